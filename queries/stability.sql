@@ -1,0 +1,43 @@
+-- The paper's Table 1: the stability S is the mean of delta, an instance's mean error, over the instances that have one.
+-- An error is undefined where the reference is 0 and the cost is not. Only the pooled error includes those draws.
+-- `coverage` is the share of the planned draws that have been scored. `deltas` feeds the bootstrap interval.
+--
+-- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
+--   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
+WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
+    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
+    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+    WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+),
+sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
+chosen AS MATERIALIZED (
+    SELECT * FROM instance_errors
+    WHERE (?1 IS NULL OR reference = ?1)
+      AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
+      AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
+),
+ranked AS (
+    SELECT *, row_number() OVER by_delta AS place, count(delta) OVER (PARTITION BY noise, reference, size, solver) AS defined
+    FROM chosen JOIN members USING (instance_id)
+    WINDOW by_delta AS (PARTITION BY noise, reference, size, solver ORDER BY delta NULLS LAST, instance)
+),
+totals AS (
+    SELECT noise, reference, size, solver,
+           avg(delta) AS stability,
+           avg(delta) FILTER (WHERE place IN ((defined + 1) / 2, (defined + 2) / 2)) AS median,
+           (sum(total_cost) - sum(total_reference_cost)) / nullif(sum(total_reference_cost), 0) AS pooled_error,
+           sqrt(avg(mean_square)) AS rms_error,
+           sum(undefined) AS undefined, sum(draws) AS scored, count(delta) AS instances,
+           json_group_array(delta) FILTER (WHERE delta IS NOT NULL) AS deltas
+    FROM ranked
+    GROUP BY noise, reference, size, solver
+)
+SELECT noise, reference, size AS n, solver, stability, deltas, median, pooled_error, rms_error,
+       coalesce(undefined, 0) AS undefined, coalesce(scored, 0) AS draws, coalesce(instances, 0) AS instances,
+       1.0 * coalesce(scored, 0) / (planned * repeats * noises.draws) AS coverage
+FROM noises CROSS JOIN reference_kinds CROSS JOIN sizes CROSS JOIN solvers
+LEFT JOIN totals USING (noise, reference, size, solver)
+WHERE (?1 IS NULL OR reference = ?1)
+  AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
+  AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
+ORDER BY noise_id, instr('cold warm optimum', reference), size, solver_id;

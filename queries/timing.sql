@@ -1,0 +1,26 @@
+-- Wall and CPU seconds a run, over every stored run: a failure or a timeout counts with the time that it took.
+--
+-- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
+--   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
+WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
+    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
+    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+    WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+),
+sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
+ranked AS (
+    SELECT solver, size, status, seconds, cpu_seconds, row_number() OVER (grouped ORDER BY seconds) AS place,
+           count(*) OVER grouped AS total
+    FROM runs JOIN members USING (instance_id)
+    WINDOW grouped AS (PARTITION BY solver, size)
+)
+SELECT solver, size AS n, avg(seconds) AS mean_seconds,
+       avg(seconds) FILTER (WHERE place IN ((total + 1) / 2, (total + 2) / 2)) AS median_seconds,
+       max(seconds) AS max_seconds, avg(cpu_seconds) AS mean_cpu_seconds, count(status) AS runs,
+       count(*) FILTER (WHERE status = 'ok') AS ok, count(*) FILTER (WHERE status = 'failed') AS failed,
+       count(*) FILTER (WHERE status = 'timeout') AS timeouts, count(*) FILTER (WHERE status = 'invalid') AS invalid,
+       planned * repeats - count(status) AS pending, 1.0 * count(*) FILTER (WHERE status = 'ok') / (planned * repeats) AS coverage
+FROM solvers CROSS JOIN sizes LEFT JOIN ranked USING (solver, size)
+WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
+GROUP BY solver_id, size
+ORDER BY size, solver_id;

@@ -1,0 +1,46 @@
+//! Where results go: stdout, and files that the user names.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+/// Buffered stdout that remembers whether its reader has gone.
+pub(super) struct Stdout {
+    buffer: BufWriter<io::Stdout>,
+    closed: bool,
+}
+
+impl Stdout {
+    pub fn new() -> Self {
+        Self { buffer: BufWriter::with_capacity(64 << 10, io::stdout()), closed: false }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.closed
+    }
+
+    fn watch<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
+        self.closed |= result.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
+        result.map_err(|error| io::Error::new(error.kind(), format!("cannot write the output: {error}")))
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = self.buffer.write(bytes);
+        self.watch(result)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let result = self.buffer.flush();
+        self.watch(result)
+    }
+}
+
+/// Writes a page or a plot, but never over the file that it was made from.
+pub(super) fn save(path: &Path, text: &str, source: &Path) -> Result<()> {
+    let same = path.canonicalize().is_ok_and(|path| source.canonicalize().is_ok_and(|source| path == source));
+    ensure!(!same, "{} is the input, and would be overwritten; choose another name", path.display());
+    std::fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))
+}

@@ -1,0 +1,84 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::builder::PossibleValuesParser;
+
+use super::Console;
+use super::output::save;
+use crate::host::{count, say};
+use crate::report::page::study_page;
+use crate::report::{Filter, Format, REPORTS, Selection, overview};
+use crate::store::{Reference, Store};
+use crate::study::{self, Data};
+
+/// Print Table 1 or a named report, or write a page of plots
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tracker report
+  tracker report stability --reference optimum --format latex
+  tracker report compare --solver AP --solver DP
+  tracker report --html study.html --plots figures")]
+pub(super) struct Arguments {
+    /// A report [default: Table 1, the maxima, and S under each reference]
+    #[arg(value_parser = PossibleValuesParser::new(REPORTS.map(|report| report.name)), conflicts_with_all = ["html", "plots"])]
+    name: Option<String>,
+    /// List the reports
+    #[arg(long)]
+    list: bool,
+    /// What errors are measured against [default: cold, if the study has it]
+    #[arg(long, value_name = "R")]
+    reference: Option<Reference>,
+    /// Only this instance set; repeat the flag for several
+    #[arg(long = "set", visible_alias = "instance-set", value_name = "NAME")]
+    sets: Vec<String>,
+    /// Only this noise; repeat the flag for several
+    #[arg(long = "noise", value_name = "NAME")]
+    noises: Vec<String>,
+    /// Only this solver; repeat the flag for several
+    #[arg(long = "solver", value_name = "NAME")]
+    solvers: Vec<String>,
+    #[arg(long, value_enum, default_value_t, conflicts_with_all = ["html", "plots"])]
+    format: Format,
+    /// Write one self-contained page with every table and plot
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write each of the page's plots as an SVG file in this folder
+    #[arg(long, value_name = "DIR")]
+    plots: Option<PathBuf>,
+}
+
+pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<()> {
+    let Arguments { name, list, reference, sets, noises, solvers, format, html, plots } = arguments;
+    if list {
+        return Ok(REPORTS
+            .iter()
+            .try_for_each(|report| writeln!(console.out, "{:<10} {}", report.name, report.about))?);
+    }
+    let (mut store, filter) = (Store::read(console.db)?, Filter { reference, sets, noises, solvers });
+    if html.is_none() && plots.is_none() {
+        let output = store.snapshot(|store| {
+            let selection = Selection::new(store, &filter)?;
+            match REPORTS.iter().find(|report| Some(report.name) == name.as_deref()) {
+                Some(report) => report.run(store, &selection),
+                None => overview(store, &selection, format),
+            }
+        })?;
+        return output.write(&mut console.out, format);
+    }
+    let page = store.snapshot(|store| {
+        let (selection, definition) = (Selection::new(store, &filter)?, study::export(store, Data::Omitted)?);
+        study_page(store, &selection, definition)
+    })?;
+    if let Some(file) = html {
+        save(&file, &page.html()?, console.db)?;
+        say(format!("Wrote {}.", file.display()));
+    }
+    if let Some(folder) = plots {
+        std::fs::create_dir_all(&folder).with_context(|| format!("cannot create the folder {}", folder.display()))?;
+        page.figures()
+            .try_for_each(|figure| save(&folder.join(format!("{}.svg", figure.name)), &figure.svg, console.db))?;
+        say(format!("Wrote {} to {}.", count(page.figures().count(), "plot"), folder.display()));
+    }
+    Ok(())
+}

@@ -1,0 +1,29 @@
+use anyhow::Result;
+
+use super::generate::{StudyArguments, generate};
+use super::run::{Threads, run_here};
+use super::{Console, Outcome};
+use crate::report::{Filter, Format, Selection, overview};
+use crate::runner::Options;
+
+/// Generate, run --resume and report in one go
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tracker reproduce
+  tracker reproduce --sizes 20,40 --draws 20 --solvers ad,ap,dp,robust
+  tracker reproduce --db mine.db study.toml")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    study: StudyArguments,
+}
+
+pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<Outcome> {
+    let (mut store, _) = generate(&arguments.study.into_request()?, console)?;
+    let options = Options { threads: arguments.threads.get(), retry_failed: false, solver_dir: None };
+    let outcome = run_here(&mut store, &options, console)?;
+    let selection = Selection::new(&mut store, &Filter::default())?;
+    overview(&mut store, &selection, Format::Table)?.write(&mut console.out, Format::Table)?;
+    Ok(outcome)
+}

@@ -1,0 +1,136 @@
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use indicatif::ProgressBar;
+
+use super::Console;
+use super::flags::{ImportFlags, built_in_kind};
+use super::output::save;
+use crate::host::{count, say};
+use crate::import::{self, Options};
+use crate::report::page::schedule_page;
+use crate::report::{self, Format};
+use crate::schedule::{Spread, schedule};
+use crate::solvers::robust::Effort;
+use crate::solvers::{Algorithm, Blend};
+use crate::study::{Seed, Size};
+use crate::uncertainty::Family;
+
+/// Order one list of jobs so that it loses least when durations slip
+#[derive(clap::Args)]
+#[command(
+    after_help = "The file needs a header row, with a duration and a due date for each job in one time unit, counted \
+from the start. Names, weights and an sd column are optional.
+
+Examples:
+  tracker solve jobs.xlsx --cv 0.2
+  tracker solve jobs.csv --format csv > order.csv
+  tracker solve plan.ods --column p=Czas --column d=Termin --html plan.html"
+)]
+pub(super) struct Arguments {
+    /// A CSV, TSV, xlsx, ods or OR-Library file, or - for stdin
+    file: PathBuf,
+    #[arg(long, value_name = "KIND", default_value = "robust", value_parser = built_in_kind(), ignore_case = true)]
+    solver: Algorithm,
+    /// Minimise c × the expected cost + (1 − c) × its standard deviation [default: 0.8]
+    #[arg(long, value_parser = number::<Blend>, allow_negative_numbers = true)]
+    c: Option<Blend>,
+    /// Each duration's standard deviation as a share of it, such as 0.2
+    #[arg(long, allow_negative_numbers = true)]
+    cv: Option<f64>,
+    /// The shape of the spread that --cv or an sd column states [default: gamma]
+    #[arg(long)]
+    distribution: Option<Family>,
+    /// How much robust works, as a multiple of the usual [default: 1]
+    #[arg(long, value_parser = number::<Effort>)]
+    effort: Option<Effort>,
+    /// Skip robust's lower bound
+    #[arg(long)]
+    no_bound: bool,
+    /// The seed of the search and the scenarios
+    #[arg(long, value_name = "N", default_value = "1")]
+    seed: Seed,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Also write a page with a Gantt chart
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    #[command(flatten)]
+    import: ImportFlags,
+    /// Which of an OR-Library file's instances, from 1
+    #[arg(long, value_name = "K")]
+    instance: Option<usize>,
+    /// The number of jobs n in an OR-Library file
+    #[arg(long, value_name = "N")]
+    sizes: Option<Size>,
+}
+
+fn number<T: TryFrom<f64, Error = String>>(text: &str) -> Result<T, String> {
+    text.parse::<f64>().map_err(|_| "it is not a number".to_owned())?.try_into()
+}
+
+fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
+    let mut algorithm = arguments.solver.clone();
+    match (&mut algorithm, arguments.c) {
+        (Algorithm::Robust(settings), c) => {
+            settings.c = c.unwrap_or(settings.c);
+            (settings.effort, settings.bound) = (arguments.effort.unwrap_or(settings.effort), !arguments.no_bound);
+        }
+        _ if arguments.effort.is_some() => bail!("--effort applies to robust only; leave it out"),
+        (Algorithm::Ap(settings), Some(c)) => settings.c = c,
+        (other, Some(_)) => say(format!("{} does not use --c.", other.kind())),
+        (_, None) => {}
+    }
+    Ok(algorithm)
+}
+
+pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<()> {
+    let algorithm = algorithm(&arguments)?;
+    let Arguments { file, cv, distribution, seed, format, html, import, instance, sizes, .. } = arguments;
+    let sizes = sizes.into_iter().map(Size::get).collect();
+    let imported = import::read(&file, &Options { sizes, needs_every_sd: cv.is_none(), ..import.into_options() })?;
+    let total = imported.instances.len();
+    let choice =
+        format!("{} holds {}; choose one with --instance 1 to {total}", file.display(), count(total, "instance"));
+    ensure!(total == 1 || instance.is_some(), choice);
+    let named = imported.instances.into_iter().nth(instance.unwrap_or(1).wrapping_sub(1)).context(choice)?;
+    let spread = Spread::new(distribution, cv, imported.cvs, named.instance.n())?;
+    imported.notes.iter().for_each(say);
+
+    let doing = format!("Ordering {}", count(named.instance.n(), "job"));
+    let found = with_progress(&doing, || schedule(named, &algorithm, &spread, seed.value()))?;
+    if let Some(path) = html {
+        save(&path, &schedule_page(&found)?.html()?, &file)?;
+        say(format!("Wrote {}.", path.display()));
+    }
+    report::schedule::write(&mut console.out, &found, format)
+}
+
+/// A spinner on a terminal and a line now and then otherwise, once the work has taken a second.
+fn with_progress<T: Send>(doing: &str, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let (began, (sender, receiver)) = (Instant::now(), channel());
+    let spinner = std::io::stderr().is_terminal().then(ProgressBar::new_spinner);
+    let outcome = std::thread::scope(|scope| {
+        scope.spawn(move || sender.send(work()).is_ok());
+        let mut wait = Duration::from_secs(1);
+        loop {
+            match receiver.recv_timeout(wait) {
+                Err(RecvTimeoutError::Timeout) => {}
+                outcome => return outcome.map_err(|_| anyhow!("the search ended without an answer"))?,
+            }
+            let text = format!("{doing}: {} s so far", began.elapsed().as_secs());
+            wait = if spinner.is_some() {
+                Duration::from_millis(100)
+            } else {
+                began.elapsed().max(Duration::from_secs(5))
+            };
+            spinner.as_ref().map_or_else(|| say(&text), |spinner| spinner.set_message(text.clone()));
+            spinner.iter().for_each(ProgressBar::tick);
+        }
+    });
+    spinner.iter().for_each(ProgressBar::finish_and_clear);
+    outcome
+}

@@ -1,0 +1,53 @@
+use anyhow::Result;
+
+use super::Console;
+use crate::cluster::{ShardProgress, Submission};
+use crate::report::status::{Cell, status};
+use crate::report::{Format, Table};
+use crate::store::{Store, writer_of};
+
+/// Show what is done, pending and failed, and whether a runner is active
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tracker status
+  tracker status --format json")]
+pub(super) struct Arguments {
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Result<()> {
+    let mut store = Store::read(console.db)?;
+    let mut output = store.snapshot(status)?;
+    output.tables.extend(Submission::open(store.path())?.iter().map(shards));
+    output.warnings.push(match writer_of(store.path()) {
+        Some(writer) => format!("A runner or another writer is active: {writer}."),
+        None => "No runner is active.".into(),
+    });
+    output.write(&mut console.out, arguments.format)
+}
+
+fn shards(submission: &Submission) -> Table {
+    let state = match submission.live_jobs() {
+        Ok(live) if live.is_empty() => "its jobs have ended, and `run --resume` will collect these shards".into(),
+        Ok(live) => format!("queued or running as Slurm jobs {}", live.join(" and ")),
+        Err(error) => format!("{error:#}"),
+    };
+    let title = format!("Submission in {}: {state}", submission.folder.display());
+    let mut table = Table::new(title, 1, &["shard", "state", "results", "of", "failed"]);
+    for (shard, number) in submission.shard_paths().zip(1..) {
+        let progress = ShardProgress::read(&shard);
+        let state = match progress {
+            _ if !shard.exists() => "merged",
+            None => "not started",
+            Some(progress) if progress.done >= progress.total => "finished",
+            Some(_) => "started",
+        };
+        let counts = progress.map_or_else(
+            || [None; 3].map(|none| Cell::fixed(none, 0)),
+            |it| [it.done, it.total, it.failed].map(Cell::count),
+        );
+        table.rows.push([Cell::count(number), Cell::text(state)].into_iter().chain(counts).collect());
+    }
+    table
+}

@@ -1,0 +1,55 @@
+//! Bytes to text, whatever the encoding and line ends.
+
+use anyhow::{Context, Result, ensure};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+/// The text with `\n` line ends, and the name of the encoding if it had to be guessed.
+pub(crate) fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<&'static str>)> {
+    ensure!(
+        !bytes.starts_with(b"\xFF\xFE\0\0") && !bytes.starts_with(b"\0\0\xFE\xFF"),
+        "the file is UTF-32; save it as UTF-8"
+    );
+    let named = label.map(|label| {
+        Encoding::for_label_no_replacement(label.as_bytes()).with_context(|| {
+            format!("{label:?} is not a known encoding; try utf-8, utf-16, windows-1250 or windows-1252")
+        })
+    });
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
+    let certain = marked.or(named.transpose()?).or_else(|| unmarked_unicode(bytes));
+    let encoding = certain.unwrap_or_else(|| {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        let from = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0).saturating_sub(8);
+        detector.feed(&bytes[from..bytes.len().min(from + (64 << 10))], false);
+        detector.guess(None, Utf8Detection::Deny)
+    });
+    let (text, malformed) = encoding.decode_with_bom_removal(bytes);
+    let body = text.trim_start_matches('\u{FEFF}').trim_end_matches(['\u{1A}', '\0']);
+    ensure!(!body.contains('\0'), "the file is not text; save it as CSV, xlsx or ods");
+    ensure!(
+        !malformed,
+        "the file is not valid {}; save it as UTF-8, or name its encoding with --encoding",
+        encoding.name()
+    );
+    let mut unified = String::with_capacity(body.len());
+    for (index, piece) in body.split('\r').enumerate() {
+        // CR LF, and the CR CR LF of a file written in text mode twice, are one line end.
+        if index > 0 && !piece.is_empty() && !piece.starts_with('\n') {
+            unified.push('\n');
+        }
+        unified.push_str(piece);
+    }
+    Ok((unified, certain.is_none().then(|| encoding.name())))
+}
+
+/// UTF-16 shows in the zero bytes beside digits and separators.
+fn unmarked_unicode(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = &bytes[..bytes.len().min(1024)];
+    let often_zero =
+        |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 6 > start.len();
+    match (often_zero(0), often_zero(1)) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => std::str::from_utf8(bytes).is_ok().then_some(UTF_8),
+    }
+}

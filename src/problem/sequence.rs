@@ -1,0 +1,51 @@
+//! An order of the jobs.
+
+use anyhow::{Context, Result, bail, ensure};
+
+/// A permutation of the job indices 0..n. Users and the database number jobs from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Sequence(Vec<usize>);
+
+impl Sequence {
+    /// The order 1, 2, …, n.
+    pub fn natural(n: usize) -> Self {
+        Self((0..n).collect())
+    }
+
+    /// For solvers, which only ever permute.
+    pub fn from_order(order: Vec<usize>) -> Self {
+        debug_assert!(Self::from_numbers(order.iter().map(|&job| job as i64 + 1).collect(), order.len()).is_ok());
+        Self(order)
+    }
+
+    /// Checks that `numbers` holds each of 1..=n once.
+    pub fn from_numbers(numbers: Vec<i64>, n: usize) -> Result<Self> {
+        let mut seen = vec![false; n];
+        for &number in &numbers {
+            ensure!((1..=n as i64).contains(&number), "job {number} does not exist: jobs are numbered from 1 to {n}");
+            ensure!(!std::mem::replace(&mut seen[number as usize - 1], true), "job {number} is repeated");
+        }
+        if let Some(job) = seen.iter().position(|seen| !seen) {
+            bail!("job {} is missing", job + 1);
+        }
+        Ok(Self(numbers.into_iter().map(|number| number as usize - 1).collect()))
+    }
+
+    pub fn from_json(text: &str, n: usize) -> Result<Self> {
+        Self::from_numbers(serde_json::from_str(text).context("it is not a JSON array of job numbers")?, n)
+    }
+
+    pub fn to_json(&self) -> String {
+        let mut text = String::with_capacity(4 * self.0.len() + 2);
+        let mut digits = itoa::Buffer::new();
+        for job in &self.0 {
+            text.push(if text.is_empty() { '[' } else { ',' });
+            text.push_str(digits.format(job + 1));
+        }
+        text + "]"
+    }
+
+    pub fn order(&self) -> &[usize] {
+        &self.0
+    }
+}

@@ -1,0 +1,78 @@
+//! Vector instructions, chosen at run time. Every path gives the same bits.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+
+/// The most lanes in any integer vector here. Arrays are padded to a multiple of it.
+pub(crate) const MAX_LANES: usize = 16;
+
+/// An integer lane: `i32` where the numbers fit, for twice the lanes, and `i64` otherwise.
+pub(crate) trait Lane: SimdIntElement + Ord + Into<i64> {
+    type Vector<S: Simd>: SimdInt<S, Element = Self>;
+    /// Sums of two magnitudes below this do not overflow.
+    const ROOM: i64;
+
+    /// For magnitudes up to [`Self::ROOM`].
+    fn of(value: i64) -> Self;
+}
+
+impl Lane for i32 {
+    type Vector<S: Simd> = S::i32s;
+    const ROOM: i64 = 1 << 29;
+
+    #[inline(always)]
+    fn of(value: i64) -> Self {
+        value as Self
+    }
+}
+
+impl Lane for i64 {
+    type Vector<S: Simd> = S::i64s;
+    const ROOM: i64 = 1 << 61;
+
+    #[inline(always)]
+    fn of(value: i64) -> Self {
+        value
+    }
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at: usize) -> V {
+    V::from_slice(simd, &values[at..at + V::LEN])
+}
+
+/// The positions of the set bits, lowest first.
+#[inline(always)]
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// Σ aᵢ(bᵢ − floor) over the length of `a`, summed in eight lanes on every path.
+pub(crate) fn dot_above(level: Level, a: &[f64], b: &[f64], floor: f64) -> f64 {
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let lanes = dispatch!(level, simd => {
+        let mut sum = f64x8::splat(simd, 0.0);
+        for (a, b) in a_blocks.iter().zip(b_blocks) {
+            sum += f64x8::load_array_ref(simd, a) * (f64x8::load_array_ref(simd, b) - floor);
+        }
+        sum.to_array()
+    });
+    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * (b - floor)).sum::<f64>()
+}
+
+/// Every path that this machine can run.
+#[cfg(test)]
+pub(crate) fn levels() -> Vec<Level> {
+    let mut levels = vec![Level::new(), Level::fallback()];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        levels.extend(Level::new().as_avx2().map(Level::Avx2));
+        levels.extend(Level::new().as_sse4_2().map(Level::Sse4_2));
+        levels.extend(Level::new().as_sse2().map(Level::Sse2));
+    }
+    levels
+}

@@ -1,0 +1,82 @@
+use super::settings::Count;
+use super::*;
+use crate::simd::levels;
+use crate::solvers::objective::Variance;
+use crate::solvers::{dp, plain};
+use crate::testing::{random, varied_instance};
+use crate::uncertainty::Distribution;
+
+fn tabu_settings(seed: u64) -> TabuSettings {
+    match seed % 7 {
+        0 => TabuSettings { tabu_rule: TabuRule::Printed, ..TabuSettings::default() },
+        1 => TabuSettings { iterations: Count::TimesN(3.0), tabu_length: Count::Fixed(5), ..TabuSettings::default() },
+        2 => TabuSettings { tabu_length: Count::Fixed(0), ..TabuSettings::default() },
+        _ => TabuSettings::default(),
+    }
+}
+
+fn ap_settings(seed: u64) -> ApSettings {
+    ApSettings {
+        c: [0.8, 0.8, 1.0, 0.3, 0.0][seed as usize % 5].try_into().unwrap(),
+        moves: if seed % 3 == 0 { Moves::Late } else { Moves::All },
+        variance: if seed % 11 < 3 { Variance::Printed } else { Variance::Corrected },
+        search: tabu_settings(seed),
+    }
+}
+
+#[test]
+fn ad_returns_the_plain_sequence_on_every_path() {
+    let stop = Stop::default();
+    for seed in 0..400 {
+        let mut instance = varied_instance(1 + seed as usize % 53, seed);
+        if seed % 3 == 0 {
+            let draw = Distribution::Erlang.sampler(&instance).draw(&instance, &mut random(seed));
+            instance = instance.perturbed(&draw).unwrap();
+        }
+        let start = if seed % 5 < 2 { instance.by_due_date() } else { Sequence::natural(instance.n()) };
+        let settings = tabu_settings(seed);
+        let expected = plain::ad(&instance, &start, &settings);
+        for level in levels() {
+            for floor in [Cost(0), instance.cost(&dp::solve(&instance, level, &stop).unwrap())] {
+                let found = ad(&instance, &start, &settings, floor, level, &stop).unwrap();
+                assert_eq!(found.sequence, expected, "seed {seed}, {level:?}");
+                assert_eq!(found.trace.last().unwrap().objective, instance.in_units(instance.cost(&expected)));
+            }
+        }
+    }
+}
+
+#[test]
+fn ap_scores_and_bounds_every_move_as_the_formula_does() {
+    let stop = Stop::default();
+    for seed in 0..90 {
+        let (instance, settings) = (varied_instance(2 + seed as usize % 15, seed), ap_settings(seed));
+        let (direct, tabulated) = (Erlang::new(&instance), Erlang::new(&instance).tabulated());
+        for level in levels() {
+            let mut swaps = ap::Swaps::new(&instance, &tabulated, &settings, level, &stop).unwrap();
+            let tabu = TabuList::new(0, instance.n(), TabuRule::Corrected, 0.0);
+            for _ in 0..seed % 6 {
+                if let Some(chosen) = swaps.best_move(&tabu, &stop).unwrap() {
+                    swaps.apply(chosen, &stop).unwrap();
+                }
+            }
+            for (first, last) in (0..instance.n()).flat_map(|last| (0..last).map(move |first| (first, last))) {
+                let mut order = swaps.order().to_vec();
+                order.swap(first, last);
+                let expected = plain::blended(&direct, &order, &settings);
+                let scored = swaps.score(first, last, f64::INFINITY, &stop).unwrap().unwrap();
+                assert!((scored - expected).abs() < 2e-6, "seed {seed}: {scored} for {expected}");
+                assert!(swaps.value() + swaps.bound(first, last) <= expected + 2e-6, "seed {seed}");
+            }
+        }
+    }
+}
+
+#[test]
+fn ap_returns_the_plain_sequence() {
+    for seed in 0..120 {
+        let (instance, settings) = (varied_instance(1 + seed as usize % 17, seed), ap_settings(seed));
+        let found = ap(&instance, &settings, Level::new(), &Stop::default()).unwrap();
+        assert_eq!(found.sequence, plain::ap(&instance, &settings), "seed {seed}");
+    }
+}
