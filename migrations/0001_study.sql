@@ -176,7 +176,7 @@ FROM run_records JOIN instance_records USING (instance_id) JOIN solvers USING (s
 
 CREATE VIEW costs AS
 SELECT run_id, instance_id, instance, n, solver, repeat, noise, draw, c.cost
-FROM runs CROSS JOIN noises CROSS JOIN draw_costs c USING (run_id, noise_id);
+FROM runs CROSS JOIN noises CROSS JOIN draw_costs c NOT INDEXED USING (run_id, noise_id);
 
 CREATE VIEW reference_runs AS
 SELECT instance_id, noise, draw, reference, NULL AS run_id, cost, sequence
@@ -186,6 +186,7 @@ SELECT instance_id, noise, draw, 'warm', run_id, w.cost, w.sequence
 FROM run_records CROSS JOIN warm_references w USING (run_id) JOIN noises USING (noise_id);
 
 -- CROSS JOIN fixes the loop order, so that grouping by run, noise and reference needs no sort.
+-- NOT INDEXED leaves the primary key, and stops SQLite from building a slow index on the noise alone.
 -- Each LEFT JOIN has a NULL key, and so does no search, for the references that are not its own.
 CREATE VIEW errors AS
 SELECT run_id, instance_id, instance, n, solver, repeat, noise, draw, reference, cost, reference_cost,
@@ -198,7 +199,7 @@ FROM (
     CROSS JOIN solvers USING (solver_id)
     CROSS JOIN noises z
     CROSS JOIN reference_kinds k
-    CROSS JOIN draw_costs c ON c.run_id = r.run_id AND c.noise_id = z.noise_id
+    CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id
     LEFT JOIN shared_references s ON s.instance_id = CASE WHEN k.reference <> 'warm' THEN r.instance_id END
         AND s.noise_id = c.noise_id AND s.reference = k.reference AND s.draw = c.draw
     LEFT JOIN warm_references w ON w.run_id = CASE WHEN k.reference = 'warm' THEN r.run_id END

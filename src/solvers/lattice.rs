@@ -1,5 +1,6 @@
 //! A grid of completion times small enough for a dynamic programme, with what each job gains by ending in each cell.
 
+use crate::simd::MAX_LANES;
 use crate::uncertainty::Erlang;
 
 const MAX_WINDOW_CELLS: i64 = 8_000_000;
@@ -13,9 +14,11 @@ pub(super) struct Lattice {
 pub(super) struct LatticeJob {
     /// The duration in cells. Zero for a job shorter than a cell.
     pub length: usize,
-    /// The gain is `gains[0]` up to this cell.
+    /// The gain is constant up to this cell.
     pub safe: usize,
-    /// From cell `safe` on. The last is zero, as are all later ones.
+    /// The first cell with no gain.
+    pub lost: usize,
+    /// From cell `safe` − [`MAX_LANES`] to `lost` + [`MAX_LANES`], so that a whole vector can be read at any cell.
     pub gains: Vec<f64>,
 }
 
@@ -27,14 +30,15 @@ pub(super) enum Rounding {
 }
 
 impl LatticeJob {
+    /// Where `gains` holds the cells from `end` on.
     #[inline(always)]
-    pub fn gain(&self, end: usize) -> f64 {
-        self.gains[end.saturating_sub(self.safe).min(self.gains.len() - 1)]
+    pub fn offset(&self, end: usize) -> usize {
+        (end.min(self.lost) + MAX_LANES).saturating_sub(self.safe)
     }
 
-    /// The first cell with no gain.
-    pub fn lost(&self) -> usize {
-        self.safe + self.gains.len() - 1
+    #[inline(always)]
+    pub fn gain(&self, end: usize) -> f64 {
+        self.gains[self.offset(end)]
     }
 }
 
@@ -56,11 +60,12 @@ impl Lattice {
             let cells = safe..(job.lost + unit - 1) / unit;
             let mut gains: Vec<f64> = cells.map(|cell| gain(index, cell * unit + rest)).collect();
             gains.truncate(gains.iter().rposition(|&gain| gain != 0.0).map_or(0, |last| last + 1));
-            gains.push(0.0);
-            let safe = if gains.len() == 1 { 0 } else { safe as usize };
-            LatticeJob { length: length as usize, safe, gains }
+            let safe = if gains.is_empty() { 0 } else { safe as usize };
+            let (lost, first) = (safe + gains.len(), gains.first().copied().unwrap_or(0.0));
+            let gains = [&[first; MAX_LANES], &gains[..], &[0.0; MAX_LANES]].concat();
+            LatticeJob { length: length as usize, safe, lost, gains }
         });
         let jobs: Vec<_> = jobs.collect();
-        Self { horizon: jobs.iter().map(LatticeJob::lost).max().unwrap_or(0), jobs }
+        Self { horizon: jobs.iter().map(|job| job.lost).max().unwrap_or(0), jobs }
     }
 }

@@ -9,6 +9,7 @@ mod objective;
 pub(crate) mod plain;
 pub(crate) mod robust;
 pub(crate) mod tabu;
+mod variances;
 
 use fearless_simd::Level;
 pub(crate) use objective::Blend;

@@ -3,8 +3,9 @@
 use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
+use super::variances::{Variance, Variances};
 use crate::problem::{Halt, Stop};
-use crate::uncertainty::{Covariances, Erlang, Uncertain};
+use crate::uncertainty::{Erlang, Uncertain};
 
 /// The weight c of the mean in W, from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,52 +32,20 @@ impl TryFrom<f64> for Blend {
     }
 }
 
-/// What multiplies q(1 − q) in the variance.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Variance {
-    /// w²
-    #[default]
-    Corrected,
-    /// w
-    Printed,
-}
-
-impl Variance {
-    pub fn factor(self, weight: f64) -> f64 {
-        if self == Self::Corrected { weight * weight } else { weight }
-    }
-}
-
-/// What is known of the variance of one set of placed jobs.
-#[derive(Clone, Copy, Default)]
-struct Known {
-    fingerprint: u64,
-    at_least: f64,
-    exact: bool,
-}
-
-/// Lines a·x + b, each above the most that a change x in one job's late chance can take from Cov(cost after, cost now).
-type Ceilings = [(f64, f64); 3];
-
 pub(super) struct Objective<'a> {
     pub model: &'a Erlang,
     c: f64,
-    reading: Variance,
-    covariances: Covariances<'a>,
-    known: Vec<Known>,
+    variances: Variances<'a>,
     /// The current sequence, by position.
     pub placed: Vec<Uncertain>,
     /// Cov(the job is late, the cost), by position.
     exposure: Vec<f64>,
+    /// The uncertain jobs and their positions. With c = 1 they do not matter, and are left out.
     uncertain: Vec<Uncertain>,
+    positions: Vec<usize>,
     mean: f64,
     sd: f64,
-    rising: Ceilings,
-    falling: Ceilings,
     candidate: Vec<Uncertain>,
-    /// Pairs of jobs looked at so far: a measure of work that does not depend on the machine.
-    pub pairs: u64,
 }
 
 impl<'a> Objective<'a> {
@@ -85,23 +54,28 @@ impl<'a> Objective<'a> {
         Self {
             model,
             c: c.0,
-            reading,
-            covariances: Covariances::new(model, level),
-            known: vec![Known::default(); (model.jobs().len().pow(2) / 2).min(1 << 16).next_power_of_two()],
+            variances: Variances::new(model, reading, level),
             placed: Vec::new(),
             exposure: Vec::new(),
             uncertain: Vec::new(),
+            positions: Vec::new(),
             mean: 0.0,
             sd: 0.0,
-            rising: Ceilings::default(),
-            falling: Ceilings::default(),
             candidate: Vec::new(),
-            pairs: 0,
         }
     }
 
     pub fn value(&self) -> f64 {
         self.c * self.mean + (1.0 - self.c) * self.sd
+    }
+
+    pub fn uncertain_jobs(&self) -> usize {
+        self.uncertain.len()
+    }
+
+    /// Roughly the nanoseconds spent on covariances, counted the same on every machine.
+    pub fn work(&self) -> u64 {
+        self.variances.covariances.work
     }
 
     /// 10^−9, or the rounding error of very large weights.
@@ -112,57 +86,50 @@ impl<'a> Objective<'a> {
     /// Makes `order` the current sequence.
     pub fn place(&mut self, order: &[usize], stop: &Stop) -> Result<(), Halt> {
         let jobs = self.model.jobs();
+        self.variances.covariances.tidy();
         self.placed.clear();
         self.placed.extend(self.model.chances(order));
         self.mean = self.placed.iter().map(|one| jobs[one.job].weight * one.late).sum();
-        self.uncertain.clear();
-        self.uncertain.extend(self.placed.iter().filter(|one| self.c < 1.0 && one.is_uncertain()));
         self.exposure.clear();
         self.exposure.resize(order.len(), 0.0);
+        self.positions.clear();
+        self.positions.extend((0..order.len()).filter(|&at| self.c < 1.0 && self.placed[at].is_uncertain()));
+        self.uncertain.clear();
+        self.uncertain.extend(self.positions.iter().map(|&at| self.placed[at]));
         let mut variance = 0.0;
-        for (position, one) in self.placed.iter().enumerate().filter(|(_, one)| self.c < 1.0 && one.is_uncertain()) {
+        for (row, (one, &position)) in self.uncertain.iter().zip(&self.positions).enumerate() {
             stop.check()?;
-            let weight = jobs[one.job].weight;
-            // The sum includes the job's covariance with itself, w·q(1 − q).
-            self.exposure[position] = self.covariances.weighted_sum(one, &self.uncertain);
-            variance +=
-                weight * self.exposure[position] + (self.reading.factor(weight) - weight * weight) * one.variance();
+            let (weight, mut earlier) = (jobs[one.job].weight, 0.0);
+            let covariances = self.variances.covariances.row(one, &self.uncertain[..row]);
+            for ((other, &at), covariance) in self.uncertain.iter().zip(&self.positions).zip(covariances) {
+                earlier += jobs[other.job].weight * covariance;
+                self.exposure[at] += weight * covariance;
+            }
+            self.exposure[position] = earlier + weight * one.variance();
+            variance += 2.0 * weight * earlier + self.variances.reading.factor(weight) * one.variance();
         }
-        self.pairs += self.uncertain.len().pow(2) as u64;
-        self.sd = variance.max(0.0).sqrt();
-        // An event of chance x has a covariance of at least −min(xq, 1 − q) with one of chance q.
-        let ceilings = |chance: fn(&Uncertain) -> f64| {
-            [1.0, 1.0 - 1e-4, 0.98].map(|split| {
-                self.uncertain.iter().fold((0.0, 0.0), |(slope, base), one| {
-                    let (weight, q) = (jobs[one.job].weight, chance(one));
-                    if q <= split { (slope + weight * q, base) } else { (slope, base + weight * (1.0 - q)) }
-                })
-            })
-        };
-        (self.rising, self.falling) = (ceilings(|one| one.late), ceilings(|one| 1.0 - one.late));
+        self.variances.set_current(&self.uncertain, variance);
+        self.sd = variance.sqrt();
         Ok(())
     }
 
-    /// The job's share in a lower bound on the change of W, as a function of its new late chance. The shares of all
-    /// the jobs that a move touches add up, because √Var(F′) ≥ Cov(F′, F) / √Var(F) by Cauchy–Schwarz.
+    /// The job's share in a lower bound on the change of W, as a function of its new late chance.
+    ///
+    /// By Cauchy–Schwarz √Var(F′) ≥ Cov(F′, F) / √Var(F), which is a sum over jobs. F rises with every duration, so
+    /// the outcomes in which a delayed job turns late cost on average no less than all those in which it was on time.
+    /// Its covariance K with F therefore falls by at most Δq · K / (1 − q), and likewise by |Δq| · K / q if it advances.
     pub fn share(&self, position: usize) -> Share {
-        let one = self.placed[position];
-        let weight = self.model.jobs()[one.job].weight;
+        let Uncertain { job, late, .. } = self.placed[position];
+        let weight = self.model.jobs()[job].weight;
         let per_covariance = if self.sd > 0.0 { (1.0 - self.c) / self.sd } else { 0.0 };
         // The printed variance is no variance. It takes the weaker √(V − y) ≥ √V − y/√V, and a term for its first sum.
-        let (doubling, misprint) = match self.reading {
+        let (doubling, misprint) = match self.variances.reading {
             Variance::Corrected => (1.0, 0.0),
             Variance::Printed => (2.0, (weight * weight - weight).abs()),
         };
-        Share {
-            late: one.late,
-            per_mean: self.c * weight,
-            per_covariance: doubling * weight * per_covariance,
-            per_change: misprint * per_covariance,
-            exposure: self.exposure[position],
-            rising: self.rising,
-            falling: self.falling,
-        }
+        let relief =
+            |chance: f64| per_covariance * (doubling * weight * self.exposure[position] / chance.max(1e-14) + misprint);
+        Share { late, rising: self.c * weight - relief(1.0 - late), falling: self.c * weight + relief(late) }
     }
 
     /// W after the change, if it is below `limit`.
@@ -188,35 +155,8 @@ impl<'a> Objective<'a> {
         if room <= 0.0 || self.c == 1.0 {
             return Ok((room > 0.0).then_some(mean));
         }
-        let variance = self.candidate_variance((room / (1.0 - self.c)).powi(2), stop)?;
+        let variance = self.variances.below(&mut self.candidate, (room / (1.0 - self.c)).powi(2), stop)?;
         Ok(variance.map(|variance| self.c * mean + (1.0 - self.c) * variance.sqrt()))
-    }
-
-    /// The exact variance, if it is below `limit`. No covariance is negative, so any partial sum can reject.
-    fn candidate_variance(&mut self, limit: f64, stop: &Stop) -> Result<Option<f64>, Halt> {
-        let jobs = self.model.jobs();
-        let mut variance: f64 =
-            self.candidate.iter().map(|one| self.reading.factor(jobs[one.job].weight) * one.variance()).sum();
-        if variance >= limit {
-            return Ok(None);
-        }
-        let fingerprint = self.candidate.iter().map(scramble).fold(1, u64::wrapping_add);
-        let slot = fingerprint as usize & (self.known.len() - 1);
-        let known = self.known[slot];
-        if known.fingerprint == fingerprint && (known.exact || known.at_least >= limit) {
-            return Ok((known.at_least < limit).then_some(known.at_least));
-        }
-        self.candidate.sort_unstable_by_key(|one| (!one.variance().to_bits(), one.job));
-        let mut rows = 1;
-        while rows < self.candidate.len() && variance < limit {
-            stop.check()?;
-            let one = &self.candidate[rows];
-            variance += 2.0 * jobs[one.job].weight * self.covariances.weighted_sum(one, &self.candidate[..rows]);
-            self.pairs += rows as u64;
-            rows += 1;
-        }
-        self.known[slot] = Known { fingerprint, at_least: variance, exact: rows >= self.candidate.len() };
-        Ok((variance < limit).then_some(variance))
     }
 }
 
@@ -231,48 +171,24 @@ pub(super) struct Change<'a> {
     pub shift: i64,
 }
 
-/// See [`Objective::share`].
+/// A concave function of a job's late chance, zero at the present one. See [`Objective::share`].
 #[derive(Clone, Copy)]
 pub(super) struct Share {
     late: f64,
-    per_mean: f64,
-    per_covariance: f64,
-    per_change: f64,
-    exposure: f64,
-    rising: Ceilings,
-    falling: Ceilings,
+    /// The slopes above and below the present chance.
+    rising: f64,
+    falling: f64,
 }
 
 impl Share {
     #[inline(always)]
     pub fn at(&self, late: f64) -> f64 {
-        self.per_mean * (late - self.late) - self.relief(late)
+        (late - self.late) * if late > self.late { self.rising } else { self.falling }
     }
 
-    /// A lower bound for every late chance from `low` to `high`.
+    /// The least value for a late chance from `low` to `high`.
     #[inline(always)]
     pub fn over(&self, low: f64, high: f64) -> f64 {
-        self.per_mean * (low - self.late) - self.relief(low).max(self.relief(high))
+        self.at(low).min(self.at(high))
     }
-
-    /// The most that this job can take off (1 − c)·√Var.
-    #[inline(always)]
-    fn relief(&self, late: f64) -> f64 {
-        let change = (late - self.late).abs();
-        let mut most = self.exposure;
-        for (rising, falling) in self.rising.iter().zip(&self.falling) {
-            let (slope, base) = if late > self.late { *rising } else { *falling };
-            let ceiling = slope * change + base;
-            most = if ceiling < most { ceiling } else { most };
-        }
-        self.per_covariance * most + self.per_change * change
-    }
-}
-
-/// SplitMix64's finaliser, so that sums over different sets do not collide.
-fn scramble(one: &Uncertain) -> u64 {
-    let mut bits = (one.end as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(one.job as u64);
-    bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-    bits ^ bits >> 31
 }

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::objective::Variance;
 use super::tabu::{ApSettings, Moves, TabuRule, TabuSettings};
+use super::variances::Variance;
 use crate::problem::{Cost, Instance, Sequence, Stop};
 use crate::uncertainty::Erlang;
 

@@ -24,11 +24,12 @@ fn the_bundled_sqlite_has_the_wal_checkpoint_fix() {
 #[test]
 fn one_instance_is_read_through_indexes() {
     let (_folder, mut store) = empty_study();
-    let views = ["instances", "jobs", "perturbed_jobs", "runs", "costs", "errors", "reference_runs", "instance_errors"];
+    let views = ["instances", "jobs", "perturbed_jobs", "runs", "costs", "errors", "reference_runs"];
     let filtered = views.map(|view| format!("SELECT * FROM {view} WHERE instance_id = 7"));
     for sql in filtered.iter().map(String::as_str).chain([inputs::PERTURBATIONS, pending::SCORES, results::RUNS]) {
-        let small = ["noises", "z", "k", "reference_kinds", "each", "json_each", "instance_errors", "reference_runs"];
+        let small = ["noises", "z", "k", "reference_kinds", "each", "json_each", "reference_runs"];
         for step in query_plan(&mut store, sql) {
+            assert!(!step.contains("AUTOMATIC"), "{sql}: {step}");
             let scanned = step.strip_prefix("SCAN ").and_then(|rest| rest.split(' ').next());
             assert!(scanned.is_none_or(|table| small.contains(&table) || table.starts_with('(')), "{sql}: {step}");
         }
@@ -37,8 +38,9 @@ fn one_instance_is_read_through_indexes() {
 
 #[test]
 fn errors_group_by_run_without_sorting() {
-    let steps = query_plan(&mut empty_study().1, "SELECT avg(error) FROM errors GROUP BY run_id, noise, reference");
-    assert!(!steps.iter().any(|step| step.contains("TEMP B-TREE")), "{steps:#?}");
+    let (_folder, mut store) = empty_study();
+    let steps = query_plan(&mut store, "SELECT avg(error) FROM errors GROUP BY run_id, noise, reference");
+    assert!(!steps.iter().any(|step| step.contains("TEMP B-TREE") || step.contains("AUTOMATIC")), "{steps:#?}");
 }
 
 #[test]

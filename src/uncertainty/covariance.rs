@@ -1,103 +1,166 @@
-//! The covariance of two jobs' being late, under the Erlang model.
+//! The covariance of two jobs' being late under the Erlang model, by whichever exact method is quickest for the pair:
+//! a Poisson sum for whole shapes and near due dates, a series for distant jobs, and quadrature otherwise.
 
 use std::collections::HashMap;
 
 use fearless_simd::Level;
+use foldhash::fast::FixedState;
 
+use super::laguerre::{self, Factors};
 use super::poisson::Masses;
 use super::{Erlang, Uncertain, gamma};
 use crate::simd;
 
-/// Poisson sums are short up to this mean between two due dates. Past it, quadrature is used.
+/// Poisson sums are short up to this mean between two due dates.
 const MAX_POISSON_GAP: f64 = 4000.0;
-/// 32 MB of Poisson tables.
-const MAX_CACHED_MASSES: usize = 4_000_000;
-
-#[derive(Clone, Copy, Default)]
-struct Remembered {
-    jobs: (u32, u32),
-    ends: (i64, i64),
-    covariance: f64,
-}
+/// Numbers kept for the Poisson sums, and again for the series: 24 MB each.
+const MAX_KEPT: usize = 3_000_000;
 
 pub(crate) struct Covariances<'a> {
     model: &'a Erlang,
     level: Level,
-    /// Direct-mapped: a search meets the same placed pairs again and again.
-    recent: Vec<Remembered>,
+    /// Fingerprints and the bits of covariances, direct-mapped: a search meets the same placed pairs again and again.
+    recent: Vec<(u64, u64)>,
+    row: Vec<f64>,
+    missing: Vec<usize>,
     /// By the bits of the mean, highest count first.
-    masses: HashMap<u64, Masses, foldhash::fast::FixedState>,
-    cached_masses: usize,
+    masses: HashMap<u64, Masses, FixedState>,
+    kept_masses: usize,
+    /// By job and completion, an index into `factors`.
+    placements: HashMap<(usize, i64), usize, FixedState>,
+    factors: Vec<Factors>,
+    kept_factors: usize,
+    /// Roughly the nanoseconds spent, counted the same on every machine.
+    pub work: u64,
 }
 
 impl<'a> Covariances<'a> {
     pub fn new(model: &'a Erlang, level: Level) -> Self {
         let slots = (model.jobs().len().pow(2) / 2).clamp(256, 1 << 17).next_power_of_two();
-        Self { recent: vec![Remembered::default(); slots], level, ..Self::uncached(model) }
+        Self { recent: vec![(0, 0); slots], level, ..Self::for_one_sequence(model) }
     }
 
-    pub(super) fn uncached(model: &'a Erlang) -> Self {
+    pub(super) fn for_one_sequence(model: &'a Erlang) -> Self {
+        let (masses, placements, factors, row, missing) = Default::default();
+        let recent = vec![(0, 0)];
         Self {
             model,
             level: Level::new(),
-            recent: vec![Remembered::default()],
-            masses: HashMap::default(),
-            cached_masses: 0,
+            recent,
+            row,
+            missing,
+            masses,
+            kept_masses: 0,
+            placements,
+            factors,
+            kept_factors: 0,
+            work: 0,
+        }
+    }
+
+    /// Call between sequences, to make room for the next one's series.
+    pub fn tidy(&mut self) {
+        if self.kept_factors > MAX_KEPT.min(20_000 * self.model.jobs().len()) / 4 * 3 {
+            self.placements.clear();
+            self.factors.clear();
+            self.kept_factors = 0;
         }
     }
 
     /// Σ w · Cov(`one` is late, the other is late) over `others`.
     pub fn weighted_sum(&mut self, one: &Uncertain, others: &[Uncertain]) -> f64 {
         let jobs = self.model.jobs();
-        others.iter().map(|other| jobs[other.job].weight * self.between(one, other)).sum()
+        self.row(one, others).iter().zip(others).map(|(covariance, other)| jobs[other.job].weight * covariance).sum()
     }
 
-    /// Never negative.
-    #[inline]
-    pub fn between(&mut self, one: &Uncertain, other: &Uncertain) -> f64 {
-        let (first, second) = if one.end < other.end { (one, other) } else { (other, one) };
-        let most = f64::min(first.late * (1.0 - second.late), second.late * (1.0 - first.late));
-        let jobs = self.model.jobs();
-        // If the first job is due no sooner, it is on time whenever the second is.
-        if jobs[first.job].due >= jobs[second.job].due || most < 1e-14 {
-            return most;
+    /// The covariance of `one` with each of `others`. None is negative.
+    pub fn row(&mut self, one: &Uncertain, others: &[Uncertain]) -> &[f64] {
+        let (jobs, key, mask) = (self.model.jobs(), one.fingerprint(), self.recent.len() - 1);
+        self.work += 4 * others.len() as u64;
+        self.row.resize(others.len(), 0.0);
+        self.missing.resize(others.len(), 0);
+        // Branch-free, since these conditions are coin flips.
+        let mut missing = 0;
+        for (index, (other, covariance)) in others.iter().zip(&mut self.row).enumerate() {
+            // If the job that ends first is due no sooner, it is on time whenever the other is.
+            let most = f64::min(one.late * (1.0 - other.late), other.late * (1.0 - one.late));
+            let is_most = ((one.end < other.end) == (jobs[one.job].due > jobs[other.job].due)) | (most < 1e-14);
+            let pair = key.wrapping_add(other.fingerprint());
+            let (known, value) = self.recent[pair as usize & mask];
+            *covariance = f64::from_bits(value ^ ((value ^ most.to_bits()) & u64::from(is_most).wrapping_neg()));
+            self.missing[missing] = index;
+            missing += usize::from(!is_most & (known != pair));
         }
-        let (pair, ends) = ((first.job as u32, second.job as u32), (first.end, second.end));
-        let key = ((first.job << 14 | second.job) as u64 ^ (ends.0 as u64) << 28 ^ (ends.1 as u64).rotate_left(46))
-            .wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let slot = (key >> 40) as usize & (self.recent.len() - 1);
-        if self.recent[slot].jobs != pair || self.recent[slot].ends != ends {
-            let covariance = ((1.0 - first.late) * second.late - self.only_second_late(first, second)).clamp(0.0, most);
-            self.recent[slot] = Remembered { jobs: pair, ends, covariance };
+        for index in 0..missing {
+            let (at, other) = (self.missing[index], &others[self.missing[index]]);
+            let (first, second) = if one.end < other.end { (one, other) } else { (other, one) };
+            let most = f64::min(first.late * (1.0 - second.late), second.late * (1.0 - first.late));
+            let is_most = jobs[first.job].due >= jobs[second.job].due;
+            self.row[at] = if is_most { most } else { self.compute(first, second).clamp(0.0, most) };
+            let pair = key.wrapping_add(other.fingerprint());
+            self.recent[pair as usize & mask] = (pair, self.row[at].to_bits());
         }
-        self.recent[slot].covariance
+        &self.row
     }
 
-    /// P(the first is on time and the second is late), where the first is due sooner.
-    fn only_second_late(&mut self, first: &Uncertain, second: &Uncertain) -> f64 {
+    /// The first job ends sooner and is due sooner.
+    #[inline(never)]
+    fn compute(&mut self, first: &Uncertain, second: &Uncertain) -> f64 {
         let model = self.model;
         let due = model.jobs()[first.job].due;
         let gap = model.jobs()[second.job].due - due;
         let (shape, total) = (model.shape(first.end), model.shape(second.end));
-        let Some((base, below)) = model.poisson_window(first.job).filter(|_| gap <= MAX_POISSON_GAP) else {
-            return gamma::within_then_beyond(shape, model.shape(second.end - first.end), due, gap);
+        let window = model.poisson_window(first.job).filter(|_| gap <= MAX_POISSON_GAP);
+        let terms = laguerre::terms(shape, total, first.variance() * second.variance());
+        // A Poisson sum has about 16√gap terms.
+        let pays = |&terms: &usize| {
+            self.kept_factors < MAX_KEPT && (window.is_none() || (terms * terms) as f64 <= 256.0 * gap)
         };
-        if self.cached_masses > MAX_CACHED_MASSES {
+        let only_second_late = match (terms.filter(pays), window) {
+            (Some(terms), _) => {
+                let (earlier, later) = (self.factors_of(first, terms), self.factors_of(second, terms));
+                self.work += 40 + terms as u64 / 8;
+                return self.factors[earlier].covariance_with(&self.factors[later], terms, self.level);
+            }
+            (None, Some(window)) => self.poisson_sum(window, first.late, (shape as i64, total as i64), gap),
+            (None, None) => {
+                self.work += 2500;
+                gamma::within_then_beyond(shape, model.shape(second.end - first.end), due, gap)
+            }
+        };
+        (1.0 - first.late) * second.late - only_second_late
+    }
+
+    fn factors_of(&mut self, placed: &Uncertain, terms: usize) -> usize {
+        let index = *self.placements.entry((placed.job, placed.end)).or_insert_with(|| {
+            self.factors.push(Factors::new(self.model.shape(placed.end), self.model.jobs()[placed.job].due));
+            self.factors.len() - 1
+        });
+        let added = self.factors[index].extend_to(terms);
+        (self.kept_factors, self.work) = (self.kept_factors + 2 * added, self.work + 4 * added as u64);
+        index
+    }
+
+    /// P(the first is on time and the second is late) = Σ over k > Aᵢ of P(N(gap) = Aⱼ − k) · P(Aᵢ ≤ N(dᵢ) < k).
+    fn poisson_sum(&mut self, (base, below): (i64, &[f64]), late: f64, (shape, total): (i64, i64), gap: f64) -> f64 {
+        if self.kept_masses > MAX_KEPT {
             self.masses.clear();
-            self.cached_masses = 0;
+            self.kept_masses = 0;
         }
         let masses = self.masses.entry(gap.to_bits()).or_insert_with(|| {
             let mut masses = Masses::new(gap);
             masses.values.reverse();
-            self.cached_masses += masses.values.len();
+            self.kept_masses += masses.values.len();
+            self.work += 2 * masses.values.len() as u64;
             masses
         });
-        // Σ over k > Aᵢ of P(N(gap) = Aⱼ − k) · P(Aᵢ ≤ N(dᵢ) < k). The first mass belongs to k = `lowest`.
-        let lowest = total as i64 - (masses.first + masses.values.len() as i64 - 1);
-        let from = lowest.max(shape as i64 + 1);
+        self.work += 30 + masses.values.len() as u64 / 8;
+        // The first mass belongs to this k.
+        let lowest = total - (masses.first + masses.values.len() as i64 - 1);
+        let from = lowest.max(shape + 1);
         let masses = masses.values.get((from - lowest) as usize..).unwrap_or_default();
         let below = below.get((from - base) as usize..).unwrap_or_default();
         let (inside, above) = masses.split_at(masses.len().min(below.len()));
-        simd::dot_above(self.level, inside, below, first.late) + (1.0 - first.late) * above.iter().sum::<f64>()
+        simd::dot_above(self.level, inside, below, late) + (1.0 - late) * above.iter().sum::<f64>()
     }
 }

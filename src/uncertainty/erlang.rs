@@ -160,7 +160,7 @@ impl Erlang {
     /// E and √Var of the sequence's cost, covariances included.
     pub fn moments(&self, sequence: &Sequence, stop: &Stop) -> Result<Moments, Halt> {
         let uncertain: Vec<_> = self.chances(sequence.order()).filter(Uncertain::is_uncertain).collect();
-        let mut covariances = Covariances::uncached(self);
+        let mut covariances = Covariances::for_one_sequence(self);
         let mut variance = 0.0;
         for (index, one) in uncertain.iter().enumerate() {
             stop.check()?;
@@ -174,6 +174,15 @@ impl Erlang {
 impl Uncertain {
     pub fn is_uncertain(&self) -> bool {
         self.variance() > 1e-14
+    }
+
+    /// 64 well-mixed bits of the job and its completion (SplitMix64), whose sums identify sets.
+    #[inline(always)]
+    pub fn fingerprint(&self) -> u64 {
+        let mut bits = (self.end as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(self.job as u64);
+        bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        bits ^ bits >> 31
     }
 
     /// q(1 − q).

@@ -3,6 +3,7 @@
 mod covariance;
 mod erlang;
 mod gamma;
+mod laguerre;
 mod noise;
 mod poisson;
 mod simulation;

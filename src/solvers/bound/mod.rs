@@ -8,6 +8,7 @@
 mod graph;
 mod multipliers;
 mod paths;
+mod rent;
 
 use graph::Graph;
 use multipliers::Multipliers;
@@ -18,8 +19,9 @@ use crate::problem::{Halt, Stop};
 use crate::uncertainty::Erlang;
 
 /// In (time, job) pairs and in arcs, for each job of the instance.
-const PATH_WORK: f64 = 6e6;
-const GRAPH_WORK: f64 = 1e7;
+const PATH_WORK: f64 = 2e6;
+const GRAPH_WORK: f64 = 2.5e7;
+const MAX_PATH_ROUNDS: usize = 400;
 
 pub(crate) struct Proof {
     pub lower_bound: f64,
@@ -91,15 +93,15 @@ pub(crate) fn prove(model: &Erlang, order: &[usize], effort: f64, stop: &Stop) -
 /// An upper bound on the gain of any path that takes each job at most once.
 fn most_gain(lattice: &Lattice, incumbent: &mut Incumbent<'_>, effort: f64, stop: &Stop) -> Result<f64, Halt> {
     let size = lattice.jobs.len().clamp(100, 1000) as f64 * effort;
-    let mut multipliers = Multipliers::new(incumbent);
+    let mut multipliers = Multipliers::new(rent::prices(incumbent, lattice.horizon, stop)?, &lattice.jobs);
     let mut paths = Paths::new(lattice);
-    let rounds = ((PATH_WORK * size / paths.work_per_round()) as usize).clamp(1, 4 * lattice.jobs.len().max(25));
+    let rounds = ((PATH_WORK * size / paths.work_per_round()) as usize).clamp(1, MAX_PATH_ROUNDS);
     multipliers.improve(rounds, incumbent, |prices| paths.best(prices, stop))?;
 
     if multipliers.bound > incumbent.target()
         && let Some(mut graph) = Graph::new(&paths, &multipliers, incumbent.target(), stop)?
     {
-        let budget = (GRAPH_WORK * size.min(300.0 * effort)) as u64;
+        let budget = (GRAPH_WORK * size.min(200.0 * effort)) as u64;
         while graph.prune(&multipliers, incumbent.target()) {
             multipliers.improve(12, incumbent, |prices| stop.check().map(|()| graph.best(prices)))?;
             if multipliers.bound <= incumbent.target() || graph.work > budget {

@@ -2,6 +2,7 @@
 
 use super::Incumbent;
 use crate::problem::Halt;
+use crate::solvers::lattice::LatticeJob;
 
 pub(super) struct Multipliers {
     /// The best prices so far, none negative.
@@ -16,22 +17,7 @@ pub(super) struct Multipliers {
 }
 
 impl Multipliers {
-    /// Values time as the best gain per cell among the jobs left out that are due no sooner, and prices each job at
-    /// what it gains beyond the value of its time.
-    pub fn new(incumbent: &Incumbent<'_>) -> Self {
-        let jobs = incumbent.jobs;
-        let mut left_out = vec![true; jobs.len()];
-        incumbent.path.iter().for_each(|&job| left_out[job] = false);
-        let mut by_due_date: Vec<usize> = (0..jobs.len()).filter(|&job| jobs[job].length > 0).collect();
-        by_due_date.sort_by_key(|&job| jobs[job].safe + jobs[job].lost());
-        let (mut prices, mut rate) = (vec![0.0; jobs.len()], 0.0f64);
-        for &index in by_due_date.iter().rev() {
-            let (gain, length) = (jobs[index].gain(jobs[index].length), jobs[index].length as f64);
-            if left_out[index] {
-                rate = rate.max(gain / length);
-            }
-            prices[index] = (gain - rate * length).max(0.0);
-        }
+    pub fn new(prices: Vec<f64>, jobs: &[LatticeJob]) -> Self {
         // Pricing every job at its whole gain proves this much.
         let bound = jobs.iter().filter(|job| job.length > 0).map(|job| job.gain(job.length)).sum();
         Self { prices, bound, retired: vec![false; jobs.len()], step: 1.0, progress: 1.0 }

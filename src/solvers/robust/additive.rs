@@ -138,7 +138,7 @@ pub(super) fn search(
 ) -> Result<Vec<usize>, Halt> {
     let (model, n, budget) = (penalty.model, start.len(), (WORK * effort) as u64);
     let gain = |job: usize, end: i64| penalty.mean * model.jobs()[job].weight - penalty.of(job, end);
-    let mut selection = Selection::new(&Lattice::new(model, Rounding::Nearest, gain));
+    let mut selection = Selection::new(Lattice::new(model, Rounding::Nearest, gain));
     let typical_weight = model.total_weight() / n as f64;
     let mut descent = Descent { penalty, placed: vec![(0, 0.0); n], tolerance: 1e-6 * typical_weight, work: 0 };
 

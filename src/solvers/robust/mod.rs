@@ -13,7 +13,8 @@ use fearless_simd::Level;
 use rand::SeedableRng;
 use serde::{Deserialize, Serialize};
 
-use super::objective::{Blend, Objective, Variance};
+use super::objective::{Blend, Objective};
+use super::variances::Variance;
 use super::{Context, Improvement, Solution, bound, dp};
 use crate::problem::{Halt, Instance, Random, Sequence, Stop};
 use crate::uncertainty::{Erlang, Sampler};

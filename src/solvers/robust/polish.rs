@@ -4,8 +4,8 @@ use super::{Record, relocate};
 use crate::problem::{Halt, Stop};
 use crate::solvers::objective::{Change, Objective, Share};
 
-/// In pairs of jobs, for each job of the instance.
-const WORK: f64 = 2e4;
+/// In the units of [`Objective::work`], for each pair of jobs of the instance.
+const WORK: f64 = 4e3;
 
 pub(super) fn descend(
     objective: &mut Objective<'_>,
@@ -15,18 +15,18 @@ pub(super) fn descend(
 ) -> Result<(), Halt> {
     let mut order = record.order.clone();
     let n = order.len();
-    let budget = objective.pairs + (WORK * effort * n.clamp(100, 1000) as f64) as u64;
+    let budget = objective.work() + (WORK * effort * n.clamp(100, 1000).pow(2) as f64) as u64;
     let positions: Vec<usize> = (0..n).collect();
     let mut shares: Vec<Share> = Vec::new();
-    let (mut from, mut settled) = (0, 0);
-    while settled < n && objective.pairs < budget {
+    let (mut from, mut settled, mut visits) = (0, 0, 0);
+    while settled < n && objective.work() + 10 * n as u64 * visits < budget {
         if settled == 0 {
             objective.place(&order, stop)?;
             shares.clear();
             shares.extend(positions.iter().map(|&position| objective.share(position)));
         }
         stop.check()?;
-        settled += 1;
+        (settled, visits) = (settled + 1, visits + 1);
         if let Some((to, value)) = best_place(objective, &shares, &positions, from, stop)? {
             relocate(&mut order, from, to);
             record.offer(&order, value);

@@ -8,16 +8,10 @@ use crate::solvers::lattice::Lattice;
 
 const LANES: usize = 16;
 
-struct Item {
-    length: usize,
-    lost: usize,
-    /// `gains[i]` belongs to cell `safe` − `LANES` + i, so that a whole vector can be read anywhere.
-    safe: usize,
-    gains: Vec<f32>,
-}
-
 pub(super) struct Selection {
-    items: Vec<Item>,
+    lattice: Lattice,
+    /// The lattice's, in single precision for twice the lanes. They only propose a set.
+    gains: Vec<Vec<f32>>,
     /// The most gain of a set that ends in each cell.
     best: Vec<f32>,
     taken: Vec<u16>,
@@ -27,13 +21,9 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    pub fn new(lattice: &Lattice) -> Self {
-        let items = lattice.jobs.iter().map(|job| {
-            let cells = job.safe..job.lost() + 2 * LANES;
-            let gains = cells.map(|cell| job.gain(cell.saturating_sub(LANES)) as f32).collect();
-            Item { length: job.length, lost: job.lost(), safe: job.safe, gains }
-        });
-        Self { items: items.collect(), best: vec![0.0; lattice.horizon + LANES], taken: vec![], rows: vec![], work: 0 }
+    pub fn new(lattice: Lattice) -> Self {
+        let gains = lattice.jobs.iter().map(|job| job.gains.iter().map(|&gain| gain as f32).collect()).collect();
+        Self { best: vec![0.0; lattice.horizon + LANES], lattice, gains, taken: vec![], rows: vec![], work: 0 }
     }
 
     /// Moves the jobs that are not worth trying for to the end. `bias` is added to a job's gain.
@@ -43,7 +33,7 @@ impl Selection {
         let mut cell = self.best.iter().position(|&gain| gain == most).unwrap_or(0);
         let mut given_up = vec![true; order.len()];
         for (&job, row) in order.iter().zip(self.rows.windows(2)).rev() {
-            if let Some(start) = cell.checked_sub(self.items[job].length)
+            if let Some(start) = cell.checked_sub(self.lattice.jobs[job].length)
                 && self.taken[row[0]..row[1]].get(start / LANES).is_some_and(|bits| bits >> (start % LANES) & 1 == 1)
             {
                 (given_up[job], cell) = (false, start);
@@ -61,14 +51,14 @@ impl Selection {
         self.rows.push(0);
         let mut reach = 0;
         for &job in order {
-            let item = &self.items[job];
+            let item = &self.lattice.jobs[job];
             let starts = item.lost.saturating_sub(item.length).min(reach + 1);
             let row = self.taken.len();
             self.taken.resize(row + starts.div_ceil(LANES), 0);
             // Downwards, so that each sum reads values from before this job.
             for (block, taken) in self.taken[row..].iter_mut().enumerate().rev() {
                 let (start, end) = (block * LANES, block * LANES + item.length);
-                let gain: f32x16<S> = load(simd, &item.gains, (end + LANES).saturating_sub(item.safe));
+                let gain: f32x16<S> = load(simd, &self.gains[job], item.offset(end));
                 let with = load::<S, f32x16<S>>(simd, &self.best, start) + (gain + bias[job]);
                 let without = load(simd, &self.best, end);
                 let better = with.simd_gt(without) & gain.simd_gt(0.0);

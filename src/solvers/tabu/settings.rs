@@ -4,7 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::solvers::objective::{Blend, Variance};
+use crate::solvers::Blend;
+use crate::solvers::variances::Variance;
 
 /// A number of iterations or of list entries: a whole number, or a multiple of n such as `"2n"`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -61,8 +61,19 @@ impl ShiftTable {
     /// The bound for the jobs strictly between positions `first` < `last`.
     #[inline(always)]
     pub fn bound(&self, first: usize, last: usize, shift: i64) -> f64 {
-        let column = ((shift + self.spread) >> self.grouping) as usize;
-        self.sums[self.rank[last] * self.columns + column] - self.sums[self.rank[first + 1] * self.columns + column]
+        self.bounds_after(first)(last, shift)
+    }
+
+    /// [`Self::bound`] as a function of `last` and the shift.
+    #[inline(always)]
+    pub fn bounds_after(&self, first: usize) -> impl Fn(usize, i64) -> f64 {
+        let (sums, rank, columns, spread, grouping) =
+            (&self.sums[..], &self.rank[..], self.columns, self.spread, self.grouping);
+        let before = &sums[rank[first + 1] * columns..];
+        move |last, shift| {
+            let column = ((shift + spread) >> grouping) as usize;
+            sums[rank[last] * columns + column] - before[column]
+        }
     }
 
     pub fn sensitive_between(&self, first: usize, last: usize) -> &[usize] {

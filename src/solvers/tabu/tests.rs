@@ -1,7 +1,7 @@
 use super::settings::Count;
 use super::*;
 use crate::simd::levels;
-use crate::solvers::objective::Variance;
+use crate::solvers::variances::Variance;
 use crate::solvers::{dp, plain};
 use crate::testing::{random, varied_instance};
 use crate::uncertainty::Distribution;
