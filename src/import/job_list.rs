@@ -79,7 +79,7 @@ fn cv(sd: Decimal, p: Decimal) -> Result<f64> {
 
 /// A comment, or a rule under a header.
 fn is_decoration(row: &Row) -> bool {
-    let is_rule = |cell: &Cell| cell.shown().chars().all(|c| "-=:+_".contains(c));
+    let is_rule = |cell: &Cell| cell.shown().chars().all(|c| "-=:+_`".contains(c));
     let is_comment =
         row.cells[0].1.shown().starts_with('#') && !row.cells.iter().any(|cell| number::is_numeric(&cell.1));
     is_comment || row.cells.iter().all(|cell| is_rule(&cell.1))

@@ -1,5 +1,7 @@
 //! Bytes to text, whatever the encoding and line ends.
 
+use std::str::Utf8Chunk;
+
 use anyhow::{Context, Result, ensure};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -25,10 +27,16 @@ pub(crate) fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Optio
     });
     let (text, malformed) = encoding.decode_with_bom_removal(bytes);
     let body = text.trim_start_matches('\u{FEFF}').trim_end_matches(['\u{1A}', '\0']);
-    ensure!(!body.contains('\0'), "the file is not text; save it as CSV, xlsx or ods");
+    let line_of = |c: char| body.split(c).next().unwrap_or_default().matches('\n').count() + 1;
+    ensure!(
+        !body.contains('\0'),
+        "line {} holds a zero byte, which text does not; save the file as CSV, xlsx or ods",
+        line_of('\0')
+    );
     ensure!(
         !malformed,
-        "the file is not valid {}; save it as UTF-8, or name its encoding with --encoding",
+        "line {} is not valid {}; retype it, or name the file's encoding with --encoding",
+        line_of(char::REPLACEMENT_CHARACTER),
         encoding.name()
     );
     let mut unified = String::with_capacity(body.len());
@@ -50,6 +58,12 @@ fn unmarked_unicode(bytes: &[u8]) -> Option<&'static Encoding> {
     match (often_zero(0), often_zero(1)) {
         (false, true) => Some(UTF_16LE),
         (true, false) => Some(UTF_16BE),
-        _ => std::str::from_utf8(bytes).is_ok().then_some(UTF_8),
+        _ => {
+            // A code page seldom forms valid UTF-8 by chance, so mostly valid UTF-8 is UTF-8 with a stray byte.
+            let accents = |chunk: &Utf8Chunk<'_>| chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+            let tally = |(valid, stray), chunk: Utf8Chunk<'_>| (valid + accents(&chunk), stray + chunk.invalid().len());
+            let (valid, stray) = bytes.utf8_chunks().fold((0, 0), tally);
+            (stray == 0 || valid > 2 * stray).then_some(UTF_8)
+        }
     }
 }

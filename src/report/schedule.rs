@@ -28,7 +28,7 @@ impl Slot {
         self.finish > self.job.d
     }
 
-    /// Only certainty shows as 0% or 100%.
+    /// A small chance is not rounded away.
     pub fn risk(&self) -> String {
         match self.late {
             late if late > 1e-9 && late < 0.001 => "<0.1%".into(),

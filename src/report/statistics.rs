@@ -73,3 +73,50 @@ pub(super) fn holm(p_values: &[Option<f64>]) -> Vec<Option<f64>> {
     }
     adjusted
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected values are from SciPy 1.17.1's `wilcoxon`, with its defaults.
+    #[test]
+    fn the_signed_rank_test_matches_scipy() {
+        let spread =
+            |count: i32| (0..count).map(|i| f64::from(i * 37 % 61 - 22) / 4.0 + f64::from(i) / 1000.0).collect();
+        let whole = |values: &[i32]| values.iter().copied().map(f64::from).collect::<Vec<_>>();
+        for (differences, statistic, p) in [
+            (vec![1.5, -0.3, 2.2, 0.9, -1.1, 3.4, 0.2, 2.8], 6.0, 0.109_375),
+            (vec![0.7], 0.0, 1.0),
+            (whole(&[1, 2, 3, 4, 5]), 0.0, 0.0625),
+            (whole(&[1, -1, 2, 2, -3, 4, 4, 4, 5]), 6.5, 0.058_593_75),
+            (vec![0.0, 0.0, 1.0, -2.0, 3.0, 5.0, -0.5, 7.0], 4.0, 0.218_75),
+            (whole(&[0, 1, 1, -1, 2, -2, 3, 3, 3, 0, 4, -5, 6, 7, 7, 8, -9, 10]), 31.5, 0.058_686_841_763_548_61),
+            (whole(&[1, -1]), 1.5, 1.0),
+            (spread(60), 486.0, 0.001_587_859_914_567_907_6),
+            (spread(40), 239.0, 0.020_754_569_575_728_965),
+        ] {
+            let found = signed_rank(&differences).unwrap();
+            assert!(found.statistic == statistic && (found.p - p).abs() < 1e-10, "{differences:?}: {found:?}");
+        }
+        assert_eq!(signed_rank(&[0.0, 0.0]), None);
+    }
+
+    /// The expected values are from R 4.2.2's `p.adjust`.
+    #[test]
+    fn holm_matches_r() {
+        let hundredths =
+            |p: &[Option<f64>]| holm(p).iter().map(|p| p.map(|p| (p * 1e8).round() / 1e6)).collect::<Vec<_>>();
+        let p = [Some(0.01), Some(0.04), Some(0.03), Some(0.005), None, Some(0.5), Some(0.04)];
+        assert_eq!(hundredths(&p), [Some(5.0), Some(12.0), Some(12.0), Some(3.0), None, Some(50.0), Some(12.0)]);
+        assert_eq!(hundredths(&[Some(0.6), Some(0.7)]), [Some(100.0); 2]);
+    }
+
+    #[test]
+    fn the_interval_of_a_large_sample_is_the_normal_one() {
+        let sample: Vec<f64> = (0..900).map(|i| f64::from(i % 2)).collect();
+        let [low, high] = bootstrap(&sample, 1).map(Option::unwrap);
+        let reach = 1.96 * 0.5 / 30.0;
+        assert!((0.5 - low - reach).abs() < 0.003 && (high - 0.5 - reach).abs() < 0.003, "{low} {high}");
+        assert_eq!(bootstrap(&[1.0], 1), [None; 2]);
+    }
+}

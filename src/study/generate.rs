@@ -7,7 +7,7 @@ use anyhow::{Result, bail, ensure};
 use super::sets::Content;
 use super::{Request, grow, limits};
 use crate::host::count;
-use crate::problem::{NamedInstance, Stop, Stream, generator};
+use crate::problem::{NamedInstance, Stop, Stream, gcd, generator};
 use crate::store::{Design, Listed, Perturbation, Plan, Source, Store, StoredInstance};
 
 /// Rows are written whenever about this many jobs or durations have gathered.
@@ -29,10 +29,15 @@ struct Point {
     cell: (f64, f64),
 }
 
+/// Instances are stored and run in this order. It mixes the sizes and cells, so that an unfinished study is a fair
+/// sample of the whole and a run keeps a steady pace.
 fn points<'a>(set: &'a str, design: &'a Design) -> impl Iterator<Item = Point> + 'a {
-    let cells = move |n: usize| design.tf.iter().flat_map(move |&tf| design.rdd.iter().map(move |&rdd| (n, tf, rdd)));
-    design.sizes.iter().copied().flat_map(cells).flat_map(move |(n, tf, rdd)| {
-        (1..=design.per_cell).map(move |index| Point {
+    let count = design.tf.len() * design.rdd.len();
+    let stride = (count * 7 / 25..).find(|&stride| gcd([stride as i64, count as i64]) == 1).unwrap_or(1);
+    let cells = move |index: usize| (0..count).map(move |step| (index, step * stride % count));
+    (1..=design.per_cell).flat_map(cells).flat_map(move |(index, cell)| {
+        let (tf, rdd) = (design.tf[cell / design.rdd.len()], design.rdd[cell % design.rdd.len()]);
+        design.sizes.iter().map(move |&n| Point {
             name: format!("{set}-n{n}-tf{tf}-rdd{rdd}-{index}"),
             n,
             cell: (tf, rdd),

@@ -33,12 +33,17 @@ impl Format {
 
 /// Tables, and then some closing remarks, in one of the formats for people.
 pub(crate) fn write_tables(out: &mut impl Write, format: Format, tables: &[Table], remarks: &[String]) -> Result<()> {
-    let (table, remark): (fn(&Table) -> String, fn(&str) -> String) = match format {
-        Format::Markdown => (markdown::table, markdown::paragraph),
-        Format::Latex => (latex::table, latex::paragraph),
-        _ => (terminal::table, terminal::paragraph),
+    let table = |table: &Table| match format {
+        Format::Markdown => markdown::table(table),
+        Format::Latex => latex::table(table),
+        _ => terminal::table(table),
     };
-    let parts: Vec<String> = tables.iter().map(table).chain(remarks.iter().map(|text| remark(text))).collect();
+    let remark = |text: &String| match format {
+        Format::Markdown => markdown::paragraph(text),
+        Format::Latex => latex::paragraph(text),
+        _ => terminal::paragraph(text),
+    };
+    let parts: Vec<String> = tables.iter().map(table).chain(remarks.iter().map(remark)).collect();
     Ok(out.write_all(parts.join("\n").as_bytes())?)
 }
 

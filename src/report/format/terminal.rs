@@ -1,7 +1,7 @@
 //! Plain tables that fit 100 columns. They use no colour.
 
 use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, LineStyle, TableStyle, Width};
-use unicode_width::UnicodeWidthStr;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::host::printable;
 use crate::report::Table;
@@ -9,7 +9,7 @@ use crate::report::Table;
 const WIDTH: usize = 100;
 const GAP: usize = 2;
 /// Text is wrapped down to this width before a table is cut into panels.
-const NARROWEST_TEXT: usize = 28;
+const NARROWEST_TEXT: usize = 25;
 
 pub(super) fn paragraph(text: &str) -> String {
     let (mut wrapped, mut used) = (String::new(), 0);
@@ -19,8 +19,16 @@ pub(super) fn paragraph(text: &str) -> String {
             wrapped.push(if fits { ' ' } else { '\n' });
             used = if fits { used + 1 } else { 0 };
         }
-        wrapped.push_str(word);
-        used += word.width();
+        for c in word.chars() {
+            let width = c.width().unwrap_or(0);
+            // Only a word longer than a line is broken.
+            if used + width > WIDTH {
+                wrapped.push('\n');
+                used = 0;
+            }
+            wrapped.push(c);
+            used += width;
+        }
     }
     wrapped + "\n"
 }

@@ -23,7 +23,7 @@ fn tables(all: &[Record<'_>], selection: &Selection) -> Vec<Table> {
 }
 
 pub(in crate::report) fn table(noise: &str, records: &[Record<'_>], selection: &Selection) -> Table {
-    let headers = ["n", "solver", "worst Δ", "instance", "worst error", "instance", "draw"];
+    let headers = ["n", "solver", "worst Δ", "on instance", "worst error", "on draw"];
     let mut table =
         Table::new(format!("Error maxima per instance and per draw: {}", selection.describe(noise)), 2, &headers);
     for record in records {
@@ -31,8 +31,8 @@ pub(in crate::report) fn table(noise: &str, records: &[Record<'_>], selection: &
         let maximum = |column: &str| Cell::fixed(record.real(column), 3).best_of(record, &rivals, column);
         let mut row = size_and_solver(record);
         row.extend([maximum("max_instance_error"), Cell::text(record.text("worst_instance"))]);
-        row.extend([maximum("max_draw_error"), Cell::text(record.text("worst_draw_instance"))]);
-        row.push(Cell::fixed(record.real("worst_draw"), 0));
+        let draw = record.real("worst_draw").map(|draw| format!("{draw} of {}", record.text("worst_draw_instance")));
+        row.extend([maximum("max_draw_error"), Cell::text(draw.unwrap_or_default())]);
         table.rows.push(row);
     }
     table.show_coverage(records);

@@ -99,6 +99,9 @@ pub(super) fn axes<'a, 'b>(area: &'a Area<'b>, x: &Axis<'_>, y: &Axis<'_>, left:
     if !y.names.is_empty() {
         mesh.disable_y_mesh();
     }
+    if y.title.is_empty() {
+        mesh.y_labels(0);
+    }
     mesh.draw()?;
     Ok(chart)
 }

@@ -119,12 +119,16 @@ fn plot_noise(
     for solver in gallery.solvers.clone() {
         let own = having(cells, "solver", &solver);
         let caption = format!(
-            "S under {noise} noise{}",
+            "Under {noise} noise{}",
             if own.iter().all(Record::is_complete) { "" } else { "; * lacks results" }
         );
-        gallery.add(&format!("cells-{noise}-{solver}"), solver, &caption, &own, |title, own, _| {
-            heat_map(title, own, cells)
-        })?;
+        gallery.add(
+            &format!("cells-{noise}-{solver}"),
+            format!("S of {solver}"),
+            &caption,
+            &own,
+            |title, own, _| heat_map(title, own, cells),
+        )?;
     }
     let caption = "A curve that rises sooner is better. What it lacks at the right edge lies beyond it.";
     gallery.add(

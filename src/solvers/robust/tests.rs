@@ -72,3 +72,14 @@ fn planning_under_lognormal_noise_beats_dp_under_it() {
     }
     assert!(planned < 0.97 * nominal, "{planned} against {nominal}");
 }
+
+#[test]
+fn planning_under_uneven_spreads_comes_close_to_the_best_of_all_sequences() {
+    for seed in 0..6 {
+        let instance = paper_instance(5, 6 + seed);
+        let sampler = Sampler::new(Family::Gamma, [0.0, 0.9, 0.1, 0.5, 0.02]);
+        let mean = |sequence: &Sequence| simulate(&instance, &sampler, &[sequence], 3000, &mut random(seed))[0].mean;
+        let found = mean(&run(&instance, 1.0, Some(&sampler)).sequence);
+        assert!(found < least_over_all_sequences(5, mean) + 0.1, "seed {seed}");
+    }
+}

@@ -18,7 +18,7 @@ fn tabu_settings(seed: u64) -> TabuSettings {
 fn ap_settings(seed: u64) -> ApSettings {
     ApSettings {
         c: [0.8, 0.8, 1.0, 0.3, 0.0][seed as usize % 5].try_into().unwrap(),
-        moves: if seed % 3 == 0 { Moves::Late } else { Moves::All },
+        moves: if seed.is_multiple_of(3) { Moves::Late } else { Moves::All },
         variance: if seed % 11 < 3 { Variance::Printed } else { Variance::Corrected },
         search: tabu_settings(seed),
     }

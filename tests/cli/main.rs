@@ -1,0 +1,13 @@
+//! The binary, driven as a user drives it.
+
+mod bad_input;
+mod commands;
+mod durability;
+mod planning;
+mod reports;
+mod shards;
+mod solve;
+mod sql;
+#[path = "../support/mod.rs"]
+mod support;
+mod verify;

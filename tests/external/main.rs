@@ -1,0 +1,9 @@
+//! Checks against things outside this project. `.ci/run` installs them and runs these with `--features external-tests`.
+//! Each fails if its subject is missing.
+
+mod filesystems;
+mod orlib;
+mod programs;
+mod slurm;
+#[path = "../support/mod.rs"]
+mod support;

@@ -1,0 +1,212 @@
+//! Drives the real binary in a folder of its own.
+#![allow(dead_code, reason = "each test binary uses a part")]
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal};
+use serde_json::Value;
+use sqlx::{ConnectOptions, Connection};
+
+pub const TRACKER: &str = env!("CARGO_BIN_EXE_tracker");
+/// 50 instances: done in a moment.
+pub const SMALL: &str = "--sizes 8,12 --per-cell 1 --draws 6";
+/// Prints the order 1, 2, …, 6, and so suits the instances of [`command_study`].
+pub const ANSWER: &str = r#"echo '{"sequence": [1, 2, 3, 4, 5, 6]}'"#;
+
+pub struct Folder {
+    _temporary: tempfile::TempDir,
+    pub path: PathBuf,
+}
+
+pub struct Ran {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let ran = Self { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) };
+        assert!(!ran.stderr.contains("panicked"), "{}", ran.stderr);
+        ran
+    }
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "stdout: {}\nstderr: {}", self.stdout, self.stderr);
+        self
+    }
+
+    /// Looks in both streams, across wrapped lines.
+    #[track_caller]
+    pub fn says(self, words: &[&str]) -> Self {
+        let all = format!("{} {}", self.stdout, self.stderr).split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(words.iter().all(|word| all.contains(word)), "{words:?} are not all in: {all}");
+        self
+    }
+}
+
+pub fn example(name: &str) -> String {
+    format!("'{}/examples/{name}'", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// A study of four instances of six jobs, with one `command` solver "mine" that runs `solver.sh`.
+pub fn command_study(extra_keys: &str) -> String {
+    format!(
+        "[[instances]]\nsizes = [6]\ntf = [0.4, 0.6]\nrdd = [0.4]\nper_cell = 2\n[[noise]]\ndraws = 3\n\
+         [[solvers]]\nkind = 'dp'\n[[solvers]]\nname = 'mine'\ncommand = ['sh', 'solver.sh']\nfiles = ['solver.sh']\n{extra_keys}\n"
+    )
+}
+
+impl Folder {
+    /// Its name has a space and a quote, as users' do.
+    pub fn new() -> Self {
+        let temporary = tempfile::tempdir().unwrap();
+        let path = temporary.path().join("Ann's study #1");
+        fs::create_dir(&path).unwrap();
+        Self { _temporary: temporary, path }
+    }
+
+    pub fn with_solver(script: &str, extra_keys: &str) -> Self {
+        let folder = Self::new();
+        folder.write("solver.sh", script);
+        folder.write("study.toml", command_study(extra_keys));
+        folder
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.file(name).parent().unwrap()).unwrap();
+        fs::write(self.file(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.file(name)).unwrap_or_default()
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.file(name)).unwrap()
+    }
+
+    pub fn listing(&self) -> Vec<String> {
+        let mut names: Vec<_> =
+            self.path.read_dir().unwrap().map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn program(&self, program: impl AsRef<Path>) -> Command {
+        let mut command = Command::new(program.as_ref());
+        command
+            .current_dir(&self.path)
+            .env_remove("TRACKER_DB")
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+    }
+
+    /// `line` is split as a shell would split it.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = self.program(TRACKER);
+        command.args(shlex::split(line).unwrap());
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Ran {
+        self.command(line).output().unwrap().into()
+    }
+
+    pub fn start(&self, line: &str) -> Child {
+        self.command(line).spawn().unwrap()
+    }
+
+    /// A shell script, in which `$TRACKER` is the binary.
+    pub fn shell(&self, script: &str) -> Ran {
+        self.program("sh").args(["-c", script]).env("TRACKER", TRACKER).output().unwrap().into()
+    }
+
+    #[track_caller]
+    pub fn ok(&self, line: &str) -> String {
+        self.run(line).exits(0).stdout
+    }
+
+    #[track_caller]
+    pub fn fails(&self, line: &str, words: &[&str]) -> Ran {
+        self.run(line).exits(1).says(words)
+    }
+
+    #[track_caller]
+    pub fn json(&self, line: &str) -> Value {
+        serde_json::from_str(&self.ok(&format!("{line} --format json"))).unwrap()
+    }
+
+    #[track_caller]
+    pub fn rows(&self, sql: &str) -> Vec<Value> {
+        serde_json::from_value(self.json(&format!("sql {}", shlex::try_quote(sql).unwrap()))).unwrap()
+    }
+
+    #[track_caller]
+    pub fn number(&self, sql: &str) -> f64 {
+        self.rows(sql)[0].as_object().unwrap().values().next().unwrap().as_f64().unwrap()
+    }
+
+    /// Every input and result, without ids and timings.
+    #[track_caller]
+    pub fn contents(&self) -> String {
+        let queries = [
+            "SELECT instance_set, instance, tf, rdd, job, p, w, d, name FROM jobs JOIN instances USING (instance_id) ORDER BY 2, 5",
+            "SELECT instance, noise, draw, durations FROM perturbations JOIN instances USING (instance_id) JOIN noises USING (noise_id) ORDER BY 1, 2, 3",
+            "SELECT instance, solver, repeat, status, sequence, cost, expected_cost, sd_cost, lower_bound FROM runs ORDER BY 1, 2, 3",
+            "SELECT instance, solver, repeat, iteration, objective FROM runs JOIN traces USING (run_id) ORDER BY 1, 2, 3, 4",
+            "SELECT instance, solver, repeat, noise, draw, reference, cost, reference_cost FROM errors ORDER BY 1, 2, 3, 4, 5, 6",
+            "SELECT i.instance, noise, draw, reference, solver, repeat, x.sequence FROM reference_runs x
+             JOIN instances i USING (instance_id) LEFT JOIN runs USING (run_id) ORDER BY 1, 2, 3, 4, 5, 6",
+        ];
+        queries.iter().map(|sql| self.ok(&format!("sql --format csv \"{sql}\""))).collect()
+    }
+
+    /// Changes a file behind tracker's back.
+    pub fn edit(&self, name: &str, sql: &str) {
+        tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap().block_on(async {
+            let options = sqlx::sqlite::SqliteConnectOptions::new().filename(self.file(name)).create_if_missing(true);
+            let mut connection = options.connect().await.unwrap();
+            sqlx::raw_sql(sqlx::AssertSqlSafe(sql)).execute(&mut connection).await.unwrap();
+            connection.close().await.unwrap();
+        });
+    }
+}
+
+#[track_caller]
+pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !condition() {
+        assert!(began.elapsed() < Duration::from_secs(120), "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+pub fn signalled(child: Child, signal: Signal) -> Ran {
+    rustix::process::kill_process(Pid::from_child(&child), signal).unwrap();
+    child.wait_with_output().unwrap().into()
+}
+
+/// A zombie counts as dead: reaping it is its new parent's business.
+pub fn is_alive(pid: &str) -> bool {
+    let output = Command::new("ps").args(["-o", "stat=", "-p", pid.trim()]).output().unwrap();
+    output.stdout.first().is_some_and(|&state| state != b'Z')
+}
+
+#[track_caller]
+pub fn assert_close(found: &Value, expected: f64) {
+    assert!(found.as_f64().is_some_and(|found| (found - expected).abs() < 1e-9), "{found} is not {expected}");
+}
