@@ -19,15 +19,12 @@ pub(crate) fn explain(error: &anyhow::Error, path: &Path) -> String {
     let advice = match code {
         ffi::SQLITE_FULL => "Free some disk space and repeat the command; what was stored before is intact",
         ffi::SQLITE_IOERR => {
-            "The disk may be full or over its quota: mend that and repeat the command, since what was stored is intact. \
-             On a filesystem without file locks, set TRACKER_NO_LOCKS=1"
+            "The disk may be full or over its quota: mend that and repeat the command, since what was stored is intact"
         }
         ffi::SQLITE_CORRUPT | ffi::SQLITE_NOTADB => {
             "The file is damaged or truncated; copy it again, or restore a backup"
         }
-        ffi::SQLITE_BUSY | ffi::SQLITE_LOCKED => {
-            "Another program holds it; close that and repeat the command. On a filesystem without file locks, set TRACKER_NO_LOCKS=1"
-        }
+        ffi::SQLITE_BUSY | ffi::SQLITE_LOCKED => "Another program holds it; close that and repeat the command",
         ffi::SQLITE_READONLY | ffi::SQLITE_CANTOPEN => {
             "Check the permissions of the file and its folder, and the free space"
         }

@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::Errno;
 use rustix::process::{Flock, FlockType, fcntl_getlk};
@@ -45,11 +45,7 @@ impl Lock {
                 }
                 Err(cause) => {
                     let _ = fs::remove_file(&path);
-                    bail!(
-                        "the filesystem of {} has no working file locks: {cause}. Move the study to one that has, or \
-                         set TRACKER_NO_LOCKS=1 and see to it yourself that one process at a time uses the study",
-                        study.display()
-                    )
+                    return Err(without_locks(study, cause));
                 }
             }
             // The previous holder removes the file, and a lock on a removed file excludes nobody.
@@ -71,6 +67,21 @@ impl Drop for Lock {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.path);
     }
+}
+
+fn without_locks(study: &Path, cause: Errno) -> anyhow::Error {
+    anyhow!(
+        "the filesystem of {} has no working file locks: {cause}. Move the study to one that has, or set \
+         TRACKER_NO_LOCKS=1 and see to it yourself that one process at a time uses the study",
+        study.display()
+    )
+}
+
+/// Without this check SQLite would take missing locks for a busy file, and wait. No connection may be open.
+pub(super) fn check_available(study: &Path) -> Result<()> {
+    let probe = File::open(study).ok().filter(|_| !locks_disabled());
+    let answer = probe.map(|file| fcntl_getlk(file, &Flock::from(FlockType::ReadLock))).transpose();
+    answer.map(drop).map_err(|cause| without_locks(study, cause))
 }
 
 fn holder(lock: &Path) -> String {

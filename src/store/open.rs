@@ -157,5 +157,6 @@ fn existing(path: &Path) -> Result<std::path::PathBuf> {
         "there is no study at {}; create one with `tracker generate`, or name the file with --db",
         path.display()
     );
+    super::lock::check_available(&resolved)?;
     Ok(resolved)
 }

@@ -30,8 +30,9 @@ pub(super) struct Swaps<T> {
     w: Vec<T>,
     d: Vec<T>,
     start: Vec<T>,
-    /// The weight of a late job, and 0 for the others.
+    /// The weight is in one of these two, and the other has 0.
     late_weight: Vec<T>,
+    on_time_weight: Vec<T>,
     late: Vec<usize>,
     /// One past the last job that is on time.
     on_time_end: usize,
@@ -39,6 +40,10 @@ pub(super) struct Swaps<T> {
     near: Vec<Critical<T>>,
     /// On-time jobs that a shift can make late.
     tight: Vec<Critical<T>>,
+    /// Whether the last scan met no improving move, allowed or not.
+    barren: bool,
+    /// If so, and no critical job has moved since, only swaps with an end in these positions can improve now.
+    changed: Option<Range<usize>>,
 }
 
 /// The best allowed move so far, as (change of cost, k, l).
@@ -47,6 +52,7 @@ struct Choice<'a> {
     best: Option<(i64, usize, usize)>,
     /// Moves that change the cost by more than this cannot win.
     limit: i64,
+    offered: bool,
 }
 
 /// The critical jobs on one side of position k.
@@ -76,10 +82,13 @@ impl<T: Lane> Swaps<T> {
             d,
             start: padded(),
             late_weight: padded(),
+            on_time_weight: padded(),
             late: Vec::with_capacity(n),
             on_time_end: 0,
             near: Vec::with_capacity(n),
             tight: Vec::with_capacity(n),
+            barren: false,
+            changed: None,
         };
         swaps.retime(0..n);
         swaps
@@ -91,6 +100,13 @@ impl<T: Lane> Swaps<T> {
             *start = time;
             time += p;
         }
+    }
+
+    #[inline(always)]
+    fn has_critical_in(&self, positions: &Range<usize>) -> bool {
+        let inside = |job: &Critical<T>| positions.contains(&(job.position.into() as usize));
+        self.near.iter().any(inside)
+            || self.tight.iter().rev().take_while(|job| job.position.into() as usize >= positions.start).any(inside)
     }
 
     /// Rebuilds the lists of late and critical jobs.
@@ -105,7 +121,9 @@ impl<T: Lane> Swaps<T> {
             let slack =
                 load::<S, V>(simd, &self.d, at) - load::<S, V>(simd, &self.start, at) - load::<S, V>(simd, &self.p, at);
             let is_late = slack.simd_lt(zero);
-            is_late.select(load::<S, V>(simd, &self.w, at), zero).store_slice(&mut self.late_weight[at..at + V::LEN]);
+            let weight = load::<S, V>(simd, &self.w, at);
+            is_late.select(weight, zero).store_slice(&mut self.late_weight[at..at + V::LEN]);
+            is_late.select(zero, weight).store_slice(&mut self.on_time_weight[at..at + V::LEN]);
             let (real, late) = (lanes_within(at, V::LEN, &(0..n)), is_late.to_bitmask());
             let close = (slack.simd_lt(self.spread) & slack.simd_ge(T::default() - self.spread)).to_bitmask() & real;
             let critical = |lane: usize| Critical {
@@ -136,21 +154,20 @@ impl<T: Lane> Swaps<T> {
     ) {
         let (zero, lanes) = (V::splat(simd, T::default()), V::from_fn(simd, |lane| T::of(lane as i64)));
         let (p_k, w_k, start_k) = (self.p[k], self.w[k], self.start[k]);
+        let (latest_start, weights) = (self.d[k] - p_k, if BEFORE { &self.on_time_weight } else { &self.late_weight });
         let mut at = partners.start / V::LEN * V::LEN;
         while at < partners.end {
-            let (p, d, late_weight) = (
-                load::<S, V>(simd, &self.p, at),
-                load::<S, V>(simd, &self.d, at),
-                load::<S, V>(simd, &self.late_weight, at),
-            );
-            let (shift, mut change) = if BEFORE {
-                let pushed_late = d.simd_lt(start_k + p_k).select(load::<S, V>(simd, &self.w, at) - late_weight, zero);
-                let rescued = load::<S, V>(simd, &self.start, at).simd_le(self.d[k] - p_k);
-                (V::splat(simd, p_k) - p, rescued.select(pushed_late - w_k, pushed_late))
-            } else {
-                (p - p_k, (p + start_k).simd_le(d).select(zero - late_weight, zero))
-            };
+            let [p, d, weight]: [V; 3] = [load(simd, &self.p, at), load(simd, &self.d, at), load(simd, weights, at)];
             let l = lanes + T::of(at as i64);
+            let (shift, mut change) = if BEFORE {
+                let pushed_late = d.simd_lt(start_k + p_k).select(weight, zero);
+                (
+                    V::splat(simd, p_k) - p,
+                    load::<S, V>(simd, &self.start, at).simd_le(latest_start).select(pushed_late - w_k, pushed_late),
+                )
+            } else {
+                (p - p_k, (p + start_k).simd_le(d).select(zero - weight, zero))
+            };
             for job in side.near {
                 let between = if BEFORE { l.simd_lt(job.position) } else { l.simd_gt(job.position) };
                 change = (between & shift.simd_le(job.slack)).select(change - job.weight, change);
@@ -190,6 +207,7 @@ impl<T: Lane> Swaps<T> {
     /// Keeps (k, l) if it is allowed and better than the choice so far.
     #[inline(always)]
     fn offer(&self, choice: &mut Choice<'_>, k: usize, l: usize, change: i64) -> bool {
+        choice.offered = true;
         let wins = choice.best.is_none_or(|best| (change, k, l) < best)
             && !choice.tabu.forbids(self.order[k], l, (self.cost + change) as f64);
         if wins {
@@ -202,22 +220,37 @@ impl<T: Lane> Swaps<T> {
     /// Two late jobs are scored once, from the later one.
     #[inline(always)]
     fn find_improving<S: Simd, V: SimdInt<S, Element = T>>(&self, simd: S, choice: &mut Choice<'_>) {
+        let all = 0..self.order.len();
+        let changed = self.changed.clone().filter(|span| !self.has_critical_in(span)).unwrap_or(all.clone());
         for (k, before, after) in self.rows() {
-            let mut end = before.near.last().map_or(0, |job| job.position.into() as usize) / V::LEN * V::LEN;
-            end += usize::from(!before.near.is_empty()) * V::LEN;
-            while end < k && self.start[end] <= self.d[k] - self.p[k] {
-                end += V::LEN;
+            let partners = if changed.contains(&k) { &all } else { &changed };
+            let (mut end, last) = (
+                before.near.last().map_or(0, |job| job.position.into() as usize).max(partners.start),
+                partners.end.min(k),
+            );
+            while end < last && self.start[end] <= self.d[k] - self.p[k] {
+                end = (end / V::LEN + 1) * V::LEN;
             }
-            self.scan::<S, V, true>(simd, k, 0..end.min(k), before, choice, |choice, l, change| {
-                if !(self.start[l] + self.p[l] > self.d[l] && self.offer(choice, l, k, change)) {
-                    self.offer(choice, k, l, change);
-                }
-            });
-            let first = after.near.first().map_or(usize::MAX, |job| job.position.into() as usize + 1);
-            if first < self.on_time_end {
-                self.scan::<S, V, false>(simd, k, first..self.on_time_end, after, choice, |choice, l, change| {
-                    self.offer(choice, k, l, change);
+            if partners.start < end.min(last) {
+                self.scan::<S, V, true>(simd, k, partners.start..end.min(last), before, choice, |choice, l, change| {
+                    if !(self.start[l] + self.p[l] > self.d[l] && self.offer(choice, l, k, change)) {
+                        self.offer(choice, k, l, change);
+                    }
                 });
+            }
+            let first =
+                after.near.first().map_or(usize::MAX, |job| job.position.into() as usize + 1).max(partners.start);
+            if first < self.on_time_end.min(partners.end) {
+                self.scan::<S, V, false>(
+                    simd,
+                    k,
+                    first..self.on_time_end.min(partners.end),
+                    after,
+                    choice,
+                    |choice, l, change| {
+                        self.offer(choice, k, l, change);
+                    },
+                );
             }
         }
     }
@@ -244,8 +277,9 @@ impl<T: Lane> Swaps<T> {
     #[inline(always)]
     fn choose<S: Simd>(&mut self, simd: S, tabu: &TabuList) -> Option<Move> {
         self.classify::<S, T::Vector<S>>(simd);
-        let mut choice = Choice { tabu, best: None, limit: -1 };
+        let mut choice = Choice { tabu, best: None, limit: -1, offered: false };
         self.find_improving::<S, T::Vector<S>>(simd, &mut choice);
+        self.barren = !choice.offered;
         if choice.best.is_none() {
             choice.limit = T::ROOM;
             self.find_least_harmful::<S, T::Vector<S>>(simd, &mut choice);
@@ -279,11 +313,13 @@ impl<T: Lane> Neighbourhood for Swaps<T> {
     }
 
     fn apply(&mut self, Move { k, l, value }: Move, _: &Stop) -> Result<(), Halt> {
+        let span = k.min(l)..k.max(l) + 1;
+        self.changed = (self.barren && !self.has_critical_in(&span)).then(|| span.clone());
         self.order.swap(k, l);
         for column in [&mut self.p, &mut self.w, &mut self.d] {
             column.swap(k, l);
         }
-        self.retime(k.min(l)..k.max(l) + 1);
+        self.retime(span);
         self.cost = value as i64;
         let late = (0..self.order.len()).filter(|&at| self.start[at] + self.p[at] > self.d[at]);
         debug_assert_eq!(self.cost, late.map(|at| self.w[at].into()).sum::<i64>());

@@ -27,8 +27,8 @@ fn ap_settings(seed: u64) -> ApSettings {
 #[test]
 fn ad_returns_the_plain_sequence_on_every_path() {
     let stop = Stop::default();
-    for seed in 0..400 {
-        let mut instance = varied_instance(1 + seed as usize % 53, seed);
+    for seed in 0..800 {
+        let mut instance = varied_instance(1 + seed as usize % if seed < 780 { 53 } else { 131 }, seed);
         if seed % 3 == 0 {
             let draw = Distribution::Erlang.sampler(&instance).draw(&instance, &mut random(seed));
             instance = instance.perturbed(&draw).unwrap();
