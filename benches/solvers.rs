@@ -62,7 +62,8 @@ fn robust_at_100() {
     let (mut search, mut proof) = (0.0, 0.0);
     for seed in 0..50 {
         let (instance, began) = (testing::paper_instance(100, seed), Instant::now());
-        let found = robust::solve(&instance, &settings, &Context { seed, model: None, stop: &stop }).unwrap();
+        let found =
+            robust::solve(&instance, &settings, &Context { seed, model: None, patience: 1.0, stop: &stop }).unwrap();
         search += began.elapsed().as_secs_f64() / 50.0;
         let began = Instant::now();
         black_box(bound::prove(&Erlang::new(&instance).tabulated(), found.sequence.order(), 1.0, &stop).unwrap());

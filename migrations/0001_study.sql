@@ -190,7 +190,7 @@ FROM run_records CROSS JOIN warm_references w USING (run_id) JOIN noises USING (
 -- Each LEFT JOIN has a NULL key, and so does no search, for the references that are not its own.
 CREATE VIEW errors AS
 SELECT run_id, instance_id, instance, n, solver, repeat, noise, draw, reference, cost, reference_cost,
-       CASE WHEN reference_cost > 0 THEN (cost - reference_cost) / reference_cost WHEN cost = 0 THEN 0.0 END AS error
+       coalesce((cost - reference_cost) / reference_cost, CASE WHEN cost = 0 THEN 0.0 END) AS error  -- x / 0 is NULL
 FROM (
     SELECT r.run_id, r.instance_id, instance, n, solver, repeat, noise, c.draw, k.reference, c.cost,
            coalesce(s.cost, w.cost) AS reference_cost
@@ -208,18 +208,25 @@ FROM (
 WHERE reference_cost IS NOT NULL;
 
 -- `delta` is the paper's Δ: the mean error over the draws, then over the repeats. NULL if no error is defined.
+-- The repeats are folded by a window, through which SQLite passes a filter on the reference; a GROUP BY stops it.
 CREATE VIEW instance_errors AS
 SELECT instance_id, instance_set, instance, n, tf, rdd, solver, noise, reference,
-       avg(delta) AS delta, avg(mean_square) AS mean_square, count(*) AS runs, sum(draws) AS draws,
-       sum(undefined) AS undefined, sum(cost) AS total_cost, sum(reference_cost) AS total_reference_cost
+       delta, mean_square, runs, draws, undefined, total_cost, total_reference_cost
 FROM (
-    SELECT instance_id, solver, noise, reference, avg(error) AS delta, avg(error * error) AS mean_square,
-           count(*) AS draws, count(*) - count(error) AS undefined, sum(cost) AS cost,
-           sum(reference_cost) AS reference_cost
-    FROM errors
-    GROUP BY run_id, noise, reference
+    SELECT instance_id, solver, noise, reference, row_number() OVER repeats AS place,
+           avg(delta) OVER repeats AS delta, avg(mean_square) OVER repeats AS mean_square, count(*) OVER repeats AS runs,
+           sum(draws) OVER repeats AS draws, sum(undefined) OVER repeats AS undefined,
+           sum(cost) OVER repeats AS total_cost, sum(reference_cost) OVER repeats AS total_reference_cost
+    FROM (
+        SELECT instance_id, solver, noise, reference, avg(error) AS delta, avg(error * error) AS mean_square,
+               count(*) AS draws, count(*) - count(error) AS undefined, sum(cost) AS cost,
+               sum(reference_cost) AS reference_cost
+        FROM errors
+        GROUP BY run_id, noise, reference
+    )
+    WINDOW repeats AS (PARTITION BY instance_id, solver, noise, reference)
 ) CROSS JOIN instances USING (instance_id)
-GROUP BY instance_id, solver, noise, reference;
+WHERE place = 1;
 
 -- Planned minus stored. A failed run is not pending, and has no draws to score.
 CREATE VIEW pending_work AS

@@ -55,3 +55,27 @@ impl Stream<'_> {
         u64::from(u32::from_le_bytes([a, b, c, d]) >> 1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::generator::{DueDates, generate};
+    use crate::uncertainty::{Distribution, Family};
+
+    /// Stored studies are grown and verified from their seeds, so these values may never change. They are this
+    /// program's own output: the test guards against drift in a dependency, and proves nothing else.
+    #[test]
+    fn streams_are_pinned() {
+        let instance =
+            generate(3, 0.4, 0.6, DueDates::Cited, &mut Stream::Instance { instance: "a" }.random(1)).unwrap();
+        let mut values: Vec<i64> = instance.jobs().iter().flat_map(|job| [job.p.0, job.w.0, job.d.0]).collect();
+        for family in Family::ALL {
+            let sampler =
+                Distribution::new(family, Some(0.3).filter(|_| family != Family::Erlang)).unwrap().sampler(&instance);
+            values.push(sampler.draw(&instance, &mut Stream::Draw { instance: "a", noise: "b", draw: 2 }.random(1))[2]);
+        }
+        values.push(Stream::Run { instance: "a", solver: "c", repeat: 3 }.seed(1) as i64);
+        assert_eq!(values[..9], [90_000, 4, 830_000, 1_000_000, 6, 640_000, 440_000, 5, 970_000]);
+        assert_eq!(values[9..], [402_631, 361_649, 436_281, 455_388, 492_898, 1_886_434_166]);
+    }
+}

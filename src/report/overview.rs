@@ -16,7 +16,7 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
     if format.is_data() {
         return stability::REPORT.run(store, selection);
     }
-    let rows = selection.rows(store, stability::REPORT.sql, None)?;
+    let rows = selection.rows(store, include_str!("../../queries/overview.sql"), None)?;
     let worst = selection.rows(store, maxima::REPORT.sql, Some(selection.reference))?;
     let (mut tables, mut warnings) = (Vec::new(), selection.warnings.clone());
     for (noise, all) in grouped(&records(&rows), "noise") {

@@ -42,7 +42,7 @@ pub(super) fn built_in(
     let sampler = noise
         .filter(|noise| noise.distribution != Distribution::Erlang)
         .map(|it| it.distribution.sampler(&named.instance));
-    let context = Context { seed: seed(plan, named, solver, repeat), model: sampler.as_ref(), stop };
+    let context = Context { seed: seed(plan, named, solver, repeat), model: sampler.as_ref(), patience: 1.0, stop };
     solver.algorithm.solve(&named.instance, &context)
 }
 

@@ -41,7 +41,7 @@ pub(crate) fn schedule(named: NamedInstance, algorithm: &Algorithm, spread: &Spr
     // A stated spread has no unit, so nothing that follows may see one.
     let exact = matches!(spread, Spread::Paper).then(|| Erlang::new(instance));
     let (planned, model) = if exact.is_some() { (instance, None) } else { (&unit_free, Some(&sampler)) };
-    let context = Context { seed: Stream::Other { purpose: "solve" }.seed(seed), model, stop: &stop };
+    let context = Context { seed: Stream::Other { purpose: "solve" }.seed(seed), model, patience: 0.2, stop: &stop };
     let solve =
         |algorithm: &Algorithm| algorithm.solve(planned, &context).context("`solve` runs built-in solvers only");
     let solution = solve(algorithm)??;

@@ -9,6 +9,8 @@ pub(super) struct Lattice {
     pub jobs: Vec<LatticeJob>,
     /// No job gains anything after this cell.
     pub horizon: usize,
+    /// Whether no duration had to be rounded.
+    pub is_exact: bool,
 }
 
 pub(super) struct LatticeJob {
@@ -66,6 +68,6 @@ impl Lattice {
             LatticeJob { length: length as usize, safe, lost, gains }
         });
         let jobs: Vec<_> = jobs.collect();
-        Self { horizon: jobs.iter().map(|job| job.lost).max().unwrap_or(0), jobs }
+        Self { horizon: jobs.iter().map(|job| job.lost).max().unwrap_or(0), jobs, is_exact: unit == 1 }
     }
 }

@@ -57,6 +57,8 @@ pub(crate) struct Context<'a> {
     pub seed: u64,
     /// The noise to plan for, in place of the Erlang model.
     pub model: Option<&'a Sampler>,
+    /// The share of its usual work that a bound may take: 1 in a study, and less where a person waits.
+    pub patience: f64,
     pub stop: &'a Stop,
 }
 

@@ -99,6 +99,15 @@ fn the_error_reports_equal_a_recount() {
             assert_close(&row["max_draw_error"], error(own.iter().find(at).unwrap()).unwrap());
         }
     }
+    let overview = folder.json(concat!("sql --file '", env!("CARGO_MANIFEST_DIR"), "/queries/overview.sql'"));
+    assert_eq!(overview.as_array().unwrap().len(), 36);
+    for row in overview.as_array().unwrap() {
+        let own = matching(&draws, row, &["noise", "reference", "solver", "n"]);
+        let total = |key: &str| own.iter().map(|draw| real(draw, key)).sum::<f64>();
+        assert_close(&row["stability"], mean(deltas(&own, 1).into_values()).unwrap());
+        assert_close(&row["pooled_error"], total("cost") / total("reference_cost") - 1.0);
+        assert_eq!(row["undefined"], own.iter().filter(|draw| error(draw).is_none()).count());
+    }
     for row in report(&folder, "cells --noise uniform --solver AD,coin", 50) {
         let expected =
             mean(deltas(&matching(&draws, &row, &["noise", "reference", "solver", "tf", "rdd"]), 1).into_values());

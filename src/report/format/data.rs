@@ -53,7 +53,9 @@ impl<W: Write> RowWriter<W> {
                     };
                 Self::Json { out, keys: columns.iter().enumerate().map(key).collect::<Result<_, _>>()?, is_first: true }
             }
-            _ => Self::Tables { out, format, table: Table { headers: columns, keys: 1, ..Table::default() } },
+            _ => {
+                Self::Tables { out, format, table: Table { keys: columns.len(), headers: columns, ..Table::default() } }
+            }
         })
     }
 

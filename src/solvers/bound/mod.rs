@@ -101,7 +101,8 @@ fn most_gain(lattice: &Lattice, incumbent: &mut Incumbent<'_>, effort: f64, stop
     if multipliers.bound > incumbent.target()
         && let Some(mut graph) = Graph::new(&paths, &multipliers, incumbent.target(), stop)?
     {
-        let budget = (GRAPH_WORK * size.min(200.0 * effort)) as u64;
+        // Rounding leaves a gap that no refinement closes.
+        let budget = (GRAPH_WORK * size.min(200.0 * effort) / if lattice.is_exact { 1.0 } else { 4.0 }) as u64;
         while graph.prune(&multipliers, incumbent.target()) {
             multipliers.improve(12, incumbent, |prices| stop.check().map(|()| graph.best(prices)))?;
             if multipliers.bound <= incumbent.target() || graph.work > budget {

@@ -87,7 +87,7 @@ impl Record {
 pub(crate) fn solve(instance: &Instance, settings: &RobustSettings, context: &Context<'_>) -> Result<Solution, Halt> {
     let mut random = Random::seed_from_u64(context.seed);
     match context.model {
-        None => under_erlang(instance, settings, &mut random, context.stop),
+        None => under_erlang(instance, settings, &mut random, context),
         Some(sampler) => under_noise(&instance.without_time_unit(), sampler, settings, &mut random, context.stop),
     }
 }
@@ -104,9 +104,9 @@ fn under_erlang(
     instance: &Instance,
     settings: &RobustSettings,
     random: &mut Random,
-    stop: &Stop,
+    context: &Context<'_>,
 ) -> Result<Solution, Halt> {
-    let (model, effort) = (Erlang::new(instance).tabulated(), settings.effort.0);
+    let (model, effort, stop) = (Erlang::new(instance).tabulated(), settings.effort.0, context.stop);
     let mut objective = Objective::new(&model, settings.c, Variance::Corrected, Level::new());
     let start = start(instance, stop)?;
     objective.place(start.order(), stop)?;
@@ -120,7 +120,7 @@ fn under_erlang(
         (order, settings.bound.then_some(bound))
     } else {
         let found = additive::search(&Penalty::mean(&model), start.order(), effort, random, stop, &mut score)?;
-        match settings.bound.then(|| bound::prove(&model, &found, effort, stop)).transpose()? {
+        match settings.bound.then(|| bound::prove(&model, &found, effort * context.patience, stop)).transpose()? {
             Some(proof) => (proof.order, Some(proof.lower_bound)),
             None => (found, None),
         }

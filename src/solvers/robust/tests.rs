@@ -4,7 +4,7 @@ use crate::uncertainty::{Distribution, Family, simulate};
 
 fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
     let settings = RobustSettings { c: c.try_into().unwrap(), effort: Effort(0.3), ..RobustSettings::default() };
-    solve(instance, &settings, &Context { seed: 7, model, stop: &Stop::default() }).unwrap()
+    solve(instance, &settings, &Context { seed: 7, model, patience: 1.0, stop: &Stop::default() }).unwrap()
 }
 
 fn blended(model: &Erlang, sequence: &Sequence, c: f64) -> f64 {
