@@ -206,6 +206,11 @@ fn files_past_the_limits_are_refused() {
         &ods_of(&format!(r#"<table:table-row table:number-rows-repeated="9000">{cell}</table:table-row>"#)),
         &["limit"],
     );
+    let long = format!(
+        r#"<table:table-cell office:value-type="string" table:number-columns-repeated="900"><text:p>{}</text:p></table:table-cell>"#,
+        "x".repeat(1 << 20)
+    );
+    assert_refused(&ods_of(&format!("<table:table-row>{long}</table:table-row>")), &["limit"]);
     assert_refused(&xlsx(&["Plan"], |sheet| _ = sheet.write(1_000_000, 16_000, 1)), &["limit"]);
 }
 

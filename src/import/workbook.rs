@@ -3,7 +3,7 @@
 use std::io::{BufReader, Cursor, Read, sink};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use calamine::{Data, Ods, Reader, Xlsx};
+use calamine::{Data, DataRef, Ods, Reader, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
 use super::grid::{Cell, Grid, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows};
@@ -38,7 +38,12 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<(String, Grid)> {
             let (mut cells, mut grid) = (book.worksheet_cells_reader(name).map_err(damaged)?, Grid::default());
             while let Some(cell) = cells.next_cell().map_err(damaged)? {
                 let (row, column) = cell.get_position();
-                push(&mut grid, row as usize, column as usize, &cell.get_value().clone().into())?;
+                // Many cells may share one long string, so only its start is copied.
+                let data = match cell.get_value() {
+                    DataRef::SharedString(text) => Data::String(text.chars().take(1000).collect()),
+                    other => other.clone().into(),
+                };
+                push(&mut grid, row as usize, column as usize, &data)?;
             }
             Ok(grid)
         })
@@ -114,39 +119,42 @@ fn check_unpacked_size(archive: &mut Archive<'_>) -> Result<()> {
 
 /// An ods cell can say "repeat me a million times", and the reader would fill the rectangle that this spans.
 fn check_ods_extent(archive: &mut Archive<'_>) -> Result<()> {
-    let attribute = |tag: &BytesStart<'_>, name: &str| Some(tag.try_get_attribute(name).ok()??.value.to_string());
-    let repeats = |tag: &BytesStart<'_>, name: &str| {
-        attribute(tag, name).and_then(|it| it.parse::<u32>().ok()).unwrap_or(1) as usize
+    let attribute = |tag: &BytesStart<'_>, name: &str| tag.try_get_attribute(name).ok()??.value.parse::<u32>().ok();
+    let repeats = |tag: &BytesStart<'_>, name: &str| attribute(tag, name).unwrap_or(1) as usize;
+    let has_value = |tag: &BytesStart<'_>| {
+        tag.attributes().flatten().any(|it| ["value", "formula"].iter().any(|word| it.key.as_ref().contains(word)))
     };
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(archive.by_name("content.xml").map_err(damaged)?));
-    let (mut buffer, mut earlier_sheets, mut spaces) = (Vec::new(), 0, 0);
-    let (mut rows, mut columns, mut height, mut width) = (0, 0, 0, 0);
+    let (mut buffer, mut earlier_sheets, mut text) = (Vec::new(), 0, 0usize);
+    let (mut rows, mut columns, mut height, mut width, mut row_copies, mut copies) = (0, 0, 0, 0, 1, 0);
     loop {
         buffer.clear();
-        match reader.read_event_into(&mut buffer).map_err(damaged)? {
+        let event = reader.read_event_into(&mut buffer).map_err(damaged)?;
+        let mut bytes = 0;
+        match &event {
             Event::Eof => return Ok(()),
             Event::Start(tag) | Event::Empty(tag) => match tag.name().as_ref() {
                 "table:table" => (earlier_sheets, rows, height, width) = (earlier_sheets + height * width, 0, 0, 0),
-                "table:table-row" => (rows, columns) = (rows + repeats(&tag, "table:number-rows-repeated"), 0),
-                "text:s" => spaces += repeats(&tag, "text:c"),
+                "table:table-row" => {
+                    row_copies = repeats(tag, "table:number-rows-repeated");
+                    (rows, columns) = (rows + row_copies, 0);
+                }
                 "table:table-cell" | "table:covered-table-cell" => {
-                    columns += repeats(&tag, "table:number-columns-repeated");
-                    if tag
-                        .attributes()
-                        .flatten()
-                        .any(|it| it.key.as_ref().contains("value") || it.key.as_ref().contains("formula"))
-                    {
-                        (height, width) = (rows, width.max(columns));
+                    let across = repeats(tag, "table:number-columns-repeated");
+                    (columns, copies) = (columns + across, 0);
+                    if has_value(tag) {
+                        (height, width, copies) = (rows, width.max(columns), across * row_copies);
                     }
                 }
+                "text:s" => bytes = repeats(tag, "text:c"),
                 _ => {}
             },
-            _ => continue,
+            _ => {}
         }
+        // Each copy of a cell gets its own copy of the text. A plain tag's hundred bytes hold none.
+        text = text.saturating_add((bytes + buffer.len().saturating_sub(100)).saturating_mul(copies));
         ensure!(height <= 3 * MAX_ROWS, too_many_rows());
-        ensure!(
-            width <= MAX_COLUMNS && earlier_sheets + height * width <= MAX_CELLS && spaces <= 10 * MAX_CELLS,
-            too_many_cells()
-        );
+        let fits = width <= MAX_COLUMNS && earlier_sheets + height * width <= MAX_CELLS;
+        ensure!(fits && text as u64 <= MAX_UNPACKED_BYTES, too_many_cells());
     }
 }

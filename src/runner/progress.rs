@@ -1,4 +1,4 @@
-//! A bar on a terminal, occasional lines otherwise, and for a shard a file that other hosts can read.
+//! A bar on a terminal, occasional lines otherwise, and for a Slurm task a file that other hosts can read.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -36,7 +36,11 @@ impl<'a> Progress<'a> {
             plan,
             next_showing: if bar.is_some() { Duration::ZERO } else { Duration::from_secs(2) },
             bar,
-            shard: plan.shard.as_ref().map(|_| (study.to_owned(), Instant::now())),
+            shard: plan
+                .shard
+                .as_ref()
+                .and(std::env::var_os("SLURM_JOB_ID"))
+                .map(|_| (study.to_owned(), Instant::now())),
             counts: ShardProgress { done: 0, failed: 0, total: pending.iter().map(Pending::results).sum() },
             effort_done: 0.0,
             effort_total: pending.iter().map(|it| it.estimated_seconds(plan)).sum(),
