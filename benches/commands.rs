@@ -5,6 +5,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
+
 struct Usage {
     wall: f64,
     cpu: f64,
@@ -67,14 +69,23 @@ fn paper(folder: &Path) {
     );
 }
 
-/// In turns, since the machine's speed drifts.
+/// In turns, since the machine's speed drifts. Storing has a thread of its own, so one worker uses more than one core
+/// unless the process is pinned.
 fn threads(folder: &Path) {
-    let mut totals = [0.0; 2];
-    for round in 0..6 {
-        measure(folder, &format!("generate --db {round}.db"), 0);
-        totals[round % 2] += show(folder, &format!("run --db {round}.db --threads {}", 1 + round % 2)).wall;
+    measure(folder, "generate --db planned.db", 0);
+    let every_core = sched_getaffinity(None).unwrap();
+    let mut one_core = CpuSet::new();
+    one_core.set((0..CpuSet::MAX_CPU).find(|&core| every_core.is_set(core)).unwrap());
+    let mut totals = [0.0; 3];
+    for _ in 0..5 {
+        for (total, (threads, cores)) in totals.iter_mut().zip([(1, &one_core), (1, &every_core), (2, &every_core)]) {
+            std::fs::copy(folder.join("planned.db"), folder.join("tracker.db")).unwrap();
+            sched_setaffinity(None, cores).unwrap();
+            *total += measure(folder, &format!("run --threads {threads}"), 0).wall;
+        }
     }
-    println!("  two threads are {:.2} times as fast as one", totals[0] / totals[1]);
+    let [pinned, free] = [totals[0], totals[1]].map(|total| total / totals[2]);
+    println!("  two threads are {free:.2} times as fast as one, and {pinned:.2} times as fast as one on a single core");
 }
 
 fn storage(folder: &Path) {

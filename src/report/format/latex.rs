@@ -44,19 +44,39 @@ fn cell(cell: &Cell) -> String {
     if cell.is_best { format!("\\textbf{{{text}}}") } else { text }
 }
 
+fn halves(header: &str) -> [&str; 2] {
+    header.rsplit_once(' ').unwrap_or(("", header)).into()
+}
+
+/// In characters, with the gaps between columns.
+fn width(table: &Table, of_header: impl Fn(&str) -> usize) -> usize {
+    let widest = |column: usize| table.rows.iter().map(|row| row[column].text.chars().count()).max().unwrap_or(0);
+    table.headers.iter().enumerate().map(|(column, header)| of_header(header).max(widest(column)) + 2).sum()
+}
+
 pub(super) fn table(table: &Table) -> String {
     let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
     let alignment: String =
         (0..table.headers.len()).map(|column| if table.is_numeric(column) { 'r' } else { 'l' }).collect();
     let mut text = String::from("% needs \\usepackage{booktabs}\n\\begin{table}[htbp]\n\\centering\n");
-    if table.headers.len() > 6 {
-        text += "\\footnotesize\\setlength{\\tabcolsep}{3pt}\n";
+    // An article's line holds about 70 characters. A wider table gets headers of two lines, and smaller type.
+    let is_wide = width(table, |header| header.chars().count()) > 70;
+    if is_wide {
+        let stacked = width(table, |header| halves(header).iter().map(|half| half.chars().count()).max().unwrap_or(0));
+        text += if stacked > 84 { "\\scriptsize" } else { "\\footnotesize" };
+        text += "\\setlength{\\tabcolsep}{3pt}\n";
     }
+    let header = |header: &String| match halves(header) {
+        [top, bottom] if is_wide && !top.is_empty() => {
+            format!("\\shortstack{{{}\\\\{}}}", escaped(top), escaped(bottom))
+        }
+        _ => escaped(header),
+    };
     if !table.title.is_empty() {
         text += &format!("\\caption{{{}}}\n", escaped(&table.title));
     }
     text += &format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
-    text += &line(table.headers.iter().map(|header| escaped(header)).collect());
+    text += &line(table.headers.iter().map(header).collect());
     text += "\\midrule\n";
     text.extend(table.rows.iter().map(|row| line(row.iter().map(cell).collect())));
     text += "\\bottomrule\n\\end{tabular}\n";
