@@ -46,7 +46,7 @@ fn misbehaviour_is_stored_and_the_study_goes_on() {
         ("yes flood >&2 & yes", "timeout", "flood"),
         (&format!("{ANSWER}; sleep 600"), "timeout", "no answer within"),
     ] {
-        let folder = Folder::with_solver(script, if status == "timeout" { "time_limit = '300ms'" } else { "" });
+        let folder = Folder::with_solver(script, if status == "timeout" { "time_limit = '1s'" } else { "" });
         folder.fails("reproduce study.toml", &["4 runs failed", "--retry-failed", "Table 1"]);
         let rows = folder
             .rows("SELECT status, sequence, message || coalesce(stderr, '') AS said FROM runs WHERE solver = 'mine'");
@@ -83,7 +83,7 @@ fn a_flood_before_a_good_answer_and_unread_input_are_fine() {
 fn no_child_outlives_its_run_or_tracker() {
     let hang = "sleep 600 & echo $! >> pids; echo $$ >> pids; wait";
     let all_dead = |folder: &Folder| wait_until("the children are gone", || !folder.read("pids").lines().any(is_alive));
-    let timed = Folder::with_solver(hang, "time_limit = '300ms'");
+    let timed = Folder::with_solver(hang, "time_limit = '1s'");
     timed.fails("reproduce study.toml", &["timeout"]);
     all_dead(&timed);
     let leaving = Folder::with_solver(&format!("sleep 600 & echo $! >> pids; {ANSWER}"), "");

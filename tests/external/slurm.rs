@@ -2,10 +2,10 @@
 
 use crate::support::*;
 
-/// Waits while the file `hold` exists, once it has done two runs.
+/// While the file `hold` exists, the first two runs finish and all others hang.
 fn study() -> Folder {
     let script = format!(
-        "echo >> calls; while test -e hold && test $(wc -l < calls) -gt 2; do touch held; sleep 0.1; done; {ANSWER}"
+        "echo >> calls; test ! -e hold || mkdir first || mkdir second || {{ echo >> held; sleep 600; }}; {ANSWER}"
     );
     let folder = Folder::with_solver(&script, "repeats = 3");
     folder.ok("generate study.toml");
@@ -53,7 +53,7 @@ fn cancelled_tasks_keep_their_results_and_only_the_rest_is_resubmitted() {
         let folder = study();
         folder.write("hold", "");
         let ids = submit(&folder, "run --slurm 4");
-        wait_until("a task is held", || folder.file("held").exists());
+        wait_until("every task hangs", || folder.read("held").len() == 4);
         folder.fails("run --resume --slurm 4", &["still queued or running"]);
         folder.fails("run --resume", &["scancel"]);
         folder.run("status").exits(0).says(&["queued or running", "started"]);
@@ -64,10 +64,7 @@ fn cancelled_tasks_keep_their_results_and_only_the_rest_is_resubmitted() {
 
         let again = submit(&folder, "run --resume --slurm 4");
         await_jobs(&folder, &again);
-        let kept = folder.number(
-            "SELECT count(*) FROM runs JOIN provenance USING (provenance_id) WHERE command_line LIKE '%.slurm/1/%'",
-        );
-        assert!(kept > 0.0 && folder.read("calls").len() < 12);
+        assert_eq!(folder.read("calls").len(), 10);
         assert!(folder.contents() == local());
     }
 }

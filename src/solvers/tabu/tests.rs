@@ -80,3 +80,22 @@ fn ap_returns_the_plain_sequence() {
         assert_eq!(found.sequence, plain::ap(&instance, &settings), "seed {seed}");
     }
 }
+
+/// Short jobs leave nearly all of them uncertain, which is when AP first guesses at the best move.
+#[test]
+fn with_many_uncertain_jobs_ap_still_takes_the_least_move() {
+    let stop = Stop::default();
+    for seed in [1, 5, 9] {
+        let instance = varied_instance(70, seed);
+        let model = Erlang::new(&instance).tabulated();
+        let mut swaps = ap::Swaps::new(&instance, &model, &ApSettings::default(), Level::new(), &stop).unwrap();
+        assert!(model.chances(swaps.order()).filter(|placed| placed.is_uncertain()).count() > 45);
+        for _ in 0..4 {
+            let chosen = swaps.best_move(&TabuList::new(0, 70, TabuRule::Corrected, 0.0), &stop).unwrap().unwrap();
+            let pairs = (0..70).flat_map(|last| (0..last).map(move |first| (first, last)));
+            let values = pairs.map(|(first, last)| swaps.score(first, last, f64::INFINITY, &stop).unwrap().unwrap());
+            assert!((chosen.value - values.fold(f64::INFINITY, f64::min)).abs() < 2e-9, "seed {seed}");
+            swaps.apply(chosen, &stop).unwrap();
+        }
+    }
+}
