@@ -5,7 +5,7 @@ use crate::support::*;
 /// While the file `hold` exists, the first two runs finish and all others hang.
 fn study() -> Folder {
     let script = format!(
-        "echo >> calls; test ! -e hold || mkdir first || mkdir second || {{ echo >> held; sleep 600; }}; {ANSWER}"
+        "echo >> calls; test ! -e hold || mkdir first || mkdir second || {{ echo >> held; exec sleep 600; }}; {ANSWER}"
     );
     let folder = Folder::with_solver(&script, "repeats = 3");
     folder.ok("generate study.toml");

@@ -107,11 +107,16 @@ impl Launcher {
     }
 }
 
-/// Slurm and shutdowns signal every process, in any order. A solver that got the signal first has not failed.
+/// Slurm and shutdowns signal every process, in any order. A solver that got the signal first has not failed, and nor
+/// has one whose own child did, which can end it with any status.
 fn await_own_signal(signal: Option<i32>, stop: &Stop) {
+    let patience = match signal {
+        Some(libc::SIGTERM | libc::SIGINT | libc::SIGHUP) => Duration::from_millis(500),
+        _ if std::env::var_os("SLURM_JOB_ID").is_some() => Duration::from_millis(100),
+        _ => return,
+    };
     let began = Instant::now();
-    let shared = matches!(signal, Some(libc::SIGTERM | libc::SIGINT | libc::SIGHUP));
-    while shared && !stop.requested() && began.elapsed() < Duration::from_millis(500) {
+    while !stop.requested() && began.elapsed() < patience {
         std::thread::sleep(Duration::from_millis(10));
     }
 }

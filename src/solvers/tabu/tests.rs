@@ -3,7 +3,7 @@ use super::*;
 use crate::simd::levels;
 use crate::solvers::variances::Variance;
 use crate::solvers::{dp, plain};
-use crate::testing::{random, varied_instance};
+use crate::testing::{instance, random, varied_instance};
 use crate::uncertainty::Distribution;
 
 fn tabu_settings(seed: u64) -> TabuSettings {
@@ -86,7 +86,9 @@ fn ap_returns_the_plain_sequence() {
 fn with_many_uncertain_jobs_ap_still_takes_the_least_move() {
     let stop = Stop::default();
     for seed in [1, 5, 9] {
-        let instance = varied_instance(70, seed);
+        let list = |of: &dyn Fn(u64) -> u64| (0..70).map(|job| format!("{} ", of(job))).collect::<String>();
+        let due_dates = list(&|job| 2 * job + job * seed % 13);
+        let instance = instance(&list(&|job| 1 + job * 7 % 4), &list(&|job| 1 + job * seed % 7), &due_dates);
         let model = Erlang::new(&instance).tabulated();
         let mut swaps = ap::Swaps::new(&instance, &model, &ApSettings::default(), Level::new(), &stop).unwrap();
         assert!(model.chances(swaps.order()).filter(|placed| placed.is_uncertain()).count() > 45);
