@@ -16,6 +16,12 @@ const MAX_POISSON_GAP: f64 = 4000.0;
 /// Numbers kept for the Poisson sums, and again for the series: 24 MB each.
 const MAX_KEPT: usize = 3_000_000;
 
+/// The covariance when one job's being late implies the other's, which is the most that these chances allow.
+#[inline(always)]
+fn largest_covariance(one: &Uncertain, other: &Uncertain) -> f64 {
+    f64::min(one.late * (1.0 - other.late), other.late * (1.0 - one.late))
+}
+
 pub(crate) struct Covariances<'a> {
     model: &'a Erlang,
     level: Level,
@@ -83,7 +89,7 @@ impl<'a> Covariances<'a> {
         let mut missing = 0;
         for (index, (other, covariance)) in others.iter().zip(&mut self.row).enumerate() {
             // If the job that ends first is due no sooner, it is on time whenever the other is.
-            let most = f64::min(one.late * (1.0 - other.late), other.late * (1.0 - one.late));
+            let most = largest_covariance(one, other);
             let is_most = ((one.end < other.end) == (jobs[one.job].due > jobs[other.job].due)) | (most < 1e-14);
             let pair = key.wrapping_add(other.fingerprint());
             let (known, value) = self.recent[pair as usize & mask];
@@ -94,7 +100,7 @@ impl<'a> Covariances<'a> {
         for index in 0..missing {
             let (at, other) = (self.missing[index], &others[self.missing[index]]);
             let (first, second) = if one.end < other.end { (one, other) } else { (other, one) };
-            let most = f64::min(first.late * (1.0 - second.late), second.late * (1.0 - first.late));
+            let most = largest_covariance(one, other);
             let is_most = jobs[first.job].due >= jobs[second.job].due;
             self.row[at] = if is_most { most } else { self.compute(first, second).clamp(0.0, most) };
             let pair = key.wrapping_add(other.fingerprint());
