@@ -15,14 +15,24 @@ struct Usage {
 
 fn command(folder: &Path, line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tracker"));
-    command.args(shlex::split(line).unwrap()).current_dir(folder).env_remove("TRACKER_DB");
+    command
+        .args(shlex::split(line).unwrap())
+        .current_dir(folder)
+        .env_remove("TRACKER_DB");
     command
 }
 
-#[expect(clippy::zombie_processes, reason = "wait4 reaps it, to get its resource usage")]
+#[expect(
+    clippy::zombie_processes,
+    reason = "wait4 reaps it, to get its resource usage"
+)]
 fn measure(folder: &Path, line: &str, expected_code: i32) -> Usage {
     let (began, mut status) = (Instant::now(), 0);
-    let child = command(folder, line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let child = command(folder, line)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     // SAFETY: `rusage` is plain integers, for which zero is valid, and both pointers are to live locals.
     let usage = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
@@ -32,13 +42,20 @@ fn measure(folder: &Path, line: &str, expected_code: i32) -> Usage {
     assert_eq!(status, expected_code << 8, "tracker {line}");
     let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
     let cpu = seconds(usage.ru_utime) + seconds(usage.ru_stime);
-    Usage { wall: began.elapsed().as_secs_f64(), cpu, megabytes: usage.ru_maxrss as f64 / 1024.0 }
+    Usage {
+        wall: began.elapsed().as_secs_f64(),
+        cpu,
+        megabytes: usage.ru_maxrss as f64 / 1024.0,
+    }
 }
 
 fn show_exiting(folder: &Path, line: &str, expected_code: i32) -> Usage {
     let usage = measure(folder, line, expected_code);
     let label: String = line.chars().take(66).collect();
-    println!("{label:<66} {:>7.2} s {:>7.2} CPU s {:>4.0} MB", usage.wall, usage.cpu, usage.megabytes);
+    println!(
+        "{label:<66} {:>7.2} s {:>7.2} CPU s {:>4.0} MB",
+        usage.wall, usage.cpu, usage.megabytes
+    );
     usage
 }
 
@@ -47,8 +64,14 @@ fn show(folder: &Path, line: &str) -> Usage {
 }
 
 fn number(folder: &Path, db: &str, sql: &str) -> f64 {
-    let output = command(folder, &format!("--db {db} sql --format csv \"{sql}\"")).output().unwrap();
-    String::from_utf8_lossy(&output.stdout).lines().nth(1).and_then(|line| line.parse().ok()).unwrap_or(0.0)
+    let output = command(folder, &format!("--db {db} sql --format csv \"{sql}\""))
+        .output()
+        .unwrap();
+    String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .nth(1)
+        .and_then(|line| line.parse().ok())
+        .unwrap_or(0.0)
 }
 
 fn megabytes(path: &Path) -> f64 {
@@ -56,10 +79,23 @@ fn megabytes(path: &Path) -> f64 {
 }
 
 fn paper(folder: &Path) {
-    for line in ["reproduce", "report", "run --resume", "verify", "report --html page.html"] {
+    for line in [
+        "reproduce",
+        "report",
+        "run --resume",
+        "verify",
+        "report --html page.html",
+    ] {
         show(folder, line);
     }
-    for name in ["stability", "maxima", "cells", "compare", "quality", "timing"] {
+    for name in [
+        "stability",
+        "maxima",
+        "cells",
+        "compare",
+        "quality",
+        "timing",
+    ] {
         show(folder, &format!("report {name}"));
     }
     println!(
@@ -75,22 +111,41 @@ fn threads(folder: &Path) {
     measure(folder, "generate --db planned.db", 0);
     let every_core = sched_getaffinity(None).unwrap();
     let mut one_core = CpuSet::new();
-    one_core.set((0..CpuSet::MAX_CPU).find(|&core| every_core.is_set(core)).unwrap());
+    one_core.set(
+        (0..CpuSet::MAX_CPU)
+            .find(|&core| every_core.is_set(core))
+            .unwrap(),
+    );
     let mut totals = [0.0; 3];
     for _ in 0..5 {
-        for (total, (threads, cores)) in totals.iter_mut().zip([(1, &one_core), (1, &every_core), (2, &every_core)]) {
+        for (total, (threads, cores)) in
+            totals
+                .iter_mut()
+                .zip([(1, &one_core), (1, &every_core), (2, &every_core)])
+        {
             std::fs::copy(folder.join("planned.db"), folder.join("tracker.db")).unwrap();
             sched_setaffinity(None, cores).unwrap();
             *total += measure(folder, &format!("run --threads {threads}"), 0).wall;
         }
     }
     let [pinned, free] = [totals[0], totals[1]].map(|total| total / totals[2]);
-    println!("  two threads are {free:.2} times as fast as one, and {pinned:.2} times as fast as one on a single core");
+    println!(
+        "  two threads are {free:.2} times as fast as one, and {pinned:.2} times as fast as one on a single core"
+    );
 }
 
 fn storage(folder: &Path) {
-    for (db, flags) in [("draws.db", "--per-cell 10 --draws 1000"), ("runs.db", "--per-cell 1000 --draws 1")] {
-        measure(folder, &format!("generate --db {db} --sizes 5 --solvers edd,given --references optimum {flags}"), 0);
+    for (db, flags) in [
+        ("draws.db", "--per-cell 10 --draws 1000"),
+        ("runs.db", "--per-cell 1000 --draws 1"),
+    ] {
+        measure(
+            folder,
+            &format!(
+                "generate --db {db} --sizes 5 --solvers edd,given --references optimum {flags}"
+            ),
+            0,
+        );
         let wall = show(folder, &format!("run --db {db}")).wall;
         let rows = number(
             folder,
@@ -103,12 +158,16 @@ fn storage(folder: &Path) {
 
 fn tenfold(folder: &Path) {
     let base = show(folder, "reproduce");
-    for (db, flags, instances) in [("draws.db", "--draws 1000", 375.0), ("instances.db", "--per-cell 50", 3750.0)] {
+    for (db, flags, instances) in [
+        ("draws.db", "--draws 1000", 375.0),
+        ("instances.db", "--per-cell 50", 3750.0),
+    ] {
         let (mut samples, began) = (Vec::new(), Instant::now());
         let usage = std::thread::scope(|scope| {
             let run = scope.spawn(|| show(folder, &format!("reproduce --db {db} {flags}")));
             while !run.is_finished() {
-                let share = number(folder, db, "SELECT max(instance_id) FROM shared_references") / instances;
+                let share = number(folder, db, "SELECT max(instance_id) FROM shared_references")
+                    / instances;
                 samples.push((began.elapsed().as_secs_f64(), share));
                 std::thread::sleep(Duration::from_millis(100));
             }
@@ -134,8 +193,14 @@ fn large(folder: &Path) {
             format!("[[instances]]\nsizes = [1000]\ntf = [0.6]\nrdd = [{rdd}]\nper_cell = 1"),
         )
         .unwrap();
-        show(folder, &format!("reproduce rdd{rdd}.toml --db {index}.db --draws 1 --solvers ad,ap,dp"));
-        show(folder, &format!("reproduce rdd{rdd}.toml --db {index}.db --solvers robust"));
+        show(
+            folder,
+            &format!("reproduce rdd{rdd}.toml --db {index}.db --draws 1 --solvers ad,ap,dp"),
+        );
+        show(
+            folder,
+            &format!("reproduce rdd{rdd}.toml --db {index}.db --solvers robust"),
+        );
         let gap = number(
             folder,
             &format!("{index}.db"),
@@ -147,8 +212,9 @@ fn large(folder: &Path) {
 
 fn solve(folder: &Path) {
     for n in [100u64, 1000] {
-        let mixed =
-            |job: u64, salt: u64, range: u64| (job * 2_654_435_761 + salt).wrapping_mul(job + salt) % 1_000_003 % range;
+        let mixed = |job: u64, salt: u64, range: u64| {
+            (job * 2_654_435_761 + salt).wrapping_mul(job + salt) % 1_000_003 % range
+        };
         let job = |job: u64| {
             format!(
                 "{},{},{}\n",
@@ -157,33 +223,49 @@ fn solve(folder: &Path) {
                 n + mixed(job, 3, 2 * n)
             )
         };
-        std::fs::write(folder.join(format!("{n}.csv")), format!("p,w,d\n{}", (1..=n).map(job).collect::<String>()))
-            .unwrap();
+        std::fs::write(
+            folder.join(format!("{n}.csv")),
+            format!("p,w,d\n{}", (1..=n).map(job).collect::<String>()),
+        )
+        .unwrap();
         show(folder, &format!("solve {n}.csv"));
         show(folder, &format!("solve {n}.csv --cv 0.2"));
     }
-    std::fs::write(folder.join("too-many.csv"), format!("p,w,d\n{}", "1,2,3\n".repeat(2_500_000))).unwrap();
+    std::fs::write(
+        folder.join("too-many.csv"),
+        format!("p,w,d\n{}", "1,2,3\n".repeat(2_500_000)),
+    )
+    .unwrap();
     show_exiting(folder, "solve too-many.csv", 1);
 }
 
 fn overhead(folder: &Path) {
     let sequence: Vec<String> = (1..=40).map(|job| job.to_string()).collect();
     let reply = format!("{{\"sequence\": [{}]}}", sequence.join(","));
-    let study =
-        format!("noise = []\n[[instances]]\nsizes = [40]\nper_cell = 40\n[[solvers]]\ncommand = ['echo', '{reply}']");
+    let study = format!(
+        "noise = []\n[[instances]]\nsizes = [40]\nper_cell = 40\n[[solvers]]\ncommand = ['echo', '{reply}']"
+    );
     std::fs::write(folder.join("echo.toml"), study).unwrap();
     measure(folder, "generate echo.toml", 0);
     let (tracked, began) = (show(folder, "run --threads 1").wall, Instant::now());
     (0..1000).for_each(|_| _ = Command::new("echo").arg(&reply).output().unwrap());
-    println!("  {:.2} ms a run, of which the program alone takes {:.2} ms", tracked, began.elapsed().as_secs_f64());
+    println!(
+        "  {:.2} ms a run, of which the program alone takes {:.2} ms",
+        tracked,
+        began.elapsed().as_secs_f64()
+    );
 }
 
 fn shards(folder: &Path) {
     measure(folder, "generate", 0);
     show(folder, "split --shards 16 --into s");
-    let shards: Vec<String> = (1..=16).map(|number| format!("s/shard-{number:04}.db")).collect();
-    let seconds: Vec<f64> =
-        shards.iter().map(|shard| measure(folder, &format!("--db {shard} run --threads 1"), 0).cpu).collect();
+    let shards: Vec<String> = (1..=16)
+        .map(|number| format!("s/shard-{number:04}.db"))
+        .collect();
+    let seconds: Vec<f64> = shards
+        .iter()
+        .map(|shard| measure(folder, &format!("--db {shard} run --threads 1"), 0).cpu)
+        .collect();
     println!(
         "  the slowest shard takes {:.2} times the mean",
         seconds.iter().copied().fold(0.0, f64::max) * 16.0 / seconds.iter().sum::<f64>()
@@ -192,11 +274,20 @@ fn shards(folder: &Path) {
 }
 
 fn main() {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let groups = [paper, threads, storage, tenfold, large, solve, overhead, shards];
-    let names = ["paper", "threads", "storage", "tenfold", "large", "solve", "overhead", "shards"];
-    for (name, group) in
-        names.into_iter().zip(groups).filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
+    let groups = [
+        paper, threads, storage, tenfold, large, solve, overhead, shards,
+    ];
+    let names = [
+        "paper", "threads", "storage", "tenfold", "large", "solve", "overhead", "shards",
+    ];
+    for (name, group) in names
+        .into_iter()
+        .zip(groups)
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
     {
         println!("\n# {name}");
         group(tempfile::tempdir().unwrap().path());

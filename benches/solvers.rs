@@ -28,7 +28,9 @@ use uncertainty::Erlang;
 fn time<T>(instances: &[Instance], solve: impl Fn(&Instance) -> T) -> f64 {
     let (began, mut solved) = (Instant::now(), 0);
     while began.elapsed().as_secs_f64() < 0.2 {
-        instances.iter().for_each(|instance| _ = black_box(solve(black_box(instance))));
+        instances
+            .iter()
+            .for_each(|instance| _ = black_box(solve(black_box(instance))));
         solved += instances.len();
     }
     began.elapsed().as_secs_f64() / solved as f64
@@ -45,28 +47,79 @@ fn compare(name: &str, n: usize, plain: f64, tuned: f64) {
 
 fn against_plain(n: usize, seeds: &[u64], iterations: Option<u32>) {
     let (level, stop, natural) = (Level::new(), Stop::default(), Sequence::natural(n));
-    let instances: Vec<Instance> = seeds.iter().map(|&seed| testing::paper_instance(n, seed)).collect();
-    let search: TabuSettings =
-        iterations.map_or_else(Default::default, |count| toml::from_str(&format!("iterations = {count}")).unwrap());
-    let settings = ApSettings { search, ..ApSettings::default() };
-    let name = |kind: &str| iterations.map_or(kind.to_owned(), |count| format!("{kind}, {count} iterations"));
-    let tuned = time(&instances, |it| tabu::ad(it, &natural, &search, Cost(0), level, &stop));
-    compare(&name("AD"), n, time(&instances, |it| plain::ad(it, &natural, &search)), tuned);
+    let instances: Vec<Instance> = seeds
+        .iter()
+        .map(|&seed| testing::paper_instance(n, seed))
+        .collect();
+    let search: TabuSettings = iterations.map_or_else(Default::default, |count| {
+        toml::from_str(&format!("iterations = {count}")).unwrap()
+    });
+    let settings = ApSettings {
+        search,
+        ..ApSettings::default()
+    };
+    let name = |kind: &str| {
+        iterations.map_or(kind.to_owned(), |count| {
+            format!("{kind}, {count} iterations")
+        })
+    };
+    let tuned = time(&instances, |it| {
+        tabu::ad(it, &natural, &search, Cost(0), level, &stop)
+    });
+    compare(
+        &name("AD"),
+        n,
+        time(&instances, |it| plain::ad(it, &natural, &search)),
+        tuned,
+    );
     let tuned = time(&instances, |it| tabu::ap(it, &settings, level, &stop));
-    compare(&name("AP"), n, time(&instances, |it| plain::ap(it, &settings)), tuned);
-    compare("DP", n, time(&instances, plain::least_cost), time(&instances, |it| dp::solve(it, level, &stop)));
+    compare(
+        &name("AP"),
+        n,
+        time(&instances, |it| plain::ap(it, &settings)),
+        tuned,
+    );
+    compare(
+        "DP",
+        n,
+        time(&instances, plain::least_cost),
+        time(&instances, |it| dp::solve(it, level, &stop)),
+    );
 }
 
 fn robust_at_100() {
-    let (stop, settings) = (Stop::default(), RobustSettings { bound: false, ..RobustSettings::default() });
+    let (stop, settings) = (
+        Stop::default(),
+        RobustSettings {
+            bound: false,
+            ..RobustSettings::default()
+        },
+    );
     let (mut search, mut proof) = (0.0, 0.0);
     for seed in 0..50 {
         let (instance, began) = (testing::paper_instance(100, seed), Instant::now());
-        let found =
-            robust::solve(&instance, &settings, &Context { seed, model: None, patience: 1.0, stop: &stop }).unwrap();
+        let found = robust::solve(
+            &instance,
+            &settings,
+            &Context {
+                seed,
+                model: None,
+                patience: 1.0,
+                stop: &stop,
+            },
+        )
+        .unwrap();
         search += began.elapsed().as_secs_f64() / 50.0;
         let began = Instant::now();
-        black_box(bound::prove(&Erlang::new(&instance).tabulated(), found.sequence.order(), 1.0, &stop).unwrap());
+        black_box(
+            bound::prove(
+                &Erlang::new(&instance).tabulated(),
+                found.sequence.order(),
+                1.0,
+                &stop,
+            )
+            .unwrap(),
+        );
         proof += began.elapsed().as_secs_f64() / 50.0;
     }
     println!("robust             n = 100   search {search:.3} s  bound {proof:.3} s");

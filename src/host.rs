@@ -4,42 +4,70 @@ use std::borrow::Cow;
 use std::io::Write;
 
 pub(crate) fn name() -> String {
-    rustix::system::uname().nodename().to_string_lossy().into_owned()
+    rustix::system::uname()
+        .nodename()
+        .to_string_lossy()
+        .into_owned()
 }
 
 pub(crate) fn command_line() -> String {
-    let words = std::env::args_os().skip(1).map(|word| quote(&word.to_string_lossy()).into_owned());
-    std::iter::once("tracker".to_owned()).chain(words).collect::<Vec<_>>().join(" ")
+    let words = std::env::args_os()
+        .skip(1)
+        .map(|word| quote(&word.to_string_lossy()).into_owned());
+    std::iter::once("tracker".to_owned())
+        .chain(words)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// One word for a POSIX shell.
 pub(crate) fn quote(word: &str) -> Cow<'_, str> {
-    let plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c));
-    if plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")).into() }
+    let plain = !word.is_empty()
+        && word
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c));
+    if plain {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''")).into()
+    }
 }
 
 /// Whether a character could move a terminal's cursor or reorder what it shows.
 pub(crate) fn is_unprintable(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+    c.is_control()
+        || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 /// The text with each unprintable character spelt out.
 pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if is_unprintable(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+        if is_unprintable(c) {
+            shown.extend(c.escape_default())
+        } else {
+            shown.push(c)
+        }
     }
     shown
 }
 
 /// Tells the user something on stderr, where a closed pipe is no reason to stop.
 pub(crate) fn say(text: impl AsRef<str>) {
-    let lines: String = text.as_ref().split('\n').map(|line| printable(line) + "\n").collect();
+    let lines: String = text
+        .as_ref()
+        .split('\n')
+        .map(|line| printable(line) + "\n")
+        .collect();
     let _ = std::io::stderr().write_all(lines.as_bytes());
 }
 
 /// "1 run", "37,500 runs".
 pub(crate) fn count(number: impl TryInto<u64>, noun: &str) -> String {
     let number = number.try_into().unwrap_or(0);
-    format!("{} {noun}{}", indicatif::HumanCount(number), if number == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        indicatif::HumanCount(number),
+        if number == 1 { "" } else { "s" }
+    )
 }

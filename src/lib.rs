@@ -3,7 +3,13 @@
 //! The product is the `tracker` command and the SQL views of its study files, which the README and `docs/` describe.
 //! This library exports the command's entry point and, on purpose, nothing else.
 
-#![warn(missing_docs, clippy::unwrap_used, clippy::expect_used, clippy::print_stdout, clippy::print_stderr)]
+#![warn(
+    missing_docs,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::print_stdout,
+    clippy::print_stderr
+)]
 #![cfg_attr(test, allow(clippy::unwrap_used))]
 
 mod cli;

@@ -53,7 +53,8 @@ pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
 
 /// Σ aᵢ(bᵢ − floor) over the length of `a`, summed in eight lanes on every path.
 pub(crate) fn dot_above(level: Level, a: &[f64], b: &[f64], floor: f64) -> f64 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
+        (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
     let lanes = dispatch!(level, simd => {
         let mut sum = f64x8::splat(simd, 0.0);
         for (a, b) in a_blocks.iter().zip(b_blocks) {
@@ -61,7 +62,12 @@ pub(crate) fn dot_above(level: Level, a: &[f64], b: &[f64], floor: f64) -> f64 {
         }
         sum.to_array()
     });
-    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * (b - floor)).sum::<f64>()
+    lanes.iter().sum::<f64>()
+        + a_rest
+            .iter()
+            .zip(b_rest)
+            .map(|(a, b)| a * (b - floor))
+            .sum::<f64>()
 }
 
 /// Every path that this machine can run.

@@ -10,15 +10,35 @@ pub(crate) fn random(seed: u64) -> Random {
 }
 
 pub(crate) fn instance(p: &str, w: &str, d: &str) -> Instance {
-    let numbers = |text: &str| text.split_whitespace().map(|word| Decimal::parse(word).unwrap()).collect::<Vec<_>>();
+    let numbers = |text: &str| {
+        text.split_whitespace()
+            .map(|word| Decimal::parse(word).unwrap())
+            .collect::<Vec<_>>()
+    };
     let (p, w, d) = (numbers(p), numbers(w), numbers(d));
-    Instance::new(&(0..p.len()).map(|j| NominalJob { p: p[j], w: w[j], d: d[j] }).collect::<Vec<_>>()).unwrap()
+    Instance::new(
+        &(0..p.len())
+            .map(|j| NominalJob {
+                p: p[j],
+                w: w[j],
+                d: d[j],
+            })
+            .collect::<Vec<_>>(),
+    )
+    .unwrap()
 }
 
 /// The paper's scheme. Seeds 0..25 cover its TF × RDD cells.
 pub(crate) fn paper_instance(n: usize, seed: u64) -> Instance {
     let level = |index: u64| (index % 5 + 1) as f64 / 5.0;
-    generate(n, level(seed), level(seed / 5), DueDates::Cited, &mut random(seed)).unwrap()
+    generate(
+        n,
+        level(seed),
+        level(seed / 5),
+        DueDates::Cited,
+        &mut random(seed),
+    )
+    .unwrap()
 }
 
 /// By turns: the paper's scheme, tiny integers with many ties, fractions, and durations in the millions.
@@ -42,8 +62,15 @@ pub(crate) fn varied_instance(n: usize, seed: u64) -> Instance {
 }
 
 /// The least value of `objective` over all n! sequences.
-pub(crate) fn least_over_all_sequences(n: usize, mut objective: impl FnMut(&Sequence) -> f64) -> f64 {
-    fn visit(order: &mut Vec<usize>, fixed: usize, objective: &mut impl FnMut(&Sequence) -> f64) -> f64 {
+pub(crate) fn least_over_all_sequences(
+    n: usize,
+    mut objective: impl FnMut(&Sequence) -> f64,
+) -> f64 {
+    fn visit(
+        order: &mut Vec<usize>,
+        fixed: usize,
+        objective: &mut impl FnMut(&Sequence) -> f64,
+    ) -> f64 {
         if fixed == order.len() {
             return objective(&Sequence::from_order(order.clone()));
         }

@@ -8,11 +8,13 @@ use crate::study::{Data, export};
 
 /// Print the study as a TOML file that regenerates it
 #[derive(clap::Args)]
-#[command(after_help = "Imported instances are written out in full, so the file needs no others.
+#[command(
+    after_help = "Imported instances are written out in full, so the file needs no others.
 
 Examples:
   tracker export > study.toml
-  tracker export | tracker reproduce --db again.db -")]
+  tracker export | tracker reproduce --db again.db -"
+)]
 pub(super) struct Arguments {}
 
 pub(super) fn execute(console: &mut Console<'_>) -> Result<()> {

@@ -24,22 +24,36 @@ pub(super) struct ImportFlags {
 }
 
 fn column(text: &str) -> Result<(Role, String), String> {
-    let parsed = text
-        .split_once('=')
-        .and_then(|(key, header)| Some((Role::from_str(key.trim(), true).ok()?, header.to_owned())));
+    let parsed = text.split_once('=').and_then(|(key, header)| {
+        Some((Role::from_str(key.trim(), true).ok()?, header.to_owned()))
+    });
     parsed.ok_or_else(|| "write KEY=HEADER with job, p, w, d or sd as the key, as in p=Czas".into())
 }
 
 impl ImportFlags {
     pub fn into_options(self) -> Options {
-        let Self { columns, sheet, decimal, encoding } = self;
-        Options { columns: columns.into_iter().collect(), sheet, decimal, encoding, ..Options::default() }
+        let Self {
+            columns,
+            sheet,
+            decimal,
+            encoding,
+        } = self;
+        Options {
+            columns: columns.into_iter().collect(),
+            sheet,
+            decimal,
+            encoding,
+            ..Options::default()
+        }
     }
 }
 
 /// The kinds that need no study file.
 pub(super) fn built_in_kind() -> impl TypedValueParser<Value = Algorithm> {
-    let kinds =
-        Algorithm::kinds().into_iter().filter(|kind| !matches!(kind, Algorithm::Command(_))).map(|kind| kind.kind());
-    PossibleValuesParser::new(kinds).try_map(|kind| Algorithm::of_kind(&kind).ok_or("it is not a kind of solver"))
+    let kinds = Algorithm::kinds()
+        .into_iter()
+        .filter(|kind| !matches!(kind, Algorithm::Command(_)))
+        .map(|kind| kind.kind());
+    PossibleValuesParser::new(kinds)
+        .try_map(|kind| Algorithm::of_kind(&kind).ok_or("it is not a kind of solver"))
 }

@@ -27,15 +27,32 @@ pub(super) fn execute(arguments: &Arguments, console: &Console<'_>) -> Result<()
     let solvers = store.plan()?.solvers;
     let names: Vec<&String> = solvers.iter().map(|solver| &solver.name).collect();
     let solver = solvers.iter().find(|solver| solver.name == *name);
-    let solver = solver.with_context(|| format!("the study has no solver {name:?}; choose from {names:?}"))?;
-    let runs = count(store.tallies()?.get(&solver.id).map_or(0, |tally| tally.ok + tally.failed), "run");
-    let what = if arguments.drop { format!("the solver {name} and its {runs}") } else { format!("{runs} of {name}") };
+    let solver = solver
+        .with_context(|| format!("the study has no solver {name:?}; choose from {names:?}"))?;
+    let runs = count(
+        store
+            .tallies()?
+            .get(&solver.id)
+            .map_or(0, |tally| tally.ok + tally.failed),
+        "run",
+    );
+    let what = if arguments.drop {
+        format!("the solver {name} and its {runs}")
+    } else {
+        format!("{runs} of {name}")
+    };
     if !arguments.yes {
-        ensure!(std::io::stdin().is_terminal(), "this would remove {what} for good; add --yes to confirm");
+        ensure!(
+            std::io::stdin().is_terminal(),
+            "this would remove {what} for good; add --yes to confirm"
+        );
         say(format!("Remove {what} for good? [y/N]"));
         let mut answer = String::new();
         std::io::stdin().read_line(&mut answer)?;
-        ensure!(matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"), "nothing was removed");
+        ensure!(
+            matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"),
+            "nothing was removed"
+        );
     }
     store.forget(solver, arguments.drop)?;
     say(format!("Removed {what}."));

@@ -62,8 +62,27 @@ pub(super) struct StudyArguments {
 
 impl StudyArguments {
     pub fn into_request(self) -> Result<Request> {
-        let Self { file, seed, sizes, per_cell, draws, solvers, references, from, import } = self;
-        let flags = Flags { seed, sizes, per_cell, draws, solvers, references, from, import: import.into_options() };
+        let Self {
+            file,
+            seed,
+            sizes,
+            per_cell,
+            draws,
+            solvers,
+            references,
+            from,
+            import,
+        } = self;
+        let flags = Flags {
+            seed,
+            sizes,
+            per_cell,
+            draws,
+            solvers,
+            references,
+            from,
+            import: import.into_options(),
+        };
         let request = Request::new(file.as_deref(), flags)?;
         request.notes.iter().for_each(say);
         Ok(request)
@@ -78,11 +97,21 @@ pub(super) fn generate(request: &Request, console: &Console<'_>) -> Result<(Stor
         growth.apply(&mut store, stop)?;
         anyhow::Ok((store.publish()?, growth.additions()))
     });
-    let again = format!("Interrupted, and nothing was added. Start again with: {}", command_line());
+    let again = format!(
+        "Interrupted, and nothing was added. Start again with: {}",
+        command_line()
+    );
     let (store, additions) = stored.map_err(|error| if_interrupted(error, again))?;
     say(match &additions[..] {
-        [] => format!("Nothing to add: {} already has all of that.", console.db.display()),
-        _ => format!("Added to {}: {}.", console.db.display(), additions.join("; ")),
+        [] => format!(
+            "Nothing to add: {} already has all of that.",
+            console.db.display()
+        ),
+        _ => format!(
+            "Added to {}: {}.",
+            console.db.display(),
+            additions.join("; ")
+        ),
     });
     Ok((store, !additions.is_empty()))
 }
@@ -90,12 +119,20 @@ pub(super) fn generate(request: &Request, console: &Console<'_>) -> Result<(Stor
 pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<()> {
     let request = arguments.study.into_request()?;
     if arguments.dry_run {
-        let additions = study::prepare(Store::read_if_exists(console.db)?.as_mut(), &request)?.additions();
-        let lines: String = additions.iter().map(|addition| format!("\n  {addition}")).collect();
+        let additions =
+            study::prepare(Store::read_if_exists(console.db)?.as_mut(), &request)?.additions();
+        let lines: String = additions
+            .iter()
+            .map(|addition| format!("\n  {addition}"))
+            .collect();
         return Ok(writeln!(
             console.out,
             "Would add{}",
-            if additions.is_empty() { " nothing.".into() } else { format!(":{lines}") }
+            if additions.is_empty() {
+                " nothing.".into()
+            } else {
+                format!(":{lines}")
+            }
         )?);
     }
     if generate(&request, console)?.1 {

@@ -28,8 +28,18 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn merge_one(store: &mut Store, file: &Path, remove: bool) -> Result<()> {
-    let Merged { runs, scores, set_aside, is_shard } = store.merge(file)?;
-    say(format!("Merged {}: {} and {}.", file.display(), count(runs, "new run"), count(scores, "new draw result")));
+    let Merged {
+        runs,
+        scores,
+        set_aside,
+        is_shard,
+    } = store.merge(file)?;
+    say(format!(
+        "Merged {}: {} and {}.",
+        file.display(),
+        count(runs, "new run"),
+        count(scores, "new draw result")
+    ));
     if set_aside > 0 {
         say(format!(
             "The study already had {} of a command with another sequence, and kept its own.",
@@ -37,12 +47,23 @@ pub(super) fn merge_one(store: &mut Store, file: &Path, remove: bool) -> Result<
         ));
     }
     // A whole copy of the study may be somebody's backup.
-    if remove && is_shard { remove_shard(file) } else { Ok(()) }
+    if remove && is_shard {
+        remove_shard(file)
+    } else {
+        Ok(())
+    }
 }
 
 /// A file that is refused does not hold up the others.
 pub(super) fn execute(arguments: &Arguments, console: &Console<'_>) -> Result<Outcome> {
-    let mut store = Store::write(console.db, if arguments.wait { Wait::UntilFree } else { Wait::No })?;
+    let mut store = Store::write(
+        console.db,
+        if arguments.wait {
+            Wait::UntilFree
+        } else {
+            Wait::No
+        },
+    )?;
     let mut outcome = Outcome::Done;
     for file in &arguments.files {
         if let Err(error) = merge_one(&mut store, file, arguments.remove) {

@@ -93,7 +93,8 @@ enum Outcome {
 impl Console<'_> {
     /// A command to suggest, for the same study.
     fn suggest(&self, words: &str) -> String {
-        let is_default = self.db == Path::new(DEFAULT_DB) && std::env::var_os("TRACKER_DB").is_none();
+        let is_default =
+            self.db == Path::new(DEFAULT_DB) && std::env::var_os("TRACKER_DB").is_none();
         if is_default {
             format!("tracker {words}")
         } else {
@@ -131,12 +132,19 @@ fn dispatch(command: Command, console: &mut Console<'_>) -> Result<Outcome> {
 ///
 /// It installs signal handlers and may start this executable again, so call it first thing in `main`.
 pub fn main() -> ExitCode {
-    if std::env::args_os().nth(1).is_some_and(|word| word == GUARD_COMMAND) {
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|word| word == GUARD_COMMAND)
+    {
         keep_guard();
         return ExitCode::SUCCESS;
     }
     let Cli { db, command } = Cli::parse();
-    let mut console = Console { db: &db, out: Stdout::new(), signals: Signals::install() };
+    let mut console = Console {
+        db: &db,
+        out: Stdout::new(),
+        signals: Signals::install(),
+    };
     match dispatch(command, &mut console) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Flawed) => ExitCode::FAILURE,
@@ -146,7 +154,10 @@ pub fn main() -> ExitCode {
             ExitCode::from(console.signals.exit_status())
         }
         Err(error) => {
-            say(format!("error: {}", crate::host::printable(&crate::store::explain(&error, &db).replace('\n', " "))));
+            say(format!(
+                "error: {}",
+                crate::host::printable(&crate::store::explain(&error, &db).replace('\n', " "))
+            ));
             ExitCode::FAILURE
         }
     }
@@ -154,5 +165,9 @@ pub fn main() -> ExitCode {
 
 /// Gives an interruption its message, and leaves other errors as they are.
 fn if_interrupted(error: anyhow::Error, message: String) -> anyhow::Error {
-    if error.downcast_ref() == Some(&Halt::Stopped) { error.context(message) } else { error }
+    if error.downcast_ref() == Some(&Halt::Stopped) {
+        error.context(message)
+    } else {
+        error
+    }
 }

@@ -13,7 +13,10 @@ pub(super) struct Stdout {
 
 impl Stdout {
     pub fn new() -> Self {
-        Self { buffer: BufWriter::with_capacity(64 << 10, io::stdout()), closed: false }
+        Self {
+            buffer: BufWriter::with_capacity(64 << 10, io::stdout()),
+            closed: false,
+        }
     }
 
     pub fn is_closed(&self) -> bool {
@@ -21,8 +24,12 @@ impl Stdout {
     }
 
     fn watch<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
-        self.closed |= result.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
-        result.map_err(|error| io::Error::new(error.kind(), format!("cannot write the output: {error}")))
+        self.closed |= result
+            .as_ref()
+            .is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe);
+        result.map_err(|error| {
+            io::Error::new(error.kind(), format!("cannot write the output: {error}"))
+        })
     }
 }
 
@@ -40,7 +47,13 @@ impl Write for Stdout {
 
 /// Writes a page or a plot, but never over the file that it was made from.
 pub(super) fn save(path: &Path, text: &str, source: &Path) -> Result<()> {
-    let same = path.canonicalize().is_ok_and(|path| source.canonicalize().is_ok_and(|source| path == source));
-    ensure!(!same, "{} is the input, and would be overwritten; choose another name", path.display());
+    let same = path
+        .canonicalize()
+        .is_ok_and(|path| source.canonicalize().is_ok_and(|source| path == source));
+    ensure!(
+        !same,
+        "{} is the input, and would be overwritten; choose another name",
+        path.display()
+    );
     std::fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))
 }

@@ -49,17 +49,38 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<()> {
-    let Arguments { name, list, reference, sets, noises, solvers, format, html, plots } = arguments;
+    let Arguments {
+        name,
+        list,
+        reference,
+        sets,
+        noises,
+        solvers,
+        format,
+        html,
+        plots,
+    } = arguments;
     if list {
-        return Ok(REPORTS
-            .iter()
-            .try_for_each(|report| writeln!(console.out, "{:<10} {}", report.name, report.about))?);
+        return Ok(REPORTS.iter().try_for_each(|report| {
+            writeln!(console.out, "{:<10} {}", report.name, report.about)
+        })?);
     }
-    let (mut store, filter) = (Store::read(console.db)?, Filter { reference, sets, noises, solvers });
+    let (mut store, filter) = (
+        Store::read(console.db)?,
+        Filter {
+            reference,
+            sets,
+            noises,
+            solvers,
+        },
+    );
     if html.is_none() && plots.is_none() {
         let output = store.snapshot(|store| {
             let selection = Selection::new(store, &filter)?;
-            match REPORTS.iter().find(|report| Some(report.name) == name.as_deref()) {
+            match REPORTS
+                .iter()
+                .find(|report| Some(report.name) == name.as_deref())
+            {
                 Some(report) => report.run(store, &selection),
                 None => overview(store, &selection, format),
             }
@@ -67,7 +88,10 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result
         return output.write(&mut console.out, format);
     }
     let page = store.snapshot(|store| {
-        let (selection, definition) = (Selection::new(store, &filter)?, study::export(store, Data::Omitted)?);
+        let (selection, definition) = (
+            Selection::new(store, &filter)?,
+            study::export(store, Data::Omitted)?,
+        );
         study_page(store, &selection, definition)
     })?;
     if let Some(file) = html {
@@ -75,10 +99,20 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result
         say(format!("Wrote {}.", file.display()));
     }
     if let Some(folder) = plots {
-        std::fs::create_dir_all(&folder).with_context(|| format!("cannot create the folder {}", folder.display()))?;
-        page.figures()
-            .try_for_each(|figure| save(&folder.join(format!("{}.svg", figure.name)), &figure.svg, console.db))?;
-        say(format!("Wrote {} to {}.", count(page.figures().count(), "plot"), folder.display()));
+        std::fs::create_dir_all(&folder)
+            .with_context(|| format!("cannot create the folder {}", folder.display()))?;
+        page.figures().try_for_each(|figure| {
+            save(
+                &folder.join(format!("{}.svg", figure.name)),
+                &figure.svg,
+                console.db,
+            )
+        })?;
+        say(format!(
+            "Wrote {} to {}.",
+            count(page.figures().count(), "plot"),
+            folder.display()
+        ));
     }
     Ok(())
 }

@@ -21,7 +21,11 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<Outcome> {
     let (mut store, _) = generate(&arguments.study.into_request()?, console)?;
-    let options = Options { threads: arguments.threads.get(), retry_failed: false, solver_dir: None };
+    let options = Options {
+        threads: arguments.threads.get(),
+        retry_failed: false,
+        solver_dir: None,
+    };
     let outcome = run_here(&mut store, &options, console)?;
     let selection = Selection::new(&mut store, &Filter::default())?;
     overview(&mut store, &selection, Format::Table)?.write(&mut console.out, Format::Table)?;

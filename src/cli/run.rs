@@ -49,23 +49,47 @@ pub(super) struct Threads {
 
 impl Threads {
     pub fn get(&self) -> usize {
-        self.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from)
+        self.threads.map_or_else(
+            || std::thread::available_parallelism().map_or(1, usize::from),
+            usize::from,
+        )
     }
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Result<Outcome> {
     let (retry_failed, solver_dir) = (arguments.retry_failed, arguments.solver_dir.clone());
-    let mut store = if arguments.dry_run { Store::read(console.db) } else { Store::write(console.db, Wait::No) }?;
+    let mut store = if arguments.dry_run {
+        Store::read(console.db)
+    } else {
+        Store::write(console.db, Wait::No)
+    }?;
     ensure!(
         arguments.resume || retry_failed || !store.has_results()?,
         "{} already has results; add --resume to keep them and do the rest",
         console.db.display()
     );
     let Some(shards) = arguments.slurm else {
-        return run_here(&mut store, &Options { threads: arguments.threads.get(), retry_failed, solver_dir }, console);
+        return run_here(
+            &mut store,
+            &Options {
+                threads: arguments.threads.get(),
+                retry_failed,
+                solver_dir,
+            },
+            console,
+        );
     };
-    let (threads, sbatch_arguments) = (arguments.threads.threads.map(usize::from), arguments.sbatch.clone());
-    let request = cluster::Request { shards: shards as usize, retry_failed, threads, solver_dir, sbatch_arguments };
+    let (threads, sbatch_arguments) = (
+        arguments.threads.threads.map(usize::from),
+        arguments.sbatch.clone(),
+    );
+    let request = cluster::Request {
+        shards: shards as usize,
+        retry_failed,
+        threads,
+        solver_dir,
+        sbatch_arguments,
+    };
     if arguments.dry_run {
         slurm::preview(&mut store, &request, console)
     } else {
@@ -73,28 +97,62 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Resul
     }
 }
 
-pub(super) fn run_here(store: &mut Store, options: &Options, console: &Console<'_>) -> Result<Outcome> {
+pub(super) fn run_here(
+    store: &mut Store,
+    options: &Options,
+    console: &Console<'_>,
+) -> Result<Outcome> {
     slurm::collect(store, slurm::Unreachable::Ignore)?;
-    let mut again = String::from(if options.retry_failed { "run --resume --retry-failed" } else { "run --resume" });
-    again.extend(options.solver_dir.iter().map(|folder| format!(" --solver-dir {}", quote(&folder.to_string_lossy()))));
-    let again = format!("Interrupted; what had finished is stored. Continue with: {}", console.suggest(&again));
+    let mut again = String::from(if options.retry_failed {
+        "run --resume --retry-failed"
+    } else {
+        "run --resume"
+    });
+    again.extend(
+        options
+            .solver_dir
+            .iter()
+            .map(|folder| format!(" --solver-dir {}", quote(&folder.to_string_lossy()))),
+    );
+    let again = format!(
+        "Interrupted; what had finished is stored. Continue with: {}",
+        console.suggest(&again)
+    );
     let summary = console
         .signals
         .gracefully(|stop| runner::run(store, options, stop))
         .map_err(|error| if_interrupted(error, again))?;
     say(match summary.stored {
         0 if summary.obstacle.is_none() => "Nothing is pending.".into(),
-        stored => format!("Stored {} in {:.1} s.", count(stored, "result"), summary.seconds),
+        stored => format!(
+            "Stored {} in {:.1} s.",
+            count(stored, "result"),
+            summary.seconds
+        ),
     });
-    summary.obstacle.iter().for_each(|why| say(format!("error: some optimum references stay pending, as on {why}")));
+    summary.obstacle.iter().for_each(|why| {
+        say(format!(
+            "error: some optimum references stay pending, as on {why}"
+        ))
+    });
     let outcome = report_failures(store, console)?;
-    Ok(if summary.obstacle.is_some() { Outcome::Flawed } else { outcome })
+    Ok(if summary.obstacle.is_some() {
+        Outcome::Flawed
+    } else {
+        outcome
+    })
 }
 
 pub(super) fn report_failures(store: &mut Store, console: &Console<'_>) -> Result<Outcome> {
-    let Some(causes) = status::failures(store)? else { return Ok(Outcome::Done) };
+    let Some(causes) = status::failures(store)? else {
+        return Ok(Outcome::Done);
+    };
     let failed: i64 = store.tallies()?.values().map(|tally| tally.failed).sum();
-    let advice = format!("{} failed. Try again with: {}", count(failed, "run"), console.suggest("run --retry-failed"));
+    let advice = format!(
+        "{} failed. Try again with: {}",
+        count(failed, "run"),
+        console.suggest("run --retry-failed")
+    );
     let mut text = Vec::new();
     write_tables(&mut text, Format::Table, &[causes], &[advice])?;
     say(String::from_utf8_lossy(&text).trim_end());

@@ -17,10 +17,19 @@ pub(super) struct Signals {
 impl Signals {
     /// A handler that cannot be installed leaves the signal's default, which a study also survives.
     pub fn install() -> Self {
-        let signals = Self { stop: Stop::default(), exit_at_once: Arc::new(true.into()), status: Arc::new(130.into()) };
+        let signals = Self {
+            stop: Stop::default(),
+            exit_at_once: Arc::new(true.into()),
+            status: Arc::new(130.into()),
+        };
         for signal in [SIGINT, SIGTERM] {
-            let _ = flag::register_conditional_shutdown(signal, 128 + signal, Arc::clone(&signals.exit_at_once));
-            let _ = flag::register_usize(signal, Arc::clone(&signals.status), 128 + signal as usize);
+            let _ = flag::register_conditional_shutdown(
+                signal,
+                128 + signal,
+                Arc::clone(&signals.exit_at_once),
+            );
+            let _ =
+                flag::register_usize(signal, Arc::clone(&signals.status), 128 + signal as usize);
             let _ = flag::register(signal, signals.stop.flag());
         }
         // A limit on file size then fails a write, as a full disk does.
@@ -32,7 +41,8 @@ impl Signals {
     pub fn gracefully<T>(&self, work: impl FnOnce(&Stop) -> T) -> T {
         self.exit_at_once.store(false, Ordering::SeqCst);
         let outcome = work(&self.stop);
-        self.exit_at_once.store(!self.stop.requested(), Ordering::SeqCst);
+        self.exit_at_once
+            .store(!self.stop.requested(), Ordering::SeqCst);
         outcome
     }
 

@@ -24,7 +24,10 @@ pub(super) fn collect(store: &mut Store, unreachable: Unreachable) -> Result<()>
     for submission in Submission::open(store.path())? {
         let live = match submission.live_jobs() {
             Err(error) if unreachable == Unreachable::Ignore => {
-                say(format!("The shards in {} are left as they are: {error:#}.", submission.folder.display()));
+                say(format!(
+                    "The shards in {} are left as they are: {error:#}.",
+                    submission.folder.display()
+                ));
                 continue;
             }
             live => live?.join(" "),
@@ -34,31 +37,51 @@ pub(super) fn collect(store: &mut Store, unreachable: Unreachable) -> Result<()>
             "Slurm jobs for this study are still queued or running; wait for them, or run `scancel {live}`"
         );
         for shard in submission.shard_paths().filter(|shard| shard.exists()) {
-            merge_one(store, &shard, true).context("mend or delete this shard of an earlier submission")?;
+            merge_one(store, &shard, true)
+                .context("mend or delete this shard of an earlier submission")?;
         }
     }
     Ok(())
 }
 
-pub(super) fn submit(store: &mut Store, request: &Request, console: &mut Console<'_>) -> Result<Outcome> {
+pub(super) fn submit(
+    store: &mut Store,
+    request: &Request,
+    console: &mut Console<'_>,
+) -> Result<Outcome> {
     collect(store, Unreachable::Fail)?;
     versions::checked_plan(store, request.retry_failed, request.solver_dir.as_deref())?;
-    let submitted = console.signals.gracefully(|stop| cluster::submit(store, request, stop));
-    let Some(submission) =
-        submitted.map_err(|error| if_interrupted(error, "Interrupted, and nothing was submitted.".into()))?
+    let submitted = console
+        .signals
+        .gracefully(|stop| cluster::submit(store, request, stop));
+    let Some(submission) = submitted
+        .map_err(|error| if_interrupted(error, "Interrupted, and nothing was submitted.".into()))?
     else {
         say("Nothing is pending, so nothing was submitted.");
         return report_failures(store, console);
     };
-    let [tasks, merge] = [&submission.tasks, &submission.merge].map(|job| job.as_ref().map_or(0, |job| job.id));
-    writeln!(console.out, "Submitted job array {tasks} ({}) and merge job {merge}.", count(submission.shards, "task"))?;
-    writeln!(console.out, "Logs: {}", crate::host::printable(&submission.folder.to_string_lossy()))?;
+    let [tasks, merge] =
+        [&submission.tasks, &submission.merge].map(|job| job.as_ref().map_or(0, |job| job.id));
+    writeln!(
+        console.out,
+        "Submitted job array {tasks} ({}) and merge job {merge}.",
+        count(submission.shards, "task")
+    )?;
+    writeln!(
+        console.out,
+        "Logs: {}",
+        crate::host::printable(&submission.folder.to_string_lossy())
+    )?;
     console.out.flush()?;
     say(format!("Follow it with: {}", console.suggest("status")));
     Ok(Outcome::Done)
 }
 
-pub(super) fn preview(store: &mut Store, request: &Request, console: &mut Console<'_>) -> Result<Outcome> {
+pub(super) fn preview(
+    store: &mut Store,
+    request: &Request,
+    console: &mut Console<'_>,
+) -> Result<Outcome> {
     match cluster::preview(store, request)? {
         Some(scripts) => console.out.write_all(scripts.as_bytes())?,
         None => say("Nothing is pending, so nothing would be submitted."),

@@ -69,7 +69,9 @@ pub(super) struct Arguments {
 }
 
 fn number<T: TryFrom<f64, Error = String>>(text: &str) -> Result<T, String> {
-    text.parse::<f64>().map_err(|_| "it is not a number".to_owned())?.try_into()
+    text.parse::<f64>()
+        .map_err(|_| "it is not a number".to_owned())?
+        .try_into()
 }
 
 fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
@@ -77,7 +79,10 @@ fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
     match (&mut algorithm, arguments.c) {
         (Algorithm::Robust(settings), c) => {
             settings.c = c.unwrap_or(settings.c);
-            (settings.effort, settings.bound) = (arguments.effort.unwrap_or(settings.effort), !arguments.no_bound);
+            (settings.effort, settings.bound) = (
+                arguments.effort.unwrap_or(settings.effort),
+                !arguments.no_bound,
+            );
         }
         _ if arguments.effort.is_some() => bail!("--effort applies to robust only; leave it out"),
         (Algorithm::Ap(settings), Some(c)) => settings.c = c,
@@ -89,19 +94,46 @@ fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<()> {
     let algorithm = algorithm(&arguments)?;
-    let Arguments { file, cv, distribution, seed, format, html, import, instance, sizes, .. } = arguments;
+    let Arguments {
+        file,
+        cv,
+        distribution,
+        seed,
+        format,
+        html,
+        import,
+        instance,
+        sizes,
+        ..
+    } = arguments;
     let sizes = sizes.into_iter().map(Size::get).collect();
-    let imported = import::read(&file, &Options { sizes, needs_every_sd: cv.is_none(), ..import.into_options() })?;
+    let imported = import::read(
+        &file,
+        &Options {
+            sizes,
+            needs_every_sd: cv.is_none(),
+            ..import.into_options()
+        },
+    )?;
     let total = imported.instances.len();
-    let choice =
-        format!("{} holds {}; choose one with --instance 1 to {total}", file.display(), count(total, "instance"));
+    let choice = format!(
+        "{} holds {}; choose one with --instance 1 to {total}",
+        file.display(),
+        count(total, "instance")
+    );
     ensure!(total == 1 || instance.is_some(), choice);
-    let named = imported.instances.into_iter().nth(instance.unwrap_or(1).wrapping_sub(1)).context(choice)?;
+    let named = imported
+        .instances
+        .into_iter()
+        .nth(instance.unwrap_or(1).wrapping_sub(1))
+        .context(choice)?;
     let spread = Spread::new(distribution, cv, imported.cvs, named.instance.n())?;
     imported.notes.iter().for_each(say);
 
     let doing = format!("Ordering {}", count(named.instance.n(), "job"));
-    let found = with_progress(&doing, || schedule(named, &algorithm, &spread, seed.value()))?;
+    let found = with_progress(&doing, || {
+        schedule(named, &algorithm, &spread, seed.value())
+    })?;
     if let Some(path) = html {
         save(&path, &schedule_page(&found)?.html()?, &file)?;
         say(format!("Wrote {}.", path.display()));
@@ -112,14 +144,18 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result
 /// A spinner on a terminal and a line now and then otherwise, once the work has taken a second.
 fn with_progress<T: Send>(doing: &str, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     let (began, (sender, receiver)) = (Instant::now(), channel());
-    let spinner = std::io::stderr().is_terminal().then(ProgressBar::new_spinner);
+    let spinner = std::io::stderr()
+        .is_terminal()
+        .then(ProgressBar::new_spinner);
     let outcome = std::thread::scope(|scope| {
         scope.spawn(move || sender.send(work()).is_ok());
         let mut wait = Duration::from_secs(1);
         loop {
             match receiver.recv_timeout(wait) {
                 Err(RecvTimeoutError::Timeout) => {}
-                outcome => return outcome.map_err(|_| anyhow!("the search ended without an answer"))?,
+                outcome => {
+                    return outcome.map_err(|_| anyhow!("the search ended without an answer"))?;
+                }
             }
             let text = format!("{doing}: {} s so far", began.elapsed().as_secs());
             wait = if spinner.is_some() {
@@ -127,7 +163,9 @@ fn with_progress<T: Send>(doing: &str, work: impl FnOnce() -> Result<T> + Send) 
             } else {
                 began.elapsed().max(Duration::from_secs(5))
             };
-            spinner.as_ref().map_or_else(|| say(&text), |spinner| spinner.set_message(text.clone()));
+            spinner
+                .as_ref()
+                .map_or_else(|| say(&text), |spinner| spinner.set_message(text.clone()));
             spinner.iter().for_each(ProgressBar::tick);
         }
     });

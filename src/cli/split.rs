@@ -27,11 +27,21 @@ pub(super) struct Arguments {
     retry_failed: bool,
 }
 
-pub(super) fn execute(Arguments { shards, into, retry_failed }: &Arguments, console: &mut Console<'_>) -> Result<()> {
+pub(super) fn execute(
+    Arguments {
+        shards,
+        into,
+        retry_failed,
+    }: &Arguments,
+    console: &mut Console<'_>,
+) -> Result<()> {
     let mut store = Store::write(console.db, Wait::No)?;
     versions::checked_plan(&mut store, *retry_failed, None)?;
-    let written = console.signals.gracefully(|stop| split(&mut store, *shards as usize, into, *retry_failed, stop));
-    let written = written.map_err(|error| if_interrupted(error, "Interrupted, and no shard was kept.".into()))?;
+    let written = console
+        .signals
+        .gracefully(|stop| split(&mut store, *shards as usize, into, *retry_failed, stop));
+    let written = written
+        .map_err(|error| if_interrupted(error, "Interrupted, and no shard was kept.".into()))?;
     if written.is_empty() {
         say("Nothing is pending, so no shard was written.");
         return Ok(());
@@ -41,5 +51,7 @@ pub(super) fn execute(Arguments { shards, into, retry_failed }: &Arguments, cons
         "Wrote {}. Run each with `tracker --db SHARD run --resume`, and then: {merge}",
         count(written.len(), "shard")
     ));
-    Ok(written.iter().try_for_each(|path| writeln!(console.out, "{}", printable(&path.to_string_lossy())))?)
+    Ok(written
+        .iter()
+        .try_for_each(|path| writeln!(console.out, "{}", printable(&path.to_string_lossy())))?)
 }

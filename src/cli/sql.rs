@@ -32,20 +32,35 @@ pub(super) struct Arguments {
     format: Format,
 }
 
-pub(super) fn execute(Arguments { query, file, format }: Arguments, console: &mut Console<'_>) -> Result<()> {
+pub(super) fn execute(
+    Arguments {
+        query,
+        file,
+        format,
+    }: Arguments,
+    console: &mut Console<'_>,
+) -> Result<()> {
     const HOW: &str = "give one, as in `tracker sql 'SELECT * FROM runs LIMIT 5'`";
     let store = Store::read(console.db)?;
     let sql = match query {
         Some(query) => query,
         None => {
-            ensure!(file.is_some() || !std::io::stdin().is_terminal(), "there is no query; {HOW}");
+            ensure!(
+                file.is_some() || !std::io::stdin().is_terminal(),
+                "there is no query; {HOW}"
+            );
             let path = file.unwrap_or_else(|| "-".into());
-            import::decode(&import::read_bytes(&path)?, None).with_context(|| path.display().to_string())?.0
+            import::decode(&import::read_bytes(&path)?, None)
+                .with_context(|| path.display().to_string())?
+                .0
         }
     };
     let out = &mut console.out;
     let start = move |columns: Vec<String>| -> Result<_> {
-        ensure!(!columns.is_empty(), "there is no query that returns rows, and `tracker sql` is read-only; {HOW}");
+        ensure!(
+            !columns.is_empty(),
+            "there is no query that returns rows, and `tracker sql` is read-only; {HOW}"
+        );
         RowWriter::new(out, format, columns)
     };
     store.user_query(&sql, start, RowWriter::write)?.finish()

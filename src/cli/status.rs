@@ -19,7 +19,9 @@ pub(super) struct Arguments {
 pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Result<()> {
     let mut store = Store::read(console.db)?;
     let mut output = store.snapshot(status)?;
-    output.tables.extend(Submission::open(store.path())?.iter().map(shards));
+    output
+        .tables
+        .extend(Submission::open(store.path())?.iter().map(shards));
     output.warnings.push(match writer_of(store.path()) {
         Some(writer) => format!("A runner or another writer is active: {writer}."),
         None => "No runner is active.".into(),
@@ -29,7 +31,9 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Resul
 
 fn shards(submission: &Submission) -> Table {
     let state = match submission.live_jobs() {
-        Ok(live) if live.is_empty() => "its jobs have ended, and `run --resume` will collect these shards".into(),
+        Ok(live) if live.is_empty() => {
+            "its jobs have ended, and `run --resume` will collect these shards".into()
+        }
         Ok(live) => format!("queued or running as Slurm jobs {}", live.join(" and ")),
         Err(error) => format!("{error:#}"),
     };
@@ -47,7 +51,12 @@ fn shards(submission: &Submission) -> Table {
             || [None; 3].map(|none| Cell::fixed(none, 0)),
             |it| [it.done, it.total, it.failed].map(Cell::count),
         );
-        table.rows.push([Cell::count(number), Cell::text(state)].into_iter().chain(counts).collect());
+        table.rows.push(
+            [Cell::count(number), Cell::text(state)]
+                .into_iter()
+                .chain(counts)
+                .collect(),
+        );
     }
     table
 }

@@ -10,11 +10,13 @@ use crate::store::Store;
 
 /// Check the file, and recompute its costs, its draws and a sample of its runs
 #[derive(clap::Args)]
-#[command(after_help = "It names each mismatch and exits with 1 if there is any. It never starts a `command` solver.
+#[command(
+    after_help = "It names each mismatch and exits with 1 if there is any. It never starts a `command` solver.
 
 Examples:
   tracker verify
-  tracker verify --all")]
+  tracker verify --all"
+)]
 pub(super) struct Arguments {
     /// Repeat every built-in run and every reference, which takes as long as the study did
     #[arg(long)]
@@ -23,8 +25,15 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Result<Outcome> {
     // The exit status is the verdict, so a reader that has gone must not end the check.
-    let report = |mismatch: String| drop(writeln!(std::io::stdout(), "mismatch: {}", printable(&mismatch)));
-    let counts = Store::read(console.db)?.snapshot(|store| verify(store, arguments.all, &report))?;
+    let report = |mismatch: String| {
+        drop(writeln!(
+            std::io::stdout(),
+            "mismatch: {}",
+            printable(&mismatch)
+        ))
+    };
+    let counts =
+        Store::read(console.db)?.snapshot(|store| verify(store, arguments.all, &report))?;
     let checked = format!(
         "Recomputed {} and {}, and repeated {} and {}",
         count(counts.costs.load(Relaxed), "cost"),

@@ -18,7 +18,11 @@ fn call(program: &str, configure: impl FnOnce(&mut Command) -> &mut Command) -> 
     let output = output.map_err(|cause| {
         anyhow!("cannot run `{program}`: {cause}. Use a host that has Slurm's commands on its PATH")
     })?;
-    ensure!(output.status.success(), "`{program}` failed: {}", String::from_utf8_lossy(&output.stderr).trim());
+    ensure!(
+        output.status.success(),
+        "`{program}` failed: {}",
+        String::from_utf8_lossy(&output.stderr).trim()
+    );
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
@@ -26,21 +30,37 @@ fn call(program: &str, configure: impl FnOnce(&mut Command) -> &mut Command) -> 
 pub(super) fn submit(arguments: &[String], script: &Path) -> Result<Job> {
     let output = call("sbatch", |command| command.args(arguments).arg(script))?;
     let line = output.lines().last().unwrap_or_default().trim();
-    let (id, cluster) = line.split_once(';').map_or((line, None), |(id, cluster)| (id, Some(cluster.to_owned())));
-    Ok(Job { id: id.parse().ok().with_context(|| format!("`sbatch` gave no job id, but {line:?}"))?, cluster })
+    let (id, cluster) = line
+        .split_once(';')
+        .map_or((line, None), |(id, cluster)| (id, Some(cluster.to_owned())));
+    Ok(Job {
+        id: id
+            .parse()
+            .ok()
+            .with_context(|| format!("`sbatch` gave no job id, but {line:?}"))?,
+        cluster,
+    })
 }
 
 impl Job {
     fn cluster_argument(&self) -> Option<String> {
-        self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
+        self.cluster
+            .as_ref()
+            .map(|cluster| format!("--clusters={cluster}"))
     }
 
     /// Whether the job, or any task of it, is still queued or running.
     pub(super) fn is_live(&self) -> Result<bool> {
         let arguments = ["--noheader", "--format=%F", "--jobs", &self.id.to_string()];
         // SQUEUE_STATES and the like would change which jobs are listed.
-        let filters =
-            ["SQUEUE_STATES", "SQUEUE_PARTITION", "SQUEUE_NAMES", "SQUEUE_USERS", "SQUEUE_ACCOUNT", "SQUEUE_QOS"];
+        let filters = [
+            "SQUEUE_STATES",
+            "SQUEUE_PARTITION",
+            "SQUEUE_NAMES",
+            "SQUEUE_USERS",
+            "SQUEUE_ACCOUNT",
+            "SQUEUE_QOS",
+        ];
         let listed = call("squeue", |command| {
             filters
                 .iter()
@@ -49,7 +69,9 @@ impl Job {
                 .args(self.cluster_argument())
         });
         match listed {
-            Ok(listed) => Ok(listed.lines().any(|line| line.trim().starts_with(|c: char| c.is_ascii_digit()))),
+            Ok(listed) => Ok(listed
+                .lines()
+                .any(|line| line.trim().starts_with(|c: char| c.is_ascii_digit()))),
             // Slurm forgets a job some minutes after it has ended.
             Err(error) if error.to_string().contains("Invalid job id") => Ok(false),
             Err(error) => Err(error),
@@ -57,6 +79,11 @@ impl Job {
     }
 
     pub(super) fn cancel(&self) -> Result<()> {
-        call("scancel", |command| command.args(self.cluster_argument()).arg(self.id.to_string())).map(drop)
+        call("scancel", |command| {
+            command
+                .args(self.cluster_argument())
+                .arg(self.id.to_string())
+        })
+        .map(drop)
     }
 }

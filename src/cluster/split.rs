@@ -17,7 +17,10 @@ pub(super) fn shard_name(number: usize) -> String {
 
 /// The instance ids of each shard: the costliest instance first, each to the lightest shard. None is empty.
 pub(super) fn divide(plan: &Plan, pending: &[Pending], shards: usize) -> Vec<Vec<i64>> {
-    let mut costs: Vec<(f64, i64)> = pending.iter().map(|it| (it.estimated_seconds(plan), it.instance_id)).collect();
+    let mut costs: Vec<(f64, i64)> = pending
+        .iter()
+        .map(|it| (it.estimated_seconds(plan), it.instance_id))
+        .collect();
     costs.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut parts = vec![(0.0f64, Vec::new()); shards.min(costs.len())];
     for (cost, id) in costs {
@@ -43,8 +46,12 @@ pub(crate) fn split(
         return Ok(Vec::new());
     }
     let is_new = !folder.exists();
-    fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {}", folder.display()))?;
-    let mut names = folder.read_dir()?.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned());
+    fs::create_dir_all(folder)
+        .with_context(|| format!("cannot create the folder {}", folder.display()))?;
+    let mut names = folder
+        .read_dir()?
+        .flatten()
+        .map(|entry| entry.file_name().to_string_lossy().into_owned());
     if let Some(name) = names.find(|name| name.starts_with("shard-") && name.ends_with(".db")) {
         anyhow::bail!(
             "{} already holds {name}, which may have results; merge and delete its shards, or choose another folder",
@@ -55,8 +62,17 @@ pub(crate) fn split(
     let outcome = parts.iter().zip(1..).try_for_each(|(ids, number)| {
         stop.check()?;
         let path = folder.join(shard_name(number));
-        ensure!(!path.exists(), "{} exists; choose another folder", path.display());
-        store.write_shard(&store::resolve(&path)?, &format!("{number} of {}", parts.len()), ids, retry_failed)?;
+        ensure!(
+            !path.exists(),
+            "{} exists; choose another folder",
+            path.display()
+        );
+        store.write_shard(
+            &store::resolve(&path)?,
+            &format!("{number} of {}", parts.len()),
+            ids,
+            retry_failed,
+        )?;
         written.push(path);
         Ok(())
     });
@@ -69,7 +85,8 @@ pub(crate) fn split(
 
 /// Deletes a merged shard, with the files beside it.
 pub(crate) fn remove_shard(path: &Path) -> Result<()> {
-    fs::remove_file(path).with_context(|| format!("{} is merged, but cannot be deleted", path.display()))?;
+    fs::remove_file(path)
+        .with_context(|| format!("{} is merged, but cannot be deleted", path.display()))?;
     for suffix in [super::ShardProgress::SUFFIX, "-wal", "-shm"] {
         let _ = fs::remove_file(store::beside(path, suffix));
     }

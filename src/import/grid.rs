@@ -22,7 +22,9 @@ pub(super) enum Cell {
 impl Cell {
     /// `None` for a blank.
     pub fn text(text: &str) -> Option<Self> {
-        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{200E}' | '\u{FEFF}'));
+        let text = text.trim_matches(|c: char| {
+            c.is_whitespace() || matches!(c, '\u{200B}' | '\u{200E}' | '\u{FEFF}')
+        });
         (!text.is_empty()).then(|| Self::Text(text.chars().take(KEPT_CHARACTERS).collect()))
     }
 
@@ -36,7 +38,11 @@ impl Cell {
 }
 
 pub(super) fn shortened(text: &str) -> String {
-    if text.chars().count() > 40 { text.chars().take(39).chain(['…']).collect() } else { text.to_owned() }
+    if text.chars().count() > 40 {
+        text.chars().take(39).chain(['…']).collect()
+    } else {
+        text.to_owned()
+    }
 }
 
 #[derive(Debug)]
@@ -50,7 +56,10 @@ pub(super) struct Row {
 
 impl Row {
     pub fn get(&self, column: usize) -> Option<&Cell> {
-        self.cells.iter().find(|cell| cell.0 == column).map(|cell| &cell.1)
+        self.cells
+            .iter()
+            .find(|cell| cell.0 == column)
+            .map(|cell| &cell.1)
     }
 }
 
@@ -74,16 +83,26 @@ pub(super) fn too_many_cells() -> String {
 
 impl Grid {
     pub fn delimited_by(delimiter: u8) -> Self {
-        Self { delimiter: Some(delimiter), ..Self::default() }
+        Self {
+            delimiter: Some(delimiter),
+            ..Self::default()
+        }
     }
 
     /// Cells come row by row.
     pub fn push(&mut self, number: usize, width: usize, column: usize, cell: Cell) -> Result<()> {
         self.cells += 1;
-        ensure!(self.cells <= MAX_CELLS && column < MAX_COLUMNS, too_many_cells());
+        ensure!(
+            self.cells <= MAX_CELLS && column < MAX_COLUMNS,
+            too_many_cells()
+        );
         match self.rows.last_mut() {
             Some(row) if row.number == number => row.cells.push((column, cell)),
-            _ => self.rows.push(Row { number, width, cells: vec![(column, cell)] }),
+            _ => self.rows.push(Row {
+                number,
+                width,
+                cells: vec![(column, cell)],
+            }),
         }
         ensure!(self.rows.len() <= MAX_ROWS, too_many_rows());
         Ok(())

@@ -63,7 +63,10 @@ impl Role {
                 "d dj di dd due duedate duedates duetime dueby dueat duein termin fällig échéance",
                 "deadline deadlines deliverydate deliverytime delivery finishby frist",
             ],
-            Self::Sd => ["sd std stdev stddev standarddeviation sigma durationsd sdduration odchylenie", ""],
+            Self::Sd => [
+                "sd std stdev stddev standarddeviation sigma durationsd sdduration odchylenie",
+                "",
+            ],
         }
     }
 }
@@ -105,19 +108,38 @@ fn normalised(title: &str) -> (String, Option<String>) {
             .collect::<Vec<_>>()
     };
     let (mut words, inside) = (split(name), split(bracket));
-    let mut unit = inside.iter().find(|word| time_unit(word).is_some()).or(inside.first()).cloned();
-    if words.len() > 1 && words.last().is_some_and(|last| time_unit(last).is_some()) && words != ["s", "d"] {
+    let mut unit = inside
+        .iter()
+        .find(|word| time_unit(word).is_some())
+        .or(inside.first())
+        .cloned();
+    if words.len() > 1
+        && words.last().is_some_and(|last| time_unit(last).is_some())
+        && words != ["s", "d"]
+    {
         unit = words.pop();
         words.pop_if(|last| last == "in");
     }
     let spelling = words.concat();
-    let unit = unit.or_else(|| time_unit(&spelling).filter(|_| spelling.len() > 3).map(|_| spelling.clone()));
+    let unit = unit.or_else(|| {
+        time_unit(&spelling)
+            .filter(|_| spelling.len() > 3)
+            .map(|_| spelling.clone())
+    });
     (spelling, unit)
 }
 
 fn column(index: usize, cell: &Cell) -> Column {
-    let title = cell.shown().split_whitespace().collect::<Vec<_>>().join(" ");
-    Column { index, unit: normalised(&title).1, title }
+    let title = cell
+        .shown()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    Column {
+        index,
+        unit: normalised(&title).1,
+        title,
+    }
 }
 
 /// The column that the user means by a title, or else by a number or a letter.
@@ -125,7 +147,9 @@ fn named(row: &Row, wanted: &str) -> Option<Column> {
     let columns = || row.cells.iter().map(|(index, cell)| column(*index, cell));
     let exact = columns().find(|it| it.title.to_lowercase() == wanted.trim().to_lowercase());
     exact.or_else(|| {
-        columns().find(|it| !normalised(wanted).0.is_empty() && normalised(&it.title).0 == normalised(wanted).0)
+        columns().find(|it| {
+            !normalised(wanted).0.is_empty() && normalised(&it.title).0 == normalised(wanted).0
+        })
     })
 }
 
@@ -144,9 +168,17 @@ fn candidates(row: &Row, role: Role) -> Vec<Column> {
             let is_mass = unit.is_some_and(|unit| ["kg", "g", "t", "lb", "lbs"].contains(&&*unit));
             !is_mass && spellings.split_whitespace().any(|known| known == spelling)
         };
-        row.cells.iter().map(|(index, cell)| column(*index, cell)).filter(|it| matches(&it.title)).collect::<Vec<_>>()
+        row.cells
+            .iter()
+            .map(|(index, cell)| column(*index, cell))
+            .filter(|it| matches(&it.title))
+            .collect::<Vec<_>>()
     };
-    role.spellings().into_iter().map(spelt).find(|found| !found.is_empty()).unwrap_or_default()
+    role.spellings()
+        .into_iter()
+        .map(spelt)
+        .find(|found| !found.is_empty())
+        .unwrap_or_default()
 }
 
 /// How many roles the row names: 2 or more only if the duration and the due date are among them.
@@ -154,20 +186,35 @@ fn score(row: &Row, options: &Options) -> usize {
     let has = |role: Role| match options.columns.get(&role) {
         Some(wanted) => {
             named(row, wanted).is_some()
-                || by_position(wanted).and_then(|index| row.get(index)).is_some_and(|it| !is_numeric(it))
+                || by_position(wanted)
+                    .and_then(|index| row.get(index))
+                    .is_some_and(|it| !is_numeric(it))
         }
         None => !candidates(row, role).is_empty(),
     };
     let count = Role::ALL.into_iter().filter(|&role| has(role)).count();
-    if has(Role::P) && has(Role::D) { count } else { count.min(1) }
+    if has(Role::P) && has(Role::D) {
+        count
+    } else {
+        count.min(1)
+    }
 }
 
 /// The first whole header, or else the widest row that names any role.
 fn best_row(grid: &Grid, options: &Options) -> Option<(usize, usize)> {
-    let scored = || grid.rows.iter().take(SEARCHED_ROWS).map(|row| score(row, options)).enumerate();
+    let scored = || {
+        grid.rows
+            .iter()
+            .take(SEARCHED_ROWS)
+            .map(|row| score(row, options))
+            .enumerate()
+    };
     let is_text = |at: usize| !grid.rows[at].cells.iter().any(|cell| is_numeric(&cell.1));
-    let partial =
-        || scored().min_by_key(|&(at, score)| std::cmp::Reverse((is_text(at), score, grid.rows[at].cells.len())));
+    let partial = || {
+        scored().min_by_key(|&(at, score)| {
+            std::cmp::Reverse((is_text(at), score, grid.rows[at].cells.len()))
+        })
+    };
     scored().find(|&(_, score)| score >= 2).or_else(partial)
 }
 
@@ -177,10 +224,15 @@ pub(super) fn likeness(grid: &Grid, options: &Options) -> usize {
 }
 
 pub(super) fn find(grid: &Grid, options: &Options) -> Result<Header> {
-    let (at, _) =
-        best_row(grid, options).context("there are no filled cells; it needs a header row and a row a job")?;
+    let (at, _) = best_row(grid, options)
+        .context("there are no filled cells; it needs a header row and a row a job")?;
     let row = &grid.rows[at];
-    let titles: Vec<String> = row.cells.iter().take(20).map(|cell| shortened(&cell.1.shown())).collect();
+    let titles: Vec<String> = row
+        .cells
+        .iter()
+        .take(20)
+        .map(|cell| shortened(&cell.1.shown()))
+        .collect();
     let number = row.number;
     ensure!(
         row.cells.iter().filter(|cell| is_numeric(&cell.1)).count() < 2 || score(row, options) >= 2,
@@ -188,7 +240,8 @@ pub(super) fn find(grid: &Grid, options: &Options) -> Result<Header> {
     );
     let mut columns = BTreeMap::new();
     for (&role, wanted) in &options.columns {
-        let positioned = || by_position(wanted).and_then(|index| Some(column(index, row.get(index)?)));
+        let positioned =
+            || by_position(wanted).and_then(|index| Some(column(index, row.get(index)?)));
         let found = named(row, wanted).or_else(positioned);
         let key = role.names().0;
         let found = found.with_context(|| {
@@ -200,7 +253,10 @@ pub(super) fn find(grid: &Grid, options: &Options) -> Result<Header> {
         );
         columns.insert(role, found);
     }
-    for role in Role::ALL.into_iter().filter(|role| !options.columns.contains_key(role)) {
+    for role in Role::ALL
+        .into_iter()
+        .filter(|role| !options.columns.contains_key(role))
+    {
         let (key, meaning) = role.names();
         let mut found = candidates(row, role);
         found.retain(|it| columns.values().all(|taken| taken.index != it.index));

@@ -51,14 +51,21 @@ pub(crate) struct Imported {
 
 /// A whole file, or stdin for `-`, within the size limit.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    ensure!(!path.is_dir(), "{} is a folder; name a file in it", path.display());
+    ensure!(
+        !path.is_dir(),
+        "{} is a folder; name a file in it",
+        path.display()
+    );
     let unreadable = || format!("cannot read {}", path.display());
     let source: Box<dyn Read> = match path.to_str() {
         Some("-") => Box::new(std::io::stdin()),
         _ => Box::new(std::fs::File::open(path).with_context(unreadable)?),
     };
     let mut bytes = Vec::new();
-    source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).with_context(unreadable)?;
+    source
+        .take(MAX_FILE_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .with_context(unreadable)?;
     let (name, limit) = (path.display(), MAX_FILE_BYTES >> 20);
     ensure!(
         bytes.len() as u64 <= MAX_FILE_BYTES,
@@ -71,10 +78,17 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 pub(crate) fn read(path: &Path, options: &Options) -> Result<Imported> {
     let (stem, name) = match path.to_str() {
         Some("-") => ("stdin".into(), "stdin".into()),
-        _ => (path.file_stem().unwrap_or_default().to_string_lossy(), path.to_string_lossy()),
+        _ => (
+            path.file_stem().unwrap_or_default().to_string_lossy(),
+            path.to_string_lossy(),
+        ),
     };
-    let mut imported = parse(&read_bytes(path)?, &stem, options).with_context(|| name.to_string())?;
-    imported.notes.iter_mut().for_each(|note| *note = format!("{name}: {note}"));
+    let mut imported =
+        parse(&read_bytes(path)?, &stem, options).with_context(|| name.to_string())?;
+    imported
+        .notes
+        .iter_mut()
+        .for_each(|note| *note = format!("{name}: {note}"));
     Ok(imported)
 }
 
@@ -84,7 +98,9 @@ fn parse(bytes: &[u8], stem: &str, options: &Options) -> Result<Imported> {
         return job_list::read(&grid, stem, options).with_context(|| format!("sheet {sheet:?}"));
     }
     if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        bail!("this is an old .xls workbook, or one with a password; save it as .xlsx or CSV, without a password");
+        bail!(
+            "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV, without a password"
+        );
     }
     let (text, guess) = decode(bytes, options.encoding.as_deref())?;
     ensure!(
@@ -95,8 +111,8 @@ fn parse(bytes: &[u8], stem: &str, options: &Options) -> Result<Imported> {
         return orlib::read(&text, stem, &options.sizes);
     }
     let mut imported = job_list::read(&delimited::read(&text, options)?, stem, options)?;
-    imported
-        .notes
-        .extend(guess.map(|guess| format!("not UTF-8, so read as {guess}; if names look wrong, give --encoding")));
+    imported.notes.extend(guess.map(|guess| {
+        format!("not UTF-8, so read as {guess}; if names look wrong, give --encoding")
+    }));
     Ok(imported)
 }

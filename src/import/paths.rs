@@ -12,27 +12,50 @@ pub(crate) fn expand(base: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let name = path.display();
     let text = pattern.to_string_lossy();
     let mut files: Vec<PathBuf> = if path.is_dir() {
-        let entries =
-            path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>());
+        let entries = path.read_dir().and_then(|entries| {
+            entries
+                .map(|entry| Ok(entry?.path()))
+                .collect::<Result<Vec<_>, _>>()
+        });
         let known = |file: &PathBuf| {
-            EXTENSIONS.iter().any(|it| file.extension().is_some_and(|found| found.eq_ignore_ascii_case(it)))
+            EXTENSIONS.iter().any(|it| {
+                file.extension()
+                    .is_some_and(|found| found.eq_ignore_ascii_case(it))
+            })
         };
-        entries.with_context(|| format!("cannot list {name}"))?.into_iter().filter(known).collect()
+        entries
+            .with_context(|| format!("cannot list {name}"))?
+            .into_iter()
+            .filter(known)
+            .collect()
     } else if !path.exists() && text.contains(['*', '?', '[']) {
         let full = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(pattern);
-        let matches = glob::glob(&full.to_string_lossy()).with_context(|| format!("{text} is not a valid pattern"))?;
-        matches.collect::<Result<_, _>>().with_context(|| format!("cannot list {name}"))?
+        let matches = glob::glob(&full.to_string_lossy())
+            .with_context(|| format!("{text} is not a valid pattern"))?;
+        matches
+            .collect::<Result<_, _>>()
+            .with_context(|| format!("cannot list {name}"))?
     } else {
         return Ok(vec![path]);
     };
     files.retain(|file| file.is_file() && !is_clutter(file));
     files.sort();
-    ensure!(!files.is_empty(), "no instance files ({}) are at {name}; check the path", EXTENSIONS.join(", "));
+    ensure!(
+        !files.is_empty(),
+        "no instance files ({}) are at {name}; check the path",
+        EXTENSIONS.join(", ")
+    );
     Ok(files)
 }
 
 /// Hidden files, Excel's lock files and the notes that come with a data set.
 fn is_clutter(file: &Path) -> bool {
-    let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    [".", "~$", "readme", "license", "licence"].iter().any(|start| name.starts_with(start))
+    let name = file
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    [".", "~$", "readme", "license", "licence"]
+        .iter()
+        .any(|start| name.starts_with(start))
 }

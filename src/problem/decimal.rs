@@ -41,7 +41,11 @@ impl Decimal {
             };
             value = value.min(Self::LARGEST);
         }
-        Some(Self(if mantissa.starts_with('-') { -value } else { value }))
+        Some(Self(if mantissa.starts_with('-') {
+            -value
+        } else {
+            value
+        }))
     }
 
     /// The 15 significant digits that a spreadsheet shows, so 0.1 + 0.2 is 0.3. `None` unless finite.
@@ -55,7 +59,9 @@ impl Decimal {
 
     /// The number of decimal places in use.
     pub fn places(self) -> u32 {
-        (0..PLACES).find(|&places| self.0 % 10i128.pow(PLACES - places) == 0).unwrap_or(PLACES)
+        (0..PLACES)
+            .find(|&places| self.0 % 10i128.pow(PLACES - places) == 0)
+            .unwrap_or(PLACES)
     }
 
     /// The value in units of 10^−`places`, rounded down.
@@ -78,7 +84,11 @@ impl Decimal {
     }
 
     pub fn saturating_mul(self, factor: i64) -> Self {
-        Self(self.0.saturating_mul(factor.into()).clamp(-Self::LARGEST, Self::LARGEST))
+        Self(
+            self.0
+                .saturating_mul(factor.into())
+                .clamp(-Self::LARGEST, Self::LARGEST),
+        )
     }
 
     pub fn saturating_add(self, other: Self) -> Self {
@@ -99,7 +109,12 @@ impl fmt::Display for Decimal {
             0 => write!(out, "{sign}{}", size / ONE),
             places => {
                 let fraction = size % ONE / 10i128.pow(PLACES - places);
-                write!(out, "{sign}{}.{fraction:0width$}", size / ONE, width = places as usize)
+                write!(
+                    out,
+                    "{sign}{}.{fraction:0width$}",
+                    size / ONE,
+                    width = places as usize
+                )
             }
         }
     }
@@ -111,7 +126,13 @@ mod tests {
 
     #[test]
     fn reads_and_prints_exactly() {
-        for (text, shown) in [("0.30", "0.3"), ("-.5", "-0.5"), ("1e3", "1000"), ("+12.5E-3", "0.0125"), ("7.", "7")] {
+        for (text, shown) in [
+            ("0.30", "0.3"),
+            ("-.5", "-0.5"),
+            ("1e3", "1000"),
+            ("+12.5E-3", "0.0125"),
+            ("7.", "7"),
+        ] {
             assert_eq!(Decimal::parse(text).unwrap().to_string(), shown);
         }
         for text in ["", ".", "-", "1,5", "NaN", "inf", "1e", "1.2.3", "--1"] {

@@ -18,7 +18,13 @@ pub(crate) enum DueDates {
 }
 
 /// `tf` (tardiness factor) and `rdd` (range of due dates) lie in [0, 1].
-pub(crate) fn generate(n: usize, tf: f64, rdd: f64, due_dates: DueDates, random: &mut Random) -> Result<Instance> {
+pub(crate) fn generate(
+    n: usize,
+    tf: f64,
+    rdd: f64,
+    due_dates: DueDates,
+    random: &mut Random,
+) -> Result<Instance> {
     let durations: Vec<i64> = (0..n).map(|_| random.random_range(1..=100)).collect();
     let weights: Vec<i64> = (0..n).map(|_| random.random_range(1..=10)).collect();
     let total = durations.iter().sum::<i64>() as f64;
@@ -34,7 +40,13 @@ pub(crate) fn generate(n: usize, tf: f64, rdd: f64, due_dates: DueDates, random:
         w: w.into(),
         d: random.random_range(first..=last).max(0).into(),
     };
-    Instance::new(&durations.into_iter().zip(weights).map(job).collect::<Vec<_>>())
+    Instance::new(
+        &durations
+            .into_iter()
+            .zip(weights)
+            .map(job)
+            .collect::<Vec<_>>(),
+    )
 }
 
 #[cfg(test)]
@@ -44,8 +56,14 @@ mod tests {
     #[test]
     fn due_dates_fill_their_interval() {
         for (reading, low, high) in [(DueDates::Cited, 0.4, 0.8), (DueDates::Printed, 0.1, 0.5)] {
-            let instance = generate(3000, 0.4, 0.4, reading, &mut crate::testing::random(1)).unwrap();
-            let shares = || instance.jobs().iter().map(|job| job.d.0 as f64 / instance.total_duration().0 as f64);
+            let instance =
+                generate(3000, 0.4, 0.4, reading, &mut crate::testing::random(1)).unwrap();
+            let shares = || {
+                instance
+                    .jobs()
+                    .iter()
+                    .map(|job| job.d.0 as f64 / instance.total_duration().0 as f64)
+            };
             assert!((low..low + 0.01).contains(&shares().fold(1.0, f64::min)));
             assert!((high - 0.01..=high).contains(&shares().fold(0.0, f64::max)));
         }

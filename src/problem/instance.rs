@@ -26,13 +26,25 @@ pub(crate) enum Field {
 impl Field {
     /// Passes a value that this field can hold.
     pub fn check(self, value: Decimal) -> Result<Decimal> {
-        ensure!(value.abs() <= MAX_MAGNITUDE, "the limit on any number is 10^12; use a larger unit");
+        ensure!(
+            value.abs() <= MAX_MAGNITUDE,
+            "the limit on any number is 10^12; use a larger unit"
+        );
         match self {
             Self::Duration => {
-                ensure!(value > Decimal::ZERO, "a duration must be positive; correct it or remove the job");
-                ensure!(value >= MIN_DURATION, "the least duration is {MIN_DURATION}; use a smaller unit");
+                ensure!(
+                    value > Decimal::ZERO,
+                    "a duration must be positive; correct it or remove the job"
+                );
+                ensure!(
+                    value >= MIN_DURATION,
+                    "the least duration is {MIN_DURATION}; use a smaller unit"
+                );
             }
-            Self::Weight => ensure!(value >= Decimal::ZERO, "a weight cannot be negative; use 0 or more"),
+            Self::Weight => ensure!(
+                value >= Decimal::ZERO,
+                "a weight cannot be negative; use 0 or more"
+            ),
             Self::Due => {}
         }
         Ok(value)
@@ -78,23 +90,50 @@ impl Instance {
     /// so that three jobs of 2/3 still finish by 2.
     pub fn new(jobs: &[NominalJob]) -> Result<Self> {
         for (job, number) in jobs.iter().zip(1..) {
-            for (field, value) in [(Field::Duration, job.p), (Field::Weight, job.w), (Field::Due, job.d)] {
-                field.check(value).with_context(|| format!("job {number} has the value {value}"))?;
+            for (field, value) in [
+                (Field::Duration, job.p),
+                (Field::Weight, job.w),
+                (Field::Due, job.d),
+            ] {
+                field
+                    .check(value)
+                    .with_context(|| format!("job {number} has the value {value}"))?;
             }
         }
-        let total = |of: fn(&NominalJob) -> Decimal| jobs.iter().map(of).fold(Decimal::ZERO, Decimal::saturating_add);
-        let places = |of: fn(&NominalJob) -> u32| jobs.iter().map(of).max().unwrap_or(0).min(MAX_INPUT_PLACES);
+        let total = |of: fn(&NominalJob) -> Decimal| {
+            jobs.iter()
+                .map(of)
+                .fold(Decimal::ZERO, Decimal::saturating_add)
+        };
+        let places = |of: fn(&NominalJob) -> u32| {
+            jobs.iter().map(of).max().unwrap_or(0).min(MAX_INPUT_PLACES)
+        };
 
         // Draws share the time scale, so it also gives the shortest job five digits.
-        let shortest = jobs.iter().map(|job| job.p).min().context("there are no jobs")?;
-        let for_draws = (MIN_TIME_PLACES..).find(|&places| shortest.floor(places) >= 10_000).unwrap_or(0);
-        let horizon = jobs.iter().map(|job| job.d.abs()).fold(total(|job| job.p), Decimal::max);
-        let time = (MIN_TIME_PLACES..=places(|job| job.p.places().max(job.d.places())).max(for_draws))
+        let shortest = jobs
+            .iter()
+            .map(|job| job.p)
+            .min()
+            .context("there are no jobs")?;
+        let for_draws = (MIN_TIME_PLACES..)
+            .find(|&places| shortest.floor(places) >= 10_000)
+            .unwrap_or(0);
+        let horizon = jobs
+            .iter()
+            .map(|job| job.d.abs())
+            .fold(total(|job| job.p), Decimal::max);
+        let time = (MIN_TIME_PLACES
+            ..=places(|job| job.p.places().max(job.d.places())).max(for_draws))
             .rfind(|&places| horizon.ceil(places) <= MAX_NOMINAL_TICKS.into())
             .context("the durations add up to more than the limit of 10^13; use a larger unit")?;
-        ensure!(shortest.floor(time) > 0, "the times span more than 17 digits; remove the job of duration {shortest}");
+        ensure!(
+            shortest.floor(time) > 0,
+            "the times span more than 17 digits; remove the job of duration {shortest}"
+        );
         let weight = (0..=places(|job| job.w.places()))
-            .rfind(|&places| total(|job| job.w).ceil(places) + MAX_JOBS as i128 <= MAX_WEIGHT_TICKS.into())
+            .rfind(|&places| {
+                total(|job| job.w).ceil(places) + MAX_JOBS as i128 <= MAX_WEIGHT_TICKS.into()
+            })
             .context("the weights add up to more than the limit of 10^15; use a larger unit")?;
 
         let ticks = |job: &NominalJob| Job {
@@ -102,37 +141,75 @@ impl Instance {
             w: Cost(job.w.round(weight) as i64),
             d: Time(job.d.ceil(time) as i64),
         };
-        Self::from_ticks(jobs.iter().map(ticks).collect(), Scale { places: time }, Scale { places: weight })
+        Self::from_ticks(
+            jobs.iter().map(ticks).collect(),
+            Scale { places: time },
+            Scale { places: weight },
+        )
     }
 
     pub fn from_ticks(jobs: Vec<Job>, time_scale: Scale, weight_scale: Scale) -> Result<Self> {
-        ensure!((1..=MAX_JOBS).contains(&jobs.len()), "{} jobs: an instance holds 1 to {MAX_JOBS}", jobs.len());
+        ensure!(
+            (1..=MAX_JOBS).contains(&jobs.len()),
+            "{} jobs: an instance holds 1 to {MAX_JOBS}",
+            jobs.len()
+        );
         let (mut time, mut weight) = (0i64, 0i64);
         for (job, number) in jobs.iter().zip(1..) {
             (time, weight) = (time.saturating_add(job.p.0), weight.saturating_add(job.w.0));
-            let fits = time <= MAX_TICKS && weight <= MAX_WEIGHT_TICKS && (-MAX_TICKS..=MAX_TICKS).contains(&job.d.0);
-            ensure!(fits && job.p.0 > 0 && job.w.0 >= 0, "job {number} has a value out of range");
+            let fits = time <= MAX_TICKS
+                && weight <= MAX_WEIGHT_TICKS
+                && (-MAX_TICKS..=MAX_TICKS).contains(&job.d.0);
+            ensure!(
+                fits && job.p.0 > 0 && job.w.0 >= 0,
+                "job {number} has a value out of range"
+            );
         }
-        Ok(Self { jobs, time_scale, weight_scale })
+        Ok(Self {
+            jobs,
+            time_scale,
+            weight_scale,
+        })
     }
 
     /// The same jobs with one draw's durations.
     pub fn perturbed(&self, durations: &[i64]) -> Result<Self> {
-        ensure!(durations.len() == self.n(), "it has {} durations for {} jobs", durations.len(), self.n());
-        let jobs = self.jobs.iter().zip(durations).map(|(job, &p)| Job { p: Time(p), ..*job }).collect();
+        ensure!(
+            durations.len() == self.n(),
+            "it has {} durations for {} jobs",
+            durations.len(),
+            self.n()
+        );
+        let jobs = self
+            .jobs
+            .iter()
+            .zip(durations)
+            .map(|(job, &p)| Job { p: Time(p), ..*job })
+            .collect();
         Self::from_ticks(jobs, self.time_scale, self.weight_scale)
     }
 
     /// The same jobs with the durations of a stored draw, a JSON array of ticks.
     pub fn perturbed_by_json(&self, durations: &str) -> Result<Self> {
-        self.perturbed(&serde_json::from_str::<Vec<i64>>(durations).context("it is not a JSON array of whole numbers")?)
+        self.perturbed(
+            &serde_json::from_str::<Vec<i64>>(durations)
+                .context("it is not a JSON array of whole numbers")?,
+        )
     }
 
     /// The same problem in the largest whole time unit, so that hours and minutes become one instance.
     pub fn without_time_unit(&self) -> Self {
         let unit = super::gcd(self.jobs.iter().flat_map(|job| [job.p.0, job.d.0]));
-        let jobs = self.jobs.iter().map(|job| Job { p: Time(job.p.0 / unit), w: job.w, d: Time(job.d.0 / unit) });
-        Self { jobs: jobs.collect(), time_scale: Scale { places: 0 }, weight_scale: self.weight_scale }
+        let jobs = self.jobs.iter().map(|job| Job {
+            p: Time(job.p.0 / unit),
+            w: job.w,
+            d: Time(job.d.0 / unit),
+        });
+        Self {
+            jobs: jobs.collect(),
+            time_scale: Scale { places: 0 },
+            weight_scale: self.weight_scale,
+        }
     }
 
     pub fn n(&self) -> usize {
@@ -174,7 +251,10 @@ impl Instance {
     }
 
     /// Each job of the sequence with its completion time.
-    pub fn completions<'a>(&'a self, sequence: &'a Sequence) -> impl Iterator<Item = (usize, Time)> + 'a {
+    pub fn completions<'a>(
+        &'a self,
+        sequence: &'a Sequence,
+    ) -> impl Iterator<Item = (usize, Time)> + 'a {
         sequence.order().iter().scan(0, |time, &job| {
             *time += self.jobs[job].p.0;
             Some((job, Time(*time)))
@@ -183,7 +263,8 @@ impl Instance {
 
     /// F: the total weight of the jobs that finish after their due dates.
     pub fn cost(&self, sequence: &Sequence) -> Cost {
-        let late_weight = |(job, end): (usize, Time)| i64::from(end > self.jobs[job].d) * self.jobs[job].w.0;
+        let late_weight =
+            |(job, end): (usize, Time)| i64::from(end > self.jobs[job].d) * self.jobs[job].w.0;
         Cost(self.completions(sequence).map(late_weight).sum())
     }
 
@@ -207,16 +288,34 @@ mod tests {
 
     #[test]
     fn time_is_exact() {
-        assert_eq!(instance("0.1 0.2", "1 1", "0.3 0.3").cost(&Sequence::natural(2)), Cost(0));
-        assert_eq!(instance("0.1 0.2", "1 5", "0.3 0.299999999").cost(&Sequence::natural(2)), Cost(5));
+        assert_eq!(
+            instance("0.1 0.2", "1 1", "0.3 0.3").cost(&Sequence::natural(2)),
+            Cost(0)
+        );
+        assert_eq!(
+            instance("0.1 0.2", "1 5", "0.3 0.299999999").cost(&Sequence::natural(2)),
+            Cost(5)
+        );
         let thirds = "0.666666666666667 ".repeat(3);
-        assert_eq!(instance(&thirds, "1 1 1", "2 2 2").cost(&Sequence::natural(3)), Cost(0));
+        assert_eq!(
+            instance(&thirds, "1 1 1", "2 2 2").cost(&Sequence::natural(3)),
+            Cost(0)
+        );
     }
 
     #[test]
     fn refuses_what_would_overflow() {
-        let job = NominalJob { p: MAX_MAGNITUDE, w: 1.into(), d: 1.into() };
+        let job = NominalJob {
+            p: MAX_MAGNITUDE,
+            w: 1.into(),
+            d: 1.into(),
+        };
         assert!(Instance::new(&[job; 10]).is_ok());
-        assert!(Instance::new(&[job; 11]).unwrap_err().to_string().contains("10^13"));
+        assert!(
+            Instance::new(&[job; 11])
+                .unwrap_err()
+                .to_string()
+                .contains("10^13")
+        );
     }
 }

@@ -14,7 +14,13 @@ impl Sequence {
 
     /// For solvers, which only ever permute.
     pub fn from_order(order: Vec<usize>) -> Self {
-        debug_assert!(Self::from_numbers(order.iter().map(|&job| job as i64 + 1).collect(), order.len()).is_ok());
+        debug_assert!(
+            Self::from_numbers(
+                order.iter().map(|&job| job as i64 + 1).collect(),
+                order.len()
+            )
+            .is_ok()
+        );
         Self(order)
     }
 
@@ -22,17 +28,31 @@ impl Sequence {
     pub fn from_numbers(numbers: Vec<i64>, n: usize) -> Result<Self> {
         let mut seen = vec![false; n];
         for &number in &numbers {
-            ensure!((1..=n as i64).contains(&number), "job {number} does not exist: jobs are numbered from 1 to {n}");
-            ensure!(!std::mem::replace(&mut seen[number as usize - 1], true), "job {number} is repeated");
+            ensure!(
+                (1..=n as i64).contains(&number),
+                "job {number} does not exist: jobs are numbered from 1 to {n}"
+            );
+            ensure!(
+                !std::mem::replace(&mut seen[number as usize - 1], true),
+                "job {number} is repeated"
+            );
         }
         if let Some(job) = seen.iter().position(|seen| !seen) {
             bail!("job {} is missing", job + 1);
         }
-        Ok(Self(numbers.into_iter().map(|number| number as usize - 1).collect()))
+        Ok(Self(
+            numbers
+                .into_iter()
+                .map(|number| number as usize - 1)
+                .collect(),
+        ))
     }
 
     pub fn from_json(text: &str, n: usize) -> Result<Self> {
-        Self::from_numbers(serde_json::from_str(text).context("it is not a JSON array of job numbers")?, n)
+        Self::from_numbers(
+            serde_json::from_str(text).context("it is not a JSON array of job numbers")?,
+            n,
+        )
     }
 
     pub fn to_json(&self) -> String {

@@ -26,7 +26,11 @@ impl Stop {
     }
 
     pub fn check(&self) -> Result<(), Halt> {
-        if self.requested() { Err(Halt::Stopped) } else { Ok(()) }
+        if self.requested() {
+            Err(Halt::Stopped)
+        } else {
+            Ok(())
+        }
     }
 
     /// The flag itself, for a signal handler to set.

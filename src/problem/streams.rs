@@ -10,9 +10,7 @@ pub(crate) type Random = rand_chacha::ChaCha12Rng;
 #[derive(Clone, Copy)]
 pub(crate) enum Stream<'a> {
     /// A generated instance's name holds its set, size, TF, RDD and index.
-    Instance {
-        instance: &'a str,
-    },
+    Instance { instance: &'a str },
     Draw {
         instance: &'a str,
         noise: &'a str,
@@ -24,20 +22,28 @@ pub(crate) enum Stream<'a> {
         repeat: i64,
     },
     /// The bootstrap, a sample to verify, and the like.
-    Other {
-        purpose: &'a str,
-    },
+    Other { purpose: &'a str },
 }
 
 impl Stream<'_> {
     fn digest(self, seed: i64) -> [u8; 32] {
         let (texts, number) = match self {
             Self::Instance { instance } => (["instance", instance, ""], 0),
-            Self::Draw { instance, noise, draw } => (["draw", instance, noise], draw),
-            Self::Run { instance, solver, repeat } => (["run", instance, solver], repeat),
+            Self::Draw {
+                instance,
+                noise,
+                draw,
+            } => (["draw", instance, noise], draw),
+            Self::Run {
+                instance,
+                solver,
+                repeat,
+            } => (["run", instance, solver], repeat),
             Self::Other { purpose } => (["other", purpose, ""], 0),
         };
-        let mut hash = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(number.to_le_bytes());
+        let mut hash = Sha256::new()
+            .chain_update(seed.to_le_bytes())
+            .chain_update(number.to_le_bytes());
         for text in texts {
             hash.update((text.len() as u64).to_le_bytes());
             hash.update(text);
@@ -66,16 +72,52 @@ mod tests {
     /// program's own output: the test guards against drift in a dependency, and proves nothing else.
     #[test]
     fn streams_are_pinned() {
-        let instance =
-            generate(3, 0.4, 0.6, DueDates::Cited, &mut Stream::Instance { instance: "a" }.random(1)).unwrap();
-        let mut values: Vec<i64> = instance.jobs().iter().flat_map(|job| [job.p.0, job.w.0, job.d.0]).collect();
+        let instance = generate(
+            3,
+            0.4,
+            0.6,
+            DueDates::Cited,
+            &mut Stream::Instance { instance: "a" }.random(1),
+        )
+        .unwrap();
+        let mut values: Vec<i64> = instance
+            .jobs()
+            .iter()
+            .flat_map(|job| [job.p.0, job.w.0, job.d.0])
+            .collect();
         for family in Family::ALL {
-            let sampler =
-                Distribution::new(family, Some(0.3).filter(|_| family != Family::Erlang)).unwrap().sampler(&instance);
-            values.push(sampler.draw(&instance, &mut Stream::Draw { instance: "a", noise: "b", draw: 2 }.random(1))[2]);
+            let sampler = Distribution::new(family, Some(0.3).filter(|_| family != Family::Erlang))
+                .unwrap()
+                .sampler(&instance);
+            values.push(
+                sampler.draw(
+                    &instance,
+                    &mut Stream::Draw {
+                        instance: "a",
+                        noise: "b",
+                        draw: 2,
+                    }
+                    .random(1),
+                )[2],
+            );
         }
-        values.push(Stream::Run { instance: "a", solver: "c", repeat: 3 }.seed(1) as i64);
-        assert_eq!(values[..9], [90_000, 4, 830_000, 1_000_000, 6, 640_000, 440_000, 5, 970_000]);
-        assert_eq!(values[9..], [402_631, 361_649, 436_281, 455_388, 492_898, 1_886_434_166]);
+        values.push(
+            Stream::Run {
+                instance: "a",
+                solver: "c",
+                repeat: 3,
+            }
+            .seed(1) as i64,
+        );
+        assert_eq!(
+            values[..9],
+            [
+                90_000, 4, 830_000, 1_000_000, 6, 640_000, 440_000, 5, 970_000
+            ]
+        );
+        assert_eq!(
+            values[9..],
+            [402_631, 361_649, 436_281, 455_388, 492_898, 1_886_434_166]
+        );
     }
 }

@@ -20,7 +20,9 @@ impl Scale {
     pub(super) const MAX_PLACES: u32 = 12;
 
     pub fn from_ticks_per_unit(ticks: i64) -> Option<Self> {
-        (0..=Self::MAX_PLACES).map(|places| Self { places }).find(|scale| scale.ticks_per_unit() == ticks)
+        (0..=Self::MAX_PLACES)
+            .map(|places| Self { places })
+            .find(|scale| scale.ticks_per_unit() == ticks)
     }
 
     pub fn ticks_per_unit(self) -> i64 {

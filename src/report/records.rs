@@ -9,14 +9,22 @@ pub(super) struct Record<'a> {
 }
 
 pub(super) fn records(rows: &Rows) -> Vec<Record<'_>> {
-    rows.rows.iter().map(|values| Record { columns: &rows.columns, values }).collect()
+    rows.rows
+        .iter()
+        .map(|values| Record {
+            columns: &rows.columns,
+            values,
+        })
+        .collect()
 }
 
 impl Record<'_> {
     fn get(&self, column: &str) -> &Value {
         let index = self.columns.iter().position(|name| name == column);
         debug_assert!(index.is_some(), "no column {column}");
-        index.and_then(|index| self.values.get(index)).unwrap_or(&Value::Null)
+        index
+            .and_then(|index| self.values.get(index))
+            .unwrap_or(&Value::Null)
     }
 
     /// Empty for NULL.
@@ -48,7 +56,8 @@ impl Record<'_> {
     }
 
     pub fn is_complete(&self) -> bool {
-        self.real("coverage").is_some_and(|coverage| coverage >= 1.0)
+        self.real("coverage")
+            .is_some_and(|coverage| coverage >= 1.0)
     }
 }
 
@@ -57,7 +66,9 @@ pub(super) fn plain(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::Integer(value) => value.to_string(),
-        Value::Real(value) if *value != 0.0 && !(1e-7..1e16).contains(&value.abs()) => format!("{value:e}"),
+        Value::Real(value) if *value != 0.0 && !(1e-7..1e16).contains(&value.abs()) => {
+            format!("{value:e}")
+        }
         Value::Real(value) => value.to_string(),
         Value::Text(text) => text.clone(),
     }
@@ -65,7 +76,10 @@ pub(super) fn plain(value: &Value) -> String {
 
 /// The records with each value of `column`, in order of first appearance.
 pub(super) fn grouped<'a>(records: &[Record<'a>], column: &str) -> Vec<(String, Vec<Record<'a>>)> {
-    let (mut groups, mut places) = (Vec::<(String, Vec<Record<'a>>)>::new(), std::collections::HashMap::new());
+    let (mut groups, mut places) = (
+        Vec::<(String, Vec<Record<'a>>)>::new(),
+        std::collections::HashMap::new(),
+    );
     for record in records {
         let place = *places.entry(record.text(column)).or_insert_with_key(|key| {
             groups.push((key.clone(), Vec::new()));
@@ -77,7 +91,11 @@ pub(super) fn grouped<'a>(records: &[Record<'a>], column: &str) -> Vec<(String, 
 }
 
 pub(super) fn having<'a>(records: &[Record<'a>], column: &str, text: &str) -> Vec<Record<'a>> {
-    records.iter().filter(|record| record.is(column, text)).copied().collect()
+    records
+        .iter()
+        .filter(|record| record.is(column, text))
+        .copied()
+        .collect()
 }
 
 /// Puts the columns `names` where `column` is, or at the end, with `values` for each row.
@@ -88,9 +106,16 @@ pub(super) fn replace<const N: usize>(
     values: Vec<[Option<f64>; N]>,
 ) {
     let end = rows.columns.len();
-    let range = rows.columns.iter().position(|name| Some(&**name) == column).map_or(end..end, |at| at..at + 1);
+    let range = rows
+        .columns
+        .iter()
+        .position(|name| Some(&**name) == column)
+        .map_or(end..end, |at| at..at + 1);
     rows.columns.splice(range.clone(), names.map(String::from));
     for (row, values) in rows.rows.iter_mut().zip(values) {
-        row.splice(range.clone(), values.map(|value| value.map_or(Value::Null, Value::Real)));
+        row.splice(
+            range.clone(),
+            values.map(|value| value.map_or(Value::Null, Value::Real)),
+        );
     }
 }

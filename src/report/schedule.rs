@@ -40,10 +40,14 @@ impl Slot {
 
 pub(super) fn slots(schedule: &Schedule) -> Vec<Slot> {
     let (instance, names) = (&schedule.named.instance, &schedule.named.job_names);
-    let (jobs, time) =
-        (instance.nominal_jobs().collect::<Vec<_>>(), |ticks: i64| instance.time_scale().to_decimal(ticks));
+    let (jobs, time) = (instance.nominal_jobs().collect::<Vec<_>>(), |ticks: i64| {
+        instance.time_scale().to_decimal(ticks)
+    });
     let slot = |(job, end): (usize, crate::problem::Time)| Slot {
-        name: names.get(job).cloned().unwrap_or_else(|| (job + 1).to_string()),
+        name: names
+            .get(job)
+            .cloned()
+            .unwrap_or_else(|| (job + 1).to_string()),
         job: jobs[job],
         start: time(end.0 - instance.jobs()[job].p.0),
         finish: time(end.0),
@@ -55,9 +59,13 @@ pub(super) fn slots(schedule: &Schedule) -> Vec<Slot> {
 /// The share of the expected cost that another order could still save.
 fn gap(schedule: &Schedule) -> Option<f64> {
     let expected = schedule.assessment.expected_cost;
-    schedule
-        .lower_bound
-        .map(|bound| if expected - bound <= 1e-6 * expected.max(1.0) { 0.0 } else { 1.0 - bound / expected })
+    schedule.lower_bound.map(|bound| {
+        if expected - bound <= 1e-6 * expected.max(1.0) {
+            0.0
+        } else {
+            1.0 - bound / expected
+        }
+    })
 }
 
 pub(super) fn tables(schedule: &Schedule, slots: &[Slot]) -> [Table; 2] {
@@ -68,16 +76,41 @@ pub(super) fn tables(schedule: &Schedule, slots: &[Slot]) -> [Table; 2] {
         count(slots.len(), "job"),
         slots.iter().filter(|it| it.is_given_up()).count()
     );
-    let mut order = Table::new(title, 2, &["#", "job", "duration", "weight", "finish", "due", "chance late", "note"]);
+    let mut order = Table::new(
+        title,
+        2,
+        &[
+            "#",
+            "job",
+            "duration",
+            "weight",
+            "finish",
+            "due",
+            "chance late",
+            "note",
+        ],
+    );
     let numbers = |slot: &Slot| [slot.job.p, slot.job.w, slot.finish, slot.job.d];
-    let places = [0, 1, 2, 3]
-        .map(|column| slots.iter().map(|it| numbers(it)[column].places()).max().unwrap_or(0).min(6) as usize);
+    let places = [0, 1, 2, 3].map(|column| {
+        slots
+            .iter()
+            .map(|it| numbers(it)[column].places())
+            .max()
+            .unwrap_or(0)
+            .min(6) as usize
+    });
     for (slot, position) in slots.iter().zip(1..) {
         let mut row = vec![Cell::count(position), Cell::text(&slot.name)];
         row.extend(
-            numbers(slot).into_iter().zip(places).map(|(value, places)| Cell::fixed(Some(value.to_f64()), places)),
+            numbers(slot)
+                .into_iter()
+                .zip(places)
+                .map(|(value, places)| Cell::fixed(Some(value.to_f64()), places)),
         );
-        row.extend([Cell::number(slot.risk()), Cell::text(if slot.is_given_up() { "given up" } else { "" })]);
+        row.extend([
+            Cell::number(slot.risk()),
+            Cell::text(if slot.is_given_up() { "given up" } else { "" }),
+        ]);
         order.rows.push(row);
     }
     order.notes.push(schedule.assumption.clone());
@@ -94,7 +127,10 @@ pub(super) fn tables(schedule: &Schedule, slots: &[Slot]) -> [Table; 2] {
             ..Cell::fixed(Some(of(it)), 2)
         };
         let mut expected = cell(|it| it.expected_cost);
-        expected.text.extend(it.standard_error.map(|error| format!(" ± {}", fixed(error, 2))));
+        expected.text.extend(
+            it.standard_error
+                .map(|error| format!(" ± {}", fixed(error, 2))),
+        );
         costs.rows.push(vec![
             Cell::text(it.label),
             cell(|it| it.cost),
@@ -110,32 +146,50 @@ pub(super) fn tables(schedule: &Schedule, slots: &[Slot]) -> [Table; 2] {
         }
         None => format!("The percentile is simulated on {scenarios}, and the rest is exact."),
     });
-    costs.notes.extend(schedule.lower_bound.zip(gap(schedule)).map(|(bound, gap)| {
-        format!(
-            "No order has an expected cost below {}: the certified gap is {}.",
-            fixed(bound, 2),
-            Cell::percent(Some(gap), 2).text
-        )
-    }));
+    costs
+        .notes
+        .extend(schedule.lower_bound.zip(gap(schedule)).map(|(bound, gap)| {
+            format!(
+                "No order has an expected cost below {}: the certified gap is {}.",
+                fixed(bound, 2),
+                Cell::percent(Some(gap), 2).text
+            )
+        }));
     [order, costs]
 }
 
 fn rows(slots: &[Slot]) -> Rows {
-    let columns = ["position", "job", "duration", "weight", "due", "start", "finish", "p_late", "given_up"];
-    let numbered =
-        slots.iter().all(|slot| slot.name.parse::<i32>().is_ok_and(|number| number.to_string() == slot.name));
+    let columns = [
+        "position", "job", "duration", "weight", "due", "start", "finish", "p_late", "given_up",
+    ];
+    let numbered = slots.iter().all(|slot| {
+        slot.name
+            .parse::<i32>()
+            .is_ok_and(|number| number.to_string() == slot.name)
+    });
     let row = |(slot, position): (&Slot, i64)| {
-        let name =
-            slot.name.parse().ok().filter(|_| numbered).map_or_else(|| Value::Text(slot.name.clone()), Value::Integer);
-        let numbers = [slot.job.p, slot.job.w, slot.job.d, slot.start, slot.finish].map(|it| Value::Real(it.to_f64()));
+        let name = slot
+            .name
+            .parse()
+            .ok()
+            .filter(|_| numbered)
+            .map_or_else(|| Value::Text(slot.name.clone()), Value::Integer);
+        let numbers = [slot.job.p, slot.job.w, slot.job.d, slot.start, slot.finish]
+            .map(|it| Value::Real(it.to_f64()));
         [
             vec![Value::Integer(position), name],
             numbers.into(),
-            vec![Value::Real(slot.late), Value::Integer(slot.is_given_up().into())],
+            vec![
+                Value::Real(slot.late),
+                Value::Integer(slot.is_given_up().into()),
+            ],
         ]
         .concat()
     };
-    Rows { columns: columns.map(String::from).into(), rows: slots.iter().zip(1..).map(row).collect() }
+    Rows {
+        columns: columns.map(String::from).into(),
+        rows: slots.iter().zip(1..).map(row).collect(),
+    }
 }
 
 fn object(schedule: &Schedule, rows: &Rows) -> serde_json::Value {
@@ -146,8 +200,14 @@ fn object(schedule: &Schedule, rows: &Rows) -> serde_json::Value {
         })
     };
     let job = |row: &Vec<Value>| {
-        let mut job: Map<_, _> = rows.columns.iter().cloned().zip(row.iter().map(to_json)).collect();
-        job.entry("given_up").and_modify(|flag| *flag = (*flag == 1).into());
+        let mut job: Map<_, _> = rows
+            .columns
+            .iter()
+            .cloned()
+            .zip(row.iter().map(to_json))
+            .collect();
+        job.entry("given_up")
+            .and_modify(|flag| *flag = (*flag == 1).into());
         job
     };
     let mut object = figures(&schedule.assessment);
@@ -158,8 +218,12 @@ fn object(schedule: &Schedule, rows: &Rows) -> serde_json::Value {
     object["spread"] = schedule.assumption.as_str().into();
     object["scenarios"] = schedule.scenarios.into();
     object["jobs"] = rows.rows.iter().map(job).collect();
-    object["alternatives"] =
-        schedule.alternatives.iter().map(|it| (it.key.to_owned(), figures(it))).collect::<Map<_, _>>().into();
+    object["alternatives"] = schedule
+        .alternatives
+        .iter()
+        .map(|it| (it.key.to_owned(), figures(it)))
+        .collect::<Map<_, _>>()
+        .into();
     object
 }
 
@@ -170,6 +234,15 @@ pub(crate) fn write(out: &mut impl Write, schedule: &Schedule, format: Format) -
         crate::host::say(&schedule.assumption);
         return Ok(writeln!(out, "{:#}", object(schedule, &rows))?);
     }
-    let warnings = format.is_data().then(|| schedule.assumption.clone()).into_iter().collect();
-    Output { rows, tables: tables(schedule, &slots).into(), warnings }.write(out, format)
+    let warnings = format
+        .is_data()
+        .then(|| schedule.assumption.clone())
+        .into_iter()
+        .collect();
+    Output {
+        rows,
+        tables: tables(schedule, &slots).into(),
+        warnings,
+    }
+    .write(out, format)
 }

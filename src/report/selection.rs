@@ -53,11 +53,26 @@ impl Selection {
         }
         let filter = Filter {
             reference: filter.reference,
-            sets: known("instance set", &filter.sets, plan.sets.iter().map(|it| &it.name).collect())?,
-            noises: known("noise", &filter.noises, plan.noises.iter().map(|it| &it.name).collect())?,
-            solvers: known("solver", &filter.solvers, plan.solvers.iter().map(|it| &it.name).collect())?,
+            sets: known(
+                "instance set",
+                &filter.sets,
+                plan.sets.iter().map(|it| &it.name).collect(),
+            )?,
+            noises: known(
+                "noise",
+                &filter.noises,
+                plan.noises.iter().map(|it| &it.name).collect(),
+            )?,
+            solvers: known(
+                "solver",
+                &filter.solvers,
+                plan.solvers.iter().map(|it| &it.name).collect(),
+            )?,
         };
-        let reference = filter.reference.or(plan.references.first().copied()).unwrap_or(Reference::Cold);
+        let reference = filter
+            .reference
+            .or(plan.references.first().copied())
+            .unwrap_or(Reference::Cold);
         let (pending, failed) = completeness(store)?;
         let mut warnings = Vec::new();
         if pending > 0 {
@@ -72,14 +87,41 @@ impl Selection {
                 count(failed, "run")
             ));
         }
-        Ok(Self { plan, reference, filter, warnings })
+        Ok(Self {
+            plan,
+            reference,
+            filter,
+            warnings,
+        })
     }
 
     /// The query's rows under one reference, or under all.
-    pub(super) fn rows(&self, store: &mut Store, sql: &'static str, reference: Option<Reference>) -> Result<Rows> {
-        let list = |names: &Vec<String>| (!names.is_empty()).then(|| serde_json::to_string(names)).transpose();
-        let Filter { sets, noises, solvers, .. } = &self.filter;
-        store.rows(sql, &[reference.map(|it| it.name().into()), list(sets)?, list(noises)?, list(solvers)?])
+    pub(super) fn rows(
+        &self,
+        store: &mut Store,
+        sql: &'static str,
+        reference: Option<Reference>,
+    ) -> Result<Rows> {
+        let list = |names: &Vec<String>| {
+            (!names.is_empty())
+                .then(|| serde_json::to_string(names))
+                .transpose()
+        };
+        let Filter {
+            sets,
+            noises,
+            solvers,
+            ..
+        } = &self.filter;
+        store.rows(
+            sql,
+            &[
+                reference.map(|it| it.name().into()),
+                list(sets)?,
+                list(noises)?,
+                list(solvers)?,
+            ],
+        )
     }
 
     /// "noise erlang, reference cold".
@@ -95,25 +137,47 @@ impl Selection {
     /// The paper's Table 1 for a row of `stability`, if the row repeats the paper's experiment.
     pub(super) fn published(&self, record: &Record<'_>) -> Option<f64> {
         let plan = &self.plan;
-        let mut sets =
-            plan.sets.iter().filter(|set| self.filter.sets.is_empty() || self.filter.sets.contains(&set.name));
-        let (Source::Generated(design), None) = (&sets.next()?.source, sets.next()) else { return None };
-        let noise = plan.noises.iter().find(|noise| record.is("noise", &noise.name))?;
-        let same = *design == Design { due_dates: design.due_dates, ..Design::paper() }
+        let mut sets = plan
+            .sets
+            .iter()
+            .filter(|set| self.filter.sets.is_empty() || self.filter.sets.contains(&set.name));
+        let (Source::Generated(design), None) = (&sets.next()?.source, sets.next()) else {
+            return None;
+        };
+        let noise = plan
+            .noises
+            .iter()
+            .find(|noise| record.is("noise", &noise.name))?;
+        let same = *design
+            == Design {
+                due_dates: design.due_dates,
+                ..Design::paper()
+            }
             && (noise.distribution, noise.draws) == (Distribution::Erlang, 100)
             && plan.reference_search == Default::default()
             && !record.is("reference", "optimum");
-        let figures = match &plan.solvers.iter().find(|solver| record.is("solver", &solver.name))?.algorithm {
+        let figures = match &plan
+            .solvers
+            .iter()
+            .find(|solver| record.is("solver", &solver.name))?
+            .algorithm
+        {
             Algorithm::Ad(settings) if *settings == Default::default() => [0.72, 0.64, 0.53, 0.63],
             Algorithm::Ap(settings) if *settings == Default::default() => [0.08, 0.07, 0.06, 0.07],
             _ => return None,
         };
-        ["40", "50", "100", "all"].iter().position(|n| same && record.is("n", n)).map(|index| figures[index])
+        ["40", "50", "100", "all"]
+            .iter()
+            .position(|n| same && record.is("n", n))
+            .map(|index| figures[index])
     }
 }
 
 /// The numbers of pending results and of failed runs.
 pub(super) fn completeness(store: &mut Store) -> Result<(i64, i64)> {
     let rows = store.rows(include_str!("../../queries/completeness.sql"), &[])?;
-    records(&rows).first().map(|row| (row.count("pending"), row.count("failed"))).context("the study has no instances")
+    records(&rows)
+        .first()
+        .map(|row| (row.count("pending"), row.count("failed")))
+        .context("the study has no instances")
 }

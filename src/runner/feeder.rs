@@ -50,12 +50,19 @@ pub(super) struct Feeder<'a> {
 /// Every draw of the plan as (noise id, draws), in blocks sized for n jobs and this many runs.
 pub(super) fn blocks(plan: &Plan, n: usize, runs: usize) -> Vec<(i64, RangeInclusive<i64>)> {
     let references = 1 + runs * usize::from(plan.has(Reference::Warm));
-    let seconds = references as f64 * plan.seconds_per_reference(n) + (1 + runs) as f64 * (1e-6 + 2e-8 * n as f64);
+    let seconds = references as f64 * plan.seconds_per_reference(n)
+        + (1 + runs) as f64 * (1e-6 + 2e-8 * n as f64);
     let size = ((BLOCK_SECONDS / seconds) as i64).clamp(1, 128);
     let of_noise = |(id, draws): (i64, i64)| {
-        (1..=draws).step_by(size as usize).map(move |first| (id, first..=draws.min(first + size - 1)))
+        (1..=draws)
+            .step_by(size as usize)
+            .map(move |first| (id, first..=draws.min(first + size - 1)))
     };
-    plan.noises.iter().map(|noise| (noise.id, noise.draws)).flat_map(of_noise).collect()
+    plan.noises
+        .iter()
+        .map(|noise| (noise.id, noise.draws))
+        .flat_map(of_noise)
+        .collect()
 }
 
 /// How many instances to read at once, so that a page's runs take little memory.
@@ -64,7 +71,12 @@ pub(super) fn page_size(plan: &Plan) -> usize {
 }
 
 impl<'a> Feeder<'a> {
-    pub fn new(store: &mut Store, plan: &'a Plan, pending: Vec<Pending>, retry_failed: bool) -> Result<Self> {
+    pub fn new(
+        store: &mut Store,
+        plan: &'a Plan,
+        pending: Vec<Pending>,
+        retry_failed: bool,
+    ) -> Result<Self> {
         let (runs, solving, scoring) = Default::default();
         Ok(Self {
             plan,
@@ -98,10 +110,18 @@ impl<'a> Feeder<'a> {
                 continue;
             };
             let StoredInstance { id, named, .. } = &*scoring.instance;
-            let stored = if scoring.started { store.scores(*id, noise_id, &draws)? } else { Vec::new() };
-            let stored: HashSet<_> = stored.into_iter().map(|score| (score.draw, score.kind)).collect();
+            let stored = if scoring.started {
+                store.scores(*id, noise_id, &draws)?
+            } else {
+                Vec::new()
+            };
+            let stored: HashSet<_> = stored
+                .into_iter()
+                .map(|score| (score.draw, score.kind))
+                .collect();
             let count = draws.clone().count();
-            if stored.len() == count * super::scoring::kinds(self.plan, &scoring.sequences).count() {
+            if stored.len() == count * super::scoring::kinds(self.plan, &scoring.sequences).count()
+            {
                 continue;
             }
             let perturbations = store.perturbations(*id, noise_id, &draws)?;
@@ -110,8 +130,16 @@ impl<'a> Feeder<'a> {
                 "some draws of {} are missing from the study; restore a backup",
                 named.name
             );
-            let (instance, sequences) = (Arc::clone(&scoring.instance), Arc::clone(&scoring.sequences));
-            return Ok(Some(ScoreTask { instance, sequences, perturbations, stored }));
+            let (instance, sequences) = (
+                Arc::clone(&scoring.instance),
+                Arc::clone(&scoring.sequences),
+            );
+            return Ok(Some(ScoreTask {
+                instance,
+                sequences,
+                perturbations,
+                stored,
+            }));
         }
         Ok(None)
     }
@@ -119,11 +147,18 @@ impl<'a> Feeder<'a> {
     fn read_page(&mut self, store: &mut Store) -> Result<()> {
         let page: Vec<Pending> = self.pending.by_ref().take(page_size(self.plan)).collect();
         let ids: Vec<i64> = page.iter().map(|pending| pending.instance_id).collect();
-        let stored: HashMap<_, Run> =
-            store.runs(&ids)?.into_iter().map(|run| ((run.instance_id, run.solver_id, run.repeat), run)).collect();
+        let stored: HashMap<_, Run> = store
+            .runs(&ids)?
+            .into_iter()
+            .map(|run| ((run.instance_id, run.solver_id, run.repeat), run))
+            .collect();
         for (instance, pending) in store.instances(&ids)?.into_iter().map(Arc::new).zip(page) {
-            let mut solving =
-                Solving { instance: Arc::clone(&instance), started: pending.started, sequences: vec![], unfinished: 0 };
+            let mut solving = Solving {
+                instance: Arc::clone(&instance),
+                started: pending.started,
+                sequences: vec![],
+                unfinished: 0,
+            };
             for (index, solver) in self.plan.solvers.iter().enumerate() {
                 for repeat in 1..=solver.repeats {
                     let id = match stored.get(&(instance.id, solver.id, repeat)) {
@@ -137,7 +172,12 @@ impl<'a> Feeder<'a> {
                             self.last_run_id
                         }
                     };
-                    self.runs.push_back(SolveTask { id, instance: Arc::clone(&instance), solver: index, repeat });
+                    self.runs.push_back(SolveTask {
+                        id,
+                        instance: Arc::clone(&instance),
+                        solver: index,
+                        repeat,
+                    });
                     solving.unfinished += 1;
                 }
             }
@@ -151,14 +191,27 @@ impl<'a> Feeder<'a> {
             self.solving.insert(solving.instance.id, solving);
             return;
         }
-        let Solving { instance, started, sequences, .. } = solving;
+        let Solving {
+            instance,
+            started,
+            sequences,
+            ..
+        } = solving;
         let blocks = blocks(self.plan, instance.named.instance.n(), sequences.len()).into_iter();
-        self.scoring.push_back(Scoring { instance, started, sequences: sequences.into(), blocks });
+        self.scoring.push_back(Scoring {
+            instance,
+            started,
+            sequences: sequences.into(),
+            blocks,
+        });
     }
 
     /// Notes that a run has ended, and returns the size of its instance.
     pub fn record(&mut self, run: &Run) -> Result<usize> {
-        let mut solving = self.solving.remove(&run.instance_id).context("a run ended that was never started")?;
+        let mut solving = self
+            .solving
+            .remove(&run.instance_id)
+            .context("a run ended that was never started")?;
         let n = solving.instance.named.instance.n();
         solving.keep(run)?;
         solving.unfinished -= 1;
@@ -171,8 +224,11 @@ impl Solving {
     fn keep(&mut self, run: &Run) -> Result<()> {
         if let Ok(success) = &run.outcome {
             let sequence = Sequence::from_json(&success.sequence, self.instance.named.instance.n());
-            self.sequences
-                .push((run.id, sequence.with_context(|| format!("run {} is damaged; see `tracker verify`", run.id))?));
+            self.sequences.push((
+                run.id,
+                sequence
+                    .with_context(|| format!("run {} is damaged; see `tracker verify`", run.id))?,
+            ));
         }
         Ok(())
     }

@@ -66,17 +66,28 @@ enum Done {
 impl Workplace<'_> {
     fn push(&self, task: Task) {
         let mut queue = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
-        if matches!(task, Task::Score(_)) { queue.scoring.push_back(task) } else { queue.solving.push_back(task) }
+        if matches!(task, Task::Score(_)) {
+            queue.scoring.push_back(task)
+        } else {
+            queue.solving.push_back(task)
+        }
     }
 
     fn work(&self) -> Result<Done> {
         let task = {
             let mut queue = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
-            queue.scoring.pop_front().or_else(|| queue.solving.pop_front())
+            queue
+                .scoring
+                .pop_front()
+                .or_else(|| queue.solving.pop_front())
         };
         match task.filter(|_| !self.stop.requested()) {
-            Some(Task::Solve(task)) => solving::run(&task, self.plan, self.launcher.as_ref(), self.stop).map(Done::Run),
-            Some(Task::Score(task)) => scoring::score(&task, self.plan, self.stop).map(Done::Scores),
+            Some(Task::Solve(task)) => {
+                solving::run(&task, self.plan, self.launcher.as_ref(), self.stop).map(Done::Run)
+            }
+            Some(Task::Score(task)) => {
+                scoring::score(&task, self.plan, self.stop).map(Done::Scores)
+            }
             None => Ok(Done::Run(None)),
         }
     }
@@ -99,7 +110,8 @@ impl Writer<'_> {
             if !std::mem::replace(&mut self.in_transaction, true) {
                 self.store.begin()?;
             }
-            self.store.add_runs(&std::mem::take(&mut self.runs), self.provenance_id)?;
+            self.store
+                .add_runs(&std::mem::take(&mut self.runs), self.provenance_id)?;
             self.store.add_scores(&std::mem::take(&mut self.scores))?;
         }
         if commit && std::mem::take(&mut self.in_transaction) {
@@ -117,10 +129,19 @@ pub(crate) fn run(store: &mut Store, options: &Options, stop: &Stop) -> Result<S
     if pending.is_empty() {
         return Ok(Summary::default());
     }
-    let has_commands = plan.solvers.iter().any(|solver| matches!(solver.algorithm, Algorithm::Command(_)));
+    let has_commands = plan
+        .solvers
+        .iter()
+        .any(|solver| matches!(solver.algorithm, Algorithm::Command(_)));
     let launcher = has_commands.then(Launcher::new).transpose()?;
-    let workplace = Workplace { plan: &plan, launcher, stop, queue: Mutex::default() };
-    let provenance_id = store.start_provenance(&provenance::current(&plan, store.path(), options.threads))?;
+    let workplace = Workplace {
+        plan: &plan,
+        launcher,
+        stop,
+        queue: Mutex::default(),
+    };
+    let provenance_id =
+        store.start_provenance(&provenance::current(&plan, store.path(), options.threads))?;
     let mut writer = Writer {
         store,
         provenance_id,
@@ -132,7 +153,11 @@ pub(crate) fn run(store: &mut Store, options: &Options, stop: &Stop) -> Result<S
     let (summary, fatal) = coordinate(&workplace, &mut writer, pending, options)?;
     writer.store.finish_provenance(provenance_id)?;
     fatal.map_or(Ok(()), Err)?;
-    if stop.requested() { Err(Halt::Stopped.into()) } else { Ok(summary) }
+    if stop.requested() {
+        Err(Halt::Stopped.into())
+    } else {
+        Ok(summary)
+    }
 }
 
 /// Keeps the workers fed and stores what they return. A worker's error ends the run, after what is done is stored.
@@ -143,7 +168,9 @@ fn coordinate(
     options: &Options,
 ) -> Result<(Summary, Option<anyhow::Error>)> {
     let (plan, stop, window) = (workplace.plan, workplace.stop, 32 + 8 * options.threads);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(options.threads)
+        .build();
     let pool = pool.context("cannot start the worker threads; ask for fewer with --threads")?;
     let mut progress = Progress::new(plan, &pending, writer.store.path());
     let mut feeder = Feeder::new(writer.store, plan, pending, options.retry_failed)?;
@@ -153,7 +180,9 @@ fn coordinate(
     pool.in_place_scope(|scope| {
         let mut step = || {
             while in_flight < window && !stop.requested() {
-                let Some(task) = feeder.next(writer.store)? else { break };
+                let Some(task) = feeder.next(writer.store)? else {
+                    break;
+                };
                 workplace.push(task);
                 let sender = sender.clone();
                 scope.spawn(move |_| drop(sender.send(workplace.work())));
@@ -188,5 +217,12 @@ fn coordinate(
         anyhow::Ok(())
     })?;
     let (stored, seconds) = progress.finish();
-    Ok((Summary { stored, seconds, obstacle }, fatal))
+    Ok((
+        Summary {
+            stored,
+            seconds,
+            obstacle,
+        },
+        fatal,
+    ))
 }

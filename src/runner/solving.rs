@@ -27,7 +27,12 @@ fn thread_seconds() -> f64 {
 }
 
 fn seed(plan: &Plan, named: &NamedInstance, solver: &Solver, repeat: i64) -> u64 {
-    Stream::Run { instance: &named.name, solver: &solver.name, repeat }.seed(plan.seed)
+    Stream::Run {
+        instance: &named.name,
+        solver: &solver.name,
+        repeat,
+    }
+    .seed(plan.seed)
 }
 
 /// `None` for a command.
@@ -38,17 +43,29 @@ pub(super) fn built_in(
     repeat: i64,
     stop: &Stop,
 ) -> Option<Result<Solution, Halt>> {
-    let noise = plan.noises.iter().find(|noise| Some(&*noise.name) == solver.algorithm.model());
+    let noise = plan
+        .noises
+        .iter()
+        .find(|noise| Some(&*noise.name) == solver.algorithm.model());
     let sampler = noise
         .filter(|noise| noise.distribution != Distribution::Erlang)
         .map(|it| it.distribution.sampler(&named.instance));
-    let context = Context { seed: seed(plan, named, solver, repeat), model: sampler.as_ref(), patience: 1.0, stop };
+    let context = Context {
+        seed: seed(plan, named, solver, repeat),
+        model: sampler.as_ref(),
+        patience: 1.0,
+        stop,
+    };
     solver.algorithm.solve(&named.instance, &context)
 }
 
 pub(super) fn evaluate(
     instance: &Instance,
-    Solution { sequence, trace, lower_bound }: Solution,
+    Solution {
+        sequence,
+        trace,
+        lower_bound,
+    }: Solution,
     stop: &Stop,
 ) -> Result<Success, Halt> {
     let moments = Erlang::new(instance).moments(&sequence, stop)?;
@@ -64,20 +81,37 @@ pub(super) fn evaluate(
 }
 
 /// `None` if it was interrupted, which leaves the run pending.
-pub(super) fn run(task: &SolveTask, plan: &Plan, launcher: Option<&Launcher>, stop: &Stop) -> Result<Option<Run>> {
+pub(super) fn run(
+    task: &SolveTask,
+    plan: &Plan,
+    launcher: Option<&Launcher>,
+    stop: &Stop,
+) -> Result<Option<Run>> {
     let (named, solver) = (&task.instance.named, &plan.solvers[task.solver]);
     let (began, cpu_began) = (Instant::now(), thread_seconds());
-    let (solution, stderr, seconds, cpu_seconds) = if let Algorithm::Command(settings) = &solver.algorithm {
-        let (directory, seed) =
-            (solver.directory.as_deref().unwrap_or(Path::new(".")), seed(plan, named, solver, task.repeat));
-        let call = Call { settings, directory, name: &named.name, instance: &named.instance, seed };
+    let (solution, stderr, seconds, cpu_seconds) = if let Algorithm::Command(settings) =
+        &solver.algorithm
+    {
+        let (directory, seed) = (
+            solver.directory.as_deref().unwrap_or(Path::new(".")),
+            seed(plan, named, solver, task.repeat),
+        );
+        let call = Call {
+            settings,
+            directory,
+            name: &named.name,
+            instance: &named.instance,
+            seed,
+        };
         let answer = launcher.context("commands cannot be started here")?.run(&call, stop).map_err(|error| {
             anyhow!(
                 "solver {}: {error:#}. Install the program or correct its `command`; its runs stay pending",
                 solver.name
             )
         })?;
-        let Some(answer) = answer else { return Ok(None) };
+        let Some(answer) = answer else {
+            return Ok(None);
+        };
         (
             answer.sequence.map(Solution::from),
             Some(answer.stderr).filter(|text| !text.is_empty()),
@@ -87,10 +121,18 @@ pub(super) fn run(task: &SolveTask, plan: &Plan, launcher: Option<&Launcher>, st
     } else {
         let solution = match built_in(plan, named, solver, task.repeat, stop) {
             Some(Ok(solution)) => Ok(solution),
-            Some(Err(Halt::TooLarge(why))) => Err(Failure { fault: Fault::Failed, message: why.into() }),
+            Some(Err(Halt::TooLarge(why))) => Err(Failure {
+                fault: Fault::Failed,
+                message: why.into(),
+            }),
             Some(Err(Halt::Stopped)) | None => return Ok(None),
         };
-        (solution, None, began.elapsed().as_secs_f64(), thread_seconds() - cpu_began)
+        (
+            solution,
+            None,
+            began.elapsed().as_secs_f64(),
+            thread_seconds() - cpu_began,
+        )
     };
     let outcome = match solution.map(|solution| evaluate(&named.instance, solution, stop)) {
         Ok(Err(_)) => return Ok(None),

@@ -13,13 +13,24 @@ use crate::store::{Plan, Solver, Store, Tally, Version};
 
 /// The version that would run now.
 pub(crate) fn current(algorithm: &Algorithm, directory: Option<&Path>) -> Result<Version> {
-    let files = if let Algorithm::Command(settings) = algorithm { &settings.files[..] } else { &[] };
+    let files = if let Algorithm::Command(settings) = algorithm {
+        &settings.files[..]
+    } else {
+        &[]
+    };
     let (mut all, mut buffer) = (Sha256::new(), Vec::new());
     for name in files {
         let path = directory.unwrap_or(Path::new(".")).join(name);
-        ensure!(path.is_file(), "its declared file {} is missing; restore it, or correct `files`", path.display());
-        let (mut file, mut one) =
-            (std::fs::File::open(&path).with_context(|| format!("cannot read {}", path.display()))?, Sha256::new());
+        ensure!(
+            path.is_file(),
+            "its declared file {} is missing; restore it, or correct `files`",
+            path.display()
+        );
+        let (mut file, mut one) = (
+            std::fs::File::open(&path)
+                .with_context(|| format!("cannot read {}", path.display()))?,
+            Sha256::new(),
+        );
         while (&mut file)
             .take(1 << 20)
             .read_to_end(&mut buffer)
@@ -31,19 +42,34 @@ pub(crate) fn current(algorithm: &Algorithm, directory: Option<&Path>) -> Result
         }
         all.update(one.finalize());
     }
-    let files_hash = (!files.is_empty()).then(|| all.finalize().iter().map(|byte| format!("{byte:02x}")).collect());
-    Ok(Version { revision: algorithm.revision(), files_hash })
+    let files_hash = (!files.is_empty()).then(|| {
+        all.finalize()
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect()
+    });
+    Ok(Version {
+        revision: algorithm.revision(),
+        files_hash,
+    })
 }
 
 /// Gives the solver its new version, unless the old one has successful runs.
-pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &HashMap<i64, Tally>) -> Result<()> {
+pub(crate) fn adopt(
+    solver: &mut Solver,
+    version: Version,
+    tallies: &HashMap<i64, Tally>,
+) -> Result<()> {
     let stored = tallies.get(&solver.id).map_or(0, |tally| tally.ok);
     if solver.version != version && stored > 0 {
         let change = match &solver.algorithm {
             Algorithm::Command(settings) if version.revision == solver.version.revision => {
                 format!("the contents of {} differ", settings.files.join(", "))
             }
-            _ => format!("its algorithm was revision {} and is now {}", solver.version.revision, version.revision),
+            _ => format!(
+                "its algorithm was revision {} and is now {}",
+                solver.version.revision, version.revision
+            ),
         };
         bail!(
             "solver {} has changed since its {}: {change}. Undo the change, give the new version another name, or remove \
@@ -58,7 +84,11 @@ pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &HashMap<i64
 }
 
 /// The plan, with each solver that is about to run checked against its stored version and pointed at its folder.
-pub(crate) fn checked_plan(store: &mut Store, retry_failed: bool, solver_dir: Option<&Path>) -> Result<Plan> {
+pub(crate) fn checked_plan(
+    store: &mut Store,
+    retry_failed: bool,
+    solver_dir: Option<&Path>,
+) -> Result<Plan> {
     let (mut plan, tallies, instances) = (store.plan()?, store.tallies()?, store.instance_count()?);
     if let Some(reference) = store.outdated_references()?.first() {
         bail!(
@@ -90,7 +120,11 @@ pub(crate) fn checked_plan(store: &mut Store, retry_failed: bool, solver_dir: Op
         }
     }
     if !changed.is_empty() {
-        store.transaction(|store| changed.iter().try_for_each(|solver| store.save_solver(solver)))?;
+        store.transaction(|store| {
+            changed
+                .iter()
+                .try_for_each(|solver| store.save_solver(solver))
+        })?;
     }
     Ok(plan)
 }

@@ -35,15 +35,32 @@ pub(crate) struct Schedule {
     pub scenarios: usize,
 }
 
-pub(crate) fn schedule(named: NamedInstance, algorithm: &Algorithm, spread: &Spread, seed: i64) -> Result<Schedule> {
+pub(crate) fn schedule(
+    named: NamedInstance,
+    algorithm: &Algorithm,
+    spread: &Spread,
+    seed: i64,
+) -> Result<Schedule> {
     let (instance, stop) = (&named.instance, Stop::default());
     let (sampler, unit_free) = (spread.sampler(instance), instance.without_time_unit());
     // A stated spread has no unit, so nothing that follows may see one.
     let exact = matches!(spread, Spread::Paper).then(|| Erlang::new(instance));
-    let (planned, model) = if exact.is_some() { (instance, None) } else { (&unit_free, Some(&sampler)) };
-    let context = Context { seed: Stream::Other { purpose: "solve" }.seed(seed), model, patience: 0.2, stop: &stop };
-    let solve =
-        |algorithm: &Algorithm| algorithm.solve(planned, &context).context("`solve` runs built-in solvers only");
+    let (planned, model) = if exact.is_some() {
+        (instance, None)
+    } else {
+        (&unit_free, Some(&sampler))
+    };
+    let context = Context {
+        seed: Stream::Other { purpose: "solve" }.seed(seed),
+        model,
+        patience: 0.2,
+        stop: &stop,
+    };
+    let solve = |algorithm: &Algorithm| {
+        algorithm
+            .solve(planned, &context)
+            .context("`solve` runs built-in solvers only")
+    };
     let solution = solve(algorithm)??;
 
     let mut orders = vec![((algorithm.kind(), "this order"), solution.sequence.clone())];
@@ -60,16 +77,27 @@ pub(crate) fn schedule(named: NamedInstance, algorithm: &Algorithm, spread: &Spr
     // The solver never saw these scenarios, so they do not flatter its order.
     let scenarios = (4_000_000 / instance.n()).clamp(5_000, 100_000) / 1000 * 1000;
     let sequences: Vec<&Sequence> = orders.iter().map(|order| &order.1).collect();
-    let simulated =
-        simulate(&unit_free, &sampler, &sequences, scenarios, &mut Stream::Other { purpose: "assess" }.random(seed));
+    let simulated = simulate(
+        &unit_free,
+        &sampler,
+        &sequences,
+        scenarios,
+        &mut Stream::Other { purpose: "assess" }.random(seed),
+    );
     let mut late = simulated[0].late.clone();
     exact
         .iter()
         .flat_map(|model| model.chances(solution.sequence.order()))
         .for_each(|placed| late[placed.job] = placed.late);
 
-    let assess = |(((key, label), sequence), simulated): (((&'static str, &'static str), Sequence), Simulated)| {
-        let moments = exact.as_ref().map(|model| model.moments(&sequence, &stop)).transpose()?;
+    let assess = |(((key, label), sequence), simulated): (
+        ((&'static str, &'static str), Sequence),
+        Simulated,
+    )| {
+        let moments = exact
+            .as_ref()
+            .map(|model| model.moments(&sequence, &stop))
+            .transpose()?;
         anyhow::Ok(Assessment {
             key,
             label,
@@ -80,8 +108,21 @@ pub(crate) fn schedule(named: NamedInstance, algorithm: &Algorithm, spread: &Spr
             p95_cost: simulated.p95,
         })
     };
-    let mut alternatives = orders.into_iter().zip(simulated).map(assess).collect::<Result<Vec<_>>>()?;
+    let mut alternatives = orders
+        .into_iter()
+        .zip(simulated)
+        .map(assess)
+        .collect::<Result<Vec<_>>>()?;
     let (assessment, assumption) = (alternatives.remove(0), spread.describe(&sampler));
     let (sequence, lower_bound) = (solution.sequence, solution.lower_bound);
-    Ok(Schedule { named, sequence, late, assessment, alternatives, lower_bound, assumption, scenarios })
+    Ok(Schedule {
+        named,
+        sequence,
+        late,
+        assessment,
+        alternatives,
+        lower_bound,
+        assumption,
+        scenarios,
+    })
 }

@@ -49,7 +49,10 @@ impl Lattice {
     pub fn new(model: &Erlang, rounding: Rounding, gain: impl Fn(usize, i64) -> f64) -> Self {
         let n = model.jobs().len() as i64;
         let last = model.jobs().iter().map(|job| job.lost).max().unwrap_or(1);
-        let windows = model.jobs().iter().fold(0i64, |sum, job| sum.saturating_add(job.lost - job.safe));
+        let windows = model
+            .jobs()
+            .iter()
+            .fold(0i64, |sum, job| sum.saturating_add(job.lost - job.safe));
         let cells = (64 * n).max(12_000).min(200_000_000 / n);
         let unit = (last / cells).max(windows / MAX_WINDOW_CELLS) + 1;
         let jobs = model.jobs().iter().enumerate().map(|(index, job)| {
@@ -61,13 +64,27 @@ impl Lattice {
             let safe = (job.safe - rest).max(0) / unit;
             let cells = safe..(job.lost + unit - 1) / unit;
             let mut gains: Vec<f64> = cells.map(|cell| gain(index, cell * unit + rest)).collect();
-            gains.truncate(gains.iter().rposition(|&gain| gain != 0.0).map_or(0, |last| last + 1));
+            gains.truncate(
+                gains
+                    .iter()
+                    .rposition(|&gain| gain != 0.0)
+                    .map_or(0, |last| last + 1),
+            );
             let safe = if gains.is_empty() { 0 } else { safe as usize };
             let (lost, first) = (safe + gains.len(), gains.first().copied().unwrap_or(0.0));
             let gains = [&[first; MAX_LANES], &gains[..], &[0.0; MAX_LANES]].concat();
-            LatticeJob { length: length as usize, safe, lost, gains }
+            LatticeJob {
+                length: length as usize,
+                safe,
+                lost,
+                gains,
+            }
         });
         let jobs: Vec<_> = jobs.collect();
-        Self { horizon: jobs.iter().map(|job| job.lost).max().unwrap_or(0), jobs, is_exact: unit == 1 }
+        Self {
+            horizon: jobs.iter().map(|job| job.lost).max().unwrap_or(0),
+            jobs,
+            is_exact: unit == 1,
+        }
     }
 }

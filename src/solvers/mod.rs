@@ -35,7 +35,11 @@ pub(crate) struct Solution {
 
 impl From<Sequence> for Solution {
     fn from(sequence: Sequence) -> Self {
-        Self { sequence, trace: Vec::new(), lower_bound: None }
+        Self {
+            sequence,
+            trace: Vec::new(),
+            lower_bound: None,
+        }
     }
 }
 
@@ -67,11 +71,21 @@ impl Algorithm {
     pub fn kinds() -> [Self; 7] {
         use Algorithm::*;
         let (ad, ap, robust, command) = Default::default();
-        [Ad(ad), Ap(ap), Dp, Edd, Given, Robust(robust), Command(command)]
+        [
+            Ad(ad),
+            Ap(ap),
+            Dp,
+            Edd,
+            Given,
+            Robust(robust),
+            Command(command),
+        ]
     }
 
     pub fn of_kind(kind: &str) -> Option<Self> {
-        Self::kinds().into_iter().find(|algorithm| algorithm.kind().eq_ignore_ascii_case(kind))
+        Self::kinds()
+            .into_iter()
+            .find(|algorithm| algorithm.kind().eq_ignore_ascii_case(kind))
     }
 
     pub fn kind(&self) -> &'static str {
@@ -89,19 +103,30 @@ impl Algorithm {
     /// Raise an algorithm's revision with any change that can alter its results, so that studies do not mix them.
     pub fn revision(&self) -> i64 {
         match self {
-            Self::Ad(_) | Self::Ap(_) | Self::Dp | Self::Edd | Self::Given | Self::Robust(_) | Self::Command(_) => 1,
+            Self::Ad(_)
+            | Self::Ap(_)
+            | Self::Dp
+            | Self::Edd
+            | Self::Given
+            | Self::Robust(_)
+            | Self::Command(_) => 1,
         }
     }
 
     /// The name of the noise that the solver plans for.
     pub fn model(&self) -> Option<&str> {
-        if let Self::Robust(settings) = self { settings.model.as_deref() } else { None }
+        if let Self::Robust(settings) = self {
+            settings.model.as_deref()
+        } else {
+            None
+        }
     }
 
     /// Roughly how long a run takes on n jobs, for the progress bar and for balancing shards.
     pub fn estimated_seconds(&self, n: usize) -> f64 {
         let size = n as f64 / 100.0;
-        let per_iteration = |search: &tabu::TabuSettings| search.iterations.of(n) as f64 * size * size;
+        let per_iteration =
+            |search: &tabu::TabuSettings| search.iterations.of(n) as f64 * size * size;
         let moments = 3e-4 * size * size;
         moments
             + match self {
@@ -111,12 +136,18 @@ impl Algorithm {
                 Self::Robust(settings) => {
                     (0.05 * settings.effort.get() + 0.2 * f64::from(settings.bound)) * size * size
                 }
-                Self::Command(settings) => settings.time_limit.map_or(size, |limit| limit.get().as_secs_f64()),
+                Self::Command(settings) => settings
+                    .time_limit
+                    .map_or(size, |limit| limit.get().as_secs_f64()),
             }
     }
 
     /// Runs a built-in algorithm. `None` for a command, which only [`command::Launcher`] may start.
-    pub fn solve(&self, instance: &Instance, context: &Context<'_>) -> Option<Result<Solution, Halt>> {
+    pub fn solve(
+        &self,
+        instance: &Instance,
+        context: &Context<'_>,
+    ) -> Option<Result<Solution, Halt>> {
         let (natural, level, stop) = (Sequence::natural(instance.n()), Level::new(), context.stop);
         Some(match self {
             Self::Ad(settings) => tabu::ad(instance, &natural, settings, Cost(0), level, stop),

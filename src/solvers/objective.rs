@@ -28,7 +28,11 @@ impl TryFrom<f64> for Blend {
     type Error = String;
 
     fn try_from(c: f64) -> Result<Self, String> {
-        if (0.0..=1.0).contains(&c) { Ok(Self(c.abs())) } else { Err(format!("c must be from 0 to 1, not {c}")) }
+        if (0.0..=1.0).contains(&c) {
+            Ok(Self(c.abs()))
+        } else {
+            Err(format!("c must be from 0 to 1, not {c}"))
+        }
     }
 }
 
@@ -89,24 +93,33 @@ impl<'a> Objective<'a> {
         self.variances.covariances.tidy();
         self.placed.clear();
         self.placed.extend(self.model.chances(order));
-        self.mean = self.placed.iter().map(|one| jobs[one.job].weight * one.late).sum();
+        self.mean = self
+            .placed
+            .iter()
+            .map(|one| jobs[one.job].weight * one.late)
+            .sum();
         self.exposure.clear();
         self.exposure.resize(order.len(), 0.0);
         self.positions.clear();
-        self.positions.extend((0..order.len()).filter(|&at| self.c < 1.0 && self.placed[at].is_uncertain()));
+        self.positions
+            .extend((0..order.len()).filter(|&at| self.c < 1.0 && self.placed[at].is_uncertain()));
         self.uncertain.clear();
-        self.uncertain.extend(self.positions.iter().map(|&at| self.placed[at]));
+        self.uncertain
+            .extend(self.positions.iter().map(|&at| self.placed[at]));
         let mut variance = 0.0;
         for (row, (one, &position)) in self.uncertain.iter().zip(&self.positions).enumerate() {
             stop.check()?;
             let (weight, mut earlier) = (jobs[one.job].weight, 0.0);
             let covariances = self.variances.covariances.row(one, &self.uncertain[..row]);
-            for ((other, &at), covariance) in self.uncertain.iter().zip(&self.positions).zip(covariances) {
+            for ((other, &at), covariance) in
+                self.uncertain.iter().zip(&self.positions).zip(covariances)
+            {
                 earlier += jobs[other.job].weight * covariance;
                 self.exposure[at] += weight * covariance;
             }
             self.exposure[position] = earlier + weight * one.variance();
-            variance += 2.0 * weight * earlier + self.variances.reading.factor(weight) * one.variance();
+            variance +=
+                2.0 * weight * earlier + self.variances.reading.factor(weight) * one.variance();
         }
         self.variances.set_current(&self.uncertain, variance);
         self.sd = variance.sqrt();
@@ -121,26 +134,49 @@ impl<'a> Objective<'a> {
     pub fn share(&self, position: usize) -> Share {
         let Uncertain { job, late, .. } = self.placed[position];
         let weight = self.model.jobs()[job].weight;
-        let per_covariance = if self.sd > 0.0 { (1.0 - self.c) / self.sd } else { 0.0 };
+        let per_covariance = if self.sd > 0.0 {
+            (1.0 - self.c) / self.sd
+        } else {
+            0.0
+        };
         // The printed variance is no variance. It takes the weaker √(V − y) ≥ √V − y/√V, and a term for its first sum.
         let (doubling, misprint) = match self.variances.reading {
             Variance::Corrected => (1.0, 0.0),
             Variance::Printed => (2.0, (weight * weight - weight).abs()),
         };
-        let relief =
-            |chance: f64| per_covariance * (doubling * weight * self.exposure[position] / chance.max(1e-14) + misprint);
-        Share { late, rising: self.c * weight - relief(1.0 - late), falling: self.c * weight + relief(late) }
+        let relief = |chance: f64| {
+            per_covariance
+                * (doubling * weight * self.exposure[position] / chance.max(1e-14) + misprint)
+        };
+        Share {
+            late,
+            rising: self.c * weight - relief(1.0 - late),
+            falling: self.c * weight + relief(late),
+        }
     }
 
     /// W after the change, if it is below `limit`.
-    pub fn value_after(&mut self, change: &Change, limit: f64, stop: &Stop) -> Result<Option<f64>, Halt> {
+    pub fn value_after(
+        &mut self,
+        change: &Change,
+        limit: f64,
+        stop: &Stop,
+    ) -> Result<Option<f64>, Halt> {
         let (model, jobs) = (self.model, self.model.jobs());
         let (first, last) = (self.placed[change.first].end, self.placed[change.last].end);
         self.candidate.clear();
-        self.candidate.extend(self.uncertain.iter().filter(|one| one.end < first || one.end > last));
+        self.candidate.extend(
+            self.uncertain
+                .iter()
+                .filter(|one| one.end < first || one.end > last),
+        );
         let mut mean = self.mean;
         let mut relocate = |one: &Uncertain, end: i64| {
-            let moved = Uncertain { job: one.job, end, late: model.late(one.job, end) };
+            let moved = Uncertain {
+                job: one.job,
+                end,
+                late: model.late(one.job, end),
+            };
             mean += jobs[one.job].weight * (moved.late - one.late);
             if moved.is_uncertain() {
                 self.candidate.push(moved);
@@ -149,13 +185,18 @@ impl<'a> Objective<'a> {
         relocate(&self.placed[change.first], change.first_end);
         relocate(&self.placed[change.last], change.last_end);
         for &position in change.shifted {
-            relocate(&self.placed[position], self.placed[position].end + change.shift);
+            relocate(
+                &self.placed[position],
+                self.placed[position].end + change.shift,
+            );
         }
         let room = limit - self.c * mean;
         if room <= 0.0 || self.c == 1.0 {
             return Ok((room > 0.0).then_some(mean));
         }
-        let variance = self.variances.below(&mut self.candidate, (room / (1.0 - self.c)).powi(2), stop)?;
+        let variance =
+            self.variances
+                .below(&mut self.candidate, (room / (1.0 - self.c)).powi(2), stop)?;
         Ok(variance.map(|variance| self.c * mean + (1.0 - self.c) * variance.sqrt()))
     }
 }
@@ -183,7 +224,12 @@ pub(super) struct Share {
 impl Share {
     #[inline(always)]
     pub fn at(&self, late: f64) -> f64 {
-        (late - self.late) * if late > self.late { self.rising } else { self.falling }
+        (late - self.late)
+            * if late > self.late {
+                self.rising
+            } else {
+                self.falling
+            }
     }
 
     /// The least value for a late chance from `low` to `high`.

@@ -22,7 +22,10 @@ fn tabu_search(
     let mut list: VecDeque<(usize, usize, f64)> = VecDeque::new();
     for _ in 0..settings.iterations.of(n) {
         let current = Sequence::from_order(order.clone());
-        let late: Vec<bool> = instance.completions(&current).map(|(job, end)| end > instance.jobs()[job].d).collect();
+        let late: Vec<bool> = instance
+            .completions(&current)
+            .map(|(job, end)| end > instance.jobs()[job].d)
+            .collect();
         let (mut least, mut chosen) = (f64::INFINITY, None);
         for k in (0..n).filter(|&k| moves == Moves::All || late[k]) {
             for l in (0..n).filter(|&l| l != k) {
@@ -32,7 +35,11 @@ fn tabu_search(
                 let forbids = |&(job, position, psi): &(usize, usize, f64)| {
                     let corrected = settings.tabu_rule == TabuRule::Corrected;
                     (job, position) == (order[k], l)
-                        && if corrected { v >= psi - tolerance } else { v <= psi + tolerance }
+                        && if corrected {
+                            v >= psi - tolerance
+                        } else {
+                            v <= psi + tolerance
+                        }
                 };
                 if v < least - tolerance && !list.iter().any(forbids) {
                     (least, chosen) = (v, Some((k, l)));
@@ -65,30 +72,52 @@ pub(crate) fn ad(instance: &Instance, start: &Sequence, settings: &TabuSettings)
 
 /// W by the formula.
 pub(crate) fn blended(model: &Erlang, order: &[usize], settings: &ApSettings) -> f64 {
-    let moments = model.moments(&Sequence::from_order(order.to_vec()), &Stop::default()).unwrap();
-    let misprint = first_sum(model, order, settings.variance) - first_sum(model, order, Variance::Corrected);
+    let moments = model
+        .moments(&Sequence::from_order(order.to_vec()), &Stop::default())
+        .unwrap();
+    let misprint =
+        first_sum(model, order, settings.variance) - first_sum(model, order, Variance::Corrected);
     let c = settings.c.get();
     c * moments.mean + (1.0 - c) * (moments.sd.powi(2) + misprint).max(0.0).sqrt()
 }
 
 fn first_sum(model: &Erlang, order: &[usize], reading: Variance) -> f64 {
     let uncertain = model.chances(order).filter(|one| one.is_uncertain());
-    uncertain.map(|one| reading.factor(model.jobs()[one.job].weight) * one.variance()).sum()
+    uncertain
+        .map(|one| reading.factor(model.jobs()[one.job].weight) * one.variance())
+        .sum()
 }
 
 /// O(n) a move, plus the whole variance for a move that the first sum of Var does not reject.
 pub(crate) fn ap(instance: &Instance, settings: &ApSettings) -> Sequence {
     let (model, c) = (Erlang::new(instance).tabulated(), settings.c.get());
-    tabu_search(instance, &Sequence::natural(instance.n()), &settings.search, settings.moves, 1e-9, |order, least| {
-        let bound = c * model.expected_cost(order) + (1.0 - c) * first_sum(&model, order, settings.variance).sqrt();
-        if bound >= least { bound } else { blended(&model, order, settings) }
-    })
+    tabu_search(
+        instance,
+        &Sequence::natural(instance.n()),
+        &settings.search,
+        settings.moves,
+        1e-9,
+        |order, least| {
+            let bound = c * model.expected_cost(order)
+                + (1.0 - c) * first_sum(&model, order, settings.variance).sqrt();
+            if bound >= least {
+                bound
+            } else {
+                blended(&model, order, settings)
+            }
+        },
+    )
 }
 
 /// Lawler and Moore's recurrence, over a table of weights where that is small and a map of states otherwise.
 pub(crate) fn least_cost(instance: &Instance) -> Cost {
     let total = instance.total_weight().0;
-    let jobs = instance.by_due_date().order().iter().map(|&job| instance.jobs()[job]).collect::<Vec<_>>();
+    let jobs = instance
+        .by_due_date()
+        .order()
+        .iter()
+        .map(|&job| instance.jobs()[job])
+        .collect::<Vec<_>>();
     if total <= 1_000_000 {
         let mut least_time = vec![i64::MAX / 2; total as usize + 1];
         least_time[0] = 0;
@@ -100,11 +129,21 @@ pub(crate) fn least_cost(instance: &Instance) -> Cost {
                 }
             }
         }
-        return Cost(total - least_time.iter().rposition(|&time| time < i64::MAX / 2).unwrap() as i64);
+        return Cost(
+            total
+                - least_time
+                    .iter()
+                    .rposition(|&time| time < i64::MAX / 2)
+                    .unwrap() as i64,
+        );
     }
     let mut most_weight = BTreeMap::from([(0, 0)]);
     for job in jobs {
-        for (time, weight) in most_weight.clone().into_iter().filter(|(time, _)| time + job.p.0 <= job.d.0) {
+        for (time, weight) in most_weight
+            .clone()
+            .into_iter()
+            .filter(|(time, _)| time + job.p.0 <= job.d.0)
+        {
             let entry = most_weight.entry(time + job.p.0).or_insert(0);
             *entry = (weight + job.w.0).max(*entry);
         }

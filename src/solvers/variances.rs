@@ -19,7 +19,11 @@ pub(crate) enum Variance {
 
 impl Variance {
     pub fn factor(self, weight: f64) -> f64 {
-        if self == Self::Corrected { weight * weight } else { weight }
+        if self == Self::Corrected {
+            weight * weight
+        } else {
+            weight
+        }
     }
 }
 
@@ -52,7 +56,11 @@ impl Anchor {
 
     /// How many jobs must be taken out or put in to get `jobs`.
     fn distance(&self, jobs: &[Uncertain]) -> usize {
-        self.jobs.len() + jobs.len() - 2 * jobs.iter().filter(|one| self.ends[one.job] == one.end).count()
+        self.jobs.len() + jobs.len()
+            - 2 * jobs
+                .iter()
+                .filter(|one| self.ends[one.job] == one.end)
+                .count()
     }
 }
 
@@ -69,7 +77,12 @@ pub(super) struct Variances<'a> {
 impl<'a> Variances<'a> {
     pub fn new(model: &'a Erlang, reading: Variance, level: Level) -> Self {
         let n = model.jobs().len();
-        let anchor = Anchor { jobs: Vec::new(), ends: vec![0; n], variance: 0.0, history: 0.0 };
+        let anchor = Anchor {
+            jobs: Vec::new(),
+            ends: vec![0; n],
+            variance: 0.0,
+            history: 0.0,
+        };
         Self {
             model,
             reading,
@@ -85,7 +98,9 @@ impl<'a> Variances<'a> {
     }
 
     fn first_sum(&self, jobs: &[Uncertain]) -> f64 {
-        jobs.iter().map(|one| self.reading.factor(self.model.jobs()[one.job].weight) * one.variance()).sum()
+        jobs.iter()
+            .map(|one| self.reading.factor(self.model.jobs()[one.job].weight) * one.variance())
+            .sum()
     }
 
     /// Adds to `sum` the covariances of each job from index `from` on with those before it, until it reaches `limit`.
@@ -103,7 +118,9 @@ impl<'a> Variances<'a> {
                 return Ok((sum, false));
             }
             stop.check()?;
-            sum += 2.0 * self.model.jobs()[one.job].weight * self.covariances.weighted_sum(one, &jobs[..row]);
+            sum += 2.0
+                * self.model.jobs()[one.job].weight
+                * self.covariances.weighted_sum(one, &jobs[..row]);
         }
         Ok((sum, true))
     }
@@ -115,7 +132,8 @@ impl<'a> Variances<'a> {
         if 8 * distances[nearest] > jobs.len() {
             return Ok(None);
         }
-        let ((mut list, mut ends), anchor) = (std::mem::take(&mut self.scratch), &self.anchors[nearest]);
+        let ((mut list, mut ends), anchor) =
+            (std::mem::take(&mut self.scratch), &self.anchors[nearest]);
         let (variance, history) = (anchor.variance, anchor.history);
         jobs.iter().for_each(|one| ends[one.job] = one.end);
         list.clear();
@@ -123,22 +141,46 @@ impl<'a> Variances<'a> {
         let shared = list.len();
         list.extend(anchor.jobs.iter().filter(|one| ends[one.job] != one.end));
         jobs.iter().for_each(|one| ends[one.job] = 0);
-        let (leaving, _) = self.add_pairs(&list, shared, self.first_sum(&list[shared..]), f64::INFINITY, stop)?;
+        let (leaving, _) = self.add_pairs(
+            &list,
+            shared,
+            self.first_sum(&list[shared..]),
+            f64::INFINITY,
+            stop,
+        )?;
         list.truncate(shared);
-        list.extend(jobs.iter().filter(|one| self.anchors[nearest].ends[one.job] != one.end));
-        let (entering, _) = self.add_pairs(&list, shared, self.first_sum(&list[shared..]), f64::INFINITY, stop)?;
+        list.extend(
+            jobs.iter()
+                .filter(|one| self.anchors[nearest].ends[one.job] != one.end),
+        );
+        let (entering, _) = self.add_pairs(
+            &list,
+            shared,
+            self.first_sum(&list[shared..]),
+            f64::INFINITY,
+            stop,
+        )?;
         self.scratch = (list, ends);
-        Ok(Some((variance - leaving + entering, history)).filter(|&(variance, history)| history < 50.0 * variance))
+        Ok(Some((variance - leaving + entering, history))
+            .filter(|&(variance, history)| history < 50.0 * variance))
     }
 
     /// The variance with these jobs uncertain, if it is below `limit`. No covariance is negative, so any partial sum
     /// can reject. The jobs may be reordered.
-    pub fn below(&mut self, jobs: &mut [Uncertain], limit: f64, stop: &Stop) -> Result<Option<f64>, Halt> {
+    pub fn below(
+        &mut self,
+        jobs: &mut [Uncertain],
+        limit: f64,
+        stop: &Stop,
+    ) -> Result<Option<f64>, Halt> {
         let first_sum = self.first_sum(jobs);
         if first_sum >= limit {
             return Ok(None);
         }
-        let fingerprint = jobs.iter().map(Uncertain::fingerprint).fold(1, u64::wrapping_add);
+        let fingerprint = jobs
+            .iter()
+            .map(Uncertain::fingerprint)
+            .fold(1, u64::wrapping_add);
         let slot = fingerprint as usize & (self.known.len() - 1);
         let known = self.known[slot];
         if known.fingerprint != fingerprint || !(known.exact || known.at_least >= limit) {
@@ -147,14 +189,22 @@ impl<'a> Variances<'a> {
             jobs.sort_unstable_by_key(|one| (!one.variance().to_bits(), one.job));
             let core = jobs.len() / 3;
             let (partial, _) = self.add_pairs(&jobs[..core], 0, first_sum, limit, stop)?;
-            let ((at_least, exact), history) = match if partial < limit { self.derived(jobs, stop)? } else { None } {
+            let ((at_least, exact), history) = match if partial < limit {
+                self.derived(jobs, stop)?
+            } else {
+                None
+            } {
                 Some((variance, history)) => ((variance, true), history),
                 None => (self.add_pairs(jobs, core, partial, limit, stop)?, 0.0),
             };
             if exact {
                 self.anchors[1].set(jobs, at_least, history);
             }
-            self.known[slot] = Known { fingerprint, at_least, exact };
+            self.known[slot] = Known {
+                fingerprint,
+                at_least,
+                exact,
+            };
         }
         Ok(Some(self.known[slot].at_least).filter(|&variance| variance < limit))
     }

@@ -27,11 +27,16 @@ impl Store {
     }
 
     pub fn trace(&mut self, run_id: i64) -> Result<Vec<Improvement>> {
-        let rows =
-            self.all(sqlx::query("SELECT iteration, objective FROM traces WHERE run_id = ? ORDER BY 1").bind(run_id))?;
+        let rows = self.all(
+            sqlx::query("SELECT iteration, objective FROM traces WHERE run_id = ? ORDER BY 1")
+                .bind(run_id),
+        )?;
         Ok(rows
             .into_iter()
-            .map(|(at, objective): (u32, _)| Improvement { iteration: at as usize, objective })
+            .map(|(at, objective): (u32, _)| Improvement {
+                iteration: at as usize,
+                objective,
+            })
             .collect())
     }
 }

@@ -18,7 +18,9 @@ static SCALARS: &[Scalar] = &[
     (c"log", 1, |x, _| positive(x).log10()),
     (c"log10", 1, |x, _| positive(x).log10()),
     (c"log2", 1, |x, _| positive(x).log2()),
-    (c"log", 2, |base, x| positive(x).ln() / positive(positive(base).ln())),
+    (c"log", 2, |base, x| {
+        positive(x).ln() / positive(positive(base).ln())
+    }),
     (c"pow", 2, f64::powf),
     (c"power", 2, f64::powf),
     (c"mod", 2, |x, y| x % y),
@@ -46,8 +48,12 @@ type Aggregate = (&'static CStr, c_int, fn(&[f64], f64) -> f64);
 
 static AGGREGATES: &[Aggregate] = &[
     (c"median", 1, |values, _| quantile(values, 0.5)),
-    (c"percentile", 2, |values, percent| quantile(values, percent / 100.0)),
-    (c"stddev", 1, |values, _| statrs::statistics::Statistics::std_dev(values)),
+    (c"percentile", 2, |values, percent| {
+        quantile(values, percent / 100.0)
+    }),
+    (c"stddev", 1, |values, _| {
+        statrs::statistics::Statistics::std_dev(values)
+    }),
 ];
 
 /// SQLite stores NaN as NULL, which is the answer outside a function's domain.
@@ -73,18 +79,29 @@ unsafe fn numbers(count: c_int, values: *mut *mut ffi::sqlite3_value) -> Option<
         // SAFETY: `index` is below `count`.
         unsafe {
             let value = *values.add(index);
-            matches!(ffi::sqlite3_value_numeric_type(value), ffi::SQLITE_INTEGER | ffi::SQLITE_FLOAT).then_some(())?;
+            matches!(
+                ffi::sqlite3_value_numeric_type(value),
+                ffi::SQLITE_INTEGER | ffi::SQLITE_FLOAT
+            )
+            .then_some(())?;
             *number = ffi::sqlite3_value_double(value);
         }
     }
     Some(numbers)
 }
 
-unsafe extern "C" fn call(context: *mut ffi::sqlite3_context, count: c_int, values: *mut *mut ffi::sqlite3_value) {
+unsafe extern "C" fn call(
+    context: *mut ffi::sqlite3_context,
+    count: c_int,
+    values: *mut *mut ffi::sqlite3_value,
+) {
     // SAFETY: SQLite passes a live context and arguments, and the user data is the static `Scalar` registered below.
     unsafe {
         if let Some([x, y]) = numbers(count, values) {
-            ffi::sqlite3_result_double(context, (*ffi::sqlite3_user_data(context).cast::<Scalar>()).2(x, y));
+            ffi::sqlite3_result_double(
+                context,
+                (*ffi::sqlite3_user_data(context).cast::<Scalar>()).2(x, y),
+            );
         }
     }
 }
@@ -92,10 +109,16 @@ unsafe extern "C" fn call(context: *mut ffi::sqlite3_context, count: c_int, valu
 /// SQLite's zeroed memory for one aggregate is a valid `None`.
 type Gathered = Option<Box<(Vec<f64>, f64)>>;
 
-unsafe extern "C" fn gather(context: *mut ffi::sqlite3_context, count: c_int, values: *mut *mut ffi::sqlite3_value) {
+unsafe extern "C" fn gather(
+    context: *mut ffi::sqlite3_context,
+    count: c_int,
+    values: *mut *mut ffi::sqlite3_value,
+) {
     // SAFETY: SQLite passes live arguments, and returns null or aligned memory that only this aggregate uses.
     unsafe {
-        let slot = ffi::sqlite3_aggregate_context(context, size_of::<Gathered>() as c_int).cast::<Gathered>().as_mut();
+        let slot = ffi::sqlite3_aggregate_context(context, size_of::<Gathered>() as c_int)
+            .cast::<Gathered>()
+            .as_mut();
         if let Some((slot, [value, parameter])) = slot.zip(numbers(count, values)) {
             let gathered = slot.get_or_insert_default();
             gathered.0.push(value);
@@ -107,7 +130,9 @@ unsafe extern "C" fn gather(context: *mut ffi::sqlite3_context, count: c_int, va
 unsafe extern "C" fn conclude(context: *mut ffi::sqlite3_context) {
     // SAFETY: as in `gather`, with a static `Aggregate` as user data. SQLite calls this once, which frees the box.
     unsafe {
-        let slot = ffi::sqlite3_aggregate_context(context, 0).cast::<Gathered>().as_mut();
+        let slot = ffi::sqlite3_aggregate_context(context, 0)
+            .cast::<Gathered>()
+            .as_mut();
         if let Some(mut gathered) = slot.and_then(Option::take) {
             gathered.0.sort_by(f64::total_cmp);
             let function = (*ffi::sqlite3_user_data(context).cast::<Aggregate>()).2;
@@ -140,9 +165,16 @@ pub(super) fn register(handle: &mut LockedSqliteHandle<'_>) -> Result<()> {
         };
         code == ffi::SQLITE_OK
     };
-    let scalars = SCALARS.iter().all(|entry| create(entry.0, entry.1, std::ptr::from_ref(entry).cast(), true));
-    let aggregates = AGGREGATES.iter().all(|entry| create(entry.0, entry.1, std::ptr::from_ref(entry).cast(), false));
-    ensure!(scalars && aggregates, "SQLite refused to add its mathematical functions");
+    let scalars = SCALARS
+        .iter()
+        .all(|entry| create(entry.0, entry.1, std::ptr::from_ref(entry).cast(), true));
+    let aggregates = AGGREGATES
+        .iter()
+        .all(|entry| create(entry.0, entry.1, std::ptr::from_ref(entry).cast(), false));
+    ensure!(
+        scalars && aggregates,
+        "SQLite refused to add its mathematical functions"
+    );
     Ok(())
 }
 
@@ -155,20 +187,34 @@ unsafe extern "C" fn authorise(
     _: *const c_char,
 ) -> c_int {
     let allowed = match action {
-        ffi::SQLITE_SELECT | ffi::SQLITE_READ | ffi::SQLITE_FUNCTION | ffi::SQLITE_RECURSIVE => true,
+        ffi::SQLITE_SELECT | ffi::SQLITE_READ | ffi::SQLITE_FUNCTION | ffi::SQLITE_RECURSIVE => {
+            true
+        }
         ffi::SQLITE_PRAGMA if !name.is_null() => {
             // SAFETY: SQLite passes a pragma's name as a C string that lives through the call.
-            let name = unsafe { CStr::from_ptr(name) }.to_string_lossy().to_lowercase();
-            let describes = ["_info", "_xinfo", "_list", "_check"].iter().any(|ending| name.ends_with(ending));
-            describes || (argument.is_null() && !["wal_checkpoint", "optimize", "incremental_vacuum"].contains(&&*name))
+            let name = unsafe { CStr::from_ptr(name) }
+                .to_string_lossy()
+                .to_lowercase();
+            let describes = ["_info", "_xinfo", "_list", "_check"]
+                .iter()
+                .any(|ending| name.ends_with(ending));
+            describes
+                || (argument.is_null()
+                    && !["wal_checkpoint", "optimize", "incremental_vacuum"].contains(&&*name))
         }
         _ => false,
     };
-    if allowed { ffi::SQLITE_OK } else { ffi::SQLITE_DENY }
+    if allowed {
+        ffi::SQLITE_OK
+    } else {
+        ffi::SQLITE_DENY
+    }
 }
 
 /// From now on the connection only reads. `query_only` alone could be turned off, and lets ATTACH create files.
 pub(super) fn allow_only_reading(handle: &mut LockedSqliteHandle<'_>) {
     // SAFETY: the handle is locked, and the callback uses no user data.
-    unsafe { ffi::sqlite3_set_authorizer(handle.as_raw_handle().as_ptr(), Some(authorise), null_mut()) };
+    unsafe {
+        ffi::sqlite3_set_authorizer(handle.as_raw_handle().as_ptr(), Some(authorise), null_mut())
+    };
 }

@@ -32,11 +32,17 @@ pub(crate) struct Perturbation {
 
 impl Store {
     pub fn list_instances(&mut self) -> Result<Vec<Listed>> {
-        let rows =
-            self.all(sqlx::query("SELECT instance_id, instance_set_id, instance, n FROM instance_records ORDER BY 1"))?;
+        let rows = self.all(sqlx::query(
+            "SELECT instance_id, instance_set_id, instance, n FROM instance_records ORDER BY 1",
+        ))?;
         Ok(rows
             .into_iter()
-            .map(|(id, set_id, name, n): (_, _, _, u32)| Listed { id, set_id, name, n: n as usize })
+            .map(|(id, set_id, name, n): (_, _, _, u32)| Listed {
+                id,
+                set_id,
+                name,
+                n: n as usize,
+            })
             .collect())
     }
 
@@ -54,20 +60,44 @@ impl Store {
         self.each(query.bind(ids), |row| {
             let name: String = row.try_get(2)?;
             let read = || {
-                let mut jobs: Vec<(i64, i64, i64, i64, Option<String>)> = serde_json::from_str(row.try_get(8)?)?;
+                let mut jobs: Vec<(i64, i64, i64, i64, Option<String>)> =
+                    serde_json::from_str(row.try_get(8)?)?;
                 jobs.sort_by_key(|job| job.0);
-                ensure!(jobs.iter().map(|job| job.0).eq(1..=row.try_get(3)?), "its jobs are not numbered from 1 to n");
-                let scale =
-                    |index: usize| Scale::from_ticks_per_unit(row.try_get(index)?).context("a scale is invalid");
-                let ticks = jobs.iter().map(|&(_, p, w, d, _)| Job { p: Time(p), w: Cost(w), d: Time(d) }).collect();
+                ensure!(
+                    jobs.iter().map(|job| job.0).eq(1..=row.try_get(3)?),
+                    "its jobs are not numbered from 1 to n"
+                );
+                let scale = |index: usize| {
+                    Scale::from_ticks_per_unit(row.try_get(index)?).context("a scale is invalid")
+                };
+                let ticks = jobs
+                    .iter()
+                    .map(|&(_, p, w, d, _)| Job {
+                        p: Time(p),
+                        w: Cost(w),
+                        d: Time(d),
+                    })
+                    .collect();
                 let names: Option<Vec<String>> = jobs.into_iter().map(|job| job.4).collect();
-                Ok((Instance::from_ticks(ticks, scale(6)?, scale(7)?)?, names.unwrap_or_default()))
+                Ok((
+                    Instance::from_ticks(ticks, scale(6)?, scale(7)?)?,
+                    names.unwrap_or_default(),
+                ))
             };
             let (instance, job_names) =
                 read().with_context(|| format!("instance {name} is damaged; restore a backup"))?;
             let cell = row.try_get::<Option<f64>, _>(4)?.zip(row.try_get(5)?);
-            let named = NamedInstance { name, instance, cell, job_names };
-            instances.push(StoredInstance { id: row.try_get(0)?, set_id: row.try_get(1)?, named });
+            let named = NamedInstance {
+                name,
+                instance,
+                cell,
+                job_names,
+            };
+            instances.push(StoredInstance {
+                id: row.try_get(0)?,
+                set_id: row.try_get(1)?,
+                named,
+            });
             Ok(())
         })?;
         Ok(instances)
@@ -83,18 +113,39 @@ impl Store {
                 row.bind(instance.time_scale().ticks_per_unit()).bind(instance.weight_scale().ticks_per_unit())
             },
         )?;
-        let jobs = instances.iter().flat_map(|stored| (0..stored.named.instance.n()).map(move |index| (stored, index)));
+        let jobs = instances
+            .iter()
+            .flat_map(|stored| (0..stored.named.instance.n()).map(move |index| (stored, index)));
         let jobs: Vec<_> = jobs.collect();
-        self.insert("INSERT INTO job_records (instance_id, job, p, w, d, name)", &jobs, |row, &(stored, index)| {
-            let (Job { p, w, d }, name) = (stored.named.instance.jobs()[index], stored.named.job_names.get(index));
-            row.bind(stored.id).bind(index as i64 + 1).bind(p.0).bind(w.0).bind(d.0).bind(name)
-        })
+        self.insert(
+            "INSERT INTO job_records (instance_id, job, p, w, d, name)",
+            &jobs,
+            |row, &(stored, index)| {
+                let (Job { p, w, d }, name) = (
+                    stored.named.instance.jobs()[index],
+                    stored.named.job_names.get(index),
+                );
+                row.bind(stored.id)
+                    .bind(index as i64 + 1)
+                    .bind(p.0)
+                    .bind(w.0)
+                    .bind(d.0)
+                    .bind(name)
+            },
+        )
     }
 
     pub fn add_perturbations(&mut self, perturbations: &[Perturbation]) -> Result<()> {
-        self.insert("INSERT INTO perturbations (instance_id, noise_id, draw, durations)", perturbations, |row, it| {
-            row.bind(it.instance_id).bind(it.noise_id).bind(it.draw).bind(&it.durations)
-        })
+        self.insert(
+            "INSERT INTO perturbations (instance_id, noise_id, draw, durations)",
+            perturbations,
+            |row, it| {
+                row.bind(it.instance_id)
+                    .bind(it.noise_id)
+                    .bind(it.draw)
+                    .bind(&it.durations)
+            },
+        )
     }
 
     pub fn perturbations(
@@ -104,7 +155,15 @@ impl Store {
         draws: &RangeInclusive<i64>,
     ) -> Result<Vec<Perturbation>> {
         let rows = self.all(within(PERTURBATIONS, instance_id, noise_id, draws))?;
-        Ok(rows.into_iter().map(|(draw, durations)| Perturbation { instance_id, noise_id, draw, durations }).collect())
+        Ok(rows
+            .into_iter()
+            .map(|(draw, durations)| Perturbation {
+                instance_id,
+                noise_id,
+                draw,
+                durations,
+            })
+            .collect())
     }
 }
 
@@ -118,5 +177,9 @@ pub(super) fn within(
     noise_id: i64,
     draws: &RangeInclusive<i64>,
 ) -> super::Statement<'static> {
-    sqlx::query(sql).bind(instance_id).bind(noise_id).bind(draws.start()).bind(draws.end())
+    sqlx::query(sql)
+        .bind(instance_id)
+        .bind(noise_id)
+        .bind(draws.start())
+        .bind(draws.end())
 }

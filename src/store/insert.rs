@@ -20,7 +20,10 @@ impl Store {
         while !rows.is_empty() {
             let (now, later) = rows.split_at(1 << rows.len().min(MAX_ROWS).ilog2());
             let row = format!("({}?),", "?,".repeat(into.matches(',').count()));
-            let sql = format!("{into} VALUES {}", row.repeat(now.len()).trim_end_matches(','));
+            let sql = format!(
+                "{into} VALUES {}",
+                row.repeat(now.len()).trim_end_matches(',')
+            );
             self.execute(now.iter().fold(sqlx::query(AssertSqlSafe(sql)), &bind))?;
             rows = later;
         }

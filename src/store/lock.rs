@@ -31,9 +31,18 @@ impl Lock {
     pub fn acquire(study: &Path, wait: Wait) -> Result<Option<Self>> {
         let path = beside(study, ".lock");
         while !locks_disabled() {
-            let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
-            let mut file =
-                file.with_context(|| format!("cannot write beside {}; copy it to a writable folder", study.display()))?;
+            let file = File::options()
+                .read(true)
+                .write(true)
+                .create(true)
+                .truncate(false)
+                .open(&path);
+            let mut file = file.with_context(|| {
+                format!(
+                    "cannot write beside {}; copy it to a writable folder",
+                    study.display()
+                )
+            })?;
             match fcntl_lock(&file, FlockOperation::NonBlockingLockExclusive) {
                 Ok(()) => {}
                 Err(Errno::AGAIN | Errno::ACCESS) if wait == Wait::UntilFree => {
@@ -41,7 +50,11 @@ impl Lock {
                     continue;
                 }
                 Err(Errno::AGAIN | Errno::ACCESS) => {
-                    bail!("{} is being written by {}; wait for it to end, or stop it", study.display(), holder(&path))
+                    bail!(
+                        "{} is being written by {}; wait for it to end, or stop it",
+                        study.display(),
+                        holder(&path)
+                    )
                 }
                 Err(cause) => {
                     let _ = fs::remove_file(&path);
@@ -49,13 +62,17 @@ impl Lock {
                 }
             }
             // The previous holder removes the file, and a lock on a removed file excludes nobody.
-            if fs::metadata(&path).is_ok_and(|named| file.metadata().is_ok_and(|held| held.ino() == named.ino())) {
+            if fs::metadata(&path)
+                .is_ok_and(|named| file.metadata().is_ok_and(|held| held.ino() == named.ino()))
+            {
                 let since = humantime::format_rfc3339_seconds(SystemTime::now());
                 let (id, command) = (std::process::id(), host::command_line());
                 // On a full disk the lock still works, without a name on it.
                 let _ = file.set_len(0);
-                let _ =
-                    file.write_all(format!("process {id} on {} since {since} ({command})", host::name()).as_bytes());
+                let _ = file.write_all(
+                    format!("process {id} on {} since {since} ({command})", host::name())
+                        .as_bytes(),
+                );
                 return Ok(Some(Self { path, _file: file }));
             }
         }
@@ -80,12 +97,19 @@ fn without_locks(study: &Path, cause: Errno) -> anyhow::Error {
 /// Without this check SQLite would take missing locks for a busy file, and wait. No connection may be open.
 pub(super) fn check_available(study: &Path) -> Result<()> {
     let probe = File::open(study).ok().filter(|_| !locks_disabled());
-    let answer = probe.map(|file| fcntl_getlk(file, &Flock::from(FlockType::ReadLock))).transpose();
-    answer.map(drop).map_err(|cause| without_locks(study, cause))
+    let answer = probe
+        .map(|file| fcntl_getlk(file, &Flock::from(FlockType::ReadLock)))
+        .transpose();
+    answer
+        .map(drop)
+        .map_err(|cause| without_locks(study, cause))
 }
 
 fn holder(lock: &Path) -> String {
-    fs::read_to_string(lock).ok().filter(|text| !text.is_empty()).unwrap_or_else(|| "another tracker process".into())
+    fs::read_to_string(lock)
+        .ok()
+        .filter(|text| !text.is_empty())
+        .unwrap_or_else(|| "another tracker process".into())
 }
 
 /// Who is writing the study now. This takes no lock, but would release one that this process holds.

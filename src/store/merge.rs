@@ -102,22 +102,42 @@ impl Store {
         let name = path.display();
         ensure!(path.is_file(), "cannot merge {name}: there is no such file");
         let resolved = file::resolve(path)?;
-        ensure!(!self.is_at(&resolved), "cannot merge {name} into itself; name its shards");
-        let refusal = |error: anyhow::Error, at: &Path| anyhow!("cannot merge {name}: {}", explain(&error, at));
+        ensure!(
+            !self.is_at(&resolved),
+            "cannot merge {name} into itself; name its shards"
+        );
+        let refusal = |error: anyhow::Error, at: &Path| {
+            anyhow!("cannot merge {name}: {}", explain(&error, at))
+        };
         file::holds_study(&resolved).map_err(|error| refusal(error, path))?;
-        let _lock = if file::is_writable(&resolved) { Lock::acquire(&resolved, Wait::No)? } else { None };
+        let _lock = if file::is_writable(&resolved) {
+            Lock::acquire(&resolved, Wait::No)?
+        } else {
+            None
+        };
         // Opening the shard also recovers what a killed task had committed.
         let mut shard = Self::read(&resolved).map_err(|error| refusal(error, path))?;
-        if let Some(fault) = shard.structural_faults().map_err(|error| refusal(error, path))?.first() {
-            bail!("cannot merge {name}: it is damaged ({fault}); delete it, and its work stays pending");
+        if let Some(fault) = shard
+            .structural_faults()
+            .map_err(|error| refusal(error, path))?
+            .first()
+        {
+            bail!(
+                "cannot merge {name}: it is damaged ({fault}); delete it, and its work stays pending"
+            );
         }
         let study = self.path.clone();
-        self.with_other(&resolved, Self::merge_other).map_err(|error| refusal(error, &study))
+        self.with_other(&resolved, Self::merge_other)
+            .map_err(|error| refusal(error, &study))
     }
 
     fn is_at(&self, path: &Path) -> bool {
         use std::os::unix::fs::MetadataExt;
-        let key = |path: &Path| std::fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
+        let key = |path: &Path| {
+            std::fs::metadata(path)
+                .ok()
+                .map(|found| (found.dev(), found.ino()))
+        };
         key(path) == key(&self.path)
     }
 
@@ -131,12 +151,18 @@ impl Store {
                 "{conflict} conflicts with the study's. Nothing of it was merged; run `tracker verify` on both files"
             );
         }
-        let (runs, set_aside) =
-            self.one(sqlx::query("SELECT coalesce(sum(take), 0), coalesce(sum(differs), 0) FROM matched"))?;
+        let (runs, set_aside) = self.one(sqlx::query(
+            "SELECT coalesce(sum(take), 0), coalesce(sum(differs), 0) FROM matched",
+        ))?;
         self.script(TAKE_RUNS)?;
         let scores = self.script(TAKE_SCORES)?;
         self.script("DROP TABLE temp.matched")?;
         let (is_shard,) = self.one(sqlx::query("SELECT shard IS NOT NULL FROM other.study"))?;
-        Ok(Merged { runs, scores, set_aside, is_shard })
+        Ok(Merged {
+            runs,
+            scores,
+            set_aside,
+            is_shard,
+        })
     }
 }

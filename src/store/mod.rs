@@ -52,13 +52,18 @@ impl Store {
     }
 
     fn parts(&mut self) -> Result<(&tokio::runtime::Runtime, &mut SqliteConnection)> {
-        Ok((&self.runtime, self.connection.as_mut().ok_or(sqlx::Error::PoolClosed)?))
+        Ok((
+            &self.runtime,
+            self.connection.as_mut().ok_or(sqlx::Error::PoolClosed)?,
+        ))
     }
 
     /// Returns the number of rows changed.
     fn execute(&mut self, statement: Statement<'_>) -> Result<u64> {
         let (runtime, connection) = self.parts()?;
-        Ok(runtime.block_on(statement.execute(connection))?.rows_affected())
+        Ok(runtime
+            .block_on(statement.execute(connection))?
+            .rows_affected())
     }
 
     fn script(&mut self, sql: &'static str) -> Result<u64> {
@@ -66,7 +71,11 @@ impl Store {
     }
 
     /// Streams the rows, so that memory does not grow with their number.
-    fn each(&mut self, statement: Statement<'_>, mut visit: impl FnMut(&SqliteRow) -> Result<()>) -> Result<()> {
+    fn each(
+        &mut self,
+        statement: Statement<'_>,
+        mut visit: impl FnMut(&SqliteRow) -> Result<()>,
+    ) -> Result<()> {
         let (runtime, connection) = self.parts()?;
         runtime.block_on(async {
             let mut rows = statement.fetch(connection);
@@ -77,9 +86,14 @@ impl Store {
         })
     }
 
-    fn all<T: for<'r> FromRow<'r, SqliteRow>>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
+    fn all<T: for<'r> FromRow<'r, SqliteRow>>(
+        &mut self,
+        statement: Statement<'_>,
+    ) -> Result<Vec<T>> {
         let mut rows = Vec::new();
-        self.each(statement, |row| Ok(T::from_row(row).map(|row| rows.push(row))?))?;
+        self.each(statement, |row| {
+            Ok(T::from_row(row).map(|row| rows.push(row))?)
+        })?;
         Ok(rows)
     }
 
@@ -116,7 +130,9 @@ impl Store {
     }
 
     fn close(&mut self) -> Result<()> {
-        Ok(self.connection.take().map_or(Ok(()), |connection| self.runtime.block_on(connection.close()))?)
+        Ok(self.connection.take().map_or(Ok(()), |connection| {
+            self.runtime.block_on(connection.close())
+        })?)
     }
 }
 

@@ -27,14 +27,19 @@ impl Store {
         let mut store = Self::connect(&existing(path)?, Mode::Read, None)?;
         if store.is_outdated()? {
             drop(store);
-            drop(Self::write(path, Wait::No).context("the study is from an older tracker, and needs upgrading")?);
+            drop(
+                Self::write(path, Wait::No)
+                    .context("the study is from an older tracker, and needs upgrading")?,
+            );
             return Self::read(path);
         }
         Ok(store)
     }
 
     pub fn read_if_exists(path: &Path) -> Result<Option<Self>> {
-        file::holds_study(&file::resolve(path)?)?.then(|| Self::read(path)).transpose()
+        file::holds_study(&file::resolve(path)?)?
+            .then(|| Self::read(path))
+            .transpose()
     }
 
     pub fn write(path: &Path, wait: Wait) -> Result<Self> {
@@ -47,13 +52,18 @@ impl Store {
         let path = file::resolve(path)?;
         file::holds_study(&path)?;
         let lock = Lock::acquire(&path, Wait::No)?;
-        if file::holds_study(&path)? { Self::open_locked(&path, lock) } else { Self::draft(&path, lock) }
+        if file::holds_study(&path)? {
+            Self::open_locked(&path, lock)
+        } else {
+            Self::draft(&path, lock)
+        }
     }
 
     pub(super) fn draft(path: &Path, lock: Option<Lock>) -> Result<Self> {
         let draft = file::beside(path, ".draft");
         file::remove_with_journals(&draft);
-        let mut store = Self::connect(&draft, Mode::Draft, lock).inspect_err(|_| file::remove_with_journals(&draft))?;
+        let mut store = Self::connect(&draft, Mode::Draft, lock)
+            .inspect_err(|_| file::remove_with_journals(&draft))?;
         (store.path, store.draft) = (path.to_owned(), Some(draft));
         store.migrate()?;
         Ok(store)
@@ -62,7 +72,9 @@ impl Store {
     /// Closes a draft and gives it its name.
     pub(super) fn finish_draft(&mut self) -> Result<()> {
         self.close()?;
-        self.draft.as_ref().map_or(Ok(()), |draft| file::publish(draft, &self.path))?;
+        self.draft
+            .as_ref()
+            .map_or(Ok(()), |draft| file::publish(draft, &self.path))?;
         self.draft = None;
         Ok(())
     }
@@ -80,7 +92,11 @@ impl Store {
     }
 
     fn open_locked(path: &Path, lock: Option<Lock>) -> Result<Self> {
-        ensure!(file::is_writable(path), "{} is read-only; make it writable, or work on a copy", path.display());
+        ensure!(
+            file::is_writable(path),
+            "{} is read-only; make it writable, or work on a copy",
+            path.display()
+        );
         let mut store = Self::connect(path, Mode::Write, lock)?;
         let outdated = store.is_outdated()?;
         store.choose_journal()?;
@@ -91,7 +107,11 @@ impl Store {
     }
 
     pub(super) fn connect(path: &Path, mode: Mode, lock: Option<Lock>) -> Result<Self> {
-        ensure!(path.to_str().is_some(), "the path {} is not UTF-8, which SQLite needs; rename it", path.display());
+        ensure!(
+            path.to_str().is_some(),
+            "the path {} is not UTF-8, which SQLite needs; rename it",
+            path.display()
+        );
         let mut options = SqliteConnectOptions::new()
             .filename(path)
             .foreign_keys(true)
@@ -99,9 +119,14 @@ impl Store {
             .row_buffer_size(1024)
             .pragma("cache_size", "-16000");
         options = match mode {
-            Mode::Write => options.synchronous(SqliteSynchronous::Full).pragma("journal_size_limit", "33554432"),
+            Mode::Write => options
+                .synchronous(SqliteSynchronous::Full)
+                .pragma("journal_size_limit", "33554432"),
             Mode::Draft => {
-                let unsynced = options.create_if_missing(true).page_size(8192).synchronous(SqliteSynchronous::Off);
+                let unsynced = options
+                    .create_if_missing(true)
+                    .page_size(8192)
+                    .synchronous(SqliteSynchronous::Off);
                 unsynced.pragma("journal_mode", "MEMORY")
             }
             // A connection that may write can recover after a crash, and removes the WAL files when it is the last.
@@ -112,18 +137,31 @@ impl Store {
         if file::locks_disabled() {
             options = options.vfs("unix-none").pragma("locking_mode", "EXCLUSIVE");
         }
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_time()
+            .build()?;
         let connection = runtime.block_on(async {
             let mut connection = options.disable_statement_logging().connect().await?;
             functions::register(&mut connection.lock_handle().await?)?;
             anyhow::Ok(connection)
         })?;
-        Ok(Self { runtime, connection: Some(connection), path: path.to_owned(), draft: None, lock })
+        Ok(Self {
+            runtime,
+            connection: Some(connection),
+            path: path.to_owned(),
+            draft: None,
+            lock,
+        })
     }
 
     fn choose_journal(&mut self) -> Result<()> {
         let wal = file::wants_wal(&self.path)?;
-        self.script(if wal { "PRAGMA journal_mode = WAL" } else { "PRAGMA journal_mode = DELETE" }).map(drop)
+        self.script(if wal {
+            "PRAGMA journal_mode = WAL"
+        } else {
+            "PRAGMA journal_mode = DELETE"
+        })
+        .map(drop)
     }
 
     fn migrate(&mut self) -> Result<()> {
@@ -133,10 +171,15 @@ impl Store {
 
     /// Whether migrations are missing. A study that has one we do not know is refused.
     pub(super) fn is_outdated(&mut self) -> Result<bool> {
-        let applied: Vec<(i64, Vec<u8>)> = self.all(sqlx::query("SELECT version, checksum FROM _sqlx_migrations"))?;
+        let applied: Vec<(i64, Vec<u8>)> = self.all(sqlx::query(
+            "SELECT version, checksum FROM _sqlx_migrations",
+        ))?;
         let name = self.path.display();
         for (version, checksum) in &applied {
-            let Some(known) = MIGRATOR.iter().find(|migration| migration.version == *version) else {
+            let Some(known) = MIGRATOR
+                .iter()
+                .find(|migration| migration.version == *version)
+            else {
                 bail!(
                     "{name} was written by a newer tracker (format {version}), and was left as it is; upgrade tracker"
                 );

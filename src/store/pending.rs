@@ -28,8 +28,11 @@ impl Pending {
 
     /// A guess, for the progress bar and for balancing shards.
     pub fn estimated_seconds(&self, plan: &Plan) -> f64 {
-        let per_instance: f64 =
-            plan.solvers.iter().map(|it| it.repeats as f64 * it.algorithm.estimated_seconds(self.n)).sum();
+        let per_instance: f64 = plan
+            .solvers
+            .iter()
+            .map(|it| it.repeats as f64 * it.algorithm.estimated_seconds(self.n))
+            .sum();
         let per_run = per_instance / plan.runs_per_instance().max(1) as f64;
         self.runs as f64 * per_run
             + self.costs as f64 * 2e-6
@@ -41,7 +44,11 @@ impl Plan {
     /// A guess at one search on a draw.
     pub fn seconds_per_reference(&self, n: usize) -> f64 {
         let searches = self.has(Reference::Cold) || self.has(Reference::Warm);
-        let iterations = if searches { self.reference_search.iterations.of(n) as f64 } else { 8.0 };
+        let iterations = if searches {
+            self.reference_search.iterations.of(n) as f64
+        } else {
+            8.0
+        };
         4e-6 + 1.2e-10 * iterations * (n * n) as f64
     }
 }
@@ -78,7 +85,8 @@ impl Store {
                 n: row.try_get::<u32, _>(1)? as usize,
                 runs: row.try_get::<i64, _>(2)? + retried,
                 costs: row.try_get::<i64, _>(4)? + retried * draws,
-                references: row.try_get::<i64, _>(5)? + retried * draws * i64::from(plan.has(Reference::Warm)),
+                references: row.try_get::<i64, _>(5)?
+                    + retried * draws * i64::from(plan.has(Reference::Warm)),
                 started: row.try_get(6)?,
             };
             pending.extend(Some(found).filter(|found| found.results() > 0));
@@ -88,31 +96,52 @@ impl Store {
     }
 
     pub fn instance_count(&mut self) -> Result<i64> {
-        Ok(self.one::<(i64,)>(sqlx::query("SELECT count(*) FROM instance_records"))?.0)
+        Ok(self
+            .one::<(i64,)>(sqlx::query("SELECT count(*) FROM instance_records"))?
+            .0)
     }
 
     /// By solver id. A solver with no runs is absent.
     pub fn tallies(&mut self) -> Result<HashMap<i64, Tally>> {
         let query = "SELECT solver_id, sum(status = 'ok'), sum(status <> 'ok') FROM run_records GROUP BY solver_id";
-        Ok(self.all(sqlx::query(query))?.into_iter().map(|(id, ok, failed)| (id, Tally { ok, failed })).collect())
+        Ok(self
+            .all(sqlx::query(query))?
+            .into_iter()
+            .map(|(id, ok, failed)| (id, Tally { ok, failed }))
+            .collect())
     }
 
     pub fn has_results(&mut self) -> Result<bool> {
-        let query = "SELECT EXISTS (SELECT 1 FROM run_records) OR EXISTS (SELECT 1 FROM shared_references)";
+        let query =
+            "SELECT EXISTS (SELECT 1 FROM run_records) OR EXISTS (SELECT 1 FROM shared_references)";
         Ok(self.one::<(bool,)>(sqlx::query(query))?.0)
     }
 
     /// Everything stored for some draws of one instance and noise.
-    pub fn scores(&mut self, instance_id: i64, noise_id: i64, draws: &RangeInclusive<i64>) -> Result<Vec<Score>> {
+    pub fn scores(
+        &mut self,
+        instance_id: i64,
+        noise_id: i64,
+        draws: &RangeInclusive<i64>,
+    ) -> Result<Vec<Score>> {
         let mut scores = Vec::new();
         self.each(within(SCORES, instance_id, noise_id, draws), |row| {
             let kind = match (row.try_get(1)?, row.try_get::<Option<&str>, _>(2)?) {
                 (Some(run_id), None) => ScoreKind::Cost(run_id),
                 (Some(run_id), Some(_)) => ScoreKind::Warm(run_id),
-                (None, reference) => ScoreKind::Shared(Reference::named(reference.unwrap_or_default())?),
+                (None, reference) => {
+                    ScoreKind::Shared(Reference::named(reference.unwrap_or_default())?)
+                }
             };
             let (draw, cost, sequence) = (row.try_get(0)?, row.try_get(3)?, row.try_get(4)?);
-            scores.push(Score { instance_id, noise_id, draw, kind, cost, sequence });
+            scores.push(Score {
+                instance_id,
+                noise_id,
+                draw,
+                kind,
+                cost,
+                sequence,
+            });
             Ok(())
         })?;
         Ok(scores)

@@ -32,7 +32,10 @@ fn values(row: &SqliteRow) -> Result<Vec<Value>> {
             "INTEGER" => Value::Integer(row.try_get_unchecked(index)?),
             "REAL" => Value::Real(row.try_get_unchecked(index)?),
             "BLOB" => Value::Text(
-                row.try_get_unchecked::<&[u8], _>(index)?.iter().map(|byte| format!("{byte:02x}")).collect(),
+                row.try_get_unchecked::<&[u8], _>(index)?
+                    .iter()
+                    .map(|byte| format!("{byte:02x}"))
+                    .collect(),
             ),
             _ => Value::Text(String::from_utf8_lossy(row.try_get_unchecked(index)?).into_owned()),
         })
@@ -44,13 +47,24 @@ impl Store {
     fn columns(&mut self, sql: &str) -> Result<Vec<String>> {
         let (runtime, connection) = self.parts()?;
         let statement = runtime.block_on(connection.prepare(AssertSqlSafe(sql).into_sql_str()))?;
-        Ok(statement.columns().iter().map(|column| column.name().to_owned()).collect())
+        Ok(statement
+            .columns()
+            .iter()
+            .map(|column| column.name().to_owned())
+            .collect())
     }
 
     /// One of the queries compiled into the binary, with `?1`, `?2`, … bound to `parameters`.
     pub fn rows(&mut self, sql: &'static str, parameters: &[Option<String>]) -> Result<Rows> {
-        let mut found = Rows { columns: self.columns(sql)?, rows: Vec::new() };
-        let statement = parameters.iter().fold(sqlx::query(sql), |statement, parameter| statement.bind(parameter));
+        let mut found = Rows {
+            columns: self.columns(sql)?,
+            rows: Vec::new(),
+        };
+        let statement = parameters
+            .iter()
+            .fold(sqlx::query(sql), |statement, parameter| {
+                statement.bind(parameter)
+            });
         self.each(statement, |row| values(row).map(|row| found.rows.push(row)))?;
         Ok(found)
     }
@@ -62,22 +76,33 @@ impl Store {
         start: impl FnOnce(Vec<String>) -> Result<T>,
         mut visit: impl FnMut(&mut T, Vec<Value>) -> Result<()>,
     ) -> Result<T> {
-        ensure!(!sql.contains('\0'), "the query holds a NUL character; save it as plain text");
+        ensure!(
+            !sql.contains('\0'),
+            "the query holds a NUL character; save it as plain text"
+        );
         let (runtime, connection) = self.parts()?;
         functions::allow_only_reading(&mut runtime.block_on(connection.lock_handle())?);
         let run = || {
             let columns = self.columns(sql)?;
             let mut sink = start(columns.clone())?;
             self.each(sqlx::query(AssertSqlSafe(sql)), |row| {
-                let same = row.columns().iter().map(|column| column.name()).eq(columns.iter().map(String::as_str));
-                ensure!(same, "the statements return different columns; run one query at a time");
+                let same = row
+                    .columns()
+                    .iter()
+                    .map(|column| column.name())
+                    .eq(columns.iter().map(String::as_str));
+                ensure!(
+                    same,
+                    "the statements return different columns; run one query at a time"
+                );
                 visit(&mut sink, values(row)?)
             })?;
             Ok(sink)
         };
         run().map_err(|error: anyhow::Error| match database_error(&error) {
             Some((message, code))
-                if matches!(code, ffi::SQLITE_AUTH | ffi::SQLITE_READONLY) || message.starts_with("cannot modify") =>
+                if matches!(code, ffi::SQLITE_AUTH | ffi::SQLITE_READONLY)
+                    || message.starts_with("cannot modify") =>
             {
                 anyhow!("`tracker sql` is read-only, and this statement is not a query; use SELECT")
             }

@@ -63,8 +63,11 @@ pub(crate) struct Provenance {
     pub git: Option<(String, bool)>,
 }
 
-const FAULTS: [(Fault, &str); 3] =
-    [(Fault::Failed, "failed"), (Fault::Timeout, "timeout"), (Fault::Invalid, "invalid")];
+const FAULTS: [(Fault, &str); 3] = [
+    (Fault::Failed, "failed"),
+    (Fault::Timeout, "timeout"),
+    (Fault::Invalid, "invalid"),
+];
 
 pub(super) const RUNS: &str = "SELECT run_id, instance_id, solver_id, repeat, status, sequence, cost, expected_cost,
         sd_cost, lower_bound, message, seconds, cpu_seconds
@@ -77,27 +80,43 @@ impl Store {
             "INSERT INTO provenance (identity, started_at, tracker_version, command_line, host, cpu, threads, git_commit, git_dirty)
              VALUES (lower(hex(randomblob(16))), strftime('%Y-%m-%dT%H:%M:%fZ'), ?, ?, ?, ?, ?, ?, ?) RETURNING provenance_id",
         );
-        let row = row.bind(env!("CARGO_PKG_VERSION")).bind(&provenance.command_line).bind(&provenance.host);
-        let (id,) = self.one(row.bind(&provenance.cpu).bind(provenance.threads as i64).bind(commit).bind(dirty))?;
+        let row = row
+            .bind(env!("CARGO_PKG_VERSION"))
+            .bind(&provenance.command_line)
+            .bind(&provenance.host);
+        let (id,) = self.one(
+            row.bind(&provenance.cpu)
+                .bind(provenance.threads as i64)
+                .bind(commit)
+                .bind(dirty),
+        )?;
         Ok(id)
     }
 
     pub fn finish_provenance(&mut self, id: i64) -> Result<()> {
-        let row =
-            sqlx::query("UPDATE provenance SET finished_at = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE provenance_id = ?");
+        let row = sqlx::query(
+            "UPDATE provenance SET finished_at = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE provenance_id = ?",
+        );
         self.execute(row.bind(id)).map(drop)
     }
 
     pub fn last_run_id(&mut self) -> Result<i64> {
-        Ok(self.one::<(i64,)>(sqlx::query("SELECT coalesce(max(run_id), 0) FROM run_records"))?.0)
+        Ok(self
+            .one::<(i64,)>(sqlx::query(
+                "SELECT coalesce(max(run_id), 0) FROM run_records",
+            ))?
+            .0)
     }
 
     /// A run that has the id of a failed one replaces it.
     pub fn add_runs(&mut self, runs: &[Run], provenance_id: i64) -> Result<()> {
-        let failed =
-            sqlx::query("DELETE FROM run_records WHERE run_id IN (SELECT value FROM json_each(?)) AND status <> 'ok'");
+        let failed = sqlx::query(
+            "DELETE FROM run_records WHERE run_id IN (SELECT value FROM json_each(?)) AND status <> 'ok'",
+        );
         if !runs.is_empty() {
-            self.execute(failed.bind(serde_json::to_string(&runs.iter().map(|run| run.id).collect::<Vec<_>>())?))?;
+            self.execute(failed.bind(serde_json::to_string(
+                &runs.iter().map(|run| run.id).collect::<Vec<_>>(),
+            )?))?;
         }
         self.insert(
             "INSERT INTO run_records (run_id, instance_id, solver_id, repeat, provenance_id, status, message, sequence,
@@ -114,38 +133,67 @@ impl Store {
                 row.bind(ok.and_then(|it| it.lower_bound)).bind(run.seconds).bind(run.cpu_seconds).bind(&run.stderr)
             },
         )?;
-        let steps = runs.iter().flat_map(|run| run.outcome.iter().flat_map(|ok| &ok.trace).map(|step| (run.id, step)));
+        let steps = runs.iter().flat_map(|run| {
+            run.outcome
+                .iter()
+                .flat_map(|ok| &ok.trace)
+                .map(|step| (run.id, step))
+        });
         self.insert(
             "INSERT INTO traces (run_id, iteration, objective)",
             &steps.collect::<Vec<_>>(),
-            |row, (id, step)| row.bind(id).bind(step.iteration as i64).bind(step.objective),
+            |row, (id, step)| {
+                row.bind(id)
+                    .bind(step.iteration as i64)
+                    .bind(step.objective)
+            },
         )
     }
 
     /// The runs of these instances, without their traces and stderr.
     pub fn runs(&mut self, instance_ids: &[i64]) -> Result<Vec<Run>> {
         let mut runs = Vec::new();
-        self.each(sqlx::query(RUNS).bind(serde_json::to_string(instance_ids)?), |row| {
-            let outcome = match row.try_get(4)? {
-                "ok" => Ok(Success {
-                    sequence: row.try_get(5)?,
-                    cost: row.try_get(6)?,
-                    expected_cost: row.try_get(7)?,
-                    sd_cost: row.try_get(8)?,
-                    lower_bound: row.try_get(9)?,
-                    trace: Vec::new(),
-                }),
-                status => Err(Failure {
-                    fault: FAULTS.iter().find(|it| it.1 == status).context("a run has an unknown status")?.0,
-                    message: row.try_get::<Option<String>, _>(10)?.unwrap_or_default(),
-                }),
-            };
-            let (id, instance_id, solver_id, repeat) =
-                (row.try_get(0)?, row.try_get(1)?, row.try_get(2)?, row.try_get(3)?);
-            let (seconds, cpu_seconds) = (row.try_get(11)?, row.try_get(12)?);
-            runs.push(Run { id, instance_id, solver_id, repeat, outcome, stderr: None, seconds, cpu_seconds });
-            Ok(())
-        })?;
+        self.each(
+            sqlx::query(RUNS).bind(serde_json::to_string(instance_ids)?),
+            |row| {
+                let outcome = match row.try_get(4)? {
+                    "ok" => Ok(Success {
+                        sequence: row.try_get(5)?,
+                        cost: row.try_get(6)?,
+                        expected_cost: row.try_get(7)?,
+                        sd_cost: row.try_get(8)?,
+                        lower_bound: row.try_get(9)?,
+                        trace: Vec::new(),
+                    }),
+                    status => Err(Failure {
+                        fault: FAULTS
+                            .iter()
+                            .find(|it| it.1 == status)
+                            .context("a run has an unknown status")?
+                            .0,
+                        message: row.try_get::<Option<String>, _>(10)?.unwrap_or_default(),
+                    }),
+                };
+                let (id, instance_id, solver_id, repeat) = (
+                    row.try_get(0)?,
+                    row.try_get(1)?,
+                    row.try_get(2)?,
+                    row.try_get(3)?,
+                );
+                let (seconds, cpu_seconds) = (row.try_get(11)?, row.try_get(12)?);
+                runs.push(Run {
+                    id,
+                    instance_id,
+                    solver_id,
+                    repeat,
+                    outcome,
+                    stderr: None,
+                    seconds,
+                    cpu_seconds,
+                });
+                Ok(())
+            },
+        )?;
         Ok(runs)
     }
 
@@ -162,13 +210,26 @@ impl Store {
         costs.sort_by_key(|(run_id, it)| (*run_id, it.noise_id, it.draw));
         warm.sort_by_key(|(run_id, it)| (*run_id, it.noise_id, it.draw));
         shared.sort_by_key(|(reference, it)| (it.instance_id, it.noise_id, *reference, it.draw));
-        self.insert("INSERT INTO draw_costs (run_id, noise_id, draw, cost)", &costs, |row, (run_id, it)| {
-            row.bind(run_id).bind(it.noise_id).bind(it.draw).bind(it.cost)
-        })?;
+        self.insert(
+            "INSERT INTO draw_costs (run_id, noise_id, draw, cost)",
+            &costs,
+            |row, (run_id, it)| {
+                row.bind(run_id)
+                    .bind(it.noise_id)
+                    .bind(it.draw)
+                    .bind(it.cost)
+            },
+        )?;
         self.insert(
             "INSERT INTO warm_references (run_id, noise_id, draw, cost, sequence)",
             &warm,
-            |row, (run_id, it)| row.bind(run_id).bind(it.noise_id).bind(it.draw).bind(it.cost).bind(&it.sequence),
+            |row, (run_id, it)| {
+                row.bind(run_id)
+                    .bind(it.noise_id)
+                    .bind(it.draw)
+                    .bind(it.cost)
+                    .bind(&it.sequence)
+            },
         )?;
         self.insert(
             "INSERT INTO shared_references (instance_id, noise_id, reference, draw, cost, sequence)",

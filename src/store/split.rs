@@ -28,11 +28,22 @@ const COPY: &str = "
 
 impl Store {
     /// Runs `work` in one transaction, with the study at `path` readable as `other`.
-    pub(super) fn with_other<T>(&mut self, path: &Path, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let escaped = path.to_string_lossy().replace('%', "%25").replace('?', "%3f").replace('#', "%23");
-        let frozen =
-            !super::file::has_journal(path) && (super::file::locks_disabled() || !super::file::is_writable(path));
-        let uri = format!("file:{escaped}?mode=ro{}", if frozen { "&immutable=1" } else { "" });
+    pub(super) fn with_other<T>(
+        &mut self,
+        path: &Path,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let escaped = path
+            .to_string_lossy()
+            .replace('%', "%25")
+            .replace('?', "%3f")
+            .replace('#', "%23");
+        let frozen = !super::file::has_journal(path)
+            && (super::file::locks_disabled() || !super::file::is_writable(path));
+        let uri = format!(
+            "file:{escaped}?mode=ro{}",
+            if frozen { "&immutable=1" } else { "" }
+        );
         self.execute(sqlx::query("ATTACH ? AS other").bind(uri))?;
         let outcome = self.transaction(work);
         let detached = self.script("DETACH other");
@@ -40,9 +51,18 @@ impl Store {
     }
 
     /// Writes a self-contained study of these instances. It has a rollback journal, which is safe on any filesystem.
-    pub fn write_shard(&self, path: &Path, label: &str, instance_ids: &[i64], retry_failed: bool) -> Result<()> {
+    pub fn write_shard(
+        &self,
+        path: &Path,
+        label: &str,
+        instance_ids: &[i64],
+        retry_failed: bool,
+    ) -> Result<()> {
         let mut shard = Self::draft(path, None)?;
-        let copy = sqlx::query(COPY).bind(serde_json::to_string(instance_ids)?).bind(label).bind(retry_failed);
+        let copy = sqlx::query(COPY)
+            .bind(serde_json::to_string(instance_ids)?)
+            .bind(label)
+            .bind(retry_failed);
         shard.with_other(&self.path, |shard| shard.execute(copy))?;
         shard.finish_draft()
     }

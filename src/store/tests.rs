@@ -4,34 +4,71 @@ use super::*;
 
 fn empty_study() -> (tempfile::TempDir, Store) {
     let folder = tempfile::tempdir().unwrap();
-    let store = Store::write_or_create(&folder.path().join("study.db")).unwrap().publish().unwrap();
+    let store = Store::write_or_create(&folder.path().join("study.db"))
+        .unwrap()
+        .publish()
+        .unwrap();
     (folder, store)
 }
 
 fn query_plan(store: &mut Store, sql: &str) -> Vec<String> {
-    let steps: Vec<(i64, i64, i64, String)> =
-        store.all(sqlx::query(AssertSqlSafe(format!("EXPLAIN QUERY PLAN {sql}")))).unwrap();
+    let steps: Vec<(i64, i64, i64, String)> = store
+        .all(sqlx::query(AssertSqlSafe(format!(
+            "EXPLAIN QUERY PLAN {sql}"
+        ))))
+        .unwrap();
     steps.into_iter().map(|step| step.3).collect()
 }
 
 #[test]
 fn the_bundled_sqlite_has_the_wal_checkpoint_fix() {
-    let (version,): (String,) = empty_study().1.one(sqlx::query("SELECT sqlite_version()")).unwrap();
-    let parts: Vec<u32> = version.split('.').map(|part| part.parse().unwrap()).collect();
+    let (version,): (String,) = empty_study()
+        .1
+        .one(sqlx::query("SELECT sqlite_version()"))
+        .unwrap();
+    let parts: Vec<u32> = version
+        .split('.')
+        .map(|part| part.parse().unwrap())
+        .collect();
     assert!(parts > vec![3, 51, 2], "{version}");
 }
 
 #[test]
 fn one_instance_is_read_through_indexes() {
     let (_folder, mut store) = empty_study();
-    let views = ["instances", "jobs", "perturbed_jobs", "runs", "costs", "errors", "reference_runs"];
+    let views = [
+        "instances",
+        "jobs",
+        "perturbed_jobs",
+        "runs",
+        "costs",
+        "errors",
+        "reference_runs",
+    ];
     let filtered = views.map(|view| format!("SELECT * FROM {view} WHERE instance_id = 7"));
-    for sql in filtered.iter().map(String::as_str).chain([inputs::PERTURBATIONS, pending::SCORES, results::RUNS]) {
-        let small = ["noises", "z", "k", "reference_kinds", "each", "json_each", "reference_runs"];
+    for sql in filtered.iter().map(String::as_str).chain([
+        inputs::PERTURBATIONS,
+        pending::SCORES,
+        results::RUNS,
+    ]) {
+        let small = [
+            "noises",
+            "z",
+            "k",
+            "reference_kinds",
+            "each",
+            "json_each",
+            "reference_runs",
+        ];
         for step in query_plan(&mut store, sql) {
             assert!(!step.contains("AUTOMATIC"), "{sql}: {step}");
-            let scanned = step.strip_prefix("SCAN ").and_then(|rest| rest.split(' ').next());
-            assert!(scanned.is_none_or(|table| small.contains(&table) || table.starts_with('(')), "{sql}: {step}");
+            let scanned = step
+                .strip_prefix("SCAN ")
+                .and_then(|rest| rest.split(' ').next());
+            assert!(
+                scanned.is_none_or(|table| small.contains(&table) || table.starts_with('(')),
+                "{sql}: {step}"
+            );
         }
     }
 }
@@ -39,15 +76,39 @@ fn one_instance_is_read_through_indexes() {
 #[test]
 fn errors_group_by_run_without_sorting() {
     let (_folder, mut store) = empty_study();
-    let steps = query_plan(&mut store, "SELECT avg(error) FROM errors GROUP BY run_id, noise, reference");
-    assert!(!steps.iter().any(|step| step.contains("TEMP B-TREE") || step.contains("AUTOMATIC")), "{steps:#?}");
+    let steps = query_plan(
+        &mut store,
+        "SELECT avg(error) FROM errors GROUP BY run_id, noise, reference",
+    );
+    assert!(
+        !steps
+            .iter()
+            .any(|step| step.contains("TEMP B-TREE") || step.contains("AUTOMATIC")),
+        "{steps:#?}"
+    );
 }
 
 #[test]
 fn the_schema_refuses_orphans_and_nonsense() {
     let (_folder, mut store) = empty_study();
-    assert!(store.script("INSERT INTO draw_costs VALUES (1, 1, 1, 0)").is_err());
-    assert!(store.script("INSERT INTO noises VALUES (1, 'a', 'erlang', NULL, 0)").is_err());
-    assert!(store.script("INSERT INTO noises VALUES (1, 'a', 'erlang', NULL, 1)").is_ok());
-    assert!(store.script("INSERT INTO noises VALUES (2, 'a', 'erlang', NULL, 1)").is_err());
+    assert!(
+        store
+            .script("INSERT INTO draw_costs VALUES (1, 1, 1, 0)")
+            .is_err()
+    );
+    assert!(
+        store
+            .script("INSERT INTO noises VALUES (1, 'a', 'erlang', NULL, 0)")
+            .is_err()
+    );
+    assert!(
+        store
+            .script("INSERT INTO noises VALUES (1, 'a', 'erlang', NULL, 1)")
+            .is_ok()
+    );
+    assert!(
+        store
+            .script("INSERT INTO noises VALUES (2, 'a', 'erlang', NULL, 1)")
+            .is_err()
+    );
 }

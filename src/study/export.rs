@@ -22,7 +22,11 @@ fn line(text: &mut String, key: &str, value: &impl Serialize) -> Result<()> {
 
 fn lines(text: &mut String, table: &impl Serialize) -> Result<()> {
     let table = serde_json::to_value(table)?;
-    let mut set = table.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+    let mut set = table
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(_, value)| !value.is_null());
     set.try_for_each(|(key, value)| line(text, key, value))
 }
 
@@ -31,7 +35,10 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
     line(&mut text, "seed", &plan.seed)?;
     line(&mut text, "references", &plan.references)?;
     // A section that is left out would take the paper's value.
-    for (key, is_empty) in [("noise", plan.noises.is_empty()), ("solvers", plan.solvers.is_empty())] {
+    for (key, is_empty) in [
+        ("noise", plan.noises.is_empty()),
+        ("solvers", plan.solvers.is_empty()),
+    ] {
         if is_empty {
             writeln!(text, "{key} = []")?;
         }
@@ -45,9 +52,16 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
             Source::Generated(design) => lines(&mut text, design)?,
             Source::Imported(files) if data == Data::Omitted => line(&mut text, "files", files)?,
             Source::Imported(_) => {
-                let ids: Vec<i64> = listed.iter().filter(|it| it.set_id == set.id).map(|it| it.id).collect();
+                let ids: Vec<i64> = listed
+                    .iter()
+                    .filter(|it| it.set_id == set.id)
+                    .map(|it| it.id)
+                    .collect();
                 for page in ids.chunks(64) {
-                    store.instances(page)?.iter().try_for_each(|stored| instance(&mut text, &stored.named))?;
+                    store
+                        .instances(page)?
+                        .iter()
+                        .try_for_each(|stored| instance(&mut text, &stored.named))?;
                 }
             }
         }
@@ -56,10 +70,15 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
         text.push_str("\n[[noise]]\n");
         line(&mut text, "name", &noise.name)?;
         line(&mut text, "distribution", &noise.distribution.family())?;
-        noise.distribution.cv().map_or(Ok(()), |cv| line(&mut text, "cv", &cv))?;
+        noise
+            .distribution
+            .cv()
+            .map_or(Ok(()), |cv| line(&mut text, "cv", &cv))?;
         line(&mut text, "draws", &noise.draws)?;
     }
-    plan.solvers.iter().try_for_each(|it| solver(&mut text, it))?;
+    plan.solvers
+        .iter()
+        .try_for_each(|it| solver(&mut text, it))?;
     Ok(text)
 }
 
@@ -70,12 +89,33 @@ fn instance(text: &mut String, named: &NamedInstance) -> Result<()> {
         writeln!(text, "tf = {tf:?}\nrdd = {rdd:?}")?;
     }
     let exact = |value: Decimal| {
-        if Decimal::from_f64(value.to_f64()) == Some(value) { value.to_string() } else { format!("\"{value}\"") }
+        if Decimal::from_f64(value.to_f64()) == Some(value) {
+            value.to_string()
+        } else {
+            format!("\"{value}\"")
+        }
     };
-    let list =
-        |of: fn(NominalJob) -> Decimal| named.instance.nominal_jobs().map(of).map(exact).collect::<Vec<_>>().join(", ");
-    writeln!(text, "p = [{}]\nw = [{}]\nd = [{}]", list(|job| job.p), list(|job| job.w), list(|job| job.d))?;
-    if named.job_names.is_empty() { Ok(()) } else { line(text, "jobs", &named.job_names) }
+    let list = |of: fn(NominalJob) -> Decimal| {
+        named
+            .instance
+            .nominal_jobs()
+            .map(of)
+            .map(exact)
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    writeln!(
+        text,
+        "p = [{}]\nw = [{}]\nd = [{}]",
+        list(|job| job.p),
+        list(|job| job.w),
+        list(|job| job.d)
+    )?;
+    if named.job_names.is_empty() {
+        Ok(())
+    } else {
+        line(text, "jobs", &named.job_names)
+    }
 }
 
 fn solver(text: &mut String, solver: &Solver) -> Result<()> {
@@ -86,12 +126,17 @@ fn solver(text: &mut String, solver: &Solver) -> Result<()> {
     line(text, "kind", &definition.remove("kind"))?;
     if let Some(Value::Object(own)) = definition.remove("parameters") {
         // Under `parameters`, a list would be read as a grid.
-        let (lists, others): (serde_json::Map<_, _>, _) = own.into_iter().partition(|(_, value)| value.is_array());
-        let tables =
-            [("parameters", others), ("fixed_parameters", lists)].into_iter().filter(|(_, table)| !table.is_empty());
+        let (lists, others): (serde_json::Map<_, _>, _) =
+            own.into_iter().partition(|(_, value)| value.is_array());
+        let tables = [("parameters", others), ("fixed_parameters", lists)]
+            .into_iter()
+            .filter(|(_, table)| !table.is_empty());
         definition.extend(tables.map(|(key, table)| (key.to_owned(), table.into())));
     }
     lines(text, &definition)?;
-    solver.directory.as_ref().map_or(Ok(()), |directory| line(text, "directory", directory))?;
+    solver
+        .directory
+        .as_ref()
+        .map_or(Ok(()), |directory| line(text, "directory", directory))?;
     line(text, "repeats", &solver.repeats)
 }

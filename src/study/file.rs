@@ -72,7 +72,9 @@ impl TryFrom<toml::Value> for Number {
             toml::Value::Float(real) => Decimal::from_f64(*real),
             other => other.as_str().and_then(Decimal::parse),
         };
-        number.map(Self).ok_or_else(|| format!("{value} is not a number"))
+        number
+            .map(Self)
+            .ok_or_else(|| format!("{value} is not a number"))
     }
 }
 
@@ -97,22 +99,47 @@ pub(super) struct Origin {
 
 impl Origin {
     pub fn read(path: &Path) -> Result<(Self, StudyFile)> {
-        let (text, _) = import::decode(&import::read_bytes(path)?, None).with_context(|| path.display().to_string())?;
-        let origin = Self { path: path.to_owned(), text };
+        let (text, _) = import::decode(&import::read_bytes(path)?, None)
+            .with_context(|| path.display().to_string())?;
+        let origin = Self {
+            path: path.to_owned(),
+            text,
+        };
         let file = toml::from_str(&origin.text).map_err(|error: toml::de::Error| {
-            let hint = match path.extension().is_some_and(|extension| extension == "toml") {
+            let hint = match path
+                .extension()
+                .is_some_and(|extension| extension == "toml")
+            {
                 true => String::new(),
                 false => ". A study file is TOML; import instances with --from".into(),
             };
-            anyhow!("{}: {}{hint}", origin.place(error.span().unwrap_or(0..0)), with_suggestion(error.message()))
+            anyhow!(
+                "{}: {}{hint}",
+                origin.place(error.span().unwrap_or(0..0)),
+                with_suggestion(error.message())
+            )
         })?;
         Ok((origin, file))
     }
 
     /// "study.toml, line 7 (`draws = 0`)".
     pub fn place(&self, span: Range<usize>) -> String {
-        let number = self.text.as_bytes().iter().take(span.start).filter(|&&byte| byte == b'\n').count();
-        let line: String = self.text.lines().nth(number).unwrap_or_default().trim().chars().take(60).collect();
+        let number = self
+            .text
+            .as_bytes()
+            .iter()
+            .take(span.start)
+            .filter(|&&byte| byte == b'\n')
+            .count();
+        let line: String = self
+            .text
+            .lines()
+            .nth(number)
+            .unwrap_or_default()
+            .trim()
+            .chars()
+            .take(60)
+            .collect();
         format!("{}, line {} (`{line}`)", self.path.display(), number + 1)
     }
 
@@ -124,10 +151,18 @@ impl Origin {
 
 /// Adds the nearest valid word to serde's "unknown field `x`, expected one of `a`, `b`".
 pub(super) fn with_suggestion(message: &str) -> String {
-    let message = message.trim().replace("unknown field", "unknown key").replace("unknown variant", "unknown value");
+    let message = message
+        .trim()
+        .replace("unknown field", "unknown key")
+        .replace("unknown variant", "unknown value");
     let mut words = message.split('`').skip(1).step_by(2);
-    let Some(typed) = words.next().filter(|_| message.starts_with("unknown")) else { return message };
-    match words.map(|word| (strsim::jaro(typed, word), word)).max_by(|a, b| a.0.total_cmp(&b.0)) {
+    let Some(typed) = words.next().filter(|_| message.starts_with("unknown")) else {
+        return message;
+    };
+    match words
+        .map(|word| (strsim::jaro(typed, word), word))
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+    {
         Some((likeness, word)) if likeness > 0.75 => format!("{message}. Did you mean `{word}`?"),
         _ => message,
     }

@@ -50,10 +50,14 @@ impl<const LOW: i64, const HIGH: i64> FromStr for Within<LOW, HIGH> {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let value = text.trim().parse().ok().filter(|value| (LOW..=HIGH).contains(value));
-        value
-            .map(Self)
-            .ok_or_else(|| format!("{text} is out of range; use a whole number from {LOW} to the limit of {HIGH}"))
+        let value = text
+            .trim()
+            .parse()
+            .ok()
+            .filter(|value| (LOW..=HIGH).contains(value));
+        value.map(Self).ok_or_else(|| {
+            format!("{text} is out of range; use a whole number from {LOW} to the limit of {HIGH}")
+        })
     }
 }
 
@@ -84,8 +88,14 @@ impl TryFrom<String> for Name {
     type Error = String;
 
     fn try_from(name: String) -> Result<Self, String> {
-        let valid = !name.trim().is_empty() && name.chars().count() <= 200 && !name.contains(is_unprintable);
-        if valid { Ok(Self(name)) } else { Err("a name needs 1 to 200 characters, and no control characters".into()) }
+        let valid = !name.trim().is_empty()
+            && name.chars().count() <= 200
+            && !name.contains(is_unprintable);
+        if valid {
+            Ok(Self(name))
+        } else {
+            Err("a name needs 1 to 200 characters, and no control characters".into())
+        }
     }
 }
 
@@ -99,15 +109,44 @@ pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
             shown(limit, noun)
         )
     };
-    ensure!(instances <= MAX_INSTANCES, past(instances, MAX_INSTANCES, "instance", "lower per_cell"));
-    let (runs, draws, noises) =
-        (plan.runs_per_instance() as u128, plan.draws_per_instance() as u128, plan.noises.len());
+    ensure!(
+        instances <= MAX_INSTANCES,
+        past(instances, MAX_INSTANCES, "instance", "lower per_cell")
+    );
+    let (runs, draws, noises) = (
+        plan.runs_per_instance() as u128,
+        plan.draws_per_instance() as u128,
+        plan.noises.len(),
+    );
     let most_runs = MAX_RUNS_PER_INSTANCE as u128;
-    ensure!(runs <= most_runs, "for each instance {}", past(runs, most_runs, "run", "use fewer solvers or repeats"));
-    ensure!(noises <= MAX_NOISES, past(noises as u128, MAX_NOISES as u128, "noise", "use fewer"));
+    ensure!(
+        runs <= most_runs,
+        "for each instance {}",
+        past(runs, most_runs, "run", "use fewer solvers or repeats")
+    );
+    ensure!(
+        noises <= MAX_NOISES,
+        past(noises as u128, MAX_NOISES as u128, "noise", "use fewer")
+    );
     let durations = jobs * (draws + 3);
-    ensure!(durations <= MAX_DURATIONS, past(durations, MAX_DURATIONS, "number", "lower draws, sizes or per_cell"));
+    ensure!(
+        durations <= MAX_DURATIONS,
+        past(
+            durations,
+            MAX_DURATIONS,
+            "number",
+            "lower draws, sizes or per_cell"
+        )
+    );
     let results = instances * (runs + draws * (2 * runs + 2));
-    ensure!(results <= MAX_RESULTS, past(results, MAX_RESULTS, "result", "lower draws, repeats or per_cell"));
+    ensure!(
+        results <= MAX_RESULTS,
+        past(
+            results,
+            MAX_RESULTS,
+            "result",
+            "lower draws, repeats or per_cell"
+        )
+    );
     Ok(())
 }

@@ -53,28 +53,53 @@ pub(crate) struct Request {
 impl Request {
     /// Reads and checks everything that does not depend on a stored study, imported files included.
     pub fn new(study_file: Option<&Path>, mut flags: Flags) -> Result<Self> {
-        let (origin, file): (Origin, StudyFile) = study_file.map(Origin::read).transpose()?.unwrap_or_default();
-        let directory = study_file.map(|_| Path::new(".").join(origin.folder()).canonicalize()).transpose()?;
+        let (origin, file): (Origin, StudyFile) = study_file
+            .map(Origin::read)
+            .transpose()?
+            .unwrap_or_default();
+        let directory = study_file
+            .map(|_| Path::new(".").join(origin.folder()).canonicalize())
+            .transpose()?;
         let mut notes = Vec::new();
         let sets = if flags.from.is_empty() {
             let read = |entry: Spanned<_>| {
                 let place = origin.place(entry.span());
-                sets::from_entry(entry.into_inner(), origin.folder(), &flags.import, &mut notes).context(place)
+                sets::from_entry(
+                    entry.into_inner(),
+                    origin.folder(),
+                    &flags.import,
+                    &mut notes,
+                )
+                .context(place)
             };
-            file.instances.map(|entries| entries.into_iter().map(read).collect::<Result<Vec<_>>>()).transpose()?
+            file.instances
+                .map(|entries| entries.into_iter().map(read).collect::<Result<Vec<_>>>())
+                .transpose()?
         } else {
             flags.import.sizes = flags.sizes.drain(..).map(Size::get).collect();
             Some(sets::from_paths(&flags.from, &flags.import, &mut notes)?)
         };
-        let noises =
-            file.noise.map(|entries| entries.iter().map(|entry| noise(entry, &origin)).collect::<Result<Vec<_>>>());
-        let mut solvers = file.solvers.map(|entries| solvers::from_entries(&entries, &origin)).transpose()?;
+        let noises = file.noise.map(|entries| {
+            entries
+                .iter()
+                .map(|entry| noise(entry, &origin))
+                .collect::<Result<Vec<_>>>()
+        });
+        let mut solvers = file
+            .solvers
+            .map(|entries| solvers::from_entries(&entries, &origin))
+            .transpose()?;
         if !flags.solvers.is_empty() {
-            solvers = Some(solvers::of_kinds(&flags.solvers, solvers.unwrap_or_default()));
+            solvers = Some(solvers::of_kinds(
+                &flags.solvers,
+                solvers.unwrap_or_default(),
+            ));
         }
         let request = Self {
             seed: flags.seed.or(file.seed),
-            references: Some(flags.references).filter(|references| !references.is_empty()).or(file.references),
+            references: Some(flags.references)
+                .filter(|references| !references.is_empty())
+                .or(file.references),
             reference_search: file.reference_search,
             sets,
             noises: noises.transpose()?,
@@ -85,26 +110,49 @@ impl Request {
             directory,
             notes,
         };
-        distinct("instance sets", request.sets.iter().flatten().map(|set| &set.name))?;
-        distinct("noises", request.noises.iter().flatten().map(|noise| &noise.name))?;
-        distinct("solvers", request.solvers.iter().flatten().map(|solver| &solver.name))?;
+        distinct(
+            "instance sets",
+            request.sets.iter().flatten().map(|set| &set.name),
+        )?;
+        distinct(
+            "noises",
+            request.noises.iter().flatten().map(|noise| &noise.name),
+        )?;
+        distinct(
+            "solvers",
+            request.solvers.iter().flatten().map(|solver| &solver.name),
+        )?;
         Ok(request)
     }
 }
 
 fn noise(entry: &Spanned<NoiseEntry>, origin: &Origin) -> Result<NoiseRequest> {
-    let NoiseEntry { name, distribution, cv, draws } = entry.get_ref();
-    let named_after = Family::ALL.into_iter().find(|family| name.as_ref().is_some_and(|name| name.0 == family.name()));
+    let NoiseEntry {
+        name,
+        distribution,
+        cv,
+        draws,
+    } = entry.get_ref();
+    let named_after = Family::ALL
+        .into_iter()
+        .find(|family| name.as_ref().is_some_and(|name| name.0 == family.name()));
     let family = distribution.or(named_after).unwrap_or(Family::Erlang);
     let distribution = Distribution::new(family, cv.as_ref().map(|cv| *cv.get_ref()))
         .with_context(|| origin.place(cv.as_ref().map_or(entry.span(), Spanned::span)))?;
-    Ok(NoiseRequest { name: name.as_ref().map_or(family.name(), |name| &name.0).into(), distribution, draws: *draws })
+    Ok(NoiseRequest {
+        name: name.as_ref().map_or(family.name(), |name| &name.0).into(),
+        distribution,
+        draws: *draws,
+    })
 }
 
 fn distinct<'a>(what: &str, names: impl Iterator<Item = &'a String>) -> Result<()> {
     let mut seen = HashSet::new();
     for name in names {
-        ensure!(seen.insert(name), "two {what} are named {name:?}; give each its own `name`");
+        ensure!(
+            seen.insert(name),
+            "two {what} are named {name:?}; give each its own `name`"
+        );
     }
     Ok(())
 }

@@ -42,8 +42,14 @@ pub(crate) struct Covariances<'a> {
 
 impl<'a> Covariances<'a> {
     pub fn new(model: &'a Erlang, level: Level) -> Self {
-        let slots = (model.jobs().len().pow(2) / 2).clamp(256, 1 << 17).next_power_of_two();
-        Self { recent: vec![(0, 0); slots], level, ..Self::for_one_sequence(model) }
+        let slots = (model.jobs().len().pow(2) / 2)
+            .clamp(256, 1 << 17)
+            .next_power_of_two();
+        Self {
+            recent: vec![(0, 0); slots],
+            level,
+            ..Self::for_one_sequence(model)
+        }
     }
 
     pub(super) fn for_one_sequence(model: &'a Erlang) -> Self {
@@ -76,7 +82,11 @@ impl<'a> Covariances<'a> {
     /// Σ w · Cov(`one` is late, the other is late) over `others`.
     pub fn weighted_sum(&mut self, one: &Uncertain, others: &[Uncertain]) -> f64 {
         let jobs = self.model.jobs();
-        self.row(one, others).iter().zip(others).map(|(covariance, other)| jobs[other.job].weight * covariance).sum()
+        self.row(one, others)
+            .iter()
+            .zip(others)
+            .map(|(covariance, other)| jobs[other.job].weight * covariance)
+            .sum()
     }
 
     /// The covariance of `one` with each of `others`. None is negative.
@@ -90,19 +100,30 @@ impl<'a> Covariances<'a> {
         for (index, (other, covariance)) in others.iter().zip(&mut self.row).enumerate() {
             // If the job that ends first is due no sooner, it is on time whenever the other is.
             let most = largest_covariance(one, other);
-            let is_most = ((one.end < other.end) == (jobs[one.job].due > jobs[other.job].due)) | (most < 1e-14);
+            let is_most = ((one.end < other.end) == (jobs[one.job].due > jobs[other.job].due))
+                | (most < 1e-14);
             let pair = key.wrapping_add(other.fingerprint());
             let (known, value) = self.recent[pair as usize & mask];
-            *covariance = f64::from_bits(value ^ ((value ^ most.to_bits()) & u64::from(is_most).wrapping_neg()));
+            *covariance = f64::from_bits(
+                value ^ ((value ^ most.to_bits()) & u64::from(is_most).wrapping_neg()),
+            );
             self.missing[missing] = index;
             missing += usize::from(!is_most & (known != pair));
         }
         for index in 0..missing {
             let (at, other) = (self.missing[index], &others[self.missing[index]]);
-            let (first, second) = if one.end < other.end { (one, other) } else { (other, one) };
+            let (first, second) = if one.end < other.end {
+                (one, other)
+            } else {
+                (other, one)
+            };
             let most = largest_covariance(one, other);
             let is_most = jobs[first.job].due >= jobs[second.job].due;
-            self.row[at] = if is_most { most } else { self.compute(first, second).clamp(0.0, most) };
+            self.row[at] = if is_most {
+                most
+            } else {
+                self.compute(first, second).clamp(0.0, most)
+            };
             let pair = key.wrapping_add(other.fingerprint());
             self.recent[pair as usize & mask] = (pair, self.row[at].to_bits());
         }
@@ -116,19 +137,31 @@ impl<'a> Covariances<'a> {
         let due = model.jobs()[first.job].due;
         let gap = model.jobs()[second.job].due - due;
         let (shape, total) = (model.shape(first.end), model.shape(second.end));
-        let window = model.poisson_window(first.job).filter(|_| gap <= MAX_POISSON_GAP);
+        let window = model
+            .poisson_window(first.job)
+            .filter(|_| gap <= MAX_POISSON_GAP);
         let terms = laguerre::terms(shape, total, first.variance() * second.variance());
         // A Poisson sum has about 16√gap terms.
         let pays = |&terms: &usize| {
-            self.kept_factors < MAX_KEPT && (window.is_none() || (terms * terms) as f64 <= 256.0 * gap)
+            self.kept_factors < MAX_KEPT
+                && (window.is_none() || (terms * terms) as f64 <= 256.0 * gap)
         };
         let only_second_late = match (terms.filter(pays), window) {
             (Some(terms), _) => {
-                let (earlier, later) = (self.factors_of(first, terms), self.factors_of(second, terms));
+                let (earlier, later) = (
+                    self.factors_of(first, terms),
+                    self.factors_of(second, terms),
+                );
                 self.work += 40 + terms as u64 / 8;
-                return self.factors[earlier].covariance_with(&self.factors[later], terms, self.level);
+                return self.factors[earlier].covariance_with(
+                    &self.factors[later],
+                    terms,
+                    self.level,
+                );
             }
-            (None, Some(window)) => self.poisson_sum(window, first.late, (shape as i64, total as i64), gap),
+            (None, Some(window)) => {
+                self.poisson_sum(window, first.late, (shape as i64, total as i64), gap)
+            }
             (None, None) => {
                 self.work += 2500;
                 gamma::within_then_beyond(shape, model.shape(second.end - first.end), due, gap)
@@ -138,17 +171,30 @@ impl<'a> Covariances<'a> {
     }
 
     fn factors_of(&mut self, placed: &Uncertain, terms: usize) -> usize {
-        let index = *self.placements.entry((placed.job, placed.end)).or_insert_with(|| {
-            self.factors.push(Factors::new(self.model.shape(placed.end), self.model.jobs()[placed.job].due));
-            self.factors.len() - 1
-        });
+        let index = *self
+            .placements
+            .entry((placed.job, placed.end))
+            .or_insert_with(|| {
+                self.factors.push(Factors::new(
+                    self.model.shape(placed.end),
+                    self.model.jobs()[placed.job].due,
+                ));
+                self.factors.len() - 1
+            });
         let added = self.factors[index].extend_to(terms);
-        (self.kept_factors, self.work) = (self.kept_factors + 2 * added, self.work + 4 * added as u64);
+        (self.kept_factors, self.work) =
+            (self.kept_factors + 2 * added, self.work + 4 * added as u64);
         index
     }
 
     /// P(the first is on time and the second is late) = Σ over k > Aᵢ of P(N(gap) = Aⱼ − k) · P(Aᵢ ≤ N(dᵢ) < k).
-    fn poisson_sum(&mut self, (base, below): (i64, &[f64]), late: f64, (shape, total): (i64, i64), gap: f64) -> f64 {
+    fn poisson_sum(
+        &mut self,
+        (base, below): (i64, &[f64]),
+        late: f64,
+        (shape, total): (i64, i64),
+        gap: f64,
+    ) -> f64 {
         if self.kept_masses > MAX_KEPT {
             self.masses.clear();
             self.kept_masses = 0;
@@ -164,7 +210,10 @@ impl<'a> Covariances<'a> {
         // The first mass belongs to this k.
         let lowest = total - (masses.first + masses.values.len() as i64 - 1);
         let from = lowest.max(shape + 1);
-        let masses = masses.values.get((from - lowest) as usize..).unwrap_or_default();
+        let masses = masses
+            .values
+            .get((from - lowest) as usize..)
+            .unwrap_or_default();
         let below = below.get((from - base) as usize..).unwrap_or_default();
         let (inside, above) = masses.split_at(masses.len().min(below.len()));
         simd::dot_above(self.level, inside, below, late) + (1.0 - late) * above.iter().sum::<f64>()

@@ -65,19 +65,40 @@ impl Erlang {
         let horizon = instance.total_duration().0 / step;
         let jobs = instance.jobs().iter().map(|job| {
             let due = job.d.0 as f64 / ticks_per_shape;
-            let (low, high) = if due > 0.0 { gamma::support(due) } else { (0.0, 0.0) };
+            let (low, high) = if due > 0.0 {
+                gamma::support(due)
+            } else {
+                (0.0, 0.0)
+            };
             let safe = ((low / shape_per_step) as i64).min(horizon);
             let lost = (((high + 1.0) / shape_per_step).ceil() as i64).clamp(safe + 1, horizon + 1);
             let lost = if due > 0.0 { lost } else { 1 };
-            ErlangJob { steps: job.p.0 / step, weight: instance.in_units(job.w), safe, lost, due, offset: 0 }
+            ErlangJob {
+                steps: job.p.0 / step,
+                weight: instance.in_units(job.w),
+                safe,
+                lost,
+                due,
+                offset: 0,
+            }
         });
-        Self { jobs: jobs.collect(), shape_per_step, table: Vec::new(), stride: 1 }
+        Self {
+            jobs: jobs.collect(),
+            shape_per_step,
+            table: Vec::new(),
+            stride: 1,
+        }
     }
 
     /// Stores the late chances of each job's uncertain window, if they fit. Searches want this.
     pub fn tabulated(mut self) -> Self {
-        let cells: f64 = self.jobs.iter().map(|job| (job.lost - job.safe + 1) as f64).sum();
-        let whole = self.shape_per_step.fract() == 0.0 && cells * self.shape_per_step <= MAX_TABLE_CELLS;
+        let cells: f64 = self
+            .jobs
+            .iter()
+            .map(|job| (job.lost - job.safe + 1) as f64)
+            .sum();
+        let whole =
+            self.shape_per_step.fract() == 0.0 && cells * self.shape_per_step <= MAX_TABLE_CELLS;
         // A table of fractional shapes costs as much a cell as a direct value, so it must be smaller to pay.
         if !whole && cells > (2e4 * self.jobs.len() as f64).min(MAX_TABLE_CELLS) {
             return self;
@@ -91,18 +112,31 @@ impl Erlang {
             if whole && job.due > 0.0 && job.lost > job.safe + 1 {
                 // Completions are the arrivals of a Poisson process, so q = P(N(d) < A).
                 let masses = Masses::new(job.due);
-                let mass = |k: i64| usize::try_from(k - masses.first).ok().and_then(|at| masses.values.get(at));
-                table.extend((job.safe * stride..job.lost * stride - 1).scan(0.0, |below, k| {
-                    *below += mass(k).unwrap_or(&0.0);
-                    Some(f64::min(*below, 1.0))
-                }));
+                let mass = |k: i64| {
+                    usize::try_from(k - masses.first)
+                        .ok()
+                        .and_then(|at| masses.values.get(at))
+                };
+                table.extend(
+                    (job.safe * stride..job.lost * stride - 1).scan(0.0, |below, k| {
+                        *below += mass(k).unwrap_or(&0.0);
+                        Some(f64::min(*below, 1.0))
+                    }),
+                );
             } else {
                 let shape = |cell: i64| cell as f64 * self.shape_per_step / stride as f64;
-                table.extend((job.safe * stride + 1..job.lost * stride).map(|at| gamma::survival(shape(at), job.due)));
+                table.extend(
+                    (job.safe * stride + 1..job.lost * stride)
+                        .map(|at| gamma::survival(shape(at), job.due)),
+                );
             }
             table.push(1.0);
         }
-        Self { table, stride, ..self }
+        Self {
+            table,
+            stride,
+            ..self
+        }
     }
 
     pub fn jobs(&self) -> &[ErlangJob] {
@@ -122,7 +156,8 @@ impl Erlang {
     pub fn late(&self, job: usize, end: i64) -> f64 {
         let job = &self.jobs[job];
         if self.is_tabulated() {
-            self.table[job.offset + ((end.max(job.safe).min(job.lost) - job.safe) * self.stride) as usize]
+            self.table
+                [job.offset + ((end.max(job.safe).min(job.lost) - job.safe) * self.stride) as usize]
         } else if end <= job.safe {
             0.0
         } else if end >= job.lost {
@@ -140,34 +175,52 @@ impl Erlang {
     pub(super) fn poisson_window(&self, job: usize) -> Option<(i64, &[f64])> {
         let job = &self.jobs[job];
         let cells = ((job.lost - job.safe) * self.stride) as usize;
-        (self.is_tabulated() && self.stride as f64 == self.shape_per_step)
-            .then(|| (job.safe * self.stride, &self.table[job.offset..=job.offset + cells]))
+        (self.is_tabulated() && self.stride as f64 == self.shape_per_step).then(|| {
+            (
+                job.safe * self.stride,
+                &self.table[job.offset..=job.offset + cells],
+            )
+        })
     }
 
     /// Each job of `order` with its completion step and its chance of being late.
     pub fn chances<'a>(&'a self, order: &'a [usize]) -> impl Iterator<Item = Uncertain> + 'a {
         order.iter().scan(0, |end, &job| {
             *end += self.jobs[job].steps;
-            Some(Uncertain { job, end: *end, late: self.late(job, *end) })
+            Some(Uncertain {
+                job,
+                end: *end,
+                late: self.late(job, *end),
+            })
         })
     }
 
     /// E = Σ wq.
     pub fn expected_cost(&self, order: &[usize]) -> f64 {
-        self.chances(order).map(|placed| self.jobs[placed.job].weight * placed.late).sum()
+        self.chances(order)
+            .map(|placed| self.jobs[placed.job].weight * placed.late)
+            .sum()
     }
 
     /// E and √Var of the sequence's cost, covariances included.
     pub fn moments(&self, sequence: &Sequence, stop: &Stop) -> Result<Moments, Halt> {
-        let uncertain: Vec<_> = self.chances(sequence.order()).filter(Uncertain::is_uncertain).collect();
+        let uncertain: Vec<_> = self
+            .chances(sequence.order())
+            .filter(Uncertain::is_uncertain)
+            .collect();
         let mut covariances = Covariances::for_one_sequence(self);
         let mut variance = 0.0;
         for (index, one) in uncertain.iter().enumerate() {
             stop.check()?;
             let weight = self.jobs[one.job].weight;
-            variance += weight * (weight * one.variance() + 2.0 * covariances.weighted_sum(one, &uncertain[..index]));
+            variance += weight
+                * (weight * one.variance()
+                    + 2.0 * covariances.weighted_sum(one, &uncertain[..index]));
         }
-        Ok(Moments { mean: self.expected_cost(sequence.order()), sd: variance.sqrt() })
+        Ok(Moments {
+            mean: self.expected_cost(sequence.order()),
+            sd: variance.sqrt(),
+        })
     }
 }
 
@@ -179,7 +232,9 @@ impl Uncertain {
     /// 64 well-mixed bits of the job and its completion (SplitMix64), whose sums identify sets.
     #[inline(always)]
     pub fn fingerprint(&self) -> u64 {
-        let mut bits = (self.end as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(self.job as u64);
+        let mut bits = (self.end as u64)
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            .wrapping_add(self.job as u64);
         bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
         bits ^ bits >> 31
@@ -200,24 +255,53 @@ mod tests {
     #[test]
     fn the_worked_examples() {
         for (instance, mean, sd) in [
-            (instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14"), 10.868_252_988, 5.117_182_646),
-            (instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5"), 5.021_901_312, 4.881_213_527),
+            (
+                instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14"),
+                10.868_252_988,
+                5.117_182_646,
+            ),
+            (
+                instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5"),
+                5.021_901_312,
+                4.881_213_527,
+            ),
         ] {
             for model in [Erlang::new(&instance), Erlang::new(&instance).tabulated()] {
-                let found = model.moments(&Sequence::natural(instance.n()), &Stop::default()).unwrap();
-                assert!((found.mean - mean).abs() < 2e-9 && (found.sd - sd).abs() < 2e-9, "{found:?}");
+                let found = model
+                    .moments(&Sequence::natural(instance.n()), &Stop::default())
+                    .unwrap();
+                assert!(
+                    (found.mean - mean).abs() < 2e-9 && (found.sd - sd).abs() < 2e-9,
+                    "{found:?}"
+                );
             }
         }
     }
 
     #[test]
     fn poisson_sums_agree_with_quadrature() {
-        for (n, seed) in (0..120).map(|seed| (3 + seed as usize % 50, seed)).chain([(600, 40), (600, 84)]) {
+        for (n, seed) in (0..120)
+            .map(|seed| (3 + seed as usize % 50, seed))
+            .chain([(600, 40), (600, 84)])
+        {
             let instance = varied_instance(n, seed);
-            let moments = |model: Erlang| model.moments(&instance.by_due_date(), &Stop::default()).unwrap();
-            let (direct, tabulated) = (moments(Erlang::new(&instance)), moments(Erlang::new(&instance).tabulated()));
-            assert!((direct.mean - tabulated.mean).abs() < 1e-8, "{seed}: {direct:?} {tabulated:?}");
-            assert!((direct.sd - tabulated.sd).abs() < 1e-6, "{seed}: {direct:?} {tabulated:?}");
+            let moments = |model: Erlang| {
+                model
+                    .moments(&instance.by_due_date(), &Stop::default())
+                    .unwrap()
+            };
+            let (direct, tabulated) = (
+                moments(Erlang::new(&instance)),
+                moments(Erlang::new(&instance).tabulated()),
+            );
+            assert!(
+                (direct.mean - tabulated.mean).abs() < 1e-8,
+                "{seed}: {direct:?} {tabulated:?}"
+            );
+            assert!(
+                (direct.sd - tabulated.sd).abs() < 1e-6,
+                "{seed}: {direct:?} {tabulated:?}"
+            );
         }
     }
 
@@ -226,11 +310,20 @@ mod tests {
         for seed in 0..16 {
             let instance = varied_instance(12, seed);
             let sequence = instance.by_due_date();
-            let exact = Erlang::new(&instance).moments(&sequence, &Stop::default()).unwrap();
+            let exact = Erlang::new(&instance)
+                .moments(&sequence, &Stop::default())
+                .unwrap();
             let sampler = Distribution::Erlang.sampler(&instance);
-            let simulated = &simulate(&instance, &sampler, &[&sequence], 40_000, &mut random(seed))[0];
-            assert!((simulated.mean - exact.mean).abs() < 4.5 * exact.sd / 200.0 + 1e-3, "{seed}");
-            assert!((simulated.sd - exact.sd).abs() < 0.03 * exact.sd + 0.05, "{seed}");
+            let simulated =
+                &simulate(&instance, &sampler, &[&sequence], 40_000, &mut random(seed))[0];
+            assert!(
+                (simulated.mean - exact.mean).abs() < 4.5 * exact.sd / 200.0 + 1e-3,
+                "{seed}"
+            );
+            assert!(
+                (simulated.sd - exact.sd).abs() < 0.03 * exact.sd + 0.05,
+                "{seed}"
+            );
         }
     }
 }

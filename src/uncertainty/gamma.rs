@@ -26,7 +26,10 @@ fn deviance(mu: f64) -> f64 {
 }
 
 fn polynomial(x: f64, coefficients: &[f64]) -> f64 {
-    coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
+    coefficients
+        .iter()
+        .rev()
+        .fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
 /// P(X > x).
@@ -41,13 +44,27 @@ pub(super) fn survival(shape: f64, x: f64) -> f64 {
         return if mu > 0.0 { 0.0 } else { 1.0 };
     }
     let eta = (2.0 * half_square).sqrt().copysign(mu);
-    let c0 =
-        [-1. / 3., 1. / 12., -2. / 135., 1. / 864., 1. / 2835., -139. / 777_600., 1. / 25515., -571. / 261_273_600.];
+    let c0 = [
+        -1. / 3.,
+        1. / 12.,
+        -2. / 135.,
+        1. / 864.,
+        1. / 2835.,
+        -139. / 777_600.,
+        1. / 25515.,
+        -571. / 261_273_600.,
+    ];
     let c1 = [-1. / 540., -1. / 288., 1. / 378., -77. / 77760., 1. / 4860.];
     let c2 = [25. / 6048., -139. / 51840., 1. / 1296.];
     let c3 = [101. / 155_520., 571. / 2_488_320.];
-    let terms = [polynomial(eta, &c0), polynomial(eta, &c1), polynomial(eta, &c2), polynomial(eta, &c3)];
-    let correction = libm::exp(-shape * half_square) / (TAU * shape).sqrt() * polynomial(1.0 / shape, &terms);
+    let terms = [
+        polynomial(eta, &c0),
+        polynomial(eta, &c1),
+        polynomial(eta, &c2),
+        polynomial(eta, &c3),
+    ];
+    let correction =
+        libm::exp(-shape * half_square) / (TAU * shape).sqrt() * polynomial(1.0 / shape, &terms);
     (0.5 * libm::erfc(eta * (shape / 2.0).sqrt()) + correction).clamp(0.0, 1.0)
 }
 
@@ -57,7 +74,8 @@ pub(super) fn density(shape: f64) -> impl Fn(f64) -> f64 {
     let peak = if shape < LARGE_SHAPE {
         shape * libm::log(shape) - shape - ln_gamma(shape)
     } else {
-        0.5 * libm::log(shape / TAU) - polynomial(shape.powi(-2), &[1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0]) / shape
+        0.5 * libm::log(shape / TAU)
+            - polynomial(shape.powi(-2), &[1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0]) / shape
     };
     move |x| libm::exp(peak - shape * deviance((x - shape) / shape)) / x
 }
@@ -70,11 +88,19 @@ pub(super) fn within_then_beyond(first: f64, second: f64, x: f64, gap: f64) -> f
     let to = y_high.min(x + gap - x_low).max(from);
     let beyond = survival(first, x);
     let density = density(second);
-    let rule = if first.min(second) < 12.0 { &*GRADED_RULE } else { &*PLAIN_RULE };
+    let rule = if first.min(second) < 12.0 {
+        &*GRADED_RULE
+    } else {
+        &*PLAIN_RULE
+    };
     let integrand = |y: f64| density(y) * (survival(first, x + gap - y) - beyond);
     let varying = match to - from {
         width if width > 0.0 => {
-            width * rule.iter().map(|(at, weight)| weight * integrand(from + width * at)).sum::<f64>()
+            width
+                * rule
+                    .iter()
+                    .map(|(at, weight)| weight * integrand(from + width * at))
+                    .sum::<f64>()
         }
         _ => 0.0,
     };
@@ -85,7 +111,9 @@ static PLAIN_RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(4
 
 /// Small fractional shapes are not smooth at the ends. Substituting 3u² − 2u³ crowds the nodes there.
 static GRADED_RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
-    gauss_legendre(64).map(|(u, weight)| (u * u * (3.0 - 2.0 * u), weight * 6.0 * u * (1.0 - u))).collect()
+    gauss_legendre(64)
+        .map(|(u, weight)| (u * u * (3.0 - 2.0 * u), weight * 6.0 * u * (1.0 - u)))
+        .collect()
 });
 
 /// Nodes and weights on [0, 1], by Newton's method on the Legendre polynomial.
@@ -94,7 +122,9 @@ fn gauss_legendre(count: u32) -> impl Iterator<Item = (f64, f64)> {
     (0..count).map(move |index| {
         let (mut x, mut slope) = (libm::cos(PI * (f64::from(index) + 0.75) / (n + 0.5)), 0.0);
         for _ in 0..6 {
-            let next = |(now, before): (f64, f64), k: f64| (((2.0 * k - 1.0) * x * now - (k - 1.0) * before) / k, now);
+            let next = |(now, before): (f64, f64), k: f64| {
+                (((2.0 * k - 1.0) * x * now - (k - 1.0) * before) / k, now)
+            };
             let (value, before) = (1..=count).map(f64::from).fold((1.0, 0.0), next);
             slope = n * (x * value - before) / (x * x - 1.0);
             x -= value / slope;

@@ -20,7 +20,8 @@ pub(super) fn terms(a: f64, b: f64, variances: f64) -> Option<usize> {
     // The correlation of degree r is √(∏ (a + s) / (b + s)) ≤ exp(−r(b − a) / (2b + r)). The logarithm rounds up.
     let depth = (30.3 + 0.35 * f64::from(libm::ilogb(variances))).max(1.0);
     let terms = 2.0 * depth * b / (b - a - depth) + 8.0;
-    (b - a > depth && terms <= MAX_TERMS && terms * terms <= 1000.0 * a).then_some(terms as usize / 8 * 8)
+    (b - a > depth && terms <= MAX_TERMS && terms * terms <= 1000.0 * a)
+        .then_some(terms as usize / 8 * 8)
 }
 
 /// One placed job's factors, computed as far as they have been needed.
@@ -40,7 +41,14 @@ pub(super) struct Factors {
 impl Factors {
     pub fn new(shape: f64, due: f64) -> Self {
         let state = (0.0, due * gamma::density(shape)(due));
-        Self { shape, due, earlier: Vec::new(), later: Vec::new(), state, damping: 1.0 / shape }
+        Self {
+            shape,
+            due,
+            earlier: Vec::new(),
+            later: Vec::new(),
+            state,
+            damping: 1.0 / shape,
+        }
     }
 
     /// Returns how many terms were added.
@@ -59,7 +67,10 @@ impl Factors {
             self.earlier.push(now);
             self.later.push(now * (damping * inverse * inverse));
             // (s + 1) Lₛ₊₁ = (2s + 1 + a − x) Lₛ − (s + a) Lₛ₋₁, scaled.
-            let (own, earlier) = ((a - self.due + 2.0 * s + 1.0) * per_root, (1.0 + s * per_shape) * root);
+            let (own, earlier) = (
+                (a - self.due + 2.0 * s + 1.0) * per_root,
+                (1.0 + s * per_shape) * root,
+            );
             (before, now) = (now, own * inverse * now - earlier * inverse * before);
             (root, damping) = (next_root, damping * (a / (a + s + 1.0)));
         }
@@ -74,7 +85,10 @@ impl Factors {
         for power in &mut powers {
             (*power, step) = (step, step * ratio);
         }
-        let (earlier, later) = (self.earlier[..terms].as_chunks::<8>().0, later.later[..terms].as_chunks::<8>().0);
+        let (earlier, later) = (
+            self.earlier[..terms].as_chunks::<8>().0,
+            later.later[..terms].as_chunks::<8>().0,
+        );
         // Horner's rule in each lane.
         let lanes = dispatch!(level, simd => {
             let mut sum = f64x8::splat(simd, 0.0);
@@ -99,9 +113,12 @@ mod tests {
         for _ in 0..4000 {
             let a = 2.0 * 10f64.powf(random.random_range(0.0..9.0));
             let b = a + 2.0 + a * 10f64.powf(random.random_range(-2.0..2.0));
-            let [x, y] = [a, b].map(|shape| (shape + shape.sqrt() * random.random_range(-6.0..6.0)).max(0.1));
+            let [x, y] = [a, b]
+                .map(|shape| (shape + shape.sqrt() * random.random_range(-6.0..6.0)).max(0.1));
             let (first, second) = (gamma::survival(a, x), gamma::survival(b, y));
-            let Some(count) = terms(a, b, first * (1.0 - first) * second * (1.0 - second)).filter(|_| x < y) else {
+            let Some(count) =
+                terms(a, b, first * (1.0 - first) * second * (1.0 - second)).filter(|_| x < y)
+            else {
                 continue;
             };
             let [earlier, later] = [(a, x), (b, y)].map(|(shape, due)| {
@@ -112,7 +129,10 @@ mod tests {
             });
             let expected = (1.0 - first) * second - gamma::within_then_beyond(a, b - a, x, y - x);
             let found = earlier.covariance_with(&later, count, Level::new());
-            assert!((found - expected).abs() < 1e-10, "{a} {x} {b} {y}: {found} for {expected}");
+            assert!(
+                (found - expected).abs() < 1e-10,
+                "{a} {x} {b} {y}: {found} for {expected}"
+            );
             compared += 1;
         }
         assert!(compared > 2000);

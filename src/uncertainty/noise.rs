@@ -24,7 +24,13 @@ pub(crate) enum Family {
 }
 
 impl Family {
-    pub const ALL: [Self; 5] = [Self::Erlang, Self::Gamma, Self::Lognormal, Self::Normal, Self::Uniform];
+    pub const ALL: [Self; 5] = [
+        Self::Erlang,
+        Self::Gamma,
+        Self::Lognormal,
+        Self::Normal,
+        Self::Uniform,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -68,11 +74,16 @@ impl Distribution {
         match (family, cv) {
             (Family::Erlang, None) => Ok(Self::Erlang),
             (Family::Erlang, Some(_)) => {
-                bail!("`cv` does not apply to erlang, whose spread follows from the durations; use gamma to choose one")
+                bail!(
+                    "`cv` does not apply to erlang, whose spread follows from the durations; use gamma to choose one"
+                )
             }
             (_, None) => bail!("{family} needs a `cv` above 0 and at most {most}"),
             (_, Some(cv)) => {
-                ensure!(cv > 0.0 && cv <= most, "`cv` is {cv}, but for {family} it must be above 0 and at most {most}");
+                ensure!(
+                    cv > 0.0 && cv <= most,
+                    "`cv` is {cv}, but for {family} it must be above 0 and at most {most}"
+                );
                 Ok(Self::Proportional { family, cv })
             }
         }
@@ -96,9 +107,17 @@ impl Distribution {
         match self {
             Self::Erlang => {
                 let ticks_per_shape = Erlang::ticks_per_shape(instance);
-                Sampler::new(Family::Gamma, instance.jobs().iter().map(|job| (ticks_per_shape / job.p.0 as f64).sqrt()))
+                Sampler::new(
+                    Family::Gamma,
+                    instance
+                        .jobs()
+                        .iter()
+                        .map(|job| (ticks_per_shape / job.p.0 as f64).sqrt()),
+                )
             }
-            Self::Proportional { family, cv } => Sampler::new(family, std::iter::repeat_n(cv, instance.n())),
+            Self::Proportional { family, cv } => {
+                Sampler::new(family, std::iter::repeat_n(cv, instance.n()))
+            }
         }
     }
 }
@@ -106,7 +125,8 @@ impl Distribution {
 impl fmt::Display for Distribution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}", self.family())?;
-        self.cv().map_or(Ok(()), |cv| write!(out, " with cv = {cv}"))
+        self.cv()
+            .map_or(Ok(()), |cv| write!(out, " with cv = {cv}"))
     }
 }
 
@@ -124,10 +144,16 @@ impl Factor {
     fn new(family: Family, cv: f64) -> Self {
         match family {
             _ if cv < 1e-12 => Self::Certain,
-            Family::Erlang | Family::Gamma => Gamma::new(cv.powi(-2), cv * cv).map_or(Self::Certain, Self::Gamma),
-            Family::Lognormal => Self::Lognormal { sigma: libm::log1p(cv * cv).sqrt() },
+            Family::Erlang | Family::Gamma => {
+                Gamma::new(cv.powi(-2), cv * cv).map_or(Self::Certain, Self::Gamma)
+            }
+            Family::Lognormal => Self::Lognormal {
+                sigma: libm::log1p(cv * cv).sqrt(),
+            },
             Family::Normal => Self::truncated_normal(cv),
-            Family::Uniform => Self::Uniform { reach: cv * 3f64.sqrt() },
+            Family::Uniform => Self::Uniform {
+                reach: cv * 3f64.sqrt(),
+            },
         }
     }
 
@@ -145,14 +171,19 @@ impl Factor {
             *(if sd > cv * mean { &mut low } else { &mut high }) = middle;
         }
         let scale = moments(low).0.recip();
-        Self::Normal { location: low * scale, scale }
+        Self::Normal {
+            location: low * scale,
+            scale,
+        }
     }
 
     fn sample(&self, random: &mut Random) -> f64 {
         match *self {
             Self::Certain => 1.0,
             Self::Gamma(gamma) => random.sample(gamma),
-            Self::Lognormal { sigma } => libm::exp(sigma * (random.sample::<f64, _>(StandardNormal) - sigma / 2.0)),
+            Self::Lognormal { sigma } => {
+                libm::exp(sigma * (random.sample::<f64, _>(StandardNormal) - sigma / 2.0))
+            }
             Self::Normal { location, scale } => loop {
                 let factor = location + scale * random.sample::<f64, _>(StandardNormal);
                 if factor > 0.0 {
@@ -175,7 +206,9 @@ impl Sampler {
     pub fn new(family: Family, cvs: impl IntoIterator<Item = f64>) -> Self {
         let cvs: Vec<f64> = cvs.into_iter().collect();
         let runs = cvs.chunk_by(|one, next| one == next);
-        let factors = runs.flat_map(|run| std::iter::repeat_n(Factor::new(family, run[0]), run.len())).collect();
+        let factors = runs
+            .flat_map(|run| std::iter::repeat_n(Factor::new(family, run[0]), run.len()))
+            .collect();
         Self { factors, cvs }
     }
 
@@ -192,7 +225,8 @@ impl Sampler {
     pub fn draw(&self, instance: &Instance, random: &mut Random) -> Vec<i64> {
         let longest = instance.longest_draw();
         let jobs = instance.jobs().iter().zip(self.factors(random));
-        jobs.map(|(job, factor)| ((job.p.0 as f64 * factor + 0.5) as i64).clamp(1, longest(job.p))).collect()
+        jobs.map(|(job, factor)| ((job.p.0 as f64 * factor + 0.5) as i64).clamp(1, longest(job.p)))
+            .collect()
     }
 }
 
@@ -212,12 +246,20 @@ mod tests {
         }
         for (distribution, sd) in cases {
             let (sampler, mut random) = (distribution.sampler(&instance), random(3));
-            let draws: Vec<f64> = (0..90_000).map(|_| sampler.draw(&instance, &mut random)[1] as f64 / 1e4).collect();
+            let draws: Vec<f64> = (0..90_000)
+                .map(|_| sampler.draw(&instance, &mut random)[1] as f64 / 1e4)
+                .collect();
             let mean = draws.iter().sum::<f64>() / 9e4;
             let spread = (draws.iter().map(|draw| (draw - mean).powi(2)).sum::<f64>() / 9e4).sqrt();
             assert!(draws.iter().all(|&draw| draw > 0.0));
-            assert!((mean - 50.0).abs() < 4.0 * sd / 300.0, "{distribution}: mean {mean}");
-            assert!((spread / sd - 1.0).abs() < 0.03, "{distribution}: sd {spread}");
+            assert!(
+                (mean - 50.0).abs() < 4.0 * sd / 300.0,
+                "{distribution}: mean {mean}"
+            );
+            assert!(
+                (spread / sd - 1.0).abs() < 0.03,
+                "{distribution}: sd {spread}"
+            );
         }
     }
 }

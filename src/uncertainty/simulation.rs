@@ -22,11 +22,16 @@ pub(crate) fn simulate(
     random: &mut Random,
 ) -> Vec<Simulated> {
     let jobs = instance.jobs();
-    let mut tallies = vec![(Vec::with_capacity(scenarios), vec![0u32; jobs.len()]); sequences.len()];
+    let mut tallies =
+        vec![(Vec::with_capacity(scenarios), vec![0u32; jobs.len()]); sequences.len()];
     let mut durations = Vec::with_capacity(jobs.len());
     for _ in 0..scenarios {
         durations.clear();
-        durations.extend(jobs.iter().zip(sampler.factors(random)).map(|(job, factor)| job.p.0 as f64 * factor));
+        durations.extend(
+            jobs.iter()
+                .zip(sampler.factors(random))
+                .map(|(job, factor)| job.p.0 as f64 * factor),
+        );
         for (sequence, (costs, times_late)) in sequences.iter().zip(&mut tallies) {
             let (mut time, mut cost) = (0.0, 0);
             for &job in sequence.order() {
@@ -42,9 +47,19 @@ pub(crate) fn simulate(
     let summarise = |(mut costs, times_late): (Vec<f64>, Vec<u32>)| {
         costs.sort_by(f64::total_cmp);
         let mean = costs.iter().sum::<f64>() / count;
-        let sd = (costs.iter().map(|cost| (cost - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt();
-        let late = times_late.into_iter().map(|times| f64::from(times) / count).collect();
-        Simulated { mean, sd, standard_error: sd / count.sqrt(), p95: costs[(scenarios * 95).div_ceil(100) - 1], late }
+        let sd =
+            (costs.iter().map(|cost| (cost - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt();
+        let late = times_late
+            .into_iter()
+            .map(|times| f64::from(times) / count)
+            .collect();
+        Simulated {
+            mean,
+            sd,
+            standard_error: sd / count.sqrt(),
+            p95: costs[(scenarios * 95).div_ceil(100) - 1],
+            late,
+        }
     };
     tallies.into_iter().map(summarise).collect()
 }

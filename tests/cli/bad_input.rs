@@ -4,12 +4,22 @@ use std::os::unix::process::CommandExt;
 
 use crate::support::*;
 
-const READERS: [&str; 6] = ["status", "report", "sql 'SELECT 1'", "verify", "export", "run"];
+const READERS: [&str; 6] = [
+    "status",
+    "report",
+    "sql 'SELECT 1'",
+    "verify",
+    "export",
+    "run",
+];
 
 #[test]
 fn a_missing_study_is_never_created_by_reading() {
     let folder = Folder::new();
-    for line in READERS.into_iter().chain(["merge x.db", "split --shards 2 --into s", "forget AD"]) {
+    for line in READERS
+        .into_iter()
+        .chain(["merge x.db", "split --shards 2 --into s", "forget AD"])
+    {
         folder.fails(line, &["no study at tracker.db", "tracker generate"]);
     }
     folder.fails("generate --db nowhere/a.db", &["nowhere", "create it"]);
@@ -27,7 +37,10 @@ fn foreign_truncated_and_newer_files_are_left_alone() {
     folder.write("half.db", &study[..study.len() / 2]);
     folder.write("stub.db", &study[..40]);
     folder.write("newer.db", &study);
-    folder.edit("newer.db", "INSERT INTO _sqlx_migrations VALUES (9999, 'later', 0, 1, x'00', 0)");
+    folder.edit(
+        "newer.db",
+        "INSERT INTO _sqlx_migrations VALUES (9999, 'later', 0, 1, x'00', 0)",
+    );
     let before = folder.listing();
     for (name, cause) in [
         ("text.db", "not a SQLite"),
@@ -38,7 +51,14 @@ fn foreign_truncated_and_newer_files_are_left_alone() {
     ] {
         let bytes = folder.bytes(name);
         for line in READERS.into_iter().chain(["generate", "reproduce"]) {
-            assert_eq!(folder.fails(&format!("--db {name} {line}"), &[name, cause]).stderr.lines().count(), 1);
+            assert_eq!(
+                folder
+                    .fails(&format!("--db {name} {line}"), &[name, cause])
+                    .stderr
+                    .lines()
+                    .count(),
+                1
+            );
         }
         assert!(folder.bytes(name) == bytes, "{name} changed");
     }
@@ -51,22 +71,52 @@ fn a_faulty_study_file_is_refused_by_line_and_key() {
         ("sead = 1", &["line 1", "Did you mean `seed`"]),
         ("seed = -1", &["seed", "from 0"]),
         ("references = ['hot']", &["`hot`", "cold"]),
-        ("[[instances]]\nsize = [4]", &["line 2", "Did you mean `sizes`"]),
+        (
+            "[[instances]]\nsize = [4]",
+            &["line 2", "Did you mean `sizes`"],
+        ),
         ("[[instances]]\nsizes = [10001]", &["line 2", "10000"]),
         ("[[instances]]\ntf = [1.5]", &["tf", "0 to 1"]),
         ("[[instances]]\nfiles = ['absent.txt']", &["absent.txt"]),
         ("[[noise]]\n\ndraws = 0", &["line 3", "draws", "from 1"]),
-        ("[[noise]]\ndistribution = 'uniform'\ncv = 0.9", &["line 3", "`cv`", "0.577"]),
-        ("[[noise]]\ndistribution = 'gamma'\ncv = nan", &["`cv`", "above 0"]),
+        (
+            "[[noise]]\ndistribution = 'uniform'\ncv = 0.9",
+            &["line 3", "`cv`", "0.577"],
+        ),
+        (
+            "[[noise]]\ndistribution = 'gamma'\ncv = nan",
+            &["`cv`", "above 0"],
+        ),
         ("[[noise]]\ndistribution = 'lognormal'", &["needs a `cv`"]),
-        ("[[solvers]]\nkind = 'ap'\nc = [0.5, 1.5]", &["line 3", "`c`", "0 to 1"]),
-        ("[[solvers]]\nkind = 'ad'\niteration = 3", &["line 3", "Did you mean `iterations`"]),
-        ("[[solvers]]\nkind = 'ad'\niterations = 'lots'", &["`iterations`", "multiple of n"]),
-        ("[[solvers]]\nkind = 'dp'\nc = 1", &["unknown key `c` for kind dp"]),
-        ("[[solvers]]\nkind = 'robust'\nmodel = 'wild'", &["line 3", "`model`", "erlang"]),
+        (
+            "[[solvers]]\nkind = 'ap'\nc = [0.5, 1.5]",
+            &["line 3", "`c`", "0 to 1"],
+        ),
+        (
+            "[[solvers]]\nkind = 'ad'\niteration = 3",
+            &["line 3", "Did you mean `iterations`"],
+        ),
+        (
+            "[[solvers]]\nkind = 'ad'\niterations = 'lots'",
+            &["`iterations`", "multiple of n"],
+        ),
+        (
+            "[[solvers]]\nkind = 'dp'\nc = 1",
+            &["unknown key `c` for kind dp"],
+        ),
+        (
+            "[[solvers]]\nkind = 'robust'\nmodel = 'wild'",
+            &["line 3", "`model`", "erlang"],
+        ),
         ("[[solvers]]\nkind = 'command'", &["`command` must list"]),
-        ("[[solvers]]\ncommand = ['x']\ntime_limit = '0s'", &["`time_limit`", "1 ms"]),
-        ("[[solvers]]\nkind = 'dp'\n[[solvers]]\nkind = 'dp'", &["two solvers are named"]),
+        (
+            "[[solvers]]\ncommand = ['x']\ntime_limit = '0s'",
+            &["`time_limit`", "1 ms"],
+        ),
+        (
+            "[[solvers]]\nkind = 'dp'\n[[solvers]]\nkind = 'dp'",
+            &["two solvers are named"],
+        ),
     ];
     let folder = Folder::new();
     for (text, words) in cases {
@@ -89,10 +139,16 @@ fn wrong_usage_exits_with_2_and_too_large_a_study_with_1() {
     ] {
         folder.run(line).exits(2);
     }
-    folder.fails("generate --per-cell 1000000", &["75,000,000 instances", "limit"]);
+    folder.fails(
+        "generate --per-cell 1000000",
+        &["75,000,000 instances", "limit"],
+    );
     folder.fails("generate --sizes 10000 --draws 1000000", &["limit"]);
     assert!(folder.listing().is_empty());
-    folder.run("generate --sizes 10000 --per-cell 1 --draws 1 --dry-run").exits(0).says(&["25 instances"]);
+    folder
+        .run("generate --sizes 10000 --per-cell 1 --draws 1 --dry-run")
+        .exits(0)
+        .says(&["25 instances"]);
 }
 
 #[test]

@@ -7,25 +7,52 @@ use crate::support::*;
 
 #[test]
 fn each_planned_run_is_started_once_with_its_request() {
-    let script = format!("cat > request.$$; cat request.$$ >> requests; echo chatter; {ANSWER}; echo");
-    let folder = Folder::with_solver(&script, "repeats = 3\ntime_limit = '1m'\nparameters = { width = 2 }");
+    let script =
+        format!("cat > request.$$; cat request.$$ >> requests; echo chatter; {ANSWER}; echo");
+    let folder = Folder::with_solver(
+        &script,
+        "repeats = 3\ntime_limit = '1m'\nparameters = { width = 2 }",
+    );
     // From elsewhere, to show that the solver starts in the study file's folder.
-    folder.shell("mkdir away; cd away; \"$TRACKER\" --db ../tracker.db generate ../study.toml").exits(0);
-    for line in ["status", "report", "verify --all", "export", "generate study.toml"] {
+    folder
+        .shell("mkdir away; cd away; \"$TRACKER\" --db ../tracker.db generate ../study.toml")
+        .exits(0);
+    for line in [
+        "status",
+        "report",
+        "verify --all",
+        "export",
+        "generate study.toml",
+    ] {
         folder.ok(line);
     }
     assert_eq!(folder.read("requests"), "");
-    folder.shell("cd away; \"$TRACKER\" --db ../tracker.db run").exits(0);
-    for line in ["run --resume", "run --retry-failed", "reproduce study.toml --draws 5", "verify --all"] {
+    folder
+        .shell("cd away; \"$TRACKER\" --db ../tracker.db run")
+        .exits(0);
+    for line in [
+        "run --resume",
+        "run --retry-failed",
+        "reproduce study.toml --draws 5",
+        "verify --all",
+    ] {
         folder.ok(line);
     }
-    let requests: Vec<Value> =
-        folder.read("requests").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    let seeds: std::collections::HashSet<_> =
-        requests.iter().map(|request| request["seed"].as_u64().unwrap()).collect();
+    let requests: Vec<Value> = folder
+        .read("requests")
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    let seeds: std::collections::HashSet<_> = requests
+        .iter()
+        .map(|request| request["seed"].as_u64().unwrap())
+        .collect();
     assert_eq!((requests.len(), seeds.len()), (12, 12));
     let request = &requests[0];
-    assert_eq!((&request["time_limit"], &request["parameters"]["width"]), (&60.0.into(), &2.into()));
+    assert_eq!(
+        (&request["time_limit"], &request["parameters"]["width"]),
+        (&60.0.into(), &2.into())
+    );
     let name = request["instance"].as_str().unwrap();
     let sql = format!(
         "SELECT job, CAST(p AS INT) p, CAST(w AS INT) w, CAST(d AS INT) d FROM jobs JOIN instances USING (instance_id) WHERE instance = '{name}'"
@@ -40,25 +67,60 @@ fn misbehaviour_is_stored_and_the_study_goes_on() {
         ("kill -SEGV $$", "failed", "SIGSEGV"),
         ("echo rubbish", "invalid", "rubbish"),
         ("true", "invalid", "printed nothing"),
-        (r#"echo '{"sequence": [1, 2, 3, 4, 5, 5]}'"#, "invalid", "job 5 is repeated"),
-        (r#"echo '{"sequence": [0, 1, 2, 3, 4, 5]}'"#, "invalid", "numbered from 1"),
-        (r#"echo '{"sequence": [1, 2]}'"#, "invalid", "job 3 is missing"),
+        (
+            r#"echo '{"sequence": [1, 2, 3, 4, 5, 5]}'"#,
+            "invalid",
+            "job 5 is repeated",
+        ),
+        (
+            r#"echo '{"sequence": [0, 1, 2, 3, 4, 5]}'"#,
+            "invalid",
+            "numbered from 1",
+        ),
+        (
+            r#"echo '{"sequence": [1, 2]}'"#,
+            "invalid",
+            "job 3 is missing",
+        ),
         ("yes flood >&2 & yes", "timeout", "flood"),
-        (&format!("{ANSWER}; sleep 600"), "timeout", "no answer within"),
+        (
+            &format!("{ANSWER}; sleep 600"),
+            "timeout",
+            "no answer within",
+        ),
     ] {
-        let folder = Folder::with_solver(script, if status == "timeout" { "time_limit = '1s'" } else { "" });
-        folder.fails("reproduce study.toml", &["4 runs failed", "--retry-failed", "Table 1"]);
+        let folder = Folder::with_solver(
+            script,
+            if status == "timeout" {
+                "time_limit = '1s'"
+            } else {
+                ""
+            },
+        );
+        folder.fails(
+            "reproduce study.toml",
+            &["4 runs failed", "--retry-failed", "Table 1"],
+        );
         let rows = folder
             .rows("SELECT status, sequence, message || coalesce(stderr, '') AS said FROM runs WHERE solver = 'mine'");
         for row in &rows {
             let said = row["said"].as_str().unwrap();
             assert!(
-                row["status"] == status && row["sequence"].is_null() && said.contains(cause) && said.len() < 5000,
+                row["status"] == status
+                    && row["sequence"].is_null()
+                    && said.contains(cause)
+                    && said.len() < 5000,
                 "{row}"
             );
         }
-        assert_eq!((rows.len(), folder.number("SELECT count(*) FROM errors")), (4, 36.0));
-        folder.run("status").exits(0).says(&[status, "Nothing is pending"]);
+        assert_eq!(
+            (rows.len(), folder.number("SELECT count(*) FROM errors")),
+            (4, 36.0)
+        );
+        folder
+            .run("status")
+            .exits(0)
+            .says(&[status, "Nothing is pending"]);
     }
 }
 
@@ -82,7 +144,11 @@ fn a_flood_before_a_good_answer_and_unread_input_are_fine() {
 #[test]
 fn no_child_outlives_its_run_or_tracker() {
     let hang = "sleep 600 & echo $! >> pids; echo $$ >> pids; wait";
-    let all_dead = |folder: &Folder| wait_until("the children are gone", || !folder.read("pids").lines().any(is_alive));
+    let all_dead = |folder: &Folder| {
+        wait_until("the children are gone", || {
+            !folder.read("pids").lines().any(is_alive)
+        })
+    };
     let timed = Folder::with_solver(hang, "time_limit = '1s'");
     timed.fails("reproduce study.toml", &["timeout"]);
     all_dead(&timed);
@@ -92,11 +158,19 @@ fn no_child_outlives_its_run_or_tracker() {
     for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
         let folder = Folder::with_solver(hang, "");
         let child = folder.start("reproduce study.toml");
-        wait_until("a solver has started", || folder.read("pids").lines().count() >= 2);
+        wait_until("a solver has started", || {
+            folder.read("pids").lines().count() >= 2
+        });
         assert!(folder.read("pids").lines().all(is_alive));
         signalled(child, signal);
         all_dead(&folder);
-        assert_eq!((&folder.json("status")[1]["pending"], &folder.json("status")[1]["failed"]), (&4.into(), &0.into()));
+        assert_eq!(
+            (
+                &folder.json("status")[1]["pending"],
+                &folder.json("status")[1]["failed"]
+            ),
+            (&4.into(), &0.into())
+        );
     }
 }
 
@@ -108,17 +182,39 @@ fn failures_run_again_only_on_request() {
     folder.fails("run --resume", &["4 runs failed"]);
     assert_eq!(folder.read("calls").len(), 4);
     folder.ok("run --retry-failed");
-    assert_eq!((folder.read("calls").len(), folder.number("SELECT count(*) FROM errors")), (8, 72.0));
+    assert_eq!(
+        (
+            folder.read("calls").len(),
+            folder.number("SELECT count(*) FROM errors")
+        ),
+        (8, 72.0)
+    );
     folder.ok("verify");
 }
 
 #[test]
 fn a_program_that_cannot_start_stops_the_run_with_one_message() {
     let folder = Folder::new();
-    folder.write("study.toml", "[[solvers]]\nname = 'mine'\ncommand = ['./absent; echo x > hacked']");
+    folder.write(
+        "study.toml",
+        "[[solvers]]\nname = 'mine'\ncommand = ['./absent; echo x > hacked']",
+    );
     folder.ok(&format!("generate study.toml {SMALL}"));
-    assert_eq!(folder.fails("run", &["solver mine", "cannot start"]).stderr.lines().count(), 1);
-    assert_eq!((folder.number("SELECT count(*) FROM runs"), folder.file("hacked").exists()), (0.0, false));
+    assert_eq!(
+        folder
+            .fails("run", &["solver mine", "cannot start"])
+            .stderr
+            .lines()
+            .count(),
+        1
+    );
+    assert_eq!(
+        (
+            folder.number("SELECT count(*) FROM runs"),
+            folder.file("hacked").exists()
+        ),
+        (0.0, false)
+    );
 }
 
 #[test]
@@ -130,8 +226,15 @@ fn a_changed_program_is_not_mixed_with_its_old_results() {
     folder.ok("run --retry-failed");
     folder.ok("generate --per-cell 3");
     folder.write("solver.sh", format!("{ANSWER} # faster"));
-    for line in ["run --resume", "generate study.toml", "split --shards 2 --into shards"] {
-        folder.fails(line, &["mine has changed", "solver.sh", "tracker forget mine"]);
+    for line in [
+        "run --resume",
+        "generate study.toml",
+        "split --shards 2 --into shards",
+    ] {
+        folder.fails(
+            line,
+            &["mine has changed", "solver.sh", "tracker forget mine"],
+        );
     }
     folder.ok("forget mine --yes");
     folder.ok("run --resume");

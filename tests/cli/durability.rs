@@ -23,8 +23,13 @@ fn threads_and_growth_in_steps_change_nothing() {
     single.ok(&format!("reproduce --threads 1 {flags}"));
     assert!(single.contents() == expected);
     grown.ok("reproduce --sizes 18 --per-cell 1 --draws 2 --solvers ap --references optimum");
-    for step in ["--draws 6", "--solvers robust,ad", "--references warm", "--sizes 8 --per-cell 2", "--references cold"]
-    {
+    for step in [
+        "--draws 6",
+        "--solvers robust,ad",
+        "--references warm",
+        "--sizes 8 --per-cell 2",
+        "--references cold",
+    ] {
         grown.ok(&format!("generate {step}"));
         grown.ok("run --resume --threads 3");
     }
@@ -53,33 +58,50 @@ fn a_run_killed_at_many_points_resumes_to_the_same_study() {
 #[test]
 fn a_killed_generate_recovers() {
     let folder = Folder::new();
-    for flags in ["--sizes 40 --per-cell 1 --draws 100", "--sizes 40 --per-cell 1 --draws 250"] {
+    for flags in [
+        "--sizes 40 --per-cell 1 --draws 100",
+        "--sizes 40 --per-cell 1 --draws 250",
+    ] {
         for attempt in 0.. {
-            let child = folder.start(&format!("generate {flags} --solvers edd --references optimum"));
+            let child = folder.start(&format!(
+                "generate {flags} --solvers edd --references optimum"
+            ));
             std::thread::sleep(Duration::from_millis(4 * attempt + attempt * attempt));
             if signalled(child, Signal::KILL).code == Some(0) {
                 break;
             }
             if folder.file("tracker.db").exists() {
-                assert_eq!(folder.number("SELECT count(*) - 25 * (SELECT draws FROM noises) FROM perturbations"), 0.0);
+                assert_eq!(
+                    folder.number(
+                        "SELECT count(*) - 25 * (SELECT draws FROM noises) FROM perturbations"
+                    ),
+                    0.0
+                );
             }
         }
     }
     folder.ok("run");
-    assert!(folder.contents() == clean("--sizes 40 --per-cell 1 --draws 250 --solvers edd --references optimum"));
+    assert!(
+        folder.contents()
+            == clean("--sizes 40 --per-cell 1 --draws 250 --solvers edd --references optimum")
+    );
     assert_eq!(folder.listing(), ["tracker.db"]);
 }
 
 #[test]
 fn eight_processes_on_a_missing_file_leave_one_sound_study() {
     let folder = Folder::new();
-    let children: Vec<_> = (0..8).map(|_| folder.start(&format!("reproduce {SMALL}"))).collect();
+    let children: Vec<_> = (0..8)
+        .map(|_| folder.start(&format!("reproduce {SMALL}")))
+        .collect();
     let (done, refused): (Vec<Ran>, Vec<Ran>) = children
         .into_iter()
         .map(|child| Ran::from(child.wait_with_output().unwrap()))
         .partition(|ran| ran.code == Some(0));
     assert!(!done.is_empty());
-    refused.into_iter().for_each(|ran| _ = ran.exits(1).says(&["is being written by"]));
+    refused
+        .into_iter()
+        .for_each(|ran| _ = ran.exits(1).says(&["is being written by"]));
     folder.ok("verify --all");
     assert!(folder.contents() == clean(SMALL));
 }
@@ -91,13 +113,27 @@ fn signals_keep_what_is_finished_and_readers_work_meanwhile() {
         folder.ok("generate --db a.db --sizes 10 --per-cell 1 --draws 3");
         folder.ok("generate --db a.db --sizes 900");
         let child = folder.start("--db a.db run");
-        wait_until("results are stored", || folder.json("--db a.db status")[0]["draws_scored"].as_i64() > Some(0));
-        folder.run("--db a.db report").exits(0).says(&["Table 1", "incomplete"]);
-        folder.run("--db a.db status").says(&["is active", &format!("process {}", child.id())]);
-        folder.fails("--db a.db run --resume", &[&format!("process {}", child.id()), "tracker --db a.db run"]);
+        wait_until("results are stored", || {
+            folder.json("--db a.db status")[0]["draws_scored"].as_i64() > Some(0)
+        });
+        folder
+            .run("--db a.db report")
+            .exits(0)
+            .says(&["Table 1", "incomplete"]);
+        folder
+            .run("--db a.db status")
+            .says(&["is active", &format!("process {}", child.id())]);
+        folder.fails(
+            "--db a.db run --resume",
+            &[&format!("process {}", child.id()), "tracker --db a.db run"],
+        );
         folder.fails("--db a.db generate --draws 9", &["is being written by"]);
-        signalled(child, signal).exits(code).says(&["tracker --db a.db run --resume"]);
-        folder.run("--db a.db status").says(&["No runner is active", "incomplete"]);
+        signalled(child, signal)
+            .exits(code)
+            .says(&["tracker --db a.db run --resume"]);
+        folder
+            .run("--db a.db status")
+            .says(&["No runner is active", "incomplete"]);
         folder.fails("--db a.db run", &["already has results", "--resume"]);
     }
 }
@@ -107,7 +143,10 @@ fn a_full_disk_loses_nothing() {
     let folder = Folder::new();
     // A limit on file size fails writes as a full disk does. Its unit is 512 bytes.
     let limited = |blocks: u32, line: &str| {
-        folder.shell(&format!("ulimit -f {blocks}; exec \"$TRACKER\" {line}")).exits(1).says(&["disk"])
+        folder
+            .shell(&format!("ulimit -f {blocks}; exec \"$TRACKER\" {line}"))
+            .exits(1)
+            .says(&["disk"])
     };
     limited(400, &format!("generate {LONGER}"));
     assert!(folder.listing().is_empty());
@@ -125,8 +164,15 @@ fn a_rollback_journal_and_no_locks_give_the_same_study() {
         let steps = format!(
             "t generate {SMALL}; t split --shards 2 --into s; t --db s/shard-0001.db run; t merge s/*.db; t run --resume"
         );
-        folder.shell(&format!("set -e; export {setting}; t() {{ \"$TRACKER\" \"$@\"; }}; {steps}")).exits(0);
-        assert_eq!(folder.rows("PRAGMA journal_mode")[0]["journal_mode"], "delete");
+        folder
+            .shell(&format!(
+                "set -e; export {setting}; t() {{ \"$TRACKER\" \"$@\"; }}; {steps}"
+            ))
+            .exits(0);
+        assert_eq!(
+            folder.rows("PRAGMA journal_mode")[0]["journal_mode"],
+            "delete"
+        );
         assert!(folder.contents() == clean(SMALL));
     }
 }

@@ -19,16 +19,37 @@ fn repeating_changes_nothing_and_contradictions_are_named() {
     folder.ok(&format!("generate --seed 7 {SMALL}"));
     folder.ok("reproduce --from jobs.csv");
     let before = folder.bytes("tracker.db");
-    for flags in ["", SMALL, "--draws 2", "--from jobs.csv", "--seed 7 --solvers ap"] {
-        folder.run(&format!("generate {flags}")).exits(0).says(&["Nothing to add"]);
+    for flags in [
+        "",
+        SMALL,
+        "--draws 2",
+        "--from jobs.csv",
+        "--seed 7 --solvers ap",
+    ] {
+        folder
+            .run(&format!("generate {flags}"))
+            .exits(0)
+            .says(&["Nothing to add"]);
     }
     folder.fails("generate --seed 8", &["seed 7, not 8"]);
     folder.write("jobs.csv", "p,w,d\n1,2,3\n4,5,7\n");
-    folder.fails("generate --from jobs.csv", &["job 2", "4, 5, 6, not 4, 5, 7"]);
+    folder.fails(
+        "generate --from jobs.csv",
+        &["job 2", "4, 5, 6, not 4, 5, 7"],
+    );
     for (text, difference) in [
-        ("[[solvers]]\nname = 'AP'\nkind = 'ap'\nc = 0.5", "c = 0.8, not 0.5"),
-        ("[[noise]]\nname = 'erlang'\ndistribution = 'gamma'\ncv = 0.2", "erlang, not gamma"),
-        ("[[instances]]\ndue_dates = 'printed'", "\"cited\", not \"printed\""),
+        (
+            "[[solvers]]\nname = 'AP'\nkind = 'ap'\nc = 0.5",
+            "c = 0.8, not 0.5",
+        ),
+        (
+            "[[noise]]\nname = 'erlang'\ndistribution = 'gamma'\ncv = 0.2",
+            "erlang, not gamma",
+        ),
+        (
+            "[[instances]]\ndue_dates = 'printed'",
+            "\"cited\", not \"printed\"",
+        ),
         ("[reference_search]\ntabu_rule = 'printed'", "tabu_rule"),
     ] {
         folder.write("other.toml", text);
@@ -48,14 +69,23 @@ fn an_exported_study_regenerates_itself_without_its_sources() {
     let more = "[[instances]]\nname = 'own'\nfiles = ['data/*.csv']\n[[noise]]\nname = 'wild'\ndistribution = 'normal'\ncv = 0.4\ndraws = 2\n\
                 [[solvers]]\nkind = 'ap'\nc = [0.6, 1]\niterations = ['2n', 5]\nmoves = 'late'\nvariance = 'printed'\n\
                 [[solvers]]\nkind = 'robust'\nmodel = 'wild'\n";
-    let text = format!("\u{FEFF}seed = 5\n{}{more}", folder.read("study.toml")).replace('\n', "\r\n");
-    folder.write("study.toml", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    let text =
+        format!("\u{FEFF}seed = 5\n{}{more}", folder.read("study.toml")).replace('\n', "\r\n");
+    folder.write(
+        "study.toml",
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
     folder.run("reproduce study.toml").exits(0).says(&[
         "mine(width=2.5)",
         "AP(c=0.6, iterations=2n)",
         "AP(c=1, iterations=5)",
     ]);
-    assert_eq!(folder.rows("SELECT name FROM jobs WHERE name IS NOT NULL")[0]["name"], "a \"b\"");
+    assert_eq!(
+        folder.rows("SELECT name FROM jobs WHERE name IS NOT NULL")[0]["name"],
+        "a \"b\""
+    );
 
     let (exported, copy) = (folder.ok("export"), Folder::new());
     copy.write("again.toml", &exported);
@@ -63,7 +93,10 @@ fn an_exported_study_regenerates_itself_without_its_sources() {
     assert!(copy.contents() == folder.contents());
     assert_eq!(copy.ok("export"), exported);
     folder.write("again.toml", &exported);
-    folder.run("generate again.toml").exits(0).says(&["Nothing to add"]);
+    folder
+        .run("generate again.toml")
+        .exits(0)
+        .says(&["Nothing to add"]);
 }
 
 #[test]
@@ -72,8 +105,14 @@ fn a_new_solver_runs_alone_and_can_be_forgotten() {
     folder.ok(&format!("reproduce {SMALL}"));
     let before = folder.contents();
     // Its 50 runs, and on each of their 6 draws a cost and a warm reference.
-    folder.run("reproduce --solvers dp").exits(0).says(&["Stored 650 results"]);
-    assert_eq!(folder.number("SELECT count(DISTINCT provenance_id) FROM runs WHERE solver <> 'DP'"), 1.0);
+    folder
+        .run("reproduce --solvers dp")
+        .exits(0)
+        .says(&["Stored 650 results"]);
+    assert_eq!(
+        folder.number("SELECT count(DISTINCT provenance_id) FROM runs WHERE solver <> 'DP'"),
+        1.0
+    );
     folder.fails("forget DP", &["50 runs", "--yes"]);
     folder.fails("forget XY --yes", &["\"AD\", \"AP\", \"DP\""]);
     folder.ok("forget DP --yes");
@@ -87,8 +126,14 @@ fn another_revision_of_a_built_in_solver_is_not_mixed_in() {
     let folder = Folder::new();
     folder.ok(&format!("reproduce {SMALL}"));
     folder.ok("generate --sizes 5");
-    folder.edit("tracker.db", "UPDATE solvers SET revision = 0 WHERE solver = 'AP'");
-    folder.fails("run --resume", &["AP has changed", "revision 0", "tracker forget AP"]);
+    folder.edit(
+        "tracker.db",
+        "UPDATE solvers SET revision = 0 WHERE solver = 'AP'",
+    );
+    folder.fails(
+        "run --resume",
+        &["AP has changed", "revision 0", "tracker forget AP"],
+    );
     folder.ok("forget AP --yes");
     folder.ok("run --resume");
 }
@@ -96,7 +141,10 @@ fn another_revision_of_a_built_in_solver_is_not_mixed_in() {
 #[test]
 fn provenance_names_the_commit_of_the_study_files_folder() {
     let folder = Folder::new();
-    folder.write("repo/study.toml", "[[instances]]\nsizes = [5]\nper_cell = 1\n[[noise]]\ndraws = 1\n");
+    folder.write(
+        "repo/study.toml",
+        "[[instances]]\nsizes = [5]\nper_cell = 1\n[[noise]]\ndraws = 1\n",
+    );
     let git = "cd repo; git init -q; git add .; git -c user.name=t -c user.email=t@example.org commit -qm t; git rev-parse HEAD";
     let commit = folder.shell(git).exits(0).stdout;
     folder.ok("reproduce repo/study.toml --threads 2");
@@ -104,12 +152,19 @@ fn provenance_names_the_commit_of_the_study_files_folder() {
     folder.ok("reproduce repo/study.toml");
     let rows = folder.rows("SELECT * FROM provenance ORDER BY provenance_id");
     assert_eq!(
-        (&rows[0]["git_commit"], &rows[0]["git_dirty"], &rows[1]["git_dirty"]),
+        (
+            &rows[0]["git_commit"],
+            &rows[0]["git_dirty"],
+            &rows[1]["git_dirty"]
+        ),
         (&commit.trim().into(), &0.into(), &1.into())
     );
     assert_eq!(
         (&rows[0]["command_line"], &rows[0]["threads"]),
-        (&"tracker reproduce repo/study.toml --threads 2".into(), &2.into())
+        (
+            &"tracker reproduce repo/study.toml --threads 2".into(),
+            &2.into()
+        )
     );
     assert!(rows[0]["finished_at"].as_str() >= rows[0]["started_at"].as_str());
     assert_eq!(folder.number("SELECT count(*) FROM runs r WHERE solver = 'AD' AND cost = (SELECT min(objective) FROM traces t WHERE t.run_id = r.run_id)"), 25.0);
@@ -119,8 +174,20 @@ fn provenance_names_the_commit_of_the_study_files_folder() {
 fn the_examples_without_a_command_run() {
     for (name, solvers) in [("sweep.toml", 8), ("beyond-the-paper.toml", 5)] {
         let folder = Folder::new();
-        folder.ok(&format!("reproduce {} --sizes 10 --per-cell 1 --draws 3", example(name)));
-        assert_eq!(folder.json("status").as_array().unwrap().iter().filter(|row| row["done"] == 25).count(), solvers);
+        folder.ok(&format!(
+            "reproduce {} --sizes 10 --per-cell 1 --draws 3",
+            example(name)
+        ));
+        assert_eq!(
+            folder
+                .json("status")
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|row| row["done"] == 25)
+                .count(),
+            solvers
+        );
         folder.ok("verify");
     }
 }

@@ -10,7 +10,8 @@ const ALL: &str = "s/shard-0001.db s/shard-0002.db s/shard-0003.db";
 
 fn split_and_run(folder: &Folder) {
     assert_eq!(folder.ok("split --shards 3 --into s").lines().count(), 3);
-    ALL.split(' ').for_each(|shard| _ = folder.run(&format!("--db {shard} run --resume")));
+    ALL.split(' ')
+        .for_each(|shard| _ = folder.run(&format!("--db {shard} run --resume")));
 }
 
 fn local(flags: &str) -> String {
@@ -30,14 +31,20 @@ fn shards_of_a_begun_study_merge_into_a_grown_one_and_twice_changes_nothing() {
     folder.ok("generate --draws 8 --solvers dp --sizes 5");
     folder.ok(&format!("merge {ALL}"));
     let once = folder.bytes("tracker.db");
-    folder.run(&format!("merge {ALL}")).exits(0).says(&["0 new runs and 0 new draw results"]);
+    folder
+        .run(&format!("merge {ALL}"))
+        .exits(0)
+        .says(&["0 new runs and 0 new draw results"]);
     assert!(folder.bytes("tracker.db") == once);
     assert_eq!(folder.number("SELECT count(*) FROM provenance"), 4.0);
     folder.ok("run --resume");
     assert!(folder.contents() == local("--sizes 5,8,12 --per-cell 1 --draws 8 --solvers ad,ap,dp"));
     folder.ok(&format!("merge --remove {ALL}"));
     assert_eq!(folder.file("s").read_dir().unwrap().count(), 0);
-    folder.run("split --shards 2 --into t").exits(0).says(&["Nothing is pending"]);
+    folder
+        .run("split --shards 2 --into t")
+        .exits(0)
+        .says(&["Nothing is pending"]);
 }
 
 #[test]
@@ -47,7 +54,9 @@ fn shards_are_balanced_by_cost() {
     folder.ok("split --shards 5 --into s");
     for shard in 1..=5 {
         assert_eq!(
-            folder.json(&format!("--db s/shard-000{shard}.db sql 'SELECT sum(n = 100) AS large FROM instances'"))[0]["large"],
+            folder.json(&format!(
+                "--db s/shard-000{shard}.db sql 'SELECT sum(n = 100) AS large FROM instances'"
+            ))[0]["large"],
             5
         );
     }
@@ -55,7 +64,10 @@ fn shards_are_balanced_by_cost() {
 
 #[test]
 fn a_killed_task_and_a_killed_merge_lose_nothing() {
-    let (folder, flags) = (Folder::new(), "--sizes 40 --per-cell 1 --draws 200 --solvers ad,edd");
+    let (folder, flags) = (
+        Folder::new(),
+        "--sizes 40 --per-cell 1 --draws 200 --solvers ad,edd",
+    );
     folder.ok(&format!("generate {flags}"));
     folder.ok("split --shards 1 --into s");
     let task = folder.start("--db s/shard-0001.db run --threads 1");
@@ -85,7 +97,10 @@ fn damaged_foreign_and_conflicting_shards_are_refused_by_name() {
     split_and_run(&folder);
     folder.ok("merge s/shard-0001.db");
     folder.ok(&format!("--db foreign.db reproduce {SMALL}"));
-    let (merged, mut fresh) = (folder.bytes("s/shard-0001.db"), folder.bytes("s/shard-0002.db"));
+    let (merged, mut fresh) = (
+        folder.bytes("s/shard-0001.db"),
+        folder.bytes("s/shard-0002.db"),
+    );
     folder.write("short.db", &fresh[..fresh.len() - 9000]);
     let end = fresh.len();
     fresh[end - 30_000..].fill(0xAA);
@@ -97,8 +112,14 @@ fn damaged_foreign_and_conflicting_shards_are_refused_by_name() {
             "UPDATE run_records SET sequence = json_set(sequence, '$[0]', sequence -> 1, '$[1]', sequence -> 0)",
         ),
         ("cost.db", "UPDATE draw_costs SET cost = cost + 1"),
-        ("reference.db", "UPDATE shared_references SET cost = cost + 1"),
-        ("draw.db", "UPDATE perturbations SET durations = json_set(durations, '$[0]', 5)"),
+        (
+            "reference.db",
+            "UPDATE shared_references SET cost = cost + 1",
+        ),
+        (
+            "draw.db",
+            "UPDATE perturbations SET durations = json_set(durations, '$[0]', 5)",
+        ),
     ] {
         folder.write(name, &merged);
         folder.edit(name, edit);
@@ -117,7 +138,11 @@ fn damaged_foreign_and_conflicting_shards_are_refused_by_name() {
         ("draw.db", "differs"),
     ] {
         folder.fails(&format!("merge --remove {name}"), &[name, cause]);
-        assert!(folder.bytes("tracker.db") == before && folder.file(name).exists() == (name != "absent.db"), "{name}");
+        assert!(
+            folder.bytes("tracker.db") == before
+                && folder.file(name).exists() == (name != "absent.db"),
+            "{name}"
+        );
     }
     folder.fails(&format!("merge damaged.db {ALL}"), &["damaged.db"]);
     assert!(folder.contents() == local(SMALL));
@@ -134,7 +159,13 @@ fn a_success_replaces_a_failure_and_never_the_reverse() {
     folder.ok("split --shards 1 --into again --retry-failed");
     folder.ok("--db again/shard-0001.db run --resume");
     folder.ok(&format!("merge again/shard-0001.db {ALL}"));
-    assert_eq!((&folder.json("status")[1]["done"], folder.number("SELECT count(*) FROM errors")), (&4.into(), 72.0));
+    assert_eq!(
+        (
+            &folder.json("status")[1]["done"],
+            folder.number("SELECT count(*) FROM errors")
+        ),
+        (&4.into(), 72.0)
+    );
     folder.ok("verify");
 }
 
@@ -149,7 +180,10 @@ fn a_commands_other_answer_is_set_aside_and_a_moved_shard_finds_its_program() {
     folder.write("far/solver.sh", "cat answer");
     folder.write("far/answer", r#"{"sequence": [6, 5, 4, 3, 2, 1]}"#);
     folder.ok("--db s/shard-0001.db run --solver-dir far");
-    folder.run("merge s/shard-0001.db").exits(0).says(&["4 runs", "kept its own"]);
+    folder
+        .run("merge s/shard-0001.db")
+        .exits(0)
+        .says(&["4 runs", "kept its own"]);
     assert!(folder.contents() == before);
 }
 
@@ -163,8 +197,13 @@ fn a_submission_that_fails_leaves_no_trace() {
         .says(&["--array=1-4", "--time=5", "afterany", r"Ann'\''s study"])
         .stdout;
     folder.write("scripts.sh", scripts);
-    folder.shell("sh -n scripts.sh && rm scripts.sh && mkdir bin").exits(0);
-    let (before, submit) = (folder.bytes("tracker.db"), "PATH=\"$PWD/bin\" \"$TRACKER\" run --slurm 4");
+    folder
+        .shell("sh -n scripts.sh && rm scripts.sh && mkdir bin")
+        .exits(0);
+    let (before, submit) = (
+        folder.bytes("tracker.db"),
+        "PATH=\"$PWD/bin\" \"$TRACKER\" run --slurm 4",
+    );
     folder.shell(submit).exits(1).says(&["cannot run `sbatch`"]);
     // This one takes the array and rejects the merge job.
     folder.write(
@@ -172,7 +211,10 @@ fn a_submission_that_fails_leaves_no_trace() {
         "#!/bin/sh\ncase \"$*\" in *--array*) echo 41 ;; *) echo 'sbatch: error: QOS limit' >&2; exit 1 ;; esac",
     );
     folder.write("bin/scancel", "#!/bin/sh\necho \"$@\" > bin/cancelled");
-    folder.shell(&format!("chmod +x bin/*; {submit}")).exits(1).says(&["sbatch: error: QOS limit"]);
+    folder
+        .shell(&format!("chmod +x bin/*; {submit}"))
+        .exits(1)
+        .says(&["sbatch: error: QOS limit"]);
     assert_eq!(folder.read("bin/cancelled"), "41\n");
     assert!(folder.bytes("tracker.db") == before && folder.listing() == ["bin", "tracker.db"]);
 }

@@ -26,13 +26,10 @@ fn the_worked_example_comes_out_exactly_and_leaves_no_database() {
     near(&best["expected_cost"], 5.345_368_298);
     near(&best["lower_bound"], 5.345_368_298);
     assert_eq!(best["alternatives"]["dp"]["cost"], 3.0);
-    folder.shell("\"$TRACKER\" solve - < jobs.csv").exits(0).says(&[
-        "given up",
-        "Erlang",
-        "--cv",
-        "certified gap",
-        "by due date",
-    ]);
+    folder
+        .shell("\"$TRACKER\" solve - < jobs.csv")
+        .exits(0)
+        .says(&["given up", "Erlang", "--cv", "certified gap", "by due date"]);
     assert_eq!(folder.listing(), ["jobs.csv"]);
 }
 
@@ -41,7 +38,11 @@ fn with_a_stated_spread_hours_and_minutes_agree() {
     let folder = Folder::new();
     for (name, unit) in [("hours", 1.0), ("minutes", 60.0)] {
         let row = |job: i32| {
-            [f64::from(1 + job * 7 % 11) / 4.0 * unit, f64::from(1 + job * 5 % 9), f64::from(2 + job * 13 % 17) * unit]
+            [
+                f64::from(1 + job * 7 % 11) / 4.0 * unit,
+                f64::from(1 + job * 5 % 9),
+                f64::from(2 + job * 13 % 17) * unit,
+            ]
         };
         let rows = |with_sd: bool| {
             let line = |job: i32| {
@@ -50,21 +51,48 @@ fn with_a_stated_spread_hours_and_minutes_agree() {
                     row(job)[0],
                     row(job)[1],
                     row(job)[2],
-                    if with_sd { format!(",{}", row(job)[0] * f64::from(job % 3) / 4.0) } else { String::new() }
+                    if with_sd {
+                        format!(",{}", row(job)[0] * f64::from(job % 3) / 4.0)
+                    } else {
+                        String::new()
+                    }
                 )
             };
             (0..20).map(line).collect::<String>()
         };
-        folder.write(&format!("{name}.csv"), format!("job,p,w,d\n{}", rows(false)));
-        folder.write(&format!("{name}-sd.csv"), format!("job,p,w,d,sd\n{}", rows(true)));
+        folder.write(
+            &format!("{name}.csv"),
+            format!("job,p,w,d\n{}", rows(false)),
+        );
+        folder.write(
+            &format!("{name}-sd.csv"),
+            format!("job,p,w,d,sd\n{}", rows(true)),
+        );
     }
-    for rest in [".csv --cv 0.2", "-sd.csv", ".csv --cv 0.3 --distribution lognormal --solver ap"] {
-        let [hours, minutes] = ["hours", "minutes"].map(|name| folder.json(&format!("solve {name}{rest}")));
-        for key in ["sequence", "cost", "expected_cost", "sd_cost", "standard_error"] {
-            assert!(hours[key] == minutes[key] && !hours[key].is_null(), "{rest}: {key}");
+    for rest in [
+        ".csv --cv 0.2",
+        "-sd.csv",
+        ".csv --cv 0.3 --distribution lognormal --solver ap",
+    ] {
+        let [hours, minutes] =
+            ["hours", "minutes"].map(|name| folder.json(&format!("solve {name}{rest}")));
+        for key in [
+            "sequence",
+            "cost",
+            "expected_cost",
+            "sd_cost",
+            "standard_error",
+        ] {
+            assert!(
+                hours[key] == minutes[key] && !hours[key].is_null(),
+                "{rest}: {key}"
+            );
         }
     }
-    assert_ne!(folder.json("solve hours.csv")["sd_cost"], folder.json("solve minutes.csv")["sd_cost"]);
+    assert_ne!(
+        folder.json("solve hours.csv")["sd_cost"],
+        folder.json("solve minutes.csv")["sd_cost"]
+    );
     folder.fails("solve hours.csv --cv -1", &["`cv`", "above 0"]);
     folder.write("blank.csv", "p,d,sd\n1,2,\n");
     folder.fails("solve blank.csv", &["row 2", "column 3", "missing"]);
@@ -74,14 +102,26 @@ fn with_a_stated_spread_hours_and_minutes_agree() {
 #[test]
 fn its_csv_reads_back_and_its_page_keeps_names_as_text() {
     let folder = Folder::new();
-    folder.write("jobs.csv", "job,p,w,d\n=1+<b>&_%,0.2,5,0.3\nsecond,0.1,5,0.3\nlate,1,1,-4\n");
-    folder.write("order.csv", folder.ok("solve jobs.csv --solver dp --format csv --html page.html"));
+    folder.write(
+        "jobs.csv",
+        "job,p,w,d\n=1+<b>&_%,0.2,5,0.3\nsecond,0.1,5,0.3\nlate,1,1,-4\n",
+    );
+    folder.write(
+        "order.csv",
+        folder.ok("solve jobs.csv --solver dp --format csv --html page.html"),
+    );
     let again = folder.json("solve order.csv --solver given");
-    assert_eq!((&again["sequence"], &again["cost"]), (&json!(["=1+<b>&_%", "second", "late"]), &json!(1.0)));
+    assert_eq!(
+        (&again["sequence"], &again["cost"]),
+        (&json!(["=1+<b>&_%", "second", "late"]), &json!(1.0))
+    );
     assert!(folder.read("order.csv").contains("'=1+"));
     let page = folder.read("page.html");
     assert!(page.contains("<svg") && page.contains("&lt;b&gt;") && !page.contains("<b>"));
-    folder.run(&format!("solve {} --cv 0.2", example("jobs.csv"))).exits(0).says(&["Annual report", "standard error"]);
+    folder
+        .run(&format!("solve {} --cv 0.2", example("jobs.csv")))
+        .exits(0)
+        .says(&["Annual report", "standard error"]);
 }
 
 #[test]
@@ -95,5 +135,8 @@ fn a_faulty_file_imports_nothing() {
     folder.fails("solve huge.csv", &["limit of 16 MB"]);
     assert!(!folder.file("tracker.db").exists());
     folder.write("lists/worse.csv", "p,d\n1,2\n2,3\n");
-    folder.run("generate --from lists").exits(0).says(&["2 instances", "every weight is 1"]);
+    folder
+        .run("generate --from lists")
+        .exits(0)
+        .says(&["2 instances", "every weight is 1"]);
 }

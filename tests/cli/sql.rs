@@ -10,7 +10,11 @@ fn study() -> Folder {
 fn the_promised_views_have_their_columns_and_agree() {
     let folder = study();
     for (view, columns, rows) in [
-        ("instances", "instance_id, instance_set, instance, n, tf, rdd", 50),
+        (
+            "instances",
+            "instance_id, instance_set, instance, n, tf, rdd",
+            50,
+        ),
         ("jobs", "instance_id, job, p, w, d", 500),
         ("perturbed_jobs", "instance_id, noise, draw, job, p", 3000),
         (
@@ -23,9 +27,17 @@ fn the_promised_views_have_their_columns_and_agree() {
             "run_id, instance_id, instance, n, solver, repeat, noise, draw, reference, cost, reference_cost, error",
             1800,
         ),
-        ("reference_runs", "instance_id, noise, draw, reference, run_id, cost, sequence", 1200),
+        (
+            "reference_runs",
+            "instance_id, noise, draw, reference, run_id, cost, sequence",
+            1200,
+        ),
     ] {
-        assert_eq!(folder.rows(&format!("SELECT {columns} FROM {view}")).len(), rows, "{view}");
+        assert_eq!(
+            folder.rows(&format!("SELECT {columns} FROM {view}")).len(),
+            rows,
+            "{view}"
+        );
     }
     // Each draw's cost again, from the views alone.
     let recount = "SELECT count(*) FROM costs JOIN (
@@ -35,7 +47,10 @@ fn the_promised_views_have_their_columns_and_agree() {
             JOIN perturbed_jobs x ON x.instance_id = r.instance_id AND x.job = j.job
         ) GROUP BY run_id, draw) USING (run_id, draw) WHERE cost = again";
     assert_eq!(folder.number(recount), 600.0);
-    assert_eq!(folder.number("SELECT count(*) FROM errors WHERE reference <> 'cold' AND error < 0"), 0.0);
+    assert_eq!(
+        folder.number("SELECT count(*) FROM errors WHERE reference <> 'cold' AND error < 0"),
+        0.0
+    );
 }
 
 #[test]
@@ -65,23 +80,54 @@ fn functions_and_values_come_through() {
     let sql = "SELECT sqrt(2) a, ln(exp(3)) b, pow(2, 0.5) c, log(2, 8) d, median(value) e, percentile(value, 25) f,
                stddev(value) g, sqrt(-1) h FROM json_each('[1, 9, 3, null, 7]')";
     let row = &folder.rows(sql)[0];
-    let expected = [2f64.sqrt(), 3.0, 2f64.sqrt(), 3.0, 5.0, 2.5, (40.0f64 / 3.0).sqrt()];
-    ["a", "b", "c", "d", "e", "f", "g"].iter().zip(expected).for_each(|(key, value)| assert_close(&row[key], value));
+    let expected = [
+        2f64.sqrt(),
+        3.0,
+        2f64.sqrt(),
+        3.0,
+        5.0,
+        2.5,
+        (40.0f64 / 3.0).sqrt(),
+    ];
+    ["a", "b", "c", "d", "e", "f", "g"]
+        .iter()
+        .zip(expected)
+        .for_each(|(key, value)| assert_close(&row[key], value));
     assert!(row["h"].is_null());
-    let mixed = folder.ok("sql --format csv \"SELECT -1.5 a, '-x' b, NULL c, 0.1 + 0.2 d, x'00ff' e, 'p,q' f\"");
-    assert_eq!(mixed, "a,b,c,d,e,f\n-1.5,'-x,,0.30000000000000004,00ff,\"p,q\"\n");
-    assert_eq!(folder.ok("sql --format csv 'SELECT n FROM runs WHERE 0'"), "n\n");
-    assert!(!folder.ok("sql \"SELECT char(27) || '[2J'\"").contains('\u{1b}'));
+    let mixed = folder
+        .ok("sql --format csv \"SELECT -1.5 a, '-x' b, NULL c, 0.1 + 0.2 d, x'00ff' e, 'p,q' f\"");
+    assert_eq!(
+        mixed,
+        "a,b,c,d,e,f\n-1.5,'-x,,0.30000000000000004,00ff,\"p,q\"\n"
+    );
+    assert_eq!(
+        folder.ok("sql --format csv 'SELECT n FROM runs WHERE 0'"),
+        "n\n"
+    );
+    assert!(
+        !folder
+            .ok("sql \"SELECT char(27) || '[2J'\"")
+            .contains('\u{1b}')
+    );
 }
 
 #[test]
 fn an_endless_result_streams_and_a_closed_pipe_is_quiet() {
     let folder = study();
     for format in ["csv", "json", "table"] {
-        let endless = "WITH RECURSIVE c(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM c) SELECT x FROM c";
-        let ran =
-            folder.shell(&format!("(\"$TRACKER\" sql --format {format} '{endless}'; echo $? > status) | head -n 3"));
-        assert_eq!((ran.stdout.lines().count(), &*ran.stderr, &*folder.read("status")), (3, "", "0\n"));
+        let endless =
+            "WITH RECURSIVE c(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM c) SELECT x FROM c";
+        let ran = folder.shell(&format!(
+            "(\"$TRACKER\" sql --format {format} '{endless}'; echo $? > status) | head -n 3"
+        ));
+        assert_eq!(
+            (
+                ran.stdout.lines().count(),
+                &*ran.stderr,
+                &*folder.read("status")
+            ),
+            (3, "", "0\n")
+        );
     }
 }
 
@@ -91,6 +137,10 @@ fn every_query_file_runs_as_it_is() {
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/queries")).unwrap() {
         let path = entry.unwrap().path();
         let rows = folder.json(&format!("sql --file '{}'", path.display()));
-        assert_eq!(rows.as_array().unwrap().is_empty(), path.ends_with("failures.sql"), "{path:?}");
+        assert_eq!(
+            rows.as_array().unwrap().is_empty(),
+            path.ends_with("failures.sql"),
+            "{path:?}"
+        );
     }
 }

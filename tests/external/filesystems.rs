@@ -28,15 +28,25 @@ fn nfs_gets_a_rollback_journal_and_missing_locks_a_way_out() {
     let (folder, elsewhere) = (Folder::new(), tempfile::tempdir().unwrap());
     let shim = elsewhere.path().join("shim.so").display().to_string();
     folder.write("shim.c", SHIM);
-    folder.shell(&format!("cc -shared -fPIC -o {shim} shim.c -ldl")).exits(0);
-    let on_nfs =
-        |settings: &str, line: &str| folder.shell(&format!("LD_PRELOAD={shim} {settings} \"$TRACKER\" {line}"));
+    folder
+        .shell(&format!("cc -shared -fPIC -o {shim} shim.c -ldl"))
+        .exits(0);
+    let on_nfs = |settings: &str, line: &str| {
+        folder.shell(&format!("LD_PRELOAD={shim} {settings} \"$TRACKER\" {line}"))
+    };
     folder.ok(&format!("generate {SMALL}"));
     assert_eq!(folder.rows("PRAGMA journal_mode")[0]["journal_mode"], "wal");
     on_nfs("", "run").exits(0);
-    assert_eq!(folder.rows("PRAGMA journal_mode")[0]["journal_mode"], "delete");
-    on_nfs("WITHOUT_LOCKS=1", "reproduce --draws 7").exits(1).says(&["no working file locks", "TRACKER_NO_LOCKS=1"]);
-    on_nfs("WITHOUT_LOCKS=1", "status").exits(1).says(&["TRACKER_NO_LOCKS=1"]);
+    assert_eq!(
+        folder.rows("PRAGMA journal_mode")[0]["journal_mode"],
+        "delete"
+    );
+    on_nfs("WITHOUT_LOCKS=1", "reproduce --draws 7")
+        .exits(1)
+        .says(&["no working file locks", "TRACKER_NO_LOCKS=1"]);
+    on_nfs("WITHOUT_LOCKS=1", "status")
+        .exits(1)
+        .says(&["TRACKER_NO_LOCKS=1"]);
     on_nfs("WITHOUT_LOCKS=1 TRACKER_NO_LOCKS=1", "reproduce --draws 7").exits(0);
     folder.ok("verify");
 }
@@ -52,5 +62,8 @@ fn a_full_disk_stops_a_run_that_later_resumes() {
         mount -o remount,size=64m .
         "$TRACKER" run --resume; "$TRACKER" verify"#,
     );
-    folder.shell("unshare --mount --map-root-user sh full.sh").exits(0).says(&["disk is full", "all match"]);
+    folder
+        .shell("unshare --mount --map-root-user sh full.sh")
+        .exits(0)
+        .says(&["disk is full", "all match"]);
 }

@@ -11,7 +11,10 @@ fn study_with_awkward_names() -> Folder {
         .zip(["ad", "ap", "dp"])
         .map(|(name, kind)| format!("[[solvers]]\nname = '{name}'\nkind = '{kind}'\n"))
         .collect();
-    folder.write("study.toml", solvers + "[[solvers]]\nkind = 'ad'\niterations = [1, 2, 3, 4, 5]");
+    folder.write(
+        "study.toml",
+        solvers + "[[solvers]]\nkind = 'ad'\niterations = [1, 2, 3, 4, 5]",
+    );
     folder.ok("reproduce study.toml --sizes 10,25 --per-cell 1 --draws 5");
     folder
 }
@@ -21,14 +24,33 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
     let folder = study_with_awkward_names();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/queries")).unwrap() {
         let path = entry.unwrap().path().display().to_string();
-        let ran = folder.shell(&format!("sqlite3 -bail -json tracker.db < '{path}'")).exits(0);
-        let stock: Vec<serde_json::Value> =
-            serde_json::from_str(if ran.stdout.is_empty() { "[]" } else { &ran.stdout }).unwrap();
+        let ran = folder
+            .shell(&format!("sqlite3 -bail -json tracker.db < '{path}'"))
+            .exits(0);
+        let stock: Vec<serde_json::Value> = serde_json::from_str(if ran.stdout.is_empty() {
+            "[]"
+        } else {
+            &ran.stdout
+        })
+        .unwrap();
         let own = folder.json(&format!("sql --file '{path}'"));
-        assert_eq!((stock.len(), &*ran.stderr), (own.as_array().unwrap().len(), ""), "{path}");
+        assert_eq!(
+            (stock.len(), &*ran.stderr),
+            (own.as_array().unwrap().len(), ""),
+            "{path}"
+        );
         for (stock, own) in stock.iter().zip(own.as_array().unwrap()) {
-            for key in ["stability", "max_draw_error", "mean_difference", "realised_cost", "share"] {
-                own[key].as_f64().into_iter().for_each(|value| assert_close(&stock[key], value));
+            for key in [
+                "stability",
+                "max_draw_error",
+                "mean_difference",
+                "realised_cost",
+                "share",
+            ] {
+                own[key]
+                    .as_f64()
+                    .into_iter()
+                    .for_each(|value| assert_close(&stock[key], value));
             }
         }
     }
@@ -37,17 +59,32 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
 #[test]
 fn the_latex_compiles_and_shows_the_names() {
     let folder = study_with_awkward_names();
-    let reports =
-        ["", "stability", "maxima", "cells", "compare", "quality", "timing"].map(|name| format!("report {name}"));
-    let lines = reports.into_iter().chain(["status".into(), format!("solve {} --cv 0.2", example("jobs.csv"))]);
-    let body: String = lines.map(|line| folder.ok(&format!("{line} --format latex")) + "\\clearpage\n").collect();
+    let reports = [
+        "",
+        "stability",
+        "maxima",
+        "cells",
+        "compare",
+        "quality",
+        "timing",
+    ]
+    .map(|name| format!("report {name}"));
+    let lines = reports.into_iter().chain([
+        "status".into(),
+        format!("solve {} --cv 0.2", example("jobs.csv")),
+    ]);
+    let body: String = lines
+        .map(|line| folder.ok(&format!("{line} --format latex")) + "\\clearpage\n")
+        .collect();
     assert!(body.contains("\\textbf{") && body.contains("\\toprule"));
     folder.write(
         "paper.tex",
         format!("\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{body}\\end{{document}}"),
     );
     folder
-        .shell("pdflatex -halt-on-error -interaction=nonstopmode paper.tex && pdftotext paper.pdf -")
+        .shell(
+            "pdflatex -halt-on-error -interaction=nonstopmode paper.tex && pdftotext paper.pdf -",
+        )
         .exits(0)
         .says(&["=1+<b>&"]);
 }
@@ -57,13 +94,19 @@ fn chromium_shows_the_plots_without_errors() {
     let folder = study_with_awkward_names();
     folder.ok("report --html study.html");
     folder.ok(&format!("solve {} --html plan.html", example("jobs.csv")));
-    let sandbox = if rustix::process::geteuid().is_root() { "--no-sandbox" } else { "" };
+    let sandbox = if rustix::process::geteuid().is_root() {
+        "--no-sandbox"
+    } else {
+        ""
+    };
     let quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
     for (page, plots) in [("study.html", 12), ("plan.html", 1)] {
         let ran = folder.shell(&format!("chromium --headless {sandbox} {quiet} --user-data-dir=profile --enable-logging=stderr --dump-dom {page}")).exits(0);
         assert_eq!(ran.stdout.matches("<svg").count(), plots);
         assert!(
-            !ran.stderr.contains("CONSOLE") && !ran.stdout.contains("<b>") && !ran.stdout.contains("src="),
+            !ran.stderr.contains("CONSOLE")
+                && !ran.stdout.contains("<b>")
+                && !ran.stdout.contains("src="),
             "{}",
             ran.stderr
         );
@@ -86,16 +129,28 @@ fn a_spreadsheet_keeps_names_as_text_and_negatives_as_numbers() {
 #[test]
 fn the_python_example_runs_and_pandas_reads_it() {
     let folder = Folder::new();
-    folder.ok(&format!("reproduce {} --per-cell 1 --draws 5", example("own-solver.toml")));
-    let read =
-        "import sqlite3, pandas; print(len(pandas.read_sql('SELECT * FROM errors', sqlite3.connect('tracker.db'))))";
-    assert_eq!(folder.shell(&format!("python3 -c \"{read}\"")).exits(0).stdout, "750\n");
+    folder.ok(&format!(
+        "reproduce {} --per-cell 1 --draws 5",
+        example("own-solver.toml")
+    ));
+    let read = "import sqlite3, pandas; print(len(pandas.read_sql('SELECT * FROM errors', sqlite3.connect('tracker.db'))))";
+    assert_eq!(
+        folder
+            .shell(&format!("python3 -c \"{read}\""))
+            .exits(0)
+            .stdout,
+        "750\n"
+    );
 }
 
 #[test]
 fn cp_sat_agrees_with_dp_on_wt40() {
     let folder = Folder::new();
-    folder.ok(&format!("reproduce {} --draws 1 --from '{}'", example("cp-sat.toml"), data("orlib/wt40.txt")));
+    folder.ok(&format!(
+        "reproduce {} --draws 1 --from '{}'",
+        example("cp-sat.toml"),
+        data("orlib/wt40.txt")
+    ));
     let agreeing = "SELECT count(*) FROM runs a JOIN runs b USING (instance_id, cost) WHERE a.solver = 'DP' AND b.solver = 'CP-SAT'";
     assert_eq!(folder.number(agreeing), 125.0);
 }

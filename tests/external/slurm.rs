@@ -20,31 +20,59 @@ fn local() -> String {
 
 /// Returns the ids of the array and of the merge job.
 fn submit(folder: &Folder, line: &str) -> Vec<String> {
-    let said = folder.run(line).exits(0).says(&["Logs:", "tracker.db.slurm"]).stdout;
-    let id_after = |words: &str| said.split(words).nth(1).unwrap().chars().take_while(char::is_ascii_digit).collect();
+    let said = folder
+        .run(line)
+        .exits(0)
+        .says(&["Logs:", "tracker.db.slurm"])
+        .stdout;
+    let id_after = |words: &str| {
+        said.split(words)
+            .nth(1)
+            .unwrap()
+            .chars()
+            .take_while(char::is_ascii_digit)
+            .collect()
+    };
     vec![id_after("job array "), id_after("merge job ")]
 }
 
 fn await_jobs(folder: &Folder, ids: &[String]) {
     wait_until("the jobs end", || {
         std::thread::sleep(std::time::Duration::from_millis(300));
-        let listed = folder.shell("squeue --noheader --format=%F").exits(0).stdout;
-        !listed.lines().any(|line| ids.iter().any(|id| line.trim() == id))
+        let listed = folder
+            .shell("squeue --noheader --format=%F")
+            .exits(0)
+            .stdout;
+        !listed
+            .lines()
+            .any(|line| ids.iter().any(|id| line.trim() == id))
     });
 }
 
 #[test]
 fn four_shards_give_the_results_of_a_local_run() {
     let folder = study();
-    folder.fails("run --slurm 4 -- --partition=nowhere", &["nvalid partition"]);
+    folder.fails(
+        "run --slurm 4 -- --partition=nowhere",
+        &["nvalid partition"],
+    );
     assert_eq!(folder.listing(), ["solver.sh", "study.toml", "tracker.db"]);
-    await_jobs(&folder, &submit(&folder, "run --slurm 4 -- --time=5 --cpus-per-task=2"));
+    await_jobs(
+        &folder,
+        &submit(&folder, "run --slurm 4 -- --time=5 --cpus-per-task=2"),
+    );
     assert!(folder.contents() == local());
     assert_eq!(
-        (folder.read("calls").len(), folder.number("SELECT count(*) FROM provenance WHERE threads = 2")),
+        (
+            folder.read("calls").len(),
+            folder.number("SELECT count(*) FROM provenance WHERE threads = 2")
+        ),
         (12, 4.0)
     );
-    folder.run("run --resume --slurm 4").exits(0).says(&["Nothing is pending"]);
+    folder
+        .run("run --resume --slurm 4")
+        .exits(0)
+        .says(&["Nothing is pending"]);
 }
 
 #[test]
@@ -56,8 +84,15 @@ fn cancelled_tasks_keep_their_results_and_only_the_rest_is_resubmitted() {
         wait_until("every task hangs", || folder.read("held").len() == 4);
         folder.fails("run --resume --slurm 4", &["still queued or running"]);
         folder.fails("run --resume", &["scancel"]);
-        folder.run("status").exits(0).says(&["queued or running", "started"]);
-        let cancelled = if also_the_merge_job { format!("{} {}", ids[1], ids[0]) } else { ids[0].clone() };
+        folder
+            .run("status")
+            .exits(0)
+            .says(&["queued or running", "started"]);
+        let cancelled = if also_the_merge_job {
+            format!("{} {}", ids[1], ids[0])
+        } else {
+            ids[0].clone()
+        };
         folder.shell(&format!("scancel {cancelled}")).exits(0);
         await_jobs(&folder, &ids);
         folder.shell("rm hold calls").exits(0);

@@ -30,7 +30,11 @@ pub struct Ran {
 impl From<Output> for Ran {
     fn from(output: Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        let ran = Self { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) };
+        let ran = Self {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        };
         assert!(!ran.stderr.contains("panicked"), "{}", ran.stderr);
         ran
     }
@@ -39,15 +43,27 @@ impl From<Output> for Ran {
 impl Ran {
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, Some(code), "stdout: {}\nstderr: {}", self.stdout, self.stderr);
+        assert_eq!(
+            self.code,
+            Some(code),
+            "stdout: {}\nstderr: {}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     /// Looks in both streams, across wrapped lines.
     #[track_caller]
     pub fn says(self, words: &[&str]) -> Self {
-        let all = format!("{} {}", self.stdout, self.stderr).split_whitespace().collect::<Vec<_>>().join(" ");
-        assert!(words.iter().all(|word| all.contains(word)), "{words:?} are not all in: {all}");
+        let all = format!("{} {}", self.stdout, self.stderr)
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ");
+        assert!(
+            words.iter().all(|word| all.contains(word)),
+            "{words:?} are not all in: {all}"
+        );
         self
     }
 }
@@ -70,7 +86,10 @@ impl Folder {
         let temporary = tempfile::tempdir().unwrap();
         let path = temporary.path().join("Ann's study #1");
         fs::create_dir(&path).unwrap();
-        Self { _temporary: temporary, path }
+        Self {
+            _temporary: temporary,
+            path,
+        }
     }
 
     pub fn with_solver(script: &str, extra_keys: &str) -> Self {
@@ -98,8 +117,12 @@ impl Folder {
     }
 
     pub fn listing(&self) -> Vec<String> {
-        let mut names: Vec<_> =
-            self.path.read_dir().unwrap().map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = self
+            .path
+            .read_dir()
+            .unwrap()
+            .map(|it| it.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -132,7 +155,12 @@ impl Folder {
 
     /// A shell script, in which `$TRACKER` is the binary.
     pub fn shell(&self, script: &str) -> Ran {
-        self.program("sh").args(["-c", script]).env("TRACKER", TRACKER).output().unwrap().into()
+        self.program("sh")
+            .args(["-c", script])
+            .env("TRACKER", TRACKER)
+            .output()
+            .unwrap()
+            .into()
     }
 
     #[track_caller]
@@ -152,12 +180,20 @@ impl Folder {
 
     #[track_caller]
     pub fn rows(&self, sql: &str) -> Vec<Value> {
-        serde_json::from_value(self.json(&format!("sql {}", shlex::try_quote(sql).unwrap()))).unwrap()
+        serde_json::from_value(self.json(&format!("sql {}", shlex::try_quote(sql).unwrap())))
+            .unwrap()
     }
 
     #[track_caller]
     pub fn number(&self, sql: &str) -> f64 {
-        self.rows(sql)[0].as_object().unwrap().values().next().unwrap().as_f64().unwrap()
+        self.rows(sql)[0]
+            .as_object()
+            .unwrap()
+            .values()
+            .next()
+            .unwrap()
+            .as_f64()
+            .unwrap()
     }
 
     /// Every input and result, without ids and timings.
@@ -172,17 +208,29 @@ impl Folder {
             "SELECT i.instance, noise, draw, reference, solver, repeat, x.sequence FROM reference_runs x
              JOIN instances i USING (instance_id) LEFT JOIN runs USING (run_id) ORDER BY 1, 2, 3, 4, 5, 6",
         ];
-        queries.iter().map(|sql| self.ok(&format!("sql --format csv \"{sql}\""))).collect()
+        queries
+            .iter()
+            .map(|sql| self.ok(&format!("sql --format csv \"{sql}\"")))
+            .collect()
     }
 
     /// Changes a file behind tracker's back.
     pub fn edit(&self, name: &str, sql: &str) {
-        tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap().block_on(async {
-            let options = sqlx::sqlite::SqliteConnectOptions::new().filename(self.file(name)).create_if_missing(true);
-            let mut connection = options.connect().await.unwrap();
-            sqlx::raw_sql(sqlx::AssertSqlSafe(sql)).execute(&mut connection).await.unwrap();
-            connection.close().await.unwrap();
-        });
+        tokio::runtime::Builder::new_current_thread()
+            .enable_time()
+            .build()
+            .unwrap()
+            .block_on(async {
+                let options = sqlx::sqlite::SqliteConnectOptions::new()
+                    .filename(self.file(name))
+                    .create_if_missing(true);
+                let mut connection = options.connect().await.unwrap();
+                sqlx::raw_sql(sqlx::AssertSqlSafe(sql))
+                    .execute(&mut connection)
+                    .await
+                    .unwrap();
+                connection.close().await.unwrap();
+            });
     }
 }
 
@@ -190,7 +238,10 @@ impl Folder {
 pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
     let began = Instant::now();
     while !condition() {
-        assert!(began.elapsed() < Duration::from_secs(120), "gave up waiting until {what}");
+        assert!(
+            began.elapsed() < Duration::from_secs(120),
+            "gave up waiting until {what}"
+        );
         std::thread::sleep(Duration::from_millis(10));
     }
 }
@@ -202,11 +253,19 @@ pub fn signalled(child: Child, signal: Signal) -> Ran {
 
 /// A zombie counts as dead: reaping it is its new parent's business.
 pub fn is_alive(pid: &str) -> bool {
-    let output = Command::new("ps").args(["-o", "stat=", "-p", pid.trim()]).output().unwrap();
+    let output = Command::new("ps")
+        .args(["-o", "stat=", "-p", pid.trim()])
+        .output()
+        .unwrap();
     output.stdout.first().is_some_and(|&state| state != b'Z')
 }
 
 #[track_caller]
 pub fn assert_close(found: &Value, expected: f64) {
-    assert!(found.as_f64().is_some_and(|found| (found - expected).abs() < 1e-9), "{found} is not {expected}");
+    assert!(
+        found
+            .as_f64()
+            .is_some_and(|found| (found - expected).abs() < 1e-9),
+        "{found} is not {expected}"
+    );
 }

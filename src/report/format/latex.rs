@@ -24,15 +24,19 @@ fn escaped(text: &str) -> String {
         '±' => "$\\pm$".into(),
         'Δ' => "$\\Delta$".into(),
         'λ' => "$\\lambda$".into(),
-        'Ą' | 'ą' | 'Ę' | 'ę' | 'Į' | 'į' | 'Ų' | 'ų' | 'Ð' | 'ð' | 'Đ' | 'đ' | 'Þ' | 'þ' | 'Ŋ' | 'ŋ' =>
-        {
+        'Ą' | 'ą' | 'Ę' | 'ę' | 'Į' | 'į' | 'Ų' | 'ų' | 'Ð' | 'ð' | 'Đ' | 'đ' | 'Þ' | 'þ' | 'Ŋ'
+        | 'ŋ' => {
             format!("{{\\fontencoding{{T1}}\\selectfont {c}}}")
         }
         ' '..='~' | 'À'..='ž' if !"ĦħĸĿŀŉŦŧ".contains(c) => c.to_string(),
         // pdflatex stops at a character that it has no glyph for.
         _ => format!("{{[}}U+{:04X}]", u32::from(c)),
     };
-    printable(text).chars().map(escape).collect::<String>().replace("--", "-{}-")
+    printable(text)
+        .chars()
+        .map(escape)
+        .collect::<String>()
+        .replace("--", "-{}-")
 }
 
 pub(super) fn paragraph(text: &str) -> String {
@@ -40,8 +44,16 @@ pub(super) fn paragraph(text: &str) -> String {
 }
 
 fn cell(cell: &Cell) -> String {
-    let text = if cell.is_number { escaped(&cell.text.replace('-', "−")) } else { escaped(&cell.text) };
-    if cell.is_best { format!("\\textbf{{{text}}}") } else { text }
+    let text = if cell.is_number {
+        escaped(&cell.text.replace('-', "−"))
+    } else {
+        escaped(&cell.text)
+    };
+    if cell.is_best {
+        format!("\\textbf{{{text}}}")
+    } else {
+        text
+    }
 }
 
 fn halves(header: &str) -> [&str; 2] {
@@ -50,20 +62,44 @@ fn halves(header: &str) -> [&str; 2] {
 
 /// In characters, with the gaps between columns.
 fn width(table: &Table, of_header: impl Fn(&str) -> usize) -> usize {
-    let widest = |column: usize| table.rows.iter().map(|row| row[column].text.chars().count()).max().unwrap_or(0);
-    table.headers.iter().enumerate().map(|(column, header)| of_header(header).max(widest(column)) + 2).sum()
+    let widest = |column: usize| {
+        table
+            .rows
+            .iter()
+            .map(|row| row[column].text.chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    table
+        .headers
+        .iter()
+        .enumerate()
+        .map(|(column, header)| of_header(header).max(widest(column)) + 2)
+        .sum()
 }
 
 pub(super) fn table(table: &Table) -> String {
     let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
-    let alignment: String =
-        (0..table.headers.len()).map(|column| if table.is_numeric(column) { 'r' } else { 'l' }).collect();
-    let mut text = String::from("% needs \\usepackage{booktabs}\n\\begin{table}[htbp]\n\\centering\n");
+    let alignment: String = (0..table.headers.len())
+        .map(|column| if table.is_numeric(column) { 'r' } else { 'l' })
+        .collect();
+    let mut text =
+        String::from("% needs \\usepackage{booktabs}\n\\begin{table}[htbp]\n\\centering\n");
     // An article's line holds about 70 characters. A wider table gets headers of two lines, and smaller type.
     let is_wide = width(table, |header| header.chars().count()) > 70;
     if is_wide {
-        let stacked = width(table, |header| halves(header).iter().map(|half| half.chars().count()).max().unwrap_or(0));
-        text += if stacked > 84 { "\\scriptsize" } else { "\\footnotesize" };
+        let stacked = width(table, |header| {
+            halves(header)
+                .iter()
+                .map(|half| half.chars().count())
+                .max()
+                .unwrap_or(0)
+        });
+        text += if stacked > 84 {
+            "\\scriptsize"
+        } else {
+            "\\footnotesize"
+        };
         text += "\\setlength{\\tabcolsep}{3pt}\n";
     }
     let header = |header: &String| match halves(header) {
@@ -78,10 +114,18 @@ pub(super) fn table(table: &Table) -> String {
     text += &format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
     text += &line(table.headers.iter().map(header).collect());
     text += "\\midrule\n";
-    text.extend(table.rows.iter().map(|row| line(row.iter().map(cell).collect())));
+    text.extend(
+        table
+            .rows
+            .iter()
+            .map(|row| line(row.iter().map(cell).collect())),
+    );
     text += "\\bottomrule\n\\end{tabular}\n";
     if !table.notes.is_empty() {
-        text += &format!("\\par\\smallskip{{\\footnotesize {}\\par}}\n", escaped(&table.notes.join(" ")));
+        text += &format!(
+            "\\par\\smallskip{{\\footnotesize {}\\par}}\n",
+            escaped(&table.notes.join(" "))
+        );
     }
     text + "\\end{table}\n"
 }

@@ -21,13 +21,42 @@ pub(super) fn paragraph(text: &str) -> String {
 
 pub(super) fn table(table: &Table) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let cell = |cell: &Cell| if cell.is_best { format!("**{}**", escaped(&cell.text)) } else { escaped(&cell.text) };
-    let mut text = if table.title.is_empty() { String::new() } else { format!("### {}\n\n", escaped(&table.title)) };
+    let cell = |cell: &Cell| {
+        if cell.is_best {
+            format!("**{}**", escaped(&cell.text))
+        } else {
+            escaped(&cell.text)
+        }
+    };
+    let mut text = if table.title.is_empty() {
+        String::new()
+    } else {
+        format!("### {}\n\n", escaped(&table.title))
+    };
     text += &line(table.headers.iter().map(|header| escaped(header)).collect());
     text += &line(
-        (0..table.headers.len()).map(|column| if table.is_numeric(column) { "--:" } else { ":--" }.into()).collect(),
+        (0..table.headers.len())
+            .map(|column| {
+                if table.is_numeric(column) {
+                    "--:"
+                } else {
+                    ":--"
+                }
+                .into()
+            })
+            .collect(),
     );
-    text.extend(table.rows.iter().map(|row| line(row.iter().map(cell).collect())));
-    text.extend(table.notes.iter().map(|note| format!("\n{}", paragraph(note))));
+    text.extend(
+        table
+            .rows
+            .iter()
+            .map(|row| line(row.iter().map(cell).collect())),
+    );
+    text.extend(
+        table
+            .notes
+            .iter()
+            .map(|note| format!("\n{}", paragraph(note))),
+    );
     text
 }

@@ -32,7 +32,12 @@ impl Format {
 }
 
 /// Tables, and then some closing remarks, in one of the formats for people.
-pub(crate) fn write_tables(out: &mut impl Write, format: Format, tables: &[Table], remarks: &[String]) -> Result<()> {
+pub(crate) fn write_tables(
+    out: &mut impl Write,
+    format: Format,
+    tables: &[Table],
+    remarks: &[String],
+) -> Result<()> {
     let table = |table: &Table| match format {
         Format::Markdown => markdown::table(table),
         Format::Latex => latex::table(table),
@@ -43,7 +48,11 @@ pub(crate) fn write_tables(out: &mut impl Write, format: Format, tables: &[Table
         Format::Latex => latex::paragraph(text),
         _ => terminal::paragraph(text),
     };
-    let parts: Vec<String> = tables.iter().map(table).chain(remarks.iter().map(remark)).collect();
+    let parts: Vec<String> = tables
+        .iter()
+        .map(table)
+        .chain(remarks.iter().map(remark))
+        .collect();
     Ok(out.write_all(parts.join("\n").as_bytes())?)
 }
 
@@ -54,7 +63,10 @@ impl Output {
         }
         self.warnings.iter().for_each(say);
         let mut writer = RowWriter::new(out, format, self.rows.columns)?;
-        self.rows.rows.into_iter().try_for_each(|row| writer.write(row))?;
+        self.rows
+            .rows
+            .into_iter()
+            .try_for_each(|row| writer.write(row))?;
         writer.finish()
     }
 }

@@ -26,7 +26,9 @@ fn complete(rows: &mut Rows, selection: &Selection) {
             let differences = record.sample("differences");
             (
                 bootstrap(&differences, selection.plan.seed),
-                signed_rank(&differences).map(|it| (it.statistic, it.p)).unzip(),
+                signed_rank(&differences)
+                    .map(|it| (it.statistic, it.p))
+                    .unzip(),
             )
         };
         let found: Vec<_> = family.par_iter().map(analyse).collect();
@@ -38,18 +40,40 @@ fn complete(rows: &mut Rows, selection: &Selection) {
                 .map(|(([low, high], (statistic, p)), holm)| [low, high, statistic, p, holm]),
         );
     }
-    replace(rows, Some("differences"), ["ci_low", "ci_high", "statistic", "p_value", "p_holm"], values);
+    replace(
+        rows,
+        Some("differences"),
+        ["ci_low", "ci_high", "statistic", "p_value", "p_holm"],
+        values,
+    );
 }
 
 fn p_value(p: Option<f64>) -> Cell {
-    if p.is_some_and(|p| p < 0.0001) { Cell::number("<0.0001") } else { Cell::fixed(p, 4) }
+    if p.is_some_and(|p| p < 0.0001) {
+        Cell::number("<0.0001")
+    } else {
+        Cell::fixed(p, 4)
+    }
 }
 
 fn tables(all: &[Record<'_>], selection: &Selection) -> Vec<Table> {
     per_noise(all, |noise, records| {
-        let headers =
-            ["solver", "other", "instances", "wins", "ties", "losses", "mean difference", "95% interval", "p (Holm)"];
-        let mut table = Table::new(format!("Pairs of solvers: {}", selection.describe(noise)), 2, &headers);
+        let headers = [
+            "solver",
+            "other",
+            "instances",
+            "wins",
+            "ties",
+            "losses",
+            "mean difference",
+            "95% interval",
+            "p (Holm)",
+        ];
+        let mut table = Table::new(
+            format!("Pairs of solvers: {}", selection.describe(noise)),
+            2,
+            &headers,
+        );
         for record in records {
             let difference = record.real("mean_difference");
             let name = |column: &str, sign: f64| Cell {
@@ -57,8 +81,14 @@ fn tables(all: &[Record<'_>], selection: &Selection) -> Vec<Table> {
                 ..Cell::text(record.text(column))
             };
             let mut row = vec![name("solver", -1.0), name("other", 1.0)];
-            row.extend(["instances", "wins", "ties", "losses"].map(|column| Cell::count(record.count(column))));
-            row.extend([Cell::fixed(difference, 3), Cell::interval(record.real("ci_low"), record.real("ci_high"))]);
+            row.extend(
+                ["instances", "wins", "ties", "losses"]
+                    .map(|column| Cell::count(record.count(column))),
+            );
+            row.extend([
+                Cell::fixed(difference, 3),
+                Cell::interval(record.real("ci_low"), record.real("ci_high")),
+            ]);
             row.push(p_value(record.real("p_holm")));
             table.rows.push(row);
         }
@@ -67,7 +97,10 @@ fn tables(all: &[Record<'_>], selection: &Selection) -> Vec<Table> {
              Wilcoxon signed-rank test, corrected for the number of pairs."
                 .into(),
         );
-        if records.iter().any(|record| record.real("p_holm").is_none() || record.real("ci_low").is_none()) {
+        if records
+            .iter()
+            .any(|record| record.real("p_holm").is_none() || record.real("ci_low").is_none())
+        {
             table
                 .notes
                 .push("A dash: a test needs an instance that is not tied, and an interval needs two instances.".into());

@@ -16,16 +16,34 @@ pub(super) static REPORT: Report = Report {
 
 fn tables(all: &[Record<'_>], _: &Selection) -> Vec<Table> {
     per_noise(all, |noise, records| {
-        let headers = ["n", "solver", "nominal", "over best", "predicted E", "realised", "95th pct.", "gap", "proved"];
-        let title = if noise.is_empty() { "Mean cost".into() } else { format!("Mean cost: noise {noise}") };
+        let headers = [
+            "n",
+            "solver",
+            "nominal",
+            "over best",
+            "predicted E",
+            "realised",
+            "95th pct.",
+            "gap",
+            "proved",
+        ];
+        let title = if noise.is_empty() {
+            "Mean cost".into()
+        } else {
+            format!("Mean cost: noise {noise}")
+        };
         let (mut table, records) = (Table::new(title, 2, &headers), without_repeats(records));
         for record in &records {
             let rivals = having(&records, "n", &record.text("n"));
-            let cost = |column: &str| Cell::fixed(record.real(column), 2).best_of(record, &rivals, column);
+            let cost =
+                |column: &str| Cell::fixed(record.real(column), 2).best_of(record, &rivals, column);
             let mut row = size_and_solver(record);
             row.extend([cost("cost"), Cell::percent(record.real("excess"), 1)]);
             row.extend(["expected_cost", "realised_cost", "p95_cost"].map(cost));
-            row.extend([Cell::percent(record.real("gap"), 2), Cell::fixed(record.real("proved"), 0)]);
+            row.extend([
+                Cell::percent(record.real("gap"), 2),
+                Cell::fixed(record.real("proved"), 0),
+            ]);
             table.rows.push(row);
         }
         table.notes.push(

@@ -32,9 +32,22 @@ impl Gallery {
         draw: impl FnOnce(&str, &[Record<'_>], &[String]) -> Result<String>,
     ) -> Result<()> {
         if !records.is_empty() {
-            let safe: String =
-                name.chars().take(80).map(|c| if c.is_ascii_alphanumeric() || c == '.' { c } else { '-' }).collect();
-            let name = format!("{:02}-{}", self.figures.len() + 1, safe.trim_end_matches('-'));
+            let safe: String = name
+                .chars()
+                .take(80)
+                .map(|c| {
+                    if c.is_ascii_alphanumeric() || c == '.' {
+                        c
+                    } else {
+                        '-'
+                    }
+                })
+                .collect();
+            let name = format!(
+                "{:02}-{}",
+                self.figures.len() + 1,
+                safe.trim_end_matches('-')
+            );
             self.figures.push(Figure {
                 name,
                 svg: draw(&title, records, &self.solvers)?,
@@ -46,8 +59,15 @@ impl Gallery {
     }
 }
 
-pub(crate) fn study_page(store: &mut Store, selection: &Selection, definition: String) -> Result<Page> {
-    let outputs = REPORTS.iter().map(|report| report.run(store, selection)).collect::<Result<Vec<_>>>()?;
+pub(crate) fn study_page(
+    store: &mut Store,
+    selection: &Selection,
+    definition: String,
+) -> Result<Page> {
+    let outputs = REPORTS
+        .iter()
+        .map(|report| report.run(store, selection))
+        .collect::<Result<Vec<_>>>()?;
     let rows_of = |name: &str| {
         REPORTS
             .iter()
@@ -62,19 +82,37 @@ pub(crate) fn study_page(store: &mut Store, selection: &Selection, definition: S
     let convergence = query(include_str!("../../../queries/convergence.sql"))?;
 
     let mut warnings = selection.warnings.clone();
-    let mut solvers: Vec<String> = grouped(&rows_of("timing"), "solver").into_iter().map(|(name, _)| name).collect();
+    let mut solvers: Vec<String> = grouped(&rows_of("timing"), "solver")
+        .into_iter()
+        .map(|(name, _)| name)
+        .collect();
     if solvers.len() > MOST_PLOTTED {
-        warnings.push(format!("The plots show the first {MOST_PLOTTED} solvers; choose others with --solver."));
+        warnings.push(format!(
+            "The plots show the first {MOST_PLOTTED} solvers; choose others with --solver."
+        ));
         solvers.truncate(MOST_PLOTTED);
     }
-    let (mut gallery, mut points, mut tables) = (Gallery { figures: Vec::new(), solvers }, Vec::new(), Vec::new());
+    let (mut gallery, mut points, mut tables) = (
+        Gallery {
+            figures: Vec::new(),
+            solvers,
+        },
+        Vec::new(),
+        Vec::new(),
+    );
     for (noise, stability) in grouped(&rows_of("stability"), "noise") {
         let [compare, maxima, cells] =
             ["compare", "maxima", "cells"].map(|name| having(&rows_of(name), "noise", &noise));
         points.extend(findings(&noise, &stability, &compare, &maxima));
         tables.push(table_one(&noise, &stability, selection));
-        let [errors, ratios] = [&distribution, &profile].map(|rows| having(&records(rows), "noise", &noise));
-        plot_noise(&mut gallery, &noise, selection, [&stability, &cells, &errors, &ratios])?;
+        let [errors, ratios] =
+            [&distribution, &profile].map(|rows| having(&records(rows), "noise", &noise));
+        plot_noise(
+            &mut gallery,
+            &noise,
+            selection,
+            [&stability, &cells, &errors, &ratios],
+        )?;
     }
     plot_convergence(&mut gallery, &records(&convergence))?;
     points.push(format!(
@@ -82,21 +120,47 @@ pub(crate) fn study_page(store: &mut Store, selection: &Selection, definition: S
         selection.reference
     ));
     tables.extend(outputs.iter().flat_map(|output| output.tables.clone()));
-    let no_plots = gallery.figures.is_empty().then(|| "There are no results to plot yet.".to_owned());
+    let no_plots = gallery
+        .figures
+        .is_empty()
+        .then(|| "There are no results to plot yet.".to_owned());
     let sections = vec![
-        Section { heading: "Findings", points, ..Section::default() },
-        Section { heading: "Tables", tables, ..Section::default() },
+        Section {
+            heading: "Findings",
+            points,
+            ..Section::default()
+        },
+        Section {
+            heading: "Tables",
+            tables,
+            ..Section::default()
+        },
         Section {
             heading: "Plots",
             points: no_plots.into_iter().collect(),
             figures: gallery.figures,
             ..Section::default()
         },
-        Section { heading: "Definition", listing: definition, ..Section::default() },
-        Section { heading: "Provenance", tables: vec![provenance(store)?], ..Section::default() },
+        Section {
+            heading: "Definition",
+            listing: definition,
+            ..Section::default()
+        },
+        Section {
+            heading: "Provenance",
+            tables: vec![provenance(store)?],
+            ..Section::default()
+        },
     ];
-    let title = format!("Stability study: {}", store.path().file_name().unwrap_or_default().display());
-    Ok(Page { title: crate::host::printable(&title), warnings, sections })
+    let title = format!(
+        "Stability study: {}",
+        store.path().file_name().unwrap_or_default().display()
+    );
+    Ok(Page {
+        title: crate::host::printable(&title),
+        warnings,
+        sections,
+    })
 }
 
 fn plot_noise(
@@ -106,9 +170,12 @@ fn plot_noise(
     [stability, cells, errors, ratios]: [&[Record<'_>]; 4],
 ) -> Result<()> {
     let about = selection.describe(noise);
-    let sizes = if errors.is_empty() { Vec::new() } else { without_repeats(stability) };
-    let caption =
-        "Dots are S, bars its 95% interval, and crosses the published values where the study has the paper's design.";
+    let sizes = if errors.is_empty() {
+        Vec::new()
+    } else {
+        without_repeats(stability)
+    };
+    let caption = "Dots are S, bars its 95% interval, and crosses the published values where the study has the paper's design.";
     gallery.add(
         &format!("stability-{noise}"),
         format!("Stability by size: {about}"),
@@ -120,7 +187,11 @@ fn plot_noise(
         let own = having(cells, "solver", &solver);
         let caption = format!(
             "Under {noise} noise{}",
-            if own.iter().all(Record::is_complete) { "" } else { "; * lacks results" }
+            if own.iter().all(Record::is_complete) {
+                ""
+            } else {
+                "; * lacks results"
+            }
         );
         gallery.add(
             &format!("cells-{noise}-{solver}"),
@@ -130,7 +201,8 @@ fn plot_noise(
             |title, own, _| heat_map(title, own, cells),
         )?;
     }
-    let caption = "A curve that rises sooner is better. What it lacks at the right edge lies beyond it.";
+    let caption =
+        "A curve that rises sooner is better. What it lacks at the right edge lies beyond it.";
     gallery.add(
         &format!("errors-{noise}"),
         format!("Distribution of errors: {about}"),
@@ -138,26 +210,40 @@ fn plot_noise(
         errors,
         |title, records, solvers| {
             let axes = [
-                ("error", Axis::numeric("relative error on one draw", -0.5..3.0)),
-                ("share", Axis::numeric("share of draws at or below", 0.0..1.0)),
+                (
+                    "error",
+                    Axis::numeric("relative error on one draw", -0.5..3.0),
+                ),
+                (
+                    "share",
+                    Axis::numeric("share of draws at or below", 0.0..1.0),
+                ),
             ];
             plots::steps(title, records, solvers, axes, Some(0.0))
         },
     )?;
-    let caption =
-        "At 1 a curve shows how often the solver is the best. An instance that it failed on counts against it.";
+    let caption = "At 1 a curve shows how often the solver is the best. An instance that it failed on counts against it.";
     gallery.add(
         &format!("profile-{noise}"),
         format!("Performance profile: noise {noise}"),
         caption,
         ratios,
         |title, records, solvers| {
-            let x = Axis::numeric("mean cost over the draws, as a multiple of the best solver's", 1.0..2.0);
+            let x = Axis::numeric(
+                "mean cost over the draws, as a multiple of the best solver's",
+                1.0..2.0,
+            );
             plots::steps(
                 title,
                 records,
                 solvers,
-                [("ratio", x), ("share", Axis::numeric("share of instances within", 0.0..1.0))],
+                [
+                    ("ratio", x),
+                    (
+                        "share",
+                        Axis::numeric("share of instances within", 0.0..1.0),
+                    ),
+                ],
                 Some(0.0),
             )
         },
@@ -166,16 +252,44 @@ fn plot_noise(
 
 fn plot_convergence(gallery: &mut Gallery, traces: &[Record<'_>]) -> Result<()> {
     let extreme = |column: &str, pick: fn(f64, f64) -> f64| {
-        traces.iter().filter_map(|it| it.real(column)).reduce(pick).unwrap_or(0.0)
+        traces
+            .iter()
+            .filter_map(|it| it.real(column))
+            .reduce(pick)
+            .unwrap_or(0.0)
     };
-    let (low, high) = (extreme("objective", f64::min), extreme("objective", f64::max));
-    let title = format!("Convergence on the instances of {} jobs", extreme("n", f64::max));
+    let (low, high) = (
+        extreme("objective", f64::min),
+        extreme("objective", f64::max),
+    );
+    let title = format!(
+        "Convergence on the instances of {} jobs",
+        extreme("n", f64::max)
+    );
     let caption = "Each search on its own objective: F for AD, and W for AP and robust, which counts the sequences that it has scored.";
-    gallery.add("convergence", title, caption, traces, |title, records, solvers| {
-        let x = Axis::numeric("iteration", 0.0..extreme("iteration", f64::max).max(5.0) * 1.02);
-        let y = Axis::numeric("mean best objective so far", low - 0.05 * (high - low)..high + 0.05 * (high - low));
-        plots::steps(title, records, solvers, [("iteration", x), ("objective", y)], None)
-    })
+    gallery.add(
+        "convergence",
+        title,
+        caption,
+        traces,
+        |title, records, solvers| {
+            let x = Axis::numeric(
+                "iteration",
+                0.0..extreme("iteration", f64::max).max(5.0) * 1.02,
+            );
+            let y = Axis::numeric(
+                "mean best objective so far",
+                low - 0.05 * (high - low)..high + 0.05 * (high - low),
+            );
+            plots::steps(
+                title,
+                records,
+                solvers,
+                [("iteration", x), ("objective", y)],
+                None,
+            )
+        },
+    )
 }
 
 fn provenance(store: &mut Store) -> Result<Table> {
@@ -183,14 +297,36 @@ fn provenance(store: &mut Store) -> Result<Table> {
     let mut table = Table::new(
         "Invocations of run",
         1,
-        &["started", "finished", "tracker", "machine", "git commit", "command", "runs"],
+        &[
+            "started",
+            "finished",
+            "tracker",
+            "machine",
+            "git commit",
+            "command",
+            "runs",
+        ],
     );
     for it in records(&rows) {
-        let moment = |column: &str| it.text(column).replace('T', " ").chars().take(19).collect::<String>();
-        let machine =
-            format!("{}, {}, {}", it.text("host"), it.text("cpu"), crate::host::count(it.count("threads"), "thread"));
+        let moment = |column: &str| {
+            it.text(column)
+                .replace('T', " ")
+                .chars()
+                .take(19)
+                .collect::<String>()
+        };
+        let machine = format!(
+            "{}, {}, {}",
+            it.text("host"),
+            it.text("cpu"),
+            crate::host::count(it.count("threads"), "thread")
+        );
         let commit = it.text("git_commit").chars().take(12).collect::<String>()
-            + if it.count("git_dirty") == 1 { " (dirty)" } else { "" };
+            + if it.count("git_dirty") == 1 {
+                " (dirty)"
+            } else {
+                ""
+            };
         let texts = [
             moment("started_at"),
             moment("finished_at"),

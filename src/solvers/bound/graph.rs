@@ -38,11 +38,25 @@ fn in_order(jobs: &[LatticeJob], first: usize, second: usize, end: usize) -> boo
 
 impl Graph {
     fn empty(work: u64) -> Self {
-        Self { nodes: vec![Node { job: NO_JOB, arcs_end: 0, gain: 0.0 }], arcs: Vec::new(), past: vec![0.0], work }
+        Self {
+            nodes: vec![Node {
+                job: NO_JOB,
+                arcs_end: 0,
+                gain: 0.0,
+            }],
+            arcs: Vec::new(),
+            past: vec![0.0],
+            work,
+        }
     }
 
     /// `None` if the graph would be too large.
-    pub fn new(paths: &Paths<'_>, multipliers: &Multipliers, target: f64, stop: &Stop) -> Result<Option<Self>, Halt> {
+    pub fn new(
+        paths: &Paths<'_>,
+        multipliers: &Multipliers,
+        target: f64,
+        stop: &Stop,
+    ) -> Result<Option<Self>, Halt> {
         let (jobs, prices) = (&paths.lattice.jobs, &multipliers.prices);
         let (futures, needed) = (paths.futures(prices, stop)?, target - multipliers.total());
         let mut graph = Self::empty(0);
@@ -53,7 +67,9 @@ impl Graph {
             let mut best = f64::NEG_INFINITY;
             for &index in paths.alive(end) {
                 let job = index as usize;
-                let Some(start) = end.checked_sub(jobs[job].length) else { continue };
+                let Some(start) = end.checked_sub(jobs[job].length) else {
+                    continue;
+                };
                 let gain = jobs[job].gain(end);
                 let least_past = needed - (gain - prices[job]) - future.without(index);
                 if bests[start] <= least_past {
@@ -63,7 +79,8 @@ impl Graph {
                 for before in firsts[start]..firsts[start + 1] {
                     let other = graph.nodes[before].job;
                     if graph.past[before] > least_past
-                        && (before == 0 || (other != index && in_order(jobs, other as usize, job, end)))
+                        && (before == 0
+                            || (other != index && in_order(jobs, other as usize, job, end)))
                     {
                         graph.arcs.push(before as u32);
                         past = past.max(graph.past[before]);
@@ -91,7 +108,11 @@ impl Graph {
     fn close(&mut self, job: u32, gain: f64) -> Option<u32> {
         let arcs_end = self.arcs.len() as u32;
         (self.nodes.last()?.arcs_end < arcs_end).then(|| {
-            self.nodes.push(Node { job, arcs_end, gain });
+            self.nodes.push(Node {
+                job,
+                arcs_end,
+                gain,
+            });
             self.nodes.len() as u32 - 1
         })
     }
@@ -112,7 +133,10 @@ impl Graph {
         let mut last = 0;
         for node in 1..self.nodes.len() {
             let pasts = self.before(node).map(|before| self.past[before]);
-            let past = pasts.fold(f64::NEG_INFINITY, |most, past| if past > most { past } else { most });
+            let past = pasts.fold(
+                f64::NEG_INFINITY,
+                |most, past| if past > most { past } else { most },
+            );
             self.past[node] = past + self.net_gain(node, prices);
             if self.past[node] > self.past[last] {
                 last = node;
@@ -121,7 +145,10 @@ impl Graph {
         let (gain, mut path) = (self.past[last], Vec::new());
         while last != 0 {
             path.push(self.nodes[last].job as usize);
-            last = self.before(last).max_by(|&a, &b| self.past[a].total_cmp(&self.past[b])).unwrap_or(0);
+            last = self
+                .before(last)
+                .max_by(|&a, &b| self.past[a].total_cmp(&self.past[b]))
+                .unwrap_or(0);
         }
         path.reverse();
         (gain, path)
@@ -134,15 +161,27 @@ impl Graph {
         let mut future = vec![0.0f64; self.nodes.len()];
         for node in (1..self.nodes.len()).rev() {
             let onward = future[node] + self.net_gain(node, prices);
-            self.before(node).for_each(|before| future[before] = future[before].max(onward));
+            self.before(node)
+                .for_each(|before| future[before] = future[before].max(onward));
         }
-        let mut pruned = Self::empty(self.work + 4 * (self.arcs.len() + 4 * self.nodes.len()) as u64);
+        let mut pruned =
+            Self::empty(self.work + 4 * (self.arcs.len() + 4 * self.nodes.len()) as u64);
         let mut renamed = vec![0];
         for (node, future) in future.into_iter().enumerate().skip(1) {
             let least_past = needed - future - self.net_gain(node, prices);
-            let useful = self.before(node).filter(|&before| self.past[before] > least_past);
-            pruned.arcs.extend(useful.map(|before| renamed[before]).filter(|&before| before != DROPPED));
-            renamed.push(pruned.close(self.nodes[node].job, self.nodes[node].gain).unwrap_or(DROPPED));
+            let useful = self
+                .before(node)
+                .filter(|&before| self.past[before] > least_past);
+            pruned.arcs.extend(
+                useful
+                    .map(|before| renamed[before])
+                    .filter(|&before| before != DROPPED),
+            );
+            renamed.push(
+                pruned
+                    .close(self.nodes[node].job, self.nodes[node].gain)
+                    .unwrap_or(DROPPED),
+            );
         }
         *self = pruned;
         self.nodes.len() > 1
@@ -154,7 +193,8 @@ impl Graph {
         let mut still_ahead = vec![false; self.nodes.len()];
         for node in (1..self.nodes.len()).rev() {
             if still_ahead[node] || self.nodes[node].job == job {
-                self.before(node).for_each(|before| still_ahead[before] = true);
+                self.before(node)
+                    .for_each(|before| still_ahead[before] = true);
             }
         }
         self.work += 6 * (self.arcs.len() + 4 * self.nodes.len()) as u64;
@@ -171,7 +211,9 @@ impl Graph {
             let made = sources.map(|states| {
                 for &state in states {
                     let befores = self.before(index).map(|before| copies[before][state]);
-                    split.arcs.extend(befores.filter(|&before| before != DROPPED));
+                    split
+                        .arcs
+                        .extend(befores.filter(|&before| before != DROPPED));
                 }
                 split.close(node.job, node.gain).unwrap_or(DROPPED)
             });

@@ -54,7 +54,10 @@ impl Incumbent<'_> {
         let (mut end, mut gain) = (0, 0.0);
         for &index in path {
             let job = &self.jobs[index];
-            if job.length > 0 && job.gain(end + job.length) > 0.0 && !std::mem::replace(&mut seen[index], true) {
+            if job.length > 0
+                && job.gain(end + job.length) > 0.0
+                && !std::mem::replace(&mut seen[index], true)
+            {
                 end += job.length;
                 gain += job.gain(end);
                 kept.push(index);
@@ -71,29 +74,59 @@ impl Incumbent<'_> {
     }
 }
 
-pub(crate) fn prove(model: &Erlang, order: &[usize], effort: f64, stop: &Stop) -> Result<Proof, Halt> {
+pub(crate) fn prove(
+    model: &Erlang,
+    order: &[usize],
+    effort: f64,
+    stop: &Stop,
+) -> Result<Proof, Halt> {
     let quantum = quantum(model);
-    let gain =
-        |job: usize, end: i64| (model.jobs()[job].weight * (1.0 - model.late(job, end)) / quantum).floor() * quantum;
+    let gain = |job: usize, end: i64| {
+        (model.jobs()[job].weight * (1.0 - model.late(job, end)) / quantum).floor() * quantum
+    };
     let lattice = Lattice::new(model, Rounding::Down, gain);
-    let mut incumbent = Incumbent { jobs: &lattice.jobs, path: Vec::new(), gain: 0.0, tolerance: 64.0 * quantum };
+    let mut incumbent = Incumbent {
+        jobs: &lattice.jobs,
+        path: Vec::new(),
+        gain: 0.0,
+        tolerance: 64.0 * quantum,
+    };
     incumbent.offer(order);
     let most_gain = most_gain(&lattice, &mut incumbent, effort, stop)?;
 
     // A job that takes no time on the grid goes first.
-    let (instant, timed): (Vec<usize>, Vec<usize>) = order.iter().partition(|&&job| lattice.jobs[job].length == 0);
+    let (instant, timed): (Vec<usize>, Vec<usize>) = order
+        .iter()
+        .partition(|&&job| lattice.jobs[job].length == 0);
     let free_gain: f64 = instant.iter().map(|&job| lattice.jobs[job].gain(0)).sum();
-    let lower_bound = (model.total_weight() - free_gain - most_gain - rounding_margin(model)).max(0.0);
+    let lower_bound =
+        (model.total_weight() - free_gain - most_gain - rounding_margin(model)).max(0.0);
     let given_up = timed.iter().filter(|job| !incumbent.path.contains(job));
-    let found: Vec<usize> = instant.iter().chain(&incumbent.path).chain(given_up).copied().collect();
+    let found: Vec<usize> = instant
+        .iter()
+        .chain(&incumbent.path)
+        .chain(given_up)
+        .copied()
+        .collect();
     let better = model.expected_cost(&found) < model.expected_cost(order);
-    Ok(Proof { lower_bound, order: if better { found } else { order.to_vec() } })
+    Ok(Proof {
+        lower_bound,
+        order: if better { found } else { order.to_vec() },
+    })
 }
 
 /// An upper bound on the gain of any path that takes each job at most once.
-fn most_gain(lattice: &Lattice, incumbent: &mut Incumbent<'_>, effort: f64, stop: &Stop) -> Result<f64, Halt> {
+fn most_gain(
+    lattice: &Lattice,
+    incumbent: &mut Incumbent<'_>,
+    effort: f64,
+    stop: &Stop,
+) -> Result<f64, Halt> {
     let size = lattice.jobs.len().clamp(100, 1000) as f64 * effort;
-    let mut multipliers = Multipliers::new(rent::prices(incumbent, lattice.horizon, stop)?, &lattice.jobs);
+    let mut multipliers = Multipliers::new(
+        rent::prices(incumbent, lattice.horizon, stop)?,
+        &lattice.jobs,
+    );
     let mut paths = Paths::new(lattice);
     let rounds = ((PATH_WORK * size / paths.work_per_round()) as usize).clamp(1, MAX_PATH_ROUNDS);
     multipliers.improve(rounds, incumbent, |prices| paths.best(prices, stop))?;
@@ -102,9 +135,12 @@ fn most_gain(lattice: &Lattice, incumbent: &mut Incumbent<'_>, effort: f64, stop
         && let Some(mut graph) = Graph::new(&paths, &multipliers, incumbent.target(), stop)?
     {
         // Rounding leaves a gap that no refinement closes.
-        let budget = (GRAPH_WORK * size.min(200.0 * effort) / if lattice.is_exact { 1.0 } else { 4.0 }) as u64;
+        let budget = (GRAPH_WORK * size.min(200.0 * effort)
+            / if lattice.is_exact { 1.0 } else { 4.0 }) as u64;
         while graph.prune(&multipliers, incumbent.target()) {
-            multipliers.improve(12, incumbent, |prices| stop.check().map(|()| graph.best(prices)))?;
+            multipliers.improve(12, incumbent, |prices| {
+                stop.check().map(|()| graph.best(prices))
+            })?;
             if multipliers.bound <= incumbent.target() || graph.work > budget {
                 return Ok(multipliers.bound.max(incumbent.target()));
             }
@@ -133,13 +169,32 @@ mod tests {
         for seed in 0..160 {
             let instance = varied_instance(1 + seed as usize % 7, seed);
             let model = Erlang::new(&instance).tabulated();
-            let least = least_over_all_sequences(instance.n(), |sequence| model.expected_cost(sequence.order()));
-            let proof = prove(&model, &(0..instance.n()).collect::<Vec<_>>(), 1.0, &Stop::default()).unwrap();
-            assert!(proof.lower_bound <= least, "seed {seed}: {} above {least}", proof.lower_bound);
+            let least = least_over_all_sequences(instance.n(), |sequence| {
+                model.expected_cost(sequence.order())
+            });
+            let proof = prove(
+                &model,
+                &(0..instance.n()).collect::<Vec<_>>(),
+                1.0,
+                &Stop::default(),
+            )
+            .unwrap();
+            assert!(
+                proof.lower_bound <= least,
+                "seed {seed}: {} above {least}",
+                proof.lower_bound
+            );
             // Only durations in the millions are rounded.
             if seed % 4 != 3 {
-                assert!(least - proof.lower_bound < 1e-6, "seed {seed}: {} for {least}", proof.lower_bound);
-                assert!(model.expected_cost(&proof.order) - least < 1e-6, "seed {seed}");
+                assert!(
+                    least - proof.lower_bound < 1e-6,
+                    "seed {seed}: {} for {least}",
+                    proof.lower_bound
+                );
+                assert!(
+                    model.expected_cost(&proof.order) - least < 1e-6,
+                    "seed {seed}"
+                );
             }
         }
     }

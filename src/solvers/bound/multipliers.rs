@@ -19,8 +19,18 @@ pub(super) struct Multipliers {
 impl Multipliers {
     pub fn new(prices: Vec<f64>, jobs: &[LatticeJob]) -> Self {
         // Pricing every job at its whole gain proves this much.
-        let bound = jobs.iter().filter(|job| job.length > 0).map(|job| job.gain(job.length)).sum();
-        Self { prices, bound, retired: vec![false; jobs.len()], step: 1.0, progress: 1.0 }
+        let bound = jobs
+            .iter()
+            .filter(|job| job.length > 0)
+            .map(|job| job.gain(job.length))
+            .sum();
+        Self {
+            prices,
+            bound,
+            retired: vec![false; jobs.len()],
+            step: 1.0,
+            progress: 1.0,
+        }
     }
 
     pub fn total(&self) -> f64 {
@@ -51,16 +61,22 @@ impl Multipliers {
             if self.bound <= incumbent.target() {
                 break;
             }
-            direction.iter_mut().for_each(|excess| *excess = 0.7 * *excess - 1.0);
+            direction
+                .iter_mut()
+                .for_each(|excess| *excess = 0.7 * *excess - 1.0);
             path.iter().for_each(|&job| direction[job] += 1.0);
-            for ((excess, &price), &retired) in direction.iter_mut().zip(&prices).zip(&self.retired) {
+            for ((excess, &price), &retired) in direction.iter_mut().zip(&prices).zip(&self.retired)
+            {
                 if retired || (price == 0.0 && *excess < 0.0) {
                     *excess = 0.0;
                 }
             }
             let norm: f64 = direction.iter().map(|excess| excess * excess).sum();
             let length = self.step * (least - incumbent.gain) / norm.max(1.0);
-            prices.iter_mut().zip(&direction).for_each(|(price, excess)| *price = (*price + length * excess).max(0.0));
+            prices
+                .iter_mut()
+                .zip(&direction)
+                .for_each(|(price, excess)| *price = (*price + length * excess).max(0.0));
         }
         self.progress = 1.0 - (self.bound - incumbent.target()) / gap;
         self.step = self.step.max(0.1);
@@ -75,9 +91,14 @@ impl Multipliers {
     pub fn most_violated(&self, path: &[usize]) -> Vec<usize> {
         let mut visits = vec![0usize; self.prices.len()];
         path.iter().for_each(|&job| visits[job] += 1);
-        let violated = |&job: &usize| visits[job] > 1 || (visits[job] == 0 && self.prices[job] > 0.0);
+        let violated =
+            |&job: &usize| visits[job] > 1 || (visits[job] == 0 && self.prices[job] > 0.0);
         let mut jobs: Vec<usize> = (0..visits.len()).filter(violated).collect();
-        jobs.sort_by(|&a, &b| visits[b].cmp(&visits[a]).then(self.prices[b].total_cmp(&self.prices[a])));
+        jobs.sort_by(|&a, &b| {
+            visits[b]
+                .cmp(&visits[a])
+                .then(self.prices[b].total_cmp(&self.prices[a]))
+        });
         jobs.truncate(2);
         jobs
     }

@@ -35,11 +35,23 @@ impl Guard {
     pub fn start() -> io::Result<Self> {
         let (reader, writer) = io::pipe()?;
         // On Linux this name still works after the binary has been replaced.
-        let program = if cfg!(target_os = "linux") { "/proc/self/exe".into() } else { std::env::current_exe()? };
+        let program = if cfg!(target_os = "linux") {
+            "/proc/self/exe".into()
+        } else {
+            std::env::current_exe()?
+        };
         let mut command = Command::new(program);
         command.arg0("tracker").arg(GUARD_COMMAND).process_group(0);
-        let process = command.stdin(reader).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
-        Ok(Self { pipe: Some(writer), process, tickets: AtomicU32::new(0) })
+        let process = command
+            .stdin(reader)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()?;
+        Ok(Self {
+            pipe: Some(writer),
+            process,
+            tickets: AtomicU32::new(0),
+        })
     }
 
     /// Makes the command start in a process group of its own, known to the guard.
@@ -55,13 +67,19 @@ impl Guard {
                     rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
                     // If the guard was killed, the write must fail rather than end the solver.
                     libc::signal(libc::SIGPIPE, libc::SIG_IGN);
-                    let _ = rustix::io::write(BorrowedFd::borrow_raw(pipe), &message(number, getpid().as_raw_pid()));
+                    let _ = rustix::io::write(
+                        BorrowedFd::borrow_raw(pipe),
+                        &message(number, getpid().as_raw_pid()),
+                    );
                     libc::signal(libc::SIGPIPE, libc::SIG_DFL);
                     Ok(())
                 });
             }
         }
-        Ticket { guard: self, number }
+        Ticket {
+            guard: self,
+            number,
+        }
     }
 }
 

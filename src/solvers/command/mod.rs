@@ -76,28 +76,43 @@ pub(crate) struct Launcher(guard::Guard);
 
 impl Launcher {
     pub fn new() -> Result<Self> {
-        guard::Guard::start().map(Self).context("cannot start the process that cleans up after solvers")
+        guard::Guard::start()
+            .map(Self)
+            .context("cannot start the process that cleans up after solvers")
     }
 
     /// `None` if the run was interrupted. An error means that the program cannot start at all.
     pub fn run(&self, call: &Call<'_>, stop: &Stop) -> Result<Option<Answer>> {
         let limit = call.settings.time_limit.map(|limit| limit.get());
-        let output = process::run(&call.settings.command, call.directory, &request(call)?, limit, &self.0, stop)?;
+        let output = process::run(
+            &call.settings.command,
+            call.directory,
+            &request(call)?,
+            limit,
+            &self.0,
+            stop,
+        )?;
         let failure = |fault: Fault, message: String| Err(Failure { fault, message });
         let sequence = match output.ending {
             Ending::Stopped => return Ok(None),
-            Ending::TimedOut(limit) => {
-                failure(Fault::Timeout, format!("no answer within {}", humantime::format_duration(limit)))
-            }
-            Ending::Exited(status) if status.success() => {
-                read_reply(&output, call.instance.n()).or_else(|error| failure(Fault::Invalid, format!("{error:#}")))
-            }
+            Ending::TimedOut(limit) => failure(
+                Fault::Timeout,
+                format!("no answer within {}", humantime::format_duration(limit)),
+            ),
+            Ending::Exited(status) if status.success() => read_reply(&output, call.instance.n())
+                .or_else(|error| failure(Fault::Invalid, format!("{error:#}"))),
             Ending::Exited(status) => {
-                await_own_signal(status.signal().or(status.code().map(|code| code - 128)), stop);
+                await_own_signal(
+                    status.signal().or(status.code().map(|code| code - 128)),
+                    stop,
+                );
                 failure(Fault::Failed, status.to_string())
             }
         };
-        let stderr = String::from_utf8_lossy(&output.stderr).replace('\0', " ").trim().to_owned();
+        let stderr = String::from_utf8_lossy(&output.stderr)
+            .replace('\0', " ")
+            .trim()
+            .to_owned();
         Ok((!stop.requested()).then_some(Answer {
             sequence,
             stderr,
@@ -127,10 +142,20 @@ fn request(call: &Call<'_>) -> Result<Vec<u8>> {
     let request = Request {
         instance: call.name,
         seed: call.seed,
-        time_limit: call.settings.time_limit.map(|limit| limit.get().as_secs_f64()),
+        time_limit: call
+            .settings
+            .time_limit
+            .map(|limit| limit.get().as_secs_f64()),
         parameters: &call.settings.parameters,
         jobs: jobs
-            .map(|(it, job)| Ok(RequestJob { job, p: raw(it.p)?, w: raw(it.w)?, d: raw(it.d)? }))
+            .map(|(it, job)| {
+                Ok(RequestJob {
+                    job,
+                    p: raw(it.p)?,
+                    w: raw(it.w)?,
+                    d: raw(it.d)?,
+                })
+            })
             .collect::<Result<_>>()?,
     };
     let mut bytes = serde_json::to_vec(&request)?;
@@ -140,11 +165,24 @@ fn request(call: &Call<'_>) -> Result<Vec<u8>> {
 
 fn read_reply(output: &Output, n: usize) -> Result<Sequence> {
     let stdout = String::from_utf8_lossy(&output.stdout);
-    let line = stdout.lines().map(str::trim).rfind(|line| !line.is_empty()).context("it printed nothing on stdout")?;
-    let reply: Reply = serde_json::from_str(line).ok().filter(|_| line.starts_with('{')).ok_or_else(|| {
-        let start: String = line.chars().take(60).collect();
-        anyhow!("the last line of stdout is not {{\"sequence\": [job numbers]}}: {start:?}")
-    })?;
-    ensure!(reply.sequence.iter().all(|job| job.fract() == 0.0), "job numbers must be whole");
-    Sequence::from_numbers(reply.sequence.into_iter().map(|job| job as i64).collect(), n)
+    let line = stdout
+        .lines()
+        .map(str::trim)
+        .rfind(|line| !line.is_empty())
+        .context("it printed nothing on stdout")?;
+    let reply: Reply = serde_json::from_str(line)
+        .ok()
+        .filter(|_| line.starts_with('{'))
+        .ok_or_else(|| {
+            let start: String = line.chars().take(60).collect();
+            anyhow!("the last line of stdout is not {{\"sequence\": [job numbers]}}: {start:?}")
+        })?;
+    ensure!(
+        reply.sequence.iter().all(|job| job.fract() == 0.0),
+        "job numbers must be whole"
+    );
+    Sequence::from_numbers(
+        reply.sequence.into_iter().map(|job| job as i64).collect(),
+        n,
+    )
 }

@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid};
+use rustix::process::{
+    Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid,
+};
 
 use super::guard::Guard;
 use crate::problem::Stop;
@@ -35,11 +37,15 @@ pub(super) struct Output {
 }
 
 fn non_blocking(pipe: Option<impl Into<OwnedFd>>) -> Option<File> {
-    pipe.map(|pipe| File::from(pipe.into())).filter(|pipe| rustix::io::ioctl_fionbio(pipe, true).is_ok())
+    pipe.map(|pipe| File::from(pipe.into()))
+        .filter(|pipe| rustix::io::ioctl_fionbio(pipe, true).is_ok())
 }
 
 fn try_again(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted)
+    matches!(
+        error.kind(),
+        io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted
+    )
 }
 
 /// The last `keep` bytes that came through a pipe.
@@ -65,7 +71,8 @@ impl Tail {
 
     fn finish(mut self) -> Vec<u8> {
         self.drain();
-        self.bytes.split_off(self.bytes.len().saturating_sub(self.keep))
+        self.bytes
+            .split_off(self.bytes.len().saturating_sub(self.keep))
     }
 }
 
@@ -78,15 +85,34 @@ pub(super) fn run(
     stop: &Stop,
 ) -> Result<Output> {
     let (program, arguments) = words.split_first().context("its `command` is empty")?;
-    let mut command = Command::new(if program.contains('/') { directory.join(program) } else { program.into() });
-    command.args(arguments).current_dir(directory).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut command = Command::new(if program.contains('/') {
+        directory.join(program)
+    } else {
+        program.into()
+    });
+    command
+        .args(arguments)
+        .current_dir(directory)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let ticket = guard.watch(&mut command);
     let began = Instant::now();
-    let mut child = command.spawn().with_context(|| format!("cannot start `{program}` in {}", directory.display()))?;
+    let mut child = command
+        .spawn()
+        .with_context(|| format!("cannot start `{program}` in {}", directory.display()))?;
     let pid = Pid::from_child(&child);
     let mut stdin = non_blocking(child.stdin.take());
-    let mut stdout = Tail { pipe: non_blocking(child.stdout.take()), bytes: Vec::new(), keep: KEPT_STDOUT };
-    let mut stderr = Tail { pipe: non_blocking(child.stderr.take()), bytes: Vec::new(), keep: KEPT_STDERR };
+    let mut stdout = Tail {
+        pipe: non_blocking(child.stdout.take()),
+        bytes: Vec::new(),
+        keep: KEPT_STDOUT,
+    };
+    let mut stderr = Tail {
+        pipe: non_blocking(child.stderr.take()),
+        bytes: Vec::new(),
+        keep: KEPT_STDERR,
+    };
 
     let mut pause = Duration::from_micros(20);
     let cut_short = loop {
@@ -105,25 +131,51 @@ pub(super) fn run(
         }
         // NOWAIT leaves a zombie, so the group's number cannot be reused before it is killed.
         if !matches!(
-            waitid(WaitId::Pid(pid), WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT),
+            waitid(
+                WaitId::Pid(pid),
+                WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT
+            ),
             Ok(None)
         ) {
             break None;
         }
-        let pipes = [(&stdin, PollFlags::OUT), (&stdout.pipe, PollFlags::IN), (&stderr.pipe, PollFlags::IN)];
-        let mut open: Vec<_> =
-            pipes.iter().filter_map(|(pipe, flags)| Some(PollFd::new(pipe.as_ref()?, *flags))).collect();
+        let pipes = [
+            (&stdin, PollFlags::OUT),
+            (&stdout.pipe, PollFlags::IN),
+            (&stderr.pipe, PollFlags::IN),
+        ];
+        let mut open: Vec<_> = pipes
+            .iter()
+            .filter_map(|(pipe, flags)| Some(PollFd::new(pipe.as_ref()?, *flags)))
+            .collect();
         // Closed pipes usually mean that the exit is microseconds away.
-        let wait = if open.is_empty() { pause } else { LONGEST_PAUSE };
-        pause = if open.is_empty() { (pause + pause / 2).min(LONGEST_PAUSE) } else { pause };
+        let wait = if open.is_empty() {
+            pause
+        } else {
+            LONGEST_PAUSE
+        };
+        pause = if open.is_empty() {
+            (pause + pause / 2).min(LONGEST_PAUSE)
+        } else {
+            pause
+        };
         let _ = poll(&mut open, Timespec::try_from(wait.min(left)).ok().as_ref());
     };
     let seconds = began.elapsed().as_secs_f64();
-    let _ = (kill_process_group(pid, Signal::KILL), kill_process(pid, Signal::KILL));
+    let _ = (
+        kill_process_group(pid, Signal::KILL),
+        kill_process(pid, Signal::KILL),
+    );
     drop(ticket);
     let (status, cpu_seconds) = reap(pid).context("cannot wait for a solver")?;
     let ending = cut_short.unwrap_or(Ending::Exited(status));
-    Ok(Output { ending, stdout: stdout.finish(), stderr: stderr.finish(), seconds, cpu_seconds })
+    Ok(Output {
+        ending,
+        stdout: stdout.finish(),
+        stderr: stderr.finish(),
+        seconds,
+        cpu_seconds,
+    })
 }
 
 /// The exit status, and the CPU time of the process and the children it waited for.
@@ -133,11 +185,17 @@ fn reap(pid: Pid) -> io::Result<(ExitStatus, f64)> {
         // SAFETY: `rusage` is plain integers, for which zero is valid, and both pointers are to live locals.
         let (result, usage) = unsafe {
             let mut usage: libc::rusage = std::mem::zeroed();
-            (libc::wait4(pid.as_raw_pid(), &raw mut status, 0, &raw mut usage), usage)
+            (
+                libc::wait4(pid.as_raw_pid(), &raw mut status, 0, &raw mut usage),
+                usage,
+            )
         };
         if result >= 0 {
             let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
-            return Ok((ExitStatus::from_raw(status), seconds(usage.ru_utime) + seconds(usage.ru_stime)));
+            return Ok((
+                ExitStatus::from_raw(status),
+                seconds(usage.ru_utime) + seconds(usage.ru_stime),
+            ));
         }
         let error = io::Error::last_os_error();
         if !try_again(&error) {

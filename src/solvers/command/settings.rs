@@ -31,11 +31,15 @@ impl TryFrom<serde_json::Value> for TimeLimit {
     fn try_from(value: serde_json::Value) -> Result<Self, String> {
         let duration = match &value {
             serde_json::Value::String(text) => humantime::parse_duration(text).ok(),
-            other => other.as_f64().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+            other => other
+                .as_f64()
+                .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
         };
         let range = Duration::from_millis(1)..=Duration::from_secs(365 * 86_400);
         let valid = duration.filter(|duration| range.contains(duration));
-        valid.map(Self).ok_or_else(|| format!("{value} is not a time from 1 ms to a year, such as \"10s\" or \"2m\""))
+        valid.map(Self).ok_or_else(|| {
+            format!("{value} is not a time from 1 ms to a year, such as \"10s\" or \"2m\"")
+        })
     }
 }
 

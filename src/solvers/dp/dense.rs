@@ -26,15 +26,22 @@ pub(super) fn select<S: Simd, T: Lane>(simd: S, items: &[Item], on_time: &mut [b
             let with = load::<S, T::Vector<S>>(simd, &least_time, at) + T::of(item.p);
             let without = load::<S, T::Vector<S>>(simd, &least_time, at + w);
             let better = with.simd_le(T::of(item.d)) & with.simd_lt(without);
-            better.select(with, without).store_slice(&mut least_time[at + w..at + w + lanes]);
+            better
+                .select(with, without)
+                .store_slice(&mut least_time[at + w..at + w + lanes]);
             taken[row + at / MAX_LANES] |= (better.to_bitmask() as u16) << (at % MAX_LANES);
         }
-        heaviest += least_time[heaviest..=heaviest + w].iter().rposition(|&time| time < unreachable).unwrap_or(0);
+        heaviest += least_time[heaviest..=heaviest + w]
+            .iter()
+            .rposition(|&time| time < unreachable)
+            .unwrap_or(0);
     }
     let mut end = taken.len();
     for (item, &row) in items.iter().zip(&rows).rev() {
         if let Some(below) = heaviest.checked_sub(item.w as usize)
-            && taken[row..end].get(below / MAX_LANES).is_some_and(|bits| bits >> (below % MAX_LANES) & 1 == 1)
+            && taken[row..end]
+                .get(below / MAX_LANES)
+                .is_some_and(|bits| bits >> (below % MAX_LANES) & 1 == 1)
         {
             on_time[item.job] = true;
             heaviest = below;

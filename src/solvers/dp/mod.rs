@@ -25,7 +25,8 @@ struct Item {
 
 /// Whether [`solve`] costs little beside one AD search.
 pub(crate) fn is_cheap(instance: &Instance) -> bool {
-    instance.total_weight().0 / gcd(instance.jobs().iter().map(|job| job.w.0)) <= 50 * instance.n() as i64
+    instance.total_weight().0 / gcd(instance.jobs().iter().map(|job| job.w.0))
+        <= 50 * instance.n() as i64
 }
 
 /// An optimal sequence: the on-time jobs and then the late ones, each by due date.
@@ -33,10 +34,23 @@ pub(crate) fn solve(instance: &Instance, level: Level, stop: &Stop) -> Result<Se
     let (jobs, total) = (instance.jobs(), instance.total_duration().0);
     let unit = gcd(jobs.iter().map(|job| job.w.0));
     let by_due_date = instance.by_due_date();
-    let item = |&job: &usize| Item { job, p: jobs[job].p.0, w: jobs[job].w.0 / unit, d: jobs[job].d.0.min(total) };
-    let items: Vec<Item> = by_due_date.order().iter().map(item).filter(|item| item.w > 0 && item.p <= item.d).collect();
+    let item = |&job: &usize| Item {
+        job,
+        p: jobs[job].p.0,
+        w: jobs[job].w.0 / unit,
+        d: jobs[job].d.0.min(total),
+    };
+    let items: Vec<Item> = by_due_date
+        .order()
+        .iter()
+        .map(item)
+        .filter(|item| item.w > 0 && item.p <= item.d)
+        .collect();
 
-    let (n, weight) = (items.len() as i64, items.iter().map(|item| item.w).sum::<i64>());
+    let (n, weight) = (
+        items.len() as i64,
+        items.iter().map(|item| item.w).sum::<i64>(),
+    );
     let mut on_time = vec![false; jobs.len()];
     // The list holds far fewer than n² states unless weights follow durations.
     if weight > (MAX_DENSE_CELLS / n.max(1)).min(1024 + 8 * n * n) {
@@ -69,7 +83,8 @@ mod tests {
         for seed in 0..280 {
             let instance = varied_instance(1 + seed as usize % 7, seed);
             let found = instance.cost(&solve(&instance, Level::new(), &Stop::default()).unwrap());
-            let least = least_over_all_sequences(instance.n(), |sequence| instance.cost(sequence).0 as f64);
+            let least =
+                least_over_all_sequences(instance.n(), |sequence| instance.cost(sequence).0 as f64);
             assert_eq!(found.0 as f64, least, "seed {seed}");
         }
     }
@@ -78,9 +93,19 @@ mod tests {
     fn every_path_gives_one_optimal_sequence() {
         for seed in 0..100 {
             let instance = varied_instance(10 + seed as usize % 61, seed);
-            let found: Vec<_> = levels().into_iter().map(|level| solve(&instance, level, &Stop::default())).collect();
-            assert!(found.iter().all(|sequence| *sequence == found[0]), "seed {seed}");
-            assert_eq!(instance.cost(found[0].as_ref().unwrap()), plain::least_cost(&instance), "seed {seed}");
+            let found: Vec<_> = levels()
+                .into_iter()
+                .map(|level| solve(&instance, level, &Stop::default()))
+                .collect();
+            assert!(
+                found.iter().all(|sequence| *sequence == found[0]),
+                "seed {seed}"
+            );
+            assert_eq!(
+                instance.cost(found[0].as_ref().unwrap()),
+                plain::least_cost(&instance),
+                "seed {seed}"
+            );
         }
     }
 }

@@ -28,7 +28,11 @@ impl Merge {
             }
             let bit = crate::simd::set_bits(kept).nth(index).unwrap_or(0);
             takers += (takes & ((1 << bit) - 1)).count_ones() as usize;
-            return if takes >> bit & 1 == 1 { (true, takers) } else { (false, 64 * word + bit - takers) };
+            return if takes >> bit & 1 == 1 {
+                (true, takers)
+            } else {
+                (false, 64 * word + bit - takers)
+            };
         }
         (false, 0)
     }
@@ -48,13 +52,19 @@ pub(super) fn select(items: &[Item], on_time: &mut [bool], stop: &Stop) -> Resul
         if states.len() > MAX_STATES || merged > MAX_MERGED_STATES {
             return Err(TOO_LARGE);
         }
-        let mut merge = Merge { takes: vec![0; count.div_ceil(64)], kept: vec![0; count.div_ceil(64)] };
+        let mut merge = Merge {
+            takes: vec![0; count.div_ceil(64)],
+            kept: vec![0; count.div_ceil(64)],
+        };
         let (mut without, mut with, mut heaviest) = (0, 0, -1);
         next.clear();
         for index in 0..count {
             let leaving = states.get(without).copied().unwrap_or((i64::MAX, 0));
-            let taking =
-                if with < fitting { (states[with].0 + item.p, states[with].1 + item.w) } else { (i64::MAX, 0) };
+            let taking = if with < fitting {
+                (states[with].0 + item.p, states[with].1 + item.w)
+            } else {
+                (i64::MAX, 0)
+            };
             let takes = (taking.0, leaving.1) < (leaving.0, taking.1);
             let state = if takes { taking } else { leaving };
             (with, without) = (with + usize::from(takes), without + usize::from(!takes));

@@ -25,19 +25,31 @@ pub(super) struct Penalty<'a> {
 
 impl<'a> Penalty<'a> {
     pub fn mean(model: &'a Erlang) -> Self {
-        Self { model, mean: 1.0, spread: 0.0 }
+        Self {
+            model,
+            mean: 1.0,
+            spread: 0.0,
+        }
     }
 
     /// √Var is at most Σ w√(q(1 − q)), and usually a third to two thirds of it. Empty for c = 1.
     pub fn resembling(model: &'a Erlang, c: Blend) -> impl Iterator<Item = Self> {
         let shares = [0.3, 0.6].into_iter().filter(move |_| c.get() < 1.0);
-        shares.map(move |share| Self { model, mean: c.get(), spread: share * (1.0 - c.get()) })
+        shares.map(move |share| Self {
+            model,
+            mean: c.get(),
+            spread: share * (1.0 - c.get()),
+        })
     }
 
     #[inline(always)]
     fn of(&self, job: usize, end: i64) -> f64 {
         let late = self.model.late(job, end);
-        let spread = if self.spread > 0.0 { self.spread * (late * (1.0 - late)).sqrt() } else { 0.0 };
+        let spread = if self.spread > 0.0 {
+            self.spread * (late * (1.0 - late)).sqrt()
+        } else {
+            0.0
+        };
         self.model.jobs()[job].weight * (self.mean * late + spread)
     }
 }
@@ -53,7 +65,9 @@ struct Descent<'a> {
 
 impl Descent<'_> {
     fn place(&mut self, order: &[usize], from: usize, to: usize) {
-        let mut end = from.checked_sub(1).map_or(0, |before| self.placed[before].0);
+        let mut end = from
+            .checked_sub(1)
+            .map_or(0, |before| self.placed[before].0);
         for (placed, &job) in self.placed[from..=to].iter_mut().zip(&order[from..=to]) {
             end += self.penalty.model.jobs()[job].steps;
             *placed = (end, self.penalty.of(job, end));
@@ -66,7 +80,9 @@ impl Descent<'_> {
         let (jobs, mut best, mut least) = (penalty.model.jobs(), None, -self.tolerance);
         let steps = jobs[job].steps;
         let mut others = 0.0;
-        for (to, (&other, &(end, before))) in order.iter().zip(&self.placed).enumerate().skip(from + 1) {
+        for (to, (&other, &(end, before))) in
+            order.iter().zip(&self.placed).enumerate().skip(from + 1)
+        {
             if end > jobs[other].safe && end - steps < jobs[other].lost {
                 others += penalty.of(other, end - steps) - before;
             } else if end > jobs[job].safe && others >= least + now {
@@ -115,13 +131,20 @@ impl Descent<'_> {
 /// An order of priority: the jobs still tried for keep their order, and those given up come in near their due dates.
 fn priorities(model: &Erlang, order: &[usize], noise: f64, random: &mut Random) -> Vec<usize> {
     let due = |job: usize| model.jobs()[job].due.max(0.0);
-    let (tried, given_up): (Vec<_>, Vec<_>) = model.chances(order).partition(|placed| placed.late < 0.99);
+    let (tried, given_up): (Vec<_>, Vec<_>) =
+        model.chances(order).partition(|placed| placed.late < 0.99);
     let mut slots: Vec<f64> = tried.iter().map(|placed| due(placed.job)).collect();
     slots.sort_by(f64::total_cmp);
-    let mut keyed: Vec<(f64, usize)> = slots.into_iter().zip(tried.iter().map(|placed| placed.job)).collect();
+    let mut keyed: Vec<(f64, usize)> = slots
+        .into_iter()
+        .zip(tried.iter().map(|placed| placed.job))
+        .collect();
     for job in given_up.iter().map(|placed| placed.job) {
         // A completion near the due date has the standard deviation √(λd), in units of shape.
-        keyed.push((due(job) + noise * due(job).sqrt() * random.random_range(-1.0..1.0), job));
+        keyed.push((
+            due(job) + noise * due(job).sqrt() * random.random_range(-1.0..1.0),
+            job,
+        ));
     }
     keyed.sort_by(|one, other| one.0.total_cmp(&other.0));
     keyed.into_iter().map(|(_, job)| job).collect()
@@ -137,10 +160,16 @@ pub(super) fn search(
     improved: &mut impl FnMut(&[usize]) -> Result<(), Halt>,
 ) -> Result<Vec<usize>, Halt> {
     let (model, n, budget) = (penalty.model, start.len(), (WORK * effort) as u64);
-    let gain = |job: usize, end: i64| penalty.mean * model.jobs()[job].weight - penalty.of(job, end);
+    let gain =
+        |job: usize, end: i64| penalty.mean * model.jobs()[job].weight - penalty.of(job, end);
     let mut selection = Selection::new(Lattice::new(model, Rounding::Nearest, gain));
     let typical_weight = model.total_weight() / n as f64;
-    let mut descent = Descent { penalty, placed: vec![(0, 0.0); n], tolerance: 1e-6 * typical_weight, work: 0 };
+    let mut descent = Descent {
+        penalty,
+        placed: vec![(0, 0.0); n],
+        tolerance: 1e-6 * typical_weight,
+        work: 0,
+    };
 
     let mut current = start.to_vec();
     let mut value = descent.run(&mut current, budget, stop)?;
@@ -152,7 +181,11 @@ pub(super) fn search(
             break;
         }
         // Two rounds in three misjudge the weights a little, to reach sets that only pay in another order.
-        let doubt = if round % 3 == 0 { 0.0 } else { random.random_range(0.0..0.3) * (100.0 / n as f64).min(1.0) };
+        let doubt = if round % 3 == 0 {
+            0.0
+        } else {
+            random.random_range(0.0..0.3) * (100.0 / n as f64).min(1.0)
+        };
         for (bias, job) in bias.iter_mut().zip(model.jobs()) {
             *bias = (doubt * job.weight * random.random_range(-1.0..1.0)) as f32;
         }

@@ -13,9 +13,17 @@ pub(super) fn least_mean(model: &Erlang) -> Vec<usize> {
     let mut best = vec![(0.0, 0); 1 << jobs.len()];
     for set in 1..best.len() {
         let end = set_bits(set as u64).map(|job| jobs[job].steps).sum();
-        let ending_with = |job: usize| (best[set ^ 1 << job].0 + jobs[job].weight * model.late(job, end), job);
-        let cheaper = |least: (f64, usize), next: (f64, usize)| if next.0 <= least.0 { next } else { least };
-        best[set] = set_bits(set as u64).map(ending_with).fold((f64::INFINITY, 0), cheaper);
+        let ending_with = |job: usize| {
+            (
+                best[set ^ 1 << job].0 + jobs[job].weight * model.late(job, end),
+                job,
+            )
+        };
+        let cheaper =
+            |least: (f64, usize), next: (f64, usize)| if next.0 <= least.0 { next } else { least };
+        best[set] = set_bits(set as u64)
+            .map(ending_with)
+            .fold((f64::INFINITY, 0), cheaper);
     }
     let (mut order, mut set) = (vec![0; jobs.len()], best.len() - 1);
     for place in order.iter_mut().rev() {

@@ -31,7 +31,12 @@ pub(crate) struct RobustSettings {
 
 impl Default for RobustSettings {
     fn default() -> Self {
-        Self { c: Blend::default(), model: None, bound: true, effort: Effort(1.0) }
+        Self {
+            c: Blend::default(),
+            model: None,
+            bound: true,
+            effort: Effort(1.0),
+        }
     }
 }
 
@@ -51,7 +56,11 @@ impl TryFrom<f64> for Effort {
 
     fn try_from(effort: f64) -> Result<Self, String> {
         let valid = (0.01..=1000.0).contains(&effort);
-        if valid { Ok(Self(effort)) } else { Err(format!("effort must be from 0.01 to 1000, not {effort}")) }
+        if valid {
+            Ok(Self(effort))
+        } else {
+            Err(format!("effort must be from 0.01 to 1000, not {effort}"))
+        }
     }
 }
 
@@ -64,31 +73,57 @@ struct Record {
 
 impl Record {
     fn new(order: &[usize], objective: f64) -> Self {
-        Self { order: order.to_vec(), trace: vec![Improvement { iteration: 0, objective }], iteration: 0 }
+        Self {
+            order: order.to_vec(),
+            trace: vec![Improvement {
+                iteration: 0,
+                objective,
+            }],
+            iteration: 0,
+        }
     }
 
     fn best(&self) -> f64 {
-        self.trace.last().map_or(f64::INFINITY, |step| step.objective)
+        self.trace
+            .last()
+            .map_or(f64::INFINITY, |step| step.objective)
     }
 
     fn offer(&mut self, order: &[usize], objective: f64) {
         self.iteration += 1;
         if objective < self.best() - 1e-12 * self.best() {
             self.order.copy_from_slice(order);
-            self.trace.push(Improvement { iteration: self.iteration, objective });
+            self.trace.push(Improvement {
+                iteration: self.iteration,
+                objective,
+            });
         }
     }
 
     fn into_solution(self, lower_bound: Option<f64>) -> Solution {
-        Solution { sequence: Sequence::from_order(self.order), trace: self.trace, lower_bound }
+        Solution {
+            sequence: Sequence::from_order(self.order),
+            trace: self.trace,
+            lower_bound,
+        }
     }
 }
 
-pub(crate) fn solve(instance: &Instance, settings: &RobustSettings, context: &Context<'_>) -> Result<Solution, Halt> {
+pub(crate) fn solve(
+    instance: &Instance,
+    settings: &RobustSettings,
+    context: &Context<'_>,
+) -> Result<Solution, Halt> {
     let mut random = Random::seed_from_u64(context.seed);
     match context.model {
         None => under_erlang(instance, settings, &mut random, context),
-        Some(sampler) => under_noise(&instance.without_time_unit(), sampler, settings, &mut random, context.stop),
+        Some(sampler) => under_noise(
+            &instance.without_time_unit(),
+            sampler,
+            settings,
+            &mut random,
+            context.stop,
+        ),
     }
 }
 
@@ -106,12 +141,20 @@ fn under_erlang(
     random: &mut Random,
     context: &Context<'_>,
 ) -> Result<Solution, Halt> {
-    let (model, effort, stop) = (Erlang::new(instance).tabulated(), settings.effort.0, context.stop);
+    let (model, effort, stop) = (
+        Erlang::new(instance).tabulated(),
+        settings.effort.0,
+        context.stop,
+    );
     let mut objective = Objective::new(&model, settings.c, Variance::Corrected, Level::new());
     let start = start(instance, stop)?;
     objective.place(start.order(), stop)?;
     let mut record = Record::new(start.order(), objective.value());
-    let mut score = |order: &[usize]| objective.place(order, stop).map(|()| record.offer(order, objective.value()));
+    let mut score = |order: &[usize]| {
+        objective
+            .place(order, stop)
+            .map(|()| record.offer(order, objective.value()))
+    };
 
     // E is a sum of one term a job, which the search and the bound both rely on.
     let (least_mean, lower_bound) = if instance.n() <= exact::MAX_JOBS_FOR_MEAN {
@@ -119,8 +162,19 @@ fn under_erlang(
         let bound = (model.expected_cost(&order) - bound::rounding_margin(&model)).max(0.0);
         (order, settings.bound.then_some(bound))
     } else {
-        let found = additive::search(&Penalty::mean(&model), start.order(), effort, random, stop, &mut score)?;
-        match settings.bound.then(|| bound::prove(&model, &found, effort * context.patience, stop)).transpose()? {
+        let found = additive::search(
+            &Penalty::mean(&model),
+            start.order(),
+            effort,
+            random,
+            stop,
+            &mut score,
+        )?;
+        match settings
+            .bound
+            .then(|| bound::prove(&model, &found, effort * context.patience, stop))
+            .transpose()?
+        {
             Some(proof) => (proof.order, Some(proof.lower_bound)),
             None => (found, None),
         }
@@ -132,7 +186,14 @@ fn under_erlang(
         exact::each_order(&mut least_mean.clone(), 0, &mut score)?;
     } else if settings.c.get() < 1.0 {
         for penalty in Penalty::resembling(&model, settings.c) {
-            additive::search(&penalty, &least_mean, effort / 8.0, random, stop, &mut score)?;
+            additive::search(
+                &penalty,
+                &least_mean,
+                effort / 8.0,
+                random,
+                stop,
+                &mut score,
+            )?;
         }
         polish::descend(&mut objective, &mut record, effort, stop)?;
     }
@@ -148,9 +209,17 @@ fn under_noise(
     stop: &Stop,
 ) -> Result<Solution, Halt> {
     let effort = settings.effort.0;
-    let variances = instance.jobs().iter().zip(sampler.cvs()).map(|(job, cv)| (job.p.0 as f64 * cv).powi(2));
+    let variances = instance
+        .jobs()
+        .iter()
+        .zip(sampler.cvs())
+        .map(|(job, cv)| (job.p.0 as f64 * cv).powi(2));
     let total = instance.total_duration().0 as f64;
-    let model = Erlang::with_ticks_per_shape(instance, (variances.sum::<f64>() / total).max(total * 1e-14)).tabulated();
+    let model = Erlang::with_ticks_per_shape(
+        instance,
+        (variances.sum::<f64>() / total).max(total * 1e-14),
+    )
+    .tabulated();
     let mut scenarios = scenarios::Scenarios::new(instance, sampler, settings.c, random);
 
     let start = start(instance, stop)?;
@@ -159,7 +228,14 @@ fn under_noise(
         record.offer(order, scenarios.place(order));
         Ok(())
     };
-    let found = additive::search(&Penalty::mean(&model), start.order(), effort / 2.0, random, stop, &mut score)?;
+    let found = additive::search(
+        &Penalty::mean(&model),
+        start.order(),
+        effort / 2.0,
+        random,
+        stop,
+        &mut score,
+    )?;
     for penalty in Penalty::resembling(&model, settings.c) {
         additive::search(&penalty, &found, effort / 8.0, random, stop, &mut score)?;
     }
@@ -169,5 +245,9 @@ fn under_noise(
 
 /// Moves the job at position `from` to position `to`.
 fn relocate(order: &mut [usize], from: usize, to: usize) {
-    if from < to { order[from..=to].rotate_left(1) } else { order[to..=from].rotate_right(1) }
+    if from < to {
+        order[from..=to].rotate_left(1)
+    } else {
+        order[to..=from].rotate_right(1)
+    }
 }

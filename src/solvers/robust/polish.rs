@@ -45,21 +45,45 @@ fn best_place(
     from: usize,
     stop: &Stop,
 ) -> Result<Option<(usize, f64)>, Halt> {
-    let (model, now, job) = (objective.model, objective.value(), objective.placed[from].job);
+    let (model, now, job) = (
+        objective.model,
+        objective.value(),
+        objective.placed[from].job,
+    );
     let steps = model.jobs()[job].steps;
-    let (mut best, mut limit) = (None, now - 1e-6 * model.total_weight() / shares.len() as f64);
+    let (mut best, mut limit) = (
+        None,
+        now - 1e-6 * model.total_weight() / shares.len() as f64,
+    );
     for (count, direction) in [(shares.len() - 1 - from, 1), (from, -1)] {
         let (shift, mut others) = (-direction as i64 * steps, 0.0);
-        for to in (1..=count as isize).map(|distance| from.wrapping_add_signed(direction * distance)) {
+        for to in
+            (1..=count as isize).map(|distance| from.wrapping_add_signed(direction * distance))
+        {
             let other = objective.placed[to];
             others += shares[to].at(model.late(other.job, other.end + shift));
-            let end = if to > from { other.end } else { other.end - model.jobs()[other.job].steps + steps };
+            let end = if to > from {
+                other.end
+            } else {
+                other.end - model.jobs()[other.job].steps + steps
+            };
             if now + others + shares[from].at(model.late(job, end)) >= limit {
                 continue;
             }
             let (first, last) = (from.min(to), from.max(to));
-            let (first_end, last_end) = if to > from { (end, other.end + shift) } else { (other.end + shift, end) };
-            let change = Change { first, first_end, last, last_end, shifted: &positions[first + 1..last], shift };
+            let (first_end, last_end) = if to > from {
+                (end, other.end + shift)
+            } else {
+                (other.end + shift, end)
+            };
+            let change = Change {
+                first,
+                first_end,
+                last,
+                last_end,
+                shifted: &positions[first + 1..last],
+                shift,
+            };
             if let Some(value) = objective.value_after(&change, limit, stop)? {
                 (best, limit) = (Some((to, value)), value - objective.tolerance());
             }

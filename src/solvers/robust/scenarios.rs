@@ -35,13 +35,18 @@ impl Scenarios {
     pub fn new(instance: &Instance, sampler: &Sampler, c: Blend, random: &mut Random) -> Self {
         let (jobs, total) = (instance.jobs(), instance.total_duration().0);
         // A whole factor keeps certain jobs exact.
-        let factor =
-            if total <= NOMINAL_TOTAL { (NOMINAL_TOTAL / total) as f64 } else { NOMINAL_TOTAL as f64 / total as f64 };
+        let factor = if total <= NOMINAL_TOTAL {
+            (NOMINAL_TOTAL / total) as f64
+        } else {
+            NOMINAL_TOTAL as f64 / total as f64
+        };
         let blocks = (40_000 / jobs.len()).clamp(32, 512);
         let mut durations = vec![[0; LANES]; blocks * jobs.len()];
         for block in durations.chunks_mut(jobs.len()) {
             for lane in 0..LANES {
-                for ((drawn, job), stretch) in block.iter_mut().zip(jobs).zip(sampler.factors(random)) {
+                for ((drawn, job), stretch) in
+                    block.iter_mut().zip(jobs).zip(sampler.factors(random))
+                {
                     drawn[lane] = (job.p.0 as f64 * factor * stretch.min(30.0)) as i32;
                 }
             }
@@ -49,8 +54,14 @@ impl Scenarios {
         Self {
             c: c.get(),
             durations,
-            due: jobs.iter().map(|job| (job.d.0 as f64 * factor) as i32).collect(),
-            weights: jobs.iter().map(|job| instance.in_units(job.w) as f32).collect(),
+            due: jobs
+                .iter()
+                .map(|job| (job.d.0 as f64 * factor) as i32)
+                .collect(),
+            weights: jobs
+                .iter()
+                .map(|job| instance.in_units(job.w) as f32)
+                .collect(),
             deviations: vec![[0.0; LANES]; blocks],
             mean: 0.0,
             sums: vec![[[0.0; LANES]; 2]; jobs.len()],
@@ -60,7 +71,8 @@ impl Scenarios {
 
     fn blend(&self, sum: f64, squares: f64) -> f64 {
         let count = (self.deviations.len() * LANES) as f64;
-        self.c * (self.mean + sum / count) + (1.0 - self.c) * (squares / count - (sum / count).powi(2)).max(0.0).sqrt()
+        self.c * (self.mean + sum / count)
+            + (1.0 - self.c) * (squares / count - (sum / count).powi(2)).max(0.0).sqrt()
     }
 
     /// Makes `order` the current sequence, and returns its W.
@@ -92,10 +104,15 @@ impl Scenarios {
         let (job, zero) = (order[from], f32x16::splat(simd, 0.0));
         let (due, weights) = (&self.due, &self.weights);
         self.sums.fill([[0.0; LANES]; 2]);
-        for (deviation, block) in self.deviations.iter().zip(self.durations.chunks(order.len())) {
+        for (deviation, block) in self
+            .deviations
+            .iter()
+            .zip(self.durations.chunks(order.len()))
+        {
             macro_rules! penalty {
                 ($job:expr, $end:expr) => {
-                    $end.simd_gt(due[$job]).select(f32x16::splat(simd, weights[$job]), zero)
+                    $end.simd_gt(due[$job])
+                        .select(f32x16::splat(simd, weights[$job]), zero)
                 };
             }
             // Start with the job in front. Each other job then overtakes it in turn.
@@ -122,18 +139,32 @@ impl Scenarios {
     }
 
     /// Inserts jobs until none has a better place, and returns W.
-    fn descend(&mut self, order: &mut [usize], mut from: usize, budget: u64, stop: &Stop) -> Result<f64, Halt> {
+    fn descend(
+        &mut self,
+        order: &mut [usize],
+        mut from: usize,
+        budget: u64,
+        stop: &Stop,
+    ) -> Result<f64, Halt> {
         let n = order.len();
-        let tolerance = 1e-4 * self.weights.iter().map(|&weight| f64::from(weight)).sum::<f64>() / n as f64;
+        let tolerance = 1e-4
+            * self
+                .weights
+                .iter()
+                .map(|&weight| f64::from(weight))
+                .sum::<f64>()
+            / n as f64;
         let (mut value, mut settled) = (self.place(order), 0);
         while settled < n && self.work < budget {
             stop.check()?;
             dispatch!(Level::new(), simd => self.sweep(simd, order, from));
-            let total = |lanes: &[f32; LANES]| lanes.iter().map(|&lane| f64::from(lane)).sum::<f64>();
+            let total =
+                |lanes: &[f32; LANES]| lanes.iter().map(|&lane| f64::from(lane)).sum::<f64>();
             let at = |to: usize| self.blend(total(&self.sums[to][0]), total(&self.sums[to][1]));
             let stay = (from, at(from) - tolerance);
-            let (to, _) =
-                (0..n).map(|to| (to, at(to))).fold(stay, |best, next| if next.1 < best.1 { next } else { best });
+            let (to, _) = (0..n)
+                .map(|to| (to, at(to)))
+                .fold(stay, |best, next| if next.1 < best.1 { next } else { best });
             settled += 1;
             if to != from {
                 relocate(order, from, to);
@@ -145,7 +176,13 @@ impl Scenarios {
     }
 
     /// Iterated descent from the record's sequence.
-    pub fn search(&mut self, record: &mut Record, effort: f64, random: &mut Random, stop: &Stop) -> Result<(), Halt> {
+    pub fn search(
+        &mut self,
+        record: &mut Record,
+        effort: f64,
+        random: &mut Random,
+        stop: &Stop,
+    ) -> Result<(), Halt> {
         let n = record.order.len();
         let budget = self.work + (WORK * effort * n.min(2000) as f64) as u64;
         for kick in 0..=(KICKS * effort) as usize {

@@ -22,8 +22,19 @@ pub(super) struct Selection {
 
 impl Selection {
     pub fn new(lattice: Lattice) -> Self {
-        let gains = lattice.jobs.iter().map(|job| job.gains.iter().map(|&gain| gain as f32).collect()).collect();
-        Self { best: vec![0.0; lattice.horizon + LANES], lattice, gains, taken: vec![], rows: vec![], work: 0 }
+        let gains = lattice
+            .jobs
+            .iter()
+            .map(|job| job.gains.iter().map(|&gain| gain as f32).collect())
+            .collect();
+        Self {
+            best: vec![0.0; lattice.horizon + LANES],
+            lattice,
+            gains,
+            taken: vec![],
+            rows: vec![],
+            work: 0,
+        }
     }
 
     /// Moves the jobs that are not worth trying for to the end. `bias` is added to a job's gain.
@@ -34,7 +45,9 @@ impl Selection {
         let mut given_up = vec![true; order.len()];
         for (&job, row) in order.iter().zip(self.rows.windows(2)).rev() {
             if let Some(start) = cell.checked_sub(self.lattice.jobs[job].length)
-                && self.taken[row[0]..row[1]].get(start / LANES).is_some_and(|bits| bits >> (start % LANES) & 1 == 1)
+                && self.taken[row[0]..row[1]]
+                    .get(start / LANES)
+                    .is_some_and(|bits| bits >> (start % LANES) & 1 == 1)
             {
                 (given_up[job], cell) = (false, start);
             }
@@ -62,7 +75,9 @@ impl Selection {
                 let with = load::<S, f32x16<S>>(simd, &self.best, start) + (gain + bias[job]);
                 let without = load(simd, &self.best, end);
                 let better = with.simd_gt(without) & gain.simd_gt(0.0);
-                better.select(with, without).store_slice(&mut self.best[end..end + LANES]);
+                better
+                    .select(with, without)
+                    .store_slice(&mut self.best[end..end + LANES]);
                 *taken = better.to_bitmask() as u16;
             }
             if starts > 0 {

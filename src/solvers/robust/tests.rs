@@ -3,8 +3,22 @@ use crate::testing::{instance, least_over_all_sequences, paper_instance, random,
 use crate::uncertainty::{Distribution, Family, simulate};
 
 fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
-    let settings = RobustSettings { c: c.try_into().unwrap(), effort: Effort(0.3), ..RobustSettings::default() };
-    solve(instance, &settings, &Context { seed: 7, model, patience: 1.0, stop: &Stop::default() }).unwrap()
+    let settings = RobustSettings {
+        c: c.try_into().unwrap(),
+        effort: Effort(0.3),
+        ..RobustSettings::default()
+    };
+    solve(
+        instance,
+        &settings,
+        &Context {
+            seed: 7,
+            model,
+            patience: 1.0,
+            stop: &Stop::default(),
+        },
+    )
+    .unwrap()
 }
 
 fn blended(model: &Erlang, sequence: &Sequence, c: f64) -> f64 {
@@ -15,11 +29,19 @@ fn blended(model: &Erlang, sequence: &Sequence, c: f64) -> f64 {
 #[test]
 fn the_worked_examples_reach_their_least_mean() {
     for (instance, least) in [
-        (instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14"), 5.345_368_298),
-        (instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5"), 2.515_054_260),
+        (
+            instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14"),
+            5.345_368_298,
+        ),
+        (
+            instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5"),
+            2.515_054_260,
+        ),
     ] {
         let found = run(&instance, 1.0, None);
-        assert!((Erlang::new(&instance).expected_cost(found.sequence.order()) - least).abs() < 1e-8);
+        assert!(
+            (Erlang::new(&instance).expected_cost(found.sequence.order()) - least).abs() < 1e-8
+        );
         assert!((found.lower_bound.unwrap() - least).abs() < 1e-8);
     }
 }
@@ -27,13 +49,24 @@ fn the_worked_examples_reach_their_least_mean() {
 #[test]
 fn small_instances_equal_exhaustive_search() {
     for seed in 0..60 {
-        let (instance, c) = (varied_instance(1 + seed as usize % 6, seed), [1.0, 0.8, 0.2][seed as usize / 6 % 3]);
+        let (instance, c) = (
+            varied_instance(1 + seed as usize % 6, seed),
+            [1.0, 0.8, 0.2][seed as usize / 6 % 3],
+        );
         let model = Erlang::new(&instance);
         let blend = |sequence: &Sequence| blended(&model, sequence, c);
         let found = run(&instance, c, None);
-        assert!(blend(&found.sequence) - least_over_all_sequences(instance.n(), blend) < 1e-6, "seed {seed}");
-        let least_mean = least_over_all_sequences(instance.n(), |sequence| model.expected_cost(sequence.order()));
-        assert!((0.0..1e-6).contains(&(least_mean - found.lower_bound.unwrap())), "seed {seed}");
+        assert!(
+            blend(&found.sequence) - least_over_all_sequences(instance.n(), blend) < 1e-6,
+            "seed {seed}"
+        );
+        let least_mean = least_over_all_sequences(instance.n(), |sequence| {
+            model.expected_cost(sequence.order())
+        });
+        assert!(
+            (0.0..1e-6).contains(&(least_mean - found.lower_bound.unwrap())),
+            "seed {seed}"
+        );
     }
 }
 
@@ -42,9 +75,15 @@ fn past_the_exact_size_the_bound_holds_and_the_search_is_close() {
     for seed in 0..24 {
         let instance = varied_instance(exact::MAX_JOBS_FOR_MEAN + 1, seed);
         let model = Erlang::new(&instance).tabulated();
-        let (least, found) = (model.expected_cost(&exact::least_mean(&model)), run(&instance, 1.0, None));
+        let (least, found) = (
+            model.expected_cost(&exact::least_mean(&model)),
+            run(&instance, 1.0, None),
+        );
         assert!(found.lower_bound.unwrap() <= least, "seed {seed}");
-        assert!(model.expected_cost(found.sequence.order()) < least + 1e-3, "seed {seed}");
+        assert!(
+            model.expected_cost(found.sequence.order()) < least + 1e-3,
+            "seed {seed}"
+        );
     }
 }
 
@@ -54,7 +93,10 @@ fn the_trace_ends_at_the_true_objective_and_a_seed_repeats() {
         let instance = varied_instance(30, seed);
         let found = run(&instance, 0.6, None);
         let value = blended(&Erlang::new(&instance), &found.sequence, 0.6);
-        assert!((found.trace.last().unwrap().objective - value).abs() < 1e-5, "seed {seed}");
+        assert!(
+            (found.trace.last().unwrap().objective - value).abs() < 1e-5,
+            "seed {seed}"
+        );
         assert_eq!(found, run(&instance, 0.6, None));
     }
 }
@@ -64,8 +106,13 @@ fn planning_under_lognormal_noise_beats_dp_under_it() {
     let (mut planned, mut nominal) = (0.0, 0.0);
     for seed in 0..25 {
         let instance = paper_instance(25, seed);
-        let sampler = Distribution::new(Family::Lognormal, Some(0.3)).unwrap().sampler(&instance);
-        let sequences = [&run(&instance, 1.0, Some(&sampler)).sequence, &start(&instance, &Stop::default()).unwrap()];
+        let sampler = Distribution::new(Family::Lognormal, Some(0.3))
+            .unwrap()
+            .sampler(&instance);
+        let sequences = [
+            &run(&instance, 1.0, Some(&sampler)).sequence,
+            &start(&instance, &Stop::default()).unwrap(),
+        ];
         let simulated = simulate(&instance, &sampler, &sequences, 4000, &mut random(seed));
         assert!(simulated[0].mean < simulated[1].mean + 0.1, "seed {seed}");
         (planned, nominal) = (planned + simulated[0].mean, nominal + simulated[1].mean);
@@ -78,8 +125,13 @@ fn planning_under_uneven_spreads_comes_close_to_the_best_of_all_sequences() {
     for seed in 0..6 {
         let instance = paper_instance(5, 6 + seed);
         let sampler = Sampler::new(Family::Gamma, [0.0, 0.9, 0.1, 0.5, 0.02]);
-        let mean = |sequence: &Sequence| simulate(&instance, &sampler, &[sequence], 3000, &mut random(seed))[0].mean;
+        let mean = |sequence: &Sequence| {
+            simulate(&instance, &sampler, &[sequence], 3000, &mut random(seed))[0].mean
+        };
         let found = mean(&run(&instance, 1.0, Some(&sampler)).sequence);
-        assert!(found < least_over_all_sequences(5, mean) + 0.1, "seed {seed}");
+        assert!(
+            found < least_over_all_sequences(5, mean) + 0.1,
+            "seed {seed}"
+        );
     }
 }

@@ -69,9 +69,15 @@ impl<T: Lane> Swaps<T> {
         let (mut p, mut w, mut d) = (padded(), padded(), padded());
         for (position, &job) in start.order().iter().enumerate() {
             let job = instance.jobs()[job];
-            (p[position], w[position], d[position]) = (T::of(job.p.0), T::of(job.w.0), T::of(job.d.0.clamp(0, total)));
+            (p[position], w[position], d[position]) = (
+                T::of(job.p.0),
+                T::of(job.w.0),
+                T::of(job.d.0.clamp(0, total)),
+            );
         }
-        let (shortest, longest) = p[..n].iter().fold((p[0], p[0]), |(low, high), &p| (low.min(p), high.max(p)));
+        let (shortest, longest) = p[..n]
+            .iter()
+            .fold((p[0], p[0]), |(low, high), &p| (low.min(p), high.max(p)));
         let mut swaps = Self {
             level,
             order: start.order().to_vec(),
@@ -96,7 +102,10 @@ impl<T: Lane> Swaps<T> {
 
     fn retime(&mut self, positions: Range<usize>) {
         let mut time = self.start[positions.start];
-        for (start, &p) in self.start[positions.clone()].iter_mut().zip(&self.p[positions]) {
+        for (start, &p) in self.start[positions.clone()]
+            .iter_mut()
+            .zip(&self.p[positions])
+        {
             *start = time;
             time += p;
         }
@@ -106,7 +115,12 @@ impl<T: Lane> Swaps<T> {
     fn has_critical_in(&self, positions: &Range<usize>) -> bool {
         let inside = |job: &Critical<T>| positions.contains(&(job.position.into() as usize));
         self.near.iter().any(inside)
-            || self.tight.iter().rev().take_while(|job| job.position.into() as usize >= positions.start).any(inside)
+            || self
+                .tight
+                .iter()
+                .rev()
+                .take_while(|job| job.position.into() as usize >= positions.start)
+                .any(inside)
     }
 
     /// Rebuilds the lists of late and critical jobs.
@@ -118,14 +132,21 @@ impl<T: Lane> Swaps<T> {
         self.on_time_end = 0;
         let (n, zero) = (self.order.len(), V::splat(simd, T::default()));
         for at in (0..n).step_by(V::LEN) {
-            let slack =
-                load::<S, V>(simd, &self.d, at) - load::<S, V>(simd, &self.start, at) - load::<S, V>(simd, &self.p, at);
+            let slack = load::<S, V>(simd, &self.d, at)
+                - load::<S, V>(simd, &self.start, at)
+                - load::<S, V>(simd, &self.p, at);
             let is_late = slack.simd_lt(zero);
             let weight = load::<S, V>(simd, &self.w, at);
-            is_late.select(weight, zero).store_slice(&mut self.late_weight[at..at + V::LEN]);
-            is_late.select(zero, weight).store_slice(&mut self.on_time_weight[at..at + V::LEN]);
+            is_late
+                .select(weight, zero)
+                .store_slice(&mut self.late_weight[at..at + V::LEN]);
+            is_late
+                .select(zero, weight)
+                .store_slice(&mut self.on_time_weight[at..at + V::LEN]);
             let (real, late) = (lanes_within(at, V::LEN, &(0..n)), is_late.to_bitmask());
-            let close = (slack.simd_lt(self.spread) & slack.simd_ge(T::default() - self.spread)).to_bitmask() & real;
+            let close = (slack.simd_lt(self.spread) & slack.simd_ge(T::default() - self.spread))
+                .to_bitmask()
+                & real;
             let critical = |lane: usize| Critical {
                 position: T::of((at + lane) as i64),
                 slack: self.d[at + lane] - self.start[at + lane] - self.p[at + lane],
@@ -152,32 +173,60 @@ impl<T: Lane> Swaps<T> {
         choice: &mut Choice<'_>,
         found: impl Fn(&mut Choice<'_>, usize, i64),
     ) {
-        let (zero, lanes) = (V::splat(simd, T::default()), V::from_fn(simd, |lane| T::of(lane as i64)));
+        let (zero, lanes) = (
+            V::splat(simd, T::default()),
+            V::from_fn(simd, |lane| T::of(lane as i64)),
+        );
         let (p_k, w_k, start_k) = (self.p[k], self.w[k], self.start[k]);
-        let (latest_start, weights) = (self.d[k] - p_k, if BEFORE { &self.on_time_weight } else { &self.late_weight });
+        let (latest_start, weights) = (
+            self.d[k] - p_k,
+            if BEFORE {
+                &self.on_time_weight
+            } else {
+                &self.late_weight
+            },
+        );
         let mut at = partners.start / V::LEN * V::LEN;
         while at < partners.end {
-            let [p, d, weight]: [V; 3] = [load(simd, &self.p, at), load(simd, &self.d, at), load(simd, weights, at)];
+            let [p, d, weight]: [V; 3] = [
+                load(simd, &self.p, at),
+                load(simd, &self.d, at),
+                load(simd, weights, at),
+            ];
             let l = lanes + T::of(at as i64);
             let (shift, mut change) = if BEFORE {
                 let pushed_late = d.simd_lt(start_k + p_k).select(weight, zero);
                 (
                     V::splat(simd, p_k) - p,
-                    load::<S, V>(simd, &self.start, at).simd_le(latest_start).select(pushed_late - w_k, pushed_late),
+                    load::<S, V>(simd, &self.start, at)
+                        .simd_le(latest_start)
+                        .select(pushed_late - w_k, pushed_late),
                 )
             } else {
-                (p - p_k, (p + start_k).simd_le(d).select(zero - weight, zero))
+                (
+                    p - p_k,
+                    (p + start_k).simd_le(d).select(zero - weight, zero),
+                )
             };
             for job in side.near {
-                let between = if BEFORE { l.simd_lt(job.position) } else { l.simd_gt(job.position) };
+                let between = if BEFORE {
+                    l.simd_lt(job.position)
+                } else {
+                    l.simd_gt(job.position)
+                };
                 change = (between & shift.simd_le(job.slack)).select(change - job.weight, change);
             }
             // Tight jobs only add to the cost, so most vectors are settled without them.
             let (limit, wanted) = (T::of(choice.limit), lanes_within(at, V::LEN, &partners));
             if change.simd_le(limit).to_bitmask() & wanted != 0 {
                 for job in side.tight {
-                    let between = if BEFORE { l.simd_lt(job.position) } else { l.simd_gt(job.position) };
-                    change = (between & shift.simd_gt(job.slack)).select(change + job.weight, change);
+                    let between = if BEFORE {
+                        l.simd_lt(job.position)
+                    } else {
+                        l.simd_gt(job.position)
+                    };
+                    change =
+                        (between & shift.simd_gt(job.slack)).select(change + job.weight, change);
                 }
                 for lane in set_bits(change.simd_le(limit).to_bitmask() & wanted) {
                     if change[lane].into() <= choice.limit {
@@ -195,12 +244,30 @@ impl<T: Lane> Swaps<T> {
         let (mut near, mut tight) = (0, 0);
         self.late.iter().map(move |&k| {
             let position = T::of(k as i64);
-            while self.tight.get(tight).is_some_and(|job| job.position < position) {
+            while self
+                .tight
+                .get(tight)
+                .is_some_and(|job| job.position < position)
+            {
                 tight += 1;
             }
-            let before = Side { near: &self.near[..near], tight: &self.tight[..tight] };
-            near += usize::from(self.near.get(near).is_some_and(|job| job.position == position));
-            (k, before, Side { near: &self.near[near..], tight: &self.tight[tight..] })
+            let before = Side {
+                near: &self.near[..near],
+                tight: &self.tight[..tight],
+            };
+            near += usize::from(
+                self.near
+                    .get(near)
+                    .is_some_and(|job| job.position == position),
+            );
+            (
+                k,
+                before,
+                Side {
+                    near: &self.near[near..],
+                    tight: &self.tight[tight..],
+                },
+            )
         })
     }
 
@@ -209,7 +276,9 @@ impl<T: Lane> Swaps<T> {
     fn offer(&self, choice: &mut Choice<'_>, k: usize, l: usize, change: i64) -> bool {
         choice.offered = true;
         let wins = choice.best.is_none_or(|best| (change, k, l) < best)
-            && !choice.tabu.forbids(self.order[k], l, (self.cost + change) as f64);
+            && !choice
+                .tabu
+                .forbids(self.order[k], l, (self.cost + change) as f64);
         if wins {
             (choice.best, choice.limit) = (Some((change, k, l)), change);
         }
@@ -219,27 +288,51 @@ impl<T: Lane> Swaps<T> {
     /// Looks only where the cost can fall: job k is rescued, or a near job lies between the ends.
     /// Two late jobs are scored once, from the later one.
     #[inline(always)]
-    fn find_improving<S: Simd, V: SimdInt<S, Element = T>>(&self, simd: S, choice: &mut Choice<'_>) {
+    fn find_improving<S: Simd, V: SimdInt<S, Element = T>>(
+        &self,
+        simd: S,
+        choice: &mut Choice<'_>,
+    ) {
         let all = 0..self.order.len();
-        let changed = self.changed.clone().filter(|span| !self.has_critical_in(span)).unwrap_or(all.clone());
+        let changed = self
+            .changed
+            .clone()
+            .filter(|span| !self.has_critical_in(span))
+            .unwrap_or(all.clone());
         for (k, before, after) in self.rows() {
             let partners = if changed.contains(&k) { &all } else { &changed };
             let (mut end, last) = (
-                before.near.last().map_or(0, |job| job.position.into() as usize).max(partners.start),
+                before
+                    .near
+                    .last()
+                    .map_or(0, |job| job.position.into() as usize)
+                    .max(partners.start),
                 partners.end.min(k),
             );
             while end < last && self.start[end] <= self.d[k] - self.p[k] {
                 end = (end / V::LEN + 1) * V::LEN;
             }
             if partners.start < end.min(last) {
-                self.scan::<S, V, true>(simd, k, partners.start..end.min(last), before, choice, |choice, l, change| {
-                    if !(self.start[l] + self.p[l] > self.d[l] && self.offer(choice, l, k, change)) {
-                        self.offer(choice, k, l, change);
-                    }
-                });
+                self.scan::<S, V, true>(
+                    simd,
+                    k,
+                    partners.start..end.min(last),
+                    before,
+                    choice,
+                    |choice, l, change| {
+                        if !(self.start[l] + self.p[l] > self.d[l]
+                            && self.offer(choice, l, k, change))
+                        {
+                            self.offer(choice, k, l, change);
+                        }
+                    },
+                );
             }
-            let first =
-                after.near.first().map_or(usize::MAX, |job| job.position.into() as usize + 1).max(partners.start);
+            let first = after
+                .near
+                .first()
+                .map_or(usize::MAX, |job| job.position.into() as usize + 1)
+                .max(partners.start);
             if first < self.on_time_end.min(partners.end) {
                 self.scan::<S, V, false>(
                     simd,
@@ -257,7 +350,11 @@ impl<T: Lane> Swaps<T> {
 
     /// With no allowed move that improves, the first one that costs nothing wins.
     #[inline(always)]
-    fn find_least_harmful<S: Simd, V: SimdInt<S, Element = T>>(&self, simd: S, choice: &mut Choice<'_>) {
+    fn find_least_harmful<S: Simd, V: SimdInt<S, Element = T>>(
+        &self,
+        simd: S,
+        choice: &mut Choice<'_>,
+    ) {
         for (k, before, after) in self.rows() {
             let found = |choice: &mut Choice<'_>, l: usize, change: i64| {
                 if self.offer(choice, k, l, change) {
@@ -277,14 +374,23 @@ impl<T: Lane> Swaps<T> {
     #[inline(always)]
     fn choose<S: Simd>(&mut self, simd: S, tabu: &TabuList) -> Option<Move> {
         self.classify::<S, T::Vector<S>>(simd);
-        let mut choice = Choice { tabu, best: None, limit: -1, offered: false };
+        let mut choice = Choice {
+            tabu,
+            best: None,
+            limit: -1,
+            offered: false,
+        };
         self.find_improving::<S, T::Vector<S>>(simd, &mut choice);
         self.barren = !choice.offered;
         if choice.best.is_none() {
             choice.limit = T::ROOM;
             self.find_least_harmful::<S, T::Vector<S>>(simd, &mut choice);
         }
-        choice.best.map(|(change, k, l)| Move { k, l, value: (self.cost + change) as f64 })
+        choice.best.map(|(change, k, l)| Move {
+            k,
+            l,
+            value: (self.cost + change) as f64,
+        })
     }
 }
 

@@ -65,13 +65,21 @@ impl<'a> Swaps<'a> {
         self.objective.place(&self.order, stop)?;
         dispatch!(self.level, _ => self.shifts.rebuild(&self.objective));
         self.shares.clear();
-        self.shares.extend((0..self.order.len()).map(|position| self.objective.share(position)));
+        self.shares
+            .extend((0..self.order.len()).map(|position| self.objective.share(position)));
         self.ends.clear();
         let mut time = 0;
         for (one, share) in self.objective.placed.iter().zip(&self.shares) {
-            let (job, nominal) = (&self.objective.model.jobs()[one.job], self.instance.jobs()[one.job]);
+            let (job, nominal) = (
+                &self.objective.model.jobs()[one.job],
+                self.instance.jobs()[one.job],
+            );
             time += nominal.p.0;
-            let (steps, lost, may_move) = (job.steps, job.lost, self.moves == Moves::All || time > nominal.d.0);
+            let (steps, lost, may_move) = (
+                job.steps,
+                job.lost,
+                self.moves == Moves::All || time > nominal.d.0,
+            );
             self.ends.push(End {
                 steps,
                 start: one.end - steps,
@@ -88,8 +96,9 @@ impl<'a> Swaps<'a> {
     #[inline(always)]
     pub fn bound(&self, first: usize, last: usize) -> f64 {
         let (a, b) = (&self.ends[first], &self.ends[last]);
-        let share =
-            |position: usize, end: i64| self.shares[position].at(self.objective.model.late(self.order[position], end));
+        let share = |position: usize, end: i64| {
+            self.shares[position].at(self.objective.model.late(self.order[position], end))
+        };
         share(first, b.start + b.steps)
             + share(last, a.start + b.steps)
             + self.shifts.bound(first, last, b.steps - a.steps)
@@ -98,7 +107,10 @@ impl<'a> Swaps<'a> {
     /// The first partner from `from` on whose bound is below `room`. Most fail a rougher bound that needs no late chance.
     fn next_partner(&self, first: usize, from: usize, room: f64) -> Option<usize> {
         let (a, share, model) = (&self.ends[first], &self.shares[first], self.objective.model);
-        let (safe, between) = (model.jobs()[self.order[first]].safe, self.shifts.bounds_after(first));
+        let (safe, between) = (
+            model.jobs()[self.order[first]].safe,
+            self.shifts.bounds_after(first),
+        );
         // Delaying a job can lower the bound a little, by taking variance away.
         let if_uncertain = share.over(self.objective.placed[first].late, 1.0);
         (from..).zip(&self.ends[from..]).find_map(|(last, b)| {
@@ -107,14 +119,22 @@ impl<'a> Swaps<'a> {
                 end if end >= a.lost => a.if_lost,
                 _ => if_uncertain,
             };
-            let advanced = std::hint::select_unpredictable(a.start + b.steps >= b.lost, b.if_lost, b.if_safe);
-            (delayed + advanced + between(last, b.steps - a.steps) < room && self.bound(first, last) < room)
+            let advanced =
+                std::hint::select_unpredictable(a.start + b.steps >= b.lost, b.if_lost, b.if_safe);
+            (delayed + advanced + between(last, b.steps - a.steps) < room
+                && self.bound(first, last) < room)
                 .then_some(last)
         })
     }
 
     /// W after the swap, if it is below `limit`.
-    pub fn score(&mut self, first: usize, last: usize, limit: f64, stop: &Stop) -> Result<Option<f64>, Halt> {
+    pub fn score(
+        &mut self,
+        first: usize,
+        last: usize,
+        limit: f64,
+        stop: &Stop,
+    ) -> Result<Option<f64>, Halt> {
         let (a, b) = (&self.ends[first], &self.ends[last]);
         let change = Change {
             first,
@@ -141,7 +161,9 @@ impl<'a> Swaps<'a> {
         for (bound, k, l) in least {
             if self.value() + bound < best {
                 let value = self.score(k, l, best, stop)?;
-                best = value.filter(|&value| !tabu.forbids(self.order[k], l, value)).unwrap_or(best);
+                best = value
+                    .filter(|&value| !tabu.forbids(self.order[k], l, value))
+                    .unwrap_or(best);
             }
         }
         Ok(best)
@@ -155,7 +177,9 @@ impl<'a> Swaps<'a> {
         for k in 0..n {
             stop.check()?;
             let mut try_move = |swaps: &mut Self, l: usize, limit: &mut f64| {
-                let Some(value) = swaps.score(k.min(l), k.max(l), *limit, stop)? else { return Ok(()) };
+                let Some(value) = swaps.score(k.min(l), k.max(l), *limit, stop)? else {
+                    return Ok(());
+                };
                 if tabu.forbids(swaps.order[k], l, value) {
                     swaps.mirrored.push((l, k));
                 } else {
@@ -209,7 +233,11 @@ impl Neighbourhood for Swaps<'_> {
         // Some move nearly always leaves W as it is, and assuming so spares scoring the many that raise it. Where exact
         // variances are dear, a pass over the bounds alone finds a better guess.
         let is_dear = self.objective.uncertain_jobs() > 40 + self.order.len() / 25;
-        let guess = if is_dear { self.promising_value(tabu, stop)? } else { self.value() };
+        let guess = if is_dear {
+            self.promising_value(tabu, stop)?
+        } else {
+            self.value()
+        };
         match self.scan(tabu, guess + 1000.0 * self.tolerance, stop)? {
             None => self.scan(tabu, f64::INFINITY, stop),
             found => Ok(found),

@@ -25,18 +25,36 @@ impl TabuList {
     pub fn new(length: usize, n: usize, rule: TabuRule, tolerance: f64) -> Self {
         let buckets = vec![0; (4 * length).min(n * n).min(1 << 16).next_power_of_two()];
         let entries = Vec::with_capacity(length.min(n));
-        Self { length, rule, tolerance, entries, ring_size: length.next_power_of_two(), buckets, pushed: 0 }
+        Self {
+            length,
+            rule,
+            tolerance,
+            entries,
+            ring_size: length.next_power_of_two(),
+            buckets,
+            pushed: 0,
+        }
     }
 
     fn locate(&self, job: usize, position: usize) -> (u32, usize) {
         let key = (job << 16 | position) as u32;
-        (key, (key.wrapping_mul(0x9E37_79B1) >> 16) as usize & (self.buckets.len() - 1))
+        (
+            key,
+            (key.wrapping_mul(0x9E37_79B1) >> 16) as usize & (self.buckets.len() - 1),
+        )
     }
 
     pub fn push(&mut self, job: usize, position: usize, value: f64) {
         let (key, bucket) = self.locate(job, position);
-        let entry = Entry { key, previous: self.buckets[bucket], value };
-        match self.entries.get_mut(self.pushed as usize & (self.ring_size - 1)) {
+        let entry = Entry {
+            key,
+            previous: self.buckets[bucket],
+            value,
+        };
+        match self
+            .entries
+            .get_mut(self.pushed as usize & (self.ring_size - 1))
+        {
             Some(oldest) => *oldest = entry,
             None => self.entries.push(entry),
         }

@@ -37,26 +37,48 @@ trait Neighbourhood {
 }
 
 /// No sequence is below `floor`, so reaching it ends the search without changing its answer.
-fn search(mut current: impl Neighbourhood, settings: &TabuSettings, floor: f64, stop: &Stop) -> Result<Solution, Halt> {
+fn search(
+    mut current: impl Neighbourhood,
+    settings: &TabuSettings,
+    floor: f64,
+    stop: &Stop,
+) -> Result<Solution, Halt> {
     let n = current.order().len();
-    let mut tabu = TabuList::new(settings.tabu_length.of(n), n, settings.tabu_rule, current.tolerance());
+    let mut tabu = TabuList::new(
+        settings.tabu_length.of(n),
+        n,
+        settings.tabu_rule,
+        current.tolerance(),
+    );
     let (mut best, mut best_value) = (current.order().to_vec(), current.value());
-    let mut trace = vec![Improvement { iteration: 0, objective: best_value }];
+    let mut trace = vec![Improvement {
+        iteration: 0,
+        objective: best_value,
+    }];
     for iteration in 1..=settings.iterations.of(n) {
         stop.check()?;
         if best_value <= floor {
             break;
         }
-        let Some(chosen) = current.best_move(&tabu, stop)? else { break };
+        let Some(chosen) = current.best_move(&tabu, stop)? else {
+            break;
+        };
         tabu.push(current.order()[chosen.k], chosen.l, chosen.value);
         current.apply(chosen, stop)?;
         if chosen.value < best_value - current.tolerance() {
             best.copy_from_slice(current.order());
             best_value = chosen.value;
-            trace.push(Improvement { iteration, objective: best_value });
+            trace.push(Improvement {
+                iteration,
+                objective: best_value,
+            });
         }
     }
-    Ok(Solution { sequence: Sequence::from_order(best), trace, lower_bound: None })
+    Ok(Solution {
+        sequence: Sequence::from_order(best),
+        trace,
+        lower_bound: None,
+    })
 }
 
 /// AD from `start`. `floor` is any cost that no sequence is below.
@@ -70,9 +92,19 @@ pub(crate) fn ad(
 ) -> Result<Solution, Halt> {
     let floor = floor.0 as f64;
     let mut solution = if instance.total_duration().0.max(instance.total_weight().0) < i32::ROOM {
-        search(ad::Swaps::<i32>::new(instance, start, level), settings, floor, stop)
+        search(
+            ad::Swaps::<i32>::new(instance, start, level),
+            settings,
+            floor,
+            stop,
+        )
     } else {
-        search(ad::Swaps::<i64>::new(instance, start, level), settings, floor, stop)
+        search(
+            ad::Swaps::<i64>::new(instance, start, level),
+            settings,
+            floor,
+            stop,
+        )
     }?;
     for step in &mut solution.trace {
         step.objective = instance.in_units(Cost(step.objective as i64));
@@ -81,7 +113,17 @@ pub(crate) fn ad(
 }
 
 /// AP from the order 1, 2, …, n.
-pub(crate) fn ap(instance: &Instance, settings: &ApSettings, level: Level, stop: &Stop) -> Result<Solution, Halt> {
+pub(crate) fn ap(
+    instance: &Instance,
+    settings: &ApSettings,
+    level: Level,
+    stop: &Stop,
+) -> Result<Solution, Halt> {
     let model = Erlang::new(instance).tabulated();
-    search(ap::Swaps::new(instance, &model, settings, level, stop)?, &settings.search, 0.0, stop)
+    search(
+        ap::Swaps::new(instance, &model, settings, level, stop)?,
+        &settings.search,
+        0.0,
+        stop,
+    )
 }

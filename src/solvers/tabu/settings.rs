@@ -55,12 +55,19 @@ impl de::Visitor<'_> for CountVisitor {
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (fixed, multiple) = (Count::MAX_FIXED, Count::MAX_MULTIPLE);
-        write!(out, "a whole number from 0 to {fixed}, or a multiple of n up to \"{multiple}n\"")
+        write!(
+            out,
+            "a whole number from 0 to {fixed}, or a multiple of n up to \"{multiple}n\""
+        )
     }
 
     fn visit_i64<E: de::Error>(self, count: i64) -> Result<Count, E> {
-        let fixed = u32::try_from(count).ok().filter(|&count| count <= Count::MAX_FIXED);
-        fixed.map(Count::Fixed).ok_or_else(|| E::invalid_value(de::Unexpected::Signed(count), &self))
+        let fixed = u32::try_from(count)
+            .ok()
+            .filter(|&count| count <= Count::MAX_FIXED);
+        fixed
+            .map(Count::Fixed)
+            .ok_or_else(|| E::invalid_value(de::Unexpected::Signed(count), &self))
     }
 
     fn visit_u64<E: de::Error>(self, count: u64) -> Result<Count, E> {
@@ -68,10 +75,21 @@ impl de::Visitor<'_> for CountVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Count, E> {
-        let factor = text.trim().strip_suffix('n').map(|factor| factor.trim_end_matches([' ', '*']));
-        let multiple = factor.and_then(|factor| if factor.is_empty() { Some(1.0) } else { factor.parse().ok() });
+        let factor = text
+            .trim()
+            .strip_suffix('n')
+            .map(|factor| factor.trim_end_matches([' ', '*']));
+        let multiple = factor.and_then(|factor| {
+            if factor.is_empty() {
+                Some(1.0)
+            } else {
+                factor.parse().ok()
+            }
+        });
         let multiple = multiple.filter(|multiple| (0.0..=Count::MAX_MULTIPLE).contains(multiple));
-        multiple.map(Count::TimesN).ok_or_else(|| E::invalid_value(de::Unexpected::Str(text), &self))
+        multiple
+            .map(Count::TimesN)
+            .ok_or_else(|| E::invalid_value(de::Unexpected::Str(text), &self))
     }
 }
 

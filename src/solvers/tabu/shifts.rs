@@ -24,9 +24,19 @@ impl ShiftTable {
     pub fn new(objective: &Objective<'_>) -> Self {
         let steps = || objective.model.jobs().iter().map(|job| job.steps);
         let spread = steps().max().unwrap_or(0) - steps().min().unwrap_or(0);
-        let grouping = (0..).find(|grouping| (2 * spread) >> grouping < MAX_COLUMNS).unwrap_or(0);
+        let grouping = (0..)
+            .find(|grouping| (2 * spread) >> grouping < MAX_COLUMNS)
+            .unwrap_or(0);
         let columns = ((2 * spread) >> grouping) as usize + 1;
-        Self { spread, grouping, columns, sums: vec![0.0; columns], sensitive: vec![], rank: vec![], chances: vec![] }
+        Self {
+            spread,
+            grouping,
+            columns,
+            sums: vec![0.0; columns],
+            sensitive: vec![],
+            rank: vec![],
+            chances: vec![],
+        }
     }
 
     #[inline(always)]
@@ -38,17 +48,27 @@ impl ShiftTable {
         for (position, one) in objective.placed.iter().enumerate() {
             self.rank.push(self.sensitive.len());
             let job = &model.jobs()[one.job];
-            if one.end + self.spread <= job.safe || (one.end - self.spread).max(job.steps) >= job.lost {
+            if one.end + self.spread <= job.safe
+                || (one.end - self.spread).max(job.steps) >= job.lost
+            {
                 continue;
             }
             self.sensitive.push(position);
-            let (share, earliest, grouping) = (objective.share(position), one.end - self.spread, self.grouping);
+            let (share, earliest, grouping) = (
+                objective.share(position),
+                one.end - self.spread,
+                self.grouping,
+            );
             self.chances.clear();
-            self.chances
-                .extend((0..=self.columns as i64).map(|column| model.late(one.job, earliest + (column << grouping))));
+            self.chances.extend(
+                (0..=self.columns as i64)
+                    .map(|column| model.late(one.job, earliest + (column << grouping))),
+            );
             let row = self.sums.len();
             self.sums.extend_from_within(row - self.columns..);
-            let cells = self.sums[row..].iter_mut().zip(self.chances.iter().zip(&self.chances[1..]));
+            let cells = self.sums[row..]
+                .iter_mut()
+                .zip(self.chances.iter().zip(&self.chances[1..]));
             if grouping == 0 {
                 cells.for_each(|(sum, (&late, _))| *sum += share.at(late));
             } else {
@@ -67,8 +87,13 @@ impl ShiftTable {
     /// [`Self::bound`] as a function of `last` and the shift.
     #[inline(always)]
     pub fn bounds_after(&self, first: usize) -> impl Fn(usize, i64) -> f64 {
-        let (sums, rank, columns, spread, grouping) =
-            (&self.sums[..], &self.rank[..], self.columns, self.spread, self.grouping);
+        let (sums, rank, columns, spread, grouping) = (
+            &self.sums[..],
+            &self.rank[..],
+            self.columns,
+            self.spread,
+            self.grouping,
+        );
         let before = &sums[rank[first + 1] * columns..];
         move |last, shift| {
             let column = ((shift + spread) >> grouping) as usize;

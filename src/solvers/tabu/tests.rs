@@ -8,18 +8,38 @@ use crate::uncertainty::Distribution;
 
 fn tabu_settings(seed: u64) -> TabuSettings {
     match seed % 7 {
-        0 => TabuSettings { tabu_rule: TabuRule::Printed, ..TabuSettings::default() },
-        1 => TabuSettings { iterations: Count::TimesN(3.0), tabu_length: Count::Fixed(5), ..TabuSettings::default() },
-        2 => TabuSettings { tabu_length: Count::Fixed(0), ..TabuSettings::default() },
+        0 => TabuSettings {
+            tabu_rule: TabuRule::Printed,
+            ..TabuSettings::default()
+        },
+        1 => TabuSettings {
+            iterations: Count::TimesN(3.0),
+            tabu_length: Count::Fixed(5),
+            ..TabuSettings::default()
+        },
+        2 => TabuSettings {
+            tabu_length: Count::Fixed(0),
+            ..TabuSettings::default()
+        },
         _ => TabuSettings::default(),
     }
 }
 
 fn ap_settings(seed: u64) -> ApSettings {
     ApSettings {
-        c: [0.8, 0.8, 1.0, 0.3, 0.0][seed as usize % 5].try_into().unwrap(),
-        moves: if seed.is_multiple_of(3) { Moves::Late } else { Moves::All },
-        variance: if seed % 11 < 3 { Variance::Printed } else { Variance::Corrected },
+        c: [0.8, 0.8, 1.0, 0.3, 0.0][seed as usize % 5]
+            .try_into()
+            .unwrap(),
+        moves: if seed.is_multiple_of(3) {
+            Moves::Late
+        } else {
+            Moves::All
+        },
+        variance: if seed % 11 < 3 {
+            Variance::Printed
+        } else {
+            Variance::Corrected
+        },
         search: tabu_settings(seed),
     }
 }
@@ -28,19 +48,32 @@ fn ap_settings(seed: u64) -> ApSettings {
 fn ad_returns_the_plain_sequence_on_every_path() {
     let stop = Stop::default();
     for seed in 0..800 {
-        let mut instance = varied_instance(1 + seed as usize % if seed < 780 { 53 } else { 131 }, seed);
+        let mut instance =
+            varied_instance(1 + seed as usize % if seed < 780 { 53 } else { 131 }, seed);
         if seed % 3 == 0 {
-            let draw = Distribution::Erlang.sampler(&instance).draw(&instance, &mut random(seed));
+            let draw = Distribution::Erlang
+                .sampler(&instance)
+                .draw(&instance, &mut random(seed));
             instance = instance.perturbed(&draw).unwrap();
         }
-        let start = if seed % 5 < 2 { instance.by_due_date() } else { Sequence::natural(instance.n()) };
+        let start = if seed % 5 < 2 {
+            instance.by_due_date()
+        } else {
+            Sequence::natural(instance.n())
+        };
         let settings = tabu_settings(seed);
         let expected = plain::ad(&instance, &start, &settings);
         for level in levels() {
-            for floor in [Cost(0), instance.cost(&dp::solve(&instance, level, &stop).unwrap())] {
+            for floor in [
+                Cost(0),
+                instance.cost(&dp::solve(&instance, level, &stop).unwrap()),
+            ] {
                 let found = ad(&instance, &start, &settings, floor, level, &stop).unwrap();
                 assert_eq!(found.sequence, expected, "seed {seed}, {level:?}");
-                assert_eq!(found.trace.last().unwrap().objective, instance.in_units(instance.cost(&expected)));
+                assert_eq!(
+                    found.trace.last().unwrap().objective,
+                    instance.in_units(instance.cost(&expected))
+                );
             }
         }
     }
@@ -50,7 +83,10 @@ fn ad_returns_the_plain_sequence_on_every_path() {
 fn ap_scores_and_bounds_every_move_as_the_formula_does() {
     let stop = Stop::default();
     for seed in 0..90 {
-        let (instance, settings) = (varied_instance(2 + seed as usize % 15, seed), ap_settings(seed));
+        let (instance, settings) = (
+            varied_instance(2 + seed as usize % 15, seed),
+            ap_settings(seed),
+        );
         let (direct, tabulated) = (Erlang::new(&instance), Erlang::new(&instance).tabulated());
         for level in levels() {
             let mut swaps = ap::Swaps::new(&instance, &tabulated, &settings, level, &stop).unwrap();
@@ -60,13 +96,24 @@ fn ap_scores_and_bounds_every_move_as_the_formula_does() {
                     swaps.apply(chosen, &stop).unwrap();
                 }
             }
-            for (first, last) in (0..instance.n()).flat_map(|last| (0..last).map(move |first| (first, last))) {
+            for (first, last) in
+                (0..instance.n()).flat_map(|last| (0..last).map(move |first| (first, last)))
+            {
                 let mut order = swaps.order().to_vec();
                 order.swap(first, last);
                 let expected = plain::blended(&direct, &order, &settings);
-                let scored = swaps.score(first, last, f64::INFINITY, &stop).unwrap().unwrap();
-                assert!((scored - expected).abs() < 2e-6, "seed {seed}: {scored} for {expected}");
-                assert!(swaps.value() + swaps.bound(first, last) <= expected + 2e-6, "seed {seed}");
+                let scored = swaps
+                    .score(first, last, f64::INFINITY, &stop)
+                    .unwrap()
+                    .unwrap();
+                assert!(
+                    (scored - expected).abs() < 2e-6,
+                    "seed {seed}: {scored} for {expected}"
+                );
+                assert!(
+                    swaps.value() + swaps.bound(first, last) <= expected + 2e-6,
+                    "seed {seed}"
+                );
             }
         }
     }
@@ -75,9 +122,16 @@ fn ap_scores_and_bounds_every_move_as_the_formula_does() {
 #[test]
 fn ap_returns_the_plain_sequence() {
     for seed in 0..120 {
-        let (instance, settings) = (varied_instance(1 + seed as usize % 17, seed), ap_settings(seed));
+        let (instance, settings) = (
+            varied_instance(1 + seed as usize % 17, seed),
+            ap_settings(seed),
+        );
         let found = ap(&instance, &settings, Level::new(), &Stop::default()).unwrap();
-        assert_eq!(found.sequence, plain::ap(&instance, &settings), "seed {seed}");
+        assert_eq!(
+            found.sequence,
+            plain::ap(&instance, &settings),
+            "seed {seed}"
+        );
     }
 }
 
@@ -86,17 +140,49 @@ fn ap_returns_the_plain_sequence() {
 fn with_many_uncertain_jobs_ap_still_takes_the_least_move() {
     let stop = Stop::default();
     for seed in [1, 5, 9] {
-        let list = |of: &dyn Fn(u64) -> u64| (0..70).map(|job| format!("{} ", of(job))).collect::<String>();
+        let list = |of: &dyn Fn(u64) -> u64| {
+            (0..70)
+                .map(|job| format!("{} ", of(job)))
+                .collect::<String>()
+        };
         let due_dates = list(&|job| 2 * job + job * seed % 13);
-        let instance = instance(&list(&|job| 1 + job * 7 % 4), &list(&|job| 1 + job * seed % 7), &due_dates);
+        let instance = instance(
+            &list(&|job| 1 + job * 7 % 4),
+            &list(&|job| 1 + job * seed % 7),
+            &due_dates,
+        );
         let model = Erlang::new(&instance).tabulated();
-        let mut swaps = ap::Swaps::new(&instance, &model, &ApSettings::default(), Level::new(), &stop).unwrap();
-        assert!(model.chances(swaps.order()).filter(|placed| placed.is_uncertain()).count() > 45);
+        let mut swaps = ap::Swaps::new(
+            &instance,
+            &model,
+            &ApSettings::default(),
+            Level::new(),
+            &stop,
+        )
+        .unwrap();
+        assert!(
+            model
+                .chances(swaps.order())
+                .filter(|placed| placed.is_uncertain())
+                .count()
+                > 45
+        );
         for _ in 0..4 {
-            let chosen = swaps.best_move(&TabuList::new(0, 70, TabuRule::Corrected, 0.0), &stop).unwrap().unwrap();
+            let chosen = swaps
+                .best_move(&TabuList::new(0, 70, TabuRule::Corrected, 0.0), &stop)
+                .unwrap()
+                .unwrap();
             let pairs = (0..70).flat_map(|last| (0..last).map(move |first| (first, last)));
-            let values = pairs.map(|(first, last)| swaps.score(first, last, f64::INFINITY, &stop).unwrap().unwrap());
-            assert!((chosen.value - values.fold(f64::INFINITY, f64::min)).abs() < 2e-9, "seed {seed}");
+            let values = pairs.map(|(first, last)| {
+                swaps
+                    .score(first, last, f64::INFINITY, &stop)
+                    .unwrap()
+                    .unwrap()
+            });
+            assert!(
+                (chosen.value - values.fold(f64::INFINITY, f64::min)).abs() < 2e-9,
+                "seed {seed}"
+            );
             swaps.apply(chosen, &stop).unwrap();
         }
     }
