@@ -8,6 +8,7 @@ mod inputs;
 mod insert;
 mod lock;
 mod merge;
+mod migrations;
 mod open;
 mod pending;
 mod plan;

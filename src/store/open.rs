@@ -5,13 +5,11 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use sqlx::ConnectOptions;
-use sqlx::migrate::Migrator;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteSynchronous};
 
 use super::lock::{Lock, Wait};
+use super::migrations::MIGRATOR;
 use super::{Store, file, functions};
-
-static MIGRATOR: Migrator = sqlx::migrate!();
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
