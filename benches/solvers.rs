@@ -104,7 +104,7 @@ fn robust_at_100() {
             &Context {
                 seed,
                 model: None,
-                patience: 1.0,
+                bound_effort: 1.0,
                 stop: &stop,
             },
         )

@@ -71,3 +71,11 @@ pub(crate) fn count(number: impl TryInto<u64>, noun: &str) -> String {
         if number == 1 { "" } else { "s" }
     )
 }
+
+pub(crate) fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub(crate) fn is_slurm_job() -> bool {
+    std::env::var_os("SLURM_JOB_ID").is_some()
+}

@@ -16,6 +16,7 @@ mod cli;
 mod cluster;
 mod host;
 mod import;
+mod plan;
 mod problem;
 mod report;
 mod runner;

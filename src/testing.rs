@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 
 use crate::problem::generator::{DueDates, generate};
-use crate::problem::{Decimal, Instance, NominalJob, Random, Sequence};
+use crate::problem::{Decimal, DesignCell, Instance, NominalJob, Random, Sequence};
 
 pub(crate) fn random(seed: u64) -> Random {
     Random::seed_from_u64(seed)
@@ -31,14 +31,11 @@ pub(crate) fn instance(p: &str, w: &str, d: &str) -> Instance {
 /// The paper's scheme. Seeds 0..25 cover its TF × RDD cells.
 pub(crate) fn paper_instance(n: usize, seed: u64) -> Instance {
     let level = |index: u64| (index % 5 + 1) as f64 / 5.0;
-    generate(
-        n,
-        level(seed),
-        level(seed / 5),
-        DueDates::Cited,
-        &mut random(seed),
-    )
-    .unwrap()
+    let cell = DesignCell {
+        tf: level(seed),
+        rdd: level(seed / 5),
+    };
+    generate(n, cell, DueDates::Cited, &mut random(seed)).unwrap()
 }
 
 /// By turns: the paper's scheme, tiny integers with many ties, fractions, and durations in the millions.

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::import::{DecimalMark, Options, Role};
-use crate::solvers::Algorithm;
+use crate::solvers::Kind;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading files")]
@@ -49,11 +49,8 @@ impl ImportFlags {
 }
 
 /// The kinds that need no study file.
-pub(super) fn built_in_kind() -> impl TypedValueParser<Value = Algorithm> {
-    let kinds = Algorithm::kinds()
-        .into_iter()
-        .filter(|kind| !matches!(kind, Algorithm::Command(_)))
-        .map(|kind| kind.kind());
-    PossibleValuesParser::new(kinds)
-        .try_map(|kind| Algorithm::of_kind(&kind).ok_or("it is not a kind of solver"))
+pub(super) fn built_in_kind() -> impl TypedValueParser<Value = Kind> {
+    let kinds = Kind::ALL.into_iter().filter(|&kind| kind != Kind::Command);
+    PossibleValuesParser::new(kinds.map(Kind::name))
+        .try_map(|name| Kind::named(&name).ok_or("it is not a kind of solver"))
 }

@@ -23,38 +23,45 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &Console<'_>) -> Result<()> {
-    let (mut store, name) = (Store::write(console.db, Wait::No)?, &arguments.solver);
-    let solvers = store.plan()?.solvers;
-    let names: Vec<&String> = solvers.iter().map(|solver| &solver.name).collect();
-    let solver = solvers.iter().find(|solver| solver.name == *name);
-    let solver = solver
-        .with_context(|| format!("the study has no solver {name:?}; choose from {names:?}"))?;
-    let runs = count(
-        store
-            .tallies()?
-            .get(&solver.id)
-            .map_or(0, |tally| tally.ok + tally.failed),
-        "run",
-    );
+    let mut store = Store::write(console.db, Wait::No)?;
+    let plan = store.plan()?;
+    let name = &arguments.solver;
+    let solver = plan.solver_named(name).with_context(|| {
+        let names: Vec<&String> = plan.solvers.iter().map(|solver| &solver.name).collect();
+        format!("the study has no solver {name:?}; choose from {names:?}")
+    })?;
+
+    let runs = count(store.tallies()?.stored(solver.id), "run");
     let what = if arguments.drop {
         format!("the solver {name} and its {runs}")
     } else {
         format!("{runs} of {name}")
     };
     if !arguments.yes {
-        ensure!(
-            std::io::stdin().is_terminal(),
-            "this would remove {what} for good; add --yes to confirm"
-        );
-        say(format!("Remove {what} for good? [y/N]"));
-        let mut answer = String::new();
-        std::io::stdin().read_line(&mut answer)?;
-        ensure!(
-            matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"),
-            "nothing was removed"
-        );
+        confirm_removal(&what)?;
     }
-    store.forget(solver, arguments.drop)?;
+
+    store.transaction(|store| {
+        store.remove_runs(solver.id)?;
+        if arguments.drop {
+            store.remove_solver(solver.id)?;
+        }
+        Ok(())
+    })?;
     say(format!("Removed {what}."));
+    Ok(())
+}
+
+fn confirm_removal(what: &str) -> Result<()> {
+    ensure!(
+        std::io::stdin().is_terminal(),
+        "this would remove {what} for good; add --yes to confirm"
+    );
+    say(format!("Remove {what} for good? [y/N]"));
+
+    let mut answer = String::new();
+    std::io::stdin().read_line(&mut answer)?;
+    let agrees = matches!(answer.trim().to_lowercase().as_str(), "y" | "yes");
+    ensure!(agrees, "nothing was removed");
     Ok(())
 }

@@ -6,8 +6,9 @@ use anyhow::Result;
 use super::flags::{ImportFlags, built_in_kind};
 use super::{Console, if_interrupted};
 use crate::host::{command_line, say};
-use crate::solvers::Algorithm;
-use crate::store::{Reference, Store};
+use crate::plan::Reference;
+use crate::solvers::Kind;
+use crate::store::Store;
 use crate::study::{self, Draws, Flags, PerCell, Request, Seed, Size};
 
 /// Plan a study, or add to one, and store its instances and perturbations
@@ -49,7 +50,7 @@ pub(super) struct StudyArguments {
     draws: Option<Draws>,
     /// Kinds of solver [default: ad,ap]
     #[arg(long, value_delimiter = ',', value_name = "KIND,...", value_parser = built_in_kind(), ignore_case = true)]
-    solvers: Vec<Algorithm>,
+    solvers: Vec<Kind>,
     /// References to compute [default: all three]
     #[arg(long, value_delimiter = ',', value_name = "R,...")]
     references: Vec<Reference>,

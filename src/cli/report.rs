@@ -7,9 +7,10 @@ use clap::builder::PossibleValuesParser;
 use super::Console;
 use super::output::save;
 use crate::host::{count, say};
+use crate::plan::Reference;
 use crate::report::page::study_page;
 use crate::report::{Filter, Format, REPORTS, Selection, overview};
-use crate::store::{Reference, Store};
+use crate::store::Store;
 use crate::study::{self, Data};
 
 /// Print Table 1 or a named report, or write a page of plots

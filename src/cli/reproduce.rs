@@ -23,7 +23,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result
     let (mut store, _) = generate(&arguments.study.into_request()?, console)?;
     let options = Options {
         threads: arguments.threads.get(),
-        retry_failed: false,
+        failures: crate::store::Failures::Keep,
         solver_dir: None,
     };
     let outcome = run_here(&mut store, &options, console)?;

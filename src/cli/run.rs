@@ -7,7 +7,7 @@ use crate::cluster::{self, MAX_SHARDS};
 use crate::host::{count, quote, say};
 use crate::report::{Format, status, write_tables};
 use crate::runner::{self, Options};
-use crate::store::{Store, Wait};
+use crate::store::{Failures, Store, Wait};
 
 /// Compute the study's pending runs, costs and references
 #[derive(clap::Args)]
@@ -58,6 +58,7 @@ impl Threads {
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Result<Outcome> {
     let (retry_failed, solver_dir) = (arguments.retry_failed, arguments.solver_dir.clone());
+    let failures = Failures::retried_if(retry_failed);
     let mut store = if arguments.dry_run {
         Store::read(console.db)
     } else {
@@ -73,7 +74,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Resul
             &mut store,
             &Options {
                 threads: arguments.threads.get(),
-                retry_failed,
+                failures,
                 solver_dir,
             },
             console,
@@ -85,7 +86,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Resul
     );
     let request = cluster::Request {
         shards: shards as usize,
-        retry_failed,
+        failures,
         threads,
         solver_dir,
         sbatch_arguments,
@@ -103,7 +104,7 @@ pub(super) fn run_here(
     console: &Console<'_>,
 ) -> Result<Outcome> {
     slurm::collect(store, slurm::Unreachable::Ignore)?;
-    let mut again = String::from(if options.retry_failed {
+    let mut again = String::from(if options.failures == Failures::Retry {
         "run --resume --retry-failed"
     } else {
         "run --resume"
@@ -147,7 +148,7 @@ pub(super) fn report_failures(store: &mut Store, console: &Console<'_>) -> Resul
     let Some(causes) = status::failures(store)? else {
         return Ok(Outcome::Done);
     };
-    let failed: i64 = store.tallies()?.values().map(|tally| tally.failed).sum();
+    let failed: i64 = store.tallies()?.all_failed();
     let advice = format!(
         "{} failed. Try again with: {}",
         count(failed, "run"),

@@ -50,7 +50,7 @@ pub(super) fn submit(
     console: &mut Console<'_>,
 ) -> Result<Outcome> {
     collect(store, Unreachable::Fail)?;
-    versions::checked_plan(store, request.retry_failed, request.solver_dir.as_deref())?;
+    versions::checked_plan(store, request.failures, request.solver_dir.as_deref())?;
     let submitted = console
         .signals
         .gracefully(|stop| cluster::submit(store, request, stop));

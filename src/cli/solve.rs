@@ -15,7 +15,7 @@ use crate::report::page::schedule_page;
 use crate::report::{self, Format};
 use crate::schedule::{Spread, schedule};
 use crate::solvers::robust::Effort;
-use crate::solvers::{Algorithm, Blend};
+use crate::solvers::{Algorithm, Blend, Kind};
 use crate::study::{Seed, Size};
 use crate::uncertainty::Family;
 
@@ -34,7 +34,7 @@ pub(super) struct Arguments {
     /// A CSV, TSV, xlsx, ods or OR-Library file, or - for stdin
     file: PathBuf,
     #[arg(long, value_name = "KIND", default_value = "robust", value_parser = built_in_kind(), ignore_case = true)]
-    solver: Algorithm,
+    solver: Kind,
     /// Minimise c × the expected cost + (1 − c) × its standard deviation [default: 0.8]
     #[arg(long, value_parser = number::<Blend>, allow_negative_numbers = true)]
     c: Option<Blend>,
@@ -75,7 +75,7 @@ fn number<T: TryFrom<f64, Error = String>>(text: &str) -> Result<T, String> {
 }
 
 fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
-    let mut algorithm = arguments.solver.clone();
+    let mut algorithm = arguments.solver.with_defaults();
     match (&mut algorithm, arguments.c) {
         (Algorithm::Robust(settings), c) => {
             settings.c = c.unwrap_or(settings.c);
@@ -106,7 +106,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result
         sizes,
         ..
     } = arguments;
-    let sizes = sizes.into_iter().map(Size::get).collect();
+    let sizes = sizes.into_iter().map(Size::count).collect();
     let imported = import::read(
         &file,
         &Options {
@@ -131,9 +131,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result
     imported.notes.iter().for_each(say);
 
     let doing = format!("Ordering {}", count(named.instance.n(), "job"));
-    let found = with_progress(&doing, || {
-        schedule(named, &algorithm, &spread, seed.value())
-    })?;
+    let found = with_progress(&doing, || schedule(named, &algorithm, &spread, seed.get()))?;
     if let Some(path) = html {
         save(&path, &schedule_page(&found)?.html()?, &file)?;
         say(format!("Wrote {}.", path.display()));

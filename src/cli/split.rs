@@ -36,10 +36,20 @@ pub(super) fn execute(
     console: &mut Console<'_>,
 ) -> Result<()> {
     let mut store = Store::write(console.db, Wait::No)?;
-    versions::checked_plan(&mut store, *retry_failed, None)?;
-    let written = console
-        .signals
-        .gracefully(|stop| split(&mut store, *shards as usize, into, *retry_failed, stop));
+    versions::checked_plan(
+        &mut store,
+        crate::store::Failures::retried_if(*retry_failed),
+        None,
+    )?;
+    let written = console.signals.gracefully(|stop| {
+        split(
+            &mut store,
+            *shards as usize,
+            into,
+            crate::store::Failures::retried_if(*retry_failed),
+            stop,
+        )
+    });
     let written = written
         .map_err(|error| if_interrupted(error, "Interrupted, and no shard was kept.".into()))?;
     if written.is_empty() {

@@ -1,11 +1,10 @@
 use std::io::Write;
-use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 
 use super::{Console, Outcome};
 use crate::host::{count, printable, say};
-use crate::runner::verify::verify;
+use crate::runner::verify::{Coverage, verify};
 use crate::store::Store;
 
 /// Check the file, and recompute its costs, its draws and a sample of its runs
@@ -32,16 +31,25 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Resul
             printable(&mismatch)
         ))
     };
-    let counts =
-        Store::read(console.db)?.snapshot(|store| verify(store, arguments.all, &report))?;
+    let counts = Store::read(console.db)?.snapshot(|store| {
+        verify(
+            store,
+            if arguments.all {
+                Coverage::All
+            } else {
+                Coverage::Sample
+            },
+            &report,
+        )
+    })?;
     let checked = format!(
         "Recomputed {} and {}, and repeated {} and {}",
-        count(counts.costs.load(Relaxed), "cost"),
-        count(counts.draws.load(Relaxed), "draw"),
-        count(counts.repeated_runs.load(Relaxed), "run"),
-        count(counts.repeated_references.load(Relaxed), "reference"),
+        count(counts.costs.get(), "cost"),
+        count(counts.draws.get(), "draw"),
+        count(counts.repeated_runs.get(), "run"),
+        count(counts.repeated_references.get(), "reference"),
     );
-    let mismatches = counts.mismatches.load(Relaxed);
+    let mismatches = counts.mismatches.get();
     if mismatches == 0 {
         writeln!(console.out, "{checked}: all match.")?;
         return Ok(Outcome::Done);

@@ -20,12 +20,11 @@ impl ShardProgress {
 
     /// Progress is a courtesy, and failing to record it must not end a run.
     pub fn write(&self, shard: &Path) {
-        let (draft, text) = (
-            beside(shard, ".progress.draft"),
-            serde_json::to_string(self).unwrap_or_default(),
-        );
-        let _ =
-            fs::write(&draft, text).and_then(|()| fs::rename(&draft, beside(shard, Self::SUFFIX)));
+        let draft = beside(shard, ".progress.draft");
+        let text = serde_json::to_string(self).unwrap_or_default();
+        if fs::write(&draft, text).is_ok() {
+            let _ = fs::rename(&draft, beside(shard, Self::SUFFIX));
+        }
     }
 
     pub fn read(shard: &Path) -> Option<Self> {

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use super::progress::ShardProgress;
+use crate::plan::InstanceId;
 use crate::problem::Stop;
-use crate::store::{self, Pending, Plan, Store};
+use crate::store::{self, Failures, Store};
 
 /// Slurm's default MaxArraySize is 1001.
 pub(crate) const MAX_SHARDS: u32 = 1000;
@@ -15,21 +17,37 @@ pub(super) fn shard_name(number: usize) -> String {
     format!("shard-{number:04}.db")
 }
 
-/// The instance ids of each shard: the costliest instance first, each to the lightest shard. None is empty.
-pub(super) fn divide(plan: &Plan, pending: &[Pending], shards: usize) -> Vec<Vec<i64>> {
-    let mut costs: Vec<(f64, i64)> = pending
+/// Some instances, and the estimated time of their pending work.
+#[derive(Clone, Default)]
+pub(super) struct Share {
+    instances: Vec<InstanceId>,
+    seconds: f64,
+}
+
+/// At most `shards` shares, none empty: the costliest instance first, each to the lightest share.
+pub(super) fn divide(store: &mut Store, shards: usize, failures: Failures) -> Result<Vec<Share>> {
+    let plan = store.plan()?;
+    let mut singles: Vec<Share> = store
+        .pending(&plan, failures)?
         .iter()
-        .map(|it| (it.estimated_seconds(plan), it.instance_id))
+        .map(|pending| Share {
+            instances: vec![pending.instance_id],
+            seconds: plan.estimated_seconds(pending.work, pending.n),
+        })
         .collect();
-    costs.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut parts = vec![(0.0f64, Vec::new()); shards.min(costs.len())];
-    for (cost, id) in costs {
-        if let Some((load, ids)) = parts.iter_mut().min_by(|a, b| a.0.total_cmp(&b.0)) {
-            *load += cost;
-            ids.push(id);
+    singles.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+
+    let mut shares = vec![Share::default(); shards.min(singles.len())];
+    for single in singles {
+        if let Some(lightest) = shares
+            .iter_mut()
+            .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+        {
+            lightest.seconds += single.seconds;
+            lightest.instances.extend(single.instances);
         }
     }
-    parts.into_iter().map(|(_, ids)| ids).collect()
+    Ok(shares)
 }
 
 /// Writes all the shards or none, and returns their paths. With nothing pending there are none.
@@ -37,57 +55,58 @@ pub(crate) fn split(
     store: &mut Store,
     shards: usize,
     folder: &Path,
-    retry_failed: bool,
+    failures: Failures,
     stop: &Stop,
 ) -> Result<Vec<PathBuf>> {
-    let plan = store.plan()?;
-    let parts = divide(&plan, &store.pending(&plan, retry_failed)?, shards);
-    if parts.is_empty() {
+    let shares = divide(store, shards, failures)?;
+    if shares.is_empty() {
         return Ok(Vec::new());
     }
-    let is_new = !folder.exists();
-    fs::create_dir_all(folder)
-        .with_context(|| format!("cannot create the folder {}", folder.display()))?;
-    let mut names = folder
-        .read_dir()?
-        .flatten()
-        .map(|entry| entry.file_name().to_string_lossy().into_owned());
-    if let Some(name) = names.find(|name| name.starts_with("shard-") && name.ends_with(".db")) {
-        anyhow::bail!(
-            "{} already holds {name}, which may have results; merge and delete its shards, or choose another folder",
-            folder.display()
-        );
-    }
+    let is_new_folder = !folder.exists();
+    prepare_folder(folder)?;
+
     let mut written = Vec::new();
-    let outcome = parts.iter().zip(1..).try_for_each(|(ids, number)| {
+    let outcome = shares.iter().zip(1..).try_for_each(|(share, number)| {
         stop.check()?;
         let path = folder.join(shard_name(number));
-        ensure!(
-            !path.exists(),
-            "{} exists; choose another folder",
-            path.display()
-        );
-        store.write_shard(
-            &store::resolve(&path)?,
-            &format!("{number} of {}", parts.len()),
-            ids,
-            retry_failed,
-        )?;
+        let label = format!("{number} of {}", shares.len());
+        store.write_shard(&store::resolve(&path)?, &label, &share.instances, failures)?;
         written.push(path);
         Ok(())
     });
+
     if outcome.is_err() {
-        written.iter().for_each(|path| drop(fs::remove_file(path)));
-        let _ = is_new.then(|| fs::remove_dir(folder));
+        for path in &written {
+            let _ = fs::remove_file(path);
+        }
+        if is_new_folder {
+            let _ = fs::remove_dir(folder);
+        }
     }
     outcome.map(|()| written)
+}
+
+fn prepare_folder(folder: &Path) -> Result<()> {
+    let shown = folder.display();
+    fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {shown}"))?;
+
+    for entry in folder.read_dir()?.flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        ensure!(
+            !(name.starts_with("shard-") && name.ends_with(".db")),
+            "{shown} already holds {name}, which may have results; merge and delete its shards, \
+             or choose another folder"
+        );
+    }
+    Ok(())
 }
 
 /// Deletes a merged shard, with the files beside it.
 pub(crate) fn remove_shard(path: &Path) -> Result<()> {
     fs::remove_file(path)
         .with_context(|| format!("{} is merged, but cannot be deleted", path.display()))?;
-    for suffix in [super::ShardProgress::SUFFIX, "-wal", "-shm"] {
+
+    for suffix in [ShardProgress::SUFFIX, "-wal", "-shm"] {
         let _ = fs::remove_file(store::beside(path, suffix));
     }
     Ok(())

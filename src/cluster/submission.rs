@@ -11,13 +11,13 @@ use super::slurm::{self, Job};
 use super::split::{divide, shard_name, split};
 use crate::host::quote;
 use crate::problem::Stop;
-use crate::store::{Store, beside};
+use crate::store::{Failures, Store, beside};
 
 const RECORD: &str = "jobs.json";
 
 pub(crate) struct Request {
     pub shards: usize,
-    pub retry_failed: bool,
+    pub failures: Failures,
     pub threads: Option<usize>,
     pub solver_dir: Option<PathBuf>,
     pub sbatch_arguments: Vec<String>,
@@ -129,7 +129,7 @@ pub(crate) fn submit(
         store,
         request.shards,
         &submission.folder,
-        request.retry_failed,
+        request.failures,
         stop,
     )
     .and_then(|shards| {
@@ -157,13 +157,8 @@ pub(crate) fn submit(
 
 /// The scripts and commands that [`submit`] would use. `None` if nothing is pending.
 pub(crate) fn preview(store: &mut Store, request: &Request) -> Result<Option<String>> {
-    let (plan, folder) = (store.plan()?, next_folder(store.path()));
-    let shards = divide(
-        &plan,
-        &store.pending(&plan, request.retry_failed)?,
-        request.shards,
-    )
-    .len();
+    let folder = next_folder(store.path());
+    let shards = divide(store, request.shards, request.failures)?.len();
     let show = |script: Script| {
         let path = folder.join(script.name).to_string_lossy().into_owned();
         let words: Vec<_> = script

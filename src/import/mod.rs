@@ -74,6 +74,12 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// A text file in any encoding, or stdin for `-`, within the size limit.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let decoded = decode(&read_bytes(path)?, None).with_context(|| path.display().to_string())?;
+    Ok(decoded.0)
+}
+
 /// All of a file's instances, named after it, or an error and nothing.
 pub(crate) fn read(path: &Path, options: &Options) -> Result<Imported> {
     let (stem, name) = match path.to_str() {

@@ -60,7 +60,10 @@ pub(super) fn read(text: &str, stem: &str, sizes: &[usize]) -> Result<Imported> 
         Ok(NamedInstance {
             name: format!("{stem}-{:03}", index + 1),
             instance: Instance::new(&jobs).with_context(|| format!("instance {}", index + 1))?,
-            cell: published_layout.then(|| (level(5), level(25))),
+            cell: published_layout.then(|| crate::problem::DesignCell {
+                tf: level(5),
+                rdd: level(25),
+            }),
             job_names: Vec::new(),
         })
     };

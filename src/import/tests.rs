@@ -267,7 +267,7 @@ fn an_orlib_file_reveals_its_size_or_its_truncation() {
         );
         assert_eq!(
             imported.instances.get(31).and_then(|it| it.cell),
-            (count == 125).then_some((0.4, 0.4))
+            (count == 125).then_some(crate::problem::DesignCell { tf: 0.4, rdd: 0.4 })
         );
     }
     let text = orlib_text(40, 4);

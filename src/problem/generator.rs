@@ -1,10 +1,13 @@
 //! Random instances by the scheme of Potts and Van Wassenhove.
 
+use std::ops::RangeInclusive;
+
 use anyhow::Result;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::{Instance, NominalJob, Random};
+use super::instance::{DesignCell, Instance, NominalJob};
+use super::streams::Random;
 
 /// Which reading of the due-date interval to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,36 +20,37 @@ pub(crate) enum DueDates {
     Printed,
 }
 
-/// `tf` (tardiness factor) and `rdd` (range of due dates) lie in [0, 1].
+pub(crate) const DURATIONS: RangeInclusive<i64> = 1..=100;
+pub(crate) const WEIGHTS: RangeInclusive<i64> = 1..=10;
+
+/// Far more than the rounding error of an end of the due dates' interval, so that an end which is a
+/// whole number stays inside it.
+const END_MARGIN: f64 = 1e-7;
+
 pub(crate) fn generate(
     n: usize,
-    tf: f64,
-    rdd: f64,
+    DesignCell { tf, rdd }: DesignCell,
     due_dates: DueDates,
     random: &mut Random,
 ) -> Result<Instance> {
-    let durations: Vec<i64> = (0..n).map(|_| random.random_range(1..=100)).collect();
-    let weights: Vec<i64> = (0..n).map(|_| random.random_range(1..=10)).collect();
+    let durations: Vec<i64> = (0..n).map(|_| random.random_range(DURATIONS)).collect();
+    let weights: Vec<i64> = (0..n).map(|_| random.random_range(WEIGHTS)).collect();
+
     let total = durations.iter().sum::<i64>() as f64;
     let centre = match due_dates {
         DueDates::Cited => 1.0 - tf,
         DueDates::Printed => (1.0 - tf) / 2.0,
     };
-    // The margin keeps an end that is a whole number inside the interval.
-    let first = (total * (centre - rdd / 2.0) - 1e-7).ceil() as i64;
-    let last = ((total * (centre + rdd / 2.0) + 1e-7).floor() as i64).max(first);
+    let first = (total * (centre - rdd / 2.0) - END_MARGIN).ceil() as i64;
+    let last = ((total * (centre + rdd / 2.0) + END_MARGIN).floor() as i64).max(first);
+
     let job = |(p, w): (i64, i64)| NominalJob {
         p: p.into(),
         w: w.into(),
         d: random.random_range(first..=last).max(0).into(),
     };
-    Instance::new(
-        &durations
-            .into_iter()
-            .zip(weights)
-            .map(job)
-            .collect::<Vec<_>>(),
-    )
+    let jobs: Vec<NominalJob> = durations.into_iter().zip(weights).map(job).collect();
+    Instance::new(&jobs)
 }
 
 #[cfg(test)]
@@ -56,8 +60,13 @@ mod tests {
     #[test]
     fn due_dates_fill_their_interval() {
         for (reading, low, high) in [(DueDates::Cited, 0.4, 0.8), (DueDates::Printed, 0.1, 0.5)] {
-            let instance =
-                generate(3000, 0.4, 0.4, reading, &mut crate::testing::random(1)).unwrap();
+            let instance = generate(
+                3000,
+                DesignCell { tf: 0.4, rdd: 0.4 },
+                reading,
+                &mut crate::testing::random(1),
+            )
+            .unwrap();
             let shares = || {
                 instance
                     .jobs()

@@ -74,13 +74,21 @@ pub(crate) struct Instance {
     weight_scale: Scale,
 }
 
+/// How tight an instance's due dates were made, each from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct DesignCell {
+    /// The tardiness factor.
+    pub tf: f64,
+    /// The range of due dates.
+    pub rdd: f64,
+}
+
 /// An instance as a study or a file holds it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct NamedInstance {
     pub name: String,
     pub instance: Instance,
-    /// (TF, RDD), where they are known.
-    pub cell: Option<(f64, f64)>,
+    pub cell: Option<DesignCell>,
     /// One for each job, or none at all.
     pub job_names: Vec<String>,
 }

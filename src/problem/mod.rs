@@ -9,7 +9,7 @@ mod streams;
 mod units;
 
 pub(crate) use decimal::Decimal;
-pub(crate) use instance::{Field, Instance, Job, MAX_JOBS, NamedInstance, NominalJob};
+pub(crate) use instance::{DesignCell, Field, Instance, Job, MAX_JOBS, NamedInstance, NominalJob};
 pub(crate) use sequence::Sequence;
 pub(crate) use stop::{Halt, Stop};
 pub(crate) use streams::{Random, Stream};

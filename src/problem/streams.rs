@@ -74,8 +74,7 @@ mod tests {
     fn streams_are_pinned() {
         let instance = generate(
             3,
-            0.4,
-            0.6,
+            crate::problem::DesignCell { tf: 0.4, rdd: 0.6 },
             DueDates::Cited,
             &mut Stream::Instance { instance: "a" }.random(1),
         )

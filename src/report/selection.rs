@@ -4,8 +4,9 @@ use anyhow::{Context, Result, bail};
 
 use super::records::{Record, records};
 use crate::host::count;
+use crate::plan::{Design, Plan, Reference, Source};
 use crate::solvers::Algorithm;
-use crate::store::{Design, Plan, Reference, Rows, Source, Store};
+use crate::store::{Rows, Store};
 use crate::uncertainty::Distribution;
 
 /// As the user gave it. An empty list means all.

@@ -3,71 +3,92 @@
 //! An instance's runs come first. When the last has ended, its draws are scored in blocks.
 
 use std::collections::{HashMap, HashSet, VecDeque};
-use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::vec;
 
 use anyhow::{Context, Result, ensure};
 
-use super::scoring::ScoreTask;
+use super::batches::{draw_blocks, page_size};
+use super::scoring::{self, RunSequence, ScoreTask};
 use super::solving::SolveTask;
+use super::workers::Task;
+use crate::plan::{InstanceId, Plan, RunId};
 use crate::problem::Sequence;
-use crate::store::{Pending, Plan, Reference, Run, Store, StoredInstance};
-
-/// Long enough to hide the cost of handing a block over, and short enough to keep all workers busy at the end.
-const BLOCK_SECONDS: f64 = 0.01;
-
-pub(super) enum Task {
-    Solve(SolveTask),
-    Score(ScoreTask),
-}
+use crate::store::{DrawBlock, Failures, Pending, Run, Store, StoredInstance};
 
 /// An instance whose runs have not all ended.
 struct Solving {
     instance: Arc<StoredInstance>,
-    started: bool,
-    sequences: Vec<(i64, Sequence)>,
+    has_scores: bool,
+    sequences: Vec<RunSequence>,
     unfinished: usize,
+}
+
+impl Solving {
+    fn keep_sequence(&mut self, run: &Run) -> Result<()> {
+        let Ok(success) = &run.outcome else {
+            return Ok(());
+        };
+
+        let sequence = Sequence::from_json(&success.sequence, self.instance.named.instance.n())
+            .with_context(|| format!("run {} is damaged; see `tracker verify`", run.id))?;
+        self.sequences.push(RunSequence {
+            run_id: run.id,
+            sequence,
+        });
+        Ok(())
+    }
 }
 
 /// An instance whose draws are being handed out.
 struct Scoring {
     instance: Arc<StoredInstance>,
-    started: bool,
-    sequences: Arc<[(i64, Sequence)]>,
-    blocks: std::vec::IntoIter<(i64, RangeInclusive<i64>)>,
+    has_scores: bool,
+    sequences: Arc<[RunSequence]>,
+    blocks: vec::IntoIter<DrawBlock>,
+}
+
+impl Scoring {
+    /// The next block that lacks a result.
+    fn next(&mut self, store: &mut Store, plan: &Plan) -> Result<Option<ScoreTask>> {
+        let results_per_draw = scoring::wanted(plan, &self.sequences).count();
+
+        for block in &mut self.blocks {
+            let mut stored = HashSet::new();
+            if self.has_scores {
+                let scores = store.scores(&block)?;
+                stored.extend(scores.iter().map(|score| (score.draw, score.kind)));
+            }
+            let draws = block.draws.clone().count();
+            if stored.len() == draws * results_per_draw {
+                continue;
+            }
+
+            let perturbations = store.perturbations(&block)?;
+            ensure!(
+                perturbations.len() == draws,
+                "some draws of {} are missing from the study; restore a backup",
+                self.instance.named.name
+            );
+            return Ok(Some(ScoreTask {
+                instance: Arc::clone(&self.instance),
+                sequences: Arc::clone(&self.sequences),
+                perturbations,
+                stored,
+            }));
+        }
+        Ok(None)
+    }
 }
 
 pub(super) struct Feeder<'a> {
     plan: &'a Plan,
-    retry_failed: bool,
-    pending: std::vec::IntoIter<Pending>,
-    last_run_id: i64,
+    failures: Failures,
+    pending: vec::IntoIter<Pending>,
+    last_run_id: Option<RunId>,
     runs: VecDeque<SolveTask>,
-    solving: HashMap<i64, Solving>,
+    solving: HashMap<InstanceId, Solving>,
     scoring: VecDeque<Scoring>,
-}
-
-/// Every draw of the plan as (noise id, draws), in blocks sized for n jobs and this many runs.
-pub(super) fn blocks(plan: &Plan, n: usize, runs: usize) -> Vec<(i64, RangeInclusive<i64>)> {
-    let references = 1 + runs * usize::from(plan.has(Reference::Warm));
-    let seconds = references as f64 * plan.seconds_per_reference(n)
-        + (1 + runs) as f64 * (1e-6 + 2e-8 * n as f64);
-    let size = ((BLOCK_SECONDS / seconds) as i64).clamp(1, 128);
-    let of_noise = |(id, draws): (i64, i64)| {
-        (1..=draws)
-            .step_by(size as usize)
-            .map(move |first| (id, first..=draws.min(first + size - 1)))
-    };
-    plan.noises
-        .iter()
-        .map(|noise| (noise.id, noise.draws))
-        .flat_map(of_noise)
-        .collect()
-}
-
-/// How many instances to read at once, so that a page's runs take little memory.
-pub(super) fn page_size(plan: &Plan) -> usize {
-    (4096 / plan.runs_per_instance().max(1) as usize).clamp(1, 64)
 }
 
 impl<'a> Feeder<'a> {
@@ -75,161 +96,115 @@ impl<'a> Feeder<'a> {
         store: &mut Store,
         plan: &'a Plan,
         pending: Vec<Pending>,
-        retry_failed: bool,
+        failures: Failures,
     ) -> Result<Self> {
-        let (runs, solving, scoring) = Default::default();
         Ok(Self {
             plan,
-            retry_failed,
+            failures,
             pending: pending.into_iter(),
             last_run_id: store.last_run_id()?,
-            runs,
-            solving,
-            scoring,
+            runs: VecDeque::new(),
+            solving: HashMap::new(),
+            scoring: VecDeque::new(),
         })
     }
 
     /// `None` when nothing can start until a run ends.
     pub fn next(&mut self, store: &mut Store) -> Result<Option<Task>> {
         loop {
-            if let Some(task) = self.next_block(store)? {
-                return Ok(Some(Task::Score(task)));
-            } else if let Some(task) = self.runs.pop_front() {
+            while let Some(scoring) = self.scoring.front_mut() {
+                if let Some(task) = scoring.next(store, self.plan)? {
+                    return Ok(Some(Task::Score(task)));
+                }
+                self.scoring.pop_front();
+            }
+
+            if let Some(task) = self.runs.pop_front() {
                 return Ok(Some(Task::Solve(task)));
-            } else if self.pending.len() == 0 {
+            }
+            if self.pending.len() == 0 {
                 return Ok(None);
             }
             self.read_page(store)?;
         }
     }
 
-    fn next_block(&mut self, store: &mut Store) -> Result<Option<ScoreTask>> {
-        while let Some(scoring) = self.scoring.front_mut() {
-            let Some((noise_id, draws)) = scoring.blocks.next() else {
-                self.scoring.pop_front();
-                continue;
-            };
-            let StoredInstance { id, named, .. } = &*scoring.instance;
-            let stored = if scoring.started {
-                store.scores(*id, noise_id, &draws)?
-            } else {
-                Vec::new()
-            };
-            let stored: HashSet<_> = stored
-                .into_iter()
-                .map(|score| (score.draw, score.kind))
-                .collect();
-            let count = draws.clone().count();
-            if stored.len() == count * super::scoring::kinds(self.plan, &scoring.sequences).count()
-            {
-                continue;
-            }
-            let perturbations = store.perturbations(*id, noise_id, &draws)?;
-            ensure!(
-                perturbations.len() == count,
-                "some draws of {} are missing from the study; restore a backup",
-                named.name
-            );
-            let (instance, sequences) = (
-                Arc::clone(&scoring.instance),
-                Arc::clone(&scoring.sequences),
-            );
-            return Ok(Some(ScoreTask {
-                instance,
-                sequences,
-                perturbations,
-                stored,
-            }));
-        }
-        Ok(None)
+    /// Notes that a run has ended, and returns the size of its instance.
+    pub fn record(&mut self, run: &Run) -> Result<usize> {
+        let solving = self.solving.remove(&run.instance_id);
+        let mut solving = solving.context("a run ended that was never started")?;
+        solving.keep_sequence(run)?;
+        solving.unfinished -= 1;
+
+        let n = solving.instance.named.instance.n();
+        self.file(solving);
+        Ok(n)
     }
 
     fn read_page(&mut self, store: &mut Store) -> Result<()> {
         let page: Vec<Pending> = self.pending.by_ref().take(page_size(self.plan)).collect();
-        let ids: Vec<i64> = page.iter().map(|pending| pending.instance_id).collect();
-        let stored: HashMap<_, Run> = store
-            .runs(&ids)?
-            .into_iter()
-            .map(|run| ((run.instance_id, run.solver_id, run.repeat), run))
-            .collect();
-        for (instance, pending) in store.instances(&ids)?.into_iter().map(Arc::new).zip(page) {
+        let ids: Vec<InstanceId> = page.iter().map(|pending| pending.instance_id).collect();
+        let runs = store.runs(&ids)?;
+
+        for (instance, pending) in store.instances(&ids)?.into_iter().zip(page) {
+            let own_runs = runs
+                .iter()
+                .filter(|run| run.instance_id == instance.id)
+                .collect();
             let mut solving = Solving {
-                instance: Arc::clone(&instance),
-                started: pending.started,
-                sequences: vec![],
+                instance: Arc::new(instance),
+                has_scores: pending.started,
+                sequences: Vec::new(),
                 unfinished: 0,
             };
-            for (index, solver) in self.plan.solvers.iter().enumerate() {
-                for repeat in 1..=solver.repeats {
-                    let id = match stored.get(&(instance.id, solver.id, repeat)) {
-                        Some(run) if run.outcome.is_err() && self.retry_failed => run.id,
-                        Some(run) => {
-                            solving.keep(run)?;
-                            continue;
-                        }
-                        None => {
-                            self.last_run_id += 1;
-                            self.last_run_id
-                        }
-                    };
-                    self.runs.push_back(SolveTask {
-                        id,
-                        instance: Arc::clone(&instance),
-                        solver: index,
-                        repeat,
-                    });
-                    solving.unfinished += 1;
-                }
-            }
+            self.queue_missing_runs(&mut solving, own_runs)?;
             self.file(solving);
         }
         Ok(())
     }
 
+    fn queue_missing_runs(&mut self, solving: &mut Solving, stored: Vec<&Run>) -> Result<()> {
+        let stored: HashMap<_, _> = stored
+            .into_iter()
+            .map(|run| ((run.solver_id, run.repeat), run))
+            .collect();
+
+        for (index, solver) in self.plan.solvers.iter().enumerate() {
+            for repeat in 1..=solver.repeats {
+                let id = match stored.get(&(solver.id, repeat)) {
+                    None => *self.last_run_id.insert(RunId::after(self.last_run_id)),
+                    Some(run) if run.outcome.is_err() && self.failures == Failures::Retry => run.id,
+                    Some(run) => {
+                        solving.keep_sequence(run)?;
+                        continue;
+                    }
+                };
+
+                solving.unfinished += 1;
+                self.runs.push_back(SolveTask {
+                    id,
+                    instance: Arc::clone(&solving.instance),
+                    solver: index,
+                    repeat,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps an instance waiting for its runs, or passes it on to be scored.
     fn file(&mut self, solving: Solving) {
         if solving.unfinished > 0 {
             self.solving.insert(solving.instance.id, solving);
             return;
         }
-        let Solving {
-            instance,
-            started,
-            sequences,
-            ..
-        } = solving;
-        let blocks = blocks(self.plan, instance.named.instance.n(), sequences.len()).into_iter();
+
+        let blocks = draw_blocks(self.plan, &solving.instance, solving.sequences.len() as i64);
         self.scoring.push_back(Scoring {
-            instance,
-            started,
-            sequences: sequences.into(),
-            blocks,
+            instance: solving.instance,
+            has_scores: solving.has_scores,
+            sequences: solving.sequences.into(),
+            blocks: blocks.into_iter(),
         });
-    }
-
-    /// Notes that a run has ended, and returns the size of its instance.
-    pub fn record(&mut self, run: &Run) -> Result<usize> {
-        let mut solving = self
-            .solving
-            .remove(&run.instance_id)
-            .context("a run ended that was never started")?;
-        let n = solving.instance.named.instance.n();
-        solving.keep(run)?;
-        solving.unfinished -= 1;
-        self.file(solving);
-        Ok(n)
-    }
-}
-
-impl Solving {
-    fn keep(&mut self, run: &Run) -> Result<()> {
-        if let Ok(success) = &run.outcome {
-            let sequence = Sequence::from_json(&success.sequence, self.instance.named.instance.n());
-            self.sequences.push((
-                run.id,
-                sequence
-                    .with_context(|| format!("run {} is damaged; see `tracker verify`", run.id))?,
-            ));
-        }
-        Ok(())
     }
 }

@@ -4,59 +4,46 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::host;
-use crate::store::{Plan, Provenance};
+use crate::plan::Plan;
+use crate::store::{GitState, Provenance};
 
 pub(super) fn current(plan: &Plan, study: &Path, threads: usize) -> Provenance {
-    let folder = plan
-        .directory
-        .as_deref()
-        .filter(|folder| folder.is_dir())
-        .or(study.parent());
+    let folder = plan.directory.as_deref().filter(|folder| folder.is_dir());
     Provenance {
         command_line: host::command_line(),
         host: host::name(),
         cpu: cpu(),
         threads,
-        git: folder.and_then(git),
+        git: folder.or(study.parent()).and_then(git_state),
     }
 }
 
 fn cpu() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = info
-        .lines()
-        .find(|line| line.starts_with("model name"))
-        .and_then(|line| line.split_once(':'));
-    model
-        .map_or(std::env::consts::ARCH, |(_, name)| name.trim())
-        .to_owned()
+    let line = info.lines().find(|line| line.starts_with("model name"));
+    match line.and_then(|line| line.split_once(':')) {
+        Some((_, model)) => model.trim().into(),
+        None => std::env::consts::ARCH.into(),
+    }
 }
 
-/// The commit, and whether tracked files differ from it. The study's own untracked files do not count.
-fn git(folder: &Path) -> Option<(String, bool)> {
-    let mut status = Command::new("git");
-    status.args([
-        "--no-optional-locks",
-        "-c",
-        "core.fsmonitor=false",
-        "status",
-        "--porcelain=v2",
-        "--branch",
-        "-uno",
-    ]);
-    let output = status
+/// Untracked files, such as the study itself, do not make a folder dirty.
+fn git_state(folder: &Path) -> Option<GitState> {
+    let output = Command::new("git")
+        .args(["--no-optional-locks", "-c", "core.fsmonitor=false"])
+        .args(["status", "--porcelain=v2", "--branch", "-uno"])
         .current_dir(folder)
         .stdin(Stdio::null())
         .output()
         .ok()
         .filter(|output| output.status.success())?;
     let text = String::from_utf8_lossy(&output.stdout);
+
     let commit = text
         .lines()
-        .find_map(|line| line.strip_prefix("# branch.oid "))
-        .filter(|commit| !commit.starts_with('('))?;
-    Some((
-        commit.to_owned(),
-        text.lines().any(|line| !line.starts_with('#')),
-    ))
+        .find_map(|line| line.strip_prefix("# branch.oid "))?;
+    (commit != "(initial)").then(|| GitState {
+        commit: commit.into(),
+        is_dirty: text.lines().any(|line| !line.starts_with('#')),
+    })
 }

@@ -1,19 +1,25 @@
 //! A block of draws: what each run's sequence costs on them, and the references.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use fearless_simd::Level;
 
-use crate::problem::{Cost, Halt, Instance, Sequence, Stop};
-use crate::solvers::{dp, tabu};
-use crate::store::{Perturbation, Plan, Reference, Score, ScoreKind, StoredInstance};
+use crate::plan::{Plan, Reference, RunId};
+use crate::problem::{Halt, Sequence, Stop};
+use crate::solvers::reference::Hindsight;
+use crate::store::{Perturbation, Score, ScoreKind, StoredInstance};
+
+/// The answer of a successful run.
+pub(super) struct RunSequence {
+    pub run_id: RunId,
+    pub sequence: Sequence,
+}
 
 pub(super) struct ScoreTask {
     pub instance: Arc<StoredInstance>,
-    /// Of the instance's successful runs, with their ids.
-    pub sequences: Arc<[(i64, Sequence)]>,
+    pub sequences: Arc<[RunSequence]>,
     pub perturbations: Vec<Perturbation>,
     /// What the study already has, by draw.
     pub stored: HashSet<(i64, ScoreKind)>,
@@ -22,88 +28,58 @@ pub(super) struct ScoreTask {
 pub(super) struct Scored {
     pub n: usize,
     pub scores: Vec<Score>,
+    /// Why some reference could not be computed.
     pub obstacle: Option<String>,
 }
 
-/// Every result that one draw should have, each with the run's sequence that it starts from.
-pub(super) fn kinds<'a>(
+/// One of a draw's results, with what it is computed from.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted<'a> {
+    Shared(Reference),
+    Cost(&'a RunSequence),
+    Warm(&'a RunSequence),
+}
+
+impl<'a> Wanted<'a> {
+    fn kind(self) -> ScoreKind {
+        match self {
+            Self::Shared(reference) => ScoreKind::Shared(reference),
+            Self::Cost(run) => ScoreKind::Cost(run.run_id),
+            Self::Warm(run) => ScoreKind::Warm(run.run_id),
+        }
+    }
+
+    pub fn is_reference(self) -> bool {
+        !matches!(self, Self::Cost(_))
+    }
+
+    /// The sequence whose cost on the draw is the result.
+    pub fn sequence(self, hindsight: &mut Hindsight<'_>) -> Result<Cow<'a, Sequence>, Halt> {
+        Ok(match self {
+            Self::Shared(Reference::Optimum) => Cow::Owned(hindsight.optimum()?.clone()),
+            Self::Shared(_) => Cow::Owned(hindsight.cold()?),
+            Self::Cost(run) => Cow::Borrowed(&run.sequence),
+            Self::Warm(run) => Cow::Owned(hindsight.warm(&run.sequence)?),
+        })
+    }
+}
+
+/// Every result that one draw should have.
+pub(super) fn wanted<'a>(
     plan: &'a Plan,
-    sequences: &'a [(i64, Sequence)],
-) -> impl Iterator<Item = (ScoreKind, Option<&'a Sequence>)> {
+    runs: &'a [RunSequence],
+) -> impl Iterator<Item = Wanted<'a>> {
     let shared = plan
         .references
         .iter()
-        .filter(|&&it| it != Reference::Warm)
-        .map(|&it| (ScoreKind::Shared(it), None));
-    let costs = sequences
-        .iter()
-        .map(|(id, sequence)| (ScoreKind::Cost(*id), Some(sequence)));
-    let warm = sequences
-        .iter()
-        .filter(|_| plan.has(Reference::Warm))
-        .map(|(id, sequence)| (ScoreKind::Warm(*id), Some(sequence)));
-    shared.chain(costs).chain(warm)
-}
+        .copied()
+        .filter(|&reference| reference != Reference::Warm);
+    let warm = if plan.has(Reference::Warm) { runs } else { &[] };
 
-/// The references of one perturbed instance.
-pub(super) struct Hindsight<'a> {
-    instance: &'a Instance,
-    plan: &'a Plan,
-    stop: &'a Stop,
-    optimum: Option<Result<Sequence, Halt>>,
-}
-
-impl<'a> Hindsight<'a> {
-    pub fn new(instance: &'a Instance, plan: &'a Plan, stop: &'a Stop) -> Self {
-        Self {
-            instance,
-            plan,
-            stop,
-            optimum: None,
-        }
-    }
-
-    fn optimum(&mut self) -> Result<&Sequence, Halt> {
-        self.optimum
-            .get_or_insert_with(|| dp::solve(self.instance, Level::new(), self.stop))
-            .as_ref()
-            .map_err(Halt::clone)
-    }
-
-    /// The reference's sequence, or `None` for a run's own cost.
-    pub fn sequence(
-        &mut self,
-        kind: ScoreKind,
-        start: Option<&Sequence>,
-    ) -> Result<Option<Sequence>, Halt> {
-        let instance = self.instance;
-        match kind {
-            ScoreKind::Cost(_) => Ok(None),
-            ScoreKind::Shared(Reference::Optimum) => self.optimum().cloned().map(Some),
-            ScoreKind::Shared(_) | ScoreKind::Warm(_) => {
-                // A search that has reached the optimum can stop, and many do.
-                let floor = if dp::is_cheap(instance) {
-                    instance.cost(self.optimum()?)
-                } else {
-                    Cost(0)
-                };
-                let start = start
-                    .cloned()
-                    .unwrap_or_else(|| Sequence::natural(instance.n()));
-                Ok(Some(
-                    tabu::ad(
-                        instance,
-                        &start,
-                        &self.plan.reference_search,
-                        floor,
-                        Level::new(),
-                        self.stop,
-                    )?
-                    .sequence,
-                ))
-            }
-        }
-    }
+    shared
+        .map(Wanted::Shared)
+        .chain(runs.iter().map(Wanted::Cost))
+        .chain(warm.iter().map(Wanted::Warm))
 }
 
 /// After an interruption, the draws that were finished.
@@ -114,40 +90,32 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
         scores: Vec::new(),
         obstacle: None,
     };
-    for &Perturbation {
-        instance_id,
-        noise_id,
-        draw,
-        ref durations,
-    } in &task.perturbations
-    {
-        let instance = named.instance.perturbed_by_json(durations);
-        let instance = instance.with_context(|| {
-            format!("draw {draw} of {} is damaged; restore a backup", named.name)
-        })?;
-        let (mut hindsight, finished) =
-            (Hindsight::new(&instance, plan, stop), scored.scores.len());
-        for (kind, start) in
-            kinds(plan, &task.sequences).filter(|(kind, _)| !task.stored.contains(&(draw, *kind)))
-        {
-            match hindsight.sequence(kind, start) {
-                Ok(reference) => {
-                    let cost = reference
-                        .as_ref()
-                        .or(start)
-                        .map_or(0.0, |it| instance.in_units(instance.cost(it)));
-                    let sequence = reference.map(|it| it.to_json());
-                    scored.scores.push(Score {
-                        instance_id,
-                        noise_id,
-                        draw,
-                        kind,
-                        cost,
-                        sequence,
-                    });
-                }
+
+    for perturbation in &task.perturbations {
+        let draw = perturbation.draw;
+        let damaged = || format!("draw {draw} of {} is damaged; restore a backup", named.name);
+        let instance = named
+            .instance
+            .perturbed_by_json(&perturbation.durations)
+            .with_context(damaged)?;
+        let mut hindsight = Hindsight::new(&instance, &plan.reference_search, stop);
+        let finished = scored.scores.len();
+
+        for wanted in wanted(plan, &task.sequences) {
+            if task.stored.contains(&(draw, wanted.kind())) {
+                continue;
+            }
+            match wanted.sequence(&mut hindsight) {
+                Ok(sequence) => scored.scores.push(Score {
+                    instance_id: perturbation.instance_id,
+                    noise_id: perturbation.noise_id,
+                    draw,
+                    kind: wanted.kind(),
+                    cost: instance.in_units(instance.cost(&sequence)),
+                    sequence: wanted.is_reference().then(|| sequence.to_json()),
+                }),
                 Err(Halt::TooLarge(why)) => {
-                    scored.obstacle = Some(format!("{}, draw {draw}: {why}", named.name))
+                    scored.obstacle = Some(format!("{}, draw {draw}: {why}", named.name));
                 }
                 Err(Halt::Stopped) => {
                     scored.scores.truncate(finished);

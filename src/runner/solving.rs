@@ -7,146 +7,192 @@ use std::time::Instant;
 use anyhow::{Context as _, Result, anyhow};
 use rustix::time::{ClockId, clock_gettime};
 
+use crate::plan::{Plan, RunId, Solver};
 use crate::problem::{Halt, Instance, NamedInstance, Stop, Stream};
-use crate::solvers::command::{Call, Failure, Fault, Launcher};
-use crate::solvers::{Algorithm, Context, Solution};
-use crate::store::{Plan, Run, Solver, StoredInstance, Success};
+use crate::solvers::command::{Call, CommandSettings, Failure, Fault, Launcher};
+use crate::solvers::{Context, Solution};
+use crate::store::{Run, StoredInstance, Success};
 use crate::uncertainty::{Distribution, Erlang};
 
 pub(super) struct SolveTask {
-    pub id: i64,
+    pub id: RunId,
     pub instance: Arc<StoredInstance>,
     /// The index in the plan's solvers.
     pub solver: usize,
     pub repeat: i64,
 }
 
-fn thread_seconds() -> f64 {
-    let time = clock_gettime(ClockId::ThreadCPUTime);
-    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
+/// Everything that a run's answer depends on.
+pub(super) struct Assignment<'a> {
+    pub plan: &'a Plan,
+    pub named: &'a NamedInstance,
+    pub solver: &'a Solver,
+    pub repeat: i64,
 }
 
-fn seed(plan: &Plan, named: &NamedInstance, solver: &Solver, repeat: i64) -> u64 {
-    Stream::Run {
-        instance: &named.name,
-        solver: &solver.name,
-        repeat,
+impl Assignment<'_> {
+    fn seed(&self) -> u64 {
+        let stream = Stream::Run {
+            instance: &self.named.name,
+            solver: &self.solver.name,
+            repeat: self.repeat,
+        };
+        stream.seed(self.plan.seed)
     }
-    .seed(plan.seed)
+
+    /// `None` for a command.
+    pub fn solve_built_in(&self, stop: &Stop) -> Option<Result<Solution, Halt>> {
+        let instance = &self.named.instance;
+        let algorithm = &self.solver.algorithm;
+        let sampler = algorithm
+            .model()
+            .and_then(|name| self.plan.noise_named(name))
+            .filter(|noise| noise.distribution != Distribution::Erlang)
+            .map(|noise| noise.distribution.sampler(instance));
+
+        let context = Context {
+            seed: self.seed(),
+            model: sampler.as_ref(),
+            bound_effort: 1.0,
+            stop,
+        };
+        algorithm.solve(instance, &context)
+    }
 }
 
-/// `None` for a command.
-pub(super) fn built_in(
-    plan: &Plan,
-    named: &NamedInstance,
-    solver: &Solver,
-    repeat: i64,
-    stop: &Stop,
-) -> Option<Result<Solution, Halt>> {
-    let noise = plan
-        .noises
-        .iter()
-        .find(|noise| Some(&*noise.name) == solver.algorithm.model());
-    let sampler = noise
-        .filter(|noise| noise.distribution != Distribution::Erlang)
-        .map(|it| it.distribution.sampler(&named.instance));
-    let context = Context {
-        seed: seed(plan, named, solver, repeat),
-        model: sampler.as_ref(),
-        patience: 1.0,
-        stop,
-    };
-    solver.algorithm.solve(&named.instance, &context)
-}
-
-pub(super) fn evaluate(
-    instance: &Instance,
-    Solution {
-        sequence,
-        trace,
-        lower_bound,
-    }: Solution,
-    stop: &Stop,
-) -> Result<Success, Halt> {
-    let moments = Erlang::new(instance).moments(&sequence, stop)?;
-    let cost = instance.in_units(instance.cost(&sequence));
+/// Adds a solution's costs.
+pub(super) fn evaluate(instance: &Instance, found: Solution, stop: &Stop) -> Result<Success, Halt> {
+    let moments = Erlang::new(instance).moments(&found.sequence, stop)?;
     Ok(Success {
-        sequence: sequence.to_json(),
-        cost,
+        sequence: found.sequence.to_json(),
+        cost: instance.in_units(instance.cost(&found.sequence)),
         expected_cost: moments.mean,
         sd_cost: moments.sd,
-        lower_bound,
-        trace,
+        lower_bound: found.lower_bound,
+        trace: found.trace,
     })
 }
 
-/// `None` if it was interrupted, which leaves the run pending.
-pub(super) fn run(
-    task: &SolveTask,
-    plan: &Plan,
-    launcher: Option<&Launcher>,
-    stop: &Stop,
-) -> Result<Option<Run>> {
-    let (named, solver) = (&task.instance.named, &plan.solvers[task.solver]);
-    let (began, cpu_began) = (Instant::now(), thread_seconds());
-    let (solution, stderr, seconds, cpu_seconds) = if let Algorithm::Command(settings) =
-        &solver.algorithm
-    {
-        let (directory, seed) = (
-            solver.directory.as_deref().unwrap_or(Path::new(".")),
-            seed(plan, named, solver, task.repeat),
-        );
+/// What a solver gave, and what that took.
+struct Attempt {
+    solution: Result<Solution, Failure>,
+    stderr: Option<String>,
+    seconds: f64,
+    cpu_seconds: f64,
+}
+
+/// The plan's solvers, ready to run on any thread.
+pub(super) struct Solvers<'a> {
+    plan: &'a Plan,
+    launcher: Option<Launcher>,
+    stop: &'a Stop,
+}
+
+impl<'a> Solvers<'a> {
+    pub fn new(plan: &'a Plan, stop: &'a Stop) -> Result<Self> {
+        let has_commands = plan
+            .solvers
+            .iter()
+            .any(|solver| solver.algorithm.command().is_some());
+        Ok(Self {
+            plan,
+            launcher: has_commands.then(Launcher::new).transpose()?,
+            stop,
+        })
+    }
+
+    /// `None` if it was interrupted, which leaves the run pending.
+    pub fn run(&self, task: &SolveTask) -> Result<Option<Run>> {
+        let solver = &self.plan.solvers[task.solver];
+        let assignment = Assignment {
+            plan: self.plan,
+            named: &task.instance.named,
+            solver,
+            repeat: task.repeat,
+        };
+
+        let attempt = match solver.algorithm.command() {
+            Some(settings) => self.attempt_command(&assignment, settings)?,
+            None => self.attempt_built_in(&assignment),
+        };
+        let Some(attempt) = attempt else {
+            return Ok(None);
+        };
+
+        let outcome = match attempt.solution {
+            Ok(solution) => match evaluate(&assignment.named.instance, solution, self.stop) {
+                Ok(success) => Ok(success),
+                Err(_interrupted) => return Ok(None),
+            },
+            Err(failure) => Err(failure),
+        };
+        Ok(Some(Run {
+            id: task.id,
+            instance_id: task.instance.id,
+            solver_id: solver.id,
+            repeat: task.repeat,
+            outcome,
+            stderr: attempt.stderr,
+            seconds: attempt.seconds,
+            cpu_seconds: attempt.cpu_seconds,
+        }))
+    }
+
+    fn attempt_built_in(&self, assignment: &Assignment<'_>) -> Option<Attempt> {
+        let began = Instant::now();
+        let cpu_began = thread_seconds();
+        let solution = match assignment.solve_built_in(self.stop)? {
+            Ok(solution) => Ok(solution),
+            Err(Halt::TooLarge(why)) => Err(Failure {
+                fault: Fault::Failed,
+                message: why.into(),
+            }),
+            Err(Halt::Stopped) => return None,
+        };
+
+        Some(Attempt {
+            solution,
+            stderr: None,
+            seconds: began.elapsed().as_secs_f64(),
+            cpu_seconds: thread_seconds() - cpu_began,
+        })
+    }
+
+    fn attempt_command(
+        &self,
+        assignment: &Assignment<'_>,
+        settings: &CommandSettings,
+    ) -> Result<Option<Attempt>> {
+        let solver = assignment.solver;
         let call = Call {
             settings,
-            directory,
-            name: &named.name,
-            instance: &named.instance,
-            seed,
+            directory: solver.directory.as_deref().unwrap_or(Path::new(".")),
+            name: &assignment.named.name,
+            instance: &assignment.named.instance,
+            seed: assignment.seed(),
         };
-        let answer = launcher.context("commands cannot be started here")?.run(&call, stop).map_err(|error| {
+
+        let launcher = self
+            .launcher
+            .as_ref()
+            .context("commands cannot be started here")?;
+        let answer = launcher.run(&call, self.stop).map_err(|error| {
             anyhow!(
                 "solver {}: {error:#}. Install the program or correct its `command`; its runs stay pending",
                 solver.name
             )
         })?;
-        let Some(answer) = answer else {
-            return Ok(None);
-        };
-        (
-            answer.sequence.map(Solution::from),
-            Some(answer.stderr).filter(|text| !text.is_empty()),
-            answer.seconds,
-            answer.cpu_seconds,
-        )
-    } else {
-        let solution = match built_in(plan, named, solver, task.repeat, stop) {
-            Some(Ok(solution)) => Ok(solution),
-            Some(Err(Halt::TooLarge(why))) => Err(Failure {
-                fault: Fault::Failed,
-                message: why.into(),
-            }),
-            Some(Err(Halt::Stopped)) | None => return Ok(None),
-        };
-        (
-            solution,
-            None,
-            began.elapsed().as_secs_f64(),
-            thread_seconds() - cpu_began,
-        )
-    };
-    let outcome = match solution.map(|solution| evaluate(&named.instance, solution, stop)) {
-        Ok(Err(_)) => return Ok(None),
-        Ok(Ok(success)) => Ok(success),
-        Err(failure) => Err(failure),
-    };
-    Ok(Some(Run {
-        id: task.id,
-        instance_id: task.instance.id,
-        solver_id: solver.id,
-        repeat: task.repeat,
-        outcome,
-        stderr,
-        seconds,
-        cpu_seconds,
-    }))
+
+        Ok(answer.map(|answer| Attempt {
+            solution: answer.sequence.map(Solution::from),
+            stderr: Some(answer.stderr).filter(|text| !text.is_empty()),
+            seconds: answer.seconds,
+            cpu_seconds: answer.cpu_seconds,
+        }))
+    }
+}
+
+fn thread_seconds() -> f64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
 }

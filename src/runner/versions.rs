@@ -1,6 +1,5 @@
 //! Keeping the results of a solver's old and new code from mixing under one name.
 
-use std::collections::HashMap;
 use std::io::Read;
 use std::path::Path;
 
@@ -8,8 +7,9 @@ use anyhow::{Context, Result, bail, ensure};
 use sha2::{Digest, Sha256};
 
 use crate::host::{count, quote};
+use crate::plan::{Plan, Solver, Version};
 use crate::solvers::Algorithm;
-use crate::store::{Plan, Solver, Store, Tally, Version};
+use crate::store::{Failures, Store, Tallies};
 
 /// The version that would run now.
 pub(crate) fn current(algorithm: &Algorithm, directory: Option<&Path>) -> Result<Version> {
@@ -49,18 +49,14 @@ pub(crate) fn current(algorithm: &Algorithm, directory: Option<&Path>) -> Result
             .collect()
     });
     Ok(Version {
-        revision: algorithm.revision(),
+        revision: algorithm.kind().revision(),
         files_hash,
     })
 }
 
 /// Gives the solver its new version, unless the old one has successful runs.
-pub(crate) fn adopt(
-    solver: &mut Solver,
-    version: Version,
-    tallies: &HashMap<i64, Tally>,
-) -> Result<()> {
-    let stored = tallies.get(&solver.id).map_or(0, |tally| tally.ok);
+pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) -> Result<()> {
+    let stored = tallies.ok(solver.id);
     if solver.version != version && stored > 0 {
         let change = match &solver.algorithm {
             Algorithm::Command(settings) if version.revision == solver.version.revision => {
@@ -86,19 +82,22 @@ pub(crate) fn adopt(
 /// The plan, with each solver that is about to run checked against its stored version and pointed at its folder.
 pub(crate) fn checked_plan(
     store: &mut Store,
-    retry_failed: bool,
+    failures: Failures,
     solver_dir: Option<&Path>,
 ) -> Result<Plan> {
     let (mut plan, tallies, instances) = (store.plan()?, store.tallies()?, store.instance_count()?);
-    if let Some(reference) = store.outdated_references()?.first() {
+    if let Some(reference) = store.outdated_reference()? {
         bail!(
             "the algorithm behind the {reference} reference has changed; continue with the tracker that began this study"
         );
     }
     let mut changed = Vec::new();
     for solver in &mut plan.solvers {
-        let tally = tallies.get(&solver.id).copied().unwrap_or_default();
-        if tally.ok + if retry_failed { 0 } else { tally.failed } >= instances * solver.repeats {
+        let settled = match failures {
+            Failures::Keep => tallies.stored(solver.id),
+            Failures::Retry => tallies.ok(solver.id),
+        };
+        if settled >= instances * solver.repeats {
             continue;
         }
         let stored = solver.clone();

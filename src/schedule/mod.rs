@@ -53,7 +53,7 @@ pub(crate) fn schedule(
     let context = Context {
         seed: Stream::Other { purpose: "solve" }.seed(seed),
         model,
-        patience: 0.2,
+        bound_effort: 0.2,
         stop: &stop,
     };
     let solve = |algorithm: &Algorithm| {
@@ -63,7 +63,10 @@ pub(crate) fn schedule(
     };
     let solution = solve(algorithm)??;
 
-    let mut orders = vec![((algorithm.kind(), "this order"), solution.sequence.clone())];
+    let mut orders = vec![(
+        (algorithm.kind().name(), "this order"),
+        solution.sequence.clone(),
+    )];
     for (label, other) in [
         ("as in the file", Algorithm::Given),
         ("by due date", Algorithm::Edd),
@@ -71,7 +74,7 @@ pub(crate) fn schedule(
     ] {
         match solve(&other)? {
             Err(Halt::TooLarge(_)) => {}
-            found => orders.push(((other.kind(), label), found?.sequence)),
+            found => orders.push(((other.kind().name(), label), found?.sequence)),
         }
     }
     // The solver never saw these scenarios, so they do not flatter its order.

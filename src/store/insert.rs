@@ -3,27 +3,28 @@
 use anyhow::Result;
 use sqlx::AssertSqlSafe;
 
-use super::{Statement, Store};
+use super::connection::{Statement, Store};
 
-/// With 15 columns this is still far below SQLite's 32,766 variables.
+/// Even with 100 columns this stays below SQLite's limit of 32,766 variables.
 const MAX_ROWS: usize = 256;
 
 impl Store {
     /// `into` is `INSERT INTO table (columns)`, and `bind` binds one row's values in that order.
-    /// Statements hold a power of two of rows, so that few distinct ones are ever prepared.
     pub(super) fn insert<T>(
         &mut self,
         into: &'static str,
         mut rows: &[T],
         bind: impl for<'q> Fn(Statement<'q>, &T) -> Statement<'q>,
     ) -> Result<()> {
+        let one_row = format!("({}?),", "?,".repeat(into.matches(',').count()));
+
         while !rows.is_empty() {
-            let (now, later) = rows.split_at(1 << rows.len().min(MAX_ROWS).ilog2());
-            let row = format!("({}?),", "?,".repeat(into.matches(',').count()));
-            let sql = format!(
-                "{into} VALUES {}",
-                row.repeat(now.len()).trim_end_matches(',')
-            );
+            // A power of two, so that few distinct statements are ever prepared.
+            let count = 1 << rows.len().min(MAX_ROWS).ilog2();
+            let (now, later) = rows.split_at(count);
+
+            let values = one_row.repeat(count);
+            let sql = format!("{into} VALUES {}", values.trim_end_matches(','));
             self.execute(now.iter().fold(sqlx::query(AssertSqlSafe(sql)), &bind))?;
             rows = later;
         }

@@ -55,14 +55,14 @@ impl Store {
         &self,
         path: &Path,
         label: &str,
-        instance_ids: &[i64],
-        retry_failed: bool,
+        instance_ids: &[crate::plan::InstanceId],
+        failures: super::Failures,
     ) -> Result<()> {
         let mut shard = Self::draft(path, None)?;
         let copy = sqlx::query(COPY)
             .bind(serde_json::to_string(instance_ids)?)
             .bind(label)
-            .bind(retry_failed);
+            .bind(failures == super::Failures::Retry);
         shard.with_other(&self.path, |shard| shard.execute(copy))?;
         shard.finish_draft()
     }

@@ -48,8 +48,8 @@ fn one_instance_is_read_through_indexes() {
     let filtered = views.map(|view| format!("SELECT * FROM {view} WHERE instance_id = 7"));
     for sql in filtered.iter().map(String::as_str).chain([
         inputs::PERTURBATIONS,
-        pending::SCORES,
-        results::RUNS,
+        scores::SCORES,
+        runs::RUNS,
     ]) {
         let small = [
             "noises",

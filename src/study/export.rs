@@ -4,10 +4,12 @@ use std::fmt::Write;
 
 use anyhow::Result;
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
+use super::limits::INSTANCES_PER_READ;
+use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
 use crate::problem::{Decimal, NamedInstance, NominalJob};
-use crate::store::{Solver, Source, Store};
+use crate::store::Store;
 
 /// Whether imported instances are written out, which makes the file independent of their sources.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,127 +18,150 @@ pub(crate) enum Data {
     Omitted,
 }
 
-fn line(text: &mut String, key: &str, value: &impl Serialize) -> Result<()> {
-    Ok(writeln!(text, "{key} = {}", toml::Value::try_from(value)?)?)
-}
-
-fn lines(text: &mut String, table: &impl Serialize) -> Result<()> {
-    let table = serde_json::to_value(table)?;
-    let mut set = table
-        .as_object()
-        .into_iter()
-        .flatten()
-        .filter(|(_, value)| !value.is_null());
-    set.try_for_each(|(key, value)| line(text, key, value))
-}
-
 pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
-    let (plan, listed, mut text) = (store.plan()?, store.list_instances()?, String::new());
-    line(&mut text, "seed", &plan.seed)?;
-    line(&mut text, "references", &plan.references)?;
+    let plan = store.plan()?;
+    let mut file = Toml::default();
+
+    file.key("seed", &plan.seed)?;
+    file.key("references", &plan.references)?;
     // A section that is left out would take the paper's value.
-    for (key, is_empty) in [
-        ("noise", plan.noises.is_empty()),
-        ("solvers", plan.solvers.is_empty()),
-    ] {
-        if is_empty {
-            writeln!(text, "{key} = []")?;
-        }
+    if plan.noises.is_empty() {
+        file.text.push_str("noise = []\n");
     }
-    text.push_str("\n[reference_search]\n");
-    lines(&mut text, &plan.reference_search)?;
+    if plan.solvers.is_empty() {
+        file.text.push_str("solvers = []\n");
+    }
+
+    file.section("[reference_search]");
+    file.keys(&plan.reference_search)?;
     for set in &plan.sets {
-        text.push_str("\n[[instances]]\n");
-        line(&mut text, "name", &set.name)?;
+        file.set(store, set, data)?;
+    }
+    for noise in &plan.noises {
+        file.noise(noise)?;
+    }
+    for solver in &plan.solvers {
+        file.solver(solver)?;
+    }
+    Ok(file.text)
+}
+
+#[derive(Default)]
+struct Toml {
+    text: String,
+}
+
+impl Toml {
+    fn section(&mut self, header: &str) {
+        self.text.extend(["\n", header, "\n"]);
+    }
+
+    fn key(&mut self, key: &str, value: &impl Serialize) -> Result<()> {
+        Ok(writeln!(
+            self.text,
+            "{key} = {}",
+            toml::Value::try_from(value)?
+        )?)
+    }
+
+    /// Each of a struct's fields that has a value.
+    fn keys(&mut self, table: &impl Serialize) -> Result<()> {
+        for (key, value) in serde_json::to_value(table)?
+            .as_object()
+            .into_iter()
+            .flatten()
+        {
+            if !value.is_null() {
+                self.key(key, value)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, store: &mut Store, set: &InstanceSet, data: Data) -> Result<()> {
+        self.section("[[instances]]");
+        self.key("name", &set.name)?;
+
         match &set.source {
-            Source::Generated(design) => lines(&mut text, design)?,
-            Source::Imported(files) if data == Data::Omitted => line(&mut text, "files", files)?,
+            Source::Generated(design) => self.keys(design),
+            Source::Imported(files) if data == Data::Omitted => self.key("files", files),
             Source::Imported(_) => {
-                let ids: Vec<i64> = listed
-                    .iter()
-                    .filter(|it| it.set_id == set.id)
-                    .map(|it| it.id)
-                    .collect();
-                for page in ids.chunks(64) {
-                    store
-                        .instances(page)?
-                        .iter()
-                        .try_for_each(|stored| instance(&mut text, &stored.named))?;
+                let listed = store.list_instances()?;
+                let members = listed.iter().filter(|listed| listed.set_id == set.id);
+                let ids: Vec<InstanceId> = members.map(|listed| listed.id).collect();
+                for page in ids.chunks(INSTANCES_PER_READ) {
+                    for stored in store.instances(page)? {
+                        self.instance(&stored.named)?;
+                    }
                 }
+                Ok(())
             }
         }
     }
-    for noise in &plan.noises {
-        text.push_str("\n[[noise]]\n");
-        line(&mut text, "name", &noise.name)?;
-        line(&mut text, "distribution", &noise.distribution.family())?;
-        noise
-            .distribution
-            .cv()
-            .map_or(Ok(()), |cv| line(&mut text, "cv", &cv))?;
-        line(&mut text, "draws", &noise.draws)?;
-    }
-    plan.solvers
-        .iter()
-        .try_for_each(|it| solver(&mut text, it))?;
-    Ok(text)
-}
 
-fn instance(text: &mut String, named: &NamedInstance) -> Result<()> {
-    text.push_str("\n[[instances.data]]\n");
-    line(text, "name", &named.name)?;
-    if let Some((tf, rdd)) = named.cell {
-        writeln!(text, "tf = {tf:?}\nrdd = {rdd:?}")?;
-    }
-    let exact = |value: Decimal| {
-        if Decimal::from_f64(value.to_f64()) == Some(value) {
-            value.to_string()
-        } else {
-            format!("\"{value}\"")
+    fn instance(&mut self, named: &NamedInstance) -> Result<()> {
+        self.section("[[instances.data]]");
+        self.key("name", &named.name)?;
+        if let Some(cell) = named.cell {
+            writeln!(self.text, "tf = {:?}\nrdd = {:?}", cell.tf, cell.rdd)?;
         }
-    };
-    let list = |of: fn(NominalJob) -> Decimal| {
-        named
-            .instance
-            .nominal_jobs()
-            .map(of)
-            .map(exact)
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    writeln!(
-        text,
-        "p = [{}]\nw = [{}]\nd = [{}]",
-        list(|job| job.p),
-        list(|job| job.w),
-        list(|job| job.d)
-    )?;
-    if named.job_names.is_empty() {
+
+        let list = |field: fn(NominalJob) -> Decimal| {
+            let values = named.instance.nominal_jobs().map(field);
+            values.map(exact_number).collect::<Vec<_>>().join(", ")
+        };
+        writeln!(self.text, "p = [{}]", list(|job| job.p))?;
+        writeln!(self.text, "w = [{}]", list(|job| job.w))?;
+        writeln!(self.text, "d = [{}]", list(|job| job.d))?;
+
+        if !named.job_names.is_empty() {
+            self.key("jobs", &named.job_names)?;
+        }
         Ok(())
-    } else {
-        line(text, "jobs", &named.job_names)
+    }
+
+    fn noise(&mut self, noise: &Noise) -> Result<()> {
+        self.section("[[noise]]");
+        self.key("name", &noise.name)?;
+        self.key("distribution", &noise.distribution.family())?;
+        if let Some(cv) = noise.distribution.cv() {
+            self.key("cv", &cv)?;
+        }
+        self.key("draws", &noise.draws)
+    }
+
+    fn solver(&mut self, solver: &Solver) -> Result<()> {
+        let mut definition: Map<String, Value> =
+            serde_json::from_value(serde_json::to_value(&solver.algorithm)?)?;
+        let kind = definition.remove("kind");
+        if let Some(Value::Object(own)) = definition.remove("parameters") {
+            // Under `parameters`, a list would be read as a grid.
+            for (name, value) in own {
+                let table = if value.is_array() {
+                    "fixed_parameters"
+                } else {
+                    "parameters"
+                };
+                definition.entry(table).or_insert(Value::Null)[name] = value;
+            }
+        }
+
+        self.section("[[solvers]]");
+        self.key("name", &solver.name)?;
+        self.key("kind", &kind)?;
+        self.keys(&definition)?;
+        if let Some(directory) = &solver.directory {
+            self.key("directory", directory)?;
+        }
+        self.key("repeats", &solver.repeats)
     }
 }
 
-fn solver(text: &mut String, solver: &Solver) -> Result<()> {
-    text.push_str("\n[[solvers]]\n");
-    line(text, "name", &solver.name)?;
-    let mut definition: serde_json::Map<String, Value> =
-        serde_json::from_value(serde_json::to_value(&solver.algorithm)?)?;
-    line(text, "kind", &definition.remove("kind"))?;
-    if let Some(Value::Object(own)) = definition.remove("parameters") {
-        // Under `parameters`, a list would be read as a grid.
-        let (lists, others): (serde_json::Map<_, _>, _) =
-            own.into_iter().partition(|(_, value)| value.is_array());
-        let tables = [("parameters", others), ("fixed_parameters", lists)]
-            .into_iter()
-            .filter(|(_, table)| !table.is_empty());
-        definition.extend(tables.map(|(key, table)| (key.to_owned(), table.into())));
+/// A TOML number, or a string where a double would lose digits.
+fn exact_number(value: Decimal) -> String {
+    if Decimal::from_f64(value.to_f64()) == Some(value) {
+        value.to_string()
+    } else {
+        format!("\"{value}\"")
     }
-    lines(text, &definition)?;
-    solver
-        .directory
-        .as_ref()
-        .map_or(Ok(()), |directory| line(text, "directory", directory))?;
-    line(text, "repeats", &solver.repeats)
 }

@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::limits::{Draws, Level, Name, PerCell, Seed, Size};
+use super::wording::in_plain_words;
 use crate::import::{self, DecimalMark, Role};
+use crate::plan::Reference;
 use crate::problem::Decimal;
 use crate::problem::generator::DueDates;
 use crate::solvers::tabu::TabuSettings;
-use crate::store::Reference;
 use crate::uncertainty::Family;
 
 #[derive(Default, Deserialize)]
@@ -97,73 +98,39 @@ pub(super) struct Origin {
     text: String,
 }
 
+/// So much of a line is quoted in a message.
+const QUOTED_CHARACTERS: usize = 60;
+
 impl Origin {
     pub fn read(path: &Path) -> Result<(Self, StudyFile)> {
-        let (text, _) = import::decode(&import::read_bytes(path)?, None)
-            .with_context(|| path.display().to_string())?;
         let origin = Self {
             path: path.to_owned(),
-            text,
+            text: import::read_text(path)?,
         };
+
         let file = toml::from_str(&origin.text).map_err(|error: toml::de::Error| {
-            let hint = match path
-                .extension()
-                .is_some_and(|extension| extension == "toml")
-            {
-                true => String::new(),
-                false => ". A study file is TOML; import instances with --from".into(),
+            let place = origin.place(error.span().unwrap_or(0..0));
+            let hint = match path.extension() {
+                Some(extension) if extension == "toml" => "",
+                _ => ". A study file is TOML; import instances with --from",
             };
-            anyhow!(
-                "{}: {}{hint}",
-                origin.place(error.span().unwrap_or(0..0)),
-                with_suggestion(error.message())
-            )
+            anyhow!("{place}: {}{hint}", in_plain_words(error.message()))
         })?;
         Ok((origin, file))
     }
 
     /// "study.toml, line 7 (`draws = 0`)".
     pub fn place(&self, span: Range<usize>) -> String {
-        let number = self
-            .text
-            .as_bytes()
-            .iter()
-            .take(span.start)
-            .filter(|&&byte| byte == b'\n')
-            .count();
-        let line: String = self
-            .text
-            .lines()
-            .nth(number)
-            .unwrap_or_default()
-            .trim()
-            .chars()
-            .take(60)
-            .collect();
-        format!("{}, line {} (`{line}`)", self.path.display(), number + 1)
+        let before = self.text.bytes().take(span.start);
+        let index = before.filter(|&byte| byte == b'\n').count();
+        let line = self.text.lines().nth(index).unwrap_or_default().trim();
+        let quoted: String = line.chars().take(QUOTED_CHARACTERS).collect();
+
+        format!("{}, line {} (`{quoted}`)", self.path.display(), index + 1)
     }
 
     /// Relative paths in the file start here.
     pub fn folder(&self) -> &Path {
         self.path.parent().unwrap_or(Path::new(""))
-    }
-}
-
-/// Adds the nearest valid word to serde's "unknown field `x`, expected one of `a`, `b`".
-pub(super) fn with_suggestion(message: &str) -> String {
-    let message = message
-        .trim()
-        .replace("unknown field", "unknown key")
-        .replace("unknown variant", "unknown value");
-    let mut words = message.split('`').skip(1).step_by(2);
-    let Some(typed) = words.next().filter(|_| message.starts_with("unknown")) else {
-        return message;
-    };
-    match words
-        .map(|word| (strsim::jaro(typed, word), word))
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-    {
-        Some((likeness, word)) if likeness > 0.75 => format!("{message}. Did you mean `{word}`?"),
-        _ => message,
     }
 }

@@ -1,282 +1,143 @@
-//! The stored plan plus a request. A plan only grows, and a contradiction is refused with the difference named.
-
-use std::collections::HashMap;
+//! The stored plan plus a request. A plan only grows, and a contradiction is refused with the
+//! difference named.
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 
+use super::grow_sets::grow_sets;
+use super::limits::{Draws, Repeats, Seed};
 use super::request::{NoiseRequest, Request};
-use super::sets::{Content, DEFAULT_NAME, DesignRequest};
 use super::solvers::{SolverRequest, of_kinds};
 use crate::host::quote;
+use crate::plan::{Noise, NoiseId, Plan, Reference, Solver, SolverId};
 use crate::runner::versions;
-use crate::solvers::Algorithm;
-use crate::store::{Design, InstanceSet, Noise, Plan, Reference, Solver, Source, Tally};
+use crate::solvers::Kind;
+use crate::store::Tallies;
 use crate::uncertainty::Distribution;
 
+const DEFAULT_SEED: i64 = 1;
 const NEW_STUDY: &str = "or start another study with --db";
 
-pub(super) fn grown(
-    stored: Option<&Plan>,
-    request: &Request,
-    tallies: &HashMap<i64, Tally>,
-) -> Result<Plan> {
+/// What the request leaves out stays as stored, or in a new study is the paper's.
+pub(super) fn grown(stored: Option<&Plan>, request: &Request, tallies: &Tallies) -> Result<Plan> {
     let is_new = stored.is_none();
-    let (seed, search) = (request.seed.map(|seed| seed.0), request.reference_search);
-    let fresh = || Plan {
-        seed: seed.unwrap_or(1),
-        reference_search: search.unwrap_or_default(),
+    let mut plan = stored.cloned().unwrap_or_else(|| Plan {
+        seed: request.seed.map_or(DEFAULT_SEED, Seed::get),
+        reference_search: request.reference_search.unwrap_or_default(),
         ..Plan::default()
-    };
-    let mut plan = stored.map_or_else(fresh, Plan::clone);
-    ensure!(
-        plan.shard.is_none(),
-        "this file is a shard; add to the study that it was split from"
-    );
-    if let Some(seed) = seed.filter(|&seed| seed != plan.seed) {
-        bail!(
-            "the study has seed {}, not {seed}; leave the seed out, {NEW_STUDY}",
-            plan.seed
-        );
-    }
-    if let Some(search) = search.filter(|&search| search != plan.reference_search) {
-        bail!(
-            "the study's `reference_search` has {}; keep it, {NEW_STUDY}",
-            difference(&plan.reference_search, &search)?
-        );
-    }
-    plan.directory = request.directory.clone().or(plan.directory);
-    plan.references
-        .extend(request.references.as_deref().unwrap_or(if is_new {
-            &Reference::ALL
-        } else {
-            &[]
-        }));
-    grow_sets(&mut plan, request, is_new)?;
+    });
+    check_fixed_parts(&plan, request)?;
 
-    let paper_noise = [NoiseRequest {
-        name: "erlang".into(),
-        distribution: Distribution::Erlang,
-        draws: None,
-    }];
-    if request.noises.is_none() {
-        plan.noises.iter_mut().for_each(|noise| {
-            noise.draws = noise.draws.max(request.draws.map_or(0, |draws| draws.0))
-        });
+    plan.directory = request.directory.clone().or(plan.directory);
+    match &request.references {
+        Some(references) => plan.references.extend(references),
+        None if is_new => plan.references.extend(Reference::ALL),
+        None => {}
     }
-    for noise in request
-        .noises
-        .as_deref()
-        .unwrap_or(if is_new { &paper_noise } else { &[] })
-    {
-        grow_noise(
-            &mut plan,
-            noise,
-            request.draws.or(noise.draws).map(|draws| draws.0),
-        )?;
-    }
-    let paper_solvers = of_kinds(
-        &[
-            Algorithm::Ad(Default::default()),
-            Algorithm::Ap(Default::default()),
-        ],
-        Vec::new(),
-    );
-    for solver in request
-        .solvers
-        .as_deref()
-        .unwrap_or(if is_new { &paper_solvers } else { &[] })
-    {
+
+    grow_sets(&mut plan, request, is_new)?;
+    grow_noises(&mut plan, request, is_new)?;
+
+    let defaults = if is_new {
+        &[Kind::Ad, Kind::Ap][..]
+    } else {
+        &[]
+    };
+    let defaults = of_kinds(defaults, Vec::new());
+    for solver in request.solvers.as_ref().unwrap_or(&defaults) {
         grow_solver(&mut plan, solver, tallies)?;
     }
     Ok(plan)
 }
 
-/// "c = 0.8, not 0.6", for each key that differs.
-fn difference(stored: &impl Serialize, requested: &impl Serialize) -> Result<String> {
-    let (stored, requested) = (
-        serde_json::to_value(stored)?,
-        serde_json::to_value(requested)?,
+fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
+    ensure!(
+        plan.shard.is_none(),
+        "this file is a shard; add to the study that it was split from"
     );
-    let keys = stored
-        .as_object()
-        .into_iter()
-        .flatten()
-        .filter(|(key, value)| requested[key] != **value);
-    let relevant = keys.filter(|(key, _)| stored["kind"] == requested["kind"] || *key == "kind");
-    Ok(relevant
-        .map(|(key, value)| format!("{key} = {value}, not {}", requested[key]))
-        .collect::<Vec<_>>()
-        .join(", and "))
+
+    let seed = request.seed.map_or(plan.seed, Seed::get);
+    ensure!(
+        seed == plan.seed,
+        "the study has seed {}, not {seed}; leave the seed out, {NEW_STUDY}",
+        plan.seed
+    );
+
+    let search = request.reference_search.unwrap_or(plan.reference_search);
+    ensure!(
+        search == plan.reference_search,
+        "the study's `reference_search` has {}; keep it, {NEW_STUDY}",
+        difference(&plan.reference_search, &search)?
+    );
+    Ok(())
 }
 
-fn grow_sets(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
-    let flagged = |design: &DesignRequest| DesignRequest {
-        sizes: Some(request.sizes.clone())
-            .filter(|sizes| !sizes.is_empty())
-            .or(design.sizes.clone()),
-        per_cell: request.per_cell.or(design.per_cell),
-        ..design.clone()
-    };
-    let mut designs: Vec<(String, DesignRequest)> = Vec::new();
-    for set in request.sets.iter().flatten() {
-        match &set.content {
-            Content::Generated(design) => {
-                grow_set(plan, &set.name, |stored| {
-                    grown_design(stored, &flagged(design))
-                })?;
-            }
-            Content::Imported { files, .. } => grow_set(plan, &set.name, |stored| match stored {
-                None => Ok(Source::Imported(files.clone())),
-                Some(Source::Imported(stored)) => Ok(Source::Imported(stored | files)),
-                Some(Source::Generated(_)) => {
-                    bail!("it is generated, not imported; give the new one another name")
-                }
-            })?,
+/// "c = 0.8, not 0.6", for each key that differs. Of two kinds, only the kind is named.
+fn difference(stored: &impl Serialize, requested: &impl Serialize) -> Result<String> {
+    let stored = serde_json::to_value(stored)?;
+    let requested = serde_json::to_value(requested)?;
+    let same_kind = stored["kind"] == requested["kind"];
+
+    let mut differences = Vec::new();
+    for (key, value) in stored.as_object().into_iter().flatten() {
+        if requested[key] != *value && (same_kind || key == "kind") {
+            differences.push(format!("{key} = {value}, not {}", requested[key]));
         }
     }
-    let has_flags = !request.sizes.is_empty() || request.per_cell.is_some();
-    if let Some(sets) = &request.sets {
-        let generates = sets
-            .iter()
-            .any(|set| matches!(set.content, Content::Generated(_)));
-        ensure!(
-            generates || !has_flags,
-            "--sizes and --per-cell shape generated instances, and these are all imported; leave them out"
-        );
-    } else if is_new || has_flags {
-        for set in &plan.sets {
-            if let Source::Generated(design) = &set.source {
-                designs.push((
-                    set.name.clone(),
-                    DesignRequest {
-                        due_dates: design.due_dates,
-                        ..DesignRequest::default()
-                    },
-                ));
-            }
-        }
-        if designs.is_empty() {
-            designs.push((DEFAULT_NAME.into(), DesignRequest::default()));
-        }
-    }
-    designs.iter().try_for_each(|(name, design)| {
-        grow_set(plan, name, |stored| grown_design(stored, &flagged(design)))
-    })
+    Ok(differences.join(", and "))
 }
 
-fn grow_set(
-    plan: &mut Plan,
-    name: &str,
-    grow: impl FnOnce(Option<&Source>) -> Result<Source>,
-) -> Result<()> {
-    let id = plan.sets.last().map_or(1, |set| set.id + 1);
-    match plan.sets.iter_mut().find(|set| set.name == name) {
-        Some(set) => {
-            set.source = grow(Some(&set.source))
-                .with_context(|| format!("the study's instance set {name:?} differs"))?
+fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
+    match &request.noises {
+        Some(noises) => {
+            for noise in noises {
+                grow_noise(plan, noise, request.draws.or(noise.draws))?;
+            }
         }
-        None => plan.sets.push(InstanceSet {
-            id,
-            name: name.into(),
-            source: grow(None)?,
-        }),
+        None if is_new => {
+            let paper = NoiseRequest {
+                name: "erlang".into(),
+                distribution: Distribution::Erlang,
+                draws: None,
+            };
+            grow_noise(plan, &paper, request.draws)?;
+        }
+        None => {
+            for noise in &mut plan.noises {
+                noise.draws = noise.draws.max(request.draws.map_or(0, Draws::get));
+            }
+        }
     }
     Ok(())
 }
 
-fn grown_design(stored: Option<&Source>, request: &DesignRequest) -> Result<Source> {
-    fn union<T: Copy + PartialOrd>(
-        stored: Option<&Vec<T>>,
-        requested: Option<Vec<T>>,
-        paper: Vec<T>,
-    ) -> Vec<T> {
-        let mut all = if stored.is_none() {
-            requested.unwrap_or(paper)
-        } else {
-            requested.unwrap_or_default()
-        };
-        all.extend(stored.into_iter().flatten());
-        all.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        all.dedup();
-        all
-    }
-    let stored = match stored {
-        Some(Source::Imported(_)) => {
-            bail!("it is imported, not generated; give the new one another name")
-        }
-        Some(Source::Generated(design)) => Some(design),
-        None => None,
+fn grow_noise(plan: &mut Plan, request: &NoiseRequest, draws: Option<Draws>) -> Result<()> {
+    let name = &request.name;
+    let Some(noise) = plan.noises.iter_mut().find(|noise| noise.name == *name) else {
+        plan.noises.push(Noise {
+            id: NoiseId::after(plan.noises.last().map(|noise| noise.id)),
+            name: name.clone(),
+            distribution: request.distribution,
+            draws: draws.map_or(Noise::PAPER_DRAWS, Draws::get),
+        });
+        return Ok(());
     };
-    if let Some(stored) = stored.filter(|stored| stored.due_dates != request.due_dates) {
-        let (was, now) = (
-            serde_json::to_string(&stored.due_dates)?,
-            serde_json::to_string(&request.due_dates)?,
-        );
-        bail!("it has due_dates = {was}, not {now}; give the new one another name");
-    }
-    let paper = Design::paper();
-    let levels = |levels: &Option<Vec<super::limits::Level>>| {
-        levels
-            .as_ref()
-            .map(|it| it.iter().map(|level| level.0).collect())
-    };
-    let per_cell = request
-        .per_cell
-        .map(|count| count.0 as usize)
-        .max(stored.map(|it| it.per_cell));
-    Ok(Source::Generated(Design {
-        sizes: union(
-            stored.map(|it| &it.sizes),
-            request
-                .sizes
-                .as_ref()
-                .map(|it| it.iter().map(|size| size.get()).collect()),
-            paper.sizes,
-        ),
-        tf: union(stored.map(|it| &it.tf), levels(&request.tf), paper.tf),
-        rdd: union(stored.map(|it| &it.rdd), levels(&request.rdd), paper.rdd),
-        per_cell: per_cell.unwrap_or(paper.per_cell),
-        due_dates: request.due_dates,
-    }))
-}
 
-fn grow_noise(plan: &mut Plan, request: &NoiseRequest, draws: Option<i64>) -> Result<()> {
-    let (name, distribution) = (request.name.clone(), request.distribution);
-    let id = plan.noises.last().map_or(1, |noise| noise.id + 1);
-    match plan.noises.iter_mut().find(|noise| noise.name == name) {
-        Some(noise) => {
-            let stored = noise.distribution;
-            ensure!(
-                stored == distribution,
-                "the study's noise {name:?} is {stored}, not {distribution}; give the new one another name"
-            );
-            noise.draws = noise.draws.max(draws.unwrap_or(0));
-        }
-        None => plan.noises.push(Noise {
-            id,
-            name,
-            distribution,
-            draws: draws.unwrap_or(100),
-        }),
-    }
+    ensure!(
+        noise.distribution == request.distribution,
+        "the study's noise {name:?} is {}, not {}; give the new one another name",
+        noise.distribution,
+        request.distribution
+    );
+    noise.draws = noise.draws.max(draws.map_or(0, Draws::get));
     Ok(())
 }
 
-fn grow_solver(
-    plan: &mut Plan,
-    request: &SolverRequest,
-    tallies: &HashMap<i64, Tally>,
-) -> Result<()> {
-    let SolverRequest {
-        name,
-        algorithm,
-        directory,
-        ..
-    } = request;
-    if let Some(model) = algorithm
-        .model()
-        .filter(|&model| plan.noises.iter().all(|it| it.name != model))
+fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> Result<()> {
+    let name = &request.name;
+    let algorithm = &request.algorithm;
+    if let Some(model) = algorithm.model()
+        && plan.noise_named(model).is_none()
     {
         let names: Vec<&str> = plan.noises.iter().map(|noise| &*noise.name).collect();
         bail!(
@@ -284,29 +145,32 @@ fn grow_solver(
             request.model_place
         );
     }
-    let version = versions::current(algorithm, directory.as_deref())
+
+    let version = versions::current(algorithm, request.directory.as_deref())
         .with_context(|| format!("solver {name}"))?;
-    let repeats = request.repeats.map_or(1, |repeats| repeats.0);
-    let id = plan.solvers.last().map_or(1, |solver| solver.id + 1);
+    let repeats = request.repeats.map_or(1, Repeats::get);
+    let directory = request.directory.clone();
     let Some(solver) = plan.solvers.iter_mut().find(|solver| solver.name == *name) else {
-        let (name, algorithm, directory) = (name.clone(), algorithm.clone(), directory.clone());
         plan.solvers.push(Solver {
-            id,
-            name,
-            algorithm,
+            id: SolverId::after(plan.solvers.last().map(|solver| solver.id)),
+            name: name.clone(),
+            algorithm: algorithm.clone(),
             repeats,
             version,
             directory,
         });
         return Ok(());
     };
+
     ensure!(
         solver.algorithm == *algorithm,
-        "the study's solver {name} has {}; give the new one another name, or remove the old one with `tracker forget {} --drop`",
+        "the study's solver {name} has {}; give the new one another name, or remove the old one \
+         with `tracker forget {} --drop`",
         difference(&solver.algorithm, algorithm)?,
         quote(name)
     );
     versions::adopt(solver, version, tallies)?;
-    (solver.repeats, solver.directory) = (solver.repeats.max(repeats), directory.clone());
+    solver.repeats = solver.repeats.max(repeats);
+    solver.directory = directory;
     Ok(())
 }

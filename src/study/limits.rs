@@ -6,34 +6,38 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use crate::host::{count, is_unprintable};
+use crate::plan::Plan;
 use crate::problem::MAX_JOBS;
-use crate::store::Plan;
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
-const MAX_INSTANCES: u128 = 1_000_000;
-const MAX_NOISES: usize = 100;
+const MAX_INSTANCES: i64 = 1_000_000;
+const MAX_DRAWS: i64 = 1_000_000;
+const MAX_NOISES: u128 = 100;
 /// About 15 GB of draws.
-const MAX_DURATIONS: u128 = 2_000_000_000;
+const MAX_NUMBERS: u128 = 2_000_000_000;
+/// About 250 GB.
 const MAX_RESULTS: u128 = 1_000_000_000;
+const MAX_NAME_CHARACTERS: usize = 200;
+
+/// Even the largest instances take only tens of megabytes at this many a read.
+pub(super) const INSTANCES_PER_READ: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "i64")]
-pub(crate) struct Within<const LOW: i64, const HIGH: i64>(pub(super) i64);
+pub(crate) struct Within<const LOW: i64, const HIGH: i64>(i64);
 
 pub(crate) type Seed = Within<0, { i64::MAX }>;
 pub(crate) type Size = Within<1, { MAX_JOBS as i64 }>;
-pub(crate) type PerCell = Within<1, { MAX_INSTANCES as i64 }>;
-pub(crate) type Draws = Within<1, 1_000_000>;
+pub(crate) type PerCell = Within<1, MAX_INSTANCES>;
+pub(crate) type Draws = Within<1, MAX_DRAWS>;
 pub(super) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
 
-impl Seed {
-    pub fn value(self) -> i64 {
+impl<const LOW: i64, const HIGH: i64> Within<LOW, HIGH> {
+    pub fn get(self) -> i64 {
         self.0
     }
-}
 
-impl Size {
-    pub fn get(self) -> usize {
+    pub fn count(self) -> usize {
         self.0 as usize
     }
 }
@@ -50,14 +54,12 @@ impl<const LOW: i64, const HIGH: i64> FromStr for Within<LOW, HIGH> {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let value = text
-            .trim()
-            .parse()
-            .ok()
-            .filter(|value| (LOW..=HIGH).contains(value));
-        value.map(Self).ok_or_else(|| {
-            format!("{text} is out of range; use a whole number from {LOW} to the limit of {HIGH}")
-        })
+        match text.trim().parse() {
+            Ok(value) if (LOW..=HIGH).contains(&value) => Ok(Self(value)),
+            _ => Err(format!(
+                "{text} is out of range; use a whole number from {LOW} to the limit of {HIGH}"
+            )),
+        }
     }
 }
 
@@ -70,12 +72,13 @@ impl TryFrom<f64> for Level {
     type Error = String;
 
     fn try_from(value: f64) -> Result<Self, String> {
-        let valid = (0.0..=1.0).contains(&value);
-        if valid {
-            Ok(Self((value.abs() * 1e9).round() / 1e9))
-        } else {
-            Err(format!("{value} is out of range; use 0 to 1"))
+        /// Levels stand in instances' names, so a script's 0.6000000000000001 must be 0.6.
+        const STEPS: f64 = 1e9;
+
+        if !(0.0..=1.0).contains(&value) {
+            return Err(format!("{value} is out of range; use 0 to 1"));
         }
+        Ok(Self((value.abs() * STEPS).round() / STEPS))
     }
 }
 
@@ -88,65 +91,61 @@ impl TryFrom<String> for Name {
     type Error = String;
 
     fn try_from(name: String) -> Result<Self, String> {
-        let valid = !name.trim().is_empty()
-            && name.chars().count() <= 200
-            && !name.contains(is_unprintable);
-        if valid {
-            Ok(Self(name))
-        } else {
-            Err("a name needs 1 to 200 characters, and no control characters".into())
+        let fits = !name.trim().is_empty() && name.chars().count() <= MAX_NAME_CHARACTERS;
+        if !fits || name.contains(is_unprintable) {
+            return Err(format!(
+                "a name needs 1 to {MAX_NAME_CHARACTERS} characters, and no control characters"
+            ));
         }
+        Ok(Self(name))
     }
 }
 
 /// Refuses a study that is too large, from its counts alone.
 pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
-    let shown = |number: u128, noun: &str| count(number.min(u64::MAX.into()), noun);
-    let past = |size: u128, limit: u128, noun: &str, mend: &str| {
-        format!(
-            "the study would hold {}, and the limit is {}; {mend}, or divide it into several studies",
-            shown(size, noun),
-            shown(limit, noun)
-        )
-    };
-    ensure!(
-        instances <= MAX_INSTANCES,
-        past(instances, MAX_INSTANCES, "instance", "lower per_cell")
-    );
-    let (runs, draws, noises) = (
-        plan.runs_per_instance() as u128,
-        plan.draws_per_instance() as u128,
-        plan.noises.len(),
-    );
-    let most_runs = MAX_RUNS_PER_INSTANCE as u128;
-    ensure!(
-        runs <= most_runs,
-        "for each instance {}",
-        past(runs, most_runs, "run", "use fewer solvers or repeats")
-    );
-    ensure!(
-        noises <= MAX_NOISES,
-        past(noises as u128, MAX_NOISES as u128, "noise", "use fewer")
-    );
-    let durations = jobs * (draws + 3);
-    ensure!(
-        durations <= MAX_DURATIONS,
-        past(
-            durations,
-            MAX_DURATIONS,
-            "number",
-            "lower draws, sizes or per_cell"
-        )
-    );
+    let runs = plan.runs_per_instance() as u128;
+    let draws = plan.draws_per_instance() as u128;
+
+    within(
+        instances,
+        MAX_INSTANCES as u128,
+        "instance",
+        "lower per_cell",
+    )?;
+    within(
+        runs,
+        MAX_RUNS_PER_INSTANCE as u128,
+        "run",
+        "use fewer solvers or repeats",
+    )
+    .map_err(|error| anyhow::anyhow!("for each instance {error}"))?;
+    within(plan.noises.len() as u128, MAX_NOISES, "noise", "use fewer")?;
+
+    // A job has its p, w and d, and a duration in each draw.
+    let numbers = jobs * (3 + draws);
+    within(
+        numbers,
+        MAX_NUMBERS,
+        "number",
+        "lower draws, sizes or per_cell",
+    )?;
+
+    // A draw has a cost and a warm reference for each run, and two shared references.
     let results = instances * (runs + draws * (2 * runs + 2));
+    within(
+        results,
+        MAX_RESULTS,
+        "result",
+        "lower draws, repeats or per_cell",
+    )
+}
+
+fn within(size: u128, limit: u128, noun: &str, mend: &str) -> Result<()> {
     ensure!(
-        results <= MAX_RESULTS,
-        past(
-            results,
-            MAX_RESULTS,
-            "result",
-            "lower draws, repeats or per_cell"
-        )
+        size <= limit,
+        "the study would hold {}, and the limit is {}; {mend}, or divide it into several studies",
+        count(size.min(u64::MAX.into()), noun),
+        count(limit, noun)
     );
     Ok(())
 }

@@ -1,13 +1,19 @@
 //! From a study file and flags to a stored plan with its instances and draws, and back to a file.
 
+mod batch;
+mod census;
+mod design;
 mod export;
 mod file;
 mod generate;
+mod grid;
 mod grow;
+mod grow_sets;
 mod limits;
 mod request;
 mod sets;
 mod solvers;
+mod wording;
 
 pub(crate) use export::{Data, export};
 pub(crate) use generate::prepare;

@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use toml::Spanned;
 
-use super::file::{NoiseEntry, Origin, StudyFile};
+use super::file::{NoiseEntry, Origin};
 use super::limits::{Draws, PerCell, Seed, Size};
-use super::sets::{self, SetRequest};
+use super::sets::{Content, SetReader, SetRequest};
 use super::solvers::{self, SolverRequest};
 use crate::import;
-use crate::solvers::Algorithm;
+use crate::plan::Reference;
+use crate::problem::NamedInstance;
+use crate::solvers::Kind;
 use crate::solvers::tabu::TabuSettings;
-use crate::store::Reference;
 use crate::uncertainty::{Distribution, Family};
 
 #[derive(Default)]
@@ -22,7 +23,7 @@ pub(crate) struct Flags {
     pub sizes: Vec<Size>,
     pub per_cell: Option<PerCell>,
     pub draws: Option<Draws>,
-    pub solvers: Vec<Algorithm>,
+    pub solvers: Vec<Kind>,
     pub references: Vec<Reference>,
     pub from: Vec<PathBuf>,
     pub import: import::Options,
@@ -53,38 +54,24 @@ pub(crate) struct Request {
 impl Request {
     /// Reads and checks everything that does not depend on a stored study, imported files included.
     pub fn new(study_file: Option<&Path>, mut flags: Flags) -> Result<Self> {
-        let (origin, file): (Origin, StudyFile) = study_file
+        let (origin, file) = study_file
             .map(Origin::read)
             .transpose()?
             .unwrap_or_default();
         let directory = study_file
             .map(|_| Path::new(".").join(origin.folder()).canonicalize())
             .transpose()?;
-        let mut notes = Vec::new();
+
+        let mut reader = SetReader::default();
         let sets = if flags.from.is_empty() {
-            let read = |entry: Spanned<_>| {
-                let place = origin.place(entry.span());
-                sets::from_entry(
-                    entry.into_inner(),
-                    origin.folder(),
-                    &flags.import,
-                    &mut notes,
-                )
-                .context(place)
-            };
             file.instances
-                .map(|entries| entries.into_iter().map(read).collect::<Result<Vec<_>>>())
+                .map(|entries| reader.entries(entries, &origin, &flags.import))
                 .transpose()?
         } else {
-            flags.import.sizes = flags.sizes.drain(..).map(Size::get).collect();
-            Some(sets::from_paths(&flags.from, &flags.import, &mut notes)?)
+            flags.import.sizes = flags.sizes.drain(..).map(Size::count).collect();
+            Some(reader.paths(&flags.from, &flags.import)?)
         };
-        let noises = file.noise.map(|entries| {
-            entries
-                .iter()
-                .map(|entry| noise(entry, &origin))
-                .collect::<Result<Vec<_>>>()
-        });
+
         let mut solvers = file
             .solvers
             .map(|entries| solvers::from_entries(&entries, &origin))
@@ -95,54 +82,68 @@ impl Request {
                 solvers.unwrap_or_default(),
             ));
         }
+
+        let noises = file
+            .noise
+            .map(|entries| entries.iter().map(|entry| noise(entry, &origin)).collect())
+            .transpose()?;
+        let flagged_references = Some(flags.references).filter(|listed| !listed.is_empty());
+
         let request = Self {
             seed: flags.seed.or(file.seed),
-            references: Some(flags.references)
-                .filter(|references| !references.is_empty())
-                .or(file.references),
+            references: flagged_references.or(file.references),
             reference_search: file.reference_search,
             sets,
-            noises: noises.transpose()?,
+            noises,
             solvers,
             sizes: flags.sizes,
             per_cell: flags.per_cell,
             draws: flags.draws,
             directory,
-            notes,
+            notes: reader.notes,
         };
-        distinct(
-            "instance sets",
-            request.sets.iter().flatten().map(|set| &set.name),
-        )?;
-        distinct(
-            "noises",
-            request.noises.iter().flatten().map(|noise| &noise.name),
-        )?;
-        distinct(
-            "solvers",
-            request.solvers.iter().flatten().map(|solver| &solver.name),
-        )?;
+        request.check_names()?;
         Ok(request)
+    }
+
+    /// The instances that were read for the set of this name.
+    pub(super) fn imported<'a>(&'a self, set: &'a str) -> impl Iterator<Item = &'a NamedInstance> {
+        let sets = self.sets.iter().flatten();
+        sets.filter(move |request| request.name == set)
+            .flat_map(|request| match &request.content {
+                Content::Imported { instances, .. } => &instances[..],
+                Content::Generated(_) => &[],
+            })
+    }
+
+    fn check_names(&self) -> Result<()> {
+        let sets = self.sets.iter().flatten();
+        let noises = self.noises.iter().flatten();
+        let solvers = self.solvers.iter().flatten();
+
+        distinct("instance sets", sets.map(|set| &set.name))?;
+        distinct("noises", noises.map(|noise| &noise.name))?;
+        distinct("solvers", solvers.map(|solver| &solver.name))
     }
 }
 
-fn noise(entry: &Spanned<NoiseEntry>, origin: &Origin) -> Result<NoiseRequest> {
-    let NoiseEntry {
-        name,
-        distribution,
-        cv,
-        draws,
-    } = entry.get_ref();
+/// The name and the distribution each default to the other.
+fn noise(spanned: &Spanned<NoiseEntry>, origin: &Origin) -> Result<NoiseRequest> {
+    let entry = spanned.get_ref();
+    let name = entry.name.as_ref().map(|name| &*name.0);
     let named_after = Family::ALL
         .into_iter()
-        .find(|family| name.as_ref().is_some_and(|name| name.0 == family.name()));
-    let family = distribution.or(named_after).unwrap_or(Family::Erlang);
-    let distribution = Distribution::new(family, cv.as_ref().map(|cv| *cv.get_ref()))
-        .with_context(|| origin.place(cv.as_ref().map_or(entry.span(), Spanned::span)))?;
+        .find(|family| name == Some(family.name()));
+    let family = entry.distribution.or(named_after).unwrap_or(Family::Erlang);
+
+    let cv = entry.cv.as_ref();
+    let distribution = Distribution::new(family, cv.map(|cv| *cv.get_ref()))
+        .with_context(|| origin.place(cv.map_or(spanned.span(), Spanned::span)))?;
+
     Ok(NoiseRequest {
-        name: name.as_ref().map_or(family.name(), |name| &name.0).into(),
+        name: name.unwrap_or(family.name()).into(),
         distribution,
-        draws: *draws,
+        draws: entry.draws,
     })
 }
 

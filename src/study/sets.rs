@@ -5,13 +5,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::file::{InlineInstance, SetEntry};
+use toml::Spanned;
+
+use super::file::{InlineInstance, Origin, SetEntry};
 use super::limits::{Level, Name, PerCell, Size};
 use crate::import;
 use crate::problem::generator::DueDates;
-use crate::problem::{Instance, NamedInstance, NominalJob};
+use crate::problem::{DesignCell, Instance, NamedInstance, NominalJob};
 
 pub(super) const DEFAULT_NAME: &str = "potts";
+const DEFAULT_IMPORTED_NAME: &str = "imported";
 /// Imported jobs are all held in memory until they are stored.
 const MAX_IMPORTED_JOBS: usize = 20_000_000;
 
@@ -37,199 +40,233 @@ pub(super) struct DesignRequest {
     pub due_dates: DueDates,
 }
 
-pub(super) fn from_entry(
-    entry: SetEntry,
-    folder: &Path,
-    flags: &import::Options,
-    notes: &mut Vec<String>,
-) -> Result<SetRequest> {
-    let SetEntry {
-        name,
-        sizes,
-        tf,
-        rdd,
-        per_cell,
-        due_dates,
-        files,
-        columns,
-        sheet,
-        decimal,
-        encoding,
-        data,
-    } = entry;
-    let lengths = [
-        ("sizes", sizes.as_ref().map(Vec::len)),
-        ("tf", tf.as_ref().map(Vec::len)),
-        ("rdd", rdd.as_ref().map(Vec::len)),
-    ];
-    for (key, length) in lengths.into_iter().chain([
-        ("files", files.as_ref().map(Vec::len)),
-        ("data", data.as_ref().map(Vec::len)),
-    ]) {
+/// Turns the study file's entries, or `--from`, into sets.
+#[derive(Default)]
+pub(super) struct SetReader {
+    /// What the importer assumed.
+    pub notes: Vec<String>,
+}
+
+/// The instances of some files.
+#[derive(Default)]
+struct Read {
+    files: BTreeSet<String>,
+    instances: Vec<NamedInstance>,
+}
+
+impl Read {
+    fn into_set(self, name: String) -> SetRequest {
+        let content = Content::Imported {
+            files: self.files,
+            instances: self.instances,
+        };
+        SetRequest { name, content }
+    }
+}
+
+impl SetReader {
+    pub fn entries(
+        &mut self,
+        entries: Vec<Spanned<SetEntry>>,
+        origin: &Origin,
+        flags: &import::Options,
+    ) -> Result<Vec<SetRequest>> {
+        let read = |entry: Spanned<SetEntry>| {
+            let place = origin.place(entry.span());
+            self.entry(entry.into_inner(), origin.folder(), flags)
+                .context(place)
+        };
+        entries.into_iter().map(read).collect()
+    }
+
+    /// A set for each file or folder, named after it.
+    pub fn paths(
+        &mut self,
+        paths: &[PathBuf],
+        options: &import::Options,
+    ) -> Result<Vec<SetRequest>> {
+        let here = Path::new("");
+        let mut sources = Vec::new();
+        for path in paths {
+            if path.is_dir() {
+                sources.push(path.clone());
+            } else {
+                sources.extend(import::expand(here, path)?);
+            }
+        }
+        let mut seen = BTreeSet::new();
+        sources.retain(|path| seen.insert(path.clone()));
+
+        let mut sets = Vec::new();
+        for path in sources {
+            let read = self.files(here, std::slice::from_ref(&path), options)?;
+            let named = if path.is_dir() {
+                path.canonicalize()?
+            } else {
+                path
+            };
+            let stem = named.file_stem().map(|stem| stem.to_string_lossy());
+            let name = checked_name(stem.as_deref().unwrap_or(DEFAULT_IMPORTED_NAME))?;
+            sets.push(read.into_set(name));
+        }
+        Ok(sets)
+    }
+
+    fn entry(
+        &mut self,
+        entry: SetEntry,
+        folder: &Path,
+        flags: &import::Options,
+    ) -> Result<SetRequest> {
+        check_no_list_is_empty(&entry)?;
+        if entry.files.is_none() && entry.data.is_none() {
+            return generated(entry);
+        }
+
+        let about_design = entry.tf.is_some()
+            || entry.rdd.is_some()
+            || entry.per_cell.is_some()
+            || entry.due_dates.is_some();
+        ensure!(
+            !about_design,
+            "`tf`, `rdd`, `per_cell` and `due_dates` generate instances, and this set imports \
+             them; make two sets"
+        );
+
+        let columns = entry.columns.into_iter().flatten();
+        let options = import::Options {
+            columns: columns.chain(flags.columns.clone()).collect(),
+            sheet: flags.sheet.clone().or(entry.sheet),
+            decimal: flags.decimal.or(entry.decimal),
+            encoding: flags.encoding.clone().or(entry.encoding),
+            sizes: entry.sizes.into_iter().flatten().map(Size::count).collect(),
+            needs_every_sd: false,
+        };
+        let mut read = self.files(folder, &entry.files.unwrap_or_default(), &options)?;
+
+        for inline in entry.data.into_iter().flatten() {
+            let place = format!("instance {}", inline.name.0);
+            read.instances.push(from_inline(inline).context(place)?);
+        }
+        Ok(read.into_set(
+            entry
+                .name
+                .map_or(DEFAULT_IMPORTED_NAME.into(), |name| name.0),
+        ))
+    }
+
+    fn files(
+        &mut self,
+        base: &Path,
+        patterns: &[PathBuf],
+        options: &import::Options,
+    ) -> Result<Read> {
+        let mut paths = Vec::new();
+        for pattern in patterns {
+            paths.extend(import::expand(base, pattern)?);
+        }
+        let mut seen = BTreeSet::new();
+        paths.retain(|path| seen.insert(path.clone()));
+
+        let mut read = Read::default();
+        let mut jobs = 0;
+        for path in paths {
+            let imported = import::read(&path, options)?;
+            self.notes.extend(imported.notes);
+            if imported.cvs.is_some() {
+                self.notes.push(format!(
+                    "{}: a study draws from its noises, so the sd column is not used",
+                    path.display()
+                ));
+            }
+
+            for named in imported.instances {
+                jobs += named.instance.n();
+                ensure!(
+                    jobs <= MAX_IMPORTED_JOBS,
+                    "the files hold more than the limit of {MAX_IMPORTED_JOBS} jobs; import them \
+                     in steps"
+                );
+                checked_name(&named.name)?;
+                read.instances.push(named);
+            }
+            read.files.insert(
+                path.file_name()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into(),
+            );
+        }
+        Ok(read)
+    }
+}
+
+fn check_no_list_is_empty(entry: &SetEntry) -> Result<()> {
+    for (key, length) in [
+        ("sizes", entry.sizes.as_ref().map(Vec::len)),
+        ("tf", entry.tf.as_ref().map(Vec::len)),
+        ("rdd", entry.rdd.as_ref().map(Vec::len)),
+        ("files", entry.files.as_ref().map(Vec::len)),
+        ("data", entry.data.as_ref().map(Vec::len)),
+    ] {
         ensure!(
             length != Some(0),
             "`{key}` is empty; give it a value, or leave the key out"
         );
     }
-    if files.is_none() && data.is_none() {
-        let about_files =
-            columns.is_some() || sheet.is_some() || decimal.is_some() || encoding.is_some();
-        ensure!(
-            !about_files,
-            "`columns`, `sheet`, `decimal` and `encoding` describe `files`, which this set has none of"
-        );
-        let design = DesignRequest {
-            sizes,
-            tf,
-            rdd,
-            per_cell,
-            due_dates: due_dates.unwrap_or_default(),
-        };
-        return Ok(SetRequest {
-            name: name.map_or(DEFAULT_NAME.into(), |name| name.0),
-            content: Content::Generated(design),
-        });
-    }
-    let about_design = tf.is_some() || rdd.is_some() || per_cell.is_some() || due_dates.is_some();
+    Ok(())
+}
+
+fn generated(entry: SetEntry) -> Result<SetRequest> {
+    let about_files = entry.columns.is_some()
+        || entry.sheet.is_some()
+        || entry.decimal.is_some()
+        || entry.encoding.is_some();
     ensure!(
-        !about_design,
-        "`tf`, `rdd`, `per_cell` and `due_dates` generate instances, and this set imports them; make two sets"
+        !about_files,
+        "`columns`, `sheet`, `decimal` and `encoding` describe `files`, which this set has none of"
     );
-    let options = import::Options {
-        columns: columns
-            .into_iter()
-            .flatten()
-            .chain(flags.columns.clone())
-            .collect(),
-        sheet: flags.sheet.clone().or(sheet),
-        decimal: flags.decimal.or(decimal),
-        encoding: flags.encoding.clone().or(encoding),
-        sizes: sizes.into_iter().flatten().map(Size::get).collect(),
-        needs_every_sd: false,
-    };
-    let (files, mut instances) = read_files(folder, &files.unwrap_or_default(), &options, notes)?;
-    for inline in data.into_iter().flatten() {
-        let name = inline.name.0.clone();
-        instances.push(from_inline(inline).with_context(|| format!("instance {name}"))?);
-    }
+
     Ok(SetRequest {
-        name: name.map_or("imported".into(), |name| name.0),
-        content: Content::Imported { files, instances },
+        name: entry.name.map_or(DEFAULT_NAME.into(), |name| name.0),
+        content: Content::Generated(DesignRequest {
+            sizes: entry.sizes,
+            tf: entry.tf,
+            rdd: entry.rdd,
+            per_cell: entry.per_cell,
+            due_dates: entry.due_dates.unwrap_or_default(),
+        }),
     })
 }
 
-/// `--from`: a set for each file or folder, named after it.
-pub(super) fn from_paths(
-    paths: &[PathBuf],
-    options: &import::Options,
-    notes: &mut Vec<String>,
-) -> Result<Vec<SetRequest>> {
-    let mut sources = Vec::new();
-    for path in paths {
-        sources.extend(if path.is_dir() {
-            vec![path.clone()]
-        } else {
-            import::expand(Path::new(""), path)?
-        });
-    }
-    let mut seen = BTreeSet::new();
-    sources.retain(|path| seen.insert(path.clone()));
-    let set = |path: PathBuf| {
-        let (files, instances) =
-            read_files(Path::new(""), std::slice::from_ref(&path), options, notes)?;
-        let named = if path.is_dir() {
-            path.canonicalize()?
-        } else {
-            path
-        };
-        let stem = named.file_stem().map_or("imported".into(), |stem| {
-            stem.to_string_lossy().into_owned()
-        });
-        Ok(SetRequest {
-            name: checked(stem)?,
-            content: Content::Imported { files, instances },
-        })
-    };
-    sources.into_iter().map(set).collect()
+fn checked_name(name: &str) -> Result<String> {
+    let checked = Name::try_from(name.to_owned())
+        .map_err(|why| anyhow!("{name:?} comes from a file's name, and {why}; rename it"))?;
+    Ok(checked.0)
 }
 
-fn checked(name: String) -> Result<String> {
-    Name::try_from(name.clone())
-        .map(|name| name.0)
-        .map_err(|why| anyhow!("{name:?} comes from a file's name, and {why}; rename it"))
-}
-
-fn read_files(
-    base: &Path,
-    patterns: &[PathBuf],
-    options: &import::Options,
-    notes: &mut Vec<String>,
-) -> Result<(BTreeSet<String>, Vec<NamedInstance>)> {
-    let (mut seen, mut instances, mut jobs) = (BTreeSet::new(), Vec::new(), 0);
-    for pattern in patterns {
-        for path in import::expand(base, pattern)?
-            .into_iter()
-            .filter(|path| seen.insert(path.clone()))
-        {
-            let imported = import::read(&path, options)?;
-            notes.extend(imported.notes);
-            notes.extend(imported.cvs.map(|_| {
-                format!(
-                    "{}: a study draws from its noises, so the sd column is not used",
-                    path.display()
-                )
-            }));
-            for named in imported.instances {
-                jobs += named.instance.n();
-                ensure!(
-                    jobs <= MAX_IMPORTED_JOBS,
-                    "the files hold more than the limit of {MAX_IMPORTED_JOBS} jobs; import them in steps"
-                );
-                instances.push(NamedInstance {
-                    name: checked(named.name)?,
-                    ..named
-                });
-            }
-        }
-    }
-    let names = seen.iter().map(|path| {
-        path.file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
-    });
-    Ok((names.collect(), instances))
-}
-
-fn from_inline(
-    InlineInstance {
-        name,
-        tf,
-        rdd,
-        p,
-        w,
-        d,
-        jobs: job_names,
-    }: InlineInstance,
-) -> Result<NamedInstance> {
-    let same = w.len() == p.len()
-        && d.len() == p.len()
-        && (job_names.is_empty() || job_names.len() == p.len());
+fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
+    let n = inline.p.len();
     ensure!(
-        same,
+        inline.w.len() == n && inline.d.len() == n && [0, n].contains(&inline.jobs.len()),
         "`p`, `w`, `d` and `jobs` differ in length; give each one value a job"
     );
-    let jobs: Vec<_> = (0..p.len())
-        .map(|job| NominalJob {
-            p: p[job].0,
-            w: w[job].0,
-            d: d[job].0,
-        })
-        .collect();
+
+    let job = |index: usize| NominalJob {
+        p: inline.p[index].0,
+        w: inline.w[index].0,
+        d: inline.d[index].0,
+    };
+    let jobs: Vec<NominalJob> = (0..n).map(job).collect();
+    let levels = inline.tf.zip(inline.rdd);
+
     Ok(NamedInstance {
-        name: name.0,
+        name: inline.name.0,
         instance: Instance::new(&jobs)?,
-        cell: tf.zip(rdd).map(|(tf, rdd)| (tf.0, rdd.0)),
-        job_names,
+        cell: levels.map(|(tf, rdd)| DesignCell {
+            tf: tf.0,
+            rdd: rdd.0,
+        }),
+        job_names: inline.jobs,
     })
 }

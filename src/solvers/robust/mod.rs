@@ -172,7 +172,7 @@ fn under_erlang(
         )?;
         match settings
             .bound
-            .then(|| bound::prove(&model, &found, effort * context.patience, stop))
+            .then(|| bound::prove(&model, &found, effort * context.bound_effort, stop))
             .transpose()?
         {
             Some(proof) => (proof.order, Some(proof.lower_bound)),

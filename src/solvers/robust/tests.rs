@@ -14,7 +14,7 @@ fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
         &Context {
             seed: 7,
             model,
-            patience: 1.0,
+            bound_effort: 1.0,
             stop: &Stop::default(),
         },
     )

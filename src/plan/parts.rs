@@ -1,0 +1,77 @@
+//! The plan, with its noises and solvers.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use super::ids::{NoiseId, SolverId};
+use super::sets::InstanceSet;
+use crate::solvers::Algorithm;
+use crate::solvers::reference::Reference;
+use crate::solvers::tabu::TabuSettings;
+use crate::uncertainty::Distribution;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Noise {
+    pub id: NoiseId,
+    pub name: String,
+    pub distribution: Distribution,
+    pub draws: i64,
+}
+
+impl Noise {
+    pub const PAPER_DRAWS: i64 = 100;
+}
+
+/// The code behind a solver's results.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Version {
+    pub revision: i64,
+    pub files_hash: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Solver {
+    pub id: SolverId,
+    pub name: String,
+    pub algorithm: Algorithm,
+    pub repeats: i64,
+    pub version: Version,
+    /// Where a command starts.
+    pub directory: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Plan {
+    pub seed: i64,
+    pub references: BTreeSet<Reference>,
+    pub reference_search: TabuSettings,
+    pub sets: Vec<InstanceSet>,
+    pub noises: Vec<Noise>,
+    pub solvers: Vec<Solver>,
+    /// "3 of 16" in a shard.
+    pub shard: Option<String>,
+    /// The folder of the study file, whose git commit goes into the provenance.
+    pub directory: Option<PathBuf>,
+}
+
+impl Plan {
+    pub fn runs_per_instance(&self) -> i64 {
+        self.solvers.iter().map(|solver| solver.repeats).sum()
+    }
+
+    pub fn draws_per_instance(&self) -> i64 {
+        self.noises.iter().map(|noise| noise.draws).sum()
+    }
+
+    pub fn has(&self, reference: Reference) -> bool {
+        self.references.contains(&reference)
+    }
+
+    pub fn noise_named(&self, name: &str) -> Option<&Noise> {
+        self.noises.iter().find(|noise| noise.name == name)
+    }
+
+    pub fn solver_named(&self, name: &str) -> Option<&Solver> {
+        self.solvers.iter().find(|solver| solver.name == name)
+    }
+}

@@ -1,0 +1,113 @@
+//! Counts of results, and guesses at how long they take.
+//!
+//! The guesses size blocks of draws, balance shards and drive the progress bar. They were fitted to
+//! the benchmarks, only their ratios matter much, and no result depends on them.
+
+use std::ops::Add;
+
+use super::parts::Plan;
+use crate::solvers::Algorithm;
+use crate::solvers::reference::Reference;
+use crate::solvers::tabu::TabuSettings;
+
+/// Computing and storing a run's cost on one draw.
+const COST_SECONDS: f64 = 2e-6;
+/// Setting up and storing one reference.
+const REFERENCE_SECONDS: f64 = 4e-6;
+/// One iteration of a reference's search, for each pair of jobs.
+const REFERENCE_SECONDS_PER_PAIR: f64 = 1.2e-10;
+/// DP takes about as long as this many iterations of AD.
+const DP_ITERATIONS: f64 = 8.0;
+
+/// The times below are for this many jobs, and grow with its square.
+const TYPICAL_JOBS: f64 = 100.0;
+const MOMENTS_SECONDS: f64 = 3e-4;
+const AD_ITERATION_SECONDS: f64 = 1e-6;
+const AP_ITERATION_SECONDS: f64 = 1e-4;
+const ROBUST_SEARCH_SECONDS: f64 = 0.05;
+const ROBUST_BOUND_SECONDS: f64 = 0.2;
+/// DP or a sorting rule, at any size.
+const RULE_SECONDS: f64 = 1e-5;
+
+/// Numbers of results on instances of one size.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Work {
+    pub runs: i64,
+    pub costs: i64,
+    pub references: i64,
+}
+
+impl Work {
+    pub fn results(self) -> i64 {
+        self.runs + self.costs + self.references
+    }
+}
+
+impl Add for Work {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            runs: self.runs + other.runs,
+            costs: self.costs + other.costs,
+            references: self.references + other.references,
+        }
+    }
+}
+
+impl Plan {
+    /// What this many successful runs bring with them, over every draw.
+    pub fn work_of_runs(&self, runs: i64) -> Work {
+        let costs = runs * self.draws_per_instance();
+        Work {
+            runs,
+            costs,
+            references: costs * i64::from(self.has(Reference::Warm)),
+        }
+    }
+
+    /// For work on instances of n jobs. Its runs are taken to be an even mix of the solvers'.
+    pub fn estimated_seconds(&self, work: Work, n: usize) -> f64 {
+        let every_run: f64 = self
+            .solvers
+            .iter()
+            .map(|solver| solver.repeats as f64 * run_seconds(&solver.algorithm, n))
+            .sum();
+        let per_run = every_run / self.runs_per_instance().max(1) as f64;
+
+        work.runs as f64 * per_run
+            + work.costs as f64 * COST_SECONDS
+            + work.references as f64 * self.reference_seconds(n)
+    }
+
+    fn reference_seconds(&self, n: usize) -> f64 {
+        let iterations = if self.has(Reference::Cold) || self.has(Reference::Warm) {
+            self.reference_search.iterations.of(n) as f64
+        } else {
+            DP_ITERATIONS
+        };
+        REFERENCE_SECONDS + REFERENCE_SECONDS_PER_PAIR * iterations * (n * n) as f64
+    }
+}
+
+fn run_seconds(algorithm: &Algorithm, n: usize) -> f64 {
+    let size = n as f64 / TYPICAL_JOBS;
+    let pairs = size * size;
+    let iterations = |search: &TabuSettings| search.iterations.of(n) as f64;
+
+    let solving = match algorithm {
+        Algorithm::Ad(search) => AD_ITERATION_SECONDS * iterations(search) * pairs,
+        Algorithm::Ap(settings) => AP_ITERATION_SECONDS * iterations(&settings.search) * pairs,
+        Algorithm::Dp | Algorithm::Edd | Algorithm::Given => RULE_SECONDS,
+        Algorithm::Robust(settings) => {
+            let search = ROBUST_SEARCH_SECONDS * settings.effort.get();
+            let bound = ROBUST_BOUND_SECONDS * f64::from(settings.bound);
+            (search + bound) * pairs
+        }
+        // Of a program with no time limit nothing is known: say a second for typical instances.
+        Algorithm::Command(settings) => settings
+            .time_limit
+            .map_or(size, |limit| limit.get().as_secs_f64()),
+    };
+    solving + MOMENTS_SECONDS * pairs
+}

@@ -1,0 +1,170 @@
+//! The loop that keeps the workers fed and passes what they return to the writer.
+
+use std::path::PathBuf;
+use std::sync::mpsc::sync_channel;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use super::feeder::Feeder;
+use super::progress::Progress;
+use super::workers::{Done, Queue, Task, Workplace};
+use super::writer::Writer;
+use super::{provenance, versions};
+use crate::plan::Plan;
+use crate::problem::{Halt, Stop};
+use crate::store::{Failures, Pending, Store};
+
+/// Tasks in flight: enough that the workers stay busy while a commit waits for the disk.
+const SPARE_TASKS: usize = 32;
+const TASKS_PER_THREAD: usize = 8;
+/// While no task ends, the writer and the progress bar are still attended to this often.
+const IDLE_TICK: Duration = Duration::from_millis(50);
+
+pub(crate) struct Options {
+    pub threads: usize,
+    pub failures: Failures,
+    /// Where commands start, in place of the folder that the study remembers.
+    pub solver_dir: Option<PathBuf>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Summary {
+    pub stored: i64,
+    pub seconds: f64,
+    /// Why some references could not be computed, and stay pending.
+    pub obstacle: Option<String>,
+}
+
+/// Does the pending work until it is finished or `stop` is requested, which gives
+/// [`Halt::Stopped`].
+pub(crate) fn run(store: &mut Store, options: &Options, stop: &Stop) -> Result<Summary> {
+    let plan = versions::checked_plan(store, options.failures, options.solver_dir.as_deref())?;
+    let pending = store.pending(&plan, options.failures)?;
+    if pending.is_empty() {
+        return Ok(Summary::default());
+    }
+
+    let workplace = Workplace::new(&plan, stop)?;
+    let coordinator = Coordinator::new(store, &plan, pending, options, stop)?;
+    coordinator.run(&|task| workplace.perform(task))
+}
+
+struct Coordinator<'a> {
+    feeder: Feeder<'a>,
+    writer: Writer<'a>,
+    progress: Progress<'a>,
+    threads: usize,
+    stop: &'a Stop,
+    obstacle: Option<String>,
+    /// A worker's first error. It ends the run, after what is done has been stored.
+    fatal: Option<anyhow::Error>,
+}
+
+type Perform<'a> = dyn Fn(Task) -> Result<Done> + Sync + 'a;
+
+impl<'a> Coordinator<'a> {
+    fn new(
+        store: &'a mut Store,
+        plan: &'a Plan,
+        pending: Vec<Pending>,
+        options: &Options,
+        stop: &'a Stop,
+    ) -> Result<Self> {
+        let provenance = provenance::current(plan, store.path(), options.threads);
+        Ok(Self {
+            progress: Progress::new(plan, &pending, store.path()),
+            feeder: Feeder::new(store, plan, pending, options.failures)?,
+            writer: Writer::start(store, &provenance)?,
+            threads: options.threads,
+            stop,
+            obstacle: None,
+            fatal: None,
+        })
+    }
+
+    fn run(mut self, perform: &Perform<'_>) -> Result<Summary> {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads)
+            .build()
+            .context("cannot start the worker threads; ask for fewer with --threads")?;
+        let queue = Queue::default();
+        pool.in_place_scope(|scope| {
+            // The scope waits for its workers, so they must give up when the loop has.
+            self.exchange(scope, &queue, perform)
+                .inspect_err(|_| self.stop.request())
+        })?;
+
+        self.writer.finish()?;
+        let summary = Summary {
+            stored: self.progress.results_done(),
+            seconds: self.progress.seconds(),
+            obstacle: self.obstacle,
+        };
+        match self.fatal {
+            Some(error) => Err(error),
+            None if self.stop.requested() => Err(Halt::Stopped.into()),
+            None => Ok(summary),
+        }
+    }
+
+    /// Hands out tasks and takes in their results, until none is left.
+    fn exchange<'scope>(
+        &mut self,
+        scope: &rayon::Scope<'scope>,
+        queue: &'scope Queue,
+        perform: &'scope Perform<'_>,
+    ) -> Result<()> {
+        let window = SPARE_TASKS + TASKS_PER_THREAD * self.threads;
+        // It has room for every task in flight, so no worker ever waits on it.
+        let (sender, receiver) = sync_channel(window);
+        let mut in_flight = 0;
+
+        loop {
+            while in_flight < window && !self.stop.requested() {
+                let Some(task) = self.feeder.next(self.writer.store())? else {
+                    break;
+                };
+                queue.push(task);
+                in_flight += 1;
+
+                let sender = sender.clone();
+                scope.spawn(move |_| {
+                    let done = queue.pop().map_or(Ok(Done::Interrupted), perform);
+                    let _ = sender.send(done);
+                });
+            }
+            if in_flight == 0 {
+                return Ok(());
+            }
+
+            if let Ok(done) = receiver.recv_timeout(IDLE_TICK) {
+                in_flight -= 1;
+                self.accept(done)?;
+            }
+            self.writer.tick()?;
+            self.progress.show();
+        }
+    }
+
+    fn accept(&mut self, done: Result<Done>) -> Result<()> {
+        match done {
+            Ok(Done::Interrupted) => {}
+            Ok(Done::Run(run)) => {
+                let n = self.feeder.record(&run)?;
+                self.progress.solved(n, run.outcome.is_ok());
+                self.writer.add_run(run);
+            }
+            Ok(Done::Scores(scored)) => {
+                self.progress.scored(scored.n, &scored.scores);
+                self.writer.add_scores(scored.scores);
+                self.obstacle = self.obstacle.take().or(scored.obstacle);
+            }
+            Err(error) => {
+                self.fatal.get_or_insert(error);
+                self.stop.request();
+            }
+        }
+        Ok(())
+    }
+}

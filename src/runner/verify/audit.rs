@@ -1,0 +1,52 @@
+//! What all the checks share: the plan, the sample, and the count of what they found.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use anyhow::Result;
+
+use super::sample::Sample;
+use crate::plan::Plan;
+
+#[derive(Default)]
+pub(crate) struct Counter(AtomicU64);
+
+impl Counter {
+    pub(super) fn add_one(&self) {
+        self.0.fetch_add(1, Relaxed);
+    }
+
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Counts {
+    pub costs: Counter,
+    pub draws: Counter,
+    pub repeated_runs: Counter,
+    pub repeated_references: Counter,
+    pub mismatches: Counter,
+}
+
+pub(super) struct Audit<'a> {
+    pub plan: Plan,
+    pub sample: Sample,
+    pub counts: Counts,
+    pub report: &'a (dyn Fn(String) + Sync),
+}
+
+impl Audit<'_> {
+    pub fn mismatch(&self, what: String) {
+        self.counts.mismatches.add_one();
+        (self.report)(what);
+    }
+
+    /// Reports an error as a mismatch at `place`.
+    pub fn check<T>(&self, place: impl FnOnce() -> String, outcome: Result<T>) -> Option<T> {
+        outcome
+            .map_err(|error| self.mismatch(format!("{}: {error:#}", place())))
+            .ok()
+    }
+}

@@ -1,0 +1,38 @@
+//! What a solver is given beside the instance, and what it returns.
+
+use crate::problem::{Sequence, Stop};
+use crate::uncertainty::Sampler;
+
+pub(crate) struct Context<'a> {
+    pub seed: u64,
+    /// The noise to plan for, in place of the Erlang model.
+    pub model: Option<&'a Sampler>,
+    /// The share of its usual work that a bound may take: 1 in a study, less where a person waits.
+    pub bound_effort: f64,
+    pub stop: &'a Stop,
+}
+
+/// A new best objective of a search.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Improvement {
+    pub iteration: usize,
+    pub objective: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Solution {
+    pub sequence: Sequence,
+    pub trace: Vec<Improvement>,
+    /// No sequence has a smaller E.
+    pub lower_bound: Option<f64>,
+}
+
+impl From<Sequence> for Solution {
+    fn from(sequence: Sequence) -> Self {
+        Self {
+            sequence,
+            trace: Vec::new(),
+            lower_bound: None,
+        }
+    }
+}

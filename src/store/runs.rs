@@ -1,0 +1,220 @@
+//! Runs and their traces.
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+use sqlx::FromRow;
+
+use super::connection::Store;
+use super::encoding::Json;
+use crate::plan::{InstanceId, ProvenanceId, RunId, SolverId};
+use crate::solvers::Improvement;
+use crate::solvers::command::{Failure, Fault};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    Ok,
+    Failed,
+    Timeout,
+    Invalid,
+}
+
+impl Status {
+    pub const ALL: [Self; 4] = [Self::Ok, Self::Failed, Self::Timeout, Self::Invalid];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Failed => "failed",
+            Self::Timeout => "timeout",
+            Self::Invalid => "invalid",
+        }
+    }
+
+    fn fault(self) -> Option<Fault> {
+        match self {
+            Self::Ok => None,
+            Self::Failed => Some(Fault::Failed),
+            Self::Timeout => Some(Fault::Timeout),
+            Self::Invalid => Some(Fault::Invalid),
+        }
+    }
+}
+
+/// What a run that is `ok` stores.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Success {
+    /// A JSON array of job numbers.
+    pub sequence: String,
+    pub cost: f64,
+    pub expected_cost: f64,
+    pub sd_cost: f64,
+    pub lower_bound: Option<f64>,
+    pub trace: Vec<Improvement>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Run {
+    pub id: RunId,
+    pub instance_id: InstanceId,
+    pub solver_id: SolverId,
+    pub repeat: i64,
+    pub outcome: Result<Success, Failure>,
+    pub stderr: Option<String>,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+}
+
+impl Run {
+    fn status(&self) -> Status {
+        match self.outcome.as_ref().map_err(|failure| failure.fault) {
+            Ok(_) => Status::Ok,
+            Err(Fault::Failed) => Status::Failed,
+            Err(Fault::Timeout) => Status::Timeout,
+            Err(Fault::Invalid) => Status::Invalid,
+        }
+    }
+}
+
+pub(super) const RUNS: &str = "
+    SELECT run_id, instance_id, solver_id, repeat, status, sequence, cost, expected_cost, sd_cost,
+           lower_bound, message, seconds, cpu_seconds
+    FROM run_records
+    WHERE instance_id IN (SELECT value FROM json_each(?))
+    ORDER BY instance_id, solver_id, repeat";
+
+#[derive(FromRow)]
+struct RunRow {
+    run_id: RunId,
+    instance_id: InstanceId,
+    solver_id: SolverId,
+    repeat: i64,
+    status: Status,
+    sequence: Option<String>,
+    cost: Option<f64>,
+    expected_cost: Option<f64>,
+    sd_cost: Option<f64>,
+    lower_bound: Option<f64>,
+    message: Option<String>,
+    seconds: f64,
+    cpu_seconds: f64,
+}
+
+impl RunRow {
+    /// `None` if a run that is `ok` lacks a value, which the table's CHECKs forbid.
+    fn decode(self) -> Option<Run> {
+        let outcome = match self.status.fault() {
+            None => Ok(Success {
+                sequence: self.sequence?,
+                cost: self.cost?,
+                expected_cost: self.expected_cost?,
+                sd_cost: self.sd_cost?,
+                lower_bound: self.lower_bound,
+                trace: Vec::new(),
+            }),
+            Some(fault) => Err(Failure {
+                fault,
+                message: self.message.unwrap_or_default(),
+            }),
+        };
+
+        Some(Run {
+            id: self.run_id,
+            instance_id: self.instance_id,
+            solver_id: self.solver_id,
+            repeat: self.repeat,
+            outcome,
+            stderr: None,
+            seconds: self.seconds,
+            cpu_seconds: self.cpu_seconds,
+        })
+    }
+}
+
+#[derive(FromRow)]
+struct TraceRow {
+    #[sqlx(try_from = "i64")]
+    iteration: usize,
+    objective: f64,
+}
+
+impl Store {
+    pub fn last_run_id(&mut self) -> Result<Option<RunId>> {
+        self.value(sqlx::query("SELECT max(run_id) FROM run_records"))
+    }
+
+    /// The runs of these instances, without their traces and stderr.
+    pub fn runs(&mut self, instance_ids: &[InstanceId]) -> Result<Vec<Run>> {
+        let rows: Vec<RunRow> = self.all(sqlx::query(RUNS).bind(Json(instance_ids)))?;
+        let runs: Option<Vec<Run>> = rows.into_iter().map(RunRow::decode).collect();
+        runs.context("a successful run has lost its sequence or its costs; restore a backup")
+    }
+
+    pub fn trace(&mut self, run_id: RunId) -> Result<Vec<Improvement>> {
+        let sql = "SELECT iteration, objective FROM traces WHERE run_id = ? ORDER BY iteration";
+        let rows: Vec<TraceRow> = self.all(sqlx::query(sql).bind(run_id))?;
+        let improvement = |row: TraceRow| Improvement {
+            iteration: row.iteration,
+            objective: row.objective,
+        };
+        Ok(rows.into_iter().map(improvement).collect())
+    }
+
+    /// A run that has the id of a failed one replaces it.
+    pub fn add_runs(&mut self, runs: &[Run], provenance_id: ProvenanceId) -> Result<()> {
+        if runs.is_empty() {
+            return Ok(());
+        }
+
+        let ids: Vec<RunId> = runs.iter().map(|run| run.id).collect();
+        let replaced = sqlx::query(
+            "DELETE FROM run_records
+             WHERE run_id IN (SELECT value FROM json_each(?)) AND status <> 'ok'",
+        );
+        self.execute(replaced.bind(Json(ids)))?;
+
+        self.insert(
+            "INSERT INTO run_records
+             (run_id, instance_id, solver_id, repeat, provenance_id, status, message, sequence, cost,
+              expected_cost, sd_cost, lower_bound, seconds, cpu_seconds, stderr)",
+            runs,
+            |row, run| {
+                let success = run.outcome.as_ref().ok();
+                row.bind(run.id)
+                    .bind(run.instance_id)
+                    .bind(run.solver_id)
+                    .bind(run.repeat)
+                    .bind(provenance_id)
+                    .bind(run.status())
+                    .bind(run.outcome.as_ref().err().map(|failure| &failure.message))
+                    .bind(success.map(|success| &success.sequence))
+                    .bind(success.map(|success| success.cost))
+                    .bind(success.map(|success| success.expected_cost))
+                    .bind(success.map(|success| success.sd_cost))
+                    .bind(success.and_then(|success| success.lower_bound))
+                    .bind(run.seconds)
+                    .bind(run.cpu_seconds)
+                    .bind(&run.stderr)
+            },
+        )?;
+        self.add_traces(runs)
+    }
+
+    fn add_traces(&mut self, runs: &[Run]) -> Result<()> {
+        let mut steps = Vec::new();
+        for run in runs {
+            let trace = run.outcome.iter().flat_map(|success| &success.trace);
+            steps.extend(trace.map(|step| (run.id, step)));
+        }
+
+        self.insert(
+            "INSERT INTO traces (run_id, iteration, objective)",
+            &steps,
+            |row, (run_id, step)| {
+                row.bind(run_id)
+                    .bind(step.iteration as i64)
+                    .bind(step.objective)
+            },
+        )
+    }
+}
