@@ -3,6 +3,8 @@
 // The solvers are private to the library, so this compiles their modules again.
 #![allow(dead_code, unused_imports)]
 
+#[path = "../src/host/mod.rs"]
+mod host;
 #[path = "../src/problem/mod.rs"]
 mod problem;
 #[path = "../src/simd.rs"]

@@ -2,7 +2,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::Console;
+use super::console::Console;
 use crate::store::Store;
 use crate::study::{Data, export};
 
@@ -17,7 +17,7 @@ Examples:
 )]
 pub(super) struct Arguments {}
 
-pub(super) fn execute(console: &mut Console<'_>) -> Result<()> {
-    let text = Store::read(console.db)?.snapshot(|store| export(store, Data::Included))?;
+pub(super) fn execute(console: &mut Console) -> Result<()> {
+    let text = Store::inspect(&console.db, |store| export(store, Data::Included))?;
     Ok(console.out.write_all(text.as_bytes())?)
 }

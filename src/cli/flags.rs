@@ -1,4 +1,4 @@
-//! The flags that settle how a file of jobs is read, and the parser of solver kinds. `generate` and `solve` share them.
+//! Flags and parsers of values that several commands share.
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -53,4 +53,8 @@ pub(super) fn built_in_kind() -> impl TypedValueParser<Value = Kind> {
     let kinds = Kind::ALL.into_iter().filter(|&kind| kind != Kind::Command);
     PossibleValuesParser::new(kinds.map(Kind::name))
         .try_map(|name| Kind::named(&name).ok_or("it is not a kind of solver"))
+}
+
+pub(super) fn shard_count() -> impl TypedValueParser<Value = u32> {
+    clap::value_parser!(u32).range(1..=i64::from(crate::cluster::MAX_SHARDS))
 }

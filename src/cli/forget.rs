@@ -2,7 +2,7 @@ use std::io::IsTerminal;
 
 use anyhow::{Context, Result, ensure};
 
-use super::Console;
+use super::console::Console;
 use crate::host::{count, say};
 use crate::store::{Store, Wait};
 
@@ -22,8 +22,8 @@ pub(super) struct Arguments {
     yes: bool,
 }
 
-pub(super) fn execute(arguments: &Arguments, console: &Console<'_>) -> Result<()> {
-    let mut store = Store::write(console.db, Wait::No)?;
+pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
+    let mut store = Store::write(&console.db, Wait::No)?;
     let plan = store.plan()?;
     let name = &arguments.solver;
     let solver = plan.solver_named(name).with_context(|| {
@@ -49,7 +49,7 @@ pub(super) fn execute(arguments: &Arguments, console: &Console<'_>) -> Result<()
         Ok(())
     })?;
     say(format!("Removed {what}."));
-    Ok(())
+    store.finish()
 }
 
 fn confirm_removal(what: &str) -> Result<()> {

@@ -3,8 +3,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::console::Console;
 use super::flags::{ImportFlags, built_in_kind};
-use super::{Console, if_interrupted};
 use crate::host::{command_line, say};
 use crate::plan::Reference;
 use crate::solvers::Kind;
@@ -63,81 +63,78 @@ pub(super) struct StudyArguments {
 
 impl StudyArguments {
     pub fn into_request(self) -> Result<Request> {
-        let Self {
-            file,
-            seed,
-            sizes,
-            per_cell,
-            draws,
-            solvers,
-            references,
-            from,
-            import,
-        } = self;
         let flags = Flags {
-            seed,
-            sizes,
-            per_cell,
-            draws,
-            solvers,
-            references,
-            from,
-            import: import.into_options(),
+            seed: self.seed,
+            sizes: self.sizes,
+            per_cell: self.per_cell,
+            draws: self.draws,
+            solvers: self.solvers,
+            references: self.references,
+            from: self.from,
+            import: self.import.into_options(),
         };
-        let request = Request::new(file.as_deref(), flags)?;
+
+        let request = Request::new(self.file.as_deref(), flags)?;
         request.notes.iter().for_each(say);
         Ok(request)
     }
 }
 
-/// Returns the study, still locked, and whether anything was added.
-pub(super) fn generate(request: &Request, console: &Console<'_>) -> Result<(Store, bool)> {
-    let stored = console.signals.gracefully(|stop| {
-        let mut store = Store::write_or_create(console.db)?;
-        let growth = study::prepare(Some(&mut store), request)?;
-        growth.apply(&mut store, stop)?;
-        anyhow::Ok((store.publish()?, growth.additions()))
-    });
-    let again = format!(
+pub(super) struct Generated {
+    /// Still locked.
+    pub store: Store,
+    has_grown: bool,
+}
+
+pub(super) fn generate(request: &Request, console: &Console) -> Result<Generated> {
+    let interrupted = format!(
         "Interrupted, and nothing was added. Start again with: {}",
         command_line()
     );
-    let (store, additions) = stored.map_err(|error| if_interrupted(error, again))?;
-    say(match &additions[..] {
-        [] => format!(
-            "Nothing to add: {} already has all of that.",
-            console.db.display()
-        ),
-        _ => format!(
-            "Added to {}: {}.",
-            console.db.display(),
-            additions.join("; ")
-        ),
-    });
-    Ok((store, !additions.is_empty()))
+
+    console.interruptible(&interrupted, |stop| {
+        let mut store = Store::write_or_create(&console.db)?;
+        let growth = study::prepare(Some(&mut store), request)?;
+        growth.apply(&mut store, stop)?;
+        let store = store.publish()?;
+
+        let name = console.db.display();
+        let additions = growth.additions();
+        say(match &additions[..] {
+            [] => format!("Nothing to add: {name} already has all of that."),
+            _ => format!("Added to {name}: {}.", additions.join("; ")),
+        });
+        Ok(Generated {
+            store,
+            has_grown: !additions.is_empty(),
+        })
+    })
 }
 
-pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<()> {
+pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
     let request = arguments.study.into_request()?;
     if arguments.dry_run {
-        let additions =
-            study::prepare(Store::read_if_exists(console.db)?.as_mut(), &request)?.additions();
-        let lines: String = additions
-            .iter()
-            .map(|addition| format!("\n  {addition}"))
-            .collect();
-        return Ok(writeln!(
-            console.out,
-            "Would add{}",
-            if additions.is_empty() {
-                " nothing.".into()
-            } else {
-                format!(":{lines}")
-            }
-        )?);
+        return preview(&request, console);
     }
-    if generate(&request, console)?.1 {
+
+    let mut generated = generate(&request, console)?;
+    generated.store.finish()?;
+    if generated.has_grown {
         say(format!("Next: {}", console.suggest("run --resume")));
+    }
+    Ok(())
+}
+
+fn preview(request: &Request, console: &mut Console) -> Result<()> {
+    let growth = if Store::exists(&console.db)? {
+        Store::inspect(&console.db, |store| study::prepare(Some(store), request))?
+    } else {
+        study::prepare(None, request)?
+    };
+
+    match &growth.additions()[..] {
+        [] => writeln!(console.out, "Would add nothing.")?,
+        additions => writeln!(console.out, "Would add:\n  {}", additions.join("\n  "))?,
     }
     Ok(())
 }

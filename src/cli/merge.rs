@@ -2,10 +2,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Console, Outcome};
+use super::console::Console;
 use crate::cluster::remove_shard;
 use crate::host::{count, say};
-use crate::store::{Merged, Store, Wait};
+use crate::store::{Store, Wait};
 
 /// Bring the results of shards into the study
 #[derive(clap::Args)]
@@ -28,48 +28,51 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn merge_one(store: &mut Store, file: &Path, remove: bool) -> Result<()> {
-    let Merged {
-        runs,
-        scores,
-        set_aside,
-        is_shard,
-    } = store.merge(file)?;
+    let merged = store.merge(file)?;
     say(format!(
         "Merged {}: {} and {}.",
         file.display(),
-        count(runs, "new run"),
-        count(scores, "new draw result")
+        count(merged.runs, "new run"),
+        count(merged.scores, "new draw result")
     ));
-    if set_aside > 0 {
+    if merged.set_aside > 0 {
         say(format!(
-            "The study already had {} of a command with another sequence, and kept its own.",
-            count(set_aside, "run")
+            "The study already had {} of a command or another revision with another sequence, and \
+             kept its own.",
+            count(merged.set_aside, "run")
         ));
     }
+
     // A whole copy of the study may be somebody's backup.
-    if remove && is_shard {
-        remove_shard(file)
-    } else {
-        Ok(())
+    if remove && merged.is_shard {
+        store.checkpoint()?;
+        remove_shard(file)?;
     }
+    Ok(())
 }
 
-/// A file that is refused does not hold up the others.
-pub(super) fn execute(arguments: &Arguments, console: &Console<'_>) -> Result<Outcome> {
-    let mut store = Store::write(
-        console.db,
-        if arguments.wait {
-            Wait::UntilFree
-        } else {
-            Wait::No
-        },
-    )?;
-    let mut outcome = Outcome::Done;
+pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
+    let wait = if arguments.wait {
+        Wait::UntilFree
+    } else {
+        Wait::No
+    };
+    let mut store = Store::write(&console.db, wait)?;
+
+    // A file that is refused does not hold up the others.
+    let mut has_merged = false;
     for file in &arguments.files {
-        if let Err(error) = merge_one(&mut store, file, arguments.remove) {
-            say(format!("error: {error:#}"));
-            outcome = Outcome::Flawed;
+        match merge_one(&mut store, file, arguments.remove) {
+            Ok(()) => has_merged = true,
+            Err(error) => {
+                say(format!("error: {error:#}"));
+                console.is_flawed = true;
+            }
         }
     }
-    Ok(outcome)
+
+    if has_merged {
+        store.finish()?;
+    }
+    Ok(())
 }

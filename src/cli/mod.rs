@@ -1,10 +1,12 @@
 //! The command line: one file a command, with flags in and output out.
 
+mod completions;
+mod console;
 mod export;
+mod failures;
 mod flags;
 mod forget;
 mod generate;
-
 mod merge;
 mod output;
 mod report;
@@ -13,25 +15,23 @@ mod run;
 mod signals;
 mod slurm;
 mod solve;
+mod spinner;
 mod split;
 mod sql;
 mod status;
 mod verify;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
-use output::Stdout;
-use signals::Signals;
+use console::{Console, DEFAULT_DB, is_interruption};
 
-use crate::host::{quote, say};
-use crate::problem::Halt;
+use crate::host::{printable, say};
 use crate::solvers::command::{GUARD_COMMAND, keep_guard};
-
-const DEFAULT_DB: &str = "tracker.db";
+use crate::store::explain;
 
 /// Track studies of how stable a schedule is when job durations are random
 #[derive(Parser)]
@@ -66,71 +66,34 @@ enum Command {
     Solve(solve::Arguments),
     Split(split::Arguments),
     Merge(merge::Arguments),
-    /// Print a completion script for your shell
-    #[command(after_help = "Examples:
-  tracker completions bash > ~/.local/share/bash-completion/completions/tracker
-  tracker completions fish > ~/.config/fish/completions/tracker.fish")]
-    Completions {
-        shell: clap_complete::Shell,
-    },
+    Completions(completions::Arguments),
 }
 
-/// What every command works with.
-struct Console<'a> {
-    db: &'a Path,
-    out: Stdout,
-    signals: Signals,
-}
-
-/// How a command ended, short of an error.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
-    Done,
-    /// Some runs failed or some check did, and the command has said so.
-    Flawed,
-}
-
-impl Console<'_> {
-    /// A command to suggest, for the same study.
-    fn suggest(&self, words: &str) -> String {
-        let is_default =
-            self.db == Path::new(DEFAULT_DB) && std::env::var_os("TRACKER_DB").is_none();
-        if is_default {
-            format!("tracker {words}")
-        } else {
-            format!("tracker --db {} {words}", quote(&self.db.to_string_lossy()))
-        }
-    }
-}
-
-fn dispatch(command: Command, console: &mut Console<'_>) -> Result<Outcome> {
-    let done = |result: Result<()>| result.map(|()| Outcome::Done);
-    let outcome = match command {
+fn dispatch(command: Command, console: &mut Console) -> Result<()> {
+    match command {
         Command::Reproduce(arguments) => reproduce::execute(arguments, console),
-        Command::Generate(arguments) => done(generate::execute(arguments, console)),
-        Command::Run(arguments) => run::execute(&arguments, console),
-        Command::Status(arguments) => done(status::execute(&arguments, console)),
-        Command::Report(arguments) => done(report::execute(arguments, console)),
-        Command::Sql(arguments) => done(sql::execute(arguments, console)),
+        Command::Generate(arguments) => generate::execute(arguments, console),
+        Command::Run(arguments) => run::execute(arguments, console),
+        Command::Status(arguments) => status::execute(&arguments, console),
+        Command::Report(arguments) => report::execute(arguments, console),
+        Command::Sql(arguments) => sql::execute(arguments, console),
         Command::Verify(arguments) => verify::execute(&arguments, console),
-        Command::Export(_) => done(export::execute(console)),
-        Command::Forget(arguments) => done(forget::execute(&arguments, console)),
-        Command::Solve(arguments) => done(solve::execute(arguments, console)),
-        Command::Split(arguments) => done(split::execute(&arguments, console)),
+        Command::Export(_) => export::execute(console),
+        Command::Forget(arguments) => forget::execute(&arguments, console),
+        Command::Solve(arguments) => solve::execute(arguments, console),
+        Command::Split(arguments) => split::execute(&arguments, console),
         Command::Merge(arguments) => merge::execute(&arguments, console),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "tracker", &mut script);
-            done(Ok(console.out.write_all(&script)?))
+        Command::Completions(arguments) => {
+            completions::execute(&arguments, Cli::command(), console)
         }
     }?;
-    console.out.flush()?;
-    Ok(outcome)
+    Ok(console.out.flush()?)
 }
 
 /// Runs the `tracker` command with this process's arguments, and returns its exit status.
 ///
-/// It installs signal handlers and may start this executable again, so call it first thing in `main`.
+/// It installs signal handlers and may start this executable again, so call it first thing in
+/// `main`.
 pub fn main() -> ExitCode {
     if std::env::args_os()
         .nth(1)
@@ -139,35 +102,21 @@ pub fn main() -> ExitCode {
         keep_guard();
         return ExitCode::SUCCESS;
     }
+
     let Cli { db, command } = Cli::parse();
-    let mut console = Console {
-        db: &db,
-        out: Stdout::new(),
-        signals: Signals::install(),
-    };
+    let mut console = Console::new(db);
     match dispatch(command, &mut console) {
-        Ok(Outcome::Done) => ExitCode::SUCCESS,
-        Ok(Outcome::Flawed) => ExitCode::FAILURE,
-        Err(_) if console.out.is_closed() => ExitCode::SUCCESS,
-        Err(error) if error.downcast_ref() == Some(&Halt::Stopped) => {
+        Err(error) if is_interruption(&error) => {
             say(error.to_string());
             ExitCode::from(console.signals.exit_status())
         }
-        Err(error) => {
-            say(format!(
-                "error: {}",
-                crate::host::printable(&crate::store::explain(&error, &db).replace('\n', " "))
-            ));
+        // A reader that has gone is no fault.
+        Err(error) if !console.out.is_closed() => {
+            let line = explain(&error, &console.db).replace('\n', " ");
+            say(format!("error: {}", printable(&line)));
             ExitCode::FAILURE
         }
-    }
-}
-
-/// Gives an interruption its message, and leaves other errors as they are.
-fn if_interrupted(error: anyhow::Error, message: String) -> anyhow::Error {
-    if error.downcast_ref() == Some(&Halt::Stopped) {
-        error.context(message)
-    } else {
-        error
+        _ if console.is_flawed => ExitCode::FAILURE,
+        _ => ExitCode::SUCCESS,
     }
 }

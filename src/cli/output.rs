@@ -5,6 +5,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+/// As much as a pipe holds.
+const BUFFER_BYTES: usize = 64 << 10;
+
 /// Buffered stdout that remembers whether its reader has gone.
 pub(super) struct Stdout {
     buffer: BufWriter<io::Stdout>,
@@ -14,7 +17,7 @@ pub(super) struct Stdout {
 impl Stdout {
     pub fn new() -> Self {
         Self {
-            buffer: BufWriter::with_capacity(64 << 10, io::stdout()),
+            buffer: BufWriter::with_capacity(BUFFER_BYTES, io::stdout()),
             closed: false,
         }
     }

@@ -1,14 +1,14 @@
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
 
-use super::Console;
+use super::console::Console;
 use super::output::save;
 use crate::host::{count, say};
 use crate::plan::Reference;
-use crate::report::page::study_page;
+use crate::report::page::{Page, study_page};
 use crate::report::{Filter, Format, REPORTS, Selection, overview};
 use crate::store::Store;
 use crate::study::{self, Data};
@@ -22,7 +22,8 @@ use crate::study::{self, Data};
   tracker report --html study.html --plots figures")]
 pub(super) struct Arguments {
     /// A report [default: Table 1, the maxima, and S under each reference]
-    #[arg(value_parser = PossibleValuesParser::new(REPORTS.map(|report| report.name)), conflicts_with_all = ["html", "plots"])]
+    #[arg(value_parser = PossibleValuesParser::new(REPORTS.map(|report| report.name)))]
+    #[arg(conflicts_with_all = ["html", "plots"])]
     name: Option<String>,
     /// List the reports
     #[arg(long)]
@@ -49,71 +50,70 @@ pub(super) struct Arguments {
     plots: Option<PathBuf>,
 }
 
-pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<()> {
-    let Arguments {
-        name,
-        list,
-        reference,
-        sets,
-        noises,
-        solvers,
-        format,
-        html,
-        plots,
-    } = arguments;
-    if list {
-        return Ok(REPORTS.iter().try_for_each(|report| {
-            writeln!(console.out, "{:<10} {}", report.name, report.about)
-        })?);
+pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
+    if arguments.list {
+        for report in REPORTS {
+            writeln!(console.out, "{:<10} {}", report.name, report.about)?;
+        }
+        return Ok(());
     }
-    let (mut store, filter) = (
-        Store::read(console.db)?,
-        Filter {
-            reference,
-            sets,
-            noises,
-            solvers,
-        },
-    );
-    if html.is_none() && plots.is_none() {
-        let output = store.snapshot(|store| {
-            let selection = Selection::new(store, &filter)?;
-            match REPORTS
-                .iter()
-                .find(|report| Some(report.name) == name.as_deref())
-            {
-                Some(report) => report.run(store, &selection),
-                None => overview(store, &selection, format),
-            }
-        })?;
-        return output.write(&mut console.out, format);
-    }
-    let page = store.snapshot(|store| {
-        let (selection, definition) = (
-            Selection::new(store, &filter)?,
-            study::export(store, Data::Omitted)?,
+
+    let filter = Filter {
+        reference: arguments.reference,
+        sets: arguments.sets,
+        noises: arguments.noises,
+        solvers: arguments.solvers,
+    };
+    if arguments.html.is_none() && arguments.plots.is_none() {
+        return print(
+            arguments.name.as_deref(),
+            &filter,
+            arguments.format,
+            console,
         );
+    }
+
+    let page = Store::inspect(&console.db, |store| {
+        let selection = Selection::new(store, &filter)?;
+        let definition = study::export(store, Data::Omitted)?;
         study_page(store, &selection, definition)
     })?;
-    if let Some(file) = html {
-        save(&file, &page.html()?, console.db)?;
+    if let Some(file) = arguments.html {
+        save(&file, &page.html()?, &console.db)?;
         say(format!("Wrote {}.", file.display()));
     }
-    if let Some(folder) = plots {
-        std::fs::create_dir_all(&folder)
-            .with_context(|| format!("cannot create the folder {}", folder.display()))?;
-        page.figures().try_for_each(|figure| {
-            save(
-                &folder.join(format!("{}.svg", figure.name)),
-                &figure.svg,
-                console.db,
-            )
-        })?;
-        say(format!(
-            "Wrote {} to {}.",
-            count(page.figures().count(), "plot"),
-            folder.display()
-        ));
+    if let Some(folder) = arguments.plots {
+        save_plots(&page, &folder, &console.db)?;
     }
+    Ok(())
+}
+
+fn print(name: Option<&str>, filter: &Filter, format: Format, console: &mut Console) -> Result<()> {
+    let report = REPORTS.iter().find(|report| Some(report.name) == name);
+    let output = Store::inspect(&console.db, |store| {
+        let selection = Selection::new(store, filter)?;
+        match report {
+            Some(report) => report.run(store, &selection),
+            None => overview(store, &selection, format),
+        }
+    })?;
+    output.write(&mut console.out, format)
+}
+
+fn save_plots(page: &Page, folder: &Path, study: &Path) -> Result<()> {
+    let shown = folder.display();
+    std::fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {shown}"))?;
+
+    for figure in page.figures() {
+        save(
+            &folder.join(format!("{}.svg", figure.name)),
+            &figure.svg,
+            study,
+        )?;
+    }
+    say(format!(
+        "Wrote {} to {shown}.",
+        count(page.figures().count(), "plot")
+    ));
     Ok(())
 }

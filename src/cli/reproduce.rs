@@ -1,10 +1,11 @@
 use anyhow::Result;
 
+use super::console::Console;
 use super::generate::{StudyArguments, generate};
 use super::run::{Threads, run_here};
-use super::{Console, Outcome};
 use crate::report::{Filter, Format, Selection, overview};
 use crate::runner::Options;
+use crate::store::Failures;
 
 /// Generate, run --resume and report in one go
 #[derive(clap::Args)]
@@ -19,15 +20,16 @@ pub(super) struct Arguments {
     study: StudyArguments,
 }
 
-pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<Outcome> {
-    let (mut store, _) = generate(&arguments.study.into_request()?, console)?;
+pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
+    let mut store = generate(&arguments.study.into_request()?, console)?.store;
+
     let options = Options {
         threads: arguments.threads.get(),
-        failures: crate::store::Failures::Keep,
+        failures: Failures::Keep,
         solver_dir: None,
     };
-    let outcome = run_here(&mut store, &options, console)?;
+    run_here(&mut store, &options, console)?;
+
     let selection = Selection::new(&mut store, &Filter::default())?;
-    overview(&mut store, &selection, Format::Table)?.write(&mut console.out, Format::Table)?;
-    Ok(outcome)
+    overview(&mut store, &selection, Format::Table)?.write(&mut console.out, Format::Table)
 }

@@ -2,12 +2,17 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::{Console, Outcome, if_interrupted, slurm};
-use crate::cluster::{self, MAX_SHARDS};
+use super::console::{Console, explain_interruption};
+use super::failures::report_failures;
+use super::flags::shard_count;
+use super::slurm;
+use crate::cluster;
 use crate::host::{count, quote, say};
-use crate::report::{Format, status, write_tables};
 use crate::runner::{self, Options};
 use crate::store::{Failures, Store, Wait};
+
+/// Far more than any machine has cores.
+const MAX_THREADS: i64 = 1024;
 
 /// Compute the study's pending runs, costs and references
 #[derive(clap::Args)]
@@ -30,7 +35,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DIR")]
     solver_dir: Option<PathBuf>,
     /// Split the work into this many shards, and submit them to Slurm
-    #[arg(long, value_name = "SHARDS", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_SHARDS)))]
+    #[arg(long, value_name = "SHARDS", value_parser = shard_count())]
     slurm: Option<u32>,
     /// Print the Slurm scripts, and submit nothing
     #[arg(long, requires = "slurm")]
@@ -43,119 +48,94 @@ pub(super) struct Arguments {
 #[derive(clap::Args)]
 pub(super) struct Threads {
     /// Worker threads [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     threads: Option<u16>,
 }
 
 impl Threads {
     pub fn get(&self) -> usize {
-        self.threads.map_or_else(
-            || std::thread::available_parallelism().map_or(1, usize::from),
-            usize::from,
-        )
+        match self.threads {
+            Some(threads) => threads.into(),
+            None => std::thread::available_parallelism().map_or(1, usize::from),
+        }
     }
 }
 
-pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Result<Outcome> {
-    let (retry_failed, solver_dir) = (arguments.retry_failed, arguments.solver_dir.clone());
-    let failures = Failures::retried_if(retry_failed);
+pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
     let mut store = if arguments.dry_run {
-        Store::read(console.db)
+        Store::read(&console.db)?
     } else {
-        Store::write(console.db, Wait::No)
-    }?;
+        Store::write(&console.db, Wait::No)?
+    };
     ensure!(
-        arguments.resume || retry_failed || !store.has_results()?,
+        arguments.resume || arguments.retry_failed || !store.has_results()?,
         "{} already has results; add --resume to keep them and do the rest",
         console.db.display()
     );
+
+    let failures = Failures::retried_if(arguments.retry_failed);
     let Some(shards) = arguments.slurm else {
-        return run_here(
-            &mut store,
-            &Options {
-                threads: arguments.threads.get(),
-                failures,
-                solver_dir,
-            },
-            console,
-        );
+        let options = Options {
+            threads: arguments.threads.get(),
+            failures,
+            solver_dir: arguments.solver_dir,
+        };
+        return run_here(&mut store, &options, console);
     };
-    let (threads, sbatch_arguments) = (
-        arguments.threads.threads.map(usize::from),
-        arguments.sbatch.clone(),
-    );
+
     let request = cluster::Request {
         shards: shards as usize,
         failures,
-        threads,
-        solver_dir,
-        sbatch_arguments,
+        threads: arguments.threads.threads.map(usize::from),
+        solver_dir: arguments.solver_dir,
+        sbatch_arguments: arguments.sbatch,
     };
     if arguments.dry_run {
         slurm::preview(&mut store, &request, console)
     } else {
-        slurm::submit(&mut store, &request, console)
+        slurm::submit(store, &request, console)
     }
 }
 
-pub(super) fn run_here(
-    store: &mut Store,
-    options: &Options,
-    console: &Console<'_>,
-) -> Result<Outcome> {
+pub(super) fn run_here(store: &mut Store, options: &Options, console: &mut Console) -> Result<()> {
     slurm::collect(store, slurm::Unreachable::Ignore)?;
-    let mut again = String::from(if options.failures == Failures::Retry {
-        "run --resume --retry-failed"
+
+    let path_at_start = store.path().to_owned();
+    let outcome = console.signals.gracefully(|stop| {
+        let summary = runner::run(store, options, stop)?;
+        store.finish().map(|()| summary)
+    });
+    if store.path() != path_at_start {
+        console.db = store.path().to_owned();
+    }
+    let summary =
+        outcome.map_err(|error| explain_interruption(error, &how_to_continue(options, console)))?;
+
+    if summary.stored == 0 && summary.obstacle.is_none() {
+        say("Nothing is pending.");
     } else {
-        "run --resume"
-    });
-    again.extend(
-        options
-            .solver_dir
-            .iter()
-            .map(|folder| format!(" --solver-dir {}", quote(&folder.to_string_lossy()))),
-    );
-    let again = format!(
-        "Interrupted; what had finished is stored. Continue with: {}",
-        console.suggest(&again)
-    );
-    let summary = console
-        .signals
-        .gracefully(|stop| runner::run(store, options, stop))
-        .map_err(|error| if_interrupted(error, again))?;
-    say(match summary.stored {
-        0 if summary.obstacle.is_none() => "Nothing is pending.".into(),
-        stored => format!(
-            "Stored {} in {:.1} s.",
-            count(stored, "result"),
-            summary.seconds
-        ),
-    });
-    summary.obstacle.iter().for_each(|why| {
+        let results = count(summary.stored, "result");
+        say(format!("Stored {results} in {:.1} s.", summary.seconds));
+    }
+    if let Some(obstacle) = summary.obstacle {
         say(format!(
-            "error: some optimum references stay pending, as on {why}"
-        ))
-    });
-    let outcome = report_failures(store, console)?;
-    Ok(if summary.obstacle.is_some() {
-        Outcome::Flawed
-    } else {
-        outcome
-    })
+            "error: some optimum references stay pending, as on {obstacle}"
+        ));
+        console.is_flawed = true;
+    }
+    report_failures(store, console)
 }
 
-pub(super) fn report_failures(store: &mut Store, console: &Console<'_>) -> Result<Outcome> {
-    let Some(causes) = status::failures(store)? else {
-        return Ok(Outcome::Done);
-    };
-    let failed: i64 = store.tallies()?.all_failed();
-    let advice = format!(
-        "{} failed. Try again with: {}",
-        count(failed, "run"),
-        console.suggest("run --retry-failed")
-    );
-    let mut text = Vec::new();
-    write_tables(&mut text, Format::Table, &[causes], &[advice])?;
-    say(String::from_utf8_lossy(&text).trim_end());
-    Ok(Outcome::Flawed)
+fn how_to_continue(options: &Options, console: &Console) -> String {
+    let mut words = String::from("run --resume");
+    if options.failures == Failures::Retry {
+        words += " --retry-failed";
+    }
+    if let Some(folder) = &options.solver_dir {
+        words += &format!(" --solver-dir {}", quote(&folder.to_string_lossy()));
+    }
+
+    let command = console.suggest(&words);
+    format!("Interrupted; what had finished is stored. Continue with: {command}")
 }

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
 
+use super::console::Console;
+use super::failures::report_failures;
 use super::merge::merge_one;
-use super::run::report_failures;
-use super::{Console, Outcome, if_interrupted};
 use crate::cluster::{self, Request, Submission};
 use crate::host::{count, say};
 use crate::runner::versions;
@@ -44,19 +44,15 @@ pub(super) fn collect(store: &mut Store, unreachable: Unreachable) -> Result<()>
     Ok(())
 }
 
-pub(super) fn submit(
-    store: &mut Store,
-    request: &Request,
-    console: &mut Console<'_>,
-) -> Result<Outcome> {
+pub(super) fn submit(mut store: Store, request: &Request, console: &mut Console) -> Result<()> {
+    let store = &mut store;
     collect(store, Unreachable::Fail)?;
     versions::checked_plan(store, request.failures, request.solver_dir.as_deref())?;
-    let submitted = console
-        .signals
-        .gracefully(|stop| cluster::submit(store, request, stop));
-    let Some(submission) = submitted
-        .map_err(|error| if_interrupted(error, "Interrupted, and nothing was submitted.".into()))?
-    else {
+    let submitted = console.interruptible("Interrupted, and nothing was submitted.", |stop| {
+        cluster::submit(store, request, stop)
+    })?;
+    store.finish()?;
+    let Some(submission) = submitted else {
         say("Nothing is pending, so nothing was submitted.");
         return report_failures(store, console);
     };
@@ -74,17 +70,13 @@ pub(super) fn submit(
     )?;
     console.out.flush()?;
     say(format!("Follow it with: {}", console.suggest("status")));
-    Ok(Outcome::Done)
+    Ok(())
 }
 
-pub(super) fn preview(
-    store: &mut Store,
-    request: &Request,
-    console: &mut Console<'_>,
-) -> Result<Outcome> {
+pub(super) fn preview(store: &mut Store, request: &Request, console: &mut Console) -> Result<()> {
     match cluster::preview(store, request)? {
         Some(scripts) => console.out.write_all(scripts.as_bytes())?,
         None => say("Nothing is pending, so nothing would be submitted."),
     }
-    Ok(Outcome::Done)
+    Ok(())
 }

@@ -1,14 +1,11 @@
-use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use indicatif::ProgressBar;
+use anyhow::{Context, Result, bail, ensure};
 
-use super::Console;
+use super::console::Console;
 use super::flags::{ImportFlags, built_in_kind};
 use super::output::save;
+use super::spinner::with_spinner;
 use crate::host::{count, say};
 use crate::import::{self, Options};
 use crate::report::page::schedule_page;
@@ -92,7 +89,7 @@ fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
     Ok(algorithm)
 }
 
-pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result<()> {
+pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
     let algorithm = algorithm(&arguments)?;
     let Arguments {
         file,
@@ -131,42 +128,10 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console<'_>) -> Result
     imported.notes.iter().for_each(say);
 
     let doing = format!("Ordering {}", count(named.instance.n(), "job"));
-    let found = with_progress(&doing, || schedule(named, &algorithm, &spread, seed.get()))?;
+    let found = with_spinner(&doing, || schedule(named, &algorithm, &spread, seed.get()))?;
     if let Some(path) = html {
         save(&path, &schedule_page(&found)?.html()?, &file)?;
         say(format!("Wrote {}.", path.display()));
     }
     report::schedule::write(&mut console.out, &found, format)
-}
-
-/// A spinner on a terminal and a line now and then otherwise, once the work has taken a second.
-fn with_progress<T: Send>(doing: &str, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let (began, (sender, receiver)) = (Instant::now(), channel());
-    let spinner = std::io::stderr()
-        .is_terminal()
-        .then(ProgressBar::new_spinner);
-    let outcome = std::thread::scope(|scope| {
-        scope.spawn(move || sender.send(work()).is_ok());
-        let mut wait = Duration::from_secs(1);
-        loop {
-            match receiver.recv_timeout(wait) {
-                Err(RecvTimeoutError::Timeout) => {}
-                outcome => {
-                    return outcome.map_err(|_| anyhow!("the search ended without an answer"))?;
-                }
-            }
-            let text = format!("{doing}: {} s so far", began.elapsed().as_secs());
-            wait = if spinner.is_some() {
-                Duration::from_millis(100)
-            } else {
-                began.elapsed().max(Duration::from_secs(5))
-            };
-            spinner
-                .as_ref()
-                .map_or_else(|| say(&text), |spinner| spinner.set_message(text.clone()));
-            spinner.iter().for_each(ProgressBar::tick);
-        }
-    });
-    spinner.iter().for_each(ProgressBar::finish_and_clear);
-    outcome
 }

@@ -3,11 +3,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{Console, if_interrupted};
-use crate::cluster::{MAX_SHARDS, split};
+use super::console::Console;
+use super::flags::shard_count;
+use crate::cluster::split;
 use crate::host::{count, printable, quote, say};
 use crate::runner::versions;
-use crate::store::{Store, Wait};
+use crate::store::{Failures, Store, Wait};
 
 /// Divide the pending work into self-contained files that run anywhere
 #[derive(clap::Args)]
@@ -17,7 +18,7 @@ use crate::store::{Store, Wait};
   tracker merge shards/*.db")]
 pub(super) struct Arguments {
     /// How many files; never more than there are instances with pending work
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_SHARDS)))]
+    #[arg(long, value_name = "N", value_parser = shard_count())]
     shards: u32,
     /// The folder for them
     #[arg(long, value_name = "DIR")]
@@ -27,41 +28,34 @@ pub(super) struct Arguments {
     retry_failed: bool,
 }
 
-pub(super) fn execute(
-    Arguments {
-        shards,
-        into,
-        retry_failed,
-    }: &Arguments,
-    console: &mut Console<'_>,
-) -> Result<()> {
-    let mut store = Store::write(console.db, Wait::No)?;
-    versions::checked_plan(
-        &mut store,
-        crate::store::Failures::retried_if(*retry_failed),
-        None,
-    )?;
-    let written = console.signals.gracefully(|stop| {
+pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
+    let failures = Failures::retried_if(arguments.retry_failed);
+    let folder = &arguments.into;
+    let mut store = Store::write(&console.db, Wait::No)?;
+    versions::checked_plan(&mut store, failures, None)?;
+
+    let written = console.interruptible("Interrupted, and no shard was kept.", |stop| {
         split(
             &mut store,
-            *shards as usize,
-            into,
-            crate::store::Failures::retried_if(*retry_failed),
+            arguments.shards as usize,
+            folder,
+            failures,
             stop,
         )
-    });
-    let written = written
-        .map_err(|error| if_interrupted(error, "Interrupted, and no shard was kept.".into()))?;
+    })?;
+    store.finish()?;
     if written.is_empty() {
         say("Nothing is pending, so no shard was written.");
         return Ok(());
     }
-    let merge = console.suggest(&format!("merge {}/*.db", quote(&into.to_string_lossy())));
+
+    let shards = count(written.len(), "shard");
+    let merge = console.suggest(&format!("merge {}/*.db", quote(&folder.to_string_lossy())));
     say(format!(
-        "Wrote {}. Run each with `tracker --db SHARD run --resume`, and then: {merge}",
-        count(written.len(), "shard")
+        "Wrote {shards}. Run each with `tracker --db SHARD run --resume`, and then: {merge}"
     ));
-    Ok(written
-        .iter()
-        .try_for_each(|path| writeln!(console.out, "{}", printable(&path.to_string_lossy())))?)
+    for path in written {
+        writeln!(console.out, "{}", printable(&path.to_string_lossy()))?;
+    }
+    Ok(())
 }

@@ -1,9 +1,9 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use super::Console;
+use super::console::Console;
 use crate::import;
 use crate::report::{Format, RowWriter};
 use crate::store::Store;
@@ -32,36 +32,29 @@ pub(super) struct Arguments {
     format: Format,
 }
 
-pub(super) fn execute(
-    Arguments {
-        query,
-        file,
-        format,
-    }: Arguments,
-    console: &mut Console<'_>,
-) -> Result<()> {
-    const HOW: &str = "give one, as in `tracker sql 'SELECT * FROM runs LIMIT 5'`";
-    let store = Store::read(console.db)?;
-    let sql = match query {
-        Some(query) => query,
-        None => {
+const HOW_TO_ASK: &str = "give one, as in `tracker sql 'SELECT * FROM runs LIMIT 5'`";
+
+pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
+    let store = Store::read(&console.db)?;
+    let sql = match (arguments.query, arguments.file) {
+        (Some(query), _) => query,
+        (None, Some(file)) => import::read_text(&file)?,
+        (None, None) => {
             ensure!(
-                file.is_some() || !std::io::stdin().is_terminal(),
-                "there is no query; {HOW}"
+                !std::io::stdin().is_terminal(),
+                "there is no query; {HOW_TO_ASK}"
             );
-            let path = file.unwrap_or_else(|| "-".into());
-            import::decode(&import::read_bytes(&path)?, None)
-                .with_context(|| path.display().to_string())?
-                .0
+            import::read_text("-".as_ref())?
         }
     };
+
     let out = &mut console.out;
-    let start = move |columns: Vec<String>| -> Result<_> {
+    let start = move |columns: Vec<String>| {
         ensure!(
             !columns.is_empty(),
-            "there is no query that returns rows, and `tracker sql` is read-only; {HOW}"
+            "there is no query that returns rows, and `tracker sql` is read-only; {HOW_TO_ASK}"
         );
-        RowWriter::new(out, format, columns)
+        RowWriter::new(out, arguments.format, columns)
     };
     store.user_query(&sql, start, RowWriter::write)?.finish()
 }

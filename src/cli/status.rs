@@ -1,10 +1,10 @@
 use anyhow::Result;
 
-use super::Console;
+use super::console::Console;
 use crate::cluster::{ShardProgress, Submission};
 use crate::report::status::{Cell, status};
 use crate::report::{Format, Table};
-use crate::store::{Store, writer_of};
+use crate::store::{Store, resolve, writer_of};
 
 /// Show what is done, pending and failed, and whether a runner is active
 #[derive(clap::Args)]
@@ -16,13 +16,14 @@ pub(super) struct Arguments {
     format: Format,
 }
 
-pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Result<()> {
-    let mut store = Store::read(console.db)?;
-    let mut output = store.snapshot(status)?;
+pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
+    let mut output = Store::inspect(&console.db, status)?;
+
+    let study = resolve(&console.db)?;
     output
         .tables
-        .extend(Submission::open(store.path())?.iter().map(shards));
-    output.warnings.push(match writer_of(store.path()) {
+        .extend(Submission::open(&study)?.iter().map(shards));
+    output.warnings.push(match writer_of(&study) {
         Some(writer) => format!("A runner or another writer is active: {writer}."),
         None => "No runner is active.".into(),
     });
@@ -38,6 +39,7 @@ fn shards(submission: &Submission) -> Table {
         Err(error) => format!("{error:#}"),
     };
     let title = format!("Submission in {}: {state}", submission.folder.display());
+
     let mut table = Table::new(title, 1, &["shard", "state", "results", "of", "failed"]);
     for (shard, number) in submission.shard_paths().zip(1..) {
         let progress = ShardProgress::read(&shard);
@@ -47,16 +49,13 @@ fn shards(submission: &Submission) -> Table {
             Some(progress) if progress.done >= progress.total => "finished",
             Some(_) => "started",
         };
-        let counts = progress.map_or_else(
-            || [None; 3].map(|none| Cell::fixed(none, 0)),
-            |it| [it.done, it.total, it.failed].map(Cell::count),
-        );
-        table.rows.push(
-            [Cell::count(number), Cell::text(state)]
-                .into_iter()
-                .chain(counts)
-                .collect(),
-        );
+
+        let mut row = vec![Cell::count(number), Cell::text(state)];
+        row.extend(match progress {
+            Some(counts) => [counts.done, counts.total, counts.failed].map(Cell::count),
+            None => [None; 3].map(|missing| Cell::fixed(missing, 0)),
+        });
+        table.rows.push(row);
     }
     table
 }

@@ -2,7 +2,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::{Console, Outcome};
+use super::console::Console;
 use crate::host::{count, printable, say};
 use crate::runner::verify::{Coverage, verify};
 use crate::store::Store;
@@ -22,26 +22,23 @@ pub(super) struct Arguments {
     all: bool,
 }
 
-pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Result<Outcome> {
-    // The exit status is the verdict, so a reader that has gone must not end the check.
-    let report = |mismatch: String| {
-        drop(writeln!(
-            std::io::stdout(),
-            "mismatch: {}",
-            printable(&mismatch)
-        ))
+pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
+    let coverage = if arguments.all {
+        Coverage::All
+    } else {
+        Coverage::Sample
     };
-    let counts = Store::read(console.db)?.snapshot(|store| {
-        verify(
-            store,
-            if arguments.all {
-                Coverage::All
-            } else {
-                Coverage::Sample
-            },
-            &report,
-        )
+    let counts = Store::inspect(&console.db, |store| {
+        let watch = store.watch().cloned();
+        verify(store, coverage, &|mismatch| {
+            // What a writer has disturbed will be read again.
+            if !watch.as_ref().is_some_and(|watch| watch.has_changed()) {
+                // The exit status is the verdict, so a reader that has gone must not end the check.
+                let _ = writeln!(std::io::stdout(), "mismatch: {}", printable(&mismatch));
+            }
+        })
     })?;
+
     let checked = format!(
         "Recomputed {} and {}, and repeated {} and {}",
         count(counts.costs.get(), "cost"),
@@ -49,13 +46,15 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console<'_>) -> Resul
         count(counts.repeated_runs.get(), "run"),
         count(counts.repeated_references.get(), "reference"),
     );
-    let mismatches = counts.mismatches.get();
-    if mismatches == 0 {
-        writeln!(console.out, "{checked}: all match.")?;
-        return Ok(Outcome::Done);
+    match counts.mismatches.get() {
+        0 => writeln!(console.out, "{checked}: all match.")?,
+        mismatches => {
+            console.is_flawed = true;
+            say(format!(
+                "{checked}, and {mismatches} did not match. Restore a backup, or `tracker forget` \
+                 the solver and run it again."
+            ));
+        }
     }
-    say(format!(
-        "{checked}, and {mismatches} did not match. Restore a backup, or `tracker forget` the solver and run it again."
-    ));
-    Ok(Outcome::Flawed)
+    Ok(())
 }

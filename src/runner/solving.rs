@@ -131,6 +131,7 @@ impl<'a> Solvers<'a> {
             instance_id: task.instance.id,
             solver_id: solver.id,
             repeat: task.repeat,
+            revision: solver.algorithm.kind().revision(),
             outcome,
             stderr: attempt.stderr,
             seconds: attempt.seconds,

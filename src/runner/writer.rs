@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
+use crate::host::say;
 use crate::plan::ProvenanceId;
 use crate::store::{Provenance, Run, Score, Store};
 
@@ -12,6 +13,11 @@ const COMMIT_EVERY: Duration = Duration::from_millis(250);
 /// So many rows are inserted without waiting for the commit, which keeps each pause short.
 const ROWS_PER_INSERT: usize = 4096;
 
+/// A copy of the study's one file lacks at most about this much of what is committed.
+const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
+/// A reader that holds results back for longer is no ordinary query, and the user is told.
+const LONGEST_QUIET_DELAY: Duration = Duration::from_secs(30);
+
 pub(super) struct Writer<'a> {
     store: &'a mut Store,
     provenance_id: ProvenanceId,
@@ -19,17 +25,26 @@ pub(super) struct Writer<'a> {
     scores: Vec<Score>,
     in_transaction: bool,
     committed_at: Instant,
+    checkpointed_at: Instant,
+    /// When the file last held everything, unless the user has been told that it does not.
+    whole_at: Option<Instant>,
 }
 
 impl<'a> Writer<'a> {
     pub fn start(store: &'a mut Store, provenance: &Provenance) -> Result<Self> {
+        let provenance_id = store.start_provenance(provenance)?;
+        // From here on the log continues a state of the file that no earlier backup has.
+        store.checkpoint()?;
+
         Ok(Self {
-            provenance_id: store.start_provenance(provenance)?,
+            provenance_id,
             store,
             runs: Vec::new(),
             scores: Vec::new(),
             in_transaction: false,
             committed_at: Instant::now(),
+            checkpointed_at: Instant::now(),
+            whole_at: Some(Instant::now()),
         })
     }
 
@@ -52,6 +67,28 @@ impl<'a> Writer<'a> {
             self.commit()?;
         } else if self.runs.len() + self.scores.len() >= ROWS_PER_INSERT {
             self.insert()?;
+        }
+
+        if !self.in_transaction && self.checkpointed_at.elapsed() >= CHECKPOINT_EVERY {
+            self.checkpoint()?;
+        }
+        Ok(())
+    }
+
+    fn checkpoint(&mut self) -> Result<()> {
+        self.checkpointed_at = Instant::now();
+        if self.store.checkpoint()? {
+            self.whole_at = Some(Instant::now());
+        } else if self
+            .whole_at
+            .take_if(|at| at.elapsed() > LONGEST_QUIET_DELAY)
+            .is_some()
+        {
+            say(format!(
+                "warning: another program has a query open on {}. Until it ends, new results are \
+                 only in the -wal file beside it.",
+                self.store.path().display()
+            ));
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::connection::Store;
+use super::handle::{Reader, Role, Store};
 
 /// More findings than this would tell the user nothing new.
 const DAMAGED_PAGES: &str = "PRAGMA integrity_check(20)";
@@ -22,10 +22,19 @@ impl Store {
     /// SQLite's findings on the pages, indexes, CHECKs and foreign keys, and rows that the plan has
     /// no place for.
     pub fn structural_faults(&mut self) -> Result<Vec<String>> {
-        let findings: Vec<String> = self.column(sqlx::query(DAMAGED_PAGES))?;
+        // A temporary upgrade has fresh pages and indexes, which say nothing of the file's.
+        let file = match &mut self.role {
+            Role::Reader(Reader {
+                upgrade: Some(upgrade),
+                ..
+            }) => &mut upgrade.original,
+            _ => &mut self.sql,
+        };
+
+        let findings: Vec<String> = file.column(sqlx::query(DAMAGED_PAGES))?;
         if findings != ["ok"] {
             return Ok(findings);
         }
-        self.column(sqlx::query(STRAY_ROWS))
+        self.sql.column(sqlx::query(STRAY_ROWS))
     }
 }

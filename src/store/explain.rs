@@ -32,6 +32,10 @@ impl DatabaseError {
         })
     }
 
+    pub fn is_lack_of_room(&self) -> bool {
+        matches!(self.code, ffi::SQLITE_FULL | ffi::SQLITE_IOERR)
+    }
+
     fn advice(&self) -> &'static str {
         match self.code {
             ffi::SQLITE_FULL => {

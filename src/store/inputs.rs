@@ -6,8 +6,9 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use sqlx::FromRow;
 
-use super::connection::{Statement, Store};
+use super::connection::Statement;
 use super::encoding::Json;
+use super::handle::Store;
 use crate::plan::{InstanceId, InstanceSetId, NoiseId};
 use crate::problem::{Cost, DesignCell, Instance, Job, NamedInstance, Scale, Time};
 
@@ -130,11 +131,12 @@ impl InstanceRow {
 
 impl Store {
     pub fn instance_count(&mut self) -> Result<i64> {
-        self.value(sqlx::query("SELECT count(*) FROM instance_records"))
+        self.sql
+            .value(sqlx::query("SELECT count(*) FROM instance_records"))
     }
 
     pub fn list_instances(&mut self) -> Result<Vec<Listed>> {
-        self.all(sqlx::query(
+        self.sql.all(sqlx::query(
             "SELECT instance_id AS id, instance_set_id AS set_id, instance AS name, n
              FROM instance_records ORDER BY instance_id",
         ))
@@ -142,7 +144,7 @@ impl Store {
 
     /// The instances with these ids, in the order of their ids.
     pub fn instances(&mut self, ids: &[InstanceId]) -> Result<Vec<StoredInstance>> {
-        let rows: Vec<InstanceRow> = self.all(sqlx::query(INSTANCES).bind(Json(ids)))?;
+        let rows: Vec<InstanceRow> = self.sql.all(sqlx::query(INSTANCES).bind(Json(ids)))?;
         let decode = |row: &InstanceRow| {
             row.decode()
                 .with_context(|| format!("instance {} is damaged; restore a backup", row.instance))
@@ -187,7 +189,7 @@ impl Store {
     }
 
     pub fn perturbations(&mut self, block: &DrawBlock) -> Result<Vec<Perturbation>> {
-        self.all(block.query(PERTURBATIONS))
+        self.sql.all(block.query(PERTURBATIONS))
     }
 
     pub fn add_perturbations(&mut self, perturbations: &[Perturbation]) -> Result<()> {

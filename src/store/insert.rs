@@ -3,7 +3,8 @@
 use anyhow::Result;
 use sqlx::AssertSqlSafe;
 
-use super::connection::{Statement, Store};
+use super::connection::Statement;
+use super::handle::Store;
 
 /// Even with 100 columns this stays below SQLite's limit of 32,766 variables.
 const MAX_ROWS: usize = 256;
@@ -25,7 +26,8 @@ impl Store {
 
             let values = one_row.repeat(count);
             let sql = format!("{into} VALUES {}", values.trim_end_matches(','));
-            self.execute(now.iter().fold(sqlx::query(AssertSqlSafe(sql)), &bind))?;
+            self.sql
+                .execute(now.iter().fold(sqlx::query(AssertSqlSafe(sql)), &bind))?;
             rows = later;
         }
         Ok(())

@@ -6,7 +6,13 @@ use sqlx::SqlSafeStr;
 use sqlx::migrate::{Migration, MigrationType, Migrator};
 
 /// The description and the text of each migration, in order.
-const FILES: [(&str, &str); 1] = [("study", include_str!("../../migrations/0001_study.sql"))];
+const FILES: [(&str, &str); 2] = [
+    ("study", include_str!("../../migrations/0001_study.sql")),
+    (
+        "revisions and folders",
+        include_str!("../../migrations/0002_revisions_and_folders.sql"),
+    ),
+];
 
 /// The caller opens one transaction around all the migrations, so sqlx must open none.
 const WITHOUT_OWN_TRANSACTION: bool = true;

@@ -1,13 +1,17 @@
 //! The study's SQLite file. Only this module knows sqlx, and only it is async inside.
 
 mod audit;
+mod checkpoint;
 mod connection;
 mod encoding;
 mod explain;
-mod file;
+mod filesystem;
 mod functions;
+mod handle;
+mod header;
 mod inputs;
 mod insert;
+mod journal;
 mod lock;
 mod merge;
 mod migrations;
@@ -16,18 +20,24 @@ mod pending;
 mod plan;
 mod provenance;
 mod query;
+mod reading;
 mod runs;
 mod scores;
 mod split;
+mod stamp;
+mod tables;
 #[cfg(test)]
 mod tests;
+mod upgrade;
+mod watch;
+mod writing;
 
-pub(crate) use connection::Store;
 pub(crate) use explain::explain;
-pub(crate) use file::{beside, resolve};
+pub(crate) use filesystem::{beside, resolve};
+pub(crate) use handle::Store;
 pub(crate) use inputs::{DrawBlock, Listed, Perturbation, StoredInstance};
 pub(crate) use lock::{Wait, writer_of};
-pub(crate) use merge::Merged;
+
 pub(crate) use pending::{Failures, Pending, Tallies};
 pub(crate) use provenance::{GitState, Provenance};
 pub(crate) use query::{Rows, Value};

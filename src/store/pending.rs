@@ -3,7 +3,7 @@
 use anyhow::Result;
 use sqlx::FromRow;
 
-use super::connection::Store;
+use super::handle::Store;
 use crate::plan::{InstanceId, Plan, SolverId, Work};
 
 /// Whether stored runs that gave no sequence count as pending.
@@ -80,7 +80,7 @@ impl Store {
         let query = sqlx::query("SELECT * FROM pending_work ORDER BY instance_id");
         let mut pending = Vec::new();
 
-        self.each(query, &mut |row| {
+        self.sql.each(query, &mut |row| {
             let row = PendingRow::from_row(row)?;
             let mut work = Work {
                 runs: row.runs,
@@ -109,11 +109,11 @@ impl Store {
             "SELECT solver_id, sum(status = 'ok') AS ok, sum(status <> 'ok') AS failed
              FROM run_records GROUP BY solver_id ORDER BY solver_id",
         );
-        self.all(query).map(Tallies)
+        self.sql.all(query).map(Tallies)
     }
 
     pub fn has_results(&mut self) -> Result<bool> {
-        self.value(sqlx::query(
+        self.sql.value(sqlx::query(
             "SELECT EXISTS (SELECT 1 FROM run_records) OR EXISTS (SELECT 1 FROM shared_references)",
         ))
     }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use sqlx::FromRow;
 
-use super::connection::Store;
 use super::encoding::Json;
+use super::handle::Store;
 use crate::plan::{
     InstanceSet, InstanceSetId, Noise, NoiseId, Plan, Reference, Solver, SolverId, Version,
 };
@@ -127,13 +127,22 @@ fn path_text(path: &Option<PathBuf>) -> Option<String> {
 impl Store {
     /// `None` in a draft that has no plan yet.
     pub fn plan_if_any(&mut self) -> Result<Option<Plan>> {
-        let Some(study) = self.first::<StudyRow>(sqlx::query("SELECT * FROM study"))? else {
+        let Some(study) = self
+            .sql
+            .first::<StudyRow>(sqlx::query("SELECT * FROM study"))?
+        else {
             return Ok(None);
         };
         let references = self.reference_rows()?;
-        let sets = self.all(sqlx::query("SELECT * FROM instance_sets ORDER BY 1"))?;
-        let noises = self.all(sqlx::query("SELECT * FROM noises ORDER BY 1"))?;
-        let solvers = self.all(sqlx::query("SELECT * FROM solvers ORDER BY 1"))?;
+        let sets = self
+            .sql
+            .all(sqlx::query("SELECT * FROM instance_sets ORDER BY 1"))?;
+        let noises = self
+            .sql
+            .all(sqlx::query("SELECT * FROM noises ORDER BY 1"))?;
+        let solvers = self
+            .sql
+            .all(sqlx::query("SELECT * FROM solvers ORDER BY 1"))?;
 
         let decode = || {
             anyhow::Ok(Plan {
@@ -169,7 +178,7 @@ impl Store {
     }
 
     fn reference_rows(&mut self) -> Result<Vec<ReferenceRow>> {
-        self.all(sqlx::query("SELECT * FROM reference_kinds"))
+        self.sql.all(sqlx::query("SELECT * FROM reference_kinds"))
     }
 
     /// A reference whose stored results come from another revision of its algorithm.
@@ -185,13 +194,13 @@ impl Store {
             .bind(plan.seed)
             .bind(Json(&plan.reference_search))
             .bind(path_text(&plan.directory));
-        self.execute(study)?;
+        self.sql.execute(study)?;
 
         for reference in &plan.references {
             let row = sqlx::query(SAVE_REFERENCE)
                 .bind(reference)
                 .bind(reference.revision());
-            self.execute(row)?;
+            self.sql.execute(row)?;
         }
 
         for set in &plan.sets {
@@ -199,7 +208,7 @@ impl Store {
                 .bind(set.id)
                 .bind(&set.name)
                 .bind(Json(&set.source));
-            self.execute(row)?;
+            self.sql.execute(row)?;
         }
 
         for noise in &plan.noises {
@@ -209,7 +218,7 @@ impl Store {
                 .bind(noise.distribution.family())
                 .bind(noise.distribution.cv())
                 .bind(noise.draws);
-            self.execute(row)?;
+            self.sql.execute(row)?;
         }
 
         for solver in &plan.solvers {
@@ -224,7 +233,7 @@ impl Store {
             .bind(solver.id)
             .bind(solver.version.revision)
             .bind(&solver.version.files_hash);
-        self.execute(old_failures)?;
+        self.sql.execute(old_failures)?;
 
         let row = sqlx::query(SAVE_SOLVER)
             .bind(solver.id)
@@ -235,19 +244,21 @@ impl Store {
             .bind(solver.version.revision)
             .bind(&solver.version.files_hash)
             .bind(path_text(&solver.directory));
-        self.execute(row)?;
+        self.sql.execute(row)?;
         Ok(())
     }
 
     /// Removes a solver's runs, with their traces, costs and warm references.
     pub fn remove_runs(&mut self, solver: SolverId) -> Result<()> {
-        self.execute(sqlx::query("DELETE FROM run_records WHERE solver_id = ?").bind(solver))?;
+        self.sql
+            .execute(sqlx::query("DELETE FROM run_records WHERE solver_id = ?").bind(solver))?;
         Ok(())
     }
 
     /// Its runs must be gone.
     pub fn remove_solver(&mut self, solver: SolverId) -> Result<()> {
-        self.execute(sqlx::query("DELETE FROM solvers WHERE solver_id = ?").bind(solver))?;
+        self.sql
+            .execute(sqlx::query("DELETE FROM solvers WHERE solver_id = ?").bind(solver))?;
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::connection::Store;
+use super::handle::Store;
 use crate::plan::ProvenanceId;
 
 pub(crate) struct Provenance {
@@ -39,11 +39,11 @@ impl Store {
             .bind(provenance.threads as i64)
             .bind(git.map(|git| &git.commit))
             .bind(git.map(|git| git.is_dirty));
-        self.transaction(|store| store.value(row))
+        self.transaction(|store| store.sql.value(row))
     }
 
     pub fn finish_provenance(&mut self, id: ProvenanceId) -> Result<()> {
-        self.transaction(|store| store.execute(sqlx::query(FINISH).bind(id)))?;
+        self.transaction(|store| store.sql.execute(sqlx::query(FINISH).bind(id)))?;
         Ok(())
     }
 }

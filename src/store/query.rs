@@ -5,9 +5,9 @@ use libsqlite3_sys as ffi;
 use sqlx::sqlite::SqliteRow;
 use sqlx::{AssertSqlSafe, Column, Executor, Row, SqlSafeStr, Statement, TypeInfo, ValueRef};
 
-use super::connection::Store;
 use super::explain::DatabaseError;
 use super::functions;
+use super::handle::Store;
 use crate::host::hexadecimal;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -43,7 +43,7 @@ fn values(row: &SqliteRow) -> Result<Vec<Value>> {
 
 impl Store {
     fn column_names(&mut self, sql: &str) -> Result<Vec<String>> {
-        let (runtime, connection) = self.parts()?;
+        let (runtime, connection) = self.sql.parts()?;
         let statement = runtime.block_on(connection.prepare(AssertSqlSafe(sql).into_sql_str()))?;
         let names = statement
             .columns()
@@ -62,7 +62,7 @@ impl Store {
             });
 
         let mut rows = Vec::new();
-        self.each(statement, &mut |row| {
+        self.sql.each(statement, &mut |row| {
             rows.push(values(row)?);
             Ok(())
         })?;
@@ -81,13 +81,13 @@ impl Store {
             !sql.contains('\0'),
             "the query holds a NUL character; save it as plain text"
         );
-        let (runtime, connection) = self.parts()?;
+        let (runtime, connection) = self.sql.parts()?;
         functions::allow_only_reading(&mut runtime.block_on(connection.lock_handle())?);
 
         let run = || {
             let columns = self.column_names(sql)?;
             let mut sink = start(columns.clone())?;
-            self.each(sqlx::query(AssertSqlSafe(sql)), &mut |row| {
+            self.sql.each(sqlx::query(AssertSqlSafe(sql)), &mut |row| {
                 let names = row.columns().iter().map(Column::name);
                 ensure!(
                     names.eq(columns.iter().map(String::as_str)),
@@ -97,7 +97,9 @@ impl Store {
             })?;
             Ok(sink)
         };
-        run().map_err(blame_the_query)
+        let outcome = run().map_err(blame_the_query);
+        self.check_undisturbed()?;
+        outcome
     }
 }
 

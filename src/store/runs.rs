@@ -4,8 +4,8 @@ use anyhow::{Context, Result};
 use serde::Deserialize;
 use sqlx::FromRow;
 
-use super::connection::Store;
 use super::encoding::Json;
+use super::handle::Store;
 use crate::plan::{InstanceId, ProvenanceId, RunId, SolverId};
 use crate::solvers::Improvement;
 use crate::solvers::command::{Failure, Fault};
@@ -59,6 +59,8 @@ pub(crate) struct Run {
     pub instance_id: InstanceId,
     pub solver_id: SolverId,
     pub repeat: i64,
+    /// Of the solver's algorithm.
+    pub revision: i64,
     pub outcome: Result<Success, Failure>,
     pub stderr: Option<String>,
     pub seconds: f64,
@@ -78,7 +80,7 @@ impl Run {
 
 pub(super) const RUNS: &str = "
     SELECT run_id, instance_id, solver_id, repeat, status, sequence, cost, expected_cost, sd_cost,
-           lower_bound, message, seconds, cpu_seconds
+           lower_bound, message, seconds, cpu_seconds, revision
     FROM run_records
     WHERE instance_id IN (SELECT value FROM json_each(?))
     ORDER BY instance_id, solver_id, repeat";
@@ -89,6 +91,7 @@ struct RunRow {
     instance_id: InstanceId,
     solver_id: SolverId,
     repeat: i64,
+    revision: i64,
     status: Status,
     sequence: Option<String>,
     cost: Option<f64>,
@@ -123,6 +126,7 @@ impl RunRow {
             instance_id: self.instance_id,
             solver_id: self.solver_id,
             repeat: self.repeat,
+            revision: self.revision,
             outcome,
             stderr: None,
             seconds: self.seconds,
@@ -140,19 +144,20 @@ struct TraceRow {
 
 impl Store {
     pub fn last_run_id(&mut self) -> Result<Option<RunId>> {
-        self.value(sqlx::query("SELECT max(run_id) FROM run_records"))
+        self.sql
+            .value(sqlx::query("SELECT max(run_id) FROM run_records"))
     }
 
     /// The runs of these instances, without their traces and stderr.
     pub fn runs(&mut self, instance_ids: &[InstanceId]) -> Result<Vec<Run>> {
-        let rows: Vec<RunRow> = self.all(sqlx::query(RUNS).bind(Json(instance_ids)))?;
+        let rows: Vec<RunRow> = self.sql.all(sqlx::query(RUNS).bind(Json(instance_ids)))?;
         let runs: Option<Vec<Run>> = rows.into_iter().map(RunRow::decode).collect();
         runs.context("a successful run has lost its sequence or its costs; restore a backup")
     }
 
     pub fn trace(&mut self, run_id: RunId) -> Result<Vec<Improvement>> {
         let sql = "SELECT iteration, objective FROM traces WHERE run_id = ? ORDER BY iteration";
-        let rows: Vec<TraceRow> = self.all(sqlx::query(sql).bind(run_id))?;
+        let rows: Vec<TraceRow> = self.sql.all(sqlx::query(sql).bind(run_id))?;
         let improvement = |row: TraceRow| Improvement {
             iteration: row.iteration,
             objective: row.objective,
@@ -171,12 +176,12 @@ impl Store {
             "DELETE FROM run_records
              WHERE run_id IN (SELECT value FROM json_each(?)) AND status <> 'ok'",
         );
-        self.execute(replaced.bind(Json(ids)))?;
+        self.sql.execute(replaced.bind(Json(ids)))?;
 
         self.insert(
             "INSERT INTO run_records
              (run_id, instance_id, solver_id, repeat, provenance_id, status, message, sequence, cost,
-              expected_cost, sd_cost, lower_bound, seconds, cpu_seconds, stderr)",
+              expected_cost, sd_cost, lower_bound, seconds, cpu_seconds, stderr, revision)",
             runs,
             |row, run| {
                 let success = run.outcome.as_ref().ok();
@@ -194,7 +199,7 @@ impl Store {
                     .bind(success.and_then(|success| success.lower_bound))
                     .bind(run.seconds)
                     .bind(run.cpu_seconds)
-                    .bind(&run.stderr)
+                    .bind(&run.stderr).bind(run.revision)
             },
         )?;
         self.add_traces(runs)

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use sqlx::FromRow;
 
-use super::connection::Store;
+use super::handle::Store;
 use super::inputs::DrawBlock;
 use crate::plan::{InstanceId, NoiseId, Reference, RunId};
 
@@ -74,7 +74,7 @@ impl ScoreRow {
 impl Store {
     /// Everything stored for these draws.
     pub fn scores(&mut self, block: &DrawBlock) -> Result<Vec<Score>> {
-        let rows: Vec<ScoreRow> = self.all(block.query(SCORES))?;
+        let rows: Vec<ScoreRow> = self.sql.all(block.query(SCORES))?;
         rows.into_iter().map(|row| row.decode(block)).collect()
     }
 

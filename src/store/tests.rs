@@ -1,5 +1,6 @@
 use sqlx::AssertSqlSafe;
 
+use super::tables::TABLES;
 use super::*;
 
 fn empty_study() -> (tempfile::TempDir, Store) {
@@ -13,6 +14,7 @@ fn empty_study() -> (tempfile::TempDir, Store) {
 
 fn query_plan(store: &mut Store, sql: &str) -> Vec<String> {
     let steps: Vec<(i64, i64, i64, String)> = store
+        .sql
         .all(sqlx::query(AssertSqlSafe(format!(
             "EXPLAIN QUERY PLAN {sql}"
         ))))
@@ -22,9 +24,10 @@ fn query_plan(store: &mut Store, sql: &str) -> Vec<String> {
 
 #[test]
 fn the_bundled_sqlite_has_the_wal_checkpoint_fix() {
-    let (version,): (String,) = empty_study()
-        .1
-        .one(sqlx::query("SELECT sqlite_version()"))
+    let (_folder, mut store) = empty_study();
+    let version: String = store
+        .sql
+        .value(sqlx::query("SELECT sqlite_version()"))
         .unwrap();
     let parts: Vec<u32> = version
         .split('.')
@@ -93,22 +96,40 @@ fn the_schema_refuses_orphans_and_nonsense() {
     let (_folder, mut store) = empty_study();
     assert!(
         store
+            .sql
             .script("INSERT INTO draw_costs VALUES (1, 1, 1, 0)")
             .is_err()
     );
     assert!(
-        store
-            .script("INSERT INTO noises VALUES (1, 'a', 'erlang', NULL, 0)")
+        store.sql.script("INSERT INTO noises (noise_id, noise, distribution, cv, draws) VALUES (1, 'a', 'erlang', NULL, 0)")
             .is_err()
     );
     assert!(
-        store
-            .script("INSERT INTO noises VALUES (1, 'a', 'erlang', NULL, 1)")
+        store.sql.script("INSERT INTO noises (noise_id, noise, distribution, cv, draws) VALUES (1, 'a', 'erlang', NULL, 1)")
             .is_ok()
     );
     assert!(
-        store
-            .script("INSERT INTO noises VALUES (2, 'a', 'erlang', NULL, 1)")
+        store.sql.script("INSERT INTO noises (noise_id, noise, distribution, cv, draws) VALUES (2, 'a', 'erlang', NULL, 1)")
             .is_err()
     );
+}
+
+#[test]
+fn split_and_merge_know_every_table() {
+    let (_folder, mut store) = empty_study();
+    let sql = "SELECT name FROM sqlite_schema WHERE type = 'table' AND name <> '_sqlx_migrations'";
+    let mut in_schema: Vec<String> = store.sql.column(sqlx::query(sql)).unwrap();
+    in_schema.sort();
+
+    let mut known = TABLES.map(|(table, _)| table);
+    known.sort();
+    assert_eq!(in_schema, known);
+}
+
+#[test]
+fn a_writer_waits_for_the_journal_to_be_deleted_on_disk() {
+    const EXTRA: i64 = 3;
+    let (_folder, mut store) = empty_study();
+    let level: i64 = store.sql.value(sqlx::query("PRAGMA synchronous")).unwrap();
+    assert_eq!(level, EXTRA);
 }

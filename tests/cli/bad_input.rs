@@ -1,7 +1,5 @@
 //! One clear error, and nothing lost.
 
-use std::os::unix::process::CommandExt;
-
 use crate::support::*;
 
 const READERS: [&str; 6] = [
@@ -155,15 +153,8 @@ fn wrong_usage_exits_with_2_and_too_large_a_study_with_1() {
 fn a_finished_study_in_a_read_only_folder_still_reports() {
     let folder = Folder::new();
     let expected = folder.ok(&format!("reproduce {SMALL}"));
-    folder.shell("cp \"$TRACKER\" program && chmod 755 .. && chmod 444 tracker.db && chmod 555 . program").exits(0);
-    let run = |line: &str| {
-        let mut command = folder.program(folder.file("program"));
-        // Permissions do not bind root.
-        if rustix::process::geteuid().is_root() {
-            command.uid(65534).gid(65534);
-        }
-        Ran::from(command.args(line.split(' ')).output().unwrap())
-    };
+    folder.shell("chmod 444 tracker.db && chmod 555 .").exits(0);
+    let run = |line: &str| finished(folder.start_as_guest(line));
     let (report, verify, write) = (run("report"), run("verify"), run("run --resume"));
     folder.shell("chmod 755 .");
     assert_eq!(report.exits(0).stdout, expected);

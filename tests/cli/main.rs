@@ -3,6 +3,7 @@
 mod bad_input;
 mod commands;
 mod durability;
+mod one_file;
 mod planning;
 mod reports;
 mod shards;
@@ -10,4 +11,5 @@ mod solve;
 mod sql;
 #[path = "../support/mod.rs"]
 mod support;
+mod upgrades;
 mod verify;

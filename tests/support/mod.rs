@@ -2,13 +2,15 @@
 #![allow(dead_code, reason = "each test binary uses a part")]
 
 use std::fs;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal};
 use serde_json::Value;
-use sqlx::{ConnectOptions, Connection};
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{ConnectOptions, Connection, SqliteConnection};
 
 pub const TRACKER: &str = env!("CARGO_BIN_EXE_tracker");
 /// 50 instances: done in a moment.
@@ -17,7 +19,7 @@ pub const SMALL: &str = "--sizes 8,12 --per-cell 1 --draws 6";
 pub const ANSWER: &str = r#"echo '{"sequence": [1, 2, 3, 4, 5, 6]}'"#;
 
 pub struct Folder {
-    _temporary: tempfile::TempDir,
+    temporary: tempfile::TempDir,
     pub path: PathBuf,
 }
 
@@ -86,10 +88,7 @@ impl Folder {
         let temporary = tempfile::tempdir().unwrap();
         let path = temporary.path().join("Ann's study #1");
         fs::create_dir(&path).unwrap();
-        Self {
-            _temporary: temporary,
-            path,
-        }
+        Self { temporary, path }
     }
 
     pub fn with_solver(script: &str, extra_keys: &str) -> Self {
@@ -154,13 +153,33 @@ impl Folder {
     }
 
     /// A shell script, in which `$TRACKER` is the binary.
-    pub fn shell(&self, script: &str) -> Ran {
-        self.program("sh")
+    pub fn start_shell(&self, script: &str) -> Child {
+        let mut shell = self.program("sh");
+        shell
             .args(["-c", script])
             .env("TRACKER", TRACKER)
-            .output()
+            .spawn()
             .unwrap()
-            .into()
+    }
+
+    pub fn shell(&self, script: &str) -> Ran {
+        finished(self.start_shell(script))
+    }
+
+    /// As a user whom permissions bind, which root is not.
+    pub fn start_as_guest(&self, line: &str) -> Child {
+        const NOBODY: u32 = 65534;
+        let copy = self.temporary.path().join("program");
+        if !copy.exists() {
+            self.shell("cp \"$TRACKER\" ../program && chmod 755 .. ../program")
+                .exits(0);
+        }
+
+        let mut command = self.program(copy);
+        if rustix::process::geteuid().is_root() {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        command.args(shlex::split(line).unwrap()).spawn().unwrap()
     }
 
     #[track_caller]
@@ -216,21 +235,51 @@ impl Folder {
 
     /// Changes a file behind tracker's back.
     pub fn edit(&self, name: &str, sql: &str) {
-        tokio::runtime::Builder::new_current_thread()
+        let options = SqliteConnectOptions::new().create_if_missing(true);
+        Client::connect(options.filename(self.file(name))).execute(sql);
+    }
+
+    pub fn connect_read_only(&self, name: &str) -> Client {
+        Client::connect(
+            SqliteConnectOptions::new()
+                .read_only(true)
+                .filename(self.file(name)),
+        )
+    }
+}
+
+/// Another program's connection to a study.
+pub struct Client {
+    runtime: tokio::runtime::Runtime,
+    connection: Option<SqliteConnection>,
+}
+
+impl Client {
+    fn connect(options: SqliteConnectOptions) -> Self {
+        let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_time()
             .build()
-            .unwrap()
-            .block_on(async {
-                let options = sqlx::sqlite::SqliteConnectOptions::new()
-                    .filename(self.file(name))
-                    .create_if_missing(true);
-                let mut connection = options.connect().await.unwrap();
-                sqlx::raw_sql(sqlx::AssertSqlSafe(sql))
-                    .execute(&mut connection)
-                    .await
-                    .unwrap();
-                connection.close().await.unwrap();
-            });
+            .unwrap();
+        let connection = Some(runtime.block_on(options.connect()).unwrap());
+        Self {
+            runtime,
+            connection,
+        }
+    }
+
+    pub fn execute(&mut self, sql: &str) {
+        let statements = sqlx::raw_sql(sqlx::AssertSqlSafe(sql));
+        self.runtime
+            .block_on(statements.execute(self.connection.as_mut().unwrap()))
+            .unwrap();
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        self.runtime
+            .block_on(self.connection.take().unwrap().close())
+            .unwrap();
     }
 }
 
@@ -246,9 +295,28 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
     }
 }
 
-pub fn signalled(child: Child, signal: Signal) -> Ran {
-    rustix::process::kill_process(Pid::from_child(&child), signal).unwrap();
+pub fn finished(child: Child) -> Ran {
     child.wait_with_output().unwrap().into()
+}
+
+pub fn signal(child: &Child, signal: Signal) {
+    rustix::process::kill_process(Pid::from_child(child), signal).unwrap();
+}
+
+pub fn signalled(child: Child, sent: Signal) -> Ran {
+    signal(&child, sent);
+    finished(child)
+}
+
+/// Also true once the process has ended.
+pub fn has_open(child: &Child, name: &str) -> bool {
+    let Ok(files) = fs::read_dir(format!("/proc/{}/fd", child.id())) else {
+        return true;
+    };
+    let mut targets = files
+        .flatten()
+        .filter_map(|file| fs::read_link(file.path()).ok());
+    targets.any(|target| target.ends_with(name)) || !is_alive(&child.id().to_string())
 }
 
 /// A zombie counts as dead: reaping it is its new parent's business.

@@ -50,7 +50,7 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
         repeat: run.repeat,
     };
     if audit.sample.has_run(run)
-        && solver.version.revision == solver.algorithm.kind().revision()
+        && run.revision == solver.algorithm.kind().revision()
         && let Some(Ok(again)) = assignment.solve_built_in(&Stop::default())
     {
         audit.counts.repeated_runs.add_one();

@@ -1,0 +1,97 @@
+-- Format 2. It runs with foreign keys off, so that dropping a table in order to change its CHECKs deletes no child rows.
+-- New columns go last, where `SELECT *` queries written for format 1 do not notice them.
+
+-- The plan -----------------------------------------------------------------------------------------------------------
+
+ALTER TABLE study ADD COLUMN objective TEXT NOT NULL DEFAULT 'late' CHECK (objective IN ('late', 'tardiness'));
+
+-- `directory` as seen from the folder of this file, so that a copied folder uses its own programs.
+-- NULL where format 1 recorded the folder, until a run has found it.
+ALTER TABLE study ADD COLUMN relative_directory TEXT;
+ALTER TABLE solvers ADD COLUMN relative_directory TEXT;
+
+CREATE TEMP TABLE old_reference_kinds AS SELECT * FROM reference_kinds;
+DROP TABLE reference_kinds;
+CREATE TABLE reference_kinds (
+    reference TEXT    NOT NULL PRIMARY KEY CHECK (reference IN ('cold', 'warm', 'optimum', 'best')),
+    revision  INTEGER NOT NULL          -- of the algorithm behind it
+) WITHOUT ROWID;
+INSERT INTO reference_kinds (reference, revision) SELECT reference, revision FROM old_reference_kinds;
+DROP TABLE old_reference_kinds;
+
+ALTER TABLE noises ADD COLUMN bias REAL NOT NULL DEFAULT 1 CHECK (bias > 0);
+ALTER TABLE noises ADD COLUMN correlation REAL NOT NULL DEFAULT 0 CHECK (correlation >= 0 AND correlation < 1);
+ALTER TABLE noises ADD COLUMN cv_from_jobs INTEGER NOT NULL DEFAULT 0 CHECK (cv_from_jobs IN (0, 1));
+
+-- The past records that a noise resamples, so that the study needs no other file.
+CREATE TABLE history_records (
+    noise_id  INTEGER NOT NULL REFERENCES noises ON DELETE CASCADE,
+    record    INTEGER NOT NULL CHECK (record >= 1),
+    estimate  REAL    NOT NULL CHECK (estimate > 0),
+    ratio     REAL    NOT NULL CHECK (ratio >= 0),  -- actual time / estimate
+    job_group TEXT,
+    PRIMARY KEY (noise_id, record)
+) WITHOUT ROWID;
+
+-- The input ----------------------------------------------------------------------------------------------------------
+
+ALTER TABLE instance_records ADD COLUMN published_cost REAL CHECK (published_cost >= 0);
+ALTER TABLE job_records ADD COLUMN cv REAL CHECK (cv >= 0);  -- the job's own standard deviation / its duration
+ALTER TABLE job_records ADD COLUMN job_group TEXT;
+
+-- The results --------------------------------------------------------------------------------------------------------
+
+-- A copy and not a rename, which would rewrite the references to this table in other tables and in users' own views.
+CREATE TEMP TABLE old_run_records AS SELECT * FROM run_records;
+DROP TABLE run_records;
+CREATE TABLE run_records (
+    run_id        INTEGER PRIMARY KEY,
+    instance_id   INTEGER NOT NULL REFERENCES instance_records,
+    solver_id     INTEGER NOT NULL REFERENCES solvers,
+    repeat        INTEGER NOT NULL CHECK (repeat >= 1),
+    provenance_id INTEGER NOT NULL REFERENCES provenance,
+    -- OR and not IN, for which SQLite builds a table at every insert.
+    status        TEXT    NOT NULL CHECK (status = 'ok' OR status = 'failed' OR status = 'timeout' OR status = 'invalid'
+                                          OR status = 'out_of_memory'),
+    cost          REAL    CHECK (cost >= 0),
+    expected_cost REAL    CHECK (expected_cost >= 0),
+    sd_cost       REAL    CHECK (sd_cost >= 0),
+    lower_bound   REAL    CHECK (lower_bound >= 0),
+    seconds       REAL    NOT NULL CHECK (seconds >= 0),
+    cpu_seconds   REAL    NOT NULL CHECK (cpu_seconds >= 0),
+    sequence      TEXT,
+    message       TEXT,                 -- why the run is not ok
+    stderr        TEXT,                 -- the end of a command's
+    revision      INTEGER NOT NULL,     -- of the algorithm, so that an improved one can continue a study
+    cost_bound    REAL    CHECK (cost_bound >= 0),   -- no sequence has a smaller nominal cost
+    peak_memory   INTEGER CHECK (peak_memory >= 0),  -- of a command, in bytes
+    stdout        TEXT,                 -- the end of a command's
+    UNIQUE (instance_id, solver_id, repeat),
+    CHECK ((status = 'ok') = (sequence IS NOT NULL)),
+    CHECK ((status = 'ok') = (cost + expected_cost + sd_cost IS NOT NULL))
+);
+-- Format 1 never let a solver's runs span revisions. LEFT JOIN keeps even a run whose solver was deleted by hand.
+INSERT INTO run_records (run_id, instance_id, solver_id, repeat, provenance_id, status, cost, expected_cost, sd_cost,
+                         lower_bound, seconds, cpu_seconds, sequence, message, stderr, revision)
+SELECT run_id, instance_id, solver_id, repeat, provenance_id, status, cost, expected_cost, sd_cost,
+       lower_bound, seconds, cpu_seconds, sequence, message, stderr, coalesce(revision, 1)
+FROM old_run_records LEFT JOIN solvers USING (solver_id);
+DROP TABLE old_run_records;
+
+ALTER TABLE traces ADD COLUMN seconds REAL CHECK (seconds >= 0);  -- when a command's answer arrived
+
+-- Numbers that a command reports about its own run.
+CREATE TABLE metric_records (
+    run_id INTEGER NOT NULL REFERENCES run_records ON DELETE CASCADE,
+    name   TEXT    NOT NULL,
+    value  REAL,
+    PRIMARY KEY (run_id, name)
+) WITHOUT ROWID;
+
+-- The views that users query -----------------------------------------------------------------------------------------
+
+DROP VIEW runs;
+CREATE VIEW runs AS
+SELECT run_id, instance_id, instance, n, solver, repeat, status, sequence, cost, expected_cost, sd_cost, lower_bound,
+       seconds, cpu_seconds, message, stderr, provenance_id, r.revision
+FROM run_records r JOIN instance_records USING (instance_id) JOIN solvers USING (solver_id);

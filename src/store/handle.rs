@@ -1,0 +1,127 @@
+//! An open study, and its transactions.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::connection::Connection;
+use super::lock::{FileLock, NameLock};
+use super::stamp::begin_stamped;
+use super::upgrade::{StagedUpgrade, TemporaryUpgrade};
+use super::watch::Watch;
+
+/// One connection to a study. A store that can write holds the writer's locks until it is dropped.
+pub(crate) struct Store {
+    pub(super) sql: Connection,
+    pub(super) path: PathBuf,
+    pub(super) role: Role,
+    /// The connection's count of changed rows when the open transaction began.
+    changes_at_begin: i64,
+}
+
+pub(super) enum Role {
+    Reader(Reader),
+    Writer(Writer),
+    Draft(Draft),
+}
+
+pub(super) struct Reader {
+    /// Where SQLite's locks cannot keep a writer from changing the file under the reader.
+    pub watch: Option<Watch>,
+    /// Where the study has an older format.
+    pub upgrade: Option<TemporaryUpgrade>,
+}
+
+pub(super) struct Writer {
+    pub file: FileLock,
+    pub name: Option<NameLock>,
+    /// An upgrade that takes effect once the command has got as far as writing.
+    pub upgrade: Option<StagedUpgrade>,
+    /// Whether the user has been told that some results are only in the write-ahead log.
+    pub has_warned: bool,
+}
+
+/// A new study, built under another name until it is whole.
+pub(super) struct Draft {
+    pub file: DraftFile,
+    pub name: Option<NameLock>,
+}
+
+/// It is deleted, unless it has been renamed by then.
+pub(super) struct DraftFile(pub PathBuf);
+
+impl Drop for DraftFile {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.0);
+        super::journal::remove(&self.0);
+    }
+}
+
+impl Store {
+    pub(super) fn new(sql: Connection, path: &Path, role: Role) -> Self {
+        Self {
+            sql,
+            path: path.to_owned(),
+            role,
+            changes_at_begin: 0,
+        }
+    }
+
+    /// Absolute. It follows a study that is moved while it is written.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    fn changes(&mut self) -> Result<i64> {
+        self.sql.value(sqlx::query("SELECT total_changes()"))
+    }
+
+    pub fn begin(&mut self) -> Result<()> {
+        self.prepare_to_write()?;
+        begin_stamped(&mut self.sql)?;
+        self.changes_at_begin = self.changes()?;
+        Ok(())
+    }
+
+    /// A transaction that changed no row leaves the file as it was, stamp and all.
+    pub fn commit(&mut self) -> Result<()> {
+        let has_changes = self.changes()? != self.changes_at_begin;
+        self.sql
+            .script(if has_changes { "COMMIT" } else { "ROLLBACK" })
+    }
+
+    /// All of `change`, or nothing.
+    pub fn transaction<T>(&mut self, change: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.begin()?;
+        let outcome = change(self).and_then(|value| self.commit().map(|()| value));
+        if outcome.is_err() {
+            // After some errors SQLite has rolled back already.
+            let _ = self.sql.script("ROLLBACK");
+        }
+        outcome
+    }
+
+    /// Outside any transaction of the caller's: makes a staged upgrade final, and follows a move.
+    pub(super) fn prepare_to_write(&mut self) -> Result<()> {
+        if let Role::Writer(writer) = &mut self.role
+            && let Some(upgrade) = writer.upgrade.take()
+        {
+            upgrade.commit(&mut self.sql, &self.path)?;
+        }
+        self.follow_move()
+    }
+}
+
+impl Drop for Store {
+    fn drop(&mut self) {
+        if let Role::Writer(writer) = &mut self.role {
+            // A command that failed before it wrote leaves the old format, and needs no backup.
+            writer.upgrade = None;
+            let _ = self.sql.script("ROLLBACK");
+            let _ = self.finish();
+        }
+        // Closing may still write, which must happen before the locks go.
+        let _ = self.sql.close();
+    }
+}

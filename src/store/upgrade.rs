@@ -1,0 +1,214 @@
+//! Studies of an older format. A reader upgrades a temporary copy, and a writer the file itself, in
+//! one transaction and after a backup.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use sqlx::FromRow;
+use tempfile::TempPath;
+
+use super::connection::{Connection, Mode};
+use super::explain::DatabaseError;
+use super::filesystem::{beside, publish, share_like};
+use super::migrations::MIGRATOR;
+use super::stamp::begin_stamped;
+use crate::host::say;
+
+/// Copying a larger file takes long enough for the user to wonder why.
+const LARGE_FILE_BYTES: u64 = 500_000_000;
+
+#[derive(FromRow)]
+struct AppliedMigration {
+    version: i64,
+    checksum: Vec<u8>,
+}
+
+/// The study's format, if it is older than this tracker's. One that is unknown is refused.
+pub(super) fn older_format(sql: &mut Connection, study: &Path) -> Result<Option<usize>> {
+    let applied: Vec<AppliedMigration> = sql.all(sqlx::query(
+        "SELECT version, checksum FROM _sqlx_migrations",
+    ))?;
+    let name = study.display();
+
+    for AppliedMigration { version, checksum } in &applied {
+        let Some(known) = MIGRATOR.iter().find(|known| known.version == *version) else {
+            bail!(
+                "{name} was written by a newer tracker (format {version}), and was left as it is; \
+                 upgrade tracker"
+            );
+        };
+        ensure!(
+            *known.checksum == **checksum,
+            "{name} was written by a tracker with a different format {version}; use the one that \
+             wrote it"
+        );
+    }
+    Ok(Some(applied.len()).filter(|&format| format < MIGRATOR.iter().len()))
+}
+
+/// Brings a file that nobody else uses to the present format.
+pub(super) fn migrate(sql: &mut Connection) -> Result<()> {
+    begin_migration(sql)?;
+    commit_migration(sql)
+}
+
+/// An index or a trigger, which SQLite drops with its table. tracker has none, but users may.
+#[derive(FromRow, PartialEq)]
+struct Attachment {
+    sql: String,
+}
+
+/// Applies the missing migrations in a transaction, and leaves it open.
+fn begin_migration(sql: &mut Connection) -> Result<()> {
+    let attachments = || {
+        sqlx::query(
+            "SELECT sql FROM sqlite_schema WHERE type IN ('index', 'trigger') AND sql NOTNULL",
+        )
+    };
+    let orphans = || sqlx::query("SELECT count(*) FROM pragma_foreign_key_check");
+
+    // Inside a transaction the first pragma does nothing, and rebuilding a table would then delete
+    // its child rows. The second carries rows that were edited by hand over, for `verify` to name.
+    sql.script("PRAGMA foreign_keys = OFF; PRAGMA ignore_check_constraints = ON")?;
+    begin_stamped(sql)?;
+    let attachments_before: Vec<Attachment> = sql.all(attachments())?;
+    let orphans_before: i64 = sql.value(orphans())?;
+
+    let (runtime, connection) = sql.parts()?;
+    runtime.block_on(MIGRATOR.run(connection))?;
+
+    let kept: Vec<Attachment> = sql.all(attachments())?;
+    for lost in attachments_before
+        .iter()
+        .filter(|before| !kept.contains(before))
+    {
+        sql.script(&lost.sql)?;
+    }
+    ensure!(
+        sql.value::<i64>(orphans())? <= orphans_before,
+        "the upgrade would part some rows from others, so the study was left as it is; go on with \
+         the tracker that wrote it"
+    );
+    Ok(())
+}
+
+fn commit_migration(sql: &mut Connection) -> Result<()> {
+    sql.script("COMMIT; PRAGMA foreign_keys = ON; PRAGMA ignore_check_constraints = OFF")
+}
+
+/// Writes the study as of one moment, write-ahead log included, into an empty file.
+fn copy_into(sql: &mut Connection, empty_file: &Path) -> Result<()> {
+    let copy = sqlx::query("VACUUM INTO ?").bind(empty_file.to_string_lossy().into_owned());
+    sql.execute(copy).map(drop)
+}
+
+/// The upgraded copy through which an older study is read.
+pub(super) struct TemporaryUpgrade {
+    /// To the study itself.
+    pub original: Connection,
+    /// Deleted when this is dropped.
+    pub copy: Option<TempPath>,
+}
+
+impl TemporaryUpgrade {
+    /// Also returns a connection to the copy.
+    pub fn new(mut original: Connection, study: &Path) -> Result<(Self, Connection)> {
+        if fs::metadata(study)?.len() > LARGE_FILE_BYTES {
+            say(format!(
+                "{} has an older format, and is read through a temporary copy. Any command that \
+                 writes it will upgrade it.",
+                study.display()
+            ));
+        }
+
+        let no_room = |cause: &dyn std::fmt::Display| {
+            anyhow!(
+                "{} has an older format, and the temporary copy for reading it cannot be made in \
+                 {}: {cause}. Set TMPDIR to a folder with room for it",
+                study.display(),
+                std::env::temp_dir().display()
+            )
+        };
+        let copy = tempfile::NamedTempFile::with_prefix("tracker-")
+            .map_err(|cause| no_room(&cause))?
+            .into_temp_path();
+
+        let mut upgraded = || {
+            // This pragma would forbid even writing a copy.
+            original.script("PRAGMA query_only = OFF")?;
+            copy_into(&mut original, &copy)?;
+            let mut sql = Connection::open(&copy, Mode::Draft)?;
+            migrate(&mut sql)?;
+            sql.script("PRAGMA locking_mode = NORMAL; PRAGMA query_only = ON")?;
+            anyhow::Ok(sql)
+        };
+        let sql = upgraded().map_err(|error| match DatabaseError::behind(&error) {
+            Some(cause) if cause.is_lack_of_room() => no_room(&cause.message),
+            _ => error,
+        })?;
+
+        let copy = Some(copy);
+        Ok((Self { original, copy }, sql))
+    }
+}
+
+/// An upgrade in an open transaction, with the backup that was made before it. Unless it is
+/// committed, the backup is deleted, and the caller rolls back.
+pub(super) struct StagedUpgrade {
+    old_format: usize,
+    backup_draft: PathBuf,
+}
+
+impl StagedUpgrade {
+    pub fn begin(sql: &mut Connection, study: &Path, old_format: usize) -> Result<Self> {
+        let staged = Self {
+            old_format,
+            backup_draft: beside(study, ".backup-draft"),
+        };
+
+        let draft = &staged.backup_draft;
+        let _ = fs::remove_file(draft);
+        super::journal::remove(draft);
+        File::create_new(draft).with_context(|| format!("cannot write {}", draft.display()))?;
+        share_like(draft, study);
+        copy_into(sql, draft)?;
+
+        begin_migration(sql)?;
+        Ok(staged)
+    }
+
+    pub fn commit(self, sql: &mut Connection, study: &Path) -> Result<()> {
+        let backup = self.free_backup_name(study);
+        publish(&self.backup_draft, &backup)?;
+        commit_migration(sql)?;
+
+        say(format!(
+            "Upgraded {} from format {} to {}, which older trackers cannot open. The study as it \
+             was is in {}.",
+            study.display(),
+            self.old_format,
+            MIGRATOR.iter().len(),
+            backup.display()
+        ));
+        Ok(())
+    }
+
+    /// An earlier backup may be of another state, or of another study.
+    fn free_backup_name(&self, study: &Path) -> PathBuf {
+        let format = self.old_format;
+        let mut name = beside(study, &format!(".format{format}.bak"));
+        let mut number = 1;
+        while name.symlink_metadata().is_ok() {
+            number += 1;
+            name = beside(study, &format!(".format{format}.{number}.bak"));
+        }
+        name
+    }
+}
+
+impl Drop for StagedUpgrade {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.backup_draft);
+    }
+}

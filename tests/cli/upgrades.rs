@@ -1,0 +1,234 @@
+//! Studies that release 1 wrote. `tests/fixtures/format1/make.sh` says how.
+
+use std::time::Duration;
+
+use rustix::process::Signal;
+
+use crate::support::*;
+
+const WARM: &str = "report stability --reference warm --format csv";
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!(
+        "{}/tests/fixtures/format1/{name}",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
+}
+
+fn old_study() -> Folder {
+    let folder = Folder::new();
+    folder.write("tracker.db", fixture("study.db"));
+    folder.write("shard.db", fixture("shard.db"));
+    folder.write("solver.sh", fixture("solver.sh"));
+    folder
+}
+
+/// The same study, made by this tracker.
+fn new_study() -> Folder {
+    let folder = Folder::new();
+    folder.write("solver.sh", fixture("solver.sh"));
+    folder.write("study.toml", fixture("study.toml"));
+    folder.fails(
+        "reproduce study.toml --per-cell 3 --draws 4",
+        &["3 runs failed"],
+    );
+    folder
+}
+
+#[test]
+fn reading_leaves_an_old_study_as_it_is() {
+    let folder = old_study();
+    let before = folder.listing();
+
+    assert_eq!(folder.ok(WARM).as_bytes(), fixture("stability.csv"));
+    folder
+        .run("status")
+        .exits(0)
+        .says(&["too tight", "incomplete"]);
+    folder
+        .run("verify --all")
+        .exits(0)
+        .says(&["10 runs", "all match"]);
+    assert_eq!(
+        folder.number("SELECT count(*) FROM runs WHERE revision = 1"),
+        15.0
+    );
+    for line in [
+        "export",
+        "report --html ../page.html",
+        "generate --dry-run --draws 9",
+    ] {
+        folder.ok(line);
+    }
+    folder.ok("run --resume --slurm 2 --dry-run");
+    folder.fails("sql 'DELETE FROM traces'", &["read-only"]);
+
+    assert!(folder.bytes("tracker.db") == fixture("study.db"));
+    assert_eq!(folder.listing(), before);
+}
+
+#[test]
+fn a_read_only_old_study_and_shard_are_read_and_merged() {
+    let folder = old_study();
+    folder
+        .shell("mkdir kept; cp *.db kept; chmod 444 kept/*; chmod 555 kept")
+        .exits(0);
+    folder.shell("chmod 777 .; chmod 666 tracker.db").exits(0);
+    let as_guest = |line: &str| finished(folder.start_as_guest(line));
+
+    let report = as_guest(&format!("--db kept/tracker.db {WARM}"));
+    let verify = as_guest("--db kept/shard.db verify");
+    let merge = as_guest("merge kept/shard.db");
+    folder.shell("chmod 755 kept");
+
+    assert_eq!(report.exits(0).stdout.as_bytes(), fixture("stability.csv"));
+    verify.exits(0);
+    merge.exits(0);
+    assert_eq!(folder.ok(WARM).as_bytes(), fixture("stability-merged.csv"));
+}
+
+#[test]
+fn a_refused_command_does_not_upgrade() {
+    let folder = old_study();
+    folder.ok(&format!("--db foreign.db generate {SMALL}"));
+    let before = folder.listing();
+
+    for line in [
+        "run",
+        "generate --seed 9",
+        "forget nobody --yes",
+        "forget AD",
+        "merge foreign.db",
+    ] {
+        assert!(!folder.run(line).exits(1).stderr.contains("Upgraded"));
+        assert!(folder.bytes("tracker.db") == fixture("study.db"), "{line}");
+        assert_eq!(folder.listing(), before);
+    }
+}
+
+#[test]
+fn writing_upgrades_after_a_backup_and_keeps_every_row() {
+    let folder = old_study();
+    folder.edit(
+        "tracker.db",
+        "CREATE VIEW mine AS SELECT * FROM runs; CREATE INDEX by_cost ON run_records (cost)",
+    );
+    let before = folder.contents();
+
+    let words = ["from format 1 to 2", "tracker.db.format1.bak"];
+    folder.run("generate").exits(0).says(&words);
+    assert!(folder.contents() == before);
+    assert!(folder.number("SELECT count(*) FROM traces") > 0.0);
+    assert_eq!(folder.number("SELECT count(*) FROM mine"), 15.0);
+    assert_eq!(
+        folder
+            .rows("SELECT 1 FROM sqlite_schema WHERE name = 'by_cost'")
+            .len(),
+        1
+    );
+    assert!(!folder.run("generate").exits(0).stderr.contains("Upgraded"));
+
+    // Foreign keys are on again, or this would leave orphans.
+    folder.ok("forget AD --yes");
+    folder.ok("verify");
+
+    folder
+        .shell("cp tracker.db.format1.bak tracker.db")
+        .exits(0);
+    assert!(folder.contents() == before);
+    folder
+        .run("forget AD --yes")
+        .exits(0)
+        .says(&["tracker.db.format1.2.bak"]);
+    folder.ok("verify");
+}
+
+#[test]
+fn resuming_or_merging_gives_the_study_that_this_tracker_makes() {
+    let expected = new_study().contents();
+
+    let resumed = old_study();
+    resumed.fails("run --resume", &["Upgraded", "3 runs failed"]);
+    assert!(resumed.contents() == expected);
+    resumed.write("mended", "");
+    resumed.ok("run --retry-failed");
+    resumed.ok("verify --all");
+
+    let merged = old_study();
+    merged.ok("merge shard.db");
+    assert!(merged.contents() == expected);
+    assert!(merged.bytes("shard.db") == fixture("shard.db"));
+    merged.ok("verify --all");
+}
+
+#[test]
+fn rows_that_were_edited_by_hand_survive_for_verify_to_name() {
+    let folder = old_study();
+    folder.edit(
+        "tracker.db",
+        "PRAGMA foreign_keys = OFF; DELETE FROM run_records WHERE run_id = 1",
+    );
+    folder.fails("verify", &["point to no row"]);
+    folder.ok("generate");
+    folder.fails("verify", &["point to no row"]);
+}
+
+#[test]
+fn an_upgrade_that_is_killed_midway_leaves_one_format_or_the_other() {
+    let folder = old_study();
+    // Enough runs that the upgrade takes a while.
+    folder.edit(
+        "tracker.db",
+        "WITH RECURSIVE more(k) AS (SELECT 2 UNION ALL SELECT k + 1 FROM more WHERE k < 4000)
+         INSERT INTO run_records SELECT NULL, instance_id, solver_id, k, provenance_id, status, cost,
+             expected_cost, sd_cost, lower_bound, seconds, cpu_seconds, sequence, message, stderr
+         FROM run_records, more WHERE solver_id = 1;
+         UPDATE solvers SET repeats = 4000 WHERE solver_id = 1",
+    );
+    let counts = "SELECT (SELECT count(*) FROM runs), (SELECT count(*) FROM traces),
+                         (SELECT count(*) FROM errors)";
+    let expected = folder.rows(counts);
+
+    let mut killed_while_upgrading = 0;
+    for attempt in 0.. {
+        let _ = std::fs::remove_file(folder.file("tracker.db.backup-draft"));
+        let mut upgrade = folder.start("generate");
+        wait_until("the upgrade has begun", || {
+            folder.file("tracker.db.backup-draft").exists() || upgrade.try_wait().unwrap().is_some()
+        });
+        std::thread::sleep(Duration::from_millis(3 * attempt * attempt));
+        let _ = upgrade.kill();
+
+        let ran = finished(upgrade);
+        killed_while_upgrading += usize::from(folder.file("tracker.db.backup-draft").exists());
+        assert_eq!(folder.rows(counts), expected);
+        if ran.code == Some(0) {
+            break;
+        }
+    }
+
+    assert!(killed_while_upgrading >= 2);
+    let backup = folder.json(&format!("--db tracker.db.format1.bak sql '{counts}'"));
+    assert_eq!(backup, serde_json::Value::from(expected));
+}
+
+#[test]
+fn the_log_of_an_upgraded_study_is_not_applied_to_the_backup() {
+    let folder = old_study();
+    folder.ok("generate --sizes 900 --solvers ap");
+    let run = folder.start("run --resume");
+    wait_until("there is a log", || {
+        folder
+            .file("tracker.db-wal")
+            .metadata()
+            .is_ok_and(|wal| wal.len() > 0)
+            && folder.number("SELECT count(*) FROM provenance") == 2.0
+    });
+    signalled(run, Signal::KILL);
+
+    folder
+        .shell("cp tracker.db.format1.bak tracker.db")
+        .exits(0);
+    assert_eq!(folder.ok(WARM).as_bytes(), fixture("stability.csv"));
+}
