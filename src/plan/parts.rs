@@ -1,8 +1,9 @@
 //! The plan, with its noises and solvers.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::Path;
 
+use super::folder::Folder;
 use super::ids::{NoiseId, SolverId};
 use super::sets::InstanceSet;
 use crate::solvers::Algorithm;
@@ -37,7 +38,16 @@ pub(crate) struct Solver {
     pub repeats: i64,
     pub version: Version,
     /// Where a command starts.
-    pub directory: Option<PathBuf>,
+    pub directory: Option<Folder>,
+}
+
+impl Solver {
+    /// Only for a plan whose folders have been located since it was read.
+    pub fn start_folder(&self) -> Option<&Path> {
+        self.directory
+            .as_ref()
+            .map(|folder| folder.recorded.as_path())
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -51,7 +61,7 @@ pub(crate) struct Plan {
     /// "3 of 16" in a shard.
     pub shard: Option<String>,
     /// The folder of the study file, whose git commit goes into the provenance.
-    pub directory: Option<PathBuf>,
+    pub directory: Option<Folder>,
 }
 
 impl Plan {

@@ -88,6 +88,7 @@ impl Selection {
                 count(failed, "run")
             ));
         }
+        warnings.extend(mixed_revisions(store)?);
         Ok(Self {
             plan,
             reference,
@@ -181,4 +182,19 @@ pub(super) fn completeness(store: &mut Store) -> Result<(i64, i64)> {
         .first()
         .map(|row| (row.count("pending"), row.count("failed")))
         .context("the study has no instances")
+}
+
+/// A sentence for each solver whose runs span revisions of its algorithm.
+pub(super) fn mixed_revisions(store: &mut Store) -> Result<Vec<String>> {
+    let rows = store.rows(include_str!("../../queries/revisions.sql"), &[])?;
+    let sentence = |row: &Record<'_>| {
+        let solver = row.text("solver");
+        format!(
+            "The runs of {solver} come from revisions {} to {} of its algorithm. For one revision, use `tracker forget {}` and run again.",
+            row.count("oldest"),
+            row.count("newest"),
+            crate::host::quote(&solver)
+        )
+    };
+    Ok(records(&rows).iter().map(sentence).collect())
 }

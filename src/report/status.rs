@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::records::records;
-use super::selection::completeness;
+use super::selection::{completeness, mixed_revisions};
 pub(crate) use super::table::Cell;
 use super::{Output, Table};
 use crate::host::count;
@@ -85,7 +85,7 @@ pub(crate) fn status(store: &mut Store) -> Result<Output> {
     Ok(Output {
         tables: std::iter::once(table).chain(failures(store)?).collect(),
         rows,
-        warnings: vec![warning],
+        warnings: [vec![warning], mixed_revisions(store)?].concat(),
     })
 }
 

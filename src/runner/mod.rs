@@ -2,7 +2,9 @@
 
 mod batches;
 mod coordinator;
+mod declared;
 mod feeder;
+pub(crate) mod folders;
 mod progress;
 mod provenance;
 mod scoring;

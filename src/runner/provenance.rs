@@ -4,11 +4,11 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::host;
-use crate::plan::Plan;
+use crate::plan::{Folder, Plan};
 use crate::store::{GitState, Provenance};
 
 pub(super) fn current(plan: &Plan, study: &Path, threads: usize) -> Provenance {
-    let folder = plan.directory.as_deref().filter(|folder| folder.is_dir());
+    let folder = plan.directory.as_ref().and_then(Folder::existing);
     Provenance {
         command_line: host::command_line(),
         host: host::name(),

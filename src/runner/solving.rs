@@ -7,6 +7,7 @@ use std::time::Instant;
 use anyhow::{Context as _, Result, anyhow};
 use rustix::time::{ClockId, clock_gettime};
 
+use super::declared::Sentinel;
 use crate::plan::{Plan, RunId, Solver};
 use crate::problem::{Halt, Instance, NamedInstance, Stop, Stream};
 use crate::solvers::command::{Call, CommandSettings, Failure, Fault, Launcher};
@@ -85,6 +86,8 @@ struct Attempt {
 pub(super) struct Solvers<'a> {
     plan: &'a Plan,
     launcher: Option<Launcher>,
+    /// One for each of the plan's solvers.
+    sentinels: Vec<Sentinel<'a>>,
     stop: &'a Stop,
 }
 
@@ -97,6 +100,7 @@ impl<'a> Solvers<'a> {
         Ok(Self {
             plan,
             launcher: has_commands.then(Launcher::new).transpose()?,
+            sentinels: plan.solvers.iter().map(Sentinel::new).collect(),
             stop,
         })
     }
@@ -112,7 +116,9 @@ impl<'a> Solvers<'a> {
         };
 
         let attempt = match solver.algorithm.command() {
-            Some(settings) => self.attempt_command(&assignment, settings)?,
+            Some(settings) => {
+                self.sentinels[task.solver].guard(|| self.attempt_command(&assignment, settings))?
+            }
             None => self.attempt_built_in(&assignment),
         };
         let Some(attempt) = attempt else {
@@ -167,7 +173,7 @@ impl<'a> Solvers<'a> {
         let solver = assignment.solver;
         let call = Call {
             settings,
-            directory: solver.directory.as_deref().unwrap_or(Path::new(".")),
+            directory: solver.start_folder().unwrap_or(Path::new(".")),
             name: &assignment.named.name,
             instance: &assignment.named.instance,
             seed: assignment.seed(),

@@ -1,129 +1,125 @@
-//! Keeping the results of a solver's old and new code from mixing under one name.
+//! Keeping the results of a program's old and new files from mixing under one name.
+//!
+//! A built-in algorithm may improve in the course of a study, since each run records its revision.
 
-use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use sha2::{Digest, Sha256};
 
-use crate::host::{count, quote};
-use crate::plan::{Plan, Solver, Version};
+use super::declared;
+use super::folders::locate;
+use crate::host::{count, quote, say};
+use crate::plan::{Folder, Plan, Solver, Version};
 use crate::solvers::Algorithm;
 use crate::store::{Failures, Store, Tallies};
 
 /// The version that would run now.
 pub(crate) fn current(algorithm: &Algorithm, directory: Option<&Path>) -> Result<Version> {
-    let files = if let Algorithm::Command(settings) = algorithm {
-        &settings.files[..]
-    } else {
-        &[]
-    };
-    let (mut all, mut buffer) = (Sha256::new(), Vec::new());
-    for name in files {
-        let path = directory.unwrap_or(Path::new(".")).join(name);
-        ensure!(
-            path.is_file(),
-            "its declared file {} is missing; restore it, or correct `files`",
-            path.display()
-        );
-        let (mut file, mut one) = (
-            std::fs::File::open(&path)
-                .with_context(|| format!("cannot read {}", path.display()))?,
-            Sha256::new(),
-        );
-        while (&mut file)
-            .take(1 << 20)
-            .read_to_end(&mut buffer)
-            .with_context(|| format!("cannot read {}", path.display()))?
-            > 0
-        {
-            one.update(&buffer);
-            buffer.clear();
-        }
-        all.update(one.finalize());
-    }
-    let files_hash = (!files.is_empty()).then(|| {
-        all.finalize()
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect()
-    });
     Ok(Version {
         revision: algorithm.kind().revision(),
-        files_hash,
+        files_hash: declared::hash(&declared::paths(algorithm, directory))?,
     })
 }
 
-/// Gives the solver its new version, unless the old one has successful runs.
+/// Gives the solver its new version, unless other files have made successful runs.
 pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) -> Result<()> {
     let stored = tallies.ok(solver.id);
-    if solver.version != version && stored > 0 {
-        let change = match &solver.algorithm {
-            Algorithm::Command(settings) if version.revision == solver.version.revision => {
-                format!("the contents of {} differ", settings.files.join(", "))
-            }
-            _ => format!(
-                "its algorithm was revision {} and is now {}",
-                solver.version.revision, version.revision
-            ),
-        };
+    if let Some(settings) = solver.algorithm.command()
+        && solver.version.files_hash != version.files_hash
+        && stored > 0
+    {
         bail!(
-            "solver {} has changed since its {}: {change}. Undo the change, give the new version another name, or remove \
-             the old results with `tracker forget {}`",
+            "solver {} has changed since its {}: the contents of {} differ. Undo the change, give \
+             the new version another name, or remove the old results with `tracker forget {}`",
             solver.name,
             count(stored, "stored run"),
+            settings.files.join(", "),
             quote(&solver.name)
         );
     }
+
     solver.version = version;
     Ok(())
 }
 
-/// The plan, with each solver that is about to run checked against its stored version and pointed at its folder.
+/// The plan, with each solver that is about to run pointed at its folder and checked against its
+/// stored version. What has changed is stored, except for `solver_dir`, which holds for one run.
 pub(crate) fn checked_plan(
     store: &mut Store,
     failures: Failures,
     solver_dir: Option<&Path>,
 ) -> Result<Plan> {
-    let (mut plan, tallies, instances) = (store.plan()?, store.tallies()?, store.instance_count()?);
     if let Some(reference) = store.outdated_reference()? {
         bail!(
-            "the algorithm behind the {reference} reference has changed; continue with the tracker that began this study"
+            "the algorithm behind the {reference} reference has changed; continue with the tracker \
+             that began this study"
         );
     }
-    let mut changed = Vec::new();
-    for solver in &mut plan.solvers {
-        let settled = match failures {
-            Failures::Keep => tallies.stored(solver.id),
-            Failures::Retry => tallies.ok(solver.id),
-        };
-        if settled >= instances * solver.repeats {
-            continue;
-        }
-        let stored = solver.clone();
-        if let Some(directory) = &mut solver.directory {
-            // A study that was copied with its programs finds them beside itself.
-            let moved = store.path().parent().filter(|_| !directory.is_dir());
-            *directory = std::path::absolute(solver_dir.or(moved).unwrap_or(directory))?;
-        }
-        let version = current(&solver.algorithm, solver.directory.as_deref())
-            .with_context(|| format!("solver {}", solver.name))?;
-        if version != solver.version {
-            ensure!(
-                plan.shard.is_none(),
-                "solver {} has changed since this shard was split off; undo the change",
-                solver.name
-            );
-            adopt(solver, version.clone(), &tallies)?;
-            changed.push(Solver { version, ..stored });
-        }
+
+    let stored = store.plan()?;
+    let tallies = store.tallies()?;
+    let instances = store.instance_count()?;
+    let has_runs_left = |solver: &Solver| match failures {
+        Failures::Keep => tallies.stored(solver.id) < instances * solver.repeats,
+        Failures::Retry => tallies.ok(solver.id) < instances * solver.repeats,
+    };
+    let solver_dir = solver_dir.map(std::path::absolute).transpose()?;
+
+    let mut plan = stored.clone();
+    if solver_dir.is_none() {
+        relocate(&mut plan, store.path(), has_runs_left);
     }
-    if !changed.is_empty() {
-        store.transaction(|store| {
-            changed
-                .iter()
-                .try_for_each(|solver| store.save_solver(solver))
-        })?;
+    for solver in plan
+        .solvers
+        .iter_mut()
+        .filter(|solver| has_runs_left(solver))
+    {
+        let version = current(
+            &solver.algorithm,
+            solver_dir.as_deref().or(solver.start_folder()),
+        )
+        .with_context(|| format!("solver {}", solver.name))?;
+        ensure!(
+            stored.shard.is_none() || version.files_hash == solver.version.files_hash,
+            "solver {} has changed since this shard was split off; undo the change",
+            solver.name
+        );
+        adopt(solver, version, &tallies)?;
+    }
+
+    if plan != stored && plan.shard.is_none() {
+        store.transaction(|store| store.save_plan(&plan))?;
+    }
+    if let Some(solver_dir) = solver_dir {
+        for folder in plan
+            .solvers
+            .iter_mut()
+            .filter_map(|solver| solver.directory.as_mut())
+        {
+            *folder = Folder::at(solver_dir.clone());
+        }
     }
     Ok(plan)
+}
+
+fn relocate(plan: &mut Plan, study: &Path, has_runs_left: impl Fn(&Solver) -> bool) {
+    let mut notes = Vec::new();
+    for solver in plan
+        .solvers
+        .iter_mut()
+        .filter(|solver| has_runs_left(solver))
+    {
+        let Some(located) = locate(solver, study) else {
+            continue;
+        };
+        notes.extend(located.note);
+
+        // The study file's folder, whose git commit is recorded, is usually the same one.
+        let found = Some(Folder::at(located.path));
+        if plan.directory == solver.directory {
+            plan.directory.clone_from(&found);
+        }
+        solver.directory = found;
+    }
+    notes.iter().for_each(say);
 }

@@ -1,16 +1,42 @@
 //! The plan's rows.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use anyhow::{Context, Result};
 use sqlx::FromRow;
 
 use super::encoding::Json;
+use super::filesystem::folder_of;
 use super::handle::Store;
 use crate::plan::{
-    InstanceSet, InstanceSetId, Noise, NoiseId, Plan, Reference, Solver, SolverId, Version,
+    Folder, InstanceSet, InstanceSetId, Noise, NoiseId, Plan, Reference, Solver, SolverId, Version,
 };
 use crate::uncertainty::{Distribution, Family};
+
+#[derive(Default, FromRow)]
+struct FolderColumns {
+    directory: Option<String>,
+    relative_directory: Option<String>,
+}
+
+impl FolderColumns {
+    fn encode(folder: Option<&Folder>, study: &Path) -> Self {
+        let text = |path: &Path| path.to_string_lossy().into_owned();
+        folder.map_or_else(Self::default, |folder| Self {
+            directory: Some(text(&folder.recorded)),
+            relative_directory: folder.relative_to(folder_of(study)).as_deref().map(text),
+        })
+    }
+
+    fn decode(self, study: &Path) -> Option<Folder> {
+        let relative = self.relative_directory.as_deref().map(Path::new);
+        Some(Folder::stored(
+            self.directory?.into(),
+            relative,
+            folder_of(study),
+        ))
+    }
+}
 
 /// The JSON columns are parsed after reading, so that a fault in one is not taken for SQLite's.
 #[derive(FromRow)]
@@ -18,7 +44,8 @@ struct StudyRow {
     seed: i64,
     reference_search: String,
     shard: Option<String>,
-    directory: Option<String>,
+    #[sqlx(flatten)]
+    folder: FolderColumns,
 }
 
 #[derive(FromRow)]
@@ -72,11 +99,12 @@ struct SolverRow {
     repeats: i64,
     revision: i64,
     files_hash: Option<String>,
-    directory: Option<String>,
+    #[sqlx(flatten)]
+    folder: FolderColumns,
 }
 
 impl SolverRow {
-    fn decode(self) -> Result<Solver> {
+    fn decode(self, study: &Path) -> Result<Solver> {
         Ok(Solver {
             id: self.solver_id,
             name: self.solver,
@@ -86,15 +114,15 @@ impl SolverRow {
                 revision: self.revision,
                 files_hash: self.files_hash,
             },
-            directory: self.directory.map(PathBuf::from),
+            directory: self.folder.decode(study),
         })
     }
 }
 
 const SAVE_STUDY: &str = "
-    INSERT INTO study (study_id, identity, seed, reference_search, directory)
-    VALUES (1, lower(hex(randomblob(16))), ?1, ?2, ?3)
-    ON CONFLICT DO UPDATE SET directory = ?3";
+    INSERT INTO study (study_id, identity, seed, reference_search, directory, relative_directory)
+    VALUES (1, lower(hex(randomblob(16))), ?1, ?2, ?3, ?4)
+    ON CONFLICT DO UPDATE SET directory = ?3, relative_directory = ?4";
 
 const SAVE_REFERENCE: &str = "
     INSERT INTO reference_kinds (reference, revision) VALUES (?, ?) ON CONFLICT DO NOTHING";
@@ -109,20 +137,16 @@ const SAVE_NOISE: &str = "
 
 const SAVE_SOLVER: &str = "
     INSERT INTO solvers (solver_id, solver, kind, definition, repeats, revision, files_hash,
-                         directory)
-    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
-    ON CONFLICT DO UPDATE SET repeats = ?5, revision = ?6, files_hash = ?7, directory = ?8";
+                         directory, relative_directory)
+    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
+    ON CONFLICT DO UPDATE
+    SET repeats = ?5, revision = ?6, files_hash = ?7, directory = ?8, relative_directory = ?9";
 
 const DROP_OLD_FAILURES: &str = "
     DELETE FROM run_records
     WHERE EXISTS (SELECT 1 FROM solvers
                   WHERE solver_id = ?1 AND (revision, files_hash) IS NOT (?2, ?3))
       AND solver_id = ?1 AND status <> 'ok'";
-
-fn path_text(path: &Option<PathBuf>) -> Option<String> {
-    path.as_ref()
-        .map(|path| path.to_string_lossy().into_owned())
-}
 
 impl Store {
     /// `None` in a draft that has no plan yet.
@@ -159,10 +183,10 @@ impl Store {
                     .collect::<Result<_>>()?,
                 solvers: solvers
                     .into_iter()
-                    .map(SolverRow::decode)
+                    .map(|row: SolverRow| row.decode(self.path()))
                     .collect::<Result<_>>()?,
                 shard: study.shard,
-                directory: study.directory.map(PathBuf::from),
+                directory: study.folder.decode(self.path()),
             })
         };
         let name = self.path().display();
@@ -190,10 +214,12 @@ impl Store {
 
     /// Adds to the stored plan, and updates what may grow or move.
     pub fn save_plan(&mut self, plan: &Plan) -> Result<()> {
+        let folder = FolderColumns::encode(plan.directory.as_ref(), self.path());
         let study = sqlx::query(SAVE_STUDY)
             .bind(plan.seed)
             .bind(Json(&plan.reference_search))
-            .bind(path_text(&plan.directory));
+            .bind(folder.directory)
+            .bind(folder.relative_directory);
         self.sql.execute(study)?;
 
         for reference in &plan.references {
@@ -228,13 +254,14 @@ impl Store {
     }
 
     /// A new version of a solver makes the old one's failures pending again.
-    pub fn save_solver(&mut self, solver: &Solver) -> Result<()> {
+    fn save_solver(&mut self, solver: &Solver) -> Result<()> {
         let old_failures = sqlx::query(DROP_OLD_FAILURES)
             .bind(solver.id)
             .bind(solver.version.revision)
             .bind(&solver.version.files_hash);
         self.sql.execute(old_failures)?;
 
+        let folder = FolderColumns::encode(solver.directory.as_ref(), self.path());
         let row = sqlx::query(SAVE_SOLVER)
             .bind(solver.id)
             .bind(&solver.name)
@@ -243,7 +270,8 @@ impl Store {
             .bind(solver.repeats)
             .bind(solver.version.revision)
             .bind(&solver.version.files_hash)
-            .bind(path_text(&solver.directory));
+            .bind(folder.directory)
+            .bind(folder.relative_directory);
         self.sql.execute(row)?;
         Ok(())
     }

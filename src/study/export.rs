@@ -1,6 +1,7 @@
 //! The stored study as a study file that regenerates it.
 
 use std::fmt::Write;
+use std::path::Path;
 
 use anyhow::Result;
 use serde::Serialize;
@@ -9,6 +10,7 @@ use serde_json::{Map, Value};
 use super::limits::INSTANCES_PER_READ;
 use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
 use crate::problem::{Decimal, NamedInstance, NominalJob};
+use crate::runner::folders::locate;
 use crate::store::Store;
 
 /// Whether imported instances are written out, which makes the file independent of their sources.
@@ -41,7 +43,7 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
         file.noise(noise)?;
     }
     for solver in &plan.solvers {
-        file.solver(solver)?;
+        file.solver(solver, store.path())?;
     }
     Ok(file.text)
 }
@@ -130,7 +132,7 @@ impl Toml {
         self.key("draws", &noise.draws)
     }
 
-    fn solver(&mut self, solver: &Solver) -> Result<()> {
+    fn solver(&mut self, solver: &Solver, study: &Path) -> Result<()> {
         let mut definition: Map<String, Value> =
             serde_json::from_value(serde_json::to_value(&solver.algorithm)?)?;
         let kind = definition.remove("kind");
@@ -150,8 +152,8 @@ impl Toml {
         self.key("name", &solver.name)?;
         self.key("kind", &kind)?;
         self.keys(&definition)?;
-        if let Some(directory) = &solver.directory {
-            self.key("directory", directory)?;
+        if let Some(located) = locate(solver, study) {
+            self.key("directory", &located.path)?;
         }
         self.key("repeats", &solver.repeats)
     }

@@ -9,7 +9,7 @@ use super::limits::{Draws, Repeats, Seed};
 use super::request::{NoiseRequest, Request};
 use super::solvers::{SolverRequest, of_kinds};
 use crate::host::quote;
-use crate::plan::{Noise, NoiseId, Plan, Reference, Solver, SolverId};
+use crate::plan::{Folder, Noise, NoiseId, Plan, Reference, Solver, SolverId};
 use crate::runner::versions;
 use crate::solvers::Kind;
 use crate::store::Tallies;
@@ -28,7 +28,7 @@ pub(super) fn grown(stored: Option<&Plan>, request: &Request, tallies: &Tallies)
     });
     check_fixed_parts(&plan, request)?;
 
-    plan.directory = request.directory.clone().or(plan.directory);
+    plan.directory = request.directory.clone().map(Folder::at).or(plan.directory);
     match &request.references {
         Some(references) => plan.references.extend(references),
         None if is_new => plan.references.extend(Reference::ALL),
@@ -149,7 +149,7 @@ fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> R
     let version = versions::current(algorithm, request.directory.as_deref())
         .with_context(|| format!("solver {name}"))?;
     let repeats = request.repeats.map_or(1, Repeats::get);
-    let directory = request.directory.clone();
+    let directory = request.directory.clone().map(Folder::at);
     let Some(solver) = plan.solvers.iter_mut().find(|solver| solver.name == *name) else {
         plan.solvers.push(Solver {
             id: SolverId::after(plan.solvers.last().map(|solver| solver.id)),

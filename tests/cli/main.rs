@@ -8,6 +8,7 @@ mod planning;
 mod reports;
 mod shards;
 mod solve;
+mod solver_files;
 mod sql;
 #[path = "../support/mod.rs"]
 mod support;

@@ -122,20 +122,37 @@ fn a_new_solver_runs_alone_and_can_be_forgotten() {
 }
 
 #[test]
-fn another_revision_of_a_built_in_solver_is_not_mixed_in() {
+fn an_improved_algorithm_continues_a_study_and_says_so() {
     let folder = Folder::new();
     folder.ok(&format!("reproduce {SMALL}"));
-    folder.ok("generate --sizes 5");
+    // As if an earlier revision, with other traces, had made these runs.
     folder.edit(
         "tracker.db",
-        "UPDATE solvers SET revision = 0 WHERE solver = 'AP'",
+        "UPDATE solvers SET revision = 0 WHERE solver = 'AP';
+         UPDATE run_records SET revision = 0 WHERE solver_id = 2;
+         DELETE FROM traces WHERE run_id IN (SELECT run_id FROM runs WHERE solver = 'AP')",
     );
-    folder.fails(
-        "run --resume",
-        &["AP has changed", "revision 0", "tracker forget AP"],
-    );
-    folder.ok("forget AP --yes");
+    assert!(!folder.ok("status").contains("revisions"));
+
+    folder.ok("generate --sizes 5 --solvers ap");
+    folder.ok("split --shards 2 --into s");
+    folder.ok("--db s/shard-0001.db run --resume");
+    folder.ok("merge s/shard-0001.db");
     folder.ok("run --resume");
+    assert_eq!(
+        folder.number("SELECT sum(revision) FROM runs WHERE solver = 'AP'"),
+        25.0
+    );
+    for line in ["status", "report", "report quality --format csv"] {
+        folder
+            .run(line)
+            .exits(0)
+            .says(&["AP come from revisions 0 to 1"]);
+    }
+    folder
+        .run("verify --all")
+        .exits(0)
+        .says(&["100 runs", "all match"]);
 }
 
 #[test]

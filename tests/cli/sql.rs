@@ -139,7 +139,7 @@ fn every_query_file_runs_as_it_is() {
         let rows = folder.json(&format!("sql --file '{}'", path.display()));
         assert_eq!(
             rows.as_array().unwrap().is_empty(),
-            path.ends_with("failures.sql"),
+            path.ends_with("failures.sql") || path.ends_with("revisions.sql"),
             "{path:?}"
         );
     }

@@ -232,3 +232,39 @@ fn the_log_of_an_upgraded_study_is_not_applied_to_the_backup() {
         .exits(0);
     assert_eq!(folder.ok(WARM).as_bytes(), fixture("stability.csv"));
 }
+
+#[test]
+fn an_old_study_uses_the_programs_beside_it_only_if_all_are_there() {
+    let folder = old_study();
+    let original = folder.file("original");
+    let recorded = original.display().to_string();
+    folder.write("original/solver.sh", fixture("solver.sh"));
+    folder.edit(
+        "tracker.db",
+        &format!(
+            "UPDATE solvers SET directory = '{}'",
+            recorded.replace('\'', "''")
+        ),
+    );
+    folder.write("alone/tracker.db", folder.bytes("tracker.db"));
+    folder.write("original/mended", "");
+
+    assert!(!folder.ok("export").contains("original"));
+    folder.fails(
+        "run --retry-failed",
+        &["starts in", "and not in", "original", "3 runs failed"],
+    );
+    assert!(
+        !folder
+            .run("run --retry-failed")
+            .stderr
+            .contains("starts in")
+    );
+
+    assert!(
+        folder
+            .ok("--db alone/tracker.db export")
+            .contains("original")
+    );
+    folder.ok("--db alone/tracker.db run --retry-failed");
+}
