@@ -30,7 +30,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use console::{Console, DEFAULT_DB, is_interruption};
 
 use crate::host::{printable, say};
-use crate::solvers::command::{GUARD_COMMAND, keep_guard};
+use crate::solvers::command::{SUPERVISOR_COMMAND, supervise};
 use crate::store::explain;
 
 /// Track studies of how stable a schedule is when job durations are random
@@ -97,10 +97,9 @@ fn dispatch(command: Command, console: &mut Console) -> Result<()> {
 pub fn main() -> ExitCode {
     if std::env::args_os()
         .nth(1)
-        .is_some_and(|word| word == GUARD_COMMAND)
+        .is_some_and(|word| word == SUPERVISOR_COMMAND)
     {
-        keep_guard();
-        return ExitCode::SUCCESS;
+        return supervise().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
 
     let Cli { db, command } = Cli::parse();

@@ -1,9 +1,11 @@
 //! This process and this machine, and text that is safe to show or to give to a shell.
 
+mod clock;
 mod file_state;
 mod process;
 mod text;
 
+pub(crate) use clock::{AwakeClock, TICK, TickingClock};
 pub(crate) use file_state::FileState;
 pub(crate) use process::{command_line, is_slurm_job, name};
 pub(crate) use text::{count, hexadecimal, is_unprintable, printable, quote, say};

@@ -1,10 +1,11 @@
 //! The loop that keeps the workers fed and passes what they return to the writer.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc::sync_channel;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use super::feeder::Feeder;
 use super::progress::Progress;
@@ -130,7 +131,9 @@ impl<'a> Coordinator<'a> {
 
                 let sender = sender.clone();
                 scope.spawn(move |_| {
-                    let done = queue.pop().map_or(Ok(Done::Interrupted), perform);
+                    let done = queue
+                        .pop()
+                        .map_or(Ok(Done::Interrupted), |task| surviving_panic(perform, task));
                     let _ = sender.send(done);
                 });
             }
@@ -166,5 +169,65 @@ impl<'a> Coordinator<'a> {
             }
         }
         Ok(())
+    }
+}
+
+/// A task that never reports back would leave the loop waiting for ever.
+fn surviving_panic(perform: &Perform<'_>, task: Task) -> Result<Done> {
+    let Ok(done) = catch_unwind(AssertUnwindSafe(|| perform(task))) else {
+        bail!(
+            "a worker met a fault in tracker itself, described above. What had finished is stored; \
+             please report the fault, with the output of `tracker export`"
+        );
+    };
+    done
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::RunId;
+    use crate::study::{Flags, Request, prepare};
+
+    #[test]
+    fn a_panic_in_a_worker_is_an_error_and_keeps_what_had_finished() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("study.db");
+        let stop = Stop::default();
+        let flags = Flags {
+            sizes: vec!["5".parse().unwrap()],
+            ..Flags::default()
+        };
+        let request = Request::new(None, flags).unwrap();
+        let mut store = Store::write_or_create(&path).unwrap();
+        prepare(Some(&mut store), &request)
+            .unwrap()
+            .apply(&mut store, &stop)
+            .unwrap();
+        let mut store = store.publish().unwrap();
+
+        let options = Options {
+            threads: 1,
+            failures: Failures::Keep,
+            solver_dir: None,
+        };
+        let plan = store.plan().unwrap();
+        let pending = store.pending(&plan, Failures::Keep).unwrap();
+        let workplace = Workplace::new(&plan, &stop).unwrap();
+        let coordinator = Coordinator::new(&mut store, &plan, pending, &options, &stop).unwrap();
+        let outcome = coordinator.run(&|task| match task {
+            Task::Solve(task) if task.id >= RunId(11) => panic!("on purpose"),
+            task => workplace.perform(task),
+        });
+        drop(store);
+
+        assert!(
+            outcome
+                .unwrap_err()
+                .to_string()
+                .contains("fault in tracker")
+        );
+        let last_run = Store::inspect(&path, Store::last_run_id).unwrap();
+        assert_eq!(last_run, Some(RunId(10)));
     }
 }

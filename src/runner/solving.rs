@@ -2,12 +2,12 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Instant;
 
 use anyhow::{Context as _, Result, anyhow};
 use rustix::time::{ClockId, clock_gettime};
 
 use super::declared::Sentinel;
+use crate::host::TickingClock;
 use crate::plan::{Plan, RunId, Solver};
 use crate::problem::{Halt, Instance, NamedInstance, Stop, Stream};
 use crate::solvers::command::{Call, CommandSettings, Failure, Fault, Launcher};
@@ -85,7 +85,8 @@ struct Attempt {
 /// The plan's solvers, ready to run on any thread.
 pub(super) struct Solvers<'a> {
     plan: &'a Plan,
-    launcher: Option<Launcher>,
+    launcher: Launcher,
+    clock: TickingClock,
     /// One for each of the plan's solvers.
     sentinels: Vec<Sentinel<'a>>,
     stop: &'a Stop,
@@ -93,13 +94,10 @@ pub(super) struct Solvers<'a> {
 
 impl<'a> Solvers<'a> {
     pub fn new(plan: &'a Plan, stop: &'a Stop) -> Result<Self> {
-        let has_commands = plan
-            .solvers
-            .iter()
-            .any(|solver| solver.algorithm.command().is_some());
         Ok(Self {
             plan,
-            launcher: has_commands.then(Launcher::new).transpose()?,
+            launcher: Launcher::default(),
+            clock: TickingClock::start().context("cannot start a thread")?,
             sentinels: plan.solvers.iter().map(Sentinel::new).collect(),
             stop,
         })
@@ -146,7 +144,7 @@ impl<'a> Solvers<'a> {
     }
 
     fn attempt_built_in(&self, assignment: &Assignment<'_>) -> Option<Attempt> {
-        let began = Instant::now();
+        let began = self.clock.read();
         let cpu_began = thread_seconds();
         let solution = match assignment.solve_built_in(self.stop)? {
             Ok(solution) => Ok(solution),
@@ -157,11 +155,13 @@ impl<'a> Solvers<'a> {
             Err(Halt::Stopped) => return None,
         };
 
+        let cpu_seconds = thread_seconds() - cpu_began;
         Some(Attempt {
             solution,
             stderr: None,
-            seconds: began.elapsed().as_secs_f64(),
-            cpu_seconds: thread_seconds() - cpu_began,
+            // One thread cannot work for longer than it was awake.
+            seconds: (self.clock.read() - began).as_secs_f64().max(cpu_seconds),
+            cpu_seconds,
         })
     }
 
@@ -179,16 +179,10 @@ impl<'a> Solvers<'a> {
             seed: assignment.seed(),
         };
 
-        let launcher = self
+        let answer = self
             .launcher
-            .as_ref()
-            .context("commands cannot be started here")?;
-        let answer = launcher.run(&call, self.stop).map_err(|error| {
-            anyhow!(
-                "solver {}: {error:#}. Install the program or correct its `command`; its runs stay pending",
-                solver.name
-            )
-        })?;
+            .run(&call, self.stop)
+            .map_err(|error| anyhow!("solver {}: {error:#}; its runs stay pending", solver.name))?;
 
         Ok(answer.map(|answer| Attempt {
             solution: answer.sequence.map(Solution::from),

@@ -86,7 +86,23 @@ fn misbehaviour_is_stored_and_the_study_goes_on() {
         (
             &format!("{ANSWER}; sleep 600"),
             "timeout",
-            "no answer within",
+            "printed an answer, but did not exit within 1s",
+        ),
+        ("sleep 600", "timeout", "no answer within 1s"),
+        (
+            &format!("{ANSWER}; echo done"),
+            "invalid",
+            "an answer and then \"done\"",
+        ),
+        (
+            r#"printf '{\n "sequence": [1]\n}'"#,
+            "invalid",
+            "spread over several lines",
+        ),
+        (
+            r#"echo '{"sequence": [1, NaN]}'"#,
+            "invalid",
+            "not a list of job numbers",
         ),
     ] {
         let folder = Folder::with_solver(
@@ -143,7 +159,10 @@ fn a_flood_before_a_good_answer_and_unread_input_are_fine() {
 
 #[test]
 fn no_child_outlives_its_run_or_tracker() {
-    let hang = "sleep 600 & echo $! >> pids; echo $$ >> pids; wait";
+    // One child in the group, one in a group of its own as under `timeout`, and one in a new session
+    // whose parent has gone.
+    let spawn = "sleep 600 & echo $! >>pids; bash -c 'set -m; sleep 600 & echo $! >>pids'; (setsid sleep 600 & echo $! >>pids)";
+    let hang = &format!("{spawn}; echo $$ >>pids; wait");
     let all_dead = |folder: &Folder| {
         wait_until("the children are gone", || {
             !folder.read("pids").lines().any(is_alive)
@@ -152,14 +171,14 @@ fn no_child_outlives_its_run_or_tracker() {
     let timed = Folder::with_solver(hang, "time_limit = '1s'");
     timed.fails("reproduce study.toml", &["timeout"]);
     all_dead(&timed);
-    let leaving = Folder::with_solver(&format!("sleep 600 & echo $! >> pids; {ANSWER}"), "");
+    let leaving = Folder::with_solver(&format!("{spawn}; {ANSWER}"), "");
     leaving.ok("reproduce study.toml");
     all_dead(&leaving);
-    for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP, Signal::KILL] {
         let folder = Folder::with_solver(hang, "");
         let child = folder.start("reproduce study.toml");
         wait_until("a solver has started", || {
-            folder.read("pids").lines().count() >= 2
+            folder.read("pids").lines().count() >= 4
         });
         assert!(folder.read("pids").lines().all(is_alive));
         signalled(child, signal);
@@ -239,4 +258,46 @@ fn a_changed_program_is_not_mixed_with_its_old_results() {
     folder.ok("forget mine --yes");
     folder.ok("run --resume");
     assert_eq!(folder.json("status")[1]["done"], 6);
+}
+
+#[test]
+fn a_reply_may_hold_what_python_writes_for_infinity() {
+    let reply =
+        r#"{"gap": Infinity, "a": [NaN, -Infinity], "b": "\" NaN", "sequence": [1,2,3,4,5,6]}"#;
+    let folder = Folder::with_solver("cat reply", "");
+    folder.write("reply", reply);
+    folder.ok("reproduce study.toml");
+    assert_eq!(folder.json("status")[1]["done"], 4);
+}
+
+#[test]
+fn a_script_that_cannot_start_is_told_why() {
+    for (command, script, mode, cause) in [
+        ("./s", "#!/bin/sh\r\ntrue\r\n", "755", "CRLF"),
+        ("./s", "#!/usr/bin/env sh\r\ntrue\r\n", "755", "CRLF"),
+        ("./s", "#!/no/python3\n", "755", "names /no/python3"),
+        ("./s", "#!/bin/sh\n", "644", "chmod +x"),
+        ("s", "#!/bin/sh\n", "755", "write ./s"),
+    ] {
+        let folder = Folder::new();
+        folder.write("s", script);
+        folder.shell(&format!("chmod {mode} s")).exits(0);
+        folder.write(
+            "study.toml",
+            format!("[[solvers]]\ncommand = ['{command}']"),
+        );
+        folder.fails(
+            &format!("reproduce study.toml {SMALL}"),
+            &["cannot start", cause],
+        );
+        assert_eq!(folder.number("SELECT count(*) FROM runs"), 0.0);
+    }
+}
+
+#[test]
+fn failed_runs_set_the_status_even_if_nobody_reads_the_output() {
+    let folder = Folder::with_solver("exit 1", "");
+    let mut child = folder.start("reproduce study.toml");
+    child.stdout = None;
+    finished(child).exits(1).says(&["4 runs failed"]);
 }

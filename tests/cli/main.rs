@@ -10,6 +10,7 @@ mod shards;
 mod solve;
 mod solver_files;
 mod sql;
+mod supervision;
 #[path = "../support/mod.rs"]
 mod support;
 mod upgrades;

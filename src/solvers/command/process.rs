@@ -1,205 +1,185 @@
-//! One child process: feed it, keep the end of its output, and end its whole group.
+//! One run, as its supervisor sees it: start the program, serve it, time it, and end all of it.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
-use std::os::fd::OwnedFd;
-use std::os::unix::process::ExitStatusExt;
-use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
+use std::io::{self, Read};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{
-    Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid,
-};
+use rustix::process::{Pid, Signal};
+use signal_hook::consts::{SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGTERM, SIGTSTP};
+use signal_hook::flag;
 
-use super::guard::Guard;
-use crate::problem::Stop;
+use super::descendants;
+use super::messages::{Ending, Order, Report};
+use super::pipes::Pipes;
+use crate::host::{AwakeClock, TICK};
 
-const KEPT_STDOUT: usize = 1 << 20;
-const KEPT_STDERR: usize = 4 << 10;
-const LONGEST_PAUSE: Duration = Duration::from_millis(20);
+/// How soon after Ctrl-Z has stopped the runner its programs stop too.
+const CHECK_RUNNER_EVERY: Duration = Duration::from_millis(100);
 
-#[derive(Clone, Copy)]
-pub(super) enum Ending {
-    Exited(ExitStatus),
-    TimedOut(Duration),
-    Stopped,
+/// What signals tell a supervisor.
+pub(super) struct Events {
+    /// Readable once a child has ended.
+    child_ended: UnixStream,
+    /// 1 from SIGTSTP, with which `scontrol suspend` begins, until SIGCONT.
+    suspended: Arc<AtomicUsize>,
+    resumed: Arc<AtomicBool>,
 }
 
-pub(super) struct Output {
-    pub ending: Ending,
-    pub stdout: Vec<u8>,
-    pub stderr: Vec<u8>,
-    pub seconds: f64,
-    pub cpu_seconds: f64,
-}
-
-fn non_blocking(pipe: Option<impl Into<OwnedFd>>) -> Option<File> {
-    pipe.map(|pipe| File::from(pipe.into()))
-        .filter(|pipe| rustix::io::ioctl_fionbio(pipe, true).is_ok())
-}
-
-fn try_again(error: &io::Error) -> bool {
-    matches!(
-        error.kind(),
-        io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted
-    )
-}
-
-/// The last `keep` bytes that came through a pipe.
-struct Tail {
-    pipe: Option<File>,
-    bytes: Vec<u8>,
-    keep: usize,
-}
-
-impl Tail {
-    /// Reads what is there, but at most 1 MB, so that a flood cannot outlast a deadline.
-    fn drain(&mut self) {
-        let Some(pipe) = &self.pipe else { return };
-        match pipe.take(1 << 20).read_to_end(&mut self.bytes) {
-            Ok(count) if count == 1 << 20 => {}
-            Err(error) if try_again(&error) => {}
-            _ => self.pipe = None,
+impl Events {
+    pub fn install() -> io::Result<Self> {
+        // The runner decides when to stop. A handler, unlike ignoring, is not passed on by exec.
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            flag::register(signal, Arc::default())?;
         }
-        if self.bytes.len() > 2 * self.keep {
-            self.bytes.drain(..self.bytes.len() - self.keep);
-        }
+
+        let (child_ended, sender) = UnixStream::pair()?;
+        child_ended.set_nonblocking(true)?;
+        signal_hook::low_level::pipe::register(SIGCHLD, sender)?;
+
+        let events = Self {
+            child_ended,
+            suspended: Arc::default(),
+            resumed: Arc::default(),
+        };
+        flag::register_usize(SIGTSTP, Arc::clone(&events.suspended), 1)?;
+        flag::register_usize(SIGCONT, Arc::clone(&events.suspended), 0)?;
+        flag::register(SIGCONT, Arc::clone(&events.resumed))?;
+        Ok(events)
     }
 
-    fn finish(mut self) -> Vec<u8> {
-        self.drain();
-        self.bytes
-            .split_off(self.bytes.len().saturating_sub(self.keep))
+    /// Whether any of the time since the last call was a suspension.
+    fn take_suspension(&self) -> bool {
+        self.resumed.swap(false, SeqCst) || self.suspended.load(SeqCst) == 1
     }
-}
 
-pub(super) fn run(
-    words: &[String],
-    directory: &Path,
-    mut input: &[u8],
-    limit: Option<Duration>,
-    guard: &Guard,
-    stop: &Stop,
-) -> Result<Output> {
-    let (program, arguments) = words.split_first().context("its `command` is empty")?;
-    let mut command = Command::new(if program.contains('/') {
-        directory.join(program)
-    } else {
-        program.into()
-    });
-    command
-        .args(arguments)
-        .current_dir(directory)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
-    let ticket = guard.watch(&mut command);
-    let began = Instant::now();
-    let mut child = command
-        .spawn()
-        .with_context(|| format!("cannot start `{program}` in {}", directory.display()))?;
-    let pid = Pid::from_child(&child);
-    let mut stdin = non_blocking(child.stdin.take());
-    let mut stdout = Tail {
-        pipe: non_blocking(child.stdout.take()),
-        bytes: Vec::new(),
-        keep: KEPT_STDOUT,
-    };
-    let mut stderr = Tail {
-        pipe: non_blocking(child.stderr.take()),
-        bytes: Vec::new(),
-        keep: KEPT_STDERR,
-    };
-
-    let mut pause = Duration::from_micros(20);
-    let cut_short = loop {
-        match stdin.as_mut().map(|pipe| pipe.write(input)) {
-            Some(Ok(written)) if written < input.len() => input = &input[written..],
-            Some(Err(error)) if try_again(&error) => {}
-            _ => stdin = None,
-        }
-        stdout.drain();
-        stderr.drain();
-        let left = limit.map_or(Duration::MAX, |limit| limit.saturating_sub(began.elapsed()));
-        if stop.requested() {
-            break Some(Ending::Stopped);
-        } else if left.is_zero() {
-            break limit.map(Ending::TimedOut);
-        }
-        // NOWAIT leaves a zombie, so the group's number cannot be reused before it is killed.
-        if !matches!(
-            waitid(
-                WaitId::Pid(pid),
-                WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT
-            ),
-            Ok(None)
-        ) {
-            break None;
-        }
-        let pipes = [
-            (&stdin, PollFlags::OUT),
-            (&stdout.pipe, PollFlags::IN),
-            (&stderr.pipe, PollFlags::IN),
+    /// Waits for a child's end or for `others`, and returns whether the runner is still there.
+    fn wait<'a>(&self, others: impl Iterator<Item = PollFd<'a>>, timeout: Duration) -> bool {
+        let orders = io::stdin();
+        // The runner sends nothing during a run, so any event on its pipe is the end.
+        let mut interests = vec![
+            PollFd::new(&orders, PollFlags::IN),
+            PollFd::new(&self.child_ended, PollFlags::IN),
         ];
-        let mut open: Vec<_> = pipes
-            .iter()
-            .filter_map(|(pipe, flags)| Some(PollFd::new(pipe.as_ref()?, *flags)))
-            .collect();
-        // Closed pipes usually mean that the exit is microseconds away.
-        let wait = if open.is_empty() {
-            pause
-        } else {
-            LONGEST_PAUSE
-        };
-        pause = if open.is_empty() {
-            (pause + pause / 2).min(LONGEST_PAUSE)
-        } else {
-            pause
-        };
-        let _ = poll(&mut open, Timespec::try_from(wait.min(left)).ok().as_ref());
+        for other in others {
+            interests.push(other);
+        }
+        let _ = poll(&mut interests, Timespec::try_from(timeout).ok().as_ref());
+
+        if !interests[1].revents().is_empty() {
+            let _ = (&self.child_ended).read_to_end(&mut Vec::new());
+        }
+        interests[0].revents().is_empty()
+    }
+}
+
+/// `None` if the runner gave the run up, or died.
+pub(super) fn run(order: &Order, events: &Events) -> Option<Report> {
+    let cpu_before = descendants::cpu_seconds();
+    events.take_suspension();
+    let mut clock = AwakeClock::start();
+
+    let mut child = match spawn(order) {
+        Ok(child) => child,
+        Err(error) => return Some(not_started(&error)),
     };
-    let seconds = began.elapsed().as_secs_f64();
-    let _ = (
-        kill_process_group(pid, Signal::KILL),
-        kill_process(pid, Signal::KILL),
-    );
-    drop(ticket);
-    let (status, cpu_seconds) = reap(pid).context("cannot wait for a solver")?;
-    let ending = cut_short.unwrap_or(Ending::Exited(status));
-    Ok(Output {
-        ending,
-        stdout: stdout.finish(),
-        stderr: stderr.finish(),
+    let program = Pid::from_child(&child);
+    let mut pipes = Pipes::take(&mut child, order.input.as_bytes());
+
+    let ending = attend(program, &mut pipes, &mut clock, order.time_limit, events);
+    let seconds = clock.read().as_secs_f64();
+    descendants::kill_all(program);
+
+    Some(Report {
+        ending: ending?,
+        stdout: pipes.stdout.finish(),
+        stderr: pipes.stderr.finish(),
         seconds,
-        cpu_seconds,
+        cpu_seconds: (descendants::cpu_seconds() - cpu_before).max(0.0),
     })
 }
 
-/// The exit status, and the CPU time of the process and the children it waited for.
-fn reap(pid: Pid) -> io::Result<(ExitStatus, f64)> {
-    loop {
-        let mut status = 0;
-        // SAFETY: `rusage` is plain integers, for which zero is valid, and both pointers are to live locals.
-        let (result, usage) = unsafe {
-            let mut usage: libc::rusage = std::mem::zeroed();
-            (
-                libc::wait4(pid.as_raw_pid(), &raw mut status, 0, &raw mut usage),
-                usage,
-            )
-        };
-        if result >= 0 {
-            let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
-            return Ok((
-                ExitStatus::from_raw(status),
-                seconds(usage.ru_utime) + seconds(usage.ru_stime),
-            ));
-        }
-        let error = io::Error::last_os_error();
-        if !try_again(&error) {
-            return Err(error);
-        }
+fn not_started(error: &io::Error) -> Report {
+    Report {
+        ending: Ending::NotStarted(error.to_string()),
+        stdout: String::new(),
+        stderr: String::new(),
+        seconds: 0.0,
+        cpu_seconds: 0.0,
     }
+}
+
+fn spawn(order: &Order) -> io::Result<Child> {
+    let mut command = Command::new(&order.program);
+    command
+        .args(&order.arguments)
+        .current_dir(&order.directory)
+        .process_group(0)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+
+    // SAFETY: between fork and exec the closure makes one system call, and allocates nothing.
+    unsafe {
+        command.pre_exec(|| {
+            // In case the supervisor itself is killed.
+            #[cfg(target_os = "linux")]
+            rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
+            Ok(())
+        });
+    }
+    command.spawn()
+}
+
+fn attend(
+    program: Pid,
+    pipes: &mut Pipes<'_>,
+    clock: &mut AwakeClock,
+    limit: Option<Duration>,
+    events: &Events,
+) -> Option<Ending> {
+    let mut runner_checked_at = Instant::now();
+    loop {
+        if events.take_suspension() {
+            clock.skip();
+        }
+        let elapsed = clock.read();
+
+        pipes.serve();
+        if let Some(status) = descendants::reap_ended(program) {
+            return Some(Ending::Exited(status));
+        }
+        if let Some(limit) = limit.filter(|&limit| elapsed >= limit) {
+            return Some(Ending::TimedOut(limit));
+        }
+
+        if runner_checked_at.elapsed() >= CHECK_RUNNER_EVERY {
+            runner_checked_at = Instant::now();
+            if descendants::is_parent_stopped() {
+                pause_with_runner(events)?;
+                clock.skip();
+            }
+        }
+
+        let timeout = limit.map_or(TICK, |limit| TICK.min(limit - elapsed));
+        events.wait(pipes.interests(), timeout).then_some(())?;
+    }
+}
+
+/// The terminal's Ctrl-Z reaches only the runner. `None` if the runner dies meanwhile.
+fn pause_with_runner(events: &Events) -> Option<()> {
+    while descendants::is_parent_stopped() {
+        // Again each time, for a process that was being forked the time before.
+        descendants::signal_all(Signal::STOP);
+        events
+            .wait(std::iter::empty(), CHECK_RUNNER_EVERY)
+            .then_some(())?;
+    }
+    descendants::signal_all(Signal::CONT);
+    Some(())
 }

@@ -4,6 +4,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+const SHORTEST_LIMIT: Duration = Duration::from_millis(1);
+const LONGEST_LIMIT: Duration = Duration::from_hours(365 * 24);
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct CommandSettings {
@@ -35,11 +38,15 @@ impl TryFrom<serde_json::Value> for TimeLimit {
                 .as_f64()
                 .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
         };
-        let range = Duration::from_millis(1)..=Duration::from_secs(365 * 86_400);
-        let valid = duration.filter(|duration| range.contains(duration));
-        valid.map(Self).ok_or_else(|| {
-            format!("{value} is not a time from 1 ms to a year, such as \"10s\" or \"2m\"")
-        })
+
+        match duration {
+            Some(duration) if (SHORTEST_LIMIT..=LONGEST_LIMIT).contains(&duration) => {
+                Ok(Self(duration))
+            }
+            _ => Err(format!(
+                "{value} is not a time from 1 ms to a year, such as \"10s\" or \"2m\""
+            )),
+        }
     }
 }
 
