@@ -6,7 +6,7 @@ use super::console::{Console, explain_interruption};
 use super::failures::report_failures;
 use super::flags::shard_count;
 use super::slurm;
-use crate::cluster;
+use crate::cluster::{self, SbatchOptions};
 use crate::host::{count, quote, say};
 use crate::runner::{self, Options};
 use crate::store::{Failures, Store, Wait};
@@ -89,8 +89,9 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         failures,
         threads: arguments.threads.threads.map(usize::from),
         solver_dir: arguments.solver_dir,
-        sbatch_arguments: arguments.sbatch,
+        sbatch: SbatchOptions::new(&arguments.sbatch)?,
     };
+    request.sbatch.notes.iter().for_each(say);
     if arguments.dry_run {
         slurm::preview(&mut store, &request, console)
     } else {

@@ -8,9 +8,9 @@ use super::console::Console;
 use super::failures::report_failures;
 use super::merge::merge_one;
 use crate::cluster::{self, Request, Submission};
-use crate::host::{count, say};
+use crate::host::{count, printable, say};
 use crate::runner::versions;
-use crate::store::Store;
+use crate::store::{Failures, Store};
 
 /// What to do about earlier submissions when Slurm cannot be asked whether they have ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,32 +45,62 @@ pub(super) fn collect(store: &mut Store, unreachable: Unreachable) -> Result<()>
 }
 
 pub(super) fn submit(mut store: Store, request: &Request, console: &mut Console) -> Result<()> {
-    let store = &mut store;
-    collect(store, Unreachable::Fail)?;
-    versions::checked_plan(store, request.failures, request.solver_dir.as_deref())?;
+    collect(&mut store, Unreachable::Fail)?;
+    versions::checked_plan(&mut store, request.failures, request.solver_dir.as_deref())?;
     let submitted = console.interruptible("Interrupted, and nothing was submitted.", |stop| {
-        cluster::submit(store, request, stop)
+        cluster::submit(&mut store, request, stop)
     })?;
     store.finish()?;
+
     let Some(submission) = submitted else {
         say("Nothing is pending, so nothing was submitted.");
-        return report_failures(store, console);
+        return report_failures(&mut store, console);
     };
-    let [tasks, merge] =
-        [&submission.tasks, &submission.merge].map(|job| job.as_ref().map_or(0, |job| job.id));
+    drop(store);
+
+    // A reader that has gone is no reason to stop waiting.
+    let announced = announce(&submission, console);
+    if request.sbatch.wait {
+        await_results(&submission, console)?;
+    } else {
+        say(format!("Follow it with: {}", console.suggest("status")));
+    }
+    announced
+}
+
+fn announce(submission: &Submission, console: &mut Console) -> Result<()> {
+    let tasks = submission.tasks.as_ref().map_or(0, |job| job.id);
+    let merge = submission.merge.as_ref().map_or(0, |job| job.id);
+    let size = count(submission.shards, "task");
+    let folder = printable(&submission.folder.to_string_lossy());
+
     writeln!(
         console.out,
-        "Submitted job array {tasks} ({}) and merge job {merge}.",
-        count(submission.shards, "task")
+        "Submitted job array {tasks} ({size}) and merge job {merge}."
     )?;
-    writeln!(
-        console.out,
-        "Logs: {}",
-        crate::host::printable(&submission.folder.to_string_lossy())
-    )?;
-    console.out.flush()?;
-    say(format!("Follow it with: {}", console.suggest("status")));
-    Ok(())
+    writeln!(console.out, "Logs: {folder}")?;
+    Ok(console.out.flush()?)
+}
+
+/// The study then tells how the jobs went, which Slurm forgets.
+fn await_results(submission: &Submission, console: &mut Console) -> Result<()> {
+    say("Waiting for the merge. Ctrl-C ends the waiting, and not the jobs.");
+    submission.wait()?;
+
+    let mut store = Store::read(&console.db)?;
+    let plan = store.plan()?;
+    let pending = store.pending(&plan, Failures::Keep)?;
+    let results: i64 = pending.iter().map(|pending| pending.work.results()).sum();
+    if results == 0 {
+        say("The jobs have ended, and nothing is pending.");
+    } else {
+        console.is_flawed = true;
+        say(format!(
+            "error: the jobs have ended with {} pending; see their logs, and repeat the command",
+            count(results, "result")
+        ));
+    }
+    report_failures(&mut store, console)
 }
 
 pub(super) fn preview(store: &mut Store, request: &Request, console: &mut Console) -> Result<()> {

@@ -2,85 +2,104 @@
 //!
 //! No path stands in an `#SBATCH` line, where Slurm's quoting rules are not the shell's.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::Request;
+use super::options::{OWN_VARIABLES, SbatchOptions, VARIABLES_FOR_BOTH_JOBS, as_pattern};
 use crate::host::quote;
+use crate::store::Failures;
+
+/// Later arguments win, so these come last, and the user's come after the defaults.
+const ALWAYS: [&str; 3] = ["--parsable", "--nodes=1", "--ntasks=1"];
+const CPUS_OF_TASK: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
+
+/// What `run --slurm` was asked for.
+pub(crate) struct Request {
+    pub shards: usize,
+    pub failures: Failures,
+    pub threads: Option<usize>,
+    pub solver_dir: Option<PathBuf>,
+    pub sbatch: SbatchOptions,
+}
 
 pub(super) struct Script {
     pub name: &'static str,
     pub text: String,
     pub arguments: Vec<String>,
+    /// Whether sbatch may see the environment variable of this name.
+    pub passes_variable: fn(&str) -> bool,
 }
 
-fn text_of(path: &Path) -> Result<&str> {
-    path.to_str()
-        .with_context(|| format!("the path {} is not UTF-8; rename it", path.display()))
+fn shell_word(path: &Path) -> Result<String> {
+    let text = path.to_str();
+    let text =
+        text.with_context(|| format!("the path {} is not UTF-8; rename it", path.display()))?;
+    Ok(quote(text).into())
 }
 
 fn program() -> Result<String> {
-    Ok(quote(text_of(
-        &std::env::current_exe().context("cannot find the tracker program")?,
-    )?)
-    .into_owned())
+    shell_word(&std::env::current_exe().context("cannot find the tracker program")?)
 }
 
-/// Later arguments win, so the user's override the defaults and not what the scripts rely on.
-fn arguments(
-    defaults: [&str; 2],
-    request: &Request,
-    folder: &Path,
-    fixed: &[String],
-) -> Result<Vec<String>> {
-    let always = [
-        "--parsable".into(),
-        "--nodes=1".into(),
-        "--ntasks=1".into(),
-        format!("--chdir={}", text_of(folder)?),
-    ];
-    Ok([
-        &defaults.map(String::from)[..],
-        &request.sbatch_arguments,
-        &always,
-        fixed,
-    ]
-    .concat())
+/// Where a job's output goes, unless the user says otherwise.
+struct DefaultLog {
+    argument: String,
+    /// For a folder that Slurm cannot name, a line with which the script opens its log itself.
+    redirection: String,
+}
+
+impl DefaultLog {
+    /// `pattern` and `shell_name` are one file name, in Slurm's terms and in the shell's.
+    fn new(folder: &Path, pattern: &str, shell_name: &str) -> Result<Self> {
+        Ok(match as_pattern(folder) {
+            Some(folder) => Self {
+                argument: format!("--output={folder}/{pattern}"),
+                redirection: String::new(),
+            },
+            None => Self {
+                argument: "--output=/dev/null".into(),
+                redirection: format!("exec >{}/{shell_name} 2>&1\n", shell_word(folder)?),
+            },
+        })
+    }
 }
 
 /// `exec` lets Slurm's SIGTERM reach tracker, which then stores what has finished.
 pub(super) fn tasks(request: &Request, folder: &Path, shards: usize) -> Result<Script> {
-    let solver_dir = request
-        .solver_dir
-        .as_ref()
-        .map(std::path::absolute)
-        .transpose()?;
-    let solver_dir = solver_dir
-        .as_deref()
-        .map(text_of)
-        .transpose()?
-        .map(|it| format!(" --solver-dir {}", quote(it)));
-    let threads = request.threads.map_or(
-        "\"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}\"".into(),
-        |it| it.to_string(),
-    );
+    let log = DefaultLog::new(folder, "task-%a.log", "task-$SLURM_ARRAY_TASK_ID.log")?;
+    let threads = request
+        .threads
+        .map_or(CPUS_OF_TASK.into(), |threads| threads.to_string());
+    let solver_dir = match &request.solver_dir {
+        Some(folder) => format!(
+            " --solver-dir {}",
+            shell_word(&std::path::absolute(folder)?)?
+        ),
+        None => String::new(),
+    };
     let text = format!(
-        "#!/bin/sh\nshard={}/$(printf 'shard-%04d.db' \"$SLURM_ARRAY_TASK_ID\")\nexec {} --db \"$shard\" run --resume --threads {threads}{}\n",
-        quote(text_of(folder)?),
-        program()?,
-        solver_dir.unwrap_or_default()
+        "#!/bin/sh\n{}\
+         shard={}/$(printf 'shard-%04d.db' \"$SLURM_ARRAY_TASK_ID\")\n\
+         exec {} --db \"$shard\" run --resume --threads {threads}{solver_dir}\n",
+        log.redirection,
+        shell_word(folder)?,
+        program()?
     );
-    let arguments = arguments(
-        ["--job-name=tracker", "--output=task-%a.log"],
-        request,
-        folder,
-        &[format!("--array=1-{shards}")],
-    )?;
+
+    let mut arguments = vec!["--job-name=tracker".into(), log.argument];
+    arguments.extend_from_slice(&request.sbatch.for_tasks);
+    arguments.extend(ALWAYS.map(String::from));
+    arguments.push(match request.sbatch.throttle {
+        Some(throttle) => format!("--array=1-{shards}%{throttle}"),
+        None => format!("--array=1-{shards}"),
+    });
+
     Ok(Script {
         name: "tasks.sh",
         text,
         arguments,
+        passes_variable: |name| OWN_VARIABLES.iter().all(|(own, _)| *own != name),
     })
 }
 
@@ -91,24 +110,27 @@ pub(super) fn merge(
     study: &Path,
     tasks_job: &str,
 ) -> Result<Script> {
-    let (study, shards) = (quote(text_of(study)?), quote(text_of(folder)?));
+    let log = DefaultLog::new(folder, "merge.log", "merge.log")?;
     let text = format!(
-        "#!/bin/sh\nexec {} --db {study} merge --wait --remove {shards}/shard-*.db\n",
-        program()?
+        "#!/bin/sh\n{}exec {} --db {} merge --wait --remove {}/shard-*.db\n",
+        log.redirection,
+        program()?,
+        shell_word(study)?,
+        shell_word(folder)?
     );
-    let fixed = [
-        "--cpus-per-task=1".into(),
-        format!("--dependency=afterany:{tasks_job}"),
-    ];
-    let arguments = arguments(
-        ["--job-name=tracker-merge", "--output=merge.log"],
-        request,
-        folder,
-        &fixed,
-    )?;
+
+    let mut arguments = vec!["--job-name=tracker-merge".into(), log.argument];
+    arguments.extend_from_slice(&request.sbatch.for_merge);
+    arguments.extend(ALWAYS.map(String::from));
+    arguments.push("--cpus-per-task=1".into());
+    arguments.push(format!("--dependency=afterany:{tasks_job}"));
+
     Ok(Script {
         name: "merge.sh",
         text,
         arguments,
+        passes_variable: |name| {
+            !name.starts_with("SBATCH_") || VARIABLES_FOR_BOTH_JOBS.contains(&name)
+        },
     })
 }

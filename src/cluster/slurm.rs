@@ -6,44 +6,58 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::scripts::Script;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Job {
     pub id: u64,
     cluster: Option<String>,
 }
 
+/// One of Slurm's programs, with only the environment variables that pass.
+fn command(program: &str, passes_variable: impl Fn(&str) -> bool) -> Command {
+    let mut command = Command::new(program);
+    for (name, _) in std::env::vars_os() {
+        if !passes_variable(&name.to_string_lossy()) {
+            command.env_remove(name);
+        }
+    }
+    command
+}
+
 /// The command's stdout, or an error in Slurm's own words.
-fn call(program: &str, configure: impl FnOnce(&mut Command) -> &mut Command) -> Result<String> {
-    let output = configure(Command::new(program).stdin(Stdio::null())).output();
-    let output = output.map_err(|cause| {
+fn output_of(command: &mut Command) -> Result<String> {
+    let program = command.get_program().display().to_string();
+    let output = command.stdin(Stdio::null()).output().map_err(|cause| {
         anyhow!("cannot run `{program}`: {cause}. Use a host that has Slurm's commands on its PATH")
     })?;
+
+    let complaint = String::from_utf8_lossy(&output.stderr);
     ensure!(
         output.status.success(),
         "`{program}` failed: {}",
-        String::from_utf8_lossy(&output.stderr).trim()
+        complaint.trim()
     );
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-/// Runs `sbatch` with these arguments, which include `--parsable`, in the user's folder.
-pub(super) fn submit(arguments: &[String], script: &Path) -> Result<Job> {
-    let output = call("sbatch", |command| command.args(arguments).arg(script))?;
-    let line = output.lines().last().unwrap_or_default().trim();
-    let (id, cluster) = line
-        .split_once(';')
-        .map_or((line, None), |(id, cluster)| (id, Some(cluster.to_owned())));
-    Ok(Job {
-        id: id
-            .parse()
-            .ok()
-            .with_context(|| format!("`sbatch` gave no job id, but {line:?}"))?,
-        cluster,
-    })
-}
-
 impl Job {
-    fn cluster_argument(&self) -> Option<String> {
+    /// Runs `sbatch` in the user's folder, for the script saved at `path`.
+    pub(super) fn submit(script: &Script, path: &Path) -> Result<Self> {
+        let mut sbatch = command("sbatch", script.passes_variable);
+        let output = output_of(sbatch.args(&script.arguments).arg(path))?;
+
+        // With --parsable it prints "ID" or "ID;CLUSTER".
+        let line = output.lines().last().unwrap_or_default().trim();
+        let mut fields = line.split(';');
+        let id = fields.next().and_then(|id| id.parse().ok());
+        Ok(Self {
+            id: id.with_context(|| format!("`sbatch` gave no job id, but {line:?}"))?,
+            cluster: fields.next().map(String::from),
+        })
+    }
+
+    pub(super) fn cluster_argument(&self) -> Option<String> {
         self.cluster
             .as_ref()
             .map(|cluster| format!("--clusters={cluster}"))
@@ -51,27 +65,15 @@ impl Job {
 
     /// Whether the job, or any task of it, is still queued or running.
     pub(super) fn is_live(&self) -> Result<bool> {
-        let arguments = ["--noheader", "--format=%F", "--jobs", &self.id.to_string()];
         // SQUEUE_STATES and the like would change which jobs are listed.
-        let filters = [
-            "SQUEUE_STATES",
-            "SQUEUE_PARTITION",
-            "SQUEUE_NAMES",
-            "SQUEUE_USERS",
-            "SQUEUE_ACCOUNT",
-            "SQUEUE_QOS",
-        ];
-        let listed = call("squeue", |command| {
-            filters
-                .iter()
-                .fold(command, |command, name| command.env_remove(name))
-                .args(arguments)
-                .args(self.cluster_argument())
-        });
-        match listed {
-            Ok(listed) => Ok(listed
-                .lines()
-                .any(|line| line.trim().starts_with(|c: char| c.is_ascii_digit()))),
+        let mut squeue = command("squeue", |name| !name.starts_with("SQUEUE_"));
+        squeue
+            .args(["--noheader", "--format=%F", "--jobs", &self.id.to_string()])
+            .args(self.cluster_argument());
+
+        let is_job = |line: &str| line.trim().starts_with(|c: char| c.is_ascii_digit());
+        match output_of(&mut squeue) {
+            Ok(listed) => Ok(listed.lines().any(is_job)),
             // Slurm forgets a job some minutes after it has ended.
             Err(error) if error.to_string().contains("Invalid job id") => Ok(false),
             Err(error) => Err(error),
@@ -79,11 +81,13 @@ impl Job {
     }
 
     pub(super) fn cancel(&self) -> Result<()> {
-        call("scancel", |command| {
-            command
+        // SCANCEL_STATE and the like would spare the job.
+        let mut scancel = command("scancel", |name| !name.starts_with("SCANCEL_"));
+        output_of(
+            scancel
                 .args(self.cluster_argument())
-                .arg(self.id.to_string())
-        })
+                .arg(self.id.to_string()),
+        )
         .map(drop)
     }
 }

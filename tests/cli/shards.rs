@@ -218,3 +218,86 @@ fn a_submission_that_fails_leaves_no_trace() {
     assert_eq!(folder.read("bin/cancelled"), "41\n");
     assert!(folder.bytes("tracker.db") == before && folder.listing() == ["bin", "tracker.db"]);
 }
+
+/// The two commands that a submission with these options and variables would run.
+fn sbatch_commands(folder: &Folder, variables: &str, options: &str) -> [String; 2] {
+    let sbatch = "#!/bin/sh\necho \"$* $(env | grep ^SBATCH_ | sort | tr '\\n' ' ')\" >>bin/calls; echo '7;east'";
+    folder.write("bin/sbatch", sbatch);
+    folder.write("bin/calls", "");
+    let submit =
+        format!("PATH=\"$PWD/bin:$PATH\" {variables} \"$TRACKER\" run --slurm 2 -- {options}");
+    folder
+        .shell(&format!("chmod +x bin/sbatch; rm -rf *.slurm; {submit}"))
+        .exits(0);
+
+    let calls: Vec<String> = folder.read("bin/calls").lines().map(String::from).collect();
+    calls.try_into().unwrap()
+}
+
+#[test]
+fn each_sbatch_option_goes_to_the_jobs_that_it_is_for() {
+    let folder = Folder::new();
+    folder.ok(&format!("generate {SMALL}"));
+
+    let options = "-p short --acc lab -t5 -HQ --exclusive --mem 64G -G2 --cpus-per-gpu=4 -c 8 \
+                   -d afterok:3 --site-plugin x -M east,west -a 0-9%3 -o logs/%j.out -e all.err";
+    let variables = "SBATCH_GRES=gpu:1 SBATCH_QOS=low SBATCH_ARRAY_INX=1-9";
+    let [tasks, merge] = sbatch_commands(&folder, variables, options);
+
+    let logs = format!(
+        "--output={}/logs/%j.out",
+        folder.path.canonicalize().unwrap().display()
+    );
+    for both in [
+        "--partition=short",
+        "--account=lab",
+        "--time=5",
+        "SBATCH_QOS=low",
+        &logs,
+    ] {
+        assert!(
+            tasks.contains(both) && merge.contains(both),
+            "{both}: {tasks}\n{merge}"
+        );
+    }
+    let tasks_only = "-H --exclusive --mem=64G -G2 --cpus-per-gpu=4 -c8 -dafterok:3 --site-plugin=x \
+                      --array=1-2%3 SBATCH_GRES=gpu:1";
+    for word in tasks_only.split_whitespace() {
+        let has = |call: &str| call.split(' ').any(|found| found == word);
+        assert!(has(&tasks) && !has(&merge), "{word}: {tasks}\n{merge}");
+    }
+    assert!(tasks.contains("all.err") && !merge.contains("all.err") && !merge.contains("--array"));
+    assert!(merge.contains("afterany:7 --clusters=east ") && folder.file("logs").is_dir());
+    assert!(
+        ![tasks, merge]
+            .iter()
+            .any(|call| call.contains("quiet") || call.contains("ARRAY_INX"))
+    );
+}
+
+#[test]
+fn options_that_would_queue_something_else_are_refused() {
+    let folder = Folder::new();
+    folder.ok(&format!("generate {SMALL}"));
+    for option in [
+        "--test-only",
+        "--wrap=true",
+        "mine.sh",
+        "--hold mine.sh",
+        "--array=1-2%x",
+        "-V",
+    ] {
+        let named = option
+            .split([' ', '='])
+            .next_back()
+            .unwrap()
+            .replace("true", "--wrap")
+            .replace("-V", "--version");
+        folder.fails(&format!("run --slurm 2 -- {option}"), &[&named]);
+        assert_eq!(folder.listing(), ["tracker.db"]);
+    }
+    folder
+        .run("run --slurm 2 --dry-run -- -N 4 --array=1-9")
+        .exits(0)
+        .says(&["--nodes=4 is not passed on", "--array=%4"]);
+}

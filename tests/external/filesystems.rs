@@ -11,7 +11,7 @@ const SHIM: &str = r#"
 #include <sys/vfs.h>
 int statfs64(const char *path, struct statfs64 *found) {
     int result = ((int (*)(const char *, struct statfs64 *))dlsym(RTLD_NEXT, "statfs64"))(path, found);
-    found->f_type = 0x6969;
+    found->f_type = getenv("MAGIC") ? strtol(getenv("MAGIC"), 0, 16) : 0x6969;
     return result;
 }
 int fcntl64(int file, int command, ...) {
@@ -41,6 +41,16 @@ fn nfs_gets_a_rollback_journal_and_missing_locks_a_way_out() {
         folder.rows("PRAGMA journal_mode")[0]["journal_mode"],
         "delete"
     );
+    // The kernel's AFS, OCFS2 and Weka, and then ext4.
+    for (magic, mode) in [
+        ("6B414653", "delete"),
+        ("7461636F", "delete"),
+        ("18031977", "delete"),
+        ("EF53", "wal"),
+    ] {
+        on_nfs(&format!("MAGIC={magic}"), "generate").exits(0);
+        assert_eq!(folder.rows("PRAGMA journal_mode")[0]["journal_mode"], mode);
+    }
     on_nfs("WITHOUT_LOCKS=1", "reproduce --draws 7")
         .exits(1)
         .says(&["no working file locks", "TRACKER_NO_LOCKS=1"]);

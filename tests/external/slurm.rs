@@ -103,3 +103,62 @@ fn cancelled_tasks_keep_their_results_and_only_the_rest_is_resubmitted() {
         assert!(folder.contents() == local());
     }
 }
+
+#[test]
+fn waiting_returns_with_the_results_from_any_folder() {
+    let expected = local();
+    for name in ["100%j", "back\\slash"] {
+        let folder = study();
+        folder
+            .shell(&format!("mkdir '{name}'; mv tracker.db solver.sh '{name}'"))
+            .exits(0);
+        let line = format!("--db '{name}/tracker.db' run --slurm 2 -- --wait --quiet --exclusive");
+        folder.run(&line).exits(0).says(&["nothing is pending"]);
+
+        assert!(
+            folder
+                .read(&format!("{name}/tracker.db.slurm/1/task-2.log"))
+                .contains("Stored")
+        );
+        assert!(
+            folder
+                .read(&format!("{name}/tracker.db.slurm/1/merge.log"))
+                .contains("Merged")
+        );
+        folder.shell(&format!("mv '{name}/tracker.db' .")).exits(0);
+        assert!(folder.contents() == expected);
+    }
+}
+
+#[test]
+fn a_throttle_holds_and_logs_go_where_the_user_stands() {
+    let script = format!("mkdir busy || echo >>overlaps; sleep 0.2; rmdir busy; {ANSWER}");
+    let folder = Folder::with_solver(&script, "");
+    folder.ok("generate study.toml");
+    folder.shell("mkdir 5%a").exits(0);
+
+    let submit =
+        "--db ../tracker.db run --slurm 4 --threads 1 -- -W --array=1-4%1 --output=logs/%j.out";
+    folder
+        .shell(&format!("cd 5%a; \"$TRACKER\" {submit}"))
+        .exits(0);
+    assert_eq!(folder.file("5%a/logs").read_dir().unwrap().count(), 5);
+    assert_eq!(folder.read("overlaps"), "");
+}
+
+#[test]
+fn a_suspended_task_does_not_time_out() {
+    let script = format!(": >started; until [ -e go ]; do sleep 0.05; done; {ANSWER}");
+    let folder = Folder::with_solver(&script, "time_limit = '4s'");
+    folder.ok("generate study.toml");
+    let ids = submit(&folder, "run --slurm 1");
+    wait_until("the solver has started", || folder.file("started").exists());
+
+    let pause = format!(
+        "scontrol suspend {0}; sleep 7; scontrol resume {0}; sleep 0.5; : >go",
+        ids[0]
+    );
+    folder.shell(&format!("set -e; {pause}")).exits(0);
+    await_jobs(&folder, &ids);
+    assert_eq!(folder.json("status")[1]["done"], 4);
+}

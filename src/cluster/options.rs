@@ -1,0 +1,161 @@
+//! The user's sbatch options, divided between the tasks, the merge job and tracker itself.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::sbatch_words::{self, Meaning, SbatchOption};
+
+/// sbatch's variables that stand for options which tracker acts on itself.
+pub(super) const OWN_VARIABLES: [(&str, &str); 2] =
+    [("SBATCH_WAIT", "wait"), ("SBATCH_ARRAY_INX", "array")];
+
+/// The variables for [`Meaning::BothJobs`]. The merge job is submitted without any other SBATCH_*.
+pub(super) const VARIABLES_FOR_BOTH_JOBS: [&str; 11] = [
+    "SBATCH_ACCOUNT",
+    "SBATCH_CLUSTERS",
+    "SBATCH_CONSTRAINT",
+    "SBATCH_CONTAINER",
+    "SBATCH_EXPORT",
+    "SBATCH_GET_USER_ENV",
+    "SBATCH_PARTITION",
+    "SBATCH_QOS",
+    "SBATCH_RESERVATION",
+    "SBATCH_TIMELIMIT",
+    "SBATCH_WCKEY",
+];
+
+/// A log whose name has one of these is not shared by the two jobs.
+const PATTERNS_BY_JOB: [&str; 4] = ["%j", "%J", "%A", "%x"];
+
+#[derive(Debug, Default)]
+pub(crate) struct SbatchOptions {
+    pub(super) for_tasks: Vec<String>,
+    pub(super) for_merge: Vec<String>,
+    /// How many tasks may run at once.
+    pub(super) throttle: Option<u32>,
+    /// Slurm does not make them, and a job whose log cannot be opened fails without a trace.
+    pub(super) log_folders: Vec<PathBuf>,
+    /// Whether to return only when the merge has ended.
+    pub wait: bool,
+    /// About options that are not passed on as they were given.
+    pub notes: Vec<String>,
+}
+
+impl SbatchOptions {
+    pub fn new(words: &[String]) -> Result<Self> {
+        let from_variable = |(variable, name): (&str, &str)| {
+            Some(SbatchOption::long(
+                name,
+                Some(std::env::var(variable).ok()?),
+            ))
+        };
+        let mut options: Vec<_> = OWN_VARIABLES
+            .into_iter()
+            .filter_map(from_variable)
+            .collect();
+        options.extend(sbatch_words::parse(words)?);
+
+        // As in sbatch, file names start at the working folder wherever that option stands.
+        let working_folder = options
+            .iter()
+            .rfind(|option| option.meaning == Meaning::WorkingFolder);
+        let working_folder = working_folder.and_then(|option| option.value.as_deref());
+        let working_folder = std::path::absolute(working_folder.unwrap_or("."))?;
+
+        let mut divided = Self::default();
+        for option in options {
+            divided.add(option, &working_folder)?;
+        }
+        Ok(divided)
+    }
+
+    fn add(&mut self, option: SbatchOption, working_folder: &Path) -> Result<()> {
+        let word = option.word();
+        let value = option.value.as_deref().unwrap_or_default();
+
+        match option.meaning {
+            Meaning::TasksOnly => self.for_tasks.push(word),
+            Meaning::BothJobs | Meaning::WorkingFolder => {
+                self.for_merge.push(word.clone());
+                self.for_tasks.push(word);
+            }
+            Meaning::Log | Meaning::Input => self.add_file(&option, value, working_folder)?,
+            Meaning::Array => self.add_array(value)?,
+            Meaning::Wait => self.wait = true,
+            Meaning::AlwaysOne if value == "1" => {}
+            Meaning::AlwaysOne => self.notes.push(format!(
+                "{word} is not passed on: a task is one process. Give it cores with --cpus-per-task."
+            )),
+            Meaning::Dropped => {}
+            Meaning::Refused => bail!(
+                "with {} sbatch would not queue tracker's jobs; leave it out, or see the scripts \
+                 with --dry-run before the `--`",
+                option.name
+            ),
+        }
+        Ok(())
+    }
+
+    fn add_file(
+        &mut self,
+        option: &SbatchOption,
+        pattern: &str,
+        working_folder: &Path,
+    ) -> Result<()> {
+        let name = &option.name;
+        ensure!(!pattern.is_empty(), "{name} needs a file name");
+
+        // Slurm would join the two itself, and then read a % in the folder as a pattern.
+        let absolute = if pattern.starts_with('/') {
+            pattern.into()
+        } else {
+            let folder = as_pattern(working_folder).with_context(|| {
+                format!(
+                    "Slurm cannot name a file in {}; give {name} a full path elsewhere",
+                    working_folder.display()
+                )
+            })?;
+            format!("{folder}/{pattern}")
+        };
+        let word = format!("{name}={absolute}");
+
+        if option.meaning == Meaning::Log {
+            let folder = pattern.rsplit_once('/').map_or("", |(folder, _)| folder);
+            if !folder.contains(['%', '\\']) {
+                self.log_folders.push(working_folder.join(folder));
+            }
+            if PATTERNS_BY_JOB
+                .iter()
+                .any(|by_job| pattern.contains(by_job))
+            {
+                self.for_merge.push(word.clone());
+            }
+        }
+        self.for_tasks.push(word);
+        Ok(())
+    }
+
+    fn add_array(&mut self, value: &str) -> Result<()> {
+        let Some((_, throttle)) = value.split_once('%') else {
+            self.notes.push(format!(
+                "--array={value} is not passed on: there is one task for each shard. To limit how \
+                 many run at once, write --array=%4."
+            ));
+            return Ok(());
+        };
+
+        let throttle = throttle.parse().ok().filter(|&throttle| throttle > 0);
+        self.throttle = Some(throttle.with_context(|| {
+            format!("in --array={value}, the % must be followed by a number of tasks from 1")
+        })?);
+        Ok(())
+    }
+}
+
+/// A folder as the start of one of Slurm's file name patterns. `None` if it has a backslash, which
+/// turns all patterns off and is itself removed.
+pub(super) fn as_pattern(folder: &Path) -> Option<String> {
+    let text = folder.to_str().filter(|text| !text.contains('\\'))?;
+    Some(text.replace('%', "%%"))
+}
