@@ -1,5 +1,6 @@
 -- The stability S in each cell of tardiness factor (TF) and range of due dates (RDD), over all sizes.
 -- Imported instances have a cell only if they follow OR-Library's layout.
+-- `by_instance` lists [id, draws, delta], so that a best is marked only on shared instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -9,7 +10,8 @@ WITH cells AS (
     GROUP BY tf, rdd
 )
 SELECT noise, reference, solver, tf, rdd, avg(delta) AS stability, count(delta) AS instances,
-       sum(undefined) AS undefined, sum(e.draws) AS draws, 1.0 * sum(e.draws) / (planned * repeats * noises.draws) AS coverage
+       sum(undefined) AS undefined, sum(e.draws) AS draws, 1.0 * sum(e.draws) / (planned * repeats * noises.draws) AS coverage,
+       json_group_array(json_array(instance_id, e.draws, delta)) AS by_instance
 FROM instance_errors e JOIN cells USING (tf, rdd) JOIN noises USING (noise) JOIN solvers USING (solver)
 WHERE (?1 IS NULL OR reference = ?1)
   AND (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))

@@ -1,5 +1,6 @@
 -- The largest errors, and where they occurred: the worst instance (by delta, its mean error) and the worst single draw.
 -- Ties go to the first instance by name, then the first repeat and draw.
+-- `by_instance` lists [id, draws, delta, worst error], so that a best is marked only on shared instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -18,7 +19,17 @@ per_run AS MATERIALIZED (  -- beside max(), SQLite takes the bare columns from t
       AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
     GROUP BY run_id, noise, reference
 ),
-with_delta AS (SELECT *, avg(mean_error) OVER (PARTITION BY instance_id, solver, noise, reference) AS delta FROM per_run),
+with_delta AS MATERIALIZED (
+    SELECT *, avg(mean_error) OVER (PARTITION BY instance_id, solver, noise, reference) AS delta FROM per_run
+),
+per_instance AS (
+    SELECT noise, reference, solver, instance_id, sum(scored) AS scored, max(delta) AS delta, max(worst) AS worst
+    FROM with_delta GROUP BY noise, reference, solver, instance_id
+),
+bases AS (
+    SELECT noise, reference, size, solver, json_group_array(json_array(instance_id, scored, delta, worst)) AS by_instance
+    FROM per_instance JOIN members USING (instance_id) GROUP BY noise, reference, size, solver
+),
 ranked AS (
     SELECT *, row_number() OVER (grouped ORDER BY worst DESC, instance, repeat) AS place,
            max(delta) OVER grouped AS max_instance_error,
@@ -31,7 +42,9 @@ SELECT noise, reference, size AS n, solver, max_instance_error, iif(worst IS NUL
        worst AS max_draw_error, iif(worst IS NULL, NULL, instance) AS worst_draw_instance,
        iif(worst IS NULL, NULL, repeat) AS worst_repeat, iif(worst IS NULL, NULL, draw) AS worst_draw,
        iif(worst IS NULL, NULL, cost) AS cost, iif(worst IS NULL, NULL, reference_cost) AS reference_cost,
-       all_undefined AS undefined, all_scored AS draws, 1.0 * all_scored / (planned * repeats * noises.draws) AS coverage
-FROM ranked JOIN sizes USING (size) JOIN noises USING (noise) JOIN solvers USING (solver)
+       all_undefined AS undefined, all_scored AS draws, 1.0 * all_scored / (planned * repeats * noises.draws) AS coverage,
+       by_instance
+FROM ranked JOIN bases USING (noise, reference, size, solver)
+JOIN sizes USING (size) JOIN noises USING (noise) JOIN solvers USING (solver)
 WHERE place = 1
 ORDER BY noise_id, instr('cold warm optimum', reference), size, solver_id;

@@ -1,6 +1,9 @@
 -- How good the sequences are, as means over the successful runs. No reference is involved.
 -- `best_known` is the least nominal cost of any run on the instance, and the gap uses the best bound of any run.
 -- `expected_cost` is the Erlang model's prediction. `realised_cost` and `p95_cost` are over the noise's draws.
+-- `gap` and `proved` are about `expected_cost`, whatever the noise. A run is proved within 1e-6 of its E, or of the
+-- instance's least positive weight if that is more.
+-- `by_instance` lists [id, successful runs], so that a best is marked only on shared instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -11,6 +14,12 @@ WITH members AS MATERIALIZED (  -- each instance counts under its size and under
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
 best AS MATERIALIZED (SELECT instance_id, min(cost) AS best_known, max(lower_bound) AS bound FROM runs GROUP BY instance_id),
+units AS MATERIALIZED (SELECT instance_id, coalesce(min(w) FILTER (WHERE w > 0), 0) AS unit FROM jobs GROUP BY instance_id),
+bases AS (
+    SELECT solver, size, json_group_array(json_array(instance_id, runs)) AS by_instance
+    FROM (SELECT solver, instance_id, count(*) AS runs FROM runs WHERE status = 'ok' GROUP BY solver, instance_id)
+    JOIN members USING (instance_id) GROUP BY solver, size
+),
 realised AS MATERIALIZED (
     -- The 95th percentile is the least cost that 95% of a run's draws do not exceed.
     SELECT run_id, noise, sum(cost * times) / sum(times) AS mean_cost, min(cost) FILTER (WHERE 100 * reached >= 95 * total) AS p95
@@ -26,16 +35,19 @@ totals AS (
     SELECT z.noise_id, size, solver, count(*) AS runs, avg(cost) AS cost, avg(best_known) AS best_known,
            (sum(cost) - sum(best_known)) / nullif(sum(best_known), 0) AS excess, sum(cost = best_known) AS at_best,
            avg(expected_cost) AS expected_cost, avg(mean_cost) AS realised_cost, avg(p95) AS p95_cost,
-           sum(max(expected_cost - bound, 0)) / max(sum(expected_cost) FILTER (WHERE bound IS NOT NULL), 1e-9) AS gap,
-           sum(expected_cost - bound <= 1e-6 * max(expected_cost, 1)) AS proved
-    FROM runs r JOIN members USING (instance_id) JOIN best USING (instance_id) CROSS JOIN chosen z
+           sum(max(expected_cost - bound, 0)) / max(sum(expected_cost) FILTER (WHERE bound IS NOT NULL), 1e-300) AS gap,
+           sum(expected_cost - bound <= 1e-6 * max(expected_cost, unit)) AS proved
+    FROM runs r JOIN members USING (instance_id) JOIN best USING (instance_id) JOIN units USING (instance_id)
+    CROSS JOIN chosen z
     LEFT JOIN realised ON (realised.run_id, realised.noise) = (r.run_id, z.noise)
     WHERE status = 'ok'
     GROUP BY z.noise_id, size, solver
 )
 SELECT noise, sizes.size AS n, s.solver, cost, best_known, excess, coalesce(at_best, 0) AS at_best, expected_cost,
-       realised_cost, p95_cost, gap, proved, coalesce(runs, 0) AS runs, 1.0 * coalesce(runs, 0) / (planned * repeats) AS coverage
+       realised_cost, p95_cost, gap, proved, coalesce(runs, 0) AS runs, 1.0 * coalesce(runs, 0) / (planned * repeats) AS coverage,
+       by_instance
 FROM chosen z CROSS JOIN sizes CROSS JOIN solvers s
+LEFT JOIN bases b ON (b.size, b.solver) = (sizes.size, s.solver)
 LEFT JOIN totals t ON (t.noise_id, t.size, t.solver) IS (z.noise_id, sizes.size, s.solver)
 WHERE ?4 IS NULL OR s.solver IN (SELECT value FROM json_each(?4))
 ORDER BY z.noise_id, sizes.size, solver_id;

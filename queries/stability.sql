@@ -1,6 +1,7 @@
 -- The paper's Table 1: the stability S is the mean of delta, an instance's mean error, over the instances that have one.
 -- An error is undefined where the reference is 0 and the cost is not. Only the pooled error includes those draws.
 -- `coverage` is the share of the planned draws that have been scored. `deltas` feeds the bootstrap interval.
+-- `by_instance` lists [id, draws, delta, mean square], so that a best is marked only on shared instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -28,13 +29,14 @@ totals AS (
            (sum(total_cost) - sum(total_reference_cost)) / nullif(sum(total_reference_cost), 0) AS pooled_error,
            sqrt(avg(mean_square)) AS rms_error,
            sum(undefined) AS undefined, sum(draws) AS scored, count(delta) AS instances,
-           json_group_array(delta) FILTER (WHERE delta IS NOT NULL) AS deltas
+           json_group_array(delta) FILTER (WHERE delta IS NOT NULL) AS deltas,
+           json_group_array(json_array(instance_id, draws, delta, mean_square)) AS by_instance
     FROM ranked
     GROUP BY noise, reference, size, solver
 )
 SELECT noise, reference, size AS n, solver, stability, deltas, median, pooled_error, rms_error,
        coalesce(undefined, 0) AS undefined, coalesce(scored, 0) AS draws, coalesce(instances, 0) AS instances,
-       1.0 * coalesce(scored, 0) / (planned * repeats * noises.draws) AS coverage
+       1.0 * coalesce(scored, 0) / (planned * repeats * noises.draws) AS coverage, by_instance
 FROM noises CROSS JOIN reference_kinds CROSS JOIN sizes CROSS JOIN solvers
 LEFT JOIN totals USING (noise, reference, size, solver)
 WHERE (?1 IS NULL OR reference = ?1)

@@ -1,4 +1,5 @@
 -- Wall and CPU seconds a run, over every stored run: a failure or a timeout counts with the time that it took.
+-- `by_instance` lists [id, successful runs], so that a best is marked only on shared instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -8,6 +9,11 @@ WITH members AS MATERIALIZED (  -- each instance counts under its size and under
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
+bases AS (
+    SELECT solver, size, json_group_array(json_array(instance_id, runs)) AS by_instance
+    FROM (SELECT solver, instance_id, count(*) AS runs FROM runs WHERE status = 'ok' GROUP BY solver, instance_id)
+    JOIN members USING (instance_id) GROUP BY solver, size
+),
 ranked AS (
     SELECT solver, size, status, seconds, cpu_seconds, row_number() OVER (grouped ORDER BY seconds) AS place,
            count(*) OVER grouped AS total
@@ -19,8 +25,9 @@ SELECT solver, size AS n, avg(seconds) AS mean_seconds,
        max(seconds) AS max_seconds, avg(cpu_seconds) AS mean_cpu_seconds, count(status) AS runs,
        count(*) FILTER (WHERE status = 'ok') AS ok, count(*) FILTER (WHERE status = 'failed') AS failed,
        count(*) FILTER (WHERE status = 'timeout') AS timeouts, count(*) FILTER (WHERE status = 'invalid') AS invalid,
-       planned * repeats - count(status) AS pending, 1.0 * count(*) FILTER (WHERE status = 'ok') / (planned * repeats) AS coverage
-FROM solvers CROSS JOIN sizes LEFT JOIN ranked USING (solver, size)
+       planned * repeats - count(status) AS pending, 1.0 * count(*) FILTER (WHERE status = 'ok') / (planned * repeats) AS coverage,
+       by_instance
+FROM solvers CROSS JOIN sizes LEFT JOIN bases USING (solver, size) LEFT JOIN ranked USING (solver, size)
 WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 GROUP BY solver_id, size
 ORDER BY size, solver_id;

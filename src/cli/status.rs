@@ -2,8 +2,8 @@ use anyhow::Result;
 
 use super::console::Console;
 use crate::cluster::{ShardProgress, Submission};
-use crate::report::status::{Cell, status};
-use crate::report::{Format, Table};
+use crate::report::status::status;
+use crate::report::{Cell, Format, Table};
 use crate::store::{Store, resolve, writer_of};
 
 /// Show what is done, pending and failed, and whether a runner is active
@@ -53,7 +53,7 @@ fn shards(submission: &Submission) -> Table {
         let mut row = vec![Cell::count(number), Cell::text(state)];
         row.extend(match progress {
             Some(counts) => [counts.done, counts.total, counts.failed].map(Cell::count),
-            None => [None; 3].map(|missing| Cell::fixed(missing, 0)),
+            None => std::array::from_fn(|_| Cell::missing()),
         });
         table.rows.push(row);
     }

@@ -252,6 +252,12 @@ impl Instance {
         Cost(self.jobs.iter().map(|job| job.w.0).sum())
     }
 
+    /// The natural unit of this instance's costs, for tolerances. Zero if every weight is.
+    pub fn least_positive_weight(&self) -> f64 {
+        let weights = self.jobs.iter().map(|job| job.w).filter(|&w| w > Cost(0));
+        self.in_units(weights.min().unwrap_or_default())
+    }
+
     /// The longest that one drawn duration may be: at least ten times the nominal one.
     pub fn longest_draw(&self) -> impl Fn(Time) -> i64 + use<> {
         let factor = (MAX_TICKS / self.total_duration().0).max(1);

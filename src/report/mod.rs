@@ -1,10 +1,12 @@
-//! Stored results as tables, data and a page of plots. Aggregates come from `queries/`, never from here.
+//! Stored results as tables, data and pages of plots. Aggregates come from `queries/`.
 
 mod format;
 mod named;
+mod output;
 mod overview;
 pub(crate) mod page;
-mod records;
+mod ranking;
+mod rows;
 pub(crate) mod schedule;
 mod selection;
 mod statistics;
@@ -15,14 +17,4 @@ pub(crate) use format::{Format, RowWriter, write_tables};
 pub(crate) use named::REPORTS;
 pub(crate) use overview::overview;
 pub(crate) use selection::{Filter, Selection};
-pub(crate) use table::Table;
-
-use crate::store::Rows;
-
-/// A report in both its forms: rows for programs, and tables for people.
-pub(crate) struct Output {
-    pub rows: Rows,
-    pub tables: Vec<Table>,
-    /// What a reader must know whatever the form, such as that the study is incomplete.
-    pub warnings: Vec<String>,
-}
+pub(crate) use table::{Cell, Table};

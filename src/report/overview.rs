@@ -2,46 +2,53 @@
 
 use anyhow::Result;
 
-use super::named::{maxima, stability, undefined_note, without_repeats};
-use super::records::{Record, grouped, having, records};
-use super::table::Cell;
-use super::{Format, Output, Selection, Table};
+use super::format::Format;
+use super::named::layout::{overall, undefined_note, without_repeats};
+use super::named::maxima;
+use super::named::stability::{self, Intervals, Row};
+use super::output::Output;
+use super::ranking::{Contests, Standing, Summary, show_coverage};
+use super::rows::{decode, grouped, having};
+use super::selection::Selection;
+use super::table::{Cell, ERROR_PLACES, Table};
 use crate::store::Store;
 
 /// More solvers than this go down the side of Table 1.
 const MOST_SOLVERS_ACROSS: usize = 4;
+const PUBLISHED_PLACES: usize = 2;
 
 /// As data, the overview is the `stability` report.
 pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format) -> Result<Output> {
     if format.is_data() {
         return stability::REPORT.run(store, selection);
     }
-    let rows = selection.rows(store, include_str!("../../queries/overview.sql"), None)?;
-    let worst = selection.rows(store, maxima::REPORT.sql, Some(selection.reference))?;
-    let (mut tables, mut warnings) = (Vec::new(), selection.warnings.clone());
-    for (noise, all) in grouped(&records(&rows), "noise") {
-        let chosen = having(&all, "reference", selection.reference.name());
-        tables.push(table_one(&noise, &chosen, selection));
-        let worst = having(&having(&records(&worst), "noise", &noise), "n", "all");
+
+    let mut rows = selection.rows_under(store, stability::REPORT.sql, None)?;
+    stability::complete(&mut rows, selection, Intervals::Skipped)?;
+    let stabilities: Vec<Row> = decode(&rows)?;
+    let maxima: Vec<maxima::Row> = decode(&selection.rows(store, maxima::REPORT.sql)?)?;
+    let maxima = overall(&maxima.iter().collect::<Vec<_>>());
+
+    let mut tables = Vec::new();
+    for noise in grouped(&stabilities, |row| &row.noise) {
+        let chosen = having(&noise.rows, |row| row.reference == selection.reference);
+        tables.push(table_one(noise.key, &chosen, selection));
+
+        let worst = having(&maxima, |row| row.noise == *noise.key);
         if !worst.is_empty() {
-            let mut table = maxima::table(&noise, &worst, selection);
-            if chosen
-                .iter()
-                .any(|record| selection.published(record).is_some())
-            {
-                table.notes.push(
-                    "The paper gives maxima of over 6 for AD and at most 0.31 for AP.".into(),
-                );
+            let mut table = maxima::table(noise.key, &worst, selection);
+            if chosen.iter().any(|row| row.published.is_some()) {
+                table.add_note("The paper gives maxima of over 6 for AD and at most 0.31 for AP.");
             }
             tables.push(table);
         }
-        tables.push(by_reference(&noise, &having(&all, "n", "all")));
+        tables.push(by_reference(noise.key, &overall(&noise.rows)));
     }
+
+    let mut warnings = selection.warnings.clone();
     if tables.is_empty() {
-        warnings.push(
-            "There are no errors to report: the study needs a solver, a noise and a reference."
-                .into(),
-        );
+        let needs = "the study needs a solver, a noise and a reference";
+        warnings.push(format!("There are no errors to report: {needs}."));
     }
     Ok(Output {
         rows,
@@ -50,102 +57,81 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
     })
 }
 
-pub(super) fn table_one(noise: &str, all: &[Record<'_>], selection: &Selection) -> Table {
-    let records = without_repeats(all);
-    let (sizes, solvers) = (grouped(&records, "n"), grouped(&records, "solver"));
-    let solvers_across = solvers.len() <= MOST_SOLVERS_ACROSS;
-    let (side, lines, columns) = if solvers_across {
-        ("n", &sizes, &solvers)
-    } else {
-        ("solver", &solvers, &sizes)
-    };
-    let mut table = Table::new(
-        format!(
-            "Table 1. Stability S, the mean relative error: {}",
-            selection.describe(noise)
-        ),
-        1,
-        &[side],
+pub(super) fn table_one(noise: &str, all: &[&Row], selection: &Selection) -> Table {
+    let rows = without_repeats(all);
+    let cells = Contests::by(&rows, |row| row.n)
+        .cells(ERROR_PLACES, Summary::MeanDelta, |row| row.stability);
+    let entries: Vec<(&Row, Cell)> = rows.iter().copied().zip(cells).collect();
+
+    let by_size = grouped(&entries, |(row, _)| row.n.to_string());
+    let by_solver = grouped(&entries, |(row, _)| row.solver.clone());
+    let title = format!(
+        "Table 1. Stability S, the mean relative error: {}",
+        selection.describe(noise)
     );
-    table.rows = lines
-        .iter()
-        .map(|(name, _)| {
-            vec![Cell {
-                is_number: solvers_across,
-                ..Cell::text(name)
-            }]
-        })
-        .collect();
-    for (name, column) in columns {
-        let name = if solvers_across {
-            name.clone()
-        } else {
-            format!("n = {name}")
-        };
-        let mut add = |header: String, cell: &dyn Fn(&Record<'_>) -> Cell| {
-            table.headers.push(header);
-            table
-                .rows
-                .iter_mut()
-                .zip(column)
-                .for_each(|(row, record)| row.push(cell(record)));
-        };
-        add(name.clone(), &|it| {
-            Cell::fixed(it.real("stability"), 3).best_of(
-                it,
-                &having(&records, "n", &it.text("n")),
-                "stability",
-            )
-        });
-        if column
-            .iter()
-            .any(|record| selection.published(record).is_some())
-        {
-            add(format!("{name} published"), &|record| {
-                Cell::fixed(selection.published(record), 2)
-            });
+    let mut table = Table::new(title, 1, &[]);
+
+    if by_solver.len() <= MOST_SOLVERS_ACROSS {
+        table.add_column("n", by_size.iter().map(|size| Cell::number(&size.key)));
+        for solver in &by_solver {
+            add_stability_columns(&mut table, &solver.key, &solver.rows);
         }
-        if !column.iter().all(Record::is_complete) {
-            add(format!("{name} coverage"), &Cell::coverage);
+    } else {
+        table.add_column(
+            "solver",
+            by_solver.iter().map(|solver| Cell::text(&solver.key)),
+        );
+        for size in &by_size {
+            add_stability_columns(&mut table, &format!("n = {}", size.key), &size.rows);
         }
     }
-    table.notes.push(undefined_note(&having(all, "n", "all")));
+
+    table.add_note(undefined_note(&overall(all)));
     table
 }
 
-fn by_reference(noise: &str, overall: &[Record<'_>]) -> Table {
-    let mut table = Table::new(
-        format!("S and the pooled error under each reference: noise {noise}"),
-        1,
-        &["solver"],
-    );
-    let references = grouped(overall, "reference");
-    let columns = [
-        ("stability", "S"),
-        ("pooled_error", "pooled"),
-        ("undefined", "undefined"),
-    ];
-    table.headers.extend(columns.iter().flat_map(|(_, label)| {
-        references
-            .iter()
-            .map(move |(name, _)| format!("{label} {name}"))
-    }));
-    let mut least_covered = Vec::new();
-    for (solver, own) in grouped(overall, "solver") {
-        let mut row = vec![Cell::text(solver)];
-        for (column, _) in columns {
-            row.extend(
-                own.iter()
-                    .zip(&references)
-                    .map(|(record, (_, rivals))| match column {
-                        "undefined" => Cell::count(record.count(column)),
-                        _ => Cell::fixed(record.real(column), 3).best_of(record, rivals, column),
-                    }),
-            );
-        }
-        table.rows.push(row);
-        least_covered.extend(own.into_iter().min_by_key(|record| record.count("draws")));
+/// S, and beside it the published S and the coverage, where they say something.
+fn add_stability_columns(table: &mut Table, name: &str, entries: &[&(&Row, Cell)]) {
+    let rows = || entries.iter().map(|(row, _)| *row);
+    table.add_column(name, entries.iter().map(|(_, cell)| cell.clone()));
+
+    if rows().any(|row| row.published.is_some()) {
+        let cells = rows().map(|row| Cell::fixed(row.published, PUBLISHED_PLACES));
+        table.add_column(&format!("{name} published"), cells);
     }
-    table.show_coverage(&least_covered);
+    if !rows().all(Row::is_complete) {
+        let cells = rows().map(|row| Cell::coverage(row.coverage));
+        table.add_column(&format!("{name} coverage"), cells);
+    }
+}
+
+fn by_reference(noise: &str, overall: &[&Row]) -> Table {
+    let solvers = grouped(overall.iter().copied(), |row| &row.solver);
+    let references = grouped(overall.iter().copied(), |row| row.reference);
+    let title = format!("S and the pooled error under each reference: noise {noise}");
+    let mut table = Table::new(title, 1, &[]);
+    table.add_column(
+        "solver",
+        solvers.iter().map(|solver| Cell::text(solver.key)),
+    );
+
+    let mut add_figure = |label: &str, summary: Summary, figure: fn(&Row) -> Option<f64>| {
+        for reference in &references {
+            let cells = Contests::by(&reference.rows, |_| ()).cells(ERROR_PLACES, summary, figure);
+            table.add_column(&format!("{label} {}", reference.key), cells);
+        }
+    };
+    add_figure("S", Summary::MeanDelta, |row| row.stability);
+    add_figure("pooled", Summary::Whole, |row| row.pooled_error);
+    for reference in &references {
+        let cells = reference.rows.iter().map(|row| Cell::count(row.undefined));
+        table.add_column(&format!("undefined {}", reference.key), cells);
+    }
+
+    let least_covered: Vec<&Row> = solvers
+        .iter()
+        .filter_map(|solver| solver.rows.iter().copied().min_by_key(|row| row.draws))
+        .collect();
+    show_coverage(&mut table, &least_covered);
     table
 }

@@ -5,13 +5,23 @@ use std::io::Write;
 use anyhow::Result;
 use serde_json::{Map, json};
 
-use super::format::to_json;
-use super::table::{Cell, fixed};
-use super::{Format, Output, Table};
-use crate::host::count;
+use super::format::Format;
+use super::output::Output;
+use super::rows::to_json;
+use super::table::{COST_PLACES, Cell, Table, fixed};
+use crate::host::{count, say};
 use crate::problem::{Decimal, NominalJob};
 use crate::schedule::{Assessment, Schedule};
 use crate::store::{Rows, Value};
+
+/// Chances are shown in steps of this, and one within [`CERTAIN`] of 0 or 1 counts as that.
+const CHANCE_STEP: f64 = 0.001;
+const CERTAIN: f64 = 1e-9;
+const MOST_PLACES: u32 = 6;
+
+const COLUMNS: [&str; 9] = [
+    "position", "job", "duration", "weight", "due", "start", "finish", "p_late", "given_up",
+];
 
 /// A job in its place.
 pub(super) struct Slot {
@@ -31,218 +41,205 @@ impl Slot {
     /// A small chance is not rounded away.
     pub fn risk(&self) -> String {
         match self.late {
-            late if late > 1e-9 && late < 0.001 => "<0.1%".into(),
-            late if late < 1.0 - 1e-9 && late > 0.999 => ">99.9%".into(),
+            late if late > CERTAIN && late < CHANCE_STEP => "<0.1%".into(),
+            late if late < 1.0 - CERTAIN && late > 1.0 - CHANCE_STEP => ">99.9%".into(),
             late => Cell::percent(Some(late), 1).text,
         }
     }
 }
 
 pub(super) fn slots(schedule: &Schedule) -> Vec<Slot> {
-    let (instance, names) = (&schedule.named.instance, &schedule.named.job_names);
-    let (jobs, time) = (instance.nominal_jobs().collect::<Vec<_>>(), |ticks: i64| {
-        instance.time_scale().to_decimal(ticks)
-    });
-    let slot = |(job, end): (usize, crate::problem::Time)| Slot {
-        name: names
-            .get(job)
-            .cloned()
-            .unwrap_or_else(|| (job + 1).to_string()),
-        job: jobs[job],
-        start: time(end.0 - instance.jobs()[job].p.0),
-        finish: time(end.0),
-        late: schedule.late[job],
-    };
-    instance.completions(&schedule.sequence).map(slot).collect()
+    let instance = &schedule.named.instance;
+    let jobs: Vec<NominalJob> = instance.nominal_jobs().collect();
+    let time = |ticks: i64| instance.time_scale().to_decimal(ticks);
+
+    let mut slots = Vec::new();
+    for (job, end) in instance.completions(&schedule.sequence) {
+        let name = schedule.named.job_names.get(job).cloned();
+        slots.push(Slot {
+            name: name.unwrap_or_else(|| (job + 1).to_string()),
+            job: jobs[job],
+            start: time(end.0 - instance.jobs()[job].p.0),
+            finish: time(end.0),
+            late: schedule.late[job],
+        });
+    }
+    slots
 }
 
-/// The share of the expected cost that another order could still save.
-fn gap(schedule: &Schedule) -> Option<f64> {
-    let expected = schedule.assessment.expected_cost;
-    schedule.lower_bound.map(|bound| {
-        if expected - bound <= 1e-6 * expected.max(1.0) {
-            0.0
-        } else {
-            1.0 - bound / expected
-        }
-    })
-}
-
-pub(super) fn tables(schedule: &Schedule, slots: &[Slot]) -> [Table; 2] {
+pub(super) fn order_table(schedule: &Schedule, slots: &[Slot]) -> Table {
     let title = format!(
         "Order for {}, by {}: {}, {} given up",
         schedule.named.name,
-        schedule.assessment.key,
+        schedule.assessment.kind,
         count(slots.len(), "job"),
-        slots.iter().filter(|it| it.is_given_up()).count()
+        slots.iter().filter(|slot| slot.is_given_up()).count()
     );
-    let mut order = Table::new(
-        title,
-        2,
-        &[
-            "#",
-            "job",
-            "duration",
-            "weight",
-            "finish",
-            "due",
-            "chance late",
-            "note",
-        ],
-    );
-    let numbers = |slot: &Slot| [slot.job.p, slot.job.w, slot.finish, slot.job.d];
-    let places = [0, 1, 2, 3].map(|column| {
+    let numbers = |number_of: fn(&Slot) -> Decimal| {
+        let places = slots
+            .iter()
+            .map(|slot| number_of(slot).places())
+            .max()
+            .unwrap_or(0);
+        let places = places.min(MOST_PLACES) as usize;
         slots
             .iter()
-            .map(|it| numbers(it)[column].places())
-            .max()
-            .unwrap_or(0)
-            .min(6) as usize
-    });
-    for (slot, position) in slots.iter().zip(1..) {
-        let mut row = vec![Cell::count(position), Cell::text(&slot.name)];
-        row.extend(
-            numbers(slot)
-                .into_iter()
-                .zip(places)
-                .map(|(value, places)| Cell::fixed(Some(value.to_f64()), places)),
-        );
-        row.extend([
-            Cell::number(slot.risk()),
-            Cell::text(if slot.is_given_up() { "given up" } else { "" }),
-        ]);
-        order.rows.push(row);
-    }
-    order.notes.push(schedule.assumption.clone());
+            .map(move |slot| Cell::fixed(Some(number_of(slot).to_f64()), places))
+    };
+    let note = |slot: &Slot| Cell::text(if slot.is_given_up() { "given up" } else { "" });
 
-    let mut costs = Table::new(
-        "Cost: the total weight of the late jobs",
-        1,
-        &["order", "nominal", "expected", "sd", "95th percentile"],
+    let mut table = Table::new(title, 2, &[]);
+    table.add_column("#", (1..=slots.len() as i64).map(Cell::count));
+    table.add_column("job", slots.iter().map(|slot| Cell::text(&slot.name)));
+    table.add_column("duration", numbers(|slot| slot.job.p));
+    table.add_column("weight", numbers(|slot| slot.job.w));
+    table.add_column("finish", numbers(|slot| slot.finish));
+    table.add_column("due", numbers(|slot| slot.job.d));
+    table.add_column(
+        "chance late",
+        slots.iter().map(|slot| Cell::number(slot.risk())),
     );
-    let all = || std::iter::once(&schedule.assessment).chain(&schedule.alternatives);
-    for it in all() {
-        let cell = |of: fn(&Assessment) -> f64| Cell {
-            is_best: all().all(|other| of(it) <= of(other)),
-            ..Cell::fixed(Some(of(it)), 2)
-        };
-        let mut expected = cell(|it| it.expected_cost);
-        expected.text.extend(
-            it.standard_error
-                .map(|error| format!(" ± {}", fixed(error, 2))),
-        );
-        costs.rows.push(vec![
-            Cell::text(it.label),
-            cell(|it| it.cost),
-            expected,
-            cell(|it| it.sd_cost),
-            cell(|it| it.p95_cost),
-        ]);
-    }
-    let scenarios = count(schedule.scenarios, "fresh scenario");
-    costs.notes.push(match schedule.assessment.standard_error {
-        Some(_) => {
-            format!("Chances and all but the nominal cost are simulated on {scenarios}; ± is the standard error.")
+    table.add_column("note", slots.iter().map(note));
+    table.add_note(&schedule.assumption);
+    table
+}
+
+pub(super) fn costs_table(schedule: &Schedule) -> Table {
+    let orders: Vec<&Assessment> = [&schedule.assessment]
+        .into_iter()
+        .chain(&schedule.alternatives)
+        .collect();
+    let costs = |cost_of: fn(&Assessment) -> f64| {
+        let least = orders
+            .iter()
+            .map(|order| cost_of(order))
+            .fold(f64::INFINITY, f64::min);
+        orders.iter().map(move |order| Cell {
+            is_best: cost_of(order) <= least,
+            ..Cell::fixed(Some(cost_of(order)), COST_PLACES)
+        })
+    };
+    let mut expected: Vec<Cell> = costs(|order| order.expected_cost).collect();
+    for (cell, order) in expected.iter_mut().zip(&orders) {
+        if let Some(error) = order.standard_error {
+            cell.text += &format!(" ± {}", fixed(error, COST_PLACES));
         }
+    }
+
+    let mut table = Table::new("Cost: the total weight of the late jobs", 1, &[]);
+    table.add_column("order", orders.iter().map(|order| Cell::text(order.label)));
+    table.add_column("nominal", costs(|order| order.cost));
+    table.add_column("expected", expected);
+    table.add_column("sd", costs(|order| order.sd_cost));
+    table.add_column("95th percentile", costs(|order| order.p95_cost));
+
+    let scenarios = count(schedule.scenarios, "fresh scenario");
+    table.add_note(match schedule.assessment.standard_error {
+        Some(_) => format!(
+            "Chances and all but the nominal cost are simulated on {scenarios}; ± is the standard \
+             error."
+        ),
         None => format!("The percentile is simulated on {scenarios}, and the rest is exact."),
     });
-    costs
-        .notes
-        .extend(schedule.lower_bound.zip(gap(schedule)).map(|(bound, gap)| {
-            format!(
-                "No order has an expected cost below {}: the certified gap is {}.",
-                fixed(bound, 2),
-                Cell::percent(Some(gap), 2).text
-            )
-        }));
-    [order, costs]
+    if let Some(bound) = schedule.lower_bound {
+        table.add_note(format!(
+            "No order has an expected cost below {}: the certified gap is {}.",
+            fixed(bound, COST_PLACES),
+            Cell::percent(schedule.gap(), 2).text
+        ));
+    }
+    table
+}
+
+/// Jobs whose names are all plain whole numbers are given as numbers.
+fn job_values(slots: &[Slot]) -> Vec<Value> {
+    let as_number = |slot: &Slot| {
+        let number: i32 = slot.name.parse().ok()?;
+        (number.to_string() == slot.name).then_some(Value::Integer(number.into()))
+    };
+    let numbers: Option<Vec<Value>> = slots.iter().map(as_number).collect();
+    numbers.unwrap_or_else(|| {
+        slots
+            .iter()
+            .map(|slot| Value::Text(slot.name.clone()))
+            .collect()
+    })
 }
 
 fn rows(slots: &[Slot]) -> Rows {
-    let columns = [
-        "position", "job", "duration", "weight", "due", "start", "finish", "p_late", "given_up",
-    ];
-    let numbered = slots.iter().all(|slot| {
-        slot.name
-            .parse::<i32>()
-            .is_ok_and(|number| number.to_string() == slot.name)
-    });
-    let row = |(slot, position): (&Slot, i64)| {
-        let name = slot
-            .name
-            .parse()
-            .ok()
-            .filter(|_| numbered)
-            .map_or_else(|| Value::Text(slot.name.clone()), Value::Integer);
-        let numbers = [slot.job.p, slot.job.w, slot.job.d, slot.start, slot.finish]
-            .map(|it| Value::Real(it.to_f64()));
-        [
-            vec![Value::Integer(position), name],
-            numbers.into(),
-            vec![
-                Value::Real(slot.late),
-                Value::Integer(slot.is_given_up().into()),
-            ],
-        ]
-        .concat()
-    };
+    let real = |number: Decimal| Value::Real(number.to_f64());
+    let mut rows = Vec::new();
+    for ((slot, job), position) in slots.iter().zip(job_values(slots)).zip(1..) {
+        rows.push(vec![
+            Value::Integer(position),
+            job,
+            real(slot.job.p),
+            real(slot.job.w),
+            real(slot.job.d),
+            real(slot.start),
+            real(slot.finish),
+            Value::Real(slot.late),
+            Value::Integer(slot.is_given_up().into()),
+        ]);
+    }
+
     Rows {
-        columns: columns.map(String::from).into(),
-        rows: slots.iter().zip(1..).map(row).collect(),
+        columns: COLUMNS.map(String::from).into(),
+        rows,
     }
 }
 
-fn object(schedule: &Schedule, rows: &Rows) -> serde_json::Value {
-    let figures = |it: &Assessment| {
-        json!({
-            "cost": it.cost, "expected_cost": it.expected_cost, "standard_error": it.standard_error,
-            "sd_cost": it.sd_cost, "p95_cost": it.p95_cost,
-        })
-    };
-    let job = |row: &Vec<Value>| {
-        let mut job: Map<_, _> = rows
-            .columns
+fn figures(order: &Assessment) -> serde_json::Value {
+    json!({
+        "cost": order.cost,
+        "expected_cost": order.expected_cost,
+        "standard_error": order.standard_error,
+        "sd_cost": order.sd_cost,
+        "p95_cost": order.p95_cost,
+    })
+}
+
+fn object(schedule: &Schedule, slots: &[Slot]) -> serde_json::Value {
+    let Rows { columns, rows } = rows(slots);
+    let job = |(row, slot): (&Vec<Value>, &Slot)| {
+        let mut job: Map<_, _> = columns
             .iter()
             .cloned()
             .zip(row.iter().map(to_json))
             .collect();
-        job.entry("given_up")
-            .and_modify(|flag| *flag = (*flag == 1).into());
+        job.insert("given_up".into(), slot.is_given_up().into());
         job
     };
+    let alternatives = schedule.alternatives.iter();
+    let alternatives: Map<_, _> = alternatives
+        .map(|order| (order.kind.to_string(), figures(order)))
+        .collect();
+
     let mut object = figures(&schedule.assessment);
-    object["solver"] = schedule.assessment.key.into();
-    object["sequence"] = rows.rows.iter().map(|row| to_json(&row[1])).collect();
+    object["solver"] = schedule.assessment.kind.name().into();
+    object["sequence"] = job_values(slots).iter().map(to_json).collect();
     object["lower_bound"] = schedule.lower_bound.into();
-    object["gap"] = gap(schedule).into();
+    object["gap"] = schedule.gap().into();
     object["spread"] = schedule.assumption.as_str().into();
     object["scenarios"] = schedule.scenarios.into();
-    object["jobs"] = rows.rows.iter().map(job).collect();
-    object["alternatives"] = schedule
-        .alternatives
-        .iter()
-        .map(|it| (it.key.to_owned(), figures(it)))
-        .collect::<Map<_, _>>()
-        .into();
+    object["jobs"] = rows.iter().zip(slots).map(job).collect();
+    object["alternatives"] = alternatives.into();
     object
 }
 
 pub(crate) fn write(out: &mut impl Write, schedule: &Schedule, format: Format) -> Result<()> {
     let slots = slots(schedule);
-    let rows = rows(&slots);
+    if format.is_data() {
+        say(&schedule.assumption);
+    }
     if format == Format::Json {
-        crate::host::say(&schedule.assumption);
-        return Ok(writeln!(out, "{:#}", object(schedule, &rows))?);
+        return Ok(writeln!(out, "{:#}", object(schedule, &slots))?);
     }
-    let warnings = format
-        .is_data()
-        .then(|| schedule.assumption.clone())
-        .into_iter()
-        .collect();
-    Output {
-        rows,
-        tables: tables(schedule, &slots).into(),
-        warnings,
-    }
-    .write(out, format)
+
+    let output = Output {
+        rows: rows(&slots),
+        tables: vec![order_table(schedule, &slots), costs_table(schedule)],
+        warnings: Vec::new(),
+    };
+    output.write(out, format)
 }

@@ -1,13 +1,22 @@
 //! Which part of a study a report is about.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
-use super::records::{Record, records};
+use super::rows::Size;
+use super::status::{completeness, mixed_revisions};
 use crate::host::count;
-use crate::plan::{Design, Plan, Reference, Source};
-use crate::solvers::Algorithm;
+use crate::plan::{Design, Noise, Plan, Reference};
+use crate::solvers::Kind;
 use crate::store::{Rows, Store};
 use crate::uncertainty::Distribution;
+
+/// The paper's Table 1: S of AD and of AP, by size.
+const PUBLISHED: [(Size, f64, f64); 4] = [
+    (Size::Jobs(40), 0.72, 0.08),
+    (Size::Jobs(50), 0.64, 0.07),
+    (Size::Jobs(100), 0.53, 0.06),
+    (Size::All, 0.63, 0.07),
+];
 
 /// As the user gave it. An empty list means all.
 #[derive(Default)]
@@ -22,179 +31,154 @@ pub(crate) struct Filter {
 pub(crate) struct Selection {
     pub(super) plan: Plan,
     pub(super) reference: Reference,
-    pub(super) filter: Filter,
+    filter: Filter,
     pub(super) warnings: Vec<String>,
 }
 
 /// A grid's names hold commas, so a value is split at commas only if it is no name as it stands.
-fn known(what: &str, wanted: &[String], valid: Vec<&String>) -> Result<Vec<String>> {
+fn known(what: &str, wanted: &[String], valid: Vec<&str>) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for value in wanted {
-        let parts = if valid.contains(&value) {
-            vec![value.clone()]
-        } else {
-            value.split(',').map(|it| it.trim().into()).collect()
-        };
-        if let Some(unknown) = parts.iter().find(|part| !valid.contains(part)) {
-            bail!("the study has no {what} {unknown:?}; choose from {valid:?}");
+        if valid.contains(&value.as_str()) {
+            names.push(value.clone());
+            continue;
         }
-        names.extend(parts);
+        for part in value.split(',').map(str::trim) {
+            if !valid.contains(&part) {
+                bail!("the study has no {what} {part:?}; choose from {valid:?}");
+            }
+            names.push(part.into());
+        }
     }
     Ok(names)
+}
+
+fn warnings(store: &mut Store) -> Result<Vec<String>> {
+    let completeness = completeness(store)?;
+    let mut warnings = Vec::new();
+
+    if completeness.pending > 0 {
+        warnings.push(format!(
+            "The study is incomplete, with {} pending; continue it with `tracker run --resume`.",
+            count(completeness.pending, "result")
+        ));
+    }
+    if completeness.failed > 0 {
+        warnings.push(format!(
+            "{} failed, so mind the coverage; `tracker status` gives the causes.",
+            count(completeness.failed, "run")
+        ));
+    }
+    warnings.extend(mixed_revisions(store)?);
+    Ok(warnings)
 }
 
 impl Selection {
     pub fn new(store: &mut Store, filter: &Filter) -> Result<Self> {
         let plan = store.plan()?;
         if let Some(missing) = filter.reference.filter(|&reference| !plan.has(reference)) {
-            let stored: Vec<&str> = plan.references.iter().map(|it| it.name()).collect();
+            let stored: Vec<&str> = plan.references.iter().map(|stored| stored.name()).collect();
             bail!(
-                "the study has no {missing} reference; choose from {stored:?}, or add it with `tracker generate --references {missing}`"
+                "the study has no {missing} reference; choose from {stored:?}, or add it with \
+                 `tracker generate --references {missing}`"
             );
         }
+
+        let sets = plan.sets.iter().map(|set| &*set.name).collect();
+        let noises = plan.noises.iter().map(|noise| &*noise.name).collect();
+        let solvers = plan.solvers.iter().map(|solver| &*solver.name).collect();
         let filter = Filter {
             reference: filter.reference,
-            sets: known(
-                "instance set",
-                &filter.sets,
-                plan.sets.iter().map(|it| &it.name).collect(),
-            )?,
-            noises: known(
-                "noise",
-                &filter.noises,
-                plan.noises.iter().map(|it| &it.name).collect(),
-            )?,
-            solvers: known(
-                "solver",
-                &filter.solvers,
-                plan.solvers.iter().map(|it| &it.name).collect(),
-            )?,
+            sets: known("instance set", &filter.sets, sets)?,
+            noises: known("noise", &filter.noises, noises)?,
+            solvers: known("solver", &filter.solvers, solvers)?,
         };
-        let reference = filter
-            .reference
-            .or(plan.references.first().copied())
-            .unwrap_or(Reference::Cold);
-        let (pending, failed) = completeness(store)?;
-        let mut warnings = Vec::new();
-        if pending > 0 {
-            warnings.push(format!(
-                "The study is incomplete, with {} pending; continue it with `tracker run --resume`.",
-                count(pending, "result")
-            ));
-        }
-        if failed > 0 {
-            warnings.push(format!(
-                "{} failed, so mind the coverage; `tracker status` gives the causes.",
-                count(failed, "run")
-            ));
-        }
-        warnings.extend(mixed_revisions(store)?);
+
+        let first_stored = plan.references.first().copied();
         Ok(Self {
+            reference: filter.reference.or(first_stored).unwrap_or(Reference::Cold),
             plan,
-            reference,
             filter,
-            warnings,
+            warnings: warnings(store)?,
         })
     }
 
+    /// The query's rows under the chosen reference.
+    pub(super) fn rows(&self, store: &mut Store, sql: &'static str) -> Result<Rows> {
+        self.rows_under(store, sql, Some(self.reference))
+    }
+
     /// The query's rows under one reference, or under all.
-    pub(super) fn rows(
+    pub(super) fn rows_under(
         &self,
         store: &mut Store,
         sql: &'static str,
         reference: Option<Reference>,
     ) -> Result<Rows> {
-        let list = |names: &Vec<String>| {
-            (!names.is_empty())
-                .then(|| serde_json::to_string(names))
-                .transpose()
-        };
-        let Filter {
-            sets,
-            noises,
-            solvers,
-            ..
-        } = &self.filter;
-        store.rows(
-            sql,
-            &[
-                reference.map(|it| it.name().into()),
-                list(sets)?,
-                list(noises)?,
-                list(solvers)?,
-            ],
-        )
+        let list =
+            |names: &[String]| (!names.is_empty()).then(|| serde_json::json!(names).to_string());
+        let parameters = [
+            reference.map(|reference| reference.name().into()),
+            list(&self.filter.sets),
+            list(&self.filter.noises),
+            list(&self.filter.solvers),
+        ];
+        store.rows(sql, &parameters)
     }
 
     /// "noise erlang, reference cold".
     pub(super) fn describe(&self, noise: &str) -> String {
-        let sets = if self.filter.sets.is_empty() {
-            String::new()
-        } else {
-            format!(", instances {}", self.filter.sets.join(", "))
-        };
-        format!("noise {noise}, reference {}{sets}", self.reference)
+        let mut text = format!("noise {noise}, reference {}", self.reference);
+        if !self.filter.sets.is_empty() {
+            text += &format!(", instances {}", self.filter.sets.join(", "));
+        }
+        text
     }
 
-    /// The paper's Table 1 for a row of `stability`, if the row repeats the paper's experiment.
-    pub(super) fn published(&self, record: &Record<'_>) -> Option<f64> {
-        let plan = &self.plan;
-        let mut sets = plan
-            .sets
-            .iter()
-            .filter(|set| self.filter.sets.is_empty() || self.filter.sets.contains(&set.name));
-        let (Source::Generated(design), None) = (&sets.next()?.source, sets.next()) else {
-            return None;
-        };
-        let noise = plan
-            .noises
-            .iter()
-            .find(|noise| record.is("noise", &noise.name))?;
-        let same = *design
-            == Design {
+    pub(super) fn is_erlang(&self, noise: &str) -> bool {
+        let noise = self.plan.noise_named(noise);
+        noise.is_some_and(|noise| noise.distribution == Distribution::Erlang)
+    }
+
+    /// The paper's S, where the study repeats the paper's experiment.
+    pub(super) fn published(
+        &self,
+        noise: &str,
+        reference: Reference,
+        solver: &str,
+        n: Size,
+    ) -> Option<f64> {
+        let algorithm = &self.plan.solver_named(solver)?.algorithm;
+        let is_the_papers = self.has_the_papers_instances()
+            && self.is_erlang(noise)
+            && self.plan.noise_named(noise)?.draws == Noise::PAPER_DRAWS
+            && self.plan.reference_search == Default::default()
+            && reference != Reference::Optimum
+            && *algorithm == algorithm.kind().with_defaults();
+
+        let (_, ad, ap) = PUBLISHED.into_iter().find(|&(size, ..)| size == n)?;
+        match algorithm.kind() {
+            Kind::Ad if is_the_papers => Some(ad),
+            Kind::Ap if is_the_papers => Some(ap),
+            _ => None,
+        }
+    }
+
+    /// Under either reading of its due dates.
+    fn has_the_papers_instances(&self) -> bool {
+        let wanted = &self.filter.sets;
+        let sets = self.plan.sets.iter();
+        let chosen: Vec<_> = sets
+            .filter(|set| wanted.is_empty() || wanted.contains(&set.name))
+            .collect();
+
+        let [only] = chosen[..] else { return false };
+        only.design().is_some_and(|design| {
+            let paper = Design {
                 due_dates: design.due_dates,
                 ..Design::paper()
-            }
-            && (noise.distribution, noise.draws) == (Distribution::Erlang, 100)
-            && plan.reference_search == Default::default()
-            && !record.is("reference", "optimum");
-        let figures = match &plan
-            .solvers
-            .iter()
-            .find(|solver| record.is("solver", &solver.name))?
-            .algorithm
-        {
-            Algorithm::Ad(settings) if *settings == Default::default() => [0.72, 0.64, 0.53, 0.63],
-            Algorithm::Ap(settings) if *settings == Default::default() => [0.08, 0.07, 0.06, 0.07],
-            _ => return None,
-        };
-        ["40", "50", "100", "all"]
-            .iter()
-            .position(|n| same && record.is("n", n))
-            .map(|index| figures[index])
+            };
+            *design == paper
+        })
     }
-}
-
-/// The numbers of pending results and of failed runs.
-pub(super) fn completeness(store: &mut Store) -> Result<(i64, i64)> {
-    let rows = store.rows(include_str!("../../queries/completeness.sql"), &[])?;
-    records(&rows)
-        .first()
-        .map(|row| (row.count("pending"), row.count("failed")))
-        .context("the study has no instances")
-}
-
-/// A sentence for each solver whose runs span revisions of its algorithm.
-pub(super) fn mixed_revisions(store: &mut Store) -> Result<Vec<String>> {
-    let rows = store.rows(include_str!("../../queries/revisions.sql"), &[])?;
-    let sentence = |row: &Record<'_>| {
-        let solver = row.text("solver");
-        format!(
-            "The runs of {solver} come from revisions {} to {} of its algorithm. For one revision, use `tracker forget {}` and run again.",
-            row.count("oldest"),
-            row.count("newest"),
-            crate::host::quote(&solver)
-        )
-    };
-    Ok(records(&rows).iter().map(sentence).collect())
 }

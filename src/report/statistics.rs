@@ -1,116 +1,155 @@
 //! The bootstrap interval, Wilcoxon's signed-rank test and Holm's correction.
 
+use std::cmp::Ordering;
+
 use rand::RngExt;
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::rows::Column;
 use crate::problem::Stream;
 
 const RESAMPLES: usize = 4000;
+/// 2.5% of them lie beyond each end of the interval.
+const RESAMPLES_IN_TAIL: usize = RESAMPLES / 40;
 
-/// The 95% percentile interval of the mean. One value gives none.
-pub(super) fn bootstrap(sample: &[f64], seed: i64) -> [Option<f64>; 2] {
-    if sample.len() < 2 {
-        return [None; 2];
-    }
-    let (mut random, size) = (
-        Stream::Other {
-            purpose: "bootstrap",
-        }
-        .random(seed),
-        sample.len() as u32,
-    );
-    let mut mean = || {
-        (0..size)
-            .map(|_| sample[random.random_range(0..size) as usize])
-            .sum::<f64>()
-            / f64::from(size)
-    };
-    let mut means: Vec<f64> = (0..RESAMPLES).map(|_| mean()).collect();
-    means.sort_by(f64::total_cmp);
-    [
-        Some(means[RESAMPLES / 40]),
-        Some(means[RESAMPLES - 1 - RESAMPLES / 40]),
-    ]
+/// SciPy's defaults: up to so many differences the exact distribution is used, and not the normal.
+const MOST_EXACT_WITHOUT_TIES: usize = 50;
+const MOST_EXACT_WITH_TIES: usize = 13;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Interval {
+    low: f64,
+    high: f64,
 }
 
-#[derive(Debug, PartialEq)]
+impl Interval {
+    pub fn columns(intervals: &[Option<Self>]) -> Vec<Column> {
+        let ends = |end: fn(Self) -> f64| intervals.iter().map(move |interval| interval.map(end));
+        vec![
+            Column::of_reals("ci_low", ends(|interval| interval.low)),
+            Column::of_reals("ci_high", ends(|interval| interval.high)),
+        ]
+    }
+}
+
+/// The 95% percentile interval of the mean. One value gives none.
+pub(super) fn bootstrap(sample: &[f64], seed: i64) -> Option<Interval> {
+    if sample.len() < 2 {
+        return None;
+    }
+    // Sorted, so that the order of storage does not matter.
+    let mut sample = sample.to_vec();
+    sample.sort_by(f64::total_cmp);
+
+    let size = sample.len() as u32;
+    let mut random = Stream::Other {
+        purpose: "bootstrap",
+    }
+    .random(seed);
+    let mut resampled_mean = || {
+        let drawn = (0..size).map(|_| sample[random.random_range(0..size) as usize]);
+        drawn.sum::<f64>() / f64::from(size)
+    };
+    let mut means: Vec<f64> = (0..RESAMPLES).map(|_| resampled_mean()).collect();
+    means.sort_by(f64::total_cmp);
+
+    Some(Interval {
+        low: means[RESAMPLES_IN_TAIL],
+        high: means[RESAMPLES - 1 - RESAMPLES_IN_TAIL],
+    })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct SignedRank {
     /// The smaller of the two rank sums.
     pub statistic: f64,
     /// Two-sided.
     pub p: f64,
+    /// `Less` if the negative differences have the larger rank sum.
+    pub direction: Ordering,
 }
 
-/// Zeros are dropped, and ties share their mean rank. The choice between the exact and the normal distribution is
-/// SciPy's default. `None` if no difference is left.
+/// Zeros are dropped, and ties share their mean rank. `None` if no difference is left.
 pub(super) fn signed_rank(differences: &[f64]) -> Option<SignedRank> {
     let mut nonzero: Vec<f64> = differences
         .iter()
         .copied()
-        .filter(|&it| it != 0.0)
+        .filter(|&value| value != 0.0)
         .collect();
-    nonzero.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
-    // Doubled ranks are whole numbers.
-    let mut ranks: Vec<usize> = Vec::new();
-    let mut distinct = 0;
-    for tied in nonzero.chunk_by(|a, b| a.abs() == b.abs()) {
-        ranks.extend(std::iter::repeat_n(
-            2 * ranks.len() + tied.len() + 1,
-            tied.len(),
-        ));
-        distinct += 1;
+    if nonzero.is_empty() {
+        return None;
     }
-    let total: usize = ranks.iter().sum();
-    let positive: usize = ranks
+    nonzero.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+
+    // All ranks here are doubled, which makes mean ranks whole numbers.
+    let mut ranks: Vec<usize> = Vec::new();
+    let mut has_ties = nonzero.len() < differences.len();
+    for tied in nonzero.chunk_by(|a, b| a.abs() == b.abs()) {
+        let rank = 2 * ranks.len() + tied.len() + 1;
+        ranks.extend(std::iter::repeat_n(rank, tied.len()));
+        has_ties |= tied.len() > 1;
+    }
+
+    let of_positive = ranks
         .iter()
         .zip(&nonzero)
-        .filter(|it| *it.1 > 0.0)
-        .map(|it| it.0)
-        .sum();
-    let smaller = positive.min(total - positive);
-    let one_sided = if nonzero.is_empty() {
-        return None;
-    } else if differences.len()
-        <= if distinct == differences.len() {
-            50
-        } else {
-            13
-        }
-    {
-        let mut chances = vec![0.0; smaller + 1];
-        chances[0] = 1.0;
-        for &rank in &ranks {
-            for sum in (0..=smaller).rev() {
-                chances[sum] =
-                    (chances[sum] + sum.checked_sub(rank).map_or(0.0, |rest| chances[rest])) / 2.0;
-            }
-        }
-        chances.iter().sum()
+        .filter(|&(_, &value)| value > 0.0);
+    let positive: usize = of_positive.map(|(rank, _)| rank).sum();
+    let negative = ranks.iter().sum::<usize>() - positive;
+    let smaller = positive.min(negative);
+
+    let most_exact = if has_ties {
+        MOST_EXACT_WITH_TIES
     } else {
-        // Each rank counts with chance ½, so the sum has mean Σr/2 and variance Σr²/4.
-        let spread = ranks
-            .iter()
-            .map(|&rank| (rank as f64).powi(2))
-            .sum::<f64>()
-            .sqrt()
-            / 2.0;
-        Normal::standard().cdf((smaller as f64 - total as f64 / 2.0) / spread)
+        MOST_EXACT_WITHOUT_TIES
+    };
+    let one_sided = if differences.len() <= most_exact {
+        exact_tail(&ranks, smaller)
+    } else {
+        normal_tail(&ranks, smaller)
     };
     Some(SignedRank {
         statistic: smaller as f64 / 2.0,
         p: f64::min(2.0 * one_sided, 1.0),
+        direction: positive.cmp(&negative),
     })
+}
+
+/// The chance that the ranks, each taken with chance ½, add up to at most `limit`.
+fn exact_tail(ranks: &[usize], limit: usize) -> f64 {
+    let mut chances = vec![0.0; limit + 1];
+    chances[0] = 1.0;
+    for &rank in ranks {
+        for sum in (0..=limit).rev() {
+            let if_taken = sum.checked_sub(rank).map_or(0.0, |rest| chances[rest]);
+            chances[sum] = (chances[sum] + if_taken) / 2.0;
+        }
+    }
+    chances.iter().sum()
+}
+
+/// The same, from the sum's mean Σr/2 and variance Σr²/4.
+fn normal_tail(ranks: &[usize], limit: usize) -> f64 {
+    let mean = ranks.iter().sum::<usize>() as f64 / 2.0;
+    let sd = ranks
+        .iter()
+        .map(|&rank| (rank as f64).powi(2))
+        .sum::<f64>()
+        .sqrt()
+        / 2.0;
+    Normal::standard().cdf((limit as f64 - mean) / sd)
 }
 
 /// The i-th smallest of m p-values times m − i + 1, made monotone. Missing ones are not counted.
 pub(super) fn holm(p_values: &[Option<f64>]) -> Vec<Option<f64>> {
-    let mut present: Vec<(usize, f64)> = p_values
-        .iter()
-        .enumerate()
+    let indexed = p_values.iter().enumerate();
+    let mut present: Vec<(usize, f64)> = indexed
         .filter_map(|(index, p)| Some((index, (*p)?)))
         .collect();
-    present.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let (mut adjusted, mut highest) = (vec![None; p_values.len()], 0.0f64);
+    present.sort_by(|(_, a), (_, b)| a.total_cmp(b));
+
+    let mut adjusted = vec![None; p_values.len()];
+    let mut highest = 0.0f64;
     for (rank, &(index, p)) in present.iter().enumerate() {
         highest = highest.max(p * (present.len() - rank) as f64).min(1.0);
         adjusted[index] = Some(highest);
@@ -199,12 +238,12 @@ mod tests {
     #[test]
     fn the_interval_of_a_large_sample_is_the_normal_one() {
         let sample: Vec<f64> = (0..900).map(|i| f64::from(i % 2)).collect();
-        let [low, high] = bootstrap(&sample, 1).map(Option::unwrap);
+        let Interval { low, high } = bootstrap(&sample, 1).unwrap();
         let reach = 1.96 * 0.5 / 30.0;
         assert!(
             (0.5 - low - reach).abs() < 0.003 && (high - 0.5 - reach).abs() < 0.003,
             "{low} {high}"
         );
-        assert_eq!(bootstrap(&[1.0], 1), [None; 2]);
+        assert_eq!(bootstrap(&[1.0], 1), None);
     }
 }

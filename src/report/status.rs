@@ -1,134 +1,192 @@
 //! What is done, pending and failed.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use serde::Deserialize;
 
-use super::records::records;
-use super::selection::{completeness, mixed_revisions};
-pub(crate) use super::table::Cell;
-use super::{Output, Table};
-use crate::host::count;
-use crate::store::Store;
+use super::output::Output;
+use super::rows::decode;
+use super::table::{Cell, Table};
+use crate::host::{count, quote};
+use crate::store::{Status, Store};
+
+/// So much of the last line of stderr is shown with a cause.
+const QUOTED_CHARACTERS: usize = 200;
+
+#[derive(Deserialize)]
+struct SolverRow {
+    solver: String,
+    kind: String,
+    planned: i64,
+    done: i64,
+    pending: i64,
+    failed: i64,
+    draws_scored: i64,
+    draws_planned: i64,
+}
 
 pub(crate) fn status(store: &mut Store) -> Result<Output> {
-    let (plan, instances) = (store.plan()?, store.instance_count()?);
     let rows = store.rows(include_str!("../../queries/status.sql"), &[])?;
+    let headers = [
+        "solver",
+        "kind",
+        "runs",
+        "done",
+        "pending",
+        "failed",
+        "draws scored",
+        "of",
+    ];
+    let mut table = Table::new(title(store)?, 1, &headers);
+    for row in decode::<SolverRow>(&rows)? {
+        table.rows.push(vec![
+            Cell::text(row.solver),
+            Cell::text(row.kind),
+            Cell::count(row.planned),
+            Cell::count(row.done),
+            Cell::count(row.pending),
+            Cell::count(row.failed),
+            Cell::count(row.draws_scored),
+            Cell::count(row.draws_planned),
+        ]);
+    }
+
+    let mut tables = vec![table];
+    tables.extend(failures(store)?);
+    let mut warnings = vec![completeness(store)?.describe()];
+    warnings.extend(mixed_revisions(store)?);
+    Ok(Output {
+        rows,
+        tables,
+        warnings,
+    })
+}
+
+fn title(store: &mut Store) -> Result<String> {
+    let plan = store.plan()?;
+    let instances = count(store.instance_count()?, "instance");
+    let name = store.path().file_name().unwrap_or_default().display();
     let shard = plan
         .shard
-        .as_ref()
         .map_or(String::new(), |label| format!(" (shard {label})"));
-    let list = |items: Vec<String>| {
-        if items.is_empty() {
-            "none".into()
+
+    let sets = list(plan.sets.into_iter().map(|set| set.name));
+    let references = list(plan.references.iter().map(ToString::to_string));
+    let noises = plan.noises.iter();
+    let noises =
+        list(noises.map(|noise| format!("{} ({})", noise.name, count(noise.draws, "draw"))));
+
+    Ok(format!(
+        "Study {name}{shard}: seed {}; {instances} in {sets}; noise {noises}; references {references}",
+        plan.seed
+    ))
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    items
+        .reduce(|list, item| list + ", " + &item)
+        .unwrap_or_else(|| "none".into())
+}
+
+#[derive(Deserialize)]
+pub(super) struct Completeness {
+    /// Results.
+    pub pending: i64,
+    /// Runs.
+    pub failed: i64,
+}
+
+impl Completeness {
+    fn describe(&self) -> String {
+        if self.pending > 0 {
+            format!(
+                "The study is incomplete, with {} pending.",
+                count(self.pending, "result")
+            )
+        } else if self.failed > 0 {
+            format!(
+                "Nothing is pending, but {} failed; `tracker run --retry-failed` runs failures again.",
+                count(self.failed, "run")
+            )
         } else {
-            items.join(", ")
+            "The study is complete.".into()
         }
-    };
-    let title = format!(
-        "Study {}{shard}: seed {}; {} in {}; noise {}; references {}",
-        store.path().file_name().unwrap_or_default().display(),
-        plan.seed,
-        count(instances, "instance"),
-        list(plan.sets.iter().map(|set| set.name.clone()).collect()),
-        list(
-            plan.noises
-                .iter()
-                .map(|noise| format!("{} ({})", noise.name, count(noise.draws, "draw")))
-                .collect()
-        ),
-        list(plan.references.iter().map(ToString::to_string).collect()),
-    );
-    let mut table = Table::new(
-        title,
-        1,
-        &[
-            "solver",
-            "kind",
-            "runs",
-            "done",
-            "pending",
-            "failed",
-            "draws scored",
-            "of",
-        ],
-    );
-    for record in records(&rows) {
-        let counts = [
-            "planned",
-            "done",
-            "pending",
-            "failed",
-            "draws_scored",
-            "draws_planned",
-        ]
-        .map(|it| Cell::count(record.count(it)));
-        table.rows.push(
-            [
-                Cell::text(record.text("solver")),
-                Cell::text(record.text("kind")),
-            ]
-            .into_iter()
-            .chain(counts)
-            .collect(),
-        );
     }
-    let warning = match completeness(store)? {
-        (0, 0) => "The study is complete.".into(),
-        (0, failed) => format!(
-            "Nothing is pending, but {} failed; `tracker run --retry-failed` runs failures again.",
-            count(failed, "run")
-        ),
-        (pending, _) => format!(
-            "The study is incomplete, with {} pending.",
-            count(pending, "result")
-        ),
+}
+
+pub(super) fn completeness(store: &mut Store) -> Result<Completeness> {
+    let rows = store.rows(include_str!("../../queries/completeness.sql"), &[])?;
+    let row = decode(&rows).ok().and_then(|mut rows| rows.pop());
+    row.context("the study has no instances")
+}
+
+#[derive(Deserialize)]
+struct RevisionsRow {
+    solver: String,
+    oldest: i64,
+    newest: i64,
+}
+
+/// A sentence for each solver whose runs span revisions of its algorithm.
+pub(super) fn mixed_revisions(store: &mut Store) -> Result<Vec<String>> {
+    let rows = store.rows(include_str!("../../queries/revisions.sql"), &[])?;
+    let sentence = |RevisionsRow {
+                        solver,
+                        oldest,
+                        newest,
+                    }| {
+        format!(
+            "The runs of {solver} come from revisions {oldest} to {newest} of its algorithm. For \
+             one revision, use `tracker forget {}` and run again.",
+            quote(&solver)
+        )
     };
-    Ok(Output {
-        tables: std::iter::once(table).chain(failures(store)?).collect(),
-        rows,
-        warnings: [vec![warning], mixed_revisions(store)?].concat(),
-    })
+    Ok(decode(&rows)?.into_iter().map(sentence).collect())
+}
+
+#[derive(Deserialize)]
+struct FailureRow {
+    solver: String,
+    status: Status,
+    runs: i64,
+    message: Option<String>,
+    instance: String,
+    stderr: Option<String>,
+}
+
+impl FailureRow {
+    fn cause(&self) -> String {
+        let message = self.message.as_deref().unwrap_or_default();
+        let stderr = match self.stderr.as_deref().and_then(|text| text.lines().last()) {
+            Some(line) => {
+                let quoted: String = line.chars().take(QUOTED_CHARACTERS).collect();
+                format!("; stderr ends: {quoted}")
+            }
+            None => String::new(),
+        };
+        format!("{message} (as on {}{stderr})", self.instance)
+    }
 }
 
 /// The commonest causes of failed runs, if there are any.
 pub(crate) fn failures(store: &mut Store) -> Result<Option<Table>> {
     let rows = store.rows(include_str!("../../queries/failures.sql"), &[])?;
+    if rows.rows.is_empty() {
+        return Ok(None);
+    }
+
     let mut table = Table::new(
         "Causes of failed runs",
         1,
         &["solver", "status", "runs", "cause"],
     );
-    for record in records(&rows) {
-        let stderr = record.text("stderr");
-        let last_line: String = stderr
-            .lines()
-            .last()
-            .unwrap_or_default()
-            .chars()
-            .take(200)
-            .collect();
-        let stderr = if last_line.is_empty() {
-            last_line
-        } else {
-            format!("; stderr ends: {last_line}")
-        };
-        let cause = format!(
-            "{} (as on {}{stderr})",
-            record.text("message"),
-            record.text("instance")
-        );
-        let names = [
-            Cell::text(record.text("solver")),
-            Cell::text(record.text("status")),
-        ];
-        table.rows.push(
-            names
-                .into_iter()
-                .chain([Cell::count(record.count("runs")), Cell::text(cause)])
-                .collect(),
-        );
+    for row in decode::<FailureRow>(&rows)? {
+        table.rows.push(vec![
+            Cell::text(&row.solver),
+            Cell::text(row.status.name()),
+            Cell::count(row.runs),
+            Cell::text(row.cause()),
+        ]);
     }
-    table
-        .notes
-        .push("The `message` and `stderr` columns of the view `runs` have each run's own.".into());
-    Ok(Some(table).filter(|table| !table.rows.is_empty()))
+    table.add_note("The `message` and `stderr` columns of the view `runs` have each run's own.");
+    Ok(Some(table))
 }

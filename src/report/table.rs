@@ -2,9 +2,12 @@
 
 use indicatif::HumanCount;
 
-use super::records::Record;
-
-pub(super) const MISSING: &str = "–";
+const MISSING: &str = "–";
+/// Errors and S are shown to this many places, and costs to this many.
+pub(super) const ERROR_PLACES: usize = 3;
+pub(super) const COST_PLACES: usize = 2;
+/// From here on a double has no decimals to show.
+const LARGEST_FIXED: f64 = 1e15;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cell {
@@ -33,31 +36,29 @@ impl Table {
         }
     }
 
+    /// With a cell for each row. The first column makes the rows.
+    pub(super) fn add_column(&mut self, header: &str, cells: impl IntoIterator<Item = Cell>) {
+        self.headers.push(header.into());
+        for (index, cell) in cells.into_iter().enumerate() {
+            match self.rows.get_mut(index) {
+                Some(row) => row.push(cell),
+                None => self.rows.push(vec![cell]),
+            }
+        }
+    }
+
+    pub(super) fn add_note(&mut self, note: impl Into<String>) {
+        self.notes.push(note.into());
+    }
+
     pub(super) fn is_numeric(&self, column: usize) -> bool {
         self.rows.iter().any(|row| row[column].is_number)
     }
 
     /// Each header, and whether its column holds numbers.
     pub(super) fn columns(&self) -> impl Iterator<Item = (&String, bool)> {
-        self.headers
-            .iter()
-            .enumerate()
-            .map(|(column, header)| (header, self.is_numeric(column)))
-    }
-
-    /// Adds a coverage column if any of the rows' records lacks results, since a mean over the easy part flatters.
-    pub(super) fn show_coverage(&mut self, records: &[Record<'_>]) {
-        if !records.iter().all(Record::is_complete) {
-            self.headers.push("coverage".into());
-            self.rows
-                .iter_mut()
-                .zip(records)
-                .for_each(|(row, record)| row.push(Cell::coverage(record)));
-            self.notes.push(
-                "Coverage is the share of the planned results behind a row. Rows that differ in it are not comparable."
-                    .into(),
-            );
-        }
+        let headers = self.headers.iter().enumerate();
+        headers.map(|(column, header)| (header, self.is_numeric(column)))
     }
 }
 
@@ -76,12 +77,18 @@ impl Cell {
         }
     }
 
+    pub fn missing() -> Self {
+        Self::number(MISSING)
+    }
+
     pub fn fixed(value: Option<f64>, places: usize) -> Self {
-        Self::number(value.map_or(MISSING.into(), |value| fixed(value, places)))
+        value.map_or_else(Self::missing, |value| Self::number(fixed(value, places)))
     }
 
     pub fn percent(share: Option<f64>, places: usize) -> Self {
-        Self::number(share.map_or(MISSING.into(), |share| fixed(100.0 * share, places) + "%"))
+        share.map_or_else(Self::missing, |share| {
+            Self::number(fixed(100.0 * share, places) + "%")
+        })
     }
 
     pub fn count(count: i64) -> Self {
@@ -89,51 +96,36 @@ impl Cell {
     }
 
     pub fn interval(low: Option<f64>, high: Option<f64>) -> Self {
-        Self::number(low.zip(high).map_or(MISSING.into(), |(low, high)| {
-            format!("[{}, {}]", fixed(low, 3), fixed(high, 3))
-        }))
+        let Some((low, high)) = low.zip(high) else {
+            return Self::missing();
+        };
+        Self::number(format!(
+            "[{}, {}]",
+            fixed(low, ERROR_PLACES),
+            fixed(high, ERROR_PLACES)
+        ))
     }
 
     /// Rounded down, so that only a whole result shows as 100%.
-    pub(super) fn coverage(record: &Record<'_>) -> Self {
-        Self::percent(
-            record
-                .real("coverage")
-                .map(|share| (share * 1000.0 + 1e-9).floor() / 1000.0),
-            1,
-        )
-    }
+    pub(super) fn coverage(share: f64) -> Self {
+        const TENTHS_OF_PERCENT: f64 = 1000.0;
+        // Without it 0.29, which a double holds as slightly less, would show as 28.9%.
+        const ROUNDING_ERROR: f64 = 1e-9;
 
-    /// Marks the cell if the record has the least `column` among those of its rivals that have the most coverage.
-    pub(super) fn best_of(self, record: &Record<'_>, rivals: &[Record<'_>], column: &str) -> Self {
-        let most = rivals
-            .iter()
-            .filter_map(|it| it.real("coverage"))
-            .fold(0.0, f64::max);
-        let competes = |it: &Record<'_>| it.real("coverage") == Some(most);
-        let least = rivals
-            .iter()
-            .filter(|it| competes(it))
-            .filter_map(|it| it.real(column))
-            .fold(f64::INFINITY, f64::min);
-        Self {
-            is_best: competes(record)
-                && record
-                    .real(column)
-                    .is_some_and(|value| value <= least + 1e-12),
-            ..self
-        }
+        let steps = (share * TENTHS_OF_PERCENT + ROUNDING_ERROR).floor();
+        Self::percent(Some(steps / TENTHS_OF_PERCENT), 1)
     }
 }
 
 /// Never "-0.000".
 pub(super) fn fixed(value: f64, places: usize) -> String {
-    let text = if value.abs() < 1e15 {
-        format!("{value:.places$}")
-    } else {
-        format!("{value:.3e}")
-    };
-    text.strip_prefix('-')
-        .filter(|rest| rest.chars().all(|c| c == '0' || c == '.'))
-        .map_or(text.clone(), str::to_owned)
+    if value.abs() >= LARGEST_FIXED {
+        return format!("{value:.3e}");
+    }
+
+    let text = format!("{value:.places$}");
+    match text.strip_prefix('-') {
+        Some(zero) if zero.chars().all(|c| c == '0' || c == '.') => zero.into(),
+        _ => text,
+    }
 }

@@ -41,5 +41,5 @@ pub(crate) use lock::{Wait, writer_of};
 pub(crate) use pending::{Failures, Pending, Tallies};
 pub(crate) use provenance::{GitState, Provenance};
 pub(crate) use query::{Rows, Value};
-pub(crate) use runs::{Run, Success};
+pub(crate) use runs::{Run, Status, Success};
 pub(crate) use scores::{Score, ScoreKind};

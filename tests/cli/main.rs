@@ -1,6 +1,7 @@
 //! The binary, driven as a user drives it.
 
 mod bad_input;
+mod claims;
 mod commands;
 mod durability;
 mod one_file;

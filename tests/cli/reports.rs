@@ -155,7 +155,7 @@ fn the_error_reports_equal_a_recount() {
     let overview = folder.json(concat!(
         "sql --file '",
         env!("CARGO_MANIFEST_DIR"),
-        "/queries/overview.sql'"
+        "/queries/stability.sql'"
     ));
     assert_eq!(overview.as_array().unwrap().len(), 36);
     for row in overview.as_array().unwrap() {

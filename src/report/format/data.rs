@@ -4,11 +4,15 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::{Format, write_tables};
-use crate::report::records::plain;
+use super::choice::{Format, write_tables};
+use crate::host::{is_unprintable, printable};
+use crate::problem::Decimal;
+use crate::report::rows::to_json;
 use crate::report::table::{Cell, Table};
 use crate::store::Value;
 
+/// A number outside these sizes is written with an exponent.
+const PLAIN_SIZES: std::ops::Range<f64> = 1e-7..1e16;
 /// A table for people needs its rows at once, so long output becomes several.
 const ROWS_PER_TABLE: usize = 5000;
 
@@ -26,30 +30,61 @@ pub(crate) enum RowWriter<W: Write> {
     },
 }
 
-/// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
-fn csv_text(text: &str) -> String {
-    let is_formula =
-        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let is_number = crate::problem::Decimal::parse(text).is_some();
-    let kept = |c: char| matches!(c, '\n' | '\r' | '\t') || !crate::host::is_unprintable(c);
-    let text = if text.chars().all(kept) {
-        text.to_owned()
-    } else {
-        crate::host::printable(text)
-    };
-    if is_formula && !is_number {
-        format!("'{text}")
-    } else {
-        text
+/// The shortest text that reads back as the same value.
+fn plain(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::Integer(value) => value.to_string(),
+        Value::Real(value) if *value == 0.0 || PLAIN_SIZES.contains(&value.abs()) => {
+            value.to_string()
+        }
+        Value::Real(value) => format!("{value:e}"),
+        Value::Text(text) => text.clone(),
     }
 }
 
-pub(in crate::report) fn to_json(value: &Value) -> serde_json::Value {
+/// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
+fn csv_text(text: &str) -> String {
+    let starts_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let is_formula = starts_formula && Decimal::parse(text).is_none();
+
+    let is_harmless = |c: char| matches!(c, '\n' | '\r' | '\t') || !is_unprintable(c);
+    let text = if text.chars().all(is_harmless) {
+        text.to_owned()
+    } else {
+        printable(text)
+    };
+    if is_formula { format!("'{text}") } else { text }
+}
+
+fn csv_field(value: &Value) -> String {
     match value {
-        Value::Null => serde_json::Value::Null,
-        Value::Integer(value) => (*value).into(),
-        Value::Real(value) => (*value).into(),
-        Value::Text(text) => text.as_str().into(),
+        Value::Text(text) => csv_text(text),
+        number => plain(number),
+    }
+}
+
+/// An object cannot hold a key twice, so a repeated column is numbered as SQLite does it.
+fn json_keys(columns: &[String]) -> Vec<String> {
+    let key = |(index, name): (usize, &String)| {
+        let unique = match columns[..index]
+            .iter()
+            .filter(|earlier| *earlier == name)
+            .count()
+        {
+            0 => name.clone(),
+            earlier => format!("{name}:{earlier}"),
+        };
+        serde_json::Value::from(unique).to_string()
+    };
+    columns.iter().enumerate().map(key).collect()
+}
+
+fn table_cell(value: &Value) -> Cell {
+    match value {
+        Value::Integer(_) | Value::Real(_) => Cell::number(plain(value)),
+        Value::Null | Value::Text(_) => Cell::text(plain(value)),
     }
 }
 
@@ -61,66 +96,36 @@ impl<W: Write> RowWriter<W> {
                 writer.write_record(columns.iter().map(|name| csv_text(name)))?;
                 Self::Csv(Box::new(writer))
             }
-            Format::Json => {
-                // An object cannot hold a key twice, so a repeated column is numbered as SQLite does it.
-                let key = |(index, name): (usize, &String)| match columns[..index]
-                    .iter()
-                    .filter(|it| *it == name)
-                    .count()
-                {
-                    0 => serde_json::to_string(name),
-                    earlier => serde_json::to_string(&format!("{name}:{earlier}")),
-                };
-                Self::Json {
-                    out,
-                    keys: columns
-                        .iter()
-                        .enumerate()
-                        .map(key)
-                        .collect::<Result<_, _>>()?,
-                    is_first: true,
-                }
-            }
-            _ => Self::Tables {
+            Format::Json => Self::Json {
                 out,
-                format,
-                table: Table {
+                keys: json_keys(&columns),
+                is_first: true,
+            },
+            _ => {
+                let table = Table {
                     keys: columns.len(),
                     headers: columns,
                     ..Table::default()
-                },
-            },
+                };
+                Self::Tables { out, format, table }
+            }
         })
     }
 
     pub fn write(&mut self, row: Vec<Value>) -> Result<()> {
         match self {
-            Self::Csv(writer) => {
-                writer.write_record(row.iter().map(|value| {
-                    if let Value::Text(text) = value {
-                        csv_text(text)
-                    } else {
-                        plain(value)
-                    }
-                }))?;
-            }
+            Self::Csv(writer) => writer.write_record(row.iter().map(csv_field))?,
             Self::Json {
                 out,
                 keys,
                 is_first,
             } => {
-                out.write_all(if std::mem::take(is_first) {
-                    b"[\n{"
-                } else {
-                    b",\n{"
-                })?;
+                out.write_all(if *is_first { b"[\n{" } else { b",\n{" })?;
+                *is_first = false;
+
                 for (index, (key, value)) in keys.iter().zip(&row).enumerate() {
-                    write!(
-                        out,
-                        "{}{key}:{}",
-                        if index == 0 { "" } else { "," },
-                        to_json(value)
-                    )?;
+                    let separator = if index == 0 { "" } else { "," };
+                    write!(out, "{separator}{key}:{}", to_json(value))?;
                 }
                 out.write_all(b"}")?;
             }
@@ -129,11 +134,7 @@ impl<W: Write> RowWriter<W> {
                     write_tables(out, *format, std::slice::from_ref(table), &[String::new()])?;
                     table.rows.clear();
                 }
-                let cell = |value: &Value| Cell {
-                    is_number: matches!(value, Value::Integer(_) | Value::Real(_)),
-                    ..Cell::text(plain(value))
-                };
-                table.rows.push(row.iter().map(cell).collect());
+                table.rows.push(row.iter().map(table_cell).collect());
             }
         }
         Ok(())

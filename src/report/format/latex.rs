@@ -1,8 +1,12 @@
 //! booktabs tables that pdflatex accepts.
 
 use crate::host::printable;
-use crate::report::Table;
-use crate::report::table::Cell;
+use crate::report::table::{Cell, Table};
+
+/// An article's line holds about this many characters, and this many in `\footnotesize`.
+const LINE_CHARACTERS: usize = 70;
+const SMALL_LINE_CHARACTERS: usize = 84;
+const GAP_CHARACTERS: usize = 2;
 
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
@@ -56,76 +60,69 @@ fn cell(cell: &Cell) -> String {
     }
 }
 
-fn halves(header: &str) -> [&str; 2] {
-    header.rsplit_once(' ').unwrap_or(("", header)).into()
+/// A header's last word and what comes before it, if it has several.
+fn halves(header: &str) -> Option<(&str, &str)> {
+    header.rsplit_once(' ').filter(|(top, _)| !top.is_empty())
+}
+
+fn length(text: &str) -> usize {
+    text.chars().count()
+}
+
+fn stacked_length(header: &str) -> usize {
+    halves(header).map_or(length(header), |(top, bottom)| {
+        length(top).max(length(bottom))
+    })
 }
 
 /// In characters, with the gaps between columns.
-fn width(table: &Table, of_header: impl Fn(&str) -> usize) -> usize {
-    let widest = |column: usize| {
-        table
-            .rows
-            .iter()
-            .map(|row| row[column].text.chars().count())
-            .max()
-            .unwrap_or(0)
+fn width(table: &Table, header_length: fn(&str) -> usize) -> usize {
+    let column_width = |(column, header): (usize, &String)| {
+        let cells = table.rows.iter().map(|row| length(&row[column].text));
+        cells.fold(header_length(header), usize::max) + GAP_CHARACTERS
     };
-    table
-        .headers
-        .iter()
-        .enumerate()
-        .map(|(column, header)| of_header(header).max(widest(column)) + 2)
-        .sum()
+    table.headers.iter().enumerate().map(column_width).sum()
 }
 
+fn line(cells: impl Iterator<Item = String>) -> String {
+    cells.collect::<Vec<_>>().join(" & ") + " \\\\\n"
+}
+
+/// A table that is wider than a line gets headers of two lines, and smaller type.
 pub(super) fn table(table: &Table) -> String {
-    let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
-    let alignment: String = (0..table.headers.len())
-        .map(|column| if table.is_numeric(column) { 'r' } else { 'l' })
-        .collect();
     let mut text =
         String::from("% needs \\usepackage{booktabs}\n\\begin{table}[htbp]\n\\centering\n");
-    // An article's line holds about 70 characters. A wider table gets headers of two lines, and smaller type.
-    let is_wide = width(table, |header| header.chars().count()) > 70;
+    let is_wide = width(table, length) > LINE_CHARACTERS;
     if is_wide {
-        let stacked = width(table, |header| {
-            halves(header)
-                .iter()
-                .map(|half| half.chars().count())
-                .max()
-                .unwrap_or(0)
-        });
-        text += if stacked > 84 {
+        let is_very_wide = width(table, stacked_length) > SMALL_LINE_CHARACTERS;
+        text += if is_very_wide {
             "\\scriptsize"
         } else {
             "\\footnotesize"
         };
         text += "\\setlength{\\tabcolsep}{3pt}\n";
     }
-    let header = |header: &String| match halves(header) {
-        [top, bottom] if is_wide && !top.is_empty() => {
-            format!("\\shortstack{{{}\\\\{}}}", escaped(top), escaped(bottom))
-        }
-        _ => escaped(header),
-    };
     if !table.title.is_empty() {
         text += &format!("\\caption{{{}}}\n", escaped(&table.title));
     }
+
+    let alignment: String = table
+        .columns()
+        .map(|(_, is_numeric)| if is_numeric { 'r' } else { 'l' })
+        .collect();
+    let header = |header: &String| match halves(header).filter(|_| is_wide) {
+        Some((top, bottom)) => format!("\\shortstack{{{}\\\\{}}}", escaped(top), escaped(bottom)),
+        None => escaped(header),
+    };
     text += &format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
-    text += &line(table.headers.iter().map(header).collect());
+    text += &line(table.headers.iter().map(header));
     text += "\\midrule\n";
-    text.extend(
-        table
-            .rows
-            .iter()
-            .map(|row| line(row.iter().map(cell).collect())),
-    );
+    text.extend(table.rows.iter().map(|row| line(row.iter().map(cell))));
     text += "\\bottomrule\n\\end{tabular}\n";
+
     if !table.notes.is_empty() {
-        text += &format!(
-            "\\par\\smallskip{{\\footnotesize {}\\par}}\n",
-            escaped(&table.notes.join(" "))
-        );
+        let notes = escaped(&table.notes.join(" "));
+        text += &format!("\\par\\smallskip{{\\footnotesize {notes}\\par}}\n");
     }
     text + "\\end{table}\n"
 }

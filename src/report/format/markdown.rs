@@ -1,8 +1,7 @@
 //! GitHub's pipe tables.
 
 use crate::host::printable;
-use crate::report::Table;
-use crate::report::table::Cell;
+use crate::report::table::{Cell, Table};
 
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
@@ -19,39 +18,30 @@ pub(super) fn paragraph(text: &str) -> String {
     escaped(text) + "\n"
 }
 
-pub(super) fn table(table: &Table) -> String {
-    let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let cell = |cell: &Cell| {
-        if cell.is_best {
-            format!("**{}**", escaped(&cell.text))
-        } else {
-            escaped(&cell.text)
-        }
-    };
-    let mut text = if table.title.is_empty() {
-        String::new()
+fn line(cells: impl Iterator<Item = String>) -> String {
+    format!("| {} |\n", cells.collect::<Vec<_>>().join(" | "))
+}
+
+fn cell(cell: &Cell) -> String {
+    let text = escaped(&cell.text);
+    if cell.is_best {
+        format!("**{text}**")
     } else {
-        format!("### {}\n\n", escaped(&table.title))
-    };
-    text += &line(table.headers.iter().map(|header| escaped(header)).collect());
-    text += &line(
-        (0..table.headers.len())
-            .map(|column| {
-                if table.is_numeric(column) {
-                    "--:"
-                } else {
-                    ":--"
-                }
-                .into()
-            })
-            .collect(),
-    );
-    text.extend(
-        table
-            .rows
-            .iter()
-            .map(|row| line(row.iter().map(cell).collect())),
-    );
+        text
+    }
+}
+
+pub(super) fn table(table: &Table) -> String {
+    let mut text = String::new();
+    if !table.title.is_empty() {
+        text += &format!("### {}\n\n", escaped(&table.title));
+    }
+
+    let rule = |is_numeric: bool| String::from(if is_numeric { "--:" } else { ":--" });
+    text += &line(table.headers.iter().map(|header| escaped(header)));
+    text += &line(table.columns().map(|(_, is_numeric)| rule(is_numeric)));
+    text.extend(table.rows.iter().map(|row| line(row.iter().map(cell))));
+
     text.extend(
         table
             .notes

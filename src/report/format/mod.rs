@@ -1,72 +1,10 @@
 //! The five formats. In each of them, a user's text stays text.
 
+mod choice;
 mod data;
 mod latex;
 mod markdown;
 mod terminal;
 
-use std::io::Write;
-
-use anyhow::Result;
+pub(crate) use choice::{Format, write_tables};
 pub(crate) use data::RowWriter;
-pub(super) use data::to_json;
-
-use super::{Output, Table};
-use crate::host::say;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Format {
-    #[default]
-    Table,
-    Csv,
-    Json,
-    Markdown,
-    Latex,
-}
-
-impl Format {
-    /// Whether it carries rows at full precision, with no decoration.
-    pub fn is_data(self) -> bool {
-        matches!(self, Self::Csv | Self::Json)
-    }
-}
-
-/// Tables, and then some closing remarks, in one of the formats for people.
-pub(crate) fn write_tables(
-    out: &mut impl Write,
-    format: Format,
-    tables: &[Table],
-    remarks: &[String],
-) -> Result<()> {
-    let table = |table: &Table| match format {
-        Format::Markdown => markdown::table(table),
-        Format::Latex => latex::table(table),
-        _ => terminal::table(table),
-    };
-    let remark = |text: &String| match format {
-        Format::Markdown => markdown::paragraph(text),
-        Format::Latex => latex::paragraph(text),
-        _ => terminal::paragraph(text),
-    };
-    let parts: Vec<String> = tables
-        .iter()
-        .map(table)
-        .chain(remarks.iter().map(remark))
-        .collect();
-    Ok(out.write_all(parts.join("\n").as_bytes())?)
-}
-
-impl Output {
-    pub fn write(self, out: &mut impl Write, format: Format) -> Result<()> {
-        if !format.is_data() {
-            return write_tables(out, format, &self.tables, &self.warnings);
-        }
-        self.warnings.iter().for_each(say);
-        let mut writer = RowWriter::new(out, format, self.rows.columns)?;
-        self.rows
-            .rows
-            .into_iter()
-            .try_for_each(|row| writer.write(row))?;
-        writer.finish()
-    }
-}

@@ -6,7 +6,7 @@ use comfy_table::{
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::host::printable;
-use crate::report::Table;
+use crate::report::table::Table;
 
 const WIDTH: usize = 100;
 const GAP: usize = 2;
@@ -14,13 +14,16 @@ const GAP: usize = 2;
 const NARROWEST_TEXT: usize = 25;
 
 pub(super) fn paragraph(text: &str) -> String {
-    let (mut wrapped, mut used) = (String::new(), 0);
+    let mut wrapped = String::new();
+    let mut used = 0;
+
     for word in printable(text).split(' ') {
         if used > 0 {
             let fits = used + 1 + word.width() <= WIDTH;
             wrapped.push(if fits { ' ' } else { '\n' });
             used = if fits { used + 1 } else { 0 };
         }
+
         for c in word.chars() {
             let width = c.width().unwrap_or(0);
             // Only a word longer than a line is broken.
@@ -35,107 +38,117 @@ pub(super) fn paragraph(text: &str) -> String {
     wrapped + "\n"
 }
 
-/// The width that a column would like, and the least that it can bear.
-fn widths(table: &Table, column: usize) -> (usize, usize) {
-    let header = printable(&table.headers[column]);
-    let cells = table
-        .rows
-        .iter()
-        .map(|row| printable(&row[column].text).width())
-        .max()
-        .unwrap_or(0)
-        .min(WIDTH);
-    let word = header
-        .split(' ')
-        .map(UnicodeWidthStr::width)
-        .max()
-        .unwrap_or(0)
-        .min(NARROWEST_TEXT);
-    let least = if table.is_numeric(column) {
-        cells
-    } else {
-        cells.min(NARROWEST_TEXT)
-    };
-    (
-        cells.max(header.width()).clamp(1, WIDTH),
-        least.max(word).max(1),
-    )
+#[derive(Clone, Copy)]
+struct Column {
+    /// In the table.
+    index: usize,
+    width: usize,
+    /// The least width that it can bear.
+    narrowest: usize,
 }
 
-fn panel(table: &Table, columns: &[usize], widths: &[(usize, usize)]) -> String {
-    let mut given: Vec<usize> = columns.iter().map(|&column| widths[column].0).collect();
-    // Narrow whichever column has most to spare, until the panel fits.
-    while given.iter().map(|width| width + GAP).sum::<usize>() > WIDTH + GAP {
-        let spare = |index: &usize| given[*index].saturating_sub(widths[columns[*index]].1);
-        let Some(index) = (0..given.len())
-            .max_by_key(spare)
-            .filter(|index| spare(index) > 0)
-        else {
-            break;
+impl Column {
+    fn measure(table: &Table, index: usize) -> Self {
+        let header = printable(&table.headers[index]);
+        let longest_word = header
+            .split(' ')
+            .map(UnicodeWidthStr::width)
+            .max()
+            .unwrap_or(0);
+        let cells = table
+            .rows
+            .iter()
+            .map(|row| printable(&row[index].text).width());
+        let widest_cell = cells.max().unwrap_or(0).min(WIDTH);
+
+        // Numbers are never wrapped.
+        let narrowest_cell = if table.is_numeric(index) {
+            widest_cell
+        } else {
+            widest_cell.min(NARROWEST_TEXT)
         };
-        given[index] -= 1;
+        Self {
+            index,
+            width: widest_cell.max(header.width()).clamp(1, WIDTH),
+            narrowest: narrowest_cell.max(longest_word.min(NARROWEST_TEXT)).max(1),
+        }
     }
+
+    fn spare(&self) -> usize {
+        self.width.saturating_sub(self.narrowest)
+    }
+}
+
+/// Narrows whichever column has most to spare, until the panel fits or none has any.
+fn narrow(panel: &mut [Column]) {
+    while panel.iter().map(|column| column.width + GAP).sum::<usize>() > WIDTH + GAP {
+        match panel.iter_mut().max_by_key(|column| column.spare()) {
+            Some(roomiest) if roomiest.spare() > 0 => roomiest.width -= 1,
+            _ => break,
+        }
+    }
+}
+
+fn draw(table: &Table, mut panel: Vec<Column>) -> String {
+    narrow(&mut panel);
+
     let mut drawn = comfy_table::Table::new();
     drawn.load_style(TableStyle::new().header_separator(LineStyle::none().fill('─')));
     drawn.set_content_arrangement(ContentArrangement::Disabled);
     drawn.set_header(
-        columns
+        panel
             .iter()
-            .map(|&column| printable(&table.headers[column])),
+            .map(|column| printable(&table.headers[column.index])),
     );
-    drawn.add_rows(
-        table
-            .rows
-            .iter()
-            .map(|row| columns.iter().map(|&column| printable(&row[column].text))),
-    );
-    for (index, drawn) in drawn.column_iter_mut().enumerate() {
-        let gap = if index == 0 { 0 } else { GAP as u16 };
+    for row in &table.rows {
+        drawn.add_row(
+            panel
+                .iter()
+                .map(|column| printable(&row[column.index].text)),
+        );
+    }
+
+    for (place, (drawn, column)) in drawn.column_iter_mut().zip(&panel).enumerate() {
+        let gap = if place == 0 { 0 } else { GAP as u16 };
+        let width = Width::Fixed(column.width as u16 + gap);
         drawn
             .set_padding((gap, 0))
-            .set_constraint(ColumnConstraint::Absolute(Width::Fixed(
-                given[index] as u16 + gap,
-            )));
-        drawn.set_cell_alignment(if table.is_numeric(columns[index]) {
-            CellAlignment::Right
-        } else {
-            CellAlignment::Left
-        });
+            .set_constraint(ColumnConstraint::Absolute(width));
+        if table.is_numeric(column.index) {
+            drawn.set_cell_alignment(CellAlignment::Right);
+        }
     }
     drawn.trim_fmt() + "\n"
 }
 
-pub(super) fn table(table: &Table) -> String {
-    let widths: Vec<_> = (0..table.headers.len())
-        .map(|column| widths(table, column))
+/// Each panel starts with the key columns, and has at least one other if there are any.
+fn panels(table: &Table) -> Vec<Vec<Column>> {
+    let columns: Vec<Column> = (0..table.headers.len())
+        .map(|index| Column::measure(table, index))
         .collect();
-    let keys: Vec<usize> = (0..table.keys.min(widths.len())).collect();
-    let mut panels = vec![keys.clone()];
-    for column in keys.len()..widths.len() {
-        let needed = |panel: &Vec<usize>| {
-            panel.iter().map(|&it| widths[it].1 + GAP).sum::<usize>() + widths[column].1
-        };
-        match panels
-            .last_mut()
-            .filter(|panel| panel.len() == keys.len() || needed(panel) <= WIDTH)
-        {
-            Some(panel) => panel.push(column),
-            None => panels.push([&keys[..], &[column]].concat()),
+    let (keys, others) = columns.split_at(table.keys.min(columns.len()));
+
+    let mut panels = Vec::new();
+    let mut panel = keys.to_vec();
+    for &column in others {
+        let used: usize = panel.iter().map(|earlier| earlier.narrowest + GAP).sum();
+        if panel.len() > keys.len() && used + column.narrowest > WIDTH {
+            panels.push(std::mem::replace(&mut panel, keys.to_vec()));
         }
+        panel.push(column);
     }
-    let title = if table.title.is_empty() {
-        String::new()
-    } else {
-        paragraph(&table.title) + "\n"
-    };
-    let panels: Vec<String> = panels
-        .iter()
-        .map(|columns| panel(table, columns, &widths))
-        .collect();
-    let notes: String = table.notes.iter().map(|note| paragraph(note)).collect();
-    format!(
-        "{title}{}{}{notes}",
-        panels.join("\n"),
-        if notes.is_empty() { "" } else { "\n" }
-    )
+    panels.push(panel);
+    panels
+}
+
+pub(super) fn table(table: &Table) -> String {
+    let mut parts = Vec::new();
+    if !table.title.is_empty() {
+        parts.push(paragraph(&table.title));
+    }
+    parts.extend(panels(table).into_iter().map(|panel| draw(table, panel)));
+    if !table.notes.is_empty() {
+        parts.push(table.notes.iter().map(|note| paragraph(note)).collect());
+    }
+    parts.join("\n")
 }

@@ -1,69 +1,92 @@
 //! S for each TF × RDD cell.
 
-use super::{Report, undefined_note};
-use crate::report::records::{Record, grouped, having};
-use crate::report::table::Cell;
-use crate::report::{Selection, Table};
+use serde::Deserialize;
 
-pub(super) static REPORT: Report = Report {
+use super::definition::Report;
+use super::layout::{OnDraws, per_noise, undefined_note};
+use crate::report::ranking::{Basis, Contests, Standing, Summary, standing};
+use crate::report::rows::grouped;
+use crate::report::selection::Selection;
+use crate::report::table::{Cell, ERROR_PLACES, Table};
+
+pub(in crate::report) static REPORT: Report = Report {
     name: "cells",
     about: "S for each TF × RDD cell",
     sql: include_str!("../../../queries/cells.sql"),
-    complete: |_, _| {},
-    tables,
+    complete: |_, _| Ok(()),
+    tables: |rows, selection| {
+        per_noise(
+            rows,
+            |row: &Row| &row.noise,
+            |noise, rows| table(noise, rows, selection),
+        )
+    },
     needs: "it needs errors on instances that have a TF and an RDD, such as generated ones",
 };
 
-fn tables(all: &[Record<'_>], selection: &Selection) -> Vec<Table> {
-    super::per_noise(all, |noise, records| {
-        let mut rdds: Vec<f64> = records
-            .iter()
-            .filter_map(|record| record.real("rdd"))
-            .collect();
-        rdds.sort_by(f64::total_cmp);
-        rdds.dedup();
-        let mut table = Table::new(
-            format!("Stability by cell: {}", selection.describe(noise)),
-            2,
-            &["solver", "TF"],
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    pub noise: String,
+    pub solver: String,
+    pub tf: f64,
+    pub rdd: f64,
+    pub stability: Option<f64>,
+    undefined: i64,
+    draws: i64,
+    coverage: f64,
+    by_instance: Basis,
+}
+
+standing!(Row);
+
+impl OnDraws for Row {
+    fn draws(&self) -> i64 {
+        self.draws
+    }
+
+    fn undefined(&self) -> i64 {
+        self.undefined
+    }
+}
+
+/// The values of TF or of RDD that occur, in order.
+pub(in crate::report) fn levels(rows: &[&Row], level_of: fn(&Row) -> f64) -> Vec<f64> {
+    let mut levels: Vec<f64> = rows.iter().map(|row| level_of(row)).collect();
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    levels
+}
+
+fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
+    let contests = Contests::by(rows, |row| [row.tf, row.rdd].map(f64::to_bits));
+    let cells = contests.cells(ERROR_PLACES, Summary::MeanDelta, |row| row.stability);
+    let mut entries: Vec<(&Row, Cell)> = rows.iter().copied().zip(cells).collect();
+    for (row, cell) in entries.iter_mut().filter(|(row, _)| !row.is_complete()) {
+        cell.text += &format!(" ({})", Cell::coverage(row.coverage).text);
+    }
+
+    let rdds = levels(rows, |row| row.rdd);
+    let title = format!("Stability by cell: {}", selection.describe(noise));
+    let mut table = Table::new(title, 2, &["solver", "TF"]);
+    table
+        .headers
+        .extend(rdds.iter().map(|rdd| format!("RDD {rdd}")));
+
+    for line in grouped(&entries, |(row, _)| (&row.solver, row.tf.to_string())) {
+        let (solver, tf) = line.key;
+        let mut cells = vec![Cell::text(solver), Cell::number(tf)];
+        for &rdd in &rdds {
+            let entry = line.rows.iter().find(|(row, _)| row.rdd == rdd);
+            cells.push(entry.map_or_else(Cell::missing, |(_, cell)| cell.clone()));
+        }
+        table.rows.push(cells);
+    }
+
+    table.add_note(undefined_note(rows));
+    if !rows.iter().all(|row| row.is_complete()) {
+        table.add_note(
+            "In brackets is the coverage of a cell that lacks some of its planned results.",
         );
-        table
-            .headers
-            .extend(rdds.iter().map(|rdd| format!("RDD {rdd}")));
-        for (solver, of_solver) in grouped(records, "solver") {
-            for (tf, row) in grouped(&of_solver, "tf") {
-                let same_tf = having(records, "tf", &tf);
-                let cell = |&rdd: &f64| {
-                    let Some(record) = row.iter().find(|it| it.real("rdd") == Some(rdd)) else {
-                        return Cell::fixed(None, 3);
-                    };
-                    let rivals = having(&same_tf, "rdd", &record.text("rdd"));
-                    let mut cell = Cell::fixed(record.real("stability"), 3).best_of(
-                        record,
-                        &rivals,
-                        "stability",
-                    );
-                    cell.text.extend(
-                        (!record.is_complete())
-                            .then(|| format!(" ({})", Cell::coverage(record).text)),
-                    );
-                    cell
-                };
-                table.rows.push(
-                    [Cell::text(&solver), Cell::number(&tf)]
-                        .into_iter()
-                        .chain(rdds.iter().map(cell))
-                        .collect(),
-                );
-            }
-        }
-        table.notes.push(undefined_note(records));
-        if !records.iter().all(Record::is_complete) {
-            table.notes.push(
-                "In brackets is the coverage of a cell that lacks some of its planned results."
-                    .into(),
-            );
-        }
-        table
-    })
+    }
+    table
 }

@@ -1,110 +1,180 @@
 //! Each pair of solvers, instance by instance.
 
+use std::cmp::Ordering;
+
+use anyhow::Result;
 use rayon::prelude::*;
+use serde::Deserialize;
 
-use super::{Report, per_noise};
-use crate::report::records::{Record, grouped, records, replace};
-use crate::report::statistics::{bootstrap, holm, signed_rank};
-use crate::report::table::Cell;
-use crate::report::{Selection, Table};
-use crate::store::Rows;
+use super::definition::Report;
+use super::layout::per_noise;
+use crate::report::rows::{Column, append_column, decode, grouped, json_array, replace_column};
+use crate::report::selection::Selection;
+use crate::report::statistics::{Interval, SignedRank, bootstrap, holm, signed_rank};
+use crate::report::table::{Cell, ERROR_PLACES, Table};
+use crate::store::{Rows, Value};
 
-pub(super) static REPORT: Report = Report {
+const P_PLACES: usize = 4;
+const SMALLEST_P_SHOWN: f64 = 0.0001;
+
+pub(in crate::report) static REPORT: Report = Report {
     name: "compare",
     about: "each pair of solvers: wins, ties, losses, the mean difference and the signed-rank test",
     sql: include_str!("../../../queries/compare.sql"),
     complete,
-    tables,
+    tables: |rows, selection| {
+        per_noise(
+            rows,
+            |row: &Row| &row.noise,
+            |noise, rows| table(noise, rows, selection),
+        )
+    },
     needs: "it needs two solvers, a noise and a reference",
 };
 
-/// The pairs under one noise are one family of tests.
-fn complete(rows: &mut Rows, selection: &Selection) {
-    let mut values = Vec::new();
-    for (_, family) in grouped(&records(rows), "noise") {
-        let analyse = |record: &Record<'_>| {
-            let differences = record.sample("differences");
-            (
-                bootstrap(&differences, selection.plan.seed),
-                signed_rank(&differences)
-                    .map(|it| (it.statistic, it.p))
-                    .unzip(),
-            )
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    pub noise: String,
+    pub solver: String,
+    pub other: String,
+    pub instances: i64,
+    pub wins: i64,
+    ties: i64,
+    pub losses: i64,
+    /// The solver's Δ less the other's.
+    mean_difference: Option<f64>,
+    ci_low: Option<f64>,
+    ci_high: Option<f64>,
+    pub p_holm: Option<f64>,
+    /// The solver that the signed ranks favour, however slightly.
+    pub favours: Option<String>,
+}
+
+impl Row {
+    /// The solver with the lower mean Δ, where that is not the one that the ranks favour.
+    pub fn favoured_by_mean_alone(&self) -> Option<&str> {
+        let by_mean = match self.mean_difference?.partial_cmp(&0.0)? {
+            Ordering::Less => &self.solver,
+            Ordering::Greater => &self.other,
+            Ordering::Equal => return None,
         };
-        let found: Vec<_> = family.par_iter().map(analyse).collect();
-        let adjusted = holm(&found.iter().map(|(_, (_, p))| *p).collect::<Vec<_>>());
-        values.extend(
-            found
-                .into_iter()
-                .zip(adjusted)
-                .map(|(([low, high], (statistic, p)), holm)| [low, high, statistic, p, holm]),
-        );
+        (self.favours.as_ref()? != by_mean).then_some(by_mean)
     }
-    replace(
-        rows,
-        Some("differences"),
-        ["ci_low", "ci_high", "statistic", "p_value", "p_holm"],
-        values,
-    );
+}
+
+/// What the added columns are computed from.
+#[derive(Deserialize)]
+struct Pair {
+    noise: String,
+    solver: String,
+    other: String,
+    #[serde(deserialize_with = "json_array")]
+    differences: Vec<f64>,
+}
+
+impl Pair {
+    fn favoured(&self, test: Option<SignedRank>) -> Value {
+        match test.map(|test| test.direction) {
+            Some(Ordering::Less) => Value::Text(self.solver.clone()),
+            Some(Ordering::Greater) => Value::Text(self.other.clone()),
+            Some(Ordering::Equal) | None => Value::Null,
+        }
+    }
+}
+
+fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
+    let pairs: Vec<Pair> = decode(rows)?;
+    let interval = |pair: &Pair| bootstrap(&pair.differences, selection.plan.seed);
+    let intervals: Vec<_> = pairs.par_iter().map(interval).collect();
+    let tests: Vec<_> = pairs
+        .iter()
+        .map(|pair| signed_rank(&pair.differences))
+        .collect();
+    let p_values: Vec<_> = tests.iter().map(|test| test.map(|test| test.p)).collect();
+
+    // The pairs under one noise follow each other, and are one family of tests.
+    let mut adjusted = Vec::new();
+    for family in grouped(&pairs, |pair| &pair.noise) {
+        adjusted.extend(holm(&p_values[adjusted.len()..][..family.rows.len()]));
+    }
+
+    let statistics = tests.iter().map(|test| test.map(|test| test.statistic));
+    let mut columns = Interval::columns(&intervals);
+    columns.push(Column::of_reals("statistic", statistics));
+    columns.push(Column::of_reals("p_value", p_values));
+    columns.push(Column::of_reals("p_holm", adjusted));
+    replace_column(rows, "differences", columns);
+
+    let favours = Column {
+        name: "favours",
+        values: pairs
+            .iter()
+            .zip(tests)
+            .map(|(pair, test)| pair.favoured(test))
+            .collect(),
+    };
+    append_column(rows, favours);
+    Ok(())
 }
 
 fn p_value(p: Option<f64>) -> Cell {
-    if p.is_some_and(|p| p < 0.0001) {
-        Cell::number("<0.0001")
-    } else {
-        Cell::fixed(p, 4)
+    match p {
+        Some(p) if p < SMALLEST_P_SHOWN => Cell::number(format!("<{SMALLEST_P_SHOWN}")),
+        _ => Cell::fixed(p, P_PLACES),
     }
 }
 
-fn tables(all: &[Record<'_>], selection: &Selection) -> Vec<Table> {
-    per_noise(all, |noise, records| {
-        let headers = [
-            "solver",
-            "other",
-            "instances",
-            "wins",
-            "ties",
-            "losses",
-            "mean difference",
-            "95% interval",
-            "p (Holm)",
-        ];
-        let mut table = Table::new(
-            format!("Pairs of solvers: {}", selection.describe(noise)),
-            2,
-            &headers,
+fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
+    let name = |row: &Row, name: &String| Cell {
+        is_best: row.favours.as_ref() == Some(name),
+        ..Cell::text(name)
+    };
+    let counts = |count: fn(&Row) -> i64| rows.iter().map(move |row| Cell::count(count(row)));
+    let differences = rows
+        .iter()
+        .map(|row| Cell::fixed(row.mean_difference, ERROR_PLACES));
+    let intervals = rows
+        .iter()
+        .map(|row| Cell::interval(row.ci_low, row.ci_high));
+    let favoured = rows
+        .iter()
+        .map(|row| Cell::text(row.favours.as_deref().unwrap_or_default()));
+
+    let mut table = Table::new(
+        format!("Pairs of solvers: {}", selection.describe(noise)),
+        2,
+        &[],
+    );
+    table.add_column("solver", rows.iter().map(|row| name(row, &row.solver)));
+    table.add_column("other", rows.iter().map(|row| name(row, &row.other)));
+    table.add_column("instances", counts(|row| row.instances));
+    table.add_column("wins", counts(|row| row.wins));
+    table.add_column("ties", counts(|row| row.ties));
+    table.add_column("losses", counts(|row| row.losses));
+    table.add_column("mean difference", differences);
+    table.add_column("95% interval", intervals);
+    table.add_column("p (Holm)", rows.iter().map(|row| p_value(row.p_holm)));
+    table.add_column("favours", favoured);
+
+    table.add_note(
+        "On the instances that both finished. The solver wins where its Δ is below the other's. p \
+         is from the two-sided Wilcoxon signed-rank test, corrected for the number of pairs, and \
+         the last column is the solver that its ranks favour.",
+    );
+    if rows
+        .iter()
+        .any(|row| row.favoured_by_mean_alone().is_some())
+    {
+        table.add_note(
+            "Where the mean difference points the other way, a few instances carry it, and p is no \
+             evidence for it.",
         );
-        for record in records {
-            let difference = record.real("mean_difference");
-            let name = |column: &str, sign: f64| Cell {
-                is_best: difference.is_some_and(|it| it * sign > 0.0),
-                ..Cell::text(record.text(column))
-            };
-            let mut row = vec![name("solver", -1.0), name("other", 1.0)];
-            row.extend(
-                ["instances", "wins", "ties", "losses"]
-                    .map(|column| Cell::count(record.count(column))),
-            );
-            row.extend([
-                Cell::fixed(difference, 3),
-                Cell::interval(record.real("ci_low"), record.real("ci_high")),
-            ]);
-            row.push(p_value(record.real("p_holm")));
-            table.rows.push(row);
-        }
-        table.notes.push(
-            "On the instances that both finished. The solver wins where its Δ is below the other's. p is from the two-sided \
-             Wilcoxon signed-rank test, corrected for the number of pairs."
-                .into(),
-        );
-        if records
-            .iter()
-            .any(|record| record.real("p_holm").is_none() || record.real("ci_low").is_none())
-        {
-            table
-                .notes
-                .push("A dash: a test needs an instance that is not tied, and an interval needs two instances.".into());
-        }
-        table
-    })
+    }
+    if rows
+        .iter()
+        .any(|row| row.p_holm.is_none() || row.ci_low.is_none())
+    {
+        table.add_note("A dash: a test needs an instance that is not tied, and an interval needs two instances.");
+    }
+    table
 }

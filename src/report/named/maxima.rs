@@ -1,68 +1,90 @@
 //! The worst instance and the worst draw.
 
-use super::{NEEDS_ERRORS, Report, per_noise, size_and_solver, undefined_note, without_repeats};
-use crate::report::records::{Record, having};
-use crate::report::table::Cell;
-use crate::report::{Selection, Table};
+use serde::Deserialize;
+
+use super::definition::{NEEDS_ERRORS, Report};
+use super::layout::{
+    BySize, OnDraws, by_size_and_solver, overall, per_noise, undefined_note, without_repeats,
+};
+use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
+use crate::report::rows::Size;
+use crate::report::selection::Selection;
+use crate::report::table::{Cell, ERROR_PLACES, Table};
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "maxima",
     about: "the worst instance and the worst draw, by size and overall",
     sql: include_str!("../../../queries/maxima.sql"),
-    complete: |_, _| {},
-    tables,
+    complete: |_, _| Ok(()),
+    tables: |rows, selection| {
+        per_noise(
+            rows,
+            |row: &Row| &row.noise,
+            |noise, rows| {
+                let mut table = table(noise, &without_repeats(rows), selection);
+                table.add_note(undefined_note(&overall(rows)));
+                table
+            },
+        )
+    },
     needs: NEEDS_ERRORS,
 };
 
-fn tables(all: &[Record<'_>], selection: &Selection) -> Vec<Table> {
-    per_noise(all, |noise, records| {
-        let mut table = table(noise, &without_repeats(records), selection);
-        table
-            .notes
-            .push(undefined_note(&having(records, "n", "all")));
-        table
-    })
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    pub noise: String,
+    n: Size,
+    pub solver: String,
+    pub max_instance_error: Option<f64>,
+    pub worst_instance: Option<String>,
+    max_draw_error: Option<f64>,
+    worst_draw_instance: Option<String>,
+    worst_draw: Option<i64>,
+    undefined: i64,
+    draws: i64,
+    coverage: f64,
+    by_instance: Basis,
 }
 
-pub(in crate::report) fn table(
-    noise: &str,
-    records: &[Record<'_>],
-    selection: &Selection,
-) -> Table {
-    let headers = [
-        "n",
-        "solver",
-        "worst Δ",
-        "on instance",
-        "worst error",
-        "on draw",
-    ];
-    let mut table = Table::new(
-        format!(
-            "Error maxima per instance and per draw: {}",
-            selection.describe(noise)
-        ),
-        2,
-        &headers,
-    );
-    for record in records {
-        let rivals = having(records, "n", &record.text("n"));
-        let maximum =
-            |column: &str| Cell::fixed(record.real(column), 3).best_of(record, &rivals, column);
-        let mut row = size_and_solver(record);
-        row.extend([
-            maximum("max_instance_error"),
-            Cell::text(record.text("worst_instance")),
-        ]);
-        let draw = record
-            .real("worst_draw")
-            .map(|draw| format!("{draw} of {}", record.text("worst_draw_instance")));
-        row.extend([
-            maximum("max_draw_error"),
-            Cell::text(draw.unwrap_or_default()),
-        ]);
-        table.rows.push(row);
+standing!(Row);
+
+impl BySize for Row {
+    fn size(&self) -> Size {
+        self.n
     }
-    table.show_coverage(records);
+}
+
+impl OnDraws for Row {
+    fn draws(&self) -> i64 {
+        self.draws
+    }
+
+    fn undefined(&self) -> i64 {
+        self.undefined
+    }
+}
+
+pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
+    let contests = Contests::by(rows, |row| row.n);
+    let deltas = contests.cells(ERROR_PLACES, Summary::MaxDelta, |row| {
+        row.max_instance_error
+    });
+    let errors = contests.cells(ERROR_PLACES, Summary::MaxOther, |row| row.max_draw_error);
+    let instance = |row: &&Row| Cell::text(row.worst_instance.as_deref().unwrap_or_default());
+    let draw = |row: &&Row| match (row.worst_draw, &row.worst_draw_instance) {
+        (Some(draw), Some(instance)) => Cell::text(format!("{draw} of {instance}")),
+        _ => Cell::default(),
+    };
+
+    let title = format!(
+        "Error maxima per instance and per draw: {}",
+        selection.describe(noise)
+    );
+    let mut table = by_size_and_solver(title, rows);
+    table.add_column("worst Δ", deltas);
+    table.add_column("on instance", rows.iter().map(instance));
+    table.add_column("worst error", errors);
+    table.add_column("on draw", rows.iter().map(draw));
+    show_coverage(&mut table, rows);
     table
 }

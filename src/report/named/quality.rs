@@ -1,57 +1,92 @@
 //! What the sequences cost: nominally, in prediction and on the draws.
 
-use super::{Report, per_noise, size_and_solver, without_repeats};
-use crate::report::records::{Record, having};
-use crate::report::table::Cell;
-use crate::report::{Selection, Table};
+use serde::Deserialize;
+
+use super::definition::Report;
+use super::layout::{BySize, by_size_and_solver, per_noise, without_repeats};
+use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
+use crate::report::rows::Size;
+use crate::report::selection::Selection;
+use crate::report::table::{COST_PLACES, Cell, Table};
 
 pub(super) static REPORT: Report = Report {
     name: "quality",
     about: "nominal cost against the best known, predicted and realised cost, and the certified gap",
     sql: include_str!("../../../queries/quality.sql"),
-    complete: |_, _| {},
-    tables,
+    complete: |_, _| Ok(()),
+    tables: |rows, selection| {
+        let noise_of: fn(&Row) -> &str = |row| row.noise.as_deref().unwrap_or_default();
+        per_noise(rows, noise_of, |noise, rows| table(noise, rows, selection))
+    },
     needs: "it needs a solver",
 };
 
-fn tables(all: &[Record<'_>], _: &Selection) -> Vec<Table> {
-    per_noise(all, |noise, records| {
-        let headers = [
-            "n",
-            "solver",
-            "nominal",
-            "over best",
-            "predicted E",
-            "realised",
-            "95th pct.",
-            "gap",
-            "proved",
-        ];
-        let title = if noise.is_empty() {
-            "Mean cost".into()
-        } else {
-            format!("Mean cost: noise {noise}")
-        };
-        let (mut table, records) = (Table::new(title, 2, &headers), without_repeats(records));
-        for record in &records {
-            let rivals = having(&records, "n", &record.text("n"));
-            let cost =
-                |column: &str| Cell::fixed(record.real(column), 2).best_of(record, &rivals, column);
-            let mut row = size_and_solver(record);
-            row.extend([cost("cost"), Cell::percent(record.real("excess"), 1)]);
-            row.extend(["expected_cost", "realised_cost", "p95_cost"].map(cost));
-            row.extend([
-                Cell::percent(record.real("gap"), 2),
-                Cell::fixed(record.real("proved"), 0),
-            ]);
-            table.rows.push(row);
-        }
-        table.notes.push(
-            "E is predicted by the Erlang model, and the realised cost is over the noise's draws. The gap is how far E may be \
-             from the least possible, and proved counts the runs that reach it. Both need the bound of a robust solver."
-                .into(),
+#[derive(Deserialize)]
+struct Row {
+    /// `None` in a study with no noise.
+    noise: Option<String>,
+    n: Size,
+    solver: String,
+    cost: Option<f64>,
+    excess: Option<f64>,
+    expected_cost: Option<f64>,
+    realised_cost: Option<f64>,
+    p95_cost: Option<f64>,
+    gap: Option<f64>,
+    proved: Option<f64>,
+    coverage: f64,
+    by_instance: Basis,
+}
+
+standing!(Row);
+
+impl BySize for Row {
+    fn size(&self) -> Size {
+        self.n
+    }
+}
+
+fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
+    let rows = without_repeats(all);
+    let contests = Contests::by(&rows, |row| row.n);
+    let costs =
+        |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Summary::Whole, figure);
+    // E and its bound belong to the Erlang model, and say nothing of another noise.
+    let model_applies = noise.is_empty() || selection.is_erlang(noise);
+
+    let title = match noise {
+        "" => "Mean cost".into(),
+        noise => format!("Mean cost: noise {noise}"),
+    };
+    let mut table = by_size_and_solver(title, &rows);
+    table.add_column("nominal", costs(|row| row.cost));
+    table.add_column(
+        "over best",
+        rows.iter().map(|row| Cell::percent(row.excess, 1)),
+    );
+    let expected = if model_applies {
+        "predicted E"
+    } else {
+        "Erlang E"
+    };
+    table.add_column(expected, costs(|row| row.expected_cost));
+    table.add_column("realised", costs(|row| row.realised_cost));
+    table.add_column("95th pct.", costs(|row| row.p95_cost));
+
+    if model_applies {
+        table.add_column("gap", rows.iter().map(|row| Cell::percent(row.gap, 2)));
+        table.add_column("proved", rows.iter().map(|row| Cell::fixed(row.proved, 0)));
+        table.add_note(
+            "E is predicted by the Erlang model, and the realised cost is over the noise's draws. \
+             The gap is how far E may be from the least possible, and proved counts the runs that \
+             reach it. Both need the bound of a robust solver.",
         );
-        table.show_coverage(&records);
-        table
-    })
+    } else {
+        table.add_note(
+            "The realised cost is over this noise's draws. E is under the Erlang model, and is no \
+             prediction for them. No bound is known under this noise.",
+        );
+    }
+    show_coverage(&mut table, &rows);
+    table
 }

@@ -1,87 +1,139 @@
 //! S with its interval, and the measures that heavy tails sway less.
 
+use anyhow::Result;
 use rayon::prelude::*;
+use serde::Deserialize;
 
-use super::{NEEDS_ERRORS, Report, per_noise, size_and_solver, without_repeats};
-use crate::report::records::{Record, having, records, replace};
-use crate::report::statistics::bootstrap;
-use crate::report::table::Cell;
-use crate::report::{Selection, Table};
+use super::definition::{NEEDS_ERRORS, Report};
+use super::layout::{BySize, OnDraws, by_size_and_solver, per_noise, without_repeats};
+use crate::plan::Reference;
+use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
+use crate::report::rows::{Column, Size, append_column, decode, json_array, replace_column};
+use crate::report::selection::Selection;
+use crate::report::statistics::{Interval, bootstrap};
+use crate::report::table::{Cell, ERROR_PLACES, Table};
 use crate::store::Rows;
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "stability",
     about: "S with a 95% interval, the median Δ, the pooled and RMS errors, and the undefined count",
     sql: include_str!("../../../queries/stability.sql"),
-    complete,
-    tables,
+    complete: |rows, selection| complete(rows, selection, Intervals::Computed),
+    tables: |rows, selection| {
+        per_noise(
+            rows,
+            |row: &Row| &row.noise,
+            |noise, rows| table(noise, rows, selection),
+        )
+    },
     needs: NEEDS_ERRORS,
 };
 
-fn complete(rows: &mut Rows, selection: &Selection) {
-    let intervals = records(rows)
-        .par_iter()
-        .map(|it| bootstrap(&it.sample("deltas"), selection.plan.seed))
-        .collect();
-    let published = records(rows)
-        .iter()
-        .map(|record| [selection.published(record)])
-        .collect();
-    replace(rows, Some("deltas"), ["ci_low", "ci_high"], intervals);
-    replace(rows, None, ["published"], published);
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    pub noise: String,
+    pub reference: Reference,
+    pub n: Size,
+    pub solver: String,
+    pub stability: Option<f64>,
+    pub ci_low: Option<f64>,
+    pub ci_high: Option<f64>,
+    pub median: Option<f64>,
+    pub pooled_error: Option<f64>,
+    rms_error: Option<f64>,
+    pub undefined: i64,
+    pub draws: i64,
+    pub coverage: f64,
+    pub published: Option<f64>,
+    by_instance: Basis,
 }
 
-fn tables(all: &[Record<'_>], selection: &Selection) -> Vec<Table> {
-    per_noise(all, |noise, records| {
-        let headers = [
-            "n",
-            "solver",
-            "S",
-            "95% interval",
-            "median Δ",
-            "pooled",
-            "RMS",
-            "undefined",
-        ];
-        let mut table = Table::new(
-            format!("Stability: {}", selection.describe(noise)),
-            2,
-            &headers,
+standing!(Row);
+
+impl BySize for Row {
+    fn size(&self) -> Size {
+        self.n
+    }
+}
+
+impl OnDraws for Row {
+    fn draws(&self) -> i64 {
+        self.draws
+    }
+
+    fn undefined(&self) -> i64 {
+        self.undefined
+    }
+}
+
+/// What the added columns are computed from.
+#[derive(Deserialize)]
+struct Sample {
+    noise: String,
+    reference: Reference,
+    n: Size,
+    solver: String,
+    #[serde(deserialize_with = "json_array")]
+    deltas: Vec<f64>,
+}
+
+/// Resampling takes most of the time, so a table that shows no interval skips it.
+#[derive(Clone, Copy)]
+pub(in crate::report) enum Intervals {
+    Computed,
+    Skipped,
+}
+
+pub(in crate::report) fn complete(
+    rows: &mut Rows,
+    selection: &Selection,
+    wanted: Intervals,
+) -> Result<()> {
+    let samples: Vec<Sample> = decode(rows)?;
+
+    let interval = |sample: &Sample| bootstrap(&sample.deltas, selection.plan.seed);
+    let intervals = match wanted {
+        Intervals::Computed => samples.par_iter().map(interval).collect(),
+        Intervals::Skipped => vec![None; samples.len()],
+    };
+    replace_column(rows, "deltas", Interval::columns(&intervals));
+
+    let published = samples
+        .iter()
+        .map(|row| selection.published(&row.noise, row.reference, &row.solver, row.n));
+    append_column(rows, Column::of_reals("published", published));
+    Ok(())
+}
+
+fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
+    let rows = without_repeats(all);
+    let contests = Contests::by(&rows, |row| row.n);
+    let errors =
+        |summary, figure: fn(&Row) -> Option<f64>| contests.cells(ERROR_PLACES, summary, figure);
+    let intervals = rows
+        .iter()
+        .map(|row| Cell::interval(row.ci_low, row.ci_high));
+
+    let mut table = by_size_and_solver(format!("Stability: {}", selection.describe(noise)), &rows);
+    table.add_column("S", errors(Summary::MeanDelta, |row| row.stability));
+    table.add_column("95% interval", intervals);
+    table.add_column("median Δ", errors(Summary::MedianDelta, |row| row.median));
+    table.add_column("pooled", errors(Summary::Whole, |row| row.pooled_error));
+    table.add_column("RMS", errors(Summary::MeanOther, |row| row.rms_error));
+    table.add_column(
+        "undefined",
+        rows.iter().map(|row| Cell::count(row.undefined)),
+    );
+
+    table.add_note(
+        "S is the mean over instances of Δ, an instance's mean error; the interval is a bootstrap \
+         over instances. Only the pooled error includes undefined draws.",
+    );
+    if rows.iter().any(|row| row.ci_low.is_none()) {
+        table.add_note(
+            "A dash: S needs an instance with a defined error, and its interval needs two.",
         );
-        let records = without_repeats(records);
-        for record in &records {
-            let rivals = having(&records, "n", &record.text("n"));
-            let measure =
-                |column: &str| Cell::fixed(record.real(column), 3).best_of(record, &rivals, column);
-            let interval = Cell::interval(record.real("ci_low"), record.real("ci_high"));
-            let measures = [
-                measure("stability"),
-                interval,
-                measure("median"),
-                measure("pooled_error"),
-                measure("rms_error"),
-            ];
-            table.rows.push(
-                [
-                    size_and_solver(record),
-                    measures.into(),
-                    vec![Cell::count(record.count("undefined"))],
-                ]
-                .concat(),
-            );
-        }
-        table.notes.push(
-            "S is the mean over instances of Δ, an instance's mean error; the interval is a bootstrap over instances. \
-             Only the pooled error includes undefined draws."
-                .into(),
-        );
-        if records.iter().any(|record| record.real("ci_low").is_none()) {
-            table.notes.push(
-                "A dash: S needs an instance with a defined error, and its interval needs two."
-                    .into(),
-            );
-        }
-        table.show_coverage(&records);
-        table
-    })
+    }
+    show_coverage(&mut table, &rows);
+    table
 }

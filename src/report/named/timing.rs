@@ -1,62 +1,84 @@
 //! Time per run, with the runs that gave no sequence.
 
-use super::{Report, size_and_solver, without_repeats};
-use crate::report::records::{Record, having};
-use crate::report::table::Cell;
-use crate::report::{Selection, Table};
+use anyhow::Result;
+use serde::Deserialize;
 
-pub(super) static REPORT: Report = Report {
+use super::definition::Report;
+use super::layout::{BySize, by_size_and_solver, without_repeats};
+use crate::report::ranking::{Basis, Contests, Summary, standing};
+use crate::report::rows::{Size, decode};
+use crate::report::table::{Cell, Table};
+use crate::store::Rows;
+
+const PLACES: usize = 3;
+/// A smaller mean would show fewer than three digits in seconds.
+const LEAST_IN_SECONDS: f64 = 0.1;
+
+pub(in crate::report) static REPORT: Report = Report {
     name: "timing",
     about: "time per run by solver and size, with failures and timeouts",
     sql: include_str!("../../../queries/timing.sql"),
-    complete: |_, _| {},
-    tables,
+    complete: |_, _| Ok(()),
+    tables: |rows, _| tables(rows),
     needs: "it needs a solver",
 };
 
-fn tables(all: &[Record<'_>], _: &Selection) -> Vec<Table> {
-    let in_seconds = all
-        .iter()
-        .filter_map(|record| record.real("mean_seconds"))
-        .all(|mean| mean >= 0.1);
-    let (unit, factor) = if in_seconds {
-        ("seconds", 1.0)
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    pub solver: String,
+    n: Size,
+    mean_seconds: Option<f64>,
+    median_seconds: Option<f64>,
+    max_seconds: Option<f64>,
+    mean_cpu_seconds: Option<f64>,
+    ok: i64,
+    failed: i64,
+    timeouts: i64,
+    invalid: i64,
+    pending: i64,
+    coverage: f64,
+    by_instance: Basis,
+}
+
+standing!(Row);
+
+impl BySize for Row {
+    fn size(&self) -> Size {
+        self.n
+    }
+}
+
+fn tables(rows: &Rows) -> Result<Vec<Table>> {
+    let all: Vec<Row> = decode(rows)?;
+    let rows = without_repeats(&all.iter().collect::<Vec<_>>());
+    if rows.is_empty() {
+        return Ok(Vec::new());
+    }
+
+    let mut means = all.iter().filter_map(|row| row.mean_seconds);
+    let in_seconds = means.all(|mean| mean >= LEAST_IN_SECONDS);
+    let unit = if in_seconds {
+        "seconds"
     } else {
-        ("milliseconds", 1000.0)
+        "milliseconds"
     };
-    let headers = [
-        "n", "solver", "mean", "median", "max", "mean CPU", "ok", "failed", "timeout", "invalid",
-        "pending",
-    ];
-    let (mut table, records) = (
-        Table::new(format!("Time per run, in {unit}"), 2, &headers),
-        without_repeats(all),
-    );
-    for record in &records {
-        let rivals = having(&records, "n", &record.text("n"));
-        let time = |column: &str| {
-            Cell::fixed(record.real(column).map(|it| it * factor), 3)
-                .best_of(record, &rivals, column)
-        };
-        let mut row = size_and_solver(record);
-        row.extend(
-            [
-                "mean_seconds",
-                "median_seconds",
-                "max_seconds",
-                "mean_cpu_seconds",
-            ]
-            .map(time),
-        );
-        row.extend(
-            ["ok", "failed", "timeouts", "invalid", "pending"]
-                .map(|column| Cell::count(record.count(column))),
-        );
-        table.rows.push(row);
-    }
-    if records.is_empty() {
-        Vec::new()
-    } else {
-        vec![table]
-    }
+    let factor = if in_seconds { 1.0 } else { 1000.0 };
+
+    let contests = Contests::by(&rows, |row| row.n);
+    let times = |seconds: fn(&Row) -> Option<f64>| {
+        contests.cells(PLACES, Summary::Whole, |row| Some(seconds(row)? * factor))
+    };
+    let counts = |runs: fn(&Row) -> i64| rows.iter().map(move |row| Cell::count(runs(row)));
+
+    let mut table = by_size_and_solver(format!("Time per run, in {unit}"), &rows);
+    table.add_column("mean", times(|row| row.mean_seconds));
+    table.add_column("median", times(|row| row.median_seconds));
+    table.add_column("max", times(|row| row.max_seconds));
+    table.add_column("mean CPU", times(|row| row.mean_cpu_seconds));
+    table.add_column("ok", counts(|row| row.ok));
+    table.add_column("failed", counts(|row| row.failed));
+    table.add_column("timeout", counts(|row| row.timeouts));
+    table.add_column("invalid", counts(|row| row.invalid));
+    table.add_column("pending", counts(|row| row.pending));
+    Ok(vec![table])
 }

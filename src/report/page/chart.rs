@@ -1,4 +1,4 @@
-//! What all plots share: the canvas, the axes, the colours and the legend.
+//! What all plots share: the canvas, the axes, the colours and the legend. Lengths are in pixels.
 
 use std::ops::Range;
 
@@ -16,57 +16,76 @@ pub(super) type Chart<'a, 'b> =
     ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 pub(super) const INK: RGBColor = RGBColor(28, 33, 40);
-pub(super) const GRID: RGBColor = RGBColor(228, 231, 235);
+const GRID: RGBColor = RGBColor(228, 231, 235);
+
+pub(super) const BLUE: RGBColor = RGBColor(0, 114, 178);
+pub(super) const VERMILION: RGBColor = RGBColor(213, 94, 0);
+pub(super) const ORANGE: RGBColor = RGBColor(230, 159, 0);
+pub(super) const GREY: RGBColor = RGBColor(140, 140, 140);
 /// Okabe and Ito's colours for colour-blind readers, with grey for their pale yellow.
-pub(super) const COLOURS: [RGBColor; 8] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
+const COLOURS: [RGBColor; 8] = [
+    BLUE,
+    VERMILION,
     RGBColor(0, 158, 115),
     RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
+    ORANGE,
     RGBColor(86, 180, 233),
     RGBColor(0, 0, 0),
-    RGBColor(140, 140, 140),
+    GREY,
 ];
 
+const FAMILY: &str = "sans-serif";
+pub(super) const TEXT_SIZE: u32 = 15;
+const AXIS_TITLE_SIZE: u32 = 16;
+const TITLE_SIZE: u32 = 19;
+/// SVG cannot measure text, so these are averages for the text and the title.
+pub(super) const CHARACTER_WIDTH: u32 = 7;
+const TITLE_CHARACTER_WIDTH: f64 = 9.2;
+const TITLE_AT: (i32, i32) = (4, 16);
+const TITLE_HEIGHT: u32 = 34;
+
+/// About how many positions along a plot can be told apart.
+pub(super) const VISIBLE_STEPS: f64 = 600.0;
+
 pub(super) fn font(size: u32, colour: RGBColor, anchor: HPos) -> TextStyle<'static> {
-    ("sans-serif", size)
+    (FAMILY, size)
         .into_font()
         .color(&colour)
         .pos(Pos::new(anchor, VPos::Center))
 }
 
-/// A user's text, cut in the middle to fit. A grid's names differ at their ends.
+/// A user's text, cut to fit. Two thirds of what is kept is its end, where a grid's names differ.
 pub(super) fn label(text: &str, most: usize) -> String {
     let chars: Vec<char> = printable(text).chars().collect();
     if chars.len() <= most {
         return chars.into_iter().collect();
     }
-    chars[..most / 3]
-        .iter()
-        .chain(&['…'])
-        .chain(&chars[chars.len() - (most - most / 3 - 1)..])
-        .collect()
+
+    let head = &chars[..most / 3];
+    let tail = &chars[chars.len() - (most - head.len() - 1)..];
+    head.iter().chain(&['…']).chain(tail).collect()
 }
 
 /// An SVG document with a title.
 pub(super) fn canvas(
     title: &str,
-    size: (u32, u32),
+    (width, height): (u32, u32),
     draw: impl FnOnce(&Area<'_>) -> Result<()>,
 ) -> Result<String> {
+    let title = label(title, (f64::from(width) / TITLE_CHARACTER_WIDTH) as usize);
+    let style = (FAMILY, TITLE_SIZE, FontStyle::Bold)
+        .into_font()
+        .color(&INK)
+        .pos(Pos::new(HPos::Left, VPos::Center));
+
     let mut svg = String::new();
-    {
-        let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-        root.fill(&WHITE)?;
-        let style = ("sans-serif", 19, FontStyle::Bold)
-            .into_font()
-            .color(&INK)
-            .pos(Pos::new(HPos::Left, VPos::Center));
-        root.draw_text(&label(title, size.0 as usize * 10 / 92), &style, (4, 16))?;
-        draw(&root.margin(34, 0, 0, 0))?;
-        root.present()?;
-    }
+    let root = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
+    root.fill(&WHITE)?;
+    root.draw_text(&title, &style, TITLE_AT)?;
+    draw(&root.margin(TITLE_HEIGHT, 0, 0, 0))?;
+    root.present()?;
+
+    drop(root);
     Ok(svg)
 }
 
@@ -78,10 +97,18 @@ pub(super) struct Axis<'a> {
 }
 
 impl<'a> Axis<'a> {
+    /// An empty range cannot be drawn.
+    const SHORTEST: f64 = 1e-3;
+    const NUMERIC_TICKS: usize = 9;
+    const MOST_NAMED_TICKS: usize = 20;
+    const TICK_PLACES: usize = 4;
+    /// The plotting library's ticks are computed, and so only near whole numbers.
+    const TICK_ERROR: f64 = 1e-6;
+
     pub fn numeric(title: &'a str, range: Range<f64>) -> Self {
         Self {
             title,
-            range: range.start..range.end.max(range.start + 1e-3),
+            range: range.start..range.end.max(range.start + Self::SHORTEST),
             names: &[],
         }
     }
@@ -96,24 +123,21 @@ impl<'a> Axis<'a> {
 
     fn tick(&self, value: f64) -> String {
         if self.names.is_empty() {
-            return fixed(value, 4)
-                .trim_end_matches('0')
-                .trim_end_matches('.')
-                .to_owned();
+            let text = fixed(value, Self::TICK_PLACES);
+            return text.trim_end_matches('0').trim_end_matches('.').to_owned();
         }
-        let on_position = (value - value.round()).abs() < 1e-6 && value > -0.1;
-        self.names
-            .get(value.round() as usize)
-            .filter(|_| on_position)
-            .cloned()
-            .unwrap_or_default()
+
+        let position = value.round().max(0.0);
+        match self.names.get(position as usize) {
+            Some(name) if (value - position).abs() < Self::TICK_ERROR => name.clone(),
+            _ => String::new(),
+        }
     }
 
     fn ticks(&self) -> usize {
-        if self.names.is_empty() {
-            9
-        } else {
-            self.names.len().min(20) + 1
+        match self.names.len() {
+            0 => Self::NUMERIC_TICKS,
+            names => names.min(Self::MOST_NAMED_TICKS) + 1,
         }
     }
 }
@@ -122,72 +146,108 @@ pub(super) fn axes<'a, 'b>(
     area: &'a Area<'b>,
     x: &Axis<'_>,
     y: &Axis<'_>,
-    left: u32,
+    y_labels_width: u32,
 ) -> Result<Chart<'a, 'b>> {
-    let mut builder = ChartBuilder::on(area);
-    builder
-        .margin(6)
-        .margin_right(16)
-        .x_label_area_size(46)
-        .y_label_area_size(left);
-    let mut chart = builder.build_cartesian_2d(x.range.clone(), y.range.clone())?;
-    let (x_tick, y_tick) = (|value: &f64| x.tick(*value), |value: &f64| y.tick(*value));
+    const MARGIN: u32 = 6;
+    /// Room for half of the last label.
+    const RIGHT_MARGIN: u32 = 16;
+    const X_LABELS_HEIGHT: u32 = 46;
+
+    let mut chart = ChartBuilder::on(area)
+        .margin(MARGIN)
+        .margin_right(RIGHT_MARGIN)
+        .x_label_area_size(X_LABELS_HEIGHT)
+        .y_label_area_size(y_labels_width)
+        .build_cartesian_2d(x.range.clone(), y.range.clone())?;
+
+    let x_tick = |value: &f64| x.tick(*value);
+    let y_tick = |value: &f64| y.tick(*value);
     let mut mesh = chart.configure_mesh();
     mesh.max_light_lines(0)
         .bold_line_style(GRID)
         .axis_style(INK)
         .x_desc(x.title)
-        .y_desc(y.title);
-    mesh.label_style(("sans-serif", 15, &INK))
-        .axis_desc_style(("sans-serif", 16, &INK));
-    mesh.x_labels(x.ticks())
-        .y_labels(y.ticks())
+        .y_desc(y.title)
+        .label_style((FAMILY, TEXT_SIZE, &INK))
+        .axis_desc_style((FAMILY, AXIS_TITLE_SIZE, &INK))
+        .x_labels(x.ticks())
+        .y_labels(if y.title.is_empty() { 0 } else { y.ticks() })
         .x_label_formatter(&x_tick)
         .y_label_formatter(&y_tick);
+
     if !x.names.is_empty() {
         mesh.disable_x_mesh();
     }
     if !y.names.is_empty() {
         mesh.disable_y_mesh();
     }
-    if y.title.is_empty() {
-        mesh.y_labels(0);
-    }
     mesh.draw()?;
     Ok(chart)
 }
 
-/// Marks the colour of one series. Past eight series the colours repeat, hollow and dashed.
-pub(super) fn marker(series: usize) -> ShapeStyle {
-    ShapeStyle {
-        color: COLOURS[series % COLOURS.len()].into(),
-        filled: series < COLOURS.len(),
-        stroke_width: 2,
+/// One solver in a plot.
+pub(super) struct Series<'a> {
+    /// Among all the page's solvers.
+    pub place: usize,
+    pub name: &'a str,
+}
+
+impl Series<'_> {
+    const LINE_WIDTH: u32 = 2;
+
+    pub fn colour(&self) -> RGBColor {
+        COLOURS[self.place % COLOURS.len()]
+    }
+
+    /// Past eight series the colours repeat, hollow and dashed.
+    pub fn style(&self) -> ShapeStyle {
+        ShapeStyle {
+            color: self.colour().into(),
+            filled: self.place < COLOURS.len(),
+            stroke_width: Self::LINE_WIDTH,
+        }
     }
 }
 
 /// A plot with the series' names to its right.
 pub(super) fn with_legend(
     title: &str,
-    series: &[(usize, &str)],
-    (x, y): (Axis<'_>, Axis<'_>),
+    all: &[Series<'_>],
+    x: &Axis<'_>,
+    y: &Axis<'_>,
     draw: impl FnOnce(&mut Chart<'_, '_>) -> Result<()>,
 ) -> Result<String> {
-    let longest = series
+    const PLOT_WIDTH: u32 = 690;
+    const HEIGHT: u32 = 420;
+    const Y_LABELS_WIDTH: u32 = 64;
+    /// The legend beside its names, and the room for those in characters.
+    const LEGEND_MARGIN: u32 = 40;
+    const FEWEST_CHARACTERS: usize = 8;
+    const MOST_CHARACTERS: usize = 40;
+    /// Where the legend's first dot and name are, and how far apart its lines.
+    const DOT_X: i32 = 10;
+    const NAME_X: i32 = 24;
+    const FIRST_Y: i32 = 16;
+    const LINE_HEIGHT: i32 = 22;
+    const DOT_RADIUS: u32 = 5;
+
+    let names: Vec<String> = all
         .iter()
-        .map(|(_, name)| label(name, 40).chars().count())
-        .max()
-        .unwrap_or(0) as u32;
-    canvas(title, (730 + 7 * longest.max(8), 420), |area| {
-        let (plot, legend) = area.split_horizontally(690);
-        for ((index, name), row) in series.iter().zip(0..) {
-            legend.draw(&Circle::new((10, 16 + 22 * row), 5, marker(*index)))?;
-            legend.draw_text(
-                &label(name, 40),
-                &font(15, INK, HPos::Left),
-                (24, 16 + 22 * row),
-            )?;
+        .map(|series| label(series.name, MOST_CHARACTERS))
+        .collect();
+    let longest = names
+        .iter()
+        .map(|name| name.chars().count())
+        .fold(FEWEST_CHARACTERS, usize::max);
+    let width = PLOT_WIDTH + LEGEND_MARGIN + CHARACTER_WIDTH * longest as u32;
+
+    canvas(title, (width, HEIGHT), |area| {
+        let (plot, legend) = area.split_horizontally(PLOT_WIDTH);
+        for ((series, name), line) in all.iter().zip(&names).zip(0..) {
+            let y = FIRST_Y + LINE_HEIGHT * line;
+            legend.draw(&Circle::new((DOT_X, y), DOT_RADIUS, series.style()))?;
+            legend.draw_text(name, &font(TEXT_SIZE, INK, HPos::Left), (NAME_X, y))?;
         }
-        draw(&mut axes(&plot, &x, &y, 64)?)
+        draw(&mut axes(&plot, x, y, Y_LABELS_WIDTH)?)
     })
 }

@@ -1,120 +1,177 @@
 //! The page's opening sentences, read off the reports' rows.
 
 use crate::host::count;
-use crate::report::records::{Record, having};
-use crate::report::table::{Cell, fixed};
+use crate::report::named::layout::overall;
+use crate::report::named::stability::Row;
+use crate::report::named::{compare, maxima};
+use crate::report::ranking::{Standing, Summary, contenders, winners};
+use crate::report::rows::having;
+use crate::report::table::{Cell, ERROR_PLACES, fixed};
 
-/// `stability`, `compare` and `maxima` hold one noise's rows.
-pub(super) fn findings(
-    noise: &str,
-    stability: &[Record<'_>],
-    compare: &[Record<'_>],
-    maxima: &[Record<'_>],
-) -> Vec<String> {
-    let overall = having(stability, "n", "all");
-    let most_covered = overall
-        .iter()
-        .filter_map(|it| it.real("coverage"))
-        .fold(0.0, f64::max);
-    let (mut ranked, partial): (Vec<_>, Vec<_>) = overall
-        .into_iter()
-        .partition(|it| it.real("coverage") == Some(most_covered));
-    ranked.retain(|record| record.real("stability").is_some());
-    let s = |record: &Record<'_>| record.real("stability").unwrap_or(0.0);
-    ranked.sort_by(|a, b| s(a).total_cmp(&s(b)));
-    let (Some(best), Some(worst)) = (ranked.first(), ranked.last()) else {
-        return vec![format!(
-            "Under {noise} noise there is no defined error yet."
-        )];
+const SIGNIFICANCE_LEVEL: f64 = 0.05;
+
+/// One noise's rows.
+pub(super) struct Evidence<'a> {
+    pub noise: &'a str,
+    pub stability: &'a [&'a Row],
+    pub pairs: &'a [&'a compare::Row],
+    pub maxima: &'a [&'a maxima::Row],
+}
+
+fn s(row: &Row) -> f64 {
+    row.stability.unwrap_or(0.0)
+}
+
+/// "AP (S = 0.142, 95% interval [0.080, 0.210])".
+fn described(row: &Row) -> String {
+    let interval = match row.ci_low {
+        Some(_) => format!(
+            ", 95% interval {}",
+            Cell::interval(row.ci_low, row.ci_high).text
+        ),
+        None => String::new(),
     };
-    let described = |it: &Record<'_>| {
-        let interval = it.real("ci_low").map(|low| {
-            format!(
-                ", 95% interval {}",
-                Cell::interval(Some(low), it.real("ci_high")).text
-            )
+    format!(
+        "{} (S = {}{interval})",
+        row.solver,
+        fixed(s(row), ERROR_PLACES)
+    )
+}
+
+impl Evidence<'_> {
+    pub fn findings(&self) -> Vec<String> {
+        let noise = self.noise;
+        let all = overall(self.stability);
+        let most_coverage = all.iter().map(|row| row.coverage).fold(0.0, f64::max);
+        let mut ranked = having(&all, |row| {
+            row.coverage == most_coverage && row.stability.is_some()
         });
-        format!(
-            "{} (S = {}{})",
-            it.text("solver"),
-            fixed(s(it), 3),
-            interval.unwrap_or_default()
-        )
-    };
-    let mut points = vec![match ranked.len() {
-        1 => format!(
-            "Under {noise} noise the only solver to rank is {}.",
-            described(best)
-        ),
-        _ if s(best) == s(worst) => format!(
-            "Under {noise} noise the solvers tie, at S = {}.",
-            fixed(s(best), 3)
-        ),
-        _ => format!(
-            "Under {noise} noise the most stable solver is {}, and the least is {}.",
-            described(best),
-            described(worst)
-        ),
-    }];
-    if let Some(second) = ranked.get(1) {
-        let (first, second) = (best.text("solver"), second.text("solver"));
-        let pairs = [
-            ("solver", "other", "wins", "losses"),
-            ("other", "solver", "losses", "wins"),
-        ];
-        for (own, other, wins, losses) in pairs {
-            for pair in having(&having(compare, own, &first), other, &second) {
-                let Some(p) = pair.real("p_holm") else {
-                    continue;
-                };
-                let verdict = if p < 0.05 {
-                    "significant"
-                } else {
-                    "not significant"
-                };
-                points.push(format!(
-                    "{first} beats the runner-up, {second}, on {} of {} and loses on {}. That is {verdict} at the 5% level, by the \
-                     signed-rank test with Holm's correction.",
-                    pair.count(wins),
-                    count(pair.count("instances"), "instance"),
-                    pair.count(losses)
-                ));
+        ranked.sort_by(|a, b| s(a).total_cmp(&s(b)));
+
+        let mut points = match ranked[..] {
+            [] => {
+                return vec![format!(
+                    "Under {noise} noise there is no defined error yet."
+                )];
             }
+            [only] => vec![format!(
+                "Under {noise} noise the only solver to rank is {}.",
+                described(only)
+            )],
+            [first, second, ..] => {
+                let pair = self.pair(first, second);
+                let mut points = vec![self.headline(&all, &ranked, pair)];
+                points.extend(pair.and_then(verdict));
+                points
+            }
+        };
+
+        points.extend(published(&ranked));
+        points.extend(ranked.last().and_then(|worst| self.tail(worst)));
+        for row in having(&all, |row| row.coverage < most_coverage) {
+            points.push(format!(
+                "{} is not ranked: it has only {} of its planned results.",
+                row.solver,
+                Cell::coverage(row.coverage).text
+            ));
         }
+        points
     }
-    let published = ranked.iter().filter_map(|it| {
+
+    fn pair(&self, one: &Row, other: &Row) -> Option<&compare::Row> {
+        let is_one_of = |name: &String| *name == one.solver || *name == other.solver;
+        self.pairs
+            .iter()
+            .copied()
+            .find(|pair| is_one_of(&pair.solver) && is_one_of(&pair.other))
+    }
+
+    /// `ranked` has at least two rows, by S, and `pair` compares the first two.
+    fn headline(&self, all: &[&Row], ranked: &[&Row], pair: Option<&compare::Row>) -> String {
+        let best = ranked[0];
+        let worst = ranked[ranked.len() - 1];
+        let winners = winners(all, |row| row.stability, Summary::MeanDelta);
+        let favoured = pair.and_then(|pair| pair.favours.as_deref());
+
+        let finding = if contenders(all).is_empty() {
+            "no solver is ranked, since they lack different results".into()
+        } else if winners.is_empty() {
+            "no solver is ranked, since the least S depends on instances where some have no \
+             defined error"
+                .into()
+        } else if winners.len() == ranked.len() {
+            format!("the solvers tie, at S = {}", fixed(s(best), ERROR_PLACES))
+        } else if winners.len() > 1 {
+            let least = fixed(s(best), ERROR_PLACES);
+            format!("{} tie for the least S, {least}", winners.join(" and "))
+        } else if favoured.is_some_and(|favoured| favoured != best.solver()) {
+            format!(
+                "the means and the ranks disagree on the most stable solver: {} has the least S, \
+                 ahead of {}",
+                described(best),
+                described(ranked[1])
+            )
+        } else {
+            format!(
+                "the most stable solver is {}, and the least is {}",
+                described(best),
+                described(worst)
+            )
+        };
+        format!("Under {} noise {finding}.", self.noise)
+    }
+
+    /// How far the solver's worst instance is from its typical one.
+    fn tail(&self, row: &Row) -> Option<String> {
+        let maxima = overall(self.maxima);
+        let extreme = maxima
+            .iter()
+            .find(|extreme| extreme.solver == row.solver && s(row) > 0.0)?;
         Some(format!(
-            "{} for {} (here {})",
-            it.real("published")?,
-            it.text("solver"),
-            fixed(s(it), 3)
+            "For {} the median instance has a mean error of {}, and the worst, {}, has {}. \
+             Undefined and left out: {}.",
+            row.solver,
+            Cell::fixed(row.median, ERROR_PLACES).text,
+            extreme.worst_instance.as_deref()?,
+            Cell::fixed(extreme.max_instance_error, ERROR_PLACES).text,
+            count(row.undefined, "draw")
         ))
-    });
-    let published: Vec<String> = published.collect();
-    points.extend(
-        (!published.is_empty())
-            .then(|| format!("The paper publishes S = {}.", published.join(" and "))),
-    );
-    for extreme in having(&having(maxima, "n", "all"), "solver", &worst.text("solver"))
-        .iter()
-        .filter(|_| s(worst) > 0.0)
-    {
-        points.push(format!(
-            "For {} the median instance has a mean error of {}, and the worst, {}, has {}. Undefined and left out: {}.",
-            worst.text("solver"),
-            Cell::fixed(worst.real("median"), 3).text,
-            extreme.text("worst_instance"),
-            Cell::fixed(extreme.real("max_instance_error"), 3).text,
-            count(worst.count("undefined"), "draw")
-        ));
     }
-    let unranked = |it: &Record<'_>| {
-        format!(
-            "{} is not ranked: it has only {} of its planned results.",
-            it.text("solver"),
-            Cell::coverage(it).text
-        )
+}
+
+/// The direction and the significance both come from the signed ranks.
+fn verdict(pair: &compare::Row) -> Option<String> {
+    let favoured = pair.favours.as_ref()?;
+    let significance = if pair.p_holm? < SIGNIFICANCE_LEVEL {
+        "significant"
+    } else {
+        "not significant"
     };
-    points.extend(partial.iter().map(unranked));
-    points
+    let is_first = *favoured == pair.solver;
+    let rival = if is_first { &pair.other } else { &pair.solver };
+    let wins = if is_first { pair.wins } else { pair.losses };
+    let losses = pair.wins + pair.losses - wins;
+
+    let mut text = format!(
+        "The signed ranks favour {favoured} over {rival}: it wins on {wins} of the {} that they \
+         share, and loses on {losses}. That is {significance} at the 5% level, with Holm's \
+         correction.",
+        count(pair.instances, "instance")
+    );
+    if let Some(by_mean) = pair.favoured_by_mean_alone() {
+        text += &format!(" The mean points the other way, to {by_mean}.");
+    }
+    Some(text)
+}
+
+fn published(ranked: &[&Row]) -> Option<String> {
+    let beside_ours = |row: &&Row| {
+        let ours = fixed(s(row), ERROR_PLACES);
+        Some(format!(
+            "{} for {} (here {ours})",
+            row.published?, row.solver
+        ))
+    };
+    let figures: Vec<String> = ranked.iter().filter_map(beside_ours).collect();
+    (!figures.is_empty()).then(|| format!("The paper publishes S = {}.", figures.join(" and ")))
 }

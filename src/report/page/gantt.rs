@@ -1,115 +1,158 @@
-//! The page of one schedule, with a Gantt chart of due dates and risk.
+//! The page of one schedule, with a Gantt chart of due dates and risk. Lengths are in pixels.
 
 use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::chart::{Axis, COLOURS, INK, axes, canvas, font, label};
-use super::{Figure, Page, Section};
+use super::chart::{
+    Area, Axis, BLUE, CHARACTER_WIDTH, Chart, GREY, INK, ORANGE, TEXT_SIZE, VERMILION,
+    VISIBLE_STEPS, axes, canvas, font, label,
+};
+use super::document::{Figure, Page, Section};
 use crate::host::printable;
-use crate::report::schedule::{Slot, slots, tables};
+use crate::report::schedule::{Slot, costs_table, order_table, slots};
 use crate::schedule::Schedule;
 
+const WIDTH: u32 = 1000;
 const ROW_HEIGHT: u32 = 22;
+/// Of the title, the legend and the time axis together.
+const FRAME_HEIGHT: u32 = 124;
+const NAME_CHARACTERS: usize = 32;
+const NAMES_MARGIN: u32 = 24;
+const NAME_OFFSET: i32 = -12;
+const RISKS_WIDTH: u32 = 56;
+const RISK_OFFSET: i32 = 66;
+
+/// Rows are 1 apart.
+const HALF_BAR: f64 = 0.36;
+const DUE_MARKER: u32 = 5;
+const LINE_OPACITY: f64 = 0.6;
+/// The axis follows due dates up to this multiple of the total time, and ends just after.
+const FARTHEST_DUE: f64 = 1.25;
+const END_STRETCH: f64 = 1.01;
+
+/// The chances of being late at which a bar changes colour.
+const AT_RISK: f64 = 0.05;
+const IN_DANGER: f64 = 0.25;
 const BANDS: [(&str, RGBColor); 4] = [
-    ("under 5% late", COLOURS[0]),
-    ("5% to 25%", COLOURS[4]),
-    ("over 25%", COLOURS[1]),
-    ("given up", COLOURS[7]),
+    ("under 5% late", BLUE),
+    ("5% to 25%", ORANGE),
+    ("over 25%", VERMILION),
+    ("given up", GREY),
 ];
 
-fn band(slot: &Slot) -> RGBColor {
-    BANDS[if slot.is_given_up() {
-        3
-    } else {
-        usize::from(slot.late >= 0.05) + usize::from(slot.late > 0.25)
-    }]
-    .1
+fn colour(slot: &Slot) -> RGBColor {
+    match slot.late {
+        _ if slot.is_given_up() => GREY,
+        late if late > IN_DANGER => VERMILION,
+        late if late >= AT_RISK => ORANGE,
+        _ => BLUE,
+    }
+}
+
+const LEGEND_HEIGHT: u32 = 30;
+
+fn draw_legend(legend: &Area<'_>) -> Result<()> {
+    const FIRST: i32 = 8;
+    const SPACING: i32 = 130;
+    const MIDDLE: i32 = 13;
+    const HALF_SWATCH: i32 = 7;
+    const TEXT_OFFSET: i32 = 20;
+    const EDGE: i32 = 4;
+    let left_aligned = font(TEXT_SIZE, INK, HPos::Left);
+
+    let mut x = FIRST;
+    for (name, colour) in BANDS {
+        let swatch = [
+            (x, MIDDLE - HALF_SWATCH),
+            (x + 2 * HALF_SWATCH, MIDDLE + HALF_SWATCH),
+        ];
+        legend.draw(&Rectangle::new(swatch, colour.filled()))?;
+        legend.draw_text(name, &left_aligned, (x + TEXT_OFFSET, MIDDLE))?;
+        x += SPACING;
+    }
+
+    let marker = (x + HALF_SWATCH, MIDDLE + 1);
+    legend.draw(&TriangleMarker::new(marker, DUE_MARKER + 1, INK.filled()))?;
+    legend.draw_text("due date", &left_aligned, (x + TEXT_OFFSET, MIDDLE))?;
+
+    let right_aligned = font(TEXT_SIZE, INK, HPos::Right);
+    Ok(legend.draw_text("chance late", &right_aligned, (WIDTH as i32 - EDGE, MIDDLE))?)
+}
+
+fn draw_job(chart: &mut Chart<'_, '_>, slot: &Slot, y: f64, end: f64) -> Result<()> {
+    let due = slot.job.d.to_f64().clamp(0.0, end);
+    let start = slot.start.to_f64();
+    // A job too short for a pixel still gets a sliver.
+    let finish = slot.finish.to_f64().max(start + end / VISIBLE_STEPS);
+
+    let bar = [(start, y - HALF_BAR), (finish, y + HALF_BAR)];
+    chart.draw_series([PathElement::new(
+        [(finish, y), (due, y)],
+        GREY.mix(LINE_OPACITY),
+    )])?;
+    chart.draw_series([Rectangle::new(bar, colour(slot).filled())])?;
+    chart.draw_series([TriangleMarker::new((due, y), DUE_MARKER, INK.filled())])?;
+
+    let text = |text: String, x: f64, offset: i32| {
+        EmptyElement::at((x, y)) + Text::new(text, (offset, 0), font(TEXT_SIZE, INK, HPos::Right))
+    };
+    chart.draw_series([
+        text(label(&slot.name, NAME_CHARACTERS), 0.0, NAME_OFFSET),
+        text(slot.risk(), end, RISK_OFFSET),
+    ])?;
+    Ok(())
 }
 
 fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
     let total = slots.last().map_or(1.0, |slot| slot.finish.to_f64());
-    let end = slots
+    let due_dates = slots
         .iter()
-        .map(|slot| slot.job.d.to_f64().min(1.25 * total))
-        .fold(total, f64::max)
-        * 1.01;
-    let left = 24
-        + 7 * slots
-            .iter()
-            .map(|slot| label(&slot.name, 32).chars().count())
-            .max()
-            .unwrap_or(0) as u32;
-    canvas(
-        title,
-        (1000, 124 + ROW_HEIGHT * slots.len() as u32),
-        |area| {
-            let (legend, rest) = area.split_vertically(30);
-            for ((name, colour), x) in BANDS.into_iter().zip((8..).step_by(130)) {
-                legend.draw(&Rectangle::new([(x, 6), (x + 14, 20)], colour.filled()))?;
-                legend.draw_text(name, &font(15, INK, HPos::Left), (x + 20, 13))?;
-            }
-            legend.draw(&TriangleMarker::new((535, 14), 6, INK.filled()))?;
-            legend.draw_text("due date", &font(15, INK, HPos::Left), (548, 13))?;
-            legend.draw_text("chance late", &font(15, INK, HPos::Right), (996, 13))?;
-            let (plot, blank) = (rest.margin(0, 0, 0, 56), [String::new()]);
-            let y = Axis {
-                title: "",
-                range: 0.5 - slots.len() as f64..0.5,
-                names: &blank,
-            };
-            let mut chart = axes(
-                &plot,
-                &Axis::numeric("time from the start", 0.0..end),
-                &y,
-                left,
-            )?;
-            for (row, slot) in slots.iter().enumerate() {
-                let (y, due) = (-(row as f64), slot.job.d.to_f64().clamp(0.0, end));
-                // A job too short for a pixel still gets a sliver.
-                let (start, finish) = (
-                    slot.start.to_f64(),
-                    slot.finish.to_f64().max(slot.start.to_f64() + end / 600.0),
-                );
-                chart.draw_series([PathElement::new(
-                    [(finish, y), (due, y)],
-                    COLOURS[7].mix(0.6),
-                )])?;
-                chart.draw_series([Rectangle::new(
-                    [(start, y - 0.36), (finish, y + 0.36)],
-                    band(slot).filled(),
-                )])?;
-                chart.draw_series([TriangleMarker::new((due, y), 5, INK.filled())])?;
-                let text = |text: String, x: f64, offset: i32| {
-                    EmptyElement::at((x, y))
-                        + Text::new(text, (offset, 0), font(15, INK, HPos::Right))
-                };
-                chart.draw_series([
-                    text(label(&slot.name, 32), 0.0, -12),
-                    text(slot.risk(), end, 66),
-                ])?;
-            }
-            Ok(())
-        },
-    )
+        .map(|slot| slot.job.d.to_f64().min(FARTHEST_DUE * total));
+    let end = due_dates.fold(total, f64::max) * END_STRETCH;
+
+    let names = slots
+        .iter()
+        .map(|slot| label(&slot.name, NAME_CHARACTERS).chars().count());
+    let names_width = NAMES_MARGIN + CHARACTER_WIDTH * names.max().unwrap_or(0) as u32;
+    let height = FRAME_HEIGHT + ROW_HEIGHT * slots.len() as u32;
+
+    canvas(title, (WIDTH, height), |area| {
+        let (legend, rest) = area.split_vertically(LEGEND_HEIGHT);
+        draw_legend(&legend)?;
+
+        let plot = rest.margin(0, 0, 0, RISKS_WIDTH);
+        let x = Axis::numeric("time from the start", 0.0..end);
+        let y = Axis {
+            title: "",
+            range: 0.5 - slots.len() as f64..0.5,
+            names: &[String::new()],
+        };
+        let mut chart = axes(&plot, &x, &y, names_width)?;
+        for (row, slot) in slots.iter().enumerate() {
+            draw_job(&mut chart, slot, -(row as f64), end)?;
+        }
+        Ok(())
+    })
 }
 
 pub(crate) fn schedule_page(schedule: &Schedule) -> Result<Page> {
-    let (slots, title) = (slots(schedule), "Planned times, due dates and risk");
+    let slots = slots(schedule);
+    let title = "Planned times, due dates and risk";
     let caption =
-        "Bars are at nominal durations. A due date outside the chart is drawn at its edge.".into();
+        "Bars are at nominal durations. A due date outside the chart is drawn at its edge.";
     let figure = Figure {
         name: "gantt".into(),
         svg: gantt(title, &slots)?,
         title: title.into(),
-        caption,
+        caption: caption.into(),
     };
-    let [mut order, costs] = tables(schedule, &slots);
-    order
-        .rows
-        .iter_mut()
-        .flatten()
-        .for_each(|cell| cell.text = printable(&cell.text));
+
+    let mut order = order_table(schedule, &slots);
+    for cell in order.rows.iter_mut().flatten() {
+        cell.text = printable(&cell.text);
+    }
+
     let sections = vec![
         Section {
             heading: "Schedule",
@@ -119,7 +162,7 @@ pub(crate) fn schedule_page(schedule: &Schedule) -> Result<Page> {
         },
         Section {
             heading: "Figures",
-            tables: vec![costs, order],
+            tables: vec![costs_table(schedule), order],
             ..Section::default()
         },
     ];

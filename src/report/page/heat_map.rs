@@ -4,67 +4,86 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::chart::{Axis, INK, axes, canvas, font};
-use crate::report::records::Record;
+use super::chart::{Axis, INK, TEXT_SIZE, axes, canvas, font};
+use crate::report::named::cells::{Row, levels};
+use crate::report::ranking::Standing;
 use crate::report::table::Cell;
 
-/// From white to dark blue above zero, and to orange below. The square root keeps one bad cell from washing out the rest.
-fn colour(value: f64, largest: f64) -> (RGBColor, RGBColor) {
-    let depth = (value.abs() / largest).sqrt().min(1.0);
-    let (red, green, blue) = if value < 0.0 {
-        (179.0, 88.0, 6.0)
+/// In pixels. Three maps fit side by side on the page.
+const SIZE: (u32, u32) = (335, 310);
+const LABELS_WIDTH: u32 = 52;
+/// Cells are 1 apart, and this leaves a thin white line between them.
+const HALF_CELL: f64 = 0.48;
+/// With more levels a cell has no room for its value.
+const MOST_LABELLED_LEVELS: usize = 8;
+const PLACES: usize = 2;
+
+const ZERO: f64 = 250.0;
+const MOST_POSITIVE: [f64; 3] = [8.0, 64.0, 129.0];
+const MOST_NEGATIVE: [f64; 3] = [179.0, 88.0, 6.0];
+/// From this depth of colour on, white text is easier to read.
+const DARK: f64 = 0.55;
+/// Keeps a map of zeros from dividing by zero.
+const SMALLEST_SCALE: f64 = 1e-9;
+
+struct Shade {
+    fill: RGBColor,
+    ink: RGBColor,
+}
+
+/// From white to dark blue above zero, and to orange below. The square root keeps one bad cell from
+/// washing out the rest.
+fn shade(value: f64, scale: f64) -> Shade {
+    let depth = (value.abs() / scale).sqrt().min(1.0);
+    let full = if value < 0.0 {
+        MOST_NEGATIVE
     } else {
-        (8.0, 64.0, 129.0)
+        MOST_POSITIVE
     };
-    let blend = |full: f64| (250.0 + depth * (full - 250.0)) as u8;
-    (
-        RGBColor(blend(red), blend(green), blend(blue)),
-        if depth > 0.55 { WHITE } else { INK },
-    )
+    let [red, green, blue] = full.map(|full| (ZERO + depth * (full - ZERO)) as u8);
+
+    Shade {
+        fill: RGBColor(red, green, blue),
+        ink: if depth > DARK { WHITE } else { INK },
+    }
 }
 
 /// `all` has every solver's cells, so that the maps share their axes and their colour scale.
-pub(super) fn heat_map(title: &str, records: &[Record<'_>], all: &[Record<'_>]) -> Result<String> {
-    let levels = |column: &str| {
-        let mut levels: Vec<f64> = all.iter().filter_map(|it| it.real(column)).collect();
-        levels.sort_by(f64::total_cmp);
-        levels.dedup();
-        levels.iter().map(f64::to_string).collect::<Vec<_>>()
-    };
-    let (rdds, tfs) = (levels("rdd"), levels("tf"));
-    let largest = all
-        .iter()
-        .filter_map(|it| it.real("stability"))
-        .fold(1e-9, |most: f64, value| most.max(value.abs()));
-    canvas(title, (335, 310), |area| {
+pub(super) fn heat_map(title: &str, rows: &[&Row], all: &[&Row]) -> Result<String> {
+    let rdds = levels(all, |row| row.rdd);
+    let tfs = levels(all, |row| row.tf);
+    let names = |levels: &[f64]| levels.iter().map(f64::to_string).collect::<Vec<_>>();
+    let place = |levels: &[f64], level: f64| levels.partition_point(|&lower| lower < level) as f64;
+    let sizes = all.iter().filter_map(|row| row.stability).map(f64::abs);
+    let scale = sizes.fold(SMALLEST_SCALE, f64::max);
+
+    canvas(title, SIZE, |area| {
         let mut chart = axes(
             area,
-            &Axis::named("range of due dates RDD", &rdds),
-            &Axis::named("tardiness factor TF", &tfs),
-            52,
+            &Axis::named("range of due dates RDD", &names(&rdds)),
+            &Axis::named("tardiness factor TF", &names(&tfs)),
+            LABELS_WIDTH,
         )?;
-        for record in records {
-            let place = |levels: &[String], column: &str| {
-                levels
-                    .iter()
-                    .position(|it| record.is(column, it))
-                    .unwrap_or(0) as f64
-            };
-            let (x, y, value) = (
-                place(&rdds, "rdd"),
-                place(&tfs, "tf"),
-                record.real("stability"),
-            );
-            let (fill, ink) = colour(value.unwrap_or(0.0), largest);
-            chart.draw_series([Rectangle::new(
-                [(x - 0.48, y - 0.48), (x + 0.48, y + 0.48)],
-                fill.filled(),
-            )])?;
-            let text = Cell::fixed(value, 2).text + if record.is_complete() { "" } else { "*" };
-            chart.draw_series(
-                (rdds.len().max(tfs.len()) <= 8)
-                    .then(|| Text::new(text, (x, y), font(15, ink, HPos::Center))),
-            )?;
+
+        for row in rows {
+            let x = place(&rdds, row.rdd);
+            let y = place(&tfs, row.tf);
+            let shade = shade(row.stability.unwrap_or(0.0), scale);
+            let corners = [
+                (x - HALF_CELL, y - HALF_CELL),
+                (x + HALF_CELL, y + HALF_CELL),
+            ];
+            chart.draw_series([Rectangle::new(corners, shade.fill.filled())])?;
+
+            if rdds.len().max(tfs.len()) <= MOST_LABELLED_LEVELS {
+                let mark = if row.is_complete() { "" } else { "*" };
+                let text = Cell::fixed(row.stability, PLACES).text + mark;
+                chart.draw_series([Text::new(
+                    text,
+                    (x, y),
+                    font(TEXT_SIZE, shade.ink, HPos::Center),
+                )])?;
+            }
         }
         Ok(())
     })

@@ -1,125 +1,162 @@
 //! The plots that compare solvers. A solver keeps its colour in all of them.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::chart::{Axis, COLOURS, font, marker, with_legend};
-use crate::report::records::{Record, grouped, having};
+use super::chart::{Axis, Chart, Series, VISIBLE_STEPS, font, with_legend};
+use crate::report::named::stability::Row;
+use crate::report::rows::{grouped, having};
 
-/// Each solver that has records: its place among `solvers`, its name and the records.
-fn series<'a, 'r>(
-    records: &[Record<'r>],
-    solvers: &'a [String],
-) -> (Vec<(usize, &'a str)>, Vec<Vec<Record<'r>>>) {
+/// The axis of S always spans 0 to this, and has room below and above as a share of its span.
+const LEAST_TOP: f64 = 0.01;
+const ROOM_BELOW: f64 = 0.04;
+const ROOM_ABOVE: f64 = 0.06;
+
+/// Sizes are 1 apart. A size's dots share this width, but are no further apart than this.
+const CLUSTER_WIDTH: f64 = 0.7;
+const WIDEST_SPACING: f64 = 0.2;
+
+/// In pixels.
+const DOT_RADIUS: u32 = 4;
+const CROSS_RADIUS: u32 = 3;
+const CROSS_OFFSET: (i32, i32) = (9, 0);
+const NOTE_OFFSET: (i32, i32) = (17, 0);
+const NOTE_SIZE: u32 = 13;
+const DASH: u32 = 6;
+const DASH_GAP: u32 = 4;
+
+/// With more solvers there is no room for the word "published".
+const MOST_ANNOTATED: usize = 3;
+
+/// The solvers that occur, each with its place among all `solvers`.
+fn series(solvers: &[String], occurs: impl Fn(&str) -> bool) -> Vec<Series<'_>> {
     let all = solvers
         .iter()
         .enumerate()
-        .map(|(index, name)| ((index, name.as_str()), having(records, "solver", name)));
-    all.filter(|(_, records)| !records.is_empty()).unzip()
+        .map(|(place, name)| Series { place, name });
+    all.filter(|series| occurs(series.name)).collect()
 }
 
-pub(super) fn stability_by_size(
-    title: &str,
-    records: &[Record<'_>],
-    solvers: &[String],
-) -> Result<String> {
-    let sizes: Vec<String> = grouped(records, "n").into_iter().map(|(n, _)| n).collect();
-    let values = || {
-        records
-            .iter()
-            .flat_map(|it| {
-                ["stability", "ci_low", "ci_high", "published"].map(|column| it.real(column))
-            })
-            .flatten()
-    };
-    let (low, high) = (values().fold(0.0, f64::min), values().fold(0.01, f64::max));
-    let y = Axis::numeric(
-        "stability S (mean relative error)",
-        low - 0.04 * (high - low)..high + 0.06 * (high - low),
-    );
-    let (names, groups) = series(records, solvers);
-    with_legend(
-        title,
-        &names,
-        (Axis::named("number of jobs n", &sizes), y),
-        |chart| {
-            let spacing = (0.7 / names.len() as f64).min(0.2);
-            for (place, (&(index, _), group)) in names.iter().zip(&groups).enumerate() {
-                for (size, record) in group.iter().enumerate() {
-                    let (x, style) = (
-                        size as f64 + spacing * (place as f64 - (names.len() - 1) as f64 / 2.0),
-                        marker(index),
-                    );
-                    let interval = record.real("ci_low").zip(record.real("ci_high"));
-                    chart.draw_series(
-                        interval.map(|(low, high)| PathElement::new([(x, low), (x, high)], style)),
-                    )?;
-                    chart.draw_series(
-                        record
-                            .real("stability")
-                            .map(|value| Circle::new((x, value), 4, style)),
-                    )?;
-                    let note = font(13, COLOURS[index % COLOURS.len()], HPos::Left);
-                    let note = |place: usize| {
-                        Text::new(
-                            if place == 0 && names.len() <= 3 {
-                                "published"
-                            } else {
-                                ""
-                            },
-                            (17, 0),
-                            note.clone(),
-                        )
-                    };
-                    let cross = |value: f64| {
-                        EmptyElement::at((x, value)) + Cross::new((9, 0), 3, style) + note(size)
-                    };
-                    chart.draw_series(record.real("published").map(cross))?;
-                }
-            }
-            Ok(())
-        },
-    )
-}
+pub(super) fn stability_by_size(title: &str, rows: &[&Row], solvers: &[String]) -> Result<String> {
+    let sizes = grouped(rows.iter().copied(), |row| row.n.to_string());
+    let sizes: Vec<String> = sizes.into_iter().map(|size| size.key).collect();
+    let x = Axis::named("number of jobs n", &sizes);
 
-/// Step functions through the (`x`, `y`) columns, each starting at `initial` if there is one.
-pub(super) fn steps(
-    title: &str,
-    records: &[Record<'_>],
-    solvers: &[String],
-    [(x, x_axis), (y, y_axis)]: [(&str, Axis<'_>); 2],
-    initial: Option<f64>,
-) -> Result<String> {
-    let (range, (names, groups)) = (x_axis.range.clone(), series(records, solvers));
-    with_legend(title, &names, (x_axis, y_axis), |chart| {
-        for (&(index, _), group) in names.iter().zip(&groups) {
-            let mut points: Vec<(f64, f64)> = initial
-                .map(|value| (range.start, value))
-                .into_iter()
-                .collect();
-            for (at, value) in group
+    let values = rows
+        .iter()
+        .flat_map(|row| [row.stability, row.ci_low, row.ci_high, row.published])
+        .flatten();
+    let low = values.clone().fold(0.0, f64::min);
+    let high = values.fold(LEAST_TOP, f64::max);
+    let range = low - ROOM_BELOW * (high - low)..high + ROOM_ABOVE * (high - low);
+    let y = Axis::numeric("stability S (mean relative error)", range);
+
+    let all = series(solvers, |name| rows.iter().any(|row| row.solver == name));
+    let spacing = (CLUSTER_WIDTH / all.len() as f64).min(WIDEST_SPACING);
+    with_legend(title, &all, &x, &y, |chart| {
+        for (index, series) in all.iter().enumerate() {
+            let offset = spacing * (index as f64 - (all.len() - 1) as f64 / 2.0);
+            for (size, row) in having(rows, |row| row.solver == series.name)
                 .iter()
-                .filter_map(|it| it.real(x).zip(it.real(y)))
-                .filter(|point| point.0 <= range.end)
+                .enumerate()
             {
-                // Steps closer than a pixel merge, which bounds the size of the drawing.
-                match points.last_mut() {
-                    Some(last) if at - last.0 < (range.end - range.start) / 600.0 => last.1 = value,
-                    Some(&mut (_, before)) => points.extend([(at, before), (at, value)]),
-                    None => points.push((at, value)),
-                }
-            }
-            points.extend(points.last().map(|last| (range.end, last.1)));
-            match marker(index) {
-                style if style.filled => chart
-                    .draw_series(LineSeries::new(points, style))
-                    .map(drop)?,
-                style => chart
-                    .draw_series(DashedLineSeries::new(points, 6, 4, style))
-                    .map(drop)?,
+                let note = if size == 0 && all.len() <= MOST_ANNOTATED {
+                    "published"
+                } else {
+                    ""
+                };
+                draw_stability(chart, series, size as f64 + offset, row, note)?;
             }
         }
         Ok(())
     })
+}
+
+fn draw_stability(
+    chart: &mut Chart<'_, '_>,
+    series: &Series<'_>,
+    x: f64,
+    row: &Row,
+    note: &'static str,
+) -> Result<()> {
+    let style = series.style();
+    if let Some((low, high)) = row.ci_low.zip(row.ci_high) {
+        chart.draw_series([PathElement::new([(x, low), (x, high)], style)])?;
+    }
+    if let Some(stability) = row.stability {
+        chart.draw_series([Circle::new((x, stability), DOT_RADIUS, style)])?;
+    }
+    if let Some(published) = row.published {
+        let cross = Cross::new(CROSS_OFFSET, CROSS_RADIUS, style);
+        let note = Text::new(
+            note,
+            NOTE_OFFSET,
+            font(NOTE_SIZE, series.colour(), HPos::Left),
+        );
+        chart.draw_series([EmptyElement::at((x, published)) + cross + note])?;
+    }
+    Ok(())
+}
+
+/// From `x` on, the solver's curve is at `y`.
+pub(super) struct Step<'a> {
+    solver: &'a str,
+    x: f64,
+    y: f64,
+}
+
+impl<'a> Step<'a> {
+    pub fn new(solver: &'a str, x: f64, y: f64) -> Self {
+        Self { solver, x, y }
+    }
+}
+
+/// Step functions, each starting at `initial` if there is one.
+pub(super) fn steps(
+    title: &str,
+    steps: &[Step<'_>],
+    solvers: &[String],
+    x: &Axis<'_>,
+    y: &Axis<'_>,
+    initial: Option<f64>,
+) -> Result<String> {
+    let all = series(solvers, |name| steps.iter().any(|step| step.solver == name));
+    with_legend(title, &all, x, y, |chart| {
+        for series in &all {
+            let own = steps.iter().filter(|step| step.solver == series.name);
+            let corners = corners(own, &x.range, initial);
+            let style = series.style();
+            if style.filled {
+                chart.draw_series(LineSeries::new(corners, style))?;
+            } else {
+                chart.draw_series(DashedLineSeries::new(corners, DASH, DASH_GAP, style))?;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn corners<'a>(
+    steps: impl Iterator<Item = &'a Step<'a>>,
+    range: &Range<f64>,
+    initial: Option<f64>,
+) -> Vec<(f64, f64)> {
+    let pixel = (range.end - range.start) / VISIBLE_STEPS;
+    let mut corners: Vec<_> = initial.map(|y| (range.start, y)).into_iter().collect();
+
+    for step in steps.filter(|step| step.x <= range.end) {
+        match corners.last_mut() {
+            // Merging steps within a pixel bounds the size of the drawing.
+            Some((x, y)) if step.x - *x < pixel => *y = step.y,
+            Some(&mut (_, y)) => corners.extend([(step.x, y), (step.x, step.y)]),
+            None => corners.push((step.x, step.y)),
+        }
+    }
+    if let Some(&(_, y)) = corners.last() {
+        corners.push((range.end, y));
+    }
+    corners
 }

@@ -25,8 +25,9 @@ pub(super) struct CheckedRun {
 
 pub(super) type CheckedRuns = HashMap<RunId, CheckedRun>;
 
-fn close(stored: f64, computed: f64) -> bool {
-    (stored - computed).abs() <= RELATIVE_ERROR * computed.abs().max(1.0) + ABSOLUTE_ERROR
+/// `unit` is the instance's least weight, so that small weights do not make all values close.
+fn close(stored: f64, computed: f64, unit: f64) -> bool {
+    (stored - computed).abs() <= RELATIVE_ERROR * computed.abs() + ABSOLUTE_ERROR * unit
 }
 
 /// `None` for a run with no valid sequence.
@@ -54,7 +55,7 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
         && let Some(Ok(again)) = assignment.solve_built_in(&Stop::default())
     {
         audit.counts.repeated_runs.add_one();
-        audit.check(place, check_repeated(stored, &sequence, &again));
+        audit.check(place, check_repeated(stored, instance, &sequence, &again));
     }
 
     let answer = RunSequence {
@@ -65,6 +66,7 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
 }
 
 fn check_costs(stored: &Success, instance: &Instance, sequence: &Sequence) -> Result<()> {
+    let unit = instance.least_positive_weight();
     let again = evaluate(instance, sequence.clone().into(), &Stop::default())?;
     ensure!(
         stored.cost == again.cost,
@@ -78,27 +80,33 @@ fn check_costs(stored: &Success, instance: &Instance, sequence: &Sequence) -> Re
         ("sd_cost", stored.sd_cost, again.sd_cost),
     ] {
         ensure!(
-            close(stored, again),
+            close(stored, again, unit),
             "its {column} is stored as {stored}, but its sequence gives {again}"
         );
     }
 
     let bound = stored.lower_bound.unwrap_or(0.0);
     ensure!(
-        bound <= again.expected_cost || close(bound, again.expected_cost),
+        bound <= again.expected_cost || close(bound, again.expected_cost, unit),
         "its lower_bound is above its expected cost"
     );
     Ok(())
 }
 
-fn check_repeated(stored: &Success, sequence: &Sequence, again: &Solution) -> Result<()> {
+fn check_repeated(
+    stored: &Success,
+    instance: &Instance,
+    sequence: &Sequence,
+    again: &Solution,
+) -> Result<()> {
+    let unit = instance.least_positive_weight();
     let same_step = |(stored, again): (&Improvement, &Improvement)| {
-        stored.iteration == again.iteration && close(stored.objective, again.objective)
+        stored.iteration == again.iteration && close(stored.objective, again.objective, unit)
     };
     let same_trace = stored.trace.len() == again.trace.len()
         && stored.trace.iter().zip(&again.trace).all(same_step);
     let same_bound = match (stored.lower_bound, again.lower_bound) {
-        (Some(stored), Some(again)) => close(stored, again),
+        (Some(stored), Some(again)) => close(stored, again, unit),
         (stored, again) => stored == again,
     };
 

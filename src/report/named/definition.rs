@@ -1,0 +1,42 @@
+//! What a named report is made of.
+
+use anyhow::Result;
+
+use crate::report::output::Output;
+use crate::report::selection::Selection;
+use crate::report::table::Table;
+use crate::store::{Rows, Store};
+
+pub(super) const NEEDS_ERRORS: &str = "it needs a solver, a noise and a reference with results";
+
+pub(crate) struct Report {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub(in crate::report) sql: &'static str,
+    /// Adds the columns that need a distribution function or random numbers.
+    pub(super) complete: fn(&mut Rows, &Selection) -> Result<()>,
+    pub(super) tables: fn(&Rows, &Selection) -> Result<Vec<Table>>,
+    /// Why there might be nothing to show in a finished study.
+    pub(super) needs: &'static str,
+}
+
+impl Report {
+    pub fn run(&self, store: &mut Store, selection: &Selection) -> Result<Output> {
+        let mut rows = selection.rows(store, self.sql)?;
+        (self.complete)(&mut rows, selection)?;
+        let tables = (self.tables)(&rows, selection)?;
+
+        let mut warnings = selection.warnings.clone();
+        if rows.rows.is_empty() {
+            warnings.push(format!(
+                "The {} report has no rows yet: {}.",
+                self.name, self.needs
+            ));
+        }
+        Ok(Output {
+            rows,
+            tables,
+            warnings,
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! What the reports' tables have in common.
+
+use anyhow::Result;
+use serde::de::DeserializeOwned;
+
+use crate::host::count;
+use crate::report::ranking::Standing;
+use crate::report::rows::{Size, decode, grouped, having};
+use crate::report::table::{Cell, Table};
+use crate::store::Rows;
+
+/// A row about one solver on the instances of one size, or of all.
+pub(in crate::report) trait BySize: Standing {
+    fn size(&self) -> Size;
+}
+
+/// A row that rests on errors.
+pub(in crate::report) trait OnDraws: Standing {
+    fn draws(&self) -> i64;
+    /// How many of those have no error.
+    fn undefined(&self) -> i64;
+}
+
+/// One table for each noise, since noises are never averaged together.
+pub(super) fn per_noise<R: DeserializeOwned>(
+    rows: &Rows,
+    noise_of: fn(&R) -> &str,
+    table: impl Fn(&str, &[&R]) -> Table,
+) -> Result<Vec<Table>> {
+    let rows: Vec<R> = decode(rows)?;
+    let noises = grouped(&rows, noise_of);
+    Ok(noises
+        .iter()
+        .map(|noise| table(noise.key, &noise.rows))
+        .collect())
+}
+
+/// A table with the two columns that name its rows.
+pub(super) fn by_size_and_solver<R: BySize>(title: String, rows: &[&R]) -> Table {
+    let mut table = Table::new(title, 2, &[]);
+    table.add_column(
+        "n",
+        rows.iter().map(|row| Cell::number(row.size().to_string())),
+    );
+    table.add_column("solver", rows.iter().map(|row| Cell::text(row.solver())));
+    table
+}
+
+pub(in crate::report) fn overall<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
+    having(rows, |row| row.size() == Size::All)
+}
+
+/// With one size, the rows over all sizes would repeat its own.
+pub(in crate::report) fn without_repeats<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
+    let sized = having(rows, |row| row.size() != Size::All);
+    let has_one_size = sized.iter().all(|row| row.size() == sized[0].size());
+    if has_one_size { sized } else { rows.to_vec() }
+}
+
+/// How many draws have no error, by solver. `rows` must count each draw once.
+pub(in crate::report) fn undefined_note<R: OnDraws>(rows: &[&R]) -> String {
+    let mut shares = Vec::new();
+    for solver in grouped(rows.iter().copied(), R::solver) {
+        let undefined = Cell::count(solver.rows.iter().map(|row| row.undefined()).sum()).text;
+        let draws: i64 = solver.rows.iter().map(|row| row.draws()).sum();
+        shares.push(format!(
+            "{} {undefined} of {}",
+            solver.key,
+            count(draws, "draw")
+        ));
+    }
+    format!(
+        "Undefined (the reference is 0 and the cost is not) and left out: {}.",
+        shares.join("; ")
+    )
+}

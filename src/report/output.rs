@@ -1,0 +1,35 @@
+//! A report in both its forms: rows for programs, and tables for people.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::format::{Format, RowWriter, write_tables};
+use super::ranking::BASIS_COLUMN;
+use super::rows::replace_column;
+use super::table::Table;
+use crate::host::say;
+use crate::store::Rows;
+
+pub(crate) struct Output {
+    pub rows: Rows,
+    pub tables: Vec<Table>,
+    /// What a reader must know whatever the form, such as that the study is incomplete.
+    pub warnings: Vec<String>,
+}
+
+impl Output {
+    pub fn write(mut self, out: &mut impl Write, format: Format) -> Result<()> {
+        if !format.is_data() {
+            return write_tables(out, format, &self.tables, &self.warnings);
+        }
+        self.warnings.iter().for_each(say);
+
+        replace_column(&mut self.rows, BASIS_COLUMN, Vec::new());
+        let mut writer = RowWriter::new(out, format, self.rows.columns)?;
+        for row in self.rows.rows {
+            writer.write(row)?;
+        }
+        writer.finish()
+    }
+}

@@ -1,0 +1,42 @@
+//! A page's parts, as `templates/page.html` lays them out.
+
+use anyhow::Result;
+use askama::Template;
+
+use crate::report::table::Table;
+
+pub(crate) struct Figure {
+    /// A file name without its extension.
+    pub name: String,
+    /// The plotting library escapes the text in it.
+    pub svg: String,
+    pub(super) title: String,
+    pub(super) caption: String,
+}
+
+#[derive(Default)]
+pub(super) struct Section {
+    pub heading: &'static str,
+    pub points: Vec<String>,
+    pub figures: Vec<Figure>,
+    pub tables: Vec<Table>,
+    pub listing: String,
+}
+
+#[derive(Template)]
+#[template(path = "page.html")]
+pub(crate) struct Page {
+    pub(super) title: String,
+    pub(super) warnings: Vec<String>,
+    pub(super) sections: Vec<Section>,
+}
+
+impl Page {
+    pub fn html(&self) -> Result<String> {
+        Ok(self.render()?)
+    }
+
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.sections.iter().flat_map(|section| &section.figures)
+    }
+}

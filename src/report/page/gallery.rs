@@ -1,0 +1,236 @@
+//! The plots of a study's page, with their titles and captions.
+
+use std::ops::Range;
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::chart::Axis;
+use super::document::{Figure, Section};
+use super::heat_map::heat_map;
+use super::plots::{self, Step};
+use crate::report::named::layout::without_repeats;
+use crate::report::named::{cells, stability};
+use crate::report::ranking::Standing;
+use crate::report::rows::{decode, having};
+use crate::report::selection::Selection;
+use crate::store::Store;
+
+/// Eight colours, solid and dashed.
+pub(super) const MOST_PLOTTED: usize = 16;
+const LONGEST_FILE_NAME: usize = 80;
+
+/// The ranges that `distribution.sql` and `profile.sql` put into bins.
+const ERRORS: Range<f64> = -0.5..3.0;
+const RATIOS: Range<f64> = 1.0..2.0;
+const SHARES: Range<f64> = 0.0..1.0;
+
+/// A trace's axes reach a little past its values, and never show fewer iterations than this.
+const FEWEST_ITERATIONS: f64 = 5.0;
+const ITERATIONS_STRETCH: f64 = 1.02;
+const OBJECTIVE_MARGIN: f64 = 0.05;
+
+#[derive(Deserialize)]
+struct ErrorRow {
+    noise: String,
+    solver: String,
+    error: f64,
+    share: f64,
+}
+
+#[derive(Deserialize)]
+struct RatioRow {
+    noise: String,
+    solver: String,
+    ratio: f64,
+    share: f64,
+}
+
+#[derive(Deserialize)]
+struct TraceRow {
+    solver: String,
+    n: i64,
+    iteration: f64,
+    objective: f64,
+}
+
+pub(super) struct Gallery<'a> {
+    selection: &'a Selection,
+    /// A solver's place here gives its colour in every plot.
+    solvers: Vec<String>,
+    errors: Vec<ErrorRow>,
+    ratios: Vec<RatioRow>,
+    figures: Vec<Figure>,
+}
+
+impl<'a> Gallery<'a> {
+    pub fn new(
+        store: &mut Store,
+        selection: &'a Selection,
+        mut solvers: Vec<String>,
+    ) -> Result<Self> {
+        let errors = selection.rows(store, include_str!("../../../queries/distribution.sql"))?;
+        let ratios = selection.rows(store, include_str!("../../../queries/profile.sql"))?;
+        solvers.truncate(MOST_PLOTTED);
+
+        Ok(Self {
+            selection,
+            solvers,
+            errors: decode(&errors)?,
+            ratios: decode(&ratios)?,
+            figures: Vec::new(),
+        })
+    }
+
+    pub fn into_section(self) -> Section {
+        let excuse = self
+            .figures
+            .is_empty()
+            .then(|| "There are no results to plot yet.".into());
+        Section {
+            heading: "Plots",
+            points: excuse.into_iter().collect(),
+            figures: self.figures,
+            ..Section::default()
+        }
+    }
+
+    fn add(&mut self, name: &str, title: String, caption: &str, svg: String) {
+        let safe = |c: char| {
+            if c.is_ascii_alphanumeric() || c == '.' {
+                c
+            } else {
+                '-'
+            }
+        };
+        let name: String = name.chars().take(LONGEST_FILE_NAME).map(safe).collect();
+        self.figures.push(Figure {
+            name: format!(
+                "{:02}-{}",
+                self.figures.len() + 1,
+                name.trim_end_matches('-')
+            ),
+            svg,
+            title,
+            caption: caption.into(),
+        });
+    }
+
+    pub fn plot_noise(
+        &mut self,
+        noise: &str,
+        stability: &[&stability::Row],
+        cells: &[&cells::Row],
+    ) -> Result<()> {
+        if self.errors.iter().any(|row| row.noise == noise) {
+            self.plot_sizes(noise, stability)?;
+        }
+        for solver in self.solvers.clone() {
+            self.plot_cells(noise, &solver, cells)?;
+        }
+        self.plot_errors(noise)?;
+        self.plot_profile(noise)
+    }
+
+    fn plot_sizes(&mut self, noise: &str, rows: &[&stability::Row]) -> Result<()> {
+        let title = format!("Stability by size: {}", self.selection.describe(noise));
+        let caption = "Dots are S, bars its 95% interval, and crosses the published values where \
+                       the study has the paper's design.";
+
+        let svg = plots::stability_by_size(&title, &without_repeats(rows), &self.solvers)?;
+        self.add(&format!("stability-{noise}"), title, caption, svg);
+        Ok(())
+    }
+
+    fn plot_cells(&mut self, noise: &str, solver: &str, all: &[&cells::Row]) -> Result<()> {
+        let own = having(all, |row| row.solver == solver);
+        if own.is_empty() {
+            return Ok(());
+        }
+
+        let title = format!("S of {solver}");
+        let mut caption = format!("Under {noise} noise");
+        if !own.iter().all(|row| row.is_complete()) {
+            caption += "; * lacks results";
+        }
+        let svg = heat_map(&title, &own, all)?;
+        self.add(&format!("cells-{noise}-{solver}"), title, &caption, svg);
+        Ok(())
+    }
+
+    fn plot_errors(&mut self, noise: &str) -> Result<()> {
+        let rows = self.errors.iter().filter(|row| row.noise == noise);
+        let steps: Vec<Step<'_>> = rows
+            .map(|row| Step::new(&row.solver, row.error, row.share))
+            .collect();
+        if steps.is_empty() {
+            return Ok(());
+        }
+
+        let title = format!("Distribution of errors: {}", self.selection.describe(noise));
+        let caption =
+            "A curve that rises sooner is better. What it lacks at the right edge lies beyond it.";
+        let x = Axis::numeric("relative error on one draw", ERRORS);
+        let y = Axis::numeric("share of draws at or below", SHARES);
+        let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, Some(0.0))?;
+        self.add(&format!("errors-{noise}"), title, caption, svg);
+        Ok(())
+    }
+
+    fn plot_profile(&mut self, noise: &str) -> Result<()> {
+        let rows = self.ratios.iter().filter(|row| row.noise == noise);
+        let steps: Vec<Step<'_>> = rows
+            .map(|row| Step::new(&row.solver, row.ratio, row.share))
+            .collect();
+        if steps.is_empty() {
+            return Ok(());
+        }
+
+        let title = format!("Performance profile: noise {noise}");
+        let caption = "At 1 a curve shows how often the solver is the best. An instance that it \
+                       failed on counts against it.";
+        let x = Axis::numeric(
+            "mean cost over the draws, as a multiple of the best solver's",
+            RATIOS,
+        );
+        let y = Axis::numeric("share of instances within", SHARES);
+        let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, Some(0.0))?;
+        self.add(&format!("profile-{noise}"), title, caption, svg);
+        Ok(())
+    }
+
+    pub fn plot_convergence(&mut self, store: &mut Store) -> Result<()> {
+        let sql = include_str!("../../../queries/convergence.sql");
+        let rows: Vec<TraceRow> = decode(&self.selection.rows(store, sql)?)?;
+        let Some(first) = rows.first() else {
+            return Ok(());
+        };
+        let steps: Vec<Step<'_>> = rows
+            .iter()
+            .map(|row| Step::new(&row.solver, row.iteration, row.objective))
+            .collect();
+
+        let last = rows
+            .iter()
+            .map(|row| row.iteration)
+            .fold(FEWEST_ITERATIONS, f64::max);
+        let low = rows
+            .iter()
+            .map(|row| row.objective)
+            .fold(first.objective, f64::min);
+        let high = rows
+            .iter()
+            .map(|row| row.objective)
+            .fold(first.objective, f64::max);
+        let margin = OBJECTIVE_MARGIN * (high - low);
+        let x = Axis::numeric("iteration", 0.0..last * ITERATIONS_STRETCH);
+        let y = Axis::numeric("mean best objective so far", low - margin..high + margin);
+
+        let title = format!("Convergence on the instances of {} jobs", first.n);
+        let caption = "Each search on its own objective: F for AD, and W for AP and robust, which \
+                       counts the sequences that it has scored.";
+        let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, None)?;
+        self.add("convergence", title, caption, svg);
+        Ok(())
+    }
+}

@@ -1,0 +1,236 @@
+//! Which solver may be called the best. Means over different instances are never compared.
+
+use std::collections::HashSet;
+use std::hash::Hash;
+
+use serde::{Deserialize, Deserializer};
+
+use super::rows::{grouped, having, json_array};
+use super::table::{Cell, Table};
+
+/// The column in which a query lists the instances behind each row. It is not part of the output.
+pub(super) const BASIS_COLUMN: &str = "by_instance";
+
+/// Values this close are tied. They differ only by the order in which SQL summed them.
+const TIE: f64 = 1e-12;
+
+/// A solver on one instance, as a JSON array of these fields.
+#[derive(Deserialize)]
+pub(super) struct OnInstance {
+    instance_id: i64,
+    results: i64,
+    /// Δ, for the reports of errors. `None` where it is undefined.
+    #[serde(default)]
+    delta: Option<f64>,
+    /// The report's second figure, such as the worst error.
+    #[serde(default)]
+    other: Option<f64>,
+}
+
+/// What a row rests on, in the order of the instances.
+pub(super) struct Basis(Vec<OnInstance>);
+
+impl<'de> Deserialize<'de> for Basis {
+    fn deserialize<D: Deserializer<'de>>(column: D) -> Result<Self, D::Error> {
+        let mut instances: Vec<OnInstance> = json_array(column)?;
+        instances.sort_by_key(|on| on.instance_id);
+        Ok(Self(instances))
+    }
+}
+
+impl Basis {
+    /// The same instances, each with the same share of the results. Solvers may differ in repeats.
+    fn is_like(&self, other: &Self) -> bool {
+        let total = |basis: &Self| {
+            basis
+                .0
+                .iter()
+                .map(|on| i128::from(on.results))
+                .sum::<i128>()
+        };
+        let own_total = total(self);
+        let other_total = total(other);
+
+        let is_alike = |(own, other): (&OnInstance, &OnInstance)| {
+            own.instance_id == other.instance_id
+                && i128::from(own.results) * other_total == i128::from(other.results) * own_total
+        };
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(is_alike)
+    }
+}
+
+/// A row about one solver.
+pub(super) trait Standing {
+    fn solver(&self) -> &str;
+    /// The share of its planned results that exist.
+    fn coverage(&self) -> f64;
+    fn basis(&self) -> &Basis;
+
+    fn is_complete(&self) -> bool {
+        self.coverage() >= 1.0
+    }
+}
+
+/// For a row with the fields `solver`, `coverage` and `by_instance`.
+macro_rules! standing {
+    ($row:ty) => {
+        impl $crate::report::ranking::Standing for $row {
+            fn solver(&self) -> &str {
+                &self.solver
+            }
+
+            fn coverage(&self) -> f64 {
+                self.coverage
+            }
+
+            fn basis(&self) -> &$crate::report::ranking::Basis {
+                &self.by_instance
+            }
+        }
+    };
+}
+pub(super) use standing;
+
+/// How a figure comes from the instances, so that it can be recomputed on some of them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Summary {
+    /// It leaves no instance out.
+    Whole,
+    MeanDelta,
+    MedianDelta,
+    MaxDelta,
+    MeanOther,
+    MaxOther,
+}
+
+impl Summary {
+    fn of(self, basis: &Basis, left_out: &HashSet<i64>) -> Option<f64> {
+        let kept = basis
+            .0
+            .iter()
+            .filter(|on| !left_out.contains(&on.instance_id));
+        let mut values: Vec<f64> = match self {
+            Self::MeanOther | Self::MaxOther => kept.filter_map(|on| on.other).collect(),
+            _ => kept.filter_map(|on| on.delta).collect(),
+        };
+        values.sort_by(f64::total_cmp);
+
+        let count = values.len();
+        let largest = *values.last()?;
+        Some(match self {
+            Self::MaxDelta | Self::MaxOther => largest,
+            Self::MedianDelta => (values[(count - 1) / 2] + values[count / 2]) / 2.0,
+            _ => values.iter().sum::<f64>() / count as f64,
+        })
+    }
+}
+
+/// The rivals that can be compared: those with the most coverage, if they have the same results.
+/// Failing on the hard instances thus wins nothing, and nor does a walkover.
+pub(super) fn contenders<'a, R: Standing>(rivals: &[&'a R]) -> Vec<&'a R> {
+    let most = rivals.iter().map(|row| row.coverage()).fold(0.0, f64::max);
+    let leaders = having(rivals, |row| row.coverage() == most);
+
+    let is_walkover = leaders.len() == 1 && rivals.len() > 1;
+    let are_alike = leaders
+        .iter()
+        .all(|row| row.basis().is_like(leaders[0].basis()));
+    if are_alike && !is_walkover {
+        leaders
+    } else {
+        Vec::new()
+    }
+}
+
+/// The solvers with the least figure. An undefined Δ leaves an instance out for one solver and not
+/// for another, so they must also be the best on the instances where all have one.
+pub(super) fn winners<'a, R: Standing>(
+    rivals: &[&'a R],
+    figure: impl Fn(&R) -> Option<f64>,
+    summary: Summary,
+) -> Vec<&'a str> {
+    let contenders = having(&contenders(rivals), |row| figure(row).is_some());
+    let as_shown = least(&contenders, figure);
+
+    let instances = contenders.iter().flat_map(|row| &row.basis().0);
+    let undefined: HashSet<i64> = instances
+        .filter(|on| on.delta.is_none())
+        .map(|on| on.instance_id)
+        .collect();
+    if summary == Summary::Whole || undefined.is_empty() {
+        return as_shown;
+    }
+
+    let on_shared = least(&contenders, |row| summary.of(row.basis(), &undefined));
+    if on_shared == as_shown {
+        as_shown
+    } else {
+        Vec::new()
+    }
+}
+
+fn least<'a, R: Standing>(rows: &[&'a R], figure: impl Fn(&R) -> Option<f64>) -> Vec<&'a str> {
+    let least = rows
+        .iter()
+        .filter_map(|row| figure(row))
+        .fold(f64::INFINITY, f64::min);
+    let tied = having(rows, |row| {
+        figure(row).is_some_and(|value| value <= least + TIE)
+    });
+    tied.into_iter().map(Standing::solver).collect()
+}
+
+/// Rows, each of which competes with those that share its key.
+pub(super) struct Contests<'a, R> {
+    rows: &'a [&'a R],
+    /// The rivals of each contest, and the contest of each row.
+    rivals: Vec<Vec<&'a R>>,
+    contest_of: Vec<usize>,
+}
+
+impl<'a, R: Standing> Contests<'a, R> {
+    pub fn by<K: Clone + Eq + Hash>(rows: &'a [&'a R], key_of: impl Fn(&'a R) -> K) -> Self {
+        let groups = grouped(rows.iter().copied(), &key_of);
+        let contest_of = |row: &&'a R| groups.iter().position(|group| group.key == key_of(row));
+
+        Self {
+            rows,
+            contest_of: rows.iter().filter_map(contest_of).collect(),
+            rivals: groups.into_iter().map(|group| group.rows).collect(),
+        }
+    }
+
+    /// A cell for each row, marked if it wins its contest.
+    pub fn cells(
+        &self,
+        places: usize,
+        summary: Summary,
+        figure: impl Fn(&R) -> Option<f64>,
+    ) -> Vec<Cell> {
+        let winners: Vec<_> = self
+            .rivals
+            .iter()
+            .map(|rivals| winners(rivals, &figure, summary))
+            .collect();
+        let cell = |(row, &contest): (&&R, &usize)| Cell {
+            is_best: winners[contest].contains(&row.solver()),
+            ..Cell::fixed(figure(row), places)
+        };
+        self.rows.iter().zip(&self.contest_of).map(cell).collect()
+    }
+}
+
+/// Adds a column of coverage if any row lacks results, since a mean over the easy part flatters.
+pub(super) fn show_coverage<R: Standing>(table: &mut Table, rows: &[&R]) {
+    if rows.iter().all(|row| row.is_complete()) {
+        return;
+    }
+    table.add_column(
+        "coverage",
+        rows.iter().map(|row| Cell::coverage(row.coverage())),
+    );
+    table.add_note(
+        "Coverage is the share of the planned results behind a row. Rows that lack different \
+         results are not comparable: `compare` uses the instances that two solvers share.",
+    );
+}

@@ -1,0 +1,209 @@
+//! A query's rows as structs, and the columns that Rust adds to them.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::hash::Hash;
+
+use anyhow::Result;
+use serde::de::value::MapDeserializer;
+use serde::de::{DeserializeOwned, Error, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use crate::store::{Rows, Value};
+
+pub(super) fn to_json(value: &Value) -> serde_json::Value {
+    match value {
+        Value::Null => serde_json::Value::Null,
+        Value::Integer(value) => (*value).into(),
+        Value::Real(value) => (*value).into(),
+        Value::Text(text) => text.as_str().into(),
+    }
+}
+
+/// Each field takes the column of its name. A field with no such column is an error, even an
+/// optional one.
+pub(super) fn decode<T: DeserializeOwned>(rows: &Rows) -> Result<Vec<T>> {
+    let columns = &rows.columns;
+    let decoded = rows
+        .rows
+        .iter()
+        .map(|values| T::deserialize(Row { columns, values }));
+    Ok(decoded.collect::<Result<_, _>>()?)
+}
+
+struct Row<'a> {
+    columns: &'a [String],
+    values: &'a [Value],
+}
+
+impl<'de> Deserializer<'de> for Row<'_> {
+    type Error = serde_json::Error;
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Self::Error> {
+        visitor.visit_map(MapDeserializer::new(self.values_of(fields)?.into_iter()))
+    }
+
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {
+        Err(Error::custom("a row can only be read into a struct"))
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+    }
+}
+
+impl Row<'_> {
+    fn values_of(
+        &self,
+        fields: &[&'static str],
+    ) -> serde_json::Result<Vec<(&'static str, serde_json::Value)>> {
+        let entry = |&field: &&'static str| {
+            let index = self.columns.iter().position(|column| column == field);
+            let index = index.ok_or_else(|| serde_json::Error::missing_field(field))?;
+            Ok((field, to_json(&self.values[index])))
+        };
+        fields.iter().map(entry).collect()
+    }
+}
+
+/// A column that holds a JSON array as text. NULL is an empty one.
+pub(super) fn json_array<'de, D: Deserializer<'de>, T: DeserializeOwned>(
+    column: D,
+) -> Result<Vec<T>, D::Error> {
+    match Option::<String>::deserialize(column)? {
+        Some(text) => serde_json::from_str(&text).map_err(Error::custom),
+        None => Ok(Vec::new()),
+    }
+}
+
+/// The column `n`: a number of jobs, or `all`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(from = "serde_json::Value")]
+pub(super) enum Size {
+    Jobs(u64),
+    All,
+}
+
+impl From<serde_json::Value> for Size {
+    fn from(value: serde_json::Value) -> Self {
+        value.as_u64().map_or(Self::All, Self::Jobs)
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Jobs(n) => n.fmt(out),
+            Self::All => out.write_str("all"),
+        }
+    }
+}
+
+/// The rows that share a key.
+pub(super) struct Group<'a, K, R> {
+    pub key: K,
+    pub rows: Vec<&'a R>,
+}
+
+/// In the order in which the keys first appear.
+pub(super) fn grouped<'a, K: Clone + Eq + Hash, R>(
+    rows: impl IntoIterator<Item = &'a R>,
+    key_of: impl Fn(&'a R) -> K,
+) -> Vec<Group<'a, K, R>> {
+    let mut groups = Vec::new();
+    let mut places = HashMap::new();
+    for row in rows {
+        let place = *places.entry(key_of(row)).or_insert_with_key(|key| {
+            groups.push(Group {
+                key: key.clone(),
+                rows: Vec::new(),
+            });
+            groups.len() - 1
+        });
+        groups[place].rows.push(row);
+    }
+    groups
+}
+
+pub(super) fn having<'a, R>(rows: &[&'a R], condition: impl Fn(&R) -> bool) -> Vec<&'a R> {
+    rows.iter().copied().filter(|row| condition(row)).collect()
+}
+
+/// A column that Rust has computed, with a value for each row.
+pub(super) struct Column {
+    pub name: &'static str,
+    pub values: Vec<Value>,
+}
+
+impl Column {
+    pub fn of_reals(name: &'static str, values: impl IntoIterator<Item = Option<f64>>) -> Self {
+        let values = values
+            .into_iter()
+            .map(|value| value.map_or(Value::Null, Value::Real));
+        Self {
+            name,
+            values: values.collect(),
+        }
+    }
+}
+
+/// Puts `new` where the column `old` is, if there is one.
+pub(super) fn replace_column(rows: &mut Rows, old: &str, new: Vec<Column>) {
+    let Some(at) = rows.columns.iter().position(|name| name == old) else {
+        return;
+    };
+
+    rows.columns.remove(at);
+    for row in &mut rows.rows {
+        row.remove(at);
+    }
+    for (offset, column) in new.into_iter().enumerate() {
+        insert_column(rows, at + offset, column);
+    }
+}
+
+pub(super) fn append_column(rows: &mut Rows, column: Column) {
+    insert_column(rows, rows.columns.len(), column);
+}
+
+fn insert_column(rows: &mut Rows, at: usize, column: Column) {
+    rows.columns.insert(at, column.name.into());
+    for (row, value) in rows.rows.iter_mut().zip(column.values) {
+        row.insert(at, value);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, Deserialize)]
+    struct Costs {
+        cost: Option<f64>,
+    }
+
+    #[test]
+    fn a_mistyped_column_is_an_error_and_not_a_null() {
+        let rows = |name: &str, value: Value| Rows {
+            columns: vec![name.into()],
+            rows: vec![vec![value]],
+        };
+
+        assert_eq!(
+            decode::<Costs>(&rows("cost", Value::Integer(2))).unwrap()[0].cost,
+            Some(2.0)
+        );
+        assert_eq!(
+            decode::<Costs>(&rows("cost", Value::Null)).unwrap()[0].cost,
+            None
+        );
+        assert!(decode::<Costs>(&rows("cots", Value::Null)).is_err());
+        assert!(decode::<Costs>(&rows("cost", Value::Text("2".into()))).is_err());
+    }
+}
