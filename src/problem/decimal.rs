@@ -4,14 +4,16 @@ use std::fmt;
 
 const PLACES: u32 = 18;
 const ONE: i128 = 10i128.pow(PLACES);
+/// Two numbers of so many digits add up within an `i128`.
+const MAX_DIGITS: i64 = 37;
 
-/// A decimal number with 18 places. Magnitudes beyond 10^19 saturate there, far past every limit.
+/// A decimal number with 18 places. Magnitudes saturate at 10^19, far past every limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Decimal(i128);
 
 impl Decimal {
     pub const ZERO: Self = Self(0);
-    const LARGEST: i128 = ONE * 10i128.pow(19);
+    const LARGEST: i128 = 10i128.pow(MAX_DIGITS as u32);
 
     /// `digits` × 10^−`places`, for `places` ≤ 18.
     pub const fn new(digits: i64, places: u32) -> Self {
@@ -30,25 +32,26 @@ impl Decimal {
         if digits().next().is_none() || !digits().all(|digit| digit.is_ascii_digit()) {
             return None;
         }
-        let mut value = 0i128;
+
+        // The first digit counts 10^top units of 10^−18.
         let top = whole.len() as i64 - 1 + exponent + i64::from(PLACES);
+        let mut value = 0i128;
         for (index, digit) in digits().enumerate().filter(|&(_, digit)| digit != b'0') {
             value += match top - index as i64 {
                 // What is too small to hold still differs from zero.
                 ..0 => i128::from(value == 0),
-                power @ 0..37 => i128::from(digit - b'0') * 10i128.pow(power as u32),
+                power @ 0..MAX_DIGITS => i128::from(digit - b'0') * 10i128.pow(power as u32),
                 _ => Self::LARGEST,
             };
             value = value.min(Self::LARGEST);
         }
-        Some(Self(if mantissa.starts_with('-') {
-            -value
-        } else {
-            value
-        }))
+
+        let sign = if mantissa.starts_with('-') { -1 } else { 1 };
+        Some(Self(sign * value))
     }
 
-    /// The 15 significant digits that a spreadsheet shows, so 0.1 + 0.2 is 0.3. `None` unless finite.
+    /// The 15 significant digits that a spreadsheet shows, so 0.1 + 0.2 is 0.3. `None` unless
+    /// finite.
     pub fn from_f64(value: f64) -> Option<Self> {
         Self::parse(&format!("{value:.14e}"))
     }
@@ -104,7 +107,8 @@ impl From<i64> for Decimal {
 
 impl fmt::Display for Decimal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (sign, size) = (if self.0 < 0 { "-" } else { "" }, self.0.abs());
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let size = self.0.abs();
         match self.places() {
             0 => write!(out, "{sign}{}", size / ONE),
             places => {

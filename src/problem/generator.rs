@@ -6,7 +6,8 @@ use anyhow::Result;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::instance::{DesignCell, Instance, NominalJob};
+use super::instance::{DesignCell, Instance};
+use super::job::NominalJob;
 use super::streams::Random;
 
 /// Which reading of the due-date interval to use.

@@ -2,69 +2,15 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Cost, Decimal, Scale, Sequence, Time};
+use super::decimal::Decimal;
+use super::job::{Field, Job, NominalJob};
+use super::scales::{MAX_NOMINAL_TICKS, MAX_WEIGHT_TICKS, Scales};
+use super::sequence::Sequence;
+use super::units::{Cost, Scale, Time, gcd};
 
 pub(crate) const MAX_JOBS: usize = 10_000;
-const MIN_DURATION: Decimal = Decimal::new(1, 6);
-const MAX_MAGNITUDE: Decimal = Decimal::new(1_000_000_000_000, 0);
-/// Nominal times stay below this, which leaves draws room to be ten times as long.
-const MAX_NOMINAL_TICKS: i64 = 10i64.pow(17);
-const MAX_TICKS: i64 = 10i64.pow(18);
-/// Costs stay exact as doubles.
-const MAX_WEIGHT_TICKS: i64 = 10i64.pow(15);
-const MIN_TIME_PLACES: u32 = 4;
-const MAX_INPUT_PLACES: u32 = 9;
-
-/// One of a job's three numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Field {
-    Duration,
-    Weight,
-    Due,
-}
-
-impl Field {
-    /// Passes a value that this field can hold.
-    pub fn check(self, value: Decimal) -> Result<Decimal> {
-        ensure!(
-            value.abs() <= MAX_MAGNITUDE,
-            "the limit on any number is 10^12; use a larger unit"
-        );
-        match self {
-            Self::Duration => {
-                ensure!(
-                    value > Decimal::ZERO,
-                    "a duration must be positive; correct it or remove the job"
-                );
-                ensure!(
-                    value >= MIN_DURATION,
-                    "the least duration is {MIN_DURATION}; use a smaller unit"
-                );
-            }
-            Self::Weight => ensure!(
-                value >= Decimal::ZERO,
-                "a weight cannot be negative; use 0 or more"
-            ),
-            Self::Due => {}
-        }
-        Ok(value)
-    }
-}
-
-/// A job in the user's units.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct NominalJob {
-    pub p: Decimal,
-    pub w: Decimal,
-    pub d: Decimal,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Job {
-    pub p: Time,
-    pub w: Cost,
-    pub d: Time,
-}
+/// The limit on any time, drawn ones included.
+const MAX_TICKS: i64 = 10 * MAX_NOMINAL_TICKS;
 
 /// One to [`MAX_JOBS`] jobs with positive durations, whose sums cannot overflow.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,65 +40,38 @@ pub(crate) struct NamedInstance {
 }
 
 impl Instance {
-    /// Chooses scales that hold the jobs exactly. Where none does, durations round down and due dates round up,
-    /// so that three jobs of 2/3 still finish by 2.
+    /// Chooses scales that hold the jobs exactly, where any do.
     pub fn new(jobs: &[NominalJob]) -> Result<Self> {
-        for (job, number) in jobs.iter().zip(1..) {
-            for (field, value) in [
-                (Field::Duration, job.p),
-                (Field::Weight, job.w),
-                (Field::Due, job.d),
-            ] {
-                field
-                    .check(value)
-                    .with_context(|| format!("job {number} has the value {value}"))?;
-            }
-        }
-        let total = |of: fn(&NominalJob) -> Decimal| {
-            jobs.iter()
-                .map(of)
-                .fold(Decimal::ZERO, Decimal::saturating_add)
-        };
-        let places = |of: fn(&NominalJob) -> u32| {
-            jobs.iter().map(of).max().unwrap_or(0).min(MAX_INPUT_PLACES)
-        };
+        check_values(jobs)?;
+        Self::rounded(jobs, Scales::fitting(jobs, MAX_JOBS)?)
+    }
 
-        // Draws share the time scale, so it also gives the shortest job five digits.
-        let shortest = jobs
-            .iter()
-            .map(|job| job.p)
-            .min()
-            .context("there are no jobs")?;
-        let for_draws = (MIN_TIME_PLACES..)
-            .find(|&places| shortest.floor(places) >= 10_000)
-            .unwrap_or(0);
-        let horizon = jobs
-            .iter()
-            .map(|job| job.d.abs())
-            .fold(total(|job| job.p), Decimal::max);
-        let time = (MIN_TIME_PLACES
-            ..=places(|job| job.p.places().max(job.d.places())).max(for_draws))
-            .rfind(|&places| horizon.ceil(places) <= MAX_NOMINAL_TICKS.into())
-            .context("the durations add up to more than the limit of 10^13; use a larger unit")?;
+    /// The jobs at scales that the user has chosen.
+    pub fn with_scales(jobs: &[NominalJob], scales: Scales) -> Result<Self> {
+        check_values(jobs)?;
+        let instance = Self::rounded(jobs, scales)
+            .ok()
+            .filter(|instance| instance.total_duration().0 <= MAX_NOMINAL_TICKS)
+            .context("its numbers do not fit in so many decimals, or so few")?;
         ensure!(
-            shortest.floor(time) > 0,
-            "the times span more than 17 digits; remove the job of duration {shortest}"
+            instance.nominal_jobs().eq(jobs.iter().copied()),
+            "its numbers have more decimals than that"
         );
-        let weight = (0..=places(|job| job.w.places()))
-            .rfind(|&places| {
-                total(|job| job.w).ceil(places) + MAX_JOBS as i128 <= MAX_WEIGHT_TICKS.into()
-            })
-            .context("the weights add up to more than the limit of 10^15; use a larger unit")?;
+        Ok(instance)
+    }
 
-        let ticks = |job: &NominalJob| Job {
-            p: Time(job.p.floor(time) as i64),
-            w: Cost(job.w.round(weight) as i64),
-            d: Time(job.d.ceil(time) as i64),
+    /// Durations round down and due dates round up, so that three jobs of 2/3 still finish by 2.
+    fn rounded(jobs: &[NominalJob], scales: Scales) -> Result<Self> {
+        let narrow = |ticks: i128| i64::try_from(ticks).unwrap_or(i64::MAX);
+        let in_ticks = |job: &NominalJob| Job {
+            p: Time(narrow(job.p.floor(scales.time.places))),
+            w: Cost(narrow(job.w.round(scales.weight.places))),
+            d: Time(narrow(job.d.ceil(scales.time.places))),
         };
         Self::from_ticks(
-            jobs.iter().map(ticks).collect(),
-            Scale { places: time },
-            Scale { places: weight },
+            jobs.iter().map(in_ticks).collect(),
+            scales.time,
+            scales.weight,
         )
     }
 
@@ -162,9 +81,12 @@ impl Instance {
             "{} jobs: an instance holds 1 to {MAX_JOBS}",
             jobs.len()
         );
-        let (mut time, mut weight) = (0i64, 0i64);
+
+        let mut time = 0i64;
+        let mut weight = 0i64;
         for (job, number) in jobs.iter().zip(1..) {
-            (time, weight) = (time.saturating_add(job.p.0), weight.saturating_add(job.w.0));
+            time = time.saturating_add(job.p.0);
+            weight = weight.saturating_add(job.w.0);
             let fits = time <= MAX_TICKS
                 && weight <= MAX_WEIGHT_TICKS
                 && (-MAX_TICKS..=MAX_TICKS).contains(&job.d.0);
@@ -173,6 +95,7 @@ impl Instance {
                 "job {number} has a value out of range"
             );
         }
+
         Ok(Self {
             jobs,
             time_scale,
@@ -199,15 +122,14 @@ impl Instance {
 
     /// The same jobs with the durations of a stored draw, a JSON array of ticks.
     pub fn perturbed_by_json(&self, durations: &str) -> Result<Self> {
-        self.perturbed(
-            &serde_json::from_str::<Vec<i64>>(durations)
-                .context("it is not a JSON array of whole numbers")?,
-        )
+        let durations: Vec<i64> =
+            serde_json::from_str(durations).context("it is not a JSON array of whole numbers")?;
+        self.perturbed(&durations)
     }
 
     /// The same problem in the largest whole time unit, so that hours and minutes become one instance.
     pub fn without_time_unit(&self) -> Self {
-        let unit = super::gcd(self.jobs.iter().flat_map(|job| [job.p.0, job.d.0]));
+        let unit = gcd(self.jobs.iter().flat_map(|job| [job.p.0, job.d.0]));
         let jobs = self.jobs.iter().map(|job| Job {
             p: Time(job.p.0 / unit),
             w: job.w,
@@ -234,6 +156,13 @@ impl Instance {
             w: self.weight_scale.to_decimal(job.w.0),
             d: self.time_scale.to_decimal(job.d.0),
         })
+    }
+
+    pub fn scales(&self) -> Scales {
+        Scales {
+            time: self.time_scale,
+            weight: self.weight_scale,
+        }
     }
 
     pub fn time_scale(&self) -> Scale {
@@ -277,9 +206,18 @@ impl Instance {
 
     /// F: the total weight of the jobs that finish after their due dates.
     pub fn cost(&self, sequence: &Sequence) -> Cost {
-        let late_weight =
-            |(job, end): (usize, Time)| i64::from(end > self.jobs[job].d) * self.jobs[job].w.0;
-        Cost(self.completions(sequence).map(late_weight).sum())
+        self.cost_with(sequence.order(), |job| self.jobs[job].p)
+    }
+
+    /// F of an order of the jobs, were each to take `duration(job)`.
+    pub fn cost_with(&self, order: &[usize], duration: impl Fn(usize) -> Time) -> Cost {
+        let mut end = Time(0);
+        let mut cost = Cost(0);
+        for &job in order {
+            end.0 += duration(job).0;
+            cost.0 += self.jobs[job].cost(end).0;
+        }
+        cost
     }
 
     /// A cost in the user's units.
@@ -293,6 +231,21 @@ impl Instance {
         order.sort_by_key(|&job| self.jobs[job].d);
         Sequence::from_order(order)
     }
+}
+
+fn check_values(jobs: &[NominalJob]) -> Result<()> {
+    for (job, number) in jobs.iter().zip(1..) {
+        for (field, value) in [
+            (Field::Duration, job.p),
+            (Field::Weight, job.w),
+            (Field::Due, job.d),
+        ] {
+            field
+                .check(value)
+                .with_context(|| format!("job {number} has the value {value}"))?;
+        }
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -320,7 +273,7 @@ mod tests {
     #[test]
     fn refuses_what_would_overflow() {
         let job = NominalJob {
-            p: MAX_MAGNITUDE,
+            p: Decimal::from(10i64.pow(12)),
             w: 1.into(),
             d: 1.into(),
         };

@@ -3,13 +3,17 @@
 mod decimal;
 pub(crate) mod generator;
 mod instance;
+mod job;
+mod scales;
 mod sequence;
 mod stop;
 mod streams;
 mod units;
 
 pub(crate) use decimal::Decimal;
-pub(crate) use instance::{DesignCell, Field, Instance, Job, MAX_JOBS, NamedInstance, NominalJob};
+pub(crate) use instance::{DesignCell, Instance, MAX_JOBS, NamedInstance};
+pub(crate) use job::{Field, Job, NominalJob};
+pub(crate) use scales::Scales;
 pub(crate) use sequence::Sequence;
 pub(crate) use stop::{Halt, Stop};
 pub(crate) use streams::{Random, Stream};

@@ -14,13 +14,8 @@ impl Sequence {
 
     /// For solvers, which only ever permute.
     pub fn from_order(order: Vec<usize>) -> Self {
-        debug_assert!(
-            Self::from_numbers(
-                order.iter().map(|&job| job as i64 + 1).collect(),
-                order.len()
-            )
-            .is_ok()
-        );
+        let numbers = || order.iter().map(|&job| job as i64 + 1).collect();
+        debug_assert!(Self::from_numbers(numbers(), order.len()).is_ok());
         Self(order)
     }
 
@@ -40,23 +35,19 @@ impl Sequence {
         if let Some(job) = seen.iter().position(|seen| !seen) {
             bail!("job {} is missing", job + 1);
         }
-        Ok(Self(
-            numbers
-                .into_iter()
-                .map(|number| number as usize - 1)
-                .collect(),
-        ))
+
+        let order = numbers.into_iter().map(|number| number as usize - 1);
+        Ok(Self(order.collect()))
     }
 
     pub fn from_json(text: &str, n: usize) -> Result<Self> {
-        Self::from_numbers(
-            serde_json::from_str(text).context("it is not a JSON array of job numbers")?,
-            n,
-        )
+        let numbers =
+            serde_json::from_str(text).context("it is not a JSON array of job numbers")?;
+        Self::from_numbers(numbers, n)
     }
 
     pub fn to_json(&self) -> String {
-        let mut text = String::with_capacity(4 * self.0.len() + 2);
+        let mut text = String::with_capacity("123,".len() * self.0.len() + "[]".len());
         let mut digits = itoa::Buffer::new();
         for job in &self.0 {
             text.push(if text.is_empty() { '[' } else { ',' });

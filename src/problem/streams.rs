@@ -68,8 +68,9 @@ mod tests {
     use crate::problem::generator::{DueDates, generate};
     use crate::uncertainty::{Distribution, Family};
 
-    /// Stored studies are grown and verified from their seeds, so these values may never change. They are this
-    /// program's own output: the test guards against drift in a dependency, and proves nothing else.
+    /// Stored studies are grown and verified from their seeds, so these values may never change.
+    /// They are this program's own output: the test guards against drift in a dependency, and
+    /// proves nothing else.
     #[test]
     fn streams_are_pinned() {
         let instance = generate(

@@ -1,6 +1,6 @@
 //! Fixed-point time and cost. An instance's [`Scale`]s turn them into the user's units.
 
-use super::Decimal;
+use super::decimal::Decimal;
 
 /// A duration or a moment, in ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +17,15 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    pub(super) const MAX_PLACES: u32 = 12;
+    pub const MAX_PLACES: u32 = 12;
+
+    pub fn from_places(places: u32) -> Option<Self> {
+        (places <= Self::MAX_PLACES).then_some(Self { places })
+    }
+
+    pub fn places(self) -> u32 {
+        self.places
+    }
 
     pub fn from_ticks_per_unit(ticks: i64) -> Option<Self> {
         (0..=Self::MAX_PLACES)

@@ -1,0 +1,74 @@
+//! One job: the values that it may have, and what it costs.
+
+use anyhow::{Result, ensure};
+
+use super::decimal::Decimal;
+use super::units::{Cost, Time};
+
+const MIN_DURATION: Decimal = Decimal::new(1, 6);
+const MAX_MAGNITUDE: Decimal = Decimal::new(1_000_000_000_000, 0);
+
+/// One of a job's three numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Field {
+    Duration,
+    Weight,
+    Due,
+}
+
+impl Field {
+    /// Passes a value that this field can hold.
+    pub fn check(self, value: Decimal) -> Result<Decimal> {
+        ensure!(
+            value.abs() <= MAX_MAGNITUDE,
+            "the limit on any number is 10^12; use a larger unit"
+        );
+
+        match self {
+            Self::Duration => {
+                ensure!(
+                    value > Decimal::ZERO,
+                    "a duration must be positive; correct it or remove the job"
+                );
+                ensure!(
+                    value >= MIN_DURATION,
+                    "the least duration is {MIN_DURATION}; use a smaller unit"
+                );
+            }
+            Self::Weight => ensure!(
+                value >= Decimal::ZERO,
+                "a weight cannot be negative; use 0 or more"
+            ),
+            Self::Due => {}
+        }
+        Ok(value)
+    }
+}
+
+/// A job in the user's units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NominalJob {
+    pub p: Decimal,
+    pub w: Decimal,
+    pub d: Decimal,
+}
+
+/// A job in its instance's ticks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Job {
+    pub p: Time,
+    pub w: Cost,
+    pub d: Time,
+}
+
+impl Job {
+    pub fn is_late(self, end: Time) -> bool {
+        end > self.d
+    }
+
+    /// wU: the one definition of what a job costs when it finishes at `end`.
+    pub fn cost(self, end: Time) -> Cost {
+        // A product, since a branch here is mispredicted often.
+        Cost(i64::from(self.is_late(end)) * self.w.0)
+    }
+}
