@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::decimal::Decimal;
 use super::job::{Field, Job, NominalJob};
 use super::scales::{MAX_NOMINAL_TICKS, MAX_WEIGHT_TICKS, Scales};
 use super::sequence::Sequence;
@@ -251,6 +250,7 @@ fn check_values(jobs: &[NominalJob]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::problem::Decimal;
     use crate::testing::instance;
 
     #[test]

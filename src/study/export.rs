@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::limits::INSTANCES_PER_READ;
 use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
-use crate::problem::{Decimal, NamedInstance, NominalJob};
+use crate::problem::{Decimal, Instance, NamedInstance, NominalJob};
 use crate::runner::folders::locate;
 use crate::store::Store;
 
@@ -115,6 +115,15 @@ impl Toml {
         writeln!(self.text, "p = [{}]", list(|job| job.p))?;
         writeln!(self.text, "w = [{}]", list(|job| job.w))?;
         writeln!(self.text, "d = [{}]", list(|job| job.d))?;
+
+        // A value that was rounded on import no longer shows the scale that it called for, and
+        // the draws depend on that scale.
+        let jobs: Vec<NominalJob> = named.instance.nominal_jobs().collect();
+        let scales = named.instance.scales();
+        if Instance::new(&jobs)?.scales() != scales {
+            self.key("time_decimals", &scales.time.places())?;
+            self.key("weight_decimals", &scales.weight.places())?;
+        }
 
         if !named.job_names.is_empty() {
             self.key("jobs", &named.job_names)?;

@@ -57,6 +57,8 @@ pub(super) struct InlineInstance {
     pub d: Vec<Number>,
     #[serde(default)]
     pub jobs: Vec<String>,
+    pub time_decimals: Option<u32>,
+    pub weight_decimals: Option<u32>,
 }
 
 /// A TOML number, or a string for more digits than a double holds.

@@ -11,7 +11,7 @@ use super::file::{InlineInstance, Origin, SetEntry};
 use super::limits::{Level, Name, PerCell, Size};
 use crate::import;
 use crate::problem::generator::DueDates;
-use crate::problem::{DesignCell, Instance, NamedInstance, NominalJob};
+use crate::problem::{DesignCell, Instance, NamedInstance, NominalJob, Scale, Scales};
 
 pub(super) const DEFAULT_NAME: &str = "potts";
 const DEFAULT_IMPORTED_NAME: &str = "imported";
@@ -258,15 +258,40 @@ fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
         d: inline.d[index].0,
     };
     let jobs: Vec<NominalJob> = (0..n).map(job).collect();
+    let instance = with_decimals(&jobs, inline.time_decimals, inline.weight_decimals)?;
     let levels = inline.tf.zip(inline.rdd);
 
     Ok(NamedInstance {
         name: inline.name.0,
-        instance: Instance::new(&jobs)?,
+        instance,
         cell: levels.map(|(tf, rdd)| DesignCell {
             tf: tf.0,
             rdd: rdd.0,
         }),
         job_names: inline.jobs,
     })
+}
+
+fn with_decimals(jobs: &[NominalJob], time: Option<u32>, weight: Option<u32>) -> Result<Instance> {
+    let natural = Instance::new(jobs)?;
+    if time.is_none() && weight.is_none() {
+        return Ok(natural);
+    }
+
+    let scale = |places: Option<u32>, natural: Scale| {
+        places
+            .map_or(Some(natural), Scale::from_places)
+            .with_context(|| {
+                format!(
+                    "the limit on decimals is {}; lower the number",
+                    Scale::MAX_PLACES
+                )
+            })
+    };
+    let scales = Scales {
+        time: scale(time, natural.time_scale())?,
+        weight: scale(weight, natural.weight_scale())?,
+    };
+    Instance::with_scales(jobs, scales)
+        .map_err(|why| anyhow!("{why}; leave out `time_decimals` and `weight_decimals`"))
 }

@@ -7,6 +7,7 @@ mod durability;
 mod one_file;
 mod planning;
 mod reports;
+mod round_trip;
 mod shards;
 mod solve;
 mod solver_files;
