@@ -1,6 +1,7 @@
 //! The one importer: OR-Library files, delimited text and workbooks, as people save them.
 
 mod delimited;
+mod foreign;
 mod grid;
 mod header;
 mod job_list;
@@ -113,6 +114,7 @@ fn parse(bytes: &[u8], stem: &str, options: &Options) -> Result<Imported> {
         !text.trim().is_empty(),
         "the file is empty; it needs a header row, such as job,duration,weight,due, and a row a job"
     );
+    foreign::refuse_other_problems(&text)?;
     if options.columns.is_empty() && orlib::looks_like(&text) {
         return orlib::read(&text, stem, &options.sizes);
     }

@@ -3,7 +3,38 @@
 /// A valid word is suggested from this Jaro similarity on, which allows a slip or two.
 const LEAST_LIKENESS: f64 = 0.75;
 
+/// What serde says was expected, and the same for someone who writes TOML.
+const EXPECTATIONS: [(&str, &str); 12] = [
+    ("i64", "a whole number"),
+    ("i32", "a whole number"),
+    ("u64", "a whole number, 0 or more"),
+    ("u32", "a whole number, 0 or more"),
+    ("usize", "a whole number, 0 or more"),
+    ("f64", "a number"),
+    ("a sequence", "a list in [square brackets]"),
+    ("a map", "a table of keys"),
+    ("a boolean", "true or false, without quotes"),
+    ("a string", "text in quotes"),
+    ("path string", "a path in quotes"),
+    ("string or table", "a word in quotes"),
+];
+
+/// How serde describes what it found.
+const FINDINGS: [(&str, &str); 8] = [
+    ("floating point ", "the number "),
+    ("integer ", "the number "),
+    ("string ", "the text "),
+    ("boolean ", ""),
+    ("sequence", "a list"),
+    ("map", "a table"),
+    ("unit variant", "a word"),
+    ("", ""),
+];
+
 pub(super) fn in_plain_words(message: &str) -> String {
+    if let Some(plain) = wrong_type(message.trim()) {
+        return plain;
+    }
     let message = message
         .trim()
         .replace("unknown field", "unknown key")
@@ -13,6 +44,25 @@ pub(super) fn in_plain_words(message: &str) -> String {
         Some(word) => format!("{message}. Did you mean `{word}`?"),
         None => message,
     }
+}
+
+/// For "invalid type: string "x", expected i64".
+fn wrong_type(message: &str) -> Option<String> {
+    let rest = message
+        .strip_prefix("invalid type: ")
+        .or_else(|| message.strip_prefix("invalid value: "))?;
+    let (found, expected) = rest.rsplit_once(", expected ")?;
+
+    let found = FINDINGS.iter().find_map(|(theirs, ours)| {
+        let value = found.strip_prefix(theirs)?;
+        Some(format!("{ours}{value}"))
+    })?;
+    let expected = match EXPECTATIONS.iter().find(|(theirs, _)| *theirs == expected) {
+        Some((_, ours)) => ours,
+        None if expected.starts_with("struct ") => "a table of keys",
+        None => expected,
+    };
+    Some(format!("expected {expected}, but found {found}"))
 }
 
 /// For "unknown key `x`, expected one of `a`, `b`".

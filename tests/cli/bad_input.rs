@@ -161,3 +161,56 @@ fn a_finished_study_in_a_read_only_folder_still_reports() {
     verify.exits(0);
     write.exits(1).says(&["writable"]);
 }
+
+#[test]
+fn a_value_of_the_wrong_type_is_described_in_plain_words() {
+    let folder = Folder::new();
+    for (text, words) in [
+        (
+            "seed = 1.5",
+            "expected a whole number, but found the number `1.5`",
+        ),
+        (
+            "seed = '7'",
+            "expected a whole number, but found the text \"7\"",
+        ),
+        (
+            "[[instances]]\nsizes = 40",
+            "expected a list in [square brackets]",
+        ),
+        ("[[instances]]\nper_cell = [1]", "but found a list"),
+        ("[[instances]]\ntf = ['low']", "expected a number"),
+        ("[[instances]]\nfiles = [1]", "expected a path in quotes"),
+        ("[instances]\nsizes = [4]", "but found a table"),
+        ("noise = [1]", "expected a table of keys"),
+        (
+            "[[solvers]]\nkind = 'robust'\nbound = 'no'",
+            "expected true or false",
+        ),
+        ("[[solvers]]\nkind = 'ap'\nc = 'high'", "expected a number"),
+        (
+            "[[solvers]]\nkind = 'ap'\nrepeats = 1.5",
+            "expected a whole number",
+        ),
+    ] {
+        folder.write("study.toml", text);
+        folder.fails("generate study.toml", &["study.toml, line", words]);
+    }
+}
+
+#[test]
+fn benchmark_files_of_other_problems_are_refused_by_name() {
+    let folder = Folder::new();
+    let jobs: String = (1..=10)
+        .map(|job| format!("  {} {job} {}\n", 2 * job, 16 - job))
+        .collect();
+    folder.write("sch10.txt", format!(" 2\n 10\n{jobs} 10\n{jobs}"));
+    folder.write(
+        "wt_sds_1.instance",
+        "Problem Instance: 1\nProblem Size: 2\nBegin Problem Specification\nProcess Times:\n5\n6\n\
+         Weights:\n1\n2\nDuedates:\n4\n9\nSetup Times:\n-1\t0\t3\n-1\t1\t2\n0\t1\t4\n1\t0\t1\n",
+    );
+
+    folder.fails("generate --from sch10.txt", &["common-due-date"]);
+    folder.fails("solve wt_sds_1.instance", &["set-up times"]);
+}
