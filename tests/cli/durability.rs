@@ -40,18 +40,31 @@ fn threads_and_growth_in_steps_change_nothing() {
 #[test]
 fn a_run_killed_at_many_points_resumes_to_the_same_study() {
     let folder = Folder::new();
-    folder.ok(&format!("generate {LONGER}"));
-    let mut partial_states = 0;
+    // The solver's sleep makes a run outlast several commits on any machine.
+    folder.write("solver.sh", format!("sleep 0.3; {ANSWER}"));
+    folder.write("study.toml", command_study(""));
+    let flags = "study.toml --per-cell 3";
+    folder.ok(&format!("generate {flags}"));
+
+    let mut stored = Vec::new();
     for attempt in 1.. {
         let child = folder.start("run --resume --threads 1");
-        std::thread::sleep(Duration::from_millis(12 * attempt));
+        std::thread::sleep(Duration::from_millis(130 * attempt));
         if signalled(child, Signal::KILL).code == Some(0) {
             break;
         }
-        partial_states += usize::from(folder.ok("status").contains("incomplete"));
+        stored.push(folder.number("SELECT count(*) FROM costs"));
     }
-    assert!(partial_states >= 3);
-    assert!(folder.contents() == clean(LONGER));
+    // A killed run has kept some of its work, and no kill has lost any that was stored.
+    let all = folder.number("SELECT count(*) FROM costs");
+    assert!(
+        stored.iter().any(|&count| 0.0 < count && count < all),
+        "{stored:?}"
+    );
+    assert!(stored.is_sorted(), "{stored:?}");
+    let whole = Folder::with_solver(ANSWER, "");
+    whole.ok(&format!("reproduce {flags}"));
+    assert!(folder.contents() == whole.contents());
     folder.ok("verify");
 }
 

@@ -170,7 +170,7 @@ fn a_success_replaces_a_failure_and_never_the_reverse() {
 }
 
 #[test]
-fn a_commands_other_answer_is_set_aside_and_a_moved_shard_finds_its_program() {
+fn a_commands_other_answer_is_set_aside() {
     let folder = Folder::with_solver("cat answer", "");
     folder.write("answer", r#"{"sequence": [1, 2, 3, 4, 5, 6]}"#);
     folder.ok("generate study.toml");
@@ -180,11 +180,35 @@ fn a_commands_other_answer_is_set_aside_and_a_moved_shard_finds_its_program() {
     folder.write("far/solver.sh", "cat answer");
     folder.write("far/answer", r#"{"sequence": [6, 5, 4, 3, 2, 1]}"#);
     folder.ok("--db s/shard-0001.db run --solver-dir far");
+    let answers = "sql \"SELECT DISTINCT sequence FROM runs WHERE solver = 'mine'\" --format csv";
+    let far = folder.ok(&format!("--db s/shard-0001.db {answers}"));
+    assert_eq!(far, "sequence\n\"[6,5,4,3,2,1]\"\n");
     folder
         .run("merge s/shard-0001.db")
         .exits(0)
         .says(&["4 runs", "kept its own"]);
     assert!(folder.contents() == before);
+}
+
+#[test]
+fn a_shard_on_another_machine_finds_its_program_beside_it() {
+    let home = Folder::with_solver("cat answer", "");
+    home.ok("generate study.toml");
+    home.ok("split --shards 1 --into s");
+    let away = Folder::new();
+    away.write("shard.db", home.bytes("s/shard-0001.db"));
+    away.write("solver.sh", home.bytes("solver.sh"));
+    away.write("answer", r#"{"sequence": [6, 5, 4, 3, 2, 1]}"#);
+    drop(home);
+
+    away.ok("--db shard.db run");
+
+    let reversed =
+        "SELECT count(*) AS runs FROM runs WHERE solver = 'mine' AND sequence = '[6,5,4,3,2,1]'";
+    assert_eq!(
+        away.json(&format!("--db shard.db sql \"{reversed}\""))[0]["runs"],
+        4
+    );
 }
 
 #[test]

@@ -22,8 +22,11 @@ fn study_with_awkward_names() -> Folder {
 #[test]
 fn every_query_gives_the_same_rows_in_the_stock_shell() {
     let folder = study_with_awkward_names();
+    let mut empty = Vec::new();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/queries")).unwrap() {
-        let path = entry.unwrap().path().display().to_string();
+        let entry = entry.unwrap();
+        let entry_name = entry.file_name().into_string().unwrap();
+        let path = entry.path().display().to_string();
         let ran = folder
             .shell(&format!("sqlite3 -bail -json tracker.db < '{path}'"))
             .exits(0);
@@ -40,20 +43,23 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
             "{path}"
         );
         for (stock, own) in stock.iter().zip(own.as_array().unwrap()) {
-            for key in [
-                "stability",
-                "max_draw_error",
-                "mean_difference",
-                "realised_cost",
-                "share",
-            ] {
-                own[key]
-                    .as_f64()
-                    .into_iter()
-                    .for_each(|value| assert_close(&stock[key], value));
+            let own = own.as_object().unwrap();
+            assert_eq!(stock.as_object().unwrap().len(), own.len(), "{path}");
+            for (key, value) in own {
+                match value.as_f64() {
+                    Some(number) => assert_close(&stock[key], number),
+                    None => assert_eq!(&stock[key], value, "{path}, {key}"),
+                }
             }
         }
+        if stock.is_empty() {
+            empty.push(entry_name);
+        }
     }
+
+    // This study has no failures, and all its runs are of one revision.
+    empty.retain(|name| !["failures.sql", "revisions.sql"].contains(&name.as_str()));
+    assert_eq!(empty, [""; 0]);
 }
 
 #[test]
