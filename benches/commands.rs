@@ -27,7 +27,8 @@ fn command(folder: &Path, line: &str) -> Command {
     reason = "wait4 reaps it, to get its resource usage"
 )]
 fn measure(folder: &Path, line: &str, expected_code: i32) -> Usage {
-    let (began, mut status) = (Instant::now(), 0);
+    let began = Instant::now();
+    let mut status = 0;
     let child = command(folder, line)
         .stdout(Stdio::null())
         .stderr(Stdio::null())
@@ -162,7 +163,8 @@ fn tenfold(folder: &Path) {
         ("draws.db", "--draws 1000", 375.0),
         ("instances.db", "--per-cell 50", 3750.0),
     ] {
-        let (mut samples, began) = (Vec::new(), Instant::now());
+        let mut samples = Vec::new();
+        let began = Instant::now();
         let usage = std::thread::scope(|scope| {
             let run = scope.spawn(|| show(folder, &format!("reproduce --db {db} {flags}")));
             while !run.is_finished() {
@@ -247,7 +249,8 @@ fn overhead(folder: &Path) {
     );
     std::fs::write(folder.join("echo.toml"), study).unwrap();
     measure(folder, "generate echo.toml", 0);
-    let (tracked, began) = (show(folder, "run --threads 1").wall, Instant::now());
+    let tracked = show(folder, "run --threads 1").wall;
+    let began = Instant::now();
     (0..1000).for_each(|_| _ = Command::new("echo").arg(&reply).output().unwrap());
     println!(
         "  {:.2} ms a run, of which the program alone takes {:.2} ms",

@@ -1,4 +1,4 @@
-//! The tuned solvers against the plain ones, and the time of `robust`. docs/performance.md has the protocol.
+//! The tuned solvers against the plain ones, and the time of `robust`. See docs/performance.md.
 
 // The solvers are private to the library, so this compiles their modules again.
 #![allow(dead_code, unused_imports)]
@@ -21,14 +21,17 @@ use std::time::Instant;
 
 use fearless_simd::Level;
 use problem::{Cost, Instance, Sequence, Stop};
-use solvers::robust::RobustSettings;
-use solvers::tabu::{ApSettings, TabuSettings};
-use solvers::{Context, bound, dp, plain, robust, tabu};
+use solvers::late_weight::ap::ApSettings;
+use solvers::late_weight::robust::RobustSettings;
+use solvers::late_weight::{ad, ap, dp, plain, robust};
+use solvers::tabu::TabuSettings;
+use solvers::{Context, bound};
 use uncertainty::Erlang;
 
 /// Seconds an instance, over at least a fifth of a second.
 fn time<T>(instances: &[Instance], solve: impl Fn(&Instance) -> T) -> f64 {
-    let (began, mut solved) = (Instant::now(), 0);
+    let began = Instant::now();
+    let mut solved = 0;
     while began.elapsed().as_secs_f64() < 0.2 {
         instances
             .iter()
@@ -48,7 +51,9 @@ fn compare(name: &str, n: usize, plain: f64, tuned: f64) {
 }
 
 fn against_plain(n: usize, seeds: &[u64], iterations: Option<u32>) {
-    let (level, stop, natural) = (Level::new(), Stop::default(), Sequence::natural(n));
+    let level = Level::new();
+    let stop = Stop::default();
+    let natural = Sequence::natural(n);
     let instances: Vec<Instance> = seeds
         .iter()
         .map(|&seed| testing::paper_instance(n, seed))
@@ -66,7 +71,7 @@ fn against_plain(n: usize, seeds: &[u64], iterations: Option<u32>) {
         })
     };
     let tuned = time(&instances, |it| {
-        tabu::ad(it, &natural, &search, Cost(0), level, &stop)
+        ad::solve(it, &natural, &search, Cost(0), level, &stop)
     });
     compare(
         &name("AD"),
@@ -74,7 +79,7 @@ fn against_plain(n: usize, seeds: &[u64], iterations: Option<u32>) {
         time(&instances, |it| plain::ad(it, &natural, &search)),
         tuned,
     );
-    let tuned = time(&instances, |it| tabu::ap(it, &settings, level, &stop));
+    let tuned = time(&instances, |it| ap::solve(it, &settings, level, &stop));
     compare(
         &name("AP"),
         n,
@@ -90,16 +95,16 @@ fn against_plain(n: usize, seeds: &[u64], iterations: Option<u32>) {
 }
 
 fn robust_at_100() {
-    let (stop, settings) = (
-        Stop::default(),
-        RobustSettings {
-            bound: false,
-            ..RobustSettings::default()
-        },
-    );
-    let (mut search, mut proof) = (0.0, 0.0);
+    let stop = Stop::default();
+    let settings = RobustSettings {
+        bound: false,
+        ..RobustSettings::default()
+    };
+    let mut search = 0.0;
+    let mut proof = 0.0;
     for seed in 0..50 {
-        let (instance, began) = (testing::paper_instance(100, seed), Instant::now());
+        let instance = testing::paper_instance(100, seed);
+        let began = Instant::now();
         let found = robust::solve(
             &instance,
             &settings,
@@ -107,6 +112,7 @@ fn robust_at_100() {
                 seed,
                 model: None,
                 bound_effort: 1.0,
+                nominal_optimum: None,
                 stop: &stop,
             },
         )

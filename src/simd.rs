@@ -1,10 +1,14 @@
 //! Vector instructions, chosen at run time. Every path gives the same bits.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
 /// The most lanes in any integer vector here. Arrays are padded to a multiple of it.
 pub(crate) const MAX_LANES: usize = 16;
+/// Doubles are always taken eight at a time, so that every path adds them in one order.
+pub(crate) const F64_LANES: usize = 8;
 
 /// An integer lane: `i32` where the numbers fit, for twice the lanes, and `i64` otherwise.
 pub(crate) trait Lane: SimdIntElement + Ord + Into<i64> {
@@ -51,10 +55,64 @@ pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The bits of the lanes `at..at + lanes` that lie in `range`.
+#[inline(always)]
+pub(crate) fn lanes_within(at: usize, lanes: usize, range: &Range<usize>) -> u64 {
+    let below = |end: usize| (1u64 << end.saturating_sub(at).min(lanes)) - 1;
+    below(range.end) & !below(range.start)
+}
+
+/// The decisions of a dynamic programme: rows of any length, in words of [`MAX_LANES`] bits.
+#[derive(Default)]
+pub(crate) struct BitRows {
+    words: Vec<u16>,
+    starts: Vec<usize>,
+}
+
+impl BitRows {
+    pub fn with_capacity(rows: usize, mean_bits: usize) -> Self {
+        Self {
+            words: Vec::with_capacity(rows * (mean_bits / MAX_LANES + 1)),
+            starts: Vec::with_capacity(rows),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.words.clear();
+        self.starts.clear();
+    }
+
+    pub fn word_count(&self) -> usize {
+        self.words.len()
+    }
+
+    /// Adds a row of zeros, and returns its words.
+    #[inline(always)]
+    pub fn push_row(&mut self, bits: usize) -> &mut [u16] {
+        let start = self.words.len();
+        self.starts.push(start);
+        self.words.resize(start + bits.div_ceil(MAX_LANES), 0);
+        &mut self.words[start..]
+    }
+
+    /// False past the row's end.
+    #[inline(always)]
+    pub fn get(&self, row: usize, bit: usize) -> bool {
+        let end = self
+            .starts
+            .get(row + 1)
+            .copied()
+            .unwrap_or(self.words.len());
+        let word = self.words[self.starts[row]..end].get(bit / MAX_LANES);
+        word.is_some_and(|word| word >> (bit % MAX_LANES) & 1 == 1)
+    }
+}
+
 /// Σ aᵢ(bᵢ − floor) over the length of `a`, summed in eight lanes on every path.
 pub(crate) fn dot_above(level: Level, a: &[f64], b: &[f64], floor: f64) -> f64 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
-        (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let (a_blocks, a_rest) = a.as_chunks::<F64_LANES>();
+    let (b_blocks, b_rest) = b[..a.len()].as_chunks::<F64_LANES>();
+
     let lanes = dispatch!(level, simd => {
         let mut sum = f64x8::splat(simd, 0.0);
         for (a, b) in a_blocks.iter().zip(b_blocks) {
@@ -62,12 +120,8 @@ pub(crate) fn dot_above(level: Level, a: &[f64], b: &[f64], floor: f64) -> f64 {
         }
         sum.to_array()
     });
-    lanes.iter().sum::<f64>()
-        + a_rest
-            .iter()
-            .zip(b_rest)
-            .map(|(a, b)| a * (b - floor))
-            .sum::<f64>()
+    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * (b - floor));
+    lanes.iter().sum::<f64>() + rest.sum::<f64>()
 }
 
 /// Every path that this machine can run.

@@ -15,7 +15,9 @@ pub(crate) fn instance(p: &str, w: &str, d: &str) -> Instance {
             .map(|word| Decimal::parse(word).unwrap())
             .collect::<Vec<_>>()
     };
-    let (p, w, d) = (numbers(p), numbers(w), numbers(d));
+    let p = numbers(p);
+    let w = numbers(w);
+    let d = numbers(d);
     Instance::new(
         &(0..p.len())
             .map(|j| NominalJob {

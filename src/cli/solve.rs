@@ -11,7 +11,7 @@ use crate::import::{self, Options};
 use crate::report::page::schedule_page;
 use crate::report::{self, Format};
 use crate::schedule::{Spread, schedule};
-use crate::solvers::robust::Effort;
+use crate::solvers::late_weight::robust::Effort;
 use crate::solvers::{Algorithm, Blend, Kind};
 use crate::study::{Seed, Size};
 use crate::uncertainty::Family;

@@ -58,7 +58,8 @@ fn split(text: &str, delimiter: u8, most_rows: usize) -> Result<Grid> {
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    let (mut grid, mut record) = (Grid::delimited_by(delimiter), csv::StringRecord::new());
+    let mut grid = Grid::delimited_by(delimiter);
+    let mut record = csv::StringRecord::new();
     while grid.rows.len() < most_rows && reader.read_record(&mut record)? {
         // The reader's position is before any blank lines that it skipped.
         let (line, byte) = record

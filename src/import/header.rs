@@ -107,7 +107,8 @@ fn normalised(title: &str) -> (String, Option<String>) {
             .map(str::to_owned)
             .collect::<Vec<_>>()
     };
-    let (mut words, inside) = (split(name), split(bracket));
+    let mut words = split(name);
+    let inside = split(bracket);
     let mut unit = inside
         .iter()
         .find(|word| time_unit(word).is_some())

@@ -65,7 +65,8 @@ pub(super) fn read(grid: &Grid, name: &str, options: &Options) -> Result<Importe
 
     let mut notes = vec![table.description()];
     let factors = table.unit_factors(&mut notes)?;
-    let (mut jobs, mut cvs) = (Vec::new(), Vec::new());
+    let mut jobs = Vec::new();
+    let mut cvs = Vec::new();
     for row in &table.rows {
         table.check_shape(row)?;
         let field = |role: Role, field: Field, factor: i64| {

@@ -67,7 +67,8 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         .take(MAX_FILE_BYTES + 1)
         .read_to_end(&mut bytes)
         .with_context(unreadable)?;
-    let (name, limit) = (path.display(), MAX_FILE_BYTES >> 20);
+    let name = path.display();
+    let limit = MAX_FILE_BYTES >> 20;
     ensure!(
         bytes.len() as u64 <= MAX_FILE_BYTES,
         "{name} is larger than the limit of {limit} MB; split it, or keep only what is needed"

@@ -72,7 +72,9 @@ pub(super) fn proven_mark<'a>(
     cells: impl Iterator<Item = &'a Cell>,
     comma_delimited: bool,
 ) -> Option<DecimalMark> {
-    let (mut point, mut comma, mut any_comma) = (false, false, false);
+    let mut point = false;
+    let mut comma = false;
+    let mut any_comma = false;
     for cell in cells {
         if let Cell::Text(text) = cell {
             let (as_point, as_comma) = readings(text);

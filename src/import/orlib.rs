@@ -102,7 +102,9 @@ fn size(numbers: &[Decimal], text: &str, stem: &str, sizes: &[usize]) -> Result<
     let total = numbers.len();
     let divides = |n: &usize| total.is_multiple_of(3 * n);
     let truncated = |n: usize| {
-        let (last, whole, rest) = (text.lines().count(), total / (3 * n), total % (3 * n));
+        let last = text.lines().count();
+        let whole = total / (3 * n);
+        let rest = total % (3 * n);
         format!(
             "line {last}: the file is truncated, with {whole} whole instances of {n} jobs and {rest} of the next one's {} numbers; get a complete copy",
             3 * n

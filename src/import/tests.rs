@@ -364,10 +364,12 @@ fn damaged_and_arbitrary_bytes_never_panic() {
         }
         bytes
     };
-    let (book, rows) = (xlsx(&["Plan"], |_| {}), ods_rows());
+    let book = xlsx(&["Plan"], |_| {});
+    let rows = ods_rows();
     let mut archive = zip::ZipArchive::new(Cursor::new(&book)).unwrap();
     let part = |index: usize| {
-        let (mut file, mut bytes) = (archive.by_index(index).unwrap(), Vec::new());
+        let mut file = archive.by_index(index).unwrap();
+        let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).unwrap();
         (file.name().unwrap().to_string(), bytes)
     };
@@ -375,7 +377,8 @@ fn damaged_and_arbitrary_bytes_never_panic() {
         (0..zip::ZipArchive::new(Cursor::new(&book)).unwrap().len())
             .map(part)
             .collect();
-    let (mut accepted, mut refused) = (0, 0);
+    let mut accepted = 0;
+    let mut refused = 0;
     for round in 0..600 {
         let mut inner = parts.clone();
         inner[round % parts.len()].1 = damaged(&parts[round % parts.len()].1);

@@ -25,10 +25,8 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<(String, Grid)> {
         check_ods_extent(&mut archive)?;
         let mut book = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
         choose_sheet(book.sheet_names(), options, |name| {
-            let (range, mut grid) = (
-                book.worksheet_range(name).map_err(damaged)?,
-                Grid::default(),
-            );
+            let range = book.worksheet_range(name).map_err(damaged)?;
+            let mut grid = Grid::default();
             let (top, left) = range.start().unwrap_or_default();
             range.used_cells().try_for_each(|(row, column, data)| {
                 push(&mut grid, top as usize + row, left as usize + column, data)
@@ -39,10 +37,8 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<(String, Grid)> {
         let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
         choose_sheet(book.sheet_names(), options, |name| {
             // Cell by cell, since a range would allocate the whole rectangle up to the farthest cell.
-            let (mut cells, mut grid) = (
-                book.worksheet_cells_reader(name).map_err(damaged)?,
-                Grid::default(),
-            );
+            let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+            let mut grid = Grid::default();
             while let Some(cell) = cells.next_cell().map_err(damaged)? {
                 let (row, column) = cell.get_position();
                 // Many cells may share one long string, so only its start is copied.
@@ -95,7 +91,8 @@ fn choose_sheet(
             format!("there is no sheet {wanted:?}; give --sheet one of {names:?}")
         })?);
     }
-    let (mut found, mut fallback) = (None::<(String, Grid)>, None);
+    let mut found = None::<(String, Grid)>;
+    let mut fallback = None;
     for name in &names {
         match load(name) {
             Ok(sheet) if header::likeness(&sheet.1, options) >= 2 => {
@@ -157,9 +154,15 @@ fn check_ods_extent(archive: &mut Archive<'_>) -> Result<()> {
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(
         archive.by_name("content.xml").map_err(damaged)?,
     ));
-    let (mut buffer, mut earlier_sheets, mut text) = (Vec::new(), 0, 0usize);
-    let (mut rows, mut columns, mut height, mut width, mut row_copies, mut copies) =
-        (0, 0, 0, 0, 1, 0);
+    let mut buffer = Vec::new();
+    let mut earlier_sheets = 0;
+    let mut text = 0usize;
+    let mut rows = 0;
+    let mut columns = 0;
+    let mut height = 0;
+    let mut width = 0;
+    let mut row_copies = 1;
+    let mut copies = 0;
     loop {
         buffer.clear();
         let event = reader.read_event_into(&mut buffer).map_err(damaged)?;

@@ -205,18 +205,12 @@ impl Instance {
 
     /// F: the total weight of the jobs that finish after their due dates.
     pub fn cost(&self, sequence: &Sequence) -> Cost {
-        self.cost_with(sequence.order(), |job| self.jobs[job].p)
-    }
-
-    /// F of an order of the jobs, were each to take `duration(job)`.
-    pub fn cost_with(&self, order: &[usize], duration: impl Fn(usize) -> Time) -> Cost {
-        let mut end = Time(0);
-        let mut cost = Cost(0);
-        for &job in order {
-            end.0 += duration(job).0;
-            cost.0 += self.jobs[job].cost(end).0;
-        }
-        cost
+        let completions = self.completions(sequence);
+        Cost(
+            completions
+                .map(|(job, end)| self.jobs[job].cost(end).0)
+                .sum(),
+        )
     }
 
     /// A cost in the user's units.

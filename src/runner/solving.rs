@@ -55,6 +55,7 @@ impl Assignment<'_> {
             seed: self.seed(),
             model: sampler.as_ref(),
             bound_effort: 1.0,
+            nominal_optimum: None,
             stop,
         };
         algorithm.solve(instance, &context)

@@ -1,9 +1,11 @@
 //! Finding an order, and assessing it beside the alternatives.
 
 use anyhow::{Context as _, Result};
+use fearless_simd::Level;
 
 use super::spread::Spread;
 use crate::problem::{Halt, Instance, NamedInstance, Sequence, Stop, Stream};
+use crate::solvers::late_weight::dp;
 use crate::solvers::{Algorithm, Context, Kind};
 use crate::uncertainty::{Erlang, Simulated, simulate};
 
@@ -90,11 +92,14 @@ pub(crate) fn schedule(
     } else {
         &unit_free
     };
+    let stop = Stop::default();
+    let nominal_optimum = dp::solve(planned, Level::new(), &stop);
     let context = Context {
         seed: Stream::Other { purpose: "solve" }.seed(seed),
         model: exact_model.is_none().then_some(&sampler),
         bound_effort: BOUND_EFFORT,
-        stop: &Stop::default(),
+        nominal_optimum: Some(&nominal_optimum),
+        stop: &stop,
     };
     let solution = algorithm
         .solve(planned, &context)

@@ -6,10 +6,11 @@ use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
 use super::command::CommandSettings;
-use super::robust::{self, RobustSettings};
+use super::late_weight::ap::ApSettings;
+use super::late_weight::robust::RobustSettings;
+use super::late_weight::{ad, ap, dp, robust};
 use super::solution::{Context, Solution};
-use super::tabu::{ApSettings, TabuSettings};
-use super::{dp, tabu};
+use super::tabu::TabuSettings;
 use crate::problem::{Cost, Halt, Instance, Sequence};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,9 +134,9 @@ impl Algorithm {
         let stop = context.stop;
 
         Some(match self {
-            Self::Ad(settings) => tabu::ad(instance, &natural, settings, Cost(0), level, stop),
-            Self::Ap(settings) => tabu::ap(instance, settings, level, stop),
-            Self::Dp => dp::solve(instance, level, stop).map(Solution::from),
+            Self::Ad(settings) => ad::solve(instance, &natural, settings, Cost(0), level, stop),
+            Self::Ap(settings) => ap::solve(instance, settings, level, stop),
+            Self::Dp => dp::solve_once(instance, context).map(Solution::from),
             Self::Edd => Ok(instance.by_due_date().into()),
             Self::Given => Ok(natural.into()),
             Self::Robust(settings) => robust::solve(instance, settings, context),

@@ -1,9 +1,26 @@
-//! A grid of completion times small enough for a dynamic programme, with what each job gains by ending in each cell.
+//! A grid of completion times small enough for a dynamic programme, with what each job gains by
+//! ending in each cell.
 
 use crate::simd::MAX_LANES;
-use crate::uncertainty::Erlang;
 
+/// The grid has so many cells for each job, and at least `FEWEST_CELLS`, which holds the paper's
+/// instances exactly.
+const CELLS_PER_JOB: i64 = 64;
+const FEWEST_CELLS: i64 = 12_000;
+/// A programme visits each (job, cell) pair, so this keeps a pass under a fifth of a second.
+const MAX_JOB_CELLS: i64 = 200_000_000;
+/// The gains that are stored, over all jobs: 64 MB.
 const MAX_WINDOW_CELLS: i64 = 8_000_000;
+
+/// A job's duration, and the completions between which its gain varies, in any whole unit.
+#[derive(Clone, Copy)]
+pub(crate) struct Window {
+    pub duration: i64,
+    /// The gain is constant up to this completion.
+    pub safe: i64,
+    /// From this completion on, the gain is zero.
+    pub lost: i64,
+}
 
 pub(super) struct Lattice {
     pub jobs: Vec<LatticeJob>,
@@ -20,7 +37,8 @@ pub(super) struct LatticeJob {
     pub safe: usize,
     /// The first cell with no gain.
     pub lost: usize,
-    /// From cell `safe` − [`MAX_LANES`] to `lost` + [`MAX_LANES`], so that a whole vector can be read at any cell.
+    /// From cell `safe` − [`MAX_LANES`] to `lost` + [`MAX_LANES`], so that a whole vector can be
+    /// read at any cell.
     pub gains: Vec<f64>,
 }
 
@@ -31,7 +49,58 @@ pub(super) enum Rounding {
     Nearest,
 }
 
+impl Lattice {
+    /// `gain` takes a job and its completion, in the windows' unit.
+    pub fn new(windows: &[Window], rounding: Rounding, gain: impl Fn(usize, i64) -> f64) -> Self {
+        let n = windows.len() as i64;
+        let last = windows.iter().map(|window| window.lost).max().unwrap_or(1);
+        let widths = windows.iter().map(|window| window.lost - window.safe);
+        let total_width = widths.fold(0, i64::saturating_add);
+        let cells = (CELLS_PER_JOB * n).max(FEWEST_CELLS).min(MAX_JOB_CELLS / n);
+        let unit = (last / cells).max(total_width / MAX_WINDOW_CELLS) + 1;
+
+        let on_grid =
+            |(job, &window)| LatticeJob::new(window, unit, rounding, |end| gain(job, end));
+        let jobs: Vec<LatticeJob> = windows.iter().enumerate().map(on_grid).collect();
+        Self {
+            horizon: jobs.iter().map(|job| job.lost).max().unwrap_or(0),
+            jobs,
+            is_exact: unit == 1,
+        }
+    }
+}
+
 impl LatticeJob {
+    /// A cell is `unit` long.
+    fn new(window: Window, unit: i64, rounding: Rounding, gain: impl Fn(i64) -> f64) -> Self {
+        let length = match rounding {
+            Rounding::Down => window.duration / unit,
+            Rounding::Nearest => (window.duration + unit / 2) / unit,
+        };
+        // A job's own remainder is known, whatever runs before it.
+        let remainder = if rounding == Rounding::Down {
+            window.duration % unit
+        } else {
+            0
+        };
+
+        let safe = (window.safe - remainder).max(0) / unit;
+        let cells = safe..(window.lost + unit - 1) / unit;
+        let mut gains: Vec<f64> = cells.map(|cell| gain(cell * unit + remainder)).collect();
+        while gains.last() == Some(&0.0) {
+            gains.pop();
+        }
+
+        let safe = if gains.is_empty() { 0 } else { safe as usize };
+        let first = gains.first().copied().unwrap_or(0.0);
+        Self {
+            length: length as usize,
+            safe,
+            lost: safe + gains.len(),
+            gains: [&[first; MAX_LANES], &gains[..], &[0.0; MAX_LANES]].concat(),
+        }
+    }
+
     /// Where `gains` holds the cells from `end` on.
     #[inline(always)]
     pub fn offset(&self, end: usize) -> usize {
@@ -41,50 +110,5 @@ impl LatticeJob {
     #[inline(always)]
     pub fn gain(&self, end: usize) -> f64 {
         self.gains[self.offset(end)]
-    }
-}
-
-impl Lattice {
-    /// `gain(job, step)` must be constant outside the job's uncertain window, and zero after it.
-    pub fn new(model: &Erlang, rounding: Rounding, gain: impl Fn(usize, i64) -> f64) -> Self {
-        let n = model.jobs().len() as i64;
-        let last = model.jobs().iter().map(|job| job.lost).max().unwrap_or(1);
-        let windows = model
-            .jobs()
-            .iter()
-            .fold(0i64, |sum, job| sum.saturating_add(job.lost - job.safe));
-        let cells = (64 * n).max(12_000).min(200_000_000 / n);
-        let unit = (last / cells).max(windows / MAX_WINDOW_CELLS) + 1;
-        let jobs = model.jobs().iter().enumerate().map(|(index, job)| {
-            let (length, rest) = match rounding {
-                // A job's own remainder is known, whatever runs before it.
-                Rounding::Down => (job.steps / unit, job.steps % unit),
-                Rounding::Nearest => ((job.steps + unit / 2) / unit, 0),
-            };
-            let safe = (job.safe - rest).max(0) / unit;
-            let cells = safe..(job.lost + unit - 1) / unit;
-            let mut gains: Vec<f64> = cells.map(|cell| gain(index, cell * unit + rest)).collect();
-            gains.truncate(
-                gains
-                    .iter()
-                    .rposition(|&gain| gain != 0.0)
-                    .map_or(0, |last| last + 1),
-            );
-            let safe = if gains.is_empty() { 0 } else { safe as usize };
-            let (lost, first) = (safe + gains.len(), gains.first().copied().unwrap_or(0.0));
-            let gains = [&[first; MAX_LANES], &gains[..], &[0.0; MAX_LANES]].concat();
-            LatticeJob {
-                length: length as usize,
-                safe,
-                lost,
-                gains,
-            }
-        });
-        let jobs: Vec<_> = jobs.collect();
-        Self {
-            horizon: jobs.iter().map(|job| job.lost).max().unwrap_or(0),
-            jobs,
-            is_exact: unit == 1,
-        }
     }
 }

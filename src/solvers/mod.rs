@@ -1,19 +1,17 @@
 //! The algorithms that turn an instance into a sequence.
 
 mod algorithm;
+mod blend;
 pub(crate) mod bound;
 pub(crate) mod command;
-pub(crate) mod dp;
+pub(crate) mod late_weight;
 mod lattice;
-mod objective;
-#[cfg(test)]
-pub(crate) mod plain;
+mod record;
 pub(crate) mod reference;
-pub(crate) mod robust;
+mod scenarios;
 mod solution;
 pub(crate) mod tabu;
-mod variances;
 
 pub(crate) use algorithm::{Algorithm, Kind};
-pub(crate) use objective::Blend;
+pub(crate) use blend::Blend;
 pub(crate) use solution::{Context, Improvement, Solution};

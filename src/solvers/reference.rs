@@ -6,8 +6,8 @@ use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
 use super::algorithm::Kind;
-use super::dp;
-use super::tabu::{self, TabuSettings};
+use super::late_weight::{ad, dp};
+use super::tabu::TabuSettings;
 use crate::problem::{Cost, Halt, Instance, Sequence, Stop};
 
 /// The cost that hindsight reaches on a perturbation.
@@ -91,7 +91,7 @@ impl<'a> Hindsight<'a> {
         };
 
         let level = Level::new();
-        let found = tabu::ad(self.instance, start, self.search, floor, level, self.stop)?;
+        let found = ad::solve(self.instance, start, self.search, floor, level, self.stop)?;
         Ok(found.sequence)
     }
 

@@ -1,6 +1,6 @@
 //! What a solver is given beside the instance, and what it returns.
 
-use crate::problem::{Sequence, Stop};
+use crate::problem::{Halt, Sequence, Stop};
 use crate::uncertainty::Sampler;
 
 pub(crate) struct Context<'a> {
@@ -9,6 +9,8 @@ pub(crate) struct Context<'a> {
     pub model: Option<&'a Sampler>,
     /// The share of its usual work that a bound may take: 1 in a study, less where a person waits.
     pub bound_effort: f64,
+    /// DP's answer for the instance, if the caller has it already.
+    pub nominal_optimum: Option<&'a Result<Sequence, Halt>>,
     pub stop: &'a Stop,
 }
 

@@ -10,16 +10,33 @@ pub(super) struct Masses {
 
 impl Masses {
     pub fn new(mean: f64) -> Self {
-        let (low, high) = gamma::support(mean);
-        let (first, last) = (low as i64, high.ceil() as i64);
-        let mut values = Vec::with_capacity((last - first + 1) as usize);
+        let support = gamma::support(mean);
+        let first = support.start as i64;
+        let last = support.end.ceil() as i64;
+
+        // P(k + 1) / P(k) = mean / (k + 1)
         let mut mass = 1.0;
-        for k in first..=last {
-            values.push(mass);
-            mass *= mean / (k + 1) as f64;
+        let mut total = 0.0;
+        let mut values = vec![0.0; (last - first + 1) as usize];
+        for (value, next) in values.iter_mut().zip(first + 1..) {
+            *value = mass;
+            total += mass;
+            mass *= mean / next as f64;
         }
-        let scale = values.iter().sum::<f64>().recip();
-        values.iter_mut().for_each(|value| *value *= scale);
+
+        let scale = f64::recip(total);
+        for value in &mut values {
+            *value *= scale;
+        }
         Self { first, values }
+    }
+
+    /// P(N = k).
+    pub fn at(&self, k: i64) -> f64 {
+        let index = usize::try_from(k - self.first).ok();
+        index
+            .and_then(|index| self.values.get(index))
+            .copied()
+            .unwrap_or(0.0)
     }
 }

@@ -1,7 +1,7 @@
 //! The cost of sequences over sampled scenarios, for what has no closed form.
 
-use super::Sampler;
-use crate::problem::{Cost, Instance, Random, Sequence};
+use super::sampler::Sampler;
+use crate::problem::{Cost, Instance, Random, Sequence, Time};
 
 pub(crate) struct Simulated {
     pub mean: f64,
@@ -13,6 +13,13 @@ pub(crate) struct Simulated {
     pub late: Vec<f64>,
 }
 
+/// One sequence's outcomes so far.
+#[derive(Clone)]
+struct Tally {
+    costs: Vec<f64>,
+    times_late: Vec<u32>,
+}
+
 /// Runs every sequence through the same `scenarios` ≥ 2 scenarios.
 pub(crate) fn simulate(
     instance: &Instance,
@@ -22,44 +29,59 @@ pub(crate) fn simulate(
     random: &mut Random,
 ) -> Vec<Simulated> {
     let jobs = instance.jobs();
-    let mut tallies =
-        vec![(Vec::with_capacity(scenarios), vec![0u32; jobs.len()]); sequences.len()];
+    let empty = Tally {
+        costs: Vec::new(),
+        times_late: vec![0; jobs.len()],
+    };
+    let mut tallies = vec![empty; sequences.len()];
     let mut durations = Vec::with_capacity(jobs.len());
+
     for _ in 0..scenarios {
+        let factors = jobs.iter().zip(sampler.factors(random));
         durations.clear();
-        durations.extend(
-            jobs.iter()
-                .zip(sampler.factors(random))
-                .map(|(job, factor)| job.p.0 as f64 * factor),
-        );
-        for (sequence, (costs, times_late)) in sequences.iter().zip(&mut tallies) {
-            let (mut time, mut cost) = (0.0, 0);
-            for &job in sequence.order() {
-                time += durations[job];
-                let late = time > jobs[job].d.0 as f64;
-                times_late[job] += u32::from(late);
-                cost += i64::from(late) * jobs[job].w.0;
-            }
-            costs.push(instance.in_units(Cost(cost)));
+        durations.extend(factors.map(|(job, factor)| job.p.0 as f64 * factor));
+
+        for (sequence, tally) in sequences.iter().zip(&mut tallies) {
+            tally.add(instance, sequence, &durations);
         }
     }
-    let count = scenarios as f64;
-    let summarise = |(mut costs, times_late): (Vec<f64>, Vec<u32>)| {
-        costs.sort_by(f64::total_cmp);
+    tallies.into_iter().map(Tally::summarise).collect()
+}
+
+impl Tally {
+    /// The durations are not rounded, since an instance without a unit has coarse ticks.
+    fn add(&mut self, instance: &Instance, sequence: &Sequence, durations: &[f64]) {
+        let mut time = 0.0;
+        let mut cost = Cost(0);
+        for &index in sequence.order() {
+            let job = instance.jobs()[index];
+            time += durations[index];
+            let end = Time::at_least(time);
+
+            self.times_late[index] += u32::from(job.is_late(end));
+            cost.0 += job.cost(end).0;
+        }
+        self.costs.push(instance.in_units(cost));
+    }
+
+    fn summarise(mut self) -> Simulated {
+        self.costs.sort_by(f64::total_cmp);
+        let costs = &self.costs;
+        let count = costs.len() as f64;
         let mean = costs.iter().sum::<f64>() / count;
-        let sd =
-            (costs.iter().map(|cost| (cost - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt();
-        let late = times_late
-            .into_iter()
-            .map(|times| f64::from(times) / count)
-            .collect();
+        let squares: f64 = costs.iter().map(|cost| (cost - mean).powi(2)).sum();
+        let sd = (squares / (count - 1.0)).sqrt();
+
         Simulated {
             mean,
             sd,
             standard_error: sd / count.sqrt(),
-            p95: costs[(scenarios * 95).div_ceil(100) - 1],
-            late,
+            p95: costs[(costs.len() * 95).div_ceil(100) - 1],
+            late: self
+                .times_late
+                .iter()
+                .map(|&times| f64::from(times) / count)
+                .collect(),
         }
-    };
-    tallies.into_iter().map(summarise).collect()
+    }
 }

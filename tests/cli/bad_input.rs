@@ -155,7 +155,9 @@ fn a_finished_study_in_a_read_only_folder_still_reports() {
     let expected = folder.ok(&format!("reproduce {SMALL}"));
     folder.shell("chmod 444 tracker.db && chmod 555 .").exits(0);
     let run = |line: &str| finished(folder.start_as_guest(line));
-    let (report, verify, write) = (run("report"), run("verify"), run("run --resume"));
+    let report = run("report");
+    let verify = run("verify");
+    let write = run("run --resume");
     folder.shell("chmod 755 .");
     assert_eq!(report.exits(0).stdout, expected);
     verify.exits(0);

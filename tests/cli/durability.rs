@@ -19,7 +19,9 @@ fn clean(flags: &str) -> String {
 #[test]
 fn threads_and_growth_in_steps_change_nothing() {
     let flags = "--sizes 8,18 --per-cell 2 --draws 6 --solvers ad,ap,robust";
-    let (expected, single, grown) = (clean(flags), Folder::new(), Folder::new());
+    let expected = clean(flags);
+    let single = Folder::new();
+    let grown = Folder::new();
     single.ok(&format!("reproduce --threads 1 {flags}"));
     assert!(single.contents() == expected);
     grown.ok("reproduce --sizes 18 --per-cell 1 --draws 2 --solvers ap --references optimum");

@@ -87,7 +87,8 @@ fn an_exported_study_regenerates_itself_without_its_sources() {
         "a \"b\""
     );
 
-    let (exported, copy) = (folder.ok("export"), Folder::new());
+    let exported = folder.ok("export");
+    let copy = Folder::new();
     copy.write("again.toml", &exported);
     copy.ok("reproduce again.toml");
     assert!(copy.contents() == folder.contents());

@@ -27,7 +27,8 @@ fn real(row: &Value, key: &str) -> f64 {
 }
 
 fn error(draw: &Value) -> Option<f64> {
-    let (cost, reference) = (real(draw, "cost"), real(draw, "reference_cost"));
+    let cost = real(draw, "cost");
+    let reference = real(draw, "reference_cost");
     if reference > 0.0 {
         Some((cost - reference) / reference)
     } else {
@@ -371,7 +372,8 @@ fn names_stay_text_and_long_ones_fit() {
 
 #[test]
 fn published_figures_appear_only_beside_the_papers_design() {
-    let (paper, other) = (Folder::new(), Folder::new());
+    let paper = Folder::new();
+    let other = Folder::new();
     paper.ok("generate");
     assert_eq!(
         paper

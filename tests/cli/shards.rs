@@ -64,10 +64,8 @@ fn shards_are_balanced_by_cost() {
 
 #[test]
 fn a_killed_task_and_a_killed_merge_lose_nothing() {
-    let (folder, flags) = (
-        Folder::new(),
-        "--sizes 40 --per-cell 1 --draws 200 --solvers ad,edd",
-    );
+    let folder = Folder::new();
+    let flags = "--sizes 40 --per-cell 1 --draws 200 --solvers ad,edd";
     folder.ok(&format!("generate {flags}"));
     folder.ok("split --shards 1 --into s");
     let task = folder.start("--db s/shard-0001.db run --threads 1");
@@ -97,10 +95,8 @@ fn damaged_foreign_and_conflicting_shards_are_refused_by_name() {
     split_and_run(&folder);
     folder.ok("merge s/shard-0001.db");
     folder.ok(&format!("--db foreign.db reproduce {SMALL}"));
-    let (merged, mut fresh) = (
-        folder.bytes("s/shard-0001.db"),
-        folder.bytes("s/shard-0002.db"),
-    );
+    let merged = folder.bytes("s/shard-0001.db");
+    let mut fresh = folder.bytes("s/shard-0002.db");
     folder.write("short.db", &fresh[..fresh.len() - 9000]);
     let end = fresh.len();
     fresh[end - 30_000..].fill(0xAA);
@@ -224,10 +220,8 @@ fn a_submission_that_fails_leaves_no_trace() {
     folder
         .shell("sh -n scripts.sh && rm scripts.sh && mkdir bin")
         .exits(0);
-    let (before, submit) = (
-        folder.bytes("tracker.db"),
-        "PATH=\"$PWD/bin\" \"$TRACKER\" run --slurm 4",
-    );
+    let before = folder.bytes("tracker.db");
+    let submit = "PATH=\"$PWD/bin\" \"$TRACKER\" run --slurm 4";
     folder.shell(submit).exits(1).says(&["cannot run `sbatch`"]);
     // This one takes the array and rejects the merge job.
     folder.write(

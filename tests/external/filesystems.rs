@@ -25,7 +25,8 @@ int fcntl(int, int, ...) __attribute__((alias("fcntl64")));
 
 #[test]
 fn nfs_gets_a_rollback_journal_and_missing_locks_a_way_out() {
-    let (folder, elsewhere) = (Folder::new(), tempfile::tempdir().unwrap());
+    let folder = Folder::new();
+    let elsewhere = tempfile::tempdir().unwrap();
     let shim = elsewhere.path().join("shim.so").display().to_string();
     folder.write("shim.c", SHIM);
     folder

@@ -67,19 +67,15 @@ fn dp_ad_ap_and_the_moments_match_the_independent_values() {
         "reproduce {} --solvers ad,ap,dp,edd --draws 2",
         from_all()
     ));
-    let (dp, ad, rows) = (
-        column(&folder, "DP", "cost"),
-        column(&folder, "AD", "cost"),
-        expected("expected/orlib.csv"),
-    );
+    let dp = column(&folder, "DP", "cost");
+    let ad = column(&folder, "AD", "cost");
+    let rows = expected("expected/orlib.csv");
     assert_eq!(rows.len(), 250);
     rows.iter()
         .for_each(|(name, row)| assert_eq!([dp[name], ad[name]], row[..2], "{name}"));
-    let (mean, sd, rows) = (
-        column(&folder, "EDD", "expected_cost"),
-        column(&folder, "EDD", "sd_cost"),
-        expected("expected/edd-moments.csv"),
-    );
+    let mean = column(&folder, "EDD", "expected_cost");
+    let sd = column(&folder, "EDD", "sd_cost");
+    let rows = expected("expected/edd-moments.csv");
     assert!(!rows.is_empty());
     rows.iter().for_each(|(name, row)| {
         assert!(
@@ -104,11 +100,9 @@ fn robust_reaches_the_best_known_and_its_bound_is_tight() {
     let folder = Folder::new();
     folder.write("study.toml", "noise = []\n[[solvers]]\nname = 'E'\nkind = 'robust'\nc = 1\n[[solvers]]\nname = 'W'\nkind = 'robust'\nbound = false");
     folder.ok(&format!("reproduce study.toml {}", from_all()));
-    let (mean, bound, blend) = (
-        means(&folder, "E", "expected_cost"),
-        means(&folder, "E", "lower_bound"),
-        means(&folder, "W", "0.8 * expected_cost + 0.2 * sd_cost"),
-    );
+    let mean = means(&folder, "E", "expected_cost");
+    let bound = means(&folder, "E", "lower_bound");
+    let blend = means(&folder, "W", "0.8 * expected_cost + 0.2 * sd_cost");
     for size in 0..3 {
         assert!(
             mean[size] <= [55.18, 64.34, 127.66][size]
@@ -120,10 +114,8 @@ fn robust_reaches_the_best_known_and_its_bound_is_tight() {
             "{bound:?}"
         );
     }
-    let (mean, bound) = (
-        column(&folder, "E", "expected_cost"),
-        column(&folder, "E", "lower_bound"),
-    );
+    let mean = column(&folder, "E", "expected_cost");
+    let bound = column(&folder, "E", "lower_bound");
     for (name, row) in expected("expected/orlib.csv") {
         // The known values have six decimals.
         assert!(

@@ -1,5 +1,8 @@
-//! The paths that could still beat the best sequence, as an explicit graph that is pruned and refined.
+//! The paths that could still beat the best sequence, as a graph that is pruned and refined.
 
+use std::ops::Range;
+
+use super::incumbent::Path;
 use super::multipliers::Multipliers;
 use super::paths::{NO_JOB, Paths};
 use crate::problem::{Halt, Stop};
@@ -8,7 +11,19 @@ use crate::solvers::lattice::LatticeJob;
 /// With its copy during a rebuild, a full graph takes about 250 MB.
 const MAX_ARCS: usize = 12_000_000;
 const MAX_NODES: usize = 2_500_000;
+const START: usize = 0;
+/// Stands for a node that a rebuild has left out.
 const DROPPED: u32 = u32::MAX;
+
+/// What each step costs, in visits of an arc.
+mod work {
+    pub const SEARCH: usize = 10_000;
+    pub const SEARCHED_NODE: usize = 8;
+    /// A copied node counts as so many copied arcs, and those as the two figures below.
+    pub const ARCS_PER_COPIED_NODE: usize = 4;
+    pub const PRUNED_ARC: u64 = 4;
+    pub const SPLIT_ARC: u64 = 6;
+}
 
 /// A job ending at some time. Its arcs lead back to the nodes that may precede it.
 #[derive(Clone, Copy)]
@@ -18,7 +33,21 @@ struct Node {
     gain: f64,
 }
 
-/// Node 0 is the start, every node follows its predecessors, and a path may end anywhere.
+/// The nodes that end at one time.
+struct Layer {
+    nodes: Range<usize>,
+    best_past: f64,
+}
+
+/// What a node becomes when paths are told apart by whether they have taken a job.
+#[derive(Clone, Copy)]
+struct Copies {
+    /// Also for where it no longer matters.
+    without: u32,
+    with: u32,
+}
+
+/// Every node follows its predecessors, and a path may end anywhere.
 pub(super) struct Graph {
     nodes: Vec<Node>,
     arcs: Vec<u32>,
@@ -27,44 +56,56 @@ pub(super) struct Graph {
     pub work: u64,
 }
 
-/// Whether `second` may directly follow `first` and end at `end`. Among the best paths take one with the fewest jobs,
-/// and then the fewest inversions of a fixed order: neither swapping two of its neighbours nor dropping one can pay.
+/// Whether `second` may directly follow `first` and end at `end`. Among the best paths take one
+/// with the fewest jobs, and then the fewest inversions of a fixed order: neither swapping two of
+/// its neighbours nor dropping one can pay.
 fn in_order(jobs: &[LatticeJob], first: usize, second: usize, end: usize) -> bool {
-    let (a, b) = (&jobs[first], &jobs[second]);
-    let (kept, dropped) = (a.gain(end - b.length) + b.gain(end), b.gain(end - a.length));
+    let a = &jobs[first];
+    let b = &jobs[second];
+    let kept = a.gain(end - b.length) + b.gain(end);
+    let dropped = b.gain(end - a.length);
     let swapped = dropped + a.gain(end);
-    kept > dropped && (kept > swapped || (kept == swapped && (a.safe, first) < (b.safe, second)))
+
+    let wins_tie = (a.safe, first) < (b.safe, second);
+    kept > dropped && (kept > swapped || (kept == swapped && wins_tie))
 }
 
 impl Graph {
     fn empty(work: u64) -> Self {
+        let start = Node {
+            job: NO_JOB,
+            arcs_end: 0,
+            gain: 0.0,
+        };
         Self {
-            nodes: vec![Node {
-                job: NO_JOB,
-                arcs_end: 0,
-                gain: 0.0,
-            }],
+            nodes: vec![start],
             arcs: Vec::new(),
             past: vec![0.0],
             work,
         }
     }
 
-    /// `None` if the graph would be too large.
+    /// The paths above `target`. `None` if the graph would be too large.
     pub fn new(
         paths: &Paths<'_>,
         multipliers: &Multipliers,
         target: f64,
         stop: &Stop,
     ) -> Result<Option<Self>, Halt> {
-        let (jobs, prices) = (&paths.lattice.jobs, &multipliers.prices);
-        let (futures, needed) = (paths.futures(prices, stop)?, target - multipliers.total());
+        let jobs = &paths.lattice.jobs;
+        let prices = &multipliers.prices;
+        let futures = paths.futures(prices, stop)?;
+        let needed = target - multipliers.total();
+
         let mut graph = Self::empty(0);
-        // The nodes that end at time t are firsts[t]..firsts[t + 1], and the best of their pasts is bests[t].
-        let (mut firsts, mut bests) = (vec![0, 1], vec![0.0]);
+        let mut layers = vec![Layer {
+            nodes: START..START + 1,
+            best_past: 0.0,
+        }];
         for (end, future) in futures.iter().enumerate().skip(1) {
             stop.check()?;
-            let mut best = f64::NEG_INFINITY;
+            let first_node = graph.nodes.len();
+
             for &index in paths.alive(end) {
                 let job = index as usize;
                 let Some(start) = end.checked_sub(jobs[job].length) else {
@@ -72,49 +113,79 @@ impl Graph {
                 };
                 let gain = jobs[job].gain(end);
                 let least_past = needed - (gain - prices[job]) - future.without(index);
-                if bests[start] <= least_past {
+                if layers[start].best_past <= least_past {
                     continue;
                 }
-                let mut past = f64::NEG_INFINITY;
-                for before in firsts[start]..firsts[start + 1] {
-                    let other = graph.nodes[before].job;
-                    if graph.past[before] > least_past
-                        && (before == 0
-                            || (other != index && in_order(jobs, other as usize, job, end)))
-                    {
-                        graph.arcs.push(before as u32);
-                        past = past.max(graph.past[before]);
-                    }
-                }
-                if graph.close(index, gain).is_some() {
+
+                let may_follow =
+                    |other: u32| other != index && in_order(jobs, other as usize, job, end);
+                let past = graph.push_arcs(layers[start].nodes.clone(), least_past, may_follow);
+                if graph.close(index, gain) != DROPPED {
                     graph.past.push(past + (gain - prices[job]));
-                    best = best.max(past + (gain - prices[job]));
                 }
             }
+
             if graph.is_full() {
                 return Ok(None);
             }
-            firsts.push(graph.nodes.len());
-            bests.push(best);
+            let pasts = graph.past[first_node..].iter().copied();
+            layers.push(Layer {
+                nodes: first_node..graph.nodes.len(),
+                best_past: pasts.fold(f64::NEG_INFINITY, f64::max),
+            });
         }
         Ok(Some(graph))
+    }
+
+    /// Adds an arc to each of `nodes` that is above `least_past` and whose job may come before.
+    /// Returns the best of their pasts.
+    fn push_arcs(
+        &mut self,
+        nodes: Range<usize>,
+        least_past: f64,
+        may_follow: impl Fn(u32) -> bool,
+    ) -> f64 {
+        let mut best = f64::NEG_INFINITY;
+        for node in nodes {
+            if self.past[node] > least_past && (node == START || may_follow(self.nodes[node].job)) {
+                self.arcs.push(node as u32);
+                best = best.max(self.past[node]);
+            }
+        }
+        best
+    }
+
+    /// Makes a node of the arcs pushed since the last one, or returns [`DROPPED`] if there are none.
+    fn close(&mut self, job: u32, gain: f64) -> u32 {
+        let arcs_end = self.arcs.len() as u32;
+        if self
+            .nodes
+            .last()
+            .is_some_and(|last| last.arcs_end == arcs_end)
+        {
+            return DROPPED;
+        }
+        self.nodes.push(Node {
+            job,
+            arcs_end,
+            gain,
+        });
+        self.nodes.len() as u32 - 1
+    }
+
+    /// A copy of `node` that follows those of `predecessors` that were not dropped.
+    fn push_copy(&mut self, node: Node, predecessors: impl Iterator<Item = u32>) -> u32 {
+        self.arcs
+            .extend(predecessors.filter(|&before| before != DROPPED));
+        self.close(node.job, node.gain)
     }
 
     fn is_full(&self) -> bool {
         self.arcs.len() > MAX_ARCS || self.nodes.len() > MAX_NODES
     }
 
-    /// Makes a node of the arcs pushed since the last one, if there are any.
-    fn close(&mut self, job: u32, gain: f64) -> Option<u32> {
-        let arcs_end = self.arcs.len() as u32;
-        (self.nodes.last()?.arcs_end < arcs_end).then(|| {
-            self.nodes.push(Node {
-                job,
-                arcs_end,
-                gain,
-            });
-            self.nodes.len() as u32 - 1
-        })
+    fn size_to_copy(&self) -> u64 {
+        (self.arcs.len() + work::ARCS_PER_COPIED_NODE * self.nodes.len()) as u64
     }
 
     fn before(&self, node: usize) -> impl Iterator<Item = usize> {
@@ -126,102 +197,110 @@ impl Graph {
         self.nodes[node].gain - prices[self.nodes[node].job as usize]
     }
 
-    /// The path of most gain after the prices, and that gain.
-    pub fn best(&mut self, prices: &[f64]) -> (f64, Vec<usize>) {
-        self.work += (self.arcs.len() + 8 * self.nodes.len() + 10_000) as u64;
+    /// The path of most gain after the prices.
+    pub fn best(&mut self, prices: &[f64]) -> Path {
+        self.work +=
+            (self.arcs.len() + work::SEARCHED_NODE * self.nodes.len() + work::SEARCH) as u64;
         self.past.resize(self.nodes.len(), 0.0);
-        let mut last = 0;
+
+        // Quicker than `f64::max`, which has to allow for NaN.
+        let larger = |most: f64, past: f64| if past > most { past } else { most };
+        let mut last = START;
         for node in 1..self.nodes.len() {
             let pasts = self.before(node).map(|before| self.past[before]);
-            let past = pasts.fold(
-                f64::NEG_INFINITY,
-                |most, past| if past > most { past } else { most },
-            );
-            self.past[node] = past + self.net_gain(node, prices);
+            self.past[node] = pasts.fold(f64::NEG_INFINITY, larger) + self.net_gain(node, prices);
             if self.past[node] > self.past[last] {
                 last = node;
             }
         }
-        let (gain, mut path) = (self.past[last], Vec::new());
-        while last != 0 {
-            path.push(self.nodes[last].job as usize);
-            last = self
+
+        let mut path = Path {
+            jobs: Vec::new(),
+            gain: self.past[last],
+        };
+        while last != START {
+            path.jobs.push(self.nodes[last].job as usize);
+            let best = self
                 .before(last)
-                .max_by(|&a, &b| self.past[a].total_cmp(&self.past[b]))
-                .unwrap_or(0);
+                .max_by(|&a, &b| self.past[a].total_cmp(&self.past[b]));
+            last = best.unwrap_or(START);
         }
-        path.reverse();
-        (gain, path)
+        path.jobs.reverse();
+        path
     }
 
     /// Drops what lies on no path above `target`, and says whether anything is left.
     pub fn prune(&mut self, multipliers: &Multipliers, target: f64) -> bool {
-        let (prices, needed) = (&multipliers.prices, target - multipliers.total());
+        let prices = &multipliers.prices;
+        let needed = target - multipliers.total();
         self.best(prices);
+
         let mut future = vec![0.0f64; self.nodes.len()];
         for node in (1..self.nodes.len()).rev() {
             let onward = future[node] + self.net_gain(node, prices);
-            self.before(node)
-                .for_each(|before| future[before] = future[before].max(onward));
+            for before in self.before(node) {
+                future[before] = future[before].max(onward);
+            }
         }
-        let mut pruned =
-            Self::empty(self.work + 4 * (self.arcs.len() + 4 * self.nodes.len()) as u64);
-        let mut renamed = vec![0];
+
+        let mut pruned = Self::empty(self.work + work::PRUNED_ARC * self.size_to_copy());
+        let mut renamed = vec![START as u32];
         for (node, future) in future.into_iter().enumerate().skip(1) {
             let least_past = needed - future - self.net_gain(node, prices);
             let useful = self
                 .before(node)
                 .filter(|&before| self.past[before] > least_past);
-            pruned.arcs.extend(
-                useful
-                    .map(|before| renamed[before])
-                    .filter(|&before| before != DROPPED),
-            );
-            renamed.push(
-                pruned
-                    .close(self.nodes[node].job, self.nodes[node].gain)
-                    .unwrap_or(DROPPED),
-            );
+            let copy = pruned.push_copy(self.nodes[node], useful.map(|before| renamed[before]));
+            renamed.push(copy);
         }
+
         *self = pruned;
         self.nodes.len() > 1
     }
 
-    /// Splits nodes by whether `job` has been taken, so that no path takes it twice. False if that needs too much room.
+    /// Splits nodes by whether `job` has been taken, so that no path takes it twice. False if that
+    /// needs too much room.
     pub fn enforce(&mut self, job: usize) -> bool {
         let job = job as u32;
-        let mut still_ahead = vec![false; self.nodes.len()];
+        let mut is_still_ahead = vec![false; self.nodes.len()];
         for node in (1..self.nodes.len()).rev() {
-            if still_ahead[node] || self.nodes[node].job == job {
-                self.before(node)
-                    .for_each(|before| still_ahead[before] = true);
+            if is_still_ahead[node] || self.nodes[node].job == job {
+                for before in self.before(node) {
+                    is_still_ahead[before] = true;
+                }
             }
         }
-        self.work += 6 * (self.arcs.len() + 4 * self.nodes.len()) as u64;
+
+        self.work += work::SPLIT_ARC * self.size_to_copy();
         let mut split = Self::empty(self.work);
-        // Each node's copies: without the job (or where it no longer matters), and with it.
-        let mut copies = vec![[0, DROPPED]];
-        for (index, node) in self.nodes.iter().enumerate().skip(1) {
-            let sources: [&[usize]; 2] = match (node.job == job, still_ahead[index]) {
-                (true, true) => [&[], &[0]],
-                (true, false) => [&[0], &[]],
-                (false, true) => [&[0], &[1]],
-                (false, false) => [&[0, 1], &[]],
+        let mut copies = vec![Copies {
+            without: START as u32,
+            with: DROPPED,
+        }];
+        for (index, &node) in self.nodes.iter().enumerate().skip(1) {
+            let not_taken = self.before(index).map(|before| copies[before].without);
+            let taken = self.before(index).map(|before| copies[before].with);
+
+            let mut made = Copies {
+                without: DROPPED,
+                with: DROPPED,
             };
-            let made = sources.map(|states| {
-                for &state in states {
-                    let befores = self.before(index).map(|before| copies[before][state]);
-                    split
-                        .arcs
-                        .extend(befores.filter(|&before| before != DROPPED));
+            match (node.job == job, is_still_ahead[index]) {
+                (true, true) => made.with = split.push_copy(node, not_taken),
+                (true, false) => made.without = split.push_copy(node, not_taken),
+                (false, true) => {
+                    made.without = split.push_copy(node, not_taken);
+                    made.with = split.push_copy(node, taken);
                 }
-                split.close(node.job, node.gain).unwrap_or(DROPPED)
-            });
+                (false, false) => made.without = split.push_copy(node, not_taken.chain(taken)),
+            }
+
             copies.push(made);
             if split.is_full() {
                 return false;
             }
         }
+
         *self = split;
         true
     }

@@ -1,6 +1,13 @@
-//! The first-in-first-out list of (job, position, Ψ).
+//! The first-in-first-out list of (job, position, Ψ), with a hash table over it.
 
-use super::TabuRule;
+use super::settings::TabuRule;
+
+/// Few look-ups then meet another key's entry.
+const BUCKETS_PER_ENTRY: usize = 4;
+/// A key holds a job and a position of 16 bits each, and its hash has 16 bits too.
+const HALF_KEY_BITS: u32 = 16;
+/// 2³² divided by the golden ratio, for Fibonacci hashing.
+const HASH_MULTIPLIER: u32 = 0x9E37_79B1;
 
 struct Entry {
     key: u32,
@@ -9,7 +16,7 @@ struct Entry {
     value: f64,
 }
 
-pub(super) struct TabuList {
+pub(crate) struct TabuList {
     length: usize,
     rule: TabuRule,
     tolerance: f64,
@@ -23,38 +30,40 @@ pub(super) struct TabuList {
 
 impl TabuList {
     pub fn new(length: usize, n: usize, rule: TabuRule, tolerance: f64) -> Self {
-        let buckets = vec![0; (4 * length).min(n * n).min(1 << 16).next_power_of_two()];
-        let entries = Vec::with_capacity(length.min(n));
+        let buckets = (BUCKETS_PER_ENTRY * length)
+            .min(n * n)
+            .min(1 << HALF_KEY_BITS);
         Self {
             length,
             rule,
             tolerance,
-            entries,
+            entries: Vec::with_capacity(length.min(n)),
             ring_size: length.next_power_of_two(),
-            buckets,
+            buckets: vec![0; buckets.next_power_of_two()],
             pushed: 0,
         }
     }
 
-    fn locate(&self, job: usize, position: usize) -> (u32, usize) {
-        let key = (job << 16 | position) as u32;
-        (
-            key,
-            (key.wrapping_mul(0x9E37_79B1) >> 16) as usize & (self.buckets.len() - 1),
-        )
+    fn key(job: usize, position: usize) -> u32 {
+        (job << HALF_KEY_BITS | position) as u32
     }
 
+    fn bucket(&self, key: u32) -> usize {
+        (key.wrapping_mul(HASH_MULTIPLIER) >> HALF_KEY_BITS) as usize & (self.buckets.len() - 1)
+    }
+
+    #[inline]
     pub fn push(&mut self, job: usize, position: usize, value: f64) {
-        let (key, bucket) = self.locate(job, position);
+        let key = Self::key(job, position);
+        let bucket = self.bucket(key);
         let entry = Entry {
             key,
             previous: self.buckets[bucket],
             value,
         };
-        match self
-            .entries
-            .get_mut(self.pushed as usize & (self.ring_size - 1))
-        {
+
+        let slot = self.pushed as usize & (self.ring_size - 1);
+        match self.entries.get_mut(slot) {
             Some(oldest) => *oldest = entry,
             None => self.entries.push(entry),
         }
@@ -65,9 +74,10 @@ impl TabuList {
     /// Whether `job` may not go to `position` in a move of this value.
     #[inline]
     pub fn forbids(&self, job: usize, position: usize, value: f64) -> bool {
-        let (key, bucket) = self.locate(job, position);
+        let key = Self::key(job, position);
         let expired = (self.pushed as usize).saturating_sub(self.length);
-        let mut number = self.buckets[bucket] as usize;
+
+        let mut number = self.buckets[self.bucket(key)] as usize;
         while number > expired {
             let entry = &self.entries[(number - 1) & (self.ring_size - 1)];
             let applies = match self.rule {

@@ -4,9 +4,6 @@ use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::solvers::Blend;
-use crate::solvers::variances::Variance;
-
 /// A number of iterations or of list entries: a whole number, or a multiple of n such as `"2n"`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Count {
@@ -54,7 +51,8 @@ impl de::Visitor<'_> for CountVisitor {
     type Value = Count;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (fixed, multiple) = (Count::MAX_FIXED, Count::MAX_MULTIPLE);
+        let fixed = Count::MAX_FIXED;
+        let multiple = Count::MAX_MULTIPLE;
         write!(
             out,
             "a whole number from 0 to {fixed}, or a multiple of n up to \"{multiple}n\""
@@ -79,15 +77,13 @@ impl de::Visitor<'_> for CountVisitor {
             .trim()
             .strip_suffix('n')
             .map(|factor| factor.trim_end_matches([' ', '*']));
-        let multiple = factor.and_then(|factor| {
-            if factor.is_empty() {
-                Some(1.0)
-            } else {
-                factor.parse().ok()
-            }
-        });
-        let multiple = multiple.filter(|multiple| (0.0..=Count::MAX_MULTIPLE).contains(multiple));
+        let multiple = match factor {
+            Some("") => Some(1.0),
+            factor => factor.and_then(|factor| factor.parse().ok()),
+        };
+
         multiple
+            .filter(|multiple| (0.0..=Count::MAX_MULTIPLE).contains(multiple))
             .map(Count::TimesN)
             .ok_or_else(|| E::invalid_value(de::Unexpected::Str(text), &self))
     }
@@ -104,30 +100,10 @@ pub(crate) enum TabuRule {
     Printed,
 }
 
-/// Which jobs AP may move.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Moves {
-    #[default]
-    All,
-    /// Those that are late at nominal durations.
-    Late,
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct TabuSettings {
     pub iterations: Count,
     pub tabu_length: Count,
     pub tabu_rule: TabuRule,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct ApSettings {
-    pub c: Blend,
-    pub moves: Moves,
-    pub variance: Variance,
-    #[serde(flatten)]
-    pub search: TabuSettings,
 }

@@ -1,11 +1,16 @@
+use fearless_simd::Level;
+
 use super::*;
+use crate::problem::{Instance, Sequence, Stop};
+use crate::solvers::late_weight::dp;
+use crate::solvers::{Context, Solution};
 use crate::testing::{instance, least_over_all_sequences, paper_instance, random, varied_instance};
-use crate::uncertainty::{Distribution, Family, simulate};
+use crate::uncertainty::{Distribution, Erlang, Family, Sampler, simulate};
 
 fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
     let settings = RobustSettings {
         c: c.try_into().unwrap(),
-        effort: Effort(0.3),
+        effort: 0.3.try_into().unwrap(),
         ..RobustSettings::default()
     };
     solve(
@@ -15,6 +20,7 @@ fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
             seed: 7,
             model,
             bound_effort: 1.0,
+            nominal_optimum: None,
             stop: &Stop::default(),
         },
     )
@@ -49,10 +55,8 @@ fn the_worked_examples_reach_their_least_mean() {
 #[test]
 fn small_instances_equal_exhaustive_search() {
     for seed in 0..60 {
-        let (instance, c) = (
-            varied_instance(1 + seed as usize % 6, seed),
-            [1.0, 0.8, 0.2][seed as usize / 6 % 3],
-        );
+        let instance = varied_instance(1 + seed as usize % 6, seed);
+        let c = [1.0, 0.8, 0.2][seed as usize / 6 % 3];
         let model = Erlang::new(&instance);
         let blend = |sequence: &Sequence| blended(&model, sequence, c);
         let found = run(&instance, c, None);
@@ -75,10 +79,8 @@ fn past_the_exact_size_the_bound_holds_and_the_search_is_close() {
     for seed in 0..24 {
         let instance = varied_instance(exact::MAX_JOBS_FOR_MEAN + 1, seed);
         let model = Erlang::new(&instance).tabulated();
-        let (least, found) = (
-            model.expected_cost(&exact::least_mean(&model)),
-            run(&instance, 1.0, None),
-        );
+        let least = model.expected_cost(&exact::least_mean(&model));
+        let found = run(&instance, 1.0, None);
         assert!(found.lower_bound.unwrap() <= least, "seed {seed}");
         assert!(
             model.expected_cost(found.sequence.order()) < least + 1e-3,
@@ -103,7 +105,8 @@ fn the_trace_ends_at_the_true_objective_and_a_seed_repeats() {
 
 #[test]
 fn planning_under_lognormal_noise_beats_dp_under_it() {
-    let (mut planned, mut nominal) = (0.0, 0.0);
+    let mut planned = 0.0;
+    let mut nominal = 0.0;
     for seed in 0..25 {
         let instance = paper_instance(25, seed);
         let sampler = Distribution::new(Family::Lognormal, Some(0.3))
@@ -111,7 +114,7 @@ fn planning_under_lognormal_noise_beats_dp_under_it() {
             .sampler(&instance);
         let sequences = [
             &run(&instance, 1.0, Some(&sampler)).sequence,
-            &start(&instance, &Stop::default()).unwrap(),
+            &dp::solve(&instance, Level::new(), &Stop::default()).unwrap(),
         ];
         let simulated = simulate(&instance, &sampler, &sequences, 4000, &mut random(seed));
         assert!(simulated[0].mean < simulated[1].mean + 0.1, "seed {seed}");

@@ -1,73 +1,58 @@
-//! The exact optimum, by the dynamic programme of Lawler and Moore.
-//!
-//! Some optimal sequence runs its on-time jobs first, by due date. So take the jobs by due date and keep, for each
-//! total on-time weight, the least total duration.
-
-mod dense;
-mod sparse;
+//! Choosing between the table and the list, and turning their answer into a sequence.
 
 use fearless_simd::{Level, dispatch};
 
-use crate::problem::{Halt, Instance, Sequence, Stop, gcd};
+use super::item::{items, weight_unit};
+use super::{dense, sparse};
+use crate::problem::{Halt, Instance, Sequence, Stop};
 use crate::simd::Lane;
+use crate::solvers::solution::Context;
 
-/// The largest table over weights, in cells (128 MB of decisions at most). Past it, a list of states takes over.
+/// The largest table over weights, in cells (128 MB of decisions). Past it, the list takes over.
 const MAX_DENSE_CELLS: i64 = 1 << 30;
-
-/// A job that can be on time, in ticks, with the weights divided by their common divisor.
-#[derive(Clone, Copy)]
-struct Item {
-    job: usize,
-    p: i64,
-    w: i64,
-    d: i64,
-}
+/// The list holds far fewer than n² states unless weights follow durations, and a state costs about
+/// as much as this many cells of the table.
+const CELLS_PER_STATE: i64 = 8;
+/// A table this narrow is quick whatever n is.
+const NARROW_TABLE: i64 = 1024;
+/// Up to this mean weight, the table costs less than the tabu iterations that its answer saves.
+const CHEAP_MEAN_WEIGHT: i64 = 50;
 
 /// Whether [`solve`] costs little beside one AD search.
 pub(crate) fn is_cheap(instance: &Instance) -> bool {
-    instance.total_weight().0 / gcd(instance.jobs().iter().map(|job| job.w.0))
-        <= 50 * instance.n() as i64
+    instance.total_weight().0 / weight_unit(instance) <= CHEAP_MEAN_WEIGHT * instance.n() as i64
+}
+
+/// [`solve`], unless the context has its answer.
+pub(crate) fn solve_once(instance: &Instance, context: &Context<'_>) -> Result<Sequence, Halt> {
+    match context.nominal_optimum {
+        Some(known) => known.clone(),
+        None => solve(instance, Level::new(), context.stop),
+    }
 }
 
 /// An optimal sequence: the on-time jobs and then the late ones, each by due date.
 pub(crate) fn solve(instance: &Instance, level: Level, stop: &Stop) -> Result<Sequence, Halt> {
-    let (jobs, total) = (instance.jobs(), instance.total_duration().0);
-    let unit = gcd(jobs.iter().map(|job| job.w.0));
     let by_due_date = instance.by_due_date();
-    let item = |&job: &usize| Item {
-        job,
-        p: jobs[job].p.0,
-        w: jobs[job].w.0 / unit,
-        d: jobs[job].d.0.min(total),
-    };
-    let items: Vec<Item> = by_due_date
-        .order()
-        .iter()
-        .map(item)
-        .filter(|item| item.w > 0 && item.p <= item.d)
-        .collect();
+    let items = items(instance, &by_due_date);
 
-    let (n, weight) = (
-        items.len() as i64,
-        items.iter().map(|item| item.w).sum::<i64>(),
-    );
-    let mut on_time = vec![false; jobs.len()];
-    // The list holds far fewer than n² states unless weights follow durations.
-    if weight > (MAX_DENSE_CELLS / n.max(1)).min(1024 + 8 * n * n) {
+    let n = items.len() as i64;
+    let width: i64 = items.iter().map(|item| item.w).sum();
+    let widest = (MAX_DENSE_CELLS / n.max(1)).min(NARROW_TABLE + CELLS_PER_STATE * n * n);
+
+    let mut on_time = vec![false; instance.n()];
+    if width > widest {
         sparse::select(&items, &mut on_time, stop)?;
-    } else if total < i32::ROOM {
+    } else if instance.total_duration().0 < i32::ROOM {
         dispatch!(level, simd => dense::select::<_, i32>(simd, &items, &mut on_time));
     } else {
         dispatch!(level, simd => dense::select::<_, i64>(simd, &items, &mut on_time));
     }
-    let part = |wanted: bool| {
-        by_due_date.order().iter().copied().filter({
-            let on_time = &on_time;
-            move |&job| on_time[job] == wanted
-        })
-    };
+
+    let jobs = by_due_date.order();
     let mut order = Vec::with_capacity(jobs.len());
-    order.extend(part(true).chain(part(false)));
+    order.extend(jobs.iter().filter(|&&job| on_time[job]));
+    order.extend(jobs.iter().filter(|&&job| !on_time[job]));
     Ok(Sequence::from_order(order))
 }
 
@@ -75,7 +60,7 @@ pub(crate) fn solve(instance: &Instance, level: Level, stop: &Stop) -> Result<Se
 mod tests {
     use super::*;
     use crate::simd::levels;
-    use crate::solvers::plain;
+    use crate::solvers::late_weight::plain;
     use crate::testing::{least_over_all_sequences, varied_instance};
 
     #[test]

@@ -1,10 +1,13 @@
-use super::settings::Count;
-use super::*;
+use fearless_simd::Level;
+
+use super::ap::{ApSettings, Moves};
+use super::variances::Variance;
+use super::{ad, ap, dp, plain};
+use crate::problem::{Cost, Sequence, Stop};
 use crate::simd::levels;
-use crate::solvers::variances::Variance;
-use crate::solvers::{dp, plain};
+use crate::solvers::tabu::{Count, Neighbourhood, TabuList, TabuRule, TabuSettings};
 use crate::testing::{instance, random, varied_instance};
-use crate::uncertainty::Distribution;
+use crate::uncertainty::{Distribution, Erlang};
 
 fn tabu_settings(seed: u64) -> TabuSettings {
     match seed % 7 {
@@ -68,7 +71,7 @@ fn ad_returns_the_plain_sequence_on_every_path() {
                 Cost(0),
                 instance.cost(&dp::solve(&instance, level, &stop).unwrap()),
             ] {
-                let found = ad(&instance, &start, &settings, floor, level, &stop).unwrap();
+                let found = ad::solve(&instance, &start, &settings, floor, level, &stop).unwrap();
                 assert_eq!(found.sequence, expected, "seed {seed}, {level:?}");
                 assert_eq!(
                     found.trace.last().unwrap().objective,
@@ -83,11 +86,10 @@ fn ad_returns_the_plain_sequence_on_every_path() {
 fn ap_scores_and_bounds_every_move_as_the_formula_does() {
     let stop = Stop::default();
     for seed in 0..90 {
-        let (instance, settings) = (
-            varied_instance(2 + seed as usize % 15, seed),
-            ap_settings(seed),
-        );
-        let (direct, tabulated) = (Erlang::new(&instance), Erlang::new(&instance).tabulated());
+        let instance = varied_instance(2 + seed as usize % 15, seed);
+        let settings = ap_settings(seed);
+        let direct = Erlang::new(&instance);
+        let tabulated = Erlang::new(&instance).tabulated();
         for level in levels() {
             let mut swaps = ap::Swaps::new(&instance, &tabulated, &settings, level, &stop).unwrap();
             let tabu = TabuList::new(0, instance.n(), TabuRule::Corrected, 0.0);
@@ -122,11 +124,9 @@ fn ap_scores_and_bounds_every_move_as_the_formula_does() {
 #[test]
 fn ap_returns_the_plain_sequence() {
     for seed in 0..120 {
-        let (instance, settings) = (
-            varied_instance(1 + seed as usize % 17, seed),
-            ap_settings(seed),
-        );
-        let found = ap(&instance, &settings, Level::new(), &Stop::default()).unwrap();
+        let instance = varied_instance(1 + seed as usize % 17, seed);
+        let settings = ap_settings(seed);
+        let found = ap::solve(&instance, &settings, Level::new(), &Stop::default()).unwrap();
         assert_eq!(
             found.sequence,
             plain::ap(&instance, &settings),

@@ -1,13 +1,20 @@
-//! The algorithms as the method states them, with no thought of speed: oracles for tests and benchmarks.
+//! The algorithms as the method states them, with no thought of speed, for tests to compare with.
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::tabu::{ApSettings, Moves, TabuRule, TabuSettings};
+use super::ap::{ApSettings, Moves};
 use super::variances::Variance;
 use crate::problem::{Cost, Instance, Sequence, Stop};
+use crate::solvers::tabu::{TabuRule, TabuSettings};
 use crate::uncertainty::Erlang;
 
-/// `objective` gets a sequence and the value to beat, and may answer anything at or above that value.
+struct Entry {
+    job: usize,
+    position: usize,
+    psi: f64,
+}
+
+/// `objective` gets a sequence and the value to beat, and may answer anything at or above that.
 fn tabu_search(
     instance: &Instance,
     start: &Sequence,
@@ -18,50 +25,61 @@ fn tabu_search(
 ) -> Sequence {
     let n = instance.n();
     let mut order = start.order().to_vec();
-    let mut best = (objective(&order, f64::INFINITY), order.clone());
-    let mut list: VecDeque<(usize, usize, f64)> = VecDeque::new();
+    let mut best = order.clone();
+    let mut best_value = objective(&order, f64::INFINITY);
+    let mut list: VecDeque<Entry> = VecDeque::new();
+
     for _ in 0..settings.iterations.of(n) {
         let current = Sequence::from_order(order.clone());
-        let late: Vec<bool> = instance
-            .completions(&current)
+        let completions = instance.completions(&current);
+        let late: Vec<bool> = completions
             .map(|(job, end)| end > instance.jobs()[job].d)
             .collect();
-        let (mut least, mut chosen) = (f64::INFINITY, None);
+
+        let mut least = f64::INFINITY;
+        let mut chosen = None;
         for k in (0..n).filter(|&k| moves == Moves::All || late[k]) {
             for l in (0..n).filter(|&l| l != k) {
                 order.swap(k, l);
                 let v = objective(&order, least);
                 order.swap(k, l);
-                let forbids = |&(job, position, psi): &(usize, usize, f64)| {
-                    let corrected = settings.tabu_rule == TabuRule::Corrected;
-                    (job, position) == (order[k], l)
-                        && if corrected {
-                            v >= psi - tolerance
-                        } else {
-                            v <= psi + tolerance
-                        }
+
+                let forbids = |entry: &Entry| {
+                    let applies = match settings.tabu_rule {
+                        TabuRule::Corrected => v >= entry.psi - tolerance,
+                        TabuRule::Printed => v <= entry.psi + tolerance,
+                    };
+                    entry.job == order[k] && entry.position == l && applies
                 };
                 if v < least - tolerance && !list.iter().any(forbids) {
-                    (least, chosen) = (v, Some((k, l)));
+                    least = v;
+                    chosen = Some((k, l));
                 }
             }
         }
         let Some((k, l)) = chosen else { break };
-        list.push_back((order[k], l, least));
+
+        list.push_back(Entry {
+            job: order[k],
+            position: l,
+            psi: least,
+        });
         if list.len() > settings.tabu_length.of(n) {
             list.pop_front();
         }
         order.swap(k, l);
-        if least < best.0 - tolerance {
-            best = (least, order.clone());
+        if least < best_value - tolerance {
+            best = order.clone();
+            best_value = least;
         }
     }
-    Sequence::from_order(best.1)
+    Sequence::from_order(best)
 }
 
 pub(crate) fn ad(instance: &Instance, start: &Sequence, settings: &TabuSettings) -> Sequence {
     tabu_search(instance, start, settings, Moves::Late, 0.0, |order, _| {
-        let (mut time, mut cost) = (0, 0);
+        let mut time = 0;
+        let mut cost = 0;
         for job in order.iter().map(|&job| &instance.jobs()[job]) {
             time += job.p.0;
             cost += i64::from(time > job.d.0) * job.w.0;
@@ -90,7 +108,8 @@ fn first_sum(model: &Erlang, order: &[usize], reading: Variance) -> f64 {
 
 /// O(n) a move, plus the whole variance for a move that the first sum of Var does not reject.
 pub(crate) fn ap(instance: &Instance, settings: &ApSettings) -> Sequence {
-    let (model, c) = (Erlang::new(instance).tabulated(), settings.c.get());
+    let model = Erlang::new(instance).tabulated();
+    let c = settings.c.get();
     tabu_search(
         instance,
         &Sequence::natural(instance.n()),
@@ -109,7 +128,7 @@ pub(crate) fn ap(instance: &Instance, settings: &ApSettings) -> Sequence {
     )
 }
 
-/// Lawler and Moore's recurrence, over a table of weights where that is small and a map of states otherwise.
+/// Lawler and Moore's recurrence, over a table of weights if that is small, else a map of states.
 pub(crate) fn least_cost(instance: &Instance) -> Cost {
     let total = instance.total_weight().0;
     let jobs = instance

@@ -1,0 +1,45 @@
+//! W = c·E + (1 − c)·√Var: how the mean and the spread of a cost are weighed.
+
+use serde::{Deserialize, Serialize};
+
+/// The value that the paper uses.
+const PAPER_C: f64 = 0.8;
+
+/// The weight c of the mean in W, from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub(crate) struct Blend(f64);
+
+impl Blend {
+    pub fn get(self) -> f64 {
+        self.0
+    }
+
+    /// W.
+    pub fn of(self, mean: f64, sd: f64) -> f64 {
+        self.0 * mean + (1.0 - self.0) * sd
+    }
+
+    /// Whether W is just E.
+    pub fn ignores_spread(self) -> bool {
+        self.0 == 1.0
+    }
+}
+
+impl Default for Blend {
+    fn default() -> Self {
+        Self(PAPER_C)
+    }
+}
+
+impl TryFrom<f64> for Blend {
+    type Error = String;
+
+    fn try_from(c: f64) -> Result<Self, String> {
+        if (0.0..=1.0).contains(&c) {
+            Ok(Self(c.abs()))
+        } else {
+            Err(format!("c must be from 0 to 1, not {c}"))
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! What swaps do to the cost, a vector of them at a time.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+use super::choice::{Choice, Swap};
+use super::timetable::{Critical, Timetable};
+use crate::simd::{Lane, lanes_within, load, set_bits};
+
+/// A classified timetable, seen through vectors of type `V`.
+pub(super) struct Scorer<'a, S, V, T> {
+    simd: S,
+    table: &'a Timetable<T>,
+    vector: PhantomData<V>,
+}
+
+/// A vector of positions, each with the best that its swaps with earlier jobs can do.
+pub(super) struct Prospects<V> {
+    /// A lower bound on the change of cost, which leaves out the tight jobs.
+    pub least_change: V,
+    /// No partner from here on lowers the cost.
+    pub partners_end: usize,
+}
+
+impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
+    #[inline(always)]
+    pub fn new(simd: S, table: &'a Timetable<T>) -> Self {
+        Self {
+            simd,
+            table,
+            vector: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    fn splat(&self, value: T) -> V {
+        V::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    fn load(&self, column: &[T], at: usize) -> V {
+        load(self.simd, column, at)
+    }
+
+    #[inline(always)]
+    fn positions(&self, at: usize) -> V {
+        V::from_fn(self.simd, |lane| T::of(lane as i64)) + T::of(at as i64)
+    }
+
+    /// For the late jobs of the vector at `at`, over their swaps with the `partners` before them.
+    /// Most have no swap that pays, and this finds so without a scan for each.
+    #[inline(always)]
+    pub fn prospects(&self, at: usize, partners: &Range<usize>) -> Prospects<V> {
+        let table = self.table;
+        let zero = self.splat(T::default());
+        let p = self.load(&table.p, at);
+        let w = self.load(&table.w, at);
+        let d = self.load(&table.d, at);
+        let end = self.load(&table.start, at) + p;
+        let latest_start = end.simd_gt(d).select(d - p, zero - T::of(1));
+
+        let rescuable = before(&table.rescuable, at + V::LEN);
+        let last_rescuable = rescuable.last().map_or(0, Critical::position);
+        let mut least_change = zero;
+        let mut l = partners.start;
+
+        let starts = &table.start[..partners.end];
+        let due_dates = &table.d[..partners.end];
+        let weights = &table.on_time_weight[..partners.end];
+        while l < partners.end {
+            let is_rescued = latest_start.simd_ge(starts[l]);
+            if !is_rescued.any_true() && l >= last_rescuable {
+                break;
+            }
+
+            let pushed_late = end
+                .simd_gt(due_dates[l])
+                .select(self.splat(weights[l]), zero);
+            let mut change = is_rescued.select(pushed_late - w, pushed_late);
+            if l < last_rescuable {
+                let shift = p - table.p[l];
+                for job in after(rescuable, l) {
+                    let is_between = self.positions(at).simd_gt(job.position);
+                    let is_saved = is_between & shift.simd_le(job.slack);
+                    change = is_saved.select(change - job.weight, change);
+                }
+            }
+
+            least_change = least_change.min(change);
+            l += 1;
+        }
+        Prospects {
+            least_change,
+            partners_end: l,
+        }
+    }
+
+    /// Passes `found`, in order, each swap of the late job at `k` that is within `choice.limit`,
+    /// until it returns true. The `partners` all lie before k if `BEFORE`, and after it otherwise.
+    #[inline(always)]
+    pub fn scan<const BEFORE: bool>(
+        &self,
+        k: usize,
+        partners: Range<usize>,
+        choice: &mut Choice<'_>,
+        found: impl Fn(&mut Choice<'_>, Swap) -> bool,
+    ) -> bool {
+        let side = |jobs: &'a [Critical<T>]| {
+            if BEFORE {
+                before(jobs, k)
+            } else {
+                after(jobs, k)
+            }
+        };
+        let rescuable = side(&self.table.rescuable);
+        let tight = side(&self.table.tight);
+
+        for index in partners.start / V::LEN..partners.end.div_ceil(V::LEN) {
+            let at = index * V::LEN;
+            let l = self.positions(at);
+            let is_between = |job: &Critical<T>| {
+                if BEFORE {
+                    l.simd_lt(job.position)
+                } else {
+                    l.simd_gt(job.position)
+                }
+            };
+            let longer_by = self.load(&self.table.p, at) - self.table.p[k];
+            let shift = if BEFORE {
+                self.splat(T::default()) - longer_by
+            } else {
+                longer_by
+            };
+
+            let mut change = self.change_at_ends::<BEFORE>(k, at);
+            for job in rescuable {
+                let is_saved = is_between(job) & shift.simd_le(job.slack);
+                change = is_saved.select(change - job.weight, change);
+            }
+
+            // Tight jobs only add to the cost, so most vectors are settled without them.
+            let limit = T::of(choice.limit);
+            let wanted = lanes_within(at, V::LEN, &partners);
+            if change.simd_le(limit).to_bitmask() & wanted == 0 {
+                continue;
+            }
+            for job in tight {
+                let is_lost = is_between(job) & shift.simd_gt(job.slack);
+                change = is_lost.select(change + job.weight, change);
+            }
+
+            for lane in set_bits(change.simd_le(limit).to_bitmask() & wanted) {
+                let swap = Swap {
+                    change: change[lane].into(),
+                    k,
+                    l: at + lane,
+                };
+                if swap.change <= choice.limit && found(choice, swap) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// The change in what the late job at `k` and each partner of the vector at `at` cost.
+    #[inline(always)]
+    fn change_at_ends<const BEFORE: bool>(&self, k: usize, at: usize) -> V {
+        let table = self.table;
+        let zero = self.splat(T::default());
+        let d = self.load(&table.d, at);
+        let on_time_weight = self.load(&table.on_time_weight, at);
+
+        if BEFORE {
+            let pushed_late = d.simd_lt(table.end(k)).select(on_time_weight, zero);
+            let is_rescued = self.load(&table.start, at).simd_le(table.d[k] - table.p[k]);
+            is_rescued.select(pushed_late - table.w[k], pushed_late)
+        } else {
+            let is_on_time = (self.load(&table.p, at) + table.start[k]).simd_le(d);
+            is_on_time.select(on_time_weight - self.load(&table.w, at), zero)
+        }
+    }
+}
+
+#[inline(always)]
+fn before<T: Lane>(jobs: &[Critical<T>], position: usize) -> &[Critical<T>] {
+    &jobs[..jobs.partition_point(|job| job.position() < position)]
+}
+
+#[inline(always)]
+pub(super) fn after<T: Lane>(jobs: &[Critical<T>], position: usize) -> &[Critical<T>] {
+    &jobs[jobs.partition_point(|job| job.position() <= position)..]
+}

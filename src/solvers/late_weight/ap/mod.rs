@@ -1,0 +1,12 @@
+//! AP: the paper's tabu search on W, the blend of the cost's mean and standard deviation.
+
+mod settings;
+mod shifts;
+mod swaps;
+
+pub(crate) use settings::ApSettings;
+#[cfg(test)]
+pub(super) use settings::Moves;
+#[cfg(test)]
+pub(super) use swaps::Swaps;
+pub(crate) use swaps::solve;

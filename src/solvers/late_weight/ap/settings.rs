@@ -1,0 +1,27 @@
+//! AP's parameters, with the paper's values as defaults.
+
+use serde::{Deserialize, Serialize};
+
+use crate::solvers::blend::Blend;
+use crate::solvers::late_weight::variances::Variance;
+use crate::solvers::tabu::TabuSettings;
+
+/// Which jobs AP may move.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Moves {
+    #[default]
+    All,
+    /// Those that are late at nominal durations.
+    Late,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct ApSettings {
+    pub c: Blend,
+    pub moves: Moves,
+    pub variance: Variance,
+    #[serde(flatten)]
+    pub search: TabuSettings,
+}

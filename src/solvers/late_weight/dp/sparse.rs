@@ -1,0 +1,132 @@
+//! The list of non-dominated states, for weights that are huge or fractional.
+
+use super::item::Item;
+use crate::problem::{Halt, Stop};
+use crate::simd::set_bits;
+
+/// Two lists of this length take 128 MB.
+const MAX_STATES: usize = 4_000_000;
+/// Over all items. Each takes two bits.
+const MAX_MERGED_STATES: usize = 4_000_000_000;
+const TOO_LARGE: Halt = Halt::TooLarge(
+    "the exact optimum needs more states than the limit of 4 million; round the weights to fewer \
+     significant digits",
+);
+const WORD: usize = u64::BITS as usize;
+
+/// The totals of a set of on-time jobs. Both rise along a list.
+#[derive(Clone, Copy)]
+struct State {
+    time: i64,
+    weight: i64,
+}
+
+/// Stands for the end of a list, since it comes after every real state.
+const EXHAUSTED: State = State {
+    time: i64::MAX,
+    weight: 0,
+};
+
+/// How one item's list was merged: for each candidate in turn, whether it takes the item and
+/// whether it was kept.
+struct Merge {
+    takes: Vec<u64>,
+    kept: Vec<u64>,
+}
+
+/// How a state came about.
+struct Origin {
+    takes_item: bool,
+    /// In the list before the item.
+    index: usize,
+}
+
+impl Merge {
+    /// Fills `next` with the non-dominated among `states` and the first `fitting` with the item.
+    fn new(states: &[State], fitting: usize, item: &Item, next: &mut Vec<State>) -> Self {
+        let count = states.len() + fitting;
+        let mut takes = vec![0; count.div_ceil(WORD)];
+        let mut kept = takes.clone();
+        next.clear();
+
+        let mut without = 0;
+        let mut with = 0;
+        let mut heaviest = -1;
+        for index in 0..count {
+            let leaving = states.get(without).copied().unwrap_or(EXHAUSTED);
+            let taking = states[..fitting]
+                .get(with)
+                .map_or(EXHAUSTED, |state| State {
+                    time: state.time + item.p,
+                    weight: state.weight + item.w,
+                });
+
+            // The sooner first, and of two at one time the heavier.
+            let takes_item = (taking.time, leaving.weight) < (leaving.time, taking.weight);
+            let state = if takes_item { taking } else { leaving };
+            with += usize::from(takes_item);
+            without += usize::from(!takes_item);
+            takes[index / WORD] |= u64::from(takes_item) << (index % WORD);
+
+            if state.weight > heaviest {
+                heaviest = state.weight;
+                kept[index / WORD] |= 1 << (index % WORD);
+                next.push(state);
+            }
+        }
+        Self { takes, kept }
+    }
+
+    fn origin(&self, mut index: usize) -> Origin {
+        let mut takers = 0;
+        for (word, (&takes, &kept)) in self.takes.iter().zip(&self.kept).enumerate() {
+            if let Some(later) = index.checked_sub(kept.count_ones() as usize) {
+                index = later;
+                takers += takes.count_ones() as usize;
+                continue;
+            }
+
+            let bit = set_bits(kept).nth(index).unwrap_or(0);
+            takers += (takes & ((1 << bit) - 1)).count_ones() as usize;
+            let takes_item = takes >> bit & 1 == 1;
+            let index = if takes_item {
+                takers
+            } else {
+                WORD * word + bit - takers
+            };
+            return Origin { takes_item, index };
+        }
+        Origin {
+            takes_item: false,
+            index: 0,
+        }
+    }
+}
+
+/// Marks the on-time jobs of an optimal sequence.
+pub(super) fn select(items: &[Item], on_time: &mut [bool], stop: &Stop) -> Result<(), Halt> {
+    let mut states = vec![State { time: 0, weight: 0 }];
+    let mut next = Vec::new();
+    let mut merges = Vec::with_capacity(items.len());
+    let mut merged = 0;
+
+    for item in items {
+        stop.check()?;
+        let fitting = states.partition_point(|state| state.time + item.p <= item.d);
+        merged += states.len() + fitting;
+        if states.len() > MAX_STATES || merged > MAX_MERGED_STATES {
+            return Err(TOO_LARGE);
+        }
+
+        merges.push(Merge::new(&states, fitting, item, &mut next));
+        std::mem::swap(&mut states, &mut next);
+    }
+
+    let mut index = states.len() - 1;
+    for (item, merge) in items.iter().zip(&merges).rev() {
+        let origin = merge.origin(index);
+        on_time[item.job] = origin.takes_item;
+        index = origin.index;
+    }
+    Ok(())
+}

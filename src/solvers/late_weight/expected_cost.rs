@@ -1,0 +1,30 @@
+//! E under the Erlang model, as a sum of costs of completion times.
+
+use crate::solvers::bound::CompletionCost;
+use crate::solvers::lattice::Window;
+use crate::uncertainty::Erlang;
+
+impl CompletionCost for Erlang {
+    fn windows(&self) -> Vec<Window> {
+        let jobs = self.jobs().iter();
+        jobs.map(|job| Window {
+            duration: job.steps,
+            safe: job.safe,
+            lost: job.lost,
+        })
+        .collect()
+    }
+
+    fn worst(&self) -> f64 {
+        self.total_weight()
+    }
+
+    /// w(1 − q)
+    fn gain(&self, job: usize, end: i64) -> f64 {
+        self.jobs()[job].weight * (1.0 - self.late(job, end))
+    }
+
+    fn of(&self, order: &[usize]) -> f64 {
+        self.expected_cost(order)
+    }
+}

@@ -1,0 +1,14 @@
+//! The solvers that are particular to the weighted number of late jobs.
+
+pub(crate) mod ad;
+pub(crate) mod ap;
+mod blended_cost;
+pub(crate) mod dp;
+mod expected_cost;
+#[cfg(test)]
+pub(crate) mod plain;
+pub(crate) mod robust;
+mod selection;
+#[cfg(test)]
+mod tests;
+mod variances;

@@ -1,0 +1,159 @@
+//! Iterated local search on a sum of per-job penalties of completion time.
+//!
+//! A good sequence is a set of jobs worth trying for, nearly in due-date order, followed by those
+//! given up. Each round shakes a priority order, picks the best set for it exactly, and mends the
+//! order by insertions.
+
+use rand::RngExt;
+
+use super::descent::Descent;
+use super::penalty::Penalty;
+use crate::problem::{Halt, Random, Stop};
+use crate::solvers::bound::CompletionCost;
+use crate::solvers::late_weight::selection::Selection;
+use crate::solvers::lattice::{Lattice, Rounding};
+use crate::uncertainty::Erlang;
+
+/// At effort 1. On the paper's instances later rounds almost never improve.
+const ROUNDS: f64 = 240.0;
+/// In penalty look-ups. It ends the rounds early from about 500 jobs on.
+const WORK: f64 = 1.5e9;
+/// The last descent may pass the budget by one part in so many.
+const BUDGETS_PER_LAST_DESCENT: u64 = 8;
+
+/// In mean weights: the least gain that a round's descent pursues.
+const TOLERANCE: f64 = 1e-6;
+/// The last descent pursues gains this much smaller still.
+const LAST_TOLERANCE_FACTOR: f64 = 1e-4;
+/// In mean weights: the most by which an accepted order may be worse than the current one.
+const ACCEPTANCE_THRESHOLD: f64 = 0.02;
+
+/// All rounds but one in so many perturb the weights, to reach sets that pay only in another order.
+const ROUNDS_PER_TRUE_WEIGHTS: usize = 3;
+/// The most by which a weight is perturbed, as a share of it.
+const MAX_WEIGHT_NOISE: f64 = 0.3;
+/// Past this size the noise falls as 1/n, so that about as many jobs change sides.
+const JOBS_AT_FULL_NOISE: f64 = 100.0;
+/// The most by which a priority is perturbed, in standard deviations of a completion.
+const MAX_PRIORITY_NOISE: f64 = 2.5;
+/// A job that is late with this chance counts as given up.
+const GIVEN_UP: f64 = 0.99;
+
+pub(super) struct AdditiveSearch<'a> {
+    penalty: Penalty<'a>,
+    effort: f64,
+    stop: &'a Stop,
+}
+
+struct Scored {
+    order: Vec<usize>,
+    penalty: f64,
+}
+
+impl<'a> AdditiveSearch<'a> {
+    pub fn new(penalty: Penalty<'a>, effort: f64, stop: &'a Stop) -> Self {
+        Self {
+            penalty,
+            effort,
+            stop,
+        }
+    }
+
+    /// The best order found from `start`. `improved` sees each new best.
+    pub fn run(
+        self,
+        start: &[usize],
+        random: &mut Random,
+        improved: &mut impl FnMut(&[usize]) -> Result<(), Halt>,
+    ) -> Result<Vec<usize>, Halt> {
+        let Self {
+            penalty,
+            effort,
+            stop,
+        } = self;
+        let model = penalty.model;
+        let budget = (WORK * effort) as u64;
+        let mean_weight = model.total_weight() / start.len() as f64;
+        let gain = |job: usize, end: i64| penalty.gain(job, end);
+        let mut selection = Selection::new(Lattice::new(&model.windows(), Rounding::Nearest, gain));
+        let mut descent = Descent::new(penalty, TOLERANCE * mean_weight);
+
+        let mut best = start.to_vec();
+        let mut least = descent.run(&mut best, budget, stop)?;
+        let mut current = Scored {
+            order: best.clone(),
+            penalty: least,
+        };
+        improved(&best)?;
+
+        for round in 0..(ROUNDS * effort).ceil() as usize {
+            if descent.work + selection.work >= budget || least <= descent.tolerance {
+                break;
+            }
+
+            let bias = weight_noise(model, round, random);
+            let mut order = priorities(model, &current.order, random);
+            selection.choose(&mut order, &bias);
+            let penalty = descent.run(&mut order, budget, stop)?;
+
+            let threshold = ACCEPTANCE_THRESHOLD * mean_weight * random.random::<f64>();
+            if penalty < current.penalty + threshold {
+                current = Scored { order, penalty };
+            }
+            if current.penalty < least - descent.tolerance {
+                best.copy_from_slice(&current.order);
+                least = current.penalty;
+                improved(&best)?;
+            }
+        }
+
+        descent.tolerance *= LAST_TOLERANCE_FACTOR;
+        descent.run(&mut best, budget + budget / BUDGETS_PER_LAST_DESCENT, stop)?;
+        improved(&best)?;
+        Ok(best)
+    }
+}
+
+/// What to add to each job's gain in this round.
+fn weight_noise(model: &Erlang, round: usize, random: &mut Random) -> Vec<f32> {
+    let jobs = model.jobs();
+    let size = if round.is_multiple_of(ROUNDS_PER_TRUE_WEIGHTS) {
+        0.0
+    } else {
+        random.random_range(0.0..MAX_WEIGHT_NOISE)
+            * (JOBS_AT_FULL_NOISE / jobs.len() as f64).min(1.0)
+    };
+
+    jobs.iter()
+        .map(|job| (size * job.weight * random.random_range(-1.0..1.0)) as f32)
+        .collect()
+}
+
+/// An order of priority: the jobs still tried for keep their order, and those given up come in
+/// near their due dates.
+fn priorities(model: &Erlang, order: &[usize], random: &mut Random) -> Vec<usize> {
+    let noise = random.random_range(0.0..MAX_PRIORITY_NOISE);
+    let due = |job: usize| model.jobs()[job].due.max(0.0);
+    let (tried, given_up): (Vec<_>, Vec<_>) = model
+        .chances(order)
+        .partition(|placed| placed.late < GIVEN_UP);
+
+    let mut keys = vec![0.0; order.len()];
+    let mut due_dates: Vec<f64> = tried.iter().map(|placed| due(placed.job)).collect();
+    due_dates.sort_by(f64::total_cmp);
+    for (placed, due_date) in tried.iter().zip(due_dates) {
+        keys[placed.job] = due_date;
+    }
+    for job in given_up.iter().map(|placed| placed.job) {
+        // A completion near the due date has the standard deviation √(λd), in units of shape.
+        keys[job] = due(job) + noise * due(job).sqrt() * random.random_range(-1.0..1.0);
+    }
+
+    let mut jobs: Vec<usize> = tried
+        .iter()
+        .chain(&given_up)
+        .map(|placed| placed.job)
+        .collect();
+    jobs.sort_by(|&one, &other| keys[one].total_cmp(&keys[other]));
+    jobs
+}

@@ -1,0 +1,14 @@
+//! `robust`: the sequence of least W that a seeded search can find, with a bound on E.
+
+mod additive;
+mod descent;
+mod exact;
+mod penalty;
+mod polish;
+mod settings;
+mod solve;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use settings::{Effort, RobustSettings};
+pub(crate) use solve::solve;

@@ -1,0 +1,57 @@
+//! The parameters of `robust`.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use crate::solvers::blend::Blend;
+
+/// From a couple of rounds to most of a day on the largest instance.
+const EFFORTS: RangeInclusive<f64> = 0.01..=1000.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct RobustSettings {
+    pub c: Blend,
+    /// The noise to plan for. `None` is the Erlang model.
+    pub model: Option<String>,
+    pub bound: bool,
+    pub effort: Effort,
+}
+
+impl Default for RobustSettings {
+    fn default() -> Self {
+        Self {
+            c: Blend::default(),
+            model: None,
+            bound: true,
+            effort: Effort(1.0),
+        }
+    }
+}
+
+/// A multiplier on every work budget of the search and the bound.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub(crate) struct Effort(f64);
+
+impl Effort {
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
+
+impl TryFrom<f64> for Effort {
+    type Error = String;
+
+    fn try_from(effort: f64) -> Result<Self, String> {
+        if EFFORTS.contains(&effort) {
+            return Ok(Self(effort));
+        }
+        Err(format!(
+            "effort must be from {} to {}, not {effort}",
+            EFFORTS.start(),
+            EFFORTS.end()
+        ))
+    }
+}

@@ -1,0 +1,153 @@
+//! The stages of `robust`, under the Erlang model and under any other noise.
+
+use fearless_simd::Level;
+use rand::SeedableRng;
+
+use super::additive::AdditiveSearch;
+use super::penalty::Penalty;
+use super::settings::RobustSettings;
+use super::{exact, polish};
+use crate::problem::{Halt, Instance, Random, Sequence, Stop};
+use crate::solvers::bound;
+use crate::solvers::late_weight::blended_cost::BlendedCost;
+use crate::solvers::late_weight::dp;
+use crate::solvers::late_weight::variances::Variance;
+use crate::solvers::record::Record;
+use crate::solvers::scenarios::Scenarios;
+use crate::solvers::solution::{Context, Solution};
+use crate::uncertainty::{Erlang, Sampler};
+
+/// Of the effort, for each search on a sum that resembles W. It starts from a good order.
+const RESEMBLING_SHARE: f64 = 1.0 / 8.0;
+/// Of the effort, for the search on a model that only stands in for the noise.
+const STAND_IN_SHARE: f64 = 1.0 / 2.0;
+/// The total shape of a stand-in stays within what the gamma functions can take, even for
+/// durations that are certain.
+const LEAST_SHAPE_PER_TOTAL: f64 = 1e-14;
+
+pub(crate) fn solve(
+    instance: &Instance,
+    settings: &RobustSettings,
+    context: &Context<'_>,
+) -> Result<Solution, Halt> {
+    let mut random = Random::seed_from_u64(context.seed);
+    let start = start(instance, context)?;
+
+    match context.model {
+        None => under_erlang(instance, &start, settings, &mut random, context),
+        Some(sampler) => {
+            let unit_free = instance.without_time_unit();
+            under_noise(
+                &unit_free,
+                &start,
+                sampler,
+                settings,
+                &mut random,
+                context.stop,
+            )
+        }
+    }
+}
+
+/// DP's sequence, unless the instance is past DP's limit.
+fn start(instance: &Instance, context: &Context<'_>) -> Result<Sequence, Halt> {
+    match dp::solve_once(instance, context) {
+        Err(Halt::TooLarge(_)) => Ok(instance.by_due_date()),
+        other => other,
+    }
+}
+
+fn under_erlang(
+    instance: &Instance,
+    start: &Sequence,
+    settings: &RobustSettings,
+    random: &mut Random,
+    context: &Context<'_>,
+) -> Result<Solution, Halt> {
+    let model = Erlang::new(instance).tabulated();
+    let n = instance.n();
+    let effort = settings.effort.get();
+    let stop = context.stop;
+
+    let mut cost = BlendedCost::new(&model, settings.c, Variance::Corrected, Level::new());
+    cost.place(start.order(), stop)?;
+    let mut record = Record::new(start.order(), cost.value());
+    let mut score = |order: &[usize]| {
+        cost.place(order, stop)?;
+        record.offer(order, cost.value());
+        Ok(())
+    };
+
+    // E is a sum of one term a job, which the search and the bound both rely on.
+    let mut least_mean;
+    let mut lower_bound = None;
+    if n <= exact::MAX_JOBS_FOR_MEAN {
+        least_mean = exact::least_mean(&model);
+        let least = model.expected_cost(&least_mean) - bound::rounding_margin(&model, n);
+        lower_bound = settings.bound.then_some(least.max(0.0));
+    } else {
+        let search = AdditiveSearch::new(Penalty::mean(&model), effort, stop);
+        least_mean = search.run(start.order(), random, &mut score)?;
+        if settings.bound {
+            let proof = bound::prove(&model, &least_mean, effort * context.bound_effort, stop)?;
+            least_mean = proof.order;
+            lower_bound = Some(proof.lower_bound);
+        }
+    }
+    score(&least_mean)?;
+    if settings.c.ignores_spread() {
+        return Ok(record.into_solution(lower_bound));
+    }
+
+    // √Var is not such a sum, so search on sums that resemble W, and finish on W itself.
+    if n <= exact::MAX_JOBS_FOR_BLEND {
+        exact::each_order(&mut least_mean, 0, &mut score)?;
+    } else {
+        for penalty in Penalty::resembling(&model, settings.c) {
+            let search = AdditiveSearch::new(penalty, effort * RESEMBLING_SHARE, stop);
+            search.run(&least_mean, random, &mut score)?;
+        }
+        polish::descend(&mut cost, &mut record, effort, stop)?;
+    }
+    Ok(record.into_solution(lower_bound))
+}
+
+/// Searches under a stand-in model, and then on scenarios of the noise itself.
+fn under_noise(
+    instance: &Instance,
+    start: &Sequence,
+    sampler: &Sampler,
+    settings: &RobustSettings,
+    random: &mut Random,
+    stop: &Stop,
+) -> Result<Solution, Halt> {
+    let model = stand_in(instance, sampler);
+    let effort = settings.effort.get();
+
+    let mut scenarios = Scenarios::new(instance, sampler, settings.c, random);
+    let mut record = Record::new(start.order(), scenarios.place(start.order()));
+    let mut score = |order: &[usize]| {
+        record.offer(order, scenarios.place(order));
+        Ok(())
+    };
+
+    let search = AdditiveSearch::new(Penalty::mean(&model), effort * STAND_IN_SHARE, stop);
+    let least_mean = search.run(start.order(), random, &mut score)?;
+    for penalty in Penalty::resembling(&model, settings.c) {
+        let search = AdditiveSearch::new(penalty, effort * RESEMBLING_SHARE, stop);
+        search.run(&least_mean, random, &mut score)?;
+    }
+
+    scenarios.search(&mut record, effort, random, stop)?;
+    Ok(record.into_solution(None))
+}
+
+/// The gamma model in which all the jobs together have the variance that the noise gives them.
+fn stand_in(instance: &Instance, sampler: &Sampler) -> Erlang {
+    let spreads = instance.jobs().iter().zip(sampler.cvs());
+    let variance: f64 = spreads.map(|(job, cv)| (job.p.0 as f64 * cv).powi(2)).sum();
+    let total = instance.total_duration().0 as f64;
+
+    let ticks_per_shape = (variance / total).max(total * LEAST_SHAPE_PER_TOTAL);
+    Erlang::with_ticks_per_shape(instance, ticks_per_shape).tabulated()
+}
