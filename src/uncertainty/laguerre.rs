@@ -51,15 +51,21 @@ pub(super) fn terms(a: f64, b: f64, variances: f64) -> Option<usize> {
     is_usable.then_some(terms as usize / F64_LANES * F64_LANES)
 }
 
+/// The factors for eight values of s.
+#[derive(Clone, Copy, Default)]
+struct FactorVector {
+    /// For the job as the earlier of a pair: xf(x) · Lₛ(x) · √(s! / shapeˢ).
+    earlier: [f64; F64_LANES],
+    /// As the later one: that times the damping, over s + 1.
+    later: [f64; F64_LANES],
+}
+
 /// One placed job's factors, computed as far as they have been needed.
 pub(super) struct Factors {
     shape: f64,
     due: f64,
-    /// For the job as the earlier of a pair: xf(x) · Lₛ(x) · √(s! / shapeˢ).
-    earlier: Vec<f64>,
-    /// As the later one: that times `damping` / (s + 1).
-    later: Vec<f64>,
-    /// The next entry of `earlier`.
+    vectors: Vec<FactorVector>,
+    /// The next factor for the job as the earlier of a pair.
     next: f64,
     /// shapeˢ / (shape (shape + 1) … (shape + s)) for the next s.
     damping: f64,
@@ -72,17 +78,16 @@ impl Factors {
         Self {
             shape,
             due,
-            earlier: Vec::new(),
-            later: Vec::new(),
+            vectors: Vec::new(),
             next: due * gamma::density(shape)(due),
             damping: 1.0 / shape,
         }
     }
 
-    /// Returns how many terms were added.
+    /// `terms` is a number of whole vectors. Returns how many were added.
     #[inline]
     pub fn extend_to(&mut self, terms: usize) -> usize {
-        let added = terms.saturating_sub(self.earlier.len());
+        let added = terms.saturating_sub(F64_LANES * self.vectors.len());
         if added > 0 {
             self.compute_to(terms);
         }
@@ -95,30 +100,36 @@ impl Factors {
         let per_root = a.sqrt().recip();
         let distance = a - self.due;
 
-        let known = self.earlier.len();
-        let mut before = self.earlier.last().copied().unwrap_or(0.0);
+        let known = F64_LANES * self.vectors.len();
+        let mut before = self
+            .vectors
+            .last()
+            .map_or(0.0, |last| last.earlier[F64_LANES - 1]);
         let mut now = self.next;
         let mut damping = self.damping;
         let mut s = known as f64;
 
-        self.earlier.resize(terms, 0.0);
-        self.later.resize(terms, 0.0);
-        let new = self.earlier[known..]
-            .iter_mut()
-            .zip(&mut self.later[known..]);
-        for ((earlier, later), roots) in new.zip(ROOTS[known..].windows(2)) {
-            let inverse = roots[1].inverse;
-            *earlier = now;
-            *later = now * (damping * inverse * inverse);
+        self.vectors.reserve((terms - known) / F64_LANES);
+        for roots in ROOTS[known..=terms]
+            .windows(F64_LANES + 1)
+            .step_by(F64_LANES)
+        {
+            let mut vector = FactorVector::default();
+            for lane in 0..F64_LANES {
+                let inverse = roots[lane + 1].inverse;
+                vector.earlier[lane] = now;
+                vector.later[lane] = now * (damping * inverse * inverse);
 
-            // (s + 1) Lₛ₊₁ = (2s + 1 + a − x) Lₛ − (s + a) Lₛ₋₁, scaled.
-            let of_now = (distance + 2.0 * s + 1.0) * per_root;
-            let of_before = (1.0 + s * per_shape) * roots[0].root;
-            let next = of_now * inverse * now - of_before * inverse * before;
-            before = now;
-            now = next;
-            damping *= a / (a + s + 1.0);
-            s += 1.0;
+                // (s + 1) Lₛ₊₁ = (2s + 1 + a − x) Lₛ − (s + a) Lₛ₋₁, scaled.
+                let of_now = (distance + 2.0 * s + 1.0) * per_root;
+                let of_before = (1.0 + s * per_shape) * roots[lane].root;
+                let next = of_now * inverse * now - of_before * inverse * before;
+                before = now;
+                now = next;
+                damping *= a / (a + s + 1.0);
+                s += 1.0;
+            }
+            self.vectors.push(vector);
         }
 
         self.next = now;
@@ -136,13 +147,13 @@ impl Factors {
         }
 
         // Horner's rule in each lane.
-        let earlier = self.earlier[..terms].as_chunks::<F64_LANES>().0;
-        let later = later.later[..terms].as_chunks::<F64_LANES>().0;
+        let first = &self.vectors[..terms / F64_LANES];
+        let second = &later.vectors[..terms / F64_LANES];
         let lanes = dispatch!(level, simd => {
             let mut sum = f64x8::splat(simd, 0.0);
-            for (earlier, later) in earlier.iter().zip(later).rev() {
-                let earlier = f64x8::load_array_ref(simd, earlier);
-                sum = sum * step + earlier * f64x8::load_array_ref(simd, later);
+            for (first, second) in first.iter().zip(second).rev() {
+                let earlier = f64x8::load_array_ref(simd, &first.earlier);
+                sum = sum * step + earlier * f64x8::load_array_ref(simd, &second.later);
             }
             (sum * f64x8::load_array(simd, powers)).to_array()
         });
@@ -175,7 +186,7 @@ mod tests {
             };
             let [earlier, later] = [(a, x), (b, y)].map(|(shape, due)| {
                 let mut factors = Factors::new(shape, due);
-                factors.extend_to(count / 2);
+                factors.extend_to(count / 16 * 8);
                 factors.extend_to(count);
                 factors
             });

@@ -6,7 +6,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::choice::{Choice, Swap};
-use super::timetable::{Critical, Timetable};
+use super::timetable::{Critical, Side, Timetable};
 use crate::simd::{Lane, lanes_within, load, set_bits};
 
 /// A classified timetable, seen through vectors of type `V`.
@@ -22,6 +22,33 @@ pub(super) struct Prospects<V> {
     pub least_change: V,
     /// No partner from here on lowers the cost.
     pub partners_end: usize,
+}
+
+/// A vector of positions as the later ends of swaps.
+struct LateJobs<V> {
+    p: V,
+    w: V,
+    end: V,
+    /// The last start at which the job is on time. Negative for a job that is on time already.
+    latest_start: V,
+    zero: V,
+}
+
+impl<V> LateJobs<V> {
+    /// The change in what each job and one earlier partner cost.
+    #[inline(always)]
+    fn change_at_ends<S: Simd, T: Lane>(&self, start: T, due: T, on_time_weight: T) -> V
+    where
+        V: SimdInt<S, Element = T>,
+    {
+        let pushed_late = self
+            .end
+            .simd_gt(due)
+            .select(self.zero + on_time_weight, self.zero);
+        self.latest_start
+            .simd_ge(start)
+            .select(pushed_late - self.w, pushed_late)
+    }
 }
 
 impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
@@ -56,44 +83,59 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         let table = self.table;
         let zero = self.splat(T::default());
         let p = self.load(&table.p, at);
-        let w = self.load(&table.w, at);
         let d = self.load(&table.d, at);
         let end = self.load(&table.start, at) + p;
-        let latest_start = end.simd_gt(d).select(d - p, zero - T::of(1));
+        let rows = LateJobs {
+            p,
+            w: self.load(&table.w, at),
+            end,
+            latest_start: end.simd_gt(d).select(d - p, zero - T::of(1)),
+            zero,
+        };
 
-        let rescuable = before(&table.rescuable, at + V::LEN);
-        let last_rescuable = rescuable.last().map_or(0, Critical::position);
         let mut least_change = zero;
-        let mut l = partners.start;
+        let mut partners_end = partners.start;
 
-        let starts = &table.start[..partners.end];
-        let due_dates = &table.d[..partners.end];
-        let weights = &table.on_time_weight[..partners.end];
-        while l < partners.end {
-            let is_rescued = latest_start.simd_ge(starts[l]);
-            if !is_rescued.any_true() && l >= last_rescuable {
+        // Up to the last job that a shift can save, any partner may pay.
+        let last_late = at + table.blocks[at / V::LEN].late.ilog2() as usize;
+        let mut rescuable = table.side::<true>(last_late, V::LEN).rescuable;
+        for l in partners.clone() {
+            while let [first, later @ ..] = rescuable
+                && first.position() <= l
+            {
+                rescuable = later;
+            }
+            if rescuable.is_empty() {
                 break;
             }
 
-            let pushed_late = end
-                .simd_gt(due_dates[l])
-                .select(self.splat(weights[l]), zero);
-            let mut change = is_rescued.select(pushed_late - w, pushed_late);
-            if l < last_rescuable {
-                let shift = p - table.p[l];
-                for job in after(rescuable, l) {
-                    let is_between = self.positions(at).simd_gt(job.position);
-                    let is_saved = is_between & shift.simd_le(job.slack);
-                    change = is_saved.select(change - job.weight, change);
-                }
+            let shift = rows.p - table.p[l];
+            let mut change =
+                rows.change_at_ends(table.start[l], table.d[l], table.on_time_weight[l]);
+            for job in rescuable {
+                let is_saved = self.positions(at).simd_gt(job.position) & shift.simd_le(job.slack);
+                change = is_saved.select(change - job.weight, change);
             }
-
             least_change = least_change.min(change);
-            l += 1;
+            partners_end += 1;
+        }
+
+        // After that, only one that starts soon enough to have the late job on time.
+        let latest_start = rows.latest_start.reduce_max();
+        let rest = partners_end..partners.end;
+        let due_dates = table.d[rest.clone()]
+            .iter()
+            .zip(&table.on_time_weight[rest.clone()]);
+        for (&start, (&due, &weight)) in table.start[rest].iter().zip(due_dates) {
+            if start > latest_start {
+                break;
+            }
+            least_change = least_change.min(rows.change_at_ends(start, due, weight));
+            partners_end += 1;
         }
         Prospects {
             least_change,
-            partners_end: l,
+            partners_end,
         }
     }
 
@@ -107,15 +149,7 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         choice: &mut Choice<'_>,
         found: impl Fn(&mut Choice<'_>, Swap) -> bool,
     ) -> bool {
-        let side = |jobs: &'a [Critical<T>]| {
-            if BEFORE {
-                before(jobs, k)
-            } else {
-                after(jobs, k)
-            }
-        };
-        let rescuable = side(&self.table.rescuable);
-        let tight = side(&self.table.tight);
+        let Side { rescuable, tight } = self.table.side::<BEFORE>(k, V::LEN);
 
         for index in partners.start / V::LEN..partners.end.div_ceil(V::LEN) {
             let at = index * V::LEN;
@@ -182,14 +216,4 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
             is_on_time.select(on_time_weight - self.load(&table.w, at), zero)
         }
     }
-}
-
-#[inline(always)]
-fn before<T: Lane>(jobs: &[Critical<T>], position: usize) -> &[Critical<T>] {
-    &jobs[..jobs.partition_point(|job| job.position() < position)]
-}
-
-#[inline(always)]
-pub(super) fn after<T: Lane>(jobs: &[Critical<T>], position: usize) -> &[Critical<T>] {
-    &jobs[jobs.partition_point(|job| job.position() <= position)..]
 }

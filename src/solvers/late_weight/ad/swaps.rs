@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::choice::{Choice, Swap};
-use super::scoring::{Scorer, after};
+use super::scoring::Scorer;
 use super::timetable::Timetable;
 use crate::problem::{Cost, Halt, Instance, Sequence, Stop};
 use crate::simd::{Lane, set_bits};
@@ -186,7 +186,7 @@ fn improve_by_going_later<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
         .rfind(|&l| !table.is_late(l))
         .map_or(0, |l| l + 1);
     for k in table.late(V::LEN) {
-        let Some(saved) = after(&table.rescuable, k).first() else {
+        let Some(saved) = table.side::<false>(k, V::LEN).rescuable.first() else {
             break;
         };
         let mut partners = saved.position() + 1..on_time_end;

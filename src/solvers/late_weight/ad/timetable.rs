@@ -21,6 +21,15 @@ pub(super) struct Critical<T> {
 pub(super) struct Block {
     pub late: u64,
     critical: u64,
+    /// How many jobs of each list lie before the vector.
+    rescuable_before: usize,
+    tight_before: usize,
+}
+
+/// The critical jobs on one side of a position.
+pub(super) struct Side<'a, T> {
+    pub rescuable: &'a [Critical<T>],
+    pub tight: &'a [Critical<T>],
 }
 
 /// The columns are in sequence order, and padded to whole vectors.
@@ -140,13 +149,12 @@ impl<T: Lane> Timetable<T> {
             weights.store_slice(&mut self.on_time_weight[at..at + V::LEN]);
 
             let jobs = lanes_within(at, V::LEN, &(0..self.n()));
-            let block = Block {
-                late: is_late.to_bitmask() & jobs,
-                critical: is_critical.to_bitmask() & jobs,
-            };
-            let before = std::mem::replace(&mut self.blocks[index], block);
+            let block = &mut self.blocks[index];
+            let was_critical = block.critical;
+            block.late = is_late.to_bitmask() & jobs;
+            block.critical = is_critical.to_bitmask() & jobs;
             critical_inside |=
-                (before.critical | block.critical) & lanes_within(at, V::LEN, positions);
+                (was_critical | block.critical) & lanes_within(at, V::LEN, positions);
         }
 
         if critical_inside != 0 {
@@ -160,12 +168,15 @@ impl<T: Lane> Timetable<T> {
         self.rescuable.clear();
         self.tight.clear();
 
-        for (index, block) in self.blocks.iter().enumerate() {
+        for (index, block) in self.blocks.iter_mut().enumerate() {
+            block.rescuable_before = self.rescuable.len();
+            block.tight_before = self.tight.len();
+
             for lane in set_bits(block.critical) {
                 let position = index * lanes + lane;
                 let job = Critical {
                     position: T::of(position as i64),
-                    slack: self.d[position] - self.end(position),
+                    slack: self.d[position] - self.start[position] - self.p[position],
                     weight: self.w[position],
                 };
                 if job.slack < T::default() {
@@ -173,6 +184,28 @@ impl<T: Lane> Timetable<T> {
                 } else {
                     self.tight.push(job);
                 }
+            }
+        }
+    }
+
+    /// The critical jobs before the late position `k` if `BEFORE`, and otherwise those after it.
+    #[inline(always)]
+    pub fn side<const BEFORE: bool>(&self, k: usize, lanes: usize) -> Side<'_, T> {
+        let block = &self.blocks[k / lanes];
+        let earlier_lanes = (1 << (k % lanes + usize::from(!BEFORE))) - 1;
+        let earlier = block.critical & earlier_lanes;
+        let rescuable = block.rescuable_before + (earlier & block.late).count_ones() as usize;
+        let tight = block.tight_before + (earlier & !block.late).count_ones() as usize;
+
+        if BEFORE {
+            Side {
+                rescuable: &self.rescuable[..rescuable],
+                tight: &self.tight[..tight],
+            }
+        } else {
+            Side {
+                rescuable: &self.rescuable[rescuable..],
+                tight: &self.tight[tight..],
             }
         }
     }
