@@ -76,10 +76,8 @@ fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
     match (&mut algorithm, arguments.c) {
         (Algorithm::Robust(settings), c) => {
             settings.c = c.unwrap_or(settings.c);
-            (settings.effort, settings.bound) = (
-                arguments.effort.unwrap_or(settings.effort),
-                !arguments.no_bound,
-            );
+            settings.effort = arguments.effort.unwrap_or(settings.effort);
+            settings.bound = !arguments.no_bound;
         }
         _ if arguments.effort.is_some() => bail!("--effort applies to robust only; leave it out"),
         (Algorithm::Ap(settings), Some(c)) => settings.c = c,

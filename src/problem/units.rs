@@ -61,7 +61,8 @@ pub(crate) fn gcd(values: impl IntoIterator<Item = i64>) -> i64 {
     for value in values {
         let mut rest = value.abs();
         while rest != 0 {
-            (divisor, rest) = (rest, divisor % rest);
+            divisor %= rest;
+            std::mem::swap(&mut divisor, &mut rest);
         }
         if divisor == 1 {
             break;

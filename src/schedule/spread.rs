@@ -24,31 +24,37 @@ impl Spread {
         own: Option<Vec<Option<f64>>>,
         n: usize,
     ) -> Result<Self> {
-        let family = family.unwrap_or(if cv.is_some() || own.is_some() {
+        let is_stated = cv.is_some() || own.is_some();
+        let family = family.unwrap_or(if is_stated {
             Family::Gamma
         } else {
             Family::Erlang
         });
-        if (cv.is_some() || own.is_none()) && Distribution::new(family, cv)? == Distribution::Erlang
-            || family == Family::Erlang
-        {
+        if cv.is_some() || own.is_none() {
+            // This checks that the flags go together.
+            Distribution::new(family, cv)?;
+        }
+        if family == Family::Erlang {
             return Ok(Self::Paper);
         }
+
         let source = if own.is_some() {
             "the sd column"
         } else {
             "--cv"
         };
+        let own = own.unwrap_or_else(|| vec![None; n]);
         let cvs: Vec<f64> = own
-            .unwrap_or_else(|| vec![None; n])
             .into_iter()
             .map(|own| own.or(cv).unwrap_or(0.0))
             .collect();
+
+        let most = family.max_cv();
         for (cv, job) in cvs.iter().zip(1..) {
-            let most = family.max_cv();
             ensure!(
                 *cv <= most,
-                "job {job}'s sd is {cv} of its duration, and {family} allows {most}; use --distribution gamma"
+                "job {job}'s sd is {cv} of its duration, and {family} allows {most}; use \
+                 --distribution gamma"
             );
         }
         Ok(Self::Stated {
@@ -66,33 +72,29 @@ impl Spread {
     }
 
     pub(super) fn describe(&self, sampler: &Sampler) -> String {
-        let percent = |cv: f64| {
-            if cv >= 0.095 {
-                format!("{:.0}%", 100.0 * cv)
-            } else {
-                format!("{}%", (1e4 * cv).round() / 100.0)
-            }
-        };
-        let (least, most) = sampler
-            .cvs()
-            .iter()
-            .fold((f64::MAX, 0.0f64), |(least, most), &cv| {
-                (least.min(cv), most.max(cv))
-            });
-        let range = if percent(least) == percent(most) {
-            percent(most)
+        let cvs = || sampler.cvs().iter().copied();
+        let least = percent(cvs().fold(f64::MAX, f64::min));
+        let most = percent(cvs().fold(0.0, f64::max));
+        let range = if least == most {
+            most
         } else {
-            format!("{} to {}", percent(least), percent(most))
+            format!("{least} to {most}")
         };
-        match self {
-            Self::Paper => {
-                format!(
-                    "Assumed spread: sd {range} of each duration, by the paper's Erlang rule; set yours with --cv."
-                )
-            }
-            Self::Stated { family, source, .. } => {
-                format!("Assumed spread: sd {range} of each duration, from {source} ({family}).")
-            }
-        }
+
+        let origin = match self {
+            Self::Paper => "by the paper's Erlang rule; set yours with --cv".into(),
+            Self::Stated { family, source, .. } => format!("from {source} ({family})"),
+        };
+        format!("Assumed spread: sd {range} of each duration, {origin}.")
+    }
+}
+
+/// Whole from 10% on, and with up to two decimals below.
+fn percent(share: f64) -> String {
+    const ROUNDS_TO_TEN_PERCENT: f64 = 0.095;
+    if share >= ROUNDS_TO_TEN_PERCENT {
+        format!("{:.0}%", 100.0 * share)
+    } else {
+        format!("{}%", (1e4 * share).round() / 100.0)
     }
 }

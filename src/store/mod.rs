@@ -1,6 +1,7 @@
 //! The study's SQLite file. Only this module knows sqlx, and only it is async inside.
 
 mod audit;
+mod authoriser;
 mod checkpoint;
 mod connection;
 mod encoding;

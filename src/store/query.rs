@@ -5,8 +5,8 @@ use libsqlite3_sys as ffi;
 use sqlx::sqlite::SqliteRow;
 use sqlx::{AssertSqlSafe, Column, Executor, Row, SqlSafeStr, Statement, TypeInfo, ValueRef};
 
+use super::authoriser;
 use super::explain::DatabaseError;
-use super::functions;
 use super::handle::Store;
 use crate::host::hexadecimal;
 
@@ -82,7 +82,7 @@ impl Store {
             "the query holds a NUL character; save it as plain text"
         );
         let (runtime, connection) = self.sql.parts()?;
-        functions::allow_only_reading(&mut runtime.block_on(connection.lock_handle())?);
+        authoriser::allow_only_reading(&mut runtime.block_on(connection.lock_handle())?);
 
         let run = || {
             let columns = self.column_names(sql)?;

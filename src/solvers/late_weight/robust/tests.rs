@@ -118,7 +118,8 @@ fn planning_under_lognormal_noise_beats_dp_under_it() {
         ];
         let simulated = simulate(&instance, &sampler, &sequences, 4000, &mut random(seed));
         assert!(simulated[0].mean < simulated[1].mean + 0.1, "seed {seed}");
-        (planned, nominal) = (planned + simulated[0].mean, nominal + simulated[1].mean);
+        planned += simulated[0].mean;
+        nominal += simulated[1].mean;
     }
     assert!(planned < 0.97 * nominal, "{planned} against {nominal}");
 }
