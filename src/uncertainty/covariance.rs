@@ -211,7 +211,7 @@ impl<'a> Covariances<'a> {
                 self.factors.len() - 1
             });
 
-        let added = self.factors[index].extend_to(terms);
+        let added = self.factors[index].extend_to(terms, self.level);
         self.kept_factors += Factors::NUMBERS_PER_TERM * added;
         self.work += work::SERIES_TERM * added as u64;
         index

@@ -24,21 +24,31 @@ const DEPTH: f64 = 30.3;
 /// ½ ln 2, rounded up: the logarithm of a square root, from a binary exponent.
 const HALF_LN_2: f64 = 0.35;
 
-/// √s and its reciprocal. They are the same for every job, and are most of a term's cost.
-struct Root {
-    root: f64,
-    inverse: f64,
+/// For eight values of s. The roots are the same for every job, and are most of a term's cost.
+struct Degrees {
+    s: [f64; F64_LANES],
+    /// √s
+    root: [f64; F64_LANES],
+    /// 1 / √(s + 1)
+    inverse: [f64; F64_LANES],
 }
 
-static ROOTS: LazyLock<Vec<Root>> = LazyLock::new(|| {
-    let roots = (0..=MAX_TERMS).map(|s| (s as f64).sqrt());
-    roots
-        .map(|root| Root {
-            root,
-            inverse: root.recip(),
-        })
-        .collect()
+static DEGREES: LazyLock<Vec<Degrees>> = LazyLock::new(|| {
+    let from = |first: usize| {
+        let s = lanes(|i| (first + i) as f64);
+        Degrees {
+            s,
+            root: s.map(f64::sqrt),
+            inverse: s.map(|s| (s + 1.0).sqrt().recip()),
+        }
+    };
+    (0..MAX_TERMS).step_by(F64_LANES).map(from).collect()
 });
+
+#[inline(always)]
+fn lanes(value: impl Fn(usize) -> f64) -> [f64; F64_LANES] {
+    std::array::from_fn(value)
+}
 
 /// How many terms are needed for events whose variances have the product `variances`, in whole
 /// vectors. `None` if that is too many.
@@ -86,14 +96,15 @@ impl Factors {
 
     /// `terms` is a number of whole vectors. Returns how many were added.
     #[inline]
-    pub fn extend_to(&mut self, terms: usize) -> usize {
+    pub fn extend_to(&mut self, terms: usize, level: Level) -> usize {
         let added = terms.saturating_sub(F64_LANES * self.vectors.len());
         if added > 0 {
-            self.compute_to(terms);
+            dispatch!(level, _ => self.compute_to(terms));
         }
         added
     }
 
+    #[inline(always)]
     fn compute_to(&mut self, terms: usize) {
         let a = self.shape;
         let per_shape = a.recip();
@@ -107,29 +118,27 @@ impl Factors {
             .map_or(0.0, |last| last.earlier[F64_LANES - 1]);
         let mut now = self.next;
         let mut damping = self.damping;
-        let mut s = known as f64;
 
-        self.vectors.reserve((terms - known) / F64_LANES);
-        for roots in ROOTS[known..=terms]
-            .windows(F64_LANES + 1)
-            .step_by(F64_LANES)
-        {
-            let mut vector = FactorVector::default();
-            for lane in 0..F64_LANES {
-                let inverse = roots[lane + 1].inverse;
-                vector.earlier[lane] = now;
-                vector.later[lane] = now * (damping * inverse * inverse);
+        self.vectors
+            .resize(terms / F64_LANES, FactorVector::default());
+        let new = self.vectors[known / F64_LANES..].iter_mut();
+        for (vector, degrees) in new.zip(&DEGREES[known / F64_LANES..]) {
+            // (s + 1) Lₛ₊₁ = (2s + 1 + a − x) Lₛ − (s + a) Lₛ₋₁, scaled. The coefficients come
+            // first, since they can be computed side by side.
+            let Degrees { s, root, inverse } = degrees;
+            let of_now = lanes(|i| (distance + 2.0 * s[i] + 1.0) * per_root * inverse[i]);
+            let of_before = lanes(|i| (1.0 + s[i] * per_shape) * root[i] * inverse[i]);
+            let of_damping = lanes(|i| a / (a + s[i] + 1.0));
 
-                // (s + 1) Lₛ₊₁ = (2s + 1 + a − x) Lₛ − (s + a) Lₛ₋₁, scaled.
-                let of_now = (distance + 2.0 * s + 1.0) * per_root;
-                let of_before = (1.0 + s * per_shape) * roots[lane].root;
-                let next = of_now * inverse * now - of_before * inverse * before;
+            for i in 0..F64_LANES {
+                vector.earlier[i] = now;
+                vector.later[i] = now * (damping * inverse[i] * inverse[i]);
+
+                let next = of_now[i] * now - of_before[i] * before;
                 before = now;
                 now = next;
-                damping *= a / (a + s + 1.0);
-                s += 1.0;
+                damping *= of_damping[i];
             }
-            self.vectors.push(vector);
         }
 
         self.next = now;
@@ -149,7 +158,7 @@ impl Factors {
         // Horner's rule in each lane.
         let first = &self.vectors[..terms / F64_LANES];
         let second = &later.vectors[..terms / F64_LANES];
-        let lanes = dispatch!(level, simd => {
+        let sums = dispatch!(level, simd => {
             let mut sum = f64x8::splat(simd, 0.0);
             for (first, second) in first.iter().zip(second).rev() {
                 let earlier = f64x8::load_array_ref(simd, &first.earlier);
@@ -157,7 +166,7 @@ impl Factors {
             }
             (sum * f64x8::load_array(simd, powers)).to_array()
         });
-        lanes.iter().sum()
+        sums.iter().sum()
     }
 }
 
@@ -186,8 +195,8 @@ mod tests {
             };
             let [earlier, later] = [(a, x), (b, y)].map(|(shape, due)| {
                 let mut factors = Factors::new(shape, due);
-                factors.extend_to(count / 16 * 8);
-                factors.extend_to(count);
+                factors.extend_to(count / 16 * 8, Level::new());
+                factors.extend_to(count, Level::new());
                 factors
             });
             let expected =

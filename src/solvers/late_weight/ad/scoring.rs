@@ -29,7 +29,7 @@ struct LateJobs<V> {
     p: V,
     w: V,
     end: V,
-    /// The last start at which the job is on time. Negative for a job that is on time already.
+    /// The last start at which the job is on time. Negative in a lane that is not wanted.
     latest_start: V,
     zero: V,
 }
@@ -76,20 +76,21 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         V::from_fn(self.simd, |lane| T::of(lane as i64)) + T::of(at as i64)
     }
 
-    /// For the late jobs of the vector at `at`, over their swaps with the `partners` before them.
-    /// Most have no swap that pays, and this finds so without a scan for each.
+    /// For the late jobs in `lanes` of the vector at `at`, over their swaps with the `partners`
+    /// before them. Most have no swap that pays, and this finds so without a scan for each.
     #[inline(always)]
-    pub fn prospects(&self, at: usize, partners: &Range<usize>) -> Prospects<V> {
+    pub fn prospects(&self, at: usize, lanes: u64, partners: &Range<usize>) -> Prospects<V> {
         let table = self.table;
         let zero = self.splat(T::default());
         let p = self.load(&table.p, at);
         let d = self.load(&table.d, at);
+        let is_wanted = V::Mask::from_bitmask(self.simd, lanes);
         let end = self.load(&table.start, at) + p;
         let rows = LateJobs {
             p,
             w: self.load(&table.w, at),
             end,
-            latest_start: end.simd_gt(d).select(d - p, zero - T::of(1)),
+            latest_start: is_wanted.select(d - p, zero - T::of(1)),
             zero,
         };
 
@@ -97,7 +98,7 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         let mut partners_end = partners.start;
 
         // Up to the last job that a shift can save, any partner may pay.
-        let last_late = at + table.blocks[at / V::LEN].late.ilog2() as usize;
+        let last_late = at + lanes.ilog2() as usize;
         let mut rescuable = table.side::<true>(last_late, V::LEN).rescuable;
         for l in partners.clone() {
             while let [first, later @ ..] = rescuable

@@ -9,7 +9,7 @@ use super::choice::{Choice, Swap};
 use super::scoring::Scorer;
 use super::timetable::Timetable;
 use crate::problem::{Cost, Halt, Instance, Sequence, Stop};
-use crate::simd::{Lane, set_bits};
+use crate::simd::{Lane, lanes_within, set_bits};
 use crate::solvers::solution::Solution;
 use crate::solvers::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 
@@ -111,6 +111,29 @@ fn improve_by_going_earlier<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     changed: &Range<usize>,
     choice: &mut Choice<'_>,
 ) {
+    for (index, block) in table.blocks.iter().enumerate().skip(changed.start / V::LEN) {
+        let at = index * V::LEN;
+        let moved = block.late & lanes_within(at, V::LEN, changed);
+        let unmoved = block.late & !moved;
+
+        for (rows, partners) in [(moved, 0..table.n()), (unmoved, changed.clone())] {
+            if rows != 0 {
+                improve_rows(scorer, table, at, rows, partners, choice);
+            }
+        }
+    }
+}
+
+/// For the late jobs in the lanes `rows` of the vector at `at`.
+#[inline(always)]
+fn improve_rows<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
+    scorer: &Scorer<'_, S, V, T>,
+    table: &Timetable<T>,
+    at: usize,
+    mut rows: u64,
+    partners: Range<usize>,
+    choice: &mut Choice<'_>,
+) {
     // Two late jobs are met only here. Their swap is also the move (l, k), which wins the tie.
     let found = |choice: &mut Choice<'_>, swap: Swap| {
         let mirrored = Swap {
@@ -124,43 +147,25 @@ fn improve_by_going_earlier<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
         false
     };
 
-    for (index, block) in table.blocks.iter().enumerate().skip(changed.start / V::LEN) {
-        if block.late == 0 {
-            continue;
-        }
-        let at = index * V::LEN;
-        let partners = if at < changed.end {
-            0..table.n()
-        } else {
-            changed.clone()
+    let prospects = scorer.prospects(at, rows, &partners);
+    loop {
+        // The limit falls as better moves are found.
+        rows &= prospects
+            .least_change
+            .simd_le(T::of(choice.limit))
+            .to_bitmask();
+        let Some(lane) = set_bits(rows).next() else {
+            return;
         };
-        let prospects = scorer.prospects(at, &partners);
+        rows &= rows - 1;
 
-        let mut unscanned = block.late;
-        loop {
-            // The limit falls as better moves are found.
-            unscanned &= prospects
-                .least_change
-                .simd_le(T::of(choice.limit))
-                .to_bitmask();
-            let Some(lane) = set_bits(unscanned).next() else {
-                break;
-            };
-            unscanned &= unscanned - 1;
-
-            let k = at + lane;
-            let partners = if changed.contains(&k) {
-                0..k
-            } else {
-                changed.start..changed.end.min(k)
-            };
-            scorer.scan::<true>(
-                k,
-                partners.start..partners.end.min(prospects.partners_end),
-                choice,
-                found,
-            );
-        }
+        let k = at + lane;
+        scorer.scan::<true>(
+            k,
+            partners.start..prospects.partners_end.min(k),
+            choice,
+            found,
+        );
     }
 }
 
@@ -207,20 +212,22 @@ fn find_least_harmful<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     table: &Timetable<T>,
     choice: &mut Choice<'_>,
 ) {
-    let found = |choice: &mut Choice<'_>, swap: Swap| {
-        if choice.offer(swap) {
-            choice.limit = swap.change - 1;
-        }
-        choice.limit < 0
-    };
-
     for k in table.late(V::LEN) {
-        if scorer.scan::<true>(k, 0..k, choice, found)
-            || scorer.scan::<false>(k, k + 1..table.n(), choice, found)
+        if scorer.scan::<true>(k, 0..k, choice, offer_in_order)
+            || scorer.scan::<false>(k, k + 1..table.n(), choice, offer_in_order)
         {
             return;
         }
     }
+}
+
+/// A later move wins only by costing less. Returns whether none can.
+#[inline(always)]
+fn offer_in_order(choice: &mut Choice<'_>, swap: Swap) -> bool {
+    if choice.offer(swap) {
+        choice.limit = swap.change - 1;
+    }
+    choice.limit < 0
 }
 
 impl<T: Lane> Neighbourhood for Swaps<T> {

@@ -129,15 +129,18 @@ impl<'a> Swaps<'a> {
     pub fn bound(&self, first: usize, last: usize) -> f64 {
         let delayed = &self.ends[first];
         let advanced = &self.ends[last];
-        let share = |position: usize, end: i64| {
-            self.shares[position].at(self.cost.model.late(self.order[position], end))
-        };
 
-        share(first, advanced.start + advanced.steps)
-            + share(last, delayed.start + advanced.steps)
+        self.share(first, advanced.start + advanced.steps)
+            + self.share(last, delayed.start + advanced.steps)
             + self
                 .shifts
                 .bound(first, last, advanced.steps - delayed.steps)
+    }
+
+    /// The share in a bound of the job at `position`, were it to end at `end`.
+    #[inline(always)]
+    fn share(&self, position: usize, end: i64) -> f64 {
+        self.shares[position].at(self.cost.model.late(self.order[position], end))
     }
 
     /// The first partner from `from` on whose bound is below `room`. Most fail a rougher bound that
