@@ -36,6 +36,8 @@ CREATE TABLE history_records (
 -- The input ----------------------------------------------------------------------------------------------------------
 
 ALTER TABLE instance_records ADD COLUMN published_cost REAL CHECK (published_cost >= 0);
+-- Of the importer when the instance was stored. An instance keeps an earlier revision's reading of its file.
+ALTER TABLE instance_records ADD COLUMN import_revision INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE job_records ADD COLUMN cv REAL CHECK (cv >= 0);  -- the job's own standard deviation / its duration
 ALTER TABLE job_records ADD COLUMN job_group TEXT;
 

@@ -3,13 +3,16 @@
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::import::{DecimalMark, Options, Role};
+use crate::import::{DayLength, DecimalMark, Fields, Filter, Layout, Options, Role, Unit, Weights};
 use crate::solvers::Kind;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading files")]
 pub(super) struct ImportFlags {
-    /// The header, number or letter of the column for job, p, w, d or sd
+    /// The header, number or letter of a column, or none to ignore it
+    ///
+    /// The keys are job, p, w, d, sd, status, setup, quantity, release, machine, predecessor and
+    /// group.
     #[arg(long = "column", value_name = "KEY=HEADER", value_parser = column)]
     columns: Vec<(Role, String)>,
     /// The workbook's sheet, by name or number
@@ -21,28 +24,49 @@ pub(super) struct ImportFlags {
     /// The text's encoding, such as windows-1250 [default: detected]
     #[arg(long)]
     encoding: Option<String>,
+    /// How numbers with no header are laid out [default: inferred]
+    #[arg(long)]
+    layout: Option<Layout>,
+    /// Their order, from job, p, w, d, sd and _ for one to skip, as in p,d,w [default: inferred]
+    #[arg(long, value_name = "LIST")]
+    fields: Option<Fields>,
+    /// rank if 1 is the most important, value if it is the least, or a list such as High=5,Low=1
+    #[arg(long, value_name = "HOW")]
+    weights: Option<Weights>,
+    /// Keep only the rows with this value; repeat it for more values or columns
+    #[arg(long = "where", value_name = "COLUMN=VALUE")]
+    filters: Vec<Filter>,
+    /// The unit of times that state none: ms, s, min, h, d or wk [default: the durations', or h]
+    #[arg(long)]
+    unit: Option<Unit>,
+    /// The length of a day of work [default: 8h]
+    #[arg(long, value_name = "LENGTH")]
+    day: Option<DayLength>,
 }
 
 fn column(text: &str) -> Result<(Role, String), String> {
     let parsed = text.split_once('=').and_then(|(key, header)| {
         Some((Role::from_str(key.trim(), true).ok()?, header.to_owned()))
     });
-    parsed.ok_or_else(|| "write KEY=HEADER with job, p, w, d or sd as the key, as in p=Czas".into())
+    parsed.ok_or_else(|| {
+        let keys = Role::ALL.map(Role::key).join(", ");
+        format!("write KEY=HEADER, as in p=Czas, with one of these keys: {keys}")
+    })
 }
 
 impl ImportFlags {
     pub fn into_options(self) -> Options {
-        let Self {
-            columns,
-            sheet,
-            decimal,
-            encoding,
-        } = self;
         Options {
-            columns: columns.into_iter().collect(),
-            sheet,
-            decimal,
-            encoding,
+            columns: self.columns.into_iter().collect(),
+            sheet: self.sheet,
+            decimal: self.decimal,
+            encoding: self.encoding,
+            layout: self.layout,
+            fields: self.fields,
+            weights: self.weights,
+            filters: self.filters,
+            unit: self.unit,
+            day: self.day,
             ..Options::default()
         }
     }

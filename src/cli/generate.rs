@@ -86,7 +86,7 @@ pub(super) struct Generated {
     has_grown: bool,
 }
 
-pub(super) fn generate(request: &Request, console: &Console) -> Result<Generated> {
+pub(super) fn generate(request: &mut Request, console: &Console) -> Result<Generated> {
     let interrupted = format!(
         "Interrupted, and nothing was added. Start again with: {}",
         command_line()
@@ -94,6 +94,7 @@ pub(super) fn generate(request: &Request, console: &Console) -> Result<Generated
 
     console.interruptible(&interrupted, |stop| {
         let mut store = Store::write_or_create(&console.db)?;
+        study::keep_earlier_readings(request, Some(&mut store))?;
         let growth = study::prepare(Some(&mut store), request)?;
         growth.apply(&mut store, stop)?;
         let store = store.publish()?;
@@ -112,12 +113,12 @@ pub(super) fn generate(request: &Request, console: &Console) -> Result<Generated
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
-    let request = arguments.study.into_request()?;
+    let mut request = arguments.study.into_request()?;
     if arguments.dry_run {
-        return preview(&request, console);
+        return preview(&mut request, console);
     }
 
-    let mut generated = generate(&request, console)?;
+    let mut generated = generate(&mut request, console)?;
     generated.store.finish()?;
     if generated.has_grown {
         say(format!("Next: {}", console.suggest("run --resume")));
@@ -125,10 +126,15 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     Ok(())
 }
 
-fn preview(request: &Request, console: &mut Console) -> Result<()> {
+fn preview(request: &mut Request, console: &mut Console) -> Result<()> {
     let growth = if Store::exists(&console.db)? {
+        Store::inspect(&console.db, |store| {
+            study::keep_earlier_readings(request, Some(store))
+        })?;
+        let request = &*request;
         Store::inspect(&console.db, |store| study::prepare(Some(store), request))?
     } else {
+        study::keep_earlier_readings(request, None)?;
         study::prepare(None, request)?
     };
 

@@ -21,7 +21,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
-    let mut store = generate(&arguments.study.into_request()?, console)?.store;
+    let mut store = generate(&mut arguments.study.into_request()?, console)?.store;
 
     let options = Options {
         threads: arguments.threads.get(),

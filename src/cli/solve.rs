@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -7,7 +7,7 @@ use super::flags::{ImportFlags, built_in_kind};
 use super::output::save;
 use super::spinner::with_spinner;
 use crate::host::{count, say};
-use crate::import::{self, Options};
+use crate::import::{self, Finding, JobList, Options};
 use crate::report::page::schedule_page;
 use crate::report::{self, Format};
 use crate::schedule::{Spread, schedule};
@@ -19,8 +19,8 @@ use crate::uncertainty::Family;
 /// Order one list of jobs so that it loses least when durations slip
 #[derive(clap::Args)]
 #[command(
-    after_help = "The file needs a header row, with a duration and a due date for each job in one time unit, counted \
-from the start. Names, weights and an sd column are optional.
+    after_help = "The file needs a duration and a due date for each job, counted from the start. \
+Names, weights and an sd column are optional.
 
 Examples:
   tracker solve jobs.xlsx --cv 0.2
@@ -28,7 +28,7 @@ Examples:
   tracker solve plan.ods --column p=Czas --column d=Termin --html plan.html"
 )]
 pub(super) struct Arguments {
-    /// A CSV, TSV, xlsx, ods or OR-Library file, or - for stdin
+    /// A CSV, xlsx, ods, JSON or Markdown file, a file of numbers, or - for stdin
     file: PathBuf,
     #[arg(long, value_name = "KIND", default_value = "robust", value_parser = built_in_kind(), ignore_case = true)]
     solver: Kind,
@@ -57,10 +57,10 @@ pub(super) struct Arguments {
     html: Option<PathBuf>,
     #[command(flatten)]
     import: ImportFlags,
-    /// Which of an OR-Library file's instances, from 1
+    /// Which of the file's instances, from 1
     #[arg(long, value_name = "K")]
     instance: Option<usize>,
-    /// The number of jobs n in an OR-Library file
+    /// The number of jobs n in a file with no header
     #[arg(long, value_name = "N")]
     sizes: Option<Size>,
 }
@@ -87,49 +87,49 @@ fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
     Ok(algorithm)
 }
 
-pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
-    let algorithm = algorithm(&arguments)?;
-    let Arguments {
-        file,
-        cv,
-        distribution,
-        seed,
-        format,
-        html,
-        import,
-        instance,
-        sizes,
-        ..
-    } = arguments;
-    let sizes = sizes.into_iter().map(Size::count).collect();
-    let imported = import::read(
-        &file,
-        &Options {
-            sizes,
-            needs_every_sd: cv.is_none(),
-            ..import.into_options()
-        },
-    )?;
-    let total = imported.instances.len();
+fn chosen(lists: Vec<JobList>, number: Option<usize>, file: &Path) -> Result<JobList> {
+    let total = lists.len();
     let choice = format!(
         "{} holds {}; choose one with --instance 1 to {total}",
         file.display(),
         count(total, "instance")
     );
-    ensure!(total == 1 || instance.is_some(), choice);
-    let named = imported
-        .instances
-        .into_iter()
-        .nth(instance.unwrap_or(1).wrapping_sub(1))
-        .context(choice)?;
-    let spread = Spread::new(distribution, cv, imported.cvs, named.instance.n())?;
-    imported.notes.iter().for_each(say);
+    ensure!(total == 1 || number.is_some(), choice);
+
+    let index = number.unwrap_or(1).wrapping_sub(1);
+    lists.into_iter().nth(index).context(choice)
+}
+
+pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
+    let algorithm = algorithm(&arguments)?;
+    let file = &arguments.file;
+    let options = Options {
+        sizes: arguments.sizes.into_iter().map(Size::count).collect(),
+        needs_every_sd: arguments.cv.is_none(),
+        ..arguments.import.into_options()
+    };
+
+    let imported = import::read(file, &options)?;
+    for finding in &imported.findings {
+        say(finding.to_string());
+    }
+    let JobList { named, cvs } = chosen(imported.lists, arguments.instance, file)?;
+    let spread = Spread::new(
+        arguments.distribution,
+        arguments.cv,
+        cvs,
+        named.instance.n(),
+    )?;
 
     let doing = format!("Ordering {}", count(named.instance.n(), "job"));
-    let found = with_spinner(&doing, || schedule(named, &algorithm, &spread, seed.get()))?;
-    if let Some(path) = html {
-        save(&path, &schedule_page(&found)?.html()?, &file)?;
+    let seed = arguments.seed.get();
+    let mut found = with_spinner(&doing, || schedule(named, &algorithm, &spread, seed))?;
+    let doubts = imported.findings.into_iter().filter(Finding::is_doubt);
+    found.warnings = doubts.map(|doubt| doubt.text).collect();
+
+    if let Some(path) = arguments.html {
+        save(&path, &schedule_page(&found)?.html()?, file)?;
         say(format!("Wrote {}.", path.display()));
     }
-    report::schedule::write(&mut console.out, &found, format)
+    report::schedule::write(&mut console.out, &found, arguments.format)
 }

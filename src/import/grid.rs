@@ -2,72 +2,143 @@
 
 use anyhow::{Result, ensure};
 
+use super::number;
+use super::units::Span;
+use super::vocabulary::{ERROR_VALUES, has};
 use crate::problem::{Decimal, MAX_JOBS};
 
-/// Room for titles and notes around the jobs.
+/// Room for titles and notes around the jobs, which may run across as well as down.
 pub(super) const MAX_ROWS: usize = MAX_JOBS + 200;
-pub(super) const MAX_COLUMNS: usize = 1_000;
+pub(super) const MAX_COLUMNS: usize = MAX_ROWS;
 pub(super) const MAX_CELLS: usize = 500_000;
 /// Longer text is a note, of which nothing is needed.
 const KEPT_CHARACTERS: usize = 200;
+const INVISIBLE: [char; 3] = ['\u{200B}', '\u{200E}', '\u{FEFF}'];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Cell {
     Text(String),
     Number(Decimal),
-    /// A date or a time of day, as a workbook marks it.
+    /// A number that a workbook shows as a percentage, so 0.3 for 30%.
+    Percent(Decimal),
+    /// A workbook's time without a date, in days of 24 hours.
+    Time {
+        days: Decimal,
+        is_elapsed: bool,
+    },
     Date,
+    /// What a spreadsheet shows for a formula that failed.
+    Error(String),
+    /// A formula whose value the workbook does not hold.
+    Uncalculated,
 }
 
 impl Cell {
     /// `None` for a blank.
     pub fn text(text: &str) -> Option<Self> {
-        let text = text.trim_matches(|c: char| {
-            c.is_whitespace() || matches!(c, '\u{200B}' | '\u{200E}' | '\u{FEFF}')
-        });
-        (!text.is_empty()).then(|| Self::Text(text.chars().take(KEPT_CHARACTERS).collect()))
+        let text = text.trim_matches(|c: char| c.is_whitespace() || INVISIBLE.contains(&c));
+        let kept: String = text.chars().take(KEPT_CHARACTERS).collect();
+
+        let is_error =
+            (text.starts_with('#') && has(ERROR_VALUES, text)) || text.starts_with("Err:5");
+        match text {
+            "" => None,
+            _ if is_error => Some(Self::Error(kept)),
+            _ => Some(Self::Text(kept)),
+        }
+    }
+
+    pub fn as_text(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) => Some(text),
+            _ => None,
+        }
     }
 
     pub fn shown(&self) -> String {
         match self {
-            Self::Text(text) => text.clone(),
+            Self::Text(text) | Self::Error(text) => text.clone(),
             Self::Number(number) => number.to_string(),
-            Self::Date => "a date or time".into(),
+            Self::Percent(share) => format!("{}%", share.saturating_mul(100)),
+            Self::Time { .. } => "a time".into(),
+            Self::Date => "a date".into(),
+            Self::Uncalculated => "a formula".into(),
         }
     }
-}
 
-pub(super) fn shortened(text: &str) -> String {
-    if text.chars().count() > 40 {
-        text.chars().take(39).chain(['…']).collect()
-    } else {
-        text.to_owned()
+    pub fn is_number(&self) -> bool {
+        matches!(self, Self::Number(_) | Self::Percent(_))
+            || self.as_text().is_some_and(number::is_number)
+    }
+
+    /// A number, with or without a unit of time.
+    pub fn is_amount(&self) -> bool {
+        let is_span = |text| Span::parse(text, Some(number::DecimalMark::Point), None).is_some();
+        self.is_number() || matches!(self, Self::Time { .. }) || self.as_text().is_some_and(is_span)
+    }
+
+    pub fn is_broken(&self) -> bool {
+        matches!(self, Self::Error(_) | Self::Uncalculated)
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Row {
     /// As the user's editor or spreadsheet counts.
     pub number: usize,
     /// In delimited text, the number of fields, empty ones too.
     pub width: usize,
-    pub cells: Vec<(usize, Cell)>,
+    /// With their columns, in order.
+    cells: Vec<(usize, Cell)>,
+    /// The columns whose formulas add up other rows.
+    pub sums: Vec<usize>,
 }
 
 impl Row {
     pub fn get(&self, column: usize) -> Option<&Cell> {
-        self.cells
-            .iter()
-            .find(|cell| cell.0 == column)
-            .map(|cell| &cell.1)
+        let index = self
+            .cells
+            .binary_search_by_key(&column, |&(column, _)| column)
+            .ok()?;
+        Some(&self.cells[index].1)
     }
+
+    /// Each filled cell with its column. There is at least one.
+    pub fn entries(&self) -> impl DoubleEndedIterator<Item = (usize, &Cell)> {
+        self.cells.iter().map(|(column, cell)| (*column, cell))
+    }
+
+    pub fn cells(&self) -> impl ExactSizeIterator<Item = &Cell> {
+        self.cells.iter().map(|(_, cell)| cell)
+    }
+
+    pub fn first_column(&self) -> usize {
+        self.cells[0].0
+    }
+
+    pub fn first(&self) -> &Cell {
+        &self.cells[0].1
+    }
+}
+
+/// What a grid was made from, which decides how a place in it is named.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Origin {
+    Delimited(u8),
+    #[default]
+    Sheet,
+    /// The file's columns are the grid's rows.
+    Transposed {
+        is_comma_delimited: bool,
+    },
+    /// Row 0 has the keys.
+    Json,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Grid {
     pub rows: Vec<Row>,
-    /// `None` in a workbook.
-    pub delimiter: Option<u8>,
+    pub origin: Origin,
     cells: usize,
 }
 
@@ -77,34 +148,92 @@ pub(super) fn too_many_rows() -> String {
 
 pub(super) fn too_many_cells() -> String {
     format!(
-        "the table is past the limits of {MAX_COLUMNS} columns and {MAX_CELLS} cells; copy the columns needed to a new file"
+        "the table is past the limits of {MAX_COLUMNS} columns and {MAX_CELLS} cells; copy the \
+         columns needed to a new file"
     )
 }
 
 impl Grid {
-    pub fn delimited_by(delimiter: u8) -> Self {
+    pub fn new(origin: Origin) -> Self {
         Self {
-            delimiter: Some(delimiter),
+            origin,
             ..Self::default()
         }
     }
 
-    /// Cells come row by row.
+    /// Cells come row by row, and from left to right.
     pub fn push(&mut self, number: usize, width: usize, column: usize, cell: Cell) -> Result<()> {
         self.cells += 1;
         ensure!(
             self.cells <= MAX_CELLS && column < MAX_COLUMNS,
             too_many_cells()
         );
+
         match self.rows.last_mut() {
             Some(row) if row.number == number => row.cells.push((column, cell)),
             _ => self.rows.push(Row {
                 number,
                 width,
                 cells: vec![(column, cell)],
+                sums: Vec::new(),
             }),
         }
         ensure!(self.rows.len() <= MAX_ROWS, too_many_rows());
         Ok(())
+    }
+
+    pub fn is_comma_delimited(&self) -> bool {
+        match self.origin {
+            Origin::Delimited(delimiter) => delimiter == b',',
+            Origin::Transposed { is_comma_delimited } => is_comma_delimited,
+            Origin::Sheet | Origin::Json => false,
+        }
+    }
+
+    /// What the user calls one of the grid's rows.
+    pub fn row_noun(&self) -> &'static str {
+        match self.origin {
+            Origin::Delimited(_) | Origin::Sheet => "row",
+            Origin::Transposed { .. } => "column",
+            Origin::Json => "job",
+        }
+    }
+
+    /// "row 7".
+    pub fn name_of(&self, row: &Row) -> String {
+        match self.origin {
+            Origin::Json if row.number == 0 => "the JSON".into(),
+            _ => format!("{} {}", self.row_noun(), row.number),
+        }
+    }
+
+    /// "column 3".
+    pub fn name_of_column(&self, column: usize) -> String {
+        let noun = match self.origin {
+            Origin::Delimited(_) | Origin::Sheet => "column",
+            Origin::Transposed { .. } => "row",
+            Origin::Json => "key",
+        };
+        format!("{noun} {}", column + 1)
+    }
+
+    /// The cells as lines of text with tabs between them, each on the line of its row's number.
+    pub fn to_text(&self) -> String {
+        let mut text = String::new();
+        let mut line = 1;
+        for row in &self.rows {
+            text += &"\n".repeat(row.number.saturating_sub(line));
+            line = line.max(row.number);
+
+            let mut next = row.first_column();
+            for (column, cell) in row.entries() {
+                // A gap must not let the cells after it slide left.
+                text += if column > next { "(blank)\t" } else { "" };
+                text += &cell.shown().replace(char::is_whitespace, "_");
+                text.push('\t');
+                next = column + 1;
+            }
+        }
+        text
     }
 }

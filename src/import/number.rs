@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use serde::Deserialize;
 
-use super::grid::Cell;
+use super::vocabulary::MONTHS;
 use crate::problem::Decimal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
@@ -21,29 +21,33 @@ const CURRENCIES: [&str; 11] = [
     "$", "€", "£", "¥", "₹", "zł", "PLN", "EUR", "USD", "GBP", "CHF",
 ];
 
+const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
+/// Beside the point or comma that is not the decimal mark.
+const THOUSANDS_MARKS: [char; 6] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’'];
+
 /// The value of `text` if `mark` is the decimal mark.
 fn reading(text: &str, mark: DecimalMark) -> Option<Decimal> {
-    let (decimal, other) = if mark == DecimalMark::Point {
-        ('.', ',')
-    } else {
-        (',', '.')
-    };
+    let decimal = if mark == DecimalMark::Point { '.' } else { ',' };
+    let other = if mark == DecimalMark::Point { ',' } else { '.' };
+
+    let without_currency = |sign: &&str| text.strip_prefix(sign).or(text.strip_suffix(sign));
     let bare = CURRENCIES
         .iter()
-        .find_map(|sign| text.strip_prefix(sign).or(text.strip_suffix(sign)))
+        .find_map(without_currency)
         .unwrap_or(text)
         .trim();
-    let (sign, unsigned) = bare
-        .strip_prefix(['-', '−', '–'])
-        .map_or(("", bare), |rest| ("-", rest));
+    let unsigned = bare.strip_prefix(MINUS_SIGNS).unwrap_or(bare);
+    let sign = if unsigned.len() < bare.len() { "-" } else { "" };
     let (whole, fraction) =
         unsigned.split_at(unsigned.find([decimal, 'e', 'E']).unwrap_or(unsigned.len()));
+
     let groups: Vec<&str> = whole
-        .split([other, ' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’'])
+        .split(|c| c == other || THOUSANDS_MARKS.contains(&c))
         .collect();
     let leads = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
-    let grouped = groups.len() == 1 || (leads && groups[1..].iter().all(|group| group.len() == 3));
-    if !grouped || fraction.contains(other) {
+    let is_grouped =
+        groups.len() == 1 || (leads && groups[1..].iter().all(|group| group.len() == 3));
+    if !is_grouped || fraction.contains(other) {
         return None;
     }
     Decimal::parse(&format!(
@@ -53,81 +57,100 @@ fn reading(text: &str, mark: DecimalMark) -> Option<Decimal> {
     ))
 }
 
-fn readings(text: &str) -> (Option<Decimal>, Option<Decimal>) {
-    (
-        reading(text, DecimalMark::Point),
-        reading(text, DecimalMark::Comma),
-    )
+/// What a text is worth under each decimal mark.
+#[derive(Clone, Copy)]
+struct Readings {
+    point: Option<Decimal>,
+    comma: Option<Decimal>,
 }
 
-pub(super) fn is_numeric(cell: &Cell) -> bool {
-    match cell {
-        Cell::Text(text) => readings(text) != (None, None),
-        other => *other != Cell::Date,
-    }
-}
-
-/// The mark that the cells prove, if they prove one and not the other. Commas between fields suggest the point.
-pub(super) fn proven_mark<'a>(
-    cells: impl Iterator<Item = &'a Cell>,
-    comma_delimited: bool,
-) -> Option<DecimalMark> {
-    let mut point = false;
-    let mut comma = false;
-    let mut any_comma = false;
-    for cell in cells {
-        if let Cell::Text(text) = cell {
-            let (as_point, as_comma) = readings(text);
-            point |= as_point.is_some() && as_comma.is_none();
-            comma |= as_comma.is_some() && as_point.is_none();
-            any_comma |= text.contains(',');
+impl Readings {
+    fn of(text: &str) -> Self {
+        // Most cells are plain digits, or have none.
+        let digits = text.bytes().filter(u8::is_ascii_digit).count();
+        if digits == 0 || digits == text.len() {
+            let value = Decimal::parse(text);
+            return Self {
+                point: value,
+                comma: value,
+            };
+        }
+        Self {
+            point: reading(text, DecimalMark::Point),
+            comma: reading(text, DecimalMark::Comma),
         }
     }
-    match (point, comma) {
+}
+
+pub(super) fn is_number(text: &str) -> bool {
+    let Readings { point, comma } = Readings::of(text);
+    point.or(comma).is_some()
+}
+
+/// The mark that the texts prove, if they prove one and not the other. Commas between fields
+/// suggest the point.
+pub(super) fn proven_mark<'a>(
+    texts: impl Iterator<Item = &'a str>,
+    is_comma_delimited: bool,
+) -> Option<DecimalMark> {
+    let mut needs_point = false;
+    let mut needs_comma = false;
+    let mut has_comma = false;
+    for text in texts {
+        let number = text
+            .trim_end_matches(|c: char| c.is_alphabetic() || c == '%')
+            .trim_end();
+        let Readings { point, comma } = Readings::of(number);
+        needs_point |= point.is_some() && comma.is_none();
+        needs_comma |= comma.is_some() && point.is_none();
+        has_comma |= text.contains(',');
+    }
+
+    match (needs_point, needs_comma) {
         (true, false) => Some(DecimalMark::Point),
         (false, true) => Some(DecimalMark::Comma),
-        (false, false) if comma_delimited && !any_comma => Some(DecimalMark::Point),
+        (false, false) if is_comma_delimited && !has_comma => Some(DecimalMark::Point),
         _ => None,
     }
 }
 
-pub(super) fn value(cell: &Cell, mark: Option<DecimalMark>) -> Result<Decimal> {
-    const MEND: &str =
-        "write a number of time units from the start of the schedule, such as 12.5 for hours";
-    let text = match cell {
-        Cell::Number(number) => return Ok(*number),
-        Cell::Date => bail!("a number is needed here; {MEND}"),
-        Cell::Text(text) => text,
+pub(super) fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Decimal> {
+    let Readings { point, comma } = Readings::of(text);
+    if let (Some(point), Some(comma), None) = (point, comma, mark)
+        && point != comma
+    {
+        bail!(
+            "this could be {point} or {comma}; say which mark is the decimal one with --decimal \
+             point or --decimal comma"
+        );
+    }
+
+    let value = if mark == Some(DecimalMark::Comma) {
+        comma.or(point)
+    } else {
+        point.or(comma)
     };
-    match (readings(text), mark) {
-        ((Some(point), Some(comma)), None) if point != comma => {
-            bail!(
-                "this could be {point} or {comma}; say which mark is the decimal one with --decimal point or --decimal comma"
-            )
-        }
-        ((_, Some(value)), Some(DecimalMark::Comma)) | ((Some(value), _) | (_, Some(value)), _) => {
-            Ok(value)
-        }
-        _ if looks_like_date(text) => {
-            bail!("this is a calendar date or a time of day, where a number is needed; {MEND}")
-        }
-        _ => bail!("this is not a number; write a plain number, without a unit"),
+    match value {
+        Some(value) => Ok(value),
+        None if looks_like_date(text) => bail!(NOT_A_COUNT),
+        None => bail!("this is not a number; correct it"),
     }
 }
 
-fn looks_like_date(text: &str) -> bool {
-    const MONTHS: [&str; 12] = [
-        "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
-    ];
-    let parts = text
+pub(super) const NOT_A_COUNT: &str = "this is a calendar date or a time of day, where a number is \
+     needed; write the time from the start of the schedule, such as 12.5 or 2h 30m";
+
+pub(super) fn looks_like_date(text: &str) -> bool {
+    let is_whole = |part: &&str| part.parse::<u32>().is_ok();
+    let numbers = text
         .split(['-', '/', '.', ' ', 'T'])
-        .filter(|part| part.parse::<u32>().is_ok())
+        .filter(is_whole)
         .count();
+    let is_day_and_month = numbers == 2 && (text.contains('/') || text.ends_with('.'));
+
+    let lower = text.to_lowercase();
+    let has_month = MONTHS.split(' ').any(|month| lower.contains(month));
+    let is_clock = lower.contains(':') || lower.ends_with("am") || lower.ends_with("pm");
     let has_digit = text.contains(|c: char| c.is_ascii_digit());
-    parts >= 3
-        || (has_digit
-            && (text.contains(':')
-                || MONTHS
-                    .iter()
-                    .any(|month| text.to_lowercase().contains(month))))
+    numbers >= 3 || is_day_and_month || (has_digit && (is_clock || has_month))
 }

@@ -4,40 +4,24 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+/// Of the files that are taken from a folder. JSON and Markdown there are more often notes.
 const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "ods"];
 
-/// The files that `pattern` names, in order. A relative pattern starts at `base`, which is never a pattern itself.
+/// The files that `pattern` names, in order. A relative pattern starts at `base`, which is never a
+/// pattern itself.
 pub(crate) fn expand(base: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let path = base.join(pattern);
     let name = path.display();
-    let text = pattern.to_string_lossy();
-    let mut files: Vec<PathBuf> = if path.is_dir() {
-        let entries = path.read_dir().and_then(|entries| {
-            entries
-                .map(|entry| Ok(entry?.path()))
-                .collect::<Result<Vec<_>, _>>()
-        });
-        let known = |file: &PathBuf| {
-            EXTENSIONS.iter().any(|it| {
-                file.extension()
-                    .is_some_and(|found| found.eq_ignore_ascii_case(it))
-            })
-        };
-        entries
-            .with_context(|| format!("cannot list {name}"))?
-            .into_iter()
-            .filter(known)
-            .collect()
-    } else if !path.exists() && text.contains(['*', '?', '[']) {
-        let full = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(pattern);
-        let matches = glob::glob(&full.to_string_lossy())
-            .with_context(|| format!("{text} is not a valid pattern"))?;
-        matches
-            .collect::<Result<_, _>>()
-            .with_context(|| format!("cannot list {name}"))?
+    let is_pattern = !path.exists() && pattern.to_string_lossy().contains(['*', '?', '[']);
+
+    let mut files = if path.is_dir() {
+        in_folder(&path).with_context(|| format!("cannot list {name}"))?
+    } else if is_pattern {
+        matching(base, pattern)?
     } else {
         return Ok(vec![path]);
     };
+
     files.retain(|file| file.is_file() && !is_clutter(file));
     files.sort();
     ensure!(
@@ -46,6 +30,30 @@ pub(crate) fn expand(base: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
         EXTENSIONS.join(", ")
     );
     Ok(files)
+}
+
+fn in_folder(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in folder.read_dir()? {
+        let file = entry?.path();
+        let extension = file.extension().unwrap_or_default();
+        if EXTENSIONS
+            .iter()
+            .any(|known| extension.eq_ignore_ascii_case(known))
+        {
+            files.push(file);
+        }
+    }
+    Ok(files)
+}
+
+fn matching(base: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
+    let full = Path::new(&glob::Pattern::escape(&base.to_string_lossy())).join(pattern);
+    let matches = glob::glob(&full.to_string_lossy())
+        .with_context(|| format!("{} is not a valid pattern", pattern.display()))?;
+
+    let files: Result<_, _> = matches.collect();
+    files.with_context(|| format!("cannot list {}", base.join(pattern).display()))
 }
 
 /// Hidden files, Excel's lock files and the notes that come with a data set.

@@ -57,7 +57,10 @@ impl Decimal {
     }
 
     pub fn to_f64(self) -> f64 {
-        self.to_string().parse().unwrap_or_default()
+        match i32::try_from(self.0 / ONE) {
+            Ok(whole) if self.0 % ONE == 0 => whole.into(),
+            _ => self.to_string().parse().unwrap_or_default(),
+        }
     }
 
     /// The number of decimal places in use.
@@ -92,6 +95,23 @@ impl Decimal {
                 .saturating_mul(factor.into())
                 .clamp(-Self::LARGEST, Self::LARGEST),
         )
+    }
+
+    /// Each factor counts to nine places.
+    pub fn saturating_product(self, other: Self) -> Self {
+        let product = self
+            .round(PLACES / 2)
+            .saturating_mul(other.round(PLACES / 2));
+        Self(product.clamp(-Self::LARGEST, Self::LARGEST))
+    }
+
+    /// For a positive divisor.
+    pub fn divided_by(self, divisor: i64) -> Self {
+        Self(self.0 / i128::from(divisor))
+    }
+
+    pub fn is_saturated(self) -> bool {
+        self.0.abs() == Self::LARGEST
     }
 
     pub fn saturating_add(self, other: Self) -> Self {

@@ -222,6 +222,7 @@ fn object(schedule: &Schedule, slots: &[Slot]) -> serde_json::Value {
     object["gap"] = schedule.gap().into();
     object["spread"] = schedule.assumption.as_str().into();
     object["scenarios"] = schedule.scenarios.into();
+    object["warnings"] = schedule.warnings.clone().into();
     object["jobs"] = rows.iter().zip(slots).map(job).collect();
     object["alternatives"] = alternatives.into();
     object

@@ -51,6 +51,8 @@ pub(crate) struct Schedule {
     /// The spread that was assumed, in a sentence.
     pub assumption: String,
     pub scenarios: usize,
+    /// Doubts about how the jobs were read.
+    pub warnings: Vec<String>,
 }
 
 impl Schedule {
@@ -138,6 +140,7 @@ pub(crate) fn schedule(
         lower_bound: solution.lower_bound,
         assumption: spread.describe(&sampler),
         scenarios,
+        warnings: Vec::new(),
         named,
     })
 }

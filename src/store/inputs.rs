@@ -9,6 +9,7 @@ use sqlx::FromRow;
 use super::connection::Statement;
 use super::encoding::Json;
 use super::handle::Store;
+use crate::import;
 use crate::plan::{InstanceId, InstanceSetId, NoiseId};
 use crate::problem::{Cost, DesignCell, Instance, Job, NamedInstance, Scale, Time};
 
@@ -26,6 +27,7 @@ pub(crate) struct Listed {
     pub name: String,
     #[sqlx(try_from = "i64")]
     pub n: usize,
+    pub import_revision: i64,
 }
 
 #[derive(FromRow)]
@@ -137,7 +139,8 @@ impl Store {
 
     pub fn list_instances(&mut self) -> Result<Vec<Listed>> {
         self.sql.all(sqlx::query(
-            "SELECT instance_id AS id, instance_set_id AS set_id, instance AS name, n
+            "SELECT instance_id AS id, instance_set_id AS set_id, instance AS name, n,
+                    import_revision
              FROM instance_records ORDER BY instance_id",
         ))
     }
@@ -155,7 +158,8 @@ impl Store {
     pub fn add_instances(&mut self, instances: &[StoredInstance]) -> Result<()> {
         self.insert(
             "INSERT INTO instance_records
-             (instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale)",
+             (instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
+              import_revision)",
             instances,
             |row, StoredInstance { id, set_id, named }| {
                 row.bind(id)
@@ -166,6 +170,7 @@ impl Store {
                     .bind(named.cell.map(|cell| cell.rdd))
                     .bind(named.instance.time_scale().ticks_per_unit())
                     .bind(named.instance.weight_scale().ticks_per_unit())
+                    .bind(import::REVISION)
             },
         )?;
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use anyhow::{Result, anyhow};
 use serde::Deserialize;
@@ -10,7 +11,7 @@ use toml::Spanned;
 
 use super::limits::{Draws, Level, Name, PerCell, Seed, Size};
 use super::wording::in_plain_words;
-use crate::import::{self, DecimalMark, Role};
+use crate::import::{self, DecimalMark, Layout, Role};
 use crate::plan::Reference;
 use crate::problem::Decimal;
 use crate::problem::generator::DueDates;
@@ -38,11 +39,93 @@ pub(super) struct SetEntry {
     pub per_cell: Option<PerCell>,
     pub due_dates: Option<DueDates>,
     pub files: Option<Vec<PathBuf>>,
+    #[serde(alias = "column")]
     pub columns: Option<BTreeMap<Role, String>>,
     pub sheet: Option<String>,
     pub decimal: Option<DecimalMark>,
     pub encoding: Option<String>,
+    pub layout: Option<Layout>,
+    pub fields: Option<Words>,
+    pub weights: Option<Words>,
+    #[serde(rename = "where")]
+    pub filters: Option<Words>,
+    pub unit: Option<Words>,
+    pub day: Option<Words>,
     pub data: Option<Vec<InlineInstance>>,
+}
+
+impl SetEntry {
+    pub fn describes_files(&self) -> bool {
+        let words = [
+            &self.fields,
+            &self.weights,
+            &self.filters,
+            &self.unit,
+            &self.day,
+        ];
+        words.iter().any(|words| words.is_some())
+            || self.columns.is_some()
+            || self.sheet.is_some()
+            || self.decimal.is_some()
+            || self.encoding.is_some()
+            || self.layout.is_some()
+    }
+
+    pub fn import_options(&self) -> Result<import::Options> {
+        let filters = self.filters.iter().flat_map(|words| &words.0);
+        let filters =
+            filters.map(|word| word.parse().map_err(|advice| anyhow!("`where`: {advice}")));
+
+        Ok(import::Options {
+            columns: self.columns.clone().unwrap_or_default(),
+            sheet: self.sheet.clone(),
+            decimal: self.decimal,
+            encoding: self.encoding.clone(),
+            layout: self.layout,
+            fields: Words::parse(&self.fields, "fields")?,
+            weights: Words::parse(&self.weights, "weights")?,
+            filters: filters.collect::<Result<_>>()?,
+            unit: Words::parse(&self.unit, "unit")?,
+            day: Words::parse(&self.day, "day")?,
+            sizes: self
+                .sizes
+                .iter()
+                .flatten()
+                .map(|size| size.count())
+                .collect(),
+            needs_every_sd: false,
+        })
+    }
+}
+
+/// A flag's value as text, as a list, or as a table whose entries stand for `key=value`.
+#[derive(Deserialize)]
+#[serde(from = "toml::Value")]
+pub(super) struct Words(Vec<String>);
+
+impl From<toml::Value> for Words {
+    fn from(value: toml::Value) -> Self {
+        let words = |value| Self::from(value).0.into_iter();
+        let pairs = |(key, value): (String, toml::Value)| {
+            words(value).map(move |word| format!("{key}={word}"))
+        };
+
+        Self(match value {
+            toml::Value::String(text) => vec![text],
+            toml::Value::Array(items) => items.into_iter().flat_map(words).collect(),
+            toml::Value::Table(table) => table.into_iter().flat_map(pairs).collect(),
+            other => vec![other.to_string()],
+        })
+    }
+}
+
+impl Words {
+    fn parse<T: FromStr<Err = String>>(words: &Option<Self>, key: &str) -> Result<Option<T>> {
+        let parsed = words.as_ref().map(|words| words.0.join(",").parse());
+        parsed
+            .transpose()
+            .map_err(|advice| anyhow!("`{key}`: {advice}"))
+    }
 }
 
 /// An instance written out in the study file.

@@ -1,6 +1,7 @@
 //! Requested instance sets: a design to generate, or instances read from files.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -9,7 +10,7 @@ use toml::Spanned;
 
 use super::file::{InlineInstance, Origin, SetEntry};
 use super::limits::{Level, Name, PerCell, Size};
-use crate::import;
+use crate::import::{self, JobList};
 use crate::problem::generator::DueDates;
 use crate::problem::{DesignCell, Instance, NamedInstance, NominalJob, Scale, Scales};
 
@@ -28,7 +29,16 @@ pub(super) enum Content {
     Imported {
         files: BTreeSet<String>,
         instances: Vec<NamedInstance>,
+        readings: Vec<FileReading>,
     },
+}
+
+/// What became of one file. A refusal waits until it is known whether the study has the file's
+/// instances already.
+pub(super) struct FileReading {
+    pub path: PathBuf,
+    /// The indices of its instances in the set's, or why it was refused.
+    pub instances: Result<Range<usize>, String>,
 }
 
 #[derive(Clone, Default)]
@@ -52,6 +62,7 @@ pub(super) struct SetReader {
 struct Read {
     files: BTreeSet<String>,
     instances: Vec<NamedInstance>,
+    readings: Vec<FileReading>,
 }
 
 impl Read {
@@ -59,6 +70,7 @@ impl Read {
         let content = Content::Imported {
             files: self.files,
             instances: self.instances,
+            readings: self.readings,
         };
         SetRequest { name, content }
     }
@@ -133,15 +145,7 @@ impl SetReader {
              them; make two sets"
         );
 
-        let columns = entry.columns.into_iter().flatten();
-        let options = import::Options {
-            columns: columns.chain(flags.columns.clone()).collect(),
-            sheet: flags.sheet.clone().or(entry.sheet),
-            decimal: flags.decimal.or(entry.decimal),
-            encoding: flags.encoding.clone().or(entry.encoding),
-            sizes: entry.sizes.into_iter().flatten().map(Size::count).collect(),
-            needs_every_sd: false,
-        };
+        let options = flags.or(entry.import_options()?);
         let mut read = self.files(folder, &entry.files.unwrap_or_default(), &options)?;
 
         for inline in entry.data.into_iter().flatten() {
@@ -171,16 +175,31 @@ impl SetReader {
         let mut read = Read::default();
         let mut jobs = 0;
         for path in paths {
-            let imported = import::read(&path, options)?;
-            self.notes.extend(imported.notes);
-            if imported.cvs.is_some() {
+            let bytes = import::read_bytes(&path)?;
+            let name = path.file_name().unwrap_or_default();
+            read.files.insert(name.to_string_lossy().into());
+
+            let imported = match import::parse_file(&bytes, &path, options) {
+                Ok(imported) => imported,
+                Err(refusal) => {
+                    read.readings.push(FileReading {
+                        path,
+                        instances: Err(format!("{refusal:#}")),
+                    });
+                    continue;
+                }
+            };
+            self.notes
+                .extend(imported.findings.iter().map(ToString::to_string));
+            if imported.lists.iter().any(|list| list.cvs.is_some()) {
                 self.notes.push(format!(
                     "{}: a study draws from its noises, so the sd column is not used",
                     path.display()
                 ));
             }
 
-            for named in imported.instances {
+            let first = read.instances.len();
+            for JobList { named, .. } in imported.lists {
                 jobs += named.instance.n();
                 ensure!(
                     jobs <= MAX_IMPORTED_JOBS,
@@ -190,12 +209,10 @@ impl SetReader {
                 checked_name(&named.name)?;
                 read.instances.push(named);
             }
-            read.files.insert(
-                path.file_name()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into(),
-            );
+            read.readings.push(FileReading {
+                path,
+                instances: Ok(first..read.instances.len()),
+            });
         }
         Ok(read)
     }
@@ -218,13 +235,9 @@ fn check_no_list_is_empty(entry: &SetEntry) -> Result<()> {
 }
 
 fn generated(entry: SetEntry) -> Result<SetRequest> {
-    let about_files = entry.columns.is_some()
-        || entry.sheet.is_some()
-        || entry.decimal.is_some()
-        || entry.encoding.is_some();
     ensure!(
-        !about_files,
-        "`columns`, `sheet`, `decimal` and `encoding` describe `files`, which this set has none of"
+        !entry.describes_files(),
+        "keys such as `columns`, `sheet` and `fields` describe `files`, which this set has none of"
     );
 
     Ok(SetRequest {

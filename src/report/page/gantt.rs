@@ -168,7 +168,11 @@ pub(crate) fn schedule_page(schedule: &Schedule) -> Result<Page> {
     ];
     Ok(Page {
         title: format!("Schedule: {}", printable(&schedule.named.name)),
-        warnings: Vec::new(),
+        warnings: schedule
+            .warnings
+            .iter()
+            .map(|warning| printable(warning))
+            .collect(),
         sections,
     })
 }

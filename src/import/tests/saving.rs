@@ -1,13 +1,22 @@
-use std::io::{Cursor, Write};
+//! The ways in which one list gets saved, and files that are damaged or too large.
+
+use std::io::{Cursor, Read, Write};
+
+use anyhow::Result;
 
 use rand::RngExt;
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
-use super::*;
+use crate::import::read::Imported;
+use crate::import::*;
 use crate::testing::{instance, random};
 
 const CLEAN: &str =
     "job,duration,weight,due\nŻuraw łąka,4.5,1200,12\n\"Shaft, 40\",0.125,80,-3\nPump,3,0,9.5\n";
+
+fn parse(bytes: &[u8], stem: &str, options: &Options) -> Result<Imported> {
+    parse_file(bytes, stem.as_ref(), options)
+}
 
 fn parsed(bytes: &[u8]) -> Result<Imported> {
     parse(bytes, "jobs", &Options::default())
@@ -15,7 +24,7 @@ fn parsed(bytes: &[u8]) -> Result<Imported> {
 
 #[track_caller]
 fn assert_clean(imported: Result<Imported>) {
-    let named = &imported.unwrap().instances[0];
+    let named = &imported.unwrap().lists[0].named;
     assert_eq!(
         named.instance,
         instance("4.5 0.125 3", "1200 80 0", "12 -3 9.5")
@@ -135,9 +144,9 @@ fn the_ways_of_saving_text_all_give_the_clean_list() {
     assert!(
         parsed(&legacy)
             .unwrap()
-            .notes
+            .findings
             .iter()
-            .any(|note| note.contains("--encoding"))
+            .any(|note| note.text.contains("--encoding"))
     );
     assert_clean(parse(
         &legacy,
@@ -188,7 +197,7 @@ fn nothing_is_misread_in_silence() {
         ("p,w,d\n1,1,2027-01-05\n", &["column 3", "calendar date"]),
         ("p;w;d\n1;1;05.01.2027\n", &["calendar date"]),
         ("p,w,d\n1,1,46390\n2,1,46391\n", &["calendar date"]),
-        ("job,p,w,d\na,1,1,5\nTotal:,1,1,5\n", &["row 3", "totals"]),
+        ("job,p,w,d\na,1,1,5\nTotal:,2,1,5\n", &["row 3", "totals"]),
         (
             "job,p,w,d\na,1,1,5\nb,2,3,5\n,3,4,10\n",
             &["row 4", "totals"],
@@ -200,9 +209,9 @@ fn nothing_is_misread_in_silence() {
         ),
         (
             "p,weight,penalty,d\n1,1,2,5\n",
-            &["could both be the weight", "--column w=2"],
+            &["could both be the weight", "--column w=weight"],
         ),
-        ("duration (h),due (days)\n1,5\n", &["hours and days"]),
+        ("duration (h),due (months)\n1,5\n", &["no fixed length"]),
         ("a,4,1,5\nb,2,1,6\n", &["header"]),
         ("p,w,d\n", &["no jobs"]),
         ("p,d\n1,2\0\n3,4\n", &["line 2", "zero byte"]),
@@ -225,11 +234,11 @@ fn options_and_notes_settle_the_rest() {
         ..Options::default()
     };
     let imported = parse(b"Ile;Weight (kg);Kiedy\n1,200;7;5\n", "jobs", &options).unwrap();
-    assert_eq!(imported.instances[0].instance, instance("1.2", "1", "5"));
-    assert!(imported.notes[0].contains("every weight is 1"));
+    assert_eq!(imported.lists[0].named.instance, instance("1.2", "1", "5"));
+    assert!(imported.findings[0].text.contains("every weight is 1"));
     let mixed = parsed(b"duration (min),due (h),sd\n90,2,9\n").unwrap();
     assert_eq!(
-        (&mixed.instances[0].instance, mixed.cvs),
+        (&mixed.lists[0].named.instance, mixed.lists[0].cvs.clone()),
         (&instance("90", "1", "120"), Some(vec![Some(0.1)]))
     );
 }
@@ -260,13 +269,13 @@ fn orlib_text(n: usize, count: u64) -> String {
 fn an_orlib_file_reveals_its_size_or_its_truncation() {
     for (n, count) in [(40, 125), (50, 3), (7, 6), (100, 1)] {
         let imported = parsed(orlib_text(n, count).as_bytes()).unwrap();
-        assert_eq!(imported.instances.len() as u64, count);
+        assert_eq!(imported.lists.len() as u64, count);
         assert_eq!(
-            imported.instances[0].instance,
+            imported.lists[0].named.instance,
             crate::testing::paper_instance(n, 0)
         );
         assert_eq!(
-            imported.instances.get(31).and_then(|it| it.cell),
+            imported.lists.get(31).and_then(|it| it.named.cell),
             (count == 125).then_some(crate::problem::DesignCell { tf: 0.4, rdd: 0.4 })
         );
     }
@@ -282,7 +291,7 @@ fn an_orlib_file_reveals_its_size_or_its_truncation() {
         );
     }
     let ambiguous = b"500 600 20 30 700 900 800 300 40 50 600 1000";
-    assert_refused(ambiguous, &["1, 2, 4", "--sizes"]);
+    assert_refused(ambiguous, &["1, 2 and 4", "--sizes"]);
     assert_eq!(
         parse(
             ambiguous,
@@ -293,11 +302,11 @@ fn an_orlib_file_reveals_its_size_or_its_truncation() {
             }
         )
         .unwrap()
-        .instances[1]
+        .lists[1]
+            .named
             .name,
         "x-002"
     );
-    assert_refused(b"4 3 5\n1 1 6\n6 7 10\n", &["header"]);
 }
 
 #[test]
@@ -309,7 +318,8 @@ fn files_past_the_limits_are_refused() {
     assert_eq!(
         parsed(format!("p,d\n{}", "1,2\n".repeat(10_000)).as_bytes())
             .unwrap()
-            .instances[0]
+            .lists[0]
+            .named
             .instance
             .n(),
         10_000

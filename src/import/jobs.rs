@@ -1,0 +1,58 @@
+//! Jobs as they were read, on their way to an instance.
+
+use anyhow::{Result, ensure};
+
+use super::findings::Findings;
+use crate::problem::{Decimal, Instance, NamedInstance, NominalJob};
+use crate::uncertainty::Family;
+
+/// A ratio is kept to nine digits, so that it is the same in any unit.
+const RATIO_PRECISION: f64 = 1e9;
+
+#[derive(Debug)]
+pub(crate) struct JobList {
+    pub named: NamedInstance,
+    /// From an `sd` column: each job's standard deviation over its duration, where it has one.
+    pub cvs: Option<Vec<Option<f64>>>,
+}
+
+#[derive(Default)]
+pub(super) struct Jobs {
+    pub jobs: Vec<NominalJob>,
+    /// One for each job, or none at all.
+    pub names: Vec<String>,
+    pub cvs: Option<Vec<Option<f64>>>,
+}
+
+impl Jobs {
+    pub fn into_list(self, name: String, findings: &mut Findings) -> Result<JobList> {
+        const ROUNDED: &str = "some numbers have more decimals than can be kept, and were rounded";
+
+        let instance = Instance::new(&self.jobs)?;
+        let is_exact = instance.nominal_jobs().eq(self.jobs.iter().copied());
+        if !is_exact && findings.0.last().is_none_or(|last| last.text != ROUNDED) {
+            findings.assumed(ROUNDED.into());
+        }
+
+        let named = NamedInstance {
+            name,
+            instance,
+            cell: None,
+            job_names: self.names,
+        };
+        Ok(JobList {
+            named,
+            cvs: self.cvs,
+        })
+    }
+}
+
+/// The coefficient of variation.
+pub(super) fn cv(sd: Decimal, p: Decimal) -> Result<f64> {
+    let cv = (sd.to_f64() / p.to_f64() * RATIO_PRECISION).round() / RATIO_PRECISION;
+    ensure!(
+        (0.0..=Family::Gamma.max_cv()).contains(&cv),
+        "a standard deviation must be from 0 to three times the duration; correct it"
+    );
+    Ok(cv)
+}

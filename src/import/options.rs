@@ -1,0 +1,209 @@
+//! What the user says where a file leaves room for doubt. Flags and study files share these.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+
+use clap::ValueEnum;
+use serde::Deserialize;
+
+use super::number::DecimalMark;
+use super::role::Role;
+use super::units::{DayLength, Unit};
+use crate::problem::{Decimal, Field};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    /// The header, number or letter of the column that plays each role, or `none`.
+    pub columns: BTreeMap<Role, String>,
+    pub sheet: Option<String>,
+    pub decimal: Option<DecimalMark>,
+    pub encoding: Option<String>,
+    pub layout: Option<Layout>,
+    pub fields: Option<Fields>,
+    pub weights: Option<Weights>,
+    pub filters: Vec<Filter>,
+    pub unit: Option<Unit>,
+    pub day: Option<DayLength>,
+    /// The numbers of jobs that the instances of a file without a header may have.
+    pub sizes: Vec<usize>,
+    /// Whether a blank in an `sd` column is an error.
+    pub needs_every_sd: bool,
+}
+
+impl Options {
+    /// These, with `others` for whatever they leave open.
+    pub fn or(&self, others: Self) -> Self {
+        let own = self.clone();
+        Self {
+            columns: others.columns.into_iter().chain(own.columns).collect(),
+            sheet: own.sheet.or(others.sheet),
+            decimal: own.decimal.or(others.decimal),
+            encoding: own.encoding.or(others.encoding),
+            layout: own.layout.or(others.layout),
+            fields: own.fields.or(others.fields),
+            weights: own.weights.or(others.weights),
+            filters: if own.filters.is_empty() {
+                others.filters
+            } else {
+                own.filters
+            },
+            unit: own.unit.or(others.unit),
+            day: own.day.or(others.day),
+            ..others
+        }
+    }
+
+    /// The column that the user has named for the role.
+    pub(super) fn column(&self, role: Role) -> Option<&str> {
+        self.columns
+            .get(&role)
+            .map(String::as_str)
+            .filter(|_| !self.ignores(role))
+    }
+
+    pub(super) fn ignores(&self, role: Role) -> bool {
+        self.columns
+            .get(&role)
+            .is_some_and(|column| column.trim().eq_ignore_ascii_case("none"))
+    }
+
+    /// Whether the user has said that the file has no header.
+    pub(super) fn describes_numbers(&self) -> bool {
+        self.layout.is_some() || self.fields.is_some()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Layout {
+    /// One job a line
+    Rows,
+    /// One field a line
+    Lines,
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Rows => "rows",
+            Self::Lines => "lines",
+        })
+    }
+}
+
+/// The order of a job's values, with `None` for one to skip. It has a duration and a due date.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fields(Vec<Option<Role>>);
+
+impl Fields {
+    const ROLES: [Role; 5] = [Role::Job, Role::P, Role::W, Role::D, Role::Sd];
+
+    pub(super) fn new(fields: Vec<Option<Role>>) -> Option<Self> {
+        let count = |role: Role| fields.iter().filter(|&&field| field == Some(role)).count();
+        let is_known = fields
+            .iter()
+            .flatten()
+            .all(|role| Self::ROLES.contains(role));
+        let is_valid = |role: Role| (usize::from(role.is_required())..=1).contains(&count(role));
+        (is_known && Self::ROLES.into_iter().all(is_valid)).then_some(Self(fields))
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn has_gap(&self) -> bool {
+        self.0.contains(&None)
+    }
+
+    pub(super) fn position(&self, role: Role) -> Option<usize> {
+        self.0.iter().position(|&field| field == Some(role))
+    }
+}
+
+impl FromStr for Fields {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let field = |word: &str| match word.trim() {
+            "_" => Some(None),
+            key => Role::from_str(key, true).ok().map(Some),
+        };
+        let fields: Option<Vec<_>> = text.split(',').map(field).collect();
+        fields.and_then(Self::new).ok_or_else(|| {
+            "list p and d, and any of job, w and sd, once each and in the file's order, with _ for \
+             a field to skip, as in job,p,_,d"
+                .into()
+        })
+    }
+}
+
+impl fmt::Display for Fields {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let keys: Vec<&str> = self
+            .0
+            .iter()
+            .map(|field| field.map_or("_", Role::key))
+            .collect();
+        out.write_str(&keys.join(","))
+    }
+}
+
+/// How a column of priorities becomes weights.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Weights {
+    /// The least number is the most important.
+    Rank,
+    /// The numbers are the weights.
+    Value,
+    /// By a cell's text, in lower case.
+    Words(BTreeMap<String, Decimal>),
+}
+
+impl FromStr for Weights {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let pair = |pair: &str| {
+            let (word, weight) = pair.rsplit_once('=')?;
+            let weight = Field::Weight.check(Decimal::parse(weight.trim())?).ok()?;
+            Some((word.trim().to_lowercase(), weight))
+        };
+
+        match text.trim().to_lowercase().as_str() {
+            "rank" => Ok(Self::Rank),
+            "value" => Ok(Self::Value),
+            _ => text
+                .split(',')
+                .map(pair)
+                .collect::<Option<_>>()
+                .map(Self::Words)
+                .ok_or_else(|| {
+                    "write rank, value, or a weight of 0 or more for each word, as in High=5,Low=1"
+                        .into()
+                }),
+        }
+    }
+}
+
+/// Rows are kept if each column that is named has one of the values given for it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Filter {
+    pub(super) column: String,
+    pub(super) value: String,
+}
+
+impl FromStr for Filter {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.split_once('=') {
+            Some((column, value)) if !column.trim().is_empty() => Ok(Self {
+                column: column.trim().into(),
+                value: value.trim().into(),
+            }),
+            _ => Err("write COLUMN=VALUE, as in machine=Offset".into()),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Finding the header row.
+
+use std::cmp::Reverse;
+
+use crate::import::findings::quoted;
+use crate::import::grid::{Grid, Row};
+use crate::import::options::Options;
+use crate::import::role::Role;
+use crate::import::title::Title;
+use crate::import::vocabulary::Fit;
+
+/// Titles and notes above a header take fewer rows than this.
+pub(crate) const SEARCHED_ROWS: usize = 100;
+
+/// How much of a header a row is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Likeness {
+    None,
+    /// It names some role.
+    Partial,
+    /// It hints at a duration and a due date.
+    Vague,
+    /// It names both.
+    Whole,
+}
+
+impl Likeness {
+    pub fn is_whole(self) -> bool {
+        self >= Self::Vague
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Column {
+    pub index: usize,
+    pub title: Title,
+}
+
+impl Column {
+    /// Its title, for a message.
+    pub fn quoted(&self) -> String {
+        quoted(&self.title.text)
+    }
+
+    pub fn fit(&self, role: Role) -> Option<Fit> {
+        self.title
+            .role
+            .filter(|found| found.role == role)
+            .map(|found| found.fit)
+    }
+}
+
+pub(super) struct Header {
+    /// The index in the grid's rows.
+    pub at: usize,
+    pub columns: Vec<Column>,
+    pub likeness: Likeness,
+}
+
+impl Header {
+    /// The first row that is most like a header. Of rows that are not whole, the widest of text.
+    pub fn find(grid: &Grid, options: &Options) -> Option<Self> {
+        let mut headers = Vec::new();
+        for (at, row) in grid.rows.iter().take(SEARCHED_ROWS).enumerate() {
+            let header = Self::new(at, row, options);
+            if header.likeness == Likeness::Whole {
+                return Some(header);
+            }
+            headers.push(header);
+        }
+
+        headers.into_iter().min_by_key(|header| {
+            let row = &grid.rows[header.at];
+            let is_text = header.columns.len() == row.cells().len();
+            Reverse((
+                header.likeness.is_whole(),
+                is_text,
+                header.likeness,
+                row.cells().len(),
+            ))
+        })
+    }
+
+    pub fn new(at: usize, row: &Row, options: &Options) -> Self {
+        let titled = row.entries().filter(|(_, cell)| !cell.is_number());
+        let columns = titled.map(|(index, cell)| Column {
+            index,
+            title: Title::new(&cell.shown()),
+        });
+        let mut header = Self {
+            at,
+            columns: columns.collect(),
+            likeness: Likeness::None,
+        };
+
+        let fit = |role: Role| match options.column(role) {
+            Some(wanted) => header.named(wanted).map(|_| Fit::Clear),
+            None => header
+                .columns
+                .iter()
+                .filter_map(|column| column.fit(role))
+                .max(),
+        };
+        header.likeness = match fit(Role::P).min(fit(Role::D)) {
+            Some(Fit::Vague) => Likeness::Vague,
+            Some(_) => Likeness::Whole,
+            None if Role::ALL.into_iter().any(|role| fit(role).is_some()) => Likeness::Partial,
+            None => Likeness::None,
+        };
+        header
+    }
+
+    /// The column that the user means by a title, or else by a number or a letter.
+    pub fn named(&self, wanted: &str) -> Option<&Column> {
+        let title = Title::new(wanted);
+        let lower = title.text.to_lowercase();
+        let spelling = title.spelling();
+        let position = match wanted.as_bytes() {
+            [letter @ b'A'..=b'Z'] => Some(usize::from(letter - b'A')),
+            _ => wanted
+                .parse::<usize>()
+                .ok()
+                .and_then(|number| number.checked_sub(1)),
+        };
+
+        let columns = || self.columns.iter();
+        columns()
+            .find(|column| column.title.text.to_lowercase() == lower)
+            .or_else(|| {
+                columns().find(|column| !spelling.is_empty() && column.title.spelling() == spelling)
+            })
+            .or_else(|| columns().find(|column| Some(column.index) == position))
+    }
+
+    /// What to write after `--column KEY=` for this column: its title, if that leads back to it.
+    pub fn handle(&self, column: &Column) -> String {
+        let title = &column.title.text;
+        let leads_back = self
+            .named(title)
+            .is_some_and(|found| found.index == column.index);
+        if leads_back && quoted(title) == format!("\"{title}\"") {
+            crate::host::quote(title).into_owned()
+        } else {
+            (column.index + 1).to_string()
+        }
+    }
+
+    pub fn titles(&self) -> String {
+        const SHOWN: usize = 20;
+        let titles: Vec<String> = self
+            .columns
+            .iter()
+            .take(SHOWN)
+            .map(Column::quoted)
+            .collect();
+        format!("[{}]", titles.join(", "))
+    }
+}

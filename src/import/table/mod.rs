@@ -1,0 +1,20 @@
+//! A table with a header, as one list of jobs: the header, then the columns, the rows that are
+//! jobs, their values, and checks on the whole.
+
+mod columns;
+mod dates;
+mod filters;
+mod header;
+mod read;
+mod rows;
+mod sheet;
+mod status;
+mod times;
+mod totals;
+mod transposed;
+mod unit_columns;
+mod unused;
+mod weights;
+
+pub(super) use header::{Likeness, SEARCHED_ROWS};
+pub(super) use read::{likeness, read};

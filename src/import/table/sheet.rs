@@ -1,0 +1,106 @@
+//! A table whose columns have their roles, and the reading of one cell.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, anyhow, bail};
+
+use super::header::{Column, Header};
+use crate::import::findings::quoted;
+use crate::import::grid::{Cell, Grid, Row};
+use crate::import::number::{self, DecimalMark};
+use crate::import::options::Options;
+use crate::import::role::Role;
+use crate::problem::Decimal;
+
+pub(super) struct Table<'a> {
+    pub grid: &'a Grid,
+    pub options: &'a Options,
+    pub header: Header,
+    pub roles: BTreeMap<Role, Column>,
+    /// The rows that still count as jobs.
+    pub rows: Vec<&'a Row>,
+    pub mark: Option<DecimalMark>,
+}
+
+impl<'a> Table<'a> {
+    pub fn column(&self, role: Role) -> Option<&Column> {
+        self.roles.get(&role)
+    }
+
+    /// The column of a role that counts only if the user has named it.
+    pub fn named_column(&self, role: Role) -> Option<&Column> {
+        self.options.column(role).and(self.column(role))
+    }
+
+    pub fn header_row(&self) -> &'a Row {
+        &self.grid.rows[self.header.at]
+    }
+
+    /// The column's filled cells.
+    pub fn cells(&self, column: &Column) -> impl Iterator<Item = &'a Cell> + Clone {
+        let index = column.index;
+        self.rows.iter().filter_map(move |row| row.get(index))
+    }
+
+    /// The flag that gives the column this role.
+    pub fn flag(&self, role: Role, column: &Column) -> String {
+        format!("--column {}={}", role.key(), self.header.handle(column))
+    }
+
+    /// "row 4, column 2 ("Hours")".
+    pub fn place(&self, row: &Row, column: &Column) -> String {
+        let name = self.grid.name_of_column(column.index);
+        format!("{}, {name} ({})", self.grid.name_of(row), column.quoted())
+    }
+
+    /// What `read` makes of a cell that must be filled. Errors name the place and the contents.
+    pub fn value<T>(
+        &self,
+        row: &Row,
+        role: Role,
+        column: &Column,
+        read: impl FnOnce(&Cell) -> Result<T>,
+    ) -> Result<T> {
+        let cell = row.get(column.index).ok_or_else(|| {
+            anyhow!(
+                "{}: the {} is missing; fill it in, or remove the {}",
+                self.place(row, column),
+                role.meaning(),
+                self.grid.row_noun()
+            )
+        })?;
+
+        let place = || {
+            format!(
+                "{} holds {}",
+                self.place(row, column),
+                quoted(&cell.shown())
+            )
+        };
+        check_not_broken(cell)
+            .and_then(|()| read(cell))
+            .with_context(place)
+    }
+
+    /// A number without a unit.
+    pub fn number(&self, cell: &Cell) -> Result<Decimal> {
+        match cell {
+            Cell::Number(number) | Cell::Percent(number) => Ok(*number),
+            Cell::Date | Cell::Time { .. } => bail!(number::NOT_A_COUNT),
+            other => number::parse(&other.shown(), self.mark),
+        }
+    }
+}
+
+pub(super) fn check_not_broken(cell: &Cell) -> Result<()> {
+    match cell {
+        Cell::Error(_) => {
+            bail!("a formula has failed; mend it in the spreadsheet, or remove the row")
+        }
+        Cell::Uncalculated => bail!(
+            "the workbook stores no value for it; open the workbook in a spreadsheet program and \
+             save it again"
+        ),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,90 @@
+//! Mutated text of every shape. `TRACKER_FUZZ_ROUNDS` makes the run longer.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::outcome::outcome;
+use crate::problem::Random;
+use crate::testing::random;
+
+const SEEDS: [&str; 9] = [
+    "job,Duration (h),Priority,Due,sd,Status,Qty,Setup\na,1:30,High,8,20%,Open,2,5 min\nb,2h 30m,P1,1d,1,Done,1,\nTotal,4,,,,,,\n",
+    "p;unit;d (days);Priority (1 = top)\n1,5;min;22.12;1\n2.000,5;wk;0930;3\n",
+    "j,A,B,C\np_j,5,3,7\nw_j,2,4,1\nd_j,9,6,20\n",
+    "| Job | p | d |\n|--|--|--|\n| **K** | 3 | 46377 |\n| L \\| M | 4 | 5 |\n",
+    r#"{"jobs": [{"name": "a", "p": 2, "d": 8, "priority": {"name": "Low"}}], "machines": 2}"#,
+    r#"{"p": [1, 2], "d": {"0": 3}, "x": [[1, 2], [3, 4]]}"#,
+    "data.3:\n3\n5 2 9\n3 4 6\n7 1 20\nopt:\n0\n2 1 3\n\n2\n4 1 3\n2 5 6\n",
+    "12 30 7 21 16 9\n40 95 20 70 100 55\n3 8 1 5 2 9\n",
+    "Job  Run time  Due date\nA    2   8\nB    3   4\n",
+];
+const PIECES: [&str; 24] = [
+    ",",
+    ";",
+    "\t",
+    "\n",
+    " ",
+    "\"",
+    "|",
+    ":",
+    ".",
+    "-",
+    "0",
+    "1",
+    "%",
+    "#",
+    "(",
+    "{",
+    "[",
+    "ż",
+    "İ",
+    "1e18",
+    "99999999999999999999",
+    "#REF!",
+    "total",
+    "h",
+];
+const FLAGS: [&str; 8] = [
+    "",
+    "",
+    "",
+    "layout=rows",
+    "fields=job,p,_,d,sd",
+    "layout=lines sizes=2 unit=wk day=24h",
+    "weights=rank column:setup=8 column:quantity=7",
+    "where=1=a column:p=B",
+];
+
+fn mutated(random: &mut Random) -> String {
+    let mut text = SEEDS.choose(random).unwrap().to_string();
+    for _ in 0..random.random_range(1..8) {
+        let mut cuts =
+            [0; 2].map(|_| text.floor_char_boundary(random.random_range(0..=text.len())));
+        cuts.sort_unstable();
+        let [from, to] = cuts;
+        match random.random_range(0..5) {
+            0 => text.replace_range(from..text.floor_char_boundary(from + 3), ""),
+            1 => text.replace_range(from..to, PIECES.choose(random).unwrap()),
+            2 => text.insert_str(to, &text.clone()[from..to]),
+            _ => text.insert_str(from, PIECES.choose(random).unwrap()),
+        }
+    }
+    text
+}
+
+#[test]
+fn mutated_text_is_read_or_refused() {
+    let rounds =
+        std::env::var("TRACKER_FUZZ_ROUNDS").map_or(5000, |rounds| rounds.parse().unwrap());
+    let mut random = random(rounds);
+    let mut read = 0;
+
+    for _ in 0..rounds {
+        let text = mutated(&mut random);
+        let flags = FLAGS.choose(&mut random).unwrap();
+        let found = std::panic::catch_unwind(|| outcome(&text, flags));
+        let found = found.unwrap_or_else(|_| panic!("{text:?} with {flags:?}"));
+        read += u64::from(found.refusal.is_none());
+    }
+    assert!(read > rounds / 50 && read < rounds, "{read} were read");
+}

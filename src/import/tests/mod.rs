@@ -1,0 +1,6 @@
+mod fuzzing;
+mod layouts;
+mod outcome;
+mod saving;
+mod tables;
+mod workbooks;

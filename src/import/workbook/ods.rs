@@ -1,0 +1,161 @@
+//! The sheets of an ods workbook.
+//!
+//! A cell can say "repeat me a million times", and calamine would fill the rectangle that this
+//! spans. So the pass that finds the marks comes first, and also measures the sheets.
+
+use std::io::Cursor;
+
+use anyhow::{Result, ensure};
+use calamine::{Ods, Reader};
+use quick_xml::events::{BytesStart, Event};
+
+use super::archive::{Archive, MAX_UNPACKED_BYTES, attribute, damaged, whole_attribute};
+use super::marks::{Marks, Position, Values, Visible, sums_column};
+use crate::import::grid::{Cell, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows};
+
+pub(super) const CONTENT: &str = "content.xml";
+/// There may be blank rows between the jobs.
+const MAX_HEIGHT: usize = 3 * MAX_ROWS;
+/// A tag no longer than this holds no text of the cell's.
+const PLAIN_TAG_BYTES: usize = 100;
+
+/// The marks of each sheet, in order.
+pub(super) fn scan(archive: &mut Archive<'_>) -> Result<Vec<Marks>> {
+    let mut scan = Scan::default();
+    archive.walk(CONTENT, |event| scan.visit(event))?;
+    Ok(scan.sheets)
+}
+
+pub(super) fn sheet(book: &mut Ods<Cursor<&[u8]>>, name: &str, marks: &Marks) -> Result<Visible> {
+    let range = book.worksheet_range(name).map_err(damaged)?;
+    let (top, left) = range.start().unwrap_or_default();
+
+    let mut values = Values::default();
+    for (row, column, data) in range.used_cells() {
+        values.add(
+            Position {
+                row: top as usize + row,
+                column: left as usize + column,
+            },
+            data,
+        )?;
+    }
+    values.with(marks)
+}
+
+#[derive(Default)]
+struct Scan {
+    sheets: Vec<Marks>,
+    cells_of_earlier_sheets: usize,
+    /// The rectangle of the open sheet's filled cells.
+    height: usize,
+    width: usize,
+    /// The rows and the columns that the open cell fills, with its copies.
+    rows: std::ops::Range<usize>,
+    columns: std::ops::Range<usize>,
+    is_filled: bool,
+    /// Each copy of a cell gets its own copy of the text.
+    text_bytes: usize,
+}
+
+impl Scan {
+    fn visit(&mut self, event: &Event<'_>) -> Result<()> {
+        let mut bytes = event.len().saturating_sub(PLAIN_TAG_BYTES);
+        if let Event::Start(tag) = event {
+            match tag.name().as_ref() {
+                "table:table" => self.start_sheet(),
+                "table:table-row" => self.start_row(tag),
+                "table:table-cell" | "table:covered-table-cell" => self.start_cell(tag)?,
+                "text:s" => bytes += repeats(tag, "c"),
+                _ => {}
+            }
+        }
+
+        if self.is_filled {
+            let copies = self.rows.len().saturating_mul(self.columns.len());
+            self.text_bytes = self.text_bytes.saturating_add(bytes.saturating_mul(copies));
+        }
+        ensure!(
+            self.text_bytes as u64 <= MAX_UNPACKED_BYTES,
+            too_many_cells()
+        );
+        Ok(())
+    }
+
+    fn start_sheet(&mut self) {
+        self.cells_of_earlier_sheets += self.height * self.width;
+        self.height = 0;
+        self.width = 0;
+        self.rows = 0..0;
+        self.sheets.push(Marks::default());
+    }
+
+    fn start_row(&mut self, tag: &BytesStart<'_>) {
+        self.rows = self.rows.end..self.rows.end + repeats(tag, "number-rows-repeated");
+        self.columns = 0..0;
+        self.is_filled = false;
+
+        let is_hidden = attribute(tag, "visibility").is_some_and(|state| state != "visible");
+        if let Some(marks) = self.sheets.last_mut().filter(|_| is_hidden) {
+            marks.hidden_rows.push(self.rows.clone());
+        }
+    }
+
+    fn start_cell(&mut self, tag: &BytesStart<'_>) -> Result<()> {
+        self.columns = self.columns.end..self.columns.end + repeats(tag, "number-columns-repeated");
+        let has = |word: &str| {
+            tag.attributes()
+                .with_checks(false)
+                .flatten()
+                .any(|it| it.key.as_ref().contains(word))
+        };
+        self.is_filled = has("value") || has("formula");
+        if !self.is_filled {
+            return Ok(());
+        }
+
+        self.height = self.rows.end;
+        self.width = self.width.max(self.columns.end);
+        ensure!(self.height <= MAX_HEIGHT, too_many_rows());
+        let fits = self.width <= MAX_COLUMNS
+            && self.cells_of_earlier_sheets + self.height * self.width <= MAX_CELLS;
+        ensure!(fits, too_many_cells());
+
+        self.mark(tag, has("value"));
+        Ok(())
+    }
+
+    fn mark(&mut self, tag: &BytesStart<'_>, has_value: bool) {
+        let Some(marks) = self.sheets.last_mut() else {
+            return;
+        };
+        let is_percentage = attribute(tag, "value-type").is_some_and(|kind| kind == "percentage");
+        let is_error = tag
+            .try_get_attribute("calcext:value-type")
+            .ok()
+            .flatten()
+            .is_some_and(|kind| kind.value == "error");
+        let formula = attribute(tag, "formula").unwrap_or_default();
+        let is_sum = sums_column(&formula, self.columns.start);
+        // LibreOffice stores no value for a formula that gives the empty text.
+        let is_uncalculated = !has_value && !formula.contains("\"\"");
+
+        for row in self.rows.clone() {
+            for position in self.columns.clone().map(|column| Position { row, column }) {
+                marks.percentages.extend(is_percentage.then_some(position));
+                marks.sums.extend(is_sum.then_some(position));
+                if is_error {
+                    marks
+                        .broken
+                        .insert(position, Cell::Error("an error".into()));
+                } else if is_uncalculated {
+                    marks.broken.insert(position, Cell::Uncalculated);
+                }
+            }
+        }
+    }
+}
+
+fn repeats(tag: &BytesStart<'_>, name: &str) -> usize {
+    whole_attribute(tag, name).unwrap_or(1)
+}
