@@ -20,13 +20,13 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use fearless_simd::Level;
-use problem::{Cost, Instance, Sequence, Stop};
+use problem::{Cost, Instance, Objective, Sequence, Stop};
 use solvers::late_weight::ap::ApSettings;
-use solvers::late_weight::robust::RobustSettings;
+
 use solvers::late_weight::{ad, ap, dp, plain, robust};
 use solvers::tabu::TabuSettings;
-use solvers::{Context, bound};
-use uncertainty::Erlang;
+use solvers::{Algorithm, Context, Kind, bound, tardiness};
+use uncertainty::{Distribution, Erlang};
 
 /// Seconds an instance, over at least a fifth of a second.
 fn time<T>(instances: &[Instance], solve: impl Fn(&Instance) -> T) -> f64 {
@@ -94,12 +94,58 @@ fn against_plain(n: usize, seeds: &[u64], iterations: Option<u32>) {
     );
 }
 
+/// On perturbed instances, as the references see them.
+fn tardiness_against_plain(n: usize) {
+    let level = Level::new();
+    let stop = Stop::default();
+    let natural = Sequence::natural(n);
+    let settings = ApSettings::default();
+    let search = settings.search;
+    let instances: Vec<Instance> = (0..25)
+        .map(|seed| testing::paper_instance(n, seed))
+        .collect();
+    let drawn = |(instance, seed): (&Instance, u64)| {
+        let sampler = Distribution::Erlang.sampler(instance);
+        instance
+            .perturbed(&sampler.draw(instance, &mut testing::random(seed)))
+            .unwrap()
+    };
+    let draws: Vec<Instance> = instances.iter().zip(0..).map(drawn).collect();
+
+    let plain = time(&draws, |it| tardiness::plain::ad(it, &natural, &search));
+    let tuned = time(&draws, |it| {
+        tardiness::ad::solve(it, &natural, &search, level, &stop)
+    });
+    compare("tardiness AD", n, plain, tuned);
+    let plain = time(&instances, |it| tardiness::plain::ap(it, &settings));
+    let tuned = time(&instances, |it| tardiness::ap::solve(it, &settings, &stop));
+    compare("tardiness AP", n, plain, tuned);
+
+    let best = |draw: &Instance, length| {
+        let found = tardiness::best::solve(draw, length, level, &stop).unwrap();
+        Objective::Tardiness.cost(draw, &found)
+    };
+    let excess = |draw: &Instance| {
+        let long = best(draw, 100.0);
+        if long > 0.0 {
+            best(draw, 1.0) / long - 1.0
+        } else {
+            0.0
+        }
+    };
+    println!(
+        "best               n = {n:<5} {:.3} ms, {:.4}% above a search a hundred times longer",
+        1e3 * time(&draws, |it| best(it, 1.0)),
+        100.0 * draws.iter().map(excess).sum::<f64>() / draws.len() as f64
+    );
+}
+
 fn robust_at_100() {
     let stop = Stop::default();
-    let settings = RobustSettings {
-        bound: false,
-        ..RobustSettings::default()
+    let Algorithm::Robust(mut settings) = Kind::Robust.with_defaults(Objective::Late) else {
+        unreachable!()
     };
+    settings.bound = false;
     let mut search = 0.0;
     let mut proof = 0.0;
     for seed in 0..50 {
@@ -109,6 +155,7 @@ fn robust_at_100() {
             &instance,
             &settings,
             &Context {
+                objective: Objective::Late,
                 seed,
                 model: None,
                 bound_effort: 1.0,
@@ -140,4 +187,6 @@ fn main() {
     // A whole plain search of 1,000 jobs would take most of an hour.
     against_plain(1000, &[12], Some(3));
     robust_at_100();
+    tardiness_against_plain(40);
+    tardiness_against_plain(100);
 }

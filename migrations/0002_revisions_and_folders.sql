@@ -74,9 +74,10 @@ CREATE TABLE run_records (
 );
 -- Format 1 never let a solver's runs span revisions. LEFT JOIN keeps even a run whose solver was deleted by hand.
 INSERT INTO run_records (run_id, instance_id, solver_id, repeat, provenance_id, status, cost, expected_cost, sd_cost,
-                         lower_bound, seconds, cpu_seconds, sequence, message, stderr, revision)
+                         lower_bound, seconds, cpu_seconds, sequence, message, stderr, revision, cost_bound)
 SELECT run_id, instance_id, solver_id, repeat, provenance_id, status, cost, expected_cost, sd_cost,
-       lower_bound, seconds, cpu_seconds, sequence, message, stderr, coalesce(revision, 1)
+       lower_bound, seconds, cpu_seconds, sequence, message, stderr, coalesce(revision, 1),
+       CASE WHEN kind = 'dp' THEN cost END
 FROM old_run_records LEFT JOIN solvers USING (solver_id);
 DROP TABLE old_run_records;
 
@@ -95,5 +96,10 @@ CREATE TABLE metric_records (
 DROP VIEW runs;
 CREATE VIEW runs AS
 SELECT run_id, instance_id, instance, n, solver, repeat, status, sequence, cost, expected_cost, sd_cost, lower_bound,
-       seconds, cpu_seconds, message, stderr, provenance_id, r.revision
+       seconds, cpu_seconds, message, stderr, provenance_id, r.revision, cost_bound
 FROM run_records r JOIN instance_records USING (instance_id) JOIN solvers USING (solver_id);
+
+DROP VIEW instances;
+CREATE VIEW instances AS
+SELECT instance_id, instance_set, instance, n, tf, rdd, published_cost
+FROM instance_records JOIN instance_sets USING (instance_set_id);

@@ -18,4 +18,4 @@ WHERE (?1 IS NULL OR reference = ?1)
   AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
   AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 GROUP BY noise_id, reference, solver_id, tf, rdd
-ORDER BY noise_id, instr('cold warm optimum', reference), solver_id, tf, rdd;
+ORDER BY noise_id, instr('cold warm optimum best', reference), solver_id, tf, rdd;

@@ -29,4 +29,4 @@ FROM noises z CROSS JOIN reference_kinds k CROSS JOIN chosen a JOIN chosen b ON 
 LEFT JOIN totals t ON (t.noise, t.reference, first, second) = (z.noise, k.reference, a.solver_id, b.solver_id)
 WHERE (?1 IS NULL OR k.reference = ?1)
   AND (?3 IS NULL OR z.noise IN (SELECT value FROM json_each(?3)))
-ORDER BY noise_id, instr('cold warm optimum', k.reference), a.solver_id, b.solver_id;
+ORDER BY noise_id, instr('cold warm optimum best', k.reference), a.solver_id, b.solver_id;

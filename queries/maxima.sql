@@ -47,4 +47,4 @@ SELECT noise, reference, size AS n, solver, max_instance_error, iif(worst IS NUL
 FROM ranked JOIN bases USING (noise, reference, size, solver)
 JOIN sizes USING (size) JOIN noises USING (noise) JOIN solvers USING (solver)
 WHERE place = 1
-ORDER BY noise_id, instr('cold warm optimum', reference), size, solver_id;
+ORDER BY noise_id, instr('cold warm optimum best', reference), size, solver_id;

@@ -3,6 +3,8 @@
 -- `expected_cost` is the Erlang model's prediction. `realised_cost` and `p95_cost` are over the noise's draws.
 -- `gap` and `proved` are about `expected_cost`, whatever the noise. A run is proved within 1e-6 of its E, or of the
 -- instance's least positive weight if that is more.
+-- `published_excess`, `at_published` and `below_published` are over the instances that have a published cost, and are
+-- NULL if none has. `cost_proved` counts the runs whose nominal cost reaches the best `cost_bound` of any run.
 -- `by_instance` lists [id, successful runs], so that a best is marked only on shared instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
@@ -13,7 +15,11 @@ WITH members AS MATERIALIZED (  -- each instance counts under its size and under
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
-best AS MATERIALIZED (SELECT instance_id, min(cost) AS best_known, max(lower_bound) AS bound FROM runs GROUP BY instance_id),
+best AS MATERIALIZED (
+    SELECT instance_id, min(cost) AS best_known, max(lower_bound) AS bound, max(cost_bound) AS least_cost,
+           published_cost AS published
+    FROM run_records JOIN instance_records USING (instance_id) GROUP BY instance_id
+),
 units AS MATERIALIZED (SELECT instance_id, coalesce(min(w) FILTER (WHERE w > 0), 0) AS unit FROM jobs GROUP BY instance_id),
 bases AS (
     SELECT solver, size, json_group_array(json_array(instance_id, runs)) AS by_instance
@@ -36,7 +42,10 @@ totals AS (
            (sum(cost) - sum(best_known)) / nullif(sum(best_known), 0) AS excess, sum(cost = best_known) AS at_best,
            avg(expected_cost) AS expected_cost, avg(mean_cost) AS realised_cost, avg(p95) AS p95_cost,
            sum(max(expected_cost - bound, 0)) / max(sum(expected_cost) FILTER (WHERE bound IS NOT NULL), 1e-300) AS gap,
-           sum(expected_cost - bound <= 1e-6 * max(expected_cost, unit)) AS proved
+           sum(expected_cost - bound <= 1e-6 * max(expected_cost, unit)) AS proved,
+           sum(cost - published) / nullif(sum(published), 0) AS published_excess,
+           sum(abs(cost - published) <= 1e-9 * published) AS at_published,
+           sum(cost < published * (1 - 1e-9)) AS below_published, sum(cost <= least_cost) AS cost_proved
     FROM runs r JOIN members USING (instance_id) JOIN best USING (instance_id) JOIN units USING (instance_id)
     CROSS JOIN chosen z
     LEFT JOIN realised ON (realised.run_id, realised.noise) = (r.run_id, z.noise)
@@ -45,7 +54,7 @@ totals AS (
 )
 SELECT noise, sizes.size AS n, s.solver, cost, best_known, excess, coalesce(at_best, 0) AS at_best, expected_cost,
        realised_cost, p95_cost, gap, proved, coalesce(runs, 0) AS runs, 1.0 * coalesce(runs, 0) / (planned * repeats) AS coverage,
-       by_instance
+       published_excess, at_published, cost_proved, below_published, by_instance
 FROM chosen z CROSS JOIN sizes CROSS JOIN solvers s
 LEFT JOIN bases b ON (b.size, b.solver) = (sizes.size, s.solver)
 LEFT JOIN totals t ON (t.noise_id, t.size, t.solver) IS (z.noise_id, sizes.size, s.solver)

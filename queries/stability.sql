@@ -42,4 +42,4 @@ LEFT JOIN totals USING (noise, reference, size, solver)
 WHERE (?1 IS NULL OR reference = ?1)
   AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
   AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
-ORDER BY noise_id, instr('cold warm optimum', reference), size, solver_id;
+ORDER BY noise_id, instr('cold warm optimum best', reference), size, solver_id;

@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::problem::generator::{DueDates, generate};
 use crate::problem::{Decimal, DesignCell, Instance, NominalJob, Random, Sequence};
+use crate::solvers::tabu::{Count, TabuRule, TabuSettings};
 
 pub(crate) fn random(seed: u64) -> Random {
     Random::seed_from_u64(seed)
@@ -81,4 +82,24 @@ pub(crate) fn least_over_all_sequences(
         })
     }
     visit(&mut (0..n).collect(), 0, &mut objective)
+}
+
+/// By turns, the paper's settings and others.
+pub(crate) fn tabu_settings(seed: u64) -> TabuSettings {
+    match seed % 7 {
+        0 => TabuSettings {
+            tabu_rule: TabuRule::Printed,
+            ..TabuSettings::default()
+        },
+        1 => TabuSettings {
+            iterations: Count::TimesN(3.0),
+            tabu_length: Count::Fixed(5),
+            ..TabuSettings::default()
+        },
+        2 => TabuSettings {
+            tabu_length: Count::Fixed(0),
+            ..TabuSettings::default()
+        },
+        _ => TabuSettings::default(),
+    }
 }

@@ -7,6 +7,7 @@ use super::console::Console;
 use super::flags::{ImportFlags, built_in_kind};
 use crate::host::{command_line, say};
 use crate::plan::Reference;
+use crate::problem::Objective;
 use crate::solvers::Kind;
 use crate::store::Store;
 use crate::study::{self, Draws, Flags, PerCell, Request, Seed, Size};
@@ -21,7 +22,8 @@ Examples:
   tracker generate
   tracker generate --sizes 200 --draws 500 --solvers robust
   tracker generate study.toml --dry-run
-  tracker generate --from wt40.txt wt50.txt --solvers ad,ap,dp"
+  tracker generate --from wt40.txt wt50.txt --solvers ad,ap,dp
+  tracker generate --objective tardiness --solvers exact --from wt40.txt --best-known wtopt40.txt"
 )]
 pub(super) struct Arguments {
     /// Say what would be added, and change nothing
@@ -36,6 +38,9 @@ pub(super) struct StudyArguments {
     /// A study file, whose values the flags override
     #[arg(value_name = "STUDY.toml")]
     file: Option<PathBuf>,
+    /// What a sequence costs [default: late]
+    #[arg(long)]
+    objective: Option<Objective>,
     /// The seed of every random stream [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<Seed>,
@@ -51,12 +56,15 @@ pub(super) struct StudyArguments {
     /// Kinds of solver [default: ad,ap]
     #[arg(long, value_delimiter = ',', value_name = "KIND,...", value_parser = built_in_kind(), ignore_case = true)]
     solvers: Vec<Kind>,
-    /// References to compute [default: all three]
+    /// References to compute [default: cold,warm,optimum; for tardiness cold,warm,best]
     #[arg(long, value_delimiter = ',', value_name = "R,...")]
     references: Vec<Reference>,
     /// Import instances from these files, folders or patterns, in place of generating them
     #[arg(long, num_args = 1.., value_name = "FILE")]
     from: Vec<PathBuf>,
+    /// Files of published costs for the imported instances
+    #[arg(long, num_args = 1.., value_name = "FILE", requires = "from")]
+    best_known: Vec<PathBuf>,
     #[command(flatten)]
     import: ImportFlags,
 }
@@ -65,6 +73,8 @@ impl StudyArguments {
     pub fn into_request(self) -> Result<Request> {
         let flags = Flags {
             seed: self.seed,
+            objective: self.objective,
+            best_known: self.best_known,
             sizes: self.sizes,
             per_cell: self.per_cell,
             draws: self.draws,

@@ -8,11 +8,11 @@ use super::output::save;
 use super::spinner::with_spinner;
 use crate::host::{count, say};
 use crate::import::{self, Finding, JobList, Options};
+use crate::problem::Objective;
 use crate::report::page::schedule_page;
 use crate::report::{self, Format};
 use crate::schedule::{Spread, schedule};
-use crate::solvers::late_weight::robust::Effort;
-use crate::solvers::{Algorithm, Blend, Kind};
+use crate::solvers::{Algorithm, Blend, Effort, Kind};
 use crate::study::{Seed, Size};
 use crate::uncertainty::Family;
 
@@ -30,9 +30,13 @@ Examples:
 pub(super) struct Arguments {
     /// A CSV, xlsx, ods, JSON or Markdown file, a file of numbers, or - for stdin
     file: PathBuf,
+    /// What an order costs
+    #[arg(long, value_enum, default_value_t)]
+    objective: Objective,
     #[arg(long, value_name = "KIND", default_value = "robust", value_parser = built_in_kind(), ignore_case = true)]
     solver: Kind,
-    /// Minimise c × the expected cost + (1 − c) × its standard deviation [default: 0.8]
+    /// Minimise c × the expected cost + (1 − c) × its standard deviation [default: 0.8; for
+    /// tardiness 1]
     #[arg(long, value_parser = number::<Blend>, allow_negative_numbers = true)]
     c: Option<Blend>,
     /// Each duration's standard deviation as a share of it, such as 0.2
@@ -41,7 +45,7 @@ pub(super) struct Arguments {
     /// The shape of the spread that --cv or an sd column states [default: gamma]
     #[arg(long)]
     distribution: Option<Family>,
-    /// How much robust works, as a multiple of the usual [default: 1]
+    /// How much robust or exact works, as a multiple of the usual [default: 1]
     #[arg(long, value_parser = number::<Effort>)]
     effort: Option<Effort>,
     /// Skip robust's lower bound
@@ -72,18 +76,26 @@ fn number<T: TryFrom<f64, Error = String>>(text: &str) -> Result<T, String> {
 }
 
 fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
-    let mut algorithm = arguments.solver.with_defaults();
+    let mut algorithm = arguments.solver.with_defaults(arguments.objective);
     match (&mut algorithm, arguments.c) {
         (Algorithm::Robust(settings), c) => {
             settings.c = c.unwrap_or(settings.c);
             settings.effort = arguments.effort.unwrap_or(settings.effort);
             settings.bound = !arguments.no_bound;
         }
-        _ if arguments.effort.is_some() => bail!("--effort applies to robust only; leave it out"),
+        (Algorithm::Exact(settings), None) => {
+            settings.effort = arguments.effort.unwrap_or(settings.effort)
+        }
+        _ if arguments.effort.is_some() => {
+            bail!("--effort applies to robust and exact only; leave it out")
+        }
         (Algorithm::Ap(settings), Some(c)) => settings.c = c,
         (other, Some(_)) => say(format!("{} does not use --c.", other.kind())),
         (_, None) => {}
     }
+    algorithm
+        .check(arguments.objective)
+        .map_err(anyhow::Error::msg)?;
     Ok(algorithm)
 }
 
@@ -123,7 +135,9 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
 
     let doing = format!("Ordering {}", count(named.instance.n(), "job"));
     let seed = arguments.seed.get();
-    let mut found = with_spinner(&doing, || schedule(named, &algorithm, &spread, seed))?;
+    let mut found = with_spinner(&doing, || {
+        schedule(named, arguments.objective, &algorithm, &spread, seed)
+    })?;
     let doubts = imported.findings.into_iter().filter(Finding::is_doubt);
     found.warnings = doubts.map(|doubt| doubt.text).collect();
 

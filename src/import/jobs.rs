@@ -35,6 +35,7 @@ impl Jobs {
         }
 
         let named = NamedInstance {
+            published_cost: None,
             name,
             instance,
             cell: None,

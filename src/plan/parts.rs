@@ -6,6 +6,7 @@ use std::path::Path;
 use super::folder::Folder;
 use super::ids::{NoiseId, SolverId};
 use super::sets::InstanceSet;
+use crate::problem::Objective;
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;
 use crate::solvers::tabu::TabuSettings;
@@ -53,6 +54,7 @@ impl Solver {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Plan {
     pub seed: i64,
+    pub objective: Objective,
     pub references: BTreeSet<Reference>,
     pub reference_search: TabuSettings,
     pub sets: Vec<InstanceSet>,

@@ -6,6 +6,7 @@
 use std::ops::Add;
 
 use super::parts::Plan;
+use crate::problem::Objective;
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;
 use crate::solvers::tabu::TabuSettings;
@@ -16,6 +17,8 @@ const COST_SECONDS: f64 = 2e-6;
 const REFERENCE_SECONDS: f64 = 4e-6;
 /// One iteration of a reference's search, for each pair of jobs.
 const REFERENCE_SECONDS_PER_PAIR: f64 = 1.2e-10;
+/// A reference takes about this many times as long under tardiness.
+const TARDINESS_FACTOR: f64 = 4.0;
 /// DP takes about as long as this many iterations of AD.
 const DP_ITERATIONS: f64 = 8.0;
 
@@ -24,6 +27,7 @@ const TYPICAL_JOBS: f64 = 100.0;
 const MOMENTS_SECONDS: f64 = 3e-4;
 const AD_ITERATION_SECONDS: f64 = 1e-6;
 const AP_ITERATION_SECONDS: f64 = 1e-4;
+const EXACT_SECONDS: f64 = 0.15;
 const ROBUST_SEARCH_SECONDS: f64 = 0.05;
 const ROBUST_BOUND_SECONDS: f64 = 0.2;
 /// DP or a sorting rule, at any size.
@@ -71,7 +75,7 @@ impl Plan {
         let every_run: f64 = self
             .solvers
             .iter()
-            .map(|solver| solver.repeats as f64 * run_seconds(&solver.algorithm, n))
+            .map(|solver| solver.repeats as f64 * run_seconds(&solver.algorithm, self.objective, n))
             .sum();
         let per_run = every_run / self.runs_per_instance().max(1) as f64;
 
@@ -86,11 +90,15 @@ impl Plan {
         } else {
             DP_ITERATIONS
         };
-        REFERENCE_SECONDS + REFERENCE_SECONDS_PER_PAIR * iterations * (n * n) as f64
+        let factor = match self.objective {
+            Objective::Late => 1.0,
+            Objective::Tardiness => TARDINESS_FACTOR,
+        };
+        REFERENCE_SECONDS + REFERENCE_SECONDS_PER_PAIR * factor * iterations * (n * n) as f64
     }
 }
 
-fn run_seconds(algorithm: &Algorithm, n: usize) -> f64 {
+fn run_seconds(algorithm: &Algorithm, objective: Objective, n: usize) -> f64 {
     let size = n as f64 / TYPICAL_JOBS;
     let pairs = size * size;
     let iterations = |search: &TabuSettings| search.iterations.of(n) as f64;
@@ -98,7 +106,9 @@ fn run_seconds(algorithm: &Algorithm, n: usize) -> f64 {
     let solving = match algorithm {
         Algorithm::Ad(search) => AD_ITERATION_SECONDS * iterations(search) * pairs,
         Algorithm::Ap(settings) => AP_ITERATION_SECONDS * iterations(&settings.search) * pairs,
-        Algorithm::Dp | Algorithm::Edd | Algorithm::Given => RULE_SECONDS,
+        Algorithm::Exact(_) if objective == Objective::Tardiness => EXACT_SECONDS * pairs,
+        Algorithm::Dp | Algorithm::Exact(_) => RULE_SECONDS,
+        Algorithm::Edd | Algorithm::Given | Algorithm::Wspt | Algorithm::Atc(_) => RULE_SECONDS,
         Algorithm::Robust(settings) => {
             let search = ROBUST_SEARCH_SECONDS * settings.effort.get();
             let bound = ROBUST_BOUND_SECONDS * f64::from(settings.bound);

@@ -1,4 +1,4 @@
-//! A valid list of jobs, and the cost of a sequence on it.
+//! A valid list of jobs.
 
 use anyhow::{Context, Result, ensure};
 
@@ -36,6 +36,8 @@ pub(crate) struct NamedInstance {
     pub cell: Option<DesignCell>,
     /// One for each job, or none at all.
     pub job_names: Vec<String>,
+    /// The least nominal cost that someone else has found.
+    pub published_cost: Option<f64>,
 }
 
 impl Instance {
@@ -126,9 +128,14 @@ impl Instance {
         self.perturbed(&durations)
     }
 
+    /// The greatest common divisor of the durations and due dates.
+    pub fn time_unit(&self) -> Time {
+        Time(gcd(self.jobs.iter().flat_map(|job| [job.p.0, job.d.0])))
+    }
+
     /// The same problem in the largest whole time unit, so that hours and minutes become one instance.
     pub fn without_time_unit(&self) -> Self {
-        let unit = gcd(self.jobs.iter().flat_map(|job| [job.p.0, job.d.0]));
+        let unit = self.time_unit().0;
         let jobs = self.jobs.iter().map(|job| Job {
             p: Time(job.p.0 / unit),
             w: job.w,
@@ -203,17 +210,7 @@ impl Instance {
         })
     }
 
-    /// F: the total weight of the jobs that finish after their due dates.
-    pub fn cost(&self, sequence: &Sequence) -> Cost {
-        let completions = self.completions(sequence);
-        Cost(
-            completions
-                .map(|(job, end)| self.jobs[job].cost(end).0)
-                .sum(),
-        )
-    }
-
-    /// A cost in the user's units.
+    /// A weight in the user's units.
     pub fn in_units(&self, cost: Cost) -> f64 {
         self.weight_scale.to_f64(cost.0)
     }
@@ -244,24 +241,16 @@ fn check_values(jobs: &[NominalJob]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::Decimal;
+    use crate::problem::{Decimal, Objective};
     use crate::testing::instance;
 
     #[test]
     fn time_is_exact() {
-        assert_eq!(
-            instance("0.1 0.2", "1 1", "0.3 0.3").cost(&Sequence::natural(2)),
-            Cost(0)
-        );
-        assert_eq!(
-            instance("0.1 0.2", "1 5", "0.3 0.299999999").cost(&Sequence::natural(2)),
-            Cost(5)
-        );
+        let cost = |jobs: Instance| Objective::Late.cost(&jobs, &Sequence::natural(jobs.n()));
+        assert_eq!(cost(instance("0.1 0.2", "1 1", "0.3 0.3")), 0.0);
+        assert_eq!(cost(instance("0.1 0.2", "1 5", "0.3 0.299999999")), 5.0);
         let thirds = "0.666666666666667 ".repeat(3);
-        assert_eq!(
-            instance(&thirds, "1 1 1", "2 2 2").cost(&Sequence::natural(3)),
-            Cost(0)
-        );
+        assert_eq!(cost(instance(&thirds, "1 1 1", "2 2 2")), 0.0);
     }
 
     #[test]

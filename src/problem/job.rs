@@ -1,4 +1,4 @@
-//! One job: the values that it may have, and what it costs.
+//! One job, and the values that it may have.
 
 use anyhow::{Result, ensure};
 
@@ -64,11 +64,5 @@ pub(crate) struct Job {
 impl Job {
     pub fn is_late(self, end: Time) -> bool {
         end > self.d
-    }
-
-    /// wU: the one definition of what a job costs when it finishes at `end`.
-    pub fn cost(self, end: Time) -> Cost {
-        // A product, since a branch here is mispredicted often.
-        Cost(i64::from(self.is_late(end)) * self.w.0)
     }
 }

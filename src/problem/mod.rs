@@ -1,9 +1,10 @@
-//! The scheduling problem 1 || Σ wⱼUⱼ: jobs, exact time, sequences and their cost.
+//! Scheduling on one machine: jobs, exact time, sequences and their cost.
 
 mod decimal;
 pub(crate) mod generator;
 mod instance;
 mod job;
+mod objective;
 mod scales;
 mod sequence;
 mod stop;
@@ -13,6 +14,7 @@ mod units;
 pub(crate) use decimal::Decimal;
 pub(crate) use instance::{DesignCell, Instance, MAX_JOBS, NamedInstance};
 pub(crate) use job::{Field, Job, NominalJob};
+pub(crate) use objective::Objective;
 pub(crate) use scales::Scales;
 pub(crate) use sequence::Sequence;
 pub(crate) use stop::{Halt, Stop};

@@ -6,15 +6,6 @@ use super::decimal::Decimal;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Time(pub i64);
 
-impl Time {
-    /// The first whole tick that is not before `ticks`.
-    pub fn at_least(ticks: f64) -> Self {
-        // `ceil` is a function call on the baseline x86-64.
-        let whole = ticks as i64;
-        Self(whole.saturating_add(i64::from((whole as f64) < ticks)))
-    }
-}
-
 /// A weight or a sum of weights, in ticks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cost(pub i64);

@@ -5,6 +5,7 @@ mod named;
 mod output;
 mod overview;
 pub(crate) mod page;
+mod published;
 mod ranking;
 mod rows;
 pub(crate) mod schedule;

@@ -11,6 +11,8 @@ use super::ranking::{Contests, Standing, Summary, show_coverage};
 use super::rows::{decode, grouped, having};
 use super::selection::Selection;
 use super::table::{Cell, ERROR_PLACES, Table};
+use crate::plan::Reference;
+use crate::problem::Objective;
 use crate::store::Store;
 
 /// More solvers than this go down the side of Table 1.
@@ -42,7 +44,7 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
             }
             tables.push(table);
         }
-        tables.push(by_reference(noise.key, &overall(&noise.rows)));
+        tables.push(by_reference(noise.key, &overall(&noise.rows), selection));
     }
 
     let mut warnings = selection.warnings.clone();
@@ -105,10 +107,13 @@ fn add_stability_columns(table: &mut Table, name: &str, entries: &[&(&Row, Cell)
     }
 }
 
-fn by_reference(noise: &str, overall: &[&Row]) -> Table {
+fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
     let solvers = grouped(overall.iter().copied(), |row| &row.solver);
     let references = grouped(overall.iter().copied(), |row| row.reference);
-    let title = format!("S and the pooled error under each reference: noise {noise}");
+    let title = format!(
+        "S and the pooled error under each reference: {}",
+        selection.describe_noise(noise)
+    );
     let mut table = Table::new(title, 1, &[]);
     table.add_column(
         "solver",
@@ -133,5 +138,10 @@ fn by_reference(noise: &str, overall: &[&Row]) -> Table {
         .filter_map(|solver| solver.rows.iter().copied().min_by_key(|row| row.draws))
         .collect();
     show_coverage(&mut table, &least_covered);
+    if selection.plan.has(Reference::Best) && selection.plan.objective == Objective::Tardiness {
+        table.add_note(
+            "`best` is the best found by a short search on each draw, and is not proved optimal.",
+        );
+    }
     table
 }

@@ -7,11 +7,12 @@ use serde_json::{Map, json};
 
 use super::format::Format;
 use super::output::Output;
-use super::rows::to_json;
+use super::rows::{Column, append_column, to_json};
 use super::table::{COST_PLACES, Cell, Table, fixed};
 use crate::host::{count, say};
-use crate::problem::{Decimal, NominalJob};
+use crate::problem::{Decimal, NominalJob, Objective};
 use crate::schedule::{Assessment, Schedule};
+use crate::solvers::Kind;
 use crate::store::{Rows, Value};
 
 /// Chances are shown in steps of this, and one within [`CERTAIN`] of 0 or 1 counts as that.
@@ -30,14 +31,12 @@ pub(super) struct Slot {
     pub start: Decimal,
     pub finish: Decimal,
     pub late: f64,
+    pub lateness: f64,
+    /// Late even if nothing slips, where being later costs no more.
+    pub is_given_up: bool,
 }
 
 impl Slot {
-    /// Late even if nothing slips.
-    pub fn is_given_up(&self) -> bool {
-        self.finish > self.job.d
-    }
-
     /// A small chance is not rounded away.
     pub fn risk(&self) -> String {
         match self.late {
@@ -62,18 +61,24 @@ pub(super) fn slots(schedule: &Schedule) -> Vec<Slot> {
             start: time(end.0 - instance.jobs()[job].p.0),
             finish: time(end.0),
             late: schedule.late[job],
+            lateness: schedule.lateness[job],
+            is_given_up: schedule.objective == Objective::Late && instance.jobs()[job].is_late(end),
         });
     }
     slots
 }
 
 pub(super) fn order_table(schedule: &Schedule, slots: &[Slot]) -> Table {
+    let planned_late = slots.iter().filter(|slot| slot.finish > slot.job.d).count();
     let title = format!(
-        "Order for {}, by {}: {}, {} given up",
+        "Order for {}, by {}: {}, {planned_late} {}",
         schedule.named.name,
         schedule.assessment.kind,
         count(slots.len(), "job"),
-        slots.iter().filter(|slot| slot.is_given_up()).count()
+        match schedule.objective {
+            Objective::Late => "given up",
+            Objective::Tardiness => "late as planned",
+        }
     );
     let numbers = |number_of: fn(&Slot) -> Decimal| {
         let places = slots
@@ -86,7 +91,9 @@ pub(super) fn order_table(schedule: &Schedule, slots: &[Slot]) -> Table {
             .iter()
             .map(move |slot| Cell::fixed(Some(number_of(slot).to_f64()), places))
     };
-    let note = |slot: &Slot| Cell::text(if slot.is_given_up() { "given up" } else { "" });
+    let note = |slot: &Slot| Cell::text(if slot.is_given_up { "given up" } else { "" });
+
+    let lateness = |slot: &Slot| Cell::fixed(Some(slot.lateness), COST_PLACES);
 
     let mut table = Table::new(title, 2, &[]);
     table.add_column("#", (1..=slots.len() as i64).map(Cell::count));
@@ -99,7 +106,10 @@ pub(super) fn order_table(schedule: &Schedule, slots: &[Slot]) -> Table {
         "chance late",
         slots.iter().map(|slot| Cell::number(slot.risk())),
     );
-    table.add_column("note", slots.iter().map(note));
+    match schedule.objective {
+        Objective::Late => table.add_column("note", slots.iter().map(note)),
+        Objective::Tardiness => table.add_column("expected lateness", slots.iter().map(lateness)),
+    }
     table.add_note(&schedule.assumption);
     table
 }
@@ -126,7 +136,11 @@ pub(super) fn costs_table(schedule: &Schedule) -> Table {
         }
     }
 
-    let mut table = Table::new("Cost: the total weight of the late jobs", 1, &[]);
+    let mut table = Table::new(
+        format!("Cost: {}", schedule.objective.description()),
+        1,
+        &[],
+    );
     table.add_column("order", orders.iter().map(|order| Cell::text(order.label)));
     table.add_column("nominal", costs(|order| order.cost));
     table.add_column("expected", expected);
@@ -141,6 +155,15 @@ pub(super) fn costs_table(schedule: &Schedule) -> Table {
         ),
         None => format!("The percentile is simulated on {scenarios}, and the rest is exact."),
     });
+    if let Some(bound) = schedule
+        .cost_bound
+        .filter(|_| schedule.assessment.kind == Kind::Exact)
+    {
+        table.add_note(format!(
+            "No order has a nominal cost below {}.",
+            fixed(bound, COST_PLACES)
+        ));
+    }
     if let Some(bound) = schedule.lower_bound {
         table.add_note(format!(
             "No order has an expected cost below {}: the certified gap is {}.",
@@ -166,7 +189,7 @@ fn job_values(slots: &[Slot]) -> Vec<Value> {
     })
 }
 
-fn rows(slots: &[Slot]) -> Rows {
+fn rows(schedule: &Schedule, slots: &[Slot]) -> Rows {
     let real = |number: Decimal| Value::Real(number.to_f64());
     let mut rows = Vec::new();
     for ((slot, job), position) in slots.iter().zip(job_values(slots)).zip(1..) {
@@ -179,14 +202,19 @@ fn rows(slots: &[Slot]) -> Rows {
             real(slot.start),
             real(slot.finish),
             Value::Real(slot.late),
-            Value::Integer(slot.is_given_up().into()),
+            Value::Integer(slot.is_given_up.into()),
         ]);
     }
 
-    Rows {
+    let mut rows = Rows {
         columns: COLUMNS.map(String::from).into(),
         rows,
+    };
+    if schedule.objective == Objective::Tardiness {
+        let lateness = slots.iter().map(|slot| Some(slot.lateness));
+        append_column(&mut rows, Column::of_reals("expected_lateness", lateness));
     }
+    rows
 }
 
 fn figures(order: &Assessment) -> serde_json::Value {
@@ -200,14 +228,14 @@ fn figures(order: &Assessment) -> serde_json::Value {
 }
 
 fn object(schedule: &Schedule, slots: &[Slot]) -> serde_json::Value {
-    let Rows { columns, rows } = rows(slots);
+    let Rows { columns, rows } = rows(schedule, slots);
     let job = |(row, slot): (&Vec<Value>, &Slot)| {
         let mut job: Map<_, _> = columns
             .iter()
             .cloned()
             .zip(row.iter().map(to_json))
             .collect();
-        job.insert("given_up".into(), slot.is_given_up().into());
+        job.insert("given_up".into(), slot.is_given_up.into());
         job
     };
     let alternatives = schedule.alternatives.iter();
@@ -219,6 +247,8 @@ fn object(schedule: &Schedule, slots: &[Slot]) -> serde_json::Value {
     object["solver"] = schedule.assessment.kind.name().into();
     object["sequence"] = job_values(slots).iter().map(to_json).collect();
     object["lower_bound"] = schedule.lower_bound.into();
+    object["cost_bound"] = schedule.cost_bound.into();
+    object["objective"] = schedule.objective.name().into();
     object["gap"] = schedule.gap().into();
     object["spread"] = schedule.assumption.as_str().into();
     object["scenarios"] = schedule.scenarios.into();
@@ -238,7 +268,7 @@ pub(crate) fn write(out: &mut impl Write, schedule: &Schedule, format: Format) -
     }
 
     let output = Output {
-        rows: rows(&slots),
+        rows: rows(schedule, &slots),
         tables: vec![order_table(schedule, &slots), costs_table(schedule)],
         warnings: Vec::new(),
     };

@@ -2,10 +2,12 @@
 
 use anyhow::{Result, bail};
 
+use super::published::against_published;
 use super::rows::Size;
 use super::status::{completeness, mixed_revisions};
 use crate::host::count;
 use crate::plan::{Design, Noise, Plan, Reference};
+use crate::problem::Objective;
 use crate::solvers::Kind;
 use crate::store::{Rows, Store};
 use crate::uncertainty::Distribution;
@@ -70,6 +72,7 @@ fn warnings(store: &mut Store) -> Result<Vec<String>> {
         ));
     }
     warnings.extend(mixed_revisions(store)?);
+    warnings.extend(against_published(store)?);
     Ok(warnings)
 }
 
@@ -128,11 +131,23 @@ impl Selection {
 
     /// "noise erlang, reference cold".
     pub(super) fn describe(&self, noise: &str) -> String {
-        let mut text = format!("noise {noise}, reference {}", self.reference);
+        let mut text = format!(
+            "{}, reference {}",
+            self.describe_noise(noise),
+            self.reference.label()
+        );
         if !self.filter.sets.is_empty() {
             text += &format!(", instances {}", self.filter.sets.join(", "));
         }
         text
+    }
+
+    /// "noise erlang", after the objective unless that is the paper's.
+    pub(super) fn describe_noise(&self, noise: &str) -> String {
+        match self.plan.objective {
+            Objective::Late => format!("noise {noise}"),
+            objective => format!("{objective}, noise {noise}"),
+        }
     }
 
     pub(super) fn is_erlang(&self, noise: &str) -> bool {
@@ -153,8 +168,9 @@ impl Selection {
             && self.is_erlang(noise)
             && self.plan.noise_named(noise)?.draws == Noise::PAPER_DRAWS
             && self.plan.reference_search == Default::default()
-            && reference != Reference::Optimum
-            && *algorithm == algorithm.kind().with_defaults();
+            && self.plan.objective == Objective::Late
+            && matches!(reference, Reference::Cold | Reference::Warm)
+            && *algorithm == algorithm.kind().with_defaults(Objective::Late);
 
         let (_, ad, ap) = PUBLISHED.into_iter().find(|&(size, ..)| size == n)?;
         match algorithm.kind() {

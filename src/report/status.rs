@@ -76,8 +76,9 @@ fn title(store: &mut Store) -> Result<String> {
         list(noises.map(|noise| format!("{} ({})", noise.name, count(noise.draws, "draw"))));
 
     Ok(format!(
-        "Study {name}{shard}: seed {}; {instances} in {sets}; noise {noises}; references {references}",
-        plan.seed
+        "Study {name}{shard}: objective {}; seed {}; {instances} in {sets}; noise {noises}; \
+         references {references}",
+        plan.objective, plan.seed
     ))
 }
 

@@ -57,6 +57,7 @@ impl<'a> Wanted<'a> {
     pub fn sequence(self, hindsight: &mut Hindsight<'_>) -> Result<Cow<'a, Sequence>, Halt> {
         Ok(match self {
             Self::Shared(Reference::Optimum) => Cow::Owned(hindsight.optimum()?.clone()),
+            Self::Shared(Reference::Best) => Cow::Owned(hindsight.best()?),
             Self::Shared(_) => Cow::Owned(hindsight.cold()?),
             Self::Cost(run) => Cow::Borrowed(&run.sequence),
             Self::Warm(run) => Cow::Owned(hindsight.warm(&run.sequence)?),
@@ -98,7 +99,7 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
             .instance
             .perturbed_by_json(&perturbation.durations)
             .with_context(damaged)?;
-        let mut hindsight = Hindsight::new(&instance, &plan.reference_search, stop);
+        let mut hindsight = Hindsight::new(&instance, plan.objective, &plan.reference_search, stop);
         let finished = scored.scores.len();
 
         for wanted in wanted(plan, &task.sequences) {
@@ -111,7 +112,7 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
                     noise_id: perturbation.noise_id,
                     draw,
                     kind: wanted.kind(),
-                    cost: instance.in_units(instance.cost(&sequence)),
+                    cost: plan.objective.cost(&instance, &sequence),
                     sequence: wanted.is_reference().then(|| sequence.to_json()),
                 }),
                 Err(Halt::TooLarge(why)) => {

@@ -9,7 +9,7 @@ use rustix::time::{ClockId, clock_gettime};
 use super::declared::Sentinel;
 use crate::host::TickingClock;
 use crate::plan::{Plan, RunId, Solver};
-use crate::problem::{Halt, Instance, NamedInstance, Stop, Stream};
+use crate::problem::{Halt, Instance, NamedInstance, Objective, Stop, Stream};
 use crate::solvers::command::{Call, CommandSettings, Failure, Fault, Launcher};
 use crate::solvers::{Context, Solution};
 use crate::store::{Run, StoredInstance, Success};
@@ -52,6 +52,7 @@ impl Assignment<'_> {
             .map(|noise| noise.distribution.sampler(instance));
 
         let context = Context {
+            objective: self.plan.objective,
             seed: self.seed(),
             model: sampler.as_ref(),
             bound_effort: 1.0,
@@ -63,14 +64,20 @@ impl Assignment<'_> {
 }
 
 /// Adds a solution's costs.
-pub(super) fn evaluate(instance: &Instance, found: Solution, stop: &Stop) -> Result<Success, Halt> {
-    let moments = Erlang::new(instance).moments(&found.sequence, stop)?;
+pub(super) fn evaluate(
+    instance: &Instance,
+    objective: Objective,
+    found: Solution,
+    stop: &Stop,
+) -> Result<Success, Halt> {
+    let moments = Erlang::new(instance).moments(objective, &found.sequence, stop)?;
     Ok(Success {
         sequence: found.sequence.to_json(),
-        cost: instance.in_units(instance.cost(&found.sequence)),
+        cost: objective.cost(instance, &found.sequence),
         expected_cost: moments.mean,
         sd_cost: moments.sd,
         lower_bound: found.lower_bound,
+        cost_bound: found.cost_bound,
         trace: found.trace,
     })
 }
@@ -124,8 +131,9 @@ impl<'a> Solvers<'a> {
             return Ok(None);
         };
 
+        let instance = &assignment.named.instance;
         let outcome = match attempt.solution {
-            Ok(solution) => match evaluate(&assignment.named.instance, solution, self.stop) {
+            Ok(solution) => match evaluate(instance, self.plan.objective, solution, self.stop) {
                 Ok(success) => Ok(success),
                 Err(_interrupted) => return Ok(None),
             },
@@ -177,6 +185,7 @@ impl<'a> Solvers<'a> {
             directory: solver.start_folder().unwrap_or(Path::new(".")),
             name: &assignment.named.name,
             instance: &assignment.named.instance,
+            objective: self.plan.objective,
             seed: assignment.seed(),
         };
 

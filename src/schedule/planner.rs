@@ -4,9 +4,9 @@ use anyhow::{Context as _, Result};
 use fearless_simd::Level;
 
 use super::spread::Spread;
-use crate::problem::{Halt, Instance, NamedInstance, Sequence, Stop, Stream};
+use crate::problem::{Halt, Instance, NamedInstance, Objective, Sequence, Stop, Stream};
 use crate::solvers::late_weight::dp;
-use crate::solvers::{Algorithm, Context, Kind};
+use crate::solvers::{Algorithm, Context, Effort, ExactSettings, Kind};
 use crate::uncertainty::{Erlang, Simulated, simulate};
 
 /// A person is waiting, and most bounds close long before a study's budget is spent.
@@ -21,11 +21,8 @@ const ROUND_SCENARIOS: usize = 1000;
 /// An order is proved best within this share of E, or of the least weight. `quality.sql` agrees.
 const PROOF_TOLERANCE: f64 = 1e-6;
 
-const ALTERNATIVES: [(Kind, &str); 3] = [
-    (Kind::Given, "as in the file"),
-    (Kind::Edd, "by due date"),
-    (Kind::Dp, "least nominal cost (dp)"),
-];
+/// Of `exact`, where it only gives an order to compare with.
+const ALTERNATIVE_EFFORT: f64 = 0.05;
 
 /// How one order fares.
 pub(crate) struct Assessment {
@@ -42,12 +39,17 @@ pub(crate) struct Assessment {
 
 pub(crate) struct Schedule {
     pub named: NamedInstance,
+    pub objective: Objective,
     pub sequence: Sequence,
     /// Each job's chance of being late, by job index.
     pub late: Vec<f64>,
+    /// How long after its due date each job is expected to end, counting 0 for on time.
+    pub lateness: Vec<f64>,
     pub assessment: Assessment,
     pub alternatives: Vec<Assessment>,
     pub lower_bound: Option<f64>,
+    /// No order has a smaller nominal cost.
+    pub cost_bound: Option<f64>,
     /// The spread that was assumed, in a sentence.
     pub assumption: String,
     pub scenarios: usize,
@@ -79,6 +81,7 @@ struct Order {
 
 pub(crate) fn schedule(
     named: NamedInstance,
+    objective: Objective,
     algorithm: &Algorithm,
     spread: &Spread,
     seed: i64,
@@ -95,12 +98,14 @@ pub(crate) fn schedule(
         &unit_free
     };
     let stop = Stop::default();
-    let nominal_optimum = dp::solve(planned, Level::new(), &stop);
+    let nominal_optimum =
+        (objective == Objective::Late).then(|| dp::solve(planned, Level::new(), &stop));
     let context = Context {
         seed: Stream::Other { purpose: "solve" }.seed(seed),
         model: exact_model.is_none().then_some(&sampler),
         bound_effort: BOUND_EFFORT,
-        nominal_optimum: Some(&nominal_optimum),
+        nominal_optimum: nominal_optimum.as_ref(),
+        objective,
         stop: &stop,
     };
     let solution = algorithm
@@ -112,27 +117,58 @@ pub(crate) fn schedule(
         label: "this order",
         sequence: solution.sequence.clone(),
     }];
-    orders.extend(alternatives(planned, &context)?);
+    orders.extend(alternatives(planned, &orders[0], &context)?);
 
     // The solver never saw these scenarios, so they do not flatter its order.
     let scenarios = scenario_count(instance.n());
     let sequences: Vec<&Sequence> = orders.iter().map(|order| &order.sequence).collect();
     let mut random = Stream::Other { purpose: "assess" }.random(seed);
-    let simulated = simulate(&unit_free, &sampler, &sequences, scenarios, &mut random);
+    let simulated = simulate(
+        instance,
+        objective,
+        &sampler,
+        &sequences,
+        scenarios,
+        &mut random,
+    );
 
     let mut late = simulated[0].late.clone();
-    for placed in exact_model
-        .iter()
-        .flat_map(|model| model.chances(solution.sequence.order()))
-    {
-        late[placed.job] = placed.late;
-    }
-    let mut assessments = Vec::new();
-    for (order, simulated) in orders.iter().zip(&simulated) {
-        assessments.push(assess(instance, order, simulated, exact_model.as_ref())?);
+    let mut lateness = simulated[0].tardiness.clone();
+    if let Some(model) = &exact_model {
+        for placed in model.chances(solution.sequence.order()) {
+            late[placed.job] = placed.late;
+            lateness[placed.job] = model.expected_tardiness(placed.job, placed.end);
+        }
     }
 
+    let mut assessments = Vec::new();
+    for (order, simulated) in orders.iter().zip(&simulated) {
+        assessments.push(assess(
+            instance,
+            objective,
+            order,
+            simulated,
+            exact_model.as_ref(),
+        )?);
+    }
+
+    // As a share of the cost, a bound is the same with or without the time unit.
+    let planned_cost = objective.cost(planned, &solution.sequence);
+    let share = |bound: f64| {
+        if bound < planned_cost {
+            bound / planned_cost
+        } else {
+            1.0
+        }
+    };
+    let cost_bound = solution
+        .cost_bound
+        .map(|bound| share(bound) * assessments[0].cost);
+
     Ok(Schedule {
+        objective,
+        lateness,
+        cost_bound,
         sequence: solution.sequence,
         late,
         assessment: assessments.remove(0),
@@ -151,10 +187,29 @@ fn scenario_count(n: usize) -> usize {
 }
 
 /// One that is past its solver's limit is left out.
-fn alternatives(instance: &Instance, context: &Context<'_>) -> Result<Vec<Order>, Halt> {
+fn alternatives(instance: &Instance, chosen: &Order, context: &Context<'_>) -> Result<Vec<Order>> {
+    let effort = Effort::try_from(ALTERNATIVE_EFFORT).map_err(anyhow::Error::msg)?;
+    let nominal = match context.objective {
+        Objective::Late => (Algorithm::Dp, "least nominal cost (dp)"),
+        Objective::Tardiness => (
+            Algorithm::Exact(ExactSettings { effort }),
+            "planned for no slips (exact)",
+        ),
+    };
+    let simple = [
+        (Algorithm::Given, "as in the file"),
+        (Algorithm::Edd, "by due date"),
+    ];
+
     let mut orders = Vec::new();
-    for (kind, label) in ALTERNATIVES {
-        match kind.with_defaults().solve(instance, context) {
+    for (algorithm, label) in simple.into_iter().chain([nominal]) {
+        let kind = algorithm.kind();
+        let found = if kind == chosen.kind {
+            Some(Ok(chosen.sequence.clone().into()))
+        } else {
+            algorithm.solve(instance, context)
+        };
+        match found {
             None | Some(Err(Halt::TooLarge(_))) => {}
             Some(found) => orders.push(Order {
                 kind,
@@ -168,6 +223,7 @@ fn alternatives(instance: &Instance, context: &Context<'_>) -> Result<Vec<Order>
 
 fn assess(
     instance: &Instance,
+    objective: Objective,
     order: &Order,
     simulated: &Simulated,
     exact_model: Option<&Erlang>,
@@ -175,7 +231,7 @@ fn assess(
     let mut assessment = Assessment {
         kind: order.kind,
         label: order.label,
-        cost: instance.in_units(instance.cost(&order.sequence)),
+        cost: objective.cost(instance, &order.sequence),
         expected_cost: simulated.mean,
         standard_error: Some(simulated.standard_error),
         sd_cost: simulated.sd,
@@ -183,7 +239,7 @@ fn assess(
     };
 
     if let Some(model) = exact_model {
-        let moments = model.moments(&order.sequence, &Stop::default())?;
+        let moments = model.moments(objective, &order.sequence, &Stop::default())?;
         assessment.expected_cost = moments.mean;
         assessment.standard_error = None;
         assessment.sd_cost = moments.sd;

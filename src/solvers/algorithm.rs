@@ -5,13 +5,15 @@ use std::fmt;
 use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
+use super::blend::Blend;
 use super::command::CommandSettings;
+use super::effort::{ExactSettings, RobustSettings};
 use super::late_weight::ap::ApSettings;
-use super::late_weight::robust::RobustSettings;
-use super::late_weight::{ad, ap, dp, robust};
+use super::rules::{self, AtcSettings};
 use super::solution::{Context, Solution};
 use super::tabu::TabuSettings;
-use crate::problem::{Cost, Halt, Instance, Sequence};
+use super::{late_weight, tardiness};
+use crate::problem::{Cost, Halt, Instance, Objective, Sequence};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -21,17 +23,23 @@ pub(crate) enum Kind {
     Edd,
     Given,
     Robust,
+    Exact,
+    Wspt,
+    Atc,
     Command,
 }
 
 impl Kind {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 10] = [
         Self::Ad,
         Self::Ap,
         Self::Dp,
         Self::Edd,
         Self::Given,
         Self::Robust,
+        Self::Exact,
+        Self::Wspt,
+        Self::Atc,
         Self::Command,
     ];
 
@@ -50,6 +58,9 @@ impl Kind {
             Self::Edd => "edd",
             Self::Given => "given",
             Self::Robust => "robust",
+            Self::Exact => "exact",
+            Self::Wspt => "wspt",
+            Self::Atc => "atc",
             Self::Command => "command",
         }
     }
@@ -58,20 +69,24 @@ impl Kind {
     pub fn revision(self) -> i64 {
         match self {
             Self::Ad | Self::Ap | Self::Dp | Self::Edd | Self::Given => 1,
-            Self::Robust | Self::Command => 1,
+            Self::Robust | Self::Exact | Self::Wspt | Self::Atc | Self::Command => 1,
         }
     }
 
-    pub fn with_defaults(self) -> Algorithm {
-        match self {
+    pub fn with_defaults(self, objective: Objective) -> Algorithm {
+        let algorithm = match self {
             Self::Ad => Algorithm::Ad(TabuSettings::default()),
             Self::Ap => Algorithm::Ap(ApSettings::default()),
             Self::Dp => Algorithm::Dp,
             Self::Edd => Algorithm::Edd,
             Self::Given => Algorithm::Given,
             Self::Robust => Algorithm::Robust(RobustSettings::default()),
+            Self::Exact => Algorithm::Exact(ExactSettings::default()),
+            Self::Wspt => Algorithm::Wspt,
+            Self::Atc => Algorithm::Atc(AtcSettings::default()),
             Self::Command => Algorithm::Command(CommandSettings::default()),
-        }
+        };
+        algorithm.with_blend(Blend::usual(objective))
     }
 }
 
@@ -91,6 +106,9 @@ pub(crate) enum Algorithm {
     Edd,
     Given,
     Robust(RobustSettings),
+    Exact(ExactSettings),
+    Wspt,
+    Atc(AtcSettings),
     Command(CommandSettings),
 }
 
@@ -103,7 +121,35 @@ impl Algorithm {
             Self::Edd => Kind::Edd,
             Self::Given => Kind::Given,
             Self::Robust(_) => Kind::Robust,
+            Self::Exact(_) => Kind::Exact,
+            Self::Wspt => Kind::Wspt,
+            Self::Atc(_) => Kind::Atc,
             Self::Command(_) => Kind::Command,
+        }
+    }
+
+    /// Only AP and `robust` have a c.
+    pub fn with_blend(mut self, c: Blend) -> Self {
+        match &mut self {
+            Self::Ap(settings) => settings.c = c,
+            Self::Robust(settings) => settings.c = c,
+            _ => {}
+        }
+        self
+    }
+
+    /// Refuses what the objective has no algorithm for, and says what to use.
+    pub fn check(&self, objective: Objective) -> Result<(), &'static str> {
+        match self {
+            _ if objective == Objective::Late => Ok(()),
+            Self::Dp => Err("`dp` minimises the late weight only; for tardiness use `exact`"),
+            Self::Ap(settings) if !settings.c.ignores_spread() => Err(
+                "under tardiness `ap` minimises E, so c must be 1; leave c out, or use `robust`",
+            ),
+            Self::Ap(settings) if settings.variance != Default::default() => {
+                Err("under tardiness `ap` uses no variance; leave `variance` out")
+            }
+            _ => Ok(()),
         }
     }
 
@@ -133,14 +179,42 @@ impl Algorithm {
         let level = Level::new();
         let stop = context.stop;
 
-        Some(match self {
-            Self::Ad(settings) => ad::solve(instance, &natural, settings, Cost(0), level, stop),
-            Self::Ap(settings) => ap::solve(instance, settings, level, stop),
-            Self::Dp => dp::solve_once(instance, context).map(Solution::from),
-            Self::Edd => Ok(instance.by_due_date().into()),
-            Self::Given => Ok(natural.into()),
-            Self::Robust(settings) => robust::solve(instance, settings, context),
-            Self::Command(_) => return None,
+        Some(match (self, context.objective) {
+            (Self::Command(_), _) => return None,
+            (Self::Edd, _) => Ok(instance.by_due_date().into()),
+            (Self::Given, _) => Ok(natural.into()),
+            (Self::Wspt, _) => Ok(rules::wspt(instance).into()),
+            (Self::Atc(settings), _) => rules::atc(instance, *settings, stop).map(Solution::from),
+
+            (Self::Ad(settings), Objective::Late) => {
+                late_weight::ad::solve(instance, &natural, settings, Cost(0), level, stop)
+            }
+            (Self::Ap(settings), Objective::Late) => {
+                late_weight::ap::solve(instance, settings, level, stop)
+            }
+            (Self::Robust(settings), Objective::Late) => {
+                late_weight::robust::solve(instance, settings, context)
+            }
+            (Self::Dp | Self::Exact(_), Objective::Late) => {
+                late_weight::dp::solve_once(instance, context).map(|sequence| Solution {
+                    cost_bound: Some(Objective::Late.cost(instance, &sequence)),
+                    ..sequence.into()
+                })
+            }
+
+            (Self::Ad(settings), Objective::Tardiness) => {
+                tardiness::ad::solve(instance, &natural, settings, level, stop)
+            }
+            (Self::Ap(settings), Objective::Tardiness) => {
+                tardiness::ap::solve(instance, settings, stop)
+            }
+            (Self::Robust(settings), Objective::Tardiness) => {
+                tardiness::robust::solve(instance, settings, context)
+            }
+            (Self::Exact(settings), Objective::Tardiness) => {
+                tardiness::exact::solve(instance, settings, context)
+            }
+            (Self::Dp, Objective::Tardiness) => Err(Halt::TooLarge("`dp` has no tardiness")),
         })
     }
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::problem::Objective;
+
 /// The value that the paper uses.
 const PAPER_C: f64 = 0.8;
 
@@ -11,6 +13,14 @@ const PAPER_C: f64 = 0.8;
 pub(crate) struct Blend(f64);
 
 impl Blend {
+    /// The variance of a tardiness is too dear to compute at each move, so there W is just E.
+    pub fn usual(objective: Objective) -> Self {
+        match objective {
+            Objective::Late => Self(PAPER_C),
+            Objective::Tardiness => Self(1.0),
+        }
+    }
+
     pub fn get(self) -> f64 {
         self.0
     }

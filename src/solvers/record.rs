@@ -31,6 +31,10 @@ impl Record {
         &self.order
     }
 
+    pub fn objective(&self) -> f64 {
+        self.best
+    }
+
     pub fn offer(&mut self, order: &[usize], objective: f64) {
         self.iteration += 1;
         if objective < self.best - LEAST_GAIN * self.best {
@@ -48,6 +52,7 @@ impl Record {
             sequence: Sequence::from_order(self.order),
             trace: self.trace,
             lower_bound,
+            cost_bound: None,
         }
     }
 }

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::algorithm::Kind;
 use super::late_weight::{ad, dp};
 use super::tabu::TabuSettings;
-use crate::problem::{Cost, Halt, Instance, Sequence, Stop};
+use super::tardiness;
+use crate::problem::{Cost, Halt, Instance, Objective, Sequence, Stop};
 
 /// The cost that hindsight reaches on a perturbation.
 #[derive(
@@ -30,18 +31,36 @@ pub(crate) enum Reference {
     Cold,
     /// AD started from the run's own sequence
     Warm,
-    /// The exact optimum
+    /// The exact optimum, for the late weight
     Optimum,
+    /// The best that a strong search finds
+    Best,
 }
 
 impl Reference {
-    pub const ALL: [Self; 3] = [Self::Cold, Self::Warm, Self::Optimum];
+    pub const ALL: [Self; 4] = [Self::Cold, Self::Warm, Self::Optimum, Self::Best];
+
+    pub fn defaults(objective: Objective) -> [Self; 3] {
+        match objective {
+            Objective::Late => [Self::Cold, Self::Warm, Self::Optimum],
+            Objective::Tardiness => [Self::Cold, Self::Warm, Self::Best],
+        }
+    }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Cold => "cold",
             Self::Warm => "warm",
             Self::Optimum => "optimum",
+            Self::Best => "best",
+        }
+    }
+
+    /// For a report, which must not pass `best` off as the optimum.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Best => "best found",
+            other => other.name(),
         }
     }
 
@@ -50,6 +69,7 @@ impl Reference {
         match self {
             Self::Cold | Self::Warm => Kind::Ad.revision(),
             Self::Optimum => Kind::Dp.revision(),
+            Self::Best => 1,
         }
     }
 }
@@ -63,15 +83,22 @@ impl fmt::Display for Reference {
 /// Finds the references of one perturbed instance.
 pub(crate) struct Hindsight<'a> {
     instance: &'a Instance,
+    objective: Objective,
     search: &'a TabuSettings,
     stop: &'a Stop,
     optimum: Option<Result<Sequence, Halt>>,
 }
 
 impl<'a> Hindsight<'a> {
-    pub fn new(instance: &'a Instance, search: &'a TabuSettings, stop: &'a Stop) -> Self {
+    pub fn new(
+        instance: &'a Instance,
+        objective: Objective,
+        search: &'a TabuSettings,
+        stop: &'a Stop,
+    ) -> Self {
         Self {
             instance,
+            objective,
             search,
             stop,
             optimum: None,
@@ -83,18 +110,38 @@ impl<'a> Hindsight<'a> {
     }
 
     pub fn warm(&mut self, start: &Sequence) -> Result<Sequence, Halt> {
-        // A search that has reached the optimum can stop, and many do.
-        let floor = if dp::is_cheap(self.instance) {
-            self.instance.cost(self.optimum()?)
-        } else {
-            Cost(0)
-        };
-
         let level = Level::new();
-        let found = ad::solve(self.instance, start, self.search, floor, level, self.stop)?;
-        Ok(found.sequence)
+        let found = match self.objective {
+            Objective::Late => {
+                let floor = self.floor()?;
+                ad::solve(self.instance, start, self.search, floor, level, self.stop)
+            }
+            Objective::Tardiness => {
+                tardiness::ad::solve(self.instance, start, self.search, level, self.stop)
+            }
+        };
+        Ok(found?.sequence)
     }
 
+    /// A search that has reached the least late weight can stop, and many do.
+    fn floor(&mut self) -> Result<Cost, Halt> {
+        if !dp::is_cheap(self.instance) {
+            return Ok(Cost(0));
+        }
+        let least = Objective::Late.ticks(self.instance, self.optimum()?);
+        Ok(Cost(least as i64))
+    }
+
+    pub fn best(&mut self) -> Result<Sequence, Halt> {
+        match self.objective {
+            Objective::Late => self.optimum().cloned(),
+            Objective::Tardiness => {
+                tardiness::best::solve(self.instance, 1.0, Level::new(), self.stop)
+            }
+        }
+    }
+
+    /// Of the late weight.
     pub fn optimum(&mut self) -> Result<&Sequence, Halt> {
         self.optimum
             .get_or_insert_with(|| dp::solve(self.instance, Level::new(), self.stop))

@@ -8,7 +8,7 @@ use rand::RngExt;
 
 use super::blend::Blend;
 use super::record::{Record, relocate};
-use crate::problem::{Halt, Instance, Random, Stop};
+use crate::problem::{Halt, Instance, Job, Objective, Random, Stop, Time};
 use crate::simd::MAX_LANES as LANES;
 use crate::uncertainty::Sampler;
 
@@ -30,6 +30,9 @@ const SWAPS_PER_KICK: usize = 2;
 /// In mean weights: a smaller gain is within the rounding of single precision.
 const TOLERANCE: f64 = 1e-4;
 
+/// Single precision also hides this share of the cost itself, where that is a tardiness.
+const RELATIVE_TOLERANCE: f64 = 2e-6;
+
 /// A job in the scenarios' own ticks.
 #[derive(Clone, Copy)]
 struct ScaledJob {
@@ -38,9 +41,12 @@ struct ScaledJob {
 }
 
 impl ScaledJob {
-    /// `Job::cost`, in each lane.
+    /// `Objective::job_cost`, in each lane.
     #[inline(always)]
-    fn cost<S: Simd>(self, simd: S, end: i32x16<S>) -> f32x16<S> {
+    fn cost<S: Simd, const TARDINESS: bool>(self, simd: S, end: i32x16<S>) -> f32x16<S> {
+        if TARDINESS {
+            return (end - self.due).max(0).to_float::<f32x16<S>>() * self.weight;
+        }
         end.simd_gt(self.due)
             .select(f32x16::splat(simd, self.weight), f32x16::splat(simd, 0.0))
     }
@@ -55,7 +61,12 @@ struct LaneSums {
 
 /// Scenarios lie in blocks of [`LANES`], so that a block's sweep stays in registers.
 pub(super) struct Scenarios {
+    objective: Objective,
     c: Blend,
+    /// W is this many times the one of `jobs`, plus `offset`.
+    unit: f64,
+    offset: f64,
+    mean_weight: f64,
     jobs: Vec<ScaledJob>,
     /// Block b, job j is at b·n + j.
     durations: Vec<[i32; LANES]>,
@@ -68,9 +79,16 @@ pub(super) struct Scenarios {
 }
 
 impl Scenarios {
-    pub fn new(instance: &Instance, sampler: &Sampler, c: Blend, random: &mut Random) -> Self {
-        let jobs = instance.jobs();
-        let total = instance.total_duration().0;
+    pub fn new(
+        instance: &Instance,
+        objective: Objective,
+        sampler: &Sampler,
+        c: Blend,
+        random: &mut Random,
+    ) -> Self {
+        let unit_free = instance.without_time_unit();
+        let jobs = unit_free.jobs();
+        let total = unit_free.total_duration().0;
         // A whole factor keeps certain jobs exact.
         let scale = if total <= NOMINAL_TOTAL {
             (NOMINAL_TOTAL / total) as f64
@@ -89,13 +107,40 @@ impl Scenarios {
             }
         }
 
-        let scaled = jobs.iter().map(|job| ScaledJob {
-            due: (job.d.0 as f64 * scale) as i32,
-            weight: instance.in_units(job.w) as f32,
-        });
+        // A tardiness is counted in mean durations, and from time 0 for a job that is overdue then.
+        let mean_duration = total as f64 * scale / jobs.len() as f64;
+        let scaled = |job: &Job| match objective {
+            Objective::Late => ScaledJob {
+                due: (job.d.0 as f64 * scale) as i32,
+                weight: instance.in_units(job.w) as f32,
+            },
+            Objective::Tardiness => ScaledJob {
+                due: (job.d.0.max(0) as f64 * scale) as i32,
+                weight: (instance.in_units(job.w) / mean_duration) as f32,
+            },
+        };
+        let overdue = instance
+            .jobs()
+            .iter()
+            .map(|&job| objective.job_cost(job, Time(0)));
+        let total_time = instance.time_scale().to_f64(instance.total_duration().0);
+        let mut unit = 1.0;
+        let mut offset = 0.0;
+        if objective == Objective::Tardiness {
+            unit = total_time / jobs.len() as f64;
+            offset = c.get() * objective.in_units(instance, overdue.sum());
+        }
+
+        let weights = jobs
+            .iter()
+            .map(|job| f64::from(instance.in_units(job.w) as f32));
         Self {
+            objective,
             c,
-            jobs: scaled.collect(),
+            unit,
+            offset,
+            mean_weight: weights.sum::<f64>() / jobs.len() as f64,
+            jobs: jobs.iter().map(scaled).collect(),
             durations,
             deviations: vec![[0.0; LANES]; blocks],
             mean: 0.0,
@@ -129,7 +174,10 @@ impl Scenarios {
 
     /// Makes `order` the current sequence, and returns its W.
     pub fn place(&mut self, order: &[usize]) -> f64 {
-        dispatch!(Level::new(), simd => self.fill_costs(simd, order));
+        dispatch!(Level::new(), simd => match self.objective {
+            Objective::Late => self.fill_costs::<_, false>(simd, order),
+            Objective::Tardiness => self.fill_costs::<_, true>(simd, order),
+        });
         // A sweep does about twice as much at each position.
         self.work += self.durations.len() as u64 / 2;
 
@@ -145,7 +193,7 @@ impl Scenarios {
     }
 
     #[inline(always)]
-    fn fill_costs<S: Simd>(&mut self, simd: S, order: &[usize]) {
+    fn fill_costs<S: Simd, const TARDINESS: bool>(&mut self, simd: S, order: &[usize]) {
         for (costs, block) in self
             .deviations
             .iter_mut()
@@ -155,7 +203,7 @@ impl Scenarios {
             let mut cost = f32x16::splat(simd, 0.0);
             for &job in order {
                 time += i32x16::load_array_ref(simd, &block[job]);
-                cost += self.jobs[job].cost(simd, time);
+                cost += self.jobs[job].cost::<S, TARDINESS>(simd, time);
             }
             *costs = cost.to_array();
         }
@@ -165,7 +213,7 @@ impl Scenarios {
     fn blend(&self, sum: f64, squares: f64) -> f64 {
         let count = (self.deviations.len() * LANES) as f64;
         let variance = (squares / count - (sum / count).powi(2)).max(0.0);
-        self.c.of(self.mean + sum / count, variance.sqrt())
+        self.c.of(self.mean + sum / count, variance.sqrt()) * self.unit + self.offset
     }
 
     /// Inserts jobs until none has a better place, and returns W.
@@ -177,10 +225,12 @@ impl Scenarios {
         stop: &Stop,
     ) -> Result<f64, Halt> {
         let n = order.len();
-        let total_weight: f64 = self.jobs.iter().map(|job| f64::from(job.weight)).sum();
-        let tolerance = TOLERANCE * total_weight / n as f64;
-
         let mut value = self.place(order);
+        let mut tolerance = TOLERANCE * self.mean_weight * self.unit;
+        if self.objective == Objective::Tardiness {
+            tolerance += RELATIVE_TOLERANCE * self.mean * self.unit;
+        }
+
         let mut settled = 0;
         while settled < n && self.work < budget {
             stop.check()?;
@@ -198,7 +248,10 @@ impl Scenarios {
     }
 
     fn best_place(&mut self, order: &[usize], from: usize, tolerance: f64) -> usize {
-        dispatch!(Level::new(), simd => self.sweep(simd, order, from));
+        dispatch!(Level::new(), simd => match self.objective {
+            Objective::Late => self.sweep::<_, false>(simd, order, from),
+            Objective::Tardiness => self.sweep::<_, true>(simd, order, from),
+        });
         self.work += self.durations.len() as u64;
         let value = |sums: &LaneSums| self.blend(total(&sums.sum), total(&sums.squares));
 
@@ -215,7 +268,7 @@ impl Scenarios {
 
     /// Fills `sums` for the job at `from` moved to each position.
     #[inline(always)]
-    fn sweep<S: Simd>(&mut self, simd: S, order: &[usize], from: usize) {
+    fn sweep<S: Simd, const TARDINESS: bool>(&mut self, simd: S, order: &[usize], from: usize) {
         let jobs = &self.jobs;
         let job = jobs[order[from]];
         self.sums.fill(LaneSums::default());
@@ -232,20 +285,22 @@ impl Scenarios {
             let mut of_others = f32x16::load_array_ref(simd, deviation);
             for &other in &order[..from] {
                 time += i32x16::load_array_ref(simd, &block[other]);
-                of_others += jobs[other].cost(simd, time + own) - jobs[other].cost(simd, time);
+                of_others += jobs[other].cost::<S, TARDINESS>(simd, time + own)
+                    - jobs[other].cost::<S, TARDINESS>(simd, time);
             }
-            of_others -= job.cost(simd, time + own);
+            of_others -= job.cost::<S, TARDINESS>(simd, time + own);
 
             // Each other job then overtakes it in turn.
             time = i32x16::splat(simd, 0);
             for (to, LaneSums { sum, squares }) in self.sums.iter_mut().enumerate() {
-                let cost = of_others + job.cost(simd, time + own);
+                let cost = of_others + job.cost::<S, TARDINESS>(simd, time + own);
                 *sum = (f32x16::load_array_ref(simd, sum) + cost).to_array();
                 *squares = (f32x16::load_array_ref(simd, squares) + cost * cost).to_array();
 
                 if let Some(&other) = order.get(to + usize::from(to >= from)) {
                     time += i32x16::load_array_ref(simd, &block[other]);
-                    of_others += jobs[other].cost(simd, time) - jobs[other].cost(simd, time + own);
+                    of_others += jobs[other].cost::<S, TARDINESS>(simd, time)
+                        - jobs[other].cost::<S, TARDINESS>(simd, time + own);
                 }
             }
         }

@@ -1,9 +1,10 @@
 //! What a solver is given beside the instance, and what it returns.
 
-use crate::problem::{Halt, Sequence, Stop};
+use crate::problem::{Halt, Objective, Sequence, Stop};
 use crate::uncertainty::Sampler;
 
 pub(crate) struct Context<'a> {
+    pub objective: Objective,
     pub seed: u64,
     /// The noise to plan for, in place of the Erlang model.
     pub model: Option<&'a Sampler>,
@@ -27,6 +28,8 @@ pub(crate) struct Solution {
     pub trace: Vec<Improvement>,
     /// No sequence has a smaller E.
     pub lower_bound: Option<f64>,
+    /// No sequence has a smaller nominal cost.
+    pub cost_bound: Option<f64>,
 }
 
 impl From<Sequence> for Solution {
@@ -35,6 +38,7 @@ impl From<Sequence> for Solution {
             sequence,
             trace: Vec::new(),
             lower_bound: None,
+            cost_bound: None,
         }
     }
 }

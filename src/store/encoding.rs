@@ -9,6 +9,7 @@ use sqlx::{Database, Decode, Encode, Sqlite, Type};
 
 use super::runs::Status;
 use crate::plan::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, Reference, RunId, SolverId};
+use crate::problem::Objective;
 use crate::uncertainty::Family;
 
 type Arguments = <Sqlite as Database>::ArgumentBuffer;
@@ -59,7 +60,7 @@ stored_as_number!(
     RunId,
     ProvenanceId
 );
-stored_by_name!(Reference, Family, Status);
+stored_by_name!(Objective, Reference, Family, Status);
 
 /// A value that a column holds as JSON text.
 pub(super) struct Json<T>(pub T);

@@ -28,6 +28,7 @@ pub(crate) struct Listed {
     #[sqlx(try_from = "i64")]
     pub n: usize,
     pub import_revision: i64,
+    pub published_cost: Option<f64>,
 }
 
 #[derive(FromRow)]
@@ -60,6 +61,7 @@ impl DrawBlock {
 /// The jobs come in their instance's row, because crossing sqlx's channel costs more than parsing.
 const INSTANCES: &str = "
     SELECT instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
+           published_cost,
            (SELECT json_group_array(json_array(job, p, w, d, name)) FROM job_records j
             WHERE j.instance_id = i.instance_id) AS jobs
     FROM instance_records i
@@ -81,6 +83,7 @@ struct InstanceRow {
     rdd: Option<f64>,
     time_scale: i64,
     weight_scale: i64,
+    published_cost: Option<f64>,
     jobs: String,
 }
 
@@ -126,6 +129,7 @@ impl InstanceRow {
                     .zip(self.rdd)
                     .map(|(tf, rdd)| DesignCell { tf, rdd }),
                 job_names: job_names.unwrap_or_default(),
+                published_cost: self.published_cost,
             },
         })
     }
@@ -140,7 +144,7 @@ impl Store {
     pub fn list_instances(&mut self) -> Result<Vec<Listed>> {
         self.sql.all(sqlx::query(
             "SELECT instance_id AS id, instance_set_id AS set_id, instance AS name, n,
-                    import_revision
+                    import_revision, published_cost
              FROM instance_records ORDER BY instance_id",
         ))
     }
@@ -159,7 +163,7 @@ impl Store {
         self.insert(
             "INSERT INTO instance_records
              (instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
-              import_revision)",
+              import_revision, published_cost)",
             instances,
             |row, StoredInstance { id, set_id, named }| {
                 row.bind(id)
@@ -171,6 +175,7 @@ impl Store {
                     .bind(named.instance.time_scale().ticks_per_unit())
                     .bind(named.instance.weight_scale().ticks_per_unit())
                     .bind(import::REVISION)
+                    .bind(named.published_cost)
             },
         )?;
 
@@ -191,6 +196,12 @@ impl Store {
                     .bind(stored.named.job_names.get(index))
             },
         )
+    }
+
+    pub fn set_published_cost(&mut self, id: InstanceId, cost: f64) -> Result<()> {
+        let sql = "UPDATE instance_records SET published_cost = ? WHERE instance_id = ?";
+        self.sql.execute(sqlx::query(sql).bind(cost).bind(id))?;
+        Ok(())
     }
 
     pub fn perturbations(&mut self, block: &DrawBlock) -> Result<Vec<Perturbation>> {

@@ -11,6 +11,7 @@ use super::handle::Store;
 use crate::plan::{
     Folder, InstanceSet, InstanceSetId, Noise, NoiseId, Plan, Reference, Solver, SolverId, Version,
 };
+use crate::problem::Objective;
 use crate::uncertainty::{Distribution, Family};
 
 #[derive(Default, FromRow)]
@@ -42,6 +43,7 @@ impl FolderColumns {
 #[derive(FromRow)]
 struct StudyRow {
     seed: i64,
+    objective: Objective,
     reference_search: String,
     shard: Option<String>,
     #[sqlx(flatten)]
@@ -120,8 +122,9 @@ impl SolverRow {
 }
 
 const SAVE_STUDY: &str = "
-    INSERT INTO study (study_id, identity, seed, reference_search, directory, relative_directory)
-    VALUES (1, lower(hex(randomblob(16))), ?1, ?2, ?3, ?4)
+    INSERT INTO study (study_id, identity, seed, reference_search, directory, relative_directory,
+                       objective)
+    VALUES (1, lower(hex(randomblob(16))), ?1, ?2, ?3, ?4, ?5)
     ON CONFLICT DO UPDATE SET directory = ?3, relative_directory = ?4";
 
 const SAVE_REFERENCE: &str = "
@@ -171,6 +174,7 @@ impl Store {
         let decode = || {
             anyhow::Ok(Plan {
                 seed: study.seed,
+                objective: study.objective,
                 references: references.iter().map(|row| row.reference).collect(),
                 reference_search: serde_json::from_str(&study.reference_search)?,
                 sets: sets
@@ -219,7 +223,8 @@ impl Store {
             .bind(plan.seed)
             .bind(Json(&plan.reference_search))
             .bind(folder.directory)
-            .bind(folder.relative_directory);
+            .bind(folder.relative_directory)
+            .bind(plan.objective);
         self.sql.execute(study)?;
 
         for reference in &plan.references {

@@ -50,6 +50,7 @@ pub(crate) struct Success {
     pub expected_cost: f64,
     pub sd_cost: f64,
     pub lower_bound: Option<f64>,
+    pub cost_bound: Option<f64>,
     pub trace: Vec<Improvement>,
 }
 
@@ -80,7 +81,7 @@ impl Run {
 
 pub(super) const RUNS: &str = "
     SELECT run_id, instance_id, solver_id, repeat, status, sequence, cost, expected_cost, sd_cost,
-           lower_bound, message, seconds, cpu_seconds, revision
+           lower_bound, cost_bound, message, seconds, cpu_seconds, revision
     FROM run_records
     WHERE instance_id IN (SELECT value FROM json_each(?))
     ORDER BY instance_id, solver_id, repeat";
@@ -98,6 +99,7 @@ struct RunRow {
     expected_cost: Option<f64>,
     sd_cost: Option<f64>,
     lower_bound: Option<f64>,
+    cost_bound: Option<f64>,
     message: Option<String>,
     seconds: f64,
     cpu_seconds: f64,
@@ -113,6 +115,7 @@ impl RunRow {
                 expected_cost: self.expected_cost?,
                 sd_cost: self.sd_cost?,
                 lower_bound: self.lower_bound,
+                cost_bound: self.cost_bound,
                 trace: Vec::new(),
             }),
             Some(fault) => Err(Failure {
@@ -181,7 +184,8 @@ impl Store {
         self.insert(
             "INSERT INTO run_records
              (run_id, instance_id, solver_id, repeat, provenance_id, status, message, sequence, cost,
-              expected_cost, sd_cost, lower_bound, seconds, cpu_seconds, stderr, revision)",
+              expected_cost, sd_cost, lower_bound, cost_bound, seconds, cpu_seconds, stderr,
+              revision)",
             runs,
             |row, run| {
                 let success = run.outcome.as_ref().ok();
@@ -197,9 +201,11 @@ impl Store {
                     .bind(success.map(|success| success.expected_cost))
                     .bind(success.map(|success| success.sd_cost))
                     .bind(success.and_then(|success| success.lower_bound))
+                    .bind(success.and_then(|success| success.cost_bound))
                     .bind(run.seconds)
                     .bind(run.cpu_seconds)
-                    .bind(&run.stderr).bind(run.revision)
+                    .bind(&run.stderr)
+                    .bind(run.revision)
             },
         )?;
         self.add_traces(runs)

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::design::points;
 use super::request::Request;
-use crate::plan::{InstanceSet, Plan};
+use crate::plan::{InstanceId, InstanceSet, Plan};
 use crate::problem::{NamedInstance, NominalJob};
 use crate::store::{Listed, Store, StoredInstance};
 
@@ -82,6 +82,21 @@ impl<'a> Register<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A published value is no result, so it may be added or corrected at any time.
+    pub fn changed_published_costs(
+        &self,
+        plan: &Plan,
+        request: &Request,
+    ) -> Vec<(InstanceId, f64)> {
+        let changed = |named: &NamedInstance| {
+            let listed = self.0.get(&*named.name)?;
+            let cost = named.published_cost?;
+            (listed.published_cost != Some(cost)).then_some((listed.id, cost))
+        };
+        let imported = plan.sets.iter().flat_map(|set| request.imported(&set.name));
+        imported.filter_map(changed).collect()
     }
 
     /// It visits every instance, so check the limits of size first.

@@ -27,6 +27,7 @@ impl Point {
             name: self.name,
             cell: Some(self.cell),
             job_names: Vec::new(),
+            published_cost: None,
         })
     }
 }

@@ -25,6 +25,7 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
     let mut file = Toml::default();
 
     file.key("seed", &plan.seed)?;
+    file.key("objective", &plan.objective)?;
     file.key("references", &plan.references)?;
     // A section that is left out would take the paper's value.
     if plan.noises.is_empty() {
@@ -125,6 +126,9 @@ impl Toml {
             self.key("weight_decimals", &scales.weight.places())?;
         }
 
+        if let Some(cost) = named.published_cost {
+            self.key("published_cost", &cost)?;
+        }
         if !named.job_names.is_empty() {
             self.key("jobs", &named.job_names)?;
         }

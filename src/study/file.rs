@@ -13,8 +13,8 @@ use super::limits::{Draws, Level, Name, PerCell, Seed, Size};
 use super::wording::in_plain_words;
 use crate::import::{self, DecimalMark, Layout, Role};
 use crate::plan::Reference;
-use crate::problem::Decimal;
 use crate::problem::generator::DueDates;
+use crate::problem::{Decimal, Objective};
 use crate::solvers::tabu::TabuSettings;
 use crate::uncertainty::Family;
 
@@ -22,6 +22,7 @@ use crate::uncertainty::Family;
 #[serde(deny_unknown_fields)]
 pub(super) struct StudyFile {
     pub seed: Option<Seed>,
+    pub objective: Option<Objective>,
     pub references: Option<Vec<Reference>>,
     pub reference_search: Option<TabuSettings>,
     pub instances: Option<Vec<Spanned<SetEntry>>>,
@@ -51,6 +52,7 @@ pub(super) struct SetEntry {
     pub filters: Option<Words>,
     pub unit: Option<Words>,
     pub day: Option<Words>,
+    pub best_known: Option<Vec<PathBuf>>,
     pub data: Option<Vec<InlineInstance>>,
 }
 
@@ -142,6 +144,7 @@ pub(super) struct InlineInstance {
     pub jobs: Vec<String>,
     pub time_decimals: Option<u32>,
     pub weight_decimals: Option<u32>,
+    pub published_cost: Option<Number>,
 }
 
 /// A TOML number, or a string for more digits than a double holds.

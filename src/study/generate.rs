@@ -21,6 +21,8 @@ pub(crate) struct Growth<'a> {
     stored: Vec<Listed>,
     /// How many instances there are afterwards.
     instances: u128,
+    /// New or corrected published values of stored instances.
+    published: Vec<(InstanceId, f64)>,
 }
 
 /// Works out what the request adds to the study, if there is one, and refuses what contradicts it
@@ -53,6 +55,7 @@ pub(crate) fn prepare<'a>(
     }
 
     Ok(Growth {
+        published: register.changed_published_costs(&plan, request),
         before: before.unwrap_or_default(),
         plan,
         request,
@@ -64,12 +67,16 @@ pub(crate) fn prepare<'a>(
 impl Growth<'_> {
     /// All or nothing.
     pub fn apply(&self, store: &mut Store, stop: &Stop) -> Result<()> {
-        if self.plan == self.before && self.instances == self.stored.len() as u128 {
+        let has_same_instances = self.instances == self.stored.len() as u128;
+        if self.plan == self.before && has_same_instances && self.published.is_empty() {
             return Ok(());
         }
 
         store.transaction(|store| {
             store.save_plan(&self.plan)?;
+            for &(id, cost) in &self.published {
+                store.set_published_cost(id, cost)?;
+            }
 
             let mut batch = Batch::new(store, &self.plan, stop);
             if self.plan.noises != self.before.noises {
@@ -128,6 +135,9 @@ impl Growth<'_> {
         add_count("instance", |_| 1);
         add_count("perturbation", Plan::draws_per_instance);
         add_count("planned run", Plan::runs_per_instance);
+        if !self.published.is_empty() {
+            additions.push(count(self.published.len(), "published value"));
+        }
 
         let mut add_names = |noun: &str, names: Vec<&str>| match names[..] {
             [] => {}

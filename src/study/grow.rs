@@ -10,6 +10,7 @@ use super::request::{NoiseRequest, Request};
 use super::solvers::{SolverRequest, of_kinds};
 use crate::host::quote;
 use crate::plan::{Folder, Noise, NoiseId, Plan, Reference, Solver, SolverId};
+use crate::problem::Objective;
 use crate::runner::versions;
 use crate::solvers::Kind;
 use crate::store::Tallies;
@@ -23,6 +24,7 @@ pub(super) fn grown(stored: Option<&Plan>, request: &Request, tallies: &Tallies)
     let is_new = stored.is_none();
     let mut plan = stored.cloned().unwrap_or_else(|| Plan {
         seed: request.seed.map_or(DEFAULT_SEED, Seed::get),
+        objective: request.objective.unwrap_or_default(),
         reference_search: request.reference_search.unwrap_or_default(),
         ..Plan::default()
     });
@@ -31,9 +33,13 @@ pub(super) fn grown(stored: Option<&Plan>, request: &Request, tallies: &Tallies)
     plan.directory = request.directory.clone().map(Folder::at).or(plan.directory);
     match &request.references {
         Some(references) => plan.references.extend(references),
-        None if is_new => plan.references.extend(Reference::ALL),
+        None if is_new => plan.references.extend(Reference::defaults(plan.objective)),
         None => {}
     }
+    ensure!(
+        plan.objective == Objective::Late || !plan.has(Reference::Optimum),
+        "the least tardiness is too hard to prove on every draw, so there is no `optimum` reference; use `best`"
+    );
 
     grow_sets(&mut plan, request, is_new)?;
     grow_noises(&mut plan, request, is_new)?;
@@ -61,6 +67,13 @@ fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
         seed == plan.seed,
         "the study has seed {}, not {seed}; leave the seed out, {NEW_STUDY}",
         plan.seed
+    );
+
+    let objective = request.objective.unwrap_or(plan.objective);
+    ensure!(
+        objective == plan.objective,
+        "the study's objective is {}, not {objective}; leave the objective out, {NEW_STUDY}",
+        plan.objective
     );
 
     let search = request.reference_search.unwrap_or(plan.reference_search);
@@ -135,7 +148,7 @@ fn grow_noise(plan: &mut Plan, request: &NoiseRequest, draws: Option<Draws>) -> 
 
 fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> Result<()> {
     let name = &request.name;
-    let algorithm = &request.algorithm;
+    let algorithm = &request.algorithm(plan.objective)?;
     if let Some(model) = algorithm.model()
         && plan.noise_named(model).is_none()
     {

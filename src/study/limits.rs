@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use crate::host::{count, is_unprintable};
-use crate::plan::Plan;
+use crate::plan::{Plan, Reference};
 use crate::problem::MAX_JOBS;
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
@@ -130,8 +130,9 @@ pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
         "lower draws, sizes or per_cell",
     )?;
 
-    // A draw has a cost and a warm reference for each run, and two shared references.
-    let results = instances * (runs + draws * (2 * runs + 2));
+    // A draw has a cost and a warm reference for each run, and its shared references.
+    let shared = plan.references.len() as u128 - u128::from(plan.has(Reference::Warm));
+    let results = instances * (runs + draws * (2 * runs + shared));
     within(
         results,
         MAX_RESULTS,

@@ -1,6 +1,7 @@
 //! From a study file and flags to a stored plan with its instances and draws, and back to a file.
 
 mod batch;
+mod best_known;
 mod census;
 mod design;
 mod export;

@@ -12,7 +12,7 @@ use super::sets::{Content, SetReader, SetRequest};
 use super::solvers::{self, SolverRequest};
 use crate::import;
 use crate::plan::Reference;
-use crate::problem::NamedInstance;
+use crate::problem::{NamedInstance, Objective};
 use crate::solvers::Kind;
 use crate::solvers::tabu::TabuSettings;
 use crate::uncertainty::{Distribution, Family};
@@ -20,12 +20,14 @@ use crate::uncertainty::{Distribution, Family};
 #[derive(Default)]
 pub(crate) struct Flags {
     pub seed: Option<Seed>,
+    pub objective: Option<Objective>,
     pub sizes: Vec<Size>,
     pub per_cell: Option<PerCell>,
     pub draws: Option<Draws>,
     pub solvers: Vec<Kind>,
     pub references: Vec<Reference>,
     pub from: Vec<PathBuf>,
+    pub best_known: Vec<PathBuf>,
     pub import: import::Options,
 }
 
@@ -37,6 +39,7 @@ pub(super) struct NoiseRequest {
 
 pub(crate) struct Request {
     pub(super) seed: Option<Seed>,
+    pub(super) objective: Option<Objective>,
     pub(super) references: Option<Vec<Reference>>,
     pub(super) reference_search: Option<TabuSettings>,
     pub(super) sets: Option<Vec<SetRequest>>,
@@ -69,7 +72,9 @@ impl Request {
                 .transpose()?
         } else {
             flags.import.sizes = flags.sizes.drain(..).map(Size::count).collect();
-            Some(reader.paths(&flags.from, &flags.import)?)
+            let mut sets = reader.paths(&flags.from, &flags.import)?;
+            reader.publish(&mut sets, Path::new(""), &flags.best_known)?;
+            Some(sets)
         };
 
         let mut solvers = file
@@ -91,6 +96,7 @@ impl Request {
 
         let request = Self {
             seed: flags.seed.or(file.seed),
+            objective: flags.objective.or(file.objective),
             references: flagged_references.or(file.references),
             reference_search: file.reference_search,
             sets,

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use toml::Spanned;
 
+use super::best_known::publish;
 use super::file::{InlineInstance, Origin, SetEntry};
 use super::limits::{Level, Name, PerCell, Size};
 use crate::import::{self, JobList};
@@ -152,11 +153,49 @@ impl SetReader {
             let place = format!("instance {}", inline.name.0);
             read.instances.push(from_inline(inline).context(place)?);
         }
-        Ok(read.into_set(
-            entry
-                .name
-                .map_or(DEFAULT_IMPORTED_NAME.into(), |name| name.0),
-        ))
+        let name = entry
+            .name
+            .map_or(DEFAULT_IMPORTED_NAME.into(), |name| name.0);
+        let mut sets = [read.into_set(name)];
+        self.publish(&mut sets, folder, &entry.best_known.unwrap_or_default())?;
+        let [set] = sets;
+        Ok(set)
+    }
+
+    /// Gives the sets' instances the published values in these files.
+    pub fn publish(
+        &mut self,
+        sets: &mut [SetRequest],
+        base: &Path,
+        patterns: &[PathBuf],
+    ) -> Result<()> {
+        let mut by_file: Vec<&mut [NamedInstance]> = Vec::new();
+        for set in sets {
+            let Content::Imported {
+                instances,
+                readings,
+                ..
+            } = &mut set.content
+            else {
+                continue;
+            };
+            let mut rest = &mut instances[..];
+            for reading in readings {
+                // The refusal is the better message, and it comes later.
+                let Ok(range) = &reading.instances else {
+                    return Ok(());
+                };
+                by_file.extend(rest.split_off_mut(..range.len()));
+            }
+            by_file.extend((!rest.is_empty()).then_some(rest));
+        }
+
+        let mut paths = Vec::new();
+        for pattern in patterns {
+            paths.extend(import::expand(base, pattern)?);
+        }
+        self.notes.extend(publish(&mut by_file, &paths)?);
+        Ok(())
     }
 
     fn files(
@@ -225,6 +264,7 @@ fn check_no_list_is_empty(entry: &SetEntry) -> Result<()> {
         ("rdd", entry.rdd.as_ref().map(Vec::len)),
         ("files", entry.files.as_ref().map(Vec::len)),
         ("data", entry.data.as_ref().map(Vec::len)),
+        ("best_known", entry.best_known.as_ref().map(Vec::len)),
     ] {
         ensure!(
             length != Some(0),
@@ -236,8 +276,9 @@ fn check_no_list_is_empty(entry: &SetEntry) -> Result<()> {
 
 fn generated(entry: SetEntry) -> Result<SetRequest> {
     ensure!(
-        !entry.describes_files(),
-        "keys such as `columns`, `sheet` and `fields` describe `files`, which this set has none of"
+        !entry.describes_files() && entry.best_known.is_none(),
+        "keys such as `columns`, `sheet` and `best_known` describe `files`, which this set has \
+         none of"
     );
 
     Ok(SetRequest {
@@ -272,6 +313,12 @@ fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
     };
     let jobs: Vec<NominalJob> = (0..n).map(job).collect();
     let instance = with_decimals(&jobs, inline.time_decimals, inline.weight_decimals)?;
+    let published_cost = inline.published_cost.map(|cost| cost.0.to_f64());
+    ensure!(
+        published_cost.is_none_or(|cost| cost >= 0.0),
+        "`published_cost` is negative; use 0 or more"
+    );
+
     let levels = inline.tf.zip(inline.rdd);
 
     Ok(NamedInstance {
@@ -282,6 +329,7 @@ fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
             rdd: rdd.0,
         }),
         job_names: inline.jobs,
+        published_cost,
     })
 }
 

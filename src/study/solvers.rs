@@ -11,15 +11,34 @@ use super::file::{Origin, SolverEntry};
 use super::grid::{Axis, Grid, GridPoint, Owner};
 use super::limits::{MAX_RUNS_PER_INSTANCE, Name, Repeats};
 use super::wording::in_plain_words;
-use crate::solvers::{Algorithm, Kind};
+use crate::problem::Objective;
+use crate::solvers::{Algorithm, Blend, Kind};
 
 pub(super) struct SolverRequest {
     pub name: String,
-    pub algorithm: Algorithm,
+    algorithm: Algorithm,
+    /// Otherwise c is the objective's usual one.
+    states_c: bool,
     pub repeats: Option<Repeats>,
     pub directory: Option<PathBuf>,
     /// Where the study file names its model, for a message.
     pub model_place: String,
+    /// Where the solver is asked for.
+    place: String,
+}
+
+impl SolverRequest {
+    /// Refuses a solver that does not support the objective.
+    pub fn algorithm(&self, objective: Objective) -> Result<Algorithm> {
+        let mut algorithm = self.algorithm.clone();
+        if !self.states_c {
+            algorithm = algorithm.with_blend(Blend::usual(objective));
+        }
+        algorithm
+            .check(objective)
+            .map_err(|why| anyhow!("{}: {why}", self.place))?;
+        Ok(algorithm)
+    }
 }
 
 /// `--solvers`: the study file's solvers of these kinds, and the paper's for a kind that it lacks.
@@ -33,7 +52,9 @@ pub(super) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
         {
             requests.push(SolverRequest {
                 name: default_name(kind),
-                algorithm: kind.with_defaults(),
+                algorithm: kind.with_defaults(Objective::default()),
+                states_c: false,
+                place: "--solvers".into(),
                 repeats: None,
                 directory: None,
                 model_place: String::new(),
@@ -95,6 +116,8 @@ impl Entry<'_> {
                 repeats: self.get("repeats")?,
                 directory: directory.clone(),
                 model_place: self.place_of("model"),
+                states_c: self.keys.contains_key("c"),
+                place: self.place_of("c"),
             })
         };
         points.map(request).collect()
@@ -191,7 +214,7 @@ impl Entry<'_> {
 }
 
 fn valid_keys(kind: Kind) -> Result<Vec<String>> {
-    let defaults = serde_json::to_value(kind.with_defaults())?;
+    let defaults = serde_json::to_value(kind.with_defaults(Objective::default()))?;
     let parameters = defaults.as_object().into_iter().flatten();
 
     let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();

@@ -50,6 +50,8 @@ pub(super) struct PoissonWindow<'a> {
 pub(crate) struct Erlang {
     jobs: Vec<ErlangJob>,
     shape_per_step: f64,
+    /// 1/λ, in the user's unit.
+    time_per_shape: f64,
     table: Vec<f64>,
     /// Table cells to a step: one for each unit of shape where shapes are whole, else 1.
     stride: i64,
@@ -96,6 +98,7 @@ impl Erlang {
         Self {
             jobs: instance.jobs().iter().map(in_steps).collect(),
             shape_per_step,
+            time_per_shape: ticks_per_shape / instance.time_scale().ticks_per_unit() as f64,
             table: Vec::new(),
             stride: 1,
         }
@@ -198,6 +201,10 @@ impl Erlang {
         {
             *chance = *cell;
         }
+    }
+
+    pub(super) fn time_per_shape(&self) -> f64 {
+        self.time_per_shape
     }
 
     pub(super) fn shape(&self, steps: i64) -> f64 {

@@ -10,6 +10,8 @@ mod poisson;
 mod quadrature;
 mod sampler;
 mod simulation;
+mod stand_in;
+mod tardiness;
 
 pub(crate) use covariance::Covariances;
 pub(crate) use erlang::{Erlang, NEGLIGIBLE, Placed};

@@ -2,7 +2,7 @@
 
 use super::covariance::Covariances;
 use super::erlang::{Erlang, Placed};
-use crate::problem::{Halt, Sequence, Stop};
+use crate::problem::{Halt, Objective, Sequence, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Moments {
@@ -19,7 +19,19 @@ impl Erlang {
     }
 
     /// E and √Var, covariances included.
-    pub fn moments(&self, sequence: &Sequence, stop: &Stop) -> Result<Moments, Halt> {
+    pub fn moments(
+        &self,
+        objective: Objective,
+        sequence: &Sequence,
+        stop: &Stop,
+    ) -> Result<Moments, Halt> {
+        match objective {
+            Objective::Late => self.late_weight_moments(sequence, stop),
+            Objective::Tardiness => self.tardiness_moments(sequence.order(), stop),
+        }
+    }
+
+    fn late_weight_moments(&self, sequence: &Sequence, stop: &Stop) -> Result<Moments, Halt> {
         let uncertain: Vec<_> = self
             .chances(sequence.order())
             .filter(Placed::is_uncertain)
@@ -64,7 +76,11 @@ mod tests {
         ] {
             for model in [Erlang::new(&instance), Erlang::new(&instance).tabulated()] {
                 let found = model
-                    .moments(&Sequence::natural(instance.n()), &Stop::default())
+                    .moments(
+                        Objective::Late,
+                        &Sequence::natural(instance.n()),
+                        &Stop::default(),
+                    )
                     .unwrap();
                 assert!(
                     (found.mean - mean).abs() < 2e-9 && (found.sd - sd).abs() < 2e-9,
@@ -83,7 +99,7 @@ mod tests {
             let instance = varied_instance(n, seed);
             let moments = |model: Erlang| {
                 model
-                    .moments(&instance.by_due_date(), &Stop::default())
+                    .moments(Objective::Late, &instance.by_due_date(), &Stop::default())
                     .unwrap()
             };
             let direct = moments(Erlang::new(&instance));
@@ -106,11 +122,17 @@ mod tests {
             let instance = varied_instance(12, seed);
             let sequence = instance.by_due_date();
             let exact = Erlang::new(&instance)
-                .moments(&sequence, &Stop::default())
+                .moments(Objective::Late, &sequence, &Stop::default())
                 .unwrap();
             let sampler = Distribution::Erlang.sampler(&instance);
-            let simulated =
-                &simulate(&instance, &sampler, &[&sequence], 40_000, &mut random(seed))[0];
+            let simulated = &simulate(
+                &instance,
+                Objective::Late,
+                &sampler,
+                &[&sequence],
+                40_000,
+                &mut random(seed),
+            )[0];
             assert!(
                 (simulated.mean - exact.mean).abs() < 4.5 * exact.sd / 200.0 + 1e-3,
                 "{seed}"

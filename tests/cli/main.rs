@@ -16,5 +16,6 @@ mod sql;
 mod supervision;
 #[path = "../support/mod.rs"]
 mod support;
+mod tardiness;
 mod upgrades;
 mod verify;

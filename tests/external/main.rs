@@ -9,3 +9,4 @@ mod programs;
 mod slurm;
 #[path = "../support/mod.rs"]
 mod support;
+mod tardiness;

@@ -12,7 +12,7 @@ pub fn data(path: &str) -> String {
     )
 }
 
-fn expected(name: &str) -> HashMap<String, Vec<f64>> {
+pub fn expected(name: &str) -> HashMap<String, Vec<f64>> {
     let rows = csv::Reader::from_path(data(name))
         .unwrap()
         .into_records()
@@ -38,7 +38,7 @@ fn from_all() -> String {
     )
 }
 
-fn column(folder: &Folder, solver: &str, column: &str) -> HashMap<String, f64> {
+pub fn column(folder: &Folder, solver: &str, column: &str) -> HashMap<String, f64> {
     let rows = folder.rows(&format!(
         "SELECT instance, {column} AS value FROM runs WHERE solver = '{solver}'"
     ));
@@ -52,7 +52,7 @@ fn column(folder: &Folder, solver: &str, column: &str) -> HashMap<String, f64> {
         .collect()
 }
 
-fn means(folder: &Folder, solver: &str, value: &str) -> [f64; 3] {
+pub fn means(folder: &Folder, solver: &str, value: &str) -> [f64; 3] {
     [40, 50, 100].map(|n| {
         folder.number(&format!(
             "SELECT avg({value}) FROM runs WHERE solver = '{solver}' AND n = {n}"

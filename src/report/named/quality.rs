@@ -4,10 +4,14 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{BySize, by_size_and_solver, per_noise, without_repeats};
+use crate::problem::Objective;
 use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
-use crate::report::rows::Size;
+use crate::report::rows::{Size, decode, grouped};
 use crate::report::selection::Selection;
 use crate::report::table::{COST_PLACES, Cell, Table};
+
+/// Good solvers differ from published values by hundredths of a percent.
+const EXCESS_PLACES: usize = 3;
 
 pub(super) static REPORT: Report = Report {
     name: "quality",
@@ -16,7 +20,9 @@ pub(super) static REPORT: Report = Report {
     complete: |_, _| Ok(()),
     tables: |rows, selection| {
         let noise_of: fn(&Row) -> &str = |row| row.noise.as_deref().unwrap_or_default();
-        per_noise(rows, noise_of, |noise, rows| table(noise, rows, selection))
+        let mut tables = per_noise(rows, noise_of, |noise, rows| table(noise, rows, selection))?;
+        tables.extend(nominal_table(&decode(rows)?, selection));
+        Ok(tables)
     },
     needs: "it needs a solver",
 };
@@ -34,6 +40,11 @@ struct Row {
     p95_cost: Option<f64>,
     gap: Option<f64>,
     proved: Option<f64>,
+    published_excess: Option<f64>,
+    at_published: Option<f64>,
+    below_published: Option<f64>,
+    cost_proved: Option<f64>,
+    runs: f64,
     coverage: f64,
     by_instance: Basis,
 }
@@ -55,8 +66,9 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let model_applies = noise.is_empty() || selection.is_erlang(noise);
 
     let title = match noise {
-        "" => "Mean cost".into(),
-        noise => format!("Mean cost: noise {noise}"),
+        "" if selection.plan.objective == Objective::Late => "Mean cost".into(),
+        "" => format!("Mean cost: {}", selection.plan.objective),
+        noise => format!("Mean cost: {}", selection.describe_noise(noise)),
     };
     let mut table = by_size_and_solver(title, &rows);
     table.add_column("nominal", costs(|row| row.cost));
@@ -89,4 +101,32 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     }
     show_coverage(&mut table, &rows);
     table
+}
+
+/// The same under every noise. `None` if there is nothing to hold nominal costs against.
+fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
+    let rows = without_repeats(&grouped(all, |row| &row.noise).first()?.rows);
+    let has_published = rows.iter().any(|row| row.at_published.is_some());
+    let has_bounds = rows.iter().any(|row| row.cost_proved.is_some());
+    if !has_published && !has_bounds {
+        return None;
+    }
+    let counts =
+        |runs: fn(&Row) -> Option<f64>| rows.iter().map(move |row| Cell::fixed(runs(row), 0));
+
+    let title = format!("Nominal cost: {}", selection.plan.objective.description());
+    let mut table = by_size_and_solver(title, &rows);
+    table.add_column("runs", counts(|row| Some(row.runs)));
+    table.add_column("cost proved", counts(|row| row.cost_proved));
+    table.add_note("A cost is proved where it reaches a bound from dp or exact.");
+    if has_published {
+        let excesses = rows
+            .iter()
+            .map(|row| Cell::percent(row.published_excess, EXCESS_PLACES));
+        table.add_column("over published", excesses);
+        table.add_column("at published", counts(|row| row.at_published));
+        table.add_column("below published", counts(|row| row.below_published));
+    }
+    show_coverage(&mut table, &rows);
+    Some(table)
 }

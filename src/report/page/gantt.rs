@@ -43,7 +43,7 @@ const BANDS: [(&str, RGBColor); 4] = [
 
 fn colour(slot: &Slot) -> RGBColor {
     match slot.late {
-        _ if slot.is_given_up() => GREY,
+        _ if slot.is_given_up => GREY,
         late if late > IN_DANGER => VERMILION,
         late if late >= AT_RISK => ORANGE,
         _ => BLUE,
@@ -52,7 +52,7 @@ fn colour(slot: &Slot) -> RGBColor {
 
 const LEGEND_HEIGHT: u32 = 30;
 
-fn draw_legend(legend: &Area<'_>) -> Result<()> {
+fn draw_legend(legend: &Area<'_>, slots: &[Slot]) -> Result<()> {
     const FIRST: i32 = 8;
     const SPACING: i32 = 130;
     const MIDDLE: i32 = 13;
@@ -62,7 +62,11 @@ fn draw_legend(legend: &Area<'_>) -> Result<()> {
     let left_aligned = font(TEXT_SIZE, INK, HPos::Left);
 
     let mut x = FIRST;
-    for (name, colour) in BANDS {
+    let has_given_up = slots.iter().any(|slot| slot.is_given_up);
+    for (name, colour) in BANDS
+        .into_iter()
+        .filter(|&(_, colour)| colour != GREY || has_given_up)
+    {
         let swatch = [
             (x, MIDDLE - HALF_SWATCH),
             (x + 2 * HALF_SWATCH, MIDDLE + HALF_SWATCH),
@@ -119,7 +123,7 @@ fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
 
     canvas(title, (WIDTH, height), |area| {
         let (legend, rest) = area.split_vertically(LEGEND_HEIGHT);
-        draw_legend(&legend)?;
+        draw_legend(&legend, slots)?;
 
         let plot = rest.margin(0, 0, 0, RISKS_WIDTH);
         let x = Axis::numeric("time from the start", 0.0..end);

@@ -103,11 +103,12 @@ impl<'a> StoredBlock<'a> {
     }
 
     fn check_scores(&self, audit: &Audit<'_>, runs: &CheckedRuns, draw: i64, instance: &Instance) {
+        let plan = &audit.plan;
         let stop = Stop::default();
         let mut hindsight = audit
             .sample
             .has_draw(self.block.instance_id, self.noise, draw)
-            .then(|| Hindsight::new(instance, &audit.plan.reference_search, &stop));
+            .then(|| Hindsight::new(instance, plan.objective, &plan.reference_search, &stop));
 
         let first = self.scores.partition_point(|score| score.draw < draw);
         for score in self.scores[first..]
@@ -164,7 +165,7 @@ fn check_score(
     };
 
     audit.counts.costs.add_one();
-    let cost = instance.in_units(instance.cost(&sequence));
+    let cost = audit.plan.objective.cost(instance, &sequence);
     ensure!(
         score.cost == cost,
         "it is stored as {}, but its sequence gives {cost}",

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::audit::Audit;
 use crate::plan::RunId;
-use crate::problem::{Instance, NamedInstance, Sequence, Stop};
+use crate::problem::{Instance, NamedInstance, Objective, Sequence, Stop};
 use crate::runner::scoring::RunSequence;
 use crate::runner::solving::{Assignment, evaluate};
 use crate::solvers::{Improvement, Solution};
@@ -42,7 +42,10 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
     let sequence = Sequence::from_json(&stored.sequence, instance.n());
     let sequence = audit.check(place, sequence.context("its sequence is invalid"))?;
     audit.counts.costs.add_one();
-    audit.check(place, check_costs(stored, instance, &sequence));
+    audit.check(
+        place,
+        check_costs(stored, instance, audit.plan.objective, &sequence),
+    );
 
     let assignment = Assignment {
         plan: &audit.plan,
@@ -65,9 +68,19 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
     Some(CheckedRun { label, answer })
 }
 
-fn check_costs(stored: &Success, instance: &Instance, sequence: &Sequence) -> Result<()> {
+fn check_costs(
+    stored: &Success,
+    instance: &Instance,
+    objective: Objective,
+    sequence: &Sequence,
+) -> Result<()> {
     let unit = instance.least_positive_weight();
-    let again = evaluate(instance, sequence.clone().into(), &Stop::default())?;
+    let again = evaluate(
+        instance,
+        objective,
+        sequence.clone().into(),
+        &Stop::default(),
+    )?;
     ensure!(
         stored.cost == again.cost,
         "its cost is stored as {}, but its sequence gives {}",
@@ -89,6 +102,10 @@ fn check_costs(stored: &Success, instance: &Instance, sequence: &Sequence) -> Re
     ensure!(
         bound <= again.expected_cost || close(bound, again.expected_cost, unit),
         "its lower_bound is above its expected cost"
+    );
+    ensure!(
+        stored.cost_bound.unwrap_or(0.0) <= again.cost,
+        "its cost_bound is above its cost"
     );
     Ok(())
 }
@@ -116,5 +133,9 @@ fn check_repeated(
     );
     ensure!(same_trace, "running it again gives another trace");
     ensure!(same_bound, "running it again gives another lower_bound");
+    ensure!(
+        stored.cost_bound == again.cost_bound,
+        "running it again gives another cost_bound"
+    );
     Ok(())
 }

@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::settings::CommandSettings;
-use crate::problem::{Decimal, Instance};
+use crate::problem::{Decimal, Instance, Objective};
 
 /// One run of a command.
 pub(crate) struct Call<'a> {
@@ -17,12 +17,14 @@ pub(crate) struct Call<'a> {
     /// The instance's.
     pub name: &'a str,
     pub instance: &'a Instance,
+    pub objective: Objective,
     pub seed: u64,
 }
 
 #[derive(Serialize)]
 struct Request<'a> {
     instance: &'a str,
+    objective: Objective,
     seed: u64,
     time_limit: Option<f64>,
     parameters: &'a Map<String, Value>,
@@ -54,6 +56,7 @@ impl Call<'_> {
 
         let request = Request {
             instance: self.name,
+            objective: self.objective,
             seed: self.seed,
             time_limit: self
                 .settings

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::ap::{ApSettings, Moves};
 use super::variances::Variance;
-use crate::problem::{Cost, Instance, Sequence, Stop};
+use crate::problem::{Cost, Instance, Objective, Sequence, Stop};
 use crate::solvers::tabu::{TabuRule, TabuSettings};
 use crate::uncertainty::Erlang;
 
@@ -15,7 +15,7 @@ struct Entry {
 }
 
 /// `objective` gets a sequence and the value to beat, and may answer anything at or above that.
-fn tabu_search(
+pub(crate) fn tabu_search(
     instance: &Instance,
     start: &Sequence,
     settings: &TabuSettings,
@@ -91,7 +91,11 @@ pub(crate) fn ad(instance: &Instance, start: &Sequence, settings: &TabuSettings)
 /// W by the formula.
 pub(crate) fn blended(model: &Erlang, order: &[usize], settings: &ApSettings) -> f64 {
     let moments = model
-        .moments(&Sequence::from_order(order.to_vec()), &Stop::default())
+        .moments(
+            Objective::Late,
+            &Sequence::from_order(order.to_vec()),
+            &Stop::default(),
+        )
         .unwrap();
     let misprint =
         first_sum(model, order, settings.variance) - first_sum(model, order, Variance::Corrected);

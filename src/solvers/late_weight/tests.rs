@@ -3,30 +3,11 @@ use fearless_simd::Level;
 use super::ap::{ApSettings, Moves};
 use super::variances::Variance;
 use super::{ad, ap, dp, plain};
-use crate::problem::{Cost, Sequence, Stop};
+use crate::problem::{Cost, Objective, Sequence, Stop};
 use crate::simd::levels;
-use crate::solvers::tabu::{Count, Neighbourhood, TabuList, TabuRule, TabuSettings};
-use crate::testing::{instance, random, varied_instance};
+use crate::solvers::tabu::{Neighbourhood, TabuList, TabuRule};
+use crate::testing::{instance, random, tabu_settings, varied_instance};
 use crate::uncertainty::{Distribution, Erlang};
-
-fn tabu_settings(seed: u64) -> TabuSettings {
-    match seed % 7 {
-        0 => TabuSettings {
-            tabu_rule: TabuRule::Printed,
-            ..TabuSettings::default()
-        },
-        1 => TabuSettings {
-            iterations: Count::TimesN(3.0),
-            tabu_length: Count::Fixed(5),
-            ..TabuSettings::default()
-        },
-        2 => TabuSettings {
-            tabu_length: Count::Fixed(0),
-            ..TabuSettings::default()
-        },
-        _ => TabuSettings::default(),
-    }
-}
 
 fn ap_settings(seed: u64) -> ApSettings {
     ApSettings {
@@ -69,13 +50,16 @@ fn ad_returns_the_plain_sequence_on_every_path() {
         for level in levels() {
             for floor in [
                 Cost(0),
-                instance.cost(&dp::solve(&instance, level, &stop).unwrap()),
+                Cost(
+                    Objective::Late.ticks(&instance, &dp::solve(&instance, level, &stop).unwrap())
+                        as i64,
+                ),
             ] {
                 let found = ad::solve(&instance, &start, &settings, floor, level, &stop).unwrap();
                 assert_eq!(found.sequence, expected, "seed {seed}, {level:?}");
                 assert_eq!(
                     found.trace.last().unwrap().objective,
-                    instance.in_units(instance.cost(&expected))
+                    Objective::Late.cost(&instance, &expected)
                 );
             }
         }

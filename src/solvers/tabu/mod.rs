@@ -6,8 +6,6 @@ mod settings;
 
 pub(super) use list::TabuList;
 pub(super) use search::{Move, Neighbourhood, search};
-#[cfg(test)]
-pub(super) use settings::Count;
-#[cfg(test)]
-pub(super) use settings::TabuRule;
 pub(crate) use settings::TabuSettings;
+#[cfg(test)]
+pub(crate) use settings::{Count, TabuRule};

@@ -68,5 +68,6 @@ pub(crate) fn search(
         sequence: Sequence::from_order(best),
         trace,
         lower_bound: None,
+        cost_bound: None,
     })
 }

@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch};
 use super::choice::{Choice, Swap};
 use super::scoring::Scorer;
 use super::timetable::Timetable;
-use crate::problem::{Cost, Halt, Instance, Sequence, Stop};
+use crate::problem::{Cost, Halt, Instance, Objective, Sequence, Stop};
 use crate::simd::{Lane, lanes_within, set_bits};
 use crate::solvers::solution::Solution;
 use crate::solvers::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
@@ -61,7 +61,7 @@ impl<T: Lane> Swaps<T> {
         Self {
             level,
             table: Timetable::new(instance, start),
-            cost: instance.cost(start).0,
+            cost: Objective::Late.ticks(instance, start) as i64,
             moved: 0..instance.n(),
             was_local_optimum: false,
         }

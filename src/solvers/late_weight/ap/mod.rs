@@ -4,9 +4,7 @@ mod settings;
 mod shifts;
 mod swaps;
 
-pub(crate) use settings::ApSettings;
-#[cfg(test)]
-pub(super) use settings::Moves;
+pub(crate) use settings::{ApSettings, Moves};
 #[cfg(test)]
 pub(super) use swaps::Swaps;
 pub(crate) use swaps::solve;

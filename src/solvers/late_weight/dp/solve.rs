@@ -59,6 +59,7 @@ pub(crate) fn solve(instance: &Instance, level: Level, stop: &Stop) -> Result<Se
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::problem::Objective::Late;
     use crate::simd::levels;
     use crate::solvers::late_weight::plain;
     use crate::testing::{least_over_all_sequences, varied_instance};
@@ -67,10 +68,13 @@ mod tests {
     fn equals_brute_force() {
         for seed in 0..280 {
             let instance = varied_instance(1 + seed as usize % 7, seed);
-            let found = instance.cost(&solve(&instance, Level::new(), &Stop::default()).unwrap());
+            let found = Late.cost(
+                &instance,
+                &solve(&instance, Level::new(), &Stop::default()).unwrap(),
+            );
             let least =
-                least_over_all_sequences(instance.n(), |sequence| instance.cost(sequence).0 as f64);
-            assert_eq!(found.0 as f64, least, "seed {seed}");
+                least_over_all_sequences(instance.n(), |sequence| Late.cost(&instance, sequence));
+            assert_eq!(found, least, "seed {seed}");
         }
     }
 
@@ -87,8 +91,8 @@ mod tests {
                 "seed {seed}"
             );
             assert_eq!(
-                instance.cost(found[0].as_ref().unwrap()),
-                plain::least_cost(&instance),
+                Late.ticks(&instance, found[0].as_ref().unwrap()),
+                plain::least_cost(&instance).0.into(),
                 "seed {seed}"
             );
         }

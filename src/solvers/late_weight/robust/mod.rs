@@ -5,10 +5,8 @@ mod descent;
 mod exact;
 mod penalty;
 mod polish;
-mod settings;
 mod solve;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use settings::{Effort, RobustSettings};
 pub(crate) use solve::solve;

@@ -5,10 +5,10 @@ use rand::SeedableRng;
 
 use super::additive::AdditiveSearch;
 use super::penalty::Penalty;
-use super::settings::RobustSettings;
 use super::{exact, polish};
-use crate::problem::{Halt, Instance, Random, Sequence, Stop};
+use crate::problem::{Halt, Instance, Objective, Random, Sequence, Stop};
 use crate::solvers::bound;
+use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::blended_cost::BlendedCost;
 use crate::solvers::late_weight::dp;
 use crate::solvers::late_weight::variances::Variance;
@@ -21,9 +21,6 @@ use crate::uncertainty::{Erlang, Sampler};
 const RESEMBLING_SHARE: f64 = 1.0 / 8.0;
 /// Of the effort, for the search on a model that only stands in for the noise.
 const STAND_IN_SHARE: f64 = 1.0 / 2.0;
-/// The total shape of a stand-in stays within what the gamma functions can take, even for
-/// durations that are certain.
-const LEAST_SHAPE_PER_TOTAL: f64 = 1e-14;
 
 pub(crate) fn solve(
     instance: &Instance,
@@ -121,10 +118,10 @@ fn under_noise(
     random: &mut Random,
     stop: &Stop,
 ) -> Result<Solution, Halt> {
-    let model = stand_in(instance, sampler);
+    let model = Erlang::resembling(instance, sampler).tabulated();
     let effort = settings.effort.get();
 
-    let mut scenarios = Scenarios::new(instance, sampler, settings.c, random);
+    let mut scenarios = Scenarios::new(instance, Objective::Late, sampler, settings.c, random);
     let mut record = Record::new(start.order(), scenarios.place(start.order()));
     let mut score = |order: &[usize]| {
         record.offer(order, scenarios.place(order));
@@ -140,14 +137,4 @@ fn under_noise(
 
     scenarios.search(&mut record, effort, random, stop)?;
     Ok(record.into_solution(None))
-}
-
-/// The gamma model in which all the jobs together have the variance that the noise gives them.
-fn stand_in(instance: &Instance, sampler: &Sampler) -> Erlang {
-    let spreads = instance.jobs().iter().zip(sampler.cvs());
-    let variance: f64 = spreads.map(|(job, cv)| (job.p.0 as f64 * cv).powi(2)).sum();
-    let total = instance.total_duration().0 as f64;
-
-    let ticks_per_shape = (variance / total).max(total * LEAST_SHAPE_PER_TOTAL);
-    Erlang::with_ticks_per_shape(instance, ticks_per_shape).tabulated()
 }

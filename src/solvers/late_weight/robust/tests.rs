@@ -1,7 +1,9 @@
 use fearless_simd::Level;
 
 use super::*;
+use crate::problem::Objective;
 use crate::problem::{Instance, Sequence, Stop};
+use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::dp;
 use crate::solvers::{Context, Solution};
 use crate::testing::{instance, least_over_all_sequences, paper_instance, random, varied_instance};
@@ -17,6 +19,7 @@ fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
         instance,
         &settings,
         &Context {
+            objective: Objective::Late,
             seed: 7,
             model,
             bound_effort: 1.0,
@@ -28,7 +31,9 @@ fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
 }
 
 fn blended(model: &Erlang, sequence: &Sequence, c: f64) -> f64 {
-    let moments = model.moments(sequence, &Stop::default()).unwrap();
+    let moments = model
+        .moments(Objective::Late, sequence, &Stop::default())
+        .unwrap();
     c * moments.mean + (1.0 - c) * moments.sd
 }
 
@@ -116,7 +121,14 @@ fn planning_under_lognormal_noise_beats_dp_under_it() {
             &run(&instance, 1.0, Some(&sampler)).sequence,
             &dp::solve(&instance, Level::new(), &Stop::default()).unwrap(),
         ];
-        let simulated = simulate(&instance, &sampler, &sequences, 4000, &mut random(seed));
+        let simulated = simulate(
+            &instance,
+            Objective::Late,
+            &sampler,
+            &sequences,
+            4000,
+            &mut random(seed),
+        );
         assert!(simulated[0].mean < simulated[1].mean + 0.1, "seed {seed}");
         planned += simulated[0].mean;
         nominal += simulated[1].mean;
@@ -130,7 +142,15 @@ fn planning_under_uneven_spreads_comes_close_to_the_best_of_all_sequences() {
         let instance = paper_instance(5, 6 + seed);
         let sampler = Sampler::new(Family::Gamma, [0.0, 0.9, 0.1, 0.5, 0.02]);
         let mean = |sequence: &Sequence| {
-            simulate(&instance, &sampler, &[sequence], 3000, &mut random(seed))[0].mean
+            simulate(
+                &instance,
+                Objective::Late,
+                &sampler,
+                &[sequence],
+                3000,
+                &mut random(seed),
+            )[0]
+            .mean
         };
         let found = mean(&run(&instance, 1.0, Some(&sampler)).sequence);
         assert!(

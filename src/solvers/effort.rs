@@ -1,10 +1,10 @@
-//! The parameters of `robust`.
+//! The parameters of `robust` and `exact`, whose work is counted and never timed.
 
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::solvers::blend::Blend;
+use super::blend::Blend;
 
 /// From a couple of rounds to most of a day on the largest instance.
 const EFFORTS: RangeInclusive<f64> = 0.01..=1000.0;
@@ -25,15 +25,27 @@ impl Default for RobustSettings {
             c: Blend::default(),
             model: None,
             bound: true,
-            effort: Effort(1.0),
+            effort: Effort::default(),
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct ExactSettings {
+    pub effort: Effort,
 }
 
 /// A multiplier on every work budget of the search and the bound.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64")]
 pub(crate) struct Effort(f64);
+
+impl Default for Effort {
+    fn default() -> Self {
+        Self(1.0)
+    }
+}
 
 impl Effort {
     pub fn get(self) -> f64 {

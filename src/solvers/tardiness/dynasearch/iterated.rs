@@ -1,0 +1,136 @@
+//! Descents to a local optimum, with random kicks between them.
+
+use fearless_simd::Level;
+use rand::RngExt;
+
+use super::convex::ConvexPass;
+use super::nominal::NominalPass;
+use super::pass::Pass;
+use crate::problem::{Halt, Random, Stop};
+use crate::solvers::record::Record;
+use crate::solvers::tardiness::curves::Curves;
+
+/// A smaller share of the cost is within the rounding of a pass.
+const LEAST_RELATIVE_GAIN: f64 = 1e-12;
+/// Costs are in units of one weight for one time, so this much is of no account.
+const LEAST_GAIN: f64 = 1e-9;
+/// The values of Congram, Potts and van de Velde: a kick is so many random swaps, and the search
+/// goes back to its best sequence after so many kicks.
+const SWAPS_PER_KICK: usize = 6;
+const KICKS_PER_RETURN: usize = 5;
+/// A kick swaps jobs at most this far apart. Farther swaps are slow to undo, and rarely lead on.
+const KICK_REACH: usize = 100;
+/// Most gains lie between near positions, so a descent on a long sequence takes those first.
+const NEAR_REACH: usize = 100;
+
+/// The search ends with whichever runs out first.
+#[derive(Clone, Copy)]
+pub(in crate::solvers::tardiness) struct Budget {
+    pub kicks: usize,
+    /// As a [`Pass`] counts it.
+    pub work: u64,
+}
+
+pub(in crate::solvers::tardiness) struct Dynasearch<'a> {
+    curves: &'a Curves,
+    pass: Box<dyn Pass + 'a>,
+    random: Random,
+    stop: &'a Stop,
+    /// The pass's work at which the present search ends.
+    most_work: u64,
+}
+
+impl<'a> Dynasearch<'a> {
+    pub fn new(curves: &'a Curves, random: Random, level: Level, stop: &'a Stop) -> Self {
+        Self {
+            curves,
+            pass: if curves.is_nominal() {
+                Box::new(NominalPass::new(curves, level))
+            } else {
+                Box::new(ConvexPass::new(curves))
+            },
+            random,
+            stop,
+            most_work: 0,
+        }
+    }
+
+    /// Offers the record each local optimum, starting from `start`, and returns the work done.
+    pub fn run(
+        &mut self,
+        start: &[usize],
+        budget: Budget,
+        record: &mut Record,
+    ) -> Result<u64, Halt> {
+        let first_work = self.pass.work();
+        self.most_work = first_work.saturating_add(budget.work);
+        let mut order = start.to_vec();
+
+        for kick in 0..=budget.kicks {
+            if kick > 0 {
+                if kick % KICKS_PER_RETURN == 0 {
+                    order.copy_from_slice(record.order());
+                }
+                self.kick(&mut order);
+            }
+
+            let cost = self.descend(&mut order)?;
+            record.offer(&order, cost);
+            if record.objective() <= LEAST_GAIN || self.pass.work() >= self.most_work {
+                break;
+            }
+        }
+        Ok(self.pass.work() - first_work)
+    }
+
+    /// Returns the cost that it reaches.
+    fn descend(&mut self, order: &mut [usize]) -> Result<f64, Halt> {
+        let n = order.len();
+        let mut reach = NEAR_REACH;
+        let mut cost = self.pass.place(order);
+
+        while self.pass.work() < self.most_work {
+            self.stop.check()?;
+            let least_gain = LEAST_GAIN + LEAST_RELATIVE_GAIN * cost;
+            if self.pass.improve(order, least_gain, reach) {
+                cost = self.pass.place(order);
+                reach = NEAR_REACH;
+            } else if reach < n {
+                reach = n;
+            } else {
+                break;
+            }
+        }
+        Ok(cost)
+    }
+
+    fn kick(&mut self, order: &mut [usize]) {
+        self.sort_early_jobs(order);
+
+        let width = order.len().min(KICK_REACH);
+        for _ in 0..SWAPS_PER_KICK {
+            let window = &mut order[self.random.random_range(0..=self.curves.n() - width)..];
+            window.swap(
+                self.random.random_range(0..width),
+                self.random.random_range(0..width),
+            );
+        }
+    }
+
+    /// Puts neighbours that are both on time in the order of their due dates. That costs nothing,
+    /// and makes slack that no improving move would.
+    fn sort_early_jobs(&self, order: &mut [usize]) {
+        let jobs = &self.curves.jobs;
+        let mut end = 0.0;
+        for position in 0..order.len() {
+            let job = jobs[order[position]];
+            end += job.duration;
+
+            let mut at = position;
+            while at > 0 && end <= job.due && jobs[order[at - 1]].due > job.due {
+                order.swap(at - 1, at);
+                at -= 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Shor's r-algorithm, which climbs a concave function from its subgradients alone.
+//!
+//! Plain subgradient steps zigzag across the ridges of a Lagrangian bound. This method shrinks space
+//! along the difference of successive subgradients, which lies across the ridge, and so learns a
+//! metric in which the way up is direct.
+
+use fearless_simd::{Level, dispatch};
+
+use crate::simd::dot_above;
+
+/// Space shrinks by this factor at each turn. The literature uses 2 to 4.
+const DILATION: f64 = 3.0;
+/// The step grows by this with each further one in the same direction, and falls by the other
+/// where the first already overshoots.
+const STEP_GROWTH: f64 = 1.3;
+const STEP_DECAY: f64 = 0.95;
+
+pub(super) struct Ascent {
+    /// Where the next subgradient is wanted.
+    pub point: Vec<f64>,
+    /// H, by rows.
+    metric: Vec<f64>,
+    /// The subgradient g at the last turn, and Hg, along which the point moves.
+    gradient: Vec<f64>,
+    direction: Vec<f64>,
+    step: f64,
+    steps_since_turn: u32,
+}
+
+impl Ascent {
+    /// `scales` says how far each coordinate is likely to move.
+    pub fn new(point: Vec<f64>, scales: &[f64]) -> Self {
+        let n = point.len();
+        let mut metric = vec![0.0; n * n];
+        for (index, scale) in scales.iter().enumerate() {
+            metric[index * n + index] = scale * scale;
+        }
+
+        Self {
+            point,
+            metric,
+            gradient: vec![0.0; n],
+            direction: vec![0.0; n],
+            step: 1.0,
+            steps_since_turn: 0,
+        }
+    }
+
+    /// Goes back to an earlier point, and keeps the metric that it has learnt.
+    pub fn restart(&mut self, point: &[f64]) {
+        self.point.copy_from_slice(point);
+
+        self.direction.fill(0.0);
+        self.steps_since_turn = 0;
+    }
+
+    /// In units of about a nanosecond.
+    pub fn work_per_step(&self) -> u64 {
+        self.metric.len() as u64 / 2
+    }
+
+    /// Moves on, given a subgradient at the point.
+    pub fn advance(&mut self, gradient: &[f64]) {
+        if dot(&self.direction, gradient) > 0.0 {
+            self.step *= STEP_GROWTH;
+        } else {
+            if self.steps_since_turn == 1 {
+                self.step *= STEP_DECAY;
+            }
+            self.turn(gradient);
+        }
+        self.steps_since_turn += 1;
+
+        let length = self.step / dot(&self.direction, &self.gradient).sqrt();
+        if length.is_finite() {
+            for (coordinate, along) in self.point.iter_mut().zip(&self.direction) {
+                *coordinate += length * along;
+            }
+        }
+    }
+
+    /// With r the change of the subgradient, H ← H − (1 − 1/α²) Hr (Hr)ᵀ / rᵀHr.
+    fn turn(&mut self, gradient: &[f64]) {
+        let n = gradient.len();
+        let rows = self.metric.chunks(n);
+        let mut direction: Vec<f64> = rows.map(|row| dot(row, gradient)).collect();
+
+        let across = difference(&direction, &self.direction);
+        let norm = dot(&across, &difference(gradient, &self.gradient));
+        let shrink = (1.0 - 1.0 / (DILATION * DILATION)) / norm;
+        if self.steps_since_turn > 0 && norm > 0.0 && shrink.is_finite() {
+            dispatch!(Level::new(), _ => {
+                for (row, own) in self.metric.chunks_mut(n).zip(&across) {
+                    subtract(row, shrink * own, &across);
+                }
+            });
+            subtract(&mut direction, shrink * dot(&across, gradient), &across);
+        }
+
+        self.direction = direction;
+        self.gradient.copy_from_slice(gradient);
+        self.steps_since_turn = 0;
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    dot_above(Level::new(), a, b, 0.0)
+}
+
+fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
+#[inline(always)]
+fn subtract(values: &mut [f64], factor: f64, other: &[f64]) {
+    for (value, other) in values.iter_mut().zip(other) {
+        *value -= factor * other;
+    }
+}

@@ -1,0 +1,151 @@
+//! Costs as whole numbers of a small quantum, so that sums of them are exact, and the orders of
+//! neighbouring jobs that a proof may leave out.
+//!
+//! Among the sequences of least cost, take the first in the dictionary order of the jobs' ranks. No
+//! rearrangement of its neighbours costs less, or the same with a lower rank in front. So every
+//! order that allows one can be left out, all at once.
+
+use crate::solvers::tardiness::curves::Curves;
+
+/// The largest cost or multiplier of interest has this many bits.
+const BITS: i32 = 38;
+/// Costs and multipliers are cut off here. With [`MAX_JOBS`] a sequence's sums are exact in a
+/// double, and with [`MAX_HORIZON`] no path's sum comes near [`UNREACHABLE`].
+pub(super) const LARGEST: i64 = 1 << 40;
+pub(super) const MAX_JOBS: usize = 2000;
+pub(super) const MAX_HORIZON: i64 = 1 << 20;
+pub(super) const UNREACHABLE: i64 = 1 << 62;
+
+pub(super) struct Grid<'a> {
+    curves: &'a Curves,
+    /// Each job's duration, in steps.
+    pub lengths: Vec<usize>,
+    pub horizon: usize,
+    /// Quanta in one unit of cost: a power of two.
+    pub quanta: f64,
+    ranks: Vec<usize>,
+}
+
+/// The multipliers μ in quanta, with a zero for each end of a path.
+pub(super) struct Prices {
+    pub of_job: Vec<i64>,
+    pub total: i64,
+}
+
+/// Jobs that run back to back from 0 to the horizon.
+pub(super) struct Path {
+    pub jobs: Vec<usize>,
+    /// Its cost, less μ for each job that it takes, plus Σ μ.
+    pub bound: i64,
+}
+
+/// The least cost of the paths on one side of some point, and the least with another job next to it.
+#[derive(Clone, Copy)]
+pub(super) struct Labels {
+    pub best: i64,
+    pub second: i64,
+    pub job: u32,
+}
+
+impl Labels {
+    pub const NONE: Self = Self {
+        best: UNREACHABLE,
+        second: UNREACHABLE,
+        job: u32::MAX,
+    };
+    pub const EMPTY_PATH: Self = Self {
+        best: 0,
+        ..Self::NONE
+    };
+
+    /// The least cost of a path that does not have `job` in that place.
+    #[inline(always)]
+    pub fn without(self, job: u32) -> i64 {
+        std::hint::select_unpredictable(self.job == job, self.second, self.best)
+    }
+
+    #[inline(always)]
+    pub fn offer(&mut self, cost: i64, job: u32) {
+        let runner_up = self.second.min(self.best.max(cost));
+        self.second = std::hint::select_unpredictable(self.job == job, self.second, runner_up);
+        self.job = std::hint::select_unpredictable(cost < self.best, job, self.job);
+        self.best = self.best.min(cost);
+    }
+}
+
+impl Prices {
+    pub fn new(multipliers: &[f64]) -> Self {
+        let whole = |&multiplier: &f64| (multiplier as i64).clamp(-LARGEST, LARGEST);
+        let of_job: Vec<i64> = multipliers.iter().map(whole).chain([0, 0]).collect();
+        Self {
+            total: of_job.iter().sum(),
+            of_job,
+        }
+    }
+}
+
+impl<'a> Grid<'a> {
+    /// `largest` is the greatest cost or multiplier that is expected.
+    pub fn new(curves: &'a Curves, largest: f64) -> Self {
+        let jobs = &curves.jobs;
+        let mut by_rank: Vec<usize> = (0..jobs.len()).collect();
+        by_rank.sort_by(|&a, &b| jobs[a].due.total_cmp(&jobs[b].due));
+        let mut ranks = vec![0; jobs.len()];
+        for (rank, job) in by_rank.into_iter().enumerate() {
+            ranks[job] = rank;
+        }
+
+        Self {
+            curves,
+            lengths: jobs.iter().map(|job| job.steps as usize).collect(),
+            horizon: curves.horizon as usize,
+            quanta: libm::scalbn(1.0, BITS - 1 - libm::ilogb(largest)),
+            ranks,
+        }
+    }
+
+    pub fn n(&self) -> usize {
+        self.lengths.len()
+    }
+
+    /// Rounded down, so that a bound on these costs is one on the real ones.
+    #[inline(always)]
+    pub fn cost(&self, job: usize, end: usize) -> i64 {
+        ((self.curves.cost(job, end as i64) * self.quanta) as i64).min(LARGEST)
+    }
+
+    pub fn total(&self, order: &[usize]) -> i64 {
+        let mut end = 0;
+        let costs = order.iter().map(|&job| {
+            end += self.lengths[job];
+            self.cost(job, end)
+        });
+        costs.sum()
+    }
+
+    /// Whether `first` and then `second` may end at `end`, where together they cost `cost`.
+    #[inline(always)]
+    pub fn allows_pair(&self, first: usize, second: usize, end: usize, cost: i64) -> bool {
+        let swapped = self.cost(second, end - self.lengths[first]) + self.cost(first, end);
+        cost < swapped + i64::from(self.ranks[first] < self.ranks[second])
+    }
+
+    /// The same for three jobs, both of whose pairs are allowed.
+    #[inline(always)]
+    pub fn allows_triple(&self, [a, b, c]: [usize; 3], end: usize, cost: i64) -> bool {
+        let beats =
+            |other: i64, front: usize| cost < other + i64::from(self.ranks[a] < self.ranks[front]);
+        let start = end - self.lengths[a] - self.lengths[b] - self.lengths[c];
+        let c_first = self.cost(c, start + self.lengths[c]);
+        let a_last = self.cost(a, end);
+        let before_a = end - self.lengths[a];
+
+        beats(
+            self.cost(b, start + self.lengths[b]) + self.cost(c, before_a) + a_last,
+            b,
+        ) && beats(
+            c_first + self.cost(a, end - self.lengths[b]) + self.cost(b, end),
+            c,
+        ) && beats(c_first + self.cost(b, before_a) + a_last, c)
+    }
+}

@@ -1,0 +1,73 @@
+//! The best sequence so far, and what it takes to beat it.
+
+use crate::problem::{Halt, Stop};
+use crate::solvers::record::Record;
+use crate::solvers::tardiness::curves::Curves;
+use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
+
+/// A sequence counts as the least E if none is below it by this share of E, or of the least weight.
+/// Reports allow five times as much.
+const EXPECTED_TOLERANCE: f64 = 2e-7;
+/// One descent, which is cut short only on thousands of jobs.
+const REPAIR: Budget = Budget {
+    kicks: 0,
+    work: 100_000_000,
+};
+
+pub(super) struct Incumbent<'a, 'b> {
+    pub curves: &'a Curves,
+    pub record: &'b mut Record,
+    pub search: &'b mut Dynasearch<'a>,
+    pub stop: &'a Stop,
+    /// What the proof may still do, in units of about a nanosecond.
+    pub work_left: u64,
+}
+
+impl Incumbent<'_, '_> {
+    pub fn cost(&self) -> f64 {
+        self.record.objective()
+    }
+
+    /// Only a sequence that costs at least so much less is of interest.
+    pub fn least_gain(&self) -> f64 {
+        if self.curves.is_nominal() {
+            return 1.0;
+        }
+        EXPECTED_TOLERANCE * self.cost().max(self.curves.least_weight_as_cost())
+    }
+
+    /// The most that such a sequence costs.
+    pub fn target(&self) -> f64 {
+        self.cost() - self.least_gain()
+    }
+
+    /// False once the work has run out.
+    pub fn spend(&mut self, work: u64) -> Result<bool, Halt> {
+        self.stop.check()?;
+        self.work_left = self.work_left.saturating_sub(work);
+        Ok(self.work_left > 0)
+    }
+
+    pub fn offer(&mut self, order: &[usize]) {
+        self.record.offer(order, self.curves.total(order));
+    }
+
+    /// Makes a sequence of a path that may repeat or miss jobs, and descends from it. A job goes
+    /// where the path first takes it, or else where the best sequence has it.
+    pub fn repair(&mut self, path: &[usize]) -> Result<(), Halt> {
+        let jobs = &self.curves.jobs;
+        let mut middles = vec![0; jobs.len()];
+        for route in [self.record.order(), path] {
+            let mut end: i64 = route.iter().map(|&job| jobs[job].steps).sum();
+            for &job in route.iter().rev() {
+                middles[job] = end - jobs[job].steps / 2;
+                end -= jobs[job].steps;
+            }
+        }
+
+        let mut order = self.record.order().to_vec();
+        order.sort_by_key(|&job| middles[job]);
+        let work = self.search.run(&order, REPAIR, self.record)?;
+        self.spend(work).map(drop)
+    }
+}

@@ -1,0 +1,370 @@
+//! The paths that could still beat the best sequence, as a network that is pruned and refined.
+//!
+//! A node is a job ending at a time, and its arcs lead back to the nodes that may precede it. Each
+//! node has two labels, so that no path has a job twice within three positions.
+
+use std::ops::Range;
+
+use super::cells::Cells;
+use super::grid::{Grid, Labels, Path, Prices, UNREACHABLE};
+use crate::problem::{Halt, Stop};
+
+/// With its copy during a rebuild, a full network takes about 1 GB.
+const MAX_ARCS: usize = 50_000_000;
+const MAX_NODES: usize = 5_000_000;
+/// In units of about a nanosecond.
+const WORK_PER_ARC: u64 = 2;
+const WORK_PER_NODE: u64 = 8;
+
+const START: usize = 0;
+/// Stands for a node that a rebuild has left out.
+const DROPPED: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Node {
+    job: u32,
+    end: u32,
+    arcs_end: u32,
+    cost: i64,
+}
+
+/// The paths up to and including a node, by the job before it.
+#[derive(Clone, Copy)]
+struct Past {
+    labels: Labels,
+    /// The node's own, here so that an arc reads one place.
+    job: u32,
+}
+
+/// What a node becomes when paths are told apart by whether they have taken a job.
+#[derive(Clone, Copy)]
+struct Copies {
+    without: u32,
+    with: u32,
+}
+
+/// Every node follows its predecessors. The first and the last stand for the ends of a path, and
+/// have the job numbers n and n + 1.
+pub(super) struct Network {
+    nodes: Vec<Node>,
+    arcs: Vec<u32>,
+    pasts: Vec<Past>,
+    /// Whether the last node is the end of a path.
+    has_path: bool,
+}
+
+impl Network {
+    fn empty(n: usize) -> Self {
+        let start = Node {
+            job: n as u32,
+            end: 0,
+            arcs_end: 0,
+            cost: 0,
+        };
+        let past = Past {
+            labels: Labels::EMPTY_PATH,
+            job: start.job,
+        };
+        Self {
+            nodes: vec![start],
+            arcs: Vec::new(),
+            pasts: vec![past],
+            has_path: false,
+        }
+    }
+
+    /// The paths of `cells` that are within `target`. `None` if they are too many.
+    pub fn new(
+        grid: &Grid<'_>,
+        cells: &mut Cells,
+        prices: &Prices,
+        target: i64,
+        stop: &Stop,
+    ) -> Result<Option<Self>, Halt> {
+        let futures = cells.prune(grid, prices, target);
+        let mut network = Self::empty(grid.n());
+        // The nodes that end at time t are layers[t]..layers[t + 1].
+        let mut layers = vec![START, START + 1];
+
+        for (end, future) in futures.iter().enumerate().skip(1) {
+            stop.check()?;
+            for cell in cells.at(end) {
+                let job = cell.job as usize;
+                let start = end - grid.lengths[job];
+                let net = cell.cost - prices.of_job[job];
+                let limit = target - prices.total - net - future.without(cell.job);
+
+                let mut labels = Labels::NONE;
+                for before in layers[start]..layers[start + 1] {
+                    let past = network.pasts[before];
+                    let cost = past.labels.without(cell.job);
+                    if cost > limit || past.job == cell.job {
+                        continue;
+                    }
+                    let both = network.nodes[before].cost + cell.cost;
+                    if before == START || grid.allows_pair(past.job as usize, job, end, both) {
+                        network.arcs.push(before as u32);
+                        labels.offer(cost + net, past.job);
+                    }
+                }
+                network.close_labelled(cell.job, end as u32, cell.cost, labels);
+            }
+
+            layers.push(network.nodes.len());
+            if network.is_full() {
+                return Ok(None);
+            }
+        }
+
+        let last = layers[grid.horizon] as u32..network.nodes.len() as u32;
+        network.arcs.extend(last);
+        network.has_path = network.close(grid.n() as u32 + 1, grid.horizon as u32, 0) != DROPPED;
+        Ok(Some(network))
+    }
+
+    /// Makes a node of the arcs pushed since the last one, or returns [`DROPPED`] if there are none.
+    #[inline(always)]
+    fn close(&mut self, job: u32, end: u32, cost: i64) -> u32 {
+        let arcs_end = self.arcs.len() as u32;
+        if self.nodes[self.nodes.len() - 1].arcs_end == arcs_end {
+            return DROPPED;
+        }
+        self.nodes.push(Node {
+            job,
+            end,
+            arcs_end,
+            cost,
+        });
+        self.nodes.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    fn close_labelled(&mut self, job: u32, end: u32, cost: i64, labels: Labels) -> u32 {
+        let index = self.close(job, end, cost);
+        if index != DROPPED {
+            self.pasts.push(Past { labels, job });
+        }
+        index
+    }
+
+    fn is_full(&self) -> bool {
+        self.arcs.len() > MAX_ARCS || self.nodes.len() > MAX_NODES
+    }
+
+    pub fn work_per_path(&self) -> u64 {
+        WORK_PER_ARC * self.arcs.len() as u64 + WORK_PER_NODE * self.nodes.len() as u64
+    }
+
+    #[inline(always)]
+    fn before(&self, node: usize) -> impl Iterator<Item = usize> {
+        let arcs = self.nodes[node - 1].arcs_end as usize..self.nodes[node].arcs_end as usize;
+        self.arcs[arcs].iter().map(|&before| before as usize)
+    }
+
+    fn label(&mut self, prices: &Prices) {
+        self.pasts.resize(self.nodes.len(), self.pasts[START]);
+        let pasts = &mut self.pasts[..];
+
+        let mut first_arc = 0;
+        for (index, node) in self.nodes.iter().enumerate().skip(1) {
+            let mut labels = Labels::NONE;
+            for &before in &self.arcs[first_arc..node.arcs_end as usize] {
+                let past = &pasts[before as usize];
+                labels.offer(past.labels.without(node.job), past.job);
+            }
+            first_arc = node.arcs_end as usize;
+
+            let net = node.cost - prices.of_job[node.job as usize];
+            labels.best += net;
+            labels.second += net;
+            pasts[index] = Past {
+                labels,
+                job: node.job,
+            };
+        }
+    }
+
+    /// `None` if no path is left.
+    pub fn best_path(&mut self, prices: &Prices) -> Option<Path> {
+        self.label(prices);
+        let mut node = self.nodes.len() - 1;
+        let least = self.pasts[node].labels.best;
+        if !self.has_path || least > UNREACHABLE / 2 {
+            return None;
+        }
+
+        let mut jobs = Vec::new();
+        let mut next = u32::MAX;
+        loop {
+            let job = self.nodes[node].job;
+            node = self
+                .before(node)
+                .filter(|&before| self.pasts[before].job != next)
+                .min_by_key(|&before| self.pasts[before].labels.without(job))?;
+            if node == START {
+                break;
+            }
+            jobs.push(self.nodes[node].job as usize);
+            next = job;
+        }
+
+        jobs.reverse();
+        Some(Path {
+            jobs,
+            bound: least + prices.total,
+        })
+    }
+
+    /// For each node, the least that the rest of a path adds, by the job after it. Arcs that lie on
+    /// no path within `limit` do not count.
+    fn futures(&self, prices: &Prices, limit: i64) -> Vec<Labels> {
+        let mut futures = vec![Labels::NONE; self.nodes.len()];
+        futures[self.nodes.len() - 1] = Labels::EMPTY_PATH;
+
+        for (index, node) in self.nodes.iter().enumerate().skip(1).rev() {
+            let future = futures[index];
+            if future.best > UNREACHABLE / 2 {
+                continue;
+            }
+            let net = node.cost - prices.of_job[node.job as usize];
+            for before in self.before(index) {
+                let past = self.pasts[before];
+                let onward = net + future.without(past.job);
+                if past.labels.without(node.job) <= limit - onward {
+                    futures[before].offer(onward, node.job);
+                }
+            }
+        }
+        futures
+    }
+
+    /// Drops the arcs that end no allowed triple on a path within `target`.
+    pub fn prune(&mut self, grid: &Grid<'_>, prices: &Prices, target: i64) {
+        if !self.has_path {
+            return;
+        }
+        self.label(prices);
+        let limit = target - prices.total;
+        let futures = self.futures(prices, limit);
+
+        let mut pruned = Self::empty(grid.n());
+        let mut renamed = vec![DROPPED; self.nodes.len()];
+        renamed[START] = START as u32;
+        for (index, future) in futures.into_iter().enumerate().skip(1) {
+            if future.best > UNREACHABLE / 2 {
+                continue;
+            }
+            let node = self.nodes[index];
+            let net = node.cost - prices.of_job[node.job as usize];
+
+            let mut labels = Labels::NONE;
+            for before in self.before(index).map(|before| renamed[before]) {
+                let Some(&past) = pruned.pasts.get(before as usize) else {
+                    continue;
+                };
+                let most = limit - net - future.without(past.job);
+                let cost = past.labels.without(node.job);
+                if cost <= most && pruned.has_triple(grid, prices, before as usize, node, most) {
+                    pruned.arcs.push(before);
+                    labels.offer(cost + net, past.job);
+                }
+            }
+            renamed[index] = pruned.close_labelled(node.job, node.end, node.cost, labels);
+        }
+
+        pruned.has_path = renamed[self.nodes.len() - 1] != DROPPED;
+        *self = pruned;
+    }
+
+    /// Whether a path that costs at most `most` up to `middle` may go on to `last`.
+    #[inline(always)]
+    fn has_triple(
+        &self,
+        grid: &Grid<'_>,
+        prices: &Prices,
+        middle: usize,
+        last: Node,
+        most: i64,
+    ) -> bool {
+        if middle == START || last.job as usize > grid.n() {
+            return true;
+        }
+        let node = self.nodes[middle];
+        let most = most - (node.cost - prices.of_job[node.job as usize]);
+
+        self.before(middle).any(|first| {
+            let past = self.pasts[first];
+            let jobs = [past.job, node.job, last.job].map(|job| job as usize);
+            let cost = self.nodes[first].cost + node.cost + last.cost;
+            past.job != last.job
+                && past.labels.without(node.job) <= most
+                && (first == START || grid.allows_triple(jobs, last.end as usize, cost))
+        })
+    }
+
+    /// For each job, the nodes from its first to its last: those that [`Self::enforce`] may double.
+    pub fn spans(&self) -> Vec<Range<usize>> {
+        let mut spans = vec![0..0; self.nodes[START].job as usize];
+        for (index, node) in self.nodes.iter().enumerate() {
+            if let Some(span) = spans.get_mut(node.job as usize) {
+                let first = if span.end == 0 { index } else { span.start };
+                *span = first..index + 1;
+            }
+        }
+        spans
+    }
+
+    /// Splits nodes by whether `job` has been taken, so that every path takes it once. False if that
+    /// needs too much room.
+    pub fn enforce(&mut self, job: usize) -> bool {
+        if !self.has_path {
+            return true;
+        }
+        let job = job as u32;
+        let mut is_still_ahead = vec![false; self.nodes.len()];
+        for node in (1..self.nodes.len()).rev() {
+            if is_still_ahead[node] || self.nodes[node].job == job {
+                for before in self.before(node) {
+                    is_still_ahead[before] = true;
+                }
+            }
+        }
+
+        let mut split = Self::empty(self.nodes[START].job as usize);
+        let mut copies = vec![Copies {
+            without: START as u32,
+            with: DROPPED,
+        }];
+        for (index, &node) in self.nodes.iter().enumerate().skip(1) {
+            let not_taken = self.before(index).map(|before| copies[before].without);
+            let taken = self.before(index).map(|before| copies[before].with);
+
+            let mut without = DROPPED;
+            let with = if node.job == job {
+                split.push_copy(node, not_taken)
+            } else {
+                if is_still_ahead[index] {
+                    without = split.push_copy(node, not_taken);
+                }
+                split.push_copy(node, taken)
+            };
+
+            copies.push(Copies { without, with });
+            if split.is_full() {
+                return false;
+            }
+        }
+
+        split.has_path = copies[self.nodes.len() - 1].with != DROPPED;
+        *self = split;
+        true
+    }
+
+    /// A copy of `node` that follows those of `predecessors` that were not dropped.
+    #[inline(always)]
+    fn push_copy(&mut self, node: Node, predecessors: impl Iterator<Item = u32>) -> u32 {
+        self.arcs
+            .extend(predecessors.filter(|&before| before != DROPPED));
+        self.close(node.job, node.end, node.cost)
+    }
+}

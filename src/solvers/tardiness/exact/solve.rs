@@ -1,0 +1,58 @@
+//! The solver `exact`: dynasearch for a sequence, and then the proof.
+
+use fearless_simd::Level;
+use rand::SeedableRng;
+
+use super::prove::prove;
+use crate::problem::{Halt, Instance, Objective, Random, Stop};
+use crate::solvers::effort::ExactSettings;
+use crate::solvers::record::Record;
+use crate::solvers::solution::{Context, Solution};
+use crate::solvers::tardiness::best::first_record;
+use crate::solvers::tardiness::curves::Curves;
+use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
+
+/// At effort 1. That finds nearly every optimum of 100 jobs, and the proof finds the rest.
+const KICKS_PER_JOB: f64 = 2.0;
+/// In units of about a nanosecond, which only several hundred jobs use up.
+const SEARCH_WORK: f64 = 2e10;
+
+pub(crate) fn solve(
+    instance: &Instance,
+    settings: &ExactSettings,
+    context: &Context<'_>,
+) -> Result<Solution, Halt> {
+    let curves = Curves::nominal(instance);
+    let effort = settings.effort.get();
+    let random = Random::seed_from_u64(context.seed);
+    let mut search = Dynasearch::new(&curves, random, Level::new(), context.stop);
+
+    let mut record = upper_bound(instance, &curves, &mut search, effort, context.stop)?;
+    let bound = prove(&curves, &mut record, &mut search, effort, context.stop)?;
+
+    let in_units = |cost: f64| Objective::Tardiness.in_units(instance, curves.in_ticks(cost));
+    let mut solution = record.into_solution(None);
+    for step in &mut solution.trace {
+        step.objective = in_units(step.objective);
+    }
+    solution.cost_bound = Some(in_units(bound));
+    Ok(solution)
+}
+
+pub(in crate::solvers::tardiness) fn upper_bound(
+    instance: &Instance,
+    curves: &Curves,
+    search: &mut Dynasearch<'_>,
+    effort: f64,
+    stop: &Stop,
+) -> Result<Record, Halt> {
+    let budget = Budget {
+        kicks: (KICKS_PER_JOB * effort * curves.n() as f64) as usize,
+        work: (SEARCH_WORK * effort) as u64,
+    };
+
+    let mut record = first_record(instance, curves, stop)?;
+    let start = record.order().to_vec();
+    search.run(&start, budget, &mut record)?;
+    Ok(record)
+}

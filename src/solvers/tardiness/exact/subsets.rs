@@ -1,0 +1,111 @@
+//! A dynamic programme over the sets of jobs that are still to be placed, from the end backwards.
+//!
+//! A set's last job ends at the set's total duration, whatever precedes it, so times may have any
+//! precision. The capacity's prices bound what the rest will cost.
+
+use std::collections::hash_map::{Entry, HashMap};
+
+use foldhash::fast::FixedState;
+
+use super::capacity::Capacity;
+use super::incumbent::Incumbent;
+use crate::problem::Halt;
+use crate::simd::set_bits;
+use crate::solvers::tardiness::curves::Curves;
+
+pub(super) const MAX_JOBS: usize = u64::BITS as usize;
+/// At 48 bytes each, and as much again in the hash table.
+const MAX_STATES: usize = 3_000_000;
+const WORK_PER_JOB: u64 = 30;
+
+/// The best order known for the jobs that are not `left`.
+#[derive(Clone, Copy)]
+struct State {
+    left: u64,
+    /// The total duration of those left, in steps.
+    end: i64,
+    cost: f64,
+    /// Σ μ over those left.
+    payments: f64,
+    /// The job that was placed last, and the state before that. `None` at the start.
+    from: Option<(u32, u32)>,
+}
+
+/// Whether it proved that nothing beats the incumbent, which it may have improved.
+pub(super) fn prove(incumbent: &mut Incumbent<'_, '_>, capacity: &Capacity) -> Result<bool, Halt> {
+    let curves = incumbent.curves;
+    let limit = incumbent.target() + capacity.margin;
+    let mut states = vec![State {
+        left: u64::MAX >> (MAX_JOBS - curves.n()),
+        end: curves.horizon,
+        cost: 0.0,
+        payments: capacity.payments.iter().sum(),
+        from: None,
+    }];
+
+    let mut known: HashMap<u64, usize, FixedState> = HashMap::default();
+    let mut next = 0;
+    while let Some(&state) = states.get(next) {
+        let work = WORK_PER_JOB * curves.work_per_cost() * u64::from(state.left.count_ones());
+        if states.len() > MAX_STATES || !incumbent.spend(work)? {
+            return Ok(false);
+        }
+
+        for job in set_bits(candidates(curves, state)) {
+            let end = state.end - curves.jobs[job].steps;
+            let longer = State {
+                left: state.left ^ 1 << job,
+                end,
+                cost: state.cost + curves.cost(job, state.end),
+                payments: state.payments - capacity.payments[job],
+                from: Some((job as u32, next as u32)),
+            };
+            let rest = longer.payments - capacity.prices.at(end as f64 * curves.step);
+            if longer.cost + rest.max(0.0) > limit {
+                continue;
+            }
+
+            match known.entry(longer.left) {
+                Entry::Vacant(entry) => {
+                    entry.insert(states.len());
+                    states.push(longer);
+                }
+                Entry::Occupied(entry) if longer.cost < states[*entry.get()].cost => {
+                    states[*entry.get()] = longer;
+                }
+                Entry::Occupied(_) => {}
+            }
+        }
+        next += 1;
+    }
+
+    if let Some(&whole) = known.get(&0) {
+        let steps = std::iter::successors(states[whole].from, |&(_, before)| {
+            states[before as usize].from
+        });
+        incumbent.offer(&steps.map(|(job, _)| job as usize).collect::<Vec<_>>());
+    }
+    Ok(true)
+}
+
+/// The jobs that may come last of those left.
+fn candidates(curves: &Curves, state: State) -> u64 {
+    // A job that costs nothing there loses nothing by it, and delays no other.
+    if let Some(free) = set_bits(state.left).find(|&job| curves.cost(job, state.end) == 0.0) {
+        return 1 << free;
+    }
+    let Some((after, _)) = state.from else {
+        return state.left;
+    };
+
+    let after = after as usize;
+    let end = state.end + curves.jobs[after].steps;
+    let is_in_order = |&job: &usize| {
+        let kept = curves.cost(job, state.end) + curves.cost(after, end);
+        kept <= curves.cost(after, end - curves.jobs[job].steps) + curves.cost(job, end)
+    };
+    set_bits(state.left)
+        .filter(is_in_order)
+        .map(|job| 1 << job)
+        .sum()
+}

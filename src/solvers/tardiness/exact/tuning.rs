@@ -1,0 +1,133 @@
+//! The multipliers on "each job once", and the best bound that they have given.
+
+use super::ascent::Ascent;
+use super::grid::{Grid, Path, Prices};
+use super::incumbent::Incumbent;
+use crate::problem::Halt;
+
+pub(super) struct Outcome {
+    /// No sequence costs less.
+    pub bound: f64,
+    /// Whether no sequence is within the incumbent's target.
+    pub is_proved: bool,
+}
+
+pub(super) struct Tuning<'a> {
+    grid: &'a Grid<'a>,
+    ascent: Ascent,
+    best: Vec<f64>,
+    bound: i64,
+    /// The least cost of a known sequence, on the grid.
+    least: i64,
+    /// Paths that cost more are of no interest.
+    pub target: i64,
+    /// The path of the best bound.
+    path: Vec<usize>,
+}
+
+/// The subgradient: for each job, one less the number of times that the path takes it.
+pub(super) fn shortfalls(path: &[usize], n: usize) -> Vec<f64> {
+    let mut shortfalls = vec![1.0; n];
+    for &job in path {
+        shortfalls[job] -= 1.0;
+    }
+    shortfalls
+}
+
+impl<'a> Tuning<'a> {
+    pub fn new(grid: &'a Grid<'a>, payments: &[f64], incumbent: &Incumbent<'_, '_>) -> Self {
+        let best: Vec<f64> = payments
+            .iter()
+            .map(|payment| payment * grid.quanta)
+            .collect();
+        let mut tuning = Self {
+            grid,
+            ascent: Ascent::new(best.clone(), &Self::scales(grid, incumbent)),
+            best,
+            bound: 0,
+            least: i64::MAX,
+            target: i64::MAX,
+
+            path: Vec::new(),
+        };
+        tuning.follow(incumbent, incumbent.record.order());
+        tuning
+    }
+
+    /// A multiplier moves by about what a mean job's delay costs a mean job, and a long job's more.
+    fn scales(grid: &Grid<'_>, incumbent: &Incumbent<'_, '_>) -> Vec<f64> {
+        let jobs = &incumbent.curves.jobs;
+        let n = jobs.len() as f64;
+        let weight = jobs.iter().map(|job| job.weight).sum::<f64>() / n;
+        let duration = jobs.iter().map(|job| job.duration).sum::<f64>() / n;
+        jobs.iter()
+            .map(|job| grid.quanta * weight * (duration * job.duration).sqrt())
+            .collect()
+    }
+
+    /// The multipliers of the best bound.
+    pub fn prices(&self) -> Prices {
+        Prices::new(&self.best)
+    }
+
+    /// For another set of paths.
+    pub fn restart(&mut self) {
+        self.ascent.restart(&self.best);
+    }
+
+    /// Lowers the target to what beats `order`.
+    fn follow(&mut self, incumbent: &Incumbent<'_, '_>, order: &[usize]) {
+        self.least = self.least.min(self.grid.total(order));
+        let least_gain = (incumbent.least_gain() * self.grid.quanta) as i64;
+        self.target = self.target.min(self.least - least_gain.max(1));
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.bound > self.target
+    }
+
+    pub fn outcome(&self) -> Outcome {
+        Outcome {
+            bound: self.bound.min(self.target + 1) as f64 / self.grid.quanta,
+            is_proved: self.is_closed(),
+        }
+    }
+
+    /// Returns the share of the gap that it closed.
+    pub fn improve(
+        &mut self,
+        rounds: usize,
+        work_per_path: u64,
+        incumbent: &mut Incumbent<'_, '_>,
+        mut best_path: impl FnMut(&Prices) -> Option<Path>,
+    ) -> Result<f64, Halt> {
+        let first_gap = self.target - self.bound;
+        for _ in 0..rounds {
+            if self.is_closed() || !incumbent.spend(work_per_path + self.ascent.work_per_step())? {
+                break;
+            }
+            let Some(path) = best_path(&Prices::new(&self.ascent.point)) else {
+                self.bound = i64::MAX;
+                return Ok(1.0);
+            };
+
+            let shortfalls = shortfalls(&path.jobs, self.grid.n());
+            if shortfalls.iter().all(|&shortfall| shortfall == 0.0) {
+                incumbent.offer(&path.jobs);
+                self.follow(incumbent, &path.jobs);
+            }
+            if path.bound > self.bound {
+                self.bound = path.bound;
+                self.best.clone_from(&self.ascent.point);
+                self.path = path.jobs;
+            }
+            self.ascent.advance(&shortfalls);
+        }
+
+        if !self.is_closed() && !self.path.is_empty() {
+            incumbent.repair(&std::mem::take(&mut self.path))?;
+            self.follow(incumbent, incumbent.record.order());
+        }
+        Ok(1.0 - (self.target - self.bound) as f64 / first_gap as f64)
+    }
+}
