@@ -51,7 +51,8 @@ fn by_position(by_file: &mut [&mut [NamedInstance]], files: &[(&Path, Vec<f64>)]
         .collect();
     ensure!(
         values.len() == instances.len(),
-        "{}: {} for {}, from {} on; list one value for each, in their order, or lines of `instance,value`",
+        "{}: {} for {}, from {} on; list one value for each, in their order, or \
+         lines of `instance,value`",
         names.join(", "),
         count(values.len(), "published value"),
         count(instances.len(), "instance"),
@@ -72,12 +73,17 @@ fn by_name(
 ) -> Result<Option<String>> {
     let mut names = Vec::new();
     let mut used = 0;
-    for named in by_file.iter_mut().flat_map(|file| file.iter_mut()) {
-        if let Some(&value) = values.get(&named.name) {
-            named.published_cost = Some(value);
-            used += 1;
+    for file in by_file {
+        let is_alone = file.len() == 1;
+        for named in file.iter_mut() {
+            // A file's only instance may go by the file's name, without its number.
+            let stem = named.name.strip_suffix("-001").filter(|_| is_alone);
+            if let Some(&value) = values.get(&named.name).or_else(|| values.get(stem?)) {
+                named.published_cost = Some(value);
+                used += 1;
+            }
+            names.push(&named.name);
         }
-        names.push(&named.name);
     }
 
     let file = path.display();
@@ -87,7 +93,8 @@ fn by_name(
         names.first().map_or("", |name| name)
     );
     let warning = format!(
-        "{file} lists {}, of which {used} are for the set's {}; the rest of either are left out of the comparison",
+        "{file} lists {}, of which {used} are for the set's {}; the rest of either are \
+         left out of the comparison",
         count(values.len(), "published value"),
         count(names.len(), "instance")
     );
