@@ -38,7 +38,8 @@ pub(super) fn grown(stored: Option<&Plan>, request: &Request, tallies: &Tallies)
     }
     ensure!(
         plan.objective == Objective::Late || !plan.has(Reference::Optimum),
-        "the least tardiness is too hard to prove on every draw, so there is no `optimum` reference; use `best`"
+        "the least tardiness is too hard to prove on every draw, so there is no `optimum` \
+         reference; use `best`"
     );
 
     grow_sets(&mut plan, request, is_new)?;

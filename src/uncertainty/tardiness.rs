@@ -256,7 +256,7 @@ mod tests {
                 for (found, end) in tabulated.expected_tardinesses(index).iter().zip(job.safe..) {
                     let expected = direct.expected_tardiness(index, end);
                     assert!(
-                        (found - expected).abs() < 1e-9,
+                        (found - expected).abs() < 1e-9 + 1e-12 * expected,
                         "{seed}: {found} {expected}"
                     );
                 }

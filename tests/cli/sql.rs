@@ -139,7 +139,9 @@ fn every_query_file_runs_as_it_is() {
         let rows = folder.json(&format!("sql --file '{}'", path.display()));
         assert_eq!(
             rows.as_array().unwrap().is_empty(),
-            path.ends_with("failures.sql") || path.ends_with("revisions.sql"),
+            ["failures.sql", "published.sql", "revisions.sql"]
+                .iter()
+                .any(|name| path.ends_with(name)),
             "{path:?}"
         );
     }

@@ -17,16 +17,20 @@ fn lines_keep_their_own_shape() {
             "fields=d,p",
             Clean("9 1 50, 6 1 30, 8 1 70, 5 1 20"),
         ),
-        ("4\n50,2,90\n30,4,60\n70,1,200\n20,3,50", "", Clean(FOUR)),
+        (
+            "4\n50,2,90\n30,4,60\n70,1,200\n20,3,50",
+            "",
+            Warned(FOUR, "--fields p,w,d"),
+        ),
         (
             "50 2 90\n30 4 60\n70 1 200\n20 3 50",
-            "sizes=4",
+            "sizes=4 fields=p,w,d",
             Clean(FOUR),
         ),
         (
             "0 50 90 2\n1 30 60 4\n2 70 200 1\n3 20 50 3",
             "",
-            Clean(FOUR),
+            Warned(FOUR, "--fields job,p,d,w"),
         ),
         (
             "a,x,50,2,90\nb,y,30,4,60\nc,x,70,1,200\nd,x,20,3,50",

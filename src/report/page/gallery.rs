@@ -227,7 +227,8 @@ impl<'a> Gallery<'a> {
         let y = Axis::numeric("mean best objective so far", low - margin..high + margin);
 
         let title = format!("Convergence on the instances of {} jobs", first.n);
-        let caption = "Each search on its own objective: F for AD and exact, and W for AP and robust. Exact and robust count the sequences that they have scored.";
+        let caption = "Each search on its own objective: F for AD and exact, and W for AP and \
+                       robust. Exact and robust count the sequences that they have scored.";
         let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, None)?;
         self.add("convergence", title, caption, svg);
         Ok(())

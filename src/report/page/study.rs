@@ -75,9 +75,10 @@ pub(crate) fn study_page(
     gallery.plot_convergence(store)?;
 
     findings.push(format!(
-        "The cost is {}. An error is (cost − reference) / reference on one draw, here against the {} reference. S \
-         is its mean, and lower is better.",
-        selection.plan.objective.description(), selection.reference.label()
+        "The cost is {}. An error is (cost − reference) / reference on one draw, here against \
+         the {} reference. S is its mean, and lower is better.",
+        selection.plan.objective.description(),
+        selection.reference.label()
     ));
     tables.extend(outputs.0.into_iter().flat_map(|output| output.tables));
 

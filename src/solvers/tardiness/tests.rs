@@ -256,8 +256,8 @@ fn the_largest_numbers_do_not_overflow() {
         "-1e12 0 1e12 7",
     );
     let least = least_over_all_sequences(4, |sequence| Tardiness.cost(&huge, sequence));
-    for kind in ["ad", "ap", "exact", "robust"] {
-        let found = solve(&format!("kind = '{kind}', c = 1"), &huge, 1);
+    for kind in ["'ad'", "'ap', c = 1", "'exact'", "'robust', c = 1"] {
+        let found = solve(&format!("kind = {kind}"), &huge, 1);
         assert!(
             Tardiness.cost(&huge, &found.sequence) <= least * (1.0 + 1e-9),
             "{kind}"
