@@ -4,6 +4,7 @@ use fearless_simd::Level;
 use rand::RngExt;
 
 use super::convex::ConvexPass;
+use super::crossing::cross_the_line;
 use super::nominal::NominalPass;
 use super::pass::Pass;
 use crate::problem::{Halt, Random, Stop};
@@ -22,6 +23,12 @@ const KICKS_PER_RETURN: usize = 5;
 const KICK_REACH: usize = 100;
 /// Most gains lie between near positions, so a descent on a long sequence takes those first.
 const NEAR_REACH: usize = 100;
+
+/// An annealing kick moves up to so many jobs, since several may have to make room for one.
+const MOST_CROSSINGS: usize = 24;
+/// In a job's mean cost. The threshold falls from this to nothing, so many times over.
+const FIRST_THRESHOLD: f64 = 4.0;
+const COOLINGS: f64 = 4.0;
 
 /// The search ends with whichever runs out first.
 #[derive(Clone, Copy)]
@@ -81,6 +88,39 @@ impl<'a> Dynasearch<'a> {
             }
         }
         Ok(self.pass.work() - first_work)
+    }
+
+    /// Goes on from the record, for long sequences. Random swaps would spoil more than they mend
+    /// there, and the hard choice is which jobs to have on time. So a kick moves a few jobs across
+    /// that line, and its descent is kept if it loses less than a falling threshold.
+    pub fn anneal(&mut self, budget: Budget, record: &mut Record) -> Result<(), Halt> {
+        let first_work = self.pass.work();
+        self.most_work = first_work.saturating_add(budget.work);
+        let mut current = record.order().to_vec();
+        let mut current_cost = record.objective();
+
+        for kick in 0..budget.kicks {
+            if record.objective() <= LEAST_GAIN || self.pass.work() >= self.most_work {
+                break;
+            }
+
+            let mut order = current.clone();
+            self.sort_early_jobs(&mut order);
+            let crossings = self.random.random_range(1..=MOST_CROSSINGS);
+            cross_the_line(self.curves, &mut order, crossings, &mut self.random);
+            let cost = self.descend(&mut order)?;
+            record.offer(&order, cost);
+
+            let by_work = (self.pass.work() - first_work) as f64 / budget.work as f64;
+            let done = by_work.max(kick as f64 / budget.kicks as f64);
+            let heat = 1.0 - (COOLINGS * done).fract();
+            let threshold = FIRST_THRESHOLD * heat * record.objective() / order.len() as f64;
+            if cost <= current_cost + threshold * self.random.random::<f64>() {
+                current = order;
+                current_cost = cost;
+            }
+        }
+        Ok(())
     }
 
     /// Returns the cost that it reaches.

@@ -6,6 +6,7 @@
 //! first j positions, G(j + 1) = min(G(j), min over i of G(i) + the best move on i..=j).
 
 mod convex;
+mod crossing;
 mod iterated;
 mod nominal;
 mod pass;

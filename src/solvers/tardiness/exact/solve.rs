@@ -14,8 +14,11 @@ use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
 
 /// At effort 1. That finds nearly every optimum of 100 jobs, and the proof finds the rest.
 const KICKS_PER_JOB: f64 = 2.0;
-/// In units of about a nanosecond, which only several hundred jobs use up.
-const SEARCH_WORK: f64 = 2e10;
+/// Longer sequences are annealed, since the proof seldom closes there and the search must do all.
+const MOST_JOBS_FOR_SWAP_KICKS: usize = 200;
+const ANNEALING_KICKS_PER_JOB: f64 = 100.0;
+/// In units of one to two nanoseconds, which only several hundred jobs use up.
+const SEARCH_WORK: f64 = 1.5e10;
 
 pub(crate) fn solve(
     instance: &Instance,
@@ -46,13 +49,17 @@ pub(in crate::solvers::tardiness) fn upper_bound(
     effort: f64,
     stop: &Stop,
 ) -> Result<Record, Halt> {
-    let budget = Budget {
-        kicks: (KICKS_PER_JOB * effort * curves.n() as f64) as usize,
+    let budget = |kicks_per_job: f64| Budget {
+        kicks: (kicks_per_job * effort * curves.n() as f64) as usize,
         work: (SEARCH_WORK * effort) as u64,
     };
 
     let mut record = first_record(instance, curves, stop)?;
-    let start = record.order().to_vec();
-    search.run(&start, budget, &mut record)?;
+    if curves.n() > MOST_JOBS_FOR_SWAP_KICKS {
+        search.anneal(budget(ANNEALING_KICKS_PER_JOB), &mut record)?;
+    } else {
+        let start = record.order().to_vec();
+        search.run(&start, budget(KICKS_PER_JOB), &mut record)?;
+    }
     Ok(record)
 }
