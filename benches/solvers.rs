@@ -26,7 +26,7 @@ use solvers::late_weight::ap::ApSettings;
 use solvers::late_weight::{ad, ap, dp, plain, robust};
 use solvers::tabu::TabuSettings;
 use solvers::{Algorithm, Context, Kind, bound, tardiness};
-use uncertainty::{Distribution, Erlang};
+use uncertainty::{Erlang, Sampler};
 
 /// Seconds an instance, over at least a fifth of a second.
 fn time<T>(instances: &[Instance], solve: impl Fn(&Instance) -> T) -> f64 {
@@ -105,7 +105,7 @@ fn tardiness_against_plain(n: usize) {
         .map(|seed| testing::paper_instance(n, seed))
         .collect();
     let drawn = |(instance, seed): (&Instance, u64)| {
-        let sampler = Distribution::Erlang.sampler(instance);
+        let sampler = Sampler::erlang(instance);
         instance
             .perturbed(&sampler.draw(instance, &mut testing::random(seed)))
             .unwrap()

@@ -22,13 +22,14 @@ DROP TABLE old_reference_kinds;
 ALTER TABLE noises ADD COLUMN bias REAL NOT NULL DEFAULT 1 CHECK (bias > 0);
 ALTER TABLE noises ADD COLUMN correlation REAL NOT NULL DEFAULT 0 CHECK (correlation >= 0 AND correlation < 1);
 ALTER TABLE noises ADD COLUMN cv_from_jobs INTEGER NOT NULL DEFAULT 0 CHECK (cv_from_jobs IN (0, 1));
+ALTER TABLE noises ADD COLUMN similar_sizes INTEGER NOT NULL DEFAULT 0 CHECK (similar_sizes IN (0, 1));
 
 -- The past records that a noise resamples, so that the study needs no other file.
 CREATE TABLE history_records (
     noise_id  INTEGER NOT NULL REFERENCES noises ON DELETE CASCADE,
     record    INTEGER NOT NULL CHECK (record >= 1),
     estimate  REAL    NOT NULL CHECK (estimate > 0),
-    ratio     REAL    NOT NULL CHECK (ratio >= 0),  -- actual time / estimate
+    ratio     REAL    NOT NULL CHECK (ratio > 0),  -- actual time / estimate
     job_group TEXT,
     PRIMARY KEY (noise_id, record)
 ) WITHOUT ROWID;
@@ -81,6 +82,9 @@ SELECT run_id, instance_id, solver_id, repeat, provenance_id, status, cost, expe
 FROM old_run_records LEFT JOIN solvers USING (solver_id);
 DROP TABLE old_run_records;
 
+-- How many jobs the run's sequence has late on the draw. tracker fills it in for older rows, in this same transaction.
+ALTER TABLE draw_costs ADD COLUMN late_jobs INTEGER;
+
 ALTER TABLE traces ADD COLUMN seconds REAL CHECK (seconds >= 0);  -- when a command's answer arrived
 
 -- Numbers that a command reports about its own run.
@@ -103,3 +107,18 @@ DROP VIEW instances;
 CREATE VIEW instances AS
 SELECT instance_id, instance_set, instance, n, tf, rdd, published_cost
 FROM instance_records JOIN instance_sets USING (instance_set_id);
+
+DROP VIEW jobs;
+CREATE VIEW jobs AS
+SELECT instance_id, job, 1.0 * p / time_scale AS p, 1.0 * w / weight_scale AS w, 1.0 * d / time_scale AS d, name,
+       cv * p / time_scale AS sd, job_group
+FROM job_records JOIN instance_records USING (instance_id);
+
+DROP VIEW costs;
+CREATE VIEW costs AS
+SELECT run_id, instance_id, instance, n, solver, repeat, noise, draw, c.cost, late_jobs
+FROM runs CROSS JOIN noises CROSS JOIN draw_costs c NOT INDEXED USING (run_id, noise_id);
+
+CREATE VIEW histories AS
+SELECT noise, record, estimate, ratio, job_group
+FROM history_records JOIN noises USING (noise_id);

@@ -3,7 +3,9 @@
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::import::{DayLength, DecimalMark, Fields, Filter, Layout, Options, Role, Unit, Weights};
+use crate::import::{
+    DayLength, DecimalMark, Fields, Filter, HistoryKey, Layout, Options, Role, Unit, Weights,
+};
 use crate::solvers::Kind;
 
 #[derive(clap::Args)]
@@ -51,6 +53,18 @@ fn column(text: &str) -> Result<(Role, String), String> {
     parsed.ok_or_else(|| {
         let keys = Role::ALL.map(Role::key).join(", ");
         format!("write KEY=HEADER, as in p=Czas, with one of these keys: {keys}")
+    })
+}
+
+pub(super) fn history_column(text: &str) -> Result<(Role, String), String> {
+    let parsed = text.split_once('=').and_then(|(key, header)| {
+        Some((
+            HistoryKey::from_str(key.trim(), true).ok()?.role(),
+            header.to_owned(),
+        ))
+    });
+    parsed.ok_or_else(|| {
+        "write KEY=HEADER, as in actual=Spent, with one of these keys: estimate, actual, group, status".into()
     })
 }
 

@@ -1,5 +1,6 @@
 //! The command line: one file a command, with flags in and output out.
 
+mod calibrate;
 mod completions;
 mod console;
 mod export;
@@ -17,6 +18,7 @@ mod slurm;
 mod solve;
 mod spinner;
 mod split;
+mod spread;
 mod sql;
 mod status;
 mod verify;
@@ -64,6 +66,7 @@ enum Command {
     Export(export::Arguments),
     Forget(forget::Arguments),
     Solve(solve::Arguments),
+    Calibrate(calibrate::Arguments),
     Split(split::Arguments),
     Merge(merge::Arguments),
     Completions(completions::Arguments),
@@ -81,6 +84,7 @@ fn dispatch(command: Command, console: &mut Console) -> Result<()> {
         Command::Export(_) => export::execute(console),
         Command::Forget(arguments) => forget::execute(&arguments, console),
         Command::Solve(arguments) => solve::execute(arguments, console),
+        Command::Calibrate(arguments) => calibrate::execute(arguments, console),
         Command::Split(arguments) => split::execute(&arguments, console),
         Command::Merge(arguments) => merge::execute(&arguments, console),
         Command::Completions(arguments) => {

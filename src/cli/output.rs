@@ -1,6 +1,7 @@
 //! Where results go: stdout, and files that the user names.
 
 use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -49,14 +50,18 @@ impl Write for Stdout {
 }
 
 /// Writes a page or a plot, but never over the file that it was made from.
-pub(super) fn save(path: &Path, text: &str, source: &Path) -> Result<()> {
-    let same = path
-        .canonicalize()
-        .is_ok_and(|path| source.canonicalize().is_ok_and(|source| path == source));
+pub(super) fn save(path: &Path, contents: impl AsRef<[u8]>, source: &Path) -> Result<()> {
+    ensure_apart(path, source)?;
+    std::fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Refuses an output that is this input under any name.
+pub(super) fn ensure_apart(output: &Path, input: &Path) -> Result<()> {
+    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
     ensure!(
-        !same,
+        identity(output).is_none() || identity(output) != identity(input),
         "{} is the input, and would be overwritten; choose another name",
-        path.display()
+        output.display()
     );
-    std::fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))
+    Ok(())
 }

@@ -79,7 +79,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         study_page(store, &selection, definition)
     })?;
     if let Some(file) = arguments.html {
-        save(&file, &page.html()?, &console.db)?;
+        save(&file, page.html()?, &console.db)?;
         say(format!("Wrote {}.", file.display()));
     }
     if let Some(folder) = arguments.plots {

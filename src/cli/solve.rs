@@ -4,8 +4,9 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::console::Console;
 use super::flags::{ImportFlags, built_in_kind};
-use super::output::save;
+use super::output::{ensure_apart, save};
 use super::spinner::with_spinner;
+use super::spread::SpreadFlags;
 use crate::host::{count, say};
 use crate::import::{self, Finding, JobList, Options};
 use crate::problem::Objective;
@@ -14,7 +15,6 @@ use crate::report::{self, Format};
 use crate::schedule::{Spread, schedule};
 use crate::solvers::{Algorithm, Blend, Effort, Kind};
 use crate::study::{Seed, Size};
-use crate::uncertainty::Family;
 
 /// Order one list of jobs so that it loses least when durations slip
 #[derive(clap::Args)]
@@ -23,6 +23,7 @@ use crate::uncertainty::Family;
 Names, weights and an sd column are optional.
 
 Examples:
+  tracker solve jobs.xlsx --history past.csv
   tracker solve jobs.xlsx --cv 0.2
   tracker solve jobs.csv --format csv > order.csv
   tracker solve plan.ods --column p=Czas --column d=Termin --html plan.html"
@@ -39,12 +40,6 @@ pub(super) struct Arguments {
     /// tardiness 1]
     #[arg(long, value_parser = number::<Blend>, allow_negative_numbers = true)]
     c: Option<Blend>,
-    /// Each duration's standard deviation as a share of it, such as 0.2
-    #[arg(long, allow_negative_numbers = true)]
-    cv: Option<f64>,
-    /// The shape of the spread that --cv or an sd column states [default: gamma]
-    #[arg(long)]
-    distribution: Option<Family>,
     /// How much robust or exact works, as a multiple of the usual [default: 1]
     #[arg(long, value_parser = number::<Effort>)]
     effort: Option<Effort>,
@@ -59,6 +54,9 @@ pub(super) struct Arguments {
     /// Also write a page with a Gantt chart
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    #[command(flatten)]
+    spread: SpreadFlags,
+
     #[command(flatten)]
     import: ImportFlags,
     /// Which of the file's instances, from 1
@@ -117,7 +115,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let file = &arguments.file;
     let options = Options {
         sizes: arguments.sizes.into_iter().map(Size::count).collect(),
-        needs_every_sd: arguments.cv.is_none(),
+        needs_every_sd: arguments.spread.needs_every_sd(),
         ..arguments.import.into_options()
     };
 
@@ -125,24 +123,33 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     for finding in &imported.findings {
         say(finding.to_string());
     }
-    let JobList { named, cvs } = chosen(imported.lists, arguments.instance, file)?;
-    let spread = Spread::new(
-        arguments.distribution,
-        arguments.cv,
-        cvs,
-        named.instance.n(),
-    )?;
+    let JobList { mut named, unit } = chosen(imported.lists, arguments.instance, file)?;
+
+    let mut findings = Vec::new();
+    let stated = arguments.spread.stated(&options, unit, &mut findings)?;
+    let spread = Spread::new(stated, &mut named)?;
+    findings.extend(spread.findings(&named));
+    for finding in &findings {
+        say(finding.to_string());
+    }
 
     let doing = format!("Ordering {}", count(named.instance.n(), "job"));
     let seed = arguments.seed.get();
     let mut found = with_spinner(&doing, || {
         schedule(named, arguments.objective, &algorithm, &spread, seed)
     })?;
-    let doubts = imported.findings.into_iter().filter(Finding::is_doubt);
+    let doubts = imported
+        .findings
+        .into_iter()
+        .chain(findings)
+        .filter(Finding::is_doubt);
     found.warnings = doubts.map(|doubt| doubt.text).collect();
 
     if let Some(path) = arguments.html {
-        save(&path, &schedule_page(&found)?.html()?, file)?;
+        if let Some(history) = arguments.spread.history() {
+            ensure_apart(&path, history)?;
+        }
+        save(&path, schedule_page(&found)?.html()?, file)?;
         say(format!("Wrote {}.", path.display()));
     }
     report::schedule::write(&mut console.out, &found, arguments.format)

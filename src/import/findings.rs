@@ -30,6 +30,13 @@ impl Finding {
         }
     }
 
+    pub fn note(text: String) -> Self {
+        Self {
+            kind: Kind::Assumed,
+            text,
+        }
+    }
+
     pub fn is_doubt(&self) -> bool {
         self.kind == Kind::Doubted
     }

@@ -6,11 +6,13 @@ use super::number;
 use super::units::Span;
 use super::vocabulary::{ERROR_VALUES, has};
 use crate::problem::{Decimal, MAX_JOBS};
+use crate::uncertainty::MAX_RECORDS;
 
-/// Room for titles and notes around the jobs, which may run across as well as down.
-pub(super) const MAX_ROWS: usize = MAX_JOBS + 200;
-pub(super) const MAX_COLUMNS: usize = MAX_ROWS;
-pub(super) const MAX_CELLS: usize = 500_000;
+/// Room for titles and notes around the records of a history, or the rows that jobs are chosen from.
+pub(super) const MAX_ROWS: usize = MAX_RECORDS + 200;
+/// Jobs may run across as well as down.
+pub(super) const MAX_COLUMNS: usize = MAX_JOBS + 200;
+pub(super) const MAX_CELLS: usize = 2_500_000;
 /// Longer text is a note, of which nothing is needed.
 const KEPT_CHARACTERS: usize = 200;
 const INVISIBLE: [char; 3] = ['\u{200B}', '\u{200E}', '\u{FEFF}'];
@@ -143,7 +145,9 @@ pub(super) struct Grid {
 }
 
 pub(super) fn too_many_rows() -> String {
-    format!("there are more rows than the limit of {MAX_JOBS} jobs; split the list")
+    format!(
+        "there are more rows than the limit of {MAX_JOBS} jobs, or {MAX_RECORDS} past records; split the list"
+    )
 }
 
 pub(super) fn too_many_cells() -> String {

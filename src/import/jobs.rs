@@ -3,7 +3,8 @@
 use anyhow::{Result, ensure};
 
 use super::findings::Findings;
-use crate::problem::{Decimal, Instance, NamedInstance, NominalJob};
+use super::units::Unit;
+use crate::problem::{Decimal, Instance, NamedInstance, NominalJob, Traits};
 use crate::uncertainty::Family;
 
 /// A ratio is kept to nine digits, so that it is the same in any unit.
@@ -12,8 +13,8 @@ const RATIO_PRECISION: f64 = 1e9;
 #[derive(Debug)]
 pub(crate) struct JobList {
     pub named: NamedInstance,
-    /// From an `sd` column: each job's standard deviation over its duration, where it has one.
-    pub cvs: Option<Vec<Option<f64>>>,
+    /// Of its times, where the file or the user states one.
+    pub unit: Option<Unit>,
 }
 
 #[derive(Default)]
@@ -22,6 +23,9 @@ pub(super) struct Jobs {
     /// One for each job, or none at all.
     pub names: Vec<String>,
     pub cvs: Option<Vec<Option<f64>>>,
+    /// One for each job, or none at all.
+    pub groups: Vec<Option<String>>,
+    pub unit: Option<Unit>,
 }
 
 impl Jobs {
@@ -35,15 +39,13 @@ impl Jobs {
         }
 
         let named = NamedInstance {
-            published_cost: None,
-            name,
-            instance,
-            cell: None,
             job_names: self.names,
+            traits: Traits::new(self.cvs.unwrap_or_default(), self.groups),
+            ..NamedInstance::new(name, instance)
         };
         Ok(JobList {
             named,
-            cvs: self.cvs,
+            unit: self.unit,
         })
     }
 }

@@ -29,6 +29,16 @@ pub(crate) struct Options {
     pub sizes: Vec<usize>,
     /// Whether a blank in an `sd` column is an error.
     pub needs_every_sd: bool,
+    pub subject: Subject,
+}
+
+/// What a file's rows are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Subject {
+    #[default]
+    Jobs,
+    /// Records of finished work.
+    History,
 }
 
 impl Options {

@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::delimited::Delimited;
 use super::files::read_bytes;
 use super::findings::{Finding, Findings};
 use super::grid::Grid;
 use super::jobs::JobList;
-use super::options::Options;
+use super::log::Log;
+use super::options::{Options, Subject};
 use super::table::Likeness;
 use super::text::decode;
 use super::{foreign, json, markdown, numbers, table, workbook};
@@ -44,41 +45,84 @@ pub(crate) fn read(path: &Path, options: &Options) -> Result<Imported> {
     parse_file(&read_bytes(path)?, path, options)
 }
 
-/// Errors and findings start with the file's name.
 pub(crate) fn parse_file(bytes: &[u8], path: &Path, options: &Options) -> Result<Imported> {
+    let stem = stem(path);
+    let (lists, findings) = in_file(path, |findings| match open(bytes, options, findings)? {
+        Contents::Sheet(sheet) => {
+            from_grid(&sheet.grid, &stem, options, findings).with_context(|| sheet.place())
+        }
+        Contents::Grid(grid) => from_grid(&grid, &stem, options, findings),
+        Contents::Text(text) => from_text(&text, &stem, options, findings),
+    })?;
+    Ok(Imported { lists, findings })
+}
+
+#[derive(Debug)]
+pub(crate) struct ImportedLog {
+    pub log: Log,
+    pub findings: Vec<Finding>,
+}
+
+/// A file of past records, with at least one that is finished.
+pub(crate) fn read_history(path: &Path, options: &Options) -> Result<ImportedLog> {
+    parse_history(&read_bytes(path)?, path, options)
+}
+
+pub(super) fn parse_history(bytes: &[u8], path: &Path, options: &Options) -> Result<ImportedLog> {
+    let options = &Options {
+        subject: Subject::History,
+        ..options.clone()
+    };
+    let (log, findings) = in_file(path, |findings| {
+        let log = match open(bytes, options, findings)? {
+            Contents::Sheet(sheet) => {
+                table::read_log(&sheet.grid, options, findings).with_context(|| sheet.place())
+            }
+            Contents::Grid(grid) => table::read_log(&grid, options, findings),
+            Contents::Text(text) => {
+                table::read_log(&Delimited::new(&text, options).grid()?, options, findings)
+            }
+        }?;
+        log.check(findings)?;
+        Ok(log)
+    })?;
+    Ok(ImportedLog { log, findings })
+}
+
+/// Starts the errors and findings of `read` with the file's name.
+fn in_file<T>(
+    path: &Path,
+    read: impl FnOnce(&mut Findings) -> Result<T>,
+) -> Result<(T, Vec<Finding>)> {
     let name = match path.to_str() {
         Some("-") => "stdin".into(),
         _ => path.display().to_string(),
     };
 
     let mut findings = Findings::default();
-    let lists = parse(bytes, &stem(path), options, &mut findings).context(name.clone())?;
+    let value = read(&mut findings).context(name.clone())?;
     for finding in &mut findings.0 {
         finding.text = format!("{name}: {}", finding.text);
     }
-    Ok(Imported {
-        lists,
-        findings: findings.0,
-    })
+    Ok((value, findings.0))
 }
 
-fn parse(
-    bytes: &[u8],
-    stem: &str,
-    options: &Options,
-    findings: &mut Findings,
-) -> Result<Vec<JobList>> {
+enum Contents {
+    Sheet(workbook::Sheet),
+    /// Of JSON or Markdown.
+    Grid(Grid),
+    Text(String),
+}
+
+fn open(bytes: &[u8], options: &Options, findings: &mut Findings) -> Result<Contents> {
     if bytes.starts_with(ZIP_MARK) {
-        let sheet = workbook::read(bytes, options, findings)?;
-        let place = || format!("sheet {:?}", sheet.name);
-        return from_grid(&sheet.grid, stem, options, findings).with_context(place);
+        return workbook::read(bytes, options, findings).map(Contents::Sheet);
     }
-    if bytes.starts_with(OLD_OFFICE_MARK) {
-        bail!(
-            "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV, \
-             without a password"
-        );
-    }
+    ensure!(
+        !bytes.starts_with(OLD_OFFICE_MARK),
+        "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV, without a \
+         password"
+    );
 
     let decoded = decode(bytes, options.encoding.as_deref())?;
     if let Some(guess) = decoded.guess {
@@ -86,7 +130,21 @@ fn parse(
             "not UTF-8, so read as {guess}; if names look wrong, give --encoding"
         ));
     }
-    from_text(&decoded.text, stem, options, findings)
+
+    let text = decoded.text;
+    let wanted = match options.subject {
+        Subject::Jobs => "job,duration,weight,due, and a row a job",
+        Subject::History => "estimate,actual, and a row a record",
+    };
+    ensure!(
+        !text.trim().is_empty(),
+        "the file is empty; it needs a header row, such as {wanted}"
+    );
+
+    if json::looks_like(&text) {
+        return json::read(&text, findings).map(Contents::Grid);
+    }
+    Ok(markdown::read(&text)?.map_or(Contents::Text(text), Contents::Grid))
 }
 
 fn from_text(
@@ -95,25 +153,14 @@ fn from_text(
     options: &Options,
     findings: &mut Findings,
 ) -> Result<Vec<JobList>> {
-    ensure!(
-        !text.trim().is_empty(),
-        "the file is empty; it needs a header row, such as job,duration,weight,due, and a row a job"
-    );
-    if json::looks_like(text) {
-        let grid = json::read(text, findings)?;
-        return from_grid(&grid, stem, options, findings);
-    }
-    if let Some(grid) = markdown::read(text)? {
-        return from_grid(&grid, stem, options, findings);
-    }
     if options.describes_numbers() {
         return numbers::read(text, stem, options, findings);
     }
-
     foreign::refuse_other_problems(text)?;
     if !text.contains(char::is_alphabetic) && numbers::looks_like(text) {
         return numbers::read(text, stem, options, findings);
     }
+
     let delimited = Delimited::new(text, options);
     if is_bare(delimited.trial.likeness, text) {
         return numbers::read(text, stem, options, findings);

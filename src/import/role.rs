@@ -21,6 +21,10 @@ pub(crate) enum Role {
     Machine,
     Predecessor,
     Group,
+    /// Only a history has it. There `P` is the estimate.
+    #[value(skip)]
+    #[serde(skip)]
+    Actual,
 }
 
 impl Role {
@@ -54,6 +58,7 @@ impl Role {
             Self::Machine => "machine",
             Self::Predecessor => "predecessor",
             Self::Group => "group",
+            Self::Actual => "actual",
         }
     }
 
@@ -66,11 +71,33 @@ impl Role {
             Self::Sd => "standard deviation",
             Self::Setup => "set-up time",
             Self::Release => "release date",
+            Self::Actual => "actual time",
             other => other.key(),
         }
     }
 
     pub fn is_required(self) -> bool {
         matches!(self, Self::P | Self::D)
+    }
+}
+
+/// What a column of a history can be for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum HistoryKey {
+    Estimate,
+    Actual,
+    Group,
+    Status,
+}
+
+impl HistoryKey {
+    pub fn role(self) -> Role {
+        match self {
+            Self::Estimate => Role::P,
+            Self::Actual => Role::Actual,
+            Self::Group => Role::Group,
+            Self::Status => Role::Status,
+        }
     }
 }

@@ -225,6 +225,18 @@ impl Title {
             && !self.is_rate()
     }
 
+    /// Whether it is the time that work really took.
+    pub fn names_actual(&self) -> bool {
+        self.name.iter().any(|word| has(known::ACTUALS, word))
+            || has(known::ACTUALS, &self.spelling())
+    }
+
+    /// Whether it is the time that work was expected to take.
+    pub fn names_estimate(&self) -> bool {
+        self.name.iter().any(|word| has(known::ESTIMATES, word))
+            || has(known::ESTIMATES, &self.spelling())
+    }
+
     pub fn is_percent(&self) -> bool {
         self.text.contains('%') || self.mentions(known::PERCENT)
     }

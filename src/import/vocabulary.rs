@@ -153,7 +153,17 @@ pub(super) const HEADERS: &[(Role, Fit, &str)] = &[
          dependency blockedby after poprzednik poprzedniki vorganger vorgaenger predecesseur \
          predecesseurs predecesor predecesores predecesoras",
     ),
-    (Role::Group, Fit::Clear, "group grupa gruppe groupe grupo"),
+    (
+        Role::Group,
+        Fit::Clear,
+        "group jobgroup grupa gruppe groupe grupo",
+    ),
+    (
+        Role::Group,
+        Fit::Possible,
+        "category type jobtype tasktype issuetype family procedure kategoria rodzaj typ kategorie \
+         art categorie famille categoria tipo",
+    ),
 ];
 
 /// Words that hint at a role from inside a longer header. The first role that matches is taken.
@@ -184,6 +194,22 @@ pub(super) const LONG_KEYWORD: usize = 6;
 /// A header with one of these is a result, a record or a moment, whatever keyword it has.
 pub(super) const NOT_INPUTS: &str = "spent actual logged start started end finish finished completion flow wait waiting lead \
      created updated slack idle zone stamp";
+
+/// In a history, words for the time that work took and for the time that was expected.
+pub(super) const ACTUALS: &str = "actual actuals actualtime actualhours actualduration spent timespent logged real taken \
+     took elapsed worked observed measured realised realized rzeczywisty rzeczywiste faktyczny \
+     wykonanie ist istzeit iststunden tatsachlich tatsachliche reel reelle reelles realise passe \
+     reales";
+pub(super) const ESTIMATES: &str = "estimate estimates estimated estimation est originalestimate estimatedhours plan planned \
+     expected quoted budget budgeted forecast scheduled standard nominal szacunek szacowany \
+     planowany planowane soll sollzeit sollstunden planzeit geplant geplante geschatzt \
+     schatzung estime estimee prevu prevue prevues estimado estimada estimadas previsto prevista";
+/// A header with one of these is not the whole time of one record, whatever else it says.
+pub(super) const NOT_TIMES_TAKEN: &str = "remaining left start started end finish date cost costs price quantity qty ratio \
+     variance difference σ";
+/// A status that is one of these, or starts with one, is of work that was never finished.
+pub(super) const ABANDONED: &str = "cancelled canceled rejected declined void abandoned duplicate wontdo wontfix anulowane \
+     anulowany storniert abgebrochen annule annulee cancelado cancelada anulado";
 
 /// Headers of a deviation that is a share of the duration.
 pub(super) const RELATIVE_SD: &str = "cv coefficientofvariation relativesd";

@@ -6,8 +6,9 @@ use anyhow::Result;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::instance::{DesignCell, Instance};
+use super::instance::Instance;
 use super::job::NominalJob;
+use super::named::DesignCell;
 use super::streams::Random;
 
 /// Which reading of the due-date interval to use.

@@ -19,27 +19,6 @@ pub(crate) struct Instance {
     weight_scale: Scale,
 }
 
-/// How tight an instance's due dates were made, each from 0 to 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct DesignCell {
-    /// The tardiness factor.
-    pub tf: f64,
-    /// The range of due dates.
-    pub rdd: f64,
-}
-
-/// An instance as a study or a file holds it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct NamedInstance {
-    pub name: String,
-    pub instance: Instance,
-    pub cell: Option<DesignCell>,
-    /// One for each job, or none at all.
-    pub job_names: Vec<String>,
-    /// The least nominal cost that someone else has found.
-    pub published_cost: Option<f64>,
-}
-
 impl Instance {
     /// Chooses scales that hold the jobs exactly, where any do.
     pub fn new(jobs: &[NominalJob]) -> Result<Self> {
@@ -208,6 +187,13 @@ impl Instance {
             *time += self.jobs[job].p.0;
             Some((job, Time(*time)))
         })
+    }
+
+    pub fn late_jobs(&self, sequence: &Sequence) -> i64 {
+        let completions = self.completions(sequence);
+        completions
+            .map(|(job, end)| i64::from(self.jobs[job].is_late(end)))
+            .sum()
     }
 
     /// A weight in the user's units.

@@ -4,6 +4,7 @@ mod decimal;
 pub(crate) mod generator;
 mod instance;
 mod job;
+mod named;
 mod objective;
 mod scales;
 mod sequence;
@@ -12,8 +13,9 @@ mod streams;
 mod units;
 
 pub(crate) use decimal::Decimal;
-pub(crate) use instance::{DesignCell, Instance, MAX_JOBS, NamedInstance};
+pub(crate) use instance::{Instance, MAX_JOBS};
 pub(crate) use job::{Field, Job, NominalJob};
+pub(crate) use named::{DesignCell, NamedInstance, Traits};
 pub(crate) use objective::Objective;
 pub(crate) use scales::Scales;
 pub(crate) use sequence::Sequence;

@@ -66,7 +66,7 @@ impl Stream<'_> {
 mod tests {
     use super::*;
     use crate::problem::generator::{DueDates, generate};
-    use crate::uncertainty::{Distribution, Family};
+    use crate::uncertainty::{Distribution, Family, Variation};
 
     /// Stored studies are grown and verified from their seeds, so these values may never change.
     /// They are this program's own output: the test guards against drift in a dependency, and
@@ -85,10 +85,11 @@ mod tests {
             .iter()
             .flat_map(|job| [job.p.0, job.w.0, job.d.0])
             .collect();
-        for family in Family::ALL {
-            let sampler = Distribution::new(family, Some(0.3).filter(|_| family != Family::Erlang))
-                .unwrap()
-                .sampler(&instance);
+        let named = crate::problem::NamedInstance::new("a".into(), instance.clone());
+        for &family in &Family::ALL[..5] {
+            let variation = Variation::new(family, Some(0.3).filter(|_| family != Family::Erlang));
+            let distribution = Distribution::new(variation.unwrap(), None, None).unwrap();
+            let sampler = distribution.sampler(&named);
             values.push(
                 sampler.draw(
                     &instance,

@@ -1,5 +1,6 @@
 //! Stored results as tables, data and pages of plots. Aggregates come from `queries/`.
 
+pub(crate) mod calibration;
 mod format;
 mod named;
 mod output;

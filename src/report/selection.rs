@@ -10,7 +10,6 @@ use crate::plan::{Design, Noise, Plan, Reference};
 use crate::problem::Objective;
 use crate::solvers::Kind;
 use crate::store::{Rows, Store};
-use crate::uncertainty::Distribution;
 
 /// The paper's Table 1: S of AD and of AP, by size.
 const PUBLISHED: [(Size, f64, f64); 4] = [
@@ -152,7 +151,7 @@ impl Selection {
 
     pub(super) fn is_erlang(&self, noise: &str) -> bool {
         let noise = self.plan.noise_named(noise);
-        noise.is_some_and(|noise| noise.distribution == Distribution::Erlang)
+        noise.is_some_and(|noise| noise.distribution.is_papers())
     }
 
     /// The paper's S, where the study repeats the paper's experiment.

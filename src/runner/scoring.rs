@@ -113,6 +113,7 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
                     draw,
                     kind: wanted.kind(),
                     cost: plan.objective.cost(&instance, &sequence),
+                    late_jobs: (!wanted.is_reference()).then(|| instance.late_jobs(&sequence)),
                     sequence: wanted.is_reference().then(|| sequence.to_json()),
                 }),
                 Err(Halt::TooLarge(why)) => {

@@ -13,7 +13,7 @@ use crate::problem::{Halt, Instance, NamedInstance, Objective, Stop, Stream};
 use crate::solvers::command::{Call, CommandSettings, Failure, Fault, Launcher};
 use crate::solvers::{Context, Solution};
 use crate::store::{Run, StoredInstance, Success};
-use crate::uncertainty::{Distribution, Erlang};
+use crate::uncertainty::Erlang;
 
 pub(super) struct SolveTask {
     pub id: RunId,
@@ -48,8 +48,8 @@ impl Assignment<'_> {
         let sampler = algorithm
             .model()
             .and_then(|name| self.plan.noise_named(name))
-            .filter(|noise| noise.distribution != Distribution::Erlang)
-            .map(|noise| noise.distribution.sampler(instance));
+            .filter(|noise| !noise.distribution.is_papers())
+            .map(|noise| noise.distribution.sampler(self.named));
 
         let context = Context {
             objective: self.plan.objective,

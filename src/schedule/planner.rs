@@ -87,8 +87,11 @@ pub(crate) fn schedule(
     seed: i64,
 ) -> Result<Schedule> {
     let instance = &named.instance;
-    let sampler = spread.sampler(instance);
-    let exact_model = matches!(spread, Spread::Paper).then(|| Erlang::new(instance));
+    let sampler = spread.distribution().sampler(&named);
+    let exact_model = spread
+        .distribution()
+        .is_papers()
+        .then(|| Erlang::new(instance));
 
     // A stated spread has no unit, so nothing that plans for one may see a unit.
     let unit_free = instance.without_time_unit();

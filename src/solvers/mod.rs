@@ -17,5 +17,5 @@ pub(crate) mod tardiness;
 
 pub(crate) use algorithm::{Algorithm, Kind};
 pub(crate) use blend::Blend;
-pub(crate) use effort::{Effort, ExactSettings};
+pub(crate) use effort::{Effort, ExactSettings, RobustSettings};
 pub(crate) use solution::{Context, Improvement, Solution};

@@ -11,7 +11,7 @@ use super::encoding::Json;
 use super::handle::Store;
 use crate::import;
 use crate::plan::{InstanceId, InstanceSetId, NoiseId};
-use crate::problem::{Cost, DesignCell, Instance, Job, NamedInstance, Scale, Time};
+use crate::problem::{Cost, DesignCell, Instance, Job, NamedInstance, Scale, Time, Traits};
 
 pub(crate) struct StoredInstance {
     pub id: InstanceId,
@@ -62,7 +62,8 @@ impl DrawBlock {
 const INSTANCES: &str = "
     SELECT instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
            published_cost,
-           (SELECT json_group_array(json_array(job, p, w, d, name)) FROM job_records j
+           (SELECT json_group_array(json_array(job, p, w, d, name, job_group, iif(cv NOTNULL, printf('%!.17g', cv), NULL)))
+            FROM job_records j
             WHERE j.instance_id = i.instance_id) AS jobs
     FROM instance_records i
     WHERE instance_id IN (SELECT value FROM json_each(?))
@@ -94,6 +95,9 @@ struct JobRow {
     w: i64,
     d: i64,
     name: Option<String>,
+    group: Option<String>,
+    /// As text, since SQLite writes only 15 digits of a number into JSON.
+    cv: Option<String>,
 }
 
 impl InstanceRow {
@@ -117,6 +121,11 @@ impl InstanceRow {
             scale(self.weight_scale)?,
         )?;
 
+        let cv = |row: &JobRow| row.cv.as_deref().map(str::parse).transpose();
+        let traits = Traits::new(
+            jobs.iter().map(cv).collect::<Result<_, _>>()?,
+            jobs.iter_mut().map(|row| row.group.take()).collect(),
+        );
         let job_names: Option<Vec<String>> = jobs.into_iter().map(|row| row.name).collect();
         Ok(StoredInstance {
             id: self.instance_id,
@@ -129,6 +138,7 @@ impl InstanceRow {
                     .zip(self.rdd)
                     .map(|(tf, rdd)| DesignCell { tf, rdd }),
                 job_names: job_names.unwrap_or_default(),
+                traits,
                 published_cost: self.published_cost,
             },
         })
@@ -184,7 +194,7 @@ impl Store {
             .flat_map(|stored| (0..stored.named.instance.n()).map(move |index| (stored, index)))
             .collect();
         self.insert(
-            "INSERT INTO job_records (instance_id, job, p, w, d, name)",
+            "INSERT INTO job_records (instance_id, job, p, w, d, name, cv, job_group)",
             &jobs,
             |row, &(stored, index)| {
                 let job = stored.named.instance.jobs()[index];
@@ -194,6 +204,8 @@ impl Store {
                     .bind(job.w.0)
                     .bind(job.d.0)
                     .bind(stored.named.job_names.get(index))
+                    .bind(stored.named.traits.cv(index))
+                    .bind(stored.named.traits.group(index))
             },
         )
     }
@@ -201,6 +213,17 @@ impl Store {
     pub fn set_published_cost(&mut self, id: InstanceId, cost: f64) -> Result<()> {
         let sql = "UPDATE instance_records SET published_cost = ? WHERE instance_id = ?";
         self.sql.execute(sqlx::query(sql).bind(cost).bind(id))?;
+        Ok(())
+    }
+
+    pub fn set_traits(&mut self, id: InstanceId, named: &NamedInstance) -> Result<()> {
+        let sql = "UPDATE job_records SET cv = ?, job_group = ? WHERE instance_id = ? AND job = ?";
+        for job in 0..named.instance.n() {
+            let row = sqlx::query(sql)
+                .bind(named.traits.cv(job))
+                .bind(named.traits.group(job));
+            self.sql.execute(row.bind(id).bind(job as i64 + 1))?;
+        }
         Ok(())
     }
 

@@ -8,11 +8,9 @@ use sqlx::FromRow;
 use super::encoding::Json;
 use super::filesystem::folder_of;
 use super::handle::Store;
-use crate::plan::{
-    Folder, InstanceSet, InstanceSetId, Noise, NoiseId, Plan, Reference, Solver, SolverId, Version,
-};
+use super::noises::StoredNoise;
+use crate::plan::{Folder, InstanceSet, InstanceSetId, Plan, Reference, Solver, SolverId, Version};
 use crate::problem::Objective;
-use crate::uncertainty::{Distribution, Family};
 
 #[derive(Default, FromRow)]
 struct FolderColumns {
@@ -74,26 +72,6 @@ impl SetRow {
 }
 
 #[derive(FromRow)]
-struct NoiseRow {
-    noise_id: NoiseId,
-    noise: String,
-    distribution: Family,
-    cv: Option<f64>,
-    draws: i64,
-}
-
-impl NoiseRow {
-    fn decode(self) -> Result<Noise> {
-        Ok(Noise {
-            id: self.noise_id,
-            name: self.noise,
-            distribution: Distribution::new(self.distribution, self.cv)?,
-            draws: self.draws,
-        })
-    }
-}
-
-#[derive(FromRow)]
 struct SolverRow {
     solver_id: SolverId,
     solver: String,
@@ -134,10 +112,6 @@ const SAVE_SET: &str = "
     INSERT INTO instance_sets (instance_set_id, instance_set, source) VALUES (?1, ?2, ?3)
     ON CONFLICT DO UPDATE SET source = ?3";
 
-const SAVE_NOISE: &str = "
-    INSERT INTO noises (noise_id, noise, distribution, cv, draws) VALUES (?1, ?2, ?3, ?4, ?5)
-    ON CONFLICT DO UPDATE SET draws = ?5";
-
 const SAVE_SOLVER: &str = "
     INSERT INTO solvers (solver_id, solver, kind, definition, repeats, revision, files_hash,
                          directory, relative_directory)
@@ -164,9 +138,7 @@ impl Store {
         let sets = self
             .sql
             .all(sqlx::query("SELECT * FROM instance_sets ORDER BY 1"))?;
-        let noises = self
-            .sql
-            .all(sqlx::query("SELECT * FROM noises ORDER BY 1"))?;
+        let noises = self.noise_rows()?;
         let solvers = self
             .sql
             .all(sqlx::query("SELECT * FROM solvers ORDER BY 1"))?;
@@ -183,7 +155,7 @@ impl Store {
                     .collect::<Result<_>>()?,
                 noises: noises
                     .into_iter()
-                    .map(NoiseRow::decode)
+                    .map(StoredNoise::decode)
                     .collect::<Result<_>>()?,
                 solvers: solvers
                     .into_iter()
@@ -243,13 +215,7 @@ impl Store {
         }
 
         for noise in &plan.noises {
-            let row = sqlx::query(SAVE_NOISE)
-                .bind(noise.id)
-                .bind(&noise.name)
-                .bind(noise.distribution.family())
-                .bind(noise.distribution.cv())
-                .bind(noise.draws);
-            self.sql.execute(row)?;
+            self.save_noise(noise)?;
         }
 
         for solver in &plan.solvers {

@@ -25,20 +25,22 @@ pub(crate) struct Score {
     pub draw: i64,
     pub kind: ScoreKind,
     pub cost: f64,
+    /// Of a run's sequence.
+    pub late_jobs: Option<i64>,
     /// A reference's, as a JSON array.
     pub sequence: Option<String>,
 }
 
 pub(super) const SCORES: &str = "
-    SELECT draw, NULL AS run_id, reference, cost, sequence
+    SELECT draw, NULL AS run_id, reference, cost, sequence, NULL AS late_jobs
     FROM reference_kinds CROSS JOIN shared_references USING (reference)
     WHERE instance_id = ?1 AND noise_id = ?2 AND draw BETWEEN ?3 AND ?4
     UNION ALL
-    SELECT draw, run_id, NULL, c.cost, NULL
+    SELECT draw, run_id, NULL, c.cost, NULL, late_jobs
     FROM run_records CROSS JOIN draw_costs c USING (run_id)
     WHERE instance_id = ?1 AND noise_id = ?2 AND draw BETWEEN ?3 AND ?4
     UNION ALL
-    SELECT draw, run_id, 'warm', w.cost, w.sequence
+    SELECT draw, run_id, 'warm', w.cost, w.sequence, NULL
     FROM run_records CROSS JOIN warm_references w USING (run_id)
     WHERE instance_id = ?1 AND noise_id = ?2 AND draw BETWEEN ?3 AND ?4";
 
@@ -49,6 +51,7 @@ struct ScoreRow {
     reference: Option<Reference>,
     cost: f64,
     sequence: Option<String>,
+    late_jobs: Option<i64>,
 }
 
 impl ScoreRow {
@@ -66,6 +69,7 @@ impl ScoreRow {
             draw: self.draw,
             kind,
             cost: self.cost,
+            late_jobs: self.late_jobs,
             sequence: self.sequence,
         })
     }
@@ -98,13 +102,14 @@ impl Store {
         });
 
         self.insert(
-            "INSERT INTO draw_costs (run_id, noise_id, draw, cost)",
+            "INSERT INTO draw_costs (run_id, noise_id, draw, cost, late_jobs)",
             &costs,
             |row, (run_id, score)| {
                 row.bind(run_id)
                     .bind(score.noise_id)
                     .bind(score.draw)
                     .bind(score.cost)
+                    .bind(score.late_jobs)
             },
         )?;
         self.insert(

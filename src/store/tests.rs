@@ -97,7 +97,7 @@ fn the_schema_refuses_orphans_and_nonsense() {
     assert!(
         store
             .sql
-            .script("INSERT INTO draw_costs VALUES (1, 1, 1, 0)")
+            .script("INSERT INTO draw_costs VALUES (1, 1, 1, 0, 0)")
             .is_err()
     );
     assert!(

@@ -74,9 +74,15 @@ fn begin_migration(sql: &mut Connection) -> Result<()> {
     begin_stamped(sql)?;
     let attachments_before: Vec<Attachment> = sql.all(attachments())?;
     let orphans_before: i64 = sql.value(orphans())?;
+    let has_late_jobs: bool = sql.value(sqlx::query(
+        "SELECT count(*) FROM pragma_table_info('draw_costs') WHERE name = 'late_jobs'",
+    ))?;
 
     let (runtime, connection) = sql.parts()?;
     runtime.block_on(MIGRATOR.run(connection))?;
+    if !has_late_jobs {
+        super::late_jobs::fill_in(sql)?;
+    }
 
     let kept: Vec<Attachment> = sql.all(attachments())?;
     for lost in attachments_before

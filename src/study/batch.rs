@@ -1,6 +1,6 @@
 //! New instances and their draws, on their way to the store.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::plan::{InstanceId, Noise, Plan};
 use crate::problem::{NamedInstance, Stop, Stream};
@@ -49,7 +49,9 @@ impl<'a> Batch<'a> {
     ) -> Result<()> {
         for noise in &self.plan.noises {
             let before = stored.iter().find(|stored| stored.id == noise.id);
-            let sampler = noise.distribution.sampler(&named.instance);
+            let place = || format!("noise {}, instance {}", noise.name, named.name);
+            noise.distribution.check(named).with_context(place)?;
+            let sampler = noise.distribution.sampler(named);
 
             for draw in before.map_or(0, |before| before.draws) + 1..=noise.draws {
                 let stream = Stream::Draw {

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::design::points;
 use super::request::Request;
-use crate::plan::{InstanceId, InstanceSet, Plan};
+use crate::plan::{InstanceId, InstanceSet, Noise, Plan};
 use crate::problem::{NamedInstance, NominalJob};
 use crate::store::{Listed, Store, StoredInstance};
 
@@ -68,8 +68,16 @@ impl<'a> Register<'a> {
         census
     }
 
-    /// An imported instance that the study has already must be the same one.
-    pub fn check_imported(&self, store: &mut Store, plan: &Plan, request: &Request) -> Result<()> {
+    /// An imported instance that the study has already must be the same one. Returns those whose
+    /// jobs have other deviations or groups, which may change until a `stored` noise draws on them.
+    pub fn check_imported(
+        &self,
+        store: &mut Store,
+        plan: &Plan,
+        stored_noises: &[Noise],
+        request: &Request,
+    ) -> Result<Vec<(InstanceId, NamedInstance)>> {
+        let mut changed = Vec::new();
         for set in &plan.sets {
             for named in request.imported(&set.name) {
                 let Some(listed) = self.0.get(&*named.name) else {
@@ -78,10 +86,14 @@ impl<'a> Register<'a> {
                 for stored in store.instances(&[listed.id])? {
                     check_set(&stored, set, plan)?;
                     check_jobs(&stored.named, named)?;
+                    if stored.named.traits != named.traits {
+                        check_traits(&stored.named, named, stored_noises)?;
+                        changed.push((stored.id, named.clone()));
+                    }
                 }
             }
         }
-        Ok(())
+        Ok(changed)
     }
 
     /// A published value is no result, so it may be added or corrected at any time.
@@ -169,5 +181,22 @@ fn check_jobs(stored: &NamedInstance, read: &NamedInstance) -> Result<()> {
         stored.job_names == read.job_names,
         "the study's instance {name} has other job names; {MEND}"
     );
+    Ok(())
+}
+
+fn check_traits(stored: &NamedInstance, read: &NamedInstance, noises: &[Noise]) -> Result<()> {
+    for Noise {
+        name, distribution, ..
+    } in noises
+    {
+        let is_affected = (distribution.reads_cvs() && stored.traits.cvs != read.traits.cvs)
+            || (distribution.reads_groups() && stored.traits.groups != read.traits.groups);
+        ensure!(
+            !is_affected,
+            "the jobs of the study's instance {} have other deviations or groups, from which noise \
+             {name} has drawn; {MEND}",
+            read.name
+        );
+    }
     Ok(())
 }

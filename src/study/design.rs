@@ -22,12 +22,10 @@ impl Point {
             instance: &self.name,
         }
         .random(seed);
+        let instance = generator::generate(self.n, self.cell, design.due_dates, &mut random)?;
         Ok(NamedInstance {
-            instance: generator::generate(self.n, self.cell, design.due_dates, &mut random)?,
-            name: self.name,
             cell: Some(self.cell),
-            job_names: Vec::new(),
-            published_cost: None,
+            ..NamedInstance::new(self.name, instance)
         })
     }
 }

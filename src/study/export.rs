@@ -8,12 +8,14 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::limits::INSTANCES_PER_READ;
+use crate::host::count;
 use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
-use crate::problem::{Decimal, Instance, NamedInstance, NominalJob};
+use crate::problem::{Decimal, Instance, NamedInstance, NominalJob, Traits};
 use crate::runner::folders::locate;
 use crate::store::Store;
+use crate::uncertainty::{PastRecord, Variation};
 
-/// Whether imported instances are written out, which makes the file independent of their sources.
+/// Whether imported instances and records are written out, which makes the file independent of their sources.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Data {
     Included,
@@ -41,7 +43,7 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
         file.set(store, set, data)?;
     }
     for noise in &plan.noises {
-        file.noise(noise)?;
+        file.noise(noise, data)?;
     }
     for solver in &plan.solvers {
         file.solver(solver, store.path())?;
@@ -65,6 +67,10 @@ impl Toml {
             "{key} = {}",
             toml::Value::try_from(value)?
         )?)
+    }
+
+    fn list(&mut self, key: &str, values: impl Iterator<Item = impl Serialize>) -> Result<()> {
+        self.key(key, &values.collect::<Vec<_>>())
     }
 
     /// Each of a struct's fields that has a value.
@@ -132,17 +138,69 @@ impl Toml {
         if !named.job_names.is_empty() {
             self.key("jobs", &named.job_names)?;
         }
+        let Traits { cvs, groups } = &named.traits;
+        if !cvs.is_empty() {
+            self.list("cv", cvs.iter().map(|cv| cv.unwrap_or(f64::NAN)))?;
+        }
+        if !groups.is_empty() {
+            self.list(
+                "groups",
+                groups
+                    .iter()
+                    .map(|group| group.as_deref().unwrap_or_default()),
+            )?;
+        }
         Ok(())
     }
 
-    fn noise(&mut self, noise: &Noise) -> Result<()> {
+    fn noise(&mut self, noise: &Noise, data: Data) -> Result<()> {
+        let distribution = &noise.distribution;
         self.section("[[noise]]");
         self.key("name", &noise.name)?;
-        self.key("distribution", &noise.distribution.family())?;
-        if let Some(cv) = noise.distribution.cv() {
-            self.key("cv", &cv)?;
+        self.key("distribution", &distribution.variation().family())?;
+
+        match distribution.variation() {
+            Variation::Erlang => {}
+            Variation::Proportional { cv, .. } => self.key("cv", cv)?,
+            Variation::OfJobs { .. } => self.key("cv", &"jobs")?,
+            Variation::History {
+                history,
+                similar_sizes,
+            } => {
+                self.key("similar_sizes", similar_sizes)?;
+                self.records(history.records(), data)?;
+            }
+        }
+
+        if distribution.bias() != 1.0 {
+            self.key("bias", &distribution.bias())?;
+        }
+        if distribution.correlation() > 0.0 {
+            self.key("correlation", &distribution.correlation())?;
         }
         self.key("draws", &noise.draws)
+    }
+
+    fn records(&mut self, records: &[PastRecord], data: Data) -> Result<()> {
+        if data == Data::Omitted {
+            let records = count(records.len(), "record");
+            return Ok(writeln!(
+                self.text,
+                "# `tracker export` lists its {records}."
+            )?);
+        }
+
+        self.list("estimates", records.iter().map(|record| record.estimate))?;
+        self.list("ratios", records.iter().map(|record| record.ratio))?;
+        if records.iter().any(|record| record.group.is_some()) {
+            self.list(
+                "groups",
+                records
+                    .iter()
+                    .map(|record| record.group.as_deref().unwrap_or_default()),
+            )?;
+        }
+        Ok(())
     }
 
     fn solver(&mut self, solver: &Solver, study: &Path) -> Result<()> {

@@ -11,7 +11,7 @@ use toml::Spanned;
 
 use super::limits::{Draws, Level, Name, PerCell, Seed, Size};
 use super::wording::in_plain_words;
-use crate::import::{self, DecimalMark, Layout, Role};
+use crate::import::{self, DecimalMark, HistoryKey, Layout, Role};
 use crate::plan::Reference;
 use crate::problem::generator::DueDates;
 use crate::problem::{Decimal, Objective};
@@ -74,10 +74,6 @@ impl SetEntry {
     }
 
     pub fn import_options(&self) -> Result<import::Options> {
-        let filters = self.filters.iter().flat_map(|words| &words.0);
-        let filters =
-            filters.map(|word| word.parse().map_err(|advice| anyhow!("`where`: {advice}")));
-
         Ok(import::Options {
             columns: self.columns.clone().unwrap_or_default(),
             sheet: self.sheet.clone(),
@@ -86,7 +82,7 @@ impl SetEntry {
             layout: self.layout,
             fields: Words::parse(&self.fields, "fields")?,
             weights: Words::parse(&self.weights, "weights")?,
-            filters: filters.collect::<Result<_>>()?,
+            filters: Words::filters(&self.filters)?,
             unit: Words::parse(&self.unit, "unit")?,
             day: Words::parse(&self.day, "day")?,
             sizes: self
@@ -95,7 +91,7 @@ impl SetEntry {
                 .flatten()
                 .map(|size| size.count())
                 .collect(),
-            needs_every_sd: false,
+            ..import::Options::default()
         })
     }
 }
@@ -122,6 +118,11 @@ impl From<toml::Value> for Words {
 }
 
 impl Words {
+    fn filters(words: &Option<Self>) -> Result<Vec<import::Filter>> {
+        let parse = |word: &String| word.parse().map_err(|advice| anyhow!("`where`: {advice}"));
+        words.iter().flat_map(|words| &words.0).map(parse).collect()
+    }
+
     fn parse<T: FromStr<Err = String>>(words: &Option<Self>, key: &str) -> Result<Option<T>> {
         let parsed = words.as_ref().map(|words| words.0.join(",").parse());
         parsed
@@ -142,6 +143,12 @@ pub(super) struct InlineInstance {
     pub d: Vec<Number>,
     #[serde(default)]
     pub jobs: Vec<String>,
+    /// Each job's standard deviation ÷ its duration, with nan for none.
+    #[serde(default)]
+    pub cv: Vec<f64>,
+    /// With "" for none.
+    #[serde(default)]
+    pub groups: Vec<String>,
     pub time_decimals: Option<u32>,
     pub weight_decimals: Option<u32>,
     pub published_cost: Option<Number>,
@@ -172,8 +179,52 @@ impl TryFrom<toml::Value> for Number {
 pub(super) struct NoiseEntry {
     pub name: Option<Name>,
     pub distribution: Option<Family>,
-    pub cv: Option<Spanned<f64>>,
+    pub cv: Option<Spanned<toml::Value>>,
+    pub bias: Option<f64>,
+    pub correlation: Option<f64>,
     pub draws: Option<Draws>,
+    pub similar_sizes: Option<bool>,
+    pub file: Option<PathBuf>,
+    #[serde(alias = "column")]
+    pub columns: Option<BTreeMap<HistoryKey, String>>,
+    pub sheet: Option<String>,
+    pub decimal: Option<DecimalMark>,
+    pub encoding: Option<String>,
+    #[serde(rename = "where")]
+    pub filters: Option<Words>,
+    pub unit: Option<Words>,
+    pub day: Option<Words>,
+    /// A history written out, in place of a file.
+    pub estimates: Option<Vec<f64>>,
+    pub ratios: Option<Vec<f64>>,
+    pub groups: Option<Vec<String>>,
+}
+
+impl NoiseEntry {
+    pub fn describes_file(&self) -> bool {
+        let words = [&self.filters, &self.unit, &self.day];
+        words.iter().any(|words| words.is_some())
+            || self.columns.is_some()
+            || self.sheet.is_some()
+            || self.decimal.is_some()
+            || self.encoding.is_some()
+    }
+
+    pub fn import_options(&self) -> Result<import::Options> {
+        let columns = self.columns.iter().flatten();
+        Ok(import::Options {
+            columns: columns
+                .map(|(key, title)| (key.role(), title.clone()))
+                .collect(),
+            sheet: self.sheet.clone(),
+            decimal: self.decimal,
+            encoding: self.encoding.clone(),
+            filters: Words::filters(&self.filters)?,
+            unit: Words::parse(&self.unit, "unit")?,
+            day: Words::parse(&self.day, "day")?,
+            ..import::Options::default()
+        })
+    }
 }
 
 /// Which keys are valid depends on the kind, and any value may be a list.

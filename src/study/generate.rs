@@ -8,10 +8,11 @@ use super::design::points;
 use super::grow::grown;
 use super::limits::{self, INSTANCES_PER_READ};
 use super::request::Request;
-use crate::host::count;
+use crate::host::{count, say};
 use crate::plan::{InstanceId, InstanceSetId, Plan};
 use crate::problem::{NamedInstance, Stop};
 use crate::store::{Listed, Store, StoredInstance, Tallies};
+use crate::uncertainty::Distribution;
 
 /// A checked change to a study, which nothing has been written for yet.
 pub(crate) struct Growth<'a> {
@@ -23,6 +24,8 @@ pub(crate) struct Growth<'a> {
     instances: u128,
     /// New or corrected published values of stored instances.
     published: Vec<(InstanceId, f64)>,
+    /// Stored instances whose jobs have new deviations or groups.
+    new_traits: Vec<(InstanceId, NamedInstance)>,
 }
 
 /// Works out what the request adds to the study, if there is one, and refuses what contradicts it
@@ -50,13 +53,17 @@ pub(crate) fn prepare<'a>(
     );
 
     register.check_names(&plan, request)?;
+    let before = before.unwrap_or_default();
+    let mut new_traits = Vec::new();
     if let Some(store) = store {
-        register.check_imported(store, &plan, request)?;
+        new_traits = register.check_imported(store, &plan, &before.noises, request)?;
     }
+    note_unused_traits(&plan, request);
 
     Ok(Growth {
         published: register.changed_published_costs(&plan, request),
-        before: before.unwrap_or_default(),
+        new_traits,
+        before,
         plan,
         request,
         stored,
@@ -64,11 +71,36 @@ pub(crate) fn prepare<'a>(
     })
 }
 
+/// Says where the jobs and the noises pass each other by.
+fn note_unused_traits(plan: &Plan, request: &Request) {
+    let imported = || plan.sets.iter().flat_map(|set| request.imported(&set.name));
+    let distributions = || plan.noises.iter().map(|noise| &noise.distribution);
+
+    if !distributions().any(Distribution::reads_cvs)
+        && let Some(named) = imported().find(|named| !named.traits.cvs.is_empty())
+    {
+        say(format!(
+            "{}: the sd column is kept, but no noise uses it; give one cv = \"jobs\"",
+            named.name
+        ));
+    }
+    if distributions().any(Distribution::reads_groups)
+        && let Some(named) = imported().find(|named| named.traits.groups.is_empty())
+    {
+        say(format!(
+            "{}: its jobs have no groups, so they draw from all of a history's records; name the \
+             column with --column group=HEADER",
+            named.name
+        ));
+    }
+}
+
 impl Growth<'_> {
     /// All or nothing.
     pub fn apply(&self, store: &mut Store, stop: &Stop) -> Result<()> {
         let has_same_instances = self.instances == self.stored.len() as u128;
-        if self.plan == self.before && has_same_instances && self.published.is_empty() {
+        let has_same_details = self.published.is_empty() && self.new_traits.is_empty();
+        if self.plan == self.before && has_same_instances && has_same_details {
             return Ok(());
         }
 
@@ -76,6 +108,10 @@ impl Growth<'_> {
             store.save_plan(&self.plan)?;
             for &(id, cost) in &self.published {
                 store.set_published_cost(id, cost)?;
+            }
+
+            for (id, named) in &self.new_traits {
+                store.set_traits(*id, named)?;
             }
 
             let mut batch = Batch::new(store, &self.plan, stop);
@@ -137,6 +173,13 @@ impl Growth<'_> {
         add_count("planned run", Plan::runs_per_instance);
         if !self.published.is_empty() {
             additions.push(count(self.published.len(), "published value"));
+        }
+
+        if !self.new_traits.is_empty() {
+            additions.push(format!(
+                "the deviations or groups of {}",
+                count(self.new_traits.len(), "instance")
+            ));
         }
 
         let mut add_names = |noun: &str, names: Vec<&str>| match names[..] {

@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::grow_sets::grow_sets;
 use super::limits::{Draws, Repeats, Seed};
-use super::request::{NoiseRequest, Request};
+use super::noises::NoiseRequest;
+use super::request::Request;
 use super::solvers::{SolverRequest, of_kinds};
 use crate::host::quote;
 use crate::plan::{Folder, Noise, NoiseId, Plan, Reference, Solver, SolverId};
@@ -111,7 +112,7 @@ fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
         None if is_new => {
             let paper = NoiseRequest {
                 name: "erlang".into(),
-                distribution: Distribution::Erlang,
+                distribution: Distribution::PAPER,
                 draws: None,
             };
             grow_noise(plan, &paper, request.draws)?;
@@ -131,7 +132,7 @@ fn grow_noise(plan: &mut Plan, request: &NoiseRequest, draws: Option<Draws>) -> 
         plan.noises.push(Noise {
             id: NoiseId::after(plan.noises.last().map(|noise| noise.id)),
             name: name.clone(),
-            distribution: request.distribution,
+            distribution: request.distribution.clone(),
             draws: draws.map_or(Noise::PAPER_DRAWS, Draws::get),
         });
         return Ok(());

@@ -11,6 +11,7 @@ mod grid;
 mod grow;
 mod grow_sets;
 mod limits;
+mod noises;
 mod request;
 mod rereading;
 mod sets;
@@ -19,6 +20,6 @@ mod wording;
 
 pub(crate) use export::{Data, export};
 pub(crate) use generate::prepare;
-pub(crate) use limits::{Draws, PerCell, Seed, Size};
+pub(crate) use limits::{Draws, PerCell, Seed, Size, Within};
 pub(crate) use request::{Flags, Request};
 pub(crate) use rereading::keep_earlier_readings;

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use toml::Spanned;
+use anyhow::{Result, ensure};
 
-use super::file::{NoiseEntry, Origin};
+use super::file::Origin;
 use super::limits::{Draws, PerCell, Seed, Size};
+use super::noises::{self, NoiseRequest};
 use super::sets::{Content, SetReader, SetRequest};
 use super::solvers::{self, SolverRequest};
 use crate::import;
@@ -15,7 +15,6 @@ use crate::plan::Reference;
 use crate::problem::{NamedInstance, Objective};
 use crate::solvers::Kind;
 use crate::solvers::tabu::TabuSettings;
-use crate::uncertainty::{Distribution, Family};
 
 #[derive(Default)]
 pub(crate) struct Flags {
@@ -29,12 +28,6 @@ pub(crate) struct Flags {
     pub from: Vec<PathBuf>,
     pub best_known: Vec<PathBuf>,
     pub import: import::Options,
-}
-
-pub(super) struct NoiseRequest {
-    pub name: String,
-    pub distribution: Distribution,
-    pub draws: Option<Draws>,
 }
 
 pub(crate) struct Request {
@@ -88,9 +81,10 @@ impl Request {
             ));
         }
 
+        let noise = |entry| noises::from_entry(entry, &origin, &mut reader.notes);
         let noises = file
             .noise
-            .map(|entries| entries.iter().map(|entry| noise(entry, &origin)).collect())
+            .map(|entries| entries.into_iter().map(noise).collect())
             .transpose()?;
         let flagged_references = Some(flags.references).filter(|listed| !listed.is_empty());
 
@@ -131,26 +125,6 @@ impl Request {
         distinct("noises", noises.map(|noise| &noise.name))?;
         distinct("solvers", solvers.map(|solver| &solver.name))
     }
-}
-
-/// The name and the distribution each default to the other.
-fn noise(spanned: &Spanned<NoiseEntry>, origin: &Origin) -> Result<NoiseRequest> {
-    let entry = spanned.get_ref();
-    let name = entry.name.as_ref().map(|name| &*name.0);
-    let named_after = Family::ALL
-        .into_iter()
-        .find(|family| name == Some(family.name()));
-    let family = entry.distribution.or(named_after).unwrap_or(Family::Erlang);
-
-    let cv = entry.cv.as_ref();
-    let distribution = Distribution::new(family, cv.map(|cv| *cv.get_ref()))
-        .with_context(|| origin.place(cv.map_or(spanned.span(), Spanned::span)))?;
-
-    Ok(NoiseRequest {
-        name: name.unwrap_or(family.name()).into(),
-        distribution,
-        draws: entry.draws,
-    })
 }
 
 fn distinct<'a>(what: &str, names: impl Iterator<Item = &'a String>) -> Result<()> {

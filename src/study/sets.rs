@@ -13,7 +13,8 @@ use super::file::{InlineInstance, Origin, SetEntry};
 use super::limits::{Level, Name, PerCell, Size};
 use crate::import::{self, JobList};
 use crate::problem::generator::DueDates;
-use crate::problem::{DesignCell, Instance, NamedInstance, NominalJob, Scale, Scales};
+use crate::problem::{DesignCell, Instance, NamedInstance, NominalJob, Scale, Scales, Traits};
+use crate::uncertainty::Family;
 
 pub(super) const DEFAULT_NAME: &str = "potts";
 const DEFAULT_IMPORTED_NAME: &str = "imported";
@@ -230,13 +231,6 @@ impl SetReader {
             };
             self.notes
                 .extend(imported.findings.iter().map(ToString::to_string));
-            if imported.lists.iter().any(|list| list.cvs.is_some()) {
-                self.notes.push(format!(
-                    "{}: a study draws from its noises, so the sd column is not used",
-                    path.display()
-                ));
-            }
-
             let first = read.instances.len();
             for JobList { named, .. } in imported.lists {
                 jobs += named.instance.n();
@@ -301,9 +295,20 @@ fn checked_name(name: &str) -> Result<String> {
 
 fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
     let n = inline.p.len();
+    let optional = [inline.jobs.len(), inline.cv.len(), inline.groups.len()];
     ensure!(
-        inline.w.len() == n && inline.d.len() == n && [0, n].contains(&inline.jobs.len()),
-        "`p`, `w`, `d` and `jobs` differ in length; give each one value a job"
+        inline.w.len() == n
+            && inline.d.len() == n
+            && optional.iter().all(|length| [0, n].contains(length)),
+        "`p`, `w`, `d` and `jobs` differ in length, or `cv` or `groups` do; give each one value a job"
+    );
+    let most = Family::Gamma.max_cv();
+    ensure!(
+        inline
+            .cv
+            .iter()
+            .all(|cv| cv.is_nan() || (0.0..=most).contains(cv)),
+        "a `cv` must be from 0 to {most}, or nan for none"
     );
 
     let job = |index: usize| NominalJob {
@@ -329,6 +334,18 @@ fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
             rdd: rdd.0,
         }),
         job_names: inline.jobs,
+        traits: Traits::new(
+            inline
+                .cv
+                .into_iter()
+                .map(|cv| (!cv.is_nan()).then_some(cv))
+                .collect(),
+            inline
+                .groups
+                .into_iter()
+                .map(|group| (!group.is_empty()).then_some(group))
+                .collect(),
+        ),
         published_cost,
     })
 }

@@ -1,8 +1,13 @@
 //! Random durations: the noises that draw them, and the moments of a sequence's cost.
 
+mod copula;
 mod covariance;
 mod erlang;
+mod factor;
+mod family;
 mod gamma;
+mod gamma_quantiles;
+mod history;
 mod laguerre;
 mod moments;
 mod noise;
@@ -12,9 +17,14 @@ mod sampler;
 mod simulation;
 mod stand_in;
 mod tardiness;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use covariance::Covariances;
 pub(crate) use erlang::{Erlang, NEGLIGIBLE, Placed};
-pub(crate) use noise::Distribution;
-pub(crate) use sampler::{Family, Sampler};
+pub(crate) use family::Family;
+pub(crate) use history::{FEWEST_IN_GROUP, History, MAX_RATIO, MAX_RECORDS, PastRecord, Pool};
+pub(crate) use noise::{BIASES, Distribution, Variation};
+pub(crate) use sampler::Sampler;
 pub(crate) use simulation::{Simulated, simulate};
+pub(crate) use stand_in::StandIn;

@@ -58,7 +58,7 @@ impl Erlang {
 mod tests {
     use super::*;
     use crate::testing::{instance, random, varied_instance};
-    use crate::uncertainty::{Distribution, simulate};
+    use crate::uncertainty::{Sampler, simulate};
 
     #[test]
     fn the_worked_examples() {
@@ -124,7 +124,7 @@ mod tests {
             let exact = Erlang::new(&instance)
                 .moments(Objective::Late, &sequence, &Stop::default())
                 .unwrap();
-            let sampler = Distribution::Erlang.sampler(&instance);
+            let sampler = Sampler::erlang(&instance);
             let simulated = &simulate(
                 &instance,
                 Objective::Late,

@@ -1,33 +1,42 @@
-//! Distributions of real durations. Each has the nominal duration as its mean.
+//! Distributions of real durations.
 
 use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
 
-use super::erlang::Erlang;
-use super::sampler::{Family, Sampler};
-use crate::problem::{Instance, Job};
+use super::family::Family;
+use super::history::History;
+use super::sampler::Sampler;
+use crate::problem::NamedInstance;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Distribution {
+/// Beyond these, the durations are in another unit.
+pub(crate) const BIASES: RangeInclusive<f64> = 0.01..=100.0;
+
+/// How each duration varies on its own. All but a history have the nominal duration as their mean.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Variation {
+    /// The paper's model, whose spread depends on the time unit.
     Erlang,
     /// Every duration has the standard deviation `cv` · p.
-    Proportional {
-        family: Family,
-        cv: f64,
+    Proportional { family: Family, cv: f64 },
+    /// Each job has the standard deviation that it was imported with.
+    OfJobs { family: Family },
+    History {
+        history: Arc<History>,
+        similar_sizes: bool,
     },
 }
 
-impl Distribution {
+impl Variation {
     pub fn new(family: Family, cv: Option<f64>) -> Result<Self> {
         let most = family.max_cv();
         match (family, cv) {
             (Family::Erlang, None) => Ok(Self::Erlang),
-            (Family::Erlang, Some(_)) => {
-                bail!(
-                    "`cv` does not apply to erlang, whose spread follows from the durations; use \
-                     gamma to choose one"
-                )
+            (Family::Erlang, Some(_)) => bail!(NO_CV_FOR_ERLANG),
+            (Family::History, _) => {
+                bail!("history needs a `file` of past records, and takes no `cv`")
             }
             (_, None) => bail!("{family} needs a `cv` above 0 and at most {most}"),
             (_, Some(cv)) => {
@@ -40,73 +49,162 @@ impl Distribution {
         }
     }
 
-    pub fn family(self) -> Family {
-        match self {
+    pub fn of_jobs(family: Family) -> Result<Self> {
+        // Any valid cv shows whether the family takes one.
+        Self::new(family, Some(family.max_cv()))?;
+        Ok(Self::OfJobs { family })
+    }
+
+    pub fn family(&self) -> Family {
+        match *self {
             Self::Erlang => Family::Erlang,
-            Self::Proportional { family, .. } => family,
+            Self::Proportional { family, .. } | Self::OfJobs { family } => family,
+            Self::History { .. } => Family::History,
         }
     }
+}
 
-    pub fn cv(self) -> Option<f64> {
-        match self {
-            Self::Erlang => None,
-            Self::Proportional { cv, .. } => Some(cv),
-        }
+const NO_CV_FOR_ERLANG: &str = "`cv` does not apply to erlang, whose spread follows from the \
+                                durations; use gamma to choose one";
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Distribution {
+    variation: Variation,
+    /// Multiplies every real duration.
+    bias: f64,
+    correlation: f64,
+}
+
+impl Distribution {
+    pub const PAPER: Self = Self {
+        variation: Variation::Erlang,
+        bias: 1.0,
+        correlation: 0.0,
+    };
+
+    pub fn new(variation: Variation, bias: Option<f64>, correlation: Option<f64>) -> Result<Self> {
+        let bias = bias.unwrap_or(1.0);
+        let correlation = correlation.unwrap_or(0.0);
+        ensure!(
+            BIASES.contains(&bias),
+            "`bias` is {bias}, but it must be from {} to {}, as in 1.2 for 20% longer",
+            BIASES.start(),
+            BIASES.end()
+        );
+        ensure!(
+            (0.0..1.0).contains(&correlation),
+            "`correlation` is {correlation}, but it must be from 0 to below 1"
+        );
+        Ok(Self {
+            variation,
+            bias,
+            correlation: correlation.abs(),
+        })
     }
 
-    pub fn sampler(self, instance: &Instance) -> Sampler {
-        match self {
-            Self::Erlang => {
-                let ticks_per_shape = Erlang::ticks_per_shape(instance);
-                let cv = |job: &Job| (ticks_per_shape / job.p.0 as f64).sqrt();
-                Sampler::new(Family::Gamma, instance.jobs().iter().map(cv))
-            }
-            Self::Proportional { family, cv } => {
-                Sampler::new(family, std::iter::repeat_n(cv, instance.n()))
-            }
+    pub fn variation(&self) -> &Variation {
+        &self.variation
+    }
+
+    pub fn bias(&self) -> f64 {
+        self.bias
+    }
+
+    pub fn correlation(&self) -> f64 {
+        self.correlation
+    }
+
+    /// Whether the formulas and bounds of the Erlang model hold for it.
+    pub fn is_papers(&self) -> bool {
+        *self == Self::PAPER
+    }
+
+    /// Whether its draws depend on the jobs' own deviations.
+    pub fn reads_cvs(&self) -> bool {
+        matches!(self.variation, Variation::OfJobs { .. })
+    }
+
+    /// Whether its draws depend on the jobs' groups.
+    pub fn reads_groups(&self) -> bool {
+        matches!(&self.variation, Variation::History { history, .. } if !history.groups().is_empty())
+    }
+
+    /// Refuses jobs that lack what it draws from.
+    pub fn check(&self, named: &NamedInstance) -> Result<()> {
+        let Variation::OfJobs { family } = self.variation else {
+            return Ok(());
+        };
+
+        let most = family.max_cv();
+        for job in 0..named.instance.n() {
+            let number = job + 1;
+            let Some(cv) = named.traits.cv(job) else {
+                bail!("job {number} has no sd; import one for every job, or give `cv` a number");
+            };
+            ensure!(
+                cv <= most,
+                "job {number}'s sd is {cv} of its duration, and {family} allows {most}; use the \
+                 distribution gamma"
+            );
         }
+        Ok(())
+    }
+
+    /// For jobs that have passed [`Self::check`].
+    pub fn sampler(&self, named: &NamedInstance) -> Sampler {
+        let instance = &named.instance;
+        let jobs = 0..instance.n();
+        let sampler = match self.variation {
+            Variation::Erlang => Sampler::erlang(instance),
+            Variation::Proportional { family, cv } => Sampler::new(family, jobs.map(|_| cv)),
+            Variation::OfJobs { family } => {
+                let cv = |job| named.traits.cv(job).unwrap_or(0.0).min(family.max_cv());
+                Sampler::new(family, jobs.map(cv))
+            }
+            Variation::History {
+                ref history,
+                similar_sizes,
+            } => {
+                let pool = |job: usize| {
+                    let estimate = instance.time_scale().to_f64(instance.jobs()[job].p.0);
+                    history.pool(named.traits.group(job), similar_sizes.then_some(estimate))
+                };
+                Sampler::resampling(jobs.map(pool).collect())
+            }
+        };
+        sampler.biased(self.bias).correlated(self.correlation)
     }
 }
 
 impl fmt::Display for Distribution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}", self.family())?;
-        self.cv()
-            .map_or(Ok(()), |cv| write!(out, " with cv = {cv}"))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::{instance, random};
-
-    #[test]
-    fn each_noise_has_the_nominal_mean_and_its_spread() {
-        let instance = instance("1 50", "1 1", "0 0");
-        let mut cases = vec![(Distribution::Erlang, (50.0f64 / 2.0).sqrt())];
-        for family in &Family::ALL[1..] {
-            for cv in [0.05, 0.3, family.max_cv().min(0.9)] {
-                cases.push((Distribution::new(*family, Some(cv)).unwrap(), 50.0 * cv));
+        write!(out, "{}", self.variation.family())?;
+        match &self.variation {
+            Variation::Erlang => {}
+            Variation::Proportional { cv, .. } => write!(out, " with cv = {cv}")?,
+            Variation::OfJobs { .. } => write!(out, " with cv = \"jobs\"")?,
+            Variation::History {
+                history,
+                similar_sizes,
+            } => {
+                let mean = history.all().whole.mean();
+                write!(
+                    out,
+                    " of {} records with a mean ratio of {mean:.6}",
+                    history.records().len()
+                )?;
+                if *similar_sizes {
+                    write!(out, ", among similar sizes")?;
+                }
             }
         }
-        for (distribution, sd) in cases {
-            let sampler = distribution.sampler(&instance);
-            let mut random = random(3);
-            let draws: Vec<f64> = (0..90_000)
-                .map(|_| sampler.draw(&instance, &mut random)[1] as f64 / 1e4)
-                .collect();
-            let mean = draws.iter().sum::<f64>() / 9e4;
-            let spread = (draws.iter().map(|draw| (draw - mean).powi(2)).sum::<f64>() / 9e4).sqrt();
-            assert!(draws.iter().all(|&draw| draw > 0.0));
-            assert!(
-                (mean - 50.0).abs() < 4.0 * sd / 300.0,
-                "{distribution}: mean {mean}"
-            );
-            assert!(
-                (spread / sd - 1.0).abs() < 0.03,
-                "{distribution}: sd {spread}"
-            );
+
+        if self.bias != 1.0 {
+            write!(out, ", bias = {}", self.bias)?;
         }
+        if self.correlation > 0.0 {
+            write!(out, ", correlation = {}", self.correlation)?;
+        }
+        Ok(())
     }
 }

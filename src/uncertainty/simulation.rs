@@ -3,6 +3,9 @@
 use super::sampler::Sampler;
 use crate::problem::{Cost, Instance, Objective, Random, Sequence};
 
+/// Three hours times a past ratio of 7/3 end at a due date of 7, though a double is a little off.
+const TIE: f64 = 1e-11;
+
 pub(crate) struct Simulated {
     pub mean: f64,
     pub sd: f64,
@@ -71,7 +74,9 @@ impl Tally {
         for &index in sequence.order() {
             let job = instance.jobs()[index];
             time += durations[index];
-            let lateness = time - job.d.0 as f64;
+            let due = job.d.0 as f64;
+            let is_tie = (time - due).abs() <= TIE * due;
+            let lateness = if is_tie { 0.0 } else { time - due };
 
             self.times_late[index] += u32::from(lateness > 0.0);
             self.tardiness[index] += Objective::Tardiness.cost_per_weight(lateness);

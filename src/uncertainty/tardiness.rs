@@ -190,7 +190,7 @@ mod tests {
     use super::*;
     use crate::problem::{Objective, Sequence};
     use crate::testing::{instance, random, varied_instance};
-    use crate::uncertainty::{Distribution, simulate};
+    use crate::uncertainty::{Sampler, simulate};
 
     #[test]
     fn the_worked_examples() {
@@ -220,7 +220,7 @@ mod tests {
                 .moments(Objective::Tardiness, &order, &Stop::default())
                 .unwrap();
 
-            let sampler = Distribution::Erlang.sampler(&instance);
+            let sampler = Sampler::erlang(&instance);
             let tardiness = Objective::Tardiness;
             let mut random = random(seed);
             let found = &simulate(

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use crate::import::findings::quoted;
 use crate::import::grid::{Grid, Row};
-use crate::import::options::Options;
+use crate::import::options::{Options, Subject};
 use crate::import::role::Role;
 use crate::import::title::Title;
 use crate::import::vocabulary::Fit;
@@ -101,7 +101,24 @@ impl Header {
                 .filter_map(|column| column.fit(role))
                 .max(),
         };
-        header.likeness = match fit(Role::P).min(fit(Role::D)) {
+        let required = match options.subject {
+            Subject::Jobs => fit(Role::P).min(fit(Role::D)),
+            Subject::History => {
+                let is_named = [Role::P, Role::Actual]
+                    .iter()
+                    .any(|&role| options.column(role).and(fit(role)).is_some());
+                let has_actual = header
+                    .columns
+                    .iter()
+                    .any(|column| column.title.names_actual());
+                let has_others = row.cells().len() > 1;
+                let clear = (is_named || has_actual).then_some(Fit::Clear);
+                clear
+                    .or(fit(Role::P).map(|_| Fit::Vague))
+                    .filter(|_| has_others)
+            }
+        };
+        header.likeness = match required {
             Some(Fit::Vague) => Likeness::Vague,
             Some(_) => Likeness::Whole,
             None if Role::ALL.into_iter().any(|role| fit(role).is_some()) => Likeness::Partial,

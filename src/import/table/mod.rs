@@ -5,6 +5,8 @@ mod columns;
 mod dates;
 mod filters;
 mod header;
+mod history;
+mod history_columns;
 mod read;
 mod rows;
 mod sheet;
@@ -17,4 +19,5 @@ mod unused;
 mod weights;
 
 pub(super) use header::{Likeness, SEARCHED_ROWS};
+pub(super) use history::read_log;
 pub(super) use read::{likeness, read};

@@ -13,7 +13,7 @@ use crate::import::findings::Findings;
 use crate::import::grid::{Cell, Grid, too_many_rows};
 use crate::import::jobs::{JobList, Jobs, cv};
 use crate::import::number;
-use crate::import::options::Options;
+use crate::import::options::{Options, Subject};
 use crate::import::plausibility::{Oddity, oddity};
 use crate::import::role::Role;
 use crate::problem::{Decimal, Field, MAX_JOBS, NominalJob};
@@ -22,6 +22,7 @@ use crate::problem::{Decimal, Field, MAX_JOBS, NominalJob};
 pub(crate) fn likeness(grid: &Grid, options: &Options) -> Likeness {
     let header = Header::find(grid, options);
     transposed::likeness(grid, header.as_ref(), options)
+        .filter(|_| options.subject == Subject::Jobs)
         .or(header.map(|header| header.likeness))
         .unwrap_or(Likeness::None)
 }
@@ -104,8 +105,8 @@ fn no_jobs(table: &Table<'_>) -> String {
     )
 }
 
-fn proven_mark(table: &Table<'_>) -> Option<number::DecimalMark> {
-    let numeric = [Role::P, Role::W, Role::D, Role::Sd]
+pub(super) fn proven_mark(table: &Table<'_>) -> Option<number::DecimalMark> {
+    let numeric = [Role::P, Role::W, Role::D, Role::Sd, Role::Actual]
         .into_iter()
         .filter_map(|role| table.column(role));
     let texts = numeric
@@ -150,7 +151,13 @@ fn assemble(table: &Table<'_>, times: &Times, weights: &[Decimal]) -> Result<Job
     Ok(Jobs {
         jobs,
         names: Vec::new(),
-        cvs: table.column(Role::Sd).map(|_| cvs),
+        cvs: Some(cvs),
+        groups: table
+            .rows
+            .iter()
+            .map(|row| table.text(row, Role::Group))
+            .collect(),
+        unit: times.unit,
     })
 }
 

@@ -42,6 +42,11 @@ impl<'a> Table<'a> {
         self.rows.iter().filter_map(move |row| row.get(index))
     }
 
+    /// What the row says in the role's column, if there is one and the cell is filled.
+    pub fn text(&self, row: &Row, role: Role) -> Option<String> {
+        row.get(self.column(role)?.index).map(Cell::shown)
+    }
+
     /// The flag that gives the column this role.
     pub fn flag(&self, role: Role, column: &Column) -> String {
         format!("--column {}={}", role.key(), self.header.handle(column))

@@ -11,7 +11,7 @@ use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::Cell;
 use crate::import::role::Role;
 use crate::import::title::words;
-use crate::import::vocabulary::{CLOSED, CLOSED_FLAGS, Fit, NO, OPEN, YES, has};
+use crate::import::vocabulary::{ABANDONED, CLOSED, CLOSED_FLAGS, Fit, NO, OPEN, YES, has};
 
 /// An export has a status, a resolution and a few flags. More are something else.
 const MOST_COLUMNS: usize = 8;
@@ -148,4 +148,12 @@ fn state(cell: &Cell, is_flag: bool) -> State {
     } else {
         State::Unknown
     }
+}
+
+/// Whether a history's cell says that the work is still going on, or was given up.
+pub(super) fn is_unfinished(column: &Column, cell: &Cell) -> bool {
+    let words = words(&cell.shown());
+    let is_abandoned =
+        has(ABANDONED, &words.concat()) || words.first().is_some_and(|first| has(ABANDONED, first));
+    is_abandoned || state(cell, has(CLOSED_FLAGS, &column.title.spelling())) == State::Open
 }

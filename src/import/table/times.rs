@@ -10,6 +10,7 @@ use super::unit_columns;
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::{Cell, Row};
 use crate::import::number::{self, DecimalMark, NOT_A_COUNT};
+use crate::import::options::Subject;
 use crate::import::role::Role;
 use crate::import::units::{DayLength, Span, Unit};
 use crate::import::vocabulary::{RELATIVE_SD, has};
@@ -47,6 +48,8 @@ pub(super) struct Times {
     by_role: BTreeMap<Role, Vec<Option<Amount>>>,
     /// Whether the file or the user says what the due dates count.
     pub has_due_unit: bool,
+    /// `None` if no time states one.
+    pub unit: Option<Unit>,
 }
 
 impl Times {
@@ -65,7 +68,7 @@ impl Times {
 
 pub(super) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Times> {
     let mut columns = Vec::new();
-    for role in [Role::P, Role::D, Role::Sd, Role::Setup] {
+    for role in [Role::P, Role::D, Role::Sd, Role::Setup, Role::Actual] {
         let column = if role == Role::Setup {
             table.named_column(role)
         } else {
@@ -95,6 +98,7 @@ pub(super) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Times> 
     Ok(Times {
         by_role,
         has_due_unit,
+        unit: unit.or(table.options.unit),
     })
 }
 
@@ -313,6 +317,8 @@ fn give_units_to_bare(table: &Table<'_>, columns: &mut [TimeColumn<'_>], finding
         };
         column.spans().flat_map(written).collect()
     };
+    let is_history = table.options.subject == Subject::History;
+
     // A bare time follows the durations, or else the due dates.
     let Some(stated) = columns.iter().map(units_of).find(|units| !units.is_empty()) else {
         return;
@@ -330,7 +336,7 @@ fn give_units_to_bare(table: &Table<'_>, columns: &mut [TimeColumn<'_>], finding
                 column.column.quoted(),
                 listed(&stated)
             ));
-        } else if column.has_bare() && column.role == Role::D {
+        } else if column.has_bare() && (column.role == Role::D || is_history) {
             findings.assumed(format!(
                 "{} states no unit, and is taken as {unit}",
                 column.column.quoted()

@@ -63,7 +63,7 @@ pub(super) fn outcome(bytes: impl AsRef<[u8]>, flags: &str) -> Outcome {
     });
     outcome.jobs = instances.collect::<Vec<_>>().join(" | ");
     outcome.names = imported.lists[0].named.job_names.clone();
-    outcome.cvs = imported.lists[0].cvs.clone();
+    outcome.cvs = Some(imported.lists[0].named.traits.cvs.clone());
     for finding in &imported.findings {
         let text = if finding.is_doubt() {
             &mut outcome.warnings

@@ -238,7 +238,10 @@ fn options_and_notes_settle_the_rest() {
     assert!(imported.findings[0].text.contains("every weight is 1"));
     let mixed = parsed(b"duration (min),due (h),sd\n90,2,9\n").unwrap();
     assert_eq!(
-        (&mixed.lists[0].named.instance, mixed.lists[0].cvs.clone()),
+        (
+            &mixed.lists[0].named.instance,
+            Some(mixed.lists[0].named.traits.cvs.clone())
+        ),
         (&instance("90", "1", "120"), Some(vec![Some(0.1)]))
     );
 }

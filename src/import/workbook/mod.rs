@@ -6,4 +6,4 @@ mod ods;
 mod sheets;
 mod xlsx;
 
-pub(super) use sheets::read;
+pub(super) use sheets::{Sheet, read};

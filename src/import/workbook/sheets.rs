@@ -18,6 +18,12 @@ pub(crate) struct Sheet {
     pub grid: Grid,
 }
 
+impl Sheet {
+    pub fn place(&self) -> String {
+        format!("sheet {:?}", self.name)
+    }
+}
+
 struct Loaded<'a> {
     name: &'a str,
     visible: Visible,

@@ -1,5 +1,6 @@
 //! Self-contained HTML pages, with SVG plots and no scripts.
 
+mod calibration;
 mod chart;
 mod document;
 mod findings;
@@ -10,6 +11,7 @@ mod plots;
 mod provenance;
 mod study;
 
+pub(crate) use calibration::calibration_page;
 pub(crate) use document::Page;
 pub(crate) use gantt::schedule_page;
 pub(crate) use study::study_page;

@@ -48,7 +48,7 @@ impl<'a> StoredBlock<'a> {
     }
 
     pub fn check(&self, audit: &Audit<'_>, runs: &CheckedRuns) {
-        let sampler = self.noise.distribution.sampler(&self.named.instance);
+        let sampler = self.noise.distribution.sampler(self.named);
 
         for draw in self.block.draws.clone() {
             let place = || self.place(draw);
@@ -170,6 +170,12 @@ fn check_score(
         score.cost == cost,
         "it is stored as {}, but its sequence gives {cost}",
         score.cost
+    );
+
+    let late_jobs = instance.late_jobs(&sequence);
+    ensure!(
+        wanted.is_reference() || score.late_jobs == Some(late_jobs),
+        "its sequence has {late_jobs} jobs late, which is not what is stored"
     );
 
     if let Some(hindsight) = hindsight.filter(|_| wanted.is_reference()) {

@@ -7,7 +7,7 @@ use crate::problem::{Cost, Objective, Sequence, Stop};
 use crate::simd::levels;
 use crate::solvers::tabu::{Neighbourhood, TabuList, TabuRule};
 use crate::testing::{instance, random, tabu_settings, varied_instance};
-use crate::uncertainty::{Distribution, Erlang};
+use crate::uncertainty::{Erlang, Sampler};
 
 fn ap_settings(seed: u64) -> ApSettings {
     ApSettings {
@@ -35,9 +35,7 @@ fn ad_returns_the_plain_sequence_on_every_path() {
         let mut instance =
             varied_instance(1 + seed as usize % if seed < 780 { 53 } else { 131 }, seed);
         if seed % 3 == 0 {
-            let draw = Distribution::Erlang
-                .sampler(&instance)
-                .draw(&instance, &mut random(seed));
+            let draw = Sampler::erlang(&instance).draw(&instance, &mut random(seed));
             instance = instance.perturbed(&draw).unwrap();
         }
         let start = if seed % 5 < 2 {

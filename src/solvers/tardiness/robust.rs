@@ -11,7 +11,7 @@ use crate::solvers::effort::RobustSettings;
 use crate::solvers::record::Record;
 use crate::solvers::scenarios::Scenarios;
 use crate::solvers::solution::{Context, Solution};
-use crate::uncertainty::{Distribution, Erlang, Sampler};
+use crate::uncertainty::{Erlang, Sampler, StandIn};
 
 /// At effort 1. The search on E starts from the best nominal order, which is seldom far off.
 const KICKS_PER_JOB: f64 = 1.0;
@@ -28,12 +28,14 @@ pub(crate) fn solve(
 ) -> Result<Solution, Halt> {
     let effort = settings.effort.get();
     let stop = context.stop;
-    let model = match context.model {
-        None => Erlang::new(instance),
-        Some(sampler) => Erlang::resembling(instance, sampler),
+    let stand_in = match context.model {
+        None => StandIn {
+            instance: instance.clone(),
+            model: Erlang::new(instance),
+        },
+        Some(sampler) => StandIn::new(instance, sampler),
     };
-    let curves = Curves::expected(instance, model);
-
+    let curves = Curves::expected(&stand_in.instance, stand_in.model);
     let random = || Random::seed_from_u64(context.seed);
     let mut search = Dynasearch::new(&curves, random(), Level::new(), stop);
     let start = nominal_order(instance, random(), effort, stop)?;
@@ -52,7 +54,7 @@ pub(crate) fn solve(
     }
 
     if context.model.is_some() || !settings.c.ignores_spread() {
-        let erlang = Distribution::Erlang.sampler(instance);
+        let erlang = Sampler::erlang(instance);
         let sampler = context.model.unwrap_or(&erlang);
         let starts = [record.order(), &start];
         let record = on_scenarios(instance, sampler, settings, starts, random(), stop)?;

@@ -12,7 +12,7 @@ use crate::solvers::{Algorithm, Context, Solution};
 use crate::testing::{
     instance, least_over_all_sequences, paper_instance, random, tabu_settings, varied_instance,
 };
-use crate::uncertainty::{Distribution, Erlang};
+use crate::uncertainty::{Erlang, Sampler};
 
 fn solve(definition: &str, instance: &Instance, seed: u64) -> Solution {
     let algorithm: Algorithm = toml::from_str(&definition.replace(", ", "\n")).unwrap();
@@ -33,9 +33,7 @@ fn expected(instance: &Instance, sequence: &Sequence) -> f64 {
 }
 
 fn drawn(instance: &Instance, seed: u64) -> Instance {
-    let draw = Distribution::Erlang
-        .sampler(instance)
-        .draw(instance, &mut random(seed));
+    let draw = Sampler::erlang(instance).draw(instance, &mut random(seed));
     instance.perturbed(&draw).unwrap()
 }
 

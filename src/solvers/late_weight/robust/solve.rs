@@ -15,7 +15,7 @@ use crate::solvers::late_weight::variances::Variance;
 use crate::solvers::record::Record;
 use crate::solvers::scenarios::Scenarios;
 use crate::solvers::solution::{Context, Solution};
-use crate::uncertainty::{Erlang, Sampler};
+use crate::uncertainty::{Erlang, Sampler, StandIn};
 
 /// Of the effort, for each search on a sum that resembles W. It starts from a good order.
 const RESEMBLING_SHARE: f64 = 1.0 / 8.0;
@@ -118,7 +118,7 @@ fn under_noise(
     random: &mut Random,
     stop: &Stop,
 ) -> Result<Solution, Halt> {
-    let model = Erlang::resembling(instance, sampler).tabulated();
+    let model = StandIn::new(instance, sampler).model.tabulated();
     let effort = settings.effort.get();
 
     let mut scenarios = Scenarios::new(instance, Objective::Late, sampler, settings.c, random);

@@ -7,7 +7,7 @@ use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::dp;
 use crate::solvers::{Context, Solution};
 use crate::testing::{instance, least_over_all_sequences, paper_instance, random, varied_instance};
-use crate::uncertainty::{Distribution, Erlang, Family, Sampler, simulate};
+use crate::uncertainty::{Erlang, Family, Sampler, simulate};
 
 fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
     let settings = RobustSettings {
@@ -114,9 +114,7 @@ fn planning_under_lognormal_noise_beats_dp_under_it() {
     let mut nominal = 0.0;
     for seed in 0..25 {
         let instance = paper_instance(25, seed);
-        let sampler = Distribution::new(Family::Lognormal, Some(0.3))
-            .unwrap()
-            .sampler(&instance);
+        let sampler = Sampler::new(Family::Lognormal, [0.3; 25]);
         let sequences = [
             &run(&instance, 1.0, Some(&sampler)).sequence,
             &dp::solve(&instance, Level::new(), &Stop::default()).unwrap(),

@@ -27,7 +27,12 @@ impl Slot {
     }
 }
 
-pub(super) fn cross_the_line(curves: &Curves, order: &mut [usize], crossings: usize, random: &mut Random) {
+pub(super) fn cross_the_line(
+    curves: &Curves,
+    order: &mut [usize],
+    crossings: usize,
+    random: &mut Random,
+) {
     let mut end = 0.0;
     let slot = |&job: &usize| {
         let curve = curves.jobs[job];
@@ -37,13 +42,25 @@ pub(super) fn cross_the_line(curves: &Curves, order: &mut [usize], crossings: us
     let mut slots: Vec<Slot> = order.iter().map(slot).collect();
 
     // The jobs after the last late one are in nobody's way.
-    slots.truncate(slots.iter().rposition(Slot::is_late).map_or(0, |last| last + 1));
+    slots.truncate(
+        slots
+            .iter()
+            .rposition(Slot::is_late)
+            .map_or(0, |last| last + 1),
+    );
     let (late, on_time): (Vec<&Slot>, Vec<&Slot>) = slots.iter().partition(|slot| slot.is_late());
 
     for _ in 0..crossings {
         let side = if random.random() { &late } else { &on_time };
-        let draws = (0..CANDIDATES.min(side.len())).map(|_| side[random.random_range(0..side.len())]);
-        let misplacement = |slot: &Slot| if slot.is_late() { slot.urgency() } else { -slot.urgency() };
+        let draws =
+            (0..CANDIDATES.min(side.len())).map(|_| side[random.random_range(0..side.len())]);
+        let misplacement = |slot: &Slot| {
+            if slot.is_late() {
+                slot.urgency()
+            } else {
+                -slot.urgency()
+            }
+        };
         let Some(moved) = draws.max_by(|a, b| misplacement(a).total_cmp(&misplacement(b))) else {
             continue;
         };
@@ -61,6 +78,7 @@ fn other_side(slots: &[Slot], moved: &Slot) -> usize {
         return slots.partition_point(|slot| slot.end + duration <= due);
     }
 
-    let gives_way = |slot: &Slot| slot.end > due && slot.is_late() && slot.urgency() < moved.urgency();
+    let gives_way =
+        |slot: &Slot| slot.end > due && slot.is_late() && slot.urgency() < moved.urgency();
     slots.iter().position(gives_way).unwrap_or(slots.len() - 1)
 }

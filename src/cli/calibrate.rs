@@ -1,0 +1,147 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::console::Console;
+use super::flags::history_column;
+use super::output::save;
+use super::spinner::with_spinner;
+use crate::host::{count, say};
+use crate::import::{self, DayLength, DecimalMark, Filter, Finding, Options, Role, Unit};
+use crate::problem::Objective;
+use crate::report::Format;
+use crate::report::calibration::{self, Calibration};
+use crate::report::page::calibration_page;
+use crate::schedule::backtest::{Design, backtest};
+use crate::study::{Seed, Within};
+use crate::uncertainty::MAX_RECORDS;
+
+/// Summarise past estimates and actual times, and test whether chances drawn from them come true
+#[derive(clap::Args)]
+#[command(
+    after_help = "The file needs an actual time for each record, and an estimate or a group.
+
+Examples:
+  tracker calibrate past.csv
+  tracker calibrate past.xlsx --column actual=Spent --html calibration.html"
+)]
+pub(super) struct Arguments {
+    /// A CSV, xlsx, ods, JSON or Markdown file, or - for stdin
+    file: PathBuf,
+
+    /// How many lists of held-out records to plan
+    #[arg(long, value_name = "N", default_value = "200")]
+    lists: Within<1, 10_000>,
+
+    /// The jobs in each list
+    #[arg(long, value_name = "N", default_value = "15")]
+    jobs: Within<1, 200>,
+
+    /// How many records serve as the history [default: what the lists leave, and at least half]
+    #[arg(long, value_name = "N")]
+    history_size: Option<Within<1, { MAX_RECORDS as i64 }>>,
+
+    /// Only summarise the records
+    #[arg(long, conflicts_with_all = ["lists", "jobs", "history_size"])]
+    summary: bool,
+
+    /// What an order costs
+    #[arg(long, value_enum, default_value_t)]
+    objective: Objective,
+
+    /// The seed of the lists and the plans
+    #[arg(long, value_name = "N", default_value = "1")]
+    seed: Seed,
+
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    /// Also write a page that draws it
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the file")]
+struct Reading {
+    /// The column of estimate, actual, group or status, or none to ignore it
+    #[arg(long = "column", visible_alias = "history-column", value_name = "KEY=HEADER", value_parser = history_column)]
+    columns: Vec<(Role, String)>,
+
+    /// The workbook's sheet, by name or number
+    #[arg(long)]
+    sheet: Option<String>,
+
+    /// The decimal mark, for numbers such as 1,200 that could be read two ways
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
+
+    /// The text's encoding, such as windows-1250 [default: detected]
+    #[arg(long)]
+    encoding: Option<String>,
+
+    /// Keep only the rows with this value; repeat it for more values or columns
+    #[arg(long = "where", value_name = "COLUMN=VALUE")]
+    filters: Vec<Filter>,
+
+    /// The unit of times that state none: ms, s, min, h, d or wk
+    #[arg(long)]
+    unit: Option<Unit>,
+
+    /// The length of a day of work [default: 8h]
+    #[arg(long, value_name = "LENGTH")]
+    day: Option<DayLength>,
+}
+
+impl Reading {
+    fn into_options(self) -> Options {
+        Options {
+            columns: self.columns.into_iter().collect(),
+            sheet: self.sheet,
+            decimal: self.decimal,
+            encoding: self.encoding,
+            filters: self.filters,
+            unit: self.unit,
+            day: self.day,
+            ..Options::default()
+        }
+    }
+}
+
+pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
+    let file = &arguments.file;
+    let past = import::read_history(file, &arguments.reading.into_options())?;
+    for finding in &past.findings {
+        say(finding.to_string());
+    }
+
+    let doubts = past.findings.into_iter().filter(Finding::is_doubt);
+    let mut calibration = Calibration {
+        name: import::stem(file),
+        history: past.log.history()?,
+        backtest: None,
+        warnings: doubts.map(|doubt| doubt.text).collect(),
+    };
+
+    if !arguments.summary {
+        let design = Design {
+            lists: arguments.lists.count(),
+            jobs: arguments.jobs.count(),
+            history_size: arguments.history_size.map(Within::count),
+            seed: arguments.seed.get(),
+        };
+        let doing = format!("Planning {}", count(design.lists, "list"));
+        calibration.backtest = Some(with_spinner(&doing, || {
+            backtest(&past.log, design, arguments.objective)
+        })?);
+    }
+
+    if let Some(path) = arguments.html {
+        save(&path, calibration_page(&calibration)?.html()?, file)?;
+        say(format!("Wrote {}.", path.display()));
+    }
+    calibration::write(&mut console.out, &calibration, arguments.format)
+}

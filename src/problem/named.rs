@@ -1,0 +1,66 @@
+//! An instance with what a study or a file says about it, beside the numbers that solvers see.
+
+use super::instance::Instance;
+
+/// How tight an instance's due dates were made, each from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct DesignCell {
+    /// The tardiness factor.
+    pub tf: f64,
+    /// The range of due dates.
+    pub rdd: f64,
+}
+
+/// What a noise may know of the jobs. Each list has an entry for each job, or none at all.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Traits {
+    /// The standard deviation ÷ the duration.
+    pub cvs: Vec<Option<f64>>,
+    pub groups: Vec<Option<String>>,
+}
+
+impl Traits {
+    /// A list of blanks is no list.
+    pub fn new(mut cvs: Vec<Option<f64>>, mut groups: Vec<Option<String>>) -> Self {
+        if cvs.iter().all(Option::is_none) {
+            cvs.clear();
+        }
+        if groups.iter().all(Option::is_none) {
+            groups.clear();
+        }
+        Self { cvs, groups }
+    }
+
+    pub fn cv(&self, job: usize) -> Option<f64> {
+        *self.cvs.get(job)?
+    }
+
+    pub fn group(&self, job: usize) -> Option<&str> {
+        self.groups.get(job)?.as_deref()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct NamedInstance {
+    pub name: String,
+    pub instance: Instance,
+    pub cell: Option<DesignCell>,
+    /// One for each job, or none at all.
+    pub job_names: Vec<String>,
+    pub traits: Traits,
+    /// The least nominal cost that someone else has found.
+    pub published_cost: Option<f64>,
+}
+
+impl NamedInstance {
+    pub fn new(name: String, instance: Instance) -> Self {
+        Self {
+            name,
+            instance,
+            cell: None,
+            job_names: Vec::new(),
+            traits: Traits::default(),
+            published_cost: None,
+        }
+    }
+}
