@@ -6,16 +6,18 @@ mod definition;
 pub(super) mod layout;
 pub(super) mod maxima;
 mod quality;
+pub(super) mod risk;
 pub(super) mod stability;
 pub(super) mod timing;
 
 pub(super) use definition::Report;
 
-pub(crate) static REPORTS: [&Report; 6] = [
+pub(crate) static REPORTS: [&Report; 7] = [
     &stability::REPORT,
     &maxima::REPORT,
     &cells::REPORT,
     &compare::REPORT,
     &quality::REPORT,
+    &risk::REPORT,
     &timing::REPORT,
 ];

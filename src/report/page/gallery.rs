@@ -9,10 +9,11 @@ use super::chart::Axis;
 use super::document::{Figure, Section};
 use super::heat_map::heat_map;
 use super::plots::{self, Step};
-use crate::report::named::layout::without_repeats;
-use crate::report::named::{cells, stability};
+use super::risk::risk_plot;
+use crate::report::named::layout::{overall, without_repeats};
+use crate::report::named::{cells, risk, stability};
 use crate::report::ranking::Standing;
-use crate::report::rows::{decode, having};
+use crate::report::rows::{decode, grouped, having};
 use crate::report::selection::Selection;
 use crate::store::Store;
 
@@ -196,6 +197,21 @@ impl<'a> Gallery<'a> {
         let y = Axis::numeric("share of instances within", SHARES);
         let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, Some(0.0))?;
         self.add(&format!("profile-{noise}"), title, caption, svg);
+        Ok(())
+    }
+
+    pub fn plot_risks(&mut self, rows: &[risk::Row]) -> Result<()> {
+        for noise in grouped(rows, |row| row.noise.as_str()) {
+            let rows = having(&overall(&noise.rows), |row| row.mean.is_some());
+            if rows.is_empty() {
+                continue;
+            }
+
+            let title = format!("Risk: {}", self.selection.describe_noise(noise.key));
+            let caption = "From the mean cost over the draws to the worst; further left is better, and * lacks results.";
+            let svg = risk_plot(&title, &rows)?;
+            self.add(&format!("risk-{}", noise.key), title, caption, svg);
+        }
         Ok(())
     }
 

@@ -9,6 +9,7 @@ mod gantt;
 mod heat_map;
 mod plots;
 mod provenance;
+mod risk;
 mod study;
 
 pub(crate) use calibration::calibration_page;

@@ -8,7 +8,7 @@ use super::findings::Evidence;
 use super::gallery::{Gallery, MOST_PLOTTED};
 use super::provenance::provenance;
 use crate::host::printable;
-use crate::report::named::{REPORTS, Report, cells, compare, maxima, stability, timing};
+use crate::report::named::{REPORTS, Report, cells, compare, maxima, risk, stability, timing};
 use crate::report::output::Output;
 use crate::report::overview::table_one;
 use crate::report::rows::{decode, grouped};
@@ -73,6 +73,7 @@ pub(crate) fn study_page(
         gallery.plot_noise(noise, &group.rows, &cells)?;
     }
     gallery.plot_convergence(store)?;
+    gallery.plot_risks(&outputs.rows_of(&risk::REPORT)?)?;
 
     findings.push(format!(
         "The cost is {}. An error is (cost − reference) / reference on one draw, here against \

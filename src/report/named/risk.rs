@@ -1,0 +1,68 @@
+//! How bad the cost gets on the worst draws.
+
+use serde::Deserialize;
+
+use super::definition::Report;
+use super::layout::{BySize, by_size_and_solver, per_noise, without_repeats};
+use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
+use crate::report::rows::Size;
+use crate::report::selection::Selection;
+use crate::report::table::{COST_PLACES, Table};
+
+pub(in crate::report) static REPORT: Report = Report {
+    name: "risk",
+    about: "the mean, the tail and the worst of the cost over the draws, and the number of late jobs",
+    sql: include_str!("../../../queries/risk.sql"),
+    complete: |_, _| Ok(()),
+    tables: |rows, selection| {
+        per_noise(
+            rows,
+            |row: &Row| &row.noise,
+            |noise, rows| table(noise, rows, selection),
+        )
+    },
+    needs: "it needs a solver and a noise",
+};
+
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    pub noise: String,
+    n: Size,
+    pub solver: String,
+    pub mean: Option<f64>,
+    pub p95: Option<f64>,
+    pub cvar95: Option<f64>,
+    pub worst: Option<f64>,
+    late_jobs: Option<f64>,
+    coverage: f64,
+    by_instance: Basis,
+}
+
+standing!(Row);
+
+impl BySize for Row {
+    fn size(&self) -> Size {
+        self.n
+    }
+}
+
+fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
+    let rows = without_repeats(all);
+    let contests = Contests::by(&rows, |row| row.n);
+    let figures =
+        |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Summary::Whole, figure);
+
+    let mut table = by_size_and_solver(format!("Risk: {}", selection.describe_noise(noise)), &rows);
+    table.add_column("mean", figures(|row| row.mean));
+    table.add_column("p95", figures(|row| row.p95));
+    table.add_column("cvar95", figures(|row| row.cvar95));
+    table.add_column("worst", figures(|row| row.worst));
+    table.add_column("late jobs", figures(|row| row.late_jobs));
+
+    table.add_note(
+        "Each figure is over one run's draws, and then averaged over the runs. 95% of the draws \
+         cost at most p95, and cvar95 is the mean of the worst 5%.",
+    );
+    show_coverage(&mut table, &rows);
+    table
+}
