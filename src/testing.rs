@@ -61,6 +61,43 @@ pub(crate) fn varied_instance(n: usize, seed: u64) -> Instance {
     Instance::new(&jobs).unwrap()
 }
 
+/// Durations and weights over six orders of magnitude. By turns they are unrelated, equal, nearly
+/// proportional, tied or zero, and like the paper's with one or two jobs far longer.
+pub(crate) fn lopsided_instance(n: usize, seed: u64) -> Instance {
+    let mut random = random(seed);
+    let mut jobs: Vec<(i64, i64)> = Vec::new();
+    for job in 0..n {
+        let mut wide = || 10f64.powf(random.random_range(0.0..6.0)) as i64;
+        let p = wide();
+        let w = wide();
+        jobs.push(match seed % 5 {
+            0 => (p, w),
+            1 => (p, p),
+            2 => (p, p * 855 / 10 + 20),
+            3 => (10i64.pow(p.ilog10()), 10i64.pow(w.ilog10()) - 1),
+            _ if job as u64 <= seed / 5 % 2 => (500_000 + p, 1 + w % 10),
+            _ => (random.random_range(1..=100), random.random_range(1..=10)),
+        });
+    }
+
+    // Due dates on every scale: a share of the work that is no longer than some job.
+    let mut with_due_date = |&(p, w): &(i64, i64)| {
+        let longest = p.max(jobs[random.random_range(0..n)].0);
+        let shorter: i64 = jobs
+            .iter()
+            .map(|job| job.0)
+            .filter(|&other| other <= longest)
+            .sum();
+        let d = longest + random.random_range(0..=(shorter - longest) * 2 / 3);
+        NominalJob {
+            p: p.into(),
+            w: w.into(),
+            d: d.into(),
+        }
+    };
+    Instance::new(&jobs.iter().map(&mut with_due_date).collect::<Vec<_>>()).unwrap()
+}
+
 /// The least value of `objective` over all n! sequences.
 pub(crate) fn least_over_all_sequences(
     n: usize,

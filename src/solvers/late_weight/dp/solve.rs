@@ -1,14 +1,16 @@
-//! Choosing between the table and the list, and turning their answer into a sequence.
+//! Choosing among the tables and the lists, and turning their answer into a sequence.
 
 use fearless_simd::{Level, dispatch};
 
-use super::item::{items, weight_unit};
-use super::{dense, sparse};
+use super::item::{Item, items, weight_unit};
+use super::sparse::MAX_MERGED_STATES;
+use super::wide::{Axis, Table};
+use super::{dense, pruned, sparse};
 use crate::problem::{Halt, Instance, Sequence, Stop};
 use crate::simd::Lane;
 use crate::solvers::solution::Context;
 
-/// The largest table over weights, in cells (128 MB of decisions). Past it, the list takes over.
+/// The largest table over weights, in cells (128 MB of decisions). It keeps them all.
 const MAX_DENSE_CELLS: i64 = 1 << 30;
 /// The list holds far fewer than n² states unless weights follow durations, and a state costs about
 /// as much as this many cells of the table.
@@ -17,6 +19,16 @@ const CELLS_PER_STATE: i64 = 8;
 const NARROW_TABLE: i64 = 1024;
 /// Up to this mean weight, the table costs less than the tabu iterations that its answer saves.
 const CHEAP_MEAN_WEIGHT: i64 = 50;
+
+/// The list is tried first, for about half the time that a wide table would take.
+const WIDE_CELLS_PER_STATE: i64 = 64;
+/// A list of so many states in all is quicker than pruning it.
+const SHORT_LIST: usize = 5_000_000;
+
+const TOO_LARGE: Halt = Halt::TooLarge(
+    "the exact optimum is out of reach, since the weights follow the durations and both have many \
+     digits; round the durations or the weights to fewer digits, or use another solver",
+);
 
 /// Whether [`solve`] costs little beside one AD search.
 pub(crate) fn is_cheap(instance: &Instance) -> bool {
@@ -42,7 +54,7 @@ pub(crate) fn solve(instance: &Instance, level: Level, stop: &Stop) -> Result<Se
 
     let mut on_time = vec![false; instance.n()];
     if width > widest {
-        sparse::select(&items, &mut on_time, stop)?;
+        select_past_dense(&items, level, &mut on_time, stop)?;
     } else if instance.total_duration().0 < i32::ROOM {
         dispatch!(level, simd => dense::select::<_, i32>(simd, &items, &mut on_time));
     } else {
@@ -56,45 +68,34 @@ pub(crate) fn solve(instance: &Instance, level: Level, stop: &Stop) -> Result<Se
     Ok(Sequence::from_order(order))
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::problem::Objective::Late;
-    use crate::simd::levels;
-    use crate::solvers::late_weight::plain;
-    use crate::testing::{least_over_all_sequences, varied_instance};
+fn select_past_dense(
+    items: &[Item],
+    level: Level,
+    on_time: &mut [bool],
+    stop: &Stop,
+) -> Result<(), Halt> {
+    let tables = [Axis::Weight, Axis::Time]
+        .into_iter()
+        .filter_map(|axis| Table::new(items, axis));
+    let table = tables.min_by_key(|table| table.cells);
+    let worth_trying = table.as_ref().map_or(SHORT_LIST, |table| {
+        (table.cells / WIDE_CELLS_PER_STATE) as usize
+    });
 
-    #[test]
-    fn equals_brute_force() {
-        for seed in 0..280 {
-            let instance = varied_instance(1 + seed as usize % 7, seed);
-            let found = Late.cost(
-                &instance,
-                &solve(&instance, Level::new(), &Stop::default()).unwrap(),
-            );
-            let least =
-                least_over_all_sequences(instance.n(), |sequence| Late.cost(&instance, sequence));
-            assert_eq!(found, least, "seed {seed}");
-        }
-    }
+    let found = match (sparse::select(items, worth_trying, stop)?, table) {
+        (Some(found), _) => found,
+        (None, Some(table)) => return table.select(level, on_time, stop),
+        (None, None) => match pruned::select(items, stop)? {
+            Some(optimum) if optimum.breaks_ties => optimum.found,
+            other => {
+                let whole = sparse::select(items, MAX_MERGED_STATES, stop)?;
+                whole
+                    .or(other.map(|optimum| optimum.found))
+                    .ok_or(TOO_LARGE)?
+            }
+        },
+    };
 
-    #[test]
-    fn every_path_gives_one_optimal_sequence() {
-        for seed in 0..100 {
-            let instance = varied_instance(10 + seed as usize % 61, seed);
-            let found: Vec<_> = levels()
-                .into_iter()
-                .map(|level| solve(&instance, level, &Stop::default()))
-                .collect();
-            assert!(
-                found.iter().all(|sequence| *sequence == found[0]),
-                "seed {seed}"
-            );
-            assert_eq!(
-                Late.ticks(&instance, found[0].as_ref().unwrap()),
-                plain::least_cost(&instance).0.into(),
-                "seed {seed}"
-            );
-        }
-    }
+    found.jobs.iter().for_each(|&job| on_time[job] = true);
+    Ok(())
 }

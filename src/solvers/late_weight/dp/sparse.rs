@@ -7,18 +7,15 @@ use crate::simd::set_bits;
 /// Two lists of this length take 128 MB.
 const MAX_STATES: usize = 4_000_000;
 /// Over all items. Each takes two bits.
-const MAX_MERGED_STATES: usize = 4_000_000_000;
-const TOO_LARGE: Halt = Halt::TooLarge(
-    "the exact optimum needs more states than the limit of 4 million; round the weights to fewer \
-     significant digits",
-);
+pub(super) const MAX_MERGED_STATES: usize = 4_000_000_000;
+
 const WORD: usize = u64::BITS as usize;
 
 /// The totals of a set of on-time jobs. Both rise along a list.
 #[derive(Clone, Copy)]
-struct State {
-    time: i64,
-    weight: i64,
+pub(super) struct State {
+    pub time: i64,
+    pub weight: i64,
 }
 
 /// Stands for the end of a list, since it comes after every real state.
@@ -77,6 +74,19 @@ impl Merge {
         Self { takes, kept }
     }
 
+    /// Takes out of `states`, which this merge has made, those whose entry in `stays` is false.
+    fn thin(&mut self, states: &mut Vec<State>, stays: &[bool]) {
+        let mut staying = stays.iter();
+        for word in &mut self.kept {
+            for bit in set_bits(*word) {
+                *word ^= u64::from(staying.next() == Some(&false)) << bit;
+            }
+        }
+
+        let mut staying = stays.iter();
+        states.retain(|_| staying.next() != Some(&false));
+    }
+
     fn origin(&self, mut index: usize) -> Origin {
         let mut takers = 0;
         for (word, (&takes, &kept)) in self.takes.iter().zip(&self.kept).enumerate() {
@@ -103,30 +113,65 @@ impl Merge {
     }
 }
 
-/// Marks the on-time jobs of an optimal sequence.
-pub(super) fn select(items: &[Item], on_time: &mut [bool], stop: &Stop) -> Result<(), Halt> {
+/// A set of on-time jobs.
+pub(super) struct Found {
+    pub jobs: Vec<usize>,
+    pub weight: i64,
+}
+
+/// The best set, unless that takes more than `most_merged` states in all.
+pub(super) fn select(
+    items: &[Item],
+    most_merged: usize,
+    stop: &Stop,
+) -> Result<Option<Found>, Halt> {
+    select_among(items, most_merged, stop, &mut |_, _| None)
+}
+
+/// Given an item's index and the states after it, it may say which of them go on.
+type Staying<'a> = dyn FnMut(usize, &[State]) -> Option<Vec<bool>> + 'a;
+
+pub(super) fn select_among(
+    items: &[Item],
+    most_merged: usize,
+    stop: &Stop,
+    staying: &mut Staying<'_>,
+) -> Result<Option<Found>, Halt> {
     let mut states = vec![State { time: 0, weight: 0 }];
     let mut next = Vec::new();
     let mut merges = Vec::with_capacity(items.len());
     let mut merged = 0;
 
-    for item in items {
+    for (index, item) in items.iter().enumerate() {
         stop.check()?;
         let fitting = states.partition_point(|state| state.time + item.p <= item.d);
         merged += states.len() + fitting;
-        if states.len() > MAX_STATES || merged > MAX_MERGED_STATES {
-            return Err(TOO_LARGE);
+        if states.len() > MAX_STATES || merged > most_merged {
+            return Ok(None);
         }
 
-        merges.push(Merge::new(&states, fitting, item, &mut next));
+        let mut merge = Merge::new(&states, fitting, item, &mut next);
+        if let Some(stays) = staying(index, &next) {
+            merge.thin(&mut next, &stays);
+        }
+        merges.push(merge);
         std::mem::swap(&mut states, &mut next);
     }
 
-    let mut index = states.len() - 1;
+    let mut found = Found {
+        jobs: Vec::new(),
+        weight: 0,
+    };
+    let Some(mut index) = states.len().checked_sub(1) else {
+        return Ok(Some(found));
+    };
     for (item, merge) in items.iter().zip(&merges).rev() {
         let origin = merge.origin(index);
-        on_time[item.job] = origin.takes_item;
+        if origin.takes_item {
+            found.jobs.push(item.job);
+            found.weight += item.w;
+        }
         index = origin.index;
     }
-    Ok(())
+    Ok(Some(found))
 }

@@ -1,0 +1,159 @@
+//! The list, without the states that a bound rules out.
+//!
+//! Let jobs be split, and give the time before each due date the price λ that this relaxation
+//! finds. A state's weight can then grow by at most what the later jobs are worth above their
+//! price, plus the price of the time that is left. A narrow list of the most promising states
+//! finds a good set, whose weight prunes a wider list, until no state that matters is dropped.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
+
+use super::item::Item;
+use super::sparse::{self, Found, State};
+use crate::problem::{Halt, Stop};
+
+/// The widths that are tried in turn, in states.
+const WIDTHS: [usize; 4] = [1 << 9, 1 << 13, 1 << 17, 1 << 20];
+/// For one width: about five seconds.
+const MAX_MERGED_STATES: usize = 400_000_000;
+/// The bound is good to this share of the total weight.
+const BOUND_ERROR: f64 = 1e-11;
+
+pub(super) struct Optimum {
+    pub found: Found,
+    /// Whether it is also the very set that the other forms give.
+    pub breaks_ties: bool,
+}
+
+/// After an item, no state leads to more than its weight − `price` × its time + `rest`.
+#[derive(Clone, Copy, Default)]
+struct Outlook {
+    price: f64,
+    rest: f64,
+}
+
+/// What is left of a job, ordered by its weight for each unit of time.
+struct Piece {
+    item: Item,
+    left: i64,
+}
+
+impl Ord for Piece {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let cross = |one: &Self, other: &Self| i128::from(one.item.w) * i128::from(other.item.p);
+        cross(self, other).cmp(&cross(other, self))
+    }
+}
+
+impl PartialOrd for Piece {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Piece {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Piece {}
+
+/// For each due date, the most weight for a unit of time that splitting jobs gives up there.
+fn given_up(items: &[Item]) -> Vec<f64> {
+    let mut pieces = BinaryHeap::new();
+    let mut time = 0;
+    let mut ratios = Vec::with_capacity(items.len());
+
+    for &item in items {
+        pieces.push(Reverse(Piece { item, left: item.p }));
+        time += item.p;
+
+        let mut ratio = 0.0;
+        while time > item.d
+            && let Some(Reverse(mut poorest)) = pieces.pop()
+        {
+            let cut = poorest.left.min(time - item.d);
+            ratio = poorest.item.w as f64 / poorest.item.p as f64;
+            time -= cut;
+            poorest.left -= cut;
+            pieces.extend((poorest.left > 0).then_some(Reverse(poorest)));
+        }
+        ratios.push(ratio);
+    }
+    ratios
+}
+
+/// By item. Any prices that never rise would be valid.
+fn outlooks(items: &[Item]) -> Vec<Outlook> {
+    let total: i64 = items.iter().map(|item| item.w).sum();
+    let mut after = Outlook {
+        price: 0.0,
+        rest: BOUND_ERROR * total as f64,
+    };
+    let mut outlooks = vec![after; items.len()];
+
+    for ((item, ratio), outlook) in items.iter().zip(given_up(items)).zip(&mut outlooks).rev() {
+        *outlook = after;
+        let price = after.price.max(ratio);
+        let profit = (item.w as f64 - price * item.p as f64).max(0.0);
+        after = Outlook {
+            price,
+            rest: after.rest + profit + (price - after.price) * item.d as f64,
+        };
+    }
+    outlooks
+}
+
+/// `None` if no width proves its set.
+pub(super) fn select(items: &[Item], stop: &Stop) -> Result<Option<Optimum>, Halt> {
+    let outlooks = outlooks(items);
+    let mut best = Found {
+        jobs: Vec::new(),
+        weight: 0,
+    };
+    let mut is_proved = false;
+
+    for width in WIDTHS {
+        let target = best.weight as f64;
+        let mut best_dropped = f64::NEG_INFINITY;
+        let mut staying = |index: usize, states: &[State]| {
+            let Outlook { price, rest } = outlooks[index];
+            let bound = |state: &State| state.weight as f64 - price * state.time as f64 + rest;
+
+            let mut stays: Vec<bool> = states.iter().map(|state| bound(state) >= target).collect();
+            let mut hopeful: Vec<usize> = (0..states.len()).filter(|&at| stays[at]).collect();
+            if hopeful.len() > width {
+                let by_bound = |&a: &usize, &b: &usize| {
+                    bound(&states[b])
+                        .total_cmp(&bound(&states[a]))
+                        .then(a.cmp(&b))
+                };
+                hopeful.select_nth_unstable_by(width, by_bound);
+                best_dropped = best_dropped.max(bound(&states[hopeful[width]]));
+                hopeful[width..].iter().for_each(|&at| stays[at] = false);
+            }
+            Some(stays)
+        };
+
+        let Some(found) = sparse::select_among(items, MAX_MERGED_STATES, stop, &mut staying)?
+        else {
+            break;
+        };
+        if found.weight >= best.weight {
+            best = found;
+        }
+        if best_dropped < best.weight as f64 {
+            return Ok(Some(Optimum {
+                found: best,
+                breaks_ties: true,
+            }));
+        }
+        is_proved |= best_dropped < (best.weight + 1) as f64;
+    }
+
+    Ok(is_proved.then_some(Optimum {
+        found: best,
+        breaks_ties: false,
+    }))
+}
