@@ -69,7 +69,8 @@ impl Kind {
     pub fn revision(self) -> i64 {
         match self {
             Self::Ad | Self::Ap | Self::Dp | Self::Edd | Self::Given => 1,
-            Self::Robust | Self::Exact | Self::Wspt | Self::Atc | Self::Command => 1,
+            Self::Exact | Self::Wspt | Self::Atc | Self::Command => 1,
+            Self::Robust => 2,
         }
     }
 

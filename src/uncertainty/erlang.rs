@@ -157,6 +157,21 @@ impl Erlang {
         self.jobs.iter().map(|job| job.weight).sum()
     }
 
+    /// The mean weight, unless a few heavy jobs would make it dwarf the others.
+    pub fn typical_weight(&self) -> f64 {
+        const MOST_MEDIANS: f64 = 10.0;
+
+        let mut weights: Vec<f64> = self
+            .jobs
+            .iter()
+            .map(|job| job.weight)
+            .filter(|&weight| weight > 0.0)
+            .collect();
+        weights.sort_by(f64::total_cmp);
+        let median = weights.get(weights.len() / 2).copied().unwrap_or(0.0);
+        (self.total_weight() / self.jobs.len() as f64).min(MOST_MEDIANS * median)
+    }
+
     pub fn is_tabulated(&self) -> bool {
         !self.table.is_empty()
     }

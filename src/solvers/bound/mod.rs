@@ -6,6 +6,7 @@
 //! neighbouring jobs are in their better order. Finally it is enforced for one job after another
 //! (successive sublimation), until the bound meets the best sequence or the work runs out.
 
+mod cost;
 mod graph;
 mod incumbent;
 mod multipliers;
@@ -13,4 +14,5 @@ mod paths;
 mod prove;
 mod time_prices;
 
-pub(crate) use prove::{CompletionCost, prove, rounding_margin};
+pub(crate) use cost::CompletionCost;
+pub(crate) use prove::{prove, rounding_margin};

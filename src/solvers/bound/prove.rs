@@ -1,12 +1,13 @@
 //! The stages of the bound, and the work that each may take.
 
+use super::cost::{CompletionCost, Part};
 use super::graph::Graph;
 use super::incumbent::Incumbent;
 use super::multipliers::Multipliers;
 use super::paths::Paths;
 use super::time_prices;
 use crate::problem::{Halt, Stop};
-use crate::solvers::lattice::{Lattice, Rounding, Window};
+use crate::solvers::lattice::{Lattice, Rounding};
 
 /// The budgets grow with the number of jobs between these sizes. Smaller instances close long
 /// before theirs is spent, and on larger ones more work narrows the gap little.
@@ -32,15 +33,10 @@ const TOLERANCE_IN_QUANTA: f64 = 64.0;
 /// The gains are good to this share of their total.
 const GAIN_ERROR: f64 = 1e-11;
 
-/// A cost that is a sum over jobs, each term of which never falls as its job ends later.
-pub(crate) trait CompletionCost {
-    fn windows(&self) -> Vec<Window>;
-    /// The sum of the jobs' worst costs.
-    fn worst(&self) -> f64;
-    /// The job's worst cost, less its cost at this completion.
-    fn gain(&self, job: usize, end: i64) -> f64;
-    fn of(&self, order: &[usize]) -> f64;
-}
+/// Rounding takes more than 3% off a job of fewer cells.
+const FEWEST_CELLS_IN_LONG_JOB: usize = 32;
+/// A smaller gap is not worth bounding the long and the short jobs apart.
+const GAP_WORTH_PARTING: f64 = 0.01;
 
 pub(crate) struct Proof {
     pub lower_bound: f64,
@@ -48,23 +44,30 @@ pub(crate) struct Proof {
     pub order: Vec<usize>,
 }
 
+/// The sum of the worst costs of `n` jobs.
+fn worst(cost: &dyn CompletionCost, n: usize) -> f64 {
+    (0..n).map(|job| cost.worst(job)).sum()
+}
+
 /// Gains are whole multiples of this, so that their sums compare exactly.
-fn quantum(cost: &impl CompletionCost) -> f64 {
-    libm::scalbn(1.0, libm::ilogb(cost.worst().max(LEAST_TOTAL)) - GAIN_BITS)
+fn quantum(worst: f64) -> f64 {
+    libm::scalbn(1.0, libm::ilogb(worst.max(LEAST_TOTAL)) - GAIN_BITS)
 }
 
 /// More than the error of `n` gains and of their rounding to [`quantum`].
-pub(crate) fn rounding_margin(cost: &impl CompletionCost, n: usize) -> f64 {
-    quantum(cost) * n as f64 + GAIN_ERROR * cost.worst()
+pub(crate) fn rounding_margin(cost: &dyn CompletionCost, n: usize) -> f64 {
+    let worst = worst(cost, n);
+    quantum(worst) * n as f64 + GAIN_ERROR * worst
 }
 
 pub(crate) fn prove(
-    cost: &impl CompletionCost,
+    cost: &dyn CompletionCost,
     order: &[usize],
     effort: f64,
     stop: &Stop,
 ) -> Result<Proof, Halt> {
-    let quantum = quantum(cost);
+    let worst = worst(cost, order.len());
+    let quantum = quantum(worst);
     let gain = |job: usize, end: i64| (cost.gain(job, end) / quantum).floor() * quantum;
     let lattice = Lattice::new(&cost.windows(), Rounding::Down, gain);
     let mut incumbent = Incumbent::new(&lattice.jobs, order, TOLERANCE_IN_QUANTA * quantum);
@@ -75,16 +78,31 @@ pub(crate) fn prove(
         .iter()
         .partition(|&&job| lattice.jobs[job].length == 0);
     let free_gain: f64 = found.iter().map(|&job| lattice.jobs[job].gain(0)).sum();
-    let lower_bound = cost.worst() - free_gain - most_gain - rounding_margin(cost, order.len());
+    let lower_bound = worst - free_gain - most_gain - rounding_margin(cost, order.len());
 
     let path = &incumbent.path.jobs;
     found.extend(path);
     found.extend(timed.iter().filter(|job| !path.contains(job)));
     let is_better = cost.of(&found) < cost.of(order);
-    Ok(Proof {
+    let mut proof = Proof {
         lower_bound: lower_bound.max(0.0),
         order: if is_better { found } else { order.to_vec() },
-    })
+    };
+
+    // Jobs that the grid hardly sees get a finer one of their own.
+    let is_short = |&&job: &&usize| lattice.jobs[job].length < FEWEST_CELLS_IN_LONG_JOB;
+    let (short, long): (Vec<usize>, Vec<usize>) = proof.order.iter().partition(is_short);
+    let is_loose = proof.lower_bound < (1.0 - GAP_WORTH_PARTING) * cost.of(&proof.order);
+    if !lattice.is_exact && is_loose && !short.is_empty() && !long.is_empty() {
+        drop(lattice);
+        let mut apart = 0.0;
+        for jobs in [&short, &long] {
+            let order: Vec<usize> = (0..jobs.len()).collect();
+            apart += prove(&Part { whole: cost, jobs }, &order, effort / 2.0, stop)?.lower_bound;
+        }
+        proof.lower_bound = proof.lower_bound.max(apart);
+    }
+    Ok(proof)
 }
 
 /// An upper bound on the gain of any path that takes each job at most once.

@@ -15,8 +15,8 @@ impl CompletionCost for Erlang {
         .collect()
     }
 
-    fn worst(&self) -> f64 {
-        self.total_weight()
+    fn worst(&self, job: usize) -> f64 {
+        self.jobs()[job].weight
     }
 
     /// w(1 − q)

@@ -21,11 +21,11 @@ const WORK: f64 = 1.5e9;
 /// The last descent may pass the budget by one part in so many.
 const BUDGETS_PER_LAST_DESCENT: u64 = 8;
 
-/// In mean weights: the least gain that a round's descent pursues.
+/// In typical weights: the least gain that a round's descent pursues.
 const TOLERANCE: f64 = 1e-6;
 /// The last descent pursues gains this much smaller still.
 const LAST_TOLERANCE_FACTOR: f64 = 1e-4;
-/// In mean weights: the most by which an accepted order may be worse than the current one.
+/// In typical weights: the most by which an accepted order may be worse than the current one.
 const ACCEPTANCE_THRESHOLD: f64 = 0.02;
 
 /// All rounds but one in so many perturb the weights, to reach sets that pay only in another order.
@@ -73,10 +73,10 @@ impl<'a> AdditiveSearch<'a> {
         } = self;
         let model = penalty.model;
         let budget = (WORK * effort) as u64;
-        let mean_weight = model.total_weight() / start.len() as f64;
+        let typical_weight = model.typical_weight();
         let gain = |job: usize, end: i64| penalty.gain(job, end);
         let mut selection = Selection::new(Lattice::new(&model.windows(), Rounding::Nearest, gain));
-        let mut descent = Descent::new(penalty, TOLERANCE * mean_weight);
+        let mut descent = Descent::new(penalty, TOLERANCE * typical_weight);
 
         let mut best = start.to_vec();
         let mut least = descent.run(&mut best, budget, stop)?;
@@ -96,7 +96,7 @@ impl<'a> AdditiveSearch<'a> {
             selection.choose(&mut order, &bias);
             let penalty = descent.run(&mut order, budget, stop)?;
 
-            let threshold = ACCEPTANCE_THRESHOLD * mean_weight * random.random::<f64>();
+            let threshold = ACCEPTANCE_THRESHOLD * typical_weight * random.random::<f64>();
             if penalty < current.penalty + threshold {
                 current = Scored { order, penalty };
             }

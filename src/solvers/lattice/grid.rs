@@ -1,6 +1,7 @@
-//! A grid of completion times small enough for a dynamic programme, with what each job gains by
-//! ending in each cell.
+//! Cutting time into cells.
 
+use super::fold::Fold;
+use super::window::Window;
 use crate::simd::MAX_LANES;
 
 /// The grid has so many cells for each job, and at least `FEWEST_CELLS`, which holds the paper's
@@ -12,17 +13,7 @@ const MAX_JOB_CELLS: i64 = 200_000_000;
 /// The gains that are stored, over all jobs: 64 MB.
 const MAX_WINDOW_CELLS: i64 = 8_000_000;
 
-/// A job's duration, and the completions between which its gain varies, in any whole unit.
-#[derive(Clone, Copy)]
-pub(crate) struct Window {
-    pub duration: i64,
-    /// The gain is constant up to this completion.
-    pub safe: i64,
-    /// From this completion on, the gain is zero.
-    pub lost: i64,
-}
-
-pub(super) struct Lattice {
+pub(crate) struct Lattice {
     pub jobs: Vec<LatticeJob>,
     /// No job gains anything after this cell.
     pub horizon: usize,
@@ -30,7 +21,7 @@ pub(super) struct Lattice {
     pub is_exact: bool,
 }
 
-pub(super) struct LatticeJob {
+pub(crate) struct LatticeJob {
     /// The duration in cells. Zero for a job shorter than a cell.
     pub length: usize,
     /// The gain is constant up to this cell.
@@ -43,7 +34,7 @@ pub(super) struct LatticeJob {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Rounding {
+pub(crate) enum Rounding {
     /// No completion is later on the grid than in fact, which keeps a bound valid.
     Down,
     Nearest,
@@ -52,13 +43,27 @@ pub(super) enum Rounding {
 impl Lattice {
     /// `gain` takes a job and its completion, in the windows' unit.
     pub fn new(windows: &[Window], rounding: Rounding, gain: impl Fn(usize, i64) -> f64) -> Self {
-        let n = windows.len() as i64;
-        let last = windows.iter().map(|window| window.lost).max().unwrap_or(1);
-        let widths = windows.iter().map(|window| window.lost - window.safe);
-        let total_width = widths.fold(0, i64::saturating_add);
-        let cells = (CELLS_PER_JOB * n).max(FEWEST_CELLS).min(MAX_JOB_CELLS / n);
-        let unit = (last / cells).max(total_width / MAX_WINDOW_CELLS) + 1;
+        let plain = unit(windows, 1);
+        let folded = Fold::new(windows)
+            .filter(|_| plain > 1)
+            .map(|fold| (unit(&fold.windows, fold.bands()), fold));
 
+        match folded {
+            Some((unit, fold)) if unit < plain => {
+                Self::with_unit(&fold.windows, unit, rounding, &|job, end| {
+                    gain(job, fold.earliest(end))
+                })
+            }
+            _ => Self::with_unit(windows, plain, rounding, &gain),
+        }
+    }
+
+    fn with_unit(
+        windows: &[Window],
+        unit: i64,
+        rounding: Rounding,
+        gain: &dyn Fn(usize, i64) -> f64,
+    ) -> Self {
         let on_grid =
             |(job, &window)| LatticeJob::new(window, unit, rounding, |end| gain(job, end));
         let jobs: Vec<LatticeJob> = windows.iter().enumerate().map(on_grid).collect();
@@ -68,6 +73,17 @@ impl Lattice {
             is_exact: unit == 1,
         }
     }
+}
+
+/// The length of a cell, on a grid with so many times the usual number of them.
+fn unit(windows: &[Window], times: i64) -> i64 {
+    let n = windows.len() as i64;
+    let last = windows.iter().map(|window| window.lost).max().unwrap_or(1);
+    let widths = windows.iter().map(|window| window.lost - window.safe);
+    let total_width = widths.fold(0, i64::saturating_add);
+
+    let cells = (times * (CELLS_PER_JOB * n).max(FEWEST_CELLS)).min(MAX_JOB_CELLS / n);
+    (last / cells).max(total_width / MAX_WINDOW_CELLS) + 1
 }
 
 impl LatticeJob {
