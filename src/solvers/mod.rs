@@ -14,6 +14,8 @@ mod scenarios;
 mod solution;
 pub(crate) mod tabu;
 pub(crate) mod tardiness;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use algorithm::{Algorithm, Kind};
 pub(crate) use blend::Blend;

@@ -7,7 +7,7 @@ use crate::problem::Sequence;
 const LEAST_GAIN: f64 = 1e-12;
 
 /// Counts the sequences that a search has scored, and keeps the best.
-pub(super) struct Record {
+pub(crate) struct Record {
     order: Vec<usize>,
     best: f64,
     trace: Vec<Improvement>,

@@ -25,6 +25,6 @@ pub(crate) use erlang::{Erlang, NEGLIGIBLE, Placed};
 pub(crate) use family::Family;
 pub(crate) use history::{FEWEST_IN_GROUP, History, MAX_RATIO, MAX_RECORDS, PastRecord, Pool};
 pub(crate) use noise::{BIASES, Distribution, Variation};
-pub(crate) use sampler::Sampler;
+pub(crate) use sampler::{Sampler, Stretch};
 pub(crate) use simulation::{Simulated, simulate};
 pub(crate) use stand_in::StandIn;

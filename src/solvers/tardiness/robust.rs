@@ -9,7 +9,7 @@ use super::exact;
 use crate::problem::{Halt, Instance, Objective, Random, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::record::Record;
-use crate::solvers::scenarios::Scenarios;
+use crate::solvers::scenarios::{self, Scenarios};
 use crate::solvers::solution::{Context, Solution};
 use crate::uncertainty::{Erlang, Sampler, StandIn};
 
@@ -89,10 +89,16 @@ fn on_scenarios(
     stop: &Stop,
 ) -> Result<Record, Halt> {
     let tardiness = Objective::Tardiness;
-    let mut scenarios = Scenarios::new(instance, tardiness, sampler, settings.c, &mut random);
+    let mut scenarios = Scenarios::new(instance, tardiness, sampler, settings, &mut random);
     let mut record = Record::new(first, scenarios.place(first));
-    record.offer(second, scenarios.place(second));
 
-    scenarios.search(&mut record, settings.effort.get(), &mut random, stop)?;
+    scenarios::search(
+        &mut scenarios,
+        &mut record,
+        &[second.to_vec()],
+        settings.effort.get(),
+        &mut random,
+        stop,
+    )?;
     Ok(record)
 }

@@ -20,14 +20,14 @@ const NARROW_TABLE: i64 = 1024;
 /// Up to this mean weight, the table costs less than the tabu iterations that its answer saves.
 const CHEAP_MEAN_WEIGHT: i64 = 50;
 
-/// The list is tried first, for about half the time that a wide table would take.
-const WIDE_CELLS_PER_STATE: i64 = 64;
+/// The list is tried first, for about a quarter of the time that a wide table would take.
+const WIDE_CELLS_PER_STATE: i64 = 128;
 /// A list of so many states in all is quicker than pruning it.
 const SHORT_LIST: usize = 5_000_000;
 
 const TOO_LARGE: Halt = Halt::TooLarge(
-    "the exact optimum is out of reach, since the weights follow the durations and both have many \
-     digits; round the durations or the weights to fewer digits, or use another solver",
+    "the exact optimum is out of reach, since both the durations and the weights have many digits; \
+     round one of them to fewer digits, or use another solver",
 );
 
 /// Whether [`solve`] costs little beside one AD search.

@@ -6,21 +6,25 @@ use rand::SeedableRng;
 use super::additive::AdditiveSearch;
 use super::penalty::Penalty;
 use super::{exact, polish};
-use crate::problem::{Halt, Instance, Objective, Random, Sequence, Stop};
+use crate::problem::{Halt, Instance, Job, Objective, Random, Sequence, Stop};
 use crate::solvers::bound;
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::blended_cost::BlendedCost;
 use crate::solvers::late_weight::dp;
 use crate::solvers::late_weight::variances::Variance;
 use crate::solvers::record::Record;
-use crate::solvers::scenarios::Scenarios;
+use crate::solvers::scenarios::{self, Scenarios};
 use crate::solvers::solution::{Context, Solution};
-use crate::uncertainty::{Erlang, Sampler, StandIn};
+use crate::uncertainty::{Erlang, Sampler, StandIn, Stretch};
 
 /// Of the effort, for each search on a sum that resembles W. It starts from a good order.
 const RESEMBLING_SHARE: f64 = 1.0 / 8.0;
 /// Of the effort, for the search on a model that only stands in for the noise.
 const STAND_IN_SHARE: f64 = 1.0 / 2.0;
+/// In standard deviations of each job, from a lucky week to one in which no wild job fits.
+const PADDINGS: [f64; 5] = [-0.5, 0.0, 0.3, 1.0, 4.0];
+/// On longer lists the search has no work to spare for other starts.
+const MOST_JOBS_PADDED: usize = 200;
 
 pub(crate) fn solve(
     instance: &Instance,
@@ -28,7 +32,7 @@ pub(crate) fn solve(
     context: &Context<'_>,
 ) -> Result<Solution, Halt> {
     let mut random = Random::seed_from_u64(context.seed);
-    let start = start(instance, context)?;
+    let start = start(instance, dp::solve_once(instance, context))?;
 
     match context.model {
         None => under_erlang(instance, &start, settings, &mut random, context),
@@ -47,8 +51,8 @@ pub(crate) fn solve(
 }
 
 /// DP's sequence, unless the instance is past DP's limit.
-fn start(instance: &Instance, context: &Context<'_>) -> Result<Sequence, Halt> {
-    match dp::solve_once(instance, context) {
+fn start(instance: &Instance, optimum: Result<Sequence, Halt>) -> Result<Sequence, Halt> {
+    match optimum {
         Err(Halt::TooLarge(_)) => Ok(instance.by_due_date()),
         other => other,
     }
@@ -121,7 +125,7 @@ fn under_noise(
     let model = StandIn::new(instance, sampler).model.tabulated();
     let effort = settings.effort.get();
 
-    let mut scenarios = Scenarios::new(instance, Objective::Late, sampler, settings.c, random);
+    let mut scenarios = Scenarios::new(instance, Objective::Late, sampler, settings, random);
     let mut record = Record::new(start.order(), scenarios.place(start.order()));
     let mut score = |order: &[usize]| {
         record.offer(order, scenarios.place(order));
@@ -135,6 +139,44 @@ fn under_noise(
         search.run(&least_mean, random, &mut score)?;
     }
 
-    scenarios.search(&mut record, effort, random, stop)?;
+    let starts = padded_optima(instance, sampler, stop)?;
+    scenarios::search(&mut scenarios, &mut record, &starts, effort, random, stop)?;
     Ok(record.into_solution(None))
+}
+
+/// DP's orders for padded durations. They give up the wild jobs, and make the best use of the room.
+fn padded_optima(
+    instance: &Instance,
+    sampler: &Sampler,
+    stop: &Stop,
+) -> Result<Vec<Vec<usize>>, Halt> {
+    let mut orders = Vec::new();
+    if instance.n() > MOST_JOBS_PADDED {
+        return Ok(orders);
+    }
+
+    let longest = instance.longest_draw();
+    for deviations in PADDINGS {
+        let padded = |(job, stretch): (&Job, &Stretch)| {
+            let factor = stretch.mean * (1.0 + deviations * stretch.cv);
+            ((job.p.0 as f64 * factor).round() as i64).clamp(1, longest(job.p))
+        };
+        let durations: Vec<i64> = instance
+            .jobs()
+            .iter()
+            .zip(sampler.stretches())
+            .map(padded)
+            .collect();
+        let Ok(padded) = instance.perturbed(&durations) else {
+            continue;
+        };
+
+        let order = start(&padded, dp::solve(&padded, Level::new(), stop))?
+            .order()
+            .to_vec();
+        if !orders.contains(&order) {
+            orders.push(order);
+        }
+    }
+    Ok(orders)
 }

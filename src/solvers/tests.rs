@@ -1,0 +1,171 @@
+//! `robust` against brute force, on instances of very uneven jobs.
+
+use rand::RngExt;
+
+use super::{Algorithm, Context, RobustSettings, Solution};
+use crate::problem::{Instance, NominalJob, Objective, Stop};
+use crate::simd::set_bits;
+use crate::testing::{lopsided_instance, paper_instance, random};
+use crate::uncertainty::{Erlang, Family, Sampler};
+
+const OBJECTIVES: [Objective; 2] = [Objective::Late, Objective::Tardiness];
+
+/// With c = 1.
+fn robust(instance: &Instance, objective: Objective, model: Option<&Sampler>) -> Solution {
+    let algorithm = Algorithm::Robust(RobustSettings {
+        c: 1.0.try_into().unwrap(),
+        ..RobustSettings::default()
+    });
+    let context = Context {
+        objective,
+        seed: 1,
+        model,
+        bound_effort: 1.0,
+        nominal_optimum: None,
+        stop: &Stop::default(),
+    };
+    algorithm.solve(instance, &context).unwrap().unwrap()
+}
+
+/// A job's expected cost when it is the last of a set. Sets are bit masks.
+struct CostsOfLast {
+    n: usize,
+    costs: Vec<f64>,
+}
+
+impl CostsOfLast {
+    fn under_erlang(instance: &Instance, objective: Objective) -> Self {
+        let model = Erlang::new(instance);
+        let jobs = model.jobs();
+        let mut costs = vec![0.0; jobs.len() << jobs.len()];
+        for (set, costs) in (0..).zip(costs.chunks_mut(jobs.len())) {
+            let end = set_bits(set).map(|job| jobs[job].steps).sum();
+            for job in set_bits(set) {
+                costs[job] = jobs[job].weight
+                    * match objective {
+                        Objective::Late => model.late(job, end),
+                        Objective::Tardiness => model.expected_tardiness(job, end),
+                    };
+            }
+        }
+        Self {
+            n: jobs.len(),
+            costs,
+        }
+    }
+
+    /// In ticks, over scenarios that no solver has seen.
+    fn simulated(instance: &Instance, objective: Objective, sampler: &Sampler) -> Self {
+        let jobs = instance.jobs();
+        let mut random = random(99);
+        let mut costs = vec![0.0; jobs.len() << jobs.len()];
+        let mut ends = vec![0.0; 1 << jobs.len()];
+        for _ in 0..8000 {
+            let factors: Vec<f64> = sampler.factors(&mut random).collect();
+            for set in 1..ends.len() {
+                let first = set.trailing_zeros() as usize;
+                ends[set] = ends[set & (set - 1)] + jobs[first].p.0 as f64 * factors[first];
+                for job in set_bits(set as u64) {
+                    let lateness = ends[set] - jobs[job].d.0 as f64;
+                    costs[set * jobs.len() + job] +=
+                        jobs[job].w.0 as f64 * objective.cost_per_weight(lateness);
+                }
+            }
+        }
+        Self {
+            n: jobs.len(),
+            costs,
+        }
+    }
+
+    fn of(&self, order: &[usize]) -> f64 {
+        let mut set = 0;
+        let cost = |&job: &usize| {
+            set |= 1 << job;
+            self.costs[set * self.n + job]
+        };
+        order.iter().map(cost).sum()
+    }
+
+    /// Over all orders.
+    fn least(&self) -> f64 {
+        let mut least = vec![0.0; 1 << self.n];
+        for set in 1..least.len() {
+            let ending_with = |job: usize| least[set ^ 1 << job] + self.costs[set * self.n + job];
+            least[set] = set_bits(set as u64)
+                .map(ending_with)
+                .fold(f64::INFINITY, f64::min);
+        }
+        least[least.len() - 1]
+    }
+}
+
+/// The paper's scheme, with a job in front that is 10,000 times the longest and only just fits.
+fn with_one_long_job(n: usize, seed: u64) -> Instance {
+    let usual = paper_instance(n - 1, seed);
+    let long = NominalJob {
+        p: 1_000_000.into(),
+        w: 6.into(),
+        d: (1_000_000 + usual.total_duration().0 / 2).into(),
+    };
+    Instance::new(&usual.nominal_jobs().chain([long]).collect::<Vec<_>>()).unwrap()
+}
+
+/// One job or a quarter of them are wild, and the others certain or nearly so.
+fn uneven_spreads(n: usize, seed: u64) -> Sampler {
+    let mut random = random(seed);
+    let every = if seed % 3 == 0 { 4 } else { n };
+    let cv = |job: usize| match job % every {
+        0 => random.random_range(0.5..2.0),
+        _ => 0.05 * (seed % 2) as f64,
+    };
+    Sampler::new(Family::Gamma, (0..n).map(cv))
+}
+
+#[test]
+fn lopsided_instances_reach_the_least_mean_above_a_valid_bound() {
+    for seed in 0..30 {
+        // Past the sizes that `robust` itself solves by brute force.
+        let instance = lopsided_instance(16, seed);
+        for objective in OBJECTIVES {
+            let costs = CostsOfLast::under_erlang(&instance, objective);
+            let least = costs.least();
+            let found = robust(&instance, objective, None);
+
+            let slack = 1e-6 * least.max(instance.least_positive_weight());
+            let mean = costs.of(found.sequence.order());
+            assert!(
+                mean <= least + 1e3 * slack,
+                "{objective:?} {seed}: {mean} for {least}"
+            );
+            assert!(
+                found.lower_bound.unwrap() <= least + slack,
+                "{objective:?} {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn one_very_long_job_leaves_a_gap_under_one_percent() {
+    for seed in [2, 6, 8, 12, 17, 23] {
+        let instance = with_one_long_job(41, seed);
+        let found = robust(&instance, Objective::Late, None);
+        let mean = Erlang::new(&instance).expected_cost(found.sequence.order());
+        assert!(found.lower_bound.unwrap() > 0.99 * mean, "seed {seed}");
+    }
+}
+
+#[test]
+fn uneven_spreads_come_within_half_a_percent_of_brute_force() {
+    for seed in 0..8 {
+        let instance = paper_instance(9, 1 + 3 * seed);
+        let sampler = uneven_spreads(9, seed);
+        for objective in OBJECTIVES {
+            let costs = CostsOfLast::simulated(&instance, objective, &sampler);
+            let found = robust(&instance, objective, Some(&sampler));
+            let mean = costs.of(found.sequence.order());
+            assert!(mean <= 1.005 * costs.least(), "{objective:?} {seed}");
+        }
+    }
+}
