@@ -14,7 +14,7 @@ use crate::uncertainty::Sampler;
 /// Vectors of durations that are drawn at effort 1: 2.5 MB, which stays in the processor's cache.
 const DRAWN_VECTORS: f64 = 40_000.0;
 /// Of 16 scenarios each. Fewer would let the search fit their noise.
-const BLOCKS: RangeInclusive<usize> = 32..=2048;
+const BLOCKS: RangeInclusive<usize> = 32..=1024;
 
 /// A job that ends within this share of its due date, and within half a tick, ends just on time.
 /// Single precision is no better than that.

@@ -12,7 +12,7 @@ const FEWEST_BUDGETED_JOBS: usize = 60;
 const MOST_BUDGETED_JOBS: usize = 2000;
 
 /// Restarts at effort 1, each from the best order with some jobs taken out and put back.
-const KICKS: f64 = 150.0;
+const KICKS_PER_JOB: f64 = 3.0;
 const MOST_TAKEN_OUT: usize = 5;
 
 /// A smaller share of the cost is within the rounding of single precision.
@@ -59,7 +59,7 @@ pub(crate) fn search(
         }
     }
 
-    for _ in 0..(KICKS * effort) as usize {
+    for _ in 0..(KICKS_PER_JOB * effort * n as f64) as usize {
         if search.scenarios.work >= budget {
             break;
         }
