@@ -14,8 +14,10 @@ impl Sequence {
 
     /// For solvers, which only ever permute.
     pub fn from_order(order: Vec<usize>) -> Self {
-        let numbers = || order.iter().map(|&job| job as i64 + 1).collect();
-        debug_assert!(Self::from_numbers(numbers(), order.len()).is_ok());
+        if cfg!(test) {
+            let numbers = order.iter().map(|&job| job as i64 + 1).collect();
+            assert!(Self::from_numbers(numbers, order.len()).is_ok());
+        }
         Self(order)
     }
 

@@ -318,7 +318,9 @@ impl Neighbourhood for Swaps<'_> {
     fn apply(&mut self, chosen: Move, stop: &Stop) -> Result<(), Halt> {
         self.order.swap(chosen.k, chosen.l);
         self.refresh(stop)?;
-        debug_assert!((self.value() - chosen.value).abs() < TIE_MARGIN * self.tolerance);
+        if cfg!(test) {
+            assert!((self.value() - chosen.value).abs() < TIE_MARGIN * self.tolerance);
+        }
         Ok(())
     }
 }
