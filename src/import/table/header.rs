@@ -64,7 +64,10 @@ impl Header {
         for (at, row) in grid.rows.iter().take(SEARCHED_ROWS).enumerate() {
             let header = Self::new(at, row, options);
             if header.likeness == Likeness::Whole {
-                return Some(header);
+                return Some(match options.subject {
+                    Subject::Jobs => header,
+                    Subject::History => header.or_below_title(grid, options),
+                });
             }
             headers.push(header);
         }
@@ -79,6 +82,37 @@ impl Header {
                 row.cells().len(),
             ))
         })
+    }
+
+    /// One word makes a history's header, so a title such as "Actual hours, March" passes for one.
+    /// Of the rows above the first values, the header names the most columns in the fewest letters.
+    fn or_below_title(self, grid: &Grid, options: &Options) -> Self {
+        let below = grid
+            .rows
+            .iter()
+            .enumerate()
+            .take(SEARCHED_ROWS)
+            .skip(self.at + 1);
+        let rivals = below
+            .take_while(|(_, row)| !row.cells().any(|cell| cell.is_amount()))
+            .map(|(at, row)| Self::new(at, row, options))
+            .filter(|header| header.likeness == Likeness::Whole);
+
+        rivals.fold(self, |best, rival| {
+            if rival.merit() > best.merit() {
+                rival
+            } else {
+                best
+            }
+        })
+    }
+
+    fn merit(&self) -> impl Ord {
+        let titles = || self.columns.iter().map(|column| &column.title);
+        let named = titles()
+            .filter(|title| title.role.is_some() || title.names_actual() || title.names_estimate());
+        let letters: usize = titles().map(|title| title.text.len()).sum();
+        (named.count(), Reverse(letters))
     }
 
     pub fn new(at: usize, row: &Row, options: &Options) -> Self {
