@@ -4,6 +4,7 @@ mod bad_input;
 mod claims;
 mod commands;
 mod durability;
+mod history;
 mod importing;
 mod one_file;
 mod planning;

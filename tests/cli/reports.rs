@@ -6,13 +6,14 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const REPORTS: [&str; 7] = [
+const REPORTS: [&str; 8] = [
     "",
     "stability",
     "maxima",
     "cells",
     "compare",
     "quality",
+    "risk",
     "timing",
 ];
 const FORMATS: [&str; 5] = ["table", "csv", "json", "markdown", "latex"];
@@ -305,7 +306,10 @@ fn empty_tied_and_undefined_studies_get_a_note() {
         .run("report nonsense")
         .exits(2)
         .says(&["stability, maxima"]);
-    assert_eq!(folder.ok("report --list").lines().count(), 6);
+    assert_eq!(
+        folder.ok("report --list").lines().count(),
+        REPORTS.len() - 1
+    );
 }
 
 #[test]
@@ -357,7 +361,7 @@ fn names_stay_text_and_long_ones_fit() {
         .map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap())
         .collect();
     assert!(
-        plots.len() == 7
+        plots.len() == 8
             && plots[0].starts_with("<svg")
             && plots.iter().any(|svg| svg.contains("=1+&lt;b&gt;&amp;_%"))
     );

@@ -46,10 +46,11 @@ fn reading_leaves_an_old_study_as_it_is() {
         .run("status")
         .exits(0)
         .says(&["too tight", "incomplete"]);
+    // AD's runs are repeated. Those of robust are of an earlier revision, so only their costs are checked.
     folder
         .run("verify --all")
         .exits(0)
-        .says(&["10 runs", "all match"]);
+        .says(&["121 costs", "repeated 5 runs", "all match"]);
     assert_eq!(
         folder.number("SELECT count(*) FROM runs WHERE revision = 1"),
         15.0

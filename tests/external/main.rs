@@ -2,6 +2,7 @@
 //! Each fails if its subject is missing.
 
 mod filesystems;
+mod history;
 mod job_lists;
 mod kills;
 mod orlib;

@@ -72,6 +72,7 @@ fn the_latex_compiles_and_shows_the_names() {
         "cells",
         "compare",
         "quality",
+        "risk",
         "timing",
     ]
     .map(|name| format!("report {name}"));
