@@ -7,6 +7,9 @@ use std::time::{Duration, Instant};
 
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 
+/// Its name, and what it runs in an empty folder.
+type Group = (&'static str, fn(&Path));
+
 struct Usage {
     wall: f64,
     cpu: f64,
@@ -95,6 +98,7 @@ fn paper(folder: &Path) {
         "cells",
         "compare",
         "quality",
+        "risk",
         "timing",
     ] {
         show(folder, &format!("report {name}"));
@@ -212,11 +216,67 @@ fn large(folder: &Path) {
     }
 }
 
+/// A number below `range` that looks random.
+fn mixed(index: u64, salt: u64, range: u64) -> u64 {
+    (index * 2_654_435_761 + salt).wrapping_mul(index + salt) % 1_000_003 % range
+}
+
+fn write_rows(path: &Path, header: &str, count: u64, row: impl Fn(u64) -> String) {
+    let rows: Vec<String> = (1..=count).map(row).collect();
+    std::fs::write(path, format!("{header}\n{}\n", rows.join("\n"))).unwrap();
+}
+
+/// Lists whose weights follow their durations, with due dates from 20% to 80% of the total.
+fn dp(folder: &Path) {
+    std::fs::write(
+        folder.join("dp.toml"),
+        "noise = []\n[[solvers]]\nkind = 'dp'",
+    )
+    .unwrap();
+    let case = |name: &str, n: u64, longest: u64, step: f64, weight: fn(f64) -> f64| {
+        write_rows(&folder.join(format!("{name}.csv")), "p,w,d", n, |job| {
+            let p = (1 + mixed(job, 1, longest)) as f64 * step;
+            let share = 0.2 + mixed(job, 2, 600) as f64 / 1000.0;
+            let d = share * (n * longest) as f64 * step / 2.0;
+            format!("{p:.2},{:.2},{d:.0}", weight(p))
+        });
+        measure(
+            folder,
+            &format!("generate dp.toml --db {name}.db --from {name}.csv"),
+            0,
+        );
+        show(folder, &format!("run --db {name}.db"));
+    };
+    case("p-plus-20", 10_000, 100, 1.0, |p| p + 20.0);
+    case("hourly-rate", 1000, 10_000, 0.01, |p| 85.5 * p);
+    case("subset-sum", 30, 1_000_000, 1.0, |p| p);
+}
+
+fn tardiness(folder: &Path) {
+    let late = show(folder, "reproduce").cpu;
+    for (db, flags) in [("two.db", "--references cold,warm"), ("three.db", "")] {
+        let usage = show(
+            folder,
+            &format!("reproduce --objective tardiness --db {db} {flags}"),
+        );
+        println!("  {:.1} times the late weight's CPU time", usage.cpu / late);
+    }
+}
+
 fn solve(folder: &Path) {
+    write_rows(
+        &folder.join("past.csv"),
+        "estimate,actual",
+        100_000,
+        |record| {
+            let estimate = 1 + mixed(record, 1, 40);
+            format!(
+                "{estimate},{}",
+                (estimate * (50 + mixed(record, 2, 150))) as f64 / 100.0
+            )
+        },
+    );
     for n in [100u64, 1000] {
-        let mixed = |job: u64, salt: u64, range: u64| {
-            (job * 2_654_435_761 + salt).wrapping_mul(job + salt) % 1_000_003 % range
-        };
         let job = |job: u64| {
             format!(
                 "{},{},{}\n",
@@ -232,6 +292,7 @@ fn solve(folder: &Path) {
         .unwrap();
         show(folder, &format!("solve {n}.csv"));
         show(folder, &format!("solve {n}.csv --cv 0.2"));
+        show(folder, &format!("solve {n}.csv --history past.csv"));
     }
     std::fs::write(
         folder.join("too-many.csv"),
@@ -281,15 +342,20 @@ fn main() {
         .skip(1)
         .filter(|word| !word.starts_with('-'))
         .collect();
-    let groups = [
-        paper, threads, storage, tenfold, large, solve, overhead, shards,
+    let groups: [Group; _] = [
+        ("paper", paper),
+        ("tardiness", tardiness),
+        ("threads", threads),
+        ("storage", storage),
+        ("tenfold", tenfold),
+        ("large", large),
+        ("dp", dp),
+        ("solve", solve),
+        ("overhead", overhead),
+        ("shards", shards),
     ];
-    let names = [
-        "paper", "threads", "storage", "tenfold", "large", "solve", "overhead", "shards",
-    ];
-    for (name, group) in names
+    for (name, group) in groups
         .into_iter()
-        .zip(groups)
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
     {
         println!("\n# {name}");
