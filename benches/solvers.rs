@@ -101,7 +101,7 @@ fn tardiness_against_plain(n: usize) {
     let natural = Sequence::natural(n);
     let settings = ApSettings::default();
     let search = settings.search;
-    let instances: Vec<Instance> = (0..25)
+    let many: Vec<Instance> = (0..250)
         .map(|seed| testing::paper_instance(n, seed))
         .collect();
     let drawn = |(instance, seed): (&Instance, u64)| {
@@ -110,15 +110,19 @@ fn tardiness_against_plain(n: usize) {
             .perturbed(&sampler.draw(instance, &mut testing::random(seed)))
             .unwrap()
     };
-    let draws: Vec<Instance> = instances.iter().zip(0..).map(drawn).collect();
+    let many_draws: Vec<Instance> = many.iter().zip(0..).map(drawn).collect();
 
-    let plain = time(&draws, |it| tardiness::plain::ad(it, &natural, &search));
-    let tuned = time(&draws, |it| {
+    // The plain searches are slow, while a miss of `best` is too rare to show in so few.
+    let instances = &many[..25];
+    let draws = &many_draws[..25];
+
+    let plain = time(draws, |it| tardiness::plain::ad(it, &natural, &search));
+    let tuned = time(draws, |it| {
         tardiness::ad::solve(it, &natural, &search, level, &stop)
     });
     compare("tardiness AD", n, plain, tuned);
-    let plain = time(&instances, |it| tardiness::plain::ap(it, &settings));
-    let tuned = time(&instances, |it| tardiness::ap::solve(it, &settings, &stop));
+    let plain = time(instances, |it| tardiness::plain::ap(it, &settings));
+    let tuned = time(instances, |it| tardiness::ap::solve(it, &settings, &stop));
     compare("tardiness AP", n, plain, tuned);
 
     let best = |draw: &Instance, length| {
@@ -135,8 +139,8 @@ fn tardiness_against_plain(n: usize) {
     };
     println!(
         "best               n = {n:<5} {:.3} ms, {:.4}% above a search a hundred times longer",
-        1e3 * time(&draws, |it| best(it, 1.0)),
-        100.0 * draws.iter().map(excess).sum::<f64>() / draws.len() as f64
+        1e3 * time(draws, |it| best(it, 1.0)),
+        100.0 * many_draws.iter().map(excess).sum::<f64>() / many_draws.len() as f64
     );
 }
 
