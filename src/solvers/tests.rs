@@ -114,7 +114,7 @@ fn with_one_long_job(n: usize, seed: u64) -> Instance {
 /// One job or a quarter of them are wild, and the others certain or nearly so.
 fn uneven_spreads(n: usize, seed: u64) -> Sampler {
     let mut random = random(seed);
-    let every = if seed % 3 == 0 { 4 } else { n };
+    let every = if seed.is_multiple_of(3) { 4 } else { n };
     let cv = |job: usize| match job % every {
         0 => random.random_range(0.5..2.0),
         _ => 0.05 * (seed % 2) as f64,
