@@ -1,15 +1,21 @@
 //! Finding a study and connecting to it.
 
 use std::path::{Path, PathBuf};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::connection::{Connection, Mode};
+use super::connection::{BUSY_TIMEOUT, Connection, Mode};
+use super::explain::DatabaseError;
 use super::filesystem::{self, beside, is_writable, resolve};
 use super::header::Header;
 use super::journal;
 use super::lock::{self, NameLock, Wait};
 use crate::host::say;
+
+/// Short enough to fit between the queries of a program that polls the study.
+const RETRY_PAUSE: Duration = Duration::from_millis(3);
 
 /// The resolved path of a study that must exist.
 pub(super) fn existing(path: &Path) -> Result<PathBuf> {
@@ -99,7 +105,19 @@ pub(super) fn choose_journal(sql: &mut Connection, study: &Path) -> Result<()> {
     } else {
         "DELETE"
     };
-    sql.script(&format!("PRAGMA journal_mode = {mode}"))
+
+    // A change of mode needs the file to itself, and SQLite does not wait for that.
+    let began = Instant::now();
+    loop {
+        match sql.script(&format!("PRAGMA journal_mode = {mode}")) {
+            Err(error) if is_busy(&error) && began.elapsed() < BUSY_TIMEOUT => sleep(RETRY_PAUSE),
+            outcome => return outcome,
+        }
+    }
+}
+
+fn is_busy(error: &anyhow::Error) -> bool {
+    DatabaseError::behind(error).is_some_and(|error| error.code == libsqlite3_sys::SQLITE_BUSY)
 }
 
 /// SQLite gives these files the study's permissions, but not its group.

@@ -127,6 +127,27 @@ fn a_study_that_is_moved_during_a_run_gets_all_the_results() {
 }
 
 #[test]
+fn a_change_of_journal_waits_for_a_reader() {
+    for (before, after) in [("wal", "delete"), ("delete", "wal")] {
+        let folder = Folder::with_solver(ANSWER, "");
+        folder
+            .shell(&format!(
+                "TRACKER_JOURNAL={before} \"$TRACKER\" generate study.toml"
+            ))
+            .exits(0);
+        let mut reader = folder.connect_read_only("tracker.db");
+        reader.execute("BEGIN; SELECT count(*) FROM runs");
+
+        let run = folder.start_shell(&format!("export TRACKER_JOURNAL={after}; {RUN}"));
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        drop(reader);
+
+        finished(run).exits(0);
+        assert_eq!(own_runs(&folder, "tracker.db"), 4);
+    }
+}
+
+#[test]
 fn a_study_that_is_moved_under_an_open_query_takes_its_log_along() {
     let folder = held_study();
     let mut reader = folder.connect_read_only("tracker.db");
