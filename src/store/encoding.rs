@@ -7,7 +7,7 @@ use sqlx::error::BoxDynError;
 use sqlx::sqlite::{SqliteTypeInfo, SqliteValueRef};
 use sqlx::{Database, Decode, Encode, Sqlite, Type};
 
-use super::runs::Status;
+use super::status::Status;
 use crate::plan::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, Reference, RunId, SolverId};
 use crate::problem::Objective;
 use crate::uncertainty::Family;

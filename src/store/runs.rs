@@ -1,45 +1,14 @@
 //! Runs and their traces.
 
 use anyhow::{Context, Result};
-use serde::Deserialize;
 use sqlx::FromRow;
 
 use super::encoding::Json;
 use super::handle::Store;
+use super::status::Status;
 use crate::plan::{InstanceId, ProvenanceId, RunId, SolverId};
 use crate::solvers::Improvement;
 use crate::solvers::command::{Failure, Fault};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Status {
-    Ok,
-    Failed,
-    Timeout,
-    Invalid,
-}
-
-impl Status {
-    pub const ALL: [Self; 4] = [Self::Ok, Self::Failed, Self::Timeout, Self::Invalid];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ok => "ok",
-            Self::Failed => "failed",
-            Self::Timeout => "timeout",
-            Self::Invalid => "invalid",
-        }
-    }
-
-    fn fault(self) -> Option<Fault> {
-        match self {
-            Self::Ok => None,
-            Self::Failed => Some(Fault::Failed),
-            Self::Timeout => Some(Fault::Timeout),
-            Self::Invalid => Some(Fault::Invalid),
-        }
-    }
-}
 
 /// What a run that is `ok` stores.
 #[derive(Clone, Debug, PartialEq)]
