@@ -107,7 +107,7 @@ fn chromium_shows_the_plots_without_errors() {
         ""
     };
     let quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-    for (page, plots) in [("study.html", 12), ("plan.html", 1)] {
+    for (page, plots) in [("study.html", 13), ("plan.html", 1)] {
         let ran = folder.shell(&format!("chromium --headless {sandbox} {quiet} --user-data-dir=profile --enable-logging=stderr --dump-dom {page}")).exits(0);
         assert_eq!(ran.stdout.matches("<svg").count(), plots);
         assert!(
