@@ -2,6 +2,7 @@
 
 use crate::orlib::data;
 use crate::support::*;
+use serde_json::Value;
 
 fn study_with_awkward_names() -> Folder {
     let folder = Folder::new();
@@ -19,6 +20,27 @@ fn study_with_awkward_names() -> Folder {
     folder
 }
 
+/// Versions of SQLite write 15 or 17 digits of a number in JSON text, so arrays are read first.
+fn assert_same_value(stock: &Value, own: &Value, place: &str) {
+    match (as_list(stock), as_list(own), own.as_f64()) {
+        (Some(stock), Some(own), _) => {
+            assert_eq!(stock.len(), own.len(), "{place}");
+            for (stock, own) in stock.iter().zip(&own) {
+                assert_same_value(stock, own, place);
+            }
+        }
+        (_, _, Some(number)) => assert_close(stock, number),
+        _ => assert_eq!(stock, own, "{place}"),
+    }
+}
+
+fn as_list(value: &Value) -> Option<Vec<Value>> {
+    match value {
+        Value::String(text) => serde_json::from_str(text).ok(),
+        _ => value.as_array().cloned(),
+    }
+}
+
 #[test]
 fn every_query_gives_the_same_rows_in_the_stock_shell() {
     let folder = study_with_awkward_names();
@@ -30,7 +52,7 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
         let ran = folder
             .shell(&format!("sqlite3 -bail -json tracker.db < '{path}'"))
             .exits(0);
-        let stock: Vec<serde_json::Value> = serde_json::from_str(if ran.stdout.is_empty() {
+        let stock: Vec<Value> = serde_json::from_str(if ran.stdout.is_empty() {
             "[]"
         } else {
             &ran.stdout
@@ -46,10 +68,7 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
             let own = own.as_object().unwrap();
             assert_eq!(stock.as_object().unwrap().len(), own.len(), "{path}");
             for (key, value) in own {
-                match value.as_f64() {
-                    Some(number) => assert_close(&stock[key], number),
-                    None => assert_eq!(&stock[key], value, "{path}, {key}"),
-                }
+                assert_same_value(&stock[key], value, &format!("{path}, {key}"));
             }
         }
         if stock.is_empty() {
