@@ -44,6 +44,13 @@ fn as_list(value: &Value) -> Option<Vec<Value>> {
 #[test]
 fn every_query_gives_the_same_rows_in_the_stock_shell() {
     let folder = study_with_awkward_names();
+
+    // One job is late in any order, so every run is below the published cost of 9.
+    folder.write("jobs.csv", "p,w,d\n2,3,2\n2,4,2\n");
+    folder.write("best.txt", "9\n");
+    folder.ok("generate study.toml --from jobs.csv --best-known best.txt --draws 5");
+    folder.ok("run --resume");
+
     let mut empty = Vec::new();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/queries")).unwrap() {
         let entry = entry.unwrap();
