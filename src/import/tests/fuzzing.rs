@@ -1,9 +1,12 @@
-//! Mutated text of every shape. `TRACKER_FUZZ_ROUNDS` makes the run longer.
+//! Mutated text of every shape, and damaged bytes. `TRACKER_FUZZ_ROUNDS` makes the first longer.
+
+use std::io::{Cursor, Read};
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::outcome::outcome;
+use super::samples::{CLEAN, ods_of, ods_rows, orlib_text, parsed, xlsx, zipped};
 use crate::problem::Random;
 use crate::testing::random;
 
@@ -87,4 +90,74 @@ fn mutated_text_is_read_or_refused() {
         read += u64::from(found.refusal.is_none());
     }
     assert!(read > rounds / 50 && read < rounds, "{read} were read");
+}
+
+#[test]
+fn damaged_and_arbitrary_bytes_never_panic() {
+    let mut random = random(11);
+    let mut damaged = |original: &[u8]| {
+        let mut bytes = original.to_vec();
+        for _ in 0..random.random_range(1..6) {
+            let at = random.random_range(0..bytes.len());
+            match random.random_range(0..5) {
+                0 => bytes[at] = random.random(),
+                1 => bytes.insert(at, b"\",;\t\n .-e0\xFF"[random.random_range(0..11)]),
+                2 if bytes.len() > 1 => _ = bytes.remove(at),
+                3 => {
+                    _ = bytes.splice(
+                        at..at,
+                        b"99999999999999999999"
+                            .iter()
+                            .copied()
+                            .take(random.random_range(1..21)),
+                    )
+                }
+                _ => bytes.truncate(at.max(bytes.len() * 9 / 10) + 1),
+            }
+        }
+        bytes
+    };
+    let book = xlsx(&["Plan"], |_| {});
+    let rows = ods_rows();
+    let mut archive = zip::ZipArchive::new(Cursor::new(&book)).unwrap();
+    let part = |index: usize| {
+        let mut file = archive.by_index(index).unwrap();
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).unwrap();
+        (file.name().unwrap().to_string(), bytes)
+    };
+    let parts: Vec<(String, Vec<u8>)> =
+        (0..zip::ZipArchive::new(Cursor::new(&book)).unwrap().len())
+            .map(part)
+            .collect();
+    let mut accepted = 0;
+    let mut refused = 0;
+    for round in 0..600 {
+        let mut inner = parts.clone();
+        inner[round % parts.len()].1 = damaged(&parts[round % parts.len()].1);
+        let inputs = [
+            damaged(CLEAN.as_bytes()),
+            damaged(orlib_text(5, 2).as_bytes()),
+            damaged(&book),
+            damaged(&book[40 + round..140 + round]),
+            zipped(
+                &inner
+                    .iter()
+                    .map(|(name, bytes)| (name.as_str(), &bytes[..]))
+                    .collect::<Vec<_>>(),
+            ),
+            ods_of(&String::from_utf8_lossy(&damaged(rows.as_bytes()))),
+        ];
+        inputs.iter().for_each(|bytes| {
+            *(if parsed(bytes).is_ok() {
+                &mut accepted
+            } else {
+                &mut refused
+            }) += 1
+        });
+    }
+    assert!(
+        accepted > 100 && refused > 100,
+        "{accepted} accepted, {refused} refused"
+    );
 }
