@@ -8,12 +8,12 @@ use super::output::save;
 use super::spinner::with_spinner;
 use crate::host::{count, say};
 use crate::import::{self, DayLength, DecimalMark, Filter, Finding, Options, Role, Unit};
-use crate::problem::Objective;
+use crate::problem::{Objective, Within};
 use crate::report::Format;
 use crate::report::calibration::{self, Calibration};
 use crate::report::page::calibration_page;
 use crate::schedule::backtest::{Design, backtest};
-use crate::study::{Seed, Within};
+use crate::study::Seed;
 use crate::uncertainty::MAX_RECORDS;
 
 /// Summarise past estimates and actual times, and test whether chances drawn from them come true

@@ -11,6 +11,7 @@ mod sequence;
 mod stop;
 mod streams;
 mod units;
+mod within;
 
 pub(crate) use decimal::Decimal;
 pub(crate) use instance::{Instance, MAX_JOBS};
@@ -22,3 +23,4 @@ pub(crate) use sequence::Sequence;
 pub(crate) use stop::{Halt, Stop};
 pub(crate) use streams::{Random, Stream};
 pub(crate) use units::{Cost, Scale, Time, gcd};
+pub(crate) use within::Within;

@@ -1,13 +1,11 @@
 //! The ranges of a study's numbers and names, as types that hold nothing else.
 
-use std::str::FromStr;
-
 use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use crate::host::{count, is_unprintable};
 use crate::plan::{Plan, Reference};
-use crate::problem::MAX_JOBS;
+use crate::problem::{MAX_JOBS, Within};
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
 const MAX_INSTANCES: i64 = 1_000_000;
@@ -22,46 +20,11 @@ const MAX_NAME_CHARACTERS: usize = 200;
 /// Even the largest instances take only tens of megabytes at this many a read.
 pub(super) const INSTANCES_PER_READ: usize = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "i64")]
-pub(crate) struct Within<const LOW: i64, const HIGH: i64>(i64);
-
 pub(crate) type Seed = Within<0, { i64::MAX }>;
 pub(crate) type Size = Within<1, { MAX_JOBS as i64 }>;
 pub(crate) type PerCell = Within<1, MAX_INSTANCES>;
 pub(crate) type Draws = Within<1, MAX_DRAWS>;
 pub(super) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
-
-impl<const LOW: i64, const HIGH: i64> Within<LOW, HIGH> {
-    pub fn get(self) -> i64 {
-        self.0
-    }
-
-    pub fn count(self) -> usize {
-        self.0 as usize
-    }
-}
-
-impl<const LOW: i64, const HIGH: i64> TryFrom<i64> for Within<LOW, HIGH> {
-    type Error = String;
-
-    fn try_from(value: i64) -> Result<Self, String> {
-        value.to_string().parse()
-    }
-}
-
-impl<const LOW: i64, const HIGH: i64> FromStr for Within<LOW, HIGH> {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.trim().parse() {
-            Ok(value) if (LOW..=HIGH).contains(&value) => Ok(Self(value)),
-            _ => Err(format!(
-                "{text} is out of range; use a whole number from {LOW} to the limit of {HIGH}"
-            )),
-        }
-    }
-}
 
 /// A TF or an RDD.
 #[derive(Clone, Copy, Debug, Deserialize)]
