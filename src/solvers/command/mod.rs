@@ -4,6 +4,7 @@
 //! process that adopts all its descendants and outlives even a killed runner long enough to end them.
 
 mod descendants;
+mod events;
 mod launcher;
 mod messages;
 mod pipes;

@@ -4,8 +4,9 @@ use std::io::{self, BufRead, Write};
 
 use anyhow::Result;
 
+use super::events::Events;
 use super::messages::Order;
-use super::process::{self, Events};
+use super::process;
 
 /// Returns when the runner closes stdin, by choice or by dying.
 pub(crate) fn supervise() -> Result<()> {

@@ -1,0 +1,68 @@
+//! What wakes a supervisor: signals, the end of a child, and the end of the runner.
+
+use std::io::{self, Read};
+use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use signal_hook::consts::{SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGTERM, SIGTSTP};
+use signal_hook::flag;
+
+/// What signals tell a supervisor.
+pub(super) struct Events {
+    /// Readable once a child has ended.
+    child_ended: UnixStream,
+    /// 1 from SIGTSTP, with which `scontrol suspend` begins, until SIGCONT.
+    suspended: Arc<AtomicUsize>,
+    resumed: Arc<AtomicBool>,
+}
+
+impl Events {
+    pub fn install() -> io::Result<Self> {
+        // The runner decides when to stop. A handler, unlike ignoring, is not passed on by exec.
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            flag::register(signal, Arc::default())?;
+        }
+
+        let (child_ended, sender) = UnixStream::pair()?;
+        child_ended.set_nonblocking(true)?;
+        signal_hook::low_level::pipe::register(SIGCHLD, sender)?;
+
+        let events = Self {
+            child_ended,
+            suspended: Arc::default(),
+            resumed: Arc::default(),
+        };
+        flag::register_usize(SIGTSTP, Arc::clone(&events.suspended), 1)?;
+        flag::register_usize(SIGCONT, Arc::clone(&events.suspended), 0)?;
+        flag::register(SIGCONT, Arc::clone(&events.resumed))?;
+        Ok(events)
+    }
+
+    /// Whether any of the time since the last call was a suspension.
+    pub fn take_suspension(&self) -> bool {
+        self.resumed.swap(false, SeqCst) || self.suspended.load(SeqCst) == 1
+    }
+
+    /// Waits for a child's end or for `others`, and returns whether the runner is still there.
+    pub fn wait<'a>(&self, others: impl Iterator<Item = PollFd<'a>>, timeout: Duration) -> bool {
+        let orders = io::stdin();
+        // The runner sends nothing during a run, so any event on its pipe is the end.
+        let mut interests = vec![
+            PollFd::new(&orders, PollFlags::IN),
+            PollFd::new(&self.child_ended, PollFlags::IN),
+        ];
+        for other in others {
+            interests.push(other);
+        }
+        let _ = poll(&mut interests, Timespec::try_from(timeout).ok().as_ref());
+
+        if !interests[1].revents().is_empty() {
+            let _ = (&self.child_ended).read_to_end(&mut Vec::new());
+        }
+        interests[0].revents().is_empty()
+    }
+}
