@@ -63,7 +63,7 @@ CREATE TABLE run_records (
     seconds       REAL    NOT NULL CHECK (seconds >= 0),
     cpu_seconds   REAL    NOT NULL CHECK (cpu_seconds >= 0),
     sequence      TEXT,
-    message       TEXT,                 -- why the run is not ok
+    message       TEXT,                 -- why the run is not ok, or why some of its answers did not count
     stderr        TEXT,                 -- the end of a command's
     revision      INTEGER NOT NULL,     -- of the algorithm, so that an improved one can continue a study
     cost_bound    REAL    CHECK (cost_bound >= 0),   -- no sequence has a smaller nominal cost
@@ -91,7 +91,7 @@ ALTER TABLE traces ADD COLUMN seconds REAL CHECK (seconds >= 0);  -- when a comm
 CREATE TABLE metric_records (
     run_id INTEGER NOT NULL REFERENCES run_records ON DELETE CASCADE,
     name   TEXT    NOT NULL,
-    value  REAL,
+    value  REAL,                        -- NULL for NaN, and for what is no number
     PRIMARY KEY (run_id, name)
 ) WITHOUT ROWID;
 
@@ -100,7 +100,7 @@ CREATE TABLE metric_records (
 DROP VIEW runs;
 CREATE VIEW runs AS
 SELECT run_id, instance_id, instance, n, solver, repeat, status, sequence, cost, expected_cost, sd_cost, lower_bound,
-       seconds, cpu_seconds, message, stderr, provenance_id, r.revision, cost_bound
+       seconds, cpu_seconds, message, stderr, provenance_id, r.revision, cost_bound, peak_memory, stdout
 FROM run_records r JOIN instance_records USING (instance_id) JOIN solvers USING (solver_id);
 
 DROP VIEW instances;
@@ -122,3 +122,7 @@ FROM runs CROSS JOIN noises CROSS JOIN draw_costs c NOT INDEXED USING (run_id, n
 CREATE VIEW histories AS
 SELECT noise, record, estimate, ratio, job_group
 FROM history_records JOIN noises USING (noise_id);
+
+CREATE VIEW metrics AS
+SELECT run_id, name, value
+FROM metric_records;

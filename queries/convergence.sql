@@ -6,7 +6,7 @@ WITH chosen AS MATERIALIZED (SELECT instance_id, n FROM instances WHERE (?2 IS N
 steps AS (
     SELECT solver, n, iteration, objective - lag(objective, 1, 0) OVER (PARTITION BY run_id ORDER BY iteration) AS change
     FROM runs JOIN traces USING (run_id)
-    WHERE instance_id IN (SELECT instance_id FROM chosen WHERE n = (SELECT max(n) FROM chosen))
+    WHERE traces.seconds IS NULL AND instance_id IN (SELECT instance_id FROM chosen WHERE n = (SELECT max(n) FROM chosen))
       AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 )
 SELECT solver, n, iteration,

@@ -9,10 +9,8 @@ use super::slurm;
 use crate::cluster::{self, SbatchOptions};
 use crate::host::{count, quote, say};
 use crate::runner::{self, Options};
+use crate::solvers::command::MAX_THREADS;
 use crate::store::{Failures, Store, Wait};
-
-/// Far more than any machine has cores.
-const MAX_THREADS: i64 = 1024;
 
 /// Compute the study's pending runs, costs and references
 #[derive(clap::Args)]

@@ -1,6 +1,7 @@
 //! One job, and the values that it may have.
 
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 
 use super::decimal::Decimal;
 use super::units::{Cost, Time};
@@ -54,7 +55,7 @@ pub(crate) struct NominalJob {
 }
 
 /// A job in its instance's ticks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Job {
     pub p: Time,
     pub w: Cost,

@@ -23,23 +23,30 @@ impl Sequence {
 
     /// Checks that `numbers` holds each of 1..=n once.
     pub fn from_numbers(numbers: Vec<i64>, n: usize) -> Result<Self> {
+        Self::counted_from(1, numbers, n)
+    }
+
+    /// Checks that `numbers` holds each of the n numbers from `first` once.
+    pub fn counted_from(first: i64, numbers: Vec<i64>, n: usize) -> Result<Self> {
+        let last = first + n as i64 - 1;
+        let index = |number: i64| (number - first) as usize;
+
         let mut seen = vec![false; n];
         for &number in &numbers {
             ensure!(
-                (1..=n as i64).contains(&number),
-                "job {number} does not exist: jobs are numbered from 1 to {n}"
+                (first..=last).contains(&number),
+                "job {number} does not exist: jobs are numbered from {first} to {last}"
             );
             ensure!(
-                !std::mem::replace(&mut seen[number as usize - 1], true),
+                !std::mem::replace(&mut seen[index(number)], true),
                 "job {number} is repeated"
             );
         }
         if let Some(job) = seen.iter().position(|seen| !seen) {
-            bail!("job {} is missing", job + 1);
+            bail!("job {} is missing", job as i64 + first);
         }
 
-        let order = numbers.into_iter().map(|number| number as usize - 1);
-        Ok(Self(order.collect()))
+        Ok(Self(numbers.into_iter().map(index).collect()))
     }
 
     pub fn from_json(text: &str, n: usize) -> Result<Self> {

@@ -21,6 +21,12 @@ pub(crate) enum Stream<'a> {
         solver: &'a str,
         repeat: i64,
     },
+    /// What a program is given to plan with. Solvers share them, and no run is scored on them.
+    Scenarios {
+        instance: &'a str,
+        noise: &'a str,
+        repeat: i64,
+    },
     /// The bootstrap, a sample to verify, and the like.
     Other { purpose: &'a str },
 }
@@ -39,6 +45,11 @@ impl Stream<'_> {
                 solver,
                 repeat,
             } => (["run", instance, solver], repeat),
+            Self::Scenarios {
+                instance,
+                noise,
+                repeat,
+            } => (["scenarios", instance, noise], repeat),
             Self::Other { purpose } => (["other", purpose, ""], 0),
         };
         let mut hash = Sha256::new()

@@ -1,13 +1,15 @@
 //! Fixed-point time and cost. An instance's [`Scale`]s turn them into the user's units.
 
+use serde::{Deserialize, Serialize};
+
 use super::decimal::Decimal;
 
 /// A duration or a moment, in ticks.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Time(pub i64);
 
 /// A weight or a sum of weights, in ticks.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Cost(pub i64);
 
 /// How many ticks make one of the user's units: a power of ten.

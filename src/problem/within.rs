@@ -2,13 +2,16 @@
 
 use std::str::FromStr;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "i64")]
 pub(crate) struct Within<const LOW: i64, const HIGH: i64>(i64);
 
 impl<const LOW: i64, const HIGH: i64> Within<LOW, HIGH> {
+    pub const LEAST: Self = Self(LOW);
+    pub const MOST: Self = Self(HIGH);
+
     pub fn get(self) -> i64 {
         self.0
     }

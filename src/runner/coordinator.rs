@@ -155,7 +155,7 @@ impl<'a> Coordinator<'a> {
             Ok(Done::Interrupted) => {}
             Ok(Done::Run(run)) => {
                 let n = self.feeder.record(&run)?;
-                self.progress.solved(n, run.outcome.is_ok());
+                self.progress.solved(n, run.outcome.result.is_ok());
                 self.writer.add_run(run);
             }
             Ok(Done::Scores(scored)) => {

@@ -26,7 +26,7 @@ struct Solving {
 
 impl Solving {
     fn keep_sequence(&mut self, run: &Run) -> Result<()> {
-        let Ok(success) = &run.outcome else {
+        let Ok(success) = &run.outcome.result else {
             return Ok(());
         };
 
@@ -173,7 +173,11 @@ impl<'a> Feeder<'a> {
             for repeat in 1..=solver.repeats {
                 let id = match stored.get(&(solver.id, repeat)) {
                     None => *self.last_run_id.insert(RunId::after(self.last_run_id)),
-                    Some(run) if run.outcome.is_err() && self.failures == Failures::Retry => run.id,
+                    Some(run)
+                        if run.outcome.result.is_err() && self.failures == Failures::Retry =>
+                    {
+                        run.id
+                    }
                     Some(run) => {
                         solving.keep_sequence(run)?;
                         continue;

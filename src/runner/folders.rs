@@ -60,17 +60,17 @@ fn choose<'a>(settings: &CommandSettings, folder: &'a Folder, beside: &'a Path) 
 /// The files by which a solver's folder is known: those that it declares, or else the words of its
 /// command that name a file in one of the `places`.
 fn landmarks<'a>(settings: &'a CommandSettings, places: &[&Path]) -> Vec<&'a Path> {
-    let relative = |names: &'a [String]| {
-        names
-            .iter()
-            .map(Path::new)
-            .filter(|name| name.is_relative())
-    };
-    let declared: Vec<&Path> = relative(&settings.files).collect();
+    let relative = |name: &'a str| Some(Path::new(name)).filter(|name| name.is_relative());
+    let files = settings.files.iter().map(String::as_str);
+    let declared: Vec<&Path> = files.filter_map(relative).collect();
     if !declared.is_empty() {
         return declared;
     }
 
     let is_file = |name: &&Path| places.iter().any(|place| place.join(name).is_file());
-    relative(&settings.command).filter(is_file).collect()
+    settings
+        .fixed_words()
+        .filter_map(relative)
+        .filter(is_file)
+        .collect()
 }

@@ -1,5 +1,6 @@
 //! Pending work to workers to the one writer.
 
+mod assignment;
 mod batches;
 mod coordinator;
 mod declared;

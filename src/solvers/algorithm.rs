@@ -85,7 +85,7 @@ impl Kind {
             Self::Exact => Algorithm::Exact(ExactSettings::default()),
             Self::Wspt => Algorithm::Wspt,
             Self::Atc => Algorithm::Atc(AtcSettings::default()),
-            Self::Command => Algorithm::Command(CommandSettings::default()),
+            Self::Command => Algorithm::Command(Box::default()),
         };
         algorithm.with_blend(Blend::usual(objective))
     }
@@ -110,7 +110,7 @@ pub(crate) enum Algorithm {
     Exact(ExactSettings),
     Wspt,
     Atc(AtcSettings),
-    Command(CommandSettings),
+    Command(Box<CommandSettings>),
 }
 
 impl Algorithm {
@@ -158,8 +158,15 @@ impl Algorithm {
     pub fn model(&self) -> Option<&str> {
         match self {
             Self::Robust(settings) => settings.model.as_deref(),
+            Self::Command(settings) => settings.model.as_deref(),
             _ => None,
         }
+    }
+
+    /// How many cores a run takes.
+    pub fn threads(&self) -> usize {
+        self.command()
+            .map_or(1, |settings| settings.threads.count())
     }
 
     /// `None` for a built-in algorithm.

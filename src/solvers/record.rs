@@ -19,10 +19,7 @@ impl Record {
         Self {
             order: order.to_vec(),
             best: objective,
-            trace: vec![Improvement {
-                iteration: 0,
-                objective,
-            }],
+            trace: vec![Improvement::new(0, objective)],
             iteration: 0,
         }
     }
@@ -40,10 +37,7 @@ impl Record {
         if objective < self.best - LEAST_GAIN * self.best {
             self.order.copy_from_slice(order);
             self.best = objective;
-            self.trace.push(Improvement {
-                iteration: self.iteration,
-                objective,
-            });
+            self.trace.push(Improvement::new(self.iteration, objective));
         }
     }
 

@@ -20,6 +20,18 @@ pub(crate) struct Context<'a> {
 pub(crate) struct Improvement {
     pub iteration: usize,
     pub objective: f64,
+    /// When a program's answer arrived. A built-in search counts only its work.
+    pub seconds: Option<f64>,
+}
+
+impl Improvement {
+    pub fn new(iteration: usize, objective: f64) -> Self {
+        Self {
+            iteration,
+            objective,
+            seconds: None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

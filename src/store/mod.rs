@@ -45,6 +45,6 @@ pub(crate) use lock::{Wait, writer_of};
 pub(crate) use pending::{Failures, Pending, Tallies};
 pub(crate) use provenance::{GitState, Provenance};
 pub(crate) use query::{Rows, Value};
-pub(crate) use runs::{Run, Success};
+pub(crate) use runs::{Outcome, Run, Success};
 pub(crate) use scores::{Score, ScoreKind};
 pub(crate) use status::Status;

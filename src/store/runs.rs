@@ -1,4 +1,4 @@
-//! Runs and their traces.
+//! Runs, with their traces and metrics.
 
 use anyhow::{Context, Result};
 use sqlx::FromRow;
@@ -8,7 +8,7 @@ use super::handle::Store;
 use super::status::Status;
 use crate::plan::{InstanceId, ProvenanceId, RunId, SolverId};
 use crate::solvers::Improvement;
-use crate::solvers::command::{Failure, Fault};
+use crate::solvers::command::{Failure, Metric, Transcript};
 
 /// What a run that is `ok` stores.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,19 +31,27 @@ pub(crate) struct Run {
     pub repeat: i64,
     /// Of the solver's algorithm.
     pub revision: i64,
-    pub outcome: Result<Success, Failure>,
-    pub stderr: Option<String>,
+    pub outcome: Outcome,
+}
+
+/// How a run went.
+#[derive(Debug)]
+pub(crate) struct Outcome {
+    pub result: Result<Success, Failure>,
+    pub transcript: Transcript,
     pub seconds: f64,
     pub cpu_seconds: f64,
 }
 
-impl Run {
-    fn status(&self) -> Status {
-        match self.outcome.as_ref().map_err(|failure| failure.fault) {
-            Ok(_) => Status::Ok,
-            Err(Fault::Failed) => Status::Failed,
-            Err(Fault::Timeout) => Status::Timeout,
-            Err(Fault::Invalid) => Status::Invalid,
+impl Outcome {
+    pub fn status(&self) -> Status {
+        Status::of(self.result.as_ref().err().map(|failure| failure.fault))
+    }
+
+    pub fn message(&self) -> Option<&String> {
+        match &self.result {
+            Ok(_) => self.transcript.remark.as_ref(),
+            Err(failure) => Some(&failure.message),
         }
     }
 }
@@ -77,7 +85,8 @@ struct RunRow {
 impl RunRow {
     /// `None` if a run that is `ok` lacks a value, which the table's CHECKs forbid.
     fn decode(self) -> Option<Run> {
-        let outcome = match self.status.fault() {
+        let remark = self.message.clone().filter(|_| self.status == Status::Ok);
+        let result = match self.status.fault() {
             None => Ok(Success {
                 sequence: self.sequence?,
                 cost: self.cost?,
@@ -99,10 +108,15 @@ impl RunRow {
             solver_id: self.solver_id,
             repeat: self.repeat,
             revision: self.revision,
-            outcome,
-            stderr: None,
-            seconds: self.seconds,
-            cpu_seconds: self.cpu_seconds,
+            outcome: Outcome {
+                result,
+                transcript: Transcript {
+                    remark,
+                    ..Transcript::default()
+                },
+                seconds: self.seconds,
+                cpu_seconds: self.cpu_seconds,
+            },
         })
     }
 }
@@ -112,6 +126,20 @@ struct TraceRow {
     #[sqlx(try_from = "i64")]
     iteration: usize,
     objective: f64,
+    seconds: Option<f64>,
+}
+
+#[derive(FromRow)]
+struct OutputRow {
+    stdout: Option<String>,
+    stderr: Option<String>,
+    peak_memory: Option<i64>,
+}
+
+#[derive(FromRow)]
+struct MetricRow {
+    name: String,
+    value: Option<f64>,
 }
 
 impl Store {
@@ -120,7 +148,7 @@ impl Store {
             .value(sqlx::query("SELECT max(run_id) FROM run_records"))
     }
 
-    /// The runs of these instances, without their traces and stderr.
+    /// The runs of these instances, without their traces, output and metrics.
     pub fn runs(&mut self, instance_ids: &[InstanceId]) -> Result<Vec<Run>> {
         let rows: Vec<RunRow> = self.sql.all(sqlx::query(RUNS).bind(Json(instance_ids)))?;
         let runs: Option<Vec<Run>> = rows.into_iter().map(RunRow::decode).collect();
@@ -128,13 +156,35 @@ impl Store {
     }
 
     pub fn trace(&mut self, run_id: RunId) -> Result<Vec<Improvement>> {
-        let sql = "SELECT iteration, objective FROM traces WHERE run_id = ? ORDER BY iteration";
+        let sql = "SELECT * FROM traces WHERE run_id = ? ORDER BY iteration";
         let rows: Vec<TraceRow> = self.sql.all(sqlx::query(sql).bind(run_id))?;
         let improvement = |row: TraceRow| Improvement {
             iteration: row.iteration,
             objective: row.objective,
+            seconds: row.seconds,
         };
         Ok(rows.into_iter().map(improvement).collect())
+    }
+
+    /// Adds what [`Self::runs`] leaves out.
+    pub fn complete(&mut self, run: &mut Run) -> Result<()> {
+        if let Ok(success) = &mut run.outcome.result {
+            success.trace = self.trace(run.id)?;
+        }
+
+        let sql = "SELECT stdout, stderr, peak_memory FROM run_records WHERE run_id = ?";
+        let output: OutputRow = self.sql.one(sqlx::query(sql).bind(run.id))?;
+        let sql = "SELECT name, value FROM metric_records WHERE run_id = ? ORDER BY name";
+        let metrics: Vec<MetricRow> = self.sql.all(sqlx::query(sql).bind(run.id))?;
+
+        let transcript = &mut run.outcome.transcript;
+        transcript.stdout = output.stdout;
+        transcript.stderr = output.stderr;
+        transcript.peak_memory = output.peak_memory.map(i64::cast_unsigned);
+        for MetricRow { name, value } in metrics {
+            transcript.metrics.push(Metric { name, value });
+        }
+        Ok(())
     }
 
     /// A run that has the id of a failed one replaces it.
@@ -153,47 +203,66 @@ impl Store {
         self.insert(
             "INSERT INTO run_records
              (run_id, instance_id, solver_id, repeat, provenance_id, status, message, sequence, cost,
-              expected_cost, sd_cost, lower_bound, cost_bound, seconds, cpu_seconds, stderr,
-              revision)",
+              expected_cost, sd_cost, lower_bound, cost_bound, seconds, cpu_seconds, stdout,
+              stderr, peak_memory, revision)",
             runs,
             |row, run| {
-                let success = run.outcome.as_ref().ok();
+                let outcome = &run.outcome;
+                let success = outcome.result.as_ref().ok();
                 row.bind(run.id)
                     .bind(run.instance_id)
                     .bind(run.solver_id)
                     .bind(run.repeat)
                     .bind(provenance_id)
-                    .bind(run.status())
-                    .bind(run.outcome.as_ref().err().map(|failure| &failure.message))
+                    .bind(outcome.status())
+                    .bind(outcome.message())
                     .bind(success.map(|success| &success.sequence))
                     .bind(success.map(|success| success.cost))
                     .bind(success.map(|success| success.expected_cost))
                     .bind(success.map(|success| success.sd_cost))
                     .bind(success.and_then(|success| success.lower_bound))
                     .bind(success.and_then(|success| success.cost_bound))
-                    .bind(run.seconds)
-                    .bind(run.cpu_seconds)
-                    .bind(&run.stderr)
+                    .bind(outcome.seconds)
+                    .bind(outcome.cpu_seconds)
+                    .bind(&outcome.transcript.stdout)
+                    .bind(&outcome.transcript.stderr)
+                    .bind(outcome.transcript.peak_memory.map(u64::cast_signed))
                     .bind(run.revision)
             },
         )?;
-        self.add_traces(runs)
+        self.add_traces(runs)?;
+        self.add_metrics(runs)
+    }
+
+    fn add_metrics(&mut self, runs: &[Run]) -> Result<()> {
+        let mut metrics = Vec::new();
+        for run in runs {
+            let own = &run.outcome.transcript.metrics;
+            metrics.extend(own.iter().map(|metric| (run.id, metric)));
+        }
+
+        self.insert(
+            "INSERT INTO metric_records (run_id, name, value)",
+            &metrics,
+            |row, (run_id, metric)| row.bind(run_id).bind(&metric.name).bind(metric.value),
+        )
     }
 
     fn add_traces(&mut self, runs: &[Run]) -> Result<()> {
         let mut steps = Vec::new();
         for run in runs {
-            let trace = run.outcome.iter().flat_map(|success| &success.trace);
+            let trace = run.outcome.result.iter().flat_map(|success| &success.trace);
             steps.extend(trace.map(|step| (run.id, step)));
         }
 
         self.insert(
-            "INSERT INTO traces (run_id, iteration, objective)",
+            "INSERT INTO traces (run_id, iteration, objective, seconds)",
             &steps,
             |row, (run_id, step)| {
                 row.bind(run_id)
                     .bind(step.iteration as i64)
                     .bind(step.objective)
+                    .bind(step.seconds)
             },
         )
     }

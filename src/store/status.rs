@@ -5,16 +5,29 @@ use serde::Deserialize;
 use crate::solvers::command::Fault;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Status {
     Ok,
     Failed,
     Timeout,
     Invalid,
+    OutOfMemory,
 }
 
 impl Status {
-    pub const ALL: [Self; 4] = [Self::Ok, Self::Failed, Self::Timeout, Self::Invalid];
+    pub const ALL: [Self; 5] = [
+        Self::Ok,
+        Self::Failed,
+        Self::Timeout,
+        Self::Invalid,
+        Self::OutOfMemory,
+    ];
+
+    pub(super) fn of(fault: Option<Fault>) -> Self {
+        let mut statuses = Self::ALL.into_iter();
+        let found = statuses.find(|status| status.fault() == fault);
+        found.unwrap_or(Self::Failed)
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -22,6 +35,7 @@ impl Status {
             Self::Failed => "failed",
             Self::Timeout => "timeout",
             Self::Invalid => "invalid",
+            Self::OutOfMemory => "out_of_memory",
         }
     }
 
@@ -31,6 +45,7 @@ impl Status {
             Self::Failed => Some(Fault::Failed),
             Self::Timeout => Some(Fault::Timeout),
             Self::Invalid => Some(Fault::Invalid),
+            Self::OutOfMemory => Some(Fault::OutOfMemory),
         }
     }
 }

@@ -17,12 +17,14 @@ const MEND: &str = "rename the file, or start another study with --db";
 pub(super) struct Census {
     pub instances: u128,
     pub jobs: u128,
+    pub largest: usize,
 }
 
 impl Census {
     fn add(&mut self, instances: u128, n: usize) {
         self.instances += instances;
         self.jobs += instances * n as u128;
+        self.largest = self.largest.max(n);
     }
 }
 

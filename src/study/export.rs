@@ -13,7 +13,6 @@ use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
 use crate::problem::{Decimal, Instance, NamedInstance, NominalJob, Traits};
 use crate::runner::folders::locate;
 use crate::store::Store;
-use crate::uncertainty::{PastRecord, Variation};
 
 /// Whether imported instances and records are written out, which makes the file independent of their sources.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -154,51 +153,16 @@ impl Toml {
     }
 
     fn noise(&mut self, noise: &Noise, data: Data) -> Result<()> {
-        let distribution = &noise.distribution;
+        let mut definition = noise.distribution.definition();
+        let omitted = definition.records.take_if(|_| data == Data::Omitted);
+
         self.section("[[noise]]");
         self.key("name", &noise.name)?;
-        self.key("distribution", &distribution.variation().family())?;
-
-        match distribution.variation() {
-            Variation::Erlang => {}
-            Variation::Proportional { cv, .. } => self.key("cv", cv)?,
-            Variation::OfJobs { .. } => self.key("cv", &"jobs")?,
-            Variation::History {
-                history,
-                similar_sizes,
-            } => {
-                self.key("similar_sizes", similar_sizes)?;
-                self.records(history.records(), data)?;
-            }
-        }
-
-        if distribution.bias() != 1.0 {
-            self.key("bias", &distribution.bias())?;
-        }
-        if distribution.correlation() > 0.0 {
-            self.key("correlation", &distribution.correlation())?;
-        }
-        self.key("draws", &noise.draws)
-    }
-
-    fn records(&mut self, records: &[PastRecord], data: Data) -> Result<()> {
-        if data == Data::Omitted {
-            let records = count(records.len(), "record");
-            return Ok(writeln!(
-                self.text,
-                "# `tracker export` lists its {records}."
-            )?);
-        }
-
-        self.list("estimates", records.iter().map(|record| record.estimate))?;
-        self.list("ratios", records.iter().map(|record| record.ratio))?;
-        if records.iter().any(|record| record.group.is_some()) {
-            self.list(
-                "groups",
-                records
-                    .iter()
-                    .map(|record| record.group.as_deref().unwrap_or_default()),
-            )?;
+        self.key("draws", &noise.draws)?;
+        self.keys(&definition)?;
+        if let Some(records) = omitted {
+            let records = count(records.ratios.len(), "record");
+            writeln!(self.text, "# `tracker export` lists its {records}.")?;
         }
         Ok(())
     }

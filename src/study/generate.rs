@@ -47,6 +47,7 @@ pub(crate) fn prepare<'a>(
     let register = Register::new(&stored);
     let census = register.census(&plan, request);
     limits::check(&plan, census.instances, census.jobs)?;
+    limits::check_scenarios(&plan, census.largest)?;
     ensure!(
         census.instances > 0,
         "the study has no instances; add an [[instances]] section"

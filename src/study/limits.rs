@@ -15,6 +15,8 @@ const MAX_NOISES: u128 = 100;
 const MAX_NUMBERS: u128 = 2_000_000_000;
 /// About 250 GB.
 const MAX_RESULTS: u128 = 1_000_000_000;
+/// A request of about 40 MB.
+const MAX_SCENARIO_DURATIONS: usize = 5_000_000;
 const MAX_NAME_CHARACTERS: usize = 200;
 
 /// Even the largest instances take only tens of megabytes at this many a read.
@@ -102,6 +104,22 @@ pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
         "result",
         "lower draws, repeats or per_cell",
     )
+}
+
+/// Refuses a request that would be too large on an instance of `n` jobs.
+pub(super) fn check_scenarios(plan: &Plan, n: usize) -> Result<()> {
+    for solver in &plan.solvers {
+        let scenarios = solver.algorithm.command().map_or(0, |it| it.scenarios());
+        ensure!(
+            scenarios * n <= MAX_SCENARIO_DURATIONS,
+            "solver {} would be sent {} of {}, and the limit is {}; lower `scenarios`",
+            solver.name,
+            count(scenarios, "scenario"),
+            count(n, "job"),
+            count(MAX_SCENARIO_DURATIONS, "duration")
+        );
+    }
+    Ok(())
 }
 
 fn within(size: u128, limit: u128, noun: &str, mend: &str) -> Result<()> {

@@ -16,6 +16,7 @@ mod request;
 mod rereading;
 mod sets;
 mod solvers;
+mod undeclared;
 mod wording;
 
 pub(crate) use export::{Data, export};

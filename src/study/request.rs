@@ -43,7 +43,7 @@ pub(crate) struct Request {
     pub(super) per_cell: Option<PerCell>,
     pub(super) draws: Option<Draws>,
     pub(super) directory: Option<PathBuf>,
-    /// What the importer assumed.
+    /// What the importer assumed, and what is doubted.
     pub notes: Vec<String>,
 }
 
@@ -72,7 +72,7 @@ impl Request {
 
         let mut solvers = file
             .solvers
-            .map(|entries| solvers::from_entries(&entries, &origin))
+            .map(|entries| solvers::from_entries(&entries, &origin, &mut reader.notes))
             .transpose()?;
         if !flags.solvers.is_empty() {
             solvers = Some(solvers::of_kinds(

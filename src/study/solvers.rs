@@ -10,8 +10,10 @@ use toml::Spanned;
 use super::file::{Origin, SolverEntry};
 use super::grid::{Axis, Grid, GridPoint, Owner};
 use super::limits::{MAX_RUNS_PER_INSTANCE, Name, Repeats};
+use super::undeclared::undeclared_files;
 use super::wording::in_plain_words;
 use crate::problem::Objective;
+use crate::solvers::command::{CommandSettings, LIST_KEYS};
 use crate::solvers::{Algorithm, Blend, Kind};
 
 pub(super) struct SolverRequest {
@@ -71,6 +73,7 @@ fn default_name(kind: Kind) -> String {
 pub(super) fn from_entries(
     entries: &[Spanned<SolverEntry>],
     origin: &Origin,
+    notes: &mut Vec<String>,
 ) -> Result<Vec<SolverRequest>> {
     let mut requests = Vec::new();
     for entry in entries {
@@ -79,7 +82,14 @@ pub(super) fn from_entries(
             origin,
             place: origin.place(entry.span()),
         };
-        requests.extend(entry.expand()?);
+        let expanded = entry.expand()?;
+        notes.extend(
+            expanded
+                .iter()
+                .take(1)
+                .flat_map(|first| entry.doubts(first)),
+        );
+        requests.extend(expanded);
         ensure!(
             requests.len() as i64 <= MAX_RUNS_PER_INSTANCE,
             "there are more solvers than the limit of {MAX_RUNS_PER_INSTANCE}"
@@ -121,6 +131,27 @@ impl Entry<'_> {
             })
         };
         points.map(request).collect()
+    }
+
+    /// A warning for each thing about a command that would pass unnoticed.
+    fn doubts(&self, request: &SolverRequest) -> Vec<String> {
+        let Some((settings, folder)) = request.algorithm.command().zip(request.directory.as_ref())
+        else {
+            return Vec::new();
+        };
+        let warning = |key: &str, why: &str| format!("warning: {}: {why}", self.place_of(key));
+
+        let mut warnings: Vec<String> = settings
+            .doubts()
+            .map(|doubt| warning(doubt.key, &doubt.why))
+            .collect();
+        for file in undeclared_files(settings, folder) {
+            let why = format!(
+                "{file} is not among the solver's `files`, so an edit to it would go unnoticed"
+            );
+            warnings.push(warning("command", &why));
+        }
+        warnings
     }
 
     fn place_of(&self, key: &str) -> String {
@@ -186,16 +217,8 @@ impl Entry<'_> {
     fn algorithm(&self, definition: Value) -> Result<Algorithm> {
         let algorithm: Algorithm =
             serde_json::from_value(definition).context(self.place.clone())?;
-        if let Some(settings) = algorithm.command() {
-            ensure!(
-                settings
-                    .command
-                    .first()
-                    .is_some_and(|program| !program.is_empty()),
-                "{}: `command` must list a program and its arguments, such as \
-                 [\"python3\", \"mine.py\"]",
-                self.place_of("command")
-            );
+        if let Some(fault) = algorithm.command().and_then(CommandSettings::fault) {
+            bail!("{}: {}", self.place_of(fault.key), fault.why);
         }
         Ok(algorithm)
     }
@@ -239,7 +262,7 @@ fn add_axes(grid: &mut Grid, kind: Kind, key: &str, value: Value) -> Result<()> 
         }
         (_, value) => {
             let axis = match key {
-                "command" | "files" => Axis::fixed(Owner::Tracker, key, value),
+                _ if LIST_KEYS.contains(&key) => Axis::fixed(Owner::Tracker, key, value),
                 _ => Axis::listed(Owner::Tracker, key, value),
             };
             // Each value is checked by itself, so that an error can name its key and line.

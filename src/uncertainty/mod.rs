@@ -2,6 +2,7 @@
 
 mod copula;
 mod covariance;
+mod definition;
 mod erlang;
 mod factor;
 mod family;
@@ -21,6 +22,7 @@ mod tardiness;
 mod tests;
 
 pub(crate) use covariance::Covariances;
+pub(crate) use definition::Definition;
 pub(crate) use erlang::{Erlang, NEGLIGIBLE, Placed};
 pub(crate) use family::Family;
 pub(crate) use history::{FEWEST_IN_GROUP, History, MAX_RATIO, MAX_RECORDS, PastRecord, Pool};

@@ -7,8 +7,8 @@ use anyhow::{Context, Result, ensure};
 use super::audit::Audit;
 use crate::plan::RunId;
 use crate::problem::{Instance, NamedInstance, Objective, Sequence, Stop};
+use crate::runner::assignment::{Assignment, evaluate};
 use crate::runner::scoring::RunSequence;
-use crate::runner::solving::{Assignment, evaluate};
 use crate::solvers::{Improvement, Solution};
 use crate::store::{Run, Success};
 
@@ -32,7 +32,7 @@ fn close(stored: f64, computed: f64, unit: f64) -> bool {
 
 /// `None` for a run with no valid sequence.
 pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Option<CheckedRun> {
-    let stored = run.outcome.as_ref().ok()?;
+    let stored = run.outcome.result.as_ref().ok()?;
     let solvers = &audit.plan.solvers;
     let solver = solvers.iter().find(|solver| solver.id == run.solver_id)?;
     let label = format!("run {} ({}, repeat {})", run.id, solver.name, run.repeat);

@@ -91,7 +91,7 @@ fn check_runs(
 
     let mut stored = store.runs(&ids)?;
     for run in stored.iter_mut().filter(|run| audit.sample.has_run(run)) {
-        if let Ok(success) = &mut run.outcome {
+        if let Ok(success) = &mut run.outcome.result {
             success.trace = store.trace(run.id)?;
         }
     }

@@ -2,16 +2,19 @@
 //!
 //! They are found in /proc. Where there is none, only the program's own process group is reached.
 
+use std::collections::HashSet;
 use std::fs;
 
 use rustix::io::Errno;
-use rustix::process::{
-    Pid, Signal, WaitOptions, getpid, getppid, kill_process, kill_process_group, wait,
-};
+use rustix::process::{Pid, Signal, getpid, getppid, kill_process, kill_process_group};
 
-struct Process {
-    pid: Pid,
-    parent: Option<Pid>,
+/// `ru_maxrss` is in kilobytes, except on macOS.
+const RESIDENT_UNIT: u64 = if cfg!(target_os = "macos") { 1 } else { 1024 };
+
+#[derive(Clone, Copy)]
+pub(super) struct Process {
+    pub pid: Pid,
+    pub parent: Option<Pid>,
     is_stopped: bool,
 }
 
@@ -28,20 +31,6 @@ impl Process {
             parent: Pid::from_raw(fields.next()?.parse().ok()?),
         })
     }
-
-    fn all() -> Vec<Self> {
-        let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
-        let pids =
-            entries.filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?));
-        pids.filter_map(Self::read).collect()
-    }
-}
-
-fn children_of(parent: Pid, processes: &[Process]) -> impl Iterator<Item = Pid> {
-    let children = processes
-        .iter()
-        .filter(move |process| process.parent == Some(parent));
-    children.map(|process| process.pid)
 }
 
 pub(super) fn is_parent_stopped() -> bool {
@@ -50,48 +39,126 @@ pub(super) fn is_parent_stopped() -> bool {
         .is_some_and(|parent| parent.is_stopped)
 }
 
-pub(super) fn signal_all(signal: Signal) {
-    let processes = Process::all();
-    let mut unvisited: Vec<Pid> = children_of(getpid(), &processes).collect();
-    while let Some(pid) = unvisited.pop() {
-        let _ = kill_process(pid, signal);
-        unvisited.extend(children_of(pid, &processes));
-    }
+pub(super) struct Descendants {
+    program: Pid,
+    /// The program's raw status, once it has been waited for.
+    pub status: Option<i32>,
+    /// The most bytes that any one ended process ever had resident.
+    pub largest_resident: u64,
+    /// Processes that are known to be no descendants, and so need not be read again.
+    strangers: HashSet<Pid>,
 }
 
-/// Collects the children that have ended, and returns the raw status of `program` if it is one.
-pub(super) fn reap_ended(program: Pid) -> Option<i32> {
-    while let Ok(Some((pid, status))) = wait(WaitOptions::NOHANG) {
-        if pid == program {
-            return Some(status.as_raw());
+impl Descendants {
+    pub fn of(program: Pid) -> Self {
+        Self {
+            program,
+            status: None,
+            largest_resident: 0,
+            strangers: HashSet::new(),
         }
     }
-    None
-}
 
-/// Returns once no descendant is left, except any that this user may not kill.
-pub(super) fn kill_all(program: Pid) {
-    if kill_process_group(program, Signal::KILL).is_ok() {
-        let _ = rustix::process::waitpgid(program, WaitOptions::empty());
+    /// Each after its parent.
+    pub fn list(&mut self) -> Vec<Process> {
+        let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+        let present: HashSet<Pid> = entries
+            .filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?))
+            .collect();
+        self.strangers.retain(|pid| present.contains(pid));
+
+        let own = getpid();
+        let unknown = present.difference(&self.strangers);
+        let mut unknown: Vec<Process> = unknown.filter_map(|&pid| Process::read(pid)).collect();
+        unknown.retain(|process| process.pid != own);
+
+        // A process whose parent has just ended is neither kind yet, and is read again next time.
+        let mut family = HashSet::from([own]);
+        let mut descendants = Vec::new();
+        loop {
+            let before = unknown.len();
+            unknown.retain(|process| match process.parent {
+                Some(parent) if family.contains(&parent) => {
+                    family.insert(process.pid);
+                    descendants.push(*process);
+                    false
+                }
+                Some(parent) if !self.strangers.contains(&parent) => true,
+                _ => {
+                    self.strangers.insert(process.pid);
+                    false
+                }
+            });
+            if unknown.len() == before {
+                return descendants;
+            }
+        }
     }
 
-    // A dead child's own children become this process's, so each round reaches one level deeper.
-    // Only children are signalled, whose numbers cannot be reused before they are waited for.
-    loop {
-        match wait(WaitOptions::NOHANG) {
-            Ok(Some(_)) | Err(Errno::INTR) => continue,
-            Ok(None) => {}
-            Err(_no_children) => return,
+    pub fn signal_all(&mut self, signal: Signal) {
+        let processes = self.list();
+        if processes.is_empty() {
+            let _ = kill_process_group(self.program, signal);
+        }
+        for process in processes {
+            let _ = kill_process(process.pid, signal);
+        }
+    }
+
+    /// Collects the children that have ended, and returns whether any is left.
+    pub fn reap(&mut self) -> bool {
+        loop {
+            match self.wait(-1, libc::WNOHANG) {
+                Ok(true) | Err(Errno::INTR) => {}
+                Ok(false) => return true,
+                Err(_no_children) => return false,
+            }
+        }
+    }
+
+    /// Returns once no descendant is left, except any that this user may not kill.
+    pub fn kill_all(&mut self) {
+        if kill_process_group(self.program, Signal::KILL).is_ok() {
+            let _ = self.wait(-self.program.as_raw_pid(), 0);
         }
 
-        let processes = Process::all();
-        let killed = children_of(getpid(), &processes)
-            .filter(|&child| kill_process(child, Signal::KILL).is_ok())
-            .count();
-        if killed == 0 {
-            return;
+        // A dead child's own children become this process's, so each round reaches one level deeper.
+        // Only children are signalled, whose numbers cannot be reused before they are waited for.
+        while self.reap() {
+            let processes = self.list();
+            let killed = processes
+                .iter()
+                .filter(|process| process.parent == Some(getpid()))
+                .filter(|child| kill_process(child.pid, Signal::KILL).is_ok())
+                .count();
+            if killed == 0 {
+                return;
+            }
+            let _ = self.wait(-1, 0);
         }
-        let _ = wait(WaitOptions::empty());
+    }
+
+    /// `wait4`, which alone tells a child's peak memory. Returns whether a child had ended.
+    fn wait(&mut self, which: libc::pid_t, options: i32) -> Result<bool, Errno> {
+        let mut status = 0;
+        // SAFETY: `rusage` is plain integers, for which zero is valid, and the pointers are to locals.
+        let (pid, usage) = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            let pid = libc::wait4(which, &raw mut status, options, &raw mut usage);
+            (pid, usage)
+        };
+        if pid < 0 {
+            return Err(
+                Errno::from_io_error(&std::io::Error::last_os_error()).unwrap_or(Errno::CHILD)
+            );
+        }
+
+        if pid == self.program.as_raw_pid() {
+            self.status = Some(status);
+        }
+        let resident = usage.ru_maxrss as u64 * RESIDENT_UNIT;
+        self.largest_resident = self.largest_resident.max(resident);
+        Ok(pid > 0)
     }
 }
 

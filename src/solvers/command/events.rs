@@ -18,13 +18,15 @@ pub(super) struct Events {
     /// 1 from SIGTSTP, with which `scontrol suspend` begins, until SIGCONT.
     suspended: Arc<AtomicUsize>,
     resumed: Arc<AtomicBool>,
+    asked_to_end: Arc<AtomicBool>,
 }
 
 impl Events {
     pub fn install() -> io::Result<Self> {
         // The runner decides when to stop. A handler, unlike ignoring, is not passed on by exec.
+        let asked_to_end = Arc::default();
         for signal in [SIGINT, SIGTERM, SIGHUP] {
-            flag::register(signal, Arc::default())?;
+            flag::register(signal, Arc::clone(&asked_to_end))?;
         }
 
         let (child_ended, sender) = UnixStream::pair()?;
@@ -35,6 +37,7 @@ impl Events {
             child_ended,
             suspended: Arc::default(),
             resumed: Arc::default(),
+            asked_to_end,
         };
         flag::register_usize(SIGTSTP, Arc::clone(&events.suspended), 1)?;
         flag::register_usize(SIGCONT, Arc::clone(&events.suspended), 0)?;
@@ -45,6 +48,11 @@ impl Events {
     /// Whether any of the time since the last call was a suspension.
     pub fn take_suspension(&self) -> bool {
         self.resumed.swap(false, SeqCst) || self.suspended.load(SeqCst) == 1
+    }
+
+    /// Whether a signal has asked this process to end since the last call.
+    pub fn take_request_to_end(&self) -> bool {
+        self.asked_to_end.swap(false, SeqCst)
     }
 
     /// Waits for a child's end or for `others`, and returns whether the runner is still there.

@@ -1,4 +1,4 @@
-//! The runner's side of a command: hands it to a supervisor, and judges what comes back.
+//! The runner's side of a command: hands it to a supervisor, and waits for the report.
 
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -9,11 +9,13 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::messages::{Ending, Order, Report, SUPERVISOR_COMMAND};
-use super::request::Call;
-use super::{reply, startup};
+use super::answer::Attempt;
+use super::call::Call;
+use super::listener::LONGEST_ANSWER;
+use super::messages::{Ending, NotStarted, Order, Reading, Report, SUPERVISOR_COMMAND, Yardstick};
+use super::startup;
 use crate::host::{TICK, is_slurm_job};
-use crate::problem::{Sequence, Stop};
+use crate::problem::Stop;
 
 /// Slurm and shutdowns signal every process, in any order. A solver that died of such a signal has
 /// not failed if this process gets it too within this time.
@@ -26,68 +28,73 @@ const SIGNAL_STATUS_BASE: i32 = 128;
 /// What `env` exits with when it finds no such interpreter.
 const NOT_FOUND_STATUS: i32 = 127;
 
-/// Why a run has no sequence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
-    Failed,
-    Timeout,
-    Invalid,
-}
-
-#[derive(Debug)]
-pub(crate) struct Failure {
-    pub fault: Fault,
-    pub message: String,
-}
-
-pub(crate) struct Answer {
-    pub sequence: Result<Sequence, Failure>,
-    /// The end of what the program wrote there.
-    pub stderr: String,
-    pub seconds: f64,
-    pub cpu_seconds: f64,
-}
+/// So much of each stream is stored with every run.
+const STORED_BYTES: usize = 4 << 10;
 
 /// Starts commands, and sees that nothing of them outlives its run.
-#[derive(Default)]
 pub(crate) struct Launcher {
     idle: Mutex<Vec<Supervisor>>,
+    /// How much of the end of each stream is kept.
+    kept_bytes: usize,
 }
 
 impl Launcher {
+    pub fn for_storing() -> Self {
+        Self {
+            idle: Mutex::default(),
+            kept_bytes: STORED_BYTES,
+        }
+    }
+
+    pub fn for_showing() -> Self {
+        Self {
+            idle: Mutex::default(),
+            kept_bytes: LONGEST_ANSWER,
+        }
+    }
+
     fn idle(&self) -> MutexGuard<'_, Vec<Supervisor>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// `None` if the run was interrupted. An error means that the program cannot start at all.
-    pub fn run(&self, call: &Call<'_>, stop: &Stop) -> Result<Option<Answer>> {
-        let (program, arguments) = call
-            .settings
-            .command
-            .split_first()
-            .context("its `command` is empty")?;
-        let order = Order {
-            program: startup::program_path(program, call.directory).into(),
-            arguments: arguments.to_vec(),
-            directory: call.directory.into(),
-            input: call.request()?,
-            time_limit: call.settings.time_limit.map(|limit| limit.get()),
-        };
-        let Some(report) = self.supervise(&order, stop)? else {
+    pub fn run(&self, call: &Call<'_>, stop: &Stop) -> Result<Option<Attempt>> {
+        let Some(report) = self.supervise(&self.order(call)?, stop)? else {
             return Ok(None);
         };
+        let report = started(report, call)?;
 
-        let sequence = judge(&report, program, call, stop)?;
-        let answer = Answer {
-            sequence,
-            stderr: report.stderr.replace('\0', " ").trim().into(),
-            seconds: report.seconds,
-            cpu_seconds: report.cpu_seconds,
-        };
-        Ok((!stop.requested()).then_some(answer))
+        let delay = signal_delay(&report, call);
+        let attempt = Attempt::new(report, call);
+        Ok((!is_stopped_within(delay, stop)).then_some(attempt))
     }
 
-    fn supervise(&self, order: &Order, stop: &Stop) -> Result<Option<Report>> {
+    fn order(&self, call: &Call<'_>) -> Result<Order> {
+        let settings = call.settings;
+        let input = call.request()?;
+        let instance_file = call.instance_file(&input);
+
+        Ok(Order {
+            program: startup::program_path(call.program(), call.directory).into(),
+            arguments: call.arguments(),
+            env: settings.env.clone(),
+            directory: call.directory.into(),
+            input,
+            instance_file: instance_file.map(|(name, contents)| (name.into(), contents)),
+            time_limit: settings.time_limit.map(|limit| limit.get()),
+            memory_limit: settings.memory_limit,
+            reading: Reading {
+                n: call.named.instance.n(),
+                first_job: settings.first_job.get(),
+                answer: settings.answer.clone(),
+                metrics: settings.metrics.clone(),
+                yardstick: settings.anytime.then(|| yardstick(call)),
+            },
+            kept_bytes: self.kept_bytes,
+        })
+    }
+
+    fn supervise(&self, order: &Order, stop: &Stop) -> Result<Option<Result<Report, NotStarted>>> {
         let idle = self.idle().pop();
         let mut supervisor = idle.map_or_else(Supervisor::start, Ok)?;
 
@@ -103,52 +110,62 @@ impl Launcher {
     }
 }
 
-fn judge(
-    report: &Report,
-    program: &str,
-    call: &Call<'_>,
-    stop: &Stop,
-) -> Result<Result<Sequence, Failure>> {
-    let failure = |fault: Fault, message: String| Ok(Err(Failure { fault, message }));
-    let cannot_start = format!("cannot start `{program}` in {}", call.directory.display());
+/// A program that plans for a noise is judged by what it aims at, and not by the nominal cost.
+fn yardstick(call: &Call<'_>) -> Yardstick {
+    let jobs = call.named.instance.jobs();
+    Yardstick {
+        objective: call.objective,
+        jobs: jobs.to_vec(),
+        scenarios: match &call.model {
+            Some(model) => model.scenarios.clone(),
+            None => vec![jobs.iter().map(|job| job.p.0).collect()],
+        },
+    }
+}
 
-    let status = match &report.ending {
-        Ending::Exited(raw) => ExitStatus::from_raw(*raw),
-        Ending::NotStarted(error) => {
-            bail!(
-                "{cannot_start}: {}",
-                startup::diagnose(program, call.directory, error)
-            )
-        }
-        Ending::TimedOut(limit) => {
-            let what = if reply::has_answer(&report.stdout) {
-                "it printed an answer, but did not exit"
-            } else {
-                "no answer"
-            };
-            let limit = humantime::format_duration(*limit);
-            return failure(Fault::Timeout, format!("{what} within {limit}"));
-        }
+/// The report, unless the program never really started.
+fn started(report: Result<Report, NotStarted>, call: &Call<'_>) -> Result<Report> {
+    let program = call.program();
+    let is_not_found = |report: &Report| match report.ending {
+        Ending::Exited(raw) => ExitStatus::from_raw(raw).code() == Some(NOT_FOUND_STATUS),
+        _ => false,
     };
 
-    if status.success() {
-        return match reply::read(&report.stdout, call.instance.n()) {
-            Ok(sequence) => Ok(Ok(sequence)),
-            Err(error) => failure(Fault::Invalid, format!("{error:#}")),
-        };
-    }
-    if status.code() == Some(NOT_FOUND_STATUS) && startup::has_crlf_line(program, call.directory) {
-        bail!("{cannot_start}: {}", startup::CRLF);
-    }
+    let cause = match report {
+        Ok(report) if is_not_found(&report) && startup::has_crlf_line(program, call.directory) => {
+            startup::CRLF.into()
+        }
+        Ok(report) => return Ok(report),
+        Err(NotStarted::Program(error)) => startup::diagnose(program, call.directory, &error),
+        Err(NotStarted::InstanceFile(error)) => bail!(
+            "cannot write its instance file in {}: {error}. Set TMPDIR to a folder with room for it",
+            std::env::temp_dir().display()
+        ),
+    };
+    bail!(
+        "cannot start `{program}` in {}: {cause}",
+        call.directory.display()
+    )
+}
 
+/// How long to wait for a signal that may have cut the run short, and has not got here yet. An
+/// anytime program may meet one by exiting as if all were well.
+fn signal_delay(report: &Report, call: &Call<'_>) -> Duration {
+    let Ending::Exited(raw) = report.ending else {
+        return Duration::ZERO;
+    };
+    let status = ExitStatus::from_raw(raw);
     let signal = status
         .signal()
         .or(status.code().map(|code| code - SIGNAL_STATUS_BASE));
-    match signal {
-        Some(libc::SIGTERM | libc::SIGINT | libc::SIGHUP) => is_stopped_within(SIGNAL_DELAY, stop),
-        _ => is_slurm_job() && is_stopped_within(SLURM_SIGNAL_DELAY, stop),
-    };
-    failure(Fault::Failed, status.to_string())
+
+    if report.was_signalled || matches!(signal, Some(libc::SIGTERM | libc::SIGINT | libc::SIGHUP)) {
+        SIGNAL_DELAY
+    } else if (call.settings.anytime || !status.success()) && is_slurm_job() {
+        SLURM_SIGNAL_DELAY
+    } else {
+        Duration::ZERO
+    }
 }
 
 fn is_stopped_within(wait: Duration, stop: &Stop) -> bool {
@@ -183,7 +200,11 @@ impl Supervisor {
     }
 
     /// `None` if `stop` was requested first.
-    fn carry_out(&mut self, order: &Order, stop: &Stop) -> Result<Option<Report>> {
+    fn carry_out(
+        &mut self,
+        order: &Order,
+        stop: &Stop,
+    ) -> Result<Option<Result<Report, NotStarted>>> {
         let pipes = self.0.stdin.as_mut().zip(self.0.stdout.as_mut());
         let (orders, reports) = pipes.context("the pipes are closed")?;
         orders.write_all((serde_json::to_string(order)? + "\n").as_bytes())?;

@@ -1,9 +1,15 @@
 //! What the runner and a supervisor tell each other, as one line of JSON each way for each run.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+
+use super::limits::MemoryLimit;
+use super::pattern::Pattern;
+use super::template::Argument;
+use crate::problem::{Job, Objective};
 
 /// The hidden subcommand that makes a tracker process a supervisor.
 pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";
@@ -11,29 +17,95 @@ pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";
 #[derive(Serialize, Deserialize)]
 pub(super) struct Order {
     pub program: OsString,
-    pub arguments: Vec<String>,
+    pub arguments: Vec<Argument>,
+    pub env: BTreeMap<String, String>,
     pub directory: OsString,
     pub input: String,
+    /// Its name and its contents.
+    pub instance_file: Option<(String, String)>,
     pub time_limit: Option<Duration>,
+    pub memory_limit: Option<MemoryLimit>,
+    pub reading: Reading,
+    /// How much of the end of each stream to report.
+    pub kept_bytes: usize,
 }
 
+/// How stdout is read.
 #[derive(Serialize, Deserialize)]
+pub(super) struct Reading {
+    pub n: usize,
+    pub first_job: i64,
+    /// `None` for replies in JSON.
+    pub answer: Option<Pattern>,
+    pub metrics: BTreeMap<String, Pattern>,
+    /// `None` unless the program is anytime.
+    pub yardstick: Option<Yardstick>,
+}
+
+/// What makes one answer better than another: its total cost over the scenarios.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Yardstick {
+    pub objective: Objective,
+    pub jobs: Vec<Job>,
+    /// Each holds the jobs' durations. Without a model the nominal ones are the only scenario.
+    pub scenarios: Vec<Vec<i64>>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) enum Ending {
     /// With the raw status from `wait`.
     Exited(i32),
     TimedOut(Duration),
-    /// With the system's error.
-    NotStarted(String),
+    OutOfMemory(MemoryLimit),
+}
+
+/// With the system's error.
+#[derive(Serialize, Deserialize)]
+pub(super) enum NotStarted {
+    InstanceFile(String),
+    Program(String),
+}
+
+/// An answer that was better than all before it.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Step {
+    /// Among all the answers, from 0.
+    pub number: usize,
+    pub seconds: f64,
+    /// By the yardstick, in ticks.
+    pub cost: i128,
+}
+
+/// What stdout came to.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Heard {
+    /// The job indices of the answer that counts.
+    pub order: Option<Vec<usize>>,
+    /// The text that they were read from.
+    pub source: String,
+    /// How many answers came within the time limit, and how many of those were invalid.
+    pub answers: usize,
+    pub invalid: usize,
+    /// Why the first invalid one was, or else why nothing was an answer.
+    pub complaint: Option<String>,
+    pub has_late_answer: bool,
+    pub trace: Vec<Step>,
+    /// As text, since JSON has no infinity.
+    pub metrics: BTreeMap<String, String>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Report {
     pub ending: Ending,
+    pub heard: Heard,
     /// The ends of the two streams.
     pub stdout: String,
     pub stderr: String,
     /// Without the time for which it was suspended.
     pub seconds: f64,
-    /// Of the program and all its descendants.
+    /// These two are of the program and all its descendants.
     pub cpu_seconds: f64,
+    pub peak_memory: u64,
+    /// Whether the supervisor itself was asked to end meanwhile, as in a shutdown.
+    pub was_signalled: bool,
 }

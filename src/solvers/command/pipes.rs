@@ -7,12 +7,8 @@ use std::process::Child;
 
 use rustix::event::{PollFd, PollFlags};
 
-/// Room for an answer on the largest instance, many times over.
-const KEPT_STDOUT: usize = 1 << 20;
-/// It is stored with every run.
-const KEPT_STDERR: usize = 4 << 10;
-/// No more is read at once, so that a flood cannot outlast a time limit.
-const LARGEST_READ: usize = 1 << 20;
+/// What a pipe usually holds. No more is read at once, so that a flood cannot outlast a time limit.
+const LARGEST_READ: usize = 64 << 10;
 
 fn non_blocking(pipe: Option<impl Into<OwnedFd>>) -> Option<File> {
     let pipe = File::from(pipe?.into());
@@ -27,41 +23,20 @@ fn is_transient(error: &io::Error) -> bool {
     )
 }
 
-/// The last bytes that came through a pipe.
-pub(super) struct Tail {
-    /// `None` once it has ended.
-    pipe: Option<File>,
-    bytes: Vec<u8>,
-    keep: usize,
-}
+/// One of the program's two outputs. `None` once it has ended.
+pub(super) struct Outlet(Option<File>);
 
-impl Tail {
-    fn new(pipe: Option<impl Into<OwnedFd>>, keep: usize) -> Self {
-        Self {
-            pipe: non_blocking(pipe),
-            bytes: Vec::new(),
-            keep,
-        }
-    }
-
-    fn drain(&mut self) {
-        let Some(pipe) = &self.pipe else { return };
-        match pipe.take(LARGEST_READ as u64).read_to_end(&mut self.bytes) {
+impl Outlet {
+    /// What has arrived, which may be nothing.
+    pub fn read(&mut self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let Some(pipe) = &self.0 else { return bytes };
+        match pipe.take(LARGEST_READ as u64).read_to_end(&mut bytes) {
             Ok(LARGEST_READ) => {}
             Err(error) if is_transient(&error) => {}
-            _ => self.pipe = None,
+            _ => self.0 = None,
         }
-
-        // Waiting for twice the length makes the copying linear.
-        if self.bytes.len() > 2 * self.keep {
-            self.bytes.drain(..self.bytes.len() - self.keep);
-        }
-    }
-
-    pub fn finish(mut self) -> String {
-        self.drain();
-        let start = self.bytes.len().saturating_sub(self.keep);
-        String::from_utf8_lossy(&self.bytes[start..]).into_owned()
+        bytes
     }
 }
 
@@ -69,8 +44,8 @@ pub(super) struct Pipes<'a> {
     /// `None` once everything is written, or the program has closed it.
     stdin: Option<File>,
     unwritten: &'a [u8],
-    pub stdout: Tail,
-    pub stderr: Tail,
+    pub stdout: Outlet,
+    pub stderr: Outlet,
 }
 
 impl<'a> Pipes<'a> {
@@ -78,13 +53,13 @@ impl<'a> Pipes<'a> {
         Self {
             stdin: non_blocking(child.stdin.take()),
             unwritten: input,
-            stdout: Tail::new(child.stdout.take(), KEPT_STDOUT),
-            stderr: Tail::new(child.stderr.take(), KEPT_STDERR),
+            stdout: Outlet(non_blocking(child.stdout.take())),
+            stderr: Outlet(non_blocking(child.stderr.take())),
         }
     }
 
-    /// Moves what can be moved now.
-    pub fn serve(&mut self) {
+    /// Writes as much of the input as there is room for.
+    pub fn feed(&mut self) {
         match self.stdin.as_mut().map(|pipe| pipe.write(self.unwritten)) {
             Some(Ok(written)) if written < self.unwritten.len() => {
                 self.unwritten = &self.unwritten[written..];
@@ -92,16 +67,14 @@ impl<'a> Pipes<'a> {
             Some(Err(error)) if is_transient(&error) => {}
             _ => self.stdin = None,
         }
-        self.stdout.drain();
-        self.stderr.drain();
     }
 
     /// What to wait for.
     pub fn interests(&self) -> impl Iterator<Item = PollFd<'_>> {
         let pipes = [
             (&self.stdin, PollFlags::OUT),
-            (&self.stdout.pipe, PollFlags::IN),
-            (&self.stderr.pipe, PollFlags::IN),
+            (&self.stdout.0, PollFlags::IN),
+            (&self.stderr.0, PollFlags::IN),
         ];
         pipes
             .into_iter()

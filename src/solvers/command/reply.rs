@@ -1,39 +1,80 @@
-//! Reading a program's answer from the last line of its stdout.
+//! Reading one answer: a line of JSON, or the numbers that a pattern has picked out.
 
-use anyhow::{Context, Result, bail, ensure};
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::value::RawValue;
 
+use super::messages::Reading;
 use crate::problem::Sequence;
 
 /// So much of a line is quoted in a message.
 const QUOTED_CHARACTERS: usize = 60;
 
+/// Python's words, which JSON does not have, and what Rust reads as the same.
+const NON_FINITE: [(&str, &str); 3] = [
+    ("NaN", "null"),
+    ("Infinity", "1e999"),
+    ("-Infinity", "-1e999"),
+];
+
+/// The values stay raw, so that a fault in one does not hide the other.
 #[derive(Deserialize)]
-struct Reply {
-    sequence: Value,
+pub(super) struct Reply {
+    sequence: Option<Box<RawValue>>,
+    metrics: Option<Box<RawValue>>,
 }
 
-fn parse(text: &str) -> Option<Reply> {
-    let is_reply = text.starts_with('{') && text.contains("\"sequence\"");
-    is_reply.then(|| serde_json::from_str(&with_null_for_non_finite(text)).ok())?
+impl Reply {
+    /// `None` for a line that has neither a sequence nor metrics.
+    pub fn parse(line: &str) -> Option<Self> {
+        let line = line.trim();
+        let has_key = |key: &str| line.contains(key);
+        if !line.starts_with('{') || !(has_key("\"sequence\"") || has_key("\"metrics\"")) {
+            return None;
+        }
+
+        let parse = |json: &str| serde_json::from_str(json).ok();
+        parse(line).or_else(|| parse(&without_non_finite(line)))
+    }
+
+    pub fn is_answer(&self) -> bool {
+        self.sequence.is_some()
+    }
+
+    pub fn sequence(&self, reading: &Reading) -> Result<Sequence> {
+        let list = self.sequence.as_ref().map_or("", |raw| raw.get());
+        let numbers = serde_json::from_str(list).ok();
+        checked(
+            numbers.context("its `sequence` is not a list of job numbers")?,
+            reading,
+        )
+    }
+
+    /// Each name with the text of its value.
+    pub fn metrics(&self) -> impl Iterator<Item = (String, String)> {
+        let table = self.metrics.as_ref().map_or("", |raw| raw.get());
+        let table: BTreeMap<String, Box<RawValue>> =
+            serde_json::from_str(table).unwrap_or_default();
+        table
+            .into_iter()
+            .map(|(name, value)| (name, value.get().trim_matches('"').into()))
+    }
 }
 
-/// Python writes NaN and Infinity, which JSON does not have.
-fn with_null_for_non_finite(json: &str) -> String {
+fn without_non_finite(json: &str) -> String {
     let mut mended = String::with_capacity(json.len());
     let mut rest = json;
 
     while let Some(c) = rest.chars().next() {
-        let non_finite = ["NaN", "Infinity", "-Infinity"]
-            .into_iter()
-            .find(|word| rest.starts_with(word));
+        let non_finite = NON_FINITE.iter().find(|(word, _)| rest.starts_with(word));
         let length = match non_finite {
-            Some(word) => word.len(),
+            Some((word, _)) => word.len(),
             None if c == '"' => string_length(rest),
             None => c.len_utf8(),
         };
-        mended.push_str(non_finite.map_or(&rest[..length], |_| "null"));
+        mended.push_str(non_finite.map_or(&rest[..length], |(_, json)| json));
         rest = &rest[length..];
     }
     mended
@@ -51,39 +92,124 @@ fn string_length(text: &str) -> usize {
     text.len()
 }
 
-pub(super) fn has_answer(stdout: &str) -> bool {
-    stdout.lines().any(|line| parse(line.trim()).is_some())
+/// The numbers in `text`, whatever stands between them: `[3, 1, 2]`, `3-1-2` or `J3 -> J1 -> J2`.
+pub(super) fn sequence_in(text: &str, reading: &Reading) -> Result<Sequence> {
+    let mut numbers = Vec::new();
+    let mut rest = text;
+
+    while let Some(start) = rest.find(|c: char| c.is_ascii_digit()) {
+        let (before, after) = rest.split_at(start);
+        let end = after.find(|c: char| !c.is_ascii_digit() && c != '.');
+        let (digits, after) = after.split_at(end.unwrap_or(after.len()));
+        let number: Option<f64> = digits.trim_end_matches('.').parse().ok();
+        let number = number.with_context(|| format!("{:?} is no job number", quoted(digits)))?;
+
+        // A hyphen that joins two words is no sign.
+        let is_negative = before.strip_suffix('-').is_some_and(|lead| {
+            lead.ends_with([' ', '\t', ',', '[', '(']) || (lead.is_empty() && numbers.is_empty())
+        });
+        numbers.push(if is_negative { -number } else { number });
+        rest = after;
+    }
+
+    ensure!(
+        !numbers.is_empty(),
+        "group 1 of `answer` holds no job numbers: {:?}",
+        quoted(text)
+    );
+    checked(numbers, reading)
 }
 
-pub(super) fn read(stdout: &str, n: usize) -> Result<Sequence> {
-    let last_line = stdout.lines().map(str::trim).rfind(|line| !line.is_empty());
-    let last_line = last_line.context("it printed nothing on stdout")?;
-    let Some(reply) = parse(last_line) else {
-        bail!(why_no_reply(stdout, last_line));
-    };
-
-    let numbers: Vec<f64> = serde_json::from_value(reply.sequence)
-        .ok()
-        .context("its `sequence` is not a list of job numbers")?;
+fn checked(numbers: Vec<f64>, reading: &Reading) -> Result<Sequence> {
     ensure!(
         numbers.iter().all(|job| job.fract() == 0.0),
         "job numbers must be whole"
     );
-    Sequence::from_numbers(numbers.into_iter().map(|job| job as i64).collect(), n)
+    let numbers: Vec<i64> = numbers.into_iter().map(|job| job as i64).collect();
+    let counted_from = |first: i64| Sequence::counted_from(first, numbers.clone(), reading.n);
+
+    let other_first = 1 - reading.first_job;
+    counted_from(reading.first_job).map_err(|error| match counted_from(other_first) {
+        Ok(_) => anyhow::anyhow!(
+            "{error}; it counts from {other_first}, so set first_job = {other_first}"
+        ),
+        Err(_) => error,
+    })
 }
 
-fn why_no_reply(stdout: &str, last_line: &str) -> String {
-    let quoted: String = last_line.chars().take(QUOTED_CHARACTERS).collect();
+pub(super) fn quoted(text: &str) -> String {
+    text.chars().take(QUOTED_CHARACTERS).collect()
+}
+
+pub(super) fn last_line(stdout: &str) -> Option<&str> {
+    stdout.lines().map(str::trim).rfind(|line| !line.is_empty())
+}
+
+pub(super) fn has_answer(stdout: &str) -> bool {
+    let mut replies = stdout.lines().filter_map(Reply::parse);
+    replies.any(|reply| reply.is_answer())
+}
+
+/// Why stdout gave no answer.
+pub(super) fn why_none(stdout: &str, reading: &Reading) -> String {
+    let Some(last_line) = last_line(stdout) else {
+        return "it printed nothing on stdout".into();
+    };
+    let quoted = quoted(last_line);
     let last_object = &stdout[stdout.rfind("\n{").map_or(0, |at| at + 1)..];
 
-    if has_answer(stdout) {
+    if let Some(pattern) = &reading.answer {
+        let pattern = pattern.as_str();
+        format!("nothing on stdout matches '{pattern}'; its last line is {quoted:?}")
+    } else if has_answer(stdout) {
         format!(
             "it printed an answer and then {quoted:?}; the answer must be the last line of stdout, \
              so print the rest before it or on stderr"
         )
-    } else if parse(last_object.trim()).is_some() {
+    } else if Reply::parse(last_object).is_some_and(|reply| reply.is_answer()) {
         "its answer is spread over several lines; print it on one".into()
     } else {
-        format!("the last line of stdout is not {{\"sequence\": [job numbers]}}: {quoted:?}")
+        format!(
+            "the last line of stdout is not {{\"sequence\": [job numbers]}}: {quoted:?}; for \
+             another form, give the solver an `answer`"
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_read_between_any_separators() {
+        let reading = Reading {
+            n: 3,
+            first_job: 1,
+            answer: None,
+            metrics: BTreeMap::new(),
+            yardstick: None,
+        };
+        for text in [
+            "3 1 2",
+            "[3,1,2];",
+            "3-1-2",
+            "3 - 1 - 2.",
+            "job-3 -> job-1 -> job-2",
+            "3.0\n1.0\n2.0",
+        ] {
+            assert_eq!(sequence_in(text, &reading).unwrap().order(), [2, 0, 1]);
+        }
+        for (text, why) in [
+            ("3 -1 2", "job -1 does not"),
+            ("-3 1 2", "job -3 does not"),
+            ("3 1.5 2", "whole"),
+            ("3.1.2", "no job number"),
+            ("2 0 1", "first_job = 0"),
+            ("none", "no job numbers"),
+            (&"9".repeat(400), "whole"),
+        ] {
+            let error = sequence_in(text, &reading).unwrap_err().to_string();
+            assert!(error.contains(why), "{text}: {error}");
+        }
     }
 }

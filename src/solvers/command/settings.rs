@@ -1,57 +1,199 @@
 //! What defines a `command` solver.
 
-use std::time::Duration;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-const SHORTEST_LIMIT: Duration = Duration::from_millis(1);
-const LONGEST_LIMIT: Duration = Duration::from_hours(365 * 24);
+use super::layout::{Field, Layout};
+use super::limits::{MemoryLimit, TimeLimit};
+use super::pattern::Pattern;
+use super::template::{Placeholder, Template};
+use crate::problem::Within;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// Far more than any machine has cores.
+pub(crate) const MAX_THREADS: i64 = 1024;
+const MAX_SCENARIOS: i64 = 10_000;
+/// As many as a noise has draws by default.
+const USUAL_SCENARIOS: usize = 100;
+
+/// The keys whose lists are one value each, and never a grid.
+pub(crate) const LIST_KEYS: [&str; 5] = ["command", "arguments", "files", "fields", "ok_statuses"];
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct CommandSettings {
-    /// The program and its arguments.
+    /// The program and its first arguments, as they stand.
     pub command: Vec<String>,
     /// The files whose contents make up the solver's version.
     pub files: Vec<String>,
     pub time_limit: Option<TimeLimit>,
-    pub parameters: serde_json::Map<String, serde_json::Value>,
+    pub parameters: Map<String, Value>,
+
+    pub(super) arguments: Vec<Template>,
+    pub(super) env: BTreeMap<String, String>,
+    pub(super) layout: Layout,
+    /// Empty for the layout's usual ones.
+    pub(super) fields: Vec<Field>,
+    pub(super) first_job: Within<0, 1>,
+
+    /// `None` for a program that replies in JSON.
+    pub(super) answer: Option<Pattern>,
+    pub(super) metrics: BTreeMap<String, Pattern>,
+    pub(super) ok_statuses: Vec<Within<0, 255>>,
+    pub anytime: bool,
+
+    pub memory_limit: Option<MemoryLimit>,
+    pub threads: Within<1, MAX_THREADS>,
+    /// The name of a noise.
+    pub model: Option<String>,
+    scenarios: Option<Within<1, MAX_SCENARIOS>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "serde_json::Value", into = "String")]
-pub(crate) struct TimeLimit(Duration);
-
-impl TimeLimit {
-    pub fn get(self) -> Duration {
-        self.0
-    }
-}
-
-impl TryFrom<serde_json::Value> for TimeLimit {
-    type Error = String;
-
-    fn try_from(value: serde_json::Value) -> Result<Self, String> {
-        let duration = match &value {
-            serde_json::Value::String(text) => humantime::parse_duration(text).ok(),
-            other => other
-                .as_f64()
-                .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
-        };
-
-        match duration {
-            Some(duration) if (SHORTEST_LIMIT..=LONGEST_LIMIT).contains(&duration) => {
-                Ok(Self(duration))
-            }
-            _ => Err(format!(
-                "{value} is not a time from 1 ms to a year, such as \"10s\" or \"2m\""
-            )),
+impl Default for CommandSettings {
+    fn default() -> Self {
+        Self {
+            command: Vec::new(),
+            files: Vec::new(),
+            time_limit: None,
+            parameters: Map::new(),
+            arguments: Vec::new(),
+            env: BTreeMap::new(),
+            layout: Layout::Json,
+            fields: Vec::new(),
+            first_job: Within::MOST,
+            answer: None,
+            metrics: BTreeMap::new(),
+            ok_statuses: vec![Within::LEAST],
+            anytime: false,
+            memory_limit: None,
+            threads: Within::LEAST,
+            model: None,
+            scenarios: None,
         }
     }
 }
 
-impl From<TimeLimit> for String {
-    fn from(limit: TimeLimit) -> Self {
-        humantime::format_duration(limit.0).to_string()
+/// A key whose value cannot work, or is unlikely to be what was meant.
+pub(crate) struct Misfit {
+    pub key: &'static str,
+    pub why: String,
+}
+
+impl Misfit {
+    fn when(condition: bool, key: &'static str, why: &str) -> Option<Self> {
+        let why = why.into();
+        condition.then_some(Self { key, why })
+    }
+}
+
+impl CommandSettings {
+    /// How many the program is given.
+    pub fn scenarios(&self) -> usize {
+        match self.model {
+            Some(_) => self.scenarios.map_or(USUAL_SCENARIOS, Within::count),
+            None => 0,
+        }
+    }
+
+    /// The words of the command line that are the same in every run.
+    pub fn fixed_words(&self) -> impl Iterator<Item = &str> {
+        let arguments = self.arguments.iter().filter_map(Template::as_text);
+        self.command.iter().map(String::as_str).chain(arguments)
+    }
+
+    fn placeholders(&self) -> impl Iterator<Item = &Placeholder> {
+        self.arguments.iter().flat_map(Template::placeholders)
+    }
+
+    pub(super) fn needs_instance_file(&self) -> bool {
+        self.placeholders()
+            .any(|placeholder| *placeholder == Placeholder::InstanceFile)
+    }
+
+    /// The first reason why no run could work.
+    pub fn fault(&self) -> Option<Misfit> {
+        let is_bad_variable = |(name, value): (&String, &String)| {
+            name.is_empty() || name.contains(['=', '\0']) || value.contains('\0')
+        };
+        let spans_lines = self.answer.as_ref().is_some_and(Pattern::spans_lines);
+
+        let faults = [
+            Misfit::when(
+                self.command.first().is_none_or(String::is_empty),
+                "command",
+                "`command` must list a program and its arguments, such as [\"python3\", \"mine.py\"]",
+            ),
+            self.placeholders()
+                .find_map(|placeholder| self.lacking(placeholder)),
+            Misfit::when(
+                self.env.iter().any(is_bad_variable),
+                "env",
+                "a name in `env` is empty or holds a =, or there is a NUL character; correct it",
+            ),
+            Misfit::when(
+                !self.fields.is_empty() && self.layout.usual_fields().is_empty(),
+                "fields",
+                "`fields` needs the `layout` csv, rows or lines",
+            ),
+            Misfit::when(
+                self.ok_statuses.is_empty(),
+                "ok_statuses",
+                "`ok_statuses` is empty, so every run would fail; list 0 at least",
+            ),
+            Misfit::when(
+                self.scenarios.is_some() && self.model.is_none(),
+                "scenarios",
+                "`scenarios` needs a `model`, the name of the noise to draw them from",
+            ),
+            Misfit::when(
+                self.anytime && spans_lines,
+                "answer",
+                "with `anytime` each line is read by itself, so `answer` cannot hold a line break",
+            ),
+        ];
+        faults.into_iter().flatten().next()
+    }
+
+    fn lacking(&self, placeholder: &Placeholder) -> Option<Misfit> {
+        let remedy = match placeholder {
+            Placeholder::TimeLimit | Placeholder::TimeLimitMs if self.time_limit.is_none() => {
+                "give the solver a `time_limit`".into()
+            }
+            Placeholder::Parameter(name) if !self.parameters.contains_key(name) => {
+                format!("add `{name}` to its `parameters`")
+            }
+            _ => return None,
+        };
+        Some(Misfit {
+            key: "arguments",
+            why: format!("{placeholder} in `arguments` has no value; {remedy}"),
+        })
+    }
+
+    /// What would run, but hardly as it was meant.
+    pub fn doubts(&self) -> impl Iterator<Item = Misfit> {
+        let looks_like_template = |text: &String| {
+            Template::try_from(text.clone()).is_ok_and(|it| it.placeholders().next().is_some())
+        };
+
+        let doubts = [
+            Misfit::when(
+                self.command.iter().any(looks_like_template),
+                "command",
+                "`command` is passed as it stands; put words with placeholders in `arguments`",
+            ),
+            Misfit::when(
+                self.env.values().any(looks_like_template),
+                "env",
+                "`env` is passed as it stands, and its placeholders are not filled in",
+            ),
+            Misfit::when(
+                self.layout != Layout::Json && !self.needs_instance_file(),
+                "layout",
+                "`layout` is that of {instance_file}, which `arguments` lacks; stdin is always JSON",
+            ),
+        ];
+        doubts.into_iter().flatten()
     }
 }

@@ -20,7 +20,7 @@ pub(crate) fn supervise() -> Result<()> {
 
     for line in io::stdin().lock().lines() {
         let order: Order = serde_json::from_str(&line?)?;
-        let Some(report) = process::run(&order, &events) else {
+        let Some(report) = process::run(&order, &events).transpose() else {
             break;
         };
 

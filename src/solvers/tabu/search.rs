@@ -37,10 +37,7 @@ pub(crate) fn search(
 
     let mut best = current.order().to_vec();
     let mut best_value = current.value();
-    let mut trace = vec![Improvement {
-        iteration: 0,
-        objective: best_value,
-    }];
+    let mut trace = vec![Improvement::new(0, best_value)];
 
     for iteration in 1..=settings.iterations.of(n) {
         stop.check()?;
@@ -57,10 +54,7 @@ pub(crate) fn search(
         if chosen.value < best_value - current.tolerance() {
             best.copy_from_slice(current.order());
             best_value = chosen.value;
-            trace.push(Improvement {
-                iteration,
-                objective: best_value,
-            });
+            trace.push(Improvement::new(iteration, best_value));
         }
     }
 

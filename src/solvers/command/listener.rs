@@ -1,0 +1,110 @@
+//! Following stdout as it arrives, in bounded memory.
+
+use std::time::Duration;
+
+use super::messages::{Heard, Reading};
+use super::referee::Referee;
+use super::reply;
+use super::tail::Tail;
+
+/// Room for an answer on the largest instance, many times over.
+pub(super) const LONGEST_ANSWER: usize = 1 << 20;
+
+pub(super) struct Listener<'a> {
+    reading: &'a Reading,
+    time_limit: Option<Duration>,
+    pub stdout: Tail,
+    /// An anytime program's line, until it ends.
+    line: Tail,
+    /// What the pattern of an answer last picked out, unless the program is anytime.
+    last_match: Option<String>,
+    referee: Referee<'a>,
+}
+
+impl<'a> Listener<'a> {
+    pub fn new(reading: &'a Reading, time_limit: Option<Duration>) -> Self {
+        Self {
+            reading,
+            time_limit,
+            stdout: Tail::new(LONGEST_ANSWER),
+            line: Tail::new(LONGEST_ANSWER),
+            last_match: None,
+            referee: Referee::new(reading),
+        }
+    }
+
+    pub fn is_anytime(&self) -> bool {
+        self.reading.yardstick.is_some()
+    }
+
+    /// `at` must have been read after the bytes were, so that nothing late passes for timely.
+    pub fn hear(&mut self, bytes: &[u8], at: Duration) {
+        if self.stdout.is_full() {
+            self.search(Tail::whole_lines);
+        }
+        self.stdout.push(bytes);
+        if !self.is_anytime() {
+            return;
+        }
+
+        let is_line_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        for piece in bytes.split_inclusive(is_line_end) {
+            self.line.push(piece);
+            if piece.last().is_some_and(is_line_end) {
+                self.end_line(at);
+            }
+        }
+    }
+
+    fn end_line(&mut self, at: Duration) {
+        let is_timely = self.time_limit.is_none_or(|limit| at <= limit);
+        self.referee
+            .judge_line(self.line.bytes(), is_timely.then_some(at));
+        self.line.clear();
+    }
+
+    /// Notes the last match of each pattern in this part of what is still held.
+    fn search(&mut self, part: fn(&Tail) -> &[u8]) {
+        let output = part(&self.stdout);
+        for (name, pattern) in &self.reading.metrics {
+            if let Some(value) = pattern.last_in(output) {
+                self.referee.note_metric(name, value);
+            }
+        }
+
+        if let Some(pattern) = self.reading.answer.as_ref().filter(|_| !self.is_anytime()) {
+            self.last_match = pattern.last_in(output).or(self.last_match.take());
+        }
+    }
+
+    /// A last line with no end counts only if the program `has_exited` by itself: a kill may have
+    /// cut it short.
+    pub fn finish(mut self, at: Duration, has_exited: bool) -> Heard {
+        self.search(if has_exited {
+            Tail::bytes
+        } else {
+            Tail::whole_lines
+        });
+        let stdout = self.stdout.last(LONGEST_ANSWER);
+
+        if self.is_anytime() {
+            if has_exited {
+                self.end_line(at);
+            }
+        } else if self.reading.answer.is_some() {
+            if let Some(text) = &self.last_match {
+                self.referee.judge_match(text, Some(at));
+            }
+        } else {
+            let last_line = reply::last_line(&stdout).unwrap_or_default();
+            self.referee.judge_line(last_line.as_bytes(), Some(at));
+            self.referee.heard.has_late_answer = !has_exited && reply::has_answer(&stdout);
+        }
+
+        let mut heard = self.referee.heard;
+        if heard.answers == 0 {
+            heard.complaint = Some(reply::why_none(&stdout, self.reading));
+        }
+        heard
+    }
+}

@@ -1,0 +1,120 @@
+//! The resident memory of a run's processes. It is sampled from /proc, which needs no privileges.
+
+use std::fs;
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, getpid};
+
+use super::descendants::Descendants;
+
+/// A shorter run is never sampled, and so pays nothing.
+const SHORTEST_GAP: Duration = Duration::from_millis(15);
+/// The gap is also this many times as long as the last sample took, since a large or forked
+/// program takes milliseconds to measure.
+const GAP_PER_SAMPLING_TIME: u32 = 20;
+
+pub(super) struct Gauge {
+    next_sample: Instant,
+    sampled_peak: u64,
+    /// Linux counts a child's time before `exec`, as a copy of this process, in the child's peak.
+    own_resident: u64,
+}
+
+impl Gauge {
+    pub fn start() -> Self {
+        Self {
+            next_sample: Instant::now() + SHORTEST_GAP,
+            sampled_peak: 0,
+            own_resident: Counts::read(getpid()).map_or(0, |counts| counts.resident),
+        }
+    }
+
+    /// Takes a sample if one is due.
+    pub fn watch(&mut self, descendants: &mut Descendants) {
+        let began = Instant::now();
+        if began < self.next_sample {
+            return;
+        }
+
+        self.sample(descendants);
+        let gap = SHORTEST_GAP.max(began.elapsed() * GAP_PER_SAMPLING_TIME);
+        self.next_sample = Instant::now() + gap;
+    }
+
+    fn sample(&mut self, descendants: &mut Descendants) {
+        let mut measured: Vec<(Pid, Counts)> = Vec::new();
+        for process in descendants.list() {
+            let Some(counts) = Counts::read(process.pid) else {
+                continue;
+            };
+            // Between `vfork` and `exec` a child shows its parent's memory as its own.
+            let mirrors_parent = measured
+                .iter()
+                .any(|&(pid, theirs)| Some(pid) == process.parent && theirs == counts);
+            if !mirrors_parent {
+                measured.push((process.pid, counts));
+            }
+        }
+
+        let residents = measured.iter().map(|(_, counts)| counts.resident);
+        let peak = residents.clone().fold(self.sampled_peak, u64::max);
+        self.sampled_peak = peak;
+
+        // The plain sum counts shared pages several times, but shows when no new peak is possible.
+        if residents.sum::<u64>() > peak {
+            let shares = measured.iter().map(|&(pid, counts)| share(pid, counts));
+            self.sampled_peak = peak.max(shares.sum());
+        }
+    }
+
+    /// In bytes. The run has certainly had this much.
+    pub fn certain_peak(&self, descendants: &Descendants) -> u64 {
+        let largest = Some(descendants.largest_resident).filter(|&it| it > self.own_resident);
+        self.sampled_peak.max(largest.unwrap_or(0))
+    }
+
+    /// For a run too short to sample, the system's figure is all there is.
+    pub fn peak(&self, descendants: &Descendants) -> u64 {
+        match self.certain_peak(descendants) {
+            0 => descendants.largest_resident,
+            peak => peak,
+        }
+    }
+}
+
+/// The start of /proc/PID/statm, in bytes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Counts {
+    mapped: u64,
+    resident: u64,
+    from_files: u64,
+}
+
+impl Counts {
+    fn read(pid: Pid) -> Option<Self> {
+        let text = fs::read_to_string(format!("/proc/{}/statm", pid.as_raw_pid())).ok()?;
+        let page = rustix::param::page_size() as u64;
+        let mut fields = text.split_whitespace();
+        let mut next = || Some(fields.next()?.parse::<u64>().ok()? * page);
+
+        Some(Self {
+            mapped: next()?,
+            resident: next()?,
+            from_files: next()?,
+        })
+    }
+}
+
+/// The process's resident memory, with each shared page divided among those that have it.
+fn share(pid: Pid, counts: Counts) -> u64 {
+    const KILOBYTE: u64 = 1024;
+
+    let proportional = || {
+        let text = fs::read_to_string(format!("/proc/{}/smaps_rollup", pid.as_raw_pid())).ok()?;
+        let line = text.lines().find_map(|line| line.strip_prefix("Pss:"))?;
+        Some(line.split_whitespace().next()?.parse::<u64>().ok()? * KILOBYTE)
+    };
+    // A process that has ended meanwhile has nothing, and an old kernel gives only the plain figure.
+    proportional()
+        .unwrap_or_else(|| Counts::read(pid).map_or(0, |now| now.resident.min(counts.resident)))
+}
