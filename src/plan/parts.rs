@@ -75,6 +75,12 @@ impl Plan {
         self.noises.iter().map(|noise| noise.draws).sum()
     }
 
+    /// The cores that the widest run takes.
+    pub fn most_threads(&self) -> usize {
+        let threads = self.solvers.iter().map(|solver| solver.algorithm.threads());
+        threads.max().unwrap_or(1)
+    }
+
     pub fn has(&self, reference: Reference) -> bool {
         self.references.contains(&reference)
     }

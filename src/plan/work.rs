@@ -115,9 +115,10 @@ fn run_seconds(algorithm: &Algorithm, objective: Objective, n: usize) -> f64 {
             (search + bound) * pairs
         }
         // Of a program with no time limit nothing is known: say a second for typical instances.
-        Algorithm::Command(settings) => settings
-            .time_limit
-            .map_or(size, |limit| limit.get().as_secs_f64()),
+        Algorithm::Command(settings) => {
+            let limit = settings.time_limit.map(|limit| limit.get().as_secs_f64());
+            limit.unwrap_or(size) * algorithm.threads() as f64
+        }
     };
     solving + MOMENTS_SECONDS * pairs
 }

@@ -12,6 +12,7 @@ use super::progress::Progress;
 use super::workers::{Done, Queue, Task, Workplace};
 use super::writer::Writer;
 use super::{provenance, versions};
+use crate::host::{count, say};
 use crate::plan::Plan;
 use crate::problem::{Halt, Stop};
 use crate::store::{Failures, Pending, Store};
@@ -46,9 +47,21 @@ pub(crate) fn run(store: &mut Store, options: &Options, stop: &Stop) -> Result<S
         return Ok(Summary::default());
     }
 
-    let workplace = Workplace::new(&plan, stop)?;
+    warn_of_too_few_cores(&plan, options.threads);
+    let workplace = Workplace::new(&plan, options.threads, stop)?;
     let coordinator = Coordinator::new(store, &plan, pending, options, stop)?;
     coordinator.run(&|task| workplace.perform(task))
+}
+
+fn warn_of_too_few_cores(plan: &Plan, cores: usize) {
+    let wanted = plan.most_threads();
+    if wanted > cores {
+        say(format!(
+            "warning: a solver has threads = {wanted}, and the runner has {}. Its runs go one at a \
+             time, and their times are not those of {wanted} cores.",
+            count(cores, "core")
+        ));
+    }
 }
 
 struct Coordinator<'a> {
@@ -213,7 +226,7 @@ mod tests {
         };
         let plan = store.plan().unwrap();
         let pending = store.pending(&plan, Failures::Keep).unwrap();
-        let workplace = Workplace::new(&plan, &stop).unwrap();
+        let workplace = Workplace::new(&plan, 1, &stop).unwrap();
         let coordinator = Coordinator::new(&mut store, &plan, pending, &options, &stop).unwrap();
         let outcome = coordinator.run(&|task| match task {
             Task::Solve(task) if task.id >= RunId(11) => panic!("on purpose"),

@@ -3,6 +3,7 @@
 mod assignment;
 mod batches;
 mod coordinator;
+mod cores;
 mod declared;
 mod feeder;
 pub(crate) mod folders;

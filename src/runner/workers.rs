@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
 
+use super::cores::Cores;
 use super::scoring::{self, ScoreTask, Scored};
 use super::solving::{SolveTask, Solvers};
 use crate::plan::Plan;
@@ -56,19 +57,26 @@ impl Queue {
 pub(super) struct Workplace<'a> {
     plan: &'a Plan,
     solvers: Solvers<'a>,
+    cores: Cores,
     stop: &'a Stop,
 }
 
 impl<'a> Workplace<'a> {
-    pub fn new(plan: &'a Plan, stop: &'a Stop) -> Result<Self> {
+    pub fn new(plan: &'a Plan, threads: usize, stop: &'a Stop) -> Result<Self> {
         Ok(Self {
             plan,
             solvers: Solvers::new(plan, stop)?,
+            cores: Cores::new(threads),
             stop,
         })
     }
 
     pub fn perform(&self, task: Task) -> Result<Done> {
+        let _taken = self.cores.take(match &task {
+            Task::Solve(task) => self.plan.solvers[task.solver].algorithm.threads(),
+            Task::Score(_) => 1,
+        });
+
         Ok(match task {
             _ if self.stop.requested() => Done::Interrupted,
             Task::Solve(task) => self
