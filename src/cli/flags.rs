@@ -6,7 +6,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::import::{
     DayLength, DecimalMark, Fields, Filter, HistoryKey, Layout, Options, Role, Unit, Weights,
 };
+use crate::plan::Part;
 use crate::solvers::Kind;
+use crate::store::Store;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading files")]
@@ -95,4 +97,33 @@ pub(super) fn built_in_kind() -> impl TypedValueParser<Value = Kind> {
 
 pub(super) fn shard_count() -> impl TypedValueParser<Value = u32> {
     clap::value_parser!(u32).range(1..=i64::from(crate::cluster::MAX_SHARDS))
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Part of the study")]
+pub(super) struct PartFlags {
+    /// Only this solver; repeat the flag for several
+    #[arg(long = "solver", value_name = "NAME")]
+    solvers: Vec<String>,
+    /// Only this instance set; repeat the flag for several
+    #[arg(long = "set", visible_alias = "instance-set", value_name = "NAME")]
+    sets: Vec<String>,
+    /// Only the instances with these numbers of jobs
+    #[arg(
+        long = "size",
+        visible_alias = "sizes",
+        value_delimiter = ',',
+        value_name = "N,..."
+    )]
+    sizes: Vec<usize>,
+}
+
+impl PartFlags {
+    pub fn known_in(&self, store: &mut Store) -> anyhow::Result<Part> {
+        store.known_part(&Part {
+            solvers: self.solvers.clone(),
+            sets: self.sets.clone(),
+            sizes: self.sizes.clone(),
+        })
+    }
 }

@@ -3,6 +3,7 @@ use anyhow::Result;
 use super::console::Console;
 use super::generate::{StudyArguments, generate};
 use super::run::{Threads, run_here};
+use crate::plan::Part;
 use crate::report::{Filter, Format, Selection, overview};
 use crate::runner::Options;
 use crate::store::Failures;
@@ -25,6 +26,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
 
     let options = Options {
         threads: arguments.threads.get(),
+        part: Part::default(),
         failures: Failures::Keep,
         solver_dir: None,
     };

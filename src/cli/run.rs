@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use super::console::{Console, explain_interruption};
-use super::failures::report_failures;
-use super::flags::shard_count;
+use super::failures::{report_failures, within};
+use super::flags::{PartFlags, shard_count};
 use super::slurm;
-use crate::cluster::{self, SbatchOptions};
+use crate::cluster::{self, Division, SbatchOptions};
 use crate::host::{count, quote, say};
 use crate::runner::{self, Options};
 use crate::solvers::command::MAX_THREADS;
@@ -19,9 +19,10 @@ use crate::store::{Failures, Store, Wait};
 Examples:
   tracker run --resume
   tracker run --retry-failed --threads 4
+  tracker run --solver mine --size 40
   tracker run --resume --slurm 32 -- --partition=short --time=2:00:00 --cpus-per-task=8")]
 pub(super) struct Arguments {
-    /// Continue a study that already has results
+    /// Continue a study that already has results; --solver, --set and --size imply it
     #[arg(long)]
     resume: bool,
     #[command(flatten)]
@@ -41,6 +42,8 @@ pub(super) struct Arguments {
     /// Arguments for sbatch
     #[arg(last = true, requires = "slurm", value_name = "SBATCH_ARGS")]
     sbatch: Vec<String>,
+    #[command(flatten)]
+    part: PartFlags,
 }
 
 #[derive(clap::Args)]
@@ -66,8 +69,9 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     } else {
         Store::write(&console.db, Wait::No)?
     };
+    let part = arguments.part.known_in(&mut store)?;
     ensure!(
-        arguments.resume || arguments.retry_failed || !store.has_results()?,
+        arguments.resume || arguments.retry_failed || !part.is_whole() || !store.has_results()?,
         "{} already has results; add --resume to keep them and do the rest",
         console.db.display()
     );
@@ -76,6 +80,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let Some(shards) = arguments.slurm else {
         let options = Options {
             threads: arguments.threads.get(),
+            part,
             failures,
             solver_dir: arguments.solver_dir,
         };
@@ -83,8 +88,12 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     };
 
     let request = cluster::Request {
-        shards: shards as usize,
-        failures,
+        least_cpus: part.narrow(store.plan()?).most_threads(),
+        division: Division {
+            shards: shards as usize,
+            part,
+            failures,
+        },
         threads: arguments.threads.threads.map(usize::from),
         solver_dir: arguments.solver_dir,
         sbatch: SbatchOptions::new(&arguments.sbatch)?,
@@ -112,7 +121,7 @@ pub(super) fn run_here(store: &mut Store, options: &Options, console: &mut Conso
         outcome.map_err(|error| explain_interruption(error, &how_to_continue(options, console)))?;
 
     if summary.stored == 0 && summary.obstacle.is_none() {
-        say("Nothing is pending.");
+        say(format!("Nothing is pending{}.", within(&options.part)));
     } else {
         let results = count(summary.stored, "result");
         say(format!("Stored {results} in {:.1} s.", summary.seconds));
@@ -123,11 +132,11 @@ pub(super) fn run_here(store: &mut Store, options: &Options, console: &mut Conso
         ));
         console.is_flawed = true;
     }
-    report_failures(store, console)
+    report_failures(store, &options.part, console)
 }
 
 fn how_to_continue(options: &Options, console: &Console) -> String {
-    let mut words = String::from("run --resume");
+    let mut words = format!("run --resume{}", options.part.flags());
     if options.failures == Failures::Retry {
         words += " --retry-failed";
     }

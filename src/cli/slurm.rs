@@ -5,10 +5,11 @@ use std::io::Write;
 use anyhow::{Context, Result, ensure};
 
 use super::console::Console;
-use super::failures::report_failures;
+use super::failures::{report_failures, within};
 use super::merge::merge_one;
-use crate::cluster::{self, Request, Submission};
+use crate::cluster::{self, Division, Request, Submission};
 use crate::host::{count, printable, say};
+use crate::plan::Part;
 use crate::runner::versions;
 use crate::store::{Failures, Store};
 
@@ -46,22 +47,26 @@ pub(super) fn collect(store: &mut Store, unreachable: Unreachable) -> Result<()>
 
 pub(super) fn submit(mut store: Store, request: &Request, console: &mut Console) -> Result<()> {
     collect(&mut store, Unreachable::Fail)?;
-    versions::checked_plan(&mut store, request.failures, request.solver_dir.as_deref())?;
+    let Division { part, failures, .. } = &request.division;
+    versions::checked_plan(&mut store, part, *failures, request.solver_dir.as_deref())?;
     let submitted = console.interruptible("Interrupted, and nothing was submitted.", |stop| {
         cluster::submit(&mut store, request, stop)
     })?;
     store.finish()?;
 
     let Some(submission) = submitted else {
-        say("Nothing is pending, so nothing was submitted.");
-        return report_failures(&mut store, console);
+        say(format!(
+            "Nothing is pending{}, so nothing was submitted.",
+            within(part)
+        ));
+        return report_failures(&mut store, part, console);
     };
     drop(store);
 
     // A reader that has gone is no reason to stop waiting.
     let announced = announce(&submission, console);
     if request.sbatch.wait {
-        await_results(&submission, console)?;
+        await_results(&submission, part, console)?;
     } else {
         say(format!("Follow it with: {}", console.suggest("status")));
     }
@@ -83,16 +88,19 @@ fn announce(submission: &Submission, console: &mut Console) -> Result<()> {
 }
 
 /// The study then tells how the jobs went, which Slurm forgets.
-fn await_results(submission: &Submission, console: &mut Console) -> Result<()> {
+fn await_results(submission: &Submission, part: &Part, console: &mut Console) -> Result<()> {
     say("Waiting for the merge. Ctrl-C ends the waiting, and not the jobs.");
     submission.wait()?;
 
     let mut store = Store::read(&console.db)?;
     let plan = store.plan()?;
-    let pending = store.pending(&plan, Failures::Keep)?;
+    let pending = store.pending(&plan, part, Failures::Keep)?;
     let results: i64 = pending.iter().map(|pending| pending.work.results()).sum();
     if results == 0 {
-        say("The jobs have ended, and nothing is pending.");
+        say(format!(
+            "The jobs have ended, and nothing is pending{}.",
+            within(part)
+        ));
     } else {
         console.is_flawed = true;
         say(format!(
@@ -100,7 +108,7 @@ fn await_results(submission: &Submission, console: &mut Console) -> Result<()> {
             count(results, "result")
         ));
     }
-    report_failures(&mut store, console)
+    report_failures(&mut store, part, console)
 }
 
 pub(super) fn preview(store: &mut Store, request: &Request, console: &mut Console) -> Result<()> {

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::console::Console;
-use super::flags::shard_count;
-use crate::cluster::split;
+use super::failures::within;
+use super::flags::{PartFlags, shard_count};
+use crate::cluster::{Division, split};
 use crate::host::{count, printable, quote, say};
 use crate::runner::versions;
 use crate::store::{Failures, Store, Wait};
@@ -26,26 +27,29 @@ pub(super) struct Arguments {
     /// Count failed runs as pending
     #[arg(long)]
     retry_failed: bool,
+    #[command(flatten)]
+    part: PartFlags,
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
-    let failures = Failures::retried_if(arguments.retry_failed);
     let folder = &arguments.into;
     let mut store = Store::write(&console.db, Wait::No)?;
-    versions::checked_plan(&mut store, failures, None)?;
+    let division = Division {
+        shards: arguments.shards as usize,
+        part: arguments.part.known_in(&mut store)?,
+        failures: Failures::retried_if(arguments.retry_failed),
+    };
+    versions::checked_plan(&mut store, &division.part, division.failures, None)?;
 
     let written = console.interruptible("Interrupted, and no shard was kept.", |stop| {
-        split(
-            &mut store,
-            arguments.shards as usize,
-            folder,
-            failures,
-            stop,
-        )
+        split(&mut store, &division, folder, stop)
     })?;
     store.finish()?;
     if written.is_empty() {
-        say("Nothing is pending, so no shard was written.");
+        say(format!(
+            "Nothing is pending{}, so no shard was written.",
+            within(&division.part)
+        ));
         return Ok(());
     }
 

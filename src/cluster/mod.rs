@@ -11,5 +11,5 @@ mod submission;
 pub(crate) use options::SbatchOptions;
 pub(crate) use progress::ShardProgress;
 pub(crate) use scripts::Request;
-pub(crate) use split::{MAX_SHARDS, remove_shard, split};
+pub(crate) use split::{Division, MAX_SHARDS, remove_shard, split};
 pub(crate) use submission::{Submission, preview, submit};

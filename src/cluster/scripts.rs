@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::options::{OWN_VARIABLES, SbatchOptions, VARIABLES_FOR_BOTH_JOBS, as_pattern};
+use super::split::Division;
 use crate::host::quote;
-use crate::store::Failures;
 
 /// Later arguments win, so these come last, and the user's come after the defaults.
 const ALWAYS: [&str; 3] = ["--parsable", "--nodes=1", "--ntasks=1"];
@@ -16,8 +16,9 @@ const CPUS_OF_TASK: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"
 
 /// What `run --slurm` was asked for.
 pub(crate) struct Request {
-    pub shards: usize,
-    pub failures: Failures,
+    pub division: Division,
+    /// The cores that the widest run takes.
+    pub least_cpus: usize,
     pub threads: Option<usize>,
     pub solver_dir: Option<PathBuf>,
     pub sbatch: SbatchOptions,
@@ -88,6 +89,9 @@ pub(super) fn tasks(request: &Request, folder: &Path, shards: usize) -> Result<S
     );
 
     let mut arguments = vec!["--job-name=tracker".into(), log.argument];
+    if request.least_cpus > 1 {
+        arguments.push(format!("--cpus-per-task={}", request.least_cpus));
+    }
     arguments.extend_from_slice(&request.sbatch.for_tasks);
     arguments.extend(ALWAYS.map(String::from));
     arguments.push(match request.sbatch.throttle {

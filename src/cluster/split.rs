@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::progress::ShardProgress;
-use crate::plan::InstanceId;
+use crate::plan::{InstanceId, Part, Plan};
 use crate::problem::Stop;
 use crate::store::{self, Failures, Store};
 
@@ -17,6 +17,13 @@ pub(super) fn shard_name(number: usize) -> String {
     format!("shard-{number:04}.db")
 }
 
+/// Which work is to be divided, and into how many shards at most.
+pub(crate) struct Division {
+    pub shards: usize,
+    pub part: Part,
+    pub failures: Failures,
+}
+
 /// Some instances, and the estimated time of their pending work.
 #[derive(Clone, Default)]
 pub(super) struct Share {
@@ -24,11 +31,11 @@ pub(super) struct Share {
     seconds: f64,
 }
 
-/// At most `shards` shares, none empty: the costliest instance first, each to the lightest share.
-pub(super) fn divide(store: &mut Store, shards: usize, failures: Failures) -> Result<Vec<Share>> {
-    let plan = store.plan()?;
+/// No share is empty. The costliest instance first, each to the lightest share.
+pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<Share>> {
+    let plan = division.part.narrow(store.plan()?);
     let mut singles: Vec<Share> = store
-        .pending(&plan, failures)?
+        .pending(&plan, &division.part, division.failures)?
         .iter()
         .map(|pending| Share {
             instances: vec![pending.instance_id],
@@ -37,7 +44,7 @@ pub(super) fn divide(store: &mut Store, shards: usize, failures: Failures) -> Re
         .collect();
     singles.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
 
-    let mut shares = vec![Share::default(); shards.min(singles.len())];
+    let mut shares = vec![Share::default(); division.shards.min(singles.len())];
     for single in singles {
         if let Some(lightest) = shares
             .iter_mut()
@@ -53,24 +60,32 @@ pub(super) fn divide(store: &mut Store, shards: usize, failures: Failures) -> Re
 /// Writes all the shards or none, and returns their paths. With nothing pending there are none.
 pub(crate) fn split(
     store: &mut Store,
-    shards: usize,
+    division: &Division,
     folder: &Path,
-    failures: Failures,
     stop: &Stop,
 ) -> Result<Vec<PathBuf>> {
-    let shares = divide(store, shards, failures)?;
+    let shares = divide(store, division)?;
     if shares.is_empty() {
         return Ok(Vec::new());
     }
     let is_new_folder = !folder.exists();
     prepare_folder(folder)?;
 
+    let plan = division.part.narrow(store.plan()?);
     let mut written = Vec::new();
     let outcome = shares.iter().zip(1..).try_for_each(|(share, number)| {
         stop.check()?;
         let path = folder.join(shard_name(number));
-        let label = format!("{number} of {}", shares.len());
-        store.write_shard(&store::resolve(&path)?, &label, &share.instances, failures)?;
+        let plan = Plan {
+            shard: Some(format!("{number} of {}", shares.len())),
+            ..plan.clone()
+        };
+        store.write_shard(
+            &store::resolve(&path)?,
+            &plan,
+            &share.instances,
+            division.failures,
+        )?;
         written.push(path);
         Ok(())
     });

@@ -180,15 +180,9 @@ pub(crate) fn submit(
         ..Submission::default()
     };
 
-    submission.shards = split(
-        store,
-        request.shards,
-        &submission.folder,
-        request.failures,
-        stop,
-    )
-    .map_err(|error| submission.withdraw(error))?
-    .len();
+    submission.shards = split(store, &request.division, &submission.folder, stop)
+        .map_err(|error| submission.withdraw(error))?
+        .len();
     if submission.shards == 0 {
         return Ok(None);
     }
@@ -201,7 +195,7 @@ pub(crate) fn submit(
 
 /// The scripts and commands that [`submit`] would use. `None` if nothing is pending.
 pub(crate) fn preview(store: &mut Store, request: &Request) -> Result<Option<String>> {
-    let shards = divide(store, request.shards, request.failures)?.len();
+    let shards = divide(store, &request.division)?.len();
     if shards == 0 {
         return Ok(None);
     }

@@ -5,7 +5,7 @@
 
 use std::ops::Add;
 
-use super::parts::Plan;
+use super::definition::Plan;
 use crate::problem::Objective;
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;

@@ -7,7 +7,7 @@ use std::hash::Hash;
 use anyhow::Result;
 use serde::de::value::MapDeserializer;
 use serde::de::{DeserializeOwned, Error, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::store::{Rows, Value};
 
@@ -80,6 +80,11 @@ pub(super) fn json_array<'de, D: Deserializer<'de>, T: DeserializeOwned>(
         Some(text) => serde_json::from_str(&text).map_err(Error::custom),
         None => Ok(Vec::new()),
     }
+}
+
+/// A query's filter, where no values mean no filter.
+pub(super) fn json_list(values: &[impl Serialize]) -> Option<String> {
+    (!values.is_empty()).then(|| serde_json::json!(values).to_string())
 }
 
 /// The column `n`: a number of jobs, or `all`.

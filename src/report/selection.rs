@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::published::against_published;
-use super::rows::Size;
+use super::rows::{Size, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::host::count;
 use crate::plan::{Design, Noise, Plan, Reference};
@@ -34,24 +34,6 @@ pub(crate) struct Selection {
     pub(super) reference: Reference,
     filter: Filter,
     pub(super) warnings: Vec<String>,
-}
-
-/// A grid's names hold commas, so a value is split at commas only if it is no name as it stands.
-fn known(what: &str, wanted: &[String], valid: Vec<&str>) -> Result<Vec<String>> {
-    let mut names = Vec::new();
-    for value in wanted {
-        if valid.contains(&value.as_str()) {
-            names.push(value.clone());
-            continue;
-        }
-        for part in value.split(',').map(str::trim) {
-            if !valid.contains(&part) {
-                bail!("the study has no {what} {part:?}; choose from {valid:?}");
-            }
-            names.push(part.into());
-        }
-    }
-    Ok(names)
 }
 
 fn warnings(store: &mut Store) -> Result<Vec<String>> {
@@ -86,14 +68,11 @@ impl Selection {
             );
         }
 
-        let sets = plan.sets.iter().map(|set| &*set.name).collect();
-        let noises = plan.noises.iter().map(|noise| &*noise.name).collect();
-        let solvers = plan.solvers.iter().map(|solver| &*solver.name).collect();
         let filter = Filter {
             reference: filter.reference,
-            sets: known("instance set", &filter.sets, sets)?,
-            noises: known("noise", &filter.noises, noises)?,
-            solvers: known("solver", &filter.solvers, solvers)?,
+            sets: plan.known_sets(&filter.sets)?,
+            noises: plan.known_noises(&filter.noises)?,
+            solvers: plan.known_solvers(&filter.solvers)?,
         };
 
         let first_stored = plan.references.first().copied();
@@ -117,13 +96,11 @@ impl Selection {
         sql: &'static str,
         reference: Option<Reference>,
     ) -> Result<Rows> {
-        let list =
-            |names: &[String]| (!names.is_empty()).then(|| serde_json::json!(names).to_string());
         let parameters = [
             reference.map(|reference| reference.name().into()),
-            list(&self.filter.sets),
-            list(&self.filter.noises),
-            list(&self.filter.solvers),
+            json_list(&self.filter.sets),
+            json_list(&self.filter.noises),
+            json_list(&self.filter.solvers),
         ];
         store.rows(sql, &parameters)
     }

@@ -4,9 +4,10 @@ use anyhow::{Context, Result};
 use serde::Deserialize;
 
 use super::output::Output;
-use super::rows::decode;
+use super::rows::{decode, json_list};
 use super::table::{Cell, Table};
 use crate::host::{count, quote};
+use crate::plan::Part;
 use crate::store::{Status, Store};
 
 /// So much of the last line of stderr is shown with a cause.
@@ -51,9 +52,10 @@ pub(crate) fn status(store: &mut Store) -> Result<Output> {
     }
 
     let mut tables = vec![table];
-    tables.extend(failures(store)?);
+    tables.extend(failures(store, &Part::default())?.map(|causes| causes.table));
     let mut warnings = vec![completeness(store)?.describe()];
     warnings.extend(mixed_revisions(store)?);
+    warnings.extend(remarks(store, &Part::default())?);
     Ok(Output {
         rows,
         tables,
@@ -152,6 +154,8 @@ struct FailureRow {
     message: Option<String>,
     instance: String,
     stderr: Option<String>,
+    of_status: i64,
+    all_failed: i64,
 }
 
 impl FailureRow {
@@ -168,19 +172,51 @@ impl FailureRow {
     }
 }
 
+fn failure_rows(store: &mut Store, part: &Part) -> Result<Vec<FailureRow>> {
+    let filters = [
+        json_list(&part.solvers),
+        json_list(&part.sets),
+        json_list(&part.sizes),
+    ];
+    decode(&store.rows(include_str!("../../queries/failures.sql"), &filters)?)
+}
+
+/// A warning for each solver whose successful runs also gave invalid answers.
+pub(crate) fn remarks(store: &mut Store, part: &Part) -> Result<Vec<String>> {
+    let warning = |row: &FailureRow| {
+        format!(
+            "warning: {} also gave invalid answers, in {}. On {}, {}.",
+            row.solver,
+            count(row.of_status, "successful run"),
+            row.instance,
+            row.message.as_deref().unwrap_or_default()
+        )
+    };
+    let rows = failure_rows(store, part)?;
+    let successful = rows.iter().filter(|row| row.status == Status::Ok);
+    Ok(successful.map(warning).collect())
+}
+
+pub(crate) struct Causes {
+    pub table: Table,
+    /// How many failed.
+    pub runs: i64,
+}
+
 /// The commonest causes of failed runs, if there are any.
-pub(crate) fn failures(store: &mut Store) -> Result<Option<Table>> {
-    let rows = store.rows(include_str!("../../queries/failures.sql"), &[])?;
-    if rows.rows.is_empty() {
+pub(crate) fn failures(store: &mut Store, part: &Part) -> Result<Option<Causes>> {
+    let mut rows = failure_rows(store, part)?;
+    rows.retain(|row| row.status != Status::Ok);
+    let Some(runs) = rows.first().map(|row| row.all_failed) else {
         return Ok(None);
-    }
+    };
 
     let mut table = Table::new(
         "Causes of failed runs",
         1,
         &["solver", "status", "runs", "cause"],
     );
-    for row in decode::<FailureRow>(&rows)? {
+    for row in rows {
         table.rows.push(vec![
             Cell::text(&row.solver),
             Cell::text(row.status.name()),
@@ -188,6 +224,6 @@ pub(crate) fn failures(store: &mut Store) -> Result<Option<Table>> {
             Cell::text(row.cause()),
         ]);
     }
-    table.add_note("The `message` and `stderr` columns of the view `runs` have each run's own.");
-    Ok(Some(table))
+    table.add_note("`tracker logs SOLVER --instance NAME` shows one run's command and output.");
+    Ok(Some(Causes { table, runs }))
 }

@@ -13,7 +13,7 @@ use super::workers::{Done, Queue, Task, Workplace};
 use super::writer::Writer;
 use super::{provenance, versions};
 use crate::host::{count, say};
-use crate::plan::Plan;
+use crate::plan::{Part, Plan};
 use crate::problem::{Halt, Stop};
 use crate::store::{Failures, Pending, Store};
 
@@ -25,6 +25,7 @@ const IDLE_TICK: Duration = Duration::from_millis(50);
 
 pub(crate) struct Options {
     pub threads: usize,
+    pub part: Part,
     pub failures: Failures,
     /// Where commands start, in place of the folder that the study remembers.
     pub solver_dir: Option<PathBuf>,
@@ -41,8 +42,9 @@ pub(crate) struct Summary {
 /// Does the pending work until it is finished or `stop` is requested, which gives
 /// [`Halt::Stopped`].
 pub(crate) fn run(store: &mut Store, options: &Options, stop: &Stop) -> Result<Summary> {
-    let plan = versions::checked_plan(store, options.failures, options.solver_dir.as_deref())?;
-    let pending = store.pending(&plan, options.failures)?;
+    let solver_dir = options.solver_dir.as_deref();
+    let plan = versions::checked_plan(store, &options.part, options.failures, solver_dir)?;
+    let pending = store.pending(&plan, &options.part, options.failures)?;
     if pending.is_empty() {
         return Ok(Summary::default());
     }
@@ -221,11 +223,12 @@ mod tests {
 
         let options = Options {
             threads: 1,
+            part: Part::default(),
             failures: Failures::Keep,
             solver_dir: None,
         };
         let plan = store.plan().unwrap();
-        let pending = store.pending(&plan, Failures::Keep).unwrap();
+        let pending = store.pending(&plan, &options.part, Failures::Keep).unwrap();
         let workplace = Workplace::new(&plan, 1, &stop).unwrap();
         let coordinator = Coordinator::new(&mut store, &plan, pending, &options, &stop).unwrap();
         let outcome = coordinator.run(&|task| match task {

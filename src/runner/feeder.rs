@@ -9,12 +9,12 @@ use std::vec;
 use anyhow::{Context, Result, ensure};
 
 use super::batches::{draw_blocks, page_size};
-use super::scoring::{self, RunSequence, ScoreTask};
+use super::scoring::{self, RunSequence, ScoreTask, Wanted};
 use super::solving::SolveTask;
 use super::workers::Task;
 use crate::plan::{InstanceId, Plan, RunId};
 use crate::problem::Sequence;
-use crate::store::{DrawBlock, Failures, Pending, Run, Store, StoredInstance};
+use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
 
 /// An instance whose runs have not all ended.
 struct Solving {
@@ -51,16 +51,20 @@ struct Scoring {
 impl Scoring {
     /// The next block that lacks a result.
     fn next(&mut self, store: &mut Store, plan: &Plan) -> Result<Option<ScoreTask>> {
-        let results_per_draw = scoring::wanted(plan, &self.sequences).count();
+        // The study may also hold the scores of solvers that are not running now.
+        let wanted: HashSet<ScoreKind> = scoring::wanted(plan, &self.sequences)
+            .map(Wanted::kind)
+            .collect();
 
         for block in &mut self.blocks {
             let mut stored = HashSet::new();
             if self.has_scores {
                 let scores = store.scores(&block)?;
-                stored.extend(scores.iter().map(|score| (score.draw, score.kind)));
+                let own = scores.iter().filter(|score| wanted.contains(&score.kind));
+                stored.extend(own.map(|score| (score.draw, score.kind)));
             }
             let draws = block.draws.clone().count();
-            if stored.len() == draws * results_per_draw {
+            if stored.len() == draws * wanted.len() {
                 continue;
             }
 

@@ -41,7 +41,7 @@ pub(super) enum Wanted<'a> {
 }
 
 impl<'a> Wanted<'a> {
-    fn kind(self) -> ScoreKind {
+    pub fn kind(self) -> ScoreKind {
         match self {
             Self::Shared(reference) => ScoreKind::Shared(reference),
             Self::Cost(run) => ScoreKind::Cost(run.run_id),

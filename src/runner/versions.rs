@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::declared;
 use super::folders::locate;
 use crate::host::{count, quote, say};
-use crate::plan::{Folder, Plan, Solver, Version};
+use crate::plan::{Folder, Part, Plan, Solver, Version};
 use crate::solvers::Algorithm;
 use crate::store::{Failures, Store, Tallies};
 
@@ -42,10 +42,11 @@ pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) ->
     Ok(())
 }
 
-/// The plan, with each solver that is about to run pointed at its folder and checked against its
+/// The part's plan, with each solver that is about to run pointed at its folder and checked against its
 /// stored version. What has changed is stored, except for `solver_dir`, which holds for one run.
 pub(crate) fn checked_plan(
     store: &mut Store,
+    part: &Part,
     failures: Failures,
     solver_dir: Option<&Path>,
 ) -> Result<Plan> {
@@ -59,9 +60,12 @@ pub(crate) fn checked_plan(
     let stored = store.plan()?;
     let tallies = store.tallies()?;
     let instances = store.instance_count()?;
-    let has_runs_left = |solver: &Solver| match failures {
-        Failures::Keep => tallies.stored(solver.id) < instances * solver.repeats,
-        Failures::Retry => tallies.ok(solver.id) < instances * solver.repeats,
+    let has_runs_left = |solver: &Solver| {
+        let settled = match failures {
+            Failures::Keep => tallies.stored(solver.id),
+            Failures::Retry => tallies.ok(solver.id),
+        };
+        part.has_solver(solver) && settled < instances * solver.repeats
     };
     let solver_dir = solver_dir.map(std::path::absolute).transpose()?;
 
@@ -99,7 +103,7 @@ pub(crate) fn checked_plan(
             *folder = Folder::at(solver_dir.clone());
         }
     }
-    Ok(plan)
+    Ok(part.narrow(plan))
 }
 
 fn relocate(plan: &mut Plan, study: &Path, has_runs_left: impl Fn(&Solver) -> bool) {

@@ -19,6 +19,7 @@ mod merge;
 mod migrations;
 mod noises;
 mod open;
+mod part;
 mod pending;
 mod plan;
 mod provenance;

@@ -1,10 +1,13 @@
 //! Pending work: what the plan asks for and the study does not hold.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 use sqlx::FromRow;
 
+use super::encoding::Json;
 use super::handle::Store;
-use crate::plan::{InstanceId, Plan, SolverId, Work};
+use crate::plan::{InstanceId, Part, Plan, SolverId, Work};
 
 /// Whether stored runs that gave no sequence count as pending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,17 +32,53 @@ pub(crate) struct Pending {
     pub started: bool,
 }
 
+/// What each instance has of the results of the solvers in `?1`. The view `pending_work` makes the
+/// same counts for all the solvers together.
+const STORED: &str = "
+    SELECT i.instance_id, i.n, count(r.run_id) AS runs,
+           count(CASE WHEN r.status <> 'ok' THEN 1 END) AS failed_runs,
+           sum((SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id)) AS costs,
+           sum((SELECT count(*) FROM warm_references w WHERE w.run_id = r.run_id)) AS warm,
+           (SELECT count(*) FROM shared_references s WHERE s.instance_id = i.instance_id) AS shared
+    FROM instance_records i
+    LEFT JOIN run_records r
+        ON r.instance_id = i.instance_id AND +r.solver_id IN (SELECT value FROM json_each(?1))
+    GROUP BY i.instance_id
+    ORDER BY i.instance_id";
+
 #[derive(FromRow)]
-struct PendingRow {
+struct StoredRow {
     instance_id: InstanceId,
     #[sqlx(try_from = "i64")]
     n: usize,
     runs: i64,
     failed_runs: i64,
     costs: i64,
-    warm_references: i64,
-    shared_references: i64,
-    started: bool,
+    warm: i64,
+    shared: i64,
+}
+
+impl StoredRow {
+    fn pending(&self, plan: &Plan, failures: Failures) -> Pending {
+        // A failed run that is kept has no draws to score.
+        let kept_failures = match failures {
+            Failures::Keep => self.failed_runs,
+            Failures::Retry => 0,
+        };
+        let wanted = plan.work_of_runs(plan.runs_per_instance() - kept_failures);
+        let wanted_shared = plan.shared_references() * plan.draws_per_instance();
+
+        Pending {
+            instance_id: self.instance_id,
+            n: self.n,
+            work: Work {
+                runs: wanted.runs - (self.runs - self.failed_runs),
+                costs: wanted.costs - self.costs,
+                references: wanted.references + wanted_shared - self.warm - self.shared,
+            },
+            started: self.costs + self.shared > 0,
+        }
+    }
 }
 
 #[derive(FromRow)]
@@ -68,39 +107,32 @@ impl Tallies {
     pub fn stored(&self, solver: SolverId) -> i64 {
         self.of(solver).map_or(0, |tally| tally.ok + tally.failed)
     }
-
-    pub fn all_failed(&self) -> i64 {
-        self.0.iter().map(|tally| tally.failed).sum()
-    }
 }
 
 impl Store {
-    /// The instances that have pending work, at 48 bytes each.
-    pub fn pending(&mut self, plan: &Plan, failures: Failures) -> Result<Vec<Pending>> {
-        let query = sqlx::query("SELECT * FROM pending_work ORDER BY instance_id");
+    /// The part's instances that have pending work, at 48 bytes each.
+    pub fn pending(
+        &mut self,
+        plan: &Plan,
+        part: &Part,
+        failures: Failures,
+    ) -> Result<Vec<Pending>> {
+        let plan = &part.narrow(plan.clone());
+        let solvers: Vec<SolverId> = plan.solvers.iter().map(|solver| solver.id).collect();
         let mut pending = Vec::new();
 
-        self.sql.each(query, &mut |row| {
-            let row = PendingRow::from_row(row)?;
-            let mut work = Work {
-                runs: row.runs,
-                costs: row.costs,
-                references: row.warm_references + row.shared_references,
-            };
-            if failures == Failures::Retry {
-                work = work + plan.work_of_runs(row.failed_runs);
-            }
+        self.sql
+            .each(sqlx::query(STORED).bind(Json(solvers)), &mut |row| {
+                let own = StoredRow::from_row(row)?.pending(plan, failures);
+                pending.extend((own.work.results() > 0).then_some(own));
+                Ok(())
+            })?;
 
-            if work.results() > 0 {
-                pending.push(Pending {
-                    instance_id: row.instance_id,
-                    n: row.n,
-                    work,
-                    started: row.started,
-                });
-            }
-            Ok(())
-        })?;
+        if !part.is_whole() {
+            let instances = self.instances_of(plan, part)?;
+            let chosen: HashSet<InstanceId> = instances.iter().map(|listed| listed.id).collect();
+            pending.retain(|pending| chosen.contains(&pending.instance_id));
+        }
         Ok(pending)
     }
 

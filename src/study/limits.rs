@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use crate::host::{count, is_unprintable};
-use crate::plan::{Plan, Reference};
+use crate::plan::Plan;
 use crate::problem::{MAX_JOBS, Within};
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
@@ -96,7 +96,7 @@ pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
     )?;
 
     // A draw has a cost and a warm reference for each run, and its shared references.
-    let shared = plan.references.len() as u128 - u128::from(plan.has(Reference::Warm));
+    let shared = plan.shared_references() as u128;
     let results = instances * (runs + draws * (2 * runs + shared));
     within(
         results,

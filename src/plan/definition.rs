@@ -75,6 +75,11 @@ impl Plan {
         self.noises.iter().map(|noise| noise.draws).sum()
     }
 
+    /// How many of a draw's references belong to no run.
+    pub fn shared_references(&self) -> i64 {
+        self.references.len() as i64 - i64::from(self.has(Reference::Warm))
+    }
+
     /// The cores that the widest run takes.
     pub fn most_threads(&self) -> usize {
         let threads = self.solvers.iter().map(|solver| solver.algorithm.threads());

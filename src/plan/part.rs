@@ -1,0 +1,42 @@
+//! Part of a study's work.
+
+use super::definition::{Plan, Solver};
+use crate::host::quote;
+
+/// The runs of some solvers on some instances. An empty list means all.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Part {
+    pub solvers: Vec<String>,
+    pub sets: Vec<String>,
+    pub sizes: Vec<usize>,
+}
+
+impl Part {
+    pub fn is_whole(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn has_solver(&self, solver: &Solver) -> bool {
+        self.solvers.is_empty() || self.solvers.contains(&solver.name)
+    }
+
+    pub fn has_instance(&self, set: &str, n: usize) -> bool {
+        let in_sets = self.sets.is_empty() || self.sets.iter().any(|name| name == set);
+        in_sets && (self.sizes.is_empty() || self.sizes.contains(&n))
+    }
+
+    /// The plan without the other solvers. It is for working from, and never for storing whole.
+    pub fn narrow(&self, mut plan: Plan) -> Plan {
+        plan.solvers.retain(|solver| self.has_solver(solver));
+        plan
+    }
+
+    /// The flags that choose it, each after a space.
+    pub fn flags(&self) -> String {
+        let flag = |name: &str, value: &str| format!(" --{name}={}", quote(value));
+        let solvers = self.solvers.iter().map(|name| flag("solver", name));
+        let sets = self.sets.iter().map(|name| flag("set", name));
+        let sizes = self.sizes.iter().map(|n| flag("size", &n.to_string()));
+        solvers.chain(sets).chain(sizes).collect()
+    }
+}
