@@ -8,6 +8,7 @@ mod failures;
 mod flags;
 mod forget;
 mod generate;
+mod logs;
 mod merge;
 mod output;
 mod report;
@@ -21,6 +22,7 @@ mod split;
 mod spread;
 mod sql;
 mod status;
+mod trial;
 mod verify;
 
 use std::io::Write;
@@ -59,7 +61,9 @@ enum Command {
     Reproduce(reproduce::Arguments),
     Generate(generate::Arguments),
     Run(run::Arguments),
+    Try(trial::Arguments),
     Status(status::Arguments),
+    Logs(logs::Arguments),
     Report(report::Arguments),
     Sql(sql::Arguments),
     Verify(verify::Arguments),
@@ -78,6 +82,8 @@ fn dispatch(command: Command, console: &mut Console) -> Result<()> {
         Command::Generate(arguments) => generate::execute(arguments, console),
         Command::Run(arguments) => run::execute(arguments, console),
         Command::Status(arguments) => status::execute(&arguments, console),
+        Command::Try(arguments) => trial::execute(&arguments, console),
+        Command::Logs(arguments) => logs::execute(&arguments, console),
         Command::Report(arguments) => report::execute(arguments, console),
         Command::Sql(arguments) => sql::execute(arguments, console),
         Command::Verify(arguments) => verify::execute(&arguments, console),

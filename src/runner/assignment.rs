@@ -1,5 +1,6 @@
 //! What a run is asked, and what its answer costs.
 
+use std::fmt;
 use std::path::Path;
 
 use crate::plan::{Noise, Plan, Solver};
@@ -82,6 +83,18 @@ impl<'a> Assignment<'a> {
             stop,
         };
         algorithm.solve(instance, &context)
+    }
+}
+
+impl fmt::Display for Assignment<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            solver,
+            named,
+            repeat,
+            ..
+        } = self;
+        write!(out, "{} on {}, repeat {repeat}", solver.name, named.name)
     }
 }
 

@@ -34,6 +34,14 @@ pub(crate) fn locate(solver: &Solver, study: &Path) -> Option<Located> {
     })
 }
 
+/// The solver as it would start now.
+pub(crate) fn relocated(solver: &Solver, study: &Path) -> Solver {
+    Solver {
+        directory: locate(solver, study).map(|located| Folder::at(located.path)),
+        ..solver.clone()
+    }
+}
+
 fn choose<'a>(settings: &CommandSettings, folder: &'a Folder, beside: &'a Path) -> &'a Path {
     let recorded = folder.recorded.as_path();
     let with_study = folder.with_study.as_deref();

@@ -16,4 +16,6 @@ pub(crate) mod versions;
 mod workers;
 mod writer;
 
+pub(crate) use assignment::Assignment;
 pub(crate) use coordinator::{Options, run};
+pub(crate) use solving::Bench;

@@ -169,6 +169,22 @@ impl Store {
         rows.iter().map(decode).collect()
     }
 
+    /// The instance of this name, or else the first of the smallest.
+    pub fn instance_named(&mut self, name: Option<&str>) -> Result<StoredInstance> {
+        let query = sqlx::query(
+            "SELECT instance_id FROM instance_records WHERE ?1 IS NULL OR instance = ?1
+             ORDER BY n, instance_id LIMIT 1",
+        );
+        let ids: Vec<InstanceId> = self.sql.column(query.bind(name))?;
+        self.instances(&ids)?.pop().with_context(|| {
+            format!(
+                "the study has no instance {:?}; `tracker sql 'SELECT instance FROM instances'` \
+                 lists them",
+                name.unwrap_or_default()
+            )
+        })
+    }
+
     pub fn add_instances(&mut self, instances: &[StoredInstance]) -> Result<()> {
         self.insert(
             "INSERT INTO instance_records

@@ -18,6 +18,7 @@ mod lock;
 mod merge;
 mod migrations;
 mod noises;
+mod one_run;
 mod open;
 mod part;
 mod pending;
@@ -43,6 +44,7 @@ pub(crate) use handle::Store;
 pub(crate) use inputs::{DrawBlock, Listed, Perturbation, StoredInstance};
 pub(crate) use lock::{Wait, writer_of};
 
+pub(crate) use one_run::RunQuery;
 pub(crate) use pending::{Failures, Pending, Tallies};
 pub(crate) use provenance::{GitState, Provenance};
 pub(crate) use query::{Rows, Value};

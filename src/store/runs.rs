@@ -8,7 +8,7 @@ use super::handle::Store;
 use super::status::Status;
 use crate::plan::{InstanceId, ProvenanceId, RunId, SolverId};
 use crate::solvers::Improvement;
-use crate::solvers::command::{Failure, Metric, Transcript};
+use crate::solvers::command::{Failure, Transcript};
 
 /// What a run that is `ok` stores.
 #[derive(Clone, Debug, PartialEq)]
@@ -129,19 +129,6 @@ struct TraceRow {
     seconds: Option<f64>,
 }
 
-#[derive(FromRow)]
-struct OutputRow {
-    stdout: Option<String>,
-    stderr: Option<String>,
-    peak_memory: Option<i64>,
-}
-
-#[derive(FromRow)]
-struct MetricRow {
-    name: String,
-    value: Option<f64>,
-}
-
 impl Store {
     pub fn last_run_id(&mut self) -> Result<Option<RunId>> {
         self.sql
@@ -164,27 +151,6 @@ impl Store {
             seconds: row.seconds,
         };
         Ok(rows.into_iter().map(improvement).collect())
-    }
-
-    /// Adds what [`Self::runs`] leaves out.
-    pub fn complete(&mut self, run: &mut Run) -> Result<()> {
-        if let Ok(success) = &mut run.outcome.result {
-            success.trace = self.trace(run.id)?;
-        }
-
-        let sql = "SELECT stdout, stderr, peak_memory FROM run_records WHERE run_id = ?";
-        let output: OutputRow = self.sql.one(sqlx::query(sql).bind(run.id))?;
-        let sql = "SELECT name, value FROM metric_records WHERE run_id = ? ORDER BY name";
-        let metrics: Vec<MetricRow> = self.sql.all(sqlx::query(sql).bind(run.id))?;
-
-        let transcript = &mut run.outcome.transcript;
-        transcript.stdout = output.stdout;
-        transcript.stderr = output.stderr;
-        transcript.peak_memory = output.peak_memory.map(i64::cast_unsigned);
-        for MetricRow { name, value } in metrics {
-            transcript.metrics.push(Metric { name, value });
-        }
-        Ok(())
     }
 
     /// A run that has the id of a failed one replaces it.

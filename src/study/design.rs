@@ -12,7 +12,7 @@ const STRIDE_OF: usize = 25;
 /// One instance of a design, before its jobs are drawn.
 pub(super) struct Point {
     pub name: String,
-    n: usize,
+    pub n: usize,
     cell: DesignCell,
 }
 

@@ -1,6 +1,6 @@
 //! Storing the instances and draws that a plan has and the study lacks.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::batch::Batch;
 use super::census::Register;
@@ -157,6 +157,35 @@ impl Growth<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The plan with one of its new instances: that of this name, or the first of the smallest.
+    pub fn into_trial(self, name: Option<&str>) -> Result<(Plan, NamedInstance)> {
+        let fits = |own: &str| name.is_none_or(|name| name == own);
+        let mut candidates = Vec::new();
+
+        for set in &self.plan.sets {
+            let imported = self.request.imported(&set.name);
+            let fitting = imported.filter(|named| fits(&named.name));
+            candidates.extend(fitting.min_by_key(|named| named.instance.n()).cloned());
+
+            let Some(design) = set.design() else { continue };
+            let fitting = points(&set.name, design).filter(|point| fits(&point.name));
+            if let Some(point) = fitting.min_by_key(|point| point.n) {
+                candidates.push(point.generate(design, self.plan.seed)?);
+            }
+        }
+
+        let named = candidates
+            .into_iter()
+            .min_by_key(|named| named.instance.n());
+        let named = named.with_context(|| {
+            format!(
+                "the study file has no instance {:?}; leave --instance out to see such a name",
+                name.unwrap_or_default()
+            )
+        })?;
+        Ok((self.plan, named))
     }
 
     /// "375 instances", "37,500 perturbations" and so on, or nothing.

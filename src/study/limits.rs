@@ -26,7 +26,7 @@ pub(crate) type Seed = Within<0, { i64::MAX }>;
 pub(crate) type Size = Within<1, { MAX_JOBS as i64 }>;
 pub(crate) type PerCell = Within<1, MAX_INSTANCES>;
 pub(crate) type Draws = Within<1, MAX_DRAWS>;
-pub(super) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
+pub(crate) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
 
 /// A TF or an RDD.
 #[derive(Clone, Copy, Debug, Deserialize)]

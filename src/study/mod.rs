@@ -21,6 +21,6 @@ mod wording;
 
 pub(crate) use export::{Data, export};
 pub(crate) use generate::prepare;
-pub(crate) use limits::{Draws, PerCell, Seed, Size};
+pub(crate) use limits::{Draws, PerCell, Repeats, Seed, Size};
 pub(crate) use request::{Flags, Request};
 pub(crate) use rereading::keep_earlier_readings;

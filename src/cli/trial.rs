@@ -1,0 +1,99 @@
+//! `tracker try`, whose name Rust keeps for itself.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::console::Console;
+use super::spinner::with_spinner;
+use crate::host::say;
+use crate::plan::Plan;
+use crate::problem::{Halt, NamedInstance};
+use crate::report::RunWriter;
+use crate::runner::folders::relocated;
+use crate::runner::{Assignment, Bench};
+use crate::solvers::command::Launcher;
+use crate::store::Store;
+use crate::study::{self, Flags, Repeats, Request};
+
+/// Run a solver on one instance and store nothing, to see what is sent and how the reply is read
+#[derive(clap::Args)]
+#[command(after_help = "It exits with 1 unless the run is ok.
+
+Examples:
+  tracker try mine study.toml    before the study is generated, or after editing its file
+  tracker try mine --instance wt40-007 --full")]
+pub(super) struct Arguments {
+    /// The solver's name
+    solver: String,
+    /// Take the solver and the instance from this study file, and not from the stored study
+    #[arg(value_name = "STUDY.toml")]
+    file: Option<PathBuf>,
+    /// The instance's name [default: the first of the smallest]
+    #[arg(long, value_name = "NAME")]
+    instance: Option<String>,
+    /// The repeat, whose seed the solver gets
+    #[arg(long, value_name = "K", default_value = "1")]
+    repeat: Repeats,
+    /// Cut nothing short
+    #[arg(long)]
+    full: bool,
+}
+
+fn subject(arguments: &Arguments, console: &Console) -> Result<(Plan, NamedInstance)> {
+    let instance = arguments.instance.as_deref();
+    let Some(file) = &arguments.file else {
+        return Store::inspect(&console.db, |store| {
+            let mut plan = store.plan()?;
+            for solver in &mut plan.solvers {
+                *solver = relocated(solver, store.path());
+            }
+            Ok((plan, store.instance_named(instance)?.named))
+        });
+    };
+
+    let mut request = Request::new(Some(file), Flags::default())?;
+    request.notes.iter().for_each(say);
+    study::keep_earlier_readings(&mut request, None)?;
+    study::prepare(None, &request)?.into_trial(instance)
+}
+
+pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
+    let (plan, named) = subject(arguments, console)?;
+    let assignment = Assignment {
+        plan: &plan,
+        named: &named,
+        solver: plan.known_solver(&arguments.solver)?,
+        repeat: arguments.repeat.get(),
+    };
+    let call = assignment.call();
+    let is_brief = !arguments.full;
+
+    let mut writer = RunWriter {
+        out: &mut console.out,
+        is_brief,
+    };
+    writer.heading(&format!("Trying {assignment}. Nothing is stored."))?;
+    if let Some(call) = &call {
+        writer.command(call)?;
+        writer.input(call)?;
+    }
+    console.out.flush()?;
+
+    let outcome = console.interruptible("Interrupted.", |stop| {
+        let bench = Bench::new(Launcher::for_showing(), stop)?;
+        let outcome = with_spinner("Running", || bench.run(&assignment))?;
+        Ok(outcome.ok_or(Halt::Stopped)?)
+    })?;
+    console.is_flawed = outcome.result.is_err();
+
+    let mut writer = RunWriter {
+        out: &mut console.out,
+        is_brief,
+    };
+    if call.is_some() {
+        writer.output(&outcome.transcript)?;
+    }
+    writer.outcome(&outcome)
+}

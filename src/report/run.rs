@@ -1,0 +1,169 @@
+//! One run in full, as `logs` and `try` show it.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::table::fixed;
+use crate::host::{count, printable};
+use crate::solvers::Improvement;
+use crate::solvers::command::{Call, Transcript};
+use crate::store::{Outcome, Success};
+
+/// What a brief block keeps: enough to see a file's layout, or how a log ended.
+const BRIEF_LINES: usize = 12;
+const BRIEF_CHARACTERS: usize = 300;
+const LABEL_WIDTH: usize = 14;
+const SECONDS_PLACES: usize = 3;
+const EXPECTED_PLACES: usize = 3;
+
+/// Writes titled blocks of text, in which nothing can move the terminal's cursor.
+pub(crate) struct RunWriter<'a, W> {
+    pub out: &'a mut W,
+    /// Whether long blocks are cut.
+    pub is_brief: bool,
+}
+
+/// Which end of a block says more.
+#[derive(Clone, Copy)]
+enum Keep {
+    Start,
+    End,
+}
+
+impl<W: Write> RunWriter<'_, W> {
+    pub fn heading(&mut self, text: &str) -> Result<()> {
+        Ok(writeln!(self.out, "{}", printable(text))?)
+    }
+
+    pub fn command(&mut self, call: &Call<'_>) -> Result<()> {
+        let folder = printable(&call.directory.to_string_lossy());
+        writeln!(self.out, "\nCommand, in {folder}:")?;
+        self.line(&call.command_line())
+    }
+
+    pub fn input(&mut self, call: &Call<'_>) -> Result<()> {
+        let request = call.request()?;
+        self.block("Sent on stdin", &request, Keep::Start)?;
+        match call.instance_file(&request) {
+            Some((name, text)) => self.block(
+                &format!("Sent as {name}, in a temporary folder"),
+                &text,
+                Keep::Start,
+            ),
+            None => Ok(()),
+        }
+    }
+
+    pub fn output(&mut self, transcript: &Transcript) -> Result<()> {
+        for (name, text) in [
+            ("stdout", &transcript.stdout),
+            ("stderr", &transcript.stderr),
+        ] {
+            let text = text.as_deref().unwrap_or("(nothing)");
+            self.block(&format!("The end of {name}"), text, Keep::End)?;
+        }
+        Ok(())
+    }
+
+    pub fn outcome(&mut self, outcome: &Outcome) -> Result<()> {
+        let transcript = &outcome.transcript;
+        let mut facts = vec![fact("status", outcome.status().name())];
+        facts.extend(outcome.message().map(|text| fact("message", text)));
+        facts.extend(transcript.source.iter().map(|text| fact("read from", text)));
+        facts.extend(outcome.result.iter().flat_map(costs));
+
+        let seconds = fixed(outcome.seconds, SECONDS_PLACES);
+        let cpu_seconds = fixed(outcome.cpu_seconds, SECONDS_PLACES);
+        facts.push(fact(
+            "time",
+            format!("{seconds} s, and {cpu_seconds} CPU s"),
+        ));
+        if let Some(bytes) = transcript.peak_memory {
+            facts.push(fact("peak memory", format!("{:.1} MB", bytes as f64 / 1e6)));
+        }
+        self.block("Result", &facts.join("\n"), Keep::Start)?;
+
+        let trace = outcome.result.iter().flat_map(|success| &success.trace);
+        let steps: Vec<String> = trace.filter_map(timed_step).collect();
+        self.block(
+            "Answers that were the best so far",
+            &steps.join("\n"),
+            Keep::End,
+        )?;
+
+        let metrics = transcript.metrics.iter().map(|metric| match metric.value {
+            Some(value) => fact(&printable(&metric.name), value),
+            None => fact(&printable(&metric.name), "not a number"),
+        });
+        self.block(
+            "Metrics",
+            &metrics.collect::<Vec<_>>().join("\n"),
+            Keep::Start,
+        )
+    }
+
+    /// No text makes no block.
+    fn block(&mut self, title: &str, text: &str, keep: Keep) -> Result<()> {
+        let lines: Vec<&str> = text.lines().collect();
+        if lines.is_empty() {
+            return Ok(());
+        }
+        let cut = if self.is_brief {
+            lines.len().saturating_sub(BRIEF_LINES)
+        } else {
+            0
+        };
+        let mark = (cut > 0).then(|| format!("… {} more, with --full", count(cut, "line")));
+        let mark = mark.as_deref();
+
+        let shown: Vec<&str> = match keep {
+            Keep::Start => lines[..lines.len() - cut]
+                .iter()
+                .copied()
+                .chain(mark)
+                .collect(),
+            Keep::End => mark
+                .into_iter()
+                .chain(lines[cut..].iter().copied())
+                .collect(),
+        };
+        writeln!(self.out, "\n{title}:")?;
+        for line in shown {
+            match line.char_indices().nth(BRIEF_CHARACTERS) {
+                Some((end, _)) if self.is_brief => self.line(&format!("{} …", &line[..end]))?,
+                _ => self.line(line)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, text: &str) -> Result<()> {
+        let cells: Vec<String> = text.split('\t').map(printable).collect();
+        Ok(writeln!(self.out, "  {}", cells.join("\t"))?)
+    }
+}
+
+fn fact(label: &str, value: impl std::fmt::Display) -> String {
+    format!("{label:LABEL_WIDTH$} {value}").replace('\n', " ")
+}
+
+fn costs(success: &Success) -> [String; 3] {
+    [
+        fact("sequence", &success.sequence),
+        fact("cost", success.cost),
+        fact(
+            "expected cost",
+            fixed(success.expected_cost, EXPECTED_PLACES),
+        ),
+    ]
+}
+
+fn timed_step(step: &Improvement) -> Option<String> {
+    Some(format!(
+        "answer {}, at {} s: {}",
+        step.iteration + 1,
+        fixed(step.seconds?, SECONDS_PLACES),
+        step.objective
+    ))
+}
