@@ -1,22 +1,52 @@
 use std::io::IsTerminal;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+use clap::ArgGroup;
 
 use super::console::Console;
-use crate::host::{count, say};
+use crate::cluster::Submission;
+use crate::host::say;
+use crate::plan::Part;
 use crate::store::{Store, Wait};
+use crate::study::Removal;
 
-/// Remove one solver's results, so that its runs are pending again
+/// Remove a solver's results, or take instances or a noise out of the plan with theirs
 #[derive(clap::Args)]
+#[command(group = ArgGroup::new("what").required(true).multiple(true))]
 #[command(after_help = "Examples:
   tracker forget mine                      after changing the program
-  tracker forget 'AP(c=0.6)' --drop --yes  remove the solver altogether")]
+  tracker forget mine --size 100           only its runs on those instances
+  tracker forget 'AP(c=0.6)' --drop --yes  remove the solver altogether
+  tracker forget --size 2000               remove those instances from the plan
+  tracker forget --noise wide")]
 pub(super) struct Arguments {
-    /// The solver's name
-    solver: String,
+    /// The solver whose runs become pending again
+    #[arg(group = "what")]
+    solver: Option<String>,
     /// Also remove the solver from the plan, which frees its name
-    #[arg(long)]
+    #[arg(long, requires = "solver", conflicts_with_all = ["sets", "sizes"])]
     drop: bool,
+    /// The instances of this set; repeat the flag for several
+    #[arg(
+        long = "set",
+        visible_alias = "instance-set",
+        value_name = "NAME",
+        group = "what"
+    )]
+    sets: Vec<String>,
+    /// The instances with these numbers of jobs; with --set, only in that set
+    #[arg(
+        long = "size",
+        visible_alias = "sizes",
+        value_delimiter = ',',
+        value_name = "N,..."
+    )]
+    #[arg(group = "what")]
+    sizes: Vec<usize>,
+    /// This noise; repeat the flag for several
+    #[arg(long = "noise", value_name = "NAME", group = "what")]
+    #[arg(conflicts_with_all = ["solver", "sets", "sizes", "drop"])]
+    noises: Vec<String>,
     /// Do not ask first
     #[arg(long, short)]
     yes: bool,
@@ -24,31 +54,32 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
     let mut store = Store::write(&console.db, Wait::No)?;
-    let plan = store.plan()?;
-    let name = &arguments.solver;
-    let solver = plan.solver_named(name).with_context(|| {
-        let names: Vec<&String> = plan.solvers.iter().map(|solver| &solver.name).collect();
-        format!("the study has no solver {name:?}; choose from {names:?}")
+    let part = store.known_part(&Part {
+        solvers: Vec::new(),
+        sets: arguments.sets.clone(),
+        sizes: arguments.sizes.clone(),
     })?;
+    ensure!(
+        arguments.solver.is_some() || Submission::open(store.path())?.is_empty(),
+        "shards of a Slurm submission are still out, and could not be merged afterwards; wait for \
+         them, or collect them with `tracker merge --remove`"
+    );
 
-    let runs = count(store.tallies()?.stored(solver.id), "run");
-    let what = if arguments.drop {
-        format!("the solver {name} and its {runs}")
-    } else {
-        format!("{runs} of {name}")
+    let removal = match &arguments.solver {
+        Some(name) if arguments.drop => Removal::of_solver(&mut store, name)?,
+        Some(name) => Removal::of_runs(&mut store, name, &part)?,
+        None if part.is_whole() => Removal::of_noises(&mut store, &arguments.noises)?,
+        None => Removal::of_instances(&mut store, &part)?,
     };
     if !arguments.yes {
-        confirm_removal(&what)?;
+        confirm_removal(&removal.description)?;
     }
 
-    store.transaction(|store| {
-        store.remove_runs(solver.id)?;
-        if arguments.drop {
-            store.remove_solver(solver.id)?;
-        }
-        Ok(())
-    })?;
-    say(format!("Removed {what}."));
+    removal.apply(&mut store)?;
+    say(format!("Removed {}.", removal.description));
+    if arguments.solver.is_none() {
+        say("If a study file still asks for that, correct it before you generate again.");
+    }
     store.finish()
 }
 

@@ -166,12 +166,14 @@ impl Store {
         let instance_differs = differs("instance_records", &["published_cost"])?;
         let job_differs = differs("job_records", &[])?;
 
+        let removed = "' has since been removed; drop it from that file with `tracker forget`'";
+
         let misfits = format!(
             "SELECT 'its ' || reference || ' reference is not planned, or comes from another revision'
              FROM (SELECT reference, revision FROM other.reference_kinds
                    EXCEPT SELECT reference, revision FROM main.reference_kinds)
              UNION ALL
-             SELECT 'its noise ' || a.noise || ' differs from the study''s'
+             SELECT 'its noise ' || a.noise || iif(b.noise ISNULL, {removed}, ' differs from the study''s')
              FROM other.noises a LEFT JOIN main.noises b USING (noise)
              WHERE {noise_differs} OR a.draws > b.draws OR a.noise_id IN (
                  SELECT a.noise_id FROM other.history_records a
@@ -184,7 +186,8 @@ impl Store {
                     OR a.repeats > b.repeats)
                AND a.solver_id IN (SELECT solver_id FROM other.run_records)
              UNION ALL
-             SELECT 'its instance ' || a.instance || ' differs from the study''s'
+             SELECT 'its instance ' || a.instance
+                    || iif(a.instance IS NOT b.instance, {removed}, ' differs from the study''s')
              FROM other.instance_records a LEFT JOIN main.instance_records b USING (instance_id)
              WHERE {instance_differs} OR a.instance_id IN (
                  SELECT a.instance_id FROM other.job_records a

@@ -26,6 +26,7 @@ mod plan;
 mod provenance;
 mod query;
 mod reading;
+mod removal;
 mod runs;
 mod scores;
 mod split;

@@ -246,18 +246,4 @@ impl Store {
         self.sql.execute(row)?;
         Ok(())
     }
-
-    /// Removes a solver's runs, with their traces, costs and warm references.
-    pub fn remove_runs(&mut self, solver: SolverId) -> Result<()> {
-        self.sql
-            .execute(sqlx::query("DELETE FROM run_records WHERE solver_id = ?").bind(solver))?;
-        Ok(())
-    }
-
-    /// Its runs must be gone.
-    pub fn remove_solver(&mut self, solver: SolverId) -> Result<()> {
-        self.sql
-            .execute(sqlx::query("DELETE FROM solvers WHERE solver_id = ?").bind(solver))?;
-        Ok(())
-    }
 }
