@@ -19,6 +19,12 @@ pub(super) fn allow_only_reading(handle: &mut LockedSqliteHandle<'_>) {
     unsafe { ffi::sqlite3_set_authorizer(database, Some(authorise), null_mut()) };
 }
 
+pub(super) fn allow_everything(handle: &mut LockedSqliteHandle<'_>) {
+    let database = handle.as_raw_handle().as_ptr();
+    // SAFETY: the handle is locked.
+    unsafe { ffi::sqlite3_set_authorizer(database, None, null_mut()) };
+}
+
 unsafe extern "C" fn authorise(
     _: *mut c_void,
     action: c_int,

@@ -2,13 +2,19 @@
 
 use anyhow::{Result, anyhow, ensure};
 use libsqlite3_sys as ffi;
-use sqlx::sqlite::SqliteRow;
+use sqlx::sqlite::{LockedSqliteHandle, SqliteRow};
 use sqlx::{AssertSqlSafe, Column, Executor, Row, SqlSafeStr, Statement, TypeInfo, ValueRef};
 
 use super::authoriser;
 use super::explain::DatabaseError;
 use super::handle::Store;
-use crate::host::hexadecimal;
+use crate::host::{hexadecimal, say};
+
+/// A temporary view hides the table of its name, on this connection only.
+const TRACES_OF_FORMAT_1: &str = "
+    PRAGMA query_only = OFF;
+    CREATE TEMP VIEW traces AS SELECT run_id, iteration, objective FROM main.traces;
+    PRAGMA query_only = ON";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Value {
@@ -69,6 +75,32 @@ impl Store {
         Ok(Rows { columns, rows })
     }
 
+    fn guard(&mut self, change: fn(&mut LockedSqliteHandle<'_>)) -> Result<()> {
+        let (runtime, connection) = self.sql.parts()?;
+        change(&mut runtime.block_on(connection.lock_handle())?);
+        Ok(())
+    }
+
+    /// Whether the query joins `traces` to `runs` and names `seconds` alone, as format 1 allowed.
+    fn confuses_seconds(&mut self, sql: &str) -> Result<bool> {
+        let lower_case = sql.to_lowercase();
+        if !lower_case.contains("traces") || !lower_case.contains("seconds") {
+            return Ok(false);
+        }
+
+        // Some pragmas take effect as soon as they are prepared.
+        self.guard(authoriser::allow_only_reading)?;
+        let error = self.column_names(sql).err();
+        self.guard(authoriser::allow_everything)?;
+
+        let cause = error.as_ref().and_then(DatabaseError::behind);
+        Ok(cause.is_some_and(|cause| {
+            cause
+                .message
+                .eq_ignore_ascii_case("ambiguous column name: seconds")
+        }))
+    }
+
     /// Runs the user's SQL, read-only. `start` gets the columns, and returns what `visit` writes
     /// each row to.
     pub fn user_query<T>(
@@ -81,8 +113,14 @@ impl Store {
             !sql.contains('\0'),
             "the query holds a NUL character; save it as plain text"
         );
-        let (runtime, connection) = self.sql.parts()?;
-        authoriser::allow_only_reading(&mut runtime.block_on(connection.lock_handle())?);
+        if self.confuses_seconds(sql)? {
+            say(
+                "warning: `seconds` is taken from runs, but traces has such a column too; write \
+                 runs.seconds or traces.seconds",
+            );
+            self.sql.script(TRACES_OF_FORMAT_1)?;
+        }
+        self.guard(authoriser::allow_only_reading)?;
 
         let run = || {
             let columns = self.column_names(sql)?;
