@@ -126,3 +126,26 @@ FROM history_records JOIN noises USING (noise_id);
 CREATE VIEW metrics AS
 SELECT run_id, name, value
 FROM metric_records;
+
+-- What `compare` and `ranks` can judge a successful run by. It has a delta once all its draws are scored, and that is
+-- NULL if no error is defined. These joins take half as long as `errors`, which serves every reference at once.
+CREATE VIEW run_measures AS
+SELECT r.instance_id, r.solver_id, 'delta' AS measure, z.noise, k.reference,
+       avg(coalesce((c.cost - s.cost) / s.cost, CASE WHEN c.cost = 0 THEN 0.0 END)) AS value
+FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k
+CROSS JOIN shared_references s ON s.instance_id = r.instance_id AND s.noise_id = z.noise_id AND s.reference = +k.reference
+CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = s.draw
+GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
+UNION ALL
+SELECT r.instance_id, r.solver_id, 'delta', z.noise, k.reference,
+       avg(coalesce((c.cost - w.cost) / w.cost, CASE WHEN c.cost = 0 THEN 0.0 END))
+FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k ON k.reference LIKE 'warm'
+CROSS JOIN warm_references w ON w.run_id = r.run_id AND w.noise_id = z.noise_id
+CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = w.draw
+GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
+UNION ALL
+SELECT instance_id, solver_id, 'cost', NULL, NULL, cost FROM run_records WHERE status = 'ok'
+UNION ALL
+SELECT instance_id, solver_id, 'expected_cost', NULL, NULL, expected_cost FROM run_records WHERE status = 'ok'
+UNION ALL
+SELECT instance_id, solver_id, 'seconds', NULL, NULL, seconds FROM run_records WHERE status = 'ok';

@@ -15,7 +15,7 @@ bases AS (
     JOIN members USING (instance_id) GROUP BY solver, size
 ),
 ranked AS (
-    SELECT solver, size, status, seconds, cpu_seconds, row_number() OVER (grouped ORDER BY seconds) AS place,
+    SELECT solver, size, status, seconds, cpu_seconds, peak_memory, row_number() OVER (grouped ORDER BY seconds) AS place,
            count(*) OVER grouped AS total
     FROM runs JOIN members USING (instance_id)
     WINDOW grouped AS (PARTITION BY solver, size)
@@ -26,7 +26,7 @@ SELECT solver, size AS n, avg(seconds) AS mean_seconds,
        count(*) FILTER (WHERE status = 'ok') AS ok, count(*) FILTER (WHERE status = 'failed') AS failed,
        count(*) FILTER (WHERE status = 'timeout') AS timeouts, count(*) FILTER (WHERE status = 'invalid') AS invalid,
        planned * repeats - count(status) AS pending, 1.0 * count(*) FILTER (WHERE status = 'ok') / (planned * repeats) AS coverage,
-       by_instance
+       count(*) FILTER (WHERE status = 'out_of_memory') AS out_of_memory, max(peak_memory) AS peak_memory, by_instance
 FROM solvers CROSS JOIN sizes LEFT JOIN bases USING (solver, size) LEFT JOIN ranked USING (solver, size)
 WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 GROUP BY solver_id, size

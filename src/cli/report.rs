@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::builder::PossibleValuesParser;
 
 use super::console::Console;
@@ -9,7 +9,7 @@ use super::output::save;
 use crate::host::{count, say};
 use crate::plan::Reference;
 use crate::report::page::{Page, study_page};
-use crate::report::{Filter, Format, REPORTS, Selection, overview};
+use crate::report::{Filter, Format, Measure, REPORTS, Selection, overview};
 use crate::store::Store;
 use crate::study::{self, Data};
 
@@ -18,7 +18,8 @@ use crate::study::{self, Data};
 #[command(after_help = "Examples:
   tracker report
   tracker report stability --reference optimum --format latex
-  tracker report compare --solver AP --solver DP
+  tracker report compare --baseline AP
+  tracker report ranks --by cost
   tracker report --html study.html --plots figures")]
 pub(super) struct Arguments {
     /// A report [default: Table 1, the maxima, and S under each reference]
@@ -40,6 +41,12 @@ pub(super) struct Arguments {
     /// Only this solver; repeat the flag for several
     #[arg(long = "solver", value_name = "NAME")]
     solvers: Vec<String>,
+    /// What compare and ranks judge by [default: delta, or cost in a study with no noise]
+    #[arg(long, value_name = "MEASURE")]
+    by: Option<Measure>,
+    /// Have compare hold each solver against this one only
+    #[arg(long, value_name = "NAME")]
+    baseline: Option<String>,
     #[arg(long, value_enum, default_value_t, conflicts_with_all = ["html", "plots"])]
     format: Format,
     /// Write one self-contained page with every table and plot
@@ -58,19 +65,27 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         return Ok(());
     }
 
+    let is_page = arguments.html.is_some() || arguments.plots.is_some();
+    let name = arguments.name.as_deref();
+    ensure!(
+        arguments.by.is_none() || is_page || matches!(name, Some("compare" | "ranks")),
+        "--by applies to compare, ranks and the page; name one of them, or leave it out"
+    );
+    ensure!(
+        arguments.baseline.is_none() || is_page || name == Some("compare"),
+        "--baseline applies to compare and the page; name one of them, or leave it out"
+    );
+
     let filter = Filter {
         reference: arguments.reference,
         sets: arguments.sets,
         noises: arguments.noises,
         solvers: arguments.solvers,
+        measure: arguments.by,
+        baseline: arguments.baseline,
     };
-    if arguments.html.is_none() && arguments.plots.is_none() {
-        return print(
-            arguments.name.as_deref(),
-            &filter,
-            arguments.format,
-            console,
-        );
+    if !is_page {
+        return print(name, &filter, arguments.format, console);
     }
 
     let page = Store::inspect(&console.db, |store| {

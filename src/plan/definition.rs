@@ -75,6 +75,11 @@ impl Plan {
         self.noises.iter().map(|noise| noise.draws).sum()
     }
 
+    /// Otherwise it is an ordinary benchmark, of nominal runs alone.
+    pub fn has_errors(&self) -> bool {
+        !self.noises.is_empty() && !self.references.is_empty()
+    }
+
     /// How many of a draw's references belong to no run.
     pub fn shared_references(&self) -> i64 {
         self.references.len() as i64 - i64::from(self.has(Reference::Warm))

@@ -2,6 +2,8 @@
 
 pub(crate) mod calibration;
 mod format;
+mod friedman;
+mod measure;
 mod named;
 mod output;
 mod overview;
@@ -17,6 +19,7 @@ pub(crate) mod status;
 mod table;
 
 pub(crate) use format::{Format, RowWriter, write_tables};
+pub(crate) use measure::Measure;
 pub(crate) use named::REPORTS;
 pub(crate) use overview::overview;
 pub(crate) use run::RunWriter;

@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use super::format::Format;
 use super::named::layout::{overall, undefined_note, without_repeats};
-use super::named::maxima;
 use super::named::stability::{self, Intervals, Row};
+use super::named::{maxima, quality, ranks, timing};
 use super::output::Output;
 use super::ranking::{Contests, Standing, Summary, show_coverage};
 use super::rows::{decode, grouped, having};
@@ -23,6 +23,10 @@ const PUBLISHED_PLACES: usize = 2;
 pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format) -> Result<Output> {
     if format.is_data() {
         return stability::REPORT.run(store, selection);
+    }
+
+    if !selection.plan.has_errors() && !selection.plan.solvers.is_empty() {
+        return benchmark(store, selection);
     }
 
     let mut rows = selection.rows_under(store, stability::REPORT.sql, None)?;
@@ -57,6 +61,15 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
         tables,
         warnings,
     })
+}
+
+/// A study with no errors has no Table 1, and its solvers are judged by their nominal costs.
+fn benchmark(store: &mut Store, selection: &Selection) -> Result<Output> {
+    let mut output = quality::REPORT.run(store, selection)?;
+    for report in [&ranks::REPORT, &timing::REPORT] {
+        output.tables.extend(report.run(store, selection)?.tables);
+    }
+    Ok(output)
 }
 
 pub(super) fn table_one(noise: &str, all: &[&Row], selection: &Selection) -> Table {

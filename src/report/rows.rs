@@ -82,6 +82,11 @@ pub(super) fn json_array<'de, D: Deserializer<'de>, T: DeserializeOwned>(
     }
 }
 
+/// A column of text in which NULL is the empty text.
+pub(super) fn text_or_empty<'de, D: Deserializer<'de>>(column: D) -> Result<String, D::Error> {
+    Ok(Option::<String>::deserialize(column)?.unwrap_or_default())
+}
+
 /// A query's filter, where no values mean no filter.
 pub(super) fn json_list(values: &[impl Serialize]) -> Option<String> {
     (!values.is_empty()).then(|| serde_json::json!(values).to_string())

@@ -93,8 +93,8 @@ impl<W: Write> RunWriter<'_, W> {
         )?;
 
         let metrics = transcript.metrics.iter().map(|metric| match metric.value {
-            Some(value) => fact(&printable(&metric.name), value),
-            None => fact(&printable(&metric.name), "not a number"),
+            Some(value) => fact(&metric.name, value),
+            None => fact(&metric.name, "not a number"),
         });
         self.block(
             "Metrics",

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 
+use super::measure::Measure;
 use super::published::against_published;
 use super::rows::{Size, json_list};
 use super::status::{completeness, mixed_revisions};
@@ -26,12 +27,16 @@ pub(crate) struct Filter {
     pub sets: Vec<String>,
     pub noises: Vec<String>,
     pub solvers: Vec<String>,
+    pub measure: Option<Measure>,
+    /// The solver that `compare` holds the others against.
+    pub baseline: Option<String>,
 }
 
 /// A filter whose names are all in the study.
 pub(crate) struct Selection {
     pub(super) plan: Plan,
     pub(super) reference: Reference,
+    pub(super) measure: Measure,
     filter: Filter,
     pub(super) warnings: Vec<String>,
 }
@@ -73,11 +78,22 @@ impl Selection {
             sets: plan.known_sets(&filter.sets)?,
             noises: plan.known_noises(&filter.noises)?,
             solvers: plan.known_solvers(&filter.solvers)?,
+            measure: filter.measure,
+            baseline: filter.baseline.clone(),
+        };
+        if let Some(baseline) = &filter.baseline {
+            plan.known_solver(baseline)?;
+        }
+        let usual_measure = if plan.has_errors() {
+            Measure::Delta
+        } else {
+            Measure::Cost
         };
 
         let first_stored = plan.references.first().copied();
         Ok(Self {
             reference: filter.reference.or(first_stored).unwrap_or(Reference::Cold),
+            measure: filter.measure.unwrap_or(usual_measure),
             plan,
             filter,
             warnings: warnings(store)?,
@@ -101,21 +117,41 @@ impl Selection {
             json_list(&self.filter.sets),
             json_list(&self.filter.noises),
             json_list(&self.filter.solvers),
+            Some(self.measure.column().into()),
+            self.filter.baseline.clone(),
         ];
         store.rows(sql, &parameters)
     }
 
     /// "noise erlang, reference cold".
     pub(super) fn describe(&self, noise: &str) -> String {
-        let mut text = format!(
-            "{}, reference {}",
-            self.describe_noise(noise),
-            self.reference.label()
-        );
-        if !self.filter.sets.is_empty() {
-            text += &format!(", instances {}", self.filter.sets.join(", "));
+        let noise = self.describe_noise(noise);
+        format!(
+            "{noise}, reference {}{}",
+            self.reference.label(),
+            self.describe_sets()
+        )
+    }
+
+    /// What `compare` and `ranks` judge by. Only Δ has a noise.
+    pub(super) fn describe_measure(&self, noise: &str) -> String {
+        let label = self.measure.label();
+        match (self.measure, self.plan.objective) {
+            (Measure::Delta, _) => self.describe(noise),
+            (_, Objective::Late) => format!("by {label}{}", self.describe_sets()),
+            (_, objective) => format!("{objective}, by {label}{}", self.describe_sets()),
         }
-        text
+    }
+
+    fn describe_sets(&self) -> String {
+        match &self.filter.sets[..] {
+            [] => String::new(),
+            sets => format!(", instances {}", sets.join(", ")),
+        }
+    }
+
+    pub(super) fn baseline(&self) -> Option<&str> {
+        self.filter.baseline.as_deref()
     }
 
     /// "noise erlang", after the objective unless that is the paper's.

@@ -95,15 +95,21 @@ impl Cell {
         Self::number(HumanCount(count.max(0) as u64).to_string())
     }
 
-    pub fn interval(low: Option<f64>, high: Option<f64>) -> Self {
+    pub fn interval(low: Option<f64>, high: Option<f64>, places: usize) -> Self {
         let Some((low, high)) = low.zip(high) else {
             return Self::missing();
         };
-        Self::number(format!(
-            "[{}, {}]",
-            fixed(low, ERROR_PLACES),
-            fixed(high, ERROR_PLACES)
-        ))
+        Self::number(format!("[{}, {}]", fixed(low, places), fixed(high, places)))
+    }
+
+    pub(super) fn p_value(p: Option<f64>) -> Self {
+        const PLACES: usize = 4;
+        const SMALLEST_SHOWN: f64 = 0.0001;
+
+        match p {
+            Some(p) if p < SMALLEST_SHOWN => Self::number(format!("<{SMALLEST_SHOWN}")),
+            _ => Self::fixed(p, PLACES),
+        }
     }
 
     /// Rounded down, so that only a whole result shows as 100%.

@@ -8,14 +8,16 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::per_noise;
-use crate::report::rows::{Column, append_column, decode, grouped, json_array, replace_column};
+use crate::report::rows::{
+    Column, append_column, decode, grouped, json_array, replace_column, text_or_empty,
+};
 use crate::report::selection::Selection;
 use crate::report::statistics::{Interval, SignedRank, bootstrap, holm, signed_rank};
-use crate::report::table::{Cell, ERROR_PLACES, Table};
+use crate::report::table::{Cell, Table};
 use crate::store::{Rows, Value};
 
-const P_PLACES: usize = 4;
-const SMALLEST_P_SHOWN: f64 = 0.0001;
+/// Those of six solvers. With more, the table suggests a shorter one.
+const MOST_PAIRS_TO_READ: usize = 15;
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "compare",
@@ -29,11 +31,13 @@ pub(in crate::report) static REPORT: Report = Report {
             |noise, rows| table(noise, rows, selection),
         )
     },
-    needs: "it needs two solvers, a noise and a reference",
+    needs: "it needs two solvers, and for Δ a noise and a reference",
 };
 
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
+    /// Empty unless the measure is Δ.
+    #[serde(deserialize_with = "text_or_empty")]
     pub noise: String,
     pub solver: String,
     pub other: String,
@@ -41,7 +45,7 @@ pub(in crate::report) struct Row {
     pub wins: i64,
     ties: i64,
     pub losses: i64,
-    /// The solver's Δ less the other's.
+    /// The solver's value less the other's.
     mean_difference: Option<f64>,
     ci_low: Option<f64>,
     ci_high: Option<f64>,
@@ -51,7 +55,7 @@ pub(in crate::report) struct Row {
 }
 
 impl Row {
-    /// The solver with the lower mean Δ, where that is not the one that the ranks favour.
+    /// The solver with the lower mean, where that is not the one that the ranks favour.
     pub fn favoured_by_mean_alone(&self) -> Option<&str> {
         let by_mean = match self.mean_difference?.partial_cmp(&0.0)? {
             Ordering::Less => &self.solver,
@@ -65,7 +69,7 @@ impl Row {
 /// What the added columns are computed from.
 #[derive(Deserialize)]
 struct Pair {
-    noise: String,
+    noise: Option<String>,
     solver: String,
     other: String,
     #[serde(deserialize_with = "json_array")]
@@ -114,17 +118,17 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
             .collect(),
     };
     append_column(rows, favours);
+
+    let measure = Column {
+        name: "measure",
+        values: vec![Value::Text(selection.measure.column().into()); pairs.len()],
+    };
+    append_column(rows, measure);
     Ok(())
 }
 
-fn p_value(p: Option<f64>) -> Cell {
-    match p {
-        Some(p) if p < SMALLEST_P_SHOWN => Cell::number(format!("<{SMALLEST_P_SHOWN}")),
-        _ => Cell::fixed(p, P_PLACES),
-    }
-}
-
-fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
+pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
+    let measure = selection.measure;
     let name = |row: &Row, name: &String| Cell {
         is_best: row.favours.as_ref() == Some(name),
         ..Cell::text(name)
@@ -132,16 +136,16 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let counts = |count: fn(&Row) -> i64| rows.iter().map(move |row| Cell::count(count(row)));
     let differences = rows
         .iter()
-        .map(|row| Cell::fixed(row.mean_difference, ERROR_PLACES));
+        .map(|row| Cell::fixed(row.mean_difference, measure.places()));
     let intervals = rows
         .iter()
-        .map(|row| Cell::interval(row.ci_low, row.ci_high));
+        .map(|row| Cell::interval(row.ci_low, row.ci_high, measure.places()));
     let favoured = rows
         .iter()
         .map(|row| Cell::text(row.favours.as_deref().unwrap_or_default()));
 
     let mut table = Table::new(
-        format!("Pairs of solvers: {}", selection.describe(noise)),
+        format!("Pairs of solvers: {}", selection.describe_measure(noise)),
         2,
         &[],
     );
@@ -153,14 +157,15 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     table.add_column("losses", counts(|row| row.losses));
     table.add_column("mean difference", differences);
     table.add_column("95% interval", intervals);
-    table.add_column("p (Holm)", rows.iter().map(|row| p_value(row.p_holm)));
+    table.add_column("p (Holm)", rows.iter().map(|row| Cell::p_value(row.p_holm)));
     table.add_column("favours", favoured);
 
-    table.add_note(
-        "On the instances that both finished. The solver wins where its Δ is below the other's. p \
+    table.add_note(format!(
+        "On the instances that both finished. The solver wins where its {} is below the other's. p \
          is from the two-sided Wilcoxon signed-rank test, corrected for the number of pairs, and \
          the last column is the solver that its ranks favour.",
-    );
+        measure.label()
+    ));
     if rows
         .iter()
         .any(|row| row.favoured_by_mean_alone().is_some())
@@ -175,6 +180,10 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
         .any(|row| row.p_holm.is_none() || row.ci_low.is_none())
     {
         table.add_note("A dash: a test needs an instance that is not tied, and an interval needs two instances.");
+    }
+    if rows.len() > MOST_PAIRS_TO_READ && selection.baseline().is_none() {
+        table
+            .add_note("`report ranks` and `report compare --baseline NAME` have one row a solver.");
     }
     table
 }

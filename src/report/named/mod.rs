@@ -5,19 +5,23 @@ pub(super) mod compare;
 mod definition;
 pub(super) mod layout;
 pub(super) mod maxima;
-mod quality;
+mod metrics;
+pub(super) mod quality;
+pub(super) mod ranks;
 pub(super) mod risk;
 pub(super) mod stability;
 pub(super) mod timing;
 
 pub(super) use definition::Report;
 
-pub(crate) static REPORTS: [&Report; 7] = [
+pub(crate) static REPORTS: [&Report; 9] = [
     &stability::REPORT,
     &maxima::REPORT,
     &cells::REPORT,
     &compare::REPORT,
+    &ranks::REPORT,
     &quality::REPORT,
     &risk::REPORT,
     &timing::REPORT,
+    &metrics::REPORT,
 ];

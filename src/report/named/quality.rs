@@ -13,7 +13,7 @@ use crate::report::table::{COST_PLACES, Cell, Table};
 /// Good solvers differ from published values by hundredths of a percent.
 const EXCESS_PLACES: usize = 3;
 
-pub(super) static REPORT: Report = Report {
+pub(in crate::report) static REPORT: Report = Report {
     name: "quality",
     about: "nominal cost against the best known, predicted and realised cost, and the certified gap",
     sql: include_str!("../../../queries/quality.sql"),
@@ -82,17 +82,23 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
         "Erlang E"
     };
     table.add_column(expected, costs(|row| row.expected_cost));
-    table.add_column("realised", costs(|row| row.realised_cost));
-    table.add_column("95th pct.", costs(|row| row.p95_cost));
+    if !noise.is_empty() {
+        table.add_column("realised", costs(|row| row.realised_cost));
+        table.add_column("95th pct.", costs(|row| row.p95_cost));
+    }
 
     if model_applies {
         table.add_column("gap", rows.iter().map(|row| Cell::percent(row.gap, 2)));
         table.add_column("proved", rows.iter().map(|row| Cell::fixed(row.proved, 0)));
-        table.add_note(
-            "E is predicted by the Erlang model, and the realised cost is over the noise's draws. \
-             The gap is how far E may be from the least possible, and proved counts the runs that \
-             reach it. Both need the bound of a robust solver.",
-        );
+        let realised = match noise {
+            "" => "",
+            _ => ", and the realised cost is over the noise's draws",
+        };
+        table.add_note(format!(
+            "E is predicted by the Erlang model{realised}. The gap is how far E may be from the \
+             least possible, and proved counts the runs that reach it. Both need the bound of a \
+             robust solver."
+        ));
     } else {
         table.add_note(
             "The realised cost is over this noise's draws. E is under the Erlang model, and is no \

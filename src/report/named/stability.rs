@@ -112,7 +112,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
         |summary, figure: fn(&Row) -> Option<f64>| contests.cells(ERROR_PLACES, summary, figure);
     let intervals = rows
         .iter()
-        .map(|row| Cell::interval(row.ci_low, row.ci_high));
+        .map(|row| Cell::interval(row.ci_low, row.ci_high, ERROR_PLACES));
 
     let mut table = by_size_and_solver(format!("Stability: {}", selection.describe(noise)), &rows);
     table.add_column("S", errors(Summary::MeanDelta, |row| row.stability));

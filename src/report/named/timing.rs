@@ -35,6 +35,8 @@ pub(in crate::report) struct Row {
     failed: i64,
     timeouts: i64,
     invalid: i64,
+    out_of_memory: i64,
+    peak_memory: Option<f64>,
     pending: i64,
     coverage: f64,
     by_instance: Basis,
@@ -79,6 +81,13 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
     table.add_column("failed", counts(|row| row.failed));
     table.add_column("timeout", counts(|row| row.timeouts));
     table.add_column("invalid", counts(|row| row.invalid));
+    if rows.iter().any(|row| row.out_of_memory > 0) {
+        table.add_column("out of memory", counts(|row| row.out_of_memory));
+    }
     table.add_column("pending", counts(|row| row.pending));
+    if rows.iter().any(|row| row.peak_memory.is_some()) {
+        let megabytes = |row: &&Row| Cell::fixed(row.peak_memory.map(|bytes| bytes / 1e6), 0);
+        table.add_column("peak MB", rows.iter().map(megabytes));
+    }
     Ok(vec![table])
 }

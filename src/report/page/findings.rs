@@ -27,7 +27,7 @@ fn described(row: &Row) -> String {
     let interval = match row.ci_low {
         Some(_) => format!(
             ", 95% interval {}",
-            Cell::interval(row.ci_low, row.ci_high).text
+            Cell::interval(row.ci_low, row.ci_high, ERROR_PLACES).text
         ),
         None => String::new(),
     };

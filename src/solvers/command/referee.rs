@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::messages::{Heard, Reading, Step, Yardstick};
 use super::reply::{self, Reply};
+use crate::host::printable;
 use crate::problem::{Sequence, Time};
 
 /// Past these a trace is thinned, and further metrics are dropped. Both are stored with every run.
@@ -59,7 +60,10 @@ impl<'a> Referee<'a> {
 
     /// A later value replaces an earlier one.
     pub fn note_metric(&mut self, name: &str, value: String) {
-        let name: String = name.chars().take(MAX_METRIC_NAME_CHARACTERS).collect();
+        let name: String = printable(name)
+            .chars()
+            .take(MAX_METRIC_NAME_CHARACTERS)
+            .collect();
         let metrics = &mut self.heard.metrics;
         if metrics.len() < MAX_METRICS || metrics.contains_key(&name) {
             metrics.insert(name, value);

@@ -1,0 +1,26 @@
+-- What programs have reported of their successful runs. The summaries are of the finite values, and `not_finite` counts
+-- the rest: the infinities, NaN and what was no number.
+--
+-- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
+--   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
+WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
+    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
+    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+    WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+),
+reported AS (
+    SELECT name, size, solver, iif(abs(value) < 1e999, value, NULL) AS value
+    FROM metrics JOIN runs USING (run_id) JOIN members USING (instance_id)
+    WHERE status = 'ok' AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
+),
+ranked AS (
+    SELECT *, row_number() OVER (grouped ORDER BY value NULLS LAST) AS place, count(value) OVER grouped AS finite
+    FROM reported
+    WINDOW grouped AS (PARTITION BY name, size, solver)
+)
+SELECT name, size AS n, solver, count(*) AS runs, avg(value) AS mean,
+       avg(value) FILTER (WHERE place IN ((finite + 1) / 2, (finite + 2) / 2)) AS median,
+       min(value) AS min, max(value) AS max, count(*) - count(value) AS not_finite
+FROM ranked JOIN solvers USING (solver)
+GROUP BY name, size, solver_id
+ORDER BY name, size, solver_id;

@@ -1,0 +1,125 @@
+//! Each solver's mean rank over the instances, with Friedman's test.
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::definition::Report;
+use super::layout::per_noise;
+use crate::host::count;
+use crate::report::friedman::{critical_difference, p_value};
+use crate::report::rows::{Column, append_column, decode, grouped, having, text_or_empty};
+use crate::report::selection::Selection;
+use crate::report::table::{Cell, Table, fixed};
+use crate::store::Rows;
+
+pub(in crate::report) const RANK_PLACES: usize = 2;
+
+pub(in crate::report) static REPORT: Report = Report {
+    name: "ranks",
+    about: "each solver's mean rank over the instances that all finished, with Friedman's test",
+    sql: include_str!("../../../queries/ranks.sql"),
+    complete: |rows, _| complete(rows),
+    tables: |rows, selection| {
+        per_noise(
+            rows,
+            |row: &Row| &row.noise,
+            |noise, rows| table(noise, rows, selection),
+        )
+    },
+    needs: "it needs a solver, and for Δ a noise and a reference",
+};
+
+/// The rows of one noise are in order of their mean ranks.
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    /// Empty unless the measure is Δ.
+    #[serde(deserialize_with = "text_or_empty")]
+    pub noise: String,
+    pub solver: String,
+    pub mean_rank: Option<f64>,
+    mean: Option<f64>,
+    firsts: i64,
+    /// Those that were ranked, and those on which this solver has a value.
+    pub instances: i64,
+    finished: i64,
+    statistic: Option<f64>,
+    pub p_value: Option<f64>,
+    pub critical_difference: Option<f64>,
+}
+
+/// What the added columns are computed from.
+#[derive(Deserialize)]
+struct Entrant {
+    noise: Option<String>,
+    instances: usize,
+    statistic: Option<f64>,
+}
+
+fn complete(rows: &mut Rows) -> Result<()> {
+    let entrants: Vec<Entrant> = decode(rows)?;
+    let mut p_values = Vec::new();
+    let mut differences = Vec::new();
+
+    for contest in grouped(&entrants, |entrant| &entrant.noise) {
+        let first = contest.rows[0];
+        let solvers = having(&contest.rows, |entrant| entrant.instances > 0).len();
+        let p = first.statistic.and_then(|it| p_value(it, solvers));
+        let difference = critical_difference(solvers, first.instances);
+
+        p_values.extend(contest.rows.iter().map(|_| p));
+        differences.extend(contest.rows.iter().map(|_| difference));
+    }
+
+    append_column(rows, Column::of_reals("p_value", p_values));
+    append_column(rows, Column::of_reals("critical_difference", differences));
+    Ok(())
+}
+
+fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
+    let measure = selection.measure;
+    let first = rows[0];
+    let has_rivals = first.critical_difference.is_some();
+    let mean_rank = |row: &&Row| Cell {
+        is_best: has_rivals && row.mean_rank == first.mean_rank,
+        ..Cell::fixed(row.mean_rank, RANK_PLACES)
+    };
+    let means = rows
+        .iter()
+        .map(|row| Cell::fixed(row.mean, measure.places()));
+
+    let title = format!("Mean ranks: {}", selection.describe_measure(noise));
+    let mut table = Table::new(title, 1, &[]);
+    table.add_column("solver", rows.iter().map(|row| Cell::text(&row.solver)));
+    table.add_column("mean rank", rows.iter().map(mean_rank));
+    table.add_column(&format!("mean {}", measure.label()), means);
+    table.add_column("first on", rows.iter().map(|row| Cell::count(row.firsts)));
+
+    table.add_note(format!(
+        "On the {} where every ranked solver has a {}. The least has rank 1, and ties share theirs.",
+        count(first.instances, "instance"),
+        measure.label()
+    ));
+    if rows.iter().any(|row| row.finished != first.instances) {
+        table.add_column("finished", rows.iter().map(|row| Cell::count(row.finished)));
+        table.add_note(
+            "An instance is left out for all if one solver failed on it, has not finished it or has \
+             no value there. To rank on more, choose the solvers with --solver.",
+        );
+    }
+    table.notes.extend(test_note(first));
+    table
+}
+
+fn test_note(row: &Row) -> Option<String> {
+    let difference = fixed(row.critical_difference?, RANK_PLACES);
+    let Some(statistic) = row.statistic else {
+        return Some("The solvers tie on every instance, so there is nothing to test.".into());
+    };
+
+    Some(format!(
+        "Friedman's test of no difference among them gives χ² = {}, with a p of {}. Mean ranks \
+         more than {difference} apart differ at the 5% level, by Nemenyi's test.",
+        fixed(statistic, RANK_PLACES),
+        Cell::p_value(row.p_value).text
+    ))
+}
