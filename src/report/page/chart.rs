@@ -94,6 +94,8 @@ pub(super) struct Axis<'a> {
     pub range: Range<f64>,
     /// Names for the positions 0, 1, 2, …, or none for a numeric axis.
     pub names: &'a [String],
+    /// For an axis of base-10 logarithms, how a power of ten is written.
+    pub power: Option<fn(i32) -> String>,
 }
 
 impl<'a> Axis<'a> {
@@ -110,6 +112,7 @@ impl<'a> Axis<'a> {
             title,
             range: range.start..range.end.max(range.start + Self::SHORTEST),
             names: &[],
+            power: None,
         }
     }
 
@@ -118,10 +121,27 @@ impl<'a> Axis<'a> {
             title,
             range: -0.5..names.len().max(1) as f64 - 0.5,
             names,
+            power: None,
+        }
+    }
+
+    /// Its positions are logarithms.
+    pub fn logarithmic(title: &'a str, range: Range<f64>, power: fn(i32) -> String) -> Self {
+        Self {
+            power: Some(power),
+            ..Self::numeric(title, range)
         }
     }
 
     fn tick(&self, value: f64) -> String {
+        if let Some(power) = self.power {
+            let is_whole = (value - value.round()).abs() < Self::TICK_ERROR;
+            return if is_whole {
+                power(value.round() as i32)
+            } else {
+                String::new()
+            };
+        }
         if self.names.is_empty() {
             let text = fixed(value, Self::TICK_PLACES);
             return text.trim_end_matches('0').trim_end_matches('.').to_owned();
@@ -136,6 +156,7 @@ impl<'a> Axis<'a> {
 
     fn ticks(&self) -> usize {
         match self.names.len() {
+            0 if self.power.is_some() => (self.range.end - self.range.start) as usize + 2,
             0 => Self::NUMERIC_TICKS,
             names => names.min(Self::MOST_NAMED_TICKS) + 1,
         }

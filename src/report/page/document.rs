@@ -20,7 +20,18 @@ pub(super) struct Section {
     pub points: Vec<String>,
     pub figures: Vec<Figure>,
     pub tables: Vec<Table>,
+    /// Whether a long table shows only its title until it is opened.
+    pub folds_long_tables: bool,
     pub listing: String,
+}
+
+impl Section {
+    /// About a screenful.
+    const MOST_OPEN_ROWS: usize = 45;
+
+    fn folds(&self, table: &Table) -> bool {
+        self.folds_long_tables && table.rows.len() > Self::MOST_OPEN_ROWS
+    }
 }
 
 #[derive(Template)]

@@ -1,14 +1,17 @@
 //! The page's opening sentences, read off the reports' rows.
 
 use crate::host::count;
+use crate::report::friedman::SIGNIFICANCE_LEVEL;
 use crate::report::named::layout::overall;
+use crate::report::named::ranks::{self, RANK_PLACES};
 use crate::report::named::stability::Row;
 use crate::report::named::{compare, maxima};
 use crate::report::ranking::{Standing, Summary, contenders, winners};
 use crate::report::rows::having;
 use crate::report::table::{Cell, ERROR_PLACES, fixed};
 
-const SIGNIFICANCE_LEVEL: f64 = 0.05;
+/// A longer list of solvers is counted, and not named.
+const MOST_NAMED: usize = 5;
 
 /// One noise's rows.
 pub(super) struct Evidence<'a> {
@@ -174,4 +177,32 @@ fn published(ranked: &[&Row]) -> Option<String> {
     };
     let figures: Vec<String> = ranked.iter().filter_map(beside_ours).collect();
     (!figures.is_empty()).then(|| format!("The paper publishes S = {}.", figures.join(" and ")))
+}
+
+/// `rows` are those of one noise, in order. `by` says what they were ranked by.
+pub(super) fn of_ranks(rows: &[&ranks::Row], by: &str) -> Option<String> {
+    let first = rows.first()?;
+    let best = first.mean_rank?;
+    let difference = first.critical_difference?;
+    let lead = format!("Ranked on {} ({by})", count(first.instances, "instance"));
+
+    if first.p_value.is_none_or(|p| p >= SIGNIFICANCE_LEVEL) {
+        return Some(format!(
+            "{lead}, the solvers do not differ by Friedman's test at the 5% level."
+        ));
+    }
+
+    let is_close = |row: &ranks::Row| row.mean_rank.is_some_and(|rank| rank - best <= difference);
+    let close = having(&rows[1..], is_close);
+    let names: Vec<&str> = close.iter().map(|row| row.solver.as_str()).collect();
+    let rivals = match names.len() {
+        0 => "Nemenyi's test puts it ahead of every other".into(),
+        1..=MOST_NAMED => format!("Nemenyi's test does not tell it from {}", names.join(", ")),
+        many => format!("Nemenyi's test does not tell it from the next {many}"),
+    };
+    Some(format!(
+        "{lead}, no solver has a better mean rank than {}, with {}. At the 5% level {rivals}.",
+        first.solver,
+        fixed(best, RANK_PLACES)
+    ))
 }

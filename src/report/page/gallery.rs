@@ -6,19 +6,19 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::chart::Axis;
+use super::critical_difference::critical_difference;
 use super::document::{Figure, Section};
 use super::heat_map::heat_map;
 use super::plots::{self, Step};
+use super::primal_gap::{self, primal_gap};
 use super::risk::risk_plot;
 use crate::report::named::layout::{overall, without_repeats};
-use crate::report::named::{cells, risk, stability};
+use crate::report::named::{cells, ranks, risk, stability};
 use crate::report::ranking::Standing;
 use crate::report::rows::{decode, grouped, having};
 use crate::report::selection::Selection;
 use crate::store::Store;
 
-/// Eight colours, solid and dashed.
-pub(super) const MOST_PLOTTED: usize = 16;
 const LONGEST_FILE_NAME: usize = 80;
 
 /// The ranges that `distribution.sql` and `profile.sql` put into bins.
@@ -65,14 +65,9 @@ pub(super) struct Gallery<'a> {
 }
 
 impl<'a> Gallery<'a> {
-    pub fn new(
-        store: &mut Store,
-        selection: &'a Selection,
-        mut solvers: Vec<String>,
-    ) -> Result<Self> {
+    pub fn new(store: &mut Store, selection: &'a Selection, solvers: Vec<String>) -> Result<Self> {
         let errors = selection.rows(store, include_str!("../../../queries/distribution.sql"))?;
         let ratios = selection.rows(store, include_str!("../../../queries/profile.sql"))?;
-        solvers.truncate(MOST_PLOTTED);
 
         Ok(Self {
             selection,
@@ -138,7 +133,10 @@ impl<'a> Gallery<'a> {
         let caption = "Dots are S, bars its 95% interval, and crosses the published values where \
                        the study has the paper's design.";
 
-        let svg = plots::stability_by_size(&title, &without_repeats(rows), &self.solvers)?;
+        let rows = having(&without_repeats(rows), |row| {
+            self.solvers.contains(&row.solver)
+        });
+        let svg = plots::stability_by_size(&title, &rows, &self.solvers)?;
         self.add(&format!("stability-{noise}"), title, caption, svg);
         Ok(())
     }
@@ -215,9 +213,39 @@ impl<'a> Gallery<'a> {
         Ok(())
     }
 
+    pub fn plot_ranks(&mut self, rows: &[ranks::Row]) -> Result<()> {
+        for noise in grouped(rows, |row| row.noise.as_str()) {
+            let title = format!("Mean ranks: {}", self.selection.describe_measure(noise.key));
+            let caption = "Further left is better. A bar joins solvers that are within the critical \
+                           difference (CD), which Nemenyi's test does not tell apart at the 5% level.";
+            if let Some(svg) = critical_difference(&title, &noise.rows)? {
+                self.add(&format!("ranks-{}", noise.key), title, caption, svg);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn plot_quality_against_time(&mut self, store: &mut Store) -> Result<()> {
+        let sql = include_str!("../../../queries/primal_gap.sql");
+        let mut rows: Vec<primal_gap::Row> = decode(&self.selection.rows(store, sql)?)?;
+        rows.retain(|row| self.solvers.contains(&row.solver));
+        if rows.is_empty() {
+            return Ok(());
+        }
+
+        let title = "Quality against time".to_owned();
+        let caption = "Lower and further left is better. A run's gap is (cost − best known) / cost, \
+                       on nominal durations, and 100% while it has no answer or if it failed. Less \
+                       than 0.01% is drawn as that.";
+        let svg = primal_gap(&title, &rows, &self.solvers)?;
+        self.add("quality-against-time", title, caption, svg);
+        Ok(())
+    }
+
     pub fn plot_convergence(&mut self, store: &mut Store) -> Result<()> {
         let sql = include_str!("../../../queries/convergence.sql");
-        let rows: Vec<TraceRow> = decode(&self.selection.rows(store, sql)?)?;
+        let mut rows: Vec<TraceRow> = decode(&self.selection.rows(store, sql)?)?;
+        rows.retain(|row| self.solvers.contains(&row.solver));
         let Some(first) = rows.first() else {
             return Ok(());
         };

@@ -131,6 +131,7 @@ fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
             title: "",
             range: 0.5 - slots.len() as f64..0.5,
             names: &[String::new()],
+            power: None,
         };
         let mut chart = axes(&plot, &x, &y, names_width)?;
         for (row, slot) in slots.iter().enumerate() {

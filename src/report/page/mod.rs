@@ -2,12 +2,14 @@
 
 mod calibration;
 mod chart;
+mod critical_difference;
 mod document;
 mod findings;
 mod gallery;
 mod gantt;
 mod heat_map;
 mod plots;
+mod primal_gap;
 mod provenance;
 mod risk;
 mod study;

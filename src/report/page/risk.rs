@@ -73,6 +73,7 @@ pub(super) fn risk_plot(title: &str, rows: &[&Row]) -> Result<String> {
                 title: "",
                 range: 0.5 - rows.len() as f64..0.5,
                 names: &[String::new()],
+                power: None,
             };
             let mut chart = axes(
                 &plot,

@@ -1,0 +1,54 @@
+//! Quality against time, on logarithmic axes.
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::chart::Axis;
+use super::plots::{self, Step};
+
+/// A smaller gap is drawn as this one.
+const LEAST_GAP: f64 = 1e-4;
+/// The axes reach this many decades past the curves.
+const ROOM: f64 = 0.15;
+
+#[derive(Deserialize)]
+pub(super) struct Row {
+    pub solver: String,
+    seconds: f64,
+    gap: f64,
+}
+
+fn time(exponent: i32) -> String {
+    match exponent {
+        ..-3 => format!("{} µs", 10f64.powi(exponent + 6)),
+        -3..0 => format!("{} ms", 10f64.powi(exponent + 3)),
+        0.. => format!("{} s", 10f64.powi(exponent)),
+    }
+}
+
+fn percentage(exponent: i32) -> String {
+    let places = (-exponent - 2).max(0) as usize;
+    format!("{:.places$}%", 10f64.powi(exponent + 2))
+}
+
+pub(super) fn primal_gap(title: &str, rows: &[Row], solvers: &[String]) -> Result<String> {
+    let time_of = |row: &Row| row.seconds.log10();
+    let gap_of = |row: &Row| row.gap.max(LEAST_GAP).log10();
+    let steps: Vec<Step<'_>> = rows
+        .iter()
+        .map(|row| Step::new(&row.solver, time_of(row), gap_of(row)))
+        .collect();
+
+    let first = rows.iter().map(time_of).fold(f64::MAX, f64::min);
+    let last = rows.iter().map(time_of).fold(first, f64::max);
+    let least = rows.iter().map(gap_of).fold(-1.0, f64::min);
+    let times = (first - ROOM).floor()..(last + ROOM).ceil();
+
+    let x = Axis::logarithmic("time since the run began", times, time);
+    let y = Axis::logarithmic(
+        "mean gap to the best known cost",
+        least.floor() - ROOM..ROOM,
+        percentage,
+    );
+    plots::steps(title, &steps, solvers, &x, &y, Some(0.0))
+}
