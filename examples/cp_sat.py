@@ -1,4 +1,4 @@
-"""A solver for tracker that finds the least nominal cost with OR-Tools' CP-SAT.
+"""An anytime solver for tracker that finds the least nominal cost with OR-Tools' CP-SAT.
 
 Some optimal sequence runs its on-time jobs first, by due date, so the model only chooses that set.
 """
@@ -18,8 +18,24 @@ def whole(values: list[Decimal]) -> list[int]:
     return [int(value * scale) for value in values]
 
 
+class Printer(cp_model.CpSolverSolutionCallback):
+    """Prints each solution as it is found, so that the time limit cannot take it away."""
+
+    def __init__(self, numbers: list[int], on_time: list[cp_model.IntVar]) -> None:
+        super().__init__()
+        self.numbers = numbers
+        self.on_time = on_time
+
+    def on_solution_callback(self) -> None:
+        order = sorted(range(len(self.numbers)), key=lambda index: not self.value(self.on_time[index]))
+        print(json.dumps({"sequence": [self.numbers[index] for index in order]}), flush=True)
+
+
 def main() -> None:
     request = json.load(sys.stdin, parse_float=Decimal)
+    if request["objective"] != "late":
+        sys.exit("this model minimises the weight of the late jobs only")
+
     jobs = sorted(request["jobs"], key=lambda job: job["d"])
     times = whole([Decimal(job[key]) for key in ("p", "d") for job in jobs])
     durations, due_dates = times[: len(jobs)], times[len(jobs) :]
@@ -35,13 +51,8 @@ def main() -> None:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1  # tracker runs one solver on each core
     solver.parameters.random_seed = request["seed"]
-    if request["time_limit"] is not None:
-        solver.parameters.max_time_in_seconds = 0.8 * float(request["time_limit"])
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        sys.exit("CP-SAT found no solution in time")
-
-    order = sorted(range(len(jobs)), key=lambda index: not solver.value(on_time[index]))
-    print(json.dumps({"sequence": [jobs[index]["job"] for index in order]}))
+    status = solver.solve(model, Printer([job["job"] for job in jobs], on_time))
+    print(json.dumps({"metrics": {"branches": solver.num_branches, "proved": status == cp_model.OPTIMAL}}))
 
 
 if __name__ == "__main__":
