@@ -97,6 +97,7 @@ fn paper(folder: &Path) {
         "maxima",
         "cells",
         "compare",
+        "ranks",
         "quality",
         "risk",
         "timing",
@@ -303,14 +304,25 @@ fn solve(folder: &Path) {
 }
 
 fn overhead(folder: &Path) {
+    let limit = "memory_limit = '1GB'";
+    let everything = format!(
+        "{limit}\nanytime = true\narguments = ['{{instance_file}}']\nlayout = 'rows'\nanswer = '\\[(.*?)]'"
+    );
+    for (db, keys) in [("limit.db", limit), ("everything.db", &everything)] {
+        echo_runs(folder, db, keys);
+    }
+}
+
+/// A thousand runs, so that seconds in all are milliseconds a run.
+fn echo_runs(folder: &Path, db: &str, keys: &str) {
     let sequence: Vec<String> = (1..=40).map(|job| job.to_string()).collect();
     let reply = format!("{{\"sequence\": [{}]}}", sequence.join(","));
     let study = format!(
-        "noise = []\n[[instances]]\nsizes = [40]\nper_cell = 40\n[[solvers]]\ncommand = ['echo', '{reply}']"
+        "noise = []\n[[instances]]\nsizes = [40]\nper_cell = 40\n[[solvers]]\ncommand = ['echo', '{reply}']\n{keys}"
     );
     std::fs::write(folder.join("echo.toml"), study).unwrap();
-    measure(folder, "generate echo.toml", 0);
-    let tracked = show(folder, "run --threads 1").wall;
+    measure(folder, &format!("generate echo.toml --db {db}"), 0);
+    let tracked = show(folder, &format!("run --threads 1 --db {db}")).wall;
     let began = Instant::now();
     (0..1000).for_each(|_| _ = Command::new("echo").arg(&reply).output().unwrap());
     println!(
@@ -318,6 +330,25 @@ fn overhead(folder: &Path) {
         tracked,
         began.elapsed().as_secs_f64()
     );
+}
+
+/// Forty solvers on the paper's instances and draws.
+fn many(folder: &Path) {
+    let iterations: Vec<u32> = (1..=40).collect();
+    let study = format!("[[solvers]]\nkind = 'ad'\niterations = {iterations:?}");
+    std::fs::write(folder.join("many.toml"), study).unwrap();
+    measure(folder, "generate many.toml", 0);
+    measure(folder, "run", 0);
+
+    for flags in [
+        "ranks",
+        "ranks --reference warm",
+        "ranks --by cost",
+        "compare --baseline 'AD(iterations=40)'",
+        "--html page.html",
+    ] {
+        show(folder, &format!("report {flags}"));
+    }
 }
 
 fn shards(folder: &Path) {
@@ -352,6 +383,7 @@ fn main() {
         ("dp", dp),
         ("solve", solve),
         ("overhead", overhead),
+        ("many", many),
         ("shards", shards),
     ];
     for (name, group) in groups
