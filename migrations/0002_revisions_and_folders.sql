@@ -129,18 +129,20 @@ FROM metric_records;
 
 -- What `compare` and `ranks` can judge a successful run by. It has a delta once all its draws are scored, and that is
 -- NULL if no error is defined. These joins take half as long as `errors`, which serves every reference at once.
+-- NOT INDEXED keeps SQLite to the primary keys, where it would build a far worse index of its own.
 CREATE VIEW run_measures AS
 SELECT r.instance_id, r.solver_id, 'delta' AS measure, z.noise, k.reference,
        avg(coalesce((c.cost - s.cost) / s.cost, CASE WHEN c.cost = 0 THEN 0.0 END)) AS value
 FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k
-CROSS JOIN shared_references s ON s.instance_id = r.instance_id AND s.noise_id = z.noise_id AND s.reference = +k.reference
+CROSS JOIN shared_references s NOT INDEXED
+        ON s.instance_id = r.instance_id AND s.noise_id = z.noise_id AND s.reference = +k.reference
 CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = s.draw
 GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
 UNION ALL
 SELECT r.instance_id, r.solver_id, 'delta', z.noise, k.reference,
        avg(coalesce((c.cost - w.cost) / w.cost, CASE WHEN c.cost = 0 THEN 0.0 END))
 FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k ON k.reference LIKE 'warm'
-CROSS JOIN warm_references w ON w.run_id = r.run_id AND w.noise_id = z.noise_id
+CROSS JOIN warm_references w NOT INDEXED ON w.run_id = r.run_id AND w.noise_id = z.noise_id
 CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = w.draw
 GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
 UNION ALL
