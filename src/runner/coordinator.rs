@@ -171,7 +171,7 @@ impl<'a> Coordinator<'a> {
             Ok(Done::Run(run)) => {
                 let n = self.feeder.record(&run)?;
                 self.progress.solved(n, run.outcome.result.is_ok());
-                self.writer.add_run(run);
+                self.writer.add_run(*run);
             }
             Ok(Done::Scores(scored)) => {
                 self.progress.scored(scored.n, &scored.scores);

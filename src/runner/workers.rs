@@ -18,7 +18,7 @@ pub(super) enum Task {
 }
 
 pub(super) enum Done {
-    Run(Run),
+    Run(Box<Run>),
     Scores(Scored),
     /// The work stays pending.
     Interrupted,
@@ -82,7 +82,7 @@ impl<'a> Workplace<'a> {
             Task::Solve(task) => self
                 .solvers
                 .run(&task)?
-                .map_or(Done::Interrupted, Done::Run),
+                .map_or(Done::Interrupted, |run| Done::Run(Box::new(run))),
             Task::Score(task) => Done::Scores(scoring::score(&task, self.plan, self.stop)?),
         })
     }
