@@ -1,13 +1,18 @@
 //! The binary, driven as a user drives it.
 
+mod anytime;
 mod bad_input;
+mod benchmarks;
 mod claims;
 mod commands;
 mod durability;
 mod history;
 mod importing;
+mod limits;
 mod one_file;
+mod parts;
 mod planning;
+mod programs;
 mod reports;
 mod round_trip;
 mod shards;

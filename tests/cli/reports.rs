@@ -6,10 +6,12 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const REPORTS: [&str; 8] = [
+const REPORTS: [&str; 10] = [
     "",
     "stability",
     "maxima",
+    "ranks",
+    "metrics",
     "cells",
     "compare",
     "quality",
@@ -361,7 +363,7 @@ fn names_stay_text_and_long_ones_fit() {
         .map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap())
         .collect();
     assert!(
-        plots.len() == 8
+        plots.len() == 10
             && plots[0].starts_with("<svg")
             && plots.iter().any(|svg| svg.contains("=1+&lt;b&gt;&amp;_%"))
     );

@@ -139,9 +139,14 @@ fn every_query_file_runs_as_it_is() {
         let rows = folder.json(&format!("sql --file '{}'", path.display()));
         assert_eq!(
             rows.as_array().unwrap().is_empty(),
-            ["failures.sql", "published.sql", "revisions.sql"]
-                .iter()
-                .any(|name| path.ends_with(name)),
+            [
+                "failures.sql",
+                "metrics.sql",
+                "published.sql",
+                "revisions.sql"
+            ]
+            .iter()
+            .any(|name| path.ends_with(name)),
             "{path:?}"
         );
     }

@@ -269,3 +269,33 @@ fn an_old_study_uses_the_programs_beside_it_only_if_all_are_there() {
     );
     folder.ok("--db alone/tracker.db run --retry-failed");
 }
+
+#[test]
+fn an_old_command_solver_is_the_same_solver() {
+    let folder = old_study();
+    folder.write("study.toml", fixture("study.toml"));
+    let kept = "SELECT run_id, status, sequence FROM runs WHERE solver = 'mine' ORDER BY 1";
+    let before = folder.rows(kept);
+
+    let ran = folder
+        .run("generate study.toml")
+        .exits(0)
+        .says(&["Nothing to add"]);
+    assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
+    folder.fails("run --resume", &["Stored", "3 runs failed"]);
+    assert_eq!(folder.rows(kept)[..before.len()], before);
+}
+
+#[test]
+fn a_query_of_release_1_on_runs_and_traces_gives_the_same_rows() {
+    let folder = old_study();
+    let query = |column: &str| {
+        folder.run(&format!(
+            "sql 'SELECT {column} AS s, iteration FROM runs JOIN traces USING (run_id)'"
+        ))
+    };
+    let bare = query("seconds")
+        .exits(0)
+        .says(&["warning:", "runs.seconds"]);
+    assert_eq!(bare.stdout, query("runs.seconds").exits(0).stdout);
+}

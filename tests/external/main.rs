@@ -8,6 +8,7 @@ mod kills;
 mod orlib;
 mod programs;
 mod slurm;
+mod solvers;
 #[path = "../support/mod.rs"]
 mod support;
 mod tardiness;

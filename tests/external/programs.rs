@@ -1,6 +1,5 @@
-//! The stock sqlite3 shell, pdflatex, Chromium, a spreadsheet, Python and OR-Tools.
+//! The stock sqlite3 shell, pdflatex, Chromium and a spreadsheet.
 
-use crate::orlib::data;
 use crate::support::*;
 use serde_json::Value;
 
@@ -50,6 +49,16 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
     folder.write("best.txt", "9\n");
     folder.ok("generate study.toml --from jobs.csv --best-known best.txt --draws 5");
     folder.ok("run --resume");
+    folder.write(
+        "counting.toml",
+        r#"[[solvers]]
+        command = ["sh", "-c", "echo nodes $0; echo order $(seq $0)"]
+        arguments = ["{n}"]
+        answer = 'order (.*)'
+        metrics = { nodes = 'nodes (.*)' }
+        anytime = true"#,
+    );
+    folder.ok("reproduce counting.toml");
 
     let mut empty = Vec::new();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/queries")).unwrap() {
@@ -97,6 +106,7 @@ fn the_latex_compiles_and_shows_the_names() {
         "maxima",
         "cells",
         "compare",
+        "ranks",
         "quality",
         "risk",
         "timing",
@@ -133,7 +143,7 @@ fn chromium_shows_the_plots_without_errors() {
         ""
     };
     let quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-    for (page, plots) in [("study.html", 13), ("plan.html", 1)] {
+    for (page, plots) in [("study.html", 15), ("plan.html", 1)] {
         let ran = folder.shell(&format!("chromium --headless {sandbox} {quiet} --user-data-dir=profile --enable-logging=stderr --dump-dom {page}")).exits(0);
         assert_eq!(ran.stdout.matches("<svg").count(), plots);
         assert!(
@@ -157,33 +167,4 @@ fn a_spreadsheet_keeps_names_as_text_and_negatives_as_numbers() {
             && sheet.contains("office:value=\"-0.")
             && !sheet.contains("table:formula")
     );
-}
-
-#[test]
-fn the_python_example_runs_and_pandas_reads_it() {
-    let folder = Folder::new();
-    folder.ok(&format!(
-        "reproduce {} --per-cell 1 --draws 5",
-        example("own-solver.toml")
-    ));
-    let read = "import sqlite3, pandas; print(len(pandas.read_sql('SELECT * FROM errors', sqlite3.connect('tracker.db'))))";
-    assert_eq!(
-        folder
-            .shell(&format!("python3 -c \"{read}\""))
-            .exits(0)
-            .stdout,
-        "750\n"
-    );
-}
-
-#[test]
-fn cp_sat_agrees_with_dp_on_wt40() {
-    let folder = Folder::new();
-    folder.ok(&format!(
-        "reproduce {} --draws 1 --from '{}'",
-        example("cp-sat.toml"),
-        data("orlib/wt40.txt")
-    ));
-    let agreeing = "SELECT count(*) FROM runs a JOIN runs b USING (instance_id, cost) WHERE a.solver = 'DP' AND b.solver = 'CP-SAT'";
-    assert_eq!(folder.number(agreeing), 125.0);
 }

@@ -162,3 +162,18 @@ fn a_suspended_task_does_not_time_out() {
     await_jobs(&folder, &ids);
     assert_eq!(folder.json("status")[1]["done"], 4);
 }
+
+#[test]
+fn a_part_of_the_study_runs_with_its_solvers_threads() {
+    let folder = Folder::with_solver(ANSWER, "threads = 2\nanytime = true");
+    folder.ok("generate study.toml --sizes 6,7");
+    await_jobs(
+        &folder,
+        &submit(&folder, "run --solver mine --size 6 --slurm 2"),
+    );
+
+    let runs = "SELECT count(*) FROM runs JOIN provenance USING (provenance_id)
+                WHERE solver = 'mine' AND n = 6 AND status = 'ok' AND threads = 2";
+    assert_eq!(folder.number(runs), 4.0);
+    assert_eq!(folder.number("SELECT count(*) FROM runs"), 4.0);
+}
