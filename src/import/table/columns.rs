@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::dates::looks_like_clock;
+use super::disguises::looks_like_clock;
 use super::header::Column;
 use super::sheet::Table;
 use crate::import::findings::{Findings, listed};

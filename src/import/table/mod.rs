@@ -2,7 +2,8 @@
 //! jobs, their values, and checks on the whole.
 
 mod columns;
-mod dates;
+mod common_unit;
+mod disguises;
 mod filters;
 mod header;
 mod history;
@@ -11,6 +12,7 @@ mod read;
 mod rows;
 mod sheet;
 mod status;
+mod time_column;
 mod times;
 mod totals;
 mod transposed;

@@ -6,8 +6,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::header::{Header, Likeness};
 use super::sheet::Table;
-use super::times::{self, Amount, Times};
-use super::{columns, dates, filters, rows, status, totals, transposed, unused, weights};
+use super::time_column::Amount;
+use super::times::{self, Times};
+use super::{columns, disguises, filters, rows, status, totals, transposed, unused, weights};
 use crate::host::count;
 use crate::import::findings::Findings;
 use crate::import::grid::{Cell, Grid, too_many_rows};
@@ -189,7 +190,7 @@ fn check_whole(
     };
     let doubts = findings.0.len();
     if !times.has_due_unit {
-        dates::check(table, due, jobs, findings)?;
+        disguises::check(table, due, jobs, findings)?;
     }
 
     let is_confirmed = [Role::P, Role::D]
