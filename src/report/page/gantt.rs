@@ -1,4 +1,4 @@
-//! The page of one schedule, with a Gantt chart of due dates and risk. Lengths are in pixels.
+//! A Gantt chart of due dates and risk, with a row for each job. Lengths are in pixels.
 
 use anyhow::Result;
 use plotters::prelude::*;
@@ -8,10 +8,7 @@ use super::chart::{
     Area, Axis, BLUE, CHARACTER_WIDTH, Chart, GREY, INK, ORANGE, TEXT_SIZE, VERMILION,
     VISIBLE_STEPS, axes, canvas, font, label,
 };
-use super::document::{Figure, Page, Section};
-use crate::host::printable;
-use crate::report::schedule::{Slot, costs_table, order_table, slots};
-use crate::schedule::Schedule;
+use crate::report::schedule::Slot;
 
 const WIDTH: u32 = 1000;
 const ROW_HEIGHT: u32 = 22;
@@ -108,7 +105,7 @@ fn draw_job(chart: &mut Chart<'_, '_>, slot: &Slot, y: f64, end: f64) -> Result<
     Ok(())
 }
 
-fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
+pub(super) fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
     let total = slots.last().map_or(1.0, |slot| slot.finish.to_f64());
     let due_dates = slots
         .iter()
@@ -138,46 +135,5 @@ fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
             draw_job(&mut chart, slot, -(row as f64), end)?;
         }
         Ok(())
-    })
-}
-
-pub(crate) fn schedule_page(schedule: &Schedule) -> Result<Page> {
-    let slots = slots(schedule);
-    let title = "Planned times, due dates and risk";
-    let caption =
-        "Bars are at nominal durations. A due date outside the chart is drawn at its edge.";
-    let figure = Figure {
-        name: "gantt".into(),
-        svg: gantt(title, &slots)?,
-        title: title.into(),
-        caption: caption.into(),
-    };
-
-    let mut order = order_table(schedule, &slots);
-    for cell in order.rows.iter_mut().flatten() {
-        cell.text = printable(&cell.text);
-    }
-
-    let sections = vec![
-        Section {
-            heading: "Schedule",
-            points: vec![schedule.assumption.clone()],
-            figures: vec![figure],
-            ..Section::default()
-        },
-        Section {
-            heading: "Figures",
-            tables: vec![costs_table(schedule), order],
-            ..Section::default()
-        },
-    ];
-    Ok(Page {
-        title: format!("Schedule: {}", printable(&schedule.named.name)),
-        warnings: schedule
-            .warnings
-            .iter()
-            .map(|warning| printable(warning))
-            .collect(),
-        sections,
     })
 }

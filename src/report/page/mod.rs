@@ -12,9 +12,10 @@ mod plots;
 mod primal_gap;
 mod provenance;
 mod risk;
+mod schedule;
 mod study;
 
 pub(crate) use calibration::calibration_page;
 pub(crate) use document::Page;
-pub(crate) use gantt::schedule_page;
+pub(crate) use schedule::schedule_page;
 pub(crate) use study::study_page;
