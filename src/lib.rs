@@ -12,6 +12,7 @@
 )]
 #![cfg_attr(test, allow(clippy::unwrap_used))]
 
+mod calendar;
 mod cli;
 mod cluster;
 mod host;
