@@ -85,6 +85,14 @@ impl Decimal {
         Self(self.0 + 10i128.pow(PLACES - places) / 2).floor(places)
     }
 
+    pub fn rounded_down(self, places: u32) -> Self {
+        Self(self.floor(places) * 10i128.pow(PLACES - places))
+    }
+
+    pub fn rounded_up(self, places: u32) -> Self {
+        Self(self.ceil(places) * 10i128.pow(PLACES - places))
+    }
+
     pub fn abs(self) -> Self {
         Self(self.0.abs())
     }

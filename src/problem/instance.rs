@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
+use super::decimal::Decimal;
 use super::job::{Field, Job, NominalJob};
 use super::scales::{MAX_NOMINAL_TICKS, MAX_WEIGHT_TICKS, Scales};
 use super::sequence::Sequence;
@@ -22,8 +23,13 @@ pub(crate) struct Instance {
 impl Instance {
     /// Chooses scales that hold the jobs exactly, where any do.
     pub fn new(jobs: &[NominalJob]) -> Result<Self> {
+        Self::holding(jobs, &[])
+    }
+
+    /// The same, with a time scale that also holds some release dates.
+    pub fn holding(jobs: &[NominalJob], releases: &[Decimal]) -> Result<Self> {
         check_values(jobs)?;
-        Self::rounded(jobs, Scales::fitting(jobs, MAX_JOBS)?)
+        Self::rounded(jobs, Scales::fitting(jobs, releases, MAX_JOBS)?)
     }
 
     /// The jobs at scales that the user has chosen.
@@ -81,6 +87,12 @@ impl Instance {
             time_scale,
             weight_scale,
         })
+    }
+
+    /// Some of the jobs, at the same scales.
+    pub fn of_jobs(&self, jobs: &[usize]) -> Result<Self> {
+        let jobs = jobs.iter().map(|&job| self.jobs[job]).collect();
+        Self::from_ticks(jobs, self.time_scale, self.weight_scale)
     }
 
     /// The same jobs with one draw's durations.
@@ -227,7 +239,7 @@ fn check_values(jobs: &[NominalJob]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::{Decimal, Objective};
+    use crate::problem::Objective;
     use crate::testing::instance;
 
     #[test]

@@ -7,7 +7,7 @@ use super::decimal::Decimal;
 use super::units::{Cost, Time};
 
 const MIN_DURATION: Decimal = Decimal::new(1, 6);
-const MAX_MAGNITUDE: Decimal = Decimal::new(1_000_000_000_000, 0);
+pub(crate) const MAX_MAGNITUDE: Decimal = Decimal::new(1_000_000_000_000, 0);
 
 /// One of a job's three numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

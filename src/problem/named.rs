@@ -1,5 +1,7 @@
 //! An instance with what a study or a file says about it, beside the numbers that solvers see.
 
+use anyhow::Result;
+
 use super::instance::Instance;
 
 /// How tight an instance's due dates were made, each from 0 to 1.
@@ -62,5 +64,18 @@ impl NamedInstance {
             traits: Traits::default(),
             published_cost: None,
         }
+    }
+
+    /// Some of the jobs, with what a noise may know of them.
+    pub fn of_jobs(&self, jobs: &[usize]) -> Result<Self> {
+        let cvs = jobs.iter().map(|&job| self.traits.cv(job));
+        let groups = jobs.iter().map(|&job| self.traits.group(job));
+        Ok(Self {
+            traits: Traits::new(
+                cvs.collect(),
+                groups.map(|group| group.map(str::to_owned)).collect(),
+            ),
+            ..Self::new(self.name.clone(), self.instance.of_jobs(jobs)?)
+        })
     }
 }

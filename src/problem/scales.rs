@@ -26,21 +26,29 @@ pub(crate) struct Scales {
 impl Scales {
     /// The coarsest scales that hold the jobs exactly, or else the finest that cannot overflow.
     /// `spare_weight` ticks are left for weights that round up.
-    pub(super) fn fitting(jobs: &[NominalJob], spare_weight: usize) -> Result<Self> {
+    pub(super) fn fitting(
+        jobs: &[NominalJob],
+        releases: &[Decimal],
+        spare_weight: usize,
+    ) -> Result<Self> {
         Ok(Self {
-            time: time_scale(jobs)?,
+            time: time_scale(jobs, releases)?,
             weight: weight_scale(jobs, spare_weight)?,
         })
     }
 }
 
-fn time_scale(jobs: &[NominalJob]) -> Result<Scale> {
+fn time_scale(jobs: &[NominalJob], releases: &[Decimal]) -> Result<Scale> {
     let durations = || jobs.iter().map(|job| job.p);
-    let due_dates = || jobs.iter().map(|job| job.d.abs());
+    let dates = || {
+        jobs.iter()
+            .map(|job| job.d.abs())
+            .chain(releases.iter().copied())
+    };
     let shortest = durations().min().context("there are no jobs")?;
-    let horizon = due_dates().fold(total(durations()), Decimal::max);
+    let horizon = dates().fold(total(durations()), Decimal::max);
 
-    let for_input = places_in_use(durations().chain(due_dates()));
+    let for_input = places_in_use(durations().chain(dates()));
     let for_draws = (MIN_TIME_PLACES..)
         .find(|&places| shortest.floor(places) >= SHORTEST_JOB_TICKS)
         .unwrap_or(MIN_TIME_PLACES);
