@@ -3,12 +3,16 @@
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::calendar::{Closed, Hours};
 use crate::import::{
-    DayLength, DecimalMark, Fields, Filter, HistoryKey, Layout, Options, Role, Unit, Weights,
+    DateOrder, DayLength, DecimalMark, Fields, Filter, HistoryKey, Layout, Options, Role, Start,
+    Unit, Weights,
 };
 use crate::plan::Part;
 use crate::solvers::Kind;
 use crate::store::Store;
+
+const CALENDAR: &str = "The calendar";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading files")]
@@ -43,9 +47,23 @@ pub(super) struct ImportFlags {
     /// The unit of times that state none: ms, s, min, h, d or wk [default: the durations', or h]
     #[arg(long)]
     unit: Option<Unit>,
-    /// The length of a day of work [default: 8h]
+    /// The length of a day of work [default: 8h, or the commonest open day of --hours]
     #[arg(long, value_name = "LENGTH")]
     day: Option<DayLength>,
+
+    /// When work begins, as in "2026-12-21 08:00" [default: now; a study has no default]
+    #[arg(long, value_name = "DATE", help_heading = CALENDAR)]
+    start: Option<Start>,
+    /// Working hours, as in "Mon-Fri 08:00-12:00,13:00-17:00" or 24/7; repeat it for other days
+    /// [default: "Mon-Fri 09:00-17:00"]
+    #[arg(long, help_heading = CALENDAR)]
+    hours: Vec<Hours>,
+    /// Days with no work, as in 2026-12-24,2026-12-25 or 2026-12-24..2027-01-03
+    #[arg(long, value_name = "DATES", help_heading = CALENDAR)]
+    closed: Vec<Closed>,
+    /// The order of dates such as 05/01/27 [default: as the file's other dates show]
+    #[arg(long, value_name = "ORDER", help_heading = CALENDAR)]
+    dates: Option<DateOrder>,
 }
 
 fn column(text: &str) -> Result<(Role, String), String> {
@@ -83,6 +101,10 @@ impl ImportFlags {
             filters: self.filters,
             unit: self.unit,
             day: self.day,
+            start: self.start,
+            hours: Hours::union(self.hours),
+            closed: Closed::union(self.closed),
+            dates: self.dates,
             ..Options::default()
         }
     }

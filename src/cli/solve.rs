@@ -123,7 +123,9 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     for finding in &imported.findings {
         say(finding.to_string());
     }
-    let JobList { mut named, unit } = chosen(imported.lists, arguments.instance, file)?;
+    let JobList {
+        mut named, unit, ..
+    } = chosen(imported.lists, arguments.instance, file)?;
 
     let mut findings = Vec::new();
     let stated = arguments.spread.stated(&options, unit, &mut findings)?;

@@ -102,6 +102,7 @@ impl SpreadFlags {
             decimal: of_jobs.decimal,
             unit: of_jobs.unit,
             day: of_jobs.day,
+            hours: of_jobs.hours.clone(),
             ..Options::default()
         };
         let mut past = import::read_history(path, &options)
@@ -120,7 +121,7 @@ impl SpreadFlags {
                     .into(),
             ));
         }
-        past.log.convert(unit, of_jobs.day.unwrap_or_default());
+        past.log.convert(unit, of_jobs.day());
         past.log.history()
     }
 }

@@ -2,9 +2,12 @@
 
 use anyhow::{Result, ensure};
 
+use super::dates::{Written, time_of_day};
 use super::number;
+use super::title::words;
 use super::units::Span;
-use super::vocabulary::{ERROR_VALUES, has};
+use super::vocabulary::{ERROR_VALUES, NOTHING, has};
+use crate::calendar::{DAY, Moment};
 use crate::problem::{Decimal, MAX_JOBS};
 use crate::uncertainty::MAX_RECORDS;
 
@@ -13,8 +16,10 @@ pub(super) const MAX_ROWS: usize = MAX_RECORDS + 200;
 /// Jobs may run across as well as down.
 pub(super) const MAX_COLUMNS: usize = MAX_JOBS + 200;
 pub(super) const MAX_CELLS: usize = 2_500_000;
-/// Longer text is a note, of which nothing is needed.
-const KEPT_CHARACTERS: usize = 200;
+/// Longer text is a note, of which only the start is read.
+pub(super) const READ_CHARACTERS: usize = 200;
+/// What a workbook's cell holds. A note is kept for the plan's workbook.
+pub(super) const KEPT_CHARACTERS: usize = 32_767;
 const INVISIBLE: [char; 3] = ['\u{200B}', '\u{200E}', '\u{FEFF}'];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +33,7 @@ pub(super) enum Cell {
         days: Decimal,
         is_elapsed: bool,
     },
-    Date,
+    Date(Moment),
     /// What a spreadsheet shows for a formula that failed.
     Error(String),
     /// A formula whose value the workbook does not hold.
@@ -39,7 +44,7 @@ impl Cell {
     /// `None` for a blank.
     pub fn text(text: &str) -> Option<Self> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || INVISIBLE.contains(&c));
-        let kept: String = text.chars().take(KEPT_CHARACTERS).collect();
+        let kept = start_of(text, KEPT_CHARACTERS).to_owned();
 
         let is_error =
             (text.starts_with('#') && has(ERROR_VALUES, text)) || text.starts_with("Err:5");
@@ -52,18 +57,18 @@ impl Cell {
 
     pub fn as_text(&self) -> Option<&str> {
         match self {
-            Self::Text(text) => Some(text),
+            Self::Text(text) => Some(start_of(text, READ_CHARACTERS)),
             _ => None,
         }
     }
 
     pub fn shown(&self) -> String {
         match self {
-            Self::Text(text) | Self::Error(text) => text.clone(),
+            Self::Text(text) | Self::Error(text) => start_of(text, READ_CHARACTERS).into(),
             Self::Number(number) => number.to_string(),
             Self::Percent(share) => format!("{}%", share.saturating_mul(100)),
             Self::Time { .. } => "a time".into(),
-            Self::Date => "a date".into(),
+            Self::Date(moment) => moment.to_string(),
             Self::Uncalculated => "a formula".into(),
         }
     }
@@ -79,9 +84,40 @@ impl Cell {
         self.is_number() || matches!(self, Self::Time { .. }) || self.as_text().is_some_and(is_span)
     }
 
+    pub fn is_date(&self) -> bool {
+        matches!(self, Self::Date(_)) || self.as_text().and_then(Written::parse).is_some()
+    }
+
+    /// In seconds, if it may be a time of day with no date.
+    pub fn time_of_day(&self) -> Option<i64> {
+        match self {
+            Self::Time { days, is_elapsed } if !is_elapsed => {
+                let seconds = days.saturating_mul(DAY).round(0);
+                seconds.try_into().ok().filter(|it| (0..=DAY).contains(it))
+            }
+            other => time_of_day(other.as_text()?),
+        }
+    }
+
+    /// A dash, "none" or "n/a".
+    pub fn says_nothing(&self) -> bool {
+        self.as_text().is_some_and(|text| {
+            let phrase = words(text).concat();
+            phrase.is_empty() || has(NOTHING, &phrase)
+        })
+    }
+
     pub fn is_broken(&self) -> bool {
         matches!(self, Self::Error(_) | Self::Uncalculated)
     }
+}
+
+pub(super) fn start_of(text: &str, characters: usize) -> &str {
+    if text.len() <= characters {
+        return text;
+    }
+    let end = text.char_indices().nth(characters);
+    end.map_or(text, |(end, _)| &text[..end])
 }
 
 #[derive(Clone, Debug)]

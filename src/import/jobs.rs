@@ -3,8 +3,9 @@
 use anyhow::{Result, ensure};
 
 use super::findings::Findings;
+use super::shop::Shop;
 use super::units::Unit;
-use crate::problem::{Decimal, Instance, NamedInstance, NominalJob, Traits};
+use crate::problem::{Decimal, Instance, NamedInstance, NominalJob, Releases, Traits};
 use crate::uncertainty::Family;
 
 /// A ratio is kept to nine digits, so that it is the same in any unit.
@@ -15,6 +16,7 @@ pub(crate) struct JobList {
     pub named: NamedInstance,
     /// Of its times, where the file or the user states one.
     pub unit: Option<Unit>,
+    pub shop: Shop,
 }
 
 #[derive(Default)]
@@ -26,18 +28,26 @@ pub(super) struct Jobs {
     /// One for each job, or none at all.
     pub groups: Vec<Option<String>>,
     pub unit: Option<Unit>,
+    /// One for each job, or none at all.
+    pub releases: Vec<Decimal>,
+    /// Without its releases.
+    pub shop: Shop,
 }
 
 impl Jobs {
     pub fn into_list(self, name: String, findings: &mut Findings) -> Result<JobList> {
         const ROUNDED: &str = "some numbers have more decimals than can be kept, and were rounded";
 
-        let instance = Instance::new(&self.jobs)?;
+        let instance = Instance::holding(&self.jobs, &self.releases)?;
         let is_exact = instance.nominal_jobs().eq(self.jobs.iter().copied());
         if !is_exact && findings.0.last().is_none_or(|last| last.text != ROUNDED) {
             findings.assumed(ROUNDED.into());
         }
 
+        let shop = Shop {
+            releases: (!self.releases.is_empty()).then(|| Releases::new(&self.releases, &instance)),
+            ..self.shop
+        };
         let named = NamedInstance {
             job_names: self.names,
             traits: Traits::new(self.cvs.unwrap_or_default(), self.groups),
@@ -45,7 +55,8 @@ impl Jobs {
         };
         Ok(JobList {
             named,
-            unit: self.unit,
+            unit: shop.timeline.as_ref().map(|it| it.unit).or(self.unit),
+            shop,
         })
     }
 }

@@ -3,7 +3,8 @@
 use anyhow::{Result, bail};
 use serde::Deserialize;
 
-use super::vocabulary::MONTHS;
+use super::title::words;
+use super::vocabulary::{MONTH_NAMES, has};
 use crate::problem::Decimal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
@@ -149,7 +150,10 @@ pub(super) fn looks_like_date(text: &str) -> bool {
     let is_day_and_month = numbers == 2 && (text.contains('/') || text.ends_with('.'));
 
     let lower = text.to_lowercase();
-    let has_month = MONTHS.split(' ').any(|month| lower.contains(month));
+    let is_month = |word: &String| MONTH_NAMES.iter().any(|names| has(names, word));
+    let has_month = words(&text.replace(char::is_numeric, " "))
+        .iter()
+        .any(is_month);
     let is_clock = lower.contains(':') || lower.ends_with("am") || lower.ends_with("pm");
     let has_digit = text.contains(|c: char| c.is_ascii_digit());
     numbers >= 3 || is_day_and_month || (has_digit && (is_clock || has_month))

@@ -4,12 +4,15 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
+use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use serde::Deserialize;
 
+use super::dates::{DateOrder, Start};
 use super::number::DecimalMark;
 use super::role::Role;
 use super::units::{DayLength, Unit};
+use crate::calendar::{Calendar, Closed, Hours, WallTime};
 use crate::problem::{Decimal, Field};
 
 #[derive(Clone, Debug, Default)]
@@ -25,6 +28,10 @@ pub(crate) struct Options {
     pub filters: Vec<Filter>,
     pub unit: Option<Unit>,
     pub day: Option<DayLength>,
+    pub start: Option<Start>,
+    pub hours: Option<Hours>,
+    pub closed: Option<Closed>,
+    pub dates: Option<DateOrder>,
     /// The numbers of jobs that the instances of a file without a header may have.
     pub sizes: Vec<usize>,
     /// Whether a blank in an `sd` column is an error.
@@ -35,8 +42,11 @@ pub(crate) struct Options {
 /// What a file's rows are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Subject {
+    /// Of a study, which has one machine and no release dates.
     #[default]
     Jobs,
+    /// Jobs for `solve` to plan.
+    Plan,
     /// Records of finished work.
     History,
 }
@@ -60,8 +70,41 @@ impl Options {
             },
             unit: own.unit.or(others.unit),
             day: own.day.or(others.day),
+            start: own.start.or(others.start),
+            hours: own.hours.or(others.hours),
+            closed: own.closed.or(others.closed),
+            dates: own.dates.or(others.dates),
             ..others
         }
+    }
+
+    pub fn day(&self) -> DayLength {
+        match &self.hours {
+            Some(hours) => DayLength::under(hours, self.day),
+            None => self.day.unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn states_calendar(&self) -> bool {
+        self.start.is_some() || self.hours.is_some() || self.closed.is_some()
+    }
+
+    /// Whether a plan is on the calendar even if its file has no dates.
+    pub(super) fn wants_calendar(&self) -> bool {
+        self.subject == Subject::Plan && self.states_calendar()
+    }
+
+    pub(super) fn calendar(&self) -> Result<Calendar> {
+        ensure!(
+            self.start.is_some() || self.subject == Subject::Plan,
+            "its due dates are calendar dates, and a study cannot count them from now; give the \
+             start, as in --start \"2026-12-21 08:00\""
+        );
+        Ok(Calendar::new(
+            self.start.map_or_else(WallTime::now, Start::get),
+            self.hours.clone().unwrap_or_default(),
+            self.closed.clone().unwrap_or_default(),
+        ))
     }
 
     /// The column that the user has named for the role.

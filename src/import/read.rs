@@ -133,7 +133,7 @@ fn open(bytes: &[u8], options: &Options, findings: &mut Findings) -> Result<Cont
 
     let text = decoded.text;
     let wanted = match options.subject {
-        Subject::Jobs => "job,duration,weight,due, and a row a job",
+        Subject::Jobs | Subject::Plan => "job,duration,weight,due, and a row a job",
         Subject::History => "estimate,actual, and a row a record",
     };
     ensure!(

@@ -29,20 +29,23 @@ pub(super) struct Match {
     pub fit: Fit,
 }
 
-/// The words of a text, in lower case and without accents.
-pub(super) fn words(text: &str) -> Vec<String> {
+/// In lower case and without accents.
+pub(super) fn folded(text: &str) -> String {
     let plain = |c: char| match ACCENTED.chars().position(|accented| accented == c) {
         Some(index) => char::from(PLAIN.as_bytes()[index]),
         None => c,
     };
     let is_combining = |c: &char| ('\u{300}'..='\u{36F}').contains(c);
-    let folded: String = text
-        .chars()
+    text.chars()
         .flat_map(char::to_lowercase)
         .filter(|c| !is_combining(c))
         .map(|c| if c.is_ascii() { c } else { plain(c) })
-        .collect();
+        .collect()
+}
 
+/// The words of a text, folded.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let folded = folded(text);
     let words = folded.split(|c: char| !c.is_alphanumeric());
     words
         .filter(|word| !word.is_empty())

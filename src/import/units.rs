@@ -5,9 +5,10 @@ use std::str::FromStr;
 
 use super::number::{self, DecimalMark};
 use super::vocabulary::{TIME_UNITS, has};
+use crate::calendar::Hours;
 use crate::problem::Decimal;
 
-const SECOND: i64 = 1000;
+pub(super) const SECOND: i64 = 1000;
 const MINUTE: i64 = 60 * SECOND;
 const HOUR: i64 = 60 * MINUTE;
 const WHOLE_DAY: i64 = 24 * HOUR;
@@ -45,8 +46,8 @@ impl Unit {
             Self::Seconds => SECOND,
             Self::Minutes => MINUTE,
             Self::Hours => HOUR,
-            Self::Days => day.0,
-            Self::Weeks => day.days_a_week() * day.0,
+            Self::Days => day.milliseconds,
+            Self::Weeks => day.days_a_week * day.milliseconds,
         }
     }
 }
@@ -73,20 +74,42 @@ impl fmt::Display for Unit {
     }
 }
 
-/// The length of a day of work, in milliseconds: from a minute to 24 hours.
+/// The length of a day of work, from a minute to 24 hours, and of a week.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct DayLength(i64);
+pub(crate) struct DayLength {
+    milliseconds: i64,
+    pub(super) days_a_week: i64,
+}
 
 impl DayLength {
     /// Work that never stops does not stop for weekends either.
-    pub(super) fn days_a_week(self) -> i64 {
-        if self.0 == WHOLE_DAY { 7 } else { 5 }
+    fn new(milliseconds: i64) -> Self {
+        Self {
+            milliseconds,
+            days_a_week: if milliseconds == WHOLE_DAY { 7 } else { 5 },
+        }
+    }
+
+    /// The hours' own week, and their commonest day unless another is stated.
+    pub(super) fn under(hours: &Hours, stated: Option<Self>) -> Self {
+        let usual = hours.usual_day();
+        Self {
+            milliseconds: stated.map_or(usual.length * SECOND, |day| day.milliseconds),
+            days_a_week: usual.days_a_week,
+        }
+    }
+
+    /// As `--day` takes it.
+    pub(super) fn hours(self) -> Decimal {
+        const PLACES: u32 = 4;
+        let hours = Decimal::from(self.milliseconds).divided_by(HOUR);
+        hours.rounded_down(PLACES)
     }
 }
 
 impl Default for DayLength {
     fn default() -> Self {
-        Self(8 * HOUR)
+        Self::new(8 * HOUR)
     }
 }
 
@@ -102,14 +125,8 @@ impl FromStr for DayLength {
         span.filter(|span| span.units().all(|unit| unit <= Unit::Hours))
             .and_then(|span| i64::try_from(span.milliseconds(Self::default()).round(0)).ok())
             .filter(|length| (MINUTE..=WHOLE_DAY).contains(length))
-            .map(Self)
+            .map(Self::new)
             .ok_or_else(|| "write a time of up to 24 hours, such as 8h or \"7h 30m\"".into())
-    }
-}
-
-impl fmt::Display for DayLength {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} hours", Decimal::from(self.0).divided_by(HOUR))
     }
 }
 

@@ -134,17 +134,27 @@ pub(super) const HEADERS: &[(Role, Fit, &str)] = &[
     (
         Role::Release,
         Fit::Clear,
-        "r rj ri release releasedate releasedates releasetime readytime readydate readyat arrival \
-         arrivaltime earlieststart startdate notbefore available availablefrom availableat \
-         dostepnosc termingotowosci freigabe freigabetermin fruhesterstart disponibilite \
-         datededisponibilite liberacion fechadeliberacion llegada",
+        "r rj ri release releasedate releasedates releasetime releaseat readytime readydate readyat \
+         readyfrom arrival arrivaltime arrivaldate earlieststart earlieststartdate notbefore \
+         availablefrom availableat termingotowosci freigabetermin fruhesterstart \
+         datededisponibilite fechadeliberacion",
+    ),
+    (
+        Role::Release,
+        Fit::Possible,
+        "startdate available dostepnosc freigabe disponibilite liberacion llegada",
     ),
     (
         Role::Machine,
         Fit::Clear,
-        "machine machines machineid resource workcenter workcentre workstation station press line \
-         assignee assignedto members maszyna stanowisko maschine arbeitsplatz anlage poste \
-         ressource maquina recurso",
+        "machine machines machineid machinename machineno machinenumber resource workcenter \
+         workcentre workstation station press maszyna stanowisko maschine arbeitsplatz ressource \
+         maquina recurso",
+    ),
+    (
+        Role::Machine,
+        Fit::Possible,
+        "line assignee assignedto members anlage poste",
     ),
     (
         Role::Predecessor,
@@ -290,4 +300,35 @@ pub(super) const TOTALS: &str = "total totals grandtotal subtotal subtotals sum 
 pub(super) const ERROR_VALUES: &str = "#REF! #N/A #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR! #BEZUG! #NV #WERT! \
      #ZAHL! #ADR! #N/D #N/D! #ARG! #NAZWA? #DZIEL/0! #VALEUR! #NOM? #¡REF! #¡VALOR! #¡DIV/0!";
 
-pub(super) const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
+/// A cell that says that a due date is not set.
+pub(super) const UNSET: &str = "tbd tba tbc null nat noduedate nodeadline notset never";
+
+pub(super) const MONTH_NAMES: [&str; 12] = [
+    "jan january sty styczen stycznia januar janner janv janvier ene enero",
+    "feb february lut luty lutego februar fev fevr fevrier febrero",
+    "mar march marzec marca mrz marz maerz mars marzo",
+    "apr april kwi kwiecien kwietnia avr avril abr abril",
+    "may maj maja mai mayo",
+    "jun june cze czerwiec czerwca juni juin junio",
+    "jul july lip lipiec lipca juli juil juillet julio",
+    "aug august sie sierpien sierpnia aout ago agosto",
+    "sep sept september wrz wrzesien wrzesnia septembre septiembre",
+    "oct october paz pazdziernik pazdziernika okt oktober octobre octubre",
+    "nov november lis listopad listopada novembre noviembre",
+    "dec december gru grudzien grudnia dez dezember decembre dic diciembre",
+];
+/// From Monday. Tuesday's "mar" is left to March.
+pub(super) const WEEKDAY_NAMES: [&str; 7] = [
+    "mon monday pon poniedzialek mo montag lun lundi lunes",
+    "tue tues tuesday wt wtorek di dienstag mardi martes",
+    "wed wednesday sr sroda mi mittwoch mer mercredi mie miercoles",
+    "thu thur thurs thursday czw czwartek do donnerstag jeu jeudi jue jueves",
+    "fri friday pt piatek fr freitag ven vendredi vie viernes",
+    "sat saturday sob sobota sa samstag sam samedi sab sabado",
+    "sun sunday niedz niedziela so sonntag dim dimanche dom domingo",
+];
+/// Words within a date that say nothing.
+pub(super) const DATE_FILLERS: &str = "st nd rd th of the at t r o godz den um le er a de del las";
+/// Words that follow the hour of a time of day.
+pub(super) const CLOCK_WORDS: &str = "h uhr";
+pub(super) const TIME_ZONES: &str = "z utc gmt bst wet cet cest mez mesz eet eest est edt cst cdt mst mdt pst pdt ist jst aest aedt";

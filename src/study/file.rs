@@ -11,7 +11,8 @@ use toml::Spanned;
 
 use super::limits::{Draws, Level, Name, PerCell, Seed, Size};
 use super::wording::in_plain_words;
-use crate::import::{self, DecimalMark, HistoryKey, Layout, Role};
+use crate::calendar::Hours;
+use crate::import::{self, DateOrder, DecimalMark, HistoryKey, Layout, Role};
 use crate::plan::Reference;
 use crate::problem::generator::DueDates;
 use crate::problem::{Decimal, Objective};
@@ -52,6 +53,10 @@ pub(super) struct SetEntry {
     pub filters: Option<Words>,
     pub unit: Option<Words>,
     pub day: Option<Words>,
+    pub start: Option<Words>,
+    pub hours: Option<Words>,
+    pub closed: Option<Words>,
+    pub dates: Option<DateOrder>,
     pub best_known: Option<Vec<PathBuf>>,
     pub data: Option<Vec<InlineInstance>>,
 }
@@ -64,6 +69,9 @@ impl SetEntry {
             &self.filters,
             &self.unit,
             &self.day,
+            &self.start,
+            &self.hours,
+            &self.closed,
         ];
         words.iter().any(|words| words.is_some())
             || self.columns.is_some()
@@ -71,6 +79,7 @@ impl SetEntry {
             || self.decimal.is_some()
             || self.encoding.is_some()
             || self.layout.is_some()
+            || self.dates.is_some()
     }
 
     pub fn import_options(&self) -> Result<import::Options> {
@@ -82,9 +91,13 @@ impl SetEntry {
             layout: self.layout,
             fields: Words::parse(&self.fields, "fields")?,
             weights: Words::parse(&self.weights, "weights")?,
-            filters: Words::filters(&self.filters)?,
+            filters: Words::each(&self.filters, "where")?,
             unit: Words::parse(&self.unit, "unit")?,
             day: Words::parse(&self.day, "day")?,
+            start: Words::parse(&self.start, "start")?,
+            hours: Hours::union(Words::each(&self.hours, "hours")?),
+            closed: Words::parse(&self.closed, "closed")?,
+            dates: self.dates,
             sizes: self
                 .sizes
                 .iter()
@@ -112,14 +125,16 @@ impl From<toml::Value> for Words {
             toml::Value::String(text) => vec![text],
             toml::Value::Array(items) => items.into_iter().flat_map(words).collect(),
             toml::Value::Table(table) => table.into_iter().flat_map(pairs).collect(),
+            toml::Value::Datetime(time) => vec![time.to_string()],
             other => vec![other.to_string()],
         })
     }
 }
 
 impl Words {
-    fn filters(words: &Option<Self>) -> Result<Vec<import::Filter>> {
-        let parse = |word: &String| word.parse().map_err(|advice| anyhow!("`where`: {advice}"));
+    /// For a flag that is repeated.
+    fn each<T: FromStr<Err = String>>(words: &Option<Self>, key: &str) -> Result<Vec<T>> {
+        let parse = |word: &String| word.parse().map_err(|advice| anyhow!("`{key}`: {advice}"));
         words.iter().flat_map(|words| &words.0).map(parse).collect()
     }
 
@@ -219,7 +234,7 @@ impl NoiseEntry {
             sheet: self.sheet.clone(),
             decimal: self.decimal,
             encoding: self.encoding.clone(),
-            filters: Words::filters(&self.filters)?,
+            filters: Words::each(&self.filters, "where")?,
             unit: Words::parse(&self.unit, "unit")?,
             day: Words::parse(&self.day, "day")?,
             ..import::Options::default()

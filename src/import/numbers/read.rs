@@ -13,6 +13,7 @@ use crate::import::jobs::{JobList, Jobs, cv};
 use crate::import::options::{Fields, Layout, Options, Weights};
 use crate::import::plausibility::oddity;
 use crate::import::role::Role;
+use crate::import::timeline::Timeline;
 use crate::problem::{Field, NominalJob};
 
 /// A cut is clearly right if every other has this many times its dispersion, on enough numbers.
@@ -65,7 +66,14 @@ pub(crate) fn read(
         )
     })?;
     let flags = format!("--layout {} --fields {fields}", best.cut.layout);
-    let lists = lists(&numbers, &best.cut, fields, stem, findings)?;
+    let mut lists = lists(&numbers, &best.cut, fields, stem, findings)?;
+    if options.wants_calendar() {
+        let timeline = Timeline::new(options.calendar()?, None, options, findings);
+        for list in &mut lists {
+            list.unit = Some(timeline.unit);
+            list.shop.timeline = Some(timeline.clone());
+        }
+    }
 
     let is_close = |other: &Candidate| {
         numbers.words.len() < FEWEST_TO_JUDGE

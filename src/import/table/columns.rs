@@ -6,15 +6,13 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::disguises::looks_like_clock;
 use super::header::Column;
-use super::sheet::Table;
+use super::sheet::{SAMPLED_CELLS, Table};
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::Cell;
 use crate::import::role::Role;
 use crate::import::title::words;
 use crate::import::vocabulary::{CLOCK_HEADERS, Fit, MEASURES, has};
 
-/// So many of a column's cells show what kind it is.
-const SAMPLED_CELLS: usize = 200;
 /// More columns than this that could all be one thing are not weighed.
 const MOST_CANDIDATES: usize = 50;
 
@@ -23,6 +21,7 @@ struct Candidate {
     fit: Fit,
     /// Whether most of its cells are of the kind that the role needs.
     is_usable: bool,
+    is_dated: bool,
 }
 
 pub(super) fn assign(table: &mut Table<'_>, findings: &mut Findings) -> Result<()> {
@@ -60,17 +59,10 @@ fn named(table: &Table<'_>, role: Role, wanted: &str) -> Result<Column> {
     })?;
 
     ensure!(
-        !is_taken(table, column),
+        !table.is_taken(column),
         "column {wanted:?} is given two roles; choose one"
     );
     Ok(column.clone())
-}
-
-fn is_taken(table: &Table<'_>, column: &Column) -> bool {
-    table
-        .roles
-        .values()
-        .any(|taken| taken.index == column.index)
 }
 
 fn choose(table: &Table<'_>, role: Role, findings: &mut Findings) -> Result<Option<Column>> {
@@ -108,7 +100,7 @@ fn candidates(table: &Table<'_>, role: Role) -> Vec<Candidate> {
         .header
         .columns
         .iter()
-        .filter(|column| !is_taken(table, column));
+        .filter(|column| !table.is_taken(column));
     let fitting = free.filter_map(|column| Some((column, column.fit(role)?)));
 
     let mut candidates = Vec::new();
@@ -127,8 +119,9 @@ fn candidates(table: &Table<'_>, role: Role) -> Vec<Candidate> {
         if role == Role::P && may_be_clock && looks_like_clock(&cells) {
             fit = Fit::Vague;
         }
+        let is_dated = matches!(role, Role::D | Role::Release) && table.holds_dates(column);
         let is_usable = match role {
-            Role::P | Role::D => is_most(Cell::is_amount),
+            Role::P | Role::D | Role::Release => is_dated || is_most(Cell::is_amount),
             Role::W if fit == Fit::Vague => is_most(Cell::is_number) || column.title.is_priority(),
             _ => !cells.is_empty(),
         };
@@ -136,21 +129,30 @@ fn candidates(table: &Table<'_>, role: Role) -> Vec<Candidate> {
             column: column.clone(),
             fit,
             is_usable,
+            is_dated,
         });
     }
+
+    // Beside "Due date", "Due time" is the other half of it.
+    if candidates.iter().any(|candidate| candidate.is_dated) || table.dated_column(role).is_some() {
+        candidates.retain(|candidate| !table.holds_times_of_day(&candidate.column));
+    }
+    let wants_dates = table.options.states_calendar() || table.dated_column(Role::D).is_some();
 
     candidates.sort_by_key(
         |Candidate {
              column,
              fit,
              is_usable,
+             is_dated,
          }| {
             let is_whole_job = !(role == Role::P && column.title.is_rate());
             // Of several columns of names, a spelt-out name says more than a code.
             let is_name = role == Role::Job && column.title.spelling().contains("name");
             // A stray hint must not displace a column that is clearly meant, even if that is unusable.
             let is_named = *fit > Fit::Vague;
-            Reverse((is_named, *is_usable, is_whole_job, *fit, is_name))
+            let is_wanted = *is_dated == wants_dates;
+            Reverse((is_named, *is_usable, is_wanted, is_whole_job, *fit, is_name))
         },
     );
     candidates
@@ -197,6 +199,7 @@ fn weigh_rivals(
     let is_equal = |other: &Candidate| {
         other.is_usable
             && other.fit == best.fit
+            && other.is_dated == best.is_dated
             && other.column.title.is_rate() == chosen.title.is_rate()
     };
     if let Some(other) = rivals.iter().find(|other| is_equal(other)) {
@@ -232,4 +235,33 @@ fn weigh_rivals(
         ));
     }
     Ok(())
+}
+
+/// For a release date or a machine that is in use, if its header or a rival leaves room for doubt.
+pub(super) fn doubt_choice(table: &Table<'_>, role: Role, findings: &mut Findings) {
+    let Some(chosen) = table
+        .column(role)
+        .filter(|_| table.named_column(role).is_none())
+    else {
+        return;
+    };
+    let is_rival = |other: &&Candidate| other.is_usable && Some(other.fit) >= chosen.fit(role);
+    let others = candidates(table, role);
+    let rivals: Vec<&Candidate> = others.iter().filter(is_rival).collect();
+
+    let instead = match &rivals[..] {
+        [] if chosen.fit(role) == Some(Fit::Clear) => return,
+        [] => ", which is a guess".into(),
+        _ => {
+            let names = rivals.iter().map(|other| other.column.quoted());
+            format!(", and not from {}", listed(names))
+        }
+    };
+    findings.doubted(format!(
+        "the {} is taken from {}{instead}; confirm it with {}, or give --column {}=none",
+        role.meaning(),
+        chosen.quoted(),
+        table.flag(role, chosen),
+        role.key()
+    ));
 }

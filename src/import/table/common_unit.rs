@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::sheet::Table;
 use super::time_column::{Stated, TimeColumn};
@@ -16,7 +16,11 @@ use crate::problem::Decimal;
 const EXACT_PLACES: u32 = 9;
 
 /// Months, shifts and story points can be compared only with their own kind.
-pub(super) fn check_vague_units(table: &Table<'_>, columns: &[TimeColumn<'_>]) -> Result<()> {
+pub(super) fn check_vague_units(
+    table: &Table<'_>,
+    columns: &[TimeColumn<'_>],
+    has_calendar: bool,
+) -> Result<()> {
     let unit_of = |column: &TimeColumn<'_>| {
         let word = column
             .column
@@ -28,6 +32,13 @@ pub(super) fn check_vague_units(table: &Table<'_>, columns: &[TimeColumn<'_>]) -
     let Some(vague) = columns.iter().find(|column| unit_of(column).is_some()) else {
         return Ok(());
     };
+
+    ensure!(
+        !has_calendar,
+        "{}: the unit of {} has no fixed length, so it has no place on a calendar; write it in hours or days",
+        table.grid.name_of(table.header_row()),
+        vague.column.quoted()
+    );
 
     let conflicts = |other: &&TimeColumn<'_>| {
         other.spans().next().is_some()
@@ -81,7 +92,9 @@ pub(super) fn give_units_to_bare(
                 column.column.quoted(),
                 listed(&stated)
             ));
-        } else if column.has_bare() && (column.role == Role::D || is_history) {
+        } else if column.has_bare()
+            && (matches!(column.role, Role::D | Role::Release) || is_history)
+        {
             findings.assumed(format!(
                 "{} states no unit, and is taken as {unit}",
                 column.column.quoted()
@@ -143,6 +156,7 @@ pub(super) fn report_conversion(
     table: &Table<'_>,
     columns: &[TimeColumn<'_>],
     unit: Option<Unit>,
+    has_calendar: bool,
     findings: &mut Findings,
 ) {
     let spans = || columns.iter().flat_map(TimeColumn::spans);
@@ -156,17 +170,25 @@ pub(super) fn report_conversion(
     let units: BTreeSet<Unit> = spans().flat_map(Span::units).collect();
     let is_long =
         |column: &&TimeColumn<'_>| column.spans().any(|span| span.leading_unit() >= Unit::Days);
-    if units.len() > 1
-        && table.options.day.is_none()
-        && let Some(long) = columns.iter().find(is_long)
-    {
-        let day = DayLength::default();
-        findings.doubted(format!(
-            "the times mix {}, and in {} a day is taken as {day} of work and a week as {} days; \
-             confirm it with --day 8h, or give another length such as --day 24h",
+    let day = table.options.day();
+    let meaning = format!(
+        "a day is taken as {} hours of work and a week as {} days",
+        day.hours(),
+        day.days_a_week
+    );
+    match columns.iter().find(is_long) {
+        _ if table.options.day.is_some() => {}
+        Some(_) if has_calendar || table.options.hours.is_some() => {
+            findings.assumed(format!(
+                "{meaning}, by the working hours; --day sets another"
+            ));
+        }
+        Some(long) if units.len() > 1 => findings.doubted(format!(
+            "the times mix {}, and in {} {meaning}; confirm it with --day 8h, or give another \
+             length such as --day 24h",
             listed(&units),
-            long.column.quoted(),
-            day.days_a_week()
-        ));
+            long.column.quoted()
+        )),
+        _ => {}
     }
 }

@@ -30,8 +30,7 @@ const DATE_NUMBERS: [(RangeInclusive<i64>, &str); 4] = [
 const DAYS_OF_A_LIST: i64 = 400;
 /// When work is usually due or begun.
 const WORKING_HOURS: RangeInclusive<u32> = 5..=23;
-const MEND: &str =
-    "write the time from the start of the schedule, or give --unit if it is that already";
+const MEND: &str = "write dates as in 2026-12-21 09:30, or state the unit in the header or with --unit if these count from the start";
 
 /// Two whole numbers with a mark between them, the second of two digits.
 #[derive(Clone, Copy)]
@@ -128,7 +127,7 @@ enum Disguise {
     Perhaps(&'static str),
 }
 
-/// For due dates that state no unit.
+/// For due dates that state no unit. Beside a calendar, `--unit` may be meant for the durations alone.
 pub(super) fn check(
     table: &Table<'_>,
     column: &Column,
@@ -153,8 +152,8 @@ pub(super) fn check(
     };
 
     match disguise {
-        Some(Disguise::Surely(what)) => bail!(finding(what)),
-        Some(Disguise::Perhaps(what)) => findings.doubted(finding(what)),
+        Some(Disguise::Surely(what)) if table.options.unit.is_none() => bail!(finding(what)),
+        Some(Disguise::Surely(what) | Disguise::Perhaps(what)) => findings.doubted(finding(what)),
         None => {}
     }
     Ok(())

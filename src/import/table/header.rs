@@ -65,7 +65,7 @@ impl Header {
             let header = Self::new(at, row, options);
             if header.likeness == Likeness::Whole {
                 return Some(match options.subject {
-                    Subject::Jobs => header,
+                    Subject::Jobs | Subject::Plan => header,
                     Subject::History => header.or_below_title(grid, options),
                 });
             }
@@ -136,7 +136,7 @@ impl Header {
                 .max(),
         };
         let required = match options.subject {
-            Subject::Jobs => fit(Role::P).min(fit(Role::D)),
+            Subject::Jobs | Subject::Plan => fit(Role::P).min(fit(Role::D)),
             Subject::History => {
                 let is_named = [Role::P, Role::Actual]
                     .iter()

@@ -42,7 +42,7 @@ pub(crate) fn read_log(grid: &Grid, options: &Options, findings: &mut Findings) 
     let filtered = filters::apply(&mut table, findings)?;
     drop_incomplete(&mut table, &filtered, findings);
 
-    let times = times::read(&table, findings)?;
+    let times = times::read(&table, false, findings)?;
     let mut entries = Vec::new();
     let mut with_no_time = 0;
     let mut with_no_estimate = 0;

@@ -103,7 +103,9 @@ pub(super) fn names(table: &Table<'_>, findings: &mut Findings) -> Vec<String> {
         return Vec::new();
     };
     let name = |(row, number): (&&Row, usize)| match row.get(column.index) {
-        None | Some(Cell::Date | Cell::Time { .. } | Cell::Uncalculated) => format!("job {number}"),
+        None | Some(Cell::Date(_) | Cell::Time { .. } | Cell::Uncalculated) => {
+            format!("job {number}")
+        }
         Some(cell) => without_formula_guard(cell.shown()),
     };
     let names: Vec<String> = table.rows.iter().zip(1..).map(name).collect();

@@ -12,6 +12,9 @@ use crate::import::options::Options;
 use crate::import::role::Role;
 use crate::problem::Decimal;
 
+/// So many of a column's cells show what kind it is.
+pub(super) const SAMPLED_CELLS: usize = 200;
+
 pub(super) struct Table<'a> {
     pub grid: &'a Grid,
     pub options: &'a Options,
@@ -40,6 +43,38 @@ impl<'a> Table<'a> {
     pub fn cells(&self, column: &Column) -> impl Iterator<Item = &'a Cell> + Clone {
         let index = column.index;
         self.rows.iter().filter_map(move |row| row.get(index))
+    }
+
+    /// Its filled cells in all the rows below the header, those left out too.
+    pub fn all_cells(&self, column: &Column) -> impl Iterator<Item = &'a Cell> + Clone + use<'a> {
+        let index = column.index;
+        let rows = self.grid.rows[self.header.at + 1..].iter();
+        rows.filter_map(move |row| row.get(index))
+    }
+
+    /// Whether most of the cells that hold a figure are calendar dates.
+    pub fn holds_dates(&self, column: &Column) -> bool {
+        let has_figure = |cell: &&Cell| cell.shown().contains(|c: char| c.is_ascii_digit());
+        let cells = self
+            .all_cells(column)
+            .filter(has_figure)
+            .take(SAMPLED_CELLS);
+        let dates = cells.clone().filter(|cell| cell.is_date()).count();
+        2 * dates > cells.count()
+    }
+
+    pub fn dated_column(&self, role: Role) -> Option<&Column> {
+        self.column(role).filter(|column| self.holds_dates(column))
+    }
+
+    pub fn holds_times_of_day(&self, column: &Column) -> bool {
+        let cells = self.all_cells(column).filter(|cell| !cell.says_nothing());
+        let mut cells = cells.peekable();
+        cells.peek().is_some() && cells.all(|cell| cell.time_of_day().is_some())
+    }
+
+    pub fn is_taken(&self, column: &Column) -> bool {
+        self.roles.values().any(|taken| taken.index == column.index)
     }
 
     /// What the row says in the role's column, if there is one and the cell is filled.
@@ -91,7 +126,7 @@ impl<'a> Table<'a> {
     pub fn number(&self, cell: &Cell) -> Result<Decimal> {
         match cell {
             Cell::Number(number) | Cell::Percent(number) => Ok(*number),
-            Cell::Date | Cell::Time { .. } => bail!(number::NOT_A_COUNT),
+            Cell::Date(_) | Cell::Time { .. } => bail!(number::NOT_A_COUNT),
             other => number::parse(&other.shown(), self.mark),
         }
     }

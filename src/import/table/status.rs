@@ -131,8 +131,7 @@ fn state(cell: &Cell, is_flag: bool) -> State {
         |list: &str| has(list, &phrase) || words.first().is_some_and(|first| has(list, first));
 
     if is_flag {
-        let is_yes =
-            has(YES, &phrase) || text.contains(TICKS) || text == "100%" || *cell == Cell::Date;
+        let is_yes = has(YES, &phrase) || text.contains(TICKS) || text == "100%" || cell.is_date();
         if is_yes && text != "1%" {
             return State::Closed;
         }

@@ -2,11 +2,12 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
+use super::dates::is_unset;
 use super::header::Column;
 use super::sheet::Table;
 use super::unit_columns;
 use crate::import::grid::{Cell, Row};
-use crate::import::number::{self, DecimalMark, NOT_A_COUNT};
+use crate::import::number::{self, DecimalMark};
 use crate::import::role::Role;
 use crate::import::units::{DayLength, Span, Unit};
 use crate::import::vocabulary::{RELATIVE_SD, has};
@@ -34,19 +35,24 @@ pub(super) enum Amount {
 pub(super) struct TimeColumn<'a> {
     pub role: Role,
     pub column: &'a Column,
-    /// By row. Only a deviation or a set-up time may be blank.
+    /// By row.
     pub values: Vec<Option<Stated>>,
 }
 
 impl<'a> TimeColumn<'a> {
     pub fn read(table: &Table<'_>, role: Role, column: &'a Column) -> Result<Self> {
         let units = unit_columns::of(table, role, column);
-        let may_be_blank =
-            role == Role::Setup || (role == Role::Sd && !table.options.needs_every_sd);
+        let is_none = |cell: Option<&Cell>| match role {
+            Role::Setup => cell.is_none(),
+            Role::Sd => cell.is_none() && !table.options.needs_every_sd,
+            Role::D if !table.options.wants_calendar() => false,
+            Role::D | Role::Release => cell.is_none_or(|cell| is_unset(cell, role)),
+            _ => false,
+        };
 
         let mut values = Vec::new();
         for row in &table.rows {
-            if may_be_blank && row.get(column.index).is_none() {
+            if is_none(row.get(column.index)) {
                 values.push(None);
                 continue;
             }
@@ -85,7 +91,7 @@ impl<'a> TimeColumn<'a> {
         let is_past_a_day = |span: &Span| {
             span.in_unit(Unit::Hours, DayLength::default()) >= Some(HOURS_A_DAY.into())
         };
-        if self.role != Role::D
+        if !matches!(self.role, Role::D | Role::Release)
             || table.options.unit.is_some()
             || self
                 .spans()
@@ -97,7 +103,10 @@ impl<'a> TimeColumn<'a> {
         for (row, value) in table.rows.iter().zip(&self.values) {
             if matches!(value, Some(Stated::Span(span)) if span.is_clock) {
                 table.value(row, self.role, self.column, |_| -> Result<()> {
-                    bail!("{NOT_A_COUNT}, or give --unit h if it is such a time already")
+                    bail!(
+                        "this is a time of day with no date; write it as in 2026-12-21 14:30, or \
+                         give --unit h if it counts from the start"
+                    )
                 })?;
             }
         }

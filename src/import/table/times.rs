@@ -14,8 +14,8 @@ use crate::problem::Decimal;
 
 pub(super) struct Times {
     by_role: BTreeMap<Role, Vec<Option<Amount>>>,
-    /// Whether the file or the user says what the due dates count.
-    pub has_due_unit: bool,
+    /// Whether the file leaves open what the due dates count.
+    pub is_due_bare: bool,
     /// `None` if no time states one.
     pub unit: Option<Unit>,
 }
@@ -34,30 +34,41 @@ impl Times {
     }
 }
 
-pub(super) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Times> {
+/// Columns of calendar dates are left out.
+pub(super) fn read(
+    table: &Table<'_>,
+    has_calendar: bool,
+    findings: &mut Findings,
+) -> Result<Times> {
     let mut columns = Vec::new();
-    for role in [Role::P, Role::D, Role::Sd, Role::Setup, Role::Actual] {
-        let column = if role == Role::Setup {
-            table.named_column(role)
-        } else {
-            table.column(role)
+    for role in [
+        Role::P,
+        Role::D,
+        Role::Sd,
+        Role::Setup,
+        Role::Actual,
+        Role::Release,
+    ] {
+        let column = match role {
+            Role::Setup => table.named_column(role),
+            Role::D | Role::Release if table.dated_column(role).is_some() => None,
+            _ => table.column(role),
         };
         if let Some(column) = column {
             columns.push(TimeColumn::read(table, role, column)?);
         }
     }
-    check_vague_units(table, &columns)?;
+    check_vague_units(table, &columns, has_calendar)?;
     doubt_shares(&columns, findings);
 
     let is_due_bare = columns
         .iter()
         .any(|column| column.role == Role::D && column.has_bare());
-    let has_due_unit = !is_due_bare || table.options.unit.is_some();
     give_units_to_bare(table, &mut columns, findings);
 
-    let day = table.options.day.unwrap_or_default();
+    let day = table.options.day();
     let unit = common_unit(table, &columns, day);
-    report_conversion(table, &columns, unit, findings);
+    report_conversion(table, &columns, unit, has_calendar, findings);
 
     let mut by_role = BTreeMap::new();
     for column in &columns {
@@ -65,7 +76,7 @@ pub(super) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Times> 
     }
     Ok(Times {
         by_role,
-        has_due_unit,
+        is_due_bare,
         unit: unit.or(table.options.unit),
     })
 }

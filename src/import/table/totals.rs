@@ -29,6 +29,7 @@ pub(super) fn drop_totals(table: &mut Table<'_>, findings: &mut Findings) -> Res
     let mut doubtful = Vec::new();
     let mut since_start = Decimal::ZERO;
     let mut since_total = Decimal::ZERO;
+    let may_have_none = table.options.wants_calendar() || table.dated_column(Role::D).is_some();
 
     for (index, &row) in table.rows.iter().enumerate() {
         let duration = cell(table, row, Role::P).and_then(|cell| amount(table, cell));
@@ -39,8 +40,9 @@ pub(super) fn drop_totals(table: &mut Table<'_>, findings: &mut Findings) -> Res
             .is_some_and(|column| row.sums.contains(&column.index));
         let label = label(table, row);
 
-        if has_formula || (label > Label::Plain && (is_sum || cell(table, row, Role::D).is_none()))
-        {
+        let lacks_due_date =
+            cell(table, row, Role::D).is_none() && (label == Label::Total || !may_have_none);
+        if has_formula || (label > Label::Plain && (is_sum || lacks_due_date)) {
             totals.push(row.number);
             since_total = Decimal::ZERO;
             continue;

@@ -1,30 +1,19 @@
 //! Columns that would change the problem, and are not being used.
 
-use std::collections::BTreeSet;
-
 use anyhow::{Result, bail};
 
 use super::header::Column;
 use super::sheet::Table;
-use crate::host::quote;
-use crate::import::findings::{Findings, listed, quoted};
+use crate::import::findings::Findings;
 use crate::import::grid::Cell;
 use crate::import::role::Role;
-use crate::import::title::words;
 use crate::import::units::{DayLength, Span};
-use crate::import::vocabulary::{NOTHING, has};
 use crate::problem::Decimal;
 
 pub(super) fn check(table: &Table<'_>, findings: &mut Findings) -> Result<()> {
     check_rate(table, findings)?;
-    check_machines(table, findings);
 
-    for role in [
-        Role::Setup,
-        Role::Quantity,
-        Role::Release,
-        Role::Predecessor,
-    ] {
+    for role in [Role::Setup, Role::Quantity, Role::Predecessor] {
         let Some(column) = table
             .column(role)
             .filter(|column| matters(table, role, column))
@@ -37,9 +26,6 @@ pub(super) fn check(table: &Table<'_>, findings: &mut Findings) -> Result<()> {
             Role::Setup => format!("is not counted; give {flag} to add it to each duration, or"),
             Role::Quantity => {
                 format!("is not used; give {flag} if each duration is for one piece, or")
-            }
-            Role::Release => {
-                "is not used, so every job can start at once; to accept that, give".into()
             }
             _ => "is not used, so the jobs can run in any order; to accept that, give".into(),
         };
@@ -55,16 +41,13 @@ pub(super) fn check(table: &Table<'_>, findings: &mut Findings) -> Result<()> {
 }
 
 /// Whether some cell has a value that would change the answer.
-fn matters(table: &Table<'_>, role: Role, column: &Column) -> bool {
+pub(super) fn matters(table: &Table<'_>, role: Role, column: &Column) -> bool {
     let neutral = Decimal::from(i64::from(role == Role::Quantity));
     let is_neutral = |cell: &Cell| {
         let text = cell.shown();
         let span = Span::parse(&text, table.mark, None)
             .map(|span| span.milliseconds(DayLength::default()));
-        let phrase = words(&text).concat();
-        phrase.is_empty()
-            || has(NOTHING, &phrase)
-            || table.number(cell).ok().or(span) == Some(neutral)
+        cell.says_nothing() || table.number(cell).ok().or(span) == Some(neutral)
     };
     !table.cells(column).all(is_neutral)
 }
@@ -94,26 +77,4 @@ fn check_rate(table: &Table<'_>, findings: &mut Findings) -> Result<()> {
         )),
     }
     Ok(())
-}
-
-fn check_machines(table: &Table<'_>, findings: &mut Findings) {
-    let Some(column) = table.column(Role::Machine) else {
-        return;
-    };
-    let machines: BTreeSet<String> = table
-        .cells(column)
-        .map(|cell| cell.shown().to_lowercase())
-        .collect();
-
-    if machines.len() > 1
-        && let Some(first) = table.cells(column).next()
-    {
-        findings.doubted(format!(
-            "the machine in {} is not used, so the jobs of {} all share one; plan each with --where \
-             {}, or give --column machine=none",
-            column.quoted(),
-            listed(machines.iter().map(|machine| quoted(machine))),
-            quote(&format!("machine={}", first.shown()))
-        ));
-    }
 }

@@ -1,8 +1,10 @@
+mod dates;
 mod fuzzing;
 mod layouts;
 mod outcome;
 mod refusals;
 mod samples;
 mod saving;
+mod shops;
 mod tables;
 mod workbooks;

@@ -1,6 +1,6 @@
 //! What the importer makes of a file, as text for a test to compare.
 
-use crate::import::{Options, Role, parse_file};
+use crate::import::{Options, Role, Subject, parse_file};
 
 pub(super) struct Outcome {
     /// Each job as "p w d", with commas between jobs and bars between instances.
@@ -12,7 +12,7 @@ pub(super) struct Outcome {
     pub refusal: Option<String>,
 }
 
-/// `flags` are like "fields=p,d unit=h column:w=none".
+/// `flags` are like "fields=p,d unit=h column:w=none". In `hours`, _ stands for a space.
 pub(super) fn options(flags: &str) -> Options {
     use clap::ValueEnum;
 
@@ -27,6 +27,10 @@ pub(super) fn options(flags: &str) -> Options {
             "unit" => options.unit = Some(value.parse().unwrap()),
             "day" => options.day = Some(value.parse().unwrap()),
             "sizes" => options.sizes.push(value.parse().unwrap()),
+            "start" => options.start = Some(value.parse().unwrap()),
+            "hours" => options.hours = Some(value.replace('_', " ").parse().unwrap()),
+            "dates" => options.dates = Some(ValueEnum::from_str(value, true).unwrap()),
+            "for" => options.subject = Subject::Plan,
             role => {
                 let role = Role::from_str(role.strip_prefix("column:").unwrap(), true).unwrap();
                 options.columns.insert(role, value.into());

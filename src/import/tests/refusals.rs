@@ -18,7 +18,7 @@ fn nothing_is_misread_in_silence() {
         ("p,w,d\n1,-1,5\n", &["column 2", "negative"]),
         ("p,w,d\n1,1,NaN\n", &["column 3", "not a number"]),
         ("p,w,d\n1e30,1,5\n", &["limit"]),
-        ("p,w,d\n1,1,2027-01-05\n", &["column 3", "calendar date"]),
+        ("p,w,d\n1,1,2027-01-05\n", &["calendar date", "--start"]),
         ("p;w;d\n1;1;05.01.2027\n", &["calendar date"]),
         ("p,w,d\n1,1,46390\n2,1,46391\n", &["calendar date"]),
         ("job,p,w,d\na,1,1,5\nTotal:,2,1,5\n", &["row 3", "totals"]),

@@ -83,5 +83,5 @@ fn workbooks_give_the_clean_list() {
     let dated = xlsx(&["Plan"], |sheet| {
         _ = sheet.write_with_format(3, 4, &date, &Format::new().set_num_format("yyyy-mm-dd"))
     });
-    assert_refused(&dated, &["row 4", "column 5", "a date"]);
+    assert_refused(&dated, &["row 4", "column 5", "calendar date"]);
 }

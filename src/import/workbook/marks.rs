@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
-use calamine::Data;
+use calamine::{Data, ExcelDateTime};
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime, Time};
 
+use crate::calendar::{DAY, Moment, WallTime};
 use crate::import::grid::{Cell, Grid, MAX_CELLS, too_many_cells};
 use crate::problem::Decimal;
-
-const SECONDS_A_DAY: i64 = 86_400;
 
 /// From 0.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,20 +95,51 @@ fn cell(data: &Data) -> Option<Cell> {
             .or_else(|| Cell::text(&number.to_string())),
         Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => {
             let days = Decimal::from_f64(time.as_f64());
-            Some(days.map_or(Cell::Date, |days| Cell::Time {
+            Some(days.map_or_else(unreadable, |days| Cell::Time {
                 days,
                 is_elapsed: time.is_duration(),
             }))
         }
-        Data::DurationIso(text) => Some(iso_days(text).map_or(Cell::Date, |days| Cell::Time {
-            days,
-            is_elapsed: false,
-        })),
-        Data::DateTime(_) | Data::DateTimeIso(_) => Some(Cell::Date),
+        Data::DurationIso(text) => match iso_days(text) {
+            Some(days) => Some(Cell::Time {
+                days,
+                is_elapsed: false,
+            }),
+            None => Cell::text(text),
+        },
+        Data::DateTime(time) => Some(serial_date(time).unwrap_or_else(unreadable)),
+        Data::DateTimeIso(text) => match text.parse::<DateTime>() {
+            Ok(time) => Some(date(time.date(), time.time().duration_since(Time::MIN))),
+            Err(_) => Cell::text(text),
+        },
         Data::String(text) => Cell::text(text),
         Data::Bool(truth) => Cell::text(&truth.to_string()),
         Data::Error(error) => Some(Cell::Error(error.to_string())),
     }
+}
+
+fn unreadable() -> Cell {
+    Cell::Error("an impossible date or time".into())
+}
+
+/// calamine knows whether the workbook counts from 1900 or from 1904.
+fn serial_date(serial: &ExcelDateTime) -> Option<Cell> {
+    let (year, month, day, hours, minutes, seconds, milliseconds) = serial.to_ymd_hms_milli();
+    let day = Date::new(year as i16, month as i8, day as i8).ok()?;
+    let time = SignedDuration::from_hours(hours.into())
+        + SignedDuration::from_mins(minutes.into())
+        + SignedDuration::from_secs(seconds.into())
+        + SignedDuration::from_millis(milliseconds.into());
+    Some(date(day, time))
+}
+
+/// To the second. A spreadsheet stores a date with no time as its midnight.
+fn date(day: Date, time: SignedDuration) -> Cell {
+    let time = WallTime::on(day, time.as_secs_f64().round() as i64);
+    Cell::Date(match time.time_of_day() {
+        0 => Moment::Day(time),
+        _ => Moment::At(time),
+    })
 }
 
 /// "PT01H30M00S".
@@ -121,7 +153,7 @@ fn iso_days(text: &str) -> Option<Decimal> {
             .saturating_mul(60)
             .saturating_add(Decimal::parse(part)?);
     }
-    Some(seconds.divided_by(SECONDS_A_DAY))
+    Some(seconds.divided_by(DAY))
 }
 
 /// Whether a formula is a SUM or SUBTOTAL over a range of the column with this index.

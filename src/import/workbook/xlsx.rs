@@ -9,12 +9,14 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{Archive, attribute, damaged, whole_attribute};
 use super::marks::{Marks, Position, Values, Visible, position, sums_column};
-use crate::import::grid::{Cell, MAX_CELLS, too_many_cells};
+use crate::import::grid::{
+    Cell, KEPT_CHARACTERS, MAX_CELLS, READ_CHARACTERS, start_of, too_many_cells,
+};
 
 /// The built-in formats 0% and 0.00%.
 const PERCENT_FORMATS: [usize; 2] = [9, 10];
-/// Many cells may share one long string, so only its start is copied.
-const COPIED_CHARACTERS: usize = 1000;
+/// Many cells may share one long string, so after so much text only the start of each is copied.
+const WHOLE_TEXT_BYTES: usize = 64 << 20;
 
 /// What the workbook says of all its sheets.
 pub(super) struct Index {
@@ -57,11 +59,18 @@ impl Index {
         // Cell by cell, since a range would allocate the whole rectangle up to the farthest cell.
         let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
         let mut values = Values::default();
+        let mut copied = 0;
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let (row, column) = cell.get_position();
             let data = match cell.get_value() {
                 DataRef::SharedString(text) => {
-                    Data::String(text.chars().take(COPIED_CHARACTERS).collect())
+                    let characters = match copied {
+                        ..WHOLE_TEXT_BYTES => KEPT_CHARACTERS,
+                        _ => READ_CHARACTERS,
+                    };
+                    let copy = start_of(text, characters);
+                    copied += copy.len();
+                    Data::String(copy.into())
                 }
                 other => other.clone().into(),
             };

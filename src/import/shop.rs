@@ -1,0 +1,83 @@
+//! What a planner's list says beside its durations, weights and due dates.
+
+use std::collections::BTreeMap;
+
+use super::timeline::Timeline;
+use crate::calendar::Moment;
+use crate::problem::{Decimal, Plan, Releases};
+
+/// Each list by job has an entry for each job, or none at all.
+#[derive(Debug, Default)]
+pub(crate) struct Shop {
+    pub timeline: Option<Timeline>,
+    /// In the order of their first jobs. There are none without a machine column.
+    pub machines: Vec<Machine>,
+    /// Where there is a column of them, even if all are past.
+    pub releases: Option<Releases>,
+    pub(super) dues: Vec<Due>,
+    pub(super) release_dates: Vec<Option<Moment>>,
+    /// What a job is, where its name is only a number or a code.
+    pub(super) descriptions: Vec<Option<String>>,
+    pub other_columns: Vec<OtherColumn>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Machine {
+    pub name: String,
+    /// In the file's order.
+    pub jobs: Vec<usize>,
+}
+
+/// How the file gives a job's due date. The instance has it as a count in every case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Due {
+    Counted,
+    On(Moment),
+    /// The count is far beyond the end of all the work.
+    Never,
+}
+
+/// One that the plan does not show in its own way.
+#[derive(Debug)]
+pub(crate) struct OtherColumn {
+    pub title: String,
+    /// By job.
+    pub cells: BTreeMap<usize, Carried>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Carried {
+    Text(String),
+    Number(Decimal),
+    Share(Decimal),
+    /// In days of 24 hours.
+    Time(Decimal),
+    Date(Moment),
+}
+
+impl Shop {
+    /// Whether the list is just numbers for one machine.
+    pub fn is_plain(&self) -> bool {
+        self.timeline.is_none() && self.machines.is_empty() && self.releases.is_none()
+    }
+
+    /// Each machine's jobs in the file's order, for a list of `n`.
+    pub fn as_given(&self, n: usize) -> Plan {
+        if self.machines.is_empty() {
+            return Plan::new(vec![(0..n).collect()]);
+        }
+        Plan::new(self.machines.iter().map(|it| it.jobs.clone()).collect())
+    }
+
+    pub fn due(&self, job: usize) -> Due {
+        self.dues.get(job).copied().unwrap_or(Due::Counted)
+    }
+
+    pub fn release_date(&self, job: usize) -> Option<Moment> {
+        *self.release_dates.get(job)?
+    }
+
+    pub fn description(&self, job: usize) -> Option<&str> {
+        self.descriptions.get(job)?.as_deref()
+    }
+}

@@ -1,0 +1,182 @@
+//! A table's times, dates and weights, put together as jobs.
+
+use anyhow::{Result, ensure};
+
+use super::dates::Dates;
+use super::sheet::Table;
+use super::time_column::Amount;
+use super::times::Times;
+use crate::calendar::Moment;
+use crate::host::count;
+use crate::import::findings::Findings;
+use crate::import::jobs::{Jobs, cv};
+use crate::import::plausibility::total_duration;
+use crate::import::role::Role;
+use crate::import::shop::{Due, Shop};
+use crate::import::timeline::Timeline;
+use crate::problem::{Decimal, Field, MAX_MAGNITUDE, NominalJob};
+
+/// A job with no due date is due at this many times the end of all the work, which no slip reaches.
+const NEVER: i64 = 1000;
+
+/// One row of the table.
+struct Entry<'a> {
+    table: &'a Table<'a>,
+    times: &'a Times,
+    index: usize,
+}
+
+pub(super) fn assemble(
+    table: &Table<'_>,
+    times: &Times,
+    dates: Option<Dates>,
+    weights: &[Decimal],
+    findings: &mut Findings,
+) -> Result<Jobs> {
+    let mut shop = Shop::default();
+    let mut due_dates = Vec::new();
+    if let Some(dates) = dates {
+        shop.timeline = Some(Timeline::new(
+            dates.calendar,
+            times.unit,
+            table.options,
+            findings,
+        ));
+        shop.release_dates = dates.releases.unwrap_or_default();
+        due_dates = dates.dues.unwrap_or_default();
+    }
+
+    let mut jobs = Jobs {
+        unit: times.unit,
+        ..Jobs::default()
+    };
+    let mut cvs = Vec::new();
+    for (index, &w) in weights.iter().enumerate() {
+        let entry = Entry {
+            table,
+            times,
+            index,
+        };
+        let due_date = due_dates.get(index).copied().flatten();
+
+        let p = entry.duration()?;
+        let d = entry.due(due_date.zip(shop.timeline.as_ref()))?;
+        jobs.jobs.push(NominalJob {
+            p,
+            w,
+            d: d.unwrap_or(Decimal::ZERO),
+        });
+        shop.dues
+            .push(d.map_or(Due::Never, |_| due_date.map_or(Due::Counted, Due::On)));
+
+        cvs.push(entry.cv(p)?);
+        jobs.groups.push(table.text(table.rows[index], Role::Group));
+        if table.column(Role::Release).is_some() {
+            let date = shop.release_date(index).zip(shop.timeline.as_ref());
+            jobs.releases.push(entry.release(date)?);
+        }
+    }
+
+    jobs.cvs = Some(cvs);
+    jobs.shop = shop;
+    put_off_undated(&mut jobs, findings);
+    Ok(jobs)
+}
+
+fn put_off_undated(jobs: &mut Jobs, findings: &mut Findings) {
+    let last_release = jobs.releases.iter().copied().max();
+    let end = total_duration(&jobs.jobs).saturating_add(last_release.unwrap_or(Decimal::ZERO));
+    let never = end.saturating_mul(NEVER).rounded_up(0).min(MAX_MAGNITUDE);
+
+    let mut undated = 0;
+    for (job, &due) in jobs.jobs.iter_mut().zip(&jobs.shop.dues) {
+        if due == Due::Never {
+            job.d = never;
+            undated += 1;
+        }
+    }
+    if undated > 0 {
+        let jobs = count(undated, "job");
+        findings.assumed(format!("{jobs} with no due date can never be late"));
+    }
+}
+
+impl Entry<'_> {
+    /// Puts the cell's place before an error in what was made of it.
+    fn at<T>(&self, role: Role, checked: Result<T>) -> Result<T> {
+        let row = self.table.rows[self.index];
+        match self.table.column(role) {
+            Some(column) if checked.is_err() => self.table.value(row, role, column, |_| checked),
+            _ => checked,
+        }
+    }
+
+    fn time(&self, role: Role) -> Decimal {
+        self.times.time(role, self.index)
+    }
+
+    fn duration(&self) -> Result<Decimal> {
+        let mut p = self.time(Role::P);
+        if let Some(column) = self.table.named_column(Role::Quantity) {
+            let row = self.table.rows[self.index];
+            let quantity = self.table.value(row, Role::Quantity, column, |cell| {
+                positive(self.table.number(cell)?)
+            })?;
+            p = p.saturating_product(quantity);
+        }
+
+        let setup = self.at(Role::Setup, not_negative(self.time(Role::Setup)))?;
+        self.at(Role::P, Field::Duration.check(p.saturating_add(setup)))
+    }
+
+    /// A row with neither a name nor a due date is more often a sum or a remark than a job.
+    fn due(&self, date: Option<(Moment, &Timeline)>) -> Result<Option<Decimal>> {
+        let d = match date {
+            Some((date, timeline)) => timeline.due(date).min(MAX_MAGNITUDE),
+            None if self.times.get(Role::D, self.index).is_some() => self.time(Role::D),
+            None => {
+                let row = self.table.rows[self.index];
+                ensure!(
+                    self.table.column(Role::Job).is_none()
+                        || self.table.text(row, Role::Job).is_some(),
+                    "{} has neither a name nor a due date; remove it if it is a total, or name the job",
+                    self.table.grid.name_of(row)
+                );
+                return Ok(None);
+            }
+        };
+        self.at(Role::D, Field::Due.check(d)).map(Some)
+    }
+
+    fn release(&self, date: Option<(Moment, &Timeline)>) -> Result<Decimal> {
+        let release = match date {
+            Some((date, timeline)) => timeline.release(date),
+            None => self.time(Role::Release),
+        };
+        self.at(Role::Release, Field::Due.check(release.max(Decimal::ZERO)))
+    }
+
+    fn cv(&self, p: Decimal) -> Result<Option<f64>> {
+        let relative = self.times.get(Role::Sd, self.index).map(|sd| match sd {
+            Amount::Time(sd) => cv(sd, p),
+            Amount::Share(share) => cv(share, 1.into()),
+        });
+        self.at(Role::Sd, relative.transpose())
+    }
+}
+
+fn positive(quantity: Decimal) -> Result<Decimal> {
+    ensure!(
+        quantity > Decimal::ZERO,
+        "a quantity must be positive; correct it or remove the job"
+    );
+    Ok(quantity)
+}
+
+fn not_negative(setup: Decimal) -> Result<Decimal> {
+    ensure!(
+        setup >= Decimal::ZERO,
+        "a set-up time cannot be negative; correct it"
+    );
+    Ok(setup)
+}

@@ -1,0 +1,76 @@
+//! Machines and release dates, which only a plan uses.
+
+use super::outcome::Expected::{Clean, Warned};
+use super::outcome::{assert_cases, options};
+use super::samples::parse;
+use crate::import::{Due, JobList};
+
+const PLAN: &str = "for=plan start=2026-12-21T09:00";
+const TWO: &str = "2 1 8, 3 1 4";
+
+fn read(text: &str) -> JobList {
+    let imported = parse(text.as_bytes(), "jobs", &options(PLAN));
+    imported.unwrap().lists.remove(0)
+}
+
+#[test]
+fn machines_are_grouped_whatever_their_case_and_spacing() {
+    let shop = read("p (h),d,Machine\n2,8,Mill 1\n3,4,Saw\n1,9,mill1\n1,9,").shop;
+    let machines = shop.machines.iter().map(|it| (&*it.name, &it.jobs[..]));
+    assert_eq!(
+        machines.collect::<Vec<_>>(),
+        [
+            ("Mill 1", &[0, 2][..]),
+            ("Saw", &[1]),
+            ("(no machine)", &[3])
+        ]
+    );
+}
+
+#[test]
+fn a_release_date_means_the_beginning_of_its_day() {
+    let list = read(
+        "job,p (h),due,Release date\na,2,2026-12-23,2026-12-22\nb,2,,2026-12-22 10:30\n\
+         c,2,2026-12-23,2026-12-01\nd,2,2026-12-23,",
+    );
+    let scale = list.named.instance.time_scale();
+    let releases = list.shop.releases.as_ref().unwrap().times().iter();
+    let hours: Vec<f64> = releases.map(|time| scale.to_f64(time.0)).collect();
+
+    assert_eq!(hours, [8.0, 9.5, 0.0, 0.0]);
+    assert_eq!(list.shop.due(1), Due::Never);
+}
+
+#[test]
+fn doubtful_machines_and_releases_are_warned_of() {
+    let plan = "for=plan";
+    assert_cases(&[
+        ("job,p,d,Machine\na,2,8,Saw\nb,3,4,Lathe", plan, Clean(TWO)),
+        (
+            "job,p,d,Machine\na,2,8,Saw\na,3,4,Lathe",
+            plan,
+            Warned(TWO, "planned independently"),
+        ),
+        (
+            "job,p,d,Machine\na,2,8,Saw\nb,3,4,",
+            plan,
+            Warned(TWO, "no machine for 1 job"),
+        ),
+        (
+            "job,p,d,Machine\na,2,8,Saw\nb,3,4,Saw/Lathe",
+            plan,
+            Warned(TWO, "one more machine"),
+        ),
+        ("p,d,release\n2,8,3\n3,4,0", plan, Clean(TWO)),
+        (
+            "p,d,release\n2,8,30\n3,4,40",
+            plan,
+            Warned(TWO, "wrong column"),
+        ),
+        (
+            "p (h),due,Release\n2,2026-12-21,2.1\n3,2026-12-21 13:00,2.2",
+            PLAN,
+            Warned(TWO, "is not used"),
+        ),
+    ]);
+}
