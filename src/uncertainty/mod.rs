@@ -20,6 +20,7 @@ mod stand_in;
 mod tardiness;
 #[cfg(test)]
 mod tests;
+mod upper_tail;
 
 pub(crate) use covariance::Covariances;
 pub(crate) use definition::Definition;
@@ -28,5 +29,5 @@ pub(crate) use family::Family;
 pub(crate) use history::{FEWEST_IN_GROUP, History, MAX_RATIO, MAX_RECORDS, PastRecord, Pool};
 pub(crate) use noise::{BIASES, Distribution, Variation};
 pub(crate) use sampler::{Sampler, Stretch};
-pub(crate) use simulation::{Simulated, simulate};
+pub(crate) use simulation::{PROMISE, Simulated, Simulation, simulate};
 pub(crate) use stand_in::StandIn;

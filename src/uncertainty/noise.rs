@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 use super::family::Family;
 use super::history::History;
 use super::sampler::Sampler;
-use crate::problem::NamedInstance;
+use crate::problem::{NamedInstance, Plan};
 
 /// Beyond these, the durations are in another unit.
 pub(crate) const BIASES: RangeInclusive<f64> = 0.01..=100.0;
@@ -172,6 +172,26 @@ impl Distribution {
                 Sampler::resampling(jobs.map(pool).collect())
             }
         };
+        self.applied_to(sampler)
+    }
+
+    /// For jobs on several machines, each with the λ that its own jobs give it under Erlang's rule.
+    pub fn shop_sampler(&self, named: &NamedInstance, machines: &Plan) -> Result<Sampler> {
+        if self.variation != Variation::Erlang {
+            return Ok(self.sampler(named));
+        }
+
+        let mut cvs = vec![0.0; named.instance.n()];
+        for jobs in machines.orders() {
+            let own = Sampler::erlang(&named.instance.of_jobs(jobs)?);
+            for (&job, stretch) in jobs.iter().zip(own.stretches()) {
+                cvs[job] = stretch.cv;
+            }
+        }
+        Ok(self.applied_to(Sampler::new(Family::Gamma, cvs)))
+    }
+
+    fn applied_to(&self, sampler: Sampler) -> Sampler {
         sampler.biased(self.bias).correlated(self.correlation)
     }
 }
