@@ -65,6 +65,11 @@ impl Kind {
         }
     }
 
+    /// Whether its order follows from a rule, whatever that costs.
+    pub fn is_rule(self) -> bool {
+        matches!(self, Self::Edd | Self::Given | Self::Wspt | Self::Atc)
+    }
+
     /// Raise it with any change that can alter the results. Each run records its revision.
     pub fn revision(self) -> i64 {
         match self {
@@ -134,6 +139,16 @@ impl Algorithm {
         match &mut self {
             Self::Ap(settings) => settings.c = c,
             Self::Robust(settings) => settings.c = c,
+            _ => {}
+        }
+        self
+    }
+
+    /// Only `robust` and `exact` have an effort.
+    pub fn with_effort_share(mut self, share: f64) -> Self {
+        match &mut self {
+            Self::Robust(settings) => settings.effort = settings.effort.times(share),
+            Self::Exact(settings) => settings.effort = settings.effort.times(share),
             _ => {}
         }
         self

@@ -51,6 +51,10 @@ impl Effort {
     pub fn get(self) -> f64 {
         self.0
     }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self((self.0 * factor).clamp(*EFFORTS.start(), *EFFORTS.end()))
+    }
 }
 
 impl TryFrom<f64> for Effort {

@@ -9,6 +9,7 @@ pub(crate) mod late_weight;
 mod lattice;
 mod record;
 pub(crate) mod reference;
+pub(crate) mod releases;
 pub(crate) mod rules;
 mod scenarios;
 mod solution;

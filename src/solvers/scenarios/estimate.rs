@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use crate::problem::{Instance, Job, Objective, Random, Time};
+use super::waiting::Waiting;
+use crate::problem::{Instance, Job, Objective, Random, Releases, Time};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::blend::Blend;
 use crate::solvers::effort::RobustSettings;
@@ -20,9 +21,13 @@ const BLOCKS: RangeInclusive<usize> = 32..=1024;
 /// Single precision is no better than that.
 const TIE: f64 = 4e-7;
 
+/// One value in each scenario of a block.
+pub(super) type Lanes = [f32; LANES];
+
 /// A job in the scenarios' own time, of which the mean duration is from 1 to 2.
-#[derive(Clone, Copy)]
-struct ScaledJob {
+#[derive(Clone, Copy, Default)]
+pub(super) struct ScaledJob {
+    pub release: f32,
     due: f32,
     weight: f32,
 }
@@ -30,7 +35,7 @@ struct ScaledJob {
 impl ScaledJob {
     /// `Objective::job_cost`, in each lane.
     #[inline(always)]
-    fn cost<S: Simd, const TARDINESS: bool>(self, simd: S, end: f32x16<S>) -> f32x16<S> {
+    pub fn cost<S: Simd, const TARDINESS: bool>(self, simd: S, end: f32x16<S>) -> f32x16<S> {
         let zero = f32x16::splat(simd, 0.0);
         let cost = if TARDINESS {
             (end - self.due) * self.weight
@@ -39,28 +44,47 @@ impl ScaledJob {
         };
         end.simd_gt(self.due).select(cost, zero)
     }
+
+    /// When it ends on a machine that is `free` from then on.
+    #[inline(always)]
+    pub fn end<S: Simd>(self, simd: S, free: f32x16<S>, duration: &Lanes) -> f32x16<S> {
+        free.max(self.release) + f32x16::load_array_ref(simd, duration)
+    }
 }
 
 /// Of a sequence's cost less the current mean, for each lane over the blocks.
 #[derive(Clone, Copy, Default)]
-struct LaneSums {
-    sum: [f32; LANES],
-    squares: [f32; LANES],
+pub(super) struct LaneSums {
+    sum: Lanes,
+    squares: Lanes,
+}
+
+impl LaneSums {
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, cost: f32x16<S>) {
+        self.sum = (f32x16::load_array_ref(simd, &self.sum) + cost).to_array();
+        self.squares = (f32x16::load_array_ref(simd, &self.squares) + cost * cost).to_array();
+    }
 }
 
 /// Scenarios lie in blocks of [`LANES`], so that a block's sweep stays in registers.
+#[derive(Clone)]
 pub(crate) struct Scenarios {
-    objective: Objective,
+    pub(super) objective: Objective,
     c: Blend,
     /// W is this many times the one of `jobs`, plus `offset`.
     unit: f64,
     offset: f64,
 
-    jobs: Vec<ScaledJob>,
+    pub(super) jobs: Vec<ScaledJob>,
+    /// Of the instance without its time unit, in one of the scenarios' time.
+    ticks: f64,
+    /// Only where a job has a release date.
+    waiting: Option<Waiting>,
     /// Block b, job j is at b·n + j.
-    durations: Vec<[f32; LANES]>,
+    pub(super) durations: Vec<Lanes>,
     /// The cost of the current sequence in each scenario, less `mean`.
-    deviations: Vec<[f32; LANES]>,
+    deviations: Vec<Lanes>,
     mean: f64,
     /// For each position that a job could move to.
     sums: Vec<LaneSums>,
@@ -99,6 +123,7 @@ impl Scenarios {
             let due = job.d.0.max(0) as f64;
             let is_settled = objective == Objective::Late && job.d.0 < 0;
             ScaledJob {
+                release: 0.0,
                 due: ((due + (TIE * due).min(0.5)) / ticks) as f32,
                 weight: if is_settled {
                     0.0
@@ -122,6 +147,8 @@ impl Scenarios {
             unit: time_unit * instance.in_units(heaviest),
             offset: settings.c.get() * objective.in_units(instance, overdue.sum()),
             jobs: jobs.iter().map(scaled).collect(),
+            ticks,
+            waiting: None,
             durations,
             deviations: vec![[0.0; LANES]; blocks],
             mean: 0.0,
@@ -130,9 +157,32 @@ impl Scenarios {
         }
     }
 
+    /// The same, with jobs that cannot start before their release dates.
+    pub fn waiting_for(mut self, releases: &Releases, instance: &Instance) -> Self {
+        let times = releases.without_time_unit(instance);
+        for (job, time) in self.jobs.iter_mut().zip(times) {
+            job.release = (time / self.ticks) as f32;
+        }
+        self.waiting = Some(Waiting::new(self.jobs.len()));
+        self
+    }
+
+    /// The first few blocks, for a quick and rough search.
+    pub fn thinned(&self, blocks: usize) -> Self {
+        let mut thinned = self.clone();
+        thinned.deviations.truncate(blocks);
+        thinned.durations.truncate(blocks * self.jobs.len());
+        thinned
+    }
+
     /// The part of W that no order changes.
-    pub(super) fn offset(&self) -> f64 {
+    pub fn offset(&self) -> f64 {
         self.offset
+    }
+
+    /// W, from the mean and the standard deviation of a cost of [`ScaledJob`]s.
+    pub(super) fn value(&self, mean: f64, sd: f64) -> f64 {
+        self.c.of(mean, sd) * self.unit + self.offset
     }
 
     /// Makes `order` the current sequence, and returns its W.
@@ -165,7 +215,7 @@ impl Scenarios {
             let mut time = f32x16::splat(simd, 0.0);
             let mut cost = f32x16::splat(simd, 0.0);
             for &job in order {
-                time += f32x16::load_array_ref(simd, &block[job]);
+                time = self.jobs[job].end(simd, time, &block[job]);
                 cost += self.jobs[job].cost::<S, TARDINESS>(simd, time);
             }
             *costs = cost.to_array();
@@ -176,20 +226,30 @@ impl Scenarios {
     fn blend(&self, sum: f64, squares: f64) -> f64 {
         let count = (self.deviations.len() * LANES) as f64;
         let variance = (squares / count - (sum / count).powi(2)).max(0.0);
-        self.c.of(self.mean + sum / count, variance.sqrt()) * self.unit + self.offset
+        self.value(self.mean + sum / count, variance.sqrt())
     }
 
     /// Fills `values` with W for the job at `from` moved to each position of the current sequence.
-    pub(super) fn insertions(&mut self, order: &[usize], from: usize, values: &mut Vec<f64>) {
-        dispatch!(Level::new(), simd => match self.objective {
-            Objective::Late => self.sweep::<_, false>(simd, order, from),
-            Objective::Tardiness => self.sweep::<_, true>(simd, order, from),
-        });
-        self.work += self.durations.len() as u64;
+    /// It is infinite where the job would only hold up others while it waits for its release.
+    pub fn insertions(&mut self, order: &[usize], from: usize, values: &mut Vec<f64>) {
+        self.sums.fill(LaneSums::default());
+        let mut first = 0;
+        if let Some(waiting) = &mut self.waiting {
+            let blocks = self.durations.chunks(order.len());
+            first = waiting.take_out(&self.jobs, order, from, &self.durations);
+            self.work += waiting.sweep(self.objective, blocks, self.mean, &mut self.sums);
+        } else {
+            dispatch!(Level::new(), simd => match self.objective {
+                Objective::Late => self.sweep::<_, false>(simd, order, from),
+                Objective::Tardiness => self.sweep::<_, true>(simd, order, from),
+            });
+            self.work += self.durations.len() as u64;
+        }
         let value = |sums: &LaneSums| self.blend(total(&sums.sum), total(&sums.squares));
 
         values.clear();
-        values.extend(self.sums.iter().map(value));
+        values.resize(first, f64::INFINITY);
+        values.extend(self.sums[first..].iter().map(value));
     }
 
     /// Fills `sums` for the job at `from` moved to each position.
@@ -197,7 +257,6 @@ impl Scenarios {
     fn sweep<S: Simd, const TARDINESS: bool>(&mut self, simd: S, order: &[usize], from: usize) {
         let jobs = &self.jobs;
         let job = jobs[order[from]];
-        self.sums.fill(LaneSums::default());
 
         for (deviation, block) in self
             .deviations
@@ -218,10 +277,8 @@ impl Scenarios {
 
             // Each other job then overtakes it in turn.
             time = f32x16::splat(simd, 0.0);
-            for (to, LaneSums { sum, squares }) in self.sums.iter_mut().enumerate() {
-                let cost = of_others + job.cost::<S, TARDINESS>(simd, time + own);
-                *sum = (f32x16::load_array_ref(simd, sum) + cost).to_array();
-                *squares = (f32x16::load_array_ref(simd, squares) + cost * cost).to_array();
+            for (to, sums) in self.sums.iter_mut().enumerate() {
+                sums.add(simd, of_others + job.cost::<S, TARDINESS>(simd, time + own));
 
                 if let Some(&other) = order.get(to + usize::from(to >= from)) {
                     time += f32x16::load_array_ref(simd, &block[other]);
@@ -233,6 +290,6 @@ impl Scenarios {
     }
 }
 
-fn total(values: &[f32]) -> f64 {
+pub(super) fn total(values: &[f32]) -> f64 {
     values.iter().map(|&value| f64::from(value)).sum()
 }

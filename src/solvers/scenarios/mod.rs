@@ -1,7 +1,10 @@
-//! Local search on W as estimated from sampled scenarios, for noises with no closed form.
+//! Search on W as estimated from sampled scenarios, for what has no closed form.
 
 mod estimate;
+mod exhaustive;
 mod search;
+mod waiting;
 
 pub(super) use estimate::Scenarios;
-pub(super) use search::search;
+pub(super) use exhaustive::finalists;
+pub(super) use search::{TOLERANCE, search};
