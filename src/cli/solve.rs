@@ -8,7 +8,7 @@ use super::output::{ensure_apart, save};
 use super::spinner::with_spinner;
 use super::spread::SpreadFlags;
 use crate::host::{count, say};
-use crate::import::{self, Finding, JobList, Options};
+use crate::import::{self, Finding, JobList, Options, Subject};
 use crate::problem::Objective;
 use crate::report::page::schedule_page;
 use crate::report::{self, Format};
@@ -16,15 +16,15 @@ use crate::schedule::{Spread, schedule};
 use crate::solvers::{Algorithm, Blend, Effort, Kind};
 use crate::study::{Seed, Size};
 
-/// Order one list of jobs so that it loses least when durations slip
+/// Order a list of jobs so that it loses least when durations slip
 #[derive(clap::Args)]
 #[command(
-    after_help = "The file needs a duration and a due date for each job, counted from the start. \
-Names, weights and an sd column are optional.
+    after_help = "The file needs a duration and a due date for each job, as a calendar date or counted \
+from the start. Names, weights, release dates, machines and an sd column are optional.
 
 Examples:
-  tracker solve jobs.xlsx --history past.csv
-  tracker solve jobs.xlsx --cv 0.2
+  tracker solve week.xlsx --start \"2026-12-21 08:00\" --history past.csv
+  tracker solve week.xlsx --hours \"Mon-Fri 08:00-12:00,13:00-17:00\" --closed 2026-12-25 --cv 0.2
   tracker solve jobs.csv --format csv > order.csv
   tracker solve plan.ods --column p=Czas --column d=Termin --html plan.html"
 )]
@@ -51,7 +51,7 @@ pub(super) struct Arguments {
     seed: Seed,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
-    /// Also write a page with a Gantt chart
+    /// Also write a page with a Gantt chart, which prints as a work sheet
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     #[command(flatten)]
@@ -114,6 +114,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let algorithm = algorithm(&arguments)?;
     let file = &arguments.file;
     let options = Options {
+        subject: Subject::Plan,
         sizes: arguments.sizes.into_iter().map(Size::count).collect(),
         needs_every_sd: arguments.spread.needs_every_sd(),
         ..arguments.import.into_options()
@@ -124,7 +125,9 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         say(finding.to_string());
     }
     let JobList {
-        mut named, unit, ..
+        mut named,
+        unit,
+        shop,
     } = chosen(imported.lists, arguments.instance, file)?;
 
     let mut findings = Vec::new();
@@ -138,7 +141,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let doing = format!("Ordering {}", count(named.instance.n(), "job"));
     let seed = arguments.seed.get();
     let mut found = with_spinner(&doing, || {
-        schedule(named, arguments.objective, &algorithm, &spread, seed)
+        schedule(named, shop, arguments.objective, &algorithm, &spread, seed)
     })?;
     let doubts = imported
         .findings

@@ -14,6 +14,8 @@ pub(crate) struct Cell {
     pub text: String,
     pub is_number: bool,
     pub is_best: bool,
+    /// A date or a time, which is aligned as text but never wrapped.
+    pub is_date: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -24,6 +26,8 @@ pub(crate) struct Table {
     pub notes: Vec<String>,
     /// How many leading columns name a row. They are repeated when a wide table is cut into panels.
     pub keys: usize,
+    /// Whether its text is wrapped narrowly to keep it in one panel, the keys last of all.
+    pub is_kept_whole: bool,
 }
 
 impl Table {
@@ -73,6 +77,13 @@ impl Cell {
     pub fn number(text: impl Into<String>) -> Self {
         Self {
             is_number: true,
+            ..Self::text(text)
+        }
+    }
+
+    pub(super) fn date(text: String) -> Self {
+        Self {
+            is_date: true,
             ..Self::text(text)
         }
     }

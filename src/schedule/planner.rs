@@ -1,16 +1,15 @@
-//! Finding an order, and assessing it beside the alternatives.
+//! Planning each machine, and assessing the whole beside the alternatives.
 
-use anyhow::{Context as _, Result};
-use fearless_simd::Level;
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
 
+use super::machine::{Ordered, Request, order_machine};
+use super::outcome::{Assessment, Schedule};
 use super::spread::Spread;
-use crate::problem::{Halt, Instance, NamedInstance, Objective, Sequence, Stop, Stream};
-use crate::solvers::late_weight::dp;
-use crate::solvers::{Algorithm, Context, Effort, ExactSettings, Kind};
-use crate::uncertainty::{Erlang, Simulated, simulate};
-
-/// A person is waiting, and most bounds close long before a study's budget is spent.
-const BOUND_EFFORT: f64 = 0.2;
+use crate::import::Shop;
+use crate::problem::{NamedInstance, Objective, Plan, Releases, Sequence, Stop, Stream};
+use crate::solvers::{Algorithm, Effort, Kind};
+use crate::uncertainty::{Simulated, Simulation};
 
 /// About a tenth of a second's draws, within limits that keep chances good to 0.7% and 0.16%.
 const SIMULATED_DURATIONS: usize = 4_000_000;
@@ -18,170 +17,103 @@ const FEWEST_SCENARIOS: usize = 5_000;
 const MOST_SCENARIOS: usize = 100_000;
 const ROUND_SCENARIOS: usize = 1000;
 
-/// An order is proved best within this share of E, or of the least weight. `quality.sql` agrees.
-const PROOF_TOLERANCE: f64 = 1e-6;
+/// More machines than this share the effort that so many would get. Their lists are shorter than
+/// one machine's would be, and settle sooner.
+const MACHINES_AT_FULL_EFFORT: f64 = 2.0;
 
-/// Of `exact`, where it only gives an order to compare with.
+/// Of `exact`, where it only gives an order to compare with. All the machines share it.
 const ALTERNATIVE_EFFORT: f64 = 0.05;
 
-/// How one order fares.
-pub(crate) struct Assessment {
-    /// The solver that gives it.
-    pub kind: Kind,
-    pub label: &'static str,
-    pub cost: f64,
-    pub expected_cost: f64,
-    /// `None` where the mean and the deviation are exact.
-    pub standard_error: Option<f64>,
-    pub sd_cost: f64,
-    pub p95_cost: f64,
-}
-
-pub(crate) struct Schedule {
-    pub named: NamedInstance,
-    pub objective: Objective,
-    pub sequence: Sequence,
-    /// Each job's chance of being late, by job index.
-    pub late: Vec<f64>,
-    /// How long after its due date each job is expected to end, counting 0 for on time.
-    pub lateness: Vec<f64>,
-    pub assessment: Assessment,
-    pub alternatives: Vec<Assessment>,
-    pub lower_bound: Option<f64>,
-    /// No order has a smaller nominal cost.
-    pub cost_bound: Option<f64>,
-    /// The spread that was assumed, in a sentence.
-    pub assumption: String,
-    pub scenarios: usize,
-    /// Doubts about how the jobs were read.
-    pub warnings: Vec<String>,
-}
-
-impl Schedule {
-    /// The share of the expected cost that another order could still save.
-    pub fn gap(&self) -> Option<f64> {
-        let bound = self.lower_bound?;
-        let expected = self.assessment.expected_cost;
-        let scale = expected.max(self.named.instance.least_positive_weight());
-
-        let is_proved = expected - bound <= PROOF_TOLERANCE * scale;
-        Some(if is_proved {
-            0.0
-        } else {
-            1.0 - bound / expected
-        })
-    }
-}
-
-struct Order {
+/// A plan for every machine by one solver.
+struct Candidate<'a> {
     kind: Kind,
     label: &'static str,
-    sequence: Sequence,
+    /// By machine, in its own numbering of the jobs.
+    sequences: Vec<&'a Sequence>,
 }
 
 pub(crate) fn schedule(
     named: NamedInstance,
+    shop: Shop,
     objective: Objective,
     algorithm: &Algorithm,
     spread: &Spread,
     seed: i64,
 ) -> Result<Schedule> {
     let instance = &named.instance;
-    let sampler = spread.distribution().sampler(&named);
-    let exact_model = spread
-        .distribution()
-        .is_papers()
-        .then(|| Erlang::new(instance));
+    let given = shop.as_given(instance.n());
+    let releases = shop.releases.clone();
+    let releases = releases.unwrap_or_else(|| Releases::none(instance.n()));
+    let has_waits = releases.hold_any_job();
+    check_solver(algorithm.kind(), has_waits)?;
 
-    // A stated spread has no unit, so nothing that plans for one may see a unit.
-    let unit_free = instance.without_time_unit();
-    let planned = if exact_model.is_some() {
-        instance
-    } else {
-        &unit_free
-    };
-    let stop = Stop::default();
-    let nominal_optimum =
-        (objective == Objective::Late).then(|| dp::solve(planned, Level::new(), &stop));
-    let context = Context {
-        seed: Stream::Other { purpose: "solve" }.seed(seed),
-        model: exact_model.is_none().then_some(&sampler),
-        bound_effort: BOUND_EFFORT,
-        nominal_optimum: nominal_optimum.as_ref(),
+    let machine_count = given.orders().len() as f64;
+    let effort_share = (MACHINES_AT_FULL_EFFORT / machine_count).min(1.0);
+    let request = Request {
+        named: &named,
+        shop: &shop,
+        releases: &releases,
         objective,
-        stop: &stop,
+        algorithm: &algorithm.clone().with_effort_share(effort_share),
+        alternative_effort: Effort::default().times(ALTERNATIVE_EFFORT / machine_count),
+        distribution: spread.distribution(),
+        seed: Stream::Other { purpose: "solve" }.seed(seed),
     };
-    let solution = algorithm
-        .solve(planned, &context)
-        .context("`solve` runs built-in solvers only")??;
+    let machines = given.orders().par_iter();
+    let machines = machines.map(|jobs| order_machine(&request, jobs));
+    let machines: Vec<Ordered> = machines.collect::<Result<_>>()?;
 
-    let mut orders = vec![Order {
-        kind: algorithm.kind(),
-        label: "this order",
-        sequence: solution.sequence.clone(),
-    }];
-    orders.extend(alternatives(planned, &orders[0], &context)?);
+    let candidates = candidates(algorithm.kind(), &machines, has_waits);
+    let plans: Vec<Plan> = candidates.iter().map(|it| it.plan(&given)).collect();
 
     // The solver never saw these scenarios, so they do not flatter its order.
-    let scenarios = scenario_count(instance.n());
-    let sequences: Vec<&Sequence> = orders.iter().map(|order| &order.sequence).collect();
-    let mut random = Stream::Other { purpose: "assess" }.random(seed);
-    let simulated = simulate(
+    let sampler = spread.distribution().shop_sampler(&named, &given)?;
+    let simulation = Simulation {
         instance,
+        releases: &releases,
         objective,
-        &sampler,
-        &sequences,
-        scenarios,
-        &mut random,
-    );
-
-    let mut late = simulated[0].late.clone();
-    let mut lateness = simulated[0].tardiness.clone();
-    if let Some(model) = &exact_model {
-        for placed in model.chances(solution.sequence.order()) {
-            late[placed.job] = placed.late;
-            lateness[placed.job] = model.expected_tardiness(placed.job, placed.end);
-        }
-    }
+        sampler: &sampler,
+        scenarios: scenario_count(instance.n()),
+    };
+    let mut random = Stream::Other { purpose: "assess" }.random(seed);
+    let mut simulated = simulation.run(&plans, &mut random);
 
     let mut assessments = Vec::new();
-    for (order, simulated) in orders.iter().zip(&simulated) {
-        assessments.push(assess(
-            instance,
-            objective,
-            order,
-            simulated,
-            exact_model.as_ref(),
-        )?);
+    for ((candidate, plan), simulated) in candidates.iter().zip(&plans).zip(&simulated) {
+        let cost = plan.cost(objective, instance, &releases);
+        assessments.push(candidate.assess(objective, cost, simulated, &machines)?);
     }
 
-    // As a share of the cost, a bound is the same with or without the time unit.
-    let planned_cost = objective.cost(planned, &solution.sequence);
-    let share = |bound: f64| {
-        if bound < planned_cost {
-            bound / planned_cost
-        } else {
-            1.0
-        }
-    };
-    let cost_bound = solution
-        .cost_bound
-        .map(|bound| share(bound) * assessments[0].cost);
-
+    let mut by_job = simulated.swap_remove(0);
+    use_exact_chances(&mut by_job, &machines, &given);
+    let sum = |bound: fn(&Ordered) -> Option<f64>| machines.iter().map(bound).sum::<Option<f64>>();
     Ok(Schedule {
         objective,
-        lateness,
-        cost_bound,
-        sequence: solution.sequence,
-        late,
+        plan: plans[0].clone(),
+        late: by_job.late,
+        lateness: by_job.tardiness,
+        promised: by_job.promised,
+        cost_bound: sum(|machine| machine.cost_bound),
+        lower_bound: sum(|machine| machine.lower_bound),
         assessment: assessments.remove(0),
         alternatives: assessments,
-        lower_bound: solution.lower_bound,
         assumption: spread.describe(&sampler),
-        scenarios,
+        scenarios: simulation.scenarios,
         warnings: Vec::new(),
+        releases,
+        shop,
         named,
     })
+}
+
+/// The file's order and the due-date order are what they are, whatever else is known.
+fn check_solver(kind: Kind, has_waits: bool) -> Result<()> {
+    ensure!(
+        !has_waits || matches!(kind, Kind::Robust | Kind::Given | Kind::Edd),
+        "the solver {kind} ignores release dates, and this list has some; use --solver robust, or \
+         give --column release=none to let every job start at once"
+    );
+    Ok(())
 }
 
 fn scenario_count(n: usize) -> usize {
@@ -189,63 +121,92 @@ fn scenario_count(n: usize) -> usize {
     count - count % ROUND_SCENARIOS
 }
 
-/// One that is past its solver's limit is left out.
-fn alternatives(instance: &Instance, chosen: &Order, context: &Context<'_>) -> Result<Vec<Order>> {
-    let effort = Effort::try_from(ALTERNATIVE_EFFORT).map_err(anyhow::Error::msg)?;
-    let nominal = match context.objective {
-        Objective::Late => (Algorithm::Dp, "least nominal cost (dp)"),
-        Objective::Tardiness => (
-            Algorithm::Exact(ExactSettings { effort }),
-            "planned for no slips (exact)",
-        ),
-    };
-    let simple = [
-        (Algorithm::Given, "as in the file"),
-        (Algorithm::Edd, "by due date"),
-    ];
+/// The chosen plan, and then each alternative that every machine has.
+fn candidates(chosen: Kind, machines: &[Ordered], has_waits: bool) -> Vec<Candidate<'_>> {
+    let mut candidates = vec![Candidate {
+        kind: chosen,
+        label: "this order",
+        sequences: machines.iter().map(|machine| &machine.sequence).collect(),
+    }];
 
-    let mut orders = Vec::new();
-    for (algorithm, label) in simple.into_iter().chain([nominal]) {
-        let kind = algorithm.kind();
-        let found = if kind == chosen.kind {
-            Some(Ok(chosen.sequence.clone().into()))
-        } else {
-            algorithm.solve(instance, context)
+    for kind in machines[0].alternatives.iter().map(|it| it.kind) {
+        let label = match (kind, has_waits) {
+            (Kind::Given, _) => "as in the file",
+            (Kind::Edd, _) => "by due date",
+            (Kind::Dp, false) => "least nominal cost (dp)",
+            (Kind::Dp, true) => "planned without release dates (dp)",
+            (_, false) => "planned for no slips (exact)",
+            (_, true) => "planned without release dates (exact)",
         };
-        match found {
-            None | Some(Err(Halt::TooLarge(_))) => {}
-            Some(found) => orders.push(Order {
+        let sequences = machines.iter().map(|machine| machine.alternative(kind));
+        if let Some(sequences) = sequences.collect() {
+            candidates.push(Candidate {
                 kind,
                 label,
-                sequence: found?.sequence,
-            }),
+                sequences,
+            });
         }
     }
-    Ok(orders)
+    candidates
 }
 
-fn assess(
-    instance: &Instance,
-    objective: Objective,
-    order: &Order,
-    simulated: &Simulated,
-    exact_model: Option<&Erlang>,
-) -> Result<Assessment, Halt> {
-    let mut assessment = Assessment {
-        kind: order.kind,
-        label: order.label,
-        cost: objective.cost(instance, &order.sequence),
-        expected_cost: simulated.mean,
-        standard_error: Some(simulated.standard_error),
-        sd_cost: simulated.sd,
-        p95_cost: simulated.p95,
-    };
-
-    if let Some(model) = exact_model {
-        let moments = model.moments(objective, &order.sequence, &Stop::default())?;
-        assessment.expected_cost = moments.mean;
-        assessment.standard_error = None;
-        assessment.sd_cost = moments.sd;
+impl Candidate<'_> {
+    fn plan(&self, given: &Plan) -> Plan {
+        let machines = self.sequences.iter().zip(given.orders());
+        let order = |(sequence, jobs): (&&Sequence, &Vec<usize>)| {
+            sequence.order().iter().map(|&job| jobs[job]).collect()
+        };
+        Plan::new(machines.map(order).collect())
     }
-    Ok(assessment)
+
+    fn assess(
+        &self,
+        objective: Objective,
+        cost: f64,
+        simulated: &Simulated,
+        machines: &[Ordered],
+    ) -> Result<Assessment> {
+        let mut assessment = Assessment {
+            kind: self.kind,
+            label: self.label,
+            cost,
+            expected_cost: simulated.mean,
+            standard_error: Some(simulated.standard_error),
+            sd_cost: simulated.sd,
+            p95_cost: simulated.p95,
+        };
+        let models = machines.iter().map(|machine| machine.exact_model.as_ref());
+        let Some(models) = models.collect::<Option<Vec<_>>>() else {
+            return Ok(assessment);
+        };
+
+        // Under the exact model the machines are independent, so their variances add up.
+        assessment.expected_cost = 0.0;
+        assessment.sd_cost = 0.0;
+        assessment.standard_error = None;
+        let each = models.par_iter().zip(&self.sequences);
+        let each = each.map(|(model, order)| model.moments(objective, order, &Stop::default()));
+        for moments in each.collect::<Result<Vec<_>, _>>()? {
+            assessment.expected_cost += moments.mean;
+            assessment.sd_cost = assessment.sd_cost.hypot(moments.sd);
+        }
+        Ok(assessment)
+    }
+}
+
+/// Only if every machine has them, so that the chances add up to the expected cost.
+fn use_exact_chances(by_job: &mut Simulated, machines: &[Ordered], given: &Plan) {
+    if machines.iter().any(|machine| machine.exact_model.is_none()) {
+        return;
+    }
+
+    for (machine, jobs) in machines.iter().zip(given.orders()) {
+        let Some(model) = &machine.exact_model else {
+            continue;
+        };
+        for placed in model.chances(machine.sequence.order()) {
+            by_job.late[jobs[placed.job]] = placed.late;
+            by_job.tardiness[jobs[placed.job]] = model.expected_tardiness(placed.job, placed.end);
+        }
+    }
 }

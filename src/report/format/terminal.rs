@@ -12,6 +12,7 @@ const WIDTH: usize = 100;
 const GAP: usize = 2;
 /// Text is wrapped down to this width before a table is cut into panels.
 const NARROWEST_TEXT: usize = 25;
+const NARROWEST_TEXT_KEPT_WHOLE: usize = 8;
 
 pub(super) fn paragraph(text: &str) -> String {
     let mut wrapped = String::new();
@@ -45,6 +46,8 @@ struct Column {
     width: usize,
     /// The least width that it can bear.
     narrowest: usize,
+    /// Whether it is narrowed only when no other can be.
+    is_favoured: bool,
 }
 
 impl Column {
@@ -61,9 +64,12 @@ impl Column {
             .map(|row| printable(&row[index].text).width());
         let widest_cell = cells.max().unwrap_or(0).min(WIDTH);
 
-        // Numbers are never wrapped.
-        let narrowest_cell = if table.is_numeric(index) {
+        // Numbers and dates are never wrapped.
+        let has_dates = table.rows.iter().any(|row| row[index].is_date);
+        let narrowest_cell = if table.is_numeric(index) || has_dates {
             widest_cell
+        } else if table.is_kept_whole {
+            widest_cell.min(NARROWEST_TEXT_KEPT_WHOLE)
         } else {
             widest_cell.min(NARROWEST_TEXT)
         };
@@ -71,6 +77,7 @@ impl Column {
             index,
             width: widest_cell.max(header.width()).clamp(1, WIDTH),
             narrowest: narrowest_cell.max(longest_word.min(NARROWEST_TEXT)).max(1),
+            is_favoured: table.is_kept_whole && index < table.keys,
         }
     }
 
@@ -82,9 +89,10 @@ impl Column {
 /// Narrows whichever column has most to spare, until the panel fits or none has any.
 fn narrow(panel: &mut [Column]) {
     while panel.iter().map(|column| column.width + GAP).sum::<usize>() > WIDTH + GAP {
-        match panel.iter_mut().max_by_key(|column| column.spare()) {
-            Some(roomiest) if roomiest.spare() > 0 => roomiest.width -= 1,
-            _ => break,
+        let roomy = panel.iter_mut().filter(|column| column.spare() > 0);
+        match roomy.max_by_key(|column| (!column.is_favoured, column.spare())) {
+            Some(roomiest) => roomiest.width -= 1,
+            None => break,
         }
     }
 }

@@ -133,7 +133,7 @@ impl<'a> Axis<'a> {
         }
     }
 
-    fn tick(&self, value: f64) -> String {
+    pub fn tick(&self, value: f64) -> String {
         if let Some(power) = self.power {
             let is_whole = (value - value.round()).abs() < Self::TICK_ERROR;
             return if is_whole {

@@ -22,6 +22,8 @@ pub(super) struct Section {
     pub tables: Vec<Table>,
     /// Whether a long table shows only its title until it is opened.
     pub folds_long_tables: bool,
+    /// Whether its tables fill the width of a printed page, in smaller type.
+    pub is_work_sheet: bool,
     pub listing: String,
 }
 

@@ -4,9 +4,10 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
+use super::bands::{self, HALF_SWATCH, LEGEND_HEIGHT, LEGEND_MIDDLE, colour};
 use super::chart::{
-    Area, Axis, BLUE, CHARACTER_WIDTH, Chart, GREY, INK, ORANGE, TEXT_SIZE, VERMILION,
-    VISIBLE_STEPS, axes, canvas, font, label,
+    Area, Axis, CHARACTER_WIDTH, Chart, GREY, INK, TEXT_SIZE, VISIBLE_STEPS, axes, canvas, font,
+    label,
 };
 use crate::report::schedule::Slot;
 
@@ -28,57 +29,18 @@ const LINE_OPACITY: f64 = 0.6;
 const FARTHEST_DUE: f64 = 1.25;
 const END_STRETCH: f64 = 1.01;
 
-/// The chances of being late at which a bar changes colour.
-const AT_RISK: f64 = 0.05;
-const IN_DANGER: f64 = 0.25;
-const BANDS: [(&str, RGBColor); 4] = [
-    ("under 5% late", BLUE),
-    ("5% to 25%", ORANGE),
-    ("over 25%", VERMILION),
-    ("given up", GREY),
-];
-
-fn colour(slot: &Slot) -> RGBColor {
-    match slot.late {
-        _ if slot.is_given_up => GREY,
-        late if late > IN_DANGER => VERMILION,
-        late if late >= AT_RISK => ORANGE,
-        _ => BLUE,
-    }
-}
-
-const LEGEND_HEIGHT: u32 = 30;
-
 fn draw_legend(legend: &Area<'_>, slots: &[Slot]) -> Result<()> {
-    const FIRST: i32 = 8;
-    const SPACING: i32 = 130;
-    const MIDDLE: i32 = 13;
-    const HALF_SWATCH: i32 = 7;
-    const TEXT_OFFSET: i32 = 20;
     const EDGE: i32 = 4;
-    let left_aligned = font(TEXT_SIZE, INK, HPos::Left);
 
-    let mut x = FIRST;
-    let has_given_up = slots.iter().any(|slot| slot.is_given_up);
-    for (name, colour) in BANDS
-        .into_iter()
-        .filter(|&(_, colour)| colour != GREY || has_given_up)
-    {
-        let swatch = [
-            (x, MIDDLE - HALF_SWATCH),
-            (x + 2 * HALF_SWATCH, MIDDLE + HALF_SWATCH),
-        ];
-        legend.draw(&Rectangle::new(swatch, colour.filled()))?;
-        legend.draw_text(name, &left_aligned, (x + TEXT_OFFSET, MIDDLE))?;
-        x += SPACING;
-    }
-
-    let marker = (x + HALF_SWATCH, MIDDLE + 1);
+    let x = bands::draw_bands(legend, slots)?;
+    let marker = (x + HALF_SWATCH, LEGEND_MIDDLE + 1);
     legend.draw(&TriangleMarker::new(marker, DUE_MARKER + 1, INK.filled()))?;
-    legend.draw_text("due date", &left_aligned, (x + TEXT_OFFSET, MIDDLE))?;
 
-    let right_aligned = font(TEXT_SIZE, INK, HPos::Right);
-    Ok(legend.draw_text("chance late", &right_aligned, (WIDTH as i32 - EDGE, MIDDLE))?)
+    let text = |text: &str, anchor: HPos, x: i32| {
+        legend.draw_text(text, &font(TEXT_SIZE, INK, anchor), (x, LEGEND_MIDDLE))
+    };
+    text("due date", HPos::Left, x + bands::NAME_OFFSET)?;
+    Ok(text("chance late", HPos::Right, WIDTH as i32 - EDGE)?)
 }
 
 fn draw_job(chart: &mut Chart<'_, '_>, slot: &Slot, y: f64, end: f64) -> Result<()> {
@@ -88,12 +50,11 @@ fn draw_job(chart: &mut Chart<'_, '_>, slot: &Slot, y: f64, end: f64) -> Result<
     let finish = slot.finish.to_f64().max(start + end / VISIBLE_STEPS);
 
     let bar = [(start, y - HALF_BAR), (finish, y + HALF_BAR)];
-    chart.draw_series([PathElement::new(
-        [(finish, y), (due, y)],
-        GREY.mix(LINE_OPACITY),
-    )])?;
+    let line = PathElement::new([(finish, y), (due, y)], GREY.mix(LINE_OPACITY));
+    let marker = TriangleMarker::new((due, y), DUE_MARKER, INK.filled());
+    chart.draw_series(slot.has_due_date.then_some(line))?;
     chart.draw_series([Rectangle::new(bar, colour(slot).filled())])?;
-    chart.draw_series([TriangleMarker::new((due, y), DUE_MARKER, INK.filled())])?;
+    chart.draw_series(slot.has_due_date.then_some(marker))?;
 
     let text = |text: String, x: f64, offset: i32| {
         EmptyElement::at((x, y)) + Text::new(text, (offset, 0), font(TEXT_SIZE, INK, HPos::Right))
@@ -109,6 +70,7 @@ pub(super) fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
     let total = slots.last().map_or(1.0, |slot| slot.finish.to_f64());
     let due_dates = slots
         .iter()
+        .filter(|slot| slot.has_due_date)
         .map(|slot| slot.job.d.to_f64().min(FARTHEST_DUE * total));
     let end = due_dates.fold(total, f64::max) * END_STRETCH;
 

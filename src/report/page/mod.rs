@@ -1,5 +1,6 @@
 //! Self-contained HTML pages, with SVG plots and no scripts.
 
+mod bands;
 mod calibration;
 mod chart;
 mod critical_difference;
@@ -8,11 +9,13 @@ mod findings;
 mod gallery;
 mod gantt;
 mod heat_map;
+mod lanes;
 mod plots;
 mod primal_gap;
 mod provenance;
 mod risk;
 mod schedule;
+mod strips;
 mod study;
 
 pub(crate) use calibration::calibration_page;

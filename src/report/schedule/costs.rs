@@ -4,6 +4,7 @@ use crate::host::count;
 use crate::report::table::{COST_PLACES, Cell, Table, fixed};
 use crate::schedule::{Assessment, Schedule};
 use crate::solvers::Kind;
+use crate::uncertainty::PROMISE;
 
 pub(in crate::report) fn costs_table(schedule: &Schedule) -> Table {
     let orders: Vec<&Assessment> = [&schedule.assessment]
@@ -44,7 +45,13 @@ pub(in crate::report) fn costs_table(schedule: &Schedule) -> Table {
             "Chances and all but the nominal cost are simulated on {scenarios}; ± is the standard \
              error."
         ),
-        None => format!("The percentile is simulated on {scenarios}, and the rest is exact."),
+        None if schedule.shop.is_plain() => {
+            format!("The percentile is simulated on {scenarios}, and the rest is exact.")
+        }
+        None => format!(
+            "The percentile and the times that are {PROMISE}% sure are simulated on {scenarios}, \
+             and the rest is exact."
+        ),
     });
     if let Some(bound) = schedule
         .cost_bound

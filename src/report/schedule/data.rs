@@ -2,7 +2,10 @@
 
 use serde_json::{Map, json};
 
-use super::slot::Slot;
+use super::shop::Totals;
+use super::slot::{Dates, Slot, by_machine};
+use super::summary::{Trouble, summary};
+use crate::calendar::{Moment, WallTime};
 use crate::problem::{Decimal, Objective};
 use crate::report::rows::{Column, append_column, to_json};
 use crate::schedule::{Assessment, Schedule};
@@ -30,13 +33,14 @@ fn job_values(slots: &[Slot]) -> Vec<Value> {
 pub(super) fn rows(schedule: &Schedule, slots: &[Slot]) -> Rows {
     let real = |number: Decimal| Value::Real(number.to_f64());
     let mut rows = Vec::new();
-    for ((slot, job), position) in slots.iter().zip(job_values(slots)).zip(1..) {
+    for (slot, job) in slots.iter().zip(job_values(slots)) {
+        let due = slot.has_due_date.then(|| real(slot.job.d));
         rows.push(vec![
-            Value::Integer(position),
+            Value::Integer(slot.position),
             job,
             real(slot.job.p),
             real(slot.job.w),
-            real(slot.job.d),
+            due.unwrap_or(Value::Null),
             real(slot.start),
             real(slot.finish),
             Value::Real(slot.late),
@@ -52,7 +56,39 @@ pub(super) fn rows(schedule: &Schedule, slots: &[Slot]) -> Rows {
         let lateness = slots.iter().map(|slot| Some(slot.lateness));
         append_column(&mut rows, Column::of_reals("expected_lateness", lateness));
     }
+    if !schedule.shop.is_plain() {
+        for column in shop_columns(schedule, slots) {
+            append_column(&mut rows, column);
+        }
+    }
     rows
+}
+
+/// The same for every list with a calendar, release dates or machines, and empty where it has none.
+fn shop_columns(schedule: &Schedule, slots: &[Slot]) -> [Column; 9] {
+    let texts = |name, text_of: &dyn Fn(&Slot) -> Option<String>| {
+        let value = |slot| text_of(slot).map_or(Value::Null, Value::Text);
+        Column {
+            name,
+            values: slots.iter().map(value).collect(),
+        }
+    };
+    let times = |name, time_of: fn(&Dates) -> Option<WallTime>| {
+        texts(name, &|slot| Some(time_of(slot.dates.as_ref()?)?.iso()))
+    };
+    let machine = |slot: &Slot| Some(schedule.shop.machines.get(slot.machine)?.name.clone());
+
+    [
+        times("start_at", |it| Some(it.start)),
+        times("finish_at", |it| Some(it.finish)),
+        times("due_at", |it| it.due.map(Moment::last_minute)),
+        texts("machine", &machine),
+        Column::of_reals("release", slots.iter().map(|it| Some(it.release.to_f64()))),
+        times("release_at", |it| it.release.map(Moment::beginning)),
+        Column::of_reals("p90_finish", slots.iter().map(|it| Some(it.promised))),
+        times("p90_finish_at", |it| Some(it.promised)),
+        texts("note", &|slot| slot.note().map(String::from)),
+    ]
 }
 
 fn figures(order: &Assessment) -> serde_json::Value {
@@ -93,5 +129,40 @@ pub(super) fn object(schedule: &Schedule, slots: &[Slot]) -> serde_json::Value {
     object["warnings"] = schedule.warnings.clone().into();
     object["jobs"] = rows.iter().zip(slots).map(job).collect();
     object["alternatives"] = alternatives.into();
+    if !schedule.shop.is_plain() {
+        add_shop(&mut object, schedule, slots);
+    }
     object
+}
+
+fn add_shop(object: &mut serde_json::Value, schedule: &Schedule, slots: &[Slot]) {
+    let trouble = Trouble::of(slots);
+    object["summary"] = summary(schedule, slots).into();
+    object["late_as_planned"] = trouble.late_as_planned.into();
+    object["at_risk"] = trouble.at_risk.into();
+
+    let timeline = schedule.shop.timeline.as_ref();
+    object["calendar"] = json!(timeline.map(|timeline| json!({
+        "start": timeline.calendar.start().iso(),
+        "hours": timeline.calendar.hours().to_string(),
+        "closed": timeline.calendar.closed().runs(),
+        "unit": timeline.unit.to_string(),
+    })));
+
+    let mut names = job_values(slots).into_iter();
+    let machine = |own: &[Slot]| {
+        let totals = Totals::of(schedule, own);
+        let sequence = names.by_ref().take(own.len()).map(|name| to_json(&name));
+        json!({
+            "machine": schedule.shop.machines.get(own[0].machine).map(|it| &it.name),
+            "sequence": sequence.collect::<Vec<_>>(),
+            "work": totals.work.to_f64(),
+            "finish": totals.finish.to_f64(),
+            "finish_at": totals.finish_at.map(WallTime::iso),
+            "late_as_planned": totals.trouble.late_as_planned,
+            "at_risk": totals.trouble.at_risk,
+            "expected_cost": totals.expected_cost,
+        })
+    };
+    object["machines"] = by_machine(slots).map(machine).collect();
 }

@@ -1,15 +1,24 @@
 //! The order of a list of plain numbers.
 
 use super::slot::Slot;
+use super::summary::Trouble;
 use crate::host::count;
 use crate::problem::{Decimal, Objective};
 use crate::report::table::{COST_PLACES, Cell, Table};
 use crate::schedule::Schedule;
 
-const MOST_PLACES: u32 = 6;
+pub(super) const MOST_PLACES: u32 = 6;
+
+/// A column, with as many decimals as any of its numbers has.
+pub(super) fn numbers(slots: &[Slot], number_of: fn(&Slot) -> Decimal) -> Vec<Cell> {
+    let places = slots.iter().map(|slot| number_of(slot).places()).max();
+    let places = places.unwrap_or(0).min(MOST_PLACES) as usize;
+    let cell = |slot| Cell::fixed(Some(number_of(slot).to_f64()), places);
+    slots.iter().map(cell).collect()
+}
 
 pub(in crate::report) fn order_table(schedule: &Schedule, slots: &[Slot]) -> Table {
-    let planned_late = slots.iter().filter(|slot| slot.finish > slot.job.d).count();
+    let planned_late = Trouble::of(slots).late_as_planned;
     let title = format!(
         "Order for {}, by {}: {}, {planned_late} {}",
         schedule.named.name,
@@ -20,17 +29,7 @@ pub(in crate::report) fn order_table(schedule: &Schedule, slots: &[Slot]) -> Tab
             Objective::Tardiness => "late as planned",
         }
     );
-    let numbers = |number_of: fn(&Slot) -> Decimal| {
-        let places = slots
-            .iter()
-            .map(|slot| number_of(slot).places())
-            .max()
-            .unwrap_or(0);
-        let places = places.min(MOST_PLACES) as usize;
-        slots
-            .iter()
-            .map(move |slot| Cell::fixed(Some(number_of(slot).to_f64()), places))
-    };
+    let numbers = |number_of| numbers(slots, number_of);
     let note = |slot: &Slot| Cell::text(if slot.is_given_up { "given up" } else { "" });
 
     let lateness = |slot: &Slot| Cell::fixed(Some(slot.lateness), COST_PLACES);
