@@ -49,7 +49,7 @@ impl Write for Stdout {
     }
 }
 
-/// Writes a page or a plot, but never over the file that it was made from.
+/// Writes a page, a plot or a workbook, but never over the file that it was made from.
 pub(super) fn save(path: &Path, contents: impl AsRef<[u8]>, source: &Path) -> Result<()> {
     ensure_apart(path, source)?;
     std::fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))

@@ -23,7 +23,7 @@ use crate::study::{Seed, Size};
 from the start. Names, weights, release dates, machines and an sd column are optional.
 
 Examples:
-  tracker solve week.xlsx --start \"2026-12-21 08:00\" --history past.csv
+  tracker solve week.xlsx --start \"2026-12-21 08:00\" --history past.csv --output plan.xlsx
   tracker solve week.xlsx --hours \"Mon-Fri 08:00-12:00,13:00-17:00\" --closed 2026-12-25 --cv 0.2
   tracker solve jobs.csv --format csv > order.csv
   tracker solve plan.ods --column p=Czas --column d=Termin --html plan.html"
@@ -54,6 +54,9 @@ pub(super) struct Arguments {
     /// Also write a page with a Gantt chart, which prints as a work sheet
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Also write the plan as an xlsx workbook, with the sheet's other columns
+    #[arg(long, value_name = "FILE", value_parser = workbook_path)]
+    output: Option<PathBuf>,
     #[command(flatten)]
     spread: SpreadFlags,
 
@@ -71,6 +74,37 @@ fn number<T: TryFrom<f64, Error = String>>(text: &str) -> Result<T, String> {
     text.parse::<f64>()
         .map_err(|_| "it is not a number".to_owned())?
         .try_into()
+}
+
+fn workbook_path(text: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(text);
+    let is_xlsx = path
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("xlsx"));
+    is_xlsx.then_some(path).ok_or_else(|| {
+        "the name must end in .xlsx; for CSV or JSON use --format, and redirect the output".into()
+    })
+}
+
+/// Before any work is done, so that a refusal leaves nothing written.
+fn check_outputs(arguments: &Arguments) -> Result<()> {
+    let file = match arguments.file.to_str() {
+        Some("-") => Path::new("/dev/stdin"),
+        _ => &arguments.file,
+    };
+    for output in arguments.html.iter().chain(&arguments.output) {
+        for input in [file].into_iter().chain(arguments.spread.history()) {
+            ensure_apart(output, input)?;
+        }
+    }
+
+    if let Some((page, workbook)) = arguments.html.as_ref().zip(arguments.output.as_ref()) {
+        ensure!(
+            std::path::absolute(page)? != std::path::absolute(workbook)?,
+            "--html and --output name the same file; give each its own"
+        );
+    }
+    Ok(())
 }
 
 fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
@@ -112,6 +146,7 @@ fn chosen(lists: Vec<JobList>, number: Option<usize>, file: &Path) -> Result<Job
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
     let algorithm = algorithm(&arguments)?;
+    check_outputs(&arguments)?;
     let file = &arguments.file;
     let options = Options {
         subject: Subject::Plan,
@@ -151,10 +186,11 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     found.warnings = doubts.map(|doubt| doubt.text).collect();
 
     if let Some(path) = arguments.html {
-        if let Some(history) = arguments.spread.history() {
-            ensure_apart(&path, history)?;
-        }
         save(&path, schedule_page(&found)?.html()?, file)?;
+        say(format!("Wrote {}.", path.display()));
+    }
+    if let Some(path) = arguments.output {
+        save(&path, report::schedule::workbook(&found)?, file)?;
         say(format!("Wrote {}.", path.display()));
     }
     report::schedule::write(&mut console.out, &found, arguments.format)

@@ -45,17 +45,26 @@ fn plain(value: &Value) -> String {
 
 /// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
 fn csv_text(text: &str) -> String {
-    let starts_formula =
-        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let is_formula = starts_formula && Decimal::parse(text).is_none();
+    let harmless = harmless(text);
+    if starts_formula(text) && Decimal::parse(text).is_none() {
+        format!("'{harmless}")
+    } else {
+        harmless
+    }
+}
 
+pub(in crate::report) fn starts_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r'])
+}
+
+/// For a cell of a spreadsheet, which may hold lines and tabs.
+pub(in crate::report) fn harmless(text: &str) -> String {
     let is_harmless = |c: char| matches!(c, '\n' | '\r' | '\t') || !is_unprintable(c);
-    let text = if text.chars().all(is_harmless) {
+    if text.chars().all(is_harmless) {
         text.to_owned()
     } else {
         printable(text)
-    };
-    if is_formula { format!("'{text}") } else { text }
+    }
 }
 
 fn csv_field(value: &Value) -> String {

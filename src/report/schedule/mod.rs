@@ -1,5 +1,6 @@
-//! What `solve` prints.
+//! What `solve` prints, and the workbook that it writes.
 
+mod cells;
 mod costs;
 mod data;
 mod order;
@@ -7,6 +8,7 @@ mod print;
 mod shop;
 mod slot;
 mod summary;
+mod workbook;
 
 pub(super) use costs::costs_table;
 pub(super) use order::order_table;
@@ -14,3 +16,4 @@ pub(crate) use print::write;
 pub(super) use shop::{Room, ShopTables};
 pub(super) use slot::{AT_RISK, Slot, by_machine, slots};
 pub(super) use summary::{about_giving_up, assumed_calendar, summary};
+pub(crate) use workbook::workbook;
