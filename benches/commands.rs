@@ -303,6 +303,33 @@ fn solve(folder: &Path) {
     show_exiting(folder, "solve too-many.csv", 1);
 }
 
+/// Five machines with a tenth more work than time. A third of the jobs are ready at once.
+fn week(folder: &Path) {
+    for n in [200u64, 2000] {
+        let days = n * 11 / 100;
+        let date = |day: u64| jiff::civil::date(2026, 12, 21) + jiff::Span::new().days(day as i64);
+        let header = "job,machine,hours,weight,release date,due";
+        write_rows(&folder.join(format!("w{n}.csv")), header, n, |job| {
+            let release = mixed(job, 3, days * 3 / 2).saturating_sub(days / 2);
+            format!(
+                "j{job},m{},{},{},{},{}",
+                job % 5,
+                (2 + mixed(job, 1, 25)) as f64 / 4.0,
+                10 + mixed(job, 2, 390),
+                date(release),
+                date(release + mixed(job, 4, days / 3))
+            )
+        });
+
+        for releases in ["", "--column release=none"] {
+            for flags in ["", "--cv 0.3", "--objective tardiness"] {
+                let line = format!("solve w{n}.csv {flags} {releases} --start 2026-12-21");
+                show(folder, &line);
+            }
+        }
+    }
+}
+
 fn overhead(folder: &Path) {
     let limit = "memory_limit = '1GB'";
     let everything = format!(
@@ -382,6 +409,7 @@ fn main() {
         ("large", large),
         ("dp", dp),
         ("solve", solve),
+        ("week", week),
         ("overhead", overhead),
         ("many", many),
         ("shards", shards),

@@ -25,3 +25,4 @@ mod support;
 mod tardiness;
 mod upgrades;
 mod verify;
+mod week;

@@ -12,3 +12,4 @@ mod solvers;
 #[path = "../support/mod.rs"]
 mod support;
 mod tardiness;
+mod week;
