@@ -73,7 +73,9 @@ fn from_object(object: &Map<String, Value>, findings: &mut Findings) -> Result<G
         ),
     };
 
-    doubt_other_keys(object, key, findings);
+    if !is_answer_of_solve(object) {
+        doubt_other_keys(object, key, findings);
+    }
     match &object[key] {
         Value::Object(inner) => from_object(inner, findings),
         jobs => from_list(jobs.as_array().map_or(&[], Vec::as_slice)),
@@ -85,6 +87,12 @@ fn is_flat_object(value: &Value) -> bool {
     value
         .as_object()
         .is_some_and(|object| object.values().all(is_scalar))
+}
+
+/// Its `machines` only sum up its jobs.
+fn is_answer_of_solve(object: &Map<String, Value>) -> bool {
+    let keys = ["solver", "sequence", "alternatives"];
+    keys.iter().all(|&key| object.contains_key(key))
 }
 
 /// Lists beside the jobs, such as a matrix of set-up times.

@@ -84,7 +84,7 @@ fn release_dates_bind_every_order_and_leave_no_bound() {
     let folder = Folder::new();
     folder.write(
         "jobs.csv",
-        "job,release,p,d,w\nrush,6,2,9,5\na,0,3,10,2\nb,0,2,10,3\nstock,0,0.25,,1\n",
+        "job,release,p,d,w\nrush,6,2,9,5\na,0,3,10,2\nb,0,2,10,3\nstock,0,0.25,99,1\n",
     );
     folder.write(
         "past.csv",
