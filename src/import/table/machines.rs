@@ -1,6 +1,7 @@
 //! The machine that each job runs on.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result};
 
@@ -13,10 +14,16 @@ use crate::import::grid::Cell;
 use crate::import::options::Subject;
 use crate::import::role::Role;
 use crate::import::shop::Machine;
+use crate::import::title::words;
 use crate::import::vocabulary::Fit;
 
 /// The name of the machine of the jobs that name none.
 const UNASSIGNED: &str = "(no machine)";
+
+/// Spellings are compared pair by pair, and no shop has more machines than this.
+const MOST_COMPARED: usize = 300;
+/// Of a word in which one wrong letter is more likely a slip than another machine's code.
+const WORD_LENGTHS: RangeInclusive<usize> = 4..=30;
 
 /// Takes the role from a column that is not used, and then gives no machines.
 pub(super) fn settle(table: &mut Table<'_>, findings: &mut Findings) -> Result<Vec<Machine>> {
@@ -33,6 +40,7 @@ pub(super) fn settle(table: &mut Table<'_>, findings: &mut Findings) -> Result<V
         }
         doubt_choice(table, Role::Machine, findings);
         doubt_names(column, &machines, findings);
+        doubt_spellings(column, &machines, findings);
         return Ok(machines);
     }
 
@@ -116,6 +124,51 @@ fn doubt_names(column: &Column, machines: &[Machine], findings: &mut Findings) {
             column.quoted()
         ));
     }
+}
+
+/// A slip of the pen would make a machine that the shop does not have.
+fn doubt_spellings(column: &Column, machines: &[Machine], findings: &mut Findings) {
+    let compared = machines.iter().take(MOST_COMPARED);
+    let spellings: Vec<Vec<String>> = compared.map(|machine| spelling(&machine.name)).collect();
+
+    for (later, own) in spellings.iter().enumerate() {
+        if let Some(earlier) = spellings[..later].iter().position(|it| are_alike(it, own)) {
+            return findings.doubted(format!(
+                "{} and {} in {} are taken for two machines; if they are one, spell them alike",
+                quoted(&machines[earlier].name),
+                quoted(&machines[later].name),
+                column.quoted()
+            ));
+        }
+    }
+}
+
+/// Its words, however the keyboard composed them.
+fn spelling(name: &str) -> Vec<String> {
+    const ACCENTS: RangeInclusive<char> = '\u{300}'..='\u{36F}';
+    const FULL_WIDTH: RangeInclusive<char> = '！'..='～';
+
+    let narrow = |c: char| {
+        let place = FULL_WIDTH
+            .contains(&c)
+            .then(|| c as u32 - *FULL_WIDTH.start() as u32);
+        place.map_or(c, |place| char::from(b'!' + place as u8))
+    };
+    let letters = name.chars().filter(|c| !ACCENTS.contains(c));
+    words(&letters.map(narrow).collect::<String>())
+}
+
+/// The same but for accents and punctuation, or for one letter of a long word. "Mill A" and
+/// "Mill B" are not.
+fn are_alike(one: &[String], other: &[String]) -> bool {
+    let is_word = |word: &str| {
+        WORD_LENGTHS.contains(&word.chars().count()) && word.chars().all(char::is_alphabetic)
+    };
+    let is_alike = |(one, other): (&String, &String)| {
+        one == other || (is_word(one) && is_word(other) && strsim::osa_distance(one, other) == 1)
+    };
+    one.concat() == other.concat()
+        || (one.len() == other.len() && one.iter().zip(other).all(is_alike))
 }
 
 /// Rows that share a name are often the steps of one order.

@@ -1,7 +1,7 @@
 //! Machines and release dates, which only a plan uses.
 
 use super::outcome::Expected::{Clean, Warned};
-use super::outcome::{assert_cases, options};
+use super::outcome::{assert_cases, options, outcome};
 use super::samples::parse;
 use crate::import::{Due, JobList};
 
@@ -25,6 +25,25 @@ fn machines_are_grouped_whatever_their_case_and_spacing() {
             ("(no machine)", &[3])
         ]
     );
+}
+
+#[test]
+fn a_misspelt_machine_is_warned_of() {
+    let warnings = |one: &str, other: &str| {
+        outcome(format!("p,d,Machine\n2,8,{one}\n3,4,{other}"), "for=plan").warnings
+    };
+    for (one, other) in [
+        ("Digital", "Digital."),
+        ("Lathe 2", "Lahte 2"),
+        ("CNC-1", "CNC 1"),
+        ("Fräse", "Fra\u{308}se"),
+        ("Saw", "Ｓａｗ"),
+    ] {
+        assert!(warnings(one, other).contains("two machines"), "{other}");
+    }
+    for (one, other) in [("Mill A", "Mill B"), ("Press1", "Press2"), ("CNC", "CNS")] {
+        assert_eq!(warnings(one, other), "");
+    }
 }
 
 #[test]
