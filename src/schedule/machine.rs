@@ -112,10 +112,10 @@ pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ord
             exact_model: exact_model.as_ref(),
             is_undated: &|job| request.shop.due(jobs[job]) == Due::Never,
         };
-        let spare = tidying.put_spare_jobs_last(&mut order, seed);
-        if let Some(robust) = &waiting {
-            robust.fill_waits(&mut order, spare);
-        }
+        tidying.put_spare_jobs_last(&mut order, seed);
+    }
+    if let Some(robust) = &waiting {
+        robust.fill_waits(&mut order);
     }
 
     Ok(Ordered {

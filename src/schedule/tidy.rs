@@ -21,16 +21,14 @@ pub(super) struct Tidying<'a> {
 
 impl Tidying<'_> {
     /// Moves the lost jobs to the end by due date, and those with no due date after them. That
-    /// delays no other job. Returns how many they are.
-    pub fn put_spare_jobs_last(&self, order: &mut Vec<usize>, seed: u64) -> usize {
+    /// delays no other job.
+    pub fn put_spare_jobs_last(&self, order: &mut Vec<usize>, seed: u64) {
         let is_lost = self.lost(order, seed);
         let mut spare: Vec<usize> = order
             .extract_if(.., |job| is_lost[*job] || (self.is_undated)(*job))
             .collect();
         spare.sort_by_key(|&job| (self.instance.jobs()[job].d, job));
-
-        order.extend(&spare);
-        spare.len()
+        order.extend(spare);
     }
 
     /// By job: whether it is late however lucky the week, where being later costs no more.

@@ -119,6 +119,17 @@ fn release_dates_bind_every_order_and_leave_no_bound() {
 }
 
 #[test]
+fn a_machine_does_not_wait_while_it_could_work_for_nothing() {
+    let folder = Folder::new();
+    folder.write(
+        "jobs.csv",
+        "job,release,p,d\nsoon,10,1,30\nlater,0,2,40\nstock,0,2,\n",
+    );
+    let answer = folder.json("solve jobs.csv --cv 0.1");
+    assert_eq!(answer["sequence"], json!(["later", "stock", "soon"]));
+}
+
+#[test]
 fn each_machine_is_planned_as_it_would_be_alone() {
     let folder = Folder::new();
     let row = |job: usize| {

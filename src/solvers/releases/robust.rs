@@ -6,7 +6,7 @@ use super::dispatch;
 use crate::problem::{Halt, Instance, Objective, Random, Releases, Sequence, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::record::{Record, relocate};
-use crate::solvers::scenarios::{self, Scenarios, TOLERANCE};
+use crate::solvers::scenarios::{self, Scenarios};
 use crate::uncertainty::Sampler;
 
 /// Up to this many jobs, every order is weighed.
@@ -16,6 +16,9 @@ const FINAL_ROUNDS: f64 = 24.0;
 
 /// Of 16 scenarios each, for the first search, which makes most of the moves.
 const ROUGH_BLOCKS: usize = 4;
+
+/// The share of W that filling all the waits may cost. It is within the scenarios' own error.
+const PRICE_OF_BUSY_MACHINE: f64 = 1e-3;
 
 pub(crate) struct Robust<'a> {
     pub instance: &'a Instance,
@@ -100,23 +103,24 @@ impl Robust<'_> {
         finalists.swap_remove(best.unwrap_or(0))
     }
 
-    /// Moves each of the last `spare` jobs to the first time at which the machine would stand idle
-    /// and W is no worse for it.
-    pub fn fill_waits(&self, order: &mut [usize], spare: usize) {
+    /// Moves each job to the first time at which the machine would stand idle, if that costs next
+    /// to nothing.
+    pub fn fill_waits(&self, order: &mut [usize]) {
         let mut scenarios = self.scenarios(&mut Random::seed_from_u64(self.seed));
-        let mut values = Vec::new();
+        let value = scenarios.place(order);
+        let most = value + PRICE_OF_BUSY_MACHINE * (value - scenarios.offset());
 
-        for from in order.len() - spare..order.len() {
+        let mut values = Vec::new();
+        for from in 1..order.len() {
             let waits = self.waits_for(order, from);
             if waits.is_empty() {
                 continue;
             }
 
-            scenarios.place(order);
             scenarios.insertions(order, from, &mut values);
-            let most = values[from] + TOLERANCE * (values[from] - scenarios.offset());
             if let Some(&to) = waits.iter().find(|&&to| values[to] <= most) {
                 relocate(order, from, to);
+                scenarios.place(order);
             }
         }
     }

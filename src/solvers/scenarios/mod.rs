@@ -7,4 +7,4 @@ mod waiting;
 
 pub(super) use estimate::Scenarios;
 pub(super) use exhaustive::finalists;
-pub(super) use search::{TOLERANCE, search};
+pub(super) use search::search;

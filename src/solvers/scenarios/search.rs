@@ -16,7 +16,7 @@ const KICKS_PER_JOB: f64 = 3.0;
 const MOST_TAKEN_OUT: usize = 5;
 
 /// A smaller share of the cost is within the rounding of single precision.
-pub(crate) const TOLERANCE: f64 = 4e-6;
+const TOLERANCE: f64 = 4e-6;
 
 struct Search<'a> {
     scenarios: &'a mut Scenarios,
