@@ -33,6 +33,8 @@ pub(crate) struct Schedule {
     pub lateness: Vec<f64>,
     /// The time by which each job is 90% sure to be done.
     pub promised: Vec<f64>,
+    /// Whether the solver gave weight to the deviation of the cost, beside its mean.
+    pub weighs_spread: bool,
     pub assessment: Assessment,
     pub alternatives: Vec<Assessment>,
     pub lower_bound: Option<f64>,

@@ -95,6 +95,7 @@ pub(crate) fn schedule(
         promised: by_job.promised,
         cost_bound: sum(|machine| machine.cost_bound),
         lower_bound: sum(|machine| machine.lower_bound),
+        weighs_spread: matches!(algorithm, Algorithm::Robust(it) if !it.c.ignores_spread()),
         assessment: assessments.remove(0),
         alternatives: assessments,
         assumption: spread.describe(&sampler),

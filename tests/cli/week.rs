@@ -164,6 +164,20 @@ fn each_machine_is_planned_as_it_would_be_alone() {
 }
 
 #[test]
+fn the_summary_says_why_an_order_that_costs_more_was_chosen() {
+    let folder = Folder::new();
+    folder.write(
+        "week.csv",
+        "job,duration (d),due\na,20,2027-03-01\nb,30,2027-02-01\nc,0.5,2027-01-01\n",
+    );
+    let summary = |flags: &str| {
+        folder.json(&format!("solve week.csv {START} {flags}"))["summary"].to_string()
+    };
+    assert!(summary("").contains("more than in due-date order. This order is chosen"));
+    assert!(summary("--c 1").ends_with("the same as in due-date order.\""));
+}
+
+#[test]
 fn lost_jobs_go_last_by_due_date_and_undated_ones_after_them() {
     let folder = Folder::new();
     folder.write(

@@ -6,7 +6,7 @@ use super::slot::{AT_RISK, Slot};
 use crate::host::count;
 use crate::problem::Objective;
 use crate::report::table::{COST_PLACES, Cell, fixed};
-use crate::schedule::Schedule;
+use crate::schedule::{Assessment, Schedule};
 use crate::solvers::Kind;
 
 /// How many jobs are in trouble.
@@ -45,7 +45,7 @@ pub(in crate::report) fn summary(schedule: &Schedule, slots: &[Slot]) -> String 
 
     format!(
         "Of {}{machines}, {} late as planned{overdue} and {} at risk (a chance of {} or more). \
-         The expected {cost} is {}: {} in the file's order, and {} in due-date order.",
+         The expected {cost} is {}: {} in the file's order, and {} in due-date order.{}",
         count(slots.len(), "job"),
         so_many_are(trouble.late_as_planned),
         so_many_are(trouble.at_risk),
@@ -53,6 +53,7 @@ pub(in crate::report) fn summary(schedule: &Schedule, slots: &[Slot]) -> String 
         fixed(schedule.assessment.expected_cost, COST_PLACES),
         compared(schedule, Kind::Given),
         compared(schedule, Kind::Edd),
+        reason(schedule),
     )
 }
 
@@ -64,6 +65,24 @@ fn so_many_are(jobs: usize) -> String {
     }
 }
 
+fn shows_as_zero(cost: f64) -> bool {
+    fixed(cost, COST_PLACES) == fixed(0.0, COST_PLACES)
+}
+
+/// Why the order was chosen, if one that the summary names is cheaper on average.
+fn reason(schedule: &Schedule) -> &'static str {
+    let own = &schedule.assessment;
+    let is_cheaper = |other: &Assessment| {
+        let saving = own.expected_cost - other.expected_cost;
+        other.kind.is_rule() && saving > 0.0 && !shows_as_zero(saving)
+    };
+    if schedule.weighs_spread && schedule.alternatives.iter().any(is_cheaper) {
+        " This order is chosen since its cost varies less; --c 1 goes by the expected cost alone."
+    } else {
+        ""
+    }
+}
+
 /// "4.50 (27%) less than".
 fn compared(schedule: &Schedule, kind: Kind) -> String {
     let own = schedule.assessment.expected_cost;
@@ -71,15 +90,14 @@ fn compared(schedule: &Schedule, kind: Kind) -> String {
     let other = other.map_or(own, |it| it.expected_cost);
 
     let difference = fixed((other - own).abs(), COST_PLACES);
-    if difference == fixed(0.0, COST_PLACES) {
+    if shows_as_zero(other - own) {
         "the same as".into()
     } else if own < other {
-        // Rounded down, so that only a saving of everything is 100%.
-        let percent = (100.0 * (1.0 - own / other)).floor();
-        let percent = if percent < 1.0 {
-            "<1".into()
-        } else {
-            percent.to_string()
+        let percent = (100.0 * (1.0 - own / other)).round();
+        let percent = match percent as u32 {
+            0 => "<1".into(),
+            100 if !shows_as_zero(own) => ">99".into(),
+            percent => percent.to_string(),
         };
         format!("{difference} ({percent}%) less than")
     } else {
