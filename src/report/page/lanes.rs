@@ -26,6 +26,9 @@ const LANES_AT: i32 = 40;
 const LANE_HEIGHT: i32 = 54;
 const BAR_MARGIN: i32 = 4;
 const BAR_HEIGHT: i32 = LANE_HEIGHT - 2 * BAR_MARGIN;
+/// Between one job and the next. A pause that is narrower than several of these would look like one.
+const BAR_GAP: i32 = 2;
+const NARROWEST_PAUSE: i32 = 4 * BAR_GAP;
 
 const TEXT: u32 = 13;
 /// SVG cannot measure text, so this is a generous average.
@@ -37,8 +40,8 @@ const NAMES_MARGIN: i32 = 14;
 
 const CLOSED: RGBColor = RGBColor(222, 226, 231);
 const RULE: RGBColor = RGBColor(190, 196, 204);
-/// The longest of these that fits is a day's heading.
-const DAY_PATTERNS: [&str; 3] = ["%a %-d %b", "%a %-d", "%-d"];
+/// With the most characters that each gives. The first that fits is a day's heading.
+const DAY_PATTERNS: [(&str, usize); 3] = [("%a %-d %b", 10), ("%a %-d", 6), ("%-d", 2)];
 
 /// So many lanes fill a sheet of A4.
 const MOST_LANES: usize = 20;
@@ -168,8 +171,9 @@ impl Drawing<'_> {
             line((left, 0), (left, TICKS_AT - LINE_HEIGHT / 2))?;
             line((left, LANES_AT), (left, bottom))?;
 
-            let mut headings = DAY_PATTERNS.iter().map(|it| day.midnight.written(it));
-            if let Some(heading) = headings.find(|it| it.len() <= characters(right - left)) {
+            let room = characters(right - left);
+            if let Some((pattern, _)) = DAY_PATTERNS.iter().find(|it| it.1 <= room) {
+                let heading = day.midnight.written(pattern);
                 area.draw_text(&heading, &centred, (left.midpoint(right), DAYS_AT))?;
             }
         }
@@ -205,7 +209,10 @@ impl Drawing<'_> {
         let middle = top + BAR_HEIGHT / 2;
         let link = [
             (self.x(times.start), middle - 1),
-            (self.x(times.end) - 1, middle + 1),
+            (
+                (self.x(times.end) - BAR_GAP).max(self.x(times.start)),
+                middle + 1,
+            ),
         ];
 
         let mut pieces: Vec<Range<i32>> = Vec::new();
@@ -214,7 +221,7 @@ impl Drawing<'_> {
             let to = times.end.min(open.times.end);
             match pieces.last_mut() {
                 _ if from > to || (from == to && !times.is_empty()) => {}
-                Some(last) if last.end >= self.x(from) => last.end = self.x(to),
+                Some(last) if self.x(from) - last.end < NARROWEST_PAUSE => last.end = self.x(to),
                 _ => pieces.push(self.x(from)..self.x(to)),
             }
         }
@@ -222,8 +229,8 @@ impl Drawing<'_> {
         let fill = colour(slot).filled();
         area.draw(&Rectangle::new(link, fill))?;
         for piece in &pieces {
-            // A pixel parts it from the next job, but a job too short for one still gets a sliver.
-            let right = (piece.end - 1).max(piece.start + 1);
+            // A job too short for a pixel still gets a sliver.
+            let right = (piece.end - BAR_GAP).max(piece.start + 1);
             let corners = [(piece.start, top), (right, top + BAR_HEIGHT)];
             area.draw(&Rectangle::new(corners, fill))?;
         }

@@ -131,7 +131,9 @@ pub(super) fn dated(slots: &[Slot], calendar: &Calendar) -> Vec<Strip> {
     let longest = lengths.fold(0.0, f64::max);
     for strip in &mut strips {
         strip.full_length = longest;
-        strip.ticks = hour_ticks(strip);
+        if days <= WEEK {
+            strip.ticks = hour_ticks(strip);
+        }
     }
     strips
 }
@@ -161,9 +163,13 @@ fn of_days(calendar: &Calendar, first: WallTime, count: i64) -> Strip {
     let mut segments = Vec::new();
     let mut until = first;
     for midnight in (0..count).map(|day| first.plus(day * DAY)) {
-        for open in calendar.openings(midnight) {
-            segments.push(segment(until, open.start, false));
-            segments.push(segment(open.start, open.end, true));
+        for open in calendar
+            .openings(midnight)
+            .filter(|it| it.end > calendar.start())
+        {
+            let opening = open.start.max(calendar.start());
+            segments.push(segment(until, opening, false));
+            segments.push(segment(opening, open.end, true));
             until = open.end;
         }
         days.push(Day {

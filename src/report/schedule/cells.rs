@@ -43,6 +43,13 @@ impl From<&Carried> for Content {
 }
 
 impl Content {
+    pub fn alignment(&self) -> FormatAlign {
+        match self {
+            Self::Text(_) | Self::Date(_) => FormatAlign::Left,
+            _ => FormatAlign::Right,
+        }
+    }
+
     /// About how many characters it shows.
     pub fn width(&self) -> usize {
         match self {
@@ -78,7 +85,6 @@ impl Content {
                     Moment::Day(_) => DATE,
                     Moment::At(_) => DATE_AND_TIME,
                 };
-                let format = format.set_align(FormatAlign::Left);
                 (days, format.set_num_format(pattern))
             }
         };

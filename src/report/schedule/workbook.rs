@@ -13,9 +13,9 @@ use crate::calendar::Moment;
 use crate::problem::{Decimal, Objective};
 use crate::schedule::Schedule;
 
-/// In characters. The margin leaves room for a filter's button.
+/// In characters. The margin leaves room for the indent and a filter's button.
 const WIDEST_COLUMN: usize = 50;
-const COLUMN_MARGIN: usize = 3;
+const COLUMN_MARGIN: usize = 4;
 const NOTES_WIDTH: f64 = 110.0;
 /// The format's code for the paper size.
 const A4: u8 = 9;
@@ -129,15 +129,17 @@ fn write_plan(sheet: &mut Worksheet, columns: &Columns<'_>, slots: &[Slot]) -> R
         .set_border_bottom(FormatBorder::Thin);
     for ((title, content_of), column) in columns.titles.iter().zip(&columns.contents).zip(0..) {
         let title = Content::Text(title.clone());
-        title.write(sheet, 0, column, heading.clone())?;
-
         let mut width = title.width();
+        let mut alignment = title.alignment();
         for (slot, row) in slots.iter().zip(1..) {
             if let Some(content) = content_of(slot) {
-                content.write(sheet, row, column, Format::new())?;
+                alignment = content.alignment();
+                content.write(sheet, row, column, aligned(Format::new(), alignment))?;
                 width = width.max(content.width());
             }
         }
+
+        title.write(sheet, 0, column, aligned(heading.clone(), alignment))?;
         sheet.set_column_width(column, (width.min(WIDEST_COLUMN) + COLUMN_MARGIN) as f64)?;
     }
 
@@ -150,6 +152,11 @@ fn write_plan(sheet: &mut Worksheet, columns: &Columns<'_>, slots: &[Slot]) -> R
         .set_landscape()
         .set_print_fit_to_pages(1, 0);
     Ok(())
+}
+
+/// The indent parts a number from the text to its right.
+fn aligned(format: Format, alignment: FormatAlign) -> Format {
+    format.set_align(alignment).set_indent(1)
 }
 
 fn write_notes(sheet: &mut Worksheet, schedule: &Schedule, slots: &[Slot]) -> Result<()> {
