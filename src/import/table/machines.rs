@@ -145,7 +145,6 @@ fn doubt_spellings(column: &Column, machines: &[Machine], findings: &mut Finding
 
 /// Its words, however the keyboard composed them.
 fn spelling(name: &str) -> Vec<String> {
-    const ACCENTS: RangeInclusive<char> = '\u{300}'..='\u{36F}';
     const FULL_WIDTH: RangeInclusive<char> = '！'..='～';
 
     let narrow = |c: char| {
@@ -154,8 +153,7 @@ fn spelling(name: &str) -> Vec<String> {
             .then(|| c as u32 - *FULL_WIDTH.start() as u32);
         place.map_or(c, |place| char::from(b'!' + place as u8))
     };
-    let letters = name.chars().filter(|c| !ACCENTS.contains(c));
-    words(&letters.map(narrow).collect::<String>())
+    words(&name.chars().map(narrow).collect::<String>())
 }
 
 /// The same but for accents and punctuation, or for one letter of a long word. "Mill A" and
