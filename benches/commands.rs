@@ -322,8 +322,13 @@ fn week(folder: &Path) {
         });
 
         for releases in ["", "--column release=none"] {
-            for flags in ["", "--cv 0.3", "--objective tardiness"] {
-                let line = format!("solve w{n}.csv {flags} {releases} --start 2026-12-21");
+            for flags in [
+                "",
+                "--cv 0.3",
+                "--objective tardiness",
+                "--objective tardiness --cv 0.3",
+            ] {
+                let line = format!("solve w{n}.csv {releases} {flags} --start 2026-12-21");
                 show(folder, &line);
             }
         }

@@ -11,9 +11,6 @@ use crate::solvers::releases::Robust;
 use crate::solvers::{Algorithm, Context, Effort, ExactSettings, Kind, Solution};
 use crate::uncertainty::{Distribution, Erlang};
 
-/// A person is waiting, and most bounds close long before a study's budget is spent.
-const BOUND_EFFORT: f64 = 0.2;
-
 /// What is asked for the whole list.
 pub(super) struct Request<'a> {
     pub named: &'a NamedInstance,
@@ -21,6 +18,7 @@ pub(super) struct Request<'a> {
     pub releases: &'a Releases,
     pub objective: Objective,
     pub algorithm: &'a Algorithm,
+    pub bound_effort: f64,
     pub alternative_effort: Effort,
     pub distribution: &'a Distribution,
     pub seed: u64,
@@ -72,7 +70,7 @@ pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ord
     let context = Context {
         seed,
         model: (!is_exact).then_some(&sampler),
-        bound_effort: BOUND_EFFORT,
+        bound_effort: request.bound_effort,
         nominal_optimum: nominal_optimum.as_ref(),
         objective,
         stop,

@@ -21,6 +21,10 @@ const ROUND_SCENARIOS: usize = 1000;
 /// one machine's would be, and settle sooner.
 const MACHINES_AT_FULL_EFFORT: f64 = 2.0;
 
+/// A person is waiting, and most bounds close long before a study's budget is spent. One that stays
+/// open spends all of its own, so many machines cut it once more.
+const BOUND_EFFORT: f64 = 0.2;
+
 /// Of `exact`, where it only gives an order to compare with. All the machines share it.
 const ALTERNATIVE_EFFORT: f64 = 0.05;
 
@@ -55,6 +59,7 @@ pub(crate) fn schedule(
         releases: &releases,
         objective,
         algorithm: &algorithm.clone().with_effort_share(effort_share),
+        bound_effort: BOUND_EFFORT * effort_share,
         alternative_effort: Effort::default().times(ALTERNATIVE_EFFORT / machine_count),
         distribution: spread.distribution(),
         seed: Stream::Other { purpose: "solve" }.seed(seed),
