@@ -45,7 +45,7 @@ impl<'a> TimeColumn<'a> {
         let is_none = |cell: Option<&Cell>| match role {
             Role::Setup => cell.is_none(),
             Role::Sd => cell.is_none() && !table.options.needs_every_sd,
-            Role::D if !table.options.wants_calendar() => false,
+            Role::D if !may_lack_due_dates(table) => false,
             Role::D | Role::Release => cell.is_none_or(|cell| is_unset(cell, role)),
             _ => false,
         };
@@ -139,6 +139,12 @@ impl<'a> TimeColumn<'a> {
         };
         table.rows.iter().zip(&self.values).map(convert).collect()
     }
+}
+
+/// In a list of plain numbers, a blank is more likely an oversight.
+fn may_lack_due_dates(table: &Table<'_>) -> bool {
+    let is_used = |role: Role| table.column(role).is_some();
+    table.options.wants_calendar() || is_used(Role::Release) || is_used(Role::Machine)
 }
 
 fn row_unit(table: &Table<'_>, row: &Row, units: Option<&Column>) -> Result<Option<Unit>> {

@@ -61,6 +61,19 @@ fn a_release_date_means_the_beginning_of_its_day() {
 }
 
 #[test]
+fn only_a_list_of_plain_numbers_needs_every_due_date() {
+    for (text, is_read) in [
+        ("job,p,d,machine\na,2,8,Saw\nb,3,,Saw", true),
+        ("job,p,d,release\na,2,8,1\nb,3,,0", true),
+        ("job,p,d,remark\na,2,8,x\nb,3,,y", false),
+    ] {
+        let found = outcome(text, "for=plan");
+        assert_eq!(found.refusal.is_none(), is_read, "{text}");
+        assert_eq!(found.warnings, "");
+    }
+}
+
+#[test]
 fn doubtful_machines_and_releases_are_warned_of() {
     let plan = "for=plan";
     assert_cases(&[
