@@ -183,6 +183,9 @@ fn the_log_of_a_killed_run_is_not_applied_to_a_restored_backup() {
                 "tracker.db",
                 &format!("VACUUM INTO '{}'", vacuumed.replace('\'', "''")),
             );
+
+            // A log that begins just where the backup ends would rightly be applied to it.
+            folder.ok("generate --draws 4");
             let run = start_held(&folder, RUN);
             signalled(run, Signal::KILL);
 
