@@ -38,8 +38,12 @@ fn libreoffice_shows_the_dates_of_the_plan() {
     let folder = Folder::new();
     let week = data("faults/week.xlsx");
     let answer = folder.json(&format!("solve {week} {START} --output plan.xlsx"));
+
+    // The ninth option writes each cell as it is shown.
+    let filter = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,true";
+    let office = "soffice --headless -env:UserInstallation=file://\"$(mktemp -d)\"";
     folder
-        .shell("soffice --headless -env:UserInstallation=file://\"$(mktemp -d)\" --convert-to csv plan.xlsx")
+        .shell(&format!("{office} --convert-to '{filter}' plan.xlsx"))
         .exits(0);
 
     let shown = folder.read("plan.csv");
