@@ -8,7 +8,7 @@ use super::header::{Column, Header};
 use crate::import::findings::quoted;
 use crate::import::grid::{Cell, Grid, Row};
 use crate::import::number::{self, DecimalMark};
-use crate::import::options::Options;
+use crate::import::options::{Options, Subject};
 use crate::import::role::Role;
 use crate::problem::Decimal;
 
@@ -65,6 +65,15 @@ impl<'a> Table<'a> {
 
     pub fn dated_column(&self, role: Role) -> Option<&Column> {
         self.column(role).filter(|column| self.holds_dates(column))
+    }
+
+    /// In a list of plain numbers, a blank is more likely an oversight or a total.
+    pub fn may_lack_due_dates(&self) -> bool {
+        let has = |role: Role| self.options.subject == Subject::Plan && self.column(role).is_some();
+        self.options.wants_calendar()
+            || has(Role::Release)
+            || has(Role::Machine)
+            || self.dated_column(Role::D).is_some()
     }
 
     pub fn holds_times_of_day(&self, column: &Column) -> bool {

@@ -42,10 +42,11 @@ pub(super) struct TimeColumn<'a> {
 impl<'a> TimeColumn<'a> {
     pub fn read(table: &Table<'_>, role: Role, column: &'a Column) -> Result<Self> {
         let units = unit_columns::of(table, role, column);
+        let may_lack_due_dates = table.may_lack_due_dates();
         let is_none = |cell: Option<&Cell>| match role {
             Role::Setup => cell.is_none(),
             Role::Sd => cell.is_none() && !table.options.needs_every_sd,
-            Role::D if !may_lack_due_dates(table) => false,
+            Role::D if !may_lack_due_dates => false,
             Role::D | Role::Release => cell.is_none_or(|cell| is_unset(cell, role)),
             _ => false,
         };
@@ -139,12 +140,6 @@ impl<'a> TimeColumn<'a> {
         };
         table.rows.iter().zip(&self.values).map(convert).collect()
     }
-}
-
-/// In a list of plain numbers, a blank is more likely an oversight.
-fn may_lack_due_dates(table: &Table<'_>) -> bool {
-    let is_used = |role: Role| table.column(role).is_some();
-    table.options.wants_calendar() || is_used(Role::Release) || is_used(Role::Machine)
 }
 
 fn row_unit(table: &Table<'_>, row: &Row, units: Option<&Column>) -> Result<Option<Unit>> {

@@ -29,7 +29,7 @@ pub(super) fn drop_totals(table: &mut Table<'_>, findings: &mut Findings) -> Res
     let mut doubtful = Vec::new();
     let mut since_start = Decimal::ZERO;
     let mut since_total = Decimal::ZERO;
-    let may_have_none = table.options.wants_calendar() || table.dated_column(Role::D).is_some();
+    let may_have_none = table.may_lack_due_dates();
 
     for (index, &row) in table.rows.iter().enumerate() {
         let duration = cell(table, row, Role::P).and_then(|cell| amount(table, cell));

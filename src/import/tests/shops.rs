@@ -74,6 +74,16 @@ fn only_a_list_of_plain_numbers_needs_every_due_date() {
 }
 
 #[test]
+fn an_undated_job_that_mentions_a_total_stays_wherever_one_may_be_undated() {
+    for (column, value) in [("machine", "Saw"), ("release", "1")] {
+        let text = format!("job,p,d,{column}\na,2,8,{value}\nTotal Recall posters,3,,{value}");
+        let found = outcome(text, "for=plan");
+        assert_eq!(found.names, ["a", "Total Recall posters"]);
+        assert!(found.warnings.contains("may be a total"));
+    }
+}
+
+#[test]
 fn doubtful_machines_and_releases_are_warned_of() {
     let plan = "for=plan";
     assert_cases(&[
