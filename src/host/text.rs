@@ -31,6 +31,15 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
+/// Its beginning, in at most so many characters with the mark of the cut.
+pub(crate) fn abridged(text: &str, most: usize) -> String {
+    if text.chars().count() <= most {
+        return text.to_owned();
+    }
+    let kept = text.chars().take(most.saturating_sub(1));
+    kept.chain(['…']).collect()
+}
+
 /// Tells the user something on stderr, where a closed pipe is no reason to stop.
 pub(crate) fn say(text: impl AsRef<str>) {
     let lines: String = text

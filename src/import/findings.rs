@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::host::abridged;
+
 /// A longer list in a message ends in "and N more".
 const LISTED: usize = 8;
 const SHOWN_CHARACTERS: usize = 40;
@@ -84,13 +86,7 @@ impl Findings {
 }
 
 pub(super) fn shortened(text: &str) -> String {
-    if text.chars().count() <= SHOWN_CHARACTERS {
-        return text.to_owned();
-    }
-    text.chars()
-        .take(SHOWN_CHARACTERS - 1)
-        .chain(['…'])
-        .collect()
+    abridged(text, SHOWN_CHARACTERS)
 }
 
 pub(super) fn quoted(text: &str) -> String {

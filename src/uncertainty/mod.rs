@@ -27,6 +27,7 @@ pub(crate) use definition::Definition;
 pub(crate) use erlang::{Erlang, NEGLIGIBLE, Placed};
 pub(crate) use family::Family;
 pub(crate) use history::{FEWEST_IN_GROUP, History, MAX_RATIO, MAX_RECORDS, PastRecord, Pool};
+pub(crate) use moments::Moments;
 pub(crate) use noise::{BIASES, Distribution, Variation};
 pub(crate) use sampler::{Sampler, Stretch};
 pub(crate) use simulation::{PROMISE, Simulated, Simulation, simulate};

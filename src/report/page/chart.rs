@@ -42,7 +42,7 @@ const TITLE_SIZE: u32 = 19;
 pub(super) const CHARACTER_WIDTH: u32 = 7;
 const TITLE_CHARACTER_WIDTH: f64 = 9.2;
 const TITLE_AT: (i32, i32) = (4, 16);
-const TITLE_HEIGHT: u32 = 34;
+pub(super) const TITLE_HEIGHT: u32 = 34;
 
 /// About how many positions along a plot can be told apart.
 pub(super) const VISIBLE_STEPS: f64 = 600.0;

@@ -7,18 +7,18 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::bands::{LEGEND_HEIGHT, colour, draw_bands, draw_swatch};
-use super::chart::{Area, GREY, INK, ORANGE, canvas, font, label};
+use super::chart::{Area, GREY, INK, ORANGE, TITLE_HEIGHT, canvas, font, label};
 use super::document::Figure;
 use super::strips::{self, MOST_STRIPS, Strip};
 use crate::calendar::Calendar;
-use crate::host::printable;
+use crate::host::{abridged, printable};
 use crate::report::schedule::{Slot, by_machine};
 use crate::schedule::Schedule;
 
 const WIDTH: u32 = 960;
 const RIGHT_MARGIN: i32 = 16;
 /// Of the title, the legend and a margin below.
-const FRAME_HEIGHT: u32 = 34 + LEGEND_HEIGHT + 6;
+const FRAME_HEIGHT: u32 = TITLE_HEIGHT + LEGEND_HEIGHT + 6;
 /// The middles of the rows of days and of hours, and where the lanes begin.
 const DAYS_AT: i32 = 10;
 const TICKS_AT: i32 = 29;
@@ -248,14 +248,7 @@ fn characters(width: i32) -> usize {
 
 /// The beginning of a text, which is where a job's name says most.
 fn shortened(text: &str, most: usize) -> String {
-    let text = printable(text);
-    if text.chars().count() <= most {
-        return text;
-    }
-    text.chars()
-        .take(most.saturating_sub(1))
-        .chain(['…'])
-        .collect()
+    abridged(&printable(text), most)
 }
 
 /// Across the bar with its description, or upright where the bar is narrow.

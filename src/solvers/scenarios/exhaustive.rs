@@ -6,6 +6,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 use super::estimate::{Lanes, Scenarios, total};
 use crate::problem::{Halt, Objective, Stop};
 use crate::simd::MAX_LANES as LANES;
+use crate::uncertainty::Moments;
 
 /// Of the least W. An order that is worse by more is not the best on other scenarios either.
 const MARGIN: f64 = 0.04;
@@ -18,11 +19,6 @@ const SAME: f64 = 1e-6;
 struct State {
     free: Lanes,
     cost: Lanes,
-}
-
-struct Moments {
-    mean: f64,
-    sd: f64,
 }
 
 struct Finalist {
