@@ -42,7 +42,7 @@ impl Timeline {
         }
     }
 
-    pub fn count(&self, time: WallTime) -> Decimal {
+    fn count(&self, time: WallTime) -> Decimal {
         let seconds = Decimal::from(self.calendar.working_time(time).0);
         seconds.saturating_mul(SECOND).divided_by(self.milliseconds)
     }

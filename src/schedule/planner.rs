@@ -9,7 +9,7 @@ use super::spread::Spread;
 use crate::import::Shop;
 use crate::problem::{NamedInstance, Objective, Plan, Releases, Sequence, Stop, Stream};
 use crate::solvers::{Algorithm, Effort, Kind};
-use crate::uncertainty::{Simulated, Simulation};
+use crate::uncertainty::{Erlang, Simulated, Simulation};
 
 /// About a tenth of a second's draws, within limits that keep chances good to 0.7% and 0.16%.
 const SIMULATED_DURATIONS: usize = 4_000_000;
@@ -83,14 +83,20 @@ pub(crate) fn schedule(
     let mut random = Stream::Other { purpose: "assess" }.random(seed);
     let mut simulated = simulation.run(&plans, &mut random);
 
+    // Only if every machine has one, so that the chances add up to the expected cost.
+    let exact_models = machines.iter().map(|machine| machine.exact_model.as_ref());
+    let exact_models: Option<Vec<&Erlang>> = exact_models.collect();
+
     let mut assessments = Vec::new();
     for ((candidate, plan), simulated) in candidates.iter().zip(&plans).zip(&simulated) {
         let cost = plan.cost(objective, instance, &releases);
-        assessments.push(candidate.assess(objective, cost, simulated, &machines)?);
+        assessments.push(candidate.assess(objective, cost, simulated, exact_models.as_deref())?);
     }
 
     let mut by_job = simulated.swap_remove(0);
-    use_exact_chances(&mut by_job, &machines, &given);
+    if let Some(models) = &exact_models {
+        candidates[0].use_exact_chances(&mut by_job, models, &given);
+    }
     let sum = |bound: fn(&Ordered) -> Option<f64>| machines.iter().map(bound).sum::<Option<f64>>();
     Ok(Schedule {
         objective,
@@ -170,7 +176,7 @@ impl Candidate<'_> {
         objective: Objective,
         cost: f64,
         simulated: &Simulated,
-        machines: &[Ordered],
+        exact_models: Option<&[&Erlang]>,
     ) -> Result<Assessment> {
         let mut assessment = Assessment {
             kind: self.kind,
@@ -181,8 +187,7 @@ impl Candidate<'_> {
             sd_cost: simulated.sd,
             p95_cost: simulated.p95,
         };
-        let models = machines.iter().map(|machine| machine.exact_model.as_ref());
-        let Some(models) = models.collect::<Option<Vec<_>>>() else {
+        let Some(models) = exact_models else {
             return Ok(assessment);
         };
 
@@ -198,21 +203,14 @@ impl Candidate<'_> {
         }
         Ok(assessment)
     }
-}
 
-/// Only if every machine has them, so that the chances add up to the expected cost.
-fn use_exact_chances(by_job: &mut Simulated, machines: &[Ordered], given: &Plan) {
-    if machines.iter().any(|machine| machine.exact_model.is_none()) {
-        return;
-    }
-
-    for (machine, jobs) in machines.iter().zip(given.orders()) {
-        let Some(model) = &machine.exact_model else {
-            continue;
-        };
-        for placed in model.chances(machine.sequence.order()) {
-            by_job.late[jobs[placed.job]] = placed.late;
-            by_job.tardiness[jobs[placed.job]] = model.expected_tardiness(placed.job, placed.end);
+    fn use_exact_chances(&self, by_job: &mut Simulated, models: &[&Erlang], given: &Plan) {
+        for ((model, sequence), jobs) in models.iter().zip(&self.sequences).zip(given.orders()) {
+            for placed in model.chances(sequence.order()) {
+                let job = jobs[placed.job];
+                by_job.late[job] = placed.late;
+                by_job.tardiness[job] = model.expected_tardiness(placed.job, placed.end);
+            }
         }
     }
 }

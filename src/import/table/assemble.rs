@@ -42,8 +42,8 @@ pub(super) fn assemble(
             table.options,
             findings,
         ));
-        shop.release_dates = dates.releases.unwrap_or_default();
-        due_dates = dates.dues.unwrap_or_default();
+        shop.release_dates = dates.releases;
+        due_dates = dates.dues;
     }
 
     let mut jobs = Jobs {

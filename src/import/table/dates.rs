@@ -15,11 +15,11 @@ use crate::import::vocabulary::{CLOCK_HEADERS, UNSET, has};
 
 const MONTHS_A_YEAR: i8 = 12;
 
-/// By row, where the column holds dates.
+/// Each list has an entry for each row, or none if its column holds no dates.
 pub(super) struct Dates {
     pub calendar: Calendar,
-    pub dues: Option<Vec<Option<Moment>>>,
-    pub releases: Option<Vec<Option<Moment>>>,
+    pub dues: Vec<Option<Moment>>,
+    pub releases: Vec<Option<Moment>>,
 }
 
 /// `None` for a list that is on no calendar.
@@ -41,7 +41,7 @@ pub(super) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Option<
             order,
             start,
         });
-        column.map(|column| column.read(findings)).transpose()
+        column.map_or(Ok(Vec::new()), |column| column.read(findings))
     };
 
     Ok(Some(Dates {

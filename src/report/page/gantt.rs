@@ -52,9 +52,9 @@ fn draw_job(chart: &mut Chart<'_, '_>, slot: &Slot, y: f64, end: f64) -> Result<
     let bar = [(start, y - HALF_BAR), (finish, y + HALF_BAR)];
     let line = PathElement::new([(finish, y), (due, y)], GREY.mix(LINE_OPACITY));
     let marker = TriangleMarker::new((due, y), DUE_MARKER, INK.filled());
-    chart.draw_series(slot.has_due_date.then_some(line))?;
+    chart.draw_series([line])?;
     chart.draw_series([Rectangle::new(bar, colour(slot).filled())])?;
-    chart.draw_series(slot.has_due_date.then_some(marker))?;
+    chart.draw_series([marker])?;
 
     let text = |text: String, x: f64, offset: i32| {
         EmptyElement::at((x, y)) + Text::new(text, (offset, 0), font(TEXT_SIZE, INK, HPos::Right))
@@ -70,7 +70,6 @@ pub(super) fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
     let total = slots.last().map_or(1.0, |slot| slot.finish.to_f64());
     let due_dates = slots
         .iter()
-        .filter(|slot| slot.has_due_date)
         .map(|slot| slot.job.d.to_f64().min(FARTHEST_DUE * total));
     let end = due_dates.fold(total, f64::max) * END_STRETCH;
 
