@@ -29,6 +29,11 @@ fn solve_repeats_warnings_in_its_json_and_its_page() {
     let again = folder.json("solve answer.json");
     assert_eq!(again["cost"], answer["cost"]);
     assert_eq!(again["warnings"].as_array().unwrap().len(), 1);
+    assert!(
+        again["warnings"]
+            .to_string()
+            .contains("planned independently")
+    );
 
     let settled = folder.json("solve jobs.csv --weights rank --where machine=Saw");
     assert_eq!(settled["warnings"], serde_json::json!([]));

@@ -1,6 +1,7 @@
 //! Published instance files, and workbooks as a spreadsheet program saves them.
 
 use crate::orlib::data;
+use crate::programs::OFFICE;
 use crate::support::*;
 
 #[test]
@@ -39,10 +40,8 @@ fn a_workbook_reads_the_same_as_xlsx_and_as_ods() {
         "error-row",
     ];
     let files = names.map(|name| data(&format!("faults/{name}.xlsx")));
-    let convert =
-        "soffice --headless -env:UserInstallation=file://\"$(mktemp -d)\" --convert-to ods";
     folder
-        .shell(&format!("{convert} {}", files.join(" ")))
+        .shell(&format!("{OFFICE} --convert-to ods {}", files.join(" ")))
         .exits(0);
 
     for (name, xlsx) in names.iter().zip(&files) {

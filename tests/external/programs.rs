@@ -3,6 +3,9 @@
 use crate::support::*;
 use serde_json::Value;
 
+/// The start of a command line, with a profile of its own.
+pub const OFFICE: &str = "soffice --headless -env:UserInstallation=file://\"$(mktemp -d)\"";
+
 fn study_with_awkward_names() -> Folder {
     let folder = Folder::new();
     let names = ["=1+<b>&_%", "[a]{b}\\c^~#$|\"--`", "*Żółć ę 東 α"];
@@ -132,19 +135,29 @@ fn the_latex_compiles_and_shows_the_names() {
         .says(&["=1+<b>&"]);
 }
 
-#[test]
-fn chromium_shows_the_plots_without_errors() {
-    let folder = study_with_awkward_names();
-    folder.ok("report --html study.html");
-    folder.ok(&format!("solve {} --html plan.html", example("jobs.csv")));
+/// The start of a command line, with a profile of its own and no background traffic.
+pub fn chromium() -> String {
     let sandbox = if rustix::process::geteuid().is_root() {
         "--no-sandbox"
     } else {
         ""
     };
     let quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
+    format!("chromium --headless {sandbox} {quiet} --user-data-dir=profile")
+}
+
+#[test]
+fn chromium_shows_the_plots_without_errors() {
+    let folder = study_with_awkward_names();
+    folder.ok("report --html study.html");
+    folder.ok(&format!("solve {} --html plan.html", example("jobs.csv")));
     for (page, plots) in [("study.html", 15), ("plan.html", 1)] {
-        let ran = folder.shell(&format!("chromium --headless {sandbox} {quiet} --user-data-dir=profile --enable-logging=stderr --dump-dom {page}")).exits(0);
+        let ran = folder
+            .shell(&format!(
+                "{} --enable-logging=stderr --dump-dom {page}",
+                chromium()
+            ))
+            .exits(0);
         assert_eq!(ran.stdout.matches("<svg").count(), plots);
         assert!(
             !ran.stderr.contains("CONSOLE")

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use crate::orlib::data;
+use crate::programs::{OFFICE, chromium};
 use crate::support::*;
 
 const START: &str = "--start '2026-12-21 08:00'";
@@ -41,9 +42,8 @@ fn libreoffice_shows_the_dates_of_the_plan() {
 
     // The ninth option writes each cell as it is shown.
     let filter = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,true";
-    let office = "soffice --headless -env:UserInstallation=file://\"$(mktemp -d)\"";
     folder
-        .shell(&format!("{office} --convert-to '{filter}' plan.xlsx"))
+        .shell(&format!("{OFFICE} --convert-to '{filter}' plan.xlsx"))
         .exits(0);
 
     let shown = folder.read("plan.csv");
@@ -65,7 +65,7 @@ fn the_page_prints_whole_on_a4() {
         "solve {week} {START} --objective tardiness --html plan.html"
     ));
 
-    let print = "chromium --headless --no-sandbox --no-pdf-header-footer --print-to-pdf=plan.pdf";
+    let print = chromium() + " --no-pdf-header-footer --print-to-pdf=plan.pdf";
     let printed = folder
         .shell(&format!(
             "{print} plan.html && pdfinfo plan.pdf && pdftotext -layout plan.pdf -"

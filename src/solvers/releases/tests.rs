@@ -175,6 +175,12 @@ fn the_search_finds_the_optimum_of_certain_jobs() {
         let case = case(9, seed, 0.0);
         let draws = case.draws(1);
         let least = least_over_all_sequences(9, |it| case.plain_value(it.order(), &draws));
+
+        let searched = case.robust(&Stop::default()).solve(&[]).unwrap();
+        let found = case.plain_value(searched.order(), &draws);
+        assert!(found <= least + 1e-9, "seed {seed}: {found} for {least}");
+
+        // Filling the waits may then cost a thousandth.
         let found = case.plain_value(case.solve().order(), &draws);
         assert!(
             found <= 1.001 * least + 1e-9,
