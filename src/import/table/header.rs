@@ -1,5 +1,6 @@
 //! Finding the header row.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 use crate::import::findings::quoted;
@@ -34,6 +35,8 @@ impl Likeness {
 pub(super) struct Column {
     pub index: usize,
     pub title: Title,
+    /// Many steps ask, and the answer does not depend on the rows that are left out.
+    pub holds_dates: OnceCell<bool>,
 }
 
 impl Column {
@@ -120,6 +123,7 @@ impl Header {
         let columns = titled.map(|(index, cell)| Column {
             index,
             title: Title::new(&cell.shown()),
+            holds_dates: OnceCell::new(),
         });
         let mut header = Self {
             at,

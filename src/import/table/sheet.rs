@@ -55,12 +55,14 @@ impl<'a> Table<'a> {
     /// Whether most of the cells that hold a figure are calendar dates.
     pub fn holds_dates(&self, column: &Column) -> bool {
         let has_figure = |cell: &&Cell| cell.shown().contains(|c: char| c.is_ascii_digit());
-        let cells = self
-            .all_cells(column)
-            .filter(has_figure)
-            .take(SAMPLED_CELLS);
-        let dates = cells.clone().filter(|cell| cell.is_date()).count();
-        2 * dates > cells.count()
+        *column.holds_dates.get_or_init(|| {
+            let cells = self
+                .all_cells(column)
+                .filter(has_figure)
+                .take(SAMPLED_CELLS);
+            let dates = cells.clone().filter(|cell| cell.is_date()).count();
+            2 * dates > cells.count()
+        })
     }
 
     pub fn dated_column(&self, role: Role) -> Option<&Column> {
