@@ -32,6 +32,7 @@ pub(super) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn start(store: &'a mut Store, provenance: &Provenance) -> Result<Self> {
+        store.start_log()?;
         let provenance_id = store.start_provenance(provenance)?;
         // From here on the log continues a state of the file that no earlier backup has.
         store.checkpoint()?;

@@ -2,14 +2,17 @@
 
 use anyhow::Result;
 
+use super::encoding::Json;
 use super::handle::{Reader, Role, Store};
+use super::tables::TABLES;
 
 /// More findings than this would tell the user nothing new.
 const DAMAGED_PAGES: &str = "PRAGMA integrity_check(20)";
 
+/// The parameter lists tracker's tables. The keys of the user's own are no fault of the study.
 const STRAY_ROWS: &str = r#"
-    SELECT count(*) || ' rows of ' || "table" || ' point to no row of ' || parent
-    FROM pragma_foreign_key_check GROUP BY "table", parent
+    SELECT count(*) || ' rows of ' || "table" || ' point to no row of ' || k.parent
+    FROM json_each(?) AS own, pragma_foreign_key_check(own.value) AS k GROUP BY "table", k.parent
     UNION ALL
     SELECT count(*) || ' runs of ' || solver || ' are past its last repeat'
     FROM run_records JOIN solvers USING (solver_id) WHERE repeat > repeats GROUP BY solver
@@ -35,6 +38,7 @@ impl Store {
         if findings != ["ok"] {
             return Ok(findings);
         }
-        self.sql.column(sqlx::query(STRAY_ROWS))
+        let tables = TABLES.map(|(table, _)| table);
+        self.sql.column(sqlx::query(STRAY_ROWS).bind(Json(tables)))
     }
 }

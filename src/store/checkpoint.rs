@@ -7,10 +7,11 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use sqlx::FromRow;
 
-use super::connection::{BUSY_TIMEOUT, Connection};
-use super::filesystem::{beside, is_name_of, present_name};
+use super::connection::Connection;
+use super::filesystem::{JournalChoice, beside, is_name_of, present_name};
 use super::handle::{Role, Store};
 use super::journal::{WAL, WAL_INDEX};
+use super::journal_mode;
 use super::lock::{NameLock, Wait};
 use super::open::connect_to_write;
 use crate::host::say;
@@ -33,36 +34,45 @@ fn fold_wal(sql: &mut Connection) -> Result<bool> {
 
 /// Like [`fold_wal`], but it waits a little for readers, and empties the log if they let it.
 fn empty_wal(sql: &mut Connection) -> Result<bool> {
-    let set_wait = |sql: &mut Connection, wait: Duration| {
-        sql.script(&format!("PRAGMA busy_timeout = {}", wait.as_millis()))
-    };
     let wait = if fold_wal(sql)? {
         Duration::ZERO
     } else {
         LAST_WAIT
     };
 
-    set_wait(sql, wait)?;
-    let emptied = sql.script("PRAGMA main.wal_checkpoint(TRUNCATE)");
-    set_wait(sql, BUSY_TIMEOUT)?;
-    emptied.and_then(|()| fold_wal(sql))
+    sql.with_patience(wait, |sql| {
+        sql.script("PRAGMA main.wal_checkpoint(TRUNCATE)")
+    })?;
+    fold_wal(sql)
 }
 
 impl Store {
     /// Between transactions, copies what is committed into the study's own file. Returns false if a
     /// reader's open query holds some of it back.
     pub fn checkpoint(&mut self) -> Result<bool> {
-        self.prepare_to_write()?;
+        self.settle()?;
         fold_wal(&mut self.sql)
     }
 
     /// Ends a writing command: afterwards the one file is the whole study, or the user has been told.
     pub fn finish(&mut self) -> Result<()> {
-        self.prepare_to_write()?;
+        if self.empty_log()?
+            && let Role::Writer(writer) = &mut self.role
+            && writer.journal == JournalChoice::WalWhileWriting
+        {
+            writer.has_log = false;
+            journal_mode::put_to_rest(&mut self.sql)?;
+        }
+        Ok(())
+    }
+
+    /// Returns whether the file now holds everything, and warns once if it does not.
+    pub(super) fn empty_log(&mut self) -> Result<bool> {
+        self.settle()?;
         let emptied = empty_wal(&mut self.sql);
 
         let Role::Writer(writer) = &mut self.role else {
-            return Ok(());
+            return Ok(true);
         };
         if !matches!(emptied, Ok(true)) && !writer.has_warned {
             writer.has_warned = true;
@@ -80,7 +90,7 @@ impl Store {
                 self.path.display()
             ));
         }
-        emptied.map(drop)
+        emptied
     }
 
     /// Between transactions. SQLite finds a journal by the file's name, so a study that was renamed

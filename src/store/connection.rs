@@ -55,6 +55,8 @@ impl Mode {
             // Deleting a rollback journal is the commit, and only EXTRA waits for that to be on disk.
             Self::Write => options
                 .synchronous(SqliteSynchronous::Extra)
+                // On macOS a plain fsync leaves the data in the drive's cache. Elsewhere this does nothing.
+                .pragma("fullfsync", "ON")
                 .pragma("journal_size_limit", JOURNAL_SIZE_LIMIT),
             Self::Draft => options
                 .create_if_missing(true)
@@ -114,6 +116,19 @@ impl Connection {
     pub fn parts(&mut self) -> Result<(&Runtime, &mut SqliteConnection)> {
         let inner = self.inner.as_mut().ok_or(sqlx::Error::PoolClosed)?;
         Ok((&self.runtime, inner))
+    }
+
+    /// Runs `work` with another limit on the wait for other programs' locks.
+    pub fn with_patience<T>(
+        &mut self,
+        patience: Duration,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let pragma = |wait: Duration| format!("PRAGMA busy_timeout = {}", wait.as_millis());
+        self.script(&pragma(patience))?;
+        let outcome = work(self);
+        self.script(&pragma(BUSY_TIMEOUT))?;
+        outcome
     }
 
     /// Returns the number of rows changed.

@@ -54,6 +54,10 @@ impl DatabaseError {
             ffi::SQLITE_READONLY | ffi::SQLITE_CANTOPEN => {
                 "Check the permissions of the file and its folder, and the free space"
             }
+            ffi::SQLITE_CONSTRAINT => {
+                "If a table, column or trigger of your own forbids the change, mend or drop it, and \
+                 repeat the command"
+            }
             _ => "If the file was edited by hand, `tracker verify` may find where",
         }
     }

@@ -14,6 +14,17 @@ pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
+/// The first of `name("")`, `name(".2")`, `name(".3")` and so on that no file has.
+pub(super) fn first_free_name(name: impl Fn(&str) -> PathBuf) -> PathBuf {
+    let mut path = name("");
+    let mut number = 1;
+    while path.symlink_metadata().is_ok() {
+        number += 1;
+        path = name(&format!(".{number}"));
+    }
+    path
+}
+
 /// The absolute path without symbolic links, which SQLite cannot take for a URI.
 pub(crate) fn resolve(path: &Path) -> Result<PathBuf> {
     if let Ok(resolved) = path.canonicalize() {
@@ -97,14 +108,27 @@ pub(super) fn locks_disabled() -> bool {
     std::env::var_os("TRACKER_NO_LOCKS").is_some_and(|value| !value.is_empty() && value != "0")
 }
 
-/// WAL needs memory that all its users share, which hosts on a network filesystem do not have.
-pub(super) fn wants_wal(path: &Path) -> Result<bool> {
-    let setting = std::env::var("TRACKER_JOURNAL").unwrap_or_default();
-    match setting.to_lowercase().as_str() {
-        "" => Ok(!locks_disabled() && !is_on_network(path)),
-        "wal" => Ok(true),
-        "delete" => Ok(false),
-        other => bail!("TRACKER_JOURNAL is {other:?}; set it to wal or delete, or unset it"),
+/// Which of SQLite's journals a study has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum JournalChoice {
+    /// A write-ahead log while a command writes, so that readers never wait. At rest the study has
+    /// a rollback journal, with which any client can read it in a read-only folder.
+    WalWhileWriting,
+    AlwaysWal,
+    /// WAL needs memory that all its users share, which hosts on a network filesystem do not have.
+    NeverWal,
+}
+
+impl JournalChoice {
+    pub fn for_study(path: &Path) -> Result<Self> {
+        let setting = std::env::var("TRACKER_JOURNAL").unwrap_or_default();
+        match setting.to_lowercase().as_str() {
+            "" if locks_disabled() || is_on_network(path) => Ok(Self::NeverWal),
+            "" => Ok(Self::WalWhileWriting),
+            "wal" => Ok(Self::AlwaysWal),
+            "delete" => Ok(Self::NeverWal),
+            other => bail!("TRACKER_JOURNAL is {other:?}; set it to wal or delete, or unset it"),
+        }
     }
 }
 

@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::connection::Connection;
+use super::filesystem::JournalChoice;
+use super::journal_mode::{self, JournalMode};
 use super::lock::{FileLock, NameLock};
-use super::stamp::begin_stamped;
+use super::stamp::{begin_stamped, restore_mark};
 use super::upgrade::{StagedUpgrade, TemporaryUpgrade};
 use super::watch::Watch;
 
@@ -38,6 +40,9 @@ pub(super) struct Writer {
     pub name: Option<NameLock>,
     /// An upgrade that takes effect once the command has got as far as writing.
     pub upgrade: Option<StagedUpgrade>,
+    pub journal: JournalChoice,
+    /// Whether this command has put the study in WAL mode.
+    pub has_log: bool,
     /// Whether the user has been told that some results are only in the write-ahead log.
     pub has_warned: bool,
 }
@@ -78,8 +83,9 @@ impl Store {
     }
 
     pub fn begin(&mut self) -> Result<()> {
-        self.prepare_to_write()?;
+        self.settle()?;
         begin_stamped(&mut self.sql)?;
+        restore_mark(&mut self.sql)?;
         self.changes_at_begin = self.changes()?;
         Ok(())
     }
@@ -102,8 +108,22 @@ impl Store {
         outcome
     }
 
+    /// Changes to a write-ahead log, so that readers need not wait for the long work that follows.
+    /// That alone alters the file, so it comes after whatever may refuse the command.
+    pub fn start_log(&mut self) -> Result<()> {
+        self.settle()?;
+        if let Role::Writer(writer) = &mut self.role
+            && writer.journal != JournalChoice::NeverWal
+            && !writer.has_log
+        {
+            journal_mode::switch(&mut self.sql, &self.path, JournalMode::Wal)?;
+            writer.has_log = true;
+        }
+        Ok(())
+    }
+
     /// Outside any transaction of the caller's: makes a staged upgrade final, and follows a move.
-    pub(super) fn prepare_to_write(&mut self) -> Result<()> {
+    pub(super) fn settle(&mut self) -> Result<()> {
         if let Role::Writer(writer) = &mut self.role
             && let Some(upgrade) = writer.upgrade.take()
         {
@@ -118,8 +138,14 @@ impl Drop for Store {
         if let Role::Writer(writer) = &mut self.role {
             // A command that failed before it wrote leaves the old format, and needs no backup.
             writer.upgrade = None;
+            let has_log = writer.has_log;
             let _ = self.sql.script("ROLLBACK");
-            let _ = self.finish();
+            // Nor does it change the kind of journal that it found.
+            let _ = if has_log {
+                self.finish()
+            } else {
+                self.empty_log().map(drop)
+            };
         }
         // Closing may still write, which must happen before the locks go.
         let _ = self.sql.close();

@@ -3,24 +3,46 @@
 //! Closing a file drops all of this process's POSIX locks on it, SQLite's too. So nothing here may
 //! be called while a connection to the file is open.
 
+use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::stamp::Stamp;
+use super::stamp::{APPLICATION_ID, Stamp};
 
 /// Offsets and values from SQLite's "Database File Format".
 const MAGIC: &[u8] = b"SQLite format 3\0";
 const PAGE_SIZE_AT: usize = 16;
 const WRITE_VERSION_AT: usize = 18;
+const CHANGE_COUNTER_AT: usize = 24;
 const PAGE_COUNT_AT: usize = 28;
+const SCHEMA_COOKIE_AT: usize = 40;
 const USER_VERSION_AT: usize = 60;
 const APPLICATION_ID_AT: usize = 68;
 const WAL_VERSION: u8 = 2;
 
-const APPLICATION_ID: &[u8] = b"STBT";
+/// The error for a file that is something else than a study.
+#[derive(Debug)]
+pub(super) struct NotAStudy {
+    pub path: PathBuf,
+    /// What the file is, as in "another program's database".
+    pub kind: &'static str,
+}
+
+impl fmt::Display for NotAStudy {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            "{} is {}, not a tracker study, and was left as it is; choose another file with --db",
+            self.path.display(),
+            self.kind
+        )
+    }
+}
+
+impl std::error::Error for NotAStudy {}
 
 /// The big-endian number at an offset.
 pub(super) fn word(bytes: &[u8], at: usize) -> u32 {
@@ -33,7 +55,7 @@ pub(super) struct Header(pub [u8; Self::LENGTH]);
 impl Header {
     pub const LENGTH: usize = 100;
 
-    /// `Ok(None)` if there is no file at `path` or an empty one, and an error if it is no study.
+    /// `Ok(None)` if there is no file at `path` or an empty one, and an error if it is no database.
     pub fn of_study(path: &Path) -> Result<Option<Self>> {
         let name = path.display();
         let unreadable = || format!("cannot read {name}");
@@ -50,12 +72,14 @@ impl Header {
         if start.is_empty() {
             return Ok(None);
         }
-        if let Some(what) = foreign_kind(&start) {
-            bail!(
-                "{name} is {what}, not a tracker study, and was left as it is; choose another file \
-                 with --db"
-            );
-        }
+        let is_database = start.iter().zip(MAGIC).all(|(found, magic)| found == magic);
+        ensure!(
+            is_database,
+            NotAStudy {
+                path: path.to_owned(),
+                kind: "not a SQLite database",
+            }
+        );
 
         let length = start.len() as u64;
         let bytes = start
@@ -80,6 +104,21 @@ impl Header {
         self.0[WRITE_VERSION_AT] == WAL_VERSION
     }
 
+    /// Whether the header names tracker. A study that was restored from a dump has lost that mark.
+    pub fn is_marked(&self) -> bool {
+        word(&self.0, APPLICATION_ID_AT) == APPLICATION_ID
+    }
+
+    /// How many times SQLite has counted a change to the header since it read `earlier`.
+    pub fn changes_since(&self, earlier: &Self) -> u32 {
+        word(&self.0, CHANGE_COUNTER_AT).wrapping_sub(word(&earlier.0, CHANGE_COUNTER_AT))
+    }
+
+    /// Whether the schema has changed since `earlier`, as it does in a restore through SQLite.
+    pub fn has_later_schema_than(&self, earlier: &Self) -> bool {
+        word(&self.0, SCHEMA_COOKIE_AT) > word(&earlier.0, SCHEMA_COOKIE_AT)
+    }
+
     pub fn stamp(&self) -> Stamp {
         Stamp::from_user_version(word(&self.0, USER_VERSION_AT) as i32)
     }
@@ -91,18 +130,6 @@ fn read_start(path: &Path) -> io::Result<Vec<u8>> {
         .take(Header::LENGTH as u64)
         .read_to_end(&mut start)?;
     Ok(start)
-}
-
-fn foreign_kind(start: &[u8]) -> Option<&'static str> {
-    if start
-        .iter()
-        .zip(MAGIC)
-        .any(|(found, expected)| found != expected)
-    {
-        return Some("not a SQLite database");
-    }
-    let id = start.get(APPLICATION_ID_AT..APPLICATION_ID_AT + APPLICATION_ID.len())?;
-    (id != APPLICATION_ID).then_some("another program's database")
 }
 
 pub(super) fn truncated(path: &Path, length: u64, expected: u64) -> anyhow::Error {

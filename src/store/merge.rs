@@ -11,6 +11,7 @@ use super::connection::Mode;
 use super::explain::explain;
 use super::filesystem::{is_same_file, is_writable, locks_disabled, resolve};
 use super::handle::{Reader, Role, Store};
+use super::header::NotAStudy;
 use super::lock::{NameLock, Wait, writer_of};
 use super::tables::{Columns, Scope, TABLES};
 use super::{journal, open};
@@ -93,7 +94,14 @@ impl Store {
         );
 
         let resolved = resolve(path)?;
-        let (mut shard, _lock) = open_shard(&resolved).map_err(|error| refusal(path, error))?;
+        let (mut shard, _lock) =
+            open_shard(&resolved).map_err(|error| match error.downcast_ref() {
+                Some(NotAStudy { kind, .. }) => anyhow!(
+                    "cannot merge {name}: it is {kind}. `merge` takes shards, which `split` and \
+                     `run --slurm` make"
+                ),
+                None => refusal(path, error),
+            })?;
         let faults = shard
             .structural_faults()
             .map_err(|error| refusal(path, error))?;
@@ -255,6 +263,13 @@ impl Store {
 /// Opening a shard also recovers what a killed task had committed. The lock keeps a task from
 /// starting on it meanwhile.
 fn open_shard(path: &Path) -> Result<(Store, Option<NameLock>)> {
+    ensure!(
+        open::is_study(path)?,
+        NotAStudy {
+            path: path.to_owned(),
+            kind: "empty",
+        }
+    );
     open::existing(path)?;
     if let Some(writer) = writer_of(path) {
         bail!("it is being written by {writer}; wait for it to end, or stop it");

@@ -1,5 +1,6 @@
 //! The study's SQLite file. Only this module knows sqlx, and only it is async inside.
 
+mod additions;
 mod audit;
 mod authoriser;
 mod checkpoint;
@@ -13,6 +14,7 @@ mod header;
 mod inputs;
 mod insert;
 mod journal;
+mod journal_mode;
 mod late_jobs;
 mod lock;
 mod merge;
@@ -28,8 +30,10 @@ mod query;
 mod reading;
 mod removal;
 mod runs;
+mod schema;
 mod scores;
 mod split;
+mod sql_text;
 mod stamp;
 mod status;
 mod tables;

@@ -1,31 +1,57 @@
 //! Finding a study and connecting to it.
 
 use std::path::{Path, PathBuf};
-use std::thread::sleep;
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::connection::{BUSY_TIMEOUT, Connection, Mode};
-use super::explain::DatabaseError;
-use super::filesystem::{self, beside, is_writable, resolve};
-use super::header::Header;
-use super::journal;
+use super::connection::{Connection, Mode};
+use super::filesystem::{is_writable, resolve};
+use super::header::{Header, NotAStudy};
+use super::journal::{self, Foreign};
+use super::journal_mode;
 use super::lock::{self, NameLock, Wait};
 use crate::host::say;
 
-/// Short enough to fit between the queries of a program that polls the study.
-const RETRY_PAUSE: Duration = Duration::from_millis(3);
+/// Three names that every format has, and that no other program's database has together.
+const HAS_TRACKERS_TABLES: &str = "
+    SELECT count(*) = 3 FROM sqlite_schema
+    WHERE type = 'table' AND name IN ('_sqlx_migrations', 'study', 'run_records')";
+
+/// Whether there is a study at `path`. Any other file there, unless it is empty, is an error.
+pub(super) fn is_study(path: &Path) -> Result<bool> {
+    let Some(header) = journal::whole_database(path)? else {
+        return Ok(false);
+    };
+    ensure!(
+        header.is_marked() || has_trackers_tables(path),
+        NotAStudy {
+            path: path.to_owned(),
+            kind: "another program's database",
+        }
+    );
+    Ok(true)
+}
+
+/// The file may be another program's, so this neither changes it nor makes a file beside it.
+fn has_trackers_tables(path: &Path) -> bool {
+    let mode = if journal::has_usable_wal(path) {
+        Mode::ReadOnly
+    } else {
+        Mode::Immutable
+    };
+    let found = Connection::open(path, mode)
+        .and_then(|mut sql| sql.value(sqlx::query(HAS_TRACKERS_TABLES)));
+    found.unwrap_or(false)
+}
 
 /// The resolved path of a study that must exist.
 pub(super) fn existing(path: &Path) -> Result<PathBuf> {
     let resolved = resolve(path).or_else(|_| std::path::absolute(path))?;
-    journal::whole_study(&resolved)?.with_context(|| {
-        format!(
-            "there is no study at {}; create one with `tracker generate`, or name the file with --db",
-            path.display()
-        )
-    })?;
+    ensure!(
+        is_study(&resolved)?,
+        "there is no study at {}; create one with `tracker generate`, or name the file with --db",
+        path.display()
+    );
 
     lock::check_available(&resolved)?;
     Ok(resolved)
@@ -44,9 +70,23 @@ pub(super) fn reading_mode(study: &Path) -> Result<Mode> {
     })
 }
 
+/// One that is in use is an error: it can be neither applied nor taken from its user.
+fn unused_foreign_journal(study: &Path) -> Result<Option<PathBuf>> {
+    let Some(Foreign { path, is_in_use }) = journal::foreign(study)? else {
+        return Ok(None);
+    };
+    ensure!(
+        !is_in_use,
+        "{} belongs to another state of the study, and another program has it open. Close that \
+         program. If a backup was put back meanwhile, put it back again then",
+        path.display()
+    );
+    Ok(Some(path))
+}
+
 /// The caller holds the writer's lock.
 pub(super) fn set_aside_foreign_journal(study: &Path) -> Result<()> {
-    if let Some(foreign) = journal::foreign(study)? {
+    if let Some(foreign) = unused_foreign_journal(study)? {
         let aside = journal::set_aside(&foreign, study)?;
         say(format!(
             "warning: {} was left by another state of the study, as happens when a backup is put \
@@ -60,7 +100,7 @@ pub(super) fn set_aside_foreign_journal(study: &Path) -> Result<()> {
 
 /// A reader takes the lock only in the rare case that there is something to set aside.
 pub(super) fn clear_way_for_reader(study: &Path) -> Result<()> {
-    let Some(foreign) = journal::foreign(study)? else {
+    let Some(foreign) = unused_foreign_journal(study)? else {
         return Ok(());
     };
     if !is_writable(study) {
@@ -93,36 +133,6 @@ pub(super) fn check_writable(study: &Path) -> Result<()> {
 
 pub(super) fn connect_to_write(study: &Path) -> Result<Connection> {
     let mut sql = Connection::open(study, Mode::Write)?;
-    // The first read makes the log's files.
-    sql.script("PRAGMA schema_version")?;
-    share_log(study);
+    journal_mode::open_log(&mut sql, study)?;
     Ok(sql)
-}
-
-pub(super) fn choose_journal(sql: &mut Connection, study: &Path) -> Result<()> {
-    let mode = if filesystem::wants_wal(study)? {
-        "WAL"
-    } else {
-        "DELETE"
-    };
-
-    // A change of mode needs the file to itself, and SQLite does not wait for that.
-    let began = Instant::now();
-    loop {
-        match sql.script(&format!("PRAGMA journal_mode = {mode}")) {
-            Err(error) if is_busy(&error) && began.elapsed() < BUSY_TIMEOUT => sleep(RETRY_PAUSE),
-            outcome => return outcome,
-        }
-    }
-}
-
-fn is_busy(error: &anyhow::Error) -> bool {
-    DatabaseError::behind(error).is_some_and(|error| error.code == libsqlite3_sys::SQLITE_BUSY)
-}
-
-/// SQLite gives these files the study's permissions, but not its group.
-fn share_log(study: &Path) {
-    for suffix in [journal::WAL, journal::WAL_INDEX] {
-        filesystem::share_like(&beside(study, suffix), study);
-    }
 }

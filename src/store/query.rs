@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Column, Executor, Row, SqlSafeStr, Statement, TypeInfo
 
 use super::authoriser;
 use super::explain::DatabaseError;
-use super::handle::Store;
+use super::handle::{Reader, Role, Store};
 use crate::host::{hexadecimal, say};
 
 /// A temporary view hides the table of its name, on this connection only.
@@ -113,6 +113,13 @@ impl Store {
             !sql.contains('\0'),
             "the query holds a NUL character; save it as plain text"
         );
+        if let Role::Reader(Reader {
+            upgrade: Some(upgrade),
+            ..
+        }) = &self.role
+        {
+            upgrade.renamings.iter().for_each(say);
+        }
         if self.confuses_seconds(sql)? {
             say(
                 "warning: `seconds` is taken from runs, but traces has such a column too; write \

@@ -10,9 +10,9 @@ use super::connection::{Connection, Mode};
 use super::filesystem::{locks_disabled, resolve};
 use super::handle::{Reader, Role, Store};
 use super::lock::{holder_of_name, writer_of};
+use super::open;
 use super::upgrade::{TemporaryUpgrade, older_format};
 use super::watch::Watch;
-use super::{journal, open};
 
 /// A writer that disturbs one attempt has made its log by the next, and the log has locks.
 const ATTEMPTS: usize = 4;
@@ -36,7 +36,7 @@ impl Store {
 
     /// Whether there is a study at `path`. Any other file there, unless it is empty, is an error.
     pub fn exists(path: &Path) -> Result<bool> {
-        Ok(journal::whole_study(&resolve(path)?)?.is_some())
+        Ok(open::is_study(&resolve(path)?)?)
     }
 
     /// For a caller that cannot read twice, and so must end with [`Self::check_undisturbed`].
@@ -73,8 +73,8 @@ impl Store {
 
         let mut sql = Connection::open(study, mode)?;
         let mut upgrade = None;
-        if older_format(&mut sql, study)?.is_some() {
-            let (temporary, copy) = TemporaryUpgrade::new(sql, study)?;
+        if let Some(format) = older_format(&mut sql, study)? {
+            let (temporary, copy) = TemporaryUpgrade::new(sql, study, format)?;
             watch.as_ref().map_or(Ok(()), Watch::check)?;
             upgrade = Some(temporary);
             sql = copy;

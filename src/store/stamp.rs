@@ -10,6 +10,9 @@ use anyhow::Result;
 
 use super::connection::Connection;
 
+/// The mark by which tracker knows its files from the header alone. The first migration sets it.
+pub(super) const APPLICATION_ID: u32 = u32::from_be_bytes(*b"STBT");
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Stamp {
     previous: u16,
@@ -38,6 +41,12 @@ impl Stamp {
         }
     }
 
+    /// Whether this is a small number, such as a person would give `user_version`. Of tracker's own
+    /// stamps, only a file's first is one.
+    pub fn is_small_number(self) -> bool {
+        self.previous == 0
+    }
+
     /// Whether one transaction could have led from `earlier` to this.
     pub fn follows(self, earlier: Self) -> bool {
         self.previous == earlier.current
@@ -53,4 +62,12 @@ pub(super) fn begin_stamped(sql: &mut Connection) -> Result<()> {
         "PRAGMA user_version = {}",
         stamp.next().user_version()
     ))
+}
+
+/// Puts back the mark that a dump leaves out. An id of the user's own stays.
+pub(super) fn restore_mark(sql: &mut Connection) -> Result<()> {
+    if sql.value::<i64>(sqlx::query("PRAGMA main.application_id"))? == 0 {
+        sql.script(&format!("PRAGMA main.application_id = {APPLICATION_ID}"))?;
+    }
+    Ok(())
 }

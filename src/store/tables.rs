@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::connection::{Connection, Mode};
 use super::handle::Store;
+use super::sql_text::quoted;
 
 /// Whose rows a table holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,8 +53,7 @@ impl Columns {
         let mut names: Vec<String> = sql.column(in_both.bind(table))?;
         names.retain(|name| !except.contains(&name.as_str()));
 
-        let quoted = |name: &String| format!("\"{}\"", name.replace('"', "\"\""));
-        Ok(Self(names.iter().map(quoted).collect()))
+        Ok(Self(names.iter().map(|name| quoted(name)).collect()))
     }
 
     pub fn list(&self) -> String {
@@ -87,7 +87,7 @@ impl Store {
         let immutable = i32::from(mode == Mode::Immutable);
         let uri = format!("file:{escaped}?mode=ro&immutable={immutable}");
 
-        self.prepare_to_write()?;
+        self.settle()?;
         self.sql
             .execute(sqlx::query("ATTACH ? AS other").bind(uri))?;
         let outcome = self.transaction(work);

@@ -8,10 +8,12 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use sqlx::FromRow;
 use tempfile::TempPath;
 
+use super::additions::Additions;
 use super::connection::{Connection, Mode};
 use super::explain::DatabaseError;
-use super::filesystem::{beside, publish, share_like};
+use super::filesystem::{beside, first_free_name, publish, share_like};
 use super::migrations::MIGRATOR;
+use super::schema::{Object, Pristine};
 use super::stamp::begin_stamped;
 use crate::host::say;
 
@@ -47,56 +49,55 @@ pub(super) fn older_format(sql: &mut Connection, study: &Path) -> Result<Option<
     Ok(Some(applied.len()).filter(|&format| format < MIGRATOR.iter().len()))
 }
 
-/// Brings a file that nobody else uses to the present format.
-pub(super) fn migrate(sql: &mut Connection) -> Result<()> {
-    begin_migration(sql)?;
-    commit_migration(sql)
-}
-
-/// An index or a trigger, which SQLite drops with its table. tracker has none, but users may.
-#[derive(FromRow, PartialEq)]
-struct Attachment {
-    sql: String,
+/// Brings a file that nobody else uses to the present format. An empty file has format 0. Returns
+/// a sentence for each of the user's own names that was changed.
+pub(super) fn migrate(sql: &mut Connection, old_format: usize) -> Result<Vec<String>> {
+    let renamings = begin_migration(sql, old_format)?;
+    commit_migration(sql)?;
+    Ok(renamings)
 }
 
 /// Applies the missing migrations in a transaction, and leaves it open.
-fn begin_migration(sql: &mut Connection) -> Result<()> {
-    let attachments = || {
-        sqlx::query(
-            "SELECT sql FROM sqlite_schema WHERE type IN ('index', 'trigger') AND sql NOTNULL",
-        )
-    };
-    let orphans = || sqlx::query("SELECT count(*) FROM pragma_foreign_key_check");
-
+fn begin_migration(sql: &mut Connection, old_format: usize) -> Result<Vec<String>> {
     // Inside a transaction the first pragma does nothing, and rebuilding a table would then delete
     // its child rows. The second carries rows that were edited by hand over, for `verify` to name.
     sql.script("PRAGMA foreign_keys = OFF; PRAGMA ignore_check_constraints = ON")?;
     begin_stamped(sql)?;
-    let attachments_before: Vec<Attachment> = sql.all(attachments())?;
-    let orphans_before: i64 = sql.value(orphans())?;
-    let has_late_jobs: bool = sql.value(sqlx::query(
-        "SELECT count(*) FROM pragma_table_info('draw_costs') WHERE name = 'late_jobs'",
-    ))?;
+    if old_format == 0 {
+        return apply_migrations(sql).map(|()| Vec::new());
+    }
 
-    let (runtime, connection) = sql.parts()?;
-    runtime.block_on(MIGRATOR.run(connection))?;
-    if !has_late_jobs {
+    let additions = Additions::take_out(sql, old_format)?;
+    let trackers_tables = Pristine::of_format(old_format)?.objects;
+    let orphans_before = count_orphans(sql, &trackers_tables)?;
+
+    apply_migrations(sql)?;
+    if old_format == 1 {
         super::late_jobs::fill_in(sql)?;
     }
 
-    let kept: Vec<Attachment> = sql.all(attachments())?;
-    for lost in attachments_before
-        .iter()
-        .filter(|before| !kept.contains(before))
-    {
-        sql.script(&lost.sql)?;
-    }
     ensure!(
-        sql.value::<i64>(orphans())? <= orphans_before,
+        count_orphans(sql, &trackers_tables)? <= orphans_before,
         "the upgrade would part some rows from others, so the study was left as it is; go on with \
          the tracker that wrote it"
     );
-    Ok(())
+    additions.put_back(sql)
+}
+
+fn apply_migrations(sql: &mut Connection) -> Result<()> {
+    let (runtime, connection) = sql.parts()?;
+    Ok(runtime.block_on(MIGRATOR.run(connection))?)
+}
+
+/// The rows of these tables that refer to no row. The user's own tables are left alone, since
+/// SQLite cannot check a key that refers to a view.
+fn count_orphans(sql: &mut Connection, objects: &[Object]) -> Result<i64> {
+    let mut orphans = 0;
+    for table in objects.iter().filter(|object| object.is_table()) {
+        let count = sqlx::query("SELECT count(*) FROM pragma_foreign_key_check(?)");
+        orphans += sql.value::<i64>(count.bind(&table.name))?;
+    }
+    Ok(orphans)
 }
 
 fn commit_migration(sql: &mut Connection) -> Result<()> {
@@ -115,11 +116,17 @@ pub(super) struct TemporaryUpgrade {
     pub original: Connection,
     /// Deleted when this is dropped.
     pub copy: Option<TempPath>,
+    /// A sentence for each of the user's own names that differs in the copy.
+    pub renamings: Vec<String>,
 }
 
 impl TemporaryUpgrade {
     /// Also returns a connection to the copy.
-    pub fn new(mut original: Connection, study: &Path) -> Result<(Self, Connection)> {
+    pub fn new(
+        mut original: Connection,
+        study: &Path,
+        old_format: usize,
+    ) -> Result<(Self, Connection)> {
         if fs::metadata(study)?.len() > LARGE_FILE_BYTES {
             say(format!(
                 "{} has an older format, and is read through a temporary copy. Any command that \
@@ -145,17 +152,21 @@ impl TemporaryUpgrade {
             original.script("PRAGMA query_only = OFF")?;
             copy_into(&mut original, &copy)?;
             let mut sql = Connection::open(&copy, Mode::Draft)?;
-            migrate(&mut sql)?;
+            let renamings = migrate(&mut sql, old_format)?;
             sql.script("PRAGMA locking_mode = NORMAL; PRAGMA query_only = ON")?;
-            anyhow::Ok(sql)
+            anyhow::Ok((sql, renamings))
         };
-        let sql = upgraded().map_err(|error| match DatabaseError::behind(&error) {
+        let (sql, renamings) = upgraded().map_err(|error| match DatabaseError::behind(&error) {
             Some(cause) if cause.is_lack_of_room() => no_room(&cause.message),
             _ => error,
         })?;
 
-        let copy = Some(copy);
-        Ok((Self { original, copy }, sql))
+        let upgrade = Self {
+            original,
+            copy: Some(copy),
+            renamings,
+        };
+        Ok((upgrade, sql))
     }
 }
 
@@ -164,12 +175,14 @@ impl TemporaryUpgrade {
 pub(super) struct StagedUpgrade {
     old_format: usize,
     backup_draft: PathBuf,
+    renamings: Vec<String>,
 }
 
 impl StagedUpgrade {
     pub fn begin(sql: &mut Connection, study: &Path, old_format: usize) -> Result<Self> {
-        let staged = Self {
+        let mut staged = Self {
             old_format,
+            renamings: Vec::new(),
             backup_draft: beside(study, ".backup-draft"),
         };
 
@@ -180,12 +193,15 @@ impl StagedUpgrade {
         share_like(draft, study);
         copy_into(sql, draft)?;
 
-        begin_migration(sql)?;
+        staged.renamings = begin_migration(sql, old_format)?;
         Ok(staged)
     }
 
     pub fn commit(self, sql: &mut Connection, study: &Path) -> Result<()> {
-        let backup = self.free_backup_name(study);
+        // An earlier backup may be of another state, or of another study.
+        let format = self.old_format;
+        let backup =
+            first_free_name(|number| beside(study, &format!(".format{format}{number}.bak")));
         publish(&self.backup_draft, &backup)?;
         commit_migration(sql)?;
 
@@ -197,19 +213,8 @@ impl StagedUpgrade {
             MIGRATOR.iter().len(),
             backup.display()
         ));
+        self.renamings.iter().for_each(say);
         Ok(())
-    }
-
-    /// An earlier backup may be of another state, or of another study.
-    fn free_backup_name(&self, study: &Path) -> PathBuf {
-        let format = self.old_format;
-        let mut name = beside(study, &format!(".format{format}.bak"));
-        let mut number = 1;
-        while name.symlink_metadata().is_ok() {
-            number += 1;
-            name = beside(study, &format!(".format{format}.{number}.bak"));
-        }
-        name
     }
 }
 

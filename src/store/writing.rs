@@ -6,8 +6,9 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::connection::{Connection, Mode};
-use super::filesystem::{self, beside, resolve};
+use super::filesystem::{self, JournalChoice, beside, resolve};
 use super::handle::{Draft, DraftFile, Role, Store, Writer};
+use super::journal_mode::{self, JournalMode};
 use super::lock::{FileLock, NameLock, Wait};
 use super::upgrade::{StagedUpgrade, migrate, older_format};
 use super::{journal, open};
@@ -41,7 +42,14 @@ impl Store {
 
         let mut sql = open::connect_to_write(study)?;
         let old_format = older_format(&mut sql, study)?;
-        open::choose_journal(&mut sql, study)?;
+        let journal = JournalChoice::for_study(study)?;
+        match journal {
+            JournalChoice::WalWhileWriting => {}
+            JournalChoice::AlwaysWal => journal_mode::switch(&mut sql, study, JournalMode::Wal)?,
+            JournalChoice::NeverWal => {
+                journal_mode::switch(&mut sql, study, JournalMode::Rollback)?
+            }
+        }
         let upgrade = old_format
             .map(|format| StagedUpgrade::begin(&mut sql, study, format))
             .transpose()?;
@@ -50,6 +58,8 @@ impl Store {
             file,
             name,
             upgrade,
+            journal,
+            has_log: false,
             has_warned: false,
         };
         Ok(Self::new(sql, study, Role::Writer(writer)))
@@ -61,7 +71,7 @@ impl Store {
         journal::remove(&file.0);
 
         let mut sql = Connection::open(&file.0, Mode::Draft)?;
-        migrate(&mut sql)?;
+        migrate(&mut sql, 0)?;
         Ok(Self::new(sql, study, Role::Draft(Draft { file, name })))
     }
 
@@ -79,13 +89,13 @@ impl Store {
     }
 
     /// Makes a new study visible, whole. The lock is held throughout.
-    pub fn publish(mut self) -> Result<Self> {
+    pub fn publish(self) -> Result<Self> {
         if !matches!(self.role, Role::Draft(_)) {
             return Ok(self);
         }
 
-        // Changing the journal mode later would have to wait for readers.
-        open::choose_journal(&mut self.sql, &self.path)?;
+        // A setting that is refused must leave no study behind.
+        JournalChoice::for_study(&self.path)?;
         let study = self.path.clone();
         let name = self.finish_draft()?;
         Self::connect_locked(&study, name, Wait::No)

@@ -105,6 +105,7 @@ impl Growth<'_> {
             return Ok(());
         }
 
+        store.start_log()?;
         store.transaction(|store| {
             store.save_plan(&self.plan)?;
             for &(id, cost) in &self.published {

@@ -116,6 +116,7 @@ impl Removal {
 
     /// All or nothing.
     pub fn apply(&self, store: &mut Store) -> Result<()> {
+        store.start_log()?;
         store.transaction(|store| {
             match self.runs_of {
                 Some(solver) => store.remove_runs(solver, &self.instances)?,

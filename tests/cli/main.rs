@@ -10,6 +10,7 @@ mod history;
 mod importing;
 mod limits;
 mod one_file;
+mod other_clients;
 mod parts;
 mod planning;
 mod programs;

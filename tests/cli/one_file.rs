@@ -45,6 +45,14 @@ fn own_runs_in_a_copy(folder: &Folder) -> i64 {
     own_runs(folder, "copy.db")
 }
 
+/// A query that does not end, on a study in WAL mode, where it does not keep a writer from starting.
+fn query_on_the_log(folder: &Folder) -> Client {
+    folder.edit("tracker.db", "PRAGMA journal_mode = WAL");
+    let mut reader = folder.connect_read_only("tracker.db");
+    reader.execute("BEGIN; SELECT count(*) FROM runs");
+    reader
+}
+
 const RUN: &str = "exec \"$TRACKER\" run --resume --threads 1";
 
 #[test]
@@ -72,8 +80,7 @@ fn with_a_reader_connected_a_copy_has_the_results_during_and_after_each_command(
 fn a_query_that_holds_results_back_is_named() {
     let folder = Folder::with_solver(ANSWER, "");
     folder.ok("generate study.toml");
-    let mut reader = folder.connect_read_only("tracker.db");
-    reader.execute("BEGIN; SELECT count(*) FROM runs");
+    let reader = query_on_the_log(&folder);
 
     let words = ["warning:", "only in", "tracker.db-wal", "tracker status"];
     folder.run("run").exits(0).says(&words);
@@ -128,7 +135,7 @@ fn a_study_that_is_moved_during_a_run_gets_all_the_results() {
 
 #[test]
 fn a_change_of_journal_waits_for_a_reader() {
-    for (before, after) in [("wal", "delete"), ("delete", "wal")] {
+    for (before, after) in [("wal", "delete"), ("delete", "wal"), ("", "")] {
         let folder = Folder::with_solver(ANSWER, "");
         folder
             .shell(&format!(
@@ -138,8 +145,10 @@ fn a_change_of_journal_waits_for_a_reader() {
         let mut reader = folder.connect_read_only("tracker.db");
         reader.execute("BEGIN; SELECT count(*) FROM runs");
 
-        let run = folder.start_shell(&format!("export TRACKER_JOURNAL={after}; {RUN}"));
-        std::thread::sleep(std::time::Duration::from_millis(500));
+        let run = folder.start_shell(&format!("export TRACKER_JOURNAL={after}; {RUN} 2>log"));
+        wait_until("the run says that it waits", || {
+            folder.read("log").contains("Waiting for another program")
+        });
         drop(reader);
 
         finished(run).exits(0);
@@ -150,8 +159,7 @@ fn a_change_of_journal_waits_for_a_reader() {
 #[test]
 fn a_study_that_is_moved_under_an_open_query_takes_its_log_along() {
     let folder = held_study();
-    let mut reader = folder.connect_read_only("tracker.db");
-    reader.execute("BEGIN; SELECT count(*) FROM runs");
+    let reader = query_on_the_log(&folder);
     let run = start_held(&folder, RUN);
     folder.shell("mv tracker.db renamed.db").exits(0);
 
@@ -172,12 +180,16 @@ fn a_study_that_is_deleted_during_a_run_is_an_error() {
 fn the_log_of_a_killed_run_is_not_applied_to_a_restored_backup() {
     for restore in [
         "cp backup.db tracker.db",
+        "cp logged.db tracker.db",
         "mv backup.db tracker.db",
         "cp vacuumed.db tracker.db",
     ] {
         for line in ["status", "generate"] {
             let folder = held_study();
-            folder.shell("cp tracker.db backup.db").exits(0);
+            folder
+                .shell("cp tracker.db backup.db; cp tracker.db logged.db")
+                .exits(0);
+            folder.edit("logged.db", "PRAGMA journal_mode = WAL");
             let vacuumed = folder.file("vacuumed.db").display().to_string();
             folder.edit(
                 "tracker.db",
@@ -269,6 +281,7 @@ fn a_lock_file_that_is_somebody_elses_is_waited_for_or_replaced() {
 fn a_reader_without_locks_is_not_misled_by_a_writer() {
     let folder = Folder::new();
     folder.ok("reproduce --sizes 20 --per-cell 2 --draws 100 --solvers edd --references optimum");
+    folder.edit("tracker.db", "PRAGMA journal_mode = WAL");
     folder.shell("chmod 444 tracker.db").exits(0);
     // Far more output than a pipe holds, so the query is under way until it is read.
     let mut query = folder.start_as_guest("sql --format csv 'SELECT * FROM perturbed_jobs'");
@@ -287,6 +300,7 @@ fn a_reader_without_locks_is_not_misled_by_a_writer() {
 fn a_check_without_locks_starts_again_when_a_writer_comes() {
     let folder = Folder::new();
     folder.ok("reproduce --sizes 30 --per-cell 3 --draws 30 --solvers ad,edd");
+    folder.edit("tracker.db", "PRAGMA journal_mode = WAL");
     folder.shell("chmod 444 tracker.db").exits(0);
     let verify = folder.start_as_guest("verify --all");
     wait_until("the check has the file open", || {

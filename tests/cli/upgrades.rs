@@ -299,3 +299,76 @@ fn a_query_of_release_1_on_runs_and_traces_gives_the_same_rows() {
         .says(&["warning:", "runs.seconds"]);
     assert_eq!(bare.stdout, query("runs.seconds").exits(0).stdout);
 }
+
+#[test]
+fn the_users_own_names_make_way_and_what_uses_them_follows() {
+    let folder = old_study();
+    folder.edit(
+        "tracker.db",
+        "CREATE TABLE Metrics(x); INSERT INTO metrics VALUES (5); CREATE TABLE my_metrics(y);
+         CREATE VIEW histories AS SELECT x + 1 AS x FROM metrics;
+         CREATE TRIGGER add_one INSTEAD OF INSERT ON histories BEGIN
+             INSERT INTO metrics VALUES (new.x); END;
+         CREATE VIEW total AS SELECT sum(histories.x) AS x FROM histories;
+         CREATE INDEX metric_records ON run_records (cost);
+         CREATE VIEW broken AS SELECT * FROM gone;
+         CREATE TABLE old_run_records(z); INSERT INTO old_run_records VALUES (9);
+         PRAGMA foreign_keys = OFF;
+         CREATE TABLE notes(run_id REFERENCES runs(run_id)); INSERT INTO notes VALUES (1);
+         CREATE TRIGGER frozen BEFORE UPDATE ON draw_costs BEGIN SELECT raise(ABORT, 'no'); END",
+    );
+    let said = [
+        "table Metrics is now named my_my_Metrics",
+        "view histories is now named my_histories",
+        "index metric_records is now named my_metric_records",
+    ];
+
+    folder.ok("status");
+    folder.ok("verify");
+    folder.run("sql 'SELECT 1'").exits(0).says(&said);
+    folder.run("generate").exits(0).says(&said);
+    folder.ok("verify");
+
+    folder.edit("tracker.db", "INSERT INTO my_histories VALUES (10)");
+    assert_eq!(folder.number("SELECT x FROM total"), 17.0);
+    assert_eq!(folder.number("SELECT z FROM old_run_records"), 9.0);
+    assert_eq!(folder.number("SELECT run_id FROM notes"), 1.0);
+    assert_eq!(folder.number("SELECT count(*) FROM metrics"), 0.0);
+    let kept = "SELECT count(*) FROM sqlite_schema WHERE name IN ('broken', 'frozen')";
+    assert_eq!(folder.number(kept), 2.0);
+}
+
+#[test]
+fn the_users_own_columns_keep_their_values_and_definitions() {
+    let folder = old_study();
+    folder.edit(
+        "tracker.db",
+        "ALTER TABLE run_records ADD COLUMN note; UPDATE run_records SET note = 'run ' || run_id;
+         ALTER TABLE run_records ADD COLUMN \"a, b\" INT NOT NULL DEFAULT 3 CHECK (\"a, b\" IN (3, 4));
+         ALTER TABLE run_records ADD COLUMN twice AS (2 * cost);
+         ALTER TABLE run_records ADD COLUMN kind; ALTER TABLE run_records ADD COLUMN stdout;
+         UPDATE run_records SET stdout = run_id;
+         CREATE INDEX by_note ON run_records (note);
+         CREATE VIEW said AS SELECT sum(stdout) AS total FROM run_records;
+         ALTER TABLE reference_kinds ADD COLUMN why; UPDATE reference_kinds SET why = upper(reference);
+         ALTER TABLE instance_records ADD COLUMN cv DEFAULT 8",
+    );
+    let before = folder.contents();
+    let total = folder.number("SELECT sum(run_id) FROM runs");
+
+    folder.run("generate").exits(0).says(&[
+        "column stdout of run_records is now named my_stdout",
+        "column cv of instance_records is now named my_cv",
+    ]);
+    assert!(folder.contents() == before);
+    let whole = "SELECT count(*) FROM run_records
+                 WHERE note = 'run ' || run_id AND \"a, b\" = 3 AND twice IS 2 * cost AND kind ISNULL";
+    assert_eq!(folder.number(whole), 15.0);
+    assert_eq!(folder.number("SELECT total FROM said"), total);
+    let explained = "SELECT count(*) FROM reference_kinds WHERE why = upper(reference)";
+    assert_eq!(folder.number(explained), 3.0);
+
+    folder.ok("merge shard.db");
+    folder.ok("verify --all");
+    assert_eq!(folder.number("SELECT min(\"a, b\") FROM run_records"), 3.0);
+}

@@ -35,22 +35,26 @@ fn nfs_gets_a_rollback_journal_and_missing_locks_a_way_out() {
     let on_nfs = |settings: &str, line: &str| {
         folder.shell(&format!("LD_PRELOAD={shim} {settings} \"$TRACKER\" {line}"))
     };
-    folder.ok(&format!("generate {SMALL}"));
-    assert_eq!(folder.rows("PRAGMA journal_mode")[0]["journal_mode"], "wal");
-    on_nfs("", "run").exits(0);
-    assert_eq!(
-        folder.rows("PRAGMA journal_mode")[0]["journal_mode"],
-        "delete"
-    );
-    // The kernel's AFS, OCFS2 and Weka, and then ext4.
-    for (magic, mode) in [
-        ("6B414653", "delete"),
-        ("7461636F", "delete"),
-        ("18031977", "delete"),
-        ("EF53", "wal"),
+    // The program sees which journal the study has while a run writes it.
+    let script = format!("ls tracker.db-wal >seen; {ANSWER}");
+    folder.write("solver.sh", script);
+    folder.write("study.toml", command_study(""));
+    folder.ok("generate study.toml");
+
+    // NFS, the kernel's AFS, OCFS2 and Weka, and then ext4.
+    for (settings, has_log) in [
+        ("", false),
+        ("MAGIC=6B414653", false),
+        ("MAGIC=7461636F", false),
+        ("MAGIC=18031977", false),
+        ("MAGIC=EF53", true),
     ] {
-        on_nfs(&format!("MAGIC={magic}"), "generate").exits(0);
-        assert_eq!(folder.rows("PRAGMA journal_mode")[0]["journal_mode"], mode);
+        folder.edit("tracker.db", "PRAGMA journal_mode = WAL");
+        on_nfs(settings, "run --threads 1").exits(0);
+        assert_eq!(!folder.read("seen").is_empty(), has_log, "{settings}");
+        folder.ok("forget mine --yes");
+        folder.ok("forget DP --yes");
+        folder.edit("tracker.db", "DELETE FROM shared_references");
     }
     on_nfs("WITHOUT_LOCKS=1", "reproduce --draws 7")
         .exits(1)

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal};
 use serde_json::Value;
-use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{ConnectOptions, Connection, SqliteConnection};
+mod client;
+pub use client::Client;
 
 pub const TRACKER: &str = env!("CARGO_BIN_EXE_tracker");
 /// 50 instances: done in a moment.
@@ -245,51 +245,22 @@ impl Folder {
 
     /// Changes a file behind tracker's back.
     pub fn edit(&self, name: &str, sql: &str) {
-        let options = SqliteConnectOptions::new().create_if_missing(true);
-        Client::connect(options.filename(self.file(name))).execute(sql);
+        self.connect(name).execute(sql);
+    }
+
+    pub fn connect(&self, name: &str) -> Client {
+        Client::writing(&self.file(name))
     }
 
     pub fn connect_read_only(&self, name: &str) -> Client {
-        Client::connect(
-            SqliteConnectOptions::new()
-                .read_only(true)
-                .filename(self.file(name)),
-        )
-    }
-}
-
-/// Another program's connection to a study.
-pub struct Client {
-    runtime: tokio::runtime::Runtime,
-    connection: Option<SqliteConnection>,
-}
-
-impl Client {
-    fn connect(options: SqliteConnectOptions) -> Self {
-        let runtime = tokio::runtime::Builder::new_current_thread()
-            .enable_time()
-            .build()
-            .unwrap();
-        let connection = Some(runtime.block_on(options.connect()).unwrap());
-        Self {
-            runtime,
-            connection,
-        }
+        Client::reading(&self.file(name))
     }
 
-    pub fn execute(&mut self, sql: &str) {
-        let statements = sqlx::raw_sql(sqlx::AssertSqlSafe(sql));
-        self.runtime
-            .block_on(statements.execute(self.connection.as_mut().unwrap()))
-            .unwrap();
-    }
-}
-
-impl Drop for Client {
-    fn drop(&mut self) {
-        self.runtime
-            .block_on(self.connection.take().unwrap().close())
-            .unwrap();
+    /// Whether the file's header says that it needs a write-ahead log. Opening it here would drop
+    /// the locks of this process's clients.
+    pub fn is_in_wal_mode(&self, name: &str) -> bool {
+        let version = self.shell(&format!("od -An -tu1 -j18 -N1 {name}"));
+        version.exits(0).stdout.trim() == "2"
     }
 }
 
