@@ -7,8 +7,12 @@ use anyhow::{Context, Result, bail, ensure};
 use super::sbatch_words::{self, Meaning, SbatchOption};
 
 /// sbatch's variables that stand for options which tracker acts on itself.
-pub(super) const OWN_VARIABLES: [(&str, &str); 2] =
-    [("SBATCH_WAIT", "wait"), ("SBATCH_ARRAY_INX", "array")];
+pub(super) const OWN_VARIABLES: [(&str, &str); 4] = [
+    ("SBATCH_WAIT", "wait"),
+    ("SBATCH_ARRAY_INX", "array"),
+    ("SBATCH_OUTPUT", "output"),
+    ("SBATCH_ERROR", "error"),
+];
 
 /// The variables for [`Meaning::BothJobs`]. The merge job is submitted without any other SBATCH_*.
 pub(super) const VARIABLES_FOR_BOTH_JOBS: [&str; 11] = [
@@ -32,6 +36,8 @@ const PATTERNS_BY_JOB: [&str; 4] = ["%j", "%J", "%A", "%x"];
 pub(crate) struct SbatchOptions {
     pub(super) for_tasks: Vec<String>,
     pub(super) for_merge: Vec<String>,
+    /// Whether the user has said how many CPUs a task is to have.
+    pub(super) has_cpu_count: bool,
     /// How many tasks may run at once.
     pub(super) throttle: Option<u32>,
     /// Slurm does not make them, and a job whose log cannot be opened fails without a trace.
@@ -45,10 +51,10 @@ pub(crate) struct SbatchOptions {
 impl SbatchOptions {
     pub fn new(words: &[String]) -> Result<Self> {
         let from_variable = |(variable, name): (&str, &str)| {
-            Some(SbatchOption::long(
-                name,
-                Some(std::env::var(variable).ok()?),
-            ))
+            let value = std::env::var(variable).ok()?;
+            // Merely being set turns --wait on, but an empty file name is none.
+            let option = SbatchOption::long(name, Some(value.clone()));
+            (option.meaning != Meaning::Log || !value.is_empty()).then_some(option)
         };
         let mut options: Vec<_> = OWN_VARIABLES
             .into_iter()
@@ -76,6 +82,10 @@ impl SbatchOptions {
 
         match option.meaning {
             Meaning::TasksOnly => self.for_tasks.push(word),
+            Meaning::CpuCount => {
+                self.has_cpu_count = true;
+                self.for_tasks.push(word);
+            }
             Meaning::BothJobs | Meaning::WorkingFolder => {
                 self.for_merge.push(word.clone());
                 self.for_tasks.push(word);

@@ -6,6 +6,8 @@ use anyhow::{Result, bail};
 pub(super) enum Meaning {
     /// Resources and the like, which the small merge job must not ask for. Any unknown option too.
     TasksOnly,
+    /// How many CPUs a task has, which stands in place of tracker's own choice.
+    CpuCount,
     /// Who pays and where jobs may run, without which a site might reject the merge job.
     BothJobs,
     /// A file name, which may be relative and may hold patterns such as %j.
@@ -56,6 +58,12 @@ const LONG_OPTIONS: &[(&str, Meaning)] = &[
     ("wait", Wait),
     ("nodes", AlwaysOne),
     ("ntasks", AlwaysOne),
+    ("ntasks-per-gpu", AlwaysOne),
+    ("ntasks-per-node", AlwaysOne),
+    ("ntasks-per-socket", AlwaysOne),
+    ("tasks-per-node", AlwaysOne),
+    ("cpus-per-gpu", CpuCount),
+    ("cpus-per-task", CpuCount),
     ("parsable", Dropped),
     ("quiet", Dropped),
     ("help", Refused),
@@ -69,12 +77,14 @@ const SHORT_OPTIONS: &[(char, &str)] = &[
     ('A', "account"),
     ('C', "constraint"),
     ('D', "chdir"),
+    ('J', "job-name"),
     ('M', "clusters"),
     ('N', "nodes"),
     ('Q', "quiet"),
     ('V', "version"),
     ('W', "wait"),
     ('a', "array"),
+    ('c', "cpus-per-task"),
     ('e', "error"),
     ('h', "help"),
     ('i', "input"),

@@ -12,7 +12,12 @@ use crate::host::quote;
 
 /// Later arguments win, so these come last, and the user's come after the defaults.
 const ALWAYS: [&str; 3] = ["--parsable", "--nodes=1", "--ntasks=1"];
-const CPUS_OF_TASK: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
+const CPUS_ASKED_FOR: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
+/// With `--exclusive`, or on a partition of whole nodes, this is more than tracker asked for.
+const CPUS_GIVEN: &str = r#""${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}""#;
+
+pub(super) const TASKS_SCRIPT: &str = "tasks.sh";
+pub(super) const MERGE_SCRIPT: &str = "merge.sh";
 
 /// What `run --slurm` was asked for.
 pub(crate) struct Request {
@@ -69,9 +74,11 @@ impl DefaultLog {
 /// `exec` lets Slurm's SIGTERM reach tracker, which then stores what has finished.
 pub(super) fn tasks(request: &Request, folder: &Path, shards: usize) -> Result<Script> {
     let log = DefaultLog::new(folder, "task-%a.log", "task-$SLURM_ARRAY_TASK_ID.log")?;
-    let threads = request
-        .threads
-        .map_or(CPUS_OF_TASK.into(), |threads| threads.to_string());
+    let threads = match request.threads {
+        Some(threads) => threads.to_string(),
+        None if request.sbatch.has_cpu_count => CPUS_ASKED_FOR.into(),
+        None => CPUS_GIVEN.into(),
+    };
     let solver_dir = match &request.solver_dir {
         Some(folder) => format!(
             " --solver-dir {}",
@@ -89,7 +96,7 @@ pub(super) fn tasks(request: &Request, folder: &Path, shards: usize) -> Result<S
     );
 
     let mut arguments = vec!["--job-name=tracker".into(), log.argument];
-    if request.least_cpus > 1 {
+    if request.least_cpus > 1 && !request.sbatch.has_cpu_count {
         arguments.push(format!("--cpus-per-task={}", request.least_cpus));
     }
     arguments.extend_from_slice(&request.sbatch.for_tasks);
@@ -100,7 +107,7 @@ pub(super) fn tasks(request: &Request, folder: &Path, shards: usize) -> Result<S
     });
 
     Ok(Script {
-        name: "tasks.sh",
+        name: TASKS_SCRIPT,
         text,
         arguments,
         passes_variable: |name| OWN_VARIABLES.iter().all(|(own, _)| *own != name),
@@ -130,7 +137,7 @@ pub(super) fn merge(
     arguments.push(format!("--dependency=afterany:{tasks_job}"));
 
     Ok(Script {
-        name: "merge.sh",
+        name: MERGE_SCRIPT,
         text,
         arguments,
         passes_variable: |name| {

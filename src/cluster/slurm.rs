@@ -6,12 +6,16 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::scripts::Script;
+use super::scripts::{MERGE_SCRIPT, Script, TASKS_SCRIPT};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Job {
     pub id: u64,
     cluster: Option<String>,
+    /// Slurm reuses ids, and these tell the job from a later one. Release 2 did not record them.
+    user: Option<u32>,
+    name: Option<String>,
+    script: Option<String>,
 }
 
 /// One of Slurm's programs, with only the environment variables that pass.
@@ -47,6 +51,9 @@ impl Job {
         let mut sbatch = command("sbatch", script.passes_variable);
         let output = output_of(sbatch.args(&script.arguments).arg(path))?;
 
+        let mut arguments = script.arguments.iter().rev();
+        let name = arguments.find_map(|word| word.strip_prefix("--job-name="));
+
         // With --parsable it prints "ID" or "ID;CLUSTER".
         let line = output.lines().last().unwrap_or_default().trim();
         let mut fields = line.split(';');
@@ -54,6 +61,9 @@ impl Job {
         Ok(Self {
             id: id.with_context(|| format!("`sbatch` gave no job id, but {line:?}"))?,
             cluster: fields.next().map(String::from),
+            user: Some(rustix::process::getuid().as_raw()),
+            name: name.map(String::from),
+            script: Some(path.to_string_lossy().into_owned()),
         })
     }
 
@@ -63,15 +73,52 @@ impl Job {
             .map(|cluster| format!("--clusters={cluster}"))
     }
 
+    /// Whether a line from squeue, "ID|USER|NAME|SCRIPT", is this job. `folder` is its submission's.
+    fn is_listed_as(&self, line: &str, folder: &Path) -> bool {
+        let mut fields = line.trim().splitn(3, '|');
+        if !fields
+            .next()
+            .is_some_and(|id| id.starts_with(|c: char| c.is_ascii_digit()))
+        {
+            return false;
+        }
+        // A listing that says no more than the id cannot rule the job out.
+        let Some((user, rest)) = fields.next().zip(fields.next()) else {
+            return true;
+        };
+
+        let runs = |script: &str| rest.ends_with(script);
+        let scripts = [TASKS_SCRIPT, MERGE_SCRIPT];
+        let runs_own_script = match &self.script {
+            Some(script) => runs(script),
+            None => scripts
+                .iter()
+                .any(|it| runs(&folder.join(it).to_string_lossy())),
+        };
+        // A site's wrapper may submit a copy of the script, and then only the name is left.
+        let has_own_name = self
+            .name
+            .as_ref()
+            .is_some_and(|it| rest.starts_with(&format!("{it}|")));
+        let is_own_copy = has_own_name && !scripts.into_iter().any(runs);
+
+        self.user.is_none_or(|own| own.to_string() == user) && (runs_own_script || is_own_copy)
+    }
+
     /// Whether the job, or any task of it, is still queued or running.
-    pub(super) fn is_live(&self) -> Result<bool> {
+    pub(super) fn is_live(&self, folder: &Path) -> Result<bool> {
         // SQUEUE_STATES and the like would change which jobs are listed.
         let mut squeue = command("squeue", |name| !name.starts_with("SQUEUE_"));
         squeue
-            .args(["--noheader", "--format=%F", "--jobs", &self.id.to_string()])
+            .args([
+                "--noheader",
+                "--format=%F|%U|%j|%o",
+                "--jobs",
+                &self.id.to_string(),
+            ])
             .args(self.cluster_argument());
 
-        let is_job = |line: &str| line.trim().starts_with(|c: char| c.is_ascii_digit());
+        let is_job = |line: &str| self.is_listed_as(line, folder);
         match output_of(&mut squeue) {
             Ok(listed) => Ok(listed.lines().any(is_job)),
             // Slurm forgets a job some minutes after it has ended.

@@ -319,3 +319,71 @@ fn options_that_would_queue_something_else_are_refused() {
         .exits(0)
         .says(&["--nodes=4 is not passed on", "--array=%4"]);
 }
+
+#[test]
+fn logs_and_task_counts_mean_the_same_however_they_are_given() {
+    let folder = Folder::with_solver(ANSWER, "threads = 2");
+    folder.ok("generate study.toml");
+
+    let variables = "SBATCH_OUTPUT=logs/o-%j SBATCH_ERROR=errors/e-%j";
+    let by_variables = sbatch_commands(&folder, variables, "--ntasks-per-node=8");
+    assert!(folder.file("logs").is_dir() && folder.file("errors").is_dir());
+    assert_eq!(
+        by_variables,
+        sbatch_commands(&folder, "", "-o logs/o-%j -e errors/e-%j")
+    );
+
+    let note = ["--ntasks-per-node=8 is not passed on", "--cpus-per-task"];
+    folder
+        .run("run --slurm 2 --dry-run -- --ntasks-per-node=8")
+        .exits(0)
+        .says(&note);
+
+    // A task is given a node of 64 CPUs.
+    for (options, threads) in [("--exclusive", "64\n"), ("--exclusive -c 2", "2\n")] {
+        let scripts = folder.ok(&format!("run --slurm 2 --dry-run -- {options}"));
+        let word = scripts
+            .split("--threads ")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .next()
+            .unwrap();
+        let task = format!("SLURM_CPUS_PER_TASK=2 SLURM_CPUS_ON_NODE=64; echo {word}");
+        assert_eq!(folder.shell(&task).stdout, threads);
+    }
+}
+
+#[test]
+fn a_job_that_only_has_the_id_of_a_submission_is_not_its() {
+    let folder = Folder::with_solver(ANSWER, "");
+    folder.ok("generate study.toml");
+    sbatch_commands(&folder, "", "");
+    folder.write("bin/squeue", "#!/bin/sh\ncat listed");
+    let user = rustix::process::getuid().as_raw();
+    let script = folder
+        .path
+        .canonicalize()
+        .unwrap()
+        .join("tracker.db.slurm/1/tasks.sh");
+    let script = script.display();
+
+    for (listed, is_live) in [
+        (format!("7|{user}|tracker|{script}"), true),
+        (format!("7|{user}|tracker|/spool/copy"), true),
+        (format!("7|{}|tracker|/spool/copy", user + 1), false),
+        (format!("7|{user}|training|/home/a/train.sh"), false),
+        (
+            format!("7|{user}|tracker|/other.db.slurm/1/tasks.sh"),
+            false,
+        ),
+    ] {
+        folder.write("listed", &listed);
+        let status = folder.shell("chmod +x bin/*; PATH=$PWD/bin:$PATH \"$TRACKER\" status");
+        assert_eq!(
+            status.exits(0).stdout.contains("queued or running"),
+            is_live,
+            "{listed}"
+        );
+    }
+}
