@@ -115,8 +115,11 @@ fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
             settings.effort = arguments.effort.unwrap_or(settings.effort);
             settings.bound = !arguments.no_bound;
         }
-        (Algorithm::Exact(settings), None) => {
-            settings.effort = arguments.effort.unwrap_or(settings.effort)
+        (Algorithm::Exact(settings), c) => {
+            settings.effort = arguments.effort.unwrap_or(settings.effort);
+            if c.is_some() {
+                say("exact does not use --c.");
+            }
         }
         _ if arguments.effort.is_some() => {
             bail!("--effort applies to robust and exact only; leave it out")
