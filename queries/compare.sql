@@ -1,6 +1,8 @@
 -- Each pair of solvers, on the instances where both have every repeat and draw scored, and a value of the measure.
--- `solver` wins where its value is below that of `other`. Differences are rounded to 12 places, so that equal ones tie.
--- `differences` feeds the bootstrap interval and the signed-rank test.
+-- `solver` wins where its value is below that of `other`. Differences are rounded to the digits that both values can be
+-- trusted in, so that equal ones tie. `differences` feeds the bootstrap interval and the signed-rank test.
+-- Of the other instances, `unfinished` counts those where one of the two failed or has work pending, and
+-- `undefined_instances` those where one has no delta. `undefined_draws` counts both solvers' draws that have no error.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -9,10 +11,13 @@
 WITH chosen AS MATERIALIZED (
     SELECT solver_id, solver, repeats FROM solvers WHERE ?4 IS NULL OR solver = ?6 OR solver IN (SELECT value FROM json_each(?4))
 ),
-pairs AS MATERIALIZED (
-    SELECT a.solver_id AS first, b.solver_id AS second, a.solver, b.solver AS other
+pairs AS MATERIALIZED (  -- a difference of two means of costs is a decimal only when it is multiplied by `whole`
+    SELECT a.solver_id AS first, b.solver_id AS second, a.solver, b.solver AS other,
+           iif(?5 = 'cost', a.repeats * b.repeats, 1) AS whole,
+           iif(?5 = 'cost' AND a.repeats * b.repeats > 1, 1 + length(a.repeats * b.repeats), 0) AS lost_places
     FROM chosen a JOIN chosen b ON iif(?6 IS NULL, a.solver_id < b.solver_id, b.solver = ?6 AND a.solver <> ?6)
 ),
+members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
 contests AS (  -- only delta has a noise and a reference
     SELECT noise_id, noise, reference FROM noises CROSS JOIN reference_kinds
     WHERE coalesce(?5, 'delta') = 'delta' AND (?1 IS NULL OR reference = ?1)
@@ -20,30 +25,61 @@ contests AS (  -- only delta has a noise and a reference
     UNION ALL
     SELECT NULL, NULL, NULL WHERE ?5 <> 'delta'
 ),
-finished AS MATERIALIZED (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
-    SELECT noise, reference, instance_id, solver_id,
+undefined AS MATERIALIZED (  -- the draws on which a run costs something and its reference nothing
+    SELECT noise, reference, instance_id, solver_id, count(*) AS draws
+    FROM (
+        SELECT noise_id, reference, instance_id, solver_id, run_id, draw
+        FROM shared_references s CROSS JOIN run_records USING (instance_id)
+        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND s.cost = 0
+        UNION ALL
+        SELECT noise_id, 'warm', instance_id, solver_id, run_id, draw
+        FROM warm_references w CROSS JOIN run_records USING (run_id)
+        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(?1, 'warm') = 'warm' AND w.cost = 0
+    ) CROSS JOIN draw_costs c USING (run_id, noise_id, draw) CROSS JOIN noises USING (noise_id)
+    WHERE c.cost > 0
+    GROUP BY noise, reference, instance_id, solver_id
+),
+measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
+    SELECT noise, reference, instance_id, solver_id, false AS has_failed,
            CASE measure WHEN 'expected_cost' THEN CAST(printf('%.10e', avg(value)) AS REAL)
                         ELSE iif(min(value) = max(value), min(value), avg(value)) END AS value
     FROM run_measures CROSS JOIN chosen USING (solver_id)
-    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true)
-      AND (?2 IS NULL OR instance_id IN (SELECT instance_id FROM instances JOIN json_each(?2) ON value = instance_set))
+    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND (?2 IS NULL OR instance_id IN members)
     GROUP BY noise, reference, instance_id, solver_id
-    HAVING count(*) = repeats AND count(value) > 0
+    HAVING count(*) = repeats
+    UNION ALL  -- by time, failing is worse than the instance's longest run, by the share of the repeats that failed
+    SELECT NULL, NULL, instance_id, solver_id, true, longest * (1 + avg(status <> 'ok'))
+    FROM (SELECT *, max(seconds) OVER (PARTITION BY instance_id) AS longest FROM run_records WHERE ?5 = 'seconds')
+    CROSS JOIN chosen USING (solver_id)
+    WHERE instance_id IN members
+    GROUP BY instance_id, solver_id
+    HAVING count(*) = repeats AND max(status <> 'ok')
+),
+finished AS MATERIALIZED (  -- `value` is NULL where every draw is undefined. A double keeps 15 digits: so many `places`
+    SELECT m.*, coalesce(u.draws, 0) AS undefined,
+           min(14 - coalesce(floor(log10(abs(value))), -16), iif(coalesce(?5, 'delta') = 'delta', 12, 30)) AS places
+    FROM measured m LEFT JOIN undefined u USING (noise, reference, instance_id, solver_id)
+),
+differences AS (
+    SELECT a.noise, a.reference, first, second, a.undefined + b.undefined AS undefined, a.has_failed OR b.has_failed AS has_failed,
+           iif(a.value = b.value, 0.0, round((a.value - b.value) * whole, min(a.places, b.places) - lost_places) / whole) AS difference
+    FROM finished a CROSS JOIN pairs ON first = a.solver_id
+    CROSS JOIN finished b ON b.solver_id = second AND b.instance_id = a.instance_id
+                         AND b.noise IS a.noise AND b.reference IS a.reference
 ),
 totals AS (
-    SELECT noise, reference, first, second, count(*) AS instances, sum(difference < 0) AS wins,
-           sum(difference = 0) AS ties, sum(difference > 0) AS losses, avg(difference) AS mean_difference,
-           json_group_array(difference) AS differences
-    FROM (
-        SELECT a.noise, a.reference, first, second, round(a.value - b.value, 12) AS difference
-        FROM finished a CROSS JOIN pairs ON first = a.solver_id
-        CROSS JOIN finished b ON b.solver_id = second AND b.instance_id = a.instance_id
-                              AND b.noise IS a.noise AND b.reference IS a.reference
-    )
+    SELECT noise, reference, first, second, count(*) AS both_finished, count(difference) AS instances,
+           sum(difference < 0) AS wins, sum(difference = 0) AS ties, sum(difference > 0) AS losses,
+           avg(difference) AS mean_difference, json_group_array(difference) FILTER (WHERE difference NOTNULL) AS differences,
+           sum(undefined) AS undefined_draws, sum(has_failed) AS with_failures
+    FROM differences
     GROUP BY noise, reference, first, second
 )
 SELECT c.noise, c.reference, solver, other, coalesce(instances, 0) AS instances, coalesce(wins, 0) AS wins,
-       coalesce(ties, 0) AS ties, coalesce(losses, 0) AS losses, mean_difference, differences
+       coalesce(ties, 0) AS ties, coalesce(losses, 0) AS losses, mean_difference, differences,
+       (SELECT count(*) FROM members) - coalesce(both_finished, 0) AS unfinished,
+       coalesce(both_finished - instances, 0) AS undefined_instances, coalesce(undefined_draws, 0) AS undefined_draws,
+       coalesce(with_failures, 0) AS with_failures
 FROM contests c CROSS JOIN pairs p
 LEFT JOIN totals t ON (t.noise, t.reference, t.first, t.second) IS (c.noise, c.reference, p.first, p.second)
 ORDER BY noise_id, instr('cold warm optimum best', c.reference), p.first, p.second;

@@ -1,5 +1,5 @@
 -- Why runs failed: each solver's three commonest messages of each status, with one run's instance and stderr.
--- A run that is ok has a message if some of its answers did not count. `all_failed` counts every failed run.
+-- A run that is ok has a message if some of its output did not count. `all_failed` counts every failed run.
 --
 -- Optional filters, as JSON arrays; unbound or NULL means all.    ?1 solvers    ?2 instance sets    ?3 sizes
 SELECT solver, status, runs, message, instance, stderr, of_status, all_failed

@@ -1,24 +1,36 @@
--- For the page: a performance profile. It is the share of all instances on which a solver's mean cost over the draws is
+-- For the page: a performance profile. It is the share of the instances on which a solver's mean cost over the draws is
 -- within `ratio` of the best solver's, in steps of 0.01 up to 2. An instance that a solver failed on counts against it.
+-- One on which a solver has work pending is left out, and `pending` counts those. A solver with no run at all is ignored.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH chosen AS MATERIALIZED (SELECT instance_id FROM instances WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))),
-means AS (
-    SELECT noise, solver, avg(cost) AS cost, min(avg(cost)) OVER (PARTITION BY instance_id, noise) AS best
-    FROM costs
-    WHERE instance_id IN chosen
-      AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
-      AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
-    GROUP BY instance_id, noise, solver
+WITH members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
+begun AS MATERIALIZED (
+    SELECT solver_id, solver, repeats FROM solvers
+    WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
+      AND solver_id IN (SELECT solver_id FROM run_records WHERE instance_id IN members)
 ),
+means AS MATERIALIZED (  -- only where the solver has nothing pending; the cost is NULL where all its runs failed
+    SELECT instance_id, noise, solver, avg(c.cost) AS cost
+    FROM run_records r CROSS JOIN begun USING (solver_id) CROSS JOIN noises z
+    LEFT JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id
+    WHERE instance_id IN members AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
+    GROUP BY instance_id, noise, solver
+    HAVING count(c.cost) + draws * count(*) FILTER (WHERE status <> 'ok') = repeats * draws
+),
+settled AS MATERIALIZED (
+    SELECT instance_id, noise, min(cost) AS best FROM means GROUP BY instance_id, noise
+    HAVING count(*) = (SELECT count(*) FROM begun)
+),
+sizes AS (SELECT noise, count(*) AS total FROM settled GROUP BY noise),
 bins AS (
     SELECT noise, solver, 201 - CAST(201 - iif(cost = best, 100, min(coalesce(100 * cost / best, 201), 201)) AS INTEGER) AS bin,
            count(*) AS instances
-    FROM means
+    FROM means JOIN settled USING (instance_id, noise) WHERE cost NOTNULL
     GROUP BY noise, solver, bin
 )
 SELECT noise, solver, bin / 100.0 AS ratio,
-       1.0 * sum(instances) OVER (PARTITION BY noise, solver ORDER BY bin) / (SELECT count(*) FROM chosen) AS share
-FROM bins
+       1.0 * sum(instances) OVER (PARTITION BY noise, solver ORDER BY bin) / total AS share,
+       (SELECT count(*) FROM members) - total AS pending
+FROM bins JOIN sizes USING (noise)
 ORDER BY noise, solver, bin;

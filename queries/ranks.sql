@@ -1,12 +1,15 @@
 -- Each solver's mean rank, from 1 for the least value, over the instances on which all the solvers have a value. One
--- with no value at all is left out, and has no rank. Ties, at 12 places, share their mean rank.
+-- with no value at all is left out, and has no rank. Values that agree in the digits that can be trusted share their mean rank.
 -- `statistic` is Friedman's, corrected for ties: (k - 1) Σ (R - N (k + 1) / 2)² / (Σ r² - N k (k + 1)² / 4), where R is a
 -- solver's sum of ranks r over the N instances. It is NULL if everything ties.
+-- Of the other instances, `unfinished` counts those where a solver failed or has work pending, and `undefined_instances`
+-- those where one has no delta. `undefined_draws` counts the solver's own draws that have no error.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
 --   ?5 the measure: delta (the mean error, and the default), cost, expected_cost or seconds
 WITH chosen AS MATERIALIZED (SELECT solver_id, solver, repeats FROM solvers WHERE ?4 IS NULL OR solver IN (SELECT value FROM json_each(?4))),
+members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
 contests AS (  -- only delta has a noise and a reference
     SELECT noise_id, noise, reference FROM noises CROSS JOIN reference_kinds
     WHERE coalesce(?5, 'delta') = 'delta' AND (?1 IS NULL OR reference = ?1)
@@ -14,38 +17,78 @@ contests AS (  -- only delta has a noise and a reference
     UNION ALL
     SELECT NULL, NULL, NULL WHERE ?5 <> 'delta'
 ),
-finished AS MATERIALIZED (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
-    SELECT noise, reference, instance_id, solver_id,
+undefined AS MATERIALIZED (  -- the draws on which a run costs something and its reference nothing
+    SELECT noise, reference, instance_id, solver_id, count(*) AS draws
+    FROM (
+        SELECT noise_id, reference, instance_id, solver_id, run_id, draw
+        FROM shared_references s CROSS JOIN run_records USING (instance_id)
+        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND s.cost = 0
+        UNION ALL
+        SELECT noise_id, 'warm', instance_id, solver_id, run_id, draw
+        FROM warm_references w CROSS JOIN run_records USING (run_id)
+        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(?1, 'warm') = 'warm' AND w.cost = 0
+    ) CROSS JOIN draw_costs c USING (run_id, noise_id, draw) CROSS JOIN noises USING (noise_id)
+    WHERE c.cost > 0
+    GROUP BY noise, reference, instance_id, solver_id
+),
+measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
+    SELECT noise, reference, instance_id, solver_id, false AS has_failed,
            CASE measure WHEN 'expected_cost' THEN CAST(printf('%.10e', avg(value)) AS REAL)
                         ELSE iif(min(value) = max(value), min(value), avg(value)) END AS value
     FROM run_measures CROSS JOIN chosen USING (solver_id)
-    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true)
-      AND (?2 IS NULL OR instance_id IN (SELECT instance_id FROM instances JOIN json_each(?2) ON value = instance_set))
+    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND (?2 IS NULL OR instance_id IN members)
     GROUP BY noise, reference, instance_id, solver_id
-    HAVING count(*) = repeats AND count(value) > 0
+    HAVING count(*) = repeats
+    UNION ALL  -- by time, failing is worse than the instance's longest run, by the share of the repeats that failed
+    SELECT NULL, NULL, instance_id, solver_id, true, longest * (1 + avg(status <> 'ok'))
+    FROM (SELECT *, max(seconds) OVER (PARTITION BY instance_id) AS longest FROM run_records WHERE ?5 = 'seconds')
+    CROSS JOIN chosen USING (solver_id)
+    WHERE instance_id IN members
+    GROUP BY instance_id, solver_id
+    HAVING count(*) = repeats AND max(status <> 'ok')
 ),
-entrants AS MATERIALIZED (
-    SELECT noise, reference, solver_id, count(*) AS finished, count(*) OVER (PARTITION BY noise, reference) AS k
+finished AS MATERIALIZED (  -- `value` is NULL where every draw is undefined. A double keeps 15 digits: so many `places`
+    SELECT m.*, coalesce(u.draws, 0) AS undefined,
+           min(14 - coalesce(floor(log10(abs(value))), -16), iif(coalesce(?5, 'delta') = 'delta', 12, 30)) AS places
+    FROM measured m LEFT JOIN undefined u USING (noise, reference, instance_id, solver_id)
+),
+own AS MATERIALIZED (
+    SELECT noise, reference, solver_id, count(value) AS valued, count(value) - sum(has_failed) AS finished,
+           sum(undefined) AS undefined_draws, sum(has_failed) AS with_failures,
+           sum(count(value) > 0) OVER (PARTITION BY noise, reference) AS k
     FROM finished GROUP BY noise, reference, solver_id
+),
+entered AS MATERIALIZED (  -- where no solver has a value, all are kept, to say why
+    SELECT f.*, k FROM finished f CROSS JOIN own o ON o.solver_id = f.solver_id AND o.noise IS f.noise AND o.reference IS f.reference
+    WHERE valued > 0 OR k = 0
+),
+coverage AS (
+    SELECT noise, reference, sum(present >= k) AS all_finished, sum(present >= k AND valued < present) AS undefined_instances
+    FROM (SELECT noise, reference, k, count(*) AS present, count(value) AS valued FROM entered GROUP BY noise, reference, instance_id)
+    GROUP BY noise, reference
 ),
 ranked AS (
     SELECT *, count(*) OVER on_instance AS present, rank() OVER by_value AS place,
            (rank() OVER by_value + count(*) OVER by_value) / 2.0 AS rank  -- the count runs to the last of the ties
-    FROM finished
-    WINDOW on_instance AS (PARTITION BY noise, reference, instance_id), by_value AS (on_instance ORDER BY round(value, 12))
+    FROM entered WHERE value NOTNULL
+    WINDOW on_instance AS (PARTITION BY noise, reference, instance_id), by_value AS (on_instance ORDER BY round(value, places))
 ),
 totals AS (
-    SELECT e.noise, e.reference, e.solver_id, k, finished, avg(rank) AS mean_rank, avg(value) AS mean,
+    SELECT noise, reference, solver_id, k, avg(rank) AS mean_rank, avg(value) AS mean,
            count(*) FILTER (WHERE place = 1) AS firsts, count(rank) AS instances,
            sum(rank - (k + 1) / 2.0) AS lead, sum((rank - (k + 1) / 2.0) * (rank - (k + 1) / 2.0)) AS spread
-    FROM entrants e
-    LEFT JOIN ranked r ON r.solver_id = e.solver_id AND present = k AND r.noise IS e.noise AND r.reference IS e.reference
-    GROUP BY e.noise, e.reference, e.solver_id
+    FROM ranked WHERE present = k
+    GROUP BY noise, reference, solver_id
 )
 SELECT c.noise, c.reference, coalesce(?5, 'delta') AS measure, solver, mean_rank, mean, coalesce(firsts, 0) AS firsts,
        coalesce(instances, 0) AS instances, coalesce(finished, 0) AS finished,
-       sum((k - 1) * lead * lead) OVER contest / sum(spread) OVER contest AS statistic
+       sum((t.k - 1) * lead * lead) OVER contest / sum(spread) OVER contest AS statistic,
+       (SELECT count(*) FROM members) - coalesce(all_finished, 0) AS unfinished,
+       coalesce(undefined_instances, 0) AS undefined_instances, coalesce(undefined_draws, 0) AS undefined_draws,
+       coalesce(with_failures, 0) AS with_failures
 FROM contests c CROSS JOIN chosen s
+LEFT JOIN own o ON (o.noise, o.reference, o.solver_id) IS (c.noise, c.reference, s.solver_id)
 LEFT JOIN totals t ON (t.noise, t.reference, t.solver_id) IS (c.noise, c.reference, s.solver_id)
+LEFT JOIN coverage v ON (v.noise, v.reference) IS (c.noise, c.reference)
 WINDOW contest AS (PARTITION BY c.noise, c.reference)
 ORDER BY noise_id, instr('cold warm optimum best', c.reference), mean_rank NULLS LAST, s.solver_id;

@@ -1,5 +1,6 @@
 -- How bad a sequence's cost gets over a noise's draws. Each figure is of one run, and is then averaged over the runs.
--- `p95` is the least cost that 95% of the draws do not exceed, and `cvar95` the mean of the worst 5% (at least one).
+-- `p95` is the least cost that 95% of the draws do not exceed, and `cvar95` the mean of the worst 5% of the probability, in
+-- which the draw on the edge counts in part.
 -- `worst` is a run's worst draw, `max_cost` the worst of any run, and `late_jobs` the mean number of late jobs.
 -- Only runs with every draw scored count. `by_instance` lists [id, runs], so that a best is marked only on shared instances.
 --
@@ -21,7 +22,7 @@ tallies AS (  -- `worse` counts the run's draws that cost more than `cost`
 ),
 of_runs AS (
     SELECT run_id, noise_id, sum(cost * times) / total AS mean, min(cost) FILTER (WHERE 20 * worse <= total) AS p95,
-           sum(cost * max(min(times, max(total / 20, 1) - worse), 0)) / max(total / 20, 1) AS cvar95,
+           sum(cost * max(min(times, max(total / 20.0, 1) - worse), 0)) / max(total / 20.0, 1) AS cvar95,
            max(cost) AS worst, 1.0 * sum(late_jobs) / total AS late_jobs
     FROM tallies JOIN noises USING (noise_id) WHERE total = draws
     GROUP BY run_id, noise_id

@@ -19,15 +19,19 @@ ranked AS (
            count(*) OVER grouped AS total
     FROM runs JOIN members USING (instance_id)
     WINDOW grouped AS (PARTITION BY solver, size)
+),
+totals AS (
+    SELECT solver, size, avg(seconds) AS mean_seconds,
+           avg(seconds) FILTER (WHERE place IN ((total + 1) / 2, (total + 2) / 2)) AS median_seconds,
+           max(seconds) AS max_seconds, avg(cpu_seconds) AS mean_cpu_seconds, count(*) AS runs, sum(status = 'ok') AS ok,
+           sum(status = 'failed') AS failed, sum(status = 'timeout') AS timeouts, sum(status = 'invalid') AS invalid,
+           sum(status = 'out_of_memory') AS out_of_memory, max(peak_memory) AS peak_memory
+    FROM ranked GROUP BY solver, size
 )
-SELECT solver, size AS n, avg(seconds) AS mean_seconds,
-       avg(seconds) FILTER (WHERE place IN ((total + 1) / 2, (total + 2) / 2)) AS median_seconds,
-       max(seconds) AS max_seconds, avg(cpu_seconds) AS mean_cpu_seconds, count(status) AS runs,
-       count(*) FILTER (WHERE status = 'ok') AS ok, count(*) FILTER (WHERE status = 'failed') AS failed,
-       count(*) FILTER (WHERE status = 'timeout') AS timeouts, count(*) FILTER (WHERE status = 'invalid') AS invalid,
-       planned * repeats - count(status) AS pending, 1.0 * count(*) FILTER (WHERE status = 'ok') / (planned * repeats) AS coverage,
-       count(*) FILTER (WHERE status = 'out_of_memory') AS out_of_memory, max(peak_memory) AS peak_memory, by_instance
-FROM solvers CROSS JOIN sizes LEFT JOIN bases USING (solver, size) LEFT JOIN ranked USING (solver, size)
+SELECT solver, size AS n, mean_seconds, median_seconds, max_seconds, mean_cpu_seconds, coalesce(runs, 0) AS runs,
+       coalesce(ok, 0) AS ok, coalesce(failed, 0) AS failed, coalesce(timeouts, 0) AS timeouts, coalesce(invalid, 0) AS invalid,
+       planned * repeats - coalesce(runs, 0) AS pending, 1.0 * coalesce(ok, 0) / (planned * repeats) AS coverage,
+       coalesce(out_of_memory, 0) AS out_of_memory, peak_memory, by_instance
+FROM solvers CROSS JOIN sizes LEFT JOIN bases USING (solver, size) LEFT JOIN totals USING (solver, size)
 WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
-GROUP BY solver_id, size
 ORDER BY size, solver_id;

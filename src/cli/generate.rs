@@ -5,7 +5,7 @@ use anyhow::Result;
 
 use super::console::Console;
 use super::flags::{ImportFlags, built_in_kind};
-use crate::host::{command_line, say};
+use crate::host::{command_line, printable, say};
 use crate::plan::Reference;
 use crate::problem::Objective;
 use crate::solvers::Kind;
@@ -111,10 +111,13 @@ pub(super) fn generate(request: &mut Request, console: &Console) -> Result<Gener
 
         let name = console.db.display();
         let additions = growth.additions();
-        say(match &additions[..] {
-            [] => format!("Nothing to add: {name} already has all of that."),
-            _ => format!("Added to {name}: {}.", additions.join("; ")),
-        });
+        let moves = growth.moves();
+        moves.iter().for_each(say);
+        match &additions[..] {
+            [] if !moves.is_empty() => {}
+            [] => say(format!("Nothing to add: {name} already has all of that.")),
+            _ => say(format!("Added to {name}: {}.", additions.join("; "))),
+        }
         Ok(Generated {
             store,
             has_grown: !additions.is_empty(),
@@ -148,6 +151,13 @@ fn preview(request: &mut Request, console: &mut Console) -> Result<()> {
         study::prepare(None, request)?
     };
 
+    for sentence in growth.moves() {
+        writeln!(
+            console.out,
+            "{}",
+            printable(&sentence.replace("now starts", "would start"))
+        )?;
+    }
     match &growth.additions()[..] {
         [] => writeln!(console.out, "Would add nothing.")?,
         additions => writeln!(console.out, "Would add:\n  {}", additions.join("\n  "))?,

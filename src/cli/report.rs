@@ -89,7 +89,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     }
 
     let page = Store::inspect(&console.db, |store| {
-        let selection = Selection::new(store, &filter)?;
+        let selection = Selection::new(store, &filter)?.hiding_env();
         let definition = study::export(store, Data::Omitted)?;
         study_page(store, &selection, definition)
     })?;

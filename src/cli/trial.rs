@@ -95,5 +95,18 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
     if call.is_some() {
         writer.output(&outcome.transcript)?;
     }
-    writer.outcome(&outcome)
+    writer.outcome(&outcome)?;
+    console.out.flush()?;
+
+    let patterns = call.iter().flat_map(|call| call.settings.metric_names());
+    let found = &outcome.transcript.metrics;
+    for name in patterns.filter(|name| found.iter().all(|metric| metric.name != *name)) {
+        say(format!(
+            "warning: nothing on stdout matches the pattern of metric {name}."
+        ));
+    }
+    if let Some(remark) = &outcome.transcript.remark {
+        say(format!("warning: {remark}."));
+    }
+    Ok(())
 }

@@ -43,6 +43,14 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
+    /// The text with a number in place of this solver's `env`, which a grid puts into its name.
+    pub fn without_env(&self, text: &str) -> String {
+        let Some(settings) = self.algorithm.command() else {
+            return text.to_owned();
+        };
+        let label = format!("env={}", serde_json::json!(settings.env));
+        text.replace(&label, &format!("env=#{}", self.id.0))
+    }
     /// Only for a plan whose folders have been located since it was read.
     pub fn start_folder(&self) -> Option<&Path> {
         self.directory

@@ -41,6 +41,12 @@ impl Measure {
         }
     }
 
+    /// The label with its article.
+    pub(super) fn one(self) -> String {
+        let article = if self == Self::Expected { "an" } else { "a" };
+        format!("{article} {}", self.label())
+    }
+
     pub(super) fn places(self) -> usize {
         match self {
             Self::Delta => ERROR_PLACES,

@@ -51,7 +51,7 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
         tables.push(by_reference(noise.key, &overall(&noise.rows), selection));
     }
 
-    let mut warnings = selection.warnings.clone();
+    let mut warnings = selection.warnings_under(store, None)?;
     if tables.is_empty() {
         let needs = "the study needs a solver, a noise and a reference";
         warnings.push(format!("There are no errors to report: {needs}."));

@@ -150,6 +150,9 @@ pub(super) fn winners<'a, R: Standing>(
     summary: Summary,
 ) -> Vec<&'a str> {
     let contenders = having(&contenders(rivals), |row| figure(row).is_some());
+    if contenders.len() < 2 {
+        return Vec::new();
+    }
     let as_shown = least(&contenders, figure);
 
     let instances = contenders.iter().flat_map(|row| &row.basis().0);

@@ -178,6 +178,18 @@ pub(super) fn replace_column(rows: &mut Rows, old: &str, new: Vec<Column>) {
     }
 }
 
+/// Moves these columns to the end, where columns that are newer than the others belong.
+pub(super) fn move_last(rows: &mut Rows, names: &[&str]) {
+    for name in names {
+        if let Some(at) = rows.columns.iter().position(|column| column == name) {
+            rows.columns[at..].rotate_left(1);
+            for row in &mut rows.rows {
+                row[at..].rotate_left(1);
+            }
+        }
+    }
+}
+
 pub(super) fn append_column(rows: &mut Rows, column: Column) {
     insert_column(rows, rows.columns.len(), column);
 }

@@ -1,16 +1,17 @@
 //! Which part of a study a report is about.
 
 use anyhow::{Result, bail};
+use serde::Deserialize;
 
 use super::measure::Measure;
 use super::published::against_published;
-use super::rows::{Size, json_list};
+use super::rows::{Size, decode, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::host::count;
 use crate::plan::{Design, Noise, Plan, Reference};
 use crate::problem::Objective;
 use crate::solvers::Kind;
-use crate::store::{Rows, Store};
+use crate::store::{Rows, Store, Value};
 
 /// The paper's Table 1: S of AD and of AP, by size.
 const PUBLISHED: [(Size, f64, f64); 4] = [
@@ -39,27 +40,15 @@ pub(crate) struct Selection {
     pub(super) measure: Measure,
     filter: Filter,
     pub(super) warnings: Vec<String>,
+    /// Whether the rows are for a page, which is passed on and must show no value of `env`.
+    hides_env: bool,
 }
 
-fn warnings(store: &mut Store) -> Result<Vec<String>> {
-    let completeness = completeness(store)?;
-    let mut warnings = Vec::new();
-
-    if completeness.pending > 0 {
-        warnings.push(format!(
-            "The study is incomplete, with {} pending; continue it with `tracker run --resume`.",
-            count(completeness.pending, "result")
-        ));
-    }
-    if completeness.failed > 0 {
-        warnings.push(format!(
-            "{} failed, so mind the coverage; `tracker status` gives the causes.",
-            count(completeness.failed, "run")
-        ));
-    }
-    warnings.extend(mixed_revisions(store)?);
-    warnings.extend(against_published(store)?);
-    Ok(warnings)
+/// What the selected part of a study lacks.
+#[derive(Deserialize)]
+struct Gaps {
+    has_pending: i64,
+    failed: i64,
 }
 
 impl Selection {
@@ -91,13 +80,71 @@ impl Selection {
         };
 
         let first_stored = plan.references.first().copied();
-        Ok(Self {
+        let mut selection = Self {
             reference: filter.reference.or(first_stored).unwrap_or(Reference::Cold),
             measure: filter.measure.unwrap_or(usual_measure),
             plan,
             filter,
-            warnings: warnings(store)?,
-        })
+            warnings: Vec::new(),
+            hides_env: false,
+        };
+        selection.warnings = selection.warnings_under(store, Some(selection.reference))?;
+        Ok(selection)
+    }
+
+    /// The same selection, for a page.
+    pub fn hiding_env(self) -> Self {
+        Self {
+            hides_env: true,
+            ..self
+        }
+    }
+
+    /// What a reader must know of the selected results, under one reference or under all.
+    pub(super) fn warnings_under(
+        &self,
+        store: &mut Store,
+        reference: Option<Reference>,
+    ) -> Result<Vec<String>> {
+        let study = completeness(store)?;
+        let mut gaps: Vec<Gaps> = Vec::new();
+        if study.pending > 0 || study.failed > 0 {
+            let sql = include_str!("../../queries/gaps.sql");
+            gaps = decode(&self.rows_under(store, sql, reference)?)?;
+        }
+
+        let mut warnings = Vec::new();
+        for Gaps {
+            has_pending,
+            failed,
+        } in gaps
+        {
+            if has_pending != 0 {
+                warnings.push(format!(
+                    "The study is incomplete, with {} pending; continue it with `tracker run \
+                     --resume`.",
+                    count(study.pending, "result")
+                ));
+            }
+            if failed > 0 {
+                warnings.push(format!(
+                    "{} failed, so mind the coverage; `tracker status` gives the causes.",
+                    count(failed, "run")
+                ));
+            }
+        }
+        warnings.extend(mixed_revisions(store, &self.filter.solvers)?);
+        warnings.extend(against_published(store)?);
+        Ok(warnings)
+    }
+
+    /// The text as it may be shown.
+    pub(super) fn public(&self, text: String) -> String {
+        if !self.hides_env || !text.contains("env=") {
+            return text;
+        }
+        let solvers = self.plan.solvers.iter();
+        solvers.fold(text, |text, solver| solver.without_env(&text))
     }
 
     /// The query's rows under the chosen reference.
@@ -120,7 +167,13 @@ impl Selection {
             Some(self.measure.column().into()),
             self.filter.baseline.clone(),
         ];
-        store.rows(sql, &parameters)
+        let mut rows = store.rows(sql, &parameters)?;
+        for value in rows.rows.iter_mut().flatten() {
+            if let Value::Text(text) = value {
+                *text = self.public(std::mem::take(text));
+            }
+        }
+        Ok(rows)
     }
 
     /// "noise erlang, reference cold".
@@ -135,7 +188,10 @@ impl Selection {
 
     /// What `compare` and `ranks` judge by. Only Δ has a noise.
     pub(super) fn describe_measure(&self, noise: &str) -> String {
-        let label = self.measure.label();
+        let label = match self.measure {
+            Measure::Expected => "expected cost under the Erlang model",
+            measure => measure.label(),
+        };
         match (self.measure, self.plan.objective) {
             (Measure::Delta, _) => self.describe(noise),
             (_, Objective::Late) => format!("by {label}{}", self.describe_sets()),

@@ -54,7 +54,7 @@ pub(crate) fn status(store: &mut Store) -> Result<Output> {
     let mut tables = vec![table];
     tables.extend(failures(store, &Part::default())?.map(|causes| causes.table));
     let mut warnings = vec![completeness(store)?.describe()];
-    warnings.extend(mixed_revisions(store)?);
+    warnings.extend(mixed_revisions(store, &[])?);
     warnings.extend(remarks(store, &Part::default())?);
     Ok(Output {
         rows,
@@ -129,8 +129,8 @@ struct RevisionsRow {
     newest: i64,
 }
 
-/// A sentence for each solver whose runs span revisions of its algorithm.
-pub(super) fn mixed_revisions(store: &mut Store) -> Result<Vec<String>> {
+/// A sentence for each of these solvers whose runs span revisions. No names mean all.
+pub(super) fn mixed_revisions(store: &mut Store, solvers: &[String]) -> Result<Vec<String>> {
     let rows = store.rows(include_str!("../../queries/revisions.sql"), &[])?;
     let sentence = |RevisionsRow {
                         solver,
@@ -143,7 +143,9 @@ pub(super) fn mixed_revisions(store: &mut Store) -> Result<Vec<String>> {
             quote(&solver)
         )
     };
-    Ok(decode(&rows)?.into_iter().map(sentence).collect())
+    let mut rows: Vec<RevisionsRow> = decode(&rows)?;
+    rows.retain(|row| solvers.is_empty() || solvers.contains(&row.solver));
+    Ok(rows.into_iter().map(sentence).collect())
 }
 
 #[derive(Deserialize)]
@@ -181,20 +183,44 @@ fn failure_rows(store: &mut Store, part: &Part) -> Result<Vec<FailureRow>> {
     decode(&store.rows(include_str!("../../queries/failures.sql"), &filters)?)
 }
 
-/// A warning for each solver whose successful runs also gave invalid answers.
+#[derive(Deserialize)]
+struct UnmatchedRow {
+    solver: String,
+    name: String,
+}
+
+/// Warnings about successful runs: output that did not count, and metrics that never appeared.
 pub(crate) fn remarks(store: &mut Store, part: &Part) -> Result<Vec<String>> {
-    let warning = |row: &FailureRow| {
+    let of_output = |row: &FailureRow| {
+        let message = row.message.as_deref().unwrap_or_default();
+        let fault = if message.contains("did not count") {
+            "also gave invalid answers"
+        } else {
+            "printed something that was not read whole"
+        };
         format!(
-            "warning: {} also gave invalid answers, in {}. On {}, {}.",
+            "warning: {} {fault}, in {}. On {}, {message}.",
             row.solver,
             count(row.of_status, "successful run"),
             row.instance,
-            row.message.as_deref().unwrap_or_default()
         )
     };
+    let of_metric = |UnmatchedRow { solver, name }| {
+        format!(
+            "warning: the pattern of metric {name} has matched in no run of {solver}; `tracker try \
+             {}` shows what it prints.",
+            quote(&solver)
+        )
+    };
+
     let rows = failure_rows(store, part)?;
     let successful = rows.iter().filter(|row| row.status == Status::Ok);
-    Ok(successful.map(warning).collect())
+    let sql = include_str!("../../queries/unmatched.sql");
+    let unmatched = decode(&store.rows(sql, &[json_list(&part.solvers)])?)?;
+    Ok(successful
+        .map(of_output)
+        .chain(unmatched.into_iter().map(of_metric))
+        .collect())
 }
 
 pub(crate) struct Causes {

@@ -49,7 +49,7 @@ fn choose<'a>(settings: &CommandSettings, folder: &'a Folder, beside: &'a Path) 
     let found_in = |place: &Path| {
         landmarks
             .iter()
-            .filter(|name| place.join(name).is_file())
+            .filter(|name| place.join(name).exists())
             .count()
     };
     let has_all = |place: &Path| !landmarks.is_empty() && found_in(place) == landmarks.len();

@@ -21,6 +21,23 @@ pub(crate) fn current(algorithm: &Algorithm, directory: Option<&Path>) -> Result
     })
 }
 
+/// Refuses a declared folder that holds the study, since every result would be a new version.
+pub(crate) fn check_apart_from(study: &Path, plan: &Plan) -> Result<()> {
+    for solver in &plan.solvers {
+        let paths = declared::paths(&solver.algorithm, solver.start_folder());
+        let mut real_paths = paths.iter().filter_map(|path| path.canonicalize().ok());
+        if let Some(folder) = real_paths.find(|path| study.starts_with(path)) {
+            bail!(
+                "solver {}: {} is among its `files` and holds the study itself; list only the \
+                 program's own files and folders",
+                solver.name,
+                folder.display()
+            );
+        }
+    }
+    Ok(())
+}
+
 /// Gives the solver its new version, unless other files have made successful runs.
 pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) -> Result<()> {
     let stored = tallies.ok(solver.id);

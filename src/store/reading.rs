@@ -36,7 +36,7 @@ impl Store {
 
     /// Whether there is a study at `path`. Any other file there, unless it is empty, is an error.
     pub fn exists(path: &Path) -> Result<bool> {
-        Ok(open::is_study(&resolve(path)?)?)
+        open::is_study(&resolve(path)?)
     }
 
     /// For a caller that cannot read twice, and so must end with [`Self::check_undisturbed`].

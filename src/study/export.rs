@@ -14,7 +14,8 @@ use crate::problem::{Decimal, Instance, NamedInstance, NominalJob, Traits};
 use crate::runner::folders::locate;
 use crate::store::Store;
 
-/// Whether imported instances and records are written out, which makes the file independent of their sources.
+/// Whether imported instances and records are written out, which makes the file independent of
+/// their sources. Without them the text is for a page, and also hides the values of `env`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Data {
     Included,
@@ -45,7 +46,7 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
         file.noise(noise, data)?;
     }
     for solver in &plan.solvers {
-        file.solver(solver, store.path())?;
+        file.solver(solver, store.path(), data)?;
     }
     Ok(file.text)
 }
@@ -167,7 +168,7 @@ impl Toml {
         Ok(())
     }
 
-    fn solver(&mut self, solver: &Solver, study: &Path) -> Result<()> {
+    fn solver(&mut self, solver: &Solver, study: &Path, data: Data) -> Result<()> {
         let mut definition: Map<String, Value> =
             serde_json::from_value(serde_json::to_value(&solver.algorithm)?)?;
         let kind = definition.remove("kind");
@@ -183,10 +184,22 @@ impl Toml {
             }
         }
 
+        let mut name = solver.name.clone();
+        if data == Data::Omitted {
+            name = solver.without_env(&name);
+            let variables = definition.get_mut("env").and_then(Value::as_object_mut);
+            for value in variables.into_iter().flat_map(Map::values_mut) {
+                *value = "(hidden)".into();
+            }
+        }
+
         self.section("[[solvers]]");
-        self.key("name", &solver.name)?;
+        self.key("name", &name)?;
         self.key("kind", &kind)?;
         self.keys(&definition)?;
+        if let Some(hash) = &solver.version.files_hash {
+            self.key("files_hash", hash)?;
+        }
         if let Some(located) = locate(solver, study) {
             self.key("directory", &located.path)?;
         }

@@ -5,13 +5,15 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::bounds::{MAX_LIST_VALUES, overlong_list};
 use super::limits::{Draws, Level, Name, PerCell, Seed, Size};
 use super::wording::in_plain_words;
 use crate::calendar::Hours;
+use crate::host::count;
 use crate::import::{self, DateOrder, DecimalMark, HistoryKey, Layout, Role};
 use crate::plan::Reference;
 use crate::problem::generator::DueDates;
@@ -261,6 +263,14 @@ impl Origin {
             path: path.to_owned(),
             text: import::read_text(path)?,
         };
+
+        if let Some(start) = overlong_list(&origin.text) {
+            bail!(
+                "{}: the list has more than the limit of {}; shorten it",
+                origin.place(start..start),
+                count(MAX_LIST_VALUES, "value")
+            );
+        }
 
         let file = toml::from_str(&origin.text).map_err(|error: toml::de::Error| {
             let place = origin.place(error.span().unwrap_or(0..0));

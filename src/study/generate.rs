@@ -9,8 +9,9 @@ use super::grow::grown;
 use super::limits::{self, INSTANCES_PER_READ};
 use super::request::Request;
 use crate::host::{count, say};
-use crate::plan::{InstanceId, InstanceSetId, Plan};
+use crate::plan::{InstanceId, InstanceSetId, Plan, Solver};
 use crate::problem::{NamedInstance, Stop};
+use crate::runner::versions;
 use crate::store::{Listed, Store, StoredInstance, Tallies};
 use crate::uncertainty::Distribution;
 
@@ -57,6 +58,7 @@ pub(crate) fn prepare<'a>(
     let before = before.unwrap_or_default();
     let mut new_traits = Vec::new();
     if let Some(store) = store {
+        versions::check_apart_from(store.path(), &plan)?;
         new_traits = register.check_imported(store, &plan, &before.noises, request)?;
     }
     note_unused_traits(&plan, request);
@@ -187,6 +189,20 @@ impl Growth<'_> {
             )
         })?;
         Ok((self.plan, named))
+    }
+
+    /// A sentence for each stored solver that starts in another folder from now on.
+    pub fn moves(&self) -> Vec<String> {
+        let sentence = |(before, after): (&Solver, &Solver)| {
+            let folder = after.start_folder()?;
+            let earlier = before.directory.as_ref()?;
+            let is_same = earlier.with_study.as_deref().unwrap_or(&earlier.recorded) == folder;
+            let has_changed = !is_same && before.directory != after.directory;
+            has_changed
+                .then(|| format!("Solver {} now starts in {}.", after.name, folder.display()))
+        };
+        let pairs = self.before.solvers.iter().zip(&self.plan.solvers);
+        pairs.filter_map(sentence).collect()
     }
 
     /// "375 instances", "37,500 perturbations" and so on, or nothing.

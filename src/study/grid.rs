@@ -84,6 +84,17 @@ impl Grid {
         Ok(())
     }
 
+    /// About the size of all the solvers' definitions together, as JSON.
+    pub fn bytes(&self) -> usize {
+        let mean_bytes = |axis: &Axis| {
+            let total: usize = axis.values.iter().map(|it| it.to_string().len()).sum();
+            axis.key.len() + total / axis.values.len()
+        };
+        let each: usize = self.axes.iter().map(mean_bytes).sum();
+        let lengths = self.axes.iter().map(|axis| axis.values.len());
+        lengths.fold(each, usize::saturating_mul)
+    }
+
     /// Every combination, with the last axis changing fastest.
     pub fn points(&self, kind: Kind) -> Result<impl Iterator<Item = GridPoint>> {
         let size = self

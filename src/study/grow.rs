@@ -163,6 +163,13 @@ fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> R
 
     let version = versions::current(algorithm, request.directory.as_deref())
         .with_context(|| format!("solver {name}"))?;
+    if let Some((hash, place)) = &request.files_hash {
+        ensure!(
+            version.files_hash.as_ref() == Some(hash),
+            "{place}: the files of solver {name} have changed since this was exported. Restore \
+             them, or remove `files_hash` to run them as they are now"
+        );
+    }
     let repeats = request.repeats.map_or(1, Repeats::get);
     let directory = request.directory.clone().map(Folder::at);
     let Some(solver) = plan.solvers.iter_mut().find(|solver| solver.name == *name) else {

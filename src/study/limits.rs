@@ -17,6 +17,10 @@ const MAX_NUMBERS: u128 = 2_000_000_000;
 const MAX_RESULTS: u128 = 1_000_000_000;
 /// A request of about 40 MB.
 const MAX_SCENARIO_DURATIONS: usize = 5_000_000;
+/// Of all the solvers together, which every command reads.
+pub(super) const MAX_DEFINITION_BYTES: usize = 32_000_000;
+/// JSON that is nested past 128 cannot be read back, and a definition adds a few levels.
+pub(super) const MAX_PARAMETER_DEPTH: usize = 100;
 const MAX_NAME_CHARACTERS: usize = 200;
 
 /// Even the largest instances take only tens of megabytes at this many a read.

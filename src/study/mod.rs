@@ -2,6 +2,7 @@
 
 mod batch;
 mod best_known;
+mod bounds;
 mod census;
 mod design;
 mod export;
@@ -17,7 +18,6 @@ mod request;
 mod rereading;
 mod sets;
 mod solvers;
-mod undeclared;
 mod wording;
 
 pub(crate) use export::{Data, export};

@@ -9,8 +9,9 @@ use toml::Spanned;
 
 use super::file::{Origin, SolverEntry};
 use super::grid::{Axis, Grid, GridPoint, Owner};
-use super::limits::{MAX_RUNS_PER_INSTANCE, Name, Repeats};
-use super::undeclared::undeclared_files;
+use super::limits::{
+    MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, MAX_RUNS_PER_INSTANCE, Name, Repeats,
+};
 use super::wording::in_plain_words;
 use crate::problem::Objective;
 use crate::solvers::command::{CommandSettings, LIST_KEYS};
@@ -23,6 +24,8 @@ pub(super) struct SolverRequest {
     states_c: bool,
     pub repeats: Option<Repeats>,
     pub directory: Option<PathBuf>,
+    /// The hash that the declared files must have, as `export` writes it, and where that stands.
+    pub files_hash: Option<(String, String)>,
     /// Where the study file names its model, for a message.
     pub model_place: String,
     /// Where the solver is asked for.
@@ -59,6 +62,7 @@ pub(super) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
                 place: "--solvers".into(),
                 repeats: None,
                 directory: None,
+                files_hash: None,
                 model_place: String::new(),
             });
         }
@@ -76,13 +80,14 @@ pub(super) fn from_entries(
     notes: &mut Vec<String>,
 ) -> Result<Vec<SolverRequest>> {
     let mut requests = Vec::new();
+    let mut room = MAX_DEFINITION_BYTES;
     for entry in entries {
         let entry = Entry {
             keys: entry.get_ref(),
             origin,
             place: origin.place(entry.span()),
         };
-        let expanded = entry.expand()?;
+        let expanded = entry.expand(&mut room)?;
         notes.extend(
             expanded
                 .iter()
@@ -106,13 +111,22 @@ struct Entry<'a> {
 }
 
 impl Entry<'_> {
-    fn expand(&self) -> Result<Vec<SolverRequest>> {
+    /// `room` is how many bytes of definitions the study file may still ask for.
+    fn expand(&self, room: &mut usize) -> Result<Vec<SolverRequest>> {
         let name: Option<Name> = self.get("name")?;
         let kind = self.kind(name.as_ref())?;
         let base_name = name.map_or(default_name(kind), |name| name.0);
 
         let grid = self.grid(kind)?;
         let points = grid.points(kind).context(self.place.clone())?;
+        *room = room.checked_sub(grid.bytes()).with_context(|| {
+            format!(
+                "{}: the solvers' settings would take more than the limit of {} MB, since each \
+                 solver of a grid has its own copy; pass large data in a file",
+                self.place,
+                MAX_DEFINITION_BYTES / 1_000_000
+            )
+        })?;
         let directory = (kind == Kind::Command)
             .then(|| self.directory())
             .transpose()?;
@@ -125,6 +139,9 @@ impl Entry<'_> {
                 name: name?.0,
                 repeats: self.get("repeats")?,
                 directory: directory.clone(),
+                files_hash: self
+                    .get("files_hash")?
+                    .map(|hash| (hash, self.place_of("files_hash"))),
                 model_place: self.place_of("model"),
                 states_c: self.keys.contains_key("c"),
                 place: self.place_of("c"),
@@ -145,7 +162,7 @@ impl Entry<'_> {
             .doubts()
             .map(|doubt| warning(doubt.key, &doubt.why))
             .collect();
-        for file in undeclared_files(settings, folder) {
+        for file in settings.undeclared(folder) {
             let why = format!(
                 "{file} is not among the solver's `files`, so an edit to it would go unnoticed"
             );
@@ -208,7 +225,7 @@ impl Entry<'_> {
                 bail!("{place}: {}", in_plain_words(&message));
             }
 
-            let value = to_json(value.get_ref()).with_context(|| format!("{place}: `{key}`"))?;
+            let value = to_json(value.get_ref(), 0).with_context(|| format!("{place}: `{key}`"))?;
             add_axes(&mut grid, kind, key, value).context(place)?;
         }
         Ok(grid)
@@ -243,14 +260,14 @@ fn valid_keys(kind: Kind) -> Result<Vec<String>> {
     let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();
     keys.extend(["name", "repeats"].map(String::from));
     if kind == Kind::Command {
-        keys.extend(["directory", "fixed_parameters"].map(String::from));
+        keys.extend(["directory", "fixed_parameters", "files_hash"].map(String::from));
     }
     Ok(keys)
 }
 
 fn add_axes(grid: &mut Grid, kind: Kind, key: &str, value: Value) -> Result<()> {
     match (key, value) {
-        ("name" | "kind" | "repeats" | "directory", _) => Ok(()),
+        ("name" | "kind" | "repeats" | "directory" | "files_hash", _) => Ok(()),
         ("parameters", Value::Object(own)) => own
             .into_iter()
             .try_for_each(|(name, value)| grid.add(Axis::listed(Owner::Program, &name, value))),
@@ -275,17 +292,23 @@ fn add_axes(grid: &mut Grid, kind: Kind, key: &str, value: Value) -> Result<()> 
     }
 }
 
-fn to_json(value: &toml::Value) -> Result<Value> {
+/// `depth` counts the lists and tables around the value.
+fn to_json(value: &toml::Value, depth: usize) -> Result<Value> {
+    ensure!(
+        depth <= MAX_PARAMETER_DEPTH,
+        "it is nested deeper than the limit of {MAX_PARAMETER_DEPTH} lists and tables; flatten it"
+    );
+    let inner = |value| to_json(value, depth + 1);
     Ok(match value {
         toml::Value::Float(real) if !real.is_finite() => {
             bail!("{real} is out of range; use a finite number")
         }
         toml::Value::Datetime(moment) => moment.to_string().into(),
-        toml::Value::Array(values) => values.iter().map(to_json).collect::<Result<_>>()?,
+        toml::Value::Array(values) => values.iter().map(inner).collect::<Result<_>>()?,
         toml::Value::Table(table) => {
             let entries = table
                 .iter()
-                .map(|(key, value)| Ok((key.clone(), to_json(value)?)));
+                .map(|(key, value)| Ok((key.clone(), inner(value)?)));
             Value::Object(entries.collect::<Result<_>>()?)
         }
         other => serde_json::to_value(other)?,

@@ -79,3 +79,16 @@ fn a_run_with_several_threads_has_their_cores_to_itself() {
         .exits(0)
         .says(&["warning: a solver has threads = 3"]);
 }
+
+#[test]
+fn memory_is_still_watched_after_the_main_thread_has_exited() {
+    let folder = Folder::with_solver("exec ./greedy", "memory_limit = '50MB'\ntime_limit = '60s'");
+    let source = "#include <pthread.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>
+        char *volatile kept;
+        void *fill(void *none) { usleep(50000); kept = memset(malloc(1 << 27), 1, 1 << 27); sleep(600); return none; }
+        int main(void) { pthread_t other; pthread_create(&other, 0, fill, 0); pthread_exit(0); }";
+    folder.write("greedy.c", source);
+    folder.shell("cc -pthread -o greedy greedy.c").exits(0);
+
+    folder.fails("try mine study.toml", &["out_of_memory"]);
+}

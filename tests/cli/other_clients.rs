@@ -32,7 +32,9 @@ fn the_log_of_a_client_that_sets_its_own_version_is_kept() {
         client.execute(&format!("PRAGMA user_version = {version}"));
         client.execute("CREATE TABLE notes(x); INSERT INTO notes VALUES (1)");
         let mut client = Some(client);
-        client.take_if(|_| is_killed).map(Client::abandon);
+        if let Some(client) = client.take_if(|_| is_killed) {
+            client.abandon();
+        }
 
         folder.ok("status");
         folder.ok("reproduce --solvers dp");
@@ -59,7 +61,9 @@ fn a_restore_through_sqlite_is_continued() {
         live.execute("PRAGMA journal_mode = WAL");
         backup.copy_to(&mut live);
         let mut live = Some(live);
-        live.take_if(|_| is_killed).map(Client::abandon);
+        if let Some(live) = live.take_if(|_| is_killed) {
+            live.abandon();
+        }
         folder.ok("reproduce --solvers atc");
         drop(live);
 

@@ -74,6 +74,15 @@ fn csv_field(value: &Value) -> String {
     }
 }
 
+/// JSON has no word for infinity, but its readers take a number that is too large for one.
+fn json_text(value: &Value) -> String {
+    match value {
+        Value::Real(f64::INFINITY) => "1e999".into(),
+        Value::Real(f64::NEG_INFINITY) => "-1e999".into(),
+        other => to_json(other).to_string(),
+    }
+}
+
 /// An object cannot hold a key twice, so a repeated column is numbered as SQLite does it.
 fn json_keys(columns: &[String]) -> Vec<String> {
     let key = |(index, name): (usize, &String)| {
@@ -134,7 +143,7 @@ impl<W: Write> RowWriter<W> {
 
                 for (index, (key, value)) in keys.iter().zip(&row).enumerate() {
                     let separator = if index == 0 { "" } else { "," };
-                    write!(out, "{separator}{key}:{}", to_json(value))?;
+                    write!(out, "{separator}{key}:{}", json_text(value))?;
                 }
                 out.write_all(b"}")?;
             }

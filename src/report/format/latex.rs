@@ -28,6 +28,8 @@ fn escaped(text: &str) -> String {
         '±' => "$\\pm$".into(),
         'Δ' => "$\\Delta$".into(),
         'λ' => "$\\lambda$".into(),
+        'χ' => "$\\chi$".into(),
+        '²' => "$^2$".into(),
         'Ą' | 'ą' | 'Ę' | 'ę' | 'Į' | 'į' | 'Ų' | 'ų' | 'Ð' | 'ð' | 'Đ' | 'đ' | 'Þ' | 'þ' | 'Ŋ'
         | 'ŋ' => {
             format!("{{\\fontencoding{{T1}}\\selectfont {c}}}")
@@ -41,6 +43,7 @@ fn escaped(text: &str) -> String {
         .map(escape)
         .collect::<String>()
         .replace("--", "-{}-")
+        .replace("$$^2$", "^2$")
 }
 
 pub(super) fn paragraph(text: &str) -> String {

@@ -7,12 +7,12 @@ use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::per_noise;
+use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
 use crate::report::rows::{
-    Column, append_column, decode, grouped, json_array, replace_column, text_or_empty,
+    Column, append_column, decode, grouped, json_array, move_last, replace_column, text_or_empty,
 };
 use crate::report::selection::Selection;
-use crate::report::statistics::{Interval, SignedRank, bootstrap, holm, signed_rank};
+use crate::report::statistics::{Interval, SignedRank, bootstraps, holm, signed_rank};
 use crate::report::table::{Cell, Table};
 use crate::store::{Rows, Value};
 
@@ -52,6 +52,10 @@ pub(in crate::report) struct Row {
     pub p_holm: Option<f64>,
     /// The solver that the signed ranks favour, however slightly.
     pub favours: Option<String>,
+    unfinished: i64,
+    undefined_instances: i64,
+    undefined_draws: i64,
+    with_failures: i64,
 }
 
 impl Row {
@@ -88,10 +92,10 @@ impl Pair {
 
 fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     let pairs: Vec<Pair> = decode(rows)?;
-    let interval = |pair: &Pair| bootstrap(&pair.differences, selection.plan.seed);
-    let intervals: Vec<_> = pairs.par_iter().map(interval).collect();
+    let samples: Vec<&[f64]> = pairs.iter().map(|pair| &pair.differences[..]).collect();
+    let intervals = bootstraps(&samples, selection.plan.seed);
     let tests: Vec<_> = pairs
-        .iter()
+        .par_iter()
         .map(|pair| signed_rank(&pair.differences))
         .collect();
     let p_values: Vec<_> = tests.iter().map(|test| test.map(|test| test.p)).collect();
@@ -124,6 +128,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
         values: vec![Value::Text(selection.measure.column().into()); pairs.len()],
     };
     append_column(rows, measure);
+    move_last(rows, &LEFT_OUT_COLUMNS);
     Ok(())
 }
 
@@ -152,6 +157,13 @@ pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection
     table.add_column("solver", rows.iter().map(|row| name(row, &row.solver)));
     table.add_column("other", rows.iter().map(|row| name(row, &row.other)));
     table.add_column("instances", counts(|row| row.instances));
+    if rows.iter().any(|row| row.unfinished > 0) {
+        table.add_column("unfinished", counts(|row| row.unfinished));
+    }
+    if rows.iter().any(|row| row.undefined_draws > 0) {
+        table.add_column("undefined instances", counts(|row| row.undefined_instances));
+        table.add_column("undefined draws", counts(|row| row.undefined_draws));
+    }
     table.add_column("wins", counts(|row| row.wins));
     table.add_column("ties", counts(|row| row.ties));
     table.add_column("losses", counts(|row| row.losses));
@@ -161,11 +173,26 @@ pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection
     table.add_column("favours", favoured);
 
     table.add_note(format!(
-        "On the instances that both finished. The solver wins where its {} is below the other's. p \
+        "On the instances where both have {}. The solver wins where its own is below the other's. p \
          is from the two-sided Wilcoxon signed-rank test, corrected for the number of pairs, and \
          the last column is the solver that its ranks favour.",
-        measure.label()
+        measure.one()
     ));
+    if rows.iter().any(|row| row.unfinished > 0) {
+        table.add_note(
+            "Unfinished instances are left out: one of the two failed or has work pending there.",
+        );
+    }
+    if rows.iter().any(|row| row.undefined_draws > 0) {
+        table.add_note(
+            "Undefined draws are left out, because the reference costs 0 there and one of the two \
+             costs more. So are the instances on which one has no other draw. Such losses show in \
+             `report risk`.",
+        );
+    }
+    if rows.iter().any(|row| row.with_failures > 0) {
+        table.add_note(FAILURES_BY_TIME);
+    }
     if rows
         .iter()
         .any(|row| row.favoured_by_mean_alone().is_some())

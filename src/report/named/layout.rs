@@ -21,6 +21,18 @@ pub(in crate::report) trait OnDraws: Standing {
     fn undefined(&self) -> i64;
 }
 
+/// The columns in which `compare` and `ranks` count what they leave out or penalise.
+pub(super) const LEFT_OUT_COLUMNS: [&str; 4] = [
+    "unfinished",
+    "undefined_instances",
+    "undefined_draws",
+    "with_failures",
+];
+
+/// What `compare` and `ranks` say under a table by time in which some run failed.
+pub(super) const FAILURES_BY_TIME: &str = "A run that failed or timed out is behind every run \
+    that succeeded on its instance: it counts as twice the longest run there.";
+
 /// One table for each noise, since noises are never averaged together.
 pub(super) fn per_noise<R: DeserializeOwned>(
     rows: &Rows,

@@ -4,10 +4,12 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::per_noise;
+use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
 use crate::report::friedman::{critical_difference, p_value};
-use crate::report::rows::{Column, append_column, decode, grouped, having, text_or_empty};
+use crate::report::rows::{
+    Column, append_column, decode, grouped, having, move_last, text_or_empty,
+};
 use crate::report::selection::Selection;
 use crate::report::table::{Cell, Table, fixed};
 use crate::store::Rows;
@@ -45,6 +47,10 @@ pub(in crate::report) struct Row {
     statistic: Option<f64>,
     pub p_value: Option<f64>,
     pub critical_difference: Option<f64>,
+    unfinished: i64,
+    undefined_instances: i64,
+    undefined_draws: i64,
+    with_failures: i64,
 }
 
 /// What the added columns are computed from.
@@ -72,6 +78,7 @@ fn complete(rows: &mut Rows) -> Result<()> {
 
     append_column(rows, Column::of_reals("p_value", p_values));
     append_column(rows, Column::of_reals("critical_difference", differences));
+    move_last(rows, &LEFT_OUT_COLUMNS);
     Ok(())
 }
 
@@ -95,19 +102,43 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     table.add_column("first on", rows.iter().map(|row| Cell::count(row.firsts)));
 
     table.add_note(format!(
-        "On the {} where every ranked solver has a {}. The least has rank 1, and ties share theirs.",
+        "On the {} where every ranked solver has {}. The least has rank 1, and ties share theirs.",
         count(first.instances, "instance"),
-        measure.label()
+        measure.one()
     ));
     if rows.iter().any(|row| row.finished != first.instances) {
         table.add_column("finished", rows.iter().map(|row| Cell::count(row.finished)));
-        table.add_note(
-            "An instance is left out for all if one solver failed on it, has not finished it or has \
-             no value there. To rank on more, choose the solvers with --solver.",
-        );
+    }
+    table.notes.extend(left_out(rows));
+    if rows.iter().any(|row| row.with_failures > 0) {
+        table.add_note(FAILURES_BY_TIME);
     }
     table.notes.extend(test_note(first));
     table
+}
+
+/// How much the ranks of one noise leave out, and why. `None` if they leave out nothing.
+pub(in crate::report) fn left_out(rows: &[&Row]) -> Option<String> {
+    let first = rows.first()?;
+    let draws: i64 = rows.iter().map(|row| row.undefined_draws).sum();
+
+    let mut sentences = Vec::new();
+    if first.unfinished > 0 {
+        sentences.push(format!(
+            "The ranks leave out {} on which a solver failed or has not finished. To rank on \
+             more, choose the solvers with --solver.",
+            count(first.unfinished, "instance")
+        ));
+    }
+    if draws > 0 {
+        sentences.push(format!(
+            "Because the reference costs 0 there, the ranks leave out {} on which a solver costs \
+             more, and {} on which a solver has no other draw. Such losses show in `report risk`.",
+            count(draws, "draw"),
+            count(first.undefined_instances, "instance")
+        ));
+    }
+    (!sentences.is_empty()).then(|| sentences.join(" "))
 }
 
 fn test_note(row: &Row) -> Option<String> {

@@ -1,7 +1,6 @@
 //! S with its interval, and the measures that heavy tails sway less.
 
 use anyhow::Result;
-use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
@@ -10,7 +9,7 @@ use crate::plan::Reference;
 use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
 use crate::report::rows::{Column, Size, append_column, decode, json_array, replace_column};
 use crate::report::selection::Selection;
-use crate::report::statistics::{Interval, bootstrap};
+use crate::report::statistics::{Interval, bootstraps};
 use crate::report::table::{Cell, ERROR_PLACES, Table};
 use crate::store::Rows;
 
@@ -91,9 +90,9 @@ pub(in crate::report) fn complete(
 ) -> Result<()> {
     let samples: Vec<Sample> = decode(rows)?;
 
-    let interval = |sample: &Sample| bootstrap(&sample.deltas, selection.plan.seed);
+    let deltas: Vec<&[f64]> = samples.iter().map(|sample| &sample.deltas[..]).collect();
     let intervals = match wanted {
-        Intervals::Computed => samples.par_iter().map(interval).collect(),
+        Intervals::Computed => bootstraps(&deltas, selection.plan.seed),
         Intervals::Skipped => vec![None; samples.len()],
     };
     replace_column(rows, "deltas", Interval::columns(&intervals));

@@ -71,13 +71,7 @@ impl Evidence<'_> {
 
         points.extend(published(&ranked));
         points.extend(ranked.last().and_then(|worst| self.tail(worst)));
-        for row in having(&all, |row| row.coverage < most_coverage) {
-            points.push(format!(
-                "{} is not ranked: it has only {} of its planned results.",
-                row.solver,
-                Cell::coverage(row.coverage).text
-            ));
-        }
+        points.extend(unranked(&having(&all, |row| row.coverage < most_coverage)));
         points
     }
 
@@ -103,7 +97,15 @@ impl Evidence<'_> {
              defined error"
                 .into()
         } else if winners.len() == ranked.len() {
-            format!("the solvers tie, at S = {}", fixed(s(best), ERROR_PLACES))
+            let tie = format!("the solvers tie, at S = {}", fixed(s(best), ERROR_PLACES));
+            match ranked.iter().map(|row| row.undefined).sum::<i64>() {
+                0 => tie,
+                draws => format!(
+                    "{tie}, but that leaves out {} on which the reference costs 0 and a solver \
+                     costs more",
+                    count(draws, "draw")
+                ),
+            }
         } else if winners.len() > 1 {
             let least = fixed(s(best), ERROR_PLACES);
             format!("{} tie for the least S, {least}", winners.join(" and "))
@@ -140,6 +142,28 @@ impl Evidence<'_> {
             count(row.undefined, "draw")
         ))
     }
+}
+
+/// One sentence for all the solvers that lack results.
+fn unranked(rows: &[&Row]) -> Option<String> {
+    let most = rows.iter().map(|row| row.coverage).reduce(f64::max)?;
+    let most = Cell::coverage(most).text;
+    let names: Vec<&str> = rows.iter().map(|row| row.solver.as_str()).collect();
+
+    let subject = match &names[..] {
+        [only] => {
+            return Some(format!(
+                "{only} is not ranked: it has only {most} of its planned results."
+            ));
+        }
+        [first @ .., last] if names.len() <= MOST_NAMED => {
+            format!("{} and {last}", first.join(", "))
+        }
+        _ => count(names.len(), "solver"),
+    };
+    Some(format!(
+        "{subject} are not ranked: each has at most {most} of its planned results."
+    ))
 }
 
 /// The direction and the significance both come from the signed ranks.

@@ -12,6 +12,7 @@ use super::heat_map::heat_map;
 use super::plots::{self, Step};
 use super::primal_gap::{self, primal_gap};
 use super::risk::risk_plot;
+use crate::host::count;
 use crate::report::named::layout::{overall, without_repeats};
 use crate::report::named::{cells, ranks, risk, stability};
 use crate::report::ranking::Standing;
@@ -45,6 +46,7 @@ struct RatioRow {
     solver: String,
     ratio: f64,
     share: f64,
+    pending: i64,
 }
 
 #[derive(Deserialize)]
@@ -178,6 +180,7 @@ impl<'a> Gallery<'a> {
 
     fn plot_profile(&mut self, noise: &str) -> Result<()> {
         let rows = self.ratios.iter().filter(|row| row.noise == noise);
+        let pending = rows.clone().next().map_or(0, |row| row.pending);
         let steps: Vec<Step<'_>> = rows
             .map(|row| Step::new(&row.solver, row.ratio, row.share))
             .collect();
@@ -186,15 +189,22 @@ impl<'a> Gallery<'a> {
         }
 
         let title = format!("Performance profile: noise {noise}");
-        let caption = "At 1 a curve shows how often the solver is the best. An instance that it \
-                       failed on counts against it.";
+        let mut caption = "At 1 a curve shows how often the solver is the best. An instance that \
+                           it failed on counts against it."
+            .to_owned();
+        if pending > 0 {
+            caption += &format!(
+                " Left out for pending runs: {}.",
+                count(pending, "instance")
+            );
+        }
         let x = Axis::numeric(
             "mean cost over the draws, as a multiple of the best solver's",
             RATIOS,
         );
         let y = Axis::numeric("share of instances within", SHARES);
         let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, Some(0.0))?;
-        self.add(&format!("profile-{noise}"), title, caption, svg);
+        self.add(&format!("profile-{noise}"), title, &caption, svg);
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use crate::host::{count, printable};
 use crate::report::rows::decode;
+use crate::report::selection::Selection;
 use crate::report::table::{Cell, Table};
 use crate::store::Store;
 
@@ -57,7 +58,7 @@ impl Row {
     }
 }
 
-pub(super) fn provenance(store: &mut Store) -> Result<Table> {
+pub(super) fn provenance(store: &mut Store, selection: &Selection) -> Result<Table> {
     let rows = store.rows(include_str!("../../../queries/provenance.sql"), &[])?;
     let headers = [
         "started",
@@ -70,7 +71,10 @@ pub(super) fn provenance(store: &mut Store) -> Result<Table> {
     ];
 
     let mut table = Table::new("Invocations of run", 1, &headers);
-    table.rows = decode(&rows)?.iter().map(Row::cells).collect();
+    for mut row in decode::<Row>(&rows)? {
+        row.command_line = selection.public(row.command_line);
+        table.rows.push(row.cells());
+    }
     table.add_note("Times are UTC.");
     Ok(table)
 }

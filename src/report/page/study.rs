@@ -88,6 +88,7 @@ impl Results {
                 by = format!("by Δ, {by}");
             }
             findings.extend(findings::of_ranks(&group.rows, &by));
+            findings.extend(ranks::left_out(&group.rows));
         }
 
         let mut terms = format!("The cost is {}.", selection.plan.objective.description());
@@ -199,7 +200,7 @@ pub(crate) fn study_page(
         },
         Section {
             heading: "Provenance",
-            tables: vec![provenance(store)?],
+            tables: vec![provenance(store, selection)?],
             folds_long_tables: true,
             ..Section::default()
         },
@@ -213,7 +214,11 @@ pub(crate) fn study_page(
     };
     Ok(Page {
         title: printable(&format!("{kind}: {name}")),
-        warnings: selection.warnings.clone(),
+        warnings: selection
+            .warnings
+            .iter()
+            .map(|text| selection.public(text.clone()))
+            .collect(),
         sections,
     })
 }

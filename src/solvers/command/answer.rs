@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use super::call::Call;
 use super::messages::{Ending, Heard, Report, Step};
+use super::metric;
+use super::reply::quoted;
 use crate::host::count;
 use crate::problem::Sequence;
 use crate::solvers::solution::{Improvement, Solution};
@@ -58,11 +60,7 @@ impl Attempt {
     pub(super) fn new(report: Report, call: &Call<'_>) -> Self {
         let solution = verdict(&report, call);
         let heard = &report.heard;
-        let remark = heard.complaint.as_ref().filter(|_| solution.is_ok());
-        let remark = remark.map(|why| {
-            let answers = count(heard.answers, "answer");
-            format!("{} of its {answers} did not count: {why}", heard.invalid)
-        });
+        let remark = remark(heard).filter(|_| solution.is_ok());
 
         let transcript = Transcript {
             stdout: storable(&report.stdout),
@@ -89,13 +87,31 @@ fn storable(text: &str) -> Option<String> {
 fn metrics(heard: &Heard) -> Vec<Metric> {
     let metric = |(name, text): (&String, &String)| Metric {
         name: name.clone(),
-        value: match text.trim() {
-            "true" => Some(1.0),
-            "false" => Some(0.0),
-            text => text.parse().ok().filter(|value: &f64| !value.is_nan()),
-        },
+        value: metric::number(text).filter(|value| !value.is_nan()),
     };
     heard.metrics.iter().map(metric).collect()
+}
+
+/// Everything that a run printed and that did not count or could not be kept.
+fn remark(heard: &Heard) -> Option<String> {
+    let invalid = heard.complaint.as_ref().map(|why| {
+        let answers = count(heard.answers, "answer");
+        format!("{} of its {answers} did not count: {why}", heard.invalid)
+    });
+    let mut metrics = heard.metrics.iter();
+    let no_number = metrics.find(|(_, text)| metric::number(text).is_none());
+    let no_number = no_number.map(|(name, text)| {
+        format!(
+            "metric {name} is {:?}, which is no number, and is kept as NULL",
+            quoted(text)
+        )
+    });
+
+    let clauses = invalid
+        .into_iter()
+        .chain(no_number)
+        .chain(heard.doubts.iter().cloned());
+    clauses.reduce(|all, clause| format!("{all}; {clause}"))
 }
 
 fn verdict(report: &Report, call: &Call<'_>) -> Result<Solution, Failure> {

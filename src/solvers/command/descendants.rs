@@ -16,6 +16,8 @@ pub(super) struct Process {
     pub pid: Pid,
     pub parent: Option<Pid>,
     is_stopped: bool,
+    /// Whether it is running or waiting for the disk, and not asleep.
+    pub is_busy: bool,
 }
 
 impl Process {
@@ -25,9 +27,11 @@ impl Process {
         let stat = String::from_utf8_lossy(&stat);
         let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
 
+        let state = fields.next()?;
         Some(Self {
             pid,
-            is_stopped: fields.next()? == "T",
+            is_stopped: state == "T",
+            is_busy: matches!(state, "R" | "D"),
             parent: Pid::from_raw(fields.next()?.parse().ok()?),
         })
     }

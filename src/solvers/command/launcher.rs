@@ -13,7 +13,7 @@ use super::answer::Attempt;
 use super::call::Call;
 use super::listener::LONGEST_ANSWER;
 use super::messages::{Ending, NotStarted, Order, Reading, Report, SUPERVISOR_COMMAND, Yardstick};
-use super::startup;
+use super::{startup, workspace};
 use crate::host::{TICK, is_slurm_job};
 use crate::problem::Stop;
 
@@ -79,6 +79,9 @@ impl Launcher {
             arguments: call.arguments(),
             env: settings.env.clone(),
             directory: call.directory.into(),
+            scratch: settings
+                .scratch
+                .then(|| settings.needed_in_scratch(call.directory)),
             input,
             instance_file: instance_file.map(|(name, contents)| (name.into(), contents)),
             time_limit: settings.time_limit.map(|limit| limit.get()),
@@ -137,8 +140,8 @@ fn started(report: Result<Report, NotStarted>, call: &Call<'_>) -> Result<Report
         }
         Ok(report) => return Ok(report),
         Err(NotStarted::Program(error)) => startup::diagnose(program, call.directory, &error),
-        Err(NotStarted::InstanceFile(error)) => bail!(
-            "cannot write its instance file in {}: {error}. Set TMPDIR to a folder with room for it",
+        Err(NotStarted::Workspace(error)) => bail!(
+            "cannot write its instance file or folder in {}: {error}. Set TMPDIR to a folder with room for it",
             std::env::temp_dir().display()
         ),
     };
@@ -229,6 +232,8 @@ impl Drop for Supervisor {
     fn drop(&mut self) {
         self.0.stdout = None;
         // This closes its stdin first, and it ends any run before it exits.
-        let _ = self.0.wait();
+        if !self.0.wait().is_ok_and(|status| status.success()) {
+            workspace::remove_those_of(self.0.id());
+        }
     }
 }

@@ -6,11 +6,24 @@ use super::messages::{Heard, Reading};
 use super::referee::Referee;
 use super::reply;
 use super::tail::Tail;
+use super::terminal_codes::CodeFilter;
 
 /// Room for an answer on the largest instance, many times over.
 pub(super) const LONGEST_ANSWER: usize = 1 << 20;
 
+/// How stdout came to its end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Closing {
+    /// The program exited, and all its output has arrived.
+    Whole,
+    /// The program exited, and something that it left behind still had stdout open.
+    HeldOpen,
+    Killed,
+}
+
 pub(super) struct Listener<'a> {
+    /// `None` where the user's patterns look for the codes.
+    codes: Option<CodeFilter>,
     reading: &'a Reading,
     time_limit: Option<Duration>,
     pub stdout: Tail,
@@ -24,6 +37,7 @@ pub(super) struct Listener<'a> {
 impl<'a> Listener<'a> {
     pub fn new(reading: &'a Reading, time_limit: Option<Duration>) -> Self {
         Self {
+            codes: (!reading.needs_terminal_codes()).then(CodeFilter::default),
             reading,
             time_limit,
             stdout: Tail::new(LONGEST_ANSWER),
@@ -38,11 +52,15 @@ impl<'a> Listener<'a> {
     }
 
     /// `at` must have been read after the bytes were, so that nothing late passes for timely.
-    pub fn hear(&mut self, bytes: &[u8], at: Duration) {
+    pub fn hear(&mut self, bytes: Vec<u8>, at: Duration) {
+        let bytes = match &mut self.codes {
+            Some(codes) => codes.strip(bytes),
+            None => bytes,
+        };
         if self.stdout.is_full() {
             self.search(Tail::whole_lines);
         }
-        self.stdout.push(bytes);
+        self.stdout.push(&bytes);
         if !self.is_anytime() {
             return;
         }
@@ -67,19 +85,28 @@ impl<'a> Listener<'a> {
     fn search(&mut self, part: fn(&Tail) -> &[u8]) {
         let output = part(&self.stdout);
         for (name, pattern) in &self.reading.metrics {
-            if let Some(value) = pattern.last_in(output) {
-                self.referee.note_metric(name, value);
+            let Some(picked) = pattern.last_in(output) else {
+                continue;
+            };
+            if picked.is_cut_short {
+                self.referee.doubt(format!(
+                    "the pattern of metric {name} cuts a number short; let it take all of it, as \
+                     (-?[\\d,.e+-]+) does"
+                ));
             }
+            self.referee.note_metric(name, picked.text);
         }
 
         if let Some(pattern) = self.reading.answer.as_ref().filter(|_| !self.is_anytime()) {
-            self.last_match = pattern.last_in(output).or(self.last_match.take());
+            let picked = pattern.last_in(output).map(|picked| picked.text);
+            self.last_match = picked.or(self.last_match.take());
         }
     }
 
-    /// A last line with no end counts only if the program `has_exited` by itself: a kill may have
+    /// A last line with no end counts only if the program has exited by itself: a kill may have
     /// cut it short.
-    pub fn finish(mut self, at: Duration, has_exited: bool) -> Heard {
+    pub fn finish(mut self, at: Duration, closing: Closing) -> Heard {
+        let has_exited = closing != Closing::Killed;
         self.search(if has_exited {
             Tail::bytes
         } else {
@@ -96,9 +123,15 @@ impl<'a> Listener<'a> {
                 self.referee.judge_match(text, Some(at));
             }
         } else {
-            let last_line = reply::last_line(&stdout).unwrap_or_default();
-            self.referee.judge_line(last_line.as_bytes(), Some(at));
-            self.referee.heard.has_late_answer = !has_exited && reply::has_answer(&stdout);
+            // What was left behind may have printed on after the program's last line.
+            let line = match closing {
+                Closing::HeldOpen => reply::last_answer(&stdout),
+                Closing::Whole | Closing::Killed => reply::last_line(&stdout),
+            };
+            self.referee
+                .judge_line(line.unwrap_or_default().as_bytes(), Some(at));
+            self.referee.heard.has_late_answer =
+                !has_exited && reply::last_answer(&stdout).is_some();
         }
 
         let mut heard = self.referee.heard;

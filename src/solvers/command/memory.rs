@@ -1,6 +1,7 @@
 //! The resident memory of a run's processes. It is sampled from /proc, which needs no privileges.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, getpid};
@@ -92,7 +93,29 @@ struct Counts {
 
 impl Counts {
     fn read(pid: Pid) -> Option<Self> {
-        let text = fs::read_to_string(format!("/proc/{}/statm", pid.as_raw_pid())).ok()?;
+        Self::with_folder(pid).map(|(counts, _)| counts)
+    }
+
+    /// Also the folder of /proc that shows the memory. Once the main thread has exited, only the
+    /// folders of the other threads do.
+    fn with_folder(pid: Pid) -> Option<(Self, PathBuf)> {
+        let alive = |folder: PathBuf| {
+            let counts = Self::in_folder(&folder).filter(|counts| counts.mapped > 0)?;
+            Some((counts, folder))
+        };
+        let own = PathBuf::from(format!("/proc/{}", pid.as_raw_pid()));
+        let threads = own.join("task");
+        alive(own).or_else(|| {
+            threads
+                .read_dir()
+                .ok()?
+                .flatten()
+                .find_map(|it| alive(it.path()))
+        })
+    }
+
+    fn in_folder(folder: &Path) -> Option<Self> {
+        let text = fs::read_to_string(folder.join("statm")).ok()?;
         let page = rustix::param::page_size() as u64;
         let mut fields = text.split_whitespace();
         let mut next = || Some(fields.next()?.parse::<u64>().ok()? * page);
@@ -110,7 +133,8 @@ fn share(pid: Pid, counts: Counts) -> u64 {
     const KILOBYTE: u64 = 1024;
 
     let proportional = || {
-        let text = fs::read_to_string(format!("/proc/{}/smaps_rollup", pid.as_raw_pid())).ok()?;
+        let (_, folder) = Counts::with_folder(pid)?;
+        let text = fs::read_to_string(folder.join("smaps_rollup")).ok()?;
         let line = text.lines().find_map(|line| line.strip_prefix("Pss:"))?;
         Some(line.split_whitespace().next()?.parse::<u64>().ok()? * KILOBYTE)
     };

@@ -1,6 +1,6 @@
 //! What the runner and a supervisor tell each other, as one line of JSON each way for each run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::time::Duration;
 
@@ -20,6 +20,8 @@ pub(super) struct Order {
     pub arguments: Vec<Argument>,
     pub env: BTreeMap<String, String>,
     pub directory: OsString,
+    /// For a run in a fresh folder, the names in `directory` that must work there too.
+    pub scratch: Option<Vec<String>>,
     pub input: String,
     /// Its name and its contents.
     pub instance_file: Option<(String, String)>,
@@ -42,6 +44,14 @@ pub(super) struct Reading {
     pub yardstick: Option<Yardstick>,
 }
 
+impl Reading {
+    /// Whether a pattern looks for terminal codes, which must then stay in the output.
+    pub fn needs_terminal_codes(&self) -> bool {
+        let mut patterns = self.answer.iter().chain(self.metrics.values());
+        patterns.any(Pattern::has_escape_character)
+    }
+}
+
 /// What makes one answer better than another: its total cost over the scenarios.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Yardstick {
@@ -62,7 +72,7 @@ pub(super) enum Ending {
 /// With the system's error.
 #[derive(Serialize, Deserialize)]
 pub(super) enum NotStarted {
-    InstanceFile(String),
+    Workspace(String),
     Program(String),
 }
 
@@ -92,6 +102,8 @@ pub(super) struct Heard {
     pub trace: Vec<Step>,
     /// As text, since JSON has no infinity.
     pub metrics: BTreeMap<String, String>,
+    /// What may have been misread or lost, each as a clause.
+    pub doubts: BTreeSet<String>,
 }
 
 #[derive(Serialize, Deserialize)]

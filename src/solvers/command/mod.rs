@@ -13,6 +13,8 @@ mod limits;
 mod listener;
 mod memory;
 mod messages;
+mod metric;
+mod named_files;
 mod pattern;
 mod pipes;
 mod process;
@@ -25,6 +27,8 @@ mod startup;
 mod supervisor;
 mod tail;
 mod template;
+mod terminal_codes;
+mod workspace;
 
 pub(crate) use answer::{Attempt, Failure, Fault, Metric, Transcript};
 pub(crate) use call::{Call, Model};

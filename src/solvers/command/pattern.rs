@@ -3,6 +3,8 @@
 use regex::bytes::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
+use super::metric::is_cut_short;
+
 /// Users' expressions take a few kilobytes. A larger one would slow every run.
 const MAX_COMPILED_BYTES: usize = 1 << 20;
 
@@ -10,15 +12,44 @@ const MAX_COMPILED_BYTES: usize = 1 << 20;
 #[serde(try_from = "String", into = "String")]
 pub(super) struct Pattern(Regex);
 
+/// What the first group of a match holds.
+pub(super) struct Picked {
+    pub text: String,
+    /// Whether it is only part of a longer number, which the pattern does not account for.
+    pub is_cut_short: bool,
+}
+
 impl Pattern {
     /// Group 1 of the last match that is not empty.
-    pub fn last_in(&self, output: &[u8]) -> Option<String> {
+    pub fn last_in(&self, output: &[u8]) -> Option<Picked> {
         // Finding groups is far slower than finding matches, so only one match gets them.
         let matches = self.0.find_iter(output);
         let last = matches.filter(|found| !found.is_empty()).last()?;
         let group = self.0.captures_at(output, last.start())?.get(1);
-        let bytes = group.map_or(&[][..], |group| group.as_bytes());
-        Some(String::from_utf8_lossy(bytes).into_owned())
+        let range = group.map_or(0..0, |group| group.range());
+
+        // A comma that the pattern itself asks for parts two fields, and not thousands.
+        let has_comma = self.as_str().contains(',');
+        let before = match &output[..range.start] {
+            [.., b','] if has_comma => &[],
+            before => before,
+        };
+        let after =
+            if range.end == last.end() && !(has_comma && output.get(range.end) == Some(&b',')) {
+                &output[range.end..]
+            } else {
+                &[]
+            };
+        Some(Picked {
+            is_cut_short: is_cut_short(before, &output[range.clone()], after),
+            text: String::from_utf8_lossy(&output[range]).into_owned(),
+        })
+    }
+
+    pub fn has_escape_character(&self) -> bool {
+        let source = self.as_str().to_lowercase();
+        let spellings = ["\x1b", r"\x1b", r"\x{1b}", r"\u001b", r"\u{1b}"];
+        spellings.iter().any(|spelling| source.contains(spelling))
     }
 
     /// Whether it asks for more after a line break, outside a class such as `[^\n]`.
@@ -98,8 +129,26 @@ mod tests {
         let output =
             b"kolejno\xc5\x9b\xc4\x87: 1 2\r\n\xff\xfe\nkolejno\xc5\x9b\xc4\x87: 2 1\r\nend";
         let found = pattern("^kolejność: (.*)$").last_in(output);
-        assert_eq!(found.as_deref(), Some("2 1"));
-        assert_eq!(pattern(r"(?i)\bEND(\d)?").last_in(output).unwrap(), "");
+        assert_eq!(found.unwrap().text, "2 1");
+        assert_eq!(pattern(r"(?i)\bEND(\d)?").last_in(output).unwrap().text, "");
+    }
+
+    #[test]
+    fn a_number_that_goes_on_is_noticed() {
+        for (source, output, is_cut) in [
+            (r"n=(\d+)", "n=1,234,567", true),
+            (r"n=(\d+)", "n=1.5", true),
+            (r"n=([\d.]+)", "n=1.5e-3", true),
+            (r"n\D*(\d+)", "n: -4", true),
+            (r"(\d+) nodes", "1,234 nodes", true),
+            (r"n=(\d+)", "n=12, t=3.", false),
+            (r"n=([\d,]+)", "n=1,234.", false),
+            (r"^a,\d+,(\d+)", "a,1,2,3", false),
+            (r"run-(\d+)", "run-4", false),
+        ] {
+            let picked = pattern(source).last_in(output.as_bytes()).unwrap();
+            assert_eq!(picked.is_cut_short, is_cut, "{source} in {output}");
+        }
     }
 
     #[test]

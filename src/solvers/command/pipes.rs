@@ -27,6 +27,9 @@ fn is_transient(error: &io::Error) -> bool {
 pub(super) struct Outlet(Option<File>);
 
 impl Outlet {
+    pub fn is_open(&self) -> bool {
+        self.0.is_some()
+    }
     /// What has arrived, which may be nothing.
     pub fn read(&mut self) -> Vec<u8> {
         let mut bytes = Vec::new();

@@ -6,25 +6,33 @@ use rustix::process::{Pid, Signal};
 
 use super::descendants::{self, Descendants};
 use super::events::Events;
-use super::listener::Listener;
+use super::listener::{Closing, Listener};
 use super::memory::Gauge;
 use super::messages::{Ending, NotStarted, Order, Report};
 use super::pipes::Pipes;
-use super::spawn::{InstanceFile, spawn};
+use super::spawn::spawn;
 use super::tail::Tail;
+use super::terminal_codes::CodeFilter;
+use super::workspace::Workspace;
 use crate::host::{AwakeClock, TICK};
 
 /// How soon after Ctrl-Z has stopped the runner its programs stop too.
 const CHECK_RUNNER_EVERY: Duration = Duration::from_millis(100);
 /// From SIGTERM to SIGKILL: enough to print statistics and remove temporary files.
 const GRACE: Duration = Duration::from_secs(1);
+/// After the program has exited, a filter such as `tee` may still be passing its output on. It is
+/// waited for until it has been idle this long, or until the longest wait is over.
+const IDLE_STDOUT: Duration = Duration::from_millis(400);
+const LONGEST_DRAIN: Duration = Duration::from_secs(2);
+/// Nothing is read from stderr, so a child that holds only that gets less time.
+const IDLE_STDERR: Duration = Duration::from_millis(50);
 /// These empty the largest pipe that Linux lets a user have, and end even if a writer has survived.
 const LAST_READS: usize = 17;
 
 /// `None` if the runner gave the run up, or died.
 pub(super) fn run(order: &Order, events: &Events) -> Result<Option<Report>, NotStarted> {
-    let file = InstanceFile::write(order);
-    let file = file.map_err(|error| NotStarted::InstanceFile(error.to_string()))?;
+    let workspace = Workspace::create(order);
+    let workspace = workspace.map_err(|error| NotStarted::Workspace(error.to_string()))?;
 
     let cpu_before = descendants::cpu_seconds();
     let gauge = Gauge::start();
@@ -32,7 +40,7 @@ pub(super) fn run(order: &Order, events: &Events) -> Result<Option<Report>, NotS
     events.take_request_to_end();
     let clock = AwakeClock::start();
 
-    let child = spawn(order, file.as_ref());
+    let child = spawn(order, &workspace);
     let mut child = child.map_err(|error| NotStarted::Program(error.to_string()))?;
     let mut attendant = Attendant {
         order,
@@ -41,6 +49,9 @@ pub(super) fn run(order: &Order, events: &Events) -> Result<Option<Report>, NotS
         pipes: Pipes::take(&mut child, order.input.as_bytes()),
         listener: Listener::new(&order.reading, order.time_limit),
         stderr: Tail::new(order.kept_bytes),
+        stderr_codes: CodeFilter::default(),
+        stdout_at: Duration::ZERO,
+        closing: Closing::Killed,
         clock,
         gauge,
         runner_checked_at: Instant::now(),
@@ -59,6 +70,10 @@ struct Attendant<'a> {
     pipes: Pipes<'a>,
     listener: Listener<'a>,
     stderr: Tail,
+    stderr_codes: CodeFilter,
+    /// When something last arrived on stdout.
+    stdout_at: Duration,
+    closing: Closing,
     clock: AwakeClock,
     gauge: Gauge,
     runner_checked_at: Instant,
@@ -76,7 +91,8 @@ impl Attendant<'_> {
                 return Some((ending, elapsed));
             }
             if let Some(status) = self.descendants.status {
-                return Some((Ending::Exited(status), self.clock.read()));
+                let at = self.drain()?;
+                return Some((self.out_of_memory().unwrap_or(Ending::Exited(status)), at));
             }
             if let Some(limit) = limit.filter(|&limit| elapsed >= limit) {
                 if self.listener.is_anytime() {
@@ -89,6 +105,38 @@ impl Attendant<'_> {
         }
     }
 
+    /// Reads what is still on its way after the program has exited. Returns when the run ended: at
+    /// the exit, or with the last of its output.
+    fn drain(&mut self) -> Option<Duration> {
+        let exited_at = self.clock.read();
+        let limit = self.order.time_limit.unwrap_or(Duration::MAX);
+        let deadline = limit.clamp(exited_at + IDLE_STDOUT, exited_at + LONGEST_DRAIN);
+
+        let mut busy_at = exited_at;
+        loop {
+            let now = self.serve();
+            let patience = match (self.pipes.stdout.is_open(), self.pipes.stderr.is_open()) {
+                (true, _) => IDLE_STDOUT,
+                (false, true) => IDLE_STDERR,
+                (false, false) => break,
+            };
+            if self.pipes.stdout.is_open() && self.descendants.list().iter().any(|it| it.is_busy) {
+                busy_at = now;
+            }
+            if now >= deadline.min(busy_at.max(self.stdout_at) + patience) {
+                break;
+            }
+            self.wait(TICK)?;
+        }
+
+        if self.pipes.stdout.is_open() {
+            self.closing = Closing::HeldOpen;
+            return Some(exited_at);
+        }
+        self.closing = Closing::Whole;
+        Some(exited_at.max(self.stdout_at))
+    }
+
     /// Moves what can be moved now, and returns the time.
     fn serve(&mut self) -> Duration {
         self.pipes.feed();
@@ -96,11 +144,19 @@ impl Attendant<'_> {
         if self.events.take_suspension() {
             self.clock.skip();
         }
-        let elapsed = self.clock.read();
 
-        self.listener.hear(&output, elapsed);
-        self.stderr.push(&self.pipes.stderr.read());
+        let elapsed = self.clock.read();
+        if !output.is_empty() {
+            self.stdout_at = elapsed;
+        }
+        self.listener.hear(output, elapsed);
+        self.read_stderr();
         elapsed
+    }
+
+    fn read_stderr(&mut self) {
+        let text = self.stderr_codes.strip(self.pipes.stderr.read());
+        self.stderr.push(&text);
     }
 
     fn out_of_memory(&self) -> Option<Ending> {
@@ -153,15 +209,15 @@ impl Attendant<'_> {
         let has_exited = matches!(ending, Ending::Exited(_));
         let heard_at = if has_exited { at } else { self.clock.read() };
         for _ in 0..LAST_READS {
-            self.listener.hear(&self.pipes.stdout.read(), heard_at);
-            self.stderr.push(&self.pipes.stderr.read());
+            self.listener.hear(self.pipes.stdout.read(), heard_at);
+            self.read_stderr();
         }
 
         Report {
             ending,
             stdout: self.listener.stdout.last(self.order.kept_bytes),
             stderr: self.stderr.last(self.order.kept_bytes),
-            heard: self.listener.finish(heard_at, has_exited),
+            heard: self.listener.finish(heard_at, self.closing),
             seconds: at.as_secs_f64(),
             cpu_seconds: (descendants::cpu_seconds() - cpu_before).max(0.0),
             peak_memory: self.gauge.peak(&self.descendants),

@@ -30,8 +30,8 @@ impl<'a> Referee<'a> {
     /// `at` is `None` for a line that came after the time limit.
     pub fn judge_line(&mut self, line: &[u8], at: Option<Duration>) {
         if let Some(pattern) = &self.reading.answer {
-            if let Some(text) = pattern.last_in(line) {
-                self.judge_match(&text, at);
+            if let Some(picked) = pattern.last_in(line) {
+                self.judge_match(&picked.text, at);
             }
             return;
         }
@@ -44,7 +44,13 @@ impl<'a> Referee<'a> {
             return;
         };
         if at.is_some() || !reply.is_answer() {
-            for (name, value) in reply.metrics() {
+            let metrics = reply.metrics();
+            if metrics.is_none() {
+                self.doubt(
+                    "its `metrics` is no table of names and numbers, and was not kept".into(),
+                );
+            }
+            for (name, value) in metrics.into_iter().flatten() {
                 self.note_metric(&name, value);
             }
         }
@@ -67,7 +73,13 @@ impl<'a> Referee<'a> {
         let metrics = &mut self.heard.metrics;
         if metrics.len() < MAX_METRICS || metrics.contains_key(&name) {
             metrics.insert(name, value);
+        } else {
+            self.doubt(format!("only {MAX_METRICS} of its metrics were kept"));
         }
+    }
+
+    pub fn doubt(&mut self, clause: String) {
+        self.heard.doubts.insert(clause);
     }
 
     fn judge(&mut self, answer: Result<Sequence>, source: &str, at: Option<Duration>) {

@@ -1,12 +1,11 @@
 //! Reading one answer: a line of JSON, or the numbers that a pattern has picked out.
 
-use std::collections::BTreeMap;
-
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::messages::Reading;
+use super::metric;
 use crate::problem::Sequence;
 
 /// So much of a line is quoted in a message.
@@ -52,14 +51,11 @@ impl Reply {
         )
     }
 
-    /// Each name with the text of its value.
-    pub fn metrics(&self) -> impl Iterator<Item = (String, String)> {
-        let table = self.metrics.as_ref().map_or("", |raw| raw.get());
-        let table: BTreeMap<String, Box<RawValue>> =
-            serde_json::from_str(table).unwrap_or_default();
-        table
-            .into_iter()
-            .map(|(name, value)| (name, value.get().trim_matches('"').into()))
+    /// Each name with the text of its value. `None` if `metrics` is no table.
+    pub fn metrics(&self) -> Option<Vec<(String, String)>> {
+        self.metrics
+            .as_deref()
+            .map_or(Some(Vec::new()), metric::flattened)
     }
 }
 
@@ -141,13 +137,18 @@ pub(super) fn quoted(text: &str) -> String {
     text.chars().take(QUOTED_CHARACTERS).collect()
 }
 
-pub(super) fn last_line(stdout: &str) -> Option<&str> {
-    stdout.lines().map(str::trim).rfind(|line| !line.is_empty())
+/// From the last to the first. A carriage return ends a line too, as in a progress bar.
+fn lines_backwards(stdout: &str) -> impl Iterator<Item = &str> {
+    let lines = stdout.rsplit(['\n', '\r']).map(str::trim);
+    lines.filter(|line| !line.is_empty())
 }
 
-pub(super) fn has_answer(stdout: &str) -> bool {
-    let mut replies = stdout.lines().filter_map(Reply::parse);
-    replies.any(|reply| reply.is_answer())
+pub(super) fn last_line(stdout: &str) -> Option<&str> {
+    lines_backwards(stdout).next()
+}
+
+pub(super) fn last_answer(stdout: &str) -> Option<&str> {
+    lines_backwards(stdout).find(|line| Reply::parse(line).is_some_and(|reply| reply.is_answer()))
 }
 
 /// Why stdout gave no answer.
@@ -161,7 +162,7 @@ pub(super) fn why_none(stdout: &str, reading: &Reading) -> String {
     if let Some(pattern) = &reading.answer {
         let pattern = pattern.as_str();
         format!("nothing on stdout matches '{pattern}'; its last line is {quoted:?}")
-    } else if has_answer(stdout) {
+    } else if last_answer(stdout).is_some() {
         format!(
             "it printed an answer and then {quoted:?}; the answer must be the last line of stdout, \
              so print the rest before it or on stderr"
@@ -186,7 +187,7 @@ mod tests {
             n: 3,
             first_job: 1,
             answer: None,
-            metrics: BTreeMap::new(),
+            metrics: Default::default(),
             yardstick: None,
         };
         for text in [

@@ -31,7 +31,9 @@ pub(crate) struct CommandSettings {
     pub parameters: Map<String, Value>,
 
     pub(super) arguments: Vec<Template>,
-    pub(super) env: BTreeMap<String, String>,
+    pub env: BTreeMap<String, String>,
+    /// Whether each run starts in a fresh folder of its own.
+    pub(super) scratch: bool,
     pub(super) layout: Layout,
     /// Empty for the layout's usual ones.
     pub(super) fields: Vec<Field>,
@@ -59,6 +61,7 @@ impl Default for CommandSettings {
             parameters: Map::new(),
             arguments: Vec::new(),
             env: BTreeMap::new(),
+            scratch: false,
             layout: Layout::Json,
             fields: Vec::new(),
             first_job: Within::MOST,
@@ -100,6 +103,11 @@ impl CommandSettings {
     pub fn fixed_words(&self) -> impl Iterator<Item = &str> {
         let arguments = self.arguments.iter().filter_map(Template::as_text);
         self.command.iter().map(String::as_str).chain(arguments)
+    }
+
+    /// The names of the metrics that have a pattern.
+    pub fn metric_names(&self) -> impl Iterator<Item = &str> {
+        self.metrics.keys().map(String::as_str)
     }
 
     fn placeholders(&self) -> impl Iterator<Item = &Placeholder> {

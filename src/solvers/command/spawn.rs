@@ -1,52 +1,21 @@
-//! Starting a program, with its instance file.
+//! Starting a program.
 
-use std::fs::{self, Permissions};
 use std::io;
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
-use tempfile::TempDir;
-
 use super::messages::Order;
+use super::workspace::Workspace;
 
-const ONLY_THE_OWNER: u32 = 0o700;
-
-/// In a private folder, which goes with all that it holds when this is dropped.
-pub(super) struct InstanceFile {
-    _folder: TempDir,
-    path: String,
-}
-
-impl InstanceFile {
-    /// `None` for a program that is given none.
-    pub fn write(order: &Order) -> io::Result<Option<Self>> {
-        let Some((name, contents)) = &order.instance_file else {
-            return Ok(None);
-        };
-
-        let folder = tempfile::Builder::new()
-            .prefix("tracker-run-")
-            .permissions(Permissions::from_mode(ONLY_THE_OWNER))
-            .tempdir()?;
-        let path = folder.path().join(name).into_os_string().into_string();
-        let path = path.map_err(|_| io::Error::other("the path is not UTF-8"))?;
-        fs::write(&path, contents)?;
-
-        Ok(Some(Self {
-            _folder: folder,
-            path,
-        }))
-    }
-}
-
-pub(super) fn spawn(order: &Order, file: Option<&InstanceFile>) -> io::Result<Child> {
-    let path = file.map_or("", |file| &file.path);
+pub(super) fn spawn(order: &Order, workspace: &Workspace) -> io::Result<Child> {
+    let arguments = order.arguments.iter();
     let mut command = Command::new(&order.program);
     command
-        .args(order.arguments.iter().map(|word| word.with_file(path)))
+        .args(arguments.map(|word| word.with_file(&workspace.instance_file)))
+        .env("PWD", &workspace.start)
+        .env("TMPDIR", &workspace.temporary)
         .envs(&order.env)
-        .current_dir(&order.directory)
+        .current_dir(&workspace.start)
         .process_group(0)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())

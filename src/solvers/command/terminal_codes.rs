@@ -1,0 +1,84 @@
+//! Taking colours and cursor movements out of a program's output, as it arrives in pieces.
+
+const ESCAPE: u8 = 0x1B;
+const BELL: u8 = 0x07;
+
+/// Where the stream stands, in the grammar of ECMA-48.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Text,
+    /// After the escape character.
+    Escape,
+    /// After `ESC (` and the like, which one more character ends.
+    Intermediate,
+    /// After `ESC [`, with the last number so far.
+    Control(u32),
+    /// In a window title or a link, after `ESC ]` and the like.
+    String,
+}
+
+#[derive(Default)]
+pub(super) struct CodeFilter(State);
+
+impl CodeFilter {
+    pub fn strip(&mut self, bytes: Vec<u8>) -> Vec<u8> {
+        if self.0 == State::Text && !bytes.contains(&ESCAPE) {
+            return bytes;
+        }
+        bytes
+            .into_iter()
+            .filter_map(|byte| self.step(byte))
+            .collect()
+    }
+
+    /// What stands for this byte in the text, if anything does.
+    fn step(&mut self, byte: u8) -> Option<u8> {
+        let state = std::mem::take(&mut self.0);
+        self.0 = match (state, byte) {
+            (_, ESCAPE) => State::Escape,
+            // A code that was cut short must not swallow the next line.
+            (State::Text, _) | (_, b'\n' | b'\r') => return Some(byte),
+            (State::Escape, b'[') => State::Control(0),
+            (State::Escape, b']' | b'P' | b'X' | b'^' | b'_') => State::String,
+            (State::Escape | State::Intermediate, b' '..=b'/') => State::Intermediate,
+            (State::Control(number), b'0'..=b'9') => State::Control(
+                number
+                    .saturating_mul(10)
+                    .saturating_add((byte - b'0').into()),
+            ),
+            (State::Control(_), b' '..=b'?') => State::Control(0),
+            (State::Control(number), _) => return movement(byte, number),
+            (State::String, BELL) | (State::Escape | State::Intermediate, _) => State::Text,
+            (State::String, _) => State::String,
+        };
+        None
+    }
+}
+
+/// A move to the start of a line ends the line, as in a progress bar. Any other parts two words.
+fn movement(command: u8, column: u32) -> Option<u8> {
+    match command {
+        b'G' | b'H' | b'f' if column <= 1 => Some(b'\r'),
+        b'E' | b'F' => Some(b'\r'),
+        b'G' | b'H' | b'f' | b'C' => Some(b' '),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn codes_go_wherever_the_stream_is_cut() {
+        let coloured = "\x1b[1;38;5;196m3\x1b(B\x1b[m \x1b]8;;http://a/7\x1b\\1\x1b]0;9\x07\x1b[5Cż2\
+                        \x1b[?25l\x1b[2K\x1b[1G4\x1b[3\n5";
+        for cut in 0..coloured.len() {
+            let (first, second) = coloured.as_bytes().split_at(cut);
+            let mut filter = CodeFilter::default();
+            let plain = [filter.strip(first.into()), filter.strip(second.into())].concat();
+            assert_eq!(String::from_utf8(plain).unwrap(), "3 1 ż2\r4\n5");
+        }
+    }
+}
