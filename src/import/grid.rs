@@ -1,5 +1,7 @@
 //! The filled cells of a sheet or of delimited text, within the limits of size.
 
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 
 use super::dates::{Written, time_of_day};
@@ -130,6 +132,8 @@ pub(super) struct Row {
     cells: Vec<(usize, Cell)>,
     /// The columns whose formulas add up other rows.
     pub sums: Vec<usize>,
+    /// The columns in which it shares a merged cell that begins further up or left.
+    pub merged: Vec<usize>,
 }
 
 impl Row {
@@ -177,6 +181,7 @@ pub(super) enum Origin {
 pub(super) struct Grid {
     pub rows: Vec<Row>,
     pub origin: Origin,
+    pub hidden_columns: Vec<Range<usize>>,
     cells: usize,
 }
 
@@ -216,6 +221,7 @@ impl Grid {
                 width,
                 cells: vec![(column, cell)],
                 sums: Vec::new(),
+                merged: Vec::new(),
             }),
         }
         ensure!(self.rows.len() <= MAX_ROWS, too_many_rows());

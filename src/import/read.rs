@@ -17,7 +17,7 @@ use super::{foreign, json, markdown, numbers, table, workbook};
 
 /// Raise it with any change that reads some file differently. An instance that an earlier revision
 /// stored keeps its data.
-pub(crate) const REVISION: i64 = 2;
+pub(crate) const REVISION: i64 = 3;
 
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 const OLD_OFFICE_MARK: &[u8] = b"\xD0\xCF\x11\xE0";

@@ -21,6 +21,12 @@ pub(crate) enum Role {
     Machine,
     Predecessor,
     Group,
+    /// The time that a begun job still needs.
+    Remaining,
+    /// The share of a job that is done.
+    Progress,
+    /// What marks the rows that only add up those under them.
+    Outline,
     /// Only a history has it. There `P` is the estimate.
     #[value(skip)]
     #[serde(skip)]
@@ -28,7 +34,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 15] = [
         Self::Job,
         Self::P,
         Self::W,
@@ -41,6 +47,9 @@ impl Role {
         Self::Machine,
         Self::Predecessor,
         Self::Group,
+        Self::Remaining,
+        Self::Progress,
+        Self::Outline,
     ];
 
     /// Its key in `--column`.
@@ -58,6 +67,9 @@ impl Role {
             Self::Machine => "machine",
             Self::Predecessor => "predecessor",
             Self::Group => "group",
+            Self::Remaining => "remaining",
+            Self::Progress => "progress",
+            Self::Outline => "outline",
             Self::Actual => "actual",
         }
     }
@@ -72,6 +84,8 @@ impl Role {
             Self::Setup => "set-up time",
             Self::Release => "release date",
             Self::Actual => "actual time",
+            Self::Remaining => "time left",
+            Self::Progress => "share done",
             other => other.key(),
         }
     }

@@ -183,10 +183,8 @@ impl Title {
 
     /// "Weight (kg)" is no penalty, "Units per hour" no duration, and "Due unit" no due date.
     fn may_be(&self, role: Role) -> bool {
-        let is_measure = self
-            .all_words()
-            .skip(1)
-            .any(|word| has(known::MEASURES, word));
+        let mut later_words = self.all_words().skip(1);
+        let is_measure = later_words.any(|word| has(known::MEASURES, word)) && !self.shows_clock();
         let is_per_time = self.denominators().any(|word| Unit::named(&word).is_some());
         let is_throughput = is_per_time
             && self
@@ -200,6 +198,12 @@ impl Title {
             Role::D => !self.names_units(),
             _ => true,
         }
+    }
+
+    /// Whether it gives a form such as "hh:mm".
+    pub fn shows_clock(&self) -> bool {
+        let lower = self.text.to_lowercase();
+        lower.contains("h:m") || lower.contains("m:s")
     }
 
     /// The words that follow a slash or "per".

@@ -154,25 +154,54 @@ impl Span {
 
     /// A workbook's time cell, which counts in days of 24 hours.
     pub fn of_whole_days(days: Decimal, is_clock: bool) -> Self {
-        let milliseconds = Decimal::from(days.saturating_mul(WHOLE_DAY).round(0) as i64);
+        Self {
+            is_clock,
+            ..Self::of_milliseconds(days.saturating_mul(WHOLE_DAY))
+        }
+    }
+
+    /// A time that a program has counted. People read it in hours.
+    pub fn of_milliseconds(milliseconds: Decimal) -> Self {
         let mut span = Self::of(Decimal::ZERO, Unit::Hours);
         span.parts.push(Part {
-            amount: milliseconds,
+            amount: Decimal::from(milliseconds.round(0).min(i64::MAX.into()) as i64),
             unit: Unit::Milliseconds,
         });
-        Self { is_clock, ..span }
+        span
     }
 
     /// `1:30` is hours and minutes, unless the column's unit is minutes.
     pub fn parse(text: &str, mark: Option<DecimalMark>, column_unit: Option<Unit>) -> Option<Self> {
-        let text = text.trim().to_lowercase();
+        // Microsoft Project marks a duration that is only an estimate with a question mark.
+        let text = text.trim().trim_end_matches('?').to_lowercase();
+        if let Some(milliseconds) = iso_milliseconds(&text) {
+            return Some(Self::of_milliseconds(milliseconds));
+        }
         if !text.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
             return None;
         }
         if text.contains(':') {
-            return Self::from_clock(&text, column_unit);
+            return Self::from_days_and_clock(&text)
+                .or_else(|| Self::from_clock(&text, column_unit));
         }
         Self::from_words(&text, mark)
+    }
+
+    /// Whole days of 24 hours before a clock, as programs print them: `1.02:30:00`, `1:02:30:00`
+    /// or `1 day, 2:30:00`.
+    fn from_days_and_clock(text: &str) -> Option<Self> {
+        let (days, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit())?);
+        let (between, clock) = rest.split_at(rest.find(|c: char| c.is_ascii_digit())?);
+        let is_marked = match between.trim_matches([' ', ',']) {
+            "." => clock.find(':') == Some(2),
+            ":" => clock.matches(':').count() == 2,
+            word => Unit::named(word) == Some(Unit::Days),
+        };
+
+        let time = Self::from_clock(clock, None)?.milliseconds(DayLength::default());
+        let days = Decimal::parse(days)?.saturating_mul(WHOLE_DAY);
+        (is_marked && time < WHOLE_DAY.into())
+            .then(|| Self::of_milliseconds(days.saturating_add(time)))
     }
 
     fn from_clock(text: &str, column_unit: Option<Unit>) -> Option<Self> {
@@ -190,6 +219,7 @@ impl Span {
             let amount = Decimal::parse(number)?;
             let is_sexagesimal = number.len() >= 2 && (Decimal::ZERO..60.into()).contains(&amount);
             (parts.is_empty() || is_sexagesimal).then_some(())?;
+            (unit == Unit::Seconds || !number.contains('.') || !parts.is_empty()).then_some(())?;
             parts.push(Part { amount, unit });
         }
         Some(Self {
@@ -256,4 +286,32 @@ impl Span {
         let milliseconds = self.milliseconds(day);
         (!milliseconds.is_saturated()).then(|| milliseconds.divided_by(unit.milliseconds(day)))
     }
+}
+
+/// An ISO 8601 duration in lower case, such as `pt2h` or `p1dt30m`. Its day has 24 hours.
+pub(super) fn iso_milliseconds(text: &str) -> Option<Decimal> {
+    let text = text.strip_prefix('p')?;
+    let (date, time) = text.split_once('t').unwrap_or((text, ""));
+    // Years and months have no fixed length, but some programs write them as zeros.
+    let date = date.trim_start_matches("0y").trim_start_matches("0m");
+
+    let mut total = None;
+    for (mut rest, units) in [
+        (date, &[('d', WHOLE_DAY)][..]),
+        (time, &[('h', HOUR), ('m', MINUTE), ('s', SECOND)]),
+    ] {
+        for &(letter, length) in units {
+            if let Some((digits, after)) = rest.split_once(letter) {
+                let amount = Decimal::parse(digits).filter(|&it| it >= Decimal::ZERO)?;
+                total = Some(
+                    amount
+                        .saturating_mul(length)
+                        .saturating_add(total.unwrap_or(Decimal::ZERO)),
+                );
+                rest = after;
+            }
+        }
+        rest.is_empty().then_some(())?;
+    }
+    total
 }

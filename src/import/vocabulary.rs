@@ -38,7 +38,12 @@ pub(super) const HEADERS: &[(Role, Fit, &str)] = &[
         Fit::Possible,
         "i key issuekey issue ticket workorder wo project orders names sku partno partnumber lp \
          zlecenie zadania aufgabe bezeichnung auftragsnummer auftragsnr tache taches nom commande \
-         travail tarea tareas nombre pedido trabajo orden",
+         travail tarea tareas nombre pedido trabajo orden taskdescription jobdescription \
+         orderdescription itemdescription workdescription activitydescription partdescription \
+         productdescription shortdescription taskdesc jobdesc tasktitle jobtitle activityname \
+         opis opiszadania nazwazadania beschreibung aufgabenbeschreibung vorgangsname kurztext \
+         designation libelle descriptiondelatache nomdelatache descripcion descripciondelatarea \
+         nombredelatarea nombredetarea",
     ),
     (
         Role::P,
@@ -174,6 +179,13 @@ pub(super) const HEADERS: &[(Role, Fit, &str)] = &[
         "category type jobtype tasktype issuetype family procedure kategoria rodzaj typ kategorie \
          art categorie famille categoria tipo",
     ),
+    (Role::Outline, Fit::Clear, OUTLINE_LEVELS),
+    (
+        Role::Outline,
+        Fit::Likely,
+        "wbs outlinenumber spp numerkonspektu psp pspcode gliederungsnummer numerohierarchique edt \
+         numerodeesquema",
+    ),
 ];
 
 /// Words that hint at a role from inside a longer header. The first role that matches is taken.
@@ -221,6 +233,39 @@ pub(super) const NOT_TIMES_TAKEN: &str = "remaining left start started end finis
 pub(super) const ABANDONED: &str = "cancelled canceled rejected declined void abandoned duplicate wontdo wontfix anulowane \
      anulowany storniert abgebrochen annule annulee cancelado cancelada anulado";
 
+/// Headers of a row's depth in a project's outline.
+pub(super) const OUTLINE_LEVELS: &str = "outlinelevel indentlevel wbslevel poziomkonspektu gliederungsebene niveauhierarchique \
+    niveldeesquema";
+/// Headers of a column that says yes for a row that adds up the rows under it.
+pub(super) const SUMMARY_FLAGS: &str = "summary issummary summarytask sumaryczne zadaniesumaryczne sammelvorgang recapitulative \
+    recapitulatif tacherecapitulative resumen tareaderesumen";
+/// What a point in a project that takes no time is called, as a header or in a cell.
+pub(super) const MILESTONES: &str =
+    "milestone ismilestone kamienmilowy punktkontrolny meilenstein jalon hito";
+/// Header words for the work that a begun job still needs.
+pub(super) const REMAINING: &str = "remaining remainder left togo outstanding pozostalo pozostaly pozostale pozostala rest \
+    restzeit restdauer restaufwand reststunden verbleibend verbleibende restant restante restants \
+    restantes reste";
+/// Beside one of those, these words make it a count of pieces, or of the days to a due date.
+pub(super) const NOT_WORK_LEFT: &str = "qty quantity pcs pieces units due deadline until budget cost stock ilosc menge quantite \
+    cantidad σ";
+/// Header words for the share of a job that is done.
+pub(super) const PROGRESS: &str = "complete completed completion done finished progress ukonczenia ukonczono wykonania \
+    wykonano postep zaawansowanie abgeschlossen erledigt fertig fortschritt acheve avancement \
+    termine completado avance progreso";
+/// A status that is one of these is of a job that has begun.
+pub(super) const BEGUN: &str = "inprogress started wip doing running ongoing underway inwork inproduction inprocess \
+    paused partial wtoku wtrakcie wrealizacji rozpoczete rozpoczety inarbeit inbearbeitung \
+    begonnen gestartet laufend encours commence commencee demarre encurso enprogreso enproceso \
+    iniciado iniciada";
+/// Headers by which an export from Jira is known, and those of its columns that count seconds.
+pub(super) const JIRA_HEADERS: &str = "issuekey issueid issuetype workitemkey vorgangsschlussel clavedeincidencia cledeticket \
+    kluczzgloszenia";
+pub(super) const JIRA_SECONDS: &str = "originalestimate remainingestimate σoriginalestimate σremainingestimate \
+    ursprunglicheschatzung verbleibendeschatzung estimationoriginale estimationrestante \
+    estimacionoriginal estimacionrestante pierwotneoszacowanie";
+/// Header words under which "m" is more likely metres than minutes.
+pub(super) const LENGTHS: &str = "length runlength dlugosc lange laenge longueur longitud largo";
 /// Headers of a deviation that is a share of the duration.
 pub(super) const RELATIVE_SD: &str = "cv coefficientofvariation relativesd";
 /// Headers of a column that says yes for a job that is over.
@@ -248,8 +293,10 @@ pub(super) const TIME_UNITS: [&str; 6] = [
 pub(super) const VAGUE_UNITS: &str =
     "month months year years shift shifts sprint sprints points pts zmiany schichten mois meses";
 /// Units that make a header a measure of the product.
-pub(super) const MEASURES: &str =
-    "kg kgs g gsm gram grams t tonnes tons lb lbs oz mm cm km ft inch inches metres meters";
+pub(super) const MEASURES: &str = "kg kgs kilo kilos kilogram kilograms kilogramm kilogramy kilogrammes kilogramos g gr mg gsm \
+     gram grams gramm gramy grammes gramos t mt ton tons tonne tonnes tonnen tona tony tonelada \
+     toneladas cwt lb lbs oz mm cm km ft feet yd yards inch inches metre metres meter meters metry \
+     metros";
 pub(super) const PERCENT: &str = "percent pct procent prozent";
 /// "Minutes per piece".
 pub(super) const PER: &str = "per pro je na par por";
@@ -286,7 +333,7 @@ pub(super) const CLOSED: &str = "done complete completed finished closed resolve
 /// The same for a job that is still to be done.
 pub(super) const OPEN: &str = "open opened reopened new todo to doing in inprogress wip started not backlog pending planned \
      scheduled queued released active running ongoing waiting awaiting blocked on onhold selected \
-     confirmed unresolved late overdue otwarte nowe nowy w do oczekuje zaplanowane offen neu \
+     confirmed unresolved underway paused begonnen rozpoczete iniciado late overdue otwarte nowe nowy w do oczekuje zaplanowane offen neu \
      geplant wartend ouvert ouverte nouveau en a planifie abierto abierta nuevo pendiente por";
 pub(super) const YES: &str = "yes y true x 1 tak ja oui si prawda wahr vrai verdadero";
 pub(super) const NO: &str = "no n false 0 nie nein non falsz falsch faux falso";
@@ -317,10 +364,10 @@ pub(super) const MONTH_NAMES: [&str; 12] = [
     "nov november lis listopad listopada novembre noviembre",
     "dec december gru grudzien grudnia dez dezember decembre dic diciembre",
 ];
-/// From Monday. Tuesday's "mar" is left to March.
+/// From Monday. Tuesday's "mar" is also March's, and the rest of a date decides between them.
 pub(super) const WEEKDAY_NAMES: [&str; 7] = [
     "mon monday pon poniedzialek mo montag lun lundi lunes",
-    "tue tues tuesday wt wtorek di dienstag mardi martes",
+    "tue tues tuesday wt wtorek di dienstag mar mardi martes",
     "wed wednesday sr sroda mi mittwoch mer mercredi mie miercoles",
     "thu thur thurs thursday czw czwartek do donnerstag jeu jeudi jue jueves",
     "fri friday pt piatek fr freitag ven vendredi vie viernes",

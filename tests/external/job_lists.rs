@@ -60,3 +60,68 @@ fn a_workbook_reads_the_same_as_xlsx_and_as_ods() {
         assert_eq!(original.stdout, converted.stdout, "{name}");
     }
 }
+
+#[test]
+fn the_sheets_that_were_misread_give_their_right_costs() {
+    let folder = Folder::new();
+    for (name, cost, warning) in [
+        ("merged-due.xlsx", 1, ""),
+        ("merged-due.ods", 1, ""),
+        ("merged-release.xlsx", 1, ""),
+        ("merged-machine.xlsx", 1, ""),
+        ("mar-month-name.csv", 0, ""),
+        ("mar-numbers.csv", 0, ""),
+        ("mar-no-year.csv", 0, "no year"),
+        ("midnight.xlsx", 1, "Deadline"),
+        ("dotnet-durations.csv", 1, ""),
+        ("short-durations.ods", 1, ""),
+        ("zone-offsets.ods", 0, "time zones"),
+        ("hidden-due.xlsx", 2, "hidden"),
+        ("units-row.csv", 50, ""),
+        ("percent-complete.csv", 0, ""),
+        ("hours-left.csv", 0, ""),
+        ("remaining.csv", 0, ""),
+        ("in-progress.csv", 1, "2 jobs have begun"),
+        ("length-metres.csv", 0, "metres"),
+        ("weight-ton.csv", 2, ""),
+        ("project-summary.csv", 0, ""),
+        ("project-outline.csv", 0, ""),
+        ("project-milestone.csv", 0, ""),
+        ("jira-seconds.csv", 0, ""),
+        ("clock-due.csv", 1, ""),
+        ("serials-and-zero.csv", 1, "serial number"),
+        ("wt8.txt", 6, "order of the fields"),
+        ("n-m-then-rows.txt", 5, "order of the fields"),
+        ("n-m-then-pairs.txt", 2, "count of 5"),
+    ] {
+        let file = data(&format!("faults/sheets/{name}"));
+        let start = if name.ends_with(".txt") {
+            ""
+        } else {
+            "--start '2027-01-04 09:00'"
+        };
+        let solver = if name.contains("release") {
+            "robust --cv 0.001"
+        } else {
+            "dp"
+        };
+        let line = format!("solve {file} {start} --solver {solver} --format json");
+        let ran = folder.run(&line).exits(0).says(&[warning]);
+
+        let plan: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+        assert_eq!(plan["cost"].as_f64(), Some(cost.into()), "{name}");
+        assert_eq!(
+            ran.stderr.contains("warning:"),
+            !warning.is_empty(),
+            "{name}"
+        );
+    }
+
+    let placeholders = data("faults/sheets/placeholder-zero.xlsx");
+    folder.fails(&format!("solve {placeholders}"), &["have it calculated"]);
+    let plan = folder.json(&format!(
+        "solve {} --c 1",
+        data("faults/sheets/must-do.csv")
+    ));
+    assert!((plan["expected_cost"].as_f64().unwrap() - 9.18).abs() < 0.005);
+}

@@ -16,6 +16,7 @@ pub(crate) const EARLIEST_YEAR: i16 = 1971;
 const YEARS_BACK: i64 = 20;
 /// A day, a month and a year.
 const FIELDS: usize = 3;
+const TUESDAY: usize = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -58,6 +59,22 @@ struct Fields {
 impl Written {
     pub fn parse(text: &str) -> Option<Self> {
         let tokens = tokens(text)?;
+        Self::after_tuesday(&tokens).or_else(|| Self::from_tokens(&tokens))
+    }
+
+    /// In French and Spanish, "mar." before a whole date is Tuesday and not March.
+    fn after_tuesday(tokens: &[Token]) -> Option<Self> {
+        let ([first, Token::Mark('.'), rest @ ..] | [first, rest @ ..]) = tokens else {
+            return None;
+        };
+        let date = first.is_one_of("mar").then(|| Self::from_tokens(rest))??;
+        date.weekday.is_none().then_some(Self {
+            weekday: Some(TUESDAY),
+            ..date
+        })
+    }
+
+    fn from_tokens(tokens: &[Token]) -> Option<Self> {
         let mut written = Self::default();
         let mut marks = String::new();
 
@@ -73,7 +90,7 @@ impl Written {
                 Token::Mark('.' | '\'') if index > 0 => {}
                 Token::Mark(_) => return None,
                 Token::Word(_) => match named(&MONTH_NAMES) {
-                    Some(month) if written.named_month.is_none() => {
+                    Some(month) if written.named_month.is_none() && written.fields() < FIELDS => {
                         written.named_month = Some(month as i64 + 1);
                     }
                     _ => written.weekday = Some(named(&WEEKDAY_NAMES)?),

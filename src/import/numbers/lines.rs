@@ -222,15 +222,18 @@ impl<'a> Numbers<'a> {
         Ok(())
     }
 
-    /// The line's one number, if it is a whole one from 1.
+    /// The count that a line gives: a whole number from 1, perhaps followed by a 1 for the machine.
     pub fn count_on(&self, line: &Line) -> Option<usize> {
-        let [word] = &self.words[line.words.clone()] else {
-            return None;
+        /// Before fewer lines, `2 1` is far more likely a job.
+        const FEWEST_WITH_MACHINE: usize = 3;
+
+        let (word, least) = match &self.words[line.words.clone()] {
+            [word] => (word, 1),
+            [word, machines] if machines.text == "1" => (word, FEWEST_WITH_MACHINE),
+            _ => return None,
         };
-        word.text
-            .parse()
-            .ok()
-            .filter(|count| (1..=MAX_NUMBERS).contains(count))
+        let count = word.text.parse().ok();
+        count.filter(|count| (least..=MAX_NUMBERS).contains(count))
     }
 }
 

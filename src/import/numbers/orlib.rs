@@ -42,6 +42,12 @@ pub(super) fn fits_scheme(words: &[Word<'_>], n: usize) -> bool {
         })
 }
 
+/// The n of a name such as `wt40`.
+pub(super) fn size_in_name(stem: &str) -> Option<usize> {
+    let n = stem.strip_prefix("wt")?.parse().ok()?;
+    (1..=MAX_JOBS).contains(&n).then_some(n)
+}
+
 /// The n that the user, the file's name or the ranges of the values give.
 pub(super) fn size(
     numbers: &Numbers<'_>,
@@ -51,10 +57,7 @@ pub(super) fn size(
 ) -> Result<Option<usize>> {
     let total = numbers.words.len();
     let divides = |n: &usize| total.is_multiple_of(fields * n);
-    let by_name = stem
-        .strip_prefix("wt")
-        .and_then(|digits| digits.parse().ok());
-    let by_name = by_name.filter(|n| (1..=MAX_JOBS).contains(n) && follows_lines(numbers, *n));
+    let by_name = size_in_name(stem).filter(|&n| follows_lines(numbers, n));
     let stated = if sizes.is_empty() {
         by_name.as_slice()
     } else {

@@ -98,13 +98,41 @@ pub(crate) fn read(
         findings.doubted(format!("the values do not settle the order of the fields; confirm it with {flags}, or give another"));
     }
 
+    doubt_size(&numbers, &best.cut, options, findings);
     report(&numbers, best, &flags, findings);
     Ok(lists)
+}
+
+/// Where the number of jobs could be another than the one that was found.
+fn doubt_size(numbers: &Numbers<'_>, cut: &Cut, options: &Options, findings: &mut Findings) {
+    let Block { start, n } = cut.blocks[0];
+    if options.sizes.contains(&n) {
+        return;
+    }
+
+    if start > 0 && numbers.lines.iter().all(|line| line.width() == 2) {
+        findings.doubted(format!(
+            "line {} is taken for a count of {n} jobs on one machine, but may be a job; confirm it \
+             with --sizes {n}, or give --sizes {}",
+            numbers.lines[0].number,
+            numbers.lines.len()
+        ));
+    } else if start == 0 && !options.sizes.is_empty() {
+        findings.doubted(format!(
+            "its lines make instances of {}, and none of the size that --sizes gives; correct \
+             --sizes, or give --layout and --fields",
+            count(n, "job")
+        ));
+    }
 }
 
 /// The best first.
 fn candidates(numbers: &Numbers<'_>, stem: &str, options: &Options) -> Result<Vec<Candidate>> {
     let mut cuts = counted::cuts(numbers, options);
+    // A first line such as `5 1` is a job if the user counts it as one.
+    if numbers.lines[0].width() == 2 && options.sizes.contains(&numbers.lines.len()) {
+        cuts.clear();
+    }
     if cuts.is_empty() {
         counted::check_no_count(numbers)?;
         let uncounted = uncounted::cuts(numbers, stem, options)?;

@@ -73,6 +73,22 @@ pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &Options) -> Resu
         cuts.extend(Cut::even(Layout::Rows, fields, n, total));
     }
 
+    if is_table && options.layout != Some(Layout::Rows) {
+        let stated = options
+            .sizes
+            .iter()
+            .copied()
+            .chain(orlib::size_in_name(stem));
+        let is_found = |n: usize| cuts.iter().any(|cut| cut.blocks[0].n == n);
+        if !stated.clone().any(is_found)
+            && let Some(cut) = stated
+                .into_iter()
+                .find_map(|n| as_wrapped(lines, fields, n))
+        {
+            return Ok(vec![cut]);
+        }
+    }
+
     if cuts.is_empty() && is_table {
         refuse_table(lines, options)?;
     }
@@ -80,6 +96,13 @@ pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &Options) -> Resu
         bail!(orlib::unknown_size(total, fields));
     }
     Ok(cuts)
+}
+
+/// Each field is n numbers over several lines, and begins a new one.
+fn as_wrapped(lines: &[Line], fields: usize, n: usize) -> Option<Cut> {
+    let is_in_one_field = |line: &Line| line.words.start / n == (line.words.end - 1) / n;
+    let cut = Cut::even(Layout::Lines, fields, n, lines.last()?.words.end)?;
+    lines.iter().all(is_in_one_field).then_some(cut)
 }
 
 /// Gaps part the instances, unless they come between all the lines.

@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::dates::Dates;
+use super::progress::Shares;
 use super::sheet::Table;
 use super::time_column::Amount;
 use super::times::Times;
@@ -23,6 +24,7 @@ const NEVER: i64 = 1000;
 struct Entry<'a> {
     table: &'a Table<'a>,
     times: &'a Times,
+    shares: Option<Shares<'a>>,
     index: usize,
 }
 
@@ -50,11 +52,15 @@ pub(super) fn assemble(
         unit: times.unit,
         ..Jobs::default()
     };
+    let shares = table
+        .column(Role::Progress)
+        .map(|column| Shares::of(table, column));
     let mut cvs = Vec::new();
     for (index, &w) in weights.iter().enumerate() {
         let entry = Entry {
             table,
             times,
+            shares,
             index,
         };
         let due_date = due_dates.get(index).copied().flatten();
@@ -62,7 +68,7 @@ pub(super) fn assemble(
         let p = entry.duration()?;
         let d = entry.due(due_date.zip(shop.timeline.as_ref()))?;
         jobs.jobs.push(NominalJob {
-            p,
+            p: entry.left_of(p)?,
             w,
             d: d.unwrap_or(Decimal::ZERO),
         });
@@ -127,6 +133,24 @@ impl Entry<'_> {
 
         let setup = self.at(Role::Setup, not_negative(self.time(Role::Setup)))?;
         self.at(Role::P, Field::Duration.check(p.saturating_add(setup)))
+    }
+
+    /// What the job still needs of its whole duration.
+    fn left_of(&self, whole: Decimal) -> Result<Decimal> {
+        if self.times.get(Role::Remaining, self.index).is_some() {
+            return self.at(
+                Role::Remaining,
+                Field::Duration.check(self.time(Role::Remaining)),
+            );
+        }
+        let Some(shares) = self.shares else {
+            return Ok(whole);
+        };
+        let share = shares.left(self.table, self.table.rows[self.index])?;
+        self.at(
+            Role::Progress,
+            Field::Duration.check(whole.saturating_product(share)),
+        )
     }
 
     /// A row with neither a name nor a due date is more often a sum or a remark than a job.

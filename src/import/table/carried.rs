@@ -16,9 +16,11 @@ const MOST_DIGITS: usize = 15;
 pub(super) fn columns(table: &Table<'_>, weights: &[Decimal]) -> Vec<OtherColumn> {
     let is_shown = |role: Role, column: &Column| match role {
         Role::Job | Role::D | Role::Release | Role::Machine => true,
-        Role::P => [Role::Setup, Role::Quantity]
-            .iter()
-            .all(|&role| table.named_column(role).is_none()),
+        Role::P => {
+            let is_added_to = [Role::Setup, Role::Quantity].map(|it| table.named_column(it));
+            let is_reduced = [Role::Remaining, Role::Progress].map(|it| table.column(it));
+            is_added_to.iter().chain(&is_reduced).all(Option::is_none)
+        }
         Role::W => {
             let numbers = table.cells(column).map(|cell| table.number(cell).ok());
             numbers.eq(weights.iter().copied().map(Some))

@@ -7,11 +7,12 @@ use anyhow::{Context, Result, bail, ensure};
 use super::disguises::looks_like_clock;
 use super::header::Column;
 use super::sheet::{SAMPLED_CELLS, Table};
+use super::{outline, progress};
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::Cell;
 use crate::import::role::Role;
 use crate::import::title::words;
-use crate::import::vocabulary::{CLOCK_HEADERS, Fit, MEASURES, has};
+use crate::import::vocabulary::{CLOCK_HEADERS, Fit, MEASURES, REMAINING, has};
 
 /// More columns than this that could all be one thing are not weighed.
 const MOST_CANDIDATES: usize = 50;
@@ -38,8 +39,13 @@ pub(super) fn assign(table: &mut Table<'_>, findings: &mut Findings) -> Result<(
         }
     }
 
+    // These are known by their values, and their headers would pass for other roles.
+    outline::claim(table);
+    progress::claim(table);
+
     for role in Role::ALL {
         if !table.options.columns.contains_key(&role)
+            && !table.roles.contains_key(&role)
             && let Some(column) = choose(table, role, findings)?
         {
             table.roles.insert(role, column);
@@ -110,7 +116,9 @@ fn candidates(table: &Table<'_>, role: Role) -> Vec<Candidate> {
             2 * cells.iter().filter(|cell| holds(cell)).count() > cells.len()
         };
         let is_blank = cells.is_empty() && fit < Fit::Clear && !role.is_required();
-        if is_blank || (role == Role::W && is_most(is_measure)) {
+        let is_ignored_rest =
+            table.options.ignores(Role::Remaining) && column.title.mentions(REMAINING);
+        if is_blank || is_ignored_rest || (role == Role::W && is_most(is_measure)) {
             continue;
         }
 

@@ -59,7 +59,7 @@ pub(super) fn decide(
 
 impl<'a> Evidence<'a> {
     fn open(&self, column: &'a Column) -> impl Iterator<Item = Open<'a>> + use<'a> {
-        let rows = self.table.grid.rows[self.table.header.at + 1..].iter();
+        let rows = self.table.grid.rows[self.table.header.end..].iter();
         rows.filter_map(move |row| {
             let text = row.get(column.index).and_then(Cell::as_text)?;
             Some(Open {

@@ -66,22 +66,64 @@ struct DateColumn<'a> {
 
 impl DateColumn<'_> {
     fn read(&self, findings: &mut Findings) -> Result<Vec<Option<Moment>>> {
+        let is_on_first_day = self.table.is_on_first_day(self.column);
         let mut dates = Vec::new();
         for row in &self.table.rows {
             let cell = row.get(self.column.index);
             let date = cell.filter(|cell| !is_unset(cell, self.role)).map(|_| {
-                self.table
-                    .value(row, self.role, self.column, |cell| self.moment(cell))
+                self.table.value(row, self.role, self.column, |cell| {
+                    match cell.time_of_day() {
+                        Some(time) if is_on_first_day => {
+                            Ok(Moment::At(self.start.midnight().plus(time)))
+                        }
+                        _ => self.moment(cell),
+                    }
+                })
             });
             dates.push(date.transpose()?);
         }
 
+        if is_on_first_day {
+            self.report_first_day(&dates, findings);
+            return Ok(dates);
+        }
         self.doubt_forms(&dates, findings);
         if self.role == Role::D {
             self.take_midnights_as_days(&mut dates, findings);
+            self.doubt_midnight(&dates, findings);
         }
         self.add_times(&mut dates, findings);
         Ok(dates)
+    }
+
+    /// A night shift's 02:00 would be on the next day.
+    fn report_first_day(&self, dates: &[Option<Moment>], findings: &mut Findings) {
+        let reading = format!(
+            "the times in {} are on the day of the start",
+            self.column.quoted()
+        );
+        if self.role == Role::D && dates.iter().flatten().any(|date| date.end() < self.start) {
+            findings.doubted(format!(
+                "{reading}, so some are already past; write their dates too"
+            ));
+        } else {
+            findings.assumed(reading);
+        }
+    }
+
+    /// Among times, a cell of 00:00 may also be a date that was typed without one.
+    fn doubt_midnight(&self, dates: &[Option<Moment>], findings: &mut Findings) {
+        let is_midnight_cell = |(row, date): &(&&Row, &Option<Moment>)| {
+            matches!(row.get(self.column.index), Some(Cell::Date(_)))
+                && matches!(date, Some(Moment::At(time)) if time.time_of_day() == 0)
+        };
+        if let Some((row, _)) = self.table.rows.iter().zip(dates).find(is_midnight_cell) {
+            findings.doubted(format!(
+                "{} shows 00:00, so that job is due as the day begins; if its end is meant, \
+                 write 23:59",
+                self.table.place(row, self.column)
+            ));
+        }
     }
 
     fn moment(&self, cell: &Cell) -> Result<Moment> {

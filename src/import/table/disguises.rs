@@ -135,20 +135,29 @@ pub(super) fn check(
     findings: &mut Findings,
 ) -> Result<()> {
     let cells: Vec<&Cell> = table.cells(column).collect();
-    let numbers: Option<Vec<Decimal>> = cells.iter().map(|cell| table.number(cell).ok()).collect();
+    let numbers: Vec<Decimal> = cells
+        .iter()
+        .filter_map(|cell| table.number(cell).ok())
+        .collect();
     let total = total_duration(jobs);
     let can_be_late = jobs.iter().any(|job| job.d < total);
 
-    let disguise = numbers
-        .and_then(|numbers| as_date_number(&numbers, can_be_late))
+    let disguise = as_date_number(&numbers, can_be_late)
+        .filter(|_| numbers.len() == cells.len())
+        .or_else(|| as_dates_among_others(&numbers))
         .or_else(|| as_joined_time(&cells, can_be_late))
         .or_else(|| as_dotted(&cells));
+    let filled = table
+        .rows
+        .iter()
+        .filter_map(|&row| Some((row, row.get(column.index)?)));
+    let mut telling = filled.filter(|(_, cell)| table.number(cell).ok() != Some(Decimal::ZERO));
+    let Some((row, cell)) = telling.next() else {
+        return Ok(());
+    };
     let finding = |what: &str| {
-        format!(
-            "{}: {} looks like {what}; {MEND}",
-            table.place(table.rows[0], column),
-            cells[0].shown()
-        )
+        let place = table.place(row, column);
+        format!("{place}: {} looks like {what}; {MEND}", cell.shown())
     };
 
     match disguise {
@@ -174,6 +183,27 @@ fn as_date_number(numbers: &[Decimal], can_be_late: bool) -> Option<Disguise> {
     let is_one_season =
         earliest < latest && latest <= earliest.saturating_add(DAYS_OF_A_LIST.into());
     (holds(&SERIALS) && is_one_season).then_some(Disguise::Perhaps(what))
+}
+
+/// Date numbers with some odd ones out, such as the 0 that a formula gives for a blank.
+fn as_dates_among_others(numbers: &[Decimal]) -> Option<Disguise> {
+    let filled = numbers.iter().filter(|&&number| number > Decimal::ZERO);
+    DATE_NUMBERS.iter().find_map(|(range, what)| {
+        let range = Decimal::from(*range.start())..=Decimal::from(*range.end());
+        let dates: Vec<Decimal> = filled
+            .clone()
+            .copied()
+            .filter(|it| range.contains(it))
+            .collect();
+        let is_most = 2 * dates.len() > filled.clone().count() && dates.len() < numbers.len();
+
+        // Serial numbers must also be of one season, since counts can be of their size.
+        let is_serial = *range.start() == Decimal::from(*SERIALS.start());
+        let are_dates = !is_serial
+            || as_date_number(&dates, true).is_some()
+            || dates.iter().all(|&date| date == dates[0]);
+        (is_most && are_dates).then_some(Disguise::Perhaps(what))
+    })
 }
 
 /// 0930.

@@ -4,14 +4,17 @@ use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 use crate::import::findings::quoted;
-use crate::import::grid::{Grid, Row};
+use crate::import::grid::{Cell, Grid, Row};
 use crate::import::options::{Options, Subject};
 use crate::import::role::Role;
-use crate::import::title::Title;
+use crate::import::title::{Title, words};
 use crate::import::vocabulary::Fit;
 
 /// Titles and notes above a header take fewer rows than this.
 pub(crate) const SEARCHED_ROWS: usize = 100;
+
+/// As in "in hours" or "min/pc". More words than this are a remark.
+const MOST_UNIT_WORDS: usize = 2;
 
 /// How much of a header a row is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,6 +59,8 @@ impl Column {
 pub(super) struct Header {
     /// The index in the grid's rows.
     pub at: usize,
+    /// The index of the first row below it, and below any row of units.
+    pub end: usize,
     pub columns: Vec<Column>,
     pub likeness: Likeness,
 }
@@ -118,6 +123,46 @@ impl Header {
         (named.count(), Reverse(letters))
     }
 
+    /// Takes in a row of units under the header, as if each stood in brackets after its title.
+    pub fn with_units_row(mut self, grid: &Grid) -> Self {
+        let Some(row) = grid.rows.get(self.end) else {
+            return self;
+        };
+        let own = || {
+            row.entries()
+                .filter(|(index, _)| !row.merged.contains(index))
+        };
+        let has_figure = |cell: &Cell| {
+            cell.as_text()
+                .is_none_or(|it| it.contains(char::is_numeric))
+        };
+        let is_unit = |cell: &Cell| {
+            let title = Title::new(&format!("({})", cell.shown()));
+            let is_time = title.unit.is_some() || title.vague_unit().is_some();
+            is_time && words(&cell.shown()).len() <= MOST_UNIT_WORDS
+        };
+        let is_of_times = |index: usize| {
+            let column = self.columns.iter().find(|column| column.index == index);
+            column.is_some_and(|it| {
+                it.fit(Role::P).or(it.fit(Role::D)).is_some() || it.title.names_actual()
+            })
+        };
+        let has_unit = own().any(|(index, cell)| is_of_times(index) && is_unit(cell));
+        if !has_unit || own().any(|(_, cell)| has_figure(cell)) {
+            return self;
+        }
+
+        for (index, cell) in own() {
+            let unit = cell.shown();
+            let unit = unit.trim_matches(['(', ')', '[', ']']);
+            if let Some(column) = self.columns.iter_mut().find(|column| column.index == index) {
+                column.title = Title::new(&format!("{} ({unit})", column.title.text));
+            }
+        }
+        self.end += 1;
+        self
+    }
+
     pub fn new(at: usize, row: &Row, options: &Options) -> Self {
         let titled = row.entries().filter(|(_, cell)| !cell.is_number());
         let columns = titled.map(|(index, cell)| Column {
@@ -127,6 +172,7 @@ impl Header {
         });
         let mut header = Self {
             at,
+            end: at + 1,
             columns: columns.collect(),
             likeness: Likeness::None,
         };

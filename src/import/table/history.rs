@@ -8,7 +8,7 @@ use super::header::Header;
 use super::history_columns::{self, key};
 use super::read::proven_mark;
 use super::sheet::Table;
-use super::{filters, rows, status, times};
+use super::{appearance, filters, rows, status, times};
 use crate::host::count;
 use crate::import::findings::Findings;
 use crate::import::grid::{Grid, Row};
@@ -24,8 +24,9 @@ const NO_ESTIMATE: &str = "no estimate";
 
 pub(crate) fn read_log(grid: &Grid, options: &Options, findings: &mut Findings) -> Result<Log> {
     let header = Header::find(grid, options)
-        .context("there are no filled cells; it needs a header row such as estimate,actual")?;
-    let below = grid.rows[header.at + 1..].iter();
+        .context("there are no filled cells; it needs a header row such as estimate,actual")?
+        .with_units_row(grid);
+    let below = grid.rows[header.end..].iter();
     let mut table = Table {
         grid,
         options,
@@ -38,6 +39,8 @@ pub(crate) fn read_log(grid: &Grid, options: &Options, findings: &mut Findings) 
     history_columns::assign(&mut table, findings)?;
     table.mark = options.decimal.or_else(|| proven_mark(&table));
     rows::check(&table)?;
+    appearance::doubt_hidden(&table, findings);
+    appearance::settle_merged(&mut table, Role::Actual, findings)?;
     check_not_empty(&table, findings)?;
     let filtered = filters::apply(&mut table, findings)?;
     drop_incomplete(&mut table, &filtered, findings);

@@ -1,6 +1,7 @@
 //! A table with a header, as one list of jobs: the header, then the columns, the rows that are
 //! jobs, their values, and checks on the whole.
 
+mod appearance;
 mod assemble;
 mod carried;
 mod columns;
@@ -13,6 +14,8 @@ mod header;
 mod history;
 mod history_columns;
 mod machines;
+mod outline;
+mod progress;
 mod read;
 mod releases;
 mod rows;

@@ -8,8 +8,8 @@ use super::assemble::assemble;
 use super::header::{Header, Likeness};
 use super::sheet::Table;
 use super::{
-    carried, columns, dates, filters, machines, releases, rows, status, times, totals, transposed,
-    unused, weights, whole,
+    appearance, carried, columns, dates, filters, machines, outline, progress, releases, rows,
+    status, times, totals, transposed, unused, weights, whole,
 };
 use crate::host::count;
 use crate::import::findings::Findings;
@@ -54,21 +54,27 @@ fn read_upright(
 ) -> Result<JobList> {
     let header =
         header.context("there are no filled cells; it needs a header row and a row a job")?;
-    let mut table = below(header, grid, options)?;
+    let mut table = below(header.with_units_row(grid), grid, options)?;
     columns::assign(&mut table, findings)?;
     ensure!(!table.rows.is_empty(), no_jobs(&table));
     table.mark = options.decimal.or_else(|| proven_mark(&table));
 
     rows::check(&table)?;
+    appearance::settle_merged(&mut table, Role::P, findings)?;
     totals::drop_totals(&mut table, findings)?;
+    outline::drop_summaries(&mut table, findings);
+    outline::drop_milestones(&mut table, findings);
     ensure!(!table.rows.is_empty(), no_jobs(&table));
     let filtered = filters::apply(&mut table, findings)?;
+    let unused_progress = progress::settle(&mut table, findings)?;
     status::drop_closed(&mut table, &filtered, findings)?;
+    progress::report(&table, unused_progress, findings);
     ensure!(table.rows.len() <= MAX_JOBS, too_many_rows());
     rows::doubt_commented(&table, findings);
     let machines = machines::settle(&mut table, findings)?;
     releases::settle(&mut table, findings);
     unused::check(&table, findings)?;
+    appearance::doubt_hidden(&table, findings);
 
     let dates = dates::read(&table, findings)?;
     let times = times::read(&table, dates.is_some(), findings)?;
@@ -101,7 +107,7 @@ fn below<'a>(header: Header, grid: &'a Grid, options: &'a Options) -> Result<Tab
         grid.name_of(row)
     );
 
-    let rows = grid.rows[header.at + 1..]
+    let rows = grid.rows[header.end..]
         .iter()
         .filter(|row| !rows::is_decoration(row));
     Ok(Table {
@@ -135,7 +141,7 @@ pub(super) fn proven_mark(table: &Table<'_>) -> Option<number::DecimalMark> {
 fn description(table: &Table<'_>) -> String {
     let is_used = |role: Role| match role {
         Role::Job | Role::P | Role::W | Role::D | Role::Sd => true,
-        Role::Release | Role::Machine => true,
+        Role::Release | Role::Machine | Role::Remaining | Role::Progress => true,
         Role::Setup | Role::Quantity => table.named_column(role).is_some(),
         _ => false,
     };

@@ -48,5 +48,5 @@ fn is_sure(table: &Table<'_>, column: &Column) -> bool {
     let is_count = is_amounts
         && !table.holds_times_of_day(column)
         && (has_unit || table.dated_column(Role::D).is_none());
-    is_count || table.holds_dates(column)
+    is_count || table.dated_column(Role::Release).is_some()
 }

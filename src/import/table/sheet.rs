@@ -10,6 +10,7 @@ use crate::import::grid::{Cell, Grid, Row};
 use crate::import::number::{self, DecimalMark};
 use crate::import::options::{Options, Subject};
 use crate::import::role::Role;
+use crate::import::units::{Span, Unit};
 use crate::problem::Decimal;
 
 /// So many of a column's cells show what kind it is.
@@ -48,7 +49,7 @@ impl<'a> Table<'a> {
     /// Its filled cells in all the rows below the header, those left out too.
     pub fn all_cells(&self, column: &Column) -> impl Iterator<Item = &'a Cell> + Clone + use<'a> {
         let index = column.index;
-        let rows = self.grid.rows[self.header.at + 1..].iter();
+        let rows = self.grid.rows[self.header.end..].iter();
         rows.filter_map(move |row| row.get(index))
     }
 
@@ -66,7 +67,50 @@ impl<'a> Table<'a> {
     }
 
     pub fn dated_column(&self, role: Role) -> Option<&Column> {
-        self.column(role).filter(|column| self.holds_dates(column))
+        let is_dated = |column: &&Column| self.holds_dates(column) || self.is_on_first_day(column);
+        self.column(role).filter(is_dated)
+    }
+
+    /// Whether the column holds times of day, which a stated start puts on its own day. With
+    /// `--unit` they count from the start, and beside dates their day is not known.
+    pub fn is_on_first_day(&self, column: &Column) -> bool {
+        let is_clock = |column: &Column| {
+            let may_be = column.title.unit.is_none() || column.title.shows_clock();
+            may_be && self.holds_times_of_day(column)
+        };
+        self.options.start.is_some()
+            && self.options.unit.is_none()
+            && is_clock(column)
+            && self.column(Role::D).is_some_and(is_clock)
+    }
+
+    /// A cell as a length of time in milliseconds, for comparing it with another. A bare number
+    /// has its column's unit, or else the durations'.
+    pub fn length(&self, column: &Column, cell: &Cell) -> Option<Decimal> {
+        let of_durations = || self.column(Role::P)?.title.unit;
+        let unit = column
+            .title
+            .unit
+            .or_else(of_durations)
+            .or(self.options.unit);
+        let span = match cell {
+            Cell::Time { days, .. } => Span::of_whole_days(*days, false),
+            _ if cell.is_number() => Span::of(self.number(cell).ok()?, unit.unwrap_or(Unit::Hours)),
+            _ => Span::parse(&cell.shown(), self.mark, unit)?,
+        };
+        Some(span.milliseconds(self.options.day()))
+    }
+
+    /// The row's duration as a [`Self::length`].
+    pub fn duration(&self, row: &Row) -> Option<Decimal> {
+        let column = self.column(Role::P)?;
+        self.length(column, row.get(column.index)?)
+    }
+
+    /// What a message calls a row: by its job's name, or else by its number.
+    pub fn label(&self, row: &Row) -> String {
+        let name = self.text(row, Role::Job).map(|name| quoted(&name));
+        name.unwrap_or_else(|| self.grid.name_of(row))
     }
 
     /// In a list of plain numbers, a blank is more likely an oversight or a total.
@@ -149,8 +193,8 @@ pub(super) fn check_not_broken(cell: &Cell) -> Result<()> {
             bail!("a formula has failed; mend it in the spreadsheet, or remove the row")
         }
         Cell::Uncalculated => bail!(
-            "the workbook stores no value for it; open the workbook in a spreadsheet program and \
-             save it again"
+            "the workbook stores no value for it, or only a 0 in its place; open the workbook in a \
+             spreadsheet program, have it calculated, and save it again"
         ),
         _ => Ok(()),
     }

@@ -6,11 +6,13 @@ use super::dates::is_unset;
 use super::header::Column;
 use super::sheet::Table;
 use super::unit_columns;
+use crate::import::findings::Findings;
 use crate::import::grid::{Cell, Row};
 use crate::import::number::{self, DecimalMark};
+use crate::import::options::Subject;
 use crate::import::role::Role;
-use crate::import::units::{DayLength, Span, Unit};
-use crate::import::vocabulary::{RELATIVE_SD, has};
+use crate::import::units::{DayLength, SECOND, Span, Unit};
+use crate::import::vocabulary::{Fit, JIRA_HEADERS, JIRA_SECONDS, LENGTHS, RELATIVE_SD, has};
 use crate::problem::Decimal;
 
 /// No time of day reaches this many hours.
@@ -45,12 +47,14 @@ impl<'a> TimeColumn<'a> {
         let may_lack_due_dates = table.may_lack_due_dates();
         let is_none = |cell: Option<&Cell>| match role {
             Role::Setup => cell.is_none(),
+            Role::Remaining => cell.is_none_or(Cell::says_nothing),
             Role::Sd => cell.is_none() && !table.options.needs_every_sd,
             Role::D if !may_lack_due_dates => false,
             Role::D | Role::Release => cell.is_none_or(|cell| is_unset(cell, role)),
             _ => false,
         };
 
+        let counts_seconds = is_jiras(table, column);
         let mut values = Vec::new();
         for row in &table.rows {
             if is_none(row.get(column.index)) {
@@ -61,7 +65,12 @@ impl<'a> TimeColumn<'a> {
             let stated = table.value(row, role, column, |cell| {
                 stated(table, role, column, cell, unit)
             })?;
-            values.push(Some(stated));
+            values.push(Some(match stated {
+                Stated::Bare(seconds) if counts_seconds => {
+                    Stated::Span(Span::of_milliseconds(seconds.saturating_mul(SECOND)))
+                }
+                other => other,
+            }));
         }
 
         let read = Self {
@@ -87,6 +96,61 @@ impl<'a> TimeColumn<'a> {
             .any(|value| matches!(value, Some(Stated::Bare(number)) if *number != Decimal::ZERO))
     }
 
+    /// Says where the column may count something else than it is taken to.
+    pub fn doubt_reading(&self, table: &Table<'_>, has_calendar: bool, findings: &mut Findings) {
+        let title = self.column.quoted();
+        let is_named = table.named_column(self.role).is_some();
+        let has_unit = table.options.unit.is_some();
+
+        match self.role {
+            Role::P if is_jiras(table, self.column) => findings.assumed(format!(
+                "{title} is taken as seconds, which Jira exports; --unit sets another"
+            )),
+            Role::P if !is_named && self.may_be_metres(table) => findings.doubted(format!(
+                "the m of {title} may be metres, and is taken as minutes; confirm it with {}, or \
+                 name the column of durations",
+                table.flag(Role::P, self.column)
+            )),
+            Role::P if has_calendar && !has_unit && self.may_be_seconds() => {
+                findings.doubted(format!(
+                    "{title} may be in seconds; if it is, give --unit s"
+                ));
+            }
+            Role::D | Role::Release
+                if has_calendar
+                    && !is_named
+                    && self.column.title.unit.is_none()
+                    && table.holds_times_of_day(self.column) =>
+            {
+                findings.doubted(format!(
+                    "with --unit, the times in {title} count from the start; if they are times of \
+                     day, put the durations' unit in their header and leave --unit out, or else \
+                     confirm it with {}",
+                    table.flag(self.role, self.column)
+                ));
+            }
+            _ => {}
+        }
+    }
+
+    fn may_be_metres(&self, table: &Table<'_>) -> bool {
+        let title = &self.column.title;
+        let ends_in_m = |cell: &Cell| {
+            cell.shown()
+                .trim_start_matches(|c: char| !c.is_alphabetic())
+                == "m"
+        };
+        let is_length = title.mentions(LENGTHS) || self.column.fit(Role::P) == Some(Fit::Vague);
+        is_length && (title.mentions("m") || table.cells(self.column).all(ends_in_m))
+    }
+
+    /// People estimate in quarters of an hour, and nobody's jobs all take multiples of 900 hours.
+    fn may_be_seconds(&self) -> bool {
+        const QUARTER_HOUR: i64 = 900;
+        let is_quarters = |value: &Option<Stated>| matches!(value, Some(Stated::Bare(number)) if is_multiple(*number, QUARTER_HOUR));
+        self.values.iter().all(is_quarters)
+    }
+
     /// A due date of 14:30 is far more often a time of day than a count from the start.
     fn check_not_times_of_day(&self, table: &Table<'_>) -> Result<()> {
         let is_past_a_day = |span: &Span| {
@@ -105,8 +169,8 @@ impl<'a> TimeColumn<'a> {
             if matches!(value, Some(Stated::Span(span)) if span.is_clock) {
                 table.value(row, self.role, self.column, |_| -> Result<()> {
                     bail!(
-                        "this is a time of day with no date; write it as in 2026-12-21 14:30, or \
-                         give --unit h if it counts from the start"
+                        "this is a time of day with no date; write it as in 2026-12-21 14:30, give \
+                         its day with --start, or give --unit h if it counts from the start"
                     )
                 })?;
             }
@@ -140,6 +204,25 @@ impl<'a> TimeColumn<'a> {
         };
         table.rows.iter().zip(&self.values).map(convert).collect()
     }
+}
+
+fn is_multiple(number: Decimal, step: i64) -> bool {
+    number.places() == 0 && number.round(0) % i128::from(step) == 0
+}
+
+/// Whether it is one of Jira's estimates, which people enter in minutes or more and Jira exports
+/// in seconds.
+fn is_jiras(table: &Table<'_>, column: &Column) -> bool {
+    const MINUTE: i64 = 60;
+    let is_minutes = |cell: &Cell| table.number(cell).is_ok_and(|it| is_multiple(it, MINUTE));
+    let mut columns = table.header.columns.iter();
+
+    table.options.subject != Subject::History
+        && table.options.unit.is_none()
+        && column.title.unit.is_none()
+        && has(JIRA_SECONDS, &column.title.spelling())
+        && columns.any(|other| has(JIRA_HEADERS, &other.title.spelling()))
+        && table.cells(column).all(is_minutes)
 }
 
 fn row_unit(table: &Table<'_>, row: &Row, units: Option<&Column>) -> Result<Option<Unit>> {

@@ -48,6 +48,7 @@ pub(super) fn read(
         Role::Setup,
         Role::Actual,
         Role::Release,
+        Role::Remaining,
     ] {
         let column = match role {
             Role::Setup => table.named_column(role),
@@ -60,6 +61,9 @@ pub(super) fn read(
     }
     check_vague_units(table, &columns, has_calendar)?;
     doubt_shares(&columns, findings);
+    for column in &columns {
+        column.doubt_reading(table, has_calendar, findings);
+    }
 
     let is_due_bare = columns
         .iter()

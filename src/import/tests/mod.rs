@@ -2,6 +2,7 @@ mod dates;
 mod fuzzing;
 mod layouts;
 mod outcome;
+mod owners_view;
 mod refusals;
 mod samples;
 mod saving;

@@ -10,6 +10,7 @@ use jiff::civil::{Date, DateTime, Time};
 
 use crate::calendar::{DAY, Moment, WallTime};
 use crate::import::grid::{Cell, Grid, MAX_CELLS, too_many_cells};
+use crate::import::units::{SECOND, iso_milliseconds};
 use crate::problem::Decimal;
 
 /// From 0.
@@ -19,10 +20,20 @@ pub(super) struct Position {
     pub column: usize,
 }
 
+/// Cells that show as one, with the value of the first.
+pub(super) struct Merge {
+    pub rows: Range<usize>,
+    pub columns: Range<usize>,
+}
+
 #[derive(Default)]
 pub(super) struct Marks {
     /// In order.
     pub hidden_rows: Vec<Range<usize>>,
+    pub hidden_columns: Vec<Range<usize>>,
+    pub merges: Vec<Merge>,
+    /// Cells that show a time of day, if they hold a date.
+    pub clocks: BTreeSet<Position>,
     pub percentages: BTreeSet<Position>,
     /// Formulas that add up other rows of their own column.
     pub sums: BTreeSet<Position>,
@@ -47,13 +58,83 @@ impl Values {
         Ok(())
     }
 
+    /// A spreadsheet stores a date with no time as its midnight. So midnight is meant only where
+    /// the cell shows 00:00, and others in its column have times.
+    fn mark_midnights(&mut self, clocks: &BTreeSet<Position>) {
+        let timed = self
+            .0
+            .iter()
+            .filter(|(_, cell)| matches!(cell, Cell::Date(Moment::At(_))));
+        let timed_columns: BTreeSet<usize> = timed.map(|(position, _)| position.column).collect();
+
+        for position in clocks
+            .iter()
+            .filter(|it| timed_columns.contains(&it.column))
+        {
+            if let Some(Cell::Date(moment)) = self.0.get_mut(position) {
+                *moment = Moment::At(moment.beginning());
+            }
+        }
+    }
+
+    /// Gives a merged cell's value to each row that it spans, and a date to each column too. Text
+    /// across columns is a title. Returns where the copies are.
+    fn spread(&mut self, merges: &[Merge]) -> Result<BTreeSet<Position>> {
+        // A row with nothing of its own is only the lower half of a tall row.
+        let filled_rows: BTreeSet<usize> = self.0.keys().map(|position| position.row).collect();
+        let mut copies = BTreeSet::new();
+        let mut visited = 0;
+
+        for Merge { rows, columns } in merges.iter().filter(|merge| !merge.rows.is_empty()) {
+            let first = Position {
+                row: rows.start,
+                column: columns.start,
+            };
+            let cell = self.0.get(&first).map(|cell| match cell {
+                Cell::Text(_) => Cell::Text(cell.shown()),
+                other => other.clone(),
+            });
+            let width = if cell.as_ref().is_some_and(Cell::is_date) {
+                columns.len()
+            } else {
+                1
+            };
+
+            for &row in filled_rows.range(rows.clone()) {
+                visited += width;
+                ensure!(visited <= MAX_CELLS, too_many_cells());
+                let places = columns
+                    .clone()
+                    .take(width)
+                    .map(|column| Position { row, column });
+                for position in places.filter(|&position| position != first) {
+                    // A covered cell may still hold an old value, which nobody sees.
+                    self.0.remove(&position);
+                    self.0.extend(cell.clone().map(|cell| (position, cell)));
+                    copies.insert(position);
+                }
+            }
+        }
+        Ok(copies)
+    }
+
     pub fn with(mut self, marks: &Marks) -> Result<Visible> {
         self.0.extend(marks.broken.clone());
+        for position in &marks.percentages {
+            if let Some(cell) = self.0.get_mut(position)
+                && let Cell::Number(share) = *cell
+            {
+                *cell = Cell::Percent(share);
+            }
+        }
+        self.mark_midnights(&marks.clocks);
+        let copies = self.spread(&marks.merges)?;
         let mut visible = Visible {
             grid: Grid::default(),
             hidden_rows: BTreeSet::new(),
         };
 
+        visible.grid.hidden_columns = marks.hidden_columns.clone();
         for (position, cell) in self.0 {
             let next_hidden = marks
                 .hidden_rows
@@ -67,19 +148,14 @@ impl Values {
                 continue;
             }
 
-            let cell = match cell {
-                Cell::Number(share) if marks.percentages.contains(&position) => {
-                    Cell::Percent(share)
-                }
-                other => other,
-            };
             visible
                 .grid
                 .push(position.row + 1, 0, position.column, cell)?;
-            if let Some(row) = visible.grid.rows.last_mut()
-                && marks.sums.contains(&position)
-            {
-                row.sums.push(position.column);
+            if let Some(row) = visible.grid.rows.last_mut() {
+                row.sums
+                    .extend(marks.sums.contains(&position).then_some(position.column));
+                row.merged
+                    .extend(copies.contains(&position).then_some(position.column));
             }
         }
         Ok(visible)
@@ -108,10 +184,7 @@ fn cell(data: &Data) -> Option<Cell> {
             None => Cell::text(text),
         },
         Data::DateTime(time) => Some(serial_date(time).unwrap_or_else(unreadable)),
-        Data::DateTimeIso(text) => match text.parse::<DateTime>() {
-            Ok(time) => Some(date(time.date(), time.time().duration_since(Time::MIN))),
-            Err(_) => Cell::text(text),
-        },
+        Data::DateTimeIso(text) => iso_date(text),
         Data::String(text) => Cell::text(text),
         Data::Bool(truth) => Cell::text(&truth.to_string()),
         Data::Error(error) => Some(Cell::Error(error.to_string())),
@@ -142,18 +215,21 @@ fn date(day: Date, time: SignedDuration) -> Cell {
     })
 }
 
-/// "PT01H30M00S".
-fn iso_days(text: &str) -> Option<Decimal> {
-    let (hours, rest) = text.strip_prefix("PT")?.split_once('H')?;
-    let (minutes, rest) = rest.split_once('M')?;
-
-    let mut seconds = Decimal::ZERO;
-    for part in [hours, minutes, rest.strip_suffix('S')?] {
-        seconds = seconds
-            .saturating_mul(60)
-            .saturating_add(Decimal::parse(part)?);
+/// A time with a zone stays text, where the zone gets its warning. A whole day has no use for one.
+fn iso_date(text: &str) -> Option<Cell> {
+    let bare = match text.split_once('T') {
+        Some((_, time)) if time.contains(['+', '-']) => return Cell::text(text),
+        Some(_) => text,
+        None => text.get(.."2027-01-04".len()).unwrap_or(text),
+    };
+    match bare.parse::<DateTime>() {
+        Ok(time) => Some(date(time.date(), time.time().duration_since(Time::MIN))),
+        Err(_) => Cell::text(text),
     }
-    Some(seconds.divided_by(DAY))
+}
+
+fn iso_days(text: &str) -> Option<Decimal> {
+    Some(iso_milliseconds(&text.to_lowercase())?.divided_by(DAY * SECOND))
 }
 
 /// Whether a formula is a SUM or SUBTOTAL over a range of the column with this index.

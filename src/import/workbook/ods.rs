@@ -10,7 +10,7 @@ use calamine::{Ods, Reader};
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{Archive, MAX_UNPACKED_BYTES, attribute, damaged, whole_attribute};
-use super::marks::{Marks, Position, Values, Visible, sums_column};
+use super::marks::{Marks, Merge, Position, Values, Visible, sums_column};
 use crate::import::grid::{Cell, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows};
 
 pub(super) const CONTENT: &str = "content.xml";
@@ -54,6 +54,10 @@ struct Scan {
     rows: std::ops::Range<usize>,
     columns: std::ops::Range<usize>,
     is_filled: bool,
+    /// Whether the open cell holds a date, and has shown no time of day so far.
+    is_date: bool,
+    /// How many of the open sheet's columns have been described.
+    described_columns: usize,
     /// Each copy of a cell gets its own copy of the text.
     text_bytes: usize,
 }
@@ -64,10 +68,21 @@ impl Scan {
         if let Event::Start(tag) = event {
             match tag.name().as_ref() {
                 "table:table" => self.start_sheet(),
+                "table:table-column" => self.describe_columns(tag),
                 "table:table-row" => self.start_row(tag),
                 "table:table-cell" | "table:covered-table-cell" => self.start_cell(tag)?,
                 "text:s" => bytes += repeats(tag, "c"),
                 _ => {}
+            }
+        }
+
+        if let Event::Text(text) = event
+            && text.contains(':')
+            && std::mem::take(&mut self.is_date)
+        {
+            let positions = self.positions();
+            if let Some(marks) = self.sheets.last_mut() {
+                marks.clocks.extend(positions);
             }
         }
 
@@ -82,7 +97,23 @@ impl Scan {
         Ok(())
     }
 
+    /// Where the open cell and its copies are.
+    fn positions(&self) -> impl Iterator<Item = Position> + use<> {
+        let columns = self.columns.clone();
+        let of_row = move |row| columns.clone().map(move |column| Position { row, column });
+        self.rows.clone().flat_map(of_row)
+    }
+
+    fn describe_columns(&mut self, tag: &BytesStart<'_>) {
+        let first = self.described_columns;
+        self.described_columns += repeats(tag, "number-columns-repeated");
+        if let Some(marks) = self.sheets.last_mut().filter(|_| is_hidden(tag)) {
+            marks.hidden_columns.push(first..self.described_columns);
+        }
+    }
+
     fn start_sheet(&mut self) {
+        self.described_columns = 0;
         self.cells_of_earlier_sheets += self.height * self.width;
         self.height = 0;
         self.width = 0;
@@ -95,8 +126,8 @@ impl Scan {
         self.columns = 0..0;
         self.is_filled = false;
 
-        let is_hidden = attribute(tag, "visibility").is_some_and(|state| state != "visible");
-        if let Some(marks) = self.sheets.last_mut().filter(|_| is_hidden) {
+        self.is_date = false;
+        if let Some(marks) = self.sheets.last_mut().filter(|_| is_hidden(tag)) {
             marks.hidden_rows.push(self.rows.clone());
         }
     }
@@ -110,6 +141,14 @@ impl Scan {
                 .any(|it| it.key.as_ref().contains(word))
         };
         self.is_filled = has("value") || has("formula");
+        self.is_date = has("date-value");
+        if let Some(marks) = self.sheets.last_mut().filter(|_| has("spanned")) {
+            let span = |first: usize, name: &str| first..first + repeats(tag, name);
+            marks.merges.push(Merge {
+                rows: span(self.rows.start, "number-rows-spanned"),
+                columns: span(self.columns.start, "number-columns-spanned"),
+            });
+        }
         if !self.is_filled {
             return Ok(());
         }
@@ -126,6 +165,7 @@ impl Scan {
     }
 
     fn mark(&mut self, tag: &BytesStart<'_>, has_value: bool) {
+        let positions = self.positions();
         let Some(marks) = self.sheets.last_mut() else {
             return;
         };
@@ -140,20 +180,22 @@ impl Scan {
         // LibreOffice stores no value for a formula that gives the empty text.
         let is_uncalculated = !has_value && !formula.contains("\"\"");
 
-        for row in self.rows.clone() {
-            for position in self.columns.clone().map(|column| Position { row, column }) {
-                marks.percentages.extend(is_percentage.then_some(position));
-                marks.sums.extend(is_sum.then_some(position));
-                if is_error {
-                    marks
-                        .broken
-                        .insert(position, Cell::Error("an error".into()));
-                } else if is_uncalculated {
-                    marks.broken.insert(position, Cell::Uncalculated);
-                }
+        for position in positions {
+            marks.percentages.extend(is_percentage.then_some(position));
+            marks.sums.extend(is_sum.then_some(position));
+            if is_error {
+                marks
+                    .broken
+                    .insert(position, Cell::Error("an error".into()));
+            } else if is_uncalculated {
+                marks.broken.insert(position, Cell::Uncalculated);
             }
         }
     }
+}
+
+fn is_hidden(tag: &BytesStart<'_>) -> bool {
+    attribute(tag, "visibility").is_some_and(|state| state != "visible")
 }
 
 fn repeats(tag: &BytesStart<'_>, name: &str) -> usize {

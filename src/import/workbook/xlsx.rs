@@ -2,19 +2,22 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io::Cursor;
+use std::ops::Range;
 
 use anyhow::{Result, ensure};
 use calamine::{Data, DataRef, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{Archive, attribute, damaged, whole_attribute};
-use super::marks::{Marks, Position, Values, Visible, position, sums_column};
+use super::marks::{Marks, Merge, Position, Values, Visible, position, sums_column};
 use crate::import::grid::{
     Cell, KEPT_CHARACTERS, MAX_CELLS, READ_CHARACTERS, start_of, too_many_cells,
 };
 
 /// The built-in formats 0% and 0.00%.
 const PERCENT_FORMATS: [usize; 2] = [9, 10];
+/// The built-in format with a date and a time of day.
+const CLOCK_FORMAT: usize = 22;
 /// Many cells may share one long string, so after so much text only the start of each is copied.
 const WHOLE_TEXT_BYTES: usize = 64 << 20;
 
@@ -23,7 +26,16 @@ pub(super) struct Index {
     /// By a sheet's name.
     parts: HashMap<String, String>,
     /// By a cell's style.
-    is_percentage: Vec<bool>,
+    styles: Vec<Style>,
+    /// Whether the program that wrote it has left the formulas for a spreadsheet to calculate.
+    awaits_calculation: bool,
+}
+
+/// What a number format shows that the value does not say.
+#[derive(Clone, Copy, Default)]
+struct Style {
+    is_percentage: bool,
+    has_clock: bool,
 }
 
 impl Index {
@@ -34,7 +46,9 @@ impl Index {
         })?;
 
         let mut parts = HashMap::new();
+        let mut awaits_calculation = false;
         each_tag(archive, "xl/workbook.xml", |tag| {
+            awaits_calculation |= is_set(tag, "fullCalcOnLoad");
             let target = attribute(tag, "id").and_then(|id| targets.remove(&id));
             let part = target.map(|target| match target.strip_prefix('/') {
                 Some(absolute) => absolute.to_owned(),
@@ -46,7 +60,8 @@ impl Index {
 
         Ok(Self {
             parts,
-            is_percentage: percentage_styles(archive)?,
+            styles: styles(archive)?,
+            awaits_calculation,
         })
     }
 
@@ -88,7 +103,10 @@ impl Index {
             .get(name)
             .ok_or_else(|| damaged("a sheet has no part"))?;
         let mut scan = Scan::default();
-        archive.walk(part, |event| scan.visit(event, &self.is_percentage))?;
+        archive.walk(part, |event| scan.visit(event, &self.styles))?;
+        if self.awaits_calculation {
+            scan.mark_placeholders();
+        }
         values.with(&scan.marks)
     }
 }
@@ -110,26 +128,47 @@ fn each_tag(
     })
 }
 
-fn percentage_styles(archive: &mut Archive<'_>) -> Result<Vec<bool>> {
-    let mut formats = HashSet::from(PERCENT_FORMATS);
+fn is_set(tag: &BytesStart<'_>, name: &str) -> bool {
+    attribute(tag, name).is_some_and(|value| value == "1" || value == "true")
+}
+
+impl Style {
+    fn built_in(format: usize) -> Self {
+        Self {
+            is_percentage: PERCENT_FORMATS.contains(&format),
+            has_clock: format == CLOCK_FORMAT,
+        }
+    }
+
+    /// A character in quotation marks or after a backslash is only text, and brackets hold a
+    /// colour or a locale.
+    fn of_code(code: &str) -> Self {
+        let unquoted: String = code.replace("\\%", "").split('"').step_by(2).collect();
+        let mut outside_brackets = unquoted.split(['[', ']']).step_by(2);
+        Self {
+            is_percentage: unquoted.contains('%'),
+            has_clock: outside_brackets.any(|part| part.contains(['h', 'H'])),
+        }
+    }
+}
+
+fn styles(archive: &mut Archive<'_>) -> Result<Vec<Style>> {
+    let mut own_formats = HashMap::new();
     let mut styles = Vec::new();
     let mut is_in_cell_styles = false;
 
     each_tag(archive, "xl/styles.xml", |tag| {
-        let format = whole_attribute(tag, "numFmtId");
+        let format = whole_attribute(tag, "numFmtId").unwrap_or(0);
         match tag.local_name().as_ref() {
             "numFmt" => {
-                // A % in quotation marks or after a backslash is only text.
-                let code = attribute(tag, "formatCode")
-                    .unwrap_or_default()
-                    .replace("\\%", "");
-                let is_percentage = code.split('"').step_by(2).any(|part| part.contains('%'));
-                formats.extend(format.filter(|_| is_percentage));
+                let code = attribute(tag, "formatCode").unwrap_or_default();
+                own_formats.insert(format, Style::of_code(&code));
             }
             "cellXfs" => is_in_cell_styles = true,
             "cellStyleXfs" => is_in_cell_styles = false,
             "xf" if is_in_cell_styles => {
-                styles.push(format.is_some_and(|format| formats.contains(&format)))
+                let own = own_formats.get(&format).copied();
+                styles.push(own.unwrap_or(Style::built_in(format)));
             }
             _ => {}
         }
@@ -144,25 +183,40 @@ struct Scan {
     next: Position,
     row: usize,
     cell: OpenCell,
+    /// The formulas whose stored value is 0, and the columns in which some formula has another.
+    zeros: Vec<Position>,
+    calculated_columns: HashSet<usize>,
 }
 
 #[derive(Default)]
 struct OpenCell {
     position: Position,
-    is_percentage: bool,
+    style: Style,
     /// A formula of this type may rightly have an empty value.
     is_text: bool,
     formula: Option<String>,
     is_in_formula: bool,
     has_value: bool,
+    is_zero: bool,
 }
 
 impl Scan {
-    fn visit(&mut self, event: &Event<'_>, is_percentage: &[bool]) -> Result<()> {
+    /// Libraries that cannot calculate store 0 for every formula.
+    fn mark_placeholders(&mut self) {
+        let zeros = self.zeros.iter();
+        let placeholders = zeros.filter(|zero| !self.calculated_columns.contains(&zero.column));
+        self.marks
+            .broken
+            .extend(placeholders.map(|&position| (position, Cell::Uncalculated)));
+    }
+
+    fn visit(&mut self, event: &Event<'_>, styles: &[Style]) -> Result<()> {
         match event {
             Event::Start(tag) => match tag.local_name().as_ref() {
                 "row" => self.start_row(tag),
-                "c" => self.start_cell(tag, is_percentage),
+                "c" => self.start_cell(tag, styles),
+                "col" => self.marks.hidden_columns.extend(hidden_columns(tag)),
+                "mergeCell" => self.marks.merges.extend(merge(tag)),
                 "f" => {
                     self.cell.formula = Some(String::new());
                     self.cell.is_in_formula = true;
@@ -171,7 +225,11 @@ impl Scan {
             },
             Event::Text(text) => match &mut self.cell.formula {
                 Some(formula) if self.cell.is_in_formula => formula.push_str(text),
-                _ => self.cell.has_value |= !text.trim().is_empty(),
+                _ if text.trim().is_empty() => {}
+                _ => {
+                    self.cell.has_value = true;
+                    self.cell.is_zero = text.trim() == "0";
+                }
             },
             Event::End(tag) => match tag.local_name().as_ref() {
                 "f" => self.cell.is_in_formula = false,
@@ -191,12 +249,12 @@ impl Scan {
             column: 0,
         };
 
-        if attribute(tag, "hidden").is_some_and(|hidden| hidden == "1" || hidden == "true") {
+        if is_set(tag, "hidden") {
             self.marks.hidden_rows.push(self.row..self.row + 1);
         }
     }
 
-    fn start_cell(&mut self, tag: &BytesStart<'_>, is_percentage: &[bool]) {
+    fn start_cell(&mut self, tag: &BytesStart<'_>, styles: &[Style]) {
         let stated = attribute(tag, "r").and_then(|reference| position(&reference));
         let position = stated.unwrap_or(Position {
             row: self.row,
@@ -207,7 +265,7 @@ impl Scan {
         let style = whole_attribute(tag, "s").unwrap_or(0);
         self.cell = OpenCell {
             position,
-            is_percentage: is_percentage.get(style) == Some(&true),
+            style: styles.get(style).copied().unwrap_or_default(),
             is_text: attribute(tag, "t").is_some_and(|kind| kind == "str"),
             ..OpenCell::default()
         };
@@ -215,7 +273,10 @@ impl Scan {
 
     fn end_cell(&mut self) -> Result<()> {
         let cell = std::mem::take(&mut self.cell);
-        if cell.is_percentage && cell.has_value {
+        if cell.style.has_clock && cell.has_value {
+            self.marks.clocks.insert(cell.position);
+        }
+        if cell.style.is_percentage && cell.has_value {
             self.marks.percentages.insert(cell.position);
         }
 
@@ -223,11 +284,33 @@ impl Scan {
             if sums_column(&formula, cell.position.column) {
                 self.marks.sums.insert(cell.position);
             }
-            if !cell.has_value && !cell.is_text {
+            if cell.is_zero {
+                self.zeros.push(cell.position);
+            } else if cell.has_value {
+                self.calculated_columns.insert(cell.position.column);
+            } else if !cell.is_text {
                 self.marks.broken.insert(cell.position, Cell::Uncalculated);
             }
         }
         ensure!(self.marks.broken.len() <= MAX_CELLS, too_many_cells());
         Ok(())
     }
+}
+
+/// A width of 0 hides a column too.
+fn hidden_columns(tag: &BytesStart<'_>) -> Option<Range<usize>> {
+    let first = whole_attribute(tag, "min")?.checked_sub(1)?;
+    let is_hidden = is_set(tag, "hidden") || whole_attribute(tag, "width") == Some(0);
+    is_hidden.then_some(first..whole_attribute(tag, "max")?)
+}
+
+fn merge(tag: &BytesStart<'_>) -> Option<Merge> {
+    let range = attribute(tag, "ref")?;
+    let (first, last) = range.split_once(':')?;
+    let first = position(first)?;
+    let last = position(last)?;
+    Some(Merge {
+        rows: first.row..last.row + 1,
+        columns: first.column..last.column.saturating_add(1),
+    })
 }
