@@ -75,7 +75,7 @@ impl Kind {
         match self {
             Self::Ad | Self::Ap | Self::Dp | Self::Edd | Self::Given => 1,
             Self::Exact | Self::Wspt | Self::Atc | Self::Command => 1,
-            Self::Robust => 2,
+            Self::Robust => 3,
         }
     }
 

@@ -157,6 +157,20 @@ impl Erlang {
         self.jobs.iter().map(|job| job.weight).sum()
     }
 
+    /// The least positive weight. Infinite if there is none.
+    pub fn least_weight(&self) -> f64 {
+        let weights = self.jobs.iter().map(|job| job.weight);
+        weights
+            .filter(|&weight| weight > 0.0)
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// A weight as the scale of a tolerance, cut so that the lightest job still counts.
+    pub fn within_reach_of_least(&self, weight: f64) -> f64 {
+        const REACH: f64 = 1000.0;
+        weight.min(REACH * self.least_weight())
+    }
+
     /// The mean weight, unless a few heavy jobs would make it dwarf the others.
     pub fn typical_weight(&self) -> f64 {
         const MOST_MEDIANS: f64 = 10.0;
@@ -169,7 +183,8 @@ impl Erlang {
             .collect();
         weights.sort_by(f64::total_cmp);
         let median = weights.get(weights.len() / 2).copied().unwrap_or(0.0);
-        (self.total_weight() / self.jobs.len() as f64).min(MOST_MEDIANS * median)
+        let mean = self.total_weight() / self.jobs.len() as f64;
+        self.within_reach_of_least(mean.min(MOST_MEDIANS * median))
     }
 
     pub fn is_tabulated(&self) -> bool {

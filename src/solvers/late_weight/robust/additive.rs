@@ -36,6 +36,8 @@ const MAX_WEIGHT_NOISE: f64 = 0.3;
 const JOBS_AT_FULL_NOISE: f64 = 100.0;
 /// The most by which a priority is perturbed, in standard deviations of a completion.
 const MAX_PRIORITY_NOISE: f64 = 2.5;
+/// The gains are tabulated again once the cap on them has fallen by this factor.
+const CAP_FALL: f64 = 10.0;
 /// A job that is late with this chance counts as given up.
 const GIVEN_UP: f64 = 0.99;
 
@@ -74,8 +76,6 @@ impl<'a> AdditiveSearch<'a> {
         let model = penalty.model;
         let budget = (WORK * effort) as u64;
         let typical_weight = model.typical_weight();
-        let gain = |job: usize, end: i64| penalty.gain(job, end);
-        let mut selection = Selection::new(Lattice::new(&model.windows(), Rounding::Nearest, gain));
         let mut descent = Descent::new(penalty, TOLERANCE * typical_weight);
 
         let mut best = start.to_vec();
@@ -86,12 +86,19 @@ impl<'a> AdditiveSearch<'a> {
         };
         improved(&best)?;
 
+        let mut capped = penalty.below(least);
+        let mut selection = selection_for(capped);
         for round in 0..(ROUNDS * effort).ceil() as usize {
             if descent.work + selection.work >= budget || least <= descent.tolerance {
                 break;
             }
 
-            let bias = weight_noise(model, round, random);
+            if penalty.below(least).cap < capped.cap / CAP_FALL {
+                capped = penalty.below(least);
+                descent.work += std::mem::replace(&mut selection, selection_for(capped)).work;
+            }
+
+            let bias = weight_noise(capped, round, random);
             let mut order = priorities(model, &current.order, random);
             selection.choose(&mut order, &bias);
             let penalty = descent.run(&mut order, budget, stop)?;
@@ -114,9 +121,14 @@ impl<'a> AdditiveSearch<'a> {
     }
 }
 
+fn selection_for(penalty: Penalty<'_>) -> Selection {
+    let gain = |job: usize, end: i64| penalty.gain(job, end);
+    Selection::new(Lattice::new(&penalty.windows(), Rounding::Nearest, gain))
+}
+
 /// What to add to each job's gain in this round.
-fn weight_noise(model: &Erlang, round: usize, random: &mut Random) -> Vec<f32> {
-    let jobs = model.jobs();
+fn weight_noise(penalty: Penalty<'_>, round: usize, random: &mut Random) -> Vec<f32> {
+    let jobs = penalty.model.jobs();
     let size = if round.is_multiple_of(ROUNDS_PER_TRUE_WEIGHTS) {
         0.0
     } else {
@@ -125,7 +137,7 @@ fn weight_noise(model: &Erlang, round: usize, random: &mut Random) -> Vec<f32> {
     };
 
     jobs.iter()
-        .map(|job| (size * job.weight * random.random_range(-1.0..1.0)) as f32)
+        .map(|job| (size * job.weight.min(penalty.cap) * random.random_range(-1.0..1.0)) as f32)
         .collect()
 }
 

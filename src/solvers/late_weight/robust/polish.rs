@@ -79,7 +79,8 @@ impl Polish<'_, '_> {
     /// Where the job at `from` gives the least W, if that is an improvement.
     fn best_place(&mut self, from: usize) -> Result<Option<Insertion>, Halt> {
         let n = self.shares.len();
-        let least_gain = TOLERANCE * self.cost.model.total_weight() / n as f64;
+        let mean_weight = self.cost.model.total_weight() / n as f64;
+        let least_gain = TOLERANCE * self.cost.model.within_reach_of_least(mean_weight);
         let mut limit = self.cost.value() - least_gain;
 
         let later = self.best_among(from, from + 1..n, &mut limit)?;

@@ -84,13 +84,15 @@ fn under_erlang(
     let mut lower_bound = None;
     if n <= exact::MAX_JOBS_FOR_MEAN {
         least_mean = exact::least_mean(&model);
-        let least = model.expected_cost(&least_mean) - bound::rounding_margin(&model, n);
+        let mean = model.expected_cost(&least_mean);
+        let least = mean - bound::rounding_margin(&Penalty::mean(&model).below(mean), n);
         lower_bound = settings.bound.then_some(least.max(0.0));
     } else {
         let search = AdditiveSearch::new(Penalty::mean(&model), effort, stop);
         least_mean = search.run(start.order(), random, &mut score)?;
         if settings.bound {
-            let proof = bound::prove(&model, &least_mean, effort * context.bound_effort, stop)?;
+            let capped = Penalty::mean(&model).below(model.expected_cost(&least_mean));
+            let proof = bound::prove(&capped, &least_mean, effort * context.bound_effort, stop)?;
             least_mean = proof.order;
             lower_bound = Some(proof.lower_bound);
         }
