@@ -14,9 +14,10 @@ pub(crate) struct Assessment {
     pub label: &'static str,
     pub cost: f64,
     pub expected_cost: f64,
-    /// `None` where the mean and the deviation are exact.
+    /// `None` where the mean is exact.
     pub standard_error: Option<f64>,
     pub sd_cost: f64,
+    pub is_sd_exact: bool,
     pub p95_cost: f64,
 }
 

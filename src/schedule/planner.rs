@@ -17,6 +17,8 @@ const FEWEST_SCENARIOS: usize = 5_000;
 const MOST_SCENARIOS: usize = 100_000;
 const ROUND_SCENARIOS: usize = 1000;
 
+/// About half a second's work, and twice what 1,000 jobs can need. Past it a deviation is simulated.
+const MOST_COVARIANCES: usize = 1_000_000;
 /// More machines than this share the effort that so many would get. Their lists are shorter than
 /// one machine's would be, and settle sooner.
 const MACHINES_AT_FULL_EFFORT: f64 = 2.0;
@@ -185,16 +187,26 @@ impl Candidate<'_> {
             expected_cost: simulated.mean,
             standard_error: Some(simulated.standard_error),
             sd_cost: simulated.sd,
+            is_sd_exact: false,
             p95_cost: simulated.p95,
         };
         let Some(models) = exact_models else {
             return Ok(assessment);
         };
 
+        assessment.standard_error = None;
+        let machines = || models.iter().zip(&self.sequences);
+        let counts = machines().map(|(model, order)| model.covariance_count(objective, order));
+        if counts.sum::<usize>() > MOST_COVARIANCES {
+            let means = machines().map(|(model, order)| model.expected_cost(order.order()));
+            assessment.expected_cost = means.sum();
+            return Ok(assessment);
+        }
+
         // Under the exact model the machines are independent, so their variances add up.
         assessment.expected_cost = 0.0;
         assessment.sd_cost = 0.0;
-        assessment.standard_error = None;
+        assessment.is_sd_exact = true;
         let each = models.par_iter().zip(&self.sequences);
         let each = each.map(|(model, order)| model.moments(objective, order, &Stop::default()));
         for moments in each.collect::<Result<Vec<_>, _>>()? {

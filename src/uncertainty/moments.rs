@@ -18,6 +18,16 @@ impl Erlang {
             .sum()
     }
 
+    /// How many covariances [`Self::moments`] computes one by one. Those of tardiness come from
+    /// running sums instead.
+    pub fn covariance_count(&self, objective: Objective, sequence: &Sequence) -> usize {
+        let uncertain = self.chances(sequence.order()).filter(Placed::is_uncertain);
+        match objective {
+            Objective::Late => uncertain.count().pow(2) / 2,
+            Objective::Tardiness => 0,
+        }
+    }
+
     /// E and √Var, covariances included.
     pub fn moments(
         &self,

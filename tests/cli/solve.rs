@@ -140,3 +140,89 @@ fn a_faulty_file_imports_nothing() {
         .exits(0)
         .says(&["2 instances", "every weight is 1"]);
 }
+
+/// The least expected late weight under the paper's model with λ = 1, by a DP over the subsets.
+fn least_expected_cost(jobs: &[[u64; 3]]) -> f64 {
+    use statrs::distribution::{ContinuousCDF, Gamma};
+
+    let mut least = vec![f64::INFINITY; 1 << jobs.len()];
+    least[0] = 0.0;
+    let mut chances = std::collections::HashMap::new();
+    for set in 1..least.len() {
+        let members = || (0..jobs.len()).filter(|job| set >> job & 1 == 1);
+        let end: u64 = members().map(|job| jobs[job][0]).sum();
+        for last in members() {
+            let [_, w, d] = jobs[last];
+            let late = || Gamma::new(end as f64, 1.0).unwrap().sf(d as f64);
+            let cost = w as f64 * *chances.entry((end, d)).or_insert_with(late);
+            least[set] = least[set].min(least[set ^ 1 << last] + cost);
+        }
+    }
+    least[least.len() - 1]
+}
+
+#[test]
+fn huge_weights_do_not_blind_robust_to_the_others() {
+    use rand::{RngExt, SeedableRng};
+
+    let folder = Folder::new();
+    for seed in 0..8 {
+        let mut random = rand_chacha::ChaCha12Rng::seed_from_u64(seed);
+        let huge = [1_000_000_000_000, 1_000_000_000][seed as usize % 2];
+        let job = |job: u64| match job < 4 + seed {
+            true => [
+                random.random_range(2..50),
+                huge,
+                random.random_range(560..760),
+            ],
+            false => [
+                random.random_range(20..99),
+                random.random_range(1..10),
+                random.random_range(200..700),
+            ],
+        };
+        let jobs: Vec<[u64; 3]> = (0..16).map(job).collect();
+        let rows: String = jobs
+            .iter()
+            .map(|[p, w, d]| format!("{p},{w},{d}\n"))
+            .collect();
+        folder.write("jobs.csv", format!("p,w,d\n{rows}"));
+
+        let least = least_expected_cost(&jobs);
+        let plan = folder.json("solve jobs.csv --c 1");
+        let found = plan["expected_cost"].as_f64().unwrap();
+        assert!(
+            (found - least).abs() < 0.02 + 1e-6 * least,
+            "seed {seed}: {found} for {least}"
+        );
+        assert!(plan["lower_bound"].as_f64().unwrap() <= least + 0.02);
+    }
+}
+
+#[test]
+fn exact_takes_an_effort_and_passes_over_c() {
+    let line = format!(
+        "solve {} --solver exact --objective tardiness --c 1 --effort 2",
+        example("jobs.csv")
+    );
+    Folder::new()
+        .run(&line)
+        .exits(0)
+        .says(&["exact does not use --c"]);
+}
+
+#[test]
+fn a_long_list_gets_an_exact_mean_and_a_simulated_deviation() {
+    let folder = Folder::new();
+    let rows: String = (1..=2000).map(|job| format!("2,{}\n", 2 * job)).collect();
+    folder.write("jobs.csv", format!("p,d\n{rows}"));
+    folder
+        .run("solve jobs.csv --solver edd")
+        .exits(0)
+        .says(&["so is the sd"]);
+
+    // Each job is planned to end just on time, and so is late a little less than half the time.
+    let plan = folder.json("solve jobs.csv --solver edd");
+    assert!(plan["standard_error"].is_null());
+    assert!((980.0..1000.0).contains(&plan["expected_cost"].as_f64().unwrap()));
+}

@@ -40,7 +40,13 @@ pub(in crate::report) fn costs_table(schedule: &Schedule) -> Table {
     table.add_column("95th percentile", costs(|order| order.p95_cost));
 
     let scenarios = count(schedule.scenarios, "fresh scenario");
+    let mut orders = schedule.alternatives.iter().chain([&schedule.assessment]);
+    let is_sd_exact = orders.all(|order| order.is_sd_exact);
     table.add_note(match schedule.assessment.standard_error {
+        None if !is_sd_exact => format!(
+            "The percentile is simulated on {scenarios}, and so is the sd of an order with too \
+             many uncertain jobs. The rest is exact."
+        ),
         Some(_) => format!(
             "Chances and all but the nominal cost are simulated on {scenarios}; ± is the standard \
              error."
