@@ -383,6 +383,44 @@ fn many(folder: &Path) {
     }
 }
 
+/// Every report on 1,000 and on 10,000 instances. The least of three times is the least disturbed.
+fn linear(folder: &Path) {
+    for per_cell in [40, 400] {
+        let design = format!("--sizes 20 --per-cell {per_cell} --draws 2 --solvers edd,wspt,atc");
+        measure(folder, &format!("generate --db {per_cell}.db {design}"), 0);
+        measure(folder, &format!("run --db {per_cell}.db"), 0);
+    }
+
+    let names = "stability maxima cells compare ranks quality risk timing metrics".split(' ');
+    for name in names.chain(["", "ranks --by time", "--html page.html"]) {
+        let [small, large] = [40, 400].map(|per_cell| {
+            let line = format!("report {name} --db {per_cell}.db");
+            let times = (0..3).map(|_| measure(folder, &line, 0).cpu);
+            times.fold(f64::INFINITY, f64::min)
+        });
+        println!(
+            "report {name:<20} {small:>6.2} and {large:>6.2} CPU s: {:.1} times",
+            large / small
+        );
+    }
+}
+
+/// A hundred solvers, and so 4,950 pairs.
+fn grid(folder: &Path) {
+    let look_aheads: Vec<u32> = (1..=100).collect();
+    let study = format!("[[solvers]]\nkind = 'atc'\nk = {look_aheads:?}");
+    std::fs::write(folder.join("grid.toml"), study).unwrap();
+    measure(
+        folder,
+        "generate grid.toml --sizes 20 --per-cell 4 --draws 2",
+        0,
+    );
+
+    for line in ["run", "report compare", "report --html page.html"] {
+        show(folder, line);
+    }
+}
+
 fn shards(folder: &Path) {
     measure(folder, "generate", 0);
     show(folder, "split --shards 16 --into s");
@@ -417,6 +455,8 @@ fn main() {
         ("week", week),
         ("overhead", overhead),
         ("many", many),
+        ("linear", linear),
+        ("grid", grid),
         ("shards", shards),
     ];
     for (name, group) in groups
