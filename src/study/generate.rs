@@ -196,8 +196,9 @@ impl Growth<'_> {
         let sentence = |(before, after): (&Solver, &Solver)| {
             let folder = after.start_folder()?;
             let earlier = before.directory.as_ref()?;
-            let is_same = earlier.with_study.as_deref().unwrap_or(&earlier.recorded) == folder;
-            let has_changed = !is_same && before.directory != after.directory;
+            // Format 1 does not say where a folder is after a move, and it is then looked for.
+            let usual = earlier.with_study.as_deref().or(earlier.existing())?;
+            let has_changed = usual != folder && before.directory != after.directory;
             has_changed
                 .then(|| format!("Solver {} now starts in {}.", after.name, folder.display()))
         };

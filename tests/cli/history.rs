@@ -271,10 +271,14 @@ fn the_risk_report_equals_a_recount() {
             .map(|row| row["cost"].as_f64().unwrap())
             .collect();
 
-        // 5% of 40 or of 50 draws is two whole ones.
+        // 5% of 40 draws is two whole ones, and of 50 two and a half.
+        let edge = costs.len() as f64 / 20.0 - 2.0;
         assert_close(&row["mean"], costs.iter().sum::<f64>() / costs.len() as f64);
         assert_close(&row["worst"], costs[0]);
-        assert_close(&row["cvar95"], (costs[0] + costs[1]) / 2.0);
+        assert_close(
+            &row["cvar95"],
+            (costs[0] + costs[1] + edge * costs[2]) / (2.0 + edge),
+        );
         assert_close(&row["p95"], costs[2]);
 
         let late = folder.number(&format!(

@@ -278,7 +278,7 @@ fn each_sbatch_option_goes_to_the_jobs_that_it_is_for() {
             "{both}: {tasks}\n{merge}"
         );
     }
-    let tasks_only = "-H --exclusive --mem=64G -G2 --cpus-per-gpu=4 -c8 -dafterok:3 --site-plugin=x \
+    let tasks_only = "-H --exclusive --mem=64G -G2 --cpus-per-gpu=4 --cpus-per-task=8 -dafterok:3 --site-plugin=x \
                       --array=1-2%3 SBATCH_GRES=gpu:1";
     for word in tasks_only.split_whitespace() {
         let has = |call: &str| call.split(' ').any(|found| found == word);

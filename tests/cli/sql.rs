@@ -143,6 +143,7 @@ fn every_query_file_runs_as_it_is() {
                 "failures.sql",
                 "metrics.sql",
                 "published.sql",
+                "unmatched.sql",
                 "revisions.sql"
             ]
             .iter()

@@ -12,7 +12,6 @@ use super::messages::{Ending, NotStarted, Order, Report};
 use super::pipes::Pipes;
 use super::spawn::spawn;
 use super::tail::Tail;
-use super::terminal_codes::CodeFilter;
 use super::workspace::Workspace;
 use crate::host::{AwakeClock, TICK};
 
@@ -49,7 +48,6 @@ pub(super) fn run(order: &Order, events: &Events) -> Result<Option<Report>, NotS
         pipes: Pipes::take(&mut child, order.input.as_bytes()),
         listener: Listener::new(&order.reading, order.time_limit),
         stderr: Tail::new(order.kept_bytes),
-        stderr_codes: CodeFilter::default(),
         stdout_at: Duration::ZERO,
         closing: Closing::Killed,
         clock,
@@ -70,7 +68,6 @@ struct Attendant<'a> {
     pipes: Pipes<'a>,
     listener: Listener<'a>,
     stderr: Tail,
-    stderr_codes: CodeFilter,
     /// When something last arrived on stdout.
     stdout_at: Duration,
     closing: Closing,
@@ -150,13 +147,8 @@ impl Attendant<'_> {
             self.stdout_at = elapsed;
         }
         self.listener.hear(output, elapsed);
-        self.read_stderr();
+        self.stderr.push(&self.pipes.stderr.read());
         elapsed
-    }
-
-    fn read_stderr(&mut self) {
-        let text = self.stderr_codes.strip(self.pipes.stderr.read());
-        self.stderr.push(&text);
     }
 
     fn out_of_memory(&self) -> Option<Ending> {
@@ -210,7 +202,7 @@ impl Attendant<'_> {
         let heard_at = if has_exited { at } else { self.clock.read() };
         for _ in 0..LAST_READS {
             self.listener.hear(self.pipes.stdout.read(), heard_at);
-            self.read_stderr();
+            self.stderr.push(&self.pipes.stderr.read());
         }
 
         Report {
