@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
+use crate::host::count;
 use crate::report::rows::{
     Column, append_column, decode, grouped, json_array, move_last, replace_column, text_or_empty,
 };
@@ -160,9 +161,8 @@ pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection
     if rows.iter().any(|row| row.unfinished > 0) {
         table.add_column("unfinished", counts(|row| row.unfinished));
     }
-    if rows.iter().any(|row| row.undefined_draws > 0) {
-        table.add_column("undefined instances", counts(|row| row.undefined_instances));
-        table.add_column("undefined draws", counts(|row| row.undefined_draws));
+    if rows.iter().any(|row| row.undefined_instances > 0) {
+        table.add_column("undefined", counts(|row| row.undefined_instances));
     }
     table.add_column("wins", counts(|row| row.wins));
     table.add_column("ties", counts(|row| row.ties));
@@ -183,13 +183,7 @@ pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection
             "Unfinished instances are left out: one of the two failed or has work pending there.",
         );
     }
-    if rows.iter().any(|row| row.undefined_draws > 0) {
-        table.add_note(
-            "Undefined draws are left out, because the reference costs 0 there and one of the two \
-             costs more. So are the instances on which one has no other draw. Such losses show in \
-             `report risk`.",
-        );
-    }
+    table.notes.extend(undefined_note(rows));
     if rows.iter().any(|row| row.with_failures > 0) {
         table.add_note(FAILURES_BY_TIME);
     }
@@ -213,4 +207,26 @@ pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection
             .add_note("`report ranks` and `report compare --baseline NAME` have one row a solver.");
     }
     table
+}
+
+/// How many draws and instances have no error to compare, and why.
+fn undefined_note(rows: &[&Row]) -> Option<String> {
+    let most = rows
+        .iter()
+        .map(|row| row.undefined_draws)
+        .max()
+        .filter(|&most| most > 0)?;
+    let draws = match rows {
+        [_] => count(most, "draw"),
+        _ => format!("up to {} of a pair", count(most, "draw")),
+    };
+    let instances = if rows.iter().any(|row| row.undefined_instances > 0) {
+        ", and the undefined instances, on which one of the two has no other draw"
+    } else {
+        ""
+    };
+    Some(format!(
+        "Left out because the reference costs 0 there and a solver more: {draws}{instances}. Such \
+         losses show in `report risk`."
+    ))
 }

@@ -131,11 +131,17 @@ pub(in crate::report) fn left_out(rows: &[&Row]) -> Option<String> {
         ));
     }
     if draws > 0 {
+        let instances = match first.undefined_instances {
+            0 => String::new(),
+            some => format!(
+                ", and {} on which a solver has no other draw",
+                count(some, "instance")
+            ),
+        };
         sentences.push(format!(
             "Because the reference costs 0 there, the ranks leave out {} on which a solver costs \
-             more, and {} on which a solver has no other draw. Such losses show in `report risk`.",
-            count(draws, "draw"),
-            count(first.undefined_instances, "instance")
+             more{instances}. Such losses show in `report risk`.",
+            count(draws, "draw")
         ));
     }
     (!sentences.is_empty()).then(|| sentences.join(" "))
