@@ -14,6 +14,7 @@ mod one_file;
 mod other_clients;
 mod own_answers;
 mod parts;
+mod pinned;
 mod planning;
 mod programs;
 mod reports;
