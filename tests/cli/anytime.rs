@@ -55,7 +55,12 @@ fn the_best_answer_counts_whatever_comes_last() {
             .collect()
     };
     assert_eq!(column("objective"), [6.0, 5.0]);
-    assert!(column("seconds")[1] >= 0.2 && column("seconds")[1] <= 1.5);
+    assert_eq!(column("iteration"), [0.0, 1.0]);
+
+    // Each answer has its own time, and not that of the run's end.
+    let seconds = column("seconds");
+    assert!(seconds[0] < seconds[1] && seconds[1] >= 0.2, "{seconds:?}");
+    assert!(seconds[1] < 1.5 && run["seconds"].as_f64().unwrap() >= 1.5);
     folder.ok("verify --all");
 }
 

@@ -28,11 +28,15 @@ fn suspended_run(suspend: impl Fn(&Folder, &Child), resume: impl Fn(&Folder, &Ch
     suspend(&folder, &run);
     std::thread::sleep(Duration::from_millis(3500));
     resume(&folder, &run);
-    std::thread::sleep(Duration::from_millis(200));
+    let state = || folder.shell("set -- $(cat pids); ps -o stat= -p $2").stdout;
+    wait_until("the solver goes on", || !state().starts_with('T'));
+    std::thread::sleep(Duration::from_millis(500));
     folder.write("go", "");
 
     finished(run).exits(0);
-    assert!(folder.number("SELECT seconds FROM runs WHERE solver = 'mine'") < 3.0);
+    // The clock must also have started again: the program ran on after it was resumed.
+    let seconds = folder.number("SELECT seconds FROM runs WHERE solver = 'mine' AND status = 'ok'");
+    assert!((0.3..3.0).contains(&seconds), "{seconds}");
 }
 
 #[test]
@@ -64,19 +68,29 @@ fn a_suspension_of_every_process_is_not_counted() {
 fn a_built_in_solvers_time_leaves_out_a_suspension() {
     const PAUSE: Duration = Duration::from_secs(2);
     let folder = Folder::new();
-    folder.write("study.toml", "noise = []\n[[solvers]]\nkind = 'ap'");
-    folder.ok("generate study.toml --sizes 100 --per-cell 2");
+    let one = "[[instances]]\nsizes = [400]\ntf = [0.6]\nrdd = [1.0]\nper_cell = 1";
+    folder.write(
+        "study.toml",
+        format!("noise = []\n{one}\n[[solvers]]\nkind = 'ap'"),
+    );
+    folder.ok("generate study.toml");
 
+    // Nothing but the search uses this much CPU, so the one run is under way when it is stopped.
     let run = folder.start("run --threads 1");
-    wait_until("it is under way", || {
-        folder.number("SELECT count(*) FROM runs") > 0.0
-    });
+    let cpu_ticks = || {
+        let fields = folder.shell(&format!("cut -d' ' -f14 /proc/{}/stat", run.id()));
+        fields.stdout.trim().parse::<u32>().unwrap()
+    };
+    wait_until("the search has begun", || cpu_ticks() >= 20);
     signal(&run, Signal::STOP);
+    assert_eq!(folder.number("SELECT count(*) FROM runs"), 0.0);
     std::thread::sleep(PAUSE);
     signal(&run, Signal::CONT);
     finished(run).exits(0);
 
-    assert!(folder.number("SELECT max(seconds - cpu_seconds) FROM runs") < PAUSE.as_secs_f64());
+    let whole = "SELECT 86400 * (julianday(finished_at) - julianday(started_at)) FROM provenance";
+    let left_out = folder.number(whole) - folder.number("SELECT seconds FROM runs");
+    assert!(left_out > 0.9 * PAUSE.as_secs_f64(), "{left_out}");
 }
 
 #[test]

@@ -181,11 +181,11 @@ fn an_upgrade_that_is_killed_midway_leaves_one_format_or_the_other() {
     // Enough runs that the upgrade takes a while.
     folder.edit(
         "tracker.db",
-        "WITH RECURSIVE more(k) AS (SELECT 2 UNION ALL SELECT k + 1 FROM more WHERE k < 4000)
+        "WITH RECURSIVE more(k) AS (SELECT 2 UNION ALL SELECT k + 1 FROM more WHERE k < 1500)
          INSERT INTO run_records SELECT NULL, instance_id, solver_id, k, provenance_id, status, cost,
              expected_cost, sd_cost, lower_bound, seconds, cpu_seconds, sequence, message, stderr
          FROM run_records, more WHERE solver_id = 1;
-         UPDATE solvers SET repeats = 4000 WHERE solver_id = 1",
+         UPDATE solvers SET repeats = 1500 WHERE solver_id = 1",
     );
     let counts = "SELECT (SELECT count(*) FROM runs), (SELECT count(*) FROM traces),
                          (SELECT count(*) FROM errors)";
@@ -202,7 +202,19 @@ fn an_upgrade_that_is_killed_midway_leaves_one_format_or_the_other() {
         let _ = upgrade.kill();
 
         let ran = finished(upgrade);
-        killed_while_upgrading += usize::from(folder.file("tracker.db.backup-draft").exists());
+        // The migration begins when the backup is whole, and has ended once that has its name.
+        let draft = folder.run(&format!(
+            "--db tracker.db.backup-draft sql --format json '{counts}'"
+        ));
+        let is_whole = serde_json::from_str(&draft.stdout).ok().as_ref() == Some(&expected);
+        killed_while_upgrading += usize::from(is_whole);
+        let mut file = folder.connect("tracker.db");
+        let format = file.texts("SELECT max(version) || '' FROM _sqlx_migrations");
+        let has_new_table =
+            file.texts("SELECT name FROM sqlite_schema WHERE name = 'metric_records'");
+        assert_eq!(format == ["1"], has_new_table.is_empty());
+        assert!(format == ["1"] || !is_whole);
+        drop(file);
         assert_eq!(folder.rows(counts), expected);
         if ran.code == Some(0) {
             break;
