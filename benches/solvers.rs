@@ -5,8 +5,8 @@
 
 #[path = "../src/host/mod.rs"]
 mod host;
-#[path = "../src/problem/mod.rs"]
-mod problem;
+#[path = "../src/model/mod.rs"]
+mod model;
 #[path = "../src/simd.rs"]
 mod simd;
 #[path = "../src/solvers/mod.rs"]
@@ -20,12 +20,12 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use fearless_simd::Level;
-use problem::{Cost, Instance, Objective, Sequence, Stop};
+use model::{Cost, Instance, Objective, Sequence, Stop};
 use solvers::late_weight::ap::ApSettings;
 
-use solvers::late_weight::{ad, ap, dp, plain, robust};
-use solvers::tabu::TabuSettings;
-use solvers::{Algorithm, Context, Kind, bound, tardiness};
+use solvers::late_weight::{ad, ap, bound, dp, plain, robust};
+use solvers::sequence::tabu::TabuSettings;
+use solvers::{Algorithm, Context, Kind, tardiness};
 use uncertainty::{Erlang, Sampler};
 
 /// Seconds an instance, over at least a fifth of a second.

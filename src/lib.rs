@@ -14,16 +14,16 @@
 
 mod calendar;
 mod cli;
-mod cluster;
 mod host;
 mod import;
+mod model;
 mod plan;
-mod problem;
+mod planning;
+mod program;
 mod report;
-mod runner;
-mod schedule;
 mod simd;
 mod solvers;
+mod stats;
 mod store;
 mod study;
 #[cfg(test)]

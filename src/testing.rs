@@ -2,9 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 
-use crate::problem::generator::{DueDates, generate};
-use crate::problem::{Decimal, DesignCell, Instance, NominalJob, Random, Sequence};
-use crate::solvers::tabu::{Count, TabuRule, TabuSettings};
+use crate::model::generator::{DueDates, generate};
+use crate::model::{Decimal, DesignCell, Instance, NominalJob, Random, Sequence};
+use crate::solvers::sequence::tabu::{Count, TabuRule, TabuSettings};
 
 pub(crate) fn random(seed: u64) -> Random {
     Random::seed_from_u64(seed)

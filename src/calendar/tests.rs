@@ -3,7 +3,7 @@ use jiff::civil::{Date, DateTime, date};
 use rand::RngExt;
 
 use super::*;
-use crate::problem::Random;
+use crate::model::Random;
 use crate::testing::random;
 
 const NAMES: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];

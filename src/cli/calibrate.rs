@@ -2,17 +2,17 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::Console;
-use super::flags::history_column;
-use super::output::save;
-use super::spinner::with_spinner;
+use super::common::console::Console;
+use super::common::flags::history_column;
+use super::common::output::save;
+use super::common::spinner::with_spinner;
 use crate::host::{count, say};
 use crate::import::{self, DayLength, DecimalMark, Filter, Finding, Options, Role, Unit};
-use crate::problem::{Objective, Within};
+use crate::model::{Objective, Within};
+use crate::planning::backtest::report::{self, Calibration};
+use crate::planning::backtest::{Design, backtest};
+use crate::planning::calibration_page;
 use crate::report::Format;
-use crate::report::calibration::{self, Calibration};
-use crate::report::page::calibration_page;
-use crate::schedule::backtest::{Design, backtest};
 use crate::study::Seed;
 use crate::uncertainty::MAX_RECORDS;
 
@@ -143,5 +143,5 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         save(&path, calibration_page(&calibration)?.html()?, file)?;
         say(format!("Wrote {}.", path.display()));
     }
-    calibration::write(&mut console.out, &calibration, arguments.format)
+    report::write(&mut console.out, &calibration, arguments.format)
 }

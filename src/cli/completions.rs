@@ -2,7 +2,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::console::Console;
+use super::common::console::Console;
 
 /// Print a completion script for your shell
 #[derive(clap::Args)]

@@ -2,7 +2,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::console::Console;
+use super::common::console::Console;
 use crate::store::Store;
 use crate::study::{Data, export};
 

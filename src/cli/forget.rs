@@ -3,12 +3,12 @@ use std::io::IsTerminal;
 use anyhow::{Result, ensure};
 use clap::ArgGroup;
 
-use super::console::Console;
-use crate::cluster::Submission;
+use super::common::console::Console;
 use crate::host::say;
 use crate::plan::Part;
 use crate::store::{Store, Wait};
 use crate::study::Removal;
+use crate::study::cluster::Submission;
 
 /// Remove a solver's results, or take instances or a noise out of the plan with theirs
 #[derive(clap::Args)]

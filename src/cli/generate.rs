@@ -3,11 +3,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::Console;
-use super::flags::{ImportFlags, built_in_kind};
+use super::common::console::Console;
+use super::common::flags::{ImportFlags, built_in_kind};
 use crate::host::{command_line, printable, say};
+use crate::model::Objective;
 use crate::plan::Reference;
-use crate::problem::Objective;
 use crate::solvers::Kind;
 use crate::store::Store;
 use crate::study::{self, Draws, Flags, PerCell, Request, Seed, Size};

@@ -1,11 +1,11 @@
 use anyhow::{Context, Result};
 
-use super::console::Console;
+use super::common::console::Console;
 use crate::plan::{Plan, RunId};
 use crate::report::RunWriter;
-use crate::runner::Assignment;
-use crate::runner::folders::relocated;
 use crate::store::{Run, RunQuery, Store, StoredInstance, resolve};
+use crate::study::runner::Assignment;
+use crate::study::runner::folders::relocated;
 
 /// Show one stored run: its command, status and output
 #[derive(clap::Args)]

@@ -2,10 +2,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::console::Console;
-use crate::cluster::remove_shard;
+use super::common::console::Console;
 use crate::host::{count, say};
 use crate::store::{Store, Wait};
+use crate::study::cluster::remove_shard;
 
 /// Bring the results of shards into the study
 #[derive(clap::Args)]

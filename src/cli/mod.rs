@@ -1,25 +1,19 @@
 //! The command line: one file a command, with flags in and output out.
 
 mod calibrate;
+mod common;
 mod completions;
-mod console;
 mod export;
-mod failures;
-mod flags;
 mod forget;
 mod generate;
 mod logs;
 mod merge;
-mod output;
 mod report;
 mod reproduce;
 mod run;
-mod signals;
 mod slurm;
 mod solve;
-mod spinner;
 mod split;
-mod spread;
 mod sql;
 mod status;
 mod trial;
@@ -31,10 +25,10 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
-use console::{Console, DEFAULT_DB, is_interruption};
+use common::console::{Console, DEFAULT_DB, is_interruption};
 
 use crate::host::{printable, say};
-use crate::solvers::command::{SUPERVISOR_COMMAND, supervise};
+use crate::program::{SUPERVISOR_COMMAND, supervise};
 use crate::store::explain;
 
 /// Track studies of how stable a schedule is when job durations are random

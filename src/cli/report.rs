@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::builder::PossibleValuesParser;
 
-use super::console::Console;
-use super::output::save;
+use super::common::console::Console;
+use super::common::output::save;
 use crate::host::{count, say};
 use crate::plan::Reference;
 use crate::report::page::{Page, study_page};

@@ -1,12 +1,12 @@
 use anyhow::Result;
 
-use super::console::Console;
+use super::common::console::Console;
 use super::generate::{StudyArguments, generate};
 use super::run::{Threads, run_here};
 use crate::plan::Part;
 use crate::report::{Filter, Format, Selection, overview};
-use crate::runner::Options;
 use crate::store::Failures;
+use crate::study::runner::Options;
 
 /// Generate, run --resume and report in one go
 #[derive(clap::Args)]

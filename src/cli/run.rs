@@ -2,15 +2,15 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::console::{Console, explain_interruption};
-use super::failures::{report_failures, within};
-use super::flags::{PartFlags, shard_count};
+use super::common::console::{Console, explain_interruption};
+use super::common::failures::{report_failures, within};
+use super::common::flags::{PartFlags, shard_count};
 use super::slurm;
-use crate::cluster::{self, Division, SbatchOptions};
 use crate::host::{count, quote, say};
-use crate::runner::{self, Options};
-use crate::solvers::command::MAX_THREADS;
+use crate::program::MAX_THREADS;
 use crate::store::{Failures, Store, Wait};
+use crate::study::cluster::{self, Division, SbatchOptions};
+use crate::study::runner::{self, Options};
 
 /// Compute the study's pending runs, costs and references
 #[derive(clap::Args)]

@@ -4,14 +4,14 @@ use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
 
-use super::console::Console;
-use super::failures::{report_failures, within};
+use super::common::console::Console;
+use super::common::failures::{report_failures, within};
 use super::merge::merge_one;
-use crate::cluster::{self, Division, Request, Submission};
 use crate::host::{count, printable, say};
 use crate::plan::Part;
-use crate::runner::versions;
 use crate::store::{Failures, Store};
+use crate::study::cluster::{self, Division, Request, Submission};
+use crate::study::runner::versions;
 
 /// What to do about earlier submissions when Slurm cannot be asked whether they have ended.
 #[derive(Clone, Copy, PartialEq, Eq)]

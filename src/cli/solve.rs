@@ -2,17 +2,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::console::Console;
-use super::flags::{ImportFlags, built_in_kind};
-use super::output::{ensure_apart, save};
-use super::spinner::with_spinner;
-use super::spread::SpreadFlags;
+use super::common::console::Console;
+use super::common::flags::{ImportFlags, built_in_kind};
+use super::common::output::{ensure_apart, save};
+use super::common::spinner::with_spinner;
+use super::common::spread::SpreadFlags;
 use crate::host::{count, say};
 use crate::import::{self, Finding, JobList, Options, Subject};
-use crate::problem::Objective;
-use crate::report::page::schedule_page;
-use crate::report::{self, Format};
-use crate::schedule::{Spread, schedule};
+use crate::model::Objective;
+use crate::planning::output;
+use crate::planning::{Spread, schedule, schedule_page};
+use crate::report::Format;
 use crate::solvers::{Algorithm, Blend, Effort, Kind};
 use crate::study::{Seed, Size};
 
@@ -193,8 +193,8 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         say(format!("Wrote {}.", path.display()));
     }
     if let Some(path) = arguments.output {
-        save(&path, report::schedule::workbook(&found)?, file)?;
+        save(&path, output::workbook(&found)?, file)?;
         say(format!("Wrote {}.", path.display()));
     }
-    report::schedule::write(&mut console.out, &found, arguments.format)
+    output::write(&mut console.out, &found, arguments.format)
 }

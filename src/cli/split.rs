@@ -3,13 +3,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::Console;
-use super::failures::within;
-use super::flags::{PartFlags, shard_count};
-use crate::cluster::{Division, split};
+use super::common::console::Console;
+use super::common::failures::within;
+use super::common::flags::{PartFlags, shard_count};
 use crate::host::{count, printable, quote, say};
-use crate::runner::versions;
 use crate::store::{Failures, Store, Wait};
+use crate::study::cluster::{Division, split};
+use crate::study::runner::versions;
 
 /// Divide the pending work into self-contained files that run anywhere
 #[derive(clap::Args)]

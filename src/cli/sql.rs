@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::console::Console;
+use super::common::console::Console;
 use crate::import;
 use crate::report::{Format, RowWriter};
 use crate::store::Store;

@@ -1,10 +1,10 @@
 use anyhow::Result;
 
-use super::console::Console;
-use crate::cluster::{ShardProgress, Submission};
+use super::common::console::Console;
 use crate::report::status::status;
 use crate::report::{Cell, Format, Table};
 use crate::store::{Store, resolve, writer_of};
+use crate::study::cluster::{ShardProgress, Submission};
 
 /// Show what is done, pending and failed, and whether a runner is active
 #[derive(clap::Args)]

@@ -5,16 +5,16 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::console::Console;
-use super::spinner::with_spinner;
+use super::common::console::Console;
+use super::common::spinner::with_spinner;
 use crate::host::say;
+use crate::model::{Halt, NamedInstance};
 use crate::plan::Plan;
-use crate::problem::{Halt, NamedInstance};
+use crate::program::Launcher;
 use crate::report::RunWriter;
-use crate::runner::folders::relocated;
-use crate::runner::{Assignment, Bench};
-use crate::solvers::command::Launcher;
 use crate::store::Store;
+use crate::study::runner::folders::relocated;
+use crate::study::runner::{Assignment, Bench};
 use crate::study::{self, Flags, Repeats, Request};
 
 /// Run a solver on one instance and store nothing, to see what is sent and how the reply is read

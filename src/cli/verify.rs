@@ -2,10 +2,10 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::console::Console;
+use super::common::console::Console;
 use crate::host::{count, printable, say};
-use crate::runner::verify::{Coverage, verify};
 use crate::store::Store;
+use crate::study::runner::verify::{Coverage, verify};
 
 /// Check the file, and recompute its costs, its draws and a sample of its runs
 #[derive(clap::Args)]

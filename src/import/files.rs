@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::text::decode;
+use super::formats::encoding::decode;
 
 const MAX_FILE_MEGABYTES: u64 = 16;
 const MAX_FILE_BYTES: u64 = MAX_FILE_MEGABYTES << 20;

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
-use super::dates::{Written, time_of_day};
-use super::number;
-use super::title::words;
-use super::units::Span;
-use super::vocabulary::{ERROR_VALUES, NOTHING, has};
+use super::cells::dates::{Written, time_of_day};
+use super::cells::number;
+use super::cells::title::words;
+use super::cells::units::Span;
+use super::cells::vocabulary::{ERROR_VALUES, NOTHING, has};
 use crate::calendar::{DAY, Moment};
-use crate::problem::{Decimal, MAX_JOBS};
+use crate::model::{Decimal, MAX_JOBS};
 use crate::uncertainty::MAX_RECORDS;
 
 /// Room for titles and notes around the records of a history, or the rows that jobs are chosen from.

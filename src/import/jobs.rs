@@ -2,10 +2,10 @@
 
 use anyhow::{Result, ensure};
 
+use super::cells::units::Unit;
 use super::findings::Findings;
 use super::shop::Shop;
-use super::units::Unit;
-use crate::problem::{Decimal, Instance, NamedInstance, NominalJob, Releases, Traits};
+use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Releases, Traits};
 use crate::uncertainty::Family;
 
 /// A ratio is kept to nine digits, so that it is the same in any unit.

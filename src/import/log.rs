@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 
+use super::cells::units::{DayLength, Unit};
 use super::findings::Findings;
-use super::units::{DayLength, Unit};
 use crate::host::count;
 use crate::uncertainty::{History, MAX_RATIO, PastRecord};
 

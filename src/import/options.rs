@@ -8,12 +8,12 @@ use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use serde::Deserialize;
 
-use super::dates::{DateOrder, Start};
-use super::number::DecimalMark;
+use super::cells::dates::{DateOrder, Start};
+use super::cells::number::DecimalMark;
+use super::cells::units::{DayLength, Unit};
 use super::role::Role;
-use super::units::{DayLength, Unit};
 use crate::calendar::{Calendar, Closed, Hours, WallTime};
-use crate::problem::{Decimal, Field};
+use crate::model::{Decimal, Field};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {

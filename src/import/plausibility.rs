@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::problem::{Decimal, NominalJob};
+use crate::model::{Decimal, NominalJob};
 
 /// Due dates this many times the total duration, or this many times less, are in another unit.
 /// The closest two units, days and weeks aside, are 24 or 60 apart.

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::files::read_text;
-use crate::problem::Decimal;
+use crate::model::Decimal;
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', ' '];
 

@@ -4,16 +4,17 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::delimited::Delimited;
 use super::files::read_bytes;
 use super::findings::{Finding, Findings};
+use super::formats::delimited::Delimited;
+use super::formats::encoding::decode;
+use super::formats::{foreign, json, markdown, workbook};
 use super::grid::Grid;
 use super::jobs::JobList;
 use super::log::Log;
+use super::numbers;
 use super::options::{Options, Subject};
-use super::table::Likeness;
-use super::text::decode;
-use super::{foreign, json, markdown, numbers, table, workbook};
+use super::table::{self, Likeness};
 
 /// Raise it with any change that reads some file differently. An instance that an earlier revision
 /// stored keeps its data.

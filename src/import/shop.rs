@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::timeline::Timeline;
 use crate::calendar::Moment;
-use crate::problem::{Decimal, Plan, Releases};
+use crate::model::{Decimal, Plan, Releases};
 
 /// Each list by job has an entry for each job, or none at all.
 #[derive(Debug, Default)]

@@ -1,10 +1,10 @@
 //! Between a calendar and a list's own times, which count work from the start in one unit.
 
+use super::cells::units::{SECOND, Unit};
 use super::findings::Findings;
 use super::options::Options;
-use super::units::{SECOND, Unit};
 use crate::calendar::{Calendar, MINUTE, Moment, WallTime, WorkingTime};
-use crate::problem::Decimal;
+use crate::model::Decimal;
 
 /// Of a date as a count. That is to a second in any unit.
 const PLACES: u32 = 6;

@@ -6,10 +6,10 @@ use std::path::Path;
 use super::folder::Folder;
 use super::ids::{NoiseId, SolverId};
 use super::sets::InstanceSet;
-use crate::problem::Objective;
+use crate::model::Objective;
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;
-use crate::solvers::tabu::TabuSettings;
+use crate::solvers::sequence::tabu::TabuSettings;
 use crate::uncertainty::Distribution;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::ids::InstanceSetId;
-use crate::problem::generator::DueDates;
+use crate::model::generator::DueDates;
 
 /// `per_cell` instances for each size, TF and RDD. The lists are sorted, without repeats.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -6,10 +6,10 @@
 use std::ops::Add;
 
 use super::definition::Plan;
-use crate::problem::Objective;
+use crate::model::Objective;
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;
-use crate::solvers::tabu::TabuSettings;
+use crate::solvers::sequence::tabu::TabuSettings;
 
 /// Computing and storing a run's cost on one draw.
 const COST_SECONDS: f64 = 2e-6;

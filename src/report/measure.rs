@@ -22,7 +22,7 @@ pub(crate) enum Measure {
 
 impl Measure {
     /// The column of the study's views that it comes from.
-    pub(super) fn column(self) -> &'static str {
+    pub(crate) fn column(self) -> &'static str {
         match self {
             Self::Delta => "delta",
             Self::Cost => "cost",
@@ -32,7 +32,7 @@ impl Measure {
     }
 
     /// For a sentence.
-    pub(super) fn label(self) -> &'static str {
+    pub(crate) fn label(self) -> &'static str {
         match self {
             Self::Delta => "Δ",
             Self::Cost => "nominal cost",
@@ -42,12 +42,12 @@ impl Measure {
     }
 
     /// The label with its article.
-    pub(super) fn one(self) -> String {
+    pub(crate) fn one(self) -> String {
         let article = if self == Self::Expected { "an" } else { "a" };
         format!("{article} {}", self.label())
     }
 
-    pub(super) fn places(self) -> usize {
+    pub(crate) fn places(self) -> usize {
         match self {
             Self::Delta => ERROR_PLACES,
             Self::Cost | Self::Expected => COST_PLACES,

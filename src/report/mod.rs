@@ -1,22 +1,18 @@
 //! Stored results as tables, data and pages of plots. Aggregates come from `queries/`.
 
-pub(crate) mod calibration;
-mod format;
-mod friedman;
+pub(crate) mod format;
 mod measure;
 mod named;
-mod output;
-mod overview;
+pub(crate) mod output;
+pub(crate) mod overview;
 pub(crate) mod page;
 mod published;
 mod ranking;
-mod rows;
+pub(crate) mod rows;
 mod run;
-pub(crate) mod schedule;
 mod selection;
-mod statistics;
 pub(crate) mod status;
-mod table;
+pub(crate) mod table;
 
 pub(crate) use format::{Format, RowWriter, write_tables};
 pub(crate) use measure::Measure;

@@ -11,8 +11,8 @@ use super::ranking::{Contests, Standing, Summary, show_coverage};
 use super::rows::{decode, grouped, having};
 use super::selection::Selection;
 use super::table::{Cell, ERROR_PLACES, Table};
+use crate::model::Objective;
 use crate::plan::Reference;
-use crate::problem::Objective;
 use crate::store::Store;
 
 /// More solvers than this go down the side of Table 1.

@@ -89,7 +89,7 @@ macro_rules! standing {
         }
     };
 }
-pub(super) use standing;
+pub(crate) use standing;
 
 /// How a figure comes from the instances, so that it can be recomputed on some of them.
 #[derive(Clone, Copy, PartialEq, Eq)]

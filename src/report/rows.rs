@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::store::{Rows, Value};
 
-pub(super) fn to_json(value: &Value) -> serde_json::Value {
+pub(crate) fn to_json(value: &Value) -> serde_json::Value {
     match value {
         Value::Null => serde_json::Value::Null,
         Value::Integer(value) => (*value).into(),
@@ -146,7 +146,7 @@ pub(super) fn having<'a, R>(rows: &[&'a R], condition: impl Fn(&R) -> bool) -> V
 }
 
 /// A column that Rust has computed, with a value for each row.
-pub(super) struct Column {
+pub(crate) struct Column {
     pub name: &'static str,
     pub values: Vec<Value>,
 }
@@ -190,7 +190,7 @@ pub(super) fn move_last(rows: &mut Rows, names: &[&str]) {
     }
 }
 
-pub(super) fn append_column(rows: &mut Rows, column: Column) {
+pub(crate) fn append_column(rows: &mut Rows, column: Column) {
     insert_column(rows, rows.columns.len(), column);
 }
 

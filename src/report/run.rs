@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::table::fixed;
 use crate::host::{count, printable};
+use crate::program::{Call, Transcript};
 use crate::solvers::Improvement;
-use crate::solvers::command::{Call, Transcript};
 use crate::store::{Outcome, Success};
 
 /// What a brief block keeps: enough to see a file's layout, or how a log ended.

@@ -8,8 +8,8 @@ use super::published::against_published;
 use super::rows::{Size, decode, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::host::count;
+use crate::model::Objective;
 use crate::plan::{Design, Noise, Plan, Reference};
-use crate::problem::Objective;
 use crate::solvers::Kind;
 use crate::store::{Rows, Store, Value};
 
@@ -35,11 +35,11 @@ pub(crate) struct Filter {
 
 /// A filter whose names are all in the study.
 pub(crate) struct Selection {
-    pub(super) plan: Plan,
+    pub(crate) plan: Plan,
     pub(super) reference: Reference,
     pub(super) measure: Measure,
     filter: Filter,
-    pub(super) warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
     /// Whether the rows are for a page, which is passed on and must show no value of `env`.
     hides_env: bool,
 }
@@ -148,7 +148,7 @@ impl Selection {
     }
 
     /// The query's rows under the chosen reference.
-    pub(super) fn rows(&self, store: &mut Store, sql: &'static str) -> Result<Rows> {
+    pub(crate) fn rows(&self, store: &mut Store, sql: &'static str) -> Result<Rows> {
         self.rows_under(store, sql, Some(self.reference))
     }
 

@@ -5,7 +5,7 @@ use indicatif::HumanCount;
 const MISSING: &str = "–";
 /// Errors and S are shown to this many places, and costs to this many.
 pub(super) const ERROR_PLACES: usize = 3;
-pub(super) const COST_PLACES: usize = 2;
+pub(crate) const COST_PLACES: usize = 2;
 /// From here on a double has no decimals to show.
 const LARGEST_FIXED: f64 = 1e15;
 
@@ -41,7 +41,7 @@ impl Table {
     }
 
     /// With a cell for each row. The first column makes the rows.
-    pub(super) fn add_column(&mut self, header: &str, cells: impl IntoIterator<Item = Cell>) {
+    pub(crate) fn add_column(&mut self, header: &str, cells: impl IntoIterator<Item = Cell>) {
         self.headers.push(header.into());
         for (index, cell) in cells.into_iter().enumerate() {
             match self.rows.get_mut(index) {
@@ -51,7 +51,7 @@ impl Table {
         }
     }
 
-    pub(super) fn add_note(&mut self, note: impl Into<String>) {
+    pub(crate) fn add_note(&mut self, note: impl Into<String>) {
         self.notes.push(note.into());
     }
 
@@ -60,7 +60,7 @@ impl Table {
     }
 
     /// Each header, and whether its column holds numbers.
-    pub(super) fn columns(&self) -> impl Iterator<Item = (&String, bool)> {
+    pub(crate) fn columns(&self) -> impl Iterator<Item = (&String, bool)> {
         let headers = self.headers.iter().enumerate();
         headers.map(|(column, header)| (header, self.is_numeric(column)))
     }
@@ -81,7 +81,7 @@ impl Cell {
         }
     }
 
-    pub(super) fn date(text: String) -> Self {
+    pub(crate) fn date(text: String) -> Self {
         Self {
             is_date: true,
             ..Self::text(text)
@@ -113,7 +113,7 @@ impl Cell {
         Self::number(format!("[{}, {}]", fixed(low, places), fixed(high, places)))
     }
 
-    pub(super) fn p_value(p: Option<f64>) -> Self {
+    pub(crate) fn p_value(p: Option<f64>) -> Self {
         const PLACES: usize = 4;
         const SMALLEST_SHOWN: f64 = 0.0001;
 
@@ -135,7 +135,7 @@ impl Cell {
 }
 
 /// Never "-0.000".
-pub(super) fn fixed(value: f64, places: usize) -> String {
+pub(crate) fn fixed(value: f64, places: usize) -> String {
     if value.abs() >= LARGEST_FIXED {
         return format!("{value:.3e}");
     }

@@ -6,14 +6,14 @@ use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
 use super::blend::Blend;
-use super::command::CommandSettings;
 use super::effort::{ExactSettings, RobustSettings};
 use super::late_weight::ap::ApSettings;
 use super::rules::{self, AtcSettings};
+use super::sequence::tabu::TabuSettings;
 use super::solution::{Context, Solution};
-use super::tabu::TabuSettings;
 use super::{late_weight, tardiness};
-use crate::problem::{Cost, Halt, Instance, Objective, Sequence};
+use crate::model::{Cost, Halt, Instance, Objective, Sequence};
+use crate::program::CommandSettings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::problem::Objective;
+use crate::model::Objective;
 
 /// The value that the paper uses.
 const PAPER_C: f64 = 0.8;

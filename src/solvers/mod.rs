@@ -2,18 +2,12 @@
 
 mod algorithm;
 mod blend;
-pub(crate) mod bound;
-pub(crate) mod command;
 mod effort;
 pub(crate) mod late_weight;
-mod lattice;
-mod record;
 pub(crate) mod reference;
-pub(crate) mod releases;
 pub(crate) mod rules;
-mod scenarios;
-mod solution;
-pub(crate) mod tabu;
+pub(crate) mod sequence;
+pub(crate) mod solution;
 pub(crate) mod tardiness;
 #[cfg(test)]
 mod tests;

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::algorithm::Kind;
 use super::late_weight::{ad, dp};
-use super::tabu::TabuSettings;
+use super::sequence::tabu::TabuSettings;
 use super::tardiness;
-use crate::problem::{Cost, Halt, Instance, Objective, Sequence, Stop};
+use crate::model::{Cost, Halt, Instance, Objective, Sequence, Stop};
 
 /// The cost that hindsight reaches on a perturbation.
 #[derive(

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::problem::{Halt, Instance, Job, Sequence, Stop};
+use crate::model::{Halt, Instance, Job, Sequence, Stop};
 
 /// The usual choice for one machine.
 const DEFAULT_LOOK_AHEAD: f64 = 2.0;

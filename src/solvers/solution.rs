@@ -1,6 +1,6 @@
 //! What a solver is given beside the instance, and what it returns.
 
-use crate::problem::{Halt, Objective, Sequence, Stop};
+use crate::model::{Halt, Objective, Sequence, Stop};
 use crate::uncertainty::Sampler;
 
 pub(crate) struct Context<'a> {

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::{Algorithm, Context, RobustSettings, Solution};
-use crate::problem::{Instance, NominalJob, Objective, Stop};
+use crate::model::{Instance, NominalJob, Objective, Stop};
 use crate::simd::set_bits;
 use crate::testing::{lopsided_instance, paper_instance, random};
 use crate::uncertainty::{Erlang, Family, Sampler};

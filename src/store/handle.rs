@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::connection::Connection;
-use super::filesystem::JournalChoice;
-use super::journal_mode::{self, JournalMode};
-use super::lock::{FileLock, NameLock};
-use super::stamp::{begin_stamped, restore_mark};
-use super::upgrade::{StagedUpgrade, TemporaryUpgrade};
-use super::watch::Watch;
+use super::file::filesystem::JournalChoice;
+use super::file::journal_mode::{self, JournalMode};
+use super::file::lock::{FileLock, NameLock};
+use super::file::stamp::{begin_stamped, restore_mark};
+use super::file::upgrade::staging::{StagedUpgrade, TemporaryUpgrade};
+use super::file::watch::Watch;
+use super::sqlite::connection::Connection;
 
 /// One connection to a study. A store that can write holds the writer's locks until it is dropped.
 pub(crate) struct Store {
@@ -59,7 +59,7 @@ pub(super) struct DraftFile(pub PathBuf);
 impl Drop for DraftFile {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.0);
-        super::journal::remove(&self.0);
+        super::file::journal::remove(&self.0);
     }
 }
 

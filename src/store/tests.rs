@@ -1,6 +1,6 @@
 use sqlx::AssertSqlSafe;
 
-use super::tables::TABLES;
+use super::rows::tables::TABLES;
 use super::*;
 
 fn empty_study() -> (tempfile::TempDir, Store) {
@@ -50,9 +50,9 @@ fn one_instance_is_read_through_indexes() {
     ];
     let filtered = views.map(|view| format!("SELECT * FROM {view} WHERE instance_id = 7"));
     for sql in filtered.iter().map(String::as_str).chain([
-        inputs::PERTURBATIONS,
-        scores::SCORES,
-        runs::RUNS,
+        rows::inputs::PERTURBATIONS,
+        rows::scores::SCORES,
+        rows::runs::RUNS,
     ]) {
         let small = [
             "noises",

@@ -8,10 +8,10 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::limits::INSTANCES_PER_READ;
+use super::runner::folders::locate;
 use crate::host::count;
+use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
 use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
-use crate::problem::{Decimal, Instance, NamedInstance, NominalJob, Traits};
-use crate::runner::folders::locate;
 use crate::store::Store;
 
 /// Whether imported instances and records are written out, which makes the file independent of

@@ -4,8 +4,8 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use crate::host::{count, is_unprintable};
+use crate::model::{MAX_JOBS, Within};
 use crate::plan::Plan;
-use crate::problem::{MAX_JOBS, Within};
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
 const MAX_INSTANCES: i64 = 1_000_000;
@@ -35,7 +35,7 @@ pub(crate) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
 /// A TF or an RDD.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "f64")]
-pub(super) struct Level(pub f64);
+pub(crate) struct Level(pub f64);
 
 impl TryFrom<f64> for Level {
     type Error = String;

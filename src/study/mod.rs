@@ -1,28 +1,16 @@
 //! From a study file and flags to a stored plan with its instances and draws, and back to a file.
 
-mod batch;
-mod best_known;
-mod bounds;
-mod census;
-mod design;
-mod export;
-mod file;
-mod generate;
-mod grid;
-mod grow;
-mod grow_sets;
+pub(crate) mod cluster;
+pub(crate) mod export;
+mod growth;
 mod limits;
-mod noises;
 mod removal;
 mod request;
-mod rereading;
-mod sets;
-mod solvers;
-mod wording;
+pub(crate) mod runner;
 
 pub(crate) use export::{Data, export};
-pub(crate) use generate::prepare;
+pub(crate) use growth::generate::prepare;
+pub(crate) use growth::rereading::keep_earlier_readings;
 pub(crate) use limits::{Draws, PerCell, Repeats, Seed, Size};
 pub(crate) use removal::Removal;
-pub(crate) use request::{Flags, Request};
-pub(crate) use rereading::keep_earlier_readings;
+pub(crate) use request::combined::{Flags, Request};

@@ -1,8 +1,8 @@
 //! The cost of sequences over sampled scenarios, for what has no closed form.
 
-use super::sampler::Sampler;
+use super::noise::sampler::Sampler;
 use super::upper_tail::UpperTail;
-use crate::problem::{Cost, Instance, Job, Objective, Plan, Random, Releases, Sequence};
+use crate::model::{Cost, Instance, Job, Objective, Plan, Random, Releases, Sequence};
 
 /// Three hours times a past ratio of 7/3 end at a due date of 7, though a double is a little off.
 const TIE: f64 = 1e-11;

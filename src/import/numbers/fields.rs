@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 use super::cut::Cut;
 use super::lines::Numbers;
 use crate::import::options::Fields;
-use crate::import::role::Role::{self, D, Job, P, W};
+use crate::import::role::Role;
+use crate::import::role::Role::{D, Job, P, W};
 
 /// The usual orders come first: the duration, and then the other two either way round.
 const ORDERS: [&[Role]; 8] = [

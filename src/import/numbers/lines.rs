@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::import::cells::number::{self, DecimalMark};
 use crate::import::findings::quoted;
-use crate::import::number::{self, DecimalMark};
 use crate::import::options::Options;
 use crate::import::role::Role;
-use crate::problem::Decimal;
+use crate::model::Decimal;
 
 const MAX_NUMBERS: usize = 1_500_000;
 /// So much of a file shows whether it is bare numbers, and what separates them.

@@ -14,7 +14,7 @@ use crate::import::options::{Fields, Layout, Options, Weights};
 use crate::import::plausibility::oddity;
 use crate::import::role::Role;
 use crate::import::timeline::Timeline;
-use crate::problem::{Field, NominalJob};
+use crate::model::{Field, NominalJob};
 
 /// A cut is clearly right if every other has this many times its dispersion, on enough numbers.
 const CLEAR_DISPERSION_RATIO: f64 = 1.5;

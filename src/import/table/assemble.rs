@@ -2,11 +2,11 @@
 
 use anyhow::{Result, ensure};
 
-use super::dates::Dates;
-use super::progress::Shares;
+use super::rows::progress::Shares;
 use super::sheet::Table;
-use super::time_column::Amount;
-use super::times::Times;
+use super::values::dates::Dates;
+use super::values::time_column::Amount;
+use super::values::times::Times;
 use crate::calendar::Moment;
 use crate::host::count;
 use crate::import::findings::Findings;
@@ -15,7 +15,7 @@ use crate::import::plausibility::total_duration;
 use crate::import::role::Role;
 use crate::import::shop::{Due, Shop};
 use crate::import::timeline::Timeline;
-use crate::problem::{Decimal, Field, MAX_MAGNITUDE, NominalJob};
+use crate::model::{Decimal, Field, MAX_MAGNITUDE, NominalJob};
 
 /// A job with no due date is due at this many times the end of all the work, which no slip reaches.
 const NEVER: i64 = 1000;

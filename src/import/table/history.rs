@@ -4,20 +4,21 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
 
-use super::header::Header;
-use super::history_columns::{self, key};
+use super::columns::header::Header;
+use super::columns::history::{self, key};
 use super::read::proven_mark;
+use super::rows::{appearance, filters, shape, status};
 use super::sheet::Table;
-use super::{appearance, filters, rows, status, times};
+use super::values::times;
 use crate::host::count;
+use crate::import::cells::title::words;
+use crate::import::cells::vocabulary::{NOTHING, TOTALS, has};
 use crate::import::findings::Findings;
 use crate::import::grid::{Grid, Row};
 use crate::import::log::{Entry, Log};
 use crate::import::options::Options;
 use crate::import::role::Role;
-use crate::import::title::words;
-use crate::import::vocabulary::{NOTHING, TOTALS, has};
-use crate::problem::Decimal;
+use crate::model::Decimal;
 
 const NO_TIME_YET: &str = "no actual time yet";
 const NO_ESTIMATE: &str = "no estimate";
@@ -32,13 +33,13 @@ pub(crate) fn read_log(grid: &Grid, options: &Options, findings: &mut Findings) 
         options,
         header,
         roles: BTreeMap::new(),
-        rows: below.filter(|row| !rows::is_decoration(row)).collect(),
+        rows: below.filter(|row| !shape::is_decoration(row)).collect(),
         mark: None,
     };
 
-    history_columns::assign(&mut table, findings)?;
+    history::assign(&mut table, findings)?;
     table.mark = options.decimal.or_else(|| proven_mark(&table));
-    rows::check(&table)?;
+    shape::check(&table)?;
     appearance::doubt_hidden(&table, findings);
     appearance::settle_merged(&mut table, Role::Actual, findings)?;
     check_not_empty(&table, findings)?;

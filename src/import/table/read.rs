@@ -5,20 +5,19 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, ensure};
 
 use super::assemble::assemble;
-use super::header::{Header, Likeness};
+use super::columns::header::{Header, Likeness};
+use super::columns::{roles, transposed, unused};
+use super::rows::{appearance, filters, outline, progress, shape, status, totals};
 use super::sheet::Table;
-use super::{
-    appearance, carried, columns, dates, filters, machines, outline, progress, releases, rows,
-    status, times, totals, transposed, unused, weights, whole,
-};
+use super::values::{carried, cross_checks, dates, machines, releases, times, weights};
 use crate::host::count;
+use crate::import::cells::number;
 use crate::import::findings::Findings;
 use crate::import::grid::{Cell, Grid, too_many_rows};
 use crate::import::jobs::JobList;
-use crate::import::number;
 use crate::import::options::{Options, Subject};
 use crate::import::role::Role;
-use crate::problem::MAX_JOBS;
+use crate::model::MAX_JOBS;
 
 /// How much of a header the grid has, along its top or down its side.
 pub(crate) fn likeness(grid: &Grid, options: &Options) -> Likeness {
@@ -55,11 +54,11 @@ fn read_upright(
     let header =
         header.context("there are no filled cells; it needs a header row and a row a job")?;
     let mut table = below(header.with_units_row(grid), grid, options)?;
-    columns::assign(&mut table, findings)?;
+    roles::assign(&mut table, findings)?;
     ensure!(!table.rows.is_empty(), no_jobs(&table));
     table.mark = options.decimal.or_else(|| proven_mark(&table));
 
-    rows::check(&table)?;
+    shape::check(&table)?;
     appearance::settle_merged(&mut table, Role::P, findings)?;
     totals::drop_totals(&mut table, findings)?;
     outline::drop_summaries(&mut table, findings);
@@ -70,7 +69,7 @@ fn read_upright(
     status::drop_closed(&mut table, &filtered, findings)?;
     progress::report(&table, unused_progress, findings);
     ensure!(table.rows.len() <= MAX_JOBS, too_many_rows());
-    rows::doubt_commented(&table, findings);
+    shape::doubt_commented(&table, findings);
     let machines = machines::settle(&mut table, findings)?;
     releases::settle(&mut table, findings);
     unused::check(&table, findings)?;
@@ -80,10 +79,10 @@ fn read_upright(
     let times = times::read(&table, dates.is_some(), findings)?;
     let weights = weights::read(&table, findings)?;
     let mut jobs = assemble(&table, &times, dates, &weights, findings)?;
-    jobs.names = rows::names(&table, findings);
+    jobs.names = shape::names(&table, findings);
     machines::doubt_steps(&machines, &jobs.names, findings);
     jobs.shop.machines = machines;
-    whole::check(&table, &times, &jobs, findings)?;
+    cross_checks::check(&table, &times, &jobs, findings)?;
 
     if options.subject == Subject::Plan {
         jobs.shop.descriptions = carried::descriptions(&table);
@@ -109,7 +108,7 @@ fn below<'a>(header: Header, grid: &'a Grid, options: &'a Options) -> Result<Tab
 
     let rows = grid.rows[header.end..]
         .iter()
-        .filter(|row| !rows::is_decoration(row));
+        .filter(|row| !shape::is_decoration(row));
     Ok(Table {
         grid,
         options,

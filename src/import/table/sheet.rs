@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::header::{Column, Header};
+use super::columns::header::{Column, Header};
+use crate::import::cells::number::{self, DecimalMark};
+use crate::import::cells::units::{Span, Unit};
 use crate::import::findings::quoted;
 use crate::import::grid::{Cell, Grid, Row};
-use crate::import::number::{self, DecimalMark};
 use crate::import::options::{Options, Subject};
 use crate::import::role::Role;
-use crate::import::units::{Span, Unit};
-use crate::problem::Decimal;
+use crate::model::Decimal;
 
 /// So many of a column's cells show what kind it is.
 pub(super) const SAMPLED_CELLS: usize = 200;

@@ -7,7 +7,7 @@ use rand::seq::IndexedRandom;
 
 use super::outcome::outcome;
 use super::samples::{CLEAN, ods_of, ods_rows, orlib_text, parsed, xlsx, zipped};
-use crate::problem::Random;
+use crate::model::Random;
 use crate::testing::random;
 
 const SEEDS: [&str; 9] = [

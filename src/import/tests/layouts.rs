@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 
 use super::outcome::Expected::{Clean, Refused, Warned};
 use super::outcome::{assert_cases, outcome};
-use crate::problem::{NominalJob, Random};
+use crate::model::{NominalJob, Random};
 use crate::testing::{paper_instance, random, varied_instance};
 
 #[test]

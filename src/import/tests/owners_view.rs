@@ -2,8 +2,8 @@
 
 use rust_xlsxwriter::{Format, Formula, Workbook, Worksheet};
 
-use super::outcome::Expected::{self, Clean, Refused, Warned};
-use super::outcome::{assert_cases, outcome};
+use super::outcome::Expected::{Clean, Refused, Warned};
+use super::outcome::{Expected, assert_cases, outcome};
 use super::samples::zipped;
 
 /// A Monday at opening time, so that the days end 8, 16 and 24 working hours away.

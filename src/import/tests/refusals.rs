@@ -81,7 +81,7 @@ fn an_orlib_file_reveals_its_size_or_its_truncation() {
         );
         assert_eq!(
             imported.lists.get(31).and_then(|it| it.named.cell),
-            (count == 125).then_some(crate::problem::DesignCell { tf: 0.4, rdd: 0.4 })
+            (count == 125).then_some(crate::model::DesignCell { tf: 0.4, rdd: 0.4 })
         );
     }
     let text = orlib_text(40, 4);

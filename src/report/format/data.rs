@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::choice::{Format, write_tables};
 use crate::host::{is_unprintable, printable};
-use crate::problem::Decimal;
+use crate::model::Decimal;
 use crate::report::rows::to_json;
 use crate::report::table::{Cell, Table};
 use crate::store::Value;
@@ -53,12 +53,12 @@ fn csv_text(text: &str) -> String {
     }
 }
 
-pub(in crate::report) fn starts_formula(text: &str) -> bool {
+pub(crate) fn starts_formula(text: &str) -> bool {
     text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r'])
 }
 
 /// For a cell of a spreadsheet, which may hold lines and tabs.
-pub(in crate::report) fn harmless(text: &str) -> String {
+pub(crate) fn harmless(text: &str) -> String {
     let is_harmless = |c: char| matches!(c, '\n' | '\r' | '\t') || !is_unprintable(c);
     if text.chars().all(is_harmless) {
         text.to_owned()

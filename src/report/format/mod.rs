@@ -8,4 +8,4 @@ mod terminal;
 
 pub(crate) use choice::{Format, write_tables};
 pub(crate) use data::RowWriter;
-pub(super) use data::{harmless, starts_formula};
+pub(crate) use data::{harmless, starts_formula};

@@ -13,8 +13,8 @@ use crate::report::rows::{
     Column, append_column, decode, grouped, json_array, move_last, replace_column, text_or_empty,
 };
 use crate::report::selection::Selection;
-use crate::report::statistics::{Interval, SignedRank, bootstraps, holm, signed_rank};
 use crate::report::table::{Cell, Table};
+use crate::stats::pairs::{Interval, SignedRank, bootstraps, holm, signed_rank};
 use crate::store::{Rows, Value};
 
 /// Those of six solvers. With more, the table suggests a shorter one.
@@ -133,7 +133,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     Ok(())
 }
 
-pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
+pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let measure = selection.measure;
     let name = |row: &Row, name: &String| Cell {
         is_best: row.favours.as_ref() == Some(name),

@@ -64,7 +64,7 @@ impl OnDraws for Row {
     }
 }
 
-pub(in crate::report) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
+pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let contests = Contests::by(rows, |row| row.n);
     let deltas = contests.cells(ERROR_PLACES, Summary::MaxDelta, |row| {
         row.max_instance_error

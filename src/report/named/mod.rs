@@ -1,18 +1,18 @@
 //! The named reports. Each is a query, the statistics that SQL cannot do, and tables for people.
 
-pub(super) mod cells;
-pub(super) mod compare;
+pub(crate) mod cells;
+pub(crate) mod compare;
 mod definition;
-pub(super) mod layout;
-pub(super) mod maxima;
+pub(crate) mod layout;
+pub(crate) mod maxima;
 mod metrics;
-pub(super) mod quality;
-pub(super) mod ranks;
-pub(super) mod risk;
-pub(super) mod stability;
-pub(super) mod timing;
+pub(crate) mod quality;
+pub(crate) mod ranks;
+pub(crate) mod risk;
+pub(crate) mod stability;
+pub(crate) mod timing;
 
-pub(super) use definition::Report;
+pub(crate) use definition::Report;
 
 pub(crate) static REPORTS: [&Report; 9] = [
     &stability::REPORT,

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{BySize, by_size_and_solver, per_noise, without_repeats};
-use crate::problem::Objective;
+use crate::model::Objective;
 use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
 use crate::report::rows::{Size, decode, grouped};
 use crate::report::selection::Selection;

@@ -6,12 +6,12 @@ use serde::Deserialize;
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
-use crate::report::friedman::{critical_difference, p_value};
 use crate::report::rows::{
     Column, append_column, decode, grouped, having, move_last, text_or_empty,
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Cell, Table, fixed};
+use crate::stats::friedman::{critical_difference, p_value};
 use crate::store::Rows;
 
 pub(in crate::report) const RANK_PLACES: usize = 2;

@@ -9,8 +9,8 @@ use crate::plan::Reference;
 use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
 use crate::report::rows::{Column, Size, append_column, decode, json_array, replace_column};
 use crate::report::selection::Selection;
-use crate::report::statistics::{Interval, bootstraps};
 use crate::report::table::{Cell, ERROR_PLACES, Table};
+use crate::stats::pairs::{Interval, bootstraps};
 use crate::store::Rows;
 
 pub(in crate::report) static REPORT: Report = Report {

@@ -11,17 +11,17 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use crate::host::printable;
 use crate::report::table::fixed;
 
-pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-pub(super) type Chart<'a, 'b> =
+pub(crate) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(crate) type Chart<'a, 'b> =
     ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
-pub(super) const INK: RGBColor = RGBColor(28, 33, 40);
+pub(crate) const INK: RGBColor = RGBColor(28, 33, 40);
 const GRID: RGBColor = RGBColor(228, 231, 235);
 
-pub(super) const BLUE: RGBColor = RGBColor(0, 114, 178);
-pub(super) const VERMILION: RGBColor = RGBColor(213, 94, 0);
-pub(super) const ORANGE: RGBColor = RGBColor(230, 159, 0);
-pub(super) const GREY: RGBColor = RGBColor(140, 140, 140);
+pub(crate) const BLUE: RGBColor = RGBColor(0, 114, 178);
+pub(crate) const VERMILION: RGBColor = RGBColor(213, 94, 0);
+pub(crate) const ORANGE: RGBColor = RGBColor(230, 159, 0);
+pub(crate) const GREY: RGBColor = RGBColor(140, 140, 140);
 /// Okabe and Ito's colours for colour-blind readers, with grey for their pale yellow.
 const COLOURS: [RGBColor; 8] = [
     BLUE,
@@ -35,19 +35,19 @@ const COLOURS: [RGBColor; 8] = [
 ];
 
 const FAMILY: &str = "sans-serif";
-pub(super) const TEXT_SIZE: u32 = 15;
+pub(crate) const TEXT_SIZE: u32 = 15;
 const AXIS_TITLE_SIZE: u32 = 16;
 const TITLE_SIZE: u32 = 19;
 /// SVG cannot measure text, so these are averages for the text and the title.
-pub(super) const CHARACTER_WIDTH: u32 = 7;
+pub(crate) const CHARACTER_WIDTH: u32 = 7;
 const TITLE_CHARACTER_WIDTH: f64 = 9.2;
 const TITLE_AT: (i32, i32) = (4, 16);
-pub(super) const TITLE_HEIGHT: u32 = 34;
+pub(crate) const TITLE_HEIGHT: u32 = 34;
 
 /// About how many positions along a plot can be told apart.
-pub(super) const VISIBLE_STEPS: f64 = 600.0;
+pub(crate) const VISIBLE_STEPS: f64 = 600.0;
 
-pub(super) fn font(size: u32, colour: RGBColor, anchor: HPos) -> TextStyle<'static> {
+pub(crate) fn font(size: u32, colour: RGBColor, anchor: HPos) -> TextStyle<'static> {
     (FAMILY, size)
         .into_font()
         .color(&colour)
@@ -55,7 +55,7 @@ pub(super) fn font(size: u32, colour: RGBColor, anchor: HPos) -> TextStyle<'stat
 }
 
 /// A user's text, cut to fit. Two thirds of what is kept is its end, where a grid's names differ.
-pub(super) fn label(text: &str, most: usize) -> String {
+pub(crate) fn label(text: &str, most: usize) -> String {
     let chars: Vec<char> = printable(text).chars().collect();
     if chars.len() <= most {
         return chars.into_iter().collect();
@@ -67,7 +67,7 @@ pub(super) fn label(text: &str, most: usize) -> String {
 }
 
 /// An SVG document with a title.
-pub(super) fn canvas(
+pub(crate) fn canvas(
     title: &str,
     (width, height): (u32, u32),
     draw: impl FnOnce(&Area<'_>) -> Result<()>,
@@ -89,7 +89,7 @@ pub(super) fn canvas(
     Ok(svg)
 }
 
-pub(super) struct Axis<'a> {
+pub(crate) struct Axis<'a> {
     pub title: &'a str,
     pub range: Range<f64>,
     /// Names for the positions 0, 1, 2, …, or none for a numeric axis.
@@ -163,7 +163,7 @@ impl<'a> Axis<'a> {
     }
 }
 
-pub(super) fn axes<'a, 'b>(
+pub(crate) fn axes<'a, 'b>(
     area: &'a Area<'b>,
     x: &Axis<'_>,
     y: &Axis<'_>,
@@ -207,7 +207,7 @@ pub(super) fn axes<'a, 'b>(
 }
 
 /// One solver in a plot.
-pub(super) struct Series<'a> {
+pub(crate) struct Series<'a> {
     /// Among all the page's solvers.
     pub place: usize,
     pub name: &'a str,
@@ -231,7 +231,7 @@ impl Series<'_> {
 }
 
 /// A plot with the series' names to its right.
-pub(super) fn with_legend(
+pub(crate) fn with_legend(
     title: &str,
     all: &[Series<'_>],
     x: &Axis<'_>,

@@ -10,12 +10,12 @@ pub(crate) struct Figure {
     pub name: String,
     /// The plotting library escapes the text in it.
     pub svg: String,
-    pub(super) title: String,
-    pub(super) caption: String,
+    pub(crate) title: String,
+    pub(crate) caption: String,
 }
 
 #[derive(Default)]
-pub(super) struct Section {
+pub(crate) struct Section {
     pub heading: &'static str,
     pub points: Vec<String>,
     pub figures: Vec<Figure>,
@@ -39,9 +39,9 @@ impl Section {
 #[derive(Template)]
 #[template(path = "page.html")]
 pub(crate) struct Page {
-    pub(super) title: String,
-    pub(super) warnings: Vec<String>,
-    pub(super) sections: Vec<Section>,
+    pub(crate) title: String,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) sections: Vec<Section>,
 }
 
 impl Page {

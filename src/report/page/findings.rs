@@ -1,7 +1,6 @@
 //! The page's opening sentences, read off the reports' rows.
 
 use crate::host::count;
-use crate::report::friedman::SIGNIFICANCE_LEVEL;
 use crate::report::named::layout::overall;
 use crate::report::named::ranks::{self, RANK_PLACES};
 use crate::report::named::stability::Row;
@@ -9,6 +8,7 @@ use crate::report::named::{compare, maxima};
 use crate::report::ranking::{Standing, Summary, contenders, winners};
 use crate::report::rows::having;
 use crate::report::table::{Cell, ERROR_PLACES, fixed};
+use crate::stats::friedman::SIGNIFICANCE_LEVEL;
 
 /// A longer list of solvers is counted, and not named.
 const MOST_NAMED: usize = 5;

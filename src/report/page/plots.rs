@@ -102,7 +102,7 @@ fn draw_stability(
 }
 
 /// From `x` on, the solver's curve is at `y`.
-pub(super) struct Step<'a> {
+pub(crate) struct Step<'a> {
     solver: &'a str,
     x: f64,
     y: f64,
@@ -115,7 +115,7 @@ impl<'a> Step<'a> {
 }
 
 /// Step functions, each starting at `initial` if there is one.
-pub(super) fn steps(
+pub(crate) fn steps(
     title: &str,
     steps: &[Step<'_>],
     solvers: &[String],

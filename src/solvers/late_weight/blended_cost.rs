@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 
 use super::variances::{Variance, Variances};
-use crate::problem::{Halt, Stop};
+use crate::model::{Halt, Stop};
 use crate::solvers::blend::Blend;
 use crate::uncertainty::{Erlang, NEGLIGIBLE, Placed};
 

@@ -1,7 +1,7 @@
 //! E under the Erlang model, as a sum of costs of completion times.
 
-use crate::solvers::bound::CompletionCost;
-use crate::solvers::lattice::Window;
+use super::bound::CompletionCost;
+use super::lattice::Window;
 use crate::uncertainty::Erlang;
 
 impl CompletionCost for Erlang {

@@ -3,8 +3,10 @@
 pub(crate) mod ad;
 pub(crate) mod ap;
 mod blended_cost;
+pub(crate) mod bound;
 pub(crate) mod dp;
 mod expected_cost;
+mod lattice;
 #[cfg(test)]
 pub(crate) mod plain;
 pub(crate) mod robust;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::ap::{ApSettings, Moves};
 use super::variances::Variance;
-use crate::problem::{Cost, Instance, Objective, Sequence, Stop};
-use crate::solvers::tabu::{TabuRule, TabuSettings};
+use crate::model::{Cost, Instance, Objective, Sequence, Stop};
+use crate::solvers::sequence::tabu::{TabuRule, TabuSettings};
 use crate::uncertainty::Erlang;
 
 struct Entry {

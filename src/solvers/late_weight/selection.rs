@@ -3,8 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
+use super::lattice::{Lattice, LatticeJob};
 use crate::simd::{BitRows, MAX_LANES as LANES, load};
-use crate::solvers::lattice::{Lattice, LatticeJob};
 
 pub(super) struct Selection {
     lattice: Lattice,

@@ -1,11 +1,11 @@
 use fearless_simd::Level;
 
-use super::ap::{ApSettings, Moves};
+use super::ap::{self, ApSettings, Moves};
 use super::variances::Variance;
-use super::{ad, ap, dp, plain};
-use crate::problem::{Cost, Objective, Sequence, Stop};
+use super::{ad, dp, plain};
+use crate::model::{Cost, Objective, Sequence, Stop};
 use crate::simd::levels;
-use crate::solvers::tabu::{Neighbourhood, TabuList, TabuRule};
+use crate::solvers::sequence::tabu::{Neighbourhood, TabuList, TabuRule};
 use crate::testing::{instance, random, tabu_settings, varied_instance};
 use crate::uncertainty::{Erlang, Sampler};
 

@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
-use crate::problem::{Halt, Stop};
+use crate::model::{Halt, Stop};
 use crate::uncertainty::{Covariances, Erlang, Placed};
 
 /// The cache has a slot for each swap, up to this many, which take 1.5 MB.

@@ -5,10 +5,10 @@ use fearless_simd::{Level, dispatch};
 
 use super::curves::Curves;
 use super::timetable::{Lanes, Timetable, advancing, postponing, shifting};
-use crate::problem::{Halt, Instance, Objective, Sequence, Stop};
+use crate::model::{Halt, Instance, Objective, Sequence, Stop};
 use crate::simd::set_bits;
+use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 use crate::solvers::solution::Solution;
-use crate::solvers::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 
 pub(crate) fn solve(
     instance: &Instance,

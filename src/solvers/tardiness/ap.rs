@@ -2,10 +2,10 @@
 
 use super::curves::Curves;
 use super::placement::Placement;
-use crate::problem::{Halt, Instance, Sequence, Stop};
+use crate::model::{Halt, Instance, Sequence, Stop};
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
+use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, search};
 use crate::solvers::solution::Solution;
-use crate::solvers::tabu::{Move, Neighbourhood, TabuList, search};
 use crate::uncertainty::Erlang;
 
 /// Values this close count as equal, in the user's units.

@@ -5,9 +5,9 @@ use rand::SeedableRng;
 
 use super::curves::Curves;
 use super::dynasearch::{Budget, Dynasearch};
-use crate::problem::{Halt, Instance, Random, Sequence, Stop};
-use crate::solvers::record::Record;
+use crate::model::{Halt, Instance, Random, Sequence, Stop};
 use crate::solvers::rules::{self, AtcSettings};
+use crate::solvers::sequence::record::Record;
 
 /// Enough to come within 0.1% of a search a hundred times longer, on average.
 const KICKS: f64 = 40.0;

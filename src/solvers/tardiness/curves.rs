@@ -4,7 +4,7 @@
 //! are divided by their common factors, so that nominal costs are whole numbers, and exact in a
 //! double up to 2⁵³. Completions are whole *steps*, the durations' own common factor.
 
-use crate::problem::{Cost, Instance, Job, gcd};
+use crate::model::{Cost, Instance, Job, gcd};
 use crate::uncertainty::Erlang;
 
 #[derive(Clone, Copy)]

@@ -1,9 +1,9 @@
 //! The algorithms as the method states them, with no thought of speed, for tests to compare with.
 
-use crate::problem::{Instance, Sequence};
+use crate::model::{Instance, Sequence};
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
 use crate::solvers::late_weight::plain::tabu_search;
-use crate::solvers::tabu::TabuSettings;
+use crate::solvers::sequence::tabu::TabuSettings;
 use crate::uncertainty::Erlang;
 
 /// O(n) a move.

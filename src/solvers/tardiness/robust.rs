@@ -6,10 +6,10 @@ use rand::SeedableRng;
 use super::curves::Curves;
 use super::dynasearch::{Budget, Dynasearch};
 use super::exact;
-use crate::problem::{Halt, Instance, Objective, Random, Stop};
+use crate::model::{Halt, Instance, Objective, Random, Stop};
 use crate::solvers::effort::RobustSettings;
-use crate::solvers::record::Record;
-use crate::solvers::scenarios::{self, Scenarios};
+use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::scenarios::{self, Scenarios};
 use crate::solvers::solution::{Context, Solution};
 use crate::uncertainty::{Erlang, Sampler, StandIn};
 

@@ -4,8 +4,8 @@ use fearless_simd::Level;
 use rand::RngExt;
 
 use super::{ad, ap, best, plain};
-use crate::problem::Objective::Tardiness;
-use crate::problem::{Instance, Sequence, Stop, Time, gcd};
+use crate::model::Objective::Tardiness;
+use crate::model::{Instance, Sequence, Stop, Time, gcd};
 use crate::simd::levels;
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
 use crate::solvers::{Algorithm, Context, Solution};

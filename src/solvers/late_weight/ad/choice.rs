@@ -1,6 +1,6 @@
 //! The best allowed move that a scan has met.
 
-use crate::solvers::tabu::{Move, TabuList};
+use crate::solvers::sequence::tabu::{Move, TabuList};
 
 /// Ordered as the paper chooses: by the change of cost, then k, then l.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -8,10 +8,10 @@ use fearless_simd::{Level, dispatch};
 use super::choice::{Choice, Swap};
 use super::scoring::Scorer;
 use super::timetable::Timetable;
-use crate::problem::{Cost, Halt, Instance, Objective, Sequence, Stop};
+use crate::model::{Cost, Halt, Instance, Objective, Sequence, Stop};
 use crate::simd::{Lane, lanes_within, set_bits};
+use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 use crate::solvers::solution::Solution;
-use crate::solvers::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 
 /// AD from `start`. `floor` is any cost that no sequence is below.
 pub(crate) fn solve(

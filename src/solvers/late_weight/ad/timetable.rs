@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use crate::problem::{Instance, Sequence};
+use crate::model::{Instance, Sequence};
 use crate::simd::{Lane, MAX_LANES, lanes_within, load, set_bits};
 
 /// A job that some swap around it can rescue or make late.

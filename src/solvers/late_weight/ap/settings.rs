@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::solvers::blend::Blend;
 use crate::solvers::late_weight::variances::Variance;
-use crate::solvers::tabu::TabuSettings;
+use crate::solvers::sequence::tabu::TabuSettings;
 
 /// Which jobs AP may move.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

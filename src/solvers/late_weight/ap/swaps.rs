@@ -4,10 +4,10 @@ use fearless_simd::{Level, dispatch};
 
 use super::settings::{ApSettings, Moves};
 use super::shifts::ShiftTable;
-use crate::problem::{Halt, Instance, Stop, Time};
+use crate::model::{Halt, Instance, Stop, Time};
 use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, Share};
+use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, search};
 use crate::solvers::solution::Solution;
-use crate::solvers::tabu::{Move, Neighbourhood, TabuList, search};
 use crate::uncertainty::Erlang;
 
 /// A guess at the best value comes from so many moves. The best is nearly always among them.

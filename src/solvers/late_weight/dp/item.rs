@@ -1,6 +1,6 @@
 //! The jobs as both forms of the programme take them.
 
-use crate::problem::{Instance, Sequence, gcd};
+use crate::model::{Instance, Sequence, gcd};
 
 /// A job that can be on time, in ticks, with the weights divided by their common divisor.
 #[derive(Clone, Copy)]

@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use super::item::Item;
 use super::sparse::{self, Found, State};
-use crate::problem::{Halt, Stop};
+use crate::model::{Halt, Stop};
 
 /// The widths that are tried in turn, in states.
 const WIDTHS: [usize; 4] = [1 << 9, 1 << 13, 1 << 17, 1 << 20];

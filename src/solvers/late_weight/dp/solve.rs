@@ -3,10 +3,10 @@
 use fearless_simd::{Level, dispatch};
 
 use super::item::{Item, items, weight_unit};
-use super::sparse::MAX_MERGED_STATES;
+use super::sparse::{self, MAX_MERGED_STATES};
 use super::wide::{Axis, Table};
-use super::{dense, pruned, sparse};
-use crate::problem::{Halt, Instance, Sequence, Stop};
+use super::{dense, pruned};
+use crate::model::{Halt, Instance, Sequence, Stop};
 use crate::simd::Lane;
 use crate::solvers::solution::Context;
 

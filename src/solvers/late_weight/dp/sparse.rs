@@ -1,7 +1,7 @@
 //! The list of non-dominated states, for weights that are huge or fractional.
 
 use super::item::Item;
-use crate::problem::{Halt, Stop};
+use crate::model::{Halt, Stop};
 use crate::simd::set_bits;
 
 /// Two lists of this length take 128 MB.

@@ -3,8 +3,8 @@ use fearless_simd::Level;
 use super::item::items;
 use super::wide::{Axis, Table};
 use super::{pruned, solve, sparse};
-use crate::problem::Objective::Late;
-use crate::problem::{Instance, Stop};
+use crate::model::Objective::Late;
+use crate::model::{Instance, Stop};
 use crate::simd::levels;
 use crate::solvers::late_weight::plain;
 use crate::testing::{

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::item::Item;
-use crate::problem::{Halt, Stop, gcd};
+use crate::model::{Halt, Stop, gcd};
 use crate::simd::{BitRows, Lane, MAX_LANES, load};
 
 /// About ten seconds' work.

@@ -8,10 +8,10 @@ use rand::RngExt;
 
 use super::descent::Descent;
 use super::penalty::Penalty;
-use crate::problem::{Halt, Random, Stop};
-use crate::solvers::bound::CompletionCost;
+use crate::model::{Halt, Random, Stop};
+use crate::solvers::late_weight::bound::CompletionCost;
+use crate::solvers::late_weight::lattice::{Lattice, Rounding};
 use crate::solvers::late_weight::selection::Selection;
-use crate::solvers::lattice::{Lattice, Rounding};
 use crate::uncertainty::Erlang;
 
 /// At effort 1. On the paper's instances later rounds almost never improve.

@@ -1,8 +1,8 @@
 //! Descent by insertions on a sum of penalties.
 
 use super::penalty::Penalty;
-use crate::problem::{Halt, Stop};
-use crate::solvers::record::relocate;
+use crate::model::{Halt, Stop};
+use crate::solvers::sequence::record::relocate;
 
 /// A late chance that is computed counts as so many that are looked up.
 const COMPUTED_CHANCE_WORK: u64 = 2;

@@ -1,6 +1,6 @@
 //! Exhaustive answers for small instances.
 
-use crate::problem::Halt;
+use crate::model::Halt;
 use crate::simd::set_bits;
 use crate::uncertainty::Erlang;
 

@@ -1,8 +1,8 @@
 //! Sums of one term a job that are E, or that resemble W.
 
 use crate::solvers::blend::Blend;
-use crate::solvers::bound::CompletionCost;
-use crate::solvers::lattice::Window;
+use crate::solvers::late_weight::bound::CompletionCost;
+use crate::solvers::late_weight::lattice::Window;
 use crate::uncertainty::Erlang;
 
 /// √Var is at most Σ w√(q(1 − q)), and usually a third to two thirds of it.

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::problem::{Halt, Stop};
+use crate::model::{Halt, Stop};
 use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, Share};
-use crate::solvers::record::{Record, relocate};
+use crate::solvers::sequence::record::{Record, relocate};
 
 /// In the units of [`BlendedCost::work`], for each pair of jobs.
 const WORK: f64 = 4e3;

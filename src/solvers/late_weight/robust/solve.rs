@@ -6,14 +6,13 @@ use rand::SeedableRng;
 use super::additive::AdditiveSearch;
 use super::penalty::Penalty;
 use super::{exact, polish};
-use crate::problem::{Halt, Instance, Job, Objective, Random, Sequence, Stop};
-use crate::solvers::bound;
+use crate::model::{Halt, Instance, Job, Objective, Random, Sequence, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::blended_cost::BlendedCost;
-use crate::solvers::late_weight::dp;
 use crate::solvers::late_weight::variances::Variance;
-use crate::solvers::record::Record;
-use crate::solvers::scenarios::{self, Scenarios};
+use crate::solvers::late_weight::{bound, dp};
+use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::scenarios::{self, Scenarios};
 use crate::solvers::solution::{Context, Solution};
 use crate::uncertainty::{Erlang, Sampler, StandIn, Stretch};
 

@@ -1,8 +1,7 @@
 use fearless_simd::Level;
 
 use super::*;
-use crate::problem::Objective;
-use crate::problem::{Instance, Sequence, Stop};
+use crate::model::{Instance, Objective, Sequence, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::dp;
 use crate::solvers::{Context, Solution};

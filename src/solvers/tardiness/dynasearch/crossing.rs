@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
-use crate::problem::Random;
-use crate::solvers::record::relocate;
+use crate::model::Random;
+use crate::solvers::sequence::record::relocate;
 use crate::solvers::tardiness::curves::{Curve, Curves};
 
 /// Of so many jobs drawn at random, the one that is most out of place moves.

@@ -7,8 +7,8 @@ use super::convex::ConvexPass;
 use super::crossing::cross_the_line;
 use super::nominal::NominalPass;
 use super::pass::Pass;
-use crate::problem::{Halt, Random, Stop};
-use crate::solvers::record::Record;
+use crate::model::{Halt, Random, Stop};
+use crate::solvers::sequence::record::Record;
 use crate::solvers::tardiness::curves::Curves;
 
 /// A smaller share of the cost is within the rounding of a pass.

@@ -7,7 +7,7 @@
 
 use super::ascent::Ascent;
 use super::incumbent::Incumbent;
-use crate::problem::Halt;
+use crate::model::Halt;
 use crate::solvers::tardiness::curves::{Curve, Curves, positive_part};
 
 /// More knots take more rounds to tune than their finer prices repay.

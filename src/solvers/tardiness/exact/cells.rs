@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch, f64x8};
 
 use super::capacity::Capacity;
 use super::grid::{Grid, Labels, Path, Prices, UNREACHABLE};
-use crate::problem::{Halt, Stop};
+use crate::model::{Halt, Stop};
 use crate::simd::{F64_LANES as LANES, load};
 use crate::solvers::tardiness::curves::Curves;
 

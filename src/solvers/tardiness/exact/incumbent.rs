@@ -1,7 +1,7 @@
 //! The best sequence so far, and what it takes to beat it.
 
-use crate::problem::{Halt, Stop};
-use crate::solvers::record::Record;
+use crate::model::{Halt, Stop};
+use crate::solvers::sequence::record::Record;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::cells::Cells;
 use super::grid::{Grid, Labels, Path, Prices, UNREACHABLE};
-use crate::problem::{Halt, Stop};
+use crate::model::{Halt, Stop};
 
 /// With its copy during a rebuild, a full network takes about 1 GB.
 const MAX_ARCS: usize = 50_000_000;

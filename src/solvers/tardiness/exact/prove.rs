@@ -2,8 +2,8 @@
 
 use super::incumbent::Incumbent;
 use super::{capacity, grid, sublimation, subsets};
-use crate::problem::{Halt, Stop};
-use crate::solvers::record::Record;
+use crate::model::{Halt, Stop};
+use crate::solvers::sequence::record::Record;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::Dynasearch;
 

@@ -4,9 +4,9 @@ use fearless_simd::Level;
 use rand::SeedableRng;
 
 use super::prove::prove;
-use crate::problem::{Halt, Instance, Objective, Random, Stop};
+use crate::model::{Halt, Instance, Objective, Random, Stop};
 use crate::solvers::effort::ExactSettings;
-use crate::solvers::record::Record;
+use crate::solvers::sequence::record::Record;
 use crate::solvers::solution::{Context, Solution};
 use crate::solvers::tardiness::best::first_record;
 use crate::solvers::tardiness::curves::Curves;

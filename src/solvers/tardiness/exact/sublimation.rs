@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::incumbent::Incumbent;
 use super::network::Network;
 use super::tuning::{Outcome, Tuning, shortfalls};
-use crate::problem::Halt;
+use crate::model::Halt;
 
 /// How a stage tunes the multipliers between two prunings. The values gave the least total time on
 /// instances of 40 and 100 jobs, and none of them is critical.

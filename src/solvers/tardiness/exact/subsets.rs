@@ -9,7 +9,7 @@ use foldhash::fast::FixedState;
 
 use super::capacity::Capacity;
 use super::incumbent::Incumbent;
-use crate::problem::Halt;
+use crate::model::Halt;
 use crate::simd::set_bits;
 use crate::solvers::tardiness::curves::Curves;
 

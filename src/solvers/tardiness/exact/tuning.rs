@@ -3,7 +3,7 @@
 use super::ascent::Ascent;
 use super::grid::{Grid, Path, Prices};
 use super::incumbent::Incumbent;
-use crate::problem::Halt;
+use crate::model::Halt;
 
 pub(super) struct Outcome {
     /// No sequence costs less.

@@ -1,0 +1,9 @@
+//! What several commands share: flags, output, signals and progress.
+
+pub(crate) mod console;
+pub(crate) mod failures;
+pub(crate) mod flags;
+pub(crate) mod output;
+mod signals;
+pub(crate) mod spinner;
+pub(crate) mod spread;

@@ -1,0 +1,11 @@
+//! Dates and times of day, as people write them.
+
+mod clock;
+mod start;
+mod tokens;
+mod written;
+
+pub(crate) use clock::time_of_day;
+pub(crate) use start::Start;
+pub(crate) use written::DateOrder;
+pub(crate) use written::{EARLIEST_YEAR, Written};

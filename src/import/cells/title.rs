@@ -1,0 +1,281 @@
+//! What a column's header says: the role that it names, its unit and its hints.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use super::units::Unit;
+use super::vocabulary::{self as known, Fit, has};
+use crate::import::role::Role;
+
+const ACCENTED: &str = "ąćęłńóśźżäöüàâçéèêëîïôùûáíñúⱼᵢ";
+const PLAIN: &str = "acelnoszzaouaaceeeeiiouuainuji";
+/// A unit of fewer letters counts only in brackets, or as the last of several words.
+const SHORTEST_UNIT_WORD: usize = 3;
+
+static HEADERS: LazyLock<HashMap<&str, Match>> = LazyLock::new(|| {
+    let mut headers = HashMap::new();
+    for &(role, fit, list) in known::HEADERS {
+        headers.extend(
+            list.split_ascii_whitespace()
+                .map(|header| (header, Match { role, fit })),
+        );
+    }
+    headers
+});
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Match {
+    pub role: Role,
+    pub fit: Fit,
+}
+
+/// In lower case and without accents.
+pub(super) fn folded(text: &str) -> String {
+    let plain = |c: char| match ACCENTED.chars().position(|accented| accented == c) {
+        Some(index) => char::from(PLAIN.as_bytes()[index]),
+        None => c,
+    };
+    let is_combining = |c: &char| ('\u{300}'..='\u{36F}').contains(c);
+    text.chars()
+        .flat_map(char::to_lowercase)
+        .filter(|c| !is_combining(c))
+        .map(|c| if c.is_ascii() { c } else { plain(c) })
+        .collect()
+}
+
+/// The words of a text, folded.
+pub(crate) fn words(text: &str) -> Vec<String> {
+    let folded = folded(text);
+    let words = folded.split(|c: char| !c.is_alphanumeric());
+    words
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Title {
+    pub text: String,
+    /// The words before any bracket, less a last one that is the unit.
+    name: Vec<String>,
+    /// The words from the first bracket on.
+    remark: Vec<String>,
+    pub unit: Option<Unit>,
+    pub role: Option<Match>,
+}
+
+impl Title {
+    pub fn new(text: &str) -> Self {
+        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        // A brace after an underscore is LaTeX's, as in p_{j}.
+        let unbraced = text.replace("_{", "_");
+        let (name, remark) = unbraced
+            .split_once(['(', '[', '{'])
+            .unwrap_or((&unbraced, ""));
+        let mut title = Self {
+            name: words(name),
+            remark: words(remark),
+            unit: None,
+            role: None,
+            text,
+        };
+
+        let whole = HEADERS.get(&*title.spelling()).copied();
+        title.unit = title.take_unit();
+        title.role = whole
+            .or_else(|| title.find_role())
+            .filter(|found| title.may_be(found.role));
+        title
+    }
+
+    /// The name without spaces, punctuation or unit.
+    pub fn spelling(&self) -> String {
+        self.name.concat()
+    }
+
+    pub fn mentions(&self, list: &str) -> bool {
+        self.all_words().any(|word| has(list, word))
+    }
+
+    fn all_words(&self) -> impl Iterator<Item = &String> {
+        self.name.iter().chain(&self.remark)
+    }
+
+    fn take_unit(&mut self) -> Option<Unit> {
+        let lower = self.text.to_lowercase();
+        if lower.contains("h:m") {
+            return Some(Unit::Hours);
+        }
+        if lower.contains("m:s") {
+            return Some(Unit::Minutes);
+        }
+
+        // In "Due date (dj)" or "Time (j)" a lone letter may be the textbook's symbol.
+        let is_symbol = |word: &str| has("j w", word) || (word == "d" && self.names_due_date());
+        let in_remark = self.remark.iter().filter(|word| !is_symbol(word));
+        if let Some(unit) = in_remark.filter_map(|word| Unit::named(word)).next() {
+            return Some(unit);
+        }
+
+        let is_known = HEADERS.contains_key(&*self.spelling());
+        if let [_, .., last] = &self.name[..]
+            && let Some(unit) = Unit::named(last).filter(|_| !is_known && !has("j w", last))
+        {
+            self.name.pop();
+            self.name.pop_if(|last| has("in w en", last));
+            return Some(unit);
+        }
+
+        let is_unit_word =
+            |word: &&String| word.len() >= SHORTEST_UNIT_WORD && !has("std tag", word);
+        self.name
+            .iter()
+            .filter(is_unit_word)
+            .find_map(|word| Unit::named(word))
+    }
+
+    /// "Due date (d)" beside "Processing time (p)" gives a symbol, and "Due (d)" days.
+    fn names_due_date(&self) -> bool {
+        self.spelling() == "duedate"
+    }
+
+    fn find_role(&self) -> Option<Match> {
+        let spelling = self.spelling();
+        let is_time = self.unit.is_some();
+        let exact = HEADERS.get(&*spelling).copied();
+        // "Machine hours" are no machine.
+        let is_timeless = |role| matches!(role, Role::Job | Role::Machine | Role::Quantity);
+        if let Some(found) = exact.filter(|found| !(is_time && is_timeless(found.role))) {
+            return Some(found);
+        }
+        if self.name.iter().any(|word| has(known::NOT_INPUTS, word)) {
+            return None;
+        }
+
+        let has_keyword = |keyword: &str| {
+            self.name.iter().any(|word| word == keyword)
+                || (keyword.len() >= known::LONG_KEYWORD && spelling.contains(keyword))
+                || (keyword == "setup" && spelling.contains(keyword))
+        };
+        let by_keyword = known::KEYWORDS
+            .iter()
+            .find(|(_, list)| list.split_ascii_whitespace().any(has_keyword));
+
+        match by_keyword.map(|&(role, _)| role) {
+            Some(role @ (Role::P | Role::D)) if is_time => Some(Match {
+                role,
+                fit: Fit::Possible,
+            }),
+            Some(role) if !(is_time && is_timeless(role)) => Some(Match {
+                role,
+                fit: Fit::Vague,
+            }),
+            _ if is_time && self.is_rate() => Some(Match {
+                role: Role::P,
+                fit: Fit::Possible,
+            }),
+            _ => is_time.then_some(Match {
+                role: Role::P,
+                fit: Fit::Vague,
+            }),
+        }
+    }
+
+    /// "Weight (kg)" is no penalty, "Units per hour" no duration, and "Due unit" no due date.
+    fn may_be(&self, role: Role) -> bool {
+        let mut later_words = self.all_words().skip(1);
+        let is_measure = later_words.any(|word| has(known::MEASURES, word)) && !self.shows_clock();
+        let is_per_time = self.denominators().any(|word| Unit::named(&word).is_some());
+        let is_throughput = is_per_time
+            && self
+                .name
+                .first()
+                .is_some_and(|word| has("units pcs pieces", word));
+
+        match role {
+            Role::W => !is_measure,
+            Role::P => !is_measure && !is_throughput && !self.names_units(),
+            Role::D => !self.names_units(),
+            _ => true,
+        }
+    }
+
+    /// Whether it gives a form such as "hh:mm".
+    pub fn shows_clock(&self) -> bool {
+        let lower = self.text.to_lowercase();
+        lower.contains("h:m") || lower.contains("m:s")
+    }
+
+    /// The words that follow a slash or "per".
+    fn denominators(&self) -> impl Iterator<Item = String> {
+        let words = words(&self.text.replace('/', " per "));
+        let after_per = |pair: &[String]| has(known::PER, &pair[0]).then(|| pair[1].clone());
+        words
+            .windows(2)
+            .filter_map(after_per)
+            .collect::<Vec<_>>()
+            .into_iter()
+    }
+
+    /// Whether it is the time of one piece.
+    pub fn is_rate(&self) -> bool {
+        self.mentions(known::RATES)
+            || self.spelling() == "unittime"
+            || self.denominators().any(|word| has(known::PIECES, &word))
+    }
+
+    /// Whether the column holds the units of another.
+    pub fn names_units(&self) -> bool {
+        self.name
+            .last()
+            .is_some_and(|last| has(known::UNIT_HEADERS, last))
+            && !self.is_rate()
+    }
+
+    /// Whether it is the time that work really took.
+    pub fn names_actual(&self) -> bool {
+        self.name.iter().any(|word| has(known::ACTUALS, word))
+            || has(known::ACTUALS, &self.spelling())
+    }
+
+    /// Whether it is the time that work was expected to take.
+    pub fn names_estimate(&self) -> bool {
+        self.name.iter().any(|word| has(known::ESTIMATES, word))
+            || has(known::ESTIMATES, &self.spelling())
+    }
+
+    pub fn is_percent(&self) -> bool {
+        self.text.contains('%') || self.mentions(known::PERCENT)
+    }
+
+    /// A unit such as months, which cannot be converted.
+    pub fn vague_unit(&self) -> Option<&str> {
+        self.all_words()
+            .map(String::as_str)
+            .find(|word| has(known::VAGUE_UNITS, word))
+    }
+
+    /// Whether it is a priority, which people number in both directions.
+    pub fn is_priority(&self) -> bool {
+        let is_stem = |word: &String| {
+            known::PRIORITY_STEMS
+                .split(' ')
+                .any(|stem| word.starts_with(stem))
+        };
+        self.name.iter().any(is_stem)
+    }
+
+    /// Whether it says that the least number is the most important. `None` if it does not say.
+    pub fn counts_down(&self) -> Option<bool> {
+        let words: Vec<&String> = self.all_words().collect();
+        let is_pole = |word: &&String| has(known::MOST, word) || has(known::LEAST, word);
+        let number = |word: &&String| word.parse::<u32>().ok();
+
+        let from_legend = words.iter().position(is_pole).and_then(|at| {
+            let before = words[..at].iter().rev().find_map(number);
+            let number = before.or_else(|| words[at..].iter().find_map(number))?;
+            Some((number <= 1) == has(known::MOST, words[at]))
+        });
+        from_legend.or(self.mentions(known::RANK_WORDS).then_some(true))
+    }
+}

@@ -1,0 +1,8 @@
+//! The first stage: finding the header, and giving the columns their roles.
+
+pub(crate) mod header;
+pub(crate) mod history;
+pub(crate) mod roles;
+pub(crate) mod transposed;
+pub(crate) mod units;
+pub(crate) mod unused;

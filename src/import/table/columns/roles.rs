@@ -1,0 +1,275 @@
+//! Which column plays each role, by its header, its unit and its values together.
+
+use std::cmp::Reverse;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::header::Column;
+use crate::import::cells::title::words;
+use crate::import::cells::vocabulary::{CLOCK_HEADERS, Fit, MEASURES, REMAINING, has};
+use crate::import::findings::{Findings, listed};
+use crate::import::grid::Cell;
+use crate::import::role::Role;
+use crate::import::table::rows::{outline, progress};
+use crate::import::table::sheet::{SAMPLED_CELLS, Table};
+use crate::import::table::values::numeric_dates::looks_like_clock;
+
+/// More columns than this that could all be one thing are not weighed.
+const MOST_CANDIDATES: usize = 50;
+
+struct Candidate {
+    column: Column,
+    fit: Fit,
+    /// Whether most of its cells are of the kind that the role needs.
+    is_usable: bool,
+    is_dated: bool,
+}
+
+pub(crate) fn assign(table: &mut Table<'_>, findings: &mut Findings) -> Result<()> {
+    for role in Role::ALL {
+        ensure!(
+            !(role.is_required() && table.options.ignores(role)),
+            "every job needs a {}, so --column {} cannot be none",
+            role.meaning(),
+            role.key()
+        );
+        if let Some(wanted) = table.options.column(role) {
+            let column = named(table, role, wanted)?;
+            table.roles.insert(role, column);
+        }
+    }
+
+    // These are known by their values, and their headers would pass for other roles.
+    outline::claim(table);
+    progress::claim(table);
+
+    for role in Role::ALL {
+        if !table.options.columns.contains_key(&role)
+            && !table.roles.contains_key(&role)
+            && let Some(column) = choose(table, role, findings)?
+        {
+            table.roles.insert(role, column);
+        }
+    }
+    Ok(())
+}
+
+fn named(table: &Table<'_>, role: Role, wanted: &str) -> Result<Column> {
+    let column = table.header.named(wanted).with_context(|| {
+        format!(
+            "{} has no column {wanted:?}; give --column {}= one of {}",
+            table.grid.name_of(table.header_row()),
+            role.key(),
+            table.header.titles()
+        )
+    })?;
+
+    ensure!(
+        !table.is_taken(column),
+        "column {wanted:?} is given two roles; choose one"
+    );
+    Ok(column.clone())
+}
+
+fn choose(table: &Table<'_>, role: Role, findings: &mut Findings) -> Result<Option<Column>> {
+    let candidates = candidates(table, role);
+    let Some((best, others)) = candidates.split_first() else {
+        ensure!(
+            !role.is_required(),
+            "{} has no {} column among {}; rename one, or name it with --column {}=HEADER",
+            table.grid.name_of(table.header_row()),
+            role.meaning(),
+            table.header.titles(),
+            role.key()
+        );
+        return Ok(None);
+    };
+    if !matches!(role, Role::P | Role::W | Role::D | Role::Sd) {
+        return Ok(Some(best.column.clone()));
+    }
+
+    if best.fit == Fit::Vague && !role.is_required() {
+        if best.is_usable {
+            doubt_unused(table, role, &best.column, findings);
+        }
+        return Ok(None);
+    }
+    if best.is_usable {
+        weigh_rivals(table, role, best, others, findings)?;
+    }
+    Ok(Some(best.column.clone()))
+}
+
+/// The best first.
+fn candidates(table: &Table<'_>, role: Role) -> Vec<Candidate> {
+    let free = table
+        .header
+        .columns
+        .iter()
+        .filter(|column| !table.is_taken(column));
+    let fitting = free.filter_map(|column| Some((column, column.fit(role)?)));
+
+    let mut candidates = Vec::new();
+    for (column, mut fit) in fitting.take(MOST_CANDIDATES) {
+        let cells: Vec<&Cell> = table.cells(column).take(SAMPLED_CELLS).collect();
+        let is_most = |holds: fn(&Cell) -> bool| {
+            2 * cells.iter().filter(|cell| holds(cell)).count() > cells.len()
+        };
+        let is_blank = cells.is_empty() && fit < Fit::Clear && !role.is_required();
+        let is_ignored_rest =
+            table.options.ignores(Role::Remaining) && column.title.mentions(REMAINING);
+        if is_blank || is_ignored_rest || (role == Role::W && is_most(is_measure)) {
+            continue;
+        }
+
+        let may_be_clock =
+            has(CLOCK_HEADERS, &column.title.spelling()) && column.title.unit.is_none();
+        if role == Role::P && may_be_clock && looks_like_clock(&cells) {
+            fit = Fit::Vague;
+        }
+        let is_dated = matches!(role, Role::D | Role::Release) && table.holds_dates(column);
+        let is_usable = match role {
+            Role::P | Role::D | Role::Release => is_dated || is_most(Cell::is_amount),
+            Role::W if fit == Fit::Vague => is_most(Cell::is_number) || column.title.is_priority(),
+            _ => !cells.is_empty(),
+        };
+        candidates.push(Candidate {
+            column: column.clone(),
+            fit,
+            is_usable,
+            is_dated,
+        });
+    }
+
+    // Beside "Due date", "Due time" is the other half of it.
+    if candidates.iter().any(|candidate| candidate.is_dated) || table.dated_column(role).is_some() {
+        candidates.retain(|candidate| !table.holds_times_of_day(&candidate.column));
+    }
+    let wants_dates = table.options.states_calendar() || table.dated_column(Role::D).is_some();
+
+    candidates.sort_by_key(
+        |Candidate {
+             column,
+             fit,
+             is_usable,
+             is_dated,
+         }| {
+            let is_whole_job = !(role == Role::P && column.title.is_rate());
+            // Of several columns of names, a spelt-out name says more than a code.
+            let is_name = role == Role::Job && column.title.spelling().contains("name");
+            // A stray hint must not displace a column that is clearly meant, even if that is unusable.
+            let is_named = *fit > Fit::Vague;
+            let is_wanted = *is_dated == wants_dates;
+            Reverse((is_named, *is_usable, is_wanted, is_whole_job, *fit, is_name))
+        },
+    );
+    candidates
+}
+
+/// "350 kg".
+fn is_measure(cell: &Cell) -> bool {
+    let unit = cell
+        .as_text()
+        .map(|text| text.trim_start_matches(|c: char| !c.is_alphabetic()));
+    let has_digit = cell.shown().starts_with(|c: char| c.is_ascii_digit());
+    has_digit && unit.is_some_and(|unit| has(MEASURES, &words(unit).concat()))
+}
+
+fn doubt_unused(table: &Table<'_>, role: Role, column: &Column, findings: &mut Findings) {
+    findings.doubted(format!(
+        "{} may be the {}, and is not used; give {} to use it, or --column {}=none",
+        column.quoted(),
+        role.meaning(),
+        table.flag(role, column),
+        role.key()
+    ));
+}
+
+fn weigh_rivals(
+    table: &Table<'_>,
+    role: Role,
+    best: &Candidate,
+    others: &[Candidate],
+    findings: &mut Findings,
+) -> Result<()> {
+    let meaning = role.meaning();
+    let chosen = &best.column;
+    let differs = |other: &&Candidate| {
+        other.column.title.unit != chosen.title.unit
+            || table
+                .rows
+                .iter()
+                .any(|row| row.get(other.column.index) != row.get(chosen.index))
+    };
+    let is_filled = |other: &&Candidate| table.cells(&other.column).next().is_some();
+    let rivals: Vec<&Candidate> = others.iter().filter(is_filled).filter(differs).collect();
+
+    let is_equal = |other: &Candidate| {
+        other.is_usable
+            && other.fit == best.fit
+            && other.is_dated == best.is_dated
+            && other.column.title.is_rate() == chosen.title.is_rate()
+    };
+    if let Some(other) = rivals.iter().find(|other| is_equal(other)) {
+        bail!(
+            "{}: {} and {} could both be the {meaning}; choose with {} or {}",
+            table.grid.name_of(table.header_row()),
+            chosen.quoted(),
+            other.column.quoted(),
+            table.flag(role, chosen),
+            table.flag(role, &other.column)
+        );
+    }
+
+    let names = listed(rivals.iter().map(|other| other.column.quoted()));
+    let is_close = |other: &&Candidate| {
+        other.fit >= best.fit || (best.fit < Fit::Clear && other.fit > Fit::Vague)
+    };
+    if best.fit == Fit::Vague || rivals.iter().any(is_close) {
+        let instead = if rivals.is_empty() {
+            ", which is a guess".into()
+        } else {
+            format!(", and not from {names}")
+        };
+        findings.doubted(format!(
+            "the {meaning} is taken from {}{instead}; confirm it with {}, or name another column",
+            chosen.quoted(),
+            table.flag(role, chosen)
+        ));
+    } else if !rivals.is_empty() {
+        findings.skipped(format!(
+            "the {meaning} is taken from {}, and not from {names}",
+            chosen.quoted()
+        ));
+    }
+    Ok(())
+}
+
+/// For a release date or a machine that is in use, if its header or a rival leaves room for doubt.
+pub(crate) fn doubt_choice(table: &Table<'_>, role: Role, findings: &mut Findings) {
+    let Some(chosen) = table
+        .column(role)
+        .filter(|_| table.named_column(role).is_none())
+    else {
+        return;
+    };
+    let is_rival = |other: &&Candidate| other.is_usable && Some(other.fit) >= chosen.fit(role);
+    let others = candidates(table, role);
+    let rivals: Vec<&Candidate> = others.iter().filter(is_rival).collect();
+
+    let instead = match &rivals[..] {
+        [] if chosen.fit(role) == Some(Fit::Clear) => return,
+        [] => ", which is a guess".into(),
+        _ => {
+            let names = rivals.iter().map(|other| other.column.quoted());
+            format!(", and not from {}", listed(names))
+        }
+    };
+    findings.doubted(format!(
+        "the {} is taken from {}{instead}; confirm it with {}, or give --column {}=none",
+        role.meaning(),
+        chosen.quoted(),
+        table.flag(role, chosen),
+        role.key()
+    ));
+}

@@ -1,0 +1,96 @@
+//! `--where`: keeping only some rows.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+
+use crate::host::count;
+use crate::import::findings::{Findings, listed, quoted};
+use crate::import::grid::{Cell, Row};
+use crate::import::role::Role;
+use crate::import::table::columns::header::Column;
+use crate::import::table::sheet::{Table, check_not_broken};
+
+/// Returns the indices of the columns that were filtered on.
+pub(crate) fn apply(table: &mut Table<'_>, findings: &mut Findings) -> Result<Vec<usize>> {
+    let mut wanted: BTreeMap<usize, Wanted> = BTreeMap::new();
+    for filter in &table.options.filters {
+        let column = column(table, &filter.column)?.clone();
+        let entry = wanted.entry(column.index).or_insert(Wanted {
+            column,
+            values: BTreeSet::new(),
+        });
+        entry.values.insert(filter.value.to_lowercase());
+    }
+
+    let before = table.rows.len();
+    for wanted in wanted.values() {
+        wanted.check(table)?;
+    }
+    table.rows.retain(|row| {
+        wanted
+            .values()
+            .all(|wanted| wanted.values.contains(&wanted.text(row)))
+    });
+    ensure!(
+        !table.rows.is_empty(),
+        "no row meets every --where; leave one out"
+    );
+
+    if !wanted.is_empty() {
+        findings.skipped(format!(
+            "--where keeps {} of {}",
+            table.rows.len(),
+            count(before, table.grid.row_noun())
+        ));
+    }
+    Ok(wanted.into_keys().collect())
+}
+
+/// By its header, or by the key of its role.
+fn column<'a>(table: &'a Table<'_>, name: &str) -> Result<&'a Column> {
+    let by_role = || table.column(Role::from_str(name, true).ok()?);
+    table.header.named(name).or_else(by_role).with_context(|| {
+        format!(
+            "there is no column {name:?}; give --where one of {}",
+            table.header.titles()
+        )
+    })
+}
+
+struct Wanted {
+    column: Column,
+    /// In lower case.
+    values: BTreeSet<String>,
+}
+
+impl Wanted {
+    fn text(&self, row: &Row) -> String {
+        row.get(self.column.index)
+            .map(Cell::shown)
+            .unwrap_or_default()
+            .to_lowercase()
+    }
+
+    /// A value that no row has is a typing error, which would drop rows unseen.
+    fn check(&self, table: &Table<'_>) -> Result<()> {
+        for row in &table.rows {
+            if let Some(cell) = row.get(self.column.index) {
+                check_not_broken(cell).with_context(|| table.place(row, &self.column))?;
+            }
+        }
+
+        let present: BTreeSet<String> = table.rows.iter().map(|row| self.text(row)).collect();
+        for value in &self.values {
+            ensure!(
+                present.contains(value),
+                "no row has {} in {}; give --where one of its values, which are {}",
+                quoted(value),
+                self.column.quoted(),
+                listed(present.iter().map(|value| quoted(value)))
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! The second stage: finding the rows that are jobs.
+
+pub(crate) mod appearance;
+pub(crate) mod filters;
+pub(crate) mod outline;
+pub(crate) mod progress;
+pub(crate) mod shape;
+pub(crate) mod status;
+pub(crate) mod totals;

@@ -1,0 +1,255 @@
+//! Work that is partly done: how much of each job is left.
+
+use anyhow::{Result, ensure};
+
+use crate::host::count;
+use crate::import::cells::number;
+use crate::import::cells::title::words;
+use crate::import::cells::units::Unit;
+use crate::import::cells::vocabulary::{BEGUN, NOT_WORK_LEFT, PROGRESS, REMAINING, has};
+use crate::import::findings::{Findings, listed};
+use crate::import::grid::{Cell, Row};
+use crate::import::options::Subject;
+use crate::import::role::Role;
+use crate::import::table::columns::header::Column;
+use crate::import::table::sheet::Table;
+use crate::model::Decimal;
+
+const WHOLE: Decimal = Decimal::new(1, 0);
+
+/// A column that may say how much is left, and that is not used.
+pub(crate) struct Unused {
+    role: Role,
+    column: Column,
+}
+
+fn is_percentage(cell: &Cell) -> bool {
+    cell.shown().ends_with('%')
+}
+
+/// Takes a column of the time left, or else one of the share done. A lone "Remaining" is the
+/// duration itself, which no share reduces further.
+pub(crate) fn claim(table: &mut Table<'_>) {
+    let names_rest = |column: &Column| column.title.mentions(REMAINING);
+    let free = || {
+        table
+            .header
+            .columns
+            .iter()
+            .filter(|column| !table.is_taken(column))
+    };
+    let has_whole_duration = match table.column(Role::P) {
+        Some(named) => !names_rest(named),
+        None => free().any(|column| column.fit(Role::P).is_some() && !names_rest(column)),
+    };
+    let is_chosen = |role: Role| table.column(role).is_some();
+    if !has_whole_duration || is_chosen(Role::Remaining) || is_chosen(Role::Progress) {
+        return;
+    }
+
+    let holds_rest = |column: &&Column| {
+        names_rest(column)
+            && !column.title.mentions(NOT_WORK_LEFT)
+            && !column.title.is_percent()
+            && table.cells(column).any(Cell::is_amount)
+    };
+    let holds_shares = |column: &&Column| {
+        column.title.mentions(PROGRESS)
+            && table
+                .cells(column)
+                .any(|cell| is_percentage(cell) || cell.is_number())
+            && (column.title.is_percent() || table.cells(column).any(is_percentage))
+    };
+    let found = [
+        (Role::Remaining, free().find(holds_rest)),
+        (Role::Progress, free().find(holds_shares)),
+    ];
+    let found = found.map(|(role, column)| Some((role, column?.clone())));
+    let mut found = found.into_iter().flatten();
+    if let Some((role, column)) = found.find(|(role, _)| !table.options.ignores(*role)) {
+        table.roles.insert(role, column);
+    }
+}
+
+/// How a column of shares is read.
+#[derive(Clone, Copy)]
+pub(crate) struct Shares<'a> {
+    column: &'a Column,
+    /// Whether its bare numbers are fractions such as 0.9, and not percentages.
+    holds_fractions: bool,
+}
+
+impl<'a> Shares<'a> {
+    pub fn of(table: &Table<'_>, column: &'a Column) -> Self {
+        let bare = table.all_cells(column).filter(|cell| !is_percentage(cell));
+        let mut numbers = bare.filter_map(|cell| table.number(cell).ok());
+        Self {
+            column,
+            holds_fractions: numbers.all(|number| number <= WHOLE),
+        }
+    }
+
+    /// The share of the row's job that is still to do. A blank means all of it.
+    pub fn left(self, table: &Table<'_>, row: &Row) -> Result<Decimal> {
+        if row.get(self.column.index).is_none_or(Cell::says_nothing) {
+            return Ok(WHOLE);
+        }
+
+        table.value(row, Role::Progress, self.column, |cell| {
+            let done = match (cell, cell.shown().strip_suffix('%')) {
+                (Cell::Percent(share), _) => *share,
+                (_, Some(percent)) => number::parse(percent.trim(), table.mark)?.divided_by(100),
+                _ if self.holds_fractions => table.number(cell)?,
+                _ => table.number(cell)?.divided_by(100),
+            };
+            ensure!(
+                (Decimal::ZERO..=WHOLE).contains(&done),
+                "a share done must be from 0% to 100%; correct it, or give --column progress=none"
+            );
+            Ok(WHOLE.saturating_add(done.saturating_mul(-1)))
+        })
+    }
+}
+
+/// For each row, the share of its job that the column leaves. `None` where it cannot be read.
+fn shares_left(table: &Table<'_>, role: Role, column: &Column) -> Vec<Option<f64>> {
+    if role == Role::Progress {
+        let shares = Shares::of(table, column);
+        let left = |row: &&Row| shares.left(table, row).ok().map(Decimal::to_f64);
+        return table.rows.iter().map(left).collect();
+    }
+
+    let left = |row: &&Row| match row.get(column.index).filter(|cell| !cell.says_nothing()) {
+        Some(cell) => Some(table.length(column, cell)?.to_f64() / table.duration(row)?.to_f64()),
+        None => Some(1.0),
+    };
+    table.rows.iter().map(left).collect()
+}
+
+/// "Days left" often counts to the due date, and a bare "Remaining" beside a quantity counts pieces.
+fn is_sure(table: &Table<'_>, role: Role, column: &Column, shares: &[Option<f64>]) -> bool {
+    let may_count_other_things = match column.title.unit {
+        _ if role == Role::Progress => false,
+        Some(unit) => unit >= Unit::Days,
+        None => table.column(Role::Quantity).is_some() && table.cells(column).any(Cell::is_number),
+    };
+    let fits = |share: &Option<f64>| share.is_some_and(|share| (0.0..=1.0).contains(&share));
+    table.options.subject == Subject::Plan && !may_count_other_things && shares.iter().all(fits)
+}
+
+/// Leaves out the jobs of which nothing is left. Takes the role from a column that is not used.
+pub(crate) fn settle(table: &mut Table<'_>, findings: &mut Findings) -> Result<Option<Unused>> {
+    let mut roles = [Role::Remaining, Role::Progress].into_iter();
+    let Some((role, column)) = roles.find_map(|role| Some((role, table.column(role)?.clone())))
+    else {
+        return Ok(None);
+    };
+    let shares = shares_left(table, role, &column);
+    if table.named_column(role).is_none() && !is_sure(table, role, &column, &shares) {
+        table.roles.remove(&role);
+        return Ok(Some(Unused { role, column }));
+    }
+
+    let before = table.rows.len();
+    let mut shares = shares.into_iter();
+    table.rows.retain(|_| shares.next() != Some(Some(0.0)));
+    let title = column.quoted();
+    let undo = format!("--column {}=none", role.key());
+    ensure!(
+        !table.rows.is_empty(),
+        "by {title}, every job is finished; give {undo} to keep them"
+    );
+    if table.rows.len() < before {
+        let jobs = count(before - table.rows.len(), "job");
+        findings.skipped(format!("left out {jobs} with nothing left by {title}"));
+    }
+    Ok(None)
+}
+
+/// Says what becomes of the jobs that have begun, once the closed ones are gone.
+pub(crate) fn report(table: &Table<'_>, unused: Option<Unused>, findings: &mut Findings) {
+    let partly_done = |role: Role, column: &Column| {
+        let shares = shares_left(table, role, column).into_iter();
+        shares.filter(|&share| share != Some(1.0)).count()
+    };
+
+    for role in [Role::Remaining, Role::Progress] {
+        if let Some(column) = table.column(role) {
+            let jobs = partly_done(role, column);
+            if jobs > 0 {
+                findings.assumed(format!(
+                    "only what is left of {} is planned, by {}; --column {}=none plans all of it",
+                    count(jobs, "job"),
+                    column.quoted(),
+                    role.key()
+                ));
+            }
+            return;
+        }
+    }
+
+    match unused {
+        Some(Unused { role, column }) if partly_done(role, &column) > 0 => {
+            findings.doubted(format!(
+                "{} may be the {}, and is not used, so every job counts whole; give {} to use it, \
+                 or --column {}=none",
+                column.quoted(),
+                role.meaning(),
+                table.flag(role, &column),
+                role.key()
+            ));
+        }
+        _ if table.options.ignores(Role::Remaining) || table.options.ignores(Role::Progress) => {}
+        _ => doubt_begun(table, findings),
+    }
+}
+
+/// A status or a time spent shows that work has begun, but not how much is left.
+fn doubt_begun(table: &Table<'_>, findings: &mut Findings) {
+    let is_rest_already = table
+        .column(Role::P)
+        .is_some_and(|it| it.title.mentions(REMAINING));
+    let shows_work = |column: &Column, cell: &Cell| {
+        if column.fit(Role::Status).is_some()
+            || table
+                .column(Role::Status)
+                .is_some_and(|it| it.index == column.index)
+        {
+            return has(BEGUN, &words(&cell.shown()).concat());
+        }
+        let is_spent = column.title.mentions("spent logged worked")
+            || (column.title.unit.is_some() && column.title.mentions(PROGRESS));
+        // A study's list may be of past work, with what it really took.
+        table.options.subject == Subject::Plan
+            && is_spent
+            && !table.is_taken(column)
+            && table.length(column, cell) > Some(Decimal::ZERO)
+    };
+
+    for column in table.header.columns.iter().filter(|_| !is_rest_already) {
+        let has_begun = |row: &&&Row| {
+            row.get(column.index)
+                .is_some_and(|it| shows_work(column, it))
+        };
+        let begun: Vec<String> = table
+            .rows
+            .iter()
+            .filter(has_begun)
+            .map(|row| table.label(row))
+            .collect();
+        if !begun.is_empty() {
+            let verb = if begun.len() == 1 {
+                "has begun and is"
+            } else {
+                "have begun and are"
+            };
+            return findings.doubted(format!(
+                "by {}, {} {verb} planned whole ({}); name what is left with --column \
+                 remaining=HEADER, or give --column remaining=none",
+                column.quoted(),
+                count(begun.len(), "job"),
+                listed(begun)
+            ));
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Dropping the jobs that are finished or cancelled.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::host::count;
+use crate::import::cells::title::words;
+use crate::import::cells::vocabulary::{ABANDONED, CLOSED, CLOSED_FLAGS, Fit, NO, OPEN, YES, has};
+use crate::import::findings::{Findings, listed, quoted};
+use crate::import::grid::Cell;
+use crate::import::role::Role;
+use crate::import::table::columns::header::Column;
+use crate::import::table::sheet::{Table, check_not_broken};
+
+/// An export has a status, a resolution and a few flags. More are something else.
+const MOST_COLUMNS: usize = 8;
+const TICKS: [char; 4] = ['✓', '✔', '✅', '☑'];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Open,
+    Closed,
+    Unknown,
+}
+
+/// A column that the user has `filtered` on is left to that filter.
+pub(crate) fn drop_closed(
+    table: &mut Table<'_>,
+    filtered: &[usize],
+    findings: &mut Findings,
+) -> Result<()> {
+    for column in columns(table) {
+        if !filtered.contains(&column.index) {
+            drop_by(table, &column, findings)?;
+        }
+    }
+    Ok(())
+}
+
+fn columns(table: &Table<'_>) -> Vec<Column> {
+    if table.options.columns.contains_key(&Role::Status) {
+        return table.column(Role::Status).into_iter().cloned().collect();
+    }
+
+    let has_other_role = |column: &Column| {
+        table
+            .roles
+            .iter()
+            .any(|(&role, taken)| role != Role::Status && taken.index == column.index)
+    };
+    let fitting = table
+        .header
+        .columns
+        .iter()
+        .filter(|column| column.fit(Role::Status).is_some());
+    fitting
+        .filter(|column| !has_other_role(column))
+        .take(MOST_COLUMNS)
+        .cloned()
+        .collect()
+}
+
+fn drop_by(table: &mut Table<'_>, column: &Column, findings: &mut Findings) -> Result<()> {
+    let is_named = table.options.column(Role::Status).is_some();
+    let is_flag = has(CLOSED_FLAGS, &column.title.spelling());
+    // "Payment status" may say "complete" of a job that is not.
+    let is_guess = !is_named && column.fit(Role::Status) == Some(Fit::Vague);
+
+    let mut kept = Vec::new();
+    let mut closed = BTreeSet::new();
+    let mut unknown = BTreeSet::new();
+    let mut has_known = false;
+    for &row in &table.rows {
+        let Some(cell) = row.get(column.index) else {
+            kept.push(row);
+            continue;
+        };
+        check_not_broken(cell).with_context(|| table.place(row, column))?;
+
+        let state = state(cell, is_flag);
+        has_known |= state != State::Unknown;
+        match state {
+            State::Closed => _ = closed.insert(quoted(&cell.shown())),
+            State::Unknown => _ = unknown.insert(quoted(&cell.shown())),
+            State::Open => {}
+        }
+        if state != State::Closed || is_guess {
+            kept.push(row);
+        }
+    }
+
+    let title = column.quoted();
+    let flag = table.flag(Role::Status, column);
+    if is_guess && !closed.is_empty() {
+        findings.doubted(format!(
+            "jobs whose {title} is {} are kept; give {flag} to leave them out, or --column status=none",
+            listed(closed)
+        ));
+        return Ok(());
+    }
+
+    ensure!(
+        !kept.is_empty(),
+        "by {title}, every job is finished or cancelled; give --column status=none to keep them"
+    );
+    if !closed.is_empty() {
+        findings.skipped(format!(
+            "left out {} whose {title} is {}; --column status=none keeps them",
+            count(table.rows.len() - kept.len(), "job"),
+            listed(closed)
+        ));
+    }
+    // A column such as "State" or "List" with no known value is about something else.
+    let is_status = has_known || column.fit(Role::Status) >= Some(Fit::Likely);
+    if is_status && !is_named && !is_guess && !unknown.is_empty() {
+        findings.doubted(format!(
+            "jobs whose {title} is {} count as open; confirm it with {flag}, or choose rows with --where",
+            listed(unknown)
+        ));
+    }
+    table.rows = kept;
+    Ok(())
+}
+
+fn state(cell: &Cell, is_flag: bool) -> State {
+    let text = cell.shown();
+    let words = words(&text);
+    let phrase = words.concat();
+    let says =
+        |list: &str| has(list, &phrase) || words.first().is_some_and(|first| has(list, first));
+
+    if is_flag {
+        let is_yes = has(YES, &phrase) || text.contains(TICKS) || text == "100%" || cell.is_date();
+        if is_yes && text != "1%" {
+            return State::Closed;
+        }
+        if has(NO, &phrase) || text.ends_with('%') {
+            return State::Open;
+        }
+    }
+
+    if says(CLOSED) {
+        State::Closed
+    } else if says(OPEN) || phrase.is_empty() {
+        State::Open
+    } else {
+        State::Unknown
+    }
+}
+
+/// Whether a history's cell says that the work is still going on, or was given up.
+pub(crate) fn is_unfinished(column: &Column, cell: &Cell) -> bool {
+    let words = words(&cell.shown());
+    let is_abandoned =
+        has(ABANDONED, &words.concat()) || words.first().is_some_and(|first| has(ABANDONED, first));
+    is_abandoned || state(cell, has(CLOSED_FLAGS, &column.title.spelling())) == State::Open
+}

@@ -1,0 +1,52 @@
+//! Whether a column of release dates is used.
+
+use crate::import::cells::vocabulary::Fit;
+use crate::import::findings::Findings;
+use crate::import::grid::Cell;
+use crate::import::options::Subject;
+use crate::import::role::Role;
+use crate::import::table::columns::header::Column;
+use crate::import::table::columns::roles::doubt_choice;
+use crate::import::table::columns::unused::matters;
+use crate::import::table::sheet::Table;
+
+/// Takes the role from a column that is not used.
+pub(crate) fn settle(table: &mut Table<'_>, findings: &mut Findings) {
+    let Some(column) = table.column(Role::Release) else {
+        return;
+    };
+    let is_plan = table.options.subject == Subject::Plan;
+
+    if matters(table, Role::Release, column) {
+        if is_plan && (table.named_column(Role::Release).is_some() || is_sure(table, column)) {
+            return doubt_choice(table, Role::Release, findings);
+        }
+
+        let mend = if is_plan {
+            format!("give {} to use it, or", table.flag(Role::Release, column))
+        } else {
+            "to accept that, give".into()
+        };
+        findings.doubted(format!(
+            "the release date in {} is not used, so every job can start at once; {mend} --column \
+             release=none",
+            column.quoted()
+        ));
+    }
+    table.roles.remove(&Role::Release);
+}
+
+/// Beside calendar dates, a "Release" of 2.1 is a version.
+fn is_sure(table: &Table<'_>, column: &Column) -> bool {
+    if column.fit(Role::Release) == Some(Fit::Vague) {
+        return false;
+    }
+
+    let cells = || table.cells(column).filter(|cell| !cell.says_nothing());
+    let is_amounts = 2 * cells().filter(|cell| cell.is_amount()).count() > cells().count();
+    let has_unit = column.title.unit.is_some() || !cells().any(Cell::is_number);
+    let is_count = is_amounts
+        && !table.holds_times_of_day(column)
+        && (has_unit || table.dated_column(Role::D).is_none());
+    is_count || table.dated_column(Role::Release).is_some()
+}

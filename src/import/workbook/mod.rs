@@ -1,9 +1,0 @@
-//! xlsx and ods workbooks. calamine gives the values, and a pass over the XML what it leaves out.
-
-mod archive;
-mod marks;
-mod ods;
-mod sheets;
-mod xlsx;
-
-pub(super) use sheets::{Sheet, read};

@@ -1,0 +1,69 @@
+//! One job, and the values that it may have.
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::numbers::decimal::Decimal;
+use super::numbers::units::{Cost, Time};
+
+const MIN_DURATION: Decimal = Decimal::new(1, 6);
+pub(crate) const MAX_MAGNITUDE: Decimal = Decimal::new(1_000_000_000_000, 0);
+
+/// One of a job's three numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Field {
+    Duration,
+    Weight,
+    Due,
+}
+
+impl Field {
+    /// Passes a value that this field can hold.
+    pub fn check(self, value: Decimal) -> Result<Decimal> {
+        ensure!(
+            value.abs() <= MAX_MAGNITUDE,
+            "the limit on any number is 10^12; use a larger unit"
+        );
+
+        match self {
+            Self::Duration => {
+                ensure!(
+                    value > Decimal::ZERO,
+                    "a duration must be positive; correct it or remove the job"
+                );
+                ensure!(
+                    value >= MIN_DURATION,
+                    "the least duration is {MIN_DURATION}; use a smaller unit"
+                );
+            }
+            Self::Weight => ensure!(
+                value >= Decimal::ZERO,
+                "a weight cannot be negative; use 0 or more"
+            ),
+            Self::Due => {}
+        }
+        Ok(value)
+    }
+}
+
+/// A job in the user's units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NominalJob {
+    pub p: Decimal,
+    pub w: Decimal,
+    pub d: Decimal,
+}
+
+/// A job in its instance's ticks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Job {
+    pub p: Time,
+    pub w: Cost,
+    pub d: Time,
+}
+
+impl Job {
+    pub fn is_late(self, end: Time) -> bool {
+        end > self.d
+    }
+}

@@ -1,0 +1,129 @@
+//! The page of a history: its ratios, and whether the chances drawn from it come true.
+
+use anyhow::Result;
+use plotters::prelude::*;
+
+use super::Backtest;
+use super::report::{Calibration, bands_table, models_table, summary_table};
+use crate::host::printable;
+use crate::report::page::chart::{Axis, GREY, Series, with_legend};
+use crate::report::page::document::{Figure, Page, Section};
+use crate::report::page::plots::{Step, steps};
+use crate::uncertainty::History;
+
+/// In pixels.
+const DOT_RADIUS: u32 = 4;
+const DASH: u32 = 5;
+
+/// A bar reaches so many standard errors each way.
+const BAR_IN_ERRORS: f64 = 2.0;
+
+/// The axis of ratios shows this share of the records, and always reaches `LEAST_RATIO_SHOWN`.
+const SHARE_SHOWN: f64 = 0.98;
+const LEAST_RATIO_SHOWN: f64 = 2.0;
+
+fn reliability(backtest: &Backtest) -> Result<Figure> {
+    let title = "Do the stated chances come true?";
+    let x = Axis::numeric("stated chance of being late, %", 0.0..100.0);
+    let y = Axis::numeric("jobs that were late, %", 0.0..100.0);
+    let verdicts = backtest.verdicts.iter().enumerate();
+    let all: Vec<Series<'_>> = verdicts
+        .map(|(place, verdict)| Series {
+            place,
+            name: verdict.model.name(),
+        })
+        .collect();
+
+    let svg = with_legend(title, &all, &x, &y, |chart| {
+        let diagonal = [(0.0, 0.0), (100.0, 100.0)];
+        chart.draw_series(DashedLineSeries::new(diagonal, DASH, DASH, GREY.into()))?;
+
+        for (series, verdict) in all.iter().zip(&backtest.verdicts) {
+            let points = verdict
+                .bands
+                .iter()
+                .map(|band| (100.0 * band.stated, 100.0 * band.observed));
+            chart.draw_series(LineSeries::new(points.clone(), series.style()))?;
+
+            for ((x, y), band) in points.zip(&verdict.bands) {
+                let reach = 100.0 * BAR_IN_ERRORS * band.standard_error;
+                chart.draw_series([PathElement::new(
+                    [(x, y - reach), (x, y + reach)],
+                    series.colour(),
+                )])?;
+                chart.draw_series([Circle::new((x, y), DOT_RADIUS, series.style())])?;
+            }
+        }
+        Ok(())
+    })?;
+
+    Ok(Figure {
+        name: "calibration".into(),
+        svg,
+        title: title.into(),
+        caption: "True chances lie on the dashed line, and a point above it is false comfort. Bars reach two standard errors.".into(),
+    })
+}
+
+fn ratios(history: &History) -> Result<Figure> {
+    let all = history.all();
+    let mut pools = vec![("all records".to_owned(), &all.whole)];
+    if let [smallest, .., largest] = &all.by_size[..] {
+        pools.push(("smallest estimates".into(), &smallest.pool));
+        pools.push(("largest estimates".into(), &largest.pool));
+    }
+
+    let mut curves = Vec::new();
+    for (name, pool) in &pools {
+        let count = pool.ratios().len() as f64;
+        let ranked = pool.ratios().iter().zip(1u32..);
+        curves.extend(ranked.map(|(&ratio, rank)| Step::new(name, ratio, f64::from(rank) / count)));
+    }
+
+    let title = "How long the work really took";
+    let names: Vec<String> = pools.iter().map(|(name, _)| name.clone()).collect();
+    let x = Axis::numeric(
+        "actual ÷ estimated time",
+        0.0..all.whole.quantile(SHARE_SHOWN).max(LEAST_RATIO_SHOWN),
+    );
+    let y = Axis::numeric("share of records at or below", 0.0..1.0);
+    Ok(Figure {
+        name: "ratios".into(),
+        svg: steps(title, &curves, &names, &x, &y, Some(0.0))?,
+        title: title.into(),
+        caption: "What a curve lacks at the right edge lies beyond it.".into(),
+    })
+}
+
+pub(crate) fn calibration_page(calibration: &Calibration) -> Result<Page> {
+    let mut sections = Vec::new();
+    if let Some(backtest) = &calibration.backtest {
+        sections.push(Section {
+            heading: "Back-test",
+            figures: vec![reliability(backtest)?],
+            tables: vec![bands_table(backtest), models_table(backtest)],
+            ..Section::default()
+        });
+    }
+
+    let mut summary = summary_table(calibration);
+    for cell in summary.rows.iter_mut().flatten() {
+        cell.text = printable(&cell.text);
+    }
+    sections.push(Section {
+        heading: "The history",
+        figures: vec![ratios(&calibration.history)?],
+        tables: vec![summary],
+        ..Section::default()
+    });
+
+    Ok(Page {
+        title: format!("Calibration: {}", printable(&calibration.name)),
+        warnings: calibration
+            .warnings
+            .iter()
+            .map(|warning| printable(warning))
+            .collect(),
+        sections,
+    })
+}

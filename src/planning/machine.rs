@@ -1,0 +1,171 @@
+//! Finding an order for one machine's jobs, and the obvious orders to compare it with.
+
+use anyhow::{Context as _, Result};
+use fearless_simd::Level;
+
+use super::spare_jobs::Tidying;
+use crate::import::{Due, Shop};
+use crate::model::{Halt, Instance, NamedInstance, Objective, Releases, Sequence, Stop};
+use crate::solvers::late_weight::dp;
+use crate::solvers::sequence::releases::Robust;
+use crate::solvers::{Algorithm, Context, Effort, ExactSettings, Kind, Solution};
+use crate::uncertainty::{Distribution, Erlang};
+
+/// What is asked for the whole list.
+pub(super) struct Request<'a> {
+    pub named: &'a NamedInstance,
+    pub shop: &'a Shop,
+    pub releases: &'a Releases,
+    pub objective: Objective,
+    pub algorithm: &'a Algorithm,
+    pub bound_effort: f64,
+    pub alternative_effort: Effort,
+    pub distribution: &'a Distribution,
+    pub seed: u64,
+}
+
+pub(super) struct Alternative {
+    pub kind: Kind,
+    /// `None` where it is the chosen solver.
+    sequence: Option<Sequence>,
+}
+
+/// Its jobs are numbered by their places in the machine's own list.
+pub(super) struct Ordered {
+    pub sequence: Sequence,
+    pub alternatives: Vec<Alternative>,
+    pub lower_bound: Option<f64>,
+    pub cost_bound: Option<f64>,
+    /// Where its formulas hold.
+    pub exact_model: Option<Erlang>,
+}
+
+impl Ordered {
+    pub fn alternative(&self, kind: Kind) -> Option<&Sequence> {
+        let found = self.alternatives.iter().find(|it| it.kind == kind)?;
+        Some(found.sequence.as_ref().unwrap_or(&self.sequence))
+    }
+}
+
+pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ordered> {
+    let Request {
+        objective,
+        algorithm,
+        seed,
+        ..
+    } = *request;
+    let named = request.named.of_jobs(jobs)?;
+    let instance = &named.instance;
+    let releases = request.releases.of_jobs(jobs);
+    let sampler = request.distribution.sampler(&named);
+    let is_exact = request.distribution.is_papers() && !releases.hold_any_job();
+    let exact_model = is_exact.then(|| Erlang::new(instance));
+
+    // A stated spread has no unit, so nothing that plans for one may see a unit.
+    let unit_free = instance.without_time_unit();
+    let planned = if is_exact { instance } else { &unit_free };
+    let stop = &Stop::default();
+    let nominal_optimum =
+        (objective == Objective::Late).then(|| dp::solve(planned, Level::new(), stop));
+    let context = Context {
+        seed,
+        model: (!is_exact).then_some(&sampler),
+        bound_effort: request.bound_effort,
+        nominal_optimum: nominal_optimum.as_ref(),
+        objective,
+        stop,
+    };
+    let alternatives = alternatives(planned, request, &context)?;
+
+    let waiting = match algorithm {
+        Algorithm::Robust(settings) if releases.hold_any_job() => Some(Robust {
+            instance,
+            releases: &releases,
+            objective,
+            sampler: &sampler,
+            settings,
+            seed,
+            stop,
+        }),
+        _ => None,
+    };
+    let solution: Solution = match &waiting {
+        Some(robust) => {
+            let rivals = alternatives.iter().filter_map(|it| it.sequence.as_ref());
+            robust.solve(&rivals.collect::<Vec<_>>())?.into()
+        }
+        None => algorithm
+            .solve(planned, &context)
+            .context("`solve` runs built-in solvers only")??,
+    };
+    let cost_bound = cost_bound(&solution, objective, planned, instance);
+
+    let mut order = solution.sequence.order().to_vec();
+    if !request.shop.is_plain() && !algorithm.kind().is_rule() {
+        let tidying = Tidying {
+            instance,
+            releases: &releases,
+            objective,
+            sampler: &sampler,
+            exact_model: exact_model.as_ref(),
+            is_undated: &|job| request.shop.due(jobs[job]) == Due::Never,
+        };
+        tidying.put_spare_jobs_last(&mut order, seed);
+    }
+    if let Some(robust) = &waiting {
+        robust.fill_waits(&mut order);
+    }
+
+    Ok(Ordered {
+        sequence: Sequence::from_order(order),
+        alternatives,
+        lower_bound: solution.lower_bound,
+        cost_bound,
+        exact_model,
+    })
+}
+
+/// As a share of the cost, a bound is the same with or without the time unit.
+fn cost_bound(
+    solution: &Solution,
+    objective: Objective,
+    planned: &Instance,
+    instance: &Instance,
+) -> Option<f64> {
+    let bound = solution.cost_bound?;
+    let planned_cost = objective.cost(planned, &solution.sequence);
+    let share = if bound < planned_cost {
+        bound / planned_cost
+    } else {
+        1.0
+    };
+    Some(share * objective.cost(instance, &solution.sequence))
+}
+
+/// One that is past its solver's limit is left out.
+fn alternatives(
+    instance: &Instance,
+    request: &Request<'_>,
+    context: &Context<'_>,
+) -> Result<Vec<Alternative>> {
+    let effort = request.alternative_effort;
+    let nominal = match context.objective {
+        Objective::Late => Algorithm::Dp,
+        Objective::Tardiness => Algorithm::Exact(ExactSettings { effort }),
+    };
+
+    let mut alternatives = Vec::new();
+    for algorithm in [Algorithm::Given, Algorithm::Edd, nominal] {
+        let kind = algorithm.kind();
+        let sequence = if kind == request.algorithm.kind() {
+            None
+        } else {
+            match algorithm.solve(instance, context) {
+                None | Some(Err(Halt::TooLarge(_))) => continue,
+                Some(found) => Some(found?.sequence),
+            }
+        };
+        alternatives.push(Alternative { kind, sequence });
+    }
+    Ok(alternatives)
+}

@@ -1,0 +1,179 @@
+//! The plan as an xlsx workbook, with the input's other columns.
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet};
+
+use super::cells::Content;
+use super::shop::promise_heading;
+use super::slot::{Dates, Slot, slots};
+use super::summary::{about_giving_up, assumed_calendar, summary};
+use crate::calendar::Moment;
+use crate::model::{Decimal, Objective};
+use crate::planning::Schedule;
+
+/// In characters. The margin leaves room for the indent and a filter's button.
+const WIDEST_COLUMN: usize = 50;
+const COLUMN_MARGIN: usize = 4;
+const NOTES_WIDTH: f64 = 110.0;
+/// The format's code for the paper size.
+const A4: u8 = 9;
+
+type ContentOf<'a> = Box<dyn Fn(&Slot) -> Option<Content> + 'a>;
+
+#[derive(Default)]
+struct Columns<'a> {
+    titles: Vec<String>,
+    contents: Vec<ContentOf<'a>>,
+}
+
+impl<'a> Columns<'a> {
+    fn add(&mut self, title: &str, content_of: impl Fn(&Slot) -> Option<Content> + 'a) {
+        self.titles.push(title.into());
+        self.contents.push(Box::new(content_of));
+    }
+}
+
+pub(crate) fn workbook(schedule: &Schedule) -> Result<Vec<u8>> {
+    let slots = slots(schedule)?;
+    let mut workbook = Workbook::new();
+    write_plan(workbook.add_worksheet(), &columns(schedule), &slots)?;
+    write_notes(workbook.add_worksheet(), schedule, &slots)?;
+    Ok(workbook.save_to_buffer()?)
+}
+
+fn number(number: Decimal) -> Option<Content> {
+    Some(Content::Number(number.to_f64()))
+}
+
+fn columns(schedule: &Schedule) -> Columns<'_> {
+    let shop = &schedule.shop;
+    let in_unit = |title: &str| match &shop.timeline {
+        Some(timeline) => format!("{title} ({})", timeline.unit),
+        None => title.into(),
+    };
+
+    let mut columns = Columns::default();
+    if !shop.machines.is_empty() {
+        columns.add("Machine", |slot| {
+            Some(Content::Text(shop.machines[slot.machine].name.clone()))
+        });
+    }
+    columns.add("Position", |slot| number(slot.position.into()));
+    columns.add("Job", |slot| Some(Content::Text(slot.name.clone())));
+    add_times(&mut columns, schedule);
+
+    columns.add(&in_unit("Duration"), |slot| number(slot.job.p));
+    columns.add("Weight", |slot| number(slot.job.w));
+    columns.add("Chance late", |slot| Some(Content::Share(slot.late)));
+    if schedule.objective == Objective::Tardiness {
+        columns.add(&in_unit("Expected lateness"), |slot| {
+            Some(Content::Estimate(slot.lateness))
+        });
+    }
+    columns.add("Note", |slot| Some(Content::Text(slot.note()?.into())));
+
+    let own: HashSet<String> = columns.titles.iter().map(|it| it.to_lowercase()).collect();
+    for other in &shop.other_columns {
+        let mut title = other.title.clone();
+        if own.contains(&title.to_lowercase()) {
+            title += " (from the sheet)";
+        }
+        columns.add(&title, |slot| {
+            other.cells.get(&slot.index).map(Content::from)
+        });
+    }
+    columns
+}
+
+/// As dates where there is a calendar, and otherwise as counts.
+fn add_times(columns: &mut Columns<'_>, schedule: &Schedule) {
+    let mut add = |title: &str,
+                   date_of: fn(&Dates) -> Option<Moment>,
+                   count_of: fn(&Slot) -> Option<Content>| {
+        columns.add(title, move |slot| match &slot.dates {
+            Some(dates) => date_of(dates).map(Content::Date),
+            None => count_of(slot),
+        })
+    };
+
+    add(
+        "Start",
+        |it| Some(Moment::At(it.start)),
+        |it| number(it.start),
+    );
+    add(
+        "Finish",
+        |it| Some(Moment::At(it.finish)),
+        |it| number(it.finish),
+    );
+    add(
+        &promise_heading(),
+        |it| Some(Moment::At(it.promised)),
+        |it| Some(Content::Estimate(it.promised)),
+    );
+    add(
+        "Due",
+        |it| it.due,
+        |it| number(it.job.d).filter(|_| it.has_due_date),
+    );
+    if schedule.shop.releases.is_some() {
+        add("Release", |it| it.release, |it| number(it.release));
+    }
+}
+
+fn write_plan(sheet: &mut Worksheet, columns: &Columns<'_>, slots: &[Slot]) -> Result<()> {
+    let heading = Format::new()
+        .set_bold()
+        .set_border_bottom(FormatBorder::Thin);
+    for ((title, content_of), column) in columns.titles.iter().zip(&columns.contents).zip(0..) {
+        let title = Content::Text(title.clone());
+        let mut width = title.width();
+        let mut alignment = title.alignment();
+        for (slot, row) in slots.iter().zip(1..) {
+            if let Some(content) = content_of(slot) {
+                alignment = content.alignment();
+                content.write(sheet, row, column, aligned(Format::new(), alignment))?;
+                width = width.max(content.width());
+            }
+        }
+
+        title.write(sheet, 0, column, aligned(heading.clone(), alignment))?;
+        sheet.set_column_width(column, (width.min(WIDEST_COLUMN) + COLUMN_MARGIN) as f64)?;
+    }
+
+    sheet
+        .set_name("Plan")?
+        .set_freeze_panes(1, 0)?
+        .autofilter(0, 0, slots.len() as u32, columns.titles.len() as u16 - 1)?
+        .set_repeat_rows(0, 0)?
+        .set_paper_size(A4)
+        .set_landscape()
+        .set_print_fit_to_pages(1, 0);
+    Ok(())
+}
+
+/// The indent parts a number from the text to its right.
+fn aligned(format: Format, alignment: FormatAlign) -> Format {
+    format.set_align(alignment).set_indent(1)
+}
+
+fn write_notes(sheet: &mut Worksheet, schedule: &Schedule, slots: &[Slot]) -> Result<()> {
+    let mut notes = vec![summary(schedule, slots)];
+    notes.extend(assumed_calendar(schedule));
+    notes.push(schedule.assumption.clone());
+    notes.extend(about_giving_up(slots));
+    notes.extend(schedule.warnings.iter().map(|it| format!("Warning: {it}")));
+
+    let wrapped = Format::new().set_text_wrap().set_align(FormatAlign::Top);
+    for (note, row) in notes.into_iter().zip(0..) {
+        Content::Text(note).write(sheet, row, 0, wrapped.clone())?;
+    }
+    sheet
+        .set_name("Notes")?
+        .set_column_width(0, NOTES_WIDTH)?
+        .set_paper_size(A4)
+        .set_print_fit_to_pages(1, 0);
+    Ok(())
+}

@@ -1,0 +1,285 @@
+//! A Gantt chart with a lane for each machine, and closed hours shaded. Lengths are in pixels.
+
+use std::ops::Range;
+
+use anyhow::Result;
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::bands::{LEGEND_HEIGHT, colour, draw_bands, draw_swatch};
+use super::strips::{self, MOST_STRIPS, Strip};
+use crate::calendar::Calendar;
+use crate::host::{abridged, printable};
+use crate::planning::Schedule;
+use crate::planning::output::{Slot, by_machine};
+use crate::report::page::chart::{Area, GREY, INK, ORANGE, TITLE_HEIGHT, canvas, font, label};
+use crate::report::page::document::Figure;
+
+const WIDTH: u32 = 960;
+const RIGHT_MARGIN: i32 = 16;
+/// Of the title, the legend and a margin below.
+const FRAME_HEIGHT: u32 = TITLE_HEIGHT + LEGEND_HEIGHT + 6;
+/// The middles of the rows of days and of hours, and where the lanes begin.
+const DAYS_AT: i32 = 10;
+const TICKS_AT: i32 = 29;
+const LANES_AT: i32 = 40;
+const LANE_HEIGHT: i32 = 54;
+const BAR_MARGIN: i32 = 4;
+const BAR_HEIGHT: i32 = LANE_HEIGHT - 2 * BAR_MARGIN;
+/// Between one job and the next. A pause that is narrower than several of these would look like one.
+const BAR_GAP: i32 = 2;
+const NARROWEST_PAUSE: i32 = 4 * BAR_GAP;
+
+const TEXT: u32 = 13;
+/// SVG cannot measure text, so this is a generous average.
+const CHARACTER: f64 = 6.6;
+const LINE_HEIGHT: i32 = 14;
+const TEXT_MARGIN: i32 = 2;
+const NAME_CHARACTERS: usize = 20;
+const NAMES_MARGIN: i32 = 14;
+
+const CLOSED: RGBColor = RGBColor(222, 226, 231);
+const RULE: RGBColor = RGBColor(190, 196, 204);
+/// With the most characters that each gives. The first that fits is a day's heading.
+const DAY_PATTERNS: [(&str, usize); 3] = [("%a %-d %b", 10), ("%a %-d", 6), ("%-d", 2)];
+
+/// So many lanes fill a sheet of A4.
+const MOST_LANES: usize = 20;
+/// Beyond this many machines, a strip leaves out those that have no work in it.
+const MOST_WITH_IDLE_LANES: usize = 8;
+const MOST_FIGURES: usize = MOST_STRIPS;
+
+struct Lane<'a> {
+    name: String,
+    slots: &'a [Slot],
+}
+
+struct Drawing<'a> {
+    strip: &'a Strip,
+    calendar: Option<&'a Calendar>,
+    /// Of the time axis.
+    left: i32,
+}
+
+pub(super) fn lane_charts(schedule: &Schedule, slots: &[Slot]) -> Result<Vec<Figure>> {
+    let calendar = schedule.shop.timeline.as_ref().map(|it| &it.calendar);
+    let strips = match calendar {
+        Some(calendar) => strips::dated(slots, calendar),
+        None => vec![strips::counted(slots)],
+    };
+    let lanes: Vec<Lane> = by_machine(slots)
+        .map(|slots| {
+            let machine = schedule.shop.machines.get(slots[0].machine);
+            let name = machine.map(|machine| label(&machine.name, NAME_CHARACTERS));
+            Lane {
+                name: name.unwrap_or_default(),
+                slots,
+            }
+        })
+        .collect();
+    let longest = lanes.iter().map(|lane| lane.name.chars().count()).max();
+    let left = NAMES_MARGIN + (CHARACTER * longest.unwrap_or(0) as f64) as i32;
+
+    let mut figures = Vec::new();
+    let mut is_cut = strips.len() == MOST_STRIPS;
+    for strip in &strips {
+        let drawing = Drawing {
+            strip,
+            calendar,
+            left,
+        };
+        let is_shown = |lane: &&Lane| {
+            lanes.len() <= MOST_WITH_IDLE_LANES || lane.slots.iter().any(|it| drawing.shows(it))
+        };
+        let shown: Vec<&Lane> = lanes.iter().filter(is_shown).collect();
+
+        for lanes in shown.chunks(MOST_LANES) {
+            if figures.len() == MOST_FIGURES {
+                is_cut = true;
+                break;
+            }
+            figures.push(Figure {
+                name: format!("gantt-{}", figures.len() + 1),
+                svg: drawing.svg(lanes, slots)?,
+                title: strip.title.clone(),
+                caption: String::new(),
+            });
+        }
+    }
+
+    if let Some(last) = figures.last_mut() {
+        last.caption = caption(calendar.is_some(), is_cut);
+    }
+    Ok(figures)
+}
+
+fn caption(is_dated: bool, is_cut: bool) -> String {
+    let mut caption = String::from("Bars are at nominal durations.");
+    if is_dated {
+        caption += " Closed hours are shaded, and drawn shorter than they are.";
+    }
+    if is_cut {
+        caption += " The chart stops here, and the tables have every job.";
+    }
+    caption
+}
+
+impl Drawing<'_> {
+    fn x(&self, time: f64) -> i32 {
+        let width = WIDTH as i32 - RIGHT_MARGIN - self.left;
+        self.left + (self.strip.place(time) * f64::from(width)).round() as i32
+    }
+
+    fn shows(&self, slot: &Slot) -> bool {
+        self.strip.overlaps(&strips::times(slot, self.calendar))
+    }
+
+    fn svg(&self, lanes: &[&Lane], slots: &[Slot]) -> Result<String> {
+        let bottom = LANES_AT + LANE_HEIGHT * lanes.len() as i32;
+        let size = (WIDTH, FRAME_HEIGHT + bottom as u32);
+
+        canvas(&self.strip.title, size, |area| {
+            let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
+            let x = draw_bands(&legend, slots)?;
+            if self.calendar.is_some() {
+                draw_swatch(&legend, x, "closed", CLOSED)?;
+            }
+
+            self.draw_axis(&area, bottom)?;
+            for (lane, place) in lanes.iter().zip(0..) {
+                self.draw_lane(&area, lane, LANES_AT + LANE_HEIGHT * place)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn draw_axis(&self, area: &Area<'_>, bottom: i32) -> Result<()> {
+        let line = |from, to| area.draw(&PathElement::new([from, to], RULE));
+        let centred = font(TEXT, INK, HPos::Center);
+
+        for closed in self.strip.segments.iter().filter(|it| !it.is_open) {
+            let corners = [
+                (self.x(closed.times.start), LANES_AT),
+                (self.x(closed.times.end), bottom),
+            ];
+            area.draw(&Rectangle::new(corners, CLOSED.filled()))?;
+        }
+
+        for day in &self.strip.days {
+            let left = self.x(day.times.start);
+            let right = self.x(day.times.end);
+            line((left, 0), (left, TICKS_AT - LINE_HEIGHT / 2))?;
+            line((left, LANES_AT), (left, bottom))?;
+
+            let room = characters(right - left);
+            if let Some((pattern, _)) = DAY_PATTERNS.iter().find(|it| it.1 <= room) {
+                let heading = day.midnight.written(pattern);
+                area.draw_text(&heading, &centred, (left.midpoint(right), DAYS_AT))?;
+            }
+        }
+
+        for tick in &self.strip.ticks {
+            let x = self.x(tick.time);
+            line((x, LANES_AT - BAR_MARGIN), (x, LANES_AT))?;
+            area.draw_text(&tick.text, &centred, (x, TICKS_AT))?;
+        }
+        Ok(line(
+            (self.left, LANES_AT),
+            (self.x(f64::INFINITY), LANES_AT),
+        )?)
+    }
+
+    fn draw_lane(&self, area: &Area<'_>, lane: &Lane, top: i32) -> Result<()> {
+        let name_at = (self.left - NAMES_MARGIN / 2, top + LANE_HEIGHT / 2);
+        area.draw_text(&lane.name, &font(TEXT, INK, HPos::Right), name_at)?;
+
+        let bottom = top + LANE_HEIGHT;
+        let rule = [(self.left, bottom), (self.x(f64::INFINITY), bottom)];
+        area.draw(&PathElement::new(rule, RULE))?;
+
+        for slot in lane.slots.iter().filter(|slot| self.shows(slot)) {
+            self.draw_bar(area, slot, top + BAR_MARGIN)?;
+        }
+        Ok(())
+    }
+
+    /// A job pauses in closed hours, where a line joins its pieces.
+    fn draw_bar(&self, area: &Area<'_>, slot: &Slot, top: i32) -> Result<()> {
+        let times = strips::times(slot, self.calendar);
+        let middle = top + BAR_HEIGHT / 2;
+        let link = [
+            (self.x(times.start), middle - 1),
+            (
+                (self.x(times.end) - BAR_GAP).max(self.x(times.start)),
+                middle + 1,
+            ),
+        ];
+
+        let mut pieces: Vec<Range<i32>> = Vec::new();
+        for open in self.strip.segments.iter().filter(|it| it.is_open) {
+            let from = times.start.max(open.times.start);
+            let to = times.end.min(open.times.end);
+            match pieces.last_mut() {
+                _ if from > to || (from == to && !times.is_empty()) => {}
+                Some(last) if self.x(from) - last.end < NARROWEST_PAUSE => last.end = self.x(to),
+                _ => pieces.push(self.x(from)..self.x(to)),
+            }
+        }
+
+        let fill = colour(slot).filled();
+        area.draw(&Rectangle::new(link, fill))?;
+        for piece in &pieces {
+            // A job too short for a pixel still gets a sliver.
+            let right = (piece.end - BAR_GAP).max(piece.start + 1);
+            let corners = [(piece.start, top), (right, top + BAR_HEIGHT)];
+            area.draw(&Rectangle::new(corners, fill))?;
+        }
+
+        match pieces.into_iter().max_by_key(Range::len) {
+            Some(widest) => draw_name(area, slot, widest, middle),
+            None => Ok(()),
+        }
+    }
+}
+
+fn characters(width: i32) -> usize {
+    (f64::from(width - 2 * TEXT_MARGIN) / CHARACTER) as usize
+}
+
+/// The beginning of a text, which is where a job's name says most.
+fn shortened(text: &str, most: usize) -> String {
+    abridged(&printable(text), most)
+}
+
+/// Across the bar with its description, or upright where the bar is narrow.
+fn draw_name(area: &Area<'_>, slot: &Slot, bar: Range<i32>, middle: i32) -> Result<()> {
+    let ink = if [ORANGE, GREY].contains(&colour(slot)) {
+        BLACK
+    } else {
+        WHITE
+    };
+    let style = font(TEXT, ink, HPos::Center);
+    let x = bar.start.midpoint(bar.end);
+    let across = characters(bar.len() as i32);
+    let upright = characters(BAR_HEIGHT);
+
+    if across < upright.min(slot.name.chars().count()) {
+        if bar.len() as i32 >= LINE_HEIGHT - TEXT_MARGIN {
+            let style = style.transform(FontTransform::Rotate270);
+            area.draw_text(&shortened(&slot.name, upright), &style, (x, middle))?;
+        }
+        return Ok(());
+    }
+
+    let description = slot.description.as_ref().filter(|_| across >= upright);
+    let lines: Vec<&String> = [&slot.name].into_iter().chain(description).collect();
+    let first = middle - LINE_HEIGHT * (lines.len() as i32 - 1) / 2;
+    for (line, place) in lines.into_iter().zip(0..) {
+        area.draw_text(
+            &shortened(line, across),
+            &style,
+            (x, first + LINE_HEIGHT * place),
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,228 @@
+//! Planning each machine, and assessing the whole beside the alternatives.
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+
+use super::machine::{Ordered, Request, order_machine};
+use super::outcome::{Assessment, Schedule};
+use super::spread::Spread;
+use crate::import::Shop;
+use crate::model::{NamedInstance, Objective, Plan, Releases, Sequence, Stop, Stream};
+use crate::solvers::{Algorithm, Effort, Kind};
+use crate::uncertainty::{Erlang, Simulated, Simulation};
+
+/// About a tenth of a second's draws, within limits that keep chances good to 0.7% and 0.16%.
+const SIMULATED_DURATIONS: usize = 4_000_000;
+const FEWEST_SCENARIOS: usize = 5_000;
+const MOST_SCENARIOS: usize = 100_000;
+const ROUND_SCENARIOS: usize = 1000;
+
+/// About half a second's work, and twice what 1,000 jobs can need. Past it a deviation is simulated.
+const MOST_COVARIANCES: usize = 1_000_000;
+/// More machines than this share the effort that so many would get. Their lists are shorter than
+/// one machine's would be, and settle sooner.
+const MACHINES_AT_FULL_EFFORT: f64 = 2.0;
+
+/// A person is waiting, and most bounds close long before a study's budget is spent. One that stays
+/// open spends all of its own, so many machines cut it once more.
+const BOUND_EFFORT: f64 = 0.2;
+
+/// Of `exact`, where it only gives an order to compare with. All the machines share it.
+const ALTERNATIVE_EFFORT: f64 = 0.05;
+
+/// A plan for every machine by one solver.
+struct Candidate<'a> {
+    kind: Kind,
+    label: &'static str,
+    /// By machine, in its own numbering of the jobs.
+    sequences: Vec<&'a Sequence>,
+}
+
+pub(crate) fn schedule(
+    named: NamedInstance,
+    shop: Shop,
+    objective: Objective,
+    algorithm: &Algorithm,
+    spread: &Spread,
+    seed: i64,
+) -> Result<Schedule> {
+    let instance = &named.instance;
+    let given = shop.as_given(instance.n());
+    let releases = shop.releases.clone();
+    let releases = releases.unwrap_or_else(|| Releases::none(instance.n()));
+    let has_waits = releases.hold_any_job();
+    check_solver(algorithm.kind(), has_waits)?;
+
+    let machine_count = given.orders().len() as f64;
+    let effort_share = (MACHINES_AT_FULL_EFFORT / machine_count).min(1.0);
+    let request = Request {
+        named: &named,
+        shop: &shop,
+        releases: &releases,
+        objective,
+        algorithm: &algorithm.clone().with_effort_share(effort_share),
+        bound_effort: BOUND_EFFORT * effort_share,
+        alternative_effort: Effort::default().times(ALTERNATIVE_EFFORT / machine_count),
+        distribution: spread.distribution(),
+        seed: Stream::Other { purpose: "solve" }.seed(seed),
+    };
+    let machines = given.orders().par_iter();
+    let machines = machines.map(|jobs| order_machine(&request, jobs));
+    let machines: Vec<Ordered> = machines.collect::<Result<_>>()?;
+
+    let candidates = candidates(algorithm.kind(), &machines, has_waits);
+    let plans: Vec<Plan> = candidates.iter().map(|it| it.plan(&given)).collect();
+
+    // The solver never saw these scenarios, so they do not flatter its order.
+    let sampler = spread.distribution().shop_sampler(&named, &given)?;
+    let simulation = Simulation {
+        instance,
+        releases: &releases,
+        objective,
+        sampler: &sampler,
+        scenarios: scenario_count(instance.n()),
+    };
+    let mut random = Stream::Other { purpose: "assess" }.random(seed);
+    let mut simulated = simulation.run(&plans, &mut random);
+
+    // Only if every machine has one, so that the chances add up to the expected cost.
+    let exact_models = machines.iter().map(|machine| machine.exact_model.as_ref());
+    let exact_models: Option<Vec<&Erlang>> = exact_models.collect();
+
+    let mut assessments = Vec::new();
+    for ((candidate, plan), simulated) in candidates.iter().zip(&plans).zip(&simulated) {
+        let cost = plan.cost(objective, instance, &releases);
+        assessments.push(candidate.assess(objective, cost, simulated, exact_models.as_deref())?);
+    }
+
+    let mut by_job = simulated.swap_remove(0);
+    if let Some(models) = &exact_models {
+        candidates[0].use_exact_chances(&mut by_job, models, &given);
+    }
+    let sum = |bound: fn(&Ordered) -> Option<f64>| machines.iter().map(bound).sum::<Option<f64>>();
+    Ok(Schedule {
+        objective,
+        plan: plans[0].clone(),
+        late: by_job.late,
+        lateness: by_job.tardiness,
+        promised: by_job.promised,
+        cost_bound: sum(|machine| machine.cost_bound),
+        lower_bound: sum(|machine| machine.lower_bound),
+        weighs_spread: matches!(algorithm, Algorithm::Robust(it) if !it.c.ignores_spread()),
+        assessment: assessments.remove(0),
+        alternatives: assessments,
+        assumption: spread.describe(&sampler),
+        scenarios: simulation.scenarios,
+        warnings: Vec::new(),
+        releases,
+        shop,
+        named,
+    })
+}
+
+/// The file's order and the due-date order are what they are, whatever else is known.
+fn check_solver(kind: Kind, has_waits: bool) -> Result<()> {
+    ensure!(
+        !has_waits || matches!(kind, Kind::Robust | Kind::Given | Kind::Edd),
+        "the solver {kind} ignores release dates, and this list has some; use --solver robust, or \
+         give --column release=none to let every job start at once"
+    );
+    Ok(())
+}
+
+fn scenario_count(n: usize) -> usize {
+    let count = (SIMULATED_DURATIONS / n).clamp(FEWEST_SCENARIOS, MOST_SCENARIOS);
+    count - count % ROUND_SCENARIOS
+}
+
+/// The chosen plan, and then each alternative that every machine has.
+fn candidates(chosen: Kind, machines: &[Ordered], has_waits: bool) -> Vec<Candidate<'_>> {
+    let mut candidates = vec![Candidate {
+        kind: chosen,
+        label: "this order",
+        sequences: machines.iter().map(|machine| &machine.sequence).collect(),
+    }];
+
+    for kind in machines[0].alternatives.iter().map(|it| it.kind) {
+        let label = match (kind, has_waits) {
+            (Kind::Given, _) => "as in the file",
+            (Kind::Edd, _) => "by due date",
+            (Kind::Dp, false) => "least nominal cost (dp)",
+            (Kind::Dp, true) => "planned without release dates (dp)",
+            (_, false) => "planned for no slips (exact)",
+            (_, true) => "planned without release dates (exact)",
+        };
+        let sequences = machines.iter().map(|machine| machine.alternative(kind));
+        if let Some(sequences) = sequences.collect() {
+            candidates.push(Candidate {
+                kind,
+                label,
+                sequences,
+            });
+        }
+    }
+    candidates
+}
+
+impl Candidate<'_> {
+    fn plan(&self, given: &Plan) -> Plan {
+        let machines = self.sequences.iter().zip(given.orders());
+        let order = |(sequence, jobs): (&&Sequence, &Vec<usize>)| {
+            sequence.order().iter().map(|&job| jobs[job]).collect()
+        };
+        Plan::new(machines.map(order).collect())
+    }
+
+    fn assess(
+        &self,
+        objective: Objective,
+        cost: f64,
+        simulated: &Simulated,
+        exact_models: Option<&[&Erlang]>,
+    ) -> Result<Assessment> {
+        let mut assessment = Assessment {
+            kind: self.kind,
+            label: self.label,
+            cost,
+            expected_cost: simulated.mean,
+            standard_error: Some(simulated.standard_error),
+            sd_cost: simulated.sd,
+            is_sd_exact: false,
+            p95_cost: simulated.p95,
+        };
+        let Some(models) = exact_models else {
+            return Ok(assessment);
+        };
+
+        assessment.standard_error = None;
+        let machines = || models.iter().zip(&self.sequences);
+        let counts = machines().map(|(model, order)| model.covariance_count(objective, order));
+        if counts.sum::<usize>() > MOST_COVARIANCES {
+            let means = machines().map(|(model, order)| model.expected_cost(order.order()));
+            assessment.expected_cost = means.sum();
+            return Ok(assessment);
+        }
+
+        // Under the exact model the machines are independent, so their variances add up.
+        assessment.expected_cost = 0.0;
+        assessment.sd_cost = 0.0;
+        assessment.is_sd_exact = true;
+        let each = models.par_iter().zip(&self.sequences);
+        let each = each.map(|(model, order)| model.moments(objective, order, &Stop::default()));
+        for moments in each.collect::<Result<Vec<_>, _>>()? {
+            assessment.expected_cost += moments.mean;
+            assessment.sd_cost = assessment.sd_cost.hypot(moments.sd);
+        }
+        Ok(assessment)
+    }
+
+    fn use_exact_chances(&self, by_job: &mut Simulated, models: &[&Erlang], given: &Plan) {
+        for ((model, sequence), jobs) in models.iter().zip(&self.sequences).zip(given.orders()) {
+            for placed in model.chances(sequence.order()) {
+                let job = jobs[placed.job];
+                by_job.late[job] = placed.late;
+                by_job.tardiness[job] = model.expected_tardiness(placed.job, placed.end);
+            }
+        }
+    }
+}

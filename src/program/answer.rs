@@ -1,0 +1,189 @@
+//! What a run of a command comes to.
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+use std::time::Duration;
+
+use super::call::Call;
+use super::messages::{Ending, Heard, Report, Step};
+use super::output::metric;
+use super::output::reply::quoted;
+use crate::host::count;
+use crate::model::Sequence;
+use crate::solvers::solution::{Improvement, Solution};
+
+/// Why a run has no sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    Failed,
+    Timeout,
+    Invalid,
+    OutOfMemory,
+}
+
+#[derive(Debug)]
+pub(crate) struct Failure {
+    pub fault: Fault,
+    pub message: String,
+}
+
+#[derive(Debug)]
+pub(crate) struct Metric {
+    pub name: String,
+    /// `None` for NaN, and for what is no number.
+    pub value: Option<f64>,
+}
+
+/// What is kept of a program's run beside its result. A built-in solver's is empty.
+#[derive(Debug, Default)]
+pub(crate) struct Transcript {
+    /// The ends of the two streams, where it wrote any.
+    pub stdout: Option<String>,
+    pub stderr: Option<String>,
+    pub peak_memory: Option<u64>,
+    pub metrics: Vec<Metric>,
+    /// What was wrong with a run that has a sequence all the same.
+    pub remark: Option<String>,
+    /// The text that the sequence was read from. It is not stored.
+    pub source: Option<String>,
+}
+
+/// What a solver gave, and what that took.
+pub(crate) struct Attempt {
+    pub solution: Result<Solution, Failure>,
+    pub transcript: Transcript,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+}
+
+impl Attempt {
+    pub(super) fn new(report: Report, call: &Call<'_>) -> Self {
+        let solution = verdict(&report, call);
+        let heard = &report.heard;
+        let remark = remark(heard).filter(|_| solution.is_ok());
+
+        let transcript = Transcript {
+            stdout: storable(&report.stdout),
+            stderr: storable(&report.stderr),
+            peak_memory: Some(report.peak_memory),
+            metrics: metrics(heard),
+            remark,
+            source: storable(&heard.source),
+        };
+        Self {
+            solution,
+            transcript,
+            seconds: report.seconds,
+            cpu_seconds: report.cpu_seconds,
+        }
+    }
+}
+
+/// Many of SQLite's clients end a text at a NUL.
+fn storable(text: &str) -> Option<String> {
+    Some(text.replace('\0', " ").trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+fn metrics(heard: &Heard) -> Vec<Metric> {
+    let metric = |(name, text): (&String, &String)| Metric {
+        name: name.clone(),
+        value: metric::number(text).filter(|value| !value.is_nan()),
+    };
+    heard.metrics.iter().map(metric).collect()
+}
+
+/// Everything that a run printed and that did not count or could not be kept.
+fn remark(heard: &Heard) -> Option<String> {
+    let invalid = heard.complaint.as_ref().map(|why| {
+        let answers = count(heard.answers, "answer");
+        format!("{} of its {answers} did not count: {why}", heard.invalid)
+    });
+    let mut metrics = heard.metrics.iter();
+    let no_number = metrics.find(|(_, text)| metric::number(text).is_none());
+    let no_number = no_number.map(|(name, text)| {
+        format!(
+            "metric {name} is {:?}, which is no number, and is kept as NULL",
+            quoted(text)
+        )
+    });
+
+    let clauses = invalid
+        .into_iter()
+        .chain(no_number)
+        .chain(heard.doubts.iter().cloned());
+    clauses.reduce(|all, clause| format!("{all}; {clause}"))
+}
+
+fn verdict(report: &Report, call: &Call<'_>) -> Result<Solution, Failure> {
+    let failure = |fault: Fault, message: String| Err(Failure { fault, message });
+    let heard = &report.heard;
+    let settings = call.settings;
+
+    match report.ending {
+        Ending::OutOfMemory(limit) => {
+            return failure(Fault::OutOfMemory, format!("it used more than {limit}"));
+        }
+        Ending::TimedOut(limit) if !settings.anytime || heard.answers == 0 => {
+            return failure(Fault::Timeout, why_late(heard, limit, settings.anytime));
+        }
+        Ending::TimedOut(_) => {}
+        Ending::Exited(raw) => {
+            let status = ExitStatus::from_raw(raw);
+            let code = status.code().map(i64::from);
+            let mut accepted = settings.ok_statuses.iter();
+            if !accepted.any(|ok| Some(ok.get()) == code) {
+                return failure(Fault::Failed, why_failed(heard, status));
+            }
+        }
+    }
+
+    match &heard.order {
+        Some(order) => Ok(Solution {
+            trace: heard.trace.iter().map(|step| traced(step, call)).collect(),
+            ..Sequence::from_order(order.clone()).into()
+        }),
+        None if heard.answers == 0 && heard.has_late_answer => {
+            let limit = settings.time_limit.map(|limit| limit.get());
+            failure(
+                Fault::Timeout,
+                why_late(heard, limit.unwrap_or_default(), true),
+            )
+        }
+        None => failure(Fault::Invalid, heard.complaint.clone().unwrap_or_default()),
+    }
+}
+
+fn why_late(heard: &Heard, limit: Duration, is_anytime: bool) -> String {
+    let limit = humantime::format_duration(limit);
+    if heard.answers == 0 && !heard.has_late_answer {
+        format!("no answer within {limit}")
+    } else if is_anytime {
+        format!(
+            "no answer within {limit}, but one came after it; have the program flush each line, \
+             or stop sooner"
+        )
+    } else {
+        format!(
+            "it printed an answer, but did not exit within {limit}; to keep such answers, set \
+             anytime = true"
+        )
+    }
+}
+
+fn why_failed(heard: &Heard, status: ExitStatus) -> String {
+    match status.code() {
+        Some(code) if heard.order.is_some() => {
+            format!("{status}; if that is no fault, add {code} to `ok_statuses`")
+        }
+        _ => status.to_string(),
+    }
+}
+
+fn traced(step: &Step, call: &Call<'_>) -> Improvement {
+    let total = call.objective.in_units(&call.named.instance, step.cost);
+    Improvement {
+        iteration: step.number,
+        objective: total / call.settings.scenarios().max(1) as f64,
+        seconds: Some(step.seconds),
+    }
+}

@@ -1,0 +1,96 @@
+//! One run of a command: everything that its program is given.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::definition::settings::CommandSettings;
+use super::definition::template::{Argument, Placeholder};
+use crate::host::quote;
+use crate::model::{NamedInstance, Objective};
+use crate::uncertainty::Distribution;
+
+pub(crate) struct Call<'a> {
+    pub settings: &'a CommandSettings,
+    pub directory: &'a Path,
+    pub named: &'a NamedInstance,
+    pub objective: Objective,
+    pub seed: u64,
+    pub model: Option<Model<'a>>,
+}
+
+/// The noise that a program plans for.
+pub(crate) struct Model<'a> {
+    pub name: &'a str,
+    pub distribution: &'a Distribution,
+    /// Each holds the jobs' durations, in ticks.
+    pub scenarios: Vec<Vec<i64>>,
+}
+
+impl Call<'_> {
+    pub(super) fn program(&self) -> &str {
+        self.settings.command.first().map_or("", String::as_str)
+    }
+
+    /// Those after the program.
+    pub(super) fn arguments(&self) -> Vec<Argument> {
+        let literal = self.settings.command.iter().skip(1);
+        let templates = self.settings.arguments.iter();
+        literal
+            .map(|word| Argument::literal(word))
+            .chain(templates.map(|template| template.fill(|name| self.value(name))))
+            .collect()
+    }
+
+    fn value(&self, placeholder: &Placeholder) -> Option<String> {
+        let settings = self.settings;
+        let time_limit = settings.time_limit.map(|limit| limit.get());
+        let time_limit = time_limit.unwrap_or_default();
+
+        Some(match placeholder {
+            Placeholder::InstanceFile => return None,
+            Placeholder::Instance => self.named.name.clone(),
+            Placeholder::N => self.named.instance.n().to_string(),
+            Placeholder::Objective => self.objective.to_string(),
+            Placeholder::Seed => self.seed.to_string(),
+            Placeholder::Threads => settings.threads.get().to_string(),
+            Placeholder::TimeLimit => time_limit.as_secs_f64().to_string(),
+            Placeholder::TimeLimitMs => time_limit.as_millis().to_string(),
+            Placeholder::Parameter(name) => match settings.parameters.get(name) {
+                Some(Value::String(text)) => text.clone(),
+                other => other.map(Value::to_string).unwrap_or_default(),
+            },
+        })
+    }
+
+    /// The name and the contents of the instance file, if the program is given one.
+    pub fn instance_file(&self, request: &str) -> Option<(&'static str, String)> {
+        let settings = self.settings;
+        if !settings.needs_instance_file() {
+            return None;
+        }
+
+        let layout = settings.layout;
+        let text = layout.write(
+            &self.named.instance,
+            &settings.fields,
+            settings.first_job.get(),
+        );
+        Some((layout.file_name(), text.unwrap_or_else(|| request.into())))
+    }
+
+    /// As a shell would take it, with the instance file in the present folder.
+    pub fn command_line(&self) -> String {
+        let file = self.settings.layout.file_name();
+        let variables = self.settings.env.iter();
+
+        let mut words: Vec<String> = variables
+            .map(|(name, value)| format!("{}={}", quote(name), quote(value)))
+            .collect();
+        words.push(quote(self.program()).into());
+        for argument in self.arguments() {
+            words.push(quote(&argument.with_file(file)).into());
+        }
+        words.join(" ")
+    }
+}

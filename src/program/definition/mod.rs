@@ -1,0 +1,8 @@
+//! What the study file says of a user's program.
+
+mod layout;
+pub(crate) mod limits;
+mod named_files;
+pub(crate) mod pattern;
+pub(crate) mod settings;
+pub(crate) mod template;

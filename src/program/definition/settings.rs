@@ -1,0 +1,207 @@
+//! What defines a `command` solver.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::layout::{Field, Layout};
+use super::limits::{MemoryLimit, TimeLimit};
+use super::pattern::Pattern;
+use super::template::{Placeholder, Template};
+use crate::model::Within;
+
+/// Far more than any machine has cores.
+pub(crate) const MAX_THREADS: i64 = 1024;
+const MAX_SCENARIOS: i64 = 10_000;
+/// As many as a noise has draws by default.
+const USUAL_SCENARIOS: usize = 100;
+
+/// The keys whose lists are one value each, and never a grid.
+pub(crate) const LIST_KEYS: [&str; 5] = ["command", "arguments", "files", "fields", "ok_statuses"];
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct CommandSettings {
+    /// The program and its first arguments, as they stand.
+    pub command: Vec<String>,
+    /// The files whose contents make up the solver's version.
+    pub files: Vec<String>,
+    pub time_limit: Option<TimeLimit>,
+    pub parameters: Map<String, Value>,
+
+    pub(crate) arguments: Vec<Template>,
+    pub env: BTreeMap<String, String>,
+    /// Whether each run starts in a fresh folder of its own.
+    pub(crate) scratch: bool,
+    pub(crate) layout: Layout,
+    /// Empty for the layout's usual ones.
+    pub(crate) fields: Vec<Field>,
+    pub(crate) first_job: Within<0, 1>,
+
+    /// `None` for a program that replies in JSON.
+    pub(crate) answer: Option<Pattern>,
+    pub(crate) metrics: BTreeMap<String, Pattern>,
+    pub(crate) ok_statuses: Vec<Within<0, 255>>,
+    pub anytime: bool,
+
+    pub memory_limit: Option<MemoryLimit>,
+    pub threads: Within<1, MAX_THREADS>,
+    /// The name of a noise.
+    pub model: Option<String>,
+    scenarios: Option<Within<1, MAX_SCENARIOS>>,
+}
+
+impl Default for CommandSettings {
+    fn default() -> Self {
+        Self {
+            command: Vec::new(),
+            files: Vec::new(),
+            time_limit: None,
+            parameters: Map::new(),
+            arguments: Vec::new(),
+            env: BTreeMap::new(),
+            scratch: false,
+            layout: Layout::Json,
+            fields: Vec::new(),
+            first_job: Within::MOST,
+            answer: None,
+            metrics: BTreeMap::new(),
+            ok_statuses: vec![Within::LEAST],
+            anytime: false,
+            memory_limit: None,
+            threads: Within::LEAST,
+            model: None,
+            scenarios: None,
+        }
+    }
+}
+
+/// A key whose value cannot work, or is unlikely to be what was meant.
+pub(crate) struct Misfit {
+    pub key: &'static str,
+    pub why: String,
+}
+
+impl Misfit {
+    fn when(condition: bool, key: &'static str, why: &str) -> Option<Self> {
+        let why = why.into();
+        condition.then_some(Self { key, why })
+    }
+}
+
+impl CommandSettings {
+    /// How many the program is given.
+    pub fn scenarios(&self) -> usize {
+        match self.model {
+            Some(_) => self.scenarios.map_or(USUAL_SCENARIOS, Within::count),
+            None => 0,
+        }
+    }
+
+    /// The words of the command line that are the same in every run.
+    pub fn fixed_words(&self) -> impl Iterator<Item = &str> {
+        let arguments = self.arguments.iter().filter_map(Template::as_text);
+        self.command.iter().map(String::as_str).chain(arguments)
+    }
+
+    /// The names of the metrics that have a pattern.
+    pub fn metric_names(&self) -> impl Iterator<Item = &str> {
+        self.metrics.keys().map(String::as_str)
+    }
+
+    fn placeholders(&self) -> impl Iterator<Item = &Placeholder> {
+        self.arguments.iter().flat_map(Template::placeholders)
+    }
+
+    pub(crate) fn needs_instance_file(&self) -> bool {
+        self.placeholders()
+            .any(|placeholder| *placeholder == Placeholder::InstanceFile)
+    }
+
+    /// The first reason why no run could work.
+    pub fn fault(&self) -> Option<Misfit> {
+        let is_bad_variable = |(name, value): (&String, &String)| {
+            name.is_empty() || name.contains(['=', '\0']) || value.contains('\0')
+        };
+        let spans_lines = self.answer.as_ref().is_some_and(Pattern::spans_lines);
+
+        let faults = [
+            Misfit::when(
+                self.command.first().is_none_or(String::is_empty),
+                "command",
+                "`command` must list a program and its arguments, such as [\"python3\", \"mine.py\"]",
+            ),
+            self.placeholders()
+                .find_map(|placeholder| self.lacking(placeholder)),
+            Misfit::when(
+                self.env.iter().any(is_bad_variable),
+                "env",
+                "a name in `env` is empty or holds a =, or there is a NUL character; correct it",
+            ),
+            Misfit::when(
+                !self.fields.is_empty() && self.layout.usual_fields().is_empty(),
+                "fields",
+                "`fields` needs the `layout` csv, rows or lines",
+            ),
+            Misfit::when(
+                self.ok_statuses.is_empty(),
+                "ok_statuses",
+                "`ok_statuses` is empty, so every run would fail; list 0 at least",
+            ),
+            Misfit::when(
+                self.scenarios.is_some() && self.model.is_none(),
+                "scenarios",
+                "`scenarios` needs a `model`, the name of the noise to draw them from",
+            ),
+            Misfit::when(
+                self.anytime && spans_lines,
+                "answer",
+                "with `anytime` each line is read by itself, so `answer` cannot hold a line break",
+            ),
+        ];
+        faults.into_iter().flatten().next()
+    }
+
+    fn lacking(&self, placeholder: &Placeholder) -> Option<Misfit> {
+        let remedy = match placeholder {
+            Placeholder::TimeLimit | Placeholder::TimeLimitMs if self.time_limit.is_none() => {
+                "give the solver a `time_limit`".into()
+            }
+            Placeholder::Parameter(name) if !self.parameters.contains_key(name) => {
+                format!("add `{name}` to its `parameters`")
+            }
+            _ => return None,
+        };
+        Some(Misfit {
+            key: "arguments",
+            why: format!("{placeholder} in `arguments` has no value; {remedy}"),
+        })
+    }
+
+    /// What would run, but hardly as it was meant.
+    pub fn doubts(&self) -> impl Iterator<Item = Misfit> {
+        let looks_like_template = |text: &String| {
+            Template::try_from(text.clone()).is_ok_and(|it| it.placeholders().next().is_some())
+        };
+
+        let doubts = [
+            Misfit::when(
+                self.command.iter().any(looks_like_template),
+                "command",
+                "`command` is passed as it stands; put words with placeholders in `arguments`",
+            ),
+            Misfit::when(
+                self.env.values().any(looks_like_template),
+                "env",
+                "`env` is passed as it stands, and its placeholders are not filled in",
+            ),
+            Misfit::when(
+                self.layout != Layout::Json && !self.needs_instance_file(),
+                "layout",
+                "`layout` is that of {instance_file}, which `arguments` lacks; stdin is always JSON",
+            ),
+        ];
+        doubts.into_iter().flatten()
+    }
+}

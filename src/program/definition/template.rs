@@ -1,0 +1,191 @@
+//! An argument with placeholders, such as `--alpha={parameters.alpha}`.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+const PARAMETER_PREFIX: &str = "parameters.";
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Placeholder {
+    InstanceFile,
+    Instance,
+    N,
+    Objective,
+    Seed,
+    Threads,
+    /// In seconds.
+    TimeLimit,
+    TimeLimitMs,
+    Parameter(String),
+}
+
+const NAMED: [(&str, Placeholder); 8] = [
+    ("instance_file", Placeholder::InstanceFile),
+    ("instance", Placeholder::Instance),
+    ("n", Placeholder::N),
+    ("objective", Placeholder::Objective),
+    ("seed", Placeholder::Seed),
+    ("threads", Placeholder::Threads),
+    ("time_limit", Placeholder::TimeLimit),
+    ("time_limit_ms", Placeholder::TimeLimitMs),
+];
+
+impl Placeholder {
+    fn named(name: &str) -> Result<Self, String> {
+        if let Some(parameter) = name.strip_prefix(PARAMETER_PREFIX) {
+            return Ok(Self::Parameter(parameter.into()));
+        }
+
+        let known = NAMED.into_iter().find(|(known, _)| *known == name);
+        known.map(|(_, placeholder)| placeholder).ok_or_else(|| {
+            let names = NAMED.map(|(name, _)| name).join("`, `");
+            format!(
+                "unknown placeholder `{name}`, expected one of `{names}`, `{PARAMETER_PREFIX}NAME`, \
+                 or {{{{ for a brace"
+            )
+        })
+    }
+}
+
+impl fmt::Display for Placeholder {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Self::Parameter(name) = self {
+            return write!(out, "{{{PARAMETER_PREFIX}{name}}}");
+        }
+        let named = NAMED.into_iter().find(|(_, known)| known == self);
+        write!(out, "{{{}}}", named.map_or("", |(name, _)| name))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Piece {
+    Text(String),
+    Value(Placeholder),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) struct Template(Vec<Piece>);
+
+/// An argument that lacks only the instance file's path, which goes between its parts.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Argument(Vec<String>);
+
+impl Argument {
+    pub fn literal(text: &str) -> Self {
+        Self(vec![text.into()])
+    }
+
+    pub fn with_file(&self, path: &str) -> String {
+        self.0.join(path)
+    }
+}
+
+impl Template {
+    /// `None` if it has a placeholder, or is empty.
+    pub fn as_text(&self) -> Option<&str> {
+        match &self.0[..] {
+            [Piece::Text(text)] => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn placeholders(&self) -> impl Iterator<Item = &Placeholder> {
+        self.0.iter().filter_map(|piece| match piece {
+            Piece::Text(_) => None,
+            Piece::Value(placeholder) => Some(placeholder),
+        })
+    }
+
+    /// A value is never read again, so braces in it stay text. The instance file has no value yet.
+    pub fn fill(&self, value_of: impl Fn(&Placeholder) -> Option<String>) -> Argument {
+        let mut parts = Vec::new();
+        let mut part = String::new();
+        for piece in &self.0 {
+            match piece {
+                Piece::Text(text) => part += text,
+                Piece::Value(placeholder) => match value_of(placeholder) {
+                    Some(value) => part += &value,
+                    None => parts.push(std::mem::take(&mut part)),
+                },
+            }
+        }
+
+        parts.push(part);
+        Argument(parts)
+    }
+
+    fn push_text(&mut self, c: char) {
+        match self.0.last_mut() {
+            Some(Piece::Text(text)) => text.push(c),
+            _ => self.0.push(Piece::Text(c.into())),
+        }
+    }
+}
+
+impl TryFrom<String> for Template {
+    type Error = String;
+
+    fn try_from(source: String) -> Result<Self, String> {
+        let unpaired = || format!("{source:?} has a brace with no partner; double it to keep it");
+        let mut template = Self(Vec::new());
+        let mut rest = source.as_str();
+
+        while let Some(c) = rest.chars().next() {
+            rest = &rest[c.len_utf8()..];
+            match c {
+                '{' | '}' if rest.starts_with(c) => {
+                    template.push_text(c);
+                    rest = &rest[1..];
+                }
+                '{' => {
+                    let (name, after) = rest.split_once('}').ok_or_else(unpaired)?;
+                    template.0.push(Piece::Value(Placeholder::named(name)?));
+                    rest = after;
+                }
+                '\0' => return Err("an argument cannot hold a NUL character".into()),
+                c => template.push_text(c),
+            }
+        }
+        Ok(template)
+    }
+}
+
+impl From<Template> for String {
+    fn from(template: Template) -> Self {
+        let written = |piece: &Piece| match piece {
+            Piece::Text(text) => text.replace('{', "{{").replace('}', "}}"),
+            Piece::Value(placeholder) => placeholder.to_string(),
+        };
+        template.0.iter().map(written).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn filled(source: &str) -> Result<String, String> {
+        let template = Template::try_from(source.to_owned())?;
+        let written = String::from(template.clone());
+        assert_eq!(Template::try_from(written), Ok(template.clone()));
+
+        let argument = template.fill(|placeholder| {
+            (*placeholder != Placeholder::InstanceFile).then(|| "{n}".to_owned())
+        });
+        Ok(argument.with_file("/f"))
+    }
+
+    #[test]
+    fn values_and_doubled_braces_stay_text() {
+        assert_eq!(filled("").unwrap(), "");
+        assert_eq!(filled("ż={instance}{instance_file}").unwrap(), "ż={n}/f");
+        assert_eq!(
+            filled("{{seed}} {{a} {{{seed}}}").unwrap(),
+            "{seed} {a} {{n}}"
+        );
+        assert!(filled("{sede}").unwrap_err().contains("`sede`"));
+        assert!(filled("{seed").unwrap_err().contains("no partner"));
+    }
+}

@@ -1,0 +1,123 @@
+//! What the runner and a supervisor tell each other, as one line of JSON each way for each run.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::definition::limits::MemoryLimit;
+use super::definition::pattern::Pattern;
+use super::definition::template::Argument;
+use crate::model::{Job, Objective};
+
+/// The hidden subcommand that makes a tracker process a supervisor.
+pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Order {
+    pub program: OsString,
+    pub arguments: Vec<Argument>,
+    pub env: BTreeMap<String, String>,
+    pub directory: OsString,
+    /// For a run in a fresh folder, the names in `directory` that must work there too.
+    pub scratch: Option<Vec<String>>,
+    pub input: String,
+    /// Its name and its contents.
+    pub instance_file: Option<(String, String)>,
+    pub time_limit: Option<Duration>,
+    pub memory_limit: Option<MemoryLimit>,
+    pub reading: Reading,
+    /// How much of the end of each stream to report.
+    pub kept_bytes: usize,
+}
+
+/// How stdout is read.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Reading {
+    pub n: usize,
+    pub first_job: i64,
+    /// `None` for replies in JSON.
+    pub answer: Option<Pattern>,
+    pub metrics: BTreeMap<String, Pattern>,
+    /// `None` unless the program is anytime.
+    pub yardstick: Option<Yardstick>,
+}
+
+impl Reading {
+    /// Whether a pattern looks for terminal codes, which must then stay in the output.
+    pub fn needs_terminal_codes(&self) -> bool {
+        let mut patterns = self.answer.iter().chain(self.metrics.values());
+        patterns.any(Pattern::has_escape_character)
+    }
+}
+
+/// What makes one answer better than another: its total cost over the scenarios.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Yardstick {
+    pub objective: Objective,
+    pub jobs: Vec<Job>,
+    /// Each holds the jobs' durations. Without a model the nominal ones are the only scenario.
+    pub scenarios: Vec<Vec<i64>>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) enum Ending {
+    /// With the raw status from `wait`.
+    Exited(i32),
+    TimedOut(Duration),
+    OutOfMemory(MemoryLimit),
+}
+
+/// With the system's error.
+#[derive(Serialize, Deserialize)]
+pub(super) enum NotStarted {
+    Workspace(String),
+    Program(String),
+}
+
+/// An answer that was better than all before it.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Step {
+    /// Among all the answers, from 0.
+    pub number: usize,
+    pub seconds: f64,
+    /// By the yardstick, in ticks.
+    pub cost: i128,
+}
+
+/// What stdout came to.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Heard {
+    /// The job indices of the answer that counts.
+    pub order: Option<Vec<usize>>,
+    /// The text that they were read from.
+    pub source: String,
+    /// How many answers came within the time limit, and how many of those were invalid.
+    pub answers: usize,
+    pub invalid: usize,
+    /// Why the first invalid one was, or else why nothing was an answer.
+    pub complaint: Option<String>,
+    pub has_late_answer: bool,
+    pub trace: Vec<Step>,
+    /// As text, since JSON has no infinity.
+    pub metrics: BTreeMap<String, String>,
+    /// What may have been misread or lost, each as a clause.
+    pub doubts: BTreeSet<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Report {
+    pub ending: Ending,
+    pub heard: Heard,
+    /// The ends of the two streams.
+    pub stdout: String,
+    pub stderr: String,
+    /// Without the time for which it was suspended.
+    pub seconds: f64,
+    /// These two are of the program and all its descendants.
+    pub cpu_seconds: f64,
+    pub peak_memory: u64,
+    /// Whether the supervisor itself was asked to end meanwhile, as in a shutdown.
+    pub was_signalled: bool,
+}

@@ -1,0 +1,143 @@
+//! Following stdout as it arrives, in bounded memory.
+
+use std::time::Duration;
+
+use super::referee::Referee;
+use super::reply;
+use super::tail::Tail;
+use super::terminal_codes::CodeFilter;
+use crate::program::messages::{Heard, Reading};
+
+/// Room for an answer on the largest instance, many times over.
+pub(crate) const LONGEST_ANSWER: usize = 1 << 20;
+
+/// How stdout came to its end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Closing {
+    /// The program exited, and all its output has arrived.
+    Whole,
+    /// The program exited, and something that it left behind still had stdout open.
+    HeldOpen,
+    Killed,
+}
+
+pub(crate) struct Listener<'a> {
+    /// `None` where the user's patterns look for the codes.
+    codes: Option<CodeFilter>,
+    reading: &'a Reading,
+    time_limit: Option<Duration>,
+    pub stdout: Tail,
+    /// An anytime program's line, until it ends.
+    line: Tail,
+    /// What the pattern of an answer last picked out, unless the program is anytime.
+    last_match: Option<String>,
+    referee: Referee<'a>,
+}
+
+impl<'a> Listener<'a> {
+    pub fn new(reading: &'a Reading, time_limit: Option<Duration>) -> Self {
+        Self {
+            codes: (!reading.needs_terminal_codes()).then(CodeFilter::default),
+            reading,
+            time_limit,
+            stdout: Tail::new(LONGEST_ANSWER),
+            line: Tail::new(LONGEST_ANSWER),
+            last_match: None,
+            referee: Referee::new(reading),
+        }
+    }
+
+    pub fn is_anytime(&self) -> bool {
+        self.reading.yardstick.is_some()
+    }
+
+    /// `at` must have been read after the bytes were, so that nothing late passes for timely.
+    pub fn hear(&mut self, bytes: Vec<u8>, at: Duration) {
+        let bytes = match &mut self.codes {
+            Some(codes) => codes.strip(bytes),
+            None => bytes,
+        };
+        if self.stdout.is_full() {
+            self.search(Tail::whole_lines);
+        }
+        self.stdout.push(&bytes);
+        if !self.is_anytime() {
+            return;
+        }
+
+        let is_line_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        for piece in bytes.split_inclusive(is_line_end) {
+            self.line.push(piece);
+            if piece.last().is_some_and(is_line_end) {
+                self.end_line(at);
+            }
+        }
+    }
+
+    fn end_line(&mut self, at: Duration) {
+        let is_timely = self.time_limit.is_none_or(|limit| at <= limit);
+        self.referee
+            .judge_line(self.line.bytes(), is_timely.then_some(at));
+        self.line.clear();
+    }
+
+    /// Notes the last match of each pattern in this part of what is still held.
+    fn search(&mut self, part: fn(&Tail) -> &[u8]) {
+        let output = part(&self.stdout);
+        for (name, pattern) in &self.reading.metrics {
+            let Some(picked) = pattern.last_in(output) else {
+                continue;
+            };
+            if picked.is_cut_short {
+                self.referee.doubt(format!(
+                    "the pattern of metric {name} cuts a number short; let it take all of it, as \
+                     (-?[\\d,.e+-]+) does"
+                ));
+            }
+            self.referee.note_metric(name, picked.text);
+        }
+
+        if let Some(pattern) = self.reading.answer.as_ref().filter(|_| !self.is_anytime()) {
+            let picked = pattern.last_in(output).map(|picked| picked.text);
+            self.last_match = picked.or(self.last_match.take());
+        }
+    }
+
+    /// A last line with no end counts only if the program has exited by itself: a kill may have
+    /// cut it short.
+    pub fn finish(mut self, at: Duration, closing: Closing) -> Heard {
+        let has_exited = closing != Closing::Killed;
+        self.search(if has_exited {
+            Tail::bytes
+        } else {
+            Tail::whole_lines
+        });
+        let stdout = self.stdout.last(LONGEST_ANSWER);
+
+        if self.is_anytime() {
+            if has_exited {
+                self.end_line(at);
+            }
+        } else if self.reading.answer.is_some() {
+            if let Some(text) = &self.last_match {
+                self.referee.judge_match(text, Some(at));
+            }
+        } else {
+            // What was left behind may have printed on after the program's last line.
+            let line = match closing {
+                Closing::HeldOpen => reply::last_answer(&stdout),
+                Closing::Whole | Closing::Killed => reply::last_line(&stdout),
+            };
+            self.referee
+                .judge_line(line.unwrap_or_default().as_bytes(), Some(at));
+            self.referee.heard.has_late_answer =
+                !has_exited && reply::last_answer(&stdout).is_some();
+        }
+
+        let mut heard = self.referee.heard;
+        if heard.answers == 0 {
+            heard.complaint = Some(reply::why_none(&stdout, self.reading));
+        }
+        heard
+    }
+}

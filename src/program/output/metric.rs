@@ -1,0 +1,108 @@
+//! Reading the numbers that a program reports about its run.
+
+use std::collections::BTreeMap;
+
+use serde_json::value::RawValue;
+
+/// Tables may nest this deep, which is far more than any solver's statistics do.
+const DEEPEST_TABLE: usize = 16;
+/// What programs and locales put between thousands.
+const GROUP_MARKS: [char; 7] = [',', '.', '\'', '_', ' ', '\u{A0}', '\u{202F}'];
+
+/// The text's number, which may be NaN or infinite. `None` if it is no number.
+pub(crate) fn number(text: &str) -> Option<f64> {
+    // A class such as `[\d,]` also takes the comma that follows the number in a sentence.
+    match text.trim().trim_end_matches(',') {
+        "true" => Some(1.0),
+        "false" => Some(0.0),
+        "null" => Some(f64::NAN),
+        text => text.parse().ok().or_else(|| with_thousands(text)),
+    }
+}
+
+/// Such as `1,234,567.5`. Every group but the first has three digits, so `1,5` is never 15.
+fn with_thousands(text: &str) -> Option<f64> {
+    let mark = text.chars().find(|c| GROUP_MARKS.contains(c))?;
+    let point = if mark == '.' { ',' } else { '.' };
+    let (whole, fraction) = text.split_once(point).unwrap_or((text, ""));
+
+    let mut groups = whole.trim_start_matches(['-', '+']).split(mark);
+    let first = groups.next()?;
+    let is_grouped = (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && groups.all(|group| group.len() == 3);
+    let plain = format!("{}.{fraction}", whole.replace(mark, ""));
+    plain.parse().ok().filter(|_| is_grouped)
+}
+
+/// Whether the number that a pattern picked out goes on in the text around it.
+pub(crate) fn is_cut_short(before: &[u8], picked: &[u8], after: &[u8]) -> bool {
+    let goes_on = matches!(
+        after,
+        [b'0'..=b'9', ..]
+            | [b',' | b'.' | b'\'' | b'_' | b'e' | b'E', b'0'..=b'9', ..]
+            | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]
+    );
+    let began_earlier = matches!(
+        before,
+        [.., b'0'..=b'9'] | [.., b'0'..=b'9', b',' | b'.'] | [.., b' ' | b'=' | b':', b'-']
+    );
+    (goes_on && picked.last().is_some_and(u8::is_ascii_digit))
+        || (began_earlier && picked.first().is_some_and(u8::is_ascii_digit))
+}
+
+/// The name and the text of each value in a JSON table. A nested one is named as in `lp.iters`.
+/// `None` if the JSON is no table.
+pub(super) fn flattened(json: &RawValue) -> Option<Vec<(String, String)>> {
+    let mut values = Vec::new();
+    flatten("", json, DEEPEST_TABLE, &mut values)?;
+    Some(values)
+}
+
+fn flatten(
+    prefix: &str,
+    json: &RawValue,
+    depth_left: usize,
+    values: &mut Vec<(String, String)>,
+) -> Option<()> {
+    let depth_left = depth_left.checked_sub(1)?;
+    if !json.get().starts_with('{') {
+        return None;
+    }
+
+    let table: BTreeMap<String, &RawValue> = serde_json::from_str(json.get()).ok()?;
+    for (key, value) in table {
+        let name = format!("{prefix}{key}");
+        if flatten(&format!("{name}."), value, depth_left, values).is_none() {
+            values.push((name, value.get().trim_matches('"').into()));
+        }
+    }
+    Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thousands_are_read_only_in_whole_groups() {
+        for (text, value) in [
+            ("1,234,567", 1_234_567.0),
+            ("-12,345.5", -12_345.5),
+            ("1.234.567,25", 1_234_567.25),
+            ("1'234", 1234.0),
+            ("1_000_000", 1e6),
+            ("12 345", 12_345.0),
+            ("1,234,", 1234.0),
+            ("7,", 7.0),
+            ("1.234", 1.234),
+        ] {
+            assert_eq!(number(text), Some(value), "{text}");
+        }
+        for text in [
+            "1,5", "0,125", "1234,567", "1,23,456", "1,2345", ",123", "a,bcd", "",
+        ] {
+            assert_eq!(number(text), None, "{text}");
+        }
+    }
+}

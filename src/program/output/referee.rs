@@ -1,0 +1,139 @@
+//! Keeping the score of a program's answers.
+
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::reply::{self, Reply};
+use crate::host::printable;
+use crate::model::{Sequence, Time};
+use crate::program::messages::{Heard, Reading, Step, Yardstick};
+
+/// Past these a trace is thinned, and further metrics are dropped. Both are stored with every run.
+const MAX_STEPS: usize = 10_000;
+const MAX_METRICS: usize = 1000;
+const MAX_METRIC_NAME_CHARACTERS: usize = 200;
+
+pub(super) struct Referee<'a> {
+    reading: &'a Reading,
+    pub heard: Heard,
+}
+
+impl<'a> Referee<'a> {
+    pub fn new(reading: &'a Reading) -> Self {
+        Self {
+            reading,
+            heard: Heard::default(),
+        }
+    }
+
+    /// `at` is `None` for a line that came after the time limit.
+    pub fn judge_line(&mut self, line: &[u8], at: Option<Duration>) {
+        if let Some(pattern) = &self.reading.answer {
+            if let Some(picked) = pattern.last_in(line) {
+                self.judge_match(&picked.text, at);
+            }
+            return;
+        }
+        if !line.trim_ascii_start().starts_with(b"{") {
+            return;
+        }
+
+        let line = String::from_utf8_lossy(line);
+        let Some(reply) = Reply::parse(&line) else {
+            return;
+        };
+        if at.is_some() || !reply.is_answer() {
+            let metrics = reply.metrics();
+            if metrics.is_none() {
+                self.doubt(
+                    "its `metrics` is no table of names and numbers, and was not kept".into(),
+                );
+            }
+            for (name, value) in metrics.into_iter().flatten() {
+                self.note_metric(&name, value);
+            }
+        }
+        if reply.is_answer() {
+            self.judge(reply.sequence(self.reading), &line, at);
+        }
+    }
+
+    /// `text` is what the pattern of an answer has picked out.
+    pub fn judge_match(&mut self, text: &str, at: Option<Duration>) {
+        self.judge(reply::sequence_in(text, self.reading), text, at);
+    }
+
+    /// A later value replaces an earlier one.
+    pub fn note_metric(&mut self, name: &str, value: String) {
+        let name: String = printable(name)
+            .chars()
+            .take(MAX_METRIC_NAME_CHARACTERS)
+            .collect();
+        let metrics = &mut self.heard.metrics;
+        if metrics.len() < MAX_METRICS || metrics.contains_key(&name) {
+            metrics.insert(name, value);
+        } else {
+            self.doubt(format!("only {MAX_METRICS} of its metrics were kept"));
+        }
+    }
+
+    pub fn doubt(&mut self, clause: String) {
+        self.heard.doubts.insert(clause);
+    }
+
+    fn judge(&mut self, answer: Result<Sequence>, source: &str, at: Option<Duration>) {
+        let Some(at) = at else {
+            self.heard.has_late_answer = true;
+            return;
+        };
+        self.heard.answers += 1;
+
+        match answer {
+            Ok(sequence) if self.improves(&sequence, at) => {
+                self.heard.order = Some(sequence.order().to_vec());
+                self.heard.source = source.trim().into();
+            }
+            Ok(_) => {}
+            Err(error) => {
+                self.heard.invalid += 1;
+                self.heard.complaint.get_or_insert(format!("{error:#}"));
+            }
+        }
+    }
+
+    /// Traces the answer if it is the best so far. Of equal ones the first stays.
+    fn improves(&mut self, sequence: &Sequence, at: Duration) -> bool {
+        let Some(yardstick) = &self.reading.yardstick else {
+            return true;
+        };
+        let trace = &mut self.heard.trace;
+        let cost = total_cost(yardstick, sequence);
+        if trace.last().is_some_and(|best| best.cost <= cost) {
+            return false;
+        }
+
+        if trace.len() == MAX_STEPS {
+            *trace = trace.iter().copied().step_by(2).collect();
+        }
+        trace.push(Step {
+            number: self.heard.answers - 1,
+            seconds: at.as_secs_f64(),
+            cost,
+        });
+        true
+    }
+}
+
+/// One scenario's cost is below 2·10³³ ticks, so ten thousand of them still fit.
+fn total_cost(yardstick: &Yardstick, sequence: &Sequence) -> i128 {
+    let mut total = 0;
+    for durations in &yardstick.scenarios {
+        let mut end = Time(0);
+        for &job in sequence.order() {
+            end.0 += durations[job];
+            total += yardstick.objective.job_cost(yardstick.jobs[job], end);
+        }
+    }
+    total
+}

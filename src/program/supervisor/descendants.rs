@@ -1,0 +1,180 @@
+//! The processes below a supervisor, all of which belong to its one run.
+//!
+//! They are found in /proc. Where there is none, only the program's own process group is reached.
+
+use std::collections::HashSet;
+use std::fs;
+
+use rustix::io::Errno;
+use rustix::process::{Pid, Signal, getpid, getppid, kill_process, kill_process_group};
+
+/// `ru_maxrss` is in kilobytes, except on macOS.
+const RESIDENT_UNIT: u64 = if cfg!(target_os = "macos") { 1 } else { 1024 };
+
+#[derive(Clone, Copy)]
+pub(super) struct Process {
+    pub pid: Pid,
+    pub parent: Option<Pid>,
+    is_stopped: bool,
+    /// Whether it is running or waiting for the disk, and not asleep.
+    pub is_busy: bool,
+}
+
+impl Process {
+    /// From "PID (NAME) STATE PARENT …", where the name may hold anything.
+    fn read(pid: Pid) -> Option<Self> {
+        let stat = fs::read(format!("/proc/{}/stat", pid.as_raw_pid())).ok()?;
+        let stat = String::from_utf8_lossy(&stat);
+        let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
+
+        let state = fields.next()?;
+        Some(Self {
+            pid,
+            is_stopped: state == "T",
+            is_busy: matches!(state, "R" | "D"),
+            parent: Pid::from_raw(fields.next()?.parse().ok()?),
+        })
+    }
+}
+
+pub(super) fn is_parent_stopped() -> bool {
+    getppid()
+        .and_then(Process::read)
+        .is_some_and(|parent| parent.is_stopped)
+}
+
+pub(super) struct Descendants {
+    program: Pid,
+    /// The program's raw status, once it has been waited for.
+    pub status: Option<i32>,
+    /// The most bytes that any one ended process ever had resident.
+    pub largest_resident: u64,
+    /// Processes that are known to be no descendants, and so need not be read again.
+    strangers: HashSet<Pid>,
+}
+
+impl Descendants {
+    pub fn of(program: Pid) -> Self {
+        Self {
+            program,
+            status: None,
+            largest_resident: 0,
+            strangers: HashSet::new(),
+        }
+    }
+
+    /// Each after its parent.
+    pub fn list(&mut self) -> Vec<Process> {
+        let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+        let present: HashSet<Pid> = entries
+            .filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?))
+            .collect();
+        self.strangers.retain(|pid| present.contains(pid));
+
+        let own = getpid();
+        let unknown = present.difference(&self.strangers);
+        let mut unknown: Vec<Process> = unknown.filter_map(|&pid| Process::read(pid)).collect();
+        unknown.retain(|process| process.pid != own);
+
+        // A process whose parent has just ended is neither kind yet, and is read again next time.
+        let mut family = HashSet::from([own]);
+        let mut descendants = Vec::new();
+        loop {
+            let before = unknown.len();
+            unknown.retain(|process| match process.parent {
+                Some(parent) if family.contains(&parent) => {
+                    family.insert(process.pid);
+                    descendants.push(*process);
+                    false
+                }
+                Some(parent) if !self.strangers.contains(&parent) => true,
+                _ => {
+                    self.strangers.insert(process.pid);
+                    false
+                }
+            });
+            if unknown.len() == before {
+                return descendants;
+            }
+        }
+    }
+
+    pub fn signal_all(&mut self, signal: Signal) {
+        let processes = self.list();
+        if processes.is_empty() {
+            let _ = kill_process_group(self.program, signal);
+        }
+        for process in processes {
+            let _ = kill_process(process.pid, signal);
+        }
+    }
+
+    /// Collects the children that have ended, and returns whether any is left.
+    pub fn reap(&mut self) -> bool {
+        loop {
+            match self.wait(-1, libc::WNOHANG) {
+                Ok(true) | Err(Errno::INTR) => {}
+                Ok(false) => return true,
+                Err(_no_children) => return false,
+            }
+        }
+    }
+
+    /// Returns once no descendant is left, except any that this user may not kill.
+    pub fn kill_all(&mut self) {
+        if kill_process_group(self.program, Signal::KILL).is_ok() {
+            let _ = self.wait(-self.program.as_raw_pid(), 0);
+        }
+
+        // A dead child's own children become this process's, so each round reaches one level deeper.
+        // Only children are signalled, whose numbers cannot be reused before they are waited for.
+        while self.reap() {
+            let processes = self.list();
+            let killed = processes
+                .iter()
+                .filter(|process| process.parent == Some(getpid()))
+                .filter(|child| kill_process(child.pid, Signal::KILL).is_ok())
+                .count();
+            if killed == 0 {
+                return;
+            }
+            let _ = self.wait(-1, 0);
+        }
+    }
+
+    /// `wait4`, which alone tells a child's peak memory. Returns whether a child had ended.
+    fn wait(&mut self, which: libc::pid_t, options: i32) -> Result<bool, Errno> {
+        let mut status = 0;
+        // SAFETY: `rusage` is plain integers, for which zero is valid, and the pointers are to locals.
+        let (pid, usage) = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            let pid = libc::wait4(which, &raw mut status, options, &raw mut usage);
+            (pid, usage)
+        };
+        if pid < 0 {
+            return Err(
+                Errno::from_io_error(&std::io::Error::last_os_error()).unwrap_or(Errno::CHILD)
+            );
+        }
+
+        if pid == self.program.as_raw_pid() {
+            self.status = Some(status);
+        }
+        let resident = usage.ru_maxrss as u64 * RESIDENT_UNIT;
+        self.largest_resident = self.largest_resident.max(resident);
+        Ok(pid > 0)
+    }
+}
+
+/// The CPU time of all the descendants that have been waited for so far.
+pub(crate) fn cpu_seconds() -> f64 {
+    // SAFETY: `rusage` is plain integers, for which zero is valid, and the pointer is to a local.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_CHILDREN, &raw mut usage);
+        usage
+    };
+
+    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    seconds(usage.ru_utime) + seconds(usage.ru_stime)
+}

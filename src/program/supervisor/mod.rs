@@ -1,0 +1,10 @@
+//! The second tracker process, which starts a program, watches it and ends it.
+
+mod descendants;
+mod events;
+mod memory;
+mod pipes;
+mod process;
+pub(crate) mod service;
+mod spawn;
+pub(crate) mod workspace;

@@ -1,0 +1,307 @@
+//! The paths that could still beat the best sequence, as a graph that is pruned and refined.
+
+use std::ops::Range;
+
+use super::incumbent::Path;
+use super::multipliers::Multipliers;
+use super::paths::{NO_JOB, Paths};
+use crate::model::{Halt, Stop};
+use crate::solvers::late_weight::lattice::LatticeJob;
+
+/// With its copy during a rebuild, a full graph takes about 250 MB.
+const MAX_ARCS: usize = 12_000_000;
+const MAX_NODES: usize = 2_500_000;
+const START: usize = 0;
+/// Stands for a node that a rebuild has left out.
+const DROPPED: u32 = u32::MAX;
+
+/// What each step costs, in visits of an arc.
+mod work {
+    pub const SEARCH: usize = 10_000;
+    pub const SEARCHED_NODE: usize = 8;
+    /// A copied node counts as so many copied arcs, and those as the two figures below.
+    pub const ARCS_PER_COPIED_NODE: usize = 4;
+    pub const PRUNED_ARC: u64 = 4;
+    pub const SPLIT_ARC: u64 = 6;
+}
+
+/// A job ending at some time. Its arcs lead back to the nodes that may precede it.
+#[derive(Clone, Copy)]
+struct Node {
+    job: u32,
+    arcs_end: u32,
+    gain: f64,
+}
+
+/// The nodes that end at one time.
+struct Layer {
+    nodes: Range<usize>,
+    best_past: f64,
+}
+
+/// What a node becomes when paths are told apart by whether they have taken a job.
+#[derive(Clone, Copy)]
+struct Copies {
+    /// Also for where it no longer matters.
+    without: u32,
+    with: u32,
+}
+
+/// Every node follows its predecessors, and a path may end anywhere.
+pub(super) struct Graph {
+    nodes: Vec<Node>,
+    arcs: Vec<u32>,
+    /// The most gain, after prices, of a path up to and including each node.
+    past: Vec<f64>,
+    pub work: u64,
+}
+
+/// Whether `second` may directly follow `first` and end at `end`. Among the best paths take one
+/// with the fewest jobs, and then the fewest inversions of a fixed order: neither swapping two of
+/// its neighbours nor dropping one can pay.
+fn in_order(jobs: &[LatticeJob], first: usize, second: usize, end: usize) -> bool {
+    let a = &jobs[first];
+    let b = &jobs[second];
+    let kept = a.gain(end - b.length) + b.gain(end);
+    let dropped = b.gain(end - a.length);
+    let swapped = dropped + a.gain(end);
+
+    let wins_tie = (a.safe, first) < (b.safe, second);
+    kept > dropped && (kept > swapped || (kept == swapped && wins_tie))
+}
+
+impl Graph {
+    fn empty(work: u64) -> Self {
+        let start = Node {
+            job: NO_JOB,
+            arcs_end: 0,
+            gain: 0.0,
+        };
+        Self {
+            nodes: vec![start],
+            arcs: Vec::new(),
+            past: vec![0.0],
+            work,
+        }
+    }
+
+    /// The paths above `target`. `None` if the graph would be too large.
+    pub fn new(
+        paths: &Paths<'_>,
+        multipliers: &Multipliers,
+        target: f64,
+        stop: &Stop,
+    ) -> Result<Option<Self>, Halt> {
+        let jobs = &paths.lattice.jobs;
+        let prices = &multipliers.prices;
+        let futures = paths.futures(prices, stop)?;
+        let needed = target - multipliers.total();
+
+        let mut graph = Self::empty(0);
+        let mut layers = vec![Layer {
+            nodes: START..START + 1,
+            best_past: 0.0,
+        }];
+        for (end, future) in futures.iter().enumerate().skip(1) {
+            stop.check()?;
+            let first_node = graph.nodes.len();
+
+            for &index in paths.alive(end) {
+                let job = index as usize;
+                let Some(start) = end.checked_sub(jobs[job].length) else {
+                    continue;
+                };
+                let gain = jobs[job].gain(end);
+                let least_past = needed - (gain - prices[job]) - future.without(index);
+                if layers[start].best_past <= least_past {
+                    continue;
+                }
+
+                let may_follow =
+                    |other: u32| other != index && in_order(jobs, other as usize, job, end);
+                let past = graph.push_arcs(layers[start].nodes.clone(), least_past, may_follow);
+                if graph.close(index, gain) != DROPPED {
+                    graph.past.push(past + (gain - prices[job]));
+                }
+            }
+
+            if graph.is_full() {
+                return Ok(None);
+            }
+            let pasts = graph.past[first_node..].iter().copied();
+            layers.push(Layer {
+                nodes: first_node..graph.nodes.len(),
+                best_past: pasts.fold(f64::NEG_INFINITY, f64::max),
+            });
+        }
+        Ok(Some(graph))
+    }
+
+    /// Adds an arc to each of `nodes` that is above `least_past` and whose job may come before.
+    /// Returns the best of their pasts.
+    fn push_arcs(
+        &mut self,
+        nodes: Range<usize>,
+        least_past: f64,
+        may_follow: impl Fn(u32) -> bool,
+    ) -> f64 {
+        let mut best = f64::NEG_INFINITY;
+        for node in nodes {
+            if self.past[node] > least_past && (node == START || may_follow(self.nodes[node].job)) {
+                self.arcs.push(node as u32);
+                best = best.max(self.past[node]);
+            }
+        }
+        best
+    }
+
+    /// Makes a node of the arcs pushed since the last one, or returns [`DROPPED`] if there are none.
+    fn close(&mut self, job: u32, gain: f64) -> u32 {
+        let arcs_end = self.arcs.len() as u32;
+        if self
+            .nodes
+            .last()
+            .is_some_and(|last| last.arcs_end == arcs_end)
+        {
+            return DROPPED;
+        }
+        self.nodes.push(Node {
+            job,
+            arcs_end,
+            gain,
+        });
+        self.nodes.len() as u32 - 1
+    }
+
+    /// A copy of `node` that follows those of `predecessors` that were not dropped.
+    fn push_copy(&mut self, node: Node, predecessors: impl Iterator<Item = u32>) -> u32 {
+        self.arcs
+            .extend(predecessors.filter(|&before| before != DROPPED));
+        self.close(node.job, node.gain)
+    }
+
+    fn is_full(&self) -> bool {
+        self.arcs.len() > MAX_ARCS || self.nodes.len() > MAX_NODES
+    }
+
+    fn size_to_copy(&self) -> u64 {
+        (self.arcs.len() + work::ARCS_PER_COPIED_NODE * self.nodes.len()) as u64
+    }
+
+    fn before(&self, node: usize) -> impl Iterator<Item = usize> {
+        let arcs = self.nodes[node - 1].arcs_end as usize..self.nodes[node].arcs_end as usize;
+        self.arcs[arcs].iter().map(|&before| before as usize)
+    }
+
+    fn net_gain(&self, node: usize, prices: &[f64]) -> f64 {
+        self.nodes[node].gain - prices[self.nodes[node].job as usize]
+    }
+
+    /// The path of most gain after the prices.
+    pub fn best(&mut self, prices: &[f64]) -> Path {
+        self.work +=
+            (self.arcs.len() + work::SEARCHED_NODE * self.nodes.len() + work::SEARCH) as u64;
+        self.past.resize(self.nodes.len(), 0.0);
+
+        // Quicker than `f64::max`, which has to allow for NaN.
+        let larger = |most: f64, past: f64| if past > most { past } else { most };
+        let mut last = START;
+        for node in 1..self.nodes.len() {
+            let pasts = self.before(node).map(|before| self.past[before]);
+            self.past[node] = pasts.fold(f64::NEG_INFINITY, larger) + self.net_gain(node, prices);
+            if self.past[node] > self.past[last] {
+                last = node;
+            }
+        }
+
+        let mut path = Path {
+            jobs: Vec::new(),
+            gain: self.past[last],
+        };
+        while last != START {
+            path.jobs.push(self.nodes[last].job as usize);
+            let best = self
+                .before(last)
+                .max_by(|&a, &b| self.past[a].total_cmp(&self.past[b]));
+            last = best.unwrap_or(START);
+        }
+        path.jobs.reverse();
+        path
+    }
+
+    /// Drops what lies on no path above `target`, and says whether anything is left.
+    pub fn prune(&mut self, multipliers: &Multipliers, target: f64) -> bool {
+        let prices = &multipliers.prices;
+        let needed = target - multipliers.total();
+        self.best(prices);
+
+        let mut future = vec![0.0f64; self.nodes.len()];
+        for node in (1..self.nodes.len()).rev() {
+            let onward = future[node] + self.net_gain(node, prices);
+            for before in self.before(node) {
+                future[before] = future[before].max(onward);
+            }
+        }
+
+        let mut pruned = Self::empty(self.work + work::PRUNED_ARC * self.size_to_copy());
+        let mut renamed = vec![START as u32];
+        for (node, future) in future.into_iter().enumerate().skip(1) {
+            let least_past = needed - future - self.net_gain(node, prices);
+            let useful = self
+                .before(node)
+                .filter(|&before| self.past[before] > least_past);
+            let copy = pruned.push_copy(self.nodes[node], useful.map(|before| renamed[before]));
+            renamed.push(copy);
+        }
+
+        *self = pruned;
+        self.nodes.len() > 1
+    }
+
+    /// Splits nodes by whether `job` has been taken, so that no path takes it twice. False if that
+    /// needs too much room.
+    pub fn enforce(&mut self, job: usize) -> bool {
+        let job = job as u32;
+        let mut is_still_ahead = vec![false; self.nodes.len()];
+        for node in (1..self.nodes.len()).rev() {
+            if is_still_ahead[node] || self.nodes[node].job == job {
+                for before in self.before(node) {
+                    is_still_ahead[before] = true;
+                }
+            }
+        }
+
+        self.work += work::SPLIT_ARC * self.size_to_copy();
+        let mut split = Self::empty(self.work);
+        let mut copies = vec![Copies {
+            without: START as u32,
+            with: DROPPED,
+        }];
+        for (index, &node) in self.nodes.iter().enumerate().skip(1) {
+            let not_taken = self.before(index).map(|before| copies[before].without);
+            let taken = self.before(index).map(|before| copies[before].with);
+
+            let mut made = Copies {
+                without: DROPPED,
+                with: DROPPED,
+            };
+            match (node.job == job, is_still_ahead[index]) {
+                (true, true) => made.with = split.push_copy(node, not_taken),
+                (true, false) => made.without = split.push_copy(node, not_taken),
+                (false, true) => {
+                    made.without = split.push_copy(node, not_taken);
+                    made.with = split.push_copy(node, taken);
+                }
+                (false, false) => made.without = split.push_copy(node, not_taken.chain(taken)),
+            }
+
+            copies.push(made);
+            if split.is_full() {
+                return false;
+            }
+        }
+
+        *self = split;
+        true
+    }
+}

@@ -1,0 +1,145 @@
+//! The price of each job's "at most once", tuned by deflected subgradient steps.
+
+use super::incumbent::{Incumbent, Path};
+use crate::model::Halt;
+use crate::solvers::late_weight::lattice::LatticeJob;
+
+/// Polyak's step is multiplied by a factor that grows with each better bound, and stays below 2,
+/// where the method would diverge.
+const STEP_GROWTH: f64 = 1.1;
+const MAX_STEP_FACTOR: f64 = 1.5;
+/// It shrinks each time so many rounds pass without a better bound.
+const STALLS_PER_SHRINK: usize = 4;
+const STEP_SHRINK: f64 = 0.7;
+/// Each call starts from at least this, since the graph has changed.
+const LEAST_STARTING_FACTOR: f64 = 0.1;
+/// The share of the last direction that the next one keeps, which damps zigzags.
+const DEFLECTION: f64 = 0.7;
+/// Prices that close less of the gap than this in a call have done what they can.
+const LEAST_PROGRESS: f64 = 0.1;
+/// Enforcing a job's rule may double the graph, so only so many are enforced between prunings.
+const ENFORCED_AT_ONCE: usize = 2;
+
+pub(super) struct Multipliers {
+    /// The best prices so far, none negative.
+    pub prices: Vec<f64>,
+    /// What those prices prove: Σ prices + the best path's gain after paying them.
+    pub bound: f64,
+    /// Jobs whose rule the graph enforces, and whose price stays zero.
+    retired: Vec<bool>,
+    step_factor: f64,
+    /// The share of the gap that the last call closed.
+    progress: f64,
+}
+
+impl Multipliers {
+    pub fn new(prices: Vec<f64>, jobs: &[LatticeJob]) -> Self {
+        // Pricing every job at its whole gain proves this much.
+        let timed = jobs.iter().filter(|job| job.length > 0);
+        let bound = timed.map(|job| job.gain(job.length)).sum();
+
+        Self {
+            prices,
+            bound,
+            retired: vec![false; jobs.len()],
+            step_factor: 1.0,
+            progress: 1.0,
+        }
+    }
+
+    pub fn total(&self) -> f64 {
+        self.prices.iter().sum()
+    }
+
+    /// `best_path` gives the path of most gain after the prices.
+    pub fn improve(
+        &mut self,
+        rounds: usize,
+        incumbent: &mut Incumbent<'_>,
+        mut best_path: impl FnMut(&[f64]) -> Result<Path, Halt>,
+    ) -> Result<(), Halt> {
+        let first_gap = self.bound - incumbent.target();
+        let mut prices = self.prices.clone();
+        let mut direction = vec![0.0; prices.len()];
+        let mut least_bound = f64::INFINITY;
+        let mut stall_count = 0;
+
+        for _ in 0..rounds {
+            let path = best_path(&prices)?;
+            let bound = path.gain + prices.iter().sum::<f64>();
+            incumbent.offer(&path.jobs);
+
+            if bound < least_bound {
+                least_bound = bound;
+                stall_count = 0;
+                self.bound = self.bound.min(bound);
+                self.prices.copy_from_slice(&prices);
+                self.step_factor = (self.step_factor * STEP_GROWTH).min(MAX_STEP_FACTOR);
+            } else {
+                stall_count += 1;
+                if stall_count % STALLS_PER_SHRINK == 0 {
+                    self.step_factor *= STEP_SHRINK;
+                }
+            }
+            if self.bound <= incumbent.target() {
+                break;
+            }
+
+            // Polyak's step: (bound − best gain) / ‖direction‖².
+            self.deflect(&mut direction, &path, &prices);
+            let norm: f64 = direction.iter().map(|excess| excess * excess).sum();
+            let step = self.step_factor * (least_bound - incumbent.path.gain) / norm.max(1.0);
+            for (price, excess) in prices.iter_mut().zip(&direction) {
+                *price = (*price + step * excess).max(0.0);
+            }
+        }
+
+        self.progress = 1.0 - (self.bound - incumbent.target()) / first_gap;
+        self.step_factor = self.step_factor.max(LEAST_STARTING_FACTOR);
+        Ok(())
+    }
+
+    /// Mixes in the subgradient, which is how often the path takes each job, less one.
+    fn deflect(&self, direction: &mut [f64], path: &Path, prices: &[f64]) {
+        for excess in direction.iter_mut() {
+            *excess = DEFLECTION * *excess - 1.0;
+        }
+        for &job in &path.jobs {
+            direction[job] += 1.0;
+        }
+
+        for (job, excess) in direction.iter_mut().enumerate() {
+            if self.retired[job] || (prices[job] == 0.0 && *excess < 0.0) {
+                *excess = 0.0;
+            }
+        }
+    }
+
+    pub fn has_stalled(&self) -> bool {
+        self.progress < LEAST_PROGRESS
+    }
+
+    /// A few jobs that the path repeats, or else that it leaves out although they have a price.
+    pub fn most_violated(&self, path: &[usize]) -> Vec<usize> {
+        let mut visits = vec![0usize; self.prices.len()];
+        for &job in path {
+            visits[job] += 1;
+        }
+
+        let is_violated =
+            |&job: &usize| visits[job] > 1 || (visits[job] == 0 && self.prices[job] > 0.0);
+        let mut jobs: Vec<usize> = (0..visits.len()).filter(is_violated).collect();
+        jobs.sort_by(|&a, &b| {
+            visits[b]
+                .cmp(&visits[a])
+                .then(self.prices[b].total_cmp(&self.prices[a]))
+        });
+        jobs.truncate(ENFORCED_AT_ONCE);
+        jobs
+    }
+
+    pub fn retire(&mut self, job: usize) {
+        self.retired[job] = true;
+        self.prices[job] = 0.0;
+    }
+}

@@ -1,0 +1,72 @@
+//! Orders to start from, made by choosing among the released jobs whenever the machine is free.
+
+use crate::model::{Instance, Objective, Releases};
+use crate::uncertainty::Sampler;
+
+/// In mean durations: how much slack makes a job e times less urgent. The small one is nearly the
+/// due-date order, and the large one nearly that of weight ÷ duration.
+const LOOK_AHEADS: [f64; 4] = [0.01, 0.5, 2.0, 10.0];
+
+/// Without the time unit, and with its mean real duration.
+struct Expected {
+    release: f64,
+    duration: f64,
+    due: f64,
+    /// Of weight ÷ duration.
+    log_ratio: f64,
+}
+
+/// By apparent tardiness cost, for each look-ahead.
+pub(super) fn orders(
+    instance: &Instance,
+    releases: &Releases,
+    objective: Objective,
+    sampler: &Sampler,
+) -> Vec<Vec<usize>> {
+    let unit_free = instance.without_time_unit();
+    let stretched = unit_free.jobs().iter().zip(sampler.stretches());
+    let mut jobs = Vec::new();
+    for ((job, stretch), release) in stretched.zip(releases.without_time_unit(instance)) {
+        let duration = job.p.0 as f64 * stretch.mean;
+        jobs.push(Expected {
+            release,
+            duration,
+            due: job.d.0 as f64,
+            log_ratio: libm::log(job.w.0 as f64 / duration),
+        });
+    }
+
+    let mean = jobs.iter().map(|job| job.duration).sum::<f64>() / jobs.len() as f64;
+    let order = |look_ahead: &f64| dispatch(&jobs, objective, look_ahead * mean);
+    LOOK_AHEADS.iter().map(order).collect()
+}
+
+/// Where being later costs no more, a job that can no longer be on time goes last.
+fn dispatch(jobs: &[Expected], objective: Objective, look_ahead: f64) -> Vec<usize> {
+    let mut left: Vec<usize> = (0..jobs.len()).collect();
+    left.sort_by(|&one, &other| jobs[one].release.total_cmp(&jobs[other].release));
+
+    let mut order = Vec::new();
+    let mut given_up = Vec::new();
+    let mut time = 0.0;
+    while let Some(&earliest) = left.first() {
+        let now = jobs[earliest].release.max(time);
+        let slack = |job: usize| jobs[job].due - jobs[job].duration - now;
+        let urgency = |job: usize| jobs[job].log_ratio - slack(job).max(0.0) / look_ahead;
+
+        let released = left.partition_point(|&job| jobs[job].release <= now);
+        let most_urgent = (0..released)
+            .rev()
+            .max_by(|&one, &other| urgency(left[one]).total_cmp(&urgency(left[other])));
+        let next = left.remove(most_urgent.unwrap_or(0));
+
+        if objective == Objective::Late && slack(next) < 0.0 {
+            given_up.push(next);
+        } else {
+            order.push(next);
+            time = now + jobs[next].duration;
+        }
+    }
+    order.extend(given_up);
+    order
+}

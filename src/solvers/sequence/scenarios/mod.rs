@@ -1,0 +1,10 @@
+//! Search on W as estimated from sampled scenarios, for what has no closed form.
+
+mod estimate;
+mod exhaustive;
+mod search;
+mod waiting;
+
+pub(crate) use estimate::Scenarios;
+pub(crate) use exhaustive::finalists;
+pub(crate) use search::search;

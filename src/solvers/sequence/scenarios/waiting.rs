@@ -1,0 +1,153 @@
+//! The cost of each place that one job could move to, when jobs wait for their release dates.
+//!
+//! The job starts last and overtakes the others one by one. Where neither of the two has to wait,
+//! the jobs after them stay put, and the step takes constant time. Otherwise the change is passed
+//! on until a wait absorbs it.
+
+use std::slice::Chunks;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
+
+use super::estimate::{LaneSums, Lanes, ScaledJob};
+use crate::model::Objective;
+
+/// A job of the sequence.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    index: usize,
+    job: ScaledJob,
+}
+
+/// The state of the machine before one of the other jobs, in one block.
+#[derive(Clone, Copy, Default)]
+struct Before {
+    /// When it is free without the moving job, and the cost so far.
+    free: Lanes,
+    cost: Lanes,
+    /// When that other job ends, once the moving job is in front of it.
+    delayed_end: Lanes,
+}
+
+#[derive(Clone)]
+pub(super) struct Waiting {
+    moving: Entry,
+    others: Vec<Entry>,
+    /// No earlier position is tried.
+    first: usize,
+    /// By position, with one more for the end.
+    before: Vec<Before>,
+}
+
+impl Waiting {
+    pub fn new(n: usize) -> Self {
+        Self {
+            moving: Entry::default(),
+            others: Vec::new(),
+            first: 0,
+            before: vec![Before::default(); n],
+        }
+    }
+
+    /// Chooses the job to move, and returns the first position to try. The jobs before that are
+    /// done by its release throughout the first block, so overtaking them gains nothing.
+    pub fn take_out(
+        &mut self,
+        jobs: &[ScaledJob],
+        order: &[usize],
+        from: usize,
+        first_block: &[Lanes],
+    ) -> usize {
+        let entry = |&index: &usize| Entry {
+            index,
+            job: jobs[index],
+        };
+        self.others.clear();
+        self.others.extend(order.iter().map(entry));
+        self.moving = self.others.remove(from);
+
+        let mut ends = Lanes::default();
+        let is_done = |other: &&Entry| {
+            for (end, duration) in ends.iter_mut().zip(first_block[other.index]) {
+                *end = end.max(other.job.release) + duration;
+            }
+            ends.iter().all(|&end| end <= self.moving.job.release)
+        };
+        self.first = self.others[..from].iter().take_while(is_done).count();
+        self.first
+    }
+
+    /// Adds each block's cost less `mean` to the `sums` of each position, and returns the work.
+    pub fn sweep(
+        &mut self,
+        objective: Objective,
+        blocks: Chunks<'_, Lanes>,
+        mean: f64,
+        sums: &mut [LaneSums],
+    ) -> u64 {
+        let mean = mean as f32;
+        let mut work = 0;
+        dispatch!(Level::new(), simd => for block in blocks {
+            work += match objective {
+                Objective::Late => self.sweep_block::<_, false>(simd, block, mean, sums),
+                Objective::Tardiness => self.sweep_block::<_, true>(simd, block, mean, sums),
+            };
+        });
+        work as u64
+    }
+
+    #[inline(always)]
+    fn sweep_block<S: Simd, const TARDINESS: bool>(
+        &mut self,
+        simd: S,
+        block: &[Lanes],
+        mean: f32,
+        sums: &mut [LaneSums],
+    ) -> usize {
+        let load = |lanes: &Lanes| f32x16::load_array_ref(simd, lanes);
+        let Entry { index, job } = self.moving;
+        let mut work = block.len();
+
+        let mut free = f32x16::splat(simd, 0.0);
+        let mut cost = f32x16::splat(simd, -mean);
+        self.before[0].cost = cost.to_array();
+        for (other, next) in self.others.iter().zip(&mut self.before[1..]) {
+            free = other.job.end(simd, free, &block[other.index]);
+            cost += other.job.cost::<S, TARDINESS>(simd, free);
+            next.free = free.to_array();
+            next.cost = cost.to_array();
+        }
+
+        let mut of_overtaken = f32x16::splat(simd, 0.0);
+        for to in (self.first..block.len()).rev() {
+            let free = load(&self.before[to].free);
+            let end = job.end(simd, free, &block[index]);
+
+            if let Some(&other) = self.others.get(to) {
+                let mut time = other.job.end(simd, end, &block[other.index]);
+                self.before[to].delayed_end = time.to_array();
+                of_overtaken += other.job.cost::<S, TARDINESS>(simd, time);
+
+                let latest_release = job.release.max(other.job.release);
+                if free.simd_lt(latest_release).any_true() {
+                    let later = self.others[to + 1..].iter();
+                    for (later, before) in later.zip(&mut self.before[to + 1..]) {
+                        let old = load(&before.delayed_end);
+                        time = later.job.end(simd, time, &block[later.index]);
+                        if time.simd_eq(old).all_true() {
+                            break;
+                        }
+                        of_overtaken += later.job.cost::<S, TARDINESS>(simd, time)
+                            - later.job.cost::<S, TARDINESS>(simd, old);
+                        before.delayed_end = time.to_array();
+                        work += 1;
+                    }
+                }
+            }
+
+            let own = job.cost::<S, TARDINESS>(simd, end);
+            sums[to].add(simd, load(&self.before[to].cost) + own + of_overtaken);
+        }
+        work
+    }
+}

@@ -1,0 +1,144 @@
+//! Keeping the results in the study's own file, which is what users copy, mail and rename.
+
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use sqlx::FromRow;
+
+use super::filesystem::{JournalChoice, beside, is_name_of, present_name};
+use super::journal::{WAL, WAL_INDEX};
+use super::journal_mode;
+use super::lock::{NameLock, Wait};
+use super::open::connect_to_write;
+use crate::host::say;
+use crate::store::handle::{Role, Store};
+use crate::store::sqlite::connection::Connection;
+
+/// At the end of a command, a query that another program has under way gets this long to end.
+const LAST_WAIT: Duration = Duration::from_secs(2);
+
+/// Counts of frames, which are both −1 under a rollback journal.
+#[derive(FromRow)]
+struct CheckpointRow {
+    log: i64,
+    checkpointed: i64,
+}
+
+/// Whether the file now holds everything that was committed. It waits for nobody.
+fn fold_wal(sql: &mut Connection) -> Result<bool> {
+    let row: CheckpointRow = sql.one(sqlx::query("PRAGMA main.wal_checkpoint(PASSIVE)"))?;
+    Ok(row.checkpointed == row.log)
+}
+
+/// Like [`fold_wal`], but it waits a little for readers, and empties the log if they let it.
+fn empty_wal(sql: &mut Connection) -> Result<bool> {
+    let wait = if fold_wal(sql)? {
+        Duration::ZERO
+    } else {
+        LAST_WAIT
+    };
+
+    sql.with_patience(wait, |sql| {
+        sql.script("PRAGMA main.wal_checkpoint(TRUNCATE)")
+    })?;
+    fold_wal(sql)
+}
+
+impl Store {
+    /// Between transactions, copies what is committed into the study's own file. Returns false if a
+    /// reader's open query holds some of it back.
+    pub fn checkpoint(&mut self) -> Result<bool> {
+        self.settle()?;
+        fold_wal(&mut self.sql)
+    }
+
+    /// Ends a writing command: afterwards the one file is the whole study, or the user has been told.
+    pub fn finish(&mut self) -> Result<()> {
+        if self.empty_log()?
+            && let Role::Writer(writer) = &mut self.role
+            && writer.journal == JournalChoice::WalWhileWriting
+        {
+            writer.has_log = false;
+            journal_mode::put_to_rest(&mut self.sql)?;
+        }
+        Ok(())
+    }
+
+    /// Returns whether the file now holds everything, and warns once if it does not.
+    pub(crate) fn empty_log(&mut self) -> Result<bool> {
+        self.settle()?;
+        let emptied = empty_wal(&mut self.sql);
+
+        let Role::Writer(writer) = &mut self.role else {
+            return Ok(true);
+        };
+        if !matches!(emptied, Ok(true)) && !writer.has_warned {
+            writer.has_warned = true;
+            let (cause, mend) = match emptied {
+                Ok(_) => (
+                    "another program has a query open on it",
+                    "close that program",
+                ),
+                Err(_) => ("it could not be written", "mend that"),
+            };
+            say(format!(
+                "warning: the newest results are only in {}, and a copy of {} would lack them, \
+                 since {cause}. Keep the two files together, or {mend} and run `tracker status`.",
+                beside(&self.path, WAL).display(),
+                self.path.display()
+            ));
+        }
+        emptied
+    }
+
+    /// Between transactions. SQLite finds a journal by the file's name, so a study that was renamed
+    /// or moved must be opened again under its new one.
+    pub(crate) fn follow_move(&mut self) -> Result<()> {
+        let Role::Writer(writer) = &mut self.role else {
+            return Ok(());
+        };
+        if is_name_of(&self.path, &writer.file.0) {
+            return Ok(());
+        }
+
+        // Both files are still open, so this works whatever they are called now.
+        let is_whole = empty_wal(&mut self.sql)?;
+        self.sql.close()?;
+        let new_path = present_name(&writer.file.0);
+        move_wal(&self.path, new_path.as_deref().filter(|_| !is_whole));
+
+        let Some(new_path) = new_path else {
+            bail!(
+                "{} was deleted, replaced or moved to another disk while it was being written. If \
+                 it was moved, check it there with `tracker verify`, and repeat the command on it",
+                self.path.display()
+            );
+        };
+        say(format!(
+            "{} was moved to {}; the results go there.",
+            self.path.display(),
+            new_path.display()
+        ));
+        writer.name = None;
+        writer.name = NameLock::acquire(&new_path, Wait::No)?;
+        self.sql = connect_to_write(&new_path)?;
+        self.path = new_path;
+        Ok(())
+    }
+}
+
+/// Takes a log that is still needed along to `new_study`, and clears away one that is empty.
+fn move_wal(old_study: &Path, new_study: Option<&Path>) {
+    let wal = beside(old_study, WAL);
+    let is_gone = match new_study {
+        Some(new_study) => fs::rename(&wal, beside(new_study, WAL)).is_ok(),
+        // Another study may have taken the name, and the log with it.
+        None if old_study.exists() => false,
+        None => fs::metadata(&wal).is_ok_and(|wal| wal.len() == 0) && fs::remove_file(&wal).is_ok(),
+    };
+    if is_gone {
+        let _ = fs::remove_file(beside(old_study, WAL_INDEX));
+    }
+}

@@ -1,0 +1,226 @@
+//! The writer's two locks, which die with the process.
+//!
+//! One is on the name: a POSIX lock on `STUDY.lock`, which says who holds it, and also covers a study
+//! that does not exist yet. The other is on the file itself, whatever its names.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use anyhow::{Context, Result, anyhow, bail};
+use rustix::fs::{FlockOperation, fcntl_lock};
+use rustix::io::Errno;
+use rustix::process::{Flock, FlockType, fcntl_getlk};
+
+use super::filesystem::{beside, is_name_of, locks_disabled, present_name, share_like};
+use crate::host;
+
+const SUFFIX: &str = ".lock";
+const RETRY_EVERY: Duration = Duration::from_millis(200);
+const UNDER_ANOTHER_NAME: &str =
+    "another tracker process, which knows the file by another name (a hard link, or its old name)";
+
+/// What to do when another writer holds the lock.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wait {
+    No,
+    UntilFree,
+}
+
+impl Wait {
+    fn for_holder(self, study: &Path, holder: &str) -> Result<()> {
+        if self == Self::No {
+            let name = study.display();
+            bail!("{name} is being written by {holder}; wait for it to end, or stop it");
+        }
+        std::thread::sleep(RETRY_EVERY);
+        Ok(())
+    }
+}
+
+pub(crate) struct NameLock {
+    path: PathBuf,
+    file: File,
+}
+
+impl NameLock {
+    /// `None` if the user has turned locks off, or if only the [`FileLock`] can be had.
+    pub fn acquire(study: &Path, wait: Wait) -> Result<Option<Self>> {
+        let path = beside(study, SUFFIX);
+        while !locks_disabled() {
+            let file = match open_lock_file(&path) {
+                Ok(file) => file,
+                // Another user's lock file can be asked about and removed, but not locked.
+                Err(error) if error.kind() == ErrorKind::PermissionDenied && path.exists() => {
+                    match holder_of_name(study) {
+                        Some(holder) => wait.for_holder(study, &holder)?,
+                        None if fs::remove_file(&path).is_ok() => {}
+                        None => return Ok(None),
+                    }
+                    continue;
+                }
+                Err(error) => {
+                    let name = study.display();
+                    bail!("cannot write beside {name}: {error}; copy it to a writable folder");
+                }
+            };
+
+            match fcntl_lock(&file, FlockOperation::NonBlockingLockExclusive) {
+                // The previous holder removes the file, and a lock on that one excludes nobody.
+                Ok(()) if !is_name_of(&path, &file) => {}
+                Ok(()) => return Ok(Some(Self::signed(path, file, study))),
+                Err(Errno::AGAIN | Errno::ACCESS) => wait.for_holder(study, &signature(&path))?,
+                Err(cause) => {
+                    let _ = fs::remove_file(&path);
+                    return Err(without_locks(study, cause));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// On a full disk the lock still works, without a name on it.
+    fn signed(path: PathBuf, mut file: File, study: &Path) -> Self {
+        let signature = format!(
+            "process {} on {} since {} ({})",
+            std::process::id(),
+            host::name(),
+            humantime::format_rfc3339_seconds(SystemTime::now()),
+            host::command_line()
+        );
+        let _ = file.set_len(0);
+        let _ = file.write_all(signature.as_bytes());
+
+        share_like(&path, study);
+        Self { path, file }
+    }
+}
+
+impl Drop for NameLock {
+    fn drop(&mut self) {
+        if is_name_of(&self.path, &self.file) {
+            let _ = fs::remove_file(&self.path);
+        } else if let Some(moved) = present_name(&self.file) {
+            let _ = fs::remove_file(moved);
+        }
+    }
+}
+
+/// In a shared folder somebody else could have put a link there, to a file that this would empty.
+fn open_lock_file(path: &Path) -> io::Result<File> {
+    File::options()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .custom_flags(libc::O_NOFOLLOW)
+        .open(path)
+}
+
+fn signature(lock_file: &Path) -> String {
+    match fs::read_to_string(lock_file) {
+        Ok(text) if !text.is_empty() => text,
+        _ => "another tracker process".into(),
+    }
+}
+
+/// This would release a lock that this process holds.
+pub(super) fn holder_of_name(study: &Path) -> Option<String> {
+    let path = beside(study, SUFFIX);
+    fcntl_getlk(File::open(&path).ok()?, &Flock::from(FlockType::WriteLock)).ok()??;
+    Some(signature(&path))
+}
+
+/// The study's file, held open. Closing it drops SQLite's locks, so it must outlive the connection.
+pub(crate) struct FileLock(pub File);
+
+impl FileLock {
+    pub fn acquire(study: &Path, wait: Wait) -> Result<Self> {
+        let file = File::options().read(true).write(true).open(study);
+        let file = file.with_context(|| format!("cannot write {}", study.display()))?;
+
+        while !locks_disabled() && writers_byte::is_taken(&file, writers_byte::Action::Take) {
+            wait.for_holder(study, UNDER_ANOTHER_NAME)?;
+        }
+        Ok(Self(file))
+    }
+}
+
+/// Who is writing the study now. No connection to it may be open in this process.
+pub(crate) fn writer_of(study: &Path) -> Option<String> {
+    holder_of_name(study).or_else(|| {
+        let file = File::open(study).ok()?;
+        writers_byte::is_taken(&file, writers_byte::Action::Ask).then(|| UNDER_ANOTHER_NAME.into())
+    })
+}
+
+/// Without this check SQLite would take missing locks for a busy file, and wait. No connection may
+/// be open.
+pub(super) fn check_available(study: &Path) -> Result<()> {
+    // Any byte that nobody locks will do.
+    let first_byte = Flock {
+        length: 1,
+        ..Flock::from(FlockType::ReadLock)
+    };
+    if let Ok(file) = File::open(study)
+        && !locks_disabled()
+        && let Err(cause) = fcntl_getlk(file, &first_byte)
+    {
+        return Err(without_locks(study, cause));
+    }
+    Ok(())
+}
+
+fn without_locks(study: &Path, cause: Errno) -> anyhow::Error {
+    anyhow!(
+        "the filesystem of {} has no working file locks: {cause}. Move the study to one that has, \
+         or set TRACKER_NO_LOCKS=1 and see to it yourself that one process at a time uses the study",
+        study.display()
+    )
+}
+
+/// A lock on one byte of the study. It belongs to the open file and not to the process, because
+/// SQLite releases all of the process's locks on the file whenever it releases its own.
+mod writers_byte {
+    use std::fs::File;
+
+    #[derive(Clone, Copy, PartialEq, Eq)]
+    pub enum Action {
+        Take,
+        Ask,
+    }
+
+    /// Whether somebody else holds the byte. Where such locks do not exist, nobody does.
+    #[cfg(target_os = "linux")]
+    pub fn is_taken(file: &File, action: Action) -> bool {
+        use std::io::{Error, ErrorKind};
+        use std::os::fd::AsRawFd;
+
+        /// Just past the 512 bytes that SQLite locks, in the page that it keeps empty for them.
+        const OFFSET: libc::off_t = 0x4000_0000 + 512 + 1;
+
+        let command = match action {
+            Action::Take => libc::F_OFD_SETLK,
+            Action::Ask => libc::F_OFD_GETLK,
+        };
+        // SAFETY: `flock` is plain integers, for which zero is valid.
+        let mut lock: libc::flock = unsafe { std::mem::zeroed() };
+        lock.l_type = libc::F_WRLCK as _;
+        lock.l_start = OFFSET;
+        lock.l_len = 1;
+
+        // SAFETY: the descriptor is open, and both commands take a pointer to a live `flock`.
+        let result = unsafe { libc::fcntl(file.as_raw_fd(), command, &raw mut lock) };
+        match action {
+            Action::Take => result != 0 && Error::last_os_error().kind() == ErrorKind::WouldBlock,
+            Action::Ask => result == 0 && i32::from(lock.l_type) != libc::F_UNLCK,
+        }
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub fn is_taken(_: &File, _: Action) -> bool {
+        false
+    }
+}

@@ -1,0 +1,14 @@
+//! The file itself: opening it, its locks, its journals and its upgrades.
+
+mod checkpoint;
+pub(crate) mod filesystem;
+pub(crate) mod header;
+pub(crate) mod journal;
+pub(crate) mod journal_mode;
+pub(crate) mod lock;
+pub(crate) mod open;
+mod reading;
+pub(crate) mod stamp;
+pub(crate) mod upgrade;
+pub(crate) mod watch;
+mod writing;

@@ -1,0 +1,119 @@
+//! Opening a study to read it. A reader never changes a study, and never waits for a writer.
+
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use super::filesystem::{locks_disabled, resolve};
+use super::lock::{holder_of_name, writer_of};
+use super::open;
+use super::upgrade::staging::{TemporaryUpgrade, older_format};
+use super::watch::Watch;
+use crate::store::handle::{Reader, Role, Store};
+use crate::store::sqlite::connection::{Connection, Mode};
+
+/// A writer that disturbs one attempt has made its log by the next, and the log has locks.
+const ATTEMPTS: usize = 4;
+
+impl Store {
+    /// Runs `read` on the study as of one moment, even while a runner writes. It may run again.
+    pub fn inspect<T>(path: &Path, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
+        let mut attempts = 1;
+        loop {
+            let mut store = Self::read(path)?;
+            store.sql.script("BEGIN")?;
+            let outcome = read(&mut store);
+
+            match store.check_undisturbed() {
+                Ok(()) => return outcome,
+                Err(error) if attempts == ATTEMPTS => return Err(error),
+                Err(_) => attempts += 1,
+            }
+        }
+    }
+
+    /// Whether there is a study at `path`. Any other file there, unless it is empty, is an error.
+    pub fn exists(path: &Path) -> Result<bool> {
+        open::is_study(&resolve(path)?)
+    }
+
+    /// For a caller that cannot read twice, and so must end with [`Self::check_undisturbed`].
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut store = Self::read_keeping_copy(path)?;
+        // An open file needs no name, and without one not even a kill can leave the copy behind.
+        if let Role::Reader(Reader {
+            upgrade: Some(upgrade),
+            ..
+        }) = &mut store.role
+        {
+            upgrade.copy = None;
+        }
+        Ok(store)
+    }
+
+    pub(crate) fn read_keeping_copy(path: &Path) -> Result<Self> {
+        let study = open::existing(path)?;
+        let mut attempts = 1;
+        loop {
+            let watch = Watch::start(&study);
+            match Self::connect_to_read(&study, &watch) {
+                Err(_) if watch.has_changed() && attempts < ATTEMPTS => attempts += 1,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn connect_to_read(study: &Path, watch: &Watch) -> Result<Self> {
+        open::clear_way_for_reader(study)?;
+        let mode = open::reading_mode(study)?;
+        let is_unguarded = mode == Mode::Immutable || locks_disabled() || may_miss_log(study)?;
+        let watch = is_unguarded.then(|| watch.clone());
+
+        let mut sql = Connection::open(study, mode)?;
+        let mut upgrade = None;
+        if let Some(format) = older_format(&mut sql, study)? {
+            let (temporary, copy) = TemporaryUpgrade::new(sql, study, format)?;
+            watch.as_ref().map_or(Ok(()), Watch::check)?;
+            upgrade = Some(temporary);
+            sql = copy;
+        }
+        Ok(Self::new(
+            sql,
+            study,
+            Role::Reader(Reader { watch, upgrade }),
+        ))
+    }
+
+    /// `None` where locks keep what is read consistent.
+    pub fn watch(&self) -> Option<&Watch> {
+        match &self.role {
+            Role::Reader(reader) => reader.watch.as_ref(),
+            Role::Writer(_) | Role::Draft(_) => None,
+        }
+    }
+
+    pub fn check_undisturbed(&self) -> Result<()> {
+        self.watch().map_or(Ok(()), Watch::check)
+    }
+}
+
+/// Each name of a file has a log of its own, so a reader does not see a writer under another name.
+fn may_miss_log(study: &Path) -> Result<bool> {
+    if holder_of_name(study).is_some() {
+        return Ok(false);
+    }
+
+    let has_other_names = fs::metadata(study)?.nlink() > 1;
+    if has_other_names
+        && let Some(writer) = writer_of(study)
+        && holder_of_name(study).is_none()
+    {
+        bail!(
+            "{} is being written by {writer}; read it by that name, or wait for it to end",
+            study.display()
+        );
+    }
+    Ok(has_other_names)
+}

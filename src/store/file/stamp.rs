@@ -1,0 +1,73 @@
+//! A mark in the file's header that ties a journal to the state of the file that it continues.
+//!
+//! SQLite applies whatever journal lies beside a file, even after a backup has taken the file's
+//! place, and the mixture is damaged. So each of tracker's transactions gives the file a random
+//! number, and keeps the one before beside it, in `PRAGMA user_version`.
+
+use std::hash::{BuildHasher, RandomState};
+
+use anyhow::Result;
+
+use crate::store::sqlite::connection::Connection;
+
+/// The mark by which tracker knows its files from the header alone. The first migration sets it.
+pub(super) const APPLICATION_ID: u32 = u32::from_be_bytes(*b"STBT");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Stamp {
+    previous: u16,
+    /// Zero in a file that was never stamped, as in format 1.
+    current: u16,
+}
+
+impl Stamp {
+    pub fn from_user_version(value: i32) -> Self {
+        Self {
+            previous: (value >> u16::BITS) as u16,
+            current: value as u16,
+        }
+    }
+
+    pub fn user_version(self) -> i32 {
+        i32::from(self.previous) << u16::BITS | i32::from(self.current)
+    }
+
+    pub fn next(self) -> Self {
+        // The standard library seeds each of these anew, from the system.
+        let random = RandomState::new().hash_one(self.current) as u16;
+        Self {
+            previous: self.current,
+            current: random.max(1),
+        }
+    }
+
+    /// Whether this is a small number, such as a person would give `user_version`. Of tracker's own
+    /// stamps, only a file's first is one.
+    pub fn is_small_number(self) -> bool {
+        self.previous == 0
+    }
+
+    /// Whether one transaction could have led from `earlier` to this.
+    pub fn follows(self, earlier: Self) -> bool {
+        self.previous == earlier.current
+    }
+}
+
+/// Opens a transaction and stamps it. It is IMMEDIATE, since one that began as a read would ignore
+/// the busy timeout when it came to write.
+pub(crate) fn begin_stamped(sql: &mut Connection) -> Result<()> {
+    sql.script("BEGIN IMMEDIATE")?;
+    let stamp = Stamp::from_user_version(sql.value(sqlx::query("PRAGMA user_version"))?);
+    sql.script(&format!(
+        "PRAGMA user_version = {}",
+        stamp.next().user_version()
+    ))
+}
+
+/// Puts back the mark that a dump leaves out. An id of the user's own stays.
+pub(crate) fn restore_mark(sql: &mut Connection) -> Result<()> {
+    if sql.value::<i64>(sqlx::query("PRAGMA main.application_id"))? == 0 {
+        sql.script(&format!("PRAGMA main.application_id = {APPLICATION_ID}"))?;
+    }
+    Ok(())
+}

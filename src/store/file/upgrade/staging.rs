@@ -1,0 +1,225 @@
+//! Studies of an older format. A reader upgrades a temporary copy, and a writer the file itself, in
+//! one transaction and after a backup.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use sqlx::FromRow;
+use tempfile::TempPath;
+
+use super::additions::Additions;
+use super::migrations::MIGRATOR;
+use super::schema::{Object, Pristine};
+use crate::host::say;
+use crate::store::file::filesystem::{beside, first_free_name, publish, share_like};
+use crate::store::file::stamp::begin_stamped;
+use crate::store::sqlite::connection::{Connection, Mode};
+use crate::store::sqlite::explain::DatabaseError;
+
+/// Copying a larger file takes long enough for the user to wonder why.
+const LARGE_FILE_BYTES: u64 = 500_000_000;
+
+#[derive(FromRow)]
+struct AppliedMigration {
+    version: i64,
+    checksum: Vec<u8>,
+}
+
+/// The study's format, if it is older than this tracker's. One that is unknown is refused.
+pub(crate) fn older_format(sql: &mut Connection, study: &Path) -> Result<Option<usize>> {
+    let applied: Vec<AppliedMigration> = sql.all(sqlx::query(
+        "SELECT version, checksum FROM _sqlx_migrations",
+    ))?;
+    let name = study.display();
+
+    for AppliedMigration { version, checksum } in &applied {
+        let Some(known) = MIGRATOR.iter().find(|known| known.version == *version) else {
+            bail!(
+                "{name} was written by a newer tracker (format {version}), and was left as it is; \
+                 upgrade tracker"
+            );
+        };
+        ensure!(
+            *known.checksum == **checksum,
+            "{name} was written by a tracker with a different format {version}; use the one that \
+             wrote it"
+        );
+    }
+    Ok(Some(applied.len()).filter(|&format| format < MIGRATOR.iter().len()))
+}
+
+/// Brings a file that nobody else uses to the present format. An empty file has format 0. Returns
+/// a sentence for each of the user's own names that was changed.
+pub(crate) fn migrate(sql: &mut Connection, old_format: usize) -> Result<Vec<String>> {
+    let renamings = begin_migration(sql, old_format)?;
+    commit_migration(sql)?;
+    Ok(renamings)
+}
+
+/// Applies the missing migrations in a transaction, and leaves it open.
+fn begin_migration(sql: &mut Connection, old_format: usize) -> Result<Vec<String>> {
+    // Inside a transaction the first pragma does nothing, and rebuilding a table would then delete
+    // its child rows. The second carries rows that were edited by hand over, for `verify` to name.
+    sql.script("PRAGMA foreign_keys = OFF; PRAGMA ignore_check_constraints = ON")?;
+    begin_stamped(sql)?;
+    if old_format == 0 {
+        return apply_migrations(sql).map(|()| Vec::new());
+    }
+
+    let additions = Additions::take_out(sql, old_format)?;
+    let trackers_tables = Pristine::of_format(old_format)?.objects;
+    let orphans_before = count_orphans(sql, &trackers_tables)?;
+
+    apply_migrations(sql)?;
+    if old_format == 1 {
+        super::late_jobs::fill_in(sql)?;
+    }
+
+    ensure!(
+        count_orphans(sql, &trackers_tables)? <= orphans_before,
+        "the upgrade would part some rows from others, so the study was left as it is; go on with \
+         the tracker that wrote it"
+    );
+    additions.put_back(sql)
+}
+
+fn apply_migrations(sql: &mut Connection) -> Result<()> {
+    let (runtime, connection) = sql.parts()?;
+    Ok(runtime.block_on(MIGRATOR.run(connection))?)
+}
+
+/// The rows of these tables that refer to no row. The user's own tables are left alone, since
+/// SQLite cannot check a key that refers to a view.
+fn count_orphans(sql: &mut Connection, objects: &[Object]) -> Result<i64> {
+    let mut orphans = 0;
+    for table in objects.iter().filter(|object| object.is_table()) {
+        let count = sqlx::query("SELECT count(*) FROM pragma_foreign_key_check(?)");
+        orphans += sql.value::<i64>(count.bind(&table.name))?;
+    }
+    Ok(orphans)
+}
+
+fn commit_migration(sql: &mut Connection) -> Result<()> {
+    sql.script("COMMIT; PRAGMA foreign_keys = ON; PRAGMA ignore_check_constraints = OFF")
+}
+
+/// Writes the study as of one moment, write-ahead log included, into an empty file.
+fn copy_into(sql: &mut Connection, empty_file: &Path) -> Result<()> {
+    let copy = sqlx::query("VACUUM INTO ?").bind(empty_file.to_string_lossy().into_owned());
+    sql.execute(copy).map(drop)
+}
+
+/// The upgraded copy through which an older study is read.
+pub(crate) struct TemporaryUpgrade {
+    /// To the study itself.
+    pub original: Connection,
+    /// Deleted when this is dropped.
+    pub copy: Option<TempPath>,
+    /// A sentence for each of the user's own names that differs in the copy.
+    pub renamings: Vec<String>,
+}
+
+impl TemporaryUpgrade {
+    /// Also returns a connection to the copy.
+    pub fn new(
+        mut original: Connection,
+        study: &Path,
+        old_format: usize,
+    ) -> Result<(Self, Connection)> {
+        if fs::metadata(study)?.len() > LARGE_FILE_BYTES {
+            say(format!(
+                "{} has an older format, and is read through a temporary copy. Any command that \
+                 writes it will upgrade it.",
+                study.display()
+            ));
+        }
+
+        let no_room = |cause: &dyn std::fmt::Display| {
+            anyhow!(
+                "{} has an older format, and the temporary copy for reading it cannot be made in \
+                 {}: {cause}. Set TMPDIR to a folder with room for it",
+                study.display(),
+                std::env::temp_dir().display()
+            )
+        };
+        let copy = tempfile::NamedTempFile::with_prefix("tracker-")
+            .map_err(|cause| no_room(&cause))?
+            .into_temp_path();
+
+        let mut upgraded = || {
+            // This pragma would forbid even writing a copy.
+            original.script("PRAGMA query_only = OFF")?;
+            copy_into(&mut original, &copy)?;
+            let mut sql = Connection::open(&copy, Mode::Draft)?;
+            let renamings = migrate(&mut sql, old_format)?;
+            sql.script("PRAGMA locking_mode = NORMAL; PRAGMA query_only = ON")?;
+            anyhow::Ok((sql, renamings))
+        };
+        let (sql, renamings) = upgraded().map_err(|error| match DatabaseError::behind(&error) {
+            Some(cause) if cause.is_lack_of_room() => no_room(&cause.message),
+            _ => error,
+        })?;
+
+        let upgrade = Self {
+            original,
+            copy: Some(copy),
+            renamings,
+        };
+        Ok((upgrade, sql))
+    }
+}
+
+/// An upgrade in an open transaction, with the backup that was made before it. Unless it is
+/// committed, the backup is deleted, and the caller rolls back.
+pub(crate) struct StagedUpgrade {
+    old_format: usize,
+    backup_draft: PathBuf,
+    renamings: Vec<String>,
+}
+
+impl StagedUpgrade {
+    pub fn begin(sql: &mut Connection, study: &Path, old_format: usize) -> Result<Self> {
+        let mut staged = Self {
+            old_format,
+            renamings: Vec::new(),
+            backup_draft: beside(study, ".backup-draft"),
+        };
+
+        let draft = &staged.backup_draft;
+        let _ = fs::remove_file(draft);
+        crate::store::file::journal::remove(draft);
+        File::create_new(draft).with_context(|| format!("cannot write {}", draft.display()))?;
+        share_like(draft, study);
+        copy_into(sql, draft)?;
+
+        staged.renamings = begin_migration(sql, old_format)?;
+        Ok(staged)
+    }
+
+    pub fn commit(self, sql: &mut Connection, study: &Path) -> Result<()> {
+        // An earlier backup may be of another state, or of another study.
+        let format = self.old_format;
+        let backup =
+            first_free_name(|number| beside(study, &format!(".format{format}{number}.bak")));
+        publish(&self.backup_draft, &backup)?;
+        commit_migration(sql)?;
+
+        say(format!(
+            "Upgraded {} from format {} to {}, which older trackers cannot open. The study as it \
+             was is in {}.",
+            study.display(),
+            self.old_format,
+            MIGRATOR.iter().len(),
+            backup.display()
+        ));
+        self.renamings.iter().for_each(say);
+        Ok(())
+    }
+}
+
+impl Drop for StagedUpgrade {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.backup_draft);
+    }
+}

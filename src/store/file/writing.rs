@@ -1,0 +1,103 @@
+//! Opening a study to write it, and creating one.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::filesystem::{self, JournalChoice, beside, resolve};
+use super::journal_mode::{self, JournalMode};
+use super::lock::{FileLock, NameLock, Wait};
+use super::upgrade::staging::{StagedUpgrade, migrate, older_format};
+use super::{journal, open};
+use crate::store::handle::{Draft, DraftFile, Role, Store, Writer};
+use crate::store::sqlite::connection::{Connection, Mode};
+
+impl Store {
+    /// A command that succeeds ends with [`Self::finish`].
+    pub fn write(path: &Path, wait: Wait) -> Result<Self> {
+        let study = open::existing(path)?;
+        open::check_writable(&study)?;
+        Self::connect_locked(&study, NameLock::acquire(&study, wait)?, wait)
+    }
+
+    /// A new study stays a draft under another name until [`Self::publish`].
+    pub fn write_or_create(path: &Path) -> Result<Self> {
+        if Self::exists(path)? {
+            return Self::write(path, Wait::No);
+        }
+
+        let study = resolve(path)?;
+        let name = NameLock::acquire(&study, Wait::No)?;
+        // Another process may have been quicker.
+        if Self::exists(&study)? {
+            return Self::connect_locked(&study, name, Wait::No);
+        }
+        Self::draft(&study, name)
+    }
+
+    fn connect_locked(study: &Path, name: Option<NameLock>, wait: Wait) -> Result<Self> {
+        let file = FileLock::acquire(study, wait)?;
+        open::set_aside_foreign_journal(study)?;
+
+        let mut sql = open::connect_to_write(study)?;
+        let old_format = older_format(&mut sql, study)?;
+        let journal = JournalChoice::for_study(study)?;
+        match journal {
+            JournalChoice::WalWhileWriting => {}
+            JournalChoice::AlwaysWal => journal_mode::switch(&mut sql, study, JournalMode::Wal)?,
+            JournalChoice::NeverWal => {
+                journal_mode::switch(&mut sql, study, JournalMode::Rollback)?
+            }
+        }
+        let upgrade = old_format
+            .map(|format| StagedUpgrade::begin(&mut sql, study, format))
+            .transpose()?;
+
+        let writer = Writer {
+            file,
+            name,
+            upgrade,
+            journal,
+            has_log: false,
+            has_warned: false,
+        };
+        Ok(Self::new(sql, study, Role::Writer(writer)))
+    }
+
+    pub(crate) fn draft(study: &Path, name: Option<NameLock>) -> Result<Self> {
+        let file = DraftFile(beside(study, ".draft"));
+        let _ = fs::remove_file(&file.0);
+        journal::remove(&file.0);
+
+        let mut sql = Connection::open(&file.0, Mode::Draft)?;
+        migrate(&mut sql, 0)?;
+        Ok(Self::new(sql, study, Role::Draft(Draft { file, name })))
+    }
+
+    /// Closes a draft and gives it its name. Returns the lock on that name.
+    pub(crate) fn finish_draft(mut self) -> Result<Option<NameLock>> {
+        self.sql.close()?;
+        let Role::Draft(draft) = &mut self.role else {
+            return Ok(None);
+        };
+
+        // A journal left by an earlier file of that name must not apply to this one.
+        journal::remove(&self.path);
+        filesystem::publish(&draft.file.0, &self.path)?;
+        Ok(draft.name.take())
+    }
+
+    /// Makes a new study visible, whole. The lock is held throughout.
+    pub fn publish(self) -> Result<Self> {
+        if !matches!(self.role, Role::Draft(_)) {
+            return Ok(self);
+        }
+
+        // A setting that is refused must leave no study behind.
+        JournalChoice::for_study(&self.path)?;
+        let study = self.path.clone();
+        let name = self.finish_draft()?;
+        Self::connect_locked(&study, name, Wait::No)
+    }
+}

@@ -1,0 +1,44 @@
+//! What `verify` and `merge` ask of the file itself.
+
+use anyhow::Result;
+
+use super::tables::TABLES;
+use crate::store::handle::{Reader, Role, Store};
+use crate::store::sqlite::encoding::Json;
+
+/// More findings than this would tell the user nothing new.
+const DAMAGED_PAGES: &str = "PRAGMA integrity_check(20)";
+
+/// The parameter lists tracker's tables. The keys of the user's own are no fault of the study.
+const STRAY_ROWS: &str = r#"
+    SELECT count(*) || ' rows of ' || "table" || ' point to no row of ' || k.parent
+    FROM json_each(?) AS own, pragma_foreign_key_check(own.value) AS k GROUP BY "table", k.parent
+    UNION ALL
+    SELECT count(*) || ' runs of ' || solver || ' are past its last repeat'
+    FROM run_records JOIN solvers USING (solver_id) WHERE repeat > repeats GROUP BY solver
+    UNION ALL
+    SELECT count(*) || ' rows of ' || noise || ' are past its last draw'
+    FROM (SELECT noise_id, draw FROM perturbations UNION ALL SELECT noise_id, draw FROM draw_costs)
+    JOIN noises USING (noise_id) WHERE draw > draws GROUP BY noise"#;
+
+impl Store {
+    /// SQLite's findings on the pages, indexes, CHECKs and foreign keys, and rows that the plan has
+    /// no place for.
+    pub fn structural_faults(&mut self) -> Result<Vec<String>> {
+        // A temporary upgrade has fresh pages and indexes, which say nothing of the file's.
+        let file = match &mut self.role {
+            Role::Reader(Reader {
+                upgrade: Some(upgrade),
+                ..
+            }) => &mut upgrade.original,
+            _ => &mut self.sql,
+        };
+
+        let findings: Vec<String> = file.column(sqlx::query(DAMAGED_PAGES))?;
+        if findings != ["ok"] {
+            return Ok(findings);
+        }
+        let tables = TABLES.map(|(table, _)| table);
+        self.sql.column(sqlx::query(STRAY_ROWS).bind(Json(tables)))
+    }
+}

@@ -1,0 +1,262 @@
+//! Instances and their perturbations.
+
+use std::ops::RangeInclusive;
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+use sqlx::FromRow;
+
+use crate::import;
+use crate::model::{Cost, DesignCell, Instance, Job, NamedInstance, Scale, Time, Traits};
+use crate::plan::{InstanceId, InstanceSetId, NoiseId};
+use crate::store::handle::Store;
+use crate::store::sqlite::connection::Statement;
+use crate::store::sqlite::encoding::Json;
+
+pub(crate) struct StoredInstance {
+    pub id: InstanceId,
+    pub set_id: InstanceSetId,
+    pub named: NamedInstance,
+}
+
+/// An instance without its jobs.
+#[derive(FromRow)]
+pub(crate) struct Listed {
+    pub id: InstanceId,
+    pub set_id: InstanceSetId,
+    pub name: String,
+    #[sqlx(try_from = "i64")]
+    pub n: usize,
+    pub import_revision: i64,
+    pub published_cost: Option<f64>,
+}
+
+#[derive(FromRow)]
+pub(crate) struct Perturbation {
+    pub instance_id: InstanceId,
+    pub noise_id: NoiseId,
+    pub draw: i64,
+    /// A JSON array of ticks.
+    pub durations: String,
+}
+
+/// Consecutive draws of one instance under one noise.
+pub(crate) struct DrawBlock {
+    pub instance_id: InstanceId,
+    pub noise_id: NoiseId,
+    pub draws: RangeInclusive<i64>,
+}
+
+impl DrawBlock {
+    /// Binds the instance, the noise, and the first and last draw to `?1` to `?4`.
+    pub(crate) fn query(&self, sql: &'static str) -> Statement<'static> {
+        sqlx::query(sql)
+            .bind(self.instance_id)
+            .bind(self.noise_id)
+            .bind(self.draws.start())
+            .bind(self.draws.end())
+    }
+}
+
+/// The jobs come in their instance's row, because crossing sqlx's channel costs more than parsing.
+const INSTANCES: &str = "
+    SELECT instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
+           published_cost,
+           (SELECT json_group_array(json_array(job, p, w, d, name, job_group, iif(cv NOTNULL, printf('%!.17g', cv), NULL)))
+            FROM job_records j
+            WHERE j.instance_id = i.instance_id) AS jobs
+    FROM instance_records i
+    WHERE instance_id IN (SELECT value FROM json_each(?))
+    ORDER BY instance_id";
+
+pub(crate) const PERTURBATIONS: &str = "
+    SELECT instance_id, noise_id, draw, durations FROM perturbations
+    WHERE instance_id = ?1 AND noise_id = ?2 AND draw BETWEEN ?3 AND ?4
+    ORDER BY draw";
+
+#[derive(FromRow)]
+struct InstanceRow {
+    instance_id: InstanceId,
+    instance_set_id: InstanceSetId,
+    instance: String,
+    n: i64,
+    tf: Option<f64>,
+    rdd: Option<f64>,
+    time_scale: i64,
+    weight_scale: i64,
+    published_cost: Option<f64>,
+    jobs: String,
+}
+
+#[derive(Deserialize)]
+struct JobRow {
+    job: i64,
+    p: i64,
+    w: i64,
+    d: i64,
+    name: Option<String>,
+    group: Option<String>,
+    /// As text, since SQLite writes only 15 digits of a number into JSON.
+    cv: Option<String>,
+}
+
+impl InstanceRow {
+    fn decode(&self) -> Result<StoredInstance> {
+        let mut jobs: Vec<JobRow> = serde_json::from_str(&self.jobs)?;
+        jobs.sort_by_key(|row| row.job);
+        ensure!(
+            jobs.iter().map(|row| row.job).eq(1..=self.n),
+            "its jobs are not numbered from 1 to n"
+        );
+
+        let scale = |ticks: i64| Scale::from_ticks_per_unit(ticks).context("a scale is invalid");
+        let ticks = jobs.iter().map(|row| Job {
+            p: Time(row.p),
+            w: Cost(row.w),
+            d: Time(row.d),
+        });
+        let instance = Instance::from_ticks(
+            ticks.collect(),
+            scale(self.time_scale)?,
+            scale(self.weight_scale)?,
+        )?;
+
+        let cv = |row: &JobRow| row.cv.as_deref().map(str::parse).transpose();
+        let traits = Traits::new(
+            jobs.iter().map(cv).collect::<Result<_, _>>()?,
+            jobs.iter_mut().map(|row| row.group.take()).collect(),
+        );
+        let job_names: Option<Vec<String>> = jobs.into_iter().map(|row| row.name).collect();
+        Ok(StoredInstance {
+            id: self.instance_id,
+            set_id: self.instance_set_id,
+            named: NamedInstance {
+                name: self.instance.clone(),
+                instance,
+                cell: self
+                    .tf
+                    .zip(self.rdd)
+                    .map(|(tf, rdd)| DesignCell { tf, rdd }),
+                job_names: job_names.unwrap_or_default(),
+                traits,
+                published_cost: self.published_cost,
+            },
+        })
+    }
+}
+
+impl Store {
+    pub fn instance_count(&mut self) -> Result<i64> {
+        self.sql
+            .value(sqlx::query("SELECT count(*) FROM instance_records"))
+    }
+
+    pub fn list_instances(&mut self) -> Result<Vec<Listed>> {
+        self.sql.all(sqlx::query(
+            "SELECT instance_id AS id, instance_set_id AS set_id, instance AS name, n,
+                    import_revision, published_cost
+             FROM instance_records ORDER BY instance_id",
+        ))
+    }
+
+    /// The instances with these ids, in the order of their ids.
+    pub fn instances(&mut self, ids: &[InstanceId]) -> Result<Vec<StoredInstance>> {
+        let rows: Vec<InstanceRow> = self.sql.all(sqlx::query(INSTANCES).bind(Json(ids)))?;
+        let decode = |row: &InstanceRow| {
+            row.decode()
+                .with_context(|| format!("instance {} is damaged; restore a backup", row.instance))
+        };
+        rows.iter().map(decode).collect()
+    }
+
+    /// The instance of this name, or else the first of the smallest.
+    pub fn instance_named(&mut self, name: Option<&str>) -> Result<StoredInstance> {
+        let query = sqlx::query(
+            "SELECT instance_id FROM instance_records WHERE ?1 IS NULL OR instance = ?1
+             ORDER BY n, instance_id LIMIT 1",
+        );
+        let ids: Vec<InstanceId> = self.sql.column(query.bind(name))?;
+        self.instances(&ids)?.pop().with_context(|| {
+            format!(
+                "the study has no instance {:?}; `tracker sql 'SELECT instance FROM instances'` \
+                 lists them",
+                name.unwrap_or_default()
+            )
+        })
+    }
+
+    pub fn add_instances(&mut self, instances: &[StoredInstance]) -> Result<()> {
+        self.insert(
+            "INSERT INTO instance_records
+             (instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
+              import_revision, published_cost)",
+            instances,
+            |row, StoredInstance { id, set_id, named }| {
+                row.bind(id)
+                    .bind(set_id)
+                    .bind(&named.name)
+                    .bind(named.instance.n() as i64)
+                    .bind(named.cell.map(|cell| cell.tf))
+                    .bind(named.cell.map(|cell| cell.rdd))
+                    .bind(named.instance.time_scale().ticks_per_unit())
+                    .bind(named.instance.weight_scale().ticks_per_unit())
+                    .bind(import::REVISION)
+                    .bind(named.published_cost)
+            },
+        )?;
+
+        let jobs: Vec<_> = instances
+            .iter()
+            .flat_map(|stored| (0..stored.named.instance.n()).map(move |index| (stored, index)))
+            .collect();
+        self.insert(
+            "INSERT INTO job_records (instance_id, job, p, w, d, name, cv, job_group)",
+            &jobs,
+            |row, &(stored, index)| {
+                let job = stored.named.instance.jobs()[index];
+                row.bind(stored.id)
+                    .bind(index as i64 + 1)
+                    .bind(job.p.0)
+                    .bind(job.w.0)
+                    .bind(job.d.0)
+                    .bind(stored.named.job_names.get(index))
+                    .bind(stored.named.traits.cv(index))
+                    .bind(stored.named.traits.group(index))
+            },
+        )
+    }
+
+    pub fn set_published_cost(&mut self, id: InstanceId, cost: f64) -> Result<()> {
+        let sql = "UPDATE instance_records SET published_cost = ? WHERE instance_id = ?";
+        self.sql.execute(sqlx::query(sql).bind(cost).bind(id))?;
+        Ok(())
+    }
+
+    pub fn set_traits(&mut self, id: InstanceId, named: &NamedInstance) -> Result<()> {
+        let sql = "UPDATE job_records SET cv = ?, job_group = ? WHERE instance_id = ? AND job = ?";
+        for job in 0..named.instance.n() {
+            let row = sqlx::query(sql)
+                .bind(named.traits.cv(job))
+                .bind(named.traits.group(job));
+            self.sql.execute(row.bind(id).bind(job as i64 + 1))?;
+        }
+        Ok(())
+    }
+
+    pub fn perturbations(&mut self, block: &DrawBlock) -> Result<Vec<Perturbation>> {
+        self.sql.all(block.query(PERTURBATIONS))
+    }
+
+    pub fn add_perturbations(&mut self, perturbations: &[Perturbation]) -> Result<()> {
+        self.insert(
+            "INSERT INTO perturbations (instance_id, noise_id, draw, durations)",
+            perturbations,
+            |row, perturbation| {
+                row.bind(perturbation.instance_id)
+                    .bind(perturbation.noise_id)
+                    .bind(perturbation.draw)
+                    .bind(&perturbation.durations)
+            },
+        )
+    }
+}

@@ -1,0 +1,18 @@
+//! The plan, the inputs and the results, as rows that go in and come out.
+
+mod audit;
+pub(crate) mod inputs;
+mod merge;
+mod noises;
+pub(crate) mod one_run;
+mod part;
+pub(crate) mod pending;
+mod plan;
+pub(crate) mod provenance;
+pub(crate) mod query;
+mod removal;
+pub(crate) mod runs;
+pub(crate) mod scores;
+mod split;
+pub(crate) mod status;
+pub(crate) mod tables;

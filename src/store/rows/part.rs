@@ -1,0 +1,49 @@
+//! The instances of a part of the study.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, bail};
+
+use super::inputs::Listed;
+use crate::plan::{Part, Plan};
+use crate::store::handle::Store;
+
+impl Store {
+    /// The part with each name checked against the study, which must have each size too.
+    pub fn known_part(&mut self, wanted: &Part) -> Result<Part> {
+        if wanted.is_whole() {
+            return Ok(Part::default());
+        }
+        let plan = self.plan()?;
+        let mut part = Part {
+            solvers: plan.known_solvers(&wanted.solvers)?,
+            sets: plan.known_sets(&wanted.sets)?,
+            sizes: Vec::new(),
+        };
+
+        let instances = self.instances_of(&plan, &part)?;
+        let sizes: BTreeSet<usize> = instances.iter().map(|listed| listed.n).collect();
+        if let Some(n) = wanted.sizes.iter().find(|n| !sizes.contains(n)) {
+            let owner = match &part.sets[..] {
+                [] => "the study".into(),
+                sets => sets.join(" and "),
+            };
+            bail!(
+                "there is no instance of {n} jobs in {owner}; choose from {:?}",
+                Vec::from_iter(sizes)
+            );
+        }
+
+        part.sizes.clone_from(&wanted.sizes);
+        Ok(part)
+    }
+
+    pub fn instances_of(&mut self, plan: &Plan, part: &Part) -> Result<Vec<Listed>> {
+        let mut instances = self.list_instances()?;
+        instances.retain(|listed| {
+            let set = plan.sets.iter().find(|set| set.id == listed.set_id);
+            set.is_some_and(|set| part.has_instance(&set.name, listed.n))
+        });
+        Ok(instances)
+    }
+}

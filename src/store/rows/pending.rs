@@ -1,0 +1,152 @@
+//! Pending work: what the plan asks for and the study does not hold.
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+use sqlx::FromRow;
+
+use crate::plan::{InstanceId, Part, Plan, SolverId, Work};
+use crate::store::handle::Store;
+use crate::store::sqlite::encoding::Json;
+
+/// Whether stored runs that gave no sequence count as pending.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failures {
+    Keep,
+    Retry,
+}
+
+impl Failures {
+    pub fn retried_if(retry: bool) -> Self {
+        if retry { Self::Retry } else { Self::Keep }
+    }
+}
+
+/// What one instance still needs, counting the scores of runs that do not exist yet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pending {
+    pub instance_id: InstanceId,
+    pub n: usize,
+    pub work: Work,
+    /// Whether any of its draws has been scored.
+    pub started: bool,
+}
+
+/// What each instance has of the results of the solvers in `?1`. The view `pending_work` makes the
+/// same counts for all the solvers together.
+const STORED: &str = "
+    SELECT i.instance_id, i.n, count(r.run_id) AS runs,
+           count(CASE WHEN r.status <> 'ok' THEN 1 END) AS failed_runs,
+           sum((SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id)) AS costs,
+           sum((SELECT count(*) FROM warm_references w WHERE w.run_id = r.run_id)) AS warm,
+           (SELECT count(*) FROM shared_references s WHERE s.instance_id = i.instance_id) AS shared
+    FROM instance_records i
+    LEFT JOIN run_records r
+        ON r.instance_id = i.instance_id AND +r.solver_id IN (SELECT value FROM json_each(?1))
+    GROUP BY i.instance_id
+    ORDER BY i.instance_id";
+
+#[derive(FromRow)]
+struct StoredRow {
+    instance_id: InstanceId,
+    #[sqlx(try_from = "i64")]
+    n: usize,
+    runs: i64,
+    failed_runs: i64,
+    costs: i64,
+    warm: i64,
+    shared: i64,
+}
+
+impl StoredRow {
+    fn pending(&self, plan: &Plan, failures: Failures) -> Pending {
+        // A failed run that is kept has no draws to score.
+        let kept_failures = match failures {
+            Failures::Keep => self.failed_runs,
+            Failures::Retry => 0,
+        };
+        let wanted = plan.work_of_runs(plan.runs_per_instance() - kept_failures);
+        let wanted_shared = plan.shared_references() * plan.draws_per_instance();
+
+        Pending {
+            instance_id: self.instance_id,
+            n: self.n,
+            work: Work {
+                runs: wanted.runs - (self.runs - self.failed_runs),
+                costs: wanted.costs - self.costs,
+                references: wanted.references + wanted_shared - self.warm - self.shared,
+            },
+            started: self.costs + self.shared > 0,
+        }
+    }
+}
+
+#[derive(FromRow)]
+struct Tally {
+    solver_id: SolverId,
+    ok: i64,
+    failed: i64,
+}
+
+/// How each solver's stored runs ended.
+#[derive(Default)]
+pub(crate) struct Tallies(Vec<Tally>);
+
+impl Tallies {
+    fn of(&self, solver: SolverId) -> Option<&Tally> {
+        let found = self
+            .0
+            .binary_search_by_key(&solver, |tally| tally.solver_id);
+        found.ok().map(|index| &self.0[index])
+    }
+
+    pub fn ok(&self, solver: SolverId) -> i64 {
+        self.of(solver).map_or(0, |tally| tally.ok)
+    }
+
+    pub fn stored(&self, solver: SolverId) -> i64 {
+        self.of(solver).map_or(0, |tally| tally.ok + tally.failed)
+    }
+}
+
+impl Store {
+    /// The part's instances that have pending work, at 48 bytes each.
+    pub fn pending(
+        &mut self,
+        plan: &Plan,
+        part: &Part,
+        failures: Failures,
+    ) -> Result<Vec<Pending>> {
+        let plan = &part.narrow(plan.clone());
+        let solvers: Vec<SolverId> = plan.solvers.iter().map(|solver| solver.id).collect();
+        let mut pending = Vec::new();
+
+        self.sql
+            .each(sqlx::query(STORED).bind(Json(solvers)), &mut |row| {
+                let own = StoredRow::from_row(row)?.pending(plan, failures);
+                pending.extend((own.work.results() > 0).then_some(own));
+                Ok(())
+            })?;
+
+        if !part.is_whole() {
+            let instances = self.instances_of(plan, part)?;
+            let chosen: HashSet<InstanceId> = instances.iter().map(|listed| listed.id).collect();
+            pending.retain(|pending| chosen.contains(&pending.instance_id));
+        }
+        Ok(pending)
+    }
+
+    pub fn tallies(&mut self) -> Result<Tallies> {
+        let query = sqlx::query(
+            "SELECT solver_id, sum(status = 'ok') AS ok, sum(status <> 'ok') AS failed
+             FROM run_records GROUP BY solver_id ORDER BY solver_id",
+        );
+        self.sql.all(query).map(Tallies)
+    }
+
+    pub fn has_results(&mut self) -> Result<bool> {
+        self.sql.value(sqlx::query(
+            "SELECT EXISTS (SELECT 1 FROM run_records) OR EXISTS (SELECT 1 FROM shared_references)",
+        ))
+    }
+}

@@ -1,0 +1,249 @@
+//! The plan's rows.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use sqlx::FromRow;
+
+use super::noises::StoredNoise;
+use crate::model::Objective;
+use crate::plan::{Folder, InstanceSet, InstanceSetId, Plan, Reference, Solver, SolverId, Version};
+use crate::store::file::filesystem::folder_of;
+use crate::store::handle::Store;
+use crate::store::sqlite::encoding::Json;
+
+#[derive(Default, FromRow)]
+struct FolderColumns {
+    directory: Option<String>,
+    relative_directory: Option<String>,
+}
+
+impl FolderColumns {
+    fn encode(folder: Option<&Folder>, study: &Path) -> Self {
+        let text = |path: &Path| path.to_string_lossy().into_owned();
+        folder.map_or_else(Self::default, |folder| Self {
+            directory: Some(text(&folder.recorded)),
+            relative_directory: folder.relative_to(folder_of(study)).as_deref().map(text),
+        })
+    }
+
+    fn decode(self, study: &Path) -> Option<Folder> {
+        let relative = self.relative_directory.as_deref().map(Path::new);
+        Some(Folder::stored(
+            self.directory?.into(),
+            relative,
+            folder_of(study),
+        ))
+    }
+}
+
+/// The JSON columns are parsed after reading, so that a fault in one is not taken for SQLite's.
+#[derive(FromRow)]
+struct StudyRow {
+    seed: i64,
+    objective: Objective,
+    reference_search: String,
+    shard: Option<String>,
+    #[sqlx(flatten)]
+    folder: FolderColumns,
+}
+
+#[derive(FromRow)]
+struct ReferenceRow {
+    reference: Reference,
+    revision: i64,
+}
+
+#[derive(FromRow)]
+struct SetRow {
+    instance_set_id: InstanceSetId,
+    instance_set: String,
+    source: String,
+}
+
+impl SetRow {
+    fn decode(self) -> Result<InstanceSet> {
+        Ok(InstanceSet {
+            id: self.instance_set_id,
+            name: self.instance_set,
+            source: serde_json::from_str(&self.source)?,
+        })
+    }
+}
+
+#[derive(FromRow)]
+struct SolverRow {
+    solver_id: SolverId,
+    solver: String,
+    definition: String,
+    repeats: i64,
+    revision: i64,
+    files_hash: Option<String>,
+    #[sqlx(flatten)]
+    folder: FolderColumns,
+}
+
+impl SolverRow {
+    fn decode(self, study: &Path) -> Result<Solver> {
+        Ok(Solver {
+            id: self.solver_id,
+            name: self.solver,
+            algorithm: serde_json::from_str(&self.definition)?,
+            repeats: self.repeats,
+            version: Version {
+                revision: self.revision,
+                files_hash: self.files_hash,
+            },
+            directory: self.folder.decode(study),
+        })
+    }
+}
+
+const SAVE_STUDY: &str = "
+    INSERT INTO study (study_id, identity, seed, reference_search, directory, relative_directory,
+                       objective)
+    VALUES (1, lower(hex(randomblob(16))), ?1, ?2, ?3, ?4, ?5)
+    ON CONFLICT DO UPDATE SET directory = ?3, relative_directory = ?4";
+
+const SAVE_REFERENCE: &str = "
+    INSERT INTO reference_kinds (reference, revision) VALUES (?, ?) ON CONFLICT DO NOTHING";
+
+const SAVE_SET: &str = "
+    INSERT INTO instance_sets (instance_set_id, instance_set, source) VALUES (?1, ?2, ?3)
+    ON CONFLICT DO UPDATE SET source = ?3";
+
+const SAVE_SOLVER: &str = "
+    INSERT INTO solvers (solver_id, solver, kind, definition, repeats, revision, files_hash,
+                         directory, relative_directory)
+    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
+    ON CONFLICT DO UPDATE
+    SET repeats = ?5, revision = ?6, files_hash = ?7, directory = ?8, relative_directory = ?9";
+
+const DROP_OLD_FAILURES: &str = "
+    DELETE FROM run_records
+    WHERE EXISTS (SELECT 1 FROM solvers
+                  WHERE solver_id = ?1 AND (revision, files_hash) IS NOT (?2, ?3))
+      AND solver_id = ?1 AND status <> 'ok'";
+
+impl Store {
+    /// `None` in a draft that has no plan yet.
+    pub fn plan_if_any(&mut self) -> Result<Option<Plan>> {
+        let Some(study) = self
+            .sql
+            .first::<StudyRow>(sqlx::query("SELECT * FROM study"))?
+        else {
+            return Ok(None);
+        };
+        let references = self.reference_rows()?;
+        let sets = self
+            .sql
+            .all(sqlx::query("SELECT * FROM instance_sets ORDER BY 1"))?;
+        let noises = self.noise_rows()?;
+        let solvers = self
+            .sql
+            .all(sqlx::query("SELECT * FROM solvers ORDER BY 1"))?;
+
+        let decode = || {
+            anyhow::Ok(Plan {
+                seed: study.seed,
+                objective: study.objective,
+                references: references.iter().map(|row| row.reference).collect(),
+                reference_search: serde_json::from_str(&study.reference_search)?,
+                sets: sets
+                    .into_iter()
+                    .map(SetRow::decode)
+                    .collect::<Result<_>>()?,
+                noises: noises
+                    .into_iter()
+                    .map(StoredNoise::decode)
+                    .collect::<Result<_>>()?,
+                solvers: solvers
+                    .into_iter()
+                    .map(|row: SolverRow| row.decode(self.path()))
+                    .collect::<Result<_>>()?,
+                shard: study.shard,
+                directory: study.folder.decode(self.path()),
+            })
+        };
+        let name = self.path().display();
+        decode().map(Some).with_context(|| {
+            format!("the plan in {name} was edited by hand, or needs a newer tracker")
+        })
+    }
+
+    pub fn plan(&mut self) -> Result<Plan> {
+        let plan = self.plan_if_any()?;
+        let name = self.path().display();
+        plan.with_context(|| format!("{name} has lost its plan; restore a backup"))
+    }
+
+    fn reference_rows(&mut self) -> Result<Vec<ReferenceRow>> {
+        self.sql.all(sqlx::query("SELECT * FROM reference_kinds"))
+    }
+
+    /// A reference whose stored results come from another revision of its algorithm.
+    pub fn outdated_reference(&mut self) -> Result<Option<Reference>> {
+        let mut rows = self.reference_rows()?.into_iter();
+        let outdated = rows.find(|row| row.revision != row.reference.revision());
+        Ok(outdated.map(|row| row.reference))
+    }
+
+    /// Adds to the stored plan, and updates what may grow or move.
+    pub fn save_plan(&mut self, plan: &Plan) -> Result<()> {
+        let folder = FolderColumns::encode(plan.directory.as_ref(), self.path());
+        let study = sqlx::query(SAVE_STUDY)
+            .bind(plan.seed)
+            .bind(Json(&plan.reference_search))
+            .bind(folder.directory)
+            .bind(folder.relative_directory)
+            .bind(plan.objective);
+        self.sql.execute(study)?;
+
+        for reference in &plan.references {
+            let row = sqlx::query(SAVE_REFERENCE)
+                .bind(reference)
+                .bind(reference.revision());
+            self.sql.execute(row)?;
+        }
+
+        for set in &plan.sets {
+            let row = sqlx::query(SAVE_SET)
+                .bind(set.id)
+                .bind(&set.name)
+                .bind(Json(&set.source));
+            self.sql.execute(row)?;
+        }
+
+        for noise in &plan.noises {
+            self.save_noise(noise)?;
+        }
+
+        for solver in &plan.solvers {
+            self.save_solver(solver)?;
+        }
+        Ok(())
+    }
+
+    /// A new version of a solver makes the old one's failures pending again.
+    fn save_solver(&mut self, solver: &Solver) -> Result<()> {
+        let old_failures = sqlx::query(DROP_OLD_FAILURES)
+            .bind(solver.id)
+            .bind(solver.version.revision)
+            .bind(&solver.version.files_hash);
+        self.sql.execute(old_failures)?;
+
+        let folder = FolderColumns::encode(solver.directory.as_ref(), self.path());
+        let row = sqlx::query(SAVE_SOLVER)
+            .bind(solver.id)
+            .bind(&solver.name)
+            .bind(solver.algorithm.kind().name())
+            .bind(Json(&solver.algorithm))
+            .bind(solver.repeats)
+            .bind(solver.version.revision)
+            .bind(&solver.version.files_hash)
+            .bind(folder.directory)
+            .bind(folder.relative_directory);
+        self.sql.execute(row)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,49 @@
+//! Where and how each invocation of `run` took place.
+
+use anyhow::Result;
+
+use crate::plan::ProvenanceId;
+use crate::store::handle::Store;
+
+pub(crate) struct Provenance {
+    pub command_line: String,
+    pub host: String,
+    pub cpu: String,
+    pub threads: usize,
+    pub git: Option<GitState>,
+}
+
+pub(crate) struct GitState {
+    pub commit: String,
+    /// Whether tracked files differ from the commit.
+    pub is_dirty: bool,
+}
+
+const START: &str = "
+    INSERT INTO provenance (identity, started_at, tracker_version, command_line, host, cpu, threads,
+                            git_commit, git_dirty)
+    VALUES (lower(hex(randomblob(16))), strftime('%Y-%m-%dT%H:%M:%fZ'), ?, ?, ?, ?, ?, ?, ?)
+    RETURNING provenance_id";
+
+const FINISH: &str = "
+    UPDATE provenance SET finished_at = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE provenance_id = ?";
+
+impl Store {
+    pub fn start_provenance(&mut self, provenance: &Provenance) -> Result<ProvenanceId> {
+        let git = provenance.git.as_ref();
+        let row = sqlx::query(START)
+            .bind(env!("CARGO_PKG_VERSION"))
+            .bind(&provenance.command_line)
+            .bind(&provenance.host)
+            .bind(&provenance.cpu)
+            .bind(provenance.threads as i64)
+            .bind(git.map(|git| &git.commit))
+            .bind(git.map(|git| git.is_dirty));
+        self.transaction(|store| store.sql.value(row))
+    }
+
+    pub fn finish_provenance(&mut self, id: ProvenanceId) -> Result<()> {
+        self.transaction(|store| store.sql.execute(sqlx::query(FINISH).bind(id)))?;
+        Ok(())
+    }
+}

@@ -1,0 +1,165 @@
+//! Queries whose columns the store does not know: the reports and the user's own SQL.
+
+use anyhow::{Result, anyhow, ensure};
+use libsqlite3_sys as ffi;
+use sqlx::sqlite::{LockedSqliteHandle, SqliteRow};
+use sqlx::{AssertSqlSafe, Column, Executor, Row, SqlSafeStr, Statement, TypeInfo, ValueRef};
+
+use crate::host::{hexadecimal, say};
+use crate::store::handle::{Reader, Role, Store};
+use crate::store::sqlite::authoriser;
+use crate::store::sqlite::explain::DatabaseError;
+
+/// A temporary view hides the table of its name, on this connection only.
+const TRACES_OF_FORMAT_1: &str = "
+    PRAGMA query_only = OFF;
+    CREATE TEMP VIEW traces AS SELECT run_id, iteration, objective FROM main.traces;
+    PRAGMA query_only = ON";
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Value {
+    #[default]
+    Null,
+    Integer(i64),
+    Real(f64),
+    /// Also a blob, in hexadecimal.
+    Text(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rows {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Value>>,
+}
+
+fn value(row: &SqliteRow, index: usize) -> Result<Value> {
+    let raw = row.try_get_raw(index)?;
+    Ok(match raw.type_info().name() {
+        _ if raw.is_null() => Value::Null,
+        "INTEGER" => Value::Integer(row.try_get_unchecked(index)?),
+        "REAL" => Value::Real(row.try_get_unchecked(index)?),
+        "BLOB" => Value::Text(hexadecimal(row.try_get_unchecked(index)?)),
+        _ => Value::Text(String::from_utf8_lossy(row.try_get_unchecked(index)?).into_owned()),
+    })
+}
+
+fn values(row: &SqliteRow) -> Result<Vec<Value>> {
+    (0..row.len()).map(|index| value(row, index)).collect()
+}
+
+impl Store {
+    fn column_names(&mut self, sql: &str) -> Result<Vec<String>> {
+        let (runtime, connection) = self.sql.parts()?;
+        let statement = runtime.block_on(connection.prepare(AssertSqlSafe(sql).into_sql_str()))?;
+        let names = statement
+            .columns()
+            .iter()
+            .map(|column| column.name().into());
+        Ok(names.collect())
+    }
+
+    /// One of the queries compiled into the binary, with `?1`, `?2`, … bound to `parameters`.
+    pub fn rows(&mut self, sql: &'static str, parameters: &[Option<String>]) -> Result<Rows> {
+        let columns = self.column_names(sql)?;
+        let statement = parameters
+            .iter()
+            .fold(sqlx::query(sql), |statement, parameter| {
+                statement.bind(parameter)
+            });
+
+        let mut rows = Vec::new();
+        self.sql.each(statement, &mut |row| {
+            rows.push(values(row)?);
+            Ok(())
+        })?;
+        Ok(Rows { columns, rows })
+    }
+
+    fn guard(&mut self, change: fn(&mut LockedSqliteHandle<'_>)) -> Result<()> {
+        let (runtime, connection) = self.sql.parts()?;
+        change(&mut runtime.block_on(connection.lock_handle())?);
+        Ok(())
+    }
+
+    /// Whether the query joins `traces` to `runs` and names `seconds` alone, as format 1 allowed.
+    fn confuses_seconds(&mut self, sql: &str) -> Result<bool> {
+        let lower_case = sql.to_lowercase();
+        if !lower_case.contains("traces") || !lower_case.contains("seconds") {
+            return Ok(false);
+        }
+
+        // Some pragmas take effect as soon as they are prepared.
+        self.guard(authoriser::allow_only_reading)?;
+        let error = self.column_names(sql).err();
+        self.guard(authoriser::allow_everything)?;
+
+        let cause = error.as_ref().and_then(DatabaseError::behind);
+        Ok(cause.is_some_and(|cause| {
+            cause
+                .message
+                .eq_ignore_ascii_case("ambiguous column name: seconds")
+        }))
+    }
+
+    /// Runs the user's SQL, read-only. `start` gets the columns, and returns what `visit` writes
+    /// each row to.
+    pub fn user_query<T>(
+        mut self,
+        sql: &str,
+        start: impl FnOnce(Vec<String>) -> Result<T>,
+        mut visit: impl FnMut(&mut T, Vec<Value>) -> Result<()>,
+    ) -> Result<T> {
+        ensure!(
+            !sql.contains('\0'),
+            "the query holds a NUL character; save it as plain text"
+        );
+        if let Role::Reader(Reader {
+            upgrade: Some(upgrade),
+            ..
+        }) = &self.role
+        {
+            upgrade.renamings.iter().for_each(say);
+        }
+        if self.confuses_seconds(sql)? {
+            say(
+                "warning: `seconds` is taken from runs, but traces has such a column too; write \
+                 runs.seconds or traces.seconds",
+            );
+            self.sql.script(TRACES_OF_FORMAT_1)?;
+        }
+        self.guard(authoriser::allow_only_reading)?;
+
+        let run = || {
+            let columns = self.column_names(sql)?;
+            let mut sink = start(columns.clone())?;
+            self.sql.each(sqlx::query(AssertSqlSafe(sql)), &mut |row| {
+                let names = row.columns().iter().map(Column::name);
+                ensure!(
+                    names.eq(columns.iter().map(String::as_str)),
+                    "the statements return different columns; run one query at a time"
+                );
+                visit(&mut sink, values(row)?)
+            })?;
+            Ok(sink)
+        };
+        let outcome = run().map_err(blame_the_query);
+        self.check_undisturbed()?;
+        outcome
+    }
+}
+
+/// Errors that the text of a query causes get advice about the query, not about the file.
+fn blame_the_query(error: anyhow::Error) -> anyhow::Error {
+    let Some(DatabaseError { message, code }) = DatabaseError::behind(&error) else {
+        return error;
+    };
+
+    let writes = matches!(code, ffi::SQLITE_AUTH | ffi::SQLITE_READONLY);
+    if writes || message.starts_with("cannot modify") {
+        anyhow!("`tracker sql` is read-only, and this statement is not a query; use SELECT")
+    } else if matches!(code, ffi::SQLITE_ERROR | ffi::SQLITE_MISMATCH) {
+        anyhow!("the query failed: {message}. `tracker sql --help` lists the views")
+    } else {
+        error
+    }
+}

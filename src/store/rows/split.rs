@@ -1,0 +1,80 @@
+//! Copying part of a study into a shard.
+
+use std::path::Path;
+
+use anyhow::Result;
+use sqlx::AssertSqlSafe;
+
+use super::pending::Failures;
+use super::tables::{Columns, Scope, TABLES};
+use crate::plan::{InstanceId, Plan, SolverId};
+use crate::store::file::filesystem::locks_disabled;
+use crate::store::handle::Store;
+use crate::store::sqlite::connection::Mode;
+use crate::store::sqlite::encoding::Json;
+
+impl Store {
+    /// Writes a self-contained study of the plan's solvers on these instances, with their results, which is how it knows
+    /// what is pending. It has a rollback journal, which is safe on any filesystem.
+    pub fn write_shard(
+        &mut self,
+        path: &Path,
+        plan: &Plan,
+        instances: &[InstanceId],
+        failures: Failures,
+    ) -> Result<()> {
+        // Without locks, a second connection cannot share the log and must find all in the file.
+        self.checkpoint()?;
+        let mode = if locks_disabled() {
+            Mode::Immutable
+        } else {
+            Mode::ReadOnly
+        };
+
+        let mut shard = Self::draft(path, None)?;
+        shard.with_other(&self.path, mode, |shard| {
+            for (table, scope) in TABLES {
+                shard.copy_rows(table, scope, plan, instances, failures)?;
+            }
+            shard
+                .sql
+                .execute(sqlx::query("UPDATE study SET shard = ?").bind(&plan.shard))?;
+            // The folders are relative to the file, and this one is elsewhere.
+            shard.save_plan(plan)
+        })?;
+        shard.finish_draft().map(drop)
+    }
+
+    fn copy_rows(
+        &mut self,
+        table: &str,
+        scope: Scope,
+        plan: &Plan,
+        instances: &[InstanceId],
+        failures: Failures,
+    ) -> Result<()> {
+        let of_instances = "instance_id IN (SELECT value FROM json_each(?1))";
+        let of_solvers = "solver_id IN (SELECT value FROM json_each(?2))";
+        let condition = match scope {
+            Scope::Study if table == "solvers" => of_solvers,
+            Scope::Study => "true",
+            Scope::Instance if table == "run_records" => match failures {
+                Failures::Keep => &format!("{of_instances} AND {of_solvers}"),
+                Failures::Retry => &format!("{of_instances} AND {of_solvers} AND status = 'ok'"),
+            },
+            Scope::Instance => of_instances,
+            Scope::Run | Scope::RunAndDraw => "run_id IN (SELECT run_id FROM main.run_records)",
+        };
+        let solvers: Vec<SolverId> = plan.solvers.iter().map(|solver| solver.id).collect();
+
+        let columns = Columns::of(&mut self.sql, table, &[])?.list();
+        let copy = format!(
+            "INSERT INTO main.{table} ({columns})
+             SELECT {columns} FROM other.{table} WHERE {condition}"
+        );
+        let copy = sqlx::query(AssertSqlSafe(copy));
+        self.sql
+            .execute(copy.bind(Json(instances)).bind(Json(solvers)))?;
+        Ok(())
+    }
+}

@@ -1,0 +1,85 @@
+//! How ids, enums and JSON documents are held in columns.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::encode::IsNull;
+use sqlx::error::BoxDynError;
+use sqlx::sqlite::{SqliteTypeInfo, SqliteValueRef};
+use sqlx::{Database, Decode, Encode, Sqlite, Type};
+
+use crate::model::Objective;
+use crate::plan::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, Reference, RunId, SolverId};
+use crate::store::rows::status::Status;
+use crate::uncertainty::Family;
+
+type Arguments = <Sqlite as Database>::ArgumentBuffer;
+
+/// Stores `$type` as `$column`, by a conversion each way.
+macro_rules! stored_as {
+    ($type:ty, $column:ty, $encode:expr, $decode:expr) => {
+        impl Type<Sqlite> for $type {
+            fn type_info() -> SqliteTypeInfo {
+                <$column as Type<Sqlite>>::type_info()
+            }
+        }
+
+        impl Encode<'_, Sqlite> for $type {
+            fn encode_by_ref(&self, arguments: &mut Arguments) -> Result<IsNull, BoxDynError> {
+                Encode::<Sqlite>::encode($encode(*self), arguments)
+            }
+        }
+
+        impl Decode<'_, Sqlite> for $type {
+            fn decode(value: SqliteValueRef<'_>) -> Result<Self, BoxDynError> {
+                $decode(<$column as Decode<Sqlite>>::decode(value)?)
+            }
+        }
+    };
+}
+
+macro_rules! stored_as_number {
+    ($($id:ident),*) => {$(
+        stored_as!($id, i64, |id: $id| id.0, |number| Ok($id(number)));
+    )*};
+}
+
+macro_rules! stored_by_name {
+    ($($kind:ident),*) => {$(
+        stored_as!($kind, &str, $kind::name, |name: &str| {
+            let known = $kind::ALL.into_iter().find(|known| known.name() == name);
+            known.ok_or_else(|| format!("{name:?} is unknown to this tracker").into())
+        });
+    )*};
+}
+
+stored_as_number!(
+    InstanceSetId,
+    InstanceId,
+    NoiseId,
+    SolverId,
+    RunId,
+    ProvenanceId
+);
+stored_by_name!(Objective, Reference, Family, Status);
+
+/// A value that a column holds as JSON text.
+pub(crate) struct Json<T>(pub T);
+
+impl<T> Type<Sqlite> for Json<T> {
+    fn type_info() -> SqliteTypeInfo {
+        <&str as Type<Sqlite>>::type_info()
+    }
+}
+
+impl<T: Serialize> Encode<'_, Sqlite> for Json<T> {
+    fn encode_by_ref(&self, arguments: &mut Arguments) -> Result<IsNull, BoxDynError> {
+        Encode::<Sqlite>::encode(serde_json::to_string(&self.0)?, arguments)
+    }
+}
+
+impl<T: DeserializeOwned> Decode<'_, Sqlite> for Json<T> {
+    fn decode(value: SqliteValueRef<'_>) -> Result<Self, BoxDynError> {
+        let text = <&str as Decode<Sqlite>>::decode(value)?;
+        Ok(Self(serde_json::from_str(text)?))
+    }
+}

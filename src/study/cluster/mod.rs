@@ -1,0 +1,15 @@
+//! Beyond one machine: shards that each run alone, and Slurm to schedule them.
+
+mod options;
+mod progress;
+mod sbatch_words;
+mod scripts;
+mod slurm;
+pub(crate) mod split;
+mod submission;
+
+pub(crate) use options::SbatchOptions;
+pub(crate) use progress::ShardProgress;
+pub(crate) use scripts::Request;
+pub(crate) use split::{Division, MAX_SHARDS, remove_shard, split};
+pub(crate) use submission::{Submission, preview, submit};

@@ -1,0 +1,128 @@
+//! Dividing the pending work by instance.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::progress::ShardProgress;
+use crate::model::Stop;
+use crate::plan::{InstanceId, Part, Plan};
+use crate::store::{self, Failures, Store};
+
+/// Slurm's default MaxArraySize is 1001.
+pub(crate) const MAX_SHARDS: u32 = 1000;
+
+pub(super) fn shard_name(number: usize) -> String {
+    format!("shard-{number:04}.db")
+}
+
+/// Which work is to be divided, and into how many shards at most.
+pub(crate) struct Division {
+    pub shards: usize,
+    pub part: Part,
+    pub failures: Failures,
+}
+
+/// Some instances, and the estimated time of their pending work.
+#[derive(Clone, Default)]
+pub(super) struct Share {
+    instances: Vec<InstanceId>,
+    seconds: f64,
+}
+
+/// No share is empty. The costliest instance first, each to the lightest share.
+pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<Share>> {
+    let plan = division.part.narrow(store.plan()?);
+    let mut singles: Vec<Share> = store
+        .pending(&plan, &division.part, division.failures)?
+        .iter()
+        .map(|pending| Share {
+            instances: vec![pending.instance_id],
+            seconds: plan.estimated_seconds(pending.work, pending.n),
+        })
+        .collect();
+    singles.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+
+    let mut shares = vec![Share::default(); division.shards.min(singles.len())];
+    for single in singles {
+        if let Some(lightest) = shares
+            .iter_mut()
+            .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+        {
+            lightest.seconds += single.seconds;
+            lightest.instances.extend(single.instances);
+        }
+    }
+    Ok(shares)
+}
+
+/// Writes all the shards or none, and returns their paths. With nothing pending there are none.
+pub(crate) fn split(
+    store: &mut Store,
+    division: &Division,
+    folder: &Path,
+    stop: &Stop,
+) -> Result<Vec<PathBuf>> {
+    let shares = divide(store, division)?;
+    if shares.is_empty() {
+        return Ok(Vec::new());
+    }
+    let is_new_folder = !folder.exists();
+    prepare_folder(folder)?;
+
+    let plan = division.part.narrow(store.plan()?);
+    let mut written = Vec::new();
+    let outcome = shares.iter().zip(1..).try_for_each(|(share, number)| {
+        stop.check()?;
+        let path = folder.join(shard_name(number));
+        let plan = Plan {
+            shard: Some(format!("{number} of {}", shares.len())),
+            ..plan.clone()
+        };
+        store.write_shard(
+            &store::resolve(&path)?,
+            &plan,
+            &share.instances,
+            division.failures,
+        )?;
+        written.push(path);
+        Ok(())
+    });
+
+    if outcome.is_err() {
+        for path in &written {
+            let _ = fs::remove_file(path);
+        }
+        if is_new_folder {
+            let _ = fs::remove_dir(folder);
+        }
+    }
+    outcome.map(|()| written)
+}
+
+fn prepare_folder(folder: &Path) -> Result<()> {
+    let shown = folder.display();
+    fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {shown}"))?;
+
+    for entry in folder.read_dir()?.flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        ensure!(
+            !(name.starts_with("shard-") && name.ends_with(".db")),
+            "{shown} already holds {name}, which may have results; merge and delete its shards, \
+             or choose another folder"
+        );
+    }
+    Ok(())
+}
+
+/// Deletes a merged shard, with the files beside it.
+pub(crate) fn remove_shard(path: &Path) -> Result<()> {
+    fs::remove_file(path)
+        .with_context(|| format!("{} is merged, but cannot be deleted", path.display()))?;
+
+    for suffix in [ShardProgress::SUFFIX, "-wal", "-shm"] {
+        let _ = fs::remove_file(store::beside(path, suffix));
+    }
+    Ok(())
+}

@@ -1,0 +1,218 @@
+//! One round on Slurm: a folder `STUDY.slurm/N` with shards, scripts, logs and the job ids.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow};
+use serde::{Deserialize, Serialize};
+
+use super::scripts::{self, Request, Script};
+use super::slurm::Job;
+use super::split::{MAX_SHARDS, divide, shard_name, split};
+use crate::host::{printable, quote};
+use crate::model::Stop;
+use crate::store::{Store, beside};
+
+const FOLDERS_SUFFIX: &str = ".slurm";
+const RECORD: &str = "jobs.json";
+
+/// Slurm's manual asks that squeue not be called often, so the pause grows by half each time.
+const FIRST_PAUSE: Duration = Duration::from_millis(500);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+/// A busy controller fails to answer now and then.
+const MAX_FAILED_POLLS: u32 = 10;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Submission {
+    #[serde(skip)]
+    pub folder: PathBuf,
+    pub shards: usize,
+    pub tasks: Option<Job>,
+    pub merge: Option<Job>,
+}
+
+/// The numbers of the study's submissions, oldest first.
+fn numbers(study: &Path) -> Vec<u32> {
+    let entries = beside(study, FOLDERS_SUFFIX)
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
+    let mut numbers: Vec<u32> = entries
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .collect();
+    numbers.sort();
+    numbers
+}
+
+fn folder_of(study: &Path, number: u32) -> PathBuf {
+    beside(study, FOLDERS_SUFFIX).join(number.to_string())
+}
+
+fn next_folder(study: &Path) -> PathBuf {
+    folder_of(
+        study,
+        numbers(study)
+            .last()
+            .map_or(1, |last| last.saturating_add(1)),
+    )
+}
+
+impl Submission {
+    /// The submissions that still have shards, which are deleted once merged.
+    pub fn open(study: &Path) -> Result<Vec<Self>> {
+        let mut open = Vec::new();
+        for number in numbers(study) {
+            let folder = folder_of(study, number);
+            let record = folder.join(RECORD);
+            let Ok(bytes) = fs::read(&record) else {
+                continue;
+            };
+            let stored = serde_json::from_slice(&bytes).with_context(|| {
+                format!(
+                    "{} is damaged; merge its shards and delete it",
+                    record.display()
+                )
+            })?;
+
+            let submission = Self { folder, ..stored };
+            if submission.shard_paths().any(|shard| shard.exists()) {
+                open.push(submission);
+            }
+        }
+        Ok(open)
+    }
+
+    pub fn shard_paths(&self) -> impl Iterator<Item = PathBuf> {
+        (1..=self.shards.min(MAX_SHARDS as usize))
+            .map(|number| self.folder.join(shard_name(number)))
+    }
+
+    fn jobs(&self) -> impl Iterator<Item = &Job> {
+        self.tasks.iter().chain(&self.merge)
+    }
+
+    /// The ids of those that are queued or running.
+    pub fn live_jobs(&self) -> Result<Vec<String>> {
+        let mut live = Vec::new();
+        for job in self.jobs() {
+            if job.is_live(&self.folder)? {
+                live.push(job.id.to_string());
+            }
+        }
+        Ok(live)
+    }
+
+    /// Returns when both jobs have ended. The caller must not hold the study's lock, which the merge
+    /// job needs.
+    pub fn wait(&self) -> Result<()> {
+        let mut pause = FIRST_PAUSE;
+        let mut failed_polls = 0;
+        loop {
+            std::thread::sleep(pause);
+            pause = (pause + pause / 2).min(LONGEST_PAUSE);
+
+            match self.live_jobs() {
+                Ok(live) if live.is_empty() => return Ok(()),
+                Ok(_) => failed_polls = 0,
+                Err(_) if failed_polls < MAX_FAILED_POLLS => failed_polls += 1,
+                Err(error) => return Err(error.context("the jobs go on, but cannot be waited for")),
+            }
+        }
+    }
+
+    fn save(&self) -> Result<()> {
+        let draft = self.folder.join("jobs.draft");
+        fs::write(&draft, serde_json::to_string(self)?)
+            .and_then(|()| fs::rename(&draft, self.folder.join(RECORD)))
+            .with_context(|| format!("cannot write in {}", self.folder.display()))
+    }
+
+    fn send(&self, script: &Script) -> Result<Job> {
+        let path = self.folder.join(script.name);
+        fs::write(&path, &script.text)
+            .with_context(|| format!("cannot write {}", path.display()))?;
+        Job::submit(script, &path)
+    }
+
+    fn send_both(&mut self, request: &Request, study: &Path) -> Result<()> {
+        for folder in &request.sbatch.log_folders {
+            fs::create_dir_all(folder)
+                .with_context(|| format!("cannot create {} for the logs", folder.display()))?;
+        }
+
+        let tasks = self.send(&scripts::tasks(request, &self.folder, self.shards)?)?;
+        self.tasks = Some(tasks.clone());
+        self.save()?;
+
+        let mut merge = scripts::merge(request, &self.folder, study, &tasks.id.to_string())?;
+        // Of several clusters, it must go to the one that knows the tasks.
+        merge.arguments.extend(tasks.cluster_argument());
+        self.merge = Some(self.send(&merge)?);
+        self.save()
+    }
+
+    /// Undoes a submission that failed with `error`, and returns what to tell the user.
+    fn withdraw(&self, error: anyhow::Error) -> anyhow::Error {
+        for job in self.jobs() {
+            if let Err(cause) = job.cancel() {
+                return anyhow!("{error:#}. Job {} is still queued, since {cause:#}", job.id);
+            }
+        }
+
+        let _ = fs::remove_dir_all(&self.folder);
+        if let Some(all_submissions) = self.folder.parent() {
+            let _ = fs::remove_dir(all_submissions);
+        }
+        error
+    }
+}
+
+/// Splits and submits, or leaves no trace. `None` if nothing is pending.
+pub(crate) fn submit(
+    store: &mut Store,
+    request: &Request,
+    stop: &Stop,
+) -> Result<Option<Submission>> {
+    let mut submission = Submission {
+        folder: next_folder(store.path()),
+        ..Submission::default()
+    };
+
+    submission.shards = split(store, &request.division, &submission.folder, stop)
+        .map_err(|error| submission.withdraw(error))?
+        .len();
+    if submission.shards == 0 {
+        return Ok(None);
+    }
+
+    submission
+        .send_both(request, store.path())
+        .map_err(|error| submission.withdraw(error))?;
+    Ok(Some(submission))
+}
+
+/// The scripts and commands that [`submit`] would use. `None` if nothing is pending.
+pub(crate) fn preview(store: &mut Store, request: &Request) -> Result<Option<String>> {
+    let shards = divide(store, &request.division)?.len();
+    if shards == 0 {
+        return Ok(None);
+    }
+
+    let folder = next_folder(store.path());
+    let show = |script: Script| {
+        let path = folder.join(script.name).to_string_lossy().into_owned();
+        let words = script.arguments.iter().chain([&path]);
+        let words: Vec<String> = words.map(|word| printable(&quote(word))).collect();
+        format!(
+            "{}# submitted with: sbatch {}\n",
+            script.text,
+            words.join(" ")
+        )
+    };
+
+    let tasks = scripts::tasks(request, &folder, shards)?;
+    let merge = scripts::merge(request, &folder, store.path(), "TASKS_JOB")?;
+    Ok(Some(format!("{}\n{}", show(tasks), show(merge))))
+}

@@ -1,0 +1,93 @@
+//! New instances and their draws, on their way to the store.
+
+use anyhow::{Context, Result};
+
+use crate::model::{NamedInstance, Stop, Stream};
+use crate::plan::{InstanceId, Noise, Plan};
+use crate::store::{Perturbation, Store, StoredInstance};
+
+/// Rows are written whenever this many jobs or durations, about a megabyte, have gathered.
+const BATCH_JOBS: usize = 100_000;
+/// Beside its jobs, a row takes about as much memory as this many more.
+const JOBS_PER_ROW: usize = 20;
+
+pub(super) struct Batch<'a> {
+    pub store: &'a mut Store,
+    plan: &'a Plan,
+    stop: &'a Stop,
+    instances: Vec<StoredInstance>,
+    draws: Vec<Perturbation>,
+    jobs: usize,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(store: &'a mut Store, plan: &'a Plan, stop: &'a Stop) -> Self {
+        Self {
+            store,
+            plan,
+            stop,
+            instances: Vec::new(),
+            draws: Vec::new(),
+            jobs: 0,
+        }
+    }
+
+    pub fn add_instance(&mut self, stored: StoredInstance) -> Result<()> {
+        let id = stored.id;
+        let named = stored.named.clone();
+        self.instances.push(stored);
+        self.count_row(named.instance.n())?;
+        self.add_draws(id, &named, &[])
+    }
+
+    /// Adds the draws that follow those of the `stored` noises.
+    pub fn add_draws(
+        &mut self,
+        instance_id: InstanceId,
+        named: &NamedInstance,
+        stored: &[Noise],
+    ) -> Result<()> {
+        for noise in &self.plan.noises {
+            let before = stored.iter().find(|stored| stored.id == noise.id);
+            let place = || format!("noise {}, instance {}", noise.name, named.name);
+            noise.distribution.check(named).with_context(place)?;
+            let sampler = noise.distribution.sampler(named);
+
+            for draw in before.map_or(0, |before| before.draws) + 1..=noise.draws {
+                let stream = Stream::Draw {
+                    instance: &named.name,
+                    noise: &noise.name,
+                    draw,
+                };
+                let durations = sampler.draw(&named.instance, &mut stream.random(self.plan.seed));
+                self.draws.push(Perturbation {
+                    instance_id,
+                    noise_id: noise.id,
+                    draw,
+                    durations: serde_json::to_string(&durations)?,
+                });
+                self.count_row(durations.len())?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.store.add_instances(&self.instances)?;
+        self.store.add_perturbations(&self.draws)?;
+
+        self.instances.clear();
+        self.draws.clear();
+        self.jobs = 0;
+        Ok(())
+    }
+
+    fn count_row(&mut self, n: usize) -> Result<()> {
+        self.stop.check()?;
+        self.jobs += n + JOBS_PER_ROW;
+        if self.jobs >= BATCH_JOBS {
+            self.flush()?;
+        }
+        Ok(())
+    }
+}

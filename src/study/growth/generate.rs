@@ -1,0 +1,250 @@
+//! Storing the instances and draws that a plan has and the study lacks.
+
+use anyhow::{Context, Result, ensure};
+
+use super::batch::Batch;
+use super::design::points;
+use super::grown_plan::grown;
+use super::register::Register;
+use crate::host::{count, say};
+use crate::model::{NamedInstance, Stop};
+use crate::plan::{InstanceId, InstanceSetId, Plan, Solver};
+use crate::store::{Listed, Store, StoredInstance, Tallies};
+use crate::study::limits::{self, INSTANCES_PER_READ};
+use crate::study::request::combined::Request;
+use crate::study::runner::versions;
+use crate::uncertainty::Distribution;
+
+/// A checked change to a study, which nothing has been written for yet.
+pub(crate) struct Growth<'a> {
+    before: Plan,
+    plan: Plan,
+    request: &'a Request,
+    stored: Vec<Listed>,
+    /// How many instances there are afterwards.
+    instances: u128,
+    /// New or corrected published values of stored instances.
+    published: Vec<(InstanceId, f64)>,
+    /// Stored instances whose jobs have new deviations or groups.
+    new_traits: Vec<(InstanceId, NamedInstance)>,
+}
+
+/// Works out what the request adds to the study, if there is one, and refuses what contradicts it
+/// or is too large.
+pub(crate) fn prepare<'a>(
+    mut store: Option<&mut Store>,
+    request: &'a Request,
+) -> Result<Growth<'a>> {
+    let mut before = None;
+    let mut stored = Vec::new();
+    let mut tallies = Tallies::default();
+    if let Some(store) = &mut store {
+        before = store.plan_if_any()?;
+        stored = store.list_instances()?;
+        tallies = store.tallies()?;
+    }
+
+    let plan = grown(before.as_ref(), request, &tallies)?;
+    let register = Register::new(&stored);
+    let census = register.census(&plan, request);
+    limits::check(&plan, census.instances, census.jobs)?;
+    limits::check_scenarios(&plan, census.largest)?;
+    ensure!(
+        census.instances > 0,
+        "the study has no instances; add an [[instances]] section"
+    );
+
+    register.check_names(&plan, request)?;
+    let before = before.unwrap_or_default();
+    let mut new_traits = Vec::new();
+    if let Some(store) = store {
+        versions::check_apart_from(store.path(), &plan)?;
+        new_traits = register.check_imported(store, &plan, &before.noises, request)?;
+    }
+    note_unused_traits(&plan, request);
+
+    Ok(Growth {
+        published: register.changed_published_costs(&plan, request),
+        new_traits,
+        before,
+        plan,
+        request,
+        stored,
+        instances: census.instances,
+    })
+}
+
+/// Says where the jobs and the noises pass each other by.
+fn note_unused_traits(plan: &Plan, request: &Request) {
+    let imported = || plan.sets.iter().flat_map(|set| request.imported(&set.name));
+    let distributions = || plan.noises.iter().map(|noise| &noise.distribution);
+
+    if !distributions().any(Distribution::reads_cvs)
+        && let Some(named) = imported().find(|named| !named.traits.cvs.is_empty())
+    {
+        say(format!(
+            "{}: the sd column is kept, but no noise uses it; give one cv = \"jobs\"",
+            named.name
+        ));
+    }
+    if distributions().any(Distribution::reads_groups)
+        && let Some(named) = imported().find(|named| named.traits.groups.is_empty())
+    {
+        say(format!(
+            "{}: its jobs have no groups, so they draw from all of a history's records; name the \
+             column with --column group=HEADER",
+            named.name
+        ));
+    }
+}
+
+impl Growth<'_> {
+    /// All or nothing.
+    pub fn apply(&self, store: &mut Store, stop: &Stop) -> Result<()> {
+        let has_same_instances = self.instances == self.stored.len() as u128;
+        let has_same_details = self.published.is_empty() && self.new_traits.is_empty();
+        if self.plan == self.before && has_same_instances && has_same_details {
+            return Ok(());
+        }
+
+        store.start_log()?;
+        store.transaction(|store| {
+            store.save_plan(&self.plan)?;
+            for &(id, cost) in &self.published {
+                store.set_published_cost(id, cost)?;
+            }
+
+            for (id, named) in &self.new_traits {
+                store.set_traits(*id, named)?;
+            }
+
+            let mut batch = Batch::new(store, &self.plan, stop);
+            if self.plan.noises != self.before.noises {
+                self.add_draws_to_stored(&mut batch)?;
+            }
+            self.add_new_instances(&mut batch)?;
+            batch.flush()
+        })
+    }
+
+    fn add_draws_to_stored(&self, batch: &mut Batch<'_>) -> Result<()> {
+        for page in self.stored.chunks(INSTANCES_PER_READ) {
+            let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
+            for stored in batch.store.instances(&ids)? {
+                batch.add_draws(stored.id, &stored.named, &self.before.noises)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_new_instances(&self, batch: &mut Batch<'_>) -> Result<()> {
+        let register = Register::new(&self.stored);
+        let mut last_id = self.stored.last().map(|listed| listed.id);
+        let mut add = |set_id: InstanceSetId, named: NamedInstance| {
+            let id = *last_id.insert(InstanceId::after(last_id));
+            batch.add_instance(StoredInstance { id, set_id, named })
+        };
+
+        for set in &self.plan.sets {
+            for named in self.request.imported(&set.name) {
+                if !register.has(&named.name) {
+                    add(set.id, named.clone())?;
+                }
+            }
+
+            let Some(design) = set.design() else { continue };
+            for point in points(&set.name, design) {
+                if !register.has(&point.name) {
+                    add(set.id, point.generate(design, self.plan.seed)?)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The plan with one of its new instances: that of this name, or the first of the smallest.
+    pub fn into_trial(self, name: Option<&str>) -> Result<(Plan, NamedInstance)> {
+        let fits = |own: &str| name.is_none_or(|name| name == own);
+        let mut candidates = Vec::new();
+
+        for set in &self.plan.sets {
+            let imported = self.request.imported(&set.name);
+            let fitting = imported.filter(|named| fits(&named.name));
+            candidates.extend(fitting.min_by_key(|named| named.instance.n()).cloned());
+
+            let Some(design) = set.design() else { continue };
+            let fitting = points(&set.name, design).filter(|point| fits(&point.name));
+            if let Some(point) = fitting.min_by_key(|point| point.n) {
+                candidates.push(point.generate(design, self.plan.seed)?);
+            }
+        }
+
+        let named = candidates
+            .into_iter()
+            .min_by_key(|named| named.instance.n());
+        let named = named.with_context(|| {
+            format!(
+                "the study file has no instance {:?}; leave --instance out to see such a name",
+                name.unwrap_or_default()
+            )
+        })?;
+        Ok((self.plan, named))
+    }
+
+    /// A sentence for each stored solver that starts in another folder from now on.
+    pub fn moves(&self) -> Vec<String> {
+        let sentence = |(before, after): (&Solver, &Solver)| {
+            let folder = after.start_folder()?;
+            let earlier = before.directory.as_ref()?;
+            // Format 1 does not say where a folder is after a move, and it is then looked for.
+            let usual = earlier.with_study.as_deref().or(earlier.existing())?;
+            let has_changed = usual != folder && before.directory != after.directory;
+            has_changed
+                .then(|| format!("Solver {} now starts in {}.", after.name, folder.display()))
+        };
+        let pairs = self.before.solvers.iter().zip(&self.plan.solvers);
+        pairs.filter_map(sentence).collect()
+    }
+
+    /// "375 instances", "37,500 perturbations" and so on, or nothing.
+    pub fn additions(&self) -> Vec<String> {
+        let Self { before, plan, .. } = self;
+        let mut additions = Vec::new();
+
+        let mut add_count = |noun: &str, per_instance: fn(&Plan) -> i64| {
+            let had = self.stored.len() as u128 * per_instance(before) as u128;
+            let more = self.instances * per_instance(plan) as u128 - had;
+            additions.extend((more > 0).then(|| count(more, noun)));
+        };
+        add_count("instance", |_| 1);
+        add_count("perturbation", Plan::draws_per_instance);
+        add_count("planned run", Plan::runs_per_instance);
+        if !self.published.is_empty() {
+            additions.push(count(self.published.len(), "published value"));
+        }
+
+        if !self.new_traits.is_empty() {
+            additions.push(format!(
+                "the deviations or groups of {}",
+                count(self.new_traits.len(), "instance")
+            ));
+        }
+
+        let mut add_names = |noun: &str, names: Vec<&str>| match names[..] {
+            [] => {}
+            [name] => additions.push(format!("{noun} {name}")),
+            _ => additions.push(format!("{noun}s {}", names.join(", "))),
+        };
+        let noises = plan.noises[before.noises.len()..].iter();
+        let solvers = plan.solvers[before.solvers.len()..].iter();
+        let references = plan.references.difference(&before.references);
+        add_names("noise", noises.map(|noise| &*noise.name).collect());
+        add_names("solver", solvers.map(|solver| &*solver.name).collect());
+        add_names(
+            "reference",
+            references.map(|reference| reference.name()).collect(),
+        );
+
+        additions
+    }
+}

@@ -1,0 +1,198 @@
+//! The stored plan plus a request. A plan only grows, and a contradiction is refused with the
+//! difference named.
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Serialize;
+
+use super::grown_sets::grow_sets;
+use crate::host::quote;
+use crate::model::Objective;
+use crate::plan::{Folder, Noise, NoiseId, Plan, Reference, Solver, SolverId};
+use crate::solvers::Kind;
+use crate::store::Tallies;
+use crate::study::limits::{Draws, Repeats, Seed};
+use crate::study::request::combined::Request;
+use crate::study::request::noises::NoiseRequest;
+use crate::study::request::solvers::{SolverRequest, of_kinds};
+use crate::study::runner::versions;
+use crate::uncertainty::Distribution;
+
+const DEFAULT_SEED: i64 = 1;
+const NEW_STUDY: &str = "or start another study with --db";
+
+/// What the request leaves out stays as stored, or in a new study is the paper's.
+pub(super) fn grown(stored: Option<&Plan>, request: &Request, tallies: &Tallies) -> Result<Plan> {
+    let is_new = stored.is_none();
+    let mut plan = stored.cloned().unwrap_or_else(|| Plan {
+        seed: request.seed.map_or(DEFAULT_SEED, Seed::get),
+        objective: request.objective.unwrap_or_default(),
+        reference_search: request.reference_search.unwrap_or_default(),
+        ..Plan::default()
+    });
+    check_fixed_parts(&plan, request)?;
+
+    plan.directory = request.directory.clone().map(Folder::at).or(plan.directory);
+    match &request.references {
+        Some(references) => plan.references.extend(references),
+        None if is_new => plan.references.extend(Reference::defaults(plan.objective)),
+        None => {}
+    }
+    ensure!(
+        plan.objective == Objective::Late || !plan.has(Reference::Optimum),
+        "the least tardiness is too hard to prove on every draw, so there is no `optimum` \
+         reference; use `best`"
+    );
+
+    grow_sets(&mut plan, request, is_new)?;
+    grow_noises(&mut plan, request, is_new)?;
+
+    let defaults = if is_new {
+        &[Kind::Ad, Kind::Ap][..]
+    } else {
+        &[]
+    };
+    let defaults = of_kinds(defaults, Vec::new());
+    for solver in request.solvers.as_ref().unwrap_or(&defaults) {
+        grow_solver(&mut plan, solver, tallies)?;
+    }
+    Ok(plan)
+}
+
+fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
+    ensure!(
+        plan.shard.is_none(),
+        "this file is a shard; add to the study that it was split from"
+    );
+
+    let seed = request.seed.map_or(plan.seed, Seed::get);
+    ensure!(
+        seed == plan.seed,
+        "the study has seed {}, not {seed}; leave the seed out, {NEW_STUDY}",
+        plan.seed
+    );
+
+    let objective = request.objective.unwrap_or(plan.objective);
+    ensure!(
+        objective == plan.objective,
+        "the study's objective is {}, not {objective}; leave the objective out, {NEW_STUDY}",
+        plan.objective
+    );
+
+    let search = request.reference_search.unwrap_or(plan.reference_search);
+    ensure!(
+        search == plan.reference_search,
+        "the study's `reference_search` has {}; keep it, {NEW_STUDY}",
+        difference(&plan.reference_search, &search)?
+    );
+    Ok(())
+}
+
+/// "c = 0.8, not 0.6", for each key that differs. Of two kinds, only the kind is named.
+fn difference(stored: &impl Serialize, requested: &impl Serialize) -> Result<String> {
+    let stored = serde_json::to_value(stored)?;
+    let requested = serde_json::to_value(requested)?;
+    let same_kind = stored["kind"] == requested["kind"];
+
+    let mut differences = Vec::new();
+    for (key, value) in stored.as_object().into_iter().flatten() {
+        if requested[key] != *value && (same_kind || key == "kind") {
+            differences.push(format!("{key} = {value}, not {}", requested[key]));
+        }
+    }
+    Ok(differences.join(", and "))
+}
+
+fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
+    match &request.noises {
+        Some(noises) => {
+            for noise in noises {
+                grow_noise(plan, noise, request.draws.or(noise.draws))?;
+            }
+        }
+        None if is_new => {
+            let paper = NoiseRequest {
+                name: "erlang".into(),
+                distribution: Distribution::PAPER,
+                draws: None,
+            };
+            grow_noise(plan, &paper, request.draws)?;
+        }
+        None => {
+            for noise in &mut plan.noises {
+                noise.draws = noise.draws.max(request.draws.map_or(0, Draws::get));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn grow_noise(plan: &mut Plan, request: &NoiseRequest, draws: Option<Draws>) -> Result<()> {
+    let name = &request.name;
+    let Some(noise) = plan.noises.iter_mut().find(|noise| noise.name == *name) else {
+        plan.noises.push(Noise {
+            id: NoiseId::after(plan.noises.last().map(|noise| noise.id)),
+            name: name.clone(),
+            distribution: request.distribution.clone(),
+            draws: draws.map_or(Noise::PAPER_DRAWS, Draws::get),
+        });
+        return Ok(());
+    };
+
+    ensure!(
+        noise.distribution == request.distribution,
+        "the study's noise {name:?} is {}, not {}; give the new one another name",
+        noise.distribution,
+        request.distribution
+    );
+    noise.draws = noise.draws.max(draws.map_or(0, Draws::get));
+    Ok(())
+}
+
+fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> Result<()> {
+    let name = &request.name;
+    let algorithm = &request.algorithm(plan.objective)?;
+    if let Some(model) = algorithm.model()
+        && plan.noise_named(model).is_none()
+    {
+        let names: Vec<&str> = plan.noises.iter().map(|noise| &*noise.name).collect();
+        bail!(
+            "{}: `model` is {model:?}, which is no noise of the study; use one of {names:?}",
+            request.model_place
+        );
+    }
+
+    let version = versions::current(algorithm, request.directory.as_deref())
+        .with_context(|| format!("solver {name}"))?;
+    if let Some((hash, place)) = &request.files_hash {
+        ensure!(
+            version.files_hash.as_ref() == Some(hash),
+            "{place}: the files of solver {name} have changed since this was exported. Restore \
+             them, or remove `files_hash` to run them as they are now"
+        );
+    }
+    let repeats = request.repeats.map_or(1, Repeats::get);
+    let directory = request.directory.clone().map(Folder::at);
+    let Some(solver) = plan.solvers.iter_mut().find(|solver| solver.name == *name) else {
+        plan.solvers.push(Solver {
+            id: SolverId::after(plan.solvers.last().map(|solver| solver.id)),
+            name: name.clone(),
+            algorithm: algorithm.clone(),
+            repeats,
+            version,
+            directory,
+        });
+        return Ok(());
+    };
+
+    ensure!(
+        solver.algorithm == *algorithm,
+        "the study's solver {name} has {}; give the new one another name, or remove the old one \
+         with `tracker forget {} --drop`",
+        difference(&solver.algorithm, algorithm)?,
+        quote(name)
+    );
+    versions::adopt(solver, version, tallies)?;
+    solver.repeats = solver.repeats.max(repeats);
+    solver.directory = directory;
+    Ok(())
+}

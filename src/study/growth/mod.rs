@@ -1,0 +1,9 @@
+//! Adding what was asked for to the stored plan, with the instances and draws that it needs.
+
+mod batch;
+mod design;
+pub(crate) mod generate;
+mod grown_plan;
+mod grown_sets;
+mod register;
+pub(crate) mod rereading;

@@ -1,0 +1,204 @@
+//! Counts the instances of a grown plan, and refuses names that clash and data that has changed.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::{Result, bail, ensure};
+
+use super::design::points;
+use crate::model::{NamedInstance, NominalJob};
+use crate::plan::{InstanceId, InstanceSet, Noise, Plan};
+use crate::store::{Listed, Store, StoredInstance};
+use crate::study::request::combined::Request;
+
+const MEND: &str = "rename the file, or start another study with --db";
+
+/// Wide enough for any design, so that one past the limits is counted and not wrapped round.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Census {
+    pub instances: u128,
+    pub jobs: u128,
+    pub largest: usize,
+}
+
+impl Census {
+    fn add(&mut self, instances: u128, n: usize) {
+        self.instances += instances;
+        self.jobs += instances * n as u128;
+        self.largest = self.largest.max(n);
+    }
+}
+
+/// The stored instances, by name.
+pub(super) struct Register<'a>(HashMap<&'a str, &'a Listed>);
+
+impl<'a> Register<'a> {
+    pub fn new(stored: &'a [Listed]) -> Self {
+        Self(
+            stored
+                .iter()
+                .map(|listed| (&*listed.name, listed))
+                .collect(),
+        )
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    /// Counts the stored instances and the new ones together.
+    pub fn census(&self, plan: &Plan, request: &Request) -> Census {
+        let mut census = Census::default();
+        for set in &plan.sets {
+            if let Some(design) = set.design() {
+                let cells = (design.tf.len() * design.rdd.len()) as u128;
+                for &n in &design.sizes {
+                    census.add(cells * design.per_cell as u128, n);
+                }
+                continue;
+            }
+
+            for listed in self.0.values().filter(|listed| listed.set_id == set.id) {
+                census.add(1, listed.n);
+            }
+            for named in request
+                .imported(&set.name)
+                .filter(|named| !self.has(&named.name))
+            {
+                census.add(1, named.instance.n());
+            }
+        }
+        census
+    }
+
+    /// An imported instance that the study has already must be the same one. Returns those whose
+    /// jobs have other deviations or groups, which may change until a `stored` noise draws on them.
+    pub fn check_imported(
+        &self,
+        store: &mut Store,
+        plan: &Plan,
+        stored_noises: &[Noise],
+        request: &Request,
+    ) -> Result<Vec<(InstanceId, NamedInstance)>> {
+        let mut changed = Vec::new();
+        for set in &plan.sets {
+            for named in request.imported(&set.name) {
+                let Some(listed) = self.0.get(&*named.name) else {
+                    continue;
+                };
+                for stored in store.instances(&[listed.id])? {
+                    check_set(&stored, set, plan)?;
+                    check_jobs(&stored.named, named)?;
+                    if stored.named.traits != named.traits {
+                        check_traits(&stored.named, named, stored_noises)?;
+                        changed.push((stored.id, named.clone()));
+                    }
+                }
+            }
+        }
+        Ok(changed)
+    }
+
+    /// A published value is no result, so it may be added or corrected at any time.
+    pub fn changed_published_costs(
+        &self,
+        plan: &Plan,
+        request: &Request,
+    ) -> Vec<(InstanceId, f64)> {
+        let changed = |named: &NamedInstance| {
+            let listed = self.0.get(&*named.name)?;
+            let cost = named.published_cost?;
+            (listed.published_cost != Some(cost)).then_some((listed.id, cost))
+        };
+        let imported = plan.sets.iter().flat_map(|set| request.imported(&set.name));
+        imported.filter_map(changed).collect()
+    }
+
+    /// It visits every instance, so check the limits of size first.
+    pub fn check_names(&self, plan: &Plan, request: &Request) -> Result<()> {
+        let mut imported = HashSet::new();
+        for named in plan.sets.iter().flat_map(|set| request.imported(&set.name)) {
+            ensure!(
+                imported.insert(&*named.name),
+                "two imported instances are named {}; rename one of their files",
+                named.name
+            );
+        }
+
+        for set in &plan.sets {
+            for point in set
+                .design()
+                .into_iter()
+                .flat_map(|design| points(&set.name, design))
+            {
+                let name = &*point.name;
+                let in_other_set = self
+                    .0
+                    .get(name)
+                    .is_some_and(|listed| listed.set_id != set.id);
+                ensure!(
+                    !imported.contains(name) && !in_other_set,
+                    "an imported instance has the name of the generated {name}; rename its file"
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_set(stored: &StoredInstance, wanted: &InstanceSet, plan: &Plan) -> Result<()> {
+    match plan.sets.iter().find(|set| set.id == stored.set_id) {
+        Some(set) if set.id != wanted.id => bail!(
+            "the study already has an instance {}, in the set {:?}; {MEND}",
+            stored.named.name,
+            set.name
+        ),
+        _ => Ok(()),
+    }
+}
+
+fn check_jobs(stored: &NamedInstance, read: &NamedInstance) -> Result<()> {
+    let name = &read.name;
+    ensure!(
+        stored.instance.n() == read.instance.n(),
+        "the study's instance {name} has {} jobs, not {}; {MEND}",
+        stored.instance.n(),
+        read.instance.n()
+    );
+
+    let shown = |job: NominalJob| format!("{}, {}, {}", job.p, job.w, job.d);
+    let pairs = stored
+        .instance
+        .nominal_jobs()
+        .zip(read.instance.nominal_jobs());
+    for ((was, now), number) in pairs.zip(1..) {
+        ensure!(
+            was == now,
+            "in the study's instance {name}, job {number} has p, w, d = {}, not {}; {MEND}",
+            shown(was),
+            shown(now)
+        );
+    }
+
+    ensure!(
+        stored.job_names == read.job_names,
+        "the study's instance {name} has other job names; {MEND}"
+    );
+    Ok(())
+}
+
+fn check_traits(stored: &NamedInstance, read: &NamedInstance, noises: &[Noise]) -> Result<()> {
+    for Noise {
+        name, distribution, ..
+    } in noises
+    {
+        let is_affected = (distribution.reads_cvs() && stored.traits.cvs != read.traits.cvs)
+            || (distribution.reads_groups() && stored.traits.groups != read.traits.groups);
+        ensure!(
+            !is_affected,
+            "the jobs of the study's instance {} have other deviations or groups, from which noise \
+             {name} has drawn; {MEND}",
+            read.name
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,139 @@
+//! What one `generate` asks for: the study file with the flags laid over it. `None` means "as stored, or the paper's".
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::noises::{self, NoiseRequest};
+use super::sets::{Content, SetReader, SetRequest};
+use super::solvers::{self, SolverRequest};
+use super::toml_file::Origin;
+use crate::import;
+use crate::model::{NamedInstance, Objective};
+use crate::plan::Reference;
+use crate::solvers::Kind;
+use crate::solvers::sequence::tabu::TabuSettings;
+use crate::study::limits::{Draws, PerCell, Seed, Size};
+
+#[derive(Default)]
+pub(crate) struct Flags {
+    pub seed: Option<Seed>,
+    pub objective: Option<Objective>,
+    pub sizes: Vec<Size>,
+    pub per_cell: Option<PerCell>,
+    pub draws: Option<Draws>,
+    pub solvers: Vec<Kind>,
+    pub references: Vec<Reference>,
+    pub from: Vec<PathBuf>,
+    pub best_known: Vec<PathBuf>,
+    pub import: import::Options,
+}
+
+pub(crate) struct Request {
+    pub(crate) seed: Option<Seed>,
+    pub(crate) objective: Option<Objective>,
+    pub(crate) references: Option<Vec<Reference>>,
+    pub(crate) reference_search: Option<TabuSettings>,
+    pub(crate) sets: Option<Vec<SetRequest>>,
+    pub(crate) noises: Option<Vec<NoiseRequest>>,
+    pub(crate) solvers: Option<Vec<SolverRequest>>,
+    /// Flags for whichever sets and noises turn out to be meant.
+    pub(crate) sizes: Vec<Size>,
+    pub(crate) per_cell: Option<PerCell>,
+    pub(crate) draws: Option<Draws>,
+    pub(crate) directory: Option<PathBuf>,
+    /// What the importer assumed, and what is doubted.
+    pub notes: Vec<String>,
+}
+
+impl Request {
+    /// Reads and checks everything that does not depend on a stored study, imported files included.
+    pub fn new(study_file: Option<&Path>, mut flags: Flags) -> Result<Self> {
+        let (origin, file) = study_file
+            .map(Origin::read)
+            .transpose()?
+            .unwrap_or_default();
+        let directory = study_file
+            .map(|_| Path::new(".").join(origin.folder()).canonicalize())
+            .transpose()?;
+
+        let mut reader = SetReader::default();
+        let sets = if flags.from.is_empty() {
+            file.instances
+                .map(|entries| reader.entries(entries, &origin, &flags.import))
+                .transpose()?
+        } else {
+            flags.import.sizes = flags.sizes.drain(..).map(Size::count).collect();
+            let mut sets = reader.paths(&flags.from, &flags.import)?;
+            reader.publish(&mut sets, Path::new(""), &flags.best_known)?;
+            Some(sets)
+        };
+
+        let mut solvers = file
+            .solvers
+            .map(|entries| solvers::from_entries(&entries, &origin, &mut reader.notes))
+            .transpose()?;
+        if !flags.solvers.is_empty() {
+            solvers = Some(solvers::of_kinds(
+                &flags.solvers,
+                solvers.unwrap_or_default(),
+            ));
+        }
+
+        let noise = |entry| noises::from_entry(entry, &origin, &mut reader.notes);
+        let noises = file
+            .noise
+            .map(|entries| entries.into_iter().map(noise).collect())
+            .transpose()?;
+        let flagged_references = Some(flags.references).filter(|listed| !listed.is_empty());
+
+        let request = Self {
+            seed: flags.seed.or(file.seed),
+            objective: flags.objective.or(file.objective),
+            references: flagged_references.or(file.references),
+            reference_search: file.reference_search,
+            sets,
+            noises,
+            solvers,
+            sizes: flags.sizes,
+            per_cell: flags.per_cell,
+            draws: flags.draws,
+            directory,
+            notes: reader.notes,
+        };
+        request.check_names()?;
+        Ok(request)
+    }
+
+    /// The instances that were read for the set of this name.
+    pub(crate) fn imported<'a>(&'a self, set: &'a str) -> impl Iterator<Item = &'a NamedInstance> {
+        let sets = self.sets.iter().flatten();
+        sets.filter(move |request| request.name == set)
+            .flat_map(|request| match &request.content {
+                Content::Imported { instances, .. } => &instances[..],
+                Content::Generated(_) => &[],
+            })
+    }
+
+    fn check_names(&self) -> Result<()> {
+        let sets = self.sets.iter().flatten();
+        let noises = self.noises.iter().flatten();
+        let solvers = self.solvers.iter().flatten();
+
+        distinct("instance sets", sets.map(|set| &set.name))?;
+        distinct("noises", noises.map(|noise| &noise.name))?;
+        distinct("solvers", solvers.map(|solver| &solver.name))
+    }
+}
+
+fn distinct<'a>(what: &str, names: impl Iterator<Item = &'a String>) -> Result<()> {
+    let mut seen = HashSet::new();
+    for name in names {
+        ensure!(
+            seen.insert(name),
+            "two {what} are named {name:?}; give each its own `name`"
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,143 @@
+//! A solver's parameters, where each list multiplies the number of solvers.
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+use crate::solvers::Kind;
+use crate::study::limits::MAX_RUNS_PER_INSTANCE;
+
+/// Who reads a parameter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Owner {
+    Tracker,
+    /// A `command`'s program, from its request.
+    Program,
+}
+
+/// A parameter with its values.
+pub(super) struct Axis {
+    owner: Owner,
+    key: String,
+    pub values: Vec<Value>,
+    /// A parameter that was written as a list is part of the solvers' names.
+    is_in_name: bool,
+}
+
+impl Axis {
+    /// One value, even if that is a list.
+    pub fn fixed(owner: Owner, key: &str, value: Value) -> Self {
+        Self {
+            owner,
+            key: key.into(),
+            values: vec![value],
+            is_in_name: false,
+        }
+    }
+
+    /// A list's values, or else the one value.
+    pub fn listed(owner: Owner, key: &str, value: Value) -> Self {
+        match value {
+            Value::Array(values) => Self {
+                owner,
+                key: key.into(),
+                values,
+                is_in_name: true,
+            },
+            single => Self::fixed(owner, key, single),
+        }
+    }
+}
+
+/// One solver of a grid.
+pub(super) struct GridPoint {
+    /// The serialised algorithm.
+    pub definition: Value,
+    /// Such as "c=0.6".
+    labels: Vec<String>,
+}
+
+impl GridPoint {
+    pub fn name(&self, base: &str) -> String {
+        if self.labels.is_empty() {
+            return base.into();
+        }
+        format!("{base}({})", self.labels.join(", "))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Grid {
+    axes: Vec<Axis>,
+}
+
+impl Grid {
+    pub fn add(&mut self, axis: Axis) -> Result<()> {
+        let key = &axis.key;
+        ensure!(
+            !axis.values.is_empty(),
+            "the list for `{key}` is empty; give it a value, or leave the key out"
+        );
+        let is_same = |other: &Axis| other.owner == axis.owner && other.key == *key;
+        ensure!(!self.axes.iter().any(is_same), "`{key}` is given twice");
+
+        self.axes.push(axis);
+        Ok(())
+    }
+
+    /// About the size of all the solvers' definitions together, as JSON.
+    pub fn bytes(&self) -> usize {
+        let mean_bytes = |axis: &Axis| {
+            let total: usize = axis.values.iter().map(|it| it.to_string().len()).sum();
+            axis.key.len() + total / axis.values.len()
+        };
+        let each: usize = self.axes.iter().map(mean_bytes).sum();
+        let lengths = self.axes.iter().map(|axis| axis.values.len());
+        lengths.fold(each, usize::saturating_mul)
+    }
+
+    /// Every combination, with the last axis changing fastest.
+    pub fn points(&self, kind: Kind) -> Result<impl Iterator<Item = GridPoint>> {
+        let size = self
+            .axes
+            .iter()
+            .try_fold(1usize, |size, axis| size.checked_mul(axis.values.len()))
+            .filter(|&size| size <= MAX_RUNS_PER_INSTANCE as usize)
+            .with_context(|| {
+                format!(
+                    "the grid is past the limit of {MAX_RUNS_PER_INSTANCE} solvers; shorten its lists"
+                )
+            })?;
+        Ok((0..size).map(move |index| self.point(kind, index, size)))
+    }
+
+    fn point(&self, kind: Kind, index: usize, size: usize) -> GridPoint {
+        let mut definition = json!({"kind": kind.name()});
+        let mut labels = Vec::new();
+        let mut stride = size;
+
+        for axis in &self.axes {
+            stride /= axis.values.len();
+            let value = &axis.values[index / stride % axis.values.len()];
+            if axis.is_in_name {
+                labels.push(format!("{}={}", axis.key, label(value)));
+            }
+
+            let holder = match axis.owner {
+                Owner::Tracker => &mut definition,
+                Owner::Program => &mut definition["parameters"],
+            };
+            holder[&axis.key] = value.clone();
+        }
+        GridPoint { definition, labels }
+    }
+}
+
+/// Text has no quotation marks, and 1.0 is 1.
+fn label(value: &Value) -> String {
+    let json = value.to_string();
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Number(_) => json.strip_suffix(".0").unwrap_or(&json).into(),
+        _ => json,
+    }
+}

@@ -1,0 +1,11 @@
+//! From a study file and flags to what `generate` is asked for.
+
+mod best_known;
+pub(crate) mod combined;
+mod grid;
+mod list_length;
+pub(crate) mod noises;
+pub(crate) mod sets;
+pub(crate) mod solvers;
+mod toml_file;
+mod wording;

@@ -1,0 +1,316 @@
+//! Requested solvers: the study file's entries with their grids expanded, or kinds named by a flag.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use toml::Spanned;
+
+use super::grid::{Axis, Grid, GridPoint, Owner};
+use super::toml_file::{Origin, SolverEntry};
+use super::wording::in_plain_words;
+use crate::model::Objective;
+use crate::program::{CommandSettings, LIST_KEYS};
+use crate::solvers::{Algorithm, Blend, Kind};
+use crate::study::limits::{
+    MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, MAX_RUNS_PER_INSTANCE, Name, Repeats,
+};
+
+pub(crate) struct SolverRequest {
+    pub name: String,
+    algorithm: Algorithm,
+    /// Otherwise c is the objective's usual one.
+    states_c: bool,
+    pub repeats: Option<Repeats>,
+    pub directory: Option<PathBuf>,
+    /// The hash that the declared files must have, as `export` writes it, and where that stands.
+    pub files_hash: Option<(String, String)>,
+    /// Where the study file names its model, for a message.
+    pub model_place: String,
+    /// Where the solver is asked for.
+    place: String,
+}
+
+impl SolverRequest {
+    /// Refuses a solver that does not support the objective.
+    pub fn algorithm(&self, objective: Objective) -> Result<Algorithm> {
+        let mut algorithm = self.algorithm.clone();
+        if !self.states_c {
+            algorithm = algorithm.with_blend(Blend::usual(objective));
+        }
+        algorithm
+            .check(objective)
+            .map_err(|why| anyhow!("{}: {why}", self.place))?;
+        Ok(algorithm)
+    }
+}
+
+/// `--solvers`: the study file's solvers of these kinds, and the paper's for a kind that it lacks.
+pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<SolverRequest> {
+    requests.retain(|request| kinds.contains(&request.algorithm.kind()));
+
+    for &kind in kinds {
+        if requests
+            .iter()
+            .all(|request| request.algorithm.kind() != kind)
+        {
+            requests.push(SolverRequest {
+                name: default_name(kind),
+                algorithm: kind.with_defaults(Objective::default()),
+                states_c: false,
+                place: "--solvers".into(),
+                repeats: None,
+                directory: None,
+                files_hash: None,
+                model_place: String::new(),
+            });
+        }
+    }
+    requests
+}
+
+fn default_name(kind: Kind) -> String {
+    kind.name().to_uppercase()
+}
+
+pub(super) fn from_entries(
+    entries: &[Spanned<SolverEntry>],
+    origin: &Origin,
+    notes: &mut Vec<String>,
+) -> Result<Vec<SolverRequest>> {
+    let mut requests = Vec::new();
+    let mut room = MAX_DEFINITION_BYTES;
+    for entry in entries {
+        let entry = Entry {
+            keys: entry.get_ref(),
+            origin,
+            place: origin.place(entry.span()),
+        };
+        let expanded = entry.expand(&mut room)?;
+        notes.extend(
+            expanded
+                .iter()
+                .take(1)
+                .flat_map(|first| entry.doubts(first)),
+        );
+        requests.extend(expanded);
+        ensure!(
+            requests.len() as i64 <= MAX_RUNS_PER_INSTANCE,
+            "there are more solvers than the limit of {MAX_RUNS_PER_INSTANCE}"
+        );
+    }
+    Ok(requests)
+}
+
+/// One `[[solvers]]` table.
+struct Entry<'a> {
+    keys: &'a SolverEntry,
+    origin: &'a Origin,
+    place: String,
+}
+
+impl Entry<'_> {
+    /// `room` is how many bytes of definitions the study file may still ask for.
+    fn expand(&self, room: &mut usize) -> Result<Vec<SolverRequest>> {
+        let name: Option<Name> = self.get("name")?;
+        let kind = self.kind(name.as_ref())?;
+        let base_name = name.map_or(default_name(kind), |name| name.0);
+
+        let grid = self.grid(kind)?;
+        let points = grid.points(kind).context(self.place.clone())?;
+        *room = room.checked_sub(grid.bytes()).with_context(|| {
+            format!(
+                "{}: the solvers' settings would take more than the limit of {} MB, since each \
+                 solver of a grid has its own copy; pass large data in a file",
+                self.place,
+                MAX_DEFINITION_BYTES / 1_000_000
+            )
+        })?;
+        let directory = (kind == Kind::Command)
+            .then(|| self.directory())
+            .transpose()?;
+
+        let request = |point: GridPoint| {
+            let name = Name::try_from(point.name(&base_name))
+                .map_err(|why| anyhow!("{}: with the grid's values added, {why}", self.place));
+            Ok(SolverRequest {
+                algorithm: self.algorithm(point.definition)?,
+                name: name?.0,
+                repeats: self.get("repeats")?,
+                directory: directory.clone(),
+                files_hash: self
+                    .get("files_hash")?
+                    .map(|hash| (hash, self.place_of("files_hash"))),
+                model_place: self.place_of("model"),
+                states_c: self.keys.contains_key("c"),
+                place: self.place_of("c"),
+            })
+        };
+        points.map(request).collect()
+    }
+
+    /// A warning for each thing about a command that would pass unnoticed.
+    fn doubts(&self, request: &SolverRequest) -> Vec<String> {
+        let Some((settings, folder)) = request.algorithm.command().zip(request.directory.as_ref())
+        else {
+            return Vec::new();
+        };
+        let warning = |key: &str, why: &str| format!("warning: {}: {why}", self.place_of(key));
+
+        let mut warnings: Vec<String> = settings
+            .doubts()
+            .map(|doubt| warning(doubt.key, &doubt.why))
+            .collect();
+        for file in settings.undeclared(folder) {
+            let why = format!(
+                "{file} is not among the solver's `files`, so an edit to it would go unnoticed"
+            );
+            warnings.push(warning("command", &why));
+        }
+        warnings
+    }
+
+    fn place_of(&self, key: &str) -> String {
+        match self.keys.get(key) {
+            Some(value) => self.origin.place(value.span()),
+            None => self.place.clone(),
+        }
+    }
+
+    fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        let value = self
+            .keys
+            .get(key)
+            .map(|value| value.get_ref().clone().try_into());
+        value.transpose().map_err(|error: toml::de::Error| {
+            anyhow!(
+                "{}: {}",
+                self.place_of(key),
+                in_plain_words(error.message())
+            )
+        })
+    }
+
+    /// As stated, or else as a `command` key or the name implies.
+    fn kind(&self, name: Option<&Name>) -> Result<Kind> {
+        let stated: Option<String> = self.get("kind")?;
+        let kind = match &stated {
+            Some(stated) => Kind::named(stated),
+            None if self.keys.contains_key("command") => Some(Kind::Command),
+            None => name.and_then(|name| Kind::named(&name.0)),
+        };
+
+        kind.with_context(|| {
+            let problem = match stated {
+                Some(kind) => format!("unknown kind `{kind}`"),
+                None => "the solver has no `kind`".into(),
+            };
+            let kinds = Kind::ALL.map(Kind::name).join("`, `");
+            let message = format!("{problem}, expected one of `{kinds}`");
+            format!("{}: {}", self.place_of("kind"), in_plain_words(&message))
+        })
+    }
+
+    fn grid(&self, kind: Kind) -> Result<Grid> {
+        let valid = valid_keys(kind)?;
+        let mut grid = Grid::default();
+
+        for (key, value) in self.keys {
+            let place = self.place_of(key);
+            if !valid.contains(key) {
+                let valid = valid.join("`, `");
+                let message =
+                    format!("unknown key `{key}` for kind {kind}, expected one of `{valid}`");
+                bail!("{place}: {}", in_plain_words(&message));
+            }
+
+            let value = to_json(value.get_ref(), 0).with_context(|| format!("{place}: `{key}`"))?;
+            add_axes(&mut grid, kind, key, value).context(place)?;
+        }
+        Ok(grid)
+    }
+
+    fn algorithm(&self, definition: Value) -> Result<Algorithm> {
+        let algorithm: Algorithm =
+            serde_json::from_value(definition).context(self.place.clone())?;
+        if let Some(fault) = algorithm.command().and_then(CommandSettings::fault) {
+            bail!("{}: {}", self.place_of(fault.key), fault.why);
+        }
+        Ok(algorithm)
+    }
+
+    fn directory(&self) -> Result<PathBuf> {
+        let stated: PathBuf = self.get("directory")?.unwrap_or_default();
+        let folder = Path::new(".").join(self.origin.folder()).join(stated);
+        folder.canonicalize().with_context(|| {
+            format!(
+                "{}: cannot use the folder {}",
+                self.place_of("directory"),
+                folder.display()
+            )
+        })
+    }
+}
+
+fn valid_keys(kind: Kind) -> Result<Vec<String>> {
+    let defaults = serde_json::to_value(kind.with_defaults(Objective::default()))?;
+    let parameters = defaults.as_object().into_iter().flatten();
+
+    let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();
+    keys.extend(["name", "repeats"].map(String::from));
+    if kind == Kind::Command {
+        keys.extend(["directory", "fixed_parameters", "files_hash"].map(String::from));
+    }
+    Ok(keys)
+}
+
+fn add_axes(grid: &mut Grid, kind: Kind, key: &str, value: Value) -> Result<()> {
+    match (key, value) {
+        ("name" | "kind" | "repeats" | "directory" | "files_hash", _) => Ok(()),
+        ("parameters", Value::Object(own)) => own
+            .into_iter()
+            .try_for_each(|(name, value)| grid.add(Axis::listed(Owner::Program, &name, value))),
+        ("fixed_parameters", Value::Object(own)) => own
+            .into_iter()
+            .try_for_each(|(name, value)| grid.add(Axis::fixed(Owner::Program, &name, value))),
+        ("parameters" | "fixed_parameters", _) => {
+            bail!("`{key}` must be a table, such as {{ width = 3 }}")
+        }
+        (_, value) => {
+            let axis = match key {
+                _ if LIST_KEYS.contains(&key) => Axis::fixed(Owner::Tracker, key, value),
+                _ => Axis::listed(Owner::Tracker, key, value),
+            };
+            // Each value is checked by itself, so that an error can name its key and line.
+            for value in &axis.values {
+                serde_json::from_value::<Algorithm>(json!({"kind": kind.name(), key: value}))
+                    .map_err(|error| anyhow!("`{key}`: {}", in_plain_words(&error.to_string())))?;
+            }
+            grid.add(axis)
+        }
+    }
+}
+
+/// `depth` counts the lists and tables around the value.
+fn to_json(value: &toml::Value, depth: usize) -> Result<Value> {
+    ensure!(
+        depth <= MAX_PARAMETER_DEPTH,
+        "it is nested deeper than the limit of {MAX_PARAMETER_DEPTH} lists and tables; flatten it"
+    );
+    let inner = |value| to_json(value, depth + 1);
+    Ok(match value {
+        toml::Value::Float(real) if !real.is_finite() => {
+            bail!("{real} is out of range; use a finite number")
+        }
+        toml::Value::Datetime(moment) => moment.to_string().into(),
+        toml::Value::Array(values) => values.iter().map(inner).collect::<Result<_>>()?,
+        toml::Value::Table(table) => {
+            let entries = table
+                .iter()
+                .map(|(key, value)| Ok((key.clone(), inner(value)?)));
+            Value::Object(entries.collect::<Result<_>>()?)
+        }
+        other => serde_json::to_value(other)?,
+    })
+}

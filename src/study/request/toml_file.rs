@@ -1,0 +1,300 @@
+//! The study file's text, as typed tables. Every error names its line.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use anyhow::{Result, anyhow, bail};
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::list_length::{MAX_LIST_VALUES, overlong_list};
+use super::wording::in_plain_words;
+use crate::calendar::Hours;
+use crate::host::count;
+use crate::import::{self, DateOrder, DecimalMark, HistoryKey, Layout, Role};
+use crate::model::generator::DueDates;
+use crate::model::{Decimal, Objective};
+use crate::plan::Reference;
+use crate::solvers::sequence::tabu::TabuSettings;
+use crate::study::limits::{Draws, Level, Name, PerCell, Seed, Size};
+use crate::uncertainty::Family;
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StudyFile {
+    pub seed: Option<Seed>,
+    pub objective: Option<Objective>,
+    pub references: Option<Vec<Reference>>,
+    pub reference_search: Option<TabuSettings>,
+    pub instances: Option<Vec<Spanned<SetEntry>>>,
+    pub noise: Option<Vec<Spanned<NoiseEntry>>>,
+    pub solvers: Option<Vec<Spanned<SolverEntry>>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SetEntry {
+    pub name: Option<Name>,
+    pub sizes: Option<Vec<Size>>,
+    pub tf: Option<Vec<Level>>,
+    pub rdd: Option<Vec<Level>>,
+    pub per_cell: Option<PerCell>,
+    pub due_dates: Option<DueDates>,
+    pub files: Option<Vec<PathBuf>>,
+    #[serde(alias = "column")]
+    pub columns: Option<BTreeMap<Role, String>>,
+    pub sheet: Option<String>,
+    pub decimal: Option<DecimalMark>,
+    pub encoding: Option<String>,
+    pub layout: Option<Layout>,
+    pub fields: Option<Words>,
+    pub weights: Option<Words>,
+    #[serde(rename = "where")]
+    pub filters: Option<Words>,
+    pub unit: Option<Words>,
+    pub day: Option<Words>,
+    pub start: Option<Words>,
+    pub hours: Option<Words>,
+    pub closed: Option<Words>,
+    pub dates: Option<DateOrder>,
+    pub best_known: Option<Vec<PathBuf>>,
+    pub data: Option<Vec<InlineInstance>>,
+}
+
+impl SetEntry {
+    pub fn describes_files(&self) -> bool {
+        let words = [
+            &self.fields,
+            &self.weights,
+            &self.filters,
+            &self.unit,
+            &self.day,
+            &self.start,
+            &self.hours,
+            &self.closed,
+        ];
+        words.iter().any(|words| words.is_some())
+            || self.columns.is_some()
+            || self.sheet.is_some()
+            || self.decimal.is_some()
+            || self.encoding.is_some()
+            || self.layout.is_some()
+            || self.dates.is_some()
+    }
+
+    pub fn import_options(&self) -> Result<import::Options> {
+        Ok(import::Options {
+            columns: self.columns.clone().unwrap_or_default(),
+            sheet: self.sheet.clone(),
+            decimal: self.decimal,
+            encoding: self.encoding.clone(),
+            layout: self.layout,
+            fields: Words::parse(&self.fields, "fields")?,
+            weights: Words::parse(&self.weights, "weights")?,
+            filters: Words::each(&self.filters, "where")?,
+            unit: Words::parse(&self.unit, "unit")?,
+            day: Words::parse(&self.day, "day")?,
+            start: Words::parse(&self.start, "start")?,
+            hours: Hours::union(Words::each(&self.hours, "hours")?),
+            closed: Words::parse(&self.closed, "closed")?,
+            dates: self.dates,
+            sizes: self
+                .sizes
+                .iter()
+                .flatten()
+                .map(|size| size.count())
+                .collect(),
+            ..import::Options::default()
+        })
+    }
+}
+
+/// A flag's value as text, as a list, or as a table whose entries stand for `key=value`.
+#[derive(Deserialize)]
+#[serde(from = "toml::Value")]
+pub(super) struct Words(Vec<String>);
+
+impl From<toml::Value> for Words {
+    fn from(value: toml::Value) -> Self {
+        let words = |value| Self::from(value).0.into_iter();
+        let pairs = |(key, value): (String, toml::Value)| {
+            words(value).map(move |word| format!("{key}={word}"))
+        };
+
+        Self(match value {
+            toml::Value::String(text) => vec![text],
+            toml::Value::Array(items) => items.into_iter().flat_map(words).collect(),
+            toml::Value::Table(table) => table.into_iter().flat_map(pairs).collect(),
+            toml::Value::Datetime(time) => vec![time.to_string()],
+            other => vec![other.to_string()],
+        })
+    }
+}
+
+impl Words {
+    /// For a flag that is repeated.
+    fn each<T: FromStr<Err = String>>(words: &Option<Self>, key: &str) -> Result<Vec<T>> {
+        let parse = |word: &String| word.parse().map_err(|advice| anyhow!("`{key}`: {advice}"));
+        words.iter().flat_map(|words| &words.0).map(parse).collect()
+    }
+
+    fn parse<T: FromStr<Err = String>>(words: &Option<Self>, key: &str) -> Result<Option<T>> {
+        let parsed = words.as_ref().map(|words| words.0.join(",").parse());
+        parsed
+            .transpose()
+            .map_err(|advice| anyhow!("`{key}`: {advice}"))
+    }
+}
+
+/// An instance written out in the study file.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct InlineInstance {
+    pub name: Name,
+    pub tf: Option<Level>,
+    pub rdd: Option<Level>,
+    pub p: Vec<Number>,
+    pub w: Vec<Number>,
+    pub d: Vec<Number>,
+    #[serde(default)]
+    pub jobs: Vec<String>,
+    /// Each job's standard deviation ÷ its duration, with nan for none.
+    #[serde(default)]
+    pub cv: Vec<f64>,
+    /// With "" for none.
+    #[serde(default)]
+    pub groups: Vec<String>,
+    pub time_decimals: Option<u32>,
+    pub weight_decimals: Option<u32>,
+    pub published_cost: Option<Number>,
+}
+
+/// A TOML number, or a string for more digits than a double holds.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub(super) struct Number(pub Decimal);
+
+impl TryFrom<toml::Value> for Number {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        let number = match &value {
+            toml::Value::Integer(whole) => Some((*whole).into()),
+            toml::Value::Float(real) => Decimal::from_f64(*real),
+            other => other.as_str().and_then(Decimal::parse),
+        };
+        number
+            .map(Self)
+            .ok_or_else(|| format!("{value} is not a number"))
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct NoiseEntry {
+    pub name: Option<Name>,
+    pub distribution: Option<Family>,
+    pub cv: Option<Spanned<toml::Value>>,
+    pub bias: Option<f64>,
+    pub correlation: Option<f64>,
+    pub draws: Option<Draws>,
+    pub similar_sizes: Option<bool>,
+    pub file: Option<PathBuf>,
+    #[serde(alias = "column")]
+    pub columns: Option<BTreeMap<HistoryKey, String>>,
+    pub sheet: Option<String>,
+    pub decimal: Option<DecimalMark>,
+    pub encoding: Option<String>,
+    #[serde(rename = "where")]
+    pub filters: Option<Words>,
+    pub unit: Option<Words>,
+    pub day: Option<Words>,
+    /// A history written out, in place of a file.
+    pub estimates: Option<Vec<f64>>,
+    pub ratios: Option<Vec<f64>>,
+    pub groups: Option<Vec<String>>,
+}
+
+impl NoiseEntry {
+    pub fn describes_file(&self) -> bool {
+        let words = [&self.filters, &self.unit, &self.day];
+        words.iter().any(|words| words.is_some())
+            || self.columns.is_some()
+            || self.sheet.is_some()
+            || self.decimal.is_some()
+            || self.encoding.is_some()
+    }
+
+    pub fn import_options(&self) -> Result<import::Options> {
+        let columns = self.columns.iter().flatten();
+        Ok(import::Options {
+            columns: columns
+                .map(|(key, title)| (key.role(), title.clone()))
+                .collect(),
+            sheet: self.sheet.clone(),
+            decimal: self.decimal,
+            encoding: self.encoding.clone(),
+            filters: Words::each(&self.filters, "where")?,
+            unit: Words::parse(&self.unit, "unit")?,
+            day: Words::parse(&self.day, "day")?,
+            ..import::Options::default()
+        })
+    }
+}
+
+/// Which keys are valid depends on the kind, and any value may be a list.
+pub(super) type SolverEntry = BTreeMap<String, Spanned<toml::Value>>;
+
+/// Where a study file came from.
+#[derive(Default)]
+pub(super) struct Origin {
+    pub path: PathBuf,
+    text: String,
+}
+
+/// So much of a line is quoted in a message.
+const QUOTED_CHARACTERS: usize = 60;
+
+impl Origin {
+    pub fn read(path: &Path) -> Result<(Self, StudyFile)> {
+        let origin = Self {
+            path: path.to_owned(),
+            text: import::read_text(path)?,
+        };
+
+        if let Some(start) = overlong_list(&origin.text) {
+            bail!(
+                "{}: the list has more than the limit of {}; shorten it",
+                origin.place(start..start),
+                count(MAX_LIST_VALUES, "value")
+            );
+        }
+
+        let file = toml::from_str(&origin.text).map_err(|error: toml::de::Error| {
+            let place = origin.place(error.span().unwrap_or(0..0));
+            let hint = match path.extension() {
+                Some(extension) if extension == "toml" => "",
+                _ => ". A study file is TOML; import instances with --from",
+            };
+            anyhow!("{place}: {}{hint}", in_plain_words(error.message()))
+        })?;
+        Ok((origin, file))
+    }
+
+    /// "study.toml, line 7 (`draws = 0`)".
+    pub fn place(&self, span: Range<usize>) -> String {
+        let before = self.text.bytes().take(span.start);
+        let index = before.filter(|&byte| byte == b'\n').count();
+        let line = self.text.lines().nth(index).unwrap_or_default().trim();
+        let quoted: String = line.chars().take(QUOTED_CHARACTERS).collect();
+
+        format!("{}, line {} (`{quoted}`)", self.path.display(), index + 1)
+    }
+
+    /// Relative paths in the file start here.
+    pub fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+}

@@ -1,0 +1,218 @@
+//! Turns pending work into tasks, reading the study a page of instances at a time.
+//!
+//! An instance's runs come first. When the last has ended, its draws are scored in blocks.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::sync::Arc;
+use std::vec;
+
+use anyhow::{Context, Result, ensure};
+
+use super::batches::{draw_blocks, page_size};
+use super::scoring::{self, RunSequence, ScoreTask, Wanted};
+use super::solving::SolveTask;
+use super::workers::Task;
+use crate::model::Sequence;
+use crate::plan::{InstanceId, Plan, RunId};
+use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
+
+/// An instance whose runs have not all ended.
+struct Solving {
+    instance: Arc<StoredInstance>,
+    has_scores: bool,
+    sequences: Vec<RunSequence>,
+    unfinished: usize,
+}
+
+impl Solving {
+    fn keep_sequence(&mut self, run: &Run) -> Result<()> {
+        let Ok(success) = &run.outcome.result else {
+            return Ok(());
+        };
+
+        let sequence = Sequence::from_json(&success.sequence, self.instance.named.instance.n())
+            .with_context(|| format!("run {} is damaged; see `tracker verify`", run.id))?;
+        self.sequences.push(RunSequence {
+            run_id: run.id,
+            sequence,
+        });
+        Ok(())
+    }
+}
+
+/// An instance whose draws are being handed out.
+struct Scoring {
+    instance: Arc<StoredInstance>,
+    has_scores: bool,
+    sequences: Arc<[RunSequence]>,
+    blocks: vec::IntoIter<DrawBlock>,
+}
+
+impl Scoring {
+    /// The next block that lacks a result.
+    fn next(&mut self, store: &mut Store, plan: &Plan) -> Result<Option<ScoreTask>> {
+        // The study may also hold the scores of solvers that are not running now.
+        let wanted: HashSet<ScoreKind> = scoring::wanted(plan, &self.sequences)
+            .map(Wanted::kind)
+            .collect();
+
+        for block in &mut self.blocks {
+            let mut stored = HashSet::new();
+            if self.has_scores {
+                let scores = store.scores(&block)?;
+                let own = scores.iter().filter(|score| wanted.contains(&score.kind));
+                stored.extend(own.map(|score| (score.draw, score.kind)));
+            }
+            let draws = block.draws.clone().count();
+            if stored.len() == draws * wanted.len() {
+                continue;
+            }
+
+            let perturbations = store.perturbations(&block)?;
+            ensure!(
+                perturbations.len() == draws,
+                "some draws of {} are missing from the study; restore a backup",
+                self.instance.named.name
+            );
+            return Ok(Some(ScoreTask {
+                instance: Arc::clone(&self.instance),
+                sequences: Arc::clone(&self.sequences),
+                perturbations,
+                stored,
+            }));
+        }
+        Ok(None)
+    }
+}
+
+pub(super) struct Feeder<'a> {
+    plan: &'a Plan,
+    failures: Failures,
+    pending: vec::IntoIter<Pending>,
+    last_run_id: Option<RunId>,
+    runs: VecDeque<SolveTask>,
+    solving: HashMap<InstanceId, Solving>,
+    scoring: VecDeque<Scoring>,
+}
+
+impl<'a> Feeder<'a> {
+    pub fn new(
+        store: &mut Store,
+        plan: &'a Plan,
+        pending: Vec<Pending>,
+        failures: Failures,
+    ) -> Result<Self> {
+        Ok(Self {
+            plan,
+            failures,
+            pending: pending.into_iter(),
+            last_run_id: store.last_run_id()?,
+            runs: VecDeque::new(),
+            solving: HashMap::new(),
+            scoring: VecDeque::new(),
+        })
+    }
+
+    /// `None` when nothing can start until a run ends.
+    pub fn next(&mut self, store: &mut Store) -> Result<Option<Task>> {
+        loop {
+            while let Some(scoring) = self.scoring.front_mut() {
+                if let Some(task) = scoring.next(store, self.plan)? {
+                    return Ok(Some(Task::Score(task)));
+                }
+                self.scoring.pop_front();
+            }
+
+            if let Some(task) = self.runs.pop_front() {
+                return Ok(Some(Task::Solve(task)));
+            }
+            if self.pending.len() == 0 {
+                return Ok(None);
+            }
+            self.read_page(store)?;
+        }
+    }
+
+    /// Notes that a run has ended, and returns the size of its instance.
+    pub fn record(&mut self, run: &Run) -> Result<usize> {
+        let solving = self.solving.remove(&run.instance_id);
+        let mut solving = solving.context("a run ended that was never started")?;
+        solving.keep_sequence(run)?;
+        solving.unfinished -= 1;
+
+        let n = solving.instance.named.instance.n();
+        self.file(solving);
+        Ok(n)
+    }
+
+    fn read_page(&mut self, store: &mut Store) -> Result<()> {
+        let page: Vec<Pending> = self.pending.by_ref().take(page_size(self.plan)).collect();
+        let ids: Vec<InstanceId> = page.iter().map(|pending| pending.instance_id).collect();
+        let runs = store.runs(&ids)?;
+
+        for (instance, pending) in store.instances(&ids)?.into_iter().zip(page) {
+            let own_runs = runs
+                .iter()
+                .filter(|run| run.instance_id == instance.id)
+                .collect();
+            let mut solving = Solving {
+                instance: Arc::new(instance),
+                has_scores: pending.started,
+                sequences: Vec::new(),
+                unfinished: 0,
+            };
+            self.queue_missing_runs(&mut solving, own_runs)?;
+            self.file(solving);
+        }
+        Ok(())
+    }
+
+    fn queue_missing_runs(&mut self, solving: &mut Solving, stored: Vec<&Run>) -> Result<()> {
+        let stored: HashMap<_, _> = stored
+            .into_iter()
+            .map(|run| ((run.solver_id, run.repeat), run))
+            .collect();
+
+        for (index, solver) in self.plan.solvers.iter().enumerate() {
+            for repeat in 1..=solver.repeats {
+                let id = match stored.get(&(solver.id, repeat)) {
+                    None => *self.last_run_id.insert(RunId::after(self.last_run_id)),
+                    Some(run)
+                        if run.outcome.result.is_err() && self.failures == Failures::Retry =>
+                    {
+                        run.id
+                    }
+                    Some(run) => {
+                        solving.keep_sequence(run)?;
+                        continue;
+                    }
+                };
+
+                solving.unfinished += 1;
+                self.runs.push_back(SolveTask {
+                    id,
+                    instance: Arc::clone(&solving.instance),
+                    solver: index,
+                    repeat,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps an instance waiting for its runs, or passes it on to be scored.
+    fn file(&mut self, solving: Solving) {
+        if solving.unfinished > 0 {
+            self.solving.insert(solving.instance.id, solving);
+            return;
+        }
+
+        let blocks = draw_blocks(self.plan, &solving.instance, solving.sequences.len() as i64);
+        self.scoring.push_back(Scoring {
+            instance: solving.instance,
+            has_scores: solving.has_scores,
+            sequences: solving.sequences.into(),
+            blocks: blocks.into_iter(),
+        });
+    }
+}

@@ -1,0 +1,138 @@
+//! One run: a solver on a nominal instance, with every cost computed here.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow};
+use rustix::time::{ClockId, clock_gettime};
+
+use super::assignment::{Assignment, evaluate};
+use super::declared::Sentinel;
+use crate::host::TickingClock;
+use crate::model::{Halt, Stop};
+use crate::plan::{Plan, RunId};
+use crate::program::{Attempt, Failure, Fault, Launcher, Transcript};
+use crate::store::{Outcome, Run, StoredInstance};
+
+pub(super) struct SolveTask {
+    pub id: RunId,
+    pub instance: Arc<StoredInstance>,
+    /// The index in the plan's solvers.
+    pub solver: usize,
+    pub repeat: i64,
+}
+
+/// The plan's solvers, ready to run on any thread.
+pub(super) struct Solvers<'a> {
+    plan: &'a Plan,
+    bench: Bench<'a>,
+    /// One for each of the plan's solvers.
+    sentinels: Vec<Sentinel<'a>>,
+}
+
+impl<'a> Solvers<'a> {
+    pub fn new(plan: &'a Plan, stop: &'a Stop) -> Result<Self> {
+        Ok(Self {
+            plan,
+            bench: Bench::new(Launcher::for_storing(), stop)?,
+            sentinels: plan.solvers.iter().map(Sentinel::new).collect(),
+        })
+    }
+
+    /// `None` if it was interrupted, which leaves the run pending.
+    pub fn run(&self, task: &SolveTask) -> Result<Option<Run>> {
+        let solver = &self.plan.solvers[task.solver];
+        let assignment = Assignment {
+            plan: self.plan,
+            named: &task.instance.named,
+            solver,
+            repeat: task.repeat,
+        };
+
+        let outcome = self.sentinels[task.solver].guard(|| {
+            let outcome = self.bench.run(&assignment);
+            outcome.map_err(|error| anyhow!("{error:#}; its runs stay pending"))
+        })?;
+        Ok(outcome.map(|outcome| Run {
+            id: task.id,
+            instance_id: task.instance.id,
+            solver_id: solver.id,
+            repeat: task.repeat,
+            revision: solver.algorithm.kind().revision(),
+            outcome,
+        }))
+    }
+}
+
+/// Runs and times any solver.
+pub(crate) struct Bench<'a> {
+    launcher: Launcher,
+    clock: TickingClock,
+    stop: &'a Stop,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(launcher: Launcher, stop: &'a Stop) -> Result<Self> {
+        Ok(Self {
+            launcher,
+            clock: TickingClock::start().context("cannot start a thread")?,
+            stop,
+        })
+    }
+
+    /// `None` if it was interrupted.
+    pub fn run(&self, assignment: &Assignment<'_>) -> Result<Option<Outcome>> {
+        let attempt = match assignment.call() {
+            Some(call) => self
+                .launcher
+                .run(&call, self.stop)
+                .with_context(|| format!("solver {}", assignment.solver.name))?,
+            None => self.attempt_built_in(assignment),
+        };
+        let Some(attempt) = attempt else {
+            return Ok(None);
+        };
+
+        let instance = &assignment.named.instance;
+        let objective = assignment.plan.objective;
+        let result = match attempt.solution {
+            Ok(solution) => match evaluate(instance, objective, solution, self.stop) {
+                Ok(success) => Ok(success),
+                Err(_interrupted) => return Ok(None),
+            },
+            Err(failure) => Err(failure),
+        };
+        Ok(Some(Outcome {
+            result,
+            transcript: attempt.transcript,
+            seconds: attempt.seconds,
+            cpu_seconds: attempt.cpu_seconds,
+        }))
+    }
+
+    fn attempt_built_in(&self, assignment: &Assignment<'_>) -> Option<Attempt> {
+        let began = self.clock.read();
+        let cpu_began = thread_seconds();
+        let solution = match assignment.solve_built_in(self.stop)? {
+            Ok(solution) => Ok(solution),
+            Err(Halt::TooLarge(why)) => Err(Failure {
+                fault: Fault::Failed,
+                message: why.into(),
+            }),
+            Err(Halt::Stopped) => return None,
+        };
+
+        let cpu_seconds = thread_seconds() - cpu_began;
+        Some(Attempt {
+            solution,
+            transcript: Transcript::default(),
+            // One thread cannot work for longer than it was awake.
+            seconds: (self.clock.read() - began).as_secs_f64().max(cpu_seconds),
+            cpu_seconds,
+        })
+    }
+}
+
+fn thread_seconds() -> f64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
+}

@@ -1,0 +1,141 @@
+//! A run's costs against its sequence, and a sampled run against running it again.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, ensure};
+
+use super::audit::Audit;
+use crate::model::{Instance, NamedInstance, Objective, Sequence, Stop};
+use crate::plan::RunId;
+use crate::solvers::{Improvement, Solution};
+use crate::store::{Run, Success};
+use crate::study::runner::assignment::{Assignment, evaluate};
+use crate::study::runner::scoring::RunSequence;
+
+/// What another machine's mathematical library may change in a moment or a bound.
+const RELATIVE_ERROR: f64 = 1e-9;
+const ABSOLUTE_ERROR: f64 = 1e-7;
+
+/// A run whose sequence is valid.
+pub(super) struct CheckedRun {
+    /// How mismatches name it.
+    pub label: String,
+    pub answer: RunSequence,
+}
+
+pub(super) type CheckedRuns = HashMap<RunId, CheckedRun>;
+
+/// `unit` is the instance's least weight, so that small weights do not make all values close.
+fn close(stored: f64, computed: f64, unit: f64) -> bool {
+    (stored - computed).abs() <= RELATIVE_ERROR * computed.abs() + ABSOLUTE_ERROR * unit
+}
+
+/// `None` for a run with no valid sequence.
+pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Option<CheckedRun> {
+    let stored = run.outcome.result.as_ref().ok()?;
+    let solvers = &audit.plan.solvers;
+    let solver = solvers.iter().find(|solver| solver.id == run.solver_id)?;
+    let label = format!("run {} ({}, repeat {})", run.id, solver.name, run.repeat);
+    let place = || format!("{}, {label}", named.name);
+
+    let instance = &named.instance;
+    let sequence = Sequence::from_json(&stored.sequence, instance.n());
+    let sequence = audit.check(place, sequence.context("its sequence is invalid"))?;
+    audit.counts.costs.add_one();
+    audit.check(
+        place,
+        check_costs(stored, instance, audit.plan.objective, &sequence),
+    );
+
+    let assignment = Assignment {
+        plan: &audit.plan,
+        named,
+        solver,
+        repeat: run.repeat,
+    };
+    if audit.sample.has_run(run)
+        && run.revision == solver.algorithm.kind().revision()
+        && let Some(Ok(again)) = assignment.solve_built_in(&Stop::default())
+    {
+        audit.counts.repeated_runs.add_one();
+        audit.check(place, check_repeated(stored, instance, &sequence, &again));
+    }
+
+    let answer = RunSequence {
+        run_id: run.id,
+        sequence,
+    };
+    Some(CheckedRun { label, answer })
+}
+
+fn check_costs(
+    stored: &Success,
+    instance: &Instance,
+    objective: Objective,
+    sequence: &Sequence,
+) -> Result<()> {
+    let unit = instance.least_positive_weight();
+    let again = evaluate(
+        instance,
+        objective,
+        sequence.clone().into(),
+        &Stop::default(),
+    )?;
+    ensure!(
+        stored.cost == again.cost,
+        "its cost is stored as {}, but its sequence gives {}",
+        stored.cost,
+        again.cost
+    );
+
+    for (column, stored, again) in [
+        ("expected_cost", stored.expected_cost, again.expected_cost),
+        ("sd_cost", stored.sd_cost, again.sd_cost),
+    ] {
+        ensure!(
+            close(stored, again, unit),
+            "its {column} is stored as {stored}, but its sequence gives {again}"
+        );
+    }
+
+    let bound = stored.lower_bound.unwrap_or(0.0);
+    ensure!(
+        bound <= again.expected_cost || close(bound, again.expected_cost, unit),
+        "its lower_bound is above its expected cost"
+    );
+    ensure!(
+        stored.cost_bound.unwrap_or(0.0) <= again.cost,
+        "its cost_bound is above its cost"
+    );
+    Ok(())
+}
+
+fn check_repeated(
+    stored: &Success,
+    instance: &Instance,
+    sequence: &Sequence,
+    again: &Solution,
+) -> Result<()> {
+    let unit = instance.least_positive_weight();
+    let same_step = |(stored, again): (&Improvement, &Improvement)| {
+        stored.iteration == again.iteration && close(stored.objective, again.objective, unit)
+    };
+    let same_trace = stored.trace.len() == again.trace.len()
+        && stored.trace.iter().zip(&again.trace).all(same_step);
+    let same_bound = match (stored.lower_bound, again.lower_bound) {
+        (Some(stored), Some(again)) => close(stored, again, unit),
+        (stored, again) => stored == again,
+    };
+
+    ensure!(
+        again.sequence == *sequence,
+        "running it again gives another sequence"
+    );
+    ensure!(same_trace, "running it again gives another trace");
+    ensure!(same_bound, "running it again gives another lower_bound");
+    ensure!(
+        stored.cost_bound == again.cost_bound,
+        "running it again gives another cost_bound"
+    );
+    Ok(())
+}

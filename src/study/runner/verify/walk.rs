@@ -1,0 +1,137 @@
+//! Reads the study a page of instances at a time, and checks each page on all cores.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
+
+use super::audit::{Audit, Counts};
+use super::draws::StoredBlock;
+use super::runs::{self, CheckedRuns};
+use super::sample::{Coverage, Sample};
+use crate::model::{NamedInstance, Stream, generator};
+use crate::plan::{InstanceId, InstanceSet, Plan};
+use crate::store::{Store, StoredInstance};
+use crate::study::runner::batches::{draw_blocks, page_size};
+
+/// Results are held in memory until they come to this many jobs, a few tens of megabytes.
+const BATCH_JOBS: usize = 2_000_000;
+/// Beside its sequence, a result takes about as much memory as this many jobs.
+const JOBS_PER_RESULT: usize = 50;
+
+/// Calls `report` with each mismatch.
+pub(crate) fn verify(
+    store: &mut Store,
+    coverage: Coverage,
+    report: &(dyn Fn(String) + Sync),
+) -> Result<Counts> {
+    let plan = store.plan()?;
+    let listed = store.list_instances()?;
+    let audit = Audit {
+        sample: Sample::new(coverage, &plan, listed.len() as i64),
+        plan,
+        counts: Counts::default(),
+        report,
+    };
+
+    for fault in store.structural_faults()? {
+        audit.mismatch(format!("the file: {fault}"));
+    }
+
+    for page in listed.chunks(page_size(&audit.plan)) {
+        // One at a time, so that a damaged instance hides no other.
+        let mut instances = Vec::new();
+        for listed in page {
+            match store.instances(&[listed.id]) {
+                Ok(found) => instances.extend(found),
+                Err(error) => audit.mismatch(format!("{error:#}")),
+            }
+        }
+
+        instances.par_iter().for_each(|stored| {
+            let place = || format!("instance {}", stored.named.name);
+            audit.check(place, check_generated(&audit.plan, stored));
+        });
+        let runs = check_runs(&audit, store, &instances)?;
+        check_draws(&audit, store, &instances, &runs)?;
+    }
+    Ok(audit.counts)
+}
+
+fn check_generated(plan: &Plan, stored: &StoredInstance) -> Result<()> {
+    let set = plan.sets.iter().find(|set| set.id == stored.set_id);
+    let Some(design) = set.and_then(InstanceSet::design) else {
+        return Ok(());
+    };
+
+    let named = &stored.named;
+    let cell = named.cell.context("it has lost its TF and RDD")?;
+    let mut random = Stream::Instance {
+        instance: &named.name,
+    }
+    .random(plan.seed);
+    let again = generator::generate(named.instance.n(), cell, design.due_dates, &mut random)?;
+    ensure!(
+        again == named.instance,
+        "its jobs are not those that the seed gives"
+    );
+    Ok(())
+}
+
+fn check_runs(
+    audit: &Audit<'_>,
+    store: &mut Store,
+    instances: &[StoredInstance],
+) -> Result<CheckedRuns> {
+    let by_id: HashMap<InstanceId, &NamedInstance> = instances
+        .iter()
+        .map(|stored| (stored.id, &stored.named))
+        .collect();
+    let ids: Vec<InstanceId> = by_id.keys().copied().collect();
+
+    let mut stored = store.runs(&ids)?;
+    for run in stored.iter_mut().filter(|run| audit.sample.has_run(run)) {
+        if let Ok(success) = &mut run.outcome.result {
+            success.trace = store.trace(run.id)?;
+        }
+    }
+
+    // The few sampled runs take nearly all the time, so each run is a task of its own.
+    let checked = stored.par_iter().with_max_len(1).filter_map(|run| {
+        Some((
+            run.id,
+            runs::check(audit, run, by_id.get(&run.instance_id)?)?,
+        ))
+    });
+    Ok(checked.collect())
+}
+
+fn check_draws(
+    audit: &Audit<'_>,
+    store: &mut Store,
+    instances: &[StoredInstance],
+    runs: &CheckedRuns,
+) -> Result<()> {
+    let plan = &audit.plan;
+    let check_all = |batch: &[StoredBlock<'_>]| {
+        batch.par_iter().for_each(|block| block.check(audit, runs));
+    };
+
+    let mut batch = Vec::new();
+    let mut batch_jobs = 0;
+    for stored in instances {
+        for block in draw_blocks(plan, stored, plan.runs_per_instance()) {
+            let block = StoredBlock::read(store, plan, &stored.named, block)?;
+            batch_jobs += (stored.named.instance.n() + JOBS_PER_RESULT) * (block.results() + 1);
+            batch.push(block);
+
+            if batch_jobs > BATCH_JOBS {
+                check_all(&batch);
+                batch.clear();
+                batch_jobs = 0;
+            }
+        }
+    }
+    check_all(&batch);
+    Ok(())
+}

@@ -1,0 +1,89 @@
+//! What the worker threads share, and the tasks that they perform.
+
+use std::collections::VecDeque;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::Result;
+
+use super::cores::Cores;
+use super::scoring::{self, ScoreTask, Scored};
+use super::solving::{SolveTask, Solvers};
+use crate::model::Stop;
+use crate::plan::Plan;
+use crate::store::Run;
+
+pub(super) enum Task {
+    Solve(SolveTask),
+    Score(ScoreTask),
+}
+
+pub(super) enum Done {
+    Run(Box<Run>),
+    Scores(Scored),
+    /// The work stays pending.
+    Interrupted,
+}
+
+/// Tasks that wait for a worker. Scoring goes first, so that an interrupted study has whole
+/// instances to report.
+#[derive(Default)]
+pub(super) struct Queue(Mutex<Waiting>);
+
+#[derive(Default)]
+struct Waiting {
+    scoring: VecDeque<Task>,
+    solving: VecDeque<Task>,
+}
+
+impl Queue {
+    fn waiting(&self) -> MutexGuard<'_, Waiting> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn push(&self, task: Task) {
+        match task {
+            Task::Score(_) => self.waiting().scoring.push_back(task),
+            Task::Solve(_) => self.waiting().solving.push_back(task),
+        }
+    }
+
+    pub fn pop(&self) -> Option<Task> {
+        let mut waiting = self.waiting();
+        let scoring = waiting.scoring.pop_front();
+        scoring.or_else(|| waiting.solving.pop_front())
+    }
+}
+
+pub(super) struct Workplace<'a> {
+    plan: &'a Plan,
+    solvers: Solvers<'a>,
+    cores: Cores,
+    stop: &'a Stop,
+}
+
+impl<'a> Workplace<'a> {
+    pub fn new(plan: &'a Plan, threads: usize, stop: &'a Stop) -> Result<Self> {
+        Ok(Self {
+            plan,
+            solvers: Solvers::new(plan, stop)?,
+            cores: Cores::new(threads),
+            stop,
+        })
+    }
+
+    pub fn perform(&self, task: Task) -> Result<Done> {
+        let _taken = self.cores.take(match &task {
+            Task::Solve(task) => self.plan.solvers[task.solver].algorithm.threads(),
+            Task::Score(_) => 1,
+        });
+
+        Ok(match task {
+            _ if self.stop.requested() => Done::Interrupted,
+            Task::Solve(task) => self
+                .solvers
+                .run(&task)?
+                .map_or(Done::Interrupted, |run| Done::Run(Box::new(run))),
+            Task::Score(task) => Done::Scores(scoring::score(&task, self.plan, self.stop)?),
+        })
+    }
+}

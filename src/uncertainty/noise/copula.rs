@@ -1,0 +1,116 @@
+//! Durations that slip together: a one-factor Gaussian copula.
+//!
+//! A scenario has one standard normal Z, and each job its own ε. The job's factor is its own
+//! distribution's quantile at Φ(√ρ Z + √(1 − ρ) ε), so that distribution is unchanged.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::factor::Factor;
+use super::gamma_quantiles::{GammaQuantiles, MAX_SCORE, normal_below};
+use super::history::Pool;
+use crate::model::Random;
+
+pub(super) struct Copula {
+    correlation: f64,
+    /// By job.
+    quantiles: Vec<Quantiles>,
+}
+
+/// What the jobs of one scenario share.
+pub(crate) struct Scenario<'a> {
+    quantiles: &'a [Quantiles],
+    /// √ρ Z
+    common: f64,
+    /// √(1 − ρ)
+    own_share: f64,
+}
+
+/// A factor as a rising function of a standard normal score.
+enum Quantiles {
+    Certain,
+    Gamma(Arc<GammaQuantiles>),
+    Lognormal {
+        sigma: f64,
+    },
+    /// `positive` is the chance that the normal is above zero.
+    Normal {
+        location: f64,
+        scale: f64,
+        positive: f64,
+    },
+    Uniform {
+        reach: f64,
+    },
+    Resampled(Arc<Pool>),
+}
+
+impl Copula {
+    pub fn new(correlation: f64, factors: &[Factor]) -> Self {
+        let mut by_shape = HashMap::new();
+        let mut of_gamma = |shape: f64| {
+            let table = by_shape.entry(shape.to_bits());
+            Arc::clone(table.or_insert_with(|| Arc::new(GammaQuantiles::new(shape))))
+        };
+
+        let quantiles = factors.iter().map(|factor| match *factor {
+            Factor::Certain => Quantiles::Certain,
+            Factor::Gamma { shape, .. } => Quantiles::Gamma(of_gamma(shape)),
+            Factor::Lognormal { sigma } => Quantiles::Lognormal { sigma },
+            Factor::Normal { location, scale } => Quantiles::Normal {
+                location,
+                scale,
+                positive: normal_below(location / scale),
+            },
+            Factor::Uniform { reach } => Quantiles::Uniform { reach },
+            Factor::Resampled(ref pool) => Quantiles::Resampled(Arc::clone(pool)),
+        });
+        Self {
+            correlation,
+            quantiles: quantiles.collect(),
+        }
+    }
+
+    pub fn correlation(&self) -> f64 {
+        self.correlation
+    }
+
+    pub fn scenario(&self, random: &mut Random) -> Scenario<'_> {
+        Scenario {
+            quantiles: &self.quantiles,
+            common: self.correlation.sqrt() * random.sample::<f64, _>(StandardNormal),
+            own_share: (1.0 - self.correlation).sqrt(),
+        }
+    }
+}
+
+impl Scenario<'_> {
+    pub fn factor(&self, job: usize, random: &mut Random) -> f64 {
+        let score = self.common + self.own_share * random.sample::<f64, _>(StandardNormal);
+        self.quantiles[job].at(score.clamp(-MAX_SCORE, MAX_SCORE))
+    }
+}
+
+impl Quantiles {
+    fn at(&self, score: f64) -> f64 {
+        match *self {
+            Self::Certain => 1.0,
+            Self::Gamma(ref table) => table.at(score),
+            Self::Lognormal { sigma } => libm::exp(sigma * (score - sigma / 2.0)),
+            Self::Normal {
+                location,
+                scale,
+                positive,
+            } => {
+                let above = normal_below(-score) * positive;
+                (location - scale * Normal::standard().inverse_cdf(above)).max(0.0)
+            }
+            Self::Uniform { reach } => 1.0 + reach * (2.0 * normal_below(score) - 1.0),
+            Self::Resampled(ref pool) => pool.quantile(normal_below(score)),
+        }
+    }
+}

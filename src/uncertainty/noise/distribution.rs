@@ -1,0 +1,230 @@
+//! Distributions of real durations.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use anyhow::{Result, bail, ensure};
+
+use super::family::Family;
+use super::history::History;
+use super::sampler::Sampler;
+use crate::model::{NamedInstance, Plan};
+
+/// Beyond these, the durations are in another unit.
+pub(crate) const BIASES: RangeInclusive<f64> = 0.01..=100.0;
+
+/// How each duration varies on its own. All but a history have the nominal duration as their mean.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Variation {
+    /// The paper's model, whose spread depends on the time unit.
+    Erlang,
+    /// Every duration has the standard deviation `cv` · p.
+    Proportional { family: Family, cv: f64 },
+    /// Each job has the standard deviation that it was imported with.
+    OfJobs { family: Family },
+    History {
+        history: Arc<History>,
+        similar_sizes: bool,
+    },
+}
+
+impl Variation {
+    pub fn new(family: Family, cv: Option<f64>) -> Result<Self> {
+        let most = family.max_cv();
+        match (family, cv) {
+            (Family::Erlang, None) => Ok(Self::Erlang),
+            (Family::Erlang, Some(_)) => bail!(NO_CV_FOR_ERLANG),
+            (Family::History, _) => {
+                bail!("history needs a `file` of past records, and takes no `cv`")
+            }
+            (_, None) => bail!("{family} needs a `cv` above 0 and at most {most}"),
+            (_, Some(cv)) => {
+                ensure!(
+                    cv > 0.0 && cv <= most,
+                    "`cv` is {cv}, but for {family} it must be above 0 and at most {most}"
+                );
+                Ok(Self::Proportional { family, cv })
+            }
+        }
+    }
+
+    pub fn of_jobs(family: Family) -> Result<Self> {
+        // Any valid cv shows whether the family takes one.
+        Self::new(family, Some(family.max_cv()))?;
+        Ok(Self::OfJobs { family })
+    }
+
+    pub fn family(&self) -> Family {
+        match *self {
+            Self::Erlang => Family::Erlang,
+            Self::Proportional { family, .. } | Self::OfJobs { family } => family,
+            Self::History { .. } => Family::History,
+        }
+    }
+}
+
+const NO_CV_FOR_ERLANG: &str = "`cv` does not apply to erlang, whose spread follows from the \
+                                durations; use gamma to choose one";
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Distribution {
+    variation: Variation,
+    /// Multiplies every real duration.
+    bias: f64,
+    correlation: f64,
+}
+
+impl Distribution {
+    pub const PAPER: Self = Self {
+        variation: Variation::Erlang,
+        bias: 1.0,
+        correlation: 0.0,
+    };
+
+    pub fn new(variation: Variation, bias: Option<f64>, correlation: Option<f64>) -> Result<Self> {
+        let bias = bias.unwrap_or(1.0);
+        let correlation = correlation.unwrap_or(0.0);
+        ensure!(
+            BIASES.contains(&bias),
+            "`bias` is {bias}, but it must be from {} to {}, as in 1.2 for 20% longer",
+            BIASES.start(),
+            BIASES.end()
+        );
+        ensure!(
+            (0.0..1.0).contains(&correlation),
+            "`correlation` is {correlation}, but it must be from 0 to below 1"
+        );
+        Ok(Self {
+            variation,
+            bias,
+            correlation: correlation.abs(),
+        })
+    }
+
+    pub fn variation(&self) -> &Variation {
+        &self.variation
+    }
+
+    pub fn bias(&self) -> f64 {
+        self.bias
+    }
+
+    pub fn correlation(&self) -> f64 {
+        self.correlation
+    }
+
+    /// Whether the formulas and bounds of the Erlang model hold for it.
+    pub fn is_papers(&self) -> bool {
+        *self == Self::PAPER
+    }
+
+    /// Whether its draws depend on the jobs' own deviations.
+    pub fn reads_cvs(&self) -> bool {
+        matches!(self.variation, Variation::OfJobs { .. })
+    }
+
+    /// Whether its draws depend on the jobs' groups.
+    pub fn reads_groups(&self) -> bool {
+        matches!(&self.variation, Variation::History { history, .. } if !history.groups().is_empty())
+    }
+
+    /// Refuses jobs that lack what it draws from.
+    pub fn check(&self, named: &NamedInstance) -> Result<()> {
+        let Variation::OfJobs { family } = self.variation else {
+            return Ok(());
+        };
+
+        let most = family.max_cv();
+        for job in 0..named.instance.n() {
+            let number = job + 1;
+            let Some(cv) = named.traits.cv(job) else {
+                bail!("job {number} has no sd; import one for every job, or give `cv` a number");
+            };
+            ensure!(
+                cv <= most,
+                "job {number}'s sd is {cv} of its duration, and {family} allows {most}; use the \
+                 distribution gamma"
+            );
+        }
+        Ok(())
+    }
+
+    /// For jobs that have passed [`Self::check`].
+    pub fn sampler(&self, named: &NamedInstance) -> Sampler {
+        let instance = &named.instance;
+        let jobs = 0..instance.n();
+        let sampler = match self.variation {
+            Variation::Erlang => Sampler::erlang(instance),
+            Variation::Proportional { family, cv } => Sampler::new(family, jobs.map(|_| cv)),
+            Variation::OfJobs { family } => {
+                let cv = |job| named.traits.cv(job).unwrap_or(0.0).min(family.max_cv());
+                Sampler::new(family, jobs.map(cv))
+            }
+            Variation::History {
+                ref history,
+                similar_sizes,
+            } => {
+                let pool = |job: usize| {
+                    let estimate = instance.time_scale().to_f64(instance.jobs()[job].p.0);
+                    history.pool(named.traits.group(job), similar_sizes.then_some(estimate))
+                };
+                Sampler::resampling(jobs.map(pool).collect())
+            }
+        };
+        self.applied_to(sampler)
+    }
+
+    /// For jobs on several machines, each with the λ that its own jobs give it under Erlang's rule.
+    pub fn shop_sampler(&self, named: &NamedInstance, machines: &Plan) -> Result<Sampler> {
+        if self.variation != Variation::Erlang {
+            return Ok(self.sampler(named));
+        }
+
+        let mut cvs = vec![0.0; named.instance.n()];
+        for jobs in machines.orders() {
+            let own = Sampler::erlang(&named.instance.of_jobs(jobs)?);
+            for (&job, stretch) in jobs.iter().zip(own.stretches()) {
+                cvs[job] = stretch.cv;
+            }
+        }
+        Ok(self.applied_to(Sampler::new(Family::Gamma, cvs)))
+    }
+
+    fn applied_to(&self, sampler: Sampler) -> Sampler {
+        sampler.biased(self.bias).correlated(self.correlation)
+    }
+}
+
+impl fmt::Display for Distribution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", self.variation.family())?;
+        match &self.variation {
+            Variation::Erlang => {}
+            Variation::Proportional { cv, .. } => write!(out, " with cv = {cv}")?,
+            Variation::OfJobs { .. } => write!(out, " with cv = \"jobs\"")?,
+            Variation::History {
+                history,
+                similar_sizes,
+            } => {
+                let mean = history.all().whole.mean();
+                write!(
+                    out,
+                    " of {} records with a mean ratio of {mean:.6}",
+                    history.records().len()
+                )?;
+                if *similar_sizes {
+                    write!(out, ", among similar sizes")?;
+                }
+            }
+        }
+
+        if self.bias != 1.0 {
+            write!(out, ", bias = {}", self.bias)?;
+        }
+        if self.correlation > 0.0 {
+            write!(out, ", correlation = {}", self.correlation)?;
+        }
+        Ok(())
+    }
+}
