@@ -3,14 +3,14 @@
 use rand::{RngExt, SeedableRng};
 
 use crate::model::generator::{DueDates, generate};
-use crate::model::{Decimal, DesignCell, Instance, NominalJob, Random, Sequence};
+use crate::model::{Decimal, DesignCell, NominalJob, Random, Sequence, SingleMachine};
 use crate::solvers::sequence::tabu::{Count, TabuRule, TabuSettings};
 
 pub(crate) fn random(seed: u64) -> Random {
     Random::seed_from_u64(seed)
 }
 
-pub(crate) fn instance(p: &str, w: &str, d: &str) -> Instance {
+pub(crate) fn instance(p: &str, w: &str, d: &str) -> SingleMachine {
     let numbers = |text: &str| {
         text.split_whitespace()
             .map(|word| Decimal::parse(word).unwrap())
@@ -19,7 +19,7 @@ pub(crate) fn instance(p: &str, w: &str, d: &str) -> Instance {
     let p = numbers(p);
     let w = numbers(w);
     let d = numbers(d);
-    Instance::new(
+    SingleMachine::new(
         &(0..p.len())
             .map(|j| NominalJob {
                 p: p[j],
@@ -32,7 +32,7 @@ pub(crate) fn instance(p: &str, w: &str, d: &str) -> Instance {
 }
 
 /// The paper's scheme. Seeds 0..25 cover its TF × RDD cells.
-pub(crate) fn paper_instance(n: usize, seed: u64) -> Instance {
+pub(crate) fn paper_instance(n: usize, seed: u64) -> SingleMachine {
     let level = |index: u64| (index % 5 + 1) as f64 / 5.0;
     let cell = DesignCell {
         tf: level(seed),
@@ -42,7 +42,7 @@ pub(crate) fn paper_instance(n: usize, seed: u64) -> Instance {
 }
 
 /// By turns: the paper's scheme, tiny integers with many ties, fractions, and durations in the millions.
-pub(crate) fn varied_instance(n: usize, seed: u64) -> Instance {
+pub(crate) fn varied_instance(n: usize, seed: u64) -> SingleMachine {
     let (longest, time_places, heaviest, weight_places) = match seed % 4 {
         0 => return paper_instance(n, seed / 4),
         1 => (4, 0, 3, 0),
@@ -58,12 +58,12 @@ pub(crate) fn varied_instance(n: usize, seed: u64) -> Instance {
             d: Decimal::new(random.random_range(-horizon / 10..=horizon), time_places),
         })
         .collect();
-    Instance::new(&jobs).unwrap()
+    SingleMachine::new(&jobs).unwrap()
 }
 
 /// Durations and weights over six orders of magnitude. By turns they are unrelated, equal, nearly
 /// proportional, tied or zero, and like the paper's with one or two jobs far longer.
-pub(crate) fn lopsided_instance(n: usize, seed: u64) -> Instance {
+pub(crate) fn lopsided_instance(n: usize, seed: u64) -> SingleMachine {
     let mut random = random(seed);
     let mut jobs: Vec<(i64, i64)> = Vec::new();
     for job in 0..n {
@@ -95,7 +95,7 @@ pub(crate) fn lopsided_instance(n: usize, seed: u64) -> Instance {
             d: d.into(),
         }
     };
-    Instance::new(&jobs.iter().map(&mut with_due_date).collect::<Vec<_>>()).unwrap()
+    SingleMachine::new(&jobs.iter().map(&mut with_due_date).collect::<Vec<_>>()).unwrap()
 }
 
 /// The least value of `objective` over all n! sequences.

@@ -7,10 +7,10 @@ use super::common::flags::history_column;
 use super::common::output::save;
 use super::common::spinner::with_spinner;
 use crate::host::{count, say};
-use crate::import::{self, DayLength, DecimalMark, Filter, Finding, Options, Role, Unit};
+use crate::import::{self, DayLength, DecimalMark, Finding, ImportOptions, Role, RowFilter, Unit};
 use crate::model::{Objective, Within};
 use crate::planning::backtest::report::{self, Calibration};
-use crate::planning::backtest::{Design, backtest};
+use crate::planning::backtest::{BacktestSize, backtest};
 use crate::planning::calibration_page;
 use crate::report::Format;
 use crate::study::Seed;
@@ -61,12 +61,12 @@ pub(super) struct Arguments {
     html: Option<PathBuf>,
 
     #[command(flatten)]
-    reading: Reading,
+    reading: HistoryFlags,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the file")]
-struct Reading {
+struct HistoryFlags {
     /// The column of estimate, actual, group or status, or none to ignore it
     #[arg(long = "column", visible_alias = "history-column", value_name = "KEY=HEADER", value_parser = history_column)]
     columns: Vec<(Role, String)>,
@@ -85,7 +85,7 @@ struct Reading {
 
     /// Keep only the rows with this value; repeat it for more values or columns
     #[arg(long = "where", value_name = "COLUMN=VALUE")]
-    filters: Vec<Filter>,
+    filters: Vec<RowFilter>,
 
     /// The unit of times that state none: ms, s, min, h, d or wk
     #[arg(long)]
@@ -96,9 +96,9 @@ struct Reading {
     day: Option<DayLength>,
 }
 
-impl Reading {
-    fn into_options(self) -> Options {
-        Options {
+impl HistoryFlags {
+    fn into_options(self) -> ImportOptions {
+        ImportOptions {
             columns: self.columns.into_iter().collect(),
             sheet: self.sheet,
             decimal: self.decimal,
@@ -106,7 +106,7 @@ impl Reading {
             filters: self.filters,
             unit: self.unit,
             day: self.day,
-            ..Options::default()
+            ..ImportOptions::default()
         }
     }
 }
@@ -127,7 +127,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     };
 
     if !arguments.summary {
-        let design = Design {
+        let design = BacktestSize {
             lists: arguments.lists.count(),
             jobs: arguments.jobs.count(),
             history_size: arguments.history_size.map(Within::count),

@@ -29,13 +29,13 @@ pub(super) struct Arguments {
     repeat: Option<i64>,
 }
 
-struct Found {
+struct FoundRun {
     plan: Plan,
     instance: StoredInstance,
     run: Run,
 }
 
-fn find(store: &mut Store, arguments: &Arguments) -> Result<Found> {
+fn find(store: &mut Store, arguments: &Arguments) -> Result<FoundRun> {
     let plan = store.plan()?;
     let mut query = RunQuery {
         repeat: arguments.repeat,
@@ -55,7 +55,7 @@ fn find(store: &mut Store, arguments: &Arguments) -> Result<Found> {
     let run = run.context("no such run is stored; `tracker status` shows what is pending")?;
     let instance = store.instances(&[run.instance_id])?.pop();
     let instance = instance.context("the run has lost its instance; restore a backup")?;
-    Ok(Found {
+    Ok(FoundRun {
         plan,
         instance,
         run,
@@ -63,7 +63,7 @@ fn find(store: &mut Store, arguments: &Arguments) -> Result<Found> {
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
-    let Found {
+    let FoundRun {
         plan,
         instance,
         run,

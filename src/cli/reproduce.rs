@@ -6,7 +6,7 @@ use super::run::{Threads, run_here};
 use crate::plan::Part;
 use crate::report::{Filter, Format, Selection, overview};
 use crate::store::Failures;
-use crate::study::runner::Options;
+use crate::study::runner::RunOptions;
 
 /// Generate, run --resume and report in one go
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
     let mut store = generate(&mut arguments.study.into_request()?, console)?.store;
 
-    let options = Options {
+    let options = RunOptions {
         threads: arguments.threads.get(),
         part: Part::default(),
         failures: Failures::Keep,

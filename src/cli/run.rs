@@ -10,7 +10,7 @@ use crate::host::{count, quote, say};
 use crate::program::MAX_THREADS;
 use crate::store::{Failures, Store, Wait};
 use crate::study::cluster::{self, Division, SbatchOptions};
-use crate::study::runner::{self, Options};
+use crate::study::runner::{self, RunOptions};
 
 /// Compute the study's pending runs, costs and references
 #[derive(clap::Args)]
@@ -78,7 +78,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
 
     let failures = Failures::retried_if(arguments.retry_failed);
     let Some(shards) = arguments.slurm else {
-        let options = Options {
+        let options = RunOptions {
             threads: arguments.threads.get(),
             part,
             failures,
@@ -87,7 +87,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         return run_here(&mut store, &options, console);
     };
 
-    let request = cluster::Request {
+    let request = cluster::SlurmRequest {
         least_cpus: part.narrow(store.plan()?).most_threads(),
         division: Division {
             shards: shards as usize,
@@ -106,7 +106,11 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     }
 }
 
-pub(super) fn run_here(store: &mut Store, options: &Options, console: &mut Console) -> Result<()> {
+pub(super) fn run_here(
+    store: &mut Store,
+    options: &RunOptions,
+    console: &mut Console,
+) -> Result<()> {
     slurm::collect(store, slurm::Unreachable::Ignore)?;
 
     let path_at_start = store.path().to_owned();
@@ -135,7 +139,7 @@ pub(super) fn run_here(store: &mut Store, options: &Options, console: &mut Conso
     report_failures(store, &options.part, console)
 }
 
-fn how_to_continue(options: &Options, console: &Console) -> String {
+fn how_to_continue(options: &RunOptions, console: &Console) -> String {
     let mut words = format!("run --resume{}", options.part.flags());
     if options.failures == Failures::Retry {
         words += " --retry-failed";

@@ -10,7 +10,7 @@ use super::merge::merge_one;
 use crate::host::{count, printable, say};
 use crate::plan::Part;
 use crate::store::{Failures, Store};
-use crate::study::cluster::{self, Division, Request, Submission};
+use crate::study::cluster::{self, Division, SlurmRequest, Submission};
 use crate::study::runner::versions;
 
 /// What to do about earlier submissions when Slurm cannot be asked whether they have ended.
@@ -45,7 +45,11 @@ pub(super) fn collect(store: &mut Store, unreachable: Unreachable) -> Result<()>
     Ok(())
 }
 
-pub(super) fn submit(mut store: Store, request: &Request, console: &mut Console) -> Result<()> {
+pub(super) fn submit(
+    mut store: Store,
+    request: &SlurmRequest,
+    console: &mut Console,
+) -> Result<()> {
     collect(&mut store, Unreachable::Fail)?;
     let Division { part, failures, .. } = &request.division;
     versions::checked_plan(&mut store, part, *failures, request.solver_dir.as_deref())?;
@@ -111,7 +115,11 @@ fn await_results(submission: &Submission, part: &Part, console: &mut Console) ->
     report_failures(&mut store, part, console)
 }
 
-pub(super) fn preview(store: &mut Store, request: &Request, console: &mut Console) -> Result<()> {
+pub(super) fn preview(
+    store: &mut Store,
+    request: &SlurmRequest,
+    console: &mut Console,
+) -> Result<()> {
     match cluster::preview(store, request)? {
         Some(scripts) => console.out.write_all(scripts.as_bytes())?,
         None => say("Nothing is pending, so nothing would be submitted."),

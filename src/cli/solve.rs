@@ -8,7 +8,7 @@ use super::common::output::{ensure_apart, save};
 use super::common::spinner::with_spinner;
 use super::common::spread::SpreadFlags;
 use crate::host::{count, say};
-use crate::import::{self, Finding, JobList, Options, Subject};
+use crate::import::{self, Finding, ImportOptions, JobList, Subject};
 use crate::model::Objective;
 use crate::planning::output;
 use crate::planning::{Spread, schedule, schedule_page};
@@ -151,7 +151,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let algorithm = algorithm(&arguments)?;
     check_outputs(&arguments)?;
     let file = &arguments.file;
-    let options = Options {
+    let options = ImportOptions {
         subject: Subject::Plan,
         sizes: arguments.sizes.into_iter().map(Size::count).collect(),
         needs_every_sd: arguments.spread.needs_every_sd(),

@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use super::common::console::Console;
 use crate::report::status::status;
-use crate::report::{Cell, Format, Table};
+use crate::report::{Format, Table, TableCell};
 use crate::store::{Store, resolve, writer_of};
 use crate::study::cluster::{ShardProgress, Submission};
 
@@ -50,10 +50,10 @@ fn shards(submission: &Submission) -> Table {
             Some(_) => "started",
         };
 
-        let mut row = vec![Cell::count(number), Cell::text(state)];
+        let mut row = vec![TableCell::count(number), TableCell::text(state)];
         row.extend(match progress {
-            Some(counts) => [counts.done, counts.total, counts.failed].map(Cell::count),
-            None => std::array::from_fn(|_| Cell::missing()),
+            Some(counts) => [counts.done, counts.total, counts.failed].map(TableCell::count),
+            None => std::array::from_fn(|_| TableCell::missing()),
         });
         table.rows.push(row);
     }

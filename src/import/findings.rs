@@ -9,7 +9,7 @@ const LISTED: usize = 8;
 const SHOWN_CHARACTERS: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum FindingKind {
     Used,
     Skipped,
     /// The usual reading of something that the file does not state.
@@ -20,27 +20,27 @@ pub(crate) enum Kind {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Finding {
-    pub kind: Kind,
+    pub kind: FindingKind,
     pub text: String,
 }
 
 impl Finding {
     pub fn doubt(text: String) -> Self {
         Self {
-            kind: Kind::Doubted,
+            kind: FindingKind::Doubted,
             text,
         }
     }
 
     pub fn note(text: String) -> Self {
         Self {
-            kind: Kind::Assumed,
+            kind: FindingKind::Assumed,
             text,
         }
     }
 
     pub fn is_doubt(&self) -> bool {
-        self.kind == Kind::Doubted
+        self.kind == FindingKind::Doubted
     }
 }
 
@@ -60,7 +60,7 @@ impl Findings {
         self.0.insert(
             0,
             Finding {
-                kind: Kind::Used,
+                kind: FindingKind::Used,
                 text,
             },
         );
@@ -68,14 +68,14 @@ impl Findings {
 
     pub fn skipped(&mut self, text: String) {
         self.0.push(Finding {
-            kind: Kind::Skipped,
+            kind: FindingKind::Skipped,
             text,
         });
     }
 
     pub fn assumed(&mut self, text: String) {
         self.0.push(Finding {
-            kind: Kind::Assumed,
+            kind: FindingKind::Assumed,
             text,
         });
     }

@@ -165,7 +165,7 @@ impl Row {
 
 /// What a grid was made from, which decides how a place in it is named.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Origin {
+pub(super) enum GridOrigin {
     Delimited(u8),
     #[default]
     Sheet,
@@ -180,7 +180,7 @@ pub(super) enum Origin {
 #[derive(Debug, Default)]
 pub(super) struct Grid {
     pub rows: Vec<Row>,
-    pub origin: Origin,
+    pub origin: GridOrigin,
     pub hidden_columns: Vec<Range<usize>>,
     cells: usize,
 }
@@ -199,7 +199,7 @@ pub(super) fn too_many_cells() -> String {
 }
 
 impl Grid {
-    pub fn new(origin: Origin) -> Self {
+    pub fn new(origin: GridOrigin) -> Self {
         Self {
             origin,
             ..Self::default()
@@ -230,25 +230,25 @@ impl Grid {
 
     pub fn is_comma_delimited(&self) -> bool {
         match self.origin {
-            Origin::Delimited(delimiter) => delimiter == b',',
-            Origin::Transposed { is_comma_delimited } => is_comma_delimited,
-            Origin::Sheet | Origin::Json => false,
+            GridOrigin::Delimited(delimiter) => delimiter == b',',
+            GridOrigin::Transposed { is_comma_delimited } => is_comma_delimited,
+            GridOrigin::Sheet | GridOrigin::Json => false,
         }
     }
 
     /// What the user calls one of the grid's rows.
     pub fn row_noun(&self) -> &'static str {
         match self.origin {
-            Origin::Delimited(_) | Origin::Sheet => "row",
-            Origin::Transposed { .. } => "column",
-            Origin::Json => "job",
+            GridOrigin::Delimited(_) | GridOrigin::Sheet => "row",
+            GridOrigin::Transposed { .. } => "column",
+            GridOrigin::Json => "job",
         }
     }
 
     /// "row 7".
     pub fn name_of(&self, row: &Row) -> String {
         match self.origin {
-            Origin::Json if row.number == 0 => "the JSON".into(),
+            GridOrigin::Json if row.number == 0 => "the JSON".into(),
             _ => format!("{} {}", self.row_noun(), row.number),
         }
     }
@@ -256,9 +256,9 @@ impl Grid {
     /// "column 3".
     pub fn name_of_column(&self, column: usize) -> String {
         let noun = match self.origin {
-            Origin::Delimited(_) | Origin::Sheet => "column",
-            Origin::Transposed { .. } => "row",
-            Origin::Json => "key",
+            GridOrigin::Delimited(_) | GridOrigin::Sheet => "column",
+            GridOrigin::Transposed { .. } => "row",
+            GridOrigin::Json => "key",
         };
         format!("{noun} {}", column + 1)
     }

@@ -4,8 +4,8 @@ use anyhow::{Result, ensure};
 
 use super::cells::units::Unit;
 use super::findings::Findings;
-use super::shop::Shop;
-use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Releases, Traits};
+use super::shop::ListDetails;
+use crate::model::{Decimal, NamedInstance, NominalJob, Releases, SingleMachine, Traits};
 use crate::uncertainty::Family;
 
 /// A ratio is kept to nine digits, so that it is the same in any unit.
@@ -16,7 +16,7 @@ pub(crate) struct JobList {
     pub named: NamedInstance,
     /// Of its times, where the file or the user states one.
     pub unit: Option<Unit>,
-    pub shop: Shop,
+    pub shop: ListDetails,
 }
 
 #[derive(Default)]
@@ -31,20 +31,20 @@ pub(super) struct Jobs {
     /// One for each job, or none at all.
     pub releases: Vec<Decimal>,
     /// Without its releases.
-    pub shop: Shop,
+    pub shop: ListDetails,
 }
 
 impl Jobs {
     pub fn into_list(self, name: String, findings: &mut Findings) -> Result<JobList> {
         const ROUNDED: &str = "some numbers have more decimals than can be kept, and were rounded";
 
-        let instance = Instance::holding(&self.jobs, &self.releases)?;
+        let instance = SingleMachine::holding(&self.jobs, &self.releases)?;
         let is_exact = instance.nominal_jobs().eq(self.jobs.iter().copied());
         if !is_exact && findings.0.last().is_none_or(|last| last.text != ROUNDED) {
             findings.assumed(ROUNDED.into());
         }
 
-        let shop = Shop {
+        let shop = ListDetails {
             releases: (!self.releases.is_empty()).then(|| Releases::new(&self.releases, &instance)),
             ..self.shop
         };

@@ -18,7 +18,7 @@ const SMALL_GROUP: usize = 5;
 const MOST_IN_SMALL_GROUPS: f64 = 0.25;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct LogEntry {
     /// Either every entry of a log has one, or none has and each has a group.
     pub estimate: Option<f64>,
     pub actual: f64,
@@ -27,7 +27,7 @@ pub(crate) struct Entry {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Log {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<LogEntry>,
     /// `None` if the file states none.
     pub unit: Option<Unit>,
 }
@@ -37,7 +37,7 @@ pub(crate) struct Medians(HashMap<String, f64>);
 
 impl Medians {
     /// The entry's own estimate, or else its group's median.
-    pub fn estimate(&self, entry: &Entry) -> Option<f64> {
+    pub fn estimate(&self, entry: &LogEntry) -> Option<f64> {
         let of_group = || self.0.get(&entry.group.as_ref()?.to_lowercase()).copied();
         entry.estimate.or_else(of_group)
     }
@@ -64,7 +64,7 @@ impl Log {
 
     pub fn history(&self) -> Result<History> {
         let medians = self.medians();
-        let record = |entry: &Entry| {
+        let record = |entry: &LogEntry| {
             let estimate = medians.estimate(entry)?;
             Some(PastRecord {
                 estimate,
@@ -92,7 +92,7 @@ impl Log {
     /// The last check: whether the records can carry the chances that will be drawn from them.
     pub(super) fn check(&self, findings: &mut Findings) -> Result<()> {
         let medians = self.medians();
-        let ratio = |entry: &Entry| Some(entry.actual / medians.estimate(entry)?);
+        let ratio = |entry: &LogEntry| Some(entry.actual / medians.estimate(entry)?);
         let ratios: Vec<f64> = self.entries.iter().filter_map(ratio).collect();
         let records = ratios.len();
         ensure!(

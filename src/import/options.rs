@@ -16,7 +16,7 @@ use crate::calendar::{Calendar, Closed, Hours, WallTime};
 use crate::model::{Decimal, Field};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
+pub(crate) struct ImportOptions {
     /// The header, number or letter of the column that plays each role, or `none`.
     pub columns: BTreeMap<Role, String>,
     pub sheet: Option<String>,
@@ -25,7 +25,7 @@ pub(crate) struct Options {
     pub layout: Option<Layout>,
     pub fields: Option<Fields>,
     pub weights: Option<Weights>,
-    pub filters: Vec<Filter>,
+    pub filters: Vec<RowFilter>,
     pub unit: Option<Unit>,
     pub day: Option<DayLength>,
     pub start: Option<Start>,
@@ -51,7 +51,7 @@ pub(crate) enum Subject {
     History,
 }
 
-impl Options {
+impl ImportOptions {
     /// These, with `others` for whatever they leave open.
     pub fn or(&self, others: Self) -> Self {
         let own = self.clone();
@@ -242,12 +242,12 @@ impl FromStr for Weights {
 
 /// Rows are kept if each column that is named has one of the values given for it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Filter {
+pub(crate) struct RowFilter {
     pub(super) column: String,
     pub(super) value: String,
 }
 
-impl FromStr for Filter {
+impl FromStr for RowFilter {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {

@@ -13,7 +13,7 @@ use super::grid::Grid;
 use super::jobs::JobList;
 use super::log::Log;
 use super::numbers;
-use super::options::{Options, Subject};
+use super::options::{ImportOptions, Subject};
 use super::table::{self, Likeness};
 
 /// Raise it with any change that reads some file differently. An instance that an earlier revision
@@ -42,11 +42,11 @@ pub(crate) fn stem(path: &Path) -> String {
 }
 
 /// All of a file's instances, or an error and nothing.
-pub(crate) fn read(path: &Path, options: &Options) -> Result<Imported> {
+pub(crate) fn read(path: &Path, options: &ImportOptions) -> Result<Imported> {
     parse_file(&read_bytes(path)?, path, options)
 }
 
-pub(crate) fn parse_file(bytes: &[u8], path: &Path, options: &Options) -> Result<Imported> {
+pub(crate) fn parse_file(bytes: &[u8], path: &Path, options: &ImportOptions) -> Result<Imported> {
     let stem = stem(path);
     let (lists, findings) = in_file(path, |findings| match open(bytes, options, findings)? {
         Contents::Sheet(sheet) => {
@@ -65,12 +65,16 @@ pub(crate) struct ImportedLog {
 }
 
 /// A file of past records, with at least one that is finished.
-pub(crate) fn read_history(path: &Path, options: &Options) -> Result<ImportedLog> {
+pub(crate) fn read_history(path: &Path, options: &ImportOptions) -> Result<ImportedLog> {
     parse_history(&read_bytes(path)?, path, options)
 }
 
-pub(super) fn parse_history(bytes: &[u8], path: &Path, options: &Options) -> Result<ImportedLog> {
-    let options = &Options {
+pub(super) fn parse_history(
+    bytes: &[u8],
+    path: &Path,
+    options: &ImportOptions,
+) -> Result<ImportedLog> {
+    let options = &ImportOptions {
         subject: Subject::History,
         ..options.clone()
     };
@@ -115,7 +119,7 @@ enum Contents {
     Text(String),
 }
 
-fn open(bytes: &[u8], options: &Options, findings: &mut Findings) -> Result<Contents> {
+fn open(bytes: &[u8], options: &ImportOptions, findings: &mut Findings) -> Result<Contents> {
     if bytes.starts_with(ZIP_MARK) {
         return workbook::read(bytes, options, findings).map(Contents::Sheet);
     }
@@ -151,7 +155,7 @@ fn open(bytes: &[u8], options: &Options, findings: &mut Findings) -> Result<Cont
 fn from_text(
     text: &str,
     stem: &str,
-    options: &Options,
+    options: &ImportOptions,
     findings: &mut Findings,
 ) -> Result<Vec<JobList>> {
     if options.describes_numbers() {
@@ -177,7 +181,7 @@ fn from_text(
 fn from_grid(
     grid: &Grid,
     stem: &str,
-    options: &Options,
+    options: &ImportOptions,
     findings: &mut Findings,
 ) -> Result<Vec<JobList>> {
     let likeness = table::likeness(grid, options);

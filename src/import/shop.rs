@@ -8,7 +8,7 @@ use crate::model::{Decimal, Plan, Releases};
 
 /// Each list by job has an entry for each job, or none at all.
 #[derive(Debug, Default)]
-pub(crate) struct Shop {
+pub(crate) struct ListDetails {
     pub timeline: Option<Timeline>,
     /// In the order of their first jobs. There are none without a machine column.
     pub machines: Vec<Machine>,
@@ -55,7 +55,7 @@ pub(crate) enum Carried {
     Date(Moment),
 }
 
-impl Shop {
+impl ListDetails {
     /// Whether the list is just numbers for one machine.
     pub fn is_plain(&self) -> bool {
         self.timeline.is_none() && self.machines.is_empty() && self.releases.is_none()

@@ -2,7 +2,7 @@
 
 use super::cells::units::{SECOND, Unit};
 use super::findings::Findings;
-use super::options::Options;
+use super::options::ImportOptions;
 use crate::calendar::{Calendar, MINUTE, Moment, WallTime, WorkingTime};
 use crate::model::Decimal;
 
@@ -24,7 +24,7 @@ impl Timeline {
     pub(super) fn new(
         calendar: Calendar,
         unit: Option<Unit>,
-        options: &Options,
+        options: &ImportOptions,
         findings: &mut Findings,
     ) -> Self {
         let unit = unit.or(options.unit).unwrap_or_else(|| {

@@ -6,9 +6,9 @@ use anyhow::Result;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::instance::Instance;
 use super::job::NominalJob;
 use super::named::DesignCell;
+use super::single_machine::SingleMachine;
 use super::streams::Random;
 
 /// Which reading of the due-date interval to use.
@@ -34,7 +34,7 @@ pub(crate) fn generate(
     DesignCell { tf, rdd }: DesignCell,
     due_dates: DueDates,
     random: &mut Random,
-) -> Result<Instance> {
+) -> Result<SingleMachine> {
     let durations: Vec<i64> = (0..n).map(|_| random.random_range(DURATIONS)).collect();
     let weights: Vec<i64> = (0..n).map(|_| random.random_range(WEIGHTS)).collect();
 
@@ -52,7 +52,7 @@ pub(crate) fn generate(
         d: random.random_range(first..=last).max(0).into(),
     };
     let jobs: Vec<NominalJob> = durations.into_iter().zip(weights).map(job).collect();
-    Instance::new(&jobs)
+    SingleMachine::new(&jobs)
 }
 
 #[cfg(test)]

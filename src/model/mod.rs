@@ -1,7 +1,6 @@
 //! Scheduling on one machine: jobs, exact time, sequences and their cost.
 
 pub(crate) mod generator;
-mod instance;
 mod job;
 mod named;
 mod numbers;
@@ -9,10 +8,10 @@ mod objective;
 mod plan;
 mod releases;
 mod sequence;
+mod single_machine;
 mod stop;
 mod streams;
 
-pub(crate) use instance::{Instance, MAX_JOBS};
 pub(crate) use job::{Field, Job, MAX_MAGNITUDE, NominalJob};
 pub(crate) use named::{DesignCell, NamedInstance, Traits};
 pub(crate) use numbers::decimal::Decimal;
@@ -23,5 +22,6 @@ pub(crate) use objective::Objective;
 pub(crate) use plan::Plan;
 pub(crate) use releases::Releases;
 pub(crate) use sequence::Sequence;
+pub(crate) use single_machine::{MAX_JOBS, SingleMachine};
 pub(crate) use stop::{Halt, Stop};
 pub(crate) use streams::{Random, Stream};

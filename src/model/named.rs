@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::instance::Instance;
+use super::single_machine::SingleMachine;
 
 /// How tight an instance's due dates were made, each from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,7 +45,7 @@ impl Traits {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct NamedInstance {
     pub name: String,
-    pub instance: Instance,
+    pub instance: SingleMachine,
     pub cell: Option<DesignCell>,
     /// One for each job, or none at all.
     pub job_names: Vec<String>,
@@ -55,7 +55,7 @@ pub(crate) struct NamedInstance {
 }
 
 impl NamedInstance {
-    pub fn new(name: String, instance: Instance) -> Self {
+    pub fn new(name: String, instance: SingleMachine) -> Self {
         Self {
             name,
             instance,

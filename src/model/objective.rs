@@ -4,10 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::instance::Instance;
 use super::job::Job;
 use super::numbers::units::Time;
 use super::sequence::Sequence;
+use super::single_machine::SingleMachine;
 
 /// A double holds every whole number below this, and every power of ten up to 10^22.
 const EXACT_WHOLES: i128 = 1 << f64::MANTISSA_DIGITS;
@@ -62,7 +62,7 @@ impl Objective {
     }
 
     /// F, in ticks.
-    pub fn ticks(self, instance: &Instance, sequence: &Sequence) -> i128 {
+    pub fn ticks(self, instance: &SingleMachine, sequence: &Sequence) -> i128 {
         let completions = instance.completions(sequence);
         completions
             .map(|(job, end)| self.job_cost(instance.jobs()[job], end))
@@ -70,11 +70,11 @@ impl Objective {
     }
 
     /// F in the user's units: the double that is nearest to the exact cost.
-    pub fn cost(self, instance: &Instance, sequence: &Sequence) -> f64 {
+    pub fn cost(self, instance: &SingleMachine, sequence: &Sequence) -> f64 {
         self.in_units(instance, self.ticks(instance, sequence))
     }
 
-    pub fn in_units(self, instance: &Instance, ticks: i128) -> f64 {
+    pub fn in_units(self, instance: &SingleMachine, ticks: i128) -> f64 {
         let places = instance.weight_scale().places()
             + match self {
                 Self::Late => 0,

@@ -1,8 +1,8 @@
 //! An order for each of several machines.
 
-use super::instance::Instance;
 use super::objective::Objective;
 use super::releases::Releases;
+use super::single_machine::SingleMachine;
 
 /// Each of an instance's jobs is in one of the orders.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ impl Plan {
     }
 
     /// F in the user's units, with the waiting for release dates.
-    pub fn cost(&self, objective: Objective, instance: &Instance, releases: &Releases) -> f64 {
+    pub fn cost(&self, objective: Objective, instance: &SingleMachine, releases: &Releases) -> f64 {
         let orders = self.0.iter();
         let completions = orders.flat_map(|order| releases.completions(instance, order));
         let ticks = completions.map(|(job, end)| objective.job_cost(instance.jobs()[job], end));

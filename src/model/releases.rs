@@ -1,8 +1,8 @@
 //! The times before which jobs cannot start.
 
-use super::instance::Instance;
 use super::numbers::decimal::Decimal;
 use super::numbers::units::Time;
+use super::single_machine::SingleMachine;
 
 /// By job, in an instance's ticks. None is negative.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,7 +10,7 @@ pub(crate) struct Releases(Vec<Time>);
 
 impl Releases {
     /// For an instance that was made to hold these times.
-    pub fn new(times: &[Decimal], instance: &Instance) -> Self {
+    pub fn new(times: &[Decimal], instance: &SingleMachine) -> Self {
         let places = instance.time_scale().places();
         let in_ticks = |time: &Decimal| Time(time.floor(places).max(0) as i64);
         Self(times.iter().map(in_ticks).collect())
@@ -29,8 +29,8 @@ impl Releases {
         &self.0
     }
 
-    /// In the time of [`Instance::without_time_unit`], where they need not be whole.
-    pub fn without_time_unit(&self, instance: &Instance) -> Vec<f64> {
+    /// In the time of [`SingleMachine::without_time_unit`], where they need not be whole.
+    pub fn without_time_unit(&self, instance: &SingleMachine) -> Vec<f64> {
         let unit = instance.time_unit().0 as f64;
         self.0.iter().map(|time| time.0 as f64 / unit).collect()
     }
@@ -42,7 +42,7 @@ impl Releases {
     /// Each job of one machine with its completion time: C = max(C before, r) + p.
     pub fn completions<'a>(
         &'a self,
-        instance: &'a Instance,
+        instance: &'a SingleMachine,
         order: &'a [usize],
     ) -> impl Iterator<Item = (usize, Time)> + 'a {
         order.iter().scan(0, |time, &job| {

@@ -3,18 +3,18 @@
 use anyhow::{Context as _, Result};
 use fearless_simd::Level;
 
-use super::spare_jobs::Tidying;
-use crate::import::{Due, Shop};
-use crate::model::{Halt, Instance, NamedInstance, Objective, Releases, Sequence, Stop};
+use super::spare_jobs::SpareJobs;
+use crate::import::{Due, ListDetails};
+use crate::model::{Halt, NamedInstance, Objective, Releases, Sequence, SingleMachine, Stop};
 use crate::solvers::late_weight::dp;
 use crate::solvers::sequence::releases::Robust;
-use crate::solvers::{Algorithm, Context, Effort, ExactSettings, Kind, Solution};
+use crate::solvers::{Algorithm, Effort, ExactSettings, Kind, SequenceContext, SequenceSolution};
 use crate::uncertainty::{Distribution, Erlang};
 
 /// What is asked for the whole list.
-pub(super) struct Request<'a> {
+pub(super) struct PlanRequest<'a> {
     pub named: &'a NamedInstance,
-    pub shop: &'a Shop,
+    pub shop: &'a ListDetails,
     pub releases: &'a Releases,
     pub objective: Objective,
     pub algorithm: &'a Algorithm,
@@ -47,8 +47,8 @@ impl Ordered {
     }
 }
 
-pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ordered> {
-    let Request {
+pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result<Ordered> {
+    let PlanRequest {
         objective,
         algorithm,
         seed,
@@ -67,7 +67,7 @@ pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ord
     let stop = &Stop::default();
     let nominal_optimum =
         (objective == Objective::Late).then(|| dp::solve(planned, Level::new(), stop));
-    let context = Context {
+    let context = SequenceContext {
         seed,
         model: (!is_exact).then_some(&sampler),
         bound_effort: request.bound_effort,
@@ -89,7 +89,7 @@ pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ord
         }),
         _ => None,
     };
-    let solution: Solution = match &waiting {
+    let solution: SequenceSolution = match &waiting {
         Some(robust) => {
             let rivals = alternatives.iter().filter_map(|it| it.sequence.as_ref());
             robust.solve(&rivals.collect::<Vec<_>>())?.into()
@@ -102,7 +102,7 @@ pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ord
 
     let mut order = solution.sequence.order().to_vec();
     if !request.shop.is_plain() && !algorithm.kind().is_rule() {
-        let tidying = Tidying {
+        let spare_jobs = SpareJobs {
             instance,
             releases: &releases,
             objective,
@@ -110,7 +110,7 @@ pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ord
             exact_model: exact_model.as_ref(),
             is_undated: &|job| request.shop.due(jobs[job]) == Due::Never,
         };
-        tidying.put_spare_jobs_last(&mut order, seed);
+        spare_jobs.put_spare_jobs_last(&mut order, seed);
     }
     if let Some(robust) = &waiting {
         robust.fill_waits(&mut order);
@@ -127,10 +127,10 @@ pub(super) fn order_machine(request: &Request<'_>, jobs: &[usize]) -> Result<Ord
 
 /// As a share of the cost, a bound is the same with or without the time unit.
 fn cost_bound(
-    solution: &Solution,
+    solution: &SequenceSolution,
     objective: Objective,
-    planned: &Instance,
-    instance: &Instance,
+    planned: &SingleMachine,
+    instance: &SingleMachine,
 ) -> Option<f64> {
     let bound = solution.cost_bound?;
     let planned_cost = objective.cost(planned, &solution.sequence);
@@ -144,9 +144,9 @@ fn cost_bound(
 
 /// One that is past its solver's limit is left out.
 fn alternatives(
-    instance: &Instance,
-    request: &Request<'_>,
-    context: &Context<'_>,
+    instance: &SingleMachine,
+    request: &PlanRequest<'_>,
+    context: &SequenceContext<'_>,
 ) -> Result<Vec<Alternative>> {
     let effort = request.alternative_effort;
     let nominal = match context.objective {

@@ -11,7 +11,7 @@ mod spare_jobs;
 mod spread;
 
 pub(crate) use backtest::page::calibration_page;
-pub(crate) use outcome::{Assessment, Schedule};
+pub(crate) use outcome::{AssessedPlan, Assessment};
 pub(crate) use page::work_sheet::schedule_page;
 pub(crate) use planner::schedule;
-pub(crate) use spread::{Spread, Stated};
+pub(crate) use spread::{Spread, StatedSpread};

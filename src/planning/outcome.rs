@@ -1,6 +1,6 @@
 //! A plan, with how it and its alternatives fare.
 
-use crate::import::Shop;
+use crate::import::ListDetails;
 use crate::model::{NamedInstance, Objective, Plan, Releases};
 use crate::solvers::Kind;
 
@@ -21,9 +21,9 @@ pub(crate) struct Assessment {
     pub p95_cost: f64,
 }
 
-pub(crate) struct Schedule {
+pub(crate) struct AssessedPlan {
     pub named: NamedInstance,
-    pub shop: Shop,
+    pub shop: ListDetails,
     pub releases: Releases,
     pub objective: Objective,
     /// Its orders are those of the shop's machines, or one if it names none.
@@ -48,7 +48,7 @@ pub(crate) struct Schedule {
     pub warnings: Vec<String>,
 }
 
-impl Schedule {
+impl AssessedPlan {
     /// The share of the expected cost that another order could still save.
     pub fn gap(&self) -> Option<f64> {
         let bound = self.lower_bound?;

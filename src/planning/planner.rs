@@ -3,10 +3,10 @@
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
-use super::machine::{Ordered, Request, order_machine};
-use super::outcome::{Assessment, Schedule};
+use super::machine::{Ordered, PlanRequest, order_machine};
+use super::outcome::{AssessedPlan, Assessment};
 use super::spread::Spread;
-use crate::import::Shop;
+use crate::import::ListDetails;
 use crate::model::{NamedInstance, Objective, Plan, Releases, Sequence, Stop, Stream};
 use crate::solvers::{Algorithm, Effort, Kind};
 use crate::uncertainty::{Erlang, Simulated, Simulation};
@@ -31,7 +31,7 @@ const BOUND_EFFORT: f64 = 0.2;
 const ALTERNATIVE_EFFORT: f64 = 0.05;
 
 /// A plan for every machine by one solver.
-struct Candidate<'a> {
+struct CandidatePlan<'a> {
     kind: Kind,
     label: &'static str,
     /// By machine, in its own numbering of the jobs.
@@ -40,12 +40,12 @@ struct Candidate<'a> {
 
 pub(crate) fn schedule(
     named: NamedInstance,
-    shop: Shop,
+    shop: ListDetails,
     objective: Objective,
     algorithm: &Algorithm,
     spread: &Spread,
     seed: i64,
-) -> Result<Schedule> {
+) -> Result<AssessedPlan> {
     let instance = &named.instance;
     let given = shop.as_given(instance.n());
     let releases = shop.releases.clone();
@@ -55,7 +55,7 @@ pub(crate) fn schedule(
 
     let machine_count = given.orders().len() as f64;
     let effort_share = (MACHINES_AT_FULL_EFFORT / machine_count).min(1.0);
-    let request = Request {
+    let request = PlanRequest {
         named: &named,
         shop: &shop,
         releases: &releases,
@@ -100,7 +100,7 @@ pub(crate) fn schedule(
         candidates[0].use_exact_chances(&mut by_job, models, &given);
     }
     let sum = |bound: fn(&Ordered) -> Option<f64>| machines.iter().map(bound).sum::<Option<f64>>();
-    Ok(Schedule {
+    Ok(AssessedPlan {
         objective,
         plan: plans[0].clone(),
         late: by_job.late,
@@ -136,8 +136,8 @@ fn scenario_count(n: usize) -> usize {
 }
 
 /// The chosen plan, and then each alternative that every machine has.
-fn candidates(chosen: Kind, machines: &[Ordered], has_waits: bool) -> Vec<Candidate<'_>> {
-    let mut candidates = vec![Candidate {
+fn candidates(chosen: Kind, machines: &[Ordered], has_waits: bool) -> Vec<CandidatePlan<'_>> {
+    let mut candidates = vec![CandidatePlan {
         kind: chosen,
         label: "this order",
         sequences: machines.iter().map(|machine| &machine.sequence).collect(),
@@ -154,7 +154,7 @@ fn candidates(chosen: Kind, machines: &[Ordered], has_waits: bool) -> Vec<Candid
         };
         let sequences = machines.iter().map(|machine| machine.alternative(kind));
         if let Some(sequences) = sequences.collect() {
-            candidates.push(Candidate {
+            candidates.push(CandidatePlan {
                 kind,
                 label,
                 sequences,
@@ -164,7 +164,7 @@ fn candidates(chosen: Kind, machines: &[Ordered], has_waits: bool) -> Vec<Candid
     candidates
 }
 
-impl Candidate<'_> {
+impl CandidatePlan<'_> {
     fn plan(&self, given: &Plan) -> Plan {
         let machines = self.sequences.iter().zip(given.orders());
         let order = |(sequence, jobs): (&&Sequence, &Vec<usize>)| {

@@ -2,7 +2,7 @@
 
 use rand::SeedableRng;
 
-use crate::model::{Instance, Objective, Plan, Random, Releases};
+use crate::model::{Objective, Plan, Random, Releases, SingleMachine};
 use crate::uncertainty::{Erlang, Sampler, Simulation};
 
 /// A job that is late in all of these has no chance worth planning for.
@@ -10,8 +10,8 @@ const SCENARIOS: usize = 2000;
 /// The same where chances are exact. It is too small to open a certified gap.
 const NO_CHANCE: f64 = 1e-9;
 
-pub(super) struct Tidying<'a> {
-    pub instance: &'a Instance,
+pub(super) struct SpareJobs<'a> {
+    pub instance: &'a SingleMachine,
     pub releases: &'a Releases,
     pub objective: Objective,
     pub sampler: &'a Sampler,
@@ -19,7 +19,7 @@ pub(super) struct Tidying<'a> {
     pub is_undated: &'a dyn Fn(usize) -> bool,
 }
 
-impl Tidying<'_> {
+impl SpareJobs<'_> {
     /// Moves the lost jobs to the end by due date, and those with no due date after them. That
     /// delays no other job.
     pub fn put_spare_jobs_last(&self, order: &mut Vec<usize>, seed: u64) {

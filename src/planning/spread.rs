@@ -14,7 +14,7 @@ const NARROW_RULE: &str = "The chances rest on that narrow rule, and real work s
 
 /// What the user has said about the durations, beside the list itself.
 #[derive(Default)]
-pub(crate) struct Stated {
+pub(crate) struct StatedSpread {
     pub family: Option<Family>,
     pub cv: Option<f64>,
     pub history: Option<Arc<History>>,
@@ -29,7 +29,7 @@ pub(crate) struct Spread {
 
 impl Spread {
     /// `cv` fills in for the jobs that an `sd` column leaves blank.
-    pub fn new(stated: Stated, named: &mut NamedInstance) -> Result<Self> {
+    pub fn new(stated: StatedSpread, named: &mut NamedInstance) -> Result<Self> {
         let has_column = !named.traits.cvs.is_empty();
         let usual = if stated.cv.is_some() || has_column {
             Family::Gamma

@@ -5,12 +5,12 @@ use std::process::ExitStatus;
 use std::time::Duration;
 
 use super::call::Call;
-use super::messages::{Ending, Heard, Report, Step};
+use super::messages::{Ending, Heard, RunReport, TraceStep};
 use super::output::metric;
 use super::output::reply::quoted;
 use crate::host::count;
 use crate::model::Sequence;
-use crate::solvers::solution::{Improvement, Solution};
+use crate::solvers::solution::{Improvement, SequenceSolution};
 
 /// Why a run has no sequence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,14 +50,14 @@ pub(crate) struct Transcript {
 
 /// What a solver gave, and what that took.
 pub(crate) struct Attempt {
-    pub solution: Result<Solution, Failure>,
+    pub solution: Result<SequenceSolution, Failure>,
     pub transcript: Transcript,
     pub seconds: f64,
     pub cpu_seconds: f64,
 }
 
 impl Attempt {
-    pub(super) fn new(report: Report, call: &Call<'_>) -> Self {
+    pub(super) fn new(report: RunReport, call: &Call<'_>) -> Self {
         let solution = verdict(&report, call);
         let heard = &report.heard;
         let remark = remark(heard).filter(|_| solution.is_ok());
@@ -114,7 +114,7 @@ fn remark(heard: &Heard) -> Option<String> {
     clauses.reduce(|all, clause| format!("{all}; {clause}"))
 }
 
-fn verdict(report: &Report, call: &Call<'_>) -> Result<Solution, Failure> {
+fn verdict(report: &RunReport, call: &Call<'_>) -> Result<SequenceSolution, Failure> {
     let failure = |fault: Fault, message: String| Err(Failure { fault, message });
     let heard = &report.heard;
     let settings = call.settings;
@@ -138,7 +138,7 @@ fn verdict(report: &Report, call: &Call<'_>) -> Result<Solution, Failure> {
     }
 
     match &heard.order {
-        Some(order) => Ok(Solution {
+        Some(order) => Ok(SequenceSolution {
             trace: heard.trace.iter().map(|step| traced(step, call)).collect(),
             ..Sequence::from_order(order.clone()).into()
         }),
@@ -179,7 +179,7 @@ fn why_failed(heard: &Heard, status: ExitStatus) -> String {
     }
 }
 
-fn traced(step: &Step, call: &Call<'_>) -> Improvement {
+fn traced(step: &TraceStep, call: &Call<'_>) -> Improvement {
     let total = call.objective.in_units(&call.named.instance, step.cost);
     Improvement {
         iteration: step.number,

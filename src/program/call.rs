@@ -16,11 +16,11 @@ pub(crate) struct Call<'a> {
     pub named: &'a NamedInstance,
     pub objective: Objective,
     pub seed: u64,
-    pub model: Option<Model<'a>>,
+    pub model: Option<PlannedNoise<'a>>,
 }
 
 /// The noise that a program plans for.
-pub(crate) struct Model<'a> {
+pub(crate) struct PlannedNoise<'a> {
     pub name: &'a str,
     pub distribution: &'a Distribution,
     /// Each holds the jobs' durations, in ticks.

@@ -11,7 +11,9 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::answer::Attempt;
 use super::call::Call;
-use super::messages::{Ending, NotStarted, Order, Reading, Report, SUPERVISOR_COMMAND, Yardstick};
+use super::messages::{
+    Ending, NotStarted, Order, ReplyRules, RunReport, SUPERVISOR_COMMAND, Yardstick,
+};
 use super::output::listener::LONGEST_ANSWER;
 use super::startup;
 use super::supervisor::workspace;
@@ -87,7 +89,7 @@ impl Launcher {
             instance_file: instance_file.map(|(name, contents)| (name.into(), contents)),
             time_limit: settings.time_limit.map(|limit| limit.get()),
             memory_limit: settings.memory_limit,
-            reading: Reading {
+            reading: ReplyRules {
                 n: call.named.instance.n(),
                 first_job: settings.first_job.get(),
                 answer: settings.answer.clone(),
@@ -98,7 +100,11 @@ impl Launcher {
         })
     }
 
-    fn supervise(&self, order: &Order, stop: &Stop) -> Result<Option<Result<Report, NotStarted>>> {
+    fn supervise(
+        &self,
+        order: &Order,
+        stop: &Stop,
+    ) -> Result<Option<Result<RunReport, NotStarted>>> {
         let idle = self.idle().pop();
         let mut supervisor = idle.map_or_else(Supervisor::start, Ok)?;
 
@@ -128,9 +134,9 @@ fn yardstick(call: &Call<'_>) -> Yardstick {
 }
 
 /// The report, unless the program never really started.
-fn started(report: Result<Report, NotStarted>, call: &Call<'_>) -> Result<Report> {
+fn started(report: Result<RunReport, NotStarted>, call: &Call<'_>) -> Result<RunReport> {
     let program = call.program();
-    let is_not_found = |report: &Report| match report.ending {
+    let is_not_found = |report: &RunReport| match report.ending {
         Ending::Exited(raw) => ExitStatus::from_raw(raw).code() == Some(NOT_FOUND_STATUS),
         _ => false,
     };
@@ -154,7 +160,7 @@ fn started(report: Result<Report, NotStarted>, call: &Call<'_>) -> Result<Report
 
 /// How long to wait for a signal that may have cut the run short, and has not got here yet. An
 /// anytime program may meet one by exiting as if all were well.
-fn signal_delay(report: &Report, call: &Call<'_>) -> Duration {
+fn signal_delay(report: &RunReport, call: &Call<'_>) -> Duration {
     let Ending::Exited(raw) = report.ending else {
         return Duration::ZERO;
     };
@@ -208,7 +214,7 @@ impl Supervisor {
         &mut self,
         order: &Order,
         stop: &Stop,
-    ) -> Result<Option<Result<Report, NotStarted>>> {
+    ) -> Result<Option<Result<RunReport, NotStarted>>> {
         let pipes = self.0.stdin.as_mut().zip(self.0.stdout.as_mut());
         let (orders, reports) = pipes.context("the pipes are closed")?;
         orders.write_all((serde_json::to_string(order)? + "\n").as_bytes())?;

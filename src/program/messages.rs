@@ -27,14 +27,14 @@ pub(super) struct Order {
     pub instance_file: Option<(String, String)>,
     pub time_limit: Option<Duration>,
     pub memory_limit: Option<MemoryLimit>,
-    pub reading: Reading,
+    pub reading: ReplyRules,
     /// How much of the end of each stream to report.
     pub kept_bytes: usize,
 }
 
 /// How stdout is read.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Reading {
+pub(super) struct ReplyRules {
     pub n: usize,
     pub first_job: i64,
     /// `None` for replies in JSON.
@@ -44,7 +44,7 @@ pub(super) struct Reading {
     pub yardstick: Option<Yardstick>,
 }
 
-impl Reading {
+impl ReplyRules {
     /// Whether a pattern looks for terminal codes, which must then stay in the output.
     pub fn needs_terminal_codes(&self) -> bool {
         let mut patterns = self.answer.iter().chain(self.metrics.values());
@@ -78,7 +78,7 @@ pub(super) enum NotStarted {
 
 /// An answer that was better than all before it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Step {
+pub(super) struct TraceStep {
     /// Among all the answers, from 0.
     pub number: usize,
     pub seconds: f64,
@@ -99,7 +99,7 @@ pub(super) struct Heard {
     /// Why the first invalid one was, or else why nothing was an answer.
     pub complaint: Option<String>,
     pub has_late_answer: bool,
-    pub trace: Vec<Step>,
+    pub trace: Vec<TraceStep>,
     /// As text, since JSON has no infinity.
     pub metrics: BTreeMap<String, String>,
     /// What may have been misread or lost, each as a clause.
@@ -107,7 +107,7 @@ pub(super) struct Heard {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Report {
+pub(super) struct RunReport {
     pub ending: Ending,
     pub heard: Heard,
     /// The ends of the two streams.

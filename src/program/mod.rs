@@ -14,7 +14,7 @@ mod startup;
 mod supervisor;
 
 pub(crate) use answer::{Attempt, Failure, Fault, Metric, Transcript};
-pub(crate) use call::{Call, Model};
+pub(crate) use call::{Call, PlannedNoise};
 pub(crate) use definition::settings::{CommandSettings, LIST_KEYS, MAX_THREADS};
 pub(crate) use launcher::Launcher;
 pub(crate) use messages::SUPERVISOR_COMMAND;

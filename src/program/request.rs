@@ -10,10 +10,10 @@ use crate::model::{Decimal, Objective};
 use crate::uncertainty::Definition;
 
 /// Raw, so that 0.1 stays 0.1 and whole numbers have no point.
-type Number = Box<RawValue>;
+type RawNumber = Box<RawValue>;
 
 #[derive(Serialize)]
-struct Request<'a> {
+struct ProgramRequest<'a> {
     instance: &'a str,
     objective: Objective,
     seed: u64,
@@ -29,9 +29,9 @@ struct Request<'a> {
 #[derive(Serialize)]
 struct RequestJob<'a> {
     job: i64,
-    p: Number,
-    w: Number,
-    d: Number,
+    p: RawNumber,
+    w: RawNumber,
+    d: RawNumber,
     /// These two are sent where the noise draws on them.
     #[serde(skip_serializing_if = "Option::is_none")]
     sd: Option<f64>,
@@ -46,7 +46,7 @@ struct RequestNoise<'a> {
     definition: Definition<'a>,
 }
 
-fn number(value: Decimal) -> serde_json::Result<Number> {
+fn number(value: Decimal) -> serde_json::Result<RawNumber> {
     RawValue::from_string(value.to_string())
 }
 
@@ -59,7 +59,7 @@ impl Call<'_> {
             definition: model.distribution.definition(),
         });
 
-        let request = Request {
+        let request = ProgramRequest {
             instance: &self.named.name,
             objective: self.objective,
             seed: self.seed,

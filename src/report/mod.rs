@@ -20,4 +20,4 @@ pub(crate) use named::REPORTS;
 pub(crate) use overview::overview;
 pub(crate) use run::RunWriter;
 pub(crate) use selection::{Filter, Selection};
-pub(crate) use table::{Cell, Table};
+pub(crate) use table::{Table, TableCell};

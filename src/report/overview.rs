@@ -7,10 +7,10 @@ use super::named::layout::{overall, undefined_note, without_repeats};
 use super::named::stability::{self, Intervals, Row};
 use super::named::{maxima, quality, ranks, timing};
 use super::output::Output;
-use super::ranking::{Contests, Standing, Summary, show_coverage};
+use super::ranking::{Aggregation, Contests, Standing, show_coverage};
 use super::rows::{decode, grouped, having};
 use super::selection::Selection;
-use super::table::{Cell, ERROR_PLACES, Table};
+use super::table::{ERROR_PLACES, Table, TableCell};
 use crate::model::Objective;
 use crate::plan::Reference;
 use crate::store::Store;
@@ -74,9 +74,10 @@ fn benchmark(store: &mut Store, selection: &Selection) -> Result<Output> {
 
 pub(super) fn table_one(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
-    let cells = Contests::by(&rows, |row| row.n)
-        .cells(ERROR_PLACES, Summary::MeanDelta, |row| row.stability);
-    let entries: Vec<(&Row, Cell)> = rows.iter().copied().zip(cells).collect();
+    let cells =
+        Contests::by(&rows, |row| row.n)
+            .cells(ERROR_PLACES, Aggregation::MeanDelta, |row| row.stability);
+    let entries: Vec<(&Row, TableCell)> = rows.iter().copied().zip(cells).collect();
 
     let by_size = grouped(&entries, |(row, _)| row.n.to_string());
     let by_solver = grouped(&entries, |(row, _)| row.solver.clone());
@@ -87,14 +88,14 @@ pub(super) fn table_one(noise: &str, all: &[&Row], selection: &Selection) -> Tab
     let mut table = Table::new(title, 1, &[]);
 
     if by_solver.len() <= MOST_SOLVERS_ACROSS {
-        table.add_column("n", by_size.iter().map(|size| Cell::number(&size.key)));
+        table.add_column("n", by_size.iter().map(|size| TableCell::number(&size.key)));
         for solver in &by_solver {
             add_stability_columns(&mut table, &solver.key, &solver.rows);
         }
     } else {
         table.add_column(
             "solver",
-            by_solver.iter().map(|solver| Cell::text(&solver.key)),
+            by_solver.iter().map(|solver| TableCell::text(&solver.key)),
         );
         for size in &by_size {
             add_stability_columns(&mut table, &format!("n = {}", size.key), &size.rows);
@@ -106,16 +107,16 @@ pub(super) fn table_one(noise: &str, all: &[&Row], selection: &Selection) -> Tab
 }
 
 /// S, and beside it the published S and the coverage, where they say something.
-fn add_stability_columns(table: &mut Table, name: &str, entries: &[&(&Row, Cell)]) {
+fn add_stability_columns(table: &mut Table, name: &str, entries: &[&(&Row, TableCell)]) {
     let rows = || entries.iter().map(|(row, _)| *row);
     table.add_column(name, entries.iter().map(|(_, cell)| cell.clone()));
 
     if rows().any(|row| row.published.is_some()) {
-        let cells = rows().map(|row| Cell::fixed(row.published, PUBLISHED_PLACES));
+        let cells = rows().map(|row| TableCell::fixed(row.published, PUBLISHED_PLACES));
         table.add_column(&format!("{name} published"), cells);
     }
     if !rows().all(Row::is_complete) {
-        let cells = rows().map(|row| Cell::coverage(row.coverage));
+        let cells = rows().map(|row| TableCell::coverage(row.coverage));
         table.add_column(&format!("{name} coverage"), cells);
     }
 }
@@ -130,19 +131,22 @@ fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
     let mut table = Table::new(title, 1, &[]);
     table.add_column(
         "solver",
-        solvers.iter().map(|solver| Cell::text(solver.key)),
+        solvers.iter().map(|solver| TableCell::text(solver.key)),
     );
 
-    let mut add_figure = |label: &str, summary: Summary, figure: fn(&Row) -> Option<f64>| {
+    let mut add_figure = |label: &str, summary: Aggregation, figure: fn(&Row) -> Option<f64>| {
         for reference in &references {
             let cells = Contests::by(&reference.rows, |_| ()).cells(ERROR_PLACES, summary, figure);
             table.add_column(&format!("{label} {}", reference.key), cells);
         }
     };
-    add_figure("S", Summary::MeanDelta, |row| row.stability);
-    add_figure("pooled", Summary::Whole, |row| row.pooled_error);
+    add_figure("S", Aggregation::MeanDelta, |row| row.stability);
+    add_figure("pooled", Aggregation::Whole, |row| row.pooled_error);
     for reference in &references {
-        let cells = reference.rows.iter().map(|row| Cell::count(row.undefined));
+        let cells = reference
+            .rows
+            .iter()
+            .map(|row| TableCell::count(row.undefined));
         table.add_column(&format!("undefined {}", reference.key), cells);
     }
 

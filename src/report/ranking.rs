@@ -6,7 +6,7 @@ use std::hash::Hash;
 use serde::{Deserialize, Deserializer};
 
 use super::rows::{grouped, having, json_array};
-use super::table::{Cell, Table};
+use super::table::{Table, TableCell};
 
 /// The column in which a query lists the instances behind each row. It is not part of the output.
 pub(super) const BASIS_COLUMN: &str = "by_instance";
@@ -93,7 +93,7 @@ pub(crate) use standing;
 
 /// How a figure comes from the instances, so that it can be recomputed on some of them.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Summary {
+pub(super) enum Aggregation {
     /// It leaves no instance out.
     Whole,
     MeanDelta,
@@ -103,7 +103,7 @@ pub(super) enum Summary {
     MaxOther,
 }
 
-impl Summary {
+impl Aggregation {
     fn of(self, basis: &Basis, left_out: &HashSet<i64>) -> Option<f64> {
         let kept = basis
             .0
@@ -147,7 +147,7 @@ pub(super) fn contenders<'a, R: Standing>(rivals: &[&'a R]) -> Vec<&'a R> {
 pub(super) fn winners<'a, R: Standing>(
     rivals: &[&'a R],
     figure: impl Fn(&R) -> Option<f64>,
-    summary: Summary,
+    summary: Aggregation,
 ) -> Vec<&'a str> {
     let contenders = having(&contenders(rivals), |row| figure(row).is_some());
     if contenders.len() < 2 {
@@ -160,7 +160,7 @@ pub(super) fn winners<'a, R: Standing>(
         .filter(|on| on.delta.is_none())
         .map(|on| on.instance_id)
         .collect();
-    if summary == Summary::Whole || undefined.is_empty() {
+    if summary == Aggregation::Whole || undefined.is_empty() {
         return as_shown;
     }
 
@@ -207,17 +207,17 @@ impl<'a, R: Standing> Contests<'a, R> {
     pub fn cells(
         &self,
         places: usize,
-        summary: Summary,
+        summary: Aggregation,
         figure: impl Fn(&R) -> Option<f64>,
-    ) -> Vec<Cell> {
+    ) -> Vec<TableCell> {
         let winners: Vec<_> = self
             .rivals
             .iter()
             .map(|rivals| winners(rivals, &figure, summary))
             .collect();
-        let cell = |(row, &contest): (&&R, &usize)| Cell {
+        let cell = |(row, &contest): (&&R, &usize)| TableCell {
             is_best: winners[contest].contains(&row.solver()),
-            ..Cell::fixed(figure(row), places)
+            ..TableCell::fixed(figure(row), places)
         };
         self.rows.iter().zip(&self.contest_of).map(cell).collect()
     }
@@ -230,7 +230,7 @@ pub(super) fn show_coverage<R: Standing>(table: &mut Table, rows: &[&R]) {
     }
     table.add_column(
         "coverage",
-        rows.iter().map(|row| Cell::coverage(row.coverage())),
+        rows.iter().map(|row| TableCell::coverage(row.coverage())),
     );
     table.add_note(
         "Coverage is the share of the planned results behind a row. Rows that lack different \

@@ -95,18 +95,18 @@ pub(super) fn json_list(values: &[impl Serialize]) -> Option<String> {
 /// The column `n`: a number of jobs, or `all`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(from = "serde_json::Value")]
-pub(super) enum Size {
+pub(super) enum SizeLabel {
     Jobs(u64),
     All,
 }
 
-impl From<serde_json::Value> for Size {
+impl From<serde_json::Value> for SizeLabel {
     fn from(value: serde_json::Value) -> Self {
         value.as_u64().map_or(Self::All, Self::Jobs)
     }
 }
 
-impl fmt::Display for Size {
+impl fmt::Display for SizeLabel {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Jobs(n) => n.fmt(out),
@@ -146,12 +146,12 @@ pub(super) fn having<'a, R>(rows: &[&'a R], condition: impl Fn(&R) -> bool) -> V
 }
 
 /// A column that Rust has computed, with a value for each row.
-pub(crate) struct Column {
+pub(crate) struct ComputedColumn {
     pub name: &'static str,
     pub values: Vec<Value>,
 }
 
-impl Column {
+impl ComputedColumn {
     pub fn of_reals(name: &'static str, values: impl IntoIterator<Item = Option<f64>>) -> Self {
         let values = values
             .into_iter()
@@ -164,7 +164,7 @@ impl Column {
 }
 
 /// Puts `new` where the column `old` is, if there is one.
-pub(super) fn replace_column(rows: &mut Rows, old: &str, new: Vec<Column>) {
+pub(super) fn replace_column(rows: &mut Rows, old: &str, new: Vec<ComputedColumn>) {
     let Some(at) = rows.columns.iter().position(|name| name == old) else {
         return;
     };
@@ -190,11 +190,11 @@ pub(super) fn move_last(rows: &mut Rows, names: &[&str]) {
     }
 }
 
-pub(crate) fn append_column(rows: &mut Rows, column: Column) {
+pub(crate) fn append_column(rows: &mut Rows, column: ComputedColumn) {
     insert_column(rows, rows.columns.len(), column);
 }
 
-fn insert_column(rows: &mut Rows, at: usize, column: Column) {
+fn insert_column(rows: &mut Rows, at: usize, column: ComputedColumn) {
     rows.columns.insert(at, column.name.into());
     for (row, value) in rows.rows.iter_mut().zip(column.values) {
         row.insert(at, value);

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::measure::Measure;
 use super::published::against_published;
-use super::rows::{Size, decode, json_list};
+use super::rows::{SizeLabel, decode, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::host::count;
 use crate::model::Objective;
@@ -14,11 +14,11 @@ use crate::solvers::Kind;
 use crate::store::{Rows, Store, Value};
 
 /// The paper's Table 1: S of AD and of AP, by size.
-const PUBLISHED: [(Size, f64, f64); 4] = [
-    (Size::Jobs(40), 0.72, 0.08),
-    (Size::Jobs(50), 0.64, 0.07),
-    (Size::Jobs(100), 0.53, 0.06),
-    (Size::All, 0.63, 0.07),
+const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
+    (SizeLabel::Jobs(40), 0.72, 0.08),
+    (SizeLabel::Jobs(50), 0.64, 0.07),
+    (SizeLabel::Jobs(100), 0.53, 0.06),
+    (SizeLabel::All, 0.63, 0.07),
 ];
 
 /// As the user gave it. An empty list means all.
@@ -229,7 +229,7 @@ impl Selection {
         noise: &str,
         reference: Reference,
         solver: &str,
-        n: Size,
+        n: SizeLabel,
     ) -> Option<f64> {
         let algorithm = &self.plan.solver_named(solver)?.algorithm;
         let is_the_papers = self.has_the_papers_instances()

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::output::Output;
 use super::rows::{decode, json_list};
-use super::table::{Cell, Table};
+use super::table::{Table, TableCell};
 use crate::host::{count, quote};
 use crate::plan::Part;
 use crate::store::{Status, Store};
@@ -14,7 +14,7 @@ use crate::store::{Status, Store};
 const QUOTED_CHARACTERS: usize = 200;
 
 #[derive(Deserialize)]
-struct SolverRow {
+struct SolverStatusRow {
     solver: String,
     kind: String,
     planned: i64,
@@ -38,16 +38,16 @@ pub(crate) fn status(store: &mut Store) -> Result<Output> {
         "of",
     ];
     let mut table = Table::new(title(store)?, 1, &headers);
-    for row in decode::<SolverRow>(&rows)? {
+    for row in decode::<SolverStatusRow>(&rows)? {
         table.rows.push(vec![
-            Cell::text(row.solver),
-            Cell::text(row.kind),
-            Cell::count(row.planned),
-            Cell::count(row.done),
-            Cell::count(row.pending),
-            Cell::count(row.failed),
-            Cell::count(row.draws_scored),
-            Cell::count(row.draws_planned),
+            TableCell::text(row.solver),
+            TableCell::text(row.kind),
+            TableCell::count(row.planned),
+            TableCell::count(row.done),
+            TableCell::count(row.pending),
+            TableCell::count(row.failed),
+            TableCell::count(row.draws_scored),
+            TableCell::count(row.draws_planned),
         ]);
     }
 
@@ -244,10 +244,10 @@ pub(crate) fn failures(store: &mut Store, part: &Part) -> Result<Option<Causes>>
     );
     for row in rows {
         table.rows.push(vec![
-            Cell::text(&row.solver),
-            Cell::text(row.status.name()),
-            Cell::count(row.runs),
-            Cell::text(row.cause()),
+            TableCell::text(&row.solver),
+            TableCell::text(row.status.name()),
+            TableCell::count(row.runs),
+            TableCell::text(row.cause()),
         ]);
     }
     table.add_note("`tracker logs SOLVER --instance NAME` shows one run's command and output.");

@@ -10,7 +10,7 @@ pub(crate) const COST_PLACES: usize = 2;
 const LARGEST_FIXED: f64 = 1e15;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Cell {
+pub(crate) struct TableCell {
     pub text: String,
     pub is_number: bool,
     pub is_best: bool,
@@ -22,7 +22,7 @@ pub(crate) struct Cell {
 pub(crate) struct Table {
     pub title: String,
     pub headers: Vec<String>,
-    pub rows: Vec<Vec<Cell>>,
+    pub rows: Vec<Vec<TableCell>>,
     pub notes: Vec<String>,
     /// How many leading columns name a row. They are repeated when a wide table is cut into panels.
     pub keys: usize,
@@ -41,7 +41,7 @@ impl Table {
     }
 
     /// With a cell for each row. The first column makes the rows.
-    pub(crate) fn add_column(&mut self, header: &str, cells: impl IntoIterator<Item = Cell>) {
+    pub(crate) fn add_column(&mut self, header: &str, cells: impl IntoIterator<Item = TableCell>) {
         self.headers.push(header.into());
         for (index, cell) in cells.into_iter().enumerate() {
             match self.rows.get_mut(index) {
@@ -66,7 +66,7 @@ impl Table {
     }
 }
 
-impl Cell {
+impl TableCell {
     pub fn text(text: impl Into<String>) -> Self {
         Self {
             text: text.into(),

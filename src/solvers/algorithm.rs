@@ -10,9 +10,9 @@ use super::effort::{ExactSettings, RobustSettings};
 use super::late_weight::ap::ApSettings;
 use super::rules::{self, AtcSettings};
 use super::sequence::tabu::TabuSettings;
-use super::solution::{Context, Solution};
+use super::solution::{SequenceContext, SequenceSolution};
 use super::{late_weight, tardiness};
-use crate::model::{Cost, Halt, Instance, Objective, Sequence};
+use crate::model::{Cost, Halt, Objective, Sequence, SingleMachine};
 use crate::program::CommandSettings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -195,9 +195,9 @@ impl Algorithm {
     /// Runs a built-in algorithm. `None` for a command, which only a `Launcher` may start.
     pub fn solve(
         &self,
-        instance: &Instance,
-        context: &Context<'_>,
-    ) -> Option<Result<Solution, Halt>> {
+        instance: &SingleMachine,
+        context: &SequenceContext<'_>,
+    ) -> Option<Result<SequenceSolution, Halt>> {
         let natural = Sequence::natural(instance.n());
         let level = Level::new();
         let stop = context.stop;
@@ -207,7 +207,9 @@ impl Algorithm {
             (Self::Edd, _) => Ok(instance.by_due_date().into()),
             (Self::Given, _) => Ok(natural.into()),
             (Self::Wspt, _) => Ok(rules::wspt(instance).into()),
-            (Self::Atc(settings), _) => rules::atc(instance, *settings, stop).map(Solution::from),
+            (Self::Atc(settings), _) => {
+                rules::atc(instance, *settings, stop).map(SequenceSolution::from)
+            }
 
             (Self::Ad(settings), Objective::Late) => {
                 late_weight::ad::solve(instance, &natural, settings, Cost(0), level, stop)
@@ -219,7 +221,7 @@ impl Algorithm {
                 late_weight::robust::solve(instance, settings, context)
             }
             (Self::Dp | Self::Exact(_), Objective::Late) => {
-                late_weight::dp::solve_once(instance, context).map(|sequence| Solution {
+                late_weight::dp::solve_once(instance, context).map(|sequence| SequenceSolution {
                     cost_bound: Some(Objective::Late.cost(instance, &sequence)),
                     ..sequence.into()
                 })

@@ -15,4 +15,4 @@ mod tests;
 pub(crate) use algorithm::{Algorithm, Kind};
 pub(crate) use blend::Blend;
 pub(crate) use effort::{Effort, ExactSettings, RobustSettings};
-pub(crate) use solution::{Context, Improvement, Solution};
+pub(crate) use solution::{Improvement, SequenceContext, SequenceSolution};

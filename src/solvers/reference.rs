@@ -9,7 +9,7 @@ use super::algorithm::Kind;
 use super::late_weight::{ad, dp};
 use super::sequence::tabu::TabuSettings;
 use super::tardiness;
-use crate::model::{Cost, Halt, Instance, Objective, Sequence, Stop};
+use crate::model::{Cost, Halt, Objective, Sequence, SingleMachine, Stop};
 
 /// The cost that hindsight reaches on a perturbation.
 #[derive(
@@ -82,7 +82,7 @@ impl fmt::Display for Reference {
 
 /// Finds the references of one perturbed instance.
 pub(crate) struct Hindsight<'a> {
-    instance: &'a Instance,
+    instance: &'a SingleMachine,
     objective: Objective,
     search: &'a TabuSettings,
     stop: &'a Stop,
@@ -91,7 +91,7 @@ pub(crate) struct Hindsight<'a> {
 
 impl<'a> Hindsight<'a> {
     pub fn new(
-        instance: &'a Instance,
+        instance: &'a SingleMachine,
         objective: Objective,
         search: &'a TabuSettings,
         stop: &'a Stop,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Halt, Instance, Job, Sequence, Stop};
+use crate::model::{Halt, Job, Sequence, SingleMachine, Stop};
 
 /// The usual choice for one machine.
 const DEFAULT_LOOK_AHEAD: f64 = 2.0;
@@ -42,7 +42,7 @@ impl TryFrom<f64> for LookAhead {
 }
 
 /// Weighted shortest processing time: by p/w, with weightless jobs last.
-pub(crate) fn wspt(instance: &Instance) -> Sequence {
+pub(crate) fn wspt(instance: &SingleMachine) -> Sequence {
     let jobs = instance.jobs();
     let product = |a: usize, b: usize| i128::from(jobs[a].p.0) * i128::from(jobs[b].w.0);
 
@@ -53,7 +53,7 @@ pub(crate) fn wspt(instance: &Instance) -> Sequence {
 
 /// Apparent tardiness cost: next, at time t, the greatest (w/p) exp(−max(d − p − t, 0) / (k p̄)).
 pub(crate) fn atc(
-    instance: &Instance,
+    instance: &SingleMachine,
     settings: AtcSettings,
     stop: &Stop,
 ) -> Result<Sequence, Halt> {

@@ -3,7 +3,7 @@
 use crate::model::{Halt, Objective, Sequence, Stop};
 use crate::uncertainty::Sampler;
 
-pub(crate) struct Context<'a> {
+pub(crate) struct SequenceContext<'a> {
     pub objective: Objective,
     pub seed: u64,
     /// The noise to plan for, in place of the Erlang model.
@@ -35,7 +35,7 @@ impl Improvement {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Solution {
+pub(crate) struct SequenceSolution {
     pub sequence: Sequence,
     pub trace: Vec<Improvement>,
     /// No sequence has a smaller E.
@@ -44,7 +44,7 @@ pub(crate) struct Solution {
     pub cost_bound: Option<f64>,
 }
 
-impl From<Sequence> for Solution {
+impl From<Sequence> for SequenceSolution {
     fn from(sequence: Sequence) -> Self {
         Self {
             sequence,

@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
-use super::{Algorithm, Context, RobustSettings, Solution};
-use crate::model::{Instance, NominalJob, Objective, Stop};
+use super::{Algorithm, RobustSettings, SequenceContext, SequenceSolution};
+use crate::model::{NominalJob, Objective, SingleMachine, Stop};
 use crate::simd::set_bits;
 use crate::testing::{lopsided_instance, paper_instance, random};
 use crate::uncertainty::{Erlang, Family, Sampler};
@@ -11,12 +11,16 @@ use crate::uncertainty::{Erlang, Family, Sampler};
 const OBJECTIVES: [Objective; 2] = [Objective::Late, Objective::Tardiness];
 
 /// With c = 1.
-fn robust(instance: &Instance, objective: Objective, model: Option<&Sampler>) -> Solution {
+fn robust(
+    instance: &SingleMachine,
+    objective: Objective,
+    model: Option<&Sampler>,
+) -> SequenceSolution {
     let algorithm = Algorithm::Robust(RobustSettings {
         c: 1.0.try_into().unwrap(),
         ..RobustSettings::default()
     });
-    let context = Context {
+    let context = SequenceContext {
         objective,
         seed: 1,
         model,
@@ -34,7 +38,7 @@ struct CostsOfLast {
 }
 
 impl CostsOfLast {
-    fn under_erlang(instance: &Instance, objective: Objective) -> Self {
+    fn under_erlang(instance: &SingleMachine, objective: Objective) -> Self {
         let model = Erlang::new(instance);
         let jobs = model.jobs();
         let mut costs = vec![0.0; jobs.len() << jobs.len()];
@@ -55,7 +59,7 @@ impl CostsOfLast {
     }
 
     /// In ticks, over scenarios that no solver has seen.
-    fn simulated(instance: &Instance, objective: Objective, sampler: &Sampler) -> Self {
+    fn simulated(instance: &SingleMachine, objective: Objective, sampler: &Sampler) -> Self {
         let jobs = instance.jobs();
         let mut random = random(99);
         let mut costs = vec![0.0; jobs.len() << jobs.len()];
@@ -101,14 +105,14 @@ impl CostsOfLast {
 }
 
 /// The paper's scheme, with a job in front that is 10,000 times the longest and only just fits.
-fn with_one_long_job(n: usize, seed: u64) -> Instance {
+fn with_one_long_job(n: usize, seed: u64) -> SingleMachine {
     let usual = paper_instance(n - 1, seed);
     let long = NominalJob {
         p: 1_000_000.into(),
         w: 6.into(),
         d: (1_000_000 + usual.total_duration().0 / 2).into(),
     };
-    Instance::new(&usual.nominal_jobs().chain([long]).collect::<Vec<_>>()).unwrap()
+    SingleMachine::new(&usual.nominal_jobs().chain([long]).collect::<Vec<_>>()).unwrap()
 }
 
 /// One job or a quarter of them are wild, and the others certain or nearly so.

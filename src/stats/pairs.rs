@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::model::Stream;
-use crate::report::rows::Column;
+use crate::report::rows::ComputedColumn;
 
 const RESAMPLES: usize = 4000;
 /// 2.5% of them lie beyond each end of the interval.
@@ -26,11 +26,11 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
-    pub fn columns(intervals: &[Option<Self>]) -> Vec<Column> {
+    pub fn columns(intervals: &[Option<Self>]) -> Vec<ComputedColumn> {
         let ends = |end: fn(Self) -> f64| intervals.iter().map(move |interval| interval.map(end));
         vec![
-            Column::of_reals("ci_low", ends(|interval| interval.low)),
-            Column::of_reals("ci_high", ends(|interval| interval.high)),
+            ComputedColumn::of_reals("ci_low", ends(|interval| interval.low)),
+            ComputedColumn::of_reals("ci_high", ends(|interval| interval.high)),
         ]
     }
 }

@@ -17,12 +17,12 @@ use super::sqlite::connection::Connection;
 pub(crate) struct Store {
     pub(super) sql: Connection,
     pub(super) path: PathBuf,
-    pub(super) role: Role,
+    pub(super) role: Access,
     /// The connection's count of changed rows when the open transaction began.
     changes_at_begin: i64,
 }
 
-pub(super) enum Role {
+pub(super) enum Access {
     Reader(Reader),
     Writer(Writer),
     Draft(Draft),
@@ -64,7 +64,7 @@ impl Drop for DraftFile {
 }
 
 impl Store {
-    pub(super) fn new(sql: Connection, path: &Path, role: Role) -> Self {
+    pub(super) fn new(sql: Connection, path: &Path, role: Access) -> Self {
         Self {
             sql,
             path: path.to_owned(),
@@ -112,7 +112,7 @@ impl Store {
     /// That alone alters the file, so it comes after whatever may refuse the command.
     pub fn start_log(&mut self) -> Result<()> {
         self.settle()?;
-        if let Role::Writer(writer) = &mut self.role
+        if let Access::Writer(writer) = &mut self.role
             && writer.journal != JournalChoice::NeverWal
             && !writer.has_log
         {
@@ -124,7 +124,7 @@ impl Store {
 
     /// Outside any transaction of the caller's: makes a staged upgrade final, and follows a move.
     pub(super) fn settle(&mut self) -> Result<()> {
-        if let Role::Writer(writer) = &mut self.role
+        if let Access::Writer(writer) = &mut self.role
             && let Some(upgrade) = writer.upgrade.take()
         {
             upgrade.commit(&mut self.sql, &self.path)?;
@@ -135,7 +135,7 @@ impl Store {
 
 impl Drop for Store {
     fn drop(&mut self) {
-        if let Role::Writer(writer) = &mut self.role {
+        if let Access::Writer(writer) = &mut self.role {
             // A command that failed before it wrote leaves the old format, and needs no backup.
             writer.upgrade = None;
             let has_log = writer.has_log;

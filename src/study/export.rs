@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 use super::limits::INSTANCES_PER_READ;
 use super::runner::folders::locate;
 use crate::host::count;
-use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
+use crate::model::{Decimal, NamedInstance, NominalJob, SingleMachine, Traits};
 use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
 use crate::store::Store;
 
@@ -127,7 +127,7 @@ impl Toml {
         // the draws depend on that scale.
         let jobs: Vec<NominalJob> = named.instance.nominal_jobs().collect();
         let scales = named.instance.scales();
-        if Instance::new(&jobs)?.scales() != scales {
+        if SingleMachine::new(&jobs)?.scales() != scales {
             self.key("time_decimals", &scales.time.places())?;
             self.key("weight_decimals", &scales.weight.places())?;
         }

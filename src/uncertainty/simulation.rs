@@ -2,7 +2,7 @@
 
 use super::noise::sampler::Sampler;
 use super::upper_tail::UpperTail;
-use crate::model::{Cost, Instance, Job, Objective, Plan, Random, Releases, Sequence};
+use crate::model::{Cost, Job, Objective, Plan, Random, Releases, Sequence, SingleMachine};
 
 /// Three hours times a past ratio of 7/3 end at a due date of 7, though a double is a little off.
 const TIE: f64 = 1e-11;
@@ -27,7 +27,7 @@ pub(crate) struct Simulated {
 
 /// Jobs on one or more machines, whose durations slip.
 pub(crate) struct Simulation<'a> {
-    pub instance: &'a Instance,
+    pub instance: &'a SingleMachine,
     pub releases: &'a Releases,
     pub objective: Objective,
     pub sampler: &'a Sampler,
@@ -55,7 +55,7 @@ struct Tally {
 
 /// Runs every sequence through the same `scenarios` ≥ 2 scenarios, on one machine that never waits.
 pub(crate) fn simulate(
-    instance: &Instance,
+    instance: &SingleMachine,
     objective: Objective,
     sampler: &Sampler,
     sequences: &[&Sequence],
@@ -135,7 +135,7 @@ impl Tally {
         self.costs.push(cost);
     }
 
-    fn summarise(self, instance: &Instance, objective: Objective) -> Simulated {
+    fn summarise(self, instance: &SingleMachine, objective: Objective) -> Simulated {
         let time_unit = instance.time_scale().to_f64(instance.time_unit().0);
         let in_units = |cost: f64| match objective {
             Objective::Late => instance.in_units(Cost(cost as i64)),

@@ -5,8 +5,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::calendar::{Closed, Hours};
 use crate::import::{
-    DateOrder, DayLength, DecimalMark, Fields, Filter, HistoryKey, Layout, Options, Role, Start,
-    Unit, Weights,
+    DateOrder, DayLength, DecimalMark, Fields, HistoryKey, ImportOptions, Layout, Role, RowFilter,
+    Start, Unit, Weights,
 };
 use crate::plan::Part;
 use crate::solvers::Kind;
@@ -43,7 +43,7 @@ pub(crate) struct ImportFlags {
     weights: Option<Weights>,
     /// Keep only the rows with this value; repeat it for more values or columns
     #[arg(long = "where", value_name = "COLUMN=VALUE")]
-    filters: Vec<Filter>,
+    filters: Vec<RowFilter>,
     /// The unit of times that state none: ms, s, min, h, d or wk [default: the durations', or h]
     #[arg(long)]
     unit: Option<Unit>,
@@ -89,8 +89,8 @@ pub(crate) fn history_column(text: &str) -> Result<(Role, String), String> {
 }
 
 impl ImportFlags {
-    pub fn into_options(self) -> Options {
-        Options {
+    pub fn into_options(self) -> ImportOptions {
+        ImportOptions {
             columns: self.columns.into_iter().collect(),
             sheet: self.sheet,
             decimal: self.decimal,
@@ -105,7 +105,7 @@ impl ImportFlags {
             hours: Hours::union(self.hours),
             closed: Closed::union(self.closed),
             dates: self.dates,
-            ..Options::default()
+            ..ImportOptions::default()
         }
     }
 }

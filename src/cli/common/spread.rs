@@ -6,8 +6,8 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow};
 
 use super::flags::history_column;
-use crate::import::{self, Filter, Finding, Options, Role, Unit};
-use crate::planning::Stated;
+use crate::import::{self, Finding, ImportOptions, Role, RowFilter, Unit};
+use crate::planning::StatedSpread;
 use crate::uncertainty::{Family, History};
 
 /// The importer's messages name these, which for the history start with `--history-`.
@@ -54,7 +54,7 @@ pub(crate) struct SpreadFlags {
 
     /// Keep only the history's rows with this value
     #[arg(long, value_name = "COLUMN=VALUE", requires = "history")]
-    history_where: Vec<Filter>,
+    history_where: Vec<RowFilter>,
 }
 
 impl SpreadFlags {
@@ -70,14 +70,14 @@ impl SpreadFlags {
     /// `of_jobs` are the options that the jobs were read with, and `unit` is that of their times.
     pub fn stated(
         &self,
-        of_jobs: &Options,
+        of_jobs: &ImportOptions,
         unit: Option<Unit>,
         findings: &mut Vec<Finding>,
-    ) -> Result<Stated> {
+    ) -> Result<StatedSpread> {
         let history = self
             .history()
             .map(|path| self.read_history(path, of_jobs, unit, findings));
-        Ok(Stated {
+        Ok(StatedSpread {
             family: self.distribution,
             cv: self.cv,
             history: history.transpose()?.map(Arc::new),
@@ -90,11 +90,11 @@ impl SpreadFlags {
     fn read_history(
         &self,
         path: &Path,
-        of_jobs: &Options,
+        of_jobs: &ImportOptions,
         unit: Option<Unit>,
         findings: &mut Vec<Finding>,
     ) -> Result<History> {
-        let options = Options {
+        let options = ImportOptions {
             columns: self.history_column.iter().cloned().collect(),
             sheet: self.history_sheet.clone(),
             encoding: self.history_encoding.clone(),
@@ -103,7 +103,7 @@ impl SpreadFlags {
             unit: of_jobs.unit,
             day: of_jobs.day,
             hours: of_jobs.hours.clone(),
-            ..Options::default()
+            ..ImportOptions::default()
         };
         let mut past = import::read_history(path, &options)
             .map_err(|error| anyhow!(with_own_flags(format!("{error:#}"))))?;

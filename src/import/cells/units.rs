@@ -131,7 +131,7 @@ impl FromStr for DayLength {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Part {
+struct TimePart {
     amount: Decimal,
     unit: Unit,
 }
@@ -139,7 +139,7 @@ struct Part {
 /// A length of time that states its units, the longest first.
 #[derive(Clone, Debug)]
 pub(crate) struct Span {
-    parts: Vec<Part>,
+    parts: Vec<TimePart>,
     /// Whether it is written as a clock is, so that it may be a time of day.
     pub is_clock: bool,
 }
@@ -147,7 +147,7 @@ pub(crate) struct Span {
 impl Span {
     pub fn of(amount: Decimal, unit: Unit) -> Self {
         Self {
-            parts: vec![Part { amount, unit }],
+            parts: vec![TimePart { amount, unit }],
             is_clock: false,
         }
     }
@@ -163,7 +163,7 @@ impl Span {
     /// A time that a program has counted. People read it in hours.
     pub fn of_milliseconds(milliseconds: Decimal) -> Self {
         let mut span = Self::of(Decimal::ZERO, Unit::Hours);
-        span.parts.push(Part {
+        span.parts.push(TimePart {
             amount: Decimal::from(milliseconds.round(0).min(i64::MAX.into()) as i64),
             unit: Unit::Milliseconds,
         });
@@ -220,7 +220,7 @@ impl Span {
             let is_sexagesimal = number.len() >= 2 && (Decimal::ZERO..60.into()).contains(&amount);
             (parts.is_empty() || is_sexagesimal).then_some(())?;
             (unit == Unit::Seconds || !number.contains('.') || !parts.is_empty()).then_some(())?;
-            parts.push(Part { amount, unit });
+            parts.push(TimePart { amount, unit });
         }
         Some(Self {
             parts,
@@ -230,7 +230,7 @@ impl Span {
 
     /// "2h 30m", "1 day, 4 hours" or "2h30".
     fn from_words(mut text: &str, mark: Option<DecimalMark>) -> Option<Self> {
-        let mut parts: Vec<Part> = Vec::new();
+        let mut parts: Vec<TimePart> = Vec::new();
         while !text.is_empty() {
             let (digits, rest) =
                 text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
@@ -251,7 +251,7 @@ impl Span {
                 .is_none_or(|previous| unit < previous)
                 .then_some(())?;
 
-            parts.push(Part { amount, unit });
+            parts.push(TimePart { amount, unit });
             text = rest.trim_start_matches(|c: char| c.is_whitespace() || c == ',' || c == '.');
         }
         (!parts.is_empty()).then_some(Self {

@@ -2,8 +2,8 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::import::grid::{Cell, Grid, MAX_COLUMNS, Origin, too_many_cells};
-use crate::import::options::Options;
+use crate::import::grid::{Cell, Grid, GridOrigin, MAX_COLUMNS, too_many_cells};
+use crate::import::options::ImportOptions;
 use crate::import::table::{self, Likeness, SEARCHED_ROWS};
 
 const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
@@ -27,7 +27,7 @@ pub(crate) struct Delimited<'a> {
 }
 
 impl<'a> Delimited<'a> {
-    pub fn new(text: &'a str, options: &Options) -> Self {
+    pub fn new(text: &'a str, options: &ImportOptions) -> Self {
         let try_with = |delimiter| Self {
             text: text.into(),
             delimiter,
@@ -49,7 +49,7 @@ impl<'a> Delimited<'a> {
     }
 
     /// Columns that are lined up with runs of spaces, so that a title may have single ones.
-    fn aligned(text: &str, options: &Options) -> Option<Self> {
+    fn aligned(text: &str, options: &ImportOptions) -> Option<Self> {
         if text.len() > MAX_LINE_BYTES || !text.contains("  ") {
             return None;
         }
@@ -98,7 +98,7 @@ fn declared_delimiter(text: &str) -> Option<u8> {
     rest.bytes().next().filter(u8::is_ascii)
 }
 
-fn trial(text: &str, delimiter: u8, options: &Options) -> Trial {
+fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> Trial {
     let sample = &text[..text.floor_char_boundary(MAX_LINE_BYTES)];
     let start = split(sample, delimiter, Some(SEARCHED_ROWS)).unwrap_or_default();
     let likeness = table::likeness(&start, options);
@@ -128,7 +128,7 @@ fn split(text: &str, delimiter: u8, most_rows: Option<usize>) -> Result<Grid> {
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    let mut grid = Grid::new(Origin::Delimited(delimiter));
+    let mut grid = Grid::new(GridOrigin::Delimited(delimiter));
     let mut record = csv::StringRecord::new();
 
     while most_rows.is_none_or(|most| grid.rows.len() < most) && reader.read_record(&mut record)? {

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use crate::import::cells::title::Title;
 use crate::import::findings::{Findings, quoted, shortened};
-use crate::import::grid::{Cell, Grid, MAX_CELLS, Origin, too_many_cells};
+use crate::import::grid::{Cell, Grid, GridOrigin, MAX_CELLS, too_many_cells};
 use crate::import::role::Role;
 use crate::model::Decimal;
 
@@ -112,9 +112,9 @@ fn doubt_other_keys(object: &Map<String, Value>, jobs: &str, findings: &mut Find
 }
 
 /// One job's values by key.
-type Record<'a> = Vec<(&'a str, Option<Cell>)>;
+type JsonRecord<'a> = Vec<(&'a str, Option<Cell>)>;
 
-fn record(object: &Map<String, Value>) -> Record<'_> {
+fn record(object: &Map<String, Value>) -> JsonRecord<'_> {
     object
         .iter()
         .map(|(key, value)| (key.as_str(), cell(value)))
@@ -151,7 +151,7 @@ fn from_named(object: &Map<String, Value>) -> Result<Grid> {
         .next()
         .is_some_and(|(_, first)| names(Role::P, first) && names(Role::D, first));
 
-    let mut jobs: BTreeMap<(usize, &str), Record<'_>> = BTreeMap::new();
+    let mut jobs: BTreeMap<(usize, &str), JsonRecord<'_>> = BTreeMap::new();
     for (outer, values) in members() {
         for (inner, value) in values {
             let job = if is_by_job { outer } else { inner };
@@ -173,7 +173,7 @@ fn from_columns(object: &Map<String, Value>) -> Result<Grid> {
     let lists = object
         .iter()
         .filter_map(|(key, value)| Some((key.as_str(), value.as_array()?)));
-    let mut records: Vec<Record<'_>> = Vec::new();
+    let mut records: Vec<JsonRecord<'_>> = Vec::new();
     for (key, values) in lists {
         if records.len() < values.len() {
             records.resize(values.len(), Vec::new());
@@ -190,10 +190,10 @@ fn from_columns(object: &Map<String, Value>) -> Result<Grid> {
     from_records(records)
 }
 
-fn from_records(records: Vec<Record<'_>>) -> Result<Grid> {
+fn from_records(records: Vec<JsonRecord<'_>>) -> Result<Grid> {
     let mut columns: BTreeMap<&str, usize> =
         records.iter().flatten().map(|(key, _)| (*key, 0)).collect();
-    let mut grid = Grid::new(Origin::Json);
+    let mut grid = Grid::new(GridOrigin::Json);
     for (index, (key, column)) in columns.iter_mut().enumerate() {
         *column = index;
         grid.push(0, 0, index, Cell::Text(shortened(key)))?;
@@ -212,7 +212,7 @@ fn from_records(records: Vec<Record<'_>>) -> Result<Grid> {
 }
 
 fn from_rows(rows: &[Value]) -> Result<Grid> {
-    let mut grid = Grid::new(Origin::Sheet);
+    let mut grid = Grid::new(GridOrigin::Sheet);
     for (row, number) in rows.iter().filter_map(Value::as_array).zip(1..) {
         for (column, value) in row.iter().enumerate() {
             if let Some(cell) = cell(value) {

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use crate::import::grid::{Cell, Grid, MAX_COLUMNS, Origin, too_many_cells};
+use crate::import::grid::{Cell, Grid, GridOrigin, MAX_COLUMNS, too_many_cells};
 
 /// Stands for `\|` while a line is split.
 const ESCAPED_BAR: &str = "\0";
@@ -19,7 +19,7 @@ pub(crate) fn read(text: &str) -> Result<Option<Grid>> {
         return Ok(None);
     }
 
-    let mut grid = Grid::new(Origin::Delimited(b'|'));
+    let mut grid = Grid::new(GridOrigin::Delimited(b'|'));
     for (line, number) in text.lines().zip(1..) {
         if !line.contains('|') || is_rule(line) {
             continue;

@@ -2,9 +2,9 @@
 
 use anyhow::{Result, bail};
 
-use super::cut::{Block, Cut, field_counts};
+use super::cut::{Cut, InstanceNumbers, field_counts};
 use super::lines::{Line, Numbers};
-use crate::import::options::{Layout, Options};
+use crate::import::options::{ImportOptions, Layout};
 
 /// Under a label, so many lines may give an instance's optimum and its order.
 const RESULT_LINES: usize = 2;
@@ -15,7 +15,7 @@ pub(super) const NARROWEST_WRAP: usize = 6;
 pub(super) type Skipped = Vec<usize>;
 
 /// Each cut that uses up the file, with the lines that it skips.
-pub(super) fn cuts(numbers: &Numbers<'_>, options: &Options) -> Vec<(Cut, Skipped)> {
+pub(super) fn cuts(numbers: &Numbers<'_>, options: &ImportOptions) -> Vec<(Cut, Skipped)> {
     let mut cuts = Vec::new();
     for fields in field_counts(options) {
         for layout in [Layout::Rows, Layout::Lines] {
@@ -38,7 +38,7 @@ fn walk(
     fields: usize,
     is_asked: bool,
 ) -> Option<(Cut, Skipped)> {
-    let mut blocks: Vec<Block> = Vec::new();
+    let mut blocks: Vec<InstanceNumbers> = Vec::new();
     let mut skipped = Vec::new();
 
     while let Some((first, rest)) = lines.split_first() {
@@ -46,7 +46,7 @@ fn walk(
             .count_on(first)
             .and_then(|n| Some((n, body(rest, n, layout, fields, is_asked)?)));
         let used = if let Some((n, body)) = body {
-            blocks.push(Block {
+            blocks.push(InstanceNumbers {
                 start: body[0].words.start,
                 n,
             });

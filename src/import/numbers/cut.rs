@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 
 use super::lines::{Numbers, Word};
-use crate::import::options::{Layout, Options};
+use crate::import::options::{ImportOptions, Layout};
 
 /// How many fields are tried where the user names none. More are refused later, by name.
 const FIELD_COUNTS: RangeInclusive<usize> = 2..=8;
 
 /// One instance's numbers.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Block {
+pub(super) struct InstanceNumbers {
     /// The index of its first word.
     pub start: usize,
     pub n: usize,
@@ -20,10 +20,10 @@ pub(super) struct Block {
 pub(super) struct Cut {
     pub layout: Layout,
     pub fields: usize,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<InstanceNumbers>,
 }
 
-pub(super) fn field_counts(options: &Options) -> RangeInclusive<usize> {
+pub(super) fn field_counts(options: &ImportOptions) -> RangeInclusive<usize> {
     options
         .fields
         .as_ref()
@@ -35,7 +35,7 @@ impl Cut {
     pub fn even(layout: Layout, fields: usize, n: usize, total: usize) -> Option<Self> {
         let blocks = (0..total)
             .step_by(fields * n)
-            .map(|start| Block { start, n });
+            .map(|start| InstanceNumbers { start, n });
         total.is_multiple_of(fields * n).then(|| Self {
             layout,
             fields,
@@ -46,7 +46,7 @@ impl Cut {
     pub fn word<'a>(
         &self,
         numbers: &Numbers<'a>,
-        block: Block,
+        block: InstanceNumbers,
         job: usize,
         field: usize,
     ) -> Word<'a> {
@@ -58,7 +58,7 @@ impl Cut {
     }
 
     /// One field's values in one instance. A name counts as 0.
-    pub fn values(&self, numbers: &Numbers<'_>, block: Block, field: usize) -> Vec<f64> {
+    pub fn values(&self, numbers: &Numbers<'_>, block: InstanceNumbers, field: usize) -> Vec<f64> {
         let value = |job| {
             self.word(numbers, block, job, field)
                 .value

@@ -45,7 +45,7 @@ pub(super) struct Inferred {
 }
 
 /// What an order makes of the values.
-struct Reading {
+struct FieldReading {
     order: &'static [Role],
     reach: f64,
     is_usual: bool,
@@ -55,7 +55,7 @@ struct Reading {
 }
 
 /// By instance, field and job.
-type Values = Vec<Vec<Vec<f64>>>;
+type FieldValues = Vec<Vec<Vec<f64>>>;
 
 /// `None` if no order of two or three fields, after any job number, can be right.
 pub(super) fn infer(numbers: &Numbers<'_>, cut: &Cut) -> Option<Inferred> {
@@ -64,7 +64,7 @@ pub(super) fn infer(numbers: &Numbers<'_>, cut: &Cut) -> Option<Inferred> {
             .map(|field| cut.values(numbers, block, field))
             .collect()
     };
-    let mut values: Values = cut.blocks.iter().map(of_block).collect();
+    let mut values: FieldValues = cut.blocks.iter().map(of_block).collect();
 
     let counts_from = |first: usize| {
         values.iter().all(|fields| {
@@ -92,10 +92,10 @@ pub(super) fn infer(numbers: &Numbers<'_>, cut: &Cut) -> Option<Inferred> {
     let fitting = ORDERS
         .into_iter()
         .filter(|order| order.len() == values[0].len());
-    let readings: Vec<Reading> = fitting
-        .filter_map(|order| Reading::new(order, &values))
+    let readings: Vec<FieldReading> = fitting
+        .filter_map(|order| FieldReading::new(order, &values))
         .collect();
-    let distance = |reading: &&Reading| {
+    let distance = |reading: &&FieldReading| {
         (reading.reach.max(f64::MIN_POSITIVE) / TYPICAL_REACH)
             .ln()
             .abs()
@@ -115,8 +115,8 @@ pub(super) fn infer(numbers: &Numbers<'_>, cut: &Cut) -> Option<Inferred> {
         .iter()
         .any(|block| block.n >= FEWEST_TO_TRUST_WEIGHTS);
     let knows_durations = best.has_benchmark_weights && has_many_jobs;
-    let duration_field = |reading: &Reading| reading.order.iter().position(|&role| role == P);
-    let is_rival = |other: &Reading| {
+    let duration_field = |reading: &FieldReading| reading.order.iter().position(|&role| role == P);
+    let is_rival = |other: &FieldReading| {
         let is_ruled_out = knows_durations && duration_field(other) != duration_field(best);
         other.order != best.order && other.is_possible && !is_ruled_out
     };
@@ -136,9 +136,9 @@ pub(super) fn infer(numbers: &Numbers<'_>, cut: &Cut) -> Option<Inferred> {
     })
 }
 
-impl Reading {
+impl FieldReading {
     /// `None` if the order gives a duration or a weight that cannot be.
-    fn new(order: &'static [Role], values: &Values) -> Option<Self> {
+    fn new(order: &'static [Role], values: &FieldValues) -> Option<Self> {
         let field = |role: Role| order.iter().position(|&other| other == role);
         let all = |field: usize| {
             values

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::import::cells::number::{self, DecimalMark};
 use crate::import::findings::quoted;
-use crate::import::options::Options;
+use crate::import::options::ImportOptions;
 use crate::import::role::Role;
 use crate::model::Decimal;
 
@@ -140,7 +140,7 @@ pub(crate) fn looks_like(text: &str) -> bool {
 }
 
 impl<'a> Numbers<'a> {
-    pub fn read(text: &'a str, options: &Options) -> Result<Self> {
+    pub fn read(text: &'a str, options: &ImportOptions) -> Result<Self> {
         let separator = Separator::of(text, options.decimal);
         let words = || text.lines().flat_map(|line| separator.split(line));
         ensure!(

@@ -3,14 +3,14 @@
 use anyhow::{Context, Result, ensure};
 
 use super::counted::{self, Skipped};
-use super::cut::{Block, Cut};
+use super::cut::{Cut, InstanceNumbers};
 use super::fields::{Inferred, infer};
 use super::lines::Numbers;
 use super::{orlib, uncounted};
 use crate::host::count;
 use crate::import::findings::{Findings, listed};
 use crate::import::jobs::{JobList, Jobs, cv};
-use crate::import::options::{Fields, Layout, Options, Weights};
+use crate::import::options::{Fields, ImportOptions, Layout, Weights};
 use crate::import::plausibility::oddity;
 use crate::import::role::Role;
 use crate::import::timeline::Timeline;
@@ -20,7 +20,7 @@ use crate::model::{Field, NominalJob};
 const CLEAR_DISPERSION_RATIO: f64 = 1.5;
 const FEWEST_TO_JUDGE: usize = 18;
 
-struct Candidate {
+struct CandidateCut {
     cut: Cut,
     skipped: Skipped,
     inferred: Option<Inferred>,
@@ -30,7 +30,7 @@ struct Candidate {
 pub(crate) fn read(
     text: &str,
     stem: &str,
-    options: &Options,
+    options: &ImportOptions,
     findings: &mut Findings,
 ) -> Result<Vec<JobList>> {
     let maps_weights = options
@@ -75,7 +75,7 @@ pub(crate) fn read(
         }
     }
 
-    let is_close = |other: &Candidate| {
+    let is_close = |other: &CandidateCut| {
         numbers.words.len() < FEWEST_TO_JUDGE
             || other.dispersion < CLEAR_DISPERSION_RATIO * best.dispersion
     };
@@ -104,8 +104,8 @@ pub(crate) fn read(
 }
 
 /// Where the number of jobs could be another than the one that was found.
-fn doubt_size(numbers: &Numbers<'_>, cut: &Cut, options: &Options, findings: &mut Findings) {
-    let Block { start, n } = cut.blocks[0];
+fn doubt_size(numbers: &Numbers<'_>, cut: &Cut, options: &ImportOptions, findings: &mut Findings) {
+    let InstanceNumbers { start, n } = cut.blocks[0];
     if options.sizes.contains(&n) {
         return;
     }
@@ -127,7 +127,11 @@ fn doubt_size(numbers: &Numbers<'_>, cut: &Cut, options: &Options, findings: &mu
 }
 
 /// The best first.
-fn candidates(numbers: &Numbers<'_>, stem: &str, options: &Options) -> Result<Vec<Candidate>> {
+fn candidates(
+    numbers: &Numbers<'_>,
+    stem: &str,
+    options: &ImportOptions,
+) -> Result<Vec<CandidateCut>> {
     let mut cuts = counted::cuts(numbers, options);
     // A first line such as `5 1` is a job if the user counts it as one.
     if numbers.lines[0].width() == 2 && options.sizes.contains(&numbers.lines.len()) {
@@ -152,7 +156,7 @@ fn candidates(numbers: &Numbers<'_>, stem: &str, options: &Options) -> Result<Ve
     }
 
     let is_contested = cuts.len() > 1;
-    let weigh = |(cut, skipped): (Cut, Skipped)| Candidate {
+    let weigh = |(cut, skipped): (Cut, Skipped)| CandidateCut {
         inferred: options
             .fields
             .is_none()
@@ -166,12 +170,12 @@ fn candidates(numbers: &Numbers<'_>, stem: &str, options: &Options) -> Result<Ve
         cut,
         skipped,
     };
-    let mut candidates: Vec<Candidate> = cuts.into_iter().map(weigh).collect();
+    let mut candidates: Vec<CandidateCut> = cuts.into_iter().map(weigh).collect();
     candidates.sort_by(|a, b| a.dispersion.total_cmp(&b.dispersion));
 
     // A cut with no possible fields is left only to be refused, and only if it is clearly the one.
     let is_readable =
-        |candidate: &Candidate| options.fields.is_some() || candidate.inferred.is_some();
+        |candidate: &CandidateCut| options.fields.is_some() || candidate.inferred.is_some();
     if let Some(readable) = candidates.iter().find(|candidate| is_readable(candidate))
         && (readable.dispersion <= CLEAR_DISPERSION_RATIO * candidates[0].dispersion
             || readable
@@ -210,7 +214,7 @@ fn lists(
     Ok(lists)
 }
 
-fn jobs(numbers: &Numbers<'_>, cut: &Cut, block: Block, fields: &Fields) -> Result<Jobs> {
+fn jobs(numbers: &Numbers<'_>, cut: &Cut, block: InstanceNumbers, fields: &Fields) -> Result<Jobs> {
     let mut jobs = Jobs {
         cvs: fields.position(Role::Sd).map(|_| Vec::new()),
         ..Jobs::default()
@@ -243,7 +247,7 @@ fn jobs(numbers: &Numbers<'_>, cut: &Cut, block: Block, fields: &Fields) -> Resu
     Ok(jobs)
 }
 
-fn report(numbers: &Numbers<'_>, best: &Candidate, flags: &str, findings: &mut Findings) {
+fn report(numbers: &Numbers<'_>, best: &CandidateCut, flags: &str, findings: &mut Findings) {
     let blocks = &best.cut.blocks;
     let sizes = || blocks.iter().map(|block| block.n);
     let jobs = match (sizes().min(), sizes().max()) {

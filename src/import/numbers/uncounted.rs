@@ -3,10 +3,10 @@
 use anyhow::{Result, bail};
 
 use super::counted::NARROWEST_WRAP;
-use super::cut::{Block, Cut, field_counts};
+use super::cut::{Cut, InstanceNumbers, field_counts};
 use super::lines::{Line, Numbers};
 use super::orlib;
-use crate::import::options::{Layout, Options};
+use crate::import::options::{ImportOptions, Layout};
 
 /// Durations, weights and due dates.
 const USUAL_FIELDS: usize = 3;
@@ -15,7 +15,7 @@ const MOST_LINES_AN_INSTANCE: usize = 4;
 /// A list may be wrapped over so many lines and still be found without `--sizes`.
 const MOST_WRAPS: usize = 50;
 
-pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &Options) -> Result<Vec<Cut>> {
+pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &ImportOptions) -> Result<Vec<Cut>> {
     let lines = &numbers.lines;
     let total = numbers.words.len();
     let width = lines[0].width();
@@ -111,11 +111,11 @@ fn as_rows(lines: &[Line], fields: usize, sizes: &[usize]) -> Option<Cut> {
         return Cut::even(Layout::Rows, fields, n, lines.len() * fields);
     }
 
-    let block = |lines: &[Line]| Block {
+    let block = |lines: &[Line]| InstanceNumbers {
         start: lines[0].words.start,
         n: lines.len(),
     };
-    let mut blocks: Vec<Block> = lines
+    let mut blocks: Vec<InstanceNumbers> = lines
         .chunk_by(|_, next| !next.follows_gap)
         .map(block)
         .collect();
@@ -134,7 +134,7 @@ fn as_lines(lines: &[Line], fields: usize) -> Option<Cut> {
     let block = |lines: &[Line]| {
         let n = lines[0].width();
         let is_whole = lines.len() == fields && lines.iter().all(|line| line.width() == n);
-        is_whole.then_some(Block {
+        is_whole.then_some(InstanceNumbers {
             start: lines[0].words.start,
             n,
         })
@@ -147,7 +147,7 @@ fn as_lines(lines: &[Line], fields: usize) -> Option<Cut> {
     })
 }
 
-fn refuse_table(lines: &[Line], options: &Options) -> Result<()> {
+fn refuse_table(lines: &[Line], options: &ImportOptions) -> Result<()> {
     let width = options
         .fields
         .as_ref()

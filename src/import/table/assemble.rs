@@ -3,8 +3,8 @@
 use anyhow::{Result, ensure};
 
 use super::rows::progress::Shares;
-use super::sheet::Table;
-use super::values::dates::Dates;
+use super::sheet::SheetTable;
+use super::values::dates::DateColumns;
 use super::values::time_column::Amount;
 use super::values::times::Times;
 use crate::calendar::Moment;
@@ -13,7 +13,7 @@ use crate::import::findings::Findings;
 use crate::import::jobs::{Jobs, cv};
 use crate::import::plausibility::total_duration;
 use crate::import::role::Role;
-use crate::import::shop::{Due, Shop};
+use crate::import::shop::{Due, ListDetails};
 use crate::import::timeline::Timeline;
 use crate::model::{Decimal, Field, MAX_MAGNITUDE, NominalJob};
 
@@ -21,21 +21,21 @@ use crate::model::{Decimal, Field, MAX_MAGNITUDE, NominalJob};
 const NEVER: i64 = 1000;
 
 /// One row of the table.
-struct Entry<'a> {
-    table: &'a Table<'a>,
+struct JobCells<'a> {
+    table: &'a SheetTable<'a>,
     times: &'a Times,
     shares: Option<Shares<'a>>,
     index: usize,
 }
 
 pub(super) fn assemble(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     times: &Times,
-    dates: Option<Dates>,
+    dates: Option<DateColumns>,
     weights: &[Decimal],
     findings: &mut Findings,
 ) -> Result<Jobs> {
-    let mut shop = Shop::default();
+    let mut shop = ListDetails::default();
     let mut due_dates = Vec::new();
     if let Some(dates) = dates {
         shop.timeline = Some(Timeline::new(
@@ -57,7 +57,7 @@ pub(super) fn assemble(
         .map(|column| Shares::of(table, column));
     let mut cvs = Vec::new();
     for (index, &w) in weights.iter().enumerate() {
-        let entry = Entry {
+        let entry = JobCells {
             table,
             times,
             shares,
@@ -107,7 +107,7 @@ fn put_off_undated(jobs: &mut Jobs, findings: &mut Findings) {
     }
 }
 
-impl Entry<'_> {
+impl JobCells<'_> {
     /// Puts the cell's place before an error in what was made of it.
     fn at<T>(&self, role: Role, checked: Result<T>) -> Result<T> {
         let row = self.table.rows[self.index];

@@ -8,27 +8,31 @@ use super::columns::header::Header;
 use super::columns::history::{self, key};
 use super::read::proven_mark;
 use super::rows::{appearance, filters, shape, status};
-use super::sheet::Table;
+use super::sheet::SheetTable;
 use super::values::times;
 use crate::host::count;
 use crate::import::cells::title::words;
 use crate::import::cells::vocabulary::{NOTHING, TOTALS, has};
 use crate::import::findings::Findings;
 use crate::import::grid::{Grid, Row};
-use crate::import::log::{Entry, Log};
-use crate::import::options::Options;
+use crate::import::log::{Log, LogEntry};
+use crate::import::options::ImportOptions;
 use crate::import::role::Role;
 use crate::model::Decimal;
 
 const NO_TIME_YET: &str = "no actual time yet";
 const NO_ESTIMATE: &str = "no estimate";
 
-pub(crate) fn read_log(grid: &Grid, options: &Options, findings: &mut Findings) -> Result<Log> {
+pub(crate) fn read_log(
+    grid: &Grid,
+    options: &ImportOptions,
+    findings: &mut Findings,
+) -> Result<Log> {
     let header = Header::find(grid, options)
         .context("there are no filled cells; it needs a header row such as estimate,actual")?
         .with_units_row(grid);
     let below = grid.rows[header.end..].iter();
-    let mut table = Table {
+    let mut table = SheetTable {
         grid,
         options,
         header,
@@ -56,7 +60,7 @@ pub(crate) fn read_log(grid: &Grid, options: &Options, findings: &mut Findings) 
         match time(Role::Actual)?.unwrap_or(0.0) {
             0.0 => with_no_time += 1,
             _ if estimate == Some(0.0) => with_no_estimate += 1,
-            actual => entries.push(Entry {
+            actual => entries.push(LogEntry {
                 estimate,
                 actual,
                 group: table.text(row, Role::Group),
@@ -74,12 +78,12 @@ pub(crate) fn read_log(grid: &Grid, options: &Options, findings: &mut Findings) 
     })
 }
 
-fn check_not_empty(table: &Table<'_>, findings: &Findings) -> Result<()> {
+fn check_not_empty(table: &SheetTable<'_>, findings: &Findings) -> Result<()> {
     ensure!(!table.rows.is_empty(), no_records(table, findings));
     Ok(())
 }
 
-fn no_records(table: &Table<'_>, findings: &Findings) -> String {
+fn no_records(table: &SheetTable<'_>, findings: &Findings) -> String {
     let skipped = findings
         .0
         .iter()
@@ -92,7 +96,12 @@ fn no_records(table: &Table<'_>, findings: &Findings) -> String {
 }
 
 /// `None` if the role has no column.
-fn not_negative(table: &Table<'_>, row: &Row, role: Role, time: Decimal) -> Result<Option<f64>> {
+fn not_negative(
+    table: &SheetTable<'_>,
+    row: &Row,
+    role: Role,
+    time: Decimal,
+) -> Result<Option<f64>> {
     let checked = table.column(role).map(|column| {
         table.value(row, role, column, |_| {
             ensure!(
@@ -106,18 +115,19 @@ fn not_negative(table: &Table<'_>, row: &Row, role: Role, time: Decimal) -> Resu
 }
 
 /// A column that the user has `filtered` on is left to that filter.
-fn drop_incomplete(table: &mut Table<'_>, filtered: &[usize], findings: &mut Findings) {
-    let mut leave_out =
-        |table: &mut Table<'_>, reason: &str, is_out: &dyn Fn(&Table<'_>, &Row) -> bool| {
-            let kept: Vec<&Row> = table
-                .rows
-                .iter()
-                .copied()
-                .filter(|row| !is_out(table, row))
-                .collect();
-            note_skipped(table.rows.len() - kept.len(), reason, findings);
-            table.rows = kept;
-        };
+fn drop_incomplete(table: &mut SheetTable<'_>, filtered: &[usize], findings: &mut Findings) {
+    let mut leave_out = |table: &mut SheetTable<'_>,
+                         reason: &str,
+                         is_out: &dyn Fn(&SheetTable<'_>, &Row) -> bool| {
+        let kept: Vec<&Row> = table
+            .rows
+            .iter()
+            .copied()
+            .filter(|row| !is_out(table, row))
+            .collect();
+        note_skipped(table.rows.len() - kept.len(), reason, findings);
+        table.rows = kept;
+    };
 
     // "Total hip replacement" is a record, so only the bare word counts.
     leave_out(table, "totals", &|_, row| {
@@ -154,7 +164,7 @@ fn drop_incomplete(table: &mut Table<'_>, filtered: &[usize], findings: &mut Fin
 }
 
 /// Empty, or a dash or "n/a".
-fn is_blank(table: &Table<'_>, row: &Row, role: Role) -> bool {
+fn is_blank(table: &SheetTable<'_>, row: &Row, role: Role) -> bool {
     let cell = table.column(role).and_then(|column| row.get(column.index));
     cell.is_none_or(|cell| {
         let text = cell
@@ -173,7 +183,7 @@ fn note_skipped(rows: usize, reason: &str, findings: &mut Findings) {
     }
 }
 
-fn description(table: &Table<'_>, records: usize) -> String {
+fn description(table: &SheetTable<'_>, records: usize) -> String {
     let source = |role: Role| {
         Some(format!(
             "{} from {}",

@@ -8,19 +8,19 @@ use super::assemble::assemble;
 use super::columns::header::{Header, Likeness};
 use super::columns::{roles, transposed, unused};
 use super::rows::{appearance, filters, outline, progress, shape, status, totals};
-use super::sheet::Table;
+use super::sheet::SheetTable;
 use super::values::{carried, cross_checks, dates, machines, releases, times, weights};
 use crate::host::count;
 use crate::import::cells::number;
 use crate::import::findings::Findings;
 use crate::import::grid::{Cell, Grid, too_many_rows};
 use crate::import::jobs::JobList;
-use crate::import::options::{Options, Subject};
+use crate::import::options::{ImportOptions, Subject};
 use crate::import::role::Role;
 use crate::model::MAX_JOBS;
 
 /// How much of a header the grid has, along its top or down its side.
-pub(crate) fn likeness(grid: &Grid, options: &Options) -> Likeness {
+pub(crate) fn likeness(grid: &Grid, options: &ImportOptions) -> Likeness {
     let header = Header::find(grid, options);
     transposed::likeness(grid, header.as_ref(), options)
         .filter(|_| options.subject != Subject::History)
@@ -31,7 +31,7 @@ pub(crate) fn likeness(grid: &Grid, options: &Options) -> Likeness {
 pub(crate) fn read(
     grid: &Grid,
     name: &str,
-    options: &Options,
+    options: &ImportOptions,
     findings: &mut Findings,
 ) -> Result<JobList> {
     let header = Header::find(grid, options);
@@ -48,7 +48,7 @@ fn read_upright(
     grid: &Grid,
     header: Option<Header>,
     name: &str,
-    options: &Options,
+    options: &ImportOptions,
     findings: &mut Findings,
 ) -> Result<JobList> {
     let header =
@@ -97,7 +97,7 @@ fn read_upright(
     jobs.into_list(name.into(), findings)
 }
 
-fn below<'a>(header: Header, grid: &'a Grid, options: &'a Options) -> Result<Table<'a>> {
+fn below<'a>(header: Header, grid: &'a Grid, options: &'a ImportOptions) -> Result<SheetTable<'a>> {
     let row = &grid.rows[header.at];
     ensure!(
         header.likeness.is_whole() || row.cells().filter(|cell| cell.is_number()).count() < 2,
@@ -109,7 +109,7 @@ fn below<'a>(header: Header, grid: &'a Grid, options: &'a Options) -> Result<Tab
     let rows = grid.rows[header.end..]
         .iter()
         .filter(|row| !shape::is_decoration(row));
-    Ok(Table {
+    Ok(SheetTable {
         grid,
         options,
         header,
@@ -119,14 +119,14 @@ fn below<'a>(header: Header, grid: &'a Grid, options: &'a Options) -> Result<Tab
     })
 }
 
-fn no_jobs(table: &Table<'_>) -> String {
+fn no_jobs(table: &SheetTable<'_>) -> String {
     format!(
         "there are no jobs below the header in {}; add a row a job",
         table.grid.name_of(table.header_row())
     )
 }
 
-pub(super) fn proven_mark(table: &Table<'_>) -> Option<number::DecimalMark> {
+pub(super) fn proven_mark(table: &SheetTable<'_>) -> Option<number::DecimalMark> {
     let numeric = [Role::P, Role::W, Role::D, Role::Sd, Role::Actual]
         .into_iter()
         .filter_map(|role| table.column(role))
@@ -137,7 +137,7 @@ pub(super) fn proven_mark(table: &Table<'_>) -> Option<number::DecimalMark> {
     number::proven_mark(texts, table.grid.is_comma_delimited())
 }
 
-fn description(table: &Table<'_>) -> String {
+fn description(table: &SheetTable<'_>) -> String {
     let is_used = |role: Role| match role {
         Role::Job | Role::P | Role::W | Role::D | Role::Sd => true,
         Role::Release | Role::Machine | Role::Remaining | Role::Progress => true,

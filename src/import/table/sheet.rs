@@ -9,16 +9,16 @@ use crate::import::cells::number::{self, DecimalMark};
 use crate::import::cells::units::{Span, Unit};
 use crate::import::findings::quoted;
 use crate::import::grid::{Cell, Grid, Row};
-use crate::import::options::{Options, Subject};
+use crate::import::options::{ImportOptions, Subject};
 use crate::import::role::Role;
 use crate::model::Decimal;
 
 /// So many of a column's cells show what kind it is.
 pub(super) const SAMPLED_CELLS: usize = 200;
 
-pub(super) struct Table<'a> {
+pub(super) struct SheetTable<'a> {
     pub grid: &'a Grid,
-    pub options: &'a Options,
+    pub options: &'a ImportOptions,
     pub header: Header,
     pub roles: BTreeMap<Role, Column>,
     /// The rows that still count as jobs.
@@ -26,7 +26,7 @@ pub(super) struct Table<'a> {
     pub mark: Option<DecimalMark>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> SheetTable<'a> {
     pub fn column(&self, role: Role) -> Option<&Column> {
         self.roles.get(&role)
     }

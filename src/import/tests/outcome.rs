@@ -1,6 +1,6 @@
 //! What the importer makes of a file, as text for a test to compare.
 
-use crate::import::{Options, Role, Subject, parse_file};
+use crate::import::{ImportOptions, Role, Subject, parse_file};
 
 pub(super) struct Outcome {
     /// Each job as "p w d", with commas between jobs and bars between instances.
@@ -13,10 +13,10 @@ pub(super) struct Outcome {
 }
 
 /// `flags` are like "fields=p,d unit=h column:w=none". In `hours`, _ stands for a space.
-pub(super) fn options(flags: &str) -> Options {
+pub(super) fn options(flags: &str) -> ImportOptions {
     use clap::ValueEnum;
 
-    let mut options = Options::default();
+    let mut options = ImportOptions::default();
     for flag in flags.split_whitespace() {
         let (key, value) = flag.split_once('=').unwrap();
         match key {

@@ -52,10 +52,10 @@ fn nothing_is_misread_in_silence() {
 #[test]
 fn options_and_notes_settle_the_rest() {
     let columns = [(Role::P, "Ile".to_owned()), (Role::D, "C".to_owned())].into();
-    let options = Options {
+    let options = ImportOptions {
         columns,
         decimal: Some(DecimalMark::Comma),
-        ..Options::default()
+        ..ImportOptions::default()
     };
     let imported = parse(b"Ile;Weight (kg);Kiedy\n1,200;7;5\n", "jobs", &options).unwrap();
     assert_eq!(imported.lists[0].named.instance, instance("1.2", "1", "5"));
@@ -101,9 +101,9 @@ fn an_orlib_file_reveals_its_size_or_its_truncation() {
         parse(
             ambiguous,
             "x",
-            &Options {
+            &ImportOptions {
                 sizes: vec![2],
-                ..Options::default()
+                ..ImportOptions::default()
             }
         )
         .unwrap()

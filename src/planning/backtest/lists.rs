@@ -5,9 +5,9 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use crate::host::count;
-use crate::import::{Entry, Log};
+use crate::import::{Log, LogEntry};
 use crate::model::generator::WEIGHTS;
-use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Random, Stream, Traits};
+use crate::model::{Decimal, NamedInstance, NominalJob, Random, SingleMachine, Stream, Traits};
 use crate::uncertainty::History;
 
 /// The paper's levels, without those at which most jobs are late whatever the order.
@@ -18,7 +18,7 @@ const DUE_DATE_RANGES: [f64; 5] = [0.2, 0.4, 0.6, 0.8, 1.0];
 const FEWEST_RECORDS: usize = 10;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Design {
+pub(crate) struct BacktestSize {
     pub lists: usize,
     pub jobs: usize,
     /// By default, whatever the lists leave, and at least half of the records.
@@ -26,7 +26,7 @@ pub(crate) struct Design {
     pub seed: i64,
 }
 
-impl Design {
+impl BacktestSize {
     /// Whether a log of so many records can be parted.
     fn check(&self, records: usize) -> Result<()> {
         let history_size = self.history_size(records);
@@ -61,7 +61,7 @@ pub(super) struct Parted {
 }
 
 /// No record comes in a second list before all have come in one.
-pub(super) fn part(log: &Log, design: Design) -> Result<Parted> {
+pub(super) fn part(log: &Log, design: BacktestSize) -> Result<Parted> {
     design.check(log.entries.len())?;
     let mut random = Stream::Other {
         purpose: "calibrate",
@@ -105,12 +105,12 @@ pub(super) fn part(log: &Log, design: Design) -> Result<Parted> {
 }
 
 /// Weights and due dates are drawn as the paper draws them, from the estimates' total.
-fn list(entries: &[Entry], number: usize, random: &mut Random) -> Result<List> {
+fn list(entries: &[LogEntry], number: usize, random: &mut Random) -> Result<List> {
     let tf = TARDINESS_FACTORS[number % TARDINESS_FACTORS.len()];
     let rdd = DUE_DATE_RANGES[number % DUE_DATE_RANGES.len()];
     let total: f64 = entries.iter().filter_map(|entry| entry.estimate).sum();
 
-    let job = |entry: &Entry| {
+    let job = |entry: &LogEntry| {
         let share = 1.0 - tf + rdd * (random.random::<f64>() - 0.5);
         Some(NominalJob {
             p: Decimal::from_f64(entry.estimate?)?,
@@ -119,7 +119,7 @@ fn list(entries: &[Entry], number: usize, random: &mut Random) -> Result<List> {
         })
     };
     let jobs: Option<Vec<NominalJob>> = entries.iter().map(job).collect();
-    let instance = Instance::new(&jobs.context("an estimate is not a number")?)
+    let instance = SingleMachine::new(&jobs.context("an estimate is not a number")?)
         .context("the records cannot be planned as jobs")?;
 
     let groups = entries.iter().map(|entry| entry.group.clone()).collect();

@@ -7,6 +7,6 @@ mod replay;
 pub(crate) mod report;
 mod tally;
 
-pub(crate) use lists::Design;
+pub(crate) use lists::BacktestSize;
 pub(crate) use replay::{Backtest, backtest};
 pub(crate) use tally::{Band, Verdict};

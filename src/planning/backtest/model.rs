@@ -10,7 +10,7 @@ use crate::uncertainty::{BIASES, Distribution, Family, History, Variation};
 const LEAST_CV: f64 = 0.001;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Model {
+pub(crate) enum TestedModel {
     Erlang,
     /// With the mean and the deviation of the ratios' logarithms.
     Lognormal {
@@ -21,7 +21,7 @@ pub(crate) enum Model {
     SimilarSizes,
 }
 
-impl Model {
+impl TestedModel {
     /// Those that differ on this history.
     pub(super) fn all(history: &History) -> Vec<Self> {
         let mut models = vec![Self::Erlang, Self::fitted_lognormal(history), Self::History];

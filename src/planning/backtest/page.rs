@@ -6,9 +6,9 @@ use plotters::prelude::*;
 use super::Backtest;
 use super::report::{Calibration, bands_table, models_table, summary_table};
 use crate::host::printable;
-use crate::report::page::chart::{Axis, GREY, Series, with_legend};
+use crate::report::page::chart::{ChartAxis, GREY, Series, with_legend};
 use crate::report::page::document::{Figure, Page, Section};
-use crate::report::page::plots::{Step, steps};
+use crate::report::page::plots::{CurveStep, steps};
 use crate::uncertainty::History;
 
 /// In pixels.
@@ -24,8 +24,8 @@ const LEAST_RATIO_SHOWN: f64 = 2.0;
 
 fn reliability(backtest: &Backtest) -> Result<Figure> {
     let title = "Do the stated chances come true?";
-    let x = Axis::numeric("stated chance of being late, %", 0.0..100.0);
-    let y = Axis::numeric("jobs that were late, %", 0.0..100.0);
+    let x = ChartAxis::numeric("stated chance of being late, %", 0.0..100.0);
+    let y = ChartAxis::numeric("jobs that were late, %", 0.0..100.0);
     let verdicts = backtest.verdicts.iter().enumerate();
     let all: Vec<Series<'_>> = verdicts
         .map(|(place, verdict)| Series {
@@ -77,16 +77,18 @@ fn ratios(history: &History) -> Result<Figure> {
     for (name, pool) in &pools {
         let count = pool.ratios().len() as f64;
         let ranked = pool.ratios().iter().zip(1u32..);
-        curves.extend(ranked.map(|(&ratio, rank)| Step::new(name, ratio, f64::from(rank) / count)));
+        curves.extend(
+            ranked.map(|(&ratio, rank)| CurveStep::new(name, ratio, f64::from(rank) / count)),
+        );
     }
 
     let title = "How long the work really took";
     let names: Vec<String> = pools.iter().map(|(name, _)| name.clone()).collect();
-    let x = Axis::numeric(
+    let x = ChartAxis::numeric(
         "actual ÷ estimated time",
         0.0..all.whole.quantile(SHARE_SHOWN).max(LEAST_RATIO_SHOWN),
     );
-    let y = Axis::numeric("share of records at or below", 0.0..1.0);
+    let y = ChartAxis::numeric("share of records at or below", 0.0..1.0);
     Ok(Figure {
         name: "ratios".into(),
         svg: steps(title, &curves, &names, &x, &y, Some(0.0))?,

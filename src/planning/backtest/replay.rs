@@ -5,12 +5,12 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result};
 use rayon::prelude::*;
 
-use super::lists::{Design, List, Parted, part};
-use super::model::Model;
+use super::lists::{BacktestSize, List, Parted, part};
+use super::model::TestedModel;
 use super::tally::{Forecast, Replay, Verdict};
 use crate::import::Log;
 use crate::model::{Objective, Stop, Stream};
-use crate::solvers::{Algorithm, Blend, Context, Effort, RobustSettings};
+use crate::solvers::{Algorithm, Blend, Effort, RobustSettings, SequenceContext};
 use crate::uncertainty::{Distribution, Erlang, simulate};
 
 /// Hundreds of lists are planned, and a plan need not be the best for its chances to be tested.
@@ -20,14 +20,14 @@ const EFFORT: f64 = 0.05;
 const SCENARIOS: usize = 5000;
 
 pub(crate) struct Backtest {
-    pub design: Design,
+    pub design: BacktestSize,
     pub objective: Objective,
     pub history_size: usize,
     pub held_out: usize,
     pub verdicts: Vec<Verdict>,
 }
 
-pub(crate) fn backtest(log: &Log, design: Design, objective: Objective) -> Result<Backtest> {
+pub(crate) fn backtest(log: &Log, design: BacktestSize, objective: Objective) -> Result<Backtest> {
     let Parted {
         history,
         held_out,
@@ -36,7 +36,7 @@ pub(crate) fn backtest(log: &Log, design: Design, objective: Objective) -> Resul
     let history = Arc::new(history);
 
     let mut verdicts = Vec::new();
-    for model in Model::all(&history) {
+    for model in TestedModel::all(&history) {
         let distribution = model.distribution(&history)?;
         let replays = lists
             .par_iter()
@@ -73,7 +73,7 @@ fn replay(
         bound: false,
         effort: Effort::try_from(EFFORT).map_err(anyhow::Error::msg)?,
     });
-    let context = Context {
+    let context = SequenceContext {
         objective,
         seed: stream("plan").seed(seed),
         model: (!distribution.is_papers()).then_some(&sampler),

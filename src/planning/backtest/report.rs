@@ -10,7 +10,7 @@ use crate::host::count;
 use crate::report::format::Format;
 use crate::report::output::Output;
 use crate::report::rows::to_json;
-use crate::report::table::{COST_PLACES, Cell, Table};
+use crate::report::table::{COST_PLACES, Table, TableCell};
 use crate::store::{Rows, Value};
 use crate::uncertainty::{FEWEST_IN_GROUP, History, Pool};
 
@@ -33,7 +33,7 @@ pub(crate) struct Calibration {
 }
 
 /// Some of the records.
-struct Part<'a> {
+struct RecordGroup<'a> {
     /// "all", "group" or "size".
     by: &'static str,
     name: String,
@@ -81,9 +81,9 @@ const STATISTICS: [Statistic; 6] = [
 ];
 
 /// All the records, then by size, then the groups from the largest on.
-fn parts(history: &History) -> Vec<Part<'_>> {
+fn parts(history: &History) -> Vec<RecordGroup<'_>> {
     let all = history.all();
-    let mut parts = vec![Part {
+    let mut parts = vec![RecordGroup {
         by: "all",
         name: "all".into(),
         pool: &all.whole,
@@ -96,7 +96,7 @@ fn parts(history: &History) -> Vec<Part<'_>> {
         } else {
             format!("{} to {}", rounded(class.least), rounded(class.most))
         };
-        parts.push(Part {
+        parts.push(RecordGroup {
             by: "size",
             name,
             pool: &class.pool,
@@ -105,7 +105,7 @@ fn parts(history: &History) -> Vec<Part<'_>> {
 
     let mut groups: Vec<_> = history.groups().values().collect();
     groups.sort_by_key(|group| std::cmp::Reverse(group.whole.ratios().len()));
-    parts.extend(groups.into_iter().map(|group| Part {
+    parts.extend(groups.into_iter().map(|group| RecordGroup {
         by: "group",
         name: group.name.clone(),
         pool: &group.whole,
@@ -119,7 +119,7 @@ pub(super) fn summary_table(calibration: &Calibration) -> Table {
     let mut parts = parts(history);
     parts.truncate(parts.len() - groups.saturating_sub(SHOWN_GROUPS));
 
-    let label = |part: &Part<'_>| match part.by {
+    let label = |part: &RecordGroup<'_>| match part.by {
         "size" => format!("estimate {}", part.name),
         _ => part.name.clone(),
     };
@@ -130,20 +130,20 @@ pub(super) fn summary_table(calibration: &Calibration) -> Table {
     );
     table.add_column(
         "records of",
-        parts.iter().map(|part| Cell::text(label(part))),
+        parts.iter().map(|part| TableCell::text(label(part))),
     );
     table.add_column(
         "count",
         parts
             .iter()
-            .map(|part| Cell::count(part.pool.ratios().len() as i64)),
+            .map(|part| TableCell::count(part.pool.ratios().len() as i64)),
     );
     for Statistic { header, of, .. } in STATISTICS {
         table.add_column(
             header,
             parts
                 .iter()
-                .map(|part| Cell::fixed(Some(of(part.pool)), RATIO_PLACES)),
+                .map(|part| TableCell::fixed(Some(of(part.pool)), RATIO_PLACES)),
         );
     }
 
@@ -200,13 +200,13 @@ pub(super) fn bands_table(backtest: &Backtest) -> Table {
             false => "",
         };
         table.rows.push(vec![
-            Cell::text(verdict.model.name()),
-            Cell::text(format!("{}% to {}%", 100.0 * band.from, 100.0 * band.to)),
-            Cell::count(band.jobs as i64),
-            Cell::percent(Some(band.stated), 1),
-            Cell::percent(Some(band.observed), 1),
-            Cell::percent(Some(band.standard_error), 1),
-            Cell::text(note),
+            TableCell::text(verdict.model.name()),
+            TableCell::text(format!("{}% to {}%", 100.0 * band.from, 100.0 * band.to)),
+            TableCell::count(band.jobs as i64),
+            TableCell::percent(Some(band.stated), 1),
+            TableCell::percent(Some(band.observed), 1),
+            TableCell::percent(Some(band.standard_error), 1),
+            TableCell::text(note),
         ]);
     }
 
@@ -227,7 +227,7 @@ pub(super) fn bands_table(backtest: &Backtest) -> Table {
 pub(super) fn models_table(backtest: &Backtest) -> Table {
     let verdicts = || backtest.verdicts.iter();
     let figures = |places: usize, of: fn(&Verdict) -> f64| {
-        verdicts().map(move |verdict| Cell::fixed(Some(of(verdict)), places))
+        verdicts().map(move |verdict| TableCell::fixed(Some(of(verdict)), places))
     };
 
     let mut table = Table::new(
@@ -237,7 +237,7 @@ pub(super) fn models_table(backtest: &Backtest) -> Table {
     );
     table.add_column(
         "model",
-        verdicts().map(|verdict| Cell::text(verdict.model.name())),
+        verdicts().map(|verdict| TableCell::text(verdict.model.name())),
     );
     table.add_column(
         "stated",
@@ -250,14 +250,14 @@ pub(super) fn models_table(backtest: &Backtest) -> Table {
     );
     table.add_column(
         "flags of solve",
-        verdicts().map(|verdict| Cell::text(verdict.model.flags())),
+        verdicts().map(|verdict| TableCell::text(verdict.model.flags())),
     );
     table.add_note("Costs are means over the lists. The Brier score is the mean of (late − chance)², and lower is better.");
     table
 }
 
 fn summary_rows(history: &History) -> Rows {
-    let row = |part: Part<'_>| {
+    let row = |part: RecordGroup<'_>| {
         let mut row = vec![
             Value::Text(part.by.into()),
             Value::Text(part.name),

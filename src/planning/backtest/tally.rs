@@ -1,6 +1,6 @@
 //! Stated against observed lateness.
 
-use super::model::Model;
+use super::model::TestedModel;
 
 /// Where one band of stated chances ends and the next begins.
 const EDGES: [f64; 6] = [0.0, 0.05, 0.25, 0.5, 0.75, 1.0];
@@ -37,7 +37,7 @@ pub(crate) struct Band {
 }
 
 pub(crate) struct Verdict {
-    pub model: Model,
+    pub model: TestedModel,
     /// Those that hold a job.
     pub bands: Vec<Band>,
     /// The mean of (late − chance)², which rewards chances for being both true and sharp.
@@ -48,7 +48,7 @@ pub(crate) struct Verdict {
 }
 
 impl Verdict {
-    pub(super) fn new(model: Model, replays: &[Replay]) -> Self {
+    pub(super) fn new(model: TestedModel, replays: &[Replay]) -> Self {
         let forecasts = || replays.iter().flat_map(|replay| &replay.forecasts);
         let squares: f64 = forecasts().map(|forecast| forecast.miss().powi(2)).sum();
         let mean =
@@ -121,7 +121,7 @@ mod tests {
     #[test]
     fn jobs_that_are_late_together_count_as_one_trial() {
         let together = [replay(&[(0.5, true); 8]), replay(&[(0.5, false); 8])];
-        let verdict = Verdict::new(Model::History, &together);
+        let verdict = Verdict::new(TestedModel::History, &together);
 
         let [band] = &verdict.bands[..] else {
             panic!("one band")
@@ -137,7 +137,7 @@ mod tests {
     #[test]
     fn every_chance_is_in_one_band() {
         let forecasts = EDGES.map(|chance| (chance, true));
-        let verdict = Verdict::new(Model::History, &[replay(&forecasts)]);
+        let verdict = Verdict::new(TestedModel::History, &[replay(&forecasts)]);
         let jobs: Vec<usize> = verdict.bands.iter().map(|band| band.jobs).collect();
         assert_eq!(jobs, [1, 1, 1, 1, 2]);
     }

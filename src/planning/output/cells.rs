@@ -19,7 +19,7 @@ const DATE: &str = "yyyy-mm-dd";
 const DATE_AND_TIME: &str = "yyyy-mm-dd hh:mm";
 const LENGTH: &str = "[h]:mm:ss";
 
-pub(super) enum Content {
+pub(super) enum CellContent {
     Text(String),
     Number(f64),
     /// Shown to two decimals.
@@ -30,7 +30,7 @@ pub(super) enum Content {
     Date(Moment),
 }
 
-impl From<&Carried> for Content {
+impl From<&Carried> for CellContent {
     fn from(carried: &Carried) -> Self {
         match carried {
             Carried::Text(text) => Self::Text(text.clone()),
@@ -42,7 +42,7 @@ impl From<&Carried> for Content {
     }
 }
 
-impl Content {
+impl CellContent {
     pub fn alignment(&self) -> FormatAlign {
         match self {
             Self::Text(_) | Self::Date(_) => FormatAlign::Left,

@@ -1,12 +1,12 @@
 //! What the order and its alternatives cost.
 
 use crate::host::count;
-use crate::planning::{Assessment, Schedule};
-use crate::report::table::{COST_PLACES, Cell, Table, fixed};
+use crate::planning::{AssessedPlan, Assessment};
+use crate::report::table::{COST_PLACES, Table, TableCell, fixed};
 use crate::solvers::Kind;
 use crate::uncertainty::PROMISE;
 
-pub(crate) fn costs_table(schedule: &Schedule) -> Table {
+pub(crate) fn costs_table(schedule: &AssessedPlan) -> Table {
     let orders: Vec<&Assessment> = [&schedule.assessment]
         .into_iter()
         .chain(&schedule.alternatives)
@@ -16,12 +16,12 @@ pub(crate) fn costs_table(schedule: &Schedule) -> Table {
             .iter()
             .map(|order| cost_of(order))
             .fold(f64::INFINITY, f64::min);
-        orders.iter().map(move |order| Cell {
+        orders.iter().map(move |order| TableCell {
             is_best: cost_of(order) <= least,
-            ..Cell::fixed(Some(cost_of(order)), COST_PLACES)
+            ..TableCell::fixed(Some(cost_of(order)), COST_PLACES)
         })
     };
-    let mut expected: Vec<Cell> = costs(|order| order.expected_cost).collect();
+    let mut expected: Vec<TableCell> = costs(|order| order.expected_cost).collect();
     for (cell, order) in expected.iter_mut().zip(&orders) {
         if let Some(error) = order.standard_error {
             cell.text += &format!(" ± {}", fixed(error, COST_PLACES));
@@ -33,7 +33,10 @@ pub(crate) fn costs_table(schedule: &Schedule) -> Table {
         1,
         &[],
     );
-    table.add_column("order", orders.iter().map(|order| Cell::text(order.label)));
+    table.add_column(
+        "order",
+        orders.iter().map(|order| TableCell::text(order.label)),
+    );
     table.add_column("nominal", costs(|order| order.cost));
     table.add_column("expected", expected);
     table.add_column("sd", costs(|order| order.sd_cost));
@@ -72,7 +75,7 @@ pub(crate) fn costs_table(schedule: &Schedule) -> Table {
         table.add_note(format!(
             "No order has an expected cost below {}: the certified gap is {}.",
             fixed(bound, COST_PLACES),
-            Cell::percent(schedule.gap(), 2).text
+            TableCell::percent(schedule.gap(), 2).text
         ));
     }
     table

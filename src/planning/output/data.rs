@@ -3,12 +3,12 @@
 use serde_json::{Map, json};
 
 use super::shop::Totals;
-use super::slot::{Dates, Slot, by_machine};
+use super::slot::{Slot, SlotDates, by_machine};
 use super::summary::{Trouble, summary};
 use crate::calendar::{Moment, WallTime};
 use crate::model::{Decimal, Objective};
-use crate::planning::{Assessment, Schedule};
-use crate::report::rows::{Column, append_column, to_json};
+use crate::planning::{AssessedPlan, Assessment};
+use crate::report::rows::{ComputedColumn, append_column, to_json};
 use crate::store::{Rows, Value};
 
 const COLUMNS: [&str; 9] = [
@@ -30,7 +30,7 @@ fn job_values(slots: &[Slot]) -> Vec<Value> {
     })
 }
 
-pub(super) fn rows(schedule: &Schedule, slots: &[Slot]) -> Rows {
+pub(super) fn rows(schedule: &AssessedPlan, slots: &[Slot]) -> Rows {
     let real = |number: Decimal| Value::Real(number.to_f64());
     let mut rows = Vec::new();
     for (slot, job) in slots.iter().zip(job_values(slots)) {
@@ -54,7 +54,10 @@ pub(super) fn rows(schedule: &Schedule, slots: &[Slot]) -> Rows {
     };
     if schedule.objective == Objective::Tardiness {
         let lateness = slots.iter().map(|slot| Some(slot.lateness));
-        append_column(&mut rows, Column::of_reals("expected_lateness", lateness));
+        append_column(
+            &mut rows,
+            ComputedColumn::of_reals("expected_lateness", lateness),
+        );
     }
     if !schedule.shop.is_plain() {
         for column in shop_columns(schedule, slots) {
@@ -65,15 +68,15 @@ pub(super) fn rows(schedule: &Schedule, slots: &[Slot]) -> Rows {
 }
 
 /// The same for every list with a calendar, release dates or machines, and empty where it has none.
-fn shop_columns(schedule: &Schedule, slots: &[Slot]) -> [Column; 9] {
+fn shop_columns(schedule: &AssessedPlan, slots: &[Slot]) -> [ComputedColumn; 9] {
     let texts = |name, text_of: &dyn Fn(&Slot) -> Option<String>| {
         let value = |slot| text_of(slot).map_or(Value::Null, Value::Text);
-        Column {
+        ComputedColumn {
             name,
             values: slots.iter().map(value).collect(),
         }
     };
-    let times = |name, time_of: fn(&Dates) -> Option<WallTime>| {
+    let times = |name, time_of: fn(&SlotDates) -> Option<WallTime>| {
         texts(name, &|slot| Some(time_of(slot.dates.as_ref()?)?.iso()))
     };
     let machine = |slot: &Slot| Some(schedule.shop.machines.get(slot.machine)?.name.clone());
@@ -83,9 +86,9 @@ fn shop_columns(schedule: &Schedule, slots: &[Slot]) -> [Column; 9] {
         times("finish_at", |it| Some(it.finish)),
         times("due_at", |it| it.due.map(Moment::last_minute)),
         texts("machine", &machine),
-        Column::of_reals("release", slots.iter().map(|it| Some(it.release.to_f64()))),
+        ComputedColumn::of_reals("release", slots.iter().map(|it| Some(it.release.to_f64()))),
         times("release_at", |it| it.release.map(Moment::beginning)),
-        Column::of_reals("p90_finish", slots.iter().map(|it| Some(it.promised))),
+        ComputedColumn::of_reals("p90_finish", slots.iter().map(|it| Some(it.promised))),
         times("p90_finish_at", |it| Some(it.promised)),
         texts("note", &|slot| slot.note().map(String::from)),
     ]
@@ -101,7 +104,7 @@ fn figures(order: &Assessment) -> serde_json::Value {
     })
 }
 
-pub(super) fn object(schedule: &Schedule, slots: &[Slot]) -> serde_json::Value {
+pub(super) fn object(schedule: &AssessedPlan, slots: &[Slot]) -> serde_json::Value {
     let Rows { columns, rows } = rows(schedule, slots);
     let job = |(row, slot): (&Vec<Value>, &Slot)| {
         let mut job: Map<_, _> = columns
@@ -135,7 +138,7 @@ pub(super) fn object(schedule: &Schedule, slots: &[Slot]) -> serde_json::Value {
     object
 }
 
-fn add_shop(object: &mut serde_json::Value, schedule: &Schedule, slots: &[Slot]) {
+fn add_shop(object: &mut serde_json::Value, schedule: &AssessedPlan, slots: &[Slot]) {
     let trouble = Trouble::of(slots);
     object["summary"] = summary(schedule, slots).into();
     object["late_as_planned"] = trouble.late_as_planned.into();

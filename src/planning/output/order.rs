@@ -4,20 +4,20 @@ use super::slot::Slot;
 use super::summary::Trouble;
 use crate::host::count;
 use crate::model::{Decimal, Objective};
-use crate::planning::Schedule;
-use crate::report::table::{COST_PLACES, Cell, Table};
+use crate::planning::AssessedPlan;
+use crate::report::table::{COST_PLACES, Table, TableCell};
 
 pub(super) const MOST_PLACES: u32 = 6;
 
 /// A column, with as many decimals as any of its numbers has.
-pub(super) fn numbers(slots: &[Slot], number_of: fn(&Slot) -> Decimal) -> Vec<Cell> {
+pub(super) fn numbers(slots: &[Slot], number_of: fn(&Slot) -> Decimal) -> Vec<TableCell> {
     let places = slots.iter().map(|slot| number_of(slot).places()).max();
     let places = places.unwrap_or(0).min(MOST_PLACES) as usize;
-    let cell = |slot| Cell::fixed(Some(number_of(slot).to_f64()), places);
+    let cell = |slot| TableCell::fixed(Some(number_of(slot).to_f64()), places);
     slots.iter().map(cell).collect()
 }
 
-pub(crate) fn order_table(schedule: &Schedule, slots: &[Slot]) -> Table {
+pub(crate) fn order_table(schedule: &AssessedPlan, slots: &[Slot]) -> Table {
     let planned_late = Trouble::of(slots).late_as_planned;
     let title = format!(
         "Order for {}, by {}: {}, {planned_late} {}",
@@ -30,20 +30,20 @@ pub(crate) fn order_table(schedule: &Schedule, slots: &[Slot]) -> Table {
         }
     );
     let numbers = |number_of| numbers(slots, number_of);
-    let note = |slot: &Slot| Cell::text(if slot.is_given_up { "given up" } else { "" });
+    let note = |slot: &Slot| TableCell::text(if slot.is_given_up { "given up" } else { "" });
 
-    let lateness = |slot: &Slot| Cell::fixed(Some(slot.lateness), COST_PLACES);
+    let lateness = |slot: &Slot| TableCell::fixed(Some(slot.lateness), COST_PLACES);
 
     let mut table = Table::new(title, 2, &[]);
-    table.add_column("#", (1..=slots.len() as i64).map(Cell::count));
-    table.add_column("job", slots.iter().map(|slot| Cell::text(&slot.name)));
+    table.add_column("#", (1..=slots.len() as i64).map(TableCell::count));
+    table.add_column("job", slots.iter().map(|slot| TableCell::text(&slot.name)));
     table.add_column("duration", numbers(|slot| slot.job.p));
     table.add_column("weight", numbers(|slot| slot.job.w));
     table.add_column("finish", numbers(|slot| slot.finish));
     table.add_column("due", numbers(|slot| slot.job.d));
     table.add_column(
         "chance late",
-        slots.iter().map(|slot| Cell::number(slot.risk())),
+        slots.iter().map(|slot| TableCell::number(slot.risk())),
     );
     match schedule.objective {
         Objective::Late => table.add_column("note", slots.iter().map(note)),

@@ -11,12 +11,12 @@ use super::shop::{Room, ShopTables};
 use super::slot::{Slot, slots};
 use super::summary::{about_giving_up, assumed_calendar, summary};
 use crate::host::say;
-use crate::planning::Schedule;
+use crate::planning::AssessedPlan;
 use crate::report::format::{Format, write_tables};
 use crate::report::output::Output;
 
 /// What is for people goes to stderr wherever programs may read stdout.
-pub(crate) fn write(out: &mut impl Write, schedule: &Schedule, format: Format) -> Result<()> {
+pub(crate) fn write(out: &mut impl Write, schedule: &AssessedPlan, format: Format) -> Result<()> {
     let slots = slots(schedule)?;
     if !format.is_data() && !schedule.shop.is_plain() {
         return write_shop(out, schedule, &slots, format);
@@ -41,7 +41,7 @@ pub(crate) fn write(out: &mut impl Write, schedule: &Schedule, format: Format) -
 
 fn write_shop(
     out: &mut impl Write,
-    schedule: &Schedule,
+    schedule: &AssessedPlan,
     slots: &[Slot],
     format: Format,
 ) -> Result<()> {

@@ -1,13 +1,13 @@
 //! The tables of a plan with a calendar, release dates or machines.
 
 use super::order::{MOST_PLACES, numbers};
-use super::slot::{Dates, Slot, by_machine};
+use super::slot::{Slot, SlotDates, by_machine};
 use super::summary::Trouble;
 use crate::calendar::{DAY, Moment, WallTime};
 use crate::host::count;
 use crate::model::{Decimal, Objective};
-use crate::planning::Schedule;
-use crate::report::table::{COST_PLACES, Cell, Table};
+use crate::planning::AssessedPlan;
+use crate::report::table::{COST_PLACES, Table, TableCell};
 use crate::uncertainty::PROMISE;
 
 /// A date this near the start needs no year.
@@ -24,7 +24,7 @@ pub(crate) enum Room {
 }
 
 pub(crate) struct ShopTables<'a> {
-    pub schedule: &'a Schedule,
+    pub schedule: &'a AssessedPlan,
     pub slots: &'a [Slot],
     pub room: Room,
 }
@@ -52,10 +52,10 @@ impl ShopTables<'_> {
             is_kept_whole: true,
             ..Table::new(title, 2, &[])
         };
-        let each = |cell: fn(&Slot) -> Cell| slots.iter().map(cell);
+        let each = |cell: fn(&Slot) -> TableCell| slots.iter().map(cell);
 
-        table.add_column("#", each(|slot| Cell::count(slot.position)));
-        table.add_column("job", each(|slot| Cell::text(slot.full_name())));
+        table.add_column("#", each(|slot| TableCell::count(slot.position)));
+        table.add_column("job", each(|slot| TableCell::text(slot.full_name())));
         if self.room == Room::Wide || schedule.shop.timeline.is_none() {
             table.add_column("duration", numbers(slots, |slot| slot.job.p));
             table.add_column("weight", numbers(slots, |slot| slot.job.w));
@@ -65,9 +65,9 @@ impl ShopTables<'_> {
             None => add_counts(&mut table, slots),
         }
 
-        table.add_column("chance late", each(|slot| Cell::number(slot.risk())));
+        table.add_column("chance late", each(|slot| TableCell::number(slot.risk())));
         if schedule.objective == Objective::Tardiness {
-            let lateness = each(|slot| Cell::fixed(Some(slot.lateness), COST_PLACES));
+            let lateness = each(|slot| TableCell::fixed(Some(slot.lateness), COST_PLACES));
             table.add_column("expected lateness", lateness);
         }
         table.add_column("note", each(note));
@@ -75,7 +75,7 @@ impl ShopTables<'_> {
     }
 
     fn add_dates(&self, table: &mut Table, slots: &[Slot]) {
-        let mut add = |heading: &str, prefix: &str, date_of: fn(&Dates) -> Option<Moment>| {
+        let mut add = |heading: &str, prefix: &str, date_of: fn(&SlotDates) -> Option<Moment>| {
             let dates = slots.iter().map(|slot| date_of(slot.dates.as_ref()?));
             table.add_column(heading, dates.map(|date| self.date(date, prefix)));
         };
@@ -88,9 +88,9 @@ impl ShopTables<'_> {
     }
 
     /// `prefix` is a pattern of `strftime`.
-    fn date(&self, date: Option<Moment>, prefix: &str) -> Cell {
+    fn date(&self, date: Option<Moment>, prefix: &str) -> TableCell {
         let Some((date, timeline)) = date.zip(self.schedule.shop.timeline.as_ref()) else {
-            return Cell::date(Cell::missing().text);
+            return TableCell::date(TableCell::missing().text);
         };
 
         let mut pattern = format!("{prefix}%d %b");
@@ -100,7 +100,7 @@ impl ShopTables<'_> {
         if let Moment::At(_) = date {
             pattern += " %H:%M";
         }
-        Cell::date(date.beginning().written(&pattern))
+        TableCell::date(date.beginning().written(&pattern))
     }
 
     /// `None` for a single machine.
@@ -117,15 +117,17 @@ impl ShopTables<'_> {
             .map(|it| Totals::of(self.schedule, it))
             .collect();
         let counts = |count: fn(&Totals) -> usize| {
-            totals.iter().map(move |it| Cell::count(count(it) as i64))
+            totals
+                .iter()
+                .map(move |it| TableCell::count(count(it) as i64))
         };
         let amounts = |amount: fn(&Totals) -> f64| {
             let amounts = totals.iter().map(amount);
-            amounts.map(|amount| Cell::fixed(Some(amount), COST_PLACES))
+            amounts.map(|amount| TableCell::fixed(Some(amount), COST_PLACES))
         };
 
         let mut table = Table::new("Machines", 1, &[]);
-        table.add_column("machine", names.chain(["all"]).map(Cell::text));
+        table.add_column("machine", names.chain(["all"]).map(TableCell::text));
         table.add_column("jobs", counts(|it| it.jobs));
         table.add_column("work", amounts(|it| it.work.to_f64()));
         match self.schedule.shop.timeline {
@@ -145,11 +147,11 @@ impl ShopTables<'_> {
 fn add_counts(table: &mut Table, slots: &[Slot]) {
     let places = |slot: &Slot| slot.finish.places().clamp(PROMISE_PLACES, MOST_PLACES);
     let places = slots.iter().map(places).max().unwrap_or(PROMISE_PLACES);
-    let promised = |slot: &Slot| Cell::fixed(Some(slot.promised), places as usize);
+    let promised = |slot: &Slot| TableCell::fixed(Some(slot.promised), places as usize);
 
     let mut dues = numbers(slots, |slot| slot.job.d);
     for (due, _) in dues.iter_mut().zip(slots).filter(|it| !it.1.has_due_date) {
-        *due = Cell::missing();
+        *due = TableCell::missing();
     }
 
     if slots.iter().any(|slot| slot.release > Decimal::ZERO) {
@@ -161,10 +163,10 @@ fn add_counts(table: &mut Table, slots: &[Slot]) {
     table.add_column("due", dues);
 }
 
-fn note(slot: &Slot) -> Cell {
+fn note(slot: &Slot) -> TableCell {
     let waiting = slot.is_awaited.then_some("waits");
     let notes: Vec<&str> = slot.note().into_iter().chain(waiting).collect();
-    Cell::text(notes.join(", "))
+    TableCell::text(notes.join(", "))
 }
 
 /// Of some of a plan's jobs.
@@ -178,7 +180,7 @@ pub(super) struct Totals {
 }
 
 impl Totals {
-    pub fn of(schedule: &Schedule, slots: &[Slot]) -> Self {
+    pub fn of(schedule: &AssessedPlan, slots: &[Slot]) -> Self {
         let durations = slots.iter().map(|slot| slot.job.p);
         let finishes = slots.iter().map(|slot| slot.finish);
         let dates = slots.iter().filter_map(|slot| slot.dates.as_ref());

@@ -5,8 +5,8 @@ use anyhow::{Context, Result};
 use crate::calendar::{Moment, WallTime};
 use crate::import::{Due, Timeline};
 use crate::model::{Decimal, NominalJob, Objective, Time};
-use crate::planning::Schedule;
-use crate::report::table::Cell;
+use crate::planning::AssessedPlan;
+use crate::report::table::TableCell;
 
 /// Chances are shown in steps of this, and one within [`CERTAIN`] of 0 or 1 counts as that.
 const CHANCE_STEP: f64 = 0.001;
@@ -31,7 +31,7 @@ pub(crate) struct Slot {
     pub finish: Decimal,
     /// When it is 90% sure to be done.
     pub promised: f64,
-    pub dates: Option<Dates>,
+    pub dates: Option<SlotDates>,
 
     pub late: f64,
     pub lateness: f64,
@@ -44,7 +44,7 @@ pub(crate) struct Slot {
 }
 
 /// A slot's times on the wall clock.
-pub(crate) struct Dates {
+pub(crate) struct SlotDates {
     pub start: WallTime,
     pub finish: WallTime,
     pub promised: WallTime,
@@ -58,7 +58,7 @@ impl Slot {
         match self.late {
             late if late > CERTAIN && late < CHANCE_STEP => "<0.1%".into(),
             late if late < 1.0 - CERTAIN && late > 1.0 - CHANCE_STEP => ">99.9%".into(),
-            late => Cell::percent(Some(late), 1).text,
+            late => TableCell::percent(Some(late), 1).text,
         }
     }
 
@@ -96,7 +96,7 @@ impl Slot {
 }
 
 /// Machine by machine, in the order of the work.
-pub(crate) fn slots(schedule: &Schedule) -> Result<Vec<Slot>> {
+pub(crate) fn slots(schedule: &AssessedPlan) -> Result<Vec<Slot>> {
     let instance = &schedule.named.instance;
     let shop = &schedule.shop;
     let jobs: Vec<NominalJob> = instance.nominal_jobs().collect();
@@ -139,7 +139,7 @@ pub(crate) fn slots(schedule: &Schedule) -> Result<Vec<Slot>> {
     Ok(slots)
 }
 
-fn put_on_calendar(slot: &mut Slot, schedule: &Schedule, timeline: &Timeline) -> Result<()> {
+fn put_on_calendar(slot: &mut Slot, schedule: &AssessedPlan, timeline: &Timeline) -> Result<()> {
     let within_years = |time: Option<WallTime>| {
         time.with_context(|| {
             format!(
@@ -166,7 +166,7 @@ fn put_on_calendar(slot: &mut Slot, schedule: &Schedule, timeline: &Timeline) ->
         timeline.start_at(release).map(Moment::At)
     };
 
-    slot.dates = Some(Dates {
+    slot.dates = Some(SlotDates {
         // A job of under a minute may end at closing time.
         start: start.min(finish),
         finish,

@@ -5,8 +5,8 @@ use indicatif::HumanCount;
 use super::slot::{AT_RISK, Slot};
 use crate::host::count;
 use crate::model::Objective;
-use crate::planning::{Assessment, Schedule};
-use crate::report::table::{COST_PLACES, Cell, fixed};
+use crate::planning::{AssessedPlan, Assessment};
+use crate::report::table::{COST_PLACES, TableCell, fixed};
 use crate::solvers::Kind;
 
 /// How many jobs are in trouble.
@@ -28,7 +28,7 @@ impl Trouble {
     }
 }
 
-pub(crate) fn summary(schedule: &Schedule, slots: &[Slot]) -> String {
+pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
     let trouble = Trouble::of(slots);
     let machines = match schedule.plan.orders().len() {
         1 => String::new(),
@@ -49,7 +49,7 @@ pub(crate) fn summary(schedule: &Schedule, slots: &[Slot]) -> String {
         count(slots.len(), "job"),
         so_many_are(trouble.late_as_planned),
         so_many_are(trouble.at_risk),
-        Cell::percent(Some(AT_RISK), 0).text,
+        TableCell::percent(Some(AT_RISK), 0).text,
         fixed(schedule.assessment.expected_cost, COST_PLACES),
         compared(schedule, Kind::Given),
         compared(schedule, Kind::Edd),
@@ -70,7 +70,7 @@ fn shows_as_zero(cost: f64) -> bool {
 }
 
 /// Why the order was chosen, if one that the summary names is cheaper on average.
-fn reason(schedule: &Schedule) -> &'static str {
+fn reason(schedule: &AssessedPlan) -> &'static str {
     let own = &schedule.assessment;
     let is_cheaper = |other: &Assessment| {
         let saving = own.expected_cost - other.expected_cost;
@@ -84,7 +84,7 @@ fn reason(schedule: &Schedule) -> &'static str {
 }
 
 /// "4.50 (27%) less than".
-fn compared(schedule: &Schedule, kind: Kind) -> String {
+fn compared(schedule: &AssessedPlan, kind: Kind) -> String {
     let own = schedule.assessment.expected_cost;
     let other = schedule.alternatives.iter().find(|it| it.kind == kind);
     let other = other.map_or(own, |it| it.expected_cost);
@@ -106,7 +106,7 @@ fn compared(schedule: &Schedule, kind: Kind) -> String {
 }
 
 /// What the plan takes for granted, beside the spread.
-pub(crate) fn assumed_calendar(schedule: &Schedule) -> Option<String> {
+pub(crate) fn assumed_calendar(schedule: &AssessedPlan) -> Option<String> {
     let timeline = schedule.shop.timeline.as_ref()?;
     Some(format!(
         "Assumed calendar: {}. Durations and lateness are in working {}.",

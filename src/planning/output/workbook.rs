@@ -5,13 +5,13 @@ use std::collections::HashSet;
 use anyhow::Result;
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet};
 
-use super::cells::Content;
+use super::cells::CellContent;
 use super::shop::promise_heading;
-use super::slot::{Dates, Slot, slots};
+use super::slot::{Slot, SlotDates, slots};
 use super::summary::{about_giving_up, assumed_calendar, summary};
 use crate::calendar::Moment;
 use crate::model::{Decimal, Objective};
-use crate::planning::Schedule;
+use crate::planning::AssessedPlan;
 
 /// In characters. The margin leaves room for the indent and a filter's button.
 const WIDEST_COLUMN: usize = 50;
@@ -20,22 +20,22 @@ const NOTES_WIDTH: f64 = 110.0;
 /// The format's code for the paper size.
 const A4: u8 = 9;
 
-type ContentOf<'a> = Box<dyn Fn(&Slot) -> Option<Content> + 'a>;
+type ContentOf<'a> = Box<dyn Fn(&Slot) -> Option<CellContent> + 'a>;
 
 #[derive(Default)]
-struct Columns<'a> {
+struct WorkbookColumns<'a> {
     titles: Vec<String>,
     contents: Vec<ContentOf<'a>>,
 }
 
-impl<'a> Columns<'a> {
-    fn add(&mut self, title: &str, content_of: impl Fn(&Slot) -> Option<Content> + 'a) {
+impl<'a> WorkbookColumns<'a> {
+    fn add(&mut self, title: &str, content_of: impl Fn(&Slot) -> Option<CellContent> + 'a) {
         self.titles.push(title.into());
         self.contents.push(Box::new(content_of));
     }
 }
 
-pub(crate) fn workbook(schedule: &Schedule) -> Result<Vec<u8>> {
+pub(crate) fn workbook(schedule: &AssessedPlan) -> Result<Vec<u8>> {
     let slots = slots(schedule)?;
     let mut workbook = Workbook::new();
     write_plan(workbook.add_worksheet(), &columns(schedule), &slots)?;
@@ -43,36 +43,36 @@ pub(crate) fn workbook(schedule: &Schedule) -> Result<Vec<u8>> {
     Ok(workbook.save_to_buffer()?)
 }
 
-fn number(number: Decimal) -> Option<Content> {
-    Some(Content::Number(number.to_f64()))
+fn number(number: Decimal) -> Option<CellContent> {
+    Some(CellContent::Number(number.to_f64()))
 }
 
-fn columns(schedule: &Schedule) -> Columns<'_> {
+fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
     let shop = &schedule.shop;
     let in_unit = |title: &str| match &shop.timeline {
         Some(timeline) => format!("{title} ({})", timeline.unit),
         None => title.into(),
     };
 
-    let mut columns = Columns::default();
+    let mut columns = WorkbookColumns::default();
     if !shop.machines.is_empty() {
         columns.add("Machine", |slot| {
-            Some(Content::Text(shop.machines[slot.machine].name.clone()))
+            Some(CellContent::Text(shop.machines[slot.machine].name.clone()))
         });
     }
     columns.add("Position", |slot| number(slot.position.into()));
-    columns.add("Job", |slot| Some(Content::Text(slot.name.clone())));
+    columns.add("Job", |slot| Some(CellContent::Text(slot.name.clone())));
     add_times(&mut columns, schedule);
 
     columns.add(&in_unit("Duration"), |slot| number(slot.job.p));
     columns.add("Weight", |slot| number(slot.job.w));
-    columns.add("Chance late", |slot| Some(Content::Share(slot.late)));
+    columns.add("Chance late", |slot| Some(CellContent::Share(slot.late)));
     if schedule.objective == Objective::Tardiness {
         columns.add(&in_unit("Expected lateness"), |slot| {
-            Some(Content::Estimate(slot.lateness))
+            Some(CellContent::Estimate(slot.lateness))
         });
     }
-    columns.add("Note", |slot| Some(Content::Text(slot.note()?.into())));
+    columns.add("Note", |slot| Some(CellContent::Text(slot.note()?.into())));
 
     let own: HashSet<String> = columns.titles.iter().map(|it| it.to_lowercase()).collect();
     for other in &shop.other_columns {
@@ -81,19 +81,19 @@ fn columns(schedule: &Schedule) -> Columns<'_> {
             title += " (from the sheet)";
         }
         columns.add(&title, |slot| {
-            other.cells.get(&slot.index).map(Content::from)
+            other.cells.get(&slot.index).map(CellContent::from)
         });
     }
     columns
 }
 
 /// As dates where there is a calendar, and otherwise as counts.
-fn add_times(columns: &mut Columns<'_>, schedule: &Schedule) {
+fn add_times(columns: &mut WorkbookColumns<'_>, schedule: &AssessedPlan) {
     let mut add = |title: &str,
-                   date_of: fn(&Dates) -> Option<Moment>,
-                   count_of: fn(&Slot) -> Option<Content>| {
+                   date_of: fn(&SlotDates) -> Option<Moment>,
+                   count_of: fn(&Slot) -> Option<CellContent>| {
         columns.add(title, move |slot| match &slot.dates {
-            Some(dates) => date_of(dates).map(Content::Date),
+            Some(dates) => date_of(dates).map(CellContent::Date),
             None => count_of(slot),
         })
     };
@@ -111,7 +111,7 @@ fn add_times(columns: &mut Columns<'_>, schedule: &Schedule) {
     add(
         &promise_heading(),
         |it| Some(Moment::At(it.promised)),
-        |it| Some(Content::Estimate(it.promised)),
+        |it| Some(CellContent::Estimate(it.promised)),
     );
     add(
         "Due",
@@ -123,12 +123,12 @@ fn add_times(columns: &mut Columns<'_>, schedule: &Schedule) {
     }
 }
 
-fn write_plan(sheet: &mut Worksheet, columns: &Columns<'_>, slots: &[Slot]) -> Result<()> {
+fn write_plan(sheet: &mut Worksheet, columns: &WorkbookColumns<'_>, slots: &[Slot]) -> Result<()> {
     let heading = Format::new()
         .set_bold()
         .set_border_bottom(FormatBorder::Thin);
     for ((title, content_of), column) in columns.titles.iter().zip(&columns.contents).zip(0..) {
-        let title = Content::Text(title.clone());
+        let title = CellContent::Text(title.clone());
         let mut width = title.width();
         let mut alignment = title.alignment();
         for (slot, row) in slots.iter().zip(1..) {
@@ -159,7 +159,7 @@ fn aligned(format: Format, alignment: FormatAlign) -> Format {
     format.set_align(alignment).set_indent(1)
 }
 
-fn write_notes(sheet: &mut Worksheet, schedule: &Schedule, slots: &[Slot]) -> Result<()> {
+fn write_notes(sheet: &mut Worksheet, schedule: &AssessedPlan, slots: &[Slot]) -> Result<()> {
     let mut notes = vec![summary(schedule, slots)];
     notes.extend(assumed_calendar(schedule));
     notes.push(schedule.assumption.clone());
@@ -168,7 +168,7 @@ fn write_notes(sheet: &mut Worksheet, schedule: &Schedule, slots: &[Slot]) -> Re
 
     let wrapped = Format::new().set_text_wrap().set_align(FormatAlign::Top);
     for (note, row) in notes.into_iter().zip(0..) {
-        Content::Text(note).write(sheet, row, 0, wrapped.clone())?;
+        CellContent::Text(note).write(sheet, row, 0, wrapped.clone())?;
     }
     sheet
         .set_name("Notes")?

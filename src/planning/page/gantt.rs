@@ -7,8 +7,8 @@ use plotters::style::text_anchor::HPos;
 use super::bands::{self, HALF_SWATCH, LEGEND_HEIGHT, LEGEND_MIDDLE, colour};
 use crate::planning::output::Slot;
 use crate::report::page::chart::{
-    Area, Axis, CHARACTER_WIDTH, Chart, GREY, INK, TEXT_SIZE, VISIBLE_STEPS, axes, canvas, font,
-    label,
+    Area, CHARACTER_WIDTH, Chart, ChartAxis, GREY, INK, TEXT_SIZE, VISIBLE_STEPS, axes, canvas,
+    font, label,
 };
 
 const WIDTH: u32 = 1000;
@@ -84,8 +84,8 @@ pub(super) fn gantt(title: &str, slots: &[Slot]) -> Result<String> {
         draw_legend(&legend, slots)?;
 
         let plot = rest.margin(0, 0, 0, RISKS_WIDTH);
-        let x = Axis::numeric("time from the start", 0.0..end);
-        let y = Axis {
+        let x = ChartAxis::numeric("time from the start", 0.0..end);
+        let y = ChartAxis {
             title: "",
             range: 0.5 - slots.len() as f64..0.5,
             names: &[String::new()],

@@ -10,7 +10,7 @@ use super::bands::{LEGEND_HEIGHT, colour, draw_bands, draw_swatch};
 use super::strips::{self, MOST_STRIPS, Strip};
 use crate::calendar::Calendar;
 use crate::host::{abridged, printable};
-use crate::planning::Schedule;
+use crate::planning::AssessedPlan;
 use crate::planning::output::{Slot, by_machine};
 use crate::report::page::chart::{Area, GREY, INK, ORANGE, TITLE_HEIGHT, canvas, font, label};
 use crate::report::page::document::Figure;
@@ -49,7 +49,7 @@ const MOST_LANES: usize = 20;
 const MOST_WITH_IDLE_LANES: usize = 8;
 const MOST_FIGURES: usize = MOST_STRIPS;
 
-struct Lane<'a> {
+struct MachineLane<'a> {
     name: String,
     slots: &'a [Slot],
 }
@@ -61,17 +61,17 @@ struct Drawing<'a> {
     left: i32,
 }
 
-pub(super) fn lane_charts(schedule: &Schedule, slots: &[Slot]) -> Result<Vec<Figure>> {
+pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Figure>> {
     let calendar = schedule.shop.timeline.as_ref().map(|it| &it.calendar);
     let strips = match calendar {
         Some(calendar) => strips::dated(slots, calendar),
         None => vec![strips::counted(slots)],
     };
-    let lanes: Vec<Lane> = by_machine(slots)
+    let lanes: Vec<MachineLane> = by_machine(slots)
         .map(|slots| {
             let machine = schedule.shop.machines.get(slots[0].machine);
             let name = machine.map(|machine| label(&machine.name, NAME_CHARACTERS));
-            Lane {
+            MachineLane {
                 name: name.unwrap_or_default(),
                 slots,
             }
@@ -88,10 +88,10 @@ pub(super) fn lane_charts(schedule: &Schedule, slots: &[Slot]) -> Result<Vec<Fig
             calendar,
             left,
         };
-        let is_shown = |lane: &&Lane| {
+        let is_shown = |lane: &&MachineLane| {
             lanes.len() <= MOST_WITH_IDLE_LANES || lane.slots.iter().any(|it| drawing.shows(it))
         };
-        let shown: Vec<&Lane> = lanes.iter().filter(is_shown).collect();
+        let shown: Vec<&MachineLane> = lanes.iter().filter(is_shown).collect();
 
         for lanes in shown.chunks(MOST_LANES) {
             if figures.len() == MOST_FIGURES {
@@ -134,7 +134,7 @@ impl Drawing<'_> {
         self.strip.overlaps(&strips::times(slot, self.calendar))
     }
 
-    fn svg(&self, lanes: &[&Lane], slots: &[Slot]) -> Result<String> {
+    fn svg(&self, lanes: &[&MachineLane], slots: &[Slot]) -> Result<String> {
         let bottom = LANES_AT + LANE_HEIGHT * lanes.len() as i32;
         let size = (WIDTH, FRAME_HEIGHT + bottom as u32);
 
@@ -189,7 +189,7 @@ impl Drawing<'_> {
         )?)
     }
 
-    fn draw_lane(&self, area: &Area<'_>, lane: &Lane, top: i32) -> Result<()> {
+    fn draw_lane(&self, area: &Area<'_>, lane: &MachineLane, top: i32) -> Result<()> {
         let name_at = (self.left - NAMES_MARGIN / 2, top + LANE_HEIGHT / 2);
         area.draw_text(&lane.name, &font(TEXT, INK, HPos::Right), name_at)?;
 

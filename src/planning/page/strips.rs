@@ -10,7 +10,7 @@ use plotters::coord::types::RangedCoordf64;
 
 use crate::calendar::{Calendar, DAY, HOUR, WallTime};
 use crate::planning::output::Slot;
-use crate::report::page::chart::Axis;
+use crate::report::page::chart::ChartAxis;
 
 /// Closed hours are drawn at this share of their length, so that the work gets the room.
 const CLOSED_SCALE: f64 = 0.08;
@@ -89,7 +89,7 @@ fn seconds(calendar: &Calendar, time: WallTime) -> f64 {
 pub(super) fn counted(slots: &[Slot]) -> Strip {
     let end = slots.iter().map(|slot| slot.finish.to_f64());
     let end = end.fold(f64::MIN_POSITIVE, f64::max);
-    let axis = Axis::numeric("", 0.0..end);
+    let axis = ChartAxis::numeric("", 0.0..end);
     let tick = |time: f64| Tick {
         time,
         text: axis.tick(time),

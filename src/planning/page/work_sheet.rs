@@ -5,15 +5,15 @@ use anyhow::Result;
 use super::gantt::gantt;
 use super::lanes::lane_charts;
 use crate::host::printable;
-use crate::planning::Schedule;
+use crate::planning::AssessedPlan;
 use crate::planning::output::{
     Room, ShopTables, Slot, about_giving_up, assumed_calendar, costs_table, order_table, slots,
     summary,
 };
 use crate::report::page::document::{Figure, Page, Section};
-use crate::report::table::{Cell, Table};
+use crate::report::table::{Table, TableCell};
 
-pub(crate) fn schedule_page(schedule: &Schedule) -> Result<Page> {
+pub(crate) fn schedule_page(schedule: &AssessedPlan) -> Result<Page> {
     let slots = slots(schedule)?;
     let mut sections = if schedule.shop.is_plain() {
         plain_sections(schedule, &slots)?
@@ -38,7 +38,7 @@ fn make_printable(table: &mut Table) {
     }
 }
 
-fn plain_sections(schedule: &Schedule, slots: &[Slot]) -> Result<Vec<Section>> {
+fn plain_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section>> {
     let title = "Planned times, due dates and risk";
     let caption =
         "Bars are at nominal durations. A due date outside the chart is drawn at its edge.";
@@ -64,7 +64,7 @@ fn plain_sections(schedule: &Schedule, slots: &[Slot]) -> Result<Vec<Section>> {
     ])
 }
 
-fn shop_sections(schedule: &Schedule, slots: &[Slot]) -> Result<Vec<Section>> {
+fn shop_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section>> {
     let tables = ShopTables {
         schedule,
         slots,
@@ -72,7 +72,7 @@ fn shop_sections(schedule: &Schedule, slots: &[Slot]) -> Result<Vec<Section>> {
     };
     let mut orders = tables.orders();
     for order in &mut orders {
-        order.add_column("done", vec![Cell::text("☐"); order.rows.len()]);
+        order.add_column("done", vec![TableCell::text("☐"); order.rows.len()]);
     }
 
     let mut points = vec![summary(schedule, slots)];

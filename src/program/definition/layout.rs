@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Instance, NominalJob};
+use crate::model::{NominalJob, SingleMachine};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Layout {
+pub(crate) enum FileLayout {
     /// The request.
     Json,
     Csv,
@@ -20,16 +20,16 @@ pub(crate) enum Layout {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Field {
+pub(crate) enum FileField {
     Job,
     P,
     W,
     D,
 }
 
-const NUMBERS: [Field; 3] = [Field::P, Field::W, Field::D];
+const NUMBERS: [FileField; 3] = [FileField::P, FileField::W, FileField::D];
 
-impl Field {
+impl FileField {
     fn name(self) -> &'static str {
         match self {
             Self::Job => "job",
@@ -49,12 +49,12 @@ impl Field {
     }
 }
 
-impl Layout {
+impl FileLayout {
     /// None for a layout whose fields cannot be chosen.
-    pub fn usual_fields(self) -> &'static [Field] {
+    pub fn usual_fields(self) -> &'static [FileField] {
         match self {
             Self::Json | Self::Dzn => &[],
-            Self::Csv => &[Field::Job, Field::P, Field::W, Field::D],
+            Self::Csv => &[FileField::Job, FileField::P, FileField::W, FileField::D],
             Self::Rows | Self::Lines => &NUMBERS,
         }
     }
@@ -70,7 +70,12 @@ impl Layout {
     }
 
     /// `None` where the file holds the request.
-    pub fn write(self, instance: &Instance, fields: &[Field], first_job: i64) -> Option<String> {
+    pub fn write(
+        self,
+        instance: &SingleMachine,
+        fields: &[FileField],
+        first_job: i64,
+    ) -> Option<String> {
         let fields = match fields {
             [] => self.usual_fields(),
             chosen => chosen,
@@ -80,7 +85,7 @@ impl Layout {
             let values: Vec<String> = fields.iter().map(|field| field.of(job, number)).collect();
             values.join(separator)
         };
-        let of_field = |field: Field, separator: &str| {
+        let of_field = |field: FileField, separator: &str| {
             let values: Vec<String> = jobs().map(|(job, number)| field.of(job, number)).collect();
             values.join(separator)
         };
@@ -104,7 +109,7 @@ impl Layout {
             }
             Self::Dzn => {
                 let array =
-                    |field: Field| format!("{} = [{}];", field.name(), of_field(field, ", "));
+                    |field: FileField| format!("{} = [{}];", field.name(), of_field(field, ", "));
                 lines.push(format!("n = {n};"));
                 lines.extend(NUMBERS.map(array));
             }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::layout::{Field, Layout};
+use super::layout::{FileField, FileLayout};
 use super::limits::{MemoryLimit, TimeLimit};
 use super::pattern::Pattern;
 use super::template::{Placeholder, Template};
@@ -34,9 +34,9 @@ pub(crate) struct CommandSettings {
     pub env: BTreeMap<String, String>,
     /// Whether each run starts in a fresh folder of its own.
     pub(crate) scratch: bool,
-    pub(crate) layout: Layout,
+    pub(crate) layout: FileLayout,
     /// Empty for the layout's usual ones.
-    pub(crate) fields: Vec<Field>,
+    pub(crate) fields: Vec<FileField>,
     pub(crate) first_job: Within<0, 1>,
 
     /// `None` for a program that replies in JSON.
@@ -62,7 +62,7 @@ impl Default for CommandSettings {
             arguments: Vec::new(),
             env: BTreeMap::new(),
             scratch: false,
-            layout: Layout::Json,
+            layout: FileLayout::Json,
             fields: Vec::new(),
             first_job: Within::MOST,
             answer: None,
@@ -197,7 +197,7 @@ impl CommandSettings {
                 "`env` is passed as it stands, and its placeholders are not filled in",
             ),
             Misfit::when(
-                self.layout != Layout::Json && !self.needs_instance_file(),
+                self.layout != FileLayout::Json && !self.needs_instance_file(),
                 "layout",
                 "`layout` is that of {instance_file}, which `arguments` lacks; stdin is always JSON",
             ),

@@ -6,7 +6,7 @@ use super::referee::Referee;
 use super::reply;
 use super::tail::Tail;
 use super::terminal_codes::CodeFilter;
-use crate::program::messages::{Heard, Reading};
+use crate::program::messages::{Heard, ReplyRules};
 
 /// Room for an answer on the largest instance, many times over.
 pub(crate) const LONGEST_ANSWER: usize = 1 << 20;
@@ -24,7 +24,7 @@ pub(crate) enum Closing {
 pub(crate) struct Listener<'a> {
     /// `None` where the user's patterns look for the codes.
     codes: Option<CodeFilter>,
-    reading: &'a Reading,
+    reading: &'a ReplyRules,
     time_limit: Option<Duration>,
     pub stdout: Tail,
     /// An anytime program's line, until it ends.
@@ -35,7 +35,7 @@ pub(crate) struct Listener<'a> {
 }
 
 impl<'a> Listener<'a> {
-    pub fn new(reading: &'a Reading, time_limit: Option<Duration>) -> Self {
+    pub fn new(reading: &'a ReplyRules, time_limit: Option<Duration>) -> Self {
         Self {
             codes: (!reading.needs_terminal_codes()).then(CodeFilter::default),
             reading,

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::reply::{self, Reply};
 use crate::host::printable;
 use crate::model::{Sequence, Time};
-use crate::program::messages::{Heard, Reading, Step, Yardstick};
+use crate::program::messages::{Heard, ReplyRules, TraceStep, Yardstick};
 
 /// Past these a trace is thinned, and further metrics are dropped. Both are stored with every run.
 const MAX_STEPS: usize = 10_000;
@@ -15,12 +15,12 @@ const MAX_METRICS: usize = 1000;
 const MAX_METRIC_NAME_CHARACTERS: usize = 200;
 
 pub(super) struct Referee<'a> {
-    reading: &'a Reading,
+    reading: &'a ReplyRules,
     pub heard: Heard,
 }
 
 impl<'a> Referee<'a> {
-    pub fn new(reading: &'a Reading) -> Self {
+    pub fn new(reading: &'a ReplyRules) -> Self {
         Self {
             reading,
             heard: Heard::default(),
@@ -116,7 +116,7 @@ impl<'a> Referee<'a> {
         if trace.len() == MAX_STEPS {
             *trace = trace.iter().copied().step_by(2).collect();
         }
-        trace.push(Step {
+        trace.push(TraceStep {
             number: self.heard.answers - 1,
             seconds: at.as_secs_f64(),
             cost,

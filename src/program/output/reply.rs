@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use super::metric;
 use crate::model::Sequence;
-use crate::program::messages::Reading;
+use crate::program::messages::ReplyRules;
 
 /// So much of a line is quoted in a message.
 const QUOTED_CHARACTERS: usize = 60;
@@ -42,7 +42,7 @@ impl Reply {
         self.sequence.is_some()
     }
 
-    pub fn sequence(&self, reading: &Reading) -> Result<Sequence> {
+    pub fn sequence(&self, reading: &ReplyRules) -> Result<Sequence> {
         let list = self.sequence.as_ref().map_or("", |raw| raw.get());
         let numbers = serde_json::from_str(list).ok();
         checked(
@@ -89,7 +89,7 @@ fn string_length(text: &str) -> usize {
 }
 
 /// The numbers in `text`, whatever stands between them: `[3, 1, 2]`, `3-1-2` or `J3 -> J1 -> J2`.
-pub(super) fn sequence_in(text: &str, reading: &Reading) -> Result<Sequence> {
+pub(super) fn sequence_in(text: &str, reading: &ReplyRules) -> Result<Sequence> {
     let mut numbers = Vec::new();
     let mut rest = text;
 
@@ -116,7 +116,7 @@ pub(super) fn sequence_in(text: &str, reading: &Reading) -> Result<Sequence> {
     checked(numbers, reading)
 }
 
-fn checked(numbers: Vec<f64>, reading: &Reading) -> Result<Sequence> {
+fn checked(numbers: Vec<f64>, reading: &ReplyRules) -> Result<Sequence> {
     ensure!(
         numbers.iter().all(|job| job.fract() == 0.0),
         "job numbers must be whole"
@@ -152,7 +152,7 @@ pub(super) fn last_answer(stdout: &str) -> Option<&str> {
 }
 
 /// Why stdout gave no answer.
-pub(super) fn why_none(stdout: &str, reading: &Reading) -> String {
+pub(super) fn why_none(stdout: &str, reading: &ReplyRules) -> String {
     let Some(last_line) = last_line(stdout) else {
         return "it printed nothing on stdout".into();
     };
@@ -183,7 +183,7 @@ mod tests {
 
     #[test]
     fn numbers_are_read_between_any_separators() {
-        let reading = Reading {
+        let reading = ReplyRules {
             n: 3,
             first_job: 1,
             answer: None,

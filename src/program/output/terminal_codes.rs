@@ -5,7 +5,7 @@ const BELL: u8 = 0x07;
 
 /// Where the stream stands, in the grammar of ECMA-48.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum State {
+enum CodeState {
     #[default]
     Text,
     /// After the escape character.
@@ -19,11 +19,11 @@ enum State {
 }
 
 #[derive(Default)]
-pub(super) struct CodeFilter(State);
+pub(super) struct CodeFilter(CodeState);
 
 impl CodeFilter {
     pub fn strip(&mut self, bytes: Vec<u8>) -> Vec<u8> {
-        if self.0 == State::Text && !bytes.contains(&ESCAPE) {
+        if self.0 == CodeState::Text && !bytes.contains(&ESCAPE) {
             return bytes;
         }
         bytes
@@ -36,21 +36,23 @@ impl CodeFilter {
     fn step(&mut self, byte: u8) -> Option<u8> {
         let state = std::mem::take(&mut self.0);
         self.0 = match (state, byte) {
-            (_, ESCAPE) => State::Escape,
+            (_, ESCAPE) => CodeState::Escape,
             // A code that was cut short must not swallow the next line.
-            (State::Text, _) | (_, b'\n' | b'\r') => return Some(byte),
-            (State::Escape, b'[') => State::Control(0),
-            (State::Escape, b']' | b'P' | b'X' | b'^' | b'_') => State::String,
-            (State::Escape | State::Intermediate, b' '..=b'/') => State::Intermediate,
-            (State::Control(number), b'0'..=b'9') => State::Control(
+            (CodeState::Text, _) | (_, b'\n' | b'\r') => return Some(byte),
+            (CodeState::Escape, b'[') => CodeState::Control(0),
+            (CodeState::Escape, b']' | b'P' | b'X' | b'^' | b'_') => CodeState::String,
+            (CodeState::Escape | CodeState::Intermediate, b' '..=b'/') => CodeState::Intermediate,
+            (CodeState::Control(number), b'0'..=b'9') => CodeState::Control(
                 number
                     .saturating_mul(10)
                     .saturating_add((byte - b'0').into()),
             ),
-            (State::Control(_), b' '..=b'?') => State::Control(0),
-            (State::Control(number), _) => return movement(byte, number),
-            (State::String, BELL) | (State::Escape | State::Intermediate, _) => State::Text,
-            (State::String, _) => State::String,
+            (CodeState::Control(_), b' '..=b'?') => CodeState::Control(0),
+            (CodeState::Control(number), _) => return movement(byte, number),
+            (CodeState::String, BELL) | (CodeState::Escape | CodeState::Intermediate, _) => {
+                CodeState::Text
+            }
+            (CodeState::String, _) => CodeState::String,
         };
         None
     }

@@ -26,7 +26,7 @@ impl Gauge {
         Self {
             next_sample: Instant::now() + SHORTEST_GAP,
             sampled_peak: 0,
-            own_resident: Counts::read(getpid()).map_or(0, |counts| counts.resident),
+            own_resident: MemoryUse::read(getpid()).map_or(0, |counts| counts.resident),
         }
     }
 
@@ -43,9 +43,9 @@ impl Gauge {
     }
 
     fn sample(&mut self, descendants: &mut Descendants) {
-        let mut measured: Vec<(Pid, Counts)> = Vec::new();
+        let mut measured: Vec<(Pid, MemoryUse)> = Vec::new();
         for process in descendants.list() {
-            let Some(counts) = Counts::read(process.pid) else {
+            let Some(counts) = MemoryUse::read(process.pid) else {
                 continue;
             };
             // Between `vfork` and `exec` a child shows its parent's memory as its own.
@@ -85,13 +85,13 @@ impl Gauge {
 
 /// The start of /proc/PID/statm, in bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Counts {
+struct MemoryUse {
     mapped: u64,
     resident: u64,
     from_files: u64,
 }
 
-impl Counts {
+impl MemoryUse {
     fn read(pid: Pid) -> Option<Self> {
         Self::with_folder(pid).map(|(counts, _)| counts)
     }
@@ -129,16 +129,16 @@ impl Counts {
 }
 
 /// The process's resident memory, with each shared page divided among those that have it.
-fn share(pid: Pid, counts: Counts) -> u64 {
+fn share(pid: Pid, counts: MemoryUse) -> u64 {
     const KILOBYTE: u64 = 1024;
 
     let proportional = || {
-        let (_, folder) = Counts::with_folder(pid)?;
+        let (_, folder) = MemoryUse::with_folder(pid)?;
         let text = fs::read_to_string(folder.join("smaps_rollup")).ok()?;
         let line = text.lines().find_map(|line| line.strip_prefix("Pss:"))?;
         Some(line.split_whitespace().next()?.parse::<u64>().ok()? * KILOBYTE)
     };
     // A process that has ended meanwhile has nothing, and an old kernel gives only the plain figure.
     proportional()
-        .unwrap_or_else(|| Counts::read(pid).map_or(0, |now| now.resident.min(counts.resident)))
+        .unwrap_or_else(|| MemoryUse::read(pid).map_or(0, |now| now.resident.min(counts.resident)))
 }

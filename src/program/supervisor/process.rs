@@ -11,7 +11,7 @@ use super::pipes::Pipes;
 use super::spawn::spawn;
 use super::workspace::Workspace;
 use crate::host::{AwakeClock, TICK};
-use crate::program::messages::{Ending, NotStarted, Order, Report};
+use crate::program::messages::{Ending, NotStarted, Order, RunReport};
 use crate::program::output::listener::{Closing, Listener};
 use crate::program::output::tail::Tail;
 
@@ -29,7 +29,7 @@ const IDLE_STDERR: Duration = Duration::from_millis(50);
 const LAST_READS: usize = 17;
 
 /// `None` if the runner gave the run up, or died.
-pub(crate) fn run(order: &Order, events: &Events) -> Result<Option<Report>, NotStarted> {
+pub(crate) fn run(order: &Order, events: &Events) -> Result<Option<RunReport>, NotStarted> {
     let workspace = Workspace::create(order);
     let workspace = workspace.map_err(|error| NotStarted::Workspace(error.to_string()))?;
 
@@ -197,7 +197,7 @@ impl Attendant<'_> {
         }
     }
 
-    fn report(mut self, ending: Ending, at: Duration, cpu_before: f64) -> Report {
+    fn report(mut self, ending: Ending, at: Duration, cpu_before: f64) -> RunReport {
         let has_exited = matches!(ending, Ending::Exited(_));
         let heard_at = if has_exited { at } else { self.clock.read() };
         for _ in 0..LAST_READS {
@@ -205,7 +205,7 @@ impl Attendant<'_> {
             self.stderr.push(&self.pipes.stderr.read());
         }
 
-        Report {
+        RunReport {
             ending,
             stdout: self.listener.stdout.last(self.order.kept_bytes),
             stderr: self.stderr.last(self.order.kept_bytes),

@@ -8,7 +8,7 @@ use super::choice::{Format, write_tables};
 use crate::host::{is_unprintable, printable};
 use crate::model::Decimal;
 use crate::report::rows::to_json;
-use crate::report::table::{Cell, Table};
+use crate::report::table::{Table, TableCell};
 use crate::store::Value;
 
 /// A number outside these sizes is written with an exponent.
@@ -99,10 +99,10 @@ fn json_keys(columns: &[String]) -> Vec<String> {
     columns.iter().enumerate().map(key).collect()
 }
 
-fn table_cell(value: &Value) -> Cell {
+fn table_cell(value: &Value) -> TableCell {
     match value {
-        Value::Integer(_) | Value::Real(_) => Cell::number(plain(value)),
-        Value::Null | Value::Text(_) => Cell::text(plain(value)),
+        Value::Integer(_) | Value::Real(_) => TableCell::number(plain(value)),
+        Value::Null | Value::Text(_) => TableCell::text(plain(value)),
     }
 }
 

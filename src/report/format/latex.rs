@@ -1,7 +1,7 @@
 //! booktabs tables that pdflatex accepts.
 
 use crate::host::printable;
-use crate::report::table::{Cell, Table};
+use crate::report::table::{Table, TableCell};
 
 /// An article's line holds about this many characters, and this many in `\footnotesize`.
 const LINE_CHARACTERS: usize = 70;
@@ -50,7 +50,7 @@ pub(super) fn paragraph(text: &str) -> String {
     escaped(text) + "\n"
 }
 
-fn cell(cell: &Cell) -> String {
+fn cell(cell: &TableCell) -> String {
     let text = if cell.is_number {
         escaped(&cell.text.replace('-', "−"))
     } else {

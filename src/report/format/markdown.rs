@@ -1,7 +1,7 @@
 //! GitHub's pipe tables.
 
 use crate::host::printable;
-use crate::report::table::{Cell, Table};
+use crate::report::table::{Table, TableCell};
 
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
@@ -22,7 +22,7 @@ fn line(cells: impl Iterator<Item = String>) -> String {
     format!("| {} |\n", cells.collect::<Vec<_>>().join(" | "))
 }
 
-fn cell(cell: &Cell) -> String {
+fn cell(cell: &TableCell) -> String {
     let text = escaped(&cell.text);
     if cell.is_best {
         format!("**{text}**")

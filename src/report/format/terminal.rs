@@ -40,7 +40,7 @@ pub(super) fn paragraph(text: &str) -> String {
 }
 
 #[derive(Clone, Copy)]
-struct Column {
+struct ShownColumn {
     /// In the table.
     index: usize,
     width: usize,
@@ -50,7 +50,7 @@ struct Column {
     is_favoured: bool,
 }
 
-impl Column {
+impl ShownColumn {
     fn measure(table: &Table, index: usize) -> Self {
         let header = printable(&table.headers[index]);
         let longest_word = header
@@ -87,7 +87,7 @@ impl Column {
 }
 
 /// Narrows whichever column has most to spare, until the panel fits or none has any.
-fn narrow(panel: &mut [Column]) {
+fn narrow(panel: &mut [ShownColumn]) {
     while panel.iter().map(|column| column.width + GAP).sum::<usize>() > WIDTH + GAP {
         let roomy = panel.iter_mut().filter(|column| column.spare() > 0);
         match roomy.max_by_key(|column| (!column.is_favoured, column.spare())) {
@@ -97,7 +97,7 @@ fn narrow(panel: &mut [Column]) {
     }
 }
 
-fn draw(table: &Table, mut panel: Vec<Column>) -> String {
+fn draw(table: &Table, mut panel: Vec<ShownColumn>) -> String {
     narrow(&mut panel);
 
     let mut drawn = comfy_table::Table::new();
@@ -130,9 +130,9 @@ fn draw(table: &Table, mut panel: Vec<Column>) -> String {
 }
 
 /// Each panel starts with the key columns, and has at least one other if there are any.
-fn panels(table: &Table) -> Vec<Vec<Column>> {
-    let columns: Vec<Column> = (0..table.headers.len())
-        .map(|index| Column::measure(table, index))
+fn panels(table: &Table) -> Vec<Vec<ShownColumn>> {
+    let columns: Vec<ShownColumn> = (0..table.headers.len())
+        .map(|index| ShownColumn::measure(table, index))
         .collect();
     let (keys, others) = columns.split_at(table.keys.min(columns.len()));
 

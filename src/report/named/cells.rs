@@ -4,10 +4,10 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{OnDraws, per_noise, undefined_note};
-use crate::report::ranking::{Basis, Contests, Standing, Summary, standing};
+use crate::report::ranking::{Aggregation, Basis, Contests, Standing, standing};
 use crate::report::rows::grouped;
 use crate::report::selection::Selection;
-use crate::report::table::{Cell, ERROR_PLACES, Table};
+use crate::report::table::{ERROR_PLACES, Table, TableCell};
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "cells",
@@ -59,10 +59,10 @@ pub(in crate::report) fn levels(rows: &[&Row], level_of: fn(&Row) -> f64) -> Vec
 
 fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let contests = Contests::by(rows, |row| [row.tf, row.rdd].map(f64::to_bits));
-    let cells = contests.cells(ERROR_PLACES, Summary::MeanDelta, |row| row.stability);
-    let mut entries: Vec<(&Row, Cell)> = rows.iter().copied().zip(cells).collect();
+    let cells = contests.cells(ERROR_PLACES, Aggregation::MeanDelta, |row| row.stability);
+    let mut entries: Vec<(&Row, TableCell)> = rows.iter().copied().zip(cells).collect();
     for (row, cell) in entries.iter_mut().filter(|(row, _)| !row.is_complete()) {
-        cell.text += &format!(" ({})", Cell::coverage(row.coverage).text);
+        cell.text += &format!(" ({})", TableCell::coverage(row.coverage).text);
     }
 
     let rdds = levels(rows, |row| row.rdd);
@@ -74,10 +74,10 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
 
     for line in grouped(&entries, |(row, _)| (&row.solver, row.tf.to_string())) {
         let (solver, tf) = line.key;
-        let mut cells = vec![Cell::text(solver), Cell::number(tf)];
+        let mut cells = vec![TableCell::text(solver), TableCell::number(tf)];
         for &rdd in &rdds {
             let entry = line.rows.iter().find(|(row, _)| row.rdd == rdd);
-            cells.push(entry.map_or_else(Cell::missing, |(_, cell)| cell.clone()));
+            cells.push(entry.map_or_else(TableCell::missing, |(_, cell)| cell.clone()));
         }
         table.rows.push(cells);
     }

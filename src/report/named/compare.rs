@@ -10,10 +10,11 @@ use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
 use crate::report::rows::{
-    Column, append_column, decode, grouped, json_array, move_last, replace_column, text_or_empty,
+    ComputedColumn, append_column, decode, grouped, json_array, move_last, replace_column,
+    text_or_empty,
 };
 use crate::report::selection::Selection;
-use crate::report::table::{Cell, Table};
+use crate::report::table::{Table, TableCell};
 use crate::stats::pairs::{Interval, SignedRank, bootstraps, holm, signed_rank};
 use crate::store::{Rows, Value};
 
@@ -73,7 +74,7 @@ impl Row {
 
 /// What the added columns are computed from.
 #[derive(Deserialize)]
-struct Pair {
+struct SolverPair {
     noise: Option<String>,
     solver: String,
     other: String,
@@ -81,7 +82,7 @@ struct Pair {
     differences: Vec<f64>,
 }
 
-impl Pair {
+impl SolverPair {
     fn favoured(&self, test: Option<SignedRank>) -> Value {
         match test.map(|test| test.direction) {
             Some(Ordering::Less) => Value::Text(self.solver.clone()),
@@ -92,7 +93,7 @@ impl Pair {
 }
 
 fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
-    let pairs: Vec<Pair> = decode(rows)?;
+    let pairs: Vec<SolverPair> = decode(rows)?;
     let samples: Vec<&[f64]> = pairs.iter().map(|pair| &pair.differences[..]).collect();
     let intervals = bootstraps(&samples, selection.plan.seed);
     let tests: Vec<_> = pairs
@@ -109,12 +110,12 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
 
     let statistics = tests.iter().map(|test| test.map(|test| test.statistic));
     let mut columns = Interval::columns(&intervals);
-    columns.push(Column::of_reals("statistic", statistics));
-    columns.push(Column::of_reals("p_value", p_values));
-    columns.push(Column::of_reals("p_holm", adjusted));
+    columns.push(ComputedColumn::of_reals("statistic", statistics));
+    columns.push(ComputedColumn::of_reals("p_value", p_values));
+    columns.push(ComputedColumn::of_reals("p_holm", adjusted));
     replace_column(rows, "differences", columns);
 
-    let favours = Column {
+    let favours = ComputedColumn {
         name: "favours",
         values: pairs
             .iter()
@@ -124,7 +125,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     };
     append_column(rows, favours);
 
-    let measure = Column {
+    let measure = ComputedColumn {
         name: "measure",
         values: vec![Value::Text(selection.measure.column().into()); pairs.len()],
     };
@@ -135,20 +136,20 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
 
 pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let measure = selection.measure;
-    let name = |row: &Row, name: &String| Cell {
+    let name = |row: &Row, name: &String| TableCell {
         is_best: row.favours.as_ref() == Some(name),
-        ..Cell::text(name)
+        ..TableCell::text(name)
     };
-    let counts = |count: fn(&Row) -> i64| rows.iter().map(move |row| Cell::count(count(row)));
+    let counts = |count: fn(&Row) -> i64| rows.iter().map(move |row| TableCell::count(count(row)));
     let differences = rows
         .iter()
-        .map(|row| Cell::fixed(row.mean_difference, measure.places()));
+        .map(|row| TableCell::fixed(row.mean_difference, measure.places()));
     let intervals = rows
         .iter()
-        .map(|row| Cell::interval(row.ci_low, row.ci_high, measure.places()));
+        .map(|row| TableCell::interval(row.ci_low, row.ci_high, measure.places()));
     let favoured = rows
         .iter()
-        .map(|row| Cell::text(row.favours.as_deref().unwrap_or_default()));
+        .map(|row| TableCell::text(row.favours.as_deref().unwrap_or_default()));
 
     let mut table = Table::new(
         format!("Pairs of solvers: {}", selection.describe_measure(noise)),
@@ -169,7 +170,10 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
     table.add_column("losses", counts(|row| row.losses));
     table.add_column("mean difference", differences);
     table.add_column("95% interval", intervals);
-    table.add_column("p (Holm)", rows.iter().map(|row| Cell::p_value(row.p_holm)));
+    table.add_column(
+        "p (Holm)",
+        rows.iter().map(|row| TableCell::p_value(row.p_holm)),
+    );
     table.add_column("favours", favoured);
 
     table.add_note(format!(

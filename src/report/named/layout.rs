@@ -5,13 +5,13 @@ use serde::de::DeserializeOwned;
 
 use crate::host::count;
 use crate::report::ranking::Standing;
-use crate::report::rows::{Size, decode, grouped, having};
-use crate::report::table::{Cell, Table};
+use crate::report::rows::{SizeLabel, decode, grouped, having};
+use crate::report::table::{Table, TableCell};
 use crate::store::Rows;
 
 /// A row about one solver on the instances of one size, or of all.
 pub(in crate::report) trait BySize: Standing {
-    fn size(&self) -> Size;
+    fn size(&self) -> SizeLabel;
 }
 
 /// A row that rests on errors.
@@ -52,19 +52,23 @@ pub(super) fn by_size_and_solver<R: BySize>(title: String, rows: &[&R]) -> Table
     let mut table = Table::new(title, 2, &[]);
     table.add_column(
         "n",
-        rows.iter().map(|row| Cell::number(row.size().to_string())),
+        rows.iter()
+            .map(|row| TableCell::number(row.size().to_string())),
     );
-    table.add_column("solver", rows.iter().map(|row| Cell::text(row.solver())));
+    table.add_column(
+        "solver",
+        rows.iter().map(|row| TableCell::text(row.solver())),
+    );
     table
 }
 
 pub(in crate::report) fn overall<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
-    having(rows, |row| row.size() == Size::All)
+    having(rows, |row| row.size() == SizeLabel::All)
 }
 
 /// With one size, the rows over all sizes would repeat its own.
 pub(in crate::report) fn without_repeats<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
-    let sized = having(rows, |row| row.size() != Size::All);
+    let sized = having(rows, |row| row.size() != SizeLabel::All);
     let has_one_size = sized.iter().all(|row| row.size() == sized[0].size());
     if has_one_size { sized } else { rows.to_vec() }
 }
@@ -73,7 +77,7 @@ pub(in crate::report) fn without_repeats<'a, R: BySize>(rows: &[&'a R]) -> Vec<&
 pub(in crate::report) fn undefined_note<R: OnDraws>(rows: &[&R]) -> String {
     let mut shares = Vec::new();
     for solver in grouped(rows.iter().copied(), R::solver) {
-        let undefined = Cell::count(solver.rows.iter().map(|row| row.undefined()).sum()).text;
+        let undefined = TableCell::count(solver.rows.iter().map(|row| row.undefined()).sum()).text;
         let draws: i64 = solver.rows.iter().map(|row| row.draws()).sum();
         shares.push(format!(
             "{} {undefined} of {}",

@@ -6,10 +6,10 @@ use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{
     BySize, OnDraws, by_size_and_solver, overall, per_noise, undefined_note, without_repeats,
 };
-use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
-use crate::report::rows::Size;
+use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
+use crate::report::rows::SizeLabel;
 use crate::report::selection::Selection;
-use crate::report::table::{Cell, ERROR_PLACES, Table};
+use crate::report::table::{ERROR_PLACES, Table, TableCell};
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "maxima",
@@ -33,7 +33,7 @@ pub(in crate::report) static REPORT: Report = Report {
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
     pub noise: String,
-    n: Size,
+    n: SizeLabel,
     pub solver: String,
     pub max_instance_error: Option<f64>,
     pub worst_instance: Option<String>,
@@ -49,7 +49,7 @@ pub(in crate::report) struct Row {
 standing!(Row);
 
 impl BySize for Row {
-    fn size(&self) -> Size {
+    fn size(&self) -> SizeLabel {
         self.n
     }
 }
@@ -66,14 +66,16 @@ impl OnDraws for Row {
 
 pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let contests = Contests::by(rows, |row| row.n);
-    let deltas = contests.cells(ERROR_PLACES, Summary::MaxDelta, |row| {
+    let deltas = contests.cells(ERROR_PLACES, Aggregation::MaxDelta, |row| {
         row.max_instance_error
     });
-    let errors = contests.cells(ERROR_PLACES, Summary::MaxOther, |row| row.max_draw_error);
-    let instance = |row: &&Row| Cell::text(row.worst_instance.as_deref().unwrap_or_default());
+    let errors = contests.cells(ERROR_PLACES, Aggregation::MaxOther, |row| {
+        row.max_draw_error
+    });
+    let instance = |row: &&Row| TableCell::text(row.worst_instance.as_deref().unwrap_or_default());
     let draw = |row: &&Row| match (row.worst_draw, &row.worst_draw_instance) {
-        (Some(draw), Some(instance)) => Cell::text(format!("{draw} of {instance}")),
-        _ => Cell::default(),
+        (Some(draw), Some(instance)) => TableCell::text(format!("{draw} of {instance}")),
+        _ => TableCell::default(),
     };
 
     let title = format!(

@@ -4,8 +4,8 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
-use crate::report::rows::{Size, decode, grouped, having};
-use crate::report::table::{Cell, Table, fixed};
+use crate::report::rows::{SizeLabel, decode, grouped, having};
+use crate::report::table::{Table, TableCell, fixed};
 use crate::store::Rows;
 
 /// A metric may be of any magnitude. Small ones are shown to this many digits, and large ones whole.
@@ -24,7 +24,7 @@ pub(super) static REPORT: Report = Report {
 #[derive(Deserialize)]
 struct Row {
     name: String,
-    n: Size,
+    n: SizeLabel,
     solver: String,
     runs: i64,
     mean: Option<f64>,
@@ -34,9 +34,9 @@ struct Row {
     not_finite: i64,
 }
 
-fn figure(value: Option<f64>) -> Cell {
-    value.map_or_else(Cell::missing, |value| {
-        Cell::number(if value.fract() == 0.0 {
+fn figure(value: Option<f64>) -> TableCell {
+    value.map_or_else(TableCell::missing, |value| {
+        TableCell::number(if value.fract() == 0.0 {
             fixed(value, 0)
         } else if value.abs() < SMALLEST_FIXED {
             format!("{value:.3e}")
@@ -56,15 +56,21 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
     // With one size, the rows over all sizes would repeat its own.
     let has_one_size = grouped(&all, |row| row.n).len() == 2;
     let rows = having(&all.iter().collect::<Vec<_>>(), |row| {
-        !has_one_size || row.n != Size::All
+        !has_one_size || row.n != SizeLabel::All
     });
     let figures = |value: fn(&Row) -> Option<f64>| rows.iter().map(move |row| figure(value(row)));
 
     let mut table = Table::new("Metrics of the successful runs", 3, &[]);
-    table.add_column("metric", rows.iter().map(|row| Cell::text(&row.name)));
-    table.add_column("n", rows.iter().map(|row| Cell::number(row.n.to_string())));
-    table.add_column("solver", rows.iter().map(|row| Cell::text(&row.solver)));
-    table.add_column("runs", rows.iter().map(|row| Cell::count(row.runs)));
+    table.add_column("metric", rows.iter().map(|row| TableCell::text(&row.name)));
+    table.add_column(
+        "n",
+        rows.iter().map(|row| TableCell::number(row.n.to_string())),
+    );
+    table.add_column(
+        "solver",
+        rows.iter().map(|row| TableCell::text(&row.solver)),
+    );
+    table.add_column("runs", rows.iter().map(|row| TableCell::count(row.runs)));
     table.add_column("mean", figures(|row| row.mean));
     table.add_column("median", figures(|row| row.median));
     table.add_column("min", figures(|row| row.min));
@@ -73,7 +79,7 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
     if rows.iter().any(|row| row.not_finite > 0) {
         table.add_column(
             "not finite",
-            rows.iter().map(|row| Cell::count(row.not_finite)),
+            rows.iter().map(|row| TableCell::count(row.not_finite)),
         );
         table.add_note(
             "An infinity, NaN and what is no number are counted, and left out of the rest.",

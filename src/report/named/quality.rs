@@ -5,10 +5,10 @@ use serde::Deserialize;
 use super::definition::Report;
 use super::layout::{BySize, by_size_and_solver, per_noise, without_repeats};
 use crate::model::Objective;
-use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
-use crate::report::rows::{Size, decode, grouped};
+use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
+use crate::report::rows::{SizeLabel, decode, grouped};
 use crate::report::selection::Selection;
-use crate::report::table::{COST_PLACES, Cell, Table};
+use crate::report::table::{COST_PLACES, Table, TableCell};
 
 /// Good solvers differ from published values by hundredths of a percent.
 const EXCESS_PLACES: usize = 3;
@@ -31,7 +31,7 @@ pub(in crate::report) static REPORT: Report = Report {
 struct Row {
     /// `None` in a study with no noise.
     noise: Option<String>,
-    n: Size,
+    n: SizeLabel,
     solver: String,
     cost: Option<f64>,
     excess: Option<f64>,
@@ -52,7 +52,7 @@ struct Row {
 standing!(Row);
 
 impl BySize for Row {
-    fn size(&self) -> Size {
+    fn size(&self) -> SizeLabel {
         self.n
     }
 }
@@ -61,7 +61,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
     let contests = Contests::by(&rows, |row| row.n);
     let costs =
-        |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Summary::Whole, figure);
+        |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Aggregation::Whole, figure);
     // E and its bound belong to the Erlang model, and say nothing of another noise.
     let model_applies = noise.is_empty() || selection.is_erlang(noise);
 
@@ -74,7 +74,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     table.add_column("nominal", costs(|row| row.cost));
     table.add_column(
         "over best",
-        rows.iter().map(|row| Cell::percent(row.excess, 1)),
+        rows.iter().map(|row| TableCell::percent(row.excess, 1)),
     );
     let expected = if model_applies {
         "predicted E"
@@ -88,8 +88,11 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     }
 
     if model_applies {
-        table.add_column("gap", rows.iter().map(|row| Cell::percent(row.gap, 2)));
-        table.add_column("proved", rows.iter().map(|row| Cell::fixed(row.proved, 0)));
+        table.add_column("gap", rows.iter().map(|row| TableCell::percent(row.gap, 2)));
+        table.add_column(
+            "proved",
+            rows.iter().map(|row| TableCell::fixed(row.proved, 0)),
+        );
         let realised = match noise {
             "" => "",
             _ => ", and the realised cost is over the noise's draws",
@@ -118,7 +121,7 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
         return None;
     }
     let counts =
-        |runs: fn(&Row) -> Option<f64>| rows.iter().map(move |row| Cell::fixed(runs(row), 0));
+        |runs: fn(&Row) -> Option<f64>| rows.iter().map(move |row| TableCell::fixed(runs(row), 0));
 
     let title = format!("Nominal cost: {}", selection.plan.objective.description());
     let mut table = by_size_and_solver(title, &rows);
@@ -128,7 +131,7 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
     if has_published {
         let excesses = rows
             .iter()
-            .map(|row| Cell::percent(row.published_excess, EXCESS_PLACES));
+            .map(|row| TableCell::percent(row.published_excess, EXCESS_PLACES));
         table.add_column("over published", excesses);
         table.add_column("at published", counts(|row| row.at_published));
         table.add_column("below published", counts(|row| row.below_published));

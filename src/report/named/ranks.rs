@@ -7,10 +7,10 @@ use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
 use crate::report::rows::{
-    Column, append_column, decode, grouped, having, move_last, text_or_empty,
+    ComputedColumn, append_column, decode, grouped, having, move_last, text_or_empty,
 };
 use crate::report::selection::Selection;
-use crate::report::table::{Cell, Table, fixed};
+use crate::report::table::{Table, TableCell, fixed};
 use crate::stats::friedman::{critical_difference, p_value};
 use crate::store::Rows;
 
@@ -76,8 +76,11 @@ fn complete(rows: &mut Rows) -> Result<()> {
         differences.extend(contest.rows.iter().map(|_| difference));
     }
 
-    append_column(rows, Column::of_reals("p_value", p_values));
-    append_column(rows, Column::of_reals("critical_difference", differences));
+    append_column(rows, ComputedColumn::of_reals("p_value", p_values));
+    append_column(
+        rows,
+        ComputedColumn::of_reals("critical_difference", differences),
+    );
     move_last(rows, &LEFT_OUT_COLUMNS);
     Ok(())
 }
@@ -86,20 +89,26 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let measure = selection.measure;
     let first = rows[0];
     let has_rivals = first.critical_difference.is_some();
-    let mean_rank = |row: &&Row| Cell {
+    let mean_rank = |row: &&Row| TableCell {
         is_best: has_rivals && row.mean_rank == first.mean_rank,
-        ..Cell::fixed(row.mean_rank, RANK_PLACES)
+        ..TableCell::fixed(row.mean_rank, RANK_PLACES)
     };
     let means = rows
         .iter()
-        .map(|row| Cell::fixed(row.mean, measure.places()));
+        .map(|row| TableCell::fixed(row.mean, measure.places()));
 
     let title = format!("Mean ranks: {}", selection.describe_measure(noise));
     let mut table = Table::new(title, 1, &[]);
-    table.add_column("solver", rows.iter().map(|row| Cell::text(&row.solver)));
+    table.add_column(
+        "solver",
+        rows.iter().map(|row| TableCell::text(&row.solver)),
+    );
     table.add_column("mean rank", rows.iter().map(mean_rank));
     table.add_column(&format!("mean {}", measure.label()), means);
-    table.add_column("first on", rows.iter().map(|row| Cell::count(row.firsts)));
+    table.add_column(
+        "first on",
+        rows.iter().map(|row| TableCell::count(row.firsts)),
+    );
 
     table.add_note(format!(
         "On the {} where every ranked solver has {}. The least has rank 1, and ties share theirs.",
@@ -107,7 +116,10 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
         measure.one()
     ));
     if rows.iter().any(|row| row.finished != first.instances) {
-        table.add_column("finished", rows.iter().map(|row| Cell::count(row.finished)));
+        table.add_column(
+            "finished",
+            rows.iter().map(|row| TableCell::count(row.finished)),
+        );
     }
     table.notes.extend(left_out(rows));
     if rows.iter().any(|row| row.with_failures > 0) {
@@ -157,6 +169,6 @@ fn test_note(row: &Row) -> Option<String> {
         "Friedman's test of no difference among them gives χ² = {}, with a p of {}. Mean ranks \
          more than {difference} apart differ at the 5% level, by Nemenyi's test.",
         fixed(statistic, RANK_PLACES),
-        Cell::p_value(row.p_value).text
+        TableCell::p_value(row.p_value).text
     ))
 }

@@ -4,8 +4,8 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{BySize, by_size_and_solver, per_noise, without_repeats};
-use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
-use crate::report::rows::Size;
+use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
+use crate::report::rows::SizeLabel;
 use crate::report::selection::Selection;
 use crate::report::table::{COST_PLACES, Table};
 
@@ -27,7 +27,7 @@ pub(in crate::report) static REPORT: Report = Report {
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
     pub noise: String,
-    n: Size,
+    n: SizeLabel,
     pub solver: String,
     pub mean: Option<f64>,
     pub p95: Option<f64>,
@@ -41,7 +41,7 @@ pub(in crate::report) struct Row {
 standing!(Row);
 
 impl BySize for Row {
-    fn size(&self) -> Size {
+    fn size(&self) -> SizeLabel {
         self.n
     }
 }
@@ -50,7 +50,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
     let contests = Contests::by(&rows, |row| row.n);
     let figures =
-        |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Summary::Whole, figure);
+        |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Aggregation::Whole, figure);
 
     let mut table = by_size_and_solver(format!("Risk: {}", selection.describe_noise(noise)), &rows);
     table.add_column("mean", figures(|row| row.mean));

@@ -6,10 +6,12 @@ use serde::Deserialize;
 use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{BySize, OnDraws, by_size_and_solver, per_noise, without_repeats};
 use crate::plan::Reference;
-use crate::report::ranking::{Basis, Contests, Summary, show_coverage, standing};
-use crate::report::rows::{Column, Size, append_column, decode, json_array, replace_column};
+use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
+use crate::report::rows::{
+    ComputedColumn, SizeLabel, append_column, decode, json_array, replace_column,
+};
 use crate::report::selection::Selection;
-use crate::report::table::{Cell, ERROR_PLACES, Table};
+use crate::report::table::{ERROR_PLACES, Table, TableCell};
 use crate::stats::pairs::{Interval, bootstraps};
 use crate::store::Rows;
 
@@ -32,7 +34,7 @@ pub(in crate::report) static REPORT: Report = Report {
 pub(in crate::report) struct Row {
     pub noise: String,
     pub reference: Reference,
-    pub n: Size,
+    pub n: SizeLabel,
     pub solver: String,
     pub stability: Option<f64>,
     pub ci_low: Option<f64>,
@@ -50,7 +52,7 @@ pub(in crate::report) struct Row {
 standing!(Row);
 
 impl BySize for Row {
-    fn size(&self) -> Size {
+    fn size(&self) -> SizeLabel {
         self.n
     }
 }
@@ -67,10 +69,10 @@ impl OnDraws for Row {
 
 /// What the added columns are computed from.
 #[derive(Deserialize)]
-struct Sample {
+struct DeltaSample {
     noise: String,
     reference: Reference,
-    n: Size,
+    n: SizeLabel,
     solver: String,
     #[serde(deserialize_with = "json_array")]
     deltas: Vec<f64>,
@@ -88,7 +90,7 @@ pub(in crate::report) fn complete(
     selection: &Selection,
     wanted: Intervals,
 ) -> Result<()> {
-    let samples: Vec<Sample> = decode(rows)?;
+    let samples: Vec<DeltaSample> = decode(rows)?;
 
     let deltas: Vec<&[f64]> = samples.iter().map(|sample| &sample.deltas[..]).collect();
     let intervals = match wanted {
@@ -100,7 +102,7 @@ pub(in crate::report) fn complete(
     let published = samples
         .iter()
         .map(|row| selection.published(&row.noise, row.reference, &row.solver, row.n));
-    append_column(rows, Column::of_reals("published", published));
+    append_column(rows, ComputedColumn::of_reals("published", published));
     Ok(())
 }
 
@@ -111,17 +113,20 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
         |summary, figure: fn(&Row) -> Option<f64>| contests.cells(ERROR_PLACES, summary, figure);
     let intervals = rows
         .iter()
-        .map(|row| Cell::interval(row.ci_low, row.ci_high, ERROR_PLACES));
+        .map(|row| TableCell::interval(row.ci_low, row.ci_high, ERROR_PLACES));
 
     let mut table = by_size_and_solver(format!("Stability: {}", selection.describe(noise)), &rows);
-    table.add_column("S", errors(Summary::MeanDelta, |row| row.stability));
+    table.add_column("S", errors(Aggregation::MeanDelta, |row| row.stability));
     table.add_column("95% interval", intervals);
-    table.add_column("median Δ", errors(Summary::MedianDelta, |row| row.median));
-    table.add_column("pooled", errors(Summary::Whole, |row| row.pooled_error));
-    table.add_column("RMS", errors(Summary::MeanOther, |row| row.rms_error));
+    table.add_column(
+        "median Δ",
+        errors(Aggregation::MedianDelta, |row| row.median),
+    );
+    table.add_column("pooled", errors(Aggregation::Whole, |row| row.pooled_error));
+    table.add_column("RMS", errors(Aggregation::MeanOther, |row| row.rms_error));
     table.add_column(
         "undefined",
-        rows.iter().map(|row| Cell::count(row.undefined)),
+        rows.iter().map(|row| TableCell::count(row.undefined)),
     );
 
     table.add_note(

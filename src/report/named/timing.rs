@@ -5,9 +5,9 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{BySize, by_size_and_solver, without_repeats};
-use crate::report::ranking::{Basis, Contests, Summary, standing};
-use crate::report::rows::{Size, decode};
-use crate::report::table::{Cell, Table};
+use crate::report::ranking::{Aggregation, Basis, Contests, standing};
+use crate::report::rows::{SizeLabel, decode};
+use crate::report::table::{Table, TableCell};
 use crate::store::Rows;
 
 const PLACES: usize = 3;
@@ -26,7 +26,7 @@ pub(in crate::report) static REPORT: Report = Report {
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
     pub solver: String,
-    n: Size,
+    n: SizeLabel,
     mean_seconds: Option<f64>,
     median_seconds: Option<f64>,
     max_seconds: Option<f64>,
@@ -45,7 +45,7 @@ pub(in crate::report) struct Row {
 standing!(Row);
 
 impl BySize for Row {
-    fn size(&self) -> Size {
+    fn size(&self) -> SizeLabel {
         self.n
     }
 }
@@ -68,9 +68,11 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
 
     let contests = Contests::by(&rows, |row| row.n);
     let times = |seconds: fn(&Row) -> Option<f64>| {
-        contests.cells(PLACES, Summary::Whole, |row| Some(seconds(row)? * factor))
+        contests.cells(PLACES, Aggregation::Whole, |row| {
+            Some(seconds(row)? * factor)
+        })
     };
-    let counts = |runs: fn(&Row) -> i64| rows.iter().map(move |row| Cell::count(runs(row)));
+    let counts = |runs: fn(&Row) -> i64| rows.iter().map(move |row| TableCell::count(runs(row)));
 
     let mut table = by_size_and_solver(format!("Time per run, in {unit}"), &rows);
     table.add_column("mean", times(|row| row.mean_seconds));
@@ -86,7 +88,7 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
     }
     table.add_column("pending", counts(|row| row.pending));
     if rows.iter().any(|row| row.peak_memory.is_some()) {
-        let megabytes = |row: &&Row| Cell::fixed(row.peak_memory.map(|bytes| bytes / 1e6), 0);
+        let megabytes = |row: &&Row| TableCell::fixed(row.peak_memory.map(|bytes| bytes / 1e6), 0);
         table.add_column("peak MB", rows.iter().map(megabytes));
     }
     Ok(vec![table])

@@ -89,7 +89,7 @@ pub(crate) fn canvas(
     Ok(svg)
 }
 
-pub(crate) struct Axis<'a> {
+pub(crate) struct ChartAxis<'a> {
     pub title: &'a str,
     pub range: Range<f64>,
     /// Names for the positions 0, 1, 2, …, or none for a numeric axis.
@@ -98,7 +98,7 @@ pub(crate) struct Axis<'a> {
     pub power: Option<fn(i32) -> String>,
 }
 
-impl<'a> Axis<'a> {
+impl<'a> ChartAxis<'a> {
     /// An empty range cannot be drawn.
     const SHORTEST: f64 = 1e-3;
     const NUMERIC_TICKS: usize = 9;
@@ -165,8 +165,8 @@ impl<'a> Axis<'a> {
 
 pub(crate) fn axes<'a, 'b>(
     area: &'a Area<'b>,
-    x: &Axis<'_>,
-    y: &Axis<'_>,
+    x: &ChartAxis<'_>,
+    y: &ChartAxis<'_>,
     y_labels_width: u32,
 ) -> Result<Chart<'a, 'b>> {
     const MARGIN: u32 = 6;
@@ -234,8 +234,8 @@ impl Series<'_> {
 pub(crate) fn with_legend(
     title: &str,
     all: &[Series<'_>],
-    x: &Axis<'_>,
-    y: &Axis<'_>,
+    x: &ChartAxis<'_>,
+    y: &ChartAxis<'_>,
     draw: impl FnOnce(&mut Chart<'_, '_>) -> Result<()>,
 ) -> Result<String> {
     const PLOT_WIDTH: u32 = 690;

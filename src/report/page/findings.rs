@@ -5,16 +5,16 @@ use crate::report::named::layout::overall;
 use crate::report::named::ranks::{self, RANK_PLACES};
 use crate::report::named::stability::Row;
 use crate::report::named::{compare, maxima};
-use crate::report::ranking::{Standing, Summary, contenders, winners};
+use crate::report::ranking::{Aggregation, Standing, contenders, winners};
 use crate::report::rows::having;
-use crate::report::table::{Cell, ERROR_PLACES, fixed};
+use crate::report::table::{ERROR_PLACES, TableCell, fixed};
 use crate::stats::friedman::SIGNIFICANCE_LEVEL;
 
 /// A longer list of solvers is counted, and not named.
 const MOST_NAMED: usize = 5;
 
 /// One noise's rows.
-pub(super) struct Evidence<'a> {
+pub(super) struct NoiseEvidence<'a> {
     pub noise: &'a str,
     pub stability: &'a [&'a Row],
     pub pairs: &'a [&'a compare::Row],
@@ -30,7 +30,7 @@ fn described(row: &Row) -> String {
     let interval = match row.ci_low {
         Some(_) => format!(
             ", 95% interval {}",
-            Cell::interval(row.ci_low, row.ci_high, ERROR_PLACES).text
+            TableCell::interval(row.ci_low, row.ci_high, ERROR_PLACES).text
         ),
         None => String::new(),
     };
@@ -41,7 +41,7 @@ fn described(row: &Row) -> String {
     )
 }
 
-impl Evidence<'_> {
+impl NoiseEvidence<'_> {
     pub fn findings(&self) -> Vec<String> {
         let noise = self.noise;
         let all = overall(self.stability);
@@ -87,7 +87,7 @@ impl Evidence<'_> {
     fn headline(&self, all: &[&Row], ranked: &[&Row], pair: Option<&compare::Row>) -> String {
         let best = ranked[0];
         let worst = ranked[ranked.len() - 1];
-        let winners = winners(all, |row| row.stability, Summary::MeanDelta);
+        let winners = winners(all, |row| row.stability, Aggregation::MeanDelta);
         let favoured = pair.and_then(|pair| pair.favours.as_deref());
 
         let finding = if contenders(all).is_empty() {
@@ -136,9 +136,9 @@ impl Evidence<'_> {
             "For {} the median instance has a mean error of {}, and the worst, {}, has {}. \
              Undefined and left out: {}.",
             row.solver,
-            Cell::fixed(row.median, ERROR_PLACES).text,
+            TableCell::fixed(row.median, ERROR_PLACES).text,
             extreme.worst_instance.as_deref()?,
-            Cell::fixed(extreme.max_instance_error, ERROR_PLACES).text,
+            TableCell::fixed(extreme.max_instance_error, ERROR_PLACES).text,
             count(row.undefined, "draw")
         ))
     }
@@ -147,7 +147,7 @@ impl Evidence<'_> {
 /// One sentence for all the solvers that lack results.
 fn unranked(rows: &[&Row]) -> Option<String> {
     let most = rows.iter().map(|row| row.coverage).reduce(f64::max)?;
-    let most = Cell::coverage(most).text;
+    let most = TableCell::coverage(most).text;
     let names: Vec<&str> = rows.iter().map(|row| row.solver.as_str()).collect();
 
     let subject = match &names[..] {

@@ -5,11 +5,11 @@ use std::ops::Range;
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::chart::Axis;
+use super::chart::ChartAxis;
 use super::critical_difference::critical_difference;
 use super::document::{Figure, Section};
 use super::heat_map::heat_map;
-use super::plots::{self, Step};
+use super::plots::{self, CurveStep};
 use super::primal_gap::{self, primal_gap};
 use super::risk::risk_plot;
 use crate::host::count;
@@ -50,7 +50,7 @@ struct RatioRow {
 }
 
 #[derive(Deserialize)]
-struct TraceRow {
+struct ConvergenceRow {
     solver: String,
     n: i64,
     iteration: f64,
@@ -161,8 +161,8 @@ impl<'a> Gallery<'a> {
 
     fn plot_errors(&mut self, noise: &str) -> Result<()> {
         let rows = self.errors.iter().filter(|row| row.noise == noise);
-        let steps: Vec<Step<'_>> = rows
-            .map(|row| Step::new(&row.solver, row.error, row.share))
+        let steps: Vec<CurveStep<'_>> = rows
+            .map(|row| CurveStep::new(&row.solver, row.error, row.share))
             .collect();
         if steps.is_empty() {
             return Ok(());
@@ -171,8 +171,8 @@ impl<'a> Gallery<'a> {
         let title = format!("Distribution of errors: {}", self.selection.describe(noise));
         let caption =
             "A curve that rises sooner is better. What it lacks at the right edge lies beyond it.";
-        let x = Axis::numeric("relative error on one draw", ERRORS);
-        let y = Axis::numeric("share of draws at or below", SHARES);
+        let x = ChartAxis::numeric("relative error on one draw", ERRORS);
+        let y = ChartAxis::numeric("share of draws at or below", SHARES);
         let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, Some(0.0))?;
         self.add(&format!("errors-{noise}"), title, caption, svg);
         Ok(())
@@ -181,8 +181,8 @@ impl<'a> Gallery<'a> {
     fn plot_profile(&mut self, noise: &str) -> Result<()> {
         let rows = self.ratios.iter().filter(|row| row.noise == noise);
         let pending = rows.clone().next().map_or(0, |row| row.pending);
-        let steps: Vec<Step<'_>> = rows
-            .map(|row| Step::new(&row.solver, row.ratio, row.share))
+        let steps: Vec<CurveStep<'_>> = rows
+            .map(|row| CurveStep::new(&row.solver, row.ratio, row.share))
             .collect();
         if steps.is_empty() {
             return Ok(());
@@ -198,11 +198,11 @@ impl<'a> Gallery<'a> {
                 count(pending, "instance")
             );
         }
-        let x = Axis::numeric(
+        let x = ChartAxis::numeric(
             "mean cost over the draws, as a multiple of the best solver's",
             RATIOS,
         );
-        let y = Axis::numeric("share of instances within", SHARES);
+        let y = ChartAxis::numeric("share of instances within", SHARES);
         let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, Some(0.0))?;
         self.add(&format!("profile-{noise}"), title, &caption, svg);
         Ok(())
@@ -254,14 +254,14 @@ impl<'a> Gallery<'a> {
 
     pub fn plot_convergence(&mut self, store: &mut Store) -> Result<()> {
         let sql = include_str!("../../../queries/convergence.sql");
-        let mut rows: Vec<TraceRow> = decode(&self.selection.rows(store, sql)?)?;
+        let mut rows: Vec<ConvergenceRow> = decode(&self.selection.rows(store, sql)?)?;
         rows.retain(|row| self.solvers.contains(&row.solver));
         let Some(first) = rows.first() else {
             return Ok(());
         };
-        let steps: Vec<Step<'_>> = rows
+        let steps: Vec<CurveStep<'_>> = rows
             .iter()
-            .map(|row| Step::new(&row.solver, row.iteration, row.objective))
+            .map(|row| CurveStep::new(&row.solver, row.iteration, row.objective))
             .collect();
 
         let last = rows
@@ -277,8 +277,8 @@ impl<'a> Gallery<'a> {
             .map(|row| row.objective)
             .fold(first.objective, f64::max);
         let margin = OBJECTIVE_MARGIN * (high - low);
-        let x = Axis::numeric("iteration", 0.0..last * ITERATIONS_STRETCH);
-        let y = Axis::numeric("mean best objective so far", low - margin..high + margin);
+        let x = ChartAxis::numeric("iteration", 0.0..last * ITERATIONS_STRETCH);
+        let y = ChartAxis::numeric("mean best objective so far", low - margin..high + margin);
 
         let title = format!("Convergence on the instances of {} jobs", first.n);
         let caption = "Each search on its own objective: F for AD and exact, and W for AP and \

@@ -4,10 +4,10 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::chart::{Axis, INK, TEXT_SIZE, axes, canvas, font};
+use super::chart::{ChartAxis, INK, TEXT_SIZE, axes, canvas, font};
 use crate::report::named::cells::{Row, levels};
 use crate::report::ranking::Standing;
-use crate::report::table::Cell;
+use crate::report::table::TableCell;
 
 /// In pixels. Three maps fit side by side on the page.
 const SIZE: (u32, u32) = (335, 310);
@@ -60,8 +60,8 @@ pub(super) fn heat_map(title: &str, rows: &[&Row], all: &[&Row]) -> Result<Strin
     canvas(title, SIZE, |area| {
         let mut chart = axes(
             area,
-            &Axis::named("range of due dates RDD", &names(&rdds)),
-            &Axis::named("tardiness factor TF", &names(&tfs)),
+            &ChartAxis::named("range of due dates RDD", &names(&rdds)),
+            &ChartAxis::named("tardiness factor TF", &names(&tfs)),
             LABELS_WIDTH,
         )?;
 
@@ -77,7 +77,7 @@ pub(super) fn heat_map(title: &str, rows: &[&Row], all: &[&Row]) -> Result<Strin
 
             if rdds.len().max(tfs.len()) <= MOST_LABELLED_LEVELS {
                 let mark = if row.is_complete() { "" } else { "*" };
-                let text = Cell::fixed(row.stability, PLACES).text + mark;
+                let text = TableCell::fixed(row.stability, PLACES).text + mark;
                 chart.draw_series([Text::new(
                     text,
                     (x, y),

@@ -6,7 +6,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::chart::{Axis, Chart, Series, VISIBLE_STEPS, font, with_legend};
+use super::chart::{Chart, ChartAxis, Series, VISIBLE_STEPS, font, with_legend};
 use crate::report::named::stability::Row;
 use crate::report::rows::{grouped, having};
 
@@ -43,7 +43,7 @@ fn series(solvers: &[String], occurs: impl Fn(&str) -> bool) -> Vec<Series<'_>> 
 pub(super) fn stability_by_size(title: &str, rows: &[&Row], solvers: &[String]) -> Result<String> {
     let sizes = grouped(rows.iter().copied(), |row| row.n.to_string());
     let sizes: Vec<String> = sizes.into_iter().map(|size| size.key).collect();
-    let x = Axis::named("number of jobs n", &sizes);
+    let x = ChartAxis::named("number of jobs n", &sizes);
 
     let values = rows
         .iter()
@@ -52,7 +52,7 @@ pub(super) fn stability_by_size(title: &str, rows: &[&Row], solvers: &[String]) 
     let low = values.clone().fold(0.0, f64::min);
     let high = values.fold(LEAST_TOP, f64::max);
     let range = low - ROOM_BELOW * (high - low)..high + ROOM_ABOVE * (high - low);
-    let y = Axis::numeric("stability S (mean relative error)", range);
+    let y = ChartAxis::numeric("stability S (mean relative error)", range);
 
     let all = series(solvers, |name| rows.iter().any(|row| row.solver == name));
     let spacing = (CLUSTER_WIDTH / all.len() as f64).min(WIDEST_SPACING);
@@ -102,13 +102,13 @@ fn draw_stability(
 }
 
 /// From `x` on, the solver's curve is at `y`.
-pub(crate) struct Step<'a> {
+pub(crate) struct CurveStep<'a> {
     solver: &'a str,
     x: f64,
     y: f64,
 }
 
-impl<'a> Step<'a> {
+impl<'a> CurveStep<'a> {
     pub fn new(solver: &'a str, x: f64, y: f64) -> Self {
         Self { solver, x, y }
     }
@@ -117,10 +117,10 @@ impl<'a> Step<'a> {
 /// Step functions, each starting at `initial` if there is one.
 pub(crate) fn steps(
     title: &str,
-    steps: &[Step<'_>],
+    steps: &[CurveStep<'_>],
     solvers: &[String],
-    x: &Axis<'_>,
-    y: &Axis<'_>,
+    x: &ChartAxis<'_>,
+    y: &ChartAxis<'_>,
     initial: Option<f64>,
 ) -> Result<String> {
     let all = series(solvers, |name| steps.iter().any(|step| step.solver == name));
@@ -140,7 +140,7 @@ pub(crate) fn steps(
 }
 
 fn corners<'a>(
-    steps: impl Iterator<Item = &'a Step<'a>>,
+    steps: impl Iterator<Item = &'a CurveStep<'a>>,
     range: &Range<f64>,
     initial: Option<f64>,
 ) -> Vec<(f64, f64)> {

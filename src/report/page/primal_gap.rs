@@ -3,8 +3,8 @@
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::chart::Axis;
-use super::plots::{self, Step};
+use super::chart::ChartAxis;
+use super::plots::{self, CurveStep};
 
 /// A smaller gap is drawn as this one.
 const LEAST_GAP: f64 = 1e-4;
@@ -34,9 +34,9 @@ fn percentage(exponent: i32) -> String {
 pub(super) fn primal_gap(title: &str, rows: &[Row], solvers: &[String]) -> Result<String> {
     let time_of = |row: &Row| row.seconds.log10();
     let gap_of = |row: &Row| row.gap.max(LEAST_GAP).log10();
-    let steps: Vec<Step<'_>> = rows
+    let steps: Vec<CurveStep<'_>> = rows
         .iter()
-        .map(|row| Step::new(&row.solver, time_of(row), gap_of(row)))
+        .map(|row| CurveStep::new(&row.solver, time_of(row), gap_of(row)))
         .collect();
 
     let first = rows.iter().map(time_of).fold(f64::MAX, f64::min);
@@ -44,8 +44,8 @@ pub(super) fn primal_gap(title: &str, rows: &[Row], solvers: &[String]) -> Resul
     let least = rows.iter().map(gap_of).fold(-1.0, f64::min);
     let times = (first - ROOM).floor()..(last + ROOM).ceil();
 
-    let x = Axis::logarithmic("time since the run began", times, time);
-    let y = Axis::logarithmic(
+    let x = ChartAxis::logarithmic("time since the run began", times, time);
+    let y = ChartAxis::logarithmic(
         "mean gap to the best known cost",
         least.floor() - ROOM..ROOM,
         percentage,

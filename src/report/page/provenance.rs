@@ -6,7 +6,7 @@ use serde::Deserialize;
 use crate::host::{count, printable};
 use crate::report::rows::decode;
 use crate::report::selection::Selection;
-use crate::report::table::{Cell, Table};
+use crate::report::table::{Table, TableCell};
 use crate::store::Store;
 
 const COMMIT_DIGITS: usize = 12;
@@ -30,7 +30,7 @@ fn to_the_second(moment: &str) -> String {
 }
 
 impl Row {
-    fn cells(&self) -> Vec<Cell> {
+    fn cells(&self) -> Vec<TableCell> {
         let machine = format!(
             "{}, {}, {}",
             self.host,
@@ -43,7 +43,7 @@ impl Row {
             commit += " (dirty)";
         }
 
-        let text = |text: &str| Cell::text(printable(text));
+        let text = |text: &str| TableCell::text(printable(text));
         vec![
             text(&to_the_second(&self.started_at)),
             text(&to_the_second(
@@ -53,7 +53,7 @@ impl Row {
             text(&machine),
             text(&commit),
             text(&self.command_line),
-            Cell::count(self.runs),
+            TableCell::count(self.runs),
         ]
     }
 }

@@ -5,7 +5,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::chart::{
-    Axis, BLUE, CHARACTER_WIDTH, GREY, INK, ORANGE, TEXT_SIZE, VERMILION, axes, canvas, font, label,
+    BLUE, CHARACTER_WIDTH, ChartAxis, GREY, INK, ORANGE, TEXT_SIZE, VERMILION, axes, canvas, font,
+    label,
 };
 use crate::report::named::risk::Row;
 use crate::report::ranking::Standing;
@@ -68,8 +69,8 @@ pub(super) fn risk_plot(title: &str, rows: &[&Row]) -> Result<String> {
                 )?;
             }
 
-            let x = Axis::numeric("cost, averaged over the runs", low - room..high + room);
-            let y = Axis {
+            let x = ChartAxis::numeric("cost, averaged over the runs", low - room..high + room);
+            let y = ChartAxis {
                 title: "",
                 range: 0.5 - rows.len() as f64..0.5,
                 names: &[String::new()],

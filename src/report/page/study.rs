@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 
 use super::document::{Page, Section};
-use super::findings::{self, Evidence};
+use super::findings::{self, NoiseEvidence};
 use super::gallery::Gallery;
 use super::provenance::provenance;
 use crate::host::printable;
@@ -73,7 +73,7 @@ impl Results {
             let noise = group.key;
             let pairs = self.pairs.iter().filter(|row| row.noise == noise);
             let maxima = self.maxima.iter().filter(|row| row.noise == noise);
-            let evidence = Evidence {
+            let evidence = NoiseEvidence {
                 noise,
                 stability: &group.rows,
                 pairs: &pairs.collect::<Vec<_>>(),

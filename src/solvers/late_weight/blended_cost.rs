@@ -134,7 +134,7 @@ impl<'a> BlendedCost<'a> {
     /// every duration, so the outcomes in which a delayed job turns late cost on average no less
     /// than all those in which it was on time. Its covariance K with F therefore falls by at most
     /// Δq · K / (1 − q), and likewise by |Δq| · K / q if it advances.
-    pub fn share(&self, position: usize) -> Share {
+    pub fn share(&self, position: usize) -> RiskShare {
         let Placed { job, late, .. } = self.placed[position];
         let weight = self.model.jobs()[job].weight;
         let c = self.c.get();
@@ -157,7 +157,7 @@ impl<'a> BlendedCost<'a> {
         let covariance = doubling * weight * self.exposure[position];
         let spread_slope =
             |chance: f64| per_covariance * (covariance / chance.max(NEGLIGIBLE) + misprint);
-        Share {
+        RiskShare {
             late,
             rising: c * weight - spread_slope(1.0 - late),
             falling: c * weight + spread_slope(late),
@@ -222,14 +222,14 @@ impl<'a> BlendedCost<'a> {
 
 /// A concave function of a job's late chance, zero at the present one. See [`BlendedCost::share`].
 #[derive(Clone, Copy)]
-pub(super) struct Share {
+pub(super) struct RiskShare {
     late: f64,
     /// The slopes above and below the present chance.
     rising: f64,
     falling: f64,
 }
 
-impl Share {
+impl RiskShare {
     #[inline(always)]
     pub fn at(&self, late: f64) -> f64 {
         let slope = if late > self.late {

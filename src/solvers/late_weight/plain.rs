@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::ap::{ApSettings, Moves};
 use super::variances::Variance;
-use crate::model::{Cost, Instance, Objective, Sequence, Stop};
+use crate::model::{Cost, Objective, Sequence, SingleMachine, Stop};
 use crate::solvers::sequence::tabu::{TabuRule, TabuSettings};
 use crate::uncertainty::Erlang;
 
-struct Entry {
+struct PlainTabuEntry {
     job: usize,
     position: usize,
     psi: f64,
@@ -16,7 +16,7 @@ struct Entry {
 
 /// `objective` gets a sequence and the value to beat, and may answer anything at or above that.
 pub(crate) fn tabu_search(
-    instance: &Instance,
+    instance: &SingleMachine,
     start: &Sequence,
     settings: &TabuSettings,
     moves: Moves,
@@ -27,7 +27,7 @@ pub(crate) fn tabu_search(
     let mut order = start.order().to_vec();
     let mut best = order.clone();
     let mut best_value = objective(&order, f64::INFINITY);
-    let mut list: VecDeque<Entry> = VecDeque::new();
+    let mut list: VecDeque<PlainTabuEntry> = VecDeque::new();
 
     for _ in 0..settings.iterations.of(n) {
         let current = Sequence::from_order(order.clone());
@@ -44,7 +44,7 @@ pub(crate) fn tabu_search(
                 let v = objective(&order, least);
                 order.swap(k, l);
 
-                let forbids = |entry: &Entry| {
+                let forbids = |entry: &PlainTabuEntry| {
                     let applies = match settings.tabu_rule {
                         TabuRule::Corrected => v >= entry.psi - tolerance,
                         TabuRule::Printed => v <= entry.psi + tolerance,
@@ -59,7 +59,7 @@ pub(crate) fn tabu_search(
         }
         let Some((k, l)) = chosen else { break };
 
-        list.push_back(Entry {
+        list.push_back(PlainTabuEntry {
             job: order[k],
             position: l,
             psi: least,
@@ -76,7 +76,7 @@ pub(crate) fn tabu_search(
     Sequence::from_order(best)
 }
 
-pub(crate) fn ad(instance: &Instance, start: &Sequence, settings: &TabuSettings) -> Sequence {
+pub(crate) fn ad(instance: &SingleMachine, start: &Sequence, settings: &TabuSettings) -> Sequence {
     tabu_search(instance, start, settings, Moves::Late, 0.0, |order, _| {
         let mut time = 0;
         let mut cost = 0;
@@ -111,7 +111,7 @@ fn first_sum(model: &Erlang, order: &[usize], reading: Variance) -> f64 {
 }
 
 /// O(n) a move, plus the whole variance for a move that the first sum of Var does not reject.
-pub(crate) fn ap(instance: &Instance, settings: &ApSettings) -> Sequence {
+pub(crate) fn ap(instance: &SingleMachine, settings: &ApSettings) -> Sequence {
     let model = Erlang::new(instance).tabulated();
     let c = settings.c.get();
     tabu_search(
@@ -133,7 +133,7 @@ pub(crate) fn ap(instance: &Instance, settings: &ApSettings) -> Sequence {
 }
 
 /// Lawler and Moore's recurrence, over a table of weights if that is small, else a map of states.
-pub(crate) fn least_cost(instance: &Instance) -> Cost {
+pub(crate) fn least_cost(instance: &SingleMachine) -> Cost {
     let total = instance.total_weight().0;
     let jobs = instance
         .by_due_date()

@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 use super::lattice::{Lattice, LatticeJob};
 use crate::simd::{BitRows, MAX_LANES as LANES, load};
 
-pub(super) struct Selection {
+pub(super) struct OnTimeSelection {
     lattice: Lattice,
     /// The lattice's, in single precision for twice the lanes. They only propose a set.
     gains: Vec<Vec<f32>>,
@@ -18,7 +18,7 @@ pub(super) struct Selection {
     pub work: u64,
 }
 
-impl Selection {
+impl OnTimeSelection {
     pub fn new(lattice: Lattice) -> Self {
         let narrowed = |job: &LatticeJob| job.gains.iter().map(|&gain| gain as f32).collect();
         Self {

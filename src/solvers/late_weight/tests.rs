@@ -73,7 +73,8 @@ fn ap_scores_and_bounds_every_move_as_the_formula_does() {
         let direct = Erlang::new(&instance);
         let tabulated = Erlang::new(&instance).tabulated();
         for level in levels() {
-            let mut swaps = ap::Swaps::new(&instance, &tabulated, &settings, level, &stop).unwrap();
+            let mut swaps =
+                ap::BlendedSwaps::new(&instance, &tabulated, &settings, level, &stop).unwrap();
             let tabu = TabuList::new(0, instance.n(), TabuRule::Corrected, 0.0);
             for _ in 0..seed % 6 {
                 if let Some(chosen) = swaps.best_move(&tabu, &stop).unwrap() {
@@ -134,7 +135,7 @@ fn with_many_uncertain_jobs_ap_still_takes_the_least_move() {
             &due_dates,
         );
         let model = Erlang::new(&instance).tabulated();
-        let mut swaps = ap::Swaps::new(
+        let mut swaps = ap::BlendedSwaps::new(
             &instance,
             &model,
             &ApSettings::default(),

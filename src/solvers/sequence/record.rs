@@ -1,7 +1,7 @@
 //! What local searches share: the best sequence so far, and the insertion move.
 
 use crate::model::Sequence;
-use crate::solvers::solution::{Improvement, Solution};
+use crate::solvers::solution::{Improvement, SequenceSolution};
 
 /// A smaller relative gain than this is rounding error.
 const LEAST_GAIN: f64 = 1e-12;
@@ -41,8 +41,8 @@ impl Record {
         }
     }
 
-    pub fn into_solution(self, lower_bound: Option<f64>) -> Solution {
-        Solution {
+    pub fn into_solution(self, lower_bound: Option<f64>) -> SequenceSolution {
+        SequenceSolution {
             sequence: Sequence::from_order(self.order),
             trace: self.trace,
             lower_bound,

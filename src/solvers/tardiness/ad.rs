@@ -4,22 +4,22 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::curves::Curves;
-use super::timetable::{Lanes, Timetable, advancing, postponing, shifting};
-use crate::model::{Halt, Instance, Objective, Sequence, Stop};
+use super::timetable::{Doubles, TardyColumns, advancing, postponing, shifting};
+use crate::model::{Halt, Objective, Sequence, SingleMachine, Stop};
 use crate::simd::set_bits;
 use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
-use crate::solvers::solution::Solution;
+use crate::solvers::solution::SequenceSolution;
 
 pub(crate) fn solve(
-    instance: &Instance,
+    instance: &SingleMachine,
     start: &Sequence,
     settings: &TabuSettings,
     level: Level,
     stop: &Stop,
-) -> Result<Solution, Halt> {
+) -> Result<SequenceSolution, Halt> {
     let curves = Curves::nominal(instance);
-    let table = Timetable::new(&curves, start.order());
-    let swaps = Swaps {
+    let table = TardyColumns::new(&curves, start.order());
+    let swaps = TardinessSwaps {
         value: dispatch!(level, simd => table.total(simd)),
         table,
         level,
@@ -33,26 +33,26 @@ pub(crate) fn solve(
 }
 
 /// The swaps of a late job with any other.
-struct Swaps<'a> {
-    table: Timetable<'a>,
+struct TardinessSwaps<'a> {
+    table: TardyColumns<'a>,
     value: f64,
     level: Level,
 }
 
 /// The best allowed move so far.
-struct Choice<'a> {
+struct BestTardySwap<'a> {
     tabu: &'a TabuList,
     best: Option<Move>,
     /// What it adds to the cost.
     change: f64,
 }
 
-impl Swaps<'_> {
+impl TardinessSwaps<'_> {
     #[inline(always)]
     fn choose<S: Simd>(&self, simd: S, tabu: &TabuList) -> Option<Move> {
         let table = &self.table;
         let first_late = (0..table.n()).find(|&position| table.is_late(position))?;
-        let mut choice = Choice {
+        let mut choice = BestTardySwap {
             tabu,
             best: None,
             change: f64::INFINITY,
@@ -73,7 +73,7 @@ impl Swaps<'_> {
 
     /// Offers the swaps of j with each position from `first` on that is not next to it.
     #[inline(always)]
-    fn offer_row<S: Simd>(&self, simd: S, first: usize, j: usize, choice: &mut Choice<'_>) {
+    fn offer_row<S: Simd>(&self, simd: S, first: usize, j: usize, choice: &mut BestTardySwap<'_>) {
         let table = &self.table;
         let later = table.later(simd, j);
 
@@ -83,7 +83,7 @@ impl Swaps<'_> {
                 + shifting::<S>(&earlier, &later);
 
             for lane in set_bits(bound.simd_le(choice.change).to_bitmask()) {
-                let i = first + block * <Lanes<S>>::LEN + lane;
+                let i = first + block * <Doubles<S>>::LEN + lane;
                 if i + 1 < j && (table.is_late(i) || table.is_late(j)) {
                     self.offer(simd, i, j, choice);
                 }
@@ -93,7 +93,7 @@ impl Swaps<'_> {
 
     /// Either of the two jobs may be the one that moves, if it is late.
     #[inline(always)]
-    fn offer<S: Simd>(&self, simd: S, i: usize, j: usize, choice: &mut Choice<'_>) {
+    fn offer<S: Simd>(&self, simd: S, i: usize, j: usize, choice: &mut BestTardySwap<'_>) {
         let change = self.table.swap_change(simd, i, j);
         if change <= choice.change {
             self.offer_move(i, j, change, choice);
@@ -101,7 +101,7 @@ impl Swaps<'_> {
         }
     }
 
-    fn offer_move(&self, k: usize, l: usize, change: f64, choice: &mut Choice<'_>) {
+    fn offer_move(&self, k: usize, l: usize, change: f64, choice: &mut BestTardySwap<'_>) {
         let value = self.value + change;
         let is_better =
             change < choice.change || choice.best.is_none_or(|best| (k, l) < (best.k, best.l));
@@ -114,7 +114,7 @@ impl Swaps<'_> {
     }
 }
 
-impl Neighbourhood for Swaps<'_> {
+impl Neighbourhood for TardinessSwaps<'_> {
     fn order(&self) -> &[usize] {
         &self.table.order
     }

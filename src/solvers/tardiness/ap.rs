@@ -2,10 +2,10 @@
 
 use super::curves::Curves;
 use super::placement::Placement;
-use crate::model::{Halt, Instance, Sequence, Stop};
+use crate::model::{Halt, Sequence, SingleMachine, Stop};
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
 use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, search};
-use crate::solvers::solution::Solution;
+use crate::solvers::solution::SequenceSolution;
 use crate::uncertainty::Erlang;
 
 /// Values this close count as equal, in the user's units.
@@ -14,15 +14,15 @@ const TIE: f64 = 1e-9;
 const ROUNDING: f64 = 2e-15;
 
 pub(crate) fn solve(
-    instance: &Instance,
+    instance: &SingleMachine,
     settings: &ApSettings,
     stop: &Stop,
-) -> Result<Solution, Halt> {
+) -> Result<SequenceSolution, Halt> {
     let curves = Curves::expected(instance, Erlang::new(instance));
     let order = Sequence::natural(instance.n()).order().to_vec();
     let mut placement = Placement::new(&curves);
     let value = placement.place(&order);
-    let swaps = Swaps {
+    let swaps = ExpectedTardinessSwaps {
         placement,
         order,
         value,
@@ -37,7 +37,7 @@ pub(crate) fn solve(
     Ok(solution)
 }
 
-struct Swaps<'a> {
+struct ExpectedTardinessSwaps<'a> {
     placement: Placement<'a>,
     order: Vec<usize>,
     value: f64,
@@ -45,7 +45,7 @@ struct Swaps<'a> {
     moves: Moves,
 }
 
-impl Swaps<'_> {
+impl ExpectedTardinessSwaps<'_> {
     fn may_move(&self, position: usize) -> bool {
         let slot = &self.placement.slots[position];
         let curves = self.placement.curves;
@@ -53,7 +53,7 @@ impl Swaps<'_> {
     }
 }
 
-impl Neighbourhood for Swaps<'_> {
+impl Neighbourhood for ExpectedTardinessSwaps<'_> {
     fn order(&self) -> &[usize] {
         &self.order
     }

@@ -5,7 +5,7 @@ use rand::SeedableRng;
 
 use super::curves::Curves;
 use super::dynasearch::{Budget, Dynasearch};
-use crate::model::{Halt, Instance, Random, Sequence, Stop};
+use crate::model::{Halt, Random, Sequence, SingleMachine, Stop};
 use crate::solvers::rules::{self, AtcSettings};
 use crate::solvers::sequence::record::Record;
 
@@ -18,7 +18,7 @@ const SEED_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A study's `length` is 1.
 pub(crate) fn solve(
-    instance: &Instance,
+    instance: &SingleMachine,
     length: f64,
     level: Level,
     stop: &Stop,
@@ -44,7 +44,7 @@ pub(crate) fn solve(
 
 /// The better of two dispatching rules. By due date, no job is late if that is possible at all.
 pub(super) fn first_record(
-    instance: &Instance,
+    instance: &SingleMachine,
     curves: &Curves,
     stop: &Stop,
 ) -> Result<Record, Halt> {

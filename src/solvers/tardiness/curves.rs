@@ -4,7 +4,7 @@
 //! are divided by their common factors, so that nominal costs are whole numbers, and exact in a
 //! double up to 2⁵³. Completions are whole *steps*, the durations' own common factor.
 
-use crate::model::{Cost, Instance, Job, gcd};
+use crate::model::{Cost, Job, SingleMachine, gcd};
 use crate::uncertainty::Erlang;
 
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub(super) struct Curve {
 
 /// Where E[T] is above the nominal tardiness.
 #[derive(Clone, Copy)]
-struct Window {
+struct ExcessWindow {
     /// The step before the first with an excess.
     safe: i64,
     width: i64,
@@ -30,7 +30,7 @@ enum Excess {
     None,
     /// Each window has a zero at both ends.
     Tabulated {
-        windows: Vec<Window>,
+        windows: Vec<ExcessWindow>,
         table: Vec<f64>,
     },
     Direct(Erlang),
@@ -51,7 +51,7 @@ pub(super) struct Curves {
 }
 
 impl Curves {
-    pub fn nominal(instance: &Instance) -> Self {
+    pub fn nominal(instance: &SingleMachine) -> Self {
         let jobs = instance.jobs();
         let time_unit = instance.time_unit().0;
         let weight_unit = gcd(jobs.iter().map(|job| job.w.0));
@@ -75,7 +75,7 @@ impl Curves {
     }
 
     /// `model` must be of this instance.
-    pub fn expected(instance: &Instance, model: Erlang) -> Self {
+    pub fn expected(instance: &SingleMachine, model: Erlang) -> Self {
         let mut curves = Self::nominal(instance);
         let model = model.tabulated();
         if !model.is_tabulated() {
@@ -86,7 +86,7 @@ impl Curves {
         let mut windows = Vec::new();
         let mut table = Vec::new();
         for (job, support) in model.jobs().iter().enumerate() {
-            windows.push(Window {
+            windows.push(ExcessWindow {
                 safe: support.safe,
                 width: support.lost - support.safe,
                 offset: table.len(),

@@ -7,7 +7,7 @@ const SLOPE_SPAN: f64 = 1.0 / 64.0;
 
 /// A job in its position.
 #[derive(Clone, Copy)]
-pub(super) struct Slot {
+pub(super) struct PositionedJob {
     pub job: usize,
     pub steps: i64,
     pub end: i64,
@@ -20,7 +20,7 @@ pub(super) struct Slot {
 
 pub(super) struct Placement<'a> {
     pub curves: &'a Curves,
-    pub slots: Vec<Slot>,
+    pub slots: Vec<PositionedJob>,
 }
 
 impl<'a> Placement<'a> {
@@ -44,7 +44,7 @@ impl<'a> Placement<'a> {
             let steps = curves.jobs[job].steps;
             end += steps;
             let cost = curves.cost(job, end);
-            self.slots.push(Slot {
+            self.slots.push(PositionedJob {
                 job,
                 steps,
                 end,

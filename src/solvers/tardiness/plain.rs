@@ -1,13 +1,13 @@
 //! The algorithms as the method states them, with no thought of speed, for tests to compare with.
 
-use crate::model::{Instance, Sequence};
+use crate::model::{Sequence, SingleMachine};
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
 use crate::solvers::late_weight::plain::tabu_search;
 use crate::solvers::sequence::tabu::TabuSettings;
 use crate::uncertainty::Erlang;
 
 /// O(n) a move.
-pub(crate) fn ad(instance: &Instance, start: &Sequence, settings: &TabuSettings) -> Sequence {
+pub(crate) fn ad(instance: &SingleMachine, start: &Sequence, settings: &TabuSettings) -> Sequence {
     // In whole units, the costs of the tests' instances are exact in a double.
     let unit_free = instance.without_time_unit();
     tabu_search(instance, start, settings, Moves::Late, 0.0, |order, _| {
@@ -22,7 +22,7 @@ pub(crate) fn ad(instance: &Instance, start: &Sequence, settings: &TabuSettings)
 }
 
 /// O(n) a move, from a table of every job's expected cost at every completion.
-pub(crate) fn ap(instance: &Instance, settings: &ApSettings) -> Sequence {
+pub(crate) fn ap(instance: &SingleMachine, settings: &ApSettings) -> Sequence {
     let model = Erlang::new(instance);
     let jobs = model.jobs();
     let horizon: i64 = jobs.iter().map(|job| job.steps).sum();
@@ -53,7 +53,7 @@ pub(crate) fn ap(instance: &Instance, settings: &ApSettings) -> Sequence {
 }
 
 /// The least sum of `cost(job, completion in ticks)`, by a recurrence over the sets of jobs.
-pub(crate) fn least_sum(instance: &Instance, cost: impl Fn(usize, i64) -> f64) -> f64 {
+pub(crate) fn least_sum(instance: &SingleMachine, cost: impl Fn(usize, i64) -> f64) -> f64 {
     let mut least = vec![0.0; 1 << instance.n()];
     for set in 1..least.len() {
         let members = || (0..instance.n()).filter(|job| set >> job & 1 == 1);

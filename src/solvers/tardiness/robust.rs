@@ -6,11 +6,11 @@ use rand::SeedableRng;
 use super::curves::Curves;
 use super::dynasearch::{Budget, Dynasearch};
 use super::exact;
-use crate::model::{Halt, Instance, Objective, Random, Stop};
+use crate::model::{Halt, Objective, Random, SingleMachine, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::sequence::record::Record;
-use crate::solvers::sequence::scenarios::{self, Scenarios};
-use crate::solvers::solution::{Context, Solution};
+use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
+use crate::solvers::solution::{SequenceContext, SequenceSolution};
 use crate::uncertainty::{Erlang, Sampler, StandIn};
 
 /// At effort 1. The search on E starts from the best nominal order, which is seldom far off.
@@ -22,10 +22,10 @@ const MOST_BUDGETED_JOBS: usize = 2000;
 const NOMINAL_SHARE: f64 = 0.1;
 
 pub(crate) fn solve(
-    instance: &Instance,
+    instance: &SingleMachine,
     settings: &RobustSettings,
-    context: &Context<'_>,
-) -> Result<Solution, Halt> {
+    context: &SequenceContext<'_>,
+) -> Result<SequenceSolution, Halt> {
     let effort = settings.effort.get();
     let stop = context.stop;
     let stand_in = match context.model {
@@ -69,7 +69,7 @@ pub(crate) fn solve(
 }
 
 fn nominal_order(
-    instance: &Instance,
+    instance: &SingleMachine,
     random: Random,
     effort: f64,
     stop: &Stop,
@@ -81,7 +81,7 @@ fn nominal_order(
 }
 
 fn on_scenarios(
-    instance: &Instance,
+    instance: &SingleMachine,
     sampler: &Sampler,
     settings: &RobustSettings,
     [first, second]: [&[usize]; 2],
@@ -89,7 +89,7 @@ fn on_scenarios(
     stop: &Stop,
 ) -> Result<Record, Halt> {
     let tardiness = Objective::Tardiness;
-    let mut scenarios = Scenarios::new(instance, tardiness, sampler, settings, &mut random);
+    let mut scenarios = ScenarioEstimate::new(instance, tardiness, sampler, settings, &mut random);
     let mut record = Record::new(first, scenarios.place(first));
 
     scenarios::search(

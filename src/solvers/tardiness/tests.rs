@@ -5,18 +5,18 @@ use rand::RngExt;
 
 use super::{ad, ap, best, plain};
 use crate::model::Objective::Tardiness;
-use crate::model::{Instance, Sequence, Stop, Time, gcd};
+use crate::model::{Sequence, SingleMachine, Stop, Time, gcd};
 use crate::simd::levels;
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
-use crate::solvers::{Algorithm, Context, Solution};
+use crate::solvers::{Algorithm, SequenceContext, SequenceSolution};
 use crate::testing::{
     instance, least_over_all_sequences, paper_instance, random, tabu_settings, varied_instance,
 };
 use crate::uncertainty::{Erlang, Sampler};
 
-fn solve(definition: &str, instance: &Instance, seed: u64) -> Solution {
+fn solve(definition: &str, instance: &SingleMachine, seed: u64) -> SequenceSolution {
     let algorithm: Algorithm = toml::from_str(&definition.replace(", ", "\n")).unwrap();
-    let context = Context {
+    let context = SequenceContext {
         objective: Tardiness,
         seed,
         model: None,
@@ -27,18 +27,18 @@ fn solve(definition: &str, instance: &Instance, seed: u64) -> Solution {
     algorithm.solve(instance, &context).unwrap().unwrap()
 }
 
-fn expected(instance: &Instance, sequence: &Sequence) -> f64 {
+fn expected(instance: &SingleMachine, sequence: &Sequence) -> f64 {
     let moments = Erlang::new(instance).moments(Tardiness, sequence, &Stop::default());
     moments.unwrap().mean
 }
 
-fn drawn(instance: &Instance, seed: u64) -> Instance {
+fn drawn(instance: &SingleMachine, seed: u64) -> SingleMachine {
     let draw = Sampler::erlang(instance).draw(instance, &mut random(seed));
     instance.perturbed(&draw).unwrap()
 }
 
 /// Short jobs with many ties, or with weights close to their durations, which is the hard kind.
-fn grid_instance(n: usize, seed: u64) -> Instance {
+fn grid_instance(n: usize, seed: u64) -> SingleMachine {
     let mut random = random(seed);
     let longest = [3, 12, 40][seed as usize % 3];
     let p: Vec<i64> = (0..n).map(|_| random.random_range(1..=longest)).collect();
@@ -60,7 +60,7 @@ fn grid_instance(n: usize, seed: u64) -> Instance {
     instance(&text(p), &text(w), &text(d))
 }
 
-fn least_cost(instance: &Instance) -> f64 {
+fn least_cost(instance: &SingleMachine) -> f64 {
     let cost = |job: usize, end| Tardiness.job_cost(instance.jobs()[job], Time(end)) as f64;
     Tardiness.in_units(instance, plain::least_sum(instance, cost) as i128)
 }

@@ -18,7 +18,7 @@ const FIRST_LANES: [f64; 2 * LANES] = [
 ];
 
 /// Each column has a vector of padding.
-pub(super) struct Timetable<'a> {
+pub(super) struct TardyColumns<'a> {
     curves: &'a Curves,
     pub order: Vec<usize>,
     pub duration: Vec<f64>,
@@ -58,9 +58,9 @@ pub(super) struct Later<V> {
 }
 
 /// A vector of doubles of the machine's own width.
-pub(super) type Lanes<S> = <S as Simd>::f64s;
+pub(super) type Doubles<S> = <S as Simd>::f64s;
 
-impl<'a> Timetable<'a> {
+impl<'a> TardyColumns<'a> {
     pub fn new(curves: &'a Curves, order: &[usize]) -> Self {
         let column = || vec![0.0; order.len() + 2 * LANES];
         let mut timetable = Self {
@@ -156,8 +156,8 @@ impl<'a> Timetable<'a> {
         &self,
         simd: S,
         positions: Range<usize>,
-    ) -> impl Iterator<Item = Earlier<Lanes<S>>> {
-        let lanes = <Lanes<S>>::LEN;
+    ) -> impl Iterator<Item = Earlier<Doubles<S>>> {
+        let lanes = <Doubles<S>>::LEN;
         let length = positions.len().next_multiple_of(lanes);
         let from = positions.start;
 
@@ -177,45 +177,45 @@ impl<'a> Timetable<'a> {
         columns.map(
             #[inline(always)]
             move |(((((duration, weight), due), start), cost), late_weight)| Earlier {
-                duration: <Lanes<S>>::from_slice(simd, duration),
-                weight: <Lanes<S>>::from_slice(simd, weight),
-                due: <Lanes<S>>::from_slice(simd, due),
-                start: <Lanes<S>>::from_slice(simd, start),
-                cost: <Lanes<S>>::from_slice(simd, cost),
-                late_weight: <Lanes<S>>::from_slice(simd, late_weight),
+                duration: <Doubles<S>>::from_slice(simd, duration),
+                weight: <Doubles<S>>::from_slice(simd, weight),
+                due: <Doubles<S>>::from_slice(simd, due),
+                start: <Doubles<S>>::from_slice(simd, start),
+                cost: <Doubles<S>>::from_slice(simd, cost),
+                late_weight: <Doubles<S>>::from_slice(simd, late_weight),
             },
         )
     }
 
     #[inline(always)]
-    pub fn later<S: Simd>(&self, simd: S, j: usize) -> Later<Lanes<S>> {
+    pub fn later<S: Simd>(&self, simd: S, j: usize) -> Later<Doubles<S>> {
         Later {
-            duration: <Lanes<S>>::splat(simd, self.duration[j]),
-            weight: <Lanes<S>>::splat(simd, self.weight[j]),
-            cost: <Lanes<S>>::splat(simd, self.cost[j]),
-            lateness: <Lanes<S>>::splat(simd, self.lateness[j]),
-            end: <Lanes<S>>::splat(simd, self.start[j] + self.duration[j]),
-            latest_start: <Lanes<S>>::splat(simd, self.due[j] - self.duration[j]),
-            late_weight: <Lanes<S>>::splat(simd, self.late_weight[j]),
+            duration: <Doubles<S>>::splat(simd, self.duration[j]),
+            weight: <Doubles<S>>::splat(simd, self.weight[j]),
+            cost: <Doubles<S>>::splat(simd, self.cost[j]),
+            lateness: <Doubles<S>>::splat(simd, self.lateness[j]),
+            end: <Doubles<S>>::splat(simd, self.start[j] + self.duration[j]),
+            latest_start: <Doubles<S>>::splat(simd, self.due[j] - self.duration[j]),
+            late_weight: <Doubles<S>>::splat(simd, self.late_weight[j]),
         }
     }
 }
 
 /// What job i adds by ending where j does.
 #[inline(always)]
-pub(super) fn postponing<S: Simd>(i: &Earlier<Lanes<S>>, j: &Later<Lanes<S>>) -> Lanes<S> {
+pub(super) fn postponing<S: Simd>(i: &Earlier<Doubles<S>>, j: &Later<Doubles<S>>) -> Doubles<S> {
     i.weight * (j.end - i.due).max(0.0) - i.cost
 }
 
 /// What job j adds by starting where i does.
 #[inline(always)]
-pub(super) fn advancing<S: Simd>(i: &Earlier<Lanes<S>>, j: &Later<Lanes<S>>) -> Lanes<S> {
+pub(super) fn advancing<S: Simd>(i: &Earlier<Doubles<S>>, j: &Later<Doubles<S>>) -> Doubles<S> {
     j.weight * (i.start - j.latest_start).max(0.0) - j.cost
 }
 
 /// The least that the jobs between i and j add when those two are swapped.
 #[inline(always)]
-pub(super) fn shifting<S: Simd>(i: &Earlier<Lanes<S>>, j: &Later<Lanes<S>>) -> Lanes<S> {
+pub(super) fn shifting<S: Simd>(i: &Earlier<Doubles<S>>, j: &Later<Doubles<S>>) -> Doubles<S> {
     (j.duration - i.duration) * (j.late_weight - i.late_weight)
 }
 

@@ -13,7 +13,7 @@ use super::journal_mode;
 use super::lock::{NameLock, Wait};
 use super::open::connect_to_write;
 use crate::host::say;
-use crate::store::handle::{Role, Store};
+use crate::store::handle::{Access, Store};
 use crate::store::sqlite::connection::Connection;
 
 /// At the end of a command, a query that another program has under way gets this long to end.
@@ -57,7 +57,7 @@ impl Store {
     /// Ends a writing command: afterwards the one file is the whole study, or the user has been told.
     pub fn finish(&mut self) -> Result<()> {
         if self.empty_log()?
-            && let Role::Writer(writer) = &mut self.role
+            && let Access::Writer(writer) = &mut self.role
             && writer.journal == JournalChoice::WalWhileWriting
         {
             writer.has_log = false;
@@ -71,7 +71,7 @@ impl Store {
         self.settle()?;
         let emptied = empty_wal(&mut self.sql);
 
-        let Role::Writer(writer) = &mut self.role else {
+        let Access::Writer(writer) = &mut self.role else {
             return Ok(true);
         };
         if !matches!(emptied, Ok(true)) && !writer.has_warned {
@@ -96,7 +96,7 @@ impl Store {
     /// Between transactions. SQLite finds a journal by the file's name, so a study that was renamed
     /// or moved must be opened again under its new one.
     pub(crate) fn follow_move(&mut self) -> Result<()> {
-        let Role::Writer(writer) = &mut self.role else {
+        let Access::Writer(writer) = &mut self.role else {
             return Ok(());
         };
         if is_name_of(&self.path, &writer.file.0) {

@@ -50,9 +50,9 @@ pub(super) fn word(bytes: &[u8], at: usize) -> u32 {
 }
 
 #[derive(PartialEq, Eq)]
-pub(super) struct Header(pub [u8; Self::LENGTH]);
+pub(super) struct FileHeader(pub [u8; Self::LENGTH]);
 
-impl Header {
+impl FileHeader {
     pub const LENGTH: usize = 100;
 
     /// `Ok(None)` if there is no file at `path` or an empty one, and an error if it is no database.
@@ -127,7 +127,7 @@ impl Header {
 fn read_start(path: &Path) -> io::Result<Vec<u8>> {
     let mut start = Vec::new();
     File::open(path)?
-        .take(Header::LENGTH as u64)
+        .take(FileHeader::LENGTH as u64)
         .read_to_end(&mut start)?;
     Ok(start)
 }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use rustix::process::{Flock, FlockType, fcntl_getlk};
 
 use super::filesystem::{beside, first_free_name, locks_disabled};
-use super::header::{Header, truncated, word};
+use super::header::{FileHeader, truncated, word};
 
 pub(super) const WAL: &str = "-wal";
 pub(super) const WAL_INDEX: &str = "-shm";
@@ -55,10 +55,10 @@ pub(crate) fn remove(study: &Path) {
 }
 
 /// The header of the database at `path`, if there is one. A file that is cut short is an error.
-pub(super) fn whole_database(path: &Path) -> Result<Option<Header>> {
+pub(super) fn whole_database(path: &Path) -> Result<Option<FileHeader>> {
     // While a journal exists the header may be ahead of the file, so look before and after.
     let had_journal = exists(path);
-    let Some(header) = Header::of_study(path)? else {
+    let Some(header) = FileHeader::of_study(path)? else {
         return Ok(None);
     };
 
@@ -79,7 +79,7 @@ pub(super) struct Foreign {
 
 /// The journal beside the study, if applying it would damage the study.
 pub(super) fn foreign(study: &Path) -> Result<Option<Foreign>> {
-    let Some(header) = Header::of_study(study)? else {
+    let Some(header) = FileHeader::of_study(study)? else {
         return Ok(None);
     };
     let was_connected = is_locked(study);
@@ -103,7 +103,7 @@ pub(super) fn foreign(study: &Path) -> Result<Option<Foreign>> {
     }
 
     // A live writer may have moved on between the readings, and then the header has changed.
-    let is_settled = Header::of_study(study)? == Some(header);
+    let is_settled = FileHeader::of_study(study)? == Some(header);
     Ok(is_settled.then_some(Foreign {
         path,
         is_in_use: is_connected || has_log_user,
@@ -140,7 +140,7 @@ fn read_at<const LENGTH: usize>(file: &File, at: u64) -> Option<[u8; LENGTH]> {
 
 /// Whether the file is in the state that the log starts from, or in one that it passes through.
 /// `None` if the log is missing or does not tell.
-fn wal_continues(path: &Path, study: &Header) -> Option<bool> {
+fn wal_continues(path: &Path, study: &FileHeader) -> Option<bool> {
     let wal = File::open(path).ok()?;
     let start: [u8; WAL_HEADER_LENGTH] = read_at(&wal, 0)?;
     let page_size = u64::from(word(&start, WAL_PAGE_SIZE_AT));
@@ -154,7 +154,7 @@ fn wal_continues(path: &Path, study: &Header) -> Option<bool> {
     {
         let page_at = at + FRAME_HEADER_LENGTH as u64;
         if word(&frame, 0) == FIRST_PAGE {
-            headers.extend(read_at(&wal, page_at).map(Header));
+            headers.extend(read_at(&wal, page_at).map(FileHeader));
         }
         if word(&frame, FRAME_COMMIT_AT) != 0 {
             committed = Some(headers.len());
@@ -178,14 +178,14 @@ fn wal_continues(path: &Path, study: &Header) -> Option<bool> {
 
 /// Whether another program made `edited` from `study`, by a restore or by setting `user_version`.
 /// Both break the chain of stamps. In WAL mode a connection counts only its first change.
-fn is_users_edit(edited: &Header, study: &Header) -> bool {
+fn is_users_edit(edited: &FileHeader, study: &FileHeader) -> bool {
     let is_unlike_tracker = edited.has_later_schema_than(study) || edited.stamp().is_small_number();
     edited.changes_since(study) <= 1 && is_unlike_tracker
 }
 
 /// Whether the file is in the state that the journal restores, or one transaction on. tracker stamps
 /// the file first, so the journal's first page has the stamp from before.
-fn rollback_undoes(path: &Path, study: &Header) -> Option<bool> {
+fn rollback_undoes(path: &Path, study: &FileHeader) -> Option<bool> {
     let journal = File::open(path).ok()?;
     let start: [u8; ROLLBACK_HEADER_LENGTH] = read_at(&journal, 0)?;
     if !start.starts_with(&ROLLBACK_MAGIC) {
@@ -196,7 +196,7 @@ fn rollback_undoes(path: &Path, study: &Header) -> Option<bool> {
     if u32::from_be_bytes(read_at(&journal, record_at)?) != FIRST_PAGE {
         return None;
     }
-    let before = Header(read_at(&journal, record_at + PAGE_NUMBER_LENGTH as u64)?);
+    let before = FileHeader(read_at(&journal, record_at + PAGE_NUMBER_LENGTH as u64)?);
     let is_one_on = study.stamp().follows(before.stamp()) || study.changes_since(&before) == 1;
     Some(study.stamp() == before.stamp() || is_one_on)
 }

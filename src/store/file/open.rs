@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::filesystem::{is_writable, resolve};
-use super::header::{Header, NotAStudy};
+use super::header::{FileHeader, NotAStudy};
 use super::journal::{self, Foreign};
 use super::journal_mode;
 use super::lock::{self, NameLock, Wait};
@@ -60,7 +60,7 @@ pub(crate) fn existing(path: &Path) -> Result<PathBuf> {
 /// The mode that reads this study most safely with the permissions at hand.
 pub(super) fn reading_mode(study: &Path) -> Result<Mode> {
     let is_in_wal_mode =
-        || anyhow::Ok(Header::of_study(study)?.is_some_and(|header| header.is_in_wal_mode()));
+        || anyhow::Ok(FileHeader::of_study(study)?.is_some_and(|header| header.is_in_wal_mode()));
     Ok(if is_writable(study) {
         Mode::Read
     } else if is_in_wal_mode()? && !journal::has_usable_wal(study) {

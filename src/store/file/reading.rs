@@ -11,7 +11,7 @@ use super::lock::{holder_of_name, writer_of};
 use super::open;
 use super::upgrade::staging::{TemporaryUpgrade, older_format};
 use super::watch::Watch;
-use crate::store::handle::{Reader, Role, Store};
+use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::{Connection, Mode};
 
 /// A writer that disturbs one attempt has made its log by the next, and the log has locks.
@@ -43,7 +43,7 @@ impl Store {
     pub fn read(path: &Path) -> Result<Self> {
         let mut store = Self::read_keeping_copy(path)?;
         // An open file needs no name, and without one not even a kill can leave the copy behind.
-        if let Role::Reader(Reader {
+        if let Access::Reader(Reader {
             upgrade: Some(upgrade),
             ..
         }) = &mut store.role
@@ -82,15 +82,15 @@ impl Store {
         Ok(Self::new(
             sql,
             study,
-            Role::Reader(Reader { watch, upgrade }),
+            Access::Reader(Reader { watch, upgrade }),
         ))
     }
 
     /// `None` where locks keep what is read consistent.
     pub fn watch(&self) -> Option<&Watch> {
         match &self.role {
-            Role::Reader(reader) => reader.watch.as_ref(),
-            Role::Writer(_) | Role::Draft(_) => None,
+            Access::Reader(reader) => reader.watch.as_ref(),
+            Access::Writer(_) | Access::Draft(_) => None,
         }
     }
 

@@ -10,7 +10,7 @@ use super::journal_mode::{self, JournalMode};
 use super::lock::{FileLock, NameLock, Wait};
 use super::upgrade::staging::{StagedUpgrade, migrate, older_format};
 use super::{journal, open};
-use crate::store::handle::{Draft, DraftFile, Role, Store, Writer};
+use crate::store::handle::{Access, Draft, DraftFile, Store, Writer};
 use crate::store::sqlite::connection::{Connection, Mode};
 
 impl Store {
@@ -62,7 +62,7 @@ impl Store {
             has_log: false,
             has_warned: false,
         };
-        Ok(Self::new(sql, study, Role::Writer(writer)))
+        Ok(Self::new(sql, study, Access::Writer(writer)))
     }
 
     pub(crate) fn draft(study: &Path, name: Option<NameLock>) -> Result<Self> {
@@ -72,13 +72,13 @@ impl Store {
 
         let mut sql = Connection::open(&file.0, Mode::Draft)?;
         migrate(&mut sql, 0)?;
-        Ok(Self::new(sql, study, Role::Draft(Draft { file, name })))
+        Ok(Self::new(sql, study, Access::Draft(Draft { file, name })))
     }
 
     /// Closes a draft and gives it its name. Returns the lock on that name.
     pub(crate) fn finish_draft(mut self) -> Result<Option<NameLock>> {
         self.sql.close()?;
-        let Role::Draft(draft) = &mut self.role else {
+        let Access::Draft(draft) = &mut self.role else {
             return Ok(None);
         };
 
@@ -90,7 +90,7 @@ impl Store {
 
     /// Makes a new study visible, whole. The lock is held throughout.
     pub fn publish(self) -> Result<Self> {
-        if !matches!(self.role, Role::Draft(_)) {
+        if !matches!(self.role, Access::Draft(_)) {
             return Ok(self);
         }
 

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::tables::TABLES;
-use crate::store::handle::{Reader, Role, Store};
+use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::encoding::Json;
 
 /// More findings than this would tell the user nothing new.
@@ -27,7 +27,7 @@ impl Store {
     pub fn structural_faults(&mut self) -> Result<Vec<String>> {
         // A temporary upgrade has fresh pages and indexes, which say nothing of the file's.
         let file = match &mut self.role {
-            Role::Reader(Reader {
+            Access::Reader(Reader {
                 upgrade: Some(upgrade),
                 ..
             }) => &mut upgrade.original,

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use sqlx::FromRow;
 
 use crate::import;
-use crate::model::{Cost, DesignCell, Instance, Job, NamedInstance, Scale, Time, Traits};
+use crate::model::{Cost, DesignCell, Job, NamedInstance, Scale, SingleMachine, Time, Traits};
 use crate::plan::{InstanceId, InstanceSetId, NoiseId};
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::Statement;
@@ -115,7 +115,7 @@ impl InstanceRow {
             w: Cost(row.w),
             d: Time(row.d),
         });
-        let instance = Instance::from_ticks(
+        let instance = SingleMachine::from_ticks(
             ticks.collect(),
             scale(self.time_scale)?,
             scale(self.weight_scale)?,

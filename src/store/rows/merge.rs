@@ -7,12 +7,12 @@ use std::path::Path;
 use anyhow::{Result, anyhow, bail, ensure};
 use sqlx::{AssertSqlSafe, FromRow};
 
-use super::tables::{Columns, Scope, TABLES};
+use super::tables::{ColumnNames, Scope, TABLES};
 use crate::store::file::filesystem::{is_same_file, is_writable, locks_disabled, resolve};
 use crate::store::file::header::NotAStudy;
 use crate::store::file::lock::{NameLock, Wait, writer_of};
 use crate::store::file::{journal, open};
-use crate::store::handle::{Reader, Role, Store};
+use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::Mode;
 use crate::store::sqlite::explain::explain;
 
@@ -130,7 +130,7 @@ impl Store {
     /// The file that has this study's rows in the present format.
     fn attachable(&self) -> &Path {
         match &self.role {
-            Role::Reader(Reader {
+            Access::Reader(Reader {
                 upgrade: Some(upgrade),
                 ..
             }) => upgrade.copy.as_deref().unwrap_or(&self.path),
@@ -162,7 +162,7 @@ impl Store {
     /// A reason why the file's plan or input is not the study's.
     fn first_misfit(&mut self) -> Result<Option<String>> {
         let mut differs = |table: &str, except: &[&str]| {
-            let columns = Columns::of(&mut self.sql, table, except)?;
+            let columns = ColumnNames::of(&mut self.sql, table, except)?;
             anyhow::Ok(format!(
                 "({}) IS NOT ({})",
                 columns.from("a"),
@@ -210,7 +210,7 @@ impl Store {
     }
 
     fn take_provenance(&mut self) -> Result<()> {
-        let columns = Columns::of(&mut self.sql, "provenance", &["provenance_id"])?.list();
+        let columns = ColumnNames::of(&mut self.sql, "provenance", &["provenance_id"])?.list();
         self.sql.script(&format!(
             "INSERT INTO main.provenance ({columns})
              SELECT {columns} FROM other.provenance WHERE true ORDER BY provenance_id
@@ -221,7 +221,7 @@ impl Store {
 
     fn take_runs(&mut self) -> Result<()> {
         let renumbered = ["run_id", "solver_id", "provenance_id"];
-        let columns = Columns::of(&mut self.sql, "run_records", &renumbered)?;
+        let columns = ColumnNames::of(&mut self.sql, "run_records", &renumbered)?;
         self.sql.script(&format!(
             "DELETE FROM main.run_records WHERE run_id IN (SELECT ours FROM matched WHERE take);
              INSERT INTO main.run_records (run_id, solver_id, provenance_id, {})
@@ -235,7 +235,7 @@ impl Store {
 
     /// Returns how many were new.
     fn take_scores(&mut self) -> Result<u64> {
-        let columns = Columns::of(&mut self.sql, "shared_references", &[])?.list();
+        let columns = ColumnNames::of(&mut self.sql, "shared_references", &[])?.list();
         let shared = self.sql.execute(sqlx::query(AssertSqlSafe(format!(
             "INSERT INTO main.shared_references ({columns})
              SELECT {columns} FROM other.shared_references WHERE true ON CONFLICT DO NOTHING"
@@ -247,7 +247,7 @@ impl Store {
     fn take_rows_of_runs(&mut self, wanted: Scope, condition: &str) -> Result<u64> {
         let mut added = 0;
         for (table, _) in TABLES.into_iter().filter(|&(_, scope)| scope == wanted) {
-            let columns = Columns::of(&mut self.sql, table, &["run_id"])?;
+            let columns = ColumnNames::of(&mut self.sql, table, &["run_id"])?;
             added += self.sql.execute(sqlx::query(AssertSqlSafe(format!(
                 "INSERT INTO main.{table} (run_id, {})
                  SELECT ours, {} FROM matched CROSS JOIN other.{table} o ON run_id = theirs

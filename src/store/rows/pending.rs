@@ -82,7 +82,7 @@ impl StoredRow {
 }
 
 #[derive(FromRow)]
-struct Tally {
+struct RunTally {
     solver_id: SolverId,
     ok: i64,
     failed: i64,
@@ -90,10 +90,10 @@ struct Tally {
 
 /// How each solver's stored runs ended.
 #[derive(Default)]
-pub(crate) struct Tallies(Vec<Tally>);
+pub(crate) struct Tallies(Vec<RunTally>);
 
 impl Tallies {
-    fn of(&self, solver: SolverId) -> Option<&Tally> {
+    fn of(&self, solver: SolverId) -> Option<&RunTally> {
         let found = self
             .0
             .binary_search_by_key(&solver, |tally| tally.solver_id);

@@ -6,7 +6,7 @@ use sqlx::sqlite::{LockedSqliteHandle, SqliteRow};
 use sqlx::{AssertSqlSafe, Column, Executor, Row, SqlSafeStr, Statement, TypeInfo, ValueRef};
 
 use crate::host::{hexadecimal, say};
-use crate::store::handle::{Reader, Role, Store};
+use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::authoriser;
 use crate::store::sqlite::explain::DatabaseError;
 
@@ -113,7 +113,7 @@ impl Store {
             !sql.contains('\0'),
             "the query holds a NUL character; save it as plain text"
         );
-        if let Role::Reader(Reader {
+        if let Access::Reader(Reader {
             upgrade: Some(upgrade),
             ..
         }) = &self.role

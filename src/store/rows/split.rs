@@ -6,7 +6,7 @@ use anyhow::Result;
 use sqlx::AssertSqlSafe;
 
 use super::pending::Failures;
-use super::tables::{Columns, Scope, TABLES};
+use super::tables::{ColumnNames, Scope, TABLES};
 use crate::plan::{InstanceId, Plan, SolverId};
 use crate::store::file::filesystem::locks_disabled;
 use crate::store::handle::Store;
@@ -67,7 +67,7 @@ impl Store {
         };
         let solvers: Vec<SolverId> = plan.solvers.iter().map(|solver| solver.id).collect();
 
-        let columns = Columns::of(&mut self.sql, table, &[])?.list();
+        let columns = ColumnNames::of(&mut self.sql, table, &[])?.list();
         let copy = format!(
             "INSERT INTO main.{table} ({columns})
              SELECT {columns} FROM other.{table} WHERE {condition}"

@@ -41,9 +41,9 @@ pub(crate) const TABLES: [(&str, Scope); 16] = [
 ];
 
 /// Names from the schema, quoted.
-pub(super) struct Columns(Vec<String>);
+pub(super) struct ColumnNames(Vec<String>);
 
-impl Columns {
+impl ColumnNames {
     /// The columns that a table has in both files, less those in `except`.
     pub fn of(sql: &mut Connection, table: &str, except: &[&str]) -> Result<Self> {
         let in_both = sqlx::query(

@@ -29,12 +29,12 @@ const PAGE_SIZE: u32 = 8192;
 pub(crate) type Statement<'a> = Query<'a, Sqlite, SqliteArguments>;
 
 /// What a whole row can be read into.
-pub(crate) trait Record: for<'r> FromRow<'r, SqliteRow> {}
-impl<T: for<'r> FromRow<'r, SqliteRow>> Record for T {}
+pub(crate) trait WholeRow: for<'r> FromRow<'r, SqliteRow> {}
+impl<T: for<'r> FromRow<'r, SqliteRow>> WholeRow for T {}
 
 /// What one column can be read into.
-pub(crate) trait Scalar: for<'r> Decode<'r, Sqlite> + Type<Sqlite> {}
-impl<T: for<'r> Decode<'r, Sqlite> + Type<Sqlite>> Scalar for T {}
+pub(crate) trait OneColumn: for<'r> Decode<'r, Sqlite> + Type<Sqlite> {}
+impl<T: for<'r> Decode<'r, Sqlite> + Type<Sqlite>> OneColumn for T {}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -161,7 +161,7 @@ impl Connection {
         })
     }
 
-    pub fn all<T: Record>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
+    pub fn all<T: WholeRow>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
         let mut rows = Vec::new();
         self.each(statement, &mut |row| {
             rows.push(T::from_row(row)?);
@@ -170,22 +170,22 @@ impl Connection {
         Ok(rows)
     }
 
-    pub fn first<T: Record>(&mut self, statement: Statement<'_>) -> Result<Option<T>> {
+    pub fn first<T: WholeRow>(&mut self, statement: Statement<'_>) -> Result<Option<T>> {
         Ok(self.all(statement)?.into_iter().next())
     }
 
-    pub fn one<T: Record>(&mut self, statement: Statement<'_>) -> Result<T> {
+    pub fn one<T: WholeRow>(&mut self, statement: Statement<'_>) -> Result<T> {
         Ok(self.first(statement)?.ok_or(sqlx::Error::RowNotFound)?)
     }
 
     /// The first column of every row.
-    pub fn column<T: Scalar>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
+    pub fn column<T: OneColumn>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
         let rows: Vec<(T,)> = self.all(statement)?;
         Ok(rows.into_iter().map(|row| row.0).collect())
     }
 
     /// The first column of the only row.
-    pub fn value<T: Scalar>(&mut self, statement: Statement<'_>) -> Result<T> {
+    pub fn value<T: OneColumn>(&mut self, statement: Statement<'_>) -> Result<T> {
         Ok(self.one::<(T,)>(statement)?.0)
     }
 }

@@ -14,7 +14,7 @@ struct Function<F> {
 }
 
 /// A function of the first two arguments.
-type Scalar = Function<fn(f64, f64) -> f64>;
+type ScalarFunction = Function<fn(f64, f64) -> f64>;
 /// A function of the sorted values and the second argument.
 type Aggregate = Function<fn(&[f64], f64) -> f64>;
 
@@ -26,7 +26,7 @@ const fn function<F>(name: &'static CStr, arguments: c_int, compute: F) -> Funct
     }
 }
 
-static SCALARS: &[Scalar] = &[
+static SCALARS: &[ScalarFunction] = &[
     function(c"sqrt", 1, |x, _| x.sqrt()),
     function(c"exp", 1, |x, _| x.exp()),
     function(c"ln", 1, |x, _| positive(x).ln()),
@@ -109,7 +109,7 @@ unsafe extern "C" fn call(
 ) {
     // SAFETY: SQLite passes a live context and arguments, and the user data is a static `Scalar`.
     unsafe {
-        let scalar = &*ffi::sqlite3_user_data(context).cast::<Scalar>();
+        let scalar = &*ffi::sqlite3_user_data(context).cast::<ScalarFunction>();
         if let Some([x, y]) = numbers(count, values) {
             ffi::sqlite3_result_double(context, (scalar.compute)(x, y));
         }

@@ -10,6 +10,6 @@ mod submission;
 
 pub(crate) use options::SbatchOptions;
 pub(crate) use progress::ShardProgress;
-pub(crate) use scripts::Request;
+pub(crate) use scripts::SlurmRequest;
 pub(crate) use split::{Division, MAX_SHARDS, remove_shard, split};
 pub(crate) use submission::{Submission, preview, submit};

@@ -20,7 +20,7 @@ pub(super) const TASKS_SCRIPT: &str = "tasks.sh";
 pub(super) const MERGE_SCRIPT: &str = "merge.sh";
 
 /// What `run --slurm` was asked for.
-pub(crate) struct Request {
+pub(crate) struct SlurmRequest {
     pub division: Division,
     /// The cores that the widest run takes.
     pub least_cpus: usize,
@@ -72,7 +72,7 @@ impl DefaultLog {
 }
 
 /// `exec` lets Slurm's SIGTERM reach tracker, which then stores what has finished.
-pub(super) fn tasks(request: &Request, folder: &Path, shards: usize) -> Result<Script> {
+pub(super) fn tasks(request: &SlurmRequest, folder: &Path, shards: usize) -> Result<Script> {
     let log = DefaultLog::new(folder, "task-%a.log", "task-$SLURM_ARRAY_TASK_ID.log")?;
     let threads = match request.threads {
         Some(threads) => threads.to_string(),
@@ -116,7 +116,7 @@ pub(super) fn tasks(request: &Request, folder: &Path, shards: usize) -> Result<S
 
 /// It runs after the tasks however they ended, since a partial shard is worth merging too.
 pub(super) fn merge(
-    request: &Request,
+    request: &SlurmRequest,
     folder: &Path,
     study: &Path,
     tasks_job: &str,

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::scripts::{MERGE_SCRIPT, Script, TASKS_SCRIPT};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Job {
+pub(crate) struct SlurmJob {
     pub id: u64,
     cluster: Option<String>,
     /// Slurm reuses ids, and these tell the job from a later one. Release 2 did not record them.
@@ -45,7 +45,7 @@ fn output_of(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-impl Job {
+impl SlurmJob {
     /// Runs `sbatch` in the user's folder, for the script saved at `path`.
     pub(super) fn submit(script: &Script, path: &Path) -> Result<Self> {
         let mut sbatch = command("sbatch", script.passes_variable);

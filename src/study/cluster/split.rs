@@ -26,25 +26,25 @@ pub(crate) struct Division {
 
 /// Some instances, and the estimated time of their pending work.
 #[derive(Clone, Default)]
-pub(super) struct Share {
+pub(super) struct ShardShare {
     instances: Vec<InstanceId>,
     seconds: f64,
 }
 
 /// No share is empty. The costliest instance first, each to the lightest share.
-pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<Share>> {
+pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<ShardShare>> {
     let plan = division.part.narrow(store.plan()?);
-    let mut singles: Vec<Share> = store
+    let mut singles: Vec<ShardShare> = store
         .pending(&plan, &division.part, division.failures)?
         .iter()
-        .map(|pending| Share {
+        .map(|pending| ShardShare {
             instances: vec![pending.instance_id],
             seconds: plan.estimated_seconds(pending.work, pending.n),
         })
         .collect();
     singles.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
 
-    let mut shares = vec![Share::default(); division.shards.min(singles.len())];
+    let mut shares = vec![ShardShare::default(); division.shards.min(singles.len())];
     for single in singles {
         if let Some(lightest) = shares
             .iter_mut()

@@ -7,8 +7,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 
-use super::scripts::{self, Request, Script};
-use super::slurm::Job;
+use super::scripts::{self, Script, SlurmRequest};
+use super::slurm::SlurmJob;
 use super::split::{MAX_SHARDS, divide, shard_name, split};
 use crate::host::{printable, quote};
 use crate::model::Stop;
@@ -28,8 +28,8 @@ pub(crate) struct Submission {
     #[serde(skip)]
     pub folder: PathBuf,
     pub shards: usize,
-    pub tasks: Option<Job>,
-    pub merge: Option<Job>,
+    pub tasks: Option<SlurmJob>,
+    pub merge: Option<SlurmJob>,
 }
 
 /// The numbers of the study's submissions, oldest first.
@@ -89,7 +89,7 @@ impl Submission {
             .map(|number| self.folder.join(shard_name(number)))
     }
 
-    fn jobs(&self) -> impl Iterator<Item = &Job> {
+    fn jobs(&self) -> impl Iterator<Item = &SlurmJob> {
         self.tasks.iter().chain(&self.merge)
     }
 
@@ -129,14 +129,14 @@ impl Submission {
             .with_context(|| format!("cannot write in {}", self.folder.display()))
     }
 
-    fn send(&self, script: &Script) -> Result<Job> {
+    fn send(&self, script: &Script) -> Result<SlurmJob> {
         let path = self.folder.join(script.name);
         fs::write(&path, &script.text)
             .with_context(|| format!("cannot write {}", path.display()))?;
-        Job::submit(script, &path)
+        SlurmJob::submit(script, &path)
     }
 
-    fn send_both(&mut self, request: &Request, study: &Path) -> Result<()> {
+    fn send_both(&mut self, request: &SlurmRequest, study: &Path) -> Result<()> {
         for folder in &request.sbatch.log_folders {
             fs::create_dir_all(folder)
                 .with_context(|| format!("cannot create {} for the logs", folder.display()))?;
@@ -172,7 +172,7 @@ impl Submission {
 /// Splits and submits, or leaves no trace. `None` if nothing is pending.
 pub(crate) fn submit(
     store: &mut Store,
-    request: &Request,
+    request: &SlurmRequest,
     stop: &Stop,
 ) -> Result<Option<Submission>> {
     let mut submission = Submission {
@@ -194,7 +194,7 @@ pub(crate) fn submit(
 }
 
 /// The scripts and commands that [`submit`] would use. `None` if nothing is pending.
-pub(crate) fn preview(store: &mut Store, request: &Request) -> Result<Option<String>> {
+pub(crate) fn preview(store: &mut Store, request: &SlurmRequest) -> Result<Option<String>> {
     let shards = divide(store, &request.division)?.len();
     if shards == 0 {
         return Ok(None);

@@ -46,11 +46,11 @@ pub(crate) fn prepare<'a>(
 
     let plan = grown(before.as_ref(), request, &tallies)?;
     let register = Register::new(&stored);
-    let census = register.census(&plan, request);
-    limits::check(&plan, census.instances, census.jobs)?;
-    limits::check_scenarios(&plan, census.largest)?;
+    let totals = register.totals(&plan, request);
+    limits::check(&plan, totals.instances, totals.jobs)?;
+    limits::check_scenarios(&plan, totals.largest)?;
     ensure!(
-        census.instances > 0,
+        totals.instances > 0,
         "the study has no instances; add an [[instances]] section"
     );
 
@@ -70,7 +70,7 @@ pub(crate) fn prepare<'a>(
         plan,
         request,
         stored,
-        instances: census.instances,
+        instances: totals.instances,
     })
 }
 

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::plan::{Design, InstanceSet, InstanceSetId, Plan, Source};
 use crate::study::limits::Level;
 use crate::study::request::combined::Request;
-use crate::study::request::sets::{Content, DEFAULT_NAME, DesignRequest};
+use crate::study::request::sets::{DEFAULT_NAME, DesignRequest, SetContent};
 
 pub(super) fn grow_sets(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
     let has_flags = !request.sizes.is_empty() || request.per_cell.is_some();
@@ -22,11 +22,11 @@ pub(super) fn grow_sets(plan: &mut Plan, request: &Request, is_new: bool) -> Res
     let mut generates = false;
     for set in sets {
         grow_set(plan, &set.name, |stored| match &set.content {
-            Content::Generated(design) => {
+            SetContent::Generated(design) => {
                 generates = true;
                 grown_design(stored, design, request)
             }
-            Content::Imported { files, .. } => grown_files(stored, files),
+            SetContent::Imported { files, .. } => grown_files(stored, files),
         })?;
     }
 

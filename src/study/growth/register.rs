@@ -10,17 +10,17 @@ use crate::plan::{InstanceId, InstanceSet, Noise, Plan};
 use crate::store::{Listed, Store, StoredInstance};
 use crate::study::request::combined::Request;
 
-const MEND: &str = "rename the file, or start another study with --db";
+const REMEDY: &str = "rename the file, or start another study with --db";
 
 /// Wide enough for any design, so that one past the limits is counted and not wrapped round.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Census {
+pub(super) struct InstanceTotals {
     pub instances: u128,
     pub jobs: u128,
     pub largest: usize,
 }
 
-impl Census {
+impl InstanceTotals {
     fn add(&mut self, instances: u128, n: usize) {
         self.instances += instances;
         self.jobs += instances * n as u128;
@@ -46,28 +46,28 @@ impl<'a> Register<'a> {
     }
 
     /// Counts the stored instances and the new ones together.
-    pub fn census(&self, plan: &Plan, request: &Request) -> Census {
-        let mut census = Census::default();
+    pub fn totals(&self, plan: &Plan, request: &Request) -> InstanceTotals {
+        let mut totals = InstanceTotals::default();
         for set in &plan.sets {
             if let Some(design) = set.design() {
                 let cells = (design.tf.len() * design.rdd.len()) as u128;
                 for &n in &design.sizes {
-                    census.add(cells * design.per_cell as u128, n);
+                    totals.add(cells * design.per_cell as u128, n);
                 }
                 continue;
             }
 
             for listed in self.0.values().filter(|listed| listed.set_id == set.id) {
-                census.add(1, listed.n);
+                totals.add(1, listed.n);
             }
             for named in request
                 .imported(&set.name)
                 .filter(|named| !self.has(&named.name))
             {
-                census.add(1, named.instance.n());
+                totals.add(1, named.instance.n());
             }
         }
-        census
+        totals
     }
 
     /// An imported instance that the study has already must be the same one. Returns those whose
@@ -148,7 +148,7 @@ impl<'a> Register<'a> {
 fn check_set(stored: &StoredInstance, wanted: &InstanceSet, plan: &Plan) -> Result<()> {
     match plan.sets.iter().find(|set| set.id == stored.set_id) {
         Some(set) if set.id != wanted.id => bail!(
-            "the study already has an instance {}, in the set {:?}; {MEND}",
+            "the study already has an instance {}, in the set {:?}; {REMEDY}",
             stored.named.name,
             set.name
         ),
@@ -160,7 +160,7 @@ fn check_jobs(stored: &NamedInstance, read: &NamedInstance) -> Result<()> {
     let name = &read.name;
     ensure!(
         stored.instance.n() == read.instance.n(),
-        "the study's instance {name} has {} jobs, not {}; {MEND}",
+        "the study's instance {name} has {} jobs, not {}; {REMEDY}",
         stored.instance.n(),
         read.instance.n()
     );
@@ -173,7 +173,7 @@ fn check_jobs(stored: &NamedInstance, read: &NamedInstance) -> Result<()> {
     for ((was, now), number) in pairs.zip(1..) {
         ensure!(
             was == now,
-            "in the study's instance {name}, job {number} has p, w, d = {}, not {}; {MEND}",
+            "in the study's instance {name}, job {number} has p, w, d = {}, not {}; {REMEDY}",
             shown(was),
             shown(now)
         );
@@ -181,7 +181,7 @@ fn check_jobs(stored: &NamedInstance, read: &NamedInstance) -> Result<()> {
 
     ensure!(
         stored.job_names == read.job_names,
-        "the study's instance {name} has other job names; {MEND}"
+        "the study's instance {name} has other job names; {REMEDY}"
     );
     Ok(())
 }
@@ -196,7 +196,7 @@ fn check_traits(stored: &NamedInstance, read: &NamedInstance, noises: &[Noise]) 
         ensure!(
             !is_affected,
             "the jobs of the study's instance {} have other deviations or groups, from which noise \
-             {name} has drawn; {MEND}",
+             {name} has drawn; {REMEDY}",
             read.name
         );
     }

@@ -11,7 +11,7 @@ use crate::model::NamedInstance;
 use crate::plan::InstanceId;
 use crate::store::Store;
 use crate::study::request::combined::Request;
-use crate::study::request::sets::{Content, FileReading};
+use crate::study::request::sets::{FileReading, SetContent};
 
 /// Drops from the request what the study holds in an earlier reading, and gives the error of any
 /// other file that was refused.
@@ -27,7 +27,7 @@ pub(crate) fn keep_earlier_readings(
     }
 
     for set in request.sets.iter_mut().flatten() {
-        let Content::Imported {
+        let SetContent::Imported {
             instances,
             readings,
             ..

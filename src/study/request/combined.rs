@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 
 use super::noises::{self, NoiseRequest};
-use super::sets::{Content, SetReader, SetRequest};
+use super::sets::{SetContent, SetReader, SetRequest};
 use super::solvers::{self, SolverRequest};
-use super::toml_file::Origin;
+use super::toml_file::StudyText;
 use crate::import;
 use crate::model::{NamedInstance, Objective};
 use crate::plan::Reference;
@@ -27,7 +27,7 @@ pub(crate) struct Flags {
     pub references: Vec<Reference>,
     pub from: Vec<PathBuf>,
     pub best_known: Vec<PathBuf>,
-    pub import: import::Options,
+    pub import: import::ImportOptions,
 }
 
 pub(crate) struct Request {
@@ -51,7 +51,7 @@ impl Request {
     /// Reads and checks everything that does not depend on a stored study, imported files included.
     pub fn new(study_file: Option<&Path>, mut flags: Flags) -> Result<Self> {
         let (origin, file) = study_file
-            .map(Origin::read)
+            .map(StudyText::read)
             .transpose()?
             .unwrap_or_default();
         let directory = study_file
@@ -111,8 +111,8 @@ impl Request {
         let sets = self.sets.iter().flatten();
         sets.filter(move |request| request.name == set)
             .flat_map(|request| match &request.content {
-                Content::Imported { instances, .. } => &instances[..],
-                Content::Generated(_) => &[],
+                SetContent::Imported { instances, .. } => &instances[..],
+                SetContent::Generated(_) => &[],
             })
     }
 

@@ -15,7 +15,7 @@ pub(super) enum Owner {
 }
 
 /// A parameter with its values.
-pub(super) struct Axis {
+pub(super) struct GridAxis {
     owner: Owner,
     key: String,
     pub values: Vec<Value>,
@@ -23,7 +23,7 @@ pub(super) struct Axis {
     is_in_name: bool,
 }
 
-impl Axis {
+impl GridAxis {
     /// One value, even if that is a list.
     pub fn fixed(owner: Owner, key: &str, value: Value) -> Self {
         Self {
@@ -66,18 +66,18 @@ impl GridPoint {
 }
 
 #[derive(Default)]
-pub(super) struct Grid {
-    axes: Vec<Axis>,
+pub(super) struct ParameterGrid {
+    axes: Vec<GridAxis>,
 }
 
-impl Grid {
-    pub fn add(&mut self, axis: Axis) -> Result<()> {
+impl ParameterGrid {
+    pub fn add(&mut self, axis: GridAxis) -> Result<()> {
         let key = &axis.key;
         ensure!(
             !axis.values.is_empty(),
             "the list for `{key}` is empty; give it a value, or leave the key out"
         );
-        let is_same = |other: &Axis| other.owner == axis.owner && other.key == *key;
+        let is_same = |other: &GridAxis| other.owner == axis.owner && other.key == *key;
         ensure!(!self.axes.iter().any(is_same), "`{key}` is given twice");
 
         self.axes.push(axis);
@@ -86,7 +86,7 @@ impl Grid {
 
     /// About the size of all the solvers' definitions together, as JSON.
     pub fn bytes(&self) -> usize {
-        let mean_bytes = |axis: &Axis| {
+        let mean_bytes = |axis: &GridAxis| {
             let total: usize = axis.values.iter().map(|it| it.to_string().len()).sum();
             axis.key.len() + total / axis.values.len()
         };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 use toml::{Spanned, Value};
 
-use super::toml_file::{NoiseEntry, Origin};
+use super::toml_file::{NoiseEntry, StudyText};
 use crate::import;
 use crate::study::limits::Draws;
 use crate::uncertainty::{Distribution, Family, History, PastRecord, Variation};
@@ -19,7 +19,7 @@ pub(crate) struct NoiseRequest {
 /// The name and the distribution each default to the other. What the importer says goes to `notes`.
 pub(super) fn from_entry(
     spanned: Spanned<NoiseEntry>,
-    origin: &Origin,
+    origin: &StudyText,
     notes: &mut Vec<String>,
 ) -> Result<NoiseRequest> {
     let place = origin.place(spanned.span());
@@ -69,7 +69,7 @@ fn with_cv(family: Family, cv: &Value) -> Result<Variation> {
     }
 }
 
-fn history(entry: &NoiseEntry, origin: &Origin, notes: &mut Vec<String>) -> Result<History> {
+fn history(entry: &NoiseEntry, origin: &StudyText, notes: &mut Vec<String>) -> Result<History> {
     let Some(file) = &entry.file else {
         return written_out(entry);
     };

@@ -9,10 +9,10 @@ use anyhow::{Context, Result, anyhow, ensure};
 use toml::Spanned;
 
 use super::best_known::publish;
-use super::toml_file::{InlineInstance, Origin, SetEntry};
+use super::toml_file::{InlineInstance, SetEntry, StudyText};
 use crate::import::{self, JobList};
 use crate::model::generator::DueDates;
-use crate::model::{DesignCell, Instance, NamedInstance, NominalJob, Scale, Scales, Traits};
+use crate::model::{DesignCell, NamedInstance, NominalJob, Scale, Scales, SingleMachine, Traits};
 use crate::study::limits::{Level, Name, PerCell, Size};
 use crate::uncertainty::Family;
 
@@ -23,10 +23,10 @@ const MAX_IMPORTED_JOBS: usize = 20_000_000;
 
 pub(crate) struct SetRequest {
     pub name: String,
-    pub content: Content,
+    pub content: SetContent,
 }
 
-pub(crate) enum Content {
+pub(crate) enum SetContent {
     Generated(DesignRequest),
     Imported {
         files: BTreeSet<String>,
@@ -69,7 +69,7 @@ struct Read {
 
 impl Read {
     fn into_set(self, name: String) -> SetRequest {
-        let content = Content::Imported {
+        let content = SetContent::Imported {
             files: self.files,
             instances: self.instances,
             readings: self.readings,
@@ -82,8 +82,8 @@ impl SetReader {
     pub fn entries(
         &mut self,
         entries: Vec<Spanned<SetEntry>>,
-        origin: &Origin,
-        flags: &import::Options,
+        origin: &StudyText,
+        flags: &import::ImportOptions,
     ) -> Result<Vec<SetRequest>> {
         let read = |entry: Spanned<SetEntry>| {
             let place = origin.place(entry.span());
@@ -97,7 +97,7 @@ impl SetReader {
     pub fn paths(
         &mut self,
         paths: &[PathBuf],
-        options: &import::Options,
+        options: &import::ImportOptions,
     ) -> Result<Vec<SetRequest>> {
         let here = Path::new("");
         let mut sources = Vec::new();
@@ -130,7 +130,7 @@ impl SetReader {
         &mut self,
         entry: SetEntry,
         folder: &Path,
-        flags: &import::Options,
+        flags: &import::ImportOptions,
     ) -> Result<SetRequest> {
         check_no_list_is_empty(&entry)?;
         if entry.files.is_none() && entry.data.is_none() {
@@ -172,7 +172,7 @@ impl SetReader {
     ) -> Result<()> {
         let mut by_file: Vec<&mut [NamedInstance]> = Vec::new();
         for set in sets {
-            let Content::Imported {
+            let SetContent::Imported {
                 instances,
                 readings,
                 ..
@@ -203,7 +203,7 @@ impl SetReader {
         &mut self,
         base: &Path,
         patterns: &[PathBuf],
-        options: &import::Options,
+        options: &import::ImportOptions,
     ) -> Result<Read> {
         let mut paths = Vec::new();
         for pattern in patterns {
@@ -277,7 +277,7 @@ fn generated(entry: SetEntry) -> Result<SetRequest> {
 
     Ok(SetRequest {
         name: entry.name.map_or(DEFAULT_NAME.into(), |name| name.0),
-        content: Content::Generated(DesignRequest {
+        content: SetContent::Generated(DesignRequest {
             sizes: entry.sizes,
             tf: entry.tf,
             rdd: entry.rdd,
@@ -350,8 +350,12 @@ fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
     })
 }
 
-fn with_decimals(jobs: &[NominalJob], time: Option<u32>, weight: Option<u32>) -> Result<Instance> {
-    let natural = Instance::new(jobs)?;
+fn with_decimals(
+    jobs: &[NominalJob],
+    time: Option<u32>,
+    weight: Option<u32>,
+) -> Result<SingleMachine> {
+    let natural = SingleMachine::new(jobs)?;
     if time.is_none() && weight.is_none() {
         return Ok(natural);
     }
@@ -370,6 +374,6 @@ fn with_decimals(jobs: &[NominalJob], time: Option<u32>, weight: Option<u32>) ->
         time: scale(time, natural.time_scale())?,
         weight: scale(weight, natural.weight_scale())?,
     };
-    Instance::with_scales(jobs, scales)
+    SingleMachine::with_scales(jobs, scales)
         .map_err(|why| anyhow!("{why}; leave out `time_decimals` and `weight_decimals`"))
 }

@@ -7,8 +7,8 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use toml::Spanned;
 
-use super::grid::{Axis, Grid, GridPoint, Owner};
-use super::toml_file::{Origin, SolverEntry};
+use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
+use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
 use crate::model::Objective;
 use crate::program::{CommandSettings, LIST_KEYS};
@@ -76,13 +76,13 @@ fn default_name(kind: Kind) -> String {
 
 pub(super) fn from_entries(
     entries: &[Spanned<SolverEntry>],
-    origin: &Origin,
+    origin: &StudyText,
     notes: &mut Vec<String>,
 ) -> Result<Vec<SolverRequest>> {
     let mut requests = Vec::new();
     let mut room = MAX_DEFINITION_BYTES;
     for entry in entries {
-        let entry = Entry {
+        let entry = SolverTable {
             keys: entry.get_ref(),
             origin,
             place: origin.place(entry.span()),
@@ -104,13 +104,13 @@ pub(super) fn from_entries(
 }
 
 /// One `[[solvers]]` table.
-struct Entry<'a> {
+struct SolverTable<'a> {
     keys: &'a SolverEntry,
-    origin: &'a Origin,
+    origin: &'a StudyText,
     place: String,
 }
 
-impl Entry<'_> {
+impl SolverTable<'_> {
     /// `room` is how many bytes of definitions the study file may still ask for.
     fn expand(&self, room: &mut usize) -> Result<Vec<SolverRequest>> {
         let name: Option<Name> = self.get("name")?;
@@ -212,9 +212,9 @@ impl Entry<'_> {
         })
     }
 
-    fn grid(&self, kind: Kind) -> Result<Grid> {
+    fn grid(&self, kind: Kind) -> Result<ParameterGrid> {
         let valid = valid_keys(kind)?;
-        let mut grid = Grid::default();
+        let mut grid = ParameterGrid::default();
 
         for (key, value) in self.keys {
             let place = self.place_of(key);
@@ -265,22 +265,22 @@ fn valid_keys(kind: Kind) -> Result<Vec<String>> {
     Ok(keys)
 }
 
-fn add_axes(grid: &mut Grid, kind: Kind, key: &str, value: Value) -> Result<()> {
+fn add_axes(grid: &mut ParameterGrid, kind: Kind, key: &str, value: Value) -> Result<()> {
     match (key, value) {
         ("name" | "kind" | "repeats" | "directory" | "files_hash", _) => Ok(()),
         ("parameters", Value::Object(own)) => own
             .into_iter()
-            .try_for_each(|(name, value)| grid.add(Axis::listed(Owner::Program, &name, value))),
+            .try_for_each(|(name, value)| grid.add(GridAxis::listed(Owner::Program, &name, value))),
         ("fixed_parameters", Value::Object(own)) => own
             .into_iter()
-            .try_for_each(|(name, value)| grid.add(Axis::fixed(Owner::Program, &name, value))),
+            .try_for_each(|(name, value)| grid.add(GridAxis::fixed(Owner::Program, &name, value))),
         ("parameters" | "fixed_parameters", _) => {
             bail!("`{key}` must be a table, such as {{ width = 3 }}")
         }
         (_, value) => {
             let axis = match key {
-                _ if LIST_KEYS.contains(&key) => Axis::fixed(Owner::Tracker, key, value),
-                _ => Axis::listed(Owner::Tracker, key, value),
+                _ if LIST_KEYS.contains(&key) => GridAxis::fixed(Owner::Tracker, key, value),
+                _ => GridAxis::listed(Owner::Tracker, key, value),
             };
             // Each value is checked by itself, so that an error can name its key and line.
             for value in &axis.values {

@@ -84,8 +84,8 @@ impl SetEntry {
             || self.dates.is_some()
     }
 
-    pub fn import_options(&self) -> Result<import::Options> {
-        Ok(import::Options {
+    pub fn import_options(&self) -> Result<import::ImportOptions> {
+        Ok(import::ImportOptions {
             columns: self.columns.clone().unwrap_or_default(),
             sheet: self.sheet.clone(),
             decimal: self.decimal,
@@ -106,7 +106,7 @@ impl SetEntry {
                 .flatten()
                 .map(|size| size.count())
                 .collect(),
-            ..import::Options::default()
+            ..import::ImportOptions::default()
         })
     }
 }
@@ -227,9 +227,9 @@ impl NoiseEntry {
             || self.encoding.is_some()
     }
 
-    pub fn import_options(&self) -> Result<import::Options> {
+    pub fn import_options(&self) -> Result<import::ImportOptions> {
         let columns = self.columns.iter().flatten();
-        Ok(import::Options {
+        Ok(import::ImportOptions {
             columns: columns
                 .map(|(key, title)| (key.role(), title.clone()))
                 .collect(),
@@ -239,7 +239,7 @@ impl NoiseEntry {
             filters: Words::each(&self.filters, "where")?,
             unit: Words::parse(&self.unit, "unit")?,
             day: Words::parse(&self.day, "day")?,
-            ..import::Options::default()
+            ..import::ImportOptions::default()
         })
     }
 }
@@ -249,7 +249,7 @@ pub(super) type SolverEntry = BTreeMap<String, Spanned<toml::Value>>;
 
 /// Where a study file came from.
 #[derive(Default)]
-pub(super) struct Origin {
+pub(super) struct StudyText {
     pub path: PathBuf,
     text: String,
 }
@@ -257,7 +257,7 @@ pub(super) struct Origin {
 /// So much of a line is quoted in a message.
 const QUOTED_CHARACTERS: usize = 60;
 
-impl Origin {
+impl StudyText {
     pub fn read(path: &Path) -> Result<(Self, StudyFile)> {
         let origin = Self {
             path: path.to_owned(),

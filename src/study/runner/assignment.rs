@@ -3,10 +3,10 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::model::{Halt, Instance, NamedInstance, Objective, Stop, Stream};
+use crate::model::{Halt, NamedInstance, Objective, SingleMachine, Stop, Stream};
 use crate::plan::{Noise, Plan, Solver};
-use crate::program::{Call, Model};
-use crate::solvers::{Context, Solution};
+use crate::program::{Call, PlannedNoise};
+use crate::solvers::{SequenceContext, SequenceSolution};
 use crate::store::Success;
 use crate::uncertainty::Erlang;
 
@@ -46,7 +46,7 @@ impl<'a> Assignment<'a> {
         })
     }
 
-    fn model(&self, noise: &'a Noise, scenarios: usize) -> Model<'a> {
+    fn model(&self, noise: &'a Noise, scenarios: usize) -> PlannedNoise<'a> {
         let stream = Stream::Scenarios {
             instance: &self.named.name,
             noise: &noise.name,
@@ -55,7 +55,7 @@ impl<'a> Assignment<'a> {
         let mut random = stream.random(self.plan.seed);
         let sampler = noise.distribution.sampler(self.named);
 
-        Model {
+        PlannedNoise {
             name: &noise.name,
             distribution: &noise.distribution,
             scenarios: (0..scenarios)
@@ -65,7 +65,7 @@ impl<'a> Assignment<'a> {
     }
 
     /// `None` for a command.
-    pub fn solve_built_in(&self, stop: &Stop) -> Option<Result<Solution, Halt>> {
+    pub fn solve_built_in(&self, stop: &Stop) -> Option<Result<SequenceSolution, Halt>> {
         let instance = &self.named.instance;
         let algorithm = &self.solver.algorithm;
         let sampler = algorithm
@@ -74,7 +74,7 @@ impl<'a> Assignment<'a> {
             .filter(|noise| !noise.distribution.is_papers())
             .map(|noise| noise.distribution.sampler(self.named));
 
-        let context = Context {
+        let context = SequenceContext {
             objective: self.plan.objective,
             seed: self.seed(),
             model: sampler.as_ref(),
@@ -100,9 +100,9 @@ impl fmt::Display for Assignment<'_> {
 
 /// Adds a solution's costs.
 pub(super) fn evaluate(
-    instance: &Instance,
+    instance: &SingleMachine,
     objective: Objective,
-    found: Solution,
+    found: SequenceSolution,
     stop: &Stop,
 ) -> Result<Success, Halt> {
     let moments = Erlang::new(instance).moments(objective, &found.sequence, stop)?;

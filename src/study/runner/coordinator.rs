@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 use super::feeder::Feeder;
 use super::progress::Progress;
 use super::workers::{Done, Queue, Task, Workplace};
-use super::writer::Writer;
+use super::writer::ResultWriter;
 use super::{provenance, versions};
 use crate::host::{count, say};
 use crate::model::{Halt, Stop};
@@ -23,7 +23,7 @@ const TASKS_PER_THREAD: usize = 8;
 /// While no task ends, the writer and the progress bar are still attended to this often.
 const IDLE_TICK: Duration = Duration::from_millis(50);
 
-pub(crate) struct Options {
+pub(crate) struct RunOptions {
     pub threads: usize,
     pub part: Part,
     pub failures: Failures,
@@ -32,7 +32,7 @@ pub(crate) struct Options {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Summary {
+pub(crate) struct RunSummary {
     pub stored: i64,
     pub seconds: f64,
     /// Why some references could not be computed, and stay pending.
@@ -41,12 +41,12 @@ pub(crate) struct Summary {
 
 /// Does the pending work until it is finished or `stop` is requested, which gives
 /// [`Halt::Stopped`].
-pub(crate) fn run(store: &mut Store, options: &Options, stop: &Stop) -> Result<Summary> {
+pub(crate) fn run(store: &mut Store, options: &RunOptions, stop: &Stop) -> Result<RunSummary> {
     let solver_dir = options.solver_dir.as_deref();
     let plan = versions::checked_plan(store, &options.part, options.failures, solver_dir)?;
     let pending = store.pending(&plan, &options.part, options.failures)?;
     if pending.is_empty() {
-        return Ok(Summary::default());
+        return Ok(RunSummary::default());
     }
 
     warn_of_too_few_cores(&plan, options.threads);
@@ -68,7 +68,7 @@ fn warn_of_too_few_cores(plan: &Plan, cores: usize) {
 
 struct Coordinator<'a> {
     feeder: Feeder<'a>,
-    writer: Writer<'a>,
+    writer: ResultWriter<'a>,
     progress: Progress<'a>,
     threads: usize,
     stop: &'a Stop,
@@ -84,14 +84,14 @@ impl<'a> Coordinator<'a> {
         store: &'a mut Store,
         plan: &'a Plan,
         pending: Vec<Pending>,
-        options: &Options,
+        options: &RunOptions,
         stop: &'a Stop,
     ) -> Result<Self> {
         let provenance = provenance::current(plan, store.path(), options.threads);
         Ok(Self {
             progress: Progress::new(plan, &pending, store.path()),
             feeder: Feeder::new(store, plan, pending, options.failures)?,
-            writer: Writer::start(store, &provenance)?,
+            writer: ResultWriter::start(store, &provenance)?,
             threads: options.threads,
             stop,
             obstacle: None,
@@ -99,7 +99,7 @@ impl<'a> Coordinator<'a> {
         })
     }
 
-    fn run(mut self, perform: &Perform<'_>) -> Result<Summary> {
+    fn run(mut self, perform: &Perform<'_>) -> Result<RunSummary> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads)
             .build()
@@ -112,7 +112,7 @@ impl<'a> Coordinator<'a> {
         })?;
 
         self.writer.finish()?;
-        let summary = Summary {
+        let summary = RunSummary {
             stored: self.progress.results_done(),
             seconds: self.progress.seconds(),
             obstacle: self.obstacle,
@@ -221,7 +221,7 @@ mod tests {
             .unwrap();
         let mut store = store.publish().unwrap();
 
-        let options = Options {
+        let options = RunOptions {
             threads: 1,
             part: Part::default(),
             failures: Failures::Keep,

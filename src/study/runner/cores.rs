@@ -5,11 +5,11 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 /// Tasks are served in the order in which they ask, so that a wide one never starves.
 pub(super) struct Cores {
     total: usize,
-    line: Mutex<Line>,
+    line: Mutex<CoreQueue>,
     changed: Condvar,
 }
 
-struct Line {
+struct CoreQueue {
     free: usize,
     next_ticket: u64,
     now_serving: u64,
@@ -23,7 +23,7 @@ pub(super) struct Taken<'a> {
 
 impl Cores {
     pub fn new(total: usize) -> Self {
-        let line = Line {
+        let line = CoreQueue {
             free: total,
             next_ticket: 0,
             now_serving: 0,
@@ -35,7 +35,7 @@ impl Cores {
         }
     }
 
-    fn line(&self) -> MutexGuard<'_, Line> {
+    fn line(&self) -> MutexGuard<'_, CoreQueue> {
         self.line.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -46,7 +46,7 @@ impl Cores {
         let ticket = line.next_ticket;
         line.next_ticket += 1;
 
-        let must_wait = |line: &mut Line| line.now_serving != ticket || line.free < count;
+        let must_wait = |line: &mut CoreQueue| line.now_serving != ticket || line.free < count;
         let waited = self.changed.wait_while(line, must_wait);
         let mut line = waited.unwrap_or_else(PoisonError::into_inner);
 

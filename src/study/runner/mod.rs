@@ -17,5 +17,5 @@ mod workers;
 mod writer;
 
 pub(crate) use assignment::Assignment;
-pub(crate) use coordinator::{Options, run};
+pub(crate) use coordinator::{RunOptions, run};
 pub(crate) use solving::Bench;

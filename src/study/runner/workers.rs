@@ -27,16 +27,16 @@ pub(super) enum Done {
 /// Tasks that wait for a worker. Scoring goes first, so that an interrupted study has whole
 /// instances to report.
 #[derive(Default)]
-pub(super) struct Queue(Mutex<Waiting>);
+pub(super) struct Queue(Mutex<WaitingTasks>);
 
 #[derive(Default)]
-struct Waiting {
+struct WaitingTasks {
     scoring: VecDeque<Task>,
     solving: VecDeque<Task>,
 }
 
 impl Queue {
-    fn waiting(&self) -> MutexGuard<'_, Waiting> {
+    fn waiting(&self) -> MutexGuard<'_, WaitingTasks> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

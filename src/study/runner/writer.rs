@@ -18,7 +18,7 @@ const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
 /// A reader that holds results back for longer is no ordinary query, and the user is told.
 const LONGEST_QUIET_DELAY: Duration = Duration::from_secs(30);
 
-pub(super) struct Writer<'a> {
+pub(super) struct ResultWriter<'a> {
     store: &'a mut Store,
     provenance_id: ProvenanceId,
     runs: Vec<Run>,
@@ -30,7 +30,7 @@ pub(super) struct Writer<'a> {
     whole_at: Option<Instant>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> ResultWriter<'a> {
     pub fn start(store: &'a mut Store, provenance: &Provenance) -> Result<Self> {
         store.start_log()?;
         let provenance_id = store.start_provenance(provenance)?;

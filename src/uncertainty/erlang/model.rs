@@ -5,7 +5,7 @@
 //! the durations.
 
 use super::poisson::Masses;
-use crate::model::{Instance, Job, gcd};
+use crate::model::{Job, SingleMachine, gcd};
 use crate::uncertainty::gamma;
 
 /// A smaller chance, variance or covariance counts as zero.
@@ -59,18 +59,18 @@ pub(crate) struct Erlang {
 
 impl Erlang {
     /// With the paper's λ = max(2 / min p, 1).
-    pub fn new(instance: &Instance) -> Self {
+    pub fn new(instance: &SingleMachine) -> Self {
         Self::with_ticks_per_shape(instance, Self::ticks_per_shape(instance))
     }
 
     /// 1/λ for the paper's λ, in ticks.
-    pub fn ticks_per_shape(instance: &Instance) -> f64 {
+    pub fn ticks_per_shape(instance: &SingleMachine) -> f64 {
         let shortest = instance.jobs().iter().map(|job| job.p.0).min().unwrap_or(1);
         (shortest as f64 / LEAST_SHAPE).min(instance.time_scale().ticks_per_unit() as f64)
     }
 
     /// With any 1/λ > 0, which is the variance that one tick of work adds.
-    pub fn with_ticks_per_shape(instance: &Instance, ticks_per_shape: f64) -> Self {
+    pub fn with_ticks_per_shape(instance: &SingleMachine, ticks_per_shape: f64) -> Self {
         let step = gcd(instance.jobs().iter().map(|job| job.p.0));
         let shape_per_step = step as f64 / ticks_per_shape;
         let horizon = instance.total_duration().0 / step;

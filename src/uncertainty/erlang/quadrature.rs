@@ -14,16 +14,17 @@ const LEAST_SMOOTH_SHAPE: f64 = 12.0;
 const NEWTON_STEPS: usize = 6;
 
 /// Of a rule on [0, 1].
-struct Node {
+struct QuadratureNode {
     at: f64,
     weight: f64,
 }
 
-static PLAIN_RULE: LazyLock<Vec<Node>> = LazyLock::new(|| gauss_legendre(PLAIN_NODES).collect());
+static PLAIN_RULE: LazyLock<Vec<QuadratureNode>> =
+    LazyLock::new(|| gauss_legendre(PLAIN_NODES).collect());
 
 /// Substituting 3u² − 2u³ crowds the nodes at the ends.
-static GRADED_RULE: LazyLock<Vec<Node>> = LazyLock::new(|| {
-    let graded = |Node { at: u, weight }| Node {
+static GRADED_RULE: LazyLock<Vec<QuadratureNode>> = LazyLock::new(|| {
+    let graded = |QuadratureNode { at: u, weight }| QuadratureNode {
         at: u * u * (3.0 - 2.0 * u),
         weight: weight * 6.0 * u * (1.0 - u),
     };
@@ -59,7 +60,7 @@ pub(super) fn within_then_beyond(first: f64, second: f64, x: f64, gap: f64) -> f
     varying + (1.0 - beyond) * survival(second, to)
 }
 
-fn gauss_legendre(count: u32) -> impl Iterator<Item = Node> {
+fn gauss_legendre(count: u32) -> impl Iterator<Item = QuadratureNode> {
     let n = f64::from(count);
     (0..count).map(move |index| {
         // Near a root of the Legendre polynomial Pₙ.
@@ -79,7 +80,7 @@ fn gauss_legendre(count: u32) -> impl Iterator<Item = Node> {
             x -= value / slope;
         }
 
-        Node {
+        QuadratureNode {
             at: (1.0 + x) / 2.0,
             weight: 1.0 / ((1.0 - x * x) * slope * slope),
         }

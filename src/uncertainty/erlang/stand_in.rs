@@ -1,7 +1,7 @@
 //! The gamma model that is nearest to some other noise, for searches that need a formula.
 
 use super::model::Erlang;
-use crate::model::{Instance, Job, Time};
+use crate::model::{Job, SingleMachine, Time};
 use crate::uncertainty::noise::sampler::{Sampler, Stretch};
 
 /// The total shape stays within what the gamma functions can take, even for durations that are
@@ -15,13 +15,13 @@ const WIDEST_CV: f64 = 1.0;
 
 pub(crate) struct StandIn {
     /// The jobs at their mean real durations.
-    pub instance: Instance,
+    pub instance: SingleMachine,
     /// In it, all the jobs together have the variance that the noise gives them.
     pub model: Erlang,
 }
 
 impl StandIn {
-    pub fn new(nominal: &Instance, sampler: &Sampler) -> Self {
+    pub fn new(nominal: &SingleMachine, sampler: &Sampler) -> Self {
         let stretches = sampler.stretches();
         let instance = stretched(nominal, stretches).unwrap_or_else(|| nominal.clone());
 
@@ -42,7 +42,7 @@ impl StandIn {
 }
 
 /// `None` if no job is stretched, or the times would pass their limit.
-fn stretched(nominal: &Instance, stretches: &[Stretch]) -> Option<Instance> {
+fn stretched(nominal: &SingleMachine, stretches: &[Stretch]) -> Option<SingleMachine> {
     if stretches.iter().all(|stretch| stretch.mean == 1.0) {
         return None;
     }
@@ -54,5 +54,5 @@ fn stretched(nominal: &Instance, stretches: &[Stretch]) -> Option<Instance> {
         d: Time(job.d.0.saturating_mul(finer)),
     };
     let jobs = nominal.jobs().iter().zip(stretches).map(job).collect();
-    Instance::from_ticks(jobs, nominal.time_scale(), nominal.weight_scale()).ok()
+    SingleMachine::from_ticks(jobs, nominal.time_scale(), nominal.weight_scale()).ok()
 }

@@ -22,7 +22,7 @@ pub(super) struct Copula {
 }
 
 /// What the jobs of one scenario share.
-pub(crate) struct Scenario<'a> {
+pub(crate) struct CommonScore<'a> {
     quantiles: &'a [Quantiles],
     /// √ρ Z
     common: f64,
@@ -79,8 +79,8 @@ impl Copula {
         self.correlation
     }
 
-    pub fn scenario(&self, random: &mut Random) -> Scenario<'_> {
-        Scenario {
+    pub fn scenario(&self, random: &mut Random) -> CommonScore<'_> {
+        CommonScore {
             quantiles: &self.quantiles,
             common: self.correlation.sqrt() * random.sample::<f64, _>(StandardNormal),
             own_share: (1.0 - self.correlation).sqrt(),
@@ -88,7 +88,7 @@ impl Copula {
     }
 }
 
-impl Scenario<'_> {
+impl CommonScore<'_> {
     pub fn factor(&self, job: usize, random: &mut Random) -> f64 {
         let score = self.common + self.own_share * random.sample::<f64, _>(StandardNormal);
         self.quantiles[job].at(score.clamp(-MAX_SCORE, MAX_SCORE))

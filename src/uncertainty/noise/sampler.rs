@@ -6,7 +6,7 @@ use super::copula::Copula;
 use super::factor::Factor;
 use super::family::Family;
 use super::history::Pool;
-use crate::model::{Instance, Job, Random};
+use crate::model::{Job, Random, SingleMachine};
 use crate::uncertainty::erlang::model::Erlang;
 
 /// The first two moments of a job's real duration ÷ its nominal one.
@@ -42,7 +42,7 @@ impl Sampler {
     }
 
     /// The paper's model.
-    pub fn erlang(instance: &Instance) -> Self {
+    pub fn erlang(instance: &SingleMachine) -> Self {
         let ticks_per_shape = Erlang::ticks_per_shape(instance);
         let cv = |job: &Job| (ticks_per_shape / job.p.0 as f64).sqrt();
         Self::new(Family::Gamma, instance.jobs().iter().map(cv))
@@ -97,7 +97,7 @@ impl Sampler {
     }
 
     /// One perturbation, in whole positive ticks.
-    pub fn draw(&self, instance: &Instance, random: &mut Random) -> Vec<i64> {
+    pub fn draw(&self, instance: &SingleMachine, random: &mut Random) -> Vec<i64> {
         let longest = instance.longest_draw();
         let jobs = instance.jobs().iter().zip(self.factors(random));
         jobs.map(|(job, factor)| ((job.p.0 as f64 * factor + 0.5) as i64).clamp(1, longest(job.p)))

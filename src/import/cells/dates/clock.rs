@@ -1,6 +1,6 @@
 //! Times of day: 17:30, 5:30 PM, 5pm, 17h30 and 17:30:00.000Z.
 
-use super::tokens::{Number, Token, tokens};
+use super::tokens::{DateNumber, Token, tokens};
 use crate::calendar::{DAY, HOUR, MINUTE};
 use crate::import::cells::vocabulary::{CLOCK_WORDS, TIME_ZONES};
 
@@ -72,7 +72,7 @@ fn is_zone(tokens: &[Token]) -> bool {
         [] | [Token::Mark('+' | '-'), Token::Number(_)]
             | [
                 Token::Mark('+' | '-'),
-                Token::Number(Number { value: ..=14, .. }),
+                Token::Number(DateNumber { value: ..=14, .. }),
                 Token::Mark(':'),
                 Token::Number(_)
             ]

@@ -7,14 +7,14 @@ use crate::import::cells::vocabulary::{DATE_FILLERS, has};
 const LONGEST_BYTES: usize = 80;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Number {
+pub(super) struct DateNumber {
     pub value: i64,
     pub digits: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Token {
-    Number(Number),
+    Number(DateNumber),
     /// In lower case and without accents.
     Word(String),
     Mark(char),
@@ -42,7 +42,7 @@ pub(super) fn tokens(text: &str) -> Option<Vec<Token>> {
     for run in characters.chunk_by(are_alike) {
         let piece: String = run.iter().collect();
         match run[0] {
-            '0'..='9' => tokens.push(Token::Number(Number {
+            '0'..='9' => tokens.push(Token::Number(DateNumber {
                 value: piece.parse::<u32>().ok()?.into(),
                 digits: run.len(),
             })),

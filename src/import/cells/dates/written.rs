@@ -6,7 +6,7 @@ use jiff::civil::Date;
 use serde::Deserialize;
 
 use super::clock::Clock;
-use super::tokens::{Number, Token, tokens};
+use super::tokens::{DateNumber, Token, tokens};
 use crate::calendar::{Moment, WallTime};
 use crate::import::cells::vocabulary::{CLOCK_WORDS, MONTH_NAMES, WEEKDAY_NAMES};
 
@@ -42,7 +42,7 @@ impl fmt::Display for DateOrder {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Written {
     /// The day, any year, and the month unless it is named.
-    numbers: Vec<Number>,
+    numbers: Vec<DateNumber>,
     /// From 1.
     named_month: Option<i64>,
     /// From 0 for Monday.
@@ -50,10 +50,10 @@ pub(crate) struct Written {
     clock: Option<Clock>,
 }
 
-struct Fields {
+struct DateFields {
     day: i64,
     month: i64,
-    year: Option<Number>,
+    year: Option<DateNumber>,
 }
 
 impl Written {
@@ -144,7 +144,7 @@ impl Written {
         self.named_month.is_none() && self.numbers[0].digits <= 2
     }
 
-    fn in_order(&self, order: DateOrder) -> Option<Fields> {
+    fn in_order(&self, order: DateOrder) -> Option<DateFields> {
         let starts_with_year = self.numbers[0].digits == 4
             || (order == DateOrder::Ymd && self.has_year() && !self.has_whole_year());
         let mut rest = self.numbers.clone();
@@ -161,13 +161,13 @@ impl Written {
             (None, [month, day], _) => (day.value, month.value),
             _ => return None,
         };
-        Some(Fields { day, month, year })
+        Some(DateFields { day, month, year })
     }
 
     /// `None` if there is no such date, or it is another day of the week. With no year, it is the
     /// one nearest to `start`.
     pub fn read(&self, order: DateOrder, start: WallTime) -> Option<Moment> {
-        let Fields { day, month, year } = self.in_order(order)?;
+        let DateFields { day, month, year } = self.in_order(order)?;
         let this_year = i64::from(start.year());
         let in_year = |year: i64| {
             let date = Date::new(

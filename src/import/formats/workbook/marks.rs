@@ -21,7 +21,7 @@ pub(super) struct Position {
 }
 
 /// Cells that show as one, with the value of the first.
-pub(super) struct Merge {
+pub(super) struct MergedCells {
     pub rows: Range<usize>,
     pub columns: Range<usize>,
 }
@@ -31,7 +31,7 @@ pub(super) struct Marks {
     /// In order.
     pub hidden_rows: Vec<Range<usize>>,
     pub hidden_columns: Vec<Range<usize>>,
-    pub merges: Vec<Merge>,
+    pub merges: Vec<MergedCells>,
     /// Cells that show a time of day, if they hold a date.
     pub clocks: BTreeSet<Position>,
     pub percentages: BTreeSet<Position>,
@@ -49,9 +49,9 @@ pub(super) struct Visible {
 }
 
 #[derive(Default)]
-pub(super) struct Values(BTreeMap<Position, Cell>);
+pub(super) struct CellValues(BTreeMap<Position, Cell>);
 
-impl Values {
+impl CellValues {
     pub fn add(&mut self, position: Position, data: &Data) -> Result<()> {
         self.0.extend(cell(data).map(|cell| (position, cell)));
         ensure!(self.0.len() <= MAX_CELLS, too_many_cells());
@@ -79,13 +79,13 @@ impl Values {
 
     /// Gives a merged cell's value to each row that it spans, and a date to each column too. Text
     /// across columns is a title. Returns where the copies are.
-    fn spread(&mut self, merges: &[Merge]) -> Result<BTreeSet<Position>> {
+    fn spread(&mut self, merges: &[MergedCells]) -> Result<BTreeSet<Position>> {
         // A row with nothing of its own is only the lower half of a tall row.
         let filled_rows: BTreeSet<usize> = self.0.keys().map(|position| position.row).collect();
         let mut copies = BTreeSet::new();
         let mut visited = 0;
 
-        for Merge { rows, columns } in merges.iter().filter(|merge| !merge.rows.is_empty()) {
+        for MergedCells { rows, columns } in merges.iter().filter(|merge| !merge.rows.is_empty()) {
             let first = Position {
                 row: rows.start,
                 column: columns.start,

@@ -10,7 +10,7 @@ use calamine::{Ods, Reader};
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{Archive, MAX_UNPACKED_BYTES, attribute, damaged, whole_attribute};
-use super::marks::{Marks, Merge, Position, Values, Visible, sums_column};
+use super::marks::{CellValues, Marks, MergedCells, Position, Visible, sums_column};
 use crate::import::grid::{Cell, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows};
 
 pub(super) const CONTENT: &str = "content.xml";
@@ -21,7 +21,7 @@ const PLAIN_TAG_BYTES: usize = 100;
 
 /// The marks of each sheet, in order.
 pub(super) fn scan(archive: &mut Archive<'_>) -> Result<Vec<Marks>> {
-    let mut scan = Scan::default();
+    let mut scan = OdsScan::default();
     archive.walk(CONTENT, |event| scan.visit(event))?;
     Ok(scan.sheets)
 }
@@ -30,7 +30,7 @@ pub(super) fn sheet(book: &mut Ods<Cursor<&[u8]>>, name: &str, marks: &Marks) ->
     let range = book.worksheet_range(name).map_err(damaged)?;
     let (top, left) = range.start().unwrap_or_default();
 
-    let mut values = Values::default();
+    let mut values = CellValues::default();
     for (row, column, data) in range.used_cells() {
         values.add(
             Position {
@@ -44,7 +44,7 @@ pub(super) fn sheet(book: &mut Ods<Cursor<&[u8]>>, name: &str, marks: &Marks) ->
 }
 
 #[derive(Default)]
-struct Scan {
+struct OdsScan {
     sheets: Vec<Marks>,
     cells_of_earlier_sheets: usize,
     /// The rectangle of the open sheet's filled cells.
@@ -62,7 +62,7 @@ struct Scan {
     text_bytes: usize,
 }
 
-impl Scan {
+impl OdsScan {
     fn visit(&mut self, event: &Event<'_>) -> Result<()> {
         let mut bytes = event.len().saturating_sub(PLAIN_TAG_BYTES);
         if let Event::Start(tag) = event {
@@ -144,7 +144,7 @@ impl Scan {
         self.is_date = has("date-value");
         if let Some(marks) = self.sheets.last_mut().filter(|_| has("spanned")) {
             let span = |first: usize, name: &str| first..first + repeats(tag, name);
-            marks.merges.push(Merge {
+            marks.merges.push(MergedCells {
                 rows: span(self.rows.start, "number-rows-spanned"),
                 columns: span(self.columns.start, "number-columns-spanned"),
             });

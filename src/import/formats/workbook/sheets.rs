@@ -10,7 +10,7 @@ use super::marks::Visible;
 use super::{ods, xlsx};
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::Grid;
-use crate::import::options::Options;
+use crate::import::options::ImportOptions;
 use crate::import::table::{Likeness, likeness};
 
 pub(crate) struct Sheet {
@@ -29,7 +29,11 @@ struct Loaded<'a> {
     visible: Visible,
 }
 
-pub(crate) fn read(bytes: &[u8], options: &Options, findings: &mut Findings) -> Result<Sheet> {
+pub(crate) fn read(
+    bytes: &[u8],
+    options: &ImportOptions,
+    findings: &mut Findings,
+) -> Result<Sheet> {
     let mut archive = Archive::open(bytes)?;
     if archive.has(ods::CONTENT) {
         let marks = ods::scan(&mut archive)?;
@@ -53,7 +57,7 @@ pub(crate) fn read(bytes: &[u8], options: &Options, findings: &mut Findings) -> 
 
 fn choose(
     sheets: &[calamine::Sheet],
-    options: &Options,
+    options: &ImportOptions,
     findings: &mut Findings,
     mut load: impl FnMut(usize) -> Result<Visible>,
 ) -> Result<Sheet> {
@@ -110,7 +114,7 @@ fn named(sheets: &[calamine::Sheet], wanted: &str) -> Result<usize> {
 /// The one sheet with a whole header, or else the first that has anything.
 fn with_jobs<'a>(
     indices: &[usize],
-    options: &Options,
+    options: &ImportOptions,
     mut load: impl FnMut(usize) -> Result<Loaded<'a>>,
 ) -> Result<Loaded<'a>> {
     let mut best: Option<Result<Loaded<'a>>> = None;

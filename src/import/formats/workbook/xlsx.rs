@@ -9,7 +9,7 @@ use calamine::{Data, DataRef, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{Archive, attribute, damaged, whole_attribute};
-use super::marks::{Marks, Merge, Position, Values, Visible, position, sums_column};
+use super::marks::{CellValues, Marks, MergedCells, Position, Visible, position, sums_column};
 use crate::import::grid::{
     Cell, KEPT_CHARACTERS, MAX_CELLS, READ_CHARACTERS, start_of, too_many_cells,
 };
@@ -73,7 +73,7 @@ impl Index {
     ) -> Result<Visible> {
         // Cell by cell, since a range would allocate the whole rectangle up to the farthest cell.
         let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
-        let mut values = Values::default();
+        let mut values = CellValues::default();
         let mut copied = 0;
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let (row, column) = cell.get_position();
@@ -102,7 +102,7 @@ impl Index {
             .parts
             .get(name)
             .ok_or_else(|| damaged("a sheet has no part"))?;
-        let mut scan = Scan::default();
+        let mut scan = XlsxScan::default();
         archive.walk(part, |event| scan.visit(event, &self.styles))?;
         if self.awaits_calculation {
             scan.mark_placeholders();
@@ -177,7 +177,7 @@ fn styles(archive: &mut Archive<'_>) -> Result<Vec<Style>> {
 }
 
 #[derive(Default)]
-struct Scan {
+struct XlsxScan {
     marks: Marks,
     /// Where a row or a cell is if it does not say.
     next: Position,
@@ -200,7 +200,7 @@ struct OpenCell {
     is_zero: bool,
 }
 
-impl Scan {
+impl XlsxScan {
     /// Libraries that cannot calculate store 0 for every formula.
     fn mark_placeholders(&mut self) {
         let zeros = self.zeros.iter();
@@ -304,12 +304,12 @@ fn hidden_columns(tag: &BytesStart<'_>) -> Option<Range<usize>> {
     is_hidden.then_some(first..whole_attribute(tag, "max")?)
 }
 
-fn merge(tag: &BytesStart<'_>) -> Option<Merge> {
+fn merge(tag: &BytesStart<'_>) -> Option<MergedCells> {
     let range = attribute(tag, "ref")?;
     let (first, last) = range.split_once(':')?;
     let first = position(first)?;
     let last = position(last)?;
-    Some(Merge {
+    Some(MergedCells {
         rows: first.row..last.row + 1,
         columns: first.column..last.column.saturating_add(1),
     })

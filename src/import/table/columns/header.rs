@@ -7,7 +7,7 @@ use crate::import::cells::title::{Title, words};
 use crate::import::cells::vocabulary::Fit;
 use crate::import::findings::quoted;
 use crate::import::grid::{Cell, Grid, Row};
-use crate::import::options::{Options, Subject};
+use crate::import::options::{ImportOptions, Subject};
 use crate::import::role::Role;
 
 /// Titles and notes above a header take fewer rows than this.
@@ -67,7 +67,7 @@ pub(crate) struct Header {
 
 impl Header {
     /// The first row that is most like a header. Of rows that are not whole, the widest of text.
-    pub fn find(grid: &Grid, options: &Options) -> Option<Self> {
+    pub fn find(grid: &Grid, options: &ImportOptions) -> Option<Self> {
         let mut headers = Vec::new();
         for (at, row) in grid.rows.iter().take(SEARCHED_ROWS).enumerate() {
             let header = Self::new(at, row, options);
@@ -94,7 +94,7 @@ impl Header {
 
     /// One word makes a history's header, so a title such as "Actual hours, March" passes for one.
     /// Of the rows above the first values, the header names the most columns in the fewest letters.
-    fn or_below_title(self, grid: &Grid, options: &Options) -> Self {
+    fn or_below_title(self, grid: &Grid, options: &ImportOptions) -> Self {
         let below = grid
             .rows
             .iter()
@@ -163,7 +163,7 @@ impl Header {
         self
     }
 
-    pub fn new(at: usize, row: &Row, options: &Options) -> Self {
+    pub fn new(at: usize, row: &Row, options: &ImportOptions) -> Self {
         let titled = row.entries().filter(|(_, cell)| !cell.is_number());
         let columns = titled.map(|(index, cell)| Column {
             index,

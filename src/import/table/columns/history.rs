@@ -7,12 +7,12 @@ use crate::import::cells::vocabulary::{Fit, NOT_TIMES_TAKEN};
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::Cell;
 use crate::import::role::Role;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 
 /// So many of a column's cells show whether it holds times.
 const SAMPLED_CELLS: usize = 200;
 
-pub(crate) fn assign(table: &mut Table<'_>, findings: &mut Findings) -> Result<()> {
+pub(crate) fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     ensure!(
         !table.options.ignores(Role::Actual),
         "every record needs an actual time, so --column actual cannot be none"
@@ -57,11 +57,11 @@ pub(crate) fn key(role: Role) -> &'static str {
     }
 }
 
-fn flag(table: &Table<'_>, role: Role, column: &Column) -> String {
+fn flag(table: &SheetTable<'_>, role: Role, column: &Column) -> String {
     format!("--column {}={}", key(role), table.header.handle(column))
 }
 
-fn assign_named(table: &mut Table<'_>, role: Role) -> Result<()> {
+fn assign_named(table: &mut SheetTable<'_>, role: Role) -> Result<()> {
     let Some(wanted) = table.options.column(role) else {
         return Ok(());
     };
@@ -82,7 +82,7 @@ fn assign_named(table: &mut Table<'_>, role: Role) -> Result<()> {
     Ok(())
 }
 
-fn free_columns<'a>(table: &'a Table<'_>) -> impl DoubleEndedIterator<Item = &'a Column> {
+fn free_columns<'a>(table: &'a SheetTable<'_>) -> impl DoubleEndedIterator<Item = &'a Column> {
     let is_taken = |column: &Column| {
         table
             .roles
@@ -97,7 +97,7 @@ fn free_columns<'a>(table: &'a Table<'_>) -> impl DoubleEndedIterator<Item = &'a
 }
 
 /// The free columns that fit, and whose cells are mostly lengths of time.
-fn times(table: &Table<'_>, fits: impl Fn(&Column) -> bool) -> Vec<Column> {
+fn times(table: &SheetTable<'_>, fits: impl Fn(&Column) -> bool) -> Vec<Column> {
     let holds_times = |column: &&Column| {
         let cells: Vec<&Cell> = table.cells(column).take(SAMPLED_CELLS).collect();
         2 * cells.iter().filter(|cell| cell.is_amount()).count() >= cells.len()
@@ -107,7 +107,7 @@ fn times(table: &Table<'_>, fits: impl Fn(&Column) -> bool) -> Vec<Column> {
     fitting.filter(holds_times).cloned().collect()
 }
 
-fn assign_time(table: &mut Table<'_>, role: Role, fits: fn(&Column) -> bool) -> Result<()> {
+fn assign_time(table: &mut SheetTable<'_>, role: Role, fits: fn(&Column) -> bool) -> Result<()> {
     if table.options.columns.contains_key(&role) {
         return Ok(());
     }
@@ -133,7 +133,7 @@ fn assign_time(table: &mut Table<'_>, role: Role, fits: fn(&Column) -> bool) -> 
 }
 
 /// A header such as "hours" is whichever of the two times has no column yet.
-fn assign_plain_times(table: &mut Table<'_>, findings: &mut Findings) -> Result<()> {
+fn assign_plain_times(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     let is_open = |role| table.column(role).is_none() && !table.options.ignores(role);
     let Some(role) = [Role::Actual, Role::P]
         .into_iter()

@@ -11,13 +11,13 @@ use crate::import::findings::{Findings, listed};
 use crate::import::grid::Cell;
 use crate::import::role::Role;
 use crate::import::table::rows::{outline, progress};
-use crate::import::table::sheet::{SAMPLED_CELLS, Table};
+use crate::import::table::sheet::{SAMPLED_CELLS, SheetTable};
 use crate::import::table::values::numeric_dates::looks_like_clock;
 
 /// More columns than this that could all be one thing are not weighed.
 const MOST_CANDIDATES: usize = 50;
 
-struct Candidate {
+struct CandidateColumn {
     column: Column,
     fit: Fit,
     /// Whether most of its cells are of the kind that the role needs.
@@ -25,7 +25,7 @@ struct Candidate {
     is_dated: bool,
 }
 
-pub(crate) fn assign(table: &mut Table<'_>, findings: &mut Findings) -> Result<()> {
+pub(crate) fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     for role in Role::ALL {
         ensure!(
             !(role.is_required() && table.options.ignores(role)),
@@ -54,7 +54,7 @@ pub(crate) fn assign(table: &mut Table<'_>, findings: &mut Findings) -> Result<(
     Ok(())
 }
 
-fn named(table: &Table<'_>, role: Role, wanted: &str) -> Result<Column> {
+fn named(table: &SheetTable<'_>, role: Role, wanted: &str) -> Result<Column> {
     let column = table.header.named(wanted).with_context(|| {
         format!(
             "{} has no column {wanted:?}; give --column {}= one of {}",
@@ -71,7 +71,7 @@ fn named(table: &Table<'_>, role: Role, wanted: &str) -> Result<Column> {
     Ok(column.clone())
 }
 
-fn choose(table: &Table<'_>, role: Role, findings: &mut Findings) -> Result<Option<Column>> {
+fn choose(table: &SheetTable<'_>, role: Role, findings: &mut Findings) -> Result<Option<Column>> {
     let candidates = candidates(table, role);
     let Some((best, others)) = candidates.split_first() else {
         ensure!(
@@ -101,7 +101,7 @@ fn choose(table: &Table<'_>, role: Role, findings: &mut Findings) -> Result<Opti
 }
 
 /// The best first.
-fn candidates(table: &Table<'_>, role: Role) -> Vec<Candidate> {
+fn candidates(table: &SheetTable<'_>, role: Role) -> Vec<CandidateColumn> {
     let free = table
         .header
         .columns
@@ -133,7 +133,7 @@ fn candidates(table: &Table<'_>, role: Role) -> Vec<Candidate> {
             Role::W if fit == Fit::Vague => is_most(Cell::is_number) || column.title.is_priority(),
             _ => !cells.is_empty(),
         };
-        candidates.push(Candidate {
+        candidates.push(CandidateColumn {
             column: column.clone(),
             fit,
             is_usable,
@@ -148,7 +148,7 @@ fn candidates(table: &Table<'_>, role: Role) -> Vec<Candidate> {
     let wants_dates = table.options.states_calendar() || table.dated_column(Role::D).is_some();
 
     candidates.sort_by_key(
-        |Candidate {
+        |CandidateColumn {
              column,
              fit,
              is_usable,
@@ -175,7 +175,7 @@ fn is_measure(cell: &Cell) -> bool {
     has_digit && unit.is_some_and(|unit| has(MEASURES, &words(unit).concat()))
 }
 
-fn doubt_unused(table: &Table<'_>, role: Role, column: &Column, findings: &mut Findings) {
+fn doubt_unused(table: &SheetTable<'_>, role: Role, column: &Column, findings: &mut Findings) {
     findings.doubted(format!(
         "{} may be the {}, and is not used; give {} to use it, or --column {}=none",
         column.quoted(),
@@ -186,25 +186,25 @@ fn doubt_unused(table: &Table<'_>, role: Role, column: &Column, findings: &mut F
 }
 
 fn weigh_rivals(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     role: Role,
-    best: &Candidate,
-    others: &[Candidate],
+    best: &CandidateColumn,
+    others: &[CandidateColumn],
     findings: &mut Findings,
 ) -> Result<()> {
     let meaning = role.meaning();
     let chosen = &best.column;
-    let differs = |other: &&Candidate| {
+    let differs = |other: &&CandidateColumn| {
         other.column.title.unit != chosen.title.unit
             || table
                 .rows
                 .iter()
                 .any(|row| row.get(other.column.index) != row.get(chosen.index))
     };
-    let is_filled = |other: &&Candidate| table.cells(&other.column).next().is_some();
-    let rivals: Vec<&Candidate> = others.iter().filter(is_filled).filter(differs).collect();
+    let is_filled = |other: &&CandidateColumn| table.cells(&other.column).next().is_some();
+    let rivals: Vec<&CandidateColumn> = others.iter().filter(is_filled).filter(differs).collect();
 
-    let is_equal = |other: &Candidate| {
+    let is_equal = |other: &CandidateColumn| {
         other.is_usable
             && other.fit == best.fit
             && other.is_dated == best.is_dated
@@ -222,7 +222,7 @@ fn weigh_rivals(
     }
 
     let names = listed(rivals.iter().map(|other| other.column.quoted()));
-    let is_close = |other: &&Candidate| {
+    let is_close = |other: &&CandidateColumn| {
         other.fit >= best.fit || (best.fit < Fit::Clear && other.fit > Fit::Vague)
     };
     if best.fit == Fit::Vague || rivals.iter().any(is_close) {
@@ -246,16 +246,17 @@ fn weigh_rivals(
 }
 
 /// For a release date or a machine that is in use, if its header or a rival leaves room for doubt.
-pub(crate) fn doubt_choice(table: &Table<'_>, role: Role, findings: &mut Findings) {
+pub(crate) fn doubt_choice(table: &SheetTable<'_>, role: Role, findings: &mut Findings) {
     let Some(chosen) = table
         .column(role)
         .filter(|_| table.named_column(role).is_none())
     else {
         return;
     };
-    let is_rival = |other: &&Candidate| other.is_usable && Some(other.fit) >= chosen.fit(role);
+    let is_rival =
+        |other: &&CandidateColumn| other.is_usable && Some(other.fit) >= chosen.fit(role);
     let others = candidates(table, role);
-    let rivals: Vec<&Candidate> = others.iter().filter(is_rival).collect();
+    let rivals: Vec<&CandidateColumn> = others.iter().filter(is_rival).collect();
 
     let instead = match &rivals[..] {
         [] if chosen.fit(role) == Some(Fit::Clear) => return,

@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::header::{Header, Likeness, SEARCHED_ROWS};
-use crate::import::grid::{Cell, Grid, Origin, Row};
-use crate::import::options::Options;
+use crate::import::grid::{Cell, Grid, GridOrigin, Row};
+use crate::import::options::ImportOptions;
 
 /// To outweigh a whole header in a row, so many of the labels must be known.
 const LEAST_KNOWN_SHARE: f64 = 0.75;
@@ -21,11 +21,11 @@ fn labelled_rows(grid: &Grid) -> Vec<&Row> {
 pub(crate) fn likeness(
     grid: &Grid,
     upright: Option<&Header>,
-    options: &Options,
+    options: &ImportOptions,
 ) -> Option<Likeness> {
     let rows = labelled_rows(grid);
     let label_column = rows.iter().map(|row| row.first_column()).min()?;
-    if rows.len() > SEARCHED_ROWS || grid.origin == Origin::Json {
+    if rows.len() > SEARCHED_ROWS || grid.origin == GridOrigin::Json {
         return None;
     }
 
@@ -74,7 +74,7 @@ pub(crate) fn transpose(grid: &Grid) -> Result<Grid> {
     }
     cells.sort_by_key(|&(column, number, _)| (column, number));
 
-    let mut transposed = Grid::new(Origin::Transposed {
+    let mut transposed = Grid::new(GridOrigin::Transposed {
         is_comma_delimited: grid.is_comma_delimited(),
     });
     for (column, number, cell) in cells {

@@ -5,10 +5,10 @@ use crate::import::cells::title::Title;
 use crate::import::cells::units::Unit;
 use crate::import::grid::Cell;
 use crate::import::role::Role;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 
 /// The column that gives each row's unit for the times of `column`.
-pub(crate) fn of<'a>(table: &'a Table<'_>, role: Role, column: &Column) -> Option<&'a Column> {
+pub(crate) fn of<'a>(table: &'a SheetTable<'_>, role: Role, column: &Column) -> Option<&'a Column> {
     let holds_units = |candidate: &&Column| {
         let is_unit = |cell: &Cell| cell.shown().parse::<Unit>().is_ok();
         candidate.title.names_units() && table.cells(candidate).any(is_unit)

@@ -7,10 +7,10 @@ use crate::import::cells::units::{DayLength, Span};
 use crate::import::findings::Findings;
 use crate::import::grid::Cell;
 use crate::import::role::Role;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
-pub(crate) fn check(table: &Table<'_>, findings: &mut Findings) -> Result<()> {
+pub(crate) fn check(table: &SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     check_rate(table, findings)?;
 
     for role in [Role::Setup, Role::Quantity, Role::Predecessor] {
@@ -41,7 +41,7 @@ pub(crate) fn check(table: &Table<'_>, findings: &mut Findings) -> Result<()> {
 }
 
 /// Whether some cell has a value that would change the answer.
-pub(crate) fn matters(table: &Table<'_>, role: Role, column: &Column) -> bool {
+pub(crate) fn matters(table: &SheetTable<'_>, role: Role, column: &Column) -> bool {
     let neutral = Decimal::from(i64::from(role == Role::Quantity));
     let is_neutral = |cell: &Cell| {
         let text = cell.shown();
@@ -52,7 +52,7 @@ pub(crate) fn matters(table: &Table<'_>, role: Role, column: &Column) -> bool {
     !table.cells(column).all(is_neutral)
 }
 
-fn check_rate(table: &Table<'_>, findings: &mut Findings) -> Result<()> {
+fn check_rate(table: &SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     let Some(duration) = table
         .column(Role::P)
         .filter(|column| column.title.is_rate())

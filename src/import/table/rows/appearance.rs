@@ -5,12 +5,12 @@ use anyhow::{Result, ensure};
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::Row;
 use crate::import::role::Role;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 
 /// The grid has given each row the value of a merged cell. That is right for a date or a machine,
 /// but a time in the column of `time_role` may be each row's or that of them all.
 pub(crate) fn settle_merged(
-    table: &mut Table<'_>,
+    table: &mut SheetTable<'_>,
     time_role: Role,
     findings: &mut Findings,
 ) -> Result<()> {
@@ -47,7 +47,7 @@ pub(crate) fn settle_merged(
     Ok(())
 }
 
-pub(crate) fn doubt_hidden(table: &Table<'_>, findings: &mut Findings) {
+pub(crate) fn doubt_hidden(table: &SheetTable<'_>, findings: &mut Findings) {
     for (&role, column) in &table.roles {
         let mut hidden = table.grid.hidden_columns.iter();
         let changes_answer = !matches!(

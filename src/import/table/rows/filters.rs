@@ -10,14 +10,14 @@ use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::{Table, check_not_broken};
+use crate::import::table::sheet::{SheetTable, check_not_broken};
 
 /// Returns the indices of the columns that were filtered on.
-pub(crate) fn apply(table: &mut Table<'_>, findings: &mut Findings) -> Result<Vec<usize>> {
-    let mut wanted: BTreeMap<usize, Wanted> = BTreeMap::new();
+pub(crate) fn apply(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<Vec<usize>> {
+    let mut wanted: BTreeMap<usize, WantedValues> = BTreeMap::new();
     for filter in &table.options.filters {
         let column = column(table, &filter.column)?.clone();
-        let entry = wanted.entry(column.index).or_insert(Wanted {
+        let entry = wanted.entry(column.index).or_insert(WantedValues {
             column,
             values: BTreeSet::new(),
         });
@@ -49,7 +49,7 @@ pub(crate) fn apply(table: &mut Table<'_>, findings: &mut Findings) -> Result<Ve
 }
 
 /// By its header, or by the key of its role.
-fn column<'a>(table: &'a Table<'_>, name: &str) -> Result<&'a Column> {
+fn column<'a>(table: &'a SheetTable<'_>, name: &str) -> Result<&'a Column> {
     let by_role = || table.column(Role::from_str(name, true).ok()?);
     table.header.named(name).or_else(by_role).with_context(|| {
         format!(
@@ -59,13 +59,13 @@ fn column<'a>(table: &'a Table<'_>, name: &str) -> Result<&'a Column> {
     })
 }
 
-struct Wanted {
+struct WantedValues {
     column: Column,
     /// In lower case.
     values: BTreeSet<String>,
 }
 
-impl Wanted {
+impl WantedValues {
     fn text(&self, row: &Row) -> String {
         row.get(self.column.index)
             .map(Cell::shown)
@@ -74,7 +74,7 @@ impl Wanted {
     }
 
     /// A value that no row has is a typing error, which would drop rows unseen.
-    fn check(&self, table: &Table<'_>) -> Result<()> {
+    fn check(&self, table: &SheetTable<'_>) -> Result<()> {
         for row in &table.rows {
             if let Some(cell) = row.get(self.column.index) {
                 check_not_broken(cell).with_context(|| table.place(row, &self.column))?;

@@ -7,7 +7,7 @@ use crate::import::findings::{Findings, listed};
 use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
 fn says(cell: &Cell, list: &str) -> bool {
@@ -15,7 +15,7 @@ fn says(cell: &Cell, list: &str) -> bool {
 }
 
 /// Takes a column "Summary" of yes and no. One with other text holds the jobs' names.
-pub(crate) fn claim(table: &mut Table<'_>) {
+pub(crate) fn claim(table: &mut SheetTable<'_>) {
     let is_flag = |column: &&Column| {
         has(SUMMARY_FLAGS, &column.title.spelling())
             && !table.is_taken(column)
@@ -50,7 +50,7 @@ fn is_summary(column: &Column, cell: &Cell, next: Option<&Cell>, holds_codes: bo
     ))
 }
 
-pub(crate) fn drop_summaries(table: &mut Table<'_>, findings: &mut Findings) {
+pub(crate) fn drop_summaries(table: &mut SheetTable<'_>, findings: &mut Findings) {
     let Some(column) = table.column(Role::Outline) else {
         return;
     };
@@ -92,7 +92,7 @@ pub(crate) fn drop_summaries(table: &mut Table<'_>, findings: &mut Findings) {
 }
 
 /// A duration of 0 is otherwise a slip, and is refused.
-pub(crate) fn drop_milestones(table: &mut Table<'_>, findings: &mut Findings) {
+pub(crate) fn drop_milestones(table: &mut SheetTable<'_>, findings: &mut Findings) {
     let mut columns = table.header.columns.iter();
     let flags = columns.find(|column| has(MILESTONES, &column.title.spelling()));
 

@@ -12,7 +12,7 @@ use crate::import::grid::{Cell, Row};
 use crate::import::options::Subject;
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
 const WHOLE: Decimal = Decimal::new(1, 0);
@@ -29,7 +29,7 @@ fn is_percentage(cell: &Cell) -> bool {
 
 /// Takes a column of the time left, or else one of the share done. A lone "Remaining" is the
 /// duration itself, which no share reduces further.
-pub(crate) fn claim(table: &mut Table<'_>) {
+pub(crate) fn claim(table: &mut SheetTable<'_>) {
     let names_rest = |column: &Column| column.title.mentions(REMAINING);
     let free = || {
         table
@@ -80,7 +80,7 @@ pub(crate) struct Shares<'a> {
 }
 
 impl<'a> Shares<'a> {
-    pub fn of(table: &Table<'_>, column: &'a Column) -> Self {
+    pub fn of(table: &SheetTable<'_>, column: &'a Column) -> Self {
         let bare = table.all_cells(column).filter(|cell| !is_percentage(cell));
         let mut numbers = bare.filter_map(|cell| table.number(cell).ok());
         Self {
@@ -90,7 +90,7 @@ impl<'a> Shares<'a> {
     }
 
     /// The share of the row's job that is still to do. A blank means all of it.
-    pub fn left(self, table: &Table<'_>, row: &Row) -> Result<Decimal> {
+    pub fn left(self, table: &SheetTable<'_>, row: &Row) -> Result<Decimal> {
         if row.get(self.column.index).is_none_or(Cell::says_nothing) {
             return Ok(WHOLE);
         }
@@ -112,7 +112,7 @@ impl<'a> Shares<'a> {
 }
 
 /// For each row, the share of its job that the column leaves. `None` where it cannot be read.
-fn shares_left(table: &Table<'_>, role: Role, column: &Column) -> Vec<Option<f64>> {
+fn shares_left(table: &SheetTable<'_>, role: Role, column: &Column) -> Vec<Option<f64>> {
     if role == Role::Progress {
         let shares = Shares::of(table, column);
         let left = |row: &&Row| shares.left(table, row).ok().map(Decimal::to_f64);
@@ -127,7 +127,7 @@ fn shares_left(table: &Table<'_>, role: Role, column: &Column) -> Vec<Option<f64
 }
 
 /// "Days left" often counts to the due date, and a bare "Remaining" beside a quantity counts pieces.
-fn is_sure(table: &Table<'_>, role: Role, column: &Column, shares: &[Option<f64>]) -> bool {
+fn is_sure(table: &SheetTable<'_>, role: Role, column: &Column, shares: &[Option<f64>]) -> bool {
     let may_count_other_things = match column.title.unit {
         _ if role == Role::Progress => false,
         Some(unit) => unit >= Unit::Days,
@@ -138,7 +138,10 @@ fn is_sure(table: &Table<'_>, role: Role, column: &Column, shares: &[Option<f64>
 }
 
 /// Leaves out the jobs of which nothing is left. Takes the role from a column that is not used.
-pub(crate) fn settle(table: &mut Table<'_>, findings: &mut Findings) -> Result<Option<Unused>> {
+pub(crate) fn settle(
+    table: &mut SheetTable<'_>,
+    findings: &mut Findings,
+) -> Result<Option<Unused>> {
     let mut roles = [Role::Remaining, Role::Progress].into_iter();
     let Some((role, column)) = roles.find_map(|role| Some((role, table.column(role)?.clone())))
     else {
@@ -167,7 +170,7 @@ pub(crate) fn settle(table: &mut Table<'_>, findings: &mut Findings) -> Result<O
 }
 
 /// Says what becomes of the jobs that have begun, once the closed ones are gone.
-pub(crate) fn report(table: &Table<'_>, unused: Option<Unused>, findings: &mut Findings) {
+pub(crate) fn report(table: &SheetTable<'_>, unused: Option<Unused>, findings: &mut Findings) {
     let partly_done = |role: Role, column: &Column| {
         let shares = shares_left(table, role, column).into_iter();
         shares.filter(|&share| share != Some(1.0)).count()
@@ -205,7 +208,7 @@ pub(crate) fn report(table: &Table<'_>, unused: Option<Unused>, findings: &mut F
 }
 
 /// A status or a time spent shows that work has begun, but not how much is left.
-fn doubt_begun(table: &Table<'_>, findings: &mut Findings) {
+fn doubt_begun(table: &SheetTable<'_>, findings: &mut Findings) {
     let is_rest_already = table
         .column(Role::P)
         .is_some_and(|it| it.title.mentions(REMAINING));

@@ -3,9 +3,9 @@
 use anyhow::{Context, Result, ensure};
 
 use crate::import::findings::{Findings, listed, quoted};
-use crate::import::grid::{Cell, Origin, Row};
+use crate::import::grid::{Cell, GridOrigin, Row};
 use crate::import::role::Role;
-use crate::import::table::sheet::{Table, check_not_broken};
+use crate::import::table::sheet::{SheetTable, check_not_broken};
 
 /// So many rows show whether a file's rows differ in width.
 const COMPARED_ROWS: usize = 50;
@@ -25,7 +25,7 @@ pub(crate) fn is_decoration(row: &Row) -> bool {
 }
 
 /// Before any row is dropped for what it says, each must say it under the right titles.
-pub(crate) fn check(table: &Table<'_>) -> Result<()> {
+pub(crate) fn check(table: &SheetTable<'_>) -> Result<()> {
     let widths = || table.rows.iter().take(COMPARED_ROWS).map(|row| row.width);
     let is_ragged = widths().min() != widths().max();
 
@@ -45,8 +45,8 @@ pub(crate) fn check(table: &Table<'_>) -> Result<()> {
     Ok(())
 }
 
-fn check_width(table: &Table<'_>, row: &Row, is_ragged: bool) -> Result<()> {
-    let Origin::Delimited(delimiter) = table.grid.origin else {
+fn check_width(table: &SheetTable<'_>, row: &Row, is_ragged: bool) -> Result<()> {
+    let GridOrigin::Delimited(delimiter) = table.grid.origin else {
         return Ok(());
     };
     let width = table.header_row().width;
@@ -76,7 +76,7 @@ fn check_width(table: &Table<'_>, row: &Row, is_ragged: bool) -> Result<()> {
 }
 
 /// A row that starts with "# " and has values is read as a job.
-pub(crate) fn doubt_commented(table: &Table<'_>, findings: &mut Findings) {
+pub(crate) fn doubt_commented(table: &SheetTable<'_>, findings: &mut Findings) {
     let is_commented = |row: &&&Row| {
         row.first()
             .as_text()
@@ -98,7 +98,7 @@ pub(crate) fn doubt_commented(table: &Table<'_>, findings: &mut Findings) {
     }
 }
 
-pub(crate) fn names(table: &Table<'_>, findings: &mut Findings) -> Vec<String> {
+pub(crate) fn names(table: &SheetTable<'_>, findings: &mut Findings) -> Vec<String> {
     let Some(column) = table.column(Role::Job) else {
         return Vec::new();
     };

@@ -11,14 +11,14 @@ use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::Cell;
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::{Table, check_not_broken};
+use crate::import::table::sheet::{SheetTable, check_not_broken};
 
 /// An export has a status, a resolution and a few flags. More are something else.
 const MOST_COLUMNS: usize = 8;
 const TICKS: [char; 4] = ['✓', '✔', '✅', '☑'];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+enum JobState {
     Open,
     Closed,
     Unknown,
@@ -26,7 +26,7 @@ enum State {
 
 /// A column that the user has `filtered` on is left to that filter.
 pub(crate) fn drop_closed(
-    table: &mut Table<'_>,
+    table: &mut SheetTable<'_>,
     filtered: &[usize],
     findings: &mut Findings,
 ) -> Result<()> {
@@ -38,7 +38,7 @@ pub(crate) fn drop_closed(
     Ok(())
 }
 
-fn columns(table: &Table<'_>) -> Vec<Column> {
+fn columns(table: &SheetTable<'_>) -> Vec<Column> {
     if table.options.columns.contains_key(&Role::Status) {
         return table.column(Role::Status).into_iter().cloned().collect();
     }
@@ -61,7 +61,7 @@ fn columns(table: &Table<'_>) -> Vec<Column> {
         .collect()
 }
 
-fn drop_by(table: &mut Table<'_>, column: &Column, findings: &mut Findings) -> Result<()> {
+fn drop_by(table: &mut SheetTable<'_>, column: &Column, findings: &mut Findings) -> Result<()> {
     let is_named = table.options.column(Role::Status).is_some();
     let is_flag = has(CLOSED_FLAGS, &column.title.spelling());
     // "Payment status" may say "complete" of a job that is not.
@@ -79,13 +79,13 @@ fn drop_by(table: &mut Table<'_>, column: &Column, findings: &mut Findings) -> R
         check_not_broken(cell).with_context(|| table.place(row, column))?;
 
         let state = state(cell, is_flag);
-        has_known |= state != State::Unknown;
+        has_known |= state != JobState::Unknown;
         match state {
-            State::Closed => _ = closed.insert(quoted(&cell.shown())),
-            State::Unknown => _ = unknown.insert(quoted(&cell.shown())),
-            State::Open => {}
+            JobState::Closed => _ = closed.insert(quoted(&cell.shown())),
+            JobState::Unknown => _ = unknown.insert(quoted(&cell.shown())),
+            JobState::Open => {}
         }
-        if state != State::Closed || is_guess {
+        if state != JobState::Closed || is_guess {
             kept.push(row);
         }
     }
@@ -123,7 +123,7 @@ fn drop_by(table: &mut Table<'_>, column: &Column, findings: &mut Findings) -> R
     Ok(())
 }
 
-fn state(cell: &Cell, is_flag: bool) -> State {
+fn state(cell: &Cell, is_flag: bool) -> JobState {
     let text = cell.shown();
     let words = words(&text);
     let phrase = words.concat();
@@ -133,19 +133,19 @@ fn state(cell: &Cell, is_flag: bool) -> State {
     if is_flag {
         let is_yes = has(YES, &phrase) || text.contains(TICKS) || text == "100%" || cell.is_date();
         if is_yes && text != "1%" {
-            return State::Closed;
+            return JobState::Closed;
         }
         if has(NO, &phrase) || text.ends_with('%') {
-            return State::Open;
+            return JobState::Open;
         }
     }
 
     if says(CLOSED) {
-        State::Closed
+        JobState::Closed
     } else if says(OPEN) || phrase.is_empty() {
-        State::Open
+        JobState::Open
     } else {
-        State::Unknown
+        JobState::Unknown
     }
 }
 
@@ -154,5 +154,5 @@ pub(crate) fn is_unfinished(column: &Column, cell: &Cell) -> bool {
     let words = words(&cell.shown());
     let is_abandoned =
         has(ABANDONED, &words.concat()) || words.first().is_some_and(|first| has(ABANDONED, first));
-    is_abandoned || state(cell, has(CLOSED_FLAGS, &column.title.spelling())) == State::Open
+    is_abandoned || state(cell, has(CLOSED_FLAGS, &column.title.spelling())) == JobState::Open
 }

@@ -8,7 +8,7 @@ use crate::import::cells::vocabulary::{TOTALS, has};
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
 /// The sum of fewer rows equals a later one too often to mean anything.
@@ -23,7 +23,7 @@ enum Label {
     Total,
 }
 
-pub(crate) fn drop_totals(table: &mut Table<'_>, findings: &mut Findings) -> Result<()> {
+pub(crate) fn drop_totals(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     let mut jobs = Vec::new();
     let mut totals = Vec::new();
     let mut doubtful = Vec::new();
@@ -88,12 +88,12 @@ pub(crate) fn drop_totals(table: &mut Table<'_>, findings: &mut Findings) -> Res
     Ok(())
 }
 
-fn cell<'a>(table: &Table<'_>, row: &'a Row, role: Role) -> Option<&'a Cell> {
+fn cell<'a>(table: &SheetTable<'_>, row: &'a Row, role: Role) -> Option<&'a Cell> {
     row.get(table.column(role)?.index)
 }
 
 /// In any unit that is the same down a column.
-fn amount(table: &Table<'_>, cell: &Cell) -> Option<Decimal> {
+fn amount(table: &SheetTable<'_>, cell: &Cell) -> Option<Decimal> {
     let span = match cell {
         Cell::Time { days, .. } => Some(Span::of_whole_days(*days, false)),
         other => Span::parse(&other.shown(), table.mark, None),
@@ -102,7 +102,7 @@ fn amount(table: &Table<'_>, cell: &Cell) -> Option<Decimal> {
         .or_else(|| table.number(cell).ok())
 }
 
-fn label(table: &Table<'_>, row: &Row) -> Label {
+fn label(table: &SheetTable<'_>, row: &Row) -> Label {
     let of_text = |text: &str| {
         let words = words(text);
         if has(TOTALS, &words.concat()) {

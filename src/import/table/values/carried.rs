@@ -6,14 +6,14 @@ use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;
 use crate::import::shop::{Carried, OtherColumn};
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
 /// A spreadsheet keeps no more digits than this, so a longer number is a code.
 const MOST_DIGITS: usize = 15;
 
 /// `weights` are by row. A column whose values the plan changes, such as "High" to 4, is carried too.
-pub(crate) fn columns(table: &Table<'_>, weights: &[Decimal]) -> Vec<OtherColumn> {
+pub(crate) fn columns(table: &SheetTable<'_>, weights: &[Decimal]) -> Vec<OtherColumn> {
     let is_shown = |role: Role, column: &Column| match role {
         Role::Job | Role::D | Role::Release | Role::Machine => true,
         Role::P => {
@@ -44,7 +44,7 @@ pub(crate) fn columns(table: &Table<'_>, weights: &[Decimal]) -> Vec<OtherColumn
     columns.into_values().collect()
 }
 
-fn empty(table: &Table<'_>, index: usize) -> OtherColumn {
+fn empty(table: &SheetTable<'_>, index: usize) -> OtherColumn {
     let title = table.header_row().get(index).map(Cell::shown);
     OtherColumn {
         title: title.unwrap_or_else(|| table.grid.name_of_column(index)),
@@ -70,7 +70,7 @@ fn carried(cell: &Cell) -> Option<Carried> {
 }
 
 /// By row, where the names are codes and another column of names is in words.
-pub(crate) fn descriptions(table: &Table<'_>) -> Vec<Option<String>> {
+pub(crate) fn descriptions(table: &SheetTable<'_>) -> Vec<Option<String>> {
     let is_mostly_codes = |column: &Column| {
         let is_code = |cell: &&Cell| {
             let text = cell.shown();

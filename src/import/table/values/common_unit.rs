@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, bail, ensure};
 
-use super::time_column::{Stated, TimeColumn};
+use super::time_column::{StatedTime, TimeColumn};
 use crate::import::cells::units::{DayLength, Span, Unit};
 use crate::import::findings::{Findings, listed};
 use crate::import::options::Subject;
 use crate::import::role::Role;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
 /// An instance keeps so many decimals, so a unit in which no time has more is exact.
@@ -17,7 +17,7 @@ const EXACT_PLACES: u32 = 9;
 
 /// Months, shifts and story points can be compared only with their own kind.
 pub(super) fn check_vague_units(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     columns: &[TimeColumn<'_>],
     has_calendar: bool,
 ) -> Result<()> {
@@ -58,7 +58,7 @@ pub(super) fn check_vague_units(
 
 /// Where no time states a unit, none is needed.
 pub(super) fn give_units_to_bare(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     columns: &mut [TimeColumn<'_>],
     findings: &mut Findings,
 ) {
@@ -102,10 +102,10 @@ pub(super) fn give_units_to_bare(
         }
 
         for value in column.values.iter_mut().flatten() {
-            if let Stated::Bare(number) = *value
+            if let StatedTime::Bare(number) = *value
                 && number != Decimal::ZERO
             {
-                *value = Stated::Span(Span::of(number, unit));
+                *value = StatedTime::Span(Span::of(number, unit));
             }
         }
     }
@@ -113,7 +113,7 @@ pub(super) fn give_units_to_bare(
 
 /// The smallest unit that any time starts with, or a smaller one if only that keeps them exact.
 pub(super) fn common_unit(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     columns: &[TimeColumn<'_>],
     day: DayLength,
 ) -> Option<Unit> {
@@ -153,7 +153,7 @@ pub(super) fn common_unit(
 }
 
 pub(super) fn report_conversion(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     columns: &[TimeColumn<'_>],
     unit: Option<Unit>,
     has_calendar: bool,

@@ -11,14 +11,14 @@ use crate::import::plausibility::{Oddity, oddity};
 use crate::import::role::Role;
 use crate::import::shop::Due;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
 /// An open job that is so long overdue more likely has the wrong year.
 const LONG_OVERDUE: i64 = 300 * DAY;
 
 pub(crate) fn check(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     times: &Times,
     jobs: &Jobs,
     findings: &mut Findings,
@@ -32,7 +32,7 @@ pub(crate) fn check(
 }
 
 fn check_counts(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     times: &Times,
     jobs: &Jobs,
     findings: &mut Findings,
@@ -71,7 +71,7 @@ fn check_counts(
 }
 
 fn doubt_dates(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     column: &Column,
     jobs: &Jobs,
     start: WallTime,
@@ -102,7 +102,7 @@ fn doubt_dates(
     }
 }
 
-fn doubt_releases(table: &Table<'_>, jobs: &Jobs, findings: &mut Findings) {
+fn doubt_releases(table: &SheetTable<'_>, jobs: &Jobs, findings: &mut Findings) {
     let Some(column) = table.column(Role::Release) else {
         return;
     };

@@ -7,7 +7,7 @@ use crate::import::cells::dates::{DateOrder, Written};
 use crate::import::findings::{Findings, quoted};
 use crate::import::grid::{Cell, Row};
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 
 /// Further from the start, another column's 10.13.12 is more likely a code than a date.
 const NEAR_SECONDS: i64 = 5 * 365 * DAY;
@@ -21,14 +21,14 @@ struct Open<'a> {
     written: Written,
 }
 
-struct Evidence<'a> {
-    table: &'a Table<'a>,
+struct DateEvidence<'a> {
+    table: &'a SheetTable<'a>,
     start: WallTime,
 }
 
 /// For the dates in `columns`. Rows that were left out count too, and then the other columns.
 pub(super) fn decide(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     columns: &[&Column],
     start: WallTime,
     findings: &mut Findings,
@@ -36,7 +36,7 @@ pub(super) fn decide(
     if let Some(order) = table.options.dates {
         return Ok(order);
     }
-    let evidence = Evidence { table, start };
+    let evidence = DateEvidence { table, start };
     let dates: Vec<Open<'_>> = columns.iter().flat_map(|it| evidence.open(it)).collect();
     evidence.check_not_year_first(&dates)?;
 
@@ -57,7 +57,7 @@ pub(super) fn decide(
     Ok(order)
 }
 
-impl<'a> Evidence<'a> {
+impl<'a> DateEvidence<'a> {
     fn open(&self, column: &'a Column) -> impl Iterator<Item = Open<'a>> + use<'a> {
         let rows = self.table.grid.rows[self.table.header.end..].iter();
         rows.filter_map(move |row| {

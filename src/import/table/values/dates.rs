@@ -11,19 +11,19 @@ use crate::import::findings::{Findings, quoted};
 use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 
 const MONTHS_A_YEAR: i8 = 12;
 
 /// Each list has an entry for each row, or none if its column holds no dates.
-pub(crate) struct Dates {
+pub(crate) struct DateColumns {
     pub calendar: Calendar,
     pub dues: Vec<Option<Moment>>,
     pub releases: Vec<Option<Moment>>,
 }
 
 /// `None` for a list that is on no calendar.
-pub(crate) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Option<Dates>> {
+pub(crate) fn read(table: &SheetTable<'_>, findings: &mut Findings) -> Result<Option<DateColumns>> {
     let dated = [Role::D, Role::Release].map(|role| table.dated_column(role));
     let columns: Vec<&Column> = dated.into_iter().flatten().collect();
     if columns.is_empty() && !table.options.wants_calendar() {
@@ -44,7 +44,7 @@ pub(crate) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Option<
         column.map_or(Ok(Vec::new()), |column| column.read(findings))
     };
 
-    Ok(Some(Dates {
+    Ok(Some(DateColumns {
         dues: read(Role::D)?,
         releases: read(Role::Release)?,
         calendar,
@@ -57,7 +57,7 @@ pub(super) fn is_unset(cell: &Cell, role: Role) -> bool {
 }
 
 struct DateColumn<'a> {
-    table: &'a Table<'a>,
+    table: &'a SheetTable<'a>,
     role: Role,
     column: &'a Column,
     order: DateOrder,

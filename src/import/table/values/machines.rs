@@ -15,7 +15,7 @@ use crate::import::role::Role;
 use crate::import::shop::Machine;
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::roles::doubt_choice;
-use crate::import::table::sheet::{Table, check_not_broken};
+use crate::import::table::sheet::{SheetTable, check_not_broken};
 
 /// The name of the machine of the jobs that name none.
 const UNASSIGNED: &str = "(no machine)";
@@ -26,7 +26,7 @@ const MOST_COMPARED: usize = 300;
 const WORD_LENGTHS: RangeInclusive<usize> = 4..=30;
 
 /// Takes the role from a column that is not used, and then gives no machines.
-pub(crate) fn settle(table: &mut Table<'_>, findings: &mut Findings) -> Result<Vec<Machine>> {
+pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<Vec<Machine>> {
     let Some(column) = table.column(Role::Machine) else {
         return Ok(Vec::new());
     };
@@ -64,7 +64,7 @@ pub(crate) fn settle(table: &mut Table<'_>, findings: &mut Findings) -> Result<V
 }
 
 /// Whatever their case and spacing. Each is named as its first job names it.
-fn grouped(table: &Table<'_>, column: &Column) -> Vec<Machine> {
+fn grouped(table: &SheetTable<'_>, column: &Column) -> Vec<Machine> {
     let mut machines: Vec<Machine> = Vec::new();
     let mut places = HashMap::new();
     for (job, row) in table.rows.iter().enumerate() {
@@ -85,7 +85,7 @@ fn grouped(table: &Table<'_>, column: &Column) -> Vec<Machine> {
 }
 
 /// A "Press" of 1.5 is a time, and a "Line" that differs on every row only numbers the rows.
-fn is_sure(table: &Table<'_>, column: &Column, machines: usize) -> bool {
+fn is_sure(table: &SheetTable<'_>, column: &Column, machines: usize) -> bool {
     let is_measured = |cell: &Cell| match table.number(cell) {
         Ok(number) => number.places() > 0,
         Err(_) => matches!(cell, Cell::Time { .. }),

@@ -8,7 +8,7 @@ use crate::import::findings::Findings;
 use crate::import::grid::Cell;
 use crate::import::plausibility::total_duration;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::{Decimal, NominalJob};
 
 /// The years 2000 to 2059 as spreadsheets count days, as yyyymmdd, and as Unix counts seconds and
@@ -30,16 +30,16 @@ const DATE_NUMBERS: [(RangeInclusive<i64>, &str); 4] = [
 const DAYS_OF_A_LIST: i64 = 400;
 /// When work is usually due or begun.
 const WORKING_HOURS: RangeInclusive<u32> = 5..=23;
-const MEND: &str = "write dates as in 2026-12-21 09:30, or state the unit in the header or with --unit if these count from the start";
+const REMEDY: &str = "write dates as in 2026-12-21 09:30, or state the unit in the header or with --unit if these count from the start";
 
 /// Two whole numbers with a mark between them, the second of two digits.
 #[derive(Clone, Copy)]
-struct Pair {
+struct NumberPair {
     first: u32,
     second: u32,
 }
 
-impl Pair {
+impl NumberPair {
     fn new(first: &str, second: &str) -> Option<Self> {
         let is_short = (1..=2).contains(&first.len()) && second.len() == 2;
         Some(Self {
@@ -92,7 +92,7 @@ impl Pair {
     }
 }
 
-fn pairs(cells: &[&Cell], read: fn(&Cell) -> Option<Pair>) -> Option<Vec<Pair>> {
+fn pairs(cells: &[&Cell], read: fn(&Cell) -> Option<NumberPair>) -> Option<Vec<NumberPair>> {
     cells
         .iter()
         .map(|cell| read(cell))
@@ -113,15 +113,15 @@ pub(crate) fn looks_like_clock(cells: &[&Cell]) -> bool {
     }
 
     let has_colons = cells.iter().all(|cell| cell.shown().contains(':'));
-    let is_quarter = |pair: &Pair| [15, 30, 45].contains(&pair.second);
-    pairs(cells, Pair::marked).is_some_and(|pairs| {
+    let is_quarter = |pair: &NumberPair| [15, 30, 45].contains(&pair.second);
+    pairs(cells, NumberPair::marked).is_some_and(|pairs| {
         pairs.iter().all(|pair| pair.is_working_time())
             && (has_colons || pairs.iter().any(is_quarter))
     })
 }
 
 /// What a column of due dates seems to be.
-enum Disguise {
+enum NumericDateForm {
     /// No list of counts would look like this.
     Surely(&'static str),
     Perhaps(&'static str),
@@ -129,7 +129,7 @@ enum Disguise {
 
 /// For due dates that state no unit. Beside a calendar, `--unit` may be meant for the durations alone.
 pub(crate) fn check(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     column: &Column,
     jobs: &[NominalJob],
     findings: &mut Findings,
@@ -157,19 +157,21 @@ pub(crate) fn check(
     };
     let finding = |what: &str| {
         let place = table.place(row, column);
-        format!("{place}: {} looks like {what}; {MEND}", cell.shown())
+        format!("{place}: {} looks like {what}; {REMEDY}", cell.shown())
     };
 
     match disguise {
-        Some(Disguise::Surely(what)) if table.options.unit.is_none() => bail!(finding(what)),
-        Some(Disguise::Surely(what) | Disguise::Perhaps(what)) => findings.doubted(finding(what)),
+        Some(NumericDateForm::Surely(what)) if table.options.unit.is_none() => bail!(finding(what)),
+        Some(NumericDateForm::Surely(what) | NumericDateForm::Perhaps(what)) => {
+            findings.doubted(finding(what))
+        }
         None => {}
     }
     Ok(())
 }
 
 /// 46377.
-fn as_date_number(numbers: &[Decimal], can_be_late: bool) -> Option<Disguise> {
+fn as_date_number(numbers: &[Decimal], can_be_late: bool) -> Option<NumericDateForm> {
     let earliest = numbers.iter().copied().min()?;
     let latest = numbers.iter().copied().max()?;
     let holds = |range: &RangeInclusive<i64>| {
@@ -177,16 +179,16 @@ fn as_date_number(numbers: &[Decimal], can_be_late: bool) -> Option<Disguise> {
     };
     let (_, what) = DATE_NUMBERS.iter().find(|(range, _)| holds(range))?;
     if !can_be_late {
-        return Some(Disguise::Surely(what));
+        return Some(NumericDateForm::Surely(what));
     }
 
     let is_one_season =
         earliest < latest && latest <= earliest.saturating_add(DAYS_OF_A_LIST.into());
-    (holds(&SERIALS) && is_one_season).then_some(Disguise::Perhaps(what))
+    (holds(&SERIALS) && is_one_season).then_some(NumericDateForm::Perhaps(what))
 }
 
 /// Date numbers with some odd ones out, such as the 0 that a formula gives for a blank.
-fn as_dates_among_others(numbers: &[Decimal]) -> Option<Disguise> {
+fn as_dates_among_others(numbers: &[Decimal]) -> Option<NumericDateForm> {
     let filled = numbers.iter().filter(|&&number| number > Decimal::ZERO);
     DATE_NUMBERS.iter().find_map(|(range, what)| {
         let range = Decimal::from(*range.start())..=Decimal::from(*range.end());
@@ -202,40 +204,40 @@ fn as_dates_among_others(numbers: &[Decimal]) -> Option<Disguise> {
         let are_dates = !is_serial
             || as_date_number(&dates, true).is_some()
             || dates.iter().all(|&date| date == dates[0]);
-        (is_most && are_dates).then_some(Disguise::Perhaps(what))
+        (is_most && are_dates).then_some(NumericDateForm::Perhaps(what))
     })
 }
 
 /// 0930.
-fn as_joined_time(cells: &[&Cell], can_be_late: bool) -> Option<Disguise> {
+fn as_joined_time(cells: &[&Cell], can_be_late: bool) -> Option<NumericDateForm> {
     const WHAT: &str = "a time of day";
-    let times = pairs(cells, Pair::joined)?;
+    let times = pairs(cells, NumberPair::joined)?;
     let is_padded =
         |cell: &&Cell| cell.shown().len() == "0930".len() && cell.shown().starts_with('0');
 
     if times.iter().all(|time| time.is_time_of_day()) && cells.iter().any(is_padded) {
-        return Some(Disguise::Surely(WHAT));
+        return Some(NumericDateForm::Surely(WHAT));
     }
     let is_working_day = times.iter().all(|time| time.is_working_time());
-    (is_working_day && !can_be_late).then_some(Disguise::Perhaps(WHAT))
+    (is_working_day && !can_be_late).then_some(NumericDateForm::Perhaps(WHAT))
 }
 
 /// 22.12, 12.22 or 9.30.
-fn as_dotted(cells: &[&Cell]) -> Option<Disguise> {
+fn as_dotted(cells: &[&Cell]) -> Option<NumericDateForm> {
     const DAY_FIRST: &str = "a calendar date, as day.month";
-    let pairs = pairs(cells, Pair::marked)?;
+    let pairs = pairs(cells, NumberPair::marked)?;
     let is_unusual = pairs.iter().any(|pair| !pair.is_usual_decimal());
 
     if pairs.iter().all(|pair| pair.is_day_and_month()) {
         let is_sure = is_unusual && pairs.len() > 1;
         return Some(if is_sure {
-            Disguise::Surely(DAY_FIRST)
+            NumericDateForm::Surely(DAY_FIRST)
         } else {
-            Disguise::Perhaps(DAY_FIRST)
+            NumericDateForm::Perhaps(DAY_FIRST)
         });
     }
     if looks_like_clock(cells) {
-        return Some(Disguise::Perhaps("a time of day"));
+        return Some(NumericDateForm::Perhaps("a time of day"));
     }
 
     // The same month, the next, or December and January.
@@ -243,5 +245,5 @@ fn as_dotted(cells: &[&Cell]) -> Option<Disguise> {
     let is_one_season = matches!(months().max()? - months().min()?, 0 | 1 | 11);
     let is_month_first =
         pairs.iter().all(|pair| pair.is_month_and_day()) && is_unusual && is_one_season;
-    is_month_first.then_some(Disguise::Perhaps("a calendar date, as month.day"))
+    is_month_first.then_some(NumericDateForm::Perhaps("a calendar date, as month.day"))
 }

@@ -8,10 +8,10 @@ use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::roles::doubt_choice;
 use crate::import::table::columns::unused::matters;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 
 /// Takes the role from a column that is not used.
-pub(crate) fn settle(table: &mut Table<'_>, findings: &mut Findings) {
+pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) {
     let Some(column) = table.column(Role::Release) else {
         return;
     };
@@ -37,7 +37,7 @@ pub(crate) fn settle(table: &mut Table<'_>, findings: &mut Findings) {
 }
 
 /// Beside calendar dates, a "Release" of 2.1 is a version.
-fn is_sure(table: &Table<'_>, column: &Column) -> bool {
+fn is_sure(table: &SheetTable<'_>, column: &Column) -> bool {
     if column.fit(Role::Release) == Some(Fit::Vague) {
         return false;
     }

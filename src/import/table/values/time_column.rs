@@ -14,7 +14,7 @@ use crate::import::options::Subject;
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::units;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
 /// No time of day reaches this many hours.
@@ -22,7 +22,7 @@ const HOURS_A_DAY: i64 = 24;
 
 /// What one cell says.
 #[derive(Clone)]
-pub(super) enum Stated {
+pub(super) enum StatedTime {
     Bare(Decimal),
     Span(Span),
     /// A deviation as a share of the duration.
@@ -40,11 +40,11 @@ pub(super) struct TimeColumn<'a> {
     pub role: Role,
     pub column: &'a Column,
     /// By row.
-    pub values: Vec<Option<Stated>>,
+    pub values: Vec<Option<StatedTime>>,
 }
 
 impl<'a> TimeColumn<'a> {
-    pub fn read(table: &Table<'_>, role: Role, column: &'a Column) -> Result<Self> {
+    pub fn read(table: &SheetTable<'_>, role: Role, column: &'a Column) -> Result<Self> {
         let units = units::of(table, role, column);
         let may_lack_due_dates = table.may_lack_due_dates();
         let is_none = |cell: Option<&Cell>| match role {
@@ -68,8 +68,8 @@ impl<'a> TimeColumn<'a> {
                 stated(table, role, column, cell, unit)
             })?;
             values.push(Some(match stated {
-                Stated::Bare(seconds) if counts_seconds => {
-                    Stated::Span(Span::of_milliseconds(seconds.saturating_mul(SECOND)))
+                StatedTime::Bare(seconds) if counts_seconds => {
+                    StatedTime::Span(Span::of_milliseconds(seconds.saturating_mul(SECOND)))
                 }
                 other => other,
             }));
@@ -86,20 +86,25 @@ impl<'a> TimeColumn<'a> {
 
     pub fn spans(&self) -> impl Iterator<Item = &Span> {
         self.values.iter().filter_map(|value| match value {
-            Some(Stated::Span(span)) => Some(span),
+            Some(StatedTime::Span(span)) => Some(span),
             _ => None,
         })
     }
 
     /// Zero needs no unit.
     pub fn has_bare(&self) -> bool {
-        self.values
-            .iter()
-            .any(|value| matches!(value, Some(Stated::Bare(number)) if *number != Decimal::ZERO))
+        self.values.iter().any(
+            |value| matches!(value, Some(StatedTime::Bare(number)) if *number != Decimal::ZERO),
+        )
     }
 
     /// Says where the column may count something else than it is taken to.
-    pub fn doubt_reading(&self, table: &Table<'_>, has_calendar: bool, findings: &mut Findings) {
+    pub fn doubt_reading(
+        &self,
+        table: &SheetTable<'_>,
+        has_calendar: bool,
+        findings: &mut Findings,
+    ) {
         let title = self.column.quoted();
         let is_named = table.named_column(self.role).is_some();
         let has_unit = table.options.unit.is_some();
@@ -135,7 +140,7 @@ impl<'a> TimeColumn<'a> {
         }
     }
 
-    fn may_be_metres(&self, table: &Table<'_>) -> bool {
+    fn may_be_metres(&self, table: &SheetTable<'_>) -> bool {
         let title = &self.column.title;
         let ends_in_m = |cell: &Cell| {
             cell.shown()
@@ -149,12 +154,12 @@ impl<'a> TimeColumn<'a> {
     /// People estimate in quarters of an hour, and nobody's jobs all take multiples of 900 hours.
     fn may_be_seconds(&self) -> bool {
         const QUARTER_HOUR: i64 = 900;
-        let is_quarters = |value: &Option<Stated>| matches!(value, Some(Stated::Bare(number)) if is_multiple(*number, QUARTER_HOUR));
+        let is_quarters = |value: &Option<StatedTime>| matches!(value, Some(StatedTime::Bare(number)) if is_multiple(*number, QUARTER_HOUR));
         self.values.iter().all(is_quarters)
     }
 
     /// A due date of 14:30 is far more often a time of day than a count from the start.
-    fn check_not_times_of_day(&self, table: &Table<'_>) -> Result<()> {
+    fn check_not_times_of_day(&self, table: &SheetTable<'_>) -> Result<()> {
         let is_past_a_day = |span: &Span| {
             span.in_unit(Unit::Hours, DayLength::default()) >= Some(HOURS_A_DAY.into())
         };
@@ -168,7 +173,7 @@ impl<'a> TimeColumn<'a> {
         }
 
         for (row, value) in table.rows.iter().zip(&self.values) {
-            if matches!(value, Some(Stated::Span(span)) if span.is_clock) {
+            if matches!(value, Some(StatedTime::Span(span)) if span.is_clock) {
                 table.value(row, self.role, self.column, |_| -> Result<()> {
                     bail!(
                         "this is a time of day with no date; write it as in 2026-12-21 14:30, give \
@@ -182,16 +187,16 @@ impl<'a> TimeColumn<'a> {
 
     pub fn converted(
         &self,
-        table: &Table<'_>,
+        table: &SheetTable<'_>,
         unit: Option<Unit>,
         day: DayLength,
     ) -> Result<Vec<Option<Amount>>> {
-        let convert = |(row, value): (&&Row, &Option<Stated>)| {
+        let convert = |(row, value): (&&Row, &Option<StatedTime>)| {
             Ok(match value {
                 None => None,
-                Some(Stated::Bare(number)) => Some(Amount::Time(*number)),
-                Some(Stated::Share(share)) => Some(Amount::Share(*share)),
-                Some(Stated::Span(span)) => {
+                Some(StatedTime::Bare(number)) => Some(Amount::Time(*number)),
+                Some(StatedTime::Share(share)) => Some(Amount::Share(*share)),
+                Some(StatedTime::Span(span)) => {
                     let time = span
                         .in_unit(unit.unwrap_or(span.leading_unit()), day)
                         .with_context(|| {
@@ -214,7 +219,7 @@ fn is_multiple(number: Decimal, step: i64) -> bool {
 
 /// Whether it is one of Jira's estimates, which people enter in minutes or more and Jira exports
 /// in seconds.
-fn is_jiras(table: &Table<'_>, column: &Column) -> bool {
+fn is_jiras(table: &SheetTable<'_>, column: &Column) -> bool {
     const MINUTE: i64 = 60;
     let is_minutes = |cell: &Cell| table.number(cell).is_ok_and(|it| is_multiple(it, MINUTE));
     let mut columns = table.header.columns.iter();
@@ -227,7 +232,7 @@ fn is_jiras(table: &Table<'_>, column: &Column) -> bool {
         && table.cells(column).all(is_minutes)
 }
 
-fn row_unit(table: &Table<'_>, row: &Row, units: Option<&Column>) -> Result<Option<Unit>> {
+fn row_unit(table: &SheetTable<'_>, row: &Row, units: Option<&Column>) -> Result<Option<Unit>> {
     let Some(units) = units.filter(|units| row.get(units.index).is_some()) else {
         return Ok(None);
     };
@@ -241,12 +246,12 @@ fn row_unit(table: &Table<'_>, row: &Row, units: Option<&Column>) -> Result<Opti
 
 /// `unit` is what a plain number in the cell counts.
 fn stated(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     role: Role,
     column: &Column,
     cell: &Cell,
     unit: Option<Unit>,
-) -> Result<Stated> {
+) -> Result<StatedTime> {
     let text = cell.shown();
     if let Some(percent) = text.strip_suffix('%') {
         ensure!(role == Role::Sd, "a percentage is not a time; correct it");
@@ -255,28 +260,30 @@ fn stated(
         } else {
             Some(DecimalMark::Point)
         };
-        return Ok(Stated::Share(
+        return Ok(StatedTime::Share(
             number::parse(percent.trim(), mark)?.divided_by(100),
         ));
     }
     if let Cell::Time { days, is_elapsed } = cell {
-        return Ok(Stated::Span(Span::of_whole_days(*days, !is_elapsed)));
+        return Ok(StatedTime::Span(Span::of_whole_days(*days, !is_elapsed)));
     }
     if !cell.is_number() && cell.is_amount() {
         let span = Span::parse(&text, table.mark, unit).context(
             "this could be read in two ways; say which mark is the decimal one with --decimal \
              point or --decimal comma",
         )?;
-        return Ok(Stated::Span(span));
+        return Ok(StatedTime::Span(span));
     }
 
     let number = table.number(cell)?;
     Ok(match unit {
-        _ if role == Role::Sd && column.title.is_percent() => Stated::Share(number.divided_by(100)),
-        _ if role == Role::Sd && has(RELATIVE_SD, &column.title.spelling()) => {
-            Stated::Share(number)
+        _ if role == Role::Sd && column.title.is_percent() => {
+            StatedTime::Share(number.divided_by(100))
         }
-        Some(unit) => Stated::Span(Span::of(number, unit)),
-        None => Stated::Bare(number),
+        _ if role == Role::Sd && has(RELATIVE_SD, &column.title.spelling()) => {
+            StatedTime::Share(number)
+        }
+        Some(unit) => StatedTime::Span(Span::of(number, unit)),
+        None => StatedTime::Bare(number),
     })
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 
 use super::common_unit::{check_vague_units, common_unit, give_units_to_bare, report_conversion};
-use super::time_column::{Amount, Stated, TimeColumn};
+use super::time_column::{Amount, StatedTime, TimeColumn};
 use crate::import::cells::units::Unit;
 use crate::import::findings::Findings;
 use crate::import::role::Role;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
 pub(crate) struct Times {
@@ -36,7 +36,7 @@ impl Times {
 
 /// Columns of calendar dates are left out.
 pub(crate) fn read(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     has_calendar: bool,
     findings: &mut Findings,
 ) -> Result<Times> {
@@ -93,7 +93,7 @@ fn doubt_shares(columns: &[TimeColumn<'_>], findings: &mut Findings) {
         .filter(|column| column.role == Role::Sd && column.column.title.is_percent())
     {
         let shares = sd.values.iter().filter_map(|value| match value {
-            Some(Stated::Share(share)) => Some(*share),
+            Some(StatedTime::Share(share)) => Some(*share),
             _ => None,
         });
         if shares

@@ -11,12 +11,12 @@ use crate::import::grid::Cell;
 use crate::import::options::Weights;
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::Table;
+use crate::import::table::sheet::SheetTable;
 use crate::model::{Decimal, Field};
 
 const GIVE_WEIGHTS: &str = "give a weight for each value, as in --weights High=5,Low=1";
 
-pub(crate) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Vec<Decimal>> {
+pub(crate) fn read(table: &SheetTable<'_>, findings: &mut Findings) -> Result<Vec<Decimal>> {
     let asked = table.options.weights.as_ref();
     let Some(column) = table.column(Role::W) else {
         if asked.is_some() {
@@ -59,7 +59,7 @@ pub(crate) fn read(table: &Table<'_>, findings: &mut Findings) -> Result<Vec<Dec
 }
 
 fn each(
-    table: &Table<'_>,
+    table: &SheetTable<'_>,
     column: &Column,
     read: impl Fn(&Cell) -> Result<Decimal>,
 ) -> Result<Vec<Decimal>> {
@@ -94,7 +94,7 @@ fn from_ranks(ranks: &[Decimal]) -> Vec<Decimal> {
 }
 
 /// One scale serves the whole column: levels such as P0, or else words.
-fn from_words(table: &Table<'_>, column: &Column) -> Result<Vec<Decimal>> {
+fn from_words(table: &SheetTable<'_>, column: &Column) -> Result<Vec<Decimal>> {
     let all =
         |read: fn(&Cell) -> Option<Decimal>| table.cells(column).all(|cell| read(cell).is_some());
     if !all(word_weight) && all(level) {
@@ -140,7 +140,7 @@ fn level(cell: &Cell) -> Option<Decimal> {
     Some(i64::from(number).into())
 }
 
-fn describe(table: &Table<'_>, column: &Column, weights: &[Decimal], findings: &mut Findings) {
+fn describe(table: &SheetTable<'_>, column: &Column, weights: &[Decimal], findings: &mut Findings) {
     let by_text: BTreeMap<String, Decimal> = table
         .cells(column)
         .map(Cell::shown)

@@ -10,7 +10,7 @@ pub(super) struct Swap {
     pub l: usize,
 }
 
-pub(super) struct Choice<'a> {
+pub(super) struct BestLateSwap<'a> {
     tabu: &'a TabuList,
     order: &'a [usize],
     cost: i64,
@@ -21,7 +21,7 @@ pub(super) struct Choice<'a> {
     pub has_met_any: bool,
 }
 
-impl<'a> Choice<'a> {
+impl<'a> BestLateSwap<'a> {
     #[inline(always)]
     pub fn new(tabu: &'a TabuList, order: &'a [usize], cost: i64, limit: i64) -> Self {
         Self {

@@ -5,14 +5,14 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::choice::{Choice, Swap};
-use super::timetable::{Critical, Side, Timetable};
+use super::choice::{BestLateSwap, Swap};
+use super::timetable::{Critical, LateColumns, Side};
 use crate::simd::{Lane, lanes_within, load, set_bits};
 
 /// A classified timetable, seen through vectors of type `V`.
 pub(super) struct Scorer<'a, S, V, T> {
     simd: S,
-    table: &'a Timetable<T>,
+    table: &'a LateColumns<T>,
     vector: PhantomData<V>,
 }
 
@@ -53,7 +53,7 @@ impl<V> LateJobs<V> {
 
 impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
     #[inline(always)]
-    pub fn new(simd: S, table: &'a Timetable<T>) -> Self {
+    pub fn new(simd: S, table: &'a LateColumns<T>) -> Self {
         Self {
             simd,
             table,
@@ -147,8 +147,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         &self,
         k: usize,
         partners: Range<usize>,
-        choice: &mut Choice<'_>,
-        found: impl Fn(&mut Choice<'_>, Swap) -> bool,
+        choice: &mut BestLateSwap<'_>,
+        found: impl Fn(&mut BestLateSwap<'_>, Swap) -> bool,
     ) -> bool {
         let Side { rescuable, tight } = self.table.side::<BEFORE>(k, V::LEN);
 

@@ -5,35 +5,35 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::choice::{Choice, Swap};
+use super::choice::{BestLateSwap, Swap};
 use super::scoring::Scorer;
-use super::timetable::Timetable;
-use crate::model::{Cost, Halt, Instance, Objective, Sequence, Stop};
+use super::timetable::LateColumns;
+use crate::model::{Cost, Halt, Objective, Sequence, SingleMachine, Stop};
 use crate::simd::{Lane, lanes_within, set_bits};
 use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
-use crate::solvers::solution::Solution;
+use crate::solvers::solution::SequenceSolution;
 
 /// AD from `start`. `floor` is any cost that no sequence is below.
 pub(crate) fn solve(
-    instance: &Instance,
+    instance: &SingleMachine,
     start: &Sequence,
     settings: &TabuSettings,
     floor: Cost,
     level: Level,
     stop: &Stop,
-) -> Result<Solution, Halt> {
+) -> Result<SequenceSolution, Halt> {
     let floor = floor.0 as f64;
     let largest = instance.total_duration().0.max(instance.total_weight().0);
     let mut solution = if largest < i32::ROOM {
         search(
-            Swaps::<i32>::new(instance, start, level),
+            LateSwaps::<i32>::new(instance, start, level),
             settings,
             floor,
             stop,
         )?
     } else {
         search(
-            Swaps::<i64>::new(instance, start, level),
+            LateSwaps::<i64>::new(instance, start, level),
             settings,
             floor,
             stop,
@@ -46,9 +46,9 @@ pub(crate) fn solve(
     Ok(solution)
 }
 
-struct Swaps<T> {
+struct LateSwaps<T> {
     level: Level,
-    table: Timetable<T>,
+    table: LateColumns<T>,
     cost: i64,
     /// The positions between the ends of the last move.
     moved: Range<usize>,
@@ -56,11 +56,11 @@ struct Swaps<T> {
     was_local_optimum: bool,
 }
 
-impl<T: Lane> Swaps<T> {
-    fn new(instance: &Instance, start: &Sequence, level: Level) -> Self {
+impl<T: Lane> LateSwaps<T> {
+    fn new(instance: &SingleMachine, start: &Sequence, level: Level) -> Self {
         Self {
             level,
-            table: Timetable::new(instance, start),
+            table: LateColumns::new(instance, start),
             cost: Objective::Late.ticks(instance, start) as i64,
             moved: 0..instance.n(),
             was_local_optimum: false,
@@ -83,7 +83,7 @@ impl<T: Lane> Swaps<T> {
         } else {
             0..table.n()
         };
-        let mut improving = Choice::new(tabu, &table.order, self.cost, -1);
+        let mut improving = BestLateSwap::new(tabu, &table.order, self.cost, -1);
         improve_by_going_earlier(&scorer, table, &changed, &mut improving);
         improve_by_going_later(&scorer, table, &changed, &mut improving);
         self.was_local_optimum = !improving.has_met_any;
@@ -93,7 +93,7 @@ impl<T: Lane> Swaps<T> {
 
         // Some move nearly always costs nothing, and assuming so spares scoring those that cost more.
         for limit in [0, T::ROOM] {
-            let mut choice = Choice::new(tabu, &table.order, self.cost, limit);
+            let mut choice = BestLateSwap::new(tabu, &table.order, self.cost, limit);
             find_least_harmful(&scorer, table, &mut choice);
             if let Some(chosen) = choice.chosen() {
                 return Some(chosen);
@@ -107,9 +107,9 @@ impl<T: Lane> Swaps<T> {
 #[inline(always)]
 fn improve_by_going_earlier<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
-    table: &Timetable<T>,
+    table: &LateColumns<T>,
     changed: &Range<usize>,
-    choice: &mut Choice<'_>,
+    choice: &mut BestLateSwap<'_>,
 ) {
     for (index, block) in table.blocks.iter().enumerate().skip(changed.start / V::LEN) {
         let at = index * V::LEN;
@@ -128,14 +128,14 @@ fn improve_by_going_earlier<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
 #[inline(always)]
 fn improve_rows<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
-    table: &Timetable<T>,
+    table: &LateColumns<T>,
     at: usize,
     mut rows: u64,
     partners: Range<usize>,
-    choice: &mut Choice<'_>,
+    choice: &mut BestLateSwap<'_>,
 ) {
     // Two late jobs are met only here. Their swap is also the move (l, k), which wins the tie.
-    let found = |choice: &mut Choice<'_>, swap: Swap| {
+    let found = |choice: &mut BestLateSwap<'_>, swap: Swap| {
         let mirrored = Swap {
             k: swap.l,
             l: swap.k,
@@ -174,14 +174,14 @@ fn improve_rows<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
 #[inline(always)]
 fn improve_by_going_later<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
-    table: &Timetable<T>,
+    table: &LateColumns<T>,
     changed: &Range<usize>,
-    choice: &mut Choice<'_>,
+    choice: &mut BestLateSwap<'_>,
 ) {
     if table.rescuable.is_empty() {
         return;
     }
-    let found = |choice: &mut Choice<'_>, swap: Swap| {
+    let found = |choice: &mut BestLateSwap<'_>, swap: Swap| {
         choice.offer(swap);
         false
     };
@@ -209,8 +209,8 @@ fn improve_by_going_later<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
 #[inline(always)]
 fn find_least_harmful<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
-    table: &Timetable<T>,
-    choice: &mut Choice<'_>,
+    table: &LateColumns<T>,
+    choice: &mut BestLateSwap<'_>,
 ) {
     for k in table.late(V::LEN) {
         if scorer.scan::<true>(k, 0..k, choice, offer_in_order)
@@ -223,14 +223,14 @@ fn find_least_harmful<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
 
 /// A later move wins only by costing less. Returns whether none can.
 #[inline(always)]
-fn offer_in_order(choice: &mut Choice<'_>, swap: Swap) -> bool {
+fn offer_in_order(choice: &mut BestLateSwap<'_>, swap: Swap) -> bool {
     if choice.offer(swap) {
         choice.limit = swap.change - 1;
     }
     choice.limit < 0
 }
 
-impl<T: Lane> Neighbourhood for Swaps<T> {
+impl<T: Lane> Neighbourhood for LateSwaps<T> {
     fn order(&self) -> &[usize] {
         &self.table.order
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use crate::model::{Instance, Sequence};
+use crate::model::{Sequence, SingleMachine};
 use crate::simd::{Lane, MAX_LANES, lanes_within, load, set_bits};
 
 /// A job that some swap around it can rescue or make late.
@@ -18,7 +18,7 @@ pub(super) struct Critical<T> {
 
 /// One bit for each position of a vector.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Block {
+pub(super) struct PositionBits {
     pub late: u64,
     critical: u64,
     /// How many jobs of each list lie before the vector.
@@ -33,7 +33,7 @@ pub(super) struct Side<'a, T> {
 }
 
 /// The columns are in sequence order, and padded to whole vectors.
-pub(super) struct Timetable<T> {
+pub(super) struct LateColumns<T> {
     pub order: Vec<usize>,
     pub p: Vec<T>,
     pub w: Vec<T>,
@@ -41,7 +41,7 @@ pub(super) struct Timetable<T> {
     pub start: Vec<T>,
     /// The weight, or 0 for a late job.
     pub on_time_weight: Vec<T>,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<PositionBits>,
     /// Late jobs that a shift can rescue, by position.
     pub rescuable: Vec<Critical<T>>,
     /// On-time jobs that a shift can make late, by position.
@@ -50,9 +50,9 @@ pub(super) struct Timetable<T> {
     spread: T,
 }
 
-impl<T: Lane> Timetable<T> {
+impl<T: Lane> LateColumns<T> {
     /// Call [`Self::classify`] on every position before anything else.
-    pub fn new(instance: &Instance, sequence: &Sequence) -> Self {
+    pub fn new(instance: &SingleMachine, sequence: &Sequence) -> Self {
         let order = sequence.order();
         let n = order.len();
         let padded = n.next_multiple_of(MAX_LANES);
@@ -135,7 +135,7 @@ impl<T: Lane> Timetable<T> {
     ) -> bool {
         let zero = V::splat(simd, T::default());
         self.blocks
-            .resize(self.n().div_ceil(V::LEN), Block::default());
+            .resize(self.n().div_ceil(V::LEN), PositionBits::default());
 
         let mut critical_inside = 0;
         for index in positions.start / V::LEN..positions.end.div_ceil(V::LEN) {

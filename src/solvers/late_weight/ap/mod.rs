@@ -6,5 +6,5 @@ mod swaps;
 
 pub(crate) use settings::{ApSettings, Moves};
 #[cfg(test)]
-pub(super) use swaps::Swaps;
+pub(super) use swaps::BlendedSwaps;
 pub(crate) use swaps::solve;

@@ -4,10 +4,10 @@ use fearless_simd::{Level, dispatch};
 
 use super::settings::{ApSettings, Moves};
 use super::shifts::ShiftTable;
-use crate::model::{Halt, Instance, Stop, Time};
-use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, Share};
+use crate::model::{Halt, SingleMachine, Stop, Time};
+use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, RiskShare};
 use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, search};
-use crate::solvers::solution::Solution;
+use crate::solvers::solution::SequenceSolution;
 use crate::uncertainty::Erlang;
 
 /// A guess at the best value comes from so many moves. The best is nearly always among them.
@@ -21,18 +21,18 @@ const TIE_MARGIN: f64 = 1000.0;
 
 /// AP from the order 1, 2, …, n.
 pub(crate) fn solve(
-    instance: &Instance,
+    instance: &SingleMachine,
     settings: &ApSettings,
     level: Level,
     stop: &Stop,
-) -> Result<Solution, Halt> {
+) -> Result<SequenceSolution, Halt> {
     let model = Erlang::new(instance).tabulated();
-    let swaps = Swaps::new(instance, &model, settings, level, stop)?;
+    let swaps = BlendedSwaps::new(instance, &model, settings, level, stop)?;
     search(swaps, &settings.search, 0.0, stop)
 }
 
-pub(crate) struct Swaps<'a> {
-    instance: &'a Instance,
+pub(crate) struct BlendedSwaps<'a> {
+    instance: &'a SingleMachine,
     level: Level,
     moves: Moves,
     order: Vec<usize>,
@@ -40,7 +40,7 @@ pub(crate) struct Swaps<'a> {
     tolerance: f64,
     shifts: ShiftTable,
     ends: Vec<End>,
-    shares: Vec<Share>,
+    shares: Vec<RiskShare>,
 }
 
 /// A position as one end of a swap.
@@ -64,7 +64,7 @@ struct Bounded {
 }
 
 /// A scan of the moves, part of the way through.
-struct Scan<'a> {
+struct MoveScan<'a> {
     tabu: &'a TabuList,
     stop: &'a Stop,
     best: Option<Move>,
@@ -74,9 +74,9 @@ struct Scan<'a> {
     forbidden: Vec<Move>,
 }
 
-impl<'a> Swaps<'a> {
+impl<'a> BlendedSwaps<'a> {
     pub fn new(
-        instance: &'a Instance,
+        instance: &'a SingleMachine,
         model: &'a Erlang,
         settings: &ApSettings,
         level: Level,
@@ -223,7 +223,7 @@ impl<'a> Swaps<'a> {
     /// The paper's scan of the moves in order, over those below `limit`.
     fn scan(&mut self, tabu: &TabuList, limit: f64, stop: &Stop) -> Result<Option<Move>, Halt> {
         let now = self.value();
-        let mut scan = Scan {
+        let mut scan = MoveScan {
             tabu,
             stop,
             best: None,
@@ -247,7 +247,7 @@ impl<'a> Swaps<'a> {
         Ok(scan.best)
     }
 
-    fn try_earlier_partners(&mut self, k: usize, scan: &mut Scan<'_>) -> Result<(), Halt> {
+    fn try_earlier_partners(&mut self, k: usize, scan: &mut MoveScan<'_>) -> Result<(), Halt> {
         match self.moves {
             Moves::Late => {
                 let now = self.value();
@@ -270,7 +270,7 @@ impl<'a> Swaps<'a> {
         Ok(())
     }
 
-    fn try_move(&mut self, k: usize, l: usize, scan: &mut Scan<'_>) -> Result<(), Halt> {
+    fn try_move(&mut self, k: usize, l: usize, scan: &mut MoveScan<'_>) -> Result<(), Halt> {
         let Some(value) = self.score(k.min(l), k.max(l), scan.limit, scan.stop)? else {
             return Ok(());
         };
@@ -286,7 +286,7 @@ impl<'a> Swaps<'a> {
     }
 }
 
-impl Neighbourhood for Swaps<'_> {
+impl Neighbourhood for BlendedSwaps<'_> {
     fn order(&self) -> &[usize] {
         &self.order
     }

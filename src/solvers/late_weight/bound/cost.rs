@@ -16,13 +16,13 @@ pub(crate) trait CompletionCost {
 }
 
 /// Some of the jobs with the machine to themselves, where none costs more than beside the others.
-pub(super) struct Part<'a> {
+pub(super) struct Subproblem<'a> {
     pub whole: &'a dyn CompletionCost,
     /// Its own numbers are their places here.
     pub jobs: &'a [usize],
 }
 
-impl CompletionCost for Part<'_> {
+impl CompletionCost for Subproblem<'_> {
     fn windows(&self) -> Vec<Window> {
         let all = self.whole.windows();
         let total: i64 = self.jobs.iter().map(|&job| all[job].duration).sum();

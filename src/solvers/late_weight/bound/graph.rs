@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::incumbent::Path;
+use super::incumbent::JobPath;
 use super::multipliers::Multipliers;
 use super::paths::{NO_JOB, Paths};
 use crate::model::{Halt, Stop};
@@ -27,7 +27,7 @@ mod work {
 
 /// A job ending at some time. Its arcs lead back to the nodes that may precede it.
 #[derive(Clone, Copy)]
-struct Node {
+struct GraphNode {
     job: u32,
     arcs_end: u32,
     gain: f64,
@@ -41,7 +41,7 @@ struct Layer {
 
 /// What a node becomes when paths are told apart by whether they have taken a job.
 #[derive(Clone, Copy)]
-struct Copies {
+struct NodeCopies {
     /// Also for where it no longer matters.
     without: u32,
     with: u32,
@@ -49,7 +49,7 @@ struct Copies {
 
 /// Every node follows its predecessors, and a path may end anywhere.
 pub(super) struct Graph {
-    nodes: Vec<Node>,
+    nodes: Vec<GraphNode>,
     arcs: Vec<u32>,
     /// The most gain, after prices, of a path up to and including each node.
     past: Vec<f64>,
@@ -72,7 +72,7 @@ fn in_order(jobs: &[LatticeJob], first: usize, second: usize, end: usize) -> boo
 
 impl Graph {
     fn empty(work: u64) -> Self {
-        let start = Node {
+        let start = GraphNode {
             job: NO_JOB,
             arcs_end: 0,
             gain: 0.0,
@@ -165,7 +165,7 @@ impl Graph {
         {
             return DROPPED;
         }
-        self.nodes.push(Node {
+        self.nodes.push(GraphNode {
             job,
             arcs_end,
             gain,
@@ -174,7 +174,7 @@ impl Graph {
     }
 
     /// A copy of `node` that follows those of `predecessors` that were not dropped.
-    fn push_copy(&mut self, node: Node, predecessors: impl Iterator<Item = u32>) -> u32 {
+    fn push_copy(&mut self, node: GraphNode, predecessors: impl Iterator<Item = u32>) -> u32 {
         self.arcs
             .extend(predecessors.filter(|&before| before != DROPPED));
         self.close(node.job, node.gain)
@@ -198,7 +198,7 @@ impl Graph {
     }
 
     /// The path of most gain after the prices.
-    pub fn best(&mut self, prices: &[f64]) -> Path {
+    pub fn best(&mut self, prices: &[f64]) -> JobPath {
         self.work +=
             (self.arcs.len() + work::SEARCHED_NODE * self.nodes.len() + work::SEARCH) as u64;
         self.past.resize(self.nodes.len(), 0.0);
@@ -214,7 +214,7 @@ impl Graph {
             }
         }
 
-        let mut path = Path {
+        let mut path = JobPath {
             jobs: Vec::new(),
             gain: self.past[last],
         };
@@ -273,7 +273,7 @@ impl Graph {
 
         self.work += work::SPLIT_ARC * self.size_to_copy();
         let mut split = Self::empty(self.work);
-        let mut copies = vec![Copies {
+        let mut copies = vec![NodeCopies {
             without: START as u32,
             with: DROPPED,
         }];
@@ -281,7 +281,7 @@ impl Graph {
             let not_taken = self.before(index).map(|before| copies[before].without);
             let taken = self.before(index).map(|before| copies[before].with);
 
-            let mut made = Copies {
+            let mut made = NodeCopies {
                 without: DROPPED,
                 with: DROPPED,
             };

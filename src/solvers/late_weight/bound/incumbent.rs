@@ -4,23 +4,23 @@ use crate::solvers::late_weight::lattice::LatticeJob;
 
 /// Jobs that run back to back from time 0.
 #[derive(Default)]
-pub(super) struct Path {
+pub(super) struct JobPath {
     pub jobs: Vec<usize>,
     pub gain: f64,
 }
 
 /// The best known sequence, whose gain a bound has to come down to.
-pub(super) struct Incumbent<'a> {
+pub(super) struct BestGain<'a> {
     pub jobs: &'a [LatticeJob],
-    pub path: Path,
+    pub path: JobPath,
     tolerance: f64,
 }
 
-impl<'a> Incumbent<'a> {
+impl<'a> BestGain<'a> {
     pub fn new(jobs: &'a [LatticeJob], order: &[usize], tolerance: f64) -> Self {
         let mut incumbent = Self {
             jobs,
-            path: Path::default(),
+            path: JobPath::default(),
             tolerance,
         };
         incumbent.offer(order);
@@ -30,7 +30,7 @@ impl<'a> Incumbent<'a> {
     /// Tries these jobs, without their repeats and those that gain nothing.
     pub fn offer(&mut self, jobs: &[usize]) {
         let mut is_taken = vec![false; self.jobs.len()];
-        let mut path = Path::default();
+        let mut path = JobPath::default();
         let mut end = 0;
 
         for &index in jobs {

@@ -1,6 +1,6 @@
 //! The price of each job's "at most once", tuned by deflected subgradient steps.
 
-use super::incumbent::{Incumbent, Path};
+use super::incumbent::{BestGain, JobPath};
 use crate::model::Halt;
 use crate::solvers::late_weight::lattice::LatticeJob;
 
@@ -55,8 +55,8 @@ impl Multipliers {
     pub fn improve(
         &mut self,
         rounds: usize,
-        incumbent: &mut Incumbent<'_>,
-        mut best_path: impl FnMut(&[f64]) -> Result<Path, Halt>,
+        incumbent: &mut BestGain<'_>,
+        mut best_path: impl FnMut(&[f64]) -> Result<JobPath, Halt>,
     ) -> Result<(), Halt> {
         let first_gap = self.bound - incumbent.target();
         let mut prices = self.prices.clone();
@@ -100,7 +100,7 @@ impl Multipliers {
     }
 
     /// Mixes in the subgradient, which is how often the path takes each job, less one.
-    fn deflect(&self, direction: &mut [f64], path: &Path, prices: &[f64]) {
+    fn deflect(&self, direction: &mut [f64], path: &JobPath, prices: &[f64]) {
         for excess in direction.iter_mut() {
             *excess = DEFLECTION * *excess - 1.0;
         }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
-use super::incumbent::Path;
+use super::incumbent::JobPath;
 use crate::model::{Halt, Stop};
 use crate::simd::{F64_LANES as LANES, load};
 use crate::solvers::late_weight::lattice::Lattice;
@@ -122,7 +122,7 @@ impl<'a> Paths<'a> {
     }
 
     /// The path of most gain after the prices.
-    pub fn best(&mut self, prices: &[f64], stop: &Stop) -> Result<Path, Halt> {
+    pub fn best(&mut self, prices: &[f64], stop: &Stop) -> Result<JobPath, Halt> {
         stop.check()?;
         dispatch!(Level::new(), simd => {
             for first in (1..=self.lattice.horizon).step_by(LANES) {
@@ -134,7 +134,7 @@ impl<'a> Paths<'a> {
         let gains = &self.labels.gains[0][LANES..];
         let better = |best: usize, end: usize| if gains[end] > gains[best] { end } else { best };
         let mut end = (0..gains.len()).fold(0, better);
-        let mut path = Path {
+        let mut path = JobPath {
             jobs: Vec::new(),
             gain: gains[end],
         };

@@ -1,8 +1,8 @@
 //! The stages of the bound, and the work that each may take.
 
-use super::cost::{CompletionCost, Part};
+use super::cost::{CompletionCost, Subproblem};
 use super::graph::Graph;
-use super::incumbent::Incumbent;
+use super::incumbent::BestGain;
 use super::multipliers::Multipliers;
 use super::paths::Paths;
 use super::time_prices;
@@ -70,7 +70,7 @@ pub(crate) fn prove(
     let quantum = quantum(worst);
     let gain = |job: usize, end: i64| (cost.gain(job, end) / quantum).floor() * quantum;
     let lattice = Lattice::new(&cost.windows(), Rounding::Down, gain);
-    let mut incumbent = Incumbent::new(&lattice.jobs, order, TOLERANCE_IN_QUANTA * quantum);
+    let mut incumbent = BestGain::new(&lattice.jobs, order, TOLERANCE_IN_QUANTA * quantum);
     let most_gain = most_gain(&lattice, &mut incumbent, effort, stop)?;
 
     // A job that takes no time on the grid goes first.
@@ -98,7 +98,13 @@ pub(crate) fn prove(
         let mut apart = 0.0;
         for jobs in [&short, &long] {
             let order: Vec<usize> = (0..jobs.len()).collect();
-            apart += prove(&Part { whole: cost, jobs }, &order, effort / 2.0, stop)?.lower_bound;
+            apart += prove(
+                &Subproblem { whole: cost, jobs },
+                &order,
+                effort / 2.0,
+                stop,
+            )?
+            .lower_bound;
         }
         proof.lower_bound = proof.lower_bound.max(apart);
     }
@@ -108,7 +114,7 @@ pub(crate) fn prove(
 /// An upper bound on the gain of any path that takes each job at most once.
 fn most_gain(
     lattice: &Lattice,
-    incumbent: &mut Incumbent<'_>,
+    incumbent: &mut BestGain<'_>,
     effort: f64,
     stop: &Stop,
 ) -> Result<f64, Halt> {
@@ -142,7 +148,7 @@ fn most_gain(
 fn sublimate(
     mut graph: Graph,
     mut multipliers: Multipliers,
-    incumbent: &mut Incumbent<'_>,
+    incumbent: &mut BestGain<'_>,
     budget: u64,
     stop: &Stop,
 ) -> Result<f64, Halt> {

@@ -4,7 +4,7 @@
 //! after paying for its cells. No path then gains more than the price of all time. That varies
 //! smoothly, so it is far easier to tune than one price for each job.
 
-use super::incumbent::Incumbent;
+use super::incumbent::BestGain;
 use crate::model::{Halt, Stop};
 use crate::solvers::late_weight::lattice::LatticeJob;
 
@@ -39,7 +39,7 @@ struct BestEnd {
 }
 
 pub(super) fn job_prices(
-    incumbent: &Incumbent<'_>,
+    incumbent: &BestGain<'_>,
     horizon: usize,
     stop: &Stop,
 ) -> Result<Vec<f64>, Halt> {
@@ -83,7 +83,7 @@ pub(super) fn job_prices(
 
 impl TimePrices {
     /// A drop starts as what one cell of delay would cost the incumbent's jobs that end there.
-    fn from_incumbent(incumbent: &Incumbent<'_>, horizon: usize) -> Self {
+    fn from_incumbent(incumbent: &BestGain<'_>, horizon: usize) -> Self {
         let width = horizon / KNOTS + 1;
         let mut drops = vec![0.0; horizon / width + 1];
 

@@ -1,6 +1,6 @@
 //! The jobs as both forms of the programme take them.
 
-use crate::model::{Instance, Sequence, gcd};
+use crate::model::{Sequence, SingleMachine, gcd};
 
 /// A job that can be on time, in ticks, with the weights divided by their common divisor.
 #[derive(Clone, Copy)]
@@ -11,12 +11,12 @@ pub(super) struct Item {
     pub d: i64,
 }
 
-pub(super) fn weight_unit(instance: &Instance) -> i64 {
+pub(super) fn weight_unit(instance: &SingleMachine) -> i64 {
     gcd(instance.jobs().iter().map(|job| job.w.0))
 }
 
 /// The jobs that are worth having on time and can be, in the given order.
-pub(super) fn items(instance: &Instance, by_due_date: &Sequence) -> Vec<Item> {
+pub(super) fn items(instance: &SingleMachine, by_due_date: &Sequence) -> Vec<Item> {
     let jobs = instance.jobs();
     let unit = weight_unit(instance);
     let total = instance.total_duration().0;

@@ -9,7 +9,7 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use super::item::Item;
-use super::sparse::{self, Found, State};
+use super::sparse::{self, OnTimeSet, Totalled};
 use crate::model::{Halt, Stop};
 
 /// The widths that are tried in turn, in states.
@@ -20,7 +20,7 @@ const MAX_MERGED_STATES: usize = 400_000_000;
 const BOUND_ERROR: f64 = 1e-11;
 
 pub(super) struct Optimum {
-    pub found: Found,
+    pub found: OnTimeSet,
     /// Whether it is also the very set that the other forms give.
     pub breaks_ties: bool,
 }
@@ -33,31 +33,31 @@ struct Outlook {
 }
 
 /// What is left of a job, ordered by its weight for each unit of time.
-struct Piece {
+struct JobRemainder {
     item: Item,
     left: i64,
 }
 
-impl Ord for Piece {
+impl Ord for JobRemainder {
     fn cmp(&self, other: &Self) -> Ordering {
         let cross = |one: &Self, other: &Self| i128::from(one.item.w) * i128::from(other.item.p);
         cross(self, other).cmp(&cross(other, self))
     }
 }
 
-impl PartialOrd for Piece {
+impl PartialOrd for JobRemainder {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Piece {
+impl PartialEq for JobRemainder {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Piece {}
+impl Eq for JobRemainder {}
 
 /// For each due date, the most weight for a unit of time that splitting jobs gives up there.
 fn given_up(items: &[Item]) -> Vec<f64> {
@@ -66,7 +66,7 @@ fn given_up(items: &[Item]) -> Vec<f64> {
     let mut ratios = Vec::with_capacity(items.len());
 
     for &item in items {
-        pieces.push(Reverse(Piece { item, left: item.p }));
+        pieces.push(Reverse(JobRemainder { item, left: item.p }));
         time += item.p;
 
         let mut ratio = 0.0;
@@ -108,7 +108,7 @@ fn outlooks(items: &[Item]) -> Vec<Outlook> {
 /// `None` if no width proves its set.
 pub(super) fn select(items: &[Item], stop: &Stop) -> Result<Option<Optimum>, Halt> {
     let outlooks = outlooks(items);
-    let mut best = Found {
+    let mut best = OnTimeSet {
         jobs: Vec::new(),
         weight: 0,
     };
@@ -117,9 +117,9 @@ pub(super) fn select(items: &[Item], stop: &Stop) -> Result<Option<Optimum>, Hal
     for width in WIDTHS {
         let target = best.weight as f64;
         let mut best_dropped = f64::NEG_INFINITY;
-        let mut staying = |index: usize, states: &[State]| {
+        let mut staying = |index: usize, states: &[Totalled]| {
             let Outlook { price, rest } = outlooks[index];
-            let bound = |state: &State| state.weight as f64 - price * state.time as f64 + rest;
+            let bound = |state: &Totalled| state.weight as f64 - price * state.time as f64 + rest;
 
             let mut stays: Vec<bool> = states.iter().map(|state| bound(state) >= target).collect();
             let mut hopeful: Vec<usize> = (0..states.len()).filter(|&at| stays[at]).collect();

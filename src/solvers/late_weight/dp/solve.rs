@@ -4,11 +4,11 @@ use fearless_simd::{Level, dispatch};
 
 use super::item::{Item, items, weight_unit};
 use super::sparse::{self, MAX_MERGED_STATES};
-use super::wide::{Axis, Table};
+use super::wide::{Dimension, DpTable};
 use super::{dense, pruned};
-use crate::model::{Halt, Instance, Sequence, Stop};
+use crate::model::{Halt, Sequence, SingleMachine, Stop};
 use crate::simd::Lane;
-use crate::solvers::solution::Context;
+use crate::solvers::solution::SequenceContext;
 
 /// The largest table over weights, in cells (128 MB of decisions). It keeps them all.
 const MAX_DENSE_CELLS: i64 = 1 << 30;
@@ -31,12 +31,15 @@ const TOO_LARGE: Halt = Halt::TooLarge(
 );
 
 /// Whether [`solve`] costs little beside one AD search.
-pub(crate) fn is_cheap(instance: &Instance) -> bool {
+pub(crate) fn is_cheap(instance: &SingleMachine) -> bool {
     instance.total_weight().0 / weight_unit(instance) <= CHEAP_MEAN_WEIGHT * instance.n() as i64
 }
 
 /// [`solve`], unless the context has its answer.
-pub(crate) fn solve_once(instance: &Instance, context: &Context<'_>) -> Result<Sequence, Halt> {
+pub(crate) fn solve_once(
+    instance: &SingleMachine,
+    context: &SequenceContext<'_>,
+) -> Result<Sequence, Halt> {
     match context.nominal_optimum {
         Some(known) => known.clone(),
         None => solve(instance, Level::new(), context.stop),
@@ -44,7 +47,7 @@ pub(crate) fn solve_once(instance: &Instance, context: &Context<'_>) -> Result<S
 }
 
 /// An optimal sequence: the on-time jobs and then the late ones, each by due date.
-pub(crate) fn solve(instance: &Instance, level: Level, stop: &Stop) -> Result<Sequence, Halt> {
+pub(crate) fn solve(instance: &SingleMachine, level: Level, stop: &Stop) -> Result<Sequence, Halt> {
     let by_due_date = instance.by_due_date();
     let items = items(instance, &by_due_date);
 
@@ -74,9 +77,9 @@ fn select_past_dense(
     on_time: &mut [bool],
     stop: &Stop,
 ) -> Result<(), Halt> {
-    let tables = [Axis::Weight, Axis::Time]
+    let tables = [Dimension::Weight, Dimension::Time]
         .into_iter()
-        .filter_map(|axis| Table::new(items, axis));
+        .filter_map(|axis| DpTable::new(items, axis));
     let table = tables.min_by_key(|table| table.cells);
     let worth_trying = table.as_ref().map_or(SHORT_LIST, |table| {
         (table.cells / WIDE_CELLS_PER_STATE) as usize

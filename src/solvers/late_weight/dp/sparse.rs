@@ -13,34 +13,34 @@ const WORD: usize = u64::BITS as usize;
 
 /// The totals of a set of on-time jobs. Both rise along a list.
 #[derive(Clone, Copy)]
-pub(super) struct State {
+pub(super) struct Totalled {
     pub time: i64,
     pub weight: i64,
 }
 
 /// Stands for the end of a list, since it comes after every real state.
-const EXHAUSTED: State = State {
+const EXHAUSTED: Totalled = Totalled {
     time: i64::MAX,
     weight: 0,
 };
 
 /// How one item's list was merged: for each candidate in turn, whether it takes the item and
 /// whether it was kept.
-struct Merge {
+struct StateMerge {
     takes: Vec<u64>,
     kept: Vec<u64>,
 }
 
 /// How a state came about.
-struct Origin {
+struct StateOrigin {
     takes_item: bool,
     /// In the list before the item.
     index: usize,
 }
 
-impl Merge {
+impl StateMerge {
     /// Fills `next` with the non-dominated among `states` and the first `fitting` with the item.
-    fn new(states: &[State], fitting: usize, item: &Item, next: &mut Vec<State>) -> Self {
+    fn new(states: &[Totalled], fitting: usize, item: &Item, next: &mut Vec<Totalled>) -> Self {
         let count = states.len() + fitting;
         let mut takes = vec![0; count.div_ceil(WORD)];
         let mut kept = takes.clone();
@@ -53,7 +53,7 @@ impl Merge {
             let leaving = states.get(without).copied().unwrap_or(EXHAUSTED);
             let taking = states[..fitting]
                 .get(with)
-                .map_or(EXHAUSTED, |state| State {
+                .map_or(EXHAUSTED, |state| Totalled {
                     time: state.time + item.p,
                     weight: state.weight + item.w,
                 });
@@ -75,7 +75,7 @@ impl Merge {
     }
 
     /// Takes out of `states`, which this merge has made, those whose entry in `stays` is false.
-    fn thin(&mut self, states: &mut Vec<State>, stays: &[bool]) {
+    fn thin(&mut self, states: &mut Vec<Totalled>, stays: &[bool]) {
         let mut staying = stays.iter();
         for word in &mut self.kept {
             for bit in set_bits(*word) {
@@ -87,7 +87,7 @@ impl Merge {
         states.retain(|_| staying.next() != Some(&false));
     }
 
-    fn origin(&self, mut index: usize) -> Origin {
+    fn origin(&self, mut index: usize) -> StateOrigin {
         let mut takers = 0;
         for (word, (&takes, &kept)) in self.takes.iter().zip(&self.kept).enumerate() {
             if let Some(later) = index.checked_sub(kept.count_ones() as usize) {
@@ -104,9 +104,9 @@ impl Merge {
             } else {
                 WORD * word + bit - takers
             };
-            return Origin { takes_item, index };
+            return StateOrigin { takes_item, index };
         }
-        Origin {
+        StateOrigin {
             takes_item: false,
             index: 0,
         }
@@ -114,7 +114,7 @@ impl Merge {
 }
 
 /// A set of on-time jobs.
-pub(super) struct Found {
+pub(super) struct OnTimeSet {
     pub jobs: Vec<usize>,
     pub weight: i64,
 }
@@ -124,20 +124,20 @@ pub(super) fn select(
     items: &[Item],
     most_merged: usize,
     stop: &Stop,
-) -> Result<Option<Found>, Halt> {
+) -> Result<Option<OnTimeSet>, Halt> {
     select_among(items, most_merged, stop, &mut |_, _| None)
 }
 
 /// Given an item's index and the states after it, it may say which of them go on.
-type Staying<'a> = dyn FnMut(usize, &[State]) -> Option<Vec<bool>> + 'a;
+type Staying<'a> = dyn FnMut(usize, &[Totalled]) -> Option<Vec<bool>> + 'a;
 
 pub(super) fn select_among(
     items: &[Item],
     most_merged: usize,
     stop: &Stop,
     staying: &mut Staying<'_>,
-) -> Result<Option<Found>, Halt> {
-    let mut states = vec![State { time: 0, weight: 0 }];
+) -> Result<Option<OnTimeSet>, Halt> {
+    let mut states = vec![Totalled { time: 0, weight: 0 }];
     let mut next = Vec::new();
     let mut merges = Vec::with_capacity(items.len());
     let mut merged = 0;
@@ -150,7 +150,7 @@ pub(super) fn select_among(
             return Ok(None);
         }
 
-        let mut merge = Merge::new(&states, fitting, item, &mut next);
+        let mut merge = StateMerge::new(&states, fitting, item, &mut next);
         if let Some(stays) = staying(index, &next) {
             merge.thin(&mut next, &stays);
         }
@@ -158,7 +158,7 @@ pub(super) fn select_among(
         std::mem::swap(&mut states, &mut next);
     }
 
-    let mut found = Found {
+    let mut found = OnTimeSet {
         jobs: Vec::new(),
         weight: 0,
     };

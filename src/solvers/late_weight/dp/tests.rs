@@ -1,10 +1,10 @@
 use fearless_simd::Level;
 
 use super::item::items;
-use super::wide::{Axis, Table};
+use super::wide::{Dimension, DpTable};
 use super::{pruned, solve, sparse};
 use crate::model::Objective::Late;
-use crate::model::{Instance, Stop};
+use crate::model::{SingleMachine, Stop};
 use crate::simd::levels;
 use crate::solvers::late_weight::plain;
 use crate::testing::{
@@ -57,7 +57,7 @@ fn lopsided_instances_equal_brute_force() {
 }
 
 /// The on-time jobs by each form that can take the instance, with the plain list first.
-fn by_every_form(instance: &Instance) -> Vec<Vec<usize>> {
+fn by_every_form(instance: &SingleMachine) -> Vec<Vec<usize>> {
     let stop = Stop::default();
     let items = items(instance, &instance.by_due_date());
     let optimum = pruned::select(&items, &stop).unwrap().unwrap();
@@ -70,9 +70,9 @@ fn by_every_form(instance: &Instance) -> Vec<Vec<usize>> {
         optimum.found.jobs,
     ];
 
-    let tables = [Axis::Weight, Axis::Time]
+    let tables = [Dimension::Weight, Dimension::Time]
         .into_iter()
-        .filter_map(|axis| Table::new(&items, axis));
+        .filter_map(|axis| DpTable::new(&items, axis));
     for table in tables.filter(|table| table.cells < 3_000_000) {
         for level in levels() {
             let mut on_time = vec![false; instance.n()];

@@ -19,7 +19,7 @@ const MOST_KEPT_ROWS: i64 = 32;
 
 /// What a job does to a set: it moves `cells` along the row, and adds `value`, of which more is
 /// better.
-struct Move {
+struct Transition {
     job: usize,
     cells: usize,
     value: i64,
@@ -29,16 +29,16 @@ struct Move {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Axis {
+pub(super) enum Dimension {
     /// The value is the least duration, negated.
     Weight,
     /// The value is the most weight.
     Time,
 }
 
-pub(super) struct Table {
-    axis: Axis,
-    moves: Vec<Move>,
+pub(super) struct DpTable {
+    axis: Dimension,
+    moves: Vec<Transition>,
     width: usize,
     fits_32_bits: bool,
     /// The jobs from one kept row to the next.
@@ -46,9 +46,9 @@ pub(super) struct Table {
     pub cells: i64,
 }
 
-impl Table {
+impl DpTable {
     /// `None` if it would pass a limit.
-    pub fn new(items: &[Item], axis: Axis) -> Option<Self> {
+    pub fn new(items: &[Item], axis: Dimension) -> Option<Self> {
         let unit = gcd(items.iter().map(|item| item.p));
         let total: i64 = items.iter().map(|item| item.p / unit).sum();
         let mut reach = 0;
@@ -56,18 +56,22 @@ impl Table {
         for item in items {
             let p = item.p / unit;
             let d = item.d / unit;
-            let last_cell = if axis == Axis::Time {
+            let last_cell = if axis == Dimension::Time {
                 d.min(reach + p)
             } else {
                 reach + item.w
             };
             reach = last_cell;
-            moves.push(Move {
+            moves.push(Transition {
                 job: item.job,
-                cells: if axis == Axis::Time { p } else { item.w } as usize,
-                value: if axis == Axis::Time { item.w } else { -p },
+                cells: if axis == Dimension::Time { p } else { item.w } as usize,
+                value: if axis == Dimension::Time { item.w } else { -p },
                 last_cell: last_cell as usize,
-                least_value: if axis == Axis::Time { 0 } else { -d.min(total) },
+                least_value: if axis == Dimension::Time {
+                    0
+                } else {
+                    -d.min(total)
+                },
             });
         }
 
@@ -83,7 +87,7 @@ impl Table {
         }
 
         let segment = moves.len().div_ceil(kept_rows as usize).max(1);
-        let decisions = |moves: &[Move]| {
+        let decisions = |moves: &[Transition]| {
             let band: usize = moves.iter().map(|one| one.cells).sum();
             (band as i64).min(reach) * moves.len() as i64
         };
@@ -131,8 +135,8 @@ impl Table {
         }
 
         let mut cell = match self.axis {
-            Axis::Weight => row.iter().rposition(|&value| value > unreached),
-            Axis::Time => {
+            Dimension::Weight => row.iter().rposition(|&value| value > unreached),
+            Dimension::Time => {
                 let most = row.iter().max();
                 row.iter().position(|value| Some(value) == most)
             }
@@ -170,7 +174,7 @@ impl Table {
 #[inline(always)]
 fn apply<S: Simd, T: Lane>(
     simd: S,
-    one: &Move,
+    one: &Transition,
     row: &mut [T],
     first: usize,
     last: usize,

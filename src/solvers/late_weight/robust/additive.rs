@@ -11,7 +11,7 @@ use super::penalty::Penalty;
 use crate::model::{Halt, Random, Stop};
 use crate::solvers::late_weight::bound::CompletionCost;
 use crate::solvers::late_weight::lattice::{Lattice, Rounding};
-use crate::solvers::late_weight::selection::Selection;
+use crate::solvers::late_weight::selection::OnTimeSelection;
 use crate::uncertainty::Erlang;
 
 /// At effort 1. On the paper's instances later rounds almost never improve.
@@ -47,7 +47,7 @@ pub(super) struct AdditiveSearch<'a> {
     stop: &'a Stop,
 }
 
-struct Scored {
+struct ScoredOrder {
     order: Vec<usize>,
     penalty: f64,
 }
@@ -80,7 +80,7 @@ impl<'a> AdditiveSearch<'a> {
 
         let mut best = start.to_vec();
         let mut least = descent.run(&mut best, budget, stop)?;
-        let mut current = Scored {
+        let mut current = ScoredOrder {
             order: best.clone(),
             penalty: least,
         };
@@ -105,7 +105,7 @@ impl<'a> AdditiveSearch<'a> {
 
             let threshold = ACCEPTANCE_THRESHOLD * typical_weight * random.random::<f64>();
             if penalty < current.penalty + threshold {
-                current = Scored { order, penalty };
+                current = ScoredOrder { order, penalty };
             }
             if current.penalty < least - descent.tolerance {
                 best.copy_from_slice(&current.order);
@@ -121,9 +121,9 @@ impl<'a> AdditiveSearch<'a> {
     }
 }
 
-fn selection_for(penalty: Penalty<'_>) -> Selection {
+fn selection_for(penalty: Penalty<'_>) -> OnTimeSelection {
     let gain = |job: usize, end: i64| penalty.gain(job, end);
-    Selection::new(Lattice::new(&penalty.windows(), Rounding::Nearest, gain))
+    OnTimeSelection::new(Lattice::new(&penalty.windows(), Rounding::Nearest, gain))
 }
 
 /// What to add to each job's gain in this round.

@@ -8,18 +8,18 @@ use crate::solvers::sequence::record::relocate;
 const COMPUTED_CHANCE_WORK: u64 = 2;
 
 #[derive(Clone, Copy, Default)]
-struct Slot {
+struct PlacedPenalty {
     end: i64,
     penalty: f64,
 }
 
 /// The best insertion of one job so far.
-struct Insertion {
+struct BestInsertion {
     to: Option<usize>,
     change: f64,
 }
 
-impl Insertion {
+impl BestInsertion {
     #[inline(always)]
     fn offer(&mut self, to: usize, change: f64) {
         if change < self.change {
@@ -34,7 +34,7 @@ impl Insertion {
 pub(super) struct Descent<'a> {
     penalty: Penalty<'a>,
     /// By position.
-    slots: Vec<Slot>,
+    slots: Vec<PlacedPenalty>,
     /// Gains below this are not worth another pass.
     pub tolerance: f64,
     /// In look-ups of a penalty.
@@ -43,7 +43,7 @@ pub(super) struct Descent<'a> {
 
 impl<'a> Descent<'a> {
     pub fn new(penalty: Penalty<'a>, tolerance: f64) -> Self {
-        let slots = vec![Slot::default(); penalty.model.jobs().len()];
+        let slots = vec![PlacedPenalty::default(); penalty.model.jobs().len()];
         Self {
             penalty,
             slots,
@@ -81,7 +81,7 @@ impl<'a> Descent<'a> {
             .zip(&order[first..=last])
         {
             end += self.penalty.model.jobs()[job].steps;
-            *slot = Slot {
+            *slot = PlacedPenalty {
                 end,
                 penalty: self.penalty.of(job, end),
             };
@@ -90,7 +90,7 @@ impl<'a> Descent<'a> {
 
     /// Where the job at `from` does best, if that is an improvement.
     fn best_place(&mut self, order: &[usize], from: usize) -> Option<usize> {
-        let mut best = Insertion {
+        let mut best = BestInsertion {
             to: None,
             change: -self.tolerance,
         };
@@ -106,7 +106,7 @@ impl<'a> Descent<'a> {
         best.to
     }
 
-    fn try_later(&self, order: &[usize], from: usize, best: &mut Insertion) {
+    fn try_later(&self, order: &[usize], from: usize, best: &mut BestInsertion) {
         let penalty = self.penalty;
         let jobs = penalty.model.jobs();
         let job = order[from];
@@ -127,7 +127,7 @@ impl<'a> Descent<'a> {
 
     /// Going earlier delays the others, so it stops once they lose more than this job can gain.
     /// Returns the position where it stopped.
-    fn try_earlier(&self, order: &[usize], from: usize, best: &mut Insertion) -> usize {
+    fn try_earlier(&self, order: &[usize], from: usize, best: &mut BestInsertion) -> usize {
         let penalty = self.penalty;
         let jobs = penalty.model.jobs();
         let job = order[from];

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::model::{Halt, Stop};
-use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, Share};
+use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, RiskShare};
 use crate::solvers::sequence::record::{Record, relocate};
 
 /// In the units of [`BlendedCost::work`], for each pair of jobs.
@@ -23,7 +23,7 @@ struct Insertion {
 struct Polish<'a, 'model> {
     cost: &'a mut BlendedCost<'model>,
     /// By position.
-    shares: Vec<Share>,
+    shares: Vec<RiskShare>,
     /// 0, 1, …, n − 1, for a change to borrow a range of.
     positions: Vec<usize>,
     stop: &'a Stop,

@@ -6,14 +6,14 @@ use rand::SeedableRng;
 use super::additive::AdditiveSearch;
 use super::penalty::Penalty;
 use super::{exact, polish};
-use crate::model::{Halt, Instance, Job, Objective, Random, Sequence, Stop};
+use crate::model::{Halt, Job, Objective, Random, Sequence, SingleMachine, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::blended_cost::BlendedCost;
 use crate::solvers::late_weight::variances::Variance;
 use crate::solvers::late_weight::{bound, dp};
 use crate::solvers::sequence::record::Record;
-use crate::solvers::sequence::scenarios::{self, Scenarios};
-use crate::solvers::solution::{Context, Solution};
+use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
+use crate::solvers::solution::{SequenceContext, SequenceSolution};
 use crate::uncertainty::{Erlang, Sampler, StandIn, Stretch};
 
 /// Of the effort, for each search on a sum that resembles W. It starts from a good order.
@@ -26,10 +26,10 @@ const PADDINGS: [f64; 5] = [-0.5, 0.0, 0.3, 1.0, 4.0];
 const MOST_JOBS_PADDED: usize = 200;
 
 pub(crate) fn solve(
-    instance: &Instance,
+    instance: &SingleMachine,
     settings: &RobustSettings,
-    context: &Context<'_>,
-) -> Result<Solution, Halt> {
+    context: &SequenceContext<'_>,
+) -> Result<SequenceSolution, Halt> {
     let mut random = Random::seed_from_u64(context.seed);
     let start = start(instance, dp::solve_once(instance, context))?;
 
@@ -50,7 +50,7 @@ pub(crate) fn solve(
 }
 
 /// DP's sequence, unless the instance is past DP's limit.
-fn start(instance: &Instance, optimum: Result<Sequence, Halt>) -> Result<Sequence, Halt> {
+fn start(instance: &SingleMachine, optimum: Result<Sequence, Halt>) -> Result<Sequence, Halt> {
     match optimum {
         Err(Halt::TooLarge(_)) => Ok(instance.by_due_date()),
         other => other,
@@ -58,12 +58,12 @@ fn start(instance: &Instance, optimum: Result<Sequence, Halt>) -> Result<Sequenc
 }
 
 fn under_erlang(
-    instance: &Instance,
+    instance: &SingleMachine,
     start: &Sequence,
     settings: &RobustSettings,
     random: &mut Random,
-    context: &Context<'_>,
-) -> Result<Solution, Halt> {
+    context: &SequenceContext<'_>,
+) -> Result<SequenceSolution, Halt> {
     let model = Erlang::new(instance).tabulated();
     let n = instance.n();
     let effort = settings.effort.get();
@@ -116,17 +116,17 @@ fn under_erlang(
 
 /// Searches under a stand-in model, and then on scenarios of the noise itself.
 fn under_noise(
-    instance: &Instance,
+    instance: &SingleMachine,
     start: &Sequence,
     sampler: &Sampler,
     settings: &RobustSettings,
     random: &mut Random,
     stop: &Stop,
-) -> Result<Solution, Halt> {
+) -> Result<SequenceSolution, Halt> {
     let model = StandIn::new(instance, sampler).model.tabulated();
     let effort = settings.effort.get();
 
-    let mut scenarios = Scenarios::new(instance, Objective::Late, sampler, settings, random);
+    let mut scenarios = ScenarioEstimate::new(instance, Objective::Late, sampler, settings, random);
     let mut record = Record::new(start.order(), scenarios.place(start.order()));
     let mut score = |order: &[usize]| {
         record.offer(order, scenarios.place(order));
@@ -147,7 +147,7 @@ fn under_noise(
 
 /// DP's orders for padded durations. They give up the wild jobs, and make the best use of the room.
 fn padded_optima(
-    instance: &Instance,
+    instance: &SingleMachine,
     sampler: &Sampler,
     stop: &Stop,
 ) -> Result<Vec<Vec<usize>>, Halt> {

@@ -1,14 +1,14 @@
 use fearless_simd::Level;
 
 use super::*;
-use crate::model::{Instance, Objective, Sequence, Stop};
+use crate::model::{Objective, Sequence, SingleMachine, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::dp;
-use crate::solvers::{Context, Solution};
+use crate::solvers::{SequenceContext, SequenceSolution};
 use crate::testing::{instance, least_over_all_sequences, paper_instance, random, varied_instance};
 use crate::uncertainty::{Erlang, Family, Sampler, simulate};
 
-fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
+fn run(instance: &SingleMachine, c: f64, model: Option<&Sampler>) -> SequenceSolution {
     let settings = RobustSettings {
         c: c.try_into().unwrap(),
         effort: 0.3.try_into().unwrap(),
@@ -17,7 +17,7 @@ fn run(instance: &Instance, c: f64, model: Option<&Sampler>) -> Solution {
     solve(
         instance,
         &settings,
-        &Context {
+        &SequenceContext {
             objective: Objective::Late,
             seed: 7,
             model,

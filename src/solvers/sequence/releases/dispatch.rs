@@ -1,6 +1,6 @@
 //! Orders to start from, made by choosing among the released jobs whenever the machine is free.
 
-use crate::model::{Instance, Objective, Releases};
+use crate::model::{Objective, Releases, SingleMachine};
 use crate::uncertainty::Sampler;
 
 /// In mean durations: how much slack makes a job e times less urgent. The small one is nearly the
@@ -18,7 +18,7 @@ struct Expected {
 
 /// By apparent tardiness cost, for each look-ahead.
 pub(super) fn orders(
-    instance: &Instance,
+    instance: &SingleMachine,
     releases: &Releases,
     objective: Objective,
     sampler: &Sampler,

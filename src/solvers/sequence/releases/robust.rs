@@ -3,10 +3,10 @@
 use rand::SeedableRng;
 
 use super::dispatch;
-use crate::model::{Halt, Instance, Objective, Random, Releases, Sequence, Stop};
+use crate::model::{Halt, Objective, Random, Releases, Sequence, SingleMachine, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::sequence::record::{Record, relocate};
-use crate::solvers::sequence::scenarios::{self, Scenarios};
+use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::uncertainty::Sampler;
 
 /// Up to this many jobs, every order is weighed.
@@ -21,7 +21,7 @@ const ROUGH_BLOCKS: usize = 4;
 const PRICE_OF_BUSY_MACHINE: f64 = 1e-3;
 
 pub(crate) struct Robust<'a> {
-    pub instance: &'a Instance,
+    pub instance: &'a SingleMachine,
     pub releases: &'a Releases,
     pub objective: Objective,
     pub sampler: &'a Sampler,
@@ -52,8 +52,8 @@ impl Robust<'_> {
         Ok(Sequence::from_order(order))
     }
 
-    fn scenarios(&self, random: &mut Random) -> Scenarios {
-        Scenarios::new(
+    fn scenarios(&self, random: &mut Random) -> ScenarioEstimate {
+        ScenarioEstimate::new(
             self.instance,
             self.objective,
             self.sampler,
@@ -66,7 +66,7 @@ impl Robust<'_> {
     /// Each of the two searches has half the effort.
     fn search(
         &self,
-        scenarios: &mut Scenarios,
+        scenarios: &mut ScenarioEstimate,
         starts: &[Vec<usize>],
         random: &mut Random,
     ) -> Result<Vec<usize>, Halt> {

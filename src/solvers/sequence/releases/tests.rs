@@ -1,15 +1,15 @@
 use rand::RngExt;
 
 use super::Robust;
-use crate::model::{Decimal, Instance, NominalJob, Objective, Releases, Sequence, Stop};
+use crate::model::{Decimal, NominalJob, Objective, Releases, Sequence, SingleMachine, Stop};
 use crate::solvers::sequence::record::relocate;
-use crate::solvers::sequence::scenarios::Scenarios;
+use crate::solvers::sequence::scenarios::ScenarioEstimate;
 use crate::solvers::{Blend, RobustSettings};
 use crate::testing::{instance, least_over_all_sequences, random};
 use crate::uncertainty::{Family, Sampler};
 
 struct Case {
-    instance: Instance,
+    instance: SingleMachine,
     releases: Releases,
     objective: Objective,
     sampler: Sampler,
@@ -33,7 +33,7 @@ fn case(n: usize, seed: u64, cv: f64) -> Case {
         times.push(Decimal::new(release, 1));
     }
 
-    let instance = Instance::holding(&jobs, &times).unwrap();
+    let instance = SingleMachine::holding(&jobs, &times).unwrap();
     let objective = Objective::ALL[seed as usize % 2];
     Case {
         releases: Releases::new(&times, &instance),
@@ -109,7 +109,7 @@ fn each_insertion_costs_what_the_moved_order_costs() {
     for seed in 0..18 {
         let n = 2 + seed as usize;
         let case = case(n, seed, 0.3);
-        let mut scenarios = Scenarios::new(
+        let mut scenarios = ScenarioEstimate::new(
             &case.instance,
             case.objective,
             &case.sampler,

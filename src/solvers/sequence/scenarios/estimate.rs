@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
 use super::waiting::Waiting;
-use crate::model::{Instance, Job, Objective, Random, Releases, Time};
+use crate::model::{Job, Objective, Random, Releases, SingleMachine, Time};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::blend::Blend;
 use crate::solvers::effort::RobustSettings;
@@ -69,7 +69,7 @@ impl LaneSums {
 
 /// Scenarios lie in blocks of [`LANES`], so that a block's sweep stays in registers.
 #[derive(Clone)]
-pub(crate) struct Scenarios {
+pub(crate) struct ScenarioEstimate {
     pub(super) objective: Objective,
     c: Blend,
     /// W is this many times the one of `jobs`, plus `offset`.
@@ -92,9 +92,9 @@ pub(crate) struct Scenarios {
     pub(super) work: u64,
 }
 
-impl Scenarios {
+impl ScenarioEstimate {
     pub fn new(
-        instance: &Instance,
+        instance: &SingleMachine,
         objective: Objective,
         sampler: &Sampler,
         settings: &RobustSettings,
@@ -158,7 +158,7 @@ impl Scenarios {
     }
 
     /// The same, with jobs that cannot start before their release dates.
-    pub fn waiting_for(mut self, releases: &Releases, instance: &Instance) -> Self {
+    pub fn waiting_for(mut self, releases: &Releases, instance: &SingleMachine) -> Self {
         let times = releases.without_time_unit(instance);
         for (job, time) in self.jobs.iter_mut().zip(times) {
             job.release = (time / self.ticks) as f32;

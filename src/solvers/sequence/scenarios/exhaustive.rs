@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use super::estimate::{Lanes, Scenarios, total};
+use super::estimate::{Lanes, ScenarioEstimate, total};
 use crate::model::{Halt, Objective, Stop};
 use crate::simd::MAX_LANES as LANES;
 use crate::uncertainty::Moments;
@@ -16,7 +16,7 @@ const SAME: f64 = 1e-6;
 
 /// One block after some jobs.
 #[derive(Clone, Copy, Default)]
-struct State {
+struct BlockState {
     free: Lanes,
     cost: Lanes,
 }
@@ -28,9 +28,9 @@ struct Finalist {
 }
 
 struct Tree<'a> {
-    scenarios: &'a Scenarios,
+    scenarios: &'a ScenarioEstimate,
     /// By the number of jobs placed, and then by block.
-    states: Vec<Vec<State>>,
+    states: Vec<Vec<BlockState>>,
     /// The best first.
     finalists: Vec<Finalist>,
     stop: &'a Stop,
@@ -39,14 +39,14 @@ struct Tree<'a> {
 /// The orders whose W is nearly the least, the best first. Of equal ones, that is kept which is
 /// most like `start`.
 pub(crate) fn finalists(
-    scenarios: &Scenarios,
+    scenarios: &ScenarioEstimate,
     start: &[usize],
     stop: &Stop,
 ) -> Result<Vec<Vec<usize>>, Halt> {
     let blocks = scenarios.durations.len() / start.len();
     let mut tree = Tree {
         scenarios,
-        states: vec![vec![State::default(); blocks]; start.len() + 1],
+        states: vec![vec![BlockState::default(); blocks]; start.len() + 1],
         finalists: Vec::new(),
         stop,
     };

@@ -5,6 +5,6 @@ mod exhaustive;
 mod search;
 mod waiting;
 
-pub(crate) use estimate::Scenarios;
+pub(crate) use estimate::ScenarioEstimate;
 pub(crate) use exhaustive::finalists;
 pub(crate) use search::search;

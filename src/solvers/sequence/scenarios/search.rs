@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::estimate::Scenarios;
+use super::estimate::ScenarioEstimate;
 use crate::model::{Halt, Random, Stop};
 use crate::solvers::sequence::record::{Record, relocate};
 
@@ -19,7 +19,7 @@ const MOST_TAKEN_OUT: usize = 5;
 const TOLERANCE: f64 = 4e-6;
 
 struct Search<'a> {
-    scenarios: &'a mut Scenarios,
+    scenarios: &'a mut ScenarioEstimate,
     /// By position.
     values: Vec<f64>,
     budget: u64,
@@ -28,7 +28,7 @@ struct Search<'a> {
 
 /// Improves the record's sequence, and tries the other `starts` as well.
 pub(crate) fn search(
-    scenarios: &mut Scenarios,
+    scenarios: &mut ScenarioEstimate,
     record: &mut Record,
     starts: &[Vec<usize>],
     effort: f64,

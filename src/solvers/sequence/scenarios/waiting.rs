@@ -14,7 +14,7 @@ use crate::model::Objective;
 
 /// A job of the sequence.
 #[derive(Clone, Copy, Default)]
-struct Entry {
+struct SequencedJob {
     index: usize,
     job: ScaledJob,
 }
@@ -31,8 +31,8 @@ struct Before {
 
 #[derive(Clone)]
 pub(super) struct Waiting {
-    moving: Entry,
-    others: Vec<Entry>,
+    moving: SequencedJob,
+    others: Vec<SequencedJob>,
     /// No earlier position is tried.
     first: usize,
     /// By position, with one more for the end.
@@ -42,7 +42,7 @@ pub(super) struct Waiting {
 impl Waiting {
     pub fn new(n: usize) -> Self {
         Self {
-            moving: Entry::default(),
+            moving: SequencedJob::default(),
             others: Vec::new(),
             first: 0,
             before: vec![Before::default(); n],
@@ -58,7 +58,7 @@ impl Waiting {
         from: usize,
         first_block: &[Lanes],
     ) -> usize {
-        let entry = |&index: &usize| Entry {
+        let entry = |&index: &usize| SequencedJob {
             index,
             job: jobs[index],
         };
@@ -67,7 +67,7 @@ impl Waiting {
         self.moving = self.others.remove(from);
 
         let mut ends = Lanes::default();
-        let is_done = |other: &&Entry| {
+        let is_done = |other: &&SequencedJob| {
             for (end, duration) in ends.iter_mut().zip(first_block[other.index]) {
                 *end = end.max(other.job.release) + duration;
             }
@@ -105,7 +105,7 @@ impl Waiting {
         sums: &mut [LaneSums],
     ) -> usize {
         let load = |lanes: &Lanes| f32x16::load_array_ref(simd, lanes);
-        let Entry { index, job } = self.moving;
+        let SequencedJob { index, job } = self.moving;
         let mut work = block.len();
 
         let mut free = f32x16::splat(simd, 0.0);

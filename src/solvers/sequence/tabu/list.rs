@@ -9,7 +9,7 @@ const HALF_KEY_BITS: u32 = 16;
 /// 2³² divided by the golden ratio, for Fibonacci hashing.
 const HASH_MULTIPLIER: u32 = 0x9E37_79B1;
 
-struct Entry {
+struct TabuEntry {
     key: u32,
     /// The number of the previous entry in this bucket. Entries are numbered from 1.
     previous: u32,
@@ -21,7 +21,7 @@ pub(crate) struct TabuList {
     rule: TabuRule,
     tolerance: f64,
     /// A ring: entry number i is at (i − 1) mod `ring_size`.
-    entries: Vec<Entry>,
+    entries: Vec<TabuEntry>,
     ring_size: usize,
     /// The number of the newest entry of each hash bucket.
     buckets: Vec<u32>,
@@ -56,7 +56,7 @@ impl TabuList {
     pub fn push(&mut self, job: usize, position: usize, value: f64) {
         let key = Self::key(job, position);
         let bucket = self.bucket(key);
-        let entry = Entry {
+        let entry = TabuEntry {
             key,
             previous: self.buckets[bucket],
             value,

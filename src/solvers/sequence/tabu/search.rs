@@ -3,7 +3,7 @@
 use super::list::TabuList;
 use super::settings::TabuSettings;
 use crate::model::{Halt, Sequence, Stop};
-use crate::solvers::solution::{Improvement, Solution};
+use crate::solvers::solution::{Improvement, SequenceSolution};
 
 /// Swap the jobs at positions `k` and `l`, after which the objective is `value`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +30,7 @@ pub(crate) fn search(
     settings: &TabuSettings,
     floor: f64,
     stop: &Stop,
-) -> Result<Solution, Halt> {
+) -> Result<SequenceSolution, Halt> {
     let n = current.order().len();
     let length = settings.tabu_length.of(n);
     let mut tabu = TabuList::new(length, n, settings.tabu_rule, current.tolerance());
@@ -58,7 +58,7 @@ pub(crate) fn search(
         }
     }
 
-    Ok(Solution {
+    Ok(SequenceSolution {
         sequence: Sequence::from_order(best),
         trace,
         lower_bound: None,

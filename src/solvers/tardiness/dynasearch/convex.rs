@@ -1,6 +1,6 @@
 //! A pass on any convex costs, one pair of positions at a time.
 
-use super::pass::{Ending, Kind, MoveSets, Pass};
+use super::pass::{BestEnding, MoveKind, MoveSets, Pass};
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::placement::Placement;
 
@@ -25,7 +25,7 @@ impl<'a> ConvexPass<'a> {
         }
     }
 
-    fn offer_moves(&mut self, first: usize, j: usize, ending: &mut Ending) {
+    fn offer_moves(&mut self, first: usize, j: usize, ending: &mut BestEnding) {
         let placement = &self.placement;
         let later = placement.slots[j];
         let mut delays = 0.0;
@@ -36,17 +36,17 @@ impl<'a> ConvexPass<'a> {
 
             self.overtaking[i] += placement.change(j, later.end - earlier.steps);
             let postponed = self.overtaking[i] + placement.change(i, later.end);
-            ending.offer(i, Kind::Postpone, before + postponed);
+            ending.offer(i, MoveKind::Postpone, before + postponed);
 
             // The delays only grow as i falls.
             if delays < later.cost {
                 delays += placement.change(i, earlier.end + later.steps);
                 let own = placement.change(j, earlier.end - earlier.steps + later.steps);
-                ending.offer(i, Kind::Advance, before + delays + own);
+                ending.offer(i, MoveKind::Advance, before + delays + own);
             }
 
             if let Some(swapped) = placement.swap_change_below(i, j, ending.change - before) {
-                ending.offer(i, Kind::Swap, before + swapped);
+                ending.offer(i, MoveKind::Swap, before + swapped);
             }
         }
     }
@@ -64,7 +64,7 @@ impl Pass for ConvexPass<'_> {
 
         let mut change = 0.0;
         for j in 0..order.len() {
-            let mut ending = Ending {
+            let mut ending = BestEnding {
                 last: None,
                 change: change - least_gain,
             };

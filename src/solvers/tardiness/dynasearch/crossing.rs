@@ -10,13 +10,13 @@ use crate::solvers::tardiness::curves::{Curve, Curves};
 const CANDIDATES: usize = 3;
 
 /// A job where it stood before the kick.
-struct Slot {
+struct FormerPlace {
     job: usize,
     curve: Curve,
     end: f64,
 }
 
-impl Slot {
+impl FormerPlace {
     fn is_late(&self) -> bool {
         self.end > self.curve.due
     }
@@ -37,24 +37,25 @@ pub(super) fn cross_the_line(
     let slot = |&job: &usize| {
         let curve = curves.jobs[job];
         end += curve.duration;
-        Slot { job, curve, end }
+        FormerPlace { job, curve, end }
     };
-    let mut slots: Vec<Slot> = order.iter().map(slot).collect();
+    let mut slots: Vec<FormerPlace> = order.iter().map(slot).collect();
 
     // The jobs after the last late one are in nobody's way.
     slots.truncate(
         slots
             .iter()
-            .rposition(Slot::is_late)
+            .rposition(FormerPlace::is_late)
             .map_or(0, |last| last + 1),
     );
-    let (late, on_time): (Vec<&Slot>, Vec<&Slot>) = slots.iter().partition(|slot| slot.is_late());
+    let (late, on_time): (Vec<&FormerPlace>, Vec<&FormerPlace>) =
+        slots.iter().partition(|slot| slot.is_late());
 
     for _ in 0..crossings {
         let side = if random.random() { &late } else { &on_time };
         let draws =
             (0..CANDIDATES.min(side.len())).map(|_| side[random.random_range(0..side.len())]);
-        let misplacement = |slot: &Slot| {
+        let misplacement = |slot: &FormerPlace| {
             if slot.is_late() {
                 slot.urgency()
             } else {
@@ -72,13 +73,13 @@ pub(super) fn cross_the_line(
 }
 
 /// The last position where a late job is on time, or where one that is on time belongs if late.
-fn other_side(slots: &[Slot], moved: &Slot) -> usize {
+fn other_side(slots: &[FormerPlace], moved: &FormerPlace) -> usize {
     let Curve { duration, due, .. } = moved.curve;
     if moved.is_late() {
         return slots.partition_point(|slot| slot.end + duration <= due);
     }
 
     let gives_way =
-        |slot: &Slot| slot.end > due && slot.is_late() && slot.urgency() < moved.urgency();
+        |slot: &FormerPlace| slot.end > due && slot.is_late() && slot.urgency() < moved.urgency();
     slots.iter().position(gives_way).unwrap_or(slots.len() - 1)
 }

@@ -6,16 +6,18 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::pass::{Ending, Kind, MoveSets, Pass};
+use super::pass::{BestEnding, MoveKind, MoveSets, Pass};
 use crate::simd::{F64_LANES, set_bits};
 use crate::solvers::tardiness::curves::{Curves, positive_part};
-use crate::solvers::tardiness::timetable::{Lanes, Timetable, advancing, postponing, shifting};
+use crate::solvers::tardiness::timetable::{
+    Doubles, TardyColumns, advancing, postponing, shifting,
+};
 
 /// What a position costs a pass, apart from its pairs.
 const WORK_PER_POSITION: u64 = 12;
 
 pub(super) struct NominalPass<'a> {
-    table: Timetable<'a>,
+    table: TardyColumns<'a>,
     sets: MoveSets,
     /// For each i, what the jobs after it so far would add if it were taken out.
     overtaking: Vec<f64>,
@@ -27,7 +29,7 @@ impl<'a> NominalPass<'a> {
     pub fn new(curves: &'a Curves, level: Level) -> Self {
         let order: Vec<usize> = (0..curves.n()).collect();
         Self {
-            table: Timetable::new(curves, &order),
+            table: TardyColumns::new(curves, &order),
             sets: MoveSets::default(),
             overtaking: vec![0.0; curves.n() + F64_LANES],
             level,
@@ -45,7 +47,7 @@ impl<'a> NominalPass<'a> {
         let mut change = 0.0;
         let mut last_late = 0;
         for j in 0..n {
-            let mut ending = Ending {
+            let mut ending = BestEnding {
                 last: None,
                 change: change - least_gain,
             };
@@ -68,7 +70,7 @@ impl<'a> NominalPass<'a> {
     }
 
     #[inline(always)]
-    fn offer_advances(&self, first: usize, j: usize, ending: &mut Ending) {
+    fn offer_advances(&self, first: usize, j: usize, ending: &mut BestEnding) {
         let table = &self.table;
         let mut delays = -table.cost[j];
 
@@ -80,7 +82,11 @@ impl<'a> NominalPass<'a> {
             if least >= ending.change {
                 break;
             }
-            ending.offer(i, Kind::Advance, least + table.cost_from(j, table.start[i]));
+            ending.offer(
+                i,
+                MoveKind::Advance,
+                least + table.cost_from(j, table.start[i]),
+            );
         }
     }
 
@@ -90,9 +96,9 @@ impl<'a> NominalPass<'a> {
         simd: S,
         first: usize,
         j: usize,
-        ending: &mut Ending,
+        ending: &mut BestEnding,
     ) {
-        let lanes = <Lanes<S>>::LEN;
+        let lanes = <Doubles<S>>::LEN;
         let table = &self.table;
         let changes = &self.sets.changes;
         let later = table.later(simd, j);
@@ -102,8 +108,8 @@ impl<'a> NominalPass<'a> {
             .zip(changes[first..].chunks_exact(lanes))
             .zip(self.overtaking[first..].chunks_exact_mut(lanes));
         for (block, ((earlier, before), overtaking)) in columns.enumerate() {
-            let moved = <Lanes<S>>::from_slice(simd, before) + postponing::<S>(&earlier, &later);
-            let between = <Lanes<S>>::from_slice(simd, overtaking);
+            let moved = <Doubles<S>>::from_slice(simd, before) + postponing::<S>(&earlier, &later);
+            let between = <Doubles<S>>::from_slice(simd, overtaking);
             let last = later.weight * (later.lateness - earlier.duration).max(0.0) - later.cost;
             (between + last).store_slice(overtaking);
 
@@ -116,10 +122,14 @@ impl<'a> NominalPass<'a> {
             let promising = postponed.min(swap_bound).simd_lt(ending.change);
             for lane in set_bits(promising.to_bitmask()) {
                 let i = first + block * lanes + lane;
-                ending.offer(i, Kind::Postpone, postponed[lane]);
+                ending.offer(i, MoveKind::Postpone, postponed[lane]);
                 if swap_bound[lane] < ending.change {
                     self.work += (j - i) as u64;
-                    ending.offer(i, Kind::Swap, changes[i] + table.swap_change(simd, i, j));
+                    ending.offer(
+                        i,
+                        MoveKind::Swap,
+                        changes[i] + table.swap_change(simd, i, j),
+                    );
                 }
             }
         }

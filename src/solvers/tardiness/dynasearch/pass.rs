@@ -3,7 +3,7 @@
 use crate::simd::F64_LANES;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum MoveKind {
     Swap,
     /// The first job of the stretch goes to its end.
     Postpone,
@@ -13,17 +13,17 @@ pub(super) enum Kind {
 
 /// The best way to end a set of moves at some position.
 #[derive(Clone, Copy)]
-pub(super) struct Ending {
+pub(super) struct BestEnding {
     /// The last move, from this position on.
-    pub last: Option<(usize, Kind)>,
+    pub last: Option<(usize, MoveKind)>,
     /// What all the moves add to the cost.
     pub change: f64,
 }
 
-impl Ending {
+impl BestEnding {
     /// For a set that is better than this one.
     #[inline(always)]
-    pub fn offer(&mut self, from: usize, kind: Kind, change: f64) {
+    pub fn offer(&mut self, from: usize, kind: MoveKind, change: f64) {
         if change < self.change {
             self.last = Some((from, kind));
             self.change = change;
@@ -36,7 +36,7 @@ impl Ending {
 pub(super) struct MoveSets {
     /// G, which is infinite where it is not known yet, and for a vector past the end.
     pub changes: Vec<f64>,
-    lasts: Vec<Option<(usize, Kind)>>,
+    lasts: Vec<Option<(usize, MoveKind)>>,
 }
 
 impl MoveSets {
@@ -48,7 +48,7 @@ impl MoveSets {
 
     /// G(j) stays unknown until [`Self::record`], so that no lane takes j as its earlier job.
     #[inline(always)]
-    pub fn record(&mut self, before: f64, ending: Ending) {
+    pub fn record(&mut self, before: f64, ending: BestEnding) {
         self.changes[self.lasts.len()] = before;
         self.lasts.push(ending.last);
     }
@@ -61,9 +61,9 @@ impl MoveSets {
                 continue;
             };
             match kind {
-                Kind::Swap => order.swap(from, end - 1),
-                Kind::Postpone => order[from..end].rotate_left(1),
-                Kind::Advance => order[from..end].rotate_right(1),
+                MoveKind::Swap => order.swap(from, end - 1),
+                MoveKind::Postpone => order[from..end].rotate_left(1),
+                MoveKind::Advance => order[from..end].rotate_right(1),
             }
             end = from;
         }

@@ -24,7 +24,7 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// Y.
 #[derive(Clone)]
-pub(super) struct TimePrices {
+pub(super) struct CumulativePrices {
     /// From 0 to the total duration.
     knots: Vec<f64>,
     /// The slope of Y after each knot.
@@ -34,7 +34,7 @@ pub(super) struct TimePrices {
 }
 
 pub(super) struct Capacity {
-    pub prices: TimePrices,
+    pub prices: CumulativePrices,
     /// μ.
     pub payments: Vec<f64>,
     /// Σ μ − Y(P), less `margin`.
@@ -49,7 +49,7 @@ struct Cheapest {
     end: f64,
 }
 
-impl TimePrices {
+impl CumulativePrices {
     /// The rate after a knot is the sum of the drops from there on.
     fn set_drops(&mut self, drops: &[f64]) {
         let mut rate = 0.0;
@@ -185,7 +185,7 @@ pub(super) fn tune(incumbent: &mut Incumbent<'_, '_>, is_final: bool) -> Result<
 
 /// Knots at some of the order's completions. The drop at each is what a little delay would cost the
 /// jobs that end just before it.
-fn first_prices(curves: &Curves, order: &[usize]) -> (TimePrices, Vec<f64>) {
+fn first_prices(curves: &Curves, order: &[usize]) -> (CumulativePrices, Vec<f64>) {
     let jobs_per_knot = order.len().div_ceil(MOST_KNOTS).max(JOBS_PER_KNOT);
     let mut knots = vec![0.0];
     let mut drops = Vec::new();
@@ -203,7 +203,7 @@ fn first_prices(curves: &Curves, order: &[usize]) -> (TimePrices, Vec<f64>) {
         drops.push(drop);
     }
 
-    let prices = TimePrices {
+    let prices = CumulativePrices {
         rates: vec![0.0; drops.len()],
         totals: vec![0.0; knots.len()],
         knots,

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
 use super::capacity::Capacity;
-use super::grid::{Grid, Labels, Path, Prices, UNREACHABLE};
+use super::grid::{FullPath, PathCosts, Prices, TimeGrid, UNREACHABLE};
 use crate::model::{Halt, Stop};
 use crate::simd::{F64_LANES as LANES, load};
 use crate::solvers::tardiness::curves::Curves;
@@ -21,7 +21,7 @@ const WORK_PER_BLOCK: u64 = 30;
 
 /// One job's costs at the times of one block.
 #[derive(Clone, Copy)]
-struct Strip {
+struct CostStrip {
     costs: [f64; LANES],
     job: u32,
     length: u32,
@@ -31,7 +31,7 @@ struct Strip {
 /// padding that no path reaches.
 pub(super) struct Cells {
     /// By block, and within one from the longest job to the shortest.
-    strips: Vec<Strip>,
+    strips: Vec<CostStrip>,
     block_ends: Vec<usize>,
     horizon: usize,
     best: Vec<f64>,
@@ -40,7 +40,7 @@ pub(super) struct Cells {
 }
 
 /// A job that may end at some time.
-pub(super) struct Cell {
+pub(super) struct JobEnd {
     pub job: u32,
     pub cost: i64,
 }
@@ -49,7 +49,7 @@ impl Cells {
     /// The cells that the capacity's prices do not put above `target`, and the jobs' least payments
     /// under those prices. `None` if they are too many.
     pub fn new(
-        grid: &Grid<'_>,
+        grid: &TimeGrid<'_>,
         curves: &Curves,
         capacity: &Capacity,
         target: f64,
@@ -82,7 +82,7 @@ impl Cells {
                     }
                 }
                 if costs != [DEAD; LANES] {
-                    cells.strips.push(Strip {
+                    cells.strips.push(CostStrip {
                         costs,
                         job: job as u32,
                         length: grid.lengths[job] as u32,
@@ -118,13 +118,13 @@ impl Cells {
 
     /// The jobs that may end at `end` ≥ 1.
     #[inline(always)]
-    pub fn at(&self, end: usize) -> impl Iterator<Item = Cell> {
+    pub fn at(&self, end: usize) -> impl Iterator<Item = JobEnd> {
         let block = (end - 1) / LANES;
         let lane = (end - 1) % LANES;
         let strips = self.strips[self.block_ends[block]..self.block_ends[block + 1]].iter();
         strips
             .filter(move |strip| strip.costs[lane] < DEAD)
-            .map(move |strip| Cell {
+            .map(move |strip| JobEnd {
                 job: strip.job,
                 cost: strip.costs[lane] as i64,
             })
@@ -142,7 +142,7 @@ impl Cells {
     }
 
     /// `None` if no path is left.
-    pub fn best_path(&mut self, grid: &Grid<'_>, prices: &Prices) -> Option<Path> {
+    pub fn best_path(&mut self, grid: &TimeGrid<'_>, prices: &Prices) -> Option<FullPath> {
         let of_job: Vec<f64> = prices.of_job.iter().map(|&price| price as f64).collect();
         dispatch!(Level::new(), simd => self.label(simd, &of_job));
 
@@ -153,7 +153,7 @@ impl Cells {
         while end > 0 && least < DEAD {
             let mut job = self.best_job[end + LANES] as u32;
             if job == next {
-                let through = |cell: &Cell| {
+                let through = |cell: &JobEnd| {
                     let own = cell.job as usize;
                     self.past(end - grid.lengths[own], cell.job) + (cell.cost as f64 - of_job[own])
                 };
@@ -166,7 +166,7 @@ impl Cells {
         }
 
         jobs.reverse();
-        (least < DEAD).then(|| Path {
+        (least < DEAD).then(|| FullPath {
             jobs,
             bound: least as i64 + prices.total,
         })
@@ -229,18 +229,18 @@ impl Cells {
 
     /// Drops the cells that lie on no path within `target`. Returns, for each time, the least that
     /// the rest of a path adds.
-    pub fn prune(&mut self, grid: &Grid<'_>, prices: &Prices, target: i64) -> Vec<Labels> {
+    pub fn prune(&mut self, grid: &TimeGrid<'_>, prices: &Prices, target: i64) -> Vec<PathCosts> {
         self.best_path(grid, prices);
         let limit = (target - prices.total) as f64;
-        let mut futures = vec![Labels::NONE; self.horizon + 1];
-        futures[self.horizon] = Labels::EMPTY_PATH;
+        let mut futures = vec![PathCosts::NONE; self.horizon + 1];
+        futures[self.horizon] = PathCosts::EMPTY_PATH;
 
         for end in (1..=self.horizon).rev() {
             let block = (end - 1) / LANES;
             let lane = (end - 1) % LANES;
             let future = futures[end];
             for index in self.block_ends[block]..self.block_ends[block + 1] {
-                let Strip { job, length, .. } = self.strips[index];
+                let CostStrip { job, length, .. } = self.strips[index];
                 let cost = self.strips[index].costs[lane];
                 if cost == DEAD {
                     continue;

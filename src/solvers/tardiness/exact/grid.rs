@@ -16,7 +16,7 @@ pub(super) const MAX_JOBS: usize = 2000;
 pub(super) const MAX_HORIZON: i64 = 1 << 20;
 pub(super) const UNREACHABLE: i64 = 1 << 62;
 
-pub(super) struct Grid<'a> {
+pub(super) struct TimeGrid<'a> {
     curves: &'a Curves,
     /// Each job's duration, in steps.
     pub lengths: Vec<usize>,
@@ -33,7 +33,7 @@ pub(super) struct Prices {
 }
 
 /// Jobs that run back to back from 0 to the horizon.
-pub(super) struct Path {
+pub(super) struct FullPath {
     pub jobs: Vec<usize>,
     /// Its cost, less μ for each job that it takes, plus Σ μ.
     pub bound: i64,
@@ -41,13 +41,13 @@ pub(super) struct Path {
 
 /// The least cost of the paths on one side of some point, and the least with another job next to it.
 #[derive(Clone, Copy)]
-pub(super) struct Labels {
+pub(super) struct PathCosts {
     pub best: i64,
     pub second: i64,
     pub job: u32,
 }
 
-impl Labels {
+impl PathCosts {
     pub const NONE: Self = Self {
         best: UNREACHABLE,
         second: UNREACHABLE,
@@ -84,7 +84,7 @@ impl Prices {
     }
 }
 
-impl<'a> Grid<'a> {
+impl<'a> TimeGrid<'a> {
     /// `largest` is the greatest cost or multiplier that is expected.
     pub fn new(curves: &'a Curves, largest: f64) -> Self {
         let jobs = &curves.jobs;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::cells::Cells;
-use super::grid::{Grid, Labels, Path, Prices, UNREACHABLE};
+use super::grid::{FullPath, PathCosts, Prices, TimeGrid, UNREACHABLE};
 use crate::model::{Halt, Stop};
 
 /// With its copy during a rebuild, a full network takes about 1 GB.
@@ -21,7 +21,7 @@ const START: usize = 0;
 const DROPPED: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-struct Node {
+struct NetworkNode {
     job: u32,
     end: u32,
     arcs_end: u32,
@@ -31,14 +31,14 @@ struct Node {
 /// The paths up to and including a node, by the job before it.
 #[derive(Clone, Copy)]
 struct Past {
-    labels: Labels,
+    labels: PathCosts,
     /// The node's own, here so that an arc reads one place.
     job: u32,
 }
 
 /// What a node becomes when paths are told apart by whether they have taken a job.
 #[derive(Clone, Copy)]
-struct Copies {
+struct SplitNode {
     without: u32,
     with: u32,
 }
@@ -46,7 +46,7 @@ struct Copies {
 /// Every node follows its predecessors. The first and the last stand for the ends of a path, and
 /// have the job numbers n and n + 1.
 pub(super) struct Network {
-    nodes: Vec<Node>,
+    nodes: Vec<NetworkNode>,
     arcs: Vec<u32>,
     pasts: Vec<Past>,
     /// Whether the last node is the end of a path.
@@ -55,14 +55,14 @@ pub(super) struct Network {
 
 impl Network {
     fn empty(n: usize) -> Self {
-        let start = Node {
+        let start = NetworkNode {
             job: n as u32,
             end: 0,
             arcs_end: 0,
             cost: 0,
         };
         let past = Past {
-            labels: Labels::EMPTY_PATH,
+            labels: PathCosts::EMPTY_PATH,
             job: start.job,
         };
         Self {
@@ -75,7 +75,7 @@ impl Network {
 
     /// The paths of `cells` that are within `target`. `None` if they are too many.
     pub fn new(
-        grid: &Grid<'_>,
+        grid: &TimeGrid<'_>,
         cells: &mut Cells,
         prices: &Prices,
         target: i64,
@@ -94,7 +94,7 @@ impl Network {
                 let net = cell.cost - prices.of_job[job];
                 let limit = target - prices.total - net - future.without(cell.job);
 
-                let mut labels = Labels::NONE;
+                let mut labels = PathCosts::NONE;
                 for before in layers[start]..layers[start + 1] {
                     let past = network.pasts[before];
                     let cost = past.labels.without(cell.job);
@@ -129,7 +129,7 @@ impl Network {
         if self.nodes[self.nodes.len() - 1].arcs_end == arcs_end {
             return DROPPED;
         }
-        self.nodes.push(Node {
+        self.nodes.push(NetworkNode {
             job,
             end,
             arcs_end,
@@ -139,7 +139,7 @@ impl Network {
     }
 
     #[inline(always)]
-    fn close_labelled(&mut self, job: u32, end: u32, cost: i64, labels: Labels) -> u32 {
+    fn close_labelled(&mut self, job: u32, end: u32, cost: i64, labels: PathCosts) -> u32 {
         let index = self.close(job, end, cost);
         if index != DROPPED {
             self.pasts.push(Past { labels, job });
@@ -167,7 +167,7 @@ impl Network {
 
         let mut first_arc = 0;
         for (index, node) in self.nodes.iter().enumerate().skip(1) {
-            let mut labels = Labels::NONE;
+            let mut labels = PathCosts::NONE;
             for &before in &self.arcs[first_arc..node.arcs_end as usize] {
                 let past = &pasts[before as usize];
                 labels.offer(past.labels.without(node.job), past.job);
@@ -185,7 +185,7 @@ impl Network {
     }
 
     /// `None` if no path is left.
-    pub fn best_path(&mut self, prices: &Prices) -> Option<Path> {
+    pub fn best_path(&mut self, prices: &Prices) -> Option<FullPath> {
         self.label(prices);
         let mut node = self.nodes.len() - 1;
         let least = self.pasts[node].labels.best;
@@ -209,7 +209,7 @@ impl Network {
         }
 
         jobs.reverse();
-        Some(Path {
+        Some(FullPath {
             jobs,
             bound: least + prices.total,
         })
@@ -217,9 +217,9 @@ impl Network {
 
     /// For each node, the least that the rest of a path adds, by the job after it. Arcs that lie on
     /// no path within `limit` do not count.
-    fn futures(&self, prices: &Prices, limit: i64) -> Vec<Labels> {
-        let mut futures = vec![Labels::NONE; self.nodes.len()];
-        futures[self.nodes.len() - 1] = Labels::EMPTY_PATH;
+    fn futures(&self, prices: &Prices, limit: i64) -> Vec<PathCosts> {
+        let mut futures = vec![PathCosts::NONE; self.nodes.len()];
+        futures[self.nodes.len() - 1] = PathCosts::EMPTY_PATH;
 
         for (index, node) in self.nodes.iter().enumerate().skip(1).rev() {
             let future = futures[index];
@@ -239,7 +239,7 @@ impl Network {
     }
 
     /// Drops the arcs that end no allowed triple on a path within `target`.
-    pub fn prune(&mut self, grid: &Grid<'_>, prices: &Prices, target: i64) {
+    pub fn prune(&mut self, grid: &TimeGrid<'_>, prices: &Prices, target: i64) {
         if !self.has_path {
             return;
         }
@@ -257,7 +257,7 @@ impl Network {
             let node = self.nodes[index];
             let net = node.cost - prices.of_job[node.job as usize];
 
-            let mut labels = Labels::NONE;
+            let mut labels = PathCosts::NONE;
             for before in self.before(index).map(|before| renamed[before]) {
                 let Some(&past) = pruned.pasts.get(before as usize) else {
                     continue;
@@ -280,10 +280,10 @@ impl Network {
     #[inline(always)]
     fn has_triple(
         &self,
-        grid: &Grid<'_>,
+        grid: &TimeGrid<'_>,
         prices: &Prices,
         middle: usize,
-        last: Node,
+        last: NetworkNode,
         most: i64,
     ) -> bool {
         if middle == START || last.job as usize > grid.n() {
@@ -331,7 +331,7 @@ impl Network {
         }
 
         let mut split = Self::empty(self.nodes[START].job as usize);
-        let mut copies = vec![Copies {
+        let mut copies = vec![SplitNode {
             without: START as u32,
             with: DROPPED,
         }];
@@ -349,7 +349,7 @@ impl Network {
                 split.push_copy(node, taken)
             };
 
-            copies.push(Copies { without, with });
+            copies.push(SplitNode { without, with });
             if split.is_full() {
                 return false;
             }
@@ -362,7 +362,7 @@ impl Network {
 
     /// A copy of `node` that follows those of `predecessors` that were not dropped.
     #[inline(always)]
-    fn push_copy(&mut self, node: Node, predecessors: impl Iterator<Item = u32>) -> u32 {
+    fn push_copy(&mut self, node: NetworkNode, predecessors: impl Iterator<Item = u32>) -> u32 {
         self.arcs
             .extend(predecessors.filter(|&before| before != DROPPED));
         self.close(node.job, node.end, node.cost)

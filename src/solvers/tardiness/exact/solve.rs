@@ -4,10 +4,10 @@ use fearless_simd::Level;
 use rand::SeedableRng;
 
 use super::prove::prove;
-use crate::model::{Halt, Instance, Objective, Random, Stop};
+use crate::model::{Halt, Objective, Random, SingleMachine, Stop};
 use crate::solvers::effort::ExactSettings;
 use crate::solvers::sequence::record::Record;
-use crate::solvers::solution::{Context, Solution};
+use crate::solvers::solution::{SequenceContext, SequenceSolution};
 use crate::solvers::tardiness::best::first_record;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
@@ -21,10 +21,10 @@ const ANNEALING_KICKS_PER_JOB: f64 = 100.0;
 const SEARCH_WORK: f64 = 1.5e10;
 
 pub(crate) fn solve(
-    instance: &Instance,
+    instance: &SingleMachine,
     settings: &ExactSettings,
-    context: &Context<'_>,
-) -> Result<Solution, Halt> {
+    context: &SequenceContext<'_>,
+) -> Result<SequenceSolution, Halt> {
     let curves = Curves::nominal(instance);
     let effort = settings.effort.get();
     let random = Random::seed_from_u64(context.seed);
@@ -43,7 +43,7 @@ pub(crate) fn solve(
 }
 
 pub(in crate::solvers::tardiness) fn upper_bound(
-    instance: &Instance,
+    instance: &SingleMachine,
     curves: &Curves,
     search: &mut Dynasearch<'_>,
     effort: f64,

@@ -2,10 +2,10 @@
 
 use super::capacity::Capacity;
 use super::cells::Cells;
-use super::grid::Grid;
+use super::grid::TimeGrid;
 use super::incumbent::Incumbent;
 use super::network::Network;
-use super::tuning::{Outcome, Tuning, shortfalls};
+use super::tuning::{ProofOutcome, Tuning, shortfalls};
 use crate::model::Halt;
 
 /// How a stage tunes the multipliers between two prunings. The values gave the least total time on
@@ -43,11 +43,11 @@ impl Pace {
 pub(super) fn bound(
     incumbent: &mut Incumbent<'_, '_>,
     capacity: &Capacity,
-) -> Result<Option<Outcome>, Halt> {
+) -> Result<Option<ProofOutcome>, Halt> {
     let curves = incumbent.curves;
     let payments = capacity.payments.iter();
     let largest = payments.fold(incumbent.cost(), |most, payment| most.max(payment.abs()));
-    let grid = Grid::new(curves, largest.max(incumbent.least_gain()));
+    let grid = TimeGrid::new(curves, largest.max(incumbent.least_gain()));
 
     let made = Cells::new(&grid, curves, capacity, incumbent.target(), incumbent.stop)?;
     let Some((cells, payments)) = made else {
@@ -63,7 +63,7 @@ pub(super) fn bound(
 
 /// Returns the network of what is left, unless the proof has ended or that is too large.
 fn tune_on_cells(
-    grid: &Grid<'_>,
+    grid: &TimeGrid<'_>,
     mut cells: Cells,
     tuning: &mut Tuning<'_>,
     incumbent: &mut Incumbent<'_, '_>,
@@ -94,7 +94,7 @@ fn tune_on_cells(
 
 /// Until the proof is done, or the work or the room runs out.
 fn sublimate(
-    grid: &Grid<'_>,
+    grid: &TimeGrid<'_>,
     mut network: Network,
     tuning: &mut Tuning<'_>,
     incumbent: &mut Incumbent<'_, '_>,

@@ -20,7 +20,7 @@ const WORK_PER_JOB: u64 = 30;
 
 /// The best order known for the jobs that are not `left`.
 #[derive(Clone, Copy)]
-struct State {
+struct SubsetState {
     left: u64,
     /// The total duration of those left, in steps.
     end: i64,
@@ -35,7 +35,7 @@ struct State {
 pub(super) fn prove(incumbent: &mut Incumbent<'_, '_>, capacity: &Capacity) -> Result<bool, Halt> {
     let curves = incumbent.curves;
     let limit = incumbent.target() + capacity.margin;
-    let mut states = vec![State {
+    let mut states = vec![SubsetState {
         left: u64::MAX >> (MAX_JOBS - curves.n()),
         end: curves.horizon,
         cost: 0.0,
@@ -53,7 +53,7 @@ pub(super) fn prove(incumbent: &mut Incumbent<'_, '_>, capacity: &Capacity) -> R
 
         for job in set_bits(candidates(curves, state)) {
             let end = state.end - curves.jobs[job].steps;
-            let longer = State {
+            let longer = SubsetState {
                 left: state.left ^ 1 << job,
                 end,
                 cost: state.cost + curves.cost(job, state.end),
@@ -89,7 +89,7 @@ pub(super) fn prove(incumbent: &mut Incumbent<'_, '_>, capacity: &Capacity) -> R
 }
 
 /// The jobs that may come last of those left.
-fn candidates(curves: &Curves, state: State) -> u64 {
+fn candidates(curves: &Curves, state: SubsetState) -> u64 {
     // A job that costs nothing there loses nothing by it, and delays no other.
     if let Some(free) = set_bits(state.left).find(|&job| curves.cost(job, state.end) == 0.0) {
         return 1 << free;

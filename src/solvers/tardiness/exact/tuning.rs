@@ -1,11 +1,11 @@
 //! The multipliers on "each job once", and the best bound that they have given.
 
 use super::ascent::Ascent;
-use super::grid::{Grid, Path, Prices};
+use super::grid::{FullPath, Prices, TimeGrid};
 use super::incumbent::Incumbent;
 use crate::model::Halt;
 
-pub(super) struct Outcome {
+pub(super) struct ProofOutcome {
     /// No sequence costs less.
     pub bound: f64,
     /// Whether no sequence is within the incumbent's target.
@@ -13,7 +13,7 @@ pub(super) struct Outcome {
 }
 
 pub(super) struct Tuning<'a> {
-    grid: &'a Grid<'a>,
+    grid: &'a TimeGrid<'a>,
     ascent: Ascent,
     best: Vec<f64>,
     bound: i64,
@@ -35,7 +35,7 @@ pub(super) fn shortfalls(path: &[usize], n: usize) -> Vec<f64> {
 }
 
 impl<'a> Tuning<'a> {
-    pub fn new(grid: &'a Grid<'a>, payments: &[f64], incumbent: &Incumbent<'_, '_>) -> Self {
+    pub fn new(grid: &'a TimeGrid<'a>, payments: &[f64], incumbent: &Incumbent<'_, '_>) -> Self {
         let best: Vec<f64> = payments
             .iter()
             .map(|payment| payment * grid.quanta)
@@ -55,7 +55,7 @@ impl<'a> Tuning<'a> {
     }
 
     /// A multiplier moves by about what a mean job's delay costs a mean job, and a long job's more.
-    fn scales(grid: &Grid<'_>, incumbent: &Incumbent<'_, '_>) -> Vec<f64> {
+    fn scales(grid: &TimeGrid<'_>, incumbent: &Incumbent<'_, '_>) -> Vec<f64> {
         let jobs = &incumbent.curves.jobs;
         let n = jobs.len() as f64;
         let weight = jobs.iter().map(|job| job.weight).sum::<f64>() / n;
@@ -86,8 +86,8 @@ impl<'a> Tuning<'a> {
         self.bound > self.target
     }
 
-    pub fn outcome(&self) -> Outcome {
-        Outcome {
+    pub fn outcome(&self) -> ProofOutcome {
+        ProofOutcome {
             bound: self.bound.min(self.target + 1) as f64 / self.grid.quanta,
             is_proved: self.is_closed(),
         }
@@ -99,7 +99,7 @@ impl<'a> Tuning<'a> {
         rounds: usize,
         work_per_path: u64,
         incumbent: &mut Incumbent<'_, '_>,
-        mut best_path: impl FnMut(&Prices) -> Option<Path>,
+        mut best_path: impl FnMut(&Prices) -> Option<FullPath>,
     ) -> Result<f64, Halt> {
         let first_gap = self.target - self.bound;
         for _ in 0..rounds {

@@ -7,7 +7,7 @@
 use anyhow::{Context, Result};
 
 use super::migrations::MIGRATOR;
-use super::schema::{Column, Object, Pristine, columns, objects};
+use super::schema::{Object, Pristine, SchemaColumn, columns, objects};
 use super::sql_text::{definitions, quoted, with_name, with_owner};
 use crate::store::sqlite::connection::Connection;
 
@@ -93,14 +93,18 @@ fn users_objects(sql: &mut Connection, old: &Pristine) -> Result<Vec<Object>> {
     Ok(objects)
 }
 
-fn users_columns(sql: &mut Connection, old: &mut Pristine, table: &str) -> Result<Vec<Column>> {
+fn users_columns(
+    sql: &mut Connection,
+    old: &mut Pristine,
+    table: &str,
+) -> Result<Vec<SchemaColumn>> {
     let trackers = columns(&mut old.sql, table)?;
     let mut found = columns(sql, table)?;
     found.retain(|column| !has_column(&trackers, &column.name));
     Ok(found)
 }
 
-fn has_column(columns: &[Column], name: &str) -> bool {
+fn has_column(columns: &[SchemaColumn], name: &str) -> bool {
     let mut columns = columns.iter();
     columns.any(|column| column.name.eq_ignore_ascii_case(name))
 }
@@ -183,7 +187,7 @@ fn rename_columns(
 ) -> Result<Vec<String>> {
     let mut renamings = Vec::new();
     for table in tables_of(old) {
-        for Column { name, .. } in users_columns(sql, old, &table)? {
+        for SchemaColumn { name, .. } in users_columns(sql, old, &table)? {
             if new.has_room_for(&table, &name)? {
                 continue;
             }
@@ -214,8 +218,9 @@ impl SavedColumns {
 
         let statement = sqlx::query("SELECT sql FROM main.sqlite_schema WHERE name = ?");
         let all_definitions = definitions(&sql.value::<String>(statement.bind(&table))?);
-        let definition = |column: &Column| all_definitions.get(column.place as usize).cloned();
-        let name = |column: &Column| quoted(&column.name);
+        let definition =
+            |column: &SchemaColumn| all_definitions.get(column.place as usize).cloned();
+        let name = |column: &SchemaColumn| quoted(&column.name);
         let trackers = columns(&mut old.sql, &table)?;
         let saved = Self {
             definitions: own.iter().filter_map(definition).collect(),

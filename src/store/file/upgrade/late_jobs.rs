@@ -24,7 +24,7 @@ const FILL: &str = "
     WHERE run_id = ?1 AND noise_id = ?2 AND draw = value ->> 0";
 
 #[derive(FromRow)]
-struct RunRow {
+struct SequenceRow {
     run_id: RunId,
     sequence: Option<String>,
 }
@@ -44,7 +44,7 @@ pub(super) fn fill_in(sql: &mut Connection) -> Result<()> {
     for instance in instances {
         let due_dates: String = sql.value(sqlx::query(DUE_DATES).bind(instance))?;
         let due_dates: Vec<i64> = serde_json::from_str(&due_dates).unwrap_or_default();
-        let runs: Vec<RunRow> = sql.all(sqlx::query(RUNS).bind(instance))?;
+        let runs: Vec<SequenceRow> = sql.all(sqlx::query(RUNS).bind(instance))?;
 
         for &noise in &noises {
             let mut after = 0;
@@ -69,7 +69,7 @@ fn fill_in_draws(
     sql: &mut Connection,
     noise: NoiseId,
     due_dates: &[i64],
-    runs: &[RunRow],
+    runs: &[SequenceRow],
     draws: &[DrawRow],
 ) -> Result<()> {
     let parsed = |row: &DrawRow| {

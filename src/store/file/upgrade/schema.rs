@@ -52,7 +52,7 @@ impl Object {
 }
 
 #[derive(FromRow)]
-pub(crate) struct Column {
+pub(crate) struct SchemaColumn {
     /// The column's place in its table, from 0.
     pub place: u32,
     pub name: String,
@@ -64,7 +64,7 @@ pub(super) fn objects(sql: &mut Connection) -> Result<Vec<Object>> {
     sql.all(sqlx::query(OBJECTS))
 }
 
-pub(crate) fn columns(sql: &mut Connection, table: &str) -> Result<Vec<Column>> {
+pub(crate) fn columns(sql: &mut Connection, table: &str) -> Result<Vec<SchemaColumn>> {
     let columns = sqlx::query(
         "SELECT cid AS place, name, pk > 0 AS is_key, hidden > 0 AS is_generated
          FROM pragma_table_xinfo(?, 'main') ORDER BY cid",

@@ -22,7 +22,7 @@ impl Counter {
 }
 
 #[derive(Default)]
-pub(crate) struct Counts {
+pub(crate) struct CheckCounts {
     pub costs: Counter,
     pub draws: Counter,
     pub repeated_runs: Counter,
@@ -33,7 +33,7 @@ pub(crate) struct Counts {
 pub(super) struct Audit<'a> {
     pub plan: Plan,
     pub sample: Sample,
-    pub counts: Counts,
+    pub counts: CheckCounts,
     pub report: &'a (dyn Fn(String) + Sync),
 }
 

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::audit::Audit;
 use super::runs::CheckedRuns;
-use crate::model::{Instance, NamedInstance, Sequence, Stop, Stream};
+use crate::model::{NamedInstance, Sequence, SingleMachine, Stop, Stream};
 use crate::plan::{Noise, Plan};
 use crate::solvers::reference::Hindsight;
 use crate::store::{DrawBlock, Perturbation, Score, ScoreKind, Store};
@@ -73,7 +73,7 @@ impl<'a> StoredBlock<'a> {
         )
     }
 
-    fn perturbed(&self, draw: i64) -> Result<Instance> {
+    fn perturbed(&self, draw: i64) -> Result<SingleMachine> {
         let stored = self.perturbations.iter().find(|stored| stored.draw == draw);
         let durations = &stored.context("it is missing")?.durations;
         self.named.instance.perturbed_by_json(durations)
@@ -84,7 +84,7 @@ impl<'a> StoredBlock<'a> {
         plan: &Plan,
         sampler: &Sampler,
         draw: i64,
-        stored: &Instance,
+        stored: &SingleMachine,
     ) -> Result<()> {
         let stream = Stream::Draw {
             instance: &self.named.name,
@@ -102,7 +102,13 @@ impl<'a> StoredBlock<'a> {
         Ok(())
     }
 
-    fn check_scores(&self, audit: &Audit<'_>, runs: &CheckedRuns, draw: i64, instance: &Instance) {
+    fn check_scores(
+        &self,
+        audit: &Audit<'_>,
+        runs: &CheckedRuns,
+        draw: i64,
+        instance: &SingleMachine,
+    ) {
         let plan = &audit.plan;
         let stop = Stop::default();
         let mut hindsight = audit
@@ -153,7 +159,7 @@ fn check_score(
     audit: &Audit<'_>,
     score: &Score,
     wanted: Wanted<'_>,
-    instance: &Instance,
+    instance: &SingleMachine,
     hindsight: Option<&mut Hindsight<'_>>,
 ) -> Result<()> {
     let sequence = match wanted {

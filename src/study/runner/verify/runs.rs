@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 
 use super::audit::Audit;
-use crate::model::{Instance, NamedInstance, Objective, Sequence, Stop};
+use crate::model::{NamedInstance, Objective, Sequence, SingleMachine, Stop};
 use crate::plan::RunId;
-use crate::solvers::{Improvement, Solution};
+use crate::solvers::{Improvement, SequenceSolution};
 use crate::store::{Run, Success};
 use crate::study::runner::assignment::{Assignment, evaluate};
 use crate::study::runner::scoring::RunSequence;
@@ -70,7 +70,7 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
 
 fn check_costs(
     stored: &Success,
-    instance: &Instance,
+    instance: &SingleMachine,
     objective: Objective,
     sequence: &Sequence,
 ) -> Result<()> {
@@ -112,9 +112,9 @@ fn check_costs(
 
 fn check_repeated(
     stored: &Success,
-    instance: &Instance,
+    instance: &SingleMachine,
     sequence: &Sequence,
-    again: &Solution,
+    again: &SequenceSolution,
 ) -> Result<()> {
     let unit = instance.least_positive_weight();
     let same_step = |(stored, again): (&Improvement, &Improvement)| {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-use super::audit::{Audit, Counts};
+use super::audit::{Audit, CheckCounts};
 use super::draws::StoredBlock;
 use super::runs::{self, CheckedRuns};
 use super::sample::{Coverage, Sample};
@@ -24,13 +24,13 @@ pub(crate) fn verify(
     store: &mut Store,
     coverage: Coverage,
     report: &(dyn Fn(String) + Sync),
-) -> Result<Counts> {
+) -> Result<CheckCounts> {
     let plan = store.plan()?;
     let listed = store.list_instances()?;
     let audit = Audit {
         sample: Sample::new(coverage, &plan, listed.len() as i64),
         plan,
-        counts: Counts::default(),
+        counts: CheckCounts::default(),
         report,
     };
 

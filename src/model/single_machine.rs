@@ -14,13 +14,13 @@ const MAX_TICKS: i64 = 10 * MAX_NOMINAL_TICKS;
 
 /// One to [`MAX_JOBS`] jobs with positive durations, whose sums cannot overflow.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Instance {
+pub(crate) struct SingleMachine {
     jobs: Vec<Job>,
     time_scale: Scale,
     weight_scale: Scale,
 }
 
-impl Instance {
+impl SingleMachine {
     /// Chooses scales that hold the jobs exactly, where any do.
     pub fn new(jobs: &[NominalJob]) -> Result<Self> {
         Self::holding(jobs, &[])
@@ -244,7 +244,7 @@ mod tests {
 
     #[test]
     fn time_is_exact() {
-        let cost = |jobs: Instance| Objective::Late.cost(&jobs, &Sequence::natural(jobs.n()));
+        let cost = |jobs: SingleMachine| Objective::Late.cost(&jobs, &Sequence::natural(jobs.n()));
         assert_eq!(cost(instance("0.1 0.2", "1 1", "0.3 0.3")), 0.0);
         assert_eq!(cost(instance("0.1 0.2", "1 5", "0.3 0.299999999")), 5.0);
         let thirds = "0.666666666666667 ".repeat(3);
@@ -258,9 +258,9 @@ mod tests {
             w: 1.into(),
             d: 1.into(),
         };
-        assert!(Instance::new(&[job; 10]).is_ok());
+        assert!(SingleMachine::new(&[job; 10]).is_ok());
         assert!(
-            Instance::new(&[job; 11])
+            SingleMachine::new(&[job; 11])
                 .unwrap_err()
                 .to_string()
                 .contains("10^13")
