@@ -6,9 +6,9 @@ use anyhow::{Result, ensure};
 
 use super::cells::dates::{Written, time_of_day};
 use super::cells::number;
-use super::cells::title::words;
 use super::cells::units::Span;
 use super::cells::vocabulary::{ERROR_VALUES, NOTHING, has};
+use super::cells::words::words;
 use crate::calendar::{DAY, Moment};
 use crate::model::{Decimal, MAX_JOBS};
 use crate::uncertainty::MAX_RECORDS;

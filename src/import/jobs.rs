@@ -3,8 +3,8 @@
 use anyhow::{Result, ensure};
 
 use super::cells::units::Unit;
+use super::details::ListDetails;
 use super::findings::Findings;
-use super::shop::ListDetails;
 use crate::model::{Decimal, NamedInstance, NominalJob, Releases, SingleMachine, Traits};
 use crate::uncertainty::Family;
 

@@ -4,6 +4,7 @@
 //! numbers (`numbers`). Each step reports what it used, skipped, assumed or doubted as a finding.
 
 mod cells;
+mod details;
 mod files;
 mod findings;
 mod formats;
@@ -17,7 +18,6 @@ mod plausibility;
 mod published;
 mod read;
 mod role;
-mod shop;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -26,6 +26,7 @@ mod timeline;
 pub(crate) use cells::dates::{DateOrder, Start};
 pub(crate) use cells::number::DecimalMark;
 pub(crate) use cells::units::{DayLength, Unit};
+pub(crate) use details::{Carried, Due, ListDetails};
 pub(crate) use files::{read_bytes, read_text};
 pub(crate) use findings::Finding;
 pub(crate) use jobs::JobList;
@@ -35,5 +36,4 @@ pub(crate) use paths::expand;
 pub(crate) use published::{Published, read_published};
 pub(crate) use read::{REVISION, parse_file, read, read_history, stem};
 pub(crate) use role::{HistoryKey, Role};
-pub(crate) use shop::{Carried, Due, ListDetails};
 pub(crate) use timeline::Timeline;

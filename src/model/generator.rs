@@ -6,9 +6,9 @@ use anyhow::Result;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::job::NominalJob;
-use super::named::DesignCell;
-use super::single_machine::SingleMachine;
+use super::instance::job::NominalJob;
+use super::instance::named::DesignCell;
+use super::instance::single_machine::SingleMachine;
 use super::streams::Random;
 
 /// Which reading of the due-date interval to use.

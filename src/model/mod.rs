@@ -1,27 +1,25 @@
 //! Scheduling on one machine: jobs, exact time, sequences and their cost.
 
+mod evaluation;
 pub(crate) mod generator;
-mod job;
-mod named;
+mod instance;
 mod numbers;
-mod objective;
 mod plan;
 mod releases;
-mod sequence;
-mod single_machine;
+mod schedule;
 mod stop;
 mod streams;
 
-pub(crate) use job::{Field, Job, MAX_MAGNITUDE, NominalJob};
-pub(crate) use named::{DesignCell, NamedInstance, Traits};
+pub(crate) use evaluation::due_cost::Objective;
+pub(crate) use instance::job::{Field, Job, MAX_MAGNITUDE, NominalJob};
+pub(crate) use instance::named::{DesignCell, NamedInstance, Traits};
+pub(crate) use instance::single_machine::{MAX_JOBS, SingleMachine};
 pub(crate) use numbers::decimal::Decimal;
 pub(crate) use numbers::scales::Scales;
 pub(crate) use numbers::units::{Cost, Scale, Time, gcd};
 pub(crate) use numbers::within::Within;
-pub(crate) use objective::Objective;
 pub(crate) use plan::Plan;
 pub(crate) use releases::Releases;
-pub(crate) use sequence::Sequence;
-pub(crate) use single_machine::{MAX_JOBS, SingleMachine};
+pub(crate) use schedule::sequence::Sequence;
 pub(crate) use stop::{Halt, Stop};
 pub(crate) use streams::{Random, Stream};

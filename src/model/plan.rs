@@ -1,8 +1,8 @@
 //! An order for each of several machines.
 
-use super::objective::Objective;
+use super::evaluation::due_cost::Objective;
+use super::instance::single_machine::SingleMachine;
 use super::releases::Releases;
-use super::single_machine::SingleMachine;
 
 /// Each of an instance's jobs is in one of the orders.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! The times before which jobs cannot start.
 
+use super::instance::single_machine::SingleMachine;
 use super::numbers::decimal::Decimal;
 use super::numbers::units::Time;
-use super::single_machine::SingleMachine;
 
 /// By job, in an instance's ticks. None is negative.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -9,6 +9,7 @@ use serde::de::value::MapDeserializer;
 use serde::de::{DeserializeOwned, Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use crate::stats::bootstrap::Interval;
 use crate::store::{Rows, Value};
 
 pub(crate) fn to_json(value: &Value) -> serde_json::Value {
@@ -152,6 +153,14 @@ pub(crate) struct ComputedColumn {
 }
 
 impl ComputedColumn {
+    /// The two columns `ci_low` and `ci_high`.
+    pub fn of_intervals(intervals: &[Option<Interval>]) -> Vec<Self> {
+        let ends = |end: fn(Interval) -> f64| intervals.iter().map(move |it| it.map(end));
+        vec![
+            Self::of_reals("ci_low", ends(|interval| interval.low)),
+            Self::of_reals("ci_high", ends(|interval| interval.high)),
+        ]
+    }
     pub fn of_reals(name: &'static str, values: impl IntoIterator<Item = Option<f64>>) -> Self {
         let values = values
             .into_iter()

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::blend::Blend;
 use super::effort::{ExactSettings, RobustSettings};
 use super::late_weight::ap::ApSettings;
-use super::rules::{self, AtcSettings};
+use super::rules::sorting::{self, AtcSettings};
 use super::sequence::tabu::TabuSettings;
 use super::solution::{SequenceContext, SequenceSolution};
 use super::{late_weight, tardiness};
@@ -206,9 +206,9 @@ impl Algorithm {
             (Self::Command(_), _) => return None,
             (Self::Edd, _) => Ok(instance.by_due_date().into()),
             (Self::Given, _) => Ok(natural.into()),
-            (Self::Wspt, _) => Ok(rules::wspt(instance).into()),
+            (Self::Wspt, _) => Ok(sorting::wspt(instance).into()),
             (Self::Atc(settings), _) => {
-                rules::atc(instance, *settings, stop).map(SequenceSolution::from)
+                sorting::atc(instance, *settings, stop).map(SequenceSolution::from)
             }
 
             (Self::Ad(settings), Objective::Late) => {

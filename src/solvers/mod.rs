@@ -5,7 +5,7 @@ mod blend;
 mod effort;
 pub(crate) mod late_weight;
 pub(crate) mod reference;
-pub(crate) mod rules;
+mod rules;
 pub(crate) mod sequence;
 pub(crate) mod solution;
 pub(crate) mod tardiness;

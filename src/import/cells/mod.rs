@@ -5,3 +5,4 @@ pub(crate) mod number;
 pub(crate) mod title;
 pub(crate) mod units;
 pub(crate) mod vocabulary;
+pub(crate) mod words;

@@ -3,8 +3,8 @@
 use anyhow::{Result, bail};
 use serde::Deserialize;
 
-use super::title::words;
 use super::vocabulary::{MONTH_NAMES, has};
+use super::words::words;
 use crate::model::Decimal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]

@@ -5,10 +5,9 @@ use std::sync::LazyLock;
 
 use super::units::Unit;
 use super::vocabulary::{self as known, Fit, has};
+use super::words::words;
 use crate::import::role::Role;
 
-const ACCENTED: &str = "ąćęłńóśźżäöüàâçéèêëîïôùûáíñúⱼᵢ";
-const PLAIN: &str = "acelnoszzaouaaceeeeiiouuainuji";
 /// A unit of fewer letters counts only in brackets, or as the last of several words.
 const SHORTEST_UNIT_WORD: usize = 3;
 
@@ -27,30 +26,6 @@ static HEADERS: LazyLock<HashMap<&str, Match>> = LazyLock::new(|| {
 pub(crate) struct Match {
     pub role: Role,
     pub fit: Fit,
-}
-
-/// In lower case and without accents.
-pub(super) fn folded(text: &str) -> String {
-    let plain = |c: char| match ACCENTED.chars().position(|accented| accented == c) {
-        Some(index) => char::from(PLAIN.as_bytes()[index]),
-        None => c,
-    };
-    let is_combining = |c: &char| ('\u{300}'..='\u{36F}').contains(c);
-    text.chars()
-        .flat_map(char::to_lowercase)
-        .filter(|c| !is_combining(c))
-        .map(|c| if c.is_ascii() { c } else { plain(c) })
-        .collect()
-}
-
-/// The words of a text, folded.
-pub(crate) fn words(text: &str) -> Vec<String> {
-    let folded = folded(text);
-    let words = folded.split(|c: char| !c.is_alphanumeric());
-    words
-        .filter(|word| !word.is_empty())
-        .map(str::to_owned)
-        .collect()
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! Every word that the importer knows, in English, Polish, German, French and Spanish.
 //!
-//! Words are as `title::words` leaves them: in lower case and without accents. A phrase is written
+//! Words are as `words::words` leaves them: in lower case and without accents. A phrase is written
 //! without its spaces and punctuation, and a list is separated by spaces.
 
 use crate::import::role::Role;

@@ -9,11 +9,11 @@ use super::values::time_column::Amount;
 use super::values::times::Times;
 use crate::calendar::Moment;
 use crate::host::count;
+use crate::import::details::{Due, ListDetails};
 use crate::import::findings::Findings;
 use crate::import::jobs::{Jobs, cv};
 use crate::import::plausibility::total_duration;
 use crate::import::role::Role;
-use crate::import::shop::{Due, ListDetails};
 use crate::import::timeline::Timeline;
 use crate::model::{Decimal, Field, MAX_MAGNITUDE, NominalJob};
 

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::decimal::Decimal;
 use super::units::Scale;
-use crate::model::job::NominalJob;
+use crate::model::instance::job::NominalJob;
 
 /// Nominal times stay below this, which leaves draws room to be ten times as long.
 pub(crate) const MAX_NOMINAL_TICKS: i64 = 10i64.pow(17);

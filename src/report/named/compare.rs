@@ -15,7 +15,9 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
-use crate::stats::pairs::{Interval, SignedRank, bootstraps, holm, signed_rank};
+use crate::stats::bootstrap::bootstraps;
+use crate::stats::holm::holm;
+use crate::stats::signed_rank::{SignedRank, signed_rank};
 use crate::store::{Rows, Value};
 
 /// Those of six solvers. With more, the table suggests a shorter one.
@@ -109,7 +111,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     }
 
     let statistics = tests.iter().map(|test| test.map(|test| test.statistic));
-    let mut columns = Interval::columns(&intervals);
+    let mut columns = ComputedColumn::of_intervals(&intervals);
     columns.push(ComputedColumn::of_reals("statistic", statistics));
     columns.push(ComputedColumn::of_reals("p_value", p_values));
     columns.push(ComputedColumn::of_reals("p_holm", adjusted));

@@ -12,7 +12,7 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
-use crate::stats::pairs::{Interval, bootstraps};
+use crate::stats::bootstrap::bootstraps;
 use crate::store::Rows;
 
 pub(in crate::report) static REPORT: Report = Report {
@@ -97,7 +97,7 @@ pub(in crate::report) fn complete(
         Intervals::Computed => bootstraps(&deltas, selection.plan.seed),
         Intervals::Skipped => vec![None; samples.len()],
     };
-    replace_column(rows, "deltas", Interval::columns(&intervals));
+    replace_column(rows, "deltas", ComputedColumn::of_intervals(&intervals));
 
     let published = samples
         .iter()

@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use super::curves::Curves;
 use super::dynasearch::{Budget, Dynasearch};
 use crate::model::{Halt, Random, Sequence, SingleMachine, Stop};
-use crate::solvers::rules::{self, AtcSettings};
+use crate::solvers::rules::sorting::{self, AtcSettings};
 use crate::solvers::sequence::record::Record;
 
 /// Enough to come within 0.1% of a search a hundred times longer, on average.
@@ -51,7 +51,7 @@ pub(super) fn first_record(
     let by_due_date = instance.by_due_date();
     let mut record = Record::new(by_due_date.order(), curves.total(by_due_date.order()));
 
-    let by_urgency = rules::atc(instance, AtcSettings::default(), stop)?;
+    let by_urgency = sorting::atc(instance, AtcSettings::default(), stop)?;
     record.offer(by_urgency.order(), curves.total(by_urgency.order()));
     Ok(record)
 }

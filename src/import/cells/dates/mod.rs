@@ -7,5 +7,4 @@ mod written;
 
 pub(crate) use clock::time_of_day;
 pub(crate) use start::Start;
-pub(crate) use written::DateOrder;
-pub(crate) use written::{EARLIEST_YEAR, Written};
+pub(crate) use written::{DateOrder, EARLIEST_YEAR, Written};

@@ -1,7 +1,7 @@
 //! A date's text, cut into numbers, words and marks.
 
-use crate::import::cells::title::folded;
 use crate::import::cells::vocabulary::{DATE_FILLERS, has};
+use crate::import::cells::words::folded;
 
 /// "Wednesday, 23rd of September 2026 at 11:30:00 PM GMT+02:00" has room to spare.
 const LONGEST_BYTES: usize = 80;

@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 use std::cmp::Reverse;
 
-use crate::import::cells::title::{Title, words};
+use crate::import::cells::title::Title;
 use crate::import::cells::vocabulary::Fit;
+use crate::import::cells::words::words;
 use crate::import::findings::quoted;
 use crate::import::grid::{Cell, Grid, Row};
 use crate::import::options::{ImportOptions, Subject};

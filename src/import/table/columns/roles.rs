@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::header::Column;
-use crate::import::cells::title::words;
 use crate::import::cells::vocabulary::{CLOCK_HEADERS, Fit, MEASURES, REMAINING, has};
+use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::Cell;
 use crate::import::role::Role;

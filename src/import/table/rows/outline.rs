@@ -1,8 +1,8 @@
 //! Rows of a project's outline that are no work of their own: summaries and milestones.
 
-use crate::import::cells::title::words;
 use crate::import::cells::units::{Span, Unit};
 use crate::import::cells::vocabulary::{MILESTONES, NO, OUTLINE_LEVELS, SUMMARY_FLAGS, YES, has};
+use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;

@@ -4,9 +4,9 @@ use anyhow::{Result, ensure};
 
 use crate::host::count;
 use crate::import::cells::number;
-use crate::import::cells::title::words;
 use crate::import::cells::units::Unit;
 use crate::import::cells::vocabulary::{BEGUN, NOT_WORK_LEFT, PROGRESS, REMAINING, has};
+use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::{Cell, Row};
 use crate::import::options::Subject;

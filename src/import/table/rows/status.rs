@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use anyhow::{Context, Result, ensure};
 
 use crate::host::count;
-use crate::import::cells::title::words;
 use crate::import::cells::vocabulary::{ABANDONED, CLOSED, CLOSED_FLAGS, Fit, NO, OPEN, YES, has};
+use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::Cell;
 use crate::import::role::Role;

@@ -2,9 +2,9 @@
 
 use anyhow::{Result, bail};
 
-use crate::import::cells::title::words;
 use crate::import::cells::units::{DayLength, Span};
 use crate::import::cells::vocabulary::{TOTALS, has};
+use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;

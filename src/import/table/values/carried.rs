@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::import::details::{Carried, OtherColumn};
 use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;
-use crate::import::shop::{Carried, OtherColumn};
 use crate::import::table::columns::header::Column;
 use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;

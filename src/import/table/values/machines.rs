@@ -6,13 +6,13 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result};
 
 use crate::host::{count, quote};
-use crate::import::cells::title::words;
 use crate::import::cells::vocabulary::Fit;
+use crate::import::cells::words::words;
+use crate::import::details::Machine;
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::Cell;
 use crate::import::options::Subject;
 use crate::import::role::Role;
-use crate::import::shop::Machine;
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::roles::doubt_choice;
 use crate::import::table::sheet::{SheetTable, check_not_broken};

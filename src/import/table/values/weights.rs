@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail};
 
-use crate::import::cells::title::words;
 use crate::import::cells::vocabulary::{PRIORITIES, has};
+use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed, shortened};
 use crate::import::grid::Cell;
 use crate::import::options::Weights;

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
+use super::lanes::{LaneSums, Lanes, ScaledJob, total};
 use super::waiting::Waiting;
 use crate::model::{Job, Objective, Random, Releases, SingleMachine, Time};
 use crate::simd::MAX_LANES as LANES;
@@ -20,52 +21,6 @@ const BLOCKS: RangeInclusive<usize> = 32..=1024;
 /// A job that ends within this share of its due date, and within half a tick, ends just on time.
 /// Single precision is no better than that.
 const TIE: f64 = 4e-7;
-
-/// One value in each scenario of a block.
-pub(super) type Lanes = [f32; LANES];
-
-/// A job in the scenarios' own time, of which the mean duration is from 1 to 2.
-#[derive(Clone, Copy, Default)]
-pub(super) struct ScaledJob {
-    pub release: f32,
-    due: f32,
-    weight: f32,
-}
-
-impl ScaledJob {
-    /// `Objective::job_cost`, in each lane.
-    #[inline(always)]
-    pub fn cost<S: Simd, const TARDINESS: bool>(self, simd: S, end: f32x16<S>) -> f32x16<S> {
-        let zero = f32x16::splat(simd, 0.0);
-        let cost = if TARDINESS {
-            (end - self.due) * self.weight
-        } else {
-            f32x16::splat(simd, self.weight)
-        };
-        end.simd_gt(self.due).select(cost, zero)
-    }
-
-    /// When it ends on a machine that is `free` from then on.
-    #[inline(always)]
-    pub fn end<S: Simd>(self, simd: S, free: f32x16<S>, duration: &Lanes) -> f32x16<S> {
-        free.max(self.release) + f32x16::load_array_ref(simd, duration)
-    }
-}
-
-/// Of a sequence's cost less the current mean, for each lane over the blocks.
-#[derive(Clone, Copy, Default)]
-pub(super) struct LaneSums {
-    sum: Lanes,
-    squares: Lanes,
-}
-
-impl LaneSums {
-    #[inline(always)]
-    pub fn add<S: Simd>(&mut self, simd: S, cost: f32x16<S>) {
-        self.sum = (f32x16::load_array_ref(simd, &self.sum) + cost).to_array();
-        self.squares = (f32x16::load_array_ref(simd, &self.squares) + cost * cost).to_array();
-    }
-}
 
 /// Scenarios lie in blocks of [`LANES`], so that a block's sweep stays in registers.
 #[derive(Clone)]
@@ -288,8 +243,4 @@ impl ScenarioEstimate {
             }
         }
     }
-}
-
-pub(super) fn total(values: &[f32]) -> f64 {
-    values.iter().map(|&value| f64::from(value)).sum()
 }

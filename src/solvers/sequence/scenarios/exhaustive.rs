@@ -3,7 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use super::estimate::{Lanes, ScenarioEstimate, total};
+use super::estimate::ScenarioEstimate;
+use super::lanes::{Lanes, total};
 use crate::model::{Halt, Objective, Stop};
 use crate::simd::MAX_LANES as LANES;
 use crate::uncertainty::Moments;

@@ -2,6 +2,7 @@
 
 mod estimate;
 mod exhaustive;
+mod lanes;
 mod search;
 mod waiting;
 

@@ -9,7 +9,7 @@ use std::slice::Chunks;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use super::estimate::{LaneSums, Lanes, ScaledJob};
+use super::lanes::{LaneSums, Lanes, ScaledJob};
 use crate::model::Objective;
 
 /// A job of the sequence.

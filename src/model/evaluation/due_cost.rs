@@ -4,10 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::job::Job;
-use super::numbers::units::Time;
-use super::sequence::Sequence;
-use super::single_machine::SingleMachine;
+use crate::model::instance::job::Job;
+use crate::model::instance::single_machine::SingleMachine;
+use crate::model::numbers::units::Time;
+use crate::model::schedule::sequence::Sequence;
 
 /// A double holds every whole number below this, and every power of ten up to 10^22.
 const EXACT_WHOLES: i128 = 1 << f64::MANTISSA_DIGITS;

@@ -3,8 +3,8 @@
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::numbers::decimal::Decimal;
-use super::numbers::units::{Cost, Time};
+use crate::model::numbers::decimal::Decimal;
+use crate::model::numbers::units::{Cost, Time};
 
 const MIN_DURATION: Decimal = Decimal::new(1, 6);
 pub(crate) const MAX_MAGNITUDE: Decimal = Decimal::new(1_000_000_000_000, 0);

@@ -3,10 +3,10 @@
 use anyhow::{Context, Result, ensure};
 
 use super::job::{Field, Job, NominalJob};
-use super::numbers::decimal::Decimal;
-use super::numbers::scales::{MAX_NOMINAL_TICKS, MAX_WEIGHT_TICKS, Scales};
-use super::numbers::units::{Cost, Scale, Time, gcd};
-use super::sequence::Sequence;
+use crate::model::numbers::decimal::Decimal;
+use crate::model::numbers::scales::{MAX_NOMINAL_TICKS, MAX_WEIGHT_TICKS, Scales};
+use crate::model::numbers::units::{Cost, Scale, Time, gcd};
+use crate::model::schedule::sequence::Sequence;
 
 pub(crate) const MAX_JOBS: usize = 10_000;
 /// The limit on any time, drawn ones included.

@@ -1,0 +1,3 @@
+//! Running a schedule in a scenario, and what that costs.
+
+pub(crate) mod due_cost;
