@@ -1,7 +1,22 @@
 //! `tracker`: a database-backed experiment tracker for studies of schedule stability.
 //!
-//! The product is the `tracker` command and the SQL views of its study files, which the README and `docs/` describe.
-//! This library exports the command's entry point and, on purpose, nothing else.
+//! The `tracker` command and the SQL views of its study files are described in the README and in
+//! `docs/`. This library lets a Rust program read an [`Instance`], run a built-in [`Solver`], draw
+//! [`Scenarios`] from a [`Noise`], and evaluate a [`Schedule`] in them. It gives the same results as
+//! the command, and touches no study.
+//!
+//! ```
+//! use stability_tracker::{Instance, Noise, Objective, Solver};
+//!
+//! let instance = Instance::parse("job,duration,weight,due\nA,4,3,5\nB,1,1,6\nC,6,7,10")?;
+//! let schedule = Solver::named("dp")?.solve(&instance, Objective::Late, 1)?;
+//! assert_eq!(schedule.cost(Objective::Late, &instance.nominal())?, 1.0);
+//!
+//! let noise = Noise::parse("distribution = 'lognormal'\ncv = 0.3")?;
+//! let costs = schedule.costs(Objective::Late, &noise.draw(&instance, 1, 1000)?)?;
+//! assert!(costs.iter().sum::<f64>() / 1000.0 > 1.0);
+//! # Ok::<(), stability_tracker::Error>(())
+//! ```
 
 #![warn(
     missing_docs,
@@ -16,6 +31,7 @@ mod calendar;
 mod cli;
 mod host;
 mod import;
+mod library;
 mod model;
 mod plan;
 mod planning;
@@ -31,3 +47,13 @@ mod testing;
 mod uncertainty;
 
 pub use cli::main;
+pub use library::error::Error;
+pub use library::instance::Instance;
+pub use library::noise::Noise;
+#[cfg(feature = "benchmarks")]
+#[doc(hidden)]
+pub use library::peers;
+pub use library::scenario::{Scenario, Scenarios};
+pub use library::schedule::{Schedule, TimedStep, Timetable};
+pub use library::solver::Solver;
+pub use model::Objective;

@@ -8,7 +8,7 @@ use super::common::output::save;
 use super::common::spinner::with_spinner;
 use crate::host::{count, say};
 use crate::import::{self, DayLength, DecimalMark, Finding, ImportOptions, Role, RowFilter, Unit};
-use crate::model::{Objective, Within};
+use crate::model::{DueCost, Within};
 use crate::planning::backtest::report::{self, Calibration};
 use crate::planning::backtest::{BacktestSize, backtest};
 use crate::planning::calibration_page;
@@ -47,7 +47,7 @@ pub(super) struct Arguments {
 
     /// What an order costs
     #[arg(long, value_enum, default_value_t)]
-    objective: Objective,
+    objective: DueCost,
 
     /// The seed of the lists and the plans
     #[arg(long, value_name = "N", default_value = "1")]

@@ -9,10 +9,10 @@ use super::common::spinner::with_spinner;
 use super::common::spread::SpreadFlags;
 use crate::host::{count, say};
 use crate::import::{self, Finding, ImportOptions, JobList, Subject};
-use crate::model::Objective;
+use crate::model::DueCost;
 use crate::planning::{Spread, output, schedule, schedule_page};
 use crate::report::Format;
-use crate::solvers::{Algorithm, Blend, Effort, Kind};
+use crate::solvers::{Algorithm, Blend, Effort, Kind, Problem};
 use crate::study::{Seed, Size};
 
 /// Order a list of jobs so that it loses least when durations slip
@@ -32,7 +32,7 @@ pub(super) struct Arguments {
     file: PathBuf,
     /// What an order costs
     #[arg(long, value_enum, default_value_t)]
-    objective: Objective,
+    objective: DueCost,
     #[arg(long, value_name = "KIND", default_value = "robust", value_parser = built_in_kind(), ignore_case = true)]
     solver: Kind,
     /// Minimise c × the expected cost + (1 − c) × its standard deviation [default: 0.8; for
@@ -107,7 +107,9 @@ fn check_outputs(arguments: &Arguments) -> Result<()> {
 }
 
 fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
-    let mut algorithm = arguments.solver.with_defaults(arguments.objective);
+    let mut algorithm = arguments
+        .solver
+        .with_defaults(arguments.objective.objective());
     match (&mut algorithm, arguments.c) {
         (Algorithm::Robust(settings), c) => {
             settings.c = c.unwrap_or(settings.c);
@@ -128,7 +130,7 @@ fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
         (_, None) => {}
     }
     algorithm
-        .check(arguments.objective)
+        .check(Problem::plain(arguments.objective.objective()))
         .map_err(anyhow::Error::msg)?;
     Ok(algorithm)
 }
@@ -164,7 +166,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let JobList {
         mut named,
         unit,
-        shop,
+        details,
     } = chosen(imported.lists, arguments.instance, file)?;
 
     let mut findings = Vec::new();
@@ -178,7 +180,14 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let doing = format!("Ordering {}", count(named.instance.n(), "job"));
     let seed = arguments.seed.get();
     let mut found = with_spinner(&doing, || {
-        schedule(named, shop, arguments.objective, &algorithm, &spread, seed)
+        schedule(
+            named,
+            details,
+            arguments.objective,
+            &algorithm,
+            &spread,
+            seed,
+        )
     })?;
     let doubts = imported
         .findings

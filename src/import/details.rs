@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 
 use super::timeline::Timeline;
 use crate::calendar::Moment;
-use crate::model::{Decimal, Plan, Releases};
+use crate::model::Decimal;
 
 /// Each list by job has an entry for each job, or none at all.
 #[derive(Debug, Default)]
 pub(crate) struct ListDetails {
     pub timeline: Option<Timeline>,
-    /// In the order of their first jobs. There are none without a machine column.
-    pub machines: Vec<Machine>,
-    /// Where there is a column of them, even if all are past.
-    pub releases: Option<Releases>,
+    /// The names of the instance's machines. There are none without a machine column.
+    pub machine_names: Vec<String>,
+    /// Whether there is a column of release dates, even if all are past.
+    pub has_release_column: bool,
     pub(super) dues: Vec<Due>,
     pub(super) release_dates: Vec<Option<Moment>>,
     /// What a job is, where its name is only a number or a code.
@@ -58,15 +58,7 @@ pub(crate) enum Carried {
 impl ListDetails {
     /// Whether the list is just numbers for one machine.
     pub fn is_plain(&self) -> bool {
-        self.timeline.is_none() && self.machines.is_empty() && self.releases.is_none()
-    }
-
-    /// Each machine's jobs in the file's order, for a list of `n`.
-    pub fn as_given(&self, n: usize) -> Plan {
-        if self.machines.is_empty() {
-            return Plan::new(vec![(0..n).collect()]);
-        }
-        Plan::new(self.machines.iter().map(|it| it.jobs.clone()).collect())
+        self.timeline.is_none() && self.machine_names.is_empty() && !self.has_release_column
     }
 
     pub fn due(&self, job: usize) -> Due {

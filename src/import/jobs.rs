@@ -3,9 +3,9 @@
 use anyhow::{Result, ensure};
 
 use super::cells::units::Unit;
-use super::details::ListDetails;
+use super::details::{ListDetails, Machine};
 use super::findings::Findings;
-use crate::model::{Decimal, NamedInstance, NominalJob, Releases, SingleMachine, Traits};
+use crate::model::{Decimal, Instance, InstanceData, NamedInstance, NominalJob, Shop, Traits};
 use crate::uncertainty::Family;
 
 /// A ratio is kept to nine digits, so that it is the same in any unit.
@@ -16,7 +16,7 @@ pub(crate) struct JobList {
     pub named: NamedInstance,
     /// Of its times, where the file or the user states one.
     pub unit: Option<Unit>,
-    pub shop: ListDetails,
+    pub details: ListDetails,
 }
 
 #[derive(Default)]
@@ -30,23 +30,26 @@ pub(super) struct Jobs {
     pub unit: Option<Unit>,
     /// One for each job, or none at all.
     pub releases: Vec<Decimal>,
-    /// Without its releases.
-    pub shop: ListDetails,
+    /// There are none without a machine column.
+    pub machines: Vec<Machine>,
+    pub details: ListDetails,
 }
 
 impl Jobs {
     pub fn into_list(self, name: String, findings: &mut Findings) -> Result<JobList> {
         const ROUNDED: &str = "some numbers have more decimals than can be kept, and were rounded";
 
-        let instance = SingleMachine::holding(&self.jobs, &self.releases)?;
-        let is_exact = instance.nominal_jobs().eq(self.jobs.iter().copied());
+        let data = self.data();
+        let instance = Instance::new(&data)?;
+        let is_exact = instance.holds_exactly(&data);
         if !is_exact && findings.0.last().is_none_or(|last| last.text != ROUNDED) {
             findings.assumed(ROUNDED.into());
         }
 
-        let shop = ListDetails {
-            releases: (!self.releases.is_empty()).then(|| Releases::new(&self.releases, &instance)),
-            ..self.shop
+        let details = ListDetails {
+            machine_names: self.machines.into_iter().map(|it| it.name).collect(),
+            has_release_column: !self.releases.is_empty(),
+            ..self.details
         };
         let named = NamedInstance {
             job_names: self.names,
@@ -55,9 +58,27 @@ impl Jobs {
         };
         Ok(JobList {
             named,
-            unit: shop.timeline.as_ref().map(|it| it.unit).or(self.unit),
-            shop,
+            unit: details.timeline.as_ref().map(|it| it.unit).or(self.unit),
+            details,
         })
+    }
+
+    fn data(&self) -> InstanceData<Decimal> {
+        let mut data = InstanceData::single(&self.jobs);
+        for (job, &release) in data.jobs.iter_mut().zip(&self.releases) {
+            job.release = release;
+        }
+
+        if self.machines.len() > 1 {
+            data.shop = Shop::Parallel;
+            data.machines = self.machines.len();
+            for (index, machine) in self.machines.iter().enumerate() {
+                for &job in &machine.jobs {
+                    data.jobs[job].steps[0][0].machine = index;
+                }
+            }
+        }
+        data
     }
 }
 

@@ -6,9 +6,10 @@ use anyhow::Result;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
+use super::instance::data::InstanceData;
+use super::instance::general::Instance;
 use super::instance::job::NominalJob;
 use super::instance::named::DesignCell;
-use super::instance::single_machine::SingleMachine;
 use super::streams::Random;
 
 /// Which reading of the due-date interval to use.
@@ -34,7 +35,7 @@ pub(crate) fn generate(
     DesignCell { tf, rdd }: DesignCell,
     due_dates: DueDates,
     random: &mut Random,
-) -> Result<SingleMachine> {
+) -> Result<Instance> {
     let durations: Vec<i64> = (0..n).map(|_| random.random_range(DURATIONS)).collect();
     let weights: Vec<i64> = (0..n).map(|_| random.random_range(WEIGHTS)).collect();
 
@@ -52,7 +53,7 @@ pub(crate) fn generate(
         d: random.random_range(first..=last).max(0).into(),
     };
     let jobs: Vec<NominalJob> = durations.into_iter().zip(weights).map(job).collect();
-    SingleMachine::new(&jobs)
+    Instance::new(&InstanceData::single(&jobs))
 }
 
 #[cfg(test)]
@@ -73,7 +74,7 @@ mod tests {
                 instance
                     .jobs()
                     .iter()
-                    .map(|job| job.d.0 as f64 / instance.total_duration().0 as f64)
+                    .map(|job| job.d.0 as f64 / instance.totals().total_duration().0 as f64)
             };
             assert!((low..low + 0.01).contains(&shares().fold(1.0, f64::min)));
             assert!((high - 0.01..=high).contains(&shares().fold(0.0, f64::max)));

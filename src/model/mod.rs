@@ -1,25 +1,34 @@
-//! Scheduling on one machine: jobs, exact time, sequences and their cost.
+//! The one model of scheduling: an instance, a schedule, a scenario, a timetable and an objective.
 
 mod evaluation;
 pub(crate) mod generator;
 mod instance;
 mod numbers;
-mod plan;
-mod releases;
+mod scenario;
 mod schedule;
 mod stop;
 mod streams;
 
-pub(crate) use evaluation::due_cost::Objective;
+pub(crate) use evaluation::due_cost::DueCost;
+pub(crate) use evaluation::evaluator::{Clocks, Evaluator};
+pub use evaluation::objective::Objective;
+#[cfg(feature = "benchmarks")]
+pub(crate) use evaluation::plain;
+pub(crate) use instance::data::{InstanceData, JobData, MachineTime};
+pub(crate) use instance::general::Instance;
 pub(crate) use instance::job::{Field, Job, MAX_MAGNITUDE, NominalJob};
 pub(crate) use instance::named::{DesignCell, NamedInstance, Traits};
+pub(crate) use instance::shop::Shop;
 pub(crate) use instance::single_machine::{MAX_JOBS, SingleMachine};
 pub(crate) use numbers::decimal::Decimal;
 pub(crate) use numbers::scales::Scales;
 pub(crate) use numbers::units::{Cost, Scale, Time, gcd};
 pub(crate) use numbers::within::Within;
-pub(crate) use plan::Plan;
-pub(crate) use releases::Releases;
+pub(crate) use scenario::block::{Block, Conditions};
+#[cfg(test)]
+pub(crate) use scenario::outages::{Outage, Outages};
+pub(crate) use scenario::times::{Execution, Scenario};
+pub(crate) use schedule::orders::Schedule;
 pub(crate) use schedule::sequence::Sequence;
 pub(crate) use stop::{Halt, Stop};
 pub(crate) use streams::{Random, Stream};

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::folder::Folder;
 use super::ids::{NoiseId, SolverId};
+use super::method::Method;
 use super::sets::InstanceSet;
 use crate::model::Objective;
-use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;
 use crate::solvers::sequence::tabu::TabuSettings;
 use crate::uncertainty::Distribution;
@@ -35,7 +35,7 @@ pub(crate) struct Version {
 pub(crate) struct Solver {
     pub id: SolverId,
     pub name: String,
-    pub algorithm: Algorithm,
+    pub method: Method,
     pub repeats: i64,
     pub version: Version,
     /// Where a command starts.
@@ -45,7 +45,7 @@ pub(crate) struct Solver {
 impl Solver {
     /// The text with a number in place of this solver's `env`, which a grid puts into its name.
     pub fn without_env(&self, text: &str) -> String {
-        let Some(settings) = self.algorithm.command() else {
+        let Some(settings) = self.method.command() else {
             return text.to_owned();
         };
         let label = format!("env={}", serde_json::json!(settings.env));
@@ -95,7 +95,7 @@ impl Plan {
 
     /// The cores that the widest run takes.
     pub fn most_threads(&self) -> usize {
-        let threads = self.solvers.iter().map(|solver| solver.algorithm.threads());
+        let threads = self.solvers.iter().map(|solver| solver.method.threads());
         threads.max().unwrap_or(1)
     }
 

@@ -6,6 +6,7 @@
 use std::ops::Add;
 
 use super::definition::Plan;
+use super::method::Method;
 use crate::model::Objective;
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;
@@ -75,7 +76,7 @@ impl Plan {
         let every_run: f64 = self
             .solvers
             .iter()
-            .map(|solver| solver.repeats as f64 * run_seconds(&solver.algorithm, self.objective, n))
+            .map(|solver| solver.repeats as f64 * run_seconds(&solver.method, self.objective, n))
             .sum();
         let per_run = every_run / self.runs_per_instance().max(1) as f64;
 
@@ -92,33 +93,35 @@ impl Plan {
         };
         let factor = match self.objective {
             Objective::Late => 1.0,
-            Objective::Tardiness => TARDINESS_FACTOR,
+            _ => TARDINESS_FACTOR,
         };
         REFERENCE_SECONDS + REFERENCE_SECONDS_PER_PAIR * factor * iterations * (n * n) as f64
     }
 }
 
-fn run_seconds(algorithm: &Algorithm, objective: Objective, n: usize) -> f64 {
+fn run_seconds(method: &Method, objective: Objective, n: usize) -> f64 {
     let size = n as f64 / TYPICAL_JOBS;
     let pairs = size * size;
     let iterations = |search: &TabuSettings| search.iterations.of(n) as f64;
 
+    let algorithm = match method {
+        Method::BuiltIn(algorithm) => algorithm,
+        // Of a program with no time limit nothing is known: say a second for typical instances.
+        Method::Command(settings) => {
+            let limit = settings.time_limit.map(|limit| limit.get().as_secs_f64());
+            return limit.unwrap_or(size) * method.threads() as f64 + MOMENTS_SECONDS * pairs;
+        }
+    };
     let solving = match algorithm {
         Algorithm::Ad(search) => AD_ITERATION_SECONDS * iterations(search) * pairs,
         Algorithm::Ap(settings) => AP_ITERATION_SECONDS * iterations(&settings.search) * pairs,
         Algorithm::Exact(_) if objective == Objective::Tardiness => EXACT_SECONDS * pairs,
-        Algorithm::Dp | Algorithm::Exact(_) => RULE_SECONDS,
-        Algorithm::Edd | Algorithm::Given | Algorithm::Wspt | Algorithm::Atc(_) => RULE_SECONDS,
         Algorithm::Robust(settings) => {
             let search = ROBUST_SEARCH_SECONDS * settings.effort.get();
             let bound = ROBUST_BOUND_SECONDS * f64::from(settings.bound);
             (search + bound) * pairs
         }
-        // Of a program with no time limit nothing is known: say a second for typical instances.
-        Algorithm::Command(settings) => {
-            let limit = settings.time_limit.map(|limit| limit.get().as_secs_f64());
-            limit.unwrap_or(size) * algorithm.threads() as f64
-        }
+        _ => RULE_SECONDS,
     };
     solving + MOMENTS_SECONDS * pairs
 }

@@ -1,11 +1,11 @@
 //! Finding an order for one machine's jobs, and the obvious orders to compare it with.
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use fearless_simd::Level;
 
 use super::spare_jobs::SpareJobs;
 use crate::import::{Due, ListDetails};
-use crate::model::{Halt, NamedInstance, Objective, Releases, Sequence, SingleMachine, Stop};
+use crate::model::{DueCost, Halt, NamedInstance, Sequence, SingleMachine, Stop};
 use crate::solvers::late_weight::dp;
 use crate::solvers::sequence::releases::Robust;
 use crate::solvers::{Algorithm, Effort, ExactSettings, Kind, SequenceContext, SequenceSolution};
@@ -14,9 +14,8 @@ use crate::uncertainty::{Distribution, Erlang};
 /// What is asked for the whole list.
 pub(super) struct PlanRequest<'a> {
     pub named: &'a NamedInstance,
-    pub shop: &'a ListDetails,
-    pub releases: &'a Releases,
-    pub objective: Objective,
+    pub details: &'a ListDetails,
+    pub objective: DueCost,
     pub algorithm: &'a Algorithm,
     pub bound_effort: f64,
     pub alternative_effort: Effort,
@@ -55,10 +54,10 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
         ..
     } = *request;
     let named = request.named.of_jobs(jobs)?;
-    let instance = &named.instance;
-    let releases = request.releases.of_jobs(jobs);
+    let instance = named.instance.totals();
+    let has_waits = named.instance.has_releases();
     let sampler = request.distribution.sampler(&named);
-    let is_exact = request.distribution.is_papers() && !releases.hold_any_job();
+    let is_exact = request.distribution.is_papers() && !has_waits;
     let exact_model = is_exact.then(|| Erlang::new(instance));
 
     // A stated spread has no unit, so nothing that plans for one may see a unit.
@@ -66,7 +65,7 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
     let planned = if is_exact { instance } else { &unit_free };
     let stop = &Stop::default();
     let nominal_optimum =
-        (objective == Objective::Late).then(|| dp::solve(planned, Level::new(), stop));
+        (objective == DueCost::Late).then(|| dp::solve(planned, Level::new(), stop));
     let context = SequenceContext {
         seed,
         model: (!is_exact).then_some(&sampler),
@@ -78,9 +77,8 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
     let alternatives = alternatives(planned, request, &context)?;
 
     let waiting = match algorithm {
-        Algorithm::Robust(settings) if releases.hold_any_job() => Some(Robust {
-            instance,
-            releases: &releases,
+        Algorithm::Robust(settings) if has_waits => Some(Robust {
+            instance: &named.instance,
             objective,
             sampler: &sampler,
             settings,
@@ -94,21 +92,18 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
             let rivals = alternatives.iter().filter_map(|it| it.sequence.as_ref());
             robust.solve(&rivals.collect::<Vec<_>>())?.into()
         }
-        None => algorithm
-            .solve(planned, &context)
-            .context("`solve` runs built-in solvers only")??,
+        None => algorithm.sequence(planned, &context)?,
     };
     let cost_bound = cost_bound(&solution, objective, planned, instance);
 
     let mut order = solution.sequence.order().to_vec();
-    if !request.shop.is_plain() && !algorithm.kind().is_rule() {
+    if !request.details.is_plain() && !algorithm.kind().is_rule() {
         let spare_jobs = SpareJobs {
-            instance,
-            releases: &releases,
+            instance: &named.instance,
             objective,
             sampler: &sampler,
             exact_model: exact_model.as_ref(),
-            is_undated: &|job| request.shop.due(jobs[job]) == Due::Never,
+            is_undated: &|job| request.details.due(jobs[job]) == Due::Never,
         };
         spare_jobs.put_spare_jobs_last(&mut order, seed);
     }
@@ -128,7 +123,7 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
 /// As a share of the cost, a bound is the same with or without the time unit.
 fn cost_bound(
     solution: &SequenceSolution,
-    objective: Objective,
+    objective: DueCost,
     planned: &SingleMachine,
     instance: &SingleMachine,
 ) -> Option<f64> {
@@ -150,8 +145,8 @@ fn alternatives(
 ) -> Result<Vec<Alternative>> {
     let effort = request.alternative_effort;
     let nominal = match context.objective {
-        Objective::Late => Algorithm::Dp,
-        Objective::Tardiness => Algorithm::Exact(ExactSettings { effort }),
+        DueCost::Late => Algorithm::Dp,
+        DueCost::Tardiness => Algorithm::Exact(ExactSettings { effort }),
     };
 
     let mut alternatives = Vec::new();
@@ -160,9 +155,9 @@ fn alternatives(
         let sequence = if kind == request.algorithm.kind() {
             None
         } else {
-            match algorithm.solve(instance, context) {
-                None | Some(Err(Halt::TooLarge(_))) => continue,
-                Some(found) => Some(found?.sequence),
+            match algorithm.sequence(instance, context) {
+                Err(Halt::TooLarge(_)) => continue,
+                found => Some(found?.sequence),
             }
         };
         alternatives.push(Alternative { kind, sequence });

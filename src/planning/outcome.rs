@@ -1,7 +1,7 @@
 //! A plan, with how it and its alternatives fare.
 
 use crate::import::ListDetails;
-use crate::model::{NamedInstance, Objective, Plan, Releases};
+use crate::model::{DueCost, NamedInstance, Schedule};
 use crate::solvers::Kind;
 
 /// An order is proved best within this share of E, or of the least weight. `quality.sql` agrees.
@@ -23,11 +23,9 @@ pub(crate) struct Assessment {
 
 pub(crate) struct AssessedPlan {
     pub named: NamedInstance,
-    pub shop: ListDetails,
-    pub releases: Releases,
-    pub objective: Objective,
-    /// Its orders are those of the shop's machines, or one if it names none.
-    pub plan: Plan,
+    pub details: ListDetails,
+    pub objective: DueCost,
+    pub schedule: Schedule,
     /// Each job's chance of being late, by job index.
     pub late: Vec<f64>,
     /// How long after its due date each job is expected to end, counting 0 for on time.
@@ -53,7 +51,7 @@ impl AssessedPlan {
     pub fn gap(&self) -> Option<f64> {
         let bound = self.lower_bound?;
         let expected = self.assessment.expected_cost;
-        let scale = expected.max(self.named.instance.least_positive_weight());
+        let scale = expected.max(self.named.instance.totals().least_positive_weight());
 
         let is_proved = expected - bound <= PROOF_TOLERANCE * scale;
         Some(if is_proved {

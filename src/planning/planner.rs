@@ -1,14 +1,16 @@
 //! Planning each machine, and assessing the whole beside the alternatives.
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 use rayon::prelude::*;
 
 use super::machine::{Ordered, PlanRequest, order_machine};
 use super::outcome::{AssessedPlan, Assessment};
 use super::spread::Spread;
 use crate::import::ListDetails;
-use crate::model::{NamedInstance, Objective, Plan, Releases, Sequence, Stop, Stream};
-use crate::solvers::{Algorithm, Effort, Kind};
+use crate::model::{
+    DueCost, Evaluator, Instance, NamedInstance, Schedule, Sequence, Shop, Stop, Stream,
+};
+use crate::solvers::{Algorithm, Effort, Kind, Problem};
 use crate::uncertainty::{Erlang, Simulated, Simulation};
 
 /// About a tenth of a second's draws, within limits that keep chances good to 0.7% and 0.16%.
@@ -40,25 +42,26 @@ struct CandidatePlan<'a> {
 
 pub(crate) fn schedule(
     named: NamedInstance,
-    shop: ListDetails,
-    objective: Objective,
+    details: ListDetails,
+    objective: DueCost,
     algorithm: &Algorithm,
     spread: &Spread,
     seed: i64,
 ) -> Result<AssessedPlan> {
     let instance = &named.instance;
-    let given = shop.as_given(instance.n());
-    let releases = shop.releases.clone();
-    let releases = releases.unwrap_or_else(|| Releases::none(instance.n()));
-    let has_waits = releases.hold_any_job();
-    check_solver(algorithm.kind(), has_waits)?;
+    let given = jobs_by_machine(instance);
+    let has_waits = instance.has_releases();
+    let of_one_machine = Problem {
+        shop: Shop::Single,
+        ..Problem::of(instance, objective.objective())
+    };
+    check_solver(algorithm.kind(), of_one_machine)?;
 
-    let machine_count = given.orders().len() as f64;
+    let machine_count = given.len() as f64;
     let effort_share = (MACHINES_AT_FULL_EFFORT / machine_count).min(1.0);
     let request = PlanRequest {
         named: &named,
-        shop: &shop,
-        releases: &releases,
+        details: &details,
         objective,
         algorithm: &algorithm.clone().with_effort_share(effort_share),
         bound_effort: BOUND_EFFORT * effort_share,
@@ -66,19 +69,19 @@ pub(crate) fn schedule(
         distribution: spread.distribution(),
         seed: Stream::Other { purpose: "solve" }.seed(seed),
     };
-    let machines = given.orders().par_iter();
+    let machines = given.par_iter();
     let machines = machines.map(|jobs| order_machine(&request, jobs));
     let machines: Vec<Ordered> = machines.collect::<Result<_>>()?;
 
     let candidates = candidates(algorithm.kind(), &machines, has_waits);
-    let plans: Vec<Plan> = candidates.iter().map(|it| it.plan(&given)).collect();
+    let plans = candidates.iter().map(|it| it.schedule(instance, &given));
+    let plans: Vec<Schedule> = plans.collect();
 
     // The solver never saw these scenarios, so they do not flatter its order.
-    let sampler = spread.distribution().shop_sampler(&named, &given)?;
+    let sampler = spread.distribution().sampler_by_group(&named, &given)?;
     let simulation = Simulation {
         instance,
-        releases: &releases,
-        objective,
+        objective: objective.objective(),
         sampler: &sampler,
         scenarios: scenario_count(instance.n()),
     };
@@ -91,7 +94,10 @@ pub(crate) fn schedule(
 
     let mut assessments = Vec::new();
     for ((candidate, plan), simulated) in candidates.iter().zip(&plans).zip(&simulated) {
-        let cost = plan.cost(objective, instance, &releases);
+        let evaluator = Evaluator::new(instance, plan);
+        let cost = evaluator
+            .evaluate(objective.objective(), instance.nominal())
+            .cost;
         assessments.push(candidate.assess(objective, cost, simulated, exact_models.as_deref())?);
     }
 
@@ -102,7 +108,7 @@ pub(crate) fn schedule(
     let sum = |bound: fn(&Ordered) -> Option<f64>| machines.iter().map(bound).sum::<Option<f64>>();
     Ok(AssessedPlan {
         objective,
-        plan: plans[0].clone(),
+        schedule: plans[0].clone(),
         late: by_job.late,
         lateness: by_job.tardiness,
         promised: by_job.promised,
@@ -114,19 +120,27 @@ pub(crate) fn schedule(
         assumption: spread.describe(&sampler),
         scenarios: simulation.scenarios,
         warnings: Vec::new(),
-        releases,
-        shop,
+        details,
         named,
     })
 }
 
-/// The file's order and the due-date order are what they are, whatever else is known.
-fn check_solver(kind: Kind, has_waits: bool) -> Result<()> {
-    ensure!(
-        !has_waits || matches!(kind, Kind::Robust | Kind::Given | Kind::Edd),
-        "the solver {kind} ignores release dates, and this list has some; use --solver robust, or \
-         give --column release=none to let every job start at once"
-    );
+/// Each machine's jobs in the file's order, where every job has one step on one machine.
+fn jobs_by_machine(instance: &Instance) -> Vec<Vec<usize>> {
+    let mut orders = vec![Vec::new(); instance.machines()];
+    for job in 0..instance.n() {
+        orders[instance.routing().operations(job)[0].machine as usize].push(job);
+    }
+    orders
+}
+
+fn check_solver(kind: Kind, problem: Problem) -> Result<()> {
+    if !kind.support().serves(problem) {
+        bail!(
+            "the solver {kind} ignores release dates, and this list has some; use --solver robust, \
+             or give --column release=none to let every job start at once"
+        );
+    }
     Ok(())
 }
 
@@ -165,17 +179,17 @@ fn candidates(chosen: Kind, machines: &[Ordered], has_waits: bool) -> Vec<Candid
 }
 
 impl CandidatePlan<'_> {
-    fn plan(&self, given: &Plan) -> Plan {
-        let machines = self.sequences.iter().zip(given.orders());
+    fn schedule(&self, instance: &Instance, given: &[Vec<usize>]) -> Schedule {
+        let machines = self.sequences.iter().zip(given);
         let order = |(sequence, jobs): (&&Sequence, &Vec<usize>)| {
             sequence.order().iter().map(|&job| jobs[job]).collect()
         };
-        Plan::new(machines.map(order).collect())
+        Schedule::from_orders(instance, machines.map(order).collect())
     }
 
     fn assess(
         &self,
-        objective: Objective,
+        objective: DueCost,
         cost: f64,
         simulated: &Simulated,
         exact_models: Option<&[&Erlang]>,
@@ -216,8 +230,8 @@ impl CandidatePlan<'_> {
         Ok(assessment)
     }
 
-    fn use_exact_chances(&self, by_job: &mut Simulated, models: &[&Erlang], given: &Plan) {
-        for ((model, sequence), jobs) in models.iter().zip(&self.sequences).zip(given.orders()) {
+    fn use_exact_chances(&self, by_job: &mut Simulated, models: &[&Erlang], given: &[Vec<usize>]) {
+        for ((model, sequence), jobs) in models.iter().zip(&self.sequences).zip(given) {
             for placed in model.chances(sequence.order()) {
                 let job = jobs[placed.job];
                 by_job.late[job] = placed.late;

@@ -2,7 +2,7 @@
 
 use rand::SeedableRng;
 
-use crate::model::{Objective, Plan, Random, Releases, SingleMachine};
+use crate::model::{DueCost, Evaluator, Instance, Random, Schedule, Sequence, Time};
 use crate::uncertainty::{Erlang, Sampler, Simulation};
 
 /// A job that is late in all of these has no chance worth planning for.
@@ -11,9 +11,9 @@ const SCENARIOS: usize = 2000;
 const NO_CHANCE: f64 = 1e-9;
 
 pub(super) struct SpareJobs<'a> {
-    pub instance: &'a SingleMachine,
-    pub releases: &'a Releases,
-    pub objective: Objective,
+    /// The jobs of one machine.
+    pub instance: &'a Instance,
+    pub objective: DueCost,
     pub sampler: &'a Sampler,
     pub exact_model: Option<&'a Erlang>,
     pub is_undated: &'a dyn Fn(usize) -> bool,
@@ -34,10 +34,12 @@ impl SpareJobs<'_> {
     /// By job: whether it is late however lucky the week, where being later costs no more.
     fn lost(&self, order: &[usize], seed: u64) -> Vec<bool> {
         let mut is_lost = vec![false; order.len()];
-        if self.objective == Objective::Late {
+        if self.objective == DueCost::Late {
             let chances = self.chances(order, seed);
-            for (job, end) in self.releases.completions(self.instance, order) {
-                let is_planned_late = self.instance.jobs()[job].is_late(end);
+            let evaluator = Evaluator::new(self.instance, &as_schedule(order));
+            let timetable = evaluator.timetable(self.instance.nominal());
+            for (job, &end) in timetable.completions.iter().enumerate() {
+                let is_planned_late = self.instance.jobs()[job].is_late(Time(end));
                 is_lost[job] = is_planned_late && chances[job] >= 1.0 - NO_CHANCE;
             }
         }
@@ -49,13 +51,12 @@ impl SpareJobs<'_> {
         let Some(model) = self.exact_model else {
             let simulation = Simulation {
                 instance: self.instance,
-                releases: self.releases,
-                objective: self.objective,
+                objective: self.objective.objective(),
                 sampler: self.sampler,
                 scenarios: SCENARIOS,
             };
             let mut random = Random::seed_from_u64(seed);
-            let mut simulated = simulation.run(&[Plan::single(order)], &mut random);
+            let mut simulated = simulation.run(&[as_schedule(order)], &mut random);
             return simulated.swap_remove(0).late;
         };
 
@@ -65,4 +66,8 @@ impl SpareJobs<'_> {
         }
         chances
     }
+}
+
+fn as_schedule(order: &[usize]) -> Schedule {
+    Sequence::from_order(order.to_vec()).into()
 }

@@ -9,8 +9,7 @@ use super::messages::{Ending, Heard, RunReport, TraceStep};
 use super::output::metric;
 use super::output::reply::quoted;
 use crate::host::count;
-use crate::model::Sequence;
-use crate::solvers::solution::{Improvement, SequenceSolution};
+use crate::solvers::solution::{Improvement, Solution};
 
 /// Why a run has no sequence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +49,7 @@ pub(crate) struct Transcript {
 
 /// What a solver gave, and what that took.
 pub(crate) struct Attempt {
-    pub solution: Result<SequenceSolution, Failure>,
+    pub solution: Result<Solution, Failure>,
     pub transcript: Transcript,
     pub seconds: f64,
     pub cpu_seconds: f64,
@@ -114,7 +113,7 @@ fn remark(heard: &Heard) -> Option<String> {
     clauses.reduce(|all, clause| format!("{all}; {clause}"))
 }
 
-fn verdict(report: &RunReport, call: &Call<'_>) -> Result<SequenceSolution, Failure> {
+fn verdict(report: &RunReport, call: &Call<'_>) -> Result<Solution, Failure> {
     let failure = |fault: Fault, message: String| Err(Failure { fault, message });
     let heard = &report.heard;
     let settings = call.settings;
@@ -137,10 +136,10 @@ fn verdict(report: &RunReport, call: &Call<'_>) -> Result<SequenceSolution, Fail
         }
     }
 
-    match &heard.order {
-        Some(order) => Ok(SequenceSolution {
+    match &heard.schedule {
+        Some(schedule) => Ok(Solution {
             trace: heard.trace.iter().map(|step| traced(step, call)).collect(),
-            ..Sequence::from_order(order.clone()).into()
+            ..schedule.clone().into()
         }),
         None if heard.answers == 0 && heard.has_late_answer => {
             let limit = settings.time_limit.map(|limit| limit.get());
@@ -172,7 +171,7 @@ fn why_late(heard: &Heard, limit: Duration, is_anytime: bool) -> String {
 
 fn why_failed(heard: &Heard, status: ExitStatus) -> String {
     match status.code() {
-        Some(code) if heard.order.is_some() => {
+        Some(code) if heard.schedule.is_some() => {
             format!("{status}; if that is no fault, add {code} to `ok_statuses`")
         }
         _ => status.to_string(),
@@ -180,7 +179,9 @@ fn why_failed(heard: &Heard, status: ExitStatus) -> String {
 }
 
 fn traced(step: &TraceStep, call: &Call<'_>) -> Improvement {
-    let total = call.objective.in_units(&call.named.instance, step.cost);
+    let total = call
+        .objective
+        .in_units(call.named.instance.scales(), step.cost);
     Improvement {
         iteration: step.number,
         objective: total / call.settings.scenarios().max(1) as f64,

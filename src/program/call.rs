@@ -72,7 +72,7 @@ impl Call<'_> {
 
         let layout = settings.layout;
         let text = layout.write(
-            &self.named.instance,
+            self.named.instance.totals(),
             &settings.fields,
             settings.first_job.get(),
         );

@@ -90,7 +90,7 @@ impl Launcher {
             time_limit: settings.time_limit.map(|limit| limit.get()),
             memory_limit: settings.memory_limit,
             reading: ReplyRules {
-                n: call.named.instance.n(),
+                instance: call.named.instance.clone(),
                 first_job: settings.first_job.get(),
                 answer: settings.answer.clone(),
                 metrics: settings.metrics.clone(),
@@ -122,13 +122,11 @@ impl Launcher {
 
 /// A program that plans for a noise is judged by what it aims at, and not by the nominal cost.
 fn yardstick(call: &Call<'_>) -> Yardstick {
-    let jobs = call.named.instance.jobs();
     Yardstick {
         objective: call.objective,
-        jobs: jobs.to_vec(),
         scenarios: match &call.model {
             Some(model) => model.scenarios.clone(),
-            None => vec![jobs.iter().map(|job| job.p.0).collect()],
+            None => vec![call.named.instance.nominal().durations.clone()],
         },
     }
 }

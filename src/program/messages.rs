@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::definition::limits::MemoryLimit;
 use super::definition::pattern::Pattern;
 use super::definition::template::Argument;
-use crate::model::{Job, Objective};
+use crate::model::{Instance, Objective, Schedule};
 
 /// The hidden subcommand that makes a tracker process a supervisor.
 pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";
@@ -35,7 +35,7 @@ pub(super) struct Order {
 /// How stdout is read.
 #[derive(Serialize, Deserialize)]
 pub(super) struct ReplyRules {
-    pub n: usize,
+    pub instance: Instance,
     pub first_job: i64,
     /// `None` for replies in JSON.
     pub answer: Option<Pattern>,
@@ -56,8 +56,7 @@ impl ReplyRules {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Yardstick {
     pub objective: Objective,
-    pub jobs: Vec<Job>,
-    /// Each holds the jobs' durations. Without a model the nominal ones are the only scenario.
+    /// Each holds one scenario's durations. Without a model the nominal ones are the only scenario.
     pub scenarios: Vec<Vec<i64>>,
 }
 
@@ -89,9 +88,9 @@ pub(super) struct TraceStep {
 /// What stdout came to.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Heard {
-    /// The job indices of the answer that counts.
-    pub order: Option<Vec<usize>>,
-    /// The text that they were read from.
+    /// The answer that counts.
+    pub schedule: Option<Schedule>,
+    /// The text that it was read from.
     pub source: String,
     /// How many answers came within the time limit, and how many of those were invalid.
     pub answers: usize,

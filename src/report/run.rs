@@ -148,15 +148,16 @@ fn fact(label: &str, value: impl std::fmt::Display) -> String {
     format!("{label:LABEL_WIDTH$} {value}").replace('\n', " ")
 }
 
-fn costs(success: &Success) -> [String; 3] {
-    [
+fn costs(success: &Success) -> Vec<String> {
+    let expected = success
+        .expected_cost
+        .map(|cost| fixed(cost, EXPECTED_PLACES));
+    let mut facts = vec![
         fact("sequence", &success.sequence),
         fact("cost", success.cost),
-        fact(
-            "expected cost",
-            fixed(success.expected_cost, EXPECTED_PLACES),
-        ),
-    ]
+    ];
+    facts.extend(expected.map(|cost| fact("expected cost", cost)));
+    facts
 }
 
 fn timed_step(step: &Improvement) -> Option<String> {

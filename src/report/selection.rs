@@ -231,7 +231,7 @@ impl Selection {
         solver: &str,
         n: SizeLabel,
     ) -> Option<f64> {
-        let algorithm = &self.plan.solver_named(solver)?.algorithm;
+        let algorithm = self.plan.solver_named(solver)?.method.algorithm()?;
         let is_the_papers = self.has_the_papers_instances()
             && self.is_erlang(noise)
             && self.plan.noise_named(noise)?.draws == Noise::PAPER_DRAWS

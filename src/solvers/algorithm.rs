@@ -1,4 +1,4 @@
-//! The kinds of solver, and the one place that starts the built-in ones.
+//! The kinds of built-in solver, what each supports, and the one place that starts them.
 
 use std::fmt;
 
@@ -10,10 +10,12 @@ use super::effort::{ExactSettings, RobustSettings};
 use super::late_weight::ap::ApSettings;
 use super::rules::sorting::{self, AtcSettings};
 use super::sequence::tabu::TabuSettings;
-use super::solution::{SequenceContext, SequenceSolution};
+use super::solution::{Context, SequenceContext, SequenceSolution, Solution};
+use super::support::{Problem, Support};
 use super::{late_weight, tardiness};
-use crate::model::{Cost, Halt, Objective, Sequence, SingleMachine};
-use crate::program::CommandSettings;
+use crate::model::{Cost, DueCost, Halt, Instance, Objective, Sequence, SingleMachine};
+
+const UNSUPPORTED: Halt = Halt::TooLarge("the solver does not serve this instance");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -26,11 +28,10 @@ pub(crate) enum Kind {
     Exact,
     Wspt,
     Atc,
-    Command,
 }
 
 impl Kind {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 9] = [
         Self::Ad,
         Self::Ap,
         Self::Dp,
@@ -40,7 +41,6 @@ impl Kind {
         Self::Exact,
         Self::Wspt,
         Self::Atc,
-        Self::Command,
     ];
 
     /// In any case of letters.
@@ -61,7 +61,6 @@ impl Kind {
             Self::Exact => "exact",
             Self::Wspt => "wspt",
             Self::Atc => "atc",
-            Self::Command => "command",
         }
     }
 
@@ -70,12 +69,19 @@ impl Kind {
         matches!(self, Self::Edd | Self::Given | Self::Wspt | Self::Atc)
     }
 
+    pub fn support(self) -> Support {
+        match self {
+            Self::Edd | Self::Given | Self::Robust => Support::Everything,
+            Self::Ad | Self::Ap | Self::Exact | Self::Wspt | Self::Atc => Support::OneMachine,
+            Self::Dp => Support::LateWeight,
+        }
+    }
+
     /// Raise it with any change that can alter the results. Each run records its revision.
     pub fn revision(self) -> i64 {
         match self {
-            Self::Ad | Self::Ap | Self::Dp | Self::Edd | Self::Given => 1,
-            Self::Exact | Self::Wspt | Self::Atc | Self::Command => 1,
             Self::Robust => 3,
+            _ => 1,
         }
     }
 
@@ -90,7 +96,6 @@ impl Kind {
             Self::Exact => Algorithm::Exact(ExactSettings::default()),
             Self::Wspt => Algorithm::Wspt,
             Self::Atc => Algorithm::Atc(AtcSettings::default()),
-            Self::Command => Algorithm::Command(Box::default()),
         };
         algorithm.with_blend(Blend::usual(objective))
     }
@@ -115,7 +120,6 @@ pub(crate) enum Algorithm {
     Exact(ExactSettings),
     Wspt,
     Atc(AtcSettings),
-    Command(Box<CommandSettings>),
 }
 
 impl Algorithm {
@@ -130,7 +134,6 @@ impl Algorithm {
             Self::Exact(_) => Kind::Exact,
             Self::Wspt => Kind::Wspt,
             Self::Atc(_) => Kind::Atc,
-            Self::Command(_) => Kind::Command,
         }
     }
 
@@ -154,11 +157,13 @@ impl Algorithm {
         self
     }
 
-    /// Refuses what the objective has no algorithm for, and says what to use.
-    pub fn check(&self, objective: Objective) -> Result<(), &'static str> {
+    /// Refuses a problem that the algorithm does not serve with these settings, and says what to use.
+    pub fn check(&self, problem: Problem) -> Result<(), &'static str> {
         match self {
-            _ if objective == Objective::Late => Ok(()),
-            Self::Dp => Err("`dp` minimises the late weight only; for tardiness use `exact`"),
+            _ if !self.kind().support().serves(problem) => {
+                Err("`dp` minimises the late weight only; for tardiness use `exact`")
+            }
+            _ if problem.objective == Objective::Late => Ok(()),
             Self::Ap(settings) if !settings.c.ignores_spread() => Err(
                 "under tardiness `ap` minimises E, so c must be 1; leave c out, or use `robust`",
             ),
@@ -173,37 +178,37 @@ impl Algorithm {
     pub fn model(&self) -> Option<&str> {
         match self {
             Self::Robust(settings) => settings.model.as_deref(),
-            Self::Command(settings) => settings.model.as_deref(),
             _ => None,
         }
     }
 
-    /// How many cores a run takes.
-    pub fn threads(&self) -> usize {
-        self.command()
-            .map_or(1, |settings| settings.threads.count())
+    pub fn solve(&self, instance: &Instance, context: &Context<'_>) -> Result<Solution, Halt> {
+        let narrow = instance.as_single_machine();
+        let (jobs, objective) = narrow
+            .zip(DueCost::of(context.objective))
+            .ok_or(UNSUPPORTED)?;
+        let context = SequenceContext {
+            objective,
+            seed: context.seed,
+            model: context.model,
+            bound_effort: 1.0,
+            nominal_optimum: None,
+            stop: context.stop,
+        };
+        self.sequence(jobs, &context).map(Solution::from)
     }
 
-    /// `None` for a built-in algorithm.
-    pub fn command(&self) -> Option<&CommandSettings> {
-        match self {
-            Self::Command(settings) => Some(settings),
-            _ => None,
-        }
-    }
-
-    /// Runs a built-in algorithm. `None` for a command, which only a `Launcher` may start.
-    pub fn solve(
+    /// Solves the paper's problem.
+    pub fn sequence(
         &self,
         instance: &SingleMachine,
         context: &SequenceContext<'_>,
-    ) -> Option<Result<SequenceSolution, Halt>> {
+    ) -> Result<SequenceSolution, Halt> {
         let natural = Sequence::natural(instance.n());
         let level = Level::new();
         let stop = context.stop;
 
-        Some(match (self, context.objective) {
-            (Self::Command(_), _) => return None,
+        match (self, context.objective) {
             (Self::Edd, _) => Ok(instance.by_due_date().into()),
             (Self::Given, _) => Ok(natural.into()),
             (Self::Wspt, _) => Ok(sorting::wspt(instance).into()),
@@ -211,35 +216,35 @@ impl Algorithm {
                 sorting::atc(instance, *settings, stop).map(SequenceSolution::from)
             }
 
-            (Self::Ad(settings), Objective::Late) => {
+            (Self::Ad(settings), DueCost::Late) => {
                 late_weight::ad::solve(instance, &natural, settings, Cost(0), level, stop)
             }
-            (Self::Ap(settings), Objective::Late) => {
+            (Self::Ap(settings), DueCost::Late) => {
                 late_weight::ap::solve(instance, settings, level, stop)
             }
-            (Self::Robust(settings), Objective::Late) => {
+            (Self::Robust(settings), DueCost::Late) => {
                 late_weight::robust::solve(instance, settings, context)
             }
-            (Self::Dp | Self::Exact(_), Objective::Late) => {
+            (Self::Dp | Self::Exact(_), DueCost::Late) => {
                 late_weight::dp::solve_once(instance, context).map(|sequence| SequenceSolution {
-                    cost_bound: Some(Objective::Late.cost(instance, &sequence)),
+                    cost_bound: Some(DueCost::Late.cost(instance, &sequence)),
                     ..sequence.into()
                 })
             }
 
-            (Self::Ad(settings), Objective::Tardiness) => {
+            (Self::Ad(settings), DueCost::Tardiness) => {
                 tardiness::ad::solve(instance, &natural, settings, level, stop)
             }
-            (Self::Ap(settings), Objective::Tardiness) => {
+            (Self::Ap(settings), DueCost::Tardiness) => {
                 tardiness::ap::solve(instance, settings, stop)
             }
-            (Self::Robust(settings), Objective::Tardiness) => {
+            (Self::Robust(settings), DueCost::Tardiness) => {
                 tardiness::robust::solve(instance, settings, context)
             }
-            (Self::Exact(settings), Objective::Tardiness) => {
+            (Self::Exact(settings), DueCost::Tardiness) => {
                 tardiness::exact::solve(instance, settings, context)
             }
-            (Self::Dp, Objective::Tardiness) => Err(Halt::TooLarge("`dp` has no tardiness")),
-        })
+            (Self::Dp, DueCost::Tardiness) => Err(UNSUPPORTED),
+        }
     }
 }

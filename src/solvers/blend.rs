@@ -13,11 +13,11 @@ const PAPER_C: f64 = 0.8;
 pub(crate) struct Blend(f64);
 
 impl Blend {
-    /// The variance of a tardiness is too dear to compute at each move, so there W is just E.
+    /// Only the late weight has a variance that is cheap to compute at each move, so elsewhere W is E.
     pub fn usual(objective: Objective) -> Self {
         match objective {
             Objective::Late => Self(PAPER_C),
-            Objective::Tardiness => Self(1.0),
+            _ => Self(1.0),
         }
     }
 

@@ -1,13 +1,14 @@
-//! The algorithms that turn an instance into a sequence.
+//! The algorithms that turn an instance into a schedule.
 
 mod algorithm;
 mod blend;
 mod effort;
 pub(crate) mod late_weight;
 pub(crate) mod reference;
-mod rules;
+pub(crate) mod rules;
 pub(crate) mod sequence;
 pub(crate) mod solution;
+mod support;
 pub(crate) mod tardiness;
 #[cfg(test)]
 mod tests;
@@ -15,4 +16,5 @@ mod tests;
 pub(crate) use algorithm::{Algorithm, Kind};
 pub(crate) use blend::Blend;
 pub(crate) use effort::{Effort, ExactSettings, RobustSettings};
-pub(crate) use solution::{Improvement, SequenceContext, SequenceSolution};
+pub(crate) use solution::{Context, Improvement, SequenceContext, SequenceSolution, Solution};
+pub(crate) use support::Problem;

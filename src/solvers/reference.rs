@@ -1,15 +1,15 @@
-//! References: the sequences that hindsight finds, once a draw's real durations are known.
+//! References: the schedules that hindsight finds, once a draw is known.
 
 use std::fmt;
 
-use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
 use super::algorithm::Kind;
-use super::late_weight::{ad, dp};
+use super::sequence::hindsight::SequenceHindsight;
 use super::sequence::tabu::TabuSettings;
-use super::tardiness;
-use crate::model::{Cost, Halt, Objective, Sequence, SingleMachine, Stop};
+use crate::model::{
+    DueCost, Evaluator, Execution, Halt, Instance, Objective, Scenario, Schedule, Stop,
+};
 
 /// The cost that hindsight reaches on a perturbation.
 #[derive(
@@ -43,7 +43,7 @@ impl Reference {
     pub fn defaults(objective: Objective) -> [Self; 3] {
         match objective {
             Objective::Late => [Self::Cold, Self::Warm, Self::Optimum],
-            Objective::Tardiness => [Self::Cold, Self::Warm, Self::Best],
+            _ => [Self::Cold, Self::Warm, Self::Best],
         }
     }
 
@@ -80,72 +80,68 @@ impl fmt::Display for Reference {
     }
 }
 
-/// Finds the references of one perturbed instance.
+/// Finds the references of one draw.
 pub(crate) struct Hindsight<'a> {
-    instance: &'a SingleMachine,
+    instance: &'a Instance,
+    /// A reference has no plan to keep, so its steps start as early as they can.
+    scenario: Scenario,
     objective: Objective,
-    search: &'a TabuSettings,
-    stop: &'a Stop,
-    optimum: Option<Result<Sequence, Halt>>,
+    one_machine: Option<SequenceHindsight<'a>>,
 }
 
 impl<'a> Hindsight<'a> {
     pub fn new(
-        instance: &'a SingleMachine,
+        instance: &'a Instance,
+        scenario: &Scenario,
         objective: Objective,
         search: &'a TabuSettings,
         stop: &'a Stop,
     ) -> Self {
+        let narrow = instance
+            .single_machine_in(scenario)
+            .zip(DueCost::of(objective));
         Self {
             instance,
+            scenario: Scenario {
+                execution: Execution::Early,
+                ..scenario.clone()
+            },
             objective,
-            search,
-            stop,
-            optimum: None,
+            one_machine: narrow
+                .map(|(jobs, cost)| SequenceHindsight::new(jobs, cost, search, stop)),
         }
     }
 
-    pub fn cold(&mut self) -> Result<Sequence, Halt> {
-        self.warm(&Sequence::natural(self.instance.n()))
+    /// What a reference's schedule costs on the draw.
+    pub fn cost(&self, schedule: &Schedule) -> f64 {
+        if let Some((hindsight, sequence)) = self.one_machine.as_ref().zip(schedule.as_sequence()) {
+            return hindsight.cost(sequence);
+        }
+        let evaluator = Evaluator::new(self.instance, schedule);
+        evaluator.evaluate(self.objective, &self.scenario).cost
     }
 
-    pub fn warm(&mut self, start: &Sequence) -> Result<Sequence, Halt> {
-        let level = Level::new();
-        let found = match self.objective {
-            Objective::Late => {
-                let floor = self.floor()?;
-                ad::solve(self.instance, start, self.search, floor, level, self.stop)
-            }
-            Objective::Tardiness => {
-                tardiness::ad::solve(self.instance, start, self.search, level, self.stop)
-            }
+    fn one_machine(&mut self) -> Result<&mut SequenceHindsight<'a>, Halt> {
+        let unsupported = Halt::TooLarge("the reference does not serve this instance");
+        self.one_machine.as_mut().ok_or(unsupported)
+    }
+
+    /// Finds a reference that depends on no run.
+    pub fn shared(&mut self, reference: Reference) -> Result<Schedule, Halt> {
+        let hindsight = self.one_machine()?;
+        let sequence = match reference {
+            Reference::Optimum => hindsight.optimum()?.clone(),
+            Reference::Best => hindsight.best()?,
+            Reference::Cold | Reference::Warm => hindsight.cold()?,
         };
-        Ok(found?.sequence)
+        Ok(sequence.into())
     }
 
-    /// A search that has reached the least late weight can stop, and many do.
-    fn floor(&mut self) -> Result<Cost, Halt> {
-        if !dp::is_cheap(self.instance) {
-            return Ok(Cost(0));
+    pub fn warm(&mut self, start: &Schedule) -> Result<Schedule, Halt> {
+        let hindsight = self.one_machine()?;
+        match start.as_sequence() {
+            Some(start) => Ok(hindsight.warm(start)?.into()),
+            None => Ok(start.clone()),
         }
-        let least = Objective::Late.ticks(self.instance, self.optimum()?);
-        Ok(Cost(least as i64))
-    }
-
-    pub fn best(&mut self) -> Result<Sequence, Halt> {
-        match self.objective {
-            Objective::Late => self.optimum().cloned(),
-            Objective::Tardiness => {
-                tardiness::best::solve(self.instance, 1.0, Level::new(), self.stop)
-            }
-        }
-    }
-
-    /// Of the late weight.
-    pub fn optimum(&mut self) -> Result<&Sequence, Halt> {
-        self.optimum
-            .get_or_insert_with(|| dp::solve(self.instance, Level::new(), self.stop))
-            .as_ref()
-            .map_err(Halt::clone)
     }
 }

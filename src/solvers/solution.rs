@@ -1,10 +1,19 @@
 //! What a solver is given beside the instance, and what it returns.
 
-use crate::model::{Halt, Objective, Sequence, Stop};
+use crate::model::{DueCost, Halt, Objective, Schedule, Sequence, Stop};
 use crate::uncertainty::Sampler;
 
-pub(crate) struct SequenceContext<'a> {
+pub(crate) struct Context<'a> {
     pub objective: Objective,
+    pub seed: u64,
+    /// The noise to plan for, in place of the Erlang model.
+    pub model: Option<&'a Sampler>,
+    pub stop: &'a Stop,
+}
+
+/// What the solvers of the paper's problem are given.
+pub(crate) struct SequenceContext<'a> {
+    pub objective: DueCost,
     pub seed: u64,
     /// The noise to plan for, in place of the Erlang model.
     pub model: Option<&'a Sampler>,
@@ -34,13 +43,34 @@ impl Improvement {
     }
 }
 
+/// A solver's answer.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Solution {
+    pub schedule: Schedule,
+    pub trace: Vec<Improvement>,
+    /// No schedule has a smaller E.
+    pub lower_bound: Option<f64>,
+    /// No schedule has a smaller nominal cost.
+    pub cost_bound: Option<f64>,
+}
+
+impl From<Schedule> for Solution {
+    fn from(schedule: Schedule) -> Self {
+        Self {
+            schedule,
+            trace: Vec::new(),
+            lower_bound: None,
+            cost_bound: None,
+        }
+    }
+}
+
+/// The answer of a solver of the paper's problem. Its fields mean what those of [`Solution`] do.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SequenceSolution {
     pub sequence: Sequence,
     pub trace: Vec<Improvement>,
-    /// No sequence has a smaller E.
     pub lower_bound: Option<f64>,
-    /// No sequence has a smaller nominal cost.
     pub cost_bound: Option<f64>,
 }
 
@@ -51,6 +81,17 @@ impl From<Sequence> for SequenceSolution {
             trace: Vec::new(),
             lower_bound: None,
             cost_bound: None,
+        }
+    }
+}
+
+impl From<SequenceSolution> for Solution {
+    fn from(found: SequenceSolution) -> Self {
+        Self {
+            schedule: found.sequence.into(),
+            trace: found.trace,
+            lower_bound: found.lower_bound,
+            cost_bound: found.cost_bound,
         }
     }
 }

@@ -3,17 +3,17 @@
 use rand::RngExt;
 
 use super::{Algorithm, RobustSettings, SequenceContext, SequenceSolution};
-use crate::model::{NominalJob, Objective, SingleMachine, Stop};
+use crate::model::{DueCost, NominalJob, SingleMachine, Stop};
 use crate::simd::set_bits;
 use crate::testing::{lopsided_instance, paper_instance, random};
 use crate::uncertainty::{Erlang, Family, Sampler};
 
-const OBJECTIVES: [Objective; 2] = [Objective::Late, Objective::Tardiness];
+const OBJECTIVES: [DueCost; 2] = [DueCost::Late, DueCost::Tardiness];
 
 /// With c = 1.
 fn robust(
     instance: &SingleMachine,
-    objective: Objective,
+    objective: DueCost,
     model: Option<&Sampler>,
 ) -> SequenceSolution {
     let algorithm = Algorithm::Robust(RobustSettings {
@@ -28,7 +28,7 @@ fn robust(
         nominal_optimum: None,
         stop: &Stop::default(),
     };
-    algorithm.solve(instance, &context).unwrap().unwrap()
+    algorithm.sequence(instance, &context).unwrap()
 }
 
 /// A job's expected cost when it is the last of a set. Sets are bit masks.
@@ -38,7 +38,7 @@ struct CostsOfLast {
 }
 
 impl CostsOfLast {
-    fn under_erlang(instance: &SingleMachine, objective: Objective) -> Self {
+    fn under_erlang(instance: &SingleMachine, objective: DueCost) -> Self {
         let model = Erlang::new(instance);
         let jobs = model.jobs();
         let mut costs = vec![0.0; jobs.len() << jobs.len()];
@@ -47,8 +47,8 @@ impl CostsOfLast {
             for job in set_bits(set) {
                 costs[job] = jobs[job].weight
                     * match objective {
-                        Objective::Late => model.late(job, end),
-                        Objective::Tardiness => model.expected_tardiness(job, end),
+                        DueCost::Late => model.late(job, end),
+                        DueCost::Tardiness => model.expected_tardiness(job, end),
                     };
             }
         }
@@ -59,7 +59,7 @@ impl CostsOfLast {
     }
 
     /// In ticks, over scenarios that no solver has seen.
-    fn simulated(instance: &SingleMachine, objective: Objective, sampler: &Sampler) -> Self {
+    fn simulated(instance: &SingleMachine, objective: DueCost, sampler: &Sampler) -> Self {
         let jobs = instance.jobs();
         let mut random = random(99);
         let mut costs = vec![0.0; jobs.len() << jobs.len()];
@@ -72,7 +72,7 @@ impl CostsOfLast {
                 for job in set_bits(set as u64) {
                     let lateness = ends[set] - jobs[job].d.0 as f64;
                     costs[set * jobs.len() + job] +=
-                        jobs[job].w.0 as f64 * objective.cost_per_weight(lateness);
+                        jobs[job].w.0 as f64 * objective.objective().measure(lateness, 0.0, 0.0);
                 }
             }
         }
@@ -154,7 +154,7 @@ fn lopsided_instances_reach_the_least_mean_above_a_valid_bound() {
 fn one_very_long_job_leaves_a_gap_under_one_percent() {
     for seed in [2, 6, 8, 12, 17, 23] {
         let instance = with_one_long_job(41, seed);
-        let found = robust(&instance, Objective::Late, None);
+        let found = robust(&instance, DueCost::Late, None);
         let mean = Erlang::new(&instance).expected_cost(found.sequence.order());
         assert!(found.lower_bound.unwrap() > 0.99 * mean, "seed {seed}");
     }

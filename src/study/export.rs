@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 use super::limits::INSTANCES_PER_READ;
 use super::runner::folders::locate;
 use crate::host::count;
-use crate::model::{Decimal, NamedInstance, NominalJob, SingleMachine, Traits};
+use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
 use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
 use crate::store::Store;
 
@@ -125,9 +125,8 @@ impl Toml {
 
         // A value that was rounded on import no longer shows the scale that it called for, and
         // the draws depend on that scale.
-        let jobs: Vec<NominalJob> = named.instance.nominal_jobs().collect();
         let scales = named.instance.scales();
-        if SingleMachine::new(&jobs)?.scales() != scales {
+        if Instance::new(&named.instance.nominal_data())?.scales() != scales {
             self.key("time_decimals", &scales.time.places())?;
             self.key("weight_decimals", &scales.weight.places())?;
         }
@@ -170,7 +169,7 @@ impl Toml {
 
     fn solver(&mut self, solver: &Solver, study: &Path, data: Data) -> Result<()> {
         let mut definition: Map<String, Value> =
-            serde_json::from_value(serde_json::to_value(&solver.algorithm)?)?;
+            serde_json::from_value(serde_json::to_value(&solver.method)?)?;
         let kind = definition.remove("kind");
         if let Some(Value::Object(own)) = definition.remove("parameters") {
             // Under `parameters`, a list would be read as a grid.

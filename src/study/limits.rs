@@ -113,7 +113,7 @@ pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
 /// Refuses a request that would be too large on an instance of `n` jobs.
 pub(super) fn check_scenarios(plan: &Plan, n: usize) -> Result<()> {
     for solver in &plan.solvers {
-        let scenarios = solver.algorithm.command().map_or(0, |it| it.scenarios());
+        let scenarios = solver.method.command().map_or(0, |it| it.scenarios());
         ensure!(
             scenarios * n <= MAX_SCENARIO_DURATIONS,
             "solver {} would be sent {} of {}, and the limit is {}; lower `scenarios`",

@@ -14,3 +14,5 @@ pub(crate) use growth::rereading::keep_earlier_readings;
 pub(crate) use limits::{Draws, PerCell, Repeats, Seed, Size};
 pub(crate) use removal::Removal;
 pub(crate) use request::combined::{Flags, Request};
+pub(crate) use request::keys::{noise_from_keys, solver_from_keys};
+pub(crate) use request::solvers::SolverRequest;

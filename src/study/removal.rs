@@ -87,7 +87,7 @@ impl Removal {
         let mut plan = store.plan()?;
         let names = plan.known_noises(wanted)?;
         for solver in &plan.solvers {
-            if let Some(model) = solver.algorithm.model()
+            if let Some(model) = solver.method.model()
                 && names.iter().any(|name| name == model)
             {
                 bail!(

@@ -17,4 +17,4 @@ pub(crate) use noise::history::{
     FEWEST_IN_GROUP, History, MAX_RATIO, MAX_RECORDS, PastRecord, Pool,
 };
 pub(crate) use noise::sampler::{Sampler, Stretch};
-pub(crate) use simulation::{PROMISE, Simulated, Simulation, simulate};
+pub(crate) use simulation::{PROMISE, Simulated, Simulation};

@@ -1,8 +1,11 @@
-//! The cost of sequences over sampled scenarios, for what has no closed form.
+//! The cost of schedules over sampled scenarios, for what has no closed form.
 
 use super::noise::sampler::Sampler;
 use super::upper_tail::UpperTail;
-use crate::model::{Cost, Job, Objective, Plan, Random, Releases, Sequence, SingleMachine};
+use crate::model::{
+    Block, Clocks, Conditions, Cost, Evaluator, Instance, Objective, Random, Scenario, Schedule,
+};
+use crate::simd::F64_LANES as LANES;
 
 /// Three hours times a past ratio of 7/3 end at a due date of 7, though a double is a little off.
 const TIE: f64 = 1e-11;
@@ -21,125 +24,134 @@ pub(crate) struct Simulated {
     /// Each job's mean tardiness, by job index.
     pub tardiness: Vec<f64>,
     /// The time by which each job is done in [`PROMISE`] percent of the scenarios. Only the first
-    /// plan of a [`Simulation`] has them.
+    /// schedule of a [`Simulation`] has them.
     pub promised: Vec<f64>,
 }
 
-/// Jobs on one or more machines, whose durations slip.
+/// An instance whose durations slip.
 pub(crate) struct Simulation<'a> {
-    pub instance: &'a SingleMachine,
-    pub releases: &'a Releases,
+    pub instance: &'a Instance,
     pub objective: Objective,
     pub sampler: &'a Sampler,
-    /// At least 2.
+    /// There must be at least 2.
     pub scenarios: usize,
 }
 
-/// The jobs in one scenario, in the instance's largest whole time unit. The times are not rounded,
-/// since that unit is coarse.
-struct Scenario<'a> {
-    jobs: &'a [Job],
-    releases: Vec<f64>,
-    durations: Vec<f64>,
-}
-
-/// One plan's outcomes so far, in ticks.
+/// One schedule's outcomes so far.
 #[derive(Clone)]
 struct Tally {
     costs: Vec<f64>,
     times_late: Vec<u32>,
     tardiness: Vec<f64>,
-    /// One for each job, or none at all.
+    /// There is one for each job, or none at all.
     finishes: Vec<UpperTail>,
 }
 
-/// Runs every sequence through the same `scenarios` ≥ 2 scenarios, on one machine that never waits.
-pub(crate) fn simulate(
-    instance: &SingleMachine,
-    objective: Objective,
-    sampler: &Sampler,
-    sequences: &[&Sequence],
-    scenarios: usize,
-    random: &mut Random,
-) -> Vec<Simulated> {
-    let simulation = Simulation {
-        instance,
-        releases: &Releases::none(instance.n()),
-        objective,
-        sampler,
-        scenarios,
-    };
-    let plans = sequences.iter().map(|it| Plan::single(it.order()));
-    simulation.run(&plans.collect::<Vec<_>>(), random)
-}
-
 impl Simulation<'_> {
-    /// Runs every plan through the same scenarios.
-    pub fn run(&self, plans: &[Plan], random: &mut Random) -> Vec<Simulated> {
-        // Hours and minutes then round alike.
-        let unit_free = self.instance.without_time_unit();
-        let jobs = unit_free.jobs();
-        let mut scenario = Scenario {
-            jobs,
-            releases: self.releases.without_time_unit(self.instance),
-            durations: Vec::with_capacity(jobs.len()),
-        };
+    /// Runs every schedule through the same scenarios.
+    pub fn run(&self, schedules: &[Schedule], random: &mut Random) -> Vec<Simulated> {
+        let instance = self.instance;
+        let evaluator = |schedule| Evaluator::new(instance, schedule);
+        let evaluators: Vec<Evaluator<'_>> = schedules.iter().map(evaluator).collect();
 
         let empty = Tally {
             costs: Vec::new(),
-            times_late: vec![0; jobs.len()],
-            tardiness: vec![0.0; jobs.len()],
+            times_late: vec![0; instance.n()],
+            tardiness: vec![0.0; instance.n()],
             finishes: Vec::new(),
         };
-        let mut tallies = vec![empty; plans.len()];
+        let mut tallies = vec![empty; schedules.len()];
         if let Some(first) = tallies.first_mut() {
-            first.finishes = vec![UpperTail::new(PROMISE, self.scenarios); jobs.len()];
+            first.finishes = vec![UpperTail::new(PROMISE, self.scenarios); instance.n()];
         }
 
-        for _ in 0..self.scenarios {
-            let factors = jobs.iter().zip(self.sampler.factors(random));
-            let durations = factors.map(|(job, factor)| job.p.0 as f64 * factor);
-            scenario.durations.clear();
-            scenario.durations.extend(durations);
-
-            for (plan, tally) in plans.iter().zip(&mut tallies) {
-                tally.add(self.objective, plan, &scenario);
+        let nominal = self.without_time_unit();
+        let mut clocks = Clocks::default();
+        for first in (0..self.scenarios).step_by(LANES) {
+            let lanes = first..self.scenarios.min(first + LANES);
+            let drawn: Vec<_> = lanes.map(|_| self.draw(&nominal, random)).collect();
+            let block = Block::new(&drawn);
+            for (evaluator, tally) in evaluators.iter().zip(&mut tallies) {
+                tally.add(self, evaluator, &block, &mut clocks);
             }
         }
 
-        let summarise = |tally: Tally| tally.summarise(self.instance, self.objective);
+        let summarise = |tally: Tally| tally.summarise(instance, self.objective);
         tallies.into_iter().map(summarise).collect()
+    }
+
+    /// The nominal times in the instance's largest whole unit, so that hours and minutes round alike.
+    fn without_time_unit(&self) -> Scenario<f64> {
+        let unit = self.instance.totals().time_unit().0;
+        self.instance.nominal().map(|ticks| match ticks % unit {
+            0 => (ticks / unit) as f64,
+            _ => ticks as f64 / unit as f64,
+        })
+    }
+
+    /// The times are not rounded, since their unit is coarse.
+    fn draw(&self, nominal: &Scenario<f64>, random: &mut Random) -> Scenario<f64> {
+        let factors = nominal.durations.iter().zip(self.sampler.factors(random));
+        nominal.with_durations(factors.map(|(p, factor)| p * factor).collect())
     }
 }
 
 impl Tally {
-    fn add(&mut self, objective: Objective, plan: &Plan, scenario: &Scenario<'_>) {
-        let mut cost = 0.0;
-        for order in plan.orders() {
-            let mut time = 0.0;
-            for &index in order {
-                let job = scenario.jobs[index];
-                time = scenario.releases[index].max(time) + scenario.durations[index];
-                let due = job.d.0 as f64;
-                let is_tie = (time - due).abs() <= TIE * due;
-                let lateness = if is_tie { 0.0 } else { time - due };
+    fn add(
+        &mut self,
+        simulation: &Simulation<'_>,
+        evaluator: &Evaluator<'_>,
+        block: &Block<f64, LANES>,
+        clocks: &mut Clocks<f64, LANES>,
+    ) {
+        let Simulation {
+            instance,
+            objective,
+            ..
+        } = *simulation;
+        let mut costs = [if objective.is_sum() { 0.0 } else { f64::MIN }; LANES];
 
-                self.times_late[index] += u32::from(lateness > 0.0);
-                self.tardiness[index] += Objective::Tardiness.cost_per_weight(lateness);
-                cost += job.w.0 as f64 * objective.cost_per_weight(lateness);
-                if let Some(finishes) = self.finishes.get_mut(index) {
-                    finishes.add(time);
-                }
+        evaluator.run(block, clocks, |placed, _, ends| {
+            let job = placed.job as usize;
+            if placed.step as usize + 1 < instance.routing().steps_of(job).end {
+                return;
             }
-        }
-        self.costs.push(cost);
+
+            let weight = instance.jobs()[job].w.0 as f64;
+            let releases = block.release(job);
+            let dues = block.due(job);
+            for lane in 0..block.used() {
+                let end = self.note_end(job, ends[lane], dues[lane]);
+                let measure = objective.measure(end, releases[lane], dues[lane]);
+                costs[lane] = match objective.is_sum() {
+                    true => costs[lane] + weight * measure,
+                    false => costs[lane].max(measure),
+                };
+            }
+        });
+        self.costs.extend(&costs[..block.used()]);
     }
 
-    fn summarise(self, instance: &SingleMachine, objective: Objective) -> Simulated {
-        let time_unit = instance.time_scale().to_f64(instance.time_unit().0);
-        let in_units = |cost: f64| match objective {
-            Objective::Late => instance.in_units(Cost(cost as i64)),
-            Objective::Tardiness => cost * time_unit * instance.in_units(Cost(1)),
+    /// Returns the end, or the due date if they differ only by rounding.
+    fn note_end(&mut self, job: usize, end: f64, due: f64) -> f64 {
+        if let Some(finishes) = self.finishes.get_mut(job) {
+            finishes.add(end);
+        }
+
+        let is_tie = (end - due).abs() <= TIE * due;
+        let end = if is_tie { due } else { end };
+        self.times_late[job] += u32::from(end > due);
+        self.tardiness[job] += (end - due).max(0.0);
+        end
+    }
+
+    fn summarise(self, instance: &Instance, objective: Objective) -> Simulated {
+        let totals = instance.totals();
+        let time_unit = totals.time_scale().to_f64(totals.time_unit().0);
+        let in_units = |cost: f64| match (objective.is_time(), objective.is_sum()) {
+            (false, _) => totals.in_units(Cost(cost as i64)),
+            (true, true) => cost * time_unit * totals.in_units(Cost(1)),
+            (true, false) => cost * time_unit,
         };
         let mut costs: Vec<f64> = self.costs.into_iter().map(in_units).collect();
         costs.sort_by(f64::total_cmp);

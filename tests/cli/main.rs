@@ -9,6 +9,7 @@ mod durability;
 mod fair_figures;
 mod history;
 mod importing;
+mod layers;
 mod limits;
 mod one_file;
 mod other_clients;

@@ -112,8 +112,7 @@ impl ImportFlags {
 
 /// The kinds that need no study file.
 pub(crate) fn built_in_kind() -> impl TypedValueParser<Value = Kind> {
-    let kinds = Kind::ALL.into_iter().filter(|&kind| kind != Kind::Command);
-    PossibleValuesParser::new(kinds.map(Kind::name))
+    PossibleValuesParser::new(Kind::ALL.map(Kind::name))
         .try_map(|name| Kind::named(&name).ok_or("it is not a kind of solver"))
 }
 

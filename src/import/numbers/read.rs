@@ -71,7 +71,7 @@ pub(crate) fn read(
         let timeline = Timeline::new(options.calendar()?, None, options, findings);
         for list in &mut lists {
             list.unit = Some(timeline.unit);
-            list.shop.timeline = Some(timeline.clone());
+            list.details.timeline = Some(timeline.clone());
         }
     }
 

@@ -35,16 +35,16 @@ pub(super) fn assemble(
     weights: &[Decimal],
     findings: &mut Findings,
 ) -> Result<Jobs> {
-    let mut shop = ListDetails::default();
+    let mut details = ListDetails::default();
     let mut due_dates = Vec::new();
     if let Some(dates) = dates {
-        shop.timeline = Some(Timeline::new(
+        details.timeline = Some(Timeline::new(
             dates.calendar,
             times.unit,
             table.options,
             findings,
         ));
-        shop.release_dates = dates.releases;
+        details.release_dates = dates.releases;
         due_dates = dates.dues;
     }
 
@@ -66,25 +66,26 @@ pub(super) fn assemble(
         let due_date = due_dates.get(index).copied().flatten();
 
         let p = entry.duration()?;
-        let d = entry.due(due_date.zip(shop.timeline.as_ref()))?;
+        let d = entry.due(due_date.zip(details.timeline.as_ref()))?;
         jobs.jobs.push(NominalJob {
             p: entry.left_of(p)?,
             w,
             d: d.unwrap_or(Decimal::ZERO),
         });
-        shop.dues
+        details
+            .dues
             .push(d.map_or(Due::Never, |_| due_date.map_or(Due::Counted, Due::On)));
 
         cvs.push(entry.cv(p)?);
         jobs.groups.push(table.text(table.rows[index], Role::Group));
         if table.column(Role::Release).is_some() {
-            let date = shop.release_date(index).zip(shop.timeline.as_ref());
+            let date = details.release_date(index).zip(details.timeline.as_ref());
             jobs.releases.push(entry.release(date)?);
         }
     }
 
     jobs.cvs = Some(cvs);
-    jobs.shop = shop;
+    jobs.details = details;
     put_off_undated(&mut jobs, findings);
     Ok(jobs)
 }
@@ -95,7 +96,7 @@ fn put_off_undated(jobs: &mut Jobs, findings: &mut Findings) {
     let never = end.saturating_mul(NEVER).rounded_up(0).min(MAX_MAGNITUDE);
 
     let mut undated = 0;
-    for (job, &due) in jobs.jobs.iter_mut().zip(&jobs.shop.dues) {
+    for (job, &due) in jobs.jobs.iter_mut().zip(&jobs.details.dues) {
         if due == Due::Never {
             job.d = never;
             undated += 1;

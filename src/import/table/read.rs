@@ -81,13 +81,13 @@ fn read_upright(
     let mut jobs = assemble(&table, &times, dates, &weights, findings)?;
     jobs.names = shape::names(&table, findings);
     machines::doubt_steps(&machines, &jobs.names, findings);
-    jobs.shop.machines = machines;
+    jobs.machines = machines;
     cross_checks::check(&table, &times, &jobs, findings)?;
 
     if options.subject == Subject::Plan {
-        jobs.shop.descriptions = carried::descriptions(&table);
-        jobs.shop.other_columns = carried::columns(&table, &weights);
-    } else if let Some(timeline) = &jobs.shop.timeline {
+        jobs.details.descriptions = carried::descriptions(&table);
+        jobs.details.other_columns = carried::columns(&table, &weights);
+    } else if let Some(timeline) = &jobs.details.timeline {
         findings.assumed(format!(
             "the due dates count working {} {}; --hours and --closed change that",
             timeline.unit, timeline.calendar

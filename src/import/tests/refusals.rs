@@ -58,12 +58,15 @@ fn options_and_notes_settle_the_rest() {
         ..ImportOptions::default()
     };
     let imported = parse(b"Ile;Weight (kg);Kiedy\n1,200;7;5\n", "jobs", &options).unwrap();
-    assert_eq!(imported.lists[0].named.instance, instance("1.2", "1", "5"));
+    assert_eq!(
+        *imported.lists[0].named.instance.totals(),
+        instance("1.2", "1", "5")
+    );
     assert!(imported.findings[0].text.contains("every weight is 1"));
     let mixed = parsed(b"duration (min),due (h),sd\n90,2,9\n").unwrap();
     assert_eq!(
         (
-            &mixed.lists[0].named.instance,
+            mixed.lists[0].named.instance.totals(),
             Some(mixed.lists[0].named.traits.cvs.clone())
         ),
         (&instance("90", "1", "120"), Some(vec![Some(0.1)]))
@@ -76,7 +79,7 @@ fn an_orlib_file_reveals_its_size_or_its_truncation() {
         let imported = parsed(orlib_text(n, count).as_bytes()).unwrap();
         assert_eq!(imported.lists.len() as u64, count);
         assert_eq!(
-            imported.lists[0].named.instance,
+            *imported.lists[0].named.instance.totals(),
             crate::testing::paper_instance(n, 0)
         );
         assert_eq!(

@@ -12,7 +12,7 @@ use crate::testing::instance;
 fn assert_clean(imported: Result<Imported>) {
     let named = &imported.unwrap().lists[0].named;
     assert_eq!(
-        named.instance,
+        *named.instance.totals(),
         instance("4.5 0.125 3", "1200 80 0", "12 -3 9.5")
     );
     assert_eq!(named.job_names, ["Żuraw łąka", "Shaft, 40", "Pump"]);

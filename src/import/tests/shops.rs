@@ -15,16 +15,14 @@ fn read(text: &str) -> JobList {
 
 #[test]
 fn machines_are_grouped_whatever_their_case_and_spacing() {
-    let shop = read("p (h),d,Machine\n2,8,Mill 1\n3,4,Saw\n1,9,mill1\n1,9,").shop;
-    let machines = shop.machines.iter().map(|it| (&*it.name, &it.jobs[..]));
+    let list = read("p (h),d,Machine\n2,8,Mill 1\n3,4,Saw\n1,9,mill1\n1,9,");
     assert_eq!(
-        machines.collect::<Vec<_>>(),
-        [
-            ("Mill 1", &[0, 2][..]),
-            ("Saw", &[1]),
-            ("(no machine)", &[3])
-        ]
+        list.details.machine_names,
+        ["Mill 1", "Saw", "(no machine)"]
     );
+    let data = list.named.instance.data();
+    let machines: Vec<usize> = data.steps().map(|step| step[0].machine).collect();
+    assert_eq!(machines, [0, 1, 0, 2]);
 }
 
 #[test]
@@ -53,11 +51,11 @@ fn a_release_date_means_the_beginning_of_its_day() {
          c,2,2026-12-23,2026-12-01\nd,2,2026-12-23,",
     );
     let scale = list.named.instance.time_scale();
-    let releases = list.shop.releases.as_ref().unwrap().times().iter();
-    let hours: Vec<f64> = releases.map(|time| scale.to_f64(time.0)).collect();
+    let releases = list.named.instance.nominal().releases.iter();
+    let hours: Vec<f64> = releases.map(|&time| scale.to_f64(time)).collect();
 
     assert_eq!(hours, [8.0, 9.5, 0.0, 0.0]);
-    assert_eq!(list.shop.due(1), Due::Never);
+    assert_eq!(list.details.due(1), Due::Never);
 }
 
 #[test]

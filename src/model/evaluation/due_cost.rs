@@ -1,21 +1,19 @@
-//! What a sequence costs. This is the one place that defines a job's cost.
+//! The two objectives that the paper's solvers know, with a fast kernel for their costs on one
+//! machine. A test holds it equal to the evaluator.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::objective::Objective;
 use crate::model::instance::job::Job;
 use crate::model::instance::single_machine::SingleMachine;
 use crate::model::numbers::units::Time;
 use crate::model::schedule::sequence::Sequence;
 
-/// A double holds every whole number below this, and every power of ten up to 10^22.
-const EXACT_WHOLES: i128 = 1 << f64::MANTISSA_DIGITS;
-const EXACT_PLACES: u32 = 22;
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Objective {
+pub(crate) enum DueCost {
     /// The total weight of the late jobs
     #[default]
     Late,
@@ -23,21 +21,23 @@ pub(crate) enum Objective {
     Tardiness,
 }
 
-impl Objective {
+impl DueCost {
+    #[cfg(test)]
     pub const ALL: [Self; 2] = [Self::Late, Self::Tardiness];
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Late => "late",
-            Self::Tardiness => "tardiness",
+    /// `None` for any other objective.
+    pub fn of(objective: Objective) -> Option<Self> {
+        match objective {
+            Objective::Late => Some(Self::Late),
+            Objective::Tardiness => Some(Self::Tardiness),
+            _ => None,
         }
     }
 
-    /// What the cost is, for a heading.
-    pub fn description(self) -> &'static str {
+    pub fn objective(self) -> Objective {
         match self {
-            Self::Late => "the total weight of the late jobs",
-            Self::Tardiness => "the total weighted tardiness",
+            Self::Late => Objective::Late,
+            Self::Tardiness => Objective::Tardiness,
         }
     }
 
@@ -49,15 +49,6 @@ impl Objective {
             // A product, since a branch here is mispredicted often.
             Self::Late => (i64::from(job.is_late(end)) * job.w.0).into(),
             Self::Tardiness => i128::from(job.w.0) * i128::from((end.0 - job.d.0).max(0)),
-        }
-    }
-
-    /// U or T of a job that ends `lateness` after its due date, for times that are not whole ticks.
-    #[inline(always)]
-    pub fn cost_per_weight(self, lateness: f64) -> f64 {
-        match self {
-            Self::Late => f64::from(lateness > 0.0),
-            Self::Tardiness => lateness.max(0.0),
         }
     }
 
@@ -75,23 +66,13 @@ impl Objective {
     }
 
     pub fn in_units(self, instance: &SingleMachine, ticks: i128) -> f64 {
-        let places = instance.weight_scale().places()
-            + match self {
-                Self::Late => 0,
-                Self::Tardiness => instance.time_scale().places(),
-            };
-
-        if ticks < EXACT_WHOLES && places <= EXACT_PLACES {
-            ticks as i64 as f64 / 10i128.pow(places) as f64
-        } else {
-            format!("{ticks}e-{places}").parse().unwrap_or(f64::NAN)
-        }
+        self.objective().in_units(instance.scales(), ticks)
     }
 }
 
-impl fmt::Display for Objective {
+impl fmt::Display for DueCost {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.name())
+        self.objective().fmt(out)
     }
 }
 
@@ -102,7 +83,7 @@ mod tests {
 
     fn tardiness(p: &str, w: &str, d: &str) -> f64 {
         let instance = instance(p, w, d);
-        Objective::Tardiness.cost(&instance, &Sequence::natural(instance.n()))
+        DueCost::Tardiness.cost(&instance, &Sequence::natural(instance.n()))
     }
 
     #[test]

@@ -9,12 +9,14 @@ use crate::model::numbers::units::{Cost, Time};
 const MIN_DURATION: Decimal = Decimal::new(1, 6);
 pub(crate) const MAX_MAGNITUDE: Decimal = Decimal::new(1_000_000_000_000, 0);
 
-/// One of a job's three numbers.
+/// A kind of number in an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Field {
     Duration,
     Weight,
     Due,
+    /// A release date or a set-up.
+    Wait,
 }
 
 impl Field {
@@ -39,6 +41,10 @@ impl Field {
             Self::Weight => ensure!(
                 value >= Decimal::ZERO,
                 "a weight cannot be negative; use 0 or more"
+            ),
+            Self::Wait => ensure!(
+                value >= Decimal::ZERO,
+                "a release date or a set-up cannot be negative; use 0 or more"
             ),
             Self::Due => {}
         }

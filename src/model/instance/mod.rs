@@ -1,5 +1,9 @@
 //! Instances: jobs, their steps, and the machines that can do each step.
 
+pub(crate) mod data;
+pub(crate) mod general;
 pub(crate) mod job;
 pub(crate) mod named;
+pub(crate) mod routing;
+pub(crate) mod shop;
 pub(crate) mod single_machine;

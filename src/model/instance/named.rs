@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::single_machine::SingleMachine;
+use super::general::Instance;
 
 /// How tight an instance's due dates were made, each from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,7 +45,7 @@ impl Traits {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct NamedInstance {
     pub name: String,
-    pub instance: SingleMachine,
+    pub instance: Instance,
     pub cell: Option<DesignCell>,
     /// One for each job, or none at all.
     pub job_names: Vec<String>,
@@ -55,7 +55,7 @@ pub(crate) struct NamedInstance {
 }
 
 impl NamedInstance {
-    pub fn new(name: String, instance: SingleMachine) -> Self {
+    pub fn new(name: String, instance: Instance) -> Self {
         Self {
             name,
             instance,

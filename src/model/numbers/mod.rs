@@ -2,5 +2,6 @@
 
 pub(crate) mod decimal;
 pub(crate) mod scales;
+pub(crate) mod time_value;
 pub(crate) mod units;
 pub(crate) mod within;

@@ -1,10 +1,10 @@
 //! How many decimal places an instance's times and weights are held to.
 
 use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
 
 use super::decimal::Decimal;
 use super::units::Scale;
-use crate::model::instance::job::NominalJob;
 
 /// Nominal times stay below this, which leaves draws room to be ten times as long.
 pub(crate) const MAX_NOMINAL_TICKS: i64 = 10i64.pow(17);
@@ -17,38 +17,64 @@ const MAX_INPUT_PLACES: u32 = 9;
 /// Draws share the time scale, so it gives the shortest job five digits.
 const SHORTEST_JOB_TICKS: i128 = 10_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Scales {
     pub time: Scale,
     pub weight: Scale,
 }
 
+/// What an instance's scales depend on, gathered from its numbers.
+#[derive(Default)]
+pub(crate) struct Extent {
+    /// The least positive duration.
+    shortest: Option<Decimal>,
+    total_work: Decimal,
+    largest_time: Decimal,
+    total_weight: Decimal,
+    /// The most decimal places that any time has, and that any weight has.
+    time_places: u32,
+    weight_places: u32,
+}
+
+impl Extent {
+    pub fn note_time(&mut self, time: Decimal) {
+        self.largest_time = self.largest_time.max(time.abs());
+        self.time_places = self.time_places.max(time.places());
+    }
+
+    pub fn note_duration(&mut self, p: Decimal) {
+        self.note_time(p);
+        if p > Decimal::ZERO {
+            self.shortest = Some(self.shortest.map_or(p, |shortest| shortest.min(p)));
+        }
+    }
+
+    pub fn add_work(&mut self, work: Decimal) {
+        self.total_work = self.total_work.saturating_add(work);
+    }
+
+    pub fn add_weight(&mut self, weight: Decimal) {
+        self.total_weight = self.total_weight.saturating_add(weight);
+        self.weight_places = self.weight_places.max(weight.places());
+    }
+}
+
 impl Scales {
-    /// The coarsest scales that hold the jobs exactly, or else the finest that cannot overflow.
+    /// The coarsest scales that hold the numbers exactly, or else the finest that cannot overflow.
     /// `spare_weight` ticks are left for weights that round up.
-    pub(crate) fn fitting(
-        jobs: &[NominalJob],
-        releases: &[Decimal],
-        spare_weight: usize,
-    ) -> Result<Self> {
+    pub fn fitting(extent: &Extent, spare_weight: usize) -> Result<Self> {
         Ok(Self {
-            time: time_scale(jobs, releases)?,
-            weight: weight_scale(jobs, spare_weight)?,
+            time: time_scale(extent)?,
+            weight: weight_scale(extent, spare_weight)?,
         })
     }
 }
 
-fn time_scale(jobs: &[NominalJob], releases: &[Decimal]) -> Result<Scale> {
-    let durations = || jobs.iter().map(|job| job.p);
-    let dates = || {
-        jobs.iter()
-            .map(|job| job.d.abs())
-            .chain(releases.iter().copied())
-    };
-    let shortest = durations().min().context("there are no jobs")?;
-    let horizon = dates().fold(total(durations()), Decimal::max);
+fn time_scale(extent: &Extent) -> Result<Scale> {
+    let shortest = extent.shortest.context("there are no jobs")?;
+    let horizon = extent.largest_time.max(extent.total_work);
 
-    let for_input = places_in_use(durations().chain(dates()));
+    let for_input = extent.time_places.min(MAX_INPUT_PLACES);
     let for_draws = (MIN_TIME_PLACES..)
         .find(|&places| shortest.floor(places) >= SHORTEST_JOB_TICKS)
         .unwrap_or(MIN_TIME_PLACES);
@@ -63,21 +89,10 @@ fn time_scale(jobs: &[NominalJob], releases: &[Decimal]) -> Result<Scale> {
     Ok(Scale { places })
 }
 
-fn weight_scale(jobs: &[NominalJob], spare: usize) -> Result<Scale> {
-    let weights = || jobs.iter().map(|job| job.w);
-    let total = total(weights());
-
-    let places = (0..=places_in_use(weights()))
+fn weight_scale(extent: &Extent, spare: usize) -> Result<Scale> {
+    let total = extent.total_weight;
+    let places = (0..=extent.weight_places.min(MAX_INPUT_PLACES))
         .rfind(|&places| total.ceil(places) + spare as i128 <= MAX_WEIGHT_TICKS.into())
         .context("the weights add up to more than the limit of 10^15; use a larger unit")?;
     Ok(Scale { places })
-}
-
-fn total(values: impl Iterator<Item = Decimal>) -> Decimal {
-    values.fold(Decimal::ZERO, Decimal::saturating_add)
-}
-
-fn places_in_use(values: impl Iterator<Item = Decimal>) -> u32 {
-    let most = values.map(Decimal::places).max();
-    most.unwrap_or(0).min(MAX_INPUT_PLACES)
 }

@@ -13,7 +13,7 @@ pub(crate) struct Time(pub i64);
 pub(crate) struct Cost(pub i64);
 
 /// How many ticks make one of the user's units: a power of ten.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Scale {
     pub(crate) places: u32,
 }

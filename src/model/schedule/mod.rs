@@ -1,3 +1,6 @@
 //! Schedules: the order of the work on each machine, without times.
 
+pub(crate) mod numbered;
+pub(crate) mod orders;
+pub(crate) mod precedence;
 pub(crate) mod sequence;

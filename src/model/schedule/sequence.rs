@@ -1,9 +1,10 @@
 //! An order of the jobs.
 
 use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
 
 /// A permutation of the job indices 0..n. Users and the database number jobs from 1.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Sequence(Vec<usize>);
 
 impl Sequence {

@@ -7,7 +7,9 @@ use rand::seq::SliceRandom;
 use crate::host::count;
 use crate::import::{Log, LogEntry};
 use crate::model::generator::WEIGHTS;
-use crate::model::{Decimal, NamedInstance, NominalJob, Random, SingleMachine, Stream, Traits};
+use crate::model::{
+    Decimal, Instance, InstanceData, NamedInstance, NominalJob, Random, Stream, Traits,
+};
 use crate::uncertainty::History;
 
 /// The paper's levels, without those at which most jobs are late whatever the order.
@@ -119,7 +121,8 @@ fn list(entries: &[LogEntry], number: usize, random: &mut Random) -> Result<List
         })
     };
     let jobs: Option<Vec<NominalJob>> = entries.iter().map(job).collect();
-    let instance = SingleMachine::new(&jobs.context("an estimate is not a number")?)
+    let jobs = jobs.context("an estimate is not a number")?;
+    let instance = Instance::new(&InstanceData::single(&jobs))
         .context("the records cannot be planned as jobs")?;
 
     let groups = entries.iter().map(|entry| entry.group.clone()).collect();

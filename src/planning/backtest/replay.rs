@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use rayon::prelude::*;
 
 use super::lists::{BacktestSize, List, Parted, part};
 use super::model::TestedModel;
 use super::tally::{Forecast, Replay, Verdict};
 use crate::import::Log;
-use crate::model::{Objective, Stop, Stream};
+use crate::model::{Clocks, DueCost, Evaluator, Schedule, Stop, Stream};
 use crate::solvers::{Algorithm, Blend, Effort, RobustSettings, SequenceContext};
-use crate::uncertainty::{Distribution, Erlang, simulate};
+use crate::uncertainty::{Distribution, Erlang, Simulation};
 
 /// Hundreds of lists are planned, and a plan need not be the best for its chances to be tested.
 const EFFORT: f64 = 0.05;
@@ -21,13 +21,13 @@ const SCENARIOS: usize = 5000;
 
 pub(crate) struct Backtest {
     pub design: BacktestSize,
-    pub objective: Objective,
+    pub objective: DueCost,
     pub history_size: usize,
     pub held_out: usize,
     pub verdicts: Vec<Verdict>,
 }
 
-pub(crate) fn backtest(log: &Log, design: BacktestSize, objective: Objective) -> Result<Backtest> {
+pub(crate) fn backtest(log: &Log, design: BacktestSize, objective: DueCost) -> Result<Backtest> {
     let Parted {
         history,
         held_out,
@@ -56,7 +56,7 @@ pub(crate) fn backtest(log: &Log, design: BacktestSize, objective: Objective) ->
 fn replay(
     list: &List,
     distribution: &Distribution,
-    objective: Objective,
+    objective: DueCost,
     seed: i64,
 ) -> Result<Replay> {
     let instance = &list.named.instance;
@@ -68,7 +68,7 @@ fn replay(
     };
 
     let robust = Algorithm::Robust(RobustSettings {
-        c: Blend::usual(objective),
+        c: Blend::usual(objective.objective()),
         model: None,
         bound: false,
         effort: Effort::try_from(EFFORT).map_err(anyhow::Error::msg)?,
@@ -81,23 +81,21 @@ fn replay(
         nominal_optimum: None,
         stop: &Stop::default(),
     };
-    let sequence = robust
-        .solve(instance, &context)
-        .context("robust is built in")??
-        .sequence;
+    let sequence = robust.sequence(instance.totals(), &context)?.sequence;
+    let schedule = Schedule::from(sequence.clone());
 
-    let mut random = stream("assess").random(seed);
-    let mut stated = simulate(
+    let simulation = Simulation {
         instance,
-        objective,
-        &sampler,
-        &[&sequence],
-        SCENARIOS,
-        &mut random,
-    )
-    .remove(0);
+        objective: objective.objective(),
+        sampler: &sampler,
+        scenarios: SCENARIOS,
+    };
+    let mut random = stream("assess").random(seed);
+    let mut stated = simulation
+        .run(std::slice::from_ref(&schedule), &mut random)
+        .remove(0);
     if distribution.is_papers() {
-        for placed in Erlang::new(instance).chances(sequence.order()) {
+        for placed in Erlang::new(instance.totals()).chances(sequence.order()) {
             stated.late[placed.job] = placed.late;
         }
     }
@@ -107,17 +105,20 @@ fn replay(
         stated_cost: stated.mean,
         cost: 0.0,
     };
-    let mut time = 0.0;
-    for &index in sequence.order() {
-        let job = instance.jobs()[index];
-        time += list.actual[index];
-        let lateness = time - instance.time_scale().to_f64(job.d.0);
+    let nominal = instance
+        .nominal()
+        .map(|ticks| instance.time_scale().to_f64(ticks));
+    let actual = nominal.with_durations(list.actual.clone());
+    Evaluator::new(instance, &schedule).run(&actual, &mut Clocks::default(), |placed, _, [end]| {
+        let job = placed.job as usize;
+        let due = actual.due[job];
+        let weight = instance.totals().in_units(instance.jobs()[job].w);
 
-        replay.cost += instance.in_units(job.w) * objective.cost_per_weight(lateness);
+        replay.cost += weight * objective.objective().measure(end, 0.0, due);
         replay.forecasts.push(Forecast {
-            chance: stated.late[index],
-            was_late: lateness > 0.0,
+            chance: stated.late[job],
+            was_late: end > due,
         });
-    }
+    });
     Ok(replay)
 }

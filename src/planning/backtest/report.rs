@@ -231,7 +231,10 @@ pub(super) fn models_table(backtest: &Backtest) -> Table {
     };
 
     let mut table = Table::new(
-        format!("A list's cost: {}", backtest.objective.description()),
+        format!(
+            "A list's cost: {}",
+            backtest.objective.objective().description()
+        ),
         1,
         &[],
     );

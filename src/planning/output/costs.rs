@@ -29,7 +29,7 @@ pub(crate) fn costs_table(schedule: &AssessedPlan) -> Table {
     }
 
     let mut table = Table::new(
-        format!("Cost: {}", schedule.objective.description()),
+        format!("Cost: {}", schedule.objective.objective().description()),
         1,
         &[],
     );
@@ -54,7 +54,7 @@ pub(crate) fn costs_table(schedule: &AssessedPlan) -> Table {
             "Chances and all but the nominal cost are simulated on {scenarios}; ± is the standard \
              error."
         ),
-        None if schedule.shop.is_plain() => {
+        None if schedule.details.is_plain() => {
             format!("The percentile is simulated on {scenarios}, and the rest is exact.")
         }
         None => format!(

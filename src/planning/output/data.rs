@@ -6,7 +6,7 @@ use super::shop::Totals;
 use super::slot::{Slot, SlotDates, by_machine};
 use super::summary::{Trouble, summary};
 use crate::calendar::{Moment, WallTime};
-use crate::model::{Decimal, Objective};
+use crate::model::{Decimal, DueCost};
 use crate::planning::{AssessedPlan, Assessment};
 use crate::report::rows::{ComputedColumn, append_column, to_json};
 use crate::store::{Rows, Value};
@@ -52,14 +52,14 @@ pub(super) fn rows(schedule: &AssessedPlan, slots: &[Slot]) -> Rows {
         columns: COLUMNS.map(String::from).into(),
         rows,
     };
-    if schedule.objective == Objective::Tardiness {
+    if schedule.objective == DueCost::Tardiness {
         let lateness = slots.iter().map(|slot| Some(slot.lateness));
         append_column(
             &mut rows,
             ComputedColumn::of_reals("expected_lateness", lateness),
         );
     }
-    if !schedule.shop.is_plain() {
+    if !schedule.details.is_plain() {
         for column in shop_columns(schedule, slots) {
             append_column(&mut rows, column);
         }
@@ -79,7 +79,7 @@ fn shop_columns(schedule: &AssessedPlan, slots: &[Slot]) -> [ComputedColumn; 9] 
     let times = |name, time_of: fn(&SlotDates) -> Option<WallTime>| {
         texts(name, &|slot| Some(time_of(slot.dates.as_ref()?)?.iso()))
     };
-    let machine = |slot: &Slot| Some(schedule.shop.machines.get(slot.machine)?.name.clone());
+    let machine = |slot: &Slot| Some(schedule.details.machine_names.get(slot.machine)?.clone());
 
     [
         times("start_at", |it| Some(it.start)),
@@ -125,14 +125,14 @@ pub(super) fn object(schedule: &AssessedPlan, slots: &[Slot]) -> serde_json::Val
     object["sequence"] = job_values(slots).iter().map(to_json).collect();
     object["lower_bound"] = schedule.lower_bound.into();
     object["cost_bound"] = schedule.cost_bound.into();
-    object["objective"] = schedule.objective.name().into();
+    object["objective"] = schedule.objective.objective().name().into();
     object["gap"] = schedule.gap().into();
     object["spread"] = schedule.assumption.as_str().into();
     object["scenarios"] = schedule.scenarios.into();
     object["warnings"] = schedule.warnings.clone().into();
     object["jobs"] = rows.iter().zip(slots).map(job).collect();
     object["alternatives"] = alternatives.into();
-    if !schedule.shop.is_plain() {
+    if !schedule.details.is_plain() {
         add_shop(&mut object, schedule, slots);
     }
     object
@@ -144,7 +144,7 @@ fn add_shop(object: &mut serde_json::Value, schedule: &AssessedPlan, slots: &[Sl
     object["late_as_planned"] = trouble.late_as_planned.into();
     object["at_risk"] = trouble.at_risk.into();
 
-    let timeline = schedule.shop.timeline.as_ref();
+    let timeline = schedule.details.timeline.as_ref();
     object["calendar"] = json!(timeline.map(|timeline| json!({
         "start": timeline.calendar.start().iso(),
         "hours": timeline.calendar.hours().to_string(),
@@ -157,7 +157,7 @@ fn add_shop(object: &mut serde_json::Value, schedule: &AssessedPlan, slots: &[Sl
         let totals = Totals::of(schedule, own);
         let sequence = names.by_ref().take(own.len()).map(|name| to_json(&name));
         json!({
-            "machine": schedule.shop.machines.get(own[0].machine).map(|it| &it.name),
+            "machine": schedule.details.machine_names.get(own[0].machine),
             "sequence": sequence.collect::<Vec<_>>(),
             "work": totals.work.to_f64(),
             "finish": totals.finish.to_f64(),

@@ -18,7 +18,7 @@ use crate::report::output::Output;
 /// What is for people goes to stderr wherever programs may read stdout.
 pub(crate) fn write(out: &mut impl Write, schedule: &AssessedPlan, format: Format) -> Result<()> {
     let slots = slots(schedule)?;
-    if !format.is_data() && !schedule.shop.is_plain() {
+    if !format.is_data() && !schedule.details.is_plain() {
         return write_shop(out, schedule, &slots, format);
     }
 

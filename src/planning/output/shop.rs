@@ -5,7 +5,7 @@ use super::slot::{Slot, SlotDates, by_machine};
 use super::summary::Trouble;
 use crate::calendar::{DAY, Moment, WallTime};
 use crate::host::count;
-use crate::model::{Decimal, Objective};
+use crate::model::{Decimal, DueCost};
 use crate::planning::AssessedPlan;
 use crate::report::table::{COST_PLACES, Table, TableCell};
 use crate::uncertainty::PROMISE;
@@ -41,10 +41,10 @@ impl ShopTables<'_> {
 
     fn order(&self, slots: &[Slot]) -> Table {
         let schedule = self.schedule;
-        let machine = schedule.shop.machines.get(slots[0].machine);
+        let machine = schedule.details.machine_names.get(slots[0].machine);
         let title = format!(
             "Order for {}, by {}: {}",
-            machine.map_or(&schedule.named.name, |machine| &machine.name),
+            machine.unwrap_or(&schedule.named.name),
             schedule.assessment.kind,
             count(slots.len(), "job"),
         );
@@ -56,17 +56,17 @@ impl ShopTables<'_> {
 
         table.add_column("#", each(|slot| TableCell::count(slot.position)));
         table.add_column("job", each(|slot| TableCell::text(slot.full_name())));
-        if self.room == Room::Wide || schedule.shop.timeline.is_none() {
+        if self.room == Room::Wide || schedule.details.timeline.is_none() {
             table.add_column("duration", numbers(slots, |slot| slot.job.p));
             table.add_column("weight", numbers(slots, |slot| slot.job.w));
         }
-        match schedule.shop.timeline {
+        match schedule.details.timeline {
             Some(_) => self.add_dates(&mut table, slots),
             None => add_counts(&mut table, slots),
         }
 
         table.add_column("chance late", each(|slot| TableCell::number(slot.risk())));
-        if schedule.objective == Objective::Tardiness {
+        if schedule.objective == DueCost::Tardiness {
             let lateness = each(|slot| TableCell::fixed(Some(slot.lateness), COST_PLACES));
             table.add_column("expected lateness", lateness);
         }
@@ -89,7 +89,7 @@ impl ShopTables<'_> {
 
     /// `prefix` is a pattern of `strftime`.
     fn date(&self, date: Option<Moment>, prefix: &str) -> TableCell {
-        let Some((date, timeline)) = date.zip(self.schedule.shop.timeline.as_ref()) else {
+        let Some((date, timeline)) = date.zip(self.schedule.details.timeline.as_ref()) else {
             return TableCell::date(TableCell::missing().text);
         };
 
@@ -105,12 +105,12 @@ impl ShopTables<'_> {
 
     /// `None` for a single machine.
     pub fn totals(&self) -> Option<Table> {
-        let machines = &self.schedule.shop.machines;
+        let machines = &self.schedule.details.machine_names;
         if machines.len() < 2 {
             return None;
         }
 
-        let names = machines.iter().map(|machine| machine.name.as_str());
+        let names = machines.iter().map(String::as_str);
         let groups: Vec<&[Slot]> = by_machine(self.slots).chain([self.slots]).collect();
         let totals: Vec<Totals> = groups
             .iter()
@@ -130,7 +130,7 @@ impl ShopTables<'_> {
         table.add_column("machine", names.chain(["all"]).map(TableCell::text));
         table.add_column("jobs", counts(|it| it.jobs));
         table.add_column("work", amounts(|it| it.work.to_f64()));
-        match self.schedule.shop.timeline {
+        match self.schedule.details.timeline {
             Some(_) => {
                 let dates = totals.iter().map(|it| it.finish_at.map(Moment::At));
                 table.add_column("finish", dates.map(|date| self.date(date, "")));
@@ -185,8 +185,8 @@ impl Totals {
         let finishes = slots.iter().map(|slot| slot.finish);
         let dates = slots.iter().filter_map(|slot| slot.dates.as_ref());
         let expected_cost = |slot: &Slot| match schedule.objective {
-            Objective::Late => slot.job.w.to_f64() * slot.late,
-            Objective::Tardiness => slot.job.w.to_f64() * slot.lateness,
+            DueCost::Late => slot.job.w.to_f64() * slot.late,
+            DueCost::Tardiness => slot.job.w.to_f64() * slot.lateness,
         };
 
         Self {

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use crate::calendar::{Moment, WallTime};
 use crate::import::{Due, Timeline};
-use crate::model::{Decimal, NominalJob, Objective, Time};
+use crate::model::{Decimal, DueCost, Evaluator, NominalJob, Time};
 use crate::planning::AssessedPlan;
 use crate::report::table::TableCell;
 
@@ -98,43 +98,48 @@ impl Slot {
 /// Machine by machine, in the order of the work.
 pub(crate) fn slots(schedule: &AssessedPlan) -> Result<Vec<Slot>> {
     let instance = &schedule.named.instance;
-    let shop = &schedule.shop;
+    let details = &schedule.details;
     let jobs: Vec<NominalJob> = instance.nominal_jobs().collect();
-    let time = |ticks: Time| instance.time_scale().to_decimal(ticks.0);
+    let time = |ticks: i64| instance.time_scale().to_decimal(ticks);
+
+    let evaluator = Evaluator::new(instance, &schedule.schedule);
+    let timetable = evaluator.timetable(instance.nominal());
 
     let mut slots = Vec::new();
-    for (machine, order) in schedule.plan.orders().iter().enumerate() {
-        let mut free = Time(0);
-        for ((index, end), position) in schedule.releases.completions(instance, order).zip(1..) {
-            let job = instance.jobs()[index];
-            let name = schedule.named.job_names.get(index).cloned();
-            let start = Time(end.0 - job.p.0);
-            let mut slot = Slot {
-                index,
-                machine,
-                position,
-                name: name.unwrap_or_else(|| (index + 1).to_string()),
-                description: shop.description(index).map(str::to_owned),
-                job: jobs[index],
-                has_due_date: shop.due(index) != Due::Never,
-                release: time(schedule.releases.times()[index]),
-                start: time(start),
-                finish: time(end),
-                promised: schedule.promised[index],
-                dates: None,
-                late: schedule.late[index],
-                lateness: schedule.lateness[index],
-                is_given_up: schedule.objective == Objective::Late && job.is_late(end),
-                is_overdue: job.d < Time(0),
-                is_awaited: start > free,
-            };
-            if let Some(timeline) = &shop.timeline {
-                put_on_calendar(&mut slot, schedule, timeline)?;
-            }
-
-            slots.push(slot);
-            free = end;
+    let mut free = 0;
+    for timed in timetable.steps {
+        let index = timed.job;
+        let job = instance.jobs()[index];
+        let name = schedule.named.job_names.get(index).cloned();
+        if timed.position == 0 {
+            free = 0;
         }
+
+        let mut slot = Slot {
+            index,
+            machine: timed.machine,
+            position: timed.position as i64 + 1,
+            name: name.unwrap_or_else(|| (index + 1).to_string()),
+            description: details.description(index).map(str::to_owned),
+            job: jobs[index],
+            has_due_date: details.due(index) != Due::Never,
+            release: time(instance.nominal().releases[index]),
+            start: time(timed.start),
+            finish: time(timed.finish),
+            promised: schedule.promised[index],
+            dates: None,
+            late: schedule.late[index],
+            lateness: schedule.lateness[index],
+            is_given_up: schedule.objective == DueCost::Late && job.is_late(Time(timed.finish)),
+            is_overdue: job.d < Time(0),
+            is_awaited: timed.start > free,
+        };
+        if let Some(timeline) = &details.timeline {
+            put_on_calendar(&mut slot, schedule, timeline)?;
+        }
+
+        slots.push(slot);
+        free = timed.finish;
     }
     Ok(slots)
 }
@@ -153,7 +158,7 @@ fn put_on_calendar(slot: &mut Slot, schedule: &AssessedPlan, timeline: &Timeline
     let start = within_years(timeline.start_at(slot.start.to_f64()))?;
     let promised = within_years(timeline.finish_at(slot.promised))?;
 
-    let due = match schedule.shop.due(slot.index) {
+    let due = match schedule.details.due(slot.index) {
         Due::Counted => timeline.finish_at(slot.job.d.to_f64()).map(Moment::At),
         Due::On(date) => {
             slot.is_overdue = date.end() <= timeline.calendar.start();
@@ -173,7 +178,7 @@ fn put_on_calendar(slot: &mut Slot, schedule: &AssessedPlan, timeline: &Timeline
         promised,
         due,
         release: schedule
-            .shop
+            .details
             .release_date(slot.index)
             .or_else(counted_release),
     });

@@ -4,7 +4,7 @@ use indicatif::HumanCount;
 
 use super::slot::{AT_RISK, Slot};
 use crate::host::count;
-use crate::model::Objective;
+use crate::model::DueCost;
 use crate::planning::{AssessedPlan, Assessment};
 use crate::report::table::{COST_PLACES, TableCell, fixed};
 use crate::solvers::Kind;
@@ -30,7 +30,7 @@ impl Trouble {
 
 pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
     let trouble = Trouble::of(slots);
-    let machines = match schedule.plan.orders().len() {
+    let machines = match schedule.named.instance.machines() {
         1 => String::new(),
         machines => format!(" on {}", count(machines, "machine")),
     };
@@ -39,8 +39,8 @@ pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
         overdue => format!(" ({} already overdue)", HumanCount(overdue as u64)),
     };
     let cost = match schedule.objective {
-        Objective::Late => "weight of the late jobs",
-        Objective::Tardiness => "weighted tardiness",
+        DueCost::Late => "weight of the late jobs",
+        DueCost::Tardiness => "weighted tardiness",
     };
 
     format!(
@@ -107,7 +107,7 @@ fn compared(schedule: &AssessedPlan, kind: Kind) -> String {
 
 /// What the plan takes for granted, beside the spread.
 pub(crate) fn assumed_calendar(schedule: &AssessedPlan) -> Option<String> {
-    let timeline = schedule.shop.timeline.as_ref()?;
+    let timeline = schedule.details.timeline.as_ref()?;
     Some(format!(
         "Assumed calendar: {}. Durations and lateness are in working {}.",
         timeline.calendar, timeline.unit

@@ -10,7 +10,7 @@ use super::shop::promise_heading;
 use super::slot::{Slot, SlotDates, slots};
 use super::summary::{about_giving_up, assumed_calendar, summary};
 use crate::calendar::Moment;
-use crate::model::{Decimal, Objective};
+use crate::model::{Decimal, DueCost};
 use crate::planning::AssessedPlan;
 
 /// In characters. The margin leaves room for the indent and a filter's button.
@@ -48,16 +48,18 @@ fn number(number: Decimal) -> Option<CellContent> {
 }
 
 fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
-    let shop = &schedule.shop;
-    let in_unit = |title: &str| match &shop.timeline {
+    let details = &schedule.details;
+    let in_unit = |title: &str| match &details.timeline {
         Some(timeline) => format!("{title} ({})", timeline.unit),
         None => title.into(),
     };
 
     let mut columns = WorkbookColumns::default();
-    if !shop.machines.is_empty() {
+    if !details.machine_names.is_empty() {
         columns.add("Machine", |slot| {
-            Some(CellContent::Text(shop.machines[slot.machine].name.clone()))
+            Some(CellContent::Text(
+                details.machine_names[slot.machine].clone(),
+            ))
         });
     }
     columns.add("Position", |slot| number(slot.position.into()));
@@ -67,7 +69,7 @@ fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
     columns.add(&in_unit("Duration"), |slot| number(slot.job.p));
     columns.add("Weight", |slot| number(slot.job.w));
     columns.add("Chance late", |slot| Some(CellContent::Share(slot.late)));
-    if schedule.objective == Objective::Tardiness {
+    if schedule.objective == DueCost::Tardiness {
         columns.add(&in_unit("Expected lateness"), |slot| {
             Some(CellContent::Estimate(slot.lateness))
         });
@@ -75,7 +77,7 @@ fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
     columns.add("Note", |slot| Some(CellContent::Text(slot.note()?.into())));
 
     let own: HashSet<String> = columns.titles.iter().map(|it| it.to_lowercase()).collect();
-    for other in &shop.other_columns {
+    for other in &details.other_columns {
         let mut title = other.title.clone();
         if own.contains(&title.to_lowercase()) {
             title += " (from the sheet)";
@@ -118,7 +120,7 @@ fn add_times(columns: &mut WorkbookColumns<'_>, schedule: &AssessedPlan) {
         |it| it.due,
         |it| number(it.job.d).filter(|_| it.has_due_date),
     );
-    if schedule.shop.releases.is_some() {
+    if schedule.details.has_release_column {
         add("Release", |it| it.release, |it| number(it.release));
     }
 }

@@ -62,15 +62,15 @@ struct Drawing<'a> {
 }
 
 pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Figure>> {
-    let calendar = schedule.shop.timeline.as_ref().map(|it| &it.calendar);
+    let calendar = schedule.details.timeline.as_ref().map(|it| &it.calendar);
     let strips = match calendar {
         Some(calendar) => strips::dated(slots, calendar),
         None => vec![strips::counted(slots)],
     };
     let lanes: Vec<MachineLane> = by_machine(slots)
         .map(|slots| {
-            let machine = schedule.shop.machines.get(slots[0].machine);
-            let name = machine.map(|machine| label(&machine.name, NAME_CHARACTERS));
+            let machine = schedule.details.machine_names.get(slots[0].machine);
+            let name = machine.map(|machine| label(machine, NAME_CHARACTERS));
             MachineLane {
                 name: name.unwrap_or_default(),
                 slots,

@@ -15,7 +15,7 @@ use crate::report::table::{Table, TableCell};
 
 pub(crate) fn schedule_page(schedule: &AssessedPlan) -> Result<Page> {
     let slots = slots(schedule)?;
-    let mut sections = if schedule.shop.is_plain() {
+    let mut sections = if schedule.details.is_plain() {
         plain_sections(schedule, &slots)?
     } else {
         shop_sections(schedule, &slots)?

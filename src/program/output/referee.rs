@@ -6,8 +6,11 @@ use anyhow::Result;
 
 use super::reply::{self, Reply};
 use crate::host::printable;
-use crate::model::{Sequence, Time};
-use crate::program::messages::{Heard, ReplyRules, TraceStep, Yardstick};
+use crate::model::{Block, Evaluator, Scenario, Schedule};
+use crate::program::messages::{Heard, ReplyRules, TraceStep};
+
+/// So many exact times fill the widest vector.
+const LANES: usize = 8;
 
 /// Past these a trace is thinned, and further metrics are dropped. Both are stored with every run.
 const MAX_STEPS: usize = 10_000;
@@ -16,13 +19,19 @@ const MAX_METRIC_NAME_CHARACTERS: usize = 200;
 
 pub(super) struct Referee<'a> {
     reading: &'a ReplyRules,
+    /// The yardstick's scenarios.
+    blocks: Vec<Block<i64, LANES>>,
     pub heard: Heard,
 }
 
 impl<'a> Referee<'a> {
     pub fn new(reading: &'a ReplyRules) -> Self {
+        let nominal = reading.instance.nominal();
+        let drawn = reading.yardstick.iter().flat_map(|it| &it.scenarios);
+        let scenarios: Vec<Scenario> = drawn.map(|it| nominal.with_durations(it.clone())).collect();
         Self {
             reading,
+            blocks: Block::all(&scenarios),
             heard: Heard::default(),
         }
     }
@@ -55,13 +64,17 @@ impl<'a> Referee<'a> {
             }
         }
         if reply.is_answer() {
-            self.judge(reply.sequence(self.reading), &line, at);
+            self.judge(reply.sequence(self.reading).map(Schedule::from), &line, at);
         }
     }
 
     /// `text` is what the pattern of an answer has picked out.
     pub fn judge_match(&mut self, text: &str, at: Option<Duration>) {
-        self.judge(reply::sequence_in(text, self.reading), text, at);
+        self.judge(
+            reply::sequence_in(text, self.reading).map(Schedule::from),
+            text,
+            at,
+        );
     }
 
     /// A later value replaces an earlier one.
@@ -82,7 +95,7 @@ impl<'a> Referee<'a> {
         self.heard.doubts.insert(clause);
     }
 
-    fn judge(&mut self, answer: Result<Sequence>, source: &str, at: Option<Duration>) {
+    fn judge(&mut self, answer: Result<Schedule>, source: &str, at: Option<Duration>) {
         let Some(at) = at else {
             self.heard.has_late_answer = true;
             return;
@@ -90,8 +103,8 @@ impl<'a> Referee<'a> {
         self.heard.answers += 1;
 
         match answer {
-            Ok(sequence) if self.improves(&sequence, at) => {
-                self.heard.order = Some(sequence.order().to_vec());
+            Ok(schedule) if self.improves(&schedule, at) => {
+                self.heard.schedule = Some(schedule);
                 self.heard.source = source.trim().into();
             }
             Ok(_) => {}
@@ -103,12 +116,17 @@ impl<'a> Referee<'a> {
     }
 
     /// Traces the answer if it is the best so far. Of equal ones the first stays.
-    fn improves(&mut self, sequence: &Sequence, at: Duration) -> bool {
+    fn improves(&mut self, schedule: &Schedule, at: Duration) -> bool {
         let Some(yardstick) = &self.reading.yardstick else {
             return true;
         };
         let trace = &mut self.heard.trace;
-        let cost = total_cost(yardstick, sequence);
+        // One scenario's cost is below 4·10³³ ticks, so ten thousand of them still fit.
+        let evaluator = Evaluator::new(&self.reading.instance, schedule);
+        let cost = evaluator
+            .costs(yardstick.objective, &self.blocks)
+            .iter()
+            .sum();
         if trace.last().is_some_and(|best| best.cost <= cost) {
             return false;
         }
@@ -123,17 +141,4 @@ impl<'a> Referee<'a> {
         });
         true
     }
-}
-
-/// One scenario's cost is below 2·10³³ ticks, so ten thousand of them still fit.
-fn total_cost(yardstick: &Yardstick, sequence: &Sequence) -> i128 {
-    let mut total = 0;
-    for durations in &yardstick.scenarios {
-        let mut end = Time(0);
-        for &job in sequence.order() {
-            end.0 += durations[job];
-            total += yardstick.objective.job_cost(yardstick.jobs[job], end);
-        }
-    }
-    total
 }

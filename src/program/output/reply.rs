@@ -122,7 +122,8 @@ fn checked(numbers: Vec<f64>, reading: &ReplyRules) -> Result<Sequence> {
         "job numbers must be whole"
     );
     let numbers: Vec<i64> = numbers.into_iter().map(|job| job as i64).collect();
-    let counted_from = |first: i64| Sequence::counted_from(first, numbers.clone(), reading.n);
+    let counted_from =
+        |first: i64| Sequence::counted_from(first, numbers.clone(), reading.instance.n());
 
     let other_first = 1 - reading.first_job;
     counted_from(reading.first_job).map_err(|error| match counted_from(other_first) {
@@ -184,7 +185,7 @@ mod tests {
     #[test]
     fn numbers_are_read_between_any_separators() {
         let reading = ReplyRules {
-            n: 3,
+            instance: (&crate::testing::paper_instance(3, 0)).into(),
             first_job: 1,
             answer: None,
             metrics: Default::default(),

@@ -7,7 +7,7 @@ pub(crate) mod bound;
 pub(crate) mod dp;
 mod expected_cost;
 mod lattice;
-#[cfg(test)]
+#[cfg(any(test, feature = "benchmarks"))]
 pub(crate) mod plain;
 pub(crate) mod robust;
 mod selection;

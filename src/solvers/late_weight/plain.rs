@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::ap::{ApSettings, Moves};
 use super::variances::Variance;
-use crate::model::{Cost, Objective, Sequence, SingleMachine, Stop};
+use crate::model::{Cost, DueCost, Sequence, SingleMachine, Stop};
 use crate::solvers::sequence::tabu::{TabuRule, TabuSettings};
 use crate::uncertainty::Erlang;
 
@@ -92,7 +92,7 @@ pub(crate) fn ad(instance: &SingleMachine, start: &Sequence, settings: &TabuSett
 pub(crate) fn blended(model: &Erlang, order: &[usize], settings: &ApSettings) -> f64 {
     let moments = model
         .moments(
-            Objective::Late,
+            DueCost::Late,
             &Sequence::from_order(order.to_vec()),
             &Stop::default(),
         )

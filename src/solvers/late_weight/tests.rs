@@ -3,7 +3,7 @@ use fearless_simd::Level;
 use super::ap::{self, ApSettings, Moves};
 use super::variances::Variance;
 use super::{ad, dp, plain};
-use crate::model::{Cost, Objective, Sequence, Stop};
+use crate::model::{Cost, DueCost, Sequence, Stop};
 use crate::simd::levels;
 use crate::solvers::sequence::tabu::{Neighbourhood, TabuList, TabuRule};
 use crate::testing::{instance, random, tabu_settings, varied_instance};
@@ -35,8 +35,7 @@ fn ad_returns_the_plain_sequence_on_every_path() {
         let mut instance =
             varied_instance(1 + seed as usize % if seed < 780 { 53 } else { 131 }, seed);
         if seed % 3 == 0 {
-            let draw = Sampler::erlang(&instance).draw(&instance, &mut random(seed));
-            instance = instance.perturbed(&draw).unwrap();
+            instance = instance.drawn(&Sampler::erlang(&instance), &mut random(seed));
         }
         let start = if seed % 5 < 2 {
             instance.by_due_date()
@@ -49,7 +48,7 @@ fn ad_returns_the_plain_sequence_on_every_path() {
             for floor in [
                 Cost(0),
                 Cost(
-                    Objective::Late.ticks(&instance, &dp::solve(&instance, level, &stop).unwrap())
+                    DueCost::Late.ticks(&instance, &dp::solve(&instance, level, &stop).unwrap())
                         as i64,
                 ),
             ] {
@@ -57,7 +56,7 @@ fn ad_returns_the_plain_sequence_on_every_path() {
                 assert_eq!(found.sequence, expected, "seed {seed}, {level:?}");
                 assert_eq!(
                     found.trace.last().unwrap().objective,
-                    Objective::Late.cost(&instance, &expected)
+                    DueCost::Late.cost(&instance, &expected)
                 );
             }
         }

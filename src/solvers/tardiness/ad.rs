@@ -5,7 +5,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::curves::Curves;
 use super::timetable::{Doubles, TardyColumns, advancing, postponing, shifting};
-use crate::model::{Halt, Objective, Sequence, SingleMachine, Stop};
+use crate::model::{DueCost, Halt, Sequence, SingleMachine, Stop};
 use crate::simd::set_bits;
 use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 use crate::solvers::solution::SequenceSolution;
@@ -27,7 +27,7 @@ pub(crate) fn solve(
 
     let mut solution = search(swaps, settings, 0.0, stop)?;
     for step in &mut solution.trace {
-        step.objective = Objective::Tardiness.in_units(instance, curves.in_ticks(step.objective));
+        step.objective = DueCost::Tardiness.in_units(instance, curves.in_ticks(step.objective));
     }
     Ok(solution)
 }

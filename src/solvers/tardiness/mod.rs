@@ -7,7 +7,7 @@ mod curves;
 mod dynasearch;
 pub(crate) mod exact;
 mod placement;
-#[cfg(test)]
+#[cfg(any(test, feature = "benchmarks"))]
 pub(crate) mod plain;
 pub(crate) mod robust;
 #[cfg(test)]

@@ -53,6 +53,7 @@ pub(crate) fn ap(instance: &SingleMachine, settings: &ApSettings) -> Sequence {
 }
 
 /// The least sum of `cost(job, completion in ticks)`, by a recurrence over the sets of jobs.
+#[cfg(test)]
 pub(crate) fn least_sum(instance: &SingleMachine, cost: impl Fn(usize, i64) -> f64) -> f64 {
     let mut least = vec![0.0; 1 << instance.n()];
     for set in 1..least.len() {

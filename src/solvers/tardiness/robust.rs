@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use super::curves::Curves;
 use super::dynasearch::{Budget, Dynasearch};
 use super::exact;
-use crate::model::{Halt, Objective, Random, SingleMachine, Stop};
+use crate::model::{DueCost, Halt, Random, SingleMachine, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::sequence::record::Record;
 use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
@@ -88,7 +88,7 @@ fn on_scenarios(
     mut random: Random,
     stop: &Stop,
 ) -> Result<Record, Halt> {
-    let tardiness = Objective::Tardiness;
+    let tardiness = DueCost::Tardiness;
     let mut scenarios = ScenarioEstimate::new(instance, tardiness, sampler, settings, &mut random);
     let mut record = Record::new(first, scenarios.place(first));
 

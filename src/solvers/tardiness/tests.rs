@@ -4,7 +4,7 @@ use fearless_simd::Level;
 use rand::RngExt;
 
 use super::{ad, ap, best, plain};
-use crate::model::Objective::Tardiness;
+use crate::model::DueCost::Tardiness;
 use crate::model::{Sequence, SingleMachine, Stop, Time, gcd};
 use crate::simd::levels;
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
@@ -24,7 +24,7 @@ fn solve(definition: &str, instance: &SingleMachine, seed: u64) -> SequenceSolut
         nominal_optimum: None,
         stop: &Stop::default(),
     };
-    algorithm.solve(instance, &context).unwrap().unwrap()
+    algorithm.sequence(instance, &context).unwrap()
 }
 
 fn expected(instance: &SingleMachine, sequence: &Sequence) -> f64 {
@@ -33,8 +33,7 @@ fn expected(instance: &SingleMachine, sequence: &Sequence) -> f64 {
 }
 
 fn drawn(instance: &SingleMachine, seed: u64) -> SingleMachine {
-    let draw = Sampler::erlang(instance).draw(instance, &mut random(seed));
-    instance.perturbed(&draw).unwrap()
+    instance.drawn(&Sampler::erlang(instance), &mut random(seed))
 }
 
 /// Short jobs with many ties, or with weights close to their durations, which is the hard kind.

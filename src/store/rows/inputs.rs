@@ -7,7 +7,10 @@ use serde::Deserialize;
 use sqlx::FromRow;
 
 use crate::import;
-use crate::model::{Cost, DesignCell, Job, NamedInstance, Scale, SingleMachine, Time, Traits};
+use crate::model::{
+    DesignCell, Instance, InstanceData, JobData, MachineTime, NamedInstance, Scale, Scales,
+    Scenario, Shop, Traits,
+};
 use crate::plan::{InstanceId, InstanceSetId, NoiseId};
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::Statement;
@@ -38,6 +41,13 @@ pub(crate) struct Perturbation {
     pub draw: i64,
     /// A JSON array of ticks.
     pub durations: String,
+}
+
+impl Perturbation {
+    pub fn scenario(&self, instance: &Instance) -> Result<Scenario> {
+        let durations = serde_json::from_str(&self.durations);
+        instance.with_durations(durations.context("it is not a JSON array of whole numbers")?)
+    }
 }
 
 /// Consecutive draws of one instance under one noise.
@@ -110,16 +120,26 @@ impl InstanceRow {
         );
 
         let scale = |ticks: i64| Scale::from_ticks_per_unit(ticks).context("a scale is invalid");
-        let ticks = jobs.iter().map(|row| Job {
-            p: Time(row.p),
-            w: Cost(row.w),
-            d: Time(row.d),
-        });
-        let instance = SingleMachine::from_ticks(
-            ticks.collect(),
-            scale(self.time_scale)?,
-            scale(self.weight_scale)?,
-        )?;
+        let job = |row: &JobRow| JobData {
+            weight: row.w,
+            due: Some(row.d),
+            release: 0,
+            steps: vec![vec![MachineTime {
+                machine: 0,
+                p: row.p,
+            }]],
+        };
+        let data = InstanceData {
+            shop: Shop::Single,
+            machines: 1,
+            jobs: jobs.iter().map(job).collect(),
+            setups: Vec::new(),
+        };
+        let scales = Scales {
+            time: scale(self.time_scale)?,
+            weight: scale(self.weight_scale)?,
+        };
+        let instance = Instance::from_ticks(&data, scales)?;
 
         let cv = |row: &JobRow| row.cv.as_deref().map(str::parse).transpose();
         let traits = Traits::new(
@@ -199,7 +219,7 @@ impl Store {
                     .bind(named.cell.map(|cell| cell.tf))
                     .bind(named.cell.map(|cell| cell.rdd))
                     .bind(named.instance.time_scale().ticks_per_unit())
-                    .bind(named.instance.weight_scale().ticks_per_unit())
+                    .bind(named.instance.scales().weight.ticks_per_unit())
                     .bind(import::REVISION)
                     .bind(named.published_cost)
             },

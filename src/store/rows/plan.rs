@@ -88,7 +88,7 @@ impl SolverRow {
         Ok(Solver {
             id: self.solver_id,
             name: self.solver,
-            algorithm: serde_json::from_str(&self.definition)?,
+            method: serde_json::from_str(&self.definition)?,
             repeats: self.repeats,
             version: Version {
                 revision: self.revision,
@@ -236,8 +236,8 @@ impl Store {
         let row = sqlx::query(SAVE_SOLVER)
             .bind(solver.id)
             .bind(&solver.name)
-            .bind(solver.algorithm.kind().name())
-            .bind(Json(&solver.algorithm))
+            .bind(solver.method.kind().name())
+            .bind(Json(&solver.method))
             .bind(solver.repeats)
             .bind(solver.version.revision)
             .bind(&solver.version.files_hash)

@@ -13,11 +13,12 @@ use crate::store::sqlite::encoding::Json;
 /// What a run that is `ok` stores.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Success {
-    /// A JSON array of job numbers.
+    /// The schedule as JSON.
     pub sequence: String,
     pub cost: f64,
-    pub expected_cost: f64,
-    pub sd_cost: f64,
+    /// These two are `None` where the Erlang model has no closed form.
+    pub expected_cost: Option<f64>,
+    pub sd_cost: Option<f64>,
     pub lower_bound: Option<f64>,
     pub cost_bound: Option<f64>,
     pub trace: Vec<Improvement>,
@@ -90,8 +91,8 @@ impl RunRow {
             None => Ok(Success {
                 sequence: self.sequence?,
                 cost: self.cost?,
-                expected_cost: self.expected_cost?,
-                sd_cost: self.sd_cost?,
+                expected_cost: self.expected_cost,
+                sd_cost: self.sd_cost,
                 lower_bound: self.lower_bound,
                 cost_bound: self.cost_bound,
                 trace: Vec::new(),
@@ -184,8 +185,8 @@ impl Store {
                     .bind(outcome.message())
                     .bind(success.map(|success| &success.sequence))
                     .bind(success.map(|success| success.cost))
-                    .bind(success.map(|success| success.expected_cost))
-                    .bind(success.map(|success| success.sd_cost))
+                    .bind(success.and_then(|success| success.expected_cost))
+.bind(success.and_then(|success| success.sd_cost))
                     .bind(success.and_then(|success| success.lower_bound))
                     .bind(success.and_then(|success| success.cost_bound))
                     .bind(outcome.seconds)

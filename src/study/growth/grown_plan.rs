@@ -150,8 +150,8 @@ fn grow_noise(plan: &mut Plan, request: &NoiseRequest, draws: Option<Draws>) -> 
 
 fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> Result<()> {
     let name = &request.name;
-    let algorithm = &request.algorithm(plan.objective)?;
-    if let Some(model) = algorithm.model()
+    let method = &request.method(plan.objective)?;
+    if let Some(model) = method.model()
         && plan.noise_named(model).is_none()
     {
         let names: Vec<&str> = plan.noises.iter().map(|noise| &*noise.name).collect();
@@ -161,7 +161,7 @@ fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> R
         );
     }
 
-    let version = versions::current(algorithm, request.directory.as_deref())
+    let version = versions::current(method, request.directory.as_deref())
         .with_context(|| format!("solver {name}"))?;
     if let Some((hash, place)) = &request.files_hash {
         ensure!(
@@ -176,7 +176,7 @@ fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> R
         plan.solvers.push(Solver {
             id: SolverId::after(plan.solvers.last().map(|solver| solver.id)),
             name: name.clone(),
-            algorithm: algorithm.clone(),
+            method: method.clone(),
             repeats,
             version,
             directory,
@@ -185,10 +185,10 @@ fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> R
     };
 
     ensure!(
-        solver.algorithm == *algorithm,
+        solver.method == *method,
         "the study's solver {name} has {}; give the new one another name, or remove the old one \
          with `tracker forget {} --drop`",
-        difference(&solver.algorithm, algorithm)?,
+        difference(&solver.method, method)?,
         quote(name)
     );
     versions::adopt(solver, version, tallies)?;

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
-use crate::solvers::Kind;
+use crate::plan::MethodKind;
 use crate::study::limits::MAX_RUNS_PER_INSTANCE;
 
 /// Who reads a parameter.
@@ -96,7 +96,7 @@ impl ParameterGrid {
     }
 
     /// Every combination, with the last axis changing fastest.
-    pub fn points(&self, kind: Kind) -> Result<impl Iterator<Item = GridPoint>> {
+    pub fn points(&self, kind: MethodKind) -> Result<impl Iterator<Item = GridPoint>> {
         let size = self
             .axes
             .iter()
@@ -110,7 +110,7 @@ impl ParameterGrid {
         Ok((0..size).map(move |index| self.point(kind, index, size)))
     }
 
-    fn point(&self, kind: Kind, index: usize, size: usize) -> GridPoint {
+    fn point(&self, kind: MethodKind, index: usize, size: usize) -> GridPoint {
         let mut definition = json!({"kind": kind.name()});
         let mut labels = Vec::new();
         let mut stride = size;

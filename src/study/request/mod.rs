@@ -3,6 +3,7 @@
 mod best_known;
 pub(crate) mod combined;
 mod grid;
+pub(crate) mod keys;
 mod list_length;
 pub(crate) mod noises;
 pub(crate) mod sets;

@@ -12,7 +12,9 @@ use super::best_known::publish;
 use super::toml_file::{InlineInstance, SetEntry, StudyText};
 use crate::import::{self, JobList};
 use crate::model::generator::DueDates;
-use crate::model::{DesignCell, NamedInstance, NominalJob, Scale, Scales, SingleMachine, Traits};
+use crate::model::{
+    Decimal, DesignCell, Instance, InstanceData, NamedInstance, NominalJob, Scale, Scales, Traits,
+};
 use crate::study::limits::{Level, Name, PerCell, Size};
 use crate::uncertainty::Family;
 
@@ -317,7 +319,11 @@ fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
         d: inline.d[index].0,
     };
     let jobs: Vec<NominalJob> = (0..n).map(job).collect();
-    let instance = with_decimals(&jobs, inline.time_decimals, inline.weight_decimals)?;
+    let instance = with_decimals(
+        &InstanceData::single(&jobs),
+        inline.time_decimals,
+        inline.weight_decimals,
+    )?;
     let published_cost = inline.published_cost.map(|cost| cost.0.to_f64());
     ensure!(
         published_cost.is_none_or(|cost| cost >= 0.0),
@@ -351,11 +357,11 @@ fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
 }
 
 fn with_decimals(
-    jobs: &[NominalJob],
+    data: &InstanceData<Decimal>,
     time: Option<u32>,
     weight: Option<u32>,
-) -> Result<SingleMachine> {
-    let natural = SingleMachine::new(jobs)?;
+) -> Result<Instance> {
+    let natural = Instance::new(data)?;
     if time.is_none() && weight.is_none() {
         return Ok(natural);
     }
@@ -372,8 +378,8 @@ fn with_decimals(
     };
     let scales = Scales {
         time: scale(time, natural.time_scale())?,
-        weight: scale(weight, natural.weight_scale())?,
+        weight: scale(weight, natural.scales().weight)?,
     };
-    SingleMachine::with_scales(jobs, scales)
+    Instance::with_scales(data, scales)
         .map_err(|why| anyhow!("{why}; leave out `time_decimals` and `weight_decimals`"))
 }

@@ -11,15 +11,17 @@ use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
 use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
 use crate::model::Objective;
+use crate::plan::{Method, MethodKind};
 use crate::program::{CommandSettings, LIST_KEYS};
-use crate::solvers::{Algorithm, Blend, Kind};
+use crate::solvers::{Blend, Kind, Problem};
 use crate::study::limits::{
     MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, MAX_RUNS_PER_INSTANCE, Name, Repeats,
 };
 
+#[derive(Clone, Debug)]
 pub(crate) struct SolverRequest {
     pub name: String,
-    algorithm: Algorithm,
+    method: Method,
     /// Otherwise c is the objective's usual one.
     states_c: bool,
     pub repeats: Option<Repeats>,
@@ -34,30 +36,29 @@ pub(crate) struct SolverRequest {
 
 impl SolverRequest {
     /// Refuses a solver that does not support the objective.
-    pub fn algorithm(&self, objective: Objective) -> Result<Algorithm> {
-        let mut algorithm = self.algorithm.clone();
+    pub fn method(&self, objective: Objective) -> Result<Method> {
+        let Some(mut algorithm) = self.method.algorithm().cloned() else {
+            return Ok(self.method.clone());
+        };
         if !self.states_c {
             algorithm = algorithm.with_blend(Blend::usual(objective));
         }
         algorithm
-            .check(objective)
+            .check(Problem::plain(objective))
             .map_err(|why| anyhow!("{}: {why}", self.place))?;
-        Ok(algorithm)
+        Ok(Method::BuiltIn(algorithm))
     }
 }
 
 /// `--solvers`: the study file's solvers of these kinds, and the paper's for a kind that it lacks.
 pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<SolverRequest> {
-    requests.retain(|request| kinds.contains(&request.algorithm.kind()));
-
-    for &kind in kinds {
-        if requests
-            .iter()
-            .all(|request| request.algorithm.kind() != kind)
-        {
+    let kinds: Vec<MethodKind> = kinds.iter().copied().map(MethodKind::BuiltIn).collect();
+    requests.retain(|request| kinds.contains(&request.method.kind()));
+    for kind in kinds {
+        if requests.iter().all(|request| request.method.kind() != kind) {
             requests.push(SolverRequest {
                 name: default_name(kind),
-                algorithm: kind.with_defaults(Objective::default()),
+                method: kind.with_defaults(Objective::default()),
                 states_c: false,
                 place: "--solvers".into(),
                 repeats: None,
@@ -70,7 +71,7 @@ pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
     requests
 }
 
-fn default_name(kind: Kind) -> String {
+fn default_name(kind: MethodKind) -> String {
     kind.name().to_uppercase()
 }
 
@@ -127,7 +128,7 @@ impl SolverTable<'_> {
                 MAX_DEFINITION_BYTES / 1_000_000
             )
         })?;
-        let directory = (kind == Kind::Command)
+        let directory = (kind == MethodKind::Command)
             .then(|| self.directory())
             .transpose()?;
 
@@ -135,7 +136,7 @@ impl SolverTable<'_> {
             let name = Name::try_from(point.name(&base_name))
                 .map_err(|why| anyhow!("{}: with the grid's values added, {why}", self.place));
             Ok(SolverRequest {
-                algorithm: self.algorithm(point.definition)?,
+                method: self.method(point.definition)?,
                 name: name?.0,
                 repeats: self.get("repeats")?,
                 directory: directory.clone(),
@@ -152,7 +153,7 @@ impl SolverTable<'_> {
 
     /// A warning for each thing about a command that would pass unnoticed.
     fn doubts(&self, request: &SolverRequest) -> Vec<String> {
-        let Some((settings, folder)) = request.algorithm.command().zip(request.directory.as_ref())
+        let Some((settings, folder)) = request.method.command().zip(request.directory.as_ref())
         else {
             return Vec::new();
         };
@@ -193,12 +194,12 @@ impl SolverTable<'_> {
     }
 
     /// As stated, or else as a `command` key or the name implies.
-    fn kind(&self, name: Option<&Name>) -> Result<Kind> {
+    fn kind(&self, name: Option<&Name>) -> Result<MethodKind> {
         let stated: Option<String> = self.get("kind")?;
         let kind = match &stated {
-            Some(stated) => Kind::named(stated),
-            None if self.keys.contains_key("command") => Some(Kind::Command),
-            None => name.and_then(|name| Kind::named(&name.0)),
+            Some(stated) => MethodKind::named(stated),
+            None if self.keys.contains_key("command") => Some(MethodKind::Command),
+            None => name.and_then(|name| MethodKind::named(&name.0)),
         };
 
         kind.with_context(|| {
@@ -206,13 +207,16 @@ impl SolverTable<'_> {
                 Some(kind) => format!("unknown kind `{kind}`"),
                 None => "the solver has no `kind`".into(),
             };
-            let kinds = Kind::ALL.map(Kind::name).join("`, `");
+            let kinds = MethodKind::all()
+                .map(MethodKind::name)
+                .collect::<Vec<_>>()
+                .join("`, `");
             let message = format!("{problem}, expected one of `{kinds}`");
             format!("{}: {}", self.place_of("kind"), in_plain_words(&message))
         })
     }
 
-    fn grid(&self, kind: Kind) -> Result<ParameterGrid> {
+    fn grid(&self, kind: MethodKind) -> Result<ParameterGrid> {
         let valid = valid_keys(kind)?;
         let mut grid = ParameterGrid::default();
 
@@ -231,13 +235,12 @@ impl SolverTable<'_> {
         Ok(grid)
     }
 
-    fn algorithm(&self, definition: Value) -> Result<Algorithm> {
-        let algorithm: Algorithm =
-            serde_json::from_value(definition).context(self.place.clone())?;
-        if let Some(fault) = algorithm.command().and_then(CommandSettings::fault) {
+    fn method(&self, definition: Value) -> Result<Method> {
+        let method = Method::try_from(definition).context(self.place.clone())?;
+        if let Some(fault) = method.command().and_then(CommandSettings::fault) {
             bail!("{}: {}", self.place_of(fault.key), fault.why);
         }
-        Ok(algorithm)
+        Ok(method)
     }
 
     fn directory(&self) -> Result<PathBuf> {
@@ -253,19 +256,19 @@ impl SolverTable<'_> {
     }
 }
 
-fn valid_keys(kind: Kind) -> Result<Vec<String>> {
+fn valid_keys(kind: MethodKind) -> Result<Vec<String>> {
     let defaults = serde_json::to_value(kind.with_defaults(Objective::default()))?;
     let parameters = defaults.as_object().into_iter().flatten();
 
     let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();
     keys.extend(["name", "repeats"].map(String::from));
-    if kind == Kind::Command {
+    if kind == MethodKind::Command {
         keys.extend(["directory", "fixed_parameters", "files_hash"].map(String::from));
     }
     Ok(keys)
 }
 
-fn add_axes(grid: &mut ParameterGrid, kind: Kind, key: &str, value: Value) -> Result<()> {
+fn add_axes(grid: &mut ParameterGrid, kind: MethodKind, key: &str, value: Value) -> Result<()> {
     match (key, value) {
         ("name" | "kind" | "repeats" | "directory" | "files_hash", _) => Ok(()),
         ("parameters", Value::Object(own)) => own
@@ -284,7 +287,7 @@ fn add_axes(grid: &mut ParameterGrid, kind: Kind, key: &str, value: Value) -> Re
             };
             // Each value is checked by itself, so that an error can name its key and line.
             for value in &axis.values {
-                serde_json::from_value::<Algorithm>(json!({"kind": kind.name(), key: value}))
+                Method::try_from(json!({"kind": kind.name(), key: value}))
                     .map_err(|error| anyhow!("`{key}`: {}", in_plain_words(&error.to_string())))?;
             }
             grid.add(axis)

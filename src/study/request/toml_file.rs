@@ -7,6 +7,7 @@ use std::str::FromStr;
 
 use anyhow::{Result, anyhow, bail};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use toml::Spanned;
 
 use super::list_length::{MAX_LIST_VALUES, overlong_list};
@@ -264,23 +265,36 @@ impl StudyText {
             text: import::read_text(path)?,
         };
 
-        if let Some(start) = overlong_list(&origin.text) {
+        let hint = match path.extension() {
+            Some(extension) if extension == "toml" => "",
+            _ => ". A study file is TOML; import instances with --from",
+        };
+        let file = origin.parse(hint)?;
+        Ok((origin, file))
+    }
+
+    /// Messages call the text by this name.
+    pub fn of_keys(name: &str, keys: &str) -> Self {
+        Self {
+            path: name.into(),
+            text: keys.into(),
+        }
+    }
+
+    /// `hint` follows the message of any error in the TOML.
+    pub fn parse<T: DeserializeOwned>(&self, hint: &str) -> Result<T> {
+        if let Some(start) = overlong_list(&self.text) {
             bail!(
                 "{}: the list has more than the limit of {}; shorten it",
-                origin.place(start..start),
+                self.place(start..start),
                 count(MAX_LIST_VALUES, "value")
             );
         }
 
-        let file = toml::from_str(&origin.text).map_err(|error: toml::de::Error| {
-            let place = origin.place(error.span().unwrap_or(0..0));
-            let hint = match path.extension() {
-                Some(extension) if extension == "toml" => "",
-                _ => ". A study file is TOML; import instances with --from",
-            };
+        toml::from_str(&self.text).map_err(|error: toml::de::Error| {
+            let place = self.place(error.span().unwrap_or(0..0));
             anyhow!("{place}: {}{hint}", in_plain_words(error.message()))
-        })?;
-        Ok((origin, file))
+        })
     }
 
     /// "study.toml, line 7 (`draws = 0`)".

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::model::{Halt, NamedInstance, Objective, SingleMachine, Stop, Stream};
+use crate::model::{DueCost, Evaluator, Halt, Instance, NamedInstance, Objective, Stop, Stream};
 use crate::plan::{Noise, Plan, Solver};
 use crate::program::{Call, PlannedNoise};
-use crate::solvers::{SequenceContext, SequenceSolution};
+use crate::solvers::{Context, Solution};
 use crate::store::Success;
 use crate::uncertainty::Erlang;
 
@@ -30,7 +30,7 @@ impl<'a> Assignment<'a> {
 
     /// `None` for a built-in solver.
     pub fn call(&self) -> Option<Call<'a>> {
-        let settings = self.solver.algorithm.command()?;
+        let settings = self.solver.method.command()?;
         let noise = settings
             .model
             .as_deref()
@@ -65,24 +65,22 @@ impl<'a> Assignment<'a> {
     }
 
     /// `None` for a command.
-    pub fn solve_built_in(&self, stop: &Stop) -> Option<Result<SequenceSolution, Halt>> {
+    pub fn solve_built_in(&self, stop: &Stop) -> Option<Result<Solution, Halt>> {
         let instance = &self.named.instance;
-        let algorithm = &self.solver.algorithm;
+        let algorithm = self.solver.method.algorithm()?;
         let sampler = algorithm
             .model()
             .and_then(|name| self.plan.noise_named(name))
             .filter(|noise| !noise.distribution.is_papers())
             .map(|noise| noise.distribution.sampler(self.named));
 
-        let context = SequenceContext {
+        let context = Context {
             objective: self.plan.objective,
             seed: self.seed(),
             model: sampler.as_ref(),
-            bound_effort: 1.0,
-            nominal_optimum: None,
             stop,
         };
-        algorithm.solve(instance, &context)
+        Some(algorithm.solve(instance, &context))
     }
 }
 
@@ -100,17 +98,25 @@ impl fmt::Display for Assignment<'_> {
 
 /// Adds a solution's costs.
 pub(super) fn evaluate(
-    instance: &SingleMachine,
+    instance: &Instance,
     objective: Objective,
-    found: SequenceSolution,
+    found: Solution,
     stop: &Stop,
 ) -> Result<Success, Halt> {
-    let moments = Erlang::new(instance).moments(objective, &found.sequence, stop)?;
+    let evaluator = Evaluator::new(instance, &found.schedule);
+    let mut moments = None;
+    if let Some(jobs) = instance.as_single_machine()
+        && let Some(sequence) = found.schedule.as_sequence()
+        && let Some(cost) = DueCost::of(objective)
+    {
+        moments = Some(Erlang::new(jobs).moments(cost, sequence, stop)?);
+    }
+
     Ok(Success {
-        sequence: found.sequence.to_json(),
-        cost: objective.cost(instance, &found.sequence),
-        expected_cost: moments.mean,
-        sd_cost: moments.sd,
+        sequence: found.schedule.to_json(instance),
+        cost: evaluator.evaluate(objective, instance.nominal()).cost,
+        expected_cost: moments.map(|moments| moments.mean),
+        sd_cost: moments.map(|moments| moments.sd),
         lower_bound: found.lower_bound,
         cost_bound: found.cost_bound,
         trace: found.trace,

@@ -10,11 +10,11 @@ use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
 use crate::host::{FileState, count, hexadecimal, quote};
+use crate::plan::Method;
 use crate::plan::Solver;
-use crate::solvers::Algorithm;
 
-pub(super) fn paths(algorithm: &Algorithm, directory: Option<&Path>) -> Vec<PathBuf> {
-    let names = algorithm
+pub(super) fn paths(method: &Method, directory: Option<&Path>) -> Vec<PathBuf> {
+    let names = method
         .command()
         .into_iter()
         .flat_map(|settings| &settings.files);
@@ -122,7 +122,7 @@ impl<'a> Sentinel<'a> {
     pub fn new(solver: &'a Solver) -> Self {
         Self {
             solver,
-            paths: paths(&solver.algorithm, solver.start_folder()),
+            paths: paths(&solver.method, solver.start_folder()),
             confirmed: Mutex::default(),
         }
     }

@@ -9,10 +9,10 @@ use std::vec;
 use anyhow::{Context, Result, ensure};
 
 use super::batches::{draw_blocks, page_size};
-use super::scoring::{self, RunSequence, ScoreTask, Wanted};
+use super::scoring::{self, RunSchedule, ScoreTask, Wanted};
 use super::solving::SolveTask;
 use super::workers::Task;
-use crate::model::Sequence;
+use crate::model::Schedule;
 use crate::plan::{InstanceId, Plan, RunId};
 use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
 
@@ -20,21 +20,21 @@ use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredIn
 struct Solving {
     instance: Arc<StoredInstance>,
     has_scores: bool,
-    sequences: Vec<RunSequence>,
+    schedules: Vec<RunSchedule>,
     unfinished: usize,
 }
 
 impl Solving {
-    fn keep_sequence(&mut self, run: &Run) -> Result<()> {
+    fn keep_schedule(&mut self, run: &Run) -> Result<()> {
         let Ok(success) = &run.outcome.result else {
             return Ok(());
         };
 
-        let sequence = Sequence::from_json(&success.sequence, self.instance.named.instance.n())
+        let schedule = Schedule::from_json(&success.sequence, &self.instance.named.instance)
             .with_context(|| format!("run {} is damaged; see `tracker verify`", run.id))?;
-        self.sequences.push(RunSequence {
+        self.schedules.push(RunSchedule {
             run_id: run.id,
-            sequence,
+            schedule,
         });
         Ok(())
     }
@@ -44,7 +44,7 @@ impl Solving {
 struct Scoring {
     instance: Arc<StoredInstance>,
     has_scores: bool,
-    sequences: Arc<[RunSequence]>,
+    schedules: Arc<[RunSchedule]>,
     blocks: vec::IntoIter<DrawBlock>,
 }
 
@@ -52,7 +52,7 @@ impl Scoring {
     /// The next block that lacks a result.
     fn next(&mut self, store: &mut Store, plan: &Plan) -> Result<Option<ScoreTask>> {
         // The study may also hold the scores of solvers that are not running now.
-        let wanted: HashSet<ScoreKind> = scoring::wanted(plan, &self.sequences)
+        let wanted: HashSet<ScoreKind> = scoring::wanted(plan, &self.schedules)
             .map(Wanted::kind)
             .collect();
 
@@ -76,7 +76,7 @@ impl Scoring {
             );
             return Ok(Some(ScoreTask {
                 instance: Arc::clone(&self.instance),
-                sequences: Arc::clone(&self.sequences),
+                schedules: Arc::clone(&self.schedules),
                 perturbations,
                 stored,
             }));
@@ -137,7 +137,7 @@ impl<'a> Feeder<'a> {
     pub fn record(&mut self, run: &Run) -> Result<usize> {
         let solving = self.solving.remove(&run.instance_id);
         let mut solving = solving.context("a run ended that was never started")?;
-        solving.keep_sequence(run)?;
+        solving.keep_schedule(run)?;
         solving.unfinished -= 1;
 
         let n = solving.instance.named.instance.n();
@@ -158,7 +158,7 @@ impl<'a> Feeder<'a> {
             let mut solving = Solving {
                 instance: Arc::new(instance),
                 has_scores: pending.started,
-                sequences: Vec::new(),
+                schedules: Vec::new(),
                 unfinished: 0,
             };
             self.queue_missing_runs(&mut solving, own_runs)?;
@@ -183,7 +183,7 @@ impl<'a> Feeder<'a> {
                         run.id
                     }
                     Some(run) => {
-                        solving.keep_sequence(run)?;
+                        solving.keep_schedule(run)?;
                         continue;
                     }
                 };
@@ -207,11 +207,11 @@ impl<'a> Feeder<'a> {
             return;
         }
 
-        let blocks = draw_blocks(self.plan, &solving.instance, solving.sequences.len() as i64);
+        let blocks = draw_blocks(self.plan, &solving.instance, solving.schedules.len() as i64);
         self.scoring.push_back(Scoring {
             instance: solving.instance,
             has_scores: solving.has_scores,
-            sequences: solving.sequences.into(),
+            schedules: solving.schedules.into(),
             blocks: blocks.into_iter(),
         });
     }

@@ -13,7 +13,7 @@ pub(crate) struct Located {
 
 /// `None` for a built-in solver.
 pub(crate) fn locate(solver: &Solver, study: &Path) -> Option<Located> {
-    let settings = solver.algorithm.command()?;
+    let settings = solver.method.command()?;
     let folder = solver.directory.as_ref()?;
     let beside = study.parent().unwrap_or(study);
 

@@ -1,25 +1,24 @@
-//! A block of draws: what each run's sequence costs on them, and the references.
+//! A block of draws: what each run's schedule costs on them, and the references.
 
-use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
-use crate::model::{Halt, Sequence, Stop};
+use crate::model::{Evaluator, Halt, Schedule, Stop};
 use crate::plan::{Plan, Reference, RunId};
 use crate::solvers::reference::Hindsight;
 use crate::store::{Perturbation, Score, ScoreKind, StoredInstance};
 
 /// The answer of a successful run.
-pub(super) struct RunSequence {
+pub(super) struct RunSchedule {
     pub run_id: RunId,
-    pub sequence: Sequence,
+    pub schedule: Schedule,
 }
 
 pub(super) struct ScoreTask {
     pub instance: Arc<StoredInstance>,
-    pub sequences: Arc<[RunSequence]>,
+    pub schedules: Arc<[RunSchedule]>,
     pub perturbations: Vec<Perturbation>,
     /// What the study already has, by draw.
     pub stored: HashSet<(i64, ScoreKind)>,
@@ -36,8 +35,8 @@ pub(super) struct Scored {
 #[derive(Clone, Copy)]
 pub(super) enum Wanted<'a> {
     Shared(Reference),
-    Cost(&'a RunSequence),
-    Warm(&'a RunSequence),
+    Cost(&'a RunSchedule),
+    Warm(&'a RunSchedule),
 }
 
 impl<'a> Wanted<'a> {
@@ -49,26 +48,20 @@ impl<'a> Wanted<'a> {
         }
     }
 
-    pub fn is_reference(self) -> bool {
-        !matches!(self, Self::Cost(_))
-    }
-
-    /// The sequence whose cost on the draw is the result.
-    pub fn sequence(self, hindsight: &mut Hindsight<'_>) -> Result<Cow<'a, Sequence>, Halt> {
-        Ok(match self {
-            Self::Shared(Reference::Optimum) => Cow::Owned(hindsight.optimum()?.clone()),
-            Self::Shared(Reference::Best) => Cow::Owned(hindsight.best()?),
-            Self::Shared(_) => Cow::Owned(hindsight.cold()?),
-            Self::Cost(run) => Cow::Borrowed(&run.sequence),
-            Self::Warm(run) => Cow::Owned(hindsight.warm(&run.sequence)?),
-        })
+    /// Searches for the schedule of a reference. `None` for a run's cost.
+    pub fn search(self, hindsight: &mut Hindsight<'_>) -> Option<Result<Schedule, Halt>> {
+        match self {
+            Self::Shared(reference) => Some(hindsight.shared(reference)),
+            Self::Warm(run) => Some(hindsight.warm(&run.schedule)),
+            Self::Cost(_) => None,
+        }
     }
 }
 
 /// Every result that one draw should have.
 pub(super) fn wanted<'a>(
     plan: &'a Plan,
-    runs: &'a [RunSequence],
+    runs: &'a [RunSchedule],
 ) -> impl Iterator<Item = Wanted<'a>> {
     let shared = plan
         .references
@@ -83,11 +76,14 @@ pub(super) fn wanted<'a>(
         .chain(warm.iter().map(Wanted::Warm))
 }
 
-/// After an interruption, the draws that were finished.
+/// After an interruption it returns the draws that were finished.
 pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored> {
     let named = &task.instance.named;
+    let instance = &named.instance;
+    let evaluator = |run: &RunSchedule| Evaluator::new(instance, &run.schedule);
+    let evaluators: Vec<Evaluator<'_>> = task.schedules.iter().map(evaluator).collect();
     let mut scored = Scored {
-        n: named.instance.n(),
+        n: instance.n(),
         scores: Vec::new(),
         obstacle: None,
     };
@@ -95,31 +91,42 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
     for perturbation in &task.perturbations {
         let draw = perturbation.draw;
         let damaged = || format!("draw {draw} of {} is damaged; restore a backup", named.name);
-        let instance = named
-            .instance
-            .perturbed_by_json(&perturbation.durations)
-            .with_context(damaged)?;
-        let mut hindsight = Hindsight::new(&instance, plan.objective, &plan.reference_search, stop);
+        let scenario = perturbation.scenario(instance).with_context(damaged)?;
+        let is_missing = |wanted: &Wanted<'_>| !task.stored.contains(&(draw, wanted.kind()));
+        let result = |wanted: Wanted<'_>, cost: f64| Score {
+            instance_id: perturbation.instance_id,
+            noise_id: perturbation.noise_id,
+            draw,
+            kind: wanted.kind(),
+            cost,
+            late_jobs: None,
+            sequence: None,
+        };
         let finished = scored.scores.len();
 
-        for wanted in wanted(plan, &task.sequences) {
-            if task.stored.contains(&(draw, wanted.kind())) {
-                continue;
+        for (run, evaluator) in task.schedules.iter().zip(&evaluators) {
+            if is_missing(&Wanted::Cost(run)) {
+                let evaluation = evaluator.evaluate(plan.objective, &scenario);
+                scored.scores.push(Score {
+                    late_jobs: Some(evaluation.late_jobs),
+                    ..result(Wanted::Cost(run), evaluation.cost)
+                });
             }
-            match wanted.sequence(&mut hindsight) {
-                Ok(sequence) => scored.scores.push(Score {
-                    instance_id: perturbation.instance_id,
-                    noise_id: perturbation.noise_id,
-                    draw,
-                    kind: wanted.kind(),
-                    cost: plan.objective.cost(&instance, &sequence),
-                    late_jobs: (!wanted.is_reference()).then(|| instance.late_jobs(&sequence)),
-                    sequence: wanted.is_reference().then(|| sequence.to_json()),
+        }
+
+        let search = &plan.reference_search;
+        let mut hindsight = Hindsight::new(instance, &scenario, plan.objective, search, stop);
+        for wanted in wanted(plan, &task.schedules).filter(is_missing) {
+            match wanted.search(&mut hindsight) {
+                None => {}
+                Some(Ok(schedule)) => scored.scores.push(Score {
+                    sequence: Some(schedule.to_json(instance)),
+                    ..result(wanted, hindsight.cost(&schedule))
                 }),
-                Err(Halt::TooLarge(why)) => {
+                Some(Err(Halt::TooLarge(why))) => {
                     scored.obstacle = Some(format!("{}, draw {draw}: {why}", named.name));
                 }
-                Err(Halt::Stopped) => {
+                Some(Err(Halt::Stopped)) => {
                     scored.scores.truncate(finished);
                     return Ok(scored);
                 }

@@ -57,7 +57,7 @@ impl<'a> Solvers<'a> {
             instance_id: task.instance.id,
             solver_id: solver.id,
             repeat: task.repeat,
-            revision: solver.algorithm.kind().revision(),
+            revision: solver.method.kind().revision(),
             outcome,
         }))
     }

@@ -9,22 +9,22 @@ use anyhow::{Context, Result, bail, ensure};
 use super::declared;
 use super::folders::locate;
 use crate::host::{count, quote, say};
+use crate::plan::Method;
 use crate::plan::{Folder, Part, Plan, Solver, Version};
-use crate::solvers::Algorithm;
 use crate::store::{Failures, Store, Tallies};
 
 /// The version that would run now.
-pub(crate) fn current(algorithm: &Algorithm, directory: Option<&Path>) -> Result<Version> {
+pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Version> {
     Ok(Version {
-        revision: algorithm.kind().revision(),
-        files_hash: declared::hash(&declared::paths(algorithm, directory))?,
+        revision: method.kind().revision(),
+        files_hash: declared::hash(&declared::paths(method, directory))?,
     })
 }
 
 /// Refuses a declared folder that holds the study, since every result would be a new version.
 pub(crate) fn check_apart_from(study: &Path, plan: &Plan) -> Result<()> {
     for solver in &plan.solvers {
-        let paths = declared::paths(&solver.algorithm, solver.start_folder());
+        let paths = declared::paths(&solver.method, solver.start_folder());
         let mut real_paths = paths.iter().filter_map(|path| path.canonicalize().ok());
         if let Some(folder) = real_paths.find(|path| study.starts_with(path)) {
             bail!(
@@ -41,7 +41,7 @@ pub(crate) fn check_apart_from(study: &Path, plan: &Plan) -> Result<()> {
 /// Gives the solver its new version, unless other files have made successful runs.
 pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) -> Result<()> {
     let stored = tallies.ok(solver.id);
-    if let Some(settings) = solver.algorithm.command()
+    if let Some(settings) = solver.method.command()
         && solver.version.files_hash != version.files_hash
         && stored > 0
     {
@@ -96,7 +96,7 @@ pub(crate) fn checked_plan(
         .filter(|solver| has_runs_left(solver))
     {
         let version = current(
-            &solver.algorithm,
+            &solver.method,
             solver_dir.as_deref().or(solver.start_folder()),
         )
         .with_context(|| format!("solver {}", solver.name))?;

@@ -73,7 +73,7 @@ impl<'a> Workplace<'a> {
 
     pub fn perform(&self, task: Task) -> Result<Done> {
         let _taken = self.cores.take(match &task {
-            Task::Solve(task) => self.plan.solvers[task.solver].algorithm.threads(),
+            Task::Solve(task) => self.plan.solvers[task.solver].method.threads(),
             Task::Score(_) => 1,
         });
 

@@ -5,7 +5,7 @@
 //! the durations.
 
 use super::poisson::Masses;
-use crate::model::{Job, SingleMachine, gcd};
+use crate::model::{Job, Scale, SingleMachine, gcd};
 use crate::uncertainty::gamma;
 
 /// A smaller chance, variance or covariance counts as zero.
@@ -65,8 +65,14 @@ impl Erlang {
 
     /// 1/λ for the paper's λ, in ticks.
     pub fn ticks_per_shape(instance: &SingleMachine) -> f64 {
-        let shortest = instance.jobs().iter().map(|job| job.p.0).min().unwrap_or(1);
-        (shortest as f64 / LEAST_SHAPE).min(instance.time_scale().ticks_per_unit() as f64)
+        let durations: Vec<i64> = instance.jobs().iter().map(|job| job.p.0).collect();
+        Self::ticks_per_shape_of(&durations, instance.time_scale())
+    }
+
+    /// The same for any shop's durations, of which the least positive one counts.
+    pub fn ticks_per_shape_of(durations: &[i64], scale: Scale) -> f64 {
+        let shortest = durations.iter().copied().filter(|&p| p > 0).min();
+        (shortest.unwrap_or(1) as f64 / LEAST_SHAPE).min(scale.ticks_per_unit() as f64)
     }
 
     /// With any 1/λ > 0, which is the variance that one tick of work adds.

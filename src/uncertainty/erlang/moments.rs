@@ -2,7 +2,7 @@
 
 use super::covariance::Covariances;
 use super::model::{Erlang, Placed};
-use crate::model::{Halt, Objective, Sequence, Stop};
+use crate::model::{DueCost, Halt, Sequence, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Moments {
@@ -20,24 +20,24 @@ impl Erlang {
 
     /// How many covariances [`Self::moments`] computes one by one. Those of tardiness come from
     /// running sums instead.
-    pub fn covariance_count(&self, objective: Objective, sequence: &Sequence) -> usize {
+    pub fn covariance_count(&self, objective: DueCost, sequence: &Sequence) -> usize {
         let uncertain = self.chances(sequence.order()).filter(Placed::is_uncertain);
         match objective {
-            Objective::Late => uncertain.count().pow(2) / 2,
-            Objective::Tardiness => 0,
+            DueCost::Late => uncertain.count().pow(2) / 2,
+            DueCost::Tardiness => 0,
         }
     }
 
     /// E and √Var, covariances included.
     pub fn moments(
         &self,
-        objective: Objective,
+        objective: DueCost,
         sequence: &Sequence,
         stop: &Stop,
     ) -> Result<Moments, Halt> {
         match objective {
-            Objective::Late => self.late_weight_moments(sequence, stop),
-            Objective::Tardiness => self.tardiness_moments(sequence.order(), stop),
+            DueCost::Late => self.late_weight_moments(sequence, stop),
+            DueCost::Tardiness => self.tardiness_moments(sequence.order(), stop),
         }
     }
 
@@ -67,8 +67,9 @@ impl Erlang {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::simulate;
     use crate::testing::{instance, random, varied_instance};
-    use crate::uncertainty::{Sampler, simulate};
+    use crate::uncertainty::Sampler;
 
     #[test]
     fn the_worked_examples() {
@@ -87,7 +88,7 @@ mod tests {
             for model in [Erlang::new(&instance), Erlang::new(&instance).tabulated()] {
                 let found = model
                     .moments(
-                        Objective::Late,
+                        DueCost::Late,
                         &Sequence::natural(instance.n()),
                         &Stop::default(),
                     )
@@ -109,7 +110,7 @@ mod tests {
             let instance = varied_instance(n, seed);
             let moments = |model: Erlang| {
                 model
-                    .moments(Objective::Late, &instance.by_due_date(), &Stop::default())
+                    .moments(DueCost::Late, &instance.by_due_date(), &Stop::default())
                     .unwrap()
             };
             let direct = moments(Erlang::new(&instance));
@@ -132,12 +133,12 @@ mod tests {
             let instance = varied_instance(12, seed);
             let sequence = instance.by_due_date();
             let exact = Erlang::new(&instance)
-                .moments(Objective::Late, &sequence, &Stop::default())
+                .moments(DueCost::Late, &sequence, &Stop::default())
                 .unwrap();
             let sampler = Sampler::erlang(&instance);
             let simulated = &simulate(
                 &instance,
-                Objective::Late,
+                DueCost::Late,
                 &sampler,
                 &[&sequence],
                 40_000,

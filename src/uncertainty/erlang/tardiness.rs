@@ -188,9 +188,10 @@ fn correlations(first: f64, second: f64) -> impl Iterator<Item = f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Objective, Sequence};
+    use crate::model::{DueCost, Sequence};
+    use crate::testing::simulate;
     use crate::testing::{instance, random, varied_instance};
-    use crate::uncertainty::{Sampler, simulate};
+    use crate::uncertainty::Sampler;
 
     #[test]
     fn the_worked_examples() {
@@ -202,7 +203,7 @@ mod tests {
         ] {
             let order = Sequence::natural(instance.n());
             let found = Erlang::new(&instance)
-                .moments(Objective::Tardiness, &order, &Stop::default())
+                .moments(DueCost::Tardiness, &order, &Stop::default())
                 .unwrap();
             assert!(
                 (found.mean - mean).abs() < 2e-9 && (found.sd - sd).abs() < 5e-9,
@@ -217,11 +218,11 @@ mod tests {
             let instance = varied_instance(12, seed);
             let order = instance.by_due_date();
             let exact = Erlang::new(&instance)
-                .moments(Objective::Tardiness, &order, &Stop::default())
+                .moments(DueCost::Tardiness, &order, &Stop::default())
                 .unwrap();
 
             let sampler = Sampler::erlang(&instance);
-            let tardiness = Objective::Tardiness;
+            let tardiness = DueCost::Tardiness;
             let mut random = random(seed);
             let found = &simulate(
                 &instance,

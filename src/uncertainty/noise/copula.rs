@@ -1,9 +1,10 @@
 //! Durations that slip together: a one-factor Gaussian copula.
 //!
-//! A scenario has one standard normal Z, and each job its own ε. The job's factor is its own
-//! distribution's quantile at Φ(√ρ Z + √(1 − ρ) ε), so that distribution is unchanged.
+//! A scenario has one standard normal Z, and each step its own ε. On each machine, the step's factor
+//! is that distribution's quantile at Φ(√ρ Z + √(1 − ρ) ε), so the distribution is unchanged.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -17,17 +18,20 @@ use crate::model::Random;
 
 pub(super) struct Copula {
     correlation: f64,
-    /// By job.
+    /// These two have an entry for each slot.
     quantiles: Vec<Quantiles>,
+    begins_step: Vec<bool>,
 }
 
-/// What the jobs of one scenario share.
+/// What the steps of one scenario share.
 pub(crate) struct CommonScore<'a> {
-    quantiles: &'a [Quantiles],
-    /// √ρ Z
+    copula: &'a Copula,
+    /// This is √ρ Z.
     common: f64,
-    /// √(1 − ρ)
+    /// This is √(1 − ρ).
     own_share: f64,
+    /// The score of the step whose slots are being drawn.
+    score: f64,
 }
 
 /// A factor as a rising function of a standard normal score.
@@ -50,7 +54,12 @@ enum Quantiles {
 }
 
 impl Copula {
-    pub fn new(correlation: f64, factors: &[Factor]) -> Self {
+    /// `steps` gives each step's slots.
+    pub fn new(
+        correlation: f64,
+        factors: &[Factor],
+        steps: impl Iterator<Item = Range<usize>>,
+    ) -> Self {
         let mut by_shape = HashMap::new();
         let mut of_gamma = |shape: f64| {
             let table = by_shape.entry(shape.to_bits());
@@ -72,6 +81,9 @@ impl Copula {
         Self {
             correlation,
             quantiles: quantiles.collect(),
+            begins_step: steps
+                .flat_map(|slots| (0..slots.len()).map(|place| place == 0))
+                .collect(),
         }
     }
 
@@ -81,7 +93,8 @@ impl Copula {
 
     pub fn scenario(&self, random: &mut Random) -> CommonScore<'_> {
         CommonScore {
-            quantiles: &self.quantiles,
+            copula: self,
+            score: 0.0,
             common: self.correlation.sqrt() * random.sample::<f64, _>(StandardNormal),
             own_share: (1.0 - self.correlation).sqrt(),
         }
@@ -89,9 +102,13 @@ impl Copula {
 }
 
 impl CommonScore<'_> {
-    pub fn factor(&self, job: usize, random: &mut Random) -> f64 {
-        let score = self.common + self.own_share * random.sample::<f64, _>(StandardNormal);
-        self.quantiles[job].at(score.clamp(-MAX_SCORE, MAX_SCORE))
+    /// The slots must be taken in order.
+    pub fn factor(&mut self, slot: usize, random: &mut Random) -> f64 {
+        if self.copula.begins_step[slot] {
+            let score = self.common + self.own_share * random.sample::<f64, _>(StandardNormal);
+            self.score = score.clamp(-MAX_SCORE, MAX_SCORE);
+        }
+        self.copula.quantiles[slot].at(self.score)
     }
 }
 

@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 use super::family::Family;
 use super::history::History;
 use super::sampler::Sampler;
-use crate::model::{NamedInstance, Plan};
+use crate::model::{Instance, NamedInstance};
 
 /// Beyond these, the durations are in another unit.
 pub(crate) const BIASES: RangeInclusive<f64> = 0.01..=100.0;
@@ -150,49 +150,63 @@ impl Distribution {
         Ok(())
     }
 
-    /// For jobs that have passed [`Self::check`].
+    /// The jobs must have passed [`Self::check`].
     pub fn sampler(&self, named: &NamedInstance) -> Sampler {
         let instance = &named.instance;
-        let jobs = 0..instance.n();
+        let routing = instance.routing();
+        let steps = 0..routing.step_count();
+        let step_of_each_slot = steps.flat_map(|step| routing.slots(step).map(move |_| step));
+
         let sampler = match self.variation {
-            Variation::Erlang => Sampler::erlang(instance),
-            Variation::Proportional { family, cv } => Sampler::new(family, jobs.map(|_| cv)),
+            Variation::Erlang => {
+                Sampler::erlang_of(&instance.nominal().durations, instance.time_scale())
+            }
+            Variation::Proportional { family, cv } => {
+                Sampler::new(family, step_of_each_slot.map(|_| cv))
+            }
             Variation::OfJobs { family } => {
-                let cv = |job| named.traits.cv(job).unwrap_or(0.0).min(family.max_cv());
-                Sampler::new(family, jobs.map(cv))
+                let cv = |step| named.traits.cv(routing.job_of(step)).unwrap_or(0.0);
+                let cvs = step_of_each_slot.map(|step| cv(step).min(family.max_cv()));
+                Sampler::new(family, cvs)
             }
             Variation::History {
                 ref history,
                 similar_sizes,
             } => {
-                let pool = |job: usize| {
-                    let estimate = instance.time_scale().to_f64(instance.jobs()[job].p.0);
-                    history.pool(named.traits.group(job), similar_sizes.then_some(estimate))
+                let pool = |step: usize| {
+                    let least = instance.nominal().durations[routing.slots(step).start];
+                    let estimate = instance.time_scale().to_f64(least);
+                    let group = named.traits.group(routing.job_of(step));
+                    history.pool(group, similar_sizes.then_some(estimate))
                 };
-                Sampler::resampling(jobs.map(pool).collect())
+                Sampler::resampling(step_of_each_slot.map(pool).collect())
             }
         };
-        self.applied_to(sampler)
+        self.applied_to(sampler, instance)
     }
 
-    /// For jobs on several machines, each with the λ that its own jobs give it under Erlang's rule.
-    pub fn shop_sampler(&self, named: &NamedInstance, machines: &Plan) -> Result<Sampler> {
+    /// Under Erlang's rule, gives each of these groups of one-step jobs the λ that it would have alone.
+    pub fn sampler_by_group(
+        &self,
+        named: &NamedInstance,
+        groups: &[Vec<usize>],
+    ) -> Result<Sampler> {
         if self.variation != Variation::Erlang {
             return Ok(self.sampler(named));
         }
 
         let mut cvs = vec![0.0; named.instance.n()];
-        for jobs in machines.orders() {
-            let own = Sampler::erlang(&named.instance.of_jobs(jobs)?);
+        for jobs in groups {
+            let own = Sampler::erlang(named.instance.of_jobs(jobs)?.totals());
             for (&job, stretch) in jobs.iter().zip(own.stretches()) {
                 cvs[job] = stretch.cv;
             }
         }
-        Ok(self.applied_to(Sampler::new(Family::Gamma, cvs)))
+        Ok(self.applied_to(Sampler::new(Family::Gamma, cvs), &named.instance))
     }
 
-    fn applied_to(&self, sampler: Sampler) -> Sampler {
-        sampler.biased(self.bias).correlated(self.correlation)
+    fn applied_to(&self, sampler: Sampler, instance: &Instance) -> Sampler {
+        sampler.biased(self.bias).linked(self.correlation, instance)
     }
 }
 

@@ -6,10 +6,10 @@ use super::copula::Copula;
 use super::factor::Factor;
 use super::family::Family;
 use super::history::Pool;
-use crate::model::{Job, Random, SingleMachine};
+use crate::model::{Instance, Random, Scale, SingleMachine};
 use crate::uncertainty::erlang::model::Erlang;
 
-/// The first two moments of a job's real duration ÷ its nominal one.
+/// The first two moments of a real duration ÷ its nominal one.
 #[derive(Clone, Copy)]
 pub(crate) struct Stretch {
     pub mean: f64,
@@ -17,7 +17,8 @@ pub(crate) struct Stretch {
     pub cv: f64,
 }
 
-/// Draws the durations of one instance's jobs.
+/// Draws one instance's durations. Its lists have an entry for each slot of the instance's
+/// routing, and on one machine those are the jobs.
 pub(crate) struct Sampler {
     factors: Vec<Factor>,
     stretches: Vec<Stretch>,
@@ -26,7 +27,7 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    /// One coefficient of variation a job, from 0 to [`Family::max_cv`].
+    /// Takes a coefficient of variation for each slot, from 0 to [`Family::max_cv`].
     pub fn new(family: Family, cvs: impl IntoIterator<Item = f64>) -> Self {
         let cvs: Vec<f64> = cvs.into_iter().collect();
         let runs = cvs.chunk_by(|one, next| one == next);
@@ -43,12 +44,21 @@ impl Sampler {
 
     /// The paper's model.
     pub fn erlang(instance: &SingleMachine) -> Self {
-        let ticks_per_shape = Erlang::ticks_per_shape(instance);
-        let cv = |job: &Job| (ticks_per_shape / job.p.0 as f64).sqrt();
-        Self::new(Family::Gamma, instance.jobs().iter().map(cv))
+        let durations: Vec<i64> = instance.jobs().iter().map(|job| job.p.0).collect();
+        Self::erlang_of(&durations, instance.time_scale())
     }
 
-    /// One pool of past ratios a job.
+    /// The paper's model for any shop's durations.
+    pub(super) fn erlang_of(durations: &[i64], scale: Scale) -> Self {
+        let ticks_per_shape = Erlang::ticks_per_shape_of(durations, scale);
+        let cv = |&p: &i64| match p {
+            0 => 0.0,
+            _ => (ticks_per_shape / p as f64).sqrt(),
+        };
+        Self::new(Family::Gamma, durations.iter().map(cv))
+    }
+
+    /// Takes a pool of past ratios for each slot.
     pub(super) fn resampling(pools: Vec<Arc<Pool>>) -> Self {
         let stretch = |pool: &Arc<Pool>| Stretch {
             mean: pool.mean(),
@@ -70,12 +80,17 @@ impl Sampler {
         self
     }
 
-    pub(super) fn correlated(mut self, correlation: f64) -> Self {
-        self.copula = (correlation > 0.0).then(|| Copula::new(correlation, &self.factors));
+    /// Makes the steps slip together, and each step slip alike on all its machines.
+    pub(super) fn linked(mut self, correlation: f64, instance: &Instance) -> Self {
+        let routing = instance.routing();
+        let has_speeds = self.factors.len() > routing.step_count();
+        if correlation > 0.0 || has_speeds {
+            let slots = (0..routing.step_count()).map(|step| routing.slots(step));
+            self.copula = Some(Copula::new(correlation, &self.factors, slots));
+        }
         self
     }
 
-    /// By job.
     pub fn stretches(&self) -> &[Stretch] {
         &self.stretches
     }
@@ -84,23 +99,25 @@ impl Sampler {
         self.copula.as_ref().map_or(0.0, Copula::correlation)
     }
 
-    /// Each job's real duration ÷ its nominal one.
+    /// Each slot's real duration ÷ its nominal one.
     pub fn factors<'a>(&'a self, random: &'a mut Random) -> impl Iterator<Item = f64> + 'a {
-        let linked = self.copula.as_ref().map(|copula| copula.scenario(random));
-        self.factors.iter().enumerate().map(move |(job, factor)| {
+        let mut linked = self.copula.as_ref().map(|copula| copula.scenario(random));
+        self.factors.iter().enumerate().map(move |(slot, factor)| {
             self.bias
-                * match &linked {
-                    Some(scenario) => scenario.factor(job, random),
+                * match &mut linked {
+                    Some(scores) => scores.factor(slot, random),
                     None => factor.sample(random),
                 }
         })
     }
 
-    /// One perturbation, in whole positive ticks.
-    pub fn draw(&self, instance: &SingleMachine, random: &mut Random) -> Vec<i64> {
-        let longest = instance.longest_draw();
-        let jobs = instance.jobs().iter().zip(self.factors(random));
-        jobs.map(|(job, factor)| ((job.p.0 as f64 * factor + 0.5) as i64).clamp(1, longest(job.p)))
-            .collect()
+    /// One draw's durations in whole ticks. A duration of 0 stays 0, and no other becomes 0.
+    pub fn draw(&self, instance: &Instance, random: &mut Random) -> Vec<i64> {
+        let stretch = instance.longest_stretch();
+        let drawn = |(&p, factor): (&i64, f64)| {
+            ((p as f64 * factor + 0.5) as i64).clamp(p.min(1), p * stretch)
+        };
+        let nominal = instance.nominal().durations.iter();
+        nominal.zip(self.factors(random)).map(drawn).collect()
     }
 }

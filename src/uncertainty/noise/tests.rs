@@ -12,7 +12,10 @@ use crate::uncertainty::{Distribution, Family, History, PastRecord, Variation};
 const DRAWS: usize = 60_000;
 
 fn jobs(durations: &str) -> NamedInstance {
-    NamedInstance::new("jobs".into(), instance(durations, "1 1 1", "0 0 0"))
+    NamedInstance::new(
+        "jobs".into(),
+        (&instance(durations, "1 1 1", "0 0 0")).into(),
+    )
 }
 
 /// Each job's real durations ÷ its nominal one, in the order drawn.

@@ -24,7 +24,12 @@ pub(crate) fn check(
     findings: &mut Findings,
 ) -> Result<()> {
     doubt_releases(table, jobs, findings);
-    match jobs.shop.timeline.as_ref().zip(table.dated_column(Role::D)) {
+    match jobs
+        .details
+        .timeline
+        .as_ref()
+        .zip(table.dated_column(Role::D))
+    {
         Some((timeline, due)) => doubt_dates(table, due, jobs, timeline.calendar.start(), findings),
         None => check_counts(table, times, jobs, findings)?,
     }
@@ -51,7 +56,7 @@ fn check_counts(
         .all(|&role| table.options.column(role).is_some());
     let odd = oddity(&jobs.jobs).filter(|odd| match odd {
         Oddity::AllLate => true,
-        Oddity::DueTooSoon => jobs.shop.machines.len() <= 1,
+        Oddity::DueTooSoon => jobs.machines.len() <= 1,
         Oddity::DueTooLate => !has_due_unit && jobs.releases.is_empty(),
     });
     if let Some(odd) = odd
@@ -77,7 +82,7 @@ fn doubt_dates(
     start: WallTime,
     findings: &mut Findings,
 ) {
-    let rows = table.rows.iter().zip(&jobs.shop.dues);
+    let rows = table.rows.iter().zip(&jobs.details.dues);
     let dates: Vec<(_, Moment)> = rows
         .filter_map(|(&row, due)| match due {
             Due::On(date) => Some((row, *date)),

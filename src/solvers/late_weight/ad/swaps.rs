@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch};
 use super::choice::{BestLateSwap, Swap};
 use super::scoring::Scorer;
 use super::timetable::LateColumns;
-use crate::model::{Cost, Halt, Objective, Sequence, SingleMachine, Stop};
+use crate::model::{Cost, DueCost, Halt, Sequence, SingleMachine, Stop};
 use crate::simd::{Lane, lanes_within, set_bits};
 use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 use crate::solvers::solution::SequenceSolution;
@@ -61,7 +61,7 @@ impl<T: Lane> LateSwaps<T> {
         Self {
             level,
             table: LateColumns::new(instance, start),
-            cost: Objective::Late.ticks(instance, start) as i64,
+            cost: DueCost::Late.ticks(instance, start) as i64,
             moved: 0..instance.n(),
             was_local_optimum: false,
         }

@@ -3,7 +3,7 @@ use fearless_simd::Level;
 use super::item::items;
 use super::wide::{Dimension, DpTable};
 use super::{pruned, solve, sparse};
-use crate::model::Objective::Late;
+use crate::model::DueCost::Late;
 use crate::model::{SingleMachine, Stop};
 use crate::simd::levels;
 use crate::solvers::late_weight::plain;

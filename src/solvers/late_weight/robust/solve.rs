@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use super::additive::AdditiveSearch;
 use super::penalty::Penalty;
 use super::{exact, polish};
-use crate::model::{Halt, Job, Objective, Random, Sequence, SingleMachine, Stop};
+use crate::model::{DueCost, Halt, Job, Random, Sequence, SingleMachine, Stop, Time};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::blended_cost::BlendedCost;
 use crate::solvers::late_weight::variances::Variance;
@@ -126,7 +126,7 @@ fn under_noise(
     let model = StandIn::new(instance, sampler).model.tabulated();
     let effort = settings.effort.get();
 
-    let mut scenarios = ScenarioEstimate::new(instance, Objective::Late, sampler, settings, random);
+    let mut scenarios = ScenarioEstimate::new(instance, DueCost::Late, sampler, settings, random);
     let mut record = Record::new(start.order(), scenarios.place(start.order()));
     let mut score = |order: &[usize]| {
         record.offer(order, scenarios.place(order));
@@ -156,19 +156,20 @@ fn padded_optima(
         return Ok(orders);
     }
 
-    let longest = instance.longest_draw();
+    let most = instance.longest_stretch();
     for deviations in PADDINGS {
         let padded = |(job, stretch): (&Job, &Stretch)| {
             let factor = stretch.mean * (1.0 + deviations * stretch.cv);
-            ((job.p.0 as f64 * factor).round() as i64).clamp(1, longest(job.p))
+            let p = ((job.p.0 as f64 * factor).round() as i64).clamp(1, job.p.0 * most);
+            Job { p: Time(p), ..*job }
         };
-        let durations: Vec<i64> = instance
+        let jobs: Vec<Job> = instance
             .jobs()
             .iter()
             .zip(sampler.stretches())
             .map(padded)
             .collect();
-        let Ok(padded) = instance.perturbed(&durations) else {
+        let Ok(padded) = instance.with_jobs(jobs) else {
             continue;
         };
 

@@ -1,12 +1,13 @@
 use fearless_simd::Level;
 
 use super::*;
-use crate::model::{Objective, Sequence, SingleMachine, Stop};
+use crate::model::{DueCost, Sequence, SingleMachine, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::dp;
 use crate::solvers::{SequenceContext, SequenceSolution};
+use crate::testing::simulate;
 use crate::testing::{instance, least_over_all_sequences, paper_instance, random, varied_instance};
-use crate::uncertainty::{Erlang, Family, Sampler, simulate};
+use crate::uncertainty::{Erlang, Family, Sampler};
 
 fn run(instance: &SingleMachine, c: f64, model: Option<&Sampler>) -> SequenceSolution {
     let settings = RobustSettings {
@@ -18,7 +19,7 @@ fn run(instance: &SingleMachine, c: f64, model: Option<&Sampler>) -> SequenceSol
         instance,
         &settings,
         &SequenceContext {
-            objective: Objective::Late,
+            objective: DueCost::Late,
             seed: 7,
             model,
             bound_effort: 1.0,
@@ -31,7 +32,7 @@ fn run(instance: &SingleMachine, c: f64, model: Option<&Sampler>) -> SequenceSol
 
 fn blended(model: &Erlang, sequence: &Sequence, c: f64) -> f64 {
     let moments = model
-        .moments(Objective::Late, sequence, &Stop::default())
+        .moments(DueCost::Late, sequence, &Stop::default())
         .unwrap();
     c * moments.mean + (1.0 - c) * moments.sd
 }
@@ -120,7 +121,7 @@ fn planning_under_lognormal_noise_beats_dp_under_it() {
         ];
         let simulated = simulate(
             &instance,
-            Objective::Late,
+            DueCost::Late,
             &sampler,
             &sequences,
             4000,
@@ -141,7 +142,7 @@ fn planning_under_uneven_spreads_comes_close_to_the_best_of_all_sequences() {
         let mean = |sequence: &Sequence| {
             simulate(
                 &instance,
-                Objective::Late,
+                DueCost::Late,
                 &sampler,
                 &[sequence],
                 3000,

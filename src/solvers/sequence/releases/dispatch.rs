@@ -1,6 +1,7 @@
 //! Orders to start from, made by choosing among the released jobs whenever the machine is free.
 
-use crate::model::{Objective, Releases, SingleMachine};
+use crate::model::{DueCost, Instance};
+use crate::solvers::sequence::scenarios::unit_free_releases;
 use crate::uncertainty::Sampler;
 
 /// In mean durations: how much slack makes a job e times less urgent. The small one is nearly the
@@ -18,15 +19,14 @@ struct Expected {
 
 /// By apparent tardiness cost, for each look-ahead.
 pub(super) fn orders(
-    instance: &SingleMachine,
-    releases: &Releases,
-    objective: Objective,
+    instance: &Instance,
+    objective: DueCost,
     sampler: &Sampler,
 ) -> Vec<Vec<usize>> {
-    let unit_free = instance.without_time_unit();
+    let unit_free = instance.totals().without_time_unit();
     let stretched = unit_free.jobs().iter().zip(sampler.stretches());
     let mut jobs = Vec::new();
-    for ((job, stretch), release) in stretched.zip(releases.without_time_unit(instance)) {
+    for ((job, stretch), release) in stretched.zip(unit_free_releases(instance)) {
         let duration = job.p.0 as f64 * stretch.mean;
         jobs.push(Expected {
             release,
@@ -42,7 +42,7 @@ pub(super) fn orders(
 }
 
 /// Where being later costs no more, a job that can no longer be on time goes last.
-fn dispatch(jobs: &[Expected], objective: Objective, look_ahead: f64) -> Vec<usize> {
+fn dispatch(jobs: &[Expected], objective: DueCost, look_ahead: f64) -> Vec<usize> {
     let mut left: Vec<usize> = (0..jobs.len()).collect();
     left.sort_by(|&one, &other| jobs[one].release.total_cmp(&jobs[other].release));
 
@@ -60,7 +60,7 @@ fn dispatch(jobs: &[Expected], objective: Objective, look_ahead: f64) -> Vec<usi
             .max_by(|&one, &other| urgency(left[one]).total_cmp(&urgency(left[other])));
         let next = left.remove(most_urgent.unwrap_or(0));
 
-        if objective == Objective::Late && slack(next) < 0.0 {
+        if objective == DueCost::Late && slack(next) < 0.0 {
             given_up.push(next);
         } else {
             order.push(next);

@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 
 use super::dispatch;
-use crate::model::{Halt, Objective, Random, Releases, Sequence, SingleMachine, Stop};
+use crate::model::{DueCost, Evaluator, Halt, Instance, Random, Sequence, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::sequence::record::{Record, relocate};
 use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
@@ -21,9 +21,9 @@ const ROUGH_BLOCKS: usize = 4;
 const PRICE_OF_BUSY_MACHINE: f64 = 1e-3;
 
 pub(crate) struct Robust<'a> {
-    pub instance: &'a SingleMachine,
-    pub releases: &'a Releases,
-    pub objective: Objective,
+    /// It has one machine and no set-ups.
+    pub instance: &'a Instance,
+    pub objective: DueCost,
     pub sampler: &'a Sampler,
     pub settings: &'a RobustSettings,
     pub seed: u64,
@@ -37,12 +37,11 @@ impl Robust<'_> {
         let mut scenarios = self.scenarios(&mut random);
 
         let order = if self.instance.n() <= MOST_JOBS_ENUMERATED {
-            let by_due_date = self.instance.by_due_date();
+            let by_due_date = self.instance.totals().by_due_date();
             let finalists = scenarios::finalists(&scenarios, by_due_date.order(), self.stop)?;
             self.best_on_fresh_scenarios(finalists, &mut random)
         } else {
-            let mut starts =
-                dispatch::orders(self.instance, self.releases, self.objective, self.sampler);
+            let mut starts = dispatch::orders(self.instance, self.objective, self.sampler);
             starts.extend(rivals.iter().map(|rival| rival.order().to_vec()));
 
             let rough = self.search(&mut scenarios.thinned(ROUGH_BLOCKS), &starts, &mut random)?;
@@ -54,13 +53,13 @@ impl Robust<'_> {
 
     fn scenarios(&self, random: &mut Random) -> ScenarioEstimate {
         ScenarioEstimate::new(
-            self.instance,
+            self.instance.totals(),
             self.objective,
             self.sampler,
             self.settings,
             random,
         )
-        .waiting_for(self.releases, self.instance)
+        .waiting_for(self.instance)
     }
 
     /// Each of the two searches has half the effort.
@@ -111,8 +110,9 @@ impl Robust<'_> {
         let most = value + PRICE_OF_BUSY_MACHINE * (value - scenarios.offset());
 
         let mut values = Vec::new();
+        let mut ends = self.completions(order);
         for from in 1..order.len() {
-            let waits = self.waits_for(order, from);
+            let waits = self.waits_for(order, &ends, from);
             if waits.is_empty() {
                 continue;
             }
@@ -120,23 +120,29 @@ impl Robust<'_> {
             scenarios.insertions(order, from, &mut values);
             if let Some(&to) = waits.iter().find(|&&to| values[to] <= most) {
                 relocate(order, from, to);
+                ends = self.completions(order);
                 scenarios.place(order);
             }
         }
     }
 
+    fn completions(&self, order: &[usize]) -> Vec<i64> {
+        let schedule = Sequence::from_order(order.to_vec()).into();
+        let evaluator = Evaluator::new(self.instance, &schedule);
+        evaluator.timetable(self.instance.nominal()).completions
+    }
+
     /// The earlier positions at which the machine waits, while the job at `from` could begin.
-    fn waits_for(&self, order: &[usize], from: usize) -> Vec<usize> {
-        let releases = self.releases.times();
+    fn waits_for(&self, order: &[usize], ends: &[i64], from: usize) -> Vec<usize> {
+        let releases = &self.instance.nominal().releases;
         let mut waits = Vec::new();
         let mut could_begin = releases[order[from]];
 
-        let earlier = self.releases.completions(self.instance, &order[..from]);
-        for (position, (job, end)) in earlier.enumerate() {
+        for (position, &job) in order[..from].iter().enumerate() {
             if could_begin < releases[job] {
                 waits.push(position);
             }
-            could_begin = could_begin.max(end);
+            could_begin = could_begin.max(ends[job]);
         }
         waits
     }

@@ -1,7 +1,7 @@
 use rand::RngExt;
 
 use super::Robust;
-use crate::model::{Decimal, NominalJob, Objective, Releases, Sequence, SingleMachine, Stop};
+use crate::model::{Decimal, DueCost, Instance, InstanceData, NominalJob, Sequence, Stop};
 use crate::solvers::sequence::record::relocate;
 use crate::solvers::sequence::scenarios::ScenarioEstimate;
 use crate::solvers::{Blend, RobustSettings};
@@ -9,11 +9,18 @@ use crate::testing::{instance, least_over_all_sequences, random};
 use crate::uncertainty::{Family, Sampler};
 
 struct Case {
-    instance: SingleMachine,
-    releases: Releases,
-    objective: Objective,
+    instance: Instance,
+    objective: DueCost,
     sampler: Sampler,
     settings: RobustSettings,
+}
+
+fn released(jobs: &[NominalJob], releases: &[Decimal]) -> Instance {
+    let mut data = InstanceData::single(jobs);
+    for (job, &release) in data.jobs.iter_mut().zip(releases) {
+        job.release = release.max(Decimal::ZERO);
+    }
+    Instance::new(&data).unwrap()
 }
 
 /// From a machine that mostly waits to one that is overloaded, with a few overdue jobs.
@@ -33,15 +40,14 @@ fn case(n: usize, seed: u64, cv: f64) -> Case {
         times.push(Decimal::new(release, 1));
     }
 
-    let instance = SingleMachine::holding(&jobs, &times).unwrap();
-    let objective = Objective::ALL[seed as usize % 2];
+    let instance = released(&jobs, &times);
+    let objective = DueCost::ALL[seed as usize % 2];
     Case {
-        releases: Releases::new(&times, &instance),
         instance,
         objective,
         sampler: Sampler::new(Family::Gamma, vec![cv; n]),
         settings: RobustSettings {
-            c: Blend::usual(objective),
+            c: Blend::usual(objective.objective()),
             ..RobustSettings::default()
         },
     }
@@ -51,7 +57,6 @@ impl Case {
     fn robust<'a>(&'a self, stop: &'a Stop) -> Robust<'a> {
         Robust {
             instance: &self.instance,
-            releases: &self.releases,
             objective: self.objective,
             sampler: &self.sampler,
             settings: &self.settings,
@@ -85,13 +90,13 @@ impl Case {
             let mut cost = 0.0;
             for &index in order {
                 let job = self.instance.jobs()[index];
-                time = time.max(self.releases.times()[index].0 as f64);
+                time = time.max(self.instance.nominal().releases[index] as f64);
                 time += job.p.0 as f64 * stretches[index];
                 let lateness = (time - job.d.0 as f64).max(0.0);
                 cost += job.w.0 as f64
                     * match self.objective {
-                        Objective::Late => f64::from(lateness > 0.0),
-                        Objective::Tardiness => lateness * self.instance.time_scale().to_f64(1),
+                        DueCost::Late => f64::from(lateness > 0.0),
+                        DueCost::Tardiness => lateness * self.instance.time_scale().to_f64(1),
                     };
             }
             sum += cost;
@@ -110,17 +115,17 @@ fn each_insertion_costs_what_the_moved_order_costs() {
         let n = 2 + seed as usize;
         let case = case(n, seed, 0.3);
         let mut scenarios = ScenarioEstimate::new(
-            &case.instance,
+            case.instance.totals(),
             case.objective,
             &case.sampler,
             &case.settings,
             &mut random(u64::MAX),
         )
-        .waiting_for(&case.releases, &case.instance)
+        .waiting_for(&case.instance)
         .thinned(8);
         let draws = case.draws(8 * 16);
 
-        let order = case.instance.by_due_date().order().to_vec();
+        let order = case.instance.totals().by_due_date().order().to_vec();
         let mut values = Vec::new();
         for from in 0..n {
             scenarios.place(&order);
@@ -192,9 +197,9 @@ fn the_search_finds_the_optimum_of_certain_jobs() {
 #[test]
 fn a_job_fills_a_wait_only_where_it_does_no_harm() {
     let instance = instance("2 2 3 9", "1 1 1 1", "9 30 999 999");
+    let jobs: Vec<NominalJob> = instance.nominal_jobs().collect();
     let case = Case {
-        releases: Releases::new(&[6, 20, 0, 0].map(Decimal::from), &instance),
-        instance,
+        instance: released(&jobs, &[6, 20, 0, 0].map(Decimal::from)),
         ..case(4, 0, 0.05)
     };
 

@@ -7,7 +7,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 
 use super::lanes::{LaneSums, Lanes, ScaledJob, total};
 use super::waiting::Waiting;
-use crate::model::{Job, Objective, Random, Releases, SingleMachine, Time};
+use crate::model::{DueCost, Instance, Job, Random, SingleMachine, Time};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::blend::Blend;
 use crate::solvers::effort::RobustSettings;
@@ -25,7 +25,7 @@ const TIE: f64 = 4e-7;
 /// Scenarios lie in blocks of [`LANES`], so that a block's sweep stays in registers.
 #[derive(Clone)]
 pub(crate) struct ScenarioEstimate {
-    pub(super) objective: Objective,
+    pub(super) objective: DueCost,
     c: Blend,
     /// W is this many times the one of `jobs`, plus `offset`.
     unit: f64,
@@ -50,7 +50,7 @@ pub(crate) struct ScenarioEstimate {
 impl ScenarioEstimate {
     pub fn new(
         instance: &SingleMachine,
-        objective: Objective,
+        objective: DueCost,
         sampler: &Sampler,
         settings: &RobustSettings,
         random: &mut Random,
@@ -76,7 +76,7 @@ impl ScenarioEstimate {
         let heaviest = jobs.iter().map(|job| job.w).max().unwrap_or_default();
         let scaled = |job: &Job| {
             let due = job.d.0.max(0) as f64;
-            let is_settled = objective == Objective::Late && job.d.0 < 0;
+            let is_settled = objective == DueCost::Late && job.d.0 < 0;
             ScaledJob {
                 release: 0.0,
                 due: ((due + (TIE * due).min(0.5)) / ticks) as f32,
@@ -92,8 +92,8 @@ impl ScenarioEstimate {
             .iter()
             .map(|&job| objective.job_cost(job, Time(0)));
         let time_unit = match objective {
-            Objective::Late => 1.0,
-            Objective::Tardiness => ticks * instance.time_scale().to_f64(instance.time_unit().0),
+            DueCost::Late => 1.0,
+            DueCost::Tardiness => ticks * instance.time_scale().to_f64(instance.time_unit().0),
         };
 
         Self {
@@ -113,8 +113,8 @@ impl ScenarioEstimate {
     }
 
     /// The same, with jobs that cannot start before their release dates.
-    pub fn waiting_for(mut self, releases: &Releases, instance: &SingleMachine) -> Self {
-        let times = releases.without_time_unit(instance);
+    pub fn waiting_for(mut self, instance: &Instance) -> Self {
+        let times = unit_free_releases(instance);
         for (job, time) in self.jobs.iter_mut().zip(times) {
             job.release = (time / self.ticks) as f32;
         }
@@ -143,8 +143,8 @@ impl ScenarioEstimate {
     /// Makes `order` the current sequence, and returns its W.
     pub fn place(&mut self, order: &[usize]) -> f64 {
         dispatch!(Level::new(), simd => match self.objective {
-            Objective::Late => self.fill_costs::<_, false>(simd, order),
-            Objective::Tardiness => self.fill_costs::<_, true>(simd, order),
+            DueCost::Late => self.fill_costs::<_, false>(simd, order),
+            DueCost::Tardiness => self.fill_costs::<_, true>(simd, order),
         });
         // A sweep does about twice as much at each position.
         self.work += self.durations.len() as u64 / 2;
@@ -195,8 +195,8 @@ impl ScenarioEstimate {
             self.work += waiting.sweep(self.objective, blocks, self.mean, &mut self.sums);
         } else {
             dispatch!(Level::new(), simd => match self.objective {
-                Objective::Late => self.sweep::<_, false>(simd, order, from),
-                Objective::Tardiness => self.sweep::<_, true>(simd, order, from),
+                DueCost::Late => self.sweep::<_, false>(simd, order, from),
+                DueCost::Tardiness => self.sweep::<_, true>(simd, order, from),
             });
             self.work += self.durations.len() as u64;
         }
@@ -243,4 +243,11 @@ impl ScenarioEstimate {
             }
         }
     }
+}
+
+/// The release dates in the time of `SingleMachine::without_time_unit`, where they need not be whole.
+pub(crate) fn unit_free_releases(instance: &Instance) -> Vec<f64> {
+    let unit = instance.totals().time_unit().0 as f64;
+    let releases = instance.nominal().releases.iter();
+    releases.map(|&release| release as f64 / unit).collect()
 }

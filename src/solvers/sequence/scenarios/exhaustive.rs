@@ -5,7 +5,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 
 use super::estimate::ScenarioEstimate;
 use super::lanes::{Lanes, total};
-use crate::model::{Halt, Objective, Stop};
+use crate::model::{DueCost, Halt, Stop};
 use crate::simd::MAX_LANES as LANES;
 use crate::uncertainty::Moments;
 
@@ -118,8 +118,8 @@ impl Tree<'_> {
     /// Fills the states after `placed` jobs and this one, and returns the moments of their cost.
     fn append(&mut self, placed: usize, job: usize) -> Moments {
         dispatch!(Level::new(), simd => match self.scenarios.objective {
-            Objective::Late => self.fill::<_, false>(simd, placed, job),
-            Objective::Tardiness => self.fill::<_, true>(simd, placed, job),
+            DueCost::Late => self.fill::<_, false>(simd, placed, job),
+            DueCost::Tardiness => self.fill::<_, true>(simd, placed, job),
         })
     }
 

@@ -17,7 +17,7 @@ pub(super) struct ScaledJob {
 }
 
 impl ScaledJob {
-    /// `Objective::job_cost`, in each lane.
+    /// `DueCost::job_cost`, in each lane.
     #[inline(always)]
     pub fn cost<S: Simd, const TARDINESS: bool>(self, simd: S, end: f32x16<S>) -> f32x16<S> {
         let zero = f32x16::splat(simd, 0.0);

@@ -6,6 +6,6 @@ mod lanes;
 mod search;
 mod waiting;
 
-pub(crate) use estimate::ScenarioEstimate;
+pub(crate) use estimate::{ScenarioEstimate, unit_free_releases};
 pub(crate) use exhaustive::finalists;
 pub(crate) use search::search;

@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
 use super::lanes::{LaneSums, Lanes, ScaledJob};
-use crate::model::Objective;
+use crate::model::DueCost;
 
 /// A job of the sequence.
 #[derive(Clone, Copy, Default)]
@@ -80,7 +80,7 @@ impl Waiting {
     /// Adds each block's cost less `mean` to the `sums` of each position, and returns the work.
     pub fn sweep(
         &mut self,
-        objective: Objective,
+        objective: DueCost,
         blocks: Chunks<'_, Lanes>,
         mean: f64,
         sums: &mut [LaneSums],
@@ -89,8 +89,8 @@ impl Waiting {
         let mut work = 0;
         dispatch!(Level::new(), simd => for block in blocks {
             work += match objective {
-                Objective::Late => self.sweep_block::<_, false>(simd, block, mean, sums),
-                Objective::Tardiness => self.sweep_block::<_, true>(simd, block, mean, sums),
+                DueCost::Late => self.sweep_block::<_, false>(simd, block, mean, sums),
+                DueCost::Tardiness => self.sweep_block::<_, true>(simd, block, mean, sums),
             };
         });
         work as u64

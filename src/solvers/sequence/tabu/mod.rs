@@ -6,6 +6,8 @@ mod settings;
 
 pub(crate) use list::TabuList;
 pub(crate) use search::{Move, Neighbourhood, search};
-pub(crate) use settings::TabuSettings;
 #[cfg(test)]
-pub(crate) use settings::{Count, TabuRule};
+pub(crate) use settings::Count;
+#[cfg(any(test, feature = "benchmarks"))]
+pub(crate) use settings::TabuRule;
+pub(crate) use settings::TabuSettings;

@@ -4,7 +4,7 @@ use fearless_simd::Level;
 use rand::SeedableRng;
 
 use super::prove::prove;
-use crate::model::{Halt, Objective, Random, SingleMachine, Stop};
+use crate::model::{DueCost, Halt, Random, SingleMachine, Stop};
 use crate::solvers::effort::ExactSettings;
 use crate::solvers::sequence::record::Record;
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
@@ -33,7 +33,7 @@ pub(crate) fn solve(
     let mut record = upper_bound(instance, &curves, &mut search, effort, context.stop)?;
     let bound = prove(&curves, &mut record, &mut search, effort, context.stop)?;
 
-    let in_units = |cost: f64| Objective::Tardiness.in_units(instance, curves.in_ticks(cost));
+    let in_units = |cost: f64| DueCost::Tardiness.in_units(instance, curves.in_ticks(cost));
     let mut solution = record.into_solution(None);
     for step in &mut solution.trace {
         step.objective = in_units(step.objective);

@@ -1,12 +1,10 @@
-//! Draws against their seeds, and the results on them against their sequences.
-
-use std::borrow::Cow;
+//! Draws against their seeds, and the results on them against their schedules.
 
 use anyhow::{Context, Result, ensure};
 
 use super::audit::Audit;
 use super::runs::CheckedRuns;
-use crate::model::{NamedInstance, Sequence, SingleMachine, Stop, Stream};
+use crate::model::{Evaluator, NamedInstance, Scenario, Schedule, Stop, Stream};
 use crate::plan::{Noise, Plan};
 use crate::solvers::reference::Hindsight;
 use crate::store::{DrawBlock, Perturbation, Score, ScoreKind, Store};
@@ -52,7 +50,7 @@ impl<'a> StoredBlock<'a> {
 
         for draw in self.block.draws.clone() {
             let place = || self.place(draw);
-            let Some(instance) = audit.check(place, self.perturbed(draw)) else {
+            let Some(scenario) = audit.check(place, self.scenario(draw)) else {
                 continue;
             };
 
@@ -60,9 +58,9 @@ impl<'a> StoredBlock<'a> {
             audit.counts.draws.add_one();
             audit.check(
                 place,
-                self.check_durations(&audit.plan, &sampler, draw, &instance),
+                self.check_durations(&audit.plan, &sampler, draw, &scenario),
             );
-            self.check_scores(audit, runs, draw, &instance);
+            self.check_scores(audit, runs, draw, &scenario);
         }
     }
 
@@ -73,10 +71,11 @@ impl<'a> StoredBlock<'a> {
         )
     }
 
-    fn perturbed(&self, draw: i64) -> Result<SingleMachine> {
+    fn scenario(&self, draw: i64) -> Result<Scenario> {
         let stored = self.perturbations.iter().find(|stored| stored.draw == draw);
-        let durations = &stored.context("it is missing")?.durations;
-        self.named.instance.perturbed_by_json(durations)
+        stored
+            .context("it is missing")?
+            .scenario(&self.named.instance)
     }
 
     fn check_durations(
@@ -84,7 +83,7 @@ impl<'a> StoredBlock<'a> {
         plan: &Plan,
         sampler: &Sampler,
         draw: i64,
-        stored: &SingleMachine,
+        stored: &Scenario,
     ) -> Result<()> {
         let stream = Stream::Draw {
             instance: &self.named.name,
@@ -93,28 +92,27 @@ impl<'a> StoredBlock<'a> {
         };
         let again = sampler.draw(&self.named.instance, &mut stream.random(plan.seed));
 
-        for ((job, again), number) in stored.jobs().iter().zip(again).zip(1..) {
+        let routing = self.named.instance.routing();
+        for step in 0..routing.step_count() {
+            let slots = routing.slots(step);
             ensure!(
-                job.p.0 == again,
-                "the duration of job {number} is not what the seed gives"
+                stored.durations[slots.clone()] == again[slots],
+                "the duration of job {} is not what the seed gives",
+                routing.job_of(step) + 1
             );
         }
         Ok(())
     }
 
-    fn check_scores(
-        &self,
-        audit: &Audit<'_>,
-        runs: &CheckedRuns,
-        draw: i64,
-        instance: &SingleMachine,
-    ) {
+    fn check_scores(&self, audit: &Audit<'_>, runs: &CheckedRuns, draw: i64, scenario: &Scenario) {
         let plan = &audit.plan;
+        let instance = &self.named.instance;
         let stop = Stop::default();
-        let mut hindsight = audit
+        let search = &plan.reference_search;
+        let mut hindsight = Hindsight::new(instance, scenario, plan.objective, search, &stop);
+        let is_sampled = audit
             .sample
-            .has_draw(self.block.instance_id, self.noise, draw)
-            .then(|| Hindsight::new(instance, plan.objective, &plan.reference_search, &stop));
+            .has_draw(self.block.instance_id, self.noise, draw);
 
         let first = self.scores.partition_point(|score| score.draw < draw);
         for score in self.scores[first..]
@@ -125,12 +123,58 @@ impl<'a> StoredBlock<'a> {
             let Some((wanted, what)) = identify(score.kind, runs) else {
                 continue;
             };
-            let outcome = check_score(audit, score, wanted, instance, hindsight.as_mut());
+            let outcome = match wanted {
+                Wanted::Cost(run) => self.check_cost(audit, score, &run.schedule, scenario),
+                _ => self.check_reference(audit, score, wanted, &mut hindsight, is_sampled),
+            };
             audit.check(
                 || format!("{}, {}", self.place(draw), what.concat()),
                 outcome,
             );
         }
+    }
+
+    fn check_cost(
+        &self,
+        audit: &Audit<'_>,
+        score: &Score,
+        schedule: &Schedule,
+        scenario: &Scenario,
+    ) -> Result<()> {
+        let evaluator = Evaluator::new(&self.named.instance, schedule);
+        let evaluation = evaluator.evaluate(audit.plan.objective, scenario);
+        check_stored_cost(audit, score, evaluation.cost)?;
+
+        let late_jobs = evaluation.late_jobs;
+        ensure!(
+            score.late_jobs == Some(late_jobs),
+            "its sequence has {late_jobs} jobs late, which is not what is stored"
+        );
+        Ok(())
+    }
+
+    /// On a sampled draw the reference is also searched for again.
+    fn check_reference(
+        &self,
+        audit: &Audit<'_>,
+        score: &Score,
+        wanted: Wanted<'_>,
+        hindsight: &mut Hindsight<'_>,
+        is_sampled: bool,
+    ) -> Result<()> {
+        let text = score.sequence.as_deref().unwrap_or_default();
+        let schedule = Schedule::from_json(text, &self.named.instance);
+        let schedule = schedule.context("its sequence is invalid")?;
+        check_stored_cost(audit, score, hindsight.cost(&schedule))?;
+
+        if is_sampled && let Some(again) = wanted.search(hindsight) {
+            audit.counts.repeated_references.add_one();
+            ensure!(
+                again? == schedule,
+                "computing it again gives another sequence"
+            );
+        }
+        Ok(())
     }
 }
 
@@ -154,43 +198,12 @@ fn identify(kind: ScoreKind, runs: &CheckedRuns) -> Option<(Wanted<'_>, [&str; 2
     })
 }
 
-/// With `hindsight`, a reference is also searched for again.
-fn check_score(
-    audit: &Audit<'_>,
-    score: &Score,
-    wanted: Wanted<'_>,
-    instance: &SingleMachine,
-    hindsight: Option<&mut Hindsight<'_>>,
-) -> Result<()> {
-    let sequence = match wanted {
-        Wanted::Cost(run) => Cow::Borrowed(&run.sequence),
-        Wanted::Shared(_) | Wanted::Warm(_) => {
-            let text = score.sequence.as_deref().unwrap_or_default();
-            Cow::Owned(Sequence::from_json(text, instance.n()).context("its sequence is invalid")?)
-        }
-    };
-
+fn check_stored_cost(audit: &Audit<'_>, score: &Score, cost: f64) -> Result<()> {
     audit.counts.costs.add_one();
-    let cost = audit.plan.objective.cost(instance, &sequence);
     ensure!(
         score.cost == cost,
         "it is stored as {}, but its sequence gives {cost}",
         score.cost
     );
-
-    let late_jobs = instance.late_jobs(&sequence);
-    ensure!(
-        wanted.is_reference() || score.late_jobs == Some(late_jobs),
-        "its sequence has {late_jobs} jobs late, which is not what is stored"
-    );
-
-    if let Some(hindsight) = hindsight.filter(|_| wanted.is_reference()) {
-        let again = wanted.sequence(hindsight)?;
-        audit.counts.repeated_references.add_one();
-        ensure!(
-            again == sequence,
-            "computing it again gives another sequence"
-        );
-    }
     Ok(())
 }

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 
 use super::audit::Audit;
-use crate::model::{NamedInstance, Objective, Sequence, SingleMachine, Stop};
+use crate::model::{Instance, NamedInstance, Objective, Schedule, Stop};
 use crate::plan::RunId;
-use crate::solvers::{Improvement, SequenceSolution};
+use crate::solvers::{Improvement, Solution};
 use crate::store::{Run, Success};
 use crate::study::runner::assignment::{Assignment, evaluate};
-use crate::study::runner::scoring::RunSequence;
+use crate::study::runner::scoring::RunSchedule;
 
 /// What another machine's mathematical library may change in a moment or a bound.
 const RELATIVE_ERROR: f64 = 1e-9;
@@ -20,7 +20,7 @@ const ABSOLUTE_ERROR: f64 = 1e-7;
 pub(super) struct CheckedRun {
     /// How mismatches name it.
     pub label: String,
-    pub answer: RunSequence,
+    pub answer: RunSchedule,
 }
 
 pub(super) type CheckedRuns = HashMap<RunId, CheckedRun>;
@@ -28,6 +28,13 @@ pub(super) type CheckedRuns = HashMap<RunId, CheckedRun>;
 /// `unit` is the instance's least weight, so that small weights do not make all values close.
 fn close(stored: f64, computed: f64, unit: f64) -> bool {
     (stored - computed).abs() <= RELATIVE_ERROR * computed.abs() + ABSOLUTE_ERROR * unit
+}
+
+fn close_if_any(stored: Option<f64>, computed: Option<f64>, unit: f64) -> bool {
+    match (stored, computed) {
+        (Some(stored), Some(computed)) => close(stored, computed, unit),
+        _ => stored == computed,
+    }
 }
 
 /// `None` for a run with no valid sequence.
@@ -39,12 +46,12 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
     let place = || format!("{}, {label}", named.name);
 
     let instance = &named.instance;
-    let sequence = Sequence::from_json(&stored.sequence, instance.n());
-    let sequence = audit.check(place, sequence.context("its sequence is invalid"))?;
+    let schedule = Schedule::from_json(&stored.sequence, instance);
+    let schedule = audit.check(place, schedule.context("its sequence is invalid"))?;
     audit.counts.costs.add_one();
     audit.check(
         place,
-        check_costs(stored, instance, audit.plan.objective, &sequence),
+        check_costs(stored, instance, audit.plan.objective, &schedule),
     );
 
     let assignment = Assignment {
@@ -54,31 +61,31 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
         repeat: run.repeat,
     };
     if audit.sample.has_run(run)
-        && run.revision == solver.algorithm.kind().revision()
+        && run.revision == solver.method.kind().revision()
         && let Some(Ok(again)) = assignment.solve_built_in(&Stop::default())
     {
         audit.counts.repeated_runs.add_one();
-        audit.check(place, check_repeated(stored, instance, &sequence, &again));
+        audit.check(place, check_repeated(stored, instance, &schedule, &again));
     }
 
-    let answer = RunSequence {
+    let answer = RunSchedule {
         run_id: run.id,
-        sequence,
+        schedule,
     };
     Some(CheckedRun { label, answer })
 }
 
 fn check_costs(
     stored: &Success,
-    instance: &SingleMachine,
+    instance: &Instance,
     objective: Objective,
-    sequence: &Sequence,
+    schedule: &Schedule,
 ) -> Result<()> {
-    let unit = instance.least_positive_weight();
+    let unit = instance.totals().least_positive_weight();
     let again = evaluate(
         instance,
         objective,
-        sequence.clone().into(),
+        schedule.clone().into(),
         &Stop::default(),
     )?;
     ensure!(
@@ -92,19 +99,23 @@ fn check_costs(
         ("expected_cost", stored.expected_cost, again.expected_cost),
         ("sd_cost", stored.sd_cost, again.sd_cost),
     ] {
+        let shown = |value: Option<f64>| value.map_or("NULL".into(), |value| value.to_string());
         ensure!(
-            close(stored, again, unit),
-            "its {column} is stored as {stored}, but its sequence gives {again}"
+            close_if_any(stored, again, unit),
+            "its {column} is stored as {}, but its sequence gives {}",
+            shown(stored),
+            shown(again)
         );
     }
 
-    let bound = stored.lower_bound.unwrap_or(0.0);
+    if let Some((bound, expected)) = stored.lower_bound.zip(again.expected_cost) {
+        ensure!(
+            bound <= expected || close(bound, expected, unit),
+            "its lower_bound is above its expected cost"
+        );
+    }
     ensure!(
-        bound <= again.expected_cost || close(bound, again.expected_cost, unit),
-        "its lower_bound is above its expected cost"
-    );
-    ensure!(
-        stored.cost_bound.unwrap_or(0.0) <= again.cost,
+        stored.cost_bound.is_none_or(|bound| bound <= again.cost),
         "its cost_bound is above its cost"
     );
     Ok(())
@@ -112,23 +123,20 @@ fn check_costs(
 
 fn check_repeated(
     stored: &Success,
-    instance: &SingleMachine,
-    sequence: &Sequence,
-    again: &SequenceSolution,
+    instance: &Instance,
+    schedule: &Schedule,
+    again: &Solution,
 ) -> Result<()> {
-    let unit = instance.least_positive_weight();
+    let unit = instance.totals().least_positive_weight();
     let same_step = |(stored, again): (&Improvement, &Improvement)| {
         stored.iteration == again.iteration && close(stored.objective, again.objective, unit)
     };
     let same_trace = stored.trace.len() == again.trace.len()
         && stored.trace.iter().zip(&again.trace).all(same_step);
-    let same_bound = match (stored.lower_bound, again.lower_bound) {
-        (Some(stored), Some(again)) => close(stored, again, unit),
-        (stored, again) => stored == again,
-    };
+    let same_bound = close_if_any(stored.lower_bound, again.lower_bound, unit);
 
     ensure!(
-        again.sequence == *sequence,
+        again.schedule == *schedule,
         "running it again gives another sequence"
     );
     ensure!(same_trace, "running it again gives another trace");

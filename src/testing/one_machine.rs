@@ -1,10 +1,51 @@
-//! Instances and brute force for unit tests and benchmarks.
+//! Instances of the paper's problem, and brute force for them.
 
 use rand::{RngExt, SeedableRng};
 
 use crate::model::generator::{DueDates, generate};
 use crate::model::{Decimal, DesignCell, NominalJob, Random, Sequence, SingleMachine};
+use crate::model::{DueCost, Instance, InstanceData};
 use crate::solvers::sequence::tabu::{Count, TabuRule, TabuSettings};
+use crate::uncertainty::{Sampler, Simulated, Simulation};
+
+impl SingleMachine {
+    pub fn new(jobs: &[NominalJob]) -> anyhow::Result<Self> {
+        Ok(Instance::new(&InstanceData::single(jobs))?.totals().clone())
+    }
+
+    /// The same jobs with one draw's durations.
+    pub fn drawn(&self, sampler: &Sampler, random: &mut Random) -> Self {
+        let instance = Instance::from(self);
+        let scenario = instance.with_durations(sampler.draw(&instance, random));
+        instance.single_machine_in(&scenario.unwrap()).unwrap()
+    }
+}
+
+impl From<&SingleMachine> for Instance {
+    fn from(jobs: &SingleMachine) -> Self {
+        let nominal: Vec<NominalJob> = jobs.nominal_jobs().collect();
+        Self::with_scales(&InstanceData::single(&nominal), jobs.scales()).unwrap()
+    }
+}
+
+/// Runs every sequence through the same scenarios.
+pub(crate) fn simulate(
+    jobs: &SingleMachine,
+    cost: DueCost,
+    sampler: &Sampler,
+    sequences: &[&Sequence],
+    scenarios: usize,
+    random: &mut Random,
+) -> Vec<Simulated> {
+    let simulation = Simulation {
+        instance: &jobs.into(),
+        objective: cost.objective(),
+        sampler,
+        scenarios,
+    };
+    let schedules: Vec<_> = sequences.iter().map(|&it| it.clone().into()).collect();
+    simulation.run(&schedules, random)
+}
 
 pub(crate) fn random(seed: u64) -> Random {
     Random::seed_from_u64(seed)
@@ -38,7 +79,8 @@ pub(crate) fn paper_instance(n: usize, seed: u64) -> SingleMachine {
         tf: level(seed),
         rdd: level(seed / 5),
     };
-    generate(n, cell, DueDates::Cited, &mut random(seed)).unwrap()
+    let instance = generate(n, cell, DueDates::Cited, &mut random(seed));
+    instance.unwrap().totals().clone()
 }
 
 /// By turns: the paper's scheme, tiny integers with many ties, fractions, and durations in the millions.

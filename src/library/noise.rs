@@ -1,0 +1,56 @@
+//! Drawing scenarios.
+
+use std::sync::Arc;
+
+use super::error::Error;
+use super::instance::Instance;
+use super::scenario::Scenarios;
+use crate::model::Stream;
+use crate::study::{Draws, Seed, noise_from_keys};
+use crate::uncertainty::Distribution;
+
+/// A distribution of what really happens, around an instance's nominal data.
+#[derive(Clone, Debug)]
+pub struct Noise {
+    name: String,
+    pub(super) distribution: Distribution,
+}
+
+impl Noise {
+    /// Reads the keys of a study file's `[[noise]]` table. No keys give the paper's Erlang model.
+    ///
+    /// ```
+    /// use stability_tracker::Noise;
+    ///
+    /// assert!(Noise::parse("distribution = 'gamma'\ncv = 0.2").is_ok());
+    /// assert!(Noise::parse("distribution = 'gamma'\nvc = 0.2").is_err());
+    /// ```
+    pub fn parse(keys: &str) -> Result<Self, Error> {
+        let request = noise_from_keys(keys).map_err(Error::new)?;
+        Ok(Self {
+            name: request.name,
+            distribution: request.distribution,
+        })
+    }
+
+    /// The first `count` draws that a study with this seed makes for the instance.
+    pub fn draw(&self, instance: &Instance, seed: i64, count: usize) -> Result<Scenarios, Error> {
+        let seed = Seed::try_from(seed).map_err(Error::new)?.get();
+        let count: Draws = count.to_string().parse().map_err(Error::new)?;
+        let named = &instance.named;
+        self.distribution.check(named).map_err(Error::new)?;
+
+        let sampler = self.distribution.sampler(named);
+        let scenario = |draw: i64| {
+            let stream = Stream::Draw {
+                instance: &named.name,
+                noise: &self.name,
+                draw,
+            };
+            let durations = sampler.draw(&named.instance, &mut stream.random(seed));
+            named.instance.nominal().with_durations(durations)
+        };
+        let each = (1..=count.get()).map(scenario).collect();
+        Ok(Scenarios::new(Arc::clone(named), each))
+    }
+}

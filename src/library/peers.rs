@@ -1,0 +1,122 @@
+//! What the benchmarks race the library against. Nothing here is promised.
+
+use std::sync::Arc;
+
+use fearless_simd::Level;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+
+use super::error::Error;
+use super::instance::Instance;
+use super::scenario::{Scenario, Scenarios};
+use super::schedule::Schedule;
+use super::solver::Solver;
+use crate::model::generator::{DueDates, generate};
+use crate::model::{
+    self, Decimal, DesignCell, DueCost, InstanceData, JobData, MachineTime, NamedInstance,
+    Objective, Random, Sequence, Shop, Stop,
+};
+use crate::solvers::{Algorithm, Problem, late_weight, tardiness};
+
+fn wrap(instance: anyhow::Result<model::Instance>, seed: u64) -> Result<Instance, Error> {
+    let named = NamedInstance::new(seed.to_string(), instance.map_err(Error::new)?);
+    Ok(Instance::new(named, Arc::default()))
+}
+
+/// An instance by the paper's scheme. Seeds 0 to 24 cover its cells of TF and RDD.
+pub fn paper_instance(n: usize, seed: u64) -> Result<Instance, Error> {
+    let level = |index: u64| (index % 5 + 1) as f64 / 5.0;
+    let cell = DesignCell {
+        tf: level(seed),
+        rdd: level(seed / 5),
+    };
+    let mut random = Random::seed_from_u64(seed);
+    wrap(generate(n, cell, DueDates::Cited, &mut random), seed)
+}
+
+/// A random job shop, with a schedule that takes the jobs' first steps, then their second, and so on.
+pub fn job_shop(n: usize, machines: usize, seed: u64) -> Result<(Instance, Schedule), Error> {
+    let mut random = Random::seed_from_u64(seed);
+    let mut jobs = Vec::new();
+    for _ in 0..n {
+        let mut route: Vec<usize> = (0..machines).collect();
+        route.shuffle(&mut random);
+        let step = |machine| {
+            let p = Decimal::from(random.random_range(1..100));
+            vec![MachineTime { machine, p }]
+        };
+        jobs.push(JobData {
+            weight: 1.into(),
+            due: None,
+            release: Decimal::ZERO,
+            steps: route.into_iter().map(step).collect(),
+        });
+    }
+
+    let mut orders = vec![Vec::new(); machines];
+    for place in 0..machines {
+        for (index, job) in jobs.iter().enumerate() {
+            orders[job.steps[place][0].machine].push(index * machines + place);
+        }
+    }
+    let data = InstanceData {
+        shop: Shop::Job,
+        machines,
+        jobs,
+        setups: Vec::new(),
+    };
+    let instance = wrap(model::Instance::new(&data), seed)?;
+    let schedule = Schedule {
+        named: Arc::clone(&instance.named),
+        orders: model::Schedule::ByMachine(orders),
+    };
+    Ok((instance, schedule))
+}
+
+/// The one-machine instance that has a draw's durations as its nominal ones.
+pub fn as_drawn(scenario: &Scenario) -> Result<Instance, Error> {
+    let instance = &scenario.named.instance;
+    let mut data = instance.data();
+    for (job, &p) in data.jobs.iter_mut().zip(&scenario.times.durations) {
+        job.steps[0][0].p = p;
+    }
+    wrap(model::Instance::from_ticks(&data, instance.scales()), 0)
+}
+
+/// The cost in each scenario, by the plain evaluator.
+pub fn plain_costs(schedule: &Schedule, objective: Objective, scenarios: &Scenarios) -> Vec<f64> {
+    let instance = &schedule.named.instance;
+    let orders = schedule.orders.orders(instance);
+    let each = scenarios.each.iter();
+    each.filter_map(|scenario| model::plain::cost(instance, &orders, scenario, objective))
+        .map(|ticks| objective.in_units(instance.scales(), ticks))
+        .collect()
+}
+
+/// The nominal cost that the plain version of AD, AP or DP reaches.
+pub fn plain_solve(
+    solver: &Solver,
+    instance: &Instance,
+    objective: Objective,
+) -> Result<f64, Error> {
+    let jobs = instance.named.instance.totals();
+    let natural = Sequence::natural(jobs.n());
+    let cost = DueCost::of(objective).unwrap_or_default();
+
+    let sequence = match (solver.algorithm(Problem::plain(objective))?, cost) {
+        (Algorithm::Ad(search), DueCost::Late) => late_weight::plain::ad(jobs, &natural, &search),
+        (Algorithm::Ad(search), _) => tardiness::plain::ad(jobs, &natural, &search),
+        (Algorithm::Ap(settings), DueCost::Late) => late_weight::plain::ap(jobs, &settings),
+        (Algorithm::Ap(settings), _) => tardiness::plain::ap(jobs, &settings),
+        (Algorithm::Dp, _) => return Ok(jobs.in_units(late_weight::plain::least_cost(jobs))),
+        _ => return Err(Error::new("the solver has no plain version")),
+    };
+    Ok(cost.cost(jobs, &sequence))
+}
+
+/// The tardiness that the search of the reference `best` reaches at this multiple of its length.
+pub fn best_tardiness(instance: &Instance, length: f64) -> Result<f64, Error> {
+    let jobs = instance.named.instance.totals();
+    let found = tardiness::best::solve(jobs, length, Level::new(), &Stop::default());
+    Ok(DueCost::Tardiness.cost(jobs, &found.map_err(Error::new)?))
+}

@@ -1,0 +1,232 @@
+//! The one evaluator. It orders a schedule's steps once, and then runs them in any number of
+//! scenarios, several at a time.
+
+use std::array;
+use std::sync::OnceLock;
+
+use fearless_simd::{Level, dispatch};
+
+use super::objective::Objective;
+use super::timetable::{TimedStep, Timetable};
+use crate::model::instance::general::Instance;
+use crate::model::numbers::time_value::TimeValue;
+use crate::model::scenario::block::{Block, Conditions};
+use crate::model::scenario::times::{Execution, Scenario};
+use crate::model::schedule::orders::Schedule;
+use crate::model::schedule::precedence::{Assigned, visit_in_order};
+
+/// A step with all that is needed to time it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlacedStep {
+    pub step: u32,
+    pub job: u32,
+    pub machine: u32,
+    position: u32,
+    slot: u32,
+    setup: u32,
+}
+
+/// When each job and each machine is next free. A caller keeps it between runs, to save allocating.
+pub(crate) struct Clocks<T, const L: usize> {
+    jobs: Vec<[T; L]>,
+    machines: Vec<[T; L]>,
+}
+
+impl<T, const L: usize> Default for Clocks<T, L> {
+    fn default() -> Self {
+        Self {
+            jobs: Vec::new(),
+            machines: Vec::new(),
+        }
+    }
+}
+
+/// What a schedule comes to in one scenario.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Evaluation {
+    /// The exact cost.
+    pub ticks: i128,
+    /// The cost in the user's units.
+    pub cost: f64,
+    pub late_jobs: i64,
+}
+
+pub(crate) struct Evaluator<'a> {
+    instance: &'a Instance,
+    /// Each step comes after those that it waits for.
+    steps: Vec<PlacedStep>,
+    /// The nominal start of each of `steps`, once a scenario has asked for planned execution.
+    planned: OnceLock<Vec<i64>>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(instance: &'a Instance, schedule: &Schedule) -> Self {
+        let routing = instance.routing();
+        let mut steps = Vec::with_capacity(routing.step_count());
+        let mut last_jobs = vec![None; instance.machines()];
+        let mut place = |assigned: Assigned| {
+            let job = routing.job_of(assigned.step);
+            let previous = last_jobs[assigned.machine].replace(job);
+            let slot = routing.slot_on(assigned.step, assigned.machine);
+            steps.push(PlacedStep {
+                step: assigned.step as u32,
+                job: job as u32,
+                machine: assigned.machine as u32,
+                position: assigned.position as u32,
+                slot: slot.unwrap_or_default() as u32,
+                setup: instance.setup_index(assigned.machine, previous, job) as u32,
+            });
+        };
+
+        match schedule {
+            Schedule::ByMachine(orders) => drop(visit_in_order(instance, orders, place)),
+            Schedule::Shared(sequence) => {
+                for (position, &job) in sequence.order().iter().enumerate() {
+                    for (machine, step) in routing.steps_of(job).enumerate() {
+                        place(Assigned {
+                            machine,
+                            position,
+                            step,
+                        });
+                    }
+                }
+            }
+        }
+
+        Self {
+            instance,
+            steps,
+            planned: OnceLock::new(),
+        }
+    }
+
+    /// Calls `visit` with each step, its start and its finish, and returns each job's completion.
+    ///
+    /// A step starts once its job and its machine are ready. The machine is ready after its
+    /// previous step and then the set-up, which does not need the job to be there.
+    #[inline(always)]
+    pub fn run<'c, T: TimeValue, const L: usize>(
+        &self,
+        conditions: &impl Conditions<T, L>,
+        clocks: &'c mut Clocks<T, L>,
+        mut visit: impl FnMut(&PlacedStep, [T; L], [T; L]),
+    ) -> &'c [[T; L]] {
+        let later = |one: [T; L], other: [T; L]| array::from_fn(|at| one[at].later(other[at]));
+        let has_setups = self.instance.has_setups();
+        let planned = match conditions.execution() {
+            Execution::Planned => self.planned_starts(),
+            Execution::Early => &[],
+        };
+
+        clocks.jobs.clear();
+        clocks.machines.clear();
+        for job in 0..self.instance.n() {
+            clocks.jobs.push(conditions.release(job));
+        }
+        clocks
+            .machines
+            .resize(self.instance.machines(), [T::default(); L]);
+
+        for (index, placed) in self.steps.iter().enumerate() {
+            let machine = placed.machine as usize;
+            let mut ready = clocks.machines[machine];
+            if has_setups {
+                let setup = conditions.setup(placed.setup as usize);
+                (_, ready) = work(conditions, machine, ready, setup);
+            }
+            ready = later(ready, clocks.jobs[placed.job as usize]);
+            if let Some(&start) = planned.get(index) {
+                ready = later(ready, [T::from_ticks(start); L]);
+            }
+
+            let duration = conditions.duration(placed.slot as usize);
+            let (start, finish) = work(conditions, machine, ready, duration);
+            clocks.machines[machine] = finish;
+            clocks.jobs[placed.job as usize] = finish;
+            visit(placed, start, finish);
+        }
+        &clocks.jobs
+    }
+
+    /// The nominal start of each step, in the order in which [`Self::run`] visits them.
+    pub fn planned_starts(&self) -> &[i64] {
+        self.planned.get_or_init(|| {
+            let mut starts = Vec::with_capacity(self.steps.len());
+            let nominal = self.instance.nominal();
+            self.run(nominal, &mut Clocks::default(), |_, [start], _| {
+                starts.push(start)
+            });
+            starts
+        })
+    }
+
+    pub fn evaluate(&self, objective: Objective, scenario: &Scenario) -> Evaluation {
+        let mut clocks = Clocks::default();
+        let ends = self.run(scenario, &mut clocks, |_, _, _| {});
+        let [ticks] = objective.total(self.instance.jobs(), scenario, ends);
+
+        let is_late = |&(&[end], &due): &(&[i64; 1], &i64)| end > due;
+        Evaluation {
+            ticks,
+            cost: objective.in_units(self.instance.scales(), ticks),
+            late_jobs: ends.iter().zip(&*scenario.due).filter(is_late).count() as i64,
+        }
+    }
+
+    /// The cost in ticks in each scenario of the blocks.
+    pub fn costs<T: TimeValue, const L: usize>(
+        &self,
+        objective: Objective,
+        blocks: &[Block<T, L>],
+    ) -> Vec<T::Total> {
+        let mut costs = Vec::with_capacity(blocks.len() * L);
+        let mut clocks = Clocks::default();
+        dispatch!(Level::new(), _simd => for block in blocks {
+            let ends = self.run(block, &mut clocks, |_, _, _| {});
+            let totals = objective.total(self.instance.jobs(), block, ends);
+            costs.extend_from_slice(&totals[..block.used()]);
+        });
+        costs
+    }
+
+    pub fn timetable(&self, scenario: &Scenario) -> Timetable {
+        let mut steps = Vec::with_capacity(self.steps.len());
+        let mut clocks = Clocks::default();
+        let ends = self.run(scenario, &mut clocks, |placed, [start], [finish]| {
+            steps.push(TimedStep {
+                job: placed.job as usize,
+                step: self.instance.routing().place_in_job(placed.step as usize),
+                machine: placed.machine as usize,
+                position: placed.position as usize,
+                start,
+                finish,
+            });
+        });
+
+        steps.sort_by_key(|timed| (timed.machine, timed.position));
+        Timetable {
+            steps,
+            completions: ends.as_flattened().to_vec(),
+        }
+    }
+}
+
+/// The start and the finish, in each lane, of work on a machine that is `ready` for it.
+#[inline(always)]
+fn work<T: TimeValue, const L: usize>(
+    conditions: &impl Conditions<T, L>,
+    machine: usize,
+    ready: [T; L],
+    duration: [T; L],
+) -> ([T; L], [T; L]) {
+    let mut start = ready;
+    let mut finish = array::from_fn(|lane| ready[lane] + duration[lane]);
+    if conditions.has_outages() {
+        for lane in 0..L {
+            if let Some(outages) = conditions.outages(lane) {
+                (start[lane], finish[lane]) = outages.work(machine, ready[lane], duration[lane]);
+            }
+        }
+    }
+    (start, finish)
+}

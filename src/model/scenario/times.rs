@@ -1,0 +1,72 @@
+//! One scenario: the durations, dates and outages that a schedule meets.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::outages::Outages;
+
+/// The due date of a job that has none. It is later than any step can end.
+pub(crate) const NEVER: i64 = 4 * 10i64.pow(18);
+
+/// When a step may start.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Execution {
+    /// As soon as its job and its machine are ready.
+    #[default]
+    Early,
+    /// Also not before its start in the nominal timetable.
+    Planned,
+}
+
+/// Times are in ticks. Lists that seldom vary are shared with the nominal scenario.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Scenario<T = i64> {
+    /// There is one for each slot of the instance's routing.
+    pub durations: Vec<T>,
+    /// These two have one for each job.
+    pub releases: Arc<[T]>,
+    pub due: Arc<[T]>,
+    /// They lie as `Instance::setup_index` says. The list is empty where there are none.
+    pub setups: Arc<[T]>,
+    pub outages: Option<Arc<Outages<T>>>,
+    pub execution: Execution,
+}
+
+impl<T: Copy> Scenario<T> {
+    pub fn new(durations: Vec<T>, releases: Arc<[T]>, due: Arc<[T]>, setups: Arc<[T]>) -> Self {
+        Self {
+            durations,
+            releases,
+            due,
+            setups,
+            outages: None,
+            execution: Execution::Early,
+        }
+    }
+
+    pub fn with_durations(&self, durations: Vec<T>) -> Self {
+        Self {
+            durations,
+            releases: Arc::clone(&self.releases),
+            due: Arc::clone(&self.due),
+            setups: Arc::clone(&self.setups),
+            outages: self.outages.clone(),
+            execution: self.execution,
+        }
+    }
+
+    /// The same scenario in another kind of number.
+    pub fn map<U>(&self, convert: impl Fn(T) -> U + Copy) -> Scenario<U> {
+        let all = |times: &[T]| times.iter().copied().map(convert).collect();
+        Scenario {
+            durations: self.durations.iter().copied().map(convert).collect(),
+            releases: all(&self.releases),
+            due: all(&self.due),
+            setups: all(&self.setups),
+            outages: self.outages.as_ref().map(|it| Arc::new(it.map(convert))),
+            execution: self.execution,
+        }
+    }
+}

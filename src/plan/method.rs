@@ -1,0 +1,120 @@
+//! How a solver finds its schedules: by a built-in algorithm, or by a user's program.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::model::Objective;
+use crate::program::CommandSettings;
+use crate::solvers::{Algorithm, Kind};
+
+const COMMAND: &str = "command";
+
+/// The `kind` of a solver in a study file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MethodKind {
+    BuiltIn(Kind),
+    Command,
+}
+
+impl MethodKind {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Kind::ALL
+            .map(Self::BuiltIn)
+            .into_iter()
+            .chain([Self::Command])
+    }
+
+    /// The name may be in any case of letters.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|kind| kind.name().eq_ignore_ascii_case(name))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::BuiltIn(kind) => kind.name(),
+            Self::Command => COMMAND,
+        }
+    }
+
+    /// A program's versions are told apart by its files, so it has one revision.
+    pub fn revision(self) -> i64 {
+        match self {
+            Self::BuiltIn(kind) => kind.revision(),
+            Self::Command => 1,
+        }
+    }
+
+    pub fn with_defaults(self, objective: Objective) -> Method {
+        match self {
+            Self::BuiltIn(kind) => Method::BuiltIn(kind.with_defaults(objective)),
+            Self::Command => Method::Command(Box::default()),
+        }
+    }
+}
+
+impl fmt::Display for MethodKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+/// A kind with all its parameters. The study file and the database hold its serialised form.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase", try_from = "Value")]
+pub(crate) enum Method {
+    Command(Box<CommandSettings>),
+    #[serde(untagged)]
+    BuiltIn(Algorithm),
+}
+
+/// The kind is looked at first, so that an error is about a parameter and not about the enum.
+impl TryFrom<Value> for Method {
+    type Error = serde_json::Error;
+
+    fn try_from(definition: Value) -> Result<Self, Self::Error> {
+        if definition["kind"] == COMMAND {
+            serde_json::from_value(definition).map(Self::Command)
+        } else {
+            serde_json::from_value(definition).map(Self::BuiltIn)
+        }
+    }
+}
+
+impl Method {
+    pub fn kind(&self) -> MethodKind {
+        match self {
+            Self::BuiltIn(algorithm) => MethodKind::BuiltIn(algorithm.kind()),
+            Self::Command(_) => MethodKind::Command,
+        }
+    }
+
+    pub fn algorithm(&self) -> Option<&Algorithm> {
+        match self {
+            Self::BuiltIn(algorithm) => Some(algorithm),
+            Self::Command(_) => None,
+        }
+    }
+
+    pub fn command(&self) -> Option<&CommandSettings> {
+        match self {
+            Self::Command(settings) => Some(settings),
+            Self::BuiltIn(_) => None,
+        }
+    }
+
+    /// The name of the noise that the solver plans for.
+    pub fn model(&self) -> Option<&str> {
+        match self {
+            Self::BuiltIn(algorithm) => algorithm.model(),
+            Self::Command(settings) => settings.model.as_deref(),
+        }
+    }
+
+    /// How many cores a run takes.
+    pub fn threads(&self) -> usize {
+        self.command()
+            .map_or(1, |settings| settings.threads.count())
+    }
+}

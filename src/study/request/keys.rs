@@ -1,0 +1,21 @@
+//! One solver or one noise by itself, from the keys that its table would have in a study file.
+
+use anyhow::{Result, anyhow};
+
+use super::noises::{self, NoiseRequest};
+use super::solvers::{self, SolverRequest};
+use super::toml_file::StudyText;
+
+pub(crate) fn solver_from_keys(keys: &str) -> Result<SolverRequest> {
+    let text = StudyText::of_keys("the solver", keys);
+    let requests = solvers::from_entries(&[text.parse("")?], &text, &mut Vec::new())?;
+    let [only] = requests
+        .try_into()
+        .map_err(|_| anyhow!("a list makes a grid of solvers; give each key one value"))?;
+    Ok(only)
+}
+
+pub(crate) fn noise_from_keys(keys: &str) -> Result<NoiseRequest> {
+    let text = StudyText::of_keys("the noise", keys);
+    noises::from_entry(text.parse("")?, &text, &mut Vec::new())
+}
