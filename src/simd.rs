@@ -16,7 +16,7 @@ pub(crate) trait Lane: SimdIntElement + Ord + Into<i64> {
     /// Sums of two magnitudes below this do not overflow.
     const ROOM: i64;
 
-    /// For magnitudes up to [`Self::ROOM`].
+    /// The magnitude must be at most [`Self::ROOM`].
     fn of(value: i64) -> Self;
 }
 

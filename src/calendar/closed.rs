@@ -8,7 +8,7 @@ use jiff::civil::Date;
 
 use super::wall::{Moment, WallTime};
 
-/// Ten years. A longer closure is a typing error.
+/// A closure of more than ten years is a typing error.
 const LONGEST_RANGE: i64 = 3653;
 const ADVICE: &str =
     "write dates as in 2026-12-24,2026-12-25, or a range as 2026-12-24..2027-01-03";

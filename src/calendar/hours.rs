@@ -24,9 +24,10 @@ const ADVICE: &str = "write days and times as in \"Mon-Fri 08:00-12:00,13:00-17:
 /// A week with some working time in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Hours {
-    /// From Monday. Each counts from the midnight before it begins, and ends within two days of that.
+    /// Each day's shifts, from Monday on. Each counts from the midnight before it begins, and ends
+    /// within two days of that.
     shifts: [Vec<Range<i64>>; DAYS_A_WEEK as usize],
-    /// As the user wrote them.
+    /// The hours as the user wrote them.
     text: String,
 }
 
@@ -87,7 +88,7 @@ impl Default for Hours {
     }
 }
 
-/// In order, with none empty and no two that touch.
+/// Puts the spans in order, drops empty ones, and joins those that touch.
 pub(super) fn merged(mut spans: Vec<Range<i64>>) -> Vec<Range<i64>> {
     spans.retain(|span| !span.is_empty());
     spans.sort_by_key(|span| span.start);
@@ -155,7 +156,7 @@ fn weekdays(text: &str) -> Result<Vec<usize>, String> {
     Ok(weekdays)
 }
 
-/// Those listed after one that reaches midnight belong to the next morning.
+/// A shift that is listed after one that reaches midnight belongs to the next morning.
 fn shifts(text: &str) -> Result<Vec<Range<i64>>, String> {
     let mut shifts: Vec<Range<i64>> = Vec::new();
     for range in text.split(',') {
@@ -198,7 +199,7 @@ fn shift(text: &str) -> Result<Range<i64>, String> {
     Ok(start..if end < start { end + DAY } else { end })
 }
 
-/// "8", "08:30" or "24:00".
+/// Reads a time such as "8", "08:30" or "24:00".
 fn time_of_day(text: &str) -> Option<i64> {
     let (hours, minutes) = text.trim().split_once(':').unwrap_or((text.trim(), "00"));
     let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());

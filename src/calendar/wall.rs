@@ -33,7 +33,7 @@ impl WallTime {
         )
     }
 
-    /// On this machine's clock, to the minute.
+    /// The present minute on this machine's clock.
     pub fn now() -> Self {
         let now = jiff::ZonedDateTime::now();
         let seconds = i64::from(now.hour()) * HOUR + i64::from(now.minute()) * MINUTE;
@@ -73,12 +73,12 @@ impl WallTime {
         self.civil().day()
     }
 
-    /// By a pattern of `strftime`.
+    /// Formats the time by a pattern of `strftime`.
     pub fn written(self, pattern: &str) -> String {
         self.civil().strftime(pattern).to_string()
     }
 
-    /// 2026-12-21T08:00.
+    /// Writes the time as in 2026-12-21T08:00.
     pub fn iso(self) -> String {
         self.written("%Y-%m-%dT%H:%M")
     }
@@ -93,7 +93,7 @@ impl fmt::Display for WallTime {
 /// A date, with or without a time of day.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Moment {
-    /// By its beginning.
+    /// A whole day, which is held as its first moment.
     Day(WallTime),
     At(WallTime),
 }

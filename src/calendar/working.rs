@@ -20,7 +20,7 @@ pub(crate) type Opening = Range<WallTime>;
 #[derive(Clone, Debug)]
 struct ShortDay {
     day: i64,
-    /// On this day and all earlier ones.
+    /// The working time that is lost on this day and on all earlier ones.
     lost: i64,
 }
 
@@ -76,7 +76,7 @@ impl Calendar {
         &self.closed
     }
 
-    /// Those of the day that holds this time, in order.
+    /// The openings of the day that holds this time, in order.
     pub fn openings(&self, time: WallTime) -> impl Iterator<Item = Opening> {
         let spans = open_spans(&self.hours, &self.closed, time.day()).into_iter();
         let on_the_day = move |seconds: i64| time.midnight().plus(seconds);
@@ -131,7 +131,8 @@ impl Calendar {
     }
 }
 
-/// In seconds from the day's beginning. A shift belongs to the day on which it begins.
+/// The day's open spans, in seconds from its beginning. A shift belongs to the day on which it
+/// begins.
 fn open_spans(hours: &Hours, closed: &Closed, day: i64) -> Vec<Range<i64>> {
     let mut spans = Vec::new();
     for begun in [day - 1, day] {
@@ -144,7 +145,8 @@ fn open_spans(hours: &Hours, closed: &Closed, day: i64) -> Vec<Range<i64>> {
     merged(spans)
 }
 
-/// "from Mon 21 Dec 2026 08:00, working Mon-Fri 09:00-17:00 (40 hours a week)".
+/// Writes, for example, "from Mon 21 Dec 2026 08:00, working Mon-Fri 09:00-17:00 (40 hours a
+/// week)".
 impl fmt::Display for Calendar {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let weekly = self.week[DAYS_A_WEEK as usize] as f64 / HOUR as f64;

@@ -91,7 +91,7 @@ impl StudyArguments {
 }
 
 pub(super) struct Generated {
-    /// Still locked.
+    /// The study, which is still locked.
     pub store: Store,
     has_grown: bool,
 }

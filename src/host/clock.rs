@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 /// The longest wait between two readings.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
-/// Far longer than a busy machine delays a thread that mostly sleeps.
+/// A pause of this length is a suspension, since a busy machine delays a sleeping thread far less.
 const SUSPENSION: Duration = Duration::from_millis(400);
 
 pub(crate) struct AwakeClock {

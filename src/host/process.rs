@@ -2,7 +2,7 @@
 
 use super::text::quote;
 
-/// The machine's.
+/// The name of this machine.
 pub(crate) fn name() -> String {
     rustix::system::uname()
         .nodename()

@@ -31,7 +31,7 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
-/// Its beginning, in at most so many characters with the mark of the cut.
+/// Cuts the text to at most so many characters, with the mark of the cut among them.
 pub(crate) fn abridged(text: &str, most: usize) -> String {
     if text.chars().count() <= most {
         return text.to_owned();
@@ -50,7 +50,7 @@ pub(crate) fn say(text: impl AsRef<str>) {
     let _ = std::io::stderr().write_all(lines.as_bytes());
 }
 
-/// "1 run", "37,500 runs".
+/// Writes a number with its noun, as in "1 run" or "37,500 runs".
 pub(crate) fn count(number: impl TryInto<u64>, noun: &str) -> String {
     let number = number.try_into().unwrap_or(0);
     let ending = if number == 1 { "" } else { "s" };

@@ -24,7 +24,7 @@ pub(crate) struct ListDetails {
 #[derive(Debug)]
 pub(crate) struct Machine {
     pub name: String,
-    /// In the file's order.
+    /// The machine's jobs, in the file's order.
     pub jobs: Vec<usize>,
 }
 
@@ -41,7 +41,7 @@ pub(crate) enum Due {
 #[derive(Debug)]
 pub(crate) struct OtherColumn {
     pub title: String,
-    /// By job.
+    /// The column's filled cells, by job.
     pub cells: BTreeMap<usize, Carried>,
 }
 
@@ -50,7 +50,7 @@ pub(crate) enum Carried {
     Text(String),
     Number(Decimal),
     Share(Decimal),
-    /// In days of 24 hours.
+    /// A length of time, in days of 24 hours.
     Time(Decimal),
     Date(Moment),
 }

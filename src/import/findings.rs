@@ -93,7 +93,7 @@ pub(super) fn quoted(text: &str) -> String {
     format!("{:?}", shortened(text))
 }
 
-/// "a, b and c".
+/// Writes a list as in "a, b and c".
 pub(super) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     let mut items = items.into_iter();
     let mut shown: Vec<String> = items

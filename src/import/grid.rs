@@ -43,7 +43,7 @@ pub(super) enum Cell {
 }
 
 impl Cell {
-    /// `None` for a blank.
+    /// A blank text gives no cell.
     pub fn text(text: &str) -> Option<Self> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || INVISIBLE.contains(&c));
         let kept = start_of(text, KEPT_CHARACTERS).to_owned();
@@ -90,7 +90,7 @@ impl Cell {
         matches!(self, Self::Date(_)) || self.as_text().and_then(Written::parse).is_some()
     }
 
-    /// In seconds, if it may be a time of day with no date.
+    /// The cell as seconds since midnight, if it may be a time of day with no date.
     pub fn time_of_day(&self) -> Option<i64> {
         match self {
             Self::Time { days, is_elapsed } if !is_elapsed => {
@@ -101,7 +101,7 @@ impl Cell {
         }
     }
 
-    /// A dash, "none" or "n/a".
+    /// Whether the cell holds only a dash, "none" or "n/a".
     pub fn says_nothing(&self) -> bool {
         self.as_text().is_some_and(|text| {
             let phrase = words(text).concat();
@@ -126,9 +126,9 @@ pub(super) fn start_of(text: &str, characters: usize) -> &str {
 pub(super) struct Row {
     /// As the user's editor or spreadsheet counts.
     pub number: usize,
-    /// In delimited text, the number of fields, empty ones too.
+    /// The number of fields in a row of delimited text, with the empty ones.
     pub width: usize,
-    /// With their columns, in order.
+    /// The filled cells with their columns, in order.
     cells: Vec<(usize, Cell)>,
     /// The columns whose formulas add up other rows.
     pub sums: Vec<usize>,
@@ -245,7 +245,7 @@ impl Grid {
         }
     }
 
-    /// "row 7".
+    /// Names a row for a message, as in "row 7".
     pub fn name_of(&self, row: &Row) -> String {
         match self.origin {
             GridOrigin::Json if row.number == 0 => "the JSON".into(),
@@ -253,7 +253,7 @@ impl Grid {
         }
     }
 
-    /// "column 3".
+    /// Names a column for a message, as in "column 3".
     pub fn name_of_column(&self, column: usize) -> String {
         let noun = match self.origin {
             GridOrigin::Delimited(_) | GridOrigin::Sheet => "column",

@@ -14,7 +14,7 @@ const RATIO_PRECISION: f64 = 1e9;
 #[derive(Debug)]
 pub(crate) struct JobList {
     pub named: NamedInstance,
-    /// Of its times, where the file or the user states one.
+    /// The unit of the list's times, where the file or the user states one.
     pub unit: Option<Unit>,
     pub details: ListDetails,
 }
@@ -22,13 +22,13 @@ pub(crate) struct JobList {
 #[derive(Default)]
 pub(super) struct Jobs {
     pub jobs: Vec<NominalJob>,
-    /// One for each job, or none at all.
+    /// There is one for each job, or none at all.
     pub names: Vec<String>,
     pub cvs: Option<Vec<Option<f64>>>,
-    /// One for each job, or none at all.
+    /// There is one for each job, or none at all.
     pub groups: Vec<Option<String>>,
     pub unit: Option<Unit>,
-    /// One for each job, or none at all.
+    /// There is one for each job, or none at all.
     pub releases: Vec<Decimal>,
     /// There are none without a machine column.
     pub machines: Vec<Machine>,

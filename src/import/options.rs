@@ -42,7 +42,7 @@ pub(crate) struct ImportOptions {
 /// What a file's rows are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Subject {
-    /// Of a study, which has one machine and no release dates.
+    /// Jobs for a study, which reads no machines and no release dates.
     #[default]
     Jobs,
     /// Jobs for `solve` to plan.
@@ -210,7 +210,7 @@ pub(crate) enum Weights {
     Rank,
     /// The numbers are the weights.
     Value,
-    /// By a cell's text, in lower case.
+    /// The weight of each text that a cell may hold, in lower case.
     Words(BTreeMap<String, Decimal>),
 }
 

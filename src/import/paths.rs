@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-/// Of the files that are taken from a folder. JSON and Markdown there are more often notes.
+/// Only files with these extensions are taken from a folder. JSON and Markdown there are more often
+/// notes.
 const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "ods"];
 
 /// The files that `pattern` names, in order. A relative pattern starts at `base`, which is never a

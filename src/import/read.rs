@@ -114,7 +114,7 @@ fn in_file<T>(
 
 enum Contents {
     Sheet(workbook::Sheet),
-    /// Of JSON or Markdown.
+    /// The cells of a JSON or Markdown file.
     Grid(Grid),
     Text(String),
 }

@@ -52,7 +52,7 @@ impl Role {
         Self::Outline,
     ];
 
-    /// Its key in `--column`.
+    /// The role's key in `--column`.
     pub fn key(self) -> &'static str {
         match self {
             Self::Job => "job",

@@ -8,14 +8,14 @@ use crate::model::Decimal;
 
 /// Of a date as a count. That is to a second in any unit.
 const PLACES: u32 = 6;
-/// In seconds: more work than the years to 9999 hold, and far less than would overflow.
+/// This many seconds are more work than the years to 9999 hold, and far less than would overflow.
 const BEYOND_ANY_DATE: f64 = 1e15;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Timeline {
     pub calendar: Calendar,
     pub unit: Unit,
-    /// Of one unit.
+    /// The length of one unit.
     milliseconds: i64,
 }
 
@@ -70,7 +70,8 @@ impl Timeline {
         self.calendar.start_at(self.work(count)?)
     }
 
-    /// To the nearest second first, since a third of an hour is not quite 20 minutes as a count.
+    /// Rounds to the nearest second first, since a third of an hour is not quite 20 minutes as a
+    /// count.
     fn work(&self, count: f64) -> Option<WorkingTime> {
         let seconds = (count * self.milliseconds as f64 / SECOND as f64).round();
         let minutes = (seconds / MINUTE as f64).ceil();

@@ -51,7 +51,7 @@ impl Solver {
         let label = format!("env={}", serde_json::json!(settings.env));
         text.replace(&label, &format!("env=#{}", self.id.0))
     }
-    /// Only for a plan whose folders have been located since it was read.
+    /// The plan's folders must have been located since it was read.
     pub fn start_folder(&self) -> Option<&Path> {
         self.directory
             .as_ref()
@@ -68,7 +68,7 @@ pub(crate) struct Plan {
     pub sets: Vec<InstanceSet>,
     pub noises: Vec<Noise>,
     pub solvers: Vec<Solver>,
-    /// "3 of 16" in a shard.
+    /// A shard holds its place here, as in "3 of 16".
     pub shard: Option<String>,
     /// The folder of the study file, whose git commit goes into the provenance.
     pub directory: Option<Folder>,

@@ -11,7 +11,7 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// For an absolute path without symbolic links.
+    /// The path must be absolute, and have no symbolic links.
     pub fn at(path: PathBuf) -> Self {
         Self {
             with_study: Some(path.clone()),

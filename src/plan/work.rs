@@ -71,7 +71,8 @@ impl Plan {
         }
     }
 
-    /// For work on instances of n jobs. Its runs are taken to be an even mix of the solvers'.
+    /// Guesses the time of some work on instances of n jobs. Its runs are taken to be an even mix
+    /// of the solvers'.
     pub fn estimated_seconds(&self, work: Work, n: usize) -> f64 {
         let every_run: f64 = self
             .solvers

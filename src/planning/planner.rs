@@ -13,13 +13,15 @@ use crate::model::{
 use crate::solvers::{Algorithm, Effort, Kind, Problem};
 use crate::uncertainty::{Erlang, Simulated, Simulation};
 
-/// About a tenth of a second's draws, within limits that keep chances good to 0.7% and 0.16%.
+/// Drawing this many takes about a tenth of a second. The limits keep chances good to 0.7% and
+/// 0.16%.
 const SIMULATED_DURATIONS: usize = 4_000_000;
 const FEWEST_SCENARIOS: usize = 5_000;
 const MOST_SCENARIOS: usize = 100_000;
 const ROUND_SCENARIOS: usize = 1000;
 
-/// About half a second's work, and twice what 1,000 jobs can need. Past it a deviation is simulated.
+/// This many take about half a second, and are twice what 1,000 jobs can need. Past that a
+/// deviation is simulated.
 const MOST_COVARIANCES: usize = 1_000_000;
 /// More machines than this share the effort that so many would get. Their lists are shorter than
 /// one machine's would be, and settle sooner.
@@ -29,14 +31,15 @@ const MACHINES_AT_FULL_EFFORT: f64 = 2.0;
 /// open spends all of its own, so many machines cut it once more.
 const BOUND_EFFORT: f64 = 0.2;
 
-/// Of `exact`, where it only gives an order to compare with. All the machines share it.
+/// This is the effort of `exact` where it only gives an order to compare with. All the machines
+/// share it.
 const ALTERNATIVE_EFFORT: f64 = 0.05;
 
 /// A plan for every machine by one solver.
 struct CandidatePlan<'a> {
     kind: Kind,
     label: &'static str,
-    /// By machine, in its own numbering of the jobs.
+    /// Each machine's sequence, in its own numbering of the jobs.
     sequences: Vec<&'a Sequence>,
 }
 

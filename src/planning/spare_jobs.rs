@@ -31,7 +31,7 @@ impl SpareJobs<'_> {
         order.extend(spare);
     }
 
-    /// By job: whether it is late however lucky the week, where being later costs no more.
+    /// Whether each job is late however lucky the week, where being later costs no more.
     fn lost(&self, order: &[usize], seed: u64) -> Vec<bool> {
         let mut is_lost = vec![false; order.len()];
         if self.objective == DueCost::Late {
@@ -46,7 +46,7 @@ impl SpareJobs<'_> {
         is_lost
     }
 
-    /// Of being late, by job.
+    /// Each job's chance of being late.
     fn chances(&self, order: &[usize], seed: u64) -> Vec<f64> {
         let Some(model) = self.exact_model else {
             let simulation = Simulation {

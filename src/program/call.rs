@@ -32,7 +32,7 @@ impl Call<'_> {
         self.settings.command.first().map_or("", String::as_str)
     }
 
-    /// Those after the program.
+    /// The words of the command line that follow the program.
     pub(super) fn arguments(&self) -> Vec<Argument> {
         let literal = self.settings.command.iter().skip(1);
         let templates = self.settings.arguments.iter();

@@ -20,10 +20,10 @@ pub(super) struct Order {
     pub arguments: Vec<Argument>,
     pub env: BTreeMap<String, String>,
     pub directory: OsString,
-    /// For a run in a fresh folder, the names in `directory` that must work there too.
+    /// A run in a fresh folder lists here the names in `directory` that must work there too.
     pub scratch: Option<Vec<String>>,
     pub input: String,
-    /// Its name and its contents.
+    /// The name and the contents of the instance's file.
     pub instance_file: Option<(String, String)>,
     pub time_limit: Option<Duration>,
     pub memory_limit: Option<MemoryLimit>,
@@ -62,13 +62,13 @@ pub(super) struct Yardstick {
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) enum Ending {
-    /// With the raw status from `wait`.
+    /// The program exited, with this raw status from `wait`.
     Exited(i32),
     TimedOut(Duration),
     OutOfMemory(MemoryLimit),
 }
 
-/// With the system's error.
+/// What could not be started, with the system's error.
 #[derive(Serialize, Deserialize)]
 pub(super) enum NotStarted {
     Workspace(String),
@@ -78,10 +78,10 @@ pub(super) enum NotStarted {
 /// An answer that was better than all before it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct TraceStep {
-    /// Among all the answers, from 0.
+    /// The answer's place among all the answers, counted from 0.
     pub number: usize,
     pub seconds: f64,
-    /// By the yardstick, in ticks.
+    /// What the answer costs by the yardstick, in ticks.
     pub cost: i128,
 }
 
@@ -99,7 +99,7 @@ pub(super) struct Heard {
     pub complaint: Option<String>,
     pub has_late_answer: bool,
     pub trace: Vec<TraceStep>,
-    /// As text, since JSON has no infinity.
+    /// The values are text, since JSON has no infinity.
     pub metrics: BTreeMap<String, String>,
     /// What may have been misread or lost, each as a clause.
     pub doubts: BTreeSet<String>,
@@ -112,7 +112,7 @@ pub(super) struct RunReport {
     /// The ends of the two streams.
     pub stdout: String,
     pub stderr: String,
-    /// Without the time for which it was suspended.
+    /// The run's wall time, without the time for which it was suspended.
     pub seconds: f64,
     /// These two are of the program and all its descendants.
     pub cpu_seconds: f64,

@@ -9,7 +9,7 @@ use super::call::Call;
 use crate::model::{Decimal, Objective};
 use crate::uncertainty::Definition;
 
-/// Raw, so that 0.1 stays 0.1 and whole numbers have no point.
+/// A number as raw text, so that 0.1 stays 0.1 and whole numbers have no point.
 type RawNumber = Box<RawValue>;
 
 #[derive(Serialize)]

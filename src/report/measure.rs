@@ -31,7 +31,7 @@ impl Measure {
         }
     }
 
-    /// For a sentence.
+    /// The measure's name as it stands in a sentence.
     pub(crate) fn label(self) -> &'static str {
         match self {
             Self::Delta => "Δ",

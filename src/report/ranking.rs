@@ -71,7 +71,7 @@ pub(super) trait Standing {
     }
 }
 
-/// For a row with the fields `solver`, `coverage` and `by_instance`.
+/// Implements `Standing` for a row with the fields `solver`, `coverage` and `by_instance`.
 macro_rules! standing {
     ($row:ty) => {
         impl $crate::report::ranking::Standing for $row {

@@ -122,7 +122,7 @@ pub(super) struct Group<'a, K, R> {
     pub rows: Vec<&'a R>,
 }
 
-/// In the order in which the keys first appear.
+/// Groups the rows, in the order in which their keys first appear.
 pub(super) fn grouped<'a, K: Clone + Eq + Hash, R>(
     rows: impl IntoIterator<Item = &'a R>,
     key_of: impl Fn(&'a R) -> K,

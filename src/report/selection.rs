@@ -21,7 +21,7 @@ const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
     (SizeLabel::All, 0.63, 0.07),
 ];
 
-/// As the user gave it. An empty list means all.
+/// What the user has asked a report to cover. An empty list means all.
 #[derive(Default)]
 pub(crate) struct Filter {
     pub reference: Option<Reference>,
@@ -248,7 +248,7 @@ impl Selection {
         }
     }
 
-    /// Under either reading of its due dates.
+    /// Either reading of the paper's due dates counts.
     fn has_the_papers_instances(&self) -> bool {
         let wanted = &self.filter.sets;
         let sets = self.plan.sets.iter();

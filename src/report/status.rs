@@ -92,9 +92,9 @@ fn list(items: impl Iterator<Item = String>) -> String {
 
 #[derive(Deserialize)]
 pub(super) struct Completeness {
-    /// Results.
+    /// The number of results that are pending.
     pub pending: i64,
-    /// Runs.
+    /// The number of runs that failed.
     pub failed: i64,
 }
 

@@ -40,7 +40,7 @@ impl Table {
         }
     }
 
-    /// With a cell for each row. The first column makes the rows.
+    /// Adds a column, which must have a cell for each row. The first column makes the rows.
     pub(crate) fn add_column(&mut self, header: &str, cells: impl IntoIterator<Item = TableCell>) {
         self.headers.push(header.into());
         for (index, cell) in cells.into_iter().enumerate() {
@@ -134,7 +134,7 @@ impl TableCell {
     }
 }
 
-/// Never "-0.000".
+/// Writes a number to so many places, and never as "-0.000".
 pub(crate) fn fixed(value: f64, places: usize) -> String {
     if value.abs() >= LARGEST_FIXED {
         return format!("{value:.3e}");

@@ -43,7 +43,7 @@ impl Kind {
         Self::Atc,
     ];
 
-    /// In any case of letters.
+    /// The name may be in any case of letters.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL
             .into_iter()

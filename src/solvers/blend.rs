@@ -25,7 +25,7 @@ impl Blend {
         self.0
     }
 
-    /// W.
+    /// Computes W from a mean and a standard deviation.
     pub fn of(self, mean: f64, sd: f64) -> f64 {
         self.0 * mean + (1.0 - self.0) * sd
     }

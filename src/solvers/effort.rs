@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::blend::Blend;
 
-/// From a couple of rounds to most of a day on the largest instance.
+/// These run from a couple of rounds to most of a day on the largest instance.
 const EFFORTS: RangeInclusive<f64> = 0.01..=1000.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -56,7 +56,7 @@ impl Reference {
         }
     }
 
-    /// For a report, which must not pass `best` off as the optimum.
+    /// Its name in a report, which must not pass `best` off as the optimum.
     pub fn label(self) -> &'static str {
         match self {
             Self::Best => "best found",

@@ -29,7 +29,7 @@ pub(crate) struct SequenceContext<'a> {
 pub(crate) struct Improvement {
     pub iteration: usize,
     pub objective: f64,
-    /// When a program's answer arrived. A built-in search counts only its work.
+    /// The time at which a program's answer arrived. A built-in search counts only its work.
     pub seconds: Option<f64>,
 }
 

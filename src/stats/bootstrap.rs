@@ -42,7 +42,7 @@ pub(crate) fn bootstraps(samples: &[&[f64]], seed: i64) -> Vec<Option<Interval>>
     intervals
 }
 
-/// For samples of one size.
+/// The samples must all have one size.
 fn bootstrap_alike(samples: &[&[f64]], seed: i64) -> Vec<Interval> {
     let size = samples[0].len();
     let width = samples.len();

@@ -12,7 +12,7 @@ const STEP: f64 = 0.05;
 const WIDEST_RANGE: f64 = 12.0;
 const BISECTIONS: usize = 40;
 
-/// From the χ² distribution with k − 1 degrees of freedom.
+/// The p-value comes from the χ² distribution with k − 1 degrees of freedom.
 pub(crate) fn p_value(statistic: f64, solvers: usize) -> Option<f64> {
     let distribution = ChiSquared::new(solvers as f64 - 1.0).ok()?;
     Some(distribution.sf(statistic))

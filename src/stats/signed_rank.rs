@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-/// SciPy's defaults: up to so many differences the exact distribution is used, and not the normal.
+/// The exact distribution is used up to so many differences, and the normal beyond, as in SciPy.
 const MOST_EXACT_WITHOUT_TIES: usize = 50;
 const MOST_EXACT_WITH_TIES: usize = 13;
 
@@ -12,7 +12,7 @@ const MOST_EXACT_WITH_TIES: usize = 13;
 pub(crate) struct SignedRank {
     /// The smaller of the two rank sums.
     pub statistic: f64,
-    /// Two-sided.
+    /// The p-value is two-sided.
     pub p: f64,
     /// `Less` if the negative differences have the larger rank sum.
     pub direction: Ordering,

@@ -73,7 +73,7 @@ impl Store {
         }
     }
 
-    /// Absolute. It follows a study that is moved while it is written.
+    /// The study's absolute path. It follows a study that is moved while it is written.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -97,7 +97,7 @@ impl Store {
             .script(if has_changes { "COMMIT" } else { "ROLLBACK" })
     }
 
-    /// All of `change`, or nothing.
+    /// Carries out all of `change`, or nothing.
     pub fn transaction<T>(&mut self, change: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.begin()?;
         let outcome = change(self).and_then(|value| self.commit().map(|()| value));

@@ -11,13 +11,13 @@ pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
 const MAX_INSTANCES: i64 = 1_000_000;
 const MAX_DRAWS: i64 = 1_000_000;
 const MAX_NOISES: u128 = 100;
-/// About 15 GB of draws.
+/// This many make about 15 GB of draws.
 const MAX_NUMBERS: u128 = 2_000_000_000;
-/// About 250 GB.
+/// This many take about 250 GB.
 const MAX_RESULTS: u128 = 1_000_000_000;
 /// A request of about 40 MB.
 const MAX_SCENARIO_DURATIONS: usize = 5_000_000;
-/// Of all the solvers together, which every command reads.
+/// The limit is on all the solvers together, since every command reads them.
 pub(super) const MAX_DEFINITION_BYTES: usize = 32_000_000;
 /// JSON that is nested past 128 cannot be read back, and a definition adds a few levels.
 pub(super) const MAX_PARAMETER_DEPTH: usize = 100;
@@ -32,7 +32,7 @@ pub(crate) type PerCell = Within<1, MAX_INSTANCES>;
 pub(crate) type Draws = Within<1, MAX_DRAWS>;
 pub(crate) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
 
-/// A TF or an RDD.
+/// A level of TF or of RDD, from 0 to 1.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "f64")]
 pub(crate) struct Level(pub f64);

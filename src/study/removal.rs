@@ -8,7 +8,7 @@ use crate::store::Store;
 
 #[derive(Default)]
 pub(crate) struct Removal {
-    /// For the user to confirm.
+    /// What will go, in words for the user to confirm.
     pub description: String,
     instances: Vec<InstanceId>,
     /// Only this solver's runs on those instances go, and the instances stay.
@@ -114,7 +114,7 @@ impl Removal {
         })
     }
 
-    /// All or nothing.
+    /// Removes all of it, or nothing.
     pub fn apply(&self, store: &mut Store) -> Result<()> {
         store.start_log()?;
         store.transaction(|store| {
@@ -140,7 +140,7 @@ impl Removal {
     }
 }
 
-/// In order.
+/// The ids are in order.
 fn instance_ids(store: &mut Store, plan: &Plan, part: &Part) -> Result<Vec<InstanceId>> {
     let instances = store.instances_of(plan, part)?;
     Ok(instances.iter().map(|listed| listed.id).collect())

@@ -72,7 +72,7 @@ pub(crate) fn instance(p: &str, w: &str, d: &str) -> SingleMachine {
     .unwrap()
 }
 
-/// The paper's scheme. Seeds 0..25 cover its TF × RDD cells.
+/// Makes an instance by the paper's scheme. Seeds 0..25 cover its TF × RDD cells.
 pub(crate) fn paper_instance(n: usize, seed: u64) -> SingleMachine {
     let level = |index: u64| (index % 5 + 1) as f64 / 5.0;
     let cell = DesignCell {
@@ -83,7 +83,8 @@ pub(crate) fn paper_instance(n: usize, seed: u64) -> SingleMachine {
     instance.unwrap().totals().clone()
 }
 
-/// By turns: the paper's scheme, tiny integers with many ties, fractions, and durations in the millions.
+/// Gives, by turns, the paper's scheme, tiny integers with many ties, fractions, and durations in
+/// the millions.
 pub(crate) fn varied_instance(n: usize, seed: u64) -> SingleMachine {
     let (longest, time_places, heaviest, weight_places) = match seed % 4 {
         0 => return paper_instance(n, seed / 4),
@@ -163,7 +164,7 @@ pub(crate) fn least_over_all_sequences(
     visit(&mut (0..n).collect(), 0, &mut objective)
 }
 
-/// By turns, the paper's settings and others.
+/// Gives, by turns, the paper's settings and others.
 pub(crate) fn tabu_settings(seed: u64) -> TabuSettings {
     match seed % 7 {
         0 => TabuSettings {

@@ -15,7 +15,7 @@ const LARGE_SHAPE: f64 = 60.0;
 /// Below this, μ − ln(1 + μ) cancels, and four terms of its series are exact.
 const SMALL_DEVIATION: f64 = 0.03;
 
-/// atanh(t) = t + t³(1/3 + t²/5 + …)
+/// These are the coefficients in atanh(t) = t + t³(1/3 + t²/5 + …).
 const ATANH: [f64; 4] = [1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0, 1.0 / 9.0];
 /// Stirling's series for ln Γ(a), in powers of 1/a².
 const STIRLING: [f64; 3] = [1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0];
@@ -42,7 +42,7 @@ pub(super) fn support(mean: f64) -> Range<f64> {
     (mean - reach).max(0.0)..mean + reach + DEPTH
 }
 
-/// μ − ln(1 + μ).
+/// Computes μ − ln(1 + μ).
 fn deviance(mu: f64) -> f64 {
     if mu.abs() > SMALL_DEVIATION {
         return mu - libm::log1p(mu);
@@ -58,7 +58,7 @@ fn polynomial(x: f64, coefficients: &[f64]) -> f64 {
         .fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
-/// P(X > x).
+/// The chance that a gamma variable of this shape and rate 1 is above x.
 pub(super) fn survival(shape: f64, x: f64) -> f64 {
     if shape < LARGE_SHAPE || x <= 0.0 {
         return checked_gamma_ur(shape, x).unwrap_or(1.0).clamp(0.0, 1.0);

@@ -10,7 +10,7 @@ use crate::simd::F64_LANES as LANES;
 /// Three hours times a past ratio of 7/3 end at a due date of 7, though a double is a little off.
 const TIE: f64 = 1e-11;
 
-/// In percent: how sure a promised finish is.
+/// A promised finish is this many percent sure.
 pub(crate) const PROMISE: usize = 90;
 
 pub(crate) struct Simulated {

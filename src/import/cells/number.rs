@@ -23,7 +23,7 @@ const CURRENCIES: [&str; 11] = [
 ];
 
 const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
-/// Beside the point or comma that is not the decimal mark.
+/// These separate thousands, as does whichever of the point and the comma is not the decimal mark.
 const THOUSANDS_MARKS: [char; 6] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’'];
 
 /// The value of `text` if `mark` is the decimal mark.

@@ -33,7 +33,7 @@ impl Unit {
         Self::Weeks,
     ];
 
-    /// For a word in lower case.
+    /// The word must be in lower case.
     pub(crate) fn named(word: &str) -> Option<Self> {
         Self::ALL
             .into_iter()
@@ -228,7 +228,7 @@ impl Span {
         })
     }
 
-    /// "2h 30m", "1 day, 4 hours" or "2h30".
+    /// Reads a time such as "2h 30m", "1 day, 4 hours" or "2h30".
     fn from_words(mut text: &str, mark: Option<DecimalMark>) -> Option<Self> {
         let mut parts: Vec<TimePart> = Vec::new();
         while !text.is_empty() {

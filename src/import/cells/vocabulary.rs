@@ -217,7 +217,7 @@ pub(super) const LONG_KEYWORD: usize = 6;
 pub(super) const NOT_INPUTS: &str = "spent actual logged start started end finish finished completion flow wait waiting lead \
      created updated slack idle zone stamp";
 
-/// In a history, words for the time that work took and for the time that was expected.
+/// These are a history's words for the time that work took and for the time that was expected.
 pub(super) const ACTUALS: &str = "actual actuals actualtime actualhours actualduration spent timespent logged real taken \
      took elapsed worked observed measured realised realized rzeczywisty rzeczywiste faktyczny \
      wykonanie ist istzeit iststunden tatsachlich tatsachliche reel reelle reelles realise passe \
@@ -305,7 +305,7 @@ pub(crate) const PIECES: &str = "unit piece pc pcs part item copy sheet page ea 
 /// Words that make a duration that of one piece by themselves.
 pub(super) const RATES: &str = "each cycle takt jednostkowy stuckzeit unitaire unitario";
 
-/// For a header such as "Priority (1 = highest)".
+/// These words say which end matters most, in a header such as "Priority (1 = highest)".
 pub(super) const MOST: &str =
     "high highest top most urgent first best najwyzszy wysoki hoch hochste haute alta maxima";
 pub(super) const LEAST: &str =
@@ -364,7 +364,8 @@ pub(super) const MONTH_NAMES: [&str; 12] = [
     "nov november lis listopad listopada novembre noviembre",
     "dec december gru grudzien grudnia dez dezember decembre dic diciembre",
 ];
-/// From Monday. Tuesday's "mar" is also March's, and the rest of a date decides between them.
+/// The list starts on Monday. Tuesday's "mar" is also March's, and the rest of a date decides
+/// between them.
 pub(super) const WEEKDAY_NAMES: [&str; 7] = [
     "mon monday pon poniedzialek mo montag lun lundi lunes",
     "tue tues tuesday wt wtorek di dienstag mar mardi martes",

@@ -3,7 +3,7 @@
 const ACCENTED: &str = "ąćęłńóśźżäöüàâçéèêëîïôùûáíñúⱼᵢ";
 const PLAIN: &str = "acelnoszzaouaaceeeeiiouuainuji";
 
-/// In lower case and without accents.
+/// Puts the text in lower case, and takes away its accents.
 pub(super) fn folded(text: &str) -> String {
     let plain = |c: char| match ACCENTED.chars().position(|accented| accented == c) {
         Some(index) => char::from(PLAIN.as_bytes()[index]),

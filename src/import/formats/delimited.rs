@@ -89,7 +89,7 @@ impl<'a> Delimited<'a> {
     }
 }
 
-/// Excel's `sep=;` line.
+/// Reads the `sep=;` line that Excel writes.
 fn declared_delimiter(text: &str) -> Option<u8> {
     let first_line = text.lines().next()?.trim_matches('"');
     let rest = first_line

@@ -89,7 +89,7 @@ fn is_flat_object(value: &Value) -> bool {
         .is_some_and(|object| object.values().all(is_scalar))
 }
 
-/// Its `machines` only sum up its jobs.
+/// The `machines` of such an answer only sum up its jobs.
 fn is_answer_of_solve(object: &Map<String, Value>) -> bool {
     let keys = ["solver", "sequence", "alternatives"];
     keys.iter().all(|&key| object.contains_key(key))
@@ -136,7 +136,7 @@ fn from_list(jobs: &[Value]) -> Result<Grid> {
     from_records(records)
 }
 
-/// `{"A": {"p": 2, "d": 8}, …}`, or pandas' `{"p": {"0": 2, …}, …}`.
+/// Reads `{"A": {"p": 2, "d": 8}, …}`, or pandas' `{"p": {"0": 2, …}, …}`.
 fn from_named(object: &Map<String, Value>) -> Result<Grid> {
     let names = |role: Role, keys: &Map<String, Value>| {
         keys.keys()

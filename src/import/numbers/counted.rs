@@ -6,7 +6,7 @@ use super::cut::{Cut, InstanceNumbers, field_counts};
 use super::lines::{Line, Numbers};
 use crate::import::options::{ImportOptions, Layout};
 
-/// Under a label, so many lines may give an instance's optimum and its order.
+/// This many lines under a label may give an instance's optimum and its order.
 const RESULT_LINES: usize = 2;
 /// A wrapped list is at least this wide. Narrower lines are a table of jobs.
 pub(super) const NARROWEST_WRAP: usize = 6;
@@ -117,7 +117,7 @@ fn results<'a>(numbers: &Numbers<'_>, lines: &'a [Line], n: usize) -> Option<&'a
     (lines[0].follows_text && results.iter().enumerate().all(is_result)).then_some(results)
 }
 
-/// For a file that no count explains, but that starts with one.
+/// Refuses a file that starts with a count of jobs which does not fit the rest.
 pub(super) fn check_no_count(numbers: &Numbers<'_>) -> Result<()> {
     if let [first, second, ..] = &numbers.lines[..]
         && first.width() == 1

@@ -8,7 +8,7 @@ use crate::import::options::{ImportOptions, Layout};
 /// How many fields are tried where the user names none. More are refused later, by name.
 const FIELD_COUNTS: RangeInclusive<usize> = 2..=8;
 
-/// One instance's numbers.
+/// Where one instance's numbers lie in the file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct InstanceNumbers {
     /// The index of its first word.

@@ -54,7 +54,7 @@ struct FieldReading {
     has_benchmark_weights: bool,
 }
 
-/// By instance, field and job.
+/// The values, indexed by instance, then by field, then by job.
 type FieldValues = Vec<Vec<Vec<f64>>>;
 
 /// `None` if no order of two or three fields, after any job number, can be right.

@@ -19,7 +19,7 @@ const SAMPLED_WORDS: usize = 50;
 pub(super) struct Word<'a> {
     pub text: &'a str,
     pub line: usize,
-    /// `None` for a name.
+    /// A word that is a name has no value.
     pub value: Option<Decimal>,
 }
 
@@ -95,7 +95,8 @@ impl Separator {
     }
 }
 
-/// "Instance 3", "n = 40" or a comment. A line of numbers with one mistyped is not text.
+/// Whether a line is a label such as "Instance 3" or "n = 40", or a comment. A line of numbers with
+/// one mistyped is not text.
 fn is_text(line: &str, separator: Separator) -> bool {
     let words: Vec<&str> = separator.split(line).take(SAMPLED_WORDS).collect();
     let numbers = words.iter().filter(|word| number::is_number(word)).count();

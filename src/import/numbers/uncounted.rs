@@ -10,7 +10,7 @@ use crate::import::options::{ImportOptions, Layout};
 
 /// Durations, weights and due dates.
 const USUAL_FIELDS: usize = 3;
-/// With a job number too.
+/// An instance has this many lines if one of them holds job numbers.
 const MOST_LINES_AN_INSTANCE: usize = 4;
 /// A list may be wrapped over so many lines and still be found without `--sizes`.
 const MOST_WRAPS: usize = 50;

@@ -163,7 +163,7 @@ fn drop_incomplete(table: &mut SheetTable<'_>, filtered: &[usize], findings: &mu
     }
 }
 
-/// Empty, or a dash or "n/a".
+/// Whether the cell is empty, or holds only a dash or "n/a".
 fn is_blank(table: &SheetTable<'_>, row: &Row, role: Role) -> bool {
     let cell = table.column(role).and_then(|column| row.get(column.index));
     cell.is_none_or(|cell| {

@@ -46,7 +46,8 @@ impl<'a> SheetTable<'a> {
         self.rows.iter().filter_map(move |row| row.get(index))
     }
 
-    /// Its filled cells in all the rows below the header, those left out too.
+    /// The column's filled cells in all the rows below the header, also in those that were left
+    /// out.
     pub fn all_cells(&self, column: &Column) -> impl Iterator<Item = &'a Cell> + Clone + use<'a> {
         let index = column.index;
         let rows = self.grid.rows[self.header.end..].iter();
@@ -142,7 +143,7 @@ impl<'a> SheetTable<'a> {
         format!("--column {}={}", role.key(), self.header.handle(column))
     }
 
-    /// "row 4, column 2 ("Hours")".
+    /// Names a cell for a message, as in `row 4, column 2 ("Hours")`.
     pub fn place(&self, row: &Row, column: &Column) -> String {
         let name = self.grid.name_of_column(column.index);
         format!("{}, {name} ({})", self.grid.name_of(row), column.quoted())

@@ -41,8 +41,8 @@ impl DueCost {
         }
     }
 
-    /// wU or wT, in ticks. An instance's weights add up to at most 10^15 and its times are below
-    /// 2·10^18, so no sum overflows.
+    /// The job's cost wU or wT, in ticks. An instance's weights add up to at most 10^15 and its
+    /// times are below 2·10^18, so no sum overflows.
     #[inline(always)]
     pub fn job_cost(self, job: Job, end: Time) -> i128 {
         match self {
@@ -52,7 +52,7 @@ impl DueCost {
         }
     }
 
-    /// F, in ticks.
+    /// The sequence's cost F, in ticks.
     pub fn ticks(self, instance: &SingleMachine, sequence: &Sequence) -> i128 {
         let completions = instance.completions(sequence);
         completions

@@ -47,7 +47,7 @@ pub(crate) struct NamedInstance {
     pub name: String,
     pub instance: Instance,
     pub cell: Option<DesignCell>,
-    /// One for each job, or none at all.
+    /// There is one for each job, or none at all.
     pub job_names: Vec<String>,
     pub traits: Traits,
     /// The least nominal cost that someone else has found.

@@ -15,7 +15,7 @@ impl Decimal {
     pub const ZERO: Self = Self(0);
     const LARGEST: i128 = 10i128.pow(MAX_DIGITS as u32);
 
-    /// `digits` × 10^−`places`, for `places` ≤ 18.
+    /// Makes the number `digits` × 10^−`places`, where `places` is at most 18.
     pub const fn new(digits: i64, places: u32) -> Self {
         Self(digits as i128 * 10i128.pow(PLACES - places))
     }
@@ -113,7 +113,7 @@ impl Decimal {
         Self(product.clamp(-Self::LARGEST, Self::LARGEST))
     }
 
-    /// For a positive divisor.
+    /// The divisor must be positive.
     pub fn divided_by(self, divisor: i64) -> Self {
         Self(self.0 / i128::from(divisor))
     }

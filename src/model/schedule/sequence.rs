@@ -13,7 +13,7 @@ impl Sequence {
         Self((0..n).collect())
     }
 
-    /// For solvers, which only ever permute.
+    /// Takes an order from a solver, which only ever permutes the jobs.
     pub fn from_order(order: Vec<usize>) -> Self {
         if cfg!(test) {
             let numbers = order.iter().map(|&job| job as i64 + 1).collect();

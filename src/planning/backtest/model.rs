@@ -22,7 +22,7 @@ pub(crate) enum TestedModel {
 }
 
 impl TestedModel {
-    /// Those that differ on this history.
+    /// The models that differ from each other on this history.
     pub(super) fn all(history: &History) -> Vec<Self> {
         let mut models = vec![Self::Erlang, Self::fitted_lognormal(history), Self::History];
         if history.all().by_size.len() > 1 {

@@ -11,7 +11,7 @@ use crate::report::page::document::{Figure, Page, Section};
 use crate::report::page::plots::{CurveStep, steps};
 use crate::uncertainty::History;
 
-/// In pixels.
+/// The radius is in pixels.
 const DOT_RADIUS: u32 = 4;
 const DASH: u32 = 5;
 

@@ -34,7 +34,7 @@ pub(crate) struct Calibration {
 
 /// Some of the records.
 struct RecordGroup<'a> {
-    /// "all", "group" or "size".
+    /// What the records are divided by: "all", "group" or "size".
     by: &'static str,
     name: String,
     pool: &'a Pool,

@@ -32,13 +32,13 @@ pub(crate) struct Band {
     pub stated: f64,
     /// The share of them that was late.
     pub observed: f64,
-    /// Of the difference between the two.
+    /// The standard error of the difference between the two shares.
     pub standard_error: f64,
 }
 
 pub(crate) struct Verdict {
     pub model: TestedModel,
-    /// Those that hold a job.
+    /// Only the bands that hold a job are listed.
     pub bands: Vec<Band>,
     /// The mean of (late − chance)², which rewards chances for being both true and sharp.
     pub brier_score: f64,

@@ -12,7 +12,7 @@ use crate::report::format::{harmless, starts_formula};
 /// Spreadsheets count days from this one, and agree on the count from March 1900.
 const EPOCH: Date = Date::constant(1899, 12, 30);
 const FIRST_AGREED_DAY: f64 = 61.0;
-/// In UTF-16 units, which is all that a cell holds.
+/// A cell holds at most this many UTF-16 units.
 const LONGEST_TEXT: usize = 32_767;
 
 const DATE: &str = "yyyy-mm-dd";
@@ -25,7 +25,7 @@ pub(super) enum CellContent {
     /// Shown to two decimals.
     Estimate(f64),
     Share(f64),
-    /// In days of 24 hours.
+    /// A length of time, in days of 24 hours.
     Length(f64),
     Date(Moment),
 }

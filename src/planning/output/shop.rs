@@ -12,12 +12,12 @@ use crate::uncertainty::PROMISE;
 
 /// A date this near the start needs no year.
 const HALF_YEAR: i64 = 182 * DAY;
-/// Of a time that is simulated, and so has no exact decimals.
+/// A promised time is simulated, and so has no exact decimals to show.
 const PROMISE_PLACES: u32 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Room {
-    /// For 100 columns of text.
+    /// The tables must fit in 100 columns of text.
     Narrow,
     /// For a page, with durations, weights and the weekday of each start.
     Wide,
@@ -34,7 +34,7 @@ pub(super) fn promise_heading() -> String {
 }
 
 impl ShopTables<'_> {
-    /// One for each machine.
+    /// Makes a table for each machine.
     pub fn orders(&self) -> Vec<Table> {
         by_machine(self.slots).map(|own| self.order(own)).collect()
     }
@@ -169,7 +169,7 @@ fn note(slot: &Slot) -> TableCell {
     TableCell::text(notes.join(", "))
 }
 
-/// Of some of a plan's jobs.
+/// The sums over some of a plan's jobs.
 pub(super) struct Totals {
     pub jobs: usize,
     pub work: Decimal,

@@ -16,11 +16,11 @@ pub(crate) const AT_RISK: f64 = 0.05;
 
 /// A job in its place. Its times count work from the start, in the list's unit.
 pub(crate) struct Slot {
-    /// In the file.
+    /// The job's place in the file.
     pub index: usize,
-    /// Among the plan's orders.
+    /// The index of the job's machine.
     pub machine: usize,
-    /// On its machine, from 1.
+    /// The job's place on its machine, counted from 1.
     pub position: i64,
     pub name: String,
     pub description: Option<String>,
@@ -66,7 +66,7 @@ impl Slot {
         self.finish > self.job.d
     }
 
-    /// On time only if little slips.
+    /// Whether the job is on time only if little slips.
     pub fn is_at_risk(&self) -> bool {
         !self.is_late_as_planned() && self.late >= AT_RISK
     }

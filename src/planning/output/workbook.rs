@@ -13,7 +13,7 @@ use crate::calendar::Moment;
 use crate::model::{Decimal, DueCost};
 use crate::planning::AssessedPlan;
 
-/// In characters. The margin leaves room for the indent and a filter's button.
+/// These widths are in characters. The margin leaves room for the indent and a filter's button.
 const WIDEST_COLUMN: usize = 50;
 const COLUMN_MARGIN: usize = 4;
 const NOTES_WIDTH: f64 = 110.0;
@@ -89,7 +89,7 @@ fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
     columns
 }
 
-/// As dates where there is a calendar, and otherwise as counts.
+/// Adds the columns of times, as dates where there is a calendar, and otherwise as counts.
 fn add_times(columns: &mut WorkbookColumns<'_>, schedule: &AssessedPlan) {
     let mut add = |title: &str,
                    date_of: fn(&SlotDates) -> Option<Moment>,

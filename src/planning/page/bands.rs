@@ -19,7 +19,7 @@ const BANDS: [(&str, RGBColor); 4] = [
 pub(crate) const LEGEND_HEIGHT: u32 = 30;
 pub(super) const LEGEND_MIDDLE: i32 = 13;
 pub(super) const HALF_SWATCH: i32 = 7;
-/// From a swatch's left edge to its name.
+/// The distance from a swatch's left edge to its name.
 pub(super) const NAME_OFFSET: i32 = 20;
 
 pub(crate) fn colour(slot: &Slot) -> RGBColor {

@@ -13,7 +13,7 @@ use crate::report::page::chart::{
 
 const WIDTH: u32 = 1000;
 const ROW_HEIGHT: u32 = 22;
-/// Of the title, the legend and the time axis together.
+/// The title, the legend and the time axis take this height together.
 const FRAME_HEIGHT: u32 = 124;
 const NAME_CHARACTERS: usize = 32;
 const NAMES_MARGIN: u32 = 24;

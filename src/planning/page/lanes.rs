@@ -17,7 +17,7 @@ use crate::report::page::document::Figure;
 
 const WIDTH: u32 = 960;
 const RIGHT_MARGIN: i32 = 16;
-/// Of the title, the legend and a margin below.
+/// The title, the legend and a margin below take this height together.
 const FRAME_HEIGHT: u32 = TITLE_HEIGHT + LEGEND_HEIGHT + 6;
 /// The middles of the rows of days and of hours, and where the lanes begin.
 const DAYS_AT: i32 = 10;
@@ -26,7 +26,8 @@ const LANES_AT: i32 = 40;
 const LANE_HEIGHT: i32 = 54;
 const BAR_MARGIN: i32 = 4;
 const BAR_HEIGHT: i32 = LANE_HEIGHT - 2 * BAR_MARGIN;
-/// Between one job and the next. A pause that is narrower than several of these would look like one.
+/// The gap between one job and the next. A pause that is narrower than several of these would look
+/// like one.
 const BAR_GAP: i32 = 2;
 const NARROWEST_PAUSE: i32 = 4 * BAR_GAP;
 
@@ -40,7 +41,8 @@ const NAMES_MARGIN: i32 = 14;
 
 const CLOSED: RGBColor = RGBColor(222, 226, 231);
 const RULE: RGBColor = RGBColor(190, 196, 204);
-/// With the most characters that each gives. The first that fits is a day's heading.
+/// The patterns for a day, with the most characters that each gives. The first that fits is a day's
+/// heading.
 const DAY_PATTERNS: [(&str, usize); 3] = [("%a %-d %b", 10), ("%a %-d", 6), ("%-d", 2)];
 
 /// So many lanes fill a sheet of A4.
@@ -57,7 +59,7 @@ struct MachineLane<'a> {
 struct Drawing<'a> {
     strip: &'a Strip,
     calendar: Option<&'a Calendar>,
-    /// Of the time axis.
+    /// The left end of the time axis.
     left: i32,
 }
 

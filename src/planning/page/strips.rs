@@ -23,7 +23,8 @@ const WEEK: i64 = 7;
 /// Half a year of weeks.
 pub(super) const MOST_STRIPS: usize = 26;
 
-/// In hours. The first is used that leaves [`TICK_ROOM`] of the width between ticks.
+/// The steps between ticks, in hours. The first is used that leaves [`TICK_ROOM`] of the width
+/// between ticks.
 const TICK_STEPS: [i64; 6] = [1, 2, 3, 4, 6, 12];
 const TICK_ROOM: f64 = 0.028;
 const NUMERIC_TICKS: usize = 10;
@@ -45,7 +46,7 @@ pub(super) struct Tick {
 
 pub(super) struct Strip {
     pub title: String,
-    /// With no gaps between them.
+    /// The segments have no gaps between them.
     pub segments: Vec<Segment>,
     pub days: Vec<Day>,
     pub ticks: Vec<Tick>,
@@ -54,7 +55,7 @@ pub(super) struct Strip {
 }
 
 impl Strip {
-    /// As a share of the width. Times outside the strip are at its ends.
+    /// Where a time lies, as a share of the width. Times outside the strip are at its ends.
     pub fn place(&self, time: f64) -> f64 {
         self.drawn_length(time) / self.full_length
     }
@@ -85,7 +86,7 @@ fn seconds(calendar: &Calendar, time: WallTime) -> f64 {
     time.since(calendar.start().midnight()) as f64
 }
 
-/// For a list on no calendar.
+/// The one strip of a list that is on no calendar.
 pub(super) fn counted(slots: &[Slot]) -> Strip {
     let end = slots.iter().map(|slot| slot.finish.to_f64());
     let end = end.fold(f64::MIN_POSITIVE, f64::max);
@@ -108,7 +109,7 @@ pub(super) fn counted(slots: &[Slot]) -> Strip {
     }
 }
 
-/// At most [`MOST_STRIPS`], which skip the days on which every machine waits.
+/// Makes at most [`MOST_STRIPS`] strips, which skip the days on which every machine waits.
 pub(super) fn dated(slots: &[Slot], calendar: &Calendar) -> Vec<Strip> {
     let dates = || slots.iter().filter_map(|slot| slot.dates.as_ref());
     let last = dates().map(|it| it.finish).max().unwrap_or_default();
@@ -195,7 +196,7 @@ fn of_days(calendar: &Calendar, first: WallTime, count: i64) -> Strip {
     strip
 }
 
-/// In the open hours, and not so close that their numbers would touch.
+/// Puts ticks in the open hours, and not so close that their numbers would touch.
 fn hour_ticks(strip: &Strip) -> Vec<Tick> {
     let has_room = |hours: &i64| (hours * HOUR) as f64 / strip.full_length >= TICK_ROOM;
     let Some(step) = TICK_STEPS.into_iter().find(has_room) else {

@@ -7,14 +7,14 @@ use crate::model::{NominalJob, SingleMachine};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum FileLayout {
-    /// The request.
+    /// The file holds the request itself.
     Json,
     Csv,
     /// n, and then a line for each job.
     Rows,
     /// n, and then a line for each field.
     Lines,
-    /// MiniZinc's data.
+    /// The file is a data file of MiniZinc.
     Dzn,
 }
 
@@ -59,7 +59,7 @@ impl FileLayout {
         }
     }
 
-    /// Never the instance's own name, which could be any text.
+    /// The file is never named after the instance, whose name could be any text.
     pub fn file_name(self) -> &'static str {
         match self {
             Self::Json => "instance.json",

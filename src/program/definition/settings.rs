@@ -35,7 +35,7 @@ pub(crate) struct CommandSettings {
     /// Whether each run starts in a fresh folder of its own.
     pub(crate) scratch: bool,
     pub(crate) layout: FileLayout,
-    /// Empty for the layout's usual ones.
+    /// An empty list stands for the layout's usual fields.
     pub(crate) fields: Vec<FileField>,
     pub(crate) first_job: Within<0, 1>,
 

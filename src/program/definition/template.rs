@@ -14,7 +14,7 @@ pub(crate) enum Placeholder {
     Objective,
     Seed,
     Threads,
-    /// In seconds.
+    /// The time limit, in seconds.
     TimeLimit,
     TimeLimitMs,
     Parameter(String),
@@ -83,7 +83,7 @@ impl Argument {
 }
 
 impl Template {
-    /// `None` if it has a placeholder, or is empty.
+    /// A template that has a placeholder, or is empty, gives `None`.
     pub fn as_text(&self) -> Option<&str> {
         match &self.0[..] {
             [Piece::Text(text)] => Some(text),

@@ -19,7 +19,7 @@ const MAX_METRIC_NAME_CHARACTERS: usize = 200;
 
 pub(super) struct Referee<'a> {
     reading: &'a ReplyRules,
-    /// The yardstick's scenarios.
+    /// The scenarios of the yardstick, side by side.
     blocks: Vec<Block<i64, LANES>>,
     pub heard: Heard,
 }

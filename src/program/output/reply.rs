@@ -76,7 +76,7 @@ fn without_non_finite(json: &str) -> String {
     mended
 }
 
-/// In bytes, with both quotation marks.
+/// The length in bytes of the string that starts the text, with both its quotation marks.
 fn string_length(text: &str) -> usize {
     let mut is_escaped = false;
     for (at, c) in text.char_indices().skip(1) {
@@ -138,7 +138,7 @@ pub(crate) fn quoted(text: &str) -> String {
     text.chars().take(QUOTED_CHARACTERS).collect()
 }
 
-/// From the last to the first. A carriage return ends a line too, as in a progress bar.
+/// The lines from the last to the first. A carriage return ends a line too, as in a progress bar.
 fn lines_backwards(stdout: &str) -> impl Iterator<Item = &str> {
     let lines = stdout.rsplit(['\n', '\r']).map(str::trim);
     lines.filter(|line| !line.is_empty())

@@ -34,7 +34,7 @@ impl Tail {
         &self.bytes
     }
 
-    /// Without the line that is still being written.
+    /// The output so far, without the line that is still being written.
     pub fn whole_lines(&self) -> &[u8] {
         let last_end = self.bytes.iter().rposition(|byte| b"\n\r".contains(byte));
         &self.bytes[..last_end.map_or(0, |at| at + 1)]

@@ -8,13 +8,13 @@ const BELL: u8 = 0x07;
 enum CodeState {
     #[default]
     Text,
-    /// After the escape character.
+    /// The escape character has just come.
     Escape,
-    /// After `ESC (` and the like, which one more character ends.
+    /// `ESC (` or the like has come, and one more character ends it.
     Intermediate,
-    /// After `ESC [`, with the last number so far.
+    /// `ESC [` has come, and this is the last number so far.
     Control(u32),
-    /// In a window title or a link, after `ESC ]` and the like.
+    /// A window title or a link has begun, with `ESC ]` or the like.
     String,
 }
 

@@ -21,7 +21,7 @@ pub(super) struct Process {
 }
 
 impl Process {
-    /// From "PID (NAME) STATE PARENT …", where the name may hold anything.
+    /// Reads the line "PID (NAME) STATE PARENT …", where the name may hold anything.
     fn read(pid: Pid) -> Option<Self> {
         let stat = fs::read(format!("/proc/{}/stat", pid.as_raw_pid())).ok()?;
         let stat = String::from_utf8_lossy(&stat);

@@ -68,7 +68,7 @@ impl Gauge {
         }
     }
 
-    /// In bytes. The run has certainly had this much.
+    /// The most bytes that the run has certainly had.
     pub fn certain_peak(&self, descendants: &Descendants) -> u64 {
         let largest = Some(descendants.largest_resident).filter(|&it| it > self.own_resident);
         self.sampled_peak.max(largest.unwrap_or(0))
@@ -96,8 +96,8 @@ impl MemoryUse {
         Self::with_folder(pid).map(|(counts, _)| counts)
     }
 
-    /// Also the folder of /proc that shows the memory. Once the main thread has exited, only the
-    /// folders of the other threads do.
+    /// Also returns the folder of /proc that shows the memory. Once the main thread has exited,
+    /// only the folders of the other threads do.
     fn with_folder(pid: Pid) -> Option<(Self, PathBuf)> {
         let alive = |folder: PathBuf| {
             let counts = Self::in_folder(&folder).filter(|counts| counts.mapped > 0)?;

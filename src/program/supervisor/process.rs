@@ -17,7 +17,7 @@ use crate::program::output::tail::Tail;
 
 /// How soon after Ctrl-Z has stopped the runner its programs stop too.
 const CHECK_RUNNER_EVERY: Duration = Duration::from_millis(100);
-/// From SIGTERM to SIGKILL: enough to print statistics and remove temporary files.
+/// The time from SIGTERM to SIGKILL is enough to print statistics and remove temporary files.
 const GRACE: Duration = Duration::from_secs(1);
 /// After the program has exited, a filter such as `tee` may still be passing its output on. It is
 /// waited for until it has been idle this long, or until the longest wait is over.
@@ -68,7 +68,7 @@ struct Attendant<'a> {
     pipes: Pipes<'a>,
     listener: Listener<'a>,
     stderr: Tail,
-    /// When something last arrived on stdout.
+    /// The time at which something last arrived on stdout.
     stdout_at: Duration,
     closing: Closing,
     clock: AwakeClock,

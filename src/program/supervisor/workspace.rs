@@ -15,7 +15,7 @@ const USUAL_PLACE: &str = "/tmp";
 /// It goes with all that it holds when this is dropped.
 pub(crate) struct Workspace {
     root: PathBuf,
-    /// Empty for a program that is given none.
+    /// It is empty for a program that is given no file.
     pub instance_file: String,
     pub temporary: PathBuf,
     /// Where the program starts.

@@ -57,7 +57,7 @@ pub(crate) fn starts_formula(text: &str) -> bool {
     text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r'])
 }
 
-/// For a cell of a spreadsheet, which may hold lines and tabs.
+/// Makes text harmless in a cell of a spreadsheet, which may hold lines and tabs.
 pub(crate) fn harmless(text: &str) -> String {
     let is_harmless = |c: char| matches!(c, '\n' | '\r' | '\t') || !is_unprintable(c);
     if text.chars().all(is_harmless) {

@@ -78,7 +78,7 @@ fn stacked_length(header: &str) -> usize {
     })
 }
 
-/// In characters, with the gaps between columns.
+/// The table's width in characters, with the gaps between columns.
 fn width(table: &Table, header_length: fn(&str) -> usize) -> usize {
     let column_width = |(column, header): (usize, &String)| {
         let cells = table.rows.iter().map(|row| length(&row[column].text));

@@ -41,7 +41,7 @@ pub(super) fn paragraph(text: &str) -> String {
 
 #[derive(Clone, Copy)]
 struct ShownColumn {
-    /// In the table.
+    /// The column's place in the table.
     index: usize,
     width: usize,
     /// The least width that it can bear.

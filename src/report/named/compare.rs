@@ -20,7 +20,7 @@ use crate::stats::holm::holm;
 use crate::stats::signed_rank::{SignedRank, signed_rank};
 use crate::store::{Rows, Value};
 
-/// Those of six solvers. With more, the table suggests a shorter one.
+/// Six solvers have this many pairs. With more, the table suggests a shorter one.
 const MOST_PAIRS_TO_READ: usize = 15;
 
 pub(in crate::report) static REPORT: Report = Report {

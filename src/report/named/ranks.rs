@@ -41,7 +41,7 @@ pub(in crate::report) struct Row {
     pub mean_rank: Option<f64>,
     mean: Option<f64>,
     firsts: i64,
-    /// Those that were ranked, and those on which this solver has a value.
+    /// These count the instances that were ranked, and those on which this solver has a value.
     pub instances: i64,
     finished: i64,
     statistic: Option<f64>,

@@ -208,7 +208,7 @@ pub(crate) fn axes<'a, 'b>(
 
 /// One solver in a plot.
 pub(crate) struct Series<'a> {
-    /// Among all the page's solvers.
+    /// The solver's place among all those of the page.
     pub place: usize,
     pub name: &'a str,
 }

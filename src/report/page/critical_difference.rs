@@ -33,7 +33,7 @@ const BAR_REACH: i32 = 3;
 const MOST_TICKS: usize = 12;
 
 struct Diagram {
-    /// In order.
+    /// The mean ranks, in order.
     ranks: Vec<f64>,
     names: Vec<String>,
     difference: f64,

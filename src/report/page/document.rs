@@ -28,7 +28,7 @@ pub(crate) struct Section {
 }
 
 impl Section {
-    /// About a screenful.
+    /// This many rows fill about a screen.
     const MOST_OPEN_ROWS: usize = 45;
 
     fn folds(&self, table: &Table) -> bool {

@@ -13,7 +13,7 @@ use crate::stats::friedman::SIGNIFICANCE_LEVEL;
 /// A longer list of solvers is counted, and not named.
 const MOST_NAMED: usize = 5;
 
-/// One noise's rows.
+/// The rows of the reports under one noise.
 pub(super) struct NoiseEvidence<'a> {
     pub noise: &'a str,
     pub stability: &'a [&'a Row],
@@ -25,7 +25,7 @@ fn s(row: &Row) -> f64 {
     row.stability.unwrap_or(0.0)
 }
 
-/// "AP (S = 0.142, 95% interval [0.080, 0.210])".
+/// Describes a solver as in "AP (S = 0.142, 95% interval [0.080, 0.210])".
 fn described(row: &Row) -> String {
     let interval = match row.ci_low {
         Some(_) => format!(

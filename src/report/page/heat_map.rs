@@ -9,7 +9,7 @@ use crate::report::named::cells::{Row, levels};
 use crate::report::ranking::Standing;
 use crate::report::table::TableCell;
 
-/// In pixels. Three maps fit side by side on the page.
+/// The size is in pixels. Three maps fit side by side on the page.
 const SIZE: (u32, u32) = (335, 310);
 const LABELS_WIDTH: u32 = 52;
 /// Cells are 1 apart, and this leaves a thin white line between them.
@@ -31,8 +31,8 @@ struct Shade {
     ink: RGBColor,
 }
 
-/// From white to dark blue above zero, and to orange below. The square root keeps one bad cell from
-/// washing out the rest.
+/// Colours run from white to dark blue above zero, and to orange below. The square root keeps one
+/// bad cell from washing out the rest.
 fn shade(value: f64, scale: f64) -> Shade {
     let depth = (value.abs() / scale).sqrt().min(1.0);
     let full = if value < 0.0 {

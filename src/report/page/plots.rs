@@ -19,7 +19,7 @@ const ROOM_ABOVE: f64 = 0.06;
 const CLUSTER_WIDTH: f64 = 0.7;
 const WIDEST_SPACING: f64 = 0.2;
 
-/// In pixels.
+/// The radius is in pixels.
 const DOT_RADIUS: u32 = 4;
 const CROSS_RADIUS: u32 = 3;
 const CROSS_OFFSET: (i32, i32) = (9, 0);

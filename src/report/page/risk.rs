@@ -13,7 +13,7 @@ use crate::report::ranking::Standing;
 
 const WIDTH: u32 = 860;
 const ROW_HEIGHT: u32 = 24;
-/// Of the title, the legend and the axis together.
+/// The title, the legend and the axis take this height together.
 const FRAME_HEIGHT: u32 = 128;
 const LEGEND_HEIGHT: u32 = 28;
 const LEGEND_SPACING: i32 = 100;
@@ -32,7 +32,7 @@ const MARKS: [(&str, RGBColor); 4] = [
     ("worst", INK),
 ];
 
-/// In the order of [`MARKS`].
+/// The row's figures, in the order of [`MARKS`].
 fn figures(row: &Row) -> impl Iterator<Item = f64> + Clone {
     [row.mean, row.p95, row.cvar95, row.worst]
         .into_iter()

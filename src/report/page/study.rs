@@ -22,7 +22,7 @@ use crate::store::Store;
 /// The plots have eight colours, solid and dashed. Past both, they show only the best solvers.
 const MOST_PLOTTED: usize = 16;
 const BEST_PLOTTED: usize = 8;
-/// Those of eight solvers. Of more, the page shows only the pairs of the best.
+/// Eight solvers have this many pairs. Of more, the page shows only the pairs of the best.
 const MOST_PAIRS_SHOWN: usize = 28;
 
 /// The output of each of [`REPORTS`].
@@ -47,7 +47,7 @@ struct Results {
     maxima: Vec<maxima::Row>,
     cells: Vec<cells::Row>,
     risks: Vec<risk::Row>,
-    /// In the plan's order.
+    /// The solvers are in the plan's order.
     solvers: Vec<String>,
 }
 

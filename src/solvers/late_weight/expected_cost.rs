@@ -19,7 +19,7 @@ impl CompletionCost for Erlang {
         self.jobs()[job].weight
     }
 
-    /// w(1 − q)
+    /// The gain is w(1 − q), the weight that the job is expected to save.
     fn gain(&self, job: usize, end: i64) -> f64 {
         self.jobs()[job].weight * (1.0 - self.late(job, end))
     }

@@ -12,9 +12,9 @@ pub(super) struct OnTimeSelection {
     gains: Vec<Vec<f32>>,
     /// The most gain of a set that ends in each cell.
     best: Vec<f32>,
-    /// For each job in order: the cells in which starting it was an improvement.
+    /// Each job, in order, has a row with the cells in which starting it was an improvement.
     taken: BitRows,
-    /// In vectors.
+    /// The work so far, counted in vectors.
     pub work: u64,
 }
 

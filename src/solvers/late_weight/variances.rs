@@ -61,7 +61,7 @@ struct Derived {
 #[derive(Clone)]
 struct PlacedSet {
     jobs: Vec<Placed>,
-    /// By job: its completion, or 0 if it is not among them.
+    /// Each job's completion, or 0 if it is not among them.
     ends: Vec<i64>,
 }
 
@@ -272,7 +272,7 @@ impl<'a> Variances<'a> {
         Ok(self.add_pairs(jobs, from, own, f64::INFINITY, stop)?.value)
     }
 
-    /// Σ w² q(1 − q).
+    /// The first sum of the variance, Σ w² q(1 − q).
     fn first_sum(&self, jobs: &[Placed]) -> f64 {
         let term =
             |one: &Placed| self.reading.factor(self.model.jobs()[one.job].weight) * one.variance();

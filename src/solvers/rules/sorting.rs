@@ -6,7 +6,7 @@ use crate::model::{Halt, Job, Sequence, SingleMachine, Stop};
 
 /// The usual choice for one machine.
 const DEFAULT_LOOK_AHEAD: f64 = 2.0;
-/// From due dates alone to ratios alone, with much to spare.
+/// These reach from due dates alone to ratios alone, with much to spare.
 const LOOK_AHEADS: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

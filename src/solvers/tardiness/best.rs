@@ -11,7 +11,8 @@ use crate::solvers::sequence::record::Record;
 
 /// Enough to come within 0.1% of a search a hundred times longer, on average.
 const KICKS: f64 = 40.0;
-/// For each job: about 20 ms at 100 jobs, which only instances of several hundred use up.
+/// The budget for each job comes to about 20 ms at 100 jobs, and only instances of several hundred
+/// use it up.
 const WORK_PER_JOB: f64 = 2e5;
 /// An odd number with well-mixed bits.
 const SEED_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;

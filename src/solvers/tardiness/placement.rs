@@ -12,9 +12,9 @@ pub(super) struct PositionedJob {
     pub steps: i64,
     pub end: i64,
     pub cost: f64,
-    /// Over the earlier jobs: the least that each step of delay adds to their cost.
+    /// The least that each step of delay adds to the cost of the earlier jobs.
     least_rise: f64,
-    /// Over the earlier jobs: the most that each step of advance saves them.
+    /// The most that each step of advance saves the earlier jobs.
     most_fall: f64,
 }
 

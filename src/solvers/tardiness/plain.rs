@@ -6,7 +6,7 @@ use crate::solvers::late_weight::plain::tabu_search;
 use crate::solvers::sequence::tabu::TabuSettings;
 use crate::uncertainty::Erlang;
 
-/// O(n) a move.
+/// It takes O(n) time for each move.
 pub(crate) fn ad(instance: &SingleMachine, start: &Sequence, settings: &TabuSettings) -> Sequence {
     // In whole units, the costs of the tests' instances are exact in a double.
     let unit_free = instance.without_time_unit();

@@ -13,12 +13,13 @@ use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
 use crate::uncertainty::{Erlang, Sampler, StandIn};
 
-/// At effort 1. The search on E starts from the best nominal order, which is seldom far off.
+/// The search makes this many kicks for each job at effort 1. The search on E starts from the best
+/// nominal order, which is seldom far off.
 const KICKS_PER_JOB: f64 = 1.0;
-/// In units of about a nanosecond, for each job up to `MOST_BUDGETED_JOBS`.
+/// The budget is in units of about a nanosecond, for each job up to `MOST_BUDGETED_JOBS`.
 const WORK_PER_JOB: f64 = 3e6;
 const MOST_BUDGETED_JOBS: usize = 2000;
-/// Of the effort, for the search on nominal durations.
+/// The search on nominal durations gets this share of the effort.
 const NOMINAL_SHARE: f64 = 0.1;
 
 pub(crate) fn solve(

@@ -25,7 +25,7 @@ pub(super) struct TardyColumns<'a> {
     pub weight: Vec<f64>,
     pub due: Vec<f64>,
     pub start: Vec<f64>,
-    /// C − d.
+    /// Each job's completion less its due date.
     pub lateness: Vec<f64>,
     pub cost: Vec<f64>,
     /// The weight of the late jobs before each position.
@@ -39,7 +39,7 @@ pub(super) struct Earlier<V> {
     due: V,
     start: V,
     cost: V,
-    /// Of the late jobs up to and including i.
+    /// The weight of the late jobs up to and including i.
     late_weight: V,
 }
 
@@ -51,9 +51,9 @@ pub(super) struct Later<V> {
     pub cost: V,
     pub lateness: V,
     end: V,
-    /// d − p.
+    /// The job's due date less its duration.
     latest_start: V,
-    /// Of the late jobs before j.
+    /// The weight of the late jobs before j.
     late_weight: V,
 }
 
@@ -219,7 +219,7 @@ pub(super) fn shifting<S: Simd>(i: &Earlier<Doubles<S>>, j: &Later<Doubles<S>>) 
     (j.duration - i.duration) * (j.late_weight - i.late_weight)
 }
 
-/// In one order on every path.
+/// Adds the lanes in the same order on every vector path.
 #[inline(always)]
 fn add_lanes<S: Simd>(lanes: f64x8<S>) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes.to_array();

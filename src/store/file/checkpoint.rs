@@ -32,7 +32,7 @@ fn fold_wal(sql: &mut Connection) -> Result<bool> {
     Ok(row.checkpointed == row.log)
 }
 
-/// Like [`fold_wal`], but it waits a little for readers, and empties the log if they let it.
+/// Does what [`fold_wal`] does, but waits a little for readers, and empties the log if they let it.
 fn empty_wal(sql: &mut Connection) -> Result<bool> {
     let wait = if fold_wal(sql)? {
         Duration::ZERO
@@ -93,8 +93,8 @@ impl Store {
         emptied
     }
 
-    /// Between transactions. SQLite finds a journal by the file's name, so a study that was renamed
-    /// or moved must be opened again under its new one.
+    /// Call it between transactions. SQLite finds a journal by the file's name, so a study that was
+    /// renamed or moved must be opened again under its new one.
     pub(crate) fn follow_move(&mut self) -> Result<()> {
         let Access::Writer(writer) = &mut self.role else {
             return Ok(());

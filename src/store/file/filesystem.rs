@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rustix::fs::Access;
 
-/// `path` with a suffix, as in `tracker.db.lock`.
+/// Adds a suffix to `path`, as in `tracker.db.lock`.
 pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
@@ -48,7 +48,7 @@ pub(crate) fn resolve(path: &Path) -> Result<PathBuf> {
     Ok(folder.join(name))
 }
 
-/// For an absolute path.
+/// The path must be absolute.
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }

@@ -198,7 +198,8 @@ mod writers_byte {
         use std::io::{Error, ErrorKind};
         use std::os::fd::AsRawFd;
 
-        /// Just past the 512 bytes that SQLite locks, in the page that it keeps empty for them.
+        /// The lock lies just past the 512 bytes that SQLite locks, in the page that it keeps empty
+        /// for them.
         const OFFSET: libc::off_t = 0x4000_0000 + 512 + 1;
 
         let command = match action {

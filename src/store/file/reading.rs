@@ -39,7 +39,8 @@ impl Store {
         open::is_study(&resolve(path)?)
     }
 
-    /// For a caller that cannot read twice, and so must end with [`Self::check_undisturbed`].
+    /// A caller that cannot read twice opens the study with this, and must end with
+    /// [`Self::check_undisturbed`].
     pub fn read(path: &Path) -> Result<Self> {
         let mut store = Self::read_keeping_copy(path)?;
         // An open file needs no name, and without one not even a kill can leave the copy behind.

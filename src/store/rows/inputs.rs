@@ -106,7 +106,7 @@ struct JobRow {
     d: i64,
     name: Option<String>,
     group: Option<String>,
-    /// As text, since SQLite writes only 15 digits of a number into JSON.
+    /// It is read as text, since SQLite writes only 15 digits of a number into JSON.
     cv: Option<String>,
 }
 

@@ -83,7 +83,7 @@ const SUMMARY: &str = "
     FROM matched";
 
 impl Store {
-    /// One transaction. An error names the file, and leaves the study as it was.
+    /// Merges a shard in one transaction. An error names the file, and leaves the study as it was.
     pub fn merge(&mut self, path: &Path) -> Result<Merged> {
         let name = path.display();
         let refusal = |at: &Path, error| anyhow!("cannot merge {name}: {}", explain(&error, at));

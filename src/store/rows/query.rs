@@ -22,7 +22,7 @@ pub(crate) enum Value {
     Null,
     Integer(i64),
     Real(f64),
-    /// Also a blob, in hexadecimal.
+    /// Text, or a blob in hexadecimal.
     Text(String),
 }
 

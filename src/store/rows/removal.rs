@@ -23,7 +23,7 @@ const OF_NOISE: [&str; 4] = [
 ];
 
 impl Store {
-    /// On these instances, by one solver or by all.
+    /// Counts the runs on these instances, by one solver or by all.
     pub fn count_runs(
         &mut self,
         solver: Option<SolverId>,
@@ -52,7 +52,7 @@ impl Store {
         Ok(())
     }
 
-    /// With their draws and results.
+    /// Removes the instances with their draws and results.
     pub fn remove_instances(&mut self, instances: &[InstanceId]) -> Result<()> {
         for sql in OF_INSTANCES {
             self.sql.execute(sqlx::query(sql).bind(Json(instances)))?;
@@ -67,7 +67,7 @@ impl Store {
         Ok(())
     }
 
-    /// With its draws and the results on them.
+    /// Removes the noise with its draws and the results on them.
     pub fn remove_noise(&mut self, noise: NoiseId) -> Result<()> {
         for sql in OF_NOISE {
             self.sql.execute(sqlx::query(sql).bind(noise))?;

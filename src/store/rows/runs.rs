@@ -30,7 +30,7 @@ pub(crate) struct Run {
     pub instance_id: InstanceId,
     pub solver_id: SolverId,
     pub repeat: i64,
-    /// Of the solver's algorithm.
+    /// The revision of the solver's algorithm.
     pub revision: i64,
     pub outcome: Outcome,
 }

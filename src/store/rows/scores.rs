@@ -25,9 +25,9 @@ pub(crate) struct Score {
     pub draw: i64,
     pub kind: ScoreKind,
     pub cost: f64,
-    /// Of a run's sequence.
+    /// How many jobs a run's schedule has late. A reference has no count.
     pub late_jobs: Option<i64>,
-    /// A reference's, as a JSON array.
+    /// A reference's schedule, as JSON.
     pub sequence: Option<String>,
 }
 

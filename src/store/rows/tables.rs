@@ -14,7 +14,7 @@ use crate::store::sqlite::connection::{Connection, Mode};
 pub(crate) enum Scope {
     Study,
     Instance,
-    /// Written together with the run.
+    /// The rows are written together with the run.
     Run,
     /// Added to a run as its draws are scored.
     RunAndDraw,

@@ -44,7 +44,7 @@ pub(crate) struct SbatchOptions {
     pub(super) log_folders: Vec<PathBuf>,
     /// Whether to return only when the merge has ended.
     pub wait: bool,
-    /// About options that are not passed on as they were given.
+    /// What the user is told about options that are not passed on as they were given.
     pub notes: Vec<String>,
 }
 

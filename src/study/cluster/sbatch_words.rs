@@ -105,7 +105,7 @@ const SHORT_SWITCHES: &str = "HOQVWhksv";
 
 #[derive(Debug)]
 pub(super) struct SbatchOption {
-    /// With its dashes, and spelt out if tracker knows it.
+    /// The option's name with its dashes, spelt out if tracker knows it.
     pub name: String,
     pub value: Option<String>,
     pub meaning: Meaning,

@@ -51,7 +51,7 @@ fn program() -> Result<String> {
 /// Where a job's output goes, unless the user says otherwise.
 struct DefaultLog {
     argument: String,
-    /// For a folder that Slurm cannot name, a line with which the script opens its log itself.
+    /// The line with which the script opens its log itself, in a folder that Slurm cannot name.
     redirection: String,
 }
 

@@ -99,7 +99,7 @@ fn note_unused_traits(plan: &Plan, request: &Request) {
 }
 
 impl Growth<'_> {
-    /// All or nothing.
+    /// Stores all of the change, or nothing.
     pub fn apply(&self, store: &mut Store, stop: &Stop) -> Result<()> {
         let has_same_instances = self.instances == self.stored.len() as u128;
         let has_same_details = self.published.is_empty() && self.new_traits.is_empty();

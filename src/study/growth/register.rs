@@ -12,7 +12,7 @@ use crate::study::request::combined::Request;
 
 const REMEDY: &str = "rename the file, or start another study with --db";
 
-/// Wide enough for any design, so that one past the limits is counted and not wrapped round.
+/// The counts are wide enough for any design, so that one past the limits does not wrap round.
 #[derive(Clone, Copy, Default)]
 pub(super) struct InstanceTotals {
     pub instances: u128,

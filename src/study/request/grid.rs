@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::plan::MethodKind;
 use crate::study::limits::MAX_RUNS_PER_INSTANCE;
 
-/// Who reads a parameter.
+/// Whether tracker or the user's program reads a parameter.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Owner {
     Tracker,
@@ -84,7 +84,7 @@ impl ParameterGrid {
         Ok(())
     }
 
-    /// About the size of all the solvers' definitions together, as JSON.
+    /// Estimates the size of all the solvers' definitions together, as JSON.
     pub fn bytes(&self) -> usize {
         let mean_bytes = |axis: &GridAxis| {
             let total: usize = axis.values.iter().map(|it| it.to_string().len()).sum();

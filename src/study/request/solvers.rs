@@ -50,7 +50,8 @@ impl SolverRequest {
     }
 }
 
-/// `--solvers`: the study file's solvers of these kinds, and the paper's for a kind that it lacks.
+/// Serves `--solvers` with the study file's solvers of these kinds, and a default one for a kind
+/// that it lacks.
 pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<SolverRequest> {
     let kinds: Vec<MethodKind> = kinds.iter().copied().map(MethodKind::BuiltIn).collect();
     requests.retain(|request| kinds.contains(&request.method.kind()));
@@ -193,7 +194,7 @@ impl SolverTable<'_> {
         })
     }
 
-    /// As stated, or else as a `command` key or the name implies.
+    /// The kind is as stated, or else as a `command` key or the name implies.
     fn kind(&self, name: Option<&Name>) -> Result<MethodKind> {
         let stated: Option<String> = self.get("kind")?;
         let kind = match &stated {

@@ -135,7 +135,7 @@ impl From<toml::Value> for Words {
 }
 
 impl Words {
-    /// For a flag that is repeated.
+    /// Parses each word, as for a flag that is repeated.
     fn each<T: FromStr<Err = String>>(words: &Option<Self>, key: &str) -> Result<Vec<T>> {
         let parse = |word: &String| word.parse().map_err(|advice| anyhow!("`{key}`: {advice}"));
         words.iter().flat_map(|words| &words.0).map(parse).collect()
@@ -164,7 +164,7 @@ pub(super) struct InlineInstance {
     /// Each job's standard deviation ÷ its duration, with nan for none.
     #[serde(default)]
     pub cv: Vec<f64>,
-    /// With "" for none.
+    /// An empty text stands for no group.
     #[serde(default)]
     pub groups: Vec<String>,
     pub time_decimals: Option<u32>,
@@ -297,7 +297,7 @@ impl StudyText {
         })
     }
 
-    /// "study.toml, line 7 (`draws = 0`)".
+    /// Names a place for a message, as in "study.toml, line 7 (`draws = 0`)".
     pub fn place(&self, span: Range<usize>) -> String {
         let before = self.text.bytes().take(span.start);
         let index = before.filter(|&byte| byte == b'\n').count();

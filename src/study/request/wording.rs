@@ -46,7 +46,7 @@ pub(super) fn in_plain_words(message: &str) -> String {
     }
 }
 
-/// For "invalid type: string "x", expected i64".
+/// Rewords a message such as `invalid type: string "x", expected i64`.
 fn wrong_type(message: &str) -> Option<String> {
     let rest = message
         .strip_prefix("invalid type: ")
@@ -65,7 +65,7 @@ fn wrong_type(message: &str) -> Option<String> {
     Some(format!("expected {expected}, but found {found}"))
 }
 
-/// For "unknown key `x`, expected one of `a`, `b`".
+/// Finds the likeliest word in a message such as "unknown key `x`, expected one of `a`, `b`".
 fn nearest_valid_word(message: &str) -> Option<&str> {
     let mut quoted = message
         .strip_prefix("unknown")?

@@ -28,7 +28,7 @@ impl<'a> Assignment<'a> {
         stream.seed(self.plan.seed)
     }
 
-    /// `None` for a built-in solver.
+    /// A built-in solver has no call.
     pub fn call(&self) -> Option<Call<'a>> {
         let settings = self.solver.method.command()?;
         let noise = settings
@@ -64,7 +64,7 @@ impl<'a> Assignment<'a> {
         }
     }
 
-    /// `None` for a command.
+    /// A command gives `None`.
     pub fn solve_built_in(&self, stop: &Stop) -> Option<Result<Solution, Halt>> {
         let instance = &self.named.instance;
         let algorithm = self.solver.method.algorithm()?;

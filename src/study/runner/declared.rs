@@ -29,7 +29,7 @@ const MAX_FILES: usize = 10_000;
 /// One file of a version.
 struct Member {
     path: PathBuf,
-    /// Its path within a declared folder, which is part of the version too.
+    /// The file's path within a declared folder, which is part of the version too.
     inner_name: Option<PathBuf>,
 }
 

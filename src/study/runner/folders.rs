@@ -11,7 +11,7 @@ pub(crate) struct Located {
     pub note: Option<String>,
 }
 
-/// `None` for a built-in solver.
+/// A built-in solver has no folder.
 pub(crate) fn locate(solver: &Solver, study: &Path) -> Option<Located> {
     let settings = solver.method.command()?;
     let folder = solver.directory.as_ref()?;

@@ -22,7 +22,7 @@ const SHORTEST_LINE_GAP: Duration = Duration::from_secs(5);
 const LONGEST_LINE_GAP: Duration = Duration::from_secs(300);
 
 const SHARD_REPORT_EVERY: Duration = Duration::from_secs(1);
-/// About thirty years: an estimate beyond it says nothing more.
+/// An estimate beyond about thirty years says nothing more.
 const LONGEST_ETA_SECONDS: f64 = 1e9;
 
 pub(super) struct Progress<'a> {
@@ -31,7 +31,7 @@ pub(super) struct Progress<'a> {
     /// The study, if it is a shard that a Slurm task runs.
     shard: Option<PathBuf>,
     counts: ShardProgress,
-    /// In estimated seconds, so that small instances do not flatter the ETA.
+    /// Progress counts estimated seconds, so that small instances do not flatter the time left.
     effort_done: f64,
     effort_total: f64,
     began: Instant,

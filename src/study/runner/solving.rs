@@ -25,7 +25,7 @@ pub(super) struct SolveTask {
 pub(super) struct Solvers<'a> {
     plan: &'a Plan,
     bench: Bench<'a>,
-    /// One for each of the plan's solvers.
+    /// There is one for each of the plan's solvers.
     sentinels: Vec<Sentinel<'a>>,
 }
 

@@ -49,7 +49,7 @@ impl<'a> ResultWriter<'a> {
         })
     }
 
-    /// For reading, between writes.
+    /// Lends the study for reading, between writes.
     pub fn store(&mut self) -> &mut Store {
         self.store
     }

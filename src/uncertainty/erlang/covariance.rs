@@ -53,7 +53,7 @@ fn largest_covariance(one: &Placed, other: &Placed) -> f64 {
 pub(crate) struct Covariances<'a> {
     model: &'a Erlang,
     level: Level,
-    /// Direct-mapped: a search meets the same placed pairs again and again.
+    /// A direct-mapped cache, since a search meets the same placed pairs again and again.
     recent: Vec<Recent>,
     row: Vec<f64>,
     /// The indices in `row` that have to be computed.
@@ -61,7 +61,7 @@ pub(crate) struct Covariances<'a> {
     /// By the bits of the mean, highest count first.
     masses: HashMap<u64, Masses, FixedState>,
     kept_masses: usize,
-    /// By job and completion, an index into `factors`.
+    /// Maps a job and its completion to an index into `factors`.
     placements: HashMap<(usize, i64), usize, FixedState>,
     factors: Vec<Factors>,
     kept_factors: usize,

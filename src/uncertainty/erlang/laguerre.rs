@@ -24,12 +24,13 @@ const DEPTH: f64 = 30.3;
 /// ½ ln 2, rounded up: the logarithm of a square root, from a binary exponent.
 const HALF_LN_2: f64 = 0.35;
 
-/// For eight values of s. The roots are the same for every job, and are most of a term's cost.
+/// Eight values of s with their roots. The roots are the same for every job, and are most of a
+/// term's cost.
 struct Degrees {
     s: [f64; F64_LANES],
     /// √s
     root: [f64; F64_LANES],
-    /// 1 / √(s + 1)
+    /// This is 1 / √(s + 1).
     inverse: [f64; F64_LANES],
 }
 
@@ -64,9 +65,9 @@ pub(crate) fn terms(a: f64, b: f64, variances: f64) -> Option<usize> {
 /// The factors for eight values of s.
 #[derive(Clone, Copy, Default)]
 struct FactorVector {
-    /// For the job as the earlier of a pair: xf(x) · Lₛ(x) · √(s! / shapeˢ).
+    /// The job's factor as the earlier of a pair, xf(x) · Lₛ(x) · √(s! / shapeˢ).
     earlier: [f64; F64_LANES],
-    /// As the later one: that times the damping, over s + 1.
+    /// Its factor as the later one, which is that times the damping, over s + 1.
     later: [f64; F64_LANES],
 }
 

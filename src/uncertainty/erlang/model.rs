@@ -34,7 +34,7 @@ pub(crate) struct ErlangJob {
     pub safe: i64,
     /// The job is surely late if it ends at or after this step.
     pub lost: i64,
-    /// λd.
+    /// The due date times λ.
     pub due: f64,
     /// Where the table holds the late chance at step `safe`.
     offset: usize,
@@ -58,7 +58,7 @@ pub(crate) struct Erlang {
 }
 
 impl Erlang {
-    /// With the paper's λ = max(2 / min p, 1).
+    /// Uses the paper's λ = max(2 / min p, 1).
     pub fn new(instance: &SingleMachine) -> Self {
         Self::with_ticks_per_shape(instance, Self::ticks_per_shape(instance))
     }
@@ -75,7 +75,7 @@ impl Erlang {
         (shortest.unwrap_or(1) as f64 / LEAST_SHAPE).min(scale.ticks_per_unit() as f64)
     }
 
-    /// With any 1/λ > 0, which is the variance that one tick of work adds.
+    /// Uses any 1/λ > 0, which is the variance that one tick of work adds.
     pub fn with_ticks_per_shape(instance: &SingleMachine, ticks_per_shape: f64) -> Self {
         let step = gcd(instance.jobs().iter().map(|job| job.p.0));
         let shape_per_step = step as f64 / ticks_per_shape;
@@ -197,7 +197,7 @@ impl Erlang {
         !self.table.is_empty()
     }
 
-    /// q: the chance that `job` is late when its nominal completion is step `end`.
+    /// The chance q that `job` is late when its nominal completion is step `end`.
     #[inline(always)]
     pub fn late(&self, job: usize, end: i64) -> f64 {
         let job = &self.jobs[job];
@@ -288,7 +288,7 @@ impl Placed {
         bits ^ bits >> 31
     }
 
-    /// q(1 − q).
+    /// The variance q(1 − q) of whether the job is late.
     pub fn variance(&self) -> f64 {
         self.late * (1.0 - self.late)
     }

@@ -11,7 +11,7 @@ pub(crate) struct Moments {
 }
 
 impl Erlang {
-    /// E = Σ wq.
+    /// The expected late weight, E = Σ wq.
     pub fn expected_cost(&self, order: &[usize]) -> f64 {
         self.chances(order)
             .map(|placed| self.jobs()[placed.job].weight * placed.late)

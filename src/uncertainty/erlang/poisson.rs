@@ -31,7 +31,7 @@ impl Masses {
         Self { first, values }
     }
 
-    /// P(N = k).
+    /// The chance that the count is k.
     pub fn at(&self, k: i64) -> f64 {
         let index = usize::try_from(k - self.first).ok();
         index

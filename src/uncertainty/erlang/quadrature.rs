@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use crate::uncertainty::gamma::{density, support, survival};
 
-/// Enough for ten digits over the 16 standard deviations of a support.
+/// This many nodes give ten digits over the 16 standard deviations of a support.
 const PLAIN_NODES: u32 = 40;
 const GRADED_NODES: u32 = 64;
 /// A density of smaller shape is not smooth enough at 0 for the plain rule.
@@ -13,7 +13,7 @@ const LEAST_SMOOTH_SHAPE: f64 = 12.0;
 /// From the usual first guess, Newton's method has reached a double's precision by then.
 const NEWTON_STEPS: usize = 6;
 
-/// Of a rule on [0, 1].
+/// A node of a quadrature rule on [0, 1].
 struct QuadratureNode {
     at: f64,
     weight: f64,

@@ -28,7 +28,7 @@ const MOST_TERMS: usize = 200_000;
 struct Completion {
     shape: f64,
     due: f64,
-    /// Q(A, x).
+    /// The chance of being late, Q(A, x).
     late: f64,
     /// x times the density of X at x, which is A(Q(A + 1, x) − Q(A, x)).
     edge: f64,
@@ -36,7 +36,7 @@ struct Completion {
 }
 
 impl Completion {
-    /// E[T] = (A − x) Q + edge.
+    /// The expected tardiness, E[T] = (A − x) Q + edge.
     fn mean(self) -> f64 {
         ((self.shape - self.due) * self.late + self.edge).max(0.0)
     }
@@ -50,7 +50,7 @@ impl Completion {
             + edge * (lateness * (1.0 - 2.0 * late) + 1.0 - edge)
     }
 
-    /// a₁.
+    /// The first coefficient a₁ of the tardiness's expansion.
     fn first_coefficient(self) -> f64 {
         self.shape.sqrt() * (self.late + self.edge / self.shape)
     }
@@ -116,7 +116,7 @@ impl Erlang {
             .collect()
     }
 
-    /// E and √Var of Σ wT.
+    /// Computes E and √Var of the weighted tardiness.
     pub(super) fn tardiness_moments(&self, order: &[usize], stop: &Stop) -> Result<Moments, Halt> {
         let completions: Vec<Completion> = self
             .chances(order)

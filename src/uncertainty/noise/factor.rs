@@ -14,7 +14,7 @@ use crate::model::Random;
 const LEAST_CV: f64 = 1e-12;
 /// N(z, 1) truncated at 0 has a cv above the largest allowed at this z.
 const LEAST_LOCATION: f64 = -3.0;
-/// Enough to reach a double's precision.
+/// This many reach a double's precision.
 const BISECTIONS: usize = 60;
 
 /// Real duration ÷ nominal duration: a variable of mean 1, unless it is resampled.

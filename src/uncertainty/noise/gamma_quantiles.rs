@@ -18,7 +18,7 @@ const TINY: f64 = 1e-9;
 const MOST_STEPS: usize = 20;
 const LAST_STEP: f64 = 1e-7;
 
-/// Φ.
+/// The standard normal distribution function Φ.
 pub(super) fn normal_below(score: f64) -> f64 {
     0.5 * libm::erfc(-score / SQRT_2)
 }
@@ -32,7 +32,7 @@ struct Knot {
 
 pub(super) struct GammaQuantiles {
     shape: f64,
-    /// Empty for a large shape.
+    /// A large shape needs no knots.
     knots: Vec<Knot>,
 }
 
@@ -50,7 +50,7 @@ impl GammaQuantiles {
         }
     }
 
-    /// For a score within ±[`MAX_SCORE`].
+    /// The score must be within ±[`MAX_SCORE`].
     pub fn at(&self, score: f64) -> f64 {
         if self.knots.is_empty() {
             return wilson_hilferty(self.shape, score);

@@ -22,10 +22,10 @@ pub(crate) struct PastRecord {
     pub group: Option<String>,
 }
 
-/// At least one ratio, to be drawn uniformly.
+/// One or more past ratios, to be drawn uniformly.
 #[derive(Debug)]
 pub(crate) struct Pool {
-    /// In rising order.
+    /// The ratios are in rising order.
     ratios: Vec<f64>,
     mean: f64,
     cv: f64,
@@ -76,10 +76,10 @@ pub(crate) struct SizeClass {
 /// The records of one group, or all of them.
 #[derive(Debug)]
 pub(crate) struct Stratum {
-    /// As its first record spells it, or empty for all.
+    /// The group's name as its first record spells it. It is empty for all the records.
     pub name: String,
     pub whole: Arc<Pool>,
-    /// From the smallest estimates on. There is at least one.
+    /// The classes run from the smallest estimates on. There is at least one.
     pub by_size: Vec<SizeClass>,
 }
 
@@ -124,10 +124,10 @@ impl Stratum {
 
 #[derive(Debug)]
 pub(crate) struct History {
-    /// In an order that does not depend on the file's.
+    /// The records are in an order that does not depend on the file's.
     records: Vec<PastRecord>,
     all: Stratum,
-    /// Those with enough records, by their names in lower case.
+    /// The groups with enough records, by their names in lower case.
     groups: BTreeMap<String, Stratum>,
 }
 

@@ -42,7 +42,7 @@ impl Sampler {
         }
     }
 
-    /// The paper's model.
+    /// Draws by the paper's model.
     pub fn erlang(instance: &SingleMachine) -> Self {
         let durations: Vec<i64> = instance.jobs().iter().map(|job| job.p.0).collect();
         Self::erlang_of(&durations, instance.time_scale())

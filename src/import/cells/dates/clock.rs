@@ -8,7 +8,7 @@ const HALF_DAY: i64 = 12 * HOUR;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Clock {
-    /// From midnight, up to a whole day.
+    /// The seconds since midnight, up to a whole day.
     pub seconds: i64,
     pub has_zone: bool,
 }
@@ -49,7 +49,7 @@ impl Clock {
     }
 }
 
-/// ":30", ".30" or "h30".
+/// Takes minutes or seconds that are written as ":30", ".30" or "h30".
 fn take_sixtieths(tokens: &mut &[Token]) -> Option<i64> {
     let [mark, Token::Number(number), rest @ ..] = *tokens else {
         return None;
@@ -79,7 +79,7 @@ fn is_zone(tokens: &[Token]) -> bool {
     )
 }
 
-/// In seconds, for a text that cannot be a plain number or "2h".
+/// Reads a time of day as seconds, from a text that cannot be a plain number or "2h".
 pub(crate) fn time_of_day(text: &str) -> Option<i64> {
     let tokens = tokens(text)?;
     let is_clear = |token: &Token| *token == Token::Mark(':') || token.is_one_of("am pm uhr");

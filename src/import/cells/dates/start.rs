@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::written::{DateOrder, EARLIEST_YEAR, Written};
 use crate::calendar::{MINUTE, WallTime};
 
-/// On a whole minute.
+/// The whole minute at which work begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Start(WallTime);
 

@@ -15,7 +15,7 @@ pub(super) struct DateNumber {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Token {
     Number(DateNumber),
-    /// In lower case and without accents.
+    /// A word, in lower case and without accents.
     Word(String),
     Mark(char),
 }

@@ -43,9 +43,9 @@ impl fmt::Display for DateOrder {
 pub(crate) struct Written {
     /// The day, any year, and the month unless it is named.
     numbers: Vec<DateNumber>,
-    /// From 1.
+    /// The month that the date names in words, counted from 1.
     named_month: Option<i64>,
-    /// From 0 for Monday.
+    /// The weekday that the date names, with 0 for Monday.
     weekday: Option<usize>,
     clock: Option<Clock>,
 }

@@ -69,7 +69,7 @@ impl<'a> Archive<'a> {
     }
 }
 
-/// By its name without a prefix.
+/// Finds an attribute by its name, whatever its prefix.
 pub(super) fn attribute(tag: &BytesStart<'_>, name: &str) -> Option<String> {
     let found = tag
         .attributes()

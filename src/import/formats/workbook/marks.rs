@@ -13,7 +13,7 @@ use crate::import::cells::units::{SECOND, iso_milliseconds};
 use crate::import::grid::{Cell, Grid, MAX_CELLS, too_many_cells};
 use crate::model::Decimal;
 
-/// From 0.
+/// A cell's row and column, both counted from 0.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Position {
     pub row: usize,
@@ -28,7 +28,7 @@ pub(super) struct MergedCells {
 
 #[derive(Default)]
 pub(super) struct Marks {
-    /// In order.
+    /// The ranges of hidden rows, in order.
     pub hidden_rows: Vec<Range<usize>>,
     pub hidden_columns: Vec<Range<usize>>,
     pub merges: Vec<MergedCells>,
@@ -206,7 +206,7 @@ fn serial_date(serial: &ExcelDateTime) -> Option<Cell> {
     Some(date(day, time))
 }
 
-/// To the second. A spreadsheet stores a date with no time as its midnight.
+/// Makes a cell of a date, to the second. A spreadsheet stores a date with no time as its midnight.
 fn date(day: Date, time: SignedDuration) -> Cell {
     let time = WallTime::on(day, time.as_secs_f64().round() as i64);
     Cell::Date(match time.time_of_day() {
@@ -249,7 +249,7 @@ pub(super) fn sums_column(formula: &str, column: usize) -> bool {
     ranges.any(|(first, last)| is_own(first.trim()) && is_own(last.trim()))
 }
 
-/// "B7".
+/// Reads a reference such as "B7".
 pub(super) fn position(reference: &str) -> Option<Position> {
     let (letters, digits) = reference.split_at(reference.find(|c: char| !c.is_ascii_uppercase())?);
     let mut column = 0usize;

@@ -14,7 +14,7 @@ use crate::import::grid::{
     Cell, KEPT_CHARACTERS, MAX_CELLS, READ_CHARACTERS, start_of, too_many_cells,
 };
 
-/// The built-in formats 0% and 0.00%.
+/// These are the numbers of the built-in formats 0% and 0.00%.
 const PERCENT_FORMATS: [usize; 2] = [9, 10];
 /// The built-in format with a date and a time of day.
 const CLOCK_FORMAT: usize = 22;
@@ -23,9 +23,9 @@ const WHOLE_TEXT_BYTES: usize = 64 << 20;
 
 /// What the workbook says of all its sheets.
 pub(super) struct Index {
-    /// By a sheet's name.
+    /// The part of the archive that holds each sheet, by the sheet's name.
     parts: HashMap<String, String>,
-    /// By a cell's style.
+    /// A cell names its style by an index into this list.
     styles: Vec<Style>,
     /// Whether the program that wrote it has left the formulas for a spreadsheet to calculate.
     awaits_calculation: bool,

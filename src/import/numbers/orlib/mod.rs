@@ -17,7 +17,7 @@ pub(super) const PUBLISHED_INSTANCES: usize = LEVELS.pow(3);
 /// Fewer jobs can fit the ranges of values by chance.
 const FEWEST_TO_CALL_TRUNCATED: usize = 5;
 
-/// Of the instance at this index in a published file. RDD changes slowest, then TF.
+/// The cell of the instance at this index in a published file. RDD changes slowest, then TF.
 pub(super) fn cell(index: usize) -> DesignCell {
     let level = |step: usize| (index / step % LEVELS + 1) as f64 / LEVELS as f64;
     DesignCell {

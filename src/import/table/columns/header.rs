@@ -44,7 +44,7 @@ pub(crate) struct Column {
 }
 
 impl Column {
-    /// Its title, for a message.
+    /// The column's title, quoted for a message.
     pub fn quoted(&self) -> String {
         quoted(&self.title.text)
     }

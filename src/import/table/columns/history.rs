@@ -48,7 +48,7 @@ pub(crate) fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
     Ok(())
 }
 
-/// Its key in `--column`.
+/// The role's key in a history's `--column`.
 pub(crate) fn key(role: Role) -> &'static str {
     if role == Role::P {
         "estimate"

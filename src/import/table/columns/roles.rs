@@ -166,7 +166,7 @@ fn candidates(table: &SheetTable<'_>, role: Role) -> Vec<CandidateColumn> {
     candidates
 }
 
-/// "350 kg".
+/// Whether the cell is an amount of something other than time, such as "350 kg".
 fn is_measure(cell: &Cell) -> bool {
     let unit = cell
         .as_text()
@@ -245,7 +245,8 @@ fn weigh_rivals(
     Ok(())
 }
 
-/// For a release date or a machine that is in use, if its header or a rival leaves room for doubt.
+/// Warns of a release or machine column that is in use, if its header or a rival leaves room for
+/// doubt.
 pub(crate) fn doubt_choice(table: &SheetTable<'_>, role: Role, findings: &mut Findings) {
     let Some(chosen) = table
         .column(role)

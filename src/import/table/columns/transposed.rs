@@ -6,7 +6,7 @@ use super::header::{Header, Likeness, SEARCHED_ROWS};
 use crate::import::grid::{Cell, Grid, GridOrigin, Row};
 use crate::import::options::ImportOptions;
 
-/// To outweigh a whole header in a row, so many of the labels must be known.
+/// This share of the labels must be known before they outweigh a whole header in a row.
 const LEAST_KNOWN_SHARE: f64 = 0.75;
 
 /// The rows that have a label and values. Those with only one cell are titles and notes.

@@ -48,7 +48,7 @@ pub(crate) fn apply(table: &mut SheetTable<'_>, findings: &mut Findings) -> Resu
     Ok(wanted.into_keys().collect())
 }
 
-/// By its header, or by the key of its role.
+/// Finds a column by its header, or by the key of its role.
 fn column<'a>(table: &'a SheetTable<'_>, name: &str) -> Result<&'a Column> {
     let by_role = || table.column(Role::from_str(name, true).ok()?);
     table.header.named(name).or_else(by_role).with_context(|| {
@@ -61,7 +61,7 @@ fn column<'a>(table: &'a SheetTable<'_>, name: &str) -> Result<&'a Column> {
 
 struct WantedValues {
     column: Column,
-    /// In lower case.
+    /// The values are in lower case.
     values: BTreeSet<String>,
 }
 

@@ -111,7 +111,7 @@ impl<'a> Shares<'a> {
     }
 }
 
-/// For each row, the share of its job that the column leaves. `None` where it cannot be read.
+/// The share of each row's job that the column says is left. `None` where it cannot be read.
 fn shares_left(table: &SheetTable<'_>, role: Role, column: &Column) -> Vec<Option<f64>> {
     if role == Role::Progress {
         let shares = Shares::of(table, column);

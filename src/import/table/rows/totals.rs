@@ -19,7 +19,7 @@ enum Label {
     Plain,
     /// "Monday total", but also "Total Recall posters".
     Mentions,
-    /// "Total".
+    /// A word that means a total.
     Total,
 }
 
@@ -92,7 +92,7 @@ fn cell<'a>(table: &SheetTable<'_>, row: &'a Row, role: Role) -> Option<&'a Cell
     row.get(table.column(role)?.index)
 }
 
-/// In any unit that is the same down a column.
+/// The cell's amount, in any unit that is the same down a column.
 fn amount(table: &SheetTable<'_>, cell: &Cell) -> Option<Decimal> {
     let span = match cell {
         Cell::Time { days, .. } => Some(Span::of_whole_days(*days, false)),

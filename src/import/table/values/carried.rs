@@ -69,7 +69,7 @@ fn carried(cell: &Cell) -> Option<Carried> {
     })
 }
 
-/// By row, where the names are codes and another column of names is in words.
+/// A description for each row, where the names are codes and another column of names is in words.
 pub(crate) fn descriptions(table: &SheetTable<'_>) -> Vec<Option<String>> {
     let is_mostly_codes = |column: &Column| {
         let is_code = |cell: &&Cell| {

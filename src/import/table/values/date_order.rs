@@ -26,7 +26,8 @@ struct DateEvidence<'a> {
     start: WallTime,
 }
 
-/// For the dates in `columns`. Rows that were left out count too, and then the other columns.
+/// Decides the order of day and month in `columns`. Rows that were left out count too, and then the
+/// other columns.
 pub(super) fn decide(
     table: &SheetTable<'_>,
     columns: &[&Column],

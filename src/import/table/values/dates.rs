@@ -215,7 +215,7 @@ impl DateColumn<'_> {
         ));
     }
 
-    /// "Due time" beside "Due date".
+    /// Adds the times of a column such as "Due time" to the dates of "Due date".
     fn add_times(&self, dates: &mut [Option<Moment>], findings: &mut Findings) {
         let is_its_own = |other: &&Column| {
             let is_beside =

@@ -22,7 +22,7 @@ const UNASSIGNED: &str = "(no machine)";
 
 /// Spellings are compared pair by pair, and no shop has more machines than this.
 const MOST_COMPARED: usize = 300;
-/// Of a word in which one wrong letter is more likely a slip than another machine's code.
+/// In a word of such a length, one wrong letter is more likely a slip than another machine's code.
 const WORD_LENGTHS: RangeInclusive<usize> = 4..=30;
 
 /// Takes the role from a column that is not used, and then gives no machines.
@@ -63,7 +63,8 @@ pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
     Ok(Vec::new())
 }
 
-/// Whatever their case and spacing. Each is named as its first job names it.
+/// Groups the jobs by machine, whatever the case and spacing of its name. Each is named as its
+/// first job names it.
 fn grouped(table: &SheetTable<'_>, column: &Column) -> Vec<Machine> {
     let mut machines: Vec<Machine> = Vec::new();
     let mut places = HashMap::new();
@@ -143,7 +144,7 @@ fn doubt_spellings(column: &Column, machines: &[Machine], findings: &mut Finding
     }
 }
 
-/// Its words, however the keyboard composed them.
+/// The words of a name, however the keyboard composed them.
 fn spelling(name: &str) -> Vec<String> {
     const FULL_WIDTH: RangeInclusive<char> = '！'..='～';
 

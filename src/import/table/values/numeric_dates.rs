@@ -49,14 +49,14 @@ impl NumberPair {
         .filter(|_| is_short)
     }
 
-    /// 22.12 or 9:30.
+    /// Reads two numbers with a mark between them, such as 22.12 or 9:30.
     fn marked(cell: &Cell) -> Option<Self> {
         let text = cell.shown();
         let (first, second) = text.split_once(['.', ':'])?;
         Self::new(first, second)
     }
 
-    /// 930 or 0930.
+    /// Reads two numbers that are written as one, such as 930 or 0930.
     fn joined(cell: &Cell) -> Option<Self> {
         let text = cell.shown();
         let (first, second) = text.split_at_checked(text.len().checked_sub(2)?)?;
@@ -100,7 +100,7 @@ fn pairs(cells: &[&Cell], read: fn(&Cell) -> Option<NumberPair>) -> Option<Vec<N
         .filter(|pairs| !pairs.is_empty())
 }
 
-/// 9:30 and 10:15, or 9.30 and 10.15.
+/// Whether the cells look like times of day, such as 9:30 and 10:15, or 9.30 and 10.15.
 pub(crate) fn looks_like_clock(cells: &[&Cell]) -> bool {
     let is_time_cell = |cell: &&Cell| match cell {
         Cell::Time { days, is_elapsed } => {
@@ -127,7 +127,8 @@ enum NumericDateForm {
     Perhaps(&'static str),
 }
 
-/// For due dates that state no unit. Beside a calendar, `--unit` may be meant for the durations alone.
+/// Checks that due dates which state no unit are not really calendar dates or times of day. Beside
+/// a calendar, `--unit` may be meant for the durations alone.
 pub(crate) fn check(
     table: &SheetTable<'_>,
     column: &Column,
@@ -170,7 +171,7 @@ pub(crate) fn check(
     Ok(())
 }
 
-/// 46377.
+/// Recognises a date that a spreadsheet stored as a day count, such as 46377.
 fn as_date_number(numbers: &[Decimal], can_be_late: bool) -> Option<NumericDateForm> {
     let earliest = numbers.iter().copied().min()?;
     let latest = numbers.iter().copied().max()?;
@@ -208,7 +209,7 @@ fn as_dates_among_others(numbers: &[Decimal]) -> Option<NumericDateForm> {
     })
 }
 
-/// 0930.
+/// Recognises a time of day that is written without a mark, such as 0930.
 fn as_joined_time(cells: &[&Cell], can_be_late: bool) -> Option<NumericDateForm> {
     const WHAT: &str = "a time of day";
     let times = pairs(cells, NumberPair::joined)?;
@@ -222,7 +223,7 @@ fn as_joined_time(cells: &[&Cell], can_be_late: bool) -> Option<NumericDateForm>
     (is_working_day && !can_be_late).then_some(NumericDateForm::Perhaps(WHAT))
 }
 
-/// 22.12, 12.22 or 9.30.
+/// Recognises a date or a time that is written like a decimal, such as 22.12, 12.22 or 9.30.
 fn as_dotted(cells: &[&Cell]) -> Option<NumericDateForm> {
     const DAY_FIRST: &str = "a calendar date, as day.month";
     let pairs = pairs(cells, NumberPair::marked)?;

@@ -39,7 +39,7 @@ pub(crate) enum Amount {
 pub(super) struct TimeColumn<'a> {
     pub role: Role,
     pub column: &'a Column,
-    /// By row.
+    /// There is an entry for each row.
     pub values: Vec<Option<StatedTime>>,
 }
 

@@ -76,8 +76,9 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         V::from_fn(self.simd, |lane| T::of(lane as i64)) + T::of(at as i64)
     }
 
-    /// For the late jobs in `lanes` of the vector at `at`, over their swaps with the `partners`
-    /// before them. Most have no swap that pays, and this finds so without a scan for each.
+    /// Bounds what the late jobs in `lanes` of the vector at `at` can gain by swaps with the
+    /// `partners` before them. Most have no swap that pays, and this finds so without a scan for
+    /// each.
     #[inline(always)]
     pub fn prospects(&self, at: usize, lanes: u64, partners: &Range<usize>) -> Prospects<V> {
         let table = self.table;

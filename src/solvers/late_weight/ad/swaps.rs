@@ -13,7 +13,7 @@ use crate::simd::{Lane, lanes_within, set_bits};
 use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 use crate::solvers::solution::SequenceSolution;
 
-/// AD from `start`. `floor` is any cost that no sequence is below.
+/// Runs AD from `start`. `floor` is any cost that no sequence is below.
 pub(crate) fn solve(
     instance: &SingleMachine,
     start: &Sequence,
@@ -124,7 +124,7 @@ fn improve_by_going_earlier<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     }
 }
 
-/// For the late jobs in the lanes `rows` of the vector at `at`.
+/// Looks for improving swaps of the late jobs in the lanes `rows` of the vector at `at`.
 #[inline(always)]
 fn improve_rows<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
@@ -204,8 +204,8 @@ fn improve_by_going_later<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     }
 }
 
-/// For when no allowed move improves. It scans in the order of the ties, so the first move that
-/// costs nothing ends it.
+/// Finds the move to take when no allowed move improves. It scans in the order of the ties, so the
+/// first move that costs nothing ends it.
 #[inline(always)]
 fn find_least_harmful<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,

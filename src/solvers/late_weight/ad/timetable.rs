@@ -44,7 +44,7 @@ pub(super) struct LateColumns<T> {
     pub blocks: Vec<PositionBits>,
     /// Late jobs that a shift can rescue, by position.
     pub rescuable: Vec<Critical<T>>,
-    /// On-time jobs that a shift can make late, by position.
+    /// The on-time jobs that a shift can make late, in the order of their positions.
     pub tight: Vec<Critical<T>>,
     /// The longest duration minus the shortest, which no shift exceeds.
     spread: T,

@@ -12,7 +12,7 @@ use crate::solvers::sequence::tabu::TabuSettings;
 pub(crate) enum Moves {
     #[default]
     All,
-    /// Those that are late at nominal durations.
+    /// Only the jobs that are late at nominal durations move.
     Late,
 }
 

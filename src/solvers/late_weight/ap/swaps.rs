@@ -59,7 +59,7 @@ struct End {
 struct Bounded {
     k: usize,
     l: usize,
-    /// On the change of W.
+    /// A bound on the change of W.
     bound: f64,
 }
 

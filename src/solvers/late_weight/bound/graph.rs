@@ -42,7 +42,7 @@ struct Layer {
 /// What a node becomes when paths are told apart by whether they have taken a job.
 #[derive(Clone, Copy)]
 struct NodeCopies {
-    /// Also for where it no longer matters.
+    /// The copy for paths without the job, which also serves where that no longer matters.
     without: u32,
     with: u32,
 }

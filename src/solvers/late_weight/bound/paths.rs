@@ -83,7 +83,7 @@ pub(super) struct Paths<'a> {
     pub lattice: &'a Lattice,
     /// The jobs that take time, those lost last coming first.
     timed: Vec<u32>,
-    /// Those of them that are shorter than a vector of cells.
+    /// Those of the timed jobs that are shorter than a vector of cells.
     short: Vec<u32>,
     labels: LabelColumns,
 }
@@ -105,7 +105,7 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// In (time, job) pairs, and never zero.
+    /// Counts the (time, job) pairs of a round, and is never zero.
     pub fn work_per_round(&self) -> f64 {
         self.lattice
             .jobs
@@ -212,7 +212,7 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// For each time, the best that a path can still gain from there.
+    /// Finds, for each time, the best that a path can still gain from there.
     pub fn futures(&self, prices: &[f64], stop: &Stop) -> Result<Vec<Labels>, Halt> {
         let mut futures = vec![Labels::EMPTY_PATH; self.lattice.horizon + 1];
         for start in (0..futures.len()).rev() {

@@ -14,7 +14,7 @@ use crate::solvers::late_weight::lattice::{Lattice, Rounding};
 const LEAST_BUDGETED_JOBS: usize = 100;
 const MOST_JOBS_FOR_PATHS: usize = 1000;
 const MOST_JOBS_FOR_GRAPH: f64 = 200.0;
-/// In (time, job) pairs and in arcs, for each job.
+/// These budgets count (time, job) pairs and arcs, for each job.
 const PATH_WORK: f64 = 2e6;
 const GRAPH_WORK: f64 = 2.5e7;
 /// Rounded durations leave a gap that no refinement closes, so their graph gets only this share.

@@ -14,7 +14,7 @@ use crate::model::{Halt, Stop};
 
 /// The widths that are tried in turn, in states.
 const WIDTHS: [usize; 4] = [1 << 9, 1 << 13, 1 << 17, 1 << 20];
-/// For one width: about five seconds.
+/// A pass of one width may merge this many states, which takes about five seconds.
 const MAX_MERGED_STATES: usize = 400_000_000;
 /// The bound is good to this share of the total weight.
 const BOUND_ERROR: f64 = 1e-11;
@@ -25,7 +25,7 @@ pub(super) struct Optimum {
     pub breaks_ties: bool,
 }
 
-/// After an item, no state leads to more than its weight − `price` × its time + `rest`.
+/// A bound after an item: no state leads to more than its weight − `price` × its time + `rest`.
 #[derive(Clone, Copy, Default)]
 struct Outlook {
     price: f64,
@@ -59,7 +59,7 @@ impl PartialEq for JobRemainder {
 
 impl Eq for JobRemainder {}
 
-/// For each due date, the most weight for a unit of time that splitting jobs gives up there.
+/// Finds, for each due date, the most weight for a unit of time that splitting jobs gives up there.
 fn given_up(items: &[Item]) -> Vec<f64> {
     let mut pieces = BinaryHeap::new();
     let mut time = 0;
@@ -84,7 +84,7 @@ fn given_up(items: &[Item]) -> Vec<f64> {
     ratios
 }
 
-/// By item. Any prices that never rise would be valid.
+/// Gives each item its outlook. Any prices that never rise would be valid.
 fn outlooks(items: &[Item]) -> Vec<Outlook> {
     let total: i64 = items.iter().map(|item| item.w).sum();
     let mut after = Outlook {

@@ -6,7 +6,7 @@ use crate::simd::set_bits;
 
 /// Two lists of this length take 128 MB.
 const MAX_STATES: usize = 4_000_000;
-/// Over all items. Each takes two bits.
+/// The limit is over all items, and each state takes two bits.
 pub(super) const MAX_MERGED_STATES: usize = 4_000_000_000;
 
 const WORD: usize = u64::BITS as usize;
@@ -34,7 +34,7 @@ struct StateMerge {
 /// How a state came about.
 struct StateOrigin {
     takes_item: bool,
-    /// In the list before the item.
+    /// The state's place in the list before the item.
     index: usize,
 }
 

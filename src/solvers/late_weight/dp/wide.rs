@@ -10,9 +10,9 @@ use super::item::Item;
 use crate::model::{Halt, Stop, gcd};
 use crate::simd::{BitRows, Lane, MAX_LANES, load};
 
-/// About ten seconds' work.
+/// This many cells are about ten seconds' work.
 const MAX_CELLS: i64 = 30_000_000_000;
-/// For the rows that are kept, and again for the decisions between two of them.
+/// The rows that are kept may take this much, and so may the decisions between two of them.
 const MAX_BYTES: i64 = 400 << 20;
 /// With more, what is recomputed is already a small part of the work.
 const MOST_KEPT_ROWS: i64 = 32;

@@ -11,11 +11,11 @@ const MOST_LONG_JOBS: usize = 3;
 const LEAST_RATIO: i64 = 2;
 
 pub(super) struct Fold {
-    /// In folded time.
+    /// The jobs' windows, in folded time.
     pub windows: Vec<Window>,
     /// One more than the short jobs' total.
     band: i64,
-    /// For each band, the least real time in it or after it.
+    /// Each band has here the least real time in it or after it.
     starts: Vec<i64>,
 }
 

@@ -28,8 +28,8 @@ pub(crate) struct LatticeJob {
     pub safe: usize,
     /// The first cell with no gain.
     pub lost: usize,
-    /// From cell `safe` − [`MAX_LANES`] to `lost` + [`MAX_LANES`], so that a whole vector can be
-    /// read at any cell.
+    /// The gains run from cell `safe` − [`MAX_LANES`] to `lost` + [`MAX_LANES`], so that a whole
+    /// vector can be read at any cell.
     pub gains: Vec<f64>,
 }
 

@@ -14,18 +14,19 @@ use crate::solvers::late_weight::lattice::{Lattice, Rounding};
 use crate::solvers::late_weight::selection::OnTimeSelection;
 use crate::uncertainty::Erlang;
 
-/// At effort 1. On the paper's instances later rounds almost never improve.
+/// The search makes this many rounds at effort 1. On the paper's instances later rounds almost
+/// never improve.
 const ROUNDS: f64 = 240.0;
-/// In penalty look-ups. It ends the rounds early from about 500 jobs on.
+/// The budget counts look-ups of a penalty. It ends the rounds early from about 500 jobs on.
 const WORK: f64 = 1.5e9;
 /// The last descent may pass the budget by one part in so many.
 const BUDGETS_PER_LAST_DESCENT: u64 = 8;
 
-/// In typical weights: the least gain that a round's descent pursues.
+/// A round's descent pursues no gain below this many typical weights.
 const TOLERANCE: f64 = 1e-6;
 /// The last descent pursues gains this much smaller still.
 const LAST_TOLERANCE_FACTOR: f64 = 1e-4;
-/// In typical weights: the most by which an accepted order may be worse than the current one.
+/// An accepted order may be worse than the current one by this many typical weights.
 const ACCEPTANCE_THRESHOLD: f64 = 0.02;
 
 /// All rounds but one in so many perturb the weights, to reach sets that pay only in another order.

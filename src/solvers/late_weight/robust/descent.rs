@@ -33,11 +33,11 @@ impl BestInsertion {
 
 pub(super) struct Descent<'a> {
     penalty: Penalty<'a>,
-    /// By position.
+    /// There is one for each position.
     slots: Vec<PlacedPenalty>,
     /// Gains below this are not worth another pass.
     pub tolerance: f64,
-    /// In look-ups of a penalty.
+    /// The work so far, in look-ups of a penalty.
     pub work: u64,
 }
 

@@ -34,7 +34,7 @@ impl<'a> Penalty<'a> {
         }
     }
 
-    /// Empty where W is E.
+    /// The sums of penalties that resemble W. There are none where W is E.
     pub fn resembling(model: &'a Erlang, c: Blend) -> impl Iterator<Item = Self> {
         let shares = SPREAD_SHARES
             .into_iter()
@@ -47,7 +47,7 @@ impl<'a> Penalty<'a> {
         })
     }
 
-    /// For seeking an order that costs less than `known`.
+    /// Adapts the penalty to a search for an order that costs less than `known`.
     pub fn below(self, known: f64) -> Self {
         let scale = known.max(self.model.least_weight());
         let has_huge_weight = self

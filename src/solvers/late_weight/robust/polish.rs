@@ -6,7 +6,7 @@ use crate::model::{Halt, Stop};
 use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, RiskShare};
 use crate::solvers::sequence::record::{Record, relocate};
 
-/// In the units of [`BlendedCost::work`], for each pair of jobs.
+/// The budget is in the units of [`BlendedCost::work`], for each pair of jobs.
 const WORK: f64 = 4e3;
 /// The budget grows with n within these sizes: from 0.04 s to 4 s.
 const BUDGETED_JOBS: RangeInclusive<usize> = 100..=1000;
@@ -22,7 +22,7 @@ struct Insertion {
 
 struct Polish<'a, 'model> {
     cost: &'a mut BlendedCost<'model>,
-    /// By position.
+    /// There is one for each position.
     shares: Vec<RiskShare>,
     /// 0, 1, …, n − 1, for a change to borrow a range of.
     positions: Vec<usize>,

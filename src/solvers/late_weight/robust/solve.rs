@@ -16,11 +16,13 @@ use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
 use crate::uncertainty::{Erlang, Sampler, StandIn, Stretch};
 
-/// Of the effort, for each search on a sum that resembles W. It starts from a good order.
+/// Each search on a sum that resembles W gets this share of the effort. It starts from a good
+/// order.
 const RESEMBLING_SHARE: f64 = 1.0 / 8.0;
-/// Of the effort, for the search on a model that only stands in for the noise.
+/// The search on a model that only stands in for the noise gets this share of the effort.
 const STAND_IN_SHARE: f64 = 1.0 / 2.0;
-/// In standard deviations of each job, from a lucky week to one in which no wild job fits.
+/// Jobs are padded by so many of their standard deviations, from a lucky week to one in which no
+/// wild job fits.
 const PADDINGS: [f64; 5] = [-0.5, 0.0, 0.3, 1.0, 4.0];
 /// On longer lists the search has no work to spare for other starts.
 const MOST_JOBS_PADDED: usize = 200;

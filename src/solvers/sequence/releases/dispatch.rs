@@ -8,12 +8,12 @@ use crate::uncertainty::Sampler;
 /// due-date order, and the large one nearly that of weight ÷ duration.
 const LOOK_AHEADS: [f64; 4] = [0.01, 0.5, 2.0, 10.0];
 
-/// Without the time unit, and with its mean real duration.
+/// A job without the time unit, and with its mean real duration.
 struct Expected {
     release: f64,
     duration: f64,
     due: f64,
-    /// Of weight ÷ duration.
+    /// The logarithm of weight ÷ duration.
     log_ratio: f64,
 }
 

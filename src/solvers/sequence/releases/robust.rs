@@ -11,10 +11,11 @@ use crate::uncertainty::Sampler;
 
 /// Up to this many jobs, every order is weighed.
 const MOST_JOBS_ENUMERATED: usize = 8;
-/// At effort 1, of 16,384 scenarios each. They tell apart orders that differ by a tenth of a percent.
+/// The finalists meet this many rounds of 16,384 scenarios at effort 1. They tell apart orders that
+/// differ by a tenth of a percent.
 const FINAL_ROUNDS: f64 = 24.0;
 
-/// Of 16 scenarios each, for the first search, which makes most of the moves.
+/// The first search, which makes most of the moves, uses this many blocks of 16 scenarios.
 const ROUGH_BLOCKS: usize = 4;
 
 /// The share of W that filling all the waits may cost. It is within the scenarios' own error.

@@ -15,7 +15,8 @@ use crate::uncertainty::Sampler;
 
 /// Vectors of durations that are drawn at effort 1: 2.5 MB, which stays in the processor's cache.
 const DRAWN_VECTORS: f64 = 40_000.0;
-/// Of 16 scenarios each. Fewer would let the search fit their noise.
+/// The number of blocks of 16 scenarios lies in this range. Fewer would let the search fit their
+/// noise.
 const BLOCKS: RangeInclusive<usize> = 32..=1024;
 
 /// A job that ends within this share of its due date, and within half a tick, ends just on time.
@@ -32,18 +33,18 @@ pub(crate) struct ScenarioEstimate {
     offset: f64,
 
     pub(super) jobs: Vec<ScaledJob>,
-    /// Of the instance without its time unit, in one of the scenarios' time.
+    /// One unit of the scenarios' time is this many ticks of the instance without its time unit.
     ticks: f64,
-    /// Only where a job has a release date.
+    /// It exists only where a job has a release date.
     waiting: Option<Waiting>,
-    /// Block b, job j is at b·n + j.
+    /// The duration of job j in block b is at b·n + j.
     pub(super) durations: Vec<Lanes>,
     /// The cost of the current sequence in each scenario, less `mean`.
     deviations: Vec<Lanes>,
     mean: f64,
-    /// For each position that a job could move to.
+    /// There is one for each position that a job could move to.
     sums: Vec<LaneSums>,
-    /// In vectors of scenarios at one position.
+    /// The work so far, counted in vectors of scenarios at one position.
     pub(super) work: u64,
 }
 

@@ -9,7 +9,8 @@ use crate::model::{DueCost, Halt, Stop};
 use crate::simd::MAX_LANES as LANES;
 use crate::uncertainty::Moments;
 
-/// Of the least W. An order that is worse by more is not the best on other scenarios either.
+/// A finalist is within this share of the least W. An order that is worse by more is not the best
+/// on other scenarios either.
 const MARGIN: f64 = 0.04;
 const MOST_FINALISTS: usize = 16;
 /// Orders whose W differs by a smaller share are the same but for jobs that do not matter.
@@ -30,7 +31,7 @@ struct Finalist {
 
 struct Tree<'a> {
     scenarios: &'a ScenarioEstimate,
-    /// By the number of jobs placed, and then by block.
+    /// The states are indexed by the number of jobs placed, and then by block.
     states: Vec<Vec<BlockState>>,
     /// The best first.
     finalists: Vec<Finalist>,

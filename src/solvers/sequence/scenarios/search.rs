@@ -6,7 +6,7 @@ use super::estimate::ScenarioEstimate;
 use crate::model::{Halt, Random, Stop};
 use crate::solvers::sequence::record::{Record, relocate};
 
-/// In vectors of scenarios at one position, for each job within these sizes.
+/// The budget counts vectors of scenarios at one position, for each job within these sizes.
 const WORK: f64 = 1e6;
 const FEWEST_BUDGETED_JOBS: usize = 60;
 const MOST_BUDGETED_JOBS: usize = 2000;
@@ -20,7 +20,7 @@ const TOLERANCE: f64 = 4e-6;
 
 struct Search<'a> {
     scenarios: &'a mut ScenarioEstimate,
-    /// By position.
+    /// The value of each position that a job could move to.
     values: Vec<f64>,
     budget: u64,
     stop: &'a Stop,

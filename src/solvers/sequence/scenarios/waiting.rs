@@ -25,7 +25,7 @@ struct Before {
     /// When it is free without the moving job, and the cost so far.
     free: Lanes,
     cost: Lanes,
-    /// When that other job ends, once the moving job is in front of it.
+    /// The time at which that other job ends, once the moving job is in front of it.
     delayed_end: Lanes,
 }
 

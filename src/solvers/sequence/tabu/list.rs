@@ -20,7 +20,7 @@ pub(crate) struct TabuList {
     length: usize,
     rule: TabuRule,
     tolerance: f64,
-    /// A ring: entry number i is at (i − 1) mod `ring_size`.
+    /// The entries lie in a ring, with entry number i at (i − 1) mod `ring_size`.
     entries: Vec<TabuEntry>,
     ring_size: usize,
     /// The number of the newest entry of each hash bucket.

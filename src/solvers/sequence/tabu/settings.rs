@@ -89,7 +89,7 @@ impl de::Visitor<'_> for CountVisitor {
     }
 }
 
-/// When an entry (job, position, Ψ) forbids a move of value v.
+/// The rule by which an entry (job, position, Ψ) forbids a move of value v.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum TabuRule {

@@ -6,7 +6,7 @@ use crate::model::Random;
 use crate::solvers::sequence::record::relocate;
 use crate::solvers::tardiness::curves::{Curve, Curves};
 
-/// Of so many jobs drawn at random, the one that is most out of place moves.
+/// This many jobs are drawn at random, and the one that is most out of place moves.
 const CANDIDATES: usize = 3;
 
 /// A job where it stood before the kick.

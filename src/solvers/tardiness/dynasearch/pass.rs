@@ -21,7 +21,7 @@ pub(super) struct BestEnding {
 }
 
 impl BestEnding {
-    /// For a set that is better than this one.
+    /// Takes a set of moves if it is better than this one.
     #[inline(always)]
     pub fn offer(&mut self, from: usize, kind: MoveKind, change: f64) {
         if change < self.change {

@@ -18,7 +18,7 @@ const STEP_DECAY: f64 = 0.95;
 pub(super) struct Ascent {
     /// Where the next subgradient is wanted.
     pub point: Vec<f64>,
-    /// H, by rows.
+    /// The matrix H, row after row.
     metric: Vec<f64>,
     /// The subgradient g at the last turn, and Hg, along which the point moves.
     gradient: Vec<f64>,
@@ -54,7 +54,7 @@ impl Ascent {
         self.steps_since_turn = 0;
     }
 
-    /// In units of about a nanosecond.
+    /// The work of one step, in units of about a nanosecond.
     pub fn work_per_step(&self) -> u64 {
         self.metric.len() as u64 / 2
     }
@@ -79,7 +79,7 @@ impl Ascent {
         }
     }
 
-    /// With r the change of the subgradient, H ← H − (1 − 1/α²) Hr (Hr)ᵀ / rᵀHr.
+    /// Updates H ← H − (1 − 1/α²) Hr (Hr)ᵀ / rᵀHr, where r is the change of the subgradient.
     fn turn(&mut self, gradient: &[f64]) {
         let n = gradient.len();
         let rows = self.metric.chunks(n);

@@ -22,10 +22,10 @@ const FIRST_STEP: f64 = 1.0;
 /// The rounding error of a job's payment, as a share of the largest price.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-/// Y.
+/// The function Y: the price of the machine's time up to each moment.
 #[derive(Clone)]
 pub(super) struct CumulativePrices {
-    /// From 0 to the total duration.
+    /// The knots run from 0 to the total duration.
     knots: Vec<f64>,
     /// The slope of Y after each knot.
     rates: Vec<f64>,
@@ -35,9 +35,9 @@ pub(super) struct CumulativePrices {
 
 pub(super) struct Capacity {
     pub prices: CumulativePrices,
-    /// μ.
+    /// Each job's payment μ.
     pub payments: Vec<f64>,
-    /// Σ μ − Y(P), less `margin`.
+    /// The lower bound Σ μ − Y(P), less `margin`.
     pub bound: f64,
     /// More than the rounding error of a sum of payments.
     pub margin: f64,
@@ -118,7 +118,8 @@ impl CumulativePrices {
         }
     }
 
-    /// Also fills in, for each knot but 0, the work that the jobs place before it less the time.
+    /// Computes the bound. Each knot but 0 gets in `overloads` the work that the jobs place before
+    /// it, less the time.
     fn evaluate(&self, curves: &Curves, overloads: &mut [f64]) -> Capacity {
         overloads.fill(0.0);
         let mut payments = Vec::with_capacity(curves.n());

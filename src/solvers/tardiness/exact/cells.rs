@@ -12,10 +12,10 @@ use crate::model::{Halt, Stop};
 use crate::simd::{F64_LANES as LANES, load};
 use crate::solvers::tardiness::curves::Curves;
 
-/// At 72 bytes each.
+/// Each strip takes 72 bytes.
 const MAX_STRIPS: usize = 8_000_000;
 const DEAD: f64 = f64::INFINITY;
-/// In units of about a nanosecond.
+/// Work is counted in units of about a nanosecond.
 const WORK_PER_STRIP: u64 = 3;
 const WORK_PER_BLOCK: u64 = 30;
 
@@ -30,7 +30,7 @@ struct CostStrip {
 /// Block b has the times from `LANES`·b + 1 on. Time t is at index t + `LANES` of the labels, after
 /// padding that no path reaches.
 pub(super) struct Cells {
-    /// By block, and within one from the longest job to the shortest.
+    /// The strips lie block by block, and within one from the longest job to the shortest.
     strips: Vec<CostStrip>,
     block_ends: Vec<usize>,
     horizon: usize,

@@ -28,7 +28,7 @@ impl Incumbent<'_, '_> {
         self.record.objective()
     }
 
-    /// Only a sequence that costs at least so much less is of interest.
+    /// A sequence is of interest only if it costs at least this much less.
     pub fn least_gain(&self) -> f64 {
         if self.curves.is_nominal() {
             return 1.0;

@@ -12,7 +12,7 @@ use crate::model::{Halt, Stop};
 /// With its copy during a rebuild, a full network takes about 1 GB.
 const MAX_ARCS: usize = 50_000_000;
 const MAX_NODES: usize = 5_000_000;
-/// In units of about a nanosecond.
+/// Work is counted in units of about a nanosecond.
 const WORK_PER_ARC: u64 = 2;
 const WORK_PER_NODE: u64 = 8;
 
@@ -215,8 +215,8 @@ impl Network {
         })
     }
 
-    /// For each node, the least that the rest of a path adds, by the job after it. Arcs that lie on
-    /// no path within `limit` do not count.
+    /// Finds, for each node, the least that the rest of a path adds, by the job after it. Arcs that
+    /// lie on no path within `limit` do not count.
     fn futures(&self, prices: &Prices, limit: i64) -> Vec<PathCosts> {
         let mut futures = vec![PathCosts::NONE; self.nodes.len()];
         futures[self.nodes.len() - 1] = PathCosts::EMPTY_PATH;
@@ -302,7 +302,7 @@ impl Network {
         })
     }
 
-    /// For each job, the nodes from its first to its last: those that [`Self::enforce`] may double.
+    /// Gives each job the nodes from its first to its last, which [`Self::enforce`] may double.
     pub fn spans(&self) -> Vec<Range<usize>> {
         let mut spans = vec![0..0; self.nodes[START].job as usize];
         for (index, node) in self.nodes.iter().enumerate() {

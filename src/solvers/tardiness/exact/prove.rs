@@ -7,7 +7,8 @@ use crate::solvers::sequence::record::Record;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::Dynasearch;
 
-/// At effort 1, in units of about a nanosecond. The hardest of OR-Library's instances needs a tenth.
+/// This is the budget at effort 1, in units of about a nanosecond. The hardest of OR-Library's
+/// instances needs a tenth.
 const WORK: f64 = 2e10;
 /// Up to this many jobs, the sets of them are fewer than a grid's cells.
 const MOST_JOBS_FOR_SUBSETS: usize = 18;

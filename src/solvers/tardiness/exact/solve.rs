@@ -12,12 +12,13 @@ use crate::solvers::tardiness::best::first_record;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
 
-/// At effort 1. That finds nearly every optimum of 100 jobs, and the proof finds the rest.
+/// The search makes this many kicks for each job at effort 1. That finds nearly every optimum of
+/// 100 jobs, and the proof finds the rest.
 const KICKS_PER_JOB: f64 = 2.0;
 /// Longer sequences are annealed, since the proof seldom closes there and the search must do all.
 const MOST_JOBS_FOR_SWAP_KICKS: usize = 200;
 const ANNEALING_KICKS_PER_JOB: f64 = 100.0;
-/// In units of one to two nanoseconds, which only several hundred jobs use up.
+/// The budget is in units of one to two nanoseconds, and only several hundred jobs use it up.
 const SEARCH_WORK: f64 = 1.5e10;
 
 pub(crate) fn solve(

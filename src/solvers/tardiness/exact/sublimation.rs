@@ -123,7 +123,8 @@ fn sublimate(
     }
 }
 
-/// Of the jobs that the best path does not take once, those that split the fewest nodes.
+/// Chooses, among the jobs that the best path does not take once, those that split the fewest
+/// nodes.
 fn jobs_to_enforce(network: &mut Network, tuning: &Tuning<'_>, n: usize) -> Vec<usize> {
     let Some(path) = network.best_path(&tuning.prices()) else {
         return Vec::new();

@@ -14,7 +14,7 @@ use crate::simd::set_bits;
 use crate::solvers::tardiness::curves::Curves;
 
 pub(super) const MAX_JOBS: usize = u64::BITS as usize;
-/// At 48 bytes each, and as much again in the hash table.
+/// Each state takes 48 bytes, and as much again in the hash table.
 const MAX_STATES: usize = 3_000_000;
 const WORK_PER_JOB: u64 = 30;
 

@@ -25,7 +25,7 @@ pub(super) struct Tuning<'a> {
     path: Vec<usize>,
 }
 
-/// The subgradient: for each job, one less the number of times that the path takes it.
+/// The subgradient, which for each job is one less the number of times that the path takes it.
 pub(super) fn shortfalls(path: &[usize], n: usize) -> Vec<f64> {
     let mut shortfalls = vec![1.0; n];
     for &job in path {
@@ -70,7 +70,7 @@ impl<'a> Tuning<'a> {
         Prices::new(&self.best)
     }
 
-    /// For another set of paths.
+    /// Starts again from the best prices, for another set of paths.
     pub fn restart(&mut self) {
         self.ascent.restart(&self.best);
     }

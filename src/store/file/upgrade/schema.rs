@@ -9,7 +9,7 @@ use super::migrations::MIGRATOR;
 use super::sql_text::quoted;
 use crate::store::sqlite::connection::{Connection, Mode};
 
-/// In the order of their making, so that each comes after what it needs.
+/// Lists the objects in the order of their making, so that each comes after what it needs.
 const OBJECTS: &str = r"
     SELECT type AS kind, name, tbl_name AS owner, sql FROM main.sqlite_schema
     WHERE sql NOTNULL AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY rowid";

@@ -112,7 +112,7 @@ fn copy_into(sql: &mut Connection, empty_file: &Path) -> Result<()> {
 
 /// The upgraded copy through which an older study is read.
 pub(crate) struct TemporaryUpgrade {
-    /// To the study itself.
+    /// The connection to the study itself.
     pub original: Connection,
     /// Deleted when this is dropped.
     pub copy: Option<TempPath>,

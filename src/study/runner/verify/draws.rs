@@ -17,7 +17,7 @@ pub(super) struct StoredBlock<'a> {
     noise: &'a Noise,
     block: DrawBlock,
     perturbations: Vec<Perturbation>,
-    /// Sorted by draw.
+    /// The scores are sorted by draw.
     scores: Vec<Score>,
 }
 

@@ -6,7 +6,7 @@ use crate::store::Run;
 /// A sample holds about this many runs of each solver, and the references of this many draws.
 const SAMPLED_RUNS: i64 = 20;
 const SAMPLED_DRAWS: i64 = 1000;
-/// Of a solver's later repeats, one in this many joins the sample.
+/// One in this many of a solver's later repeats joins the sample.
 const REPEAT_STRIDE: i64 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
