@@ -4,9 +4,8 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
-    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
-    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
+    SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
@@ -47,4 +46,4 @@ SELECT noise, reference, size AS n, solver, max_instance_error, iif(worst IS NUL
 FROM ranked JOIN bases USING (noise, reference, size, solver)
 JOIN sizes USING (size) JOIN noises USING (noise) JOIN solvers USING (solver)
 WHERE place = 1
-ORDER BY noise_id, instr('cold warm optimum best', reference), size, solver_id;
+ORDER BY noise_id, instr('cold warm optimum best', reference), size = 'all', size LIKE 'set %', CAST(size AS INTEGER), length(size), size, solver_id;

@@ -3,9 +3,8 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
-    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
-    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
+    SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 reported AS (
@@ -23,4 +22,4 @@ SELECT name, size AS n, solver, count(*) AS runs, avg(value) AS mean,
        min(value) AS min, max(value) AS max, count(*) - count(value) AS not_finite
 FROM ranked JOIN solvers USING (solver)
 GROUP BY name, size, solver_id
-ORDER BY name, size, solver_id;
+ORDER BY name, size = 'all', size LIKE 'set %', CAST(size AS INTEGER), length(size), size, solver_id;

@@ -14,7 +14,7 @@ WITH chosen AS MATERIALIZED (
 ),
 answers AS (
     SELECT c.run_id, solver, runs, iteration, coalesce(t.seconds, c.seconds) AS seconds,
-           coalesce(1 - best / coalesce(objective, cost), 0) AS gap  -- 0 / 0 is NULL
+           coalesce(iif(best < 0, min(1 - coalesce(objective, cost) / best, 1), 1 - best / coalesce(objective, cost)), 0) AS gap  -- 0 / 0 is NULL
     FROM chosen c LEFT JOIN traces t ON t.run_id = c.run_id AND t.seconds IS NOT NULL AND traces_cost
     WHERE cost IS NOT NULL
 ),

@@ -24,7 +24,7 @@ settled AS MATERIALIZED (
 ),
 sizes AS (SELECT noise, count(*) AS total FROM settled GROUP BY noise),
 bins AS (
-    SELECT noise, solver, 201 - CAST(201 - iif(cost = best, 100, min(coalesce(100 * cost / best, 201), 201)) AS INTEGER) AS bin,
+    SELECT noise, solver, 201 - CAST(201 - iif(cost = best, 100, min(coalesce(100 * iif(best < 0, cost - 2 * best, cost) / abs(best), 201), 201)) AS INTEGER) AS bin,
            count(*) AS instances
     FROM means JOIN settled USING (instance_id, noise) WHERE cost NOTNULL
     GROUP BY noise, solver, bin

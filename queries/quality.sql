@@ -9,9 +9,8 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
-    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
-    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
+    SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
@@ -39,13 +38,13 @@ realised AS MATERIALIZED (
 chosen AS (SELECT noise_id, noise FROM (SELECT 1) LEFT JOIN noises ON (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))),
 totals AS (
     SELECT z.noise_id, size, solver, count(*) AS runs, avg(cost) AS cost, avg(best_known) AS best_known,
-           (sum(cost) - sum(best_known)) / nullif(sum(best_known), 0) AS excess, sum(cost = best_known) AS at_best,
+           (sum(cost) - sum(best_known)) / nullif(abs(sum(best_known)), 0) AS excess, sum(cost = best_known) AS at_best,
            avg(expected_cost) AS expected_cost, avg(mean_cost) AS realised_cost, avg(p95) AS p95_cost,
            sum(max(expected_cost - bound, 0)) / max(sum(expected_cost) FILTER (WHERE bound IS NOT NULL), 1e-300) AS gap,
            sum(expected_cost - bound <= 1e-6 * max(expected_cost, unit)) AS proved,
-           sum(cost - published) / nullif(sum(published), 0) AS published_excess,
-           sum(abs(cost - published) <= 1e-9 * published) AS at_published,
-           sum(cost < published * (1 - 1e-9)) AS below_published, sum(cost <= least_cost) AS cost_proved
+           sum(cost - published) / nullif(abs(sum(published)), 0) AS published_excess,
+           sum(abs(cost - published) <= 1e-9 * abs(published)) AS at_published,
+           sum(cost < published - 1e-9 * abs(published)) AS below_published, sum(cost <= least_cost) AS cost_proved
     FROM runs r JOIN members USING (instance_id) JOIN best USING (instance_id) JOIN units USING (instance_id)
     CROSS JOIN chosen z
     LEFT JOIN realised ON (realised.run_id, realised.noise) = (r.run_id, z.noise)
@@ -59,4 +58,4 @@ FROM chosen z CROSS JOIN sizes CROSS JOIN solvers s
 LEFT JOIN bases b ON (b.size, b.solver) = (sizes.size, s.solver)
 LEFT JOIN totals t ON (t.noise_id, t.size, t.solver) IS (z.noise_id, sizes.size, s.solver)
 WHERE ?4 IS NULL OR s.solver IN (SELECT value FROM json_each(?4))
-ORDER BY z.noise_id, sizes.size, solver_id;
+ORDER BY z.noise_id, sizes.size = 'all', sizes.size LIKE 'set %', CAST(sizes.size AS INTEGER), length(sizes.size), sizes.size, solver_id;

@@ -28,7 +28,7 @@ undefined AS MATERIALIZED (  -- the draws on which a run costs something and its
         FROM warm_references w CROSS JOIN run_records USING (run_id)
         WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(?1, 'warm') = 'warm' AND w.cost = 0
     ) CROSS JOIN draw_costs c USING (run_id, noise_id, draw) CROSS JOIN noises USING (noise_id)
-    WHERE c.cost > 0
+    WHERE c.cost <> 0
     GROUP BY noise, reference, instance_id, solver_id
 ),
 measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed

@@ -6,9 +6,8 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
-    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
-    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
+    SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
@@ -43,4 +42,4 @@ SELECT noise, size AS n, solver, mean, p95, cvar95, worst, max_cost, late_jobs, 
 FROM noises CROSS JOIN sizes CROSS JOIN solvers LEFT JOIN totals USING (noise_id, solver_id, size)
 WHERE (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
   AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
-ORDER BY noise_id, size, solver_id;
+ORDER BY noise_id, size = 'all', size LIKE 'set %', CAST(size AS INTEGER), length(size), size, solver_id;

@@ -1,13 +1,13 @@
 -- The paper's Table 1: the stability S is the mean of delta, an instance's mean error, over the instances that have one.
 -- An error is undefined where the reference is 0 and the cost is not. Only the pooled error includes those draws.
 -- `coverage` is the share of the planned draws that have been scored. `deltas` feeds the bootstrap interval.
+-- `negative_share` is the share of the draws on which a run costs less than its reference.
 -- `by_instance` lists [id, draws, delta, mean square], so that a best is marked only on shared instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
-    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
-    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
+    SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
@@ -26,9 +26,9 @@ totals AS (
     SELECT noise, reference, size, solver,
            avg(delta) AS stability,
            avg(delta) FILTER (WHERE place IN ((defined + 1) / 2, (defined + 2) / 2)) AS median,
-           (sum(total_cost) - sum(total_reference_cost)) / nullif(sum(total_reference_cost), 0) AS pooled_error,
+           (sum(total_cost) - sum(total_reference_cost)) / nullif(abs(sum(total_reference_cost)), 0) AS pooled_error,
            sqrt(avg(mean_square)) AS rms_error,
-           sum(undefined) AS undefined, sum(draws) AS scored, count(delta) AS instances,
+           sum(undefined) AS undefined, sum(draws) AS scored, count(delta) AS instances, sum(negative) AS negative,
            json_group_array(delta) FILTER (WHERE delta IS NOT NULL) AS deltas,
            json_group_array(json_array(instance_id, draws, delta, mean_square)) AS by_instance
     FROM ranked
@@ -36,10 +36,11 @@ totals AS (
 )
 SELECT noise, reference, size AS n, solver, stability, deltas, median, pooled_error, rms_error,
        coalesce(undefined, 0) AS undefined, coalesce(scored, 0) AS draws, coalesce(instances, 0) AS instances,
-       1.0 * coalesce(scored, 0) / (planned * repeats * noises.draws) AS coverage, by_instance
+       1.0 * coalesce(scored, 0) / (planned * repeats * noises.draws) AS coverage,
+       1.0 * negative / scored AS negative_share, by_instance
 FROM noises CROSS JOIN reference_kinds CROSS JOIN sizes CROSS JOIN solvers
 LEFT JOIN totals USING (noise, reference, size, solver)
 WHERE (?1 IS NULL OR reference = ?1)
   AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
   AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
-ORDER BY noise_id, instr('cold warm optimum best', reference), size, solver_id;
+ORDER BY noise_id, instr('cold warm optimum best', reference), size = 'all', size LIKE 'set %', CAST(size AS INTEGER), length(size), size, solver_id;

@@ -3,9 +3,8 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH members AS MATERIALIZED (  -- each instance counts under its size and under 'all'
-    SELECT instance_id, CASE WHEN overall THEN 'all' ELSE n END AS size
-    FROM instances, (SELECT 0 AS overall UNION ALL SELECT 1)
+WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
+    SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
@@ -34,4 +33,4 @@ SELECT solver, size AS n, mean_seconds, median_seconds, max_seconds, mean_cpu_se
        coalesce(out_of_memory, 0) AS out_of_memory, peak_memory, by_instance
 FROM solvers CROSS JOIN sizes LEFT JOIN bases USING (solver, size) LEFT JOIN totals USING (solver, size)
 WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
-ORDER BY size, solver_id;
+ORDER BY size = 'all', size LIKE 'set %', CAST(size AS INTEGER), length(size), size, solver_id;

@@ -22,6 +22,8 @@ Examples:
   tracker generate
   tracker generate --sizes 200 --draws 500 --solvers robust
   tracker generate study.toml --dry-run
+  tracker generate --shop flow --sizes 20,50 --machines 5,10
+  tracker generate --shop job --from jobshop/ --best-known values.csv
   tracker generate --from wt40.txt wt50.txt --solvers ad,ap,dp
   tracker generate --objective tardiness --solvers exact --from wt40.txt --best-known wtopt40.txt"
 )]
@@ -38,13 +40,13 @@ pub(super) struct StudyArguments {
     /// A study file, whose values the flags override
     #[arg(value_name = "STUDY.toml")]
     file: Option<PathBuf>,
-    /// What a sequence costs [default: late]
+    /// What a schedule costs [default: late; for shops with no due dates makespan]
     #[arg(long)]
     objective: Option<Objective>,
     /// The seed of every random stream [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<Seed>,
-    /// Numbers of jobs; with --from, the n of OR-Library files [default: 40,50,100]
+    /// Numbers of jobs; with --from, the n of OR-Library files [default: 40,50,100; fewer for shops]
     #[arg(long, value_delimiter = ',', value_name = "N,...")]
     sizes: Vec<Size>,
     /// Instances for each size, TF and RDD [default: 5]
@@ -53,10 +55,10 @@ pub(super) struct StudyArguments {
     /// Perturbations of each instance under each noise [default: 100]
     #[arg(long, value_name = "N")]
     draws: Option<Draws>,
-    /// Kinds of solver [default: ad,ap]
+    /// Kinds of solver [default: ad,ap; for shops search,robust]
     #[arg(long, value_delimiter = ',', value_name = "KIND,...", value_parser = built_in_kind(), ignore_case = true)]
     solvers: Vec<Kind>,
-    /// References to compute [default: cold,warm,optimum; for tardiness cold,warm,best]
+    /// References to compute [default: cold,warm,optimum; for tardiness cold,warm,best; for shops best]
     #[arg(long, value_delimiter = ',', value_name = "R,...")]
     references: Vec<Reference>,
     /// Import instances from these files, folders or patterns, in place of generating them

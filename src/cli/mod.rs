@@ -11,6 +11,7 @@ mod merge;
 mod report;
 mod reproduce;
 mod run;
+mod show;
 mod slurm;
 mod solve;
 mod split;
@@ -39,6 +40,7 @@ use crate::store::explain;
     max_term_width = 100,
     after_help = "Examples:
   tracker reproduce                  run the paper's study and print its Table 1
+  tracker reproduce --shop flow      ask the same question of flow shops
   tracker reproduce study.toml       run a study of your own
   tracker solve jobs.xlsx --cv 0.2   order one list of jobs, with no study"
 )]
@@ -59,6 +61,7 @@ enum Command {
     Status(status::Arguments),
     Logs(logs::Arguments),
     Report(report::Arguments),
+    Show(show::Arguments),
     Sql(sql::Arguments),
     Verify(verify::Arguments),
     Export(export::Arguments),
@@ -79,6 +82,7 @@ fn dispatch(command: Command, console: &mut Console) -> Result<()> {
         Command::Try(arguments) => trial::execute(&arguments, console),
         Command::Logs(arguments) => logs::execute(&arguments, console),
         Command::Report(arguments) => report::execute(arguments, console),
+        Command::Show(arguments) => show::execute(&arguments, console),
         Command::Sql(arguments) => sql::execute(arguments, console),
         Command::Verify(arguments) => verify::execute(&arguments, console),
         Command::Export(_) => export::execute(console),

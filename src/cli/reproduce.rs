@@ -13,6 +13,7 @@ use crate::study::runner::RunOptions;
 #[command(after_help = "Examples:
   tracker reproduce
   tracker reproduce --sizes 20,40 --draws 20 --solvers ad,ap,dp,robust
+  tracker reproduce --shop flow
   tracker reproduce --db mine.db study.toml")]
 pub(super) struct Arguments {
     #[command(flatten)]

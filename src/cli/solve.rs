@@ -9,8 +9,8 @@ use super::common::spinner::with_spinner;
 use super::common::spread::SpreadFlags;
 use crate::host::{count, say};
 use crate::import::{self, Finding, ImportOptions, JobList, Subject};
-use crate::model::DueCost;
-use crate::planning::{Spread, output, schedule, schedule_page};
+use crate::model::{DueCost, Instance, Objective, Shop};
+use crate::planning::{RoutedPlan, Spread, output, schedule, schedule_page};
 use crate::report::Format;
 use crate::solvers::{Algorithm, Blend, Effort, Kind, Problem};
 use crate::study::{Seed, Size};
@@ -24,22 +24,23 @@ from the start. Names, weights, release dates, machines and an sd column are opt
 Examples:
   tracker solve week.xlsx --start \"2026-12-21 08:00\" --history past.csv --output plan.xlsx
   tracker solve week.xlsx --hours \"Mon-Fri 08:00-12:00,13:00-17:00\" --closed 2026-12-25 --cv 0.2
+  tracker solve ta001.txt --shop flow --solver search
   tracker solve jobs.csv --format csv > order.csv
   tracker solve plan.ods --column p=Czas --column d=Termin --html plan.html"
 )]
 pub(super) struct Arguments {
     /// A CSV, xlsx, ods, JSON or Markdown file, a file of numbers, or - for stdin
     file: PathBuf,
-    /// What an order costs
-    #[arg(long, value_enum, default_value_t)]
-    objective: DueCost,
+    /// What a schedule costs [default: late; with no due dates makespan]
+    #[arg(long, value_enum)]
+    objective: Option<Objective>,
     #[arg(long, value_name = "KIND", default_value = "robust", value_parser = built_in_kind(), ignore_case = true)]
     solver: Kind,
     /// Minimise c × the expected cost + (1 − c) × its standard deviation [default: 0.8; for
     /// tardiness 1]
     #[arg(long, value_parser = number::<Blend>, allow_negative_numbers = true)]
     c: Option<Blend>,
-    /// How much robust or exact works, as a multiple of the usual [default: 1]
+    /// How much robust, search or exact works, as a multiple of the usual [default: 1]
     #[arg(long, value_parser = number::<Effort>)]
     effort: Option<Effort>,
     /// Skip robust's lower bound
@@ -106,32 +107,27 @@ fn check_outputs(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn algorithm(arguments: &Arguments) -> Result<Algorithm> {
-    let mut algorithm = arguments
-        .solver
-        .with_defaults(arguments.objective.objective());
+fn algorithm(arguments: &Arguments, objective: Objective) -> Result<Algorithm> {
+    let mut algorithm = arguments.solver.with_defaults(objective);
     match (&mut algorithm, arguments.c) {
         (Algorithm::Robust(settings), c) => {
             settings.c = c.unwrap_or(settings.c);
             settings.effort = arguments.effort.unwrap_or(settings.effort);
             settings.bound = !arguments.no_bound;
         }
-        (Algorithm::Exact(settings), c) => {
+        (Algorithm::Exact(settings) | Algorithm::Search(settings), c) => {
             settings.effort = arguments.effort.unwrap_or(settings.effort);
             if c.is_some() {
-                say("exact does not use --c.");
+                say(format!("{} does not use --c.", arguments.solver));
             }
         }
         _ if arguments.effort.is_some() => {
-            bail!("--effort applies to robust and exact only; leave it out")
+            bail!("--effort applies to robust, search and exact only; leave it out")
         }
         (Algorithm::Ap(settings), Some(c)) => settings.c = c,
         (other, Some(_)) => say(format!("{} does not use --c.", other.kind())),
         (_, None) => {}
     }
-    algorithm
-        .check(Problem::plain(arguments.objective.objective()))
-        .map_err(anyhow::Error::msg)?;
     Ok(algorithm)
 }
 
@@ -148,53 +144,93 @@ fn chosen(lists: Vec<JobList>, number: Option<usize>, file: &Path) -> Result<Job
     lists.into_iter().nth(index).context(choice)
 }
 
+fn objective(stated: Option<Objective>, instance: &Instance) -> Result<Objective> {
+    let has_due_dates = (0..instance.n()).any(|job| instance.has_due_date(job));
+    let usual = if has_due_dates {
+        Objective::Late
+    } else {
+        Objective::Makespan
+    };
+    let objective = stated.unwrap_or(usual);
+    ensure!(
+        has_due_dates || !objective.needs_due_dates(),
+        "the jobs have no due dates, which {objective} needs; use --objective makespan, completion \
+         or flow-time"
+    );
+    Ok(objective)
+}
+
+/// Whether each job has one step on a machine of its own, so that each machine is planned alone.
+fn is_by_machine(list: &JobList, options: &ImportOptions, algorithm: &Algorithm) -> bool {
+    let instance = &list.named.instance;
+    let is_sheet = !list.details.is_plain() && options.shop.is_none_or(|shop| shop == Shop::Single);
+    let is_fixed = instance.routing().operations(0).len() == 1;
+    let needs_waits = instance.has_releases() && algorithm.kind() == Kind::Search;
+    (instance.as_single_machine().is_some() || is_sheet && is_fixed) && !needs_waits
+}
+
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
-    let algorithm = algorithm(&arguments)?;
     check_outputs(&arguments)?;
     let file = &arguments.file;
     let options = ImportOptions {
         subject: Subject::Plan,
         sizes: arguments.sizes.into_iter().map(Size::count).collect(),
         needs_every_sd: arguments.spread.needs_every_sd(),
-        ..arguments.import.into_options()
+        ..arguments.import.clone().into_options()
     };
 
     let imported = import::read(file, &options)?;
     for finding in &imported.findings {
         say(finding.to_string());
     }
-    let JobList {
-        mut named,
-        unit,
-        details,
-    } = chosen(imported.lists, arguments.instance, file)?;
+    let mut list = chosen(imported.lists, arguments.instance, file)?;
+    let objective = objective(arguments.objective, &list.named.instance)?;
+    let algorithm = algorithm(&arguments, objective)?;
 
     let mut findings = Vec::new();
-    let stated = arguments.spread.stated(&options, unit, &mut findings)?;
-    let spread = Spread::new(stated, &mut named)?;
-    findings.extend(spread.findings(&named));
+    let stated = arguments
+        .spread
+        .stated(&options, list.unit, &mut findings)?;
+    let spread = Spread::new(stated, &mut list.named)?;
+    findings.extend(spread.findings(&list.named));
     for finding in &findings {
         say(finding.to_string());
     }
 
-    let doing = format!("Ordering {}", count(named.instance.n(), "job"));
-    let seed = arguments.seed.get();
-    let mut found = with_spinner(&doing, || {
-        schedule(
-            named,
-            details,
-            arguments.objective,
-            &algorithm,
-            &spread,
-            seed,
-        )
-    })?;
     let doubts = imported
         .findings
         .into_iter()
         .chain(findings)
         .filter(Finding::is_doubt);
-    found.warnings = doubts.map(|doubt| doubt.text).collect();
+    let warnings = doubts.map(|doubt| doubt.text).collect();
+    let doing = format!("Ordering {}", count(list.named.instance.n(), "job"));
+    let seed = arguments.seed.get();
+
+    let by_machine = DueCost::of(objective).filter(|_| is_by_machine(&list, &options, &algorithm));
+    let Some(cost) = by_machine else {
+        ensure!(
+            arguments.output.is_none(),
+            "a workbook holds only plans of one step a job under late or tardiness; use --format \
+             csv or --html"
+        );
+        let mut found = with_spinner(&doing, || {
+            RoutedPlan::new(list, objective, &algorithm, &spread, seed)
+        })?;
+        found.warnings = warnings;
+        if let Some(path) = arguments.html {
+            save(&path, found.page()?.html()?, file)?;
+            say(format!("Wrote {}.", path.display()));
+        }
+        return found.write(&mut console.out, arguments.format);
+    };
+
+    algorithm
+        .check(Problem::plain(objective))
+        .map_err(anyhow::Error::msg)?;
+    let mut found = with_spinner(&doing, || {
+        schedule(list.named, list.details, cost, &algorithm, &spread, seed)
+    })?;
+    found.warnings = warnings;
 
     if let Some(path) = arguments.html {
         save(&path, schedule_page(&found)?.html()?, file)?;

@@ -3,8 +3,9 @@
 use anyhow::{Result, ensure};
 
 use super::cells::units::Unit;
-use super::details::{ListDetails, Machine};
+use super::details::{Due, ListDetails, Machine};
 use super::findings::Findings;
+use super::shops::steps::GatheredSteps;
 use crate::model::{Decimal, Instance, InstanceData, NamedInstance, NominalJob, Shop, Traits};
 use crate::uncertainty::Family;
 
@@ -32,20 +33,78 @@ pub(super) struct Jobs {
     pub releases: Vec<Decimal>,
     /// There are none without a machine column.
     pub machines: Vec<Machine>,
+    /// Otherwise a job with no due date gets a distant one.
+    pub may_be_undated: bool,
     pub details: ListDetails,
 }
 
-impl Jobs {
-    pub fn into_list(self, name: String, findings: &mut Findings) -> Result<JobList> {
-        const ROUNDED: &str = "some numbers have more decimals than can be kept, and were rounded";
+impl JobList {
+    /// An instance with nothing known of it but its numbers.
+    pub(super) fn of_data(
+        name: String,
+        data: &InstanceData<Decimal>,
+        findings: &mut Findings,
+    ) -> Result<Self> {
+        Ok(Self {
+            named: NamedInstance::new(name, instance(data, findings)?),
+            unit: None,
+            details: ListDetails::default(),
+        })
+    }
+}
 
-        let data = self.data();
-        let instance = Instance::new(&data)?;
-        let is_exact = instance.holds_exactly(&data);
-        if !is_exact && findings.0.last().is_none_or(|last| last.text != ROUNDED) {
-            findings.assumed(ROUNDED.into());
+fn instance(data: &InstanceData<Decimal>, findings: &mut Findings) -> Result<Instance> {
+    const ROUNDED: &str = "some numbers have more decimals than can be kept, and were rounded";
+
+    let instance = Instance::new(data)?;
+    let is_said = findings.0.last().is_some_and(|last| last.text == ROUNDED);
+    if !instance.holds_exactly(data) && !is_said {
+        findings.assumed(ROUNDED.into());
+    }
+    Ok(instance)
+}
+
+impl Jobs {
+    /// Here each of the `jobs` is only a row. A job has the name and the traits of its first one.
+    pub fn into_list_of_steps(
+        self,
+        name: String,
+        gathered: GatheredSteps,
+        findings: &mut Findings,
+    ) -> Result<JobList> {
+        fn of_first_rows<T: Clone>(values: &[T], rows: &[usize]) -> Vec<T> {
+            rows.iter()
+                .filter_map(|&row| values.get(row).cloned())
+                .collect()
         }
 
+        let rows = &gathered.first_rows;
+        let cvs = self.cvs.unwrap_or_default();
+        if rows.len() < cvs.len() && cvs.iter().any(|cv| cv.is_some()) {
+            findings.doubted(
+                "all the steps of a job slip by the share that the sd of its first row gives; \
+                 --column sd=none leaves the column out"
+                    .into(),
+            );
+        }
+
+        let mut list = JobList::of_data(name, &gathered.data, findings)?;
+        list.named.job_names = of_first_rows(&self.names, rows);
+        list.named.traits =
+            Traits::new(of_first_rows(&cvs, rows), of_first_rows(&self.groups, rows));
+        list.unit = self
+            .details
+            .timeline
+            .as_ref()
+            .map(|it| it.unit)
+            .or(self.unit);
+        list.details.timeline = self.details.timeline;
+        list.details.machine_names = gathered.machine_names;
+        Ok(list)
+    }
+
+    pub fn into_list(self, name: String, findings: &mut Findings) -> Result<JobList> {
+        let instance = instance(&self.data(), findings)?;
         let details = ListDetails {
             machine_names: self.machines.into_iter().map(|it| it.name).collect(),
             has_release_column: !self.releases.is_empty(),
@@ -67,6 +126,11 @@ impl Jobs {
         let mut data = InstanceData::single(&self.jobs);
         for (job, &release) in data.jobs.iter_mut().zip(&self.releases) {
             job.release = release;
+        }
+
+        for (index, job) in data.jobs.iter_mut().enumerate() {
+            job.due
+                .take_if(|_| self.may_be_undated && self.details.due(index) == Due::Never);
         }
 
         if self.machines.len() > 1 {

@@ -1,7 +1,7 @@
 //! The one importer: job lists and benchmark files, as people save them.
 //!
 //! Bytes become text or a workbook's sheet. That is either a table with a header (`table`) or bare
-//! numbers (`numbers`). Each step reports what it used, skipped, assumed or doubted as a finding.
+//! numbers (`numbers`), or an instance of a shop (`shops`). Each step reports what it used, skipped, assumed or doubted as a finding.
 
 mod cells;
 mod details;
@@ -18,6 +18,7 @@ mod plausibility;
 mod published;
 mod read;
 mod role;
+mod shops;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -33,7 +34,8 @@ pub(crate) use jobs::JobList;
 pub(crate) use log::{Log, LogEntry};
 pub(crate) use options::{Fields, ImportOptions, Layout, RowFilter, Subject, Weights};
 pub(crate) use paths::expand;
-pub(crate) use published::{Published, read_published};
+pub(crate) use published::{Published, is_table_of_values, read_published};
 pub(crate) use read::{REVISION, parse_file, read, read_history, stem};
 pub(crate) use role::{HistoryKey, Role};
+pub(crate) use shops::json::instance_from_json;
 pub(crate) use timeline::Timeline;

@@ -13,7 +13,7 @@ use super::cells::number::DecimalMark;
 use super::cells::units::{DayLength, Unit};
 use super::role::Role;
 use crate::calendar::{Calendar, Closed, Hours, WallTime};
-use crate::model::{Decimal, Field};
+use crate::model::{Decimal, Field, Shop};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ImportOptions {
@@ -32,6 +32,10 @@ pub(crate) struct ImportOptions {
     pub hours: Option<Hours>,
     pub closed: Option<Closed>,
     pub dates: Option<DateOrder>,
+    pub shop: Option<Shop>,
+    /// The numbers of machines. A file takes at most one.
+    pub machines: Vec<usize>,
+    pub due_divisor: Option<i64>,
     /// The numbers of jobs that the instances of a file without a header may have.
     pub sizes: Vec<usize>,
     /// Whether a blank in an `sd` column is an error.
@@ -42,7 +46,7 @@ pub(crate) struct ImportOptions {
 /// What a file's rows are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Subject {
-    /// Jobs for a study, which reads no machines and no release dates.
+    /// Jobs for a study, which reads machines and release dates only where a shop is stated.
     #[default]
     Jobs,
     /// Jobs for `solve` to plan.
@@ -74,8 +78,25 @@ impl ImportOptions {
             hours: own.hours.or(others.hours),
             closed: own.closed.or(others.closed),
             dates: own.dates.or(others.dates),
+            shop: own.shop.or(others.shop),
+            machines: if own.machines.is_empty() {
+                others.machines
+            } else {
+                own.machines
+            },
+            due_divisor: own.due_divisor.or(others.due_divisor),
             ..others
         }
+    }
+
+    /// Whether a sheet's machines and release dates are used.
+    pub(super) fn reads_shop(&self) -> bool {
+        self.subject == Subject::Plan || self.shop.is_some()
+    }
+
+    /// A stated shop may have an objective that needs no due dates.
+    pub(super) fn requires(&self, role: Role) -> bool {
+        role.is_required() && (role != Role::D || self.shop.is_none())
     }
 
     pub fn day(&self) -> DayLength {

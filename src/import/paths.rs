@@ -6,7 +6,9 @@ use anyhow::{Context, Result, ensure};
 
 /// Only files with these extensions are taken from a folder. JSON and Markdown there are more often
 /// notes.
-const EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "ods"];
+const EXTENSIONS: [&str; 9] = [
+    "csv", "tsv", "txt", "dat", "fjs", "instance", "xlsx", "xlsm", "ods",
+];
 
 /// The files that `pattern` names, in order. A relative pattern starts at `base`, which is never a
 /// pattern itself.

@@ -14,6 +14,7 @@ use super::jobs::JobList;
 use super::log::Log;
 use super::numbers;
 use super::options::{ImportOptions, Subject};
+use super::shops;
 use super::table::{self, Likeness};
 
 /// Raise it with any change that reads some file differently. An instance that an earlier revision
@@ -48,12 +49,18 @@ pub(crate) fn read(path: &Path, options: &ImportOptions) -> Result<Imported> {
 
 pub(crate) fn parse_file(bytes: &[u8], path: &Path, options: &ImportOptions) -> Result<Imported> {
     let stem = stem(path);
-    let (lists, findings) = in_file(path, |findings| match open(bytes, options, findings)? {
-        Contents::Sheet(sheet) => {
-            from_grid(&sheet.grid, &stem, options, findings).with_context(|| sheet.place())
+    let (lists, findings) = in_file(path, |findings| {
+        let mut lists = match open(bytes, options, findings)? {
+            Contents::Sheet(sheet) => {
+                from_grid(&sheet.grid, &stem, options, findings).with_context(|| sheet.place())
+            }
+            Contents::Grid(grid) => from_grid(&grid, &stem, options, findings),
+            Contents::Text(text) => from_text(&text, &stem, options, findings),
+        }?;
+        for list in &mut lists {
+            shops::adapt::adapt(list, options)?;
         }
-        Contents::Grid(grid) => from_grid(&grid, &stem, options, findings),
-        Contents::Text(text) => from_text(&text, &stem, options, findings),
+        Ok(lists)
     })?;
     Ok(Imported { lists, findings })
 }
@@ -146,7 +153,7 @@ fn open(bytes: &[u8], options: &ImportOptions, findings: &mut Findings) -> Resul
         "the file is empty; it needs a header row, such as {wanted}"
     );
 
-    if json::looks_like(&text) {
+    if json::looks_like(&text) && !shops::json::has_steps(&text) {
         return json::read(&text, findings).map(Contents::Grid);
     }
     Ok(markdown::read(&text)?.map_or(Contents::Text(text), Contents::Grid))
@@ -161,12 +168,21 @@ fn from_text(
     if options.describes_numbers() {
         return numbers::read(text, stem, options, findings);
     }
+    if json::looks_like(text) {
+        return shops::json::read(text, stem, options, findings);
+    }
     foreign::refuse_other_problems(text)?;
+
+    let delimited = Delimited::new(text, options);
+    if !delimited.trial.likeness.is_whole()
+        && let Some(lists) = shops::read::read(text, stem, options, findings)?
+    {
+        return Ok(lists);
+    }
     if !text.contains(char::is_alphabetic) && numbers::looks_like(text) {
         return numbers::read(text, stem, options, findings);
     }
 
-    let delimited = Delimited::new(text, options);
     if is_bare(delimited.trial.likeness, text) {
         return numbers::read(text, stem, options, findings);
     }
@@ -187,6 +203,11 @@ fn from_grid(
     let likeness = table::likeness(grid, options);
     if options.describes_numbers() || !likeness.is_whole() {
         let text = grid.to_text();
+        if !options.describes_numbers()
+            && let Some(lists) = shops::read::read(&text, stem, options, findings)?
+        {
+            return Ok(lists);
+        }
         if options.describes_numbers() || is_bare(likeness, &text) {
             return numbers::read(&text, stem, options, findings);
         }

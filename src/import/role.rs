@@ -27,6 +27,8 @@ pub(crate) enum Role {
     Progress,
     /// What marks the rows that only add up those under them.
     Outline,
+    /// A step's number within its job.
+    Step,
     /// Only a history has it. There `P` is the estimate.
     #[value(skip)]
     #[serde(skip)]
@@ -34,7 +36,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::Job,
         Self::P,
         Self::W,
@@ -50,6 +52,7 @@ impl Role {
         Self::Remaining,
         Self::Progress,
         Self::Outline,
+        Self::Step,
     ];
 
     /// The role's key in `--column`.
@@ -70,6 +73,7 @@ impl Role {
             Self::Remaining => "remaining",
             Self::Progress => "progress",
             Self::Outline => "outline",
+            Self::Step => "step",
             Self::Actual => "actual",
         }
     }

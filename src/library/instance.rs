@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use clap::ValueEnum;
+
 use super::error::Error;
 use super::scenario::Scenario;
 use crate::import::{self, ImportOptions, JobList};
-use crate::model::NamedInstance;
+use crate::model::{NamedInstance, Shop};
 
 /// Jobs and the machines that do them. Cloning one is cheap.
 #[derive(Clone, Debug)]
@@ -19,7 +21,18 @@ impl Instance {
     /// Reads every instance in a file, as `tracker generate --from` does.
     pub fn read(path: impl AsRef<Path>) -> Result<Vec<Self>, Error> {
         let path = path.as_ref();
-        Self::all_in(&import::read_bytes(path).map_err(Error::new)?, path)
+        Self::all_in(&import::read_bytes(path).map_err(Error::new)?, path, None)
+    }
+
+    /// Reads every instance in a file as the shop that `--shop` would name, such as `flow` or `job`.
+    pub fn read_as(path: impl AsRef<Path>, shop: &str) -> Result<Vec<Self>, Error> {
+        let path = path.as_ref();
+        let shop = Shop::from_str(shop, true).map_err(Error::new)?;
+        Self::all_in(
+            &import::read_bytes(path).map_err(Error::new)?,
+            path,
+            Some(shop),
+        )
     }
 
     /// Reads the one instance in a text, which may have any form that a file can.
@@ -30,7 +43,7 @@ impl Instance {
     /// # Ok::<(), stability_tracker::Error>(())
     /// ```
     pub fn parse(text: &str) -> Result<Self, Error> {
-        let all = Self::all_in(text.as_bytes(), Path::new("text"))?;
+        let all = Self::all_in(text.as_bytes(), Path::new("text"), None)?;
         let [only] = all.try_into().map_err(|all: Vec<Self>| {
             let count = all.len();
             Error::new(format!(
@@ -40,8 +53,11 @@ impl Instance {
         Ok(only)
     }
 
-    fn all_in(bytes: &[u8], path: &Path) -> Result<Vec<Self>, Error> {
-        let options = ImportOptions::default();
+    fn all_in(bytes: &[u8], path: &Path, shop: Option<Shop>) -> Result<Vec<Self>, Error> {
+        let options = ImportOptions {
+            shop,
+            ..ImportOptions::default()
+        };
         let imported = import::parse_file(bytes, path, &options).map_err(Error::new)?;
 
         let doubts = imported.findings.into_iter().filter(|it| it.is_doubt());

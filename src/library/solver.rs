@@ -78,7 +78,10 @@ impl Solver {
     }
 
     pub(super) fn algorithm(&self, problem: Problem) -> Result<Algorithm, Error> {
-        let method = self.request.method(problem.objective).map_err(Error::new)?;
+        let method = self
+            .request
+            .method(problem.objective, &[problem])
+            .map_err(Error::new)?;
         let algorithm = method.algorithm().ok_or_else(|| {
             Error::new("the library runs built-in solvers only; run a command in a study")
         })?;
@@ -87,7 +90,6 @@ impl Solver {
                 "`model` names a study's noise; use `planning_for`",
             ));
         }
-        algorithm.check(problem).map_err(Error::new)?;
         Ok(algorithm.clone())
     }
 }

@@ -12,23 +12,31 @@ mod streams;
 pub(crate) use evaluation::due_cost::DueCost;
 pub(crate) use evaluation::evaluator::{Clocks, Evaluator};
 pub use evaluation::objective::Objective;
-#[cfg(feature = "benchmarks")]
+#[cfg(any(test, feature = "benchmarks"))]
 pub(crate) use evaluation::plain;
-pub(crate) use instance::data::{InstanceData, JobData, MachineTime};
+pub(crate) use evaluation::timetable::Timetable;
+pub(crate) use instance::data::{
+    InstanceData, JobData, MAX_MACHINES, MachineTime, check_size, setup_count,
+};
 pub(crate) use instance::general::Instance;
 pub(crate) use instance::job::{Field, Job, MAX_MAGNITUDE, NominalJob};
+pub(crate) use instance::json::{JsonChoice, JsonNumber};
 pub(crate) use instance::named::{DesignCell, NamedInstance, Traits};
+pub(crate) use instance::routing::Operation;
 pub(crate) use instance::shop::Shop;
 pub(crate) use instance::single_machine::{MAX_JOBS, SingleMachine};
 pub(crate) use numbers::decimal::Decimal;
 pub(crate) use numbers::scales::Scales;
+pub(crate) use numbers::time_value::TimeValue;
 pub(crate) use numbers::units::{Cost, Scale, Time, gcd};
 pub(crate) use numbers::within::Within;
 pub(crate) use scenario::block::{Block, Conditions};
 #[cfg(test)]
 pub(crate) use scenario::outages::{Outage, Outages};
 pub(crate) use scenario::times::{Execution, Scenario};
+pub(crate) use schedule::numbered::StepNumber;
 pub(crate) use schedule::orders::Schedule;
 pub(crate) use schedule::sequence::Sequence;
+pub(crate) use schedule::starts::StartTime;
 pub(crate) use stop::{Halt, Stop};
 pub(crate) use streams::{Random, Stream};

@@ -8,8 +8,7 @@ use super::ids::{NoiseId, SolverId};
 use super::method::Method;
 use super::sets::InstanceSet;
 use crate::model::Objective;
-use crate::solvers::reference::Reference;
-use crate::solvers::sequence::tabu::TabuSettings;
+use crate::solvers::reference::{Reference, ReferenceSearch};
 use crate::uncertainty::Distribution;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -64,7 +63,7 @@ pub(crate) struct Plan {
     pub seed: i64,
     pub objective: Objective,
     pub references: BTreeSet<Reference>,
-    pub reference_search: TabuSettings,
+    pub reference_search: ReferenceSearch,
     pub sets: Vec<InstanceSet>,
     pub noises: Vec<Noise>,
     pub solvers: Vec<Solver>,

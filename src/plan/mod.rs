@@ -15,6 +15,6 @@ pub(crate) use ids::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, RunId, So
 pub(crate) use method::{Method, MethodKind};
 pub(crate) use part::Part;
 pub(crate) use sets::{Design, InstanceSet, Source};
-pub(crate) use work::Work;
+pub(crate) use work::{InstanceSize, Work};
 
 pub(crate) use crate::solvers::reference::Reference;

@@ -5,16 +5,26 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::ids::InstanceSetId;
-use crate::model::generator::DueDates;
+use crate::model::generator::Recipe;
+use crate::model::{Objective, Shop};
+use crate::solvers::Problem;
 
-/// `per_cell` instances for each size, TF and RDD. The lists are sorted, without repeats.
+/// `per_cell` instances for each size, number of machines, TF and RDD. The lists are sorted, without
+/// repeats.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Design {
     pub sizes: Vec<usize>,
+    /// The list is empty for the shop `single`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub machines: Vec<usize>,
+    /// These two are empty where the instances have no due dates.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tf: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rdd: Vec<f64>,
     pub per_cell: usize,
-    pub due_dates: DueDates,
+    #[serde(flatten)]
+    pub recipe: Recipe,
 }
 
 impl Design {
@@ -22,11 +32,60 @@ impl Design {
         let levels = vec![0.2, 0.4, 0.6, 0.8, 1.0];
         Self {
             sizes: vec![40, 50, 100],
+            machines: Vec::new(),
             tf: levels.clone(),
             rdd: levels,
             per_cell: 5,
-            due_dates: DueDates::Cited,
+            recipe: Recipe::default(),
         }
+    }
+
+    /// The paper's design for its own problem. Elsewhere each reference is a search, so the design
+    /// is small enough to run in a minute or two.
+    pub fn usual(recipe: Recipe, objective: Objective) -> Self {
+        let mut design = Self {
+            recipe,
+            ..Self::paper()
+        };
+        if design.problem(objective).is_the_papers() {
+            return design;
+        }
+
+        (design.sizes, design.machines) = match design.recipe.shop {
+            Shop::Single => (vec![20, 40], Vec::new()),
+            Shop::Parallel => (vec![20, 40], vec![4]),
+            Shop::Flow | Shop::Job | Shop::Flexible => (vec![10, 15], vec![5]),
+        };
+        if objective.needs_due_dates() {
+            design.per_cell = 1;
+        } else {
+            design.per_cell = 10;
+            design.tf.clear();
+            design.rdd.clear();
+        }
+        design
+    }
+
+    pub fn problem(&self, objective: Objective) -> Problem {
+        Problem {
+            shop: self.recipe.shop,
+            has_releases: self.recipe.releases > 0.0,
+            has_setups: self.recipe.setups > 0.0,
+            objective,
+        }
+    }
+
+    pub fn machine_counts(&self) -> &[usize] {
+        if self.machines.is_empty() {
+            &[1]
+        } else {
+            &self.machines
+        }
+    }
+
+    /// With no due dates there is one cell.
+    pub fn cell_count(&self) -> usize {
+        (self.tf.len() * self.rdd.len()).max(1)
     }
 }
 

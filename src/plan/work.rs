@@ -7,10 +7,11 @@ use std::ops::Add;
 
 use super::definition::Plan;
 use super::method::Method;
-use crate::model::Objective;
+use crate::model::{DueCost, Instance, Objective};
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;
 use crate::solvers::sequence::tabu::TabuSettings;
+use crate::solvers::shop::search::move_budget;
 
 /// Computing and storing a run's cost on one draw.
 const COST_SECONDS: f64 = 2e-6;
@@ -33,6 +34,35 @@ const ROBUST_SEARCH_SECONDS: f64 = 0.05;
 const ROBUST_BOUND_SECONDS: f64 = 0.2;
 /// DP or a sorting rule, at any size.
 const RULE_SECONDS: f64 = 1e-5;
+
+/// A move of a shop's search takes this long for each step, and `robust` this many times a `search`.
+const STEP_SECONDS: f64 = 1e-8;
+const ROBUST_FACTOR: f64 = 2.0;
+
+/// What the time of an instance's work depends on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct InstanceSize {
+    pub steps: usize,
+    /// Whether it is one machine with no release dates or set-ups.
+    pub is_plain: bool,
+}
+
+impl InstanceSize {
+    pub fn of(instance: &Instance) -> Self {
+        Self {
+            steps: instance.routing().step_count(),
+            is_plain: instance.as_single_machine().is_some(),
+        }
+    }
+
+    fn is_the_papers(self, objective: Objective) -> bool {
+        self.is_plain && DueCost::of(objective).is_some()
+    }
+
+    fn search_seconds(self, effort: f64) -> f64 {
+        STEP_SECONDS * (move_budget(self.steps, effort) * self.steps) as f64
+    }
+}
 
 /// Numbers of results on instances of one size.
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,24 +101,29 @@ impl Plan {
         }
     }
 
-    /// Guesses the time of some work on instances of n jobs. Its runs are taken to be an even mix
+    /// Guesses the time of some work on instances of one size. Its runs are taken to be an even mix
     /// of the solvers'.
-    pub fn estimated_seconds(&self, work: Work, n: usize) -> f64 {
+    pub fn estimated_seconds(&self, work: Work, size: InstanceSize) -> f64 {
         let every_run: f64 = self
             .solvers
             .iter()
-            .map(|solver| solver.repeats as f64 * run_seconds(&solver.method, self.objective, n))
+            .map(|solver| solver.repeats as f64 * run_seconds(&solver.method, self.objective, size))
             .sum();
         let per_run = every_run / self.runs_per_instance().max(1) as f64;
 
         work.runs as f64 * per_run
             + work.costs as f64 * COST_SECONDS
-            + work.references as f64 * self.reference_seconds(n)
+            + work.references as f64 * self.reference_seconds(size)
     }
 
-    fn reference_seconds(&self, n: usize) -> f64 {
+    fn reference_seconds(&self, size: InstanceSize) -> f64 {
+        if !size.is_the_papers(self.objective) {
+            return REFERENCE_SECONDS + size.search_seconds(self.reference_search.effort());
+        }
+
+        let n = size.steps;
         let iterations = if self.has(Reference::Cold) || self.has(Reference::Warm) {
-            self.reference_search.iterations.of(n) as f64
+            self.reference_search.tabu().iterations.of(n) as f64
         } else {
             DP_ITERATIONS
         };
@@ -100,7 +135,8 @@ impl Plan {
     }
 }
 
-fn run_seconds(method: &Method, objective: Objective, n: usize) -> f64 {
+fn run_seconds(method: &Method, objective: Objective, instance: InstanceSize) -> f64 {
+    let n = instance.steps;
     let size = n as f64 / TYPICAL_JOBS;
     let pairs = size * size;
     let iterations = |search: &TabuSettings| search.iterations.of(n) as f64;
@@ -113,6 +149,14 @@ fn run_seconds(method: &Method, objective: Objective, n: usize) -> f64 {
             return limit.unwrap_or(size) * method.threads() as f64 + MOMENTS_SECONDS * pairs;
         }
     };
+    if !instance.is_the_papers(objective) {
+        return match algorithm {
+            Algorithm::Search(settings) => instance.search_seconds(settings.effort.get()),
+            Algorithm::Robust(it) => instance.search_seconds(ROBUST_FACTOR * it.effort.get()),
+            _ => RULE_SECONDS,
+        };
+    }
+
     let solving = match algorithm {
         Algorithm::Ad(search) => AD_ITERATION_SECONDS * iterations(search) * pairs,
         Algorithm::Ap(settings) => AP_ITERATION_SECONDS * iterations(&settings.search) * pairs,

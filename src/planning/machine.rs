@@ -8,7 +8,7 @@ use crate::import::{Due, ListDetails};
 use crate::model::{DueCost, Halt, NamedInstance, Sequence, SingleMachine, Stop};
 use crate::solvers::late_weight::dp;
 use crate::solvers::sequence::releases::Robust;
-use crate::solvers::{Algorithm, Effort, ExactSettings, Kind, SequenceContext, SequenceSolution};
+use crate::solvers::{Algorithm, Effort, EffortSettings, Kind, SequenceContext, SequenceSolution};
 use crate::uncertainty::{Distribution, Erlang};
 
 /// What is asked for the whole list.
@@ -146,7 +146,7 @@ fn alternatives(
     let effort = request.alternative_effort;
     let nominal = match context.objective {
         DueCost::Late => Algorithm::Dp,
-        DueCost::Tardiness => Algorithm::Exact(ExactSettings { effort }),
+        DueCost::Tardiness => Algorithm::Exact(EffortSettings { effort }),
     };
 
     let mut alternatives = Vec::new();

@@ -7,6 +7,7 @@ mod outcome;
 pub(crate) mod output;
 pub(crate) mod page;
 mod planner;
+mod routed;
 mod spare_jobs;
 mod spread;
 
@@ -14,4 +15,5 @@ pub(crate) use backtest::page::calibration_page;
 pub(crate) use outcome::{AssessedPlan, Assessment};
 pub(crate) use page::work_sheet::schedule_page;
 pub(crate) use planner::schedule;
+pub(crate) use routed::RoutedPlan;
 pub(crate) use spread::{Spread, StatedSpread};

@@ -138,7 +138,7 @@ fn jobs_by_machine(instance: &Instance) -> Vec<Vec<usize>> {
 }
 
 fn check_solver(kind: Kind, problem: Problem) -> Result<()> {
-    if !kind.support().serves(problem) {
+    if !kind.support().serves(problem) && problem.has_releases {
         bail!(
             "the solver {kind} ignores release dates, and this list has some; use --solver robust, \
              or give --column release=none to let every job start at once"
@@ -147,7 +147,7 @@ fn check_solver(kind: Kind, problem: Problem) -> Result<()> {
     Ok(())
 }
 
-fn scenario_count(n: usize) -> usize {
+pub(super) fn scenario_count(n: usize) -> usize {
     let count = (SIMULATED_DURATIONS / n).clamp(FEWEST_SCENARIOS, MOST_SCENARIOS);
     count - count % ROUND_SCENARIOS
 }

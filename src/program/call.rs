@@ -72,7 +72,7 @@ impl Call<'_> {
 
         let layout = settings.layout;
         let text = layout.write(
-            self.named.instance.totals(),
+            &self.named.instance,
             &settings.fields,
             settings.first_job.get(),
         );

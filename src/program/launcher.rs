@@ -11,6 +11,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::answer::Attempt;
 use super::call::Call;
+use super::definition::settings::AnswerForm;
 use super::messages::{
     Ending, NotStarted, Order, ReplyRules, RunReport, SUPERVISOR_COMMAND, Yardstick,
 };
@@ -93,6 +94,12 @@ impl Launcher {
                 instance: call.named.instance.clone(),
                 first_job: settings.first_job.get(),
                 answer: settings.answer.clone(),
+                form: settings.answer_form.unwrap_or(
+                    match call.named.instance.shop().has_one_order() {
+                        true => AnswerForm::Sequence,
+                        false => AnswerForm::Machines,
+                    },
+                ),
                 metrics: settings.metrics.clone(),
                 yardstick: settings.anytime.then(|| yardstick(call)),
             },

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::definition::limits::MemoryLimit;
 use super::definition::pattern::Pattern;
+use super::definition::settings::AnswerForm;
 use super::definition::template::Argument;
 use crate::model::{Instance, Objective, Schedule};
 
@@ -39,12 +40,22 @@ pub(super) struct ReplyRules {
     pub first_job: i64,
     /// `None` for replies in JSON.
     pub answer: Option<Pattern>,
+    pub form: AnswerForm,
     pub metrics: BTreeMap<String, Pattern>,
     /// `None` unless the program is anytime.
     pub yardstick: Option<Yardstick>,
 }
 
 impl ReplyRules {
+    /// The text of the last answer that the pattern finds in the output.
+    pub fn last_answer_in(&self, output: &[u8]) -> Option<String> {
+        let pattern = self.answer.as_ref()?;
+        match self.form {
+            AnswerForm::Sequence => pattern.last_in(output).map(|picked| picked.text),
+            AnswerForm::Machines => pattern.last_lines_in(output, self.instance.machines()),
+            AnswerForm::Starts => pattern.last_lines_in(output, self.instance.n()),
+        }
+    }
     /// Whether a pattern looks for terminal codes, which must then stay in the output.
     pub fn needs_terminal_codes(&self) -> bool {
         let mut patterns = self.answer.iter().chain(self.metrics.values());

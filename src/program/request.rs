@@ -6,12 +6,11 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::call::Call;
-use crate::model::{Decimal, Objective};
+use crate::model::{Decimal, InstanceData, JsonChoice, JsonNumber, Objective, Shop};
+use crate::solvers::Problem;
 use crate::uncertainty::Definition;
 
-/// A number as raw text, so that 0.1 stays 0.1 and whole numbers have no point.
-type RawNumber = Box<RawValue>;
-
+/// The paper's problem is sent without its shop, machines, release dates and steps.
 #[derive(Serialize)]
 struct ProgramRequest<'a> {
     instance: &'a str,
@@ -19,7 +18,13 @@ struct ProgramRequest<'a> {
     seed: u64,
     time_limit: Option<f64>,
     parameters: &'a Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shop: Option<Shop>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    machines: Option<usize>,
     jobs: Vec<RequestJob<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    setups: Vec<Vec<Vec<JsonNumber>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     noise: Option<RequestNoise<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -29,9 +34,14 @@ struct ProgramRequest<'a> {
 #[derive(Serialize)]
 struct RequestJob<'a> {
     job: i64,
-    p: RawNumber,
-    w: RawNumber,
-    d: RawNumber,
+    p: JsonNumber,
+    w: JsonNumber,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    d: Option<JsonNumber>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    r: Option<JsonNumber>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<Vec<Vec<JsonChoice>>>,
     /// These two are sent where the noise draws on them.
     #[serde(skip_serializing_if = "Option::is_none")]
     sd: Option<f64>,
@@ -46,10 +56,6 @@ struct RequestNoise<'a> {
     definition: Definition<'a>,
 }
 
-fn number(value: Decimal) -> serde_json::Result<RawNumber> {
-    RawValue::from_string(value.to_string())
-}
-
 impl Call<'_> {
     /// One line of JSON.
     pub fn request(&self) -> Result<String> {
@@ -59,20 +65,25 @@ impl Call<'_> {
             definition: model.distribution.definition(),
         });
 
+        let data = self.named.instance.nominal_data();
+        let is_shop = !Problem::of(&self.named.instance, self.objective).is_the_papers();
         let request = ProgramRequest {
             instance: &self.named.name,
             objective: self.objective,
             seed: self.seed,
             time_limit: time_limit.map(|limit| limit.get().as_secs_f64()),
             parameters: &self.settings.parameters,
-            jobs: self.request_jobs()?,
+            shop: is_shop.then_some(data.shop),
+            machines: is_shop.then_some(data.machines),
+            jobs: self.request_jobs(&data, is_shop),
+            setups: data.json_setups(),
             noise,
             scenarios: self.request_scenarios()?,
         };
         Ok(serde_json::to_string(&request)? + "\n")
     }
 
-    fn request_jobs(&self) -> Result<Vec<RequestJob<'_>>> {
+    fn request_jobs(&self, data: &InstanceData<Decimal>, is_shop: bool) -> Vec<RequestJob<'_>> {
         let traits = &self.named.traits;
         let distribution = self.model.as_ref().map(|model| model.distribution);
         let reads_cvs = distribution.is_some_and(|it| it.reads_cvs());
@@ -81,22 +92,30 @@ impl Call<'_> {
         let mut jobs = Vec::new();
         for (index, job) in self.named.instance.nominal_jobs().enumerate() {
             let cv = traits.cv(index).filter(|_| reads_cvs);
+            let own = &data.jobs[index];
             jobs.push(RequestJob {
                 job: self.settings.first_job.get() + index as i64,
-                p: number(job.p)?,
-                w: number(job.w)?,
-                d: number(job.d)?,
+                p: JsonNumber(job.p),
+                w: JsonNumber(job.w),
+                d: own.due.or((!is_shop).then_some(job.d)).map(JsonNumber),
+                r: is_shop.then_some(JsonNumber(own.release)),
+                steps: is_shop.then(|| own.json_steps(self.settings.first_job.count())),
                 sd: cv.map(|cv| cv * job.p.to_f64()),
                 group: traits.group(index).filter(|_| reads_groups),
             });
         }
-        Ok(jobs)
+        jobs
     }
+
+    /// A scenario has a duration for each machine of each step, in the order of the request.
 
     fn request_scenarios(&self) -> serde_json::Result<Vec<Box<RawValue>>> {
         let scale = self.named.instance.time_scale();
+        let routing = self.named.instance.routing();
         let list = |scenario: &Vec<i64>| {
-            let durations = scenario.iter().map(|&p| scale.to_decimal(p).to_string());
+            let operations = (0..routing.step_count()).flat_map(|step| routing.operations(step));
+            let durations =
+                operations.map(|it| scale.to_decimal(scenario[it.slot as usize]).to_string());
             RawValue::from_string(format!("[{}]", durations.collect::<Vec<_>>().join(",")))
         };
         let scenarios = self.model.iter().flat_map(|model| &model.scenarios);

@@ -21,3 +21,4 @@ pub(crate) use overview::overview;
 pub(crate) use run::RunWriter;
 pub(crate) use selection::{Filter, Selection};
 pub(crate) use table::{Table, TableCell};
+pub(crate) mod instance;

@@ -11,8 +11,6 @@ use super::ranking::{Aggregation, Contests, Standing, show_coverage};
 use super::rows::{decode, grouped, having};
 use super::selection::Selection;
 use super::table::{ERROR_PLACES, Table, TableCell};
-use crate::model::Objective;
-use crate::plan::Reference;
 use crate::store::Store;
 
 /// More solvers than this go down the side of Table 1.
@@ -74,9 +72,11 @@ fn benchmark(store: &mut Store, selection: &Selection) -> Result<Output> {
 
 pub(super) fn table_one(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
-    let cells =
-        Contests::by(&rows, |row| row.n)
-            .cells(ERROR_PLACES, Aggregation::MeanDelta, |row| row.stability);
+    let cells = Contests::by(&rows, |row| row.n.clone()).cells(
+        ERROR_PLACES,
+        Aggregation::MeanDelta,
+        |row| row.stability,
+    );
     let entries: Vec<(&Row, TableCell)> = rows.iter().copied().zip(cells).collect();
 
     let by_size = grouped(&entries, |(row, _)| row.n.to_string());
@@ -103,6 +103,7 @@ pub(super) fn table_one(noise: &str, all: &[&Row], selection: &Selection) -> Tab
     }
 
     table.add_note(undefined_note(&overall(all)));
+    stability::note_negative_errors(&mut table, all, selection);
     table
 }
 
@@ -155,7 +156,7 @@ fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
         .filter_map(|solver| solver.rows.iter().copied().min_by_key(|row| row.draws))
         .collect();
     show_coverage(&mut table, &least_covered);
-    if selection.plan.has(Reference::Best) && selection.plan.objective == Objective::Tardiness {
+    if selection.has_searched_best() {
         table.add_note(
             "`best` is the best found by a short search on each draw, and is not proved optimal.",
         );

@@ -93,17 +93,24 @@ pub(super) fn json_list(values: &[impl Serialize]) -> Option<String> {
     (!values.is_empty()).then(|| serde_json::json!(values).to_string())
 }
 
-/// The column `n`: a number of jobs, or `all`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+/// The column `n`, which says what instances a row is about.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(from = "serde_json::Value")]
 pub(super) enum SizeLabel {
     Jobs(u64),
+    /// A size such as "20 × 5", or a set such as "set taillard".
+    Group(String),
     All,
 }
 
 impl From<serde_json::Value> for SizeLabel {
     fn from(value: serde_json::Value) -> Self {
-        value.as_u64().map_or(Self::All, Self::Jobs)
+        match value.as_str() {
+            None => value.as_u64().map_or(Self::All, Self::Jobs),
+            Some("all") => Self::All,
+            Some(set) if set.starts_with("set ") => Self::Group(set.into()),
+            Some(size) => Self::Group(size.replace('x', " × ")),
+        }
     }
 }
 
@@ -111,6 +118,7 @@ impl fmt::Display for SizeLabel {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Jobs(n) => n.fmt(out),
+            Self::Group(label) => out.write_str(label),
             Self::All => out.write_str("all"),
         }
     }

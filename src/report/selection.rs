@@ -11,7 +11,7 @@ use crate::host::count;
 use crate::model::Objective;
 use crate::plan::{Design, Noise, Plan, Reference};
 use crate::solvers::Kind;
-use crate::store::{Rows, Store, Value};
+use crate::store::{Listed, Rows, Store, Value};
 
 /// The paper's Table 1: S of AD and of AP, by size.
 const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
@@ -42,6 +42,8 @@ pub(crate) struct Selection {
     pub(crate) warnings: Vec<String>,
     /// Whether the rows are for a page, which is passed on and must show no value of `env`.
     hides_env: bool,
+    /// Whether the study has an instance that is not of the paper's problem.
+    pub(super) has_shops: bool,
 }
 
 /// What the selected part of a study lacks.
@@ -80,7 +82,9 @@ impl Selection {
         };
 
         let first_stored = plan.references.first().copied();
+        let is_shop = |listed: &Listed| !listed.problem(plan.objective).is_the_papers();
         let mut selection = Self {
+            has_shops: store.list_instances()?.iter().any(is_shop),
             reference: filter.reference.or(first_stored).unwrap_or(Reference::Cold),
             measure: filter.measure.unwrap_or(usual_measure),
             plan,
@@ -218,6 +222,11 @@ impl Selection {
         }
     }
 
+    /// Whether the reference comes from a search that a run may beat.
+    pub(super) fn has_searched_best(&self) -> bool {
+        self.plan.has(Reference::Best) && (self.plan.objective != Objective::Late || self.has_shops)
+    }
+
     pub(super) fn is_erlang(&self, noise: &str) -> bool {
         let noise = self.plan.noise_named(noise);
         noise.is_some_and(|noise| noise.distribution.is_papers())
@@ -229,7 +238,7 @@ impl Selection {
         noise: &str,
         reference: Reference,
         solver: &str,
-        n: SizeLabel,
+        n: &SizeLabel,
     ) -> Option<f64> {
         let algorithm = self.plan.solver_named(solver)?.method.algorithm()?;
         let is_the_papers = self.has_the_papers_instances()
@@ -240,7 +249,7 @@ impl Selection {
             && matches!(reference, Reference::Cold | Reference::Warm)
             && *algorithm == algorithm.kind().with_defaults(Objective::Late);
 
-        let (_, ad, ap) = PUBLISHED.into_iter().find(|&(size, ..)| size == n)?;
+        let (_, ad, ap) = PUBLISHED.into_iter().find(|(size, ..)| size == n)?;
         match algorithm.kind() {
             Kind::Ad if is_the_papers => Some(ad),
             Kind::Ap if is_the_papers => Some(ap),
@@ -258,10 +267,8 @@ impl Selection {
 
         let [only] = chosen[..] else { return false };
         only.design().is_some_and(|design| {
-            let paper = Design {
-                due_dates: design.due_dates,
-                ..Design::paper()
-            };
+            let mut paper = Design::paper();
+            paper.recipe.due_dates = design.recipe.due_dates;
             *design == paper
         })
     }

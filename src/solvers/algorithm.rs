@@ -6,14 +6,21 @@ use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
 use super::blend::Blend;
-use super::effort::{ExactSettings, RobustSettings};
+use super::effort::{EffortSettings, RobustSettings};
 use super::late_weight::ap::ApSettings;
-use super::rules::sorting::{self, AtcSettings};
+use super::rules::{self, AtcSettings, Rule, sorting};
+use super::sequence::releases::Robust;
 use super::sequence::tabu::TabuSettings;
+use super::shop::search::ShopSearch;
+use super::shop::{self, neh};
 use super::solution::{Context, SequenceContext, SequenceSolution, Solution};
 use super::support::{Problem, Support};
 use super::{late_weight, tardiness};
-use crate::model::{Cost, DueCost, Halt, Instance, Objective, Sequence, SingleMachine};
+use crate::model::{Cost, DueCost, Halt, Instance, Objective, Sequence, Shop, SingleMachine};
+use crate::uncertainty::Distribution;
+
+/// At effort 1, `search` on the paper's tardiness problem is this many times as long as `best`.
+const TARDINESS_SEARCH_LENGTH: f64 = 100.0;
 
 const UNSUPPORTED: Halt = Halt::TooLarge("the solver does not serve this instance");
 
@@ -28,10 +35,15 @@ pub(crate) enum Kind {
     Exact,
     Wspt,
     Atc,
+    Spt,
+    Lpt,
+    Mwr,
+    Neh,
+    Search,
 }
 
 impl Kind {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 14] = [
         Self::Ad,
         Self::Ap,
         Self::Dp,
@@ -41,6 +53,11 @@ impl Kind {
         Self::Exact,
         Self::Wspt,
         Self::Atc,
+        Self::Spt,
+        Self::Lpt,
+        Self::Mwr,
+        Self::Neh,
+        Self::Search,
     ];
 
     /// The name may be in any case of letters.
@@ -61,19 +78,25 @@ impl Kind {
             Self::Exact => "exact",
             Self::Wspt => "wspt",
             Self::Atc => "atc",
+            Self::Spt => "spt",
+            Self::Lpt => "lpt",
+            Self::Mwr => "mwr",
+            Self::Neh => "neh",
+            Self::Search => "search",
         }
     }
 
     /// Whether its order follows from a rule, whatever that costs.
     pub fn is_rule(self) -> bool {
-        matches!(self, Self::Edd | Self::Given | Self::Wspt | Self::Atc)
+        self.with_defaults(Objective::default()).rule().is_some()
     }
 
     pub fn support(self) -> Support {
         match self {
-            Self::Edd | Self::Given | Self::Robust => Support::Everything,
-            Self::Ad | Self::Ap | Self::Exact | Self::Wspt | Self::Atc => Support::OneMachine,
+            Self::Ad | Self::Ap | Self::Exact => Support::OneMachine,
             Self::Dp => Support::LateWeight,
+            Self::Neh => Support::FlowShops,
+            _ => Support::Everything,
         }
     }
 
@@ -93,8 +116,13 @@ impl Kind {
             Self::Edd => Algorithm::Edd,
             Self::Given => Algorithm::Given,
             Self::Robust => Algorithm::Robust(RobustSettings::default()),
-            Self::Exact => Algorithm::Exact(ExactSettings::default()),
+            Self::Exact => Algorithm::Exact(EffortSettings::default()),
             Self::Wspt => Algorithm::Wspt,
+            Self::Spt => Algorithm::Spt,
+            Self::Lpt => Algorithm::Lpt,
+            Self::Mwr => Algorithm::Mwr,
+            Self::Neh => Algorithm::Neh,
+            Self::Search => Algorithm::Search(EffortSettings::default()),
             Self::Atc => Algorithm::Atc(AtcSettings::default()),
         };
         algorithm.with_blend(Blend::usual(objective))
@@ -117,9 +145,14 @@ pub(crate) enum Algorithm {
     Edd,
     Given,
     Robust(RobustSettings),
-    Exact(ExactSettings),
+    Exact(EffortSettings),
     Wspt,
     Atc(AtcSettings),
+    Spt,
+    Lpt,
+    Mwr,
+    Neh,
+    Search(EffortSettings),
 }
 
 impl Algorithm {
@@ -134,7 +167,25 @@ impl Algorithm {
             Self::Exact(_) => Kind::Exact,
             Self::Wspt => Kind::Wspt,
             Self::Atc(_) => Kind::Atc,
+            Self::Spt => Kind::Spt,
+            Self::Lpt => Kind::Lpt,
+            Self::Mwr => Kind::Mwr,
+            Self::Neh => Kind::Neh,
+            Self::Search(_) => Kind::Search,
         }
+    }
+
+    fn rule(&self) -> Option<Rule> {
+        Some(match self {
+            Self::Given => Rule::Given,
+            Self::Edd => Rule::Edd,
+            Self::Spt => Rule::Spt,
+            Self::Lpt => Rule::Lpt,
+            Self::Mwr => Rule::Mwr,
+            Self::Wspt => Rule::Wspt,
+            Self::Atc(settings) => Rule::Atc(*settings),
+            _ => return None,
+        })
     }
 
     /// Only AP and `robust` have a c.
@@ -147,31 +198,41 @@ impl Algorithm {
         self
     }
 
-    /// Only `robust` and `exact` have an effort.
+    /// Only `robust`, `search` and `exact` have an effort.
     pub fn with_effort_share(mut self, share: f64) -> Self {
         match &mut self {
             Self::Robust(settings) => settings.effort = settings.effort.times(share),
-            Self::Exact(settings) => settings.effort = settings.effort.times(share),
+            Self::Exact(settings) | Self::Search(settings) => {
+                settings.effort = settings.effort.times(share)
+            }
             _ => {}
         }
         self
     }
 
     /// Refuses a problem that the algorithm does not serve with these settings, and says what to use.
-    pub fn check(&self, problem: Problem) -> Result<(), &'static str> {
-        match self {
-            _ if !self.kind().support().serves(problem) => {
-                Err("`dp` minimises the late weight only; for tardiness use `exact`")
+    pub fn check(&self, problem: Problem) -> Result<(), String> {
+        let kind = self.kind();
+        let support = kind.support();
+        let why = match self {
+            Self::Dp if problem == Problem::plain(Objective::Tardiness) => {
+                "`dp` minimises the late weight only; for tardiness use `exact`"
             }
-            _ if problem.objective == Objective::Late => Ok(()),
-            Self::Ap(settings) if !settings.c.ignores_spread() => Err(
-                "under tardiness `ap` minimises E, so c must be 1; leave c out, or use `robust`",
-            ),
+            _ if !support.serves(problem) => {
+                return Err(format!(
+                    "`{kind}` serves only {support}, and not {problem}; use `search` or `robust`"
+                ));
+            }
+            _ if problem.objective == Objective::Late => return Ok(()),
+            Self::Ap(settings) if !settings.c.ignores_spread() => {
+                "under tardiness `ap` minimises E, so c must be 1; leave c out, or use `robust`"
+            }
             Self::Ap(settings) if settings.variance != Default::default() => {
-                Err("under tardiness `ap` uses no variance; leave `variance` out")
+                "under tardiness `ap` uses no variance; leave `variance` out"
             }
-            _ => Ok(()),
-        }
+            _ => return Ok(()),
+        };
+        Err(why.into())
     }
 
     /// The name of the noise that the solver plans for.
@@ -183,19 +244,45 @@ impl Algorithm {
     }
 
     pub fn solve(&self, instance: &Instance, context: &Context<'_>) -> Result<Solution, Halt> {
-        let narrow = instance.as_single_machine();
-        let (jobs, objective) = narrow
-            .zip(DueCost::of(context.objective))
-            .ok_or(UNSUPPORTED)?;
-        let context = SequenceContext {
+        let Context {
             objective,
-            seed: context.seed,
-            model: context.model,
-            bound_effort: 1.0,
-            nominal_optimum: None,
-            stop: context.stop,
+            seed,
+            stop,
+            ..
+        } = *context;
+        if let Some((jobs, cost)) = instance.as_single_machine().zip(DueCost::of(objective)) {
+            let context = SequenceContext {
+                objective: cost,
+                seed,
+                model: context.model,
+                bound_effort: 1.0,
+                nominal_optimum: None,
+                stop,
+            };
+            match self.sequence(jobs, &context) {
+                Err(Halt::TooLarge(_)) if self.kind() == Kind::Search => {}
+                found => return found.map(Solution::from),
+            }
+        }
+
+        let scenario = instance.nominal();
+        let schedule = match self {
+            Self::Robust(settings) => return robust(instance, settings, context),
+            Self::Search(settings) => {
+                let search = ShopSearch {
+                    instance,
+                    scenario,
+                    objective,
+                    effort: settings.effort.get(),
+                    seed,
+                    stop,
+                };
+                return search.solve();
+            }
+            Self::Neh => neh::solve(instance, objective, scenario, stop)?.into(),
+            _ => rules::schedule(instance, scenario, self.rule().ok_or(UNSUPPORTED)?, stop)?,
         };
-        self.sequence(jobs, &context).map(Solution::from)
+        Ok(schedule.into())
     }
 
     /// Solves the paper's problem.
@@ -209,13 +296,6 @@ impl Algorithm {
         let stop = context.stop;
 
         match (self, context.objective) {
-            (Self::Edd, _) => Ok(instance.by_due_date().into()),
-            (Self::Given, _) => Ok(natural.into()),
-            (Self::Wspt, _) => Ok(sorting::wspt(instance).into()),
-            (Self::Atc(settings), _) => {
-                sorting::atc(instance, *settings, stop).map(SequenceSolution::from)
-            }
-
             (Self::Ad(settings), DueCost::Late) => {
                 late_weight::ad::solve(instance, &natural, settings, Cost(0), level, stop)
             }
@@ -225,7 +305,7 @@ impl Algorithm {
             (Self::Robust(settings), DueCost::Late) => {
                 late_weight::robust::solve(instance, settings, context)
             }
-            (Self::Dp | Self::Exact(_), DueCost::Late) => {
+            (Self::Dp | Self::Exact(_) | Self::Search(_), DueCost::Late) => {
                 late_weight::dp::solve_once(instance, context).map(|sequence| SequenceSolution {
                     cost_bound: Some(DueCost::Late.cost(instance, &sequence)),
                     ..sequence.into()
@@ -244,7 +324,42 @@ impl Algorithm {
             (Self::Exact(settings), DueCost::Tardiness) => {
                 tardiness::exact::solve(instance, settings, context)
             }
-            (Self::Dp, DueCost::Tardiness) => Err(UNSUPPORTED),
+            (Self::Search(settings), DueCost::Tardiness) => {
+                let length = TARDINESS_SEARCH_LENGTH * settings.effort.get();
+                tardiness::best::solve(instance, length, level, stop).map(SequenceSolution::from)
+            }
+
+            _ => Ok(sorting::sort(instance, self.rule().ok_or(UNSUPPORTED)?, stop)?.into()),
         }
     }
+}
+
+/// `robust` where no formula holds. One machine with release dates has a search of its own.
+fn robust(
+    instance: &Instance,
+    settings: &RobustSettings,
+    context: &Context<'_>,
+) -> Result<Solution, Halt> {
+    let erlang;
+    let sampler = match context.model {
+        Some(sampler) => sampler,
+        None => {
+            erlang = Distribution::PAPER.sampler_of(instance, &Default::default());
+            &erlang
+        }
+    };
+
+    let has_only_releases = instance.shop() == Shop::Single && !instance.has_setups();
+    let Some(objective) = DueCost::of(context.objective).filter(|_| has_only_releases) else {
+        return shop::robust::solve(instance, settings, sampler, context);
+    };
+    let search = Robust {
+        instance,
+        objective,
+        sampler,
+        settings,
+        seed: context.seed,
+        stop: context.stop,
+    };
+    Ok(SequenceSolution::from(search.solve(&[])?).into())
 }

@@ -13,11 +13,13 @@ const PAPER_C: f64 = 0.8;
 pub(crate) struct Blend(f64);
 
 impl Blend {
+    /// W is the mean alone.
+    pub const MEAN: Self = Self(1.0);
     /// Only the late weight has a variance that is cheap to compute at each move, so elsewhere W is E.
     pub fn usual(objective: Objective) -> Self {
         match objective {
             Objective::Late => Self(PAPER_C),
-            _ => Self(1.0),
+            _ => Self::MEAN,
         }
     }
 

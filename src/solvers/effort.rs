@@ -1,4 +1,4 @@
-//! The parameters of `robust` and `exact`, whose work is counted and never timed.
+//! The parameters of `robust`, `search` and `exact`, whose work is counted and never timed.
 
 use std::ops::RangeInclusive;
 
@@ -32,7 +32,7 @@ impl Default for RobustSettings {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct ExactSettings {
+pub(crate) struct EffortSettings {
     pub effort: Effort,
 }
 

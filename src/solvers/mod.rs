@@ -7,6 +7,7 @@ pub(crate) mod late_weight;
 pub(crate) mod reference;
 pub(crate) mod rules;
 pub(crate) mod sequence;
+pub(crate) mod shop;
 pub(crate) mod solution;
 mod support;
 pub(crate) mod tardiness;
@@ -15,6 +16,6 @@ mod tests;
 
 pub(crate) use algorithm::{Algorithm, Kind};
 pub(crate) use blend::Blend;
-pub(crate) use effort::{Effort, ExactSettings, RobustSettings};
+pub(crate) use effort::{Effort, EffortSettings, RobustSettings};
 pub(crate) use solution::{Context, Improvement, SequenceContext, SequenceSolution, Solution};
 pub(crate) use support::Problem;

@@ -5,8 +5,11 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::algorithm::Kind;
+use super::effort::Effort;
 use super::sequence::hindsight::SequenceHindsight;
-use super::sequence::tabu::TabuSettings;
+use super::sequence::tabu::{Count, TabuRule, TabuSettings};
+use super::shop::search::ShopSearch;
+use super::support::{Problem, Support};
 use crate::model::{
     DueCost, Evaluator, Execution, Halt, Instance, Objective, Scenario, Schedule, Stop,
 };
@@ -29,7 +32,7 @@ use crate::model::{
 pub(crate) enum Reference {
     /// AD started from the order 1, 2, …, n
     Cold,
-    /// AD started from the run's own sequence
+    /// A search started from the run's own schedule
     Warm,
     /// The exact optimum, for the late weight
     Optimum,
@@ -40,11 +43,33 @@ pub(crate) enum Reference {
 impl Reference {
     pub const ALL: [Self; 4] = [Self::Cold, Self::Warm, Self::Optimum, Self::Best];
 
+    /// The references of a new study of the paper's problem.
     pub fn defaults(objective: Objective) -> [Self; 3] {
         match objective {
             Objective::Late => [Self::Cold, Self::Warm, Self::Optimum],
             _ => [Self::Cold, Self::Warm, Self::Best],
         }
+    }
+
+    /// Refuses a problem that the reference does not serve, and says what to use.
+    pub fn check(self, problem: Problem) -> Result<(), String> {
+        let support = match self {
+            Self::Cold => Kind::Ad.support(),
+            Self::Optimum => Kind::Dp.support(),
+            Self::Warm | Self::Best => Support::Everything,
+        };
+        if support.serves(problem) {
+            return Ok(());
+        }
+        Err(if problem.is_the_papers() {
+            "the least tardiness is too hard to prove on every draw, so there is no `optimum` \
+             reference; use `best`"
+                .into()
+        } else {
+            format!(
+                "the reference `{self}` serves only {support}, and not {problem}; use `best` or `warm`"
+            )
+        })
     }
 
     pub fn name(self) -> &'static str {
@@ -80,12 +105,57 @@ impl fmt::Display for Reference {
     }
 }
 
+/// A reference is searched for on every draw, so by default it gets this share of `search`'s effort.
+const USUAL_EFFORT: f64 = 0.05;
+/// A reference depends on its draw alone.
+const SEED: u64 = 0;
+
+/// The settings of the references' searches. The first three are those of AD.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ReferenceSearch {
+    iterations: Count,
+    tabu_length: Count,
+    tabu_rule: TabuRule,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    effort: Option<Effort>,
+}
+
+impl Default for ReferenceSearch {
+    fn default() -> Self {
+        let tabu = TabuSettings::default();
+        Self {
+            iterations: tabu.iterations,
+            tabu_length: tabu.tabu_length,
+            tabu_rule: tabu.tabu_rule,
+            effort: None,
+        }
+    }
+}
+
+impl ReferenceSearch {
+    pub fn tabu(self) -> TabuSettings {
+        TabuSettings {
+            iterations: self.iterations,
+            tabu_length: self.tabu_length,
+            tabu_rule: self.tabu_rule,
+        }
+    }
+
+    pub fn effort(self) -> f64 {
+        self.effort.map_or(USUAL_EFFORT, Effort::get)
+    }
+}
+
 /// Finds the references of one draw.
 pub(crate) struct Hindsight<'a> {
     instance: &'a Instance,
     /// A reference has no plan to keep, so its steps start as early as they can.
     scenario: Scenario,
     objective: Objective,
+    effort: f64,
+    stop: &'a Stop,
+    /// It exists where the draw is an instance of the paper's problem.
     one_machine: Option<SequenceHindsight<'a>>,
 }
 
@@ -94,12 +164,13 @@ impl<'a> Hindsight<'a> {
         instance: &'a Instance,
         scenario: &Scenario,
         objective: Objective,
-        search: &'a TabuSettings,
+        search: &ReferenceSearch,
         stop: &'a Stop,
     ) -> Self {
         let narrow = instance
             .single_machine_in(scenario)
             .zip(DueCost::of(objective));
+        let hindsight = |(jobs, cost)| SequenceHindsight::new(jobs, cost, search.tabu(), stop);
         Self {
             instance,
             scenario: Scenario {
@@ -107,8 +178,9 @@ impl<'a> Hindsight<'a> {
                 ..scenario.clone()
             },
             objective,
-            one_machine: narrow
-                .map(|(jobs, cost)| SequenceHindsight::new(jobs, cost, search, stop)),
+            effort: search.effort(),
+            stop,
+            one_machine: narrow.map(hindsight),
         }
     }
 
@@ -121,27 +193,37 @@ impl<'a> Hindsight<'a> {
         evaluator.evaluate(self.objective, &self.scenario).cost
     }
 
-    fn one_machine(&mut self) -> Result<&mut SequenceHindsight<'a>, Halt> {
-        let unsupported = Halt::TooLarge("the reference does not serve this instance");
-        self.one_machine.as_mut().ok_or(unsupported)
-    }
-
     /// Finds a reference that depends on no run.
     pub fn shared(&mut self, reference: Reference) -> Result<Schedule, Halt> {
-        let hindsight = self.one_machine()?;
+        let Some(hindsight) = &mut self.one_machine else {
+            return match reference {
+                Reference::Best => Ok(self.search().solve()?.schedule),
+                _ => Err(Halt::TooLarge("the reference does not serve this instance")),
+            };
+        };
         let sequence = match reference {
             Reference::Optimum => hindsight.optimum()?.clone(),
-            Reference::Best => hindsight.best()?,
+            Reference::Best => hindsight.best(self.effort / USUAL_EFFORT)?,
             Reference::Cold | Reference::Warm => hindsight.cold()?,
         };
         Ok(sequence.into())
     }
 
     pub fn warm(&mut self, start: &Schedule) -> Result<Schedule, Halt> {
-        let hindsight = self.one_machine()?;
-        match start.as_sequence() {
-            Some(start) => Ok(hindsight.warm(start)?.into()),
-            None => Ok(start.clone()),
+        match self.one_machine.as_mut().zip(start.as_sequence()) {
+            Some((hindsight, start)) => Ok(hindsight.warm(start)?.into()),
+            None => Ok(self.search().improve(start)?.schedule),
+        }
+    }
+
+    fn search(&self) -> ShopSearch<'_> {
+        ShopSearch {
+            instance: self.instance,
+            scenario: &self.scenario,
+            objective: self.objective,
+            effort: self.effort,
+            seed: SEED,
+            stop: self.stop,
         }
     }
 }

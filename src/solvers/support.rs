@@ -63,12 +63,27 @@ pub(crate) enum Support {
     OneMachine,
     /// The paper's problem, under the late weight alone.
     LateWeight,
+    FlowShops,
+}
+
+impl fmt::Display for Support {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Everything => "every shop",
+            Self::OneMachine => {
+                "one machine with no release dates or set-ups, under late or tardiness"
+            }
+            Self::LateWeight => "one machine with no release dates or set-ups, under late",
+            Self::FlowShops => "flow shops",
+        })
+    }
 }
 
 impl Support {
     pub fn serves(self, problem: Problem) -> bool {
         match self {
             Self::Everything => true,
+            Self::FlowShops => problem.shop == Shop::Flow,
             Self::OneMachine => problem.is_the_papers(),
             Self::LateWeight => problem == Problem::plain(Objective::Late),
         }

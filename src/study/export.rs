@@ -115,13 +115,19 @@ impl Toml {
             writeln!(self.text, "tf = {:?}\nrdd = {:?}", cell.tf, cell.rdd)?;
         }
 
-        let list = |field: fn(NominalJob) -> Decimal| {
-            let values = named.instance.nominal_jobs().map(field);
-            values.map(exact_number).collect::<Vec<_>>().join(", ")
-        };
-        writeln!(self.text, "p = [{}]", list(|job| job.p))?;
-        writeln!(self.text, "w = [{}]", list(|job| job.w))?;
-        writeln!(self.text, "d = [{}]", list(|job| job.d))?;
+        let instance = &named.instance;
+        let is_dated = (0..instance.n()).all(|job| instance.has_due_date(job));
+        if instance.as_single_machine().is_some() && is_dated {
+            let list = |field: fn(NominalJob) -> Decimal| {
+                let values = instance.nominal_jobs().map(field);
+                values.map(exact_number).collect::<Vec<_>>().join(", ")
+            };
+            writeln!(self.text, "p = [{}]", list(|job| job.p))?;
+            writeln!(self.text, "w = [{}]", list(|job| job.w))?;
+            writeln!(self.text, "d = [{}]", list(|job| job.d))?;
+        } else {
+            writeln!(self.text, "json = '{}'", instance.nominal_data().to_json()?)?;
+        }
 
         // A value that was rounded on import no longer shows the scale that it called for, and
         // the draws depend on that scale.

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use crate::host::{count, is_unprintable};
-use crate::model::{MAX_JOBS, Within};
+use crate::model::{MAX_JOBS, MAX_MACHINES, Within};
 use crate::plan::Plan;
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
@@ -28,6 +28,9 @@ pub(super) const INSTANCES_PER_READ: usize = 64;
 
 pub(crate) type Seed = Within<0, { i64::MAX }>;
 pub(crate) type Size = Within<1, { MAX_JOBS as i64 }>;
+pub(crate) type MachineCount = Within<1, { MAX_MACHINES as i64 }>;
+/// A bound of `p_range` or `w_range`, or a divisor of due dates.
+pub(crate) type WholeAmount = Within<0, 1_000_000>;
 pub(crate) type PerCell = Within<1, MAX_INSTANCES>;
 pub(crate) type Draws = Within<1, MAX_DRAWS>;
 pub(crate) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
@@ -71,7 +74,7 @@ impl TryFrom<String> for Name {
 }
 
 /// Refuses a study that is too large, from its counts alone.
-pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
+pub(super) fn check(plan: &Plan, instances: u128, durations: u128, setups: u128) -> Result<()> {
     let runs = plan.runs_per_instance() as u128;
     let draws = plan.draws_per_instance() as u128;
 
@@ -91,7 +94,7 @@ pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
     within(plan.noises.len() as u128, MAX_NOISES, "noise", "use fewer")?;
 
     // A job has its p, w and d, and a duration in each draw.
-    let numbers = jobs * (3 + draws);
+    let numbers = durations * (3 + draws) + setups;
     within(
         numbers,
         MAX_NUMBERS,
@@ -110,7 +113,7 @@ pub(super) fn check(plan: &Plan, instances: u128, jobs: u128) -> Result<()> {
     )
 }
 
-/// Refuses a request that would be too large on an instance of `n` jobs.
+/// Refuses a request that would be too large on an instance with `n` durations.
 pub(super) fn check_scenarios(plan: &Plan, n: usize) -> Result<()> {
     for solver in &plan.solvers {
         let scenarios = solver.method.command().map_or(0, |it| it.scenarios());

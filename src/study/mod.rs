@@ -11,7 +11,7 @@ pub(crate) mod runner;
 pub(crate) use export::{Data, export};
 pub(crate) use growth::generate::prepare;
 pub(crate) use growth::rereading::keep_earlier_readings;
-pub(crate) use limits::{Draws, PerCell, Repeats, Seed, Size};
+pub(crate) use limits::{Draws, MachineCount, PerCell, Repeats, Seed, Size};
 pub(crate) use removal::Removal;
 pub(crate) use request::combined::{Flags, Request};
 pub(crate) use request::keys::{noise_from_keys, solver_from_keys};

@@ -7,6 +7,7 @@ mod simulation;
 mod upper_tail;
 
 pub(crate) use erlang::covariance::Covariances;
+pub(crate) use erlang::linear::linear_moments;
 pub(crate) use erlang::model::{Erlang, NEGLIGIBLE, Placed};
 pub(crate) use erlang::moments::Moments;
 pub(crate) use erlang::stand_in::StandIn;

@@ -8,19 +8,31 @@ use crate::import::{
     DateOrder, DayLength, DecimalMark, Fields, HistoryKey, ImportOptions, Layout, Role, RowFilter,
     Start, Unit, Weights,
 };
+use crate::model::Shop;
 use crate::plan::Part;
 use crate::solvers::Kind;
 use crate::store::Store;
+use crate::study::MachineCount;
 
+const SHOP: &str = "The shop";
 const CALENDAR: &str = "The calendar";
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading files")]
 pub(crate) struct ImportFlags {
+    /// The kind of shop to generate, or to read the files as
+    #[arg(long, help_heading = SHOP)]
+    pub shop: Option<Shop>,
+    /// Numbers of machines to generate; for a file of jobs, how many identical machines share them
+    #[arg(long, value_delimiter = ',', value_name = "M,...", help_heading = SHOP)]
+    machines: Vec<MachineCount>,
+    /// Divide the files' due dates by this, rounding down
+    #[arg(long, value_name = "K", help_heading = SHOP, value_parser = clap::value_parser!(i64).range(1..))]
+    due_divisor: Option<i64>,
     /// The header, number or letter of a column, or none to ignore it
     ///
-    /// The keys are job, p, w, d, sd, status, setup, quantity, release, machine, predecessor and
-    /// group.
+    /// The keys are job, p, w, d, sd, status, setup, quantity, release, machine, step,
+    /// predecessor and group.
     #[arg(long = "column", value_name = "KEY=HEADER", value_parser = column)]
     columns: Vec<(Role, String)>,
     /// The workbook's sheet, by name or number
@@ -105,6 +117,9 @@ impl ImportFlags {
             hours: Hours::union(self.hours),
             closed: Closed::union(self.closed),
             dates: self.dates,
+            shop: self.shop,
+            machines: self.machines.iter().map(|count| count.count()).collect(),
+            due_divisor: self.due_divisor,
             ..ImportOptions::default()
         }
     }

@@ -380,3 +380,8 @@ pub(super) const DATE_FILLERS: &str = "st nd rd th of the at t r o godz den um l
 /// Words that follow the hour of a time of day.
 pub(super) const CLOCK_WORDS: &str = "h uhr";
 pub(super) const TIME_ZONES: &str = "z utc gmt bst wet cet cest mez mesz eet eest est edt cst cdt mst mdt pst pdt ist jst aest aedt";
+
+/// These are whole headers of a column that numbers each job's steps.
+pub(crate) const STEP_HEADERS: &str = "step steps stepno stepnumber stepid op opno opid opseq \
+    operation operationno operationnumber operationid operationseq seq sequence stage task taskid \
+    krok operacja schritt arbeitsgang etape paso operacion";

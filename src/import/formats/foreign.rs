@@ -2,23 +2,12 @@
 
 use anyhow::{Result, bail};
 
-/// Labels in Cicirello's files for weighted tardiness with set-up times.
-const SETUP_LABELS: [&str; 2] = ["Process Times:", "Setup Times:"];
 /// Biskup and Feldmann draw durations from 1 to 20, and penalties from 1 to 10 and 1 to 15.
 const COMMON_DUE_DATE_MOST: [u64; 3] = [20, 10, 15];
 /// Their smallest files have 10 jobs an instance. A shorter list can fit those ranges by chance.
 const COMMON_DUE_DATE_LEAST_JOBS: u64 = 10;
 
 pub(crate) fn refuse_other_problems(text: &str) -> Result<()> {
-    let has_line = |label: &&str| text.lines().any(|line| line.trim() == *label);
-    if SETUP_LABELS.iter().all(has_line) {
-        bail!(
-            "this instance has set-up times that depend on the sequence, which is another problem \
-             than tracker's. To use its jobs without them, list each job's duration, weight and \
-             due date under a header"
-        );
-    }
-
     if has_common_due_date_layout(text).is_some() {
         bail!(
             "this is a common-due-date file, like OR-Library's sch10.txt: each line has a duration \

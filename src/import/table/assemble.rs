@@ -86,11 +86,11 @@ pub(super) fn assemble(
 
     jobs.cvs = Some(cvs);
     jobs.details = details;
-    put_off_undated(&mut jobs, findings);
+    put_off_undated(&mut jobs, table.options.shop.is_none(), findings);
     Ok(jobs)
 }
 
-fn put_off_undated(jobs: &mut Jobs, findings: &mut Findings) {
+fn put_off_undated(jobs: &mut Jobs, rows_are_jobs: bool, findings: &mut Findings) {
     let last_release = jobs.releases.iter().copied().max();
     let end = total_duration(&jobs.jobs).saturating_add(last_release.unwrap_or(Decimal::ZERO));
     let never = end.saturating_mul(NEVER).rounded_up(0).min(MAX_MAGNITUDE);
@@ -102,7 +102,7 @@ fn put_off_undated(jobs: &mut Jobs, findings: &mut Findings) {
             undated += 1;
         }
     }
-    if undated > 0 {
+    if undated > 0 && rows_are_jobs {
         let jobs = count(undated, "job");
         findings.assumed(format!("{jobs} with no due date can never be late"));
     }
@@ -163,6 +163,8 @@ impl JobCells<'_> {
                 let row = self.table.rows[self.index];
                 ensure!(
                     self.table.column(Role::Job).is_none()
+                        || self.table.options.shop.is_some()
+                            && self.table.text(row, Role::Machine).is_some()
                         || self.table.text(row, Role::Job).is_some(),
                     "{} has neither a name nor a due date; remove it if it is a total, or name the job",
                     self.table.grid.name_of(row)

@@ -9,7 +9,7 @@ use super::columns::header::{Header, Likeness};
 use super::columns::{roles, transposed, unused};
 use super::rows::{appearance, filters, outline, progress, shape, status, totals};
 use super::sheet::SheetTable;
-use super::values::{carried, cross_checks, dates, machines, releases, times, weights};
+use super::values::{carried, cross_checks, dates, machines, releases, steps, times, weights};
 use crate::host::count;
 use crate::import::cells::number;
 use crate::import::findings::Findings;
@@ -17,6 +17,7 @@ use crate::import::grid::{Cell, Grid, too_many_rows};
 use crate::import::jobs::JobList;
 use crate::import::options::{ImportOptions, Subject};
 use crate::import::role::Role;
+use crate::import::shops::steps::gather;
 use crate::model::MAX_JOBS;
 
 /// How much of a header the grid has, along its top or down its side.
@@ -79,7 +80,16 @@ fn read_upright(
     let times = times::read(&table, dates.is_some(), findings)?;
     let weights = weights::read(&table, findings)?;
     let mut jobs = assemble(&table, &times, dates, &weights, findings)?;
+    let shop_of_steps = options.shop.filter(|_| !machines.is_empty());
+    if let Some(shop) = shop_of_steps {
+        jobs.names = shape::names(&table, &mut Findings::default());
+        findings.used(description(&table, "row"));
+        let gathered = gather(&steps::rows(&table, &jobs)?, &machines, shop)?;
+        return jobs.into_list_of_steps(name.into(), gathered, findings);
+    }
+
     jobs.names = shape::names(&table, findings);
+    jobs.may_be_undated = options.shop.is_some();
     machines::doubt_steps(&machines, &jobs.names, findings);
     jobs.machines = machines;
     cross_checks::check(&table, &times, &jobs, findings)?;
@@ -93,7 +103,7 @@ fn read_upright(
             timeline.unit, timeline.calendar
         ));
     }
-    findings.used(description(&table));
+    findings.used(description(&table, "job"));
     jobs.into_list(name.into(), findings)
 }
 
@@ -137,10 +147,10 @@ pub(super) fn proven_mark(table: &SheetTable<'_>) -> Option<number::DecimalMark>
     number::proven_mark(texts, table.grid.is_comma_delimited())
 }
 
-fn description(table: &SheetTable<'_>) -> String {
+fn description(table: &SheetTable<'_>, noun: &str) -> String {
     let is_used = |role: Role| match role {
         Role::Job | Role::P | Role::W | Role::D | Role::Sd => true,
-        Role::Release | Role::Machine | Role::Remaining | Role::Progress => true,
+        Role::Release | Role::Machine | Role::Remaining | Role::Progress | Role::Step => true,
         Role::Setup | Role::Quantity => table.named_column(role).is_some(),
         _ => false,
     };
@@ -158,7 +168,7 @@ fn description(table: &SheetTable<'_>) -> String {
     };
     format!(
         "read {}, with {}{weights}",
-        count(table.rows.len(), "job"),
+        count(table.rows.len(), noun),
         sources.join(", ")
     )
 }

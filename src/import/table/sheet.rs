@@ -118,6 +118,7 @@ impl<'a> SheetTable<'a> {
     pub fn may_lack_due_dates(&self) -> bool {
         let has = |role: Role| self.options.subject == Subject::Plan && self.column(role).is_some();
         self.options.wants_calendar()
+            || self.options.shop.is_some()
             || has(Role::Release)
             || has(Role::Machine)
             || self.dated_column(Role::D).is_some()

@@ -9,11 +9,12 @@ use fearless_simd::{Level, dispatch};
 use super::objective::Objective;
 use super::timetable::{TimedStep, Timetable};
 use crate::model::instance::general::Instance;
+use crate::model::instance::routing::Operation;
 use crate::model::numbers::time_value::TimeValue;
 use crate::model::scenario::block::{Block, Conditions};
 use crate::model::scenario::times::{Execution, Scenario};
 use crate::model::schedule::orders::Schedule;
-use crate::model::schedule::precedence::{Assigned, visit_in_order};
+use crate::model::schedule::precedence::visit_in_order;
 
 /// A step with all that is needed to time it.
 #[derive(Clone, Copy, Debug)]
@@ -21,8 +22,8 @@ pub(crate) struct PlacedStep {
     pub step: u32,
     pub job: u32,
     pub machine: u32,
+    pub slot: u32,
     position: u32,
-    slot: u32,
     setup: u32,
 }
 
@@ -57,47 +58,90 @@ pub(crate) struct Evaluator<'a> {
     steps: Vec<PlacedStep>,
     /// The nominal start of each of `steps`, once a scenario has asked for planned execution.
     planned: OnceLock<Vec<i64>>,
+    /// Each machine's last step so far, while the steps are being placed.
+    ends: Vec<MachineEnd>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct MachineEnd {
+    job: Option<u32>,
+    steps: u32,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(instance: &'a Instance, schedule: &Schedule) -> Self {
-        let routing = instance.routing();
-        let mut steps = Vec::with_capacity(routing.step_count());
-        let mut last_jobs = vec![None; instance.machines()];
-        let mut place = |assigned: Assigned| {
-            let job = routing.job_of(assigned.step);
-            let previous = last_jobs[assigned.machine].replace(job);
-            let slot = routing.slot_on(assigned.step, assigned.machine);
-            steps.push(PlacedStep {
-                step: assigned.step as u32,
-                job: job as u32,
-                machine: assigned.machine as u32,
-                position: assigned.position as u32,
-                slot: slot.unwrap_or_default() as u32,
-                setup: instance.setup_index(assigned.machine, previous, job) as u32,
-            });
-        };
-
+        let mut evaluator = Self::empty(instance);
         match schedule {
-            Schedule::ByMachine(orders) => drop(visit_in_order(instance, orders, place)),
-            Schedule::Shared(sequence) => {
-                for (position, &job) in sequence.order().iter().enumerate() {
-                    for (machine, step) in routing.steps_of(job).enumerate() {
-                        place(Assigned {
-                            machine,
-                            position,
-                            step,
-                        });
-                    }
-                }
+            Schedule::Shared(sequence) => evaluator.place_jobs(sequence.order()),
+            Schedule::ByMachine(orders) => {
+                visit_in_order(instance, orders, |step, machine| {
+                    let slot = instance.routing().slot_on(step, machine);
+                    let operation = Operation {
+                        machine: machine as u32,
+                        slot: slot.unwrap_or_default() as u32,
+                    };
+                    evaluator.place(step, operation);
+                });
             }
         }
+        evaluator
+    }
 
+    /// An evaluator with no steps yet, for a search to fill again and again.
+    pub fn empty(instance: &'a Instance) -> Self {
         Self {
             instance,
-            steps,
+            steps: Vec::with_capacity(instance.routing().step_count()),
             planned: OnceLock::new(),
+            ends: vec![MachineEnd::default(); instance.machines()],
         }
+    }
+
+    pub fn clear(&mut self) {
+        self.steps.clear();
+        self.planned.take();
+        self.ends.fill(MachineEnd::default());
+    }
+
+    /// Puts a step last on its machine. The earlier steps of its job must have been placed.
+    #[inline]
+    pub fn place(&mut self, step: usize, Operation { machine, slot }: Operation) {
+        let job = self.instance.routing().job_of(step);
+        let end = &mut self.ends[machine as usize];
+        let previous = end.job.replace(job as u32).map(|job| job as usize);
+        self.steps.push(PlacedStep {
+            step: step as u32,
+            job: job as u32,
+            machine,
+            position: end.steps,
+            slot,
+            setup: self.instance.setup_index(machine as usize, previous, job) as u32,
+        });
+        end.steps += 1;
+    }
+
+    /// Places whole jobs, in a shop where each step has one machine.
+    pub fn place_jobs(&mut self, jobs: &[usize]) {
+        let routing = self.instance.routing();
+        for &job in jobs {
+            for step in routing.steps_of(job) {
+                self.place(step, routing.operations(step)[0]);
+            }
+        }
+    }
+
+    /// The steps, each after those that it waits for.
+    pub fn steps(&self) -> &[PlacedStep] {
+        &self.steps
+    }
+
+    /// The schedule that the placed steps make. Every step must have been placed.
+    pub fn schedule(&self) -> Schedule {
+        let mut orders = vec![Vec::new(); self.instance.machines()];
+        for placed in &self.steps {
+            orders[placed.machine as usize].push(placed.step as usize);
+        }
+        Schedule::from_orders(self.instance, orders)
     }
 
     /// Calls `visit` with each step, its start and its finish, and returns each job's completion.

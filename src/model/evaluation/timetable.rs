@@ -21,3 +21,16 @@ pub(crate) struct Timetable {
     /// The time at which each job's last step ends.
     pub completions: Vec<i64>,
 }
+
+impl Timetable {
+    /// An array of `[job, step, machine, position, start, finish]`, with numbers from 1.
+    pub fn to_json(&self) -> String {
+        let row = |timed: &TimedStep| {
+            let [job, step, machine, position] =
+                [timed.job, timed.step, timed.machine, timed.position].map(|it| it as i64 + 1);
+            [job, step, machine, position, timed.start, timed.finish]
+        };
+        let rows: Vec<[i64; 6]> = self.steps.iter().map(row).collect();
+        serde_json::to_string(&rows).unwrap_or_default()
+    }
+}

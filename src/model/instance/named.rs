@@ -3,6 +3,8 @@
 use anyhow::Result;
 
 use super::general::Instance;
+use super::shop::Shop;
+use crate::host::count;
 
 /// How tight an instance's due dates were made, each from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,6 +65,25 @@ impl NamedInstance {
             job_names: Vec::new(),
             traits: Traits::default(),
             published_cost: None,
+        }
+    }
+
+    /// The job's name, or else its number.
+    pub fn job_name(&self, job: usize) -> String {
+        self.job_names
+            .get(job)
+            .cloned()
+            .unwrap_or_else(|| (job + 1).to_string())
+    }
+
+    /// The shop and its size, as in "flow shop, 20 jobs on 5 machines".
+    pub fn describe(&self) -> String {
+        let jobs = count(self.instance.n(), "job");
+        let machines = count(self.instance.machines(), "machine");
+        match self.instance.shop() {
+            Shop::Single => format!("{jobs} on one machine"),
+            Shop::Parallel => format!("{jobs} on {machines} in parallel"),
+            shop => format!("{shop} shop, {jobs} on {machines}"),
         }
     }
 

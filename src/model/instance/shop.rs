@@ -22,6 +22,13 @@ pub(crate) enum Shop {
 }
 
 impl Shop {
+    pub const ALL: [Self; 5] = [
+        Self::Single,
+        Self::Parallel,
+        Self::Flow,
+        Self::Job,
+        Self::Flexible,
+    ];
     pub fn name(self) -> &'static str {
         match self {
             Self::Single => "single",

@@ -4,3 +4,4 @@ pub(crate) mod numbered;
 pub(crate) mod orders;
 pub(crate) mod precedence;
 pub(crate) mod sequence;
+pub(crate) mod starts;

@@ -2,21 +2,13 @@
 
 use crate::model::instance::general::Instance;
 
-/// A step at its place on a machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Assigned {
-    pub machine: usize,
-    pub position: usize,
-    pub step: usize,
-}
-
-/// Calls `visit` with each step that can ever start, after the steps before it in its job and on
+/// Calls `visit` with each step that can ever start and its machine, after the steps before it in its job and on
 /// its machine. Each machine goes as far as it can, so machines that share no job come one after
 /// another. Returns how many steps of each machine were visited.
 pub(crate) fn visit_in_order(
     instance: &Instance,
     orders: &[Vec<usize>],
-    mut visit: impl FnMut(Assigned),
+    mut visit: impl FnMut(usize, usize),
 ) -> Vec<usize> {
     let routing = instance.routing();
     let mut next_steps: Vec<usize> = (0..instance.n())
@@ -35,11 +27,7 @@ pub(crate) fn visit_in_order(
                 break;
             }
 
-            visit(Assigned {
-                machine,
-                position: positions[machine],
-                step,
-            });
+            visit(step, machine);
             positions[machine] += 1;
             next_steps[job] += 1;
             if step + 1 < routing.steps_of(job).end {
@@ -55,7 +43,7 @@ pub(crate) fn visit_in_order(
 pub(crate) fn circle(instance: &Instance, orders: &[Vec<usize>]) -> Vec<usize> {
     let routing = instance.routing();
     let mut is_done = vec![false; routing.step_count()];
-    let reached = visit_in_order(instance, orders, |assigned| is_done[assigned.step] = true);
+    let reached = visit_in_order(instance, orders, |step, _| is_done[step] = true);
 
     let mut machine_of = vec![0; routing.step_count()];
     for (machine, order) in orders.iter().enumerate() {

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{NominalJob, SingleMachine};
+use super::benchmark;
+use crate::model::{Instance, NominalJob, Shop};
+use crate::solvers::Problem;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -16,6 +18,8 @@ pub(crate) enum FileLayout {
     Lines,
     /// The file is a data file of MiniZinc.
     Dzn,
+    /// The text format that is usual for the instance's shop.
+    Benchmark,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,7 +57,7 @@ impl FileLayout {
     /// None for a layout whose fields cannot be chosen.
     pub fn usual_fields(self) -> &'static [FileField] {
         match self {
-            Self::Json | Self::Dzn => &[],
+            Self::Json | Self::Dzn | Self::Benchmark => &[],
             Self::Csv => &[FileField::Job, FileField::P, FileField::W, FileField::D],
             Self::Rows | Self::Lines => &NUMBERS,
         }
@@ -64,15 +68,42 @@ impl FileLayout {
         match self {
             Self::Json => "instance.json",
             Self::Csv => "instance.csv",
-            Self::Rows | Self::Lines => "instance.txt",
+            Self::Rows | Self::Lines | Self::Benchmark => "instance.txt",
             Self::Dzn => "instance.dzn",
         }
+    }
+
+    /// What matters in such a problem, and has no place in a file of this layout.
+    pub fn leaves_out(self, problem: Problem) -> Vec<&'static str> {
+        let is_benchmark = self == Self::Benchmark;
+        let is_single = problem.shop == Shop::Single;
+        let losses = [
+            (!is_single && !is_benchmark, "machines and steps"),
+            (
+                !is_single && is_benchmark && problem.objective.is_sum(),
+                "weights",
+            ),
+            (
+                !is_single && is_benchmark && problem.objective.needs_due_dates(),
+                "due dates",
+            ),
+            (problem.has_releases, "release dates"),
+            match problem.shop {
+                Shop::Single if is_benchmark => (false, ""),
+                Shop::Parallel if is_benchmark => (problem.has_setups, "set-up before a first job"),
+                _ => (problem.has_setups, "set-ups"),
+            },
+        ];
+        let lost = losses
+            .into_iter()
+            .filter(|&(is_lost, _)| is_lost && self != Self::Json);
+        lost.map(|(_, what)| what).collect()
     }
 
     /// `None` where the file holds the request.
     pub fn write(
         self,
-        instance: &SingleMachine,
+        instance: &Instance,
         fields: &[FileField],
         first_job: i64,
     ) -> Option<String> {
@@ -94,6 +125,7 @@ impl FileLayout {
         let mut lines = Vec::new();
         match self {
             Self::Json => return None,
+            Self::Benchmark => lines = benchmark::lines(&instance.nominal_data()),
             Self::Csv => {
                 let names: Vec<&str> = fields.iter().map(|field| field.name()).collect();
                 lines.push(names.join(","));

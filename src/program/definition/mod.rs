@@ -1,5 +1,6 @@
 //! What the study file says of a user's program.
 
+mod benchmark;
 mod layout;
 pub(crate) mod limits;
 mod named_files;

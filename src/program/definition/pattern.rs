@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::program::output::metric::is_cut_short;
 
+/// These part the lines of an answer, so that an anytime program can print them all on one.
+pub(crate) const LINE_MARKS: [char; 2] = ['\n', '|'];
+
 /// Users' expressions take a few kilobytes. A larger one would slow every run.
 const MAX_COMPILED_BYTES: usize = 1 << 20;
 
@@ -44,6 +47,30 @@ impl Pattern {
             is_cut_short: is_cut_short(before, &output[range.clone()], after),
             text: String::from_utf8_lossy(&output[range]).into_owned(),
         })
+    }
+
+    /// Group 1 of the last match if that has several lines, and otherwise of the last `count`
+    /// matches, one on each line.
+    pub fn last_lines_in(&self, output: &[u8], count: usize) -> Option<String> {
+        let matches = self.0.find_iter(output).filter(|found| !found.is_empty());
+        let starts: Vec<usize> = matches.map(|found| found.start()).collect();
+        let group = |&start: &usize| {
+            let group = self
+                .0
+                .captures_at(output, start)
+                .and_then(|found| found.get(1));
+            String::from_utf8_lossy(group.map_or(&[][..], |group| group.as_bytes())).into_owned()
+        };
+
+        let last = group(starts.last()?);
+        if last.trim().contains(LINE_MARKS) {
+            return Some(last.trim_matches(['\n', '\r']).to_owned());
+        }
+        let groups = starts[starts.len().saturating_sub(count)..]
+            .iter()
+            .map(group);
+        let lines: Vec<String> = groups.map(|line| line.trim().to_owned()).collect();
+        Some(lines.join("\n"))
     }
 
     pub fn has_escape_character(&self) -> bool {

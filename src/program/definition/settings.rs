@@ -10,6 +10,7 @@ use super::limits::{MemoryLimit, TimeLimit};
 use super::pattern::Pattern;
 use super::template::{Placeholder, Template};
 use crate::model::Within;
+use crate::solvers::Problem;
 
 /// Far more than any machine has cores.
 pub(crate) const MAX_THREADS: i64 = 1024;
@@ -41,6 +42,9 @@ pub(crate) struct CommandSettings {
 
     /// `None` for a program that replies in JSON.
     pub(crate) answer: Option<Pattern>,
+    /// `None` stands for a sequence where a schedule is one order, and otherwise for machines.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) answer_form: Option<AnswerForm>,
     pub(crate) metrics: BTreeMap<String, Pattern>,
     pub(crate) ok_statuses: Vec<Within<0, 255>>,
     pub anytime: bool,
@@ -50,6 +54,17 @@ pub(crate) struct CommandSettings {
     /// The name of a noise.
     pub model: Option<String>,
     scenarios: Option<Within<1, MAX_SCENARIOS>>,
+}
+
+/// What the text that `answer` picks out holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum AnswerForm {
+    Sequence,
+    /// A line for each machine, with its jobs in order.
+    Machines,
+    /// A line for each job, with the start of each of its steps.
+    Starts,
 }
 
 impl Default for CommandSettings {
@@ -66,6 +81,7 @@ impl Default for CommandSettings {
             fields: Vec::new(),
             first_job: Within::MOST,
             answer: None,
+            answer_form: None,
             metrics: BTreeMap::new(),
             ok_statuses: vec![Within::LEAST],
             anytime: false,
@@ -119,6 +135,17 @@ impl CommandSettings {
             .any(|placeholder| *placeholder == Placeholder::InstanceFile)
     }
 
+    /// Says what the program cannot learn of such a problem from its instance file.
+    pub fn left_out_of_file(&self, problem: Problem) -> Option<String> {
+        let lost = self.layout.leaves_out(problem);
+        (self.needs_instance_file() && !lost.is_empty()).then(|| {
+            format!(
+                "its `layout` has no place for the {} of {problem}; the JSON on stdin has it all",
+                lost.join(" or the ")
+            )
+        })
+    }
+
     /// The first reason why no run could work.
     pub fn fault(&self) -> Option<Misfit> {
         let is_bad_variable = |(name, value): (&String, &String)| {
@@ -153,6 +180,11 @@ impl CommandSettings {
                 self.scenarios.is_some() && self.model.is_none(),
                 "scenarios",
                 "`scenarios` needs a `model`, the name of the noise to draw them from",
+            ),
+            Misfit::when(
+                self.answer_form.is_some() && self.answer.is_none(),
+                "answer_form",
+                "`answer_form` says what `answer` picks out, so it needs an `answer`",
             ),
             Misfit::when(
                 self.anytime && spans_lines,

@@ -8,8 +8,13 @@ use super::tail::Tail;
 use super::terminal_codes::CodeFilter;
 use crate::program::messages::{Heard, ReplyRules};
 
-/// Room for an answer on the largest instance, many times over.
+/// An answer may be this long, or on a larger instance this long for each step.
 pub(crate) const LONGEST_ANSWER: usize = 1 << 20;
+const BYTES_PER_STEP: usize = 100;
+
+fn longest_answer(reading: &ReplyRules) -> usize {
+    LONGEST_ANSWER.max(BYTES_PER_STEP * reading.instance.routing().step_count())
+}
 
 /// How stdout came to its end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,8 +45,8 @@ impl<'a> Listener<'a> {
             codes: (!reading.needs_terminal_codes()).then(CodeFilter::default),
             reading,
             time_limit,
-            stdout: Tail::new(LONGEST_ANSWER),
-            line: Tail::new(LONGEST_ANSWER),
+            stdout: Tail::new(longest_answer(reading)),
+            line: Tail::new(longest_answer(reading)),
             last_match: None,
             referee: Referee::new(reading),
         }
@@ -97,8 +102,8 @@ impl<'a> Listener<'a> {
             self.referee.note_metric(name, picked.text);
         }
 
-        if let Some(pattern) = self.reading.answer.as_ref().filter(|_| !self.is_anytime()) {
-            let picked = pattern.last_in(output).map(|picked| picked.text);
+        if !self.is_anytime() {
+            let picked = self.reading.last_answer_in(output);
             self.last_match = picked.or(self.last_match.take());
         }
     }
@@ -112,7 +117,7 @@ impl<'a> Listener<'a> {
         } else {
             Tail::whole_lines
         });
-        let stdout = self.stdout.last(LONGEST_ANSWER);
+        let stdout = self.stdout.last(longest_answer(self.reading));
 
         if self.is_anytime() {
             if has_exited {

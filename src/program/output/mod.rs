@@ -4,5 +4,6 @@ pub(crate) mod listener;
 pub(crate) mod metric;
 mod referee;
 pub(crate) mod reply;
+mod tables;
 pub(crate) mod tail;
 mod terminal_codes;

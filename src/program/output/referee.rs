@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::reply::{self, Reply};
+use super::reply::Reply;
+use super::tables;
 use crate::host::printable;
 use crate::model::{Block, Evaluator, Scenario, Schedule};
 use crate::program::messages::{Heard, ReplyRules, TraceStep};
@@ -38,9 +39,9 @@ impl<'a> Referee<'a> {
 
     /// `at` is `None` for a line that came after the time limit.
     pub fn judge_line(&mut self, line: &[u8], at: Option<Duration>) {
-        if let Some(pattern) = &self.reading.answer {
-            if let Some(picked) = pattern.last_in(line) {
-                self.judge_match(&picked.text, at);
+        if self.reading.answer.is_some() {
+            if let Some(text) = self.reading.last_answer_in(line) {
+                self.judge_match(&text, at);
             }
             return;
         }
@@ -64,17 +65,13 @@ impl<'a> Referee<'a> {
             }
         }
         if reply.is_answer() {
-            self.judge(reply.sequence(self.reading).map(Schedule::from), &line, at);
+            self.judge(reply.schedule(self.reading), &line, at);
         }
     }
 
     /// `text` is what the pattern of an answer has picked out.
     pub fn judge_match(&mut self, text: &str, at: Option<Duration>) {
-        self.judge(
-            reply::sequence_in(text, self.reading).map(Schedule::from),
-            text,
-            at,
-        );
+        self.judge(tables::schedule_in(text, self.reading), text, at);
     }
 
     /// A later value replaces an earlier one.

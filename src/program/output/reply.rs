@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::metric;
-use crate::model::Sequence;
+use crate::model::{Schedule, Sequence, StartTime, StepNumber};
 use crate::program::messages::ReplyRules;
 
 /// So much of a line is quoted in a message.
@@ -22,15 +22,17 @@ const NON_FINITE: [(&str, &str); 3] = [
 #[derive(Deserialize)]
 pub(super) struct Reply {
     sequence: Option<Box<RawValue>>,
+    machines: Option<Box<RawValue>>,
+    starts: Option<Box<RawValue>>,
     metrics: Option<Box<RawValue>>,
 }
 
 impl Reply {
-    /// `None` for a line that has neither a sequence nor metrics.
+    /// `None` for a line that has neither a schedule nor metrics.
     pub fn parse(line: &str) -> Option<Self> {
         let line = line.trim();
-        let has_key = |key: &str| line.contains(key);
-        if !line.starts_with('{') || !(has_key("\"sequence\"") || has_key("\"metrics\"")) {
+        let keys = ["\"sequence\"", "\"machines\"", "\"starts\"", "\"metrics\""];
+        if !line.starts_with('{') || !keys.iter().any(|key| line.contains(key)) {
             return None;
         }
 
@@ -38,11 +40,33 @@ impl Reply {
         parse(line).or_else(|| parse(&without_non_finite(line)))
     }
 
+    /// A `machines` that is only a count, as in a line of a log, makes no answer.
     pub fn is_answer(&self) -> bool {
-        self.sequence.is_some()
+        self.sequence.is_some() || list(&self.machines).or(list(&self.starts)).is_some()
     }
 
-    pub fn sequence(&self, reading: &ReplyRules) -> Result<Sequence> {
+    /// Where a schedule is one order, a `sequence` counts before the other forms.
+    pub fn schedule(&self, reading: &ReplyRules) -> Result<Schedule> {
+        let instance = &reading.instance;
+        let has_sequence = self.sequence.is_some() && instance.shop().has_one_order();
+
+        if let Some(list) = list(&self.machines).filter(|_| !has_sequence) {
+            let machines: Vec<Vec<StepNumber>> = serde_json::from_str(list).ok().context(
+                "its `machines` is not a list for each machine, of jobs or of [job, step] pairs",
+            )?;
+            return counted(reading, |first| {
+                Schedule::from_numbers(instance, &machines, first)
+            });
+        }
+        if let Some(list) = list(&self.starts).filter(|_| !has_sequence) {
+            let starts: Vec<StartTime> = serde_json::from_str(list).ok().context(
+                "its `starts` is not a list of objects with `job`, `step`, `machine` and `start`",
+            )?;
+            return counted(reading, |first| {
+                Schedule::from_starts(instance, &starts, first)
+            });
+        }
+
         let list = self.sequence.as_ref().map_or("", |raw| raw.get());
         let numbers = serde_json::from_str(list).ok();
         checked(
@@ -57,6 +81,13 @@ impl Reply {
             .as_deref()
             .map_or(Some(Vec::new()), metric::flattened)
     }
+}
+
+fn list(value: &Option<Box<RawValue>>) -> Option<&str> {
+    value
+        .as_deref()
+        .map(RawValue::get)
+        .filter(|text| text.starts_with('['))
 }
 
 fn without_non_finite(json: &str) -> String {
@@ -89,7 +120,7 @@ fn string_length(text: &str) -> usize {
 }
 
 /// The numbers in `text`, whatever stands between them: `[3, 1, 2]`, `3-1-2` or `J3 -> J1 -> J2`.
-pub(super) fn sequence_in(text: &str, reading: &ReplyRules) -> Result<Sequence> {
+pub(super) fn numbers_in(text: &str) -> Result<Vec<f64>> {
     let mut numbers = Vec::new();
     let mut rest = text;
 
@@ -108,6 +139,11 @@ pub(super) fn sequence_in(text: &str, reading: &ReplyRules) -> Result<Sequence> 
         rest = after;
     }
 
+    Ok(numbers)
+}
+
+pub(super) fn sequence_in(text: &str, reading: &ReplyRules) -> Result<Schedule> {
+    let numbers = numbers_in(text)?;
     ensure!(
         !numbers.is_empty(),
         "group 1 of `answer` holds no job numbers: {:?}",
@@ -116,19 +152,38 @@ pub(super) fn sequence_in(text: &str, reading: &ReplyRules) -> Result<Sequence> 
     checked(numbers, reading)
 }
 
-fn checked(numbers: Vec<f64>, reading: &ReplyRules) -> Result<Sequence> {
+pub(super) fn wholes(numbers: Vec<f64>) -> Result<Vec<i64>> {
     ensure!(
         numbers.iter().all(|job| job.fract() == 0.0),
         "job numbers must be whole"
     );
-    let numbers: Vec<i64> = numbers.into_iter().map(|job| job as i64).collect();
-    let counted_from =
-        |first: i64| Sequence::counted_from(first, numbers.clone(), reading.instance.n());
+    Ok(numbers.into_iter().map(|job| job as i64).collect())
+}
 
-    let other_first = 1 - reading.first_job;
-    counted_from(reading.first_job).map_err(|error| match counted_from(other_first) {
+fn checked(numbers: Vec<f64>, reading: &ReplyRules) -> Result<Schedule> {
+    let instance = &reading.instance;
+    ensure!(
+        instance.shop().has_one_order(),
+        "a {} shop needs an order for each machine, and not one sequence; reply with `machines` or \
+         `starts`",
+        instance.shop()
+    );
+    let numbers = wholes(numbers)?;
+    counted(reading, |first| {
+        Sequence::counted_from(first as i64, numbers.clone(), instance.n()).map(Schedule::from)
+    })
+}
+
+/// Reads an answer with numbers from `first_job`, and says so if the other start would have fitted.
+pub(super) fn counted(
+    reading: &ReplyRules,
+    counted_from: impl Fn(usize) -> Result<Schedule>,
+) -> Result<Schedule> {
+    let first = reading.first_job as usize;
+    let other_first = 1 - first;
+    counted_from(first).map_err(|error| match counted_from(other_first) {
         Ok(_) => anyhow::anyhow!(
-            "{error}; it counts from {other_first}, so set first_job = {other_first}"
+            "{error:#}; it counts from {other_first}, so set first_job = {other_first}"
         ),
         Err(_) => error,
     })
@@ -171,8 +226,12 @@ pub(super) fn why_none(stdout: &str, reading: &ReplyRules) -> String {
     } else if Reply::parse(last_object).is_some_and(|reply| reply.is_answer()) {
         "its answer is spread over several lines; print it on one".into()
     } else {
+        let form = match reading.instance.shop().has_one_order() {
+            true => "\"sequence\": [job numbers]",
+            false => "\"machines\": [each machine's [job, step] pairs]",
+        };
         format!(
-            "the last line of stdout is not {{\"sequence\": [job numbers]}}: {quoted:?}; for \
+            "the last line of stdout is not {{{form}}}: {quoted:?}; for \
              another form, give the solver an `answer`"
         )
     }
@@ -188,6 +247,7 @@ mod tests {
             instance: (&crate::testing::paper_instance(3, 0)).into(),
             first_job: 1,
             answer: None,
+            form: crate::program::definition::settings::AnswerForm::Sequence,
             metrics: Default::default(),
             yardstick: None,
         };
@@ -199,7 +259,12 @@ mod tests {
             "job-3 -> job-1 -> job-2",
             "3.0\n1.0\n2.0",
         ] {
-            assert_eq!(sequence_in(text, &reading).unwrap().order(), [2, 0, 1]);
+            assert_eq!(
+                sequence_in(text, &reading)
+                    .unwrap()
+                    .to_json(&reading.instance),
+                "[3,1,2]"
+            );
         }
         for (text, why) in [
             ("3 -1 2", "job -1 does not"),

@@ -21,7 +21,8 @@ pub(in crate::report) static REPORT: Report = Report {
             |noise, rows| table(noise, rows, selection),
         )
     },
-    needs: "it needs errors on instances that have a TF and an RDD, such as generated ones",
+    needs: "it needs errors on instances that have a TF and an RDD, such as generated ones with due \
+            dates; `report stability` groups any instances by size",
 };
 
 #[derive(Deserialize)]

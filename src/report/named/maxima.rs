@@ -50,7 +50,7 @@ standing!(Row);
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
-        self.n
+        self.n.clone()
     }
 }
 
@@ -65,7 +65,7 @@ impl OnDraws for Row {
 }
 
 pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
-    let contests = Contests::by(rows, |row| row.n);
+    let contests = Contests::by(rows, |row| row.n.clone());
     let deltas = contests.cells(ERROR_PLACES, Aggregation::MaxDelta, |row| {
         row.max_instance_error
     });

@@ -54,7 +54,7 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
     }
 
     // With one size, the rows over all sizes would repeat its own.
-    let has_one_size = grouped(&all, |row| row.n).len() == 2;
+    let has_one_size = grouped(&all, |row| row.n.clone()).len() == 2;
     let rows = having(&all.iter().collect::<Vec<_>>(), |row| {
         !has_one_size || row.n != SizeLabel::All
     });

@@ -53,17 +53,18 @@ standing!(Row);
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
-        self.n
+        self.n.clone()
     }
 }
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
-    let contests = Contests::by(&rows, |row| row.n);
+    let contests = Contests::by(&rows, |row| row.n.clone());
     let costs =
         |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Aggregation::Whole, figure);
     // E and its bound belong to the Erlang model, and say nothing of another noise.
-    let model_applies = noise.is_empty() || selection.is_erlang(noise);
+    let has_formula = !selection.has_shops || rows.iter().any(|row| row.expected_cost.is_some());
+    let model_applies = has_formula && (noise.is_empty() || selection.is_erlang(noise));
 
     let title = match noise {
         "" if selection.plan.objective == Objective::Late => "Mean cost".into(),
@@ -81,7 +82,9 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     } else {
         "Erlang E"
     };
-    table.add_column(expected, costs(|row| row.expected_cost));
+    if has_formula {
+        table.add_column(expected, costs(|row| row.expected_cost));
+    }
     if !noise.is_empty() {
         table.add_column("realised", costs(|row| row.realised_cost));
         table.add_column("95th pct.", costs(|row| row.p95_cost));
@@ -102,7 +105,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
              least possible, and proved counts the runs that reach it. Both need the bound of a \
              robust solver."
         ));
-    } else {
+    } else if has_formula {
         table.add_note(
             "The realised cost is over this noise's draws. E is under the Erlang model, and is no \
              prediction for them. No bound is known under this noise.",
@@ -127,7 +130,14 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
     let mut table = by_size_and_solver(title, &rows);
     table.add_column("runs", counts(|row| Some(row.runs)));
     table.add_column("cost proved", counts(|row| row.cost_proved));
-    table.add_note("A cost is proved where it reaches a bound from dp or exact.");
+    let source = if selection.has_shops {
+        "search"
+    } else {
+        "dp or exact"
+    };
+    table.add_note(format!(
+        "A cost is proved where it reaches a bound from {source}."
+    ));
     if has_published {
         let excesses = rows
             .iter()

@@ -42,13 +42,13 @@ standing!(Row);
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
-        self.n
+        self.n.clone()
     }
 }
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
-    let contests = Contests::by(&rows, |row| row.n);
+    let contests = Contests::by(&rows, |row| row.n.clone());
     let figures =
         |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Aggregation::Whole, figure);
 

@@ -4,11 +4,11 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
-use super::layout::{BySize, OnDraws, by_size_and_solver, per_noise, without_repeats};
+use super::layout::{BySize, OnDraws, by_size_and_solver, overall, per_noise, without_repeats};
 use crate::plan::Reference;
 use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
 use crate::report::rows::{
-    ComputedColumn, SizeLabel, append_column, decode, json_array, replace_column,
+    ComputedColumn, SizeLabel, append_column, decode, json_array, move_last, replace_column,
 };
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
@@ -46,6 +46,7 @@ pub(in crate::report) struct Row {
     pub draws: i64,
     pub coverage: f64,
     pub published: Option<f64>,
+    negative_share: Option<f64>,
     by_instance: Basis,
 }
 
@@ -53,7 +54,7 @@ standing!(Row);
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
-        self.n
+        self.n.clone()
     }
 }
 
@@ -101,14 +102,15 @@ pub(in crate::report) fn complete(
 
     let published = samples
         .iter()
-        .map(|row| selection.published(&row.noise, row.reference, &row.solver, row.n));
+        .map(|row| selection.published(&row.noise, row.reference, &row.solver, &row.n));
     append_column(rows, ComputedColumn::of_reals("published", published));
+    move_last(rows, &["negative_share"]);
     Ok(())
 }
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
-    let contests = Contests::by(&rows, |row| row.n);
+    let contests = Contests::by(&rows, |row| row.n.clone());
     let errors =
         |summary, figure: fn(&Row) -> Option<f64>| contests.cells(ERROR_PLACES, summary, figure);
     let intervals = rows
@@ -138,6 +140,31 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
             "A dash: S needs an instance with a defined error, and its interval needs two.",
         );
     }
+    note_negative_errors(&mut table, all, selection);
     show_coverage(&mut table, &rows);
     table
+}
+
+/// How often runs beat `best` shows whether its search is strong enough.
+pub(in crate::report) fn note_negative_errors(
+    table: &mut Table,
+    all: &[&Row],
+    selection: &Selection,
+) {
+    if !selection.has_shops || selection.reference != Reference::Best {
+        return;
+    }
+    let share = |row: &&Row| {
+        format!(
+            "{} {}",
+            row.solver,
+            TableCell::percent(row.negative_share, 1).text
+        )
+    };
+    let shares: Vec<String> = overall(all).iter().map(share).collect();
+    table.add_note(format!(
+        "Draws on which a run beats the reference, and has a negative error: {}. If there are many, \
+         raise `effort` under [reference_search] in a new study.",
+        shares.join("; ")
+    ));
 }

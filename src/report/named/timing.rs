@@ -46,7 +46,7 @@ standing!(Row);
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
-        self.n
+        self.n.clone()
     }
 }
 
@@ -66,7 +66,7 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
     };
     let factor = if in_seconds { 1.0 } else { 1000.0 };
 
-    let contests = Contests::by(&rows, |row| row.n);
+    let contests = Contests::by(&rows, |row| row.n.clone());
     let times = |seconds: fn(&Row) -> Option<f64>| {
         contests.cells(PLACES, Aggregation::Whole, |row| {
             Some(seconds(row)? * factor)

@@ -14,3 +14,4 @@ mod study;
 
 pub(crate) use document::Page;
 pub(crate) use study::study_page;
+pub(crate) mod gantt;

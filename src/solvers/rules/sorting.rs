@@ -1,54 +1,25 @@
-//! The two usual dispatching rules. Ties go to the least job number.
+//! The rules where a schedule is one order. Each job counts with its total work.
 
-use serde::{Deserialize, Serialize};
-
+use super::priority::{AtcSettings, Contender, Decision, Rule};
 use crate::model::{Halt, Job, Sequence, SingleMachine, Stop};
 
-/// The usual choice for one machine.
-const DEFAULT_LOOK_AHEAD: f64 = 2.0;
-/// These reach from due dates alone to ratios alone, with much to spare.
-const LOOK_AHEADS: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct AtcSettings {
-    pub k: LookAhead,
-}
-
-/// In mean durations: how much slack makes a job e times less urgent.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "f64")]
-pub(crate) struct LookAhead(f64);
-
-impl Default for LookAhead {
-    fn default() -> Self {
-        Self(DEFAULT_LOOK_AHEAD)
+pub(crate) fn sort(instance: &SingleMachine, rule: Rule, stop: &Stop) -> Result<Sequence, Halt> {
+    if let Rule::Atc(settings) = rule {
+        return atc(instance, settings, stop);
     }
-}
 
-impl TryFrom<f64> for LookAhead {
-    type Error = String;
-
-    fn try_from(k: f64) -> Result<Self, String> {
-        if LOOK_AHEADS.contains(&k) {
-            return Ok(Self(k));
+    let contender = |job: usize| {
+        let Job { p, w, d } = instance.jobs()[job];
+        Contender {
+            weight: w.0,
+            due: d.0,
+            duration: p.0,
+            work_left: p.0,
         }
-        Err(format!(
-            "k must be from {} to {}, not {k}",
-            LOOK_AHEADS.start(),
-            LOOK_AHEADS.end()
-        ))
-    }
-}
-
-/// Weighted shortest processing time: by p/w, with weightless jobs last.
-pub(crate) fn wspt(instance: &SingleMachine) -> Sequence {
-    let jobs = instance.jobs();
-    let product = |a: usize, b: usize| i128::from(jobs[a].p.0) * i128::from(jobs[b].w.0);
-
-    let mut order: Vec<usize> = (0..jobs.len()).collect();
-    order.sort_by(|&a, &b| product(a, b).cmp(&product(b, a)));
-    Sequence::from_order(order)
+    };
+    let mut order: Vec<usize> = (0..instance.n()).collect();
+    order.sort_by(|&a, &b| rule.compare(contender(a), contender(b), Decision::default()));
+    Ok(Sequence::from_order(order))
 }
 
 /// Apparent tardiness cost: next, at time t, the greatest (w/p) exp(−max(d − p − t, 0) / (k p̄)).
@@ -96,7 +67,10 @@ mod tests {
     #[test]
     fn wspt_breaks_ties_by_number_and_puts_weightless_jobs_last() {
         let jobs = instance("1 0.3 0.1 2 1", "0 3 1 30 0", "0 0 0 0 0");
-        assert_eq!(wspt(&jobs).order(), [3, 1, 2, 0, 4]);
+        assert_eq!(
+            sort(&jobs, Rule::Wspt, &Stop::default()).unwrap().order(),
+            [3, 1, 2, 0, 4]
+        );
     }
 
     #[test]
@@ -104,7 +78,9 @@ mod tests {
         for seed in 0..25 {
             let instance = paper_instance(30, seed);
             let k = [2.0, 0.5, 7.0][seed as usize % 3];
-            let settings = AtcSettings { k: LookAhead(k) };
+            let settings = AtcSettings {
+                k: k.try_into().unwrap(),
+            };
             let found = atc(&instance, settings, &Stop::default()).unwrap();
 
             let jobs: Vec<Job> = found.order().iter().map(|&j| instance.jobs()[j]).collect();

@@ -11,7 +11,7 @@ pub(crate) struct SequenceHindsight<'a> {
     /// The jobs have the draw's durations.
     instance: SingleMachine,
     objective: DueCost,
-    search: &'a TabuSettings,
+    search: TabuSettings,
     stop: &'a Stop,
     optimum: Option<Result<Sequence, Halt>>,
 }
@@ -20,7 +20,7 @@ impl<'a> SequenceHindsight<'a> {
     pub fn new(
         instance: SingleMachine,
         objective: DueCost,
-        search: &'a TabuSettings,
+        search: TabuSettings,
         stop: &'a Stop,
     ) -> Self {
         Self {
@@ -45,10 +45,10 @@ impl<'a> SequenceHindsight<'a> {
         let found = match self.objective {
             DueCost::Late => {
                 let floor = self.floor()?;
-                ad::solve(&self.instance, start, self.search, floor, level, self.stop)
+                ad::solve(&self.instance, start, &self.search, floor, level, self.stop)
             }
             DueCost::Tardiness => {
-                tardiness::ad::solve(&self.instance, start, self.search, level, self.stop)
+                tardiness::ad::solve(&self.instance, start, &self.search, level, self.stop)
             }
         };
         Ok(found?.sequence)
@@ -63,11 +63,12 @@ impl<'a> SequenceHindsight<'a> {
         Ok(Cost(DueCost::Late.ticks(&self.instance, &optimum) as i64))
     }
 
-    pub fn best(&mut self) -> Result<Sequence, Halt> {
+    /// `length` multiplies the usual length of the search under tardiness.
+    pub fn best(&mut self, length: f64) -> Result<Sequence, Halt> {
         match self.objective {
             DueCost::Late => self.optimum().cloned(),
             DueCost::Tardiness => {
-                tardiness::best::solve(&self.instance, 1.0, Level::new(), self.stop)
+                tardiness::best::solve(&self.instance, length, Level::new(), self.stop)
             }
         }
     }

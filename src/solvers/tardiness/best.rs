@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use super::curves::Curves;
 use super::dynasearch::{Budget, Dynasearch};
 use crate::model::{Halt, Random, Sequence, SingleMachine, Stop};
-use crate::solvers::rules::sorting::{self, AtcSettings};
+use crate::solvers::rules::{AtcSettings, sorting};
 use crate::solvers::sequence::record::Record;
 
 /// Enough to come within 0.1% of a search a hundred times longer, on average.

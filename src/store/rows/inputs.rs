@@ -6,12 +6,15 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use sqlx::FromRow;
 
+use super::shops::{decode_setups, decode_steps};
 use crate::import;
+use crate::model::Objective;
 use crate::model::{
     DesignCell, Instance, InstanceData, JobData, MachineTime, NamedInstance, Scale, Scales,
     Scenario, Shop, Traits,
 };
 use crate::plan::{InstanceId, InstanceSetId, NoiseId};
+use crate::solvers::Problem;
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::Statement;
 use crate::store::sqlite::encoding::Json;
@@ -30,8 +33,24 @@ pub(crate) struct Listed {
     pub name: String,
     #[sqlx(try_from = "i64")]
     pub n: usize,
+    #[sqlx(try_from = "i64")]
+    pub step_count: usize,
     pub import_revision: i64,
     pub published_cost: Option<f64>,
+    shop: Shop,
+    has_releases: bool,
+    has_setups: bool,
+}
+
+impl Listed {
+    pub fn problem(&self, objective: Objective) -> Problem {
+        Problem {
+            shop: self.shop,
+            has_releases: self.has_releases,
+            has_setups: self.has_setups,
+            objective,
+        }
+    }
 }
 
 #[derive(FromRow)]
@@ -71,10 +90,14 @@ impl DrawBlock {
 /// The jobs come in their instance's row, because crossing sqlx's channel costs more than parsing.
 const INSTANCES: &str = "
     SELECT instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
-           published_cost,
-           (SELECT json_group_array(json_array(job, p, w, d, name, job_group, iif(cv NOTNULL, printf('%!.17g', cv), NULL)))
-            FROM job_records j
-            WHERE j.instance_id = i.instance_id) AS jobs
+           published_cost, shop, machines,
+           (SELECT json_group_array(json_array(job, p, w, iif(has_due_date, d, NULL), release, name, job_group,
+                                               iif(cv NOTNULL, printf('%!.17g', cv), NULL)))
+            FROM job_records j WHERE j.instance_id = i.instance_id) AS jobs,
+           (SELECT json_group_array(json_array(job, step, machine, p, slot))
+            FROM operation_records o WHERE o.instance_id = i.instance_id) AS operations,
+           (SELECT '[' || coalesce(group_concat(format('[%d,%d,%s]', machine, unit, multiples)), '') || ']'
+            FROM setup_records s WHERE s.instance_id = i.instance_id) AS setups
     FROM instance_records i
     WHERE instance_id IN (SELECT value FROM json_each(?))
     ORDER BY instance_id";
@@ -95,7 +118,12 @@ struct InstanceRow {
     time_scale: i64,
     weight_scale: i64,
     published_cost: Option<f64>,
+    shop: Shop,
+    #[sqlx(try_from = "i64")]
+    machines: usize,
     jobs: String,
+    operations: String,
+    setups: String,
 }
 
 #[derive(Deserialize)]
@@ -103,7 +131,8 @@ struct JobRow {
     job: i64,
     p: i64,
     w: i64,
-    d: i64,
+    d: Option<i64>,
+    release: i64,
     name: Option<String>,
     group: Option<String>,
     /// It is read as text, since SQLite writes only 15 digits of a number into JSON.
@@ -122,19 +151,22 @@ impl InstanceRow {
         let scale = |ticks: i64| Scale::from_ticks_per_unit(ticks).context("a scale is invalid");
         let job = |row: &JobRow| JobData {
             weight: row.w,
-            due: Some(row.d),
-            release: 0,
+            due: row.d,
+            release: row.release,
             steps: vec![vec![MachineTime {
                 machine: 0,
                 p: row.p,
             }]],
         };
-        let data = InstanceData {
-            shop: Shop::Single,
-            machines: 1,
+        let mut data = InstanceData {
+            shop: self.shop,
+            machines: self.machines,
             jobs: jobs.iter().map(job).collect(),
-            setups: Vec::new(),
+            setups: decode_setups(&self.setups)?,
         };
+        if self.shop != Shop::Single {
+            decode_steps(&self.operations, &mut data)?;
+        }
         let scales = Scales {
             time: scale(self.time_scale)?,
             weight: scale(self.weight_scale)?,
@@ -174,7 +206,7 @@ impl Store {
     pub fn list_instances(&mut self) -> Result<Vec<Listed>> {
         self.sql.all(sqlx::query(
             "SELECT instance_id AS id, instance_set_id AS set_id, instance AS name, n,
-                    import_revision, published_cost
+                    step_count, import_revision, published_cost, shop, has_releases, has_setups
              FROM instance_records ORDER BY instance_id",
         ))
     }
@@ -209,7 +241,7 @@ impl Store {
         self.insert(
             "INSERT INTO instance_records
              (instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
-              import_revision, published_cost)",
+              import_revision, published_cost, shop, machines, step_count, has_releases, has_setups)",
             instances,
             |row, StoredInstance { id, set_id, named }| {
                 row.bind(id)
@@ -222,15 +254,24 @@ impl Store {
                     .bind(named.instance.scales().weight.ticks_per_unit())
                     .bind(import::REVISION)
                     .bind(named.published_cost)
-            },
-        )?;
+.bind(named.instance.shop())
+.bind(named.instance.machines() as i64)
+.bind(named.instance.routing().step_count() as i64)
+.bind(named.instance.has_releases())
+.bind(named.instance.has_setups())
+},
+)?;
+        for stored in instances {
+            self.add_steps_and_setups(stored.id, &stored.named.instance)?;
+        }
 
         let jobs: Vec<_> = instances
             .iter()
             .flat_map(|stored| (0..stored.named.instance.n()).map(move |index| (stored, index)))
             .collect();
         self.insert(
-            "INSERT INTO job_records (instance_id, job, p, w, d, name, cv, job_group)",
+            "INSERT INTO job_records
+             (instance_id, job, p, w, d, name, cv, job_group, release, has_due_date)",
             &jobs,
             |row, &(stored, index)| {
                 let job = stored.named.instance.jobs()[index];
@@ -242,6 +283,8 @@ impl Store {
                     .bind(stored.named.job_names.get(index))
                     .bind(stored.named.traits.cv(index))
                     .bind(stored.named.traits.group(index))
+                    .bind(stored.named.instance.nominal().releases[index])
+                    .bind(stored.named.instance.has_due_date(index))
             },
         )
     }

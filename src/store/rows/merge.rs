@@ -174,6 +174,8 @@ impl Store {
         let instance_differs = differs("instance_records", &["published_cost"])?;
         let job_differs = differs("job_records", &[])?;
 
+        let operation_differs = differs("operation_records", &[])?;
+        let setup_differs = differs("setup_records", &[])?;
         let removed = "' has since been removed; drop it from that file with `tracker forget`'";
 
         let misfits = format!(
@@ -200,6 +202,13 @@ impl Store {
              WHERE {instance_differs} OR a.instance_id IN (
                  SELECT a.instance_id FROM other.job_records a
                  LEFT JOIN main.job_records b USING (instance_id, job) WHERE {job_differs}
+                 UNION ALL
+                 SELECT a.instance_id FROM other.operation_records a
+                 LEFT JOIN main.operation_records b USING (instance_id, slot, machine)
+                 WHERE {operation_differs}
+                 UNION ALL
+                 SELECT a.instance_id FROM other.setup_records a
+                 LEFT JOIN main.setup_records b USING (instance_id, machine) WHERE {setup_differs}
                  UNION ALL
                  SELECT a.instance_id FROM other.perturbations a
                  LEFT JOIN main.perturbations b USING (instance_id, noise_id, draw)

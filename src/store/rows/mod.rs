@@ -13,6 +13,7 @@ pub(crate) mod query;
 mod removal;
 pub(crate) mod runs;
 pub(crate) mod scores;
+mod shops;
 mod split;
 pub(crate) mod status;
 pub(crate) mod tables;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anyhow::Result;
 use sqlx::FromRow;
 
-use crate::plan::{InstanceId, Part, Plan, SolverId, Work};
+use crate::plan::{InstanceId, InstanceSize, Part, Plan, SolverId, Work};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 
@@ -26,7 +26,7 @@ impl Failures {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pending {
     pub instance_id: InstanceId,
-    pub n: usize,
+    pub size: InstanceSize,
     pub work: Work,
     /// Whether any of its draws has been scored.
     pub started: bool,
@@ -35,7 +35,8 @@ pub(crate) struct Pending {
 /// What each instance has of the results of the solvers in `?1`. The view `pending_work` makes the
 /// same counts for all the solvers together.
 const STORED: &str = "
-    SELECT i.instance_id, i.n, count(r.run_id) AS runs,
+    SELECT i.instance_id, step_count, shop = 'single' AND NOT has_releases AND NOT has_setups AS is_plain,
+           count(r.run_id) AS runs,
            count(CASE WHEN r.status <> 'ok' THEN 1 END) AS failed_runs,
            sum((SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id)) AS costs,
            sum((SELECT count(*) FROM warm_references w WHERE w.run_id = r.run_id)) AS warm,
@@ -50,7 +51,8 @@ const STORED: &str = "
 struct StoredRow {
     instance_id: InstanceId,
     #[sqlx(try_from = "i64")]
-    n: usize,
+    step_count: usize,
+    is_plain: bool,
     runs: i64,
     failed_runs: i64,
     costs: i64,
@@ -70,7 +72,10 @@ impl StoredRow {
 
         Pending {
             instance_id: self.instance_id,
-            n: self.n,
+            size: InstanceSize {
+                steps: self.step_count,
+                is_plain: self.is_plain,
+            },
             work: Work {
                 runs: wanted.runs - (self.runs - self.failed_runs),
                 costs: wanted.costs - self.costs,

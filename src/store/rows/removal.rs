@@ -7,10 +7,12 @@ use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 
 /// A run takes its traces, metrics, costs and warm references with it.
-const OF_INSTANCES: [&str; 5] = [
+const OF_INSTANCES: [&str; 7] = [
     "DELETE FROM run_records WHERE instance_id IN (SELECT value FROM json_each(?))",
     "DELETE FROM shared_references WHERE instance_id IN (SELECT value FROM json_each(?))",
     "DELETE FROM perturbations WHERE instance_id IN (SELECT value FROM json_each(?))",
+    "DELETE FROM setup_records WHERE instance_id IN (SELECT value FROM json_each(?))",
+    "DELETE FROM operation_records WHERE instance_id IN (SELECT value FROM json_each(?))",
     "DELETE FROM job_records WHERE instance_id IN (SELECT value FROM json_each(?))",
     "DELETE FROM instance_records WHERE instance_id IN (SELECT value FROM json_each(?))",
 ];

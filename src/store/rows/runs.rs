@@ -15,6 +15,8 @@ use crate::store::sqlite::encoding::Json;
 pub(crate) struct Success {
     /// The schedule as JSON.
     pub sequence: String,
+    /// The nominal times as JSON, unless sums of durations give them.
+    pub timetable: Option<String>,
     pub cost: f64,
     /// These two are `None` where the Erlang model has no closed form.
     pub expected_cost: Option<f64>,
@@ -59,7 +61,7 @@ impl Outcome {
 
 pub(crate) const RUNS: &str = "
     SELECT run_id, instance_id, solver_id, repeat, status, sequence, cost, expected_cost, sd_cost,
-           lower_bound, cost_bound, message, seconds, cpu_seconds, revision
+           lower_bound, cost_bound, message, seconds, cpu_seconds, revision, timetable
     FROM run_records
     WHERE instance_id IN (SELECT value FROM json_each(?))
     ORDER BY instance_id, solver_id, repeat";
@@ -73,6 +75,7 @@ struct RunRow {
     revision: i64,
     status: Status,
     sequence: Option<String>,
+    timetable: Option<String>,
     cost: Option<f64>,
     expected_cost: Option<f64>,
     sd_cost: Option<f64>,
@@ -90,6 +93,7 @@ impl RunRow {
         let result = match self.status.fault() {
             None => Ok(Success {
                 sequence: self.sequence?,
+                timetable: self.timetable,
                 cost: self.cost?,
                 expected_cost: self.expected_cost,
                 sd_cost: self.sd_cost,
@@ -171,7 +175,7 @@ impl Store {
             "INSERT INTO run_records
              (run_id, instance_id, solver_id, repeat, provenance_id, status, message, sequence, cost,
               expected_cost, sd_cost, lower_bound, cost_bound, seconds, cpu_seconds, stdout,
-              stderr, peak_memory, revision)",
+              stderr, peak_memory, revision, timetable)",
             runs,
             |row, run| {
                 let outcome = &run.outcome;
@@ -195,6 +199,7 @@ impl Store {
                     .bind(&outcome.transcript.stderr)
                     .bind(outcome.transcript.peak_memory.map(u64::cast_signed))
                     .bind(run.revision)
+.bind(success.and_then(|success| success.timetable.as_ref()))
             },
         )?;
         self.add_traces(runs)?;

@@ -21,7 +21,7 @@ pub(crate) enum Scope {
 }
 
 /// Every table, each after those that it refers to.
-pub(crate) const TABLES: [(&str, Scope); 16] = [
+pub(crate) const TABLES: [(&str, Scope); 18] = [
     ("study", Scope::Study),
     ("reference_kinds", Scope::Study),
     ("instance_sets", Scope::Study),
@@ -31,6 +31,8 @@ pub(crate) const TABLES: [(&str, Scope); 16] = [
     ("provenance", Scope::Study),
     ("instance_records", Scope::Instance),
     ("job_records", Scope::Instance),
+    ("operation_records", Scope::Instance),
+    ("setup_records", Scope::Instance),
     ("perturbations", Scope::Instance),
     ("shared_references", Scope::Instance),
     ("run_records", Scope::Instance),

@@ -39,7 +39,7 @@ pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<Shard
         .iter()
         .map(|pending| ShardShare {
             instances: vec![pending.instance_id],
-            seconds: plan.estimated_seconds(pending.work, pending.n),
+            seconds: plan.estimated_seconds(pending.work, pending.size),
         })
         .collect();
     singles.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));

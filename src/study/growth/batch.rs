@@ -36,7 +36,8 @@ impl<'a> Batch<'a> {
         let id = stored.id;
         let named = stored.named.clone();
         self.instances.push(stored);
-        self.count_row(named.instance.n())?;
+        let nominal = named.instance.nominal();
+        self.count_row(nominal.durations.len() + nominal.setups.len())?;
         self.add_draws(id, &named, &[])
     }
 

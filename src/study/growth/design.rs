@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use crate::model::{DesignCell, NamedInstance, Stream, gcd, generator};
+use crate::model::generator::Dimensions;
+use crate::model::{DesignCell, NamedInstance, Shop, Stream, gcd};
 use crate::plan::Design;
 
 /// Consecutive instances lie about 7 cells in 25 apart, so that both TF and RDD change each time.
@@ -12,8 +13,7 @@ const STRIDE_OF: usize = 25;
 /// One instance of a design, before its jobs are drawn.
 pub(super) struct Point {
     pub name: String,
-    pub n: usize,
-    cell: DesignCell,
+    pub dimensions: Dimensions,
 }
 
 impl Point {
@@ -22,9 +22,9 @@ impl Point {
             instance: &self.name,
         }
         .random(seed);
-        let instance = generator::generate(self.n, self.cell, design.due_dates, &mut random)?;
+        let instance = design.recipe.generate(self.dimensions, &mut random)?;
         Ok(NamedInstance {
-            cell: Some(self.cell),
+            cell: self.dimensions.cell,
             ..NamedInstance::new(self.name, instance)
         })
     }
@@ -35,27 +35,43 @@ impl Point {
 pub(crate) fn points<'a>(set: &'a str, design: &'a Design) -> impl Iterator<Item = Point> + 'a {
     (1..=design.per_cell).flat_map(move |index| {
         mixed_cells(design).flat_map(move |cell| {
-            design.sizes.iter().map(move |&n| Point {
-                name: format!("{set}-n{n}-tf{}-rdd{}-{index}", cell.tf, cell.rdd),
-                n,
-                cell,
+            design.sizes.iter().flat_map(move |&n| {
+                design.machine_counts().iter().map(move |&machines| {
+                    let dimensions = Dimensions { n, machines, cell };
+                    Point {
+                        name: name(set, design.recipe.shop, dimensions, index),
+                        dimensions,
+                    }
+                })
             })
         })
     })
 }
 
+/// The name seeds the instance and its draws, so its form may never change.
+fn name(set: &str, shop: Shop, dimensions: Dimensions, index: usize) -> String {
+    let mut name = format!("{set}-n{}", dimensions.n);
+    if shop != Shop::Single {
+        name += &format!("-m{}", dimensions.machines);
+    }
+    if let Some(DesignCell { tf, rdd }) = dimensions.cell {
+        name += &format!("-tf{tf}-rdd{rdd}");
+    }
+    format!("{name}-{index}")
+}
+
 /// Every cell once, by a stride that has no factor in common with their number.
-fn mixed_cells(design: &Design) -> impl Iterator<Item = DesignCell> + '_ {
-    let count = design.tf.len() * design.rdd.len();
+fn mixed_cells(design: &Design) -> impl Iterator<Item = Option<DesignCell>> + '_ {
+    let count = design.cell_count();
     let stride = (count * STRIDE_CELLS / STRIDE_OF..)
         .find(|&stride| gcd([stride as i64, count as i64]) == 1)
         .unwrap_or(1);
 
     (0..count).map(move |step| {
         let cell = step * stride % count;
-        DesignCell {
-            tf: design.tf[cell / design.rdd.len()],
+        Some(DesignCell {
+            tf: design.tf[cell.checked_div(design.rdd.len())?],
             rdd: design.rdd[cell % design.rdd.len()],
-        }
+        })
     })
 }

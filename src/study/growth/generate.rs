@@ -44,10 +44,10 @@ pub(crate) fn prepare<'a>(
         tallies = store.tallies()?;
     }
 
-    let plan = grown(before.as_ref(), request, &tallies)?;
+    let plan = grown(before.as_ref(), &stored, request, &tallies)?;
     let register = Register::new(&stored);
-    let totals = register.totals(&plan, request);
-    limits::check(&plan, totals.instances, totals.jobs)?;
+    let totals = register.totals(&plan, request)?;
+    limits::check(&plan, totals.instances, totals.durations, totals.setups)?;
     limits::check_scenarios(&plan, totals.largest)?;
     ensure!(
         totals.instances > 0,
@@ -174,7 +174,7 @@ impl Growth<'_> {
 
             let Some(design) = set.design() else { continue };
             let fitting = points(&set.name, design).filter(|point| fits(&point.name));
-            if let Some(point) = fitting.min_by_key(|point| point.n) {
+            if let Some(point) = fitting.min_by_key(|point| point.dimensions.n) {
                 candidates.push(point.generate(design, self.plan.seed)?);
             }
         }

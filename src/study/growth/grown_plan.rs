@@ -2,14 +2,14 @@
 //! difference named.
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::Serialize;
 
+use super::difference::difference;
 use super::grown_sets::grow_sets;
-use crate::host::quote;
-use crate::model::Objective;
+use super::problems::{problems, usual_objective};
+use crate::host::{quote, say};
 use crate::plan::{Folder, Noise, NoiseId, Plan, Reference, Solver, SolverId};
-use crate::solvers::Kind;
-use crate::store::Tallies;
+use crate::solvers::{Kind, Problem};
+use crate::store::{Listed, Tallies};
 use crate::study::limits::{Draws, Repeats, Seed};
 use crate::study::request::combined::Request;
 use crate::study::request::noises::NoiseRequest;
@@ -21,41 +21,73 @@ const DEFAULT_SEED: i64 = 1;
 const NEW_STUDY: &str = "or start another study with --db";
 
 /// What the request leaves out stays as stored, or in a new study is the paper's.
-pub(super) fn grown(stored: Option<&Plan>, request: &Request, tallies: &Tallies) -> Result<Plan> {
+pub(super) fn grown(
+    stored: Option<&Plan>,
+    instances: &[Listed],
+    request: &Request,
+    tallies: &Tallies,
+) -> Result<Plan> {
     let is_new = stored.is_none();
     let mut plan = stored.cloned().unwrap_or_else(|| Plan {
         seed: request.seed.map_or(DEFAULT_SEED, Seed::get),
-        objective: request.objective.unwrap_or_default(),
+        objective: request
+            .objective
+            .unwrap_or_else(|| usual_objective(request)),
         reference_search: request.reference_search.unwrap_or_default(),
         ..Plan::default()
     });
     check_fixed_parts(&plan, request)?;
 
     plan.directory = request.directory.clone().map(Folder::at).or(plan.directory);
+    grow_sets(&mut plan, request, is_new)?;
+    let problems = problems(&plan, instances, request)?;
+    let is_the_papers = problems.iter().all(|problem| problem.is_the_papers());
+
     match &request.references {
         Some(references) => plan.references.extend(references),
-        None if is_new => plan.references.extend(Reference::defaults(plan.objective)),
-        None => {}
+        None if !is_new => {}
+        None if is_the_papers => plan.references.extend(Reference::defaults(plan.objective)),
+        None => plan.references.extend([Reference::Best]),
     }
-    ensure!(
-        plan.objective == Objective::Late || !plan.has(Reference::Optimum),
-        "the least tardiness is too hard to prove on every draw, so there is no `optimum` \
-         reference; use `best`"
-    );
-
-    grow_sets(&mut plan, request, is_new)?;
     grow_noises(&mut plan, request, is_new)?;
 
-    let defaults = if is_new {
-        &[Kind::Ad, Kind::Ap][..]
-    } else {
-        &[]
+    let defaults: &[Kind] = match (is_new, is_the_papers) {
+        (false, _) => &[],
+        (true, true) => &[Kind::Ad, Kind::Ap],
+        (true, false) => &[Kind::Search, Kind::Robust],
     };
     let defaults = of_kinds(defaults, Vec::new());
     for solver in request.solvers.as_ref().unwrap_or(&defaults) {
-        grow_solver(&mut plan, solver, tallies)?;
+        grow_solver(&mut plan, solver, &problems, tallies)?;
+    }
+
+    for &problem in &problems {
+        check_support(&plan, problem)?;
     }
     Ok(plan)
+}
+
+/// New instances must also suit the solvers and references that the study has already.
+fn check_support(plan: &Plan, problem: Problem) -> Result<()> {
+    for reference in &plan.references {
+        reference.check(problem).map_err(anyhow::Error::msg)?;
+    }
+    for solver in &plan.solvers {
+        if let Some(Err(why)) = solver.method.algorithm().map(|it| it.check(problem)) {
+            bail!(
+                "the study has the solver {}: {why}, in another study with --db",
+                solver.name
+            );
+        }
+        if let Some(loss) = solver
+            .method
+            .command()
+            .and_then(|it| it.left_out_of_file(problem))
+        {
+            say(format!("warning: solver {}: {loss}", solver.name));
+        }
+    }
+    Ok(())
 }
 
 fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
@@ -85,21 +117,6 @@ fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
         difference(&plan.reference_search, &search)?
     );
     Ok(())
-}
-
-/// "c = 0.8, not 0.6", for each key that differs. Of two kinds, only the kind is named.
-fn difference(stored: &impl Serialize, requested: &impl Serialize) -> Result<String> {
-    let stored = serde_json::to_value(stored)?;
-    let requested = serde_json::to_value(requested)?;
-    let same_kind = stored["kind"] == requested["kind"];
-
-    let mut differences = Vec::new();
-    for (key, value) in stored.as_object().into_iter().flatten() {
-        if requested[key] != *value && (same_kind || key == "kind") {
-            differences.push(format!("{key} = {value}, not {}", requested[key]));
-        }
-    }
-    Ok(differences.join(", and "))
 }
 
 fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
@@ -148,9 +165,14 @@ fn grow_noise(plan: &mut Plan, request: &NoiseRequest, draws: Option<Draws>) -> 
     Ok(())
 }
 
-fn grow_solver(plan: &mut Plan, request: &SolverRequest, tallies: &Tallies) -> Result<()> {
+fn grow_solver(
+    plan: &mut Plan,
+    request: &SolverRequest,
+    problems: &[Problem],
+    tallies: &Tallies,
+) -> Result<()> {
     let name = &request.name;
-    let method = &request.method(plan.objective)?;
+    let method = &request.method(plan.objective, problems)?;
     if let Some(model) = method.model()
         && plan.noise_named(model).is_none()
     {

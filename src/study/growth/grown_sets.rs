@@ -5,15 +5,21 @@ use std::collections::BTreeSet;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::difference::difference;
+use crate::host::say;
+use crate::model::generator::Recipe;
+use crate::model::{Objective, Shop};
 use crate::plan::{Design, InstanceSet, InstanceSetId, Plan, Source};
 use crate::study::limits::Level;
 use crate::study::request::combined::Request;
-use crate::study::request::sets::{DEFAULT_NAME, DesignRequest, SetContent};
+use crate::study::request::design::{DesignRequest, default_name};
+use crate::study::request::sets::SetContent;
 
 pub(super) fn grow_sets(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
+    let objective = plan.objective;
     let has_flags = !request.sizes.is_empty() || request.per_cell.is_some();
     let Some(sets) = &request.sets else {
-        if is_new || has_flags {
+        if is_new || has_flags || request.shop.is_some() || !request.machines.is_empty() {
             grow_generated_sets(plan, request)?;
         }
         return Ok(());
@@ -24,7 +30,7 @@ pub(super) fn grow_sets(plan: &mut Plan, request: &Request, is_new: bool) -> Res
         grow_set(plan, &set.name, |stored| match &set.content {
             SetContent::Generated(design) => {
                 generates = true;
-                grown_design(stored, design, request)
+                grown_design(stored, design, request, objective)
             }
             SetContent::Imported { files, .. } => grown_files(stored, files),
         })?;
@@ -37,23 +43,31 @@ pub(super) fn grow_sets(plan: &mut Plan, request: &Request, is_new: bool) -> Res
     Ok(())
 }
 
-/// Flags alone apply to every generated set, or make the default one.
+/// Flags alone apply to every generated set of the shop that they name, or make its default one.
 fn grow_generated_sets(plan: &mut Plan, request: &Request) -> Result<()> {
-    let mut generated: Vec<_> = plan
+    let objective = plan.objective;
+    let mut generated: Vec<(String, Recipe)> = plan
         .sets
         .iter()
-        .filter_map(|set| Some((set.name.clone(), set.design()?.due_dates)))
+        .filter_map(|set| Some((set.name.clone(), set.design()?.recipe.clone())))
+        .filter(|(_, recipe)| request.shop.is_none_or(|shop| shop == recipe.shop))
         .collect();
     if generated.is_empty() {
-        generated.push((DEFAULT_NAME.into(), Design::paper().due_dates));
+        let recipe = Recipe {
+            shop: request.shop.unwrap_or_default(),
+            ..Recipe::default()
+        };
+        generated.push((default_name(recipe.shop).into(), recipe));
     }
 
-    for (name, due_dates) in generated {
+    for (name, recipe) in generated {
         let design = DesignRequest {
-            due_dates,
+            recipe,
             ..DesignRequest::default()
         };
-        grow_set(plan, &name, |stored| grown_design(stored, &design, request))?;
+        grow_set(plan, &name, |stored| {
+            grown_design(stored, &design, request, objective)
+        })?;
     }
     Ok(())
 }
@@ -92,31 +106,43 @@ fn grown_design(
     stored: Option<&Source>,
     wanted: &DesignRequest,
     request: &Request,
+    objective: Objective,
 ) -> Result<Source> {
     let is_new = stored.is_none();
     let base = match stored {
-        None => Design {
-            due_dates: wanted.due_dates,
-            ..Design::paper()
-        },
+        None => Design::usual(wanted.recipe.clone(), objective),
         Some(Source::Generated(design)) => design.clone(),
         Some(Source::Imported(_)) => {
             bail!("it is imported, not generated; give the new one another name")
         }
     };
     ensure!(
-        base.due_dates == wanted.due_dates,
-        "it has due_dates = {}, not {}; give the new one another name",
-        serde_json::to_string(&base.due_dates)?,
-        serde_json::to_string(&wanted.due_dates)?
+        base.recipe == wanted.recipe,
+        "it has {}; give the new one another name",
+        difference(&base.recipe, &wanted.recipe)?
     );
+
+    let flagged_machines = Some(&request.machines).filter(|counts| !counts.is_empty());
+    let mut machines = flagged_machines.or(wanted.machines.as_ref()).cloned();
+    if base.recipe.shop == Shop::Single {
+        ensure!(
+            machines.take().is_none_or(|counts| counts == [1]),
+            "`machines` needs a shop with several; name one, as in --shop parallel or shop = \"flow\""
+        );
+    }
+    let has_due_dates = objective.needs_due_dates();
+    if !has_due_dates && (wanted.tf.is_some() || wanted.rdd.is_some()) {
+        say(format!(
+            "`tf` and `rdd` are not used, since {objective} needs no due dates."
+        ));
+    }
 
     let flagged_sizes = Some(&request.sizes).filter(|sizes| !sizes.is_empty());
     let sizes = flagged_sizes
         .or(wanted.sizes.as_ref())
         .map(|sizes| sizes.iter().map(|size| size.count()).collect());
     let levels = |levels: &Option<Vec<Level>>| {
-        let levels = levels.as_ref()?;
+        let levels = levels.as_ref().filter(|_| has_due_dates)?;
         Some(levels.iter().map(|level| level.0).collect())
     };
     let per_cell = match request.per_cell.or(wanted.per_cell) {
@@ -130,7 +156,8 @@ fn grown_design(
         tf: combined(base.tf, levels(&wanted.tf), is_new),
         rdd: combined(base.rdd, levels(&wanted.rdd), is_new),
         per_cell,
-        due_dates: base.due_dates,
+        machines: combined(base.machines, machines, is_new),
+        recipe: base.recipe,
     }))
 }
 

@@ -2,8 +2,10 @@
 
 mod batch;
 mod design;
+mod difference;
 pub(crate) mod generate;
 mod grown_plan;
 mod grown_sets;
+mod problems;
 mod register;
 pub(crate) mod rereading;

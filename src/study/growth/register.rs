@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::design::points;
-use crate::model::{NamedInstance, NominalJob};
-use crate::plan::{InstanceId, InstanceSet, Noise, Plan};
+use crate::model::generator::MOST_CHOICES;
+use crate::model::{NamedInstance, NominalJob, Shop, check_size, setup_count};
+use crate::plan::{Design, InstanceId, InstanceSet, Noise, Plan};
 use crate::store::{Listed, Store, StoredInstance};
 use crate::study::request::combined::Request;
 
@@ -16,15 +17,42 @@ const REMEDY: &str = "rename the file, or start another study with --db";
 #[derive(Clone, Copy, Default)]
 pub(super) struct InstanceTotals {
     pub instances: u128,
-    pub jobs: u128,
+    pub durations: u128,
+    pub setups: u128,
+    /// The most durations that one instance has.
     pub largest: usize,
 }
 
 impl InstanceTotals {
-    fn add(&mut self, instances: u128, n: usize) {
+    fn add(&mut self, instances: u128, durations: usize, setups: usize) {
         self.instances += instances;
-        self.jobs += instances * n as u128;
-        self.largest = self.largest.max(n);
+        self.durations += instances * durations as u128;
+        self.setups += instances * setups as u128;
+        self.largest = self.largest.max(durations);
+    }
+
+    /// Refuses a design whose instances would each be too large.
+    fn add_design(&mut self, design: &Design) -> Result<()> {
+        let instances = design.cell_count() as u128 * design.per_cell as u128;
+        for &n in &design.sizes {
+            for &m in design.machine_counts() {
+                let (steps, choices) = match design.recipe.shop {
+                    Shop::Single | Shop::Parallel => (n, m),
+                    Shop::Flow | Shop::Job => (n * m, 1),
+                    Shop::Flexible => (n * m, m.min(MOST_CHOICES)),
+                };
+                let setups = usize::from(design.recipe.setups > 0.0) * setup_count(n, m);
+                check_size(steps, steps * choices, setups)?;
+
+                let is_identical = design.recipe.shop == Shop::Parallel && !design.recipe.unrelated;
+                self.add(
+                    instances,
+                    if is_identical { steps } else { steps * choices },
+                    setups,
+                );
+            }
+        }
+        Ok(())
     }
 }
 
@@ -46,28 +74,27 @@ impl<'a> Register<'a> {
     }
 
     /// Counts the stored instances and the new ones together.
-    pub fn totals(&self, plan: &Plan, request: &Request) -> InstanceTotals {
+    pub fn totals(&self, plan: &Plan, request: &Request) -> Result<InstanceTotals> {
         let mut totals = InstanceTotals::default();
         for set in &plan.sets {
             if let Some(design) = set.design() {
-                let cells = (design.tf.len() * design.rdd.len()) as u128;
-                for &n in &design.sizes {
-                    totals.add(cells * design.per_cell as u128, n);
-                }
+                let added = totals.add_design(design);
+                added.with_context(|| format!("instance set {:?}", set.name))?;
                 continue;
             }
 
             for listed in self.0.values().filter(|listed| listed.set_id == set.id) {
-                totals.add(1, listed.n);
+                totals.add(1, listed.step_count, 0);
             }
             for named in request
                 .imported(&set.name)
                 .filter(|named| !self.has(&named.name))
             {
-                totals.add(1, named.instance.n());
+                let nominal = named.instance.nominal();
+                totals.add(1, nominal.durations.len(), nominal.setups.len());
             }
         }
-        totals
+        Ok(totals)
     }
 
     /// An imported instance that the study has already must be the same one. Returns those whose
@@ -179,6 +206,11 @@ fn check_jobs(stored: &NamedInstance, read: &NamedInstance) -> Result<()> {
         );
     }
 
+    ensure!(
+        stored.instance.nominal_data() == read.instance.nominal_data(),
+        "the study's instance {name} has another shop, or other steps, release dates or set-ups; \
+         {REMEDY}"
+    );
     ensure!(
         stored.job_names == read.job_names,
         "the study's instance {name} has other job names; {REMEDY}"

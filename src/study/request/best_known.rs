@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::host::count;
 use crate::import::{Finding, Published, read_published};
@@ -20,6 +20,27 @@ pub(super) fn publish(
         match read_published(path)? {
             Published::InOrder(values) => in_order.push((path.as_path(), values)),
             Published::ByName(values) => warnings.extend(by_name(by_file, path, &values)?),
+            Published::ByMachines(mut values) => {
+                // A value counts only for the number of machines that it was found on.
+                let instances = || by_file.iter().flat_map(|file| file.iter());
+                let names: HashMap<&str, usize> = instances()
+                    .map(|it| {
+                        (
+                            it.name.strip_suffix("-001").unwrap_or(&it.name),
+                            it.instance.machines(),
+                        )
+                    })
+                    .collect();
+                values.retain(|(name, machines), _| names.get(&**name) == Some(machines));
+                let values = values
+                    .into_iter()
+                    .map(|((name, _), value)| (name, value))
+                    .collect();
+                let fitted = by_name(by_file, path, &values);
+                warnings.extend(
+                    fitted.context("only rows with the instances' number of machines count")?,
+                );
+            }
         }
     }
 

@@ -10,10 +10,10 @@ use super::sets::{SetContent, SetReader, SetRequest};
 use super::solvers::{self, SolverRequest};
 use super::toml_file::StudyText;
 use crate::import;
-use crate::model::{NamedInstance, Objective};
+use crate::model::{NamedInstance, Objective, Shop};
 use crate::plan::Reference;
 use crate::solvers::Kind;
-use crate::solvers::sequence::tabu::TabuSettings;
+use crate::solvers::reference::ReferenceSearch;
 use crate::study::limits::{Draws, PerCell, Seed, Size};
 
 #[derive(Default)]
@@ -34,12 +34,14 @@ pub(crate) struct Request {
     pub(crate) seed: Option<Seed>,
     pub(crate) objective: Option<Objective>,
     pub(crate) references: Option<Vec<Reference>>,
-    pub(crate) reference_search: Option<TabuSettings>,
+    pub(crate) reference_search: Option<ReferenceSearch>,
     pub(crate) sets: Option<Vec<SetRequest>>,
     pub(crate) noises: Option<Vec<NoiseRequest>>,
     pub(crate) solvers: Option<Vec<SolverRequest>>,
     /// Flags for whichever sets and noises turn out to be meant.
     pub(crate) sizes: Vec<Size>,
+    pub(crate) shop: Option<Shop>,
+    pub(crate) machines: Vec<usize>,
     pub(crate) per_cell: Option<PerCell>,
     pub(crate) draws: Option<Draws>,
     pub(crate) directory: Option<PathBuf>,
@@ -97,6 +99,8 @@ impl Request {
             noises,
             solvers,
             sizes: flags.sizes,
+            shop: flags.import.shop,
+            machines: flags.import.machines,
             per_cell: flags.per_cell,
             draws: flags.draws,
             directory,

@@ -2,7 +2,9 @@
 
 mod best_known;
 pub(crate) mod combined;
+pub(crate) mod design;
 mod grid;
+mod inline;
 pub(crate) mod keys;
 mod list_length;
 pub(crate) mod noises;

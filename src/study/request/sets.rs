@@ -9,19 +9,18 @@ use anyhow::{Context, Result, anyhow, ensure};
 use toml::Spanned;
 
 use super::best_known::publish;
-use super::toml_file::{InlineInstance, SetEntry, StudyText};
+use super::design::{DesignRequest, default_name};
+use super::inline::from_inline;
+use super::toml_file::{SetEntry, StudyText};
 use crate::import::{self, JobList};
-use crate::model::generator::DueDates;
-use crate::model::{
-    Decimal, DesignCell, Instance, InstanceData, NamedInstance, NominalJob, Scale, Scales, Traits,
-};
-use crate::study::limits::{Level, Name, PerCell, Size};
-use crate::uncertainty::Family;
+use crate::model::{NamedInstance, Shop};
+use crate::study::limits::Name;
 
-pub(crate) const DEFAULT_NAME: &str = "potts";
 const DEFAULT_IMPORTED_NAME: &str = "imported";
 /// Imported jobs are all held in memory until they are stored.
 const MAX_IMPORTED_JOBS: usize = 20_000_000;
+/// A step counts as a job there, and so do this many set-ups.
+const SETUPS_PER_JOB: usize = 8;
 
 pub(crate) struct SetRequest {
     pub name: String,
@@ -43,15 +42,6 @@ pub(crate) struct FileReading {
     pub path: PathBuf,
     /// The indices of its instances in the set's, or why it was refused.
     pub instances: Result<Range<usize>, String>,
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct DesignRequest {
-    pub sizes: Option<Vec<Size>>,
-    pub tf: Option<Vec<Level>>,
-    pub rdd: Option<Vec<Level>>,
-    pub per_cell: Option<PerCell>,
-    pub due_dates: DueDates,
 }
 
 /// Turns the study file's entries, or `--from`, into sets.
@@ -136,8 +126,13 @@ impl SetReader {
     ) -> Result<SetRequest> {
         check_no_list_is_empty(&entry)?;
         if entry.files.is_none() && entry.data.is_none() {
-            return generated(entry);
+            return generated(entry, flags.shop);
         }
+        ensure!(
+            !entry.describes_recipe(),
+            "`releases`, `setups`, `unrelated`, `p_range` and `w_range` generate instances, and \
+             this set imports them; make two sets"
+        );
 
         let about_design = entry.tf.is_some()
             || entry.rdd.is_some()
@@ -216,8 +211,16 @@ impl SetReader {
 
         let mut read = Read::default();
         let mut jobs = 0;
+        let has_several = paths.len() > 1;
         for path in paths {
             let bytes = import::read_bytes(&path)?;
+            if has_several && import::is_table_of_values(&bytes) {
+                self.notes.push(format!(
+                    "{}: left out, since it lists published values",
+                    path.display()
+                ));
+                continue;
+            }
             let name = path.file_name().unwrap_or_default();
             read.files.insert(name.to_string_lossy().into());
 
@@ -235,7 +238,8 @@ impl SetReader {
                 .extend(imported.findings.iter().map(ToString::to_string));
             let first = read.instances.len();
             for JobList { named, .. } in imported.lists {
-                jobs += named.instance.n();
+                let nominal = named.instance.nominal();
+                jobs += nominal.durations.len() + nominal.setups.len() / SETUPS_PER_JOB;
                 ensure!(
                     jobs <= MAX_IMPORTED_JOBS,
                     "the files hold more than the limit of {MAX_IMPORTED_JOBS} jobs; import them \
@@ -270,22 +274,18 @@ fn check_no_list_is_empty(entry: &SetEntry) -> Result<()> {
     Ok(())
 }
 
-fn generated(entry: SetEntry) -> Result<SetRequest> {
+fn generated(entry: SetEntry, flagged_shop: Option<Shop>) -> Result<SetRequest> {
     ensure!(
         !entry.describes_files() && entry.best_known.is_none(),
         "keys such as `columns`, `sheet` and `best_known` describe `files`, which this set has \
          none of"
     );
 
+    let design = DesignRequest::new(&entry, flagged_shop)?;
+    let usual_name = default_name(design.recipe.shop);
     Ok(SetRequest {
-        name: entry.name.map_or(DEFAULT_NAME.into(), |name| name.0),
-        content: SetContent::Generated(DesignRequest {
-            sizes: entry.sizes,
-            tf: entry.tf,
-            rdd: entry.rdd,
-            per_cell: entry.per_cell,
-            due_dates: entry.due_dates.unwrap_or_default(),
-        }),
+        name: entry.name.map_or(usual_name.into(), |name| name.0),
+        content: SetContent::Generated(design),
     })
 }
 
@@ -293,93 +293,4 @@ fn checked_name(name: &str) -> Result<String> {
     let checked = Name::try_from(name.to_owned())
         .map_err(|why| anyhow!("{name:?} comes from a file's name, and {why}; rename it"))?;
     Ok(checked.0)
-}
-
-fn from_inline(inline: InlineInstance) -> Result<NamedInstance> {
-    let n = inline.p.len();
-    let optional = [inline.jobs.len(), inline.cv.len(), inline.groups.len()];
-    ensure!(
-        inline.w.len() == n
-            && inline.d.len() == n
-            && optional.iter().all(|length| [0, n].contains(length)),
-        "`p`, `w`, `d` and `jobs` differ in length, or `cv` or `groups` do; give each one value a job"
-    );
-    let most = Family::Gamma.max_cv();
-    ensure!(
-        inline
-            .cv
-            .iter()
-            .all(|cv| cv.is_nan() || (0.0..=most).contains(cv)),
-        "a `cv` must be from 0 to {most}, or nan for none"
-    );
-
-    let job = |index: usize| NominalJob {
-        p: inline.p[index].0,
-        w: inline.w[index].0,
-        d: inline.d[index].0,
-    };
-    let jobs: Vec<NominalJob> = (0..n).map(job).collect();
-    let instance = with_decimals(
-        &InstanceData::single(&jobs),
-        inline.time_decimals,
-        inline.weight_decimals,
-    )?;
-    let published_cost = inline.published_cost.map(|cost| cost.0.to_f64());
-    ensure!(
-        published_cost.is_none_or(|cost| cost >= 0.0),
-        "`published_cost` is negative; use 0 or more"
-    );
-
-    let levels = inline.tf.zip(inline.rdd);
-
-    Ok(NamedInstance {
-        name: inline.name.0,
-        instance,
-        cell: levels.map(|(tf, rdd)| DesignCell {
-            tf: tf.0,
-            rdd: rdd.0,
-        }),
-        job_names: inline.jobs,
-        traits: Traits::new(
-            inline
-                .cv
-                .into_iter()
-                .map(|cv| (!cv.is_nan()).then_some(cv))
-                .collect(),
-            inline
-                .groups
-                .into_iter()
-                .map(|group| (!group.is_empty()).then_some(group))
-                .collect(),
-        ),
-        published_cost,
-    })
-}
-
-fn with_decimals(
-    data: &InstanceData<Decimal>,
-    time: Option<u32>,
-    weight: Option<u32>,
-) -> Result<Instance> {
-    let natural = Instance::new(data)?;
-    if time.is_none() && weight.is_none() {
-        return Ok(natural);
-    }
-
-    let scale = |places: Option<u32>, natural: Scale| {
-        places
-            .map_or(Some(natural), Scale::from_places)
-            .with_context(|| {
-                format!(
-                    "the limit on decimals is {}; lower the number",
-                    Scale::MAX_PLACES
-                )
-            })
-    };
-    let scales = Scales {
-        time: scale(time, natural.time_scale())?,
-        weight: scale(weight, natural.scales().weight)?,
-    };
-    Instance::with_scales(data, scales)
-        .map_err(|why| anyhow!("{why}; leave out `time_decimals` and `weight_decimals`"))
 }

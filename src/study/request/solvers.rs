@@ -35,17 +35,18 @@ pub(crate) struct SolverRequest {
 }
 
 impl SolverRequest {
-    /// Refuses a solver that does not support the objective.
-    pub fn method(&self, objective: Objective) -> Result<Method> {
+    /// Refuses a solver that does not serve one of the problems.
+    pub fn method(&self, objective: Objective, problems: &[Problem]) -> Result<Method> {
         let Some(mut algorithm) = self.method.algorithm().cloned() else {
             return Ok(self.method.clone());
         };
         if !self.states_c {
             algorithm = algorithm.with_blend(Blend::usual(objective));
         }
-        algorithm
-            .check(Problem::plain(objective))
-            .map_err(|why| anyhow!("{}: {why}", self.place))?;
+        for &problem in problems {
+            let checked = algorithm.check(problem);
+            checked.map_err(|why| anyhow!("{}: {why}", self.place))?;
+        }
         Ok(Method::BuiltIn(algorithm))
     }
 }
@@ -264,7 +265,9 @@ fn valid_keys(kind: MethodKind) -> Result<Vec<String>> {
     let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();
     keys.extend(["name", "repeats"].map(String::from));
     if kind == MethodKind::Command {
-        keys.extend(["directory", "fixed_parameters", "files_hash"].map(String::from));
+        keys.extend(
+            ["answer_form", "directory", "fixed_parameters", "files_hash"].map(String::from),
+        );
     }
     Ok(keys)
 }

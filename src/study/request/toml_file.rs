@@ -16,10 +16,10 @@ use crate::calendar::Hours;
 use crate::host::count;
 use crate::import::{self, DateOrder, DecimalMark, HistoryKey, Layout, Role};
 use crate::model::generator::DueDates;
-use crate::model::{Decimal, Objective};
+use crate::model::{Decimal, Objective, Shop};
 use crate::plan::Reference;
-use crate::solvers::sequence::tabu::TabuSettings;
-use crate::study::limits::{Draws, Level, Name, PerCell, Seed, Size};
+use crate::solvers::reference::ReferenceSearch;
+use crate::study::limits::{Draws, Level, MachineCount, Name, PerCell, Seed, Size, WholeAmount};
 use crate::uncertainty::Family;
 
 #[derive(Default, Deserialize)]
@@ -28,7 +28,7 @@ pub(super) struct StudyFile {
     pub seed: Option<Seed>,
     pub objective: Option<Objective>,
     pub references: Option<Vec<Reference>>,
-    pub reference_search: Option<TabuSettings>,
+    pub reference_search: Option<ReferenceSearch>,
     pub instances: Option<Vec<Spanned<SetEntry>>>,
     pub noise: Option<Vec<Spanned<NoiseEntry>>>,
     pub solvers: Option<Vec<Spanned<SolverEntry>>>,
@@ -43,6 +43,15 @@ pub(super) struct SetEntry {
     pub rdd: Option<Vec<Level>>,
     pub per_cell: Option<PerCell>,
     pub due_dates: Option<DueDates>,
+    pub shop: Option<Shop>,
+    /// One number, or a list of them.
+    machines: Option<Words>,
+    pub unrelated: Option<bool>,
+    pub releases: Option<f64>,
+    pub setups: Option<f64>,
+    pub p_range: Option<[WholeAmount; 2]>,
+    pub w_range: Option<[WholeAmount; 2]>,
+    pub due_divisor: Option<WholeAmount>,
     pub files: Option<Vec<PathBuf>>,
     #[serde(alias = "column")]
     pub columns: Option<BTreeMap<Role, String>>,
@@ -65,6 +74,22 @@ pub(super) struct SetEntry {
 }
 
 impl SetEntry {
+    pub fn machine_counts(&self) -> Result<Option<Vec<usize>>> {
+        let counts: Vec<MachineCount> = Words::each(&self.machines, "machines")?;
+        if counts.is_empty() && self.machines.is_some() {
+            bail!("`machines` is empty; give it a value, or leave the key out");
+        }
+        Ok(self
+            .machines
+            .as_ref()
+            .map(|_| counts.iter().map(|it| it.count()).collect()))
+    }
+
+    pub fn describes_recipe(&self) -> bool {
+        self.unrelated.is_some()
+            || self.releases.or(self.setups).is_some()
+            || self.p_range.or(self.w_range).is_some()
+    }
     pub fn describes_files(&self) -> bool {
         let words = [
             &self.fields,
@@ -83,6 +108,7 @@ impl SetEntry {
             || self.encoding.is_some()
             || self.layout.is_some()
             || self.dates.is_some()
+            || self.due_divisor.is_some()
     }
 
     pub fn import_options(&self) -> Result<import::ImportOptions> {
@@ -101,6 +127,9 @@ impl SetEntry {
             hours: Hours::union(Words::each(&self.hours, "hours")?),
             closed: Words::parse(&self.closed, "closed")?,
             dates: self.dates,
+            shop: self.shop,
+            machines: self.machine_counts()?.unwrap_or_default(),
+            due_divisor: self.due_divisor.map(WholeAmount::get),
             sizes: self
                 .sizes
                 .iter()
@@ -156,9 +185,14 @@ pub(super) struct InlineInstance {
     pub name: Name,
     pub tf: Option<Level>,
     pub rdd: Option<Level>,
+    #[serde(default)]
     pub p: Vec<Number>,
+    #[serde(default)]
     pub w: Vec<Number>,
+    #[serde(default)]
     pub d: Vec<Number>,
+    /// Any shop in its JSON form, in place of `p`, `w` and `d`.
+    pub json: Option<String>,
     #[serde(default)]
     pub jobs: Vec<String>,
     /// Each job's standard deviation ÷ its duration, with nan for none.

@@ -8,7 +8,7 @@ use crate::plan::{Noise, Plan, Solver};
 use crate::program::{Call, PlannedNoise};
 use crate::solvers::{Context, Solution};
 use crate::store::Success;
-use crate::uncertainty::Erlang;
+use crate::uncertainty::{Erlang, linear_moments};
 
 /// Everything that a run's answer depends on.
 pub(crate) struct Assignment<'a> {
@@ -104,15 +104,18 @@ pub(super) fn evaluate(
     stop: &Stop,
 ) -> Result<Success, Halt> {
     let evaluator = Evaluator::new(instance, &found.schedule);
+    let narrow = instance.as_single_machine();
     let mut moments = None;
-    if let Some(jobs) = instance.as_single_machine()
-        && let Some(sequence) = found.schedule.as_sequence()
-        && let Some(cost) = DueCost::of(objective)
-    {
-        moments = Some(Erlang::new(jobs).moments(cost, sequence, stop)?);
+    if let Some((jobs, sequence)) = narrow.zip(found.schedule.as_sequence()) {
+        moments = match DueCost::of(objective) {
+            Some(cost) => Some(Erlang::new(jobs).moments(cost, sequence, stop)?),
+            None => linear_moments(jobs, objective, sequence),
+        };
     }
 
+    let timetable = || evaluator.timetable(instance.nominal()).to_json();
     Ok(Success {
+        timetable: narrow.is_none().then(timetable),
         sequence: found.schedule.to_json(instance),
         cost: evaluator.evaluate(objective, instance.nominal()).cost,
         expected_cost: moments.map(|moments| moments.mean),

@@ -1,6 +1,6 @@
 //! How much is read or handed to a worker at once.
 
-use crate::plan::{Plan, Reference, Work};
+use crate::plan::{InstanceSize, Plan, Reference, Work};
 use crate::store::{DrawBlock, StoredInstance};
 
 /// Long enough to hide the cost of handing a block over, and short enough to keep all workers busy
@@ -20,7 +20,7 @@ pub(super) fn draw_blocks(plan: &Plan, stored: &StoredInstance, runs: i64) -> Ve
         costs: runs,
         references: 1 + runs * i64::from(plan.has(Reference::Warm)),
     };
-    let seconds = plan.estimated_seconds(one_draw, stored.named.instance.n());
+    let seconds = plan.estimated_seconds(one_draw, InstanceSize::of(&stored.named.instance));
     let size = ((BLOCK_SECONDS / seconds) as i64).clamp(1, MAX_BLOCK_DRAWS);
 
     let mut blocks = Vec::new();

@@ -174,7 +174,7 @@ impl<'a> Coordinator<'a> {
                 self.writer.add_run(*run);
             }
             Ok(Done::Scores(scored)) => {
-                self.progress.scored(scored.n, &scored.scores);
+                self.progress.scored(scored.size, &scored.scores);
                 self.writer.add_scores(scored.scores);
                 self.obstacle = self.obstacle.take().or(scored.obstacle);
             }

@@ -13,7 +13,7 @@ use super::scoring::{self, RunSchedule, ScoreTask, Wanted};
 use super::solving::SolveTask;
 use super::workers::Task;
 use crate::model::Schedule;
-use crate::plan::{InstanceId, Plan, RunId};
+use crate::plan::{InstanceId, InstanceSize, Plan, RunId};
 use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
 
 /// An instance whose runs have not all ended.
@@ -134,15 +134,15 @@ impl<'a> Feeder<'a> {
     }
 
     /// Notes that a run has ended, and returns the size of its instance.
-    pub fn record(&mut self, run: &Run) -> Result<usize> {
+    pub fn record(&mut self, run: &Run) -> Result<InstanceSize> {
         let solving = self.solving.remove(&run.instance_id);
         let mut solving = solving.context("a run ended that was never started")?;
         solving.keep_schedule(run)?;
         solving.unfinished -= 1;
 
-        let n = solving.instance.named.instance.n();
+        let size = InstanceSize::of(&solving.instance.named.instance);
         self.file(solving);
-        Ok(n)
+        Ok(size)
     }
 
     fn read_page(&mut self, store: &mut Store) -> Result<()> {

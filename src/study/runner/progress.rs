@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use crate::host::{is_slurm_job, say};
-use crate::plan::{Plan, Work};
+use crate::plan::{InstanceSize, Plan, Work};
 use crate::store::{Pending, Score, ScoreKind};
 use crate::study::cluster::ShardProgress;
 
@@ -48,7 +48,7 @@ fn new_bar() -> ProgressBar {
 impl<'a> Progress<'a> {
     pub fn new(plan: &'a Plan, pending: &[Pending], study: &Path) -> Self {
         let bar = std::io::stderr().is_terminal().then(new_bar);
-        let effort = |pending: &Pending| plan.estimated_seconds(pending.work, pending.n);
+        let effort = |pending: &Pending| plan.estimated_seconds(pending.work, pending.size);
         let counts = ShardProgress {
             total: pending.iter().map(|pending| pending.work.results()).sum(),
             ..ShardProgress::default()
@@ -79,7 +79,7 @@ impl<'a> Progress<'a> {
         self.began.elapsed().as_secs_f64()
     }
 
-    pub fn solved(&mut self, n: usize, ok: bool) {
+    pub fn solved(&mut self, size: InstanceSize, ok: bool) {
         let mut settled = Work {
             runs: 1,
             ..Work::default()
@@ -92,10 +92,10 @@ impl<'a> Progress<'a> {
         }
 
         self.counts.done += 1;
-        self.effort_done += self.plan.estimated_seconds(settled, n);
+        self.effort_done += self.plan.estimated_seconds(settled, size);
     }
 
-    pub fn scored(&mut self, n: usize, scores: &[Score]) {
+    pub fn scored(&mut self, size: InstanceSize, scores: &[Score]) {
         let is_cost = |score: &&Score| matches!(score.kind, ScoreKind::Cost(_));
         let costs = scores.iter().filter(is_cost).count() as i64;
         let settled = Work {
@@ -105,7 +105,7 @@ impl<'a> Progress<'a> {
         };
 
         self.counts.done += settled.results();
-        self.effort_done += self.plan.estimated_seconds(settled, n);
+        self.effort_done += self.plan.estimated_seconds(settled, size);
     }
 
     /// Does whatever is due.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 
 use crate::model::{Evaluator, Halt, Schedule, Stop};
-use crate::plan::{Plan, Reference, RunId};
+use crate::plan::{InstanceSize, Plan, Reference, RunId};
 use crate::solvers::reference::Hindsight;
 use crate::store::{Perturbation, Score, ScoreKind, StoredInstance};
 
@@ -25,7 +25,7 @@ pub(super) struct ScoreTask {
 }
 
 pub(super) struct Scored {
-    pub n: usize,
+    pub size: InstanceSize,
     pub scores: Vec<Score>,
     /// Why some reference could not be computed.
     pub obstacle: Option<String>,
@@ -83,7 +83,7 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
     let evaluator = |run: &RunSchedule| Evaluator::new(instance, &run.schedule);
     let evaluators: Vec<Evaluator<'_>> = task.schedules.iter().map(evaluator).collect();
     let mut scored = Scored {
-        n: instance.n(),
+        size: InstanceSize::of(instance),
         scores: Vec::new(),
         obstacle: None,
     };

@@ -2,6 +2,7 @@
 
 pub(crate) mod covariance;
 mod laguerre;
+pub(crate) mod linear;
 pub(crate) mod model;
 pub(crate) mod moments;
 mod poisson;

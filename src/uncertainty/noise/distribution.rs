@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 use super::family::Family;
 use super::history::History;
 use super::sampler::Sampler;
-use crate::model::{Instance, NamedInstance};
+use crate::model::{Instance, NamedInstance, Traits};
 
 /// Beyond these, the durations are in another unit.
 pub(crate) const BIASES: RangeInclusive<f64> = 0.01..=100.0;
@@ -152,7 +152,10 @@ impl Distribution {
 
     /// The jobs must have passed [`Self::check`].
     pub fn sampler(&self, named: &NamedInstance) -> Sampler {
-        let instance = &named.instance;
+        self.sampler_of(&named.instance, &named.traits)
+    }
+
+    pub fn sampler_of(&self, instance: &Instance, traits: &Traits) -> Sampler {
         let routing = instance.routing();
         let steps = 0..routing.step_count();
         let step_of_each_slot = steps.flat_map(|step| routing.slots(step).map(move |_| step));
@@ -165,7 +168,7 @@ impl Distribution {
                 Sampler::new(family, step_of_each_slot.map(|_| cv))
             }
             Variation::OfJobs { family } => {
-                let cv = |step| named.traits.cv(routing.job_of(step)).unwrap_or(0.0);
+                let cv = |step| traits.cv(routing.job_of(step)).unwrap_or(0.0);
                 let cvs = step_of_each_slot.map(|step| cv(step).min(family.max_cv()));
                 Sampler::new(family, cvs)
             }
@@ -176,7 +179,7 @@ impl Distribution {
                 let pool = |step: usize| {
                     let least = instance.nominal().durations[routing.slots(step).start];
                     let estimate = instance.time_scale().to_f64(least);
-                    let group = named.traits.group(routing.job_of(step));
+                    let group = traits.group(routing.job_of(step));
                     history.pool(group, similar_sizes.then_some(estimate))
                 };
                 Sampler::resampling(step_of_each_slot.map(pool).collect())

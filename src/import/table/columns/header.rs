@@ -187,6 +187,10 @@ impl Header {
                 .max(),
         };
         let required = match options.subject {
+            Subject::Jobs | Subject::Plan if !options.requires(Role::D) => {
+                let others = [Role::D, Role::Machine, Role::Job, Role::W].map(fit);
+                fit(Role::P).min(others.into_iter().max().flatten())
+            }
             Subject::Jobs | Subject::Plan => fit(Role::P).min(fit(Role::D)),
             Subject::History => {
                 let is_named = [Role::P, Role::Actual]

@@ -13,6 +13,7 @@ use crate::import::role::Role;
 use crate::import::table::rows::{outline, progress};
 use crate::import::table::sheet::{SAMPLED_CELLS, SheetTable};
 use crate::import::table::values::numeric_dates::looks_like_clock;
+use crate::import::table::values::steps;
 
 /// More columns than this that could all be one thing are not weighed.
 const MOST_CANDIDATES: usize = 50;
@@ -28,7 +29,7 @@ struct CandidateColumn {
 pub(crate) fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     for role in Role::ALL {
         ensure!(
-            !(role.is_required() && table.options.ignores(role)),
+            !(table.options.requires(role) && table.options.ignores(role)),
             "every job needs a {}, so --column {} cannot be none",
             role.meaning(),
             role.key()
@@ -40,6 +41,7 @@ pub(crate) fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
     }
 
     // These are known by their values, and their headers would pass for other roles.
+    steps::claim(table);
     outline::claim(table);
     progress::claim(table);
 
@@ -75,7 +77,7 @@ fn choose(table: &SheetTable<'_>, role: Role, findings: &mut Findings) -> Result
     let candidates = candidates(table, role);
     let Some((best, others)) = candidates.split_first() else {
         ensure!(
-            !role.is_required(),
+            !table.options.requires(role),
             "{} has no {} column among {}; rename one, or name it with --column {}=HEADER",
             table.grid.name_of(table.header_row()),
             role.meaning(),
@@ -88,7 +90,7 @@ fn choose(table: &SheetTable<'_>, role: Role, findings: &mut Findings) -> Result
         return Ok(Some(best.column.clone()));
     }
 
-    if best.fit == Fit::Vague && !role.is_required() {
+    if best.fit == Fit::Vague && !table.options.requires(role) {
         if best.is_usable {
             doubt_unused(table, role, &best.column, findings);
         }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::host::{count, quote};
 use crate::import::cells::vocabulary::Fit;
@@ -16,6 +16,7 @@ use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::roles::doubt_choice;
 use crate::import::table::sheet::{SheetTable, check_not_broken};
+use crate::model::Shop;
 
 /// The name of the machine of the jobs that name none.
 const UNASSIGNED: &str = "(no machine)";
@@ -33,13 +34,21 @@ pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
     let machines = grouped(table, column);
     let named = || machines.iter().filter(|it| it.name != UNASSIGNED);
 
-    if table.options.subject == Subject::Plan && is_sure(table, column, named().count()) {
+    let is_used = match table.options.shop {
+        None => table.options.subject == Subject::Plan && is_sure(table, column, named().count()),
+        Some(shop) => shop != Shop::Single && named().next().is_some(),
+    };
+    if is_used {
         for row in &table.rows {
             let checked = row.get(column.index).map(check_not_broken).transpose();
             checked.with_context(|| table.place(row, column))?;
         }
         doubt_choice(table, Role::Machine, findings);
-        doubt_names(column, &machines, findings);
+        if table.options.shop.is_none() {
+            doubt_names(column, &machines, findings);
+        } else {
+            check_single_names(column, &machines)?;
+        }
         doubt_spellings(column, &machines, findings);
         return Ok(machines);
     }
@@ -125,6 +134,20 @@ fn doubt_names(column: &Column, machines: &[Machine], findings: &mut Findings) {
             column.quoted()
         ));
     }
+}
+
+/// A step with a choice of machines has a row for each, so a list in one cell is no machine's name.
+fn check_single_names(column: &Column, machines: &[Machine]) -> Result<()> {
+    for Machine { name, .. } in machines {
+        let is_list = words(name).iter().any(|word| word == "or" || word == "any");
+        ensure!(
+            !is_list && !name.contains([',', ';', '|']),
+            "{} in {} names several machines; give the step a row for each",
+            quoted(name),
+            column.quoted()
+        );
+    }
+    Ok(())
 }
 
 /// A slip of the pen would make a machine that the shop does not have.

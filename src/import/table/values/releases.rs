@@ -3,7 +3,6 @@
 use crate::import::cells::vocabulary::Fit;
 use crate::import::findings::Findings;
 use crate::import::grid::Cell;
-use crate::import::options::Subject;
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::roles::doubt_choice;
@@ -15,7 +14,7 @@ pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) {
     let Some(column) = table.column(Role::Release) else {
         return;
     };
-    let is_plan = table.options.subject == Subject::Plan;
+    let is_plan = table.options.reads_shop();
 
     if matters(table, Role::Release, column) {
         if is_plan && (table.named_column(Role::Release).is_some() || is_sure(table, column)) {
@@ -25,7 +24,7 @@ pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) {
         let mend = if is_plan {
             format!("give {} to use it, or", table.flag(Role::Release, column))
         } else {
-            "to accept that, give".into()
+            "give --shop single to use it, or to accept that, give".into()
         };
         findings.doubted(format!(
             "the release date in {} is not used, so every job can start at once; {mend} --column \

@@ -6,8 +6,4 @@ mod settings;
 
 pub(crate) use list::TabuList;
 pub(crate) use search::{Move, Neighbourhood, search};
-#[cfg(test)]
-pub(crate) use settings::Count;
-#[cfg(any(test, feature = "benchmarks"))]
-pub(crate) use settings::TabuRule;
-pub(crate) use settings::TabuSettings;
+pub(crate) use settings::{Count, TabuRule, TabuSettings};

@@ -5,7 +5,7 @@ use rand::SeedableRng;
 
 use super::prove::prove;
 use crate::model::{DueCost, Halt, Random, SingleMachine, Stop};
-use crate::solvers::effort::ExactSettings;
+use crate::solvers::effort::EffortSettings;
 use crate::solvers::sequence::record::Record;
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
 use crate::solvers::tardiness::best::first_record;
@@ -23,7 +23,7 @@ const SEARCH_WORK: f64 = 1.5e10;
 
 pub(crate) fn solve(
     instance: &SingleMachine,
-    settings: &ExactSettings,
+    settings: &EffortSettings,
     context: &SequenceContext<'_>,
 ) -> Result<SequenceSolution, Halt> {
     let curves = Curves::nominal(instance);

@@ -6,7 +6,7 @@ use sqlx::SqlSafeStr;
 use sqlx::migrate::{Migration, MigrationType, Migrator};
 
 /// The description and the text of each migration, in order.
-const FILES: [(&str, &str); 2] = [
+const FILES: [(&str, &str); 3] = [
     (
         "study",
         include_str!("../../../../migrations/0001_study.sql"),
@@ -14,6 +14,10 @@ const FILES: [(&str, &str); 2] = [
     (
         "revisions and folders",
         include_str!("../../../../migrations/0002_revisions_and_folders.sql"),
+    ),
+    (
+        "shops",
+        include_str!("../../../../migrations/0003_shops.sql"),
     ),
 ];
 

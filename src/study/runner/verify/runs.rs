@@ -95,6 +95,10 @@ fn check_costs(
         again.cost
     );
 
+    ensure!(
+        stored.timetable == again.timetable,
+        "its stored timetable is not the one that its sequence gives"
+    );
     for (column, stored, again) in [
         ("expected_cost", stored.expected_cost, again.expected_cost),
         ("sd_cost", stored.sd_cost, again.sd_cost),

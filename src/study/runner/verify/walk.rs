@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use super::audit::{Audit, CheckCounts};
 use super::draws::StoredBlock;
 use super::runs::{self, CheckedRuns};
 use super::sample::{Coverage, Sample};
-use crate::model::{NamedInstance, Stream, generator};
+use crate::model::generator::Dimensions;
+use crate::model::{NamedInstance, Stream};
 use crate::plan::{InstanceId, InstanceSet, Plan};
 use crate::store::{Store, StoredInstance};
 use crate::study::runner::batches::{draw_blocks, page_size};
@@ -65,12 +66,20 @@ fn check_generated(plan: &Plan, stored: &StoredInstance) -> Result<()> {
     };
 
     let named = &stored.named;
-    let cell = named.cell.context("it has lost its TF and RDD")?;
+    ensure!(
+        named.cell.is_some() || design.tf.is_empty(),
+        "it has lost its TF and RDD"
+    );
+    let dimensions = Dimensions {
+        n: named.instance.n(),
+        machines: named.instance.machines(),
+        cell: named.cell,
+    };
     let mut random = Stream::Instance {
         instance: &named.name,
     }
     .random(plan.seed);
-    let again = generator::generate(named.instance.n(), cell, design.due_dates, &mut random)?;
+    let again = design.recipe.generate(dimensions, &mut random)?;
     ensure!(
         again == named.instance,
         "its jobs are not those that the seed gives"
@@ -122,7 +131,8 @@ fn check_draws(
     for stored in instances {
         for block in draw_blocks(plan, stored, plan.runs_per_instance()) {
             let block = StoredBlock::read(store, plan, &stored.named, block)?;
-            batch_jobs += (stored.named.instance.n() + JOBS_PER_RESULT) * (block.results() + 1);
+            let steps = stored.named.instance.routing().step_count();
+            batch_jobs += (steps + JOBS_PER_RESULT) * (block.results() + 1);
             batch.push(block);
 
             if batch_jobs > BATCH_JOBS {

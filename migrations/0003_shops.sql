@@ -1,0 +1,304 @@
+-- Format 3: every shop and objective. It runs with foreign keys off, so that dropping a table in order to change its CHECKs
+-- deletes no child rows. A table is copied and not renamed, since a rename would rewrite the references to it elsewhere.
+-- New columns go last in their views, and have names that no earlier view uses.
+
+-- The plan -----------------------------------------------------------------------------------------------------------
+
+CREATE TEMP TABLE old_study AS SELECT * FROM study;
+DROP TABLE study;
+CREATE TABLE study (
+    study_id           INTEGER PRIMARY KEY CHECK (study_id = 1),
+    identity           TEXT    NOT NULL,  -- random, and shared with the study's shards
+    seed               INTEGER NOT NULL CHECK (seed >= 0),
+    reference_search   TEXT    NOT NULL CHECK (json_valid(reference_search)),  -- the settings of the references' searches
+    directory          TEXT,              -- the folder of the study file
+    shard              TEXT,              -- "3 of 16" in a shard
+    objective          TEXT    NOT NULL DEFAULT 'late',  -- tracker checks the name, so a new objective needs no migration
+    relative_directory TEXT               -- `directory` as seen from the folder of this file
+);
+INSERT INTO study (study_id, identity, seed, reference_search, directory, shard, objective, relative_directory)
+SELECT study_id, identity, seed, reference_search, directory, shard, objective, relative_directory FROM old_study;
+DROP TABLE old_study;
+
+-- The input ----------------------------------------------------------------------------------------------------------
+
+CREATE TEMP TABLE old_instance_records AS SELECT * FROM instance_records;
+DROP TABLE instance_records;
+CREATE TABLE instance_records (
+    instance_id     INTEGER PRIMARY KEY,
+    instance_set_id INTEGER NOT NULL REFERENCES instance_sets,
+    instance        TEXT    NOT NULL UNIQUE,
+    n               INTEGER NOT NULL CHECK (n >= 1),
+    tf              REAL    CHECK (tf BETWEEN 0 AND 1),
+    rdd             REAL    CHECK (rdd BETWEEN 0 AND 1),
+    time_scale      INTEGER NOT NULL CHECK (time_scale >= 10000),
+    weight_scale    INTEGER NOT NULL CHECK (weight_scale >= 1),
+    published_cost  REAL,
+    import_revision INTEGER NOT NULL DEFAULT 1,  -- of the importer when the instance was stored
+    shop            TEXT    NOT NULL DEFAULT 'single' CHECK (shop IN ('single', 'parallel', 'flow', 'job', 'flexible')),
+    machines        INTEGER NOT NULL DEFAULT 1 CHECK (machines >= 1),
+    step_count      INTEGER NOT NULL CHECK (step_count >= n),
+    has_releases    INTEGER NOT NULL DEFAULT 0 CHECK (has_releases IN (0, 1)),
+    has_setups      INTEGER NOT NULL DEFAULT 0 CHECK (has_setups IN (0, 1))
+);
+INSERT INTO instance_records (instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale, published_cost, import_revision, step_count)
+SELECT instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale, published_cost, import_revision, n FROM old_instance_records;
+DROP TABLE old_instance_records;
+
+-- `p` is the sum of the job's least durations. A job with no due date has a distant `d`, which the views hide.
+ALTER TABLE job_records ADD COLUMN release INTEGER NOT NULL DEFAULT 0 CHECK (release >= 0);
+ALTER TABLE job_records ADD COLUMN has_due_date INTEGER NOT NULL DEFAULT 1 CHECK (has_due_date IN (0, 1));
+
+-- A step on one of the machines that can do it. The shop `single` has no rows, since its jobs say it all.
+-- `slot` is the place of the duration in a draw's array. Machines that are equally fast at a step share one.
+CREATE TABLE operation_records (
+    instance_id INTEGER NOT NULL REFERENCES instance_records,
+    slot        INTEGER NOT NULL CHECK (slot >= 0),
+    machine     INTEGER NOT NULL CHECK (machine >= 1),
+    job         INTEGER NOT NULL CHECK (job >= 1),
+    step        INTEGER NOT NULL CHECK (step >= 1),
+    p           INTEGER NOT NULL CHECK (p >= 0),
+    PRIMARY KEY (instance_id, slot, machine)
+) WITHOUT ROWID;
+
+-- One machine's set-ups, as a JSON array of multiples of `unit` ticks: n for its first job, then n after each job.
+CREATE TABLE setup_records (
+    instance_id INTEGER NOT NULL REFERENCES instance_records,
+    machine     INTEGER NOT NULL CHECK (machine >= 1),
+    unit        INTEGER NOT NULL CHECK (unit >= 1),
+    multiples   TEXT    NOT NULL,
+    PRIMARY KEY (instance_id, machine)
+);
+
+-- The results. A maximum lateness can be negative, and only some problems have an expected cost. ------------------------
+
+CREATE TEMP TABLE old_run_records AS SELECT * FROM run_records;
+DROP TABLE run_records;
+CREATE TABLE run_records (
+    run_id        INTEGER PRIMARY KEY,
+    instance_id   INTEGER NOT NULL REFERENCES instance_records,
+    solver_id     INTEGER NOT NULL REFERENCES solvers,
+    repeat        INTEGER NOT NULL CHECK (repeat >= 1),
+    provenance_id INTEGER NOT NULL REFERENCES provenance,
+    -- OR and not IN, for which SQLite builds a table at every insert.
+    status        TEXT    NOT NULL CHECK (status = 'ok' OR status = 'failed' OR status = 'timeout' OR status = 'invalid'
+                                          OR status = 'out_of_memory'),
+    cost          REAL,
+    expected_cost REAL,
+    sd_cost       REAL    CHECK (sd_cost >= 0),
+    lower_bound   REAL,
+    seconds       REAL    NOT NULL CHECK (seconds >= 0),
+    cpu_seconds   REAL    NOT NULL CHECK (cpu_seconds >= 0),
+    sequence      TEXT,
+    message       TEXT,                 -- why the run is not ok, or why some of its answers did not count
+    stderr        TEXT,                 -- the end of a command's
+    revision      INTEGER NOT NULL,     -- of the algorithm, so that an improved one can continue a study
+    cost_bound    REAL,   -- no schedule has a smaller nominal cost
+    peak_memory   INTEGER CHECK (peak_memory >= 0),  -- of a command, in bytes
+    stdout        TEXT,                 -- the end of a command's
+    -- A JSON array of [job, step, machine, position, start, finish] in ticks. NULL where sums of durations give it.
+    timetable     TEXT,
+    UNIQUE (instance_id, solver_id, repeat),
+    CHECK ((status = 'ok') = (sequence IS NOT NULL)),
+    CHECK ((status = 'ok') = (cost IS NOT NULL))
+);
+INSERT INTO run_records (run_id, instance_id, solver_id, repeat, provenance_id, status, cost, expected_cost, sd_cost, lower_bound,
+       seconds, cpu_seconds, sequence, message, stderr, revision, cost_bound, peak_memory, stdout)
+SELECT run_id, instance_id, solver_id, repeat, provenance_id, status, cost, expected_cost, sd_cost, lower_bound,
+       seconds, cpu_seconds, sequence, message, stderr, revision, cost_bound, peak_memory, stdout FROM old_run_records;
+DROP TABLE old_run_records;
+
+CREATE TEMP TABLE old_draw_costs AS SELECT * FROM draw_costs;
+DROP TABLE draw_costs;
+CREATE TABLE draw_costs (
+    run_id   INTEGER NOT NULL REFERENCES run_records ON DELETE CASCADE,
+    noise_id INTEGER NOT NULL REFERENCES noises,
+    draw     INTEGER NOT NULL CHECK (draw >= 1),
+    cost     REAL    NOT NULL,
+    late_jobs INTEGER,
+    PRIMARY KEY (run_id, noise_id, draw)
+) WITHOUT ROWID;
+INSERT INTO draw_costs (run_id, noise_id, draw, cost, late_jobs)
+SELECT run_id, noise_id, draw, cost, late_jobs FROM old_draw_costs;
+DROP TABLE old_draw_costs;
+
+CREATE TEMP TABLE old_shared_references AS SELECT * FROM shared_references;
+DROP TABLE shared_references;
+CREATE TABLE shared_references (
+    instance_id INTEGER NOT NULL,
+    noise_id    INTEGER NOT NULL,
+    draw        INTEGER NOT NULL,
+    reference   TEXT    NOT NULL REFERENCES reference_kinds CHECK (reference <> 'warm'),
+    cost        REAL    NOT NULL,
+    sequence    TEXT    NOT NULL,
+    PRIMARY KEY (instance_id, noise_id, reference, draw),
+    FOREIGN KEY (instance_id, noise_id, draw) REFERENCES perturbations
+) WITHOUT ROWID;
+INSERT INTO shared_references (instance_id, noise_id, draw, reference, cost, sequence)
+SELECT instance_id, noise_id, draw, reference, cost, sequence FROM old_shared_references;
+DROP TABLE old_shared_references;
+
+CREATE TEMP TABLE old_warm_references AS SELECT * FROM warm_references;
+DROP TABLE warm_references;
+CREATE TABLE warm_references (
+    run_id   INTEGER NOT NULL,
+    noise_id INTEGER NOT NULL,
+    draw     INTEGER NOT NULL,
+    cost     REAL    NOT NULL,
+    sequence TEXT    NOT NULL,
+    PRIMARY KEY (run_id, noise_id, draw),
+    FOREIGN KEY (run_id, noise_id, draw) REFERENCES draw_costs ON DELETE CASCADE
+) WITHOUT ROWID;
+INSERT INTO warm_references (run_id, noise_id, draw, cost, sequence)
+SELECT run_id, noise_id, draw, cost, sequence FROM old_warm_references;
+DROP TABLE old_warm_references;
+
+-- The views that users query -----------------------------------------------------------------------------------------
+
+DROP VIEW instances;
+CREATE VIEW instances AS
+SELECT instance_id, instance_set, instance, n, tf, rdd, published_cost, shop, machines
+FROM instance_records JOIN instance_sets USING (instance_set_id);
+
+DROP VIEW jobs;
+CREATE VIEW jobs AS
+SELECT instance_id, job, 1.0 * p / time_scale AS p, 1.0 * w / weight_scale AS w,
+       CASE WHEN has_due_date THEN 1.0 * d / time_scale END AS d, name, cv * p / time_scale AS sd, job_group,
+       1.0 * release / time_scale AS release
+FROM job_records JOIN instance_records USING (instance_id);
+
+CREATE VIEW operations AS
+SELECT instance_id, job, 1 AS step, 1 AS machine, 1.0 * p / time_scale AS p
+FROM instance_records CROSS JOIN job_records USING (instance_id) WHERE shop = 'single'
+UNION ALL
+SELECT instance_id, job, step, machine, 1.0 * p / time_scale
+FROM instance_records CROSS JOIN operation_records USING (instance_id);
+
+CREATE VIEW setups AS
+SELECT instance_id, machine, nullif(each.key / n, 0) AS from_job, each.key % n + 1 AS to_job,
+       1.0 * each.value * unit / time_scale AS setup
+FROM instance_records CROSS JOIN setup_records s USING (instance_id) CROSS JOIN json_each(s.multiples) AS each;
+
+CREATE VIEW perturbed_operations AS
+SELECT x.instance_id, noise, draw, coalesce(o.job, each.key + 1) AS job, coalesce(step, 1) AS step,
+       coalesce(machine, 1) AS machine, 1.0 * each.value / time_scale AS p
+FROM instance_records CROSS JOIN noises
+CROSS JOIN perturbations x USING (instance_id, noise_id)
+CROSS JOIN json_each(x.durations) AS each
+LEFT JOIN operation_records o ON o.instance_id = x.instance_id AND o.slot = each.key;
+
+-- A job's `p` is the sum of its steps' least durations in the draw.
+DROP VIEW perturbed_jobs;
+CREATE VIEW perturbed_jobs AS
+SELECT x.instance_id, noise, draw, each.key + 1 AS job, 1.0 * each.value / time_scale AS p
+FROM instance_records CROSS JOIN noises
+CROSS JOIN perturbations x USING (instance_id, noise_id)
+CROSS JOIN json_each(x.durations) AS each
+WHERE shop = 'single'
+UNION ALL
+SELECT instance_id, noise, draw, job, 1.0 * sum(least) / time_scale
+FROM (
+    SELECT x.instance_id, noise, draw, job, time_scale, min(each.value) AS least
+    FROM instance_records CROSS JOIN noises
+    CROSS JOIN perturbations x USING (instance_id, noise_id)
+    CROSS JOIN json_each(x.durations) AS each
+    CROSS JOIN operation_records o ON o.instance_id = x.instance_id AND o.slot = each.key
+    WHERE shop <> 'single'
+    GROUP BY x.instance_id, noise, draw, job, step
+)
+GROUP BY instance_id, noise, draw, job;
+
+-- A machine that never waits needs no stored times. The window passes a filter on the run through.
+CREATE VIEW timetables AS
+SELECT run_id, each.value ->> 0 AS job, each.value ->> 1 AS step, each.value ->> 2 AS machine, each.value ->> 3 AS position,
+       1.0 * (each.value ->> 4) / time_scale AS start, 1.0 * (each.value ->> 5) / time_scale AS finish
+FROM run_records r CROSS JOIN instance_records USING (instance_id) CROSS JOIN json_each(r.timetable) AS each
+UNION ALL
+SELECT run_id, job, 1, 1, position, 1.0 * (ends - p) / time_scale, 1.0 * ends / time_scale
+FROM (
+    SELECT run_id, job, each.key + 1 AS position, p, time_scale, sum(p) OVER (PARTITION BY run_id ORDER BY each.key) AS ends
+    FROM run_records r CROSS JOIN instance_records i USING (instance_id) CROSS JOIN json_each(r.sequence) AS each
+    CROSS JOIN job_records j ON j.instance_id = i.instance_id AND j.job = each.value
+    WHERE r.timetable IS NULL
+);
+
+-- CROSS JOIN fixes the loop order, so that grouping by run, noise and reference needs no sort.
+-- NOT INDEXED leaves the primary key, and stops SQLite from building a slow index on the noise alone.
+-- Each LEFT JOIN has a NULL key, and so does no search, for the references that are not its own.
+DROP VIEW errors;
+CREATE VIEW errors AS
+SELECT run_id, instance_id, instance, n, solver, repeat, noise, draw, reference, cost, reference_cost,
+       coalesce((cost - reference_cost) / abs(reference_cost), CASE WHEN cost = 0 THEN 0.0 END) AS error  -- x / 0 is NULL
+FROM (
+    SELECT r.run_id, r.instance_id, instance, n, solver, repeat, noise, c.draw, k.reference, c.cost,
+           coalesce(s.cost, w.cost) AS reference_cost
+    FROM run_records r
+    CROSS JOIN instance_records USING (instance_id)
+    CROSS JOIN solvers USING (solver_id)
+    CROSS JOIN noises z
+    CROSS JOIN reference_kinds k
+    CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id
+    LEFT JOIN shared_references s ON s.instance_id = CASE WHEN k.reference <> 'warm' THEN r.instance_id END
+        AND s.noise_id = c.noise_id AND s.reference = k.reference AND s.draw = c.draw
+    LEFT JOIN warm_references w ON w.run_id = CASE WHEN k.reference = 'warm' THEN r.run_id END
+        AND w.noise_id = c.noise_id AND w.draw = c.draw
+)
+WHERE reference_cost IS NOT NULL;
+
+-- `delta` is the paper's Δ: the mean error over the draws, then over the repeats. NULL if no error is defined.
+-- The repeats are folded by a window, through which SQLite passes a filter on the reference; a GROUP BY stops it.
+DROP VIEW instance_errors;
+CREATE VIEW instance_errors AS
+SELECT instance_id, instance_set, instance, n, tf, rdd, solver, noise, reference,
+       delta, mean_square, runs, draws, undefined, total_cost, total_reference_cost, negative
+FROM (
+    SELECT instance_id, solver, noise, reference, row_number() OVER repeats AS place,
+           avg(delta) OVER repeats AS delta, avg(mean_square) OVER repeats AS mean_square, count(*) OVER repeats AS runs,
+           sum(draws) OVER repeats AS draws, sum(undefined) OVER repeats AS undefined,
+           sum(cost) OVER repeats AS total_cost, sum(reference_cost) OVER repeats AS total_reference_cost,
+           sum(negative) OVER repeats AS negative
+    FROM (
+        SELECT instance_id, solver, noise, reference, avg(error) AS delta, avg(error * error) AS mean_square,
+               count(*) AS draws, count(*) - count(error) AS undefined, sum(cost) AS cost,
+               sum(reference_cost) AS reference_cost, count(*) FILTER (WHERE cost < reference_cost) AS negative
+        FROM errors
+        GROUP BY run_id, noise, reference
+    )
+    WINDOW repeats AS (PARTITION BY instance_id, solver, noise, reference)
+) CROSS JOIN instances USING (instance_id)
+WHERE place = 1;
+
+-- What `compare` and `ranks` can judge a successful run by. It has a delta once all its draws are scored, and that is
+-- NULL if no error is defined. These joins take half as long as `errors`, which serves every reference at once.
+-- NOT INDEXED keeps SQLite to the primary keys, where it would build a far worse index of its own.
+DROP VIEW run_measures;
+CREATE VIEW run_measures AS
+SELECT r.instance_id, r.solver_id, 'delta' AS measure, z.noise, k.reference,
+       avg(coalesce((c.cost - s.cost) / abs(s.cost), CASE WHEN c.cost = 0 THEN 0.0 END)) AS value
+FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k
+CROSS JOIN shared_references s NOT INDEXED
+        ON s.instance_id = r.instance_id AND s.noise_id = z.noise_id AND s.reference = +k.reference
+CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = s.draw
+GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
+UNION ALL
+SELECT r.instance_id, r.solver_id, 'delta', z.noise, k.reference,
+       avg(coalesce((c.cost - w.cost) / abs(w.cost), CASE WHEN c.cost = 0 THEN 0.0 END))
+FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k ON k.reference LIKE 'warm'
+CROSS JOIN warm_references w NOT INDEXED ON w.run_id = r.run_id AND w.noise_id = z.noise_id
+CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = w.draw
+GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
+UNION ALL
+SELECT instance_id, solver_id, 'cost', NULL, NULL, cost FROM run_records WHERE status = 'ok'
+UNION ALL
+SELECT instance_id, solver_id, 'expected_cost', NULL, NULL, expected_cost FROM run_records WHERE status = 'ok'
+UNION ALL
+SELECT instance_id, solver_id, 'seconds', NULL, NULL, seconds FROM run_records WHERE status = 'ok';
+
+-- The rows of a report that an instance counts under: its size, as in 40 or '20x5', and 'all'. Where a study has several
+-- sets and several machines, one size may be of different shops, so an instance also counts under its set.
+CREATE VIEW report_groups AS
+SELECT instance_id, instance_set,
+       CASE grouping WHEN 0 THEN iif(machines = 1, n, n || 'x' || machines) WHEN 1 THEN 'set ' || instance_set ELSE 'all' END AS size
+FROM instances, (SELECT 0 AS grouping UNION ALL SELECT 1 UNION ALL SELECT 2)
+WHERE grouping <> 1 OR ((SELECT count(*) FROM instance_sets) > 1
+                        AND EXISTS (SELECT 1 FROM instance_records WHERE machines > 1 OR has_releases OR has_setups));

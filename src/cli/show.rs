@@ -1,0 +1,61 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::common::console::Console;
+use super::common::output::save;
+use crate::host::say;
+use crate::report::Format;
+use crate::report::instance::InstanceReport;
+use crate::store::Store;
+
+/// Show one instance's runs and their worst draws, and draw each plan beside a draw
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tracker show ft06
+  tracker show ft06 --solver ROBUST --draw 7 --html ft06.html")]
+pub(super) struct Arguments {
+    /// The instance's name
+    instance: String,
+    /// Only this solver; repeat the flag for several
+    #[arg(long = "solver", value_name = "NAME")]
+    solvers: Vec<String>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Also write a page with Gantt charts
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// The noise whose draw the page shows [default: the first]
+    #[arg(long, value_name = "NAME", requires = "html")]
+    noise: Option<String>,
+    /// The draw that the page shows [default: each run's worst]
+    #[arg(long, value_name = "K", requires = "html")]
+    draw: Option<i64>,
+}
+
+pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
+    let (output, page) = Store::inspect(&console.db, |store| {
+        let plan = store.plan()?;
+        let noise = match plan.known_noises(arguments.noise.as_slice())?.first() {
+            Some(name) => plan.noise_named(name),
+            None => plan.noises.first(),
+        };
+        let report = InstanceReport {
+            plan: &plan,
+            stored: &store.instance_named(Some(&arguments.instance))?,
+            solvers: &plan.known_solvers(&arguments.solvers)?,
+        };
+
+        let page = arguments
+            .html
+            .as_ref()
+            .map(|_| report.page(store, noise, arguments.draw));
+        Ok((report.output(store)?, page.transpose()?))
+    })?;
+
+    if let Some((path, page)) = arguments.html.as_ref().zip(page) {
+        save(path, page.html()?, &console.db)?;
+        say(format!("Wrote {}.", path.display()));
+    }
+    output.write(&mut console.out, arguments.format)
+}

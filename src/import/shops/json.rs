@@ -1,0 +1,192 @@
+//! The JSON form of any instance.
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::value::RawValue;
+
+use crate::import::findings::Findings;
+use crate::import::jobs::JobList;
+use crate::import::options::ImportOptions;
+use crate::model::{Decimal, InstanceData, JobData, MachineTime, Shop};
+
+/// A number with all its digits.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Box<RawValue>")]
+struct Digits(Decimal);
+
+impl TryFrom<Box<RawValue>> for Digits {
+    type Error = &'static str;
+
+    fn try_from(raw: Box<RawValue>) -> Result<Self, Self::Error> {
+        Decimal::parse(raw.get())
+            .map(Self)
+            .ok_or("a number is needed")
+    }
+}
+
+/// A key that is misspelt would change the problem in silence, so only a request's are let pass.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+#[expect(dead_code, reason = "a request's other keys are accepted and not used")]
+struct InstanceObject {
+    instance: Option<String>,
+    shop: Option<Shop>,
+    machines: Option<usize>,
+    jobs: Vec<JobObject>,
+    setups: Option<Vec<Vec<Vec<Digits>>>>,
+
+    objective: Option<IgnoredAny>,
+    seed: Option<IgnoredAny>,
+    time_limit: Option<IgnoredAny>,
+    parameters: Option<IgnoredAny>,
+    noise: Option<IgnoredAny>,
+    scenarios: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+#[expect(dead_code, reason = "a request's other keys are accepted and not used")]
+struct JobObject {
+    job: Option<usize>,
+    w: Option<Digits>,
+    d: Option<Digits>,
+    r: Option<Digits>,
+    steps: Vec<Vec<ChoiceObject>>,
+
+    p: Option<IgnoredAny>,
+    sd: Option<IgnoredAny>,
+    group: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ChoiceObject {
+    machine: usize,
+    p: Digits,
+}
+
+/// Whether the text has a key `steps` that holds lists, which no table of jobs has.
+pub(crate) fn has_steps(text: &str) -> bool {
+    text.split("\"steps\"").skip(1).any(|after| {
+        let marks = after.chars().filter(|c| !c.is_whitespace());
+        marks.take(3).eq(":[[".chars())
+    })
+}
+
+/// Reads one object, or several one after another.
+pub(crate) fn read(
+    text: &str,
+    stem: &str,
+    options: &ImportOptions,
+    findings: &mut Findings,
+) -> Result<Vec<JobList>> {
+    let objects = serde_json::Deserializer::from_str(text).into_iter();
+    let objects: Vec<InstanceObject> =
+        objects.collect::<Result<_, _>>().context(NOT_AN_INSTANCE)?;
+
+    let mut lists = Vec::new();
+    for (object, number) in objects.iter().zip(1..) {
+        let name = match (&object.instance, objects.len()) {
+            (Some(name), _) => name.clone(),
+            (None, 1) => stem.to_owned(),
+            (None, _) => format!("{stem}-{number:03}"),
+        };
+        lists.push(JobList::of_data(
+            name,
+            &object.data(options.shop)?,
+            findings,
+        )?);
+    }
+    findings.used(format!(
+        "read {} in the JSON form",
+        crate::host::count(lists.len(), "instance")
+    ));
+    Ok(lists)
+}
+
+const NOT_AN_INSTANCE: &str =
+    "it is not an instance in the JSON form; correct it at the place named next";
+
+pub(crate) fn instance_from_json(text: &str) -> Result<InstanceData<Decimal>> {
+    let object: InstanceObject = serde_json::from_str(text).context(NOT_AN_INSTANCE)?;
+    object.data(None)
+}
+
+impl InstanceObject {
+    fn data(&self, stated_shop: Option<Shop>) -> Result<InstanceData<Decimal>> {
+        let jobs = self
+            .jobs
+            .iter()
+            .zip(1..)
+            .map(|(job, number)| job.data(number));
+        let jobs: Vec<JobData<Decimal>> = jobs.collect::<Result<_>>()?;
+        let used = jobs.iter().flat_map(|job| job.steps.iter().flatten());
+        let machines = self
+            .machines
+            .or(used.map(|it| it.machine + 1).max())
+            .unwrap_or(1);
+
+        let mut setups = Vec::new();
+        for (rows, machine) in self.setups.iter().flatten().zip(1..) {
+            let n = jobs.len();
+            ensure!(
+                rows.len() == n + 1 && rows.iter().all(|row| row.len() == n),
+                "the set-ups of machine {machine} need a row for its first job and one for each \
+                 preceding job, each of {n} numbers"
+            );
+            setups.extend(rows.iter().flatten().map(|setup| setup.0));
+        }
+
+        let shop = match (self.shop, stated_shop) {
+            (Some(own), Some(stated)) if own != stated => {
+                bail!("its shop is {own}, and not {stated}; leave out --shop")
+            }
+            (Some(shop), _) | (None, Some(shop)) => shop,
+            (None, None) => narrowest_shop(&jobs, machines)?,
+        };
+        Ok(InstanceData {
+            shop,
+            machines,
+            jobs,
+            setups,
+        })
+    }
+}
+
+fn narrowest_shop(jobs: &[JobData<Decimal>], machines: usize) -> Result<Shop> {
+    let fits = |&shop: &Shop| jobs.iter().all(|job| job.fits(shop, machines));
+    let shop = Shop::ALL.into_iter().find(fits).unwrap_or(Shop::Flexible);
+    ensure!(
+        shop != Shop::Flow,
+        "it may be a flow shop or a job shop; give it the key \"shop\", or give --shop"
+    );
+    Ok(shop)
+}
+
+impl JobObject {
+    fn data(&self, number: usize) -> Result<JobData<Decimal>> {
+        ensure!(
+            self.job.is_none_or(|own| own == number),
+            "job {number} in the list has another number; list the jobs in order, from 1"
+        );
+        let choice = |choice: &ChoiceObject| {
+            let machine = choice.machine.checked_sub(1);
+            Ok(MachineTime {
+                machine: machine.with_context(|| format!("job {number}: machines count from 1"))?,
+                p: choice.p.0,
+            })
+        };
+        let steps = self
+            .steps
+            .iter()
+            .map(|step| step.iter().map(choice).collect());
+
+        Ok(JobData {
+            weight: self.w.map_or(1.into(), |w| w.0),
+            due: self.d.map(|d| d.0),
+            release: self.r.map_or(Decimal::ZERO, |r| r.0),
+            steps: steps.collect::<Result<_>>()?,
+        })
+    }
+}

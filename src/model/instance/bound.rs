@@ -1,0 +1,77 @@
+//! Cheap lower bounds on a schedule's cost.
+
+use super::general::Instance;
+use crate::model::evaluation::objective::Objective;
+use crate::model::numbers::units::gcd;
+use crate::model::scenario::times::Scenario;
+
+/// The steps that only one machine can do.
+#[derive(Clone, Copy)]
+struct FixedLoad {
+    work: i64,
+    /// The least time before any of them can start, and the least that must follow any of them.
+    head: i64,
+    tail: i64,
+}
+
+impl Instance {
+    /// No schedule costs fewer ticks in this scenario. Set-ups and outages only add to a cost.
+    pub fn least_cost(&self, objective: Objective, scenario: &Scenario) -> i128 {
+        let end = |job: usize| [scenario.releases[job] + self.least_work(scenario, job)];
+        let ends: Vec<[i64; 1]> = (0..self.n()).map(end).collect();
+        let [if_alone] = objective.total(self.jobs(), scenario, &ends);
+
+        match objective {
+            Objective::Makespan => if_alone.max(self.busiest_machine(scenario).into()),
+            _ => if_alone,
+        }
+    }
+
+    /// The time that a job's steps take together, each on its fastest machine.
+    pub fn least_work(&self, scenario: &Scenario, job: usize) -> i64 {
+        let steps = self.routing().steps_of(job);
+        steps.map(|step| self.least_duration(scenario, step)).sum()
+    }
+
+    pub fn least_duration(&self, scenario: &Scenario, step: usize) -> i64 {
+        let durations = &scenario.durations[self.routing().slots(step)];
+        durations.iter().copied().min().unwrap_or(0)
+    }
+
+    /// The greater of two bounds: an even share of all the work, and the work that one machine
+    /// alone can do, with the least time before and after it.
+    fn busiest_machine(&self, scenario: &Scenario) -> i64 {
+        let mut loads: Vec<Option<FixedLoad>> = vec![None; self.machines()];
+        let mut total = 0;
+        for job in 0..self.n() {
+            let mut head = scenario.releases[job];
+            let mut tail = self.least_work(scenario, job);
+            total += tail;
+
+            for step in self.routing().steps_of(job) {
+                let work = self.least_duration(scenario, step);
+                tail -= work;
+                if let [only] = self.routing().operations(step) {
+                    let load = loads[only.machine as usize].get_or_insert(FixedLoad {
+                        work: 0,
+                        head,
+                        tail,
+                    });
+                    load.work += work;
+                    load.head = load.head.min(head);
+                    load.tail = load.tail.min(tail);
+                }
+                head += work;
+            }
+        }
+
+        // A machine's work is a multiple of the durations' common divisor.
+        let unit = gcd(scenario.durations.iter().copied());
+        let share = (total / unit)
+            .unsigned_abs()
+            .div_ceil(self.machines() as u64) as i64
+            * unit;
+        let spans = loads.iter().flatten().map(|it| it.head + it.work + it.tail);
+        spans.fold(share, i64::max)
+    }
+}

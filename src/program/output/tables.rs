@@ -1,0 +1,87 @@
+//! Reading the text that `answer` has picked out: a sequence, a line for each machine, or a table
+//! of start times.
+
+use anyhow::{Result, ensure};
+
+use super::reply::{counted, numbers_in, sequence_in, wholes};
+use crate::model::{Instance, Schedule, StartTime, StepNumber};
+use crate::program::definition::pattern::LINE_MARKS;
+use crate::program::definition::settings::AnswerForm;
+use crate::program::messages::ReplyRules;
+
+pub(super) fn schedule_in(text: &str, reading: &ReplyRules) -> Result<Schedule> {
+    let instance = &reading.instance;
+    // A label such as "M1:" or "job 3:" holds no entry.
+    let entries = |line| str::split_once(line, ':').map_or(line, |(_, entries)| entries);
+    let lines = text.split(LINE_MARKS).map(entries);
+
+    match reading.form {
+        AnswerForm::Sequence => sequence_in(text, reading),
+        AnswerForm::Machines => {
+            let machines: Vec<Vec<StepNumber>> = lines.map(order).collect::<Result<_>>()?;
+            counted(reading, |first| {
+                Schedule::from_numbers(instance, &machines, first)
+            })
+        }
+        AnswerForm::Starts => {
+            let rows: Vec<Vec<f64>> = lines.map(numbers_in).collect::<Result<_>>()?;
+            counted(reading, |first| {
+                Schedule::from_starts(instance, &starts(instance, &rows, first as i64)?, first)
+            })
+        }
+    }
+}
+
+/// Bare jobs, or pairs that each stand in brackets, as in `(3,1) (2,2)` or `[[3, 1], [2, 2]]`.
+fn order(line: &str) -> Result<Vec<StepNumber>> {
+    let numbers = wholes(numbers_in(line)?)?;
+    let line = line.trim();
+    let groups = line
+        .split([')', ']'])
+        .filter(|group| group.contains(char::is_numeric));
+    let is_one_list =
+        groups.clone().count() == 1 && line.starts_with('[') && !line.starts_with("[[");
+    let is_pair =
+        |group: &str| group.contains(['(', '[']) && numbers_in(group).is_ok_and(|it| it.len() == 2);
+
+    if !is_one_list && groups.clone().all(is_pair) {
+        let pairs = numbers.as_chunks().0.iter();
+        return Ok(pairs
+            .map(|&[job, step]| StepNumber::JobAndStep(job, step))
+            .collect());
+    }
+    Ok(numbers.into_iter().map(StepNumber::Job).collect())
+}
+
+/// Each job's row has a start for each step, or a machine and a start for each.
+fn starts(instance: &Instance, rows: &[Vec<f64>], first: i64) -> Result<Vec<StartTime>> {
+    ensure!(
+        rows.len() == instance.n(),
+        "it has {} lines of start times for {} jobs",
+        rows.len(),
+        instance.n()
+    );
+
+    let mut starts = Vec::new();
+    for (index, row) in rows.iter().enumerate() {
+        let job = first + index as i64;
+        let steps = instance.routing().steps_of(index).len();
+        ensure!(
+            row.len() == steps || row.len() == 2 * steps,
+            "the line of job {job} has {} numbers; it needs a start for each of {steps} steps, or \
+             a machine and a start for each",
+            row.len()
+        );
+
+        for (numbers, step) in row.chunks(row.len() / steps).zip(first..) {
+            let (machine, start) = numbers.split_at(numbers.len() - 1);
+            starts.push(StartTime {
+                job,
+                step: Some(step),
+                machine: wholes(machine.to_vec())?.pop(),
+                start: start[0],
+            });
+        }
+    }
+    Ok(starts)
+}

@@ -1,0 +1,126 @@
+//! A timetable as a Gantt chart, with a row for each machine and a colour for each job.
+
+use anyhow::Result;
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::chart::{
+    CHARACTER_WIDTH, ChartAxis, INK, TEXT_SIZE, VERMILION, VISIBLE_STEPS, axes, canvas, font, label,
+};
+use crate::model::{NamedInstance, Scenario, Timetable};
+
+/// These lengths are in pixels. The frame is the title and the time axis together.
+const WIDTH: u32 = 1000;
+const FRAME_HEIGHT: u32 = 96;
+const ROW_HEIGHT: u32 = 28;
+const NAMES_MARGIN: u32 = 24;
+const NAME_OFFSET: i32 = -12;
+const LATE_BORDER: u32 = 3;
+
+const NAME_CHARACTERS: usize = 24;
+/// Rows are 1 apart.
+const HALF_BAR: f64 = 0.38;
+/// Hues a golden angle apart stay distinct for many jobs, and pale ones keep a label legible.
+const HUE_STEP: f64 = 0.381_966;
+const SATURATION: f64 = 0.55;
+const LIGHTNESS: f64 = 0.78;
+
+pub(crate) struct MachineChart<'a> {
+    pub named: &'a NamedInstance,
+    /// Where there are none, the machines are numbered.
+    pub machine_names: &'a [String],
+    pub scenario: &'a Scenario,
+    pub timetable: &'a Timetable,
+}
+
+impl MachineChart<'_> {
+    pub const CAPTION: &'static str = "Each bar is a step, in its job's colour. A gap is a set-up or \
+        a wait. A red border marks the last step of a job that is late.";
+
+    /// When the last step ends, in the user's unit.
+    pub fn end(&self) -> f64 {
+        let last = self.timetable.completions.iter().copied().max();
+        self.named.instance.time_scale().to_f64(last.unwrap_or(0))
+    }
+
+    fn machine_name(&self, machine: usize) -> String {
+        let name = self.machine_names.get(machine);
+        name.map_or(format!("machine {}", machine + 1), |name| {
+            label(name, NAME_CHARACTERS)
+        })
+    }
+
+    /// The time axis runs to `end`, so that two charts can share it.
+    pub fn svg(&self, title: &str, end: f64) -> Result<String> {
+        let instance = &self.named.instance;
+        let names: Vec<String> = (0..instance.machines())
+            .map(|it| self.machine_name(it))
+            .collect();
+        let longest = names
+            .iter()
+            .map(|name| name.chars().count())
+            .max()
+            .unwrap_or(0);
+        let names_width = NAMES_MARGIN + CHARACTER_WIDTH * longest as u32;
+        let characters_per_time = f64::from((WIDTH - names_width) / CHARACTER_WIDTH) / end;
+
+        canvas(
+            title,
+            (WIDTH, FRAME_HEIGHT + ROW_HEIGHT * names.len() as u32),
+            |area| {
+                let y = ChartAxis {
+                    title: "",
+                    range: 0.5 - names.len() as f64..0.5,
+                    names: &[String::new()],
+                    power: None,
+                };
+                let mut chart = axes(area, &ChartAxis::numeric("time", 0.0..end), &y, names_width)?;
+                let text = |text: String, at: (f64, f64), offset: i32, anchor: HPos| {
+                    EmptyElement::at(at)
+                        + Text::new(text, (offset, 0), font(TEXT_SIZE, INK, anchor))
+                };
+                for (row, name) in names.iter().enumerate() {
+                    chart.draw_series([text(
+                        name.clone(),
+                        (0.0, -(row as f64)),
+                        NAME_OFFSET,
+                        HPos::Right,
+                    )])?;
+                }
+
+                for timed in &self.timetable.steps {
+                    let y = -(timed.machine as f64);
+                    let start = instance.time_scale().to_f64(timed.start);
+                    let finish = instance.time_scale().to_f64(timed.finish);
+                    let bar = [
+                        (start, y - HALF_BAR),
+                        (finish.max(start + end / VISIBLE_STEPS), y + HALF_BAR),
+                    ];
+                    let colour =
+                        HSLColor((timed.job as f64 * HUE_STEP).fract(), SATURATION, LIGHTNESS);
+
+                    let is_last = timed.step + 1 == instance.routing().steps_of(timed.job).len();
+                    let border = match is_last && timed.finish > self.scenario.due[timed.job] {
+                        true => VERMILION.stroke_width(LATE_BORDER),
+                        false => WHITE.stroke_width(1),
+                    };
+                    chart.draw_series([
+                        Rectangle::new(bar, colour.filled()),
+                        Rectangle::new(bar, border),
+                    ])?;
+
+                    let name = self.named.job_name(timed.job);
+                    if (name.chars().count() as f64) < (finish - start) * characters_per_time {
+                        chart.draw_series([text(
+                            name,
+                            (start.midpoint(finish), y),
+                            0,
+                            HPos::Center,
+                        )])?;
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+}

@@ -1,0 +1,11 @@
+//! The searches that serve every shop and objective.
+
+mod anneal;
+mod arrangement;
+pub(crate) mod flow;
+mod judge;
+pub(crate) mod neh;
+pub(crate) mod robust;
+pub(crate) mod search;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,176 @@
+//! The searches and rules for shops, against brute force and plain versions.
+
+use std::collections::HashSet;
+
+use crate::model::generator::{Dimensions, Recipe};
+use crate::model::{Evaluator, Instance, Objective, Schedule, Shop, Stop, plain};
+use crate::solvers::{Context, Kind, Solution};
+use crate::testing::random;
+use crate::testing::shops::{SHOPS, small_shop, worked_example};
+use crate::uncertainty::{Family, Sampler, Simulation};
+
+fn solve(
+    kind: Kind,
+    instance: &Instance,
+    objective: Objective,
+    model: Option<&Sampler>,
+) -> Solution {
+    let context = Context {
+        objective,
+        seed: 1,
+        model,
+        stop: &Stop::default(),
+    };
+    kind.with_defaults(objective)
+        .solve(instance, &context)
+        .unwrap()
+}
+
+fn cost(instance: &Instance, schedule: &Schedule, objective: Objective) -> i128 {
+    plain::cost(
+        instance,
+        &schedule.orders(instance),
+        instance.nominal(),
+        objective,
+    )
+    .unwrap()
+}
+
+/// Every schedule, found by appending each possible next step to each of its machines.
+fn all_orders(instance: &Instance) -> HashSet<Vec<Vec<usize>>> {
+    let routing = instance.routing();
+    let mut layer = HashSet::from([vec![Vec::new(); instance.machines()]]);
+    for _ in 0..routing.step_count() {
+        let mut next = HashSet::new();
+        for orders in &layer {
+            let is_new = |step: &usize| !orders.iter().any(|order| order.contains(step));
+            for step in (0..instance.n()).filter_map(|job| routing.steps_of(job).find(is_new)) {
+                for operation in routing.operations(step) {
+                    let mut longer = orders.clone();
+                    longer[operation.machine as usize].push(step);
+                    next.insert(longer);
+                }
+            }
+        }
+        layer = next;
+    }
+    layer.retain(|orders| Schedule::checked(instance, orders.clone(), 1).is_ok());
+    layer
+}
+
+#[test]
+fn search_equals_brute_force_in_every_shop_under_every_objective() {
+    for seed in 0..30 {
+        let shop = SHOPS[seed as usize % 5];
+        let n = [6, 5, 4, 4, 3][seed as usize % 5];
+        let instance = small_shop(shop, n, 3, seed);
+        let all = all_orders(&instance);
+
+        for objective in Objective::ALL {
+            let plain =
+                |it: &Vec<Vec<usize>>| plain::cost(&instance, it, instance.nominal(), objective);
+            let least = all.iter().filter_map(plain).min().unwrap();
+            let found = solve(Kind::Search, &instance, objective, None);
+            assert_eq!(
+                cost(&instance, &found.schedule, objective),
+                least,
+                "{seed} {objective}"
+            );
+            assert!(instance.least_cost(objective, instance.nominal()) <= least);
+        }
+    }
+}
+
+#[test]
+fn search_finds_the_least_costs_of_the_worked_example() {
+    let instance = worked_example();
+    let least = Objective::ALL.map(|objective| {
+        let schedule = solve(Kind::Search, &instance, objective, None).schedule;
+        Evaluator::new(&instance, &schedule)
+            .evaluate(objective, instance.nominal())
+            .cost
+    });
+    assert_eq!(least, [1.0, 4.0, 11.0, 40.0, 35.0, 2.0]);
+}
+
+fn generated(shop: Shop, n: usize, machines: usize, seed: u64) -> Instance {
+    let recipe = Recipe {
+        shop,
+        ..Recipe::default()
+    };
+    let dimensions = Dimensions {
+        n,
+        machines,
+        cell: None,
+    };
+    recipe.generate(dimensions, &mut random(seed)).unwrap()
+}
+
+#[test]
+fn neh_and_iterated_greedy_agree_with_plain_makespans() {
+    for seed in 0..6 {
+        let instance = generated(Shop::Flow, 5, 3, seed);
+        let makespan = |order: &[usize]| {
+            let mut ends = [0; 4];
+            for step in order.iter().flat_map(|job| job * 3..job * 3 + 3) {
+                let machine = step % 3 + 1;
+                ends[machine] =
+                    ends[machine].max(ends[machine - 1]) + instance.nominal().durations[step];
+            }
+            ends[3]
+        };
+
+        let mut jobs: Vec<usize> = (0..5).collect();
+        jobs.sort_by_key(|&job| -instance.jobs()[job].p.0);
+        let order = jobs.into_iter().fold(Vec::new(), |order: Vec<usize>, job| {
+            let tries = (0..=order.len()).map(|at| [&order[..at], &[job], &order[at..]].concat());
+            tries.min_by_key(|it| makespan(it)).unwrap()
+        });
+        let found = |kind| solve(kind, &instance, Objective::Makespan, None).schedule;
+        assert_eq!(found(Kind::Neh).as_sequence().unwrap().order(), order);
+
+        let least = crate::testing::least_over_all_sequences(5, |it| makespan(it.order()) as f64);
+        assert_eq!(
+            cost(&instance, &found(Kind::Search), Objective::Makespan),
+            least as i128
+        );
+    }
+}
+
+#[test]
+fn a_rule_takes_the_best_of_the_steps_that_can_start_first() {
+    // At time 1 jobs 1 and 3 can start, and job 2 cannot until time 2.
+    let instance = worked_example();
+    let orders = |kind| {
+        solve(kind, &instance, Objective::Makespan, None)
+            .schedule
+            .to_json(&instance)
+    };
+    assert_eq!(orders(Kind::Mwr), "[[[1,1],[2,2]],[[3,1],[2,1],[1,2]]]");
+}
+
+#[test]
+fn robust_costs_less_than_search_on_draws_that_it_has_not_seen() {
+    let mut means = [0.0; 2];
+    for (shop, seed) in [(Shop::Flow, 1), (Shop::Job, 2), (Shop::Flexible, 3)] {
+        let instance = generated(shop, 8, 4, seed);
+        let slots = instance.nominal().durations.len();
+        let sampler = Sampler::new(Family::Lognormal, vec![0.4; slots]);
+        let schedules = [Kind::Robust, Kind::Search]
+            .map(|kind| solve(kind, &instance, Objective::Makespan, Some(&sampler)).schedule);
+
+        let simulation = Simulation {
+            instance: &instance,
+            objective: Objective::Makespan,
+            sampler: &sampler,
+            scenarios: 10_000,
+        };
+        for (mean, simulated) in means
+            .iter_mut()
+            .zip(simulation.run(&schedules, &mut random(9)))
+        {
+            *mean += simulated.mean;
+        }
+    }
+    assert!(means[0] < means[1], "{means:?}");
+}

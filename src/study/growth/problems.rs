@@ -1,0 +1,65 @@
+//! The problems that a study holds, which decide its defaults and which solvers it can have.
+
+use anyhow::{Result, bail};
+
+use crate::model::{Instance, Objective, Shop};
+use crate::plan::Plan;
+use crate::solvers::Problem;
+use crate::store::Listed;
+use crate::study::request::combined::Request;
+use crate::study::request::sets::SetContent;
+
+fn has_no_due_dates(instance: &Instance) -> bool {
+    !(0..instance.n()).any(|job| instance.has_due_date(job))
+}
+
+/// The makespan where instances have no due dates or are generated with several machines.
+pub(super) fn usual_objective(request: &Request) -> Objective {
+    let wants_makespan = |content: &SetContent| match content {
+        SetContent::Generated(design) => design.recipe.shop != Shop::Single,
+        SetContent::Imported { instances, .. } => instances
+            .iter()
+            .any(|named| has_no_due_dates(&named.instance)),
+    };
+    let is_makespan = match &request.sets {
+        Some(sets) => sets.iter().any(|set| wants_makespan(&set.content)),
+        None => request.shop.is_some_and(|shop| shop != Shop::Single),
+    };
+    if is_makespan {
+        Objective::Makespan
+    } else {
+        Objective::Late
+    }
+}
+
+/// Each kind of problem among the stored and the requested instances, once. Refuses an instance that
+/// the objective says nothing of.
+pub(super) fn problems(plan: &Plan, stored: &[Listed], request: &Request) -> Result<Vec<Problem>> {
+    let objective = plan.objective;
+    let mut problems = Vec::new();
+    let mut note = |problem: Problem| {
+        if !problems.contains(&problem) {
+            problems.push(problem);
+        }
+    };
+
+    for listed in stored {
+        note(listed.problem(objective));
+    }
+    for set in &plan.sets {
+        if let Some(design) = set.design() {
+            note(design.problem(objective));
+        }
+        for named in request.imported(&set.name) {
+            if objective.needs_due_dates() && has_no_due_dates(&named.instance) {
+                bail!(
+                    "instance {} has no due dates, which the objective {objective} needs; use a \
+                     study with --objective makespan, completion or flow-time",
+                    named.name
+                );
+            }
+            note(Problem::of(&named.instance, objective));
+        }
+    }
+    Ok(problems)
+}
