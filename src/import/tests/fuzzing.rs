@@ -5,6 +5,7 @@ use std::io::{Cursor, Read};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::benchmarks::{CICIRELLO, SHOP_FILES};
 use super::outcome::outcome;
 use super::samples::{CLEAN, ods_of, ods_rows, orlib_text, parsed, xlsx, zipped};
 use crate::model::Random;
@@ -58,8 +59,8 @@ const FLAGS: [&str; 8] = [
     "where=1=a column:p=B",
 ];
 
-fn mutated(random: &mut Random) -> String {
-    let mut text = SEEDS.choose(random).unwrap().to_string();
+fn mutated(seed: &str, random: &mut Random) -> String {
+    let mut text = seed.to_owned();
     for _ in 0..random.random_range(1..8) {
         let mut cuts =
             [0; 2].map(|_| text.floor_char_boundary(random.random_range(0..=text.len())));
@@ -83,13 +84,34 @@ fn mutated_text_is_read_or_refused() {
     let mut read = 0;
 
     for _ in 0..rounds {
-        let text = mutated(&mut random);
+        let text = mutated(SEEDS.choose(&mut random).unwrap(), &mut random);
         let flags = FLAGS.choose(&mut random).unwrap();
         let found = std::panic::catch_unwind(|| outcome(&text, flags));
         let found = found.unwrap_or_else(|_| panic!("{text:?} with {flags:?}"));
         read += u64::from(found.refusal.is_none());
     }
     assert!(read > rounds / 50 && read < rounds, "{read} were read");
+}
+
+#[test]
+fn mutated_text_of_shops_is_read_or_refused() {
+    let rounds = std::env::var("TRACKER_FUZZ_ROUNDS").map_or(10_000, |it| it.parse().unwrap());
+    let mut seeds = SHOP_FILES.map(|(text, flags, _)| (text, flags)).to_vec();
+    seeds.push((CICIRELLO, ""));
+    let mut random = random(rounds);
+    let mut read = 0;
+
+    for _ in 0..rounds {
+        let (seed, own) = *seeds.choose(&mut random).unwrap();
+        let text = mutated(seed, &mut random);
+        let flags = *[own, own, "", "shop=parallel", "shop=job", "machines=2"]
+            .choose(&mut random)
+            .unwrap();
+        let found = std::panic::catch_unwind(|| outcome(&text, flags));
+        let found = found.unwrap_or_else(|_| panic!("{text:?} with {flags:?}"));
+        read += u64::from(found.refusal.is_none());
+    }
+    assert!(read > rounds / 100 && read < rounds, "{read} were read");
 }
 
 #[test]

@@ -1,3 +1,4 @@
+mod benchmarks;
 mod dates;
 mod fuzzing;
 mod layouts;

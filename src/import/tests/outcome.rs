@@ -30,6 +30,8 @@ pub(super) fn options(flags: &str) -> ImportOptions {
             "start" => options.start = Some(value.parse().unwrap()),
             "hours" => options.hours = Some(value.replace('_', " ").parse().unwrap()),
             "dates" => options.dates = Some(ValueEnum::from_str(value, true).unwrap()),
+            "shop" => options.shop = Some(ValueEnum::from_str(value, true).unwrap()),
+            "machines" => options.machines.push(value.parse().unwrap()),
             "for" => options.subject = Subject::Plan,
             role => {
                 let role = Role::from_str(role.strip_prefix("column:").unwrap(), true).unwrap();

@@ -1,0 +1,93 @@
+//! Studies that release 2 wrote. `tests/fixtures/format2/make.sh` says how.
+
+use std::collections::HashSet;
+
+use crate::support::*;
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!(
+        "{}/tests/fixtures/format2/{name}",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
+}
+
+fn old_study() -> Folder {
+    let folder = Folder::new();
+    folder.write("tracker.db", fixture("study.db"));
+    folder.write("shard.db", fixture("shard.db"));
+    folder
+}
+
+/// Each query with the answer of release 2. The last lists the views' columns.
+fn answers() -> Vec<(String, String)> {
+    let text = |name| String::from_utf8(fixture(name)).unwrap();
+    let answers = text("answers.txt");
+    let answers = answers
+        .split_terminator("\n\n")
+        .map(|answer| format!("{answer}\n"));
+    text("queries.sql")
+        .lines()
+        .map(String::from)
+        .zip(answers)
+        .collect()
+}
+
+#[test]
+fn merging_or_running_gives_the_answers_of_release_2() {
+    for line in ["merge shard.db", "run --resume"] {
+        let folder = old_study();
+        folder.edit(
+            "tracker.db",
+            "CREATE TABLE operations (mine); INSERT INTO operations VALUES (7)",
+        );
+        folder
+            .run(line)
+            .exits(0)
+            .says(&["from format 2 to 3", "my_operations"]);
+        assert_eq!(folder.number("SELECT mine FROM my_operations"), 7.0);
+        folder.ok("verify --all");
+
+        let answers = answers();
+        assert_eq!(answers.len(), 8);
+        for (query, answer) in &answers[..7] {
+            assert_eq!(
+                folder.ok(&format!("sql --format csv \"{query}\"")),
+                *answer,
+                "{query}"
+            );
+        }
+        assert_eq!(folder.number("SELECT count(*) FROM timetables"), 40.0);
+    }
+}
+
+#[test]
+fn a_new_column_goes_last_and_has_a_name_that_no_released_view_has() {
+    let (query, released) = answers().pop().unwrap();
+    let present = old_study().ok(&format!("sql --format csv \"{query}\""));
+    let columns = |list: &str, view: &str| -> Vec<String> {
+        let rows = list.lines().filter_map(|line| line.split_once(','));
+        rows.filter(|row| row.0 == view)
+            .map(|row| row.1.into())
+            .collect()
+    };
+
+    let rows = || {
+        released
+            .lines()
+            .skip(1)
+            .filter_map(|line| line.split_once(','))
+    };
+    let mut names: HashSet<String> = rows().map(|row| row.1.into()).collect();
+    let mut added = 0;
+    for view in rows().map(|row| row.0).collect::<HashSet<_>>() {
+        let before = columns(&released, view);
+        let now = columns(&present, view);
+        assert!(now.starts_with(&before), "{view}");
+        for name in &now[before.len()..] {
+            assert!(names.insert(name.clone()), "{view}.{name}");
+            added += 1;
+        }
+    }
+    assert!(added >= 3);
+}
