@@ -80,6 +80,11 @@ pub(super) fn pairs(text: ShopText<'_>, rows: &[TextLine<'_>], shop: Shop) -> Re
         last.exactly(width)?;
     }
 
+    ensure!(
+        rows.iter().all(|line| line.width() == width) || flexible(text, rows).is_err(),
+        "its lines count each job's steps and choices; give --shop flexible"
+    );
+
     let mut routes = Vec::new();
     for &line in rows {
         let numbers = line.numbers()?;

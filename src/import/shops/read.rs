@@ -144,7 +144,14 @@ fn read_part(lines: &[TextLine<'_>], options: &ImportOptions) -> Result<Option<L
 }
 
 fn fits(text: ShopText<'_>, shop: Shop) -> bool {
-    layouts::of_shop(text, shop).is_ok()
+    let has_routes = |found: LaidOut| {
+        found
+            .data
+            .jobs
+            .iter()
+            .all(|job| job.fits(shop, text.machines))
+    };
+    layouts::of_shop(text, shop).is_ok_and(has_routes)
 }
 
 /// Only a flexible shop's layout can be nothing else.

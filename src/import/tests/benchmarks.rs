@@ -137,6 +137,7 @@ fn what_is_ambiguous_or_damaged_is_refused() {
             "",
             "no set-up from job 1 to job 0",
         ),
+        ("2 4\n1 1 2 2\n1 1 1 2\n", "shop=job", "--shop flexible"),
         (CICIRELLO, "shop=flow", "--shop single"),
         (
             r#"{"jobs": [{"due": 3, "steps": [[{"machine": 1, "p": 5}]]}]}"#,
