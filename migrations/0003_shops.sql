@@ -60,6 +60,7 @@ CREATE TABLE operation_records (
     p           INTEGER NOT NULL CHECK (p >= 0),
     PRIMARY KEY (instance_id, slot, machine)
 ) WITHOUT ROWID;
+CREATE INDEX operation_records_by_job ON operation_records (instance_id, job, step);
 
 -- One machine's set-ups, as a JSON array of multiples of `unit` ticks: n for its first job, then n after each job.
 CREATE TABLE setup_records (
@@ -187,26 +188,19 @@ CROSS JOIN perturbations x USING (instance_id, noise_id)
 CROSS JOIN json_each(x.durations) AS each
 LEFT JOIN operation_records o ON o.instance_id = x.instance_id AND o.slot = each.key;
 
--- A job's `p` is the sum of its steps' least durations in the draw.
+-- A job's `p` is the sum of its steps' least durations in the draw. A draw has at least n entries, so the first n number
+-- the jobs. With no UNION and no GROUP BY of its own, the view still merges into a user's join.
 DROP VIEW perturbed_jobs;
 CREATE VIEW perturbed_jobs AS
-SELECT x.instance_id, noise, draw, each.key + 1 AS job, 1.0 * each.value / time_scale AS p
+SELECT x.instance_id, noise, draw, each.key + 1 AS job,
+       1.0 * CASE WHEN shop = 'single' THEN each.value ELSE (
+           SELECT sum(least) FROM (SELECT min(x.durations ->> slot) AS least FROM operation_records o
+                                   WHERE o.instance_id = x.instance_id AND o.job = each.key + 1 GROUP BY step)
+       ) END / time_scale AS p
 FROM instance_records CROSS JOIN noises
 CROSS JOIN perturbations x USING (instance_id, noise_id)
 CROSS JOIN json_each(x.durations) AS each
-WHERE shop = 'single'
-UNION ALL
-SELECT instance_id, noise, draw, job, 1.0 * sum(least) / time_scale
-FROM (
-    SELECT x.instance_id, noise, draw, job, time_scale, min(each.value) AS least
-    FROM instance_records CROSS JOIN noises
-    CROSS JOIN perturbations x USING (instance_id, noise_id)
-    CROSS JOIN json_each(x.durations) AS each
-    CROSS JOIN operation_records o ON o.instance_id = x.instance_id AND o.slot = each.key
-    WHERE shop <> 'single'
-    GROUP BY x.instance_id, noise, draw, job, step
-)
-GROUP BY instance_id, noise, draw, job;
+WHERE each.key < n;
 
 -- A machine that never waits needs no stored times. The window passes a filter on the run through.
 CREATE VIEW timetables AS
