@@ -108,7 +108,6 @@ impl Call<'_> {
     }
 
     /// A scenario has a duration for each machine of each step, in the order of the request.
-
     fn request_scenarios(&self) -> serde_json::Result<Vec<Box<RawValue>>> {
         let scale = self.named.instance.time_scale();
         let routing = self.named.instance.routing();

@@ -8,6 +8,7 @@ pub(crate) mod dp;
 mod expected_cost;
 mod lattice;
 #[cfg(any(test, feature = "benchmarks"))]
+#[allow(clippy::unwrap_used, reason = "only tests and benchmarks run it")]
 pub(crate) mod plain;
 pub(crate) mod robust;
 mod selection;

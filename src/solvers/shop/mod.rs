@@ -4,6 +4,7 @@ mod anneal;
 mod arrangement;
 pub(crate) mod flow;
 mod judge;
+mod makespan;
 pub(crate) mod neh;
 pub(crate) mod robust;
 pub(crate) mod search;

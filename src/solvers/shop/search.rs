@@ -5,8 +5,11 @@ use rand::SeedableRng;
 use super::anneal::Annealing;
 use super::flow::{FlowLine, IteratedGreedy};
 use super::judge::Judge;
+use super::makespan::population::{self, Relinking};
 use super::neh;
-use crate::model::{Block, Evaluator, Halt, Instance, Objective, Random, Scenario, Schedule, Stop};
+use crate::model::{
+    Block, Evaluator, Halt, Instance, Objective, Random, Scenario, Schedule, Shop, Stop,
+};
 use crate::solvers::blend::Blend;
 use crate::solvers::rules::{self, AtcSettings, Rule};
 use crate::solvers::solution::Solution;
@@ -90,6 +93,16 @@ impl ShopSearch<'_> {
             greedy
                 .run(sequence, start_cost as i64, unit, &mut trace, &mut random)?
                 .into()
+        } else if population::serves(instance, objective, scenario) {
+            let relinking = Relinking {
+                instance,
+                scenario,
+                // An iteration that also tries other machines takes about twice as long.
+                iterations: moves / (1 + usize::from(instance.shop() == Shop::Flexible)),
+                floor: floor as i64,
+                stop,
+            };
+            relinking.run(start, &mut trace, &mut random)?
         } else {
             let blocks = Block::<f64, 1>::all(&[scenario.map(|ticks| ticks as f64)]);
             let mut judge = Judge::new(instance, objective, Blend::MEAN, blocks);

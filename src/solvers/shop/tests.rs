@@ -82,6 +82,31 @@ fn search_equals_brute_force_in_every_shop_under_every_objective() {
 }
 
 #[test]
+fn the_tabu_search_equals_brute_force_also_with_steps_of_no_time() {
+    let shops = (100..160)
+        .map(|seed| small_shop(SHOPS[3 + seed as usize % 2], 4 - seed as usize % 2, 3, seed));
+    for (index, instance) in shops.filter(|instance| !instance.has_setups()).enumerate() {
+        let plain = |it: &Vec<Vec<usize>>| {
+            plain::cost(&instance, it, instance.nominal(), Objective::Makespan)
+        };
+        let least = all_orders(&instance)
+            .iter()
+            .filter_map(plain)
+            .min()
+            .unwrap();
+        let found = solve(Kind::Search, &instance, Objective::Makespan, None);
+        assert_eq!(
+            cost(&instance, &found.schedule, Objective::Makespan),
+            least,
+            "{index}"
+        );
+
+        let traced = found.trace.last().unwrap().objective;
+        assert!((traced - Objective::Makespan.in_units(instance.scales(), least)).abs() < 1e-9);
+    }
+}
+
+#[test]
 fn search_finds_the_least_costs_of_the_worked_example() {
     let instance = worked_example();
     let least = Objective::ALL.map(|objective| {
