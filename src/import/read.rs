@@ -168,7 +168,7 @@ fn from_text(
     if options.describes_numbers() {
         return numbers::read(text, stem, options, findings);
     }
-    if json::looks_like(text) {
+    if shops::json::has_steps(text) {
         return shops::json::read(text, stem, options, findings);
     }
     foreign::refuse_other_problems(text)?;

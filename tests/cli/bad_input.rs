@@ -208,11 +208,10 @@ fn benchmark_files_of_other_problems_are_refused_by_name() {
         .collect();
     folder.write("sch10.txt", format!(" 2\n 10\n{jobs} 10\n{jobs}"));
     folder.write(
-        "wt_sds_1.instance",
-        "Problem Instance: 1\nProblem Size: 2\nBegin Problem Specification\nProcess Times:\n5\n6\n\
-         Weights:\n1\n2\nDuedates:\n4\n9\nSetup Times:\n-1\t0\t3\n-1\t1\t2\n0\t1\t4\n1\t0\t1\n",
+        "tai4_4.txt",
+        "number of jobs, number of machines, time seed\n2 2 7\nprocessing times :\n1 2\n3 4\nmachines :\n1 2\n2 1\n",
     );
 
     folder.fails("generate --from sch10.txt", &["common-due-date"]);
-    folder.fails("solve wt_sds_1.instance", &["set-up times"]);
+    folder.fails("solve tai4_4.txt", &["open shops"]);
 }

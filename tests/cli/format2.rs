@@ -1,6 +1,7 @@
 //! Studies that release 2 wrote. `tests/fixtures/format2/make.sh` says how.
 
 use std::collections::HashSet;
+use std::time::Duration;
 
 use crate::support::*;
 
@@ -58,6 +59,34 @@ fn merging_or_running_gives_the_answers_of_release_2() {
             );
         }
         assert_eq!(folder.number("SELECT count(*) FROM timetables"), 40.0);
+    }
+}
+
+#[test]
+fn a_killed_upgrade_leaves_the_study_whole_in_one_format_or_the_other() {
+    let (query, _) = &answers()[3];
+    let line = format!("sql --format csv \"{query}\"");
+    let expected = old_study().ok(&line);
+
+    let mut formats = HashSet::new();
+    for attempt in 0.. {
+        let folder = old_study();
+        let mut upgrade = folder.start("generate");
+        wait_until("the upgrade has begun", || {
+            folder.file("tracker.db.backup-draft").exists() || upgrade.try_wait().unwrap().is_some()
+        });
+        std::thread::sleep(Duration::from_millis((attempt % 20) * (attempt % 20) * 4));
+        let _ = upgrade.kill();
+        let has_ended = finished(upgrade).code == Some(0);
+
+        let mut file = folder.connect("tracker.db");
+        formats.extend(file.texts("SELECT max(version) || '' FROM _sqlx_migrations"));
+        drop(file);
+        assert_eq!(folder.ok(&line), expected);
+        if has_ended && formats.len() == 2 {
+            break;
+        }
+        assert!(attempt < 60, "no kill came before the upgrade's end");
     }
 }
 

@@ -274,7 +274,7 @@ fn threads_kills_shards_and_exports_give_the_same_shops() {
 
     whole.edit("tracker.db", "UPDATE run_records SET timetable = '[]' WHERE run_id = (SELECT max(run_id) FROM run_records)");
     whole.fails("verify", &["stored timetable"]);
-    whole.ok("forget --set flexible --drop --yes");
+    whole.ok("forget --set flexible --yes");
     assert_eq!(
         whole.number("SELECT count(DISTINCT instance_id) FROM operations"),
         37.0

@@ -111,11 +111,16 @@ fn release_dates_bind_every_order_and_leave_no_bound() {
         }
         assert!(number(&answer["standard_error"]) > 0.0);
     }
-    for solver in ["ad", "ap", "dp", "exact", "wspt", "atc"] {
+    for solver in ["ad", "ap", "dp", "exact"] {
         let line = format!("solve jobs.csv --solver {solver}");
         folder.fails(&line, &[solver, "ignores release dates"]);
         folder.ok(&format!("{line} --column release=none"));
     }
+
+    // A rule keeps its order and waits, and `search` plans with the release dates.
+    let cost =
+        |solver: &str| folder.json(&format!("solve jobs.csv --solver {solver}"))["cost"].as_f64();
+    assert!(cost("search").is_some() && cost("search") <= cost("wspt"));
 }
 
 #[test]

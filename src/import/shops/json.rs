@@ -1,11 +1,14 @@
 //! The JSON form of any instance.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 
-use crate::import::findings::Findings;
+use crate::import::cells::vocabulary::has;
+use crate::import::findings::{Findings, quoted};
 use crate::import::jobs::JobList;
 use crate::import::options::ImportOptions;
 use crate::model::{Decimal, InstanceData, JobData, MachineTime, Shop};
@@ -25,30 +28,42 @@ impl TryFrom<Box<RawValue>> for Digits {
     }
 }
 
+/// A count, or the number of a job or a machine. Some programs write 2 as 2.0.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "f64")]
+struct Whole(usize);
+
+impl TryFrom<f64> for Whole {
+    type Error = String;
+
+    fn try_from(number: f64) -> Result<Self, String> {
+        let whole = number as u32;
+        match f64::from(whole) == number {
+            true => Ok(Self(whole as usize)),
+            false => Err(format!("{number} is no whole number")),
+        }
+    }
+}
+
+/// The keys of an instance, and the others of a program's request.
+const KNOWN_KEYS: &str =
+    "instance shop machines jobs setups objective seed time_limit parameters noise scenarios";
+
+#[derive(Deserialize)]
+struct InstanceObject {
+    instance: Option<String>,
+    shop: Option<Shop>,
+    machines: Option<Whole>,
+    jobs: Vec<JobObject>,
+    setups: Option<Vec<Vec<Vec<Digits>>>>,
+}
+
 /// A key that is misspelt would change the problem in silence, so only a request's are let pass.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 #[expect(dead_code, reason = "a request's other keys are accepted and not used")]
-struct InstanceObject {
-    instance: Option<String>,
-    shop: Option<Shop>,
-    machines: Option<usize>,
-    jobs: Vec<JobObject>,
-    setups: Option<Vec<Vec<Vec<Digits>>>>,
-
-    objective: Option<IgnoredAny>,
-    seed: Option<IgnoredAny>,
-    time_limit: Option<IgnoredAny>,
-    parameters: Option<IgnoredAny>,
-    noise: Option<IgnoredAny>,
-    scenarios: Option<IgnoredAny>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-#[expect(dead_code, reason = "a request's other keys are accepted and not used")]
 struct JobObject {
-    job: Option<usize>,
+    job: Option<Whole>,
     w: Option<Digits>,
     d: Option<Digits>,
     r: Option<Digits>,
@@ -62,7 +77,7 @@ struct JobObject {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct ChoiceObject {
-    machine: usize,
+    machine: Whole,
     p: Digits,
 }
 
@@ -84,6 +99,18 @@ pub(crate) fn read(
     let objects = serde_json::Deserializer::from_str(text).into_iter();
     let objects: Vec<InstanceObject> =
         objects.collect::<Result<_, _>>().context(NOT_AN_INSTANCE)?;
+
+    let keys = serde_json::Deserializer::from_str(text).into_iter::<BTreeMap<String, IgnoredAny>>();
+    if let Some(key) = keys
+        .flatten()
+        .flat_map(BTreeMap::into_keys)
+        .find(|key| !has(KNOWN_KEYS, key))
+    {
+        findings.doubted(format!(
+            "the key {} is not used; correct or remove it",
+            quoted(&key)
+        ));
+    }
 
     let mut lists = Vec::new();
     for (object, number) in objects.iter().zip(1..) {
@@ -124,6 +151,7 @@ impl InstanceObject {
         let used = jobs.iter().flat_map(|job| job.steps.iter().flatten());
         let machines = self
             .machines
+            .map(|count| count.0)
             .or(used.map(|it| it.machine + 1).max())
             .unwrap_or(1);
 
@@ -167,11 +195,11 @@ fn narrowest_shop(jobs: &[JobData<Decimal>], machines: usize) -> Result<Shop> {
 impl JobObject {
     fn data(&self, number: usize) -> Result<JobData<Decimal>> {
         ensure!(
-            self.job.is_none_or(|own| own == number),
+            self.job.is_none_or(|own| own.0 == number),
             "job {number} in the list has another number; list the jobs in order, from 1"
         );
         let choice = |choice: &ChoiceObject| {
-            let machine = choice.machine.checked_sub(1);
+            let machine = choice.machine.0.checked_sub(1);
             Ok(MachineTime {
                 machine: machine.with_context(|| format!("job {number}: machines count from 1"))?,
                 p: choice.p.0,

@@ -104,7 +104,11 @@ pub(in crate::report) fn complete(
         .iter()
         .map(|row| selection.published(&row.noise, row.reference, &row.solver, &row.n));
     append_column(rows, ComputedColumn::of_reals("published", published));
-    move_last(rows, &["negative_share"]);
+    if selection.has_shops {
+        move_last(rows, &["negative_share"]);
+    } else {
+        replace_column(rows, "negative_share", Vec::new());
+    }
     Ok(())
 }
 
