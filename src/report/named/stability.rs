@@ -46,6 +46,7 @@ pub(in crate::report) struct Row {
     pub draws: i64,
     pub coverage: f64,
     pub published: Option<f64>,
+    #[serde(default)]
     negative_share: Option<f64>,
     by_instance: Basis,
 }
