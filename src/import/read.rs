@@ -174,7 +174,7 @@ fn from_text(
     foreign::refuse_other_problems(text)?;
 
     let delimited = Delimited::new(text, options);
-    if !delimited.trial.likeness.is_whole()
+    if (!delimited.trial.likeness.is_whole() || shops::read::is_no_table(text, options))
         && let Some(lists) = shops::read::read(text, stem, options, findings)?
     {
         return Ok(lists);

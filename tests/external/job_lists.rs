@@ -82,7 +82,7 @@ fn the_sheets_that_were_misread_give_their_right_costs() {
         ("hours-left.csv", 0, ""),
         ("remaining.csv", 0, ""),
         ("in-progress.csv", 1, "2 jobs have begun"),
-        ("length-metres.csv", 0, "metres"),
+        ("length-metres.csv", 1, "metres"),
         ("weight-ton.csv", 2, ""),
         ("project-summary.csv", 0, ""),
         ("project-outline.csv", 0, ""),

@@ -14,10 +14,27 @@ use crate::model::Shop;
 /// Taillard's files have n, m, a seed and bounds on an instance's first line.
 const WIDEST_HEAD: usize = 6;
 
+/// A label has at most this many words, with its colon.
+const LONGEST_LABEL: usize = 3;
+
 /// One instance's lines, with the name that the file gives it.
 struct FilePart<'a> {
     name: Option<&'a str>,
     lines: &'a [TextLine<'a>],
+}
+
+/// Whether the text is a shop's even if some words in its prose or comments could be a header.
+pub(crate) fn is_no_table(text: &str, options: &ImportOptions) -> bool {
+    const LABELS: [&str; 4] = ["process times", "processing times", "times", "ssd"];
+
+    let lines = lines(text);
+    let is_short = |line: &&TextLine<'_>| line.words().nth(LONGEST_LABEL).is_none();
+    let has_label = lines
+        .iter()
+        .filter(is_short)
+        .any(|line| LABELS.iter().any(|it| line.is(it)));
+    let is_bare = options.shop.is_some() && !lines.iter().any(|line| line.is_label());
+    has_label || is_bare || parts(&lines)[0].name.is_some()
 }
 
 /// `None` if the text is no such file, and may be a list of jobs.

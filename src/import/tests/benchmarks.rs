@@ -93,6 +93,12 @@ fn each_layout_gives_its_shop() {
         assert_eq!(read(text, flags), expected, "{text}");
     }
     assert_eq!(read(CICIRELLO, ""), "single 1:3 / 1:4 + 1 2 0 7 8 0");
+    let with_prose = format!("job time due\n{CICIRELLO}");
+    assert_eq!(read(&with_prose, "shop=single"), read(CICIRELLO, ""));
+    assert_eq!(
+        read("# job machine time\n1 2\n1 5 0 6", "shop=job"),
+        "job 2:5 1:6"
+    );
     assert_eq!(read("2 2\n1 2\n3 4", "shop=flow"), "flow 1:1 2:3 / 1:2 2:4");
     assert_eq!(
         read("p,d\n2,9\n3,4", "machines=2"),
