@@ -5,6 +5,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::arrangement::below;
+use super::flow_lanes::{Reinserter, reinserter};
 use crate::model::{Halt, Instance, Objective, Random, Scenario, Sequence, Shop, Stop};
 use crate::solvers::solution::Improvement;
 
@@ -103,6 +104,7 @@ impl IteratedGreedy<'_> {
         let durations = self.line.durations;
         let temperature =
             TEMPERATURE * durations.iter().sum::<i64>() as f64 / durations.len() as f64;
+        let mut lanes = reinserter(durations, self.line.machines);
         let mut current = start.order().to_vec();
         let mut best = current.clone();
         let mut least = makespan;
@@ -113,10 +115,11 @@ impl IteratedGreedy<'_> {
             let removed: Vec<usize> = (0..REMOVED_JOBS.min(order.len()))
                 .map(|_| order.remove(below(order.len(), random)))
                 .collect();
+            let mut value = makespan;
             for job in removed {
-                self.line.insert(&mut order, job);
+                value = self.line.insert(&mut order, job);
             }
-            let value = self.descend(&mut order, random)?;
+            let value = self.descend(&mut order, value, &mut *lanes, random)?;
 
             if value < least {
                 least = value;
@@ -131,21 +134,33 @@ impl IteratedGreedy<'_> {
         Ok(Sequence::from_order(best))
     }
 
-    /// Reinserts jobs until none has a better place, and returns the makespan.
-    fn descend(&mut self, order: &mut Vec<usize>, random: &mut Random) -> Result<i64, Halt> {
-        let mut jobs = order.clone();
-        jobs.shuffle(random);
+    /// Reinserts jobs until none has a better place, and returns the makespan. Each scan makes the
+    /// best of its moves, even if that gains nothing.
+    fn descend(
+        &mut self,
+        order: &mut Vec<usize>,
+        mut makespan: i64,
+        lanes: &mut dyn Reinserter,
+        random: &mut Random,
+    ) -> Result<i64, Halt> {
+        let n = order.len();
+        let mut places: Vec<usize> = (0..n).collect();
+        places.shuffle(random);
+        let mut places = places.iter().copied().cycle();
 
-        let mut makespan = i64::MAX;
         let mut settled = 0;
-        for &job in jobs.iter().cycle() {
+        while settled < n && self.line.insertions < self.insertions {
             self.stop.check()?;
-            order.retain(|&other| other != job);
-            let value = self.line.insert(order, job);
-            settled = if value < makespan { 1 } else { settled + 1 };
-            makespan = value;
-            if settled >= jobs.len() || self.line.insertions >= self.insertions {
-                break;
+            self.line.insertions += 1;
+            let found = lanes.best_of(order, std::array::from_fn(|_| places.next().unwrap_or(0)));
+            settled += found.len();
+
+            let moves = found.into_iter().filter(|it| it.to != it.from);
+            if let Some(best) = moves.min_by_key(|it| it.makespan) {
+                let job = order.remove(best.from);
+                order.insert(best.to, job);
+                settled = if best.makespan < makespan { 0 } else { settled };
+                makespan = best.makespan;
             }
         }
         Ok(makespan)

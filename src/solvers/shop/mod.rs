@@ -3,6 +3,7 @@
 mod anneal;
 mod arrangement;
 pub(crate) mod flow;
+mod flow_lanes;
 mod judge;
 mod makespan;
 pub(crate) mod neh;
