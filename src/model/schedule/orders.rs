@@ -1,6 +1,5 @@
 //! The order of the steps on each machine.
 
-#[cfg(any(test, feature = "benchmarks"))]
 use std::borrow::Cow;
 
 use anyhow::{Result, bail, ensure};
@@ -57,7 +56,6 @@ impl Schedule {
     }
 
     /// Each machine's steps, in order.
-    #[cfg(any(test, feature = "benchmarks"))]
     pub fn orders(&self, instance: &Instance) -> Cow<'_, [Vec<usize>]> {
         let sequence = match self {
             Self::ByMachine(orders) => return Cow::Borrowed(orders),

@@ -7,6 +7,7 @@ mod flow_lanes;
 mod judge;
 mod makespan;
 pub(crate) mod neh;
+mod queues;
 pub(crate) mod robust;
 pub(crate) mod search;
 #[cfg(test)]

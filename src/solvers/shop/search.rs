@@ -7,6 +7,7 @@ use super::flow::{FlowLine, IteratedGreedy};
 use super::judge::Judge;
 use super::makespan::population::{self, Relinking};
 use super::neh;
+use super::queues::annealer::{self, QueueAnnealing};
 use crate::model::{
     Block, Evaluator, Halt, Instance, Objective, Random, Scenario, Schedule, Shop, Stop,
 };
@@ -103,6 +104,16 @@ impl ShopSearch<'_> {
                 stop,
             };
             relinking.run(start, &mut trace, &mut random)?
+        } else if annealer::serves(instance, objective, scenario) {
+            let annealing = QueueAnnealing {
+                instance,
+                scenario,
+                objective,
+                effort: self.effort,
+                floor: floor as f64,
+                stop,
+            };
+            annealing.run(start, &mut trace, &mut random)?
         } else {
             let blocks = Block::<f64, 1>::all(&[scenario.map(|ticks| ticks as f64)]);
             let mut judge = Judge::new(instance, objective, Blend::MEAN, blocks);
