@@ -59,6 +59,9 @@ impl<'de> Deserializer<'de> for Row<'_> {
     }
 }
 
+/// Only a study of shops has these columns. Any other that is missing is an error, even for an `Option`.
+const SHOP_COLUMNS: [&str; 1] = ["negative_share"];
+
 impl Row<'_> {
     fn values_of(
         &self,
@@ -69,7 +72,10 @@ impl Row<'_> {
             let index = index.ok_or_else(|| serde_json::Error::missing_field(field))?;
             Ok((field, to_json(&self.values[index])))
         };
-        fields.iter().map(entry).collect()
+        let is_expected = |field: &&&'static str| {
+            !SHOP_COLUMNS.contains(field) || self.columns.iter().any(|column| column == **field)
+        };
+        fields.iter().filter(is_expected).map(entry).collect()
     }
 }
 
