@@ -58,7 +58,7 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
         command = ["sh", "-c", "echo nodes $0; echo order $(seq $0)"]
         arguments = ["{n}"]
         answer = 'order (.*)'
-        metrics = { nodes = 'nodes (.*)' }
+        metrics = { nodes = 'nodes (.*)', unprinted = 'unprinted (.*)' }
         anytime = true"#,
     );
     folder.ok("reproduce counting.toml");
