@@ -483,3 +483,16 @@ fn solve_and_show_give_a_shops_timetable() {
     folder.fails("show small --html show.html --draw 10", &["no draw 10"]);
     folder.fails("show large", &["no instance"]);
 }
+
+#[test]
+fn a_sheet_may_have_more_steps_than_a_list_has_jobs() {
+    let folder = Folder::new();
+    let row = |index: usize| format!("J{},M{},5\n", index / 60, index % 60);
+    let rows: String = (0..12_000).map(row).collect();
+    folder.write("steps.csv", format!("job,machine,duration\n{rows}"));
+
+    folder.fails("solve steps.csv --shop single", &["limit of 10000 jobs"]);
+    // Equal steps on one route pass through in (200 + 60 − 1) × 5.
+    let plan = folder.json("solve steps.csv --shop flow --solver mwr");
+    assert_eq!(plan["cost"], 1295.0);
+}

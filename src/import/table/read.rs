@@ -18,7 +18,7 @@ use crate::import::jobs::JobList;
 use crate::import::options::{ImportOptions, Subject};
 use crate::import::role::Role;
 use crate::import::shops::steps::gather;
-use crate::model::MAX_JOBS;
+use crate::model::{MAX_JOBS, MAX_STEPS};
 
 /// How much of a header the grid has, along its top or down its side.
 pub(crate) fn likeness(grid: &Grid, options: &ImportOptions) -> Likeness {
@@ -69,9 +69,11 @@ fn read_upright(
     let unused_progress = progress::settle(&mut table, findings)?;
     status::drop_closed(&mut table, &filtered, findings)?;
     progress::report(&table, unused_progress, findings);
-    ensure!(table.rows.len() <= MAX_JOBS, too_many_rows());
+    check_size(&table)?;
     shape::doubt_commented(&table, findings);
     let machines = machines::settle(&mut table, findings)?;
+    // A machine column that is not used has lost its role, so the rows may now be jobs.
+    check_size(&table)?;
     releases::settle(&mut table, findings);
     unused::check(&table, findings)?;
     appearance::doubt_hidden(&table, findings);
@@ -127,6 +129,20 @@ fn below<'a>(header: Header, grid: &'a Grid, options: &'a ImportOptions) -> Resu
         rows: rows.collect(),
         mark: None,
     })
+}
+
+/// A shop's sheet with a machine column has a row for each step, and any other has one for each job.
+fn check_size(table: &SheetTable<'_>) -> Result<()> {
+    let rows = table.rows.len();
+    if table.options.shop.is_some() && table.column(Role::Machine).is_some() {
+        ensure!(
+            rows <= MAX_STEPS,
+            "there are more rows than the limit of {MAX_STEPS} steps; split the sheet"
+        );
+    } else {
+        ensure!(rows <= MAX_JOBS, too_many_rows());
+    }
+    Ok(())
 }
 
 fn no_jobs(table: &SheetTable<'_>) -> String {
