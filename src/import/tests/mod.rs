@@ -8,5 +8,6 @@ mod refusals;
 mod samples;
 mod saving;
 mod shops;
+mod shown_cells;
 mod tables;
 mod workbooks;
