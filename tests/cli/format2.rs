@@ -6,11 +6,7 @@ use std::time::Duration;
 use crate::support::*;
 
 fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(format!(
-        "{}/tests/fixtures/format2/{name}",
-        env!("CARGO_MANIFEST_DIR")
-    ))
-    .unwrap()
+    released_file(2, name)
 }
 
 fn old_study() -> Folder {

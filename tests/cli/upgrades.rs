@@ -9,11 +9,7 @@ use crate::support::*;
 const WARM: &str = "report stability --reference warm --format csv";
 
 fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(format!(
-        "{}/tests/fixtures/format1/{name}",
-        env!("CARGO_MANIFEST_DIR")
-    ))
-    .unwrap()
+    released_file(1, name)
 }
 
 fn old_study() -> Folder {

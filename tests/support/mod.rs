@@ -318,3 +318,9 @@ pub fn assert_close(found: &Value, expected: f64) {
         "{found} is not {expected}"
     );
 }
+
+/// A file that the release of this format wrote.
+pub fn released_file(format: u32, name: &str) -> Vec<u8> {
+    let root = env!("CARGO_MANIFEST_DIR");
+    std::fs::read(format!("{root}/tests/fixtures/format{format}/{name}")).unwrap()
+}
