@@ -1,10 +1,7 @@
 //! The searches that serve every shop and objective.
 
-mod anneal;
-mod arrangement;
-pub(crate) mod flow;
-mod flow_lanes;
-mod judge;
+mod flow;
+mod general;
 mod makespan;
 pub(crate) mod neh;
 mod queues;

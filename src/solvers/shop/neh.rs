@@ -3,7 +3,7 @@
 
 use std::cmp::Reverse;
 
-use super::flow::FlowLine;
+use super::flow::line::FlowLine;
 use crate::model::{Clocks, Evaluator, Halt, Instance, Objective, Scenario, Sequence, Stop};
 
 /// Without Taillard's method the rule times about n³m/3 steps. This many take some minutes.

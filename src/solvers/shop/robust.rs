@@ -5,9 +5,9 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::anneal::Annealing;
-use super::arrangement::Arrangement;
-use super::judge::Judge;
+use super::general::anneal::Annealing;
+use super::general::arrangement::Arrangement;
+use super::general::judge::Judge;
 use super::search::{ShopSearch, move_budget};
 use crate::model::{Block, Halt, Instance, Random, Scenario};
 use crate::simd::MAX_LANES as LANES;

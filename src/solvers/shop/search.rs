@@ -2,9 +2,10 @@
 
 use rand::SeedableRng;
 
-use super::anneal::Annealing;
-use super::flow::{FlowLine, IteratedGreedy};
-use super::judge::Judge;
+use super::flow::greedy::IteratedGreedy;
+use super::flow::line::FlowLine;
+use super::general::anneal::Annealing;
+use super::general::judge::Judge;
 use super::makespan::population::{self, Relinking};
 use super::neh;
 use super::queues::annealer::{self, QueueAnnealing};

@@ -9,7 +9,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use super::graph::{Snapshot, StepGraph};
 use super::tabu::PathSearch;
 use crate::model::{Evaluator, Halt, Instance, Objective, Random, Scenario, Schedule, Shop, Stop};
-use crate::solvers::shop::arrangement::below;
+use crate::solvers::shop::general::arrangement::below;
 use crate::solvers::solution::Improvement;
 
 /// A budget of a second is too short for more members to pay.

@@ -13,7 +13,7 @@ const CHANCE_TO_GO_ON: f64 = 0.5;
 const CHANCE_OF_OTHER_MACHINE: f64 = 0.4;
 
 #[derive(Clone)]
-pub(super) struct Arrangement {
+pub(crate) struct Arrangement {
     /// The jobs where a schedule is one order, and otherwise the steps.
     pub order: Vec<usize>,
     /// Each step's machine. It is empty where a schedule is one order.
@@ -22,7 +22,7 @@ pub(super) struct Arrangement {
 
 /// Room for a move's bookkeeping, which is kept between moves.
 #[derive(Default)]
-pub(super) struct MoveScratch {
+pub(crate) struct MoveScratch {
     jobs: Vec<bool>,
     machines: Vec<bool>,
     dragged: Vec<usize>,
@@ -219,6 +219,6 @@ impl MoveScratch {
 }
 
 /// A random index, which is the same whatever the width of `usize`.
-pub(super) fn below(count: usize, random: &mut Random) -> usize {
+pub(crate) fn below(count: usize, random: &mut Random) -> usize {
     random.random_range(0..count as u32) as usize
 }

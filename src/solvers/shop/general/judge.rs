@@ -8,7 +8,7 @@ use crate::model::{
 };
 use crate::solvers::blend::Blend;
 
-pub(super) struct Judge<'a, T, const L: usize> {
+pub(crate) struct Judge<'a, T, const L: usize> {
     pub instance: &'a Instance,
     objective: Objective,
     c: Blend,

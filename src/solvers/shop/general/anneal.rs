@@ -18,7 +18,7 @@ const SHORTEST_ROUND: usize = 500;
 /// Other moves cannot help at once, but make room for those that can.
 const CHANCE_OF_CRITICAL_STEP: f64 = 0.9;
 
-pub(super) struct Annealing<'a> {
+pub(crate) struct Annealing<'a> {
     pub moves: usize,
     /// The first temperature of a round, as a share of a typical move's harm.
     pub heat: f64,

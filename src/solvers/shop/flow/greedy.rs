@@ -1,12 +1,12 @@
-//! The makespan of a flow shop with no release dates, set-ups or outages: Taillard's way to try
-//! every insertion of a job at once, and the iterated greedy search of Ruiz and Stützle.
+//! The iterated greedy search of Ruiz and Stützle: take a few jobs out, and put each back at its best.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::arrangement::below;
-use super::flow_lanes::{Reinserter, reinserter};
-use crate::model::{Halt, Instance, Objective, Random, Scenario, Sequence, Shop, Stop};
+use super::lanes::{Reinserter, reinserter};
+use super::line::FlowLine;
+use crate::model::{Halt, Random, Sequence, Stop};
+use crate::solvers::shop::general::arrangement::below;
 use crate::solvers::solution::Improvement;
 
 /// Each round takes out so many jobs, and accepts harm at a temperature of this share of the mean
@@ -14,76 +14,7 @@ use crate::solvers::solution::Improvement;
 const REMOVED_JOBS: usize = 4;
 const TEMPERATURE: f64 = 0.04;
 
-pub(crate) struct FlowLine<'a> {
-    machines: usize,
-    /// Job j's duration on machine i is at j·m + i.
-    durations: &'a [i64],
-    /// Row k holds when each machine ends the first k jobs, and how long it is from each machine's
-    /// start of the job at k to the end.
-    heads: Vec<i64>,
-    tails: Vec<i64>,
-    insertions: usize,
-}
-
-impl<'a> FlowLine<'a> {
-    /// `None` for any other problem.
-    pub fn of(instance: &Instance, objective: Objective, scenario: &'a Scenario) -> Option<Self> {
-        let is_plain = instance.shop() == Shop::Flow
-            && objective == Objective::Makespan
-            && !instance.has_releases()
-            && !instance.has_setups()
-            && scenario.outages.is_none();
-        let cells = (instance.n() + 1) * instance.machines();
-        is_plain.then(|| Self {
-            machines: instance.machines(),
-            durations: &scenario.durations,
-            heads: vec![0; cells],
-            tails: vec![0; cells],
-            insertions: 0,
-        })
-    }
-
-    /// Puts the job at the first of its best places, and returns the makespan.
-    pub fn insert(&mut self, order: &mut Vec<usize>, job: usize) -> i64 {
-        let m = self.machines;
-        let durations = |job: usize| &self.durations[job * m..][..m];
-        self.insertions += 1;
-
-        for (place, &other) in order.iter().enumerate() {
-            let (before, after) = self.heads[place * m..].split_at_mut(m);
-            let mut end = 0;
-            for ((after, before), p) in after.iter_mut().zip(&*before).zip(durations(other)) {
-                end = end.max(*before) + p;
-                *after = end;
-            }
-        }
-        self.tails[order.len() * m..][..m].fill(0);
-        for (place, &other) in order.iter().enumerate().rev() {
-            let (own, later) = self.tails[place * m..][..2 * m].split_at_mut(m);
-            let mut rest = 0;
-            for ((own, later), p) in own.iter_mut().zip(&*later).zip(durations(other)).rev() {
-                rest = rest.max(*later) + p;
-                *own = rest;
-            }
-        }
-
-        let rows = self.heads.chunks(m).zip(self.tails.chunks(m));
-        let makespans = rows.take(order.len() + 1).map(|(heads, tails)| {
-            let mut end = 0;
-            let mut makespan = 0;
-            for ((head, tail), p) in heads.iter().zip(tails).zip(durations(job)) {
-                end = end.max(*head) + p;
-                makespan = makespan.max(end + tail);
-            }
-            makespan
-        });
-        let (makespan, place) = makespans.zip(0..).min().unwrap_or_default();
-        order.insert(place, job);
-        makespan
-    }
-}
-
-pub(super) struct IteratedGreedy<'a> {
+pub(crate) struct IteratedGreedy<'a> {
     pub line: FlowLine<'a>,
     /// The search ends after this many insertions, or if it reaches the floor.
     pub insertions: usize,
