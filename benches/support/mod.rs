@@ -1,0 +1,91 @@
+//! Running and measuring the release binary.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+/// Its name, and what it runs in an empty folder.
+pub type Group = (&'static str, fn(&Path));
+
+pub struct Usage {
+    pub wall: f64,
+    pub cpu: f64,
+    pub megabytes: f64,
+}
+
+pub fn command(folder: &Path, line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tracker"));
+    command
+        .args(shlex::split(line).unwrap())
+        .current_dir(folder)
+        .env_remove("TRACKER_DB");
+    command
+}
+
+#[expect(
+    clippy::zombie_processes,
+    reason = "wait4 reaps it, to get its resource usage"
+)]
+pub fn measure(folder: &Path, line: &str, expected_code: i32) -> Usage {
+    let began = Instant::now();
+    let mut status = 0;
+    let child = command(folder, line)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    // SAFETY: `rusage` is plain integers, for which zero is valid, and both pointers are to live locals.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::wait4(child.id() as i32, &raw mut status, 0, &raw mut usage);
+        usage
+    };
+    assert_eq!(status, expected_code << 8, "tracker {line}");
+    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    let cpu = seconds(usage.ru_utime) + seconds(usage.ru_stime);
+    Usage {
+        wall: began.elapsed().as_secs_f64(),
+        cpu,
+        megabytes: usage.ru_maxrss as f64 / 1024.0,
+    }
+}
+
+pub fn show_exiting(folder: &Path, line: &str, expected_code: i32) -> Usage {
+    let usage = measure(folder, line, expected_code);
+    let label: String = line.chars().take(66).collect();
+    println!(
+        "{label:<66} {:>7.2} s {:>7.2} CPU s {:>4.0} MB",
+        usage.wall, usage.cpu, usage.megabytes
+    );
+    usage
+}
+
+pub fn show(folder: &Path, line: &str) -> Usage {
+    show_exiting(folder, line, 0)
+}
+
+pub fn number(folder: &Path, db: &str, sql: &str) -> f64 {
+    let output = command(folder, &format!("--db {db} sql --format csv \"{sql}\""))
+        .output()
+        .unwrap();
+    String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .nth(1)
+        .and_then(|line| line.parse().ok())
+        .unwrap_or(0.0)
+}
+
+/// Runs the groups that the arguments name, or else all of them.
+pub fn run_groups(groups: &[Group]) {
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
+    for (name, group) in groups
+        .iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
+    {
+        println!("\n# {name}");
+        group(tempfile::tempdir().unwrap().path());
+    }
+}
