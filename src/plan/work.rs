@@ -11,7 +11,7 @@ use crate::model::{DueCost, Instance, Objective};
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;
 use crate::solvers::sequence::tabu::TabuSettings;
-use crate::solvers::shop::search::move_budget;
+use crate::solvers::shop::task::size_factor;
 
 /// Computing and storing a run's cost on one draw.
 const COST_SECONDS: f64 = 2e-6;
@@ -35,8 +35,8 @@ const ROBUST_BOUND_SECONDS: f64 = 0.2;
 /// DP or a sorting rule, at any size.
 const RULE_SECONDS: f64 = 1e-5;
 
-/// A move of a shop's search takes this long for each step, and `robust` this many times a `search`.
-const STEP_SECONDS: f64 = 1e-8;
+/// A unit of a shop's search takes about a second at so many steps, and `robust` this many times as long.
+const MIDDLING_STEPS: usize = 80;
 const ROBUST_FACTOR: f64 = 2.0;
 
 /// What the time of an instance's work depends on.
@@ -60,7 +60,7 @@ impl InstanceSize {
     }
 
     fn search_seconds(self, effort: f64) -> f64 {
-        STEP_SECONDS * (move_budget(self.steps, effort) * self.steps) as f64
+        effort * size_factor(self.steps, MIDDLING_STEPS)
     }
 }
 

@@ -11,7 +11,7 @@ use super::late_weight::ap::ApSettings;
 use super::rules::{self, AtcSettings, Rule, sorting};
 use super::sequence::releases::Robust;
 use super::sequence::tabu::TabuSettings;
-use super::shop::search::ShopSearch;
+use super::shop::task::ShopSearch;
 use super::shop::{self, neh};
 use super::solution::{Context, SequenceContext, SequenceSolution, Solution};
 use super::support::{Problem, Support};

@@ -8,7 +8,7 @@ use super::algorithm::Kind;
 use super::effort::Effort;
 use super::sequence::hindsight::SequenceHindsight;
 use super::sequence::tabu::{Count, TabuRule, TabuSettings};
-use super::shop::search::ShopSearch;
+use super::shop::task::ShopSearch;
 use super::support::{Problem, Support};
 use crate::model::{
     DueCost, Evaluator, Execution, Halt, Instance, Objective, Scenario, Schedule, Stop,

@@ -135,6 +135,13 @@ impl<'a> Evaluator<'a> {
         &self.steps
     }
 
+    /// The steps by their nominal starts, which also has each after those that it waits for.
+    pub fn steps_by_start(&self) -> Vec<PlacedStep> {
+        let mut timed: Vec<_> = self.steps.iter().zip(self.planned_starts()).collect();
+        timed.sort_by_key(|&(_, start)| start);
+        timed.into_iter().map(|(&placed, _)| placed).collect()
+    }
+
     /// The schedule that the placed steps make. Every step must have been placed.
     pub fn schedule(&self) -> Schedule {
         let mut orders = vec![Vec::new(); self.instance.machines()];

@@ -6,6 +6,7 @@ mod makespan;
 pub(crate) mod neh;
 mod queues;
 pub(crate) mod robust;
-pub(crate) mod search;
+mod search;
+pub(crate) mod task;
 #[cfg(test)]
 mod tests;

@@ -1,33 +1,51 @@
 //! `robust` on scenarios, for every shop and objective.
 //!
-//! It starts from good nominal schedules, and anneals each on a few scenarios of its own. So few are
-//! soon overfitted, so the final choice among all those schedules is made on many fresh ones.
+//! It starts from good schedules for the mean durations, and anneals each on a few scenarios of its
+//! own. So few are soon overfitted. The best of those schedules on many fresh scenarios is therefore
+//! annealed again on them, and the final choice is made on yet more.
 
 use rand::{RngExt, SeedableRng};
 
 use super::general::anneal::Annealing;
-use super::general::arrangement::Arrangement;
 use super::general::judge::Judge;
-use super::search::{ShopSearch, move_budget};
-use crate::model::{Block, Halt, Instance, Random, Scenario};
+use super::general::worth::Worth;
+use super::general::{MIDDLING_STEPS, WORK_PER_UNIT};
+use super::task::{SearchTask, ShopSearch};
+use crate::model::{Block, Halt, Instance, Random, Scenario, Schedule};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::effort::RobustSettings;
-use crate::solvers::solution::{Context, Improvement, Solution};
+use crate::solvers::solution::{Context, Solution};
 use crate::uncertainty::Sampler;
 
-/// Each start has its own nominal search, with this share of the effort, and its own scenarios.
+/// Each start has its own search for the mean durations, with this share of the effort.
 const STARTS: usize = 3;
-const NOMINAL_SHARE: f64 = 0.15;
-/// A move on scenarios takes several times as long as a nominal one, so there are fewer.
-const SCENARIO_SHARE: f64 = 0.04;
-/// The start is good already, and should be bent but not melted.
-const HEAT: f64 = 0.05;
+const START_SHARE: f64 = 0.15;
 
-/// A move is judged on this many blocks of scenarios, and the final choice on that many.
-const SEARCH_BLOCKS: usize = 8;
-const FINAL_BLOCKS: usize = 128;
-/// The largest instances get fewer blocks, so that their durations take at most 64 MB.
-const MOST_VECTORS: usize = 1_000_000;
+/// One annealing, on so many blocks of scenarios.
+struct AnnealingStage {
+    blocks: usize,
+    effort_share: f64,
+    heat: f64,
+}
+
+/// A start is good already, and should be bent but not melted.
+const BEND: AnnealingStage = AnnealingStage {
+    blocks: 8,
+    effort_share: 0.2,
+    heat: 0.2,
+};
+const POLISH: AnnealingStage = AnnealingStage {
+    blocks: 128,
+    effort_share: 0.3,
+    heat: 0.005,
+};
+/// The final choice takes batches of scenarios while they have fewer durations than this for each
+/// unit of effort, and at most that many batches. On parallel machines the schedules differ by less
+/// than one batch can tell.
+const FINAL_DURATIONS: f64 = 3e6;
+const MOST_BATCHES: f64 = 32.0;
+/// The largest instances get fewer blocks, so that their durations take at most 48 MB.
+const MOST_VECTORS: usize = 750_000;
 
 pub(crate) fn solve(
     instance: &Instance,
@@ -39,53 +57,69 @@ pub(crate) fn solve(
         objective, stop, ..
     } = *context;
     let effort = settings.effort.get();
+    let worth = Worth { c: settings.c };
     let mut random = Random::seed_from_u64(context.seed);
-    let judge = |blocks: usize, random: &mut Random| {
-        Judge::new(
-            instance,
-            objective,
-            settings.c,
-            draw(instance, sampler, blocks, random),
-        )
+
+    let mean = sampler.mean_scenario(instance);
+    let search = |effort: f64, random: &mut Random| ShopSearch {
+        instance,
+        scenario: &mean,
+        objective,
+        effort,
+        seed: random.random(),
+        stop,
+    };
+    // The bound is on one scenario's cost, and says nothing of W.
+    let mut task = SearchTask::new(&search(effort, &mut random));
+    task.floor = i128::MIN;
+    let work = task.budget(WORK_PER_UNIT, MIDDLING_STEPS);
+    let annealing = |stage: AnnealingStage| Annealing {
+        work: stage.effort_share * work,
+        heat: stage.heat,
     };
 
     let mut finalists = Vec::new();
     for _ in 0..STARTS {
-        let search = ShopSearch {
-            instance,
-            scenario: instance.nominal(),
-            objective,
-            effort: NOMINAL_SHARE * effort,
-            seed: random.random(),
-            stop,
-        };
-        let nominal = search.solve()?.schedule;
-
-        let annealing = Annealing {
-            moves: move_budget(instance.routing().step_count(), SCENARIO_SHARE * effort),
-            heat: HEAT,
-            floor: f64::NEG_INFINITY,
-            stop,
-        };
-        let mut own = judge(SEARCH_BLOCKS, &mut random);
-        let bent = annealing.run(&mut own, &nominal, &mut Vec::new(), &mut random)?;
-        finalists.extend([nominal, bent]);
+        let start = search(START_SHARE * effort, &mut random).solve()?.schedule;
+        let few = draw(instance, sampler, BEND.blocks, &mut random);
+        let mut judge = Judge::new(instance, objective, worth, &few);
+        let bent = annealing(BEND).run(&mut task, &mut judge, &start)?;
+        finalists.extend([start, bent]);
     }
 
-    let mut fresh = judge(FINAL_BLOCKS, &mut random);
-    let mut trace: Vec<Improvement> = Vec::new();
-    for (number, finalist) in finalists.iter().enumerate() {
-        let value = fresh.value(&Arrangement::new(instance, finalist));
-        let value = fresh.in_units(value);
-        if trace.last().is_none_or(|best| value < best.objective) {
-            trace.push(Improvement::new(number, value));
+    // Values on different scenarios cannot be compared, so only this stage is traced.
+    task.trace.clear();
+    let many = draw(instance, sampler, POLISH.blocks, &mut random);
+    let mut judge = Judge::new(instance, objective, worth, &many);
+    let values: Vec<f64> = finalists.iter().map(|it| judge.value(it)).collect();
+    let best = index_of_least(&values);
+    task.record(values[best]);
+    finalists.push(annealing(POLISH).run(&mut task, &mut judge, &finalists[best])?);
+
+    let durations = (many.len() * LANES * mean.durations.len()) as f64;
+    drop(many);
+    let mut totals = vec![0.0; finalists.len()];
+    for _ in 0..(effort * FINAL_DURATIONS / durations).clamp(1.0, MOST_BATCHES) as usize {
+        stop.check()?;
+        let fresh = draw(instance, sampler, POLISH.blocks, &mut random);
+        let mut judge = Judge::new(instance, objective, worth, &fresh);
+        for (total, finalist) in totals.iter_mut().zip(&finalists) {
+            *total += judge.value(finalist);
         }
     }
-    let best = finalists.swap_remove(trace.last().map_or(0, |best| best.iteration));
+
+    let best: Schedule = finalists.swap_remove(index_of_least(&totals));
     Ok(Solution {
-        trace,
+        trace: task.trace,
         ..best.into()
     })
+}
+
+fn index_of_least(values: &[f64]) -> usize {
+    let indices = 0..values.len();
+    indices
+        .min_by(|&a, &b| values[a].total_cmp(&values[b]))
+        .unwrap_or(0)
 }
 
 fn draw(
@@ -101,11 +135,8 @@ fn draw(
         nominal.with_durations(factors.map(|(p, factor)| p * factor as f32).collect())
     };
     let block = |_| {
-        Block::new(
-            &(0..LANES)
-                .map(&mut scenario)
-                .collect::<Vec<Scenario<f32>>>(),
-        )
+        let lanes: Vec<Scenario<f32>> = (0..LANES).map(&mut scenario).collect();
+        Block::new(&lanes)
     };
     (0..blocks).map(block).collect()
 }

@@ -2,8 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::search;
+use super::task::{SearchTask, ShopSearch};
 use crate::model::generator::{Dimensions, Recipe};
-use crate::model::{Evaluator, Instance, Objective, Schedule, Shop, Stop, plain};
+use crate::model::{
+    DesignCell, Evaluator, Halt, Instance, Objective, Schedule, Sequence, Shop, Stop, plain,
+};
 use crate::solvers::{Context, Kind, Solution};
 use crate::testing::random;
 use crate::testing::shops::{SHOPS, small_shop, worked_example};
@@ -159,6 +163,131 @@ fn neh_and_iterated_greedy_agree_with_plain_makespans() {
             cost(&instance, &found(Kind::Search), Objective::Makespan),
             least as i128
         );
+    }
+}
+
+fn with_setups(shop: Shop, n: usize, machines: usize, seed: u64) -> Instance {
+    let recipe = Recipe {
+        shop,
+        setups: 0.5,
+        ..Recipe::default()
+    };
+    let cell = Some(DesignCell { tf: 0.4, rdd: 0.6 });
+    recipe
+        .generate(Dimensions { n, machines, cell }, &mut random(seed))
+        .unwrap()
+}
+
+#[test]
+fn a_beam_proves_the_least_makespan_of_a_small_flow_shop_in_any_draw() {
+    for seed in 0..12 {
+        let instance = generated(Shop::Flow, 7, 2 + seed as usize % 5, seed);
+        let sampler = Sampler::new(
+            Family::Lognormal,
+            vec![0.4; instance.nominal().durations.len()],
+        );
+        let scenario = instance
+            .nominal()
+            .with_durations(sampler.draw(&instance, &mut random(seed)));
+        let makespan = |schedule: Schedule| {
+            plain::cost(
+                &instance,
+                &schedule.orders(&instance),
+                &scenario,
+                Objective::Makespan,
+            )
+            .unwrap()
+        };
+        let least =
+            crate::testing::least_over_all_sequences(7, |it| makespan(it.clone().into()) as f64);
+
+        let search = ShopSearch {
+            instance: &instance,
+            scenario: &scenario,
+            objective: Objective::Makespan,
+            effort: 1.0,
+            seed,
+            stop: &Stop::default(),
+        };
+        let found = search.solve().unwrap();
+        assert_eq!(makespan(found.schedule), least as i128);
+        assert_eq!(
+            found.cost_bound,
+            Some(Objective::Makespan.in_units(instance.scales(), least as i128))
+        );
+    }
+}
+
+#[test]
+fn an_order_with_setups_ends_where_no_exchange_or_swap_gains() {
+    for objective in [
+        Objective::Tardiness,
+        Objective::Completion,
+        Objective::Makespan,
+    ] {
+        let instance = with_setups(Shop::Single, 20, 1, 5);
+        let found = solve(Kind::Search, &instance, objective, None).schedule;
+        let order = found.as_sequence().unwrap().order();
+        let least = cost(&instance, &found, objective);
+
+        for (first, last) in (0..20).flat_map(|last| (0..last).map(move |first| (first, last))) {
+            for block in 0..=last - first {
+                let mut other = order.to_vec();
+                match block {
+                    0 => other.swap(first, last),
+                    _ => other[first..=last].rotate_left(block),
+                }
+                assert!(cost(&instance, &Sequence::from_order(other).into(), objective) >= least);
+            }
+        }
+    }
+}
+
+#[test]
+fn searches_trace_their_answers_and_agree_on_every_vector_path() {
+    let cases = [
+        (generated(Shop::Flow, 35, 12, 1), Objective::Makespan),
+        (generated(Shop::Flexible, 10, 6, 2), Objective::Makespan),
+        (with_setups(Shop::Single, 35, 1, 3), Objective::Tardiness),
+        (with_setups(Shop::Parallel, 25, 3, 4), Objective::Tardiness),
+        (with_setups(Shop::Parallel, 25, 3, 5), Objective::Makespan),
+        (with_setups(Shop::Job, 6, 5, 6), Objective::FlowTime),
+    ];
+    for (instance, objective) in &cases {
+        let start = solve(Kind::Given, instance, *objective, None).schedule;
+        let stop = Stop::default();
+        let on = |level| {
+            let mut task = SearchTask::new(&ShopSearch {
+                instance,
+                scenario: instance.nominal(),
+                objective: *objective,
+                effort: 0.01,
+                seed: 1,
+                stop: &stop,
+            });
+            task.level = level;
+            search::run(task, &start)
+        };
+
+        let found: Vec<Solution> = crate::simd::levels()
+            .into_iter()
+            .map(|level| on(level).unwrap())
+            .collect();
+        assert!(found.iter().all(|it| *it == found[0]));
+        let trace = &found[0].trace;
+        let least = objective.in_units(
+            instance.scales(),
+            cost(instance, &found[0].schedule, *objective),
+        );
+        assert_eq!(trace.last().unwrap().objective, least);
+        assert!(
+            trace.len() > 1
+                && trace
+                    .is_sorted_by(|a, b| a.iteration < b.iteration && a.objective > b.objective)
+        );
+
+        stop.request();
+        assert_eq!(on(crate::simd::levels()[0]), Err(Halt::Stopped));
     }
 }
 

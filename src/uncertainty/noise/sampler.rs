@@ -6,7 +6,7 @@ use super::copula::Copula;
 use super::factor::Factor;
 use super::family::Family;
 use super::history::Pool;
-use crate::model::{Instance, Random, Scale, SingleMachine};
+use crate::model::{Instance, Random, Scale, Scenario, SingleMachine};
 use crate::uncertainty::erlang::model::Erlang;
 
 /// The first two moments of a real duration ÷ its nominal one.
@@ -111,13 +111,25 @@ impl Sampler {
         })
     }
 
-    /// One draw's durations in whole ticks. A duration of 0 stays 0, and no other becomes 0.
+    /// One draw's durations in whole ticks.
     pub fn draw(&self, instance: &Instance, random: &mut Random) -> Vec<i64> {
-        let stretch = instance.longest_stretch();
-        let drawn = |(&p, factor): (&i64, f64)| {
-            ((p as f64 * factor + 0.5) as i64).clamp(p.min(1), p * stretch)
-        };
-        let nominal = instance.nominal().durations.iter();
-        nominal.zip(self.factors(random)).map(drawn).collect()
+        stretched(instance, self.factors(random))
     }
+
+    /// The scenario in which each duration takes its mean.
+    pub fn mean_scenario(&self, instance: &Instance) -> Scenario {
+        let means = self.stretches.iter().map(|stretch| stretch.mean);
+        instance
+            .nominal()
+            .with_durations(stretched(instance, means))
+    }
+}
+
+/// The nominal durations times the factors. A duration of 0 stays 0, and no other becomes 0.
+fn stretched(instance: &Instance, factors: impl Iterator<Item = f64>) -> Vec<i64> {
+    let stretch = instance.longest_stretch();
+    let drawn =
+        |(&p, factor): (&i64, f64)| ((p as f64 * factor + 0.5) as i64).clamp(p.min(1), p * stretch);
+    let nominal = instance.nominal().durations.iter();
+    nominal.zip(factors).map(drawn).collect()
 }

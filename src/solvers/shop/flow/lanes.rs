@@ -6,6 +6,7 @@ use std::ops::Add;
 
 use fearless_simd::{Level, dispatch};
 
+use super::line::longest_path;
 use crate::model::gcd;
 use crate::simd::MAX_LANES as LANES;
 
@@ -43,20 +44,16 @@ struct LaneTables<T> {
     level: Level,
 }
 
-/// No path through a flow shop has more than n + m − 1 steps, or more than all the work.
-pub(super) fn reinserter(durations: &[i64], machines: usize) -> Box<dyn Reinserter> {
+pub(super) fn reinserter(durations: &[i64], machines: usize, level: Level) -> Box<dyn Reinserter> {
     let unit = gcd(durations.iter().copied());
-    let n = durations.len() / machines;
-    let mut sorted = durations.to_vec();
-    sorted.sort_unstable();
-    let longest = sorted.iter().rev().take(n + machines).sum::<i64>() / unit;
+    let longest = longest_path(durations, machines) / unit;
 
     if longest < i16::MAX.into() {
-        Box::new(LaneTables::<i16>::new(durations, machines, unit))
+        Box::new(LaneTables::<i16>::new(durations, machines, unit, level))
     } else if longest < i32::MAX.into() {
-        Box::new(LaneTables::<i32>::new(durations, machines, unit))
+        Box::new(LaneTables::<i32>::new(durations, machines, unit, level))
     } else {
-        Box::new(LaneTables::<i64>::new(durations, machines, unit))
+        Box::new(LaneTables::<i64>::new(durations, machines, unit, level))
     }
 }
 
@@ -70,7 +67,7 @@ fn each<T: Narrow>(a: [T; LANES], b: [T; LANES], combine: impl Fn(T, T) -> T) ->
 }
 
 impl<T: Narrow> LaneTables<T> {
-    fn new(durations: &[i64], machines: usize, unit: i64) -> Self {
+    fn new(durations: &[i64], machines: usize, unit: i64, level: Level) -> Self {
         let zeros = |count: usize| vec![[T::default(); LANES]; count];
         Self {
             machines,
@@ -79,7 +76,7 @@ impl<T: Narrow> LaneTables<T> {
             own: zeros(machines),
             heads: zeros(machines),
             tails: zeros(durations.len()),
-            level: Level::new(),
+            level,
         }
     }
 

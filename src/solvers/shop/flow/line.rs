@@ -2,15 +2,22 @@
 
 use crate::model::{Instance, Objective, Scenario, Shop};
 
+/// No path through a flow shop is longer, in any order: none has more than n + m − 1 steps.
+pub(super) fn longest_path(durations: &[i64], machines: usize) -> i64 {
+    let n = durations.len() / machines;
+    let mut sorted = durations.to_vec();
+    sorted.sort_unstable();
+    sorted.iter().rev().take(n + machines).sum()
+}
+
 pub(crate) struct FlowLine<'a> {
-    pub machines: usize,
+    machines: usize,
     /// Job j's duration on machine i is at j·m + i.
-    pub durations: &'a [i64],
+    durations: &'a [i64],
     /// Row k holds when each machine ends the first k jobs, and how long it is from each machine's
     /// start of the job at k to the end.
     heads: Vec<i64>,
     tails: Vec<i64>,
-    pub insertions: usize,
 }
 
 impl<'a> FlowLine<'a> {
@@ -27,7 +34,6 @@ impl<'a> FlowLine<'a> {
             durations: &scenario.durations,
             heads: vec![0; cells],
             tails: vec![0; cells],
-            insertions: 0,
         })
     }
 
@@ -35,7 +41,6 @@ impl<'a> FlowLine<'a> {
     pub fn insert(&mut self, order: &mut Vec<usize>, job: usize) -> i64 {
         let m = self.machines;
         let durations = |job: usize| &self.durations[job * m..][..m];
-        self.insertions += 1;
 
         for (place, &other) in order.iter().enumerate() {
             let (before, after) = self.heads[place * m..].split_at_mut(m);

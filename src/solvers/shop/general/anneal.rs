@@ -2,46 +2,52 @@
 
 use rand::RngExt;
 
-use super::arrangement::{Arrangement, MoveScratch, below};
+use super::arrangement::{Arrangement, MoveScratch};
 use super::judge::Judge;
-use crate::model::{Halt, Random, Schedule, Stop, TimeValue};
-use crate::solvers::solution::Improvement;
+use crate::model::{Halt, Schedule, TimeValue};
+use crate::solvers::shop::task::{QuickRandom, SearchTask, below};
 
-/// The temperature's unit is the median harm of so many random moves from the start.
+/// The temperature's unit is the median harm of so many random moves from the start, or of as many
+/// as that share of the work pays for.
 const PROBES: usize = 40;
-/// At the end of a round nearly no harmful move is taken.
-const LAST_HEAT: f64 = 0.005;
+const PROBE_SHARE: f64 = 0.1;
+/// A round cools to this share of its first temperature, where nearly no harmful move is taken.
+const COOLING: f64 = 0.06;
 /// A round of this many moves for each pair of entries has settled, and a longer budget is better
 /// spent on further rounds.
-const ROUND_MOVES_PER_PAIR: usize = 30;
-const SHORTEST_ROUND: usize = 500;
+const ROUND_MOVES_PER_PAIR: f64 = 30.0;
+const SHORTEST_ROUND: f64 = 500.0;
+/// The temperature changes after this many moves.
+const MOVES_PER_STAGE: usize = 16;
 /// Other moves cannot help at once, but make room for those that can.
 const CHANCE_OF_CRITICAL_STEP: f64 = 0.9;
 
-pub(crate) struct Annealing<'a> {
-    pub moves: usize,
+/// A move that changes nothing takes this much work.
+const IDLE_MOVE_WORK: f64 = 20.0;
+
+pub(crate) struct Annealing {
+    /// The work that the judge may do.
+    pub work: f64,
     /// The first temperature of a round, as a share of a typical move's harm.
     pub heat: f64,
-    /// The search ends if it reaches this value.
-    pub floor: f64,
-    pub stop: &'a Stop,
 }
 
 struct Walk {
     current: Arrangement,
-    value: f64,
     candidate: Arrangement,
     /// The places of the critical steps of `current`. It is empty where jobs move whole.
     critical: Vec<usize>,
     scratch: MoveScratch,
+    ignores_order: bool,
 }
 
 impl Walk {
-    /// Makes a random move in `candidate`, and returns its value.
+    /// Makes a random move in `candidate`, and returns its harm as [`Judge::harm`] does.
     fn try_move<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &mut self,
         judge: &mut Judge<'_, T, L>,
-        random: &mut Random,
+        allowed: f64,
+        random: &mut QuickRandom,
     ) -> f64 {
         let from = if !self.critical.is_empty() && random.random_bool(CHANCE_OF_CRITICAL_STEP) {
             self.critical[below(self.critical.len(), random)]
@@ -51,73 +57,80 @@ impl Walk {
         self.candidate.copy_from(&self.current);
         self.candidate
             .shake(judge.instance, from, &mut self.scratch, random);
-        judge.value(&self.candidate)
+        let has_same_order = self.ignores_order || self.candidate.order == self.current.order;
+        if has_same_order && self.candidate.has_machines_of(&self.current) {
+            judge.work += IDLE_MOVE_WORK;
+            return f64::INFINITY;
+        }
+        judge.harm(&self.candidate, allowed)
     }
 
-    /// Goes to the candidate, which the judge must have seen last.
-    fn accept<T: TimeValue<Total: Into<f64>>, const L: usize>(
+    /// The judge must have seen the current arrangement last.
+    fn find_critical<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &mut self,
-        judge: &Judge<'_, T, L>,
-        value: f64,
+        judge: &mut Judge<'_, T, L>,
     ) {
-        std::mem::swap(&mut self.current, &mut self.candidate);
-        self.value = value;
         if self.current.order.len() > judge.instance.n() {
             judge.find_critical(&mut self.critical);
+            judge.work += self.current.order.len() as f64;
         }
     }
 }
 
-impl Annealing<'_> {
-    /// Returns the best schedule that it meets, and adds each new best value to the trace.
-    pub fn run<T: TimeValue<Total: Into<f64>>, const L: usize>(
+impl Annealing {
+    /// Returns the best schedule that it meets, and records each new best value.
+    pub(in crate::solvers::shop) fn run<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &self,
+        task: &mut SearchTask<'_>,
         judge: &mut Judge<'_, T, L>,
         start: &Schedule,
-        trace: &mut Vec<Improvement>,
-        random: &mut Random,
     ) -> Result<Schedule, Halt> {
+        let begun_at = judge.work;
+        let spent = |judge: &Judge<'_, T, L>| (judge.work - begun_at) / self.work;
         let mut best = Arrangement::new(judge.instance, start);
-        let mut least = judge.value(&best);
-        trace.push(Improvement::new(0, judge.in_units(least)));
+        let mut least = judge.start_from(&best);
         let mut walk = Walk {
             current: best.clone(),
-            value: least,
             candidate: best.clone(),
             critical: Vec::new(),
             scratch: MoveScratch::default(),
+            ignores_order: judge.ignores_order(),
         };
-        walk.accept(judge, least);
+        walk.find_critical(judge);
 
-        let harms = (0..PROBES).map(|_| walk.try_move(judge, random) - least);
-        let mut harms: Vec<f64> = harms.map(f64::abs).filter(|&harm| harm > 0.0).collect();
+        let mut harms = Vec::new();
+        let mut probes = 0;
+        while probes < PROBES && (probes == 0 || spent(judge) < PROBE_SHARE) {
+            let harm = walk.try_move(judge, f64::INFINITY, &mut task.random).abs();
+            harms.extend(harm.is_normal().then_some(harm));
+            probes += 1;
+        }
         harms.sort_by(f64::total_cmp);
         let first_temperature = self.heat * harms.get(harms.len() / 2).unwrap_or(&0.0);
 
-        let settled = (ROUND_MOVES_PER_PAIR * best.order.len().pow(2)).max(SHORTEST_ROUND);
-        let round = (self.moves / self.moves.div_ceil(settled).max(1)).max(1);
-        let cooling = libm::pow(LAST_HEAT / self.heat, 1.0 / round as f64);
-        let mut temperature = first_temperature;
+        let entries = best.order.len() as f64;
+        let settled = (ROUND_MOVES_PER_PAIR * entries * entries).max(SHORTEST_ROUND);
+        let rounds = (probes as f64 / spent(judge) / settled).ceil();
 
-        for number in 1..=self.moves {
-            if least <= self.floor {
-                break;
-            }
-            self.stop.check()?;
-            temperature = match number % round {
-                0 => first_temperature,
-                _ => temperature * cooling,
-            };
+        while spent(judge) < 1.0 && least > task.floor as f64 {
+            let temperature =
+                first_temperature * libm::pow(COOLING, (spent(judge) * rounds).fract());
+            for _ in 0..MOVES_PER_STAGE {
+                task.stop.check()?;
+                task.iterations += 1;
+                let allowed = -temperature * libm::log(1.0 - task.random.random::<f64>());
+                if walk.try_move(judge, allowed, &mut task.random) > allowed {
+                    continue;
+                }
 
-            let value = walk.try_move(judge, random);
-            let harm = value - walk.value;
-            if harm <= 0.0 || harm < -temperature * libm::log(random.random()) {
-                walk.accept(judge, value);
-            }
-            if walk.value < least {
-                least = walk.value;
-                best.copy_from(&walk.current);
-                trace.push(Improvement::new(number, judge.in_units(least)));
+                let value = judge.accept();
+                std::mem::swap(&mut walk.current, &mut walk.candidate);
+                walk.find_critical(judge);
+                if value < least {
+                    least = value;
+                    best.copy_from(&walk.current);
+                    task.record(least);
+                }
             }
         }
         Ok(judge.schedule(&best))

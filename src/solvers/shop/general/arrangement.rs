@@ -3,7 +3,8 @@
 
 use rand::RngExt;
 
-use crate::model::{Evaluator, Instance, Operation, Random, Schedule};
+use crate::model::{Evaluator, Instance, Operation, Schedule};
+use crate::solvers::shop::task::{QuickRandom, below};
 
 /// The longest run of neighbours that moves as one. Such runs keep their short set-ups.
 const LONGEST_BLOCK: usize = 4;
@@ -38,28 +39,22 @@ impl Arrangement {
             };
         }
 
-        let evaluator = Evaluator::new(instance, schedule);
-        let mut timed: Vec<_> = evaluator
-            .steps()
-            .iter()
-            .zip(evaluator.planned_starts())
-            .collect();
-        timed.sort_by_key(|&(_, start)| start);
-
-        let mut operations = vec![instance.routing().operations(0)[0]; timed.len()];
-        for placed in evaluator.steps() {
+        let steps = Evaluator::new(instance, schedule).steps_by_start();
+        let mut operations = vec![instance.routing().operations(0)[0]; steps.len()];
+        for placed in &steps {
             operations[placed.step as usize] = Operation {
                 machine: placed.machine,
                 slot: placed.slot,
             };
         }
         Self {
-            order: timed
-                .iter()
-                .map(|(placed, _)| placed.step as usize)
-                .collect(),
+            order: steps.iter().map(|placed| placed.step as usize).collect(),
             operations,
         }
+    }
+
+    pub fn has_machines_of(&self, other: &Self) -> bool {
+        self.operations == other.operations
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -83,7 +78,7 @@ impl Arrangement {
         instance: &Instance,
         from: usize,
         scratch: &mut MoveScratch,
-        random: &mut Random,
+        random: &mut QuickRandom,
     ) {
         let has_routes = self.order.len() > instance.n();
         if has_routes {
@@ -94,7 +89,7 @@ impl Arrangement {
     }
 
     /// Swaps two jobs, or moves a few neighbours. Nothing ties one job's place to another's.
-    fn move_job(&mut self, instance: &Instance, from: usize, random: &mut Random) {
+    fn move_job(&mut self, instance: &Instance, from: usize, random: &mut QuickRandom) {
         let n = self.order.len();
         // Distances on every scale are about equally likely.
         let reach = (2usize << below(n.ilog2() as usize + 1, random)).min(n);
@@ -133,7 +128,7 @@ impl Arrangement {
     }
 
     /// Returns whether the step's machine has changed.
-    fn draw_machine(&mut self, instance: &Instance, step: usize, random: &mut Random) -> bool {
+    fn draw_machine(&mut self, instance: &Instance, step: usize, random: &mut QuickRandom) -> bool {
         let choices = instance.routing().operations(step);
         let before = self.operations[step];
         if choices.len() > 1 && random.random_bool(CHANCE_OF_OTHER_MACHINE) {
@@ -153,7 +148,7 @@ impl Arrangement {
         instance: &Instance,
         from: usize,
         scratch: &mut MoveScratch,
-        random: &mut Random,
+        random: &mut QuickRandom,
     ) {
         let step = self.order[from];
         if self.draw_machine(instance, step, random) && !random.random_bool(CHANCE_TO_GO_ON) {
@@ -216,9 +211,4 @@ impl MoveScratch {
             *place = step;
         }
     }
-}
-
-/// A random index, which is the same whatever the width of `usize`.
-pub(crate) fn below(count: usize, random: &mut Random) -> usize {
-    random.random_range(0..count as u32) as usize
 }

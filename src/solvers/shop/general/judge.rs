@@ -1,23 +1,43 @@
 //! What a search minimises: an arrangement's W over one scenario or over many.
 
+use std::array::from_fn;
+
 use fearless_simd::{Level, dispatch};
 
 use super::arrangement::Arrangement;
+use super::worth::{Pivots, Worth};
 use crate::model::{
-    Block, Clocks, Conditions, Evaluator, Instance, Objective, Schedule, TimeValue,
+    Block, Clocks, Conditions, Evaluator, Execution, Instance, Objective, Schedule, Shop, TimeValue,
 };
-use crate::solvers::blend::Blend;
+
+/// A candidate is dropped once its mean harm so far is this many standard errors above what is allowed.
+const DOUBT: f64 = 0.5;
+/// Work is counted in steps that are timed on one lane. For each step, a move takes the first figure,
+/// a block of many lanes the second, and each lane that has outages the third more.
+const MOVE_WORK: f64 = 0.7;
+const LANES_WORK: f64 = 2.0;
+const OUTAGE_WORK: f64 = 2.0;
+/// Adding up a block's costs takes this much work.
+const WORK_PER_BLOCK: f64 = 15.0;
 
 pub(crate) struct Judge<'a, T, const L: usize> {
     pub instance: &'a Instance,
     objective: Objective,
-    c: Blend,
+    worth: Worth,
+    pivots: Pivots,
     /// Every lane of each block must hold a scenario.
-    blocks: Vec<Block<T, L>>,
+    blocks: &'a [Block<T, L>],
+    /// The cost in each scenario of the current arrangement, and of the latest candidate.
+    current: Vec<[f64; L]>,
+    candidate: Vec<[f64; L]>,
+    /// Each candidate meets another block first, so that no few scenarios decide alone.
+    first_block: usize,
+    /// The work so far, in steps timed on one lane.
+    pub work: f64,
     evaluator: Evaluator<'a>,
     clocks: Clocks<T, L>,
     level: Level,
-    /// Each step's start and finish in the first scenario, as of the latest value.
+    /// Each step's start and finish in one scenario, as of the latest candidate.
     spans: Vec<[T; 2]>,
 }
 
@@ -25,14 +45,19 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
     pub fn new(
         instance: &'a Instance,
         objective: Objective,
-        c: Blend,
-        blocks: Vec<Block<T, L>>,
+        worth: Worth,
+        blocks: &'a [Block<T, L>],
     ) -> Self {
         Self {
             instance,
             objective,
-            c,
+            worth,
+            pivots: Pivots::default(),
             blocks,
+            current: vec![[0.0; L]; blocks.len()],
+            candidate: vec![[0.0; L]; blocks.len()],
+            first_block: 0,
+            work: 0.0,
             evaluator: Evaluator::empty(instance),
             clocks: Clocks::default(),
             level: Level::new(),
@@ -40,45 +65,99 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
         }
     }
 
-    /// The arrangement's W, in ticks.
-    pub fn value(&mut self, arrangement: &Arrangement) -> f64 {
-        arrangement.load_into(&mut self.evaluator);
+    /// Whether only the jobs' machines count, and not their order there.
+    pub(super) fn ignores_order(&self) -> bool {
+        self.objective == Objective::Makespan
+            && self.instance.shop() == Shop::Parallel
+            && !self.instance.has_setups()
+            && !self.instance.has_releases()
+            && self.blocks[0].execution() == Execution::Early
+    }
 
-        // Sums of differences from one scenario's cost keep their precision.
-        let mut typical = None;
-        let mut sum = 0.0;
-        let mut squares = 0.0;
-        dispatch!(self.level, _simd => for block in self.blocks.iter().rev() {
-            let ends = self.evaluator.run(block, &mut self.clocks, |placed, start, finish| {
+    /// A schedule's W, in ticks.
+    pub fn value(&mut self, schedule: &Schedule) -> f64 {
+        self.start_from(&Arrangement::new(self.instance, schedule))
+    }
+
+    /// Makes the arrangement the current one, and returns its W.
+    pub(super) fn start_from(&mut self, arrangement: &Arrangement) -> f64 {
+        self.harm(arrangement, f64::INFINITY);
+        self.accept()
+    }
+
+    /// About how much the arrangement adds to the current one's W, and never less. It is infinite
+    /// as soon as the first scenarios show that it is likely more than `allowed`.
+    pub(super) fn harm(&mut self, arrangement: &Arrangement, allowed: f64) -> f64 {
+        arrangement.load_into(&mut self.evaluator);
+        self.work += MOVE_WORK * self.spans.len() as f64;
+        let count = self.blocks.len();
+        self.first_block = (self.first_block + 1) % count;
+
+        let mut sums = [0.0; L];
+        let mut squares = [0.0; L];
+        dispatch!(self.level, _simd => {
+            for done in 1..=count {
+                let index = (self.first_block + done) % count;
+                self.candidate[index] = self.costs(index);
+
+                let term = |costs: &[f64; L], lane: usize| self.worth.term(costs[lane], self.pivots);
+                for lane in 0..L {
+                    let harm = term(&self.candidate[index], lane) - term(&self.current[index], lane);
+                    sums[lane] += harm;
+                    squares[lane] += harm * harm;
+                }
+
+                if done.is_power_of_two() && done < count {
+                    let seen = (done * L) as f64;
+                    let mean = sums.iter().sum::<f64>() / seen;
+                    let variance = (squares.iter().sum::<f64>() / seen - mean * mean).max(0.0);
+                    if mean - DOUBT * (variance / seen).sqrt() > allowed {
+                        return f64::INFINITY;
+                    }
+                }
+            }
+            sums.iter().sum::<f64>() / (count * L) as f64
+        })
+    }
+
+    /// The placed steps' cost in each scenario of a block.
+    #[inline(always)]
+    fn costs(&mut self, index: usize) -> [f64; L] {
+        let block = &self.blocks[index];
+        let ends = self
+            .evaluator
+            .run(block, &mut self.clocks, |placed, start, finish| {
                 self.spans[placed.step as usize] = [start[0], finish[0]];
             });
-            for cost in self.objective.total(self.instance.jobs(), block, ends) {
-                let difference = cost.into() - *typical.get_or_insert(cost.into());
-                sum += difference;
-                squares += difference * difference;
-            }
-        });
+        let totals = self.objective.total(self.instance.jobs(), block, ends);
 
-        let count = (self.blocks.len() * L) as f64;
-        let variance = (squares / count - (sum / count).powi(2)).max(0.0);
-        self.c
-            .of(typical.unwrap_or(0.0) + sum / count, variance.sqrt())
+        let lanes = if L > 1 { LANES_WORK } else { 1.0 };
+        let outages = f64::from(block.has_outages()) * OUTAGE_WORK * L as f64;
+        self.work += WORK_PER_BLOCK + (lanes + outages) * self.spans.len() as f64;
+        from_fn(|lane| totals[lane].into())
     }
 
-    /// A value in the user's units.
-    pub fn in_units(&self, value: f64) -> f64 {
-        value * self.objective.in_units(self.instance.scales(), 1)
+    /// Makes the latest candidate the current arrangement, and returns its W. Its harm must have
+    /// been finite.
+    pub(super) fn accept(&mut self) -> f64 {
+        std::mem::swap(&mut self.current, &mut self.candidate);
+        let costs = self.current.as_flattened();
+        if !self.worth.c.ignores_spread() {
+            self.pivots = self.worth.pivots(costs);
+        }
+        let terms = costs.iter().map(|&cost| self.worth.term(cost, self.pivots));
+        terms.sum::<f64>() / costs.len() as f64
     }
 
-    pub fn schedule(&mut self, arrangement: &Arrangement) -> Schedule {
+    pub(super) fn schedule(&mut self, arrangement: &Arrangement) -> Schedule {
         arrangement.load_into(&mut self.evaluator);
         self.evaluator.schedule()
     }
 
     /// Lists the places of the steps that hold up the jobs which cost, in the latest arrangement.
-    pub fn find_critical(&self, places: &mut Vec<usize>) {
+    pub(super) fn find_critical(&self, places: &mut Vec<usize>) {
         let routing = self.instance.routing();
-        let block = &self.blocks[0];
+        let block = &self.blocks[self.first_block];
         let measure = |job: usize| {
             let [_, end] = self.spans[routing.steps_of(job).end - 1];
             self.objective

@@ -1,5 +1,6 @@
 //! A schedule as a graph of steps, with the longest path to and from each.
 
+use super::snapshot::Snapshot;
 use crate::model::{Instance, Operation, Scenario};
 
 /// A step with its neighbours. The node after the last step stands for none, and takes no time.
@@ -24,14 +25,6 @@ pub(super) struct Relocation {
     pub duration: i64,
     pub before: u32,
     pub after: u32,
-}
-
-/// All that is needed to build a graph again.
-#[derive(Clone)]
-pub(super) struct Snapshot {
-    pub order: Vec<u32>,
-    pub machines: Vec<u32>,
-    pub makespan: i64,
 }
 
 pub(super) struct StepGraph<'a> {
@@ -118,8 +111,12 @@ impl<'a> StepGraph<'a> {
         self.scenario.durations[operation.slot as usize]
     }
 
-    /// `order` must keep each job's steps in order.
-    pub fn load(&mut self, order: &[u32], machines: &[u32]) {
+    pub fn load(
+        &mut self,
+        Snapshot {
+            order, machines, ..
+        }: &Snapshot,
+    ) {
         self.order = order.to_vec();
         self.firsts.fill(self.none);
         for (rank, &step) in order.iter().enumerate().rev() {

@@ -3,5 +3,8 @@
 
 mod graph;
 mod neighbours;
-pub(super) mod population;
+mod population;
+mod snapshot;
 mod tabu;
+
+pub(super) use population::{improve, serves};

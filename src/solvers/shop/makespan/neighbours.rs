@@ -6,7 +6,7 @@
 use rand::RngExt;
 
 use super::graph::{Relocation, StepGraph};
-use crate::model::Random;
+use crate::solvers::shop::task::QuickRandom;
 
 /// A move, with the steps of its own machine that it overtakes or falls behind.
 pub(super) struct Neighbour<'a> {
@@ -18,7 +18,7 @@ pub(super) struct Neighbour<'a> {
 
 impl StepGraph<'_> {
     /// Fills in a longest path, from its first step to its last. Chance decides between equal ones.
-    pub fn critical_path(&self, path: &mut Vec<u32>, random: &mut Random) {
+    pub fn critical_path(&self, path: &mut Vec<u32>, random: &mut QuickRandom) {
         let mut coins: u64 = random.random();
         let jobs = self.last_steps.len();
         let offset = (coins >> u32::BITS) as usize % jobs;

@@ -4,9 +4,11 @@ use std::ops::RangeInclusive;
 
 use rand::RngExt;
 
-use super::graph::{Snapshot, StepGraph};
+use super::graph::StepGraph;
 use super::neighbours::Neighbour;
-use crate::model::{Halt, Random, Stop};
+use super::snapshot::Snapshot;
+use crate::model::Halt;
+use crate::solvers::shop::task::{QuickRandom, SearchTask, below};
 
 /// Bans are hashed into a table of this many bits, where a rare collision only bans one move more.
 const TABLE_BITS: u32 = 14;
@@ -17,12 +19,21 @@ const TENURES: RangeInclusive<u32> = 4..=10;
 /// A step has few machines to go back to, so that ban lasts this many times as long.
 const MACHINE_TENURE_FACTOR: u32 = 4;
 
+/// A busy shop gains by work that it saves, which a path's length does not show. So each search adds
+/// one of these shares of a step's change of duration, in quarters, to a move's estimate.
+const LOAD_QUARTERS: [i64; 4] = [1, 2, 2, 4];
+
+/// Work is counted in steps that are timed. An iteration takes this much more, and so much for each
+/// pair of a machine's steps, and for each of a machine's steps and a step's other machines.
+const WORK_PER_ITERATION: f64 = 340.0;
+const WORK_PER_PAIR: f64 = 0.25;
+const WORK_PER_CHOICE: f64 = 40.0;
+
 pub(super) struct PathSearch<'a> {
+    load_quarters: i64,
     pub graph: StepGraph<'a>,
-    pub iterations: usize,
     /// The iteration until which one step may not come before another, or run on some machine.
     bans: Vec<usize>,
-    stop: &'a Stop,
 }
 
 /// A machine's key is the complement of its number, so that it is no step's.
@@ -52,36 +63,51 @@ fn ban_slots(
 }
 
 impl<'a> PathSearch<'a> {
-    pub fn new(graph: StepGraph<'a>, stop: &'a Stop) -> Self {
+    pub fn new(graph: StepGraph<'a>) -> Self {
         Self {
+            load_quarters: 0,
             graph,
-            iterations: 0,
             bans: vec![0; 1 << TABLE_BITS],
-            stop,
         }
     }
 
-    /// Searches from the graph's schedule until `patience` iterations have gained nothing, the
-    /// iterations reach `budget`, or the makespan reaches `floor`.
+    /// An iteration times the steps, and tries those of a critical path in other places.
+    pub fn work_per_iteration(&self) -> f64 {
+        let instance = self.graph.instance;
+        let steps = instance.routing().step_count();
+        let choices = |step: usize| instance.routing().operations(step).len() - 1;
+        let other_machines = (0..steps).map(choices).sum::<usize>() as f64 / steps as f64;
+        let queue = steps as f64 / instance.machines() as f64;
+        let moves = queue * (WORK_PER_PAIR * queue + WORK_PER_CHOICE * other_machines);
+        steps as f64 + WORK_PER_ITERATION + moves
+    }
+
+    /// Searches from the graph's schedule until `patience` iterations have gained nothing, the task
+    /// reaches `last_iteration`, or the makespan reaches its floor.
     pub fn run(
         &mut self,
+        task: &mut SearchTask<'_>,
         patience: usize,
-        budget: usize,
-        floor: i64,
-        random: &mut Random,
+        last_iteration: usize,
     ) -> Result<Snapshot, Halt> {
         let mut best = self.graph.snapshot();
-        let mut improved_at = self.iterations;
+        task.record(best.makespan as f64);
+        let mut improved_at = task.iterations;
         let mut path = Vec::new();
         let mut starts = Vec::new();
         self.bans.fill(0);
+        self.load_quarters = LOAD_QUARTERS[below(LOAD_QUARTERS.len(), &mut task.random)];
 
-        while self.iterations < budget.min(improved_at + patience) && best.makespan > floor {
-            self.stop.check()?;
-            self.iterations += 1;
+        while task.iterations < last_iteration.min(improved_at + patience)
+            && i128::from(best.makespan) > task.floor
+        {
+            task.stop.check()?;
+            task.iterations += 1;
+            let now = task.iterations;
+            let random = &mut task.random;
             self.graph.critical_path(&mut path, random);
 
-            let Some(chosen) = self.choose(&path, &mut starts, best.makespan, random) else {
+            let Some(chosen) = self.choose(&path, &mut starts, best.makespan, now, random) else {
                 continue;
             };
             let factor = if chosen.passed.is_empty() {
@@ -92,13 +118,14 @@ impl<'a> PathSearch<'a> {
             let tenure = (factor * random.random_range(TENURES)) as usize;
             let machine = self.graph.node(chosen.relocation.step).machine;
             for slot in ban_slots(&chosen, machine, true) {
-                self.bans[slot] = self.iterations + tenure;
+                self.bans[slot] = now + tenure;
             }
             self.graph.relocate(chosen.relocation);
 
             if self.graph.makespan < best.makespan {
                 best = self.graph.snapshot();
-                improved_at = self.iterations;
+                improved_at = now;
+                task.record(best.makespan as f64);
             }
         }
         Ok(best)
@@ -111,23 +138,23 @@ impl<'a> PathSearch<'a> {
         path: &'p [u32],
         starts: &mut Vec<i64>,
         record: i64,
-        random: &mut Random,
+        now: usize,
+        random: &mut QuickRandom,
     ) -> Option<Neighbour<'p>> {
         let mut chosen = None;
         let mut least = i64::MAX;
         let mut ties = 0u32;
         self.graph.visit_neighbours(path, starts, |neighbour| {
-            if neighbour.estimate > least {
+            let moved = neighbour.relocation;
+            let added_load = moved.duration - self.graph.node(moved.step).duration;
+            let estimate = neighbour.estimate + added_load * self.load_quarters / 4;
+            if estimate > least {
                 return;
             }
             let is_banned = neighbour.estimate >= record
                 && ban_slots(&neighbour, neighbour.relocation.machine, false)
-                    .any(|slot| self.bans[slot] >= self.iterations);
-            let value = if is_banned {
-                i64::MAX
-            } else {
-                neighbour.estimate
-            };
+                    .any(|slot| self.bans[slot] >= now);
+            let value = if is_banned { i64::MAX } else { estimate };
 
             if value <= least {
                 ties = if value < least { 1 } else { ties + 1 };

@@ -2,5 +2,19 @@
 //! Machines do not wait for each other there, so a move is costed from its first change on, and is
 //! dropped as soon as it cannot be taken.
 
-pub(super) mod annealer;
+mod annealer;
+mod exchanges;
+mod iterated;
+mod moves;
 mod queue;
+
+use super::task::SearchTask;
+use crate::model::{Halt, Schedule};
+pub(super) use annealer::serves;
+
+pub(super) fn improve(task: &mut SearchTask<'_>, start: &Schedule) -> Result<Schedule, Halt> {
+    match start.as_sequence().filter(|_| iterated::serves(task)) {
+        Some(sequence) => Ok(iterated::improve(task, sequence)?.into()),
+        None => annealer::improve(task, start),
+    }
+}

@@ -1,5 +1,7 @@
 //! One machine's jobs in order, with the time and the cost after each.
 
+use std::ops::Range;
+
 use crate::model::{Instance, Objective, Scenario};
 
 /// The duration of a job on a machine that cannot do it.
@@ -18,16 +20,28 @@ struct JobTerms {
 struct Reached {
     time: i64,
     cost: f64,
+    /// How fast the cost of the jobs so far rises, if they all end later.
+    slope: f64,
     /// The row of the set-ups that follow.
     row: usize,
 }
 
-/// Keeps the first `keep` jobs, then has those of `middle`, and goes on with the job at `resume`.
-#[derive(Clone, Copy)]
-pub(super) struct Splice<'a> {
+/// Keeps the first `keep` jobs, then has the `guests` from another machine and the own jobs at the
+/// places of `runs`, and goes on with the job at `resume`.
+#[derive(Clone)]
+pub(super) struct Splice<'a, const RUNS: usize> {
     pub keep: usize,
-    pub middle: [&'a [usize]; 3],
+    pub guests: &'a [usize],
+    /// None of them is empty.
+    pub runs: [Range<usize>; RUNS],
     pub resume: usize,
+}
+
+/// A machine's end and its jobs' cost.
+#[derive(Clone, Copy)]
+pub(super) struct QueueTotals {
+    pub end: i64,
+    pub cost: f64,
 }
 
 pub(super) struct MachineQueue<'a> {
@@ -94,59 +108,128 @@ impl<'a> MachineQueue<'a> {
         self.reached[1..].partition_point(|state| state.time <= time)
     }
 
+    /// When the job ends, if it comes next.
+    #[inline(always)]
+    fn end_after(&self, state: &Reached, job: usize) -> i64 {
+        let terms = &self.terms[job];
+        let setup = self.setups.get(state.row + job).unwrap_or(&0);
+        (state.time + setup).max(terms.release) + terms.duration
+    }
+
     #[inline(always)]
     fn after(&self, state: Reached, job: usize) -> Reached {
         let terms = &self.terms[job];
-        let setup = self.setups.get(state.row + job).unwrap_or(&0);
-        let time = (state.time + setup).max(terms.release) + terms.duration;
-        let measure = self.objective.measure(time, terms.release, terms.due);
+        let time = self.end_after(&state, job);
+        let measure = |time| self.objective.measure(time, terms.release, terms.due);
         Reached {
             time,
-            cost: state.cost + terms.weight * measure as f64,
+            cost: state.cost + terms.weight * measure(time) as f64,
+            slope: state.slope + terms.weight * (measure(time + 1) - measure(time)) as f64,
             row: (job + 1) * self.terms.len(),
         }
     }
 
-    /// The machine's end and its cost after a splice. `None` if the cost is sure to pass `limit`.
+    /// The end after a splice and a lower bound on the cost, in a time that does not grow with the
+    /// queue. It holds where no job waits for its release, and each job's cost is convex.
+    ///
+    /// Neighbours that stay together all end later by the same time, and cost at least what the
+    /// tangent of their cost says.
     #[inline(always)]
-    pub fn try_splice(&self, splice: Splice<'_>, limit: f64) -> Option<(i64, f64)> {
+    pub fn estimate<const RUNS: usize>(&self, splice: &Splice<'_, RUNS>) -> QueueTotals {
         let mut state = self.reached[splice.keep];
-        for part in splice.middle {
-            for &job in part {
+        for &job in splice.guests {
+            state = self.after(state, job);
+        }
+        for run in &splice.runs {
+            // The first job is costed exactly, since it often travels far alone.
+            state = self.after(state, self.jobs[run.start]);
+            state = self.shifted(state, run.start + 1..run.end);
+        }
+        if let Some(&job) = self.jobs.get(splice.resume) {
+            state = self.after(state, job);
+            state = self.shifted(state, splice.resume + 1..self.jobs.len());
+        }
+        QueueTotals {
+            end: state.time,
+            cost: state.cost,
+        }
+    }
+
+    /// The state after the jobs at these places, from a state just after the job before them.
+    #[inline(always)]
+    fn shifted(&self, state: Reached, places: Range<usize>) -> Reached {
+        let first = &self.reached[places.start];
+        let last = &self.reached[places.end];
+        let shift = state.time - first.time;
+        Reached {
+            time: last.time + shift,
+            cost: state.cost + (last.cost - first.cost) + shift as f64 * (last.slope - first.slope),
+            ..*last
+        }
+    }
+
+    /// The totals after a splice. `None` if the cost is sure to pass `limit`.
+    #[inline(always)]
+    pub fn try_splice<const RUNS: usize>(
+        &self,
+        splice: &Splice<'_, RUNS>,
+        limit: f64,
+    ) -> Option<QueueTotals> {
+        let mut state = self.reached[splice.keep];
+        for &job in splice.guests {
+            state = self.after(state, job);
+        }
+        for run in &splice.runs {
+            for &job in &self.jobs[run.clone()] {
                 state = self.after(state, job);
             }
         }
 
         // Once a job ends no sooner than it did, the jobs behind it cost no less than they did.
         let last = self.reached[self.jobs.len()];
-        for (&job, old) in self.jobs[splice.resume..]
-            .iter()
-            .zip(&self.reached[splice.resume + 1..])
-        {
+        let old_states = &self.reached[splice.resume + 1..];
+        for (&job, old) in self.jobs[splice.resume..].iter().zip(old_states) {
             state = self.after(state, job);
-            let unchanged_rest = state.cost + (last.cost - old.cost);
+            let with_old_rest = state.cost + (last.cost - old.cost);
             if state.time == old.time {
-                return Some((last.time, unchanged_rest));
+                return Some(QueueTotals {
+                    end: last.time,
+                    cost: with_old_rest,
+                });
             }
-            if (if state.time > old.time {
-                unchanged_rest
+            let least = if state.time > old.time {
+                with_old_rest
             } else {
                 state.cost
-            }) > limit
-            {
+            };
+            if least > limit {
                 return None;
             }
         }
-        Some((state.time, state.cost))
+        Some(QueueTotals {
+            end: state.time,
+            cost: state.cost,
+        })
     }
 
-    /// Replaces the jobs from `keep` up to `resume`.
-    pub fn replace(&mut self, keep: usize, resume: usize, middle: &[usize]) {
-        self.jobs.splice(keep..resume, middle.iter().copied());
-        self.reached.truncate(keep + 1);
+    /// Lists the jobs that a splice puts between `keep` and `resume`.
+    pub fn middle_of<const RUNS: usize>(&self, splice: &Splice<'_, RUNS>, middle: &mut Vec<usize>) {
+        middle.clear();
+        middle.extend_from_slice(splice.guests);
+        for run in &splice.runs {
+            middle.extend_from_slice(&self.jobs[run.clone()]);
+        }
+    }
+
+    /// Replaces the jobs at these places.
+    pub fn replace(&mut self, places: Range<usize>, middle: &[usize]) {
+        let keep = places.start;
+        self.jobs.splice(places, middle.iter().copied());
+        self.reached.resize(self.jobs.len() + 1, Reached::default());
+        let mut state = self.reached[keep];
         for place in keep..self.jobs.len() {
-            self.reached
-                .push(self.after(self.reached[place], self.jobs[place]));
+            state = self.after(state, self.jobs[place]);
+            self.reached[place + 1] = state;
         }
     }
 }

@@ -1,0 +1,88 @@
+//! A schedule as one list of steps with their machines, which is all that a graph is built from.
+
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use crate::model::{Evaluator, Instance, Schedule};
+use crate::solvers::shop::task::QuickRandom;
+
+#[derive(Clone)]
+pub(super) struct Snapshot {
+    /// Each step comes after those that it waits for.
+    pub order: Vec<u32>,
+    pub machines: Vec<u32>,
+    /// It is `i64::MAX` until a graph has timed the schedule.
+    pub makespan: i64,
+}
+
+impl Snapshot {
+    pub fn of(instance: &Instance, schedule: &Schedule) -> Self {
+        let steps = Evaluator::new(instance, schedule).steps_by_start();
+        let mut machines = vec![0; steps.len()];
+        for placed in &steps {
+            machines[placed.step as usize] = placed.machine;
+        }
+        Self {
+            order: steps.iter().map(|placed| placed.step).collect(),
+            machines,
+            makespan: i64::MAX,
+        }
+    }
+
+    /// Each step takes the faster of two random machines.
+    pub fn random(instance: &Instance, random: &mut QuickRandom) -> Self {
+        let routing = instance.routing();
+        let steps = 0..routing.step_count();
+        let mut turns: Vec<usize> = steps.clone().map(|step| routing.job_of(step)).collect();
+        turns.shuffle(random);
+        let mut left: Vec<_> = (0..instance.n()).map(|job| routing.steps_of(job)).collect();
+        let order = turns.into_iter().filter_map(|job| left[job].next());
+
+        let machine = |step: usize| {
+            let two = [(); 2].map(|()| routing.operations(step).choose(random));
+            let faster = two.into_iter().flatten().min_by_key(|it| it.slot);
+            faster.map_or(0, |operation| operation.machine)
+        };
+        Self {
+            order: order.map(|step| step as u32).collect(),
+            machines: steps.map(machine).collect(),
+            makespan: i64::MAX,
+        }
+    }
+
+    pub fn schedule(&self, instance: &Instance) -> Schedule {
+        let mut orders = vec![Vec::new(); instance.machines()];
+        for &step in &self.order {
+            orders[self.machines[step as usize] as usize].push(step as usize);
+        }
+        Schedule::from_orders(instance, orders)
+    }
+
+    /// Orders the steps by a weighted mean of their two ranks. `share` is the weight of `other`, and
+    /// the chance that a step takes its machine from there.
+    pub fn blend(&self, other: &Self, share: f64, random: &mut QuickRandom) -> Self {
+        let mut keys = vec![0.0; self.order.len()];
+        for (parent, weight) in [(self, 1.0 - share), (other, share)] {
+            for (rank, &step) in parent.order.iter().enumerate() {
+                keys[step as usize] += weight * rank as f64;
+            }
+        }
+        let mut order = self.order.clone();
+        order.sort_by(|&a, &b| keys[a as usize].total_cmp(&keys[b as usize]));
+
+        let choose = |(&own, &theirs)| match random.random_bool(share) {
+            true => theirs,
+            false => own,
+        };
+        Self {
+            order,
+            machines: self
+                .machines
+                .iter()
+                .zip(&other.machines)
+                .map(choose)
+                .collect(),
+            makespan: i64::MAX,
+        }
+    }
+}

@@ -1,0 +1,342 @@
+//! Random moves among the machines' queues: swaps, and moves of a few neighbours.
+
+use super::queue::{MachineQueue, QueueTotals, Splice};
+use crate::model::Objective;
+use crate::solvers::shop::task::SearchTask;
+
+/// Up to this many neighbours move as one, and so keep their short set-ups.
+const LONGEST_BLOCK: usize = 8;
+/// The makespan is guided by all the machines' ends, and mostly by the square of what each has
+/// beyond this share below the best makespan. An end at that makespan weighs so many times as much
+/// as one below.
+const MARGIN: f64 = 0.3;
+const STEEPNESS: f64 = 4.0;
+/// Work is counted in jobs that are costed. Drawing and estimating a move takes as long as this many.
+const WORK_PER_MOVE: usize = 18;
+
+/// Small random numbers, several of which are cut from one draw.
+pub(super) struct Dice(pub u128);
+
+impl Dice {
+    const BITS: u32 = 16;
+
+    #[inline(always)]
+    pub fn below(&mut self, count: usize) -> usize {
+        let bits = self.0 as u16;
+        self.0 >>= Self::BITS;
+        (usize::from(bits) * count) >> Self::BITS
+    }
+
+    /// A number from 1 to `most`, on every scale about equally often.
+    #[inline(always)]
+    fn length(&mut self, most: usize) -> usize {
+        let scale = self.below(most.ilog2() as usize + 2);
+        1 + self.below((1 << scale).min(most))
+    }
+}
+
+/// When a move is made.
+#[derive(Clone, Copy)]
+pub(super) enum Allowance {
+    /// If it does at most this harm.
+    UpTo(f64),
+    /// Never, since only its harm is wanted.
+    Probe,
+}
+
+impl Allowance {
+    #[inline(always)]
+    fn most(self) -> f64 {
+        match self {
+            Self::UpTo(harm) => harm,
+            Self::Probe => f64::INFINITY,
+        }
+    }
+
+    #[inline(always)]
+    fn admits(self, harm: f64) -> bool {
+        matches!(self, Self::UpTo(most) if harm <= most)
+    }
+}
+
+pub(super) struct Queues<'a> {
+    pub machines: Vec<MachineQueue<'a>>,
+    /// Under the makespan, the least so far. A sum needs none.
+    least_makespan: Option<f64>,
+    longest_block: usize,
+    /// Whether [`MachineQueue::estimate`] holds.
+    can_estimate: bool,
+    middles: [Vec<usize>; 2],
+    pub work: usize,
+}
+
+impl<'a> Queues<'a> {
+    pub fn new(task: &SearchTask<'a>, orders: &[Vec<usize>]) -> Self {
+        let queue = |(machine, order): (usize, &Vec<usize>)| {
+            let mut queue =
+                MachineQueue::new(task.instance, task.scenario, task.objective, machine);
+            queue.replace(0..0, order);
+            queue
+        };
+        let machines: Vec<MachineQueue<'_>> = orders.iter().enumerate().map(queue).collect();
+        let end = machines.iter().map(MachineQueue::end).max().unwrap_or(1);
+
+        Self {
+            machines,
+            least_makespan: (!task.objective.is_sum()).then_some(end as f64),
+            longest_block: if task.instance.has_setups() {
+                LONGEST_BLOCK
+            } else {
+                1
+            },
+            can_estimate: task.objective != Objective::Late && !task.instance.has_releases(),
+            middles: Default::default(),
+            work: 0,
+        }
+    }
+
+    pub fn cost(&self) -> f64 {
+        let queues = self.machines.iter();
+        match self.least_makespan {
+            Some(_) => queues.map(MachineQueue::end).max().unwrap_or(0) as f64,
+            None => queues.map(MachineQueue::cost).sum(),
+        }
+    }
+
+    /// Takes note of a new least cost.
+    pub fn aim_below(&mut self, cost: f64) {
+        self.least_makespan = self.least_makespan.and(Some(cost));
+    }
+
+    /// How much these totals of a machine would add to what guides the search.
+    #[inline(always)]
+    fn harm_of(&self, machine: usize, totals: QueueTotals) -> f64 {
+        let queue = &self.machines[machine];
+        let Some(least) = self.least_makespan else {
+            return totals.cost - queue.cost();
+        };
+
+        let margin = MARGIN * least;
+        let curvature = STEEPNESS / (2.0 * margin);
+        let guide = |end: i64| {
+            let excess = (end as f64 - (least - margin)).max(0.0);
+            end as f64 + curvature * excess * excess
+        };
+        guide(totals.end) - guide(queue.end())
+    }
+
+    /// A splice does at least this harm.
+    #[inline(always)]
+    fn least_harm<const RUNS: usize>(&self, machine: usize, splice: &Splice<'_, RUNS>) -> f64 {
+        match self.can_estimate {
+            true => self.harm_of(machine, self.machines[machine].estimate(splice)),
+            false => f64::NEG_INFINITY,
+        }
+    }
+
+    /// A splice's harm, which is infinite if it is past `most`.
+    #[inline(always)]
+    fn harm<const RUNS: usize>(&self, machine: usize, splice: &Splice<'_, RUNS>, most: f64) -> f64 {
+        let queue = &self.machines[machine];
+        let limit = match self.least_makespan {
+            Some(_) => f64::INFINITY,
+            None => queue.cost() + most,
+        };
+        let found = queue.try_splice(splice, limit);
+        found.map_or(f64::INFINITY, |totals| self.harm_of(machine, totals))
+    }
+
+    /// Tries a random move, and returns its harm. That may be infinite if the move is not allowed.
+    #[inline(always)]
+    pub fn try_move(&mut self, mut dice: Dice, allowance: Allowance) -> f64 {
+        self.work += WORK_PER_MOVE;
+        let count = self.machines.len();
+        let one = dice.below(count);
+        let other = dice.below(count);
+        match one == other {
+            true => self.try_within(one, dice, allowance),
+            false => self.try_between([one, other], dice, allowance),
+        }
+    }
+
+    /// Swaps two jobs of a queue, or moves a block forwards or backwards.
+    #[inline(always)]
+    fn try_within(&mut self, machine: usize, mut dice: Dice, allowance: Allowance) -> f64 {
+        /// One move in so many is a swap.
+        const KINDS: usize = 4;
+
+        let count = self.machines[machine].jobs.len();
+        if count < 2 {
+            return f64::INFINITY;
+        }
+        let length = 1 + dice.length(count - 1);
+        let keep = dice.below(count - length + 1);
+        let resume = keep + length;
+        let kind = dice.below(2 * KINDS);
+
+        if kind.is_multiple_of(KINDS) && length > 2 {
+            let runs = [resume - 1..resume, keep + 1..resume - 1, keep..keep + 1];
+            let swap = Splice {
+                keep,
+                guests: &[],
+                runs,
+                resume,
+            };
+            return self.try_splice(machine, &swap, allowance);
+        }
+        let block = 1 + dice.below(self.longest_block.min(length - 1));
+        let cut = if kind < KINDS {
+            keep + block
+        } else {
+            resume - block
+        };
+        let runs = [cut..resume, keep..cut];
+        self.try_splice(
+            machine,
+            &Splice {
+                keep,
+                guests: &[],
+                runs,
+                resume,
+            },
+            allowance,
+        )
+    }
+
+    #[inline(always)]
+    fn try_splice<const RUNS: usize>(
+        &mut self,
+        machine: usize,
+        splice: &Splice<'_, RUNS>,
+        allowance: Allowance,
+    ) -> f64 {
+        if self.least_harm(machine, splice) > allowance.most() {
+            return f64::INFINITY;
+        }
+        let length = self.machines[machine].jobs.len() - splice.keep;
+        self.work += length;
+        let harm = self.harm(machine, splice, allowance.most());
+
+        if allowance.admits(harm) {
+            self.work += 2 * length + WORK_PER_MOVE;
+            let queue = &mut self.machines[machine];
+            queue.middle_of(splice, &mut self.middles[0]);
+            queue.replace(splice.keep..splice.resume, &self.middles[0]);
+        }
+        harm
+    }
+
+    /// Trades one or two jobs of a machine for up to two of another, mostly at about the same time.
+    #[inline(always)]
+    fn try_between(&mut self, machines: [usize; 2], mut dice: Dice, allowance: Allowance) -> f64 {
+        let Some(splices) = trade(
+            machines.map(|it| &self.machines[it]),
+            self.least_makespan.is_none(),
+            &mut dice,
+        ) else {
+            return f64::INFINITY;
+        };
+        let most = allowance.most();
+        let least = [0, 1].map(|side| self.least_harm(machines[side], &splices[side]));
+        self.work += WORK_PER_MOVE + splices[0].guests.len() + splices[1].guests.len();
+        if least[0] + least[1] > most {
+            return f64::INFINITY;
+        }
+
+        let length = |side: usize| self.machines[machines[side]].jobs.len() - splices[side].keep;
+        let length = length(0) + length(1);
+        self.work += length;
+        let first = self.harm(machines[0], &splices[0], most - least[1]);
+        if first + least[1] > most {
+            return f64::INFINITY;
+        }
+        let harm = first + self.harm(machines[1], &splices[1], most - first);
+
+        if allowance.admits(harm) {
+            self.work += 2 * length + WORK_PER_MOVE;
+            for (middle, splice) in self.middles.iter_mut().zip(&splices) {
+                middle.clear();
+                middle.extend_from_slice(splice.guests);
+            }
+            let places = splices.map(|splice| splice.keep..splice.resume);
+            for (side, places) in places.into_iter().enumerate() {
+                self.machines[machines[side]].replace(places, &self.middles[side]);
+            }
+        }
+        harm
+    }
+}
+
+/// What one machine gives to another, and takes back.
+#[derive(Clone, Copy)]
+enum Trade {
+    /// So many neighbours each.
+    Jobs([usize; 2]),
+    /// A few neighbours, for those that end at about the same time.
+    Spans,
+    /// All the jobs from some time on.
+    Rests,
+}
+
+/// Each kind is listed as often as it is tried.
+const TRADES: [Trade; 12] = [
+    Trade::Jobs([1, 0]),
+    Trade::Jobs([1, 0]),
+    Trade::Jobs([1, 1]),
+    Trade::Jobs([1, 1]),
+    Trade::Jobs([1, 1]),
+    Trade::Jobs([2, 0]),
+    Trade::Jobs([2, 1]),
+    Trade::Jobs([2, 2]),
+    Trade::Spans,
+    Trade::Spans,
+    Trade::Rests,
+    Trade::Rests,
+];
+const LONGEST_SPAN: usize = 6;
+/// Jobs go to one of so many places around their present time, or with one more chance anywhere.
+const NEAR_PLACES: usize = 3;
+
+/// Under a sum of costs a job mostly keeps about its time, and under the makespan it goes anywhere.
+#[inline(always)]
+fn trade<'q>(
+    [giver, taker]: [&'q MachineQueue<'_>; 2],
+    keeps_time: bool,
+    dice: &mut Dice,
+) -> Option<[Splice<'q, 0>; 2]> {
+    let kind = TRADES[dice.below(TRADES.len())];
+    let [given, taken] = match kind {
+        Trade::Jobs(counts) => counts,
+        Trade::Spans => [2 + dice.below(LONGEST_SPAN - 1), 0],
+        Trade::Rests => [0, 0],
+    };
+    let from = dice.below(giver.jobs.len().checked_sub(given)? + 1);
+    let last = taker.jobs.len().checked_sub(taken)?;
+    let same_time = |place: usize| taker.place_at(giver.time_at(place));
+
+    let offset = dice.below(NEAR_PLACES + 1);
+    let is_near = offset < NEAR_PLACES && (keeps_time || !matches!(kind, Trade::Jobs(_)));
+    let to = match is_near {
+        true => (same_time(from) + offset).saturating_sub(1).min(last),
+        false => dice.below(last + 1),
+    };
+    let [given, taken] = match kind {
+        Trade::Jobs(counts) => counts,
+        Trade::Spans => [
+            given,
+            (same_time(from + given) + dice.below(2)).clamp(to, last) - to,
+        ],
+        Trade::Rests => [giver.jobs.len() - from, last - to],
+    };
+
+    let leaving = &giver.jobs[from..from + given];
+    let coming = &taker.jobs[to..to + taken];
+    let splice = |keep: usize, length: usize, guests| Splice {
+        keep,
+        guests,
+        runs: [],
+        resume: keep + length,
+    };
+    (taker.can_do(leaving) && giver.can_do(coming))
+        .then(|| [splice(from, given, coming), splice(to, taken, leaving)])
+}
