@@ -20,6 +20,14 @@ INSERT INTO study (study_id, identity, seed, reference_search, directory, shard,
 SELECT study_id, identity, seed, reference_search, directory, shard, objective, relative_directory FROM old_study;
 DROP TABLE old_study;
 
+ALTER TABLE noises ADD COLUMN varies TEXT NOT NULL DEFAULT '["durations"]' CHECK (json_valid(varies));
+ALTER TABLE noises ADD COLUMN breakdown_every REAL CHECK (breakdown_every > 0);  -- the mean times up and down
+ALTER TABLE noises ADD COLUMN breakdown_repair REAL CHECK (breakdown_repair > 0);
+ALTER TABLE noises ADD COLUMN execution TEXT NOT NULL DEFAULT 'early' CHECK (execution IN ('early', 'planned'));
+-- A level of a grid has the grid's name, which also names its random stream, and a JSON array of the grid's parameters.
+ALTER TABLE noises ADD COLUMN noise_family TEXT;
+ALTER TABLE noises ADD COLUMN swept TEXT;
+
 -- The input ----------------------------------------------------------------------------------------------------------
 
 CREATE TEMP TABLE old_instance_records AS SELECT * FROM instance_records;
@@ -50,7 +58,7 @@ ALTER TABLE job_records ADD COLUMN release INTEGER NOT NULL DEFAULT 0 CHECK (rel
 ALTER TABLE job_records ADD COLUMN has_due_date INTEGER NOT NULL DEFAULT 1 CHECK (has_due_date IN (0, 1));
 
 -- A step on one of the machines that can do it. The shop `single` has no rows, since its jobs say it all.
--- `slot` is the place of the duration in a draw's array. Machines that are equally fast at a step share one.
+-- `slot` is the place of the duration in a draw's array. Identical parallel machines share one.
 CREATE TABLE operation_records (
     instance_id INTEGER NOT NULL REFERENCES instance_records,
     slot        INTEGER NOT NULL CHECK (slot >= 0),
@@ -70,6 +78,12 @@ CREATE TABLE setup_records (
     multiples   TEXT    NOT NULL,
     PRIMARY KEY (instance_id, machine)
 );
+
+-- JSON arrays of ticks, each NULL where a draw has the nominal values. A job with no due date has a distant one.
+ALTER TABLE perturbations ADD COLUMN due TEXT;
+ALTER TABLE perturbations ADD COLUMN releases TEXT;
+ALTER TABLE perturbations ADD COLUMN setups TEXT;   -- machine after machine, each as in `setup_records`
+ALTER TABLE perturbations ADD COLUMN outages TEXT;  -- a list of [start, finish] for each machine
 
 -- The results. A maximum lateness can be negative, and only some problems have an expected cost. ------------------------
 
@@ -117,6 +131,7 @@ CREATE TABLE draw_costs (
     draw     INTEGER NOT NULL CHECK (draw >= 1),
     cost     REAL    NOT NULL,
     late_jobs INTEGER,
+    start_deviation REAL,  -- the mean over the steps of |start - nominal start|
     PRIMARY KEY (run_id, noise_id, draw)
 ) WITHOUT ROWID;
 INSERT INTO draw_costs (run_id, noise_id, draw, cost, late_jobs)
@@ -202,6 +217,39 @@ CROSS JOIN perturbations x USING (instance_id, noise_id)
 CROSS JOIN json_each(x.durations) AS each
 WHERE each.key < n;
 
+CREATE VIEW perturbed_dates AS
+SELECT x.instance_id, noise, draw, job,
+       CASE WHEN has_due_date THEN 1.0 * coalesce(x.due ->> (job - 1), d) / time_scale END AS d,
+       1.0 * coalesce(x.releases ->> (job - 1), release) / time_scale AS release
+FROM instance_records CROSS JOIN noises
+CROSS JOIN perturbations x USING (instance_id, noise_id)
+CROSS JOIN job_records USING (instance_id);
+
+CREATE VIEW perturbed_setups AS
+SELECT x.instance_id, noise, draw, each.key / (n * (n + 1)) + 1 AS machine, nullif(each.key / n % (n + 1), 0) AS from_job,
+       each.key % n + 1 AS to_job, 1.0 * each.value / time_scale AS setup
+FROM instance_records CROSS JOIN noises
+CROSS JOIN perturbations x USING (instance_id, noise_id)
+CROSS JOIN json_each(x.setups) AS each
+UNION ALL
+SELECT x.instance_id, noise, draw, machine, nullif(each.key / n, 0), each.key % n + 1, 1.0 * each.value * unit / time_scale
+FROM instance_records CROSS JOIN noises
+CROSS JOIN perturbations x USING (instance_id, noise_id)
+CROSS JOIN setup_records s USING (instance_id) CROSS JOIN json_each(s.multiples) AS each
+WHERE x.setups IS NULL;
+
+CREATE VIEW outages AS
+SELECT x.instance_id, noise, draw, own.key + 1 AS machine,
+       1.0 * (each.value ->> 0) / time_scale AS start, 1.0 * (each.value ->> 1) / time_scale AS finish
+FROM instance_records CROSS JOIN noises
+CROSS JOIN perturbations x USING (instance_id, noise_id)
+CROSS JOIN json_each(x.outages) AS own CROSS JOIN json_each(own.value) AS each;
+
+DROP VIEW costs;
+CREATE VIEW costs AS
+SELECT run_id, instance_id, instance, n, solver, repeat, noise, draw, c.cost, late_jobs, start_deviation
+FROM runs CROSS JOIN noises CROSS JOIN draw_costs c NOT INDEXED USING (run_id, noise_id);
+
 -- A machine that never waits needs no stored times. The window passes a filter on the run through.
 CREATE VIEW timetables AS
 SELECT run_id, each.value ->> 0 AS job, each.value ->> 1 AS step, each.value ->> 2 AS machine, each.value ->> 3 AS position,
@@ -262,7 +310,25 @@ FROM (
 ) CROSS JOIN instances USING (instance_id)
 WHERE place = 1;
 
--- What `compare` and `ranks` can judge a successful run by. It has a delta once all its draws are scored, and that is
+-- A run's figures over all the draws of a noise, once each is scored. `p95` is the least cost that 95% of the draws do not
+-- exceed, and `cvar95` the mean of the worst 5% of the probability, in which the draw on the edge counts in part.
+-- `worse` counts the run's draws that cost more than `cost`.
+CREATE VIEW run_risks AS
+SELECT run_id, noise_id, sum(cost * times) / total AS mean, min(cost) FILTER (WHERE 20 * worse <= total) AS p95,
+       sum(cost * max(min(times, max(total / 20.0, 1) - worse), 0)) / max(total / 20.0, 1) AS cvar95,
+       max(cost) AS worst, 1.0 * sum(late_jobs) / total AS late_jobs, sum(start_deviation) / total AS start_deviation
+FROM (
+    SELECT *, sum(times) OVER (of_run ORDER BY cost DESC) - times AS worse, sum(times) OVER of_run AS total
+    FROM (
+        SELECT run_id, noise_id, cost, count(*) AS times, sum(late_jobs) AS late_jobs, sum(start_deviation) AS start_deviation
+        FROM draw_costs GROUP BY run_id, noise_id, cost
+    )
+    WINDOW of_run AS (PARTITION BY run_id, noise_id)
+) JOIN noises USING (noise_id)
+WHERE total = draws
+GROUP BY run_id, noise_id;
+
+-- What the reports can judge a successful run by. It has a delta once all its draws are scored, and that is
 -- NULL if no error is defined. These joins take half as long as `errors`, which serves every reference at once.
 -- NOT INDEXED keeps SQLite to the primary keys, where it would build a far worse index of its own.
 DROP VIEW run_measures;
@@ -281,6 +347,23 @@ FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k ON k.referen
 CROSS JOIN warm_references w NOT INDEXED ON w.run_id = r.run_id AND w.noise_id = z.noise_id
 CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = w.draw
 GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
+UNION ALL
+SELECT instance_id, solver_id, 'realised_cost', noise, NULL, avg(c.cost)
+FROM draw_costs c CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)
+GROUP BY c.run_id, c.noise_id HAVING count(*) = draws
+UNION ALL
+SELECT instance_id, solver_id, 'start_deviation', noise, NULL, avg(start_deviation)
+FROM draw_costs c CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)
+GROUP BY c.run_id, c.noise_id HAVING count(*) = draws
+UNION ALL
+SELECT instance_id, solver_id, 'p95', noise, NULL, p95
+FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)
+UNION ALL
+SELECT instance_id, solver_id, 'cvar95', noise, NULL, cvar95
+FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)
+UNION ALL
+SELECT instance_id, solver_id, 'metric:' || m.name, NULL, NULL, m.value
+FROM metric_records m CROSS JOIN run_records USING (run_id) WHERE status = 'ok' AND m.value NOTNULL
 UNION ALL
 SELECT instance_id, solver_id, 'cost', NULL, NULL, cost FROM run_records WHERE status = 'ok'
 UNION ALL

@@ -6,7 +6,8 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
---   ?5 the measure: delta (the mean error, and the default), cost, expected_cost or seconds
+--   ?5 the measure: delta (the mean error, and the default), realised_cost, p95, cvar95, start_deviation, cost, expected_cost,
+--      seconds or metric:NAME
 --   ?6 a baseline, which is then the `other` of every pair
 WITH chosen AS MATERIALIZED (
     SELECT solver_id, solver, repeats FROM solvers WHERE ?4 IS NULL OR solver = ?6 OR solver IN (SELECT value FROM json_each(?4))
@@ -18,12 +19,15 @@ pairs AS MATERIALIZED (  -- a difference of two means of costs is a decimal only
     FROM chosen a JOIN chosen b ON iif(?6 IS NULL, a.solver_id < b.solver_id, b.solver = ?6 AND a.solver <> ?6)
 ),
 members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
-contests AS (  -- only delta has a noise and a reference
+contests AS (  -- only delta has a reference, and only a measure on the draws has a noise
     SELECT noise_id, noise, reference FROM noises CROSS JOIN reference_kinds
     WHERE coalesce(?5, 'delta') = 'delta' AND (?1 IS NULL OR reference = ?1)
       AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
     UNION ALL
-    SELECT NULL, NULL, NULL WHERE ?5 <> 'delta'
+    SELECT noise_id, noise, NULL FROM noises
+    WHERE ?5 IN ('realised_cost', 'p95', 'cvar95', 'start_deviation') AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
+    UNION ALL
+    SELECT NULL, NULL, NULL WHERE ?5 NOT IN ('delta', 'realised_cost', 'p95', 'cvar95', 'start_deviation')
 ),
 undefined AS MATERIALIZED (  -- the draws on which a run costs something and its reference nothing
     SELECT noise, reference, instance_id, solver_id, count(*) AS draws

@@ -42,7 +42,7 @@ fn plain_greedy(seconds: u32) -> String {
     let program = std::env::current_exe().unwrap();
     format!(
         "[[solvers]]\nname = 'greedy {seconds} s'\nlayout = 'benchmark'\n\
-         command = [{program:?}, 'greedy', '{{instance_file}}', '{seconds}']\n"
+         command = [{program:?}, 'greedy']\narguments = ['{{instance_file}}', '{seconds}']\n"
     )
 }
 

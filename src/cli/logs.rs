@@ -83,7 +83,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
     };
 
     writer.heading(&format!("Run {}: {assignment}", run.id))?;
-    if let Some(call) = assignment.call() {
+    if let Some(call) = assignment.call()? {
         writer.command(&call)?;
         writer.output(&run.outcome.transcript)?;
     }

@@ -8,8 +8,10 @@ use super::common::console::Console;
 use super::common::output::save;
 use crate::host::{count, say};
 use crate::plan::Reference;
+use crate::report::page::chart::without_title;
+use crate::report::page::pdf::PdfWriter;
 use crate::report::page::{Page, study_page};
-use crate::report::{Filter, Format, Measure, REPORTS, Selection, overview};
+use crate::report::{Filter, Format, Measure, REPORTS, Report, RowWriter, Selection, overview};
 use crate::store::Store;
 use crate::study::{self, Data};
 
@@ -20,7 +22,9 @@ use crate::study::{self, Data};
   tracker report stability --reference optimum --format latex
   tracker report compare --baseline AP
   tracker report ranks --by cost
-  tracker report --html study.html --plots figures")]
+  tracker report --html study.html --plots figures
+  tracker report sweep --by realised-cost
+  tracker report --plots figures --plot-format pdf --no-titles")]
 pub(super) struct Arguments {
     /// A report [default: Table 1, the maxima, and S under each reference]
     #[arg(value_parser = PossibleValuesParser::new(REPORTS.map(|report| report.name)))]
@@ -41,8 +45,10 @@ pub(super) struct Arguments {
     /// Only this solver; repeat the flag for several
     #[arg(long = "solver", value_name = "NAME")]
     solvers: Vec<String>,
-    /// What compare and ranks judge by [default: delta, or cost in a study with no noise]
-    #[arg(long, value_name = "MEASURE")]
+    #[arg(long, value_name = "MEASURE", help = format!(
+        "What compare, ranks and sweep judge by: one of {} [default: delta, or cost in a study with no errors]",
+        Measure::NAMES
+    ))]
     by: Option<Measure>,
     /// Have compare hold each solver against this one only
     #[arg(long, value_name = "NAME")]
@@ -52,9 +58,22 @@ pub(super) struct Arguments {
     /// Write one self-contained page with every table and plot
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-    /// Write each of the page's plots as an SVG file in this folder
+    /// Write each of the page's plots to this folder, with its data as CSV
     #[arg(long, value_name = "DIR")]
     plots: Option<PathBuf>,
+    /// The kind of file that --plots writes
+    #[arg(long, value_enum, default_value_t, requires = "plots")]
+    plot_format: PlotFormat,
+    /// Leave the titles out of the plots' files, for a paper that has its own captions
+    #[arg(long, requires = "plots")]
+    no_titles: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+enum PlotFormat {
+    #[default]
+    Svg,
+    Pdf,
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
@@ -67,9 +86,10 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
 
     let is_page = arguments.html.is_some() || arguments.plots.is_some();
     let name = arguments.name.as_deref();
+    let is_judging = |report: &&Report| Some(report.name) == name && report.measure.is_some();
     ensure!(
-        arguments.by.is_none() || is_page || matches!(name, Some("compare" | "ranks")),
-        "--by applies to compare, ranks and the page; name one of them, or leave it out"
+        arguments.by.is_none() || is_page || REPORTS.iter().any(is_judging),
+        "--by applies to compare, ranks, sweep and the page; name one of them, or leave it out"
     );
     ensure!(
         arguments.baseline.is_none() || is_page || name == Some("compare"),
@@ -98,7 +118,13 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         say(format!("Wrote {}.", file.display()));
     }
     if let Some(folder) = arguments.plots {
-        save_plots(&page, &folder, &console.db)?;
+        save_plots(
+            &page,
+            &folder,
+            arguments.plot_format,
+            arguments.no_titles,
+            &console.db,
+        )?;
     }
     Ok(())
 }
@@ -115,19 +141,37 @@ fn print(name: Option<&str>, filter: &Filter, format: Format, console: &mut Cons
     output.write(&mut console.out, format)
 }
 
-fn save_plots(page: &Page, folder: &Path, study: &Path) -> Result<()> {
+fn save_plots(
+    page: &Page,
+    folder: &Path,
+    format: PlotFormat,
+    is_untitled: bool,
+    study: &Path,
+) -> Result<()> {
     let shown = folder.display();
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {shown}"))?;
 
+    let pdf = (format == PlotFormat::Pdf).then(PdfWriter::new);
     for figure in page.figures() {
-        save(
-            &folder.join(format!("{}.svg", figure.name)),
-            &figure.svg,
-            study,
-        )?;
+        let file = |extension: &str| folder.join(format!("{}.{extension}", figure.name));
+        let untitled = is_untitled.then(|| without_title(&figure.svg)).flatten();
+        let svg = untitled.as_ref().unwrap_or(&figure.svg);
+        match &pdf {
+            Some(pdf) => save(&file("pdf"), pdf.convert(svg)?, study)?,
+            None => save(&file("svg"), svg, study)?,
+        }
+
+        let Some(data) = &figure.data else { continue };
+        let mut csv = Vec::new();
+        let mut writer = RowWriter::new(&mut csv, Format::Csv, data.columns.clone())?;
+        data.rows
+            .iter()
+            .try_for_each(|row| writer.write(row.clone()))?;
+        writer.finish()?;
+        save(&file("csv"), csv, study)?;
     }
     say(format!(
-        "Wrote {} to {shown}.",
+        "Wrote {} to {shown}, each with its data as CSV.",
         count(page.figures().count(), "plot")
     ));
     Ok(())

@@ -67,7 +67,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
         solver: plan.known_solver(&arguments.solver)?,
         repeat: arguments.repeat.get(),
     };
-    let call = assignment.call();
+    let call = assignment.call()?;
     let is_brief = !arguments.full;
 
     let mut writer = RunWriter {

@@ -18,6 +18,7 @@ mod plausibility;
 mod published;
 mod read;
 mod role;
+mod scenarios;
 mod shops;
 mod table;
 #[cfg(test)]
@@ -35,7 +36,8 @@ pub(crate) use log::{Log, LogEntry};
 pub(crate) use options::{Fields, ImportOptions, Layout, RowFilter, Subject, Weights};
 pub(crate) use paths::expand;
 pub(crate) use published::{Published, is_table_of_values, read_published};
-pub(crate) use read::{REVISION, parse_file, read, read_history, stem};
-pub(crate) use role::{HistoryKey, Role};
+pub(crate) use read::{REVISION, parse_file, parse_scenarios, read, read_history, stem};
+pub(crate) use role::{HistoryKey, Role, ScenarioKey};
+pub(crate) use scenarios::ScenarioTable;
 pub(crate) use shops::json::instance_from_json;
 pub(crate) use timeline::Timeline;

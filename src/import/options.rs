@@ -53,6 +53,8 @@ pub(crate) enum Subject {
     Plan,
     /// Records of finished work.
     History,
+    /// Durations in the user's own draws.
+    Scenarios,
 }
 
 impl ImportOptions {

@@ -14,6 +14,7 @@ use super::jobs::JobList;
 use super::log::Log;
 use super::numbers;
 use super::options::{ImportOptions, Subject};
+use super::scenarios::ScenarioTable;
 use super::shops;
 use super::table::{self, Likeness};
 
@@ -86,19 +87,44 @@ pub(super) fn parse_history(
         ..options.clone()
     };
     let (log, findings) = in_file(path, |findings| {
-        let log = match open(bytes, options, findings)? {
-            Contents::Sheet(sheet) => {
-                table::read_log(&sheet.grid, options, findings).with_context(|| sheet.place())
-            }
-            Contents::Grid(grid) => table::read_log(&grid, options, findings),
-            Contents::Text(text) => {
-                table::read_log(&Delimited::new(&text, options).grid()?, options, findings)
-            }
-        }?;
+        let log = with_grid(bytes, options, findings, table::read_log)?;
         log.check(findings)?;
         Ok(log)
     })?;
     Ok(ImportedLog { log, findings })
+}
+
+/// A table of the user's own draws, with what the importer says of it.
+pub(crate) fn parse_scenarios(
+    bytes: &[u8],
+    path: &Path,
+    options: &ImportOptions,
+) -> Result<(ScenarioTable, Vec<Finding>)> {
+    let options = &ImportOptions {
+        subject: Subject::Scenarios,
+        ..options.clone()
+    };
+    let (mut table, findings) = in_file(path, |findings| {
+        with_grid(bytes, options, findings, table::read_scenarios)
+    })?;
+    table.file = path.display().to_string();
+    Ok((table, findings))
+}
+
+/// Reads a file that can only be a table with a header.
+fn with_grid<T>(
+    bytes: &[u8],
+    options: &ImportOptions,
+    findings: &mut Findings,
+    read: fn(&Grid, &ImportOptions, &mut Findings) -> Result<T>,
+) -> Result<T> {
+    match open(bytes, options, findings)? {
+        Contents::Sheet(sheet) => {
+            read(&sheet.grid, options, findings).with_context(|| sheet.place())
+        }
+        Contents::Grid(grid) => read(&grid, options, findings),
+        Contents::Text(text) => read(&Delimited::new(&text, options).grid()?, options, findings),
+    }
 }
 
 /// Starts the errors and findings of `read` with the file's name.
@@ -147,6 +173,7 @@ fn open(bytes: &[u8], options: &ImportOptions, findings: &mut Findings) -> Resul
     let wanted = match options.subject {
         Subject::Jobs | Subject::Plan => "job,duration,weight,due, and a row a job",
         Subject::History => "estimate,actual, and a row a record",
+        Subject::Scenarios => "instance,draw,job,p, and a row for each job in each draw",
     };
     ensure!(
         !text.trim().is_empty(),

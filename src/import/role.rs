@@ -33,6 +33,13 @@ pub(crate) enum Role {
     #[value(skip)]
     #[serde(skip)]
     Actual,
+    /// Only a table of scenarios has these two.
+    #[value(skip)]
+    #[serde(skip)]
+    Instance,
+    #[value(skip)]
+    #[serde(skip)]
+    Draw,
 }
 
 impl Role {
@@ -75,6 +82,8 @@ impl Role {
             Self::Outline => "outline",
             Self::Step => "step",
             Self::Actual => "actual",
+            Self::Instance => "instance",
+            Self::Draw => "draw",
         }
     }
 
@@ -109,13 +118,39 @@ pub(crate) enum HistoryKey {
     Status,
 }
 
-impl HistoryKey {
-    pub fn role(self) -> Role {
-        match self {
-            Self::Estimate => Role::P,
-            Self::Actual => Role::Actual,
-            Self::Group => Role::Group,
-            Self::Status => Role::Status,
+impl From<HistoryKey> for Role {
+    fn from(key: HistoryKey) -> Self {
+        match key {
+            HistoryKey::Estimate => Self::P,
+            HistoryKey::Actual => Self::Actual,
+            HistoryKey::Group => Self::Group,
+            HistoryKey::Status => Self::Status,
+        }
+    }
+}
+
+/// What a column of a table of scenarios can be for.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ScenarioKey {
+    Instance,
+    Draw,
+    Job,
+    Step,
+    Machine,
+    #[serde(alias = "duration")]
+    P,
+}
+
+impl From<ScenarioKey> for Role {
+    fn from(key: ScenarioKey) -> Self {
+        match key {
+            ScenarioKey::Instance => Self::Instance,
+            ScenarioKey::Draw => Self::Draw,
+            ScenarioKey::Job => Self::Job,
+            ScenarioKey::Step => Self::Step,
+            ScenarioKey::Machine => Self::Machine,
+            ScenarioKey::P => Self::P,
         }
     }
 }

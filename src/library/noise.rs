@@ -5,15 +5,13 @@ use std::sync::Arc;
 use super::error::Error;
 use super::instance::Instance;
 use super::scenario::Scenarios;
-use crate::model::Stream;
+use crate::plan::{self, NoiseId};
 use crate::study::{Draws, Seed, noise_from_keys};
-use crate::uncertainty::Distribution;
 
 /// A distribution of what really happens, around an instance's nominal data.
 #[derive(Clone, Debug)]
 pub struct Noise {
-    name: String,
-    pub(super) distribution: Distribution,
+    pub(super) noise: plan::Noise,
 }
 
 impl Noise {
@@ -28,8 +26,7 @@ impl Noise {
     pub fn parse(keys: &str) -> Result<Self, Error> {
         let request = noise_from_keys(keys).map_err(Error::new)?;
         Ok(Self {
-            name: request.name,
-            distribution: request.distribution,
+            noise: request.into_noise(NoiseId::after(None)),
         })
     }
 
@@ -38,19 +35,11 @@ impl Noise {
         let seed = Seed::try_from(seed).map_err(Error::new)?.get();
         let count: Draws = count.to_string().parse().map_err(Error::new)?;
         let named = &instance.named;
-        self.distribution.check(named).map_err(Error::new)?;
+        self.noise.distribution.check(named).map_err(Error::new)?;
 
-        let sampler = self.distribution.sampler(named);
-        let scenario = |draw: i64| {
-            let stream = Stream::Draw {
-                instance: &named.name,
-                noise: &self.name,
-                draw,
-            };
-            let durations = sampler.draw(&named.instance, &mut stream.random(seed));
-            named.instance.nominal().with_durations(durations)
-        };
-        let each = (1..=count.get()).map(scenario).collect();
+        let sampler = self.noise.distribution.sampler(named);
+        let each = (1..=count.get()).map(|draw| self.noise.draw(&sampler, named, seed, draw));
+        let each = each.collect::<Result<_, _>>().map_err(Error::new)?;
         Ok(Scenarios::new(Arc::clone(named), each))
     }
 }

@@ -55,7 +55,7 @@ impl Solver {
         let named = &instance.named;
         let algorithm = self.algorithm(Problem::of(&named.instance, objective))?;
 
-        let model = self.model.as_ref().map(|noise| &noise.distribution);
+        let model = self.model.as_ref().map(|noise| &noise.noise.distribution);
         let model = model.filter(|distribution| !distribution.is_papers());
         if let Some(distribution) = model {
             distribution.check(named).map_err(Error::new)?;

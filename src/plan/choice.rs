@@ -17,9 +17,24 @@ impl Plan {
         known("instance set", wanted, valid.collect())
     }
 
+    /// The name of a sweep stands for all its levels.
     pub fn known_noises(&self, wanted: &[String]) -> Result<Vec<String>> {
-        let valid = self.noises.iter().map(|noise| &*noise.name);
-        known("noise", wanted, valid.collect())
+        let mut valid: Vec<&str> = self
+            .noises
+            .iter()
+            .flat_map(|noise| noise.family())
+            .collect();
+        valid.dedup();
+        valid.extend(self.noises.iter().map(|noise| &*noise.name));
+
+        let levels = |name: String| match &self.levels_of(&name)[..] {
+            [] => vec![name],
+            levels => levels.iter().map(|noise| noise.name.clone()).collect(),
+        };
+        Ok(known("noise", wanted, valid)?
+            .into_iter()
+            .flat_map(levels)
+            .collect())
     }
 
     pub fn known_solvers(&self, wanted: &[String]) -> Result<Vec<String>> {

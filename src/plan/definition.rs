@@ -7,9 +7,9 @@ use super::folder::Folder;
 use super::ids::{NoiseId, SolverId};
 use super::method::Method;
 use super::sets::InstanceSet;
-use crate::model::Objective;
+use crate::model::{Halt, NamedInstance, Objective, Scenario, Stream};
 use crate::solvers::reference::{Reference, ReferenceSearch};
-use crate::uncertainty::Distribution;
+use crate::uncertainty::{Distribution, Reach, Sampler};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Noise {
@@ -17,10 +17,46 @@ pub(crate) struct Noise {
     pub name: String,
     pub distribution: Distribution,
     pub draws: i64,
+    pub sweep: Option<Sweep>,
+}
+
+/// The grid of noises that a noise is a level of.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Sweep {
+    pub family: String,
+    /// The parameters that were written as lists.
+    pub parameters: Vec<String>,
 }
 
 impl Noise {
     pub const PAPER_DRAWS: i64 = 100;
+
+    pub fn family(&self) -> Option<&str> {
+        self.sweep.as_ref().map(|sweep| &*sweep.family)
+    }
+
+    /// A draw, counted from 1, by this noise's sampler for the instance. All the levels of a sweep
+    /// take it from one stream.
+    pub fn draw(
+        &self,
+        sampler: &Sampler,
+        named: &NamedInstance,
+        seed: i64,
+        draw: i64,
+    ) -> Result<Scenario, Halt> {
+        let stream = Stream::Draw {
+            instance: &named.name,
+            noise: self.family().unwrap_or(&self.name),
+            draw,
+        };
+        let number = draw as usize - 1;
+        sampler.scenario(
+            &named.instance,
+            number,
+            Reach::AnySchedule,
+            &mut stream.random(seed),
+        )
+    }
 }
 
 /// The code behind a solver's results.
@@ -104,6 +140,15 @@ impl Plan {
 
     pub fn noise_named(&self, name: &str) -> Option<&Noise> {
         self.noises.iter().find(|noise| noise.name == name)
+    }
+
+    /// The levels of the sweep of this name. A noise of the same name hides them.
+    pub fn levels_of(&self, family: &str) -> Vec<&Noise> {
+        let is_hidden = self.noise_named(family).is_some();
+        let levels = self.noises.iter();
+        levels
+            .filter(|noise| !is_hidden && noise.family() == Some(family))
+            .collect()
     }
 
     pub fn solver_named(&self, name: &str) -> Option<&Solver> {

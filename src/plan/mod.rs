@@ -9,7 +9,7 @@ mod part;
 mod sets;
 mod work;
 
-pub(crate) use definition::{Noise, Plan, Solver, Version};
+pub(crate) use definition::{Noise, Plan, Solver, Sweep, Version};
 pub(crate) use folder::Folder;
 pub(crate) use ids::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, RunId, SolverId};
 pub(crate) use method::{Method, MethodKind};

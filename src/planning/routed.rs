@@ -247,6 +247,7 @@ impl RoutedPlan {
         };
         let title = format!("The plan for {}", named.name);
         let figure = Figure {
+            data: None,
             name: "plan".into(),
             svg: chart.svg(&title, chart.end())?,
             title: title.clone(),

@@ -100,6 +100,7 @@ impl Spread {
 
         let mut text = match self.distribution.variation() {
             Variation::Erlang => format!("{}, by the paper's Erlang rule", sd()),
+            Variation::Given(_) => "given scenarios".into(),
             Variation::Proportional { family, .. } => format!("{}, from --cv ({family})", sd()),
             Variation::OfJobs { family } => format!("{}, from the sd column ({family})", sd()),
             Variation::History {

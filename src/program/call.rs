@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::definition::settings::CommandSettings;
 use super::definition::template::{Argument, Placeholder};
 use crate::host::quote;
-use crate::model::{NamedInstance, Objective};
+use crate::model::{NamedInstance, Objective, Scenario};
 use crate::uncertainty::Distribution;
 
 pub(crate) struct Call<'a> {
@@ -23,8 +23,7 @@ pub(crate) struct Call<'a> {
 pub(crate) struct PlannedNoise<'a> {
     pub name: &'a str,
     pub distribution: &'a Distribution,
-    /// Each holds the jobs' durations, in ticks.
-    pub scenarios: Vec<Vec<i64>>,
+    pub scenarios: Vec<Scenario>,
 }
 
 impl Call<'_> {

@@ -3,6 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Arc;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -19,7 +20,7 @@ use super::output::listener::LONGEST_ANSWER;
 use super::startup;
 use super::supervisor::workspace;
 use crate::host::{TICK, is_slurm_job};
-use crate::model::Stop;
+use crate::model::{Scenario, Stop};
 
 /// Slurm and shutdowns signal every process, in any order. A solver that died of such a signal has
 /// not failed if this process gets it too within this time.
@@ -129,12 +130,21 @@ impl Launcher {
 
 /// A program that plans for a noise is judged by what it aims at, and not by the nominal cost.
 fn yardstick(call: &Call<'_>) -> Yardstick {
+    let nominal = call.named.instance.nominal();
+    let scenarios = match &call.model {
+        Some(model) => &model.scenarios,
+        None => std::slice::from_ref(nominal),
+    };
+    let sent = |scenario: &Scenario| match scenario.setups == nominal.setups {
+        true => Scenario {
+            setups: Arc::default(),
+            ..scenario.clone()
+        },
+        false => scenario.clone(),
+    };
     Yardstick {
         objective: call.objective,
-        scenarios: match &call.model {
-            Some(model) => model.scenarios.clone(),
-            None => vec![call.named.instance.nominal().durations.clone()],
-        },
+        scenarios: scenarios.iter().map(sent).collect(),
     }
 }
 

@@ -10,7 +10,7 @@ use super::definition::limits::MemoryLimit;
 use super::definition::pattern::Pattern;
 use super::definition::settings::AnswerForm;
 use super::definition::template::Argument;
-use crate::model::{Instance, Objective, Schedule};
+use crate::model::{Instance, Objective, Scenario, Schedule};
 
 /// The hidden subcommand that makes a tracker process a supervisor.
 pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";
@@ -67,8 +67,8 @@ impl ReplyRules {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Yardstick {
     pub objective: Objective,
-    /// Each holds one scenario's durations. Without a model the nominal ones are the only scenario.
-    pub scenarios: Vec<Vec<i64>>,
+    /// Without a model the nominal scenario is the only one. Nominal set-ups are many, and are left out.
+    pub scenarios: Vec<Scenario>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]

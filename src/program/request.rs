@@ -6,7 +6,9 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::call::Call;
-use crate::model::{Decimal, InstanceData, JsonChoice, JsonNumber, Objective, Shop};
+use crate::model::{
+    Decimal, InstanceData, JsonChoice, JsonNumber, NEVER, Objective, Scenario, Shop,
+};
 use crate::solvers::Problem;
 use crate::uncertainty::Definition;
 
@@ -29,6 +31,27 @@ struct ProgramRequest<'a> {
     noise: Option<RequestNoise<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     scenarios: Vec<Box<RawValue>>,
+    /// There is one for each scenario, if the noise draws more than durations.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    disruptions: Vec<RequestEvents>,
+}
+
+/// A scenario's dates and set-ups, which are nominal where they do not vary, and its outages.
+#[derive(Serialize)]
+struct RequestEvents {
+    d: Vec<Option<JsonNumber>>,
+    r: Vec<JsonNumber>,
+    /// They are many, so they are sent only if they vary.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    setups: Vec<Vec<Vec<JsonNumber>>>,
+    outages: Vec<RequestOutage>,
+}
+
+#[derive(Serialize)]
+struct RequestOutage {
+    machine: usize,
+    start: JsonNumber,
+    finish: JsonNumber,
 }
 
 #[derive(Serialize)]
@@ -79,6 +102,7 @@ impl Call<'_> {
             setups: data.json_setups(),
             noise,
             scenarios: self.request_scenarios()?,
+            disruptions: self.request_events(),
         };
         Ok(serde_json::to_string(&request)? + "\n")
     }
@@ -107,14 +131,67 @@ impl Call<'_> {
         jobs
     }
 
+    fn request_events(&self) -> Vec<RequestEvents> {
+        let instance = &self.named.instance;
+        let n = instance.n();
+        let time = |&ticks: &i64| JsonNumber(instance.time_scale().to_decimal(ticks));
+        let rows = |setups: &[i64]| {
+            setups
+                .chunks(n)
+                .map(|row| row.iter().map(time).collect())
+                .collect()
+        };
+
+        let events = |scenario: &Scenario| {
+            let setups = &scenario.setups[..];
+            let varied = if *setups == *instance.nominal().setups {
+                &[]
+            } else {
+                setups
+            };
+            let machines = scenario.outages.iter().flat_map(|outages| &outages.0);
+            let outages =
+                machines
+                    .zip(self.settings.first_job.count()..)
+                    .flat_map(|(own, machine)| {
+                        own.iter().map(move |outage| RequestOutage {
+                            machine,
+                            start: time(&outage.start),
+                            finish: time(&outage.finish),
+                        })
+                    });
+            RequestEvents {
+                d: scenario
+                    .due
+                    .iter()
+                    .map(|due| (*due != NEVER).then(|| time(due)))
+                    .collect(),
+                r: scenario.releases.iter().map(time).collect(),
+                setups: varied.chunks((n + 1) * n).map(rows).collect(),
+                outages: outages.collect(),
+            }
+        };
+        let model = self
+            .model
+            .iter()
+            .filter(|it| it.distribution.disruptions().has_events());
+        model
+            .flat_map(|model| &model.scenarios)
+            .map(events)
+            .collect()
+    }
+
     /// A scenario has a duration for each machine of each step, in the order of the request.
     fn request_scenarios(&self) -> serde_json::Result<Vec<Box<RawValue>>> {
         let scale = self.named.instance.time_scale();
         let routing = self.named.instance.routing();
-        let list = |scenario: &Vec<i64>| {
+        let list = |scenario: &Scenario| {
             let operations = (0..routing.step_count()).flat_map(|step| routing.operations(step));
-            let durations =
-                operations.map(|it| scale.to_decimal(scenario[it.slot as usize]).to_string());
+            let durations = operations.map(|it| {
+                scale
+                    .to_decimal(scenario.durations[it.slot as usize])
+                    .to_string()
+            });
             RawValue::from_string(format!("[{}]", durations.collect::<Vec<_>>().join(",")))
         };
         let scenarios = self.model.iter().flat_map(|model| &model.scenarios);

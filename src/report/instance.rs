@@ -230,6 +230,7 @@ impl InstanceReport<'_> {
                 row.repeat
             );
             figures.push(Figure {
+                data: None,
                 name: format!("run-{}-{index}", row.run_id),
                 svg: chart(index).svg(&title, end)?,
                 title,

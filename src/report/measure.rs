@@ -1,57 +1,109 @@
 //! What solvers are compared and ranked by. Less is always better.
 
+use std::str::FromStr;
+
 use super::table::{COST_PLACES, ERROR_PLACES};
 
 /// Built-in solvers differ by microseconds.
 const SECONDS_PLACES: usize = 6;
+/// Nothing is known of a metric's scale.
+const METRIC_PLACES: usize = 4;
+const METRIC_PREFIX: &str = "metric:";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Measure {
-    /// The mean error over a noise's draws
+    /// The mean error over a noise's draws.
     Delta,
-    /// The nominal cost
-    #[value(aliases = ["nominal", "nominal-cost"])]
+    /// The mean cost over a noise's draws, and two figures of their tail.
+    Realised,
+    P95,
+    Cvar95,
+    StartDeviation,
+    /// The nominal cost.
     Cost,
-    /// The expected cost under the Erlang model
-    #[value(name = "expected-cost", aliases = ["expected", "expected_cost"])]
+    /// The expected cost under the Erlang model.
     Expected,
-    /// The time that a run takes
-    #[value(alias = "seconds")]
     Time,
+    /// A number that a program reports under this name.
+    Metric(String),
+}
+
+impl FromStr for Measure {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if let Some(name) = text.strip_prefix(METRIC_PREFIX) {
+            return Ok(Self::Metric(name.into()));
+        }
+        Ok(match &*text.replace('_', "-") {
+            "delta" => Self::Delta,
+            "realised-cost" | "realized-cost" | "realised" => Self::Realised,
+            "p95" => Self::P95,
+            "cvar95" => Self::Cvar95,
+            "start-deviation" => Self::StartDeviation,
+            "cost" | "nominal" | "nominal-cost" => Self::Cost,
+            "expected-cost" | "expected" => Self::Expected,
+            "time" | "seconds" => Self::Time,
+            _ => return Err(format!("choose from {}", Self::NAMES)),
+        })
+    }
 }
 
 impl Measure {
-    /// The column of the study's views that it comes from.
-    pub(crate) fn column(self) -> &'static str {
+    pub(crate) const NAMES: &str = "delta, realised-cost, p95, cvar95, start-deviation, cost, expected-cost, time and metric:NAME";
+
+    /// Its name in the view `run_measures` and in data.
+    pub(crate) fn column(&self) -> String {
         match self {
             Self::Delta => "delta",
+            Self::Realised => "realised_cost",
+            Self::P95 => "p95",
+            Self::Cvar95 => "cvar95",
+            Self::StartDeviation => "start_deviation",
             Self::Cost => "cost",
             Self::Expected => "expected_cost",
             Self::Time => "seconds",
+            Self::Metric(name) => return format!("{METRIC_PREFIX}{name}"),
         }
+        .into()
     }
 
     /// The measure's name as it stands in a sentence.
-    pub(crate) fn label(self) -> &'static str {
+    pub(crate) fn label(&self) -> String {
         match self {
             Self::Delta => "Δ",
+            Self::Realised => "realised cost",
+            Self::P95 => "p95",
+            Self::Cvar95 => "cvar95",
+            Self::StartDeviation => "start deviation",
             Self::Cost => "nominal cost",
             Self::Expected => "expected cost",
             Self::Time => "time in seconds",
+            Self::Metric(name) => return format!("metric {name}"),
         }
+        .into()
     }
 
     /// The label with its article.
-    pub(crate) fn one(self) -> String {
-        let article = if self == Self::Expected { "an" } else { "a" };
+    pub(crate) fn one(&self) -> String {
+        let article = if *self == Self::Expected { "an" } else { "a" };
         format!("{article} {}", self.label())
     }
 
-    pub(crate) fn places(self) -> usize {
+    /// Whether it is taken over the draws of a noise.
+    pub(crate) fn has_noise(&self) -> bool {
+        !matches!(
+            self,
+            Self::Cost | Self::Expected | Self::Time | Self::Metric(_)
+        )
+    }
+
+    pub(crate) fn places(&self) -> usize {
         match self {
             Self::Delta => ERROR_PLACES,
-            Self::Cost | Self::Expected => COST_PLACES,
             Self::Time => SECONDS_PLACES,
+            Self::Metric(_) => METRIC_PLACES,
+            _ => COST_PLACES,
         }
     }
 }

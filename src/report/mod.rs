@@ -16,7 +16,7 @@ pub(crate) mod table;
 
 pub(crate) use format::{Format, RowWriter, write_tables};
 pub(crate) use measure::Measure;
-pub(crate) use named::REPORTS;
+pub(crate) use named::{REPORTS, Report};
 pub(crate) use overview::overview;
 pub(crate) use run::RunWriter;
 pub(crate) use selection::{Filter, Selection};

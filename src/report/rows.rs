@@ -21,6 +21,32 @@ pub(crate) fn to_json(value: &Value) -> serde_json::Value {
     }
 }
 
+/// Rows from a JSON array of values each.
+pub(super) fn rows_of<R>(
+    columns: &[&str],
+    items: impl IntoIterator<Item = R>,
+    values: impl Fn(R) -> serde_json::Value,
+) -> Rows {
+    let value = |value: &serde_json::Value| match (value.as_i64(), value.as_f64(), value.as_str()) {
+        (Some(whole), ..) => Value::Integer(whole),
+        (_, Some(real), _) => Value::Real(real),
+        (.., Some(text)) => Value::Text(text.into()),
+        _ => Value::Null,
+    };
+    let row = |item| {
+        values(item)
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(value)
+            .collect()
+    };
+    Rows {
+        columns: columns.iter().map(|&name| name.into()).collect(),
+        rows: items.into_iter().map(row).collect(),
+    }
+}
+
 /// Each field takes the column of its name. A field with no such column is an error, even an
 /// optional one.
 pub(super) fn decode<T: DeserializeOwned>(rows: &Rows) -> Result<Vec<T>> {

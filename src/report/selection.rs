@@ -1,6 +1,6 @@
 //! Which part of a study a report is about.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use serde::Deserialize;
 
 use super::measure::Measure;
@@ -53,6 +53,24 @@ struct Gaps {
     failed: i64,
 }
 
+fn check_metric(store: &mut Store, name: &str) -> Result<()> {
+    #[derive(Deserialize)]
+    struct MetricName {
+        name: String,
+    }
+
+    let rows = store.rows("SELECT DISTINCT name FROM metrics ORDER BY name", &[])?;
+    let names: Vec<String> = decode(&rows)?
+        .into_iter()
+        .map(|row: MetricName| row.name)
+        .collect();
+    ensure!(
+        names.iter().any(|known| known == name),
+        "no program has reported a metric {name:?}; the study has {names:?}"
+    );
+    Ok(())
+}
+
 impl Selection {
     pub fn new(store: &mut Store, filter: &Filter) -> Result<Self> {
         let plan = store.plan()?;
@@ -69,11 +87,14 @@ impl Selection {
             sets: plan.known_sets(&filter.sets)?,
             noises: plan.known_noises(&filter.noises)?,
             solvers: plan.known_solvers(&filter.solvers)?,
-            measure: filter.measure,
+            measure: filter.measure.clone(),
             baseline: filter.baseline.clone(),
         };
         if let Some(baseline) = &filter.baseline {
             plan.known_solver(baseline)?;
+        }
+        if let Some(Measure::Metric(name)) = &filter.measure {
+            check_metric(store, name)?;
         }
         let usual_measure = if plan.has_errors() {
             Measure::Delta
@@ -86,7 +107,7 @@ impl Selection {
         let mut selection = Self {
             has_shops: store.list_instances()?.iter().any(is_shop),
             reference: filter.reference.or(first_stored).unwrap_or(Reference::Cold),
-            measure: filter.measure.unwrap_or(usual_measure),
+            measure: filter.measure.clone().unwrap_or(usual_measure),
             plan,
             filter,
             warnings: Vec::new(),
@@ -163,12 +184,30 @@ impl Selection {
         sql: &'static str,
         reference: Option<Reference>,
     ) -> Result<Rows> {
+        self.rows_by(store, sql, reference, &self.measure)
+    }
+
+    /// A sweep is about noise, so with no reference it shows the realised cost and not the nominal one.
+    pub(super) fn measure_of_sweeps(&self) -> Measure {
+        match &self.filter.measure {
+            None if !self.plan.has_errors() => Measure::Realised,
+            _ => self.measure.clone(),
+        }
+    }
+
+    pub(super) fn rows_by(
+        &self,
+        store: &mut Store,
+        sql: &'static str,
+        reference: Option<Reference>,
+        measure: &Measure,
+    ) -> Result<Rows> {
         let parameters = [
             reference.map(|reference| reference.name().into()),
             json_list(&self.filter.sets),
             json_list(&self.filter.noises),
             json_list(&self.filter.solvers),
-            Some(self.measure.column().into()),
+            Some(measure.column()),
             self.filter.baseline.clone(),
         ];
         let mut rows = store.rows(sql, &parameters)?;
@@ -190,16 +229,23 @@ impl Selection {
         )
     }
 
-    /// What `compare` and `ranks` judge by. Only Δ has a noise.
+    /// What `compare` and `ranks` judge by.
     pub(super) fn describe_measure(&self, noise: &str) -> String {
-        let label = match self.measure {
-            Measure::Expected => "expected cost under the Erlang model",
+        self.describe_by(&self.measure, noise)
+    }
+
+    /// The noise counts only for a measure that has one.
+    pub(super) fn describe_by(&self, measure: &Measure, noise: &str) -> String {
+        let label = match measure {
+            Measure::Delta => return self.describe(noise),
+            Measure::Expected => "expected cost under the Erlang model".into(),
             measure => measure.label(),
         };
-        match (self.measure, self.plan.objective) {
-            (Measure::Delta, _) => self.describe(noise),
-            (_, Objective::Late) => format!("by {label}{}", self.describe_sets()),
-            (_, objective) => format!("{objective}, by {label}{}", self.describe_sets()),
+        let by = format!("by {label}{}", self.describe_sets());
+        match self.plan.objective {
+            _ if measure.has_noise() => format!("{}, {by}", self.describe_noise(noise)),
+            Objective::Late => by,
+            objective => format!("{objective}, {by}"),
         }
     }
 

@@ -125,7 +125,7 @@ impl Kind {
             Self::Search => Algorithm::Search(EffortSettings::default()),
             Self::Atc => Algorithm::Atc(AtcSettings::default()),
         };
-        algorithm.with_blend(Blend::usual(objective))
+        algorithm.with_usual_blend(objective)
     }
 }
 
@@ -198,6 +198,13 @@ impl Algorithm {
         self
     }
 
+    pub fn with_usual_blend(self, objective: Objective) -> Self {
+        match &self {
+            Self::Robust(settings) if settings.risk.is_some() => self.with_blend(Blend::EVEN),
+            _ => self.with_blend(Blend::usual(objective)),
+        }
+    }
+
     /// Only `robust`, `search` and `exact` have an effort.
     pub fn with_effort_share(mut self, share: f64) -> Self {
         match &mut self {
@@ -222,6 +229,9 @@ impl Algorithm {
                 return Err(format!(
                     "`{kind}` serves only {support}, and not {problem}; use `search` or `robust`"
                 ));
+            }
+            Self::Robust(settings) if settings.risk.is_some() && settings.c.ignores_spread() => {
+                "with c = 1 the `risk` counts for nothing; lower c, or leave it out for 0.5"
             }
             _ if problem.objective == Objective::Late => return Ok(()),
             Self::Ap(settings) if !settings.c.ignores_spread() => {
@@ -250,7 +260,8 @@ impl Algorithm {
             stop,
             ..
         } = *context;
-        if let Some((jobs, cost)) = instance.as_single_machine().zip(DueCost::of(objective)) {
+        let narrow = instance.as_single_machine().zip(DueCost::of(objective));
+        if let Some((jobs, cost)) = narrow.filter(|_| !self.needs_whole_scenarios(context)) {
             let context = SequenceContext {
                 objective: cost,
                 seed,
@@ -267,7 +278,14 @@ impl Algorithm {
 
         let scenario = instance.nominal();
         let schedule = match self {
-            Self::Robust(settings) => return robust(instance, settings, context),
+            Self::Robust(settings) => {
+                return robust(
+                    instance,
+                    settings,
+                    self.needs_whole_scenarios(context),
+                    context,
+                );
+            }
             Self::Search(settings) => {
                 let search = ShopSearch {
                     instance,
@@ -283,6 +301,14 @@ impl Algorithm {
             _ => rules::schedule(instance, scenario, self.rule().ok_or(UNSUPPORTED)?, stop)?,
         };
         Ok(schedule.into())
+    }
+
+    /// The searches of one machine know only random durations, and only the standard deviation.
+    fn needs_whole_scenarios(&self, context: &Context<'_>) -> bool {
+        let has_events = context
+            .model
+            .is_some_and(|sampler| !sampler.has_only_factors());
+        matches!(self, Self::Robust(settings) if settings.risk.is_some() || has_events)
     }
 
     /// Solves the paper's problem.
@@ -338,6 +364,7 @@ impl Algorithm {
 fn robust(
     instance: &Instance,
     settings: &RobustSettings,
+    needs_whole_scenarios: bool,
     context: &Context<'_>,
 ) -> Result<Solution, Halt> {
     let erlang;
@@ -350,7 +377,9 @@ fn robust(
     };
 
     let has_only_releases = instance.shop() == Shop::Single && !instance.has_setups();
-    let Some(objective) = DueCost::of(context.objective).filter(|_| has_only_releases) else {
+    let Some(objective) =
+        DueCost::of(context.objective).filter(|_| has_only_releases && !needs_whole_scenarios)
+    else {
         return shop::robust::solve(instance, settings, sampler, context);
     };
     let search = Robust {

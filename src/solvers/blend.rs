@@ -7,6 +7,16 @@ use crate::model::Objective;
 /// The value that the paper uses.
 const PAPER_C: f64 = 0.8;
 
+/// What can stand in W in place of the standard deviation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Risk {
+    /// The mean cost of the worst 5% of the scenarios.
+    Cvar95,
+    /// The mean over the scenarios and the steps of |start − nominal start|.
+    StartDeviation,
+}
+
 /// The weight c of the mean in W, from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64")]
@@ -15,6 +25,9 @@ pub(crate) struct Blend(f64);
 impl Blend {
     /// W is the mean alone.
     pub const MEAN: Self = Self(1.0);
+    /// The mean and a [`Risk`] count alike.
+    pub const EVEN: Self = Self(0.5);
+
     /// Only the late weight has a variance that is cheap to compute at each move, so elsewhere W is E.
     pub fn usual(objective: Objective) -> Self {
         match objective {

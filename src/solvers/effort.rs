@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::blend::Blend;
+use super::blend::{Blend, Risk};
 
 /// These run from a couple of rounds to most of a day on the largest instance.
 const EFFORTS: RangeInclusive<f64> = 0.01..=1000.0;
@@ -17,6 +17,9 @@ pub(crate) struct RobustSettings {
     pub model: Option<String>,
     pub bound: bool,
     pub effort: Effort,
+    /// What W weighs against the mean. `None` is the standard deviation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub risk: Option<Risk>,
 }
 
 impl Default for RobustSettings {
@@ -25,6 +28,7 @@ impl Default for RobustSettings {
             c: Blend::default(),
             model: None,
             bound: true,
+            risk: None,
             effort: Effort::default(),
         }
     }

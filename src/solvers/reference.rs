@@ -167,9 +167,10 @@ impl<'a> Hindsight<'a> {
         search: &ReferenceSearch,
         stop: &'a Stop,
     ) -> Self {
-        let narrow = instance
-            .single_machine_in(scenario)
-            .zip(DueCost::of(objective));
+        // Outages can be taken out of the due dates only where it does not matter how late a job is.
+        let cost = DueCost::of(objective)
+            .filter(|&cost| cost == DueCost::Late || scenario.outages.is_none());
+        let narrow = instance.single_machine_in(scenario).zip(cost);
         let hindsight = |(jobs, cost)| SequenceHindsight::new(jobs, cost, search.tabu(), stop);
         Self {
             instance,

@@ -10,7 +10,8 @@ mod tests;
 pub(crate) use file::filesystem::{beside, resolve};
 pub(crate) use file::lock::{Wait, writer_of};
 pub(crate) use handle::Store;
-pub(crate) use rows::inputs::{DrawBlock, Listed, Perturbation, StoredInstance};
+pub(crate) use rows::draws::{DrawBlock, Perturbation};
+pub(crate) use rows::inputs::{Listed, StoredInstance};
 pub(crate) use sqlite::explain::explain;
 
 pub(crate) use rows::one_run::RunQuery;

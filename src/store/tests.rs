@@ -51,7 +51,7 @@ fn one_instance_is_read_through_indexes() {
     ];
     let filtered = views.map(|view| format!("SELECT * FROM {view} WHERE instance_id = 7"));
     for sql in filtered.iter().map(String::as_str).chain([
-        rows::inputs::PERTURBATIONS,
+        rows::draws::PERTURBATIONS,
         rows::scores::SCORES,
         rows::runs::RUNS,
     ]) {

@@ -1,9 +1,10 @@
 //! The stored study as a study file that regenerates it.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -13,6 +14,7 @@ use crate::host::count;
 use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
 use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
 use crate::store::Store;
+use crate::uncertainty::GivenDraws;
 
 /// Whether imported instances and records are written out, which makes the file independent of
 /// their sources. Without them the text is for a page, and also hides the values of `env`.
@@ -43,7 +45,7 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
         file.set(store, set, data)?;
     }
     for noise in &plan.noises {
-        file.noise(noise, data)?;
+        file.noise(store, noise, data)?;
     }
     for solver in &plan.solvers {
         file.solver(solver, store.path(), data)?;
@@ -158,7 +160,7 @@ impl Toml {
         Ok(())
     }
 
-    fn noise(&mut self, noise: &Noise, data: Data) -> Result<()> {
+    fn noise(&mut self, store: &mut Store, noise: &Noise, data: Data) -> Result<()> {
         let mut definition = noise.distribution.definition();
         let omitted = definition.records.take_if(|_| data == Data::Omitted);
 
@@ -166,6 +168,17 @@ impl Toml {
         self.key("name", &noise.name)?;
         self.key("draws", &noise.draws)?;
         self.keys(&definition)?;
+        if let Some(sweep) = &noise.sweep {
+            self.key("family", &sweep.family)?;
+            self.key("swept", &sweep.parameters)?;
+        }
+        match noise.distribution.given() {
+            Some(given) if data == Data::Included => {
+                self.key("table", &scenario_table(store, given)?)?
+            }
+            Some(_) => writeln!(self.text, "# `tracker export` lists its scenarios.")?,
+            None => {}
+        }
         if let Some(records) = omitted {
             let records = count(records.ratios.len(), "record");
             writeln!(self.text, "# `tracker export` lists its {records}.")?;
@@ -210,6 +223,53 @@ impl Toml {
         }
         self.key("repeats", &solver.repeats)
     }
+}
+
+/// The user's own draws as the CSV that they could be read from.
+fn scenario_table(store: &mut Store, given: &GivenDraws) -> Result<String> {
+    let mut table = csv::Writer::from_writer(Vec::new());
+    table.write_record(["instance", "draw", "job", "step", "machine", "p"])?;
+
+    for (name, draws) in given {
+        let NamedInstance {
+            instance,
+            job_names,
+            ..
+        } = store.instance_named(Some(name))?.named;
+        let routing = instance.routing();
+        // A name is read before a number, so jobs go by their names where those are distinct.
+        let has_names = job_names.iter().collect::<HashSet<_>>().len() == instance.n();
+
+        for (durations, draw) in draws.iter().zip(1..) {
+            for step in 0..routing.step_count() {
+                let job = routing.job_of(step);
+                let job = if has_names {
+                    job_names[job].clone()
+                } else {
+                    (job + 1).to_string()
+                };
+                for operation in routing
+                    .operations(step)
+                    .iter()
+                    .take(routing.slots(step).len())
+                {
+                    let ticks = durations
+                        .get(operation.slot as usize)
+                        .context("a draw is damaged; run `tracker verify`")?;
+                    let p = instance.time_scale().to_decimal(*ticks).to_string();
+                    table.serialize((
+                        name,
+                        draw,
+                        &job,
+                        routing.place_in_job(step) + 1,
+                        operation.machine + 1,
+                        p,
+                    ))?;
+                }
+            }
+        }
+    }
+    Ok(String::from_utf8(table.into_inner()?)?)
 }
 
 /// A TOML number, or a string where a double would lose digits.

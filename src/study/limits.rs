@@ -5,12 +5,12 @@ use serde::Deserialize;
 
 use crate::host::{count, is_unprintable};
 use crate::model::{MAX_JOBS, MAX_MACHINES, Within};
-use crate::plan::Plan;
+use crate::plan::{Noise, Plan};
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
 const MAX_INSTANCES: i64 = 1_000_000;
 const MAX_DRAWS: i64 = 1_000_000;
-const MAX_NOISES: u128 = 100;
+pub(super) const MAX_NOISES: usize = 100;
 /// This many make about 15 GB of draws.
 const MAX_NUMBERS: u128 = 2_000_000_000;
 /// This many take about 250 GB.
@@ -91,7 +91,12 @@ pub(super) fn check(plan: &Plan, instances: u128, durations: u128, setups: u128)
         "use fewer solvers or repeats",
     )
     .map_err(|error| anyhow::anyhow!("for each instance {error}"))?;
-    within(plan.noises.len() as u128, MAX_NOISES, "noise", "use fewer")?;
+    within(
+        plan.noises.len() as u128,
+        MAX_NOISES as u128,
+        "noise",
+        "use fewer",
+    )?;
 
     // A job has its p, w and d, and a duration in each draw.
     let numbers = durations * (3 + draws) + setups;
@@ -113,6 +118,14 @@ pub(super) fn check(plan: &Plan, instances: u128, durations: u128, setups: u128)
     )
 }
 
+pub(super) fn check_solvers(solvers: usize) -> Result<()> {
+    ensure!(
+        solvers as i64 <= MAX_RUNS_PER_INSTANCE,
+        "there are more solvers than the limit of {MAX_RUNS_PER_INSTANCE}"
+    );
+    Ok(())
+}
+
 /// Refuses a request that would be too large on an instance with `n` durations.
 pub(super) fn check_scenarios(plan: &Plan, n: usize) -> Result<()> {
     for solver in &plan.solvers {
@@ -124,6 +137,39 @@ pub(super) fn check_scenarios(plan: &Plan, n: usize) -> Result<()> {
             count(scenarios, "scenario"),
             count(n, "job"),
             count(MAX_SCENARIO_DURATIONS, "duration")
+        );
+    }
+    Ok(())
+}
+
+/// Refuses a noise whose dates, set-ups or outages take too much room, to judge by a draw of so many numbers.
+pub(super) fn check_events(
+    plan: &Plan,
+    noise: &Noise,
+    instances: u128,
+    numbers: usize,
+) -> Result<()> {
+    let mend = "lower draws, sizes or per_cell, or let less vary";
+    within(
+        instances * noise.draws as u128 * numbers as u128,
+        MAX_NUMBERS,
+        "number",
+        mend,
+    )?;
+
+    for solver in plan
+        .solvers
+        .iter()
+        .filter(|it| it.method.model() == Some(&noise.name))
+    {
+        let scenarios = solver.method.command().map_or(0, |it| it.scenarios());
+        ensure!(
+            scenarios * numbers <= MAX_SCENARIO_DURATIONS,
+            "solver {} would be sent {} of about {}, and the limit is {} in all; lower `scenarios`",
+            solver.name,
+            count(scenarios, "scenario"),
+            count(numbers, "number"),
+            count(MAX_SCENARIO_DURATIONS, "number")
         );
     }
     Ok(())

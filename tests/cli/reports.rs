@@ -360,10 +360,12 @@ fn names_stay_text_and_long_ones_fit() {
         .file("plots")
         .read_dir()
         .unwrap()
-        .map(|it| std::fs::read_to_string(it.unwrap().path()).unwrap())
+        .map(|it| it.unwrap().path())
+        .filter(|path| path.extension().unwrap() == "svg")
+        .map(|path| std::fs::read_to_string(path).unwrap())
         .collect();
     assert!(
-        plots.len() == 10
+        plots.len() == 11
             && plots[0].starts_with("<svg")
             && plots.iter().any(|svg| svg.contains("=1+&lt;b&gt;&amp;_%"))
     );

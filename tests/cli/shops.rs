@@ -1,10 +1,9 @@
 //! Studies of every shop, held against a plain evaluator that knows only the views.
 
-use std::collections::HashMap;
-
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
+use crate::plain_shop::PlainShop;
 use crate::support::*;
 
 const OBJECTIVES: [&str; 6] = [
@@ -17,15 +16,15 @@ const OBJECTIVES: [&str; 6] = [
 ];
 
 /// The worked example of docs/shops.md.
-const SMALL_SHOP: &str = r#"{"instance": "small", "shop": "flexible", "machines": 2,
+pub const SMALL_SHOP: &str = r#"{"instance": "small", "shop": "flexible", "machines": 2,
  "jobs": [{"job": 1, "w": 2, "d": 10, "r": 0, "steps": [[{"machine": 1, "p": 3}, {"machine": 2, "p": 5}], [{"machine": 2, "p": 4}]]},
           {"job": 2, "w": 1, "d": 8, "r": 2, "steps": [[{"machine": 2, "p": 2}], [{"machine": 1, "p": 4}]]},
           {"job": 3, "w": 3, "d": 9, "r": 1, "steps": [[{"machine": 1, "p": 2}, {"machine": 2, "p": 2}]]}],
  "setups": [[[1, 0, 0], [0, 2, 1], [1, 0, 1], [2, 1, 0]], [[0, 1, 0], [0, 1, 1], [2, 0, 0], [1, 1, 0]]]}"#;
 
 /// One set of each shop, with and without release dates and set-ups.
-fn every_shop(per_cell: usize) -> String {
-    let mut study = "references = ['best', 'warm']\n".to_owned();
+pub fn sets_of_every_shop(per_cell: usize) -> String {
+    let mut study = String::new();
     for (name, keys) in [
         ("plain", ""),
         ("single", "releases = 0.5\nsetups = 0.3"),
@@ -49,107 +48,14 @@ fn every_shop(per_cell: usize) -> String {
         );
     }
     study
+}
+
+fn every_shop(per_cell: usize) -> String {
+    "references = ['best', 'warm']\n".to_owned()
+        + &sets_of_every_shop(per_cell)
         + "[[noise]]\ndraws = 2\n[[noise]]\ndistribution = 'lognormal'\ncv = 0.4\ncorrelation = 0.3\ndraws = 1\n\
         [[solvers]]\nkind = 'search'\neffort = 0.1\n[[solvers]]\nkind = 'robust'\neffort = 0.05\n\
         [[solvers]]\nkind = 'atc'\n[[solvers]]\nkind = 'lpt'\n"
-}
-
-/// The rows of a query, by the values of their other columns, with the last column as the value.
-fn table(folder: &Folder, sql: &str) -> HashMap<String, f64> {
-    let csv = folder.ok(&format!("sql --format csv \"{sql}\""));
-    let rows = csv.lines().skip(1).filter_map(|line| line.rsplit_once(','));
-    rows.filter_map(|(key, value)| Some((key.to_owned(), value.parse().ok()?)))
-        .collect()
-}
-
-struct PlainShop {
-    durations: HashMap<String, f64>,
-    setups: HashMap<String, f64>,
-    jobs: Vec<Value>,
-    machines: HashMap<String, f64>,
-}
-
-impl PlainShop {
-    fn new(folder: &Folder) -> Self {
-        Self {
-            durations: table(
-                folder,
-                "SELECT instance_id, noise, draw, job, step, machine, p FROM perturbed_operations
-                 UNION ALL SELECT instance_id, 'none', 0, job, step, machine, p FROM operations",
-            ),
-            setups: table(
-                folder,
-                "SELECT instance_id, machine, coalesce(from_job, 0), to_job, setup FROM setups",
-            ),
-            jobs: folder.rows("SELECT * FROM jobs"),
-            machines: table(folder, "SELECT instance_id, machines FROM instances"),
-        }
-    }
-
-    fn orders(&self, row: &Value) -> Vec<Vec<(u64, u64)>> {
-        let text = row["sequence"].as_str().unwrap();
-        serde_json::from_str(text).unwrap_or_else(|_| {
-            let jobs: Vec<u64> = serde_json::from_str(text).unwrap();
-            let machines = 1..=self.machines[&row["instance_id"].to_string()] as u64;
-            machines
-                .map(|step| jobs.iter().map(|&job| (job, step)).collect())
-                .collect()
-        })
-    }
-
-    /// Each step's machine, start and finish. Times are raised again and again until none moves.
-    fn times(&self, row: &Value) -> HashMap<(u64, u64), [f64; 3]> {
-        let id = &row["instance_id"];
-        let draw = format!("{id},{},{}", row["noise"].as_str().unwrap(), row["draw"]);
-        let orders = self.orders(row);
-        let mut times: HashMap<(u64, u64), [f64; 3]> = HashMap::new();
-        for _ in orders.iter().flatten() {
-            for (order, machine) in orders.iter().zip(1..) {
-                let mut free = 0.0;
-                let mut last = 0;
-                for &(job, step) in order {
-                    let own = self
-                        .jobs
-                        .iter()
-                        .find(|it| it["instance_id"] == *id && it["job"] == job);
-                    let release = own.unwrap()["release"].as_f64().unwrap();
-                    let ready = times.get(&(job, step - 1)).map_or(release, |it| it[2]);
-                    let setup = self.setups.get(&format!("{id},{machine},{last},{job}"));
-
-                    let start = ready.max(free + setup.unwrap_or(&0.0));
-                    free = start + self.durations[&format!("{draw},{job},{step},{machine}")];
-                    last = job;
-                    times.insert((job, step), [f64::from(machine), start, free]);
-                }
-            }
-        }
-        times
-    }
-
-    fn cost(&self, row: &Value, objective: &str) -> f64 {
-        let times = self.times(row);
-        let jobs = self
-            .jobs
-            .iter()
-            .filter(|job| job["instance_id"] == row["instance_id"]);
-        let terms = jobs.map(|job| {
-            let own = times.iter().filter(|(step, _)| job["job"] == step.0);
-            let end = own.map(|(_, time)| time[2]).fold(0.0, f64::max);
-            let value = |key: &str| job[key].as_f64().unwrap();
-            match objective {
-                "late" => value("w") * f64::from(end > value("d") + 1e-9),
-                "tardiness" => value("w") * (end - value("d")).max(0.0),
-                "makespan" => end,
-                "completion" => value("w") * end,
-                "flow-time" => value("w") * (end - value("release")),
-                _ => end - value("d"),
-            }
-        });
-        match objective {
-            "makespan" | "max-lateness" => terms.fold(f64::MIN, f64::max),
-            _ => terms.sum(),
-        }
-    }
 }
 
 #[test]

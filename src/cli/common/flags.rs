@@ -91,7 +91,7 @@ fn column(text: &str) -> Result<(Role, String), String> {
 pub(crate) fn history_column(text: &str) -> Result<(Role, String), String> {
     let parsed = text.split_once('=').and_then(|(key, header)| {
         Some((
-            HistoryKey::from_str(key.trim(), true).ok()?.role(),
+            HistoryKey::from_str(key.trim(), true).ok()?.into(),
             header.to_owned(),
         ))
     });

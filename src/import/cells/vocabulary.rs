@@ -385,3 +385,8 @@ pub(super) const TIME_ZONES: &str = "z utc gmt bst wet cet cest mez mesz eet ees
 pub(crate) const STEP_HEADERS: &str = "step steps stepno stepnumber stepid op opno opid opseq \
     operation operationno operationnumber operationid operationseq seq sequence stage task taskid \
     krok operacja schritt arbeitsgang etape paso operacion";
+
+/// The titles that a table of scenarios has beside those of a job list, with their words joined.
+pub(crate) const INSTANCE_HEADERS: &str = "instance instancename problem";
+pub(crate) const DRAW_HEADERS: &str = "draw drawid drawno drawnumber scenario scenarioid scenariono \
+    scenarionumber sample replication realisation realization";

@@ -6,9 +6,11 @@ mod columns;
 mod history;
 mod read;
 mod rows;
+mod scenarios;
 mod sheet;
 mod values;
 
 pub(super) use columns::header::{Likeness, SEARCHED_ROWS};
 pub(super) use history::read_log;
 pub(super) use read::{likeness, read};
+pub(super) use scenarios::read_scenarios;

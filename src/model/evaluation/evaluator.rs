@@ -50,13 +50,15 @@ pub(crate) struct Evaluation {
     /// The cost in the user's units.
     pub cost: f64,
     pub late_jobs: i64,
+    /// The mean over the steps of |start − nominal start|, in the user's units.
+    pub start_deviation: f64,
 }
 
 pub(crate) struct Evaluator<'a> {
     instance: &'a Instance,
     /// Each step comes after those that it waits for.
     steps: Vec<PlacedStep>,
-    /// The nominal start of each of `steps`, once a scenario has asked for planned execution.
+    /// The nominal start of each of `steps`, once it has been asked for.
     planned: OnceLock<Vec<i64>>,
     /// Each machine's last step so far, while the steps are being placed.
     ends: Vec<MachineEnd>,
@@ -183,7 +185,7 @@ impl<'a> Evaluator<'a> {
             let mut ready = clocks.machines[machine];
             if has_setups {
                 let setup = conditions.setup(placed.setup as usize);
-                (_, ready) = work(conditions, machine, ready, setup);
+                (_, ready) = conditions.work(machine, ready, setup);
             }
             ready = later(ready, clocks.jobs[placed.job as usize]);
             if let Some(&start) = planned.get(index) {
@@ -191,7 +193,7 @@ impl<'a> Evaluator<'a> {
             }
 
             let duration = conditions.duration(placed.slot as usize);
-            let (start, finish) = work(conditions, machine, ready, duration);
+            let (start, finish) = conditions.work(machine, ready, duration);
             clocks.machines[machine] = finish;
             clocks.jobs[placed.job as usize] = finish;
             visit(placed, start, finish);
@@ -213,7 +215,12 @@ impl<'a> Evaluator<'a> {
 
     pub fn evaluate(&self, objective: Objective, scenario: &Scenario) -> Evaluation {
         let mut clocks = Clocks::default();
-        let ends = self.run(scenario, &mut clocks, |_, _, _| {});
+        let mut planned = self.planned_starts().iter();
+        let mut deviations = 0;
+        let ends = self.run(scenario, &mut clocks, |_, [start], _| {
+            deviations += u128::from(planned.next().map_or(0, |planned| planned.abs_diff(start)));
+        });
+        let ticks_per_unit = self.instance.time_scale().ticks_per_unit();
         let [ticks] = objective.total(self.instance.jobs(), scenario, ends);
 
         let is_late = |&(&[end], &due): &(&[i64; 1], &i64)| end > due;
@@ -221,6 +228,7 @@ impl<'a> Evaluator<'a> {
             ticks,
             cost: objective.in_units(self.instance.scales(), ticks),
             late_jobs: ends.iter().zip(&*scenario.due).filter(is_late).count() as i64,
+            start_deviation: deviations as f64 / (self.steps.len() as f64 * ticks_per_unit as f64),
         }
     }
 
@@ -260,24 +268,4 @@ impl<'a> Evaluator<'a> {
             completions: ends.as_flattened().to_vec(),
         }
     }
-}
-
-/// The start and the finish, in each lane, of work on a machine that is `ready` for it.
-#[inline(always)]
-fn work<T: TimeValue, const L: usize>(
-    conditions: &impl Conditions<T, L>,
-    machine: usize,
-    ready: [T; L],
-    duration: [T; L],
-) -> ([T; L], [T; L]) {
-    let mut start = ready;
-    let mut finish = array::from_fn(|lane| ready[lane] + duration[lane]);
-    if conditions.has_outages() {
-        for lane in 0..L {
-            if let Some(outages) = conditions.outages(lane) {
-                (start[lane], finish[lane]) = outages.work(machine, ready[lane], duration[lane]);
-            }
-        }
-    }
-    (start, finish)
 }

@@ -13,6 +13,7 @@ use super::single_machine::{MAX_JOBS, MAX_TICKS, SingleMachine};
 use crate::model::numbers::decimal::Decimal;
 use crate::model::numbers::scales::{Extent, MAX_NOMINAL_TICKS, Scales};
 use crate::model::numbers::units::{Cost, Scale, Time};
+use crate::model::scenario::outages::{Outage, Outages};
 use crate::model::scenario::times::{NEVER, Scenario};
 
 /// The one-machine solvers need a due date for every job. One that has none is due for them at
@@ -28,7 +29,6 @@ pub(crate) struct Instance {
     totals: SingleMachine,
     routing: Routing,
     nominal: Scenario,
-    /// No schedule ends later than this at nominal durations.
     horizon: i64,
 }
 
@@ -204,18 +204,23 @@ impl Instance {
         is_plain.then_some(&self.totals)
     }
 
-    /// The paper's problem with a scenario's durations, if the scenario leaves it that problem.
+    /// The paper's problem with a scenario's durations and due dates. Its clock stands still during
+    /// outages, so the same jobs are late as in the scenario, but not by the same time.
     pub fn single_machine_in(&self, scenario: &Scenario) -> Option<SingleMachine> {
         let nominal = self.as_single_machine()?;
-        if scenario.outages.is_some() {
-            return None;
-        }
+        let in_uptime = |due: i64| {
+            scenario
+                .outages
+                .as_ref()
+                .map_or(due, |it| it.uptime(0, due))
+        };
 
         let drawn = |(index, job): (usize, &Job)| Job {
             p: Time(scenario.durations[index]),
-            d: Some(Time(scenario.due[index]))
-                .filter(|due| due.0 != NEVER)
-                .unwrap_or(job.d),
+            d: match scenario.due[index] {
+                NEVER => job.d,
+                due => Time(in_uptime(due)),
+            },
             ..*job
         };
         let jobs = nominal.jobs().iter().enumerate().map(drawn).collect();
@@ -242,13 +247,53 @@ impl Instance {
             nominal.len()
         );
 
-        let keeps_sign = |(drawn, nominal): (&i64, &i64)| drawn.signum() == nominal.signum();
+        // The solvers of one machine need every job to take some time.
+        let shortest = i64::from(self.shop == Shop::Single);
         ensure!(
-            durations.iter().zip(nominal).all(keeps_sign)
+            durations.iter().all(|&p| p >= shortest)
                 && longest_work(&self.routing, &durations) <= MAX_TICKS,
             "a duration is out of range"
         );
         Ok(self.nominal.with_durations(durations))
+    }
+
+    /// Refuses a scenario whose dates, set-ups or outages do not fit the instance.
+    pub fn check(&self, scenario: &Scenario) -> Result<()> {
+        let nominal = &self.nominal;
+        let stretch = self.longest_stretch();
+        let fits = |drawn: &[i64], nominal: &[i64]| {
+            let is_near =
+                |(&drawn, &nominal): (&i64, &i64)| (0..=nominal * stretch).contains(&drawn);
+            std::ptr::eq(drawn, nominal)
+                || (drawn.len() == nominal.len() && drawn.iter().zip(nominal).all(is_near))
+        };
+        ensure!(
+            fits(&scenario.releases, &nominal.releases) && fits(&scenario.setups, &nominal.setups),
+            "its release dates or set-ups are out of range"
+        );
+
+        let is_date = |&due: &i64| due == NEVER || (-MAX_TICKS..=MAX_TICKS).contains(&due);
+        ensure!(
+            scenario.due.len() == self.n() && scenario.due.iter().all(is_date),
+            "its due dates are out of range"
+        );
+
+        let is_in_order = |own: &Vec<Outage>| {
+            let times = own.iter().flat_map(|outage| [outage.start, outage.finish]);
+            [0].into_iter().chain(times).chain([MAX_TICKS]).is_sorted()
+        };
+        let are_valid =
+            |Outages(all): &Outages| all.len() == self.machines && all.iter().all(is_in_order);
+        ensure!(
+            scenario.outages.as_deref().is_none_or(are_valid),
+            "its outages are out of order"
+        );
+        Ok(())
+    }
+
+    /// No schedule ends later than this at nominal durations.
+    pub fn horizon(&self) -> i64 {
+        self.horizon
     }
 
     /// How many times as long as its nominal value a drawn time may be. It is about ten at least.
@@ -318,7 +363,7 @@ fn least_work(routing: &Routing, durations: &[i64], job: usize) -> i64 {
 }
 
 /// The time that all the steps take together, each on its slowest machine.
-fn longest_work(routing: &Routing, durations: &[i64]) -> i64 {
+pub(crate) fn longest_work(routing: &Routing, durations: &[i64]) -> i64 {
     let longest = |step: usize| durations[routing.slots(step)].iter().copied().max();
     (0..routing.step_count())
         .filter_map(longest)

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::data::{InstanceData, MachineTime};
+use super::shop::Shop;
 
 /// A step on one of the machines that can do it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Operation {
     pub machine: u32,
-    /// Where a scenario holds its duration. Machines that are equally fast at a step share one
-    /// slot, so a draw for identical machines is no longer than for one.
+    /// Where a scenario holds its duration. Identical parallel machines share one slot, so a draw for
+    /// them is no longer than for one machine.
     pub slot: u32,
 }
 
@@ -36,31 +37,39 @@ impl Routing {
             operations: Vec::new(),
         };
         let mut durations = Vec::new();
+        let is_even = |step: &[MachineTime<i64>]| step.iter().all(|choice| choice.p == step[0].p);
+        let are_identical = data.shop == Shop::Parallel && data.steps().all(is_even);
 
         for (job, index) in data.jobs.iter().zip(0..) {
             for step in &job.steps {
                 routing.jobs.push(index);
-                routing.add_operations(step, &mut durations);
+                routing.add_operations(step, are_identical, &mut durations);
             }
             routing.first_steps.push(routing.jobs.len() as u32);
         }
         (routing, durations)
     }
 
-    fn add_operations(&mut self, choices: &[MachineTime<i64>], durations: &mut Vec<i64>) {
-        let mut distinct: Vec<i64> = choices.iter().map(|choice| choice.p).collect();
-        distinct.sort_unstable();
-        distinct.dedup();
+    fn add_operations(
+        &mut self,
+        choices: &[MachineTime<i64>],
+        shares_slot: bool,
+        durations: &mut Vec<i64>,
+    ) {
+        let mut by_speed = choices.to_vec();
+        by_speed.sort_unstable_by_key(|choice| (choice.p, choice.machine));
 
         let first = self.operations.len();
-        self.operations
-            .extend(choices.iter().map(|choice| Operation {
+        for (place, choice) in by_speed.into_iter().enumerate() {
+            if place == 0 || !shares_slot {
+                durations.push(choice.p);
+            }
+            self.operations.push(Operation {
                 machine: choice.machine as u32,
-                slot: (durations.len() + distinct.partition_point(|&p| p < choice.p)) as u32,
-            }));
+                slot: durations.len() as u32 - 1,
+            });
+        }
         self.operations[first..].sort_unstable_by_key(|operation| operation.machine);
-
-        durations.extend(distinct);
         self.first_operations.push(self.operations.len() as u32);
         self.first_slots.push(durations.len() as u32);
     }
@@ -90,7 +99,7 @@ impl Routing {
             [self.first_operations[step] as usize..self.first_operations[step + 1] as usize]
     }
 
-    /// The first of a step's slots holds its least duration.
+    /// The first of a step's slots holds its least nominal duration.
     #[inline]
     pub fn slots(&self, step: usize) -> Range<usize> {
         self.first_slots[step] as usize..self.first_slots[step + 1] as usize

@@ -3,8 +3,9 @@
 use std::array;
 use std::sync::Arc;
 
-use super::outages::Outages;
+use super::outages::LaneOutages;
 use super::times::{Execution, Scenario};
+use crate::model::numbers::time_value::TimeValue;
 
 /// What the evaluator asks of `L` scenarios. One scenario by itself has one lane.
 pub(crate) trait Conditions<T, const L: usize> {
@@ -12,12 +13,12 @@ pub(crate) trait Conditions<T, const L: usize> {
     fn release(&self, job: usize) -> [T; L];
     fn due(&self, job: usize) -> [T; L];
     fn setup(&self, index: usize) -> [T; L];
-    fn has_outages(&self) -> bool;
-    fn outages(&self, lane: usize) -> Option<&Outages<T>>;
+    /// The start and the finish of work on a machine that is `ready` for it.
+    fn work(&self, machine: usize, ready: [T; L], duration: [T; L]) -> ([T; L], [T; L]);
     fn execution(&self) -> Execution;
 }
 
-impl<T: Copy> Conditions<T, 1> for Scenario<T> {
+impl<T: TimeValue> Conditions<T, 1> for Scenario<T> {
     #[inline(always)]
     fn duration(&self, slot: usize) -> [T; 1] {
         [self.durations[slot]]
@@ -38,12 +39,13 @@ impl<T: Copy> Conditions<T, 1> for Scenario<T> {
         [self.setups[index]]
     }
 
-    fn has_outages(&self) -> bool {
-        self.outages.is_some()
-    }
-
-    fn outages(&self, _lane: usize) -> Option<&Outages<T>> {
-        self.outages.as_deref()
+    #[inline(always)]
+    fn work(&self, machine: usize, [ready]: [T; 1], [duration]: [T; 1]) -> ([T; 1], [T; 1]) {
+        let (start, finish) = match &self.outages {
+            Some(outages) => outages.work(machine, ready, duration),
+            None => (ready, ready + duration),
+        };
+        ([start], [finish])
     }
 
     fn execution(&self) -> Execution {
@@ -59,12 +61,11 @@ pub(crate) struct Block<T, const L: usize> {
     due: Vec<[T; L]>,
     /// A schedule meets few of the set-ups, so they are looked up and not copied.
     setups: [Arc<[T]>; L],
-    outages: [Option<Arc<Outages<T>>>; L],
-    has_outages: bool,
+    outages: Option<LaneOutages<T, L>>,
     execution: Execution,
 }
 
-impl<T: Copy, const L: usize> Block<T, L> {
+impl<T: TimeValue, const L: usize> Block<T, L> {
     /// Puts the scenarios into as few blocks as hold them.
     pub fn all(scenarios: &[Scenario<T>]) -> Vec<Self> {
         scenarios.chunks(L).map(Self::new).collect()
@@ -86,10 +87,13 @@ impl<T: Copy, const L: usize> Block<T, L> {
             releases: side_by_side(|scenario| &scenario.releases),
             due: side_by_side(|scenario| &scenario.due),
             setups: lanes.map(|scenario| Arc::clone(&scenario.setups)),
-            outages: lanes.map(|scenario| scenario.outages.clone()),
-            has_outages: lanes.iter().any(|scenario| scenario.outages.is_some()),
+            outages: LaneOutages::new(lanes.map(|scenario| scenario.outages.as_deref())),
             execution: lanes[0].execution,
         }
+    }
+
+    pub fn has_outages(&self) -> bool {
+        self.outages.is_some()
     }
 
     /// How many of the lanes hold a scenario of their own.
@@ -98,7 +102,7 @@ impl<T: Copy, const L: usize> Block<T, L> {
     }
 }
 
-impl<T: Copy, const L: usize> Conditions<T, L> for Block<T, L> {
+impl<T: TimeValue, const L: usize> Conditions<T, L> for Block<T, L> {
     #[inline(always)]
     fn duration(&self, slot: usize) -> [T; L] {
         self.durations[slot]
@@ -119,12 +123,12 @@ impl<T: Copy, const L: usize> Conditions<T, L> for Block<T, L> {
         array::from_fn(|lane| self.setups[lane][index])
     }
 
-    fn has_outages(&self) -> bool {
-        self.has_outages
-    }
-
-    fn outages(&self, lane: usize) -> Option<&Outages<T>> {
-        self.outages[lane].as_deref()
+    #[inline(always)]
+    fn work(&self, machine: usize, ready: [T; L], duration: [T; L]) -> ([T; L], [T; L]) {
+        match &self.outages {
+            Some(outages) => outages.work(machine, ready, duration),
+            None => (ready, array::from_fn(|lane| ready[lane] + duration[lane])),
+        }
     }
 
     fn execution(&self) -> Execution {

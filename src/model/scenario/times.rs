@@ -20,8 +20,19 @@ pub(crate) enum Execution {
     Planned,
 }
 
+impl Execution {
+    pub const ALL: [Self; 2] = [Self::Early, Self::Planned];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Early => "early",
+            Self::Planned => "planned",
+        }
+    }
+}
+
 /// Times are in ticks. Lists that seldom vary are shared with the nominal scenario.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scenario<T = i64> {
     /// There is one for each slot of the instance's routing.
     pub durations: Vec<T>,
@@ -57,14 +68,37 @@ impl<T: Copy> Scenario<T> {
         }
     }
 
+    /// How many times it holds beside those that it shares with the nominal scenario.
+    pub fn own_numbers(&self, nominal: &Self) -> usize {
+        let own = |list: &Arc<[T]>, shared: &Arc<[T]>| {
+            usize::from(!Arc::ptr_eq(list, shared)) * list.len()
+        };
+        let outages = self.outages.iter().flat_map(|outages| &outages.0);
+        self.durations.len()
+            + own(&self.releases, &nominal.releases)
+            + own(&self.due, &nominal.due)
+            + own(&self.setups, &nominal.setups)
+            + 2 * outages.map(Vec::len).sum::<usize>()
+    }
+
     /// The same scenario in another kind of number.
     pub fn map<U>(&self, convert: impl Fn(T) -> U + Copy) -> Scenario<U> {
+        let all = |times: &[T]| times.iter().copied().map(convert).collect();
+        self.map_with_setups(convert, all(&self.setups))
+    }
+
+    /// The same, where the set-ups have been converted already. They are many, and seldom vary.
+    pub fn map_with_setups<U>(
+        &self,
+        convert: impl Fn(T) -> U + Copy,
+        setups: Arc<[U]>,
+    ) -> Scenario<U> {
         let all = |times: &[T]| times.iter().copied().map(convert).collect();
         Scenario {
             durations: self.durations.iter().copied().map(convert).collect(),
             releases: all(&self.releases),
             due: all(&self.due),
-            setups: all(&self.setups),
+            setups,
             outages: self.outages.as_ref().map(|it| Arc::new(it.map(convert))),
             execution: self.execution,
         }

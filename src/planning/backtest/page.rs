@@ -58,6 +58,7 @@ fn reliability(backtest: &Backtest) -> Result<Figure> {
     })?;
 
     Ok(Figure {
+data: None,
         name: "calibration".into(),
         svg,
         title: title.into(),
@@ -90,6 +91,7 @@ fn ratios(history: &History) -> Result<Figure> {
     );
     let y = ChartAxis::numeric("share of records at or below", 0.0..1.0);
     Ok(Figure {
+        data: None,
         name: "ratios".into(),
         svg: steps(title, &curves, &names, &x, &y, Some(0.0))?,
         title: title.into(),

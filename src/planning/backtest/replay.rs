@@ -71,6 +71,7 @@ fn replay(
         c: Blend::usual(objective.objective()),
         model: None,
         bound: false,
+        risk: None,
         effort: Effort::try_from(EFFORT).map_err(anyhow::Error::msg)?,
     });
     let context = SequenceContext {

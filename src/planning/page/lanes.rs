@@ -101,6 +101,7 @@ pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec
                 break;
             }
             figures.push(Figure {
+                data: None,
                 name: format!("gantt-{}", figures.len() + 1),
                 svg: drawing.svg(lanes, slots)?,
                 title: strip.title.clone(),

@@ -43,6 +43,7 @@ fn plain_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section
     let caption =
         "Bars are at nominal durations. A due date outside the chart is drawn at its edge.";
     let figure = Figure {
+        data: None,
         name: "gantt".into(),
         svg: gantt(title, slots)?,
         title: title.into(),

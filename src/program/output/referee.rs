@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::reply::Reply;
 use super::tables;
 use crate::host::printable;
-use crate::model::{Block, Evaluator, Scenario, Schedule};
+use crate::model::{Block, Evaluator, Schedule};
 use crate::program::messages::{Heard, ReplyRules, TraceStep};
 
 /// So many exact times fill the widest vector.
@@ -27,9 +27,13 @@ pub(super) struct Referee<'a> {
 
 impl<'a> Referee<'a> {
     pub fn new(reading: &'a ReplyRules) -> Self {
-        let nominal = reading.instance.nominal();
-        let drawn = reading.yardstick.iter().flat_map(|it| &it.scenarios);
-        let scenarios: Vec<Scenario> = drawn.map(|it| nominal.with_durations(it.clone())).collect();
+        let sent = reading.yardstick.iter().flat_map(|it| &it.scenarios);
+        let mut scenarios: Vec<_> = sent.cloned().collect();
+        for scenario in scenarios.iter_mut().filter(|it| it.setups.is_empty()) {
+            scenario
+                .setups
+                .clone_from(&reading.instance.nominal().setups);
+        }
         Self {
             reading,
             blocks: Block::all(&scenarios),

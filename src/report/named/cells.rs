@@ -13,6 +13,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "cells",
     about: "S for each TF × RDD cell",
     sql: include_str!("../../../queries/cells.sql"),
+    measure: None,
     complete: |_, _| Ok(()),
     tables: |rows, selection| {
         per_noise(

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
+use crate::report::measure::Measure;
 use crate::report::rows::{
     ComputedColumn, append_column, decode, grouped, json_array, move_last, replace_column,
     text_or_empty,
@@ -27,6 +28,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "compare",
     about: "each pair of solvers: wins, ties, losses, the mean difference and the signed-rank test",
     sql: include_str!("../../../queries/compare.sql"),
+    measure: Some(|selection| selection.measure.clone()),
     complete,
     tables: |rows, selection| {
         per_noise(
@@ -40,7 +42,7 @@ pub(in crate::report) static REPORT: Report = Report {
 
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
-    /// Empty unless the measure is Δ.
+    /// It is empty for a measure that has no noise.
     #[serde(deserialize_with = "text_or_empty")]
     pub noise: String,
     pub solver: String,
@@ -129,7 +131,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
 
     let measure = ComputedColumn {
         name: "measure",
-        values: vec![Value::Text(selection.measure.column().into()); pairs.len()],
+        values: vec![Value::Text(selection.measure.column()); pairs.len()],
     };
     append_column(rows, measure);
     move_last(rows, &LEFT_OUT_COLUMNS);
@@ -137,7 +139,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
 }
 
 pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
-    let measure = selection.measure;
+    let measure = &selection.measure;
     let name = |row: &Row, name: &String| TableCell {
         is_best: row.favours.as_ref() == Some(name),
         ..TableCell::text(name)
@@ -185,9 +187,13 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         measure.one()
     ));
     if rows.iter().any(|row| row.unfinished > 0) {
-        table.add_note(
-            "Unfinished instances are left out: one of the two failed or has work pending there.",
-        );
+        let or_silent = match measure {
+            Measure::Metric(_) => ", or did not report the metric",
+            _ => "",
+        };
+        table.add_note(format!(
+            "Unfinished instances are left out: one of the two failed or has work pending there{or_silent}."
+        ));
     }
     table.notes.extend(undefined_note(rows));
     if rows.iter().any(|row| row.with_failures > 0) {

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use crate::report::measure::Measure;
 use crate::report::output::Output;
 use crate::report::selection::Selection;
 use crate::report::table::Table;
@@ -13,6 +14,8 @@ pub(crate) struct Report {
     pub name: &'static str,
     pub about: &'static str,
     pub(in crate::report) sql: &'static str,
+    /// The measure that it judges by, if `--by` applies to it.
+    pub measure: Option<fn(&Selection) -> Measure>,
     /// Adds the columns that need a distribution function or random numbers.
     pub(super) complete: fn(&mut Rows, &Selection) -> Result<()>,
     pub(super) tables: fn(&Rows, &Selection) -> Result<Vec<Table>>,
@@ -22,7 +25,10 @@ pub(crate) struct Report {
 
 impl Report {
     pub fn run(&self, store: &mut Store, selection: &Selection) -> Result<Output> {
-        let mut rows = selection.rows(store, self.sql)?;
+        let measure = self
+            .measure
+            .map_or(selection.measure.clone(), |of| of(selection));
+        let mut rows = selection.rows_by(store, self.sql, Some(selection.reference), &measure)?;
         (self.complete)(&mut rows, selection)?;
         let tables = (self.tables)(&rows, selection)?;
 

@@ -15,6 +15,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "maxima",
     about: "the worst instance and the worst draw, by size and overall",
     sql: include_str!("../../../queries/maxima.sql"),
+    measure: None,
     complete: |_, _| Ok(()),
     tables: |rows, selection| {
         per_noise(

@@ -16,6 +16,7 @@ pub(super) static REPORT: Report = Report {
     name: "metrics",
     about: "the numbers that programs report of their runs, such as nodes or iterations",
     sql: include_str!("../../../queries/metrics.sql"),
+    measure: None,
     complete: |_, _| Ok(()),
     tables: |rows, _| tables(rows),
     needs: "it needs a command solver with `metrics` in its replies or in the study file",

@@ -10,11 +10,12 @@ pub(crate) mod quality;
 pub(crate) mod ranks;
 pub(crate) mod risk;
 pub(crate) mod stability;
+pub(crate) mod sweep;
 pub(crate) mod timing;
 
 pub(crate) use definition::Report;
 
-pub(crate) static REPORTS: [&Report; 9] = [
+pub(crate) static REPORTS: [&Report; 10] = [
     &stability::REPORT,
     &maxima::REPORT,
     &cells::REPORT,
@@ -22,6 +23,7 @@ pub(crate) static REPORTS: [&Report; 9] = [
     &ranks::REPORT,
     &quality::REPORT,
     &risk::REPORT,
+    &sweep::REPORT,
     &timing::REPORT,
     &metrics::REPORT,
 ];

@@ -17,6 +17,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "quality",
     about: "nominal cost against the best known, predicted and realised cost, and the certified gap",
     sql: include_str!("../../../queries/quality.sql"),
+    measure: None,
     complete: |_, _| Ok(()),
     tables: |rows, selection| {
         let noise_of: fn(&Row) -> &str = |row| row.noise.as_deref().unwrap_or_default();

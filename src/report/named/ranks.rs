@@ -20,6 +20,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "ranks",
     about: "each solver's mean rank over the instances that all finished, with Friedman's test",
     sql: include_str!("../../../queries/ranks.sql"),
+    measure: Some(|selection| selection.measure.clone()),
     complete: |rows, _| complete(rows),
     tables: |rows, selection| {
         per_noise(
@@ -34,7 +35,7 @@ pub(in crate::report) static REPORT: Report = Report {
 /// The rows of one noise are in order of their mean ranks.
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
-    /// Empty unless the measure is Δ.
+    /// It is empty for a measure that has no noise.
     #[serde(deserialize_with = "text_or_empty")]
     pub noise: String,
     pub solver: String,
@@ -86,7 +87,7 @@ fn complete(rows: &mut Rows) -> Result<()> {
 }
 
 fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
-    let measure = selection.measure;
+    let measure = &selection.measure;
     let first = rows[0];
     let has_rivals = first.critical_difference.is_some();
     let mean_rank = |row: &&Row| TableCell {

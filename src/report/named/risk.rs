@@ -11,8 +11,9 @@ use crate::report::table::{COST_PLACES, Table};
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "risk",
-    about: "the mean, the tail and the worst of the cost over the draws, and the number of late jobs",
+    about: "the mean, the tail and the worst of the cost over the draws, late jobs, and how far starts move",
     sql: include_str!("../../../queries/risk.sql"),
+    measure: None,
     complete: |_, _| Ok(()),
     tables: |rows, selection| {
         per_noise(
@@ -34,6 +35,7 @@ pub(in crate::report) struct Row {
     pub cvar95: Option<f64>,
     pub worst: Option<f64>,
     late_jobs: Option<f64>,
+    pub start_deviation: Option<f64>,
     coverage: f64,
     by_instance: Basis,
 }
@@ -58,10 +60,12 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     table.add_column("cvar95", figures(|row| row.cvar95));
     table.add_column("worst", figures(|row| row.worst));
     table.add_column("late jobs", figures(|row| row.late_jobs));
+    table.add_column("start deviation", figures(|row| row.start_deviation));
 
     table.add_note(
         "Each figure is over one run's draws, and then averaged over the runs. 95% of the draws \
-         cost at most p95, and cvar95 is the mean of the worst 5%.",
+         cost at most p95, and cvar95 is the mean of the worst 5%. The start deviation is how far a step \
+         starts from its nominal start, on average.",
     );
     show_coverage(&mut table, &rows);
     table

@@ -19,6 +19,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "stability",
     about: "S with a 95% interval, the median Δ, the pooled and RMS errors, and the undefined count",
     sql: include_str!("../../../queries/stability.sql"),
+    measure: None,
     complete: |rows, selection| complete(rows, selection, Intervals::Computed),
     tables: |rows, selection| {
         per_noise(

@@ -18,6 +18,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "timing",
     about: "time per run by solver and size, with failures and timeouts",
     sql: include_str!("../../../queries/timing.sql"),
+    measure: None,
     complete: |_, _| Ok(()),
     tables: |rows, _| tables(rows),
     needs: "it needs a solver",

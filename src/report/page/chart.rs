@@ -89,6 +89,28 @@ pub(crate) fn canvas(
     Ok(svg)
 }
 
+/// A drawing by [`canvas`] without its title, which is its first text, and without the room for it.
+pub(crate) fn without_title(svg: &str) -> Option<String> {
+    let (head, body) = svg.split_once('>')?;
+    let length = |name: &str| {
+        head.split_once(name)?
+            .1
+            .split('"')
+            .nth(1)?
+            .parse::<u32>()
+            .ok()
+    };
+    let width = length("width=")?;
+    let height = length("height=")? - TITLE_HEIGHT;
+
+    let (background, title_on) = body.split_once("<text")?;
+    let (_, rest) = title_on.split_once("</text>")?;
+    Some(format!(
+        "<svg width=\"{width}\" height=\"{height}\" viewBox=\"0 {TITLE_HEIGHT} {width} {height}\" \
+         xmlns=\"http://www.w3.org/2000/svg\">{background}{rest}"
+    ))
+}
+
 pub(crate) struct ChartAxis<'a> {
     pub title: &'a str,
     pub range: Range<f64>,

@@ -4,6 +4,7 @@ use anyhow::Result;
 use askama::Template;
 
 use crate::report::table::Table;
+use crate::store::Rows;
 
 pub(crate) struct Figure {
     /// A file name without its extension.
@@ -12,6 +13,8 @@ pub(crate) struct Figure {
     pub svg: String,
     pub(crate) title: String,
     pub(crate) caption: String,
+    /// The numbers that it draws, where they can be saved beside it.
+    pub data: Option<Rows>,
 }
 
 #[derive(Default)]

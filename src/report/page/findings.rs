@@ -4,9 +4,9 @@ use crate::host::count;
 use crate::report::named::layout::overall;
 use crate::report::named::ranks::{self, RANK_PLACES};
 use crate::report::named::stability::Row;
-use crate::report::named::{compare, maxima};
+use crate::report::named::{compare, maxima, risk};
 use crate::report::ranking::{Aggregation, Standing, contenders, winners};
-use crate::report::rows::having;
+use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
 use crate::stats::friedman::SIGNIFICANCE_LEVEL;
 
@@ -201,6 +201,47 @@ fn published(ranked: &[&Row]) -> Option<String> {
     };
     let figures: Vec<String> = ranked.iter().filter_map(beside_ours).collect();
     (!figures.is_empty()).then(|| format!("The paper publishes S = {}.", figures.join(" and ")))
+}
+
+/// Says so where no solver is the best by every measure. The rows are those of one noise.
+pub(super) fn of_measures(noise: &str, stability: &[&Row], risks: &[&risk::Row]) -> Option<String> {
+    let risks = overall(risks);
+    let best = |figure: fn(&risk::Row) -> Option<f64>| winners(&risks, figure, Aggregation::Whole);
+    let mut contests = vec![
+        (
+            "S",
+            winners(
+                &overall(stability),
+                |row| row.stability,
+                Aggregation::MeanDelta,
+            ),
+        ),
+        ("realised cost", best(|row| row.mean)),
+        ("p95", best(|row| row.p95)),
+        ("cvar95", best(|row| row.cvar95)),
+        ("start deviation", best(|row| row.start_deviation)),
+    ];
+    contests.retain(|(_, winners)| !winners.is_empty());
+
+    let wins_all = |solver: &&str| contests.iter().all(|(_, winners)| winners.contains(solver));
+    if contests.first()?.1.iter().any(wins_all) {
+        return None;
+    }
+
+    let named = |winners: &[&str]| match winners.len() {
+        ..=MOST_NAMED => winners.join(" and "),
+        many => count(many, "solver"),
+    };
+    let clauses = grouped(&contests, |(_, winners)| winners)
+        .into_iter()
+        .map(|group| {
+            let measures: Vec<&str> = group.rows.iter().map(|(measure, _)| *measure).collect();
+            format!("{} by {}", named(group.key), measures.join(", "))
+        });
+    Some(format!(
+        "Under {noise} noise the winner depends on the measure: {}. `report compare --by` tests each.",
+        clauses.collect::<Vec<_>>().join("; ")
+    ))
 }
 
 /// `rows` are those of one noise, in order. `by` says what they were ranked by.

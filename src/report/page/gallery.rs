@@ -4,21 +4,23 @@ use std::ops::Range;
 
 use anyhow::Result;
 use serde::Deserialize;
+use serde_json::json;
 
 use super::chart::ChartAxis;
 use super::critical_difference::critical_difference;
 use super::document::{Figure, Section};
 use super::heat_map::heat_map;
 use super::plots::{self, CurveStep};
+use super::points::{PlotPoint, curves};
 use super::primal_gap::{self, primal_gap};
 use super::risk::risk_plot;
 use crate::host::count;
 use crate::report::named::layout::{overall, without_repeats};
-use crate::report::named::{cells, ranks, risk, stability};
-use crate::report::ranking::Standing;
-use crate::report::rows::{decode, grouped, having};
+use crate::report::named::{cells, ranks, risk, stability, sweep};
+use crate::report::ranking::{Standing, contenders};
+use crate::report::rows::{decode, grouped, having, rows_of};
 use crate::report::selection::Selection;
-use crate::store::Store;
+use crate::store::{Rows, Store};
 
 const LONGEST_FILE_NAME: usize = 80;
 
@@ -93,7 +95,7 @@ impl<'a> Gallery<'a> {
         }
     }
 
-    fn add(&mut self, name: &str, title: String, caption: &str, svg: String) {
+    fn add(&mut self, name: &str, title: String, caption: &str, svg: String, data: Rows) {
         let safe = |c: char| {
             if c.is_ascii_alphanumeric() || c == '.' {
                 c
@@ -111,6 +113,7 @@ impl<'a> Gallery<'a> {
             svg,
             title,
             caption: caption.into(),
+            data: Some(data),
         });
     }
 
@@ -139,7 +142,18 @@ impl<'a> Gallery<'a> {
             self.solvers.contains(&row.solver)
         });
         let svg = plots::stability_by_size(&title, &rows, &self.solvers)?;
-        self.add(&format!("stability-{noise}"), title, caption, svg);
+        let columns = ["n", "solver", "stability", "ci_low", "ci_high", "published"];
+        let data = rows_of(&columns, rows, |row| {
+            json!([
+                row.n.to_string(),
+                row.solver,
+                row.stability,
+                row.ci_low,
+                row.ci_high,
+                row.published
+            ])
+        });
+        self.add(&format!("stability-{noise}"), title, caption, svg, data);
         Ok(())
     }
 
@@ -155,7 +169,16 @@ impl<'a> Gallery<'a> {
             caption += "; * lacks results";
         }
         let svg = heat_map(&title, &own, all)?;
-        self.add(&format!("cells-{noise}-{solver}"), title, &caption, svg);
+        let data = rows_of(&["solver", "tf", "rdd", "stability"], own, |row| {
+            json!([row.solver, row.tf, row.rdd, row.stability])
+        });
+        self.add(
+            &format!("cells-{noise}-{solver}"),
+            title,
+            &caption,
+            svg,
+            data,
+        );
         Ok(())
     }
 
@@ -174,7 +197,8 @@ impl<'a> Gallery<'a> {
         let x = ChartAxis::numeric("relative error on one draw", ERRORS);
         let y = ChartAxis::numeric("share of draws at or below", SHARES);
         let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, Some(0.0))?;
-        self.add(&format!("errors-{noise}"), title, caption, svg);
+        let data = self.data_of_steps(["error", "share"], &steps);
+        self.add(&format!("errors-{noise}"), title, caption, svg, data);
         Ok(())
     }
 
@@ -204,7 +228,102 @@ impl<'a> Gallery<'a> {
         );
         let y = ChartAxis::numeric("share of instances within", SHARES);
         let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, Some(0.0))?;
-        self.add(&format!("profile-{noise}"), title, &caption, svg);
+        let data = self.data_of_steps(["ratio", "share"], &steps);
+        self.add(&format!("profile-{noise}"), title, &caption, svg, data);
+        Ok(())
+    }
+
+    fn data_of_steps(&self, [x, y]: [&str; 2], steps: &[CurveStep<'_>]) -> Rows {
+        let plotted = steps
+            .iter()
+            .filter(|step| self.solvers.iter().any(|it| it == step.solver));
+        rows_of(&["solver", x, y], plotted, |step| {
+            json!([step.solver, step.x, step.y])
+        })
+    }
+
+    pub fn plot_sweeps(&mut self, rows: &[sweep::Row]) -> Result<()> {
+        for curve in grouped(rows, sweep::Row::curve) {
+            let rows = having(&curve.rows, |row| {
+                row.mean.is_some() && self.solvers.contains(&row.solver)
+            });
+            let Some(first) = rows.first() else { continue };
+            let points = rows.iter().map(|row| PlotPoint {
+                solver: &row.solver,
+                x: row.level,
+                y: row.mean.unwrap_or_default(),
+                interval: row.ci_low.zip(row.ci_high).map(Into::into),
+            });
+
+            let title = first.title(self.selection);
+            let mut caption =
+                "Dots are means over the instances, and bars their 95% intervals. Lower is better."
+                    .to_owned();
+            if rows.iter().any(|row| row.coverage < 1.0) {
+                caption += " Some means lack instances; the table gives their coverage.";
+            }
+            let measure = format!("mean {}", self.selection.measure_of_sweeps().label());
+            let svg = curves(
+                &title,
+                &points.collect::<Vec<_>>(),
+                &self.solvers,
+                [&first.parameter, &measure],
+                &[],
+            )?;
+            let data = rows_of(
+                &["solver", "level", "mean", "ci_low", "ci_high"],
+                &rows,
+                |row| json!([row.solver, row.level, row.mean, row.ci_low, row.ci_high]),
+            );
+            self.add(&format!("sweep-{}", curve.key), title, &caption, svg, data);
+        }
+        Ok(())
+    }
+
+    /// The two meanings of stability, for the solvers that have the same results.
+    fn plot_trade_off(&mut self, noise: &str, rows: &[&risk::Row]) -> Result<()> {
+        let point = |row: &&'_ risk::Row| row.start_deviation.zip(row.mean);
+        let rows = having(&contenders(rows), |row| self.solvers.contains(&row.solver));
+        let points: Vec<PlotPoint<'_>> = rows
+            .iter()
+            .filter_map(|row| {
+                let (x, y) = point(row)?;
+                Some(PlotPoint {
+                    solver: &row.solver,
+                    x,
+                    y,
+                    interval: None,
+                })
+            })
+            .collect();
+        if points.len() < 2 {
+            return Ok(());
+        }
+
+        let title = format!(
+            "Cost against start deviation: {}",
+            self.selection.describe_noise(noise)
+        );
+        let caption = "Lower costs less, and further left keeps closer to the planned starts.";
+        let svg = curves(
+            &title,
+            &points,
+            &self.solvers,
+            ["start deviation", "realised cost"],
+            &[],
+        )?;
+        let data = rows_of(
+            &["solver", "start_deviation", "realised_cost"],
+            &points,
+            |it| json!([it.solver, it.x, it.y]),
+        );
+        self.add(
+            &format!("cost-and-deviation-{noise}"),
+            title,
+            caption,
+            svg,
+            data,
+        );
         Ok(())
     }
 
@@ -218,9 +337,21 @@ impl<'a> Gallery<'a> {
             let title = format!("Risk: {}", self.selection.describe_noise(noise.key));
             let caption = "From the mean cost over the draws to the worst; further left is better, and * lacks results.";
             let svg = risk_plot(&title, &rows)?;
-            self.add(&format!("risk-{}", noise.key), title, caption, svg);
+            let data = rows_of(
+                &["solver", "mean", "p95", "cvar95", "worst"],
+                &rows,
+                |row| json!([row.solver, row.mean, row.p95, row.cvar95, row.worst]),
+            );
+            self.add(&format!("risk-{}", noise.key), title, caption, svg, data);
         }
         Ok(())
+    }
+
+    pub fn plot_trade_offs(&mut self, rows: &[risk::Row]) -> Result<()> {
+        let noises = grouped(rows, |row| row.noise.as_str());
+        noises
+            .iter()
+            .try_for_each(|noise| self.plot_trade_off(noise.key, &overall(&noise.rows)))
     }
 
     pub fn plot_ranks(&mut self, rows: &[ranks::Row]) -> Result<()> {
@@ -229,7 +360,12 @@ impl<'a> Gallery<'a> {
             let caption = "Further left is better. A bar joins solvers that are within the critical \
                            difference (CD), which Nemenyi's test does not tell apart at the 5% level.";
             if let Some(svg) = critical_difference(&title, &noise.rows)? {
-                self.add(&format!("ranks-{}", noise.key), title, caption, svg);
+                let data = rows_of(
+                    &["solver", "mean_rank", "critical_difference"],
+                    &noise.rows,
+                    |row| json!([row.solver, row.mean_rank, row.critical_difference]),
+                );
+                self.add(&format!("ranks-{}", noise.key), title, caption, svg, data);
             }
         }
         Ok(())
@@ -248,7 +384,10 @@ impl<'a> Gallery<'a> {
                        on nominal durations, and 100% while it has no answer or if it failed. Less \
                        than 0.01% is drawn as that.";
         let svg = primal_gap(&title, &rows, &self.solvers)?;
-        self.add("quality-against-time", title, caption, svg);
+        let data = rows_of(&["solver", "seconds", "gap"], &rows, |row| {
+            json!([row.solver, row.seconds, row.gap])
+        });
+        self.add("quality-against-time", title, caption, svg, data);
         Ok(())
     }
 
@@ -284,7 +423,8 @@ impl<'a> Gallery<'a> {
         let caption = "Each search on its own objective: F for AD and exact, and W for AP and \
                        robust. Exact and robust count the sequences that they have scored.";
         let svg = plots::steps(&title, &steps, &self.solvers, &x, &y, None)?;
-        self.add("convergence", title, caption, svg);
+        let data = self.data_of_steps(["iteration", "objective"], &steps);
+        self.add("convergence", title, caption, svg, data);
         Ok(())
     }
 }

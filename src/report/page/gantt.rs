@@ -20,6 +20,7 @@ const LATE_BORDER: u32 = 3;
 const NAME_CHARACTERS: usize = 24;
 /// Rows are 1 apart.
 const HALF_BAR: f64 = 0.38;
+const OUTAGE_HEIGHT: f64 = 0.16;
 /// Hues a golden angle apart stay distinct for many jobs, and pale ones keep a label legible.
 const HUE_STEP: f64 = 0.381_966;
 const SATURATION: f64 = 0.55;
@@ -35,7 +36,7 @@ pub(crate) struct MachineChart<'a> {
 
 impl MachineChart<'_> {
     pub const CAPTION: &'static str = "Each bar is a step, in its job's colour. A gap is a set-up or \
-        a wait. A red border marks the last step of a job that is late.";
+        a wait. A black line marks an outage, and a red border the last step of a job that is late.";
 
     /// When the last step ends, in the user's unit.
     pub fn end(&self) -> f64 {
@@ -48,6 +49,29 @@ impl MachineChart<'_> {
         name.map_or(format!("machine {}", machine + 1), |name| {
             label(name, NAME_CHARACTERS)
         })
+    }
+
+    /// A line under each machine's bars, wherever it is down before `end`.
+    fn outages(&self, end: f64) -> Vec<Rectangle<(f64, f64)>> {
+        let time = |ticks: i64| self.named.instance.time_scale().to_f64(ticks);
+        let mut lines = Vec::new();
+        for (machine, own) in self
+            .scenario
+            .outages
+            .iter()
+            .flat_map(|it| &it.0)
+            .enumerate()
+        {
+            let y = -(machine as f64) - HALF_BAR;
+            for outage in own.iter().take_while(|outage| time(outage.start) < end) {
+                let corners = [
+                    (time(outage.start), y),
+                    (time(outage.finish).min(end), y + OUTAGE_HEIGHT),
+                ];
+                lines.push(Rectangle::new(corners, INK.filled()));
+            }
+        }
+        lines
     }
 
     /// The time axis runs to `end`, so that two charts can share it.
@@ -119,6 +143,7 @@ impl MachineChart<'_> {
                         )])?;
                     }
                 }
+                chart.draw_series(self.outages(end))?;
                 Ok(())
             },
         )

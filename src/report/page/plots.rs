@@ -20,7 +20,7 @@ const CLUSTER_WIDTH: f64 = 0.7;
 const WIDEST_SPACING: f64 = 0.2;
 
 /// The radius is in pixels.
-const DOT_RADIUS: u32 = 4;
+pub(super) const DOT_RADIUS: u32 = 4;
 const CROSS_RADIUS: u32 = 3;
 const CROSS_OFFSET: (i32, i32) = (9, 0);
 const NOTE_OFFSET: (i32, i32) = (17, 0);
@@ -32,7 +32,7 @@ const DASH_GAP: u32 = 4;
 const MOST_ANNOTATED: usize = 3;
 
 /// The solvers that occur, each with its place among all `solvers`.
-fn series(solvers: &[String], occurs: impl Fn(&str) -> bool) -> Vec<Series<'_>> {
+pub(super) fn series(solvers: &[String], occurs: impl Fn(&str) -> bool) -> Vec<Series<'_>> {
     let all = solvers
         .iter()
         .enumerate()
@@ -103,9 +103,9 @@ fn draw_stability(
 
 /// From `x` on, the solver's curve is at `y`.
 pub(crate) struct CurveStep<'a> {
-    solver: &'a str,
-    x: f64,
-    y: f64,
+    pub solver: &'a str,
+    pub x: f64,
+    pub y: f64,
 }
 
 impl<'a> CurveStep<'a> {
@@ -127,16 +127,23 @@ pub(crate) fn steps(
     with_legend(title, &all, x, y, |chart| {
         for series in &all {
             let own = steps.iter().filter(|step| step.solver == series.name);
-            let corners = corners(own, &x.range, initial);
-            let style = series.style();
-            if style.filled {
-                chart.draw_series(LineSeries::new(corners, style))?;
-            } else {
-                chart.draw_series(DashedLineSeries::new(corners, DASH, DASH_GAP, style))?;
-            }
+            draw_line(chart, corners(own, &x.range, initial), series.style())?;
         }
         Ok(())
     })
+}
+
+pub(super) fn draw_line(
+    chart: &mut Chart<'_, '_>,
+    corners: Vec<(f64, f64)>,
+    style: ShapeStyle,
+) -> Result<()> {
+    if style.filled {
+        chart.draw_series(LineSeries::new(corners, style))?;
+    } else {
+        chart.draw_series(DashedLineSeries::new(corners, DASH, DASH_GAP, style))?;
+    }
+    Ok(())
 }
 
 fn corners<'a>(

@@ -14,8 +14,8 @@ const ROOM: f64 = 0.15;
 #[derive(Deserialize)]
 pub(super) struct Row {
     pub solver: String,
-    seconds: f64,
-    gap: f64,
+    pub seconds: f64,
+    pub gap: f64,
 }
 
 fn time(exponent: i32) -> String {

@@ -10,7 +10,7 @@ use super::provenance::provenance;
 use crate::host::printable;
 use crate::report::measure::Measure;
 use crate::report::named::{
-    REPORTS, Report, cells, compare, maxima, ranks, risk, stability, timing,
+    REPORTS, Report, cells, compare, maxima, ranks, risk, stability, sweep, timing,
 };
 use crate::report::output::Output;
 use crate::report::overview::table_one;
@@ -47,6 +47,7 @@ struct Results {
     maxima: Vec<maxima::Row>,
     cells: Vec<cells::Row>,
     risks: Vec<risk::Row>,
+    sweeps: Vec<sweep::Row>,
     /// The solvers are in the plan's order.
     solvers: Vec<String>,
 }
@@ -63,6 +64,7 @@ impl Results {
             maxima: outputs.rows_of(&maxima::REPORT)?,
             cells: outputs.rows_of(&cells::REPORT)?,
             risks: outputs.rows_of(&risk::REPORT)?,
+            sweeps: outputs.rows_of(&sweep::REPORT)?,
             solvers: solvers.into_iter().map(|solver| solver.key).collect(),
         })
     }
@@ -71,7 +73,12 @@ impl Results {
         let mut findings = Vec::new();
         for group in grouped(&self.stabilities, |row| row.noise.as_str()) {
             let noise = group.key;
-            let pairs = self.pairs.iter().filter(|row| row.noise == noise);
+            // Pairs by another measure say nothing of S.
+            let is_by_delta = selection.measure == Measure::Delta;
+            let pairs = self
+                .pairs
+                .iter()
+                .filter(|row| is_by_delta && row.noise == noise);
             let maxima = self.maxima.iter().filter(|row| row.noise == noise);
             let evidence = NoiseEvidence {
                 noise,
@@ -80,6 +87,15 @@ impl Results {
                 maxima: &maxima.collect::<Vec<_>>(),
             };
             findings.extend(evidence.findings());
+        }
+
+        for group in grouped(&self.risks, |row| row.noise.as_str()) {
+            let stabilities = self.stabilities.iter().filter(|row| row.noise == group.key);
+            findings.extend(findings::of_measures(
+                group.key,
+                &stabilities.collect::<Vec<_>>(),
+                &group.rows,
+            ));
         }
 
         for group in grouped(&self.ranks, |row| row.noise.as_str()) {
@@ -149,6 +165,7 @@ impl Results {
     fn plots(&self, store: &mut Store, selection: &Selection) -> Result<Section> {
         let plotted = self.plotted();
         let mut gallery = Gallery::new(store, selection, plotted.clone())?;
+        gallery.plot_sweeps(&self.sweeps)?;
         for noise in grouped(&self.stabilities, |row| row.noise.as_str()) {
             let cells = self.cells.iter().filter(|row| row.noise == noise.key);
             gallery.plot_noise(noise.key, &noise.rows, &cells.collect::<Vec<_>>())?;
@@ -157,6 +174,7 @@ impl Results {
         gallery.plot_risks(&self.risks)?;
         gallery.plot_ranks(&self.ranks)?;
         gallery.plot_quality_against_time(store)?;
+        gallery.plot_trade_offs(&self.risks)?;
 
         let mut section = gallery.into_section();
         if plotted.len() < self.solvers.len() {

@@ -4,6 +4,8 @@
 //! own. So few are soon overfitted. The best of those schedules on many fresh scenarios is therefore
 //! annealed again on them, and the final choice is made on yet more.
 
+use std::sync::Arc;
+
 use rand::{RngExt, SeedableRng};
 
 use super::general::anneal::Annealing;
@@ -11,11 +13,12 @@ use super::general::judge::Judge;
 use super::general::worth::Worth;
 use super::general::{MIDDLING_STEPS, WORK_PER_UNIT};
 use super::task::{SearchTask, ShopSearch};
-use crate::model::{Block, Halt, Instance, Random, Scenario, Schedule};
+use crate::model::{Block, Evaluator, Halt, Instance, Random, Schedule};
 use crate::simd::MAX_LANES as LANES;
+use crate::solvers::blend::Risk;
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::solution::{Context, Solution};
-use crate::uncertainty::Sampler;
+use crate::uncertainty::{Reach, Sampler};
 
 /// Each start has its own search for the mean durations, with this share of the effort.
 const STARTS: usize = 3;
@@ -44,8 +47,12 @@ const POLISH: AnnealingStage = AnnealingStage {
 /// than one batch can tell.
 const FINAL_DURATIONS: f64 = 3e6;
 const MOST_BATCHES: f64 = 32.0;
-/// The largest instances get fewer blocks, so that their durations take at most 48 MB.
-const MOST_VECTORS: usize = 750_000;
+/// A risk that rests on one scenario in twenty needs this many times as many to bend a start on.
+const TAIL_FACTOR: usize = 4;
+/// Outages are drawn until each machine has been up this many times as long as a start takes.
+const OUTAGE_REACH: i64 = 2;
+/// The largest instances get fewer scenarios, so that their times take at most about 48 MB.
+const MOST_NUMBERS: usize = 12_000_000;
 
 pub(crate) fn solve(
     instance: &Instance,
@@ -57,7 +64,10 @@ pub(crate) fn solve(
         objective, stop, ..
     } = *context;
     let effort = settings.effort.get();
-    let worth = Worth { c: settings.c };
+    let worth = Worth {
+        c: settings.c,
+        risk: settings.risk,
+    };
     let mut random = Random::seed_from_u64(context.seed);
 
     let mean = sampler.mean_scenario(instance);
@@ -78,10 +88,31 @@ pub(crate) fn solve(
         heat: stage.heat,
     };
 
-    let mut finalists = Vec::new();
+    let mut starts = Vec::new();
     for _ in 0..STARTS {
-        let start = search(START_SHARE * effort, &mut random).solve()?.schedule;
-        let few = draw(instance, sampler, BEND.blocks, &mut random);
+        starts.push(search(START_SHARE * effort, &mut random).solve()?.schedule);
+    }
+    let timetable = Evaluator::new(instance, &starts[0]).timetable(&mean);
+    let end = timetable.completions.iter().copied().max().unwrap_or(0);
+    let mut source = ScenarioSource {
+        instance,
+        sampler,
+        reach: Reach::Uptime(
+            end.saturating_mul(OUTAGE_REACH)
+                .min(instance.horizon().max(end)),
+        ),
+        random,
+        drawn: 0,
+    };
+
+    let mut finalists = Vec::new();
+    let tail_factor = if settings.risk == Some(Risk::Cvar95) {
+        TAIL_FACTOR
+    } else {
+        1
+    };
+    for start in starts {
+        let few = source.blocks(BEND.blocks * tail_factor)?;
         let mut judge = Judge::new(instance, objective, worth, &few);
         let bent = annealing(BEND).run(&mut task, &mut judge, &start)?;
         finalists.extend([start, bent]);
@@ -89,7 +120,7 @@ pub(crate) fn solve(
 
     // Values on different scenarios cannot be compared, so only this stage is traced.
     task.trace.clear();
-    let many = draw(instance, sampler, POLISH.blocks, &mut random);
+    let many = source.blocks(POLISH.blocks)?;
     let mut judge = Judge::new(instance, objective, worth, &many);
     let values: Vec<f64> = finalists.iter().map(|it| judge.value(it)).collect();
     let best = index_of_least(&values);
@@ -101,7 +132,7 @@ pub(crate) fn solve(
     let mut totals = vec![0.0; finalists.len()];
     for _ in 0..(effort * FINAL_DURATIONS / durations).clamp(1.0, MOST_BATCHES) as usize {
         stop.check()?;
-        let fresh = draw(instance, sampler, POLISH.blocks, &mut random);
+        let fresh = source.blocks(POLISH.blocks)?;
         let mut judge = Judge::new(instance, objective, worth, &fresh);
         for (total, finalist) in totals.iter_mut().zip(&finalists) {
             *total += judge.value(finalist);
@@ -122,21 +153,38 @@ fn index_of_least(values: &[f64]) -> usize {
         .unwrap_or(0)
 }
 
-fn draw(
-    instance: &Instance,
-    sampler: &Sampler,
-    blocks: usize,
-    random: &mut Random,
-) -> Vec<Block<f32, LANES>> {
-    let nominal = instance.nominal().map(|ticks| ticks as f32);
-    let blocks = blocks.min(MOST_VECTORS / nominal.durations.len()).max(1);
-    let mut scenario = |_| {
-        let factors = nominal.durations.iter().zip(sampler.factors(random));
-        nominal.with_durations(factors.map(|(p, factor)| p * factor as f32).collect())
-    };
-    let block = |_| {
-        let lanes: Vec<Scenario<f32>> = (0..LANES).map(&mut scenario).collect();
-        Block::new(&lanes)
-    };
-    (0..blocks).map(block).collect()
+/// The solver's own scenarios.
+struct ScenarioSource<'a> {
+    instance: &'a Instance,
+    sampler: &'a Sampler,
+    reach: Reach,
+    random: Random,
+    drawn: usize,
+}
+
+impl ScenarioSource<'_> {
+    fn blocks(&mut self, wanted: usize) -> Result<Vec<Block<f32, LANES>>, Halt> {
+        let nominal = self.instance.nominal();
+        let as_float = |ticks: i64| ticks as f32;
+        let setups = nominal.map(as_float).setups;
+        let mut blocks = Vec::new();
+        let mut numbers = 0;
+
+        while blocks.len() < wanted && numbers < MOST_NUMBERS {
+            let mut lanes = Vec::new();
+            for number in self.drawn..self.drawn + LANES {
+                let drawn =
+                    self.sampler
+                        .scenario(self.instance, number, self.reach, &mut self.random)?;
+                numbers += drawn.own_numbers(nominal) + 2 * self.instance.n();
+                lanes.push(match Arc::ptr_eq(&drawn.setups, &nominal.setups) {
+                    true => drawn.map_with_setups(as_float, Arc::clone(&setups)),
+                    false => drawn.map(as_float),
+                });
+            }
+            self.drawn += LANES;
+            blocks.push(Block::new(&lanes));
+        }
+        Ok(blocks)
+    }
 }

@@ -3,9 +3,12 @@
 use super::flow::line::FlowLine;
 use super::task::{SearchTask, ShopSearch};
 use super::{flow, general, makespan, neh, queues};
-use crate::model::{Halt, Schedule};
+use crate::model::{Halt, Scenario, Schedule};
 use crate::solvers::rules::{self, AtcSettings, Rule};
 use crate::solvers::solution::Solution;
+
+/// A search under outages first spends this share of its effort without them.
+const UNBROKEN_SHARE: f64 = 0.3;
 
 impl ShopSearch<'_> {
     /// Starts from the best of the rules.
@@ -33,9 +36,27 @@ impl ShopSearch<'_> {
             starts.push(neh::solve(instance, objective, scenario, stop)?.into());
         }
 
+        if scenario.outages.is_some() {
+            starts.push(self.without_outages()?);
+        }
+
         let task = SearchTask::new(self);
         let best = (0..starts.len()).min_by_key(|&index| task.cost(&starts[index]));
         run(task, &starts[best.unwrap_or(0)])
+    }
+
+    /// The tuned searches know no outages, but give the general one a far better start than a rule does.
+    fn without_outages(&self) -> Result<Schedule, Halt> {
+        let scenario = Scenario {
+            outages: None,
+            ..self.scenario.clone()
+        };
+        let search = ShopSearch {
+            scenario: &scenario,
+            effort: UNBROKEN_SHARE * self.effort,
+            ..*self
+        };
+        Ok(search.solve()?.schedule)
     }
 
     /// The answer never costs more than the start.

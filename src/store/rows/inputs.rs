@@ -1,6 +1,4 @@
-//! Instances and their perturbations.
-
-use std::ops::RangeInclusive;
+//! The instances' rows.
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
@@ -10,13 +8,12 @@ use super::shops::{decode_setups, decode_steps};
 use crate::import;
 use crate::model::Objective;
 use crate::model::{
-    DesignCell, Instance, InstanceData, JobData, MachineTime, NamedInstance, Scale, Scales,
-    Scenario, Shop, Traits,
+    DesignCell, Instance, InstanceData, JobData, MachineTime, NamedInstance, Scale, Scales, Shop,
+    Traits,
 };
-use crate::plan::{InstanceId, InstanceSetId, NoiseId};
+use crate::plan::{InstanceId, InstanceSetId};
 use crate::solvers::Problem;
 use crate::store::handle::Store;
-use crate::store::sqlite::connection::Statement;
 use crate::store::sqlite::encoding::Json;
 
 pub(crate) struct StoredInstance {
@@ -53,40 +50,6 @@ impl Listed {
     }
 }
 
-#[derive(FromRow)]
-pub(crate) struct Perturbation {
-    pub instance_id: InstanceId,
-    pub noise_id: NoiseId,
-    pub draw: i64,
-    /// A JSON array of ticks.
-    pub durations: String,
-}
-
-impl Perturbation {
-    pub fn scenario(&self, instance: &Instance) -> Result<Scenario> {
-        let durations = serde_json::from_str(&self.durations);
-        instance.with_durations(durations.context("it is not a JSON array of whole numbers")?)
-    }
-}
-
-/// Consecutive draws of one instance under one noise.
-pub(crate) struct DrawBlock {
-    pub instance_id: InstanceId,
-    pub noise_id: NoiseId,
-    pub draws: RangeInclusive<i64>,
-}
-
-impl DrawBlock {
-    /// Binds the instance, the noise, and the first and last draw to `?1` to `?4`.
-    pub(crate) fn query(&self, sql: &'static str) -> Statement<'static> {
-        sqlx::query(sql)
-            .bind(self.instance_id)
-            .bind(self.noise_id)
-            .bind(self.draws.start())
-            .bind(self.draws.end())
-    }
-}
-
 /// The jobs come in their instance's row, because crossing sqlx's channel costs more than parsing.
 const INSTANCES: &str = "
     SELECT instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
@@ -101,11 +64,6 @@ const INSTANCES: &str = "
     FROM instance_records i
     WHERE instance_id IN (SELECT value FROM json_each(?))
     ORDER BY instance_id";
-
-pub(crate) const PERTURBATIONS: &str = "
-    SELECT instance_id, noise_id, draw, durations FROM perturbations
-    WHERE instance_id = ?1 AND noise_id = ?2 AND draw BETWEEN ?3 AND ?4
-    ORDER BY draw";
 
 #[derive(FromRow)]
 struct InstanceRow {
@@ -241,7 +199,8 @@ impl Store {
         self.insert(
             "INSERT INTO instance_records
              (instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
-              import_revision, published_cost, shop, machines, step_count, has_releases, has_setups)",
+              import_revision, published_cost, shop, machines, step_count, has_releases,
+              has_setups)",
             instances,
             |row, StoredInstance { id, set_id, named }| {
                 row.bind(id)
@@ -254,13 +213,13 @@ impl Store {
                     .bind(named.instance.scales().weight.ticks_per_unit())
                     .bind(import::REVISION)
                     .bind(named.published_cost)
-.bind(named.instance.shop())
-.bind(named.instance.machines() as i64)
-.bind(named.instance.routing().step_count() as i64)
-.bind(named.instance.has_releases())
-.bind(named.instance.has_setups())
-},
-)?;
+                    .bind(named.instance.shop())
+                    .bind(named.instance.machines() as i64)
+                    .bind(named.instance.routing().step_count() as i64)
+                    .bind(named.instance.has_releases())
+                    .bind(named.instance.has_setups())
+            },
+        )?;
         for stored in instances {
             self.add_steps_and_setups(stored.id, &stored.named.instance)?;
         }
@@ -304,22 +263,5 @@ impl Store {
             self.sql.execute(row.bind(id).bind(job as i64 + 1))?;
         }
         Ok(())
-    }
-
-    pub fn perturbations(&mut self, block: &DrawBlock) -> Result<Vec<Perturbation>> {
-        self.sql.all(block.query(PERTURBATIONS))
-    }
-
-    pub fn add_perturbations(&mut self, perturbations: &[Perturbation]) -> Result<()> {
-        self.insert(
-            "INSERT INTO perturbations (instance_id, noise_id, draw, durations)",
-            perturbations,
-            |row, perturbation| {
-                row.bind(perturbation.instance_id)
-                    .bind(perturbation.noise_id)
-                    .bind(perturbation.draw)
-                    .bind(&perturbation.durations)
-            },
-        )
     }
 }

@@ -176,6 +176,7 @@ impl Store {
 
         let operation_differs = differs("operation_records", &[])?;
         let setup_differs = differs("setup_records", &[])?;
+        let draw_differs = differs("perturbations", &[])?;
         let removed = "' has since been removed; drop it from that file with `tracker forget`'";
 
         let misfits = format!(
@@ -212,7 +213,7 @@ impl Store {
                  UNION ALL
                  SELECT a.instance_id FROM other.perturbations a
                  LEFT JOIN main.perturbations b USING (instance_id, noise_id, draw)
-                 WHERE a.durations IS NOT b.durations)
+                 WHERE {draw_differs})
              LIMIT 1"
         );
         Ok(self.sql.column(sqlx::query(AssertSqlSafe(misfits)))?.pop())

@@ -1,6 +1,7 @@
 //! The plan, the inputs and the results, as rows that go in and come out.
 
 mod audit;
+pub(super) mod draws;
 pub(crate) mod inputs;
 mod merge;
 mod noises;

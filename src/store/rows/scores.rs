@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use sqlx::FromRow;
 
-use super::inputs::DrawBlock;
+use super::draws::DrawBlock;
 use crate::plan::{InstanceId, NoiseId, Reference, RunId};
 use crate::store::handle::Store;
 
@@ -25,22 +25,23 @@ pub(crate) struct Score {
     pub draw: i64,
     pub kind: ScoreKind,
     pub cost: f64,
-    /// How many jobs a run's schedule has late. A reference has no count.
+    /// How many jobs a run's schedule has late, and how far its starts move. A reference has neither.
     pub late_jobs: Option<i64>,
+    pub start_deviation: Option<f64>,
     /// A reference's schedule, as JSON.
     pub sequence: Option<String>,
 }
 
 pub(crate) const SCORES: &str = "
-    SELECT draw, NULL AS run_id, reference, cost, sequence, NULL AS late_jobs
+    SELECT draw, NULL AS run_id, reference, cost, sequence, NULL AS late_jobs, NULL AS start_deviation
     FROM reference_kinds CROSS JOIN shared_references USING (reference)
     WHERE instance_id = ?1 AND noise_id = ?2 AND draw BETWEEN ?3 AND ?4
     UNION ALL
-    SELECT draw, run_id, NULL, c.cost, NULL, late_jobs
+    SELECT draw, run_id, NULL, c.cost, NULL, late_jobs, start_deviation
     FROM run_records CROSS JOIN draw_costs c USING (run_id)
     WHERE instance_id = ?1 AND noise_id = ?2 AND draw BETWEEN ?3 AND ?4
     UNION ALL
-    SELECT draw, run_id, 'warm', w.cost, w.sequence, NULL
+    SELECT draw, run_id, 'warm', w.cost, w.sequence, NULL, NULL
     FROM run_records CROSS JOIN warm_references w USING (run_id)
     WHERE instance_id = ?1 AND noise_id = ?2 AND draw BETWEEN ?3 AND ?4";
 
@@ -52,6 +53,7 @@ struct ScoreRow {
     cost: f64,
     sequence: Option<String>,
     late_jobs: Option<i64>,
+    start_deviation: Option<f64>,
 }
 
 impl ScoreRow {
@@ -70,6 +72,7 @@ impl ScoreRow {
             kind,
             cost: self.cost,
             late_jobs: self.late_jobs,
+            start_deviation: self.start_deviation,
             sequence: self.sequence,
         })
     }
@@ -102,7 +105,7 @@ impl Store {
         });
 
         self.insert(
-            "INSERT INTO draw_costs (run_id, noise_id, draw, cost, late_jobs)",
+            "INSERT INTO draw_costs (run_id, noise_id, draw, cost, late_jobs, start_deviation)",
             &costs,
             |row, (run_id, score)| {
                 row.bind(run_id)
@@ -110,6 +113,7 @@ impl Store {
                     .bind(score.draw)
                     .bind(score.cost)
                     .bind(score.late_jobs)
+                    .bind(score.start_deviation)
             },
         )?;
         self.insert(

@@ -7,7 +7,7 @@ use sqlx::error::BoxDynError;
 use sqlx::sqlite::{SqliteTypeInfo, SqliteValueRef};
 use sqlx::{Database, Decode, Encode, Sqlite, Type};
 
-use crate::model::{Objective, Shop};
+use crate::model::{Execution, Objective, Shop};
 use crate::plan::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, Reference, RunId, SolverId};
 use crate::store::rows::status::Status;
 use crate::uncertainty::Family;
@@ -60,7 +60,7 @@ stored_as_number!(
     RunId,
     ProvenanceId
 );
-stored_by_name!(Objective, Shop, Reference, Family, Status);
+stored_by_name!(Execution, Objective, Shop, Reference, Family, Status);
 
 /// A value that a column holds as JSON text.
 pub(crate) struct Json<T>(pub T);

@@ -2,9 +2,10 @@
 
 use anyhow::{Context, Result};
 
-use crate::model::{NamedInstance, Stop, Stream};
+use crate::model::{NamedInstance, Stop};
 use crate::plan::{InstanceId, Noise, Plan};
 use crate::store::{Perturbation, Store, StoredInstance};
+use crate::study::limits;
 
 /// Rows are written whenever this many jobs or durations, about a megabyte, have gathered.
 const BATCH_JOBS: usize = 100_000;
@@ -14,6 +15,8 @@ const JOBS_PER_ROW: usize = 20;
 pub(super) struct Batch<'a> {
     pub store: &'a mut Store,
     plan: &'a Plan,
+    /// How many instances the study will have.
+    planned_instances: u128,
     stop: &'a Stop,
     instances: Vec<StoredInstance>,
     draws: Vec<Perturbation>,
@@ -21,8 +24,14 @@ pub(super) struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(store: &'a mut Store, plan: &'a Plan, stop: &'a Stop) -> Self {
+    pub fn new(
+        store: &'a mut Store,
+        plan: &'a Plan,
+        planned_instances: u128,
+        stop: &'a Stop,
+    ) -> Self {
         Self {
+            planned_instances,
             store,
             plan,
             stop,
@@ -55,19 +64,19 @@ impl<'a> Batch<'a> {
             let sampler = noise.distribution.sampler(named);
 
             for draw in before.map_or(0, |before| before.draws) + 1..=noise.draws {
-                let stream = Stream::Draw {
-                    instance: &named.name,
-                    noise: &noise.name,
-                    draw,
-                };
-                let durations = sampler.draw(&named.instance, &mut stream.random(self.plan.seed));
-                self.draws.push(Perturbation {
-                    instance_id,
-                    noise_id: noise.id,
-                    draw,
-                    durations: serde_json::to_string(&durations)?,
-                });
-                self.count_row(durations.len())?;
+                let scenario = noise
+                    .draw(&sampler, named, self.plan.seed, draw)
+                    .with_context(place)?;
+                let numbers = scenario.own_numbers(named.instance.nominal());
+                if draw == 1 && noise.distribution.disruptions().has_events() {
+                    limits::check_events(self.plan, noise, self.planned_instances, numbers)
+                        .with_context(place)?;
+                }
+
+                let row =
+                    Perturbation::new(instance_id, noise.id, draw, &scenario, &named.instance)?;
+                self.draws.push(row);
+                self.count_row(numbers)?;
             }
         }
         Ok(())

@@ -4,11 +4,12 @@ use anyhow::{Context, Result, ensure};
 
 use super::batch::Batch;
 use super::design::points;
+use super::given::add_given_draws;
 use super::grown_plan::grown;
 use super::register::Register;
 use crate::host::{count, say};
 use crate::model::{NamedInstance, Stop};
-use crate::plan::{InstanceId, InstanceSetId, Plan, Solver};
+use crate::plan::{InstanceId, Plan, Solver};
 use crate::store::{Listed, Store, StoredInstance, Tallies};
 use crate::study::limits::{self, INSTANCES_PER_READ};
 use crate::study::request::combined::Request;
@@ -44,7 +45,7 @@ pub(crate) fn prepare<'a>(
         tallies = store.tallies()?;
     }
 
-    let plan = grown(before.as_ref(), &stored, request, &tallies)?;
+    let mut plan = grown(before.as_ref(), &stored, request, &tallies)?;
     let register = Register::new(&stored);
     let totals = register.totals(&plan, request)?;
     limits::check(&plan, totals.instances, totals.durations, totals.setups)?;
@@ -56,6 +57,7 @@ pub(crate) fn prepare<'a>(
 
     register.check_names(&plan, request)?;
     let before = before.unwrap_or_default();
+    add_given_draws(&mut plan, request, store.as_deref_mut(), &stored)?;
     let mut new_traits = Vec::new();
     if let Some(store) = store {
         versions::check_apart_from(store.path(), &plan)?;
@@ -118,7 +120,7 @@ impl Growth<'_> {
                 store.set_traits(*id, named)?;
             }
 
-            let mut batch = Batch::new(store, &self.plan, stop);
+            let mut batch = Batch::new(store, &self.plan, self.instances, stop);
             if self.plan.noises != self.before.noises {
                 self.add_draws_to_stored(&mut batch)?;
             }
@@ -140,23 +142,13 @@ impl Growth<'_> {
     fn add_new_instances(&self, batch: &mut Batch<'_>) -> Result<()> {
         let register = Register::new(&self.stored);
         let mut last_id = self.stored.last().map(|listed| listed.id);
-        let mut add = |set_id: InstanceSetId, named: NamedInstance| {
-            let id = *last_id.insert(InstanceId::after(last_id));
-            batch.add_instance(StoredInstance { id, set_id, named })
-        };
-
         for set in &self.plan.sets {
-            for named in self.request.imported(&set.name) {
-                if !register.has(&named.name) {
-                    add(set.id, named.clone())?;
-                }
-            }
-
-            let Some(design) = set.design() else { continue };
-            for point in points(&set.name, design) {
-                if !register.has(&point.name) {
-                    add(set.id, point.generate(design, self.plan.seed)?)?;
-                }
+            for named in register.new_instances(set, &self.plan, self.request) {
+                batch.add_instance(StoredInstance {
+                    id: *last_id.insert(InstanceId::after(last_id)),
+                    set_id: set.id,
+                    named: named?,
+                })?;
             }
         }
         Ok(())

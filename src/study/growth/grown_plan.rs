@@ -4,18 +4,17 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::difference::difference;
+use super::grown_noises::{check_references, grow_noises, warn_of_noises, with_breakdowns};
 use super::grown_sets::grow_sets;
 use super::problems::{problems, usual_objective};
 use crate::host::{quote, say};
-use crate::plan::{Folder, Noise, NoiseId, Plan, Reference, Solver, SolverId};
+use crate::plan::{Folder, Plan, Reference, Solver, SolverId};
 use crate::solvers::{Kind, Problem};
 use crate::store::{Listed, Tallies};
-use crate::study::limits::{Draws, Repeats, Seed};
-use crate::study::request::combined::Request;
-use crate::study::request::noises::NoiseRequest;
+use crate::study::limits::{self, Repeats, Seed};
+use crate::study::request::combined::{Request, distinct};
 use crate::study::request::solvers::{SolverRequest, of_kinds};
 use crate::study::runner::versions;
-use crate::uncertainty::Distribution;
 
 const DEFAULT_SEED: i64 = 1;
 const NEW_STUDY: &str = "or start another study with --db";
@@ -43,13 +42,23 @@ pub(super) fn grown(
     let problems = problems(&plan, instances, request)?;
     let is_the_papers = problems.iter().all(|problem| problem.is_the_papers());
 
-    match &request.references {
-        Some(references) => plan.references.extend(references),
-        None if !is_new => {}
-        None if is_the_papers => plan.references.extend(Reference::defaults(plan.objective)),
-        None => plan.references.extend([Reference::Best]),
-    }
     grow_noises(&mut plan, request, is_new)?;
+    match (&request.references, with_breakdowns(&plan)) {
+        (Some(references), _) => plan.references.extend(references),
+        (None, _) if !is_new => {}
+        (None, None) if is_the_papers => {
+            plan.references.extend(Reference::defaults(plan.objective))
+        }
+        (None, breakdowns) => {
+            if let Some(noise) = breakdowns.filter(|_| is_the_papers) {
+                say(format!(
+                    "`cold` and `optimum` do not serve the breakdowns of noise {}, so the reference is `best`.",
+                    noise.name
+                ));
+            }
+            plan.references.insert(Reference::Best);
+        }
+    }
 
     let defaults: &[Kind] = match (is_new, is_the_papers) {
         (false, _) => &[],
@@ -57,13 +66,21 @@ pub(super) fn grown(
         (true, false) => &[Kind::Search, Kind::Robust],
     };
     let defaults = of_kinds(defaults, Vec::new());
+    let mut solvers = Vec::new();
     for solver in request.solvers.as_ref().unwrap_or(&defaults) {
+        solvers.extend(solver.for_each_level(&plan)?);
+        limits::check_solvers(solvers.len())?;
+    }
+    distinct("solvers", solvers.iter().map(|solver| &solver.name))?;
+    for solver in &solvers {
         grow_solver(&mut plan, solver, &problems, tallies)?;
     }
 
     for &problem in &problems {
         check_support(&plan, problem)?;
     }
+    check_references(&plan)?;
+    warn_of_noises(&plan, stored, &problems);
     Ok(plan)
 }
 
@@ -116,52 +133,6 @@ fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
         "the study's `reference_search` has {}; keep it, {NEW_STUDY}",
         difference(&plan.reference_search, &search)?
     );
-    Ok(())
-}
-
-fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
-    match &request.noises {
-        Some(noises) => {
-            for noise in noises {
-                grow_noise(plan, noise, request.draws.or(noise.draws))?;
-            }
-        }
-        None if is_new => {
-            let paper = NoiseRequest {
-                name: "erlang".into(),
-                distribution: Distribution::PAPER,
-                draws: None,
-            };
-            grow_noise(plan, &paper, request.draws)?;
-        }
-        None => {
-            for noise in &mut plan.noises {
-                noise.draws = noise.draws.max(request.draws.map_or(0, Draws::get));
-            }
-        }
-    }
-    Ok(())
-}
-
-fn grow_noise(plan: &mut Plan, request: &NoiseRequest, draws: Option<Draws>) -> Result<()> {
-    let name = &request.name;
-    let Some(noise) = plan.noises.iter_mut().find(|noise| noise.name == *name) else {
-        plan.noises.push(Noise {
-            id: NoiseId::after(plan.noises.last().map(|noise| noise.id)),
-            name: name.clone(),
-            distribution: request.distribution.clone(),
-            draws: draws.map_or(Noise::PAPER_DRAWS, Draws::get),
-        });
-        return Ok(());
-    };
-
-    ensure!(
-        noise.distribution == request.distribution,
-        "the study's noise {name:?} is {}, not {}; give the new one another name",
-        noise.distribution,
-        request.distribution
-    );
-    noise.draws = noise.draws.max(draws.map_or(0, Draws::get));
     Ok(())
 }
 

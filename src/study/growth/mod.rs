@@ -4,6 +4,8 @@ mod batch;
 mod design;
 mod difference;
 pub(crate) mod generate;
+mod given;
+mod grown_noises;
 mod grown_plan;
 mod grown_sets;
 mod problems;

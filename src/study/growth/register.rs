@@ -73,6 +73,23 @@ impl<'a> Register<'a> {
         self.0.contains_key(name)
     }
 
+    /// The instances of a set that are not stored yet.
+    pub fn new_instances<'b>(
+        &'b self,
+        set: &'b InstanceSet,
+        plan: &'b Plan,
+        request: &'b Request,
+    ) -> impl Iterator<Item = Result<NamedInstance>> + 'b {
+        let imported = request
+            .imported(&set.name)
+            .filter(|named| !self.has(&named.name));
+        let generated = set.design().into_iter().flat_map(move |design| {
+            let lacking = points(&set.name, design).filter(|point| !self.has(&point.name));
+            lacking.map(move |point| point.generate(design, plan.seed))
+        });
+        imported.cloned().map(Ok).chain(generated)
+    }
+
     /// Counts the stored instances and the new ones together.
     pub fn totals(&self, plan: &Plan, request: &Request) -> Result<InstanceTotals> {
         let mut totals = InstanceTotals::default();

@@ -83,10 +83,9 @@ impl Request {
             ));
         }
 
-        let noise = |entry| noises::from_entry(entry, &origin, &mut reader.notes);
         let noises = file
             .noise
-            .map(|entries| entries.into_iter().map(noise).collect())
+            .map(|entries| noises::from_entries(entries, &origin, &mut reader.notes))
             .transpose()?;
         let flagged_references = Some(flags.references).filter(|listed| !listed.is_empty());
 
@@ -131,7 +130,7 @@ impl Request {
     }
 }
 
-fn distinct<'a>(what: &str, names: impl Iterator<Item = &'a String>) -> Result<()> {
+pub(crate) fn distinct<'a>(what: &str, names: impl Iterator<Item = &'a String>) -> Result<()> {
     let mut seen = HashSet::new();
     for name in names {
         ensure!(

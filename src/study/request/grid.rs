@@ -1,9 +1,8 @@
-//! A solver's parameters, where each list multiplies the number of solvers.
+//! The parameters of a solver or a noise, where each list multiplies the number of them.
 
 use anyhow::{Context, Result, ensure};
-use serde_json::{Value, json};
+use serde_json::{Map, Value};
 
-use crate::plan::MethodKind;
 use crate::study::limits::MAX_RUNS_PER_INSTANCE;
 
 /// Whether tracker or the user's program reads a parameter.
@@ -48,21 +47,22 @@ impl GridAxis {
     }
 }
 
-/// One solver of a grid.
+/// One solver or noise of a grid.
 pub(super) struct GridPoint {
-    /// The serialised algorithm.
     pub definition: Value,
-    /// Such as "c=0.6".
-    labels: Vec<String>,
+    /// The values of the parameters that were written as lists.
+    pub levels: Vec<(String, Value)>,
 }
 
-impl GridPoint {
-    pub fn name(&self, base: &str) -> String {
-        if self.labels.is_empty() {
-            return base.into();
-        }
-        format!("{base}({})", self.labels.join(", "))
+/// Such as "AP(c=0.6)".
+pub(super) fn grid_name(base: &str, levels: &[(String, Value)]) -> String {
+    if levels.is_empty() {
+        return base.into();
     }
+    let labels = levels
+        .iter()
+        .map(|(key, value)| format!("{key}={}", label(value)));
+    format!("{base}({})", labels.collect::<Vec<_>>().join(", "))
 }
 
 #[derive(Default)]
@@ -96,7 +96,7 @@ impl ParameterGrid {
     }
 
     /// Every combination, with the last axis changing fastest.
-    pub fn points(&self, kind: MethodKind) -> Result<impl Iterator<Item = GridPoint>> {
+    pub fn points(&self) -> Result<impl Iterator<Item = GridPoint>> {
         let size = self
             .axes
             .iter()
@@ -104,22 +104,22 @@ impl ParameterGrid {
             .filter(|&size| size <= MAX_RUNS_PER_INSTANCE as usize)
             .with_context(|| {
                 format!(
-                    "the grid is past the limit of {MAX_RUNS_PER_INSTANCE} solvers; shorten its lists"
+                    "the grid is past the limit of {MAX_RUNS_PER_INSTANCE} solvers or noises; shorten its lists"
                 )
             })?;
-        Ok((0..size).map(move |index| self.point(kind, index, size)))
+        Ok((0..size).map(move |index| self.point(index, size)))
     }
 
-    fn point(&self, kind: MethodKind, index: usize, size: usize) -> GridPoint {
-        let mut definition = json!({"kind": kind.name()});
-        let mut labels = Vec::new();
+    fn point(&self, index: usize, size: usize) -> GridPoint {
+        let mut definition = Value::Object(Map::new());
+        let mut levels = Vec::new();
         let mut stride = size;
 
         for axis in &self.axes {
             stride /= axis.values.len();
             let value = &axis.values[index / stride % axis.values.len()];
             if axis.is_in_name {
-                labels.push(format!("{}={}", axis.key, label(value)));
+                levels.push((axis.key.clone(), value.clone()));
             }
 
             let holder = match axis.owner {
@@ -128,7 +128,7 @@ impl ParameterGrid {
             };
             holder[&axis.key] = value.clone();
         }
-        GridPoint { definition, labels }
+        GridPoint { definition, levels }
     }
 }
 

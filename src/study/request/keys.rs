@@ -1,6 +1,6 @@
 //! One solver or one noise by itself, from the keys that its table would have in a study file.
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 
 use super::noises::{self, NoiseRequest};
 use super::solvers::{self, SolverRequest};
@@ -17,5 +17,13 @@ pub(crate) fn solver_from_keys(keys: &str) -> Result<SolverRequest> {
 
 pub(crate) fn noise_from_keys(keys: &str) -> Result<NoiseRequest> {
     let text = StudyText::of_keys("the noise", keys);
-    noises::from_entry(text.parse("")?, &text, &mut Vec::new())
+    let requests = noises::from_entries(vec![text.parse("")?], &text, &mut Vec::new())?;
+    let [only] = requests
+        .try_into()
+        .map_err(|_| anyhow!("a list makes a grid of noises; give each key one value"))?;
+    ensure!(
+        only.table.is_none(),
+        "scenarios from a file belong to a study's instances; use them in a study"
+    );
+    Ok(only)
 }

@@ -7,20 +7,23 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use toml::Spanned;
 
-use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
+use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid, grid_name};
 use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
 use crate::model::Objective;
-use crate::plan::{Method, MethodKind};
+use crate::plan::{Method, MethodKind, Noise, Plan};
 use crate::program::{CommandSettings, LIST_KEYS};
-use crate::solvers::{Blend, Kind, Problem};
+use crate::solvers::{Kind, Problem};
 use crate::study::limits::{
-    MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, MAX_RUNS_PER_INSTANCE, Name, Repeats,
+    MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, Name, Repeats, check_solvers,
 };
 
 #[derive(Clone, Debug)]
 pub(crate) struct SolverRequest {
     pub name: String,
+    /// The name without the values of a grid, and those values.
+    family: String,
+    levels: Vec<(String, Value)>,
     method: Method,
     /// Otherwise c is the objective's usual one.
     states_c: bool,
@@ -35,13 +38,37 @@ pub(crate) struct SolverRequest {
 }
 
 impl SolverRequest {
+    /// The solver itself, or one for each level if its `model` names a sweep.
+    pub fn for_each_level(&self, plan: &Plan) -> Result<Vec<Self>> {
+        let noises = self.method.model().map(|model| plan.levels_of(model));
+        let Some(noises) = noises.filter(|noises| !noises.is_empty()) else {
+            return Ok(vec![self.clone()]);
+        };
+
+        let at_level = |noise: &&Noise| {
+            let mut levels = self.levels.clone();
+            levels.retain(|(key, _)| key != "model");
+            let place = levels.partition_point(|(key, _)| key.as_str() < "model");
+            levels.insert(place, ("model".into(), noise.name.as_str().into()));
+
+            let mut definition = serde_json::to_value(&self.method)?;
+            definition["model"] = noise.name.as_str().into();
+            Ok(Self {
+                name: checked_name(&self.family, &levels, &self.model_place)?,
+                levels,
+                method: definition.try_into()?,
+                ..self.clone()
+            })
+        };
+        noises.iter().map(at_level).collect()
+    }
     /// Refuses a solver that does not serve one of the problems.
     pub fn method(&self, objective: Objective, problems: &[Problem]) -> Result<Method> {
         let Some(mut algorithm) = self.method.algorithm().cloned() else {
             return Ok(self.method.clone());
         };
         if !self.states_c {
-            algorithm = algorithm.with_blend(Blend::usual(objective));
+            algorithm = algorithm.with_usual_blend(objective);
         }
         for &problem in problems {
             let checked = algorithm.check(problem);
@@ -60,6 +87,8 @@ pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
         if requests.iter().all(|request| request.method.kind() != kind) {
             requests.push(SolverRequest {
                 name: default_name(kind),
+                family: default_name(kind),
+                levels: Vec::new(),
                 method: kind.with_defaults(Objective::default()),
                 states_c: false,
                 place: "--solvers".into(),
@@ -71,6 +100,17 @@ pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
         }
     }
     requests
+}
+
+pub(super) fn checked_name(
+    family: &str,
+    levels: &[(String, Value)],
+    place: &str,
+) -> Result<String> {
+    let name = Name::try_from(grid_name(family, levels));
+    Ok(name
+        .map_err(|why| anyhow!("{place}: with the grid's values added, {why}"))?
+        .0)
 }
 
 fn default_name(kind: MethodKind) -> String {
@@ -98,10 +138,7 @@ pub(super) fn from_entries(
                 .flat_map(|first| entry.doubts(first)),
         );
         requests.extend(expanded);
-        ensure!(
-            requests.len() as i64 <= MAX_RUNS_PER_INSTANCE,
-            "there are more solvers than the limit of {MAX_RUNS_PER_INSTANCE}"
-        );
+        check_solvers(requests.len())?;
     }
     Ok(requests)
 }
@@ -121,7 +158,7 @@ impl SolverTable<'_> {
         let base_name = name.map_or(default_name(kind), |name| name.0);
 
         let grid = self.grid(kind)?;
-        let points = grid.points(kind).context(self.place.clone())?;
+        let points = grid.points().context(self.place.clone())?;
         *room = room.checked_sub(grid.bytes()).with_context(|| {
             format!(
                 "{}: the solvers' settings would take more than the limit of {} MB, since each \
@@ -134,12 +171,13 @@ impl SolverTable<'_> {
             .then(|| self.directory())
             .transpose()?;
 
-        let request = |point: GridPoint| {
-            let name = Name::try_from(point.name(&base_name))
-                .map_err(|why| anyhow!("{}: with the grid's values added, {why}", self.place));
+        let request = |mut point: GridPoint| {
+            point.definition["kind"] = kind.name().into();
             Ok(SolverRequest {
                 method: self.method(point.definition)?,
-                name: name?.0,
+                name: checked_name(&base_name, &point.levels, &self.place)?,
+                family: base_name.clone(),
+                levels: point.levels,
                 repeats: self.get("repeats")?,
                 directory: directory.clone(),
                 files_hash: self
@@ -264,6 +302,9 @@ fn valid_keys(kind: MethodKind) -> Result<Vec<String>> {
 
     let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();
     keys.extend(["name", "repeats"].map(String::from));
+    if kind == MethodKind::BuiltIn(Kind::Robust) {
+        keys.push("risk".into());
+    }
     if kind == MethodKind::Command {
         keys.extend(
             ["answer_form", "directory", "fixed_parameters", "files_hash"].map(String::from),
@@ -300,7 +341,7 @@ fn add_axes(grid: &mut ParameterGrid, kind: MethodKind, key: &str, value: Value)
 }
 
 /// `depth` counts the lists and tables around the value.
-fn to_json(value: &toml::Value, depth: usize) -> Result<Value> {
+pub(super) fn to_json(value: &toml::Value, depth: usize) -> Result<Value> {
     ensure!(
         depth <= MAX_PARAMETER_DEPTH,
         "it is nested deeper than the limit of {MAX_PARAMETER_DEPTH} lists and tables; flatten it"

@@ -1,6 +1,6 @@
 //! The study file's text, as typed tables. Every error names its line.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -14,13 +14,13 @@ use super::list_length::{MAX_LIST_VALUES, overlong_list};
 use super::wording::in_plain_words;
 use crate::calendar::Hours;
 use crate::host::count;
-use crate::import::{self, DateOrder, DecimalMark, HistoryKey, Layout, Role};
+use crate::import::{self, DateOrder, DecimalMark, Layout, Role};
 use crate::model::generator::DueDates;
-use crate::model::{Decimal, Objective, Shop};
+use crate::model::{Decimal, Execution, Objective, Shop};
 use crate::plan::Reference;
 use crate::solvers::reference::ReferenceSearch;
 use crate::study::limits::{Draws, Level, MachineCount, Name, PerCell, Seed, Size, WholeAmount};
-use crate::uncertainty::Family;
+use crate::uncertainty::{Family, Varied};
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -232,13 +232,20 @@ pub(super) struct NoiseEntry {
     pub name: Option<Name>,
     pub distribution: Option<Family>,
     pub cv: Option<Spanned<toml::Value>>,
-    pub bias: Option<f64>,
-    pub correlation: Option<f64>,
+    /// These and the times of `breakdowns` are each a number, or a list that makes a grid.
+    pub bias: Option<Spanned<toml::Value>>,
+    pub correlation: Option<Spanned<toml::Value>>,
+    pub breakdowns: Option<BreakdownsEntry>,
+    pub varies: Option<BTreeSet<Varied>>,
+    pub execution: Option<Execution>,
+    /// `export` writes each level of a grid by itself, with the grid's name and parameters.
+    pub family: Option<Name>,
+    pub swept: Option<Vec<String>>,
     pub draws: Option<Draws>,
     pub similar_sizes: Option<bool>,
     pub file: Option<PathBuf>,
     #[serde(alias = "column")]
-    pub columns: Option<BTreeMap<HistoryKey, String>>,
+    pub columns: Option<BTreeMap<String, String>>,
     pub sheet: Option<String>,
     pub decimal: Option<DecimalMark>,
     pub encoding: Option<String>,
@@ -250,6 +257,18 @@ pub(super) struct NoiseEntry {
     pub estimates: Option<Vec<f64>>,
     pub ratios: Option<Vec<f64>>,
     pub groups: Option<Vec<String>>,
+    /// Scenarios written out as CSV, in place of a file.
+    pub table: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a table such as { every = 500, repair = 40 }"
+)]
+pub(super) struct BreakdownsEntry {
+    pub every: Spanned<toml::Value>,
+    pub repair: Spanned<toml::Value>,
 }
 
 impl NoiseEntry {
@@ -262,12 +281,23 @@ impl NoiseEntry {
             || self.encoding.is_some()
     }
 
-    pub fn import_options(&self) -> Result<import::ImportOptions> {
-        let columns = self.columns.iter().flatten();
+    /// The keys of `columns` are of the kind `K`, which depends on what the file holds.
+    pub fn import_options<K: DeserializeOwned + Into<Role>>(
+        &self,
+    ) -> Result<import::ImportOptions> {
+        let column = |(key, title): (&String, &String)| {
+            let key: Result<K, toml::de::Error> = toml::Value::from(&**key).try_into();
+            let key =
+                key.map_err(|error| anyhow!("`columns`: {}", in_plain_words(error.message())))?;
+            Ok((key.into(), title.clone()))
+        };
         Ok(import::ImportOptions {
-            columns: columns
-                .map(|(key, title)| (key.role(), title.clone()))
-                .collect(),
+            columns: self
+                .columns
+                .iter()
+                .flatten()
+                .map(column)
+                .collect::<Result<_>>()?,
             sheet: self.sheet.clone(),
             decimal: self.decimal,
             encoding: self.encoding.clone(),

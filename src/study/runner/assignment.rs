@@ -3,12 +3,14 @@
 use std::fmt;
 use std::path::Path;
 
+use anyhow::{Context as _, Result};
+
 use crate::model::{DueCost, Evaluator, Halt, Instance, NamedInstance, Objective, Stop, Stream};
 use crate::plan::{Noise, Plan, Solver};
 use crate::program::{Call, PlannedNoise};
 use crate::solvers::{Context, Solution};
 use crate::store::Success;
-use crate::uncertainty::{Erlang, linear_moments};
+use crate::uncertainty::{Erlang, Reach, linear_moments};
 
 /// Everything that a run's answer depends on.
 pub(crate) struct Assignment<'a> {
@@ -29,24 +31,37 @@ impl<'a> Assignment<'a> {
     }
 
     /// A built-in solver has no call.
-    pub fn call(&self) -> Option<Call<'a>> {
-        let settings = self.solver.method.command()?;
-        let noise = settings
-            .model
-            .as_deref()
-            .and_then(|name| self.plan.noise_named(name));
+    pub fn call(&self) -> Result<Option<Call<'a>>> {
+        let Some(settings) = self.solver.method.command() else {
+            return Ok(None);
+        };
+        let model = self
+            .noise()?
+            .map(|noise| self.model(noise, settings.scenarios()));
 
-        Some(Call {
+        Ok(Some(Call {
             settings,
             directory: self.solver.start_folder().unwrap_or(Path::new(".")),
             named: self.named,
             objective: self.plan.objective,
             seed: self.seed(),
-            model: noise.map(|noise| self.model(noise, settings.scenarios())),
-        })
+            model: model.transpose()?,
+        }))
     }
 
-    fn model(&self, noise: &'a Noise, scenarios: usize) -> PlannedNoise<'a> {
+    /// The noise that the solver plans for, which must be able to draw for the instance.
+    fn noise(&self) -> Result<Option<&'a Noise>> {
+        let model = self.solver.method.model();
+        let noise = model.and_then(|name| self.plan.noise_named(name));
+        if let Some(noise) = noise {
+            let checked = noise.distribution.check(self.named);
+            checked
+                .with_context(|| format!("noise {}, instance {}", noise.name, self.named.name))?;
+        }
+        Ok(noise)
+    }
+
+    fn model(&self, noise: &'a Noise, scenarios: usize) -> Result<PlannedNoise<'a>> {
         let stream = Stream::Scenarios {
             instance: &self.named.name,
             noise: &noise.name,
@@ -55,22 +70,32 @@ impl<'a> Assignment<'a> {
         let mut random = stream.random(self.plan.seed);
         let sampler = noise.distribution.sampler(self.named);
 
-        PlannedNoise {
+        let scenario = |number| {
+            sampler.scenario(
+                &self.named.instance,
+                number,
+                Reach::AnySchedule,
+                &mut random,
+            )
+        };
+
+        Ok(PlannedNoise {
             name: &noise.name,
             distribution: &noise.distribution,
-            scenarios: (0..scenarios)
-                .map(|_| sampler.draw(&self.named.instance, &mut random))
-                .collect(),
-        }
+            scenarios: (0..scenarios).map(scenario).collect::<Result<_, _>>()?,
+        })
     }
 
     /// A command gives `None`.
     pub fn solve_built_in(&self, stop: &Stop) -> Option<Result<Solution, Halt>> {
         let instance = &self.named.instance;
         let algorithm = self.solver.method.algorithm()?;
-        let sampler = algorithm
-            .model()
-            .and_then(|name| self.plan.noise_named(name))
+        let Ok(noise) = self.noise() else {
+            return Some(Err(Halt::TooLarge(
+                "the draws of its `model` are damaged; run `tracker verify`",
+            )));
+        };
+        let sampler = noise
             .filter(|noise| !noise.distribution.is_papers())
             .map(|noise| noise.distribution.sampler(self.named));
 

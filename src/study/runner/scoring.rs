@@ -100,6 +100,7 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
             kind: wanted.kind(),
             cost,
             late_jobs: None,
+            start_deviation: None,
             sequence: None,
         };
         let finished = scored.scores.len();
@@ -109,6 +110,7 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
                 let evaluation = evaluator.evaluate(plan.objective, &scenario);
                 scored.scores.push(Score {
                     late_jobs: Some(evaluation.late_jobs),
+                    start_deviation: Some(evaluation.start_deviation),
                     ..result(Wanted::Cost(run), evaluation.cost)
                 });
             }

@@ -81,7 +81,7 @@ impl<'a> Bench<'a> {
 
     /// `None` if it was interrupted.
     pub fn run(&self, assignment: &Assignment<'_>) -> Result<Option<Outcome>> {
-        let attempt = match assignment.call() {
+        let attempt = match assignment.call()? {
             Some(call) => self
                 .launcher
                 .run(&call, self.stop)

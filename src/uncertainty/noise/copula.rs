@@ -35,7 +35,7 @@ pub(crate) struct CommonScore<'a> {
 }
 
 /// A factor as a rising function of a standard normal score.
-enum Quantiles {
+pub(super) enum Quantiles {
     Certain,
     Gamma(Arc<GammaQuantiles>),
     Lognormal {
@@ -66,18 +66,9 @@ impl Copula {
             Arc::clone(table.or_insert_with(|| Arc::new(GammaQuantiles::new(shape))))
         };
 
-        let quantiles = factors.iter().map(|factor| match *factor {
-            Factor::Certain => Quantiles::Certain,
-            Factor::Gamma { shape, .. } => Quantiles::Gamma(of_gamma(shape)),
-            Factor::Lognormal { sigma } => Quantiles::Lognormal { sigma },
-            Factor::Normal { location, scale } => Quantiles::Normal {
-                location,
-                scale,
-                positive: normal_below(location / scale),
-            },
-            Factor::Uniform { reach } => Quantiles::Uniform { reach },
-            Factor::Resampled(ref pool) => Quantiles::Resampled(Arc::clone(pool)),
-        });
+        let quantiles = factors
+            .iter()
+            .map(|factor| Quantiles::of(factor, &mut of_gamma));
         Self {
             correlation,
             quantiles: quantiles.collect(),
@@ -113,7 +104,23 @@ impl CommonScore<'_> {
 }
 
 impl Quantiles {
-    fn at(&self, score: f64) -> f64 {
+    /// `of_gamma` gives the table for a shape, which is worth sharing.
+    pub fn of(factor: &Factor, of_gamma: impl FnOnce(f64) -> Arc<GammaQuantiles>) -> Self {
+        match *factor {
+            Factor::Certain => Self::Certain,
+            Factor::Gamma { shape, .. } => Self::Gamma(of_gamma(shape)),
+            Factor::Lognormal { sigma } => Self::Lognormal { sigma },
+            Factor::Normal { location, scale } => Self::Normal {
+                location,
+                scale,
+                positive: normal_below(location / scale),
+            },
+            Factor::Uniform { reach } => Self::Uniform { reach },
+            Factor::Resampled(ref pool) => Self::Resampled(Arc::clone(pool)),
+        }
+    }
+
+    pub fn at(&self, score: f64) -> f64 {
         match *self {
             Self::Certain => 1.0,
             Self::Gamma(ref table) => table.at(score),

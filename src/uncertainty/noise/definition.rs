@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
+use super::disruptions::Disruptions;
 use super::distribution::{Distribution, Variation};
 use super::family::Family;
 use super::history::PastRecord;
@@ -16,6 +17,8 @@ pub(crate) struct Definition<'a> {
     correlation: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     similar_sizes: Option<bool>,
+    #[serde(flatten)]
+    disruptions: &'a Disruptions,
     #[serde(flatten)]
     pub records: Option<Records<'a>>,
 }
@@ -53,11 +56,12 @@ impl Distribution {
             bias: self.bias(),
             correlation: self.correlation(),
             similar_sizes: None,
+            disruptions: self.disruptions(),
             records: None,
         };
 
         match self.variation() {
-            Variation::Erlang => {}
+            Variation::Erlang | Variation::Given(_) => {}
             Variation::Proportional { cv, .. } => definition.cv = (*cv).into(),
             Variation::OfJobs { .. } => definition.cv = "jobs".into(),
             Variation::History {

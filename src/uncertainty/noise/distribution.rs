@@ -1,32 +1,48 @@
 //! Distributions of real durations.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
+use super::copula::Quantiles;
+use super::disruptions::{Disruptions, Varied};
+use super::events::{EventSampler, TimeSpread};
+use super::factor::Factor;
 use super::family::Family;
+use super::gamma_quantiles::GammaQuantiles;
 use super::history::History;
 use super::sampler::Sampler;
 use crate::model::{Instance, NamedInstance, Traits};
+use crate::uncertainty::erlang::model::Erlang;
 
 /// Beyond these, the durations are in another unit.
 pub(crate) const BIASES: RangeInclusive<f64> = 0.01..=100.0;
 
-/// How each duration varies on its own. All but a history have the nominal duration as their mean.
+/// The user's own draws for each instance, by its name. A draw has the ticks in each slot.
+pub(crate) type GivenDraws = BTreeMap<String, Arc<[Vec<i64>]>>;
+
+/// How each duration varies on its own. The first three have the nominal duration as their mean.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Variation {
     /// The paper's model, whose spread depends on the time unit.
     Erlang,
     /// Every duration has the standard deviation `cv` · p.
-    Proportional { family: Family, cv: f64 },
+    Proportional {
+        family: Family,
+        cv: f64,
+    },
     /// Each job has the standard deviation that it was imported with.
-    OfJobs { family: Family },
+    OfJobs {
+        family: Family,
+    },
     History {
         history: Arc<History>,
         similar_sizes: bool,
     },
+    Given(GivenDraws),
 }
 
 impl Variation {
@@ -38,6 +54,7 @@ impl Variation {
             (Family::History, _) => {
                 bail!("history needs a `file` of past records, and takes no `cv`")
             }
+            (Family::Scenarios, _) => bail!("scenarios needs a `file` of draws, and takes no `cv`"),
             (_, None) => bail!("{family} needs a `cv` above 0 and at most {most}"),
             (_, Some(cv)) => {
                 ensure!(
@@ -60,6 +77,7 @@ impl Variation {
             Self::Erlang => Family::Erlang,
             Self::Proportional { family, .. } | Self::OfJobs { family } => family,
             Self::History { .. } => Family::History,
+            Self::Given(_) => Family::Scenarios,
         }
     }
 }
@@ -73,6 +91,9 @@ pub(crate) struct Distribution {
     /// Multiplies every real duration.
     bias: f64,
     correlation: f64,
+    disruptions: Disruptions,
+    /// Whether it is a level of a sweep.
+    is_swept: bool,
 }
 
 impl Distribution {
@@ -80,6 +101,8 @@ impl Distribution {
         variation: Variation::Erlang,
         bias: 1.0,
         correlation: 0.0,
+        disruptions: Disruptions::NONE,
+        is_swept: false,
     };
 
     pub fn new(variation: Variation, bias: Option<f64>, correlation: Option<f64>) -> Result<Self> {
@@ -99,7 +122,48 @@ impl Distribution {
             variation,
             bias,
             correlation: correlation.abs(),
+            ..Self::PAPER
         })
+    }
+
+    pub fn with_disruptions(self, disruptions: Disruptions) -> Result<Self> {
+        let is_given = self.given().is_some();
+        ensure!(
+            (self.bias == 1.0 && self.correlation == 0.0)
+                || (disruptions.varies(Varied::Durations) && !is_given),
+            "`bias` and `correlation` belong to durations that are drawn, and here none are; leave them out"
+        );
+        ensure!(
+            !is_given || disruptions.varied() == [Varied::Durations],
+            "a file of scenarios gives durations alone; leave `varies` out"
+        );
+        Ok(Self {
+            disruptions,
+            ..self
+        })
+    }
+
+    pub fn in_sweep(self, is_swept: bool) -> Self {
+        Self { is_swept, ..self }
+    }
+
+    pub fn disruptions(&self) -> &Disruptions {
+        &self.disruptions
+    }
+
+    pub fn given(&self) -> Option<&GivenDraws> {
+        match &self.variation {
+            Variation::Given(draws) => Some(draws),
+            _ => None,
+        }
+    }
+
+    /// Replaces the user's own draws, if it has such.
+    pub fn with_given(mut self, draws: GivenDraws) -> Self {
+        if let Variation::Given(own) = &mut self.variation {
+            *own = draws;
+        }
+        self
     }
 
     pub fn variation(&self) -> &Variation {
@@ -116,7 +180,7 @@ impl Distribution {
 
     /// Whether the formulas and bounds of the Erlang model hold for it.
     pub fn is_papers(&self) -> bool {
-        *self == Self::PAPER
+        *self == Self::PAPER.in_sweep(self.is_swept)
     }
 
     /// Whether its draws depend on the jobs' own deviations.
@@ -131,6 +195,15 @@ impl Distribution {
 
     /// Refuses jobs that lack what it draws from.
     pub fn check(&self, named: &NamedInstance) -> Result<()> {
+        if let Some(given) = self.given() {
+            let draws = given.get(&named.name).context(
+                "it has no scenarios; add its rows to the noise's `file`, or remove the noise with \
+                 `tracker forget --noise`",
+            )?;
+            for draw in draws.iter() {
+                named.instance.with_durations(draw.clone())?;
+            }
+        }
         let Variation::OfJobs { family } = self.variation else {
             return Ok(());
         };
@@ -152,16 +225,52 @@ impl Distribution {
 
     /// The jobs must have passed [`Self::check`].
     pub fn sampler(&self, named: &NamedInstance) -> Sampler {
-        self.sampler_of(&named.instance, &named.traits)
+        let NamedInstance {
+            instance, traits, ..
+        } = named;
+        let sampler = match self.given().and_then(|draws| draws.get(&named.name)) {
+            Some(draws) => Sampler::replaying(Arc::clone(draws), &instance.nominal().durations),
+            None => self.sampler_of(instance, traits),
+        };
+
+        let events = || EventSampler {
+            disruptions: self.disruptions.clone(),
+            spread: self.time_spread(instance, traits),
+        };
+        sampler.with_events((self.disruptions != Disruptions::NONE).then(events))
     }
 
+    fn time_spread(&self, instance: &Instance, traits: &Traits) -> TimeSpread {
+        match self.variation {
+            Variation::Erlang | Variation::Given(_) => TimeSpread::Erlang {
+                ticks_per_shape: Erlang::ticks_per_shape_of(
+                    &instance.nominal().durations,
+                    instance.time_scale(),
+                ),
+            },
+            Variation::Proportional { family, cv } => {
+                let table = |shape| Arc::new(GammaQuantiles::new(shape));
+                TimeSpread::Alike(Quantiles::of(&Factor::new(family, cv), table))
+            }
+            Variation::OfJobs { family } => {
+                let factor = |job| Factor::new(family, traits.cv(job).unwrap_or(0.0));
+                TimeSpread::ByJob((0..instance.n()).map(factor).collect())
+            }
+            Variation::History { ref history, .. } => TimeSpread::Past(history.pool(None, None)),
+        }
+    }
+
+    /// It draws durations alone.
     pub fn sampler_of(&self, instance: &Instance, traits: &Traits) -> Sampler {
         let routing = instance.routing();
         let steps = 0..routing.step_count();
         let step_of_each_slot = steps.flat_map(|step| routing.slots(step).map(move |_| step));
 
         let sampler = match self.variation {
-            Variation::Erlang => {
+            _ if !self.disruptions.varies(Varied::Durations) => {
+                Sampler::new(Family::Gamma, step_of_each_slot.map(|_| 0.0))
+            }
+            Variation::Erlang | Variation::Given(_) => {
                 Sampler::erlang_of(&instance.nominal().durations, instance.time_scale())
             }
             Variation::Proportional { family, cv } => {
@@ -209,7 +318,9 @@ impl Distribution {
     }
 
     fn applied_to(&self, sampler: Sampler, instance: &Instance) -> Sampler {
-        sampler.biased(self.bias).linked(self.correlation, instance)
+        sampler
+            .biased(self.bias)
+            .linked(self.correlation, self.is_swept, instance)
     }
 }
 
@@ -217,7 +328,7 @@ impl fmt::Display for Distribution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}", self.variation.family())?;
         match &self.variation {
-            Variation::Erlang => {}
+            Variation::Erlang | Variation::Given(_) => {}
             Variation::Proportional { cv, .. } => write!(out, " with cv = {cv}")?,
             Variation::OfJobs { .. } => write!(out, " with cv = \"jobs\"")?,
             Variation::History {
@@ -242,6 +353,6 @@ impl fmt::Display for Distribution {
         if self.correlation > 0.0 {
             write!(out, ", correlation = {}", self.correlation)?;
         }
-        Ok(())
+        self.disruptions.fmt(out)
     }
 }

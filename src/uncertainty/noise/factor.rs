@@ -32,7 +32,7 @@ impl Factor {
     pub fn new(family: Family, cv: f64) -> Self {
         match family {
             _ if cv < LEAST_CV => Self::Certain,
-            Family::Erlang | Family::Gamma | Family::History => {
+            Family::Erlang | Family::Gamma | Family::History | Family::Scenarios => {
                 let shape = cv.powi(-2);
                 Gamma::new(shape, cv * cv)
                     .map_or(Self::Certain, |gamma| Self::Gamma { shape, gamma })

@@ -17,16 +17,20 @@ pub(crate) enum Family {
     /// Past ratios of actual to estimated time
     #[value(skip)]
     History,
+    /// The user's own draws
+    #[value(skip)]
+    Scenarios,
 }
 
 impl Family {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Erlang,
         Self::Gamma,
         Self::Lognormal,
         Self::Normal,
         Self::Uniform,
         Self::History,
+        Self::Scenarios,
     ];
 
     pub fn name(self) -> &'static str {
@@ -37,6 +41,7 @@ impl Family {
             Self::Normal => "normal",
             Self::Uniform => "uniform",
             Self::History => "history",
+            Self::Scenarios => "scenarios",
         }
     }
 
@@ -44,7 +49,7 @@ impl Family {
     /// truncated normal 1. Past 3, most draws of the others round to nothing.
     pub fn max_cv(self) -> f64 {
         match self {
-            Self::Erlang | Self::Gamma | Self::Lognormal | Self::History => 3.0,
+            Self::Erlang | Self::Gamma | Self::Lognormal | Self::History | Self::Scenarios => 3.0,
             Self::Normal => 0.9,
             Self::Uniform => 0.577,
         }

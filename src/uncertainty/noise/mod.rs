@@ -1,8 +1,11 @@
-//! The distributions that real durations are drawn from.
+//! The distributions that real durations, dates and outages are drawn from.
 
+pub(crate) mod breakdowns;
 mod copula;
 pub(crate) mod definition;
+pub(crate) mod disruptions;
 pub(crate) mod distribution;
+mod events;
 mod factor;
 pub(crate) mod family;
 mod gamma_quantiles;

@@ -1,13 +1,22 @@
-//! Drawing real durations.
+//! Drawing real durations, and whole scenarios.
 
 use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::breakdowns::{MAX_OUTAGES, Reach, TooManyOutages};
+use super::events::EventSampler;
 
 use super::copula::Copula;
 use super::factor::Factor;
 use super::family::Family;
 use super::history::Pool;
-use crate::model::{Instance, Random, Scale, Scenario, SingleMachine};
+use crate::model::{Halt, Instance, Random, Scale, Scenario, SingleMachine};
 use crate::uncertainty::erlang::model::Erlang;
+
+const TOO_MANY_OUTAGES: &str = "a draw would hold more than the limit of 200,000 outages, or outages past the \
+    latest time; raise `every` or lower `repair`, which are in the unit of the durations";
+const _: () = assert!(MAX_OUTAGES == 200_000, "the message names the limit");
 
 /// The first two moments of a real duration ÷ its nominal one.
 #[derive(Clone, Copy)]
@@ -24,6 +33,9 @@ pub(crate) struct Sampler {
     stretches: Vec<Stretch>,
     bias: f64,
     copula: Option<Copula>,
+    /// The user's own durations in ticks, which take the place of the factors.
+    given: Option<Arc<[Vec<i64>]>>,
+    events: Option<EventSampler>,
 }
 
 impl Sampler {
@@ -39,6 +51,8 @@ impl Sampler {
             stretches: cvs.iter().map(|&cv| Stretch { mean: 1.0, cv }).collect(),
             bias: 1.0,
             copula: None,
+            given: None,
+            events: None,
         }
     }
 
@@ -67,9 +81,28 @@ impl Sampler {
         Self {
             stretches: pools.iter().map(stretch).collect(),
             factors: pools.into_iter().map(Factor::Resampled).collect(),
-            bias: 1.0,
-            copula: None,
+            ..Self::new(Family::Gamma, [])
         }
+    }
+
+    /// Takes these durations in turns. There must be at least one list.
+    pub(super) fn replaying(draws: Arc<[Vec<i64>]>, nominal: &[i64]) -> Self {
+        let stretch = |(slot, &p): (usize, &i64)| {
+            let total: f64 = draws.iter().map(|draw| draw[slot] as f64).sum();
+            Stretch {
+                mean: total / draws.len() as f64 / p.max(1) as f64,
+                cv: 0.0,
+            }
+        };
+        Self {
+            stretches: nominal.iter().enumerate().map(stretch).collect(),
+            given: Some(draws),
+            ..Self::new(Family::Gamma, [])
+        }
+    }
+
+    pub(super) fn with_events(self, events: Option<EventSampler>) -> Self {
+        Self { events, ..self }
     }
 
     pub(super) fn biased(mut self, bias: f64) -> Self {
@@ -81,10 +114,11 @@ impl Sampler {
     }
 
     /// Makes the steps slip together, and each step slip alike on all its machines.
-    pub(super) fn linked(mut self, correlation: f64, instance: &Instance) -> Self {
+    /// A level of a sweep is drawn by quantiles too, which are then the same at every level.
+    pub(super) fn linked(mut self, correlation: f64, is_swept: bool, instance: &Instance) -> Self {
         let routing = instance.routing();
         let has_speeds = self.factors.len() > routing.step_count();
-        if correlation > 0.0 || has_speeds {
+        if correlation > 0.0 || has_speeds || is_swept {
             let slots = (0..routing.step_count()).map(|step| routing.slots(step));
             self.copula = Some(Copula::new(correlation, &self.factors, slots));
         }
@@ -109,6 +143,37 @@ impl Sampler {
                     None => factor.sample(random),
                 }
         })
+    }
+
+    /// Whether [`Self::factors`] says all about a scenario.
+    pub fn has_only_factors(&self) -> bool {
+        self.given.is_none() && self.events.is_none()
+    }
+
+    /// A whole scenario. Its number counts from 0, and picks one of the user's own draws.
+    pub fn scenario(
+        &self,
+        instance: &Instance,
+        number: usize,
+        reach: Reach,
+        random: &mut Random,
+    ) -> Result<Scenario, Halt> {
+        // The events' seed comes first, so it does not depend on what the durations consume.
+        let events = self.events.as_ref();
+        let has_events = events.is_some_and(|it| it.disruptions.has_events());
+        let seed = if has_events { random.random() } else { 0 };
+        let durations = match &self.given {
+            Some(draws) => draws[number % draws.len()].clone(),
+            None => self.draw(instance, random),
+        };
+
+        let mut scenario = instance.nominal().with_durations(durations);
+        if let Some(events) = events {
+            scenario.execution = events.disruptions.execution;
+            let added = events.add_to(&mut scenario, instance, reach, seed);
+            added.map_err(|TooManyOutages| Halt::TooLarge(TOO_MANY_OUTAGES))?;
+        }
+        Ok(scenario)
     }
 
     /// One draw's durations in whole ticks.

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 use crate::import::cells::title::Title;
-use crate::import::cells::vocabulary::Fit;
+use crate::import::cells::vocabulary::{DRAW_HEADERS, Fit, INSTANCE_HEADERS, STEP_HEADERS, has};
 use crate::import::cells::words::words;
 use crate::import::findings::quoted;
 use crate::import::grid::{Cell, Grid, Row};
@@ -74,7 +74,7 @@ impl Header {
             let header = Self::new(at, row, options);
             if header.likeness == Likeness::Whole {
                 return Some(match options.subject {
-                    Subject::Jobs | Subject::Plan => header,
+                    Subject::Jobs | Subject::Plan | Subject::Scenarios => header,
                     Subject::History => header.or_below_title(grid, options),
                 });
             }
@@ -192,6 +192,10 @@ impl Header {
                 fit(Role::P).min(others.into_iter().max().flatten())
             }
             Subject::Jobs | Subject::Plan => fit(Role::P).min(fit(Role::D)),
+            Subject::Scenarios => {
+                let has = |role: Role| header.keyed(role, options).next().is_some();
+                (has(Role::Draw) && has(Role::P)).then_some(Fit::Clear)
+            }
             Subject::History => {
                 let is_named = [Role::P, Role::Actual]
                     .iter()
@@ -214,6 +218,34 @@ impl Header {
             None => Likeness::None,
         };
         header
+    }
+
+    /// The columns that may have a role in a table of scenarios: the one that the user has named, or
+    /// else those whose titles fit.
+    pub fn keyed<'a>(
+        &'a self,
+        role: Role,
+        options: &'a ImportOptions,
+    ) -> impl Iterator<Item = &'a Column> {
+        let named = options.column(role).and_then(|wanted| self.named(wanted));
+        let fits = move |column: &&Column| {
+            let is_among = |titles: &str| has(titles, &column.title.spelling());
+            let has_own_role =
+                is_among(INSTANCE_HEADERS) || is_among(DRAW_HEADERS) || is_among(STEP_HEADERS);
+            match role {
+                Role::Instance => is_among(INSTANCE_HEADERS),
+                Role::Draw => is_among(DRAW_HEADERS),
+                Role::Step => is_among(STEP_HEADERS),
+                Role::P if column.title.names_actual() => true,
+                _ => column.fit(role).is_some() && !has_own_role,
+            }
+        };
+        let is_open = !options.columns.contains_key(&role);
+        named.into_iter().chain(
+            self.columns
+                .iter()
+                .filter(move |column| is_open && fits(column)),
+        )
     }
 
     /// The column that the user means by a title, or else by a number or a letter.

@@ -121,7 +121,7 @@ pub(crate) fn names(table: &SheetTable<'_>, findings: &mut Findings) -> Vec<Stri
 }
 
 /// tracker's own CSV puts an apostrophe before what a spreadsheet would take for a formula.
-fn without_formula_guard(name: String) -> String {
+pub(crate) fn without_formula_guard(name: String) -> String {
     match name.strip_prefix('\'') {
         Some(rest) if rest.starts_with(['=', '+', '-', '@']) => rest.to_owned(),
         _ => name,

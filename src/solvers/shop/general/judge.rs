@@ -5,18 +5,19 @@ use std::array::from_fn;
 use fearless_simd::{Level, dispatch};
 
 use super::arrangement::Arrangement;
-use super::worth::{Pivots, Worth};
+use super::worth::{LaneOutcomes, Pivots, Worth};
 use crate::model::{
     Block, Clocks, Conditions, Evaluator, Execution, Instance, Objective, Schedule, Shop, TimeValue,
 };
+use crate::solvers::blend::Risk;
 
 /// A candidate is dropped once its mean harm so far is this many standard errors above what is allowed.
 const DOUBT: f64 = 0.5;
 /// Work is counted in steps that are timed on one lane. For each step, a move takes the first figure,
-/// a block of many lanes the second, and each lane that has outages the third more.
+/// a block of many lanes the second, and outages multiply that by the third more.
 const MOVE_WORK: f64 = 0.7;
 const LANES_WORK: f64 = 2.0;
-const OUTAGE_WORK: f64 = 2.0;
+const OUTAGE_WORK: f64 = 2.5;
 /// Adding up a block's costs takes this much work.
 const WORK_PER_BLOCK: f64 = 15.0;
 
@@ -25,11 +26,13 @@ pub(crate) struct Judge<'a, T, const L: usize> {
     objective: Objective,
     worth: Worth,
     pivots: Pivots,
+    /// It turns the sum of the steps' deviations into their mean, in ticks of cost.
+    deviation_unit: f64,
     /// Every lane of each block must hold a scenario.
     blocks: &'a [Block<T, L>],
-    /// The cost in each scenario of the current arrangement, and of the latest candidate.
-    current: Vec<[f64; L]>,
-    candidate: Vec<[f64; L]>,
+    /// What the current arrangement and the latest candidate come to in each block.
+    current: Vec<LaneOutcomes<L>>,
+    candidate: Vec<LaneOutcomes<L>>,
     /// Each candidate meets another block first, so that no few scenarios decide alone.
     first_block: usize,
     /// The work so far, in steps timed on one lane.
@@ -48,14 +51,21 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
         worth: Worth,
         blocks: &'a [Block<T, L>],
     ) -> Self {
+        let nothing = LaneOutcomes {
+            costs: [0.0; L],
+            start_deviations: [0.0; L],
+        };
         Self {
             instance,
             objective,
             worth,
             pivots: Pivots::default(),
+            deviation_unit: instance.time_scale().to_f64(1)
+                / objective.in_units(instance.scales(), 1)
+                / instance.routing().step_count() as f64,
             blocks,
-            current: vec![[0.0; L]; blocks.len()],
-            candidate: vec![[0.0; L]; blocks.len()],
+            current: vec![nothing; blocks.len()],
+            candidate: vec![nothing; blocks.len()],
             first_block: 0,
             work: 0.0,
             evaluator: Evaluator::empty(instance),
@@ -71,6 +81,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
             && self.instance.shop() == Shop::Parallel
             && !self.instance.has_setups()
             && !self.instance.has_releases()
+            && self.worth.risk != Some(Risk::StartDeviation)
             && self.blocks[0].execution() == Execution::Early
     }
 
@@ -98,11 +109,12 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
         dispatch!(self.level, _simd => {
             for done in 1..=count {
                 let index = (self.first_block + done) % count;
-                self.candidate[index] = self.costs(index);
+                self.candidate[index] = self.outcomes(index);
 
-                let term = |costs: &[f64; L], lane: usize| self.worth.term(costs[lane], self.pivots);
+                let new = self.worth.terms(&self.candidate[index], self.pivots);
+                let old = self.worth.terms(&self.current[index], self.pivots);
                 for lane in 0..L {
-                    let harm = term(&self.candidate[index], lane) - term(&self.current[index], lane);
+                    let harm = new[lane] - old[lane];
                     sums[lane] += harm;
                     squares[lane] += harm * harm;
                 }
@@ -120,33 +132,46 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
         })
     }
 
-    /// The placed steps' cost in each scenario of a block.
+    /// What the placed steps come to in a block.
     #[inline(always)]
-    fn costs(&mut self, index: usize) -> [f64; L] {
+    fn outcomes(&mut self, index: usize) -> LaneOutcomes<L> {
         let block = &self.blocks[index];
+        let mut planned = match self.worth.risk {
+            Some(Risk::StartDeviation) => self.evaluator.planned_starts().iter(),
+            _ => [].iter(),
+        };
+        let mut deviations = [T::default(); L];
         let ends = self
             .evaluator
             .run(block, &mut self.clocks, |placed, start, finish| {
                 self.spans[placed.step as usize] = [start[0], finish[0]];
+                if let Some(&planned) = planned.next() {
+                    let planned = T::from_ticks(planned);
+                    let distance = |start: T| (start - planned).later(planned - start);
+                    deviations = from_fn(|lane| deviations[lane] + distance(start[lane]));
+                }
             });
         let totals = self.objective.total(self.instance.jobs(), block, ends);
 
         let lanes = if L > 1 { LANES_WORK } else { 1.0 };
-        let outages = f64::from(block.has_outages()) * OUTAGE_WORK * L as f64;
+        let outages = f64::from(block.has_outages()) * OUTAGE_WORK * lanes;
         self.work += WORK_PER_BLOCK + (lanes + outages) * self.spans.len() as f64;
-        from_fn(|lane| totals[lane].into())
+        LaneOutcomes {
+            costs: totals.map(Into::into),
+            start_deviations: deviations.map(|sum| sum.times(1).into() * self.deviation_unit),
+        }
     }
 
     /// Makes the latest candidate the current arrangement, and returns its W. Its harm must have
     /// been finite.
     pub(super) fn accept(&mut self) -> f64 {
         std::mem::swap(&mut self.current, &mut self.candidate);
-        let costs = self.current.as_flattened();
-        if !self.worth.c.ignores_spread() {
-            self.pivots = self.worth.pivots(costs);
-        }
-        let terms = costs.iter().map(|&cost| self.worth.term(cost, self.pivots));
-        terms.sum::<f64>() / costs.len() as f64
+        self.pivots = self.worth.pivots(&self.current);
+        let terms = self
+            .current
+            .iter()
+            .flat_map(|it| self.worth.terms(it, self.pivots));
+        terms.sum::<f64>() / (self.current.len() * L) as f64
     }
 
     pub(super) fn schedule(&mut self, arrangement: &Arrangement) -> Schedule {

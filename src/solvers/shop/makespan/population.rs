@@ -15,6 +15,8 @@ use crate::solvers::shop::task::{SearchTask, below};
 /// and an instance of so many steps gets it for a unit of effort.
 const WORK_PER_UNIT: f64 = 3.5e8;
 const MIDDLING_STEPS: usize = 80;
+/// A choice of machines makes even a small shop hard.
+const MIDDLING_FLEXIBLE_STEPS: usize = 50;
 
 /// A budget of a second is too short for more members to pay.
 const MEMBERS: usize = 6;
@@ -43,8 +45,12 @@ pub(in crate::solvers::shop) fn improve(
     let mut best = Snapshot::of(instance, start);
     search.graph.load(&best);
 
+    let middling_steps = match instance.shop() {
+        Shop::Flexible => MIDDLING_FLEXIBLE_STEPS,
+        _ => MIDDLING_STEPS,
+    };
     let iterations =
-        (task.budget(WORK_PER_UNIT, MIDDLING_STEPS) / search.work_per_iteration()) as usize;
+        (task.budget(WORK_PER_UNIT, middling_steps) / search.work_per_iteration()) as usize;
     let last_iteration = task.iterations + iterations;
     let patience = (iterations / PATIENCE_DIVISOR).max(LEAST_PATIENCE_PER_STEP * best.order.len());
 

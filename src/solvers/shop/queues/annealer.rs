@@ -8,7 +8,7 @@ use crate::solvers::shop::task::{QuickRandom, SearchTask};
 
 /// Work is counted in jobs that are costed. This much takes a little under a second, and an instance
 /// of so many jobs gets it for a unit of effort.
-const WORK_PER_UNIT: f64 = 4e8;
+const WORK_PER_UNIT: f64 = 5.5e8;
 const MIDDLING_JOBS: usize = 40;
 /// Each machine holds the terms of every job, so the search serves up to so many pairs of the two.
 const MOST_TERMS: usize = 2_000_000;

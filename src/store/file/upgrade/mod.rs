@@ -1,8 +1,8 @@
 //! Bringing a study of an older format to the present one, with the user's additions.
 
 mod additions;
-mod late_jobs;
 mod migrations;
+mod old_costs;
 mod schema;
 pub(crate) mod sql_text;
 pub(crate) mod staging;

@@ -72,8 +72,8 @@ fn begin_migration(sql: &mut Connection, old_format: usize) -> Result<Vec<String
     let orphans_before = count_orphans(sql, &trackers_tables)?;
 
     apply_migrations(sql)?;
-    if old_format == 1 {
-        super::late_jobs::fill_in(sql)?;
+    if old_format <= 2 {
+        super::old_costs::fill_in(sql)?;
     }
 
     ensure!(

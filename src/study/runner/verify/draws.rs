@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::audit::Audit;
 use super::runs::CheckedRuns;
-use crate::model::{Evaluator, NamedInstance, Scenario, Schedule, Stop, Stream};
+use crate::model::{Evaluator, NamedInstance, Scenario, Schedule, Stop};
 use crate::plan::{Noise, Plan};
 use crate::solvers::reference::Hindsight;
 use crate::store::{DrawBlock, Perturbation, Score, ScoreKind, Store};
@@ -46,6 +46,13 @@ impl<'a> StoredBlock<'a> {
     }
 
     pub fn check(&self, audit: &Audit<'_>, runs: &CheckedRuns) {
+        let place = || format!("{}, noise {}", self.named.name, self.noise.name);
+        if audit
+            .check(place, self.noise.distribution.check(self.named))
+            .is_none()
+        {
+            return;
+        }
         let sampler = self.noise.distribution.sampler(self.named);
 
         for draw in self.block.draws.clone() {
@@ -58,7 +65,7 @@ impl<'a> StoredBlock<'a> {
             audit.counts.draws.add_one();
             audit.check(
                 place,
-                self.check_durations(&audit.plan, &sampler, draw, &scenario),
+                self.check_draw(&audit.plan, &sampler, draw, &scenario),
             );
             self.check_scores(audit, runs, draw, &scenario);
         }
@@ -78,29 +85,28 @@ impl<'a> StoredBlock<'a> {
             .scenario(&self.named.instance)
     }
 
-    fn check_durations(
+    fn check_draw(
         &self,
         plan: &Plan,
         sampler: &Sampler,
         draw: i64,
         stored: &Scenario,
     ) -> Result<()> {
-        let stream = Stream::Draw {
-            instance: &self.named.name,
-            noise: &self.noise.name,
-            draw,
-        };
-        let again = sampler.draw(&self.named.instance, &mut stream.random(plan.seed));
+        let again = self.noise.draw(sampler, self.named, plan.seed, draw)?;
 
         let routing = self.named.instance.routing();
         for step in 0..routing.step_count() {
             let slots = routing.slots(step);
             ensure!(
-                stored.durations[slots.clone()] == again[slots],
+                stored.durations[slots.clone()] == again.durations[slots],
                 "the duration of job {} is not what the seed gives",
                 routing.job_of(step) + 1
             );
         }
+        ensure!(
+            *stored == again,
+            "its dates, set-ups or outages are not what the seed gives"
+        );
         Ok(())
     }
 
@@ -149,6 +155,11 @@ impl<'a> StoredBlock<'a> {
         ensure!(
             score.late_jobs == Some(late_jobs),
             "its sequence has {late_jobs} jobs late, which is not what is stored"
+        );
+        let deviation = evaluation.start_deviation;
+        ensure!(
+            score.start_deviation == Some(deviation),
+            "its sequence has the start deviation {deviation}, which is not what is stored"
         );
         Ok(())
     }

@@ -1,0 +1,143 @@
+//! A measure against the level of noise, for each grid of noises.
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::definition::Report;
+use crate::report::rows::{ComputedColumn, decode, grouped, having, json_array, replace_column};
+use crate::report::selection::Selection;
+use crate::report::table::{Table, TableCell};
+use crate::stats::bootstrap::bootstraps;
+use crate::store::Rows;
+
+pub(in crate::report) static REPORT: Report = Report {
+    name: "sweep",
+    about: "a measure at each level of a grid of noises, with its interval",
+    sql: include_str!("../../../queries/sweep.sql"),
+    measure: Some(Selection::measure_of_sweeps),
+    complete,
+    tables: |rows, selection| {
+        let rows: Vec<Row> = decode(rows)?;
+        let curves = grouped(&rows, Row::curve);
+        Ok(curves
+            .iter()
+            .map(|curve| table(&curve.rows, selection))
+            .collect())
+    },
+    needs: "it needs a solver and a noise with a list, such as cv = [0.1, 0.2, 0.4], and for Δ a reference",
+};
+
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    family: String,
+    pub parameter: String,
+    pub level: f64,
+    pub solver: String,
+    pub mean: Option<f64>,
+    pub ci_low: Option<f64>,
+    pub ci_high: Option<f64>,
+    /// The grid's other parameters, as in "bias=1.2".
+    fixed: Option<String>,
+    instances: i64,
+    undefined_instances: i64,
+    pub coverage: f64,
+}
+
+impl Row {
+    /// The rows of one table or plot share this, which is such as "cv of wide, at bias=1.2".
+    pub fn curve(&self) -> String {
+        format!("{} of {}", self.parameter, self.noises())
+    }
+
+    fn noises(&self) -> String {
+        match &self.fixed {
+            Some(fixed) => format!("{} at {fixed}", self.family),
+            None => self.family.clone(),
+        }
+    }
+
+    pub fn title(&self, selection: &Selection) -> String {
+        let measure = selection.measure_of_sweeps();
+        let mut about = selection.describe_by(&measure, &self.noises());
+        if !measure.has_noise() {
+            about = format!("noise {}, {about}", self.noises());
+        }
+        format!("Sweep of {}: {about}", self.parameter)
+    }
+}
+
+/// What the interval is computed from.
+#[derive(Deserialize)]
+struct LevelSample {
+    #[serde(deserialize_with = "json_array")]
+    by_instance: Vec<f64>,
+}
+
+fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
+    let levels: Vec<LevelSample> = decode(rows)?;
+    let samples: Vec<&[f64]> = levels.iter().map(|level| &level.by_instance[..]).collect();
+    let intervals = bootstraps(&samples, selection.plan.seed);
+    replace_column(
+        rows,
+        "by_instance",
+        ComputedColumn::of_intervals(&intervals),
+    );
+    Ok(())
+}
+
+fn table(rows: &[&Row], selection: &Selection) -> Table {
+    let measure = selection.measure_of_sweeps();
+    let places = measure.places();
+    let mean = |row: &&Row| {
+        // Means over different instances say nothing of which solver is better.
+        let rivals = having(rows, |other| other.level == row.level);
+        let are_alike = rivals
+            .iter()
+            .all(|it| it.coverage == 1.0 && it.undefined_instances == 0);
+        TableCell {
+            is_best: are_alike && rivals.len() > 1 && rivals.iter().all(|it| row.mean <= it.mean),
+            ..TableCell::fixed(row.mean, places)
+        }
+    };
+
+    let mut table = Table::new(rows[0].title(selection), 2, &[]);
+    table.add_column(
+        &rows[0].parameter,
+        rows.iter()
+            .map(|row| TableCell::number(row.level.to_string())),
+    );
+    table.add_column(
+        "solver",
+        rows.iter().map(|row| TableCell::text(&row.solver)),
+    );
+    table.add_column(&format!("mean {}", measure.label()), rows.iter().map(mean));
+    table.add_column(
+        "95% interval",
+        rows.iter()
+            .map(|row| TableCell::interval(row.ci_low, row.ci_high, places)),
+    );
+    table.add_column(
+        "instances",
+        rows.iter().map(|row| TableCell::count(row.instances)),
+    );
+
+    table.add_note(
+        "Each level has the same random numbers. The intervals are over the instances, so two may overlap \
+         where `report compare`, which pairs the instances, still tells the solvers apart.",
+    );
+    if rows.iter().any(|row| row.coverage < 1.0) {
+        table.add_column(
+            "coverage",
+            rows.iter().map(|row| TableCell::coverage(row.coverage)),
+        );
+    }
+    if rows.iter().any(|row| row.undefined_instances > 0) {
+        table.add_column(
+            "undefined",
+            rows.iter()
+                .map(|row| TableCell::count(row.undefined_instances)),
+        );
+        table.add_note("An undefined instance has no value of the measure, and is left out.");
+    }
+    table
+}

@@ -1,0 +1,79 @@
+//! Plots of a few points for each solver: curves with their intervals, and one figure against another.
+
+use std::ops::Range;
+
+use anyhow::Result;
+use plotters::prelude::*;
+
+use super::chart::{ChartAxis, with_legend};
+use super::plots::{DOT_RADIUS, draw_line, series};
+
+/// An axis reaches this share of its span past the points, or of their size if they are all equal.
+const ROOM: f64 = 0.06;
+/// The bars of neighbouring solvers are this share of the axis apart, so that none hides another.
+const BAR_SPACING: f64 = 0.006;
+
+pub(super) struct PlotPoint<'a> {
+    pub solver: &'a str,
+    pub x: f64,
+    pub y: f64,
+    pub interval: Option<[f64; 2]>,
+}
+
+fn range_of(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
+    let low = values.clone().fold(f64::MAX, f64::min);
+    let high = values.fold(low, f64::max);
+    let room = ROOM
+        * if high > low {
+            high - low
+        } else {
+            low.abs().max(1.0)
+        };
+    low - room..high + room
+}
+
+/// Joins each solver's points in their order. Where the positions have `names`, they are 0, 1, 2 and so on.
+pub(super) fn curves(
+    title: &str,
+    points: &[PlotPoint<'_>],
+    solvers: &[String],
+    [x_title, y_title]: [&str; 2],
+    names: &[String],
+) -> Result<String> {
+    let heights = points
+        .iter()
+        .flat_map(|point| point.interval.into_iter().flatten().chain([point.y]));
+    let y = ChartAxis::numeric(y_title, range_of(heights));
+    let x = match names {
+        [] => ChartAxis::numeric(x_title, range_of(points.iter().map(|point| point.x))),
+        _ => ChartAxis::named(x_title, names),
+    };
+
+    let all = series(solvers, |name| {
+        points.iter().any(|point| point.solver == name)
+    });
+    let has_bars = points.iter().any(|point| point.interval.is_some());
+    let spacing = f64::from(has_bars) * BAR_SPACING * (x.range.end - x.range.start);
+    with_legend(title, &all, &x, &y, |chart| {
+        for (index, series) in all.iter().enumerate() {
+            let offset = spacing * (index as f64 - (all.len() - 1) as f64 / 2.0);
+            let own = || points.iter().filter(|point| point.solver == series.name);
+            let style = series.style();
+            draw_line(
+                chart,
+                own().map(|point| (point.x + offset, point.y)).collect(),
+                style,
+            )?;
+
+            for point in own() {
+                let x = point.x + offset;
+                let bar = |[low, high]: [f64; 2]| {
+                    PathElement::new([(x, low), (x, high)], style.stroke_width(1))
+                };
+                chart.draw_series(point.interval.map(bar))?;
+                chart.draw_series([Circle::new((x, point.y), DOT_RADIUS, style)])?;
+            }
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,109 @@
+//! Matching the user's own scenarios with a study's instances.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::register::Register;
+use crate::host::{count, say};
+use crate::import::ScenarioTable;
+use crate::model::NamedInstance;
+use crate::plan::{InstanceId, Noise, Plan};
+use crate::store::{Listed, Store};
+use crate::study::limits::INSTANCES_PER_READ;
+use crate::study::request::combined::Request;
+
+/// Puts the requested tables' draws into the plan's noises. What the study has already must not change.
+pub(super) fn add_given_draws(
+    plan: &mut Plan,
+    request: &Request,
+    store: Option<&mut Store>,
+    stored: &[Listed],
+) -> Result<()> {
+    let requests = request.noises.iter().flatten();
+    let tables: Vec<_> = requests
+        .filter_map(|noise| Some((&noise.name, noise.table.as_deref()?)))
+        .collect();
+    if tables.is_empty() {
+        return Ok(());
+    }
+
+    let instances = all_instances(plan, request, store, stored)?;
+    let mut warnings = Vec::new();
+    for noise in &mut plan.noises {
+        if let Some((_, table)) = tables.iter().find(|(name, _)| **name == noise.name) {
+            let added = add_table(noise, table, &instances, &mut warnings);
+            added.with_context(|| format!("noise {}", noise.name))?;
+        }
+    }
+    if let Some(warning) = warnings.first() {
+        say(warning);
+    }
+    Ok(())
+}
+
+fn add_table(
+    noise: &mut Noise,
+    table: &ScenarioTable,
+    instances: &[NamedInstance],
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    let names: Vec<&str> = instances.iter().map(|named| &*named.name).collect();
+    table.check_instances(&names)?;
+
+    let mut given = noise.distribution.given().cloned().unwrap_or_default();
+    for named in instances {
+        let name = &named.name;
+        let known = given.get(name).map_or(&[][..], |draws| draws);
+        if let Some(draws) = table.draws_of(named, warnings)? {
+            if let Some(index) = known.iter().zip(&draws).position(|(was, now)| was != now) {
+                bail!(
+                    "draw {} of {name} is not what the study holds; give the new scenarios another `name`",
+                    index + 1
+                );
+            }
+            if draws.len() > known.len() {
+                given.insert(name.clone(), Arc::from(draws));
+            }
+        }
+
+        ensure!(
+            given
+                .get(name)
+                .is_some_and(|draws| draws.len() as i64 == noise.draws),
+            "instance {name} lacks its {}; add its rows to the file",
+            count(noise.draws, "draw")
+        );
+    }
+    noise.distribution = noise.distribution.clone().with_given(given);
+    Ok(())
+}
+
+/// The stored instances, and then those that the plan adds.
+fn all_instances(
+    plan: &Plan,
+    request: &Request,
+    store: Option<&mut Store>,
+    stored: &[Listed],
+) -> Result<Vec<NamedInstance>> {
+    let mut instances = Vec::new();
+    if let Some(store) = store {
+        for page in stored.chunks(INSTANCES_PER_READ) {
+            let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
+            instances.extend(
+                store
+                    .instances(&ids)?
+                    .into_iter()
+                    .map(|stored| stored.named),
+            );
+        }
+    }
+
+    let register = Register::new(stored);
+    for set in &plan.sets {
+        for named in register.new_instances(set, plan, request) {
+            instances.push(named?);
+        }
+    }
+    Ok(instances)
+}

@@ -1,0 +1,148 @@
+//! The stored noises plus the requested ones, and what they mean for references and solvers.
+
+use anyhow::{Result, bail, ensure};
+
+use crate::host::say;
+use crate::plan::{Noise, NoiseId, Plan, Reference};
+use crate::solvers::Problem;
+use crate::study::limits::Draws;
+use crate::study::request::combined::Request;
+use crate::study::request::noises::NoiseRequest;
+use crate::uncertainty::{GivenDraws, Varied};
+
+pub(super) fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
+    let paper = [NoiseRequest::paper()];
+    let Some(noises) = request.noises.as_deref().or(is_new.then_some(&paper)) else {
+        let drawn = plan.noises.iter_mut();
+        for noise in drawn.filter(|noise| noise.distribution.given().is_none()) {
+            noise.draws = noise.draws.max(request.draws.map_or(0, Draws::get));
+        }
+        return Ok(());
+    };
+
+    for noise in noises {
+        let draws = match &noise.table {
+            Some(table) => Some(draws_of_table(noise, table.draws)?),
+            None => request.draws.or(noise.draws),
+        };
+        grow_noise(
+            plan,
+            NoiseRequest {
+                draws,
+                ..noise.clone()
+            },
+        )?;
+    }
+    Ok(())
+}
+
+fn draws_of_table(noise: &NoiseRequest, draws: usize) -> Result<Draws> {
+    ensure!(
+        noise.draws.is_none_or(|stated| stated.count() == draws),
+        "noise {}: its file sets the number of draws, which is {draws}; leave `draws` out",
+        noise.name
+    );
+    Draws::try_from(draws as i64).map_err(anyhow::Error::msg)
+}
+
+fn grow_noise(plan: &mut Plan, request: NoiseRequest) -> Result<()> {
+    let name = &request.name;
+    let Some(noise) = plan.noises.iter_mut().find(|noise| noise.name == *name) else {
+        let id = NoiseId::after(plan.noises.last().map(|noise| noise.id));
+        plan.noises.push(request.into_noise(id));
+        return Ok(());
+    };
+
+    ensure!(
+        noise.sweep == request.sweep,
+        "only one of the study's noise {name:?} and the new one is a level of a grid; give the new one another name"
+    );
+    ensure!(
+        noise.distribution.clone().with_given(GivenDraws::new()) == request.distribution,
+        "the study's noise {name:?} is {}, not {}; give the new one another name",
+        noise.distribution,
+        request.distribution
+    );
+
+    let draws = noise.draws.max(request.draws.map_or(0, Draws::get));
+    let planner = plan
+        .solvers
+        .iter()
+        .find(|it| it.method.model() == Some(name));
+    if let Some(solver) = planner.filter(|_| draws > noise.draws && request.table.is_some()) {
+        bail!(
+            "solver {} has planned for the scenarios of {name:?} as they were; give the longer file another `name`",
+            solver.name
+        );
+    }
+    noise.draws = draws;
+    Ok(())
+}
+
+pub(super) fn with_breakdowns(plan: &Plan) -> Option<&Noise> {
+    let mut noises = plan.noises.iter();
+    noises.find(|noise| noise.distribution.disruptions().breakdowns.is_some())
+}
+
+/// Refuses a reference that cannot serve one of the noises.
+pub(super) fn check_references(plan: &Plan) -> Result<()> {
+    let mut narrow = plan
+        .references
+        .iter()
+        .filter(|it| matches!(it, Reference::Cold | Reference::Optimum));
+    if let Some((reference, noise)) = narrow.next().zip(with_breakdowns(plan)) {
+        bail!(
+            "the reference `{reference}` does not serve the breakdowns of noise {}; use `best`, with \
+             references = [\"best\"] in a new study",
+            noise.name
+        );
+    }
+    Ok(())
+}
+
+/// Warns where a new noise would change less than it says, or a new solver would be scored on what it
+/// has seen.
+pub(super) fn warn_of_noises(plan: &Plan, before: Option<&Plan>, problems: &[Problem]) {
+    for noise in &plan.noises[before.map_or(0, |it| it.noises.len())..] {
+        let lacking = [
+            (
+                Varied::Due,
+                "due dates that its objective counts",
+                plan.objective.needs_due_dates(),
+            ),
+            (
+                Varied::Release,
+                "release dates",
+                problems.iter().any(|it| it.has_releases),
+            ),
+            (
+                Varied::Setups,
+                "set-ups",
+                problems.iter().any(|it| it.has_setups),
+            ),
+        ];
+        for (kind, what, is_there) in lacking {
+            if noise.distribution.disruptions().varies(kind) && !is_there {
+                say(format!(
+                    "warning: noise {} varies {}, but the study has no {what}",
+                    noise.name,
+                    serde_json::json!(kind)
+                ));
+            }
+        }
+    }
+
+    for solver in &plan.solvers[before.map_or(0, |it| it.solvers.len())..] {
+        let model = solver
+            .method
+            .model()
+            .and_then(|name| plan.noise_named(name));
+        if let Some(noise) = model.filter(|noise| noise.distribution.given().is_some()) {
+            say(format!(
+                "warning: solver {} plans with the very scenarios of {}, so its results on them flatter it; \
+                 judge it under a second noise",
+                solver.name, noise.name
+            ));
+        }
+    }
+}
