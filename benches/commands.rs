@@ -371,6 +371,28 @@ fn shards(folder: &Path) {
     show(folder, &format!("merge {}", shards.join(" ")));
 }
 
+/// A program of one script that changes, and 1 MB of data that does not.
+fn versions(folder: &Path) {
+    let study = "[[instances]]\nsizes = [6]\n[[noise]]\ndraws = 10\n[[solvers]]\nname = 'mine'\n\
+                 command = ['sh', 'solver.sh']\nfiles = ['solver.sh', 'data']";
+    std::fs::write(folder.join("study.toml"), study).unwrap();
+    std::fs::write(folder.join("data"), vec![7; 1_000_000]).unwrap();
+    for version in 1..=100 {
+        let script = format!("echo '{{\"sequence\": [1, 2, 3, 4, 5, 6]}}' # {version}");
+        std::fs::write(folder.join("solver.sh"), script).unwrap();
+        measure(folder, "reproduce study.toml --new-version", 0);
+    }
+
+    for line in ["status", "versions", "diff mine", "report"] {
+        show(folder, line);
+    }
+    let kept = "SELECT sum(length(content)) FROM file_contents";
+    println!(
+        "  100 versions keep {:.3} MB of files",
+        number(folder, "tracker.db", kept) / 1e6
+    );
+}
+
 fn main() {
     let groups: [Group; _] = [
         ("paper", paper),
@@ -387,6 +409,7 @@ fn main() {
         ("linear", linear),
         ("grid", grid),
         ("shards", shards),
+        ("versions", versions),
     ];
     run_groups(&groups);
 }

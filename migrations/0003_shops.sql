@@ -28,6 +28,42 @@ ALTER TABLE noises ADD COLUMN execution TEXT NOT NULL DEFAULT 'early' CHECK (exe
 ALTER TABLE noises ADD COLUMN noise_family TEXT;
 ALTER TABLE noises ADD COLUMN swept TEXT;
 
+-- A solver's identity outlives its name, so that a shard's runs find their version. Its seeds come from `seeds`.
+ALTER TABLE solvers ADD COLUMN solver_identity TEXT NOT NULL DEFAULT '';
+ALTER TABLE solvers ADD COLUMN seeds TEXT NOT NULL DEFAULT '';
+ALTER TABLE solvers ADD COLUMN on_sets TEXT;     -- a JSON array of the sets that it runs on, or NULL for all
+ALTER TABLE solvers ADD COLUMN version_of TEXT;  -- in a kept version, the name of the solver that has replaced it
+ALTER TABLE solvers ADD COLUMN version_number INTEGER NOT NULL DEFAULT 1 CHECK (version_number >= 1);
+ALTER TABLE solvers ADD COLUMN version_note TEXT;
+-- A member of a grid has the grid's name, and a JSON object of the values that are in its own name.
+ALTER TABLE solvers ADD COLUMN grid TEXT;
+ALTER TABLE solvers ADD COLUMN grid_values TEXT;
+UPDATE solvers SET solver_identity = solver || '@1', seeds = solver;
+
+-- When a version was planned, and the commit of its folder then.
+CREATE TABLE version_stamps (
+    solver_id  INTEGER PRIMARY KEY REFERENCES solvers ON DELETE CASCADE,
+    created_at TEXT    NOT NULL,
+    git_commit TEXT,
+    git_dirty  INTEGER
+);
+
+CREATE TABLE file_contents (
+    content_hash TEXT PRIMARY KEY,  -- SHA-256
+    content      BLOB NOT NULL
+);
+
+-- The files of each version, which all solvers with the same `files` share. One that is too large has no content.
+CREATE TABLE version_files (
+    files_hash    TEXT    NOT NULL,
+    declared      TEXT    NOT NULL,  -- the solver's `files`, as JSON
+    path          TEXT    NOT NULL,
+    content_hash  TEXT    NOT NULL,
+    bytes         INTEGER NOT NULL CHECK (bytes >= 0),
+    is_executable INTEGER NOT NULL CHECK (is_executable IN (0, 1)),
+    PRIMARY KEY (files_hash, declared, path)
+) WITHOUT ROWID;
+
 -- The input ----------------------------------------------------------------------------------------------------------
 
 CREATE TEMP TABLE old_instance_records AS SELECT * FROM instance_records;
@@ -102,8 +138,8 @@ CREATE TABLE run_records (
     expected_cost REAL,
     sd_cost       REAL    CHECK (sd_cost >= 0),
     lower_bound   REAL,
-    seconds       REAL    NOT NULL CHECK (seconds >= 0),
-    cpu_seconds   REAL    NOT NULL CHECK (cpu_seconds >= 0),
+    seconds       REAL    CHECK (seconds >= 0),  -- a recorded run may have neither time
+    cpu_seconds   REAL    CHECK (cpu_seconds >= 0),
     sequence      TEXT,
     message       TEXT,                 -- why the run is not ok, or why some of its answers did not count
     stderr        TEXT,                 -- the end of a command's
@@ -244,6 +280,46 @@ SELECT x.instance_id, noise, draw, own.key + 1 AS machine,
 FROM instance_records CROSS JOIN noises
 CROSS JOIN perturbations x USING (instance_id, noise_id)
 CROSS JOIN json_each(x.outages) AS own CROSS JOIN json_each(own.value) AS each;
+
+DROP VIEW runs;
+CREATE VIEW runs AS
+SELECT run_id, instance_id, instance, n, solver, repeat, status, sequence, cost, expected_cost, sd_cost, lower_bound,
+       seconds, cpu_seconds, message, stderr, provenance_id, r.revision, cost_bound, peak_memory, stdout,
+       kind = 'recorded' AS recorded
+FROM run_records r JOIN instance_records USING (instance_id) JOIN solvers USING (solver_id);
+
+-- How many runs each solver is to make on each instance of a set. Kept versions and recorded solvers have no rows.
+CREATE VIEW planned_repeats AS
+SELECT solver_id, instance_set_id, repeats FROM solvers CROSS JOIN instance_sets
+WHERE version_of IS NULL AND kind <> 'recorded'
+  AND (on_sets IS NULL OR instance_set IN (SELECT value FROM json_each(on_sets)));
+
+-- Recorded runs are planned as far as they exist, and kept versions do not count.
+DROP VIEW pending_work;
+CREATE VIEW pending_work AS
+SELECT instance_id, n, failed_runs, planned_runs - stored_runs AS runs,
+       (planned_runs - failed_runs) * draws - stored_costs AS costs,
+       (planned_runs - failed_runs) * draws * warm - stored_warm AS warm_references,
+       draws * shared - stored_shared AS shared_references,
+       stored_costs + stored_shared > 0 AS started
+FROM (
+    SELECT i.instance_id, i.n,
+           coalesce(p.repeats, 0) + count(CASE WHEN r.solver_id IN (SELECT solver_id FROM solvers WHERE kind = 'recorded') THEN 1 END)
+               AS planned_runs,
+           (SELECT coalesce(sum(draws), 0) FROM noises) AS draws,
+           (SELECT count(*) FROM reference_kinds WHERE reference = 'warm') AS warm,
+           (SELECT count(*) FROM reference_kinds WHERE reference <> 'warm') AS shared,
+           count(r.run_id) AS stored_runs,
+           count(CASE WHEN r.status <> 'ok' THEN 1 END) AS failed_runs,
+           sum((SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id)) AS stored_costs,
+           sum((SELECT count(*) FROM warm_references w WHERE w.run_id = r.run_id)) AS stored_warm,
+           (SELECT count(*) FROM shared_references s WHERE s.instance_id = i.instance_id) AS stored_shared
+    FROM instance_records i
+    LEFT JOIN (SELECT instance_set_id, sum(repeats) AS repeats FROM planned_repeats GROUP BY 1) p USING (instance_set_id)
+    LEFT JOIN run_records r
+        ON r.instance_id = i.instance_id AND +r.solver_id IN (SELECT solver_id FROM solvers WHERE version_of IS NULL)
+    GROUP BY i.instance_id
+);
 
 DROP VIEW costs;
 CREATE VIEW costs AS

@@ -10,6 +10,7 @@ FROM (
            sum(count(*) FILTER (WHERE status <> 'ok')) OVER () AS all_failed
     FROM runs
     WHERE (status <> 'ok' OR message IS NOT NULL)
+      AND solver IN (SELECT solver FROM solvers WHERE version_of IS NULL)
       AND (?1 IS NULL OR solver IN (SELECT value FROM json_each(?1)))
       AND (?2 IS NULL OR instance_id IN (SELECT instance_id FROM instances JOIN json_each(?2) ON value = instance_set))
       AND (?3 IS NULL OR n IN (SELECT value FROM json_each(?3)))

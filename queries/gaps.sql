@@ -5,14 +5,16 @@
 --   ?6 a baseline, which is chosen too
 WITH members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
 chosen AS MATERIALIZED (
-    SELECT solver_id, repeats FROM solvers WHERE ?4 IS NULL OR solver = ?6 OR solver IN (SELECT value FROM json_each(?4))
+    SELECT solver_id FROM solvers WHERE ?4 IS NULL OR solver = ?6 OR solver IN (SELECT value FROM json_each(?4))
 ),
 stored AS MATERIALIZED (
-    SELECT run_id, status FROM run_records WHERE instance_id IN members AND +solver_id IN (SELECT solver_id FROM chosen)
+    SELECT run_id, solver_id, status FROM run_records WHERE instance_id IN members AND +solver_id IN (SELECT solver_id FROM chosen)
 ),
 drawn AS MATERIALIZED (SELECT noise_id, draws FROM noises WHERE ?3 IS NULL OR noise IN (SELECT value FROM json_each(?3))),
 kinds AS MATERIALIZED (SELECT reference FROM reference_kinds WHERE ?1 IS NULL OR reference = ?1)
-SELECT (SELECT count(*) FROM stored) < (SELECT count(*) FROM members) * (SELECT total(repeats) FROM chosen)
+SELECT (SELECT count(*) FROM stored WHERE solver_id IN (SELECT solver_id FROM planned_repeats))
+       < (SELECT total(repeats) FROM planned_repeats JOIN instance_records USING (instance_set_id)
+          WHERE instance_id IN members AND solver_id IN chosen)
     OR EXISTS (SELECT 1 FROM stored r, drawn z WHERE status = 'ok'
                AND (SELECT count(*) FROM draw_costs c WHERE (c.run_id, c.noise_id) = (r.run_id, z.noise_id)) < draws)
     OR EXISTS (SELECT 1 FROM kinds, stored r, drawn z WHERE reference = 'warm' AND status = 'ok'

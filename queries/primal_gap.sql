@@ -10,7 +10,7 @@ WITH chosen AS MATERIALIZED (
     FROM runs JOIN solvers USING (solver)
     JOIN (SELECT instance_id, min(cost) AS best FROM runs GROUP BY instance_id) USING (instance_id)
     WHERE (?2 IS NULL OR instance_id IN (SELECT instance_id FROM instances JOIN json_each(?2) ON value = instance_set))
-      AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
+      AND seconds NOTNULL AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 ),
 answers AS (
     SELECT c.run_id, solver, runs, iteration, coalesce(t.seconds, c.seconds) AS seconds,

@@ -8,14 +8,18 @@ WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'a
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
+wanted AS (
+    SELECT solver_id, size, sum(repeats) AS wanted
+    FROM members JOIN instance_records USING (instance_id) JOIN planned_repeats USING (instance_set_id) GROUP BY solver_id, size
+),
 bases AS (
     SELECT solver, size, json_group_array(json_array(instance_id, runs)) AS by_instance
     FROM (SELECT solver, instance_id, count(*) AS runs FROM runs WHERE status = 'ok' GROUP BY solver, instance_id)
     JOIN members USING (instance_id) GROUP BY solver, size
 ),
 ranked AS (
-    SELECT solver, size, status, seconds, cpu_seconds, peak_memory, row_number() OVER (grouped ORDER BY seconds) AS place,
-           count(*) OVER grouped AS total
+    SELECT solver, size, status, seconds, cpu_seconds, peak_memory, row_number() OVER (grouped ORDER BY seconds NULLS LAST) AS place,
+           count(seconds) OVER grouped AS total
     FROM runs JOIN members USING (instance_id)
     WINDOW grouped AS (PARTITION BY solver, size)
 ),
@@ -29,8 +33,9 @@ totals AS (
 )
 SELECT solver, size AS n, mean_seconds, median_seconds, max_seconds, mean_cpu_seconds, coalesce(runs, 0) AS runs,
        coalesce(ok, 0) AS ok, coalesce(failed, 0) AS failed, coalesce(timeouts, 0) AS timeouts, coalesce(invalid, 0) AS invalid,
-       planned * repeats - coalesce(runs, 0) AS pending, 1.0 * coalesce(ok, 0) / (planned * repeats) AS coverage,
+       coalesce(wanted - coalesce(runs, 0), 0) AS pending, 1.0 * coalesce(ok, 0) / (planned * repeats) AS coverage,
        coalesce(out_of_memory, 0) AS out_of_memory, peak_memory, by_instance
 FROM solvers CROSS JOIN sizes LEFT JOIN bases USING (solver, size) LEFT JOIN totals USING (solver, size)
+LEFT JOIN wanted USING (solver_id, size)
 WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 ORDER BY size = 'all', size LIKE 'set %', CAST(size AS INTEGER), length(size), size, solver_id;

@@ -17,10 +17,11 @@ use crate::study::cluster::Submission;
   tracker forget mine                      after changing the program
   tracker forget mine --size 100           only its runs on those instances
   tracker forget 'AP(c=0.6)' --drop --yes  remove the solver altogether
+  tracker forget 'mine@*'                  remove its kept versions
   tracker forget --size 2000               remove those instances from the plan
   tracker forget --noise wide")]
 pub(super) struct Arguments {
-    /// The solver whose runs become pending again
+    /// The solver whose runs become pending again, or a pattern. A kept version goes altogether
     #[arg(group = "what")]
     solver: Option<String>,
     /// Also remove the solver from the plan, which frees its name
@@ -66,8 +67,7 @@ pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
     );
 
     let removal = match &arguments.solver {
-        Some(name) if arguments.drop => Removal::of_solver(&mut store, name)?,
-        Some(name) => Removal::of_runs(&mut store, name, &part)?,
+        Some(name) => Removal::of_runs(&mut store, name, &part, arguments.drop)?,
         None if part.is_whole() => Removal::of_noises(&mut store, &arguments.noises)?,
         None => Removal::of_instances(&mut store, &part)?,
     };

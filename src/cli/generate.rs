@@ -10,7 +10,7 @@ use crate::model::Objective;
 use crate::plan::Reference;
 use crate::solvers::Kind;
 use crate::store::Store;
-use crate::study::{self, Draws, Flags, PerCell, Request, Seed, Size};
+use crate::study::{self, Draws, Flags, NewVersion, PerCell, Request, Seed, Size};
 
 /// Plan a study, or add to one, and store its instances and perturbations
 #[derive(clap::Args)]
@@ -22,6 +22,7 @@ Examples:
   tracker generate
   tracker generate --sizes 200 --draws 500 --solvers robust
   tracker generate study.toml --dry-run
+  tracker generate study.toml --new-version --note 'cools more slowly'
   tracker generate --shop flow --sizes 20,50 --machines 5,10
   tracker generate --shop job --from jobshop/ --best-known values.csv
   tracker generate --from wt40.txt wt50.txt --solvers ad,ap,dp
@@ -67,6 +68,12 @@ pub(super) struct StudyArguments {
     /// Files of published costs for the imported instances
     #[arg(long, num_args = 1.., value_name = "FILE", requires = "from")]
     best_known: Vec<PathBuf>,
+    /// Keep the runs of a solver that has changed as NAME@1, and start it afresh on the same seeds
+    #[arg(long)]
+    new_version: bool,
+    /// What is new in that version
+    #[arg(long, value_name = "TEXT", requires = "new_version")]
+    note: Option<String>,
     #[command(flatten)]
     import: ImportFlags,
 }
@@ -84,6 +91,7 @@ impl StudyArguments {
             references: self.references,
             from: self.from,
             import: self.import.into_options(),
+            new_version: self.new_version.then_some(NewVersion { note: self.note }),
         };
 
         let request = Request::new(self.file.as_deref(), flags)?;
@@ -114,7 +122,7 @@ pub(super) fn generate(request: &mut Request, console: &Console) -> Result<Gener
         let name = console.db.display();
         let additions = growth.additions();
         let moves = growth.moves();
-        moves.iter().for_each(say);
+        growth.renamings().iter().chain(&moves).for_each(say);
         match &additions[..] {
             [] if !moves.is_empty() => {}
             [] => say(format!("Nothing to add: {name} already has all of that.")),
@@ -153,6 +161,10 @@ fn preview(request: &mut Request, console: &mut Console) -> Result<()> {
         study::prepare(None, request)?
     };
 
+    for sentence in growth.renamings() {
+        let sentence = sentence.replace(" are kept ", " would be kept ");
+        writeln!(console.out, "{}", printable(&sentence))?;
+    }
     for sentence in growth.moves() {
         writeln!(
             console.out,

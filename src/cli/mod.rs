@@ -1,13 +1,17 @@
 //! The command line: one file a command, with flags in and output out.
 
 mod calibrate;
+mod checkout;
 mod common;
 mod completions;
+mod diff;
 mod export;
 mod forget;
 mod generate;
 mod logs;
 mod merge;
+mod record;
+mod rename;
 mod report;
 mod reproduce;
 mod run;
@@ -19,6 +23,7 @@ mod sql;
 mod status;
 mod trial;
 mod verify;
+mod versions;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -62,6 +67,11 @@ enum Command {
     Logs(logs::Arguments),
     Report(report::Arguments),
     Show(show::Arguments),
+    Versions(versions::Arguments),
+    Diff(diff::Arguments),
+    Checkout(checkout::Arguments),
+    Rename(rename::Arguments),
+    Record(record::Arguments),
     Sql(sql::Arguments),
     Verify(verify::Arguments),
     Export(export::Arguments),
@@ -85,7 +95,12 @@ fn dispatch(command: Command, console: &mut Console) -> Result<()> {
         Command::Show(arguments) => show::execute(&arguments, console),
         Command::Sql(arguments) => sql::execute(arguments, console),
         Command::Verify(arguments) => verify::execute(&arguments, console),
-        Command::Export(_) => export::execute(console),
+        Command::Export(arguments) => export::execute(&arguments, console),
+        Command::Versions(arguments) => versions::execute(&arguments, console),
+        Command::Diff(arguments) => diff::execute(&arguments, console),
+        Command::Checkout(arguments) => checkout::execute(&arguments, console),
+        Command::Rename(arguments) => rename::execute(&arguments, console),
+        Command::Record(arguments) => record::execute(&arguments, console),
         Command::Forget(arguments) => forget::execute(&arguments, console),
         Command::Solve(arguments) => solve::execute(arguments, console),
         Command::Calibrate(arguments) => calibrate::execute(arguments, console),

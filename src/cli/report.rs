@@ -42,11 +42,14 @@ pub(super) struct Arguments {
     /// Only this noise; repeat the flag for several
     #[arg(long = "noise", value_name = "NAME")]
     noises: Vec<String>,
-    /// Only this solver; repeat the flag for several
+    /// Only this solver, or those that fit a pattern such as 'SA(*'; repeat the flag for several
     #[arg(long = "solver", value_name = "NAME")]
     solvers: Vec<String>,
+    /// Also show the kept versions of solvers
+    #[arg(long)]
+    all_versions: bool,
     #[arg(long, value_name = "MEASURE", help = format!(
-        "What compare, ranks and sweep judge by: one of {} [default: delta, or cost in a study with no errors]",
+        "What compare, ranks, sweep and parameters judge by: one of {} [default: delta, or cost in a study with no errors]",
         Measure::NAMES
     ))]
     by: Option<Measure>,
@@ -89,7 +92,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let is_judging = |report: &&Report| Some(report.name) == name && report.measure.is_some();
     ensure!(
         arguments.by.is_none() || is_page || REPORTS.iter().any(is_judging),
-        "--by applies to compare, ranks, sweep and the page; name one of them, or leave it out"
+        "--by applies to compare, ranks, sweep, parameters and the page; name one of them, or leave it out"
     );
     ensure!(
         arguments.baseline.is_none() || is_page || name == Some("compare"),
@@ -103,6 +106,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         solvers: arguments.solvers,
         measure: arguments.by,
         baseline: arguments.baseline,
+        all_versions: arguments.all_versions,
     };
     if !is_page {
         return print(name, &filter, arguments.format, console);
@@ -110,7 +114,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
 
     let page = Store::inspect(&console.db, |store| {
         let selection = Selection::new(store, &filter)?.hiding_env();
-        let definition = study::export(store, Data::Omitted)?;
+        let definition = study::export(store, Data::Omitted, None)?;
         study_page(store, &selection, definition)
     })?;
     if let Some(file) = arguments.html {

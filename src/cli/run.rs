@@ -58,9 +58,13 @@ impl Threads {
     pub fn get(&self) -> usize {
         match self.threads {
             Some(threads) => threads.into(),
-            None => std::thread::available_parallelism().map_or(1, usize::from),
+            None => all_cores(),
         }
     }
+}
+
+pub(super) fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {

@@ -20,6 +20,9 @@ pub(super) struct Arguments {
     /// Only this solver; repeat the flag for several
     #[arg(long = "solver", value_name = "NAME")]
     solvers: Vec<String>,
+    /// Also show the kept versions of solvers
+    #[arg(long)]
+    all_versions: bool,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// Also write a page with Gantt charts
@@ -43,7 +46,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
         let report = InstanceReport {
             plan: &plan,
             stored: &store.instance_named(Some(&arguments.instance))?,
-            solvers: &plan.known_solvers(&arguments.solvers)?,
+            solvers: &plan.reported_solvers(&arguments.solvers, arguments.all_versions)?,
         };
 
         let page = arguments

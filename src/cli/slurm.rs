@@ -98,7 +98,7 @@ fn await_results(submission: &Submission, part: &Part, console: &mut Console) ->
 
     let mut store = Store::read(&console.db)?;
     let plan = store.plan()?;
-    let pending = store.pending(&plan, part, Failures::Keep)?;
+    let pending = store.pending(&plan.without_kept(), part, Failures::Keep)?;
     let results: i64 = pending.iter().map(|pending| pending.work.results()).sum();
     if results == 0 {
         say(format!(

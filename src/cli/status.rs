@@ -1,12 +1,15 @@
 use anyhow::Result;
 
 use super::common::console::Console;
+use super::run::all_cores;
+use crate::host::duration;
 use crate::report::status::status;
 use crate::report::{Format, Table, TableCell};
 use crate::store::{Store, resolve, writer_of};
 use crate::study::cluster::{ShardProgress, Submission};
+use crate::study::runner::activity::{ActiveRun, Activity};
 
-/// Show what is done, pending and failed, and whether a runner is active
+/// Show what is done, pending and failed, what is running now, and the time left
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tracker status
@@ -17,9 +20,28 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
-    let mut output = Store::inspect(&console.db, status)?;
-
     let study = resolve(&console.db)?;
+    let activity = Activity::of(&study);
+    let threads = activity
+        .as_ref()
+        .map_or_else(all_cores, |it| it.threads.max(1));
+    let mut output = Store::inspect(&console.db, |store| status(store, threads))?;
+
+    let runs = activity.map(|activity| activity.runs).unwrap_or_default();
+    if arguments.format.is_data() {
+        let sentence = |run: &ActiveRun| {
+            format!(
+                "Running: {} on {}, repeat {}, for {}.",
+                run.solver,
+                run.instance,
+                run.repeat,
+                age(run)
+            )
+        };
+        output.warnings.extend(runs.iter().map(sentence));
+    } else if !runs.is_empty() {
+        output.tables.push(running(&runs));
+    }
     output
         .tables
         .extend(Submission::open(&study)?.iter().map(shards));
@@ -28,6 +50,28 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
         None => "No runner is active.".into(),
     });
     output.write(&mut console.out, arguments.format)
+}
+
+fn age(run: &ActiveRun) -> String {
+    duration(run.since.elapsed().unwrap_or_default().as_secs_f64())
+}
+
+fn running(runs: &[ActiveRun]) -> Table {
+    let mut table = Table::new("Running now", 2, &[]);
+    table.add_column(
+        "solver",
+        runs.iter().map(|run| TableCell::text(&run.solver)),
+    );
+    table.add_column(
+        "instance",
+        runs.iter().map(|run| TableCell::text(&run.instance)),
+    );
+    table.add_column(
+        "repeat",
+        runs.iter().map(|run| TableCell::count(run.repeat)),
+    );
+    table.add_column("for", runs.iter().map(|run| TableCell::number(age(run))));
+    table
 }
 
 fn shards(submission: &Submission) -> Table {

@@ -1,20 +1,21 @@
 //! `tracker try`, whose name Rust keeps for itself.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 
 use super::common::console::Console;
 use super::common::spinner::with_spinner;
 use crate::host::say;
 use crate::model::{Halt, NamedInstance};
-use crate::plan::Plan;
+use crate::plan::{Folder, Method, Plan};
 use crate::program::Launcher;
 use crate::report::RunWriter;
 use crate::store::Store;
 use crate::study::runner::folders::relocated;
 use crate::study::runner::{Assignment, Bench};
+use crate::study::versions::checkout::checkout;
 use crate::study::{self, Flags, Repeats, Request};
 
 /// Run a solver on one instance and store nothing, to see what is sent and how the reply is read
@@ -41,13 +42,25 @@ pub(super) struct Arguments {
     full: bool,
 }
 
-fn subject(arguments: &Arguments, console: &Console) -> Result<(Plan, NamedInstance)> {
+/// A kept version's files are written to `scratch`.
+fn subject(
+    arguments: &Arguments,
+    console: &Console,
+    scratch: &Path,
+) -> Result<(Plan, NamedInstance)> {
     let instance = arguments.instance.as_deref();
     let Some(file) = &arguments.file else {
         return Store::inspect(&console.db, |store| {
             let mut plan = store.plan()?;
             for solver in &mut plan.solvers {
                 *solver = relocated(solver, store.path());
+                if solver.name == arguments.solver
+                    && solver.is_kept()
+                    && solver.version.files_hash.is_some()
+                {
+                    checkout(store, solver, scratch)?;
+                    solver.directory = Some(Folder::at(scratch.into()));
+                }
             }
             Ok((plan, store.instance_named(instance)?.named))
         });
@@ -60,13 +73,19 @@ fn subject(arguments: &Arguments, console: &Console) -> Result<(Plan, NamedInsta
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
-    let (plan, named) = subject(arguments, console)?;
+    let scratch = tempfile::tempdir().context("cannot create a temporary folder; set TMPDIR")?;
+    let (plan, named) = subject(arguments, console, scratch.path())?;
     let assignment = Assignment {
         plan: &plan,
         named: &named,
         solver: plan.known_solver(&arguments.solver)?,
         repeat: arguments.repeat.get(),
     };
+    ensure!(
+        assignment.solver.method != Method::Recorded,
+        "{} was recorded from elsewhere, and cannot run here; `tracker logs` shows its runs",
+        arguments.solver
+    );
     let call = assignment.call()?;
     let is_brief = !arguments.full;
 

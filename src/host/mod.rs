@@ -8,4 +8,6 @@ mod text;
 pub(crate) use clock::{AwakeClock, TICK, TickingClock};
 pub(crate) use file_state::FileState;
 pub(crate) use process::{command_line, is_slurm_job, name};
-pub(crate) use text::{abridged, count, hexadecimal, is_unprintable, printable, quote, say};
+pub(crate) use text::{
+    abridged, count, duration, hexadecimal, is_unprintable, printable, quote, say,
+};

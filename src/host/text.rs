@@ -57,6 +57,15 @@ pub(crate) fn count(number: impl TryInto<u64>, noun: &str) -> String {
     format!("{} {noun}{ending}", indicatif::HumanCount(number))
 }
 
+/// Writes a time in whole seconds, rounded up, as in "2m 5s".
+pub(crate) fn duration(seconds: f64) -> String {
+    /// An estimate beyond about thirty years says nothing more.
+    const LONGEST: f64 = 1e9;
+
+    let whole = std::time::Duration::from_secs(seconds.ceil().min(LONGEST) as u64);
+    humantime::format_duration(whole).to_string()
+}
+
 pub(crate) fn hexadecimal(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

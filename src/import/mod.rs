@@ -17,6 +17,7 @@ mod paths;
 mod plausibility;
 mod published;
 mod read;
+mod results;
 mod role;
 mod scenarios;
 mod shops;
@@ -37,6 +38,7 @@ pub(crate) use options::{Fields, ImportOptions, Layout, RowFilter, Subject, Weig
 pub(crate) use paths::expand;
 pub(crate) use published::{Published, is_table_of_values, read_published};
 pub(crate) use read::{REVISION, parse_file, parse_scenarios, read, read_history, stem};
+pub(crate) use results::{ResultRow, parse_results};
 pub(crate) use role::{HistoryKey, Role, ScenarioKey};
 pub(crate) use scenarios::ScenarioTable;
 pub(crate) use shops::json::instance_from_json;

@@ -2,7 +2,23 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::definition::{Plan, Solver};
+use super::definition::Plan;
+use super::solver::Solver;
+
+/// In a pattern these stand for any text and for one character, and everything else for itself.
+const WILDCARDS: [char; 2] = ['*', '?'];
+
+fn as_glob(pattern: &str) -> String {
+    let mut glob = String::new();
+    for c in pattern.chars() {
+        match c {
+            '*' if glob.ends_with('*') => {}
+            '*' | '?' => glob.push(c),
+            _ => glob += &glob::Pattern::escape(&c.to_string()),
+        }
+    }
+    glob
+}
 
 impl Plan {
     pub fn known_solver(&self, name: &str) -> Result<&Solver> {
@@ -10,6 +26,17 @@ impl Plan {
             let names: Vec<&String> = self.solvers.iter().map(|solver| &solver.name).collect();
             format!("the study has no solver {name:?}; choose from {names:?}")
         })
+    }
+
+    /// The names of a grid's present members, if there is such a grid.
+    pub fn grid_members(&self, family: &str) -> Vec<String> {
+        let members = self.solvers.iter().filter(|solver| {
+            !solver.is_kept()
+                && solver
+                    .grid_place()
+                    .is_some_and(|place| place.family == family)
+        });
+        members.map(|solver| solver.name.clone()).collect()
     }
 
     pub fn known_sets(&self, wanted: &[String]) -> Result<Vec<String>> {
@@ -37,9 +64,71 @@ impl Plan {
             .collect())
     }
 
+    /// A value that is no solver's name may be a pattern, which fits a kept version only if it has an @.
     pub fn known_solvers(&self, wanted: &[String]) -> Result<Vec<String>> {
-        let valid = self.solvers.iter().map(|solver| &*solver.name);
-        known("solver", wanted, valid.collect())
+        self.solvers_fitting(wanted, false)
+    }
+
+    /// The solvers of a report. An empty list still means all, where no kept version is to be left out.
+    pub fn reported_solvers(&self, wanted: &[String], all_versions: bool) -> Result<Vec<String>> {
+        if !wanted.is_empty() {
+            return self.solvers_fitting(wanted, all_versions);
+        }
+        let current = self.solvers.iter().filter(|solver| !solver.is_kept());
+        let names: Vec<String> = current.map(|solver| solver.name.clone()).collect();
+        Ok(if all_versions || names.len() == self.solvers.len() {
+            Vec::new()
+        } else {
+            names
+        })
+    }
+
+    fn solvers_fitting(&self, wanted: &[String], all_versions: bool) -> Result<Vec<String>> {
+        let fitting = |value: &str| {
+            let mut named: Vec<&Solver> = self.solver_named(value).into_iter().collect();
+            if named.is_empty() && value.contains(WILDCARDS) {
+                let is_shown =
+                    |solver: &Solver| all_versions || !solver.is_kept() || value.contains('@');
+                let pattern = glob::Pattern::new(&as_glob(value)).ok()?;
+                named.extend(
+                    self.solvers
+                        .iter()
+                        .filter(|it| is_shown(it) && pattern.matches(&it.name)),
+                );
+            }
+            let lines: Vec<&str> = named
+                .iter()
+                .filter(|it| all_versions && !it.is_kept())
+                .map(|it| it.line())
+                .collect();
+            named.extend(
+                self.solvers
+                    .iter()
+                    .filter(|it| it.is_kept() && lines.contains(&it.line())),
+            );
+            (!named.is_empty()).then_some(named)
+        };
+
+        let mut names: Vec<String> = Vec::new();
+        for value in wanted {
+            let mut solvers = fitting(value).unwrap_or_default();
+            for part in value
+                .split(',')
+                .map(str::trim)
+                .filter(|_| fitting(value).is_none())
+            {
+                match fitting(part) {
+                    Some(named) => solvers.extend(named),
+                    None => solvers.push(self.known_solver(part)?),
+                }
+            }
+            for solver in solvers {
+                if !names.contains(&solver.name) {
+                    names.push(solver.name.clone());
+                }
+            }
+        }
+        Ok(names)
     }
 }
 

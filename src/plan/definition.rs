@@ -1,12 +1,12 @@
 //! The plan, with its noises and solvers.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use super::folder::Folder;
-use super::ids::{NoiseId, SolverId};
+use super::ids::{InstanceSetId, NoiseId, SolverId};
 use super::method::Method;
 use super::sets::InstanceSet;
+use super::solver::{Lineage, Solver, Version};
 use crate::model::{Halt, NamedInstance, Objective, Scenario, Stream};
 use crate::solvers::reference::{Reference, ReferenceSearch};
 use crate::uncertainty::{Distribution, Reach, Sampler};
@@ -59,41 +59,6 @@ impl Noise {
     }
 }
 
-/// The code behind a solver's results.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Version {
-    pub revision: i64,
-    pub files_hash: Option<String>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Solver {
-    pub id: SolverId,
-    pub name: String,
-    pub method: Method,
-    pub repeats: i64,
-    pub version: Version,
-    /// Where a command starts.
-    pub directory: Option<Folder>,
-}
-
-impl Solver {
-    /// The text with a number in place of this solver's `env`, which a grid puts into its name.
-    pub fn without_env(&self, text: &str) -> String {
-        let Some(settings) = self.method.command() else {
-            return text.to_owned();
-        };
-        let label = format!("env={}", serde_json::json!(settings.env));
-        text.replace(&label, &format!("env=#{}", self.id.0))
-    }
-    /// The plan's folders must have been located since it was read.
-    pub fn start_folder(&self) -> Option<&Path> {
-        self.directory
-            .as_ref()
-            .map(|folder| folder.recorded.as_path())
-    }
-}
-
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Plan {
     pub seed: i64,
@@ -110,8 +75,77 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// At most so many runs are stored for an instance, those of kept versions included.
     pub fn runs_per_instance(&self) -> i64 {
         self.solvers.iter().map(|solver| solver.repeats).sum()
+    }
+
+    /// How many runs tracker is to make on each instance of a set.
+    pub fn planned_runs(&self, set: InstanceSetId) -> i64 {
+        let set = self.set_name(set);
+        self.solvers
+            .iter()
+            .map(|solver| solver.planned_repeats(set))
+            .sum()
+    }
+
+    pub fn set_name(&self, id: InstanceSetId) -> &str {
+        let set = self.sets.iter().find(|set| set.id == id);
+        set.map_or("", |set| &set.name)
+    }
+
+    pub fn without_kept(mut self) -> Self {
+        self.solvers.retain(|solver| !solver.is_kept());
+        self
+    }
+
+    /// Adds the next version of the solver of this name, with one repeat on every set.
+    pub fn add_solver(&mut self, name: &str, method: Method, version: Version) -> &mut Solver {
+        let earlier = self.solvers.iter().filter(|solver| solver.line() == name);
+        let number = 1 + earlier
+            .map(|solver| solver.lineage.number)
+            .max()
+            .unwrap_or(0);
+        let mut identity = format!("{name}@{number}");
+        while self
+            .solvers
+            .iter()
+            .any(|solver| solver.lineage.identity == identity)
+        {
+            identity.push('+');
+        }
+
+        self.solvers.push_mut(Solver {
+            id: SolverId::after(self.solvers.last().map(|solver| solver.id)),
+            name: name.into(),
+            method,
+            repeats: 1,
+            version,
+            directory: None,
+            seeds: name.into(),
+            sets: None,
+            lineage: Lineage {
+                identity,
+                number,
+                version_of: None,
+                note: None,
+            },
+        })
+    }
+
+    /// Gives a solver another name, and its kept versions with it.
+    pub fn rename_solver(&mut self, old: &str, new: &str) {
+        for solver in &mut self.solvers {
+            let number = solver.lineage.number;
+            if solver.name == old {
+                solver.name = new.into();
+            } else if solver.line() == old {
+                solver.lineage.version_of = Some(new.into());
+                if solver.name == format!("{old}@{number}") {
+                    solver.name = format!("{new}@{number}");
+                }
+            }
+        }
     }
 
     pub fn draws_per_instance(&self) -> i64 {

@@ -1,4 +1,4 @@
-//! How a solver finds its schedules: by a built-in algorithm, or by a user's program.
+//! How a solver finds its schedules: by a built-in algorithm or a user's program, or not here at all.
 
 use std::fmt;
 
@@ -10,12 +10,14 @@ use crate::program::CommandSettings;
 use crate::solvers::{Algorithm, Kind};
 
 const COMMAND: &str = "command";
+const RECORDED: &str = "recorded";
 
 /// The `kind` of a solver in a study file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MethodKind {
     BuiltIn(Kind),
     Command,
+    Recorded,
 }
 
 impl MethodKind {
@@ -23,7 +25,7 @@ impl MethodKind {
         Kind::ALL
             .map(Self::BuiltIn)
             .into_iter()
-            .chain([Self::Command])
+            .chain([Self::Command, Self::Recorded])
     }
 
     /// The name may be in any case of letters.
@@ -35,6 +37,7 @@ impl MethodKind {
         match self {
             Self::BuiltIn(kind) => kind.name(),
             Self::Command => COMMAND,
+            Self::Recorded => RECORDED,
         }
     }
 
@@ -42,7 +45,7 @@ impl MethodKind {
     pub fn revision(self) -> i64 {
         match self {
             Self::BuiltIn(kind) => kind.revision(),
-            Self::Command => 1,
+            Self::Command | Self::Recorded => 1,
         }
     }
 
@@ -50,6 +53,7 @@ impl MethodKind {
         match self {
             Self::BuiltIn(kind) => Method::BuiltIn(kind.with_defaults(objective)),
             Self::Command => Method::Command(Box::default()),
+            Self::Recorded => Method::Recorded,
         }
     }
 }
@@ -65,6 +69,8 @@ impl fmt::Display for MethodKind {
 #[serde(tag = "kind", rename_all = "lowercase", try_from = "Value")]
 pub(crate) enum Method {
     Command(Box<CommandSettings>),
+    /// Its schedules were made elsewhere.
+    Recorded,
     #[serde(untagged)]
     BuiltIn(Algorithm),
 }
@@ -76,6 +82,8 @@ impl TryFrom<Value> for Method {
     fn try_from(definition: Value) -> Result<Self, Self::Error> {
         if definition["kind"] == COMMAND {
             serde_json::from_value(definition).map(Self::Command)
+        } else if definition["kind"] == RECORDED {
+            Ok(Self::Recorded)
         } else {
             serde_json::from_value(definition).map(Self::BuiltIn)
         }
@@ -87,20 +95,21 @@ impl Method {
         match self {
             Self::BuiltIn(algorithm) => MethodKind::BuiltIn(algorithm.kind()),
             Self::Command(_) => MethodKind::Command,
+            Self::Recorded => MethodKind::Recorded,
         }
     }
 
     pub fn algorithm(&self) -> Option<&Algorithm> {
         match self {
             Self::BuiltIn(algorithm) => Some(algorithm),
-            Self::Command(_) => None,
+            _ => None,
         }
     }
 
     pub fn command(&self) -> Option<&CommandSettings> {
         match self {
             Self::Command(settings) => Some(settings),
-            Self::BuiltIn(_) => None,
+            _ => None,
         }
     }
 
@@ -109,6 +118,7 @@ impl Method {
         match self {
             Self::BuiltIn(algorithm) => algorithm.model(),
             Self::Command(settings) => settings.model.as_deref(),
+            Self::Recorded => None,
         }
     }
 

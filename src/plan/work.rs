@@ -104,12 +104,12 @@ impl Plan {
     /// Guesses the time of some work on instances of one size. Its runs are taken to be an even mix
     /// of the solvers'.
     pub fn estimated_seconds(&self, work: Work, size: InstanceSize) -> f64 {
-        let every_run: f64 = self
-            .solvers
-            .iter()
+        let runnable = || self.solvers.iter().filter(|solver| solver.is_runnable());
+        let every_run: f64 = runnable()
             .map(|solver| solver.repeats as f64 * run_seconds(&solver.method, self.objective, size))
             .sum();
-        let per_run = every_run / self.runs_per_instance().max(1) as f64;
+        let per_run =
+            every_run / runnable().map(|solver| solver.repeats).sum::<i64>().max(1) as f64;
 
         work.runs as f64 * per_run
             + work.costs as f64 * COST_SECONDS
@@ -143,6 +143,7 @@ fn run_seconds(method: &Method, objective: Objective, instance: InstanceSize) ->
 
     let algorithm = match method {
         Method::BuiltIn(algorithm) => algorithm,
+        Method::Recorded => return 0.0,
         // Of a program with no time limit nothing is known: say a second for typical instances.
         Method::Command(settings) => {
             let limit = settings.time_limit.map(|limit| limit.get().as_secs_f64());

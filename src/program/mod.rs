@@ -15,7 +15,9 @@ mod supervisor;
 
 pub(crate) use answer::{Attempt, Failure, Fault, Metric, Transcript};
 pub(crate) use call::{Call, PlannedNoise};
+pub(crate) use definition::layout::FileLayout;
 pub(crate) use definition::settings::{CommandSettings, LIST_KEYS, MAX_THREADS};
 pub(crate) use launcher::Launcher;
 pub(crate) use messages::SUPERVISOR_COMMAND;
+pub(crate) use startup::EXECUTABLE_BITS;
 pub(crate) use supervisor::service::supervise;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 /// Linux reads no more of a `#!` line.
 const FIRST_LINE_BYTES: u64 = 256;
-pub(super) const EXECUTABLE_BITS: u32 = 0o111;
+pub(crate) const EXECUTABLE_BITS: u32 = 0o111;
 
 /// A name with a slash is relative to the solver's folder, and any other is left to PATH.
 pub(super) fn program_path(program: &str, directory: &Path) -> PathBuf {

@@ -24,7 +24,7 @@ struct Row {
     status: String,
     cost: Option<f64>,
     cost_bound: Option<f64>,
-    seconds: f64,
+    seconds: Option<f64>,
     noise: Option<String>,
     realised_cost: Option<f64>,
     worst_cost: Option<f64>,
@@ -96,7 +96,7 @@ impl InstanceReport<'_> {
         table.add_column("bound", costs(|row| row.cost_bound));
         let seconds = rows
             .iter()
-            .map(|row| TableCell::fixed(Some(row.seconds), SECONDS_PLACES));
+            .map(|row| TableCell::fixed(row.seconds, SECONDS_PLACES));
         table.add_column("seconds", seconds);
         if noise.is_some() {
             let draw = |row: &&Row| {

@@ -13,10 +13,13 @@ mod run;
 mod selection;
 pub(crate) mod status;
 pub(crate) mod table;
+pub(crate) mod verdict;
+pub(crate) mod versions;
 
 pub(crate) use format::{Format, RowWriter, write_tables};
 pub(crate) use measure::Measure;
 pub(crate) use named::{REPORTS, Report};
+pub(crate) use output::Output;
 pub(crate) use overview::overview;
 pub(crate) use run::RunWriter;
 pub(crate) use selection::{Filter, Selection};

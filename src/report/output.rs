@@ -19,6 +19,17 @@ pub(crate) struct Output {
 }
 
 impl Output {
+    /// Both must have the same columns.
+    pub fn followed_by(mut self, other: Self) -> Self {
+        self.rows.rows.extend(other.rows.rows);
+        self.tables.extend(other.tables);
+        for warning in other.warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+        self
+    }
     pub fn write(mut self, out: &mut impl Write, format: Format) -> Result<()> {
         if !format.is_data() {
             return write_tables(out, format, &self.tables, &self.warnings);

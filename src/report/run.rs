@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::table::fixed;
+use super::table::{TableCell, fixed};
 use crate::host::{count, printable};
 use crate::program::{Call, Transcript};
 use crate::solvers::Improvement;
@@ -73,8 +73,8 @@ impl<W: Write> RunWriter<'_, W> {
         facts.extend(transcript.source.iter().map(|text| fact("read from", text)));
         facts.extend(outcome.result.iter().flat_map(costs));
 
-        let seconds = fixed(outcome.seconds, SECONDS_PLACES);
-        let cpu_seconds = fixed(outcome.cpu_seconds, SECONDS_PLACES);
+        let seconds = TableCell::fixed(outcome.seconds, SECONDS_PLACES).text;
+        let cpu_seconds = TableCell::fixed(outcome.cpu_seconds, SECONDS_PLACES).text;
         facts.push(fact(
             "time",
             format!("{seconds} s, and {cpu_seconds} CPU s"),

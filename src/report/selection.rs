@@ -9,7 +9,7 @@ use super::rows::{SizeLabel, decode, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::host::count;
 use crate::model::Objective;
-use crate::plan::{Design, Noise, Plan, Reference};
+use crate::plan::{Design, Method, Noise, Plan, Reference};
 use crate::solvers::Kind;
 use crate::store::{Listed, Rows, Store, Value};
 
@@ -31,6 +31,8 @@ pub(crate) struct Filter {
     pub measure: Option<Measure>,
     /// The solver that `compare` holds the others against.
     pub baseline: Option<String>,
+    /// Otherwise kept versions count only where they are named.
+    pub all_versions: bool,
 }
 
 /// A filter whose names are all in the study.
@@ -86,7 +88,8 @@ impl Selection {
             reference: filter.reference,
             sets: plan.known_sets(&filter.sets)?,
             noises: plan.known_noises(&filter.noises)?,
-            solvers: plan.known_solvers(&filter.solvers)?,
+            solvers: plan.reported_solvers(&filter.solvers, filter.all_versions)?,
+            all_versions: filter.all_versions,
             measure: filter.measure.clone(),
             baseline: filter.baseline.clone(),
         };
@@ -160,7 +163,23 @@ impl Selection {
         }
         warnings.extend(mixed_revisions(store, &self.filter.solvers)?);
         warnings.extend(against_published(store)?);
+        warnings.extend(self.recorded_note());
         Ok(warnings)
+    }
+
+    fn recorded_note(&self) -> Option<String> {
+        let chosen = &self.filter.solvers;
+        let recorded = self.plan.solvers.iter().filter(|solver| {
+            solver.method == Method::Recorded
+                && (chosen.is_empty() || chosen.contains(&solver.name))
+        });
+        let names: Vec<&str> = recorded.map(|solver| &*solver.name).collect();
+        (!names.is_empty()).then(|| {
+            format!(
+                "The schedules of {} were recorded from elsewhere. Their costs were computed here, and their times were not.",
+                names.join(", ")
+            )
+        })
     }
 
     /// The text as it may be shown.

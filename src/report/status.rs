@@ -6,9 +6,9 @@ use serde::Deserialize;
 use super::output::Output;
 use super::rows::{decode, json_list};
 use super::table::{Table, TableCell};
-use crate::host::{count, quote};
-use crate::plan::Part;
-use crate::store::{Status, Store};
+use crate::host::{count, duration, quote};
+use crate::plan::{Part, Plan, Work};
+use crate::store::{Failures, Pending, Status, Store};
 
 /// So much of the last line of stderr is shown with a cause.
 const QUOTED_CHARACTERS: usize = 200;
@@ -23,9 +23,11 @@ struct SolverStatusRow {
     failed: i64,
     draws_scored: i64,
     draws_planned: i64,
+    seconds_left: Option<f64>,
 }
 
-pub(crate) fn status(store: &mut Store) -> Result<Output> {
+/// The time left is that of a runner with so many threads.
+pub(crate) fn status(store: &mut Store, threads: usize) -> Result<Output> {
     let rows = store.rows(include_str!("../../queries/status.sql"), &[])?;
     let headers = [
         "solver",
@@ -38,10 +40,11 @@ pub(crate) fn status(store: &mut Store) -> Result<Output> {
         "of",
     ];
     let mut table = Table::new(title(store)?, 1, &headers);
-    for row in decode::<SolverStatusRow>(&rows)? {
+    let solvers: Vec<SolverStatusRow> = decode(&rows)?;
+    for row in &solvers {
         table.rows.push(vec![
-            TableCell::text(row.solver),
-            TableCell::text(row.kind),
+            TableCell::text(&row.solver),
+            TableCell::text(&row.kind),
             TableCell::count(row.planned),
             TableCell::count(row.done),
             TableCell::count(row.pending),
@@ -53,13 +56,81 @@ pub(crate) fn status(store: &mut Store) -> Result<Output> {
 
     let mut tables = vec![table];
     tables.extend(failures(store, &Part::default())?.map(|causes| causes.table));
-    let mut warnings = vec![completeness(store)?.describe()];
+    let plan = store.plan()?;
+    let completeness = completeness(store)?;
+    let mut warnings = vec![completeness.describe()];
+    if completeness.pending > 0 {
+        warnings.push(time_left(store, &plan, &solvers, threads)?);
+    }
+    let kept = plan
+        .solvers
+        .iter()
+        .filter(|solver| solver.is_kept())
+        .count();
+    if kept > 0 {
+        warnings.push(format!(
+            "`tracker versions` also lists {}.",
+            count(kept, "kept version")
+        ));
+    }
     warnings.extend(mixed_revisions(store, &[])?);
     warnings.extend(remarks(store, &Part::default())?);
     Ok(Output {
         rows,
         tables,
         warnings,
+    })
+}
+
+/// Runs are taken to go on as they have so far. The time of the draws is only a guess from their sizes.
+fn time_left(
+    store: &mut Store,
+    plan: &Plan,
+    solvers: &[SolverStatusRow],
+    threads: usize,
+) -> Result<String> {
+    let plan = &plan.clone().without_kept();
+    let of_draws = |pending: &Pending| {
+        plan.estimated_seconds(
+            Work {
+                runs: 0,
+                ..pending.work
+            },
+            pending.size,
+        )
+    };
+    let mut seconds: f64 = store
+        .pending(plan, &Part::default(), Failures::Keep)?
+        .iter()
+        .map(of_draws)
+        .sum();
+
+    let mut untimed = Vec::new();
+    for row in solvers {
+        let cores = plan
+            .solver_named(&row.solver)
+            .map_or(1, |it| it.method.threads().min(threads));
+        match row.seconds_left {
+            Some(left) => seconds += left * cores as f64,
+            None => untimed.push(&*row.solver),
+        }
+    }
+    if untimed.len() == solvers.len() && !untimed.is_empty() {
+        return Ok("The time left is not known until some runs have ended.".into());
+    }
+
+    let left = format!(
+        "About {} left on {}",
+        duration(seconds / threads as f64),
+        count(threads, "thread")
+    );
+    Ok(match untimed[..] {
+        [] => format!("{left}, to judge by the runs so far."),
+        [only] => format!("{left}, and the runs of {only}, none of which has ended yet."),
+        _ => format!(
+            "{left}, and the runs of {}, none of which has ended yet.",
+            count(untimed.len(), "solver")
+        ),
     })
 }
 

@@ -73,6 +73,16 @@ impl Store {
         }
     }
 
+    /// Tells other processes what the writer is doing.
+    pub fn announce(&self, text: &str) {
+        if let Access::Writer(Writer {
+            name: Some(lock), ..
+        }) = &self.role
+        {
+            lock.announce(text);
+        }
+    }
+
     /// The study's absolute path. It follows a study that is moved while it is written.
     pub fn path(&self) -> &Path {
         &self.path

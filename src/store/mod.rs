@@ -8,12 +8,13 @@ pub(crate) mod sqlite;
 mod tests;
 
 pub(crate) use file::filesystem::{beside, resolve};
-pub(crate) use file::lock::{Wait, writer_of};
+pub(crate) use file::lock::{Wait, announcement_of, writer_of};
 pub(crate) use handle::Store;
 pub(crate) use rows::draws::{DrawBlock, Perturbation};
 pub(crate) use rows::inputs::{Listed, StoredInstance};
 pub(crate) use sqlite::explain::explain;
 
+pub(crate) use rows::files::KeptFile;
 pub(crate) use rows::one_run::RunQuery;
 pub(crate) use rows::pending::{Failures, Pending, Tallies};
 pub(crate) use rows::provenance::{GitState, Provenance};

@@ -35,6 +35,8 @@ pub(crate) type PerCell = Within<1, MAX_INSTANCES>;
 pub(crate) type Draws = Within<1, MAX_DRAWS>;
 pub(crate) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
 
+pub(crate) type VersionNumber = Within<1, 1_000_000_000>;
+
 /// A level of TF or of RDD, from 0 to 1.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "f64")]
@@ -57,7 +59,7 @@ impl TryFrom<f64> for Level {
 /// The name of an instance set, an instance, a noise or a solver.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
-pub(super) struct Name(pub String);
+pub(crate) struct Name(pub String);
 
 impl TryFrom<String> for Name {
     type Error = String;
@@ -75,7 +77,8 @@ impl TryFrom<String> for Name {
 
 /// Refuses a study that is too large, from its counts alone.
 pub(super) fn check(plan: &Plan, instances: u128, durations: u128, setups: u128) -> Result<()> {
-    let runs = plan.runs_per_instance() as u128;
+    let current = plan.solvers.iter().filter(|solver| !solver.is_kept());
+    let runs = current.map(|solver| solver.repeats).sum::<i64>() as u128;
     let draws = plan.draws_per_instance() as u128;
 
     within(

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::host::{count, quote};
-use crate::plan::{InstanceId, InstanceSetId, NoiseId, Part, Plan, SolverId, Source};
+use crate::plan::{InstanceId, InstanceSetId, NoiseId, Part, Plan, Solver, SolverId, Source};
 use crate::store::Store;
 
 #[derive(Default)]
@@ -11,9 +11,9 @@ pub(crate) struct Removal {
     /// What will go, in words for the user to confirm.
     pub description: String,
     instances: Vec<InstanceId>,
-    /// Only this solver's runs on those instances go, and the instances stay.
-    runs_of: Option<SolverId>,
-    solver: Option<SolverId>,
+    /// Only these solvers' runs on those instances go, and the instances stay.
+    runs_of: Vec<SolverId>,
+    solvers: Vec<SolverId>,
     sets: Vec<InstanceSetId>,
     noises: Vec<NoiseId>,
     /// The plan with what its generated sets have left.
@@ -21,28 +21,37 @@ pub(crate) struct Removal {
 }
 
 impl Removal {
-    /// A solver's runs on the part's instances, which makes them pending again.
-    pub fn of_runs(store: &mut Store, name: &str, part: &Part) -> Result<Self> {
+    /// The runs on the part's instances of the solvers that fit a name or a pattern. Those runs are then
+    /// pending again. A solver goes too if it `is_dropped`, or if it loses all the runs that it will ever have.
+    pub fn of_runs(store: &mut Store, wanted: &str, part: &Part, is_dropped: bool) -> Result<Self> {
         let plan = store.plan()?;
-        let solver = plan.known_solver(name)?.id;
+        let names = plan.known_solvers(&[wanted.into()])?;
+        let solvers: Vec<&Solver> = names
+            .iter()
+            .filter_map(|name| plan.solver_named(name))
+            .collect();
         let instances = instance_ids(store, &plan, part)?;
-        let runs = count(store.count_runs(Some(solver), &instances)?, "run");
+        let mut runs = 0;
+        for solver in &solvers {
+            runs += store.count_runs(Some(solver.id), &instances)?;
+        }
 
+        let gone = solvers
+            .iter()
+            .filter(|it| is_dropped || (part.is_whole() && !it.is_runnable()));
+        let gone: Vec<SolverId> = gone.map(|solver| solver.id).collect();
+        let runs = count(runs, "run");
+        let description = match &names[..] {
+            _ if gone.len() < names.len() => format!("{runs} of {}", names.join(", ")),
+            [name] => format!("the solver {name} and its {runs}"),
+            _ => format!("the solvers {} and their {runs}", names.join(", ")),
+        };
         Ok(Self {
-            description: format!("{runs} of {name}"),
+            description,
             instances,
-            runs_of: Some(solver),
+            runs_of: solvers.iter().map(|solver| solver.id).collect(),
+            solvers: gone,
             ..Self::default()
-        })
-    }
-
-    pub fn of_solver(store: &mut Store, name: &str) -> Result<Self> {
-        let runs = Self::of_runs(store, name, &Part::default())?;
-        let stored = count(store.count_runs(runs.runs_of, &runs.instances)?, "run");
-        Ok(Self {
-            description: format!("the solver {name} and its {stored}"),
-            solver: runs.runs_of,
-            ..runs
         })
     }
 
@@ -118,17 +127,20 @@ impl Removal {
     pub fn apply(&self, store: &mut Store) -> Result<()> {
         store.start_log()?;
         store.transaction(|store| {
-            match self.runs_of {
-                Some(solver) => store.remove_runs(solver, &self.instances)?,
-                None => store.remove_instances(&self.instances)?,
+            for &solver in &self.runs_of {
+                store.remove_runs(solver, &self.instances)?;
+            }
+            if self.runs_of.is_empty() {
+                store.remove_instances(&self.instances)?;
             }
             if let Some(plan) = &self.narrowed {
                 store.save_plan(plan)?;
             }
 
-            if let Some(solver) = self.solver {
+            for &solver in &self.solvers {
                 store.remove_solver(solver)?;
             }
+            store.drop_unused_files()?;
             for &set in &self.sets {
                 store.remove_set(set)?;
             }

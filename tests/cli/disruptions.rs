@@ -52,7 +52,7 @@ fn every_stored_cost_under_each_disruption_is_the_plain_simulations() {
 fn verify_export_shards_and_forget_serve_disruptions() {
     let folder = every_disruption();
     folder.ok("generate study.toml --objective tardiness");
-    folder.ok("split 2");
+    folder.ok("split --shards 2 --into shards");
     let shards = folder
         .shell("find . -name '*.db' ! -name tracker.db")
         .stdout;

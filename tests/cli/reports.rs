@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const REPORTS: [&str; 10] = [
+const REPORTS: [&str; 12] = [
     "",
     "stability",
     "maxima",
@@ -17,6 +17,8 @@ const REPORTS: [&str; 10] = [
     "quality",
     "risk",
     "timing",
+    "sweep",
+    "parameters",
 ];
 const FORMATS: [&str; 5] = ["table", "csv", "json", "markdown", "latex"];
 

@@ -142,6 +142,8 @@ fn every_query_file_runs_as_it_is() {
             [
                 "failures.sql",
                 "metrics.sql",
+                "parameters.sql",
+                "sweep.sql",
                 "published.sql",
                 "unmatched.sql",
                 "revisions.sql"

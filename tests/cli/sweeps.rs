@@ -107,7 +107,7 @@ fn solvers_can_be_judged_by_a_metric() {
     let script = r#"echo "{\"sequence\": [1, 2, 3, 4, 5, 6], \"metrics\": {\"nodes\": $1}}""#;
     let folder = Folder::with_solver(
         script,
-        "arguments = ['{nodes}']\nparameters = { nodes = [3, 10] }",
+        "arguments = ['{parameters.nodes}']\nparameters = { nodes = [3, 10] }",
     );
     folder.ok("reproduce study.toml");
     let pair = &folder.json("report compare --by metric:nodes")[0];
@@ -142,4 +142,16 @@ fn plots_are_saved_for_a_paper_with_their_data() {
         "solver,level,mean,ci_low,ci_high\nEDD,0.1,{}",
         first["mean"].as_f64().unwrap()
     )));
+}
+
+#[test]
+fn the_page_sums_up_a_curve_in_one_finding() {
+    let folder = swept(
+        "distribution = 'gamma'\ncv = [0.1, 0.2]",
+        "[[solvers]]\nkind = 'robust'",
+    );
+    folder.ok("report --html page.html");
+    let page = folder.read("page.html");
+    assert!(page.contains("The least mean is that of ROBUST at every level."));
+    assert!(!page.contains("the most stable solver"));
 }

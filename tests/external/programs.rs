@@ -62,6 +62,11 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
         anytime = true"#,
     );
     folder.ok("reproduce counting.toml");
+    folder.write(
+        "swept.toml",
+        "[[noise]]\ndistribution = 'gamma'\ncv = [0.1, 0.3]\ndraws = 2",
+    );
+    folder.ok("reproduce swept.toml");
 
     let mut empty = Vec::new();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/queries")).unwrap() {

@@ -13,4 +13,5 @@ mod values;
 pub(super) use columns::header::{Likeness, SEARCHED_ROWS};
 pub(super) use history::read_log;
 pub(super) use read::{likeness, read};
+pub(super) use rows::shape::without_formula_guard;
 pub(super) use scenarios::read_scenarios;

@@ -6,10 +6,10 @@ use super::benchmark;
 use crate::model::{Instance, NominalJob, Shop};
 use crate::solvers::Problem;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum FileLayout {
-    /// The file holds the request itself.
+    /// The JSON form, which for a program is its request.
     Json,
     Csv,
     /// n, and then a line for each job.

@@ -1,7 +1,7 @@
 //! What the study file says of a user's program.
 
 mod benchmark;
-mod layout;
+pub(super) mod layout;
 pub(crate) mod limits;
 mod named_files;
 pub(crate) mod pattern;

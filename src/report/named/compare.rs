@@ -52,13 +52,13 @@ pub(in crate::report) struct Row {
     ties: i64,
     pub losses: i64,
     /// The solver's value less the other's.
-    mean_difference: Option<f64>,
-    ci_low: Option<f64>,
-    ci_high: Option<f64>,
+    pub mean_difference: Option<f64>,
+    pub ci_low: Option<f64>,
+    pub ci_high: Option<f64>,
     pub p_holm: Option<f64>,
     /// The solver that the signed ranks favour, however slightly.
     pub favours: Option<String>,
-    unfinished: i64,
+    pub unfinished: i64,
     undefined_instances: i64,
     undefined_draws: i64,
     with_failures: i64,
@@ -192,7 +192,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
             _ => "",
         };
         table.add_note(format!(
-            "Unfinished instances are left out: one of the two failed or has work pending there{or_silent}."
+            "Unfinished instances are left out: one of the two failed, has work pending or has no run there{or_silent}."
         ));
     }
     table.notes.extend(undefined_note(rows));
@@ -222,7 +222,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
 }
 
 /// How many draws and instances have no error to compare, and why.
-fn undefined_note(rows: &[&Row]) -> Option<String> {
+pub(in crate::report) fn undefined_note(rows: &[&Row]) -> Option<String> {
     let most = rows
         .iter()
         .map(|row| row.undefined_draws)

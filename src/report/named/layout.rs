@@ -1,12 +1,17 @@
 //! What the reports' tables have in common.
 
 use anyhow::Result;
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::host::count;
 use crate::report::ranking::Standing;
-use crate::report::rows::{SizeLabel, decode, grouped, having};
+use crate::report::rows::{
+    ComputedColumn, SizeLabel, decode, grouped, having, json_array, replace_column,
+};
+use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
+use crate::stats::bootstrap::bootstraps;
 use crate::store::Rows;
 
 /// A row about one solver on the instances of one size, or of all.
@@ -32,6 +37,25 @@ pub(super) const LEFT_OUT_COLUMNS: [&str; 4] = [
 /// What `compare` and `ranks` say under a table by time in which some run failed.
 pub(super) const FAILURES_BY_TIME: &str = "A run that failed or timed out is behind every run \
     that succeeded on its instance: it counts as twice the longest run there.";
+
+/// Puts the interval of each row's mean in place of its column `by_instance`, a JSON array of values.
+pub(super) fn add_intervals(rows: &mut Rows, selection: &Selection) -> Result<()> {
+    #[derive(Deserialize)]
+    struct InstanceValues {
+        #[serde(deserialize_with = "json_array")]
+        by_instance: Vec<f64>,
+    }
+
+    let values: Vec<InstanceValues> = decode(rows)?;
+    let samples: Vec<&[f64]> = values.iter().map(|row| &row.by_instance[..]).collect();
+    let intervals = bootstraps(&samples, selection.plan.seed);
+    replace_column(
+        rows,
+        "by_instance",
+        ComputedColumn::of_intervals(&intervals),
+    );
+    Ok(())
+}
 
 /// One table for each noise, since noises are never averaged together.
 pub(super) fn per_noise<R: DeserializeOwned>(

@@ -6,6 +6,7 @@ mod definition;
 pub(crate) mod layout;
 pub(crate) mod maxima;
 mod metrics;
+pub(crate) mod parameters;
 pub(crate) mod quality;
 pub(crate) mod ranks;
 pub(crate) mod risk;
@@ -15,7 +16,7 @@ pub(crate) mod timing;
 
 pub(crate) use definition::Report;
 
-pub(crate) static REPORTS: [&Report; 10] = [
+pub(crate) static REPORTS: [&Report; 11] = [
     &stability::REPORT,
     &maxima::REPORT,
     &cells::REPORT,
@@ -24,6 +25,7 @@ pub(crate) static REPORTS: [&Report; 10] = [
     &quality::REPORT,
     &risk::REPORT,
     &sweep::REPORT,
+    &parameters::REPORT,
     &timing::REPORT,
     &metrics::REPORT,
 ];

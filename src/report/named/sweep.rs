@@ -1,21 +1,19 @@
 //! A measure against the level of noise, for each grid of noises.
 
-use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
-use crate::report::rows::{ComputedColumn, decode, grouped, having, json_array, replace_column};
+use super::layout::add_intervals;
+use crate::report::rows::{decode, grouped, having};
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
-use crate::stats::bootstrap::bootstraps;
-use crate::store::Rows;
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "sweep",
     about: "a measure at each level of a grid of noises, with its interval",
     sql: include_str!("../../../queries/sweep.sql"),
     measure: Some(Selection::measure_of_sweeps),
-    complete,
+    complete: add_intervals,
     tables: |rows, selection| {
         let rows: Vec<Row> = decode(rows)?;
         let curves = grouped(&rows, Row::curve);
@@ -32,6 +30,7 @@ pub(in crate::report) struct Row {
     family: String,
     pub parameter: String,
     pub level: f64,
+    pub noise: String,
     pub solver: String,
     pub mean: Option<f64>,
     pub ci_low: Option<f64>,
@@ -64,25 +63,6 @@ impl Row {
         }
         format!("Sweep of {}: {about}", self.parameter)
     }
-}
-
-/// What the interval is computed from.
-#[derive(Deserialize)]
-struct LevelSample {
-    #[serde(deserialize_with = "json_array")]
-    by_instance: Vec<f64>,
-}
-
-fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
-    let levels: Vec<LevelSample> = decode(rows)?;
-    let samples: Vec<&[f64]> = levels.iter().map(|level| &level.by_instance[..]).collect();
-    let intervals = bootstraps(&samples, selection.plan.seed);
-    replace_column(
-        rows,
-        "by_instance",
-        ComputedColumn::of_intervals(&intervals),
-    );
-    Ok(())
 }
 
 fn table(rows: &[&Row], selection: &Selection) -> Table {

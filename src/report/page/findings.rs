@@ -4,7 +4,7 @@ use crate::host::count;
 use crate::report::named::layout::overall;
 use crate::report::named::ranks::{self, RANK_PLACES};
 use crate::report::named::stability::Row;
-use crate::report::named::{compare, maxima, risk};
+use crate::report::named::{compare, maxima, risk, sweep};
 use crate::report::ranking::{Aggregation, Standing, contenders, winners};
 use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
@@ -269,5 +269,35 @@ pub(super) fn of_ranks(rows: &[&ranks::Row], by: &str) -> Option<String> {
         "{lead}, no solver has a better mean rank than {}, with {}. At the 5% level {rivals}.",
         first.solver,
         fixed(best, RANK_PLACES)
+    ))
+}
+
+/// Who has the least mean along one curve. Only the solvers that have finished a level count there.
+pub(super) fn of_sweep(curve: &[&sweep::Row], title: &str) -> Option<String> {
+    let mut leads = Vec::new();
+    for level in grouped(curve, |row| row.level.to_string()) {
+        let finished = having(&level.rows, |row| row.coverage == 1.0);
+        let least = finished
+            .iter()
+            .filter_map(|row| row.mean)
+            .reduce(f64::min)?;
+        let leaders = finished.iter().filter(|row| row.mean == Some(least));
+        let names: Vec<&str> = leaders.map(|row| &*row.solver).collect();
+        leads.push((names.join(" and "), level.key));
+    }
+
+    let clauses: Vec<String> = match &grouped(&leads, |(names, _)| names.as_str())[..] {
+        [only] => vec![format!("{} at every level", only.key)],
+        several => several
+            .iter()
+            .map(|own| {
+                let levels: Vec<&str> = own.rows.iter().map(|(_, level)| &**level).collect();
+                format!("{} at {}", own.key, levels.join(", "))
+            })
+            .collect(),
+    };
+    Some(format!(
+        "{title}. The least mean is that of {}. The tables have each level's intervals and tests.",
+        clauses.join("; and of ")
     ))
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::chart::ChartAxis;
+use super::chart::{ChartAxis, label};
 use super::critical_difference::critical_difference;
 use super::document::{Figure, Section};
 use super::heat_map::heat_map;
@@ -16,13 +16,15 @@ use super::primal_gap::{self, primal_gap};
 use super::risk::risk_plot;
 use crate::host::count;
 use crate::report::named::layout::{overall, without_repeats};
-use crate::report::named::{cells, ranks, risk, stability, sweep};
+use crate::report::named::{cells, parameters, ranks, risk, stability, sweep};
 use crate::report::ranking::{Standing, contenders};
 use crate::report::rows::{decode, grouped, having, rows_of};
 use crate::report::selection::Selection;
 use crate::store::{Rows, Store};
 
 const LONGEST_FILE_NAME: usize = 80;
+/// So many characters of a parameter's value fit under an axis.
+const LONGEST_VALUE: usize = 14;
 
 /// The ranges that `distribution.sql` and `profile.sql` put into bins.
 const ERRORS: Range<f64> = -0.5..3.0;
@@ -218,7 +220,7 @@ impl<'a> Gallery<'a> {
             .to_owned();
         if pending > 0 {
             caption += &format!(
-                " Left out for pending runs: {}.",
+                " Left out for missing or pending runs: {}.",
                 count(pending, "instance")
             );
         }
@@ -276,6 +278,51 @@ impl<'a> Gallery<'a> {
                 |row| json!([row.solver, row.level, row.mean, row.ci_low, row.ci_high]),
             );
             self.add(&format!("sweep-{}", curve.key), title, &caption, svg, data);
+        }
+        Ok(())
+    }
+
+    pub fn plot_parameters(&mut self, rows: &[parameters::Row]) -> Result<()> {
+        for group in grouped(rows, |row| (&row.noise, &row.family, &row.parameter)) {
+            let (noise, family, parameter) = group.key;
+            let values: Vec<String> = group
+                .rows
+                .iter()
+                .map(|row| label(&row.label(), LONGEST_VALUE))
+                .collect();
+            let points = group.rows.iter().zip(0..).map(|(row, place)| PlotPoint {
+                solver: family,
+                x: f64::from(place),
+                y: row.mean,
+                interval: row.ci_low.zip(row.ci_high).map(Into::into),
+            });
+
+            let title = format!(
+                "{family} by {parameter}: {}",
+                self.selection.describe_measure(noise)
+            );
+            let caption = "Dots are means over the instances and the grid's other parameters, and bars their 95% intervals.";
+            let measure = format!("mean {}", self.selection.measure.label());
+            let families = [family.clone()];
+            let svg = curves(
+                &title,
+                &points.collect::<Vec<_>>(),
+                &families,
+                [parameter, &measure],
+                &values,
+            )?;
+            let data = rows_of(
+                &["value", "mean", "ci_low", "ci_high"],
+                &group.rows,
+                |row| json!([row.label(), row.mean, row.ci_low, row.ci_high]),
+            );
+            self.add(
+                &format!("parameter-{family}-{parameter}-{noise}"),
+                title,
+                caption,
+                svg,
+                data,
+            );
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! The page of a study: findings, tables, plots, definition and provenance.
 
+use std::collections::HashSet;
+
 use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 
@@ -10,7 +12,7 @@ use super::provenance::provenance;
 use crate::host::printable;
 use crate::report::measure::Measure;
 use crate::report::named::{
-    REPORTS, Report, cells, compare, maxima, ranks, risk, stability, sweep, timing,
+    REPORTS, Report, cells, compare, maxima, parameters, ranks, risk, stability, sweep, timing,
 };
 use crate::report::output::Output;
 use crate::report::overview::table_one;
@@ -48,6 +50,7 @@ struct Results {
     cells: Vec<cells::Row>,
     risks: Vec<risk::Row>,
     sweeps: Vec<sweep::Row>,
+    parameters: Vec<parameters::Row>,
     /// The solvers are in the plan's order.
     solvers: Vec<String>,
 }
@@ -65,14 +68,30 @@ impl Results {
             cells: outputs.rows_of(&cells::REPORT)?,
             risks: outputs.rows_of(&risk::REPORT)?,
             sweeps: outputs.rows_of(&sweep::REPORT)?,
+            parameters: outputs.rows_of(&parameters::REPORT)?,
             solvers: solvers.into_iter().map(|solver| solver.key).collect(),
         })
     }
 
     fn findings(&self, selection: &Selection) -> Vec<String> {
         let mut findings = Vec::new();
+
+        // One sentence on a curve stands for those on each of its levels.
+        let mut summed_up = HashSet::new();
+        for curve in grouped(&self.sweeps, sweep::Row::curve) {
+            let noises: HashSet<&str> = curve.rows.iter().map(|row| &*row.noise).collect();
+            let finding = findings::of_sweep(&curve.rows, &curve.rows[0].title(selection));
+            if let Some(finding) = finding.filter(|_| noises.len() > 1) {
+                findings.push(finding);
+                summed_up.extend(noises);
+            }
+        }
+
         for group in grouped(&self.stabilities, |row| row.noise.as_str()) {
             let noise = group.key;
+            if summed_up.contains(noise) {
+                continue;
+            }
             // Pairs by another measure say nothing of S.
             let is_by_delta = selection.measure == Measure::Delta;
             let pairs = self
@@ -99,6 +118,9 @@ impl Results {
         }
 
         for group in grouped(&self.ranks, |row| row.noise.as_str()) {
+            if summed_up.contains(group.key) {
+                continue;
+            }
             let mut by = selection.describe_measure(group.key);
             if selection.measure == Measure::Delta {
                 by = format!("by Δ, {by}");
@@ -175,6 +197,7 @@ impl Results {
         gallery.plot_ranks(&self.ranks)?;
         gallery.plot_quality_against_time(store)?;
         gallery.plot_trade_offs(&self.risks)?;
+        gallery.plot_parameters(&self.parameters)?;
 
         let mut section = gallery.into_section();
         if plotted.len() < self.solvers.len() {

@@ -25,6 +25,7 @@ const STARTS: usize = 3;
 const START_SHARE: f64 = 0.15;
 
 /// One annealing, on so many blocks of scenarios.
+#[derive(Clone, Copy)]
 struct AnnealingStage {
     blocks: usize,
     effort_share: f64,
@@ -37,6 +38,13 @@ const BEND: AnnealingStage = AnnealingStage {
     effort_share: 0.2,
     heat: 0.2,
 };
+/// The tail is one scenario in twenty, so it needs more scenarios and gets few moves for its work. A
+/// start is therefore bent for the mean first, and then gently for the tail.
+const BEND_FOR_TAIL: AnnealingStage = AnnealingStage {
+    blocks: 32,
+    effort_share: 0.1,
+    heat: 0.03,
+};
 const POLISH: AnnealingStage = AnnealingStage {
     blocks: 128,
     effort_share: 0.3,
@@ -47,8 +55,6 @@ const POLISH: AnnealingStage = AnnealingStage {
 /// than one batch can tell.
 const FINAL_DURATIONS: f64 = 3e6;
 const MOST_BATCHES: f64 = 32.0;
-/// A risk that rests on one scenario in twenty needs this many times as many to bend a start on.
-const TAIL_FACTOR: usize = 4;
 /// Outages are drawn until each machine has been up this many times as long as a start takes.
 const OUTAGE_REACH: i64 = 2;
 /// The largest instances get fewer scenarios, so that their times take at most about 48 MB.
@@ -105,17 +111,17 @@ pub(crate) fn solve(
         drawn: 0,
     };
 
-    let mut finalists = Vec::new();
-    let tail_factor = if settings.risk == Some(Risk::Cvar95) {
-        TAIL_FACTOR
-    } else {
-        1
+    let stages = match settings.risk {
+        Some(Risk::Cvar95) => vec![(BEND, Worth::MEAN), (BEND_FOR_TAIL, worth)],
+        _ => vec![(BEND, worth)],
     };
-    for start in starts {
-        let few = source.blocks(BEND.blocks * tail_factor)?;
-        let mut judge = Judge::new(instance, objective, worth, &few);
-        let bent = annealing(BEND).run(&mut task, &mut judge, &start)?;
-        finalists.extend([start, bent]);
+    let mut finalists = starts;
+    for (stage, worth) in stages {
+        for start in finalists.len() - STARTS..finalists.len() {
+            let few = source.blocks(stage.blocks)?;
+            let mut judge = Judge::new(instance, objective, worth, &few);
+            finalists.push(annealing(stage).run(&mut task, &mut judge, &finalists[start])?);
+        }
     }
 
     // Values on different scenarios cannot be compared, so only this stage is traced.

@@ -5,7 +5,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -40,7 +40,11 @@ impl Wait {
     }
 }
 
+/// In the lock file, this parts the holder's signature from what it announces.
+const SEPARATOR: char = '\0';
+
 pub(crate) struct NameLock {
+    signature_bytes: u64,
     path: PathBuf,
     file: File,
 }
@@ -94,7 +98,20 @@ impl NameLock {
         let _ = file.write_all(signature.as_bytes());
 
         share_like(&path, study);
-        Self { path, file }
+        Self {
+            signature_bytes: signature.len() as u64,
+            path,
+            file,
+        }
+    }
+
+    /// It writes through the locked descriptor, since closing any other would release the lock.
+    pub fn announce(&self, text: &str) {
+        let text = format!("{SEPARATOR}{text}");
+        let _ = self
+            .file
+            .write_all_at(text.as_bytes(), self.signature_bytes);
+        let _ = self.file.set_len(self.signature_bytes + text.len() as u64);
     }
 }
 
@@ -120,10 +137,23 @@ fn open_lock_file(path: &Path) -> io::Result<File> {
 }
 
 fn signature(lock_file: &Path) -> String {
-    match fs::read_to_string(lock_file) {
-        Ok(text) if !text.is_empty() => text,
+    let bytes = fs::read(lock_file).unwrap_or_default();
+    match String::from_utf8_lossy(&bytes).split(SEPARATOR).next() {
+        Some(text) if !text.is_empty() => text.into(),
         _ => "another tracker process".into(),
     }
+}
+
+/// What the study's writer has last announced. This would release a lock that this process holds.
+pub(crate) fn announcement_of(study: &Path) -> Option<String> {
+    holder_of_name(study)?;
+    let bytes = fs::read(beside(study, SUFFIX)).ok()?;
+    Some(
+        String::from_utf8_lossy(&bytes)
+            .split_once(SEPARATOR)?
+            .1
+            .into(),
+    )
 }
 
 /// This would release a lock that this process holds.

@@ -1,5 +1,5 @@
 //! Bringing a shard's results into the study. Instances and noises keep their ids in a shard, and
-//! the rest is matched by name.
+//! solvers are matched by their identities.
 
 use std::fs;
 use std::path::Path;
@@ -45,7 +45,7 @@ const MATCH_RUNS: &str = "
                AS costs_differ
     FROM other.run_records o
     JOIN other.solvers named ON named.solver_id = o.solver_id
-    JOIN main.solvers s ON s.solver = named.solver
+    JOIN main.solvers s ON s.solver_identity = named.solver_identity
     JOIN other.provenance origin ON origin.provenance_id = o.provenance_id
     JOIN main.provenance p ON p.identity = origin.identity
     LEFT JOIN main.run_records m
@@ -192,9 +192,12 @@ impl Store {
              UNION ALL
              SELECT 'its solver ' || a.solver || ' has since been changed or removed; drop it from '
                     || 'that file with `tracker forget`'
-             FROM other.solvers a LEFT JOIN main.solvers b USING (solver)
-             WHERE ((a.definition, a.files_hash) IS NOT (b.definition, b.files_hash)
-                    OR a.repeats > b.repeats)
+             FROM other.solvers a LEFT JOIN main.solvers b USING (solver_identity)
+             WHERE ((a.definition, a.files_hash, a.seeds) IS NOT (b.definition, b.files_hash, b.seeds)
+                    OR a.repeats > b.repeats
+                    OR (b.on_sets NOTNULL AND a.solver_id IN (
+                        SELECT solver_id FROM other.run_records JOIN other.instances USING (instance_id)
+                        WHERE instance_set NOT IN (SELECT value FROM json_each(b.on_sets)))))
                AND a.solver_id IN (SELECT solver_id FROM other.run_records)
              UNION ALL
              SELECT 'its instance ' || a.instance

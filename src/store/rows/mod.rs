@@ -2,6 +2,7 @@
 
 mod audit;
 pub(super) mod draws;
+pub(super) mod files;
 pub(crate) mod inputs;
 mod merge;
 mod noises;

@@ -1,11 +1,11 @@
 //! Pending work: what the plan asks for and the study does not hold.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use anyhow::Result;
 use sqlx::FromRow;
 
-use crate::plan::{InstanceId, InstanceSize, Part, Plan, SolverId, Work};
+use crate::plan::{InstanceId, InstanceSetId, InstanceSize, Part, Plan, SolverId, Work};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 
@@ -32,11 +32,13 @@ pub(crate) struct Pending {
     pub started: bool,
 }
 
-/// What each instance has of the results of the solvers in `?1`. The view `pending_work` makes the
+/// What each instance has of the results of the solvers in `?1`. Those in `?2` make no runs, so only
+/// their successful ones count, and are all that is planned. The view `pending_work` makes the
 /// same counts for all the solvers together.
 const STORED: &str = "
-    SELECT i.instance_id, step_count, shop = 'single' AND NOT has_releases AND NOT has_setups AS is_plain,
+    SELECT i.instance_id, instance_set_id, step_count, shop = 'single' AND NOT has_releases AND NOT has_setups AS is_plain,
            count(r.run_id) AS runs,
+           count(CASE WHEN r.solver_id IN (SELECT value FROM json_each(?2)) THEN 1 END) AS given_runs,
            count(CASE WHEN r.status <> 'ok' THEN 1 END) AS failed_runs,
            sum((SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id)) AS costs,
            sum((SELECT count(*) FROM warm_references w WHERE w.run_id = r.run_id)) AS warm,
@@ -44,6 +46,7 @@ const STORED: &str = "
     FROM instance_records i
     LEFT JOIN run_records r
         ON r.instance_id = i.instance_id AND +r.solver_id IN (SELECT value FROM json_each(?1))
+        AND (r.status = 'ok' OR +r.solver_id NOT IN (SELECT value FROM json_each(?2)))
     GROUP BY i.instance_id
     ORDER BY i.instance_id";
 
@@ -52,8 +55,10 @@ struct StoredRow {
     instance_id: InstanceId,
     #[sqlx(try_from = "i64")]
     step_count: usize,
+    instance_set_id: InstanceSetId,
     is_plain: bool,
     runs: i64,
+    given_runs: i64,
     failed_runs: i64,
     costs: i64,
     warm: i64,
@@ -67,7 +72,9 @@ impl StoredRow {
             Failures::Keep => self.failed_runs,
             Failures::Retry => 0,
         };
-        let wanted = plan.work_of_runs(plan.runs_per_instance() - kept_failures);
+        let wanted = plan.work_of_runs(
+            plan.planned_runs(self.instance_set_id) + self.given_runs - kept_failures,
+        );
         let wanted_shared = plan.shared_references() * plan.draws_per_instance();
 
         Pending {
@@ -89,6 +96,7 @@ impl StoredRow {
 #[derive(FromRow)]
 struct RunTally {
     solver_id: SolverId,
+    sets: Json<BTreeSet<String>>,
     ok: i64,
     failed: i64,
 }
@@ -109,6 +117,11 @@ impl Tallies {
         self.of(solver).map_or(0, |tally| tally.ok)
     }
 
+    /// The instance sets on which it has runs.
+    pub fn sets(&self, solver: SolverId) -> impl Iterator<Item = &String> {
+        self.of(solver).into_iter().flat_map(|tally| &tally.sets.0)
+    }
+
     pub fn stored(&self, solver: SolverId) -> i64 {
         self.of(solver).map_or(0, |tally| tally.ok + tally.failed)
     }
@@ -124,14 +137,18 @@ impl Store {
     ) -> Result<Vec<Pending>> {
         let plan = &part.narrow(plan.clone());
         let solvers: Vec<SolverId> = plan.solvers.iter().map(|solver| solver.id).collect();
+        let given = plan.solvers.iter().filter(|solver| !solver.is_runnable());
+        let given: Vec<SolverId> = given.map(|solver| solver.id).collect();
         let mut pending = Vec::new();
 
-        self.sql
-            .each(sqlx::query(STORED).bind(Json(solvers)), &mut |row| {
+        self.sql.each(
+            sqlx::query(STORED).bind(Json(solvers)).bind(Json(given)),
+            &mut |row| {
                 let own = StoredRow::from_row(row)?.pending(plan, failures);
                 pending.extend((own.work.results() > 0).then_some(own));
                 Ok(())
-            })?;
+            },
+        )?;
 
         if !part.is_whole() {
             let instances = self.instances_of(plan, part)?;
@@ -143,8 +160,9 @@ impl Store {
 
     pub fn tallies(&mut self) -> Result<Tallies> {
         let query = sqlx::query(
-            "SELECT solver_id, sum(status = 'ok') AS ok, sum(status <> 'ok') AS failed
-             FROM run_records GROUP BY solver_id ORDER BY solver_id",
+            "SELECT solver_id, sum(status = 'ok') AS ok, sum(status <> 'ok') AS failed,
+                    json_group_array(DISTINCT instance_set) AS sets
+             FROM run_records JOIN instances USING (instance_id) GROUP BY solver_id ORDER BY solver_id",
         );
         self.sql.all(query).map(Tallies)
     }

@@ -7,7 +7,9 @@ use sqlx::FromRow;
 
 use super::noises::StoredNoise;
 use crate::model::Objective;
-use crate::plan::{Folder, InstanceSet, InstanceSetId, Plan, Reference, Solver, SolverId, Version};
+use crate::plan::{
+    Folder, InstanceSet, InstanceSetId, Lineage, Plan, Reference, Solver, SolverId, Version,
+};
 use crate::store::file::filesystem::folder_of;
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
@@ -79,6 +81,12 @@ struct SolverRow {
     repeats: i64,
     revision: i64,
     files_hash: Option<String>,
+    solver_identity: String,
+    seeds: String,
+    on_sets: Option<String>,
+    version_of: Option<String>,
+    version_number: i64,
+    version_note: Option<String>,
     #[sqlx(flatten)]
     folder: FolderColumns,
 }
@@ -95,6 +103,18 @@ impl SolverRow {
                 files_hash: self.files_hash,
             },
             directory: self.folder.decode(study),
+            seeds: self.seeds,
+            sets: self
+                .on_sets
+                .as_deref()
+                .map(serde_json::from_str)
+                .transpose()?,
+            lineage: Lineage {
+                identity: self.solver_identity,
+                number: self.version_number,
+                version_of: self.version_of,
+                note: self.version_note,
+            },
         })
     }
 }
@@ -114,10 +134,13 @@ const SAVE_SET: &str = "
 
 const SAVE_SOLVER: &str = "
     INSERT INTO solvers (solver_id, solver, kind, definition, repeats, revision, files_hash,
-                         directory, relative_directory)
-    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
-    ON CONFLICT DO UPDATE
-    SET repeats = ?5, revision = ?6, files_hash = ?7, directory = ?8, relative_directory = ?9";
+                         directory, relative_directory, solver_identity, seeds, on_sets, version_of,
+                         version_number, version_note, grid, grid_values)
+    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17)
+    ON CONFLICT (solver_id) DO UPDATE
+    SET solver = ?2, repeats = ?5, revision = ?6, files_hash = ?7, directory = ?8,
+        relative_directory = ?9, on_sets = ?12, version_of = ?13, version_number = ?14,
+        version_note = ?15, grid = ?16, grid_values = ?17";
 
 const DROP_OLD_FAILURES: &str = "
     DELETE FROM run_records
@@ -233,6 +256,7 @@ impl Store {
         self.sql.execute(old_failures)?;
 
         let folder = FolderColumns::encode(solver.directory.as_ref(), self.path());
+        let place = solver.grid_place();
         let row = sqlx::query(SAVE_SOLVER)
             .bind(solver.id)
             .bind(&solver.name)
@@ -242,7 +266,15 @@ impl Store {
             .bind(solver.version.revision)
             .bind(&solver.version.files_hash)
             .bind(folder.directory)
-            .bind(folder.relative_directory);
+            .bind(folder.relative_directory)
+            .bind(&solver.lineage.identity)
+            .bind(&solver.seeds)
+            .bind(solver.sets.as_ref().map(Json))
+            .bind(&solver.lineage.version_of)
+            .bind(solver.lineage.number)
+            .bind(&solver.lineage.note)
+            .bind(place.as_ref().map(|place| &place.family))
+            .bind(place.as_ref().map(|place| Json(&place.values)));
         self.sql.execute(row)?;
         Ok(())
     }

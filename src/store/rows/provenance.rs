@@ -30,6 +30,17 @@ const FINISH: &str = "
 
 impl Store {
     pub fn start_provenance(&mut self, provenance: &Provenance) -> Result<ProvenanceId> {
+        self.transaction(|store| store.add_provenance(provenance))
+    }
+
+    /// It needs a transaction around it.
+    pub fn add_finished_provenance(&mut self, provenance: &Provenance) -> Result<ProvenanceId> {
+        let id = self.add_provenance(provenance)?;
+        self.sql.execute(sqlx::query(FINISH).bind(id))?;
+        Ok(id)
+    }
+
+    fn add_provenance(&mut self, provenance: &Provenance) -> Result<ProvenanceId> {
         let git = provenance.git.as_ref();
         let row = sqlx::query(START)
             .bind(env!("CARGO_PKG_VERSION"))
@@ -39,7 +50,7 @@ impl Store {
             .bind(provenance.threads as i64)
             .bind(git.map(|git| &git.commit))
             .bind(git.map(|git| git.is_dirty));
-        self.transaction(|store| store.sql.value(row))
+        self.sql.value(row)
     }
 
     pub fn finish_provenance(&mut self, id: ProvenanceId) -> Result<()> {

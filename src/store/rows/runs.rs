@@ -42,8 +42,9 @@ pub(crate) struct Run {
 pub(crate) struct Outcome {
     pub result: Result<Success, Failure>,
     pub transcript: Transcript,
-    pub seconds: f64,
-    pub cpu_seconds: f64,
+    /// A recorded run may have neither time.
+    pub seconds: Option<f64>,
+    pub cpu_seconds: Option<f64>,
 }
 
 impl Outcome {
@@ -82,8 +83,8 @@ struct RunRow {
     lower_bound: Option<f64>,
     cost_bound: Option<f64>,
     message: Option<String>,
-    seconds: f64,
-    cpu_seconds: f64,
+    seconds: Option<f64>,
+    cpu_seconds: Option<f64>,
 }
 
 impl RunRow {
@@ -190,7 +191,7 @@ impl Store {
                     .bind(success.map(|success| &success.sequence))
                     .bind(success.map(|success| success.cost))
                     .bind(success.and_then(|success| success.expected_cost))
-.bind(success.and_then(|success| success.sd_cost))
+                    .bind(success.and_then(|success| success.sd_cost))
                     .bind(success.and_then(|success| success.lower_bound))
                     .bind(success.and_then(|success| success.cost_bound))
                     .bind(outcome.seconds)
@@ -199,7 +200,7 @@ impl Store {
                     .bind(&outcome.transcript.stderr)
                     .bind(outcome.transcript.peak_memory.map(u64::cast_signed))
                     .bind(run.revision)
-.bind(success.and_then(|success| success.timetable.as_ref()))
+                    .bind(success.and_then(|success| success.timetable.as_ref()))
             },
         )?;
         self.add_traces(runs)?;

@@ -58,6 +58,7 @@ impl Store {
         let condition = match scope {
             Scope::Study if table == "solvers" => of_solvers,
             Scope::Study => "true",
+            Scope::Home => return Ok(()),
             Scope::Instance if table == "run_records" => match failures {
                 Failures::Keep => &format!("{of_instances} AND {of_solvers}"),
                 Failures::Retry => &format!("{of_instances} AND {of_solvers} AND status = 'ok'"),

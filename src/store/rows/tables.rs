@@ -13,6 +13,8 @@ use crate::store::sqlite::connection::{Connection, Mode};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scope {
     Study,
+    /// No shard needs the rows.
+    Home,
     Instance,
     /// The rows are written together with the run.
     Run,
@@ -21,13 +23,16 @@ pub(crate) enum Scope {
 }
 
 /// Every table, each after those that it refers to.
-pub(crate) const TABLES: [(&str, Scope); 18] = [
+pub(crate) const TABLES: [(&str, Scope); 21] = [
     ("study", Scope::Study),
     ("reference_kinds", Scope::Study),
     ("instance_sets", Scope::Study),
     ("noises", Scope::Study),
     ("history_records", Scope::Study),
     ("solvers", Scope::Study),
+    ("version_stamps", Scope::Home),
+    ("file_contents", Scope::Home),
+    ("version_files", Scope::Home),
     ("provenance", Scope::Study),
     ("instance_records", Scope::Instance),
     ("job_records", Scope::Instance),

@@ -33,7 +33,7 @@ pub(super) struct ShardShare {
 
 /// No share is empty. The costliest instance first, each to the lightest share.
 pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<ShardShare>> {
-    let plan = division.part.narrow(store.plan()?);
+    let plan = division.part.narrow(store.plan()?).without_kept();
     let mut singles: Vec<ShardShare> = store
         .pending(&plan, &division.part, division.failures)?
         .iter()
@@ -71,7 +71,7 @@ pub(crate) fn split(
     let is_new_folder = !folder.exists();
     prepare_folder(folder)?;
 
-    let plan = division.part.narrow(store.plan()?);
+    let plan = division.part.narrow(store.plan()?).without_kept();
     let mut written = Vec::new();
     let outcome = shares.iter().zip(1..).try_for_each(|(share, number)| {
         stop.check()?;

@@ -1,5 +1,7 @@
 //! Storing the instances and draws that a plan has and the study lacks.
 
+use std::collections::HashMap;
+
 use anyhow::{Context, Result, ensure};
 
 use super::batch::Batch;
@@ -8,12 +10,16 @@ use super::given::add_given_draws;
 use super::grown_plan::grown;
 use super::register::Register;
 use crate::host::{count, say};
+use crate::import;
 use crate::model::{NamedInstance, Stop};
-use crate::plan::{InstanceId, Plan, Solver};
+use crate::plan::{Folder, InstanceId, Plan, Solver};
 use crate::store::{Listed, Store, StoredInstance, Tallies};
 use crate::study::limits::{self, INSTANCES_PER_READ};
+use crate::study::record::Recording;
 use crate::study::request::combined::Request;
+use crate::study::runner::provenance::git_state;
 use crate::study::runner::versions;
+use crate::study::versions::exported;
 use crate::uncertainty::Distribution;
 
 /// A checked change to a study, which nothing has been written for yet.
@@ -24,6 +30,8 @@ pub(crate) struct Growth<'a> {
     stored: Vec<Listed>,
     /// How many instances there are afterwards.
     instances: u128,
+    /// How many runs it adds to those that were planned.
+    new_runs: u128,
     /// New or corrected published values of stored instances.
     published: Vec<(InstanceId, f64)>,
     /// Stored instances whose jobs have new deviations or groups.
@@ -45,7 +53,11 @@ pub(crate) fn prepare<'a>(
         tallies = store.tallies()?;
     }
 
-    let mut plan = grown(before.as_ref(), &stored, request, &tallies)?;
+    let study = store
+        .as_ref()
+        .map(|store| store.path().to_owned())
+        .unwrap_or_default();
+    let mut plan = grown(before.as_ref(), &stored, request, &tallies, &study)?;
     let register = Register::new(&stored);
     let totals = register.totals(&plan, request)?;
     limits::check(&plan, totals.instances, totals.durations, totals.setups)?;
@@ -67,6 +79,7 @@ pub(crate) fn prepare<'a>(
 
     Ok(Growth {
         published: register.changed_published_costs(&plan, request),
+        new_runs: new_runs(&before, &plan, &stored, &totals.up_to_set),
         new_traits,
         before,
         plan,
@@ -74,6 +87,28 @@ pub(crate) fn prepare<'a>(
         stored,
         instances: totals.instances,
     })
+}
+
+/// `up_to_set` counts the instances afterwards, up to and including each of the plan's sets.
+fn new_runs(before: &Plan, plan: &Plan, stored: &[Listed], up_to_set: &[u128]) -> u128 {
+    let mut runs = 0;
+    let mut counted = 0;
+    for (set, &up_to) in plan.sets.iter().zip(up_to_set) {
+        let had = stored
+            .iter()
+            .filter(|listed| listed.set_id == set.id)
+            .count() as u128;
+        let has = up_to - std::mem::replace(&mut counted, up_to);
+        for (index, solver) in plan.solvers.iter().enumerate() {
+            let earlier = before
+                .solvers
+                .get(index)
+                .map_or(0, |it| it.planned_repeats(&set.name));
+            runs += (has * solver.planned_repeats(&set.name) as u128)
+                .saturating_sub(had * earlier as u128);
+        }
+    }
+    runs
 }
 
 /// Says where the jobs and the noises pass each other by.
@@ -105,13 +140,33 @@ impl Growth<'_> {
     pub fn apply(&self, store: &mut Store, stop: &Stop) -> Result<()> {
         let has_same_instances = self.instances == self.stored.len() as u128;
         let has_same_details = self.published.is_empty() && self.new_traits.is_empty();
-        if self.plan == self.before && has_same_instances && has_same_details {
+        let requests = || self.request.solvers.iter().flatten();
+        let has_results = requests().any(|solver| solver.exported.results.is_some());
+        let mut unkept = versions::unkept_files(
+            store,
+            self.plan.solvers.iter().filter(|it| it.is_runnable()),
+        )?;
+        for (request, solver) in
+            requests().filter_map(|it| Some((it, self.plan.solver_named(&it.name)?)))
+        {
+            if !request.exported.kept_files.is_empty() && !store.has_files_of(solver)? {
+                unkept.push(exported::decode(solver, &request.exported.kept_files)?);
+            }
+        }
+        if self.plan == self.before
+            && has_same_instances
+            && has_same_details
+            && unkept.is_empty()
+            && !has_results
+        {
             return Ok(());
         }
 
         store.start_log()?;
         store.transaction(|store| {
             store.save_plan(&self.plan)?;
+            versions::keep_files(store, &unkept)?;
+            self.stamp_versions(store)?;
             for &(id, cost) in &self.published {
                 store.set_published_cost(id, cost)?;
             }
@@ -125,8 +180,64 @@ impl Growth<'_> {
                 self.add_draws_to_stored(&mut batch)?;
             }
             self.add_new_instances(&mut batch)?;
-            batch.flush()
+            batch.flush()?;
+
+            for request in requests() {
+                if let Some(text) = &request.exported.results {
+                    let source = format!("the `results` of solver {}", request.name);
+                    let rows = import::parse_results(text).context(source.clone())?;
+                    Recording::check(store, &request.name, &rows)
+                        .context(source)?
+                        .store(store)?;
+                }
+            }
+            Ok(())
         })
+    }
+
+    fn stamp_versions(&self, store: &mut Store) -> Result<()> {
+        let mut commits = HashMap::new();
+        for (index, solver) in self.plan.solvers.iter().enumerate() {
+            let before = self.before.solvers.get(index);
+            if before.is_none_or(|it| it.version.files_hash != solver.version.files_hash) {
+                let folder = solver.directory.as_ref().or(self.plan.directory.as_ref());
+                let folder = folder
+                    .and_then(Folder::existing)
+                    .filter(|_| solver.is_runnable());
+                let git = commits
+                    .entry(folder)
+                    .or_insert_with(|| folder.and_then(git_state));
+                store.stamp_version(solver, git.as_ref())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A sentence for each stored solver that has another name from now on.
+    pub fn renamings(&self) -> Vec<String> {
+        let sentence = |(before, after): (&Solver, &Solver)| match after.is_kept() {
+            _ if before.name == after.name || before.is_kept() => None,
+            true => Some(format!(
+                "{} has changed, and its runs so far are kept as {}.",
+                after.line(),
+                after.name
+            )),
+            false => Some(format!(
+                "{} is {} in the larger grid, with the same runs and seeds.",
+                before.name, after.name
+            )),
+        };
+        let pairs = self.before.solvers.iter().zip(&self.plan.solvers);
+        let mut sentences: Vec<String> = pairs.filter_map(sentence).collect();
+
+        if self.request.new_version.is_some()
+            && self.plan.solvers.len() == self.before.solvers.len()
+        {
+            sentences.push(
+                "No solver's files or settings have changed, so there is no new version.".into(),
+            );
+        }
+        sentences
     }
 
     fn add_draws_to_stored(&self, batch: &mut Batch<'_>) -> Result<()> {
@@ -210,7 +321,7 @@ impl Growth<'_> {
         };
         add_count("instance", |_| 1);
         add_count("perturbation", Plan::draws_per_instance);
-        add_count("planned run", Plan::runs_per_instance);
+        additions.extend((self.new_runs > 0).then(|| count(self.new_runs, "planned run")));
         if !self.published.is_empty() {
             additions.push(count(self.published.len(), "published value"));
         }

@@ -1,20 +1,23 @@
 //! The stored plan plus a request. A plan only grows, and a contradiction is refused with the
 //! difference named.
 
-use anyhow::{Context, Result, bail, ensure};
+use std::collections::HashMap;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
 
 use super::difference::difference;
 use super::grown_noises::{check_references, grow_noises, warn_of_noises, with_breakdowns};
 use super::grown_sets::grow_sets;
+use super::grown_solvers::SolverGrowth;
 use super::problems::{problems, usual_objective};
-use crate::host::{quote, say};
-use crate::plan::{Folder, Plan, Reference, Solver, SolverId};
-use crate::solvers::{Kind, Problem};
+use crate::host::say;
+use crate::plan::{Folder, Plan, Reference};
+use crate::solvers::Kind;
 use crate::store::{Listed, Tallies};
-use crate::study::limits::{self, Repeats, Seed};
+use crate::study::limits::{self, Seed};
 use crate::study::request::combined::{Request, distinct};
-use crate::study::request::solvers::{SolverRequest, of_kinds};
-use crate::study::runner::versions;
+use crate::study::request::solvers::of_kinds;
 
 const DEFAULT_SEED: i64 = 1;
 const NEW_STUDY: &str = "or start another study with --db";
@@ -25,6 +28,7 @@ pub(super) fn grown(
     instances: &[Listed],
     request: &Request,
     tallies: &Tallies,
+    study: &Path,
 ) -> Result<Plan> {
     let is_new = stored.is_none();
     let mut plan = stored.cloned().unwrap_or_else(|| Plan {
@@ -39,7 +43,7 @@ pub(super) fn grown(
 
     plan.directory = request.directory.clone().map(Folder::at).or(plan.directory);
     grow_sets(&mut plan, request, is_new)?;
-    let problems = problems(&plan, instances, request)?;
+    let problems = problems(&plan, instances, request, None)?;
     let is_the_papers = problems.iter().all(|problem| problem.is_the_papers());
 
     grow_noises(&mut plan, request, is_new)?;
@@ -72,39 +76,23 @@ pub(super) fn grown(
         limits::check_solvers(solvers.len())?;
     }
     distinct("solvers", solvers.iter().map(|solver| &solver.name))?;
-    for solver in &solvers {
-        grow_solver(&mut plan, solver, &problems, tallies)?;
-    }
+    let mut growth = SolverGrowth {
+        plan: &mut plan,
+        instances,
+        request,
+        tallies,
+        problems: HashMap::new(),
+    };
+    growth.grow(&solvers, study)?;
 
     for &problem in &problems {
-        check_support(&plan, problem)?;
+        for reference in &plan.references {
+            reference.check(problem).map_err(anyhow::Error::msg)?;
+        }
     }
     check_references(&plan)?;
     warn_of_noises(&plan, stored, &problems);
     Ok(plan)
-}
-
-/// New instances must also suit the solvers and references that the study has already.
-fn check_support(plan: &Plan, problem: Problem) -> Result<()> {
-    for reference in &plan.references {
-        reference.check(problem).map_err(anyhow::Error::msg)?;
-    }
-    for solver in &plan.solvers {
-        if let Some(Err(why)) = solver.method.algorithm().map(|it| it.check(problem)) {
-            bail!(
-                "the study has the solver {}: {why}, in another study with --db",
-                solver.name
-            );
-        }
-        if let Some(loss) = solver
-            .method
-            .command()
-            .and_then(|it| it.left_out_of_file(problem))
-        {
-            say(format!("warning: solver {}: {loss}", solver.name));
-        }
-    }
-    Ok(())
 }
 
 fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
@@ -133,59 +121,5 @@ fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
         "the study's `reference_search` has {}; keep it, {NEW_STUDY}",
         difference(&plan.reference_search, &search)?
     );
-    Ok(())
-}
-
-fn grow_solver(
-    plan: &mut Plan,
-    request: &SolverRequest,
-    problems: &[Problem],
-    tallies: &Tallies,
-) -> Result<()> {
-    let name = &request.name;
-    let method = &request.method(plan.objective, problems)?;
-    if let Some(model) = method.model()
-        && plan.noise_named(model).is_none()
-    {
-        let names: Vec<&str> = plan.noises.iter().map(|noise| &*noise.name).collect();
-        bail!(
-            "{}: `model` is {model:?}, which is no noise of the study; use one of {names:?}",
-            request.model_place
-        );
-    }
-
-    let version = versions::current(method, request.directory.as_deref())
-        .with_context(|| format!("solver {name}"))?;
-    if let Some((hash, place)) = &request.files_hash {
-        ensure!(
-            version.files_hash.as_ref() == Some(hash),
-            "{place}: the files of solver {name} have changed since this was exported. Restore \
-             them, or remove `files_hash` to run them as they are now"
-        );
-    }
-    let repeats = request.repeats.map_or(1, Repeats::get);
-    let directory = request.directory.clone().map(Folder::at);
-    let Some(solver) = plan.solvers.iter_mut().find(|solver| solver.name == *name) else {
-        plan.solvers.push(Solver {
-            id: SolverId::after(plan.solvers.last().map(|solver| solver.id)),
-            name: name.clone(),
-            method: method.clone(),
-            repeats,
-            version,
-            directory,
-        });
-        return Ok(());
-    };
-
-    ensure!(
-        solver.method == *method,
-        "the study's solver {name} has {}; give the new one another name, or remove the old one \
-         with `tracker forget {} --drop`",
-        difference(&solver.method, method)?,
-        quote(name)
-    );
-    versions::adopt(solver, version, tallies)?;
-    solver.repeats = solver.repeats.max(repeats);
-    solver.directory = directory;
     Ok(())
 }

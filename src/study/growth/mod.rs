@@ -2,12 +2,13 @@
 
 mod batch;
 mod design;
-mod difference;
+pub(super) mod difference;
 pub(crate) mod generate;
 mod given;
 mod grown_noises;
 mod grown_plan;
 mod grown_sets;
+mod grown_solvers;
 mod problems;
 mod register;
 pub(crate) mod rereading;

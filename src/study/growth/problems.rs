@@ -1,5 +1,7 @@
 //! The problems that a study holds, which decide its defaults and which solvers it can have.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Result, bail};
 
 use crate::model::{Instance, Objective, Shop};
@@ -32,9 +34,15 @@ pub(super) fn usual_objective(request: &Request) -> Objective {
     }
 }
 
-/// Each kind of problem among the stored and the requested instances, once. Refuses an instance that
-/// the objective says nothing of.
-pub(super) fn problems(plan: &Plan, stored: &[Listed], request: &Request) -> Result<Vec<Problem>> {
+/// Each kind of problem among the stored and the requested instances of some sets or of all, once.
+/// Refuses an instance that the objective says nothing of.
+pub(super) fn problems(
+    plan: &Plan,
+    stored: &[Listed],
+    request: &Request,
+    sets: Option<&BTreeSet<String>>,
+) -> Result<Vec<Problem>> {
+    let is_chosen = |name: &str| sets.is_none_or(|sets| sets.contains(name));
     let objective = plan.objective;
     let mut problems = Vec::new();
     let mut note = |problem: Problem| {
@@ -43,10 +51,13 @@ pub(super) fn problems(plan: &Plan, stored: &[Listed], request: &Request) -> Res
         }
     };
 
-    for listed in stored {
+    for listed in stored
+        .iter()
+        .filter(|it| is_chosen(plan.set_name(it.set_id)))
+    {
         note(listed.problem(objective));
     }
-    for set in &plan.sets {
+    for set in plan.sets.iter().filter(|set| is_chosen(&set.name)) {
         if let Some(design) = set.design() {
             note(design.problem(objective));
         }

@@ -14,13 +14,15 @@ use crate::study::request::combined::Request;
 const REMEDY: &str = "rename the file, or start another study with --db";
 
 /// The counts are wide enough for any design, so that one past the limits does not wrap round.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(super) struct InstanceTotals {
     pub instances: u128,
     pub durations: u128,
     pub setups: u128,
     /// The most durations that one instance has.
     pub largest: usize,
+    /// How many instances the plan's sets hold, up to and including each.
+    pub up_to_set: Vec<u128>,
 }
 
 impl InstanceTotals {
@@ -97,6 +99,7 @@ impl<'a> Register<'a> {
             if let Some(design) = set.design() {
                 let added = totals.add_design(design);
                 added.with_context(|| format!("instance set {:?}", set.name))?;
+                totals.up_to_set.push(totals.instances);
                 continue;
             }
 
@@ -110,6 +113,7 @@ impl<'a> Register<'a> {
                 let nominal = named.instance.nominal();
                 totals.add(1, nominal.durations.len(), nominal.setups.len());
             }
+            totals.up_to_set.push(totals.instances);
         }
         Ok(totals)
     }

@@ -16,6 +16,12 @@ use crate::solvers::Kind;
 use crate::solvers::reference::ReferenceSearch;
 use crate::study::limits::{Draws, PerCell, Seed, Size};
 
+/// A solver that has changed is to keep its runs as a version.
+#[derive(Clone)]
+pub(crate) struct NewVersion {
+    pub note: Option<String>,
+}
+
 #[derive(Default)]
 pub(crate) struct Flags {
     pub seed: Option<Seed>,
@@ -28,6 +34,7 @@ pub(crate) struct Flags {
     pub from: Vec<PathBuf>,
     pub best_known: Vec<PathBuf>,
     pub import: import::ImportOptions,
+    pub new_version: Option<NewVersion>,
 }
 
 pub(crate) struct Request {
@@ -45,6 +52,7 @@ pub(crate) struct Request {
     pub(crate) per_cell: Option<PerCell>,
     pub(crate) draws: Option<Draws>,
     pub(crate) directory: Option<PathBuf>,
+    pub(crate) new_version: Option<NewVersion>,
     /// What the importer assumed, and what is doubted.
     pub notes: Vec<String>,
 }
@@ -103,6 +111,7 @@ impl Request {
             per_cell: flags.per_cell,
             draws: flags.draws,
             directory,
+            new_version: flags.new_version,
             notes: reader.notes,
         };
         request.check_names()?;

@@ -54,17 +54,6 @@ pub(super) struct GridPoint {
     pub levels: Vec<(String, Value)>,
 }
 
-/// Such as "AP(c=0.6)".
-pub(super) fn grid_name(base: &str, levels: &[(String, Value)]) -> String {
-    if levels.is_empty() {
-        return base.into();
-    }
-    let labels = levels
-        .iter()
-        .map(|(key, value)| format!("{key}={}", label(value)));
-    format!("{base}({})", labels.collect::<Vec<_>>().join(", "))
-}
-
 #[derive(Default)]
 pub(super) struct ParameterGrid {
     axes: Vec<GridAxis>,
@@ -129,15 +118,5 @@ impl ParameterGrid {
             holder[&axis.key] = value.clone();
         }
         GridPoint { definition, levels }
-    }
-}
-
-/// Text has no quotation marks, and 1.0 is 1.
-fn label(value: &Value) -> String {
-    let json = value.to_string();
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Number(_) => json.strip_suffix(".0").unwrap_or(&json).into(),
-        _ => json,
     }
 }

@@ -159,7 +159,11 @@ impl<'a> NoiseTable<'a> {
                 continue;
             };
             let place = || format!("{}: `{key}`", self.place_of(key));
-            let value = to_json(value.get_ref(), 0).with_context(place)?;
+            let range = || match key {
+                "correlation" => place(),
+                _ => format!("{} must be above 0", place()),
+            };
+            let value = to_json(value.get_ref(), 0).with_context(range)?;
             let is_list = value.is_array();
 
             let axis = GridAxis::listed(Owner::Tracker, key, value);

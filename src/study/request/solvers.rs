@@ -1,22 +1,49 @@
 //! Requested solvers: the study file's entries with their grids expanded, or kinds named by a flag.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use toml::Spanned;
 
-use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid, grid_name};
+use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
 use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
 use crate::model::Objective;
-use crate::plan::{Method, MethodKind, Noise, Plan};
+use crate::plan::{Method, MethodKind, Noise, Plan, grid_name};
 use crate::program::{CommandSettings, LIST_KEYS};
 use crate::solvers::{Kind, Problem};
 use crate::study::limits::{
-    MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, Name, Repeats, check_solvers,
+    MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, Name, Repeats, VersionNumber, check_solvers,
 };
+use crate::study::versions::exported::ExportedFile;
+
+/// The keys of any solver that are no part of its definition, and never a grid.
+const PLAN_KEYS: [&str; 9] = [
+    "name",
+    "repeats",
+    "seeds",
+    "sets",
+    "version",
+    "version_of",
+    "note",
+    "results",
+    "kept_files",
+];
+
+/// What `export` writes of a solver's history.
+#[derive(Debug, Default)]
+pub(crate) struct ExportedKeys {
+    pub version: Option<VersionNumber>,
+    pub version_of: Option<String>,
+    pub note: Option<String>,
+    /// The runs of a solver that makes none, as `record` reads them.
+    pub results: Option<String>,
+    pub kept_files: Vec<ExportedFile>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct SolverRequest {
@@ -31,10 +58,13 @@ pub(crate) struct SolverRequest {
     pub directory: Option<PathBuf>,
     /// The hash that the declared files must have, as `export` writes it, and where that stands.
     pub files_hash: Option<(String, String)>,
+    pub seeds: Option<String>,
+    pub sets: Option<BTreeSet<String>>,
+    pub exported: Arc<ExportedKeys>,
     /// Where the study file names its model, for a message.
     pub model_place: String,
     /// Where the solver is asked for.
-    place: String,
+    pub place: String,
 }
 
 impl SolverRequest {
@@ -64,6 +94,11 @@ impl SolverRequest {
     }
     /// Refuses a solver that does not serve one of the problems.
     pub fn method(&self, objective: Objective, problems: &[Problem]) -> Result<Method> {
+        let problems = if self.exported.version_of.is_some() {
+            &[]
+        } else {
+            problems
+        };
         let Some(mut algorithm) = self.method.algorithm().cloned() else {
             return Ok(self.method.clone());
         };
@@ -95,6 +130,9 @@ pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
                 repeats: None,
                 directory: None,
                 files_hash: None,
+                seeds: None,
+                sets: None,
+                exported: Arc::default(),
                 model_place: String::new(),
             });
         }
@@ -167,9 +205,26 @@ impl SolverTable<'_> {
                 MAX_DEFINITION_BYTES / 1_000_000
             )
         })?;
-        let directory = (kind == MethodKind::Command)
+        let is_kept = self.keys.contains_key("version_of");
+        let directory = (kind == MethodKind::Command && !is_kept)
             .then(|| self.directory())
             .transpose()?;
+
+        let name_at = |key: &str| anyhow::Ok(self.get::<Name>(key)?.map(|name| name.0));
+        let exported = Arc::new(ExportedKeys {
+            version: self.get("version")?,
+            version_of: name_at("version_of")?,
+            note: self.get("note")?,
+            results: self.get("results")?,
+            kept_files: self.get("kept_files")?.unwrap_or_default(),
+        });
+        ensure!(
+            exported.results.is_none()
+                || exported.version_of.is_some()
+                || kind == MethodKind::Recorded,
+            "{}: `results` belongs to a solver of the kind recorded, or to a kept version",
+            self.place_of("results")
+        );
 
         let request = |mut point: GridPoint| {
             point.definition["kind"] = kind.name().into();
@@ -183,6 +238,9 @@ impl SolverTable<'_> {
                 files_hash: self
                     .get("files_hash")?
                     .map(|hash| (hash, self.place_of("files_hash"))),
+                seeds: name_at("seeds")?,
+                sets: self.get("sets")?,
+                exported: Arc::clone(&exported),
                 model_place: self.place_of("model"),
                 states_c: self.keys.contains_key("c"),
                 place: self.place_of("c"),
@@ -301,7 +359,7 @@ fn valid_keys(kind: MethodKind) -> Result<Vec<String>> {
     let parameters = defaults.as_object().into_iter().flatten();
 
     let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();
-    keys.extend(["name", "repeats"].map(String::from));
+    keys.extend(PLAN_KEYS.map(String::from));
     if kind == MethodKind::BuiltIn(Kind::Robust) {
         keys.push("risk".into());
     }
@@ -315,7 +373,8 @@ fn valid_keys(kind: MethodKind) -> Result<Vec<String>> {
 
 fn add_axes(grid: &mut ParameterGrid, kind: MethodKind, key: &str, value: Value) -> Result<()> {
     match (key, value) {
-        ("name" | "kind" | "repeats" | "directory" | "files_hash", _) => Ok(()),
+        ("kind" | "directory" | "files_hash", _) => Ok(()),
+        _ if PLAN_KEYS.contains(&key) => Ok(()),
         ("parameters", Value::Object(own)) => own
             .into_iter()
             .try_for_each(|(name, value)| grid.add(GridAxis::listed(Owner::Program, &name, value))),

@@ -24,7 +24,7 @@ impl<'a> Assignment<'a> {
     fn seed(&self) -> u64 {
         let stream = Stream::Run {
             instance: &self.named.name,
-            solver: &self.solver.name,
+            solver: &self.solver.seeds,
             repeat: self.repeat,
         };
         stream.seed(self.plan.seed)
@@ -122,7 +122,7 @@ impl fmt::Display for Assignment<'_> {
 }
 
 /// Adds a solution's costs.
-pub(super) fn evaluate(
+pub(crate) fn evaluate(
     instance: &Instance,
     objective: Objective,
     found: Solution,

@@ -3,10 +3,11 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc::sync_channel;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 
+use super::activity::ActiveRuns;
 use super::feeder::Feeder;
 use super::progress::Progress;
 use super::workers::{Done, Queue, Task, Workplace};
@@ -22,6 +23,9 @@ const SPARE_TASKS: usize = 32;
 const TASKS_PER_THREAD: usize = 8;
 /// While no task ends, the writer and the progress bar are still attended to this often.
 const IDLE_TICK: Duration = Duration::from_millis(50);
+
+/// What `status` shows as running is at most this old.
+const ANNOUNCE_EVERY: Duration = Duration::from_millis(200);
 
 pub(crate) struct RunOptions {
     pub threads: usize,
@@ -51,7 +55,7 @@ pub(crate) fn run(store: &mut Store, options: &RunOptions, stop: &Stop) -> Resul
 
     warn_of_too_few_cores(&plan, options.threads);
     let workplace = Workplace::new(&plan, options.threads, stop)?;
-    let coordinator = Coordinator::new(store, &plan, pending, options, stop)?;
+    let coordinator = Coordinator::new(store, &plan, pending, options, &workplace.active, stop)?;
     coordinator.run(&|task| workplace.perform(task))
 }
 
@@ -70,6 +74,8 @@ struct Coordinator<'a> {
     feeder: Feeder<'a>,
     writer: ResultWriter<'a>,
     progress: Progress<'a>,
+    active: &'a ActiveRuns,
+    announced_at: Instant,
     threads: usize,
     stop: &'a Stop,
     obstacle: Option<String>,
@@ -85,6 +91,7 @@ impl<'a> Coordinator<'a> {
         plan: &'a Plan,
         pending: Vec<Pending>,
         options: &RunOptions,
+        active: &'a ActiveRuns,
         stop: &'a Stop,
     ) -> Result<Self> {
         let provenance = provenance::current(plan, store.path(), options.threads);
@@ -92,6 +99,8 @@ impl<'a> Coordinator<'a> {
             progress: Progress::new(plan, &pending, store.path()),
             feeder: Feeder::new(store, plan, pending, options.failures)?,
             writer: ResultWriter::start(store, &provenance)?,
+            active,
+            announced_at: Instant::now(),
             threads: options.threads,
             stop,
             obstacle: None,
@@ -162,6 +171,12 @@ impl<'a> Coordinator<'a> {
             }
             self.writer.tick()?;
             self.progress.show();
+            if self.announced_at.elapsed() >= ANNOUNCE_EVERY {
+                self.announced_at = Instant::now();
+                self.writer
+                    .store()
+                    .announce(&self.active.announcement(self.threads));
+            }
         }
     }
 
@@ -230,7 +245,15 @@ mod tests {
         let plan = store.plan().unwrap();
         let pending = store.pending(&plan, &options.part, Failures::Keep).unwrap();
         let workplace = Workplace::new(&plan, 1, &stop).unwrap();
-        let coordinator = Coordinator::new(&mut store, &plan, pending, &options, &stop).unwrap();
+        let coordinator = Coordinator::new(
+            &mut store,
+            &plan,
+            pending,
+            &options,
+            &workplace.active,
+            &stop,
+        )
+        .unwrap();
         let outcome = coordinator.run(&|task| match task {
             Task::Solve(task) if task.id >= RunId(11) => panic!("on purpose"),
             task => workplace.perform(task),

@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -10,10 +11,11 @@ use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
 use crate::host::{FileState, count, hexadecimal, quote};
-use crate::plan::Method;
-use crate::plan::Solver;
+use crate::plan::{Method, Solver};
+use crate::program::EXECUTABLE_BITS;
+use crate::store::KeptFile;
 
-pub(super) fn paths(method: &Method, directory: Option<&Path>) -> Vec<PathBuf> {
+pub(crate) fn paths(method: &Method, directory: Option<&Path>) -> Vec<PathBuf> {
     let names = method
         .command()
         .into_iter()
@@ -26,11 +28,16 @@ pub(super) fn paths(method: &Method, directory: Option<&Path>) -> Vec<PathBuf> {
 /// A folder with more files than this holds data or an environment, and is looked at for every run.
 const MAX_FILES: usize = 10_000;
 
+/// The study holds at most this much of one version's files.
+pub(crate) const MAX_KEPT_BYTES: u64 = 50_000_000;
+
 /// One file of a version.
 struct Member {
     path: PathBuf,
     /// The file's path within a declared folder, which is part of the version too.
     inner_name: Option<PathBuf>,
+    /// The index of that file or folder among those declared.
+    declared: usize,
 }
 
 /// What tools and editors leave in a folder, and what changes without the program changing.
@@ -43,7 +50,7 @@ fn is_by_product(name: &OsStr) -> bool {
 fn members(paths: &[PathBuf]) -> Result<Vec<Member>> {
     let mut members = Vec::new();
     let mut visited = 0;
-    for declared in paths {
+    for (index, declared) in paths.iter().enumerate() {
         let mut pending = vec![declared.clone()];
         while let Some(path) = pending.pop() {
             let name = path.display();
@@ -68,10 +75,15 @@ fn members(paths: &[PathBuf]) -> Result<Vec<Member>> {
                 members.push(Member {
                     path,
                     inner_name: None,
+                    declared: index,
                 });
             } else if path.is_file() {
                 let inner_name = path.strip_prefix(declared).ok().map(Path::to_owned);
-                members.push(Member { path, inner_name });
+                members.push(Member {
+                    path,
+                    inner_name,
+                    declared: index,
+                });
             }
         }
     }
@@ -80,34 +92,84 @@ fn members(paths: &[PathBuf]) -> Result<Vec<Member>> {
 
 /// The SHA-256 of the files' SHA-256s, and of their names within folders. `None` for no files.
 pub(super) fn hash(paths: &[PathBuf]) -> Result<Option<String>> {
-    let mut all = Sha256::new();
-    for Member { path, inner_name } in &members(paths)? {
-        let name = path.display();
-        ensure!(
-            path.is_file(),
-            "its declared file {name} is missing; restore it, or correct `files`"
-        );
-        if let Some(inner_name) = inner_name {
-            all.update(Sha256::digest(inner_name.as_os_str().as_encoded_bytes()));
-        }
-        all.update(
-            hash_one(path)
-                .with_context(|| format!("cannot read {name}"))?
-                .finalize(),
-        );
-    }
-    Ok((!paths.is_empty()).then(|| hexadecimal(&all.finalize())))
+    Ok(read(paths, 0)?.0)
 }
 
-fn hash_one(path: &Path) -> std::io::Result<Sha256> {
+/// The solver's files in this folder, if they are its version. The smallest are kept first.
+pub(crate) fn snapshot(solver: &Solver, folder: Option<&Path>) -> Option<Vec<KeptFile>> {
+    let names = &solver.method.command()?.files;
+    let (hash, files) = read(&paths(&solver.method, folder), MAX_KEPT_BYTES).ok()?;
+    let named = |(member, file): (Member, KeptFile)| {
+        let mut path = PathBuf::from(&names[member.declared]);
+        path.extend(&member.inner_name);
+        KeptFile {
+            path: path.to_string_lossy().into(),
+            ..file
+        }
+    };
+    (hash == solver.version.files_hash).then(|| files.into_iter().map(named).collect())
+}
+
+/// The hash of the version, and its files with as many of their contents as fit in `room` bytes.
+fn read(paths: &[PathBuf], room: u64) -> Result<(Option<String>, Vec<(Member, KeptFile)>)> {
+    let members = members(paths)?;
+    let size = |member: &Member| member.path.metadata().map_or(0, |it| it.len());
+    let mut by_size: Vec<usize> = (0..members.len()).collect();
+    by_size.sort_by_cached_key(|&index| size(&members[index]));
+    let mut total = 0;
+    let mut fits = vec![false; members.len()];
+    for index in by_size {
+        total += size(&members[index]);
+        fits[index] = total <= room;
+    }
+
+    let mut all = Sha256::new();
+    let mut files = Vec::new();
+    for (member, is_kept) in members.into_iter().zip(fits) {
+        let name = member.path.display();
+        ensure!(
+            member.path.is_file(),
+            "its declared file {name} is missing; restore it, or correct `files`"
+        );
+        if let Some(inner_name) = &member.inner_name {
+            all.update(Sha256::digest(inner_name.as_os_str().as_encoded_bytes()));
+        }
+        let file = read_one(&member.path, is_kept, &mut all)
+            .with_context(|| format!("cannot read {name}"))?;
+        files.push((member, file));
+    }
+    Ok((
+        (!paths.is_empty()).then(|| hexadecimal(&all.finalize())),
+        files,
+    ))
+}
+
+/// Adds the file's hash to `all`. The kept content is the very one that was hashed.
+fn read_one(path: &Path, is_kept: bool, all: &mut Sha256) -> std::io::Result<KeptFile> {
     let mut file = BufReader::new(File::open(path)?);
+    let mode = file.get_ref().metadata()?.permissions().mode();
     let mut hash = Sha256::new();
+    let mut content = is_kept.then(Vec::new);
+    let mut bytes = 0;
     while let chunk @ [_, ..] = file.fill_buf()? {
         hash.update(chunk);
+        content
+            .iter_mut()
+            .for_each(|content| content.extend_from_slice(chunk));
         let length = chunk.len();
+        bytes += length as i64;
         file.consume(length);
     }
-    Ok(hash)
+
+    let hash = hash.finalize();
+    all.update(hash);
+    Ok(KeptFile {
+        path: String::new(),
+        content_hash: hexadecimal(&hash),
+        bytes,
+        is_executable: mode & EXECUTABLE_BITS != 0,
+        content,
+    })
 }
 
 /// Holds a solver's files to their recorded version while its runs go on.
@@ -158,8 +220,8 @@ impl<'a> Sentinel<'a> {
         ensure!(
             found == self.solver.version.files_hash,
             "a declared file of solver {name} has changed during the run. The runs of the recorded \
-             version are stored, and the others stay pending. Undo the change, give the new version \
-             another name, or remove the old results with `tracker forget {}`",
+             version are stored, and the others stay pending. Undo the change, keep both \
+             versions with `tracker generate --new-version`, or remove the old results with `tracker forget {}`",
             quote(name)
         );
         confirmed.clone_from(&states);

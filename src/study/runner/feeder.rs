@@ -174,14 +174,14 @@ impl<'a> Feeder<'a> {
             .collect();
 
         for (index, solver) in self.plan.solvers.iter().enumerate() {
+            let is_planned =
+                solver.planned_repeats(self.plan.set_name(solving.instance.set_id)) > 0;
+            let retries = is_planned && self.failures == Failures::Retry;
             for repeat in 1..=solver.repeats {
                 let id = match stored.get(&(solver.id, repeat)) {
+                    None if !is_planned => continue,
                     None => *self.last_run_id.insert(RunId::after(self.last_run_id)),
-                    Some(run)
-                        if run.outcome.result.is_err() && self.failures == Failures::Retry =>
-                    {
-                        run.id
-                    }
+                    Some(run) if run.outcome.result.is_err() && retries => run.id,
                     Some(run) => {
                         solving.keep_schedule(run)?;
                         continue;

@@ -1,14 +1,15 @@
 //! Pending work to workers to the one writer.
 
-mod assignment;
+pub(crate) mod activity;
+pub(super) mod assignment;
 mod batches;
 mod coordinator;
 mod cores;
-mod declared;
+pub(super) mod declared;
 mod feeder;
 pub(crate) mod folders;
 mod progress;
-mod provenance;
+pub(super) mod provenance;
 mod scoring;
 mod solving;
 pub(crate) mod verify;

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
-use crate::host::{is_slurm_job, say};
+use crate::host::{duration, is_slurm_job, say};
 use crate::plan::{InstanceSize, Plan, Work};
 use crate::store::{Pending, Score, ScoreKind};
 use crate::study::cluster::ShardProgress;
@@ -22,8 +22,6 @@ const SHORTEST_LINE_GAP: Duration = Duration::from_secs(5);
 const LONGEST_LINE_GAP: Duration = Duration::from_secs(300);
 
 const SHARD_REPORT_EVERY: Duration = Duration::from_secs(1);
-/// An estimate beyond about thirty years says nothing more.
-const LONGEST_ETA_SECONDS: f64 = 1e9;
 
 pub(super) struct Progress<'a> {
     plan: &'a Plan,
@@ -133,9 +131,7 @@ impl<'a> Progress<'a> {
 
     fn describe(&self, share: f64, elapsed: Duration) -> String {
         let eta = if share > 0.0 {
-            let left = elapsed.as_secs_f64() * (1.0 - share) / share;
-            let left = Duration::from_secs(left.ceil().min(LONGEST_ETA_SECONDS) as u64);
-            humantime::format_duration(left).to_string()
+            duration(elapsed.as_secs_f64() * (1.0 - share) / share)
         } else {
             "unknown".into()
         };

@@ -7,7 +7,7 @@ use crate::host;
 use crate::plan::{Folder, Plan};
 use crate::store::{GitState, Provenance};
 
-pub(super) fn current(plan: &Plan, study: &Path, threads: usize) -> Provenance {
+pub(crate) fn current(plan: &Plan, study: &Path, threads: usize) -> Provenance {
     let folder = plan.directory.as_ref().and_then(Folder::existing);
     Provenance {
         command_line: host::command_line(),
@@ -28,7 +28,7 @@ fn cpu() -> String {
 }
 
 /// Untracked files, such as the study itself, do not make a folder dirty.
-fn git_state(folder: &Path) -> Option<GitState> {
+pub(crate) fn git_state(folder: &Path) -> Option<GitState> {
     let output = Command::new("git")
         .args(["--no-optional-locks", "-c", "core.fsmonitor=false"])
         .args(["status", "--porcelain=v2", "--branch", "-uno"])

@@ -104,8 +104,8 @@ impl<'a> Bench<'a> {
         Ok(Some(Outcome {
             result,
             transcript: attempt.transcript,
-            seconds: attempt.seconds,
-            cpu_seconds: attempt.cpu_seconds,
+            seconds: Some(attempt.seconds),
+            cpu_seconds: Some(attempt.cpu_seconds),
         }))
     }
 

@@ -2,6 +2,7 @@
 //!
 //! A built-in algorithm may improve in the course of a study, since each run records its revision.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -9,9 +10,8 @@ use anyhow::{Context, Result, bail, ensure};
 use super::declared;
 use super::folders::locate;
 use crate::host::{count, quote, say};
-use crate::plan::Method;
-use crate::plan::{Folder, Part, Plan, Solver, Version};
-use crate::store::{Failures, Store, Tallies};
+use crate::plan::{Folder, InstanceSet, Method, Part, Plan, Solver, Version};
+use crate::store::{Failures, KeptFile, Store, Tallies};
 
 /// The version that would run now.
 pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Version> {
@@ -23,7 +23,7 @@ pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Versi
 
 /// Refuses a declared folder that holds the study, since every result would be a new version.
 pub(crate) fn check_apart_from(study: &Path, plan: &Plan) -> Result<()> {
-    for solver in &plan.solvers {
+    for solver in plan.solvers.iter().filter(|solver| solver.is_runnable()) {
         let paths = declared::paths(&solver.method, solver.start_folder());
         let mut real_paths = paths.iter().filter_map(|path| path.canonicalize().ok());
         if let Some(folder) = real_paths.find(|path| study.starts_with(path)) {
@@ -46,8 +46,8 @@ pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) ->
         && stored > 0
     {
         bail!(
-            "solver {} has changed since its {}: the contents of {} differ. Undo the change, give \
-             the new version another name, or remove the old results with `tracker forget {}`",
+            "solver {} has changed since its {}: the contents of {} differ. Keep both versions with \
+             `tracker generate --new-version`, undo the change, or remove the old results with `tracker forget {}`",
             solver.name,
             count(stored, "stored run"),
             settings.files.join(", "),
@@ -76,13 +76,21 @@ pub(crate) fn checked_plan(
 
     let stored = store.plan()?;
     let tallies = store.tallies()?;
-    let instances = store.instance_count()?;
+    let instances = store.list_instances()?;
+    let of_set =
+        |set: &InstanceSet| instances.iter().filter(|it| it.set_id == set.id).count() as i64;
+    let sizes: Vec<i64> = stored.sets.iter().map(of_set).collect();
     let has_runs_left = |solver: &Solver| {
         let settled = match failures {
             Failures::Keep => tallies.stored(solver.id),
             Failures::Retry => tallies.ok(solver.id),
         };
-        part.has_solver(solver) && settled < instances * solver.repeats
+        let planned = stored
+            .sets
+            .iter()
+            .zip(&sizes)
+            .map(|(set, size)| size * solver.planned_repeats(&set.name));
+        part.has_solver(solver) && settled < planned.sum()
     };
     let solver_dir = solver_dir.map(std::path::absolute).transpose()?;
 
@@ -108,8 +116,15 @@ pub(crate) fn checked_plan(
         adopt(solver, version, &tallies)?;
     }
 
-    if plan != stored && plan.shard.is_none() {
-        store.transaction(|store| store.save_plan(&plan))?;
+    if plan.shard.is_none() {
+        let about_to_run = plan.solvers.iter().filter(|solver| has_runs_left(solver));
+        let unkept = unkept_files(store, about_to_run)?;
+        if plan != stored || !unkept.is_empty() {
+            store.transaction(|store| {
+                store.save_plan(&plan)?;
+                keep_files(store, &unkept)
+            })?;
+        }
     }
     if let Some(solver_dir) = solver_dir {
         for folder in plan
@@ -121,6 +136,55 @@ pub(crate) fn checked_plan(
         }
     }
     Ok(part.narrow(plan))
+}
+
+/// The files of one version, which the study does not hold yet.
+pub(crate) struct UnkeptFiles {
+    pub solver: Solver,
+    pub files: Vec<KeptFile>,
+}
+
+/// Reads the files of those solvers whose versions the study lacks, where they are still to be had.
+pub(crate) fn unkept_files<'a>(
+    store: &mut Store,
+    solvers: impl Iterator<Item = &'a Solver>,
+) -> Result<Vec<UnkeptFiles>> {
+    let mut seen = HashSet::new();
+    let mut unkept = Vec::new();
+    for solver in solvers.filter(|solver| solver.version.files_hash.is_some()) {
+        let version = (
+            &solver.version.files_hash,
+            solver.method.command().map(|it| &it.files),
+        );
+        if seen.insert(version) && !store.has_files_of(solver)? {
+            let folder = locate(solver, store.path()).map(|located| located.path);
+            let files = declared::snapshot(solver, folder.as_deref());
+            unkept.extend(files.map(|files| UnkeptFiles {
+                solver: solver.clone(),
+                files,
+            }));
+        }
+    }
+    Ok(unkept)
+}
+
+/// It needs a transaction around it, in which the plan has been saved.
+pub(crate) fn keep_files(store: &mut Store, unkept: &[UnkeptFiles]) -> Result<()> {
+    for UnkeptFiles { solver, files } in unkept {
+        store.add_files(solver, files)?;
+        let left_out: Vec<&KeptFile> = files.iter().filter(|file| file.content.is_none()).collect();
+        if let Some(first) = left_out.first() {
+            say(format!(
+                "warning: solver {}: the study keeps at most {} MB of a version, so of {}, such as {}, it \
+                 keeps only the hash.",
+                solver.name,
+                declared::MAX_KEPT_BYTES / 1_000_000,
+                count(left_out.len(), "file"),
+                first.path
+            ));
+        }
+    }
+    store.drop_unused_files()
 }
 
 fn relocate(plan: &mut Plan, study: &Path, has_runs_left: impl Fn(&Solver) -> bool) {

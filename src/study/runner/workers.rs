@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
 
 use anyhow::Result;
 
+use super::activity::{ActiveRun, ActiveRuns};
 use super::cores::Cores;
 use super::scoring::{self, ScoreTask, Scored};
 use super::solving::{SolveTask, Solvers};
@@ -58,6 +60,7 @@ pub(super) struct Workplace<'a> {
     plan: &'a Plan,
     solvers: Solvers<'a>,
     cores: Cores,
+    pub active: ActiveRuns,
     stop: &'a Stop,
 }
 
@@ -67,6 +70,7 @@ impl<'a> Workplace<'a> {
             plan,
             solvers: Solvers::new(plan, stop)?,
             cores: Cores::new(threads),
+            active: ActiveRuns::default(),
             stop,
         })
     }
@@ -79,10 +83,18 @@ impl<'a> Workplace<'a> {
 
         Ok(match task {
             _ if self.stop.requested() => Done::Interrupted,
-            Task::Solve(task) => self
-                .solvers
-                .run(&task)?
-                .map_or(Done::Interrupted, |run| Done::Run(Box::new(run))),
+            Task::Solve(task) => {
+                let active = ActiveRun {
+                    solver: self.plan.solvers[task.solver].name.clone(),
+                    instance: task.instance.named.name.clone(),
+                    repeat: task.repeat,
+                    since: SystemTime::now(),
+                };
+                let run = self
+                    .active
+                    .during(task.id, active, || self.solvers.run(&task))?;
+                run.map_or(Done::Interrupted, |run| Done::Run(Box::new(run)))
+            }
             Task::Score(task) => Done::Scores(scoring::score(&task, self.plan, self.stop)?),
         })
     }

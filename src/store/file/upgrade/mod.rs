@@ -3,6 +3,7 @@
 mod additions;
 mod migrations;
 mod old_costs;
+mod old_grids;
 mod schema;
 pub(crate) mod sql_text;
 pub(crate) mod staging;

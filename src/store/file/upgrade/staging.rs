@@ -74,6 +74,7 @@ fn begin_migration(sql: &mut Connection, old_format: usize) -> Result<Vec<String
     apply_migrations(sql)?;
     if old_format <= 2 {
         super::old_costs::fill_in(sql)?;
+        super::old_grids::fill_in(sql)?;
     }
 
     ensure!(

@@ -1,6 +1,6 @@
 //! Reads the study a page of instances at a time, and checks each page on all cores.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
@@ -37,6 +37,25 @@ pub(crate) fn verify(
 
     for fault in store.structural_faults()? {
         audit.mismatch(format!("the file: {fault}"));
+    }
+
+    let mut versions = HashSet::new();
+    for solver in audit
+        .plan
+        .solvers
+        .iter()
+        .filter(|it| versions.insert(&it.version.files_hash))
+    {
+        for file in store
+            .files_of(solver)?
+            .iter()
+            .filter(|file| file.is_damaged())
+        {
+            audit.mismatch(format!(
+                "solver {}: the kept file {} is not what its hash says",
+                solver.name, file.path
+            ));
+        }
     }
 
     for page in listed.chunks(page_size(&audit.plan)) {

@@ -8,12 +8,14 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::limits::INSTANCES_PER_READ;
-use super::runner::folders::locate;
 use crate::host::count;
 use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
-use crate::plan::{InstanceId, InstanceSet, Noise, Solver, Source};
+use crate::plan::{InstanceId, InstanceSet, Noise, Plan, Solver, Source};
 use crate::store::Store;
+use crate::study::limits::INSTANCES_PER_READ;
+use crate::study::record::results_table;
+use crate::study::runner::folders::locate;
+use crate::study::versions::exported;
 use crate::uncertainty::GivenDraws;
 
 /// Whether imported instances and records are written out, which makes the file independent of
@@ -24,8 +26,20 @@ pub(crate) enum Data {
     Omitted,
 }
 
-pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
-    let plan = store.plan()?;
+/// The file holds this much of the kept versions' files, the newest first, so that it stays within the
+/// limit of an input file.
+const MOST_FILE_BYTES: i64 = 4_000_000;
+
+/// With `only`, the file has that solver alone, as one that runs in the file's own folder.
+pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Result<String> {
+    let mut plan = store.plan()?;
+    if let Some(name) = only {
+        let mut solver = plan.known_solver(name)?.clone();
+        solver.name = solver.line().into();
+        solver.lineage.version_of = None;
+        solver.directory = None;
+        plan.solvers = vec![solver];
+    }
     let mut file = Toml::default();
 
     file.key("seed", &plan.seed)?;
@@ -47,9 +61,22 @@ pub(crate) fn export(store: &mut Store, data: Data) -> Result<String> {
     for noise in &plan.noises {
         file.noise(store, noise, data)?;
     }
-    for solver in &plan.solvers {
-        file.solver(solver, store.path(), data)?;
+    let mut room = MOST_FILE_BYTES;
+    let mut sections = Vec::new();
+    for solver in plan
+        .solvers
+        .iter()
+        .rev()
+        .filter(|it| data == Data::Included || !it.is_kept())
+    {
+        let mut section = Toml::default();
+        section.solver(solver, &plan, store.path(), data)?;
+        if data == Data::Included && !solver.is_runnable() {
+            section.history(store, solver, &mut room)?;
+        }
+        sections.push(section.text);
     }
+    file.text.extend(sections.into_iter().rev());
     Ok(file.text)
 }
 
@@ -186,7 +213,27 @@ impl Toml {
         Ok(())
     }
 
-    fn solver(&mut self, solver: &Solver, study: &Path, data: Data) -> Result<()> {
+    /// What a solver that makes no runs cannot be regenerated without.
+    fn history(&mut self, store: &mut Store, solver: &Solver, room: &mut i64) -> Result<()> {
+        let files = store.files_of(solver)?;
+        let bytes: i64 = files
+            .iter()
+            .filter(|it| it.content.is_some())
+            .map(|it| it.bytes)
+            .sum();
+        if bytes > *room {
+            writeln!(
+                self.text,
+                "# Its files are too large for this file; `tracker checkout` writes them."
+            )?;
+        } else if !files.is_empty() {
+            *room -= bytes;
+            self.list("kept_files", files.iter().map(exported::encode))?;
+        }
+        self.key("results", &results_table(store, solver)?)
+    }
+
+    fn solver(&mut self, solver: &Solver, plan: &Plan, study: &Path, data: Data) -> Result<()> {
         let mut definition: Map<String, Value> =
             serde_json::from_value(serde_json::to_value(&solver.method)?)?;
         let kind = definition.remove("kind");
@@ -218,9 +265,29 @@ impl Toml {
         if let Some(hash) = &solver.version.files_hash {
             self.key("files_hash", hash)?;
         }
-        if let Some(located) = locate(solver, study) {
+        if let Some(located) = locate(solver, study).filter(|_| !solver.is_kept()) {
             self.key("directory", &located.path)?;
         }
+        if solver.seeds != solver.name && !(data == Data::Omitted && solver.seeds.contains("env="))
+        {
+            self.key("seeds", &solver.seeds)?;
+        }
+        if let Some(sets) = &solver.sets {
+            self.list(
+                "sets",
+                plan.sets
+                    .iter()
+                    .map(|set| &set.name)
+                    .filter(|name| sets.contains(*name)),
+            )?;
+        }
+
+        let lineage = &solver.lineage;
+        self.keys(&serde_json::json!({
+            "version": Some(lineage.number).filter(|&number| number > 1),
+            "version_of": lineage.version_of,
+            "note": lineage.note,
+        }))?;
         self.key("repeats", &solver.repeats)
     }
 }

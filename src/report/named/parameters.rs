@@ -1,0 +1,101 @@
+//! A grid of solvers by each value of each parameter.
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::definition::Report;
+use super::layout::add_intervals;
+use crate::host::count;
+use crate::plan::grid_label;
+use crate::report::rows::{decode, grouped, having, text_or_empty};
+use crate::report::selection::Selection;
+use crate::report::table::{Table, TableCell};
+
+pub(in crate::report) static REPORT: Report = Report {
+    name: "parameters",
+    about: "a grid of solvers by each parameter's value, with the spread between seeds and between settings",
+    sql: include_str!("../../../queries/parameters.sql"),
+    measure: Some(|selection| selection.measure.clone()),
+    complete: add_intervals,
+    tables,
+    needs: "it needs a solver with a list, such as c = [0.6, 0.8], and an instance that all of that grid has finished",
+};
+
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    #[serde(deserialize_with = "text_or_empty")]
+    pub noise: String,
+    pub family: String,
+    pub parameter: String,
+    value: serde_json::Value,
+    pub mean: f64,
+    pub ci_low: Option<f64>,
+    pub ci_high: Option<f64>,
+    instances: i64,
+    seed_sd: Option<f64>,
+    setting_sd: Option<f64>,
+}
+
+impl Row {
+    pub fn label(&self) -> String {
+        grid_label(&self.value)
+    }
+}
+
+fn tables(rows: &crate::store::Rows, selection: &Selection) -> Result<Vec<Table>> {
+    let rows: Vec<Row> = decode(rows)?;
+    let grids = grouped(&rows, |row| (&row.noise, &row.family));
+    Ok(grids
+        .iter()
+        .map(|grid| table(&grid.rows, selection))
+        .collect())
+}
+
+fn table(rows: &[&Row], selection: &Selection) -> Table {
+    let first = rows[0];
+    let places = selection.measure.places();
+    let figures = |figure: fn(&Row) -> Option<f64>| {
+        rows.iter()
+            .map(move |row| TableCell::fixed(figure(row), places))
+    };
+    let mean = |row: &&Row| {
+        let rivals = having(rows, |other| other.parameter == row.parameter);
+        TableCell {
+            is_best: rivals.len() > 1 && rivals.iter().all(|other| row.mean <= other.mean),
+            ..TableCell::fixed(Some(row.mean), places)
+        }
+    };
+
+    let title = format!(
+        "Parameters of {}: {}",
+        first.family,
+        selection.describe_measure(&first.noise)
+    );
+    let mut table = Table::new(title, 2, &[]);
+    table.add_column(
+        "parameter",
+        rows.iter().map(|row| TableCell::text(&row.parameter)),
+    );
+    table.add_column("value", rows.iter().map(|row| TableCell::text(row.label())));
+    table.add_column(
+        &format!("mean {}", selection.measure.label()),
+        rows.iter().map(mean),
+    );
+    table.add_column(
+        "95% interval",
+        rows.iter()
+            .map(|row| TableCell::interval(row.ci_low, row.ci_high, places)),
+    );
+    table.add_column("sd of seeds", figures(|row| row.seed_sd));
+    table.add_column("sd of settings", figures(|row| row.setting_sd));
+
+    table.add_note(format!(
+        "On the {} that the whole grid has finished, and averaged over its other parameters. Both standard \
+         deviations are within one instance: between a solver's repeats, and between the parameter's values.",
+        count(first.instances, "instance")
+    ));
+    if rows.iter().any(|row| row.seed_sd.is_none()) {
+        table.add_note("The spread between seeds needs `repeats` of 2 or more.");
+    }
+    table
+}

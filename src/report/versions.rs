@@ -1,0 +1,124 @@
+//! The list of solvers' versions.
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::output::Output;
+use super::rows::{decode, json_list};
+use super::table::{COST_PLACES, Table, TableCell};
+use crate::store::Store;
+
+/// Git shows so much of a commit, and this much of a time stamp reaches its minutes.
+const COMMIT_CHARACTERS: usize = 7;
+const TIME_CHARACTERS: usize = "2026-12-24T09:30".len();
+const SECONDS_PLACES: usize = 3;
+
+#[derive(Deserialize)]
+struct VersionRow {
+    solver: String,
+    version: i64,
+    created_at: Option<String>,
+    note: Option<String>,
+    git_commit: Option<String>,
+    git_dirty: Option<i64>,
+    runs: i64,
+    failed: i64,
+    cost: Option<f64>,
+    seconds: Option<f64>,
+    files_hash: Option<String>,
+    files: i64,
+    kept_files: i64,
+}
+
+impl VersionRow {
+    fn date(&self) -> TableCell {
+        let start = |text: &String| {
+            text.chars()
+                .take(TIME_CHARACTERS)
+                .collect::<String>()
+                .replace('T', " ")
+        };
+        self.created_at
+            .as_ref()
+            .map(start)
+            .map_or_else(TableCell::missing, TableCell::date)
+    }
+
+    fn commit(&self) -> TableCell {
+        let commit: String = self
+            .git_commit
+            .iter()
+            .flat_map(|it| it.chars().take(COMMIT_CHARACTERS))
+            .collect();
+        TableCell::text(commit + if self.git_dirty == Some(1) { "+" } else { "" })
+    }
+
+    fn files(&self) -> TableCell {
+        TableCell::text(match self.kept_files {
+            _ if self.files_hash.is_none() => String::new(),
+            0 => "not kept".into(),
+            kept if kept < self.files => format!("{kept} of {} kept", self.files),
+            kept => format!("{kept} kept"),
+        })
+    }
+}
+
+/// The versions of these solvers. No names mean all.
+pub(crate) fn versions(store: &mut Store, wanted: &[String]) -> Result<Output> {
+    let plan = store.plan()?;
+    let names = plan.known_solvers(wanted)?;
+    let solvers = names.iter().filter_map(|name| plan.solver_named(name));
+    let lines: Vec<&str> = solvers.map(|solver| solver.line()).collect();
+    let rows = store.rows(
+        include_str!("../../queries/versions.sql"),
+        &[json_list(&lines)],
+    )?;
+    let all: Vec<VersionRow> = decode(&rows)?;
+
+    let mut table = Table::new("Versions", 1, &[]);
+    let mut add =
+        |header: &str, is_wanted: fn(&VersionRow) -> bool, cell: fn(&VersionRow) -> TableCell| {
+            if all.iter().any(is_wanted) {
+                table.add_column(header, all.iter().map(cell));
+            }
+        };
+    add("solver", |_| true, |row| TableCell::text(&row.solver));
+    add("version", |_| true, |row| TableCell::count(row.version));
+    add("date (UTC)", |_| true, VersionRow::date);
+    add("commit", |row| row.git_commit.is_some(), VersionRow::commit);
+    add("runs", |_| true, |row| TableCell::count(row.runs));
+    add(
+        "failed",
+        |row| row.failed > 0,
+        |row| TableCell::count(row.failed),
+    );
+    add(
+        "mean cost",
+        |_| true,
+        |row| TableCell::fixed(row.cost, COST_PLACES),
+    );
+    add(
+        "seconds",
+        |_| true,
+        |row| TableCell::fixed(row.seconds, SECONDS_PLACES),
+    );
+    add("files", |row| row.files_hash.is_some(), VersionRow::files);
+    add(
+        "note",
+        |row| row.note.is_some(),
+        |row| TableCell::text(row.note.clone().unwrap_or_default()),
+    );
+
+    table.add_note(
+        "The nominal cost and the time are means over the successful runs. `tracker diff OLD NEW` compares two \
+         versions instance by instance.",
+    );
+    if all.iter().any(|row| row.git_dirty == Some(1)) {
+        table.add_note("A + marks a commit that had uncommitted changes beside it.");
+    }
+    Ok(Output {
+        rows,
+        tables: vec![table],
+        warnings: Vec::new(),
+    })
+}

@@ -1,0 +1,88 @@
+//! A file for each instance, for programs that run elsewhere.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+
+use crate::host::say;
+use crate::model::NamedInstance;
+use crate::plan::InstanceId;
+use crate::program::FileLayout;
+use crate::store::{KeptFile, Store};
+use crate::study::limits::INSTANCES_PER_READ;
+use crate::study::versions::checkout::{check_room, write_file};
+
+/// With its extension, a name of so many bytes fits any filesystem.
+const LONGEST_STEM: usize = 240;
+
+/// The name without what a file's name cannot hold, or what would hide the file.
+fn stem_of(name: &str) -> String {
+    let safe = name.replace(['/', '\\'], "_");
+    let safe = safe
+        .strip_prefix('.')
+        .map_or(safe.clone(), |rest| format!("_{rest}"));
+    safe[..safe.floor_char_boundary(LONGEST_STEM)].into()
+}
+
+fn text_of(named: &NamedInstance, layout: FileLayout) -> Result<String> {
+    if let Some(text) = layout.write(&named.instance, &[], 1) {
+        return Ok(text);
+    }
+    let json = named.instance.nominal_data().to_json()?;
+    let rest = json
+        .strip_prefix('{')
+        .context("an instance is no JSON object")?;
+    Ok(format!(
+        "{{\"instance\":{},{rest}\n",
+        serde_json::json!(named.name)
+    ))
+}
+
+/// Writes nothing if any file of another content is in the way. Returns how many there are.
+pub(crate) fn write_instances(
+    store: &mut Store,
+    folder: &Path,
+    layout: FileLayout,
+) -> Result<usize> {
+    let objective = store.plan()?.objective;
+    let listed = store.list_instances()?;
+    let extension = Path::new(layout.file_name())
+        .extension()
+        .unwrap_or_default()
+        .display();
+
+    let mut owners = HashMap::new();
+    for instance in &listed {
+        if let Some(other) = owners.insert(stem_of(&instance.name).to_lowercase(), &instance.name) {
+            bail!(
+                "the instances {other} and {} would have one file name; export them from separate studies",
+                instance.name
+            );
+        }
+    }
+    let mut losses = listed
+        .iter()
+        .map(|it| (it, layout.leaves_out(it.problem(objective))));
+    if let Some((instance, lost)) = losses.find(|(_, lost)| !lost.is_empty()) {
+        say(format!(
+            "warning: this layout has no place for the {} of instances such as {}; JSON has it all",
+            lost.join(" or the "),
+            instance.name
+        ));
+    }
+
+    for visit in [check_room, write_file] {
+        for page in listed.chunks(INSTANCES_PER_READ) {
+            let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
+            for stored in store.instances(&ids)? {
+                let name = format!("{}.{extension}", stem_of(&stored.named.name));
+                visit(
+                    folder,
+                    &KeptFile::plain(name, text_of(&stored.named, layout)?.into()),
+                )?;
+            }
+        }
+    }
+    Ok(listed.len())
+}

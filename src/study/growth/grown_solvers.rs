@@ -1,0 +1,350 @@
+//! The stored solvers plus the requested ones: new solvers, new versions, and grids that have grown.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::difference::difference;
+use super::problems::problems;
+use crate::host::{quote, say};
+use crate::plan::{Folder, GridPlace, Method, Plan, Solver, Version};
+use crate::solvers::Problem;
+use crate::store::{Listed, Tallies};
+use crate::study::limits::{Name, Repeats};
+use crate::study::request::combined::{Request, distinct};
+use crate::study::request::solvers::SolverRequest;
+use crate::study::runner::folders::relocated;
+use crate::study::runner::versions;
+
+type SetNames = Option<BTreeSet<String>>;
+
+pub(super) struct SolverGrowth<'a> {
+    pub plan: &'a mut Plan,
+    pub instances: &'a [Listed],
+    pub request: &'a Request,
+    pub tallies: &'a Tallies,
+    /// The problems of each choice of sets so far, since a grid's members all have the same.
+    pub problems: HashMap<SetNames, Vec<Problem>>,
+}
+
+impl SolverGrowth<'_> {
+    pub fn grow(&mut self, requests: &[SolverRequest], study: &Path) -> Result<()> {
+        let names: HashSet<&str> = requests.iter().map(|request| &*request.name).collect();
+        for request in requests {
+            self.grow_solver(request, &names)?;
+        }
+        if requests.is_empty() && self.request.new_version.is_some() {
+            self.version_changed_files(study, &names)?;
+        }
+        distinct(
+            "solvers",
+            self.plan.solvers.iter().map(|solver| &solver.name),
+        )?;
+
+        let runnable = self
+            .plan
+            .solvers
+            .iter()
+            .filter(|solver| solver.is_runnable());
+        for solver in runnable.cloned().collect::<Vec<_>>() {
+            for problem in self.problems_of(&solver.sets)? {
+                check_support(&solver, problem)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn problems_of(&mut self, sets: &SetNames) -> Result<Vec<Problem>> {
+        if !self.problems.contains_key(sets) {
+            let found = problems(self.plan, self.instances, self.request, sets.as_ref())?;
+            self.problems.insert(sets.clone(), found);
+        }
+        Ok(self.problems[sets].clone())
+    }
+
+    fn grow_solver(&mut self, request: &SolverRequest, requested: &HashSet<&str>) -> Result<()> {
+        let name = &request.name;
+        for set in request.sets.iter().flatten() {
+            let known = self.plan.known_sets(std::slice::from_ref(set));
+            let known = known.with_context(|| format!("solver {name}: `sets`"))?;
+            ensure!(
+                known.len() == 1,
+                "solver {name}: write each of its `sets` by itself, as in [\"a\", \"b\"]"
+            );
+        }
+        let method = request.method(self.plan.objective, &self.problems_of(&request.sets)?)?;
+        if request.exported.version_of.is_some() {
+            return self.add_kept(request, method);
+        }
+        self.check_model(request, &method)?;
+        let version = checked_version(request, &method)?;
+
+        let stored = self
+            .plan
+            .solvers
+            .iter()
+            .position(|solver| solver.name == *name);
+        let index = match stored.or_else(|| self.in_smaller_grid(request, &method, requested)) {
+            Some(index) if self.is_to_be_kept(index, request, &method, &version)? => {
+                let seeds = self.keep(index, requested)?;
+                self.add(request, method, version, Some(seeds))
+            }
+            Some(index) => {
+                versions::adopt(&mut self.plan.solvers[index], version, self.tallies)?;
+                index
+            }
+            None => self.add(request, method, version, None),
+        };
+
+        let solver = &mut self.plan.solvers[index];
+        solver.repeats = solver.repeats.max(request.repeats.map_or(1, Repeats::get));
+        solver.directory = request.directory.clone().map(Folder::at);
+        solver.sets.clone_from(&request.sets);
+        if let Some(sets) = &mut solver.sets {
+            for set in self
+                .tallies
+                .sets(solver.id)
+                .filter(|&set| sets.insert(set.clone()))
+            {
+                say(format!(
+                    "warning: solver {name} has runs on the set {set}, and so stays on it. To take it off, \
+                     use `tracker forget {} --set {}` and generate again.",
+                    quote(name),
+                    quote(set)
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_model(&self, request: &SolverRequest, method: &Method) -> Result<()> {
+        if let Some(model) = method.model()
+            && self.plan.noise_named(model).is_none()
+        {
+            let names: Vec<&str> = self.plan.noises.iter().map(|noise| &*noise.name).collect();
+            bail!(
+                "{}: `model` is {model:?}, which is no noise of the study; use one of {names:?}",
+                request.model_place
+            );
+        }
+        Ok(())
+    }
+
+    /// Finds the same solver in a grid of fewer axes, which then takes the new name. A grid that has
+    /// grown is also found by the name that it had before.
+    fn in_smaller_grid(
+        &mut self,
+        request: &SolverRequest,
+        method: &Method,
+        requested: &HashSet<&str>,
+    ) -> Option<usize> {
+        let place_of = |name: &str| {
+            let place = GridPlace::of(name, &serde_json::to_value(method).ok()?);
+            place.or(Some(GridPlace {
+                family: name.into(),
+                values: Default::default(),
+            }))
+        };
+        let new = place_of(&request.name)?;
+        let is_part_of = |part: &GridPlace, whole: &GridPlace| {
+            part.family == whole.family
+                && part.values.keys().all(|key| whole.values.contains_key(key))
+        };
+
+        let mut alike = self.plan.solvers.iter().enumerate().filter(|(_, solver)| {
+            solver.is_runnable()
+                && solver.method == *method
+                && !requested.contains(&*solver.name)
+                && request
+                    .seeds
+                    .as_ref()
+                    .is_none_or(|seeds| *seeds == solver.seeds)
+        });
+        let (index, has_grown) = alike.find_map(|(index, solver)| {
+            let old = place_of(&solver.name)?;
+            let was_so_named = solver.seeds == request.name && is_part_of(&new, &old);
+            (is_part_of(&old, &new) || was_so_named).then_some((index, !was_so_named))
+        })?;
+
+        if has_grown {
+            let old = self.plan.solvers[index].name.clone();
+            self.plan.rename_solver(&old, &request.name);
+        }
+        Some(index)
+    }
+
+    /// Refuses changed settings, unless a new version is asked for.
+    fn is_to_be_kept(
+        &self,
+        index: usize,
+        request: &SolverRequest,
+        method: &Method,
+        version: &Version,
+    ) -> Result<bool> {
+        let solver = &self.plan.solvers[index];
+        let name = &solver.name;
+        ensure!(
+            !solver.is_kept(),
+            "{name} is the name of a kept version of {}; give the solver another `name`",
+            solver.line()
+        );
+
+        let seeds = request.seeds.as_ref().unwrap_or(&solver.seeds);
+        let has_changed = solver.method != *method || solver.seeds != *seeds;
+        if self.request.new_version.is_some() {
+            return Ok(has_changed || solver.version.files_hash != version.files_hash);
+        }
+        let what = match solver.method == *method {
+            true => format!("seeds = {:?}, not {seeds:?}", solver.seeds),
+            false => difference(&solver.method, method)?,
+        };
+        ensure!(
+            !has_changed,
+            "the study's solver {name} has {what}; keep both versions with --new-version, give the new \
+             one another name, or remove the old one with `tracker forget {} --drop`",
+            quote(name)
+        );
+        Ok(false)
+    }
+
+    /// Makes a solver a kept version, which frees its name. Returns its seeds.
+    fn keep(&mut self, index: usize, requested: &HashSet<&str>) -> Result<String> {
+        let name = self.plan.solvers[index].name.clone();
+        let mut number = self.plan.solvers[index].lineage.number;
+        let is_taken =
+            |name: &str| requested.contains(name) || self.plan.solver_named(name).is_some();
+        while is_taken(&format!("{name}@{number}")) {
+            number += 1;
+        }
+
+        let solver = &mut self.plan.solvers[index];
+        solver.name = Name::try_from(format!("{name}@{number}"))
+            .map_err(anyhow::Error::msg)?
+            .0;
+        solver.lineage.number = number;
+        solver.lineage.version_of = Some(name);
+        Ok(solver.seeds.clone())
+    }
+
+    /// Returns the new solver's index.
+    fn add(
+        &mut self,
+        request: &SolverRequest,
+        method: Method,
+        version: Version,
+        seeds: Option<String>,
+    ) -> usize {
+        let exported = &request.exported;
+        let note = self
+            .request
+            .new_version
+            .as_ref()
+            .and_then(|it| it.note.clone());
+        let solver = self.plan.add_solver(&request.name, method, version);
+
+        solver.seeds = request
+            .seeds
+            .clone()
+            .or(seeds)
+            .unwrap_or(request.name.clone());
+        solver.lineage.note = note.or(exported.note.clone());
+        solver.lineage.number = solver
+            .lineage
+            .number
+            .max(exported.version.map_or(1, |it| it.get()));
+        self.plan.solvers.len() - 1
+    }
+
+    /// A kept version comes from `export`, with no files on disk.
+    fn add_kept(&mut self, request: &SolverRequest, method: Method) -> Result<()> {
+        let version = Version {
+            revision: method.kind().revision(),
+            files_hash: request.files_hash.as_ref().map(|(hash, _)| hash.clone()),
+        };
+        if let Some(stored) = self.plan.solver_named(&request.name) {
+            ensure!(
+                stored.is_kept()
+                    && stored.method == method
+                    && stored.version.files_hash == version.files_hash,
+                "the study has another solver named {}; remove this one from the study file",
+                request.name
+            );
+            return Ok(());
+        }
+
+        let index = self.add(request, method, version, None);
+        let solver = &mut self.plan.solvers[index];
+        solver
+            .lineage
+            .version_of
+            .clone_from(&request.exported.version_of);
+        solver.lineage.note.clone_from(&request.exported.note);
+        solver.repeats = request.repeats.map_or(1, Repeats::get);
+        Ok(())
+    }
+
+    /// With no study file, only a solver's files can have changed.
+    fn version_changed_files(&mut self, study: &Path, requested: &HashSet<&str>) -> Result<()> {
+        for index in 0..self.plan.solvers.len() {
+            let old = relocated(&self.plan.solvers[index], study);
+            if !old.is_runnable() {
+                continue;
+            }
+            let version = versions::current(&old.method, old.start_folder());
+            let version = version.with_context(|| format!("solver {}", old.name))?;
+            if version.files_hash == old.version.files_hash {
+                continue;
+            }
+
+            self.keep(index, requested)?;
+            let new = self
+                .plan
+                .add_solver(&old.name, old.method.clone(), version.clone());
+            new.lineage.note = self
+                .request
+                .new_version
+                .as_ref()
+                .and_then(|it| it.note.clone());
+            *new = Solver {
+                id: new.id,
+                lineage: new.lineage.clone(),
+                version,
+                ..old
+            };
+        }
+        Ok(())
+    }
+}
+
+fn checked_version(request: &SolverRequest, method: &Method) -> Result<Version> {
+    let name = &request.name;
+    let version = versions::current(method, request.directory.as_deref());
+    let version = version.with_context(|| format!("solver {name}"))?;
+    if let Some((hash, place)) = &request.files_hash {
+        ensure!(
+            version.files_hash.as_ref() == Some(hash),
+            "{place}: the files of solver {name} have changed since this was exported. Restore \
+             them, or remove `files_hash` to run them as they are now"
+        );
+    }
+    Ok(version)
+}
+
+/// New instances must also suit the solvers that the study has already.
+fn check_support(solver: &Solver, problem: Problem) -> Result<()> {
+    if let Some(Err(why)) = solver.method.algorithm().map(|it| it.check(problem)) {
+        bail!(
+            "the study has the solver {}: {why}, in another study with --db",
+            solver.name
+        );
+    }
+    if let Some(loss) = solver
+        .method
+        .command()
+        .and_then(|it| it.left_out_of_file(problem))
+    {
+        say(format!("warning: solver {}: {loss}", solver.name));
+    }
+    Ok(())
+}

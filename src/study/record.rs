@@ -1,0 +1,209 @@
+//! Storing schedules that were made elsewhere. Each is checked and costed here.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+
+use super::limits::{self, INSTANCES_PER_READ, Name, Repeats};
+use super::runner::assignment::evaluate;
+use super::runner::provenance;
+use crate::host::quote;
+use crate::import::ResultRow;
+use crate::model::{NamedInstance, Objective, Stop};
+use crate::plan::{InstanceId, Method, Plan, RunId, Solver, Version};
+use crate::program::Transcript;
+use crate::report::{Format, RowWriter};
+use crate::store::{Outcome, Run, Store, Success};
+
+/// A stated cost may differ from the exact one by this share, as a sum of doubles does.
+const ROUNDING: f64 = 1e-9;
+/// No algorithm of tracker's has this revision, so `verify` never tries to repeat such a run.
+const NO_REVISION: i64 = 0;
+
+/// Checked runs, which nothing has been written for yet.
+pub(crate) struct Recording {
+    plan: Plan,
+    runs: Vec<Run>,
+    /// How many of the rows the study has already.
+    pub known: usize,
+}
+
+impl Recording {
+    /// The rows of a file, for a recorded solver that the study may not have yet.
+    pub fn of_file(store: &mut Store, name: &str, rows: &[ResultRow]) -> Result<Self> {
+        let mut plan = store.plan()?;
+        ensure!(
+            plan.shard.is_none(),
+            "this file is a shard; record in the study that it was split from"
+        );
+        ensure!(!rows.is_empty(), "it has no rows below its header");
+
+        match plan.solver_named(name) {
+            Some(solver) if solver.method == Method::Recorded && !solver.is_kept() => {}
+            Some(_) => {
+                bail!("the study's solver {name} is no recorded one; give --solver another name")
+            }
+            None => {
+                let name =
+                    Name::try_from(name.to_owned()).map_err(|why| anyhow!("--solver: {why}"))?;
+                let version = Version {
+                    revision: 1,
+                    files_hash: None,
+                };
+                plan.add_solver(&name.0, Method::Recorded, version);
+            }
+        }
+        Self::new(store, plan, name, rows)
+    }
+
+    /// The rows of a stored solver that makes no runs.
+    pub(super) fn check(store: &mut Store, name: &str, rows: &[ResultRow]) -> Result<Self> {
+        let plan = store.plan()?;
+        Self::new(store, plan, name, rows)
+    }
+
+    fn new(store: &mut Store, mut plan: Plan, name: &str, rows: &[ResultRow]) -> Result<Self> {
+        let solver = plan.known_solver(name)?.clone();
+        let by_instance = rows_by_instance(store, rows)?;
+        let mut ids: Vec<InstanceId> = by_instance.keys().copied().collect();
+        ids.sort();
+
+        let mut runs = Vec::new();
+        let mut last_id = store.last_run_id()?;
+        for page in ids.chunks(INSTANCES_PER_READ) {
+            let stored = store.runs(page)?;
+            for instance in store.instances(page)? {
+                for row in &by_instance[&instance.id] {
+                    let success =
+                        costed(row, &instance.named, plan.objective).context(row.place.clone())?;
+                    let is_same_run = |run: &&Run| {
+                        (run.instance_id, run.solver_id, run.repeat)
+                            == (instance.id, solver.id, row.repeat)
+                    };
+                    if let Some(earlier) = stored.iter().find(is_same_run) {
+                        ensure!(
+                            earlier
+                                .outcome
+                                .result
+                                .as_ref()
+                                .is_ok_and(|it| it.sequence == success.sequence),
+                            "{}: the study has another schedule of {name} for {}, repeat {}; give --solver another \
+                             name, or remove the old ones with `tracker forget {}`",
+                            row.place,
+                            row.instance,
+                            row.repeat,
+                            quote(name)
+                        );
+                        continue;
+                    }
+
+                    runs.push(Run {
+                        id: *last_id.insert(RunId::after(last_id)),
+                        instance_id: instance.id,
+                        solver_id: solver.id,
+                        repeat: row.repeat,
+                        revision: NO_REVISION,
+                        outcome: Outcome {
+                            result: Ok(success),
+                            transcript: Transcript::default(),
+                            seconds: row.seconds,
+                            cpu_seconds: None,
+                        },
+                    });
+                }
+            }
+        }
+
+        for own in plan.solvers.iter_mut().filter(|it| it.id == solver.id) {
+            own.repeats = rows
+                .iter()
+                .map(|row| row.repeat)
+                .fold(own.repeats, i64::max);
+        }
+        limits::check(&plan, store.instance_count()? as u128, 0, 0)?;
+        Ok(Self {
+            known: rows.len() - runs.len(),
+            plan,
+            runs,
+        })
+    }
+
+    pub fn new_runs(&self) -> usize {
+        self.runs.len()
+    }
+
+    /// It needs a transaction around it.
+    pub fn store(&self, store: &mut Store) -> Result<()> {
+        if self.runs.is_empty() {
+            return Ok(());
+        }
+        store.save_plan(&self.plan)?;
+        let provenance = provenance::current(&self.plan, store.path(), 1);
+        let id = store.add_finished_provenance(&provenance)?;
+        store.add_runs(&self.runs, id)
+    }
+}
+
+/// Refuses an unknown instance and a doubled row.
+fn rows_by_instance<'a>(
+    store: &mut Store,
+    rows: &'a [ResultRow],
+) -> Result<HashMap<InstanceId, Vec<&'a ResultRow>>> {
+    let listed = store.list_instances()?;
+    let ids: HashMap<&str, InstanceId> = listed.iter().map(|it| (&*it.name, it.id)).collect();
+    let mut seen = HashMap::new();
+    let mut by_instance: HashMap<InstanceId, Vec<&ResultRow>> = HashMap::new();
+
+    for row in rows {
+        let ResultRow {
+            place,
+            instance,
+            repeat,
+            ..
+        } = row;
+        let id = ids.get(&**instance).with_context(|| {
+            format!("{place}: the study has no instance {instance:?}; `tracker export --instances` names its files after them")
+        })?;
+        Repeats::try_from(*repeat).map_err(|why| anyhow!("{place}: `repeat`: {why}"))?;
+        if let Some(earlier) = seen.insert((id, repeat), place) {
+            bail!(
+                "{place}: {instance} is given twice, also on {earlier}; remove one, or number them in a column `repeat`"
+            );
+        }
+        by_instance.entry(*id).or_default().push(row);
+    }
+    Ok(by_instance)
+}
+
+fn costed(row: &ResultRow, named: &NamedInstance, objective: Objective) -> Result<Success> {
+    let schedule = row
+        .schedule(&named.instance)
+        .with_context(|| format!("instance {}", named.name))?;
+    let success = evaluate(
+        &named.instance,
+        objective,
+        schedule.into(),
+        &Stop::default(),
+    )?;
+    if let Some(stated) = row.cost {
+        ensure!(
+            (stated - success.cost).abs() <= ROUNDING * success.cost.abs(),
+            "its cost is given as {stated}, but its schedule costs {} under {objective}; correct it, or leave `cost` out",
+            success.cost
+        );
+    }
+    Ok(success)
+}
+
+/// A solver's successful runs, as the CSV that they could be recorded from.
+pub(super) fn results_table(store: &mut Store, solver: &Solver) -> Result<String> {
+    let sql = "SELECT instance, repeat, sequence, seconds FROM runs WHERE solver = ?1 AND status = 'ok' ORDER BY instance_id, repeat";
+    let mut text = Vec::new();
+    let rows = store.rows(sql, &[Some(solver.name.clone())])?;
+    let mut writer = RowWriter::new(&mut text, Format::Csv, rows.columns)?;
+    rows.rows
+        .into_iter()
+        .try_for_each(|row| writer.write(row))?;
+    writer.finish()?;
+    Ok(String::from_utf8(text)?)
+}

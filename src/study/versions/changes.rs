@@ -1,0 +1,119 @@
+//! What differs between two solvers' settings and files.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use anyhow::Result;
+use serde_json::Value;
+use similar::TextDiff;
+
+use super::checkout::files_of;
+use crate::host::count;
+use crate::plan::Solver;
+use crate::store::{KeptFile, Store};
+
+/// After this long a file's differences are given coarsely, and no longer in the fewest lines.
+const DIFF_PATIENCE: Duration = Duration::from_secs(2);
+
+/// Lines for a person to read.
+pub(crate) fn changes(store: &mut Store, old: &Solver, new: &Solver) -> Result<Vec<String>> {
+    let mut lines = settings(old, new)?;
+    if old.version.files_hash == new.version.files_hash {
+        lines.extend(
+            old.version
+                .files_hash
+                .as_ref()
+                .map(|_| "The files are the same.".into()),
+        );
+        return Ok(lines);
+    }
+
+    let (Some(before), Some(after)) = (files_of(store, old)?, files_of(store, new)?) else {
+        lines.push("The files differ, but those of one version were not kept.".into());
+        return Ok(lines);
+    };
+    let paths: BTreeSet<&String> = before.iter().chain(&after).map(|file| &file.path).collect();
+    for path in paths {
+        let [was, now] =
+            [&before, &after].map(|files| files.iter().find(|file| file.path == *path));
+        if was.map(|it| &it.content_hash) != now.map(|it| &it.content_hash) {
+            lines.push(String::new());
+            lines.extend(
+                file_changes(path, [old, new], [was, now])
+                    .lines()
+                    .map(String::from),
+            );
+        }
+    }
+    Ok(lines)
+}
+
+fn settings(old: &Solver, new: &Solver) -> Result<Vec<String>> {
+    let [before, after] = [flat_settings(old)?, flat_settings(new)?];
+    let keys: BTreeSet<&String> = before.keys().chain(after.keys()).collect();
+    let shown = |value: Option<&Value>| value.map_or("not set".into(), Value::to_string);
+
+    let changed = keys
+        .into_iter()
+        .filter(|&key| before.get(key) != after.get(key));
+    let mut lines: Vec<String> = changed
+        .map(|key| {
+            format!(
+                "  {key}: {} -> {}",
+                shown(before.get(key)),
+                shown(after.get(key))
+            )
+        })
+        .collect();
+    let heading = if lines.is_empty() {
+        "The settings are the same."
+    } else {
+        "Settings:"
+    };
+    lines.insert(0, heading.into());
+    Ok(lines)
+}
+
+/// A table's entries have keys such as `parameters.heat`.
+fn flat_settings(solver: &Solver) -> Result<BTreeMap<String, Value>> {
+    let mut flat = BTreeMap::from([
+        ("seeds".into(), solver.seeds.as_str().into()),
+        ("repeats".into(), solver.repeats.into()),
+        ("revision".into(), solver.version.revision.into()),
+    ]);
+    let definition = serde_json::to_value(&solver.method)?;
+    for (key, value) in definition.as_object().into_iter().flatten() {
+        match value {
+            Value::Null => {}
+            Value::Object(own) => flat.extend(
+                own.iter()
+                    .map(|(name, value)| (format!("{key}.{name}"), value.clone())),
+            ),
+            _ => _ = flat.insert(key.clone(), value.clone()),
+        }
+    }
+    Ok(flat)
+}
+
+/// A file that one version lacks counts as empty there.
+fn file_changes(path: &str, solvers: [&Solver; 2], files: [Option<&KeptFile>; 2]) -> String {
+    let texts = files.map(|file| match file {
+        None => Some(""),
+        Some(file) => std::str::from_utf8(file.content.as_deref()?)
+            .ok()
+            .filter(|text| !text.contains('\0')),
+    });
+    if let [Some(before), Some(after)] = texts
+        && before != after
+    {
+        let [from, to] = solvers.map(|solver| format!("{}/{path}", solver.name));
+        let diff = TextDiff::configure()
+            .timeout(DIFF_PATIENCE)
+            .diff_lines(before, after);
+        return diff.unified_diff().header(&from, &to).to_string();
+    }
+
+    let [before, after] =
+        files.map(|file| file.map_or("absent".into(), |file| count(file.bytes, "byte")));
+    format!("{path} differs, and is not shown: {before} -> {after}")
+}

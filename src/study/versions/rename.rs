@@ -1,0 +1,46 @@
+//! Giving a solver, or a whole grid, another name.
+
+use anyhow::{Result, anyhow, ensure};
+
+use crate::plan::Plan;
+use crate::study::limits::Name;
+
+/// The plan with the new name. Runs and seeds stay as they are.
+pub(crate) fn renamed(stored: &Plan, old: &str, new: &str) -> Result<Plan> {
+    ensure!(
+        stored.shard.is_none(),
+        "this file is a shard; rename the solver in the study that it was split from"
+    );
+    ensure!(old != new, "the two names are the same");
+
+    let mut names = stored.grid_members(old);
+    if names.is_empty() || stored.solver_named(old).is_some() {
+        names = vec![stored.known_solver(old)?.name.clone()];
+    }
+
+    let mut plan = stored.clone();
+    for name in names {
+        let new = name.replacen(old, new, 1);
+        ensure!(
+            stored.solvers.iter().all(|solver| solver.line() != new),
+            "the study has a solver or versions named {new}; choose another name, or remove those with `tracker forget`"
+        );
+        plan.rename_solver(&name, &new);
+    }
+
+    for (before, after) in stored
+        .solvers
+        .iter()
+        .zip(&plan.solvers)
+        .filter(|(a, b)| a.name != b.name)
+    {
+        let name = Name::try_from(after.name.clone())
+            .map_err(|why| anyhow!("cannot rename {}: {why}", before.name))?
+            .0;
+        ensure!(
+            stored.solver_named(&name).is_none(),
+            "the study has a solver named {name}; choose another name"
+        );
+    }
+    Ok(plan)
+}
