@@ -169,7 +169,7 @@ fn pending_work_elsewhere_changes_no_figure_and_adds_no_warning() {
     assert!(
         folder
             .read("page.html")
-            .contains("Left out for pending runs: 25 instances")
+            .contains("Left out for missing or pending runs: 25 instances")
     );
     folder.run(ranks).says(&["incomplete"]);
 }

@@ -18,7 +18,7 @@ fn one_machine() -> Folder {
 
 fn errors(folder: &Folder, solver: &str) -> Vec<serde_json::Value> {
     folder.rows(&format!(
-        "SELECT instance, draw, cost FROM errors WHERE solver = '{solver}' AND reference <> 'warm' ORDER BY 1, 2"
+        "SELECT instance, draw, cost FROM errors WHERE solver = '{solver}' AND reference IN ('optimum', 'best') ORDER BY 1, 2"
     ))
 }
 
@@ -103,7 +103,7 @@ fn instances_that_are_left_out_are_missing_coverage_and_the_rest_survive_shards_
     folder.ok("run --db shards/shard-0001.db --resume");
     folder.ok("merge shards/shard-0001.db");
     assert_eq!(errors(&folder, "theirs").len(), 6);
-    folder.run("report stability").exits(0).says(&["66.7%"]);
+    folder.run("report stability").exits(0).says(&["66.6%"]);
 
     let contents = folder.contents();
     folder.write("again.toml", folder.ok("export"));

@@ -110,7 +110,7 @@ fn solvers_can_be_judged_by_a_metric() {
         "arguments = ['{parameters.nodes}']\nparameters = { nodes = [3, 10] }",
     );
     folder.ok("reproduce study.toml");
-    let pair = &folder.json("report compare --by metric:nodes")[0];
+    let pair = &folder.json("report compare --by metric:nodes --solver mine*")[0];
     assert_close(&pair["mean_difference"], -7.0);
     folder.fails("report ranks --by metric:node", &["\"nodes\""]);
 }

@@ -137,12 +137,16 @@ fn diff_shows_the_edit_and_gives_the_paired_verdict() {
         .exits(0)
         .says(&["\"given\" -> \"dp\"", most[0]["instance"].as_str().unwrap()]);
 
+    let folder = two_versions();
+    folder
+        .run("diff mine")
+        .exits(0)
+        .says(&["--- mine@1/solver.sh", "+case"]);
     // Four instances can show nothing.
-    two_versions().run("diff mine --by cost").exits(0).says(&[
-        "--- mine@1/solver.sh",
-        "+case",
-        "not yet known",
-    ]);
+    assert_eq!(
+        folder.json("diff mine DP --by cost")[0]["verdict"],
+        "not yet known"
+    );
 }
 
 #[test]
