@@ -13,14 +13,14 @@ use crate::stats::friedman::SIGNIFICANCE_LEVEL;
 use crate::store::{Store, Value};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Verdict {
+pub(super) enum PairVerdict {
     Better,
     Worse,
     Same,
     Unknown,
 }
 
-impl Verdict {
+impl PairVerdict {
     /// The interval of the mean and the signed ranks must agree.
     pub fn of(pair: &compare::Row) -> Self {
         let is_significant = pair.p_holm.is_some_and(|p| p < SIGNIFICANCE_LEVEL);
@@ -63,7 +63,7 @@ pub(crate) fn verdicts(store: &mut Store, selection: &Selection) -> Result<Outpu
 
     let values = pairs
         .iter()
-        .map(|pair| Value::Text(Verdict::of(pair).name().into()));
+        .map(|pair| Value::Text(PairVerdict::of(pair).name().into()));
     append_column(
         &mut output.rows,
         ComputedColumn {
@@ -85,14 +85,14 @@ pub(super) fn sentences(pair: &compare::Row, selection: &Selection) -> String {
     let compare::Row { solver, other, .. } = pair;
     let by = selection.describe_measure(&pair.noise);
     let places = selection.measure.places();
-    let mut text = match Verdict::of(pair) {
-        Verdict::Better => format!("{solver} is better than {other} ({by})."),
-        Verdict::Worse => format!("{solver} is worse than {other} ({by})."),
-        Verdict::Same => format!(
+    let mut text = match PairVerdict::of(pair) {
+        PairVerdict::Better => format!("{solver} is better than {other} ({by})."),
+        PairVerdict::Worse => format!("{solver} is worse than {other} ({by})."),
+        PairVerdict::Same => format!(
             "{solver} gives the same as {other} on each of {} ({by}).",
             count(pair.instances, "instance")
         ),
-        Verdict::Unknown => {
+        PairVerdict::Unknown => {
             format!("Whether {solver} differs from {other} is not yet known ({by}).")
         }
     };
@@ -110,7 +110,7 @@ pub(super) fn sentences(pair: &compare::Row, selection: &Selection) -> String {
         );
     }
     let is_lopsided = pair.p_holm.is_some_and(|p| p < SIGNIFICANCE_LEVEL);
-    if is_lopsided && Verdict::of(pair) == Verdict::Unknown {
+    if is_lopsided && PairVerdict::of(pair) == PairVerdict::Unknown {
         text += " The instances mostly agree, but a few large differences leave the mean in doubt.";
     }
     if pair.unfinished > 0 {

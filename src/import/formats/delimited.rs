@@ -15,7 +15,7 @@ const FEWEST_FIELDS_OF_A_ROW: usize = 3;
 
 /// How well a delimiter explains the start of a text. The better is the greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Trial {
+pub(crate) struct DelimiterTrial {
     pub likeness: Likeness,
     numbers: usize,
 }
@@ -23,7 +23,7 @@ pub(crate) struct Trial {
 pub(crate) struct Delimited<'a> {
     text: std::borrow::Cow<'a, str>,
     delimiter: u8,
-    pub trial: Trial,
+    pub trial: DelimiterTrial,
 }
 
 impl<'a> Delimited<'a> {
@@ -98,7 +98,7 @@ fn declared_delimiter(text: &str) -> Option<u8> {
     rest.bytes().next().filter(u8::is_ascii)
 }
 
-fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> Trial {
+fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> DelimiterTrial {
     let sample = &text[..text.floor_char_boundary(MAX_LINE_BYTES)];
     let start = split(sample, delimiter, Some(SEARCHED_ROWS)).unwrap_or_default();
     let likeness = table::likeness(&start, options);
@@ -110,13 +110,13 @@ fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> Trial {
         } else {
             Likeness::None
         };
-        return Trial {
+        return DelimiterTrial {
             likeness,
             numbers: 0,
         };
     }
     let cells = start.rows.iter().flat_map(|row| row.cells());
-    Trial {
+    DelimiterTrial {
         likeness,
         numbers: cells.filter(|cell| cell.is_amount()).count(),
     }

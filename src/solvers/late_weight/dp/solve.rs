@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::item::{Item, items, weight_unit};
 use super::sparse::{self, MAX_MERGED_STATES};
-use super::wide::{Dimension, DpTable};
+use super::wide::{DpTable, RowAxis};
 use super::{dense, pruned};
 use crate::model::{Halt, Sequence, SingleMachine, Stop};
 use crate::simd::Lane;
@@ -77,7 +77,7 @@ fn select_past_dense(
     on_time: &mut [bool],
     stop: &Stop,
 ) -> Result<(), Halt> {
-    let tables = [Dimension::Weight, Dimension::Time]
+    let tables = [RowAxis::Weight, RowAxis::Time]
         .into_iter()
         .filter_map(|axis| DpTable::new(items, axis));
     let table = tables.min_by_key(|table| table.cells);

@@ -1,7 +1,7 @@
 use fearless_simd::Level;
 
 use super::item::items;
-use super::wide::{Dimension, DpTable};
+use super::wide::{DpTable, RowAxis};
 use super::{pruned, solve, sparse};
 use crate::model::DueCost::Late;
 use crate::model::{SingleMachine, Stop};
@@ -70,7 +70,7 @@ fn by_every_form(instance: &SingleMachine) -> Vec<Vec<usize>> {
         optimum.found.jobs,
     ];
 
-    let tables = [Dimension::Weight, Dimension::Time]
+    let tables = [RowAxis::Weight, RowAxis::Time]
         .into_iter()
         .filter_map(|axis| DpTable::new(&items, axis));
     for table in tables.filter(|table| table.cells < 3_000_000) {

@@ -29,7 +29,7 @@ struct Transition {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Dimension {
+pub(super) enum RowAxis {
     /// The value is the least duration, negated.
     Weight,
     /// The value is the most weight.
@@ -37,7 +37,7 @@ pub(super) enum Dimension {
 }
 
 pub(super) struct DpTable {
-    axis: Dimension,
+    axis: RowAxis,
     moves: Vec<Transition>,
     width: usize,
     fits_32_bits: bool,
@@ -48,7 +48,7 @@ pub(super) struct DpTable {
 
 impl DpTable {
     /// `None` if it would pass a limit.
-    pub fn new(items: &[Item], axis: Dimension) -> Option<Self> {
+    pub fn new(items: &[Item], axis: RowAxis) -> Option<Self> {
         let unit = gcd(items.iter().map(|item| item.p));
         let total: i64 = items.iter().map(|item| item.p / unit).sum();
         let mut reach = 0;
@@ -56,7 +56,7 @@ impl DpTable {
         for item in items {
             let p = item.p / unit;
             let d = item.d / unit;
-            let last_cell = if axis == Dimension::Time {
+            let last_cell = if axis == RowAxis::Time {
                 d.min(reach + p)
             } else {
                 reach + item.w
@@ -64,10 +64,10 @@ impl DpTable {
             reach = last_cell;
             moves.push(Transition {
                 job: item.job,
-                cells: if axis == Dimension::Time { p } else { item.w } as usize,
-                value: if axis == Dimension::Time { item.w } else { -p },
+                cells: if axis == RowAxis::Time { p } else { item.w } as usize,
+                value: if axis == RowAxis::Time { item.w } else { -p },
                 last_cell: last_cell as usize,
-                least_value: if axis == Dimension::Time {
+                least_value: if axis == RowAxis::Time {
                     0
                 } else {
                     -d.min(total)
@@ -135,8 +135,8 @@ impl DpTable {
         }
 
         let mut cell = match self.axis {
-            Dimension::Weight => row.iter().rposition(|&value| value > unreached),
-            Dimension::Time => {
+            RowAxis::Weight => row.iter().rposition(|&value| value > unreached),
+            RowAxis::Time => {
                 let most = row.iter().max();
                 row.iter().position(|value| Some(value) == most)
             }
