@@ -393,6 +393,23 @@ fn versions(folder: &Path) {
     );
 }
 
+/// The solver is a dispatching rule on ten jobs, so nearly all of the time is the tuning's own.
+fn tuning(folder: &Path) {
+    let study = "noise = []\n[[instances]]\nsizes = [10]\n[[solvers]]\nkind = 'atc'\n\
+                 space = { k = { from = 0.01, to = 100.0, log = true } }";
+    std::fs::write(folder.join("study.toml"), study).unwrap();
+    measure(folder, "generate study.toml", 0);
+    for budget in [1_000, 100_000] {
+        let usage = show(
+            folder,
+            &format!("tune ATC --budget {budget} --name t{budget}"),
+        );
+        println!("  {:.3} ms a run", 1e3 * usage.wall / f64::from(budget));
+    }
+    show(folder, "tune ATC --budget 100001 --name t100000");
+    show(folder, "report tuning");
+}
+
 fn main() {
     let groups: [Group; _] = [
         ("paper", paper),
@@ -410,6 +427,7 @@ fn main() {
         ("grid", grid),
         ("shards", shards),
         ("versions", versions),
+        ("tuning", tuning),
     ];
     run_groups(&groups);
 }

@@ -38,6 +38,7 @@ ALTER TABLE solvers ADD COLUMN version_note TEXT;
 -- A member of a grid has the grid's name, and a JSON object of the values that are in its own name.
 ALTER TABLE solvers ADD COLUMN grid TEXT;
 ALTER TABLE solvers ADD COLUMN grid_values TEXT;
+ALTER TABLE solvers ADD COLUMN space TEXT CHECK (json_valid(space));  -- what `tune` may search, as in the study file
 UPDATE solvers SET solver_identity = solver || '@1', seeds = solver;
 
 -- When a version was planned, and the commit of its folder then.
@@ -285,7 +286,7 @@ DROP VIEW runs;
 CREATE VIEW runs AS
 SELECT run_id, instance_id, instance, n, solver, repeat, status, sequence, cost, expected_cost, sd_cost, lower_bound,
        seconds, cpu_seconds, message, stderr, provenance_id, r.revision, cost_bound, peak_memory, stdout,
-       kind = 'recorded' AS recorded
+       solvers.kind = 'recorded' AS recorded
 FROM run_records r JOIN instance_records USING (instance_id) JOIN solvers USING (solver_id);
 
 -- How many runs each solver is to make on each instance of a set. Kept versions and recorded solvers have no rows.
@@ -455,3 +456,61 @@ SELECT instance_id, instance_set,
 FROM instances, (SELECT 0 AS grouping UNION ALL SELECT 1 UNION ALL SELECT 2)
 WHERE grouping <> 1 OR ((SELECT count(*) FROM instance_sets) > 1
                         AND EXISTS (SELECT 1 FROM instance_records WHERE machines > 1 OR has_releases OR has_setups));
+
+-- Tunings ------------------------------------------------------------------------------------------------------------
+
+-- A tuning has the name that its winner first got. All but `budget` and the winner are fixed when it begins.
+CREATE TABLE tunings (
+    tuning_id    INTEGER PRIMARY KEY,
+    tuning       TEXT    NOT NULL UNIQUE,
+    solver_id    INTEGER NOT NULL REFERENCES solvers,
+    files_hash   TEXT,
+    revision     INTEGER NOT NULL,
+    space        TEXT    NOT NULL CHECK (json_valid(space)),
+    tuned_sets   TEXT    NOT NULL CHECK (json_valid(tuned_sets)),
+    instance_ids TEXT    NOT NULL CHECK (json_valid(instance_ids)),  -- in the order of the stages, which go round and round
+    measure      TEXT    NOT NULL,
+    noise        TEXT,
+    budget       INTEGER NOT NULL CHECK (budget >= 1),
+    winner       INTEGER,  -- a configuration, once the budget is spent
+    winner_id    INTEGER REFERENCES solvers ON DELETE SET NULL
+);
+
+-- Configuration 1 has the solver's defaults.
+CREATE TABLE configurations (
+    tuning_id     INTEGER NOT NULL REFERENCES tunings ON DELETE CASCADE,
+    configuration INTEGER NOT NULL CHECK (configuration >= 1),
+    parameters    TEXT    NOT NULL CHECK (json_valid(parameters)),
+    PRIMARY KEY (tuning_id, configuration)
+) WITHOUT ROWID;
+
+-- Both lists are of configurations. The survivors have the best first, and `spent` counts all runs up to the race's end.
+CREATE TABLE race_records (
+    tuning_id   INTEGER NOT NULL REFERENCES tunings ON DELETE CASCADE,
+    race        INTEGER NOT NULL CHECK (race >= 1),
+    challengers TEXT    NOT NULL CHECK (json_valid(challengers)),
+    survivors   TEXT    CHECK (json_valid(survivors)),
+    spent       INTEGER,
+    PRIMARY KEY (tuning_id, race)
+) WITHOUT ROWID;
+
+CREATE TABLE trial_records (
+    tuning_id     INTEGER NOT NULL,
+    configuration INTEGER NOT NULL,
+    stage         INTEGER NOT NULL CHECK (stage >= 1),
+    race          INTEGER NOT NULL,
+    instance_id   INTEGER NOT NULL REFERENCES instance_records,
+    seed          INTEGER NOT NULL,
+    status        TEXT    NOT NULL,
+    value         REAL    CHECK ((value NOTNULL) = (status = 'ok')),
+    seconds       REAL,
+    message       TEXT,
+    PRIMARY KEY (tuning_id, configuration, stage),
+    FOREIGN KEY (tuning_id, configuration) REFERENCES configurations ON DELETE CASCADE
+) WITHOUT ROWID;
+CREATE INDEX trials_by_instance ON trial_records (instance_id);
+
+CREATE VIEW trials AS
+SELECT tuning, configuration, parameters, instance, seed, status, value, race, stage, seconds, message
+FROM tunings JOIN configurations USING (tuning_id) JOIN trial_records USING (tuning_id, configuration)
+JOIN instance_records USING (instance_id);

@@ -48,12 +48,17 @@ pub(super) struct Arguments {
     #[arg(long = "noise", value_name = "NAME", group = "what")]
     #[arg(conflicts_with_all = ["solver", "sets", "sizes", "drop"])]
     noises: Vec<String>,
+    /// This tuning's trials; its winner stays
+    #[arg(long, value_name = "NAME", group = "what")]
+    #[arg(conflicts_with_all = ["solver", "sets", "sizes", "drop", "noises"])]
+    tuning: Option<String>,
     /// Do not ask first
     #[arg(long, short)]
     yes: bool,
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
+    let changes_inputs = arguments.solver.is_none() && arguments.tuning.is_none();
     let mut store = Store::write(&console.db, Wait::No)?;
     let part = store.known_part(&Part {
         solvers: Vec::new(),
@@ -61,15 +66,16 @@ pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
         sizes: arguments.sizes.clone(),
     })?;
     ensure!(
-        arguments.solver.is_some() || Submission::open(store.path())?.is_empty(),
+        !changes_inputs || Submission::open(store.path())?.is_empty(),
         "shards of a Slurm submission are still out, and could not be merged afterwards; wait for \
          them, or collect them with `tracker merge --remove`"
     );
 
-    let removal = match &arguments.solver {
-        Some(name) => Removal::of_runs(&mut store, name, &part, arguments.drop)?,
-        None if part.is_whole() => Removal::of_noises(&mut store, &arguments.noises)?,
-        None => Removal::of_instances(&mut store, &part)?,
+    let removal = match (&arguments.solver, &arguments.tuning) {
+        (Some(name), _) => Removal::of_runs(&mut store, name, &part, arguments.drop)?,
+        (_, Some(name)) => Removal::of_tuning(&mut store, name)?,
+        _ if part.is_whole() => Removal::of_noises(&mut store, &arguments.noises)?,
+        _ => Removal::of_instances(&mut store, &part)?,
     };
     if !arguments.yes {
         confirm_removal(&removal.description)?;
@@ -77,7 +83,7 @@ pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
 
     removal.apply(&mut store)?;
     say(format!("Removed {}.", removal.description));
-    if arguments.solver.is_none() {
+    if changes_inputs {
         say("If a study file still asks for that, correct it before you generate again.");
     }
     store.finish()

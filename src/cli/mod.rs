@@ -22,6 +22,7 @@ mod split;
 mod sql;
 mod status;
 mod trial;
+mod tune;
 mod verify;
 mod versions;
 
@@ -62,6 +63,7 @@ enum Command {
     Reproduce(reproduce::Arguments),
     Generate(generate::Arguments),
     Run(run::Arguments),
+    Tune(tune::Arguments),
     Try(trial::Arguments),
     Status(status::Arguments),
     Logs(logs::Arguments),
@@ -96,6 +98,7 @@ fn dispatch(command: Command, console: &mut Console) -> Result<()> {
         Command::Sql(arguments) => sql::execute(arguments, console),
         Command::Verify(arguments) => verify::execute(&arguments, console),
         Command::Export(arguments) => export::execute(&arguments, console),
+        Command::Tune(arguments) => tune::execute(arguments, console),
         Command::Versions(arguments) => versions::execute(&arguments, console),
         Command::Diff(arguments) => diff::execute(&arguments, console),
         Command::Checkout(arguments) => checkout::execute(&arguments, console),

@@ -10,7 +10,7 @@ mod stop;
 mod streams;
 
 pub(crate) use evaluation::due_cost::DueCost;
-pub(crate) use evaluation::evaluator::{Clocks, Evaluator};
+pub(crate) use evaluation::evaluator::{Clocks, Evaluation, Evaluator};
 pub use evaluation::objective::Objective;
 #[cfg(any(test, feature = "benchmarks"))]
 pub(crate) use evaluation::plain;

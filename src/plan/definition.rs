@@ -124,6 +124,7 @@ impl Plan {
             directory: None,
             seeds: name.into(),
             sets: None,
+            space: None,
             lineage: Lineage {
                 identity,
                 number,
@@ -131,6 +132,23 @@ impl Plan {
                 note: None,
             },
         })
+    }
+
+    /// Makes a solver a kept version, which frees its name. The version's number skips names that the plan
+    /// has, and those that are reserved.
+    pub fn keep_version(&mut self, index: usize, is_reserved: impl Fn(&str) -> bool) -> &Solver {
+        let name = self.solvers[index].name.clone();
+        let mut number = self.solvers[index].lineage.number;
+        let is_taken = |name: &str| is_reserved(name) || self.solver_named(name).is_some();
+        while is_taken(&format!("{name}@{number}")) {
+            number += 1;
+        }
+
+        let solver = &mut self.solvers[index];
+        solver.name = format!("{name}@{number}");
+        solver.lineage.number = number;
+        solver.lineage.version_of = Some(name);
+        solver
     }
 
     /// Gives a solver another name, and its kept versions with it.

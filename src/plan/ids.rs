@@ -32,5 +32,6 @@ ids!(
     NoiseId,
     SolverId,
     RunId,
-    ProvenanceId
+    ProvenanceId,
+    TuningId
 );

@@ -9,16 +9,18 @@ mod method;
 mod part;
 mod sets;
 mod solver;
+mod space;
 mod work;
 
 pub(crate) use definition::{Noise, Plan, Sweep};
 pub(crate) use folder::Folder;
 pub(crate) use grid::{GridPlace, grid_label, grid_name};
-pub(crate) use ids::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, RunId, SolverId};
+pub(crate) use ids::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, RunId, SolverId, TuningId};
 pub(crate) use method::{Method, MethodKind};
 pub(crate) use part::Part;
 pub(crate) use sets::{Design, InstanceSet, Source};
 pub(crate) use solver::{Lineage, Solver, Version};
+pub(crate) use space::{Dimension, Setting, Space};
 pub(crate) use work::{InstanceSize, Work};
 
 pub(crate) use crate::solvers::reference::Reference;

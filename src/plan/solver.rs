@@ -7,6 +7,7 @@ use super::folder::Folder;
 use super::grid::GridPlace;
 use super::ids::SolverId;
 use super::method::Method;
+use super::space::Space;
 
 /// The code behind a solver's results.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +40,8 @@ pub(crate) struct Solver {
     pub seeds: String,
     /// The instance sets that it runs on. `None` stands for all.
     pub sets: Option<BTreeSet<String>>,
+    /// What `tune` may search. It is no part of the solver's version.
+    pub space: Option<Space>,
     pub lineage: Lineage,
 }
 

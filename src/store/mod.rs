@@ -22,3 +22,4 @@ pub(crate) use rows::query::{Rows, Value};
 pub(crate) use rows::runs::{Outcome, Run, Success};
 pub(crate) use rows::scores::{Score, ScoreKind};
 pub(crate) use rows::status::Status;
+pub(crate) use rows::tunings::{StoredTuning, Trial, TrialKey, TuningTerms};

@@ -8,9 +8,10 @@ pub(crate) mod record;
 mod removal;
 mod request;
 pub(crate) mod runner;
+pub(crate) mod tuning;
 pub(crate) mod versions;
 
-pub(crate) use export::study_file::{Data, export};
+pub(crate) use export::study_file::{Data, export, solver_block};
 pub(crate) use growth::generate::prepare;
 pub(crate) use growth::rereading::keep_earlier_readings;
 pub(crate) use limits::{Draws, MachineCount, PerCell, Repeats, Seed, Size};

@@ -3,8 +3,10 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::host::{count, quote};
-use crate::plan::{InstanceId, InstanceSetId, NoiseId, Part, Plan, Solver, SolverId, Source};
-use crate::store::Store;
+use crate::plan::{
+    InstanceId, InstanceSetId, NoiseId, Part, Plan, Solver, SolverId, Source, TuningId,
+};
+use crate::store::{Store, StoredTuning};
 
 #[derive(Default)]
 pub(crate) struct Removal {
@@ -16,6 +18,7 @@ pub(crate) struct Removal {
     solvers: Vec<SolverId>,
     sets: Vec<InstanceSetId>,
     noises: Vec<NoiseId>,
+    tunings: Vec<TuningId>,
     /// The plan with what its generated sets have left.
     narrowed: Option<Plan>,
 }
@@ -40,6 +43,7 @@ impl Removal {
             .iter()
             .filter(|it| is_dropped || (part.is_whole() && !it.is_runnable()));
         let gone: Vec<SolverId> = gone.map(|solver| solver.id).collect();
+        refuse_tunings(store, |tuning| gone.contains(&tuning.terms.solver))?;
         let runs = count(runs, "run");
         let description = match &names[..] {
             _ if gone.len() < names.len() => format!("{runs} of {}", names.join(", ")),
@@ -65,6 +69,13 @@ impl Removal {
             "that would leave the study with no instances; generate the right ones first, or \
              delete the file"
         );
+
+        refuse_tunings(store, |tuning| {
+            tuning
+                .instances
+                .iter()
+                .any(|id| instances.binary_search(id).is_ok())
+        })?;
 
         let mut emptied = Vec::new();
         for set in &mut plan.sets {
@@ -108,6 +119,14 @@ impl Removal {
             }
         }
 
+        refuse_tunings(store, |tuning| {
+            tuning
+                .terms
+                .noise
+                .as_ref()
+                .is_some_and(|it| names.contains(it))
+        })?;
+
         plan.noises.retain(|noise| names.contains(&noise.name));
         let draws = count(
             plan.draws_per_instance() * store.instance_count()?,
@@ -123,10 +142,29 @@ impl Removal {
         })
     }
 
+    /// A tuning's trials. Its winner stays, as the ordinary solver that it is.
+    pub fn of_tuning(store: &mut Store, name: &str) -> Result<Self> {
+        let tunings = store.tunings()?;
+        let Some(tuning) = tunings.iter().find(|tuning| tuning.name == name) else {
+            let names: Vec<&String> = tunings.iter().map(|tuning| &tuning.name).collect();
+            bail!("the study has no tuning {name:?}; it has {names:?}");
+        };
+
+        let trials = count(store.trial_values(tuning.id)?.len(), "trial");
+        Ok(Self {
+            description: format!("the tuning {name} and its {trials}"),
+            tunings: vec![tuning.id],
+            ..Self::default()
+        })
+    }
+
     /// Removes all of it, or nothing.
     pub fn apply(&self, store: &mut Store) -> Result<()> {
         store.start_log()?;
         store.transaction(|store| {
+            for &tuning in &self.tunings {
+                store.remove_tuning(tuning)?;
+            }
             for &solver in &self.runs_of {
                 store.remove_runs(solver, &self.instances)?;
             }
@@ -149,6 +187,16 @@ impl Removal {
             }
             Ok(())
         })
+    }
+}
+
+fn refuse_tunings(store: &mut Store, rests_on_it: impl Fn(&StoredTuning) -> bool) -> Result<()> {
+    match store.tunings()?.iter().find(|tuning| rests_on_it(tuning)) {
+        Some(StoredTuning { name, .. }) => bail!(
+            "the tuning {name} rests on that; remove it first, with `tracker forget --tuning {}`",
+            quote(name)
+        ),
+        None => Ok(()),
     }
 }
 

@@ -36,6 +36,7 @@ mod supervision;
 mod support;
 mod sweeps;
 mod tardiness;
+mod tuning;
 mod upgrades;
 mod verify;
 mod versions;

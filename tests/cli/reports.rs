@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const REPORTS: [&str; 12] = [
+const REPORTS: [&str; 13] = [
     "",
     "stability",
     "maxima",
@@ -19,6 +19,7 @@ const REPORTS: [&str; 12] = [
     "timing",
     "sweep",
     "parameters",
+    "tuning",
 ];
 const FORMATS: [&str; 5] = ["table", "csv", "json", "markdown", "latex"];
 
@@ -367,7 +368,7 @@ fn names_stay_text_and_long_ones_fit() {
         .map(|path| std::fs::read_to_string(path).unwrap())
         .collect();
     assert!(
-        plots.len() == 11
+        plots.len() == 12
             && plots[0].starts_with("<svg")
             && plots.iter().any(|svg| svg.contains("=1+&lt;b&gt;&amp;_%"))
     );

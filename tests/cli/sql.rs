@@ -144,6 +144,7 @@ fn every_query_file_runs_as_it_is() {
                 "metrics.sql",
                 "parameters.sql",
                 "sweep.sql",
+                "tuning.sql",
                 "published.sql",
                 "unmatched.sql",
                 "revisions.sql"

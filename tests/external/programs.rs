@@ -64,8 +64,11 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
     folder.ok("reproduce counting.toml");
     folder.write(
         "swept.toml",
-        "[[noise]]\ndistribution = 'gamma'\ncv = [0.1, 0.3]\ndraws = 2",
+        "[[noise]]\ndistribution = 'gamma'\ncv = [0.1, 0.3]\ndraws = 2\n\
+         [[solvers]]\nkind = 'atc'\nspace = { k = { from = 0.1, to = 9.0 } }",
     );
+    folder.ok("generate swept.toml");
+    folder.ok("tune ATC --set potts --budget 120");
     folder.ok("reproduce swept.toml");
 
     let mut empty = Vec::new();
@@ -156,7 +159,7 @@ fn chromium_shows_the_plots_without_errors() {
     let folder = study_with_awkward_names();
     folder.ok("report --html study.html");
     folder.ok(&format!("solve {} --html plan.html", example("jobs.csv")));
-    for (page, plots) in [("study.html", 15), ("plan.html", 1)] {
+    for (page, plots) in [("study.html", 17), ("plan.html", 1)] {
         let ran = folder
             .shell(&format!(
                 "{} --enable-logging=stderr --dump-dom {page}",

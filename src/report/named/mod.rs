@@ -13,10 +13,11 @@ pub(crate) mod risk;
 pub(crate) mod stability;
 pub(crate) mod sweep;
 pub(crate) mod timing;
+pub(crate) mod tuning;
 
 pub(crate) use definition::Report;
 
-pub(crate) static REPORTS: [&Report; 11] = [
+pub(crate) static REPORTS: [&Report; 12] = [
     &stability::REPORT,
     &maxima::REPORT,
     &cells::REPORT,
@@ -26,6 +27,7 @@ pub(crate) static REPORTS: [&Report; 11] = [
     &risk::REPORT,
     &sweep::REPORT,
     &parameters::REPORT,
+    &tuning::REPORT,
     &timing::REPORT,
     &metrics::REPORT,
 ];

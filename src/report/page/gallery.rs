@@ -97,7 +97,7 @@ impl<'a> Gallery<'a> {
         }
     }
 
-    fn add(&mut self, name: &str, title: String, caption: &str, svg: String, data: Rows) {
+    pub fn add(&mut self, name: &str, title: String, caption: &str, svg: String, data: Rows) {
         let safe = |c: char| {
             if c.is_ascii_alphanumeric() || c == '.' {
                 c

@@ -13,6 +13,7 @@ mod primal_gap;
 mod provenance;
 mod risk;
 mod study;
+mod tuning;
 
 pub(crate) use document::Page;
 pub(crate) use study::study_page;

@@ -9,10 +9,12 @@ use super::document::{Page, Section};
 use super::findings::{self, NoiseEvidence};
 use super::gallery::Gallery;
 use super::provenance::provenance;
+use super::tuning::plot_tuning;
 use crate::host::printable;
 use crate::report::measure::Measure;
 use crate::report::named::{
     REPORTS, Report, cells, compare, maxima, parameters, ranks, risk, stability, sweep, timing,
+    tuning,
 };
 use crate::report::output::Output;
 use crate::report::overview::table_one;
@@ -51,6 +53,7 @@ struct Results {
     risks: Vec<risk::Row>,
     sweeps: Vec<sweep::Row>,
     parameters: Vec<parameters::Row>,
+    tunings: Vec<tuning::Row>,
     /// The solvers are in the plan's order.
     solvers: Vec<String>,
 }
@@ -69,12 +72,13 @@ impl Results {
             risks: outputs.rows_of(&risk::REPORT)?,
             sweeps: outputs.rows_of(&sweep::REPORT)?,
             parameters: outputs.rows_of(&parameters::REPORT)?,
+            tunings: outputs.rows_of(&tuning::REPORT)?,
             solvers: solvers.into_iter().map(|solver| solver.key).collect(),
         })
     }
 
     fn findings(&self, selection: &Selection) -> Vec<String> {
-        let mut findings = Vec::new();
+        let mut findings: Vec<String> = self.tunings.iter().map(tuning::Row::finding).collect();
 
         // One sentence on a curve stands for those on each of its levels.
         let mut summed_up = HashSet::new();
@@ -198,6 +202,9 @@ impl Results {
         gallery.plot_quality_against_time(store)?;
         gallery.plot_trade_offs(&self.risks)?;
         gallery.plot_parameters(&self.parameters)?;
+        for row in &self.tunings {
+            plot_tuning(&mut gallery, row)?;
+        }
 
         let mut section = gallery.into_section();
         if plotted.len() < self.solvers.len() {

@@ -19,3 +19,4 @@ mod shops;
 mod split;
 pub(crate) mod status;
 pub(crate) mod tables;
+pub(super) mod tunings;

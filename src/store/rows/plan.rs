@@ -87,6 +87,7 @@ struct SolverRow {
     version_of: Option<String>,
     version_number: i64,
     version_note: Option<String>,
+    space: Option<String>,
     #[sqlx(flatten)]
     folder: FolderColumns,
 }
@@ -106,6 +107,11 @@ impl SolverRow {
             seeds: self.seeds,
             sets: self
                 .on_sets
+                .as_deref()
+                .map(serde_json::from_str)
+                .transpose()?,
+            space: self
+                .space
                 .as_deref()
                 .map(serde_json::from_str)
                 .transpose()?,
@@ -135,12 +141,12 @@ const SAVE_SET: &str = "
 const SAVE_SOLVER: &str = "
     INSERT INTO solvers (solver_id, solver, kind, definition, repeats, revision, files_hash,
                          directory, relative_directory, solver_identity, seeds, on_sets, version_of,
-                         version_number, version_note, grid, grid_values)
-    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17)
+                         version_number, version_note, grid, grid_values, space)
+    VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18)
     ON CONFLICT (solver_id) DO UPDATE
     SET solver = ?2, repeats = ?5, revision = ?6, files_hash = ?7, directory = ?8,
         relative_directory = ?9, on_sets = ?12, version_of = ?13, version_number = ?14,
-        version_note = ?15, grid = ?16, grid_values = ?17";
+        version_note = ?15, grid = ?16, grid_values = ?17, space = ?18";
 
 const DROP_OLD_FAILURES: &str = "
     DELETE FROM run_records
@@ -274,7 +280,8 @@ impl Store {
             .bind(solver.lineage.number)
             .bind(&solver.lineage.note)
             .bind(place.as_ref().map(|place| &place.family))
-            .bind(place.as_ref().map(|place| Json(&place.values)));
+            .bind(place.as_ref().map(|place| Json(&place.values)))
+            .bind(solver.space.as_ref().map(Json));
         self.sql.execute(row)?;
         Ok(())
     }

@@ -23,7 +23,7 @@ pub(crate) enum Scope {
 }
 
 /// Every table, each after those that it refers to.
-pub(crate) const TABLES: [(&str, Scope); 21] = [
+pub(crate) const TABLES: [(&str, Scope); 25] = [
     ("study", Scope::Study),
     ("reference_kinds", Scope::Study),
     ("instance_sets", Scope::Study),
@@ -45,6 +45,10 @@ pub(crate) const TABLES: [(&str, Scope); 21] = [
     ("metric_records", Scope::Run),
     ("draw_costs", Scope::RunAndDraw),
     ("warm_references", Scope::RunAndDraw),
+    ("tunings", Scope::Home),
+    ("configurations", Scope::Home),
+    ("race_records", Scope::Home),
+    ("trial_records", Scope::Home),
 ];
 
 /// Names from the schema, quoted.

@@ -8,7 +8,9 @@ use sqlx::sqlite::{SqliteTypeInfo, SqliteValueRef};
 use sqlx::{Database, Decode, Encode, Sqlite, Type};
 
 use crate::model::{Execution, Objective, Shop};
-use crate::plan::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, Reference, RunId, SolverId};
+use crate::plan::{
+    InstanceId, InstanceSetId, NoiseId, ProvenanceId, Reference, RunId, SolverId, TuningId,
+};
 use crate::store::rows::status::Status;
 use crate::uncertainty::Family;
 
@@ -58,7 +60,8 @@ stored_as_number!(
     NoiseId,
     SolverId,
     RunId,
-    ProvenanceId
+    ProvenanceId,
+    TuningId
 );
 stored_by_name!(Execution, Objective, Shop, Reference, Family, Status);
 

@@ -8,13 +8,14 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::host::count;
+use crate::host::{count, printable};
 use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
 use crate::plan::{InstanceId, InstanceSet, Noise, Plan, Solver, Source};
 use crate::store::Store;
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::record::results_table;
 use crate::study::runner::folders::locate;
+use crate::study::tuning::terms::command_of;
 use crate::study::versions::exported;
 use crate::uncertainty::GivenDraws;
 
@@ -77,7 +78,50 @@ pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Resul
         sections.push(section.text);
     }
     file.text.extend(sections.into_iter().rev());
+
+    for tuning in store
+        .tunings()?
+        .iter()
+        .filter(|_| data == Data::Included && only.is_none())
+    {
+        writeln!(
+            file.text,
+            "\n# This tunes again: tracker {}",
+            printable(&command_of(tuning, &plan))
+        )?;
+    }
     Ok(file.text)
+}
+
+/// One solver's table, to paste into the study's own file.
+pub(crate) fn solver_block(solver: &Solver, plan: &Plan, study: &Path) -> Result<String> {
+    let mut plain = solver.clone();
+    plain.version.files_hash = None;
+    plain.lineage.number = 1;
+    plain.lineage.note = None;
+    plain.directory.take_if(|folder| {
+        plan.directory
+            .as_ref()
+            .is_some_and(|own| own.recorded == folder.recorded)
+    });
+
+    let mut block = Toml::default();
+    block.solver(&plain, plan, study, Data::Included)?;
+
+    // A key that has its default would only be clutter. A built-in solver's defaults depend on the objective.
+    let mut usual = Toml::default();
+    if solver.method.command().is_some() {
+        usual.keys(&solver.method.kind().with_defaults(plan.objective))?;
+    }
+    usual.key("repeats", &1)?;
+    let is_needed =
+        |line: &&str| !line.is_empty() && !usual.text.lines().any(|other| other == *line);
+    Ok(block
+        .text
+        .lines()
+        .filter(is_needed)
+        .flat_map(|line| [line, "\n"])
+        .collect())
 }
 
 #[derive(Default)]
@@ -280,6 +324,10 @@ impl Toml {
                     .map(|set| &set.name)
                     .filter(|name| sets.contains(*name)),
             )?;
+        }
+
+        if let Some(space) = &solver.space {
+            self.key("space", space)?;
         }
 
         let lineage = &solver.lineage;

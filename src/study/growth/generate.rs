@@ -322,6 +322,11 @@ impl Growth<'_> {
         add_count("instance", |_| 1);
         add_count("perturbation", Plan::draws_per_instance);
         additions.extend((self.new_runs > 0).then(|| count(self.new_runs, "planned run")));
+        for (old, new) in before.solvers.iter().zip(&plan.solvers) {
+            if new.space.is_some() && new.space != old.space {
+                additions.push(format!("the space of {}", new.name));
+            }
+        }
         if !self.published.is_empty() {
             additions.push(count(self.published.len(), "published value"));
         }

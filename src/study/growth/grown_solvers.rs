@@ -100,6 +100,7 @@ impl SolverGrowth<'_> {
         let solver = &mut self.plan.solvers[index];
         solver.repeats = solver.repeats.max(request.repeats.map_or(1, Repeats::get));
         solver.directory = request.directory.clone().map(Folder::at);
+        solver.space.clone_from(&request.space);
         solver.sets.clone_from(&request.sets);
         if let Some(sets) = &mut solver.sets {
             for set in self
@@ -210,21 +211,11 @@ impl SolverGrowth<'_> {
 
     /// Makes a solver a kept version, which frees its name. Returns its seeds.
     fn keep(&mut self, index: usize, requested: &HashSet<&str>) -> Result<String> {
-        let name = self.plan.solvers[index].name.clone();
-        let mut number = self.plan.solvers[index].lineage.number;
-        let is_taken =
-            |name: &str| requested.contains(name) || self.plan.solver_named(name).is_some();
-        while is_taken(&format!("{name}@{number}")) {
-            number += 1;
-        }
-
-        let solver = &mut self.plan.solvers[index];
-        solver.name = Name::try_from(format!("{name}@{number}"))
-            .map_err(anyhow::Error::msg)?
-            .0;
-        solver.lineage.number = number;
-        solver.lineage.version_of = Some(name);
-        Ok(solver.seeds.clone())
+        let kept = self
+            .plan
+            .keep_version(index, |name| requested.contains(name));
+        Name::try_from(kept.name.clone()).map_err(anyhow::Error::msg)?;
+        Ok(kept.seeds.clone())
     }
 
     /// Returns the new solver's index.

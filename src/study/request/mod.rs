@@ -10,5 +10,6 @@ mod list_length;
 pub(crate) mod noises;
 pub(crate) mod sets;
 pub(crate) mod solvers;
+mod space;
 mod toml_file;
 mod wording;

@@ -10,10 +10,11 @@ use serde_json::{Value, json};
 use toml::Spanned;
 
 use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
+use super::space::check_fit;
 use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
 use crate::model::Objective;
-use crate::plan::{Method, MethodKind, Noise, Plan, grid_name};
+use crate::plan::{Method, MethodKind, Noise, Plan, Space, grid_name};
 use crate::program::{CommandSettings, LIST_KEYS};
 use crate::solvers::{Kind, Problem};
 use crate::study::limits::{
@@ -22,7 +23,8 @@ use crate::study::limits::{
 use crate::study::versions::exported::ExportedFile;
 
 /// The keys of any solver that are no part of its definition, and never a grid.
-const PLAN_KEYS: [&str; 9] = [
+const PLAN_KEYS: [&str; 10] = [
+    "space",
     "name",
     "repeats",
     "seeds",
@@ -60,6 +62,7 @@ pub(crate) struct SolverRequest {
     pub files_hash: Option<(String, String)>,
     pub seeds: Option<String>,
     pub sets: Option<BTreeSet<String>>,
+    pub space: Option<Space>,
     pub exported: Arc<ExportedKeys>,
     /// Where the study file names its model, for a message.
     pub model_place: String,
@@ -132,6 +135,7 @@ pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
                 files_hash: None,
                 seeds: None,
                 sets: None,
+                space: None,
                 exported: Arc::default(),
                 model_place: String::new(),
             });
@@ -228,8 +232,10 @@ impl SolverTable<'_> {
 
         let request = |mut point: GridPoint| {
             point.definition["kind"] = kind.name().into();
+            let method = self.method(point.definition)?;
             Ok(SolverRequest {
-                method: self.method(point.definition)?,
+                space: self.space(&method, &point.levels)?,
+                method,
                 name: checked_name(&base_name, &point.levels, &self.place)?,
                 family: base_name.clone(),
                 levels: point.levels,
@@ -339,6 +345,20 @@ impl SolverTable<'_> {
             bail!("{}: {}", self.place_of(fault.key), fault.why);
         }
         Ok(method)
+    }
+
+    fn space(&self, method: &Method, levels: &[(String, Value)]) -> Result<Option<Space>> {
+        let Some(entry) = self.keys.get("space") else {
+            return Ok(None);
+        };
+        let read = || {
+            let space = Space::try_from(to_json(entry.get_ref(), 0).context("`space`")?)?;
+            let mut own_keys = valid_keys(method.kind())?;
+            own_keys.retain(|key| !PLAN_KEYS.contains(&key.as_str()));
+            check_fit(&space, method, &own_keys, levels)?;
+            anyhow::Ok(Some(space))
+        };
+        read().context(self.place_of("space"))
     }
 
     fn directory(&self) -> Result<PathBuf> {

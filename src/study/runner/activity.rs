@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
 use crate::plan::RunId;
 use crate::store::announcement_of;
+
+/// What `status` shows as running is at most this old.
+pub(crate) const ANNOUNCE_EVERY: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ActiveRun {
@@ -37,7 +40,7 @@ impl Activity {
 
 /// The runs that the workers have begun and not ended.
 #[derive(Default)]
-pub(super) struct ActiveRuns(Mutex<BTreeMap<RunId, ActiveRun>>);
+pub(crate) struct ActiveRuns(Mutex<BTreeMap<RunId, ActiveRun>>);
 
 impl ActiveRuns {
     fn runs(&self) -> MutexGuard<'_, BTreeMap<RunId, ActiveRun>> {

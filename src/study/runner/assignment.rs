@@ -21,7 +21,7 @@ pub(crate) struct Assignment<'a> {
 }
 
 impl<'a> Assignment<'a> {
-    fn seed(&self) -> u64 {
+    pub fn seed(&self) -> u64 {
         let stream = Stream::Run {
             instance: &self.named.name,
             solver: &self.solver.seeds,

@@ -3,15 +3,15 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc::sync_channel;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 
-use super::activity::ActiveRuns;
+use super::activity::{ANNOUNCE_EVERY, ActiveRuns};
 use super::feeder::Feeder;
 use super::progress::Progress;
 use super::workers::{Done, Queue, Task, Workplace};
-use super::writer::ResultWriter;
+use super::writer::{IDLE_TICK, ResultWriter};
 use super::{provenance, versions};
 use crate::host::{count, say};
 use crate::model::{Halt, Stop};
@@ -21,11 +21,6 @@ use crate::store::{Failures, Pending, Store};
 /// Tasks in flight: enough that the workers stay busy while a commit waits for the disk.
 const SPARE_TASKS: usize = 32;
 const TASKS_PER_THREAD: usize = 8;
-/// While no task ends, the writer and the progress bar are still attended to this often.
-const IDLE_TICK: Duration = Duration::from_millis(50);
-
-/// What `status` shows as running is at most this old.
-const ANNOUNCE_EVERY: Duration = Duration::from_millis(200);
 
 pub(crate) struct RunOptions {
     pub threads: usize,

@@ -3,7 +3,7 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// Tasks are served in the order in which they ask, so that a wide one never starves.
-pub(super) struct Cores {
+pub(crate) struct Cores {
     total: usize,
     line: Mutex<CoreQueue>,
     changed: Condvar,
@@ -16,7 +16,7 @@ struct CoreQueue {
 }
 
 /// Gives its cores back when it is dropped.
-pub(super) struct Taken<'a> {
+pub(crate) struct Taken<'a> {
     cores: &'a Cores,
     count: usize,
 }

@@ -173,7 +173,7 @@ fn read_one(path: &Path, is_kept: bool, all: &mut Sha256) -> std::io::Result<Kep
 }
 
 /// Holds a solver's files to their recorded version while its runs go on.
-pub(super) struct Sentinel<'a> {
+pub(crate) struct Sentinel<'a> {
     solver: &'a Solver,
     paths: Vec<PathBuf>,
     /// How the files looked when they were last read and found to be that version.

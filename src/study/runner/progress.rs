@@ -1,51 +1,33 @@
-//! A bar on a terminal, occasional lines otherwise, and for a Slurm task a file that other hosts
+//! The progress of a study's results, for the user and for a Slurm task also in a file that other hosts
 //! can read.
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+use indicatif::HumanCount;
 
-use crate::host::{duration, is_slurm_job, say};
+use super::meter::Meter;
+use crate::host::is_slurm_job;
 use crate::plan::{InstanceSize, Plan, Work};
 use crate::store::{Pending, Score, ScoreKind};
 use crate::study::cluster::ShardProgress;
-
-const REDRAW_EVERY: Duration = Duration::from_millis(100);
-/// Finer than the bar or its percentage can show.
-const BAR_STEPS: u64 = 1000;
-
-/// Without a terminal a short run prints nothing, and a long one's lines come at doubling times.
-const FIRST_LINE_AFTER: Duration = Duration::from_secs(2);
-const SHORTEST_LINE_GAP: Duration = Duration::from_secs(5);
-const LONGEST_LINE_GAP: Duration = Duration::from_secs(300);
 
 const SHARD_REPORT_EVERY: Duration = Duration::from_secs(1);
 
 pub(super) struct Progress<'a> {
     plan: &'a Plan,
-    bar: Option<ProgressBar>,
+    meter: Meter,
     /// The study, if it is a shard that a Slurm task runs.
     shard: Option<PathBuf>,
     counts: ShardProgress,
     /// Progress counts estimated seconds, so that small instances do not flatter the time left.
     effort_done: f64,
     effort_total: f64,
-    began: Instant,
-    next_showing: Duration,
     next_shard_report: Duration,
-}
-
-fn new_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("[{bar:30}] {percent:>3}%  {wide_msg}")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("=> "))
 }
 
 impl<'a> Progress<'a> {
     pub fn new(plan: &'a Plan, pending: &[Pending], study: &Path) -> Self {
-        let bar = std::io::stderr().is_terminal().then(new_bar);
         let effort = |pending: &Pending| plan.estimated_seconds(pending.work, pending.size);
         let counts = ShardProgress {
             total: pending.iter().map(|pending| pending.work.results()).sum(),
@@ -54,17 +36,11 @@ impl<'a> Progress<'a> {
 
         Self {
             plan,
-            next_showing: if bar.is_some() {
-                Duration::ZERO
-            } else {
-                FIRST_LINE_AFTER
-            },
-            bar,
+            meter: Meter::start(),
             shard: (plan.shard.is_some() && is_slurm_job()).then(|| study.to_owned()),
             counts,
             effort_done: 0.0,
             effort_total: pending.iter().map(effort).sum(),
-            began: Instant::now(),
             next_shard_report: Duration::ZERO,
         }
     }
@@ -74,7 +50,7 @@ impl<'a> Progress<'a> {
     }
 
     pub fn seconds(&self) -> f64 {
-        self.began.elapsed().as_secs_f64()
+        self.meter.elapsed().as_secs_f64()
     }
 
     pub fn solved(&mut self, size: InstanceSize, ok: bool) {
@@ -108,41 +84,21 @@ impl<'a> Progress<'a> {
 
     /// Does whatever is due.
     pub fn show(&mut self) {
-        let elapsed = self.began.elapsed();
+        let elapsed = self.meter.elapsed();
         if elapsed >= self.next_shard_report {
             self.report_to_shard();
             self.next_shard_report = elapsed + SHARD_REPORT_EVERY;
         }
-        if elapsed < self.next_showing {
-            return;
-        }
-
-        let share = (self.effort_done / self.effort_total).clamp(0.0, 1.0);
-        let text = self.describe(share, elapsed);
-        if let Some(bar) = &self.bar {
-            bar.set_message(text);
-            bar.set_position((share * BAR_STEPS as f64) as u64);
-            self.next_showing = elapsed + REDRAW_EVERY;
-        } else {
-            say(format!("{:3.0}%  {text}", 100.0 * share));
-            self.next_showing = elapsed + elapsed.clamp(SHORTEST_LINE_GAP, LONGEST_LINE_GAP);
-        }
-    }
-
-    fn describe(&self, share: f64, elapsed: Duration) -> String {
-        let eta = if share > 0.0 {
-            duration(elapsed.as_secs_f64() * (1.0 - share) / share)
-        } else {
-            "unknown".into()
-        };
-        let failures = match self.counts.failed {
-            0 => String::new(),
-            failed => format!(", {failed} failed"),
-        };
-
-        let done = HumanCount(self.counts.done as u64);
-        let total = HumanCount(self.counts.total as u64);
-        format!("{done} of {total} results{failures}, ETA {eta}")
+        let counts = &self.counts;
+        self.meter.show(self.effort_done / self.effort_total, || {
+            let failures = match counts.failed {
+                0 => String::new(),
+                failed => format!(", {failed} failed"),
+            };
+            let done = HumanCount(counts.done as u64);
+            let total = HumanCount(counts.total as u64);
+            format!("{done} of {total} results{failures}")
+        });
     }
 
     fn report_to_shard(&self) {
@@ -155,8 +111,5 @@ impl<'a> Progress<'a> {
 impl Drop for Progress<'_> {
     fn drop(&mut self) {
         self.report_to_shard();
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-        }
     }
 }

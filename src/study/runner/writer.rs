@@ -10,6 +10,8 @@ use crate::store::{Provenance, Run, Score, Store};
 
 /// A crash loses at most this much finished work.
 const COMMIT_EVERY: Duration = Duration::from_millis(250);
+/// While no task ends, the writer and the progress bar are still attended to this often.
+pub(crate) const IDLE_TICK: Duration = Duration::from_millis(50);
 /// So many rows are inserted without waiting for the commit, which keeps each pause short.
 const ROWS_PER_INSERT: usize = 4096;
 
@@ -18,7 +20,7 @@ const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
 /// A reader that holds results back for longer is no ordinary query, and the user is told.
 const LONGEST_QUIET_DELAY: Duration = Duration::from_secs(30);
 
-pub(super) struct ResultWriter<'a> {
+pub(crate) struct ResultWriter<'a> {
     store: &'a mut Store,
     provenance_id: ProvenanceId,
     runs: Vec<Run>,
@@ -52,6 +54,15 @@ impl<'a> ResultWriter<'a> {
     /// Lends the study for reading, between writes.
     pub fn store(&mut self) -> &mut Store {
         self.store
+    }
+
+    /// Lends the study for writing, in the transaction that a later tick commits.
+    pub fn open(&mut self) -> Result<&mut Store> {
+        if !self.in_transaction {
+            self.store.begin()?;
+            self.in_transaction = true;
+        }
+        Ok(self.store)
     }
 
     pub fn add_run(&mut self, run: Run) {
@@ -103,11 +114,7 @@ impl<'a> ResultWriter<'a> {
         if self.runs.is_empty() && self.scores.is_empty() {
             return Ok(());
         }
-        if !self.in_transaction {
-            self.store.begin()?;
-            self.in_transaction = true;
-        }
-
+        self.open()?;
         self.store.add_runs(&self.runs, self.provenance_id)?;
         self.store.add_scores(&self.scores)?;
         self.runs.clear();

@@ -1,0 +1,93 @@
+-- Each tuning, with its winner against the defaults on the instance sets that it did not see.
+-- `by_instance` has the winner's value less the defaults' on each such instance that both have finished, by the tuning's
+-- own measure. `held_out` counts the instances that could be compared, and `failures` the winner's failed runs on them.
+-- Three columns are JSON arrays:
+--   `progress`   each race's best, and its mean excess over the last best on the stages that both have run
+--   `survivors`  the last race's, the best first, with their mean values on the stages that all of them have run
+--   `tried`      the 500 configurations with the most runs, which are those that lasted longest
+--
+-- Optional filters; unbound or NULL means all.
+--   ?2 instance sets    ?4 solvers, tuned or winning    (JSON arrays of names)
+WITH chosen AS MATERIALIZED (
+    SELECT t.*, s.solver, w.solver AS winner_name, s.repeats AS own_repeats, w.repeats AS winner_repeats,
+           (SELECT survivors FROM race_records r WHERE r.tuning_id = t.tuning_id AND survivors NOTNULL
+            ORDER BY race DESC LIMIT 1) AS last_survivors
+    FROM tunings t JOIN solvers s USING (solver_id) LEFT JOIN solvers w ON w.solver_id = t.winner_id AND t.winner NOTNULL
+    WHERE ?4 IS NULL OR EXISTS (SELECT 1 FROM json_each(?4) WHERE value IN (s.solver, w.solver))
+),
+unseen AS MATERIALIZED (
+    SELECT tuning_id, instance_id
+    FROM chosen c CROSS JOIN instance_sets CROSS JOIN solvers s ON s.solver_id = c.solver_id
+    CROSS JOIN instance_records i ON i.instance_set_id = instance_sets.instance_set_id
+    WHERE instance_set NOT IN (SELECT value FROM json_each(tuned_sets))
+      AND (on_sets IS NULL OR instance_set IN (SELECT value FROM json_each(on_sets)))
+      AND (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+),
+measured AS MATERIALIZED (
+    SELECT instance_id, solver_id, measure, noise, avg(value) AS value, count(value) AS runs
+    FROM run_measures
+    WHERE measure <> 'delta' AND measure IN (SELECT measure FROM chosen)
+      AND solver_id IN (SELECT solver_id FROM chosen UNION SELECT winner_id FROM chosen)
+    GROUP BY instance_id, solver_id, measure, noise
+),
+pairs AS (
+    SELECT tuning_id, avg(old.value) AS default_mean, avg(new.value) AS winner_mean, count(*) AS instances,
+           json_group_array(new.value - old.value) AS by_instance
+    FROM chosen c CROSS JOIN unseen u USING (tuning_id)
+    CROSS JOIN measured old ON old.instance_id = u.instance_id AND old.solver_id = c.solver_id
+           AND old.measure = c.measure AND old.noise IS c.noise AND old.runs = own_repeats
+    CROSS JOIN measured new ON new.instance_id = u.instance_id AND new.solver_id = c.winner_id
+           AND new.measure = c.measure AND new.noise IS c.noise AND new.runs = winner_repeats
+    GROUP BY tuning_id
+),
+leaders AS (
+    SELECT tuning_id, 0 AS race, 0 AS spent, 1 AS configuration FROM chosen
+    UNION ALL
+    SELECT tuning_id, race, spent, survivors ->> 0 FROM chosen CROSS JOIN race_records USING (tuning_id) WHERE survivors NOTNULL
+),
+progress AS (
+    SELECT l.tuning_id, l.race, spent, l.configuration, avg(own.value - best.value) AS excess
+    FROM leaders l CROSS JOIN chosen USING (tuning_id)
+    CROSS JOIN trial_records own ON own.tuning_id = l.tuning_id AND own.configuration = l.configuration
+    CROSS JOIN trial_records best
+            ON best.tuning_id = l.tuning_id AND best.configuration = last_survivors ->> 0 AND best.stage = own.stage
+    GROUP BY l.tuning_id, l.race ORDER BY l.tuning_id, l.race
+),
+finals AS (
+    SELECT c.tuning_id, each.key AS place, configuration, r.value, json_array_length(last_survivors) AS survivors,
+           count(r.value) OVER (PARTITION BY c.tuning_id, stage) AS present
+    FROM chosen c CROSS JOIN json_each(last_survivors) AS each
+    CROSS JOIN trial_records r ON r.tuning_id = c.tuning_id AND r.configuration = each.value
+),
+survivors AS (
+    SELECT tuning_id, configuration, parameters, count(*) AS runs, avg(value) FILTER (WHERE present = survivors) AS mean
+    FROM finals CROSS JOIN configurations USING (tuning_id, configuration)
+    GROUP BY tuning_id, place ORDER BY tuning_id, place
+),
+tried AS MATERIALIZED (
+    SELECT tuning_id, configuration, count(*) AS runs, count(*) - count(value) AS failed,
+           row_number() OVER (PARTITION BY tuning_id ORDER BY count(*) DESC, configuration DESC) AS place
+    FROM chosen CROSS JOIN trial_records USING (tuning_id) GROUP BY tuning_id, configuration
+)
+SELECT tuning, solver, winner_name AS winner, measure, noise, tuned_sets, budget,
+       (SELECT coalesce(sum(runs), 0) FROM tried WHERE tried.tuning_id = c.tuning_id) AS runs,
+       (SELECT coalesce(sum(failed), 0) FROM tried WHERE tried.tuning_id = c.tuning_id) AS failed,
+       (SELECT count(*) FROM tried WHERE tried.tuning_id = c.tuning_id) AS configurations,
+       c.winner AS configuration,
+       (SELECT parameters FROM configurations k WHERE k.tuning_id = c.tuning_id AND configuration = c.winner) AS parameters,
+       (SELECT parameters FROM configurations k WHERE k.tuning_id = c.tuning_id AND configuration = 1) AS defaults,
+       (SELECT count(*) FROM unseen WHERE unseen.tuning_id = c.tuning_id) AS held_out,
+       (SELECT count(*) FROM unseen u CROSS JOIN run_records r USING (instance_id)
+        WHERE u.tuning_id = c.tuning_id AND r.solver_id = c.winner_id AND status <> 'ok') AS failures,
+       coalesce(instances, 0) AS instances, default_mean, winner_mean, winner_mean - default_mean AS mean_difference,
+       by_instance, space,
+       (SELECT json_group_array(json_object('race', race, 'runs', spent, 'configuration', configuration, 'excess', round(excess, 9)))
+        FROM progress p WHERE p.tuning_id = c.tuning_id) AS progress,
+       (SELECT json_group_array(json_object('configuration', configuration, 'parameters', json(parameters), 'runs', runs,
+                                            'mean', round(mean, 9)))
+        FROM survivors s WHERE s.tuning_id = c.tuning_id) AS survivors,
+       (SELECT json_group_array(json_object('parameters', json(parameters), 'runs', runs))
+        FROM (SELECT parameters, runs FROM tried CROSS JOIN configurations USING (tuning_id, configuration)
+              WHERE tuning_id = c.tuning_id AND place <= 500 ORDER BY place)) AS tried
+FROM chosen c LEFT JOIN pairs USING (tuning_id)
+ORDER BY tuning_id;

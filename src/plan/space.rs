@@ -1,0 +1,407 @@
+//! The values of a solver's parameters that `tune` may try.
+//!
+//! Each parameter's values are laid out on a line from 0 to 1, so that a search needs to know nothing
+//! of their kinds and scales.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::method::Method;
+
+/// A model of more parameters would need far more runs than any budget has.
+const MOST_DIMENSIONS: usize = 100;
+const MOST_CHOICES: usize = 1000;
+/// Whole numbers up to this size are exact as doubles.
+const LARGEST_BOUND: f64 = 1e15;
+/// A real value is rounded to the first decimal place that is this many times finer than its range.
+const STEPS_PER_RANGE: f64 = 1000.0;
+
+/// A value for each parameter that applies.
+pub(crate) type Setting = Map<String, Value>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Value", into = "Value")]
+pub(crate) struct Space {
+    /// As the study file has it.
+    definition: Value,
+    /// Each comes after those that it depends on.
+    dimensions: Vec<Dimension>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Dimension {
+    pub name: String,
+    domain: Domain,
+    /// It applies only while each of these parameters has one of its values.
+    conditions: BTreeMap<String, Vec<Value>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Domain {
+    Numbers {
+        from: f64,
+        to: f64,
+        is_whole: bool,
+        is_log: bool,
+    },
+    Choices(Vec<Value>),
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct DimensionEntry {
+    from: Option<serde_json::Number>,
+    to: Option<serde_json::Number>,
+    #[serde(default)]
+    log: bool,
+    values: Option<Vec<Value>>,
+    #[serde(default)]
+    when: Map<String, Value>,
+}
+
+impl From<Space> for Value {
+    fn from(space: Space) -> Self {
+        space.definition
+    }
+}
+
+impl TryFrom<Value> for Space {
+    type Error = anyhow::Error;
+
+    fn try_from(definition: Value) -> Result<Self> {
+        let entries = definition.as_object().filter(|it| !it.is_empty());
+        let entries = entries
+            .context("`space` must be a table, such as { heat = { from = 0.1, to = 10.0 } }")?;
+        ensure!(
+            entries.len() <= MOST_DIMENSIONS,
+            "`space` has more parameters than the limit of {MOST_DIMENSIONS}"
+        );
+
+        let mut waiting = Vec::new();
+        for (name, entry) in entries {
+            waiting.push(Dimension::new(name, entry).with_context(|| format!("`space.{name}`"))?);
+        }
+        for dimension in &waiting {
+            let place = || format!("`space.{}`", dimension.name);
+            dimension.check_conditions(&waiting).with_context(place)?;
+        }
+
+        let mut dimensions: Vec<Dimension> = Vec::new();
+        while let Some(first) = waiting.first() {
+            let is_placed = |name: &String| dimensions.iter().any(|it| it.name == *name);
+            let ready = waiting
+                .iter()
+                .position(|it| it.conditions.keys().all(is_placed));
+            let ready = ready.with_context(|| {
+                format!(
+                    "`space.{}`: the conditions under `when` go in a circle; remove one",
+                    first.name
+                )
+            })?;
+            dimensions.push(waiting.remove(ready));
+        }
+        Ok(Self {
+            definition,
+            dimensions,
+        })
+    }
+}
+
+impl Space {
+    pub fn dimensions(&self) -> &[Dimension] {
+        &self.dimensions
+    }
+
+    /// The setting with each parameter at its position, if it applies there.
+    pub fn setting_at(&self, positions: &[f64]) -> Setting {
+        let mut setting = Setting::new();
+        for (dimension, &position) in self.dimensions.iter().zip(positions) {
+            if dimension.applies_in(&setting) {
+                setting.insert(dimension.name.clone(), dimension.value_at(position));
+            }
+        }
+        setting
+    }
+
+    /// Each parameter's position, where it applies. `None` if the setting lies outside the space.
+    pub fn positions_of(&self, setting: &Setting) -> Option<Vec<Option<f64>>> {
+        let position = |dimension: &Dimension| match dimension.applies_in(setting) {
+            true => dimension
+                .position_of(setting.get(&dimension.name)?)
+                .map(Some),
+            false => Some(None),
+        };
+        self.dimensions.iter().map(position).collect()
+    }
+
+    /// The values that a solver has for the parameters that apply to it.
+    pub fn setting_of(&self, method: &Method) -> Result<Setting> {
+        let mut definition = serde_json::to_value(method)?;
+        let own = tunable_part(method, &mut definition);
+        let mut setting = Setting::new();
+        for dimension in &self.dimensions {
+            let value = own
+                .get(&dimension.name)
+                .filter(|it| !it.is_null() && dimension.applies_in(&setting));
+            setting.extend(value.map(|value| (dimension.name.clone(), value.clone())));
+        }
+        Ok(setting)
+    }
+}
+
+impl Method {
+    /// The same method with these values. Other parameters keep theirs.
+    pub fn with_setting(&self, setting: &Setting) -> Result<Self> {
+        let mut definition = serde_json::to_value(self)?;
+        for (name, value) in setting {
+            tunable_part(self, &mut definition)[name] = value.clone();
+        }
+        Ok(definition.try_into()?)
+    }
+}
+
+/// A space is about a program's `parameters`, and about a built-in solver's own keys.
+fn tunable_part<'a>(method: &Method, definition: &'a mut Value) -> &'a mut Value {
+    match method.command() {
+        Some(_) => &mut definition["parameters"],
+        None => definition,
+    }
+}
+
+impl Dimension {
+    fn new(name: &str, entry: &Value) -> Result<Self> {
+        let entry = match entry {
+            Value::Array(values) => DimensionEntry {
+                values: Some(values.clone()),
+                ..DimensionEntry::default()
+            },
+            Value::Object(_) => serde_json::from_value(entry.clone())?,
+            other => bail!(
+                "it is {other}; write a list of values, or a range such as {{ from = 1, to = 9 }}"
+            ),
+        };
+
+        let domain = match (entry.values, entry.from, entry.to) {
+            (Some(values), None, None) if !entry.log => Domain::choices(values)?,
+            (None, Some(from), Some(to)) => Domain::numbers(&from, &to, entry.log)?,
+            _ => bail!("give either `values`, or both `from` and `to`; only a range can be `log`"),
+        };
+        let as_list = |(name, value)| match value {
+            Value::Array(values) => (name, values),
+            single => (name, vec![single]),
+        };
+        Ok(Self {
+            name: name.into(),
+            domain,
+            conditions: entry.when.into_iter().map(as_list).collect(),
+        })
+    }
+
+    fn check_conditions(&self, all: &[Self]) -> Result<()> {
+        for (name, values) in &self.conditions {
+            let other = all.iter().find(|it| it.name == *name);
+            let other = other.with_context(|| {
+                format!("`when` names {name}, which is not in the space; add it there")
+            })?;
+            ensure!(
+                !values.is_empty(),
+                "`when` has no value of {name}, so it never applies; give one"
+            );
+            ensure!(
+                !matches!(
+                    other.domain,
+                    Domain::Numbers {
+                        is_whole: false,
+                        ..
+                    }
+                ),
+                "`when` names {name}, which is a real number and so hardly ever equals a value; name a list"
+            );
+            if let Some(value) = values
+                .iter()
+                .find(|value| other.position_of(value).is_none())
+            {
+                bail!(
+                    "`when` has {name} = {value}, which is none of its values; use {}",
+                    other.describe()
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn applies_in(&self, setting: &Setting) -> bool {
+        let holds = |(name, values): (&String, &Vec<Value>)| {
+            setting.get(name).is_some_and(|it| values.contains(it))
+        };
+        self.conditions.iter().all(holds)
+    }
+
+    /// Its values, if they are a list with no order.
+    pub fn choices(&self) -> Option<&[Value]> {
+        match &self.domain {
+            Domain::Choices(values) => Some(values),
+            Domain::Numbers { .. } => None,
+        }
+    }
+
+    /// Each whole number and each choice has a stretch of the line to itself.
+    pub fn value_at(&self, position: f64) -> Value {
+        match self.domain {
+            Domain::Choices(ref values) => {
+                let index = (position * values.len() as f64) as usize;
+                values[index.min(values.len() - 1)].clone()
+            }
+            Domain::Numbers {
+                from,
+                to,
+                is_whole,
+                is_log,
+            } => {
+                let end = to + f64::from(is_whole);
+                let exact = match is_log {
+                    true => (from.ln() + position * (end.ln() - from.ln())).exp(),
+                    false => from + position * (end - from),
+                };
+                if is_whole {
+                    return (exact.floor().clamp(from, to) as i64).into();
+                }
+
+                let range = if is_log {
+                    exact.min(to - from)
+                } else {
+                    to - from
+                };
+                let places = (STEPS_PER_RANGE / range).log10().ceil().max(0.0) as usize;
+                let rounded: f64 = format!("{exact:.places$}").parse().unwrap_or(exact);
+                rounded.clamp(from, to).into()
+            }
+        }
+    }
+
+    /// `None` for a value that it cannot take.
+    pub fn position_of(&self, value: &Value) -> Option<f64> {
+        match self.domain {
+            Domain::Choices(ref values) => {
+                let index = values.iter().position(|it| it == value)?;
+                Some((index as f64 + 0.5) / values.len() as f64)
+            }
+            Domain::Numbers {
+                from,
+                to,
+                is_whole,
+                is_log,
+            } => {
+                let number = value
+                    .as_f64()
+                    .filter(|it| (from..=to).contains(it) && (!is_whole || value.is_i64()))?;
+                let scaled = |number: f64| if is_log { number.ln() } else { number };
+                let width = f64::from(is_whole);
+                Some(
+                    (scaled(number + width / 2.0) - scaled(from))
+                        / (scaled(to + width) - scaled(from)),
+                )
+            }
+        }
+    }
+
+    /// Such as "0.01 to 1000, log".
+    pub fn describe(&self) -> String {
+        match &self.domain {
+            Domain::Choices(values) => {
+                let labels: Vec<String> = values.iter().map(super::grid::grid_label).collect();
+                labels.join(", ")
+            }
+            Domain::Numbers {
+                from, to, is_log, ..
+            } => {
+                format!("{from} to {to}{}", if *is_log { ", log" } else { "" })
+            }
+        }
+    }
+}
+
+impl Domain {
+    fn choices(values: Vec<Value>) -> Result<Self> {
+        ensure!(
+            (1..=MOST_CHOICES).contains(&values.len()),
+            "list from 1 to {MOST_CHOICES} values"
+        );
+        for (index, value) in values.iter().enumerate() {
+            ensure!(
+                !values[..index].contains(value),
+                "{value} is listed twice; remove one"
+            );
+        }
+        Ok(Self::Choices(values))
+    }
+
+    /// The numbers are whole if both ends are written so.
+    fn numbers(
+        first: &serde_json::Number,
+        last: &serde_json::Number,
+        is_log: bool,
+    ) -> Result<Self> {
+        let [from, to] = [first, last].map(|end| end.as_f64().unwrap_or(f64::NAN));
+        ensure!(
+            from < to,
+            "`from` is {first} and `to` is {last}; make `from` the smaller"
+        );
+        ensure!(
+            from.abs().max(to.abs()) <= LARGEST_BOUND,
+            "its ends must be within ±{LARGEST_BOUND:e}"
+        );
+        ensure!(!is_log || from > 0.0, "a log scale needs a `from` above 0");
+        Ok(Self::Numbers {
+            from,
+            to,
+            is_whole: first.is_i64() && last.is_i64(),
+            is_log,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+    use serde_json::json;
+
+    use super::*;
+    use crate::model::Stream;
+
+    #[test]
+    fn every_setting_is_inside_the_space_and_comes_back_from_its_positions() {
+        let space = Space::try_from(json!({
+            "block": {"from": 2, "to": 300, "log": true, "when": {"move": "insert"}},
+            "heat": {"from": 1e-4, "to": 1000.0, "log": true},
+            "move": ["swap", "insert"],
+            "narrow": {"from": 1000.1, "to": 1000.2},
+            "shift": {"from": -1, "to": 1},
+        }))
+        .unwrap();
+        let mut random = Stream::Other { purpose: "space" }.random(1);
+        let mut shifts = [0; 3];
+        let mut cold = 0;
+
+        for _ in 0..3000 {
+            let setting = space.setting_at(&random.random::<[f64; 5]>());
+            assert_eq!(setting.contains_key("block"), setting["move"] == "insert");
+            let positions = space.positions_of(&setting).unwrap();
+            let positions: Vec<f64> = positions
+                .into_iter()
+                .map(Option::unwrap_or_default)
+                .collect();
+            assert_eq!(space.setting_at(&positions), setting);
+            shifts[(setting["shift"].as_i64().unwrap() + 1) as usize] += 1;
+            cold += usize::from(setting["heat"].as_f64().unwrap() < 1e-3);
+        }
+        assert!(
+            shifts.iter().all(|count| (900..1100).contains(count)),
+            "{shifts:?}"
+        );
+        assert!((350..510).contains(&cold), "one decade in seven: {cold}");
+    }
+}

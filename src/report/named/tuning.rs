@@ -1,0 +1,380 @@
+//! What each tuning found, and whether that holds on instances that it did not see.
+
+use std::cmp::Ordering;
+
+use anyhow::Result;
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::definition::Report;
+use super::layout::add_intervals;
+use crate::host::count;
+use crate::plan::{Dimension, Setting, Space, grid_label};
+use crate::report::measure::Measure;
+use crate::report::rows::{ComputedColumn, append_column, decode, json_array};
+use crate::report::selection::Selection;
+use crate::report::table::{Table, TableCell};
+use crate::stats::friedman::SIGNIFICANCE_LEVEL;
+use crate::stats::signed_rank::signed_rank;
+use crate::store::{self, Rows};
+
+/// The good values of a parameter are those of this many configurations, which lasted longest.
+const GOOD_CONFIGURATIONS: usize = 10;
+/// The number of the configuration that has the defaults.
+const DEFAULTS: i64 = 1;
+
+pub(in crate::report) static REPORT: Report = Report {
+    name: "tuning",
+    about: "what each tuning found, and its winner against the defaults on other instances",
+    sql: include_str!("../../../queries/tuning.sql"),
+    measure: None,
+    complete,
+    tables: |rows, _| {
+        let tables: Result<Vec<_>> = decode::<Row>(rows)?.iter().map(Row::tables).collect();
+        Ok(tables?.concat())
+    },
+    needs: "it needs a solver with a `space`, and `tracker tune`",
+};
+
+#[derive(Clone, Copy, Deserialize)]
+pub(in crate::report) struct RaceBest {
+    pub race: i64,
+    pub runs: i64,
+    configuration: i64,
+    pub excess: Option<f64>,
+}
+
+#[derive(Deserialize)]
+struct Survivor {
+    configuration: i64,
+    parameters: Setting,
+    runs: i64,
+    mean: Option<f64>,
+}
+
+#[derive(Deserialize)]
+pub(in crate::report) struct TriedSetting {
+    pub parameters: Setting,
+    pub runs: i64,
+}
+
+#[derive(Deserialize)]
+pub(in crate::report) struct Row {
+    pub tuning: String,
+    solver: String,
+    winner: Option<String>,
+    measure: String,
+    noise: Option<String>,
+    #[serde(deserialize_with = "json_array")]
+    tuned_sets: Vec<String>,
+    budget: i64,
+    runs: i64,
+    failed: i64,
+    configurations: i64,
+    configuration: Option<i64>,
+    parameters: Option<String>,
+    defaults: String,
+    held_out: i64,
+    failures: i64,
+    instances: i64,
+    default_mean: Option<f64>,
+    winner_mean: Option<f64>,
+    mean_difference: Option<f64>,
+    ci_low: Option<f64>,
+    ci_high: Option<f64>,
+    p_value: Option<f64>,
+    verdict: String,
+    space: String,
+    #[serde(deserialize_with = "json_array")]
+    pub progress: Vec<RaceBest>,
+    #[serde(deserialize_with = "json_array")]
+    survivors: Vec<Survivor>,
+    #[serde(deserialize_with = "json_array")]
+    pub tried: Vec<TriedSetting>,
+}
+
+/// Adds the interval, the test and the verdict. As in `diff`, the first two must agree.
+fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
+    #[derive(Deserialize)]
+    struct HeldOutDifferences {
+        #[serde(deserialize_with = "json_array")]
+        by_instance: Vec<f64>,
+    }
+    #[derive(Deserialize)]
+    struct HeldOutEvidence {
+        instances: i64,
+        failures: i64,
+        ci_low: Option<f64>,
+        ci_high: Option<f64>,
+    }
+
+    let differences: Vec<HeldOutDifferences> = decode(rows)?;
+    let tests: Vec<_> = differences
+        .iter()
+        .map(|row| signed_rank(&row.by_instance))
+        .collect();
+    add_intervals(rows, selection)?;
+
+    let evidence: Vec<HeldOutEvidence> = decode(rows)?;
+    let verdicts = evidence.iter().zip(&tests).map(|(row, test)| {
+        let direction = test
+            .filter(|it| it.p < SIGNIFICANCE_LEVEL)
+            .map(|it| it.direction);
+        store::Value::Text(
+            match (direction, row.ci_low.zip(row.ci_high)) {
+                _ if row.failures > 0 => "fails",
+                _ if row.instances == 0 => "not judged",
+                (Some(Ordering::Less), Some((_, high))) if high < 0.0 => "better",
+                (Some(Ordering::Greater), Some((low, _))) if low > 0.0 => "worse",
+                _ => "no gain",
+            }
+            .into(),
+        )
+    });
+    let verdicts = ComputedColumn {
+        name: "verdict",
+        values: verdicts.collect(),
+    };
+    append_column(
+        rows,
+        ComputedColumn::of_reals("p_value", tests.iter().map(|test| test.map(|it| it.p))),
+    );
+    append_column(rows, verdicts);
+    Ok(())
+}
+
+impl Row {
+    pub fn measure(&self) -> Measure {
+        self.measure.parse().unwrap_or(Measure::Cost)
+    }
+
+    pub fn space(&self) -> Result<Space> {
+        Ok(serde_json::from_str(&self.space)?)
+    }
+
+    /// What the tuning has shown, in words.
+    pub fn finding(&self) -> String {
+        let Self { tuning, solver, .. } = self;
+        if self.configuration.is_none() {
+            return format!(
+                "The tuning {tuning} has made {} of its {}, and has no winner yet; `tracker tune` continues it.",
+                self.runs,
+                count(self.budget, "run")
+            );
+        }
+        let Some(winner) = &self.winner else {
+            return format!(
+                "The winner of the tuning {tuning} has been removed; `tracker tune` adds it again."
+            );
+        };
+        if self.configuration == Some(DEFAULTS) {
+            return format!("Tuning gained nothing: no setting beat the defaults of {solver}.");
+        }
+        if self.held_out == 0 {
+            return format!(
+                "There are no other instance sets, so {winner} cannot be judged: it looks better than it is on the \
+                 instances that chose it."
+            );
+        }
+
+        let unseen = format!("{} that it did not see", count(self.instances, "instance"));
+        let mut text = match &*self.verdict {
+            "fails" => format!(
+                "{winner} failed in {} on instances that it did not see.",
+                count(self.failures, "run")
+            ),
+            "not judged" => {
+                return format!(
+                    "{winner} is not judged yet: it and {solver} need runs on the other sets, from `tracker run --resume`."
+                );
+            }
+            "better" => format!("{winner} is better than the defaults of {solver}, on {unseen}."),
+            "worse" => format!(
+                "Tuning gained nothing: {winner} is worse than the defaults of {solver}, on {unseen}."
+            ),
+            _ => format!(
+                "Tuning gained nothing that can be shown: {winner} does not clearly differ from the defaults of {solver}, on {unseen}."
+            ),
+        };
+        if self.instances < self.held_out {
+            text += &format!(
+                " On {} more, one of the two failed or has no result yet.",
+                self.held_out - self.instances
+            );
+        }
+        text
+    }
+
+    fn tables(&self) -> Result<Vec<Table>> {
+        let space = self.space()?;
+        Ok(vec![
+            self.judgement(),
+            self.good_values(&space)?,
+            self.last_survivors(&space),
+            self.best_so_far(),
+        ])
+    }
+
+    fn judgement(&self) -> Table {
+        let measure = self.measure();
+        let places = measure.places();
+        let noise = self
+            .noise
+            .as_ref()
+            .map_or(String::new(), |noise| format!(" under the noise {noise}"));
+        let title = format!(
+            "Tuning {}: {} on {}, by {}{noise}. {}",
+            self.tuning,
+            self.solver,
+            self.tuned_sets.join(", "),
+            measure.label(),
+            self.finding()
+        );
+
+        let mut table = Table::new(title, 1, &[]);
+        if self.instances > 0 {
+            table.add_column("unseen instances", [TableCell::count(self.instances)]);
+            table.add_column("defaults", [TableCell::fixed(self.default_mean, places)]);
+            table.add_column("winner", [TableCell::fixed(self.winner_mean, places)]);
+            table.add_column(
+                "mean difference",
+                [TableCell::fixed(self.mean_difference, places)],
+            );
+            table.add_column(
+                "95% interval",
+                [TableCell::interval(self.ci_low, self.ci_high, places)],
+            );
+            table.add_column("p", [TableCell::p_value(self.p_value)]);
+        }
+        let failed = match self.failed {
+            0 => String::new(),
+            failed => format!(", and {failed} of those failed"),
+        };
+        table.add_note(format!(
+            "It tried {} in {}{failed}.",
+            count(self.configurations, "setting"),
+            count(self.runs, "run")
+        ));
+        table
+    }
+
+    fn good_values(&self, space: &Space) -> Result<Table> {
+        let defaults: Setting = serde_json::from_str(&self.defaults)?;
+        let winner: Setting = self
+            .parameters
+            .as_deref()
+            .map(serde_json::from_str)
+            .transpose()?
+            .unwrap_or_default();
+        let good = &self.tried[..self.tried.len().min(GOOD_CONFIGURATIONS)];
+        let column = |cell: &dyn Fn(&Dimension) -> TableCell| {
+            space.dimensions().iter().map(cell).collect::<Vec<_>>()
+        };
+
+        let mut table = Table::new(
+            format!("Where the good values of {} lie", self.tuning),
+            1,
+            &[],
+        );
+        table.add_column("parameter", column(&|it| TableCell::text(&it.name)));
+        table.add_column("searched", column(&|it| TableCell::text(it.describe())));
+        table.add_column("default", column(&|it| value_cell(&defaults, it)));
+        table.add_column("winner", column(&|it| value_cell(&winner, it)));
+        table.add_column(
+            "good values",
+            column(&|it| TableCell::text(spread_of(it, good))),
+        );
+        table.add_note(format!(
+            "The good values are those of the {} that lasted longest. A wide range means that the parameter \
+             matters little, and one at an end that the space may be too small.",
+            count(good.len(), "setting")
+        ));
+        Ok(table)
+    }
+
+    fn last_survivors(&self, space: &Space) -> Table {
+        let all = &self.survivors;
+        let measure = self.measure();
+        let mut table = Table::new(
+            format!("The survivors of {}, by mean rank", self.tuning),
+            1,
+            &[],
+        );
+        table.add_column(
+            "configuration",
+            all.iter().map(|it| TableCell::count(it.configuration)),
+        );
+        table.add_column("runs", all.iter().map(|it| TableCell::count(it.runs)));
+        table.add_column(
+            &format!("mean {}", measure.label()),
+            all.iter()
+                .map(|it| TableCell::fixed(it.mean, measure.places())),
+        );
+        for dimension in space.dimensions() {
+            table.add_column(
+                &dimension.name,
+                all.iter().map(|it| value_cell(&it.parameters, dimension)),
+            );
+        }
+        table
+    }
+
+    fn best_so_far(&self) -> Table {
+        let mut changes = self.progress.clone();
+        changes.dedup_by_key(|best| best.configuration);
+        let places = self.measure().places();
+
+        let mut table = Table::new(format!("The best of {} so far", self.tuning), 1, &[]);
+        table.add_column(
+            "from run",
+            changes.iter().map(|it| TableCell::count(it.runs)),
+        );
+        table.add_column("race", changes.iter().map(|it| TableCell::count(it.race)));
+        table.add_column(
+            "configuration",
+            changes.iter().map(|it| TableCell::count(it.configuration)),
+        );
+        table.add_column(
+            "above the last best",
+            changes.iter().map(|it| TableCell::fixed(it.excess, places)),
+        );
+        table.add_note(
+            "Configuration 1 has the defaults. These are means on the instances and seeds of the tuning, which \
+             flatter what they chose.",
+        );
+        table
+    }
+}
+
+fn value_cell(setting: &Setting, dimension: &Dimension) -> TableCell {
+    let value = setting.get(&dimension.name);
+    value.map_or_else(TableCell::missing, |value| {
+        TableCell::text(grid_label(value))
+    })
+}
+
+/// The range of a number, or how often each choice occurs.
+fn spread_of(dimension: &Dimension, good: &[TriedSetting]) -> String {
+    let values: Vec<&Value> = good
+        .iter()
+        .filter_map(|it| it.parameters.get(&dimension.name))
+        .collect();
+    if let Some(choices) = dimension.choices() {
+        let counted = |choice: &Value| {
+            let times = values.iter().filter(|value| **value == choice).count();
+            (times > 0).then(|| format!("{} ({times})", grid_label(choice)))
+        };
+        return choices
+            .iter()
+            .filter_map(counted)
+            .collect::<Vec<_>>()
+            .join(", ");
+    }
+
+    let numbers = || values.iter().filter_map(|value| value.as_f64());
+    match numbers().reduce(f64::min).zip(numbers().reduce(f64::max)) {
+        Some((least, most)) if least < most => format!("{least} to {most}"),
+        Some((only, _)) => only.to_string(),
+        None => String::new(),
+    }
+}

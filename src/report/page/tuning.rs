@@ -1,0 +1,112 @@
+//! The plots of a tuning: its best so far, and where its runs went.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::chart::label;
+use super::gallery::Gallery;
+use super::points::{PlotPoint, curves};
+use crate::plan::{Dimension, grid_label};
+use crate::report::named::tuning::Row;
+use crate::report::rows::rows_of;
+
+/// A range is cut into this many stretches, each of which is named by its middle.
+const STRETCHES: usize = 7;
+/// A longer name would run into its neighbours on the axis.
+const LONGEST_NAME: usize = 12;
+
+pub(super) fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
+    let name = &row.tuning;
+    let point = |x: f64, y: f64| PlotPoint {
+        solver: name,
+        x,
+        y,
+        interval: None,
+    };
+    let points = row
+        .progress
+        .iter()
+        .filter_map(|best| Some(point(best.runs as f64, best.excess?)));
+    let points: Vec<PlotPoint<'_>> = points.collect();
+    if points.is_empty() {
+        return Ok(());
+    }
+
+    let series = std::slice::from_ref(name);
+    let title = format!("Tuning {name}: the best so far");
+    let height = format!("{} above the last best", row.measure().label());
+    let svg = curves(&title, &points, series, ["runs spent", &height], &[])?;
+    let data = rows_of(&["race", "runs", "excess"], &row.progress, |it| {
+        json!([it.race, it.runs, it.excess])
+    });
+    let caption =
+        "The defaults, and then each race's best, on the instances and seeds of the tuning.";
+    gallery.add(&format!("tuning-{name}"), title, caption, svg, data);
+
+    for dimension in row.space()?.dimensions() {
+        let shares = shares_of_runs(row, dimension);
+        let names: Vec<String> = shares
+            .iter()
+            .map(|share| label(&share.value, LONGEST_NAME))
+            .collect();
+        let points = shares
+            .iter()
+            .zip(0..)
+            .map(|(share, place)| point(f64::from(place), share.percent));
+
+        let parameter = &dimension.name;
+        let title = format!("Tuning {name}: the runs spent on each {parameter}");
+        let svg = curves(
+            &title,
+            &points.collect::<Vec<_>>(),
+            series,
+            [parameter, "% of the runs"],
+            &names,
+        )?;
+        let data = rows_of(&["value", "percent"], &shares, |it| {
+            json!([it.value, it.percent])
+        });
+        let caption =
+            "Good values draw the runs, since their settings last longer and have more neighbours.";
+        gallery.add(
+            &format!("tuning-{name}-{parameter}"),
+            title,
+            caption,
+            svg,
+            data,
+        );
+    }
+    Ok(())
+}
+
+struct RunShare {
+    value: String,
+    percent: f64,
+}
+
+/// The shares are of the runs to which the parameter applied.
+fn shares_of_runs(row: &Row, dimension: &Dimension) -> Vec<RunShare> {
+    let count = dimension.choices().map_or(STRETCHES, <[_]>::len);
+    let mut runs = vec![0; count];
+    for tried in &row.tried {
+        let value = tried.parameters.get(&dimension.name);
+        if let Some(position) = value.and_then(|value| dimension.position_of(value)) {
+            runs[((position * count as f64) as usize).min(count - 1)] += tried.runs;
+        }
+    }
+
+    let total = runs.iter().sum::<i64>().max(1) as f64;
+    let share = |(index, &runs): (usize, &i64)| RunShare {
+        value: grid_label(&dimension.value_at((index as f64 + 0.5) / count as f64)),
+        percent: 100.0 * runs as f64 / total,
+    };
+    let mut shares: Vec<RunShare> = runs.iter().enumerate().map(share).collect();
+
+    // A short range of whole numbers has the same number in several stretches.
+    shares.dedup_by(|later, earlier| {
+        let is_same = later.value == earlier.value;
+        earlier.percent += if is_same { later.percent } else { 0.0 };
+        is_same
+    });
+    shares
+}

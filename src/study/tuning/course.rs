@@ -1,0 +1,228 @@
+//! A whole tuning: race after race until the budget is spent, and then the winner as a solver.
+//!
+//! Every choice follows from the seed and the trials' values. So the same command goes through the stored
+//! races again, without running anything, and arrives where it was stopped.
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::field::RacingField;
+use super::proposals::{promising, spread_out};
+use super::race::Race;
+use super::terms::{self, CheckedTuning, TuningRequest, stream};
+use super::track::Track;
+use super::trial::Umpire;
+use crate::model::Stop;
+use crate::plan::{Plan, Setting, Solver};
+use crate::program::Launcher;
+use crate::store::{Store, StoredTuning};
+use crate::study::runner::writer::ResultWriter;
+use crate::study::runner::{Bench, provenance, versions};
+
+/// The index of the solver's own setting among the configurations.
+const DEFAULTS: usize = 0;
+/// A program that has failed this many times, and never succeeded, is taken to be broken.
+const HOPELESS_FAILURES: usize = 20;
+
+pub(crate) struct Tuned {
+    pub plan: Plan,
+    pub winner: Solver,
+    pub is_defaults: bool,
+    /// The name under which the winner of a smaller budget is kept.
+    pub kept: Option<String>,
+    pub trials: usize,
+    pub failures: usize,
+    pub first_failure: Option<String>,
+    pub has_other_sets: bool,
+}
+
+pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> Result<Tuned> {
+    let mut plan = store.plan()?;
+    let CheckedTuning {
+        tuning,
+        solver,
+        replaced,
+    } = terms::check(store, &plan, request)?;
+    for own in plan.solvers.iter_mut().filter(|it| it.id == solver.id) {
+        own.clone_from(&solver);
+    }
+    let defaults = tuning.terms.space.setting_of(&solver.method)?;
+    let unkept = versions::unkept_files(store, [&solver].into_iter())?;
+    store.transaction(|store| {
+        store.save_plan(&plan)?;
+        versions::keep_files(store, &unkept)?;
+        replaced.map_or(Ok(()), |id| store.remove_tuning(id))?;
+        store.save_tuning(&tuning)?;
+        store.add_configuration(tuning.id, DEFAULTS, &defaults)
+    })?;
+
+    let mut field = RacingField::new(&tuning.terms.space);
+    for setting in store.configurations(tuning.id)? {
+        field.enter(setting);
+    }
+    let umpire = Umpire {
+        plan: &plan,
+        tuning: &tuning,
+        measure: &request.measure,
+        bench: Bench::new(Launcher::for_storing(), stop)?,
+        stop,
+    };
+    let provenance = provenance::current(&plan, store.path(), request.threads);
+    let writer = ResultWriter::start(store, &provenance)?;
+    let mut track = Track::new(umpire, &solver, writer, request.threads)?;
+
+    let outcome = run_races(&plan, &tuning, &mut field, &mut track);
+    track.log.writer.finish()?;
+    let winner = outcome?;
+    let (trials, failures) = (track.log.trials(), track.log.failures());
+    drop(track);
+
+    let first_failure = store.first_trial_failure(tuning.id)?;
+    if failures == trials {
+        store.transaction(|store| store.remove_tuning(tuning.id))?;
+        bail!(
+            "all of the first {trials} runs failed, so the tuning has stopped: {}. `tracker try` shows a run in full",
+            first_failure.unwrap_or_default()
+        );
+    }
+
+    let setting = &field.configurations[winner].setting;
+    let Crowning { index, kept } = crown(&mut plan, &tuning, &solver, setting)?;
+    store.transaction(|store| {
+        store.save_plan(&plan)?;
+        store.finish_tuning(tuning.id, winner, plan.solvers[index].id)
+    })?;
+
+    let mut sets = plan.sets.iter().map(|set| &set.name);
+    Ok(Tuned {
+        has_other_sets: sets
+            .any(|set| solver.planned_repeats(set) > 0 && !tuning.terms.sets.contains(set)),
+        winner: plan.solvers[index].clone(),
+        plan,
+        is_defaults: winner == DEFAULTS,
+        kept,
+        trials,
+        failures,
+        first_failure,
+    })
+}
+
+/// Returns the winning configuration.
+fn run_races(
+    plan: &Plan,
+    tuning: &StoredTuning,
+    field: &mut RacingField<'_>,
+    track: &mut Track<'_>,
+) -> Result<usize> {
+    let mut stored_races = track.log.writer.store().challengers(tuning.id)?.into_iter();
+    let mut survivors = vec![DEFAULTS];
+    let mut number = 0;
+
+    while track.spent < tuning.budget {
+        number += 1;
+        let challengers = match stored_races.next() {
+            Some(challengers) => challengers,
+            None => {
+                let mut random =
+                    stream(plan, &tuning.name, &format!("challengers of race {number}"));
+                let settings = match number {
+                    1 => spread_out(field.space, &mut random),
+                    _ => promising(field, &survivors, &mut random),
+                };
+                let store = track.log.writer.open()?;
+                let mut challengers = Vec::new();
+                for setting in settings {
+                    let index = field.enter(setting);
+                    if !survivors.contains(&index) && !challengers.contains(&index) {
+                        store.add_configuration(
+                            tuning.id,
+                            index,
+                            &field.configurations[index].setting,
+                        )?;
+                        challengers.push(index);
+                    }
+                }
+                store.begin_race(tuning.id, number, &challengers)?;
+                challengers
+            }
+        };
+
+        let mut random = stream(plan, &tuning.name, &format!("stages of race {number}"));
+        let mut race = Race::new(number, &survivors, &challengers, &mut random);
+        for &index in &race.alive {
+            let entrant = field.configurations.get_mut(index);
+            entrant
+                .context("the tuning's races are damaged; restore a backup")?
+                .last_race = number;
+        }
+
+        while !race.is_over() && track.run_leg(&race, field)? {
+            race.judge(field);
+            if !track.log.has_success() && track.log.trials() >= HOPELESS_FAILURES {
+                break;
+            }
+        }
+        survivors = race.order_so_far(field);
+        track
+            .log
+            .writer
+            .open()?
+            .end_race(tuning.id, number, &survivors, track.spent)?;
+        if !race.is_over() {
+            break;
+        }
+    }
+    Ok(survivors[0])
+}
+
+struct Crowning {
+    /// The winner's place among the plan's solvers.
+    index: usize,
+    kept: Option<String>,
+}
+
+/// Makes the setting an ordinary solver, on the seeds of the one that was tuned. An earlier winner with
+/// another setting becomes a kept version of it.
+fn crown(
+    plan: &mut Plan,
+    tuning: &StoredTuning,
+    solver: &Solver,
+    setting: &Setting,
+) -> Result<Crowning> {
+    let method = solver.method.with_setting(setting)?;
+    let linked = plan
+        .solvers
+        .iter()
+        .find(|it| Some(it.id) == tuning.winner_id);
+    let name = linked.map_or(&*tuning.name, Solver::line).to_owned();
+
+    let mut kept = None;
+    if let Some(index) = plan.solvers.iter().position(|it| it.name == name) {
+        let earlier = &plan.solvers[index];
+        ensure!(
+            earlier.is_runnable(),
+            "{name} is the name of a kept version; rename that"
+        );
+        if earlier.method == method && earlier.version.files_hash == solver.version.files_hash {
+            return Ok(Crowning { index, kept });
+        }
+        kept = Some(plan.keep_version(index, |_| false).name.clone());
+    }
+
+    let new = plan.add_solver(&name, method.clone(), solver.version.clone());
+    new.lineage.note = Some(format!(
+        "tuned from {} with {} runs",
+        solver.name, tuning.budget
+    ));
+    *new = Solver {
+        id: new.id,
+        name,
+        method,
+        space: None,
+        lineage: new.lineage.clone(),
+        ..solver.clone()
+    };
+    Ok(Crowning {
+        index: plan.solvers.len() - 1,
+        kept,
+    })
+}

@@ -1,0 +1,127 @@
+//! The challengers of a race: spread over the space at first, and later where the surrogate expects most.
+
+use std::cmp::Reverse;
+
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand_distr::StandardNormal;
+
+use super::field::RacingField;
+use super::surrogate::{RatedPoint, Surrogate};
+use crate::model::Random;
+use crate::plan::{Setting, Space};
+
+/// A race has this many challengers, and one more for each parameter up to that many. Few challengers make
+/// many races, each of which learns from the one before.
+const BASE_CHALLENGERS: usize = 5;
+const MOST_CHALLENGERS: usize = 14;
+/// The first race has nothing to go by, and takes this many times as many.
+const FIRST_RACE_FACTOR: usize = 2;
+/// The surrogate knows the configurations that have raced most lately, since its work grows with the cube
+/// of their number.
+const MOST_POINTS: usize = 120;
+/// Each challenger is the most promising of this many samples.
+const SAMPLES: usize = 60;
+/// The share of the samples that come from anywhere. The others are near a survivor.
+const FAR_SHARE: f64 = 0.2;
+/// A near sample's steps have a deviation between these shares of each range, on a log scale.
+const SHORTEST_STEP: f64 = 0.03;
+const LONGEST_STEP: f64 = 0.4;
+/// The first challenger has the best predicted rating. The last is credited with this many of its
+/// prediction's standard deviations, and so explores.
+const MOST_OPTIMISM: f64 = 2.0;
+
+fn challenger_count(space: &Space) -> usize {
+    (BASE_CHALLENGERS + space.dimensions().len()).min(MOST_CHALLENGERS)
+}
+
+/// Each parameter has one value in each of as many equal stretches as there are settings.
+pub(super) fn spread_out(space: &Space, random: &mut Random) -> Vec<Setting> {
+    let count = FIRST_RACE_FACTOR * challenger_count(space);
+    let mut points = vec![Vec::new(); count];
+    for _ in space.dimensions() {
+        let mut stretches: Vec<usize> = (0..count).collect();
+        stretches.shuffle(random);
+        for (point, stretch) in points.iter_mut().zip(stretches) {
+            point.push((stretch as f64 + random.random::<f64>()) / count as f64);
+        }
+    }
+    points.iter().map(|point| space.setting_at(point)).collect()
+}
+
+/// There are fewer than usual where the space has few settings left beside the survivors.
+pub(super) fn promising(
+    field: &RacingField<'_>,
+    survivors: &[usize],
+    random: &mut Random,
+) -> Vec<Setting> {
+    let RacingField {
+        space,
+        configurations,
+        ..
+    } = field;
+    let mut members: Vec<usize> = (0..configurations.len()).collect();
+    members.retain(|&index| !configurations[index].values.is_empty());
+    members.sort_by_key(|&index| Reverse(configurations[index].last_race));
+    members.truncate(MOST_POINTS);
+
+    let rated = |(&index, rating): (&usize, f64)| {
+        let own = &configurations[index];
+        Some(RatedPoint {
+            positions: own.positions.as_deref()?,
+            rating,
+            runs: own.values.len(),
+        })
+    };
+    let points: Vec<RatedPoint<'_>> = members
+        .iter()
+        .zip(field.ratings(&members))
+        .filter_map(rated)
+        .collect();
+    let surrogate = Surrogate::fit(space, &points);
+    let parents: Vec<&[Option<f64>]> = survivors
+        .iter()
+        .filter_map(|&index| configurations[index].positions.as_deref())
+        .collect();
+
+    let count = challenger_count(space);
+    let mut chosen: Vec<Setting> = Vec::new();
+    for number in 0..count {
+        let optimism = MOST_OPTIMISM * number as f64 / (count - 1) as f64;
+        let promise = |setting: Setting| {
+            let is_survivor = field
+                .index_of(&setting)
+                .is_some_and(|index| survivors.contains(&index));
+            let positions = space
+                .positions_of(&setting)
+                .filter(|_| !is_survivor && !chosen.contains(&setting))?;
+            let prediction = surrogate.predict(&positions);
+            Some((prediction.mean - optimism * prediction.sd, setting))
+        };
+        let samples = (0..SAMPLES).map(|_| sample(space, &parents, random));
+        let best = samples
+            .filter_map(promise)
+            .min_by(|(one, _), (other, _)| one.total_cmp(other));
+        chosen.extend(best.map(|(_, setting)| setting));
+    }
+    chosen
+}
+
+fn sample(space: &Space, parents: &[&[Option<f64>]], random: &mut Random) -> Setting {
+    let parent = parents
+        .choose(random)
+        .filter(|_| !random.random_bool(FAR_SHARE));
+    let step = SHORTEST_STEP * (LONGEST_STEP / SHORTEST_STEP).powf(random.random());
+
+    let mut positions = Vec::new();
+    for (index, dimension) in space.dimensions().iter().enumerate() {
+        positions.push(match parent.and_then(|parent| parent[index]) {
+            Some(own) if dimension.choices().is_none() => {
+                (own + step * random.sample::<f64, _>(StandardNormal)).clamp(0.0, 1.0)
+            }
+            Some(own) if !random.random_bool(step) => own,
+            _ => random.random(),
+        });
+    }
+    space.setting_at(&positions)
+}

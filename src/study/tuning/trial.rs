@@ -1,0 +1,149 @@
+//! One run of a race: a configuration on a stage, and the value that it is judged by.
+
+use anyhow::{Context, Result};
+
+use super::terms::stream;
+use crate::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
+use crate::plan::{Plan, Solver};
+use crate::report::Measure;
+use crate::store::{Outcome, Status, StoredInstance, StoredTuning, Success, Trial, TrialKey};
+use crate::study::runner::{Assignment, Bench};
+use crate::uncertainty::Reach;
+
+/// A measure under noise is taken over this many scenarios, which all entrants share on a stage.
+const SCENARIOS: usize = 200;
+/// The worst 5% of them.
+const TAIL: usize = SCENARIOS / 20;
+
+pub(super) struct Umpire<'a> {
+    pub plan: &'a Plan,
+    pub tuning: &'a StoredTuning,
+    pub measure: &'a Measure,
+    pub bench: Bench<'a>,
+    pub stop: &'a Stop,
+}
+
+impl Umpire<'_> {
+    /// Each round through the instances has new seeds.
+    pub fn repeat_of(&self, stage: usize) -> i64 {
+        (stage / self.tuning.instances.len()) as i64 + 1
+    }
+
+    /// The solver has the configuration's setting. `None` if it was interrupted.
+    pub fn run(
+        &self,
+        key: TrialKey,
+        solver: &Solver,
+        instance: &StoredInstance,
+    ) -> Result<Option<Trial>> {
+        let assignment = Assignment {
+            plan: self.plan,
+            named: &instance.named,
+            solver,
+            repeat: self.repeat_of(key.stage),
+        };
+        let Some(outcome) = self.bench.run(&assignment)? else {
+            return Ok(None);
+        };
+
+        let mut trial = Trial {
+            key,
+            instance_id: instance.id,
+            seed: assignment.seed(),
+            status: outcome.status(),
+            value: None,
+            seconds: outcome.seconds,
+            message: None,
+        };
+        match &outcome.result {
+            Ok(success) => match self.value(&outcome, success, &instance.named, key.stage) {
+                Ok(value) => trial.value = value.filter(|value| value.is_finite()),
+                Err(error) if error.downcast_ref() == Some(&Halt::Stopped) => return Ok(None),
+                Err(error) => return Err(error),
+            },
+            Err(failure) => {
+                let stderr = outcome
+                    .transcript
+                    .stderr
+                    .iter()
+                    .flat_map(|text| text.trim_end().lines().last());
+                let parts: Vec<&str> = [&*failure.message].into_iter().chain(stderr).collect();
+                trial.message = Some(parts.join(": "));
+            }
+        }
+        if trial.value.is_none() && trial.message.is_none() {
+            trial.status = Status::Invalid;
+            trial.message = Some(format!("the run has no {}", self.measure.label()));
+        }
+        Ok(Some(trial))
+    }
+
+    fn value(
+        &self,
+        outcome: &Outcome,
+        success: &Success,
+        named: &NamedInstance,
+        stage: usize,
+    ) -> Result<Option<f64>> {
+        let sorted = |figure: fn(&Evaluation) -> f64| {
+            let mut figures: Vec<f64> = self
+                .simulate(success, named, stage)?
+                .iter()
+                .map(figure)
+                .collect();
+            figures.sort_by(f64::total_cmp);
+            anyhow::Ok(figures)
+        };
+        let mean = |figures: &[f64]| Some(figures.iter().sum::<f64>() / figures.len() as f64);
+
+        Ok(match self.measure {
+            Measure::Cost => Some(success.cost),
+            Measure::Expected => success.expected_cost,
+            Measure::Time => outcome.seconds,
+            Measure::Metric(name) => {
+                let mut metrics = outcome.transcript.metrics.iter();
+                metrics
+                    .find(|metric| metric.name == *name)
+                    .and_then(|metric| metric.value)
+            }
+            Measure::Realised => mean(&sorted(|it| it.cost)?),
+            Measure::P95 => Some(sorted(|it| it.cost)?[SCENARIOS - TAIL - 1]),
+            Measure::Cvar95 => mean(&sorted(|it| it.cost)?[SCENARIOS - TAIL..]),
+            Measure::StartDeviation => mean(&sorted(|it| it.start_deviation)?),
+            Measure::Delta => None,
+        })
+    }
+
+    /// The scenarios are the tuning's own, and never the study's draws.
+    fn simulate(
+        &self,
+        success: &Success,
+        named: &NamedInstance,
+        stage: usize,
+    ) -> Result<Vec<Evaluation>> {
+        let noise = self
+            .tuning
+            .terms
+            .noise
+            .as_ref()
+            .and_then(|name| self.plan.noise_named(name));
+        let distribution = &noise.context("the tuning has lost its noise")?.distribution;
+        distribution.check(named)?;
+        let sampler = distribution.sampler(named);
+        let mut random = stream(
+            self.plan,
+            &self.tuning.name,
+            &format!("scenarios of stage {stage}"),
+        );
+
+        let instance = &named.instance;
+        let schedule = Schedule::from_json(&success.sequence, instance)?;
+        let evaluator = Evaluator::new(instance, &schedule);
+        let evaluate = |number| {
+            self.stop.check()?;
+            let scenario = sampler.scenario(instance, number, Reach::AnySchedule, &mut random)?;
+            Ok(evaluator.evaluate(self.plan.objective, &scenario))
+        };
+        (0..SCENARIOS).map(evaluate).collect()
+    }
+}

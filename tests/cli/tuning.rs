@@ -1,0 +1,290 @@
+//! Tuning by racing, with real programs and real kills.
+
+use rand::{RngExt, SeedableRng};
+use rustix::process::Signal;
+use serde_json::Value;
+
+use crate::support::*;
+
+/// A made-up program. Its metric is least at heat = 3, depth = 7 and move = insert, and has noise that is as
+/// large as a fifth of heat's range on the log scale. Instances differ in scale by a factor of up to 1,000.
+const BOWL: &str = r#"exec awk -v seed="$1" -v heat="$2" -v depth="$3" -v move="$4" 'BEGIN {
+    srand((seed + 7919 * heat + 31 * depth) % 1000003); rand()
+    score = log(heat / 3)^2 / 4 + (depth - 7)^2 / 8 + (move != "insert") + rand()
+    printf "{\"sequence\": [1, 2, 3, 4, 5, 6], \"metrics\": {\"score\": %f}}\n", score * 10^(seed % 4) }'
+"#;
+const SPACE: &str = "heat = { from = 0.01, to = 1000.0, log = true }\ndepth = { from = 1, to = 20 }\nmove = ['swap', 'insert', 'reverse']";
+const TUNE: &str = "tune mine --set train --by metric:score";
+
+fn study_file(space: &str) -> String {
+    let set = |name, count| {
+        format!(
+            "[[instances]]\nname = '{name}'\nsizes = [6]\ntf = [0.6]\nrdd = [0.4]\nper_cell = {count}\n"
+        )
+    };
+    format!(
+        "noise = []\n{}{}[[solvers]]\nname = 'mine'\ncommand = ['sh', 'solver.sh']\nfiles = ['solver.sh']\n\
+         arguments = ['{{seed}}', '{{parameters.heat}}', '{{parameters.depth}}', '{{parameters.move}}']\n\
+         parameters = {{ heat = 200.0, depth = 15, move = 'swap' }}\n[solvers.space]\n{space}\n",
+        set("train", 8),
+        set("test", 20)
+    )
+}
+
+fn study(script: &str, space: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("solver.sh", script);
+    folder.write("study.toml", study_file(space));
+    folder.ok("generate study.toml");
+    folder
+}
+
+fn trials(folder: &Folder) -> Vec<Value> {
+    folder.rows("SELECT configuration, parameters, instance, seed, status, value, race FROM trials ORDER BY configuration, stage")
+}
+
+fn winner(folder: &Folder) -> Value {
+    serde_json::from_str(
+        folder.json("report tuning")[0]["parameters"]
+            .as_str()
+            .unwrap(),
+    )
+    .unwrap()
+}
+
+#[test]
+fn it_finds_the_known_best_setting_and_shows_the_gain_on_unseen_instances() {
+    let folder = study(BOWL, SPACE);
+    let block = folder.ok(&format!("{TUNE} --budget 1000"));
+    let best = winner(&folder);
+    assert!(
+        (1.0..9.0).contains(&best["heat"].as_f64().unwrap()),
+        "{best}"
+    );
+    assert!(
+        (6..=8).contains(&best["depth"].as_i64().unwrap()) && best["move"] == "insert",
+        "{best}"
+    );
+    assert_eq!(
+        folder.number("SELECT count(*) FROM trials WHERE instance LIKE 'train%'"),
+        1000.0
+    );
+    assert_eq!(folder.number("SELECT count(*) FROM runs"), 0.0);
+    folder.run("report tuning").says(&["not judged yet"]);
+
+    folder.write("study.toml", folder.read("study.toml") + &block);
+    folder
+        .run("generate study.toml")
+        .exits(0)
+        .says(&["Nothing to add"]);
+    folder.ok("run --resume");
+    let row = &folder.json("report tuning")[0];
+    assert_eq!(row["verdict"], "better");
+    let plain = folder.number(
+        "SELECT sum(iif(solver = 'mine', -value, value)) / 20 FROM metrics JOIN runs USING (run_id) WHERE instance LIKE 'test%'",
+    );
+    assert_close(&row["mean_difference"], plain);
+    folder.ok("report --html page.html");
+    assert!(
+        folder
+            .read("page.html")
+            .contains("mine-tuned is better than the defaults")
+    );
+    folder.ok("verify --all");
+}
+
+#[test]
+fn parameters_that_do_nothing_show_no_gain() {
+    let noise_alone = BOWL.replace("score = log", "score = rand() # log");
+    let mut claims = 0;
+    let folder = study(&noise_alone, SPACE);
+    for seed in 1..=20 {
+        let db = format!("--db {seed}.db");
+        folder.ok(&format!("generate study.toml --seed {seed} {db}"));
+        folder.ok(&format!("{TUNE} --budget 80 {db}"));
+        folder.ok(&format!("run --set test {db}"));
+        let said = folder.ok(&format!("report tuning {db}"));
+        claims += usize::from(!said.contains("gained nothing"));
+    }
+    assert!(claims <= 2, "{claims}");
+}
+
+#[test]
+fn kills_threads_and_growing_budgets_change_neither_trials_nor_winner() {
+    let clean = study(BOWL, SPACE);
+    let block = clean.ok(&format!("{TUNE} --budget 400 --threads 1"));
+
+    let folder = study(BOWL, SPACE);
+    folder.ok(&format!("{TUNE} --budget 70 --threads 3"));
+    let line = format!("{TUNE} --budget 400 --threads 2");
+    let mut random = rand_chacha::ChaCha12Rng::seed_from_u64(1);
+    for signal in [Signal::KILL, Signal::INT, Signal::KILL, Signal::KILL] {
+        let child = folder.start(&line);
+        std::thread::sleep(std::time::Duration::from_millis(
+            random.random_range(50..500),
+        ));
+        signalled(child, signal);
+    }
+    assert_eq!(folder.ok(&line), block);
+    assert_eq!(trials(&folder), trials(&clean));
+
+    // The finished tuning is left as it is, also by a smaller budget.
+    let solvers = folder.rows("SELECT * FROM solvers");
+    assert_eq!(folder.ok(&format!("{TUNE} --budget 100")), block);
+    assert_eq!(folder.rows("SELECT * FROM solvers"), solvers);
+    assert_eq!(trials(&folder), trials(&clean));
+}
+
+#[test]
+fn a_crash_loses_its_race_and_a_broken_program_stops_the_tuning() {
+    let folder = study("echo 'no licence' >&2; exit 3", SPACE);
+    folder.fails(
+        &format!("{TUNE} --budget 5000"),
+        &["runs failed", "no licence"],
+    );
+    assert_eq!(folder.number("SELECT count(*) FROM tunings"), 0.0);
+
+    folder.write("solver.sh", format!("[ $4 = insert ] && exit 3\n{BOWL}"));
+    folder
+        .run(&format!("{TUNE} --budget 150"))
+        .exits(0)
+        .says(&["lost their races"]);
+    assert_ne!(winner(&folder)["move"], "insert");
+    folder.fails(
+        "tune mine --by metric:absent --name other",
+        &["no metric absent"],
+    );
+}
+
+#[test]
+fn it_refuses_to_go_on_across_a_change_and_can_be_forgotten() {
+    let folder = study(BOWL, SPACE);
+    folder.ok(&format!("{TUNE} --budget 60"));
+    let before = trials(&folder);
+
+    folder.fails("tune mine --by metric:score", &["other instance sets"]);
+    folder.fails("tune mine --set train", &["another --by"]);
+    folder.fails(
+        &format!("{TUNE} --name mine"),
+        &["another solver named mine"],
+    );
+    folder.fails("tune mine-tuned", &["no `space`"]);
+    folder.write("solver.sh", format!("{BOWL}\n"));
+    folder.fails(TUNE, &["files", "have changed", "forget --tuning"]);
+    for line in ["forget mine --drop --yes", "forget --set train --yes"] {
+        folder.fails(line, &["the tuning mine-tuned rests on that"]);
+    }
+    assert_eq!(trials(&folder), before);
+
+    folder.write("solver.sh", BOWL);
+    folder.write("again.toml", folder.ok("export"));
+    folder.ok("split --shards 1 --into shards");
+    folder.ok("run --db shards/shard-0001.db --resume");
+    folder.ok("merge shards/shard-0001.db");
+    assert_eq!(trials(&folder), before);
+    folder.ok("forget --tuning mine-tuned --yes");
+    assert!(trials(&folder).is_empty());
+
+    std::fs::remove_file(folder.file("tracker.db")).unwrap();
+    folder.ok("generate again.toml");
+    folder.ok(folder
+        .read("again.toml")
+        .split("again: tracker ")
+        .last()
+        .unwrap());
+    assert_eq!(trials(&folder), before);
+    assert_eq!(folder.number("SELECT count(*) FROM solvers"), 2.0);
+}
+
+#[test]
+fn a_parameter_applies_only_under_its_condition() {
+    let space = SPACE.replace("to = 20 }", "to = 20, when = { move = ['insert'] } }");
+    let folder = study(BOWL, &space);
+    folder.ok(&format!("{TUNE} --budget 150"));
+    let kinds = "SELECT DISTINCT parameters ->> 'move' = 'insert' AS moves, parameters ->> 'depth' NOTNULL AS applies FROM trials ORDER BY 1";
+    let kinds: Vec<String> = folder
+        .rows(kinds)
+        .iter()
+        .map(|row| format!("{}{}", row["moves"], row["applies"]))
+        .collect();
+    assert_eq!(kinds, ["00", "11"]);
+}
+
+#[test]
+fn a_built_in_solver_is_tuned_under_noise_but_never_on_the_studys_draws() {
+    let folder = Folder::new();
+    let study = |draws| {
+        format!(
+            "references = []\n[[instances]]\nsizes = [15]\nper_cell = 1\n[[noise]]\ndraws = {draws}\n\
+             [[solvers]]\nkind = 'ad'\niterations = 1\nspace = {{ iterations = {{ from = 1, to = 40 }} }}"
+        )
+    };
+    let mut all = Vec::new();
+    for draws in [1, 7] {
+        folder.write("study.toml", study(draws));
+        folder.ok("generate study.toml");
+        // The study's draws are spoilt, so a tuning that read them would differ or fail.
+        folder.edit("tracker.db", "UPDATE perturbations SET durations = '[1]'");
+        folder
+            .run("tune AD --by cvar95 --budget 150")
+            .exits(0)
+            .says(&["no other instance set"]);
+        assert!(winner(&folder)["iterations"].as_i64() > Some(1));
+        folder
+            .run("report tuning")
+            .says(&["no other instance sets"]);
+        all.push(trials(&folder));
+        std::fs::remove_file(folder.file("tracker.db")).unwrap();
+    }
+    assert_eq!(all[0], all[1]);
+}
+
+#[test]
+fn a_bad_space_is_refused_with_its_key() {
+    let folder = Folder::new();
+    folder.write("solver.sh", BOWL);
+    for (space, words) in [
+        ("haet = [1, 2]", ["space.haet", "default"]),
+        ("heat = 3", ["space.heat", "list of values"]),
+        ("heat = []", ["space.heat", "from 1 to"]),
+        ("heat = { from = 2, to = 1 }", ["space.heat", "smaller"]),
+        (
+            "heat = { from = 0, to = 1, log = true }",
+            ["space.heat", "above 0"],
+        ),
+        ("heat = { from = 0, upto = 1 }", ["space.heat", "upto"]),
+        (
+            "heat = { from = 0.0, to = 1e300 }",
+            ["space.heat", "within"],
+        ),
+        ("move = ['a', 'a']", ["space.move", "twice"]),
+        (
+            "heat = { values = [1], when = { move = 'a' } }",
+            ["space.heat", "not in the space"],
+        ),
+        (
+            "move = ['a']\nheat = { values = [1], when = { move = 'b' } }",
+            ["space.heat", "none of its values"],
+        ),
+        (
+            "heat = { values = [1], when = { heat = 1 } }",
+            ["space.heat", "circle"],
+        ),
+    ] {
+        folder.write("study.toml", study_file(space));
+        folder
+            .fails("generate study.toml", &words)
+            .says(&["study.toml"]);
+    }
+    for (space, words) in [
+        ("c = { from = 0.0, to = 2.0 }", ["space.c", "2.0"]),
+        ("heat = [1]", ["space.heat", "no such setting"]),
+    ] {
+        folder.write(
+            "study.toml",
+            format!("[[solvers]]\nkind = 'ap'\nspace = {{ {space} }}"),
+        );
+        folder.fails("generate study.toml", &words);
+    }
+    assert!(!folder.file("tracker.db").exists());
+}
