@@ -11,7 +11,8 @@ use crate::store::Store;
 /// Run a read-only SQL query on the study
 #[derive(clap::Args)]
 #[command(
-    after_help = "Views: instances, jobs, perturbed_jobs, runs, metrics, costs, reference_runs, errors, instance_errors and \
+    after_help = "Views: instances, jobs, operations, setups, perturbed_jobs, perturbed_operations, perturbed_dates, \
+perturbed_setups, outages, runs, timetables, metrics, costs, reference_runs, errors, instance_errors, trials and \
 pending_work. Tables: solvers, noises, traces and provenance. sqrt, ln, pow and the like work, as do median, percentile \
 and stddev.
 

@@ -248,6 +248,17 @@ impl Dimension {
         }
     }
 
+    /// A solver that takes each of these takes any of its values: the choices, or a range's ends and middle.
+    pub fn probes(&self) -> Vec<Setting> {
+        let of_range = [0.0, 0.5, 1.0].map(|position| self.value_at(position));
+        let alone = |value: &Value| Setting::from_iter([(self.name.clone(), value.clone())]);
+        self.choices()
+            .unwrap_or(&of_range)
+            .iter()
+            .map(alone)
+            .collect()
+    }
+
     /// Each whole number and each choice has a stretch of the line to itself.
     pub fn value_at(&self, position: f64) -> Value {
         match self.domain {

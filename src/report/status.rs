@@ -62,6 +62,13 @@ pub(crate) fn status(store: &mut Store, threads: usize) -> Result<Output> {
     if completeness.pending > 0 {
         warnings.push(time_left(store, &plan, &solvers, threads)?);
     }
+    for tuning in store.tunings()?.iter().filter(|tuning| !tuning.is_finished) {
+        warnings.push(format!(
+            "The tuning {} has not spent its budget of {}; `tracker tune` continues it.",
+            tuning.name,
+            count(tuning.budget, "run")
+        ));
+    }
     let kept = plan
         .solvers
         .iter()

@@ -286,5 +286,9 @@ fn a_bad_space_is_refused_with_its_key() {
         );
         folder.fails("generate study.toml", &words);
     }
+    let risky =
+        "[[solvers]]\nkind = 'robust'\nrisk = 'cvar95'\nspace = { c = { from = 0.1, to = 1.0 } }";
+    folder.write("study.toml", risky);
+    folder.fails("generate study.toml", &["space.c", "1.0"]);
     assert!(!folder.file("tracker.db").exists());
 }

@@ -296,7 +296,7 @@ impl Row {
         let all = &self.survivors;
         let measure = self.measure();
         let mut table = Table::new(
-            format!("The survivors of {}, by mean rank", self.tuning),
+            format!("The survivors of {}, the best first", self.tuning),
             1,
             &[],
         );

@@ -100,7 +100,7 @@ impl SolverGrowth<'_> {
         let solver = &mut self.plan.solvers[index];
         solver.repeats = solver.repeats.max(request.repeats.map_or(1, Repeats::get));
         solver.directory = request.directory.clone().map(Folder::at);
-        solver.space.clone_from(&request.space);
+        solver.space = request.space.clone().or(solver.space.take());
         solver.sets.clone_from(&request.sets);
         if let Some(sets) = &mut solver.sets {
             for set in self
@@ -271,6 +271,7 @@ impl SolverGrowth<'_> {
             .version_of
             .clone_from(&request.exported.version_of);
         solver.lineage.note.clone_from(&request.exported.note);
+        solver.space.clone_from(&request.space);
         solver.repeats = request.repeats.map_or(1, Repeats::get);
         Ok(())
     }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use toml::Spanned;
 
 use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
-use super::space::check_fit;
+use super::space::{check_fit, check_support};
 use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
 use crate::model::Objective;
@@ -112,7 +112,11 @@ impl SolverRequest {
             let checked = algorithm.check(problem);
             checked.map_err(|why| anyhow!("{}: {why}", self.place))?;
         }
-        Ok(Method::BuiltIn(algorithm))
+        let method = Method::BuiltIn(algorithm);
+        if let Some(space) = &self.space {
+            check_support(space, &method, problems).context(self.place.clone())?;
+        }
+        Ok(method)
     }
 }
 

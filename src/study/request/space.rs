@@ -4,10 +4,11 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::Value;
 
 use super::wording::in_plain_words;
-use crate::plan::{Dimension, Method, Setting, Space};
+use crate::plan::{Method, Space};
+use crate::solvers::Problem;
 
 /// These say what a solver is and what it plans for, so they are compared as a grid and never tuned.
-const UNTUNABLE: [&str; 2] = ["kind", "model"];
+const UNTUNABLE: [&str; 3] = ["kind", "model", "risk"];
 
 /// `own_keys` are those of the solver's kind, and `levels` the values that it has from a grid.
 pub(super) fn check_fit(
@@ -42,25 +43,30 @@ pub(super) fn check_fit(
                 levels.iter().all(|(key, _)| key != name),
                 "it is also a list of the grid; give it one value there, as its default"
             );
-            check_values(dimension, method)
+            for setting in dimension.probes() {
+                let why = |error: anyhow::Error| in_plain_words(&error.to_string());
+                let changed = method.with_setting(&setting);
+                changed
+                    .map_err(|error| anyhow!("with the value {}, {}", setting[name], why(error)))?;
+            }
+            Ok(())
         };
         check().with_context(|| format!("`space.{name}`"))?;
     }
     Ok(())
 }
 
-/// A solver that takes both ends and the middle of a range takes all of it.
-fn check_values(dimension: &Dimension, method: &Method) -> Result<()> {
-    let of_range = [0.0, 0.5, 1.0].map(|position| dimension.value_at(position));
-    for value in dimension.choices().unwrap_or(&of_range) {
-        let setting = Setting::from_iter([(dimension.name.clone(), value.clone())]);
-        let changed = method.with_setting(&setting);
-        changed.map_err(|error| {
-            anyhow!(
-                "with the value {value}, {}",
-                in_plain_words(&error.to_string())
-            )
-        })?;
+/// Refuses a value with which a built-in solver would not serve one of the problems.
+pub(super) fn check_support(space: &Space, method: &Method, problems: &[Problem]) -> Result<()> {
+    for dimension in space.dimensions() {
+        let name = &dimension.name;
+        for setting in dimension.probes() {
+            let changed = method.with_setting(&setting)?;
+            let refusal = |&problem: &Problem| changed.algorithm()?.check(problem).err();
+            if let Some(why) = problems.iter().find_map(refusal) {
+                bail!("`space.{name}`: with the value {}, {why}", setting[name]);
+            }
+        }
     }
     Ok(())
 }

@@ -92,13 +92,13 @@ fn members(paths: &[PathBuf]) -> Result<Vec<Member>> {
 
 /// The SHA-256 of the files' SHA-256s, and of their names within folders. `None` for no files.
 pub(super) fn hash(paths: &[PathBuf]) -> Result<Option<String>> {
-    Ok(read(paths, 0)?.0)
+    Ok(read(paths, 0)?.hash)
 }
 
 /// The solver's files in this folder, if they are its version. The smallest are kept first.
 pub(crate) fn snapshot(solver: &Solver, folder: Option<&Path>) -> Option<Vec<KeptFile>> {
     let names = &solver.method.command()?.files;
-    let (hash, files) = read(&paths(&solver.method, folder), MAX_KEPT_BYTES).ok()?;
+    let VersionFiles { hash, files } = read(&paths(&solver.method, folder), MAX_KEPT_BYTES).ok()?;
     let named = |(member, file): (Member, KeptFile)| {
         let mut path = PathBuf::from(&names[member.declared]);
         path.extend(&member.inner_name);
@@ -110,8 +110,13 @@ pub(crate) fn snapshot(solver: &Solver, folder: Option<&Path>) -> Option<Vec<Kep
     (hash == solver.version.files_hash).then(|| files.into_iter().map(named).collect())
 }
 
-/// The hash of the version, and its files with as many of their contents as fit in `room` bytes.
-fn read(paths: &[PathBuf], room: u64) -> Result<(Option<String>, Vec<(Member, KeptFile)>)> {
+struct VersionFiles {
+    hash: Option<String>,
+    files: Vec<(Member, KeptFile)>,
+}
+
+/// Keeps as many of the files' contents as fit in `room` bytes.
+fn read(paths: &[PathBuf], room: u64) -> Result<VersionFiles> {
     let members = members(paths)?;
     let size = |member: &Member| member.path.metadata().map_or(0, |it| it.len());
     let mut by_size: Vec<usize> = (0..members.len()).collect();
@@ -138,10 +143,10 @@ fn read(paths: &[PathBuf], room: u64) -> Result<(Option<String>, Vec<(Member, Ke
             .with_context(|| format!("cannot read {name}"))?;
         files.push((member, file));
     }
-    Ok((
-        (!paths.is_empty()).then(|| hexadecimal(&all.finalize())),
+    Ok(VersionFiles {
+        hash: (!paths.is_empty()).then(|| hexadecimal(&all.finalize())),
         files,
-    ))
+    })
 }
 
 /// Adds the file's hash to `all`. The kept content is the very one that was hashed.

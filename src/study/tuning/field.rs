@@ -1,17 +1,18 @@
 //! The configurations of a tuning, with what each has done on each stage.
 //!
-//! A stage is an instance with a seed. Values are only ever compared within a stage, and by rank, so
-//! instances of any scale count alike.
+//! A stage is an instance with a seed. Values are only ever compared within a stage, as ranks or as
+//! shares of the stage's usual value, so instances of any scale count alike.
 
 use std::collections::{BTreeMap, HashMap};
-
-use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::plan::{Setting, Space};
 use crate::store::TrialKey;
 
 /// The value of a failed run, which ranks last.
 pub(super) const FAILED: f64 = f64::INFINITY;
+/// A failed run's excess is this much above the worst of its stage, as if its value were nearly three
+/// times that one.
+const FAILURE_EXCESS: f64 = 1.0;
 /// The ratings have settled after so many rounds, since the survivors link all the stages.
 const RATING_ROUNDS: usize = 30;
 
@@ -69,7 +70,7 @@ impl<'a> RacingField<'a> {
     }
 
     /// Rates these configurations on one scale, where less is better, although they have met different
-    /// rivals. A rating is the mean, over its stages, of its normal score plus the mean rating there.
+    /// rivals. A rating is the mean, over its stages, of its score plus the mean rating there.
     pub fn ratings(&self, members: &[usize]) -> Vec<f64> {
         let mut stages: BTreeMap<usize, Vec<(usize, f64)>> = BTreeMap::new();
         for (member, &index) in members.iter().enumerate() {
@@ -77,11 +78,11 @@ impl<'a> RacingField<'a> {
                 stages.entry(stage).or_default().push((member, value));
             }
         }
-        for entries in stages.values_mut() {
-            let values: Vec<f64> = entries.iter().map(|&(_, value)| value).collect();
-            for ((_, score), rank) in entries.iter_mut().zip(ranks(&values)) {
-                *score = Normal::standard().inverse_cdf((rank - 0.5) / values.len() as f64);
-            }
+        let values =
+            |entries: &Vec<(usize, f64)>| entries.iter().map(|&(_, value)| value).collect();
+        let scores = scores(&stages.values().map(values).collect::<Vec<_>>());
+        for ((_, value), score) in stages.values_mut().flatten().zip(scores) {
+            *value = score;
         }
 
         let mut ratings = vec![0.0; members.len()];
@@ -104,6 +105,49 @@ impl<'a> RacingField<'a> {
     }
 }
 
+/// Each value's score, stage after stage, with a mean of 0 in each. It is the logarithm of its excess plus
+/// the usual excess, so that a few very bad settings do not hide how the good ones differ.
+fn scores(stages: &[Vec<f64>]) -> Vec<f64> {
+    let excesses: Vec<Vec<f64>> = stages.iter().map(|values| excesses(values)).collect();
+    let usual = median_above_zero(excesses.iter().flatten().copied());
+
+    let mut scores = Vec::new();
+    for stage in excesses {
+        let score = |excess: &f64| (excess + usual).ln();
+        let mean = stage.iter().map(score).sum::<f64>() / stage.len() as f64;
+        scores.extend(stage.iter().map(|excess| score(excess) - mean));
+    }
+    scores
+}
+
+/// How far each of one stage's values is above the least: ln(1 + difference / the median size of a value).
+/// That is nearly the relative difference where it is small, and serves zeros and negative values too.
+pub(super) fn excesses(values: &[f64]) -> Vec<f64> {
+    let finite = || values.iter().copied().filter(|&value| value != FAILED);
+    let least = finite().fold(FAILED, f64::min);
+    let size = median_above_zero(finite().map(f64::abs));
+    let excess = |value: f64| ((value - least) / size).min(f64::MAX).ln_1p();
+
+    let of_failure = finite().map(excess).fold(0.0, f64::max) + FAILURE_EXCESS;
+    values
+        .iter()
+        .map(|&value| {
+            if value == FAILED {
+                of_failure
+            } else {
+                excess(value)
+            }
+        })
+        .collect()
+}
+
+/// It is 1 if there is no such value.
+fn median_above_zero(values: impl Iterator<Item = f64>) -> f64 {
+    let mut positive: Vec<f64> = values.filter(|&value| value > 0.0).collect();
+    positive.sort_by(f64::total_cmp);
+    positive.get(positive.len() / 2).copied().unwrap_or(1.0)
+}
+
 /// Ranks from 1, where ties share their mean rank.
 pub(super) fn ranks(values: &[f64]) -> Vec<f64> {
     let rank = |value: &f64| {
@@ -112,4 +156,24 @@ pub(super) fn ranks(values: &[f64]) -> Vec<f64> {
         below as f64 + (equal + 1) as f64 / 2.0
     };
     values.iter().map(rank).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn excesses_keep_the_order_at_any_scale_and_put_a_failure_last() {
+        for values in [
+            [3.0, 1.0, 2.0, FAILED],
+            [0.0, -8.0, -1.0, FAILED],
+            [5.0, 0.0, 0.0, FAILED],
+        ] {
+            let own = excesses(&values);
+            assert_eq!(ranks(&own), ranks(&values));
+            assert_eq!(excesses(&values.map(|value| 1024.0 * value)), own);
+        }
+        assert_eq!(excesses(&[0.0, 0.0]), [0.0, 0.0]);
+        assert_eq!(ranks(&excesses(&[FAILED, FAILED])), [1.5, 1.5]);
+    }
 }

@@ -6,15 +6,17 @@ use std::cmp::Ordering;
 
 use rand::seq::SliceRandom;
 
-use super::field::{FAILED, RacingField, ranks};
+use super::field::{FAILED, RacingField, excesses, ranks};
 use crate::model::Random;
 use crate::stats::signed_rank::signed_rank;
 use crate::store::TrialKey;
 
-/// Race r has this many stages, and that many more for each r. Later races hold closer rivals, and
+/// Each race has this many stages more than the one before, starting from that many. Later races hold closer rivals, and
 /// fresh stages keep a survivor from living on the luck of its old ones.
-const BASE_STAGES: usize = 6;
 const NEW_STAGES: usize = 2;
+const BASE_STAGES: usize = 6;
+/// A long race grows by one stage in so many, so that even a huge budget makes few races.
+const GROWTH_DIVISOR: usize = 20;
 /// The entrants are judged after this many stages, and then after as many more or half as many again.
 const FIRST_LEG: usize = 2;
 /// After s stages one challenger in s may stay, but never fewer than this for that reason alone.
@@ -41,6 +43,8 @@ pub(super) struct Race {
 struct Placing {
     configuration: usize,
     failures: usize,
+    /// The sum over the stages. Unlike ranks, it shows a rare but large loss.
+    excess: f64,
     ranks: Vec<f64>,
 }
 
@@ -52,7 +56,8 @@ impl Race {
         challengers: &[usize],
         random: &mut Random,
     ) -> Self {
-        let mut stages: Vec<usize> = (0..BASE_STAGES + NEW_STAGES * number).rev().collect();
+        let grown = |count: usize, _| count + NEW_STAGES.max(count / GROWTH_DIVISOR);
+        let mut stages: Vec<usize> = (0..(0..number).fold(BASE_STAGES, grown)).rev().collect();
         stages[NEW_STAGES..].shuffle(random);
         Self {
             number,
@@ -141,6 +146,7 @@ impl Race {
         let start = |&configuration: &usize| Placing {
             configuration,
             failures: 0,
+            excess: 0.0,
             ranks: Vec::new(),
         };
         let mut placings: Vec<Placing> = self.alive.iter().map(start).collect();
@@ -149,19 +155,20 @@ impl Race {
                 .keys(stage)
                 .map(|key| field.value(key).unwrap_or(FAILED))
                 .collect();
-            for ((placing, rank), &value) in placings.iter_mut().zip(ranks(&values)).zip(&values) {
-                placing.ranks.push(rank);
-                placing.failures += usize::from(value == FAILED);
+            let ranks = ranks(&values);
+            let excesses = excesses(&values);
+            for (index, placing) in placings.iter_mut().enumerate() {
+                placing.failures += usize::from(values[index] == FAILED);
+                placing.excess += excesses[index];
+                placing.ranks.push(ranks[index]);
             }
         }
 
-        // Twice a sum of ranks is whole.
-        placings.sort_by_cached_key(|it| {
-            (
-                it.failures,
-                (2.0 * it.ranks.iter().sum::<f64>()) as u64,
-                it.configuration,
-            )
+        placings.sort_by(|one, other| {
+            let by_failures = one.failures.cmp(&other.failures);
+            by_failures
+                .then(one.excess.total_cmp(&other.excess))
+                .then(one.configuration.cmp(&other.configuration))
         });
         placings
     }
