@@ -9,7 +9,7 @@ use crate::plan::{Plan, Reference, Solver};
 use crate::report::verdict::verdicts;
 use crate::report::{Filter, Format, Measure, Output, Selection};
 use crate::store::Store;
-use crate::study::versions::changes::changes;
+use crate::study::versions::changes;
 
 /// Show what has changed between two versions or solvers, and whether the second is better
 #[derive(clap::Args)]
@@ -85,10 +85,15 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
         let mut lines = Vec::new();
         let mut files_shown = HashSet::new();
         let mut outputs = Vec::new();
-        for [old, new] in pairs(&plan, arguments)? {
+        let pairs = pairs(&plan, arguments)?;
+        for &[old, new] in &pairs {
+            if pairs.len() > 1 {
+                lines.push(format!("{} -> {}", old.name, new.name));
+            }
+            lines.extend(changes::of_settings(old, new)?);
             // A grid's members share their files, whose changes are then shown once.
             if files_shown.insert([old, new].map(|it| &it.version.files_hash)) {
-                lines.extend(changes(store, old, new)?);
+                lines.extend(changes::of_files(store, old, new)?);
             }
 
             let filter = Filter {

@@ -146,3 +146,21 @@ fn diff_takes_a_whole_grid_and_shows_its_edit_once() {
         ["mine(heat=1)@1", "mine(heat=2)@1"]
     );
 }
+
+#[test]
+fn diff_shows_the_settings_of_each_solver_that_fits() {
+    let folder = Folder::new();
+    for value in [1, 3] {
+        let study = format!(
+            "noise = []\n[[instances]]\nsizes = [6]\nper_cell = 1\n\
+             [[solvers]]\nname = 'xa'\nkind = 'ad'\niterations = {value}\n\
+             [[solvers]]\nname = 'xb'\nkind = 'atc'\nk = {value}.0"
+        );
+        folder.write("study.toml", study);
+        folder.ok("reproduce study.toml --new-version");
+    }
+    folder
+        .run("diff x*")
+        .exits(0)
+        .says(&["iterations: 1 -> 3", "xb@1 -> xb", "k: 1.0 -> 3.0"]);
+}

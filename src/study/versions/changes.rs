@@ -16,8 +16,8 @@ use crate::store::{KeptFile, Store};
 const DIFF_PATIENCE: Duration = Duration::from_secs(2);
 
 /// Lines for a person to read.
-pub(crate) fn changes(store: &mut Store, old: &Solver, new: &Solver) -> Result<Vec<String>> {
-    let mut lines = settings(old, new)?;
+pub(crate) fn of_files(store: &mut Store, old: &Solver, new: &Solver) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
     if old.version.files_hash == new.version.files_hash {
         lines.extend(
             old.version
@@ -48,7 +48,7 @@ pub(crate) fn changes(store: &mut Store, old: &Solver, new: &Solver) -> Result<V
     Ok(lines)
 }
 
-fn settings(old: &Solver, new: &Solver) -> Result<Vec<String>> {
+pub(crate) fn of_settings(old: &Solver, new: &Solver) -> Result<Vec<String>> {
     let [before, after] = [flat_settings(old)?, flat_settings(new)?];
     let keys: BTreeSet<&String> = before.keys().chain(after.keys()).collect();
     let shown = |value: Option<&Value>| value.map_or("not set".into(), Value::to_string);
