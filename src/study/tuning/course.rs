@@ -129,18 +129,7 @@ fn run_races(
                     _ => promising(field, &survivors, &mut random),
                 };
                 let store = track.log.writer.open()?;
-                let mut challengers = Vec::new();
-                for setting in settings {
-                    let index = field.enter(setting);
-                    if !survivors.contains(&index) && !challengers.contains(&index) {
-                        store.add_configuration(
-                            tuning.id,
-                            index,
-                            &field.configurations[index].setting,
-                        )?;
-                        challengers.push(index);
-                    }
-                }
+                let challengers = enter_challengers(store, tuning, field, settings, &survivors)?;
                 store.begin_race(tuning.id, number, &challengers)?;
                 challengers
             }
@@ -172,6 +161,25 @@ fn run_races(
         }
     }
     Ok(survivors[0])
+}
+
+/// A setting that has survived, or that is proposed twice, enters once.
+fn enter_challengers(
+    store: &mut Store,
+    tuning: &StoredTuning,
+    field: &mut RacingField<'_>,
+    settings: Vec<Setting>,
+    survivors: &[usize],
+) -> Result<Vec<usize>> {
+    let mut challengers = Vec::new();
+    for setting in settings {
+        let index = field.enter(setting);
+        if !survivors.contains(&index) && !challengers.contains(&index) {
+            store.add_configuration(tuning.id, index, &field.configurations[index].setting)?;
+            challengers.push(index);
+        }
+    }
+    Ok(challengers)
 }
 
 struct Crowning {

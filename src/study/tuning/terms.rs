@@ -240,7 +240,6 @@ fn continued(
             count(trials, "run")
         ));
     }
-    stored.is_finished &= budget <= trials;
     stored.budget = budget.max(trials);
     Ok(stored)
 }
