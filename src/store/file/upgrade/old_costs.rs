@@ -29,9 +29,11 @@ const DRAWS: &str = "
 /// `?3` lists [draw, late jobs, the start deviation's digits, its power of two]. SQLite does not always
 /// read a decimal as the nearest double, but it multiplies those two exactly.
 const FILL: &str = "
-    UPDATE draw_costs
-    SET late_jobs = coalesce(late_jobs, value ->> 1), start_deviation = (value ->> 2) * pow(2, value ->> 3)
-    FROM json_each(?3) WHERE run_id = ?1 AND noise_id = ?2 AND draw = value ->> 0";
+    WITH found AS MATERIALIZED (
+        SELECT value ->> 0 AS number, value ->> 1 AS late, (value ->> 2) * pow(2, value ->> 3) AS deviation FROM json_each(?3)
+    )
+    UPDATE draw_costs SET late_jobs = coalesce(late_jobs, late), start_deviation = deviation
+    FROM found WHERE run_id = ?1 AND noise_id = ?2 AND draw = number";
 
 #[derive(FromRow)]
 struct OldInstanceRow {
