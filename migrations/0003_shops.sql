@@ -206,6 +206,65 @@ INSERT INTO warm_references (run_id, noise_id, draw, cost, sequence)
 SELECT run_id, noise_id, draw, cost, sequence FROM old_warm_references;
 DROP TABLE old_warm_references;
 
+-- Sums over the draws, which spare the reports from reading them. A row is kept once all of a noise's draws are scored, and
+-- is deleted when one of them changes. The views compute whatever has no row, so a missing row costs only time. --------
+
+CREATE TABLE cost_sums (
+    run_id          INTEGER NOT NULL REFERENCES run_records ON DELETE CASCADE,
+    noise_id        INTEGER NOT NULL REFERENCES noises ON DELETE CASCADE,
+    mean            REAL    NOT NULL,
+    p95             REAL    NOT NULL,
+    cvar95          REAL    NOT NULL,
+    worst           REAL    NOT NULL,
+    late_jobs       REAL,
+    start_deviation REAL,
+    PRIMARY KEY (run_id, noise_id)
+) WITHOUT ROWID;
+
+CREATE TABLE error_sums (
+    run_id               INTEGER NOT NULL REFERENCES run_records ON DELETE CASCADE,
+    noise_id             INTEGER NOT NULL REFERENCES noises ON DELETE CASCADE,
+    reference            TEXT    NOT NULL,
+    delta                REAL,
+    mean_square          REAL,
+    undefined            INTEGER NOT NULL,
+    negative             INTEGER NOT NULL,
+    total_cost           REAL    NOT NULL,
+    total_reference_cost REAL    NOT NULL,
+    worst                REAL,  -- the largest error. The next three are of the first draw that has it
+    worst_draw           INTEGER,
+    worst_cost           REAL,
+    worst_reference_cost REAL,
+    PRIMARY KEY (run_id, noise_id, reference)
+) WITHOUT ROWID;
+
+CREATE TRIGGER sums_of_changed_noise AFTER UPDATE OF draws ON noises WHEN old.draws <> new.draws BEGIN
+    DELETE FROM cost_sums WHERE noise_id = old.noise_id;
+    DELETE FROM error_sums WHERE noise_id = old.noise_id;
+END;
+CREATE TRIGGER sums_of_changed_cost AFTER UPDATE ON draw_costs BEGIN
+    DELETE FROM cost_sums WHERE run_id = old.run_id AND noise_id = old.noise_id;
+    DELETE FROM error_sums WHERE run_id = old.run_id AND noise_id = old.noise_id;
+END;
+CREATE TRIGGER sums_of_deleted_cost AFTER DELETE ON draw_costs BEGIN
+    DELETE FROM cost_sums WHERE run_id = old.run_id AND noise_id = old.noise_id;
+    DELETE FROM error_sums WHERE run_id = old.run_id AND noise_id = old.noise_id;
+END;
+CREATE TRIGGER sums_of_changed_warm_reference AFTER UPDATE ON warm_references BEGIN
+    DELETE FROM error_sums WHERE run_id = old.run_id AND noise_id = old.noise_id AND reference = 'warm';
+END;
+CREATE TRIGGER sums_of_deleted_warm_reference AFTER DELETE ON warm_references BEGIN
+    DELETE FROM error_sums WHERE run_id = old.run_id AND noise_id = old.noise_id AND reference = 'warm';
+END;
+CREATE TRIGGER sums_of_changed_shared_reference AFTER UPDATE ON shared_references BEGIN
+    DELETE FROM error_sums WHERE run_id IN (SELECT run_id FROM run_records WHERE instance_id = old.instance_id)
+                             AND noise_id = old.noise_id AND reference = old.reference;
+END;
+CREATE TRIGGER sums_of_deleted_shared_reference AFTER DELETE ON shared_references BEGIN
+    DELETE FROM error_sums WHERE run_id IN (SELECT run_id FROM run_records WHERE instance_id = old.instance_id)
+                             AND noise_id = old.noise_id AND reference = old.reference;
+END;
+
 -- The views that users query -----------------------------------------------------------------------------------------
 
 DROP VIEW instances;
@@ -295,6 +354,15 @@ SELECT solver_id, instance_set_id, repeats FROM solvers CROSS JOIN instance_sets
 WHERE version_of IS NULL AND kind <> 'recorded'
   AND (on_sets IS NULL OR instance_set IN (SELECT value FROM json_each(on_sets)));
 
+-- How many of a noise's draws have a cost of the run, and how many a warm reference.
+CREATE VIEW scored_draws AS
+SELECT r.run_id, z.noise_id, z.draws,
+       coalesce((SELECT z.draws FROM cost_sums s WHERE s.run_id = r.run_id AND s.noise_id = z.noise_id),
+                (SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id AND c.noise_id = z.noise_id)) AS costs,
+       coalesce((SELECT z.draws FROM error_sums s WHERE s.run_id = r.run_id AND s.noise_id = z.noise_id AND s.reference = 'warm'),
+                (SELECT count(*) FROM warm_references w WHERE w.run_id = r.run_id AND w.noise_id = z.noise_id)) AS warm
+FROM run_records r CROSS JOIN noises z;
+
 -- Recorded runs are planned as far as they exist, and kept versions do not count.
 DROP VIEW pending_work;
 CREATE VIEW pending_work AS
@@ -312,8 +380,8 @@ FROM (
            (SELECT count(*) FROM reference_kinds WHERE reference <> 'warm') AS shared,
            count(r.run_id) AS stored_runs,
            count(CASE WHEN r.status <> 'ok' THEN 1 END) AS failed_runs,
-           sum((SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id)) AS stored_costs,
-           sum((SELECT count(*) FROM warm_references w WHERE w.run_id = r.run_id)) AS stored_warm,
+           sum((SELECT coalesce(sum(d.costs), 0) FROM scored_draws d WHERE d.run_id = r.run_id)) AS stored_costs,
+           sum((SELECT coalesce(sum(d.warm), 0) FROM scored_draws d WHERE d.run_id = r.run_id)) AS stored_warm,
            (SELECT count(*) FROM shared_references s WHERE s.instance_id = i.instance_id) AS stored_shared
     FROM instance_records i
     LEFT JOIN (SELECT instance_set_id, sum(repeats) AS repeats FROM planned_repeats GROUP BY 1) p USING (instance_set_id)
@@ -364,74 +432,78 @@ FROM (
 )
 WHERE reference_cost IS NOT NULL;
 
+-- A run's errors over the draws that are scored so far, where `error_sums` has no row.
+-- Beside max(), SQLite takes the bare columns from the row of the maximum.
+CREATE VIEW unsummed_errors AS
+SELECT e.run_id, e.noise, e.reference, count(*) AS scored, avg(error) AS delta, avg(error * error) AS mean_square,
+       count(*) - count(error) AS undefined, count(*) FILTER (WHERE cost < reference_cost) AS negative,
+       sum(cost) AS total_cost, sum(reference_cost) AS total_reference_cost,
+       max(error) AS worst, draw AS worst_draw, cost AS worst_cost, reference_cost AS worst_reference_cost
+FROM errors e
+WHERE NOT EXISTS (SELECT 1 FROM noises z CROSS JOIN error_sums s ON s.noise_id = z.noise_id
+                  WHERE z.noise = e.noise AND s.run_id = e.run_id AND s.reference = e.reference)
+GROUP BY e.run_id, e.noise, e.reference;
+
+-- Each run's errors under each noise and reference, over the `scored` draws.
+CREATE VIEW run_errors AS
+SELECT s.run_id, r.instance_id, r.solver_id, r.repeat, z.noise_id, z.noise, s.reference, z.draws AS scored, true AS is_whole,
+       s.delta, s.mean_square, s.undefined, s.negative, s.total_cost, s.total_reference_cost,
+       s.worst, s.worst_draw, s.worst_cost, s.worst_reference_cost
+FROM error_sums s CROSS JOIN run_records r USING (run_id) CROSS JOIN noises z USING (noise_id)
+UNION ALL
+SELECT s.run_id, r.instance_id, r.solver_id, r.repeat, z.noise_id, z.noise, s.reference, s.scored, s.scored = z.draws,
+       s.delta, s.mean_square, s.undefined, s.negative, s.total_cost, s.total_reference_cost,
+       s.worst, s.worst_draw, s.worst_cost, s.worst_reference_cost
+FROM unsummed_errors s CROSS JOIN run_records r USING (run_id) CROSS JOIN noises z USING (noise);
+
 -- `delta` is the paper's Δ: the mean error over the draws, then over the repeats. NULL if no error is defined.
--- The repeats are folded by a window, through which SQLite passes a filter on the reference; a GROUP BY stops it.
 DROP VIEW instance_errors;
 CREATE VIEW instance_errors AS
 SELECT instance_id, instance_set, instance, n, tf, rdd, solver, noise, reference,
        delta, mean_square, runs, draws, undefined, total_cost, total_reference_cost, negative
 FROM (
-    SELECT instance_id, solver, noise, reference, row_number() OVER repeats AS place,
-           avg(delta) OVER repeats AS delta, avg(mean_square) OVER repeats AS mean_square, count(*) OVER repeats AS runs,
-           sum(draws) OVER repeats AS draws, sum(undefined) OVER repeats AS undefined,
-           sum(cost) OVER repeats AS total_cost, sum(reference_cost) OVER repeats AS total_reference_cost,
-           sum(negative) OVER repeats AS negative
-    FROM (
-        SELECT instance_id, solver, noise, reference, avg(error) AS delta, avg(error * error) AS mean_square,
-               count(*) AS draws, count(*) - count(error) AS undefined, sum(cost) AS cost,
-               sum(reference_cost) AS reference_cost, count(*) FILTER (WHERE cost < reference_cost) AS negative
-        FROM errors
-        GROUP BY run_id, noise, reference
-    )
-    WINDOW repeats AS (PARTITION BY instance_id, solver, noise, reference)
-) CROSS JOIN instances USING (instance_id)
-WHERE place = 1;
+    SELECT instance_id, solver_id, noise, reference, avg(delta) AS delta, avg(mean_square) AS mean_square, count(*) AS runs,
+           sum(scored) AS draws, sum(undefined) AS undefined, sum(total_cost) AS total_cost,
+           sum(total_reference_cost) AS total_reference_cost, sum(negative) AS negative
+    FROM run_errors GROUP BY instance_id, solver_id, noise, reference
+) CROSS JOIN instances USING (instance_id) CROSS JOIN solvers USING (solver_id);
 
--- A run's figures over all the draws of a noise, once each is scored. `p95` is the least cost that 95% of the draws do not
--- exceed, and `cvar95` the mean of the worst 5% of the probability, in which the draw on the edge counts in part.
--- `worse` counts the run's draws that cost more than `cost`.
-CREATE VIEW run_risks AS
+-- A run's costs over all the draws of a noise, once each is scored, where `cost_sums` has no row. `p95` is the least cost that
+-- 95% of the draws do not exceed, and `cvar95` the mean of the worst 5% of the probability, in which the draw on the edge
+-- counts in part. `worse` counts the run's draws that cost more than `cost`.
+CREATE VIEW unsummed_costs AS
 SELECT run_id, noise_id, sum(cost * times) / total AS mean, min(cost) FILTER (WHERE 20 * worse <= total) AS p95,
        sum(cost * max(min(times, max(total / 20.0, 1) - worse), 0)) / max(total / 20.0, 1) AS cvar95,
        max(cost) AS worst, 1.0 * sum(late_jobs) / total AS late_jobs, sum(start_deviation) / total AS start_deviation
 FROM (
-    SELECT *, sum(times) OVER (of_run ORDER BY cost DESC) - times AS worse, sum(times) OVER of_run AS total
+    SELECT *, sum(times) OVER (PARTITION BY run_id, noise_id ORDER BY cost DESC) - times AS worse
     FROM (
-        SELECT run_id, noise_id, cost, count(*) AS times, sum(late_jobs) AS late_jobs, sum(start_deviation) AS start_deviation
-        FROM draw_costs GROUP BY run_id, noise_id, cost
+        SELECT r.run_id, z.noise_id, z.draws AS total, c.cost, count(*) AS times, sum(c.late_jobs) AS late_jobs,
+               sum(c.start_deviation) AS start_deviation
+        FROM run_records r CROSS JOIN noises z
+        CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id
+        WHERE NOT EXISTS (SELECT 1 FROM cost_sums s WHERE s.run_id = r.run_id AND s.noise_id = z.noise_id)
+        GROUP BY r.run_id, z.noise_id, c.cost
     )
-    WINDOW of_run AS (PARTITION BY run_id, noise_id)
-) JOIN noises USING (noise_id)
-WHERE total = draws
-GROUP BY run_id, noise_id;
+)
+GROUP BY run_id, noise_id HAVING sum(times) = total;
+
+CREATE VIEW run_risks AS
+SELECT run_id, noise_id, mean, p95, cvar95, worst, late_jobs, start_deviation FROM cost_sums
+UNION ALL
+SELECT run_id, noise_id, mean, p95, cvar95, worst, late_jobs, start_deviation FROM unsummed_costs;
 
 -- What the reports can judge a successful run by. It has a delta once all its draws are scored, and that is
--- NULL if no error is defined. These joins take half as long as `errors`, which serves every reference at once.
--- NOT INDEXED keeps SQLite to the primary keys, where it would build a far worse index of its own.
+-- NULL if no error is defined.
 DROP VIEW run_measures;
 CREATE VIEW run_measures AS
-SELECT r.instance_id, r.solver_id, 'delta' AS measure, z.noise, k.reference,
-       avg(coalesce((c.cost - s.cost) / abs(s.cost), CASE WHEN c.cost = 0 THEN 0.0 END)) AS value
-FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k
-CROSS JOIN shared_references s NOT INDEXED
-        ON s.instance_id = r.instance_id AND s.noise_id = z.noise_id AND s.reference = +k.reference
-CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = s.draw
-GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
+SELECT instance_id, solver_id, 'delta' AS measure, noise, reference, delta AS value FROM run_errors WHERE is_whole
 UNION ALL
-SELECT r.instance_id, r.solver_id, 'delta', z.noise, k.reference,
-       avg(coalesce((c.cost - w.cost) / abs(w.cost), CASE WHEN c.cost = 0 THEN 0.0 END))
-FROM run_records r CROSS JOIN noises z CROSS JOIN reference_kinds k ON k.reference LIKE 'warm'
-CROSS JOIN warm_references w NOT INDEXED ON w.run_id = r.run_id AND w.noise_id = z.noise_id
-CROSS JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id AND c.draw = w.draw
-GROUP BY r.run_id, z.noise, k.reference HAVING count(*) = z.draws
+SELECT instance_id, solver_id, 'realised_cost', noise, NULL, mean
+FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)
 UNION ALL
-SELECT instance_id, solver_id, 'realised_cost', noise, NULL, avg(c.cost)
-FROM draw_costs c CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)
-GROUP BY c.run_id, c.noise_id HAVING count(*) = draws
-UNION ALL
-SELECT instance_id, solver_id, 'start_deviation', noise, NULL, avg(start_deviation)
-FROM draw_costs c CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)
-GROUP BY c.run_id, c.noise_id HAVING count(*) = draws
+SELECT instance_id, solver_id, 'start_deviation', noise, NULL, start_deviation
+FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)
 UNION ALL
 SELECT instance_id, solver_id, 'p95', noise, NULL, p95
 FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id)

@@ -4,9 +4,11 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
+--   ?7 instances, as a JSON array of their ids
 WITH cells AS (
     SELECT tf, rdd, count(*) AS planned FROM instances
     WHERE tf IS NOT NULL AND (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
     GROUP BY tf, rdd
 )
 SELECT noise, reference, solver, tf, rdd, avg(delta) AS stability, count(delta) AS instances,
@@ -15,6 +17,7 @@ SELECT noise, reference, solver, tf, rdd, avg(delta) AS stability, count(delta) 
 FROM instance_errors e JOIN cells USING (tf, rdd) JOIN noises USING (noise) JOIN solvers USING (solver)
 WHERE (?1 IS NULL OR reference = ?1)
   AND (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+  AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
   AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
   AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 GROUP BY noise_id, reference, solver_id, tf, rdd

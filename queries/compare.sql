@@ -9,6 +9,7 @@
 --   ?5 the measure: delta (the mean error, and the default), realised_cost, p95, cvar95, start_deviation, cost, expected_cost,
 --      seconds or metric:NAME
 --   ?6 a baseline, which is then the `other` of every pair
+--   ?7 instances, as a JSON array of their ids
 WITH chosen AS MATERIALIZED (
     SELECT solver_id, solver, repeats FROM solvers WHERE ?4 IS NULL OR solver = ?6 OR solver IN (SELECT value FROM json_each(?4))
 ),
@@ -18,7 +19,11 @@ pairs AS MATERIALIZED (  -- a difference of two means of costs is a decimal only
            iif(?5 = 'cost' AND a.repeats * b.repeats > 1, 1 + length(a.repeats * b.repeats), 0) AS lost_places
     FROM chosen a JOIN chosen b ON iif(?6 IS NULL, a.solver_id < b.solver_id, b.solver = ?6 AND a.solver <> ?6)
 ),
-members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
+members AS MATERIALIZED (
+    SELECT instance_id FROM instances
+    WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
+),
 contests AS (  -- only delta has a reference, and only a measure on the draws has a noise
     SELECT noise_id, noise, reference FROM noises CROSS JOIN reference_kinds
     WHERE coalesce(?5, 'delta') = 'delta' AND (?1 IS NULL OR reference = ?1)
@@ -30,17 +35,9 @@ contests AS (  -- only delta has a reference, and only a measure on the draws ha
     SELECT NULL, NULL, NULL WHERE ?5 NOT IN ('delta', 'realised_cost', 'p95', 'cvar95', 'start_deviation')
 ),
 undefined AS MATERIALIZED (  -- the draws on which a run costs something and its reference nothing
-    SELECT noise, reference, instance_id, solver_id, count(*) AS draws
-    FROM (
-        SELECT noise_id, reference, instance_id, solver_id, run_id, draw
-        FROM shared_references s CROSS JOIN run_records USING (instance_id)
-        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND s.cost = 0
-        UNION ALL
-        SELECT noise_id, 'warm', instance_id, solver_id, run_id, draw
-        FROM warm_references w CROSS JOIN run_records USING (run_id)
-        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(?1, 'warm') = 'warm' AND w.cost = 0
-    ) CROSS JOIN draw_costs c USING (run_id, noise_id, draw) CROSS JOIN noises USING (noise_id)
-    WHERE c.cost <> 0
+    SELECT noise, reference, instance_id, solver_id, sum(undefined) AS draws
+    FROM run_errors
+    WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND undefined > 0
     GROUP BY noise, reference, instance_id, solver_id
 ),
 measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
@@ -48,7 +45,7 @@ measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie howev
            CASE measure WHEN 'expected_cost' THEN CAST(printf('%.10e', avg(value)) AS REAL)
                         ELSE iif(min(value) = max(value), min(value), avg(value)) END AS value
     FROM run_measures CROSS JOIN chosen USING (solver_id)
-    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND (?2 IS NULL OR instance_id IN members)
+    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND instance_id IN members
     GROUP BY noise, reference, instance_id, solver_id
     HAVING count(*) = repeats
     UNION ALL  -- by time, failing is worse than the instance's longest run, by the share of the repeats that failed
@@ -64,26 +61,29 @@ finished AS MATERIALIZED (  -- `value` is NULL where every draw is undefined. A 
            min(14 - coalesce(floor(log10(abs(value))), -16), iif(coalesce(?5, 'delta') = 'delta', 12, 30)) AS places
     FROM measured m LEFT JOIN undefined u USING (noise, reference, instance_id, solver_id)
 ),
-differences AS (
-    SELECT a.noise, a.reference, first, second, a.undefined + b.undefined AS undefined, a.has_failed OR b.has_failed AS has_failed,
-           iif(a.value = b.value, 0.0, round((a.value - b.value) * whole, min(a.places, b.places) - lost_places) / whole) AS difference
-    FROM finished a CROSS JOIN pairs ON first = a.solver_id
-    CROSS JOIN finished b ON b.solver_id = second AND b.instance_id = a.instance_id
-                         AND b.noise IS a.noise AND b.reference IS a.reference
+contested AS MATERIALIZED (  -- each pair under each noise and reference, with a number to group by
+    SELECT row_number() OVER () AS pair, * FROM contests CROSS JOIN pairs
 ),
-totals AS (
-    SELECT noise, reference, first, second, count(*) AS both_finished, count(difference) AS instances,
+totals AS (  -- LIMIT keeps SQLite from working each difference out anew for every sum
+    SELECT pair, count(*) AS both_finished, count(difference) AS instances,
            sum(difference < 0) AS wins, sum(difference = 0) AS ties, sum(difference > 0) AS losses,
            avg(difference) AS mean_difference, json_group_array(difference) FILTER (WHERE difference NOTNULL) AS differences,
            sum(undefined) AS undefined_draws, sum(has_failed) AS with_failures
-    FROM differences
-    GROUP BY noise, reference, first, second
+    FROM (
+        SELECT pair, a.undefined + b.undefined AS undefined, a.has_failed OR b.has_failed AS has_failed,
+               iif(a.value = b.value, 0.0, round((a.value - b.value) * whole, min(a.places, b.places) - lost_places) / whole) AS difference
+        FROM contested p
+        CROSS JOIN finished a ON a.solver_id = first AND a.noise IS p.noise AND a.reference IS p.reference
+        CROSS JOIN finished b ON b.solver_id = second AND b.instance_id = a.instance_id
+                             AND b.noise IS p.noise AND b.reference IS p.reference
+        LIMIT -1
+    )
+    GROUP BY pair
 )
 SELECT c.noise, c.reference, solver, other, coalesce(instances, 0) AS instances, coalesce(wins, 0) AS wins,
        coalesce(ties, 0) AS ties, coalesce(losses, 0) AS losses, mean_difference, differences,
        (SELECT count(*) FROM members) - coalesce(both_finished, 0) AS unfinished,
        coalesce(both_finished - instances, 0) AS undefined_instances, coalesce(undefined_draws, 0) AS undefined_draws,
        coalesce(with_failures, 0) AS with_failures
-FROM contests c CROSS JOIN pairs p
-LEFT JOIN totals t ON (t.noise, t.reference, t.first, t.second) IS (c.noise, c.reference, p.first, p.second)
-ORDER BY noise_id, instr('cold warm optimum best', c.reference), p.first, p.second;
+FROM contested c LEFT JOIN totals USING (pair)
+ORDER BY noise_id, instr('cold warm optimum best', c.reference), first, second;

@@ -2,7 +2,12 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH chosen AS MATERIALIZED (SELECT instance_id, n FROM instances WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))),
+--   ?7 instances, as a JSON array of their ids
+WITH chosen AS MATERIALIZED (
+    SELECT instance_id, n FROM instances
+    WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
+),
 steps AS (
     SELECT solver, n, iteration, objective - lag(objective, 1, 0) OVER (PARTITION BY run_id ORDER BY iteration) AS change
     FROM runs JOIN traces USING (run_id)

@@ -3,6 +3,7 @@
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
 --   ?5 the measure, as in compare.sql    ?6 the baseline, by default the first solver
+--   ?7 instances, as a JSON array of their ids
 WITH baseline AS (SELECT coalesce(?6, (SELECT solver FROM solvers ORDER BY solver_id LIMIT 1)) AS solver),
 chosen AS MATERIALIZED (
     SELECT solver_id, solver, repeats FROM solvers
@@ -22,6 +23,7 @@ differences AS (
     WHERE b.solver IN baseline AND a.noise IS b.noise AND a.reference IS b.reference
       AND abs(a.value - b.value) > 1e-12 * abs(b.value)
       AND (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 )
 SELECT noise, reference, solver, instance, before, after, difference
 FROM (SELECT *, row_number() OVER (PARTITION BY noise, reference, solver, difference < 0 ORDER BY abs(difference) DESC, instance) AS place

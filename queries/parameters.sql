@@ -7,6 +7,7 @@
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
 --   ?5 the measure, as in compare.sql
+--   ?7 instances, as a JSON array of their ids
 WITH chosen AS MATERIALIZED (
     SELECT solver_id, repeats, grid AS family, grid_values, count(*) OVER (PARTITION BY grid) AS members
     FROM solvers WHERE grid NOTNULL AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
@@ -18,6 +19,7 @@ runs AS (
     WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND solver_id IN (SELECT solver_id FROM chosen)
       AND (?3 IS NULL OR noise IS NULL OR noise IN (SELECT value FROM json_each(?3)))
       AND (?2 IS NULL OR instance_id IN (SELECT instance_id FROM instances JOIN json_each(?2) ON value = instance_set))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 ),
 measured AS (
     SELECT noise, reference, instance_id, solver_id, family, grid_values, members, min(mean) AS mean,

@@ -4,12 +4,14 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
+--   ?7 instances, as a JSON array of their ids
 WITH chosen AS MATERIALIZED (
     SELECT run_id, solver, cost, seconds, json_extract(definition, '$.model') IS NULL AS traces_cost, best,
            count(*) OVER (PARTITION BY solver) AS runs
     FROM runs JOIN solvers USING (solver)
     JOIN (SELECT instance_id, min(cost) AS best FROM runs GROUP BY instance_id) USING (instance_id)
     WHERE (?2 IS NULL OR instance_id IN (SELECT instance_id FROM instances JOIN json_each(?2) ON value = instance_set))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
       AND seconds NOTNULL AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 ),
 answers AS (

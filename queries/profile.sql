@@ -4,19 +4,25 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
-WITH members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
+--   ?7 instances, as a JSON array of their ids
+WITH members AS MATERIALIZED (
+    SELECT instance_id FROM instances
+    WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
+),
 begun AS MATERIALIZED (
     SELECT solver_id, solver, repeats FROM solvers
     WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
       AND solver_id IN (SELECT solver_id FROM run_records WHERE instance_id IN members)
 ),
+realised AS MATERIALIZED (SELECT run_id, noise_id, mean FROM run_risks),
 means AS MATERIALIZED (  -- only where the solver has nothing pending; the cost is NULL where all its runs failed
-    SELECT instance_id, noise, solver, avg(c.cost) AS cost
+    SELECT instance_id, noise, solver, avg(mean) AS cost
     FROM run_records r CROSS JOIN begun USING (solver_id) CROSS JOIN noises z
-    LEFT JOIN draw_costs c NOT INDEXED ON c.run_id = r.run_id AND c.noise_id = z.noise_id
+    LEFT JOIN realised c ON c.run_id = r.run_id AND c.noise_id = z.noise_id
     WHERE instance_id IN members AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
     GROUP BY instance_id, noise, solver
-    HAVING count(c.cost) + draws * count(*) FILTER (WHERE status <> 'ok') = repeats * draws
+    HAVING count(mean) + count(*) FILTER (WHERE status <> 'ok') = repeats
 ),
 settled AS MATERIALIZED (
     SELECT instance_id, noise, min(cost) AS best FROM means GROUP BY instance_id, noise

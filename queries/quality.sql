@@ -9,9 +9,11 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
+--   ?7 instances, as a JSON array of their ids
 WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
     SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
 best AS MATERIALIZED (
@@ -26,14 +28,7 @@ bases AS (
     JOIN members USING (instance_id) GROUP BY solver, size
 ),
 realised AS MATERIALIZED (
-    -- The 95th percentile is the least cost that 95% of a run's draws do not exceed.
-    SELECT run_id, noise, sum(cost * times) / sum(times) AS mean_cost, min(cost) FILTER (WHERE 100 * reached >= 95 * total) AS p95
-    FROM (
-        SELECT *, sum(times) OVER (of_run ORDER BY cost) AS reached, sum(times) OVER of_run AS total
-        FROM (SELECT run_id, noise, cost, count(*) AS times FROM costs GROUP BY run_id, noise, cost)
-        WINDOW of_run AS (PARTITION BY run_id, noise)
-    )
-    GROUP BY run_id, noise
+    SELECT run_id, noise_id, mean AS mean_cost, p95 FROM run_risks
 ),
 chosen AS (SELECT noise_id, noise FROM (SELECT 1) LEFT JOIN noises ON (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))),
 totals AS (
@@ -47,7 +42,7 @@ totals AS (
            sum(cost < published - 1e-9 * abs(published)) AS below_published, sum(cost <= least_cost) AS cost_proved
     FROM runs r JOIN members USING (instance_id) JOIN best USING (instance_id) JOIN units USING (instance_id)
     CROSS JOIN chosen z
-    LEFT JOIN realised ON (realised.run_id, realised.noise) = (r.run_id, z.noise)
+    LEFT JOIN realised ON (realised.run_id, realised.noise_id) = (r.run_id, z.noise_id)
     WHERE status = 'ok'
     GROUP BY z.noise_id, size, solver
 )

@@ -9,8 +9,13 @@
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
 --   ?5 the measure: delta (the mean error, and the default), realised_cost, p95, cvar95, start_deviation, cost, expected_cost,
 --      seconds or metric:NAME
+--   ?7 instances, as a JSON array of their ids
 WITH chosen AS MATERIALIZED (SELECT solver_id, solver, repeats FROM solvers WHERE ?4 IS NULL OR solver IN (SELECT value FROM json_each(?4))),
-members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
+members AS MATERIALIZED (
+    SELECT instance_id FROM instances
+    WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
+),
 contests AS (  -- only delta has a reference, and only a measure on the draws has a noise
     SELECT noise_id, noise, reference FROM noises CROSS JOIN reference_kinds
     WHERE coalesce(?5, 'delta') = 'delta' AND (?1 IS NULL OR reference = ?1)
@@ -22,17 +27,9 @@ contests AS (  -- only delta has a reference, and only a measure on the draws ha
     SELECT NULL, NULL, NULL WHERE ?5 NOT IN ('delta', 'realised_cost', 'p95', 'cvar95', 'start_deviation')
 ),
 undefined AS MATERIALIZED (  -- the draws on which a run costs something and its reference nothing
-    SELECT noise, reference, instance_id, solver_id, count(*) AS draws
-    FROM (
-        SELECT noise_id, reference, instance_id, solver_id, run_id, draw
-        FROM shared_references s CROSS JOIN run_records USING (instance_id)
-        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND s.cost = 0
-        UNION ALL
-        SELECT noise_id, 'warm', instance_id, solver_id, run_id, draw
-        FROM warm_references w CROSS JOIN run_records USING (run_id)
-        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(?1, 'warm') = 'warm' AND w.cost = 0
-    ) CROSS JOIN draw_costs c USING (run_id, noise_id, draw) CROSS JOIN noises USING (noise_id)
-    WHERE c.cost <> 0
+    SELECT noise, reference, instance_id, solver_id, sum(undefined) AS draws
+    FROM run_errors
+    WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND undefined > 0
     GROUP BY noise, reference, instance_id, solver_id
 ),
 measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
@@ -40,7 +37,7 @@ measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie howev
            CASE measure WHEN 'expected_cost' THEN CAST(printf('%.10e', avg(value)) AS REAL)
                         ELSE iif(min(value) = max(value), min(value), avg(value)) END AS value
     FROM run_measures CROSS JOIN chosen USING (solver_id)
-    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND (?2 IS NULL OR instance_id IN members)
+    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND instance_id IN members
     GROUP BY noise, reference, instance_id, solver_id
     HAVING count(*) = repeats
     UNION ALL  -- by time, failing is worse than the instance's longest run, by the share of the repeats that failed

@@ -7,9 +7,11 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
+--   ?7 instances, as a JSON array of their ids
 WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
     SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
 of_instances AS (

@@ -6,9 +6,11 @@
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
+--   ?7 instances, as a JSON array of their ids
 WITH members AS MATERIALIZED (  -- each instance counts under its size, under 'all' and perhaps under its set
     SELECT instance_id, size FROM report_groups
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 ),
 sizes AS (SELECT size, count(*) AS planned FROM members GROUP BY size),
 chosen AS MATERIALIZED (
@@ -17,15 +19,12 @@ chosen AS MATERIALIZED (
       AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
       AND (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
 ),
-ranked AS (
-    SELECT *, row_number() OVER by_delta AS place, count(delta) OVER (PARTITION BY noise, reference, size, solver) AS defined
-    FROM chosen JOIN members USING (instance_id)
-    WINDOW by_delta AS (PARTITION BY noise, reference, size, solver ORDER BY delta NULLS LAST, instance)
+ranked AS MATERIALIZED (  -- the totals take the rows in this order
+    SELECT size, chosen.* FROM chosen JOIN members USING (instance_id) ORDER BY delta NULLS LAST, instance
 ),
 totals AS (
     SELECT noise, reference, size, solver,
            avg(delta) AS stability,
-           avg(delta) FILTER (WHERE place IN ((defined + 1) / 2, (defined + 2) / 2)) AS median,
            (sum(total_cost) - sum(total_reference_cost)) / nullif(abs(sum(total_reference_cost)), 0) AS pooled_error,
            sqrt(avg(mean_square)) AS rms_error,
            sum(undefined) AS undefined, sum(draws) AS scored, count(delta) AS instances, sum(negative) AS negative,
@@ -34,7 +33,8 @@ totals AS (
     FROM ranked
     GROUP BY noise, reference, size, solver
 )
-SELECT noise, reference, size AS n, solver, stability, deltas, median, pooled_error, rms_error,
+SELECT noise, reference, size AS n, solver, stability, deltas,
+       ((deltas ->> ((instances - 1) / 2)) + (deltas ->> (instances / 2))) / 2.0 AS median, pooled_error, rms_error,
        coalesce(undefined, 0) AS undefined, coalesce(scored, 0) AS draws, coalesce(instances, 0) AS instances,
        1.0 * coalesce(scored, 0) / (planned * repeats * noises.draws) AS coverage,
        1.0 * negative / scored AS negative_share, by_instance

@@ -6,7 +6,7 @@ WITH wanted AS MATERIALIZED (
 ),
 stored AS MATERIALIZED (
     SELECT solver_id, step_count, count(*) AS runs, sum(status = 'ok') AS done, sum(seconds) AS seconds,
-           sum((SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id)) AS scored
+           sum((SELECT sum(costs) FROM scored_draws d WHERE d.run_id = r.run_id)) AS scored
     FROM run_records r JOIN instance_records USING (instance_id)
     WHERE +solver_id IN (SELECT solver_id FROM solvers WHERE version_of IS NULL)
     GROUP BY solver_id, step_count

@@ -7,6 +7,7 @@
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
 --   ?5 the measure: delta (the mean error, and the default), realised_cost, p95, cvar95, start_deviation, cost, expected_cost,
 --      seconds or metric:NAME
+--   ?7 instances, as a JSON array of their ids
 WITH levels AS MATERIALIZED (
     SELECT noise_id, noise, noise_family AS family, each.key AS place, each.value AS parameter,
            CASE each.value WHEN 'bias' THEN bias WHEN 'correlation' THEN correlation WHEN 'cv' THEN cv
@@ -20,7 +21,11 @@ curves AS (
     FROM levels l
 ),
 chosen AS MATERIALIZED (SELECT solver_id, solver, repeats FROM solvers WHERE ?4 IS NULL OR solver IN (SELECT value FROM json_each(?4))),
-members AS MATERIALIZED (SELECT instance_id FROM instances WHERE ?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2))),
+members AS MATERIALIZED (
+    SELECT instance_id FROM instances
+    WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
+),
 contests AS (
     SELECT reference FROM reference_kinds WHERE coalesce(?5, 'delta') = 'delta' AND (?1 IS NULL OR reference = ?1)
     UNION ALL
@@ -32,7 +37,7 @@ totals AS MATERIALIZED (
     FROM (
         SELECT noise, reference, solver_id, avg(value) AS value
         FROM run_measures CROSS JOIN chosen USING (solver_id)
-        WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND (?2 IS NULL OR instance_id IN members)
+        WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND instance_id IN members
         GROUP BY noise, reference, instance_id, solver_id
         HAVING count(*) = repeats
     )

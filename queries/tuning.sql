@@ -8,6 +8,7 @@
 --
 -- Optional filters; unbound or NULL means all.
 --   ?2 instance sets    ?4 solvers, tuned or winning    (JSON arrays of names)
+--   ?7 instances, as a JSON array of their ids
 WITH chosen AS MATERIALIZED (
     SELECT t.*, s.solver, w.solver AS winner_name, s.repeats AS own_repeats, w.repeats AS winner_repeats,
            (SELECT survivors FROM race_records r WHERE r.tuning_id = t.tuning_id AND survivors NOTNULL
@@ -22,6 +23,7 @@ unseen AS MATERIALIZED (
     WHERE instance_set NOT IN (SELECT value FROM json_each(tuned_sets))
       AND (on_sets IS NULL OR instance_set IN (SELECT value FROM json_each(on_sets)))
       AND (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
+      AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 ),
 measured AS MATERIALIZED (
     SELECT instance_id, solver_id, measure, noise, avg(value) AS value, count(value) AS runs

@@ -156,6 +156,10 @@ impl Store {
         self.take_runs()?;
         merged.scores = self.take_scores()?;
         self.sql.script("DROP TABLE temp.matched")?;
+
+        let instances = sqlx::query("SELECT instance_id FROM other.instance_records");
+        let instances = self.sql.column(instances)?;
+        self.keep_sums_of(&instances)?;
         Ok(merged)
     }
 

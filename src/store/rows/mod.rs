@@ -18,5 +18,6 @@ pub(crate) mod scores;
 mod shops;
 mod split;
 pub(crate) mod status;
+pub(super) mod sums;
 pub(crate) mod tables;
 pub(super) mod tunings;

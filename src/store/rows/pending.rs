@@ -40,8 +40,8 @@ const STORED: &str = "
            count(r.run_id) AS runs,
            count(CASE WHEN r.solver_id IN (SELECT value FROM json_each(?2)) THEN 1 END) AS given_runs,
            count(CASE WHEN r.status <> 'ok' THEN 1 END) AS failed_runs,
-           sum((SELECT count(*) FROM draw_costs c WHERE c.run_id = r.run_id)) AS costs,
-           sum((SELECT count(*) FROM warm_references w WHERE w.run_id = r.run_id)) AS warm,
+           sum((SELECT coalesce(sum(d.costs), 0) FROM scored_draws d WHERE d.run_id = r.run_id)) AS costs,
+           sum((SELECT coalesce(sum(d.warm), 0) FROM scored_draws d WHERE d.run_id = r.run_id)) AS warm,
            (SELECT count(*) FROM shared_references s WHERE s.instance_id = i.instance_id) AS shared
     FROM instance_records i
     LEFT JOIN run_records r

@@ -138,6 +138,7 @@ impl Store {
                     .bind(score.cost)
                     .bind(&score.sequence)
             },
-        )
+        )?;
+        self.keep_sums_after(scores)
     }
 }

@@ -23,7 +23,7 @@ pub(crate) enum Scope {
 }
 
 /// Every table, each after those that it refers to.
-pub(crate) const TABLES: [(&str, Scope); 25] = [
+pub(crate) const TABLES: [(&str, Scope); 27] = [
     ("study", Scope::Study),
     ("reference_kinds", Scope::Study),
     ("instance_sets", Scope::Study),
@@ -45,6 +45,8 @@ pub(crate) const TABLES: [(&str, Scope); 25] = [
     ("metric_records", Scope::Run),
     ("draw_costs", Scope::RunAndDraw),
     ("warm_references", Scope::RunAndDraw),
+    ("cost_sums", Scope::Home),
+    ("error_sums", Scope::Home),
     ("tunings", Scope::Home),
     ("configurations", Scope::Home),
     ("race_records", Scope::Home),

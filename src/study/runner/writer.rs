@@ -107,6 +107,7 @@ impl<'a> ResultWriter<'a> {
 
     pub fn finish(&mut self) -> Result<()> {
         self.commit()?;
+        self.store.transaction(Store::keep_all_sums)?;
         self.store.finish_provenance(self.provenance_id)
     }
 

@@ -14,6 +14,7 @@ use super::schema::{Object, Pristine};
 use crate::host::say;
 use crate::store::file::filesystem::{beside, first_free_name, publish, share_like};
 use crate::store::file::stamp::begin_stamped;
+use crate::store::rows::sums::{ALL_RUNS, keep_sums};
 use crate::store::sqlite::connection::{Connection, Mode};
 use crate::store::sqlite::explain::DatabaseError;
 
@@ -75,6 +76,7 @@ fn begin_migration(sql: &mut Connection, old_format: usize) -> Result<Vec<String
     if old_format <= 2 {
         super::old_costs::fill_in(sql)?;
         super::old_grids::fill_in(sql)?;
+        keep_sums(sql, &ALL_RUNS)?;
     }
 
     ensure!(
@@ -106,7 +108,7 @@ fn commit_migration(sql: &mut Connection) -> Result<()> {
 }
 
 /// Writes the study as of one moment, write-ahead log included, into an empty file.
-fn copy_into(sql: &mut Connection, empty_file: &Path) -> Result<()> {
+pub(crate) fn copy_into(sql: &mut Connection, empty_file: &Path) -> Result<()> {
     let copy = sqlx::query("VACUUM INTO ?").bind(empty_file.to_string_lossy().into_owned());
     sql.execute(copy).map(drop)
 }

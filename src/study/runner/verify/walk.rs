@@ -39,6 +39,10 @@ pub(crate) fn verify(
         audit.mismatch(format!("the file: {fault}"));
     }
 
+    for sum in store.wrong_sums()? {
+        audit.mismatch(format!("the kept sums of {sum} are not those of its draws"));
+    }
+
     let mut versions = HashSet::new();
     for solver in audit
         .plan
