@@ -10,7 +10,9 @@ const RESAMPLES: usize = 4000;
 const RESAMPLES_IN_TAIL: usize = RESAMPLES / 40;
 
 /// Samples of one size are resampled alike, so this many share the cost of the random numbers.
-const SAMPLES_AT_ONCE: usize = 64;
+const SAMPLES_AT_ONCE: usize = 128;
+/// The sums of this many samples stay in the processor's registers.
+const BLOCK: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Interval {
@@ -45,15 +47,15 @@ pub(crate) fn bootstraps(samples: &[&[f64]], seed: i64) -> Vec<Option<Interval>>
 /// The samples must all have one size.
 fn bootstrap_alike(samples: &[&[f64]], seed: i64) -> Vec<Interval> {
     let size = samples[0].len();
-    let width = samples.len();
+    let width = samples.len().next_multiple_of(BLOCK);
 
-    // Each sample is a column. It is sorted, so that the order of storage does not matter.
-    let mut table = vec![0.0; size * width];
+    // Each sample is a column of its block. It is sorted, so that the order of storage does not matter.
+    let mut blocks = vec![vec![[0.0; BLOCK]; size]; width / BLOCK];
     for (column, sample) in samples.iter().enumerate() {
         let mut sorted = sample.to_vec();
         sorted.sort_by(f64::total_cmp);
-        for (row, value) in sorted.into_iter().enumerate() {
-            table[row * width + column] = value;
+        for (row, value) in blocks[column / BLOCK].iter_mut().zip(sorted) {
+            row[column % BLOCK] = value;
         }
     }
 
@@ -62,12 +64,14 @@ fn bootstrap_alike(samples: &[&[f64]], seed: i64) -> Vec<Interval> {
     };
     let mut random = stream.random(seed);
     let mut sums = vec![0.0; RESAMPLES * width];
+    let mut rows = vec![0; size];
     for sums in sums.chunks_exact_mut(width) {
-        for _ in 0..size {
-            let row = random.random_range(0..size as u32) as usize;
-            for (sum, value) in sums.iter_mut().zip(&table[row * width..]) {
-                *sum += value;
-            }
+        rows.fill_with(|| random.random_range(0..size as u32) as usize);
+        for (sums, block) in sums.chunks_exact_mut(BLOCK).zip(&blocks) {
+            let add = |sums: [f64; BLOCK], &row: &usize| {
+                std::array::from_fn(|at| sums[at] + block[row][at])
+            };
+            sums.copy_from_slice(&rows.iter().fold([0.0; BLOCK], add));
         }
     }
 
@@ -80,7 +84,7 @@ fn bootstrap_alike(samples: &[&[f64]], seed: i64) -> Vec<Interval> {
             high: mean_at(RESAMPLES - 1 - RESAMPLES_IN_TAIL),
         }
     };
-    (0..width).map(interval).collect()
+    (0..samples.len()).map(interval).collect()
 }
 
 #[cfg(test)]
