@@ -1,11 +1,10 @@
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::common::console::Console;
-use crate::plan::{Plan, RunId};
-use crate::report::RunWriter;
-use crate::store::{Run, RunQuery, Store, StoredInstance, resolve};
-use crate::study::runner::Assignment;
-use crate::study::runner::folders::relocated;
+use crate::plan::RunId;
+use crate::report::one_run::RunReport;
+use crate::store::{RunQuery, Store, resolve};
+use crate::study::runner::log::write_log;
 
 /// Show one stored run: its command, status and output
 #[derive(clap::Args)]
@@ -29,13 +28,7 @@ pub(super) struct Arguments {
     repeat: Option<i64>,
 }
 
-struct FoundRun {
-    plan: Plan,
-    instance: StoredInstance,
-    run: Run,
-}
-
-fn find(store: &mut Store, arguments: &Arguments) -> Result<FoundRun> {
+fn find(store: &mut Store, arguments: &Arguments) -> Result<RunReport> {
     let plan = store.plan()?;
     let mut query = RunQuery {
         repeat: arguments.repeat,
@@ -51,41 +44,10 @@ fn find(store: &mut Store, arguments: &Arguments) -> Result<FoundRun> {
         query.instance_id = Some(store.instance_named(Some(name))?.id);
     }
 
-    let run = store.find_run(&query)?;
-    let run = run.context("no such run is stored; `tracker status` shows what is pending")?;
-    let instance = store.instances(&[run.instance_id])?.pop();
-    let instance = instance.context("the run has lost its instance; restore a backup")?;
-    Ok(FoundRun {
-        plan,
-        instance,
-        run,
-    })
+    RunReport::find(store, &query)
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
-    let FoundRun {
-        plan,
-        instance,
-        run,
-    } = Store::inspect(&console.db, |store| find(store, arguments))?;
-    let solver = plan.solvers.iter().find(|it| it.id == run.solver_id);
-    let solver = solver.context("the run has lost its solver; restore a backup")?;
-
-    let assignment = Assignment {
-        plan: &plan,
-        named: &instance.named,
-        solver: &relocated(solver, &resolve(&console.db)?),
-        repeat: run.repeat,
-    };
-    let mut writer = RunWriter {
-        out: &mut console.out,
-        is_brief: false,
-    };
-
-    writer.heading(&format!("Run {}: {assignment}", run.id))?;
-    if let Some(call) = assignment.call()? {
-        writer.command(&call)?;
-        writer.output(&run.outcome.transcript)?;
-    }
-    writer.outcome(&run.outcome)
+    let found = Store::inspect(&console.db, |store| find(store, arguments))?;
+    write_log(&mut console.out, &found, &resolve(&console.db)?)
 }

@@ -1,17 +1,16 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
 
 use super::common::console::Console;
 use super::common::output::save;
 use crate::host::{count, say};
-use crate::plan::Reference;
 use crate::report::page::chart::without_title;
 use crate::report::page::pdf::PdfWriter;
-use crate::report::page::{Page, study_page};
-use crate::report::{Filter, Format, Measure, REPORTS, Report, RowWriter, Selection, overview};
+use crate::report::page::{Page, report_page, study_page};
+use crate::report::{Filter, Format, REPORTS, Report, RowWriter, Selection, overview};
 use crate::store::Store;
 use crate::study::{self, Data};
 
@@ -22,43 +21,22 @@ use crate::study::{self, Data};
   tracker report stability --reference optimum --format latex
   tracker report compare --baseline AP
   tracker report ranks --by cost
+  tracker report instances --solver AD --size 100
   tracker report --html study.html --plots figures
   tracker report sweep --by realised-cost
   tracker report --plots figures --plot-format pdf --no-titles")]
 pub(super) struct Arguments {
     /// A report [default: Table 1, the maxima, and S under each reference]
     #[arg(value_parser = PossibleValuesParser::new(REPORTS.map(|report| report.name)))]
-    #[arg(conflicts_with_all = ["html", "plots"])]
     name: Option<String>,
     /// List the reports
     #[arg(long)]
     list: bool,
-    /// What errors are measured against [default: cold, if the study has it]
-    #[arg(long, value_name = "R")]
-    reference: Option<Reference>,
-    /// Only this instance set; repeat the flag for several
-    #[arg(long = "set", visible_alias = "instance-set", value_name = "NAME")]
-    sets: Vec<String>,
-    /// Only this noise; repeat the flag for several
-    #[arg(long = "noise", value_name = "NAME")]
-    noises: Vec<String>,
-    /// Only this solver, or those that fit a pattern such as 'SA(*'; repeat the flag for several
-    #[arg(long = "solver", value_name = "NAME")]
-    solvers: Vec<String>,
-    /// Also show the kept versions of solvers
-    #[arg(long)]
-    all_versions: bool,
-    #[arg(long, value_name = "MEASURE", help = format!(
-        "What compare, ranks, sweep and parameters judge by: one of {} [default: delta, or cost in a study with no errors]",
-        Measure::NAMES
-    ))]
-    by: Option<Measure>,
-    /// Have compare hold each solver against this one only
-    #[arg(long, value_name = "NAME")]
-    baseline: Option<String>,
+    #[command(flatten)]
+    filter: Filter,
     #[arg(long, value_enum, default_value_t, conflicts_with_all = ["html", "plots"])]
     format: Format,
-    /// Write one self-contained page with every table and plot
+    /// Write one self-contained page with every table and plot, or with those of the named report
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     /// Write each of the page's plots to this folder, with its data as CSV
@@ -88,32 +66,20 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     }
 
     let is_page = arguments.html.is_some() || arguments.plots.is_some();
-    let name = arguments.name.as_deref();
-    let is_judging = |report: &&Report| Some(report.name) == name && report.measure.is_some();
-    ensure!(
-        arguments.by.is_none() || is_page || REPORTS.iter().any(is_judging),
-        "--by applies to compare, ranks, sweep, parameters and the page; name one of them, or leave it out"
-    );
-    ensure!(
-        arguments.baseline.is_none() || is_page || name == Some("compare"),
-        "--baseline applies to compare and the page; name one of them, or leave it out"
-    );
-
-    let filter = Filter {
-        reference: arguments.reference,
-        sets: arguments.sets,
-        noises: arguments.noises,
-        solvers: arguments.solvers,
-        measure: arguments.by,
-        baseline: arguments.baseline,
-        all_versions: arguments.all_versions,
-    };
+    let filter = arguments.filter;
+    let report = arguments.name.as_deref().and_then(Report::named);
+    if !is_page || report.is_some() {
+        Report::check_filter(report, &filter)?;
+    }
     if !is_page {
-        return print(name, &filter, arguments.format, console);
+        return print(report, &filter, arguments.format, console);
     }
 
     let page = Store::inspect(&console.db, |store| {
         let selection = Selection::new(store, &filter)?.hiding_env();
+        if let Some(report) = report {
+            return report_page(report, store, &selection);
+        }
         let definition = study::export(store, Data::Omitted, None)?;
         study_page(store, &selection, definition)
     })?;
@@ -133,8 +99,12 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     Ok(())
 }
 
-fn print(name: Option<&str>, filter: &Filter, format: Format, console: &mut Console) -> Result<()> {
-    let report = REPORTS.iter().find(|report| Some(report.name) == name);
+fn print(
+    report: Option<&Report>,
+    filter: &Filter,
+    format: Format,
+    console: &mut Console,
+) -> Result<()> {
     let output = Store::inspect(&console.db, |store| {
         let selection = Selection::new(store, filter)?;
         match report {

@@ -58,13 +58,9 @@ impl Threads {
     pub fn get(&self) -> usize {
         match self.threads {
             Some(threads) => threads.into(),
-            None => all_cores(),
+            None => crate::host::all_cores(),
         }
     }
-}
-
-pub(super) fn all_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {

@@ -7,7 +7,7 @@ mod text;
 
 pub(crate) use clock::{AwakeClock, TICK, TickingClock};
 pub(crate) use file_state::FileState;
-pub(crate) use process::{command_line, is_slurm_job, name};
+pub(crate) use process::{all_cores, command_line, is_slurm_job, name, this_program};
 pub(crate) use text::{
     abridged, count, duration, hexadecimal, is_unprintable, printable, quote, say,
 };

@@ -1,5 +1,8 @@
 //! Where this process runs, and how it was started.
 
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
 use super::text::quote;
 
 /// The name of this machine.
@@ -22,4 +25,22 @@ pub(crate) fn command_line() -> String {
 
 pub(crate) fn is_slurm_job() -> bool {
     std::env::var_os("SLURM_JOB_ID").is_some()
+}
+
+pub(crate) fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// A command that starts this program again, in the role that `word` names.
+pub(crate) fn this_program(word: &str) -> std::io::Result<Command> {
+    // On Linux this name still works after the binary has been replaced.
+    let program = if cfg!(target_os = "linux") {
+        "/proc/self/exe".into()
+    } else {
+        std::env::current_exe()?
+    };
+
+    let mut command = Command::new(program);
+    command.arg0("tracker").arg(word);
+    Ok(command)
 }

@@ -14,7 +14,7 @@ pub(crate) use evaluation::evaluator::{Clocks, Evaluation, Evaluator};
 pub use evaluation::objective::Objective;
 #[cfg(any(test, feature = "benchmarks"))]
 pub(crate) use evaluation::plain;
-pub(crate) use evaluation::timetable::Timetable;
+pub(crate) use evaluation::timetable::{TimedStep, Timetable};
 pub(crate) use instance::data::MAX_STEPS;
 pub(crate) use instance::data::{
     InstanceData, JobData, MAX_MACHINES, MachineTime, check_size, setup_count,

@@ -9,6 +9,9 @@ use super::ids::SolverId;
 use super::method::Method;
 use super::space::Space;
 
+/// What a page shows in place of a value of `env`.
+pub(crate) const HIDDEN: &str = "(hidden)";
+
 /// The code behind a solver's results.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Version {
@@ -79,13 +82,13 @@ impl Solver {
         Some(place)
     }
 
-    /// The text with a number in place of this solver's `env`, which a grid puts into its name.
-    pub fn without_env(&self, text: &str) -> String {
-        let Some(settings) = self.method.command() else {
-            return text.to_owned();
-        };
-        let label = format!("env={}", serde_json::json!(settings.env));
-        text.replace(&label, &format!("env=#{}", self.id.0))
+    pub fn hide_env(&mut self) {
+        if let Method::Command(settings) = &mut self.method {
+            settings
+                .env
+                .values_mut()
+                .for_each(|value| *value = HIDDEN.into());
+        }
     }
 
     /// The plan's folders must have been located since it was read.

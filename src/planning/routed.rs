@@ -14,6 +14,7 @@ use crate::import::JobList;
 use crate::model::{Evaluator, Objective, Stop, Stream, Timetable};
 use crate::report::page::document::{Figure, Page, Section};
 use crate::report::page::gantt::MachineChart;
+use crate::report::page::marks::Marks;
 use crate::report::table::COST_PLACES;
 use crate::report::{Format, RowWriter, Table, TableCell, write_tables};
 use crate::solvers::{Algorithm, Context, Kind, Problem, Solution};
@@ -248,8 +249,9 @@ impl RoutedPlan {
         let title = format!("The plan for {}", named.name);
         let figure = Figure {
             data: None,
+            marks: Default::default(),
             name: "plan".into(),
-            svg: chart.svg(&title, chart.end())?,
+            svg: chart.svg(&title, chart.end(), &mut Marks::default())?,
             title: title.clone(),
             caption: MachineChart::CAPTION.into(),
         };

@@ -1,8 +1,8 @@
 //! The runner's side of a command: hands it to a supervisor, and waits for the report.
 
 use std::io::{BufRead, BufReader, Write};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -206,16 +206,7 @@ struct Supervisor(Child);
 
 impl Supervisor {
     fn start() -> Result<Self> {
-        // On Linux this name still works after the binary has been replaced.
-        let program = if cfg!(target_os = "linux") {
-            "/proc/self/exe".into()
-        } else {
-            std::env::current_exe()?
-        };
-
-        let process = Command::new(program)
-            .arg0("tracker")
-            .arg(SUPERVISOR_COMMAND)
+        let process = crate::host::this_program(SUPERVISOR_COMMAND)?
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::null())

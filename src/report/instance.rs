@@ -1,16 +1,16 @@
 //! One instance: its runs, their worst draws, and Gantt charts of each plan beside a draw.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde::Deserialize;
 
+use super::behind::{Behind, DrawName, RunName};
 use super::output::Output;
-use super::page::document::{Figure, Page, Section};
-use super::page::gantt::MachineChart;
+use super::page::document::{Page, Section};
 use super::rows::{decode, grouped, json_list};
 use super::table::{COST_PLACES, Table, TableCell};
-use crate::model::{Evaluator, Schedule};
-use crate::plan::{Noise, Plan};
-use crate::store::{DrawBlock, Store, StoredInstance};
+use super::timetables::Timetables;
+use crate::plan::{Noise, Plan, Secrets};
+use crate::store::{Store, StoredInstance};
 
 const SECONDS_PLACES: usize = 3;
 /// A page with more bars than this is too slow to open, so it shows fewer runs.
@@ -39,7 +39,7 @@ pub(crate) struct InstanceReport<'a> {
 }
 
 impl InstanceReport<'_> {
-    fn title(&self) -> String {
+    pub fn title(&self) -> String {
         let named = &self.stored.named;
         format!(
             "{}: {}, under {}",
@@ -107,10 +107,32 @@ impl InstanceReport<'_> {
             table.add_column("worst", costs(|row| row.worst_cost));
             table.add_column("on draw", rows.iter().map(draw));
         }
+        for (cells, row) in table.rows.iter_mut().zip(rows) {
+            self.lead(cells, row);
+        }
         if let Some(published) = self.stored.named.published_cost {
             table.add_note(format!("The best known cost is {published}."));
         }
         table
+    }
+
+    /// The last two cells are of the worst draw, and all but the first of the others are of the run.
+    fn lead(&self, cells: &mut [TableCell], row: &Row) {
+        let run = RunName {
+            instance: self.stored.named.name.clone(),
+            solver: row.solver.clone(),
+            repeat: row.repeat,
+        };
+        for cell in &mut cells[1..] {
+            cell.behind = Some(Behind::Run(run.clone()).into());
+        }
+
+        if let Some((noise, draw)) = row.noise.clone().zip(row.worst_draw) {
+            let worst = Behind::Draw(DrawName { run, noise, draw });
+            for cell in cells.iter_mut().rev().take(2) {
+                cell.behind = Some(worst.clone().into());
+            }
+        }
     }
 
     /// Each run is drawn beside `draw` of the noise, or else beside its own worst draw.
@@ -133,19 +155,22 @@ impl InstanceReport<'_> {
             ));
         }
 
+        let secrets = Secrets::of(self.plan);
         let runs = store.runs(&[self.stored.id])?;
         let mut figures = Vec::new();
         for row in rows.iter().take(most_runs) {
             let run = runs.iter().find(|run| run.id.0 == row.run_id);
             let success = run.and_then(|run| run.outcome.result.as_ref().ok());
-            let schedule = Schedule::from_json(success.map_or("", |it| &it.sequence), instance)
-                .with_context(|| format!("run {} is damaged; see `tracker verify`", row.run_id))?;
-            figures.extend(self.charts(
-                store,
-                row,
-                &schedule,
-                noise.zip(draw.or(row.worst_draw)),
-            )?);
+            let sequence = success.map_or("", |it| &it.sequence);
+            let name = format!("{}, repeat {}", secrets.public(&row.solver), row.repeat);
+
+            let mut charts = Timetables::new(self.stored, self.plan.objective);
+            charts.add(&format!("{name}, as planned"), sequence, instance.nominal())?;
+            if let Some((noise, draw)) = noise.zip(draw.or(row.worst_draw)) {
+                let title = format!("{name}, on draw {draw} of {}", noise.name);
+                charts.add(&title, sequence, &charts.scenario(store, noise, draw)?)?;
+            }
+            figures.extend(charts.figures(&format!("run-{}", row.run_id))?);
         }
 
         // A page is passed on, and must show no value of `env`.
@@ -155,7 +180,7 @@ impl InstanceReport<'_> {
             .flat_map(|table| &mut table.rows)
             .flatten()
         {
-            cell.text = self.public(&cell.text);
+            cell.text = secrets.without_names(&cell.text);
         }
         let runs = Section {
             heading: "Runs",
@@ -172,76 +197,5 @@ impl InstanceReport<'_> {
             warnings,
             sections: vec![runs, charts],
         })
-    }
-
-    fn public(&self, name: &str) -> String {
-        let solver = self.plan.solver_named(name);
-        solver.map_or(name.to_owned(), |solver| solver.without_env(name))
-    }
-
-    fn charts(
-        &self,
-        store: &mut Store,
-        row: &Row,
-        schedule: &Schedule,
-        drawn: Option<(&Noise, i64)>,
-    ) -> Result<Vec<Figure>> {
-        let named = &self.stored.named;
-        let mut scenarios = vec![("as planned".to_owned(), named.instance.nominal().clone())];
-        if let Some((noise, draw)) = drawn {
-            let block = DrawBlock {
-                instance_id: self.stored.id,
-                noise_id: noise.id,
-                draws: draw..=draw,
-            };
-            let stored = store.perturbations(&block)?.pop().with_context(|| {
-                format!(
-                    "noise {} has no draw {draw}; choose from 1 to {}",
-                    noise.name, noise.draws
-                )
-            })?;
-            scenarios.push((
-                format!("on draw {draw} of {}", noise.name),
-                stored.scenario(&named.instance)?,
-            ));
-        }
-
-        let evaluator = Evaluator::new(&named.instance, schedule);
-        let timetables: Vec<_> = scenarios
-            .iter()
-            .map(|(_, it)| evaluator.timetable(it))
-            .collect();
-        let chart = |index: usize| MachineChart {
-            named,
-            machine_names: &[],
-            scenario: &scenarios[index].1,
-            timetable: &timetables[index],
-        };
-        let end = (0..scenarios.len())
-            .map(|index| chart(index).end())
-            .fold(0.0, f64::max);
-
-        let mut figures = Vec::new();
-        for (index, (when, scenario)) in scenarios.iter().enumerate() {
-            let cost = evaluator.evaluate(self.plan.objective, scenario).cost;
-            let title = format!(
-                "{}, repeat {}, {when}: cost {cost}",
-                self.public(&row.solver),
-                row.repeat
-            );
-            figures.push(Figure {
-                data: None,
-                name: format!("run-{}-{index}", row.run_id),
-                svg: chart(index).svg(&title, end)?,
-                title,
-                caption: if index + 1 == scenarios.len() {
-                    MachineChart::CAPTION
-                } else {
-                    ""
-                }
-                .into(),
-            });
-        }
-        Ok(figures)
     }
 }

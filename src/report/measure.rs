@@ -52,6 +52,27 @@ impl FromStr for Measure {
 impl Measure {
     pub(crate) const NAMES: &str = "delta, realised-cost, p95, cvar95, start-deviation, cost, expected-cost, time and metric:NAME";
 
+    /// All but the metrics.
+    pub(crate) const BUILT_IN: [Self; 8] = [
+        Self::Delta,
+        Self::Realised,
+        Self::P95,
+        Self::Cvar95,
+        Self::StartDeviation,
+        Self::Cost,
+        Self::Expected,
+        Self::Time,
+    ];
+
+    /// Its name after `--by`.
+    pub(crate) fn flag(&self) -> String {
+        match self {
+            Self::Time => "time".into(),
+            Self::Metric(_) => self.column(),
+            _ => self.column().replace('_', "-"),
+        }
+    }
+
     /// Its name in the view `run_measures` and in data.
     pub(crate) fn column(&self) -> String {
         match self {

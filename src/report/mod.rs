@@ -1,8 +1,12 @@
 //! Stored results as tables, data and pages of plots. Aggregates come from `queries/`.
 
+pub(crate) mod behind;
+pub(crate) mod filter;
 pub(crate) mod format;
+pub(crate) mod instance;
 mod measure;
 mod named;
+pub(crate) mod one_run;
 pub(crate) mod output;
 pub(crate) mod overview;
 pub(crate) mod page;
@@ -13,15 +17,16 @@ mod run;
 mod selection;
 pub(crate) mod status;
 pub(crate) mod table;
+mod timetables;
 pub(crate) mod verdict;
 pub(crate) mod versions;
 
+pub(crate) use filter::Filter;
 pub(crate) use format::{Format, RowWriter, write_tables};
 pub(crate) use measure::Measure;
 pub(crate) use named::{REPORTS, Report};
 pub(crate) use output::Output;
 pub(crate) use overview::overview;
 pub(crate) use run::RunWriter;
-pub(crate) use selection::{Filter, Selection};
+pub(crate) use selection::{Selection, metric_names};
 pub(crate) use table::{Table, TableCell};
-pub(crate) mod instance;

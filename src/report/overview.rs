@@ -70,14 +70,15 @@ fn benchmark(store: &mut Store, selection: &Selection) -> Result<Output> {
     Ok(output)
 }
 
-pub(super) fn table_one(noise: &str, all: &[&Row], selection: &Selection) -> Table {
+pub(super) fn table_one<'a>(noise: &str, all: &[&'a Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
     let cells = Contests::by(&rows, |row| row.n.clone()).cells(
         ERROR_PLACES,
         Aggregation::MeanDelta,
         |row| row.stability,
     );
-    let entries: Vec<(&Row, TableCell)> = rows.iter().copied().zip(cells).collect();
+    let entry = |(&row, cell): (&&'a Row, TableCell)| (row, cell.leading_to(row.behind()));
+    let entries: Vec<(&Row, TableCell)> = rows.iter().zip(cells).map(entry).collect();
 
     let by_size = grouped(&entries, |(row, _)| row.n.to_string());
     let by_solver = grouped(&entries, |(row, _)| row.solver.clone());

@@ -128,7 +128,7 @@ pub(super) fn json_list(values: &[impl Serialize]) -> Option<String> {
 /// The column `n`, which says what instances a row is about.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(from = "serde_json::Value")]
-pub(super) enum SizeLabel {
+pub(crate) enum SizeLabel {
     Jobs(u64),
     /// A size such as "20 × 5", or a set such as "set taillard".
     Group(String),

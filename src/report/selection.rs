@@ -3,13 +3,14 @@
 use anyhow::{Result, bail, ensure};
 use serde::Deserialize;
 
+use super::filter::Filter;
 use super::measure::Measure;
 use super::published::against_published;
 use super::rows::{SizeLabel, decode, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::host::count;
 use crate::model::Objective;
-use crate::plan::{Design, Method, Noise, Plan, Reference};
+use crate::plan::{Design, Method, Noise, Plan, Reference, Secrets};
 use crate::solvers::Kind;
 use crate::store::{Listed, Rows, Store, Value};
 
@@ -21,29 +22,17 @@ const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
     (SizeLabel::All, 0.63, 0.07),
 ];
 
-/// What the user has asked a report to cover. An empty list means all.
-#[derive(Default)]
-pub(crate) struct Filter {
-    pub reference: Option<Reference>,
-    pub sets: Vec<String>,
-    pub noises: Vec<String>,
-    pub solvers: Vec<String>,
-    pub measure: Option<Measure>,
-    /// The solver that `compare` holds the others against.
-    pub baseline: Option<String>,
-    /// Otherwise kept versions count only where they are named.
-    pub all_versions: bool,
-}
-
 /// A filter whose names are all in the study.
 pub(crate) struct Selection {
     pub(crate) plan: Plan,
-    pub(super) reference: Reference,
-    pub(super) measure: Measure,
+    pub(crate) reference: Reference,
+    pub(crate) measure: Measure,
     filter: Filter,
+    /// The ids that the filter's sizes and cell leave. None means that it has neither.
+    instances: Vec<i64>,
     pub(crate) warnings: Vec<String>,
-    /// Whether the rows are for a page, which is passed on and must show no value of `env`.
-    hides_env: bool,
+    /// Only where the rows are for a page, which others see and which must show no value of `env`.
+    secrets: Option<Secrets>,
     /// Whether the study has an instance that is not of the paper's problem.
     pub(super) has_shops: bool,
 }
@@ -55,17 +44,20 @@ struct Gaps {
     failed: i64,
 }
 
-fn check_metric(store: &mut Store, name: &str) -> Result<()> {
+/// The names of the metrics that programs have reported.
+pub(crate) fn metric_names(store: &mut Store) -> Result<Vec<String>> {
     #[derive(Deserialize)]
     struct MetricName {
         name: String,
     }
 
     let rows = store.rows("SELECT DISTINCT name FROM metrics ORDER BY name", &[])?;
-    let names: Vec<String> = decode(&rows)?
-        .into_iter()
-        .map(|row: MetricName| row.name)
-        .collect();
+    let names: Vec<MetricName> = decode(&rows)?;
+    Ok(names.into_iter().map(|row| row.name).collect())
+}
+
+fn check_metric(store: &mut Store, name: &str) -> Result<()> {
+    let names = metric_names(store)?;
     ensure!(
         names.iter().any(|known| known == name),
         "no program has reported a metric {name:?}; the study has {names:?}"
@@ -85,13 +77,10 @@ impl Selection {
         }
 
         let filter = Filter {
-            reference: filter.reference,
             sets: plan.known_sets(&filter.sets)?,
             noises: plan.known_noises(&filter.noises)?,
             solvers: plan.reported_solvers(&filter.solvers, filter.all_versions)?,
-            all_versions: filter.all_versions,
-            measure: filter.measure.clone(),
-            baseline: filter.baseline.clone(),
+            ..filter.clone()
         };
         if let Some(baseline) = &filter.baseline {
             plan.known_solver(baseline)?;
@@ -111,10 +100,11 @@ impl Selection {
             has_shops: store.list_instances()?.iter().any(is_shop),
             reference: filter.reference.or(first_stored).unwrap_or(Reference::Cold),
             measure: filter.measure.clone().unwrap_or(usual_measure),
+            instances: filter.instance_ids(store)?,
             plan,
             filter,
             warnings: Vec::new(),
-            hides_env: false,
+            secrets: None,
         };
         selection.warnings = selection.warnings_under(store, Some(selection.reference))?;
         Ok(selection)
@@ -122,10 +112,22 @@ impl Selection {
 
     /// The same selection, for a page.
     pub fn hiding_env(self) -> Self {
+        let secrets = Secrets::of(&self.plan);
         Self {
-            hides_env: true,
+            warnings: self.warnings.iter().map(|it| secrets.public(it)).collect(),
+            secrets: Some(secrets),
             ..self
         }
+    }
+
+    /// The chosen solvers, as they may be shown.
+    pub(crate) fn solvers(&self) -> Vec<String> {
+        let chosen = &self.filter.solvers;
+        let names = self.plan.solvers.iter().map(|solver| &solver.name);
+        names
+            .filter(|name| chosen.is_empty() || chosen.contains(name))
+            .map(|name| self.public(name))
+            .collect()
     }
 
     /// What a reader must know of the selected results, under one reference or under all.
@@ -183,12 +185,9 @@ impl Selection {
     }
 
     /// The text as it may be shown.
-    pub(super) fn public(&self, text: String) -> String {
-        if !self.hides_env || !text.contains("env=") {
-            return text;
-        }
-        let solvers = self.plan.solvers.iter();
-        solvers.fold(text, |text, solver| solver.without_env(&text))
+    pub(super) fn public(&self, text: &str) -> String {
+        let secrets = self.secrets.as_ref();
+        secrets.map_or_else(|| text.to_owned(), |secrets| secrets.public(text))
     }
 
     /// The query's rows under the chosen reference.
@@ -221,18 +220,50 @@ impl Selection {
         reference: Option<Reference>,
         measure: &Measure,
     ) -> Result<Rows> {
+        self.rows_with(store, sql, reference, measure, &self.filter.solvers)
+    }
+
+    /// The rows of just these solvers, which are named as they are shown.
+    pub(super) fn rows_of_solvers(
+        &self,
+        store: &mut Store,
+        sql: &'static str,
+        shown: &[String],
+    ) -> Result<Rows> {
+        let names = self.plan.solvers.iter().map(|solver| solver.name.clone());
+        let names: Vec<String> = names
+            .filter(|it| shown.contains(&self.public(it)))
+            .collect();
+        self.rows_with(store, sql, Some(self.reference), &self.measure, &names)
+    }
+
+    fn rows_with(
+        &self,
+        store: &mut Store,
+        sql: &'static str,
+        reference: Option<Reference>,
+        measure: &Measure,
+        solvers: &[String],
+    ) -> Result<Rows> {
         let parameters = [
             reference.map(|reference| reference.name().into()),
             json_list(&self.filter.sets),
             json_list(&self.filter.noises),
-            json_list(&self.filter.solvers),
+            json_list(solvers),
             Some(measure.column()),
             self.filter.baseline.clone(),
+            json_list(&self.instances),
         ];
         let mut rows = store.rows(sql, &parameters)?;
-        for value in rows.rows.iter_mut().flatten() {
-            if let Value::Text(text) = value {
-                *text = self.public(std::mem::take(text));
+
+        // Only a name is changed, since a list of numbers may hold any value by chance.
+        if let Some(secrets) = &self.secrets {
+            for value in rows.rows.iter_mut().flatten() {
+                if let Value::Text(text) = value
+                    && text.contains("env")
+                {
+                    *text = secrets.public(text);
+                }
             }
         }
         Ok(rows)
@@ -240,11 +271,11 @@ impl Selection {
 
     /// "noise erlang, reference cold".
     pub(super) fn describe(&self, noise: &str) -> String {
-        let noise = self.describe_noise(noise);
+        let noise = self.name_noise(noise);
         format!(
             "{noise}, reference {}{}",
             self.reference.label(),
-            self.describe_sets()
+            self.filter.describe_instances()
         )
     }
 
@@ -260,27 +291,28 @@ impl Selection {
             Measure::Expected => "expected cost under the Erlang model".into(),
             measure => measure.label(),
         };
-        let by = format!("by {label}{}", self.describe_sets());
+        let by = format!("by {label}{}", self.filter.describe_instances());
         match self.plan.objective {
-            _ if measure.has_noise() => format!("{}, {by}", self.describe_noise(noise)),
+            _ if measure.has_noise() => format!("{}, {by}", self.name_noise(noise)),
             Objective::Late => by,
             objective => format!("{objective}, {by}"),
         }
     }
 
-    fn describe_sets(&self) -> String {
-        match &self.filter.sets[..] {
-            [] => String::new(),
-            sets => format!(", instances {}", sets.join(", ")),
-        }
+    pub(super) fn describe_shape(&self) -> String {
+        self.filter.describe_shape()
     }
 
-    pub(super) fn baseline(&self) -> Option<&str> {
+    pub(crate) fn baseline(&self) -> Option<&str> {
         self.filter.baseline.as_deref()
     }
 
-    /// "noise erlang", after the objective unless that is the paper's.
     pub(super) fn describe_noise(&self, noise: &str) -> String {
+        self.name_noise(noise) + &self.describe_shape()
+    }
+
+    /// "noise erlang", after the objective unless that is the paper's.
+    fn name_noise(&self, noise: &str) -> String {
         match self.plan.objective {
             Objective::Late => format!("noise {noise}"),
             objective => format!("{objective}, noise {noise}"),
@@ -330,7 +362,9 @@ impl Selection {
             .filter(|set| wanted.is_empty() || wanted.contains(&set.name))
             .collect();
 
-        let [only] = chosen[..] else { return false };
+        let ([only], []) = (&chosen[..], &self.instances[..]) else {
+            return false;
+        };
         only.design().is_some_and(|design| {
             let mut paper = Design::paper();
             paper.recipe.due_dates = design.recipe.due_dates;

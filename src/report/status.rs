@@ -3,12 +3,13 @@
 use anyhow::{Context, Result};
 use serde::Deserialize;
 
+use super::behind::{Behind, RunName};
 use super::output::Output;
 use super::rows::{decode, json_list};
 use super::table::{Table, TableCell};
 use crate::host::{count, duration, quote};
 use crate::plan::{Part, Plan, Work};
-use crate::store::{Failures, Pending, Status, Store};
+use crate::store::{Failures, Pending, Rows, Status, Store};
 
 /// So much of the last line of stderr is shown with a cause.
 const QUOTED_CHARACTERS: usize = 200;
@@ -24,6 +25,17 @@ struct SolverStatusRow {
     draws_scored: i64,
     draws_planned: i64,
     seconds_left: Option<f64>,
+}
+
+/// How much of each solver's work is stored, from 0 to 1, by the rows of [`status`]. Runs and draws count half each.
+pub(crate) fn shares_done(rows: &Rows) -> Result<Vec<f64>> {
+    let share = |part: i64, whole: i64| part as f64 / whole as f64;
+    let of_solver = |row: SolverStatusRow| match (row.planned, row.draws_planned) {
+        (0, _) => 1.0,
+        (runs, 0) => share(runs - row.pending, runs),
+        (runs, draws) => share(runs - row.pending, runs).midpoint(share(row.draws_scored, draws)),
+    };
+    Ok(decode(rows)?.into_iter().map(of_solver).collect())
 }
 
 /// The time left is that of a runner with so many threads.
@@ -169,7 +181,7 @@ fn list(items: impl Iterator<Item = String>) -> String {
 }
 
 #[derive(Deserialize)]
-pub(super) struct Completeness {
+pub(crate) struct Completeness {
     /// The number of results that are pending.
     pub pending: i64,
     /// The number of runs that failed.
@@ -194,7 +206,7 @@ impl Completeness {
     }
 }
 
-pub(super) fn completeness(store: &mut Store) -> Result<Completeness> {
+pub(crate) fn completeness(store: &mut Store) -> Result<Completeness> {
     let rows = store.rows(include_str!("../../queries/completeness.sql"), &[])?;
     let row = decode(&rows).ok().and_then(|mut rows| rows.pop());
     row.context("the study has no instances")
@@ -330,4 +342,47 @@ pub(crate) fn failures(store: &mut Store, part: &Part) -> Result<Option<Causes>>
     }
     table.add_note("`tracker logs SOLVER --instance NAME` shows one run's command and output.");
     Ok(Some(Causes { table, runs }))
+}
+
+#[derive(Deserialize)]
+struct FailedRunRow {
+    solver: String,
+    instance: String,
+    repeat: i64,
+    status: Status,
+    message: Option<String>,
+}
+
+/// The failed runs of these solvers, the latest first, if there are any. No names mean all.
+pub(crate) fn failed_runs(
+    store: &mut Store,
+    solvers: &[String],
+    most: usize,
+) -> Result<Option<Table>> {
+    let sql = include_str!("../../queries/failed_runs.sql");
+    let rows: Vec<FailedRunRow> = decode(&store.rows(sql, &[json_list(solvers)])?)?;
+
+    let headers = ["solver", "instance", "repeat", "status", "message"];
+    let mut table = Table::new("Failed runs, the latest first", 3, &headers);
+    if rows.len() > most {
+        table.add_note(format!(
+            "These are {most} of {}.",
+            count(rows.len(), "failed run")
+        ));
+    }
+    for row in rows.into_iter().take(most) {
+        let log = Behind::Run(RunName {
+            instance: row.instance.clone(),
+            solver: row.solver.clone(),
+            repeat: row.repeat,
+        });
+        table.rows.push(vec![
+            TableCell::text(row.solver),
+            TableCell::text(&row.instance).leading_to(Behind::Instance(row.instance)),
+            TableCell::count(row.repeat),
+            TableCell::text(row.status.name()).leading_to(log.clone()),
+            TableCell::text(row.message.unwrap_or_default()).leading_to(log),
+        ]);
+    }
+    Ok((!table.rows.is_empty()).then_some(table))
 }

@@ -1,6 +1,11 @@
 //! A table for people, before it takes any format.
 
+use std::sync::Arc;
+
 use indicatif::HumanCount;
+
+use super::behind::{Behind, Slice};
+use super::measure::Measure;
 
 const MISSING: &str = "–";
 /// Errors and S are shown to this many places, and costs to this many.
@@ -16,6 +21,7 @@ pub(crate) struct TableCell {
     pub is_best: bool,
     /// A date or a time, which is aligned as text but never wrapped.
     pub is_date: bool,
+    pub behind: Option<Arc<Behind>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -47,6 +53,25 @@ impl Table {
             match self.rows.get_mut(index) {
                 Some(row) => row.push(cell),
                 None => self.rows.push(vec![cell]),
+            }
+        }
+    }
+
+    /// Has the figures of each row lead to the instances of its slice. The columns in `measures` have their own measure.
+    pub(super) fn lead_rows_to(
+        &mut self,
+        slices: impl IntoIterator<Item = Slice>,
+        measures: &[(&str, Measure)],
+    ) {
+        for (row, slice) in self.rows.iter_mut().zip(slices) {
+            let usual = Arc::new(Behind::Instances(slice.clone()));
+            for (cell, header) in row.iter_mut().zip(&self.headers).skip(self.keys) {
+                if !cell.is_number || cell.behind.is_some() {
+                    continue;
+                }
+                let own = measures.iter().find(|(name, _)| name == header);
+                let own = own.map(|(_, measure)| slice.clone().by(measure.clone()));
+                cell.behind = Some(own.map_or(usual.clone(), |it| Behind::Instances(it).into()));
             }
         }
     }
@@ -88,6 +113,13 @@ impl TableCell {
         }
     }
 
+    pub(crate) fn leading_to(self, behind: Behind) -> Self {
+        Self {
+            behind: Some(behind.into()),
+            ..self
+        }
+    }
+
     pub fn missing() -> Self {
         Self::number(MISSING)
     }
@@ -124,7 +156,7 @@ impl TableCell {
     }
 
     /// Rounded down, so that only a whole result shows as 100%.
-    pub(super) fn coverage(share: f64) -> Self {
+    pub(crate) fn coverage(share: f64) -> Self {
         const TENTHS_OF_PERCENT: f64 = 1000.0;
         // Without it 0.29, which a double holds as slightly less, would show as 28.9%.
         const ROUNDING_ERROR: f64 = 1e-9;
@@ -144,5 +176,22 @@ pub(crate) fn fixed(value: f64, places: usize) -> String {
     match text.strip_prefix('-') {
         Some(zero) if zero.chars().all(|c| c == '0' || c == '.') => zero.into(),
         _ => text,
+    }
+}
+
+/// A value of any size, to four digits or to its units.
+pub(crate) fn brief(value: f64) -> String {
+    const SIGNIFICANT_DIGITS: i32 = 4;
+    /// A number nearer to 0 than this has an exponent.
+    const SMALLEST_FIXED: f64 = 1e-6;
+
+    if value != 0.0 && value.abs() < SMALLEST_FIXED {
+        return format!("{value:.3e}");
+    }
+    let whole_digits = value.abs().max(SMALLEST_FIXED).log10().floor() as i32 + 1;
+    let text = fixed(value, (SIGNIFICANT_DIGITS - whole_digits).max(0) as usize);
+    match text.contains('.') && !text.contains('e') {
+        true => text.trim_end_matches('0').trim_end_matches('.').into(),
+        false => text,
     }
 }

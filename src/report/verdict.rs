@@ -3,6 +3,7 @@
 use anyhow::Result;
 use serde::Deserialize;
 
+use super::behind::Behind;
 use super::named::compare;
 use super::output::Output;
 use super::rows::{ComputedColumn, append_column, decode, text_or_empty};
@@ -134,7 +135,9 @@ fn table(pair: &compare::Row, moved: &[&MovedRow], selection: &Selection) -> Tab
     if !moved.is_empty() {
         table.add_column(
             "moved most",
-            moved.iter().map(|row| TableCell::text(&row.instance)),
+            moved.iter().map(|row| {
+                TableCell::text(&row.instance).leading_to(Behind::Instance(row.instance.clone()))
+            }),
         );
         table.add_column(&pair.other, figures(|row| row.before));
         table.add_column(&pair.solver, figures(|row| row.after));

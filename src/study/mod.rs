@@ -1,5 +1,6 @@
 //! From a study file and flags to a stored plan with its instances and draws, and back to a file.
 
+mod activity;
 pub(crate) mod cluster;
 pub(crate) mod export;
 mod growth;
@@ -11,6 +12,7 @@ pub(crate) mod runner;
 pub(crate) mod tuning;
 pub(crate) mod versions;
 
+pub(crate) use activity::Doings;
 pub(crate) use export::study_file::{Data, export, solver_block};
 pub(crate) use growth::generate::prepare;
 pub(crate) use growth::rereading::keep_earlier_readings;

@@ -6,8 +6,9 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const REPORTS: [&str; 13] = [
+const REPORTS: [&str; 14] = [
     "",
+    "instances",
     "stability",
     "maxima",
     "ranks",

@@ -140,6 +140,7 @@ fn every_query_file_runs_as_it_is() {
         assert_eq!(
             rows.as_array().unwrap().is_empty(),
             [
+                "failed_runs.sql",
                 "failures.sql",
                 "metrics.sql",
                 "parameters.sql",

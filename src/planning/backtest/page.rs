@@ -8,6 +8,7 @@ use super::report::{Calibration, bands_table, models_table, summary_table};
 use crate::host::printable;
 use crate::report::page::chart::{ChartAxis, GREY, Series, with_legend};
 use crate::report::page::document::{Figure, Page, Section};
+use crate::report::page::marks::Marks;
 use crate::report::page::plots::{CurveStep, steps};
 use crate::uncertainty::History;
 
@@ -59,6 +60,7 @@ fn reliability(backtest: &Backtest) -> Result<Figure> {
 
     Ok(Figure {
 data: None,
+marks: Default::default(),
         name: "calibration".into(),
         svg,
         title: title.into(),
@@ -92,8 +94,16 @@ fn ratios(history: &History) -> Result<Figure> {
     let y = ChartAxis::numeric("share of records at or below", 0.0..1.0);
     Ok(Figure {
         data: None,
+        marks: Default::default(),
         name: "ratios".into(),
-        svg: steps(title, &curves, &names, &x, &y, Some(0.0))?,
+        svg: steps(
+            title,
+            &curves,
+            &names,
+            [&x, &y],
+            Some(0.0),
+            &mut Marks::default(),
+        )?,
         title: title.into(),
         caption: "What a curve lacks at the right edge lies beyond it.".into(),
     })

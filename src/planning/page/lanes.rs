@@ -102,6 +102,7 @@ pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec
             }
             figures.push(Figure {
                 data: None,
+                marks: Default::default(),
                 name: format!("gantt-{}", figures.len() + 1),
                 svg: drawing.svg(lanes, slots)?,
                 title: strip.title.clone(),

@@ -44,6 +44,7 @@ fn plain_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section
         "Bars are at nominal durations. A due date outside the chart is drawn at its edge.";
     let figure = Figure {
         data: None,
+        marks: Default::default(),
         name: "gantt".into(),
         svg: gantt(title, slots)?,
         title: title.into(),

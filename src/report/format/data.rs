@@ -99,7 +99,7 @@ fn json_keys(columns: &[String]) -> Vec<String> {
     columns.iter().enumerate().map(key).collect()
 }
 
-fn table_cell(value: &Value) -> TableCell {
+pub(crate) fn table_cell(value: &Value) -> TableCell {
     match value {
         Value::Integer(_) | Value::Real(_) => TableCell::number(plain(value)),
         Value::Null | Value::Text(_) => TableCell::text(plain(value)),

@@ -4,6 +4,8 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{OnDraws, per_noise, undefined_note};
+use crate::report::behind::{Behind, Slice};
+use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, Basis, Contests, Standing, standing};
 use crate::report::rows::grouped;
 use crate::report::selection::Selection;
@@ -40,6 +42,13 @@ pub(in crate::report) struct Row {
 }
 
 standing!(Row);
+
+impl Row {
+    pub fn behind(&self) -> Behind {
+        let slice = Slice::of(&self.solver, &self.noise).in_cell(self.tf, self.rdd);
+        Behind::Instances(slice.by(Measure::Delta))
+    }
+}
 
 impl OnDraws for Row {
     fn draws(&self) -> i64 {
@@ -79,7 +88,9 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
         let mut cells = vec![TableCell::text(solver), TableCell::number(tf)];
         for &rdd in &rdds {
             let entry = line.rows.iter().find(|(row, _)| row.rdd == rdd);
-            cells.push(entry.map_or_else(TableCell::missing, |(_, cell)| cell.clone()));
+            cells.push(entry.map_or_else(TableCell::missing, |(row, cell)| {
+                cell.clone().leading_to(row.behind())
+            }));
         }
         table.rows.push(cells);
     }

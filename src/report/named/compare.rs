@@ -9,6 +9,7 @@ use serde::Deserialize;
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
+use crate::report::behind::Slice;
 use crate::report::measure::Measure;
 use crate::report::rows::{
     ComputedColumn, append_column, decode, grouped, json_array, move_last, replace_column,
@@ -65,6 +66,12 @@ pub(in crate::report) struct Row {
 }
 
 impl Row {
+    pub fn slice(&self) -> Slice {
+        Slice {
+            baseline: Some(self.other.clone()),
+            ..Slice::of(&self.solver, &self.noise)
+        }
+    }
     /// The solver with the lower mean, where that is not the one that the ranks favour.
     pub fn favoured_by_mean_alone(&self) -> Option<&str> {
         let by_mean = match self.mean_difference?.partial_cmp(&0.0)? {
@@ -179,6 +186,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         rows.iter().map(|row| TableCell::p_value(row.p_holm)),
     );
     table.add_column("favours", favoured);
+    table.lead_rows_to(rows.iter().map(|row| row.slice()), &[]);
 
     table.add_note(format!(
         "On the instances where both have {}. The solver wins where its own is below the other's. p \

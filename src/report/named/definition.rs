@@ -25,10 +25,34 @@ pub(crate) struct Report {
 
 impl Report {
     pub fn run(&self, store: &mut Store, selection: &Selection) -> Result<Output> {
+        self.finish(self.query(store, selection)?, selection)
+    }
+
+    /// Each report's statistics and tables are made on other threads, while SQLite goes on to the next query.
+    pub fn run_all(
+        reports: &[&Self],
+        store: &mut Store,
+        selection: &Selection,
+    ) -> Result<Vec<Output>> {
+        let mut outputs: Vec<Option<Result<Output>>> = reports.iter().map(|_| None).collect();
+        rayon::in_place_scope(|scope| {
+            for (report, output) in reports.iter().zip(&mut outputs) {
+                let rows = report.query(store, selection)?;
+                scope.spawn(move |_| *output = Some(report.finish(rows, selection)));
+            }
+            anyhow::Ok(())
+        })?;
+        outputs.into_iter().flatten().collect()
+    }
+
+    fn query(&self, store: &mut Store, selection: &Selection) -> Result<Rows> {
         let measure = self
             .measure
             .map_or(selection.measure.clone(), |of| of(selection));
-        let mut rows = selection.rows_by(store, self.sql, Some(selection.reference), &measure)?;
+        selection.rows_by(store, self.sql, Some(selection.reference), &measure)
+    }
+
+    fn finish(&self, mut rows: Rows, selection: &Selection) -> Result<Output> {
         (self.complete)(&mut rows, selection)?;
         let tables = (self.tables)(&rows, selection)?;
 

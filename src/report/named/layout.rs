@@ -5,6 +5,8 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::host::count;
+use crate::report::behind::Slice;
+use crate::report::measure::Measure;
 use crate::report::ranking::Standing;
 use crate::report::rows::{
     ComputedColumn, SizeLabel, decode, grouped, having, json_array, replace_column,
@@ -84,6 +86,16 @@ pub(super) fn by_size_and_solver<R: BySize>(title: String, rows: &[&R]) -> Table
         rows.iter().map(|row| TableCell::text(row.solver())),
     );
     table
+}
+
+/// Each row's instances, by a measure.
+pub(super) fn slices<R: BySize>(rows: &[&R], noise: &str, measure: &Measure) -> Vec<Slice> {
+    let slice = |row: &&R| {
+        Slice::of(row.solver(), noise)
+            .sized(row.size())
+            .by(measure.clone())
+    };
+    rows.iter().map(slice).collect()
 }
 
 pub(in crate::report) fn overall<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {

@@ -4,8 +4,11 @@ use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{
-    BySize, OnDraws, by_size_and_solver, overall, per_noise, undefined_note, without_repeats,
+    BySize, OnDraws, by_size_and_solver, overall, per_noise, slices, undefined_note,
+    without_repeats,
 };
+use crate::report::behind::{Behind, DrawName, RunName};
+use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
 use crate::report::rows::SizeLabel;
 use crate::report::selection::Selection;
@@ -38,7 +41,8 @@ pub(in crate::report) struct Row {
     pub solver: String,
     pub max_instance_error: Option<f64>,
     pub worst_instance: Option<String>,
-    max_draw_error: Option<f64>,
+    pub max_draw_error: Option<f64>,
+    worst_repeat: Option<i64>,
     worst_draw_instance: Option<String>,
     worst_draw: Option<i64>,
     undefined: i64,
@@ -48,6 +52,21 @@ pub(in crate::report) struct Row {
 }
 
 standing!(Row);
+
+impl Row {
+    fn worst_draw(&self) -> Option<Behind> {
+        let run = RunName {
+            instance: self.worst_draw_instance.clone()?,
+            solver: self.solver.clone(),
+            repeat: self.worst_repeat?,
+        };
+        Some(Behind::Draw(DrawName {
+            run,
+            noise: self.noise.clone(),
+            draw: self.worst_draw?,
+        }))
+    }
+}
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
@@ -73,7 +92,14 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
     let errors = contests.cells(ERROR_PLACES, Aggregation::MaxOther, |row| {
         row.max_draw_error
     });
-    let instance = |row: &&Row| TableCell::text(row.worst_instance.as_deref().unwrap_or_default());
+    let instance = |row: &&Row| match &row.worst_instance {
+        Some(name) => TableCell::text(name).leading_to(Behind::Instance(name.clone())),
+        None => TableCell::default(),
+    };
+    let of_worst_draw = |(cell, row): (TableCell, &&Row)| TableCell {
+        behind: row.worst_draw().map(Into::into),
+        ..cell
+    };
     let draw = |row: &&Row| match (row.worst_draw, &row.worst_draw_instance) {
         (Some(draw), Some(instance)) => TableCell::text(format!("{draw} of {instance}")),
         _ => TableCell::default(),
@@ -86,8 +112,15 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
     let mut table = by_size_and_solver(title, rows);
     table.add_column("worst Δ", deltas);
     table.add_column("on instance", rows.iter().map(instance));
-    table.add_column("worst error", errors);
-    table.add_column("on draw", rows.iter().map(draw));
+    table.add_column(
+        "worst error",
+        errors.into_iter().zip(rows).map(of_worst_draw),
+    );
+    table.add_column(
+        "on draw",
+        rows.iter().map(draw).zip(rows).map(of_worst_draw),
+    );
     show_coverage(&mut table, rows);
+    table.lead_rows_to(slices(rows, noise, &Measure::Delta), &[]);
     table
 }

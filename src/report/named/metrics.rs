@@ -4,6 +4,8 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
+use crate::report::behind::Slice;
+use crate::report::measure::Measure;
 use crate::report::rows::{SizeLabel, decode, grouped, having};
 use crate::report::table::{Table, TableCell, fixed};
 use crate::store::Rows;
@@ -12,7 +14,7 @@ use crate::store::Rows;
 const DIGITS: i32 = 4;
 const SMALLEST_FIXED: f64 = 1e-4;
 
-pub(super) static REPORT: Report = Report {
+pub(in crate::report) static REPORT: Report = Report {
     name: "metrics",
     about: "the numbers that programs report of their runs, such as nodes or iterations",
     sql: include_str!("../../../queries/metrics.sql"),
@@ -23,16 +25,23 @@ pub(super) static REPORT: Report = Report {
 };
 
 #[derive(Deserialize)]
-struct Row {
-    name: String,
-    n: SizeLabel,
-    solver: String,
+pub(in crate::report) struct Row {
+    pub name: String,
+    pub n: SizeLabel,
+    pub solver: String,
     runs: i64,
-    mean: Option<f64>,
-    median: Option<f64>,
-    min: Option<f64>,
-    max: Option<f64>,
+    pub mean: Option<f64>,
+    pub median: Option<f64>,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
     not_finite: i64,
+}
+
+impl Row {
+    pub fn slice(&self) -> Slice {
+        let slice = Slice::of(&self.solver, "").sized(self.n.clone());
+        slice.by(Measure::Metric(self.name.clone()))
+    }
 }
 
 fn figure(value: Option<f64>) -> TableCell {
@@ -86,5 +95,6 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
             "An infinity, NaN and what is no number are counted, and left out of the rest.",
         );
     }
+    table.lead_rows_to(rows.iter().map(|row| row.slice()), &[]);
     Ok(vec![table])
 }

@@ -3,9 +3,11 @@
 pub(crate) mod cells;
 pub(crate) mod compare;
 mod definition;
+pub(crate) mod instances;
 pub(crate) mod layout;
+mod list;
 pub(crate) mod maxima;
-mod metrics;
+pub(crate) mod metrics;
 pub(crate) mod parameters;
 pub(crate) mod quality;
 pub(crate) mod ranks;
@@ -17,17 +19,4 @@ pub(crate) mod tuning;
 
 pub(crate) use definition::Report;
 
-pub(crate) static REPORTS: [&Report; 12] = [
-    &stability::REPORT,
-    &maxima::REPORT,
-    &cells::REPORT,
-    &compare::REPORT,
-    &ranks::REPORT,
-    &quality::REPORT,
-    &risk::REPORT,
-    &sweep::REPORT,
-    &parameters::REPORT,
-    &tuning::REPORT,
-    &timing::REPORT,
-    &metrics::REPORT,
-];
+pub(crate) use list::REPORTS;

@@ -6,7 +6,8 @@ use serde::Deserialize;
 use super::definition::Report;
 use super::layout::add_intervals;
 use crate::host::count;
-use crate::plan::grid_label;
+use crate::plan::{Solver, grid_label};
+use crate::report::behind::Slice;
 use crate::report::rows::{decode, grouped, having, text_or_empty};
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
@@ -39,6 +40,28 @@ pub(in crate::report) struct Row {
 impl Row {
     pub fn label(&self) -> String {
         grid_label(&self.value)
+    }
+
+    /// The instances of the grid's members that have this value. An `env` goes by the number of its first solver.
+    pub fn slice(&self, selection: &Selection) -> Slice {
+        let solvers = &selection.plan.solvers;
+        let value_of = |solver: &Solver| {
+            let place = solver.grid_place().filter(|it| it.family == self.family)?;
+            place.values.get(&self.parameter).map(grid_label)
+        };
+        let first = solvers
+            .iter()
+            .find(|it| self.parameter == "env" && format!("#{}", it.id.0) == self.label());
+        let wanted = first.and_then(value_of).unwrap_or_else(|| self.label());
+
+        let members = solvers
+            .iter()
+            .filter(|it| value_of(it).as_ref() == Some(&wanted));
+        Slice {
+            solvers: members.map(|it| selection.public(&it.name)).collect(),
+            noise: self.noise.clone(),
+            ..Slice::default()
+        }
     }
 }
 
@@ -88,6 +111,8 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
     );
     table.add_column("sd of seeds", figures(|row| row.seed_sd));
     table.add_column("sd of settings", figures(|row| row.setting_sd));
+
+    table.lead_rows_to(rows.iter().map(|row| row.slice(selection)), &[]);
 
     table.add_note(format!(
         "On the {} that the whole grid has finished, and averaged over its other parameters. Both standard \

@@ -3,8 +3,9 @@
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, per_noise, without_repeats};
+use super::layout::{BySize, by_size_and_solver, per_noise, slices, without_repeats};
 use crate::model::Objective;
+use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
 use crate::report::rows::{SizeLabel, decode, grouped};
 use crate::report::selection::Selection;
@@ -29,12 +30,12 @@ pub(in crate::report) static REPORT: Report = Report {
 };
 
 #[derive(Deserialize)]
-struct Row {
+pub(in crate::report) struct Row {
     /// `None` in a study with no noise.
     noise: Option<String>,
     n: SizeLabel,
-    solver: String,
-    cost: Option<f64>,
+    pub solver: String,
+    pub cost: Option<f64>,
     excess: Option<f64>,
     expected_cost: Option<f64>,
     realised_cost: Option<f64>,
@@ -113,6 +114,14 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
         );
     }
     show_coverage(&mut table, &rows);
+
+    let measures = [
+        (expected, Measure::Expected),
+        ("gap", Measure::Expected),
+        ("realised", Measure::Realised),
+        ("95th pct.", Measure::P95),
+    ];
+    table.lead_rows_to(slices(&rows, noise, &Measure::Cost), &measures);
     table
 }
 
@@ -148,5 +157,6 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
         table.add_column("below published", counts(|row| row.below_published));
     }
     show_coverage(&mut table, &rows);
+    table.lead_rows_to(slices(&rows, "", &Measure::Cost), &[]);
     Some(table)
 }

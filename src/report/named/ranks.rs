@@ -6,6 +6,7 @@ use serde::Deserialize;
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
+use crate::report::behind::Slice;
 use crate::report::rows::{
     ComputedColumn, append_column, decode, grouped, having, move_last, text_or_empty,
 };
@@ -122,6 +123,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
             rows.iter().map(|row| TableCell::count(row.finished)),
         );
     }
+    table.lead_rows_to(rows.iter().map(|row| Slice::of(&row.solver, noise)), &[]);
     table.notes.extend(left_out(rows));
     if rows.iter().any(|row| row.with_failures > 0) {
         table.add_note(FAILURES_BY_TIME);

@@ -3,7 +3,8 @@
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, per_noise, without_repeats};
+use super::layout::{BySize, by_size_and_solver, per_noise, slices, without_repeats};
+use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
 use crate::report::rows::SizeLabel;
 use crate::report::selection::Selection;
@@ -68,5 +69,13 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
          starts from its nominal start, on average.",
     );
     show_coverage(&mut table, &rows);
+
+    let measures = [
+        ("p95", Measure::P95),
+        ("cvar95", Measure::Cvar95),
+        ("worst", Measure::Cvar95),
+        ("start deviation", Measure::StartDeviation),
+    ];
+    table.lead_rows_to(slices(&rows, noise, &Measure::Realised), &measures);
     table
 }

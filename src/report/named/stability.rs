@@ -4,8 +4,12 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
-use super::layout::{BySize, OnDraws, by_size_and_solver, overall, per_noise, without_repeats};
+use super::layout::{
+    BySize, OnDraws, by_size_and_solver, overall, per_noise, slices, without_repeats,
+};
 use crate::plan::Reference;
+use crate::report::behind::{Behind, Slice};
+use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
 use crate::report::rows::{
     ComputedColumn, SizeLabel, append_column, decode, json_array, move_last, replace_column,
@@ -53,6 +57,13 @@ pub(in crate::report) struct Row {
 }
 
 standing!(Row);
+
+impl Row {
+    pub fn behind(&self) -> Behind {
+        let slice = Slice::of(&self.solver, &self.noise).sized(self.n.clone());
+        Behind::Instances(slice.by(Measure::Delta))
+    }
+}
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
@@ -148,6 +159,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     }
     note_negative_errors(&mut table, all, selection);
     show_coverage(&mut table, &rows);
+    table.lead_rows_to(slices(&rows, noise, &Measure::Delta), &[]);
     table
 }
 

@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::add_intervals;
+use crate::report::behind::Slice;
 use crate::report::rows::{decode, grouped, having};
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
@@ -46,6 +47,10 @@ impl Row {
     /// The rows of one table or plot share this, which is such as "cv of wide, at bias=1.2".
     pub fn curve(&self) -> String {
         format!("{} of {}", self.parameter, self.noises())
+    }
+
+    pub fn slice(&self, selection: &Selection) -> Slice {
+        Slice::of(&self.solver, &self.noise).by(selection.measure_of_sweeps())
     }
 
     fn noises(&self) -> String {
@@ -100,6 +105,8 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
         "instances",
         rows.iter().map(|row| TableCell::count(row.instances)),
     );
+
+    table.lead_rows_to(rows.iter().map(|row| row.slice(selection)), &[]);
 
     table.add_note(
         "Each level has the same random numbers. The intervals are over the instances, so two may overlap \

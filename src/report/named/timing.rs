@@ -4,9 +4,11 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, without_repeats};
+use super::layout::{BySize, by_size_and_solver, slices, without_repeats};
+use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, Basis, Contests, standing};
 use crate::report::rows::{SizeLabel, decode};
+use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
 use crate::store::Rows;
 
@@ -20,7 +22,7 @@ pub(in crate::report) static REPORT: Report = Report {
     sql: include_str!("../../../queries/timing.sql"),
     measure: None,
     complete: |_, _| Ok(()),
-    tables: |rows, _| tables(rows),
+    tables,
     needs: "it needs a solver",
 };
 
@@ -28,9 +30,9 @@ pub(in crate::report) static REPORT: Report = Report {
 pub(in crate::report) struct Row {
     pub solver: String,
     n: SizeLabel,
-    mean_seconds: Option<f64>,
-    median_seconds: Option<f64>,
-    max_seconds: Option<f64>,
+    pub mean_seconds: Option<f64>,
+    pub median_seconds: Option<f64>,
+    pub max_seconds: Option<f64>,
     mean_cpu_seconds: Option<f64>,
     ok: i64,
     failed: i64,
@@ -51,7 +53,7 @@ impl BySize for Row {
     }
 }
 
-fn tables(rows: &Rows) -> Result<Vec<Table>> {
+fn tables(rows: &Rows, selection: &Selection) -> Result<Vec<Table>> {
     let all: Vec<Row> = decode(rows)?;
     let rows = without_repeats(&all.iter().collect::<Vec<_>>());
     if rows.is_empty() {
@@ -75,7 +77,10 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
     };
     let counts = |runs: fn(&Row) -> i64| rows.iter().map(move |row| TableCell::count(runs(row)));
 
-    let mut table = by_size_and_solver(format!("Time per run, in {unit}"), &rows);
+    let mut table = by_size_and_solver(
+        format!("Time per run, in {unit}{}", selection.describe_shape()),
+        &rows,
+    );
     table.add_column("mean", times(|row| row.mean_seconds));
     table.add_column("median", times(|row| row.median_seconds));
     table.add_column("max", times(|row| row.max_seconds));
@@ -92,5 +97,6 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
         let megabytes = |row: &&Row| TableCell::fixed(row.peak_memory.map(|bytes| bytes / 1e6), 0);
         table.add_column("peak MB", rows.iter().map(megabytes));
     }
+    table.lead_rows_to(slices(&rows, "", &Measure::Time), &[]);
     Ok(vec![table])
 }

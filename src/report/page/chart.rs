@@ -9,13 +9,16 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::host::printable;
-use crate::report::table::fixed;
+use crate::report::table::{brief, fixed};
 
 pub(crate) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(crate) type Chart<'a, 'b> =
     ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 pub(crate) const INK: RGBColor = RGBColor(28, 33, 40);
+/// Text on a coloured fill. These differ from `INK` and from white, which a dark page exchanges.
+pub(crate) const DARK_ON_FILL: RGBColor = RGBColor(27, 32, 39);
+pub(crate) const LIGHT_ON_FILL: RGBColor = RGBColor(254, 254, 254);
 const GRID: RGBColor = RGBColor(228, 231, 235);
 
 pub(crate) const BLUE: RGBColor = RGBColor(0, 114, 178);
@@ -33,6 +36,21 @@ const COLOURS: [RGBColor; 8] = [
     RGBColor(0, 0, 0),
     GREY,
 ];
+
+/// Hues a golden angle apart stay distinct however many there are.
+pub(crate) const HUE_STEP: f64 = 0.381_966;
+/// Lines in these tones show on a light page and on a dark one.
+const SATURATION: f64 = 0.7;
+const LIGHTNESS: f64 = 0.45;
+
+/// The colour of the solver at this place in its study.
+pub(crate) fn solver_colour(place: usize) -> RGBColor {
+    COLOURS.get(place).copied().unwrap_or_else(|| {
+        let hue = (place as f64 * HUE_STEP).fract();
+        let (red, green, blue) = HSLColor(hue, SATURATION, LIGHTNESS).rgb();
+        RGBColor(red, green, blue)
+    })
+}
 
 const FAMILY: &str = "sans-serif";
 pub(crate) const TEXT_SIZE: u32 = 15;
@@ -155,6 +173,15 @@ impl<'a> ChartAxis<'a> {
         }
     }
 
+    /// What a position stands for, as a pointer shows it.
+    pub fn value(&self, position: f64) -> String {
+        match self.power {
+            Some(_) => brief(10f64.powf(position)),
+            None if self.names.is_empty() => brief(position),
+            None => self.tick(position),
+        }
+    }
+
     pub fn tick(&self, value: f64) -> String {
         if let Some(power) = self.power {
             let is_whole = (value - value.round()).abs() < Self::TICK_ERROR;
@@ -230,7 +257,7 @@ pub(crate) fn axes<'a, 'b>(
 
 /// One solver in a plot.
 pub(crate) struct Series<'a> {
-    /// The solver's place among all those of the page.
+    /// The solver's place among all those of its study.
     pub place: usize,
     pub name: &'a str,
 }
@@ -239,14 +266,14 @@ impl Series<'_> {
     const LINE_WIDTH: u32 = 2;
 
     pub fn colour(&self) -> RGBColor {
-        COLOURS[self.place % COLOURS.len()]
+        solver_colour(self.place)
     }
 
-    /// Past eight series the colours repeat, hollow and dashed.
+    /// Every second eight are hollow and dashed, since so many colours are hard to tell apart.
     pub fn style(&self) -> ShapeStyle {
         ShapeStyle {
             color: self.colour().into(),
-            filled: self.place < COLOURS.len(),
+            filled: (self.place / COLOURS.len()).is_multiple_of(2),
             stroke_width: Self::LINE_WIDTH,
         }
     }

@@ -7,7 +7,11 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::chart::{Area, BLUE, CHARACTER_WIDTH, GREY, INK, TEXT_SIZE, canvas, font, label};
+use super::chart::{
+    Area, BLUE, CHARACTER_WIDTH, GREY, INK, TEXT_SIZE, TITLE_HEIGHT, canvas, font, label,
+};
+use super::marks::Marks;
+use crate::report::behind::{Behind, Slice};
 use crate::report::named::ranks::{RANK_PLACES, Row};
 use crate::report::table::fixed;
 
@@ -42,7 +46,11 @@ struct Diagram {
 }
 
 /// `None` unless the rows, which are in order, rank at least two solvers.
-pub(super) fn critical_difference(title: &str, rows: &[&Row]) -> Result<Option<String>> {
+pub(super) fn critical_difference(
+    title: &str,
+    rows: &[&Row],
+    marks: &mut Marks,
+) -> Result<Option<String>> {
     let Some(difference) = rows.first().and_then(|row| row.critical_difference) else {
         return Ok(None);
     };
@@ -67,7 +75,7 @@ pub(super) fn critical_difference(title: &str, rows: &[&Row]) -> Result<Option<S
     let height = diagram.first_row_y() + ROW_HEIGHT * (rows_a_side + 2);
     canvas(title, (width as u32, height as u32), |area| {
         diagram.draw_axis(area)?;
-        diagram.draw_solvers(area)?;
+        diagram.draw_solvers(area, rows, marks)?;
         diagram.draw_groups(area)
     })
     .map(Some)
@@ -122,7 +130,7 @@ impl Diagram {
     }
 
     /// The better half is named on the left, and the outermost solvers highest, so no lines cross.
-    fn draw_solvers(&self, area: &Area<'_>) -> Result<()> {
+    fn draw_solvers(&self, area: &Area<'_>, rows: &[&Row], marks: &mut Marks) -> Result<()> {
         let count = self.ranks.len();
         let top = self.first_row_y();
 
@@ -139,6 +147,22 @@ impl Diagram {
             let y = top + ROW_HEIGHT * row as i32;
             area.draw(&PathElement::new([(x, AXIS_Y), (x, y), (end, y)], GREY))?;
             area.draw_text(name, &font(TEXT_SIZE, INK, anchor), (name_x, y))?;
+
+            let Row { solver, noise, .. } = rows[place];
+            let edge = if end < self.left {
+                0
+            } else {
+                AXIS_WIDTH + 2 * self.left
+            };
+            let middle = y + TITLE_HEIGHT as i32;
+            marks.add_pixels(
+                [
+                    (edge, middle - ROW_HEIGHT / 2),
+                    (x, middle + ROW_HEIGHT / 2),
+                ],
+                format!("{solver}: mean rank {}", fixed(rank, RANK_PLACES)),
+                Some(Behind::Instances(Slice::of(solver, noise))),
+            );
         }
         Ok(())
     }

@@ -3,9 +3,11 @@
 use anyhow::Result;
 use askama::Template;
 
+use super::marks::Marks;
 use crate::report::table::Table;
 use crate::store::Rows;
 
+#[derive(Default)]
 pub(crate) struct Figure {
     /// A file name without its extension.
     pub name: String,
@@ -15,6 +17,7 @@ pub(crate) struct Figure {
     pub(crate) caption: String,
     /// The numbers that it draws, where they can be saved beside it.
     pub data: Option<Rows>,
+    pub marks: Marks,
 }
 
 #[derive(Default)]

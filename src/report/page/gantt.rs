@@ -5,9 +5,11 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::chart::{
-    CHARACTER_WIDTH, ChartAxis, INK, TEXT_SIZE, VERMILION, VISIBLE_STEPS, axes, canvas, font, label,
+    CHARACTER_WIDTH, ChartAxis, DARK_ON_FILL, HUE_STEP, INK, TEXT_SIZE, VERMILION, VISIBLE_STEPS,
+    axes, canvas, font, label,
 };
-use crate::model::{NamedInstance, Scenario, Timetable};
+use super::marks::Marks;
+use crate::model::{NamedInstance, Scenario, TimedStep, Timetable};
 
 /// These lengths are in pixels. The frame is the title and the time axis together.
 const WIDTH: u32 = 1000;
@@ -21,8 +23,7 @@ const NAME_CHARACTERS: usize = 24;
 /// Rows are 1 apart.
 const HALF_BAR: f64 = 0.38;
 const OUTAGE_HEIGHT: f64 = 0.16;
-/// Hues a golden angle apart stay distinct for many jobs, and pale ones keep a label legible.
-const HUE_STEP: f64 = 0.381_966;
+/// Pale hues keep a label legible.
 const SATURATION: f64 = 0.55;
 const LIGHTNESS: f64 = 0.78;
 
@@ -36,7 +37,7 @@ pub(crate) struct MachineChart<'a> {
 
 impl MachineChart<'_> {
     pub const CAPTION: &'static str = "Each bar is a step, in its job's colour. A gap is a set-up or \
-        a wait. A black line marks an outage, and a red border the last step of a job that is late.";
+        a wait. A thick line marks an outage, and a red border the last step of a job that is late.";
 
     /// When the last step ends, in the user's unit.
     pub fn end(&self) -> f64 {
@@ -51,8 +52,32 @@ impl MachineChart<'_> {
         })
     }
 
+    fn is_late(&self, timed: &TimedStep) -> bool {
+        let steps = self.named.instance.routing().steps_of(timed.job).len();
+        timed.step + 1 == steps && timed.finish > self.scenario.due[timed.job]
+    }
+
+    fn describe(&self, timed: &TimedStep) -> String {
+        let time = |ticks: i64| self.named.instance.time_scale().to_f64(ticks);
+        let mut text = format!(
+            "job {}, step {}, on {}: from {} to {}",
+            self.named.job_name(timed.job),
+            timed.step + 1,
+            self.machine_name(timed.machine),
+            time(timed.start),
+            time(timed.finish)
+        );
+        if self.is_late(timed) {
+            text += &format!(
+                "; late, since it was due at {}",
+                time(self.scenario.due[timed.job])
+            );
+        }
+        text
+    }
+
     /// A line under each machine's bars, wherever it is down before `end`.
-    fn outages(&self, end: f64) -> Vec<Rectangle<(f64, f64)>> {
+    fn outages(&self, end: f64) -> Vec<[(f64, f64); 2]> {
         let time = |ticks: i64| self.named.instance.time_scale().to_f64(ticks);
         let mut lines = Vec::new();
         for (machine, own) in self
@@ -68,14 +93,14 @@ impl MachineChart<'_> {
                     (time(outage.start), y),
                     (time(outage.finish).min(end), y + OUTAGE_HEIGHT),
                 ];
-                lines.push(Rectangle::new(corners, INK.filled()));
+                lines.push(corners);
             }
         }
         lines
     }
 
     /// The time axis runs to `end`, so that two charts can share it.
-    pub fn svg(&self, title: &str, end: f64) -> Result<String> {
+    pub fn svg(&self, title: &str, end: f64, marks: &mut Marks) -> Result<String> {
         let instance = &self.named.instance;
         let names: Vec<String> = (0..instance.machines())
             .map(|it| self.machine_name(it))
@@ -100,8 +125,9 @@ impl MachineChart<'_> {
                 };
                 let mut chart = axes(area, &ChartAxis::numeric("time", 0.0..end), &y, names_width)?;
                 let text = |text: String, at: (f64, f64), offset: i32, anchor: HPos| {
+                    let ink = if offset == 0 { DARK_ON_FILL } else { INK };
                     EmptyElement::at(at)
-                        + Text::new(text, (offset, 0), font(TEXT_SIZE, INK, anchor))
+                        + Text::new(text, (offset, 0), font(TEXT_SIZE, ink, anchor))
                 };
                 for (row, name) in names.iter().enumerate() {
                     chart.draw_series([text(
@@ -123,15 +149,17 @@ impl MachineChart<'_> {
                     let colour =
                         HSLColor((timed.job as f64 * HUE_STEP).fract(), SATURATION, LIGHTNESS);
 
-                    let is_last = timed.step + 1 == instance.routing().steps_of(timed.job).len();
-                    let border = match is_last && timed.finish > self.scenario.due[timed.job] {
-                        true => VERMILION.stroke_width(LATE_BORDER),
-                        false => WHITE.stroke_width(1),
-                    };
+                    marks.add_box(&chart, bar, self.describe(timed), None);
                     chart.draw_series([
                         Rectangle::new(bar, colour.filled()),
-                        Rectangle::new(bar, border),
+                        Rectangle::new(bar, WHITE),
                     ])?;
+                    if self.is_late(timed) {
+                        // The plotting library draws a rectangle's border one pixel wide, whatever its style says.
+                        let [(left, low), (right, high)] = bar;
+                        let corners = [(left, low), (left, high), (right, high), (right, low), (left, low)];
+                        chart.draw_series([PathElement::new(corners, VERMILION.stroke_width(LATE_BORDER))])?;
+                    }
 
                     let name = self.named.job_name(timed.job);
                     if (name.chars().count() as f64) < (finish - start) * characters_per_time {
@@ -143,7 +171,11 @@ impl MachineChart<'_> {
                         )])?;
                     }
                 }
-                chart.draw_series(self.outages(end))?;
+                for corners in self.outages(end) {
+                    chart.draw_series([Rectangle::new(corners, INK.filled())])?;
+                    let text = format!("an outage, from {} to {}", corners[0].0, corners[1].0);
+                    marks.add_box(&chart, corners, text, None);
+                }
                 Ok(())
             },
         )

@@ -4,10 +4,11 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::chart::{ChartAxis, INK, TEXT_SIZE, axes, canvas, font};
+use super::chart::{ChartAxis, DARK_ON_FILL, LIGHT_ON_FILL, TEXT_SIZE, axes, canvas, font};
+use super::marks::Marks;
 use crate::report::named::cells::{Row, levels};
 use crate::report::ranking::Standing;
-use crate::report::table::TableCell;
+use crate::report::table::{ERROR_PLACES, TableCell};
 
 /// The size is in pixels. Three maps fit side by side on the page.
 const SIZE: (u32, u32) = (335, 310);
@@ -44,12 +45,21 @@ fn shade(value: f64, scale: f64) -> Shade {
 
     Shade {
         fill: RGBColor(red, green, blue),
-        ink: if depth > DARK { WHITE } else { INK },
+        ink: if depth > DARK {
+            LIGHT_ON_FILL
+        } else {
+            DARK_ON_FILL
+        },
     }
 }
 
 /// `all` has every solver's cells, so that the maps share their axes and their colour scale.
-pub(super) fn heat_map(title: &str, rows: &[&Row], all: &[&Row]) -> Result<String> {
+pub(super) fn heat_map(
+    title: &str,
+    rows: &[&Row],
+    all: &[&Row],
+    marks: &mut Marks,
+) -> Result<String> {
     let rdds = levels(all, |row| row.rdd);
     let tfs = levels(all, |row| row.tf);
     let names = |levels: &[f64]| levels.iter().map(f64::to_string).collect::<Vec<_>>();
@@ -74,6 +84,13 @@ pub(super) fn heat_map(title: &str, rows: &[&Row], all: &[&Row]) -> Result<Strin
                 (x + HALF_CELL, y + HALF_CELL),
             ];
             chart.draw_series([Rectangle::new(corners, shade.fill.filled())])?;
+
+            let value = TableCell::fixed(row.stability, ERROR_PLACES).text;
+            let text = format!(
+                "{}, TF {}, RDD {}: S = {value}",
+                row.solver, row.tf, row.rdd
+            );
+            marks.add_box(&chart, corners, text, Some(row.behind()));
 
             if rdds.len().max(tfs.len()) <= MOST_LABELLED_LEVELS {
                 let mark = if row.is_complete() { "" } else { "*" };

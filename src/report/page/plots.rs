@@ -7,8 +7,10 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::chart::{Chart, ChartAxis, Series, VISIBLE_STEPS, font, with_legend};
+use super::marks::{Marks, REACH};
 use crate::report::named::stability::Row;
 use crate::report::rows::{grouped, having};
+use crate::report::table::{ERROR_PLACES, TableCell, fixed};
 
 /// The axis of S always spans 0 to this, and has room below and above as a share of its span.
 const LEAST_TOP: f64 = 0.01;
@@ -40,7 +42,12 @@ pub(super) fn series(solvers: &[String], occurs: impl Fn(&str) -> bool) -> Vec<S
     all.filter(|series| occurs(series.name)).collect()
 }
 
-pub(super) fn stability_by_size(title: &str, rows: &[&Row], solvers: &[String]) -> Result<String> {
+pub(super) fn stability_by_size(
+    title: &str,
+    rows: &[&Row],
+    solvers: &[String],
+    marks: &mut Marks,
+) -> Result<String> {
     let sizes = grouped(rows.iter().copied(), |row| row.n.to_string());
     let sizes: Vec<String> = sizes.into_iter().map(|size| size.key).collect();
     let x = ChartAxis::named("number of jobs n", &sizes);
@@ -68,7 +75,14 @@ pub(super) fn stability_by_size(title: &str, rows: &[&Row], solvers: &[String]) 
                 } else {
                     ""
                 };
-                draw_stability(chart, series, size as f64 + offset, row, note)?;
+                let x = size as f64 + offset;
+                draw_stability(chart, series, x, row, note)?;
+                if let Some(stability) = row.stability {
+                    let value = fixed(stability, ERROR_PLACES);
+                    let interval = TableCell::interval(row.ci_low, row.ci_high, ERROR_PLACES).text;
+                    let text = format!("{}, n = {}: S = {value} {interval}", row.solver, row.n);
+                    marks.add_point(chart, (x, stability), text, Some(row.behind()));
+                }
             }
         }
         Ok(())
@@ -102,6 +116,7 @@ fn draw_stability(
 }
 
 /// From `x` on, the solver's curve is at `y`.
+#[derive(Clone, Copy)]
 pub(crate) struct CurveStep<'a> {
     pub solver: &'a str,
     pub x: f64,
@@ -119,15 +134,39 @@ pub(crate) fn steps(
     title: &str,
     steps: &[CurveStep<'_>],
     solvers: &[String],
-    x: &ChartAxis<'_>,
-    y: &ChartAxis<'_>,
+    [x, y]: [&ChartAxis<'_>; 2],
     initial: Option<f64>,
+    marks: &mut Marks,
 ) -> Result<String> {
     let all = series(solvers, |name| steps.iter().any(|step| step.solver == name));
     with_legend(title, &all, x, y, |chart| {
         for series in &all {
             let own = steps.iter().filter(|step| step.solver == series.name);
-            draw_line(chart, corners(own, &x.range, initial), series.style())?;
+            draw_line(
+                chart,
+                corners(own.clone(), &x.range, initial),
+                series.style(),
+            )?;
+
+            // Steps that are closer than a mark is wide have only the first one's.
+            let mut marked = None;
+            for step in own.filter(|step| step.x <= x.range.end) {
+                let (left, top) = chart.backend_coord(&(step.x, step.y));
+                let is_near = |(x, y): (i32, i32)| (left - x).abs().max((top - y).abs()) < REACH;
+                if marked.is_some_and(is_near) {
+                    continue;
+                }
+                marked = Some((left, top));
+                let text = format!(
+                    "{}: {} {}; {} {}",
+                    step.solver,
+                    x.title,
+                    x.value(step.x),
+                    y.title,
+                    y.value(step.y)
+                );
+                marks.add_point(chart, (step.x, step.y), text, None);
+            }
         }
         Ok(())
     })

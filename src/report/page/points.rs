@@ -6,7 +6,10 @@ use anyhow::Result;
 use plotters::prelude::*;
 
 use super::chart::{ChartAxis, with_legend};
+use super::marks::Marks;
 use super::plots::{DOT_RADIUS, draw_line, series};
+use crate::report::behind::Behind;
+use crate::report::table::brief;
 
 /// An axis reaches this share of its span past the points, or of their size if they are all equal.
 const ROOM: f64 = 0.06;
@@ -18,9 +21,10 @@ pub(super) struct PlotPoint<'a> {
     pub x: f64,
     pub y: f64,
     pub interval: Option<[f64; 2]>,
+    pub behind: Option<Behind>,
 }
 
-fn range_of(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
+pub(crate) fn range_of(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
     let low = values.clone().fold(f64::MAX, f64::min);
     let high = values.fold(low, f64::max);
     let room = ROOM
@@ -39,6 +43,7 @@ pub(super) fn curves(
     solvers: &[String],
     [x_title, y_title]: [&str; 2],
     names: &[String],
+    marks: &mut Marks,
 ) -> Result<String> {
     let heights = points
         .iter()
@@ -66,6 +71,24 @@ pub(super) fn curves(
             )?;
 
             for point in own() {
+                let mut text = format!(
+                    "{}, {x_title} {}: {y_title} {}",
+                    point.solver,
+                    x.value(point.x),
+                    brief(point.y)
+                );
+                text.extend(
+                    point
+                        .interval
+                        .map(|[low, high]| format!(" [{}, {}]", brief(low), brief(high))),
+                );
+                marks.add_point(
+                    chart,
+                    (point.x + offset, point.y),
+                    text,
+                    point.behind.clone(),
+                );
+
                 let x = point.x + offset;
                 let bar = |[low, high]: [f64; 2]| {
                     PathElement::new([(x, low), (x, high)], style.stroke_width(1))

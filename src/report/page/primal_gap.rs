@@ -4,6 +4,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::chart::ChartAxis;
+use super::marks::Marks;
 use super::plots::{self, CurveStep};
 
 /// A smaller gap is drawn as this one.
@@ -31,7 +32,12 @@ fn percentage(exponent: i32) -> String {
     format!("{:.places$}%", 10f64.powi(exponent + 2))
 }
 
-pub(super) fn primal_gap(title: &str, rows: &[Row], solvers: &[String]) -> Result<String> {
+pub(super) fn primal_gap(
+    title: &str,
+    rows: &[Row],
+    solvers: &[String],
+    marks: &mut Marks,
+) -> Result<String> {
     let time_of = |row: &Row| row.seconds.log10();
     let gap_of = |row: &Row| row.gap.max(LEAST_GAP).log10();
     let steps: Vec<CurveStep<'_>> = rows
@@ -50,5 +56,5 @@ pub(super) fn primal_gap(title: &str, rows: &[Row], solvers: &[String]) -> Resul
         least.floor() - ROOM..ROOM,
         percentage,
     );
-    plots::steps(title, &steps, solvers, &x, &y, Some(0.0))
+    plots::steps(title, &steps, solvers, [&x, &y], Some(0.0), marks)
 }

@@ -72,7 +72,7 @@ pub(super) fn provenance(store: &mut Store, selection: &Selection) -> Result<Tab
 
     let mut table = Table::new("Invocations of run", 1, &headers);
     for mut row in decode::<Row>(&rows)? {
-        row.command_line = selection.public(row.command_line);
+        row.command_line = selection.public(&row.command_line);
         table.rows.push(row.cells());
     }
     table.add_note("Times are UTC.");

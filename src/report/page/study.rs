@@ -2,18 +2,17 @@
 
 use std::collections::HashSet;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde::de::DeserializeOwned;
 
 use super::document::{Page, Section};
 use super::findings::{self, NoiseEvidence};
 use super::gallery::Gallery;
 use super::provenance::provenance;
-use super::tuning::plot_tuning;
 use crate::host::printable;
 use crate::report::measure::Measure;
 use crate::report::named::{
-    REPORTS, Report, cells, compare, maxima, parameters, ranks, risk, stability, sweep, timing,
+    REPORTS, Report, cells, compare, instances, maxima, parameters, ranks, risk, stability, sweep,
     tuning,
 };
 use crate::report::output::Output;
@@ -23,23 +22,30 @@ use crate::report::selection::Selection;
 use crate::report::table::Table;
 use crate::store::Store;
 
-/// The plots have eight colours, solid and dashed. Past both, they show only the best solvers.
-const MOST_PLOTTED: usize = 16;
-const BEST_PLOTTED: usize = 8;
 /// Eight solvers have this many pairs. Of more, the page shows only the pairs of the best.
 const MOST_PAIRS_SHOWN: usize = 28;
 
-/// The output of each of [`REPORTS`].
-struct Outputs(Vec<Output>);
+/// A digest of more solvers than this leaves out the reports that add only detail to its findings.
+const MOST_DETAILED: usize = 8;
+const DIGEST_PLOTS: usize = 2;
+
+/// The output of some reports, each with its name.
+struct Outputs(Vec<(&'static str, Output)>);
 
 impl Outputs {
-    fn index_of(wanted: &Report) -> Result<usize> {
-        let index = REPORTS.iter().position(|report| report.name == wanted.name);
-        index.context("a report is not listed")
+    fn new(reports: &[&'static Report], store: &mut Store, selection: &Selection) -> Result<Self> {
+        let names = reports.iter().map(|report| report.name);
+        Ok(Self(
+            names
+                .zip(Report::run_all(reports, store, selection)?)
+                .collect(),
+        ))
     }
 
+    /// A report that was not run has no rows.
     fn rows_of<R: DeserializeOwned>(&self, wanted: &Report) -> Result<Vec<R>> {
-        decode(&self.0[Self::index_of(wanted)?].rows)
+        let found = self.0.iter().find(|(name, _)| *name == wanted.name);
+        found.map_or(Ok(Vec::new()), |(_, output)| decode(&output.rows))
     }
 }
 
@@ -54,15 +60,10 @@ struct Results {
     sweeps: Vec<sweep::Row>,
     parameters: Vec<parameters::Row>,
     tunings: Vec<tuning::Row>,
-    /// The solvers are in the plan's order.
-    solvers: Vec<String>,
 }
 
 impl Results {
     fn new(outputs: &Outputs) -> Result<Self> {
-        let timings: Vec<timing::Row> = outputs.rows_of(&timing::REPORT)?;
-        let solvers = grouped(&timings, |row| row.solver.clone());
-
         Ok(Self {
             stabilities: outputs.rows_of(&stability::REPORT)?,
             pairs: outputs.rows_of(&compare::REPORT)?,
@@ -73,7 +74,6 @@ impl Results {
             sweeps: outputs.rows_of(&sweep::REPORT)?,
             parameters: outputs.rows_of(&parameters::REPORT)?,
             tunings: outputs.rows_of(&tuning::REPORT)?,
-            solvers: solvers.into_iter().map(|solver| solver.key).collect(),
         })
     }
 
@@ -145,7 +145,7 @@ impl Results {
         findings
     }
 
-    fn tables(&self, mut outputs: Outputs, selection: &Selection) -> Result<Vec<Table>> {
+    fn tables(&self, mut outputs: Outputs, selection: &Selection) -> Vec<Table> {
         let noises = grouped(&self.pairs, |row| row.noise.as_str());
         if selection.baseline().is_none()
             && noises
@@ -155,15 +155,18 @@ impl Results {
             let shorter = noises
                 .iter()
                 .map(|noise| self.pairs_of_best(noise.key, &noise.rows, selection));
-            outputs.0[Outputs::index_of(&compare::REPORT)?].tables = shorter.collect();
+            let mut all = outputs.0.iter_mut();
+            if let Some((_, pairs)) = all.find(|(name, _)| *name == compare::REPORT.name) {
+                pairs.tables = shorter.collect();
+            }
         }
 
         let mut tables = Vec::new();
         for noise in grouped(&self.stabilities, |row| row.noise.as_str()) {
             tables.push(table_one(noise.key, &noise.rows, selection));
         }
-        tables.extend(outputs.0.into_iter().flat_map(|output| output.tables));
-        Ok(tables)
+        tables.extend(outputs.0.into_iter().flat_map(|(_, output)| output.tables));
+        tables
     }
 
     /// The best was chosen after the fact, so p stays corrected for all the pairs.
@@ -180,21 +183,23 @@ impl Results {
         table
     }
 
-    fn plotted(&self) -> Vec<String> {
-        if self.solvers.len() <= MOST_PLOTTED || self.ranks.is_empty() {
-            return self.solvers.iter().take(MOST_PLOTTED).cloned().collect();
-        }
-        let best = self.ranks.iter().take(BEST_PLOTTED);
-        best.map(|row| row.solver.clone()).collect()
+    fn gallery<'a>(&self, selection: &'a Selection) -> Gallery<'a> {
+        let ranked = grouped(&self.ranks, |row| row.solver.clone());
+        Gallery::new(selection, ranked.into_iter().map(|it| it.key).collect())
     }
 
     fn plots(&self, store: &mut Store, selection: &Selection) -> Result<Section> {
-        let plotted = self.plotted();
-        let mut gallery = Gallery::new(store, selection, plotted.clone())?;
+        let mut gallery = self.gallery(selection);
+        let errors = gallery.read_errors(store)?;
+        let ratios = gallery.read_ratios(store)?;
+
         gallery.plot_sweeps(&self.sweeps)?;
         for noise in grouped(&self.stabilities, |row| row.noise.as_str()) {
             let cells = self.cells.iter().filter(|row| row.noise == noise.key);
-            gallery.plot_noise(noise.key, &noise.rows, &cells.collect::<Vec<_>>())?;
+            gallery.plot_sizes(noise.key, &noise.rows)?;
+            gallery.plot_cells(noise.key, &cells.collect::<Vec<_>>())?;
+            gallery.plot_errors(noise.key, &errors)?;
+            gallery.plot_profile(noise.key, &ratios)?;
         }
         gallery.plot_convergence(store)?;
         gallery.plot_risks(&self.risks)?;
@@ -202,21 +207,52 @@ impl Results {
         gallery.plot_quality_against_time(store)?;
         gallery.plot_trade_offs(&self.risks)?;
         gallery.plot_parameters(&self.parameters)?;
-        for row in &self.tunings {
-            plot_tuning(&mut gallery, row)?;
+        gallery.plot_tunings(&self.tunings)?;
+        Ok(gallery.into_section("mean rank"))
+    }
+
+    fn first_plots(&self, store: &mut Store, selection: &Selection) -> Result<Section> {
+        let mut gallery = self.gallery(selection);
+        gallery.plot_sweeps(&self.sweeps)?;
+        if let Some(noise) = grouped(&self.stabilities, |row| row.noise.as_str()).first() {
+            gallery.plot_sizes(noise.key, &noise.rows)?;
+        }
+        gallery.plot_ranks(&self.ranks)?;
+        if self.stabilities.is_empty() {
+            gallery.plot_quality_against_time(store)?;
         }
 
-        let mut section = gallery.into_section();
-        if plotted.len() < self.solvers.len() {
-            section.points.push(format!(
-                "The curves and the heat maps show the first {} of the {} solvers by mean rank; \
-                 choose others with --solver.",
-                plotted.len(),
-                self.solvers.len()
-            ));
-        }
+        let mut section = gallery.into_section("mean rank");
+        section.figures.truncate(DIGEST_PLOTS);
         Ok(section)
     }
+}
+
+/// What a study shows at a glance.
+pub(crate) struct Digest {
+    pub findings: Vec<String>,
+    pub plots: Section,
+    /// The paper's Table 1 under each noise, where the study has errors.
+    pub tables: Vec<Table>,
+}
+
+pub(crate) fn digest(store: &mut Store, selection: &Selection) -> Result<Digest> {
+    let mut reports = vec![
+        &stability::REPORT,
+        &ranks::REPORT,
+        &sweep::REPORT,
+        &tuning::REPORT,
+    ];
+    if selection.solvers().len() <= MOST_DETAILED {
+        reports.extend([&compare::REPORT, &maxima::REPORT, &risk::REPORT]);
+    }
+    let results = Results::new(&Outputs::new(&reports, store, selection)?)?;
+
+    Ok(Digest {
+        findings: results.findings(selection),
+        plots: results.first_plots(store, selection)?,
+        tables: results.tables(Outputs(Vec::new()), selection),
+    })
 }
 
 pub(crate) fn study_page(
@@ -224,8 +260,10 @@ pub(crate) fn study_page(
     selection: &Selection,
     definition: String,
 ) -> Result<Page> {
-    let outputs = REPORTS.iter().map(|report| report.run(store, selection));
-    let outputs = Outputs(outputs.collect::<Result<_>>()?);
+    // A row for each instance would be longer than all the rest.
+    let mut reports = REPORTS.to_vec();
+    reports.retain(|report| report.name != instances::REPORT.name);
+    let outputs = Outputs::new(&reports, store, selection)?;
     let results = Results::new(&outputs)?;
 
     let sections = vec![
@@ -236,7 +274,7 @@ pub(crate) fn study_page(
         },
         Section {
             heading: "Tables",
-            tables: results.tables(outputs, selection)?,
+            tables: results.tables(outputs, selection),
             folds_long_tables: true,
             ..Section::default()
         },
@@ -262,11 +300,7 @@ pub(crate) fn study_page(
     };
     Ok(Page {
         title: printable(&format!("{kind}: {name}")),
-        warnings: selection
-            .warnings
-            .iter()
-            .map(|text| selection.public(text.clone()))
-            .collect(),
+        warnings: selection.warnings.clone(),
         sections,
     })
 }

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use crate::host::{count, printable};
 use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
-use crate::plan::{InstanceId, InstanceSet, Noise, Plan, Solver, Source};
+use crate::plan::{HIDDEN, InstanceId, InstanceSet, Noise, Plan, Secrets, Solver, Source};
 use crate::store::Store;
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::record::results_table;
@@ -295,10 +295,10 @@ impl Toml {
 
         let mut name = solver.name.clone();
         if data == Data::Omitted {
-            name = solver.without_env(&name);
+            name = Secrets::of(plan).without_names(&name);
             let variables = definition.get_mut("env").and_then(Value::as_object_mut);
             for value in variables.into_iter().flat_map(Map::values_mut) {
-                *value = "(hidden)".into();
+                *value = HIDDEN.into();
             }
         }
 

@@ -8,6 +8,7 @@ pub(super) mod cores;
 pub(super) mod declared;
 mod feeder;
 pub(crate) mod folders;
+pub(crate) mod log;
 pub(super) mod meter;
 mod progress;
 pub(super) mod provenance;

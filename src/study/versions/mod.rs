@@ -2,5 +2,6 @@
 
 pub(crate) mod changes;
 pub(crate) mod checkout;
+pub(crate) mod comparison;
 pub(crate) mod exported;
 pub(crate) mod rename;

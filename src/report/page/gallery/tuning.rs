@@ -3,11 +3,11 @@
 use anyhow::Result;
 use serde_json::json;
 
-use super::chart::label;
-use super::gallery::Gallery;
-use super::points::{PlotPoint, curves};
+use super::collection::Gallery;
 use crate::plan::{Dimension, grid_label};
 use crate::report::named::tuning::Row;
+use crate::report::page::chart::label;
+use crate::report::page::points::{PlotPoint, curves};
 use crate::report::rows::rows_of;
 
 /// A range is cut into this many stretches, each of which is named by its middle.
@@ -15,13 +15,20 @@ const STRETCHES: usize = 7;
 /// A longer name would run into its neighbours on the axis.
 const LONGEST_NAME: usize = 12;
 
-pub(super) fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
+impl Gallery<'_> {
+    pub fn plot_tunings(&mut self, rows: &[Row]) -> Result<()> {
+        rows.iter().try_for_each(|row| plot_tuning(self, row))
+    }
+}
+
+fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
     let name = &row.tuning;
     let point = |x: f64, y: f64| PlotPoint {
         solver: name,
         x,
         y,
         interval: None,
+        behind: None,
     };
     let points = row
         .progress
@@ -35,7 +42,14 @@ pub(super) fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
     let series = std::slice::from_ref(name);
     let title = format!("Tuning {name}: the best so far");
     let height = format!("{} above the last best", row.measure().label());
-    let svg = curves(&title, &points, series, ["runs spent", &height], &[])?;
+    let svg = curves(
+        &title,
+        &points,
+        series,
+        ["runs spent", &height],
+        &[],
+        &mut gallery.marks,
+    )?;
     let data = rows_of(&["race", "runs", "excess"], &row.progress, |it| {
         json!([it.race, it.runs, it.excess])
     });
@@ -62,6 +76,7 @@ pub(super) fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
             series,
             [parameter, "% of the runs"],
             &names,
+            &mut gallery.marks,
         )?;
         let data = rows_of(&["value", "percent"], &shares, |it| {
             json!([it.value, it.percent])

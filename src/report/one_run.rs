@@ -1,0 +1,275 @@
+//! One stored run: its plan, its trace, its metrics and its draws, and one of those draws beside the plan.
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+
+use super::behind::{Behind, DrawName, RunName};
+use super::output::Output;
+use super::page::chart::ChartAxis;
+use super::page::document::Figure;
+use super::page::marks::Marks;
+use super::page::plots::{CurveStep, steps};
+use super::page::points::range_of;
+use super::rows::{decode, grouped};
+use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell, brief};
+use super::timetables::Timetables;
+use crate::plan::{Noise, Plan, Reference, Secrets, Solver};
+use crate::solvers::Improvement;
+use crate::store::{Run, RunQuery, ScoreKind, Store, StoredInstance, Success};
+
+pub(crate) struct RunReport {
+    pub plan: Plan,
+    pub instance: StoredInstance,
+    pub solver: Solver,
+    pub run: Run,
+}
+
+#[derive(Deserialize)]
+struct DrawRow {
+    noise: String,
+    draw: i64,
+    cost: f64,
+    reference_cost: Option<f64>,
+    error: Option<f64>,
+    late_jobs: Option<i64>,
+    start_deviation: Option<f64>,
+}
+
+impl RunReport {
+    /// Of the runs that fit, the latest that failed, or else the latest.
+    pub fn find(store: &mut Store, query: &RunQuery) -> Result<Self> {
+        let plan = store.plan()?;
+        let run = store.find_run(query)?;
+        let run = run.context("no such run is stored; `tracker status` shows what is pending")?;
+
+        let instance = store.instances(&[run.instance_id])?.pop();
+        let solver = plan.solvers.iter().find(|it| it.id == run.solver_id);
+        Ok(Self {
+            instance: instance.context("the run has lost its instance; restore a backup")?,
+            solver: solver
+                .cloned()
+                .context("the run has lost its solver; restore a backup")?,
+            plan,
+            run,
+        })
+    }
+
+    /// The solver is named as it may be shown.
+    pub fn name(&self) -> RunName {
+        RunName {
+            instance: self.instance.named.name.clone(),
+            solver: Secrets::of(&self.plan).without_names(&self.solver.name),
+            repeat: self.run.repeat,
+        }
+    }
+
+    pub fn success(&self) -> Option<&Success> {
+        self.run.outcome.result.as_ref().ok()
+    }
+
+    fn planned(&self, success: &Success) -> Result<Timetables<'_>> {
+        let mut charts = Timetables::new(&self.instance, self.plan.objective);
+        let nominal = self.instance.named.instance.nominal();
+        charts.add("As planned", &success.sequence, nominal)?;
+        Ok(charts)
+    }
+
+    /// The Gantt chart, and the trace if there is one. A run that failed has neither.
+    pub fn figures(&self) -> Result<Vec<Figure>> {
+        let Some(success) = self.success() else {
+            return Ok(Vec::new());
+        };
+        let mut figures = self.planned(success)?.figures("plan")?;
+        if success.trace.len() > 1 {
+            figures.push(self.trace(&success.trace)?);
+        }
+        Ok(figures)
+    }
+
+    fn trace(&self, trace: &[Improvement]) -> Result<Figure> {
+        let secrets = Secrets::of(&self.plan);
+        let names = self
+            .plan
+            .solvers
+            .iter()
+            .map(|it| secrets.without_names(&it.name));
+        let solver = self.name().solver;
+
+        let is_timed = trace.iter().all(|step| step.seconds.is_some());
+        let step = |step: &Improvement| {
+            let position = step.seconds.filter(|_| is_timed);
+            CurveStep::new(
+                &solver,
+                position.unwrap_or(step.iteration as f64),
+                step.objective,
+            )
+        };
+        let points: Vec<CurveStep<'_>> = trace.iter().map(step).collect();
+        let last = range_of(points.iter().map(|point| point.x)).end;
+        let x = ChartAxis::numeric(if is_timed { "seconds" } else { "iteration" }, 0.0..last);
+        let y = ChartAxis::numeric(
+            "best objective so far",
+            range_of(points.iter().map(|it| it.y)),
+        );
+
+        let title = "How the search went";
+        let mut marks = Marks::default();
+        Ok(Figure {
+            name: "trace".into(),
+            svg: steps(
+                title,
+                &points,
+                &names.collect::<Vec<_>>(),
+                [&x, &y],
+                None,
+                &mut marks,
+            )?,
+            title: title.into(),
+            caption: "The search's own objective, which need not be the nominal cost.".into(),
+            data: None,
+            marks,
+        })
+    }
+
+    pub fn metrics(&self) -> Option<Table> {
+        let mut table = Table::new("Metrics", 1, &["metric", "value"]);
+        for metric in &self.run.outcome.transcript.metrics {
+            let value = metric
+                .value
+                .map_or("not a number".into(), |it| it.to_string());
+            table.rows.push(vec![
+                TableCell::text(&metric.name),
+                TableCell::number(value),
+            ]);
+        }
+        (!table.rows.is_empty()).then_some(table)
+    }
+
+    /// A table for each noise, the worst draw first.
+    pub fn draws(&self, store: &mut Store, reference: Option<Reference>) -> Result<Output> {
+        let parameters = [
+            reference.map(|it| it.name().into()),
+            Some(self.run.id.to_string()),
+        ];
+        let rows = store.rows(include_str!("../../queries/draws.sql"), &parameters)?;
+        let draws: Vec<DrawRow> = decode(&rows)?;
+
+        let noises = grouped(&draws, |row| row.noise.as_str());
+        let tables = noises
+            .iter()
+            .map(|it| self.draws_table(it.key, &it.rows, reference));
+        Ok(Output {
+            tables: tables.collect(),
+            rows,
+            warnings: Vec::new(),
+        })
+    }
+
+    fn draws_table(&self, noise: &str, rows: &[&DrawRow], reference: Option<Reference>) -> Table {
+        let run = self.name();
+        let mut table = Table::new(format!("Draws, the worst first: noise {noise}"), 1, &[]);
+        let mut add = |header: &str, cell: fn(&DrawRow) -> TableCell| {
+            let linked = |row: &&DrawRow| {
+                cell(row).leading_to(Behind::Draw(DrawName {
+                    run: run.clone(),
+                    noise: noise.into(),
+                    draw: row.draw,
+                }))
+            };
+            table.add_column(header, rows.iter().map(linked));
+        };
+
+        add("draw", |row| TableCell::count(row.draw));
+        add("cost", |row| TableCell::fixed(Some(row.cost), COST_PLACES));
+        if let Some(reference) = reference {
+            add(&format!("reference {reference}"), |row| {
+                TableCell::fixed(row.reference_cost, COST_PLACES)
+            });
+            add("error", |row| TableCell::fixed(row.error, ERROR_PLACES));
+        }
+        add("late jobs", |row| {
+            row.late_jobs
+                .map_or_else(TableCell::missing, TableCell::count)
+        });
+        add("start deviation", |row| {
+            TableCell::fixed(row.start_deviation, COST_PLACES)
+        });
+
+        if rows
+            .iter()
+            .any(|row| row.reference_cost.is_some() && row.error.is_none())
+        {
+            table.add_note("An error is undefined where the reference costs 0 and the run more. Those draws come first.");
+        }
+        table
+    }
+
+    /// The plan, what became of it on the draw, and the reference's schedule there.
+    pub fn draw(
+        &self,
+        store: &mut Store,
+        noise: &Noise,
+        draw: i64,
+        reference: Option<Reference>,
+    ) -> Result<DrawnRun> {
+        let success = self
+            .success()
+            .context("the run failed, so it has no draws")?;
+        let mut charts = self.planned(success)?;
+        let scenario = charts.scenario(store, noise, draw)?;
+        charts.add(
+            &format!("What happened on draw {draw}"),
+            &success.sequence,
+            &scenario,
+        )?;
+
+        let kind = reference.map(|reference| match reference {
+            Reference::Warm => ScoreKind::Warm(self.run.id),
+            shared => ScoreKind::Shared(shared),
+        });
+        let scores = store.scores(&charts.block(noise, draw))?;
+        let found = scores.iter().find(|score| Some(score.kind) == kind);
+        if let Some((reference, sequence)) =
+            reference.zip(found.and_then(|it| it.sequence.as_ref()))
+        {
+            charts.add(
+                &format!("The {reference} reference, which knew the draw"),
+                sequence,
+                &scenario,
+            )?;
+        }
+
+        let own = scores
+            .iter()
+            .find(|score| score.kind == ScoreKind::Cost(self.run.id));
+        let mut facts = vec![Fact::new("planned cost", brief(success.cost))];
+        facts.extend(own.map(|it| Fact::new("cost on this draw", brief(it.cost))));
+        facts.extend(found.map(|it| Fact::new("reference's cost", brief(it.cost))));
+        facts.extend(own.and_then(|it| Some(Fact::new("late jobs", it.late_jobs?))));
+        Ok(DrawnRun {
+            facts,
+            figures: charts.figures(&format!("draw-{draw}"))?,
+            late_jobs: charts.late_jobs(),
+        })
+    }
+}
+
+pub(crate) struct Fact {
+    pub label: &'static str,
+    pub value: String,
+}
+
+impl Fact {
+    pub fn new(label: &'static str, value: impl ToString) -> Self {
+        Self {
+            label,
+            value: value.to_string(),
+        }
+    }
+}
+
+pub(crate) struct DrawnRun {
+    pub facts: Vec<Fact>,
+    pub figures: Vec<Figure>,
+    pub late_jobs: Option<Table>,
+}

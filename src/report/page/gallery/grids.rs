@@ -1,0 +1,103 @@
+//! The plots of grids: a measure by the level of a noise, and by the value of a parameter.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::collection::Gallery;
+use crate::report::behind::Behind;
+use crate::report::named::{parameters, sweep};
+use crate::report::page::chart::label;
+use crate::report::page::points::{PlotPoint, curves};
+use crate::report::rows::{grouped, having, rows_of};
+
+/// So many characters of a parameter's value fit under an axis.
+const LONGEST_VALUE: usize = 14;
+
+impl Gallery<'_> {
+    pub fn plot_sweeps(&mut self, rows: &[sweep::Row]) -> Result<()> {
+        for curve in grouped(rows, sweep::Row::curve) {
+            let rows = having(&curve.rows, |row| {
+                row.mean.is_some() && self.solvers.contains(&row.solver)
+            });
+            let Some(first) = rows.first() else { continue };
+            let points = rows.iter().map(|row| PlotPoint {
+                solver: &row.solver,
+                x: row.level,
+                y: row.mean.unwrap_or_default(),
+                interval: row.ci_low.zip(row.ci_high).map(Into::into),
+                behind: Some(Behind::Instances(row.slice(self.selection))),
+            });
+
+            let title = first.title(self.selection);
+            let mut caption =
+                "Dots are means over the instances, and bars their 95% intervals. Lower is better."
+                    .to_owned();
+            if rows.iter().any(|row| row.coverage < 1.0) {
+                caption += " Some means lack instances; the table gives their coverage.";
+            }
+            let measure = format!("mean {}", self.selection.measure_of_sweeps().label());
+            let svg = curves(
+                &title,
+                &points.collect::<Vec<_>>(),
+                &self.palette,
+                [&first.parameter, &measure],
+                &[],
+                &mut self.marks,
+            )?;
+            let data = rows_of(
+                &["solver", "level", "mean", "ci_low", "ci_high"],
+                &rows,
+                |row| json!([row.solver, row.level, row.mean, row.ci_low, row.ci_high]),
+            );
+            self.add(&format!("sweep-{}", curve.key), title, &caption, svg, data);
+        }
+        Ok(())
+    }
+
+    pub fn plot_parameters(&mut self, rows: &[parameters::Row]) -> Result<()> {
+        for group in grouped(rows, |row| (&row.noise, &row.family, &row.parameter)) {
+            let (noise, family, parameter) = group.key;
+            let values: Vec<String> = group
+                .rows
+                .iter()
+                .map(|row| label(&row.label(), LONGEST_VALUE))
+                .collect();
+            let points = group.rows.iter().zip(0..).map(|(row, place)| PlotPoint {
+                solver: family,
+                x: f64::from(place),
+                y: row.mean,
+                interval: row.ci_low.zip(row.ci_high).map(Into::into),
+                behind: Some(Behind::Instances(row.slice(self.selection))),
+            });
+
+            let title = format!(
+                "{family} by {parameter}: {}",
+                self.selection.describe_measure(noise)
+            );
+            let caption = "Dots are means over the instances and the grid's other parameters, and bars their 95% intervals.";
+            let measure = format!("mean {}", self.selection.measure.label());
+            let families = [family.clone()];
+            let svg = curves(
+                &title,
+                &points.collect::<Vec<_>>(),
+                &families,
+                [parameter, &measure],
+                &values,
+                &mut self.marks,
+            )?;
+            let data = rows_of(
+                &["value", "mean", "ci_low", "ci_high"],
+                &group.rows,
+                |row| json!([row.label(), row.mean, row.ci_low, row.ci_high]),
+            );
+            self.add(
+                &format!("parameter-{family}-{parameter}-{noise}"),
+                title,
+                caption,
+                svg,
+                data,
+            );
+        }
+        Ok(())
+    }
+}

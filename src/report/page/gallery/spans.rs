@@ -1,0 +1,174 @@
+//! The plots of the reports whose rows are a few figures on one scale.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::collection::Gallery;
+use crate::report::behind::{Behind, Slice};
+use crate::report::measure::Measure;
+use crate::report::named::layout::overall;
+use crate::report::named::{compare, instances, maxima, metrics, timing};
+use crate::report::page::ranges::{RangeLine, RangePlot};
+use crate::report::ranking::Standing;
+use crate::report::rows::{SizeLabel, grouped, rows_of};
+
+/// A plot of more pairs is longer than its table, and of more instances says no more of the worst.
+const MOST_PAIRS: usize = 100;
+const WORST_INSTANCES: usize = 20;
+
+impl Gallery<'_> {
+    fn plot_ranges(
+        &mut self,
+        name: &str,
+        title: String,
+        caption: &str,
+        mut plot: RangePlot<'_>,
+    ) -> Result<()> {
+        plot.lines
+            .retain(|line| line.figures.iter().any(Option::is_some));
+        if plot.lines.is_empty() {
+            return Ok(());
+        }
+
+        let svg = plot.svg(&title, &mut self.marks)?;
+        let data = rows_of(&[&["name"], plot.names].concat(), &plot.lines, |line| {
+            let figures = line.figures.iter().map(|figure| json!(figure));
+            std::iter::once(json!(line.name)).chain(figures).collect()
+        });
+        self.add(name, title, caption, svg, data);
+        Ok(())
+    }
+
+    pub fn plot_maxima(&mut self, rows: &[maxima::Row]) -> Result<()> {
+        for noise in grouped(rows, |row| row.noise.as_str()) {
+            let line = |row: &maxima::Row| RangeLine {
+                name: row.solver.clone(),
+                is_partial: !row.is_complete(),
+                figures: vec![row.max_instance_error, row.max_draw_error],
+                behind: Behind::Instances(Slice::of(&row.solver, noise.key).by(Measure::Delta)),
+            };
+            let plot = RangePlot {
+                axis: "relative error",
+                names: &["instance", "draw"],
+                lines: overall(&noise.rows).into_iter().map(line).collect(),
+            };
+
+            let title = format!("Worst errors: {}", self.selection.describe(noise.key));
+            let caption = "The mean error on the worst instance, and the error on the worst draw; * lacks results.";
+            self.plot_ranges(&format!("maxima-{}", noise.key), title, caption, plot)?;
+        }
+        Ok(())
+    }
+
+    pub fn plot_pairs(&mut self, rows: &[compare::Row]) -> Result<()> {
+        for noise in grouped(rows, |row| row.noise.as_str()) {
+            let line = |row: &&compare::Row| RangeLine {
+                name: match self.selection.baseline() {
+                    Some(_) => row.solver.clone(),
+                    None => format!("{} − {}", row.solver, row.other),
+                },
+                is_partial: row.unfinished > 0,
+                figures: vec![row.mean_difference, row.ci_low, row.ci_high],
+                behind: Behind::Instances(row.slice()),
+            };
+            let axis = match self.selection.baseline() {
+                Some(name) => format!("difference from {}", self.selection.public(name)),
+                None => "difference".into(),
+            };
+            let plot = RangePlot {
+                axis: &axis,
+                names: &["mean", "95% low", "95% high"],
+                lines: noise.rows.iter().take(MOST_PAIRS).map(line).collect(),
+            };
+
+            let title = format!(
+                "Mean differences: {}",
+                self.selection.describe_measure(noise.key)
+            );
+            let mut caption =
+                "Below 0 the first solver is the better; * leaves out instances.".to_owned();
+            if noise.rows.len() > MOST_PAIRS {
+                caption += &format!(" These are the first {MOST_PAIRS} pairs.");
+            }
+            self.plot_ranges(&format!("pairs-{}", noise.key), title, &caption, plot)?;
+        }
+        Ok(())
+    }
+
+    pub fn plot_times(&mut self, rows: &[timing::Row]) -> Result<()> {
+        let line = |row: &timing::Row| RangeLine {
+            name: row.solver.clone(),
+            is_partial: !row.is_complete(),
+            figures: vec![row.median_seconds, row.mean_seconds, row.max_seconds],
+            behind: Behind::Instances(Slice::of(&row.solver, "").by(Measure::Time)),
+        };
+        let rows = overall(&rows.iter().collect::<Vec<_>>());
+        let plot = RangePlot {
+            axis: "seconds",
+            names: &["median", "mean", "max"],
+            lines: rows.into_iter().map(line).collect(),
+        };
+
+        let caption = "Further left is faster, and * lacks successful runs.";
+        self.plot_ranges("timing", "Time per run".into(), caption, plot)
+    }
+
+    pub fn plot_metrics(&mut self, rows: &[metrics::Row]) -> Result<()> {
+        let overall = rows.iter().filter(|row| row.n == SizeLabel::All);
+        for metric in grouped(overall, |row| row.name.as_str()) {
+            let line = |row: &&metrics::Row| RangeLine {
+                name: row.solver.clone(),
+                is_partial: false,
+                figures: vec![row.median, row.mean, row.max, row.min],
+                behind: Behind::Instances(row.slice()),
+            };
+            let plot = RangePlot {
+                axis: metric.key,
+                names: &["median", "mean", "max", "min"],
+                lines: metric.rows.iter().map(line).collect(),
+            };
+
+            let title = format!("Metric {}", metric.key);
+            let caption = "Over each solver's successful runs.";
+            self.plot_ranges(&format!("metric-{}", metric.key), title, caption, plot)?;
+        }
+        Ok(())
+    }
+
+    pub fn plot_instances(&mut self, rows: &[instances::Row]) -> Result<()> {
+        let has_one_solver = rows.iter().all(|row| row.solver == rows[0].solver);
+        let has_baseline = self.selection.baseline().is_some();
+        let label = self.selection.measure.label();
+
+        for noise in grouped(rows, |row| row.noise.as_str()) {
+            let line = |row: &&instances::Row| RangeLine {
+                name: match has_one_solver {
+                    true => row.instance.clone(),
+                    false => format!("{}, {}", row.instance, row.solver),
+                },
+                is_partial: false,
+                figures: vec![if has_baseline {
+                    row.difference
+                } else {
+                    row.value
+                }],
+                behind: Behind::Instance(row.instance.clone()),
+            };
+            let lines = noise.rows.iter().map(line);
+            let valued = lines.filter(|line| line.figures[0].is_some());
+            let plot = RangePlot {
+                axis: &label,
+                names: &[if has_baseline { "difference" } else { "value" }],
+                lines: valued.take(WORST_INSTANCES).collect(),
+            };
+
+            let title = format!(
+                "The worst instances: {}",
+                self.selection.describe_measure(noise.key)
+            );
+            let caption = "Further right is worse.";
+            self.plot_ranges(&format!("instances-{}", noise.key), title, caption, plot)?;
+        }
+        Ok(())
+    }
+}

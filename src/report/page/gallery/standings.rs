@@ -1,0 +1,125 @@
+//! The plots that have a mark for each solver.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::collection::Gallery;
+use crate::report::behind::{Behind, Slice};
+use crate::report::measure::Measure;
+use crate::report::named::layout::overall;
+use crate::report::named::{ranks, risk};
+use crate::report::page::critical_difference::critical_difference;
+use crate::report::page::points::{PlotPoint, curves};
+use crate::report::page::ranges::{RangeLine, RangePlot};
+use crate::report::ranking::{Standing, contenders};
+use crate::report::rows::{grouped, having, rows_of};
+
+fn realised(row: &risk::Row) -> Behind {
+    Behind::Instances(Slice::of(&row.solver, &row.noise).by(Measure::Realised))
+}
+
+impl Gallery<'_> {
+    pub fn plot_risks(&mut self, rows: &[risk::Row]) -> Result<()> {
+        for noise in grouped(rows, |row| row.noise.as_str()) {
+            let rows = having(&overall(&noise.rows), |row| row.mean.is_some());
+            if rows.is_empty() {
+                continue;
+            }
+
+            let title = format!("Risk: {}", self.selection.describe_noise(noise.key));
+            let caption = "From the mean cost over the draws to the worst; further left is better, and * lacks results.";
+            let line = |row: &&risk::Row| RangeLine {
+                name: row.solver.clone(),
+                is_partial: !row.is_complete(),
+                figures: vec![row.mean, row.p95, row.cvar95, row.worst],
+                behind: realised(row),
+            };
+            let plot = RangePlot {
+                axis: "cost, averaged over the runs",
+                names: &["mean", "p95", "cvar95", "worst"],
+                lines: rows.iter().map(line).collect(),
+            };
+            let svg = plot.svg(&title, &mut self.marks)?;
+            let data = rows_of(
+                &["solver", "mean", "p95", "cvar95", "worst"],
+                &rows,
+                |row| json!([row.solver, row.mean, row.p95, row.cvar95, row.worst]),
+            );
+            self.add(&format!("risk-{}", noise.key), title, caption, svg, data);
+        }
+        Ok(())
+    }
+
+    pub fn plot_trade_offs(&mut self, rows: &[risk::Row]) -> Result<()> {
+        let noises = grouped(rows, |row| row.noise.as_str());
+        noises
+            .iter()
+            .try_for_each(|noise| self.plot_trade_off(noise.key, &overall(&noise.rows)))
+    }
+
+    /// The two meanings of stability, for the solvers that have the same results.
+    fn plot_trade_off(&mut self, noise: &str, rows: &[&risk::Row]) -> Result<()> {
+        let point = |row: &&'_ risk::Row| row.start_deviation.zip(row.mean);
+        let rows = having(&contenders(rows), |row| self.solvers.contains(&row.solver));
+        let points: Vec<PlotPoint<'_>> = rows
+            .iter()
+            .filter_map(|row| {
+                let (x, y) = point(row)?;
+                Some(PlotPoint {
+                    solver: &row.solver,
+                    x,
+                    y,
+                    interval: None,
+                    behind: Some(realised(row)),
+                })
+            })
+            .collect();
+        if points.len() < 2 {
+            return Ok(());
+        }
+
+        let title = format!(
+            "Cost against start deviation: {}",
+            self.selection.describe_noise(noise)
+        );
+        let caption = "Lower costs less, and further left keeps closer to the planned starts.";
+        let svg = curves(
+            &title,
+            &points,
+            &self.palette,
+            ["start deviation", "realised cost"],
+            &[],
+            &mut self.marks,
+        )?;
+        let data = rows_of(
+            &["solver", "start_deviation", "realised_cost"],
+            &points,
+            |it| json!([it.solver, it.x, it.y]),
+        );
+        self.add(
+            &format!("cost-and-deviation-{noise}"),
+            title,
+            caption,
+            svg,
+            data,
+        );
+        Ok(())
+    }
+
+    pub fn plot_ranks(&mut self, rows: &[ranks::Row]) -> Result<()> {
+        for noise in grouped(rows, |row| row.noise.as_str()) {
+            let title = format!("Mean ranks: {}", self.selection.describe_measure(noise.key));
+            let caption = "Further left is better. A bar joins solvers that are within the critical \
+                           difference (CD), which Nemenyi's test does not tell apart at the 5% level.";
+            if let Some(svg) = critical_difference(&title, &noise.rows, &mut self.marks)? {
+                let data = rows_of(
+                    &["solver", "mean_rank", "critical_difference"],
+                    &noise.rows,
+                    |row| json!([row.solver, row.mean_rank, row.critical_difference]),
+                );
+                self.add(&format!("ranks-{}", noise.key), title, caption, svg, data);
+            }
+        }
+        Ok(())
+    }
+}

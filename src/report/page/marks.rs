@@ -1,0 +1,63 @@
+//! The places in a plot that stand for a figure, so that a page can show it under the pointer.
+
+use super::chart::Chart;
+use crate::report::behind::Behind;
+
+/// A point answers to the pointer within this many pixels.
+pub(super) const REACH: i32 = 7;
+
+/// A rectangle in the plot's pixels.
+pub(crate) struct PlotMark {
+    pub left: i32,
+    pub top: i32,
+    pub width: i32,
+    pub height: i32,
+    pub text: String,
+    pub behind: Option<Behind>,
+}
+
+#[derive(Default)]
+pub(crate) struct Marks(pub Vec<PlotMark>);
+
+impl Marks {
+    pub(super) fn add_pixels(
+        &mut self,
+        [one, other]: [(i32, i32); 2],
+        text: String,
+        behind: Option<Behind>,
+    ) {
+        self.0.push(PlotMark {
+            left: one.0.min(other.0),
+            top: one.1.min(other.1),
+            width: (one.0 - other.0).abs().max(1),
+            height: (one.1 - other.1).abs().max(1),
+            text,
+            behind,
+        });
+    }
+
+    pub(super) fn add_point(
+        &mut self,
+        chart: &Chart<'_, '_>,
+        at: (f64, f64),
+        text: String,
+        behind: Option<Behind>,
+    ) {
+        let (x, y) = chart.backend_coord(&at);
+        self.add_pixels(
+            [(x - REACH, y - REACH), (x + REACH, y + REACH)],
+            text,
+            behind,
+        );
+    }
+
+    pub(super) fn add_box(
+        &mut self,
+        chart: &Chart<'_, '_>,
+        corners: [(f64, f64); 2],
+        text: String,
+        behind: Option<Behind>,
+    ) {
+        self.add_pixels(corners.map(|it| chart.backend_coord(&it)), text, behind);
+    }
+}

@@ -1,0 +1,33 @@
+//! A stored run as text: its command, its output and its result.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::assignment::Assignment;
+use super::folders::relocated;
+use crate::report::RunWriter;
+use crate::report::one_run::RunReport;
+
+/// `study` is the study's resolved path.
+pub(crate) fn write_log(out: &mut impl Write, found: &RunReport, study: &Path) -> Result<()> {
+    let run = &found.run;
+    let assignment = Assignment {
+        plan: &found.plan,
+        named: &found.instance.named,
+        solver: &relocated(&found.solver, study),
+        repeat: run.repeat,
+    };
+    let mut writer = RunWriter {
+        out,
+        is_brief: false,
+    };
+
+    writer.heading(&format!("Run {}: {assignment}", run.id))?;
+    if let Some(call) = assignment.call()? {
+        writer.command(&call)?;
+        writer.output(&run.outcome.transcript)?;
+    }
+    writer.outcome(&run.outcome)
+}

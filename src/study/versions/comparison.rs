@@ -1,0 +1,103 @@
+//! Two versions or solvers side by side: what has changed, and whether the second is better.
+
+use std::collections::HashSet;
+
+use anyhow::{Context, Result, ensure};
+
+use super::changes::{self, Env};
+use crate::plan::{Plan, Solver};
+use crate::report::verdict::verdicts;
+use crate::report::{Filter, Output, Selection};
+use crate::store::Store;
+
+pub(crate) struct VersionComparison {
+    /// The changes of the settings and the files, as lines for a person to read.
+    pub lines: Vec<String>,
+    pub output: Output,
+}
+
+/// Each pair is the older solver and the newer one.
+fn pairs<'a>(plan: &'a Plan, old: &str, new: Option<&str>) -> Result<Vec<[&'a Solver; 2]>> {
+    if let Some(new) = new {
+        ensure!(
+            new != old,
+            "the two names are the same; name another version"
+        );
+        return Ok(vec![[plan.known_solver(old)?, plan.known_solver(new)?]]);
+    }
+
+    let mut names = plan.grid_members(old);
+    if names.is_empty() || plan.solver_named(old).is_some() {
+        names = plan.known_solvers(&[old.into()])?;
+    }
+    let solvers = names.iter().filter_map(|name| plan.solver_named(name));
+    let pairs: Vec<_> = solvers
+        .filter_map(|solver| with_other_version(plan, solver))
+        .collect();
+    ensure!(
+        !pairs.is_empty(),
+        "{old} has no other version; name a second solver, or keep a version with `generate --new-version`"
+    );
+    Ok(pairs)
+}
+
+/// A kept version is held against the present one, and that against the latest kept one.
+pub(crate) fn with_other_version<'a>(
+    plan: &'a Plan,
+    solver: &'a Solver,
+) -> Option<[&'a Solver; 2]> {
+    if solver.is_kept() {
+        return Some([solver, plan.solver_named(solver.line())?]);
+    }
+    let kept = plan
+        .solvers
+        .iter()
+        .filter(|it| it.is_kept() && it.line() == solver.name);
+    Some([kept.max_by_key(|it| it.lineage.number)?, solver])
+}
+
+impl VersionComparison {
+    /// Without `new`, each solver that `old` names is held against its other version. The filter's solvers do not count.
+    pub fn new(
+        store: &mut Store,
+        old: &str,
+        new: Option<&str>,
+        filter: &Filter,
+        env: Env,
+    ) -> Result<Self> {
+        let plan = store.plan()?;
+        let pairs = pairs(&plan, old, new)?;
+
+        let mut lines = Vec::new();
+        let mut files_shown = HashSet::new();
+        let mut outputs = Vec::new();
+        for &[old, new] in &pairs {
+            if pairs.len() > 1 {
+                lines.push(format!("{} -> {}", old.name, new.name));
+            }
+            lines.extend(changes::of_settings(old, new, env)?);
+            // A grid's members share their files, whose changes are then shown once.
+            if files_shown.insert([old, new].map(|it| &it.version.files_hash)) {
+                lines.extend(changes::of_files(store, old, new)?);
+            }
+
+            let filter = Filter {
+                solvers: vec![new.name.clone()],
+                baseline: Some(old.name.clone()),
+                all_versions: false,
+                ..filter.clone()
+            };
+            let mut selection = Selection::new(store, &filter)?;
+            if env == Env::Hidden {
+                selection = selection.hiding_env();
+            }
+            outputs.push(verdicts(store, &selection)?);
+        }
+
+        let output = outputs.into_iter().reduce(Output::followed_by);
+        Ok(Self {
+            lines,
+            output: output.context("there is nothing to compare")?,
+        })
+    }
+}
