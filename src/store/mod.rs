@@ -9,6 +9,7 @@ mod tests;
 
 pub(crate) use file::filesystem::{beside, resolve};
 pub(crate) use file::lock::{Wait, announcement_of, writer_of};
+pub(crate) use file::observing::{NeedsCopy, Observed};
 pub(crate) use handle::Store;
 pub(crate) use rows::draws::{DrawBlock, Perturbation};
 pub(crate) use rows::inputs::{Listed, StoredInstance};

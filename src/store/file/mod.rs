@@ -6,6 +6,7 @@ pub(crate) mod header;
 pub(crate) mod journal;
 pub(crate) mod journal_mode;
 pub(crate) mod lock;
+pub(super) mod observing;
 pub(crate) mod open;
 mod reading;
 pub(crate) mod stamp;

@@ -57,11 +57,11 @@ pub(crate) fn existing(path: &Path) -> Result<PathBuf> {
     Ok(resolved)
 }
 
-/// The mode that reads this study most safely with the permissions at hand.
-pub(super) fn reading_mode(study: &Path) -> Result<Mode> {
+/// The mode that reads this study most safely. Only a reader that may write tidies up after a crash.
+pub(super) fn reading_mode(study: &Path, may_write: bool) -> Result<Mode> {
     let is_in_wal_mode =
         || anyhow::Ok(FileHeader::of_study(study)?.is_some_and(|header| header.is_in_wal_mode()));
-    Ok(if is_writable(study) {
+    Ok(if may_write {
         Mode::Read
     } else if is_in_wal_mode()? && !journal::has_usable_wal(study) {
         Mode::Immutable
@@ -99,11 +99,11 @@ pub(super) fn set_aside_foreign_journal(study: &Path) -> Result<()> {
 }
 
 /// A reader takes the lock only in the rare case that there is something to set aside.
-pub(super) fn clear_way_for_reader(study: &Path) -> Result<()> {
+pub(super) fn clear_way_for_reader(study: &Path, may_write: bool) -> Result<()> {
     let Some(foreign) = unused_foreign_journal(study)? else {
         return Ok(());
     };
-    if !is_writable(study) {
+    if !may_write {
         bail!(
             "{} was left by another state of the study, and would damage this one; move it away",
             foreign.display()

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use super::filesystem::{locks_disabled, resolve};
+use super::filesystem::{is_writable, locks_disabled, resolve};
 use super::lock::{holder_of_name, writer_of};
 use super::open;
 use super::upgrade::staging::{TemporaryUpgrade, older_format};
@@ -19,10 +19,17 @@ const ATTEMPTS: usize = 4;
 
 impl Store {
     /// Runs `read` on the study as of one moment, even while a runner writes. It may run again.
-    pub fn inspect<T>(path: &Path, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn inspect<T>(path: &Path, read: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
+        Self::inspect_with(&|| Self::read(path), read)
+    }
+
+    pub(super) fn inspect_with<T>(
+        open: &dyn Fn() -> Result<Self>,
+        mut read: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let mut attempts = 1;
         loop {
-            let mut store = Self::read(path)?;
+            let mut store = open()?;
             store.sql.script("BEGIN")?;
             let outcome = read(&mut store);
 
@@ -67,12 +74,7 @@ impl Store {
     }
 
     fn connect_to_read(study: &Path, watch: &Watch) -> Result<Self> {
-        open::clear_way_for_reader(study)?;
-        let mode = open::reading_mode(study)?;
-        let is_unguarded = mode == Mode::Immutable || locks_disabled() || may_miss_log(study)?;
-        let watch = is_unguarded.then(|| watch.clone());
-
-        let mut sql = Connection::open(study, mode)?;
+        let Connected { mut sql, watch } = connect(study, watch, is_writable(study))?;
         let mut upgrade = None;
         if let Some(format) = older_format(&mut sql, study)? {
             let (temporary, copy) = TemporaryUpgrade::new(sql, study, format)?;
@@ -98,6 +100,23 @@ impl Store {
     pub fn check_undisturbed(&self) -> Result<()> {
         self.watch().map_or(Ok(()), Watch::check)
     }
+}
+
+pub(super) struct Connected {
+    pub sql: Connection,
+    /// `None` where locks keep what is read consistent.
+    pub watch: Option<Watch>,
+}
+
+pub(super) fn connect(study: &Path, watch: &Watch, may_write: bool) -> Result<Connected> {
+    open::clear_way_for_reader(study, may_write)?;
+    let mode = open::reading_mode(study, may_write)?;
+    let is_unguarded = mode == Mode::Immutable || locks_disabled() || may_miss_log(study)?;
+
+    Ok(Connected {
+        sql: Connection::open(study, mode)?,
+        watch: is_unguarded.then(|| watch.clone()),
+    })
 }
 
 /// Each name of a file has a log of its own, so a reader does not see a writer under another name.

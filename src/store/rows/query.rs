@@ -75,6 +75,12 @@ impl Store {
         Ok(Rows { columns, rows })
     }
 
+    /// From now on a query of this process that needs more memory fails.
+    pub fn limit_memory(&mut self, bytes: u64) -> Result<()> {
+        self.sql
+            .script(&format!("PRAGMA hard_heap_limit = {bytes}"))
+    }
+
     fn guard(&mut self, change: fn(&mut LockedSqliteHandle<'_>)) -> Result<()> {
         let (runtime, connection) = self.sql.parts()?;
         change(&mut runtime.block_on(connection.lock_handle())?);
@@ -159,6 +165,8 @@ fn blame_the_query(error: anyhow::Error) -> anyhow::Error {
         anyhow!("`tracker sql` is read-only, and this statement is not a query; use SELECT")
     } else if matches!(code, ffi::SQLITE_ERROR | ffi::SQLITE_MISMATCH) {
         anyhow!("the query failed: {message}. `tracker sql --help` lists the views")
+    } else if matches!(code, ffi::SQLITE_NOMEM | ffi::SQLITE_TOOBIG) {
+        anyhow!("the query needs too much memory; narrow it with WHERE")
     } else {
         error
     }
