@@ -37,6 +37,7 @@ mod plan;
 mod planning;
 mod program;
 mod report;
+mod serve;
 mod simd;
 mod solvers;
 mod stats;

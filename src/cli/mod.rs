@@ -15,6 +15,7 @@ mod rename;
 mod report;
 mod reproduce;
 mod run;
+mod serve;
 mod show;
 mod slurm;
 mod solve;
@@ -36,6 +37,7 @@ use common::console::{Console, DEFAULT_DB, is_interruption};
 
 use crate::host::{printable, say};
 use crate::program::{SUPERVISOR_COMMAND, supervise};
+use crate::serve::{WORKER_COMMAND, work};
 use crate::store::explain;
 
 /// Track studies of how stable a schedule is when job durations are random
@@ -69,6 +71,7 @@ enum Command {
     Logs(logs::Arguments),
     Report(report::Arguments),
     Show(show::Arguments),
+    Serve(serve::Arguments),
     Versions(versions::Arguments),
     Diff(diff::Arguments),
     Checkout(checkout::Arguments),
@@ -95,6 +98,7 @@ fn dispatch(command: Command, console: &mut Console) -> Result<()> {
         Command::Logs(arguments) => logs::execute(&arguments, console),
         Command::Report(arguments) => report::execute(arguments, console),
         Command::Show(arguments) => show::execute(&arguments, console),
+        Command::Serve(arguments) => serve::execute(&arguments, console),
         Command::Sql(arguments) => sql::execute(arguments, console),
         Command::Verify(arguments) => verify::execute(&arguments, console),
         Command::Export(arguments) => export::execute(&arguments, console),
@@ -121,11 +125,12 @@ fn dispatch(command: Command, console: &mut Console) -> Result<()> {
 /// It installs signal handlers and may start this executable again, so call it first thing in
 /// `main`.
 pub fn main() -> ExitCode {
-    if std::env::args_os()
-        .nth(1)
-        .is_some_and(|word| word == SUPERVISOR_COMMAND)
-    {
+    let role = std::env::args_os().nth(1).unwrap_or_default();
+    if role == SUPERVISOR_COMMAND {
         return supervise().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    }
+    if role == WORKER_COMMAND {
+        return work().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
 
     let Cli { db, command } = Cli::parse();

@@ -1,0 +1,171 @@
+//! The user's own SQL, read-only and within limits.
+
+use anyhow::{Result, bail, ensure};
+
+use super::visit::Visit;
+use crate::host::{abridged, count};
+use crate::report::format::table_cell;
+use crate::report::{Output, Table, TableCell};
+use crate::serve::address::Address;
+use crate::serve::layout::{Content, View, ViewColumns};
+use crate::serve::message::{CONSOLE_PATH, PageOrder, QUERY_TIME};
+use crate::store::{NeedsCopy, Rows, Value, explain};
+
+const MOST_ROWS: usize = 1000;
+/// A cell is cut to this on the page, and is whole in the CSV.
+const LONGEST_CELL: usize = 500;
+/// These bound the text of the rows that are kept, and all that SQLite allocates.
+const MOST_TEXT_BYTES: usize = 50_000_000;
+const MOST_MEMORY: u64 = 1_000_000_000;
+
+/// The views and tables that users may rely on, each with its columns.
+const COLUMNS: &str = "
+    SELECT value, (SELECT group_concat(name, ', ') FROM pragma_table_info(value))
+    FROM json_each(json_array('runs', 'costs', 'errors', 'instance_errors', 'reference_runs', 'timetables', 'metrics', 'traces',
+        'trials', 'instances', 'jobs', 'operations', 'setups', 'perturbed_jobs', 'perturbed_operations', 'perturbed_dates',
+        'perturbed_setups', 'outages', 'solvers', 'noises', 'provenance', 'pending_work'))";
+
+/// Ends a query that has more rows than are shown.
+#[derive(Debug)]
+struct EnoughRows;
+
+impl std::fmt::Display for EnoughRows {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("the query has more rows")
+    }
+}
+
+fn run_query(order: &PageOrder, query: &str) -> Result<Output> {
+    if let Some(fault) = &order.fault {
+        bail!("{fault}");
+    }
+    let mut store = order.observed.open()?;
+    // A query could spell a value in any way, so it must not see one.
+    if order.observed.copy.is_none() && store.plan()?.has_env() {
+        bail!(NeedsCopy);
+    }
+    store.limit_memory(MOST_MEMORY)?;
+
+    let mut columns = Vec::new();
+    let mut rows = Vec::new();
+    let mut bytes = 0;
+    let start = |names: Vec<String>| {
+        ensure!(
+            !names.is_empty(),
+            "there is no query that returns rows; use SELECT"
+        );
+        columns = names;
+        Ok(())
+    };
+    let outcome = store.user_query(query, start, |(), row: Vec<Value>| {
+        ensure!(
+            rows.len() < MOST_ROWS && bytes < MOST_TEXT_BYTES,
+            EnoughRows
+        );
+        for value in &row {
+            bytes += if let Value::Text(text) = value {
+                text.len()
+            } else {
+                0
+            };
+        }
+        rows.push(row);
+        Ok(())
+    });
+
+    let is_cut = match outcome {
+        Err(error) if error.is::<EnoughRows>() => true,
+        outcome => outcome.map(|()| false)?,
+    };
+    Ok(output(Rows { columns, rows }, is_cut))
+}
+
+fn output(rows: Rows, is_cut: bool) -> Output {
+    let cell = |value: &Value| {
+        let cell = table_cell(value);
+        TableCell {
+            text: abridged(&cell.text, LONGEST_CELL),
+            ..cell
+        }
+    };
+    let number = count(rows.rows.len(), "row");
+    let table = Table {
+        title: if is_cut {
+            format!("The first {number}")
+        } else {
+            number
+        },
+        headers: rows.columns.clone(),
+        rows: rows
+            .rows
+            .iter()
+            .map(|row| row.iter().map(cell).collect())
+            .collect(),
+        keys: rows.columns.len(),
+        ..Table::default()
+    };
+
+    let warning = "The query has more rows than these, which are also all that a download has. Its command prints the rest.";
+    Output {
+        rows,
+        tables: vec![table],
+        warnings: is_cut.then(|| warning.into()).into_iter().collect(),
+    }
+}
+
+fn views(visit: &mut Visit<'_>) -> Result<Vec<ViewColumns>> {
+    let view = |row: Vec<Value>| match &row[..] {
+        [Value::Text(name), Value::Text(columns)] => Some(ViewColumns {
+            href: Address::new(CONSOLE_PATH)
+                .and("q", format!("SELECT * FROM {name} LIMIT 20"))
+                .to_string(),
+            name: name.clone(),
+            columns: columns.clone(),
+        }),
+        _ => None,
+    };
+    Ok(visit
+        .store
+        .rows(COLUMNS, &[])?
+        .rows
+        .into_iter()
+        .filter_map(view)
+        .collect())
+}
+
+pub(super) fn view(order: &PageOrder) -> Result<View> {
+    let query = order.address.get("q").unwrap_or_default();
+    let mut outcome = match (!query.trim().is_empty()).then(|| run_query(order, query)) {
+        Some(Err(error)) if error.is::<NeedsCopy>() => return Err(error),
+        outcome => outcome,
+    };
+
+    let mut store = order.observed.open()?;
+    let visit = &mut Visit::new(&mut store, order)?;
+    let views = views(visit)?;
+    visit.add(Content::Console {
+        query: query.into(),
+        views,
+    });
+    match outcome.take() {
+        Some(Ok(output)) => {
+            visit.add_warnings(&output.warnings);
+            visit.add_output(output, &visit.sql_command(query));
+        }
+        Some(Err(error)) => visit.add(Content::Fault(
+            visit.public(&explain(&error, &order.observed.study)),
+        )),
+        None => {}
+    }
+
+    Ok(View {
+        title: "SQL".into(),
+        about: format!(
+            "A query only reads. It gets {} seconds and {}.",
+            QUERY_TIME.as_secs(),
+            count(MOST_ROWS, "row")
+        ),
+        parts: vec![visit.part("console", "")],
+        ..View::default()
+    })
+}

@@ -1,0 +1,245 @@
+//! What is behind the figures: an instance, one of its runs, and one of that run's draws.
+
+use anyhow::{Context, Result, ensure};
+
+use super::visit::{Visit, solver_address};
+use crate::host::{printable, quote};
+use crate::plan::Reference;
+use crate::report::behind::{Behind, DrawName, RunName};
+use crate::report::instance::InstanceReport;
+use crate::report::one_run::{Fact, RunReport};
+use crate::report::table::brief;
+use crate::serve::layout::{Content, Link, View};
+use crate::store::RunQuery;
+use crate::study::runner::log::write_log;
+
+pub(super) fn instance(visit: &mut Visit<'_>) -> Result<View> {
+    let name = visit.address().required("name")?;
+    let stored = visit.store.instance_named(Some(name))?;
+    let report = InstanceReport {
+        plan: &visit.plan,
+        stored: &stored,
+        solvers: &[],
+    };
+    let output = report.output(visit.store)?;
+
+    visit.add_warnings(&output.warnings);
+    visit.add_output(
+        output,
+        &visit.command(&format!("show --all-versions -- {}", quote(name))),
+    );
+    Ok(View {
+        trail: vec![Link::new("Compare", "/reports")],
+        title: printable(name),
+        about: format!(
+            "{}, in the set {}.",
+            stored.named.describe(),
+            printable(visit.plan.set_name(stored.set_id))
+        ),
+        parts: visit.only_part(),
+        ..View::default()
+    })
+}
+
+fn find_run(visit: &mut Visit<'_>) -> Result<RunReport> {
+    let address = visit.address();
+    let solver = visit.real_name(address.required("solver")?);
+    let repeat = address.get("repeat").unwrap_or("1").parse();
+
+    let query = RunQuery {
+        id: None,
+        solver_id: Some(visit.plan.known_solver(&solver)?.id),
+        instance_id: Some(
+            visit
+                .store
+                .instance_named(Some(address.required("instance")?))?
+                .id,
+        ),
+        repeat: Some(repeat.context("the repeat is no whole number")?),
+    };
+    RunReport::find(visit.store, &query)
+}
+
+/// The one that the address names, or else the study's first.
+fn reference(visit: &Visit<'_>) -> Result<Option<Reference>> {
+    let named = visit
+        .address()
+        .carried_to("", &["reference"])
+        .filter()?
+        .reference;
+    ensure!(
+        named.is_none_or(|it| visit.plan.has(it)),
+        "the study has no such reference"
+    );
+    Ok(named.or(visit.plan.references.first().copied()))
+}
+
+fn reference_tabs(visit: &Visit<'_>, chosen: Option<Reference>) -> Vec<Link> {
+    let tab = |&reference: &Reference| Link {
+        is_current: Some(reference) == chosen,
+        ..Link::new(
+            format!("against {reference}"),
+            visit.address().clone().with("reference", reference),
+        )
+    };
+    let references = &visit.plan.references;
+    references
+        .iter()
+        .filter(|_| references.len() > 1)
+        .map(tab)
+        .collect()
+}
+
+fn trail(visit: &Visit<'_>, run: &RunName) -> Vec<Link> {
+    let instance = visit.lead(&Behind::Instance(run.instance.clone()));
+    vec![
+        Link::new("Compare", "/reports"),
+        Link::new(printable(&run.instance), instance),
+    ]
+}
+
+fn show_command(visit: &Visit<'_>, run: &RunName, flags: &str) -> String {
+    let solver = quote(&run.solver);
+    visit.command(&format!(
+        "show --solver={solver}{flags} --html run.html -- {}",
+        quote(&run.instance)
+    ))
+}
+
+fn facts(found: &RunReport) -> Vec<Fact> {
+    let outcome = &found.run.outcome;
+    let success = found.success();
+    let figures = [
+        ("nominal cost", success.map(|it| it.cost)),
+        ("bound", success.and_then(|it| it.cost_bound)),
+        ("expected cost", success.and_then(|it| it.expected_cost)),
+        ("seconds", outcome.seconds),
+    ];
+
+    let known = figures
+        .into_iter()
+        .filter_map(|(label, value)| Some(Fact::new(label, brief(value?))));
+    [Fact::new("status", outcome.status().name())]
+        .into_iter()
+        .chain(known)
+        .collect()
+}
+
+pub(super) fn run(visit: &mut Visit<'_>) -> Result<View> {
+    let mut found = find_run(visit)?;
+    let name = found.name();
+    let reference = reference(visit)?;
+    let id = found.run.id;
+
+    visit.add(Content::Facts(facts(&found)));
+    if let Some(message) = found.run.outcome.message() {
+        visit.add(Content::Warning(visit.public(message)));
+    }
+    visit.add_figures(found.figures()?, &show_command(visit, &name, ""));
+    let query = match reference {
+        Some(reference) => format!(
+            "SELECT noise, draw, cost, reference_cost, error FROM errors WHERE run_id = {id} AND reference = '{reference}'"
+        ),
+        None => format!("SELECT noise, draw, cost, late_jobs, start_deviation FROM costs WHERE run_id = {id}"),
+    };
+    let draws = found.draws(visit.store, reference)?;
+    let has_draws = !draws.tables.is_empty();
+    visit.add_output(draws, &visit.sql_command(&query));
+    if let Some(table) = found.metrics() {
+        visit.add_table(
+            table,
+            &visit.sql_command(&format!(
+                "SELECT name, value FROM metrics WHERE run_id = {id}"
+            )),
+        );
+    }
+
+    let mut log = Vec::new();
+    found.solver.hide_env();
+    write_log(&mut log, &found, &visit.order.observed.study)?;
+    visit.add(Content::Heading("Log"));
+    visit.add(Content::Listing(visit.public(&String::from_utf8(log)?)));
+    visit.add(Content::Note(format!(
+        "`{}` prints this.",
+        visit.command(&format!("logs {id}"))
+    )));
+    visit.add(Content::Links(vec![Link::new(
+        "About this solver",
+        solver_address(&name.solver),
+    )]));
+
+    Ok(View {
+        trail: trail(visit, &name),
+        title: printable(&format!("{} on {}", name.solver, name.instance)),
+        about: format!(
+            "Repeat {}. {}.",
+            name.repeat,
+            found.instance.named.describe()
+        ),
+        tabs: if has_draws {
+            reference_tabs(visit, reference)
+        } else {
+            Vec::new()
+        },
+        parts: visit.only_part(),
+        ..View::default()
+    })
+}
+
+pub(super) fn draw(visit: &mut Visit<'_>) -> Result<View> {
+    let found = find_run(visit)?;
+    let name = found.name();
+    let reference = reference(visit)?;
+    let noise = found.plan.noise_named(visit.address().required("noise")?);
+    let noise = noise.context("the study has no such noise")?;
+    let draw: i64 = visit
+        .address()
+        .required("draw")?
+        .parse()
+        .context("the draw is no whole number")?;
+    let drawn = found.draw(visit.store, noise, draw, reference)?;
+
+    let neighbours = [("Previous draw", draw - 1), ("Next draw", draw + 1)];
+    let link = |(text, draw): (&str, i64)| {
+        let run = name.clone();
+        let noise = noise.name.clone();
+        Link::new(
+            text,
+            visit.lead(&Behind::Draw(DrawName { run, noise, draw })),
+        )
+    };
+    let links = neighbours
+        .into_iter()
+        .filter(|(_, draw)| (1..=noise.draws).contains(draw))
+        .map(link);
+    let links = links.collect();
+
+    let command = show_command(
+        visit,
+        &name,
+        &format!(" --noise={} --draw {draw}", quote(&noise.name)),
+    );
+    visit.add(Content::Facts(drawn.facts));
+    visit.add_figures(drawn.figures, &command);
+    if let Some(table) = drawn.late_jobs {
+        visit.add_table(table, "");
+    }
+    visit.add(Content::Links(links));
+
+    let mut trail = trail(visit, &name);
+    trail.push(Link::new(
+        printable(&name.solver),
+        visit.lead(&Behind::Run(name.clone())),
+    ));
+    Ok(View {
+        trail,
+        title: printable(&format!("Draw {draw} of {}", noise.name)),
+        about: printable(&format!(
+            "{} on {}, repeat {}.",
+            name.solver, name.instance, name.repeat
+        )),
+        tabs: reference_tabs(visit, reference),
+        parts: visit.only_part(),
+        ..View::default()
+    })
+}

@@ -1,0 +1,128 @@
+//! The form that narrows a view. A filter that could change nothing in this study is left out.
+
+use anyhow::Result;
+
+use super::visit::Visit;
+use crate::report::{Measure, Selection, metric_names};
+use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
+use crate::serve::layout::{FieldOption, FilterField, FilterForm};
+
+/// The form for these keys of the page at `address`. `selection` says what is in force where the address is silent.
+pub(super) fn form(
+    visit: &mut Visit<'_>,
+    address: &Address,
+    selection: &Selection,
+    keys: &[&'static str],
+) -> Result<FilterForm> {
+    let plan = &visit.plan;
+    let shows_kept = address.get(ALL_VERSIONS).is_some();
+    let solvers = plan.solvers.iter().filter(|it| shows_kept || !it.is_kept());
+    let solvers: Vec<String> = solvers
+        .map(|it| visit.secrets.without_names(&it.name))
+        .collect();
+
+    let mut fields = Vec::new();
+    for &key in keys {
+        let several =
+            |label, values: Vec<String>| field(key, label, values, address.all(key), true);
+        let one = |label, values: Vec<String>, chosen: &str| {
+            field(key, label, values, vec![chosen], false)
+        };
+        let mut field = match key {
+            "set" => several("Set", plan.sets.iter().map(|it| it.name.clone()).collect()),
+            "size" => several("Size", visit.sizes.clone()),
+            "tf" => several("TF", Vec::new()),
+            "rdd" => several("RDD", Vec::new()),
+            "noise" => several(
+                "Noise",
+                plan.noises.iter().map(|it| it.name.clone()).collect(),
+            ),
+            "solver" => several("Solver", solvers.clone()),
+            "reference" => {
+                let names = plan.references.iter().map(ToString::to_string);
+                one("Reference", names.collect(), selection.reference.name())
+            }
+            "by" => {
+                let metrics = metric_names(visit.store)?.into_iter().map(Measure::Metric);
+                let measures = Measure::BUILT_IN.into_iter().chain(metrics);
+                one(
+                    "Measure",
+                    measures.map(|it| it.flag()).collect(),
+                    &selection.measure.flag(),
+                )
+            }
+            "baseline" => {
+                let values = [String::new()].into_iter().chain(solvers.clone());
+                one(
+                    "Baseline",
+                    values.collect(),
+                    address.get(key).unwrap_or_default(),
+                )
+            }
+            _ => versions_field(shows_kept),
+        };
+
+        let is_useful = match key {
+            "reference" => plan.references.len() > 1,
+            ALL_VERSIONS => plan.solvers.iter().any(|it| it.is_kept()),
+            _ => field.options.len() > 1 || address.get(key).is_some(),
+        };
+        if is_useful {
+            field
+                .options
+                .iter_mut()
+                .filter(|it| it.label.is_empty())
+                .for_each(|it| it.label = "none".into());
+            fields.push(field);
+        }
+    }
+
+    let cleared = address.clone().without(&FILTER_KEYS).to_string();
+    Ok(FilterForm {
+        action: address.path.clone(),
+        fields,
+        fixed: Vec::new(),
+        cleared: (cleared != address.to_string()).then_some(cleared),
+    })
+}
+
+/// What is chosen is offered too, since it may be a pattern.
+fn field(
+    key: &'static str,
+    label: &'static str,
+    mut values: Vec<String>,
+    chosen: Vec<&str>,
+    is_multiple: bool,
+) -> FilterField {
+    for value in &chosen {
+        if !values.iter().any(|known| known == value) {
+            values.push((*value).into());
+        }
+    }
+
+    let option = |value: String| FieldOption {
+        is_chosen: chosen.contains(&&*value),
+        label: crate::host::printable(&value),
+        value,
+    };
+    FilterField {
+        key,
+        label,
+        is_multiple,
+        options: values.into_iter().map(option).collect(),
+    }
+}
+
+fn versions_field(shows_kept: bool) -> FilterField {
+    let option = |(is_all, label): (bool, &str)| FieldOption {
+        value: is_all.to_string(),
+        label: label.into(),
+        is_chosen: is_all == shows_kept,
+    };
+    FilterField {
+        key: ALL_VERSIONS,
+        label: "Versions",
+        is_multiple: false,
+        options: [(false, "present"), (true, "all")].map(option).into(),
+    }
+}

@@ -1,0 +1,13 @@
+//! The views, each of which reads the study and says what its page holds.
+
+mod console;
+mod download;
+mod drill;
+mod filters;
+mod overview;
+mod reports;
+mod routes;
+mod solvers;
+mod visit;
+
+pub(super) use routes::answer;

@@ -1,0 +1,146 @@
+//! Each named report with its plots, under the filters of its command.
+
+use anyhow::{Result, anyhow};
+use clap::ValueEnum;
+use hyper::StatusCode;
+
+use super::download::CSV;
+use super::filters::form;
+use super::visit::Visit;
+use crate::plan::Plan;
+use crate::report::page::plots_of;
+use crate::report::{Format, REPORTS, Report};
+use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
+use crate::serve::layout::{Content, FilterForm, Link, View};
+use crate::serve::message::{JSON, PageAnswer, TEXT};
+
+/// More solvers than this have too many pairs to read, so `compare` starts with a baseline.
+const MOST_PAIRED: usize = 12;
+
+/// The report that says most of this study.
+pub(super) fn first(plan: &Plan) -> &'static Report {
+    let name = if plan.has_errors() {
+        "stability"
+    } else {
+        "quality"
+    };
+    Report::named(name).unwrap_or(REPORTS[0])
+}
+
+/// The filters that the report does not take.
+fn foreign_keys(report: &Report) -> Vec<&'static str> {
+    let by = report.measure.is_none().then_some("by");
+    by.into_iter()
+        .chain((!report.takes_baseline()).then_some("baseline"))
+        .collect()
+}
+
+pub(super) fn view(visit: &mut Visit<'_>, report: &'static Report) -> Result<View> {
+    let tab = |other: &Report| {
+        let address = visit
+            .address()
+            .carried_to(format!("/reports/{}", other.name), &FILTER_KEYS);
+        Link {
+            is_current: other.name == report.name,
+            ..Link::new(other.name, address.without(&foreign_keys(other)))
+        }
+    };
+    let tabs = REPORTS.map(tab).into();
+
+    Ok(View {
+        title: "Compare".into(),
+        about: about(report),
+        tabs,
+        form: add_report(visit, report)?,
+        parts: visit.only_part(),
+        ..View::default()
+    })
+}
+
+pub(super) fn about(report: &Report) -> String {
+    let (first, rest) = report.about.split_at(1);
+    format!("{}{rest}.", first.to_uppercase())
+}
+
+/// Adds the plots and the tables, and returns the form of their filters.
+pub(super) fn add_report(visit: &mut Visit<'_>, report: &'static Report) -> Result<FilterForm> {
+    let foreign = foreign_keys(report);
+    let mut address = visit.filters().without(&foreign);
+    address.path.clone_from(&visit.address().path);
+
+    let mut selection = visit.selection(&visit.filter(&address)?)?;
+    let solvers = selection.solvers();
+    let shows_all_pairs = visit.address().get("pairs").is_some();
+    let has_too_many_pairs = report.name == "compare" && solvers.len() > MOST_PAIRED;
+    if has_too_many_pairs && !shows_all_pairs {
+        if selection.baseline().is_none() {
+            address = address.with("baseline", &solvers[0]);
+            selection = visit.selection(&visit.filter(&address)?)?;
+        }
+        let text = format!(
+            "Each solver is held against one baseline. Show all {} pairs",
+            solvers.len() * (solvers.len() - 1) / 2
+        );
+        let all = address.clone().without(&["baseline"]).and("pairs", "all");
+        visit.add(Content::Links(vec![Link::new(text, all)]));
+    }
+    if let Some(measure) = report.measure {
+        selection.measure = measure(&selection);
+    }
+
+    let command = visit.command(&format!("report {}{}", report.name, address.flags()));
+    let output = report.run(visit.store, &selection)?;
+    let plots = plots_of(report, &output.rows, visit.store, &selection)?;
+    match output.warnings.split_last() {
+        Some((excuse, _)) if output.rows.rows.is_empty() => visit.add(Content::Empty {
+            text: visit.public(excuse),
+            command: String::new(),
+        }),
+        _ => visit.add_warnings(&output.warnings),
+    }
+    visit.add_plots(plots, &format!("{command} --plots figures"));
+    visit.add_output(output, &command);
+
+    let mut keys = vec![
+        "set",
+        "size",
+        "tf",
+        "rdd",
+        "solver",
+        ALL_VERSIONS,
+        "noise",
+        "reference",
+        "by",
+        "baseline",
+    ];
+    keys.retain(|key| !foreign.contains(key));
+    form(visit, &address, &selection, &keys)
+}
+
+/// What `tracker report NAME --format json` prints, or another `format`.
+pub(super) fn data(visit: &mut Visit<'_>, report: &'static Report) -> Result<PageAnswer> {
+    let address: &Address = visit.address();
+    let format =
+        Format::from_str(address.get("format").unwrap_or("json"), false).map_err(|_| {
+            anyhow!("there is no such format; choose json, csv, markdown, latex or table")
+        })?;
+    let filter = visit.filter(&address.clone().without(&["format"]))?;
+    Report::check_filter(Some(report), &filter)?;
+
+    let selection = visit.selection(&filter)?;
+    let mut bytes = Vec::new();
+    report
+        .run(visit.store, &selection)?
+        .write(&mut bytes, format)?;
+
+    let content_type = match format {
+        Format::Json => JSON,
+        Format::Csv => CSV,
+        _ => TEXT,
+    };
+    Ok(PageAnswer::new(
+        StatusCode::OK,
+        content_type,
+        String::from_utf8(bytes)?,
+    ))
+}

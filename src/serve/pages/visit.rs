@@ -1,0 +1,325 @@
+//! What every view works with, and how a report's tables and plots become a page's, with their links.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use anyhow::Result;
+
+use crate::host::{count, printable, quote};
+use crate::plan::{Plan, Secrets};
+use crate::report::behind::{Behind, RunName, Slice};
+use crate::report::filter::study_sizes;
+use crate::report::page::chart::solver_colour;
+use crate::report::page::document::{Figure, Section};
+use crate::report::rows::SizeLabel;
+use crate::report::{Filter, Output, Selection, Table, TableCell};
+use crate::serve::address::{Address, FILTER_KEYS};
+use crate::serve::layout::{Content, PagePart, ShownCell, ShownFigure, ShownMark, ShownTable};
+use crate::serve::message::PageOrder;
+use crate::store::{Rows, Store, Value};
+
+/// A browser is slow with more rows than this. The downloads have them all.
+const MOST_ROWS: usize = 2000;
+/// The columns in which a solver's name leads to its page.
+const SOLVER_COLUMNS: [&str; 3] = ["solver", "other", "favours"];
+/// The filters that stay as they are on the way from a mean to its instances.
+const CARRIED: [&str; 7] = ["reference", "set", "size", "tf", "rdd", "noise", "by"];
+
+pub(super) struct Visit<'a> {
+    pub store: &'a mut Store,
+    pub order: &'a PageOrder,
+    pub plan: Plan,
+    pub secrets: Secrets,
+    pub sizes: Vec<String>,
+    /// Each solver's place in the plan, by the name that is shown.
+    places: HashMap<String, usize>,
+    /// The contents of the part that is being made.
+    contents: Vec<Content>,
+    tables: usize,
+    figures: usize,
+}
+
+impl<'a> Visit<'a> {
+    pub fn new(store: &'a mut Store, order: &'a PageOrder) -> Result<Self> {
+        let plan = store.plan()?;
+        let secrets = Secrets::of(&plan);
+        let names = plan
+            .solvers
+            .iter()
+            .map(|it| secrets.without_names(&it.name));
+
+        Ok(Self {
+            sizes: study_sizes(store)?,
+            places: names.zip(0..).collect(),
+            store,
+            order,
+            plan,
+            secrets,
+            contents: Vec::new(),
+            tables: 0,
+            figures: 0,
+        })
+    }
+
+    pub fn address(&self) -> &'a Address {
+        &self.order.address
+    }
+
+    /// The name in the study of a solver that the address names.
+    pub fn real_name(&self, shown: &str) -> String {
+        self.secrets.real_name(&self.plan, shown)
+    }
+
+    pub fn filter(&self, address: &Address) -> Result<Filter> {
+        let filter = address.filter()?;
+        Ok(Filter {
+            solvers: filter.solvers.iter().map(|it| self.real_name(it)).collect(),
+            baseline: filter.baseline.as_ref().map(|it| self.real_name(it)),
+            ..filter
+        })
+    }
+
+    pub fn selection(&mut self, filter: &Filter) -> Result<Selection> {
+        Ok(Selection::new(self.store, filter)?.hiding_env())
+    }
+
+    /// The page's own filters.
+    pub fn filters(&self) -> Address {
+        self.address().carried_to("", &FILTER_KEYS)
+    }
+
+    pub fn command(&self, words: &str) -> String {
+        format!("{} {words}", self.order.tracker)
+    }
+
+    pub fn sql_command(&self, query: &str) -> String {
+        self.command(&format!("sql {}", quote(query)))
+    }
+
+    /// Text that a user or a program wrote, in which lines and tabs stay.
+    pub fn public(&self, text: &str) -> String {
+        let text = self.secrets.public(text);
+        let line = |line: &str| {
+            line.split('\t')
+                .map(printable)
+                .collect::<Vec<_>>()
+                .join("\t")
+        };
+        text.lines().map(line).collect::<Vec<_>>().join("\n")
+    }
+
+    pub fn add(&mut self, content: Content) {
+        self.contents.push(content);
+    }
+
+    pub fn add_warnings(&mut self, warnings: &[String]) {
+        for warning in warnings {
+            self.add(Content::Warning(self.public(warning)));
+        }
+    }
+
+    /// All that has been added since the last part. It is kept up to date from `source`.
+    pub fn part(&mut self, id: &'static str, source: impl ToString) -> PagePart {
+        PagePart {
+            id,
+            source: source.to_string(),
+            contents: std::mem::take(&mut self.contents),
+        }
+    }
+
+    pub fn only_part(&mut self) -> Vec<PagePart> {
+        vec![self.part("content", self.address())]
+    }
+
+    pub fn add_output(&mut self, output: Output, command: &str) {
+        let data = self.public_rows(output.rows);
+        for table in output.tables {
+            let shown = ShownTable {
+                data: Some(Rc::clone(&data)),
+                ..self.shown_table(table, command)
+            };
+            self.add(Content::Table(shown));
+        }
+    }
+
+    pub fn add_table(&mut self, table: Table, command: &str) {
+        let shown = self.shown_table(table, command);
+        self.add(Content::Table(shown));
+    }
+
+    pub fn public_rows(&self, mut rows: Rows) -> Rc<Rows> {
+        for value in rows.rows.iter_mut().flatten() {
+            if let Value::Text(text) = value {
+                *text = self.secrets.public(text);
+            }
+        }
+        Rc::new(rows)
+    }
+
+    pub fn shown_table(&mut self, mut table: Table, command: &str) -> ShownTable {
+        let cells = table
+            .rows
+            .iter_mut()
+            .flatten()
+            .filter(|cell| !cell.is_number);
+        let texts = cells
+            .map(|cell| &mut cell.text)
+            .chain(&mut table.headers)
+            .chain(&mut table.notes);
+        for text in texts.chain([&mut table.title]) {
+            *text = self.secrets.public(text);
+        }
+        if table.rows.len() > MOST_ROWS {
+            table.add_note(format!(
+                "The page shows, sorts and searches the first {} of {}, and the downloads have all.",
+                TableCell::count(MOST_ROWS as i64).text,
+                count(table.rows.len(), "row")
+            ));
+        }
+
+        let row = |row: &Vec<TableCell>| {
+            let cells = row.iter().zip(&table.headers);
+            cells
+                .map(|(cell, header)| self.shown_cell(cell, header))
+                .collect()
+        };
+        let rows = table.rows.iter().take(MOST_ROWS).map(row).collect();
+        self.tables += 1;
+        ShownTable {
+            table,
+            rows,
+            data: None,
+            command: command.into(),
+            download: self.download(self.tables - 1),
+        }
+    }
+
+    fn shown_cell(&self, cell: &TableCell, header: &str) -> ShownCell {
+        let place = self
+            .places
+            .get(&cell.text)
+            .filter(|_| SOLVER_COLUMNS.contains(&header));
+        let solver = place.map(|_| solver_address(&cell.text));
+        let colour = place.map(|&place| solver_colour(place));
+
+        ShownCell {
+            text: printable(&cell.text),
+            class: match (cell.is_number, cell.is_best) {
+                (true, true) => "number best",
+                (true, false) => "number",
+                (false, true) => "best",
+                (false, false) if cell.is_date => "date",
+                (false, false) => "",
+            },
+            href: cell
+                .behind
+                .as_deref()
+                .map(|it| self.lead(it))
+                .or(solver)
+                .map(|it| it.to_string()),
+            colour: colour.map(|it| format!("#{:02X}{:02X}{:02X}", it.0, it.1, it.2)),
+            bar: None,
+        }
+    }
+
+    fn download(&self, item: usize) -> String {
+        format!(
+            "{}&download=",
+            self.address()
+                .clone()
+                .without(&["download"])
+                .with("item", item)
+        )
+    }
+
+    pub fn add_plots(&mut self, section: Section, command: &str) {
+        if !section.figures.is_empty() {
+            self.add_figures(section.figures, command);
+            self.contents
+                .extend(section.points.into_iter().map(Content::Note));
+        }
+    }
+
+    pub fn add_figures(&mut self, figures: Vec<Figure>, command: &str) {
+        let mut shown = Vec::new();
+        for figure in figures {
+            let marks = figure.marks.0.into_iter().map(|mark| ShownMark {
+                href: mark.behind.as_ref().map(|it| self.lead(it).to_string()),
+                mark,
+            });
+            shown.push(ShownFigure {
+                marks: marks.collect(),
+                name: figure.name,
+                title: figure.title,
+                caption: figure.caption,
+                svg: figure.svg,
+                command: command.into(),
+                download: self.download(self.figures),
+            });
+            self.figures += 1;
+        }
+        self.add(Content::Figures(shown));
+    }
+
+    /// The address of what is behind a figure.
+    pub fn lead(&self, behind: &Behind) -> Address {
+        match behind {
+            Behind::Instances(slice) => self.instances_address(slice),
+            Behind::Instance(name) => self
+                .address()
+                .carried_to("/instance", &["reference"])
+                .and("name", name),
+            Behind::Run(run) => self.run_address("/run", run),
+            Behind::Draw(name) => self
+                .run_address("/draw", &name.run)
+                .and("noise", &name.noise)
+                .and("draw", name.draw),
+        }
+    }
+
+    fn run_address(&self, path: &str, run: &RunName) -> Address {
+        self.address()
+            .carried_to(path, &["reference"])
+            .and("instance", &run.instance)
+            .and("solver", self.secrets.without_names(&run.solver))
+            .and("repeat", run.repeat)
+    }
+
+    fn instances_address(&self, slice: &Slice) -> Address {
+        let mut address = self.address().carried_to("/reports/instances", &CARRIED);
+        for solver in &slice.solvers {
+            address = address.and("solver", solver);
+        }
+
+        let has_shops = self.sizes.iter().any(|size| size.contains('x'));
+        let instances = match &slice.size {
+            None | Some(SizeLabel::All) => ("size", None),
+            Some(SizeLabel::Jobs(n)) if has_shops => ("size", Some(format!("{n}x1"))),
+            Some(SizeLabel::Jobs(n)) => ("size", Some(n.to_string())),
+            Some(SizeLabel::Group(label)) => match label.strip_prefix("set ") {
+                Some(set) => ("set", Some(set.into())),
+                None => ("size", Some(label.replace(" × ", "x"))),
+            },
+        };
+        for (key, value) in [
+            instances,
+            ("baseline", slice.baseline.clone()),
+            (
+                "noise",
+                Some(slice.noise.clone()).filter(|it| !it.is_empty()),
+            ),
+            ("tf", slice.tf.map(|it| it.to_string())),
+            ("rdd", slice.rdd.map(|it| it.to_string())),
+            ("by", slice.measure.as_ref().map(|it| it.flag())),
+        ] {
+            if let Some(value) = value {
+                address = address.with(key, value);
+            }
+        }
+        address
+    }
+}
+
+pub(super) fn solver_address(shown: &str) -> Address {
+    Address::new("/solver").and("name", shown)
+}

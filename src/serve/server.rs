@@ -1,0 +1,221 @@
+//! Listening, and answering each request that the gate lets in.
+
+use std::convert::Infallible;
+use std::net::{Ipv4Addr, TcpListener};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use hyper::body::Incoming;
+use hyper::header::{self, HeaderName, HeaderValue};
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper::{Method, Request, Response, StatusCode};
+use hyper_util::rt::{TokioIo, TokioTimer};
+
+use super::address::Address;
+use super::gate::{Admission, Gate};
+use super::layout::refusal;
+use super::message::{HTML, JSON, PageAnswer, PageOrder, TEXT};
+use super::workers::PageWorkers;
+use crate::model::Stop;
+use crate::store::{Observed, Store, resolve, writer_of};
+
+/// A signal ends the server within this time. It is also the pause after a connection could not be accepted.
+const TICK: Duration = Duration::from_millis(50);
+/// A client that has not sent a whole request by then is dropped.
+const REQUEST_TIME: Duration = Duration::from_secs(30);
+
+/// Every answer has these. No script runs but the dashboard's own, and nothing comes from or goes to another host.
+const HEADERS: [(&str, &str); 5] = [
+    (
+        "content-security-policy",
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; \
+         form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    ),
+    ("x-content-type-options", "nosniff"),
+    ("referrer-policy", "no-referrer"),
+    ("cross-origin-resource-policy", "same-origin"),
+    ("cache-control", "no-store"),
+];
+
+struct Site {
+    gate: Gate,
+    observed: Observed,
+    tracker: String,
+    workers: PageWorkers,
+}
+
+pub(crate) struct Server {
+    listener: TcpListener,
+    port: u16,
+    site: Arc<Site>,
+}
+
+impl Server {
+    /// There need be no study at `study` yet. `tracker` is how a command for it begins.
+    pub fn bind(study: &Path, tracker: &str, port: u16) -> Result<Self> {
+        let study = resolve(study)?;
+        ensure!(
+            study.to_str().is_some(),
+            "the path {} is not UTF-8, which SQLite needs; rename it",
+            study.display()
+        );
+        Store::exists(&study)?;
+
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).with_context(|| {
+            format!("cannot listen on port {port}; choose another, or leave --port out")
+        })?;
+        listener.set_nonblocking(true)?;
+        let port = listener.local_addr()?.port();
+
+        let site = Arc::new(Site {
+            gate: Gate::new(port)?,
+            observed: Observed { study, copy: None },
+            tracker: tracker.into(),
+            workers: PageWorkers::new(),
+        });
+        Ok(Self {
+            listener,
+            port,
+            site,
+        })
+    }
+
+    pub fn address(&self) -> String {
+        format!(
+            "http://127.0.0.1:{}/?token={}",
+            self.port, self.site.gate.token
+        )
+    }
+
+    pub fn run(self, stop: &Stop) -> Result<()> {
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
+        runtime.block_on(async {
+            let listener = tokio::net::TcpListener::from_std(self.listener)?;
+            while !stop.requested() {
+                match tokio::time::timeout(TICK, listener.accept()).await {
+                    Ok(Ok((stream, _))) => {
+                        drop(tokio::spawn(Arc::clone(&self.site).converse(stream)))
+                    }
+                    Ok(Err(_)) => tokio::time::sleep(TICK).await,
+                    Err(_) => {}
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+impl Site {
+    /// When the client goes, its request is dropped, and the worker with it.
+    async fn converse(self: Arc<Self>, stream: tokio::net::TcpStream) {
+        let _ = stream.set_nodelay(true);
+        let service =
+            service_fn(|request| async { Ok::<_, Infallible>(self.respond(request).await) });
+        let _ = http1::Builder::new()
+            .timer(TokioTimer::new())
+            .header_read_timeout(REQUEST_TIME)
+            .serve_connection(TokioIo::new(stream), service)
+            .await;
+    }
+
+    async fn respond(&self, request: Request<Incoming>) -> Response<String> {
+        let uri = request.uri();
+        let address = Address::parse(uri.path(), uri.query().unwrap_or_default());
+        let admission = self.gate.admit(request.headers(), address.get("token"));
+
+        let refused = |status, title, advice| PageAnswer::new(status, HTML, refusal(title, advice));
+        let answer = match admission {
+            Admission::ForeignHost => refused(
+                StatusCode::FORBIDDEN,
+                "This dashboard answers only as localhost",
+                "From another machine, reach it through an SSH tunnel.",
+            ),
+            Admission::NoToken => refused(
+                StatusCode::FORBIDDEN,
+                "This dashboard needs its token",
+                "Open the address that tracker serve printed. It is new each time, and your bookmarks work again afterwards.",
+            ),
+            _ if ![Method::GET, Method::HEAD].contains(request.method()) => refused(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "This dashboard only reads",
+                "Use GET.",
+            ),
+            _ => self.answer(address.without(&["token"])).await,
+        };
+
+        let cookie = (admission == Admission::ByAddress).then(|| self.gate.cookie());
+        response(answer, cookie)
+    }
+
+    async fn answer(&self, address: Address) -> PageAnswer {
+        let found = |content_type, body: &str| PageAnswer::new(StatusCode::OK, content_type, body);
+        match &*address.path {
+            "/dashboard.css" => {
+                return found(
+                    "text/css; charset=utf-8",
+                    include_str!("assets/dashboard.css"),
+                );
+            }
+            "/dashboard.js" => {
+                return found(
+                    "text/javascript; charset=utf-8",
+                    include_str!("assets/dashboard.js"),
+                );
+            }
+            "/api/pulse" => {
+                let is_writing = writer_of(&self.observed.study).is_some();
+                let pulse =
+                    serde_json::json!({"state": self.observed.state(), "is_writing": is_writing});
+                return found(JSON, &pulse.to_string());
+            }
+            _ => {}
+        }
+
+        let order = PageOrder {
+            observed: self.observed.clone(),
+            address,
+            tracker: self.tracker.clone(),
+            state: self.observed.state(),
+            fault: None,
+        };
+        let answer = self.workers.answer(order).await;
+        answer.unwrap_or_else(|error| {
+            PageAnswer::new(
+                StatusCode::INTERNAL_SERVER_ERROR,
+                TEXT,
+                format!("{error:#}"),
+            )
+        })
+    }
+}
+
+fn response(answer: PageAnswer, cookie: Option<String>) -> Response<String> {
+    let mut response = Response::new(answer.body);
+    *response.status_mut() = StatusCode::from_u16(answer.status).unwrap_or_default();
+
+    let headers = response.headers_mut();
+    for (name, value) in HEADERS {
+        headers.insert(
+            HeaderName::from_static(name),
+            HeaderValue::from_static(value),
+        );
+    }
+    let download = answer
+        .file_name
+        .map(|name| format!("attachment; filename=\"{name}\""));
+    for (name, value) in [
+        (header::CONTENT_TYPE, Some(answer.content_type)),
+        (header::CONTENT_DISPOSITION, download),
+        (header::SET_COOKIE, cookie),
+    ] {
+        if let Some(value) = value.and_then(|text| HeaderValue::try_from(text).ok()) {
+            headers.insert(name, value);
+        }
+    }
+    response
+}

@@ -1,0 +1,156 @@
+//! Handing errands to workers, and keeping the copy of the study that some of them need.
+
+use std::process::Stdio;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use hyper::StatusCode;
+use tempfile::{NamedTempFile, TempPath};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::sync::{Mutex, Semaphore};
+use tokio::time::timeout;
+
+use super::message::{CONSOLE_PATH, Errand, PageAnswer, PageOrder, QUERY_TIME, WORKER_COMMAND};
+use crate::host::this_program;
+
+/// So many pages, and beside them so many of the user's queries, are worked on at once.
+const MOST_PAGES: usize = 8;
+const MOST_QUERIES: usize = 2;
+/// A query on the study itself holds back a runner's checkpoints. After this long it starts again on a copy.
+/// A runner that is ending waits twice as long.
+const TIME_ON_STUDY: Duration = Duration::from_secs(1);
+
+struct StudyCopy {
+    /// The study's state when it was copied.
+    state: String,
+    file: TempPath,
+}
+
+pub(super) struct PageWorkers {
+    pages: Semaphore,
+    queries: Semaphore,
+    copy: Mutex<Option<Arc<StudyCopy>>>,
+}
+
+/// Dropping the future kills the worker.
+async fn carry_out(errand: &Errand) -> Result<PageAnswer> {
+    let mut worker = tokio::process::Command::from(this_program(WORKER_COMMAND)?)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .kill_on_drop(true)
+        .spawn()
+        .context("cannot start a process for the page")?;
+    let pipes = worker.stdin.take().zip(worker.stdout.take());
+    let (mut input, mut output) = pipes.context("the page's process has no pipes")?;
+
+    let mut text = String::new();
+    input
+        .write_all((serde_json::to_string(errand)? + "\n").as_bytes())
+        .await?;
+    output.read_to_string(&mut text).await?;
+    let status = worker.wait().await?;
+
+    let whole = text.split_once('\n').filter(|_| status.success());
+    let (head, body) =
+        whole.with_context(|| format!("the page's process ended early ({status}); try again"))?;
+    Ok(PageAnswer {
+        body: body.into(),
+        ..serde_json::from_str(head)?
+    })
+}
+
+async fn page(order: &PageOrder) -> Result<PageAnswer> {
+    carry_out(&Errand::Page(order.clone())).await
+}
+
+impl PageWorkers {
+    pub fn new() -> Self {
+        Self {
+            pages: Semaphore::new(MOST_PAGES),
+            queries: Semaphore::new(MOST_QUERIES),
+            copy: Mutex::default(),
+        }
+    }
+
+    pub async fn answer(&self, mut order: PageOrder) -> Result<PageAnswer> {
+        let is_query = order.address.path == CONSOLE_PATH && order.address.get("q").is_some();
+        let outcome = match is_query {
+            true => self.answer_query(order.clone()).await,
+            false => self.answer_page(order.clone()).await,
+        };
+
+        match outcome {
+            Ok(answer) => Ok(answer),
+            Err(error) => {
+                order.fault = Some(format!("{error:#}"));
+                page(&order).await
+            }
+        }
+    }
+
+    async fn answer_page(&self, mut order: PageOrder) -> Result<PageAnswer> {
+        let _place = self.pages.acquire().await?;
+        let answer = page(&order).await?;
+        if !answer.needs_copy {
+            return Ok(answer);
+        }
+
+        let _copy = self.use_copy(&mut order).await?;
+        page(&order).await
+    }
+
+    async fn answer_query(&self, mut order: PageOrder) -> Result<PageAnswer> {
+        let _place = self.queries.acquire().await?;
+        if let Ok(outcome) = timeout(TIME_ON_STUDY, page(&order)).await
+            && !outcome.as_ref().is_ok_and(|answer| answer.needs_copy)
+        {
+            return outcome;
+        }
+
+        let _copy = self.use_copy(&mut order).await?;
+        if let Ok(outcome) = timeout(QUERY_TIME, page(&order)).await {
+            return outcome;
+        }
+        order.fault = Some(format!(
+            "the query was ended after {} seconds; narrow it, or run it with `tracker sql`, which has no limit",
+            QUERY_TIME.as_secs()
+        ));
+        page(&order).await
+    }
+
+    /// Has the order read a copy of the study as it is now. The copy lasts at least as long as what is returned.
+    async fn use_copy(&self, order: &mut PageOrder) -> Result<Arc<StudyCopy>> {
+        let mut kept = self.copy.lock().await;
+        let copy = match kept.take().filter(|copy| copy.state == order.state) {
+            Some(copy) => copy,
+            None => Arc::new(StudyCopy::of(order).await?),
+        };
+
+        *kept = Some(Arc::clone(&copy));
+        order.observed.copy = Some(copy.file.to_path_buf());
+        Ok(copy)
+    }
+}
+
+impl StudyCopy {
+    async fn of(order: &PageOrder) -> Result<Self> {
+        const ADVICE: &str =
+            "this needs a temporary copy of the study; set TMPDIR to a folder with room for it";
+        let file = NamedTempFile::with_prefix("tracker-")
+            .context(ADVICE)?
+            .into_temp_path();
+
+        let errand = Errand::Copy {
+            observed: order.observed.clone(),
+            into: file.to_path_buf(),
+        };
+        let answer = carry_out(&errand).await?;
+        ensure!(answer.status == StatusCode::OK, "{ADVICE}: {}", answer.body);
+        Ok(Self {
+            state: order.state.clone(),
+            file,
+        })
+    }
+}
