@@ -1,15 +1,20 @@
 //! Whole commands of the release binary. `cargo bench --bench commands -- NAME` runs one group.
 //! docs/performance.md has the protocol.
 
+#[path = "../tests/support/served.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod served;
 mod support;
 
+use std::collections::HashSet;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
 
-use support::{Group, measure, number, run_groups, show, show_exiting};
+use served::{Served, links};
+use support::{Group, command, measure, number, run_groups, show, show_exiting};
 
 fn megabytes(path: &Path) -> f64 {
     path.metadata().unwrap().len() as f64 / 1e6
@@ -42,6 +47,29 @@ fn paper(folder: &Path) {
         megabytes(&folder.join("tracker.db")),
         megabytes(&folder.join("page.html"))
     );
+    pages(folder);
+}
+
+/// The dashboard's pages, and one of each kind that they lead to. The server keeps no page, so each is made afresh.
+fn pages(folder: &Path) {
+    let server = command(folder, "serve").stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+    let served = Served::new(server.unwrap());
+    let mut addresses = vec!["/".to_owned(), "/progress".to_owned()];
+    let mut kinds = HashSet::new();
+
+    let mut next = 0;
+    while let Some(address) = addresses.get(next).cloned() {
+        next += 1;
+        if !kinds.insert((address.split('?').next().unwrap().to_owned(), address.contains("solver="))) {
+            continue;
+        }
+
+        let began = Instant::now();
+        let page = served.page(&address);
+        let label: String = address.chars().take(64).collect();
+        println!("  {label:<64} {:>7.2} s", began.elapsed().as_secs_f64());
+        addresses.extend(links(&page).into_iter().filter(|it| !it.contains("download=")));
+    }
 }
 
 /// In turns, since the machine's speed drifts. Storing has a thread of its own, so one worker uses more than one core
@@ -313,6 +341,8 @@ fn many(folder: &Path) {
         "--html page.html",
     ] {
         show(folder, &format!("report {flags}"));
+    }
+    pages(folder);"));
     }
 }
 

@@ -5,6 +5,7 @@ mod bad_input;
 mod benchmarks;
 mod claims;
 mod commands;
+mod dashboard;
 mod disruptions;
 mod durability;
 mod fair_figures;
@@ -31,6 +32,7 @@ mod shops;
 mod solve;
 mod solver_files;
 mod sql;
+mod sums;
 mod supervision;
 #[path = "../support/mod.rs"]
 mod support;

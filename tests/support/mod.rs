@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal};
 use serde_json::Value;
 mod client;
+pub mod served;
 pub use client::Client;
 
 pub const TRACKER: &str = env!("CARGO_BIN_EXE_tracker");

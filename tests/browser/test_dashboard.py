@@ -1,0 +1,193 @@
+"""The dashboard in Chromium. TRACKER names the binary, and `.ci/run` installs the rest."""
+
+import contextlib
+import os
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+TRACKER = str(Path(os.environ["TRACKER"]).resolve())
+ANSWER = """echo '{"sequence": [1, 2, 3, 4, 5, 6]}'"""
+HOSTILE = "<img src=x onerror=alert(1)></svg><script>alert(2)</script>"
+expect.set_options(timeout=60_000)
+
+
+def command_study(name):
+    return (
+        "[[instances]]\nsizes = [6]\ntf = [0.4, 0.6]\nrdd = [0.4]\nper_cell = 2\n[[noise]]\ndraws = 3\n"
+        f"[[solvers]]\nkind = 'dp'\n[[solvers]]\nname = '{name}'\ncommand = ['sh', 'solver.sh']\n"
+    )
+
+
+class Dashboard(unittest.TestCase):
+    def setUp(self):
+        self.stack = contextlib.ExitStack()
+        self.addCleanup(self.stack.close)
+        self.folder = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))
+        playwright = self.stack.enter_context(sync_playwright())
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium") or "chromium")
+        self.page = browser.new_page()
+
+        self.faults = []
+        self.requests = []
+        self.page.on("console", lambda it: it.type == "error" and self.faults.append(it.text))
+        self.page.on("pageerror", lambda it: self.faults.append(str(it)))
+        self.page.on("dialog", lambda it: self.faults.append(it.message) or it.dismiss())
+        self.page.on("request", lambda it: self.requests.append(it.url))
+
+    def tearDown(self):
+        self.assertEqual(self.faults, [])
+        self.assertEqual([url for url in self.requests if not url.startswith((self.origin, "data:"))], [])
+
+    def tracker(self, *words, code=0):
+        ran = subprocess.run([TRACKER, *words], cwd=self.folder, capture_output=True, text=True)
+        self.assertEqual(ran.returncode, code, ran.stderr)
+        return ran.stdout
+
+    def start(self, *words):
+        process = subprocess.Popen([TRACKER, *words], cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+        self.stack.enter_context(process)
+        self.stack.callback(process.terminate)
+        return process
+
+    def open(self):
+        address = self.start("serve").stdout.readline().strip()
+        self.origin = address.split("/?")[0]
+        self.page.goto(address)
+        self.assertNotIn("token", self.page.url)
+
+    def small_study(self):
+        self.tracker("reproduce", "--sizes", "8,12", "--per-cell", "1", "--draws", "6")
+        self.open()
+
+    def column(self, number):
+        return self.page.locator(f"tbody tr:visible td:nth-child({number})")
+
+    def test_from_the_overview_to_one_draws_gantt_chart(self):
+        (self.folder / "study.toml").write_text(
+            "objective = 'tardiness'\n[[instances]]\nshop = 'job'\nsizes = [5]\nmachines = [3]\ntf = [0.6]\nrdd = [0.4]\n"
+            "per_cell = 3\n[[noise]]\ndraws = 4\nbreakdowns = { every = 100, repair = 20 }\n"
+        )
+        self.tracker("reproduce", "study.toml", "--solvers", "edd,spt")
+        self.open()
+        page = self.page
+
+        expect(page.locator(".findings")).to_contain_text("solver")
+        page.locator("#findings td.number a").first.click()
+        expect(page.locator("h3")).to_contain_text("Instances, the worst first")
+        self.column(1).locator("a").first.click()
+        page.get_by_role("link", name="ok", exact=True).first.click()
+        expect(page.locator("figure").first).to_contain_text("As planned")
+        self.column(1).locator("a").first.click()
+
+        expect(page.locator("h1")).to_contain_text("Draw")
+        expect(page.locator("figure")).to_contain_text(["As planned", "What happened", "The best reference"])
+        happened = page.locator("figure").nth(1)
+        expect(happened.locator("rect[aria-label^='job']")).to_have_count(15)
+        expect(happened.locator("rect[aria-label^='an outage']")).not_to_have_count(0)
+        expect(happened.locator("rect[aria-label*='late']")).not_to_have_count(0)
+        page.locator("rect[aria-label^='job 1, step 1']").first.hover()
+        expect(page.locator("#tip")).to_contain_text("job 1, step 1, on machine")
+
+    def test_filters_sorting_and_the_back_button(self):
+        self.small_study()
+        page = self.page
+        page.get_by_role("link", name="Compare").click()
+        expect(self.column(2)).to_have_count(6)
+
+        page.locator("summary", has_text="Solver").click()
+        page.get_by_role("checkbox", name="AP").check()
+        page.locator("select[name=reference]").select_option("warm")
+        page.get_by_role("button", name="Apply").click()
+        expect(self.column(2)).to_have_text(["AP"] * 3)
+        expect(page.locator(".table code")).to_have_text("tracker report stability --solver AP --reference warm")
+        with page.expect_download() as download:
+            page.get_by_role("link", name="CSV").click()
+        printed = self.tracker("report", "stability", "--solver", "AP", "--reference", "warm", "--format", "csv")
+        self.assertEqual(Path(download.value.path()).read_text(), printed)
+
+        page.go_back()
+        expect(self.column(2)).to_have_count(6)
+        expect(page.locator("select[name=reference]")).to_have_value("cold")
+
+        page.get_by_role("button", name="S", exact=True).focus()
+        page.keyboard.press("Enter")
+        page.keyboard.press("Enter")
+        page.reload()
+        figures = [float(text) for text in self.column(3).all_text_contents()]
+        self.assertEqual(figures, sorted(figures, reverse=True))
+        self.assertGreater(len(set(figures)), 2)
+
+    def test_it_follows_a_run_to_its_end(self):
+        (self.folder / "study.toml").write_text(command_study("mine"))
+        (self.folder / "solver.sh").write_text(
+            "mkdir first 2>/dev/null && { echo 'out of luck' >&2; exit 3; }\n"
+            f"while [ ! -e go ]; do sleep 0.05; done\n{ANSWER}"
+        )
+        self.open()
+        page = self.page
+        expect(page.locator("h1")).to_have_text("No study yet")
+
+        self.tracker("generate", "study.toml")
+        expect(page.locator("#findings")).to_contain_text("Nothing has been run yet")
+        runner = self.start("run")
+        expect(page.locator("#pulse")).to_have_text("following a run")
+        expect(page.locator("#progress")).to_contain_text("Running now")
+        expect(page.locator("#progress")).to_contain_text("Failed runs, the latest first")
+
+        (self.folder / "go").touch()
+        runner.wait()
+        expect(page.locator("#progress")).to_contain_text("Nothing is pending, but 1 run failed")
+        expect(page.locator("#progress")).not_to_contain_text("Running now")
+        expect(page.locator(".findings")).to_contain_text("mine is not ranked")
+        page.get_by_role("link", name="failed", exact=True).click()
+        expect(page.locator(".listing")).to_contain_text("out of luck")
+
+    def test_hostile_names_stay_text(self):
+        (self.folder / "study.toml").write_text(command_study(HOSTILE))
+        (self.folder / "solver.sh").write_text(f"echo '{HOSTILE}' >&2\n{ANSWER}")
+        self.tracker("reproduce", "study.toml", "--new-version", "--note", HOSTILE)
+        self.open()
+        page = self.page
+
+        def check():
+            expect(page.locator("main")).to_contain_text(HOSTILE)
+            expect(page.locator("main img, main script")).to_have_count(0)
+
+        check()
+        for name in ["stability", "compare", "ranks", "risk", "timing", "cells", "instances"]:
+            page.goto(f"{self.origin}/reports/{name}")
+            check()
+        page.locator("tr", has_text=HOSTILE).first.locator("td.number a").first.click()
+        expect(page.locator(".listing")).to_contain_text(HOSTILE)
+        check()
+        page.get_by_role("link", name="About this solver").click()
+        check()
+
+        page.get_by_role("link", name="SQL").click()
+        page.locator("textarea").fill(f"SELECT '</textarea>{HOSTILE}' AS \"{HOSTILE}\"")
+        page.keyboard.press("Control+Enter")
+        expect(page.locator("td")).to_have_text(f"</textarea>{HOSTILE}")
+        check()
+
+    def test_dark_and_narrow(self):
+        self.small_study()
+        page = self.page
+        background = "getComputedStyle(document.querySelector('.plot rect')).fill"
+        self.assertEqual(page.evaluate(background), "rgb(255, 255, 255)")
+        page.locator("#theme").click()
+        page.reload()
+        self.assertEqual(page.evaluate(background), "rgb(24, 30, 38)")
+
+        page.set_viewport_size({"width": 360, "height": 700})
+        for path in ["/", "/reports/stability", "/reports/cells", "/solvers", "/sql?q=SELECT+*+FROM+runs"]:
+            page.goto(self.origin + path)
+            self.assertLessEqual(page.evaluate("document.documentElement.scrollWidth"), 360, path)
+
+
+if __name__ == "__main__":
+    unittest.main()
