@@ -52,7 +52,10 @@ fn paper(folder: &Path) {
 
 /// The dashboard's pages, and one of each kind that they lead to. The server keeps no page, so each is made afresh.
 fn pages(folder: &Path) {
-    let server = command(folder, "serve").stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+    let server = command(folder, "serve")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn();
     let served = Served::new(server.unwrap());
     let mut addresses = vec!["/".to_owned(), "/progress".to_owned()];
     let mut kinds = HashSet::new();
@@ -60,7 +63,10 @@ fn pages(folder: &Path) {
     let mut next = 0;
     while let Some(address) = addresses.get(next).cloned() {
         next += 1;
-        if !kinds.insert((address.split('?').next().unwrap().to_owned(), address.contains("solver="))) {
+        if !kinds.insert((
+            address.split('?').next().unwrap().to_owned(),
+            address.contains("solver="),
+        )) {
             continue;
         }
 
@@ -68,7 +74,11 @@ fn pages(folder: &Path) {
         let page = served.page(&address);
         let label: String = address.chars().take(64).collect();
         println!("  {label:<64} {:>7.2} s", began.elapsed().as_secs_f64());
-        addresses.extend(links(&page).into_iter().filter(|it| !it.contains("download=")));
+        addresses.extend(
+            links(&page)
+                .into_iter()
+                .filter(|it| !it.contains("download=")),
+        );
     }
 }
 
@@ -342,8 +352,7 @@ fn many(folder: &Path) {
     ] {
         show(folder, &format!("report {flags}"));
     }
-    pages(folder);"));
-    }
+    pages(folder);
 }
 
 /// Every report on 1,000 and on 10,000 instances. The least of three times is the least disturbed.

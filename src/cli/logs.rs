@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use super::common::console::Console;
 use crate::plan::RunId;
-use crate::report::one_run::RunReport;
+use crate::report::one_run::RunDetails;
 use crate::store::{RunQuery, Store, resolve};
 use crate::study::runner::log::write_log;
 
@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     repeat: Option<i64>,
 }
 
-fn find(store: &mut Store, arguments: &Arguments) -> Result<RunReport> {
+fn find(store: &mut Store, arguments: &Arguments) -> Result<RunDetails> {
     let plan = store.plan()?;
     let mut query = RunQuery {
         repeat: arguments.repeat,
@@ -44,7 +44,7 @@ fn find(store: &mut Store, arguments: &Arguments) -> Result<RunReport> {
         query.instance_id = Some(store.instance_named(Some(name))?.id);
     }
 
-    RunReport::find(store, &query)
+    RunDetails::find(store, &query)
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {

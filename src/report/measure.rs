@@ -2,7 +2,9 @@
 
 use std::str::FromStr;
 
-use super::table::{COST_PLACES, ERROR_PLACES};
+/// Errors and S are shown to this many places, and costs to this many.
+pub(crate) const ERROR_PLACES: usize = 3;
+pub(crate) const COST_PLACES: usize = 2;
 
 /// Built-in solvers differ by microseconds.
 const SECONDS_PLACES: usize = 6;

@@ -17,7 +17,7 @@ use crate::plan::{Noise, Plan, Reference, Secrets, Solver};
 use crate::solvers::Improvement;
 use crate::store::{Run, RunQuery, ScoreKind, Store, StoredInstance, Success};
 
-pub(crate) struct RunReport {
+pub(crate) struct RunDetails {
     pub plan: Plan,
     pub instance: StoredInstance,
     pub solver: Solver,
@@ -35,7 +35,7 @@ struct DrawRow {
     start_deviation: Option<f64>,
 }
 
-impl RunReport {
+impl RunDetails {
     /// Of the runs that fit, the latest that failed, or else the latest.
     pub fn find(store: &mut Store, query: &RunQuery) -> Result<Self> {
         let plan = store.plan()?;

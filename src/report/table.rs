@@ -6,11 +6,9 @@ use indicatif::HumanCount;
 
 use super::behind::{Behind, Slice};
 use super::measure::Measure;
+pub(crate) use super::measure::{COST_PLACES, ERROR_PLACES};
 
 const MISSING: &str = "–";
-/// Errors and S are shown to this many places, and costs to this many.
-pub(super) const ERROR_PLACES: usize = 3;
-pub(crate) const COST_PLACES: usize = 2;
 /// From here on a double has no decimals to show.
 const LARGEST_FIXED: f64 = 1e15;
 

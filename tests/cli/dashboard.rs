@@ -5,9 +5,12 @@ use std::collections::{HashMap, VecDeque};
 use rustix::process::Signal;
 
 use crate::support::served::{Reply, Served, encoded, links};
-use crate::support::{ANSWER, Folder, SMALL, finished, is_alive, released_file, signal, wait_until};
+use crate::support::{
+    ANSWER, Folder, SMALL, finished, is_alive, released_file, signal, wait_until,
+};
 
-const ENDLESS: &str = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n, runs";
+const ENDLESS: &str =
+    "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n, runs";
 const SECRETS: [&str; 3] = ["hunter-one", "hunter-two", "hunter-old"];
 
 fn small_study() -> Folder {
@@ -50,7 +53,10 @@ fn crawl(served: &Served) -> HashMap<String, String> {
 #[track_caller]
 fn assert_reaches(pages: &HashMap<String, String>, starts: &[&str]) {
     for start in starts {
-        assert!(pages.keys().any(|address| address.starts_with(start)), "{start}");
+        assert!(
+            pages.keys().any(|address| address.starts_with(start)),
+            "{start}"
+        );
     }
 }
 
@@ -66,25 +72,64 @@ fn the_api_and_the_downloads_have_the_commands_figures() {
         assert_eq!(served.page(&format!("/api/reports/{name}")), printed);
     }
     for (address, flags) in [
-        ("stability?reference=warm&size=8&solver=AP", "stability --reference warm --size 8 --solver AP"),
-        ("compare?by=p95&baseline=AP&noise=erlang", "compare --by p95 --baseline AP --noise erlang"),
-        ("instances?tf=0.4&solver=A*&all-versions", "instances --tf 0.4 --solver 'A*' --all-versions"),
+        (
+            "stability?reference=warm&size=8&solver=AP",
+            "stability --reference warm --size 8 --solver AP",
+        ),
+        (
+            "compare?by=p95&baseline=AP&noise=erlang",
+            "compare --by p95 --baseline AP --noise erlang",
+        ),
+        (
+            "instances?tf=0.4&solver=A*&all-versions",
+            "instances --tf 0.4 --solver 'A*' --all-versions",
+        ),
     ] {
         let printed = |format: &str| folder.ok(&format!("report {flags} --format {format}"));
-        assert_eq!(served.page(&format!("/api/reports/{address}")), printed("json"));
-        assert_eq!(served.page(&format!("/reports/{address}&download=csv")), printed("csv"));
-        assert_eq!(served.page(&format!("/reports/{address}&download=latex")), printed("latex"));
+        assert_eq!(
+            served.page(&format!("/api/reports/{address}")),
+            printed("json")
+        );
+        assert_eq!(
+            served.page(&format!("/reports/{address}&download=csv")),
+            printed("csv")
+        );
+        assert_eq!(
+            served.page(&format!("/reports/{address}&download=latex")),
+            printed("latex")
+        );
     }
 
     folder.ok("report risk --plots plots");
-    assert_eq!(served.page("/reports/risk?download=svg"), folder.read("plots/01-risk-erlang.svg"));
+    assert_eq!(
+        served.page("/reports/risk?download=svg"),
+        folder.read("plots/01-risk-erlang.svg")
+    );
 
-    for (address, words) in [("stability?solver=x", "no solver"), ("risk?by=cost", "--by"), ("risk?colour=red", "--colour")] {
+    for (address, words) in [
+        ("stability?solver=x", "no solver"),
+        ("risk?by=cost", "--by"),
+        ("risk?colour=red", "--colour"),
+    ] {
         let reply = served.get(&format!("/api/reports/{address}"));
-        assert!(reply.status == 400 && reply.body.contains(words), "{}", reply.body);
+        assert!(
+            reply.status == 400 && reply.body.contains(words),
+            "{}",
+            reply.body
+        );
     }
 
-    assert_reaches(&crawl(&served), &["/reports/instances?", "/instance?", "/run?", "/draw?", "/solver?", "/sql?"]);
+    assert_reaches(
+        &crawl(&served),
+        &[
+            "/reports/instances?",
+            "/instance?",
+            "/run?",
+            "/draw?",
+            "/solver?",
+            "/sql?",
+        ],
+    );
     drop(served);
     assert!(folder.bytes("tracker.db") == before);
     assert_eq!(folder.listing(), ["plots", "tracker.db"]);
@@ -94,11 +139,19 @@ fn the_api_and_the_downloads_have_the_commands_figures() {
 fn a_mean_leads_to_the_instances_that_make_it() {
     let folder = small_study();
     let served = serve(&folder);
-    let json = |address: &str| serde_json::from_str::<Vec<serde_json::Value>>(&served.page(address)).unwrap();
+    let json = |address: &str| {
+        serde_json::from_str::<Vec<serde_json::Value>>(&served.page(address)).unwrap()
+    };
 
     let leads = links(&served.page("/reports/stability?reference=warm"));
-    let lead = leads.iter().find(|it| it.contains("solver=AD") && it.contains("size=12")).unwrap();
-    let values: Vec<f64> = json(&format!("/api{lead}")).iter().filter_map(|row| row["value"].as_f64()).collect();
+    let lead = leads
+        .iter()
+        .find(|it| it.contains("solver=AD") && it.contains("size=12"))
+        .unwrap();
+    let values: Vec<f64> = json(&format!("/api{lead}"))
+        .iter()
+        .filter_map(|row| row["value"].as_f64())
+        .collect();
     assert!(values.is_sorted_by(|one, next| one >= next));
 
     let mean = folder.number(
@@ -118,31 +171,65 @@ fn it_lets_no_one_else_in() {
 
     assert!(served.host.starts_with("127.0.0.1:"));
     assert_ne!(*token, serve(&folder).token);
-    for path in ["/", "/dashboard.js", "/api/pulse", "/api/reports/risk", "/nowhere", "/?token=", "/?token=0"] {
+    for path in [
+        "/",
+        "/dashboard.js",
+        "/api/pulse",
+        "/api/reports/risk",
+        "/nowhere",
+        "/?token=",
+        "/?token=0",
+    ] {
         assert_eq!(status(&format!("GET {path}"), local), 403, "{path}");
     }
-    for host in ["Host: example.org\r\n", "Host: localhost.example.org:80\r\n", ""] {
+    for host in [
+        "Host: example.org\r\n",
+        "Host: localhost.example.org:80\r\n",
+        "",
+    ] {
         assert_eq!(status(&format!("GET /?token={token}"), host), 403, "{host}");
     }
     assert_eq!(status(&format!("POST /?token={token}"), local), 405);
-    for path in ["/tracker.db", "/../tracker.db", "/reports/../../tracker.db", "/api/reports/%2e%2e"] {
+    for path in [
+        "/tracker.db",
+        "/../tracker.db",
+        "/reports/../../tracker.db",
+        "/api/reports/%2e%2e",
+    ] {
         assert_eq!(served.get(path).status, 404, "{path}");
     }
 
     let head = served.get("/").head;
     assert!(head.contains("default-src 'none'") && head.contains("HttpOnly"));
-    let cookie = head.split("set-cookie: ").nth(1).unwrap().split(';').next().unwrap();
-    assert_eq!(status("GET /", &format!("{local}Cookie: a=b; {cookie}\r\n")), 200);
-    assert_eq!(status("GET /", &format!("{local}Cookie: {cookie}0\r\n")), 403);
+    let cookie = head
+        .split("set-cookie: ")
+        .nth(1)
+        .unwrap()
+        .split(';')
+        .next()
+        .unwrap();
+    assert_eq!(
+        status("GET /", &format!("{local}Cookie: a=b; {cookie}\r\n")),
+        200
+    );
+    assert_eq!(
+        status("GET /", &format!("{local}Cookie: {cookie}0\r\n")),
+        403
+    );
     assert!(!served.page("/reports/risk").contains(token));
 }
 
 #[test]
 fn no_value_of_env_appears() {
     let script = format!("echo \"key $KEY\" >&2; [ $KEY = hunter-two ] && exit 1; {ANSWER}");
-    let folder = Folder::with_solver(&script, "env = [{ KEY = 'hunter-one' }, { KEY = 'hunter-two' }]");
+    let folder = Folder::with_solver(
+        &script,
+        "env = [{ KEY = 'hunter-one' }, { KEY = 'hunter-two' }]",
+    );
     let with_plain = |key: &str| {
-        let solver = format!("[[solvers]]\nname = 'plain'\ncommand = ['sh', 'solver.sh']\nenv = {{ KEY = '{key}', N = '7x' }}");
+        let solver = format!(
+            "[[solvers]]\nname = 'plain'\ncommand = ['sh', 'solver.sh']\nenv = {{ KEY = '{key}', N = '7x' }}"
+        );
         folder.write("both.toml", folder.read("study.toml") + &solver);
         folder.run("reproduce both.toml --new-version");
     };
@@ -152,19 +239,35 @@ fn no_value_of_env_appears() {
 
     let mut pages = crawl(&served);
     assert_reaches(&pages, &["/run?", "/diff?", "/solvers/parameters"]);
-    for sql in ["SELECT * FROM solvers", "SELECT * FROM runs", "SELECT upper(definition || solver) FROM main.solvers"] {
+    for sql in [
+        "SELECT * FROM solvers",
+        "SELECT * FROM runs",
+        "SELECT upper(definition || solver) FROM main.solvers",
+    ] {
         pages.insert(sql.into(), served.page(&query(sql)));
     }
-    for address in ["/api/reports/parameters", "/api/reports/timing", "/reports/risk?solver=x", "/solver?name=plain"] {
+    for address in [
+        "/api/reports/parameters",
+        "/api/reports/timing",
+        "/reports/risk?solver=x",
+        "/solver?name=plain",
+    ] {
         pages.insert(address.into(), served.get(address).body);
     }
 
     for (address, page) in &pages {
         let page = page.to_lowercase();
-        assert!(SECRETS.iter().all(|secret| !page.contains(secret)) && !page.contains("7x"), "{address}");
+        assert!(
+            SECRETS.iter().all(|secret| !page.contains(secret)) && !page.contains("7x"),
+            "{address}"
+        );
     }
     assert!(pages["SELECT * FROM runs"].contains("key (hidden)"));
-    assert!(pages.values().any(|page| page.contains("env.KEY: (hidden) -&#62; (hidden)")));
+    assert!(
+        pages
+            .values()
+            .any(|page| page.contains("env.KEY: (hidden) -&#62; (hidden)"))
+    );
 }
 
 #[test]
@@ -173,7 +276,11 @@ fn the_console_only_reads_and_has_limits() {
     let served = serve(&folder);
 
     assert!(served.page("/sql").contains("reference_cost"));
-    assert!(served.page(&query("SELECT 6 * 7 AS answer")).contains(">42<"));
+    assert!(
+        served
+            .page(&query("SELECT 6 * 7 AS answer"))
+            .contains(">42<")
+    );
     for (sql, words) in [
         ("SELECT nothing_here", "no such column"),
         ("DELETE FROM traces", "read-only"),
@@ -182,16 +289,24 @@ fn the_console_only_reads_and_has_limits() {
         ("SELECT * FROM errors", "The first 1,000 rows"),
     ] {
         let page = served.page(&query(sql));
-        assert!(page.contains(words) && page.contains("<textarea"), "{sql}: {page}");
+        assert!(
+            page.contains(words) && page.contains("<textarea"),
+            "{sql}: {page}"
+        );
     }
     assert_eq!(folder.listing(), ["tracker.db"]);
 }
 
 /// The processes that the server has started.
 fn workers(served: &Served) -> Vec<String> {
-    let found = std::process::Command::new("pgrep").args(["-P", &served.child.id().to_string()]).output();
+    let found = std::process::Command::new("pgrep")
+        .args(["-P", &served.child.id().to_string()])
+        .output();
     let text = String::from_utf8(found.unwrap().stdout).unwrap();
-    text.lines().filter(|pid| is_alive(pid)).map(String::from).collect()
+    text.lines()
+        .filter(|pid| is_alive(pid))
+        .map(String::from)
+        .collect()
 }
 
 #[test]
@@ -219,12 +334,17 @@ fn a_slow_query_holds_up_nothing_and_ends_with_its_client_or_its_time() {
     });
     signal(&served.child, Signal::TERM);
     assert_eq!(served.child.wait().unwrap().code(), Some(0));
-    wait_until("no worker is left", || !running.iter().any(|pid| is_alive(pid)));
+    wait_until("no worker is left", || {
+        !running.iter().any(|pid| is_alive(pid))
+    });
 }
 
 #[test]
 fn it_serves_a_study_from_before_it_exists_until_it_is_done() {
-    let folder = Folder::with_solver(&format!("while [ ! -e go ]; do sleep 0.02; done; {ANSWER}"), "");
+    let folder = Folder::with_solver(
+        &format!("while [ ! -e go ]; do sleep 0.02; done; {ANSWER}"),
+        "",
+    );
     let served = serve(&folder);
     assert!(served.page("/").contains("No study yet"));
     assert_eq!(served.get("/api/reports/risk").status, 400);
@@ -252,13 +372,19 @@ fn it_leaves_an_old_a_read_only_and_a_crashed_study_as_they_are() {
         let served = Served::new(folder.start(&format!("--db {name} serve")));
         let printed = folder.ok(&format!("--db {name} report stability --format json"));
         assert_eq!(served.page("/api/reports/stability"), printed);
-        assert!(served.page(&query("SELECT 'x' || count(*) FROM operations")).contains(">x"));
+        assert!(
+            served
+                .page(&query("SELECT 'x' || count(*) FROM operations"))
+                .contains(">x")
+        );
         assert!(folder.bytes(&name) == released_file(format, "study.db"));
     }
 
     folder.ok("generate study.toml");
     let runner = folder.start("run --threads 8");
-    wait_until("a run is stored", || folder.number("SELECT count(*) FROM runs") > 0.0);
+    wait_until("a run is stored", || {
+        folder.number("SELECT count(*) FROM runs") > 0.0
+    });
     signal(&runner, Signal::KILL);
     finished(runner);
     let files = || ["tracker.db", "tracker.db-wal"].map(|name| folder.bytes(name));
@@ -268,7 +394,11 @@ fn it_leaves_an_old_a_read_only_and_a_crashed_study_as_they_are() {
 
     folder.ok("status");
     folder.shell("chmod 444 tracker.db").exits(0);
-    assert!(Served::new(folder.start_as_guest("serve")).page("/solvers").contains("mine"));
+    assert!(
+        Served::new(folder.start_as_guest("serve"))
+            .page("/solvers")
+            .contains("mine")
+    );
 }
 
 #[test]
@@ -276,8 +406,14 @@ fn a_taken_port_and_another_file_are_refused() {
     let folder = Folder::new();
     let served = serve(&folder);
     let port = served.host.split(':').nth(1).unwrap();
-    folder.fails(&format!("serve --port {port}"), &["cannot listen on port", "choose another"]);
+    folder.fails(
+        &format!("serve --port {port}"),
+        &["cannot listen on port", "choose another"],
+    );
 
-    folder.write("notes.txt", "These are no study, whatever their length may be.");
+    folder.write(
+        "notes.txt",
+        "These are no study, whatever their length may be.",
+    );
     folder.fails("--db notes.txt serve", &["notes.txt"]);
 }

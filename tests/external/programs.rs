@@ -104,7 +104,9 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
     }
 
     // This study has no failures, and all its runs are of one revision.
-    empty.retain(|name| !["failed_runs.sql", "failures.sql", "revisions.sql"].contains(&name.as_str()));
+    empty.retain(|name| {
+        !["failed_runs.sql", "failures.sql", "revisions.sql"].contains(&name.as_str())
+    });
     assert_eq!(empty, [""; 0]);
 }
 

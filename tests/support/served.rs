@@ -21,7 +21,9 @@ impl Served {
     /// `child` is the command, with its stdout piped.
     pub fn new(mut child: Child) -> Self {
         let mut line = String::new();
-        BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
+        BufReader::new(child.stdout.take().unwrap())
+            .read_line(&mut line)
+            .unwrap();
         let address = line.trim().strip_prefix("http://").unwrap();
         let (host, token) = address.split_once("/?token=").unwrap();
         Self {
@@ -34,13 +36,20 @@ impl Served {
     /// `start` is the method and the path, and each of the headers ends its own line.
     pub fn send(&self, start: &str, headers: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.host).unwrap();
-        write!(stream, "{start} HTTP/1.1\r\n{headers}Connection: close\r\n\r\n").unwrap();
+        write!(
+            stream,
+            "{start} HTTP/1.1\r\n{headers}Connection: close\r\n\r\n"
+        )
+        .unwrap();
         stream
     }
 
     pub fn begin(&self, path: &str) -> TcpStream {
         let joint = if path.contains('?') { '&' } else { '?' };
-        self.send(&format!("GET {path}{joint}token={}", self.token), &format!("Host: {}\r\n", self.host))
+        self.send(
+            &format!("GET {path}{joint}token={}", self.token),
+            &format!("Host: {}\r\n", self.host),
+        )
     }
 
     pub fn get(&self, path: &str) -> Reply {
@@ -80,9 +89,13 @@ impl Drop for Served {
 
 /// The addresses within the dashboard that a page links to.
 pub fn links(page: &str) -> Vec<String> {
-    let values = page.split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
+    let values = page
+        .split("href=\"")
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap());
     let own = values.filter(|href| href.starts_with('/'));
-    own.map(|href| href.replace("&#38;", "&").replace("&amp;", "&")).collect()
+    own.map(|href| href.replace("&#38;", "&").replace("&amp;", "&"))
+        .collect()
 }
 
 pub fn encoded(text: &str) -> String {

@@ -157,8 +157,17 @@ impl MachineChart<'_> {
                     if self.is_late(timed) {
                         // The plotting library draws a rectangle's border one pixel wide, whatever its style says.
                         let [(left, low), (right, high)] = bar;
-                        let corners = [(left, low), (left, high), (right, high), (right, low), (left, low)];
-                        chart.draw_series([PathElement::new(corners, VERMILION.stroke_width(LATE_BORDER))])?;
+                        let corners = [
+                            (left, low),
+                            (left, high),
+                            (right, high),
+                            (right, low),
+                            (left, low),
+                        ];
+                        chart.draw_series([PathElement::new(
+                            corners,
+                            VERMILION.stroke_width(LATE_BORDER),
+                        )])?;
                     }
 
                     let name = self.named.job_name(timed.job);

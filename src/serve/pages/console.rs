@@ -52,7 +52,7 @@ fn run_query(order: &PageOrder, query: &str) -> Result<Output> {
     let start = |names: Vec<String>| {
         ensure!(
             !names.is_empty(),
-            "there is no query that returns rows; use SELECT"
+            "the console is read-only, and this returns no rows; use SELECT"
         );
         columns = names;
         Ok(())

@@ -7,7 +7,7 @@ use crate::host::{printable, quote};
 use crate::plan::Reference;
 use crate::report::behind::{Behind, DrawName, RunName};
 use crate::report::instance::InstanceReport;
-use crate::report::one_run::{Fact, RunReport};
+use crate::report::one_run::{Fact, RunDetails};
 use crate::report::table::brief;
 use crate::serve::layout::{Content, Link, View};
 use crate::store::RunQuery;
@@ -41,7 +41,7 @@ pub(super) fn instance(visit: &mut Visit<'_>) -> Result<View> {
     })
 }
 
-fn find_run(visit: &mut Visit<'_>) -> Result<RunReport> {
+fn find_run(visit: &mut Visit<'_>) -> Result<RunDetails> {
     let address = visit.address();
     let solver = visit.real_name(address.required("solver")?);
     let repeat = address.get("repeat").unwrap_or("1").parse();
@@ -57,7 +57,7 @@ fn find_run(visit: &mut Visit<'_>) -> Result<RunReport> {
         ),
         repeat: Some(repeat.context("the repeat is no whole number")?),
     };
-    RunReport::find(visit.store, &query)
+    RunDetails::find(visit.store, &query)
 }
 
 /// The one that the address names, or else the study's first.
@@ -106,7 +106,7 @@ fn show_command(visit: &Visit<'_>, run: &RunName, flags: &str) -> String {
     ))
 }
 
-fn facts(found: &RunReport) -> Vec<Fact> {
+fn facts(found: &RunDetails) -> Vec<Fact> {
     let outcome = &found.run.outcome;
     let success = found.success();
     let figures = [
@@ -140,7 +140,9 @@ pub(super) fn run(visit: &mut Visit<'_>) -> Result<View> {
         Some(reference) => format!(
             "SELECT noise, draw, cost, reference_cost, error FROM errors WHERE run_id = {id} AND reference = '{reference}'"
         ),
-        None => format!("SELECT noise, draw, cost, late_jobs, start_deviation FROM costs WHERE run_id = {id}"),
+        None => format!(
+            "SELECT noise, draw, cost, late_jobs, start_deviation FROM costs WHERE run_id = {id}"
+        ),
     };
     let draws = found.draws(visit.store, reference)?;
     let has_draws = !draws.tables.is_empty();

@@ -37,7 +37,7 @@ const FREE_TEXT: [(&str, &[&str]); 6] = [
 /// `?1` is what stands for a value.
 const HIDE_ENV: &str = "
     UPDATE solvers
-    SET definition = json_set(definition, '$.env', (SELECT json_group_object(key, ?1) FROM json_each(definition, '$.env'))),
+    SET definition = json_set(definition, '$.env', json((SELECT json_group_object(key, ?1) FROM json_each(definition, '$.env')))),
         grid_values = json_replace(grid_values, '$.env', '#' || (
             SELECT min(solver_id) FROM (SELECT * FROM solvers LIMIT -1) o WHERE o.grid_values -> '$.env' = solvers.grid_values -> '$.env'))
     WHERE json_type(definition, '$.env') = 'object'";

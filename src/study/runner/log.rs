@@ -8,10 +8,10 @@ use anyhow::Result;
 use super::assignment::Assignment;
 use super::folders::relocated;
 use crate::report::RunWriter;
-use crate::report::one_run::RunReport;
+use crate::report::one_run::RunDetails;
 
 /// `study` is the study's resolved path.
-pub(crate) fn write_log(out: &mut impl Write, found: &RunReport, study: &Path) -> Result<()> {
+pub(crate) fn write_log(out: &mut impl Write, found: &RunDetails, study: &Path) -> Result<()> {
     let run = &found.run;
     let assignment = Assignment {
         plan: &found.plan,
