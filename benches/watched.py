@@ -15,6 +15,8 @@ from playwright.sync_api import Browser, sync_playwright
 PAGES = ["/", "/reports/stability", "/reports/compare"]
 # Five times the paper's instances give the pages time to refresh.
 DESIGN = ["--per-cell", "25"]
+# A browser stays busy for a moment after it has opened or closed a page, which is no part of watching.
+SETTLING_SECONDS = 2
 
 
 def timed_run(tracker: str, folder: Path, browser: Browser | None) -> float:
@@ -27,6 +29,7 @@ def timed_run(tracker: str, folder: Path, browser: Browser | None) -> float:
         for page, path in zip(pages, PAGES):
             page.goto(f"{origin}{path}?{token}")
 
+        time.sleep(SETTLING_SECONDS)
         began = time.monotonic()
         subprocess.run([tracker, "run"], cwd=folder, check=True, capture_output=True)
         seconds = time.monotonic() - began

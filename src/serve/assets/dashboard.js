@@ -4,7 +4,7 @@
 "use strict";
 
 /** The server is asked whether the study has changed once in this many milliseconds. */
-const PULSE_EVERY = 1000;
+const PULSE_EVERY = 2000;
 /** During a run a part waits this many times as long as it took to make, so it takes 2% of one core. */
 const REST_FACTOR = 50;
 /** A value is shown this many pixels from the pointer. */
@@ -188,8 +188,8 @@ async function followOnce() {
   const response = await fetch("/api/pulse");
   /** @type {{state: string, is_writing: boolean}} */
   const pulse = await response.json();
-  byId("pulse").className = "";
-  byId("pulse").textContent = pulse.is_writing ? "following a run" : "";
+  // Setting the text has the page drawn again, even if it is the same.
+  if (pulse.is_writing !== wasWriting) byId("pulse").textContent = pulse.is_writing ? "following a run" : "";
 
   // The progress also tells what is running, which changes while nothing is stored.
   const isBusy = pulse.is_writing || wasWriting;
