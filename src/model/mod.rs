@@ -26,6 +26,7 @@ pub(crate) use instance::named::{DesignCell, NamedInstance, Traits};
 pub(crate) use instance::routing::Operation;
 pub(crate) use instance::shop::Shop;
 pub(crate) use instance::single_machine::{MAX_JOBS, MAX_TICKS, SingleMachine};
+pub(crate) use instance::workplace::{SetupRule, Workplace};
 pub(crate) use numbers::decimal::Decimal;
 pub(crate) use numbers::scales::Scales;
 pub(crate) use numbers::time_value::TimeValue;

@@ -376,7 +376,8 @@ fn robust(
         }
     };
 
-    let has_only_releases = instance.shop() == Shop::Single && !instance.has_setups();
+    let has_only_releases =
+        instance.shop() == Shop::Single && !instance.has_setups() && !instance.has_workplace();
     let Some(objective) =
         DueCost::of(context.objective).filter(|_| has_only_releases && !needs_whole_scenarios)
     else {

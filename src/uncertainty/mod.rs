@@ -20,4 +20,6 @@ pub(crate) use noise::history::{
     FEWEST_IN_GROUP, History, MAX_RATIO, MAX_RECORDS, PastRecord, Pool,
 };
 pub(crate) use noise::sampler::{Sampler, Stretch};
-pub(crate) use simulation::{PROMISE, Simulated, Simulation};
+#[cfg(test)]
+pub(crate) use simulation::Simulated;
+pub(crate) use simulation::{PROMISE, Simulation};

@@ -26,6 +26,8 @@ pub(crate) struct Simulated {
     /// The time by which each job is done in [`PROMISE`] percent of the scenarios. Only the first
     /// schedule of a [`Simulation`] has them.
     pub promised: Vec<f64>,
+    /// The share of scenarios in which each job ends after the time that it was promised for, if any were given.
+    pub past_promise: Vec<f64>,
 }
 
 /// An instance whose durations slip.
@@ -45,11 +47,24 @@ struct Tally {
     tardiness: Vec<f64>,
     /// There is one for each job, or none at all.
     finishes: Vec<UpperTail>,
+    /// The same holds for these two.
+    promises: Vec<f64>,
+    times_past_promise: Vec<u32>,
 }
 
 impl Simulation<'_> {
     /// Runs every schedule through the same scenarios.
     pub fn run(&self, schedules: &[Schedule], random: &mut Random) -> Vec<Simulated> {
+        self.run_against(schedules, &[], random)
+    }
+
+    /// The same, and holds the first schedule to a promised time for each job, in the user's units.
+    pub fn run_against(
+        &self,
+        schedules: &[Schedule],
+        promises: &[f64],
+        random: &mut Random,
+    ) -> Vec<Simulated> {
         let instance = self.instance;
         let evaluator = |schedule| Evaluator::new(instance, schedule);
         let evaluators: Vec<Evaluator<'_>> = schedules.iter().map(evaluator).collect();
@@ -59,18 +74,29 @@ impl Simulation<'_> {
             times_late: vec![0; instance.n()],
             tardiness: vec![0.0; instance.n()],
             finishes: Vec::new(),
+            promises: Vec::new(),
+            times_past_promise: Vec::new(),
         };
         let mut tallies = vec![empty; schedules.len()];
         if let Some(first) = tallies.first_mut() {
             first.finishes = vec![UpperTail::new(PROMISE, self.scenarios); instance.n()];
+            let unit = instance
+                .time_scale()
+                .to_f64(instance.totals().time_unit().0);
+            first.promises = promises
+                .iter()
+                .map(|time| time / unit * (1.0 + TIE))
+                .collect();
+            first.times_past_promise = vec![0; promises.len()];
         }
 
         let nominal = self.without_time_unit();
+        let template = Block::new(std::slice::from_ref(&nominal));
         let mut clocks = Clocks::default();
         for first in (0..self.scenarios).step_by(LANES) {
             let lanes = first..self.scenarios.min(first + LANES);
             let drawn: Vec<_> = lanes.map(|_| self.draw(&nominal, random)).collect();
-            let block = Block::new(&drawn);
+            let block = template.with_durations(&drawn);
             for (evaluator, tally) in evaluators.iter().zip(&mut tallies) {
                 tally.add(self, evaluator, &block, &mut clocks);
             }
@@ -90,9 +116,9 @@ impl Simulation<'_> {
     }
 
     /// The times are not rounded, since their unit is coarse.
-    fn draw(&self, nominal: &Scenario<f64>, random: &mut Random) -> Scenario<f64> {
+    fn draw(&self, nominal: &Scenario<f64>, random: &mut Random) -> Vec<f64> {
         let factors = nominal.durations.iter().zip(self.sampler.factors(random));
-        nominal.with_durations(factors.map(|(p, factor)| p * factor).collect())
+        factors.map(|(p, factor)| p * factor).collect()
     }
 }
 
@@ -137,6 +163,9 @@ impl Tally {
         if let Some(finishes) = self.finishes.get_mut(job) {
             finishes.add(end);
         }
+        if let Some(&promise) = self.promises.get(job) {
+            self.times_past_promise[job] += u32::from(end > promise);
+        }
 
         let is_tie = (end - due).abs() <= TIE * due;
         let end = if is_tie { due } else { end };
@@ -161,14 +190,13 @@ impl Tally {
         let squares: f64 = costs.iter().map(|cost| (cost - mean).powi(2)).sum();
         let sd = (squares / (count - 1.0)).sqrt();
 
-        let late = self
-            .times_late
-            .iter()
-            .map(|&times| f64::from(times) / count);
+        let share = |&times: &u32| f64::from(times) / count;
+        let late = self.times_late.iter().map(share);
         let tardiness = self.tardiness.iter().map(|total| total * time_unit / count);
         let promised = self.finishes.into_iter().map(UpperTail::percentile);
         Simulated {
             promised: promised.map(|time| time * time_unit).collect(),
+            past_promise: self.times_past_promise.iter().map(share).collect(),
             mean,
             sd,
             standard_error: sd / count.sqrt(),

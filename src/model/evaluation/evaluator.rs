@@ -66,7 +66,7 @@ pub(crate) struct Evaluator<'a> {
 
 #[derive(Clone, Copy, Default)]
 struct MachineEnd {
-    job: Option<u32>,
+    step: Option<u32>,
     steps: u32,
 }
 
@@ -110,14 +110,17 @@ impl<'a> Evaluator<'a> {
     pub fn place(&mut self, step: usize, Operation { machine, slot }: Operation) {
         let job = self.instance.routing().job_of(step);
         let end = &mut self.ends[machine as usize];
-        let previous = end.job.replace(job as u32).map(|job| job as usize);
+        let previous = end.step.replace(step as u32).map(|step| step as usize);
         self.steps.push(PlacedStep {
             step: step as u32,
             job: job as u32,
             machine,
             position: end.steps,
             slot,
-            setup: self.instance.setup_index(machine as usize, previous, job) as u32,
+            setup: match self.instance.has_setups() {
+                true => self.instance.setup_before(machine as usize, previous, step) as u32,
+                false => 0,
+            },
         });
         end.steps += 1;
     }
@@ -166,6 +169,7 @@ impl<'a> Evaluator<'a> {
     ) -> &'c [[T; L]] {
         let later = |one: [T; L], other: [T; L]| array::from_fn(|at| one[at].later(other[at]));
         let has_setups = self.instance.has_setups();
+        let step_releases = conditions.step_releases();
         let planned = match conditions.execution() {
             Execution::Planned => self.planned_starts(),
             Execution::Early => &[],
@@ -188,6 +192,9 @@ impl<'a> Evaluator<'a> {
                 (_, ready) = conditions.work(machine, ready, setup);
             }
             ready = later(ready, clocks.jobs[placed.job as usize]);
+            if let Some(&release) = step_releases.get(placed.step as usize) {
+                ready = later(ready, [release; L]);
+            }
             if let Some(&start) = planned.get(index) {
                 ready = later(ready, [T::from_ticks(start); L]);
             }

@@ -35,8 +35,7 @@ pub(crate) fn times(
                 let previous = positions[machine].checked_sub(1).map(|at| order[at]);
                 let mut ready = previous.and_then(|it| times[it]).map_or(0, |it| it.1);
                 if instance.has_setups() {
-                    let before = previous.map(|it| routing.job_of(it));
-                    let setup = scenario.setups[instance.setup_index(machine, before, job)];
+                    let setup = scenario.setups[instance.setup_before(machine, previous, step)];
                     ready = after_work(outages, ready, setup);
                 }
 
@@ -44,7 +43,8 @@ pub(crate) fn times(
                     .as_ref()
                     .and_then(|plan| plan[step])
                     .map_or(0, |it| it.0);
-                let start = when_up(outages, ready.max(job_ready).max(planned));
+                let released = scenario.step_releases.get(step).copied().unwrap_or(0);
+                let start = when_up(outages, ready.max(job_ready).max(planned).max(released));
                 let duration = routing
                     .slot_on(step, machine)
                     .map_or(0, |it| scenario.durations[it]);

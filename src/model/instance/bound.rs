@@ -75,3 +75,20 @@ impl Instance {
         spans.fold(share, i64::max)
     }
 }
+
+impl Instance {
+    /// What a job of the mean weight costs, in ticks, if it is late by the mean length of a step. It is never 0.
+    pub fn typical_cost(&self, objective: Objective) -> f64 {
+        let weights = self.jobs().iter().map(|job| job.w.0 as f64);
+        let weight = weights.sum::<f64>() / self.n() as f64;
+        let length = self.totals().total_duration().0 as f64 / self.routing().step_count() as f64;
+
+        let of_weight = if objective.is_sum() { weight } else { 1.0 };
+        let of_time = if objective.is_time() { length } else { 1.0 };
+        if of_weight > 0.0 {
+            of_weight * of_time
+        } else {
+            1.0
+        }
+    }
+}

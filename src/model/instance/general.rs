@@ -10,6 +10,7 @@ use super::job::{Job, MAX_MAGNITUDE, NominalJob};
 use super::routing::{Operation, Routing};
 use super::shop::Shop;
 use super::single_machine::{MAX_JOBS, MAX_TICKS, SingleMachine};
+use super::workplace::{SetupRule, Workplace};
 use crate::model::numbers::decimal::Decimal;
 use crate::model::numbers::scales::{Extent, MAX_NOMINAL_TICKS, Scales};
 use crate::model::numbers::units::{Cost, Scale, Time};
@@ -30,6 +31,8 @@ pub(crate) struct Instance {
     routing: Routing,
     nominal: Scenario,
     horizon: i64,
+    /// Only a [`Workplace`] changes it. That is for `solve` alone, and [`Self::data`] leaves it out.
+    setup_rule: SetupRule,
 }
 
 /// The form in which an instance is sent to another process.
@@ -59,10 +62,64 @@ impl TryFrom<InTicks> for Instance {
 impl Instance {
     /// Chooses scales that hold the numbers exactly, where any do.
     pub fn new(data: &InstanceData<Decimal>) -> Result<Self> {
+        Self::in_workplace(data, &Workplace::default())
+    }
+
+    /// The workplace's set-ups take the place of the data's, and its outages are part of the nominal scenario.
+    pub fn in_workplace(
+        data: &InstanceData<Decimal>,
+        workplace: &Workplace<Decimal>,
+    ) -> Result<Self> {
         ensure!(!data.jobs.is_empty(), "there are no jobs");
         data.check_shape()?;
         data.check_values()?;
-        Self::rounded(data, Scales::fitting(&extent(data), MAX_JOBS)?)
+
+        let mut extent = extent(data);
+        workplace.times().for_each(|time| extent.note_time(time));
+        let longest_setup = workplace
+            .setups
+            .iter()
+            .copied()
+            .fold(Decimal::ZERO, Decimal::max);
+        extent.add_work(longest_setup.saturating_mul(data.steps().count() as i64));
+
+        let mut instance = Self::rounded(data, Scales::fitting(&extent, MAX_JOBS)?)?;
+        instance.move_into(workplace)?;
+        Ok(instance)
+    }
+
+    fn move_into(&mut self, workplace: &Workplace<Decimal>) -> Result<()> {
+        let places = self.time_scale().places;
+        let ticks = |time: &Decimal| i64::try_from(time.floor(places)).unwrap_or(i64::MAX);
+        let longest = |times: &[Decimal]| times.iter().map(ticks).max().unwrap_or(0);
+
+        if !workplace.setups.is_empty() {
+            self.setup_rule = workplace.setup_rule.clone();
+            self.nominal.setups = workplace.setups.iter().map(ticks).collect();
+        }
+        self.nominal.step_releases = workplace.step_releases.iter().map(ticks).collect();
+
+        let in_ticks = |outage: &Outage<Decimal>| Outage {
+            start: ticks(&outage.start),
+            finish: ticks(&outage.finish),
+        };
+        let machines = workplace.outages.iter();
+        let outages: Vec<Vec<Outage>> = machines
+            .map(|own| own.iter().map(in_ticks).collect())
+            .collect();
+        let last_outage = outages.iter().flatten().map(|it| it.finish).max();
+        self.nominal.outages = last_outage.map(|_| Arc::new(Outages(outages)));
+
+        self.horizon = longest(&workplace.setups)
+            .saturating_mul(self.routing.step_count() as i64)
+            .saturating_add(longest(&workplace.step_releases))
+            .saturating_add(last_outage.unwrap_or(0))
+            .saturating_add(self.horizon);
+        ensure!(
+            self.horizon <= MAX_TICKS,
+            "its changeovers, release dates or outages are out of range"
+        );
+        Ok(())
     }
 
     /// The instance at scales that the user has chosen.
@@ -142,6 +199,7 @@ impl Instance {
             routing,
             nominal: Scenario::new(durations, releases, due.collect(), data.setups[..].into()),
             horizon,
+            setup_rule: SetupRule::ByJob,
         })
     }
 
@@ -201,7 +259,7 @@ impl Instance {
     /// The paper's problem, if this is one machine with no release dates and no set-ups.
     pub fn as_single_machine(&self) -> Option<&SingleMachine> {
         let is_plain = self.shop == Shop::Single && !self.has_releases() && !self.has_setups();
-        is_plain.then_some(&self.totals)
+        (is_plain && !self.has_workplace()).then_some(&self.totals)
     }
 
     /// The paper's problem with a scenario's durations and due dates. Its clock stands still during
@@ -346,7 +404,38 @@ impl Instance {
         !self.nominal.setups.is_empty()
     }
 
-    /// Where a scenario holds the set-up of `job` on a machine, after the job `previous`.
+    /// Whether it has anything of a [`Workplace`], which only the searches for any shop know of.
+    pub fn has_workplace(&self) -> bool {
+        self.setup_rule != SetupRule::ByJob
+            || self.nominal.outages.is_some()
+            || !self.nominal.step_releases.is_empty()
+    }
+
+    /// Where a scenario holds the set-up of `step` on a machine, after the step `previous`.
+    #[inline(always)]
+    pub fn setup_before(&self, machine: usize, previous: Option<usize>, step: usize) -> usize {
+        match &self.setup_rule {
+            SetupRule::ByJob => {
+                let job_of = |step: usize| self.routing.job_of(step);
+                self.setup_index(machine, previous.map(job_of), job_of(step))
+            }
+            SetupRule::ByFamily {
+                families,
+                count,
+                is_by_machine,
+            } => {
+                let table = usize::from(*is_by_machine) * machine;
+                let row = previous.map_or(0, |previous| families[previous] as usize + 1);
+                (table * (count + 1) + row) * count + families[step] as usize
+            }
+            SetupRule::OnChange { families } => match previous {
+                Some(previous) if families[previous] == families[step] => 0,
+                _ => 1 + self.routing.operation_index(step, machine),
+            },
+        }
+    }
+
+    /// Under [`SetupRule::ByJob`], where a scenario holds the set-up of `job` on a machine, after the job `previous`.
     #[inline(always)]
     pub fn setup_index(&self, machine: usize, previous: Option<usize>, job: usize) -> usize {
         let n = self.n();

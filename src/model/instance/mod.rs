@@ -9,3 +9,4 @@ pub(crate) mod named;
 pub(crate) mod routing;
 pub(crate) mod shop;
 pub(crate) mod single_machine;
+pub(crate) mod workplace;

@@ -21,6 +21,8 @@ pub(crate) struct Traits {
     /// The standard deviation ÷ the duration.
     pub cvs: Vec<Option<f64>>,
     pub groups: Vec<Option<String>>,
+    /// In a planner's sheet of steps the entries are by step. A study's never are.
+    pub are_by_step: bool,
 }
 
 impl Traits {
@@ -32,7 +34,19 @@ impl Traits {
         if groups.iter().all(Option::is_none) {
             groups.clear();
         }
-        Self { cvs, groups }
+        Self {
+            cvs,
+            groups,
+            are_by_step: false,
+        }
+    }
+
+    /// The index of the entries that hold for a step.
+    pub fn entry_of(&self, instance: &Instance, step: usize) -> usize {
+        match self.are_by_step {
+            true => step,
+            false => instance.routing().job_of(step),
+        }
     }
 
     pub fn cv(&self, job: usize) -> Option<f64> {

@@ -99,6 +99,15 @@ impl Routing {
             [self.first_operations[step] as usize..self.first_operations[step + 1] as usize]
     }
 
+    /// The operation's place among all those of the instance.
+    #[inline]
+    pub fn operation_index(&self, step: usize, machine: usize) -> usize {
+        let earlier = self
+            .operations(step)
+            .partition_point(|it| (it.machine as usize) < machine);
+        self.first_operations[step] as usize + earlier
+    }
+
     /// The first of a step's slots holds its least nominal duration.
     #[inline]
     pub fn slots(&self, step: usize) -> Range<usize> {

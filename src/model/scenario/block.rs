@@ -12,6 +12,8 @@ pub(crate) trait Conditions<T, const L: usize> {
     fn duration(&self, slot: usize) -> [T; L];
     fn release(&self, job: usize) -> [T; L];
     fn due(&self, job: usize) -> [T; L];
+    /// They are the same in each scenario, and may be empty.
+    fn step_releases(&self) -> &[T];
     fn setup(&self, index: usize) -> [T; L];
     /// The start and the finish of work on a machine that is `ready` for it.
     fn work(&self, machine: usize, ready: [T; L], duration: [T; L]) -> ([T; L], [T; L]);
@@ -32,6 +34,11 @@ impl<T: TimeValue> Conditions<T, 1> for Scenario<T> {
     #[inline(always)]
     fn due(&self, job: usize) -> [T; 1] {
         [self.due[job]]
+    }
+
+    #[inline(always)]
+    fn step_releases(&self) -> &[T] {
+        &self.step_releases
     }
 
     #[inline(always)]
@@ -57,11 +64,12 @@ impl<T: TimeValue> Conditions<T, 1> for Scenario<T> {
 pub(crate) struct Block<T, const L: usize> {
     used: usize,
     durations: Vec<[T; L]>,
-    releases: Vec<[T; L]>,
-    due: Vec<[T; L]>,
+    releases: Arc<[[T; L]]>,
+    due: Arc<[[T; L]]>,
+    step_releases: Arc<[T]>,
     /// A schedule meets few of the set-ups, so they are looked up and not copied.
     setups: [Arc<[T]>; L],
-    outages: Option<LaneOutages<T, L>>,
+    outages: Option<Arc<LaneOutages<T, L>>>,
     execution: Execution,
 }
 
@@ -77,18 +85,37 @@ impl<T: TimeValue, const L: usize> Block<T, L> {
             array::from_fn(|lane| &scenarios[lane.min(scenarios.len() - 1)]);
         let side_by_side = |list: fn(&Scenario<T>) -> &[T]| {
             let lists = lanes.map(list);
-            let at = |index: usize| lists.map(|list| list[index]);
-            (0..lists[0].len()).map(at).collect()
+            let at = move |index: usize| lists.map(|list| list[index]);
+            (0..lists[0].len()).map(at)
         };
 
         Self {
             used: scenarios.len(),
-            durations: side_by_side(|scenario| &scenario.durations),
-            releases: side_by_side(|scenario| &scenario.releases),
-            due: side_by_side(|scenario| &scenario.due),
+            durations: side_by_side(|scenario| &scenario.durations).collect(),
+            releases: side_by_side(|scenario| &scenario.releases).collect(),
+            due: side_by_side(|scenario| &scenario.due).collect(),
+            step_releases: Arc::clone(&lanes[0].step_releases),
             setups: lanes.map(|scenario| Arc::clone(&scenario.setups)),
-            outages: LaneOutages::new(lanes.map(|scenario| scenario.outages.as_deref())),
+            outages: LaneOutages::new(lanes.map(|scenario| scenario.outages.as_deref()))
+                .map(Arc::new),
             execution: lanes[0].execution,
+        }
+    }
+
+    /// A block that shares all else with this one. There must be from 1 to `L` lists of durations.
+    pub fn with_durations(&self, lanes: &[Vec<T>]) -> Self {
+        let lists: [&[T]; L] = array::from_fn(|lane| &lanes[lane.min(lanes.len() - 1)][..]);
+        Self {
+            used: lanes.len(),
+            durations: (0..lists[0].len())
+                .map(|slot| lists.map(|list| list[slot]))
+                .collect(),
+            releases: Arc::clone(&self.releases),
+            due: Arc::clone(&self.due),
+            step_releases: Arc::clone(&self.step_releases),
+            setups: self.setups.clone(),
+            outages: self.outages.clone(),
+            execution: self.execution,
         }
     }
 
@@ -116,6 +143,11 @@ impl<T: TimeValue, const L: usize> Conditions<T, L> for Block<T, L> {
     #[inline(always)]
     fn due(&self, job: usize) -> [T; L] {
         self.due[job]
+    }
+
+    #[inline(always)]
+    fn step_releases(&self) -> &[T] {
+        &self.step_releases
     }
 
     #[inline(always)]

@@ -39,7 +39,9 @@ pub(crate) struct Scenario<T = i64> {
     /// These two have one for each job.
     pub releases: Arc<[T]>,
     pub due: Arc<[T]>,
-    /// They lie as `Instance::setup_index` says. The list is empty where there are none.
+    /// There is one for each step, or none where a step waits only for its job.
+    pub step_releases: Arc<[T]>,
+    /// They lie as `Instance::setup_before` says. The list is empty where there are none.
     pub setups: Arc<[T]>,
     pub outages: Option<Arc<Outages<T>>>,
     pub execution: Execution,
@@ -51,6 +53,7 @@ impl<T: Copy> Scenario<T> {
             durations,
             releases,
             due,
+            step_releases: Arc::new([]),
             setups,
             outages: None,
             execution: Execution::Early,
@@ -62,6 +65,7 @@ impl<T: Copy> Scenario<T> {
             durations,
             releases: Arc::clone(&self.releases),
             due: Arc::clone(&self.due),
+            step_releases: Arc::clone(&self.step_releases),
             setups: Arc::clone(&self.setups),
             outages: self.outages.clone(),
             execution: self.execution,
@@ -98,6 +102,7 @@ impl<T: Copy> Scenario<T> {
             durations: self.durations.iter().copied().map(convert).collect(),
             releases: all(&self.releases),
             due: all(&self.due),
+            step_releases: all(&self.step_releases),
             setups,
             outages: self.outages.as_ref().map(|it| Arc::new(it.map(convert))),
             execution: self.execution,

@@ -81,9 +81,12 @@ impl Floor<'_> {
         let machine = machine as usize;
         let mut ready = self.free[machine];
         if self.instance.has_setups() {
-            let last = self.orders[machine].last();
-            let previous = last.map(|&step| self.instance.routing().job_of(step));
-            ready += self.scenario.setups[self.instance.setup_index(machine, previous, job.job)];
+            let previous = self.orders[machine].last().copied();
+            ready += self.scenario.setups[self.instance.setup_before(
+                machine,
+                previous,
+                job.steps.start,
+            )];
         }
         ready.max(job.ready)
     }

@@ -73,6 +73,8 @@ pub(super) fn run(mut task: SearchTask<'_>, start: &Schedule) -> Result<Solution
     let line = FlowLine::of(task.instance, task.objective, task.scenario);
     let found = if start_cost <= task.floor {
         start.clone()
+    } else if task.instance.has_workplace() {
+        general::improve(&mut task, start)?
     } else if let Some((line, sequence)) = line.zip(start.as_sequence()) {
         flow::improve(&mut task, line, sequence)?.into()
     } else if makespan::serves(&task) {

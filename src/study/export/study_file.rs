@@ -216,7 +216,7 @@ impl Toml {
         if !named.job_names.is_empty() {
             self.key("jobs", &named.job_names)?;
         }
-        let Traits { cvs, groups } = &named.traits;
+        let Traits { cvs, groups, .. } = &named.traits;
         if !cvs.is_empty() {
             self.list("cv", cvs.iter().map(|cv| cv.unwrap_or(f64::NAN)))?;
         }

@@ -277,7 +277,7 @@ impl Distribution {
                 Sampler::new(family, step_of_each_slot.map(|_| cv))
             }
             Variation::OfJobs { family } => {
-                let cv = |step| traits.cv(routing.job_of(step)).unwrap_or(0.0);
+                let cv = |step| traits.cv(traits.entry_of(instance, step)).unwrap_or(0.0);
                 let cvs = step_of_each_slot.map(|step| cv(step).min(family.max_cv()));
                 Sampler::new(family, cvs)
             }
@@ -288,7 +288,7 @@ impl Distribution {
                 let pool = |step: usize| {
                     let least = instance.nominal().durations[routing.slots(step).start];
                     let estimate = instance.time_scale().to_f64(least);
-                    let group = traits.group(routing.job_of(step));
+                    let group = traits.group(traits.entry_of(instance, step));
                     history.pool(group, similar_sizes.then_some(estimate))
                 };
                 Sampler::resampling(step_of_each_slot.map(pool).collect())
@@ -297,24 +297,27 @@ impl Distribution {
         self.applied_to(sampler, instance)
     }
 
-    /// Under Erlang's rule, gives each of these groups of one-step jobs the λ that it would have alone.
-    pub fn sampler_by_group(
-        &self,
-        named: &NamedInstance,
-        groups: &[Vec<usize>],
-    ) -> Result<Sampler> {
+    /// Under Erlang's rule, gives each of these groups of jobs the λ that it would have alone.
+    pub fn sampler_by_group(&self, named: &NamedInstance, groups: &[Vec<usize>]) -> Sampler {
         if self.variation != Variation::Erlang {
-            return Ok(self.sampler(named));
+            return self.sampler(named);
         }
 
-        let mut cvs = vec![0.0; named.instance.n()];
-        for jobs in groups {
-            let own = Sampler::erlang(named.instance.of_jobs(jobs)?.totals());
-            for (&job, stretch) in jobs.iter().zip(own.stretches()) {
-                cvs[job] = stretch.cv;
+        let instance = &named.instance;
+        let routing = instance.routing();
+        let durations = &instance.nominal().durations;
+        let mut cvs = vec![0.0; durations.len()];
+        for jobs in groups.iter().filter(|jobs| !jobs.is_empty()) {
+            let steps = jobs.iter().flat_map(|&job| routing.steps_of(job));
+            let slots = steps.flat_map(|step| routing.slots(step));
+
+            let own: Vec<i64> = slots.clone().map(|slot| durations[slot]).collect();
+            let own = Sampler::erlang_of(&own, instance.time_scale());
+            for (slot, stretch) in slots.zip(own.stretches()) {
+                cvs[slot] = stretch.cv;
             }
         }
-        Ok(self.applied_to(Sampler::new(Family::Gamma, cvs), &named.instance))
+        self.applied_to(Sampler::new(Family::Gamma, cvs), instance)
     }
 
     fn applied_to(&self, sampler: Sampler, instance: &Instance) -> Sampler {

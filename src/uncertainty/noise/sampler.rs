@@ -183,10 +183,14 @@ impl Sampler {
 
     /// The scenario in which each duration takes its mean.
     pub fn mean_scenario(&self, instance: &Instance) -> Scenario {
-        let means = self.stretches.iter().map(|stretch| stretch.mean);
-        instance
-            .nominal()
-            .with_durations(stretched(instance, means))
+        self.padded_scenario(instance, 0.0)
+    }
+
+    /// The scenario in which each duration takes its mean and so many standard deviations.
+    pub fn padded_scenario(&self, instance: &Instance, deviations: f64) -> Scenario {
+        let padded = |stretch: &Stretch| stretch.mean * (1.0 + deviations * stretch.cv);
+        let durations = stretched(instance, self.stretches.iter().map(padded));
+        instance.nominal().with_durations(durations)
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) struct Arrangement {
     /// The jobs where a schedule is one order, and otherwise the steps.
     pub order: Vec<usize>,
     /// Each step's machine. It is empty where a schedule is one order.
-    operations: Vec<Operation>,
+    pub operations: Vec<Operation>,
 }
 
 /// Room for a move's bookkeeping, which is kept between moves.
@@ -38,7 +38,11 @@ impl Arrangement {
                 operations: Vec::new(),
             };
         }
+        Self::of_steps(instance, schedule)
+    }
 
+    /// The same, as a list of steps in any shop.
+    pub fn of_steps(instance: &Instance, schedule: &Schedule) -> Self {
         let steps = Evaluator::new(instance, schedule).steps_by_start();
         let mut operations = vec![instance.routing().operations(0)[0]; steps.len()];
         for placed in &steps {

@@ -91,14 +91,14 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
     }
 
     /// Makes the arrangement the current one, and returns its W.
-    pub(super) fn start_from(&mut self, arrangement: &Arrangement) -> f64 {
+    pub fn start_from(&mut self, arrangement: &Arrangement) -> f64 {
         self.harm(arrangement, f64::INFINITY);
         self.accept()
     }
 
     /// About how much the arrangement adds to the current one's W, and never less. It is infinite
     /// as soon as the first scenarios show that it is likely more than `allowed`.
-    pub(super) fn harm(&mut self, arrangement: &Arrangement, allowed: f64) -> f64 {
+    pub fn harm(&mut self, arrangement: &Arrangement, allowed: f64) -> f64 {
         arrangement.load_into(&mut self.evaluator);
         self.work += MOVE_WORK * self.spans.len() as f64;
         let count = self.blocks.len();
@@ -164,7 +164,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
 
     /// Makes the latest candidate the current arrangement, and returns its W. Its harm must have
     /// been finite.
-    pub(super) fn accept(&mut self) -> f64 {
+    pub fn accept(&mut self) -> f64 {
         std::mem::swap(&mut self.current, &mut self.candidate);
         self.pivots = self.worth.pivots(&self.current);
         let terms = self
@@ -174,7 +174,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
         terms.sum::<f64>() / (self.current.len() * L) as f64
     }
 
-    pub(super) fn schedule(&mut self, arrangement: &Arrangement) -> Schedule {
+    pub fn schedule(&mut self, arrangement: &Arrangement) -> Schedule {
         arrangement.load_into(&mut self.evaluator);
         self.evaluator.schedule()
     }

@@ -1,7 +1,7 @@
 //! The search for any shop and objective, in one scenario or over many.
 
 pub(super) mod anneal;
-mod arrangement;
+pub(super) mod arrangement;
 pub(super) mod judge;
 pub(super) mod worth;
 
