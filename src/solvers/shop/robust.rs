@@ -4,16 +4,15 @@
 //! own. So few are soon overfitted. The best of those schedules on many fresh scenarios is therefore
 //! annealed again on them, and the final choice is made on yet more.
 
-use std::sync::Arc;
-
 use rand::{RngExt, SeedableRng};
 
 use super::general::anneal::Annealing;
 use super::general::judge::Judge;
 use super::general::worth::Worth;
 use super::general::{MIDDLING_STEPS, WORK_PER_UNIT};
+use super::scenarios::ScenarioSource;
 use super::task::{SearchTask, ShopSearch};
-use crate::model::{Block, Evaluator, Halt, Instance, Random, Schedule};
+use crate::model::{Evaluator, Halt, Instance, Random, Schedule};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::blend::Risk;
 use crate::solvers::effort::RobustSettings;
@@ -57,8 +56,6 @@ const FINAL_DURATIONS: f64 = 3e6;
 const MOST_BATCHES: f64 = 32.0;
 /// Outages are drawn until each machine has been up this many times as long as a start takes.
 const OUTAGE_REACH: i64 = 2;
-/// The largest instances get fewer scenarios, so that their times take at most about 48 MB.
-const MOST_NUMBERS: usize = 12_000_000;
 
 pub(crate) fn solve(
     instance: &Instance,
@@ -157,40 +154,4 @@ fn index_of_least(values: &[f64]) -> usize {
     indices
         .min_by(|&a, &b| values[a].total_cmp(&values[b]))
         .unwrap_or(0)
-}
-
-/// The solver's own scenarios.
-struct ScenarioSource<'a> {
-    instance: &'a Instance,
-    sampler: &'a Sampler,
-    reach: Reach,
-    random: Random,
-    drawn: usize,
-}
-
-impl ScenarioSource<'_> {
-    fn blocks(&mut self, wanted: usize) -> Result<Vec<Block<f32, LANES>>, Halt> {
-        let nominal = self.instance.nominal();
-        let as_float = |ticks: i64| ticks as f32;
-        let setups = nominal.map(as_float).setups;
-        let mut blocks = Vec::new();
-        let mut numbers = 0;
-
-        while blocks.len() < wanted && numbers < MOST_NUMBERS {
-            let mut lanes = Vec::new();
-            for number in self.drawn..self.drawn + LANES {
-                let drawn =
-                    self.sampler
-                        .scenario(self.instance, number, self.reach, &mut self.random)?;
-                numbers += drawn.own_numbers(nominal) + 2 * self.instance.n();
-                lanes.push(match Arc::ptr_eq(&drawn.setups, &nominal.setups) {
-                    true => drawn.map_with_setups(as_float, Arc::clone(&setups)),
-                    false => drawn.map(as_float),
-                });
-            }
-            self.drawn += LANES;
-            blocks.push(Block::new(&lanes));
-        }
-        Ok(blocks)
-    }
 }

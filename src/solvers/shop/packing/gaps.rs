@@ -1,0 +1,229 @@
+//! The machines' free time, into which jobs are packed one after another and taken out again in reverse.
+
+use crate::model::{Conditions, Evaluator, Instance, Operation, Scenario, Schedule};
+
+/// The time between two steps of a machine.
+#[derive(Clone, Copy)]
+struct Gap {
+    start: i64,
+    end: i64,
+    before: Option<u32>,
+    after: Option<u32>,
+}
+
+/// Where a step fits.
+#[derive(Clone, Copy)]
+struct Berth {
+    operation: Operation,
+    /// The index among its machine's gaps.
+    gap: usize,
+    start: i64,
+    finish: i64,
+    /// The machine's time that it takes, with its set-up.
+    taken: i64,
+}
+
+struct PackedStep {
+    step: usize,
+    berth: Berth,
+    /// The gap that it went into, and how many gaps are left of that.
+    filled: Gap,
+    pieces: usize,
+}
+
+pub(super) struct Packing<'a> {
+    instance: &'a Instance,
+    scenario: &'a Scenario,
+    /// Each machine's, in order. The last has no end.
+    gaps: Vec<Vec<Gap>>,
+    /// Each machine's shortest step. A shorter gap is dropped.
+    shortest: Vec<i64>,
+    packed: Vec<PackedStep>,
+    /// The work so far, in gaps that were looked at.
+    pub work: u64,
+}
+
+/// Looking for a gap on a machine, and timing a step in one, take as long as passing this many.
+const SEARCH_WORK: u64 = 25;
+const TIMING_WORK: u64 = 8;
+
+impl<'a> Packing<'a> {
+    pub fn new(instance: &'a Instance, scenario: &'a Scenario) -> Self {
+        let routing = instance.routing();
+        let mut shortest = vec![i64::MAX; instance.machines()];
+        for operation in (0..routing.step_count()).flat_map(|step| routing.operations(step)) {
+            let own = &mut shortest[operation.machine as usize];
+            *own = scenario.durations[operation.slot as usize].min(*own);
+        }
+
+        let all_time = Gap {
+            start: 0,
+            end: i64::MAX,
+            before: None,
+            after: None,
+        };
+        Self {
+            instance,
+            scenario,
+            gaps: vec![vec![all_time]; instance.machines()],
+            shortest,
+            packed: Vec::new(),
+            work: 0,
+        }
+    }
+
+    /// How many steps are packed.
+    pub fn len(&self) -> usize {
+        self.packed.len()
+    }
+
+    /// Returns when the job ends. Unless it `fills_gaps`, it goes after all other work.
+    pub fn add(&mut self, job: usize, fills_gaps: bool) -> i64 {
+        let routing = self.instance.routing();
+        let mut ready = self.scenario.releases[job];
+        for step in routing.steps_of(job) {
+            ready = ready.max(self.scenario.step_releases.get(step).copied().unwrap_or(0));
+            let berths = routing.operations(step).iter();
+            let berths =
+                berths.map(|&operation| self.first_berth(step, operation, ready, fills_gaps));
+
+            // A machine that ends a little sooner is not worth much more of its time.
+            if let Some(berth) = berths.min_by_key(|berth| berth.finish + berth.taken) {
+                self.fill(step, berth);
+                ready = berth.finish;
+            }
+        }
+        ready
+    }
+
+    fn setup(&self, machine: usize, previous: Option<u32>, step: usize) -> i64 {
+        if !self.instance.has_setups() {
+            return 0;
+        }
+        let previous = previous.map(|step| step as usize);
+        self.scenario.setups[self.instance.setup_before(machine, previous, step)]
+    }
+
+    fn first_berth(
+        &mut self,
+        step: usize,
+        operation: Operation,
+        ready: i64,
+        fills_gaps: bool,
+    ) -> Berth {
+        let machine = operation.machine as usize;
+        let duration = self.scenario.durations[operation.slot as usize];
+        let gaps = &self.gaps[machine];
+        let mut index = match fills_gaps {
+            true => gaps.partition_point(|gap| gap.end < ready + duration),
+            false => gaps.len() - 1,
+        };
+        self.work += SEARCH_WORK;
+
+        let run = |ready: i64, time: i64| {
+            let ([start], [finish]) = self.scenario.work(machine, [ready], [time]);
+            [start, finish]
+        };
+        loop {
+            let gap = gaps[index];
+            self.work += 1;
+            if gap.end - gap.start >= duration {
+                self.work += TIMING_WORK;
+                let setup = self.setup(machine, gap.before, step);
+                let set_up = if setup > 0 {
+                    run(gap.start, setup)[1]
+                } else {
+                    gap.start
+                };
+                let [start, finish] = run(set_up.max(ready), duration);
+
+                let next_setup = |next: u32| self.setup(machine, Some(step as u32), next as usize);
+                if gap
+                    .after
+                    .is_none_or(|next| run(finish, next_setup(next))[1] <= gap.end)
+                {
+                    return Berth {
+                        operation,
+                        gap: index,
+                        start,
+                        finish,
+                        taken: setup + duration,
+                    };
+                }
+            }
+            index += 1;
+        }
+    }
+
+    fn fill(&mut self, step: usize, berth: Berth) {
+        let machine = berth.operation.machine as usize;
+        let gaps = &mut self.gaps[machine];
+        let filled = gaps[berth.gap];
+
+        let earlier = Gap {
+            end: berth.start,
+            after: Some(step as u32),
+            ..filled
+        };
+        let later = Gap {
+            start: berth.finish,
+            before: Some(step as u32),
+            ..filled
+        };
+        let is_useful = |gap: &Gap| gap.end - gap.start >= self.shortest[machine];
+        let pieces = match [&earlier, &later].map(is_useful) {
+            [true, true] => {
+                gaps[berth.gap] = earlier;
+                gaps.insert(berth.gap + 1, later);
+                2
+            }
+            [false, false] => {
+                gaps.remove(berth.gap);
+                0
+            }
+            [is_earlier, _] => {
+                gaps[berth.gap] = if is_earlier { earlier } else { later };
+                1
+            }
+        };
+        self.packed.push(PackedStep {
+            step,
+            berth,
+            filled,
+            pieces,
+        });
+    }
+
+    /// Takes out the latest steps, until this many are left.
+    pub fn truncate(&mut self, steps: usize) {
+        for PackedStep {
+            berth,
+            filled,
+            pieces,
+            ..
+        } in self.packed.drain(steps..).rev()
+        {
+            let gaps = &mut self.gaps[berth.operation.machine as usize];
+            match pieces {
+                0 => gaps.insert(berth.gap, filled),
+                1 => gaps[berth.gap] = filled,
+                _ => {
+                    gaps.remove(berth.gap + 1);
+                    gaps[berth.gap] = filled;
+                }
+            }
+        }
+    }
+
+    /// Every job must be packed.
+    pub fn schedule(&self) -> Schedule {
+        let mut steps: Vec<&PackedStep> = self.packed.iter().collect();
+        steps.sort_by_key(|it| (it.berth.start, it.berth.finish, it.step));
+
+        let mut evaluator = Evaluator::empty(self.instance);
+        for packed in steps {
+            evaluator.place(packed.step, packed.berth.operation);
+        }
+        evaluator.schedule()
+    }
+}
