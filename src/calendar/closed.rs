@@ -23,6 +23,10 @@ impl Closed {
         (!days.is_empty()).then_some(Self(days))
     }
 
+    pub fn day_count(&self) -> i64 {
+        self.0.len() as i64
+    }
+
     pub(super) fn contains(&self, day: i64) -> bool {
         self.0.contains(&day)
     }

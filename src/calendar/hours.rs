@@ -89,7 +89,7 @@ impl Default for Hours {
 }
 
 /// Puts the spans in order, drops empty ones, and joins those that touch.
-pub(super) fn merged(mut spans: Vec<Range<i64>>) -> Vec<Range<i64>> {
+pub(super) fn merged<T: Copy + Ord>(mut spans: Vec<Range<T>>) -> Vec<Range<T>> {
     spans.retain(|span| !span.is_empty());
     spans.sort_by_key(|span| span.start);
     spans.dedup_by(|next, kept| {

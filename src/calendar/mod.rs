@@ -2,6 +2,7 @@
 
 mod closed;
 mod hours;
+mod machine;
 #[cfg(test)]
 mod tests;
 mod wall;
@@ -9,5 +10,6 @@ mod working;
 
 pub(crate) use closed::Closed;
 pub(crate) use hours::Hours;
+pub(crate) use machine::MachineHours;
 pub(crate) use wall::{DAY, HOUR, MINUTE, Moment, WallTime};
 pub(crate) use working::{Calendar, WorkingTime};

@@ -76,6 +76,11 @@ impl Calendar {
         &self.closed
     }
 
+    /// The seconds of work in a usual week.
+    pub fn weekly_work(&self) -> i64 {
+        self.week[DAYS_A_WEEK as usize]
+    }
+
     /// The openings of the day that holds this time, in order.
     pub fn openings(&self, time: WallTime) -> impl Iterator<Item = Opening> {
         let spans = open_spans(&self.hours, &self.closed, time.day()).into_iter();
@@ -85,8 +90,8 @@ impl Calendar {
 
     /// The working time at the beginning of a day.
     fn before(&self, day: i64) -> i64 {
-        let usual = day / DAYS_A_WEEK * self.week[DAYS_A_WEEK as usize]
-            + self.week[(day % DAYS_A_WEEK) as usize];
+        let usual =
+            day / DAYS_A_WEEK * self.weekly_work() + self.week[(day % DAYS_A_WEEK) as usize];
         let earlier = self.short_days.partition_point(|short| short.day < day);
         let lost = self.short_days[..earlier].last().map_or(0, |it| it.lost);
         usual - lost - self.origin
@@ -149,7 +154,7 @@ fn open_spans(hours: &Hours, closed: &Closed, day: i64) -> Vec<Range<i64>> {
 /// week)".
 impl fmt::Display for Calendar {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let weekly = self.week[DAYS_A_WEEK as usize] as f64 / HOUR as f64;
+        let weekly = self.weekly_work() as f64 / HOUR as f64;
         write!(
             out,
             "from {}, working {} ({} hours a week)",

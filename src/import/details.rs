@@ -6,7 +6,7 @@ use super::timeline::Timeline;
 use crate::calendar::Moment;
 use crate::model::Decimal;
 
-/// Each list by job has an entry for each job, or none at all.
+/// Each list has an entry for each job, step or row, or none at all. Only the rows that are planned count.
 #[derive(Debug, Default)]
 pub(crate) struct ListDetails {
     pub timeline: Option<Timeline>,
@@ -14,18 +14,40 @@ pub(crate) struct ListDetails {
     pub machine_names: Vec<String>,
     /// Whether there is a column of release dates, even if all are past.
     pub has_release_column: bool,
+    /// Whether the shop was named, or is that of a benchmark file.
+    pub is_stated_shop: bool,
+    /// These are by job.
     pub(super) dues: Vec<Due>,
+    /// Only a sheet that is read for a plan has these.
+    pub(super) steps: Vec<StepDetails>,
+    /// These two are by row.
     pub(super) release_dates: Vec<Option<Moment>>,
-    /// What a job is, where its name is only a number or a code.
+    /// What the work is, where the job's name does not say.
     pub(super) descriptions: Vec<Option<String>>,
     pub other_columns: Vec<OtherColumn>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct StepDetails {
+    /// What the sheet's step column calls it.
+    pub label: Option<String>,
+    pub family: Option<String>,
+    pub is_under_way: bool,
+    /// There is one for each machine that can do it, in their order.
+    pub sources: Vec<StepSource>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StepSource {
+    pub machine: usize,
+    pub row: usize,
 }
 
 #[derive(Debug)]
 pub(crate) struct Machine {
     pub name: String,
-    /// The machine's jobs, in the file's order.
-    pub jobs: Vec<usize>,
+    /// The rows that it can do, in the file's order.
+    pub rows: Vec<usize>,
 }
 
 /// How the file gives a job's due date. The instance has it as a count in every case.
@@ -41,7 +63,7 @@ pub(crate) enum Due {
 #[derive(Debug)]
 pub(crate) struct OtherColumn {
     pub title: String,
-    /// The column's filled cells, by job.
+    /// The column's filled cells, by row.
     pub cells: BTreeMap<usize, Carried>,
 }
 
@@ -65,11 +87,32 @@ impl ListDetails {
         self.dues.get(job).copied().unwrap_or(Due::Counted)
     }
 
-    pub fn release_date(&self, job: usize) -> Option<Moment> {
-        *self.release_dates.get(job)?
+    pub fn release_date(&self, row: usize) -> Option<Moment> {
+        *self.release_dates.get(row)?
     }
 
-    pub fn description(&self, job: usize) -> Option<&str> {
-        self.descriptions.get(job)?.as_deref()
+    pub fn description(&self, row: usize) -> Option<&str> {
+        self.descriptions.get(row)?.as_deref()
+    }
+
+    /// The row that puts a step on a machine.
+    pub fn row(&self, step: usize, machine: usize) -> usize {
+        let sources = self.steps.get(step).map_or(&[][..], |it| &it.sources);
+        let source = sources.iter().find(|it| it.machine == machine);
+        source.map_or(step, |it| it.row)
+    }
+
+    pub fn label(&self, step: usize) -> Option<&str> {
+        self.steps.get(step)?.label.as_deref()
+    }
+
+    pub fn is_under_way(&self, step: usize) -> bool {
+        self.steps.get(step).is_some_and(|it| it.is_under_way)
+    }
+
+    /// One that the file does not name has its number.
+    pub fn machine_name(&self, machine: usize) -> String {
+        let name = self.machine_names.get(machine).cloned();
+        name.unwrap_or_else(|| format!("machine {}", machine + 1))
     }
 }

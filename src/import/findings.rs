@@ -89,12 +89,12 @@ pub(super) fn shortened(text: &str) -> String {
     abridged(text, SHOWN_CHARACTERS)
 }
 
-pub(super) fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     format!("{:?}", shortened(text))
 }
 
 /// Writes a list as in "a, b and c".
-pub(super) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     let mut items = items.into_iter();
     let mut shown: Vec<String> = items
         .by_ref()

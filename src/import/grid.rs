@@ -137,6 +137,16 @@ pub(super) struct Row {
 }
 
 impl Row {
+    /// There must be at least one cell.
+    pub fn of_cells(number: usize, cells: impl IntoIterator<Item = Cell>) -> Self {
+        Self {
+            number,
+            width: 0,
+            cells: cells.into_iter().enumerate().collect(),
+            sums: Vec::new(),
+            merged: Vec::new(),
+        }
+    }
     pub fn get(&self, column: usize) -> Option<&Cell> {
         let index = self
             .cells
@@ -152,6 +162,30 @@ impl Row {
 
     pub fn cells(&self) -> impl ExactSizeIterator<Item = &Cell> {
         self.cells.iter().map(|(_, cell)| cell)
+    }
+
+    /// Whether it is a comment, or a rule under a header. A job may be named "#101".
+    pub fn is_decoration(&self) -> bool {
+        let is_rule = |cell: &Cell| cell.shown().chars().all(|c| "-=:+_`".contains(c));
+        let is_remark = |rest: &str| !rest.starts_with(|c: char| c.is_ascii_digit());
+        let has_mark = self
+            .first()
+            .as_text()
+            .and_then(|text| text.strip_prefix('#'))
+            .is_some_and(is_remark);
+        let has_value = self
+            .cells()
+            .any(|cell| cell.is_amount() || cell.is_broken());
+
+        (has_mark && !has_value) || self.cells().all(is_rule)
+    }
+
+    /// Fills a cell, or empties it. The row must keep one.
+    pub fn set(&mut self, column: usize, cell: Option<Cell>) {
+        self.cells.retain(|&(own, _)| own != column);
+        let place = self.cells.partition_point(|&(own, _)| own < column);
+        self.cells
+            .splice(place..place, cell.map(|cell| (column, cell)));
     }
 
     pub fn first_column(&self) -> usize {
@@ -226,6 +260,21 @@ impl Grid {
         }
         ensure!(self.rows.len() <= MAX_ROWS, too_many_rows());
         Ok(())
+    }
+
+    /// A grid of the same file with other rows, several of which may have one number.
+    pub fn with_rows(&self, rows: impl IntoIterator<Item = Result<Row>>) -> Result<Self> {
+        let mut grid = Self {
+            hidden_columns: self.hidden_columns.clone(),
+            ..Self::new(self.origin)
+        };
+        for row in rows {
+            let row = row?;
+            grid.cells += row.cells.len();
+            grid.rows.push(row);
+            ensure!(grid.cells <= MAX_CELLS, too_many_cells());
+        }
+        Ok(grid)
     }
 
     pub fn is_comma_delimited(&self) -> bool {

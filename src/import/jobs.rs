@@ -3,10 +3,12 @@
 use anyhow::{Result, ensure};
 
 use super::cells::units::Unit;
-use super::details::{Due, ListDetails, Machine};
+use super::details::{Due, ListDetails, Machine, StepDetails, StepSource};
 use super::findings::Findings;
 use super::shops::steps::GatheredSteps;
-use crate::model::{Decimal, Instance, InstanceData, NamedInstance, NominalJob, Shop, Traits};
+use crate::model::{
+    Decimal, Instance, InstanceData, NamedInstance, NominalJob, Shop, Traits, Workplace,
+};
 use crate::uncertainty::Family;
 
 /// A ratio is kept to nine digits, so that it is the same in any unit.
@@ -18,6 +20,8 @@ pub(crate) struct JobList {
     /// The unit of the list's times, where the file or the user states one.
     pub unit: Option<Unit>,
     pub details: ListDetails,
+    /// What the rows say of the workplace, until it is made part of the instance.
+    pub(super) workplace: Workplace<Decimal>,
 }
 
 #[derive(Default)]
@@ -31,6 +35,10 @@ pub(super) struct Jobs {
     pub unit: Option<Unit>,
     /// There is one for each job, or none at all.
     pub releases: Vec<Decimal>,
+    /// The set-up that each pays first and on a change of family. There is one for each job, or none at all.
+    pub changeovers: Vec<Decimal>,
+    /// Whether each has begun. Only a plan asks.
+    pub under_way: Vec<bool>,
     /// There are none without a machine column.
     pub machines: Vec<Machine>,
     /// Otherwise a job with no due date gets a distant one.
@@ -49,6 +57,7 @@ impl JobList {
             named: NamedInstance::new(name, instance(data, findings)?),
             unit: None,
             details: ListDetails::default(),
+            workplace: Workplace::default(),
         })
     }
 }
@@ -65,22 +74,23 @@ fn instance(data: &InstanceData<Decimal>, findings: &mut Findings) -> Result<Ins
 }
 
 impl Jobs {
-    /// Here each of the `jobs` is only a row. A job has the name and the traits of its first one.
+    /// Here each of the `jobs` is only a row. A job has the name of its first one, and in a study its traits too.
     pub fn into_list_of_steps(
         self,
         name: String,
         gathered: GatheredSteps,
+        is_plan: bool,
         findings: &mut Findings,
     ) -> Result<JobList> {
-        fn of_first_rows<T: Clone>(values: &[T], rows: &[usize]) -> Vec<T> {
+        fn of_rows<T: Clone>(values: &[T], rows: &[usize]) -> Vec<T> {
             rows.iter()
                 .filter_map(|&row| values.get(row).cloned())
                 .collect()
         }
 
-        let rows = &gathered.first_rows;
+        let first_rows = &gathered.first_rows;
         let cvs = self.cvs.unwrap_or_default();
-        if rows.len() < cvs.len() && cvs.iter().any(|cv| cv.is_some()) {
+        if !is_plan && first_rows.len() < cvs.len() && cvs.iter().any(|cv| cv.is_some()) {
             findings.doubted(
                 "all the steps of a job slip by the share that the sd of its first row gives; \
                  --column sd=none leaves the column out"
@@ -88,24 +98,44 @@ impl Jobs {
             );
         }
 
+        let step_rows: Vec<usize> = gathered.steps.iter().map(|it| it.sources[0].row).collect();
+        let trait_rows = if is_plan { &step_rows } else { first_rows };
         let mut list = JobList::of_data(name, &gathered.data, findings)?;
-        list.named.job_names = of_first_rows(&self.names, rows);
-        list.named.traits =
-            Traits::new(of_first_rows(&cvs, rows), of_first_rows(&self.groups, rows));
+        list.named.job_names = of_rows(&self.names, first_rows);
+        list.named.traits = Traits {
+            are_by_step: is_plan,
+            ..Traits::new(of_rows(&cvs, trait_rows), of_rows(&self.groups, trait_rows))
+        };
+
         list.unit = self
             .details
             .timeline
             .as_ref()
             .map(|it| it.unit)
             .or(self.unit);
-        list.details.timeline = self.details.timeline;
-        list.details.machine_names = gathered.machine_names;
+        list.workplace = gathered.workplace;
+        list.details = ListDetails {
+            machine_names: gathered.machine_names,
+            has_release_column: !self.releases.is_empty(),
+            dues: of_rows(&self.details.dues, &gathered.due_rows),
+            steps: gathered.steps,
+            ..self.details
+        };
         Ok(list)
     }
 
     pub fn into_list(self, name: String, findings: &mut Findings) -> Result<JobList> {
         let instance = instance(&self.data(), findings)?;
+        let step = |(row, &is_under_way): (usize, &bool)| StepDetails {
+            is_under_way,
+            sources: vec![StepSource {
+                machine: instance.routing().operations(row)[0].machine as usize,
+                row,
+            }],
+            ..StepDetails::default()
+        };
         let details = ListDetails {
+            steps: self.under_way.iter().enumerate().map(step).collect(),
             machine_names: self.machines.into_iter().map(|it| it.name).collect(),
             has_release_column: !self.releases.is_empty(),
             ..self.details
@@ -119,6 +149,7 @@ impl Jobs {
             named,
             unit: details.timeline.as_ref().map(|it| it.unit).or(self.unit),
             details,
+            workplace: Workplace::default(),
         })
     }
 
@@ -137,7 +168,7 @@ impl Jobs {
             data.shop = Shop::Parallel;
             data.machines = self.machines.len();
             for (index, machine) in self.machines.iter().enumerate() {
-                for &job in &machine.jobs {
+                for &job in &machine.rows {
                     data.jobs[job].steps[0][0].machine = index;
                 }
             }

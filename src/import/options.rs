@@ -8,9 +8,11 @@ use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use serde::Deserialize;
 
-use super::cells::dates::{DateOrder, Start};
+use super::cells::dates::{DateOrder, Downtime, Start};
 use super::cells::number::DecimalMark;
 use super::cells::units::{DayLength, Unit};
+use super::changeovers::ChangeoverTable;
+use super::machine_name::key_of;
 use super::role::Role;
 use crate::calendar::{Calendar, Closed, Hours, WallTime};
 use crate::model::{Decimal, Field, Shop};
@@ -41,6 +43,52 @@ pub(crate) struct ImportOptions {
     /// Whether a blank in an `sd` column is an error.
     pub needs_every_sd: bool,
     pub subject: Subject,
+    pub plan: PlanOptions,
+}
+
+/// What only `solve` is told.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct PlanOptions {
+    /// The names that `--machines` gives. [`ImportOptions::machines`] then holds their number.
+    pub machine_names: Vec<String>,
+    /// The columns of durations of a sheet with a row for each job, in the order of the work.
+    pub steps: Vec<String>,
+    pub changeovers: Option<ChangeoverTable>,
+    pub own_hours: Vec<ForMachine<Hours>>,
+    pub downtimes: Vec<ForMachine<Downtime>>,
+    /// Whether the objective does without due dates.
+    pub needs_no_due_dates: bool,
+}
+
+/// A flag's value that may begin with a machine's name and `=`.
+#[derive(Clone, Debug)]
+pub(crate) struct ForMachine<T> {
+    /// `None` stands for every machine.
+    pub machine: Option<String>,
+    pub value: T,
+}
+
+impl<T> ForMachine<T> {
+    pub(super) fn holds_for(&self, name: &str) -> bool {
+        self.machine
+            .as_ref()
+            .is_none_or(|own| key_of(own) == key_of(name))
+    }
+}
+
+impl<T: FromStr<Err = String>> FromStr for ForMachine<T> {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (machine, value) = match text.rsplit_once('=') {
+            Some((machine, value)) => (Some(machine.trim().to_owned()), value),
+            None => (None, text),
+        };
+        Ok(Self {
+            machine,
+            value: value.parse()?,
+        })
+    }
 }
 
 /// What a file's rows are.
@@ -55,6 +103,10 @@ pub(crate) enum Subject {
     History,
     /// Durations in the user's own draws.
     Scenarios,
+    /// Times that it takes to go from one family to another.
+    Changeovers,
+    /// The steps of a plan that was made before.
+    EarlierPlan,
 }
 
 impl ImportOptions {
@@ -97,8 +149,12 @@ impl ImportOptions {
     }
 
     /// A stated shop may have an objective that needs no due dates.
+    pub(super) fn allows_no_due_dates(&self) -> bool {
+        self.shop.is_some() || self.plan.needs_no_due_dates
+    }
+
     pub(super) fn requires(&self, role: Role) -> bool {
-        role.is_required() && (role != Role::D || self.shop.is_none())
+        role.is_required() && !(role == Role::D && self.allows_no_due_dates())
     }
 
     pub fn day(&self) -> DayLength {
@@ -109,7 +165,8 @@ impl ImportOptions {
     }
 
     pub(super) fn states_calendar(&self) -> bool {
-        self.start.is_some() || self.hours.is_some() || self.closed.is_some()
+        let has_own_times = !self.plan.own_hours.is_empty() || !self.plan.downtimes.is_empty();
+        self.start.is_some() || self.hours.is_some() || self.closed.is_some() || has_own_times
     }
 
     /// Whether a plan is on the calendar even if its file has no dates.
@@ -117,7 +174,26 @@ impl ImportOptions {
         self.subject == Subject::Plan && self.states_calendar()
     }
 
-    pub(super) fn calendar(&self) -> Result<Calendar> {
+    /// `None` for a machine that keeps the shop's hours.
+    pub(super) fn own_hours(&self, machine: &str) -> Option<Hours> {
+        let own = self
+            .plan
+            .own_hours
+            .iter()
+            .filter(|it| it.holds_for(machine));
+        Hours::union(own.map(|it| it.value.clone()))
+    }
+
+    /// It is open whenever one of the machines is.
+    pub(super) fn calendar(&self, machines: &[String]) -> Result<Calendar> {
+        let mut distinct: Vec<Hours> = Vec::new();
+        for hours in machines.iter().map(|name| self.own_hours(name)) {
+            let hours = hours.or_else(|| self.hours.clone()).unwrap_or_default();
+            if !distinct.contains(&hours) {
+                distinct.push(hours);
+            }
+        }
+        let hours = Hours::union(distinct).or_else(|| self.hours.clone());
         ensure!(
             self.start.is_some() || self.subject == Subject::Plan,
             "its due dates are calendar dates, and a study cannot count them from now; give the \
@@ -125,7 +201,7 @@ impl ImportOptions {
         );
         Ok(Calendar::new(
             self.start.map_or_else(WallTime::now, Start::get),
-            self.hours.clone().unwrap_or_default(),
+            hours.unwrap_or_default(),
             self.closed.clone().unwrap_or_default(),
         ))
     }

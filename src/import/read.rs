@@ -4,6 +4,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use super::changeovers::ChangeoverTable;
+use super::earlier_plan::EarlierPlan;
 use super::files::read_bytes;
 use super::findings::{Finding, Findings};
 use super::formats::delimited::Delimited;
@@ -60,6 +62,7 @@ pub(crate) fn parse_file(bytes: &[u8], path: &Path, options: &ImportOptions) -> 
         }?;
         for list in &mut lists {
             shops::adapt::adapt(list, options)?;
+            shops::workplace::furnish(list, options, findings)?;
         }
         Ok(lists)
     })?;
@@ -109,6 +112,40 @@ pub(crate) fn parse_scenarios(
     })?;
     table.file = path.display().to_string();
     Ok((table, findings))
+}
+
+/// A table of changeovers, with what the importer says of it.
+pub(crate) fn read_changeovers(
+    path: &Path,
+    options: &ImportOptions,
+) -> Result<(ChangeoverTable, Vec<Finding>)> {
+    let bytes = read_bytes(path)?;
+    let options = &ImportOptions {
+        subject: Subject::Changeovers,
+        ..options.clone()
+    };
+    let (mut table, findings) = in_file(path, |findings| {
+        with_grid(&bytes, options, findings, table::read_changeovers)
+    })?;
+    table.file = path.display().to_string();
+    Ok((table, findings))
+}
+
+/// A plan that `solve` wrote or a person has edited, with what the importer says of it.
+pub(crate) fn read_earlier_plan(
+    path: &Path,
+    options: &ImportOptions,
+) -> Result<(EarlierPlan, Vec<Finding>)> {
+    let bytes = read_bytes(path)?;
+    let options = &ImportOptions {
+        subject: Subject::EarlierPlan,
+        ..options.clone()
+    };
+    let (steps, findings) = in_file(path, |findings| {
+        with_grid(&bytes, options, findings, table::read_earlier_steps)
+    })?;
+    let file = path.display().to_string();
+    Ok((EarlierPlan { file, steps }, findings))
 }
 
 /// Reads a file that can only be a table with a header.
@@ -174,6 +211,8 @@ fn open(bytes: &[u8], options: &ImportOptions, findings: &mut Findings) -> Resul
         Subject::Jobs | Subject::Plan => "job,duration,weight,due, and a row a job",
         Subject::History => "estimate,actual, and a row a record",
         Subject::Scenarios => "instance,draw,job,p, and a row for each job in each draw",
+        Subject::Changeovers => "from,to,minutes, and a row for each pair of families",
+        Subject::EarlierPlan => "machine,position,job, and a row for each step",
     };
     ensure!(
         !text.trim().is_empty(),

@@ -29,6 +29,14 @@ pub(crate) enum Role {
     Outline,
     /// A step's number within its job.
     Step,
+    /// Pieces in a unit of time.
+    Rate,
+    /// What a machine must be changed over to.
+    Family,
+    /// These three are only ever warned of.
+    Operator,
+    Batch,
+    Lag,
     /// Only a history has it. There `P` is the estimate.
     #[value(skip)]
     #[serde(skip)]
@@ -40,10 +48,20 @@ pub(crate) enum Role {
     #[value(skip)]
     #[serde(skip)]
     Draw,
+    /// Only an earlier plan has these three.
+    #[value(skip)]
+    #[serde(skip)]
+    Start,
+    #[value(skip)]
+    #[serde(skip)]
+    Finish,
+    #[value(skip)]
+    #[serde(skip)]
+    Promised,
 }
 
 impl Role {
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 21] = [
         Self::Job,
         Self::P,
         Self::W,
@@ -60,6 +78,11 @@ impl Role {
         Self::Progress,
         Self::Outline,
         Self::Step,
+        Self::Rate,
+        Self::Family,
+        Self::Operator,
+        Self::Batch,
+        Self::Lag,
     ];
 
     /// The role's key in `--column`.
@@ -81,6 +104,14 @@ impl Role {
             Self::Progress => "progress",
             Self::Outline => "outline",
             Self::Step => "step",
+            Self::Rate => "rate",
+            Self::Family => "family",
+            Self::Operator => "operator",
+            Self::Batch => "batch",
+            Self::Lag => "lag",
+            Self::Start => "start",
+            Self::Finish => "finish",
+            Self::Promised => "promised",
             Self::Actual => "actual",
             Self::Instance => "instance",
             Self::Draw => "draw",
@@ -99,6 +130,7 @@ impl Role {
             Self::Actual => "actual time",
             Self::Remaining => "time left",
             Self::Progress => "share done",
+            Self::Promised => "promised time",
             other => other.key(),
         }
     }

@@ -199,6 +199,47 @@ impl Title {
             || self.denominators().any(|word| has(known::PIECES, &word))
     }
 
+    /// How many pieces the time of a rate is for, as in "Minutes per 1000".
+    pub fn lot_size(&self) -> i64 {
+        let ungrouped = Self {
+            text: self.text.replace([',', '.'], "").replace("1 000", "1000"),
+            ..self.clone()
+        };
+        let mut sizes = ungrouped
+            .denominators()
+            .filter_map(|word| word.parse().ok());
+        sizes.find(|&size| size > 0).unwrap_or(1)
+    }
+
+    /// The unit of time of a rate of work, as in "Pieces per hour".
+    pub fn per_time(&self) -> Option<Unit> {
+        let is_output = !self.mentions(known::NOT_OUTPUT) && !self.text.contains(['$', '€', '£']);
+        let mut units = self.denominators().filter_map(|word| Unit::named(&word));
+        units.next().filter(|_| is_output)
+    }
+
+    /// The text as it is written, less a unit at its end.
+    pub fn without_unit(&self) -> &str {
+        let ends = self
+            .text
+            .split_once(['(', '[', '{'])
+            .or_else(|| self.text.rsplit_once([' ', '_']));
+        let is_unit = |rest: &str| {
+            words(rest)
+                .iter()
+                .any(|word| Unit::named(word) == self.unit)
+                || self.shows_clock()
+        };
+        let name = ends
+            .filter(|(_, rest)| self.unit.is_some() && is_unit(rest))
+            .map(|(name, _)| name.trim());
+        name.filter(|name| !name.is_empty()).unwrap_or(&self.text)
+    }
+
+    pub fn first_word(&self) -> &str {
+        self.name.first().map_or("", String::as_str)
+    }
+
     /// Whether the column holds the units of another.
     pub fn names_units(&self) -> bool {
         self.name

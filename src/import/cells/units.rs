@@ -130,6 +130,38 @@ impl FromStr for DayLength {
     }
 }
 
+/// A length of working time that a flag gives. A bare number counts in the list's own unit.
+#[derive(Clone, Debug)]
+pub(crate) enum WorkLength {
+    Count(Decimal),
+    Stated(Span),
+}
+
+impl WorkLength {
+    /// A list that states no unit is taken to be in hours.
+    pub(crate) fn in_unit(&self, unit: Option<Unit>, day: DayLength) -> f64 {
+        match self {
+            Self::Count(count) => count.to_f64(),
+            Self::Stated(span) => {
+                span.milliseconds(day).to_f64()
+                    / unit.unwrap_or(Unit::Hours).milliseconds(day) as f64
+            }
+        }
+    }
+}
+
+impl FromStr for WorkLength {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let count = Decimal::parse(text.trim()).filter(|&count| count >= Decimal::ZERO);
+        count
+            .map(Self::Count)
+            .or_else(|| Span::parse(text, None, None).map(Self::Stated))
+            .ok_or_else(|| "write a length of working time, such as 8h or 2d".into())
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct TimePart {
     amount: Decimal,

@@ -382,9 +382,49 @@ pub(super) const CLOCK_WORDS: &str = "h uhr";
 pub(super) const TIME_ZONES: &str = "z utc gmt bst wet cet cest mez mesz eet eest est edt cst cdt mst mdt pst pdt ist jst aest aedt";
 
 /// These are whole headers of a column that numbers each job's steps.
-pub(crate) const STEP_HEADERS: &str = "step steps stepno stepnumber stepid op opno opid opseq \
+pub(crate) const STEP_HEADERS: &str = "step steps stepno stepnumber stepid op opno opnr opid opseq \
     operation operationno operationnumber operationid operationseq seq sequence stage task taskid \
     krok operacja schritt arbeitsgang etape paso operacion";
+/// Those of them that as often number the rows, or name the jobs.
+pub(crate) const WEAK_STEP_HEADERS: &str = "seq sequence stage task taskid";
+/// Headers of a column whose rows with one name are likely to be one piece of work.
+pub(crate) const ORDER_HEADERS: &str = "order orderid orderno ordernumber ordername job jobid jobno jobnumber jobname \
+    workorder wo auftrag auftragsnummer auftragsnr zlecenie commande pedido orden";
+/// A cell that lets a step run on any machine is one of these, or starts with the first.
+pub(crate) const ANY: &str =
+    "any all either both whichever dowolna dowolny beliebig alle egal toutes cualquiera";
+/// The words that part a cell's machines.
+pub(crate) const OR: &str = "or oder ou lub albo";
+/// Header words that make an amount for each hour a price or a length of time, and no rate of work.
+pub(super) const NOT_OUTPUT: &str = "cost costs price penalty fee charge wage pay eur usd gbp pln kara koszt kosten \
+    strafe preis prix cout coste precio hours hrs minutes";
+
+/// Whole headers of what a plan cannot take into account, with what each is about.
+pub(crate) const UNMODELLED: [(Role, &str, &str); 3] = [
+    (
+        Role::Operator,
+        "people or tools that jobs share",
+        "operator operators operatorid operatorname operatorsneeded operatorsrequired worker workers crew crewsize \
+         staff labour labor skill skills technician employee fixture mould mold bediener mitarbeiter operateur \
+         operario operador pracownik",
+    ),
+    (
+        Role::Batch,
+        "jobs that run together",
+        "batch batches batchid batchno batchnumber batchgroup batchcapacity capacity ovenload runwith",
+    ),
+    (
+        Role::Lag,
+        "waits between steps",
+        "lag lagtime timelag waittime waitingtime waitafter maxwait minwait queuetime dryingtime drytime curetime \
+         curingtime coolingtime transfertime transporttime movetime traveltime overlap liegezeit transportzeit",
+    ),
+];
+
+/// The first words of the titles of a table of changeovers, and the cells that stand for every family or for none.
+pub(crate) const FROM: &str = "from previous prev predecessor von vorher z de desde";
+pub(crate) const TO: &str = "to next successor nach na do vers a hacia";
+pub(crate) const IDLE: &str = "start initial idle empty first";
 
 /// The titles that a table of scenarios has beside those of a job list, with their words joined.
 pub(crate) const INSTANCE_HEADERS: &str = "instance instancename problem";

@@ -68,7 +68,7 @@ pub(crate) fn read(
     let flags = format!("--layout {} --fields {fields}", best.cut.layout);
     let mut lists = lists(&numbers, &best.cut, fields, stem, findings)?;
     if options.wants_calendar() {
-        let timeline = Timeline::new(options.calendar()?, None, options, findings);
+        let timeline = Timeline::new(options.calendar(&[])?, None, options, findings);
         for list in &mut lists {
             list.unit = Some(timeline.unit);
             list.details.timeline = Some(timeline.clone());

@@ -7,11 +7,21 @@ use crate::import::options::ImportOptions;
 use crate::model::{Instance, MachineTime, Shop, check_size};
 
 pub(crate) fn adapt(list: &mut JobList, options: &ImportOptions) -> Result<()> {
+    // A sheet that is read for a plan has had its machines from the start.
+    let is_plan_sheet = !list.details.steps.is_empty();
+    let counts = if is_plan_sheet {
+        &[][..]
+    } else {
+        &options.machines
+    };
     let instance = &list.named.instance;
     let shop = options
         .shop
-        .or((!options.machines.is_empty()).then_some(Shop::Parallel));
-    let machines = match options.machines[..] {
+        .or((!counts.is_empty()).then_some(Shop::Parallel));
+    list.details.is_stated_shop = options.shop.is_some_and(|shop| shop != Shop::Single)
+        || (!is_plan_sheet && (!counts.is_empty() || instance.as_single_machine().is_none()));
+
+    let machines = match *counts {
         [] => instance.machines(),
         [machines] => machines,
         _ => bail!("a file is read for one number of machines; make a set for each"),
@@ -46,6 +56,9 @@ pub(crate) fn adapt(list: &mut JobList, options: &ImportOptions) -> Result<()> {
     if is_spread {
         data.shop = Shop::Parallel;
         data.machines = machines;
+        if !options.plan.machine_names.is_empty() {
+            list.details.machine_names = options.plan.machine_names.clone();
+        }
         data.setups = data.setups.repeat(machines);
         for job in &mut data.jobs {
             let p = job.steps[0][0].p;

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::rows::progress::Shares;
-use super::sheet::SheetTable;
+use super::sheet::{SetupUse, SheetTable};
 use super::values::dates::DateColumns;
 use super::values::time_column::Amount;
 use super::values::times::Times;
@@ -77,6 +77,9 @@ pub(super) fn assemble(
             .push(d.map_or(Due::Never, |_| due_date.map_or(Due::Counted, Due::On)));
 
         cvs.push(entry.cv(p)?);
+        if table.setup_use() == SetupUse::OnChange {
+            jobs.changeovers.push(entry.setup()?);
+        }
         jobs.groups.push(table.text(table.rows[index], Role::Group));
         if table.column(Role::Release).is_some() {
             let date = details.release_date(index).zip(details.timeline.as_ref());
@@ -86,7 +89,7 @@ pub(super) fn assemble(
 
     jobs.cvs = Some(cvs);
     jobs.details = details;
-    put_off_undated(&mut jobs, table.options.shop.is_none(), findings);
+    put_off_undated(&mut jobs, !table.options.allows_no_due_dates(), findings);
     Ok(jobs)
 }
 
@@ -123,17 +126,22 @@ impl JobCells<'_> {
     }
 
     fn duration(&self) -> Result<Decimal> {
-        let mut p = self.time(Role::P);
-        if let Some(column) = self.table.named_column(Role::Quantity) {
-            let row = self.table.rows[self.index];
-            let quantity = self.table.value(row, Role::Quantity, column, |cell| {
-                positive(self.table.number(cell)?)
-            })?;
-            p = p.saturating_product(quantity);
+        let lots = self.table.lots(self.table.rows[self.index])?;
+        let mut p = self.time(Role::P).saturating_product(lots);
+        if self.table.setup_use() == SetupUse::Added {
+            p = p.saturating_add(self.setup()?);
         }
 
-        let setup = self.at(Role::Setup, not_negative(self.time(Role::Setup)))?;
-        self.at(Role::P, Field::Duration.check(p.saturating_add(setup)))
+        let source = if self.table.column(Role::Rate).is_some() {
+            Role::Rate
+        } else {
+            Role::P
+        };
+        self.at(source, Field::Duration.check(p))
+    }
+
+    fn setup(&self) -> Result<Decimal> {
+        self.at(Role::Setup, not_negative(self.time(Role::Setup)))
     }
 
     /// What the job still needs of its whole duration.
@@ -190,14 +198,6 @@ impl JobCells<'_> {
         });
         self.at(Role::Sd, relative.transpose())
     }
-}
-
-fn positive(quantity: Decimal) -> Result<Decimal> {
-    ensure!(
-        quantity > Decimal::ZERO,
-        "a quantity must be positive; correct it or remove the job"
-    );
-    Ok(quantity)
 }
 
 fn not_negative(setup: Decimal) -> Result<Decimal> {

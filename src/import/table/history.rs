@@ -1,12 +1,9 @@
 //! The steps from a grid to the records of a history, in order.
 
-use std::collections::BTreeMap;
-
 use anyhow::{Context, Result, ensure};
 
 use super::columns::header::Header;
 use super::columns::history::{self, key};
-use super::read::proven_mark;
 use super::rows::{appearance, filters, shape, status};
 use super::sheet::SheetTable;
 use super::values::times;
@@ -29,20 +26,11 @@ pub(crate) fn read_log(
     findings: &mut Findings,
 ) -> Result<Log> {
     let header = Header::find(grid, options)
-        .context("there are no filled cells; it needs a header row such as estimate,actual")?
-        .with_units_row(grid);
-    let below = grid.rows[header.end..].iter();
-    let mut table = SheetTable {
-        grid,
-        options,
-        header,
-        roles: BTreeMap::new(),
-        rows: below.filter(|row| !shape::is_decoration(row)).collect(),
-        mark: None,
-    };
+        .context("there are no filled cells; it needs a header row such as estimate,actual")?;
+    let mut table = SheetTable::new(grid, header, options);
 
     history::assign(&mut table, findings)?;
-    table.mark = options.decimal.or_else(|| proven_mark(&table));
+    table.find_mark();
     shape::check(&table)?;
     appearance::doubt_hidden(&table, findings);
     appearance::settle_merged(&mut table, Role::Actual, findings)?;

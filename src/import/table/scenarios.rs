@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::columns::header::Header;
-use super::read::proven_mark;
 use super::rows::{appearance, filters, shape};
 use super::sheet::SheetTable;
 use super::values::times;
@@ -26,22 +25,13 @@ pub(crate) fn read_scenarios(
     findings: &mut Findings,
 ) -> Result<ScenarioTable> {
     let header = Header::find(grid, options)
-        .context("there are no filled cells; it needs a header row such as instance,draw,job,p")?
-        .with_units_row(grid);
-    let below = grid.rows[header.end..].iter();
-    let mut table = SheetTable {
-        grid,
-        options,
-        header,
-        roles: BTreeMap::new(),
-        rows: below.filter(|row| !shape::is_decoration(row)).collect(),
-        mark: None,
-    };
+        .context("there are no filled cells; it needs a header row such as instance,draw,job,p")?;
+    let mut table = SheetTable::new(grid, header, options);
 
     for role in REQUIRED.into_iter().chain(OPTIONAL) {
         assign(&mut table, role)?;
     }
-    table.mark = options.decimal.or_else(|| proven_mark(&table));
+    table.find_mark();
     shape::check(&table)?;
     appearance::doubt_hidden(&table, findings);
     let filtered = filters::apply(&mut table, findings)?;

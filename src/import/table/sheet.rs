@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::columns::header::{Column, Header};
 use crate::import::cells::number::{self, DecimalMark};
@@ -11,6 +11,7 @@ use crate::import::findings::quoted;
 use crate::import::grid::{Cell, Grid, Row};
 use crate::import::options::{ImportOptions, Subject};
 use crate::import::role::Role;
+use crate::import::timeline::COUNT_PLACES;
 use crate::model::Decimal;
 
 /// So many of a column's cells show what kind it is.
@@ -26,7 +27,81 @@ pub(super) struct SheetTable<'a> {
     pub mark: Option<DecimalMark>,
 }
 
+/// What becomes of a column of set-up times.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum SetupUse {
+    Unused,
+    Added,
+    /// It is paid first on a machine, and on a change of family.
+    OnChange,
+}
+
 impl<'a> SheetTable<'a> {
+    /// The rows below the header, before any column has a role.
+    pub fn new(grid: &'a Grid, header: Header, options: &'a ImportOptions) -> Self {
+        let header = header.with_units_row(grid);
+        let below = grid.rows[header.end..].iter();
+        Self {
+            grid,
+            options,
+            header,
+            roles: BTreeMap::new(),
+            rows: below.filter(|row| !row.is_decoration()).collect(),
+            mark: None,
+        }
+    }
+
+    /// Settles the decimal mark, once the columns have their roles.
+    pub fn find_mark(&mut self) {
+        let numeric = [
+            Role::P,
+            Role::W,
+            Role::D,
+            Role::Sd,
+            Role::Actual,
+            Role::Rate,
+        ]
+        .into_iter()
+        .filter_map(|role| self.column(role))
+        .filter(|column| !self.holds_dates(column));
+        let texts = numeric
+            .flat_map(|column| self.cells(column))
+            .filter_map(Cell::as_text);
+        self.mark = self
+            .options
+            .decimal
+            .or_else(|| number::proven_mark(texts, self.grid.is_comma_delimited()));
+    }
+
+    pub fn is_plan(&self) -> bool {
+        self.options.subject == Subject::Plan
+    }
+
+    /// The column of quantities, if the durations depend on it.
+    pub fn used_quantity(&self) -> Option<&Column> {
+        let is_by_piece =
+            self.is_plan() && self.column(Role::P).is_some_and(|it| it.title.is_rate());
+        let is_needed = is_by_piece || self.column(Role::Rate).is_some();
+        self.named_column(Role::Quantity)
+            .or(self.column(Role::Quantity).filter(|_| is_needed))
+    }
+
+    pub fn setup_use(&self) -> SetupUse {
+        let is_by_family =
+            self.column(Role::Family).is_some() && self.options.plan.changeovers.is_none();
+        match self.column(Role::Setup) {
+            Some(_) if is_by_family => SetupUse::OnChange,
+            Some(_) if self.named_column(Role::Setup).is_some() => SetupUse::Added,
+            _ => SetupUse::Unused,
+        }
+    }
+
+    pub fn free_columns(&self) -> impl Iterator<Item = &Column> + Clone {
+        self.header
+            .columns
+            .iter()
+            .filter(|column| !self.is_taken(column))
+    }
     pub fn column(&self, role: Role) -> Option<&Column> {
         self.roles.get(&role)
     }
@@ -104,8 +179,69 @@ impl<'a> SheetTable<'a> {
 
     /// The row's duration as a [`Self::length`].
     pub fn duration(&self, row: &Row) -> Option<Decimal> {
+        if let Some(rate) = self.column(Role::Rate) {
+            let span = Span::of(self.time_at_rate(row, rate).ok()?, self.unit_of_rate(rate));
+            return Some(span.milliseconds(self.options.day()));
+        }
+
         let column = self.column(Role::P)?;
-        self.length(column, row.get(column.index)?)
+        let length = self.length(column, row.get(column.index)?)?;
+        Some(length.saturating_product(self.lots(row).ok()?))
+    }
+
+    /// How many times the row takes the time in its column of durations.
+    pub fn lots(&self, row: &Row) -> Result<Decimal> {
+        let Some((quantity, time)) = self.used_quantity().zip(self.column(Role::P)) else {
+            return Ok(1.into());
+        };
+        let counts_lots = !self.is_plan() || quantity.title.text.contains("00");
+        let size = if counts_lots {
+            1
+        } else {
+            time.title.lot_size()
+        };
+        Ok(self
+            .positive(row, Role::Quantity, quantity)?
+            .divided_by(size))
+    }
+
+    /// A rate that names none is taken to be for an hour, unless `--unit` says otherwise.
+    pub fn unit_of_rate(&self, rate: &Column) -> Unit {
+        rate.title
+            .per_time()
+            .or(self.options.unit)
+            .unwrap_or(Unit::Hours)
+    }
+
+    /// The row's quantity over its rate, in [`Self::unit_of_rate`].
+    pub fn time_at_rate(&self, row: &Row, rate: &Column) -> Result<Decimal> {
+        let quantity = self.used_quantity().with_context(|| {
+            format!("{} is a rate, and no column is the quantity; name it with --column quantity=HEADER", rate.quoted())
+        })?;
+        let quantity = self.positive(row, Role::Quantity, quantity)?;
+        let time = quantity.to_f64() / self.positive(row, Role::Rate, rate)?.to_f64();
+
+        // A double's error must not round 0.3 down to 0.299999.
+        let time = Decimal::from_f64(time * (1.0 + 4.0 * f64::EPSILON));
+        let time = time.with_context(|| {
+            format!(
+                "{}: it is past the limit on any time; correct it",
+                self.place(row, rate)
+            )
+        })?;
+        Ok(time.rounded_down(COUNT_PLACES))
+    }
+
+    fn positive(&self, row: &Row, role: Role, column: &Column) -> Result<Decimal> {
+        self.value(row, role, column, |cell| {
+            let number = self.number(cell)?;
+            ensure!(
+                number > Decimal::ZERO,
+                "a {} must be positive; correct it or remove the job",
+                role.meaning()
+            );
+            Ok(number)
+        })
     }
 
     /// What a message calls a row: by its job's name, or else by its number.
@@ -116,9 +252,11 @@ impl<'a> SheetTable<'a> {
 
     /// In a list of plain numbers, a blank is more likely an oversight or a total.
     pub fn may_lack_due_dates(&self) -> bool {
-        let has = |role: Role| self.options.subject == Subject::Plan && self.column(role).is_some();
+        let has = |role: Role| self.is_plan() && self.column(role).is_some();
         self.options.wants_calendar()
-            || self.options.shop.is_some()
+            || self.options.allows_no_due_dates()
+            || (self.is_plan() && !self.options.machines.is_empty())
+            || has(Role::Step)
             || has(Role::Release)
             || has(Role::Machine)
             || self.dated_column(Role::D).is_some()

@@ -89,7 +89,7 @@ fn doubtful_machines_and_releases_are_warned_of() {
         (
             "job,p,d,Machine\na,2,8,Saw\na,3,4,Lathe",
             plan,
-            Warned(TWO, "planned independently"),
+            Warned("5 1 4", "due date of its last step"),
         ),
         (
             "job,p,d,Machine\na,2,8,Saw\nb,3,4,",

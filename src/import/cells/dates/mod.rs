@@ -6,5 +6,5 @@ mod tokens;
 mod written;
 
 pub(crate) use clock::time_of_day;
-pub(crate) use start::Start;
+pub(crate) use start::{Downtime, Start};
 pub(crate) use written::{DateOrder, EARLIEST_YEAR, Written};

@@ -6,4 +6,5 @@ mod ods;
 mod sheets;
 mod xlsx;
 
+pub(crate) use sheets::WORK_SHEET_TITLE;
 pub(crate) use sheets::{Sheet, read};

@@ -13,6 +13,9 @@ use crate::import::grid::Grid;
 use crate::import::options::ImportOptions;
 use crate::import::table::{Likeness, likeness};
 
+/// A machine's sheet in a plan's workbook begins with this. It only repeats the plan.
+pub(crate) const WORK_SHEET_TITLE: &str = "Work sheet for ";
+
 pub(crate) struct Sheet {
     pub name: String,
     pub grid: Grid,
@@ -124,6 +127,12 @@ fn with_jobs<'a>(
     for &index in indices {
         match load(index) {
             Ok(sheet) if sheet.visible.grid.rows.is_empty() => {}
+            Ok(sheet)
+                if best.is_some()
+                    && sheet.visible.grid.rows[0]
+                        .first()
+                        .shown()
+                        .starts_with(WORK_SHEET_TITLE) => {}
             Ok(sheet) => {
                 let likeness = likeness(&sheet.visible.grid, options);
                 if best.is_none() || (likeness.is_whole() && likeness > best_likeness) {

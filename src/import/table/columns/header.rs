@@ -4,7 +4,9 @@ use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 use crate::import::cells::title::Title;
-use crate::import::cells::vocabulary::{DRAW_HEADERS, Fit, INSTANCE_HEADERS, STEP_HEADERS, has};
+use crate::import::cells::vocabulary::{
+    DRAW_HEADERS, FROM, Fit, INSTANCE_HEADERS, STEP_HEADERS, TO, has,
+};
 use crate::import::cells::words::words;
 use crate::import::findings::quoted;
 use crate::import::grid::{Cell, Grid, Row};
@@ -74,8 +76,8 @@ impl Header {
             let header = Self::new(at, row, options);
             if header.likeness == Likeness::Whole {
                 return Some(match options.subject {
-                    Subject::Jobs | Subject::Plan | Subject::Scenarios => header,
                     Subject::History => header.or_below_title(grid, options),
+                    _ => header,
                 });
             }
             headers.push(header);
@@ -186,12 +188,33 @@ impl Header {
                 .filter_map(|column| column.fit(role))
                 .max(),
         };
+        let has_rate = options.subject == Subject::Plan
+            && fit(Role::Quantity).is_some()
+            && header
+                .columns
+                .iter()
+                .any(|it| it.title.per_time().is_some());
+        let has_steps = options
+            .plan
+            .steps
+            .iter()
+            .any(|step| header.of_step(step).is_some());
+        let durations = fit(Role::P)
+            .max(fit(Role::Rate))
+            .max((has_rate || has_steps).then_some(Fit::Clear));
+
         let required = match options.subject {
             Subject::Jobs | Subject::Plan if !options.requires(Role::D) => {
                 let others = [Role::D, Role::Machine, Role::Job, Role::W].map(fit);
-                fit(Role::P).min(others.into_iter().max().flatten())
+                durations.min(others.into_iter().max().flatten())
             }
-            Subject::Jobs | Subject::Plan => fit(Role::P).min(fit(Role::D)),
+            Subject::Jobs | Subject::Plan => durations.min(fit(Role::D)),
+            Subject::Changeovers => header.change_columns().map(|_| Fit::Clear),
+            Subject::EarlierPlan => {
+                let has_order = header.spelt("position start startat").is_some()
+                    || fit(Role::Machine).is_some();
+                fit(Role::Job).filter(|_| has_order)
+            }
             Subject::Scenarios => {
                 let has = |role: Role| header.keyed(role, options).next().is_some();
                 (has(Role::Draw) && has(Role::P)).then_some(Fit::Clear)
@@ -218,6 +241,45 @@ impl Header {
             None => Likeness::None,
         };
         header
+    }
+
+    /// The column with the first of these spellings that any has.
+    pub fn spelt(&self, spellings: &str) -> Option<&Column> {
+        let mut spellings = spellings.split_ascii_whitespace();
+        spellings.find_map(|spelling| {
+            self.columns
+                .iter()
+                .find(|it| it.title.spelling() == spelling)
+        })
+    }
+
+    /// The columns that an entry of `--steps` names. There are several where it has a choice of machines.
+    pub fn of_step(&self, wanted: &str) -> Option<Vec<&Column>> {
+        let each = || {
+            wanted
+                .split(" or ")
+                .map(|part| self.named(part.trim()))
+                .collect()
+        };
+        self.named(wanted).map(|column| vec![column]).or_else(each)
+    }
+
+    /// The columns of the earlier and of the later family in a list of changeovers.
+    pub fn change_columns(&self) -> Option<[&Column; 2]> {
+        let titled = |words: &str| {
+            self.columns
+                .iter()
+                .find(|it| has(words, it.title.first_word()))
+        };
+        let has_time = |it: &Column| {
+            it.fit(Role::P).or(it.fit(Role::Setup)).is_some() && !it.title.spelling().is_empty()
+        };
+        let [from, to] = [titled(FROM)?, titled(TO)?];
+        let mut others = self
+            .columns
+            .iter()
+            .filter(|it| it.index != from.index && it.index != to.index);
+        others.any(has_time).then_some([from, to])
     }
 
     /// The columns that may have a role in a table of scenarios: the one that the user has named, or

@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::header::Column;
+use super::{families, steps};
+use crate::host::quote;
 use crate::import::cells::vocabulary::{CLOCK_HEADERS, Fit, MEASURES, REMAINING, has};
 use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed};
@@ -13,7 +15,6 @@ use crate::import::role::Role;
 use crate::import::table::rows::{outline, progress};
 use crate::import::table::sheet::{SAMPLED_CELLS, SheetTable};
 use crate::import::table::values::numeric_dates::looks_like_clock;
-use crate::import::table::values::steps;
 
 /// More columns than this that could all be one thing are not weighed.
 const MOST_CANDIDATES: usize = 50;
@@ -34,25 +35,82 @@ pub(crate) fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
             role.meaning(),
             role.key()
         );
-        if let Some(wanted) = table.options.column(role) {
+        if let Some(wanted) = table.options.column(role).filter(|_| role != Role::Family) {
             let column = named(table, role, wanted)?;
+            ensure!(
+                !table.is_taken(&column),
+                "column {wanted:?} is given two roles; choose one"
+            );
             table.roles.insert(role, column);
         }
     }
 
     // These are known by their values, and their headers would pass for other roles.
-    steps::claim(table);
+    steps::claim(table, findings);
+    claim_rate(table, findings)?;
     outline::claim(table);
     progress::claim(table);
 
     for role in Role::ALL {
         if !table.options.columns.contains_key(&role)
             && !table.roles.contains_key(&role)
+            && !(role == Role::P && table.column(Role::Rate).is_some())
             && let Some(column) = choose(table, role, findings)?
         {
             table.roles.insert(role, column);
         }
     }
+
+    steps::claim_last_steps(table);
+    let family = table
+        .options
+        .column(Role::Family)
+        .map(|wanted| named(table, Role::Family, wanted));
+    families::claim(table, family.transpose()?, findings)
+}
+
+/// A rate of work gives the durations where no other column does.
+fn claim_rate(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
+    if let Some(rate) = table.column(Role::Rate) {
+        ensure!(
+            table.column(Role::P).is_none(),
+            "a rate gives the durations; leave out --column p or --column rate"
+        );
+        if rate.title.per_time().or(table.options.unit).is_none() {
+            findings.doubted(format!(
+                "{} is taken to be for each hour; confirm it with --unit h, or give another",
+                rate.quoted()
+            ));
+        }
+        return Ok(());
+    }
+
+    let is_rate = |column: &Column| column.title.per_time().is_some();
+    let has_duration = table.column(Role::P).is_some()
+        || table
+            .free_columns()
+            .any(|it| it.fit(Role::P).is_some() && !is_rate(it) && !it.title.mentions(REMAINING));
+    if has_duration || !table.is_plan() || table.options.ignores(Role::Rate) {
+        return Ok(());
+    }
+
+    let rates: Vec<Column> = table
+        .free_columns()
+        .filter(|it| is_rate(it))
+        .cloned()
+        .collect();
+    if let [one, other, ..] = &rates[..] {
+        bail!(
+            "{} and {} could both be the rate; choose with {} or {}",
+            one.quoted(),
+            other.quoted(),
+            table.flag(Role::Rate, one),
+            table.flag(Role::Rate, other)
+        );
+    }
+    table
+        .roles
+        .extend(rates.into_iter().map(|rate| (Role::Rate, rate)));
     Ok(())
 }
 
@@ -65,11 +123,6 @@ fn named(table: &SheetTable<'_>, role: Role, wanted: &str) -> Result<Column> {
             table.header.titles()
         )
     })?;
-
-    ensure!(
-        !table.is_taken(column),
-        "column {wanted:?} is given two roles; choose one"
-    );
     Ok(column.clone())
 }
 
@@ -78,11 +131,16 @@ fn choose(table: &SheetTable<'_>, role: Role, findings: &mut Findings) -> Result
     let Some((best, others)) = candidates.split_first() else {
         ensure!(
             !table.options.requires(role),
-            "{} has no {} column among {}; rename one, or name it with --column {}=HEADER",
+            "{} has no {} column among {}; rename one, or name it with --column {}=HEADER{}",
             table.grid.name_of(table.header_row()),
             role.meaning(),
             table.header.titles(),
-            role.key()
+            role.key(),
+            steps_advice(
+                table,
+                role,
+                table.free_columns().filter(|it| it.title.role.is_none())
+            )
         );
         return Ok(None);
     };
@@ -104,12 +162,9 @@ fn choose(table: &SheetTable<'_>, role: Role, findings: &mut Findings) -> Result
 
 /// The best first.
 fn candidates(table: &SheetTable<'_>, role: Role) -> Vec<CandidateColumn> {
-    let free = table
-        .header
-        .columns
-        .iter()
-        .filter(|column| !table.is_taken(column));
-    let fitting = free.filter_map(|column| Some((column, column.fit(role)?)));
+    let fitting = table
+        .free_columns()
+        .filter_map(|column| Some((column, column.fit(role)?)));
 
     let mut candidates = Vec::new();
     for (column, mut fit) in fitting.take(MOST_CANDIDATES) {
@@ -213,13 +268,15 @@ fn weigh_rivals(
             && other.column.title.is_rate() == chosen.title.is_rate()
     };
     if let Some(other) = rivals.iter().find(|other| is_equal(other)) {
+        let equals = rivals.iter().filter(|it| is_equal(it)).map(|it| &it.column);
         bail!(
-            "{}: {} and {} could both be the {meaning}; choose with {} or {}",
+            "{}: {} and {} could both be the {meaning}; choose with {} or {}{}",
             table.grid.name_of(table.header_row()),
             chosen.quoted(),
             other.column.quoted(),
             table.flag(role, chosen),
-            table.flag(role, &other.column)
+            table.flag(role, &other.column),
+            steps_advice(table, role, [chosen].into_iter().chain(equals))
         );
     }
 
@@ -234,9 +291,16 @@ fn weigh_rivals(
             format!(", and not from {names}")
         };
         findings.doubted(format!(
-            "the {meaning} is taken from {}{instead}; confirm it with {}, or name another column",
+            "the {meaning} is taken from {}{instead}; confirm it with {}, or name another column{}",
             chosen.quoted(),
-            table.flag(role, chosen)
+            table.flag(role, chosen),
+            steps_advice(
+                table,
+                role,
+                [chosen]
+                    .into_iter()
+                    .chain(others.iter().filter(|it| is_equal(it)).map(|it| &it.column))
+            )
         ));
     } else if !rivals.is_empty() {
         findings.skipped(format!(
@@ -245,6 +309,30 @@ fn weigh_rivals(
         ));
     }
     Ok(())
+}
+
+/// A sentence for a plan whose durations may be in several of these columns.
+fn steps_advice<'a>(
+    table: &SheetTable<'_>,
+    role: Role,
+    columns: impl Iterator<Item = &'a Column>,
+) -> String {
+    let times = columns.filter(|it| table.cells(it).any(Cell::is_amount));
+    let names: Vec<&str> = times.map(|it| it.title.without_unit()).collect();
+    if role != Role::P || !table.is_plan() || names.len() < 2 {
+        return String::new();
+    }
+
+    let list = names.join(",");
+    let is_safe = list
+        .chars()
+        .all(|c| c.is_alphanumeric() || ", -".contains(c));
+    let list = if is_safe {
+        format!("\"{list}\"")
+    } else {
+        quote(&list).into_owned()
+    };
+    format!(". If they are the steps of each job, give --steps {list}")
 }
 
 /// Warns of a release or machine column that is in use, if its header or a rival leaves room for

@@ -3,15 +3,21 @@
 use anyhow::{Result, bail};
 
 use super::header::Column;
+use super::wide;
 use crate::import::cells::units::{DayLength, Span};
+use crate::import::cells::vocabulary::{UNMODELLED, has};
 use crate::import::findings::Findings;
 use crate::import::grid::Cell;
 use crate::import::role::Role;
-use crate::import::table::sheet::SheetTable;
+use crate::import::table::sheet::{SetupUse, SheetTable};
 use crate::model::Decimal;
 
 pub(crate) fn check(table: &SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     check_rate(table, findings)?;
+    if table.is_plan() {
+        doubt_unmodelled(table, findings);
+        doubt_for_each_step(table, findings);
+    }
 
     for role in [Role::Setup, Role::Quantity, Role::Predecessor] {
         let Some(column) = table
@@ -22,11 +28,16 @@ pub(crate) fn check(table: &SheetTable<'_>, findings: &mut Findings) -> Result<(
         };
         let flag = table.flag(role, column);
         let consequence = match role {
-            Role::Setup | Role::Quantity if table.named_column(role).is_some() => continue,
+            Role::Setup if table.setup_use() != SetupUse::Unused => continue,
+            Role::Quantity if table.used_quantity().is_some() => continue,
+            Role::Setup if table.is_plan() && table.column(Role::Family).is_none() => format!(
+                "is not counted; give {flag} to add it to each duration, --column family=HEADER to pay it on a change of family, or"
+            ),
             Role::Setup => format!("is not counted; give {flag} to add it to each duration, or"),
             Role::Quantity => {
                 format!("is not used; give {flag} if each duration is for one piece, or")
             }
+            _ if table.is_plan() => "is not used: the plan ignores it, so the jobs can run in any order; to accept that, give".into(),
             _ => "is not used, so the jobs can run in any order; to accept that, give".into(),
         };
 
@@ -38,6 +49,45 @@ pub(crate) fn check(table: &SheetTable<'_>, findings: &mut Findings) -> Result<(
         ));
     }
     Ok(())
+}
+
+fn doubt_unmodelled(table: &SheetTable<'_>, findings: &mut Findings) {
+    for (role, subject, headers) in UNMODELLED
+        .into_iter()
+        .filter(|it| !table.options.ignores(it.0))
+    {
+        let found = table
+            .free_columns()
+            .filter(|it| has(headers, &it.title.spelling()));
+        for column in found
+            .chain(table.column(role))
+            .filter(|it| matters(table, role, it))
+        {
+            findings.doubted(format!(
+                "{} may be about {subject}, and the plan ignores it; to accept that, give --column {}=none",
+                column.quoted(),
+                role.key()
+            ));
+        }
+    }
+}
+
+/// A row with a column for each step has only one of each other time.
+fn doubt_for_each_step(table: &SheetTable<'_>, findings: &mut Findings) {
+    let is_used = |role: &Role| *role != Role::Setup || table.setup_use() != SetupUse::Unused;
+    let roles = [Role::Sd, Role::Setup, Role::Remaining, Role::Progress]
+        .into_iter()
+        .filter(is_used);
+    for role in roles.filter(|_| table.column(Role::P).is_some_and(wide::is_made)) {
+        if let Some(column) = table.column(role) {
+            findings.doubted(format!(
+                "the {} in {} is taken for that of each step; if it is the whole job's, give --column {}=none",
+                role.meaning(),
+                column.quoted(),
+                role.key()
+            ));
+        }
+    }
 }
 
 /// Whether some cell has a value that would change the answer.
@@ -59,7 +109,7 @@ fn check_rate(table: &SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     else {
         return Ok(());
     };
-    if table.options.columns.contains_key(&Role::Quantity) {
+    if table.options.columns.contains_key(&Role::Quantity) || table.used_quantity().is_some() {
         return Ok(());
     }
 

@@ -1,6 +1,7 @@
 //! The second stage: finding the rows that are jobs.
 
 pub(crate) mod appearance;
+pub(crate) mod continued;
 pub(crate) mod filters;
 pub(crate) mod outline;
 pub(crate) mod progress;

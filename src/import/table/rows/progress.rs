@@ -9,7 +9,6 @@ use crate::import::cells::vocabulary::{BEGUN, NOT_WORK_LEFT, PROGRESS, REMAINING
 use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::{Cell, Row};
-use crate::import::options::Subject;
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
 use crate::import::table::sheet::SheetTable;
@@ -31,15 +30,10 @@ fn is_percentage(cell: &Cell) -> bool {
 /// duration itself, which no share reduces further.
 pub(crate) fn claim(table: &mut SheetTable<'_>) {
     let names_rest = |column: &Column| column.title.mentions(REMAINING);
-    let free = || {
-        table
-            .header
-            .columns
-            .iter()
-            .filter(|column| !table.is_taken(column))
-    };
+    let free = || table.free_columns();
     let has_whole_duration = match table.column(Role::P) {
         Some(named) => !names_rest(named),
+        None if table.column(Role::Rate).is_some() => true,
         None => free().any(|column| column.fit(Role::P).is_some() && !names_rest(column)),
     };
     let is_chosen = |role: Role| table.column(role).is_some();
@@ -134,7 +128,7 @@ fn is_sure(table: &SheetTable<'_>, role: Role, column: &Column, shares: &[Option
         None => table.column(Role::Quantity).is_some() && table.cells(column).any(Cell::is_number),
     };
     let fits = |share: &Option<f64>| share.is_some_and(|share| (0.0..=1.0).contains(&share));
-    table.options.subject == Subject::Plan && !may_count_other_things && shares.iter().all(fits)
+    table.is_plan() && !may_count_other_things && shares.iter().all(fits)
 }
 
 /// Leaves out the jobs of which nothing is left. Takes the role from a column that is not used.
@@ -207,23 +201,57 @@ pub(crate) fn report(table: &SheetTable<'_>, unused: Option<Unused>, findings: &
     }
 }
 
+/// Whether each row's work has begun, by what is left of it or by its status.
+pub(crate) fn under_way(table: &SheetTable<'_>) -> Vec<bool> {
+    let statuses: Vec<&Column> = table
+        .header
+        .columns
+        .iter()
+        .filter(|it| is_status(table, it))
+        .collect();
+    let says_so = |row: &&Row| {
+        statuses
+            .iter()
+            .filter_map(|it| row.get(it.index))
+            .any(says_begun)
+    };
+    let mut has_begun: Vec<bool> = table.rows.iter().map(says_so).collect();
+
+    for role in [Role::Remaining, Role::Progress] {
+        let shares = table
+            .column(role)
+            .map(|column| shares_left(table, role, column));
+        for (begun, left) in has_begun.iter_mut().zip(shares.unwrap_or_default()) {
+            *begun |= left.is_some_and(|left| left < 1.0);
+        }
+    }
+    has_begun
+}
+
+fn is_status(table: &SheetTable<'_>, column: &Column) -> bool {
+    column.fit(Role::Status).is_some()
+        || table
+            .column(Role::Status)
+            .is_some_and(|it| it.index == column.index)
+}
+
+fn says_begun(cell: &Cell) -> bool {
+    has(BEGUN, &words(&cell.shown()).concat())
+}
+
 /// A status or a time spent shows that work has begun, but not how much is left.
 fn doubt_begun(table: &SheetTable<'_>, findings: &mut Findings) {
     let is_rest_already = table
         .column(Role::P)
         .is_some_and(|it| it.title.mentions(REMAINING));
     let shows_work = |column: &Column, cell: &Cell| {
-        if column.fit(Role::Status).is_some()
-            || table
-                .column(Role::Status)
-                .is_some_and(|it| it.index == column.index)
-        {
-            return has(BEGUN, &words(&cell.shown()).concat());
+        if is_status(table, column) {
+            return says_begun(cell);
         }
         let is_spent = column.title.mentions("spent logged worked")
             || (column.title.unit.is_some() && column.title.mentions(PROGRESS));
         // A study's list may be of past work, with what it really took.
-        table.options.subject == Subject::Plan
+        table.is_plan()
             && is_spent
             && !table.is_taken(column)
             && table.length(column, cell) > Some(Decimal::ZERO)

@@ -10,20 +10,6 @@ use crate::import::table::sheet::{SheetTable, check_not_broken};
 /// So many rows show whether a file's rows differ in width.
 const COMPARED_ROWS: usize = 50;
 
-/// A comment, or a rule under a header. A job may be named "#101".
-pub(crate) fn is_decoration(row: &Row) -> bool {
-    let is_rule = |cell: &Cell| cell.shown().chars().all(|c| "-=:+_`".contains(c));
-    let is_remark = |rest: &str| !rest.starts_with(|c: char| c.is_ascii_digit());
-    let has_mark = row
-        .first()
-        .as_text()
-        .and_then(|text| text.strip_prefix('#'))
-        .is_some_and(is_remark);
-    let has_value = row.cells().any(|cell| cell.is_amount() || cell.is_broken());
-
-    (has_mark && !has_value) || row.cells().all(is_rule)
-}
-
 /// Before any row is dropped for what it says, each must say it under the right titles.
 pub(crate) fn check(table: &SheetTable<'_>) -> Result<()> {
     let widths = || table.rows.iter().take(COMPARED_ROWS).map(|row| row.width);
@@ -98,7 +84,7 @@ pub(crate) fn doubt_commented(table: &SheetTable<'_>, findings: &mut Findings) {
     }
 }
 
-pub(crate) fn names(table: &SheetTable<'_>, findings: &mut Findings) -> Vec<String> {
+pub(crate) fn names(table: &SheetTable<'_>) -> Vec<String> {
     let Some(column) = table.column(Role::Job) else {
         return Vec::new();
     };
@@ -108,8 +94,10 @@ pub(crate) fn names(table: &SheetTable<'_>, findings: &mut Findings) -> Vec<Stri
         }
         Some(cell) => without_formula_guard(cell.shown()),
     };
-    let names: Vec<String> = table.rows.iter().zip(1..).map(name).collect();
+    table.rows.iter().zip(1..).map(name).collect()
+}
 
+pub(crate) fn note_repeated(names: &[String], findings: &mut Findings) {
     let mut seen = std::collections::HashSet::new();
     if let Some(repeated) = names.iter().find(|name| !seen.insert(*name)) {
         findings.assumed(format!(
@@ -117,7 +105,6 @@ pub(crate) fn names(table: &SheetTable<'_>, findings: &mut Findings) -> Vec<Stri
             quoted(repeated)
         ));
     }
-    names
 }
 
 /// tracker's own CSV puts an apostrophe before what a spreadsheet would take for a formula.

@@ -6,7 +6,8 @@ use crate::import::details::{Carried, OtherColumn};
 use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
-use crate::import::table::sheet::SheetTable;
+use crate::import::table::columns::wide;
+use crate::import::table::sheet::{SetupUse, SheetTable};
 use crate::model::Decimal;
 
 /// A spreadsheet keeps no more digits than this, so a longer number is a code.
@@ -15,9 +16,13 @@ const MOST_DIGITS: usize = 15;
 /// `weights` are by row. A column whose values the plan changes, such as "High" to 4, is carried too.
 pub(crate) fn columns(table: &SheetTable<'_>, weights: &[Decimal]) -> Vec<OtherColumn> {
     let is_shown = |role: Role, column: &Column| match role {
-        Role::Job | Role::D | Role::Release | Role::Machine => true,
+        Role::Job | Role::D | Role::Release | Role::Machine | Role::Step => true,
+        Role::P if wide::is_made(column) => true,
         Role::P => {
-            let is_added_to = [Role::Setup, Role::Quantity].map(|it| table.named_column(it));
+            let added_setup = table
+                .column(Role::Setup)
+                .filter(|_| table.setup_use() == SetupUse::Added);
+            let is_added_to = [added_setup, table.used_quantity()];
             let is_reduced = [Role::Remaining, Role::Progress].map(|it| table.column(it));
             is_added_to.iter().chain(&is_reduced).all(Option::is_none)
         }
@@ -69,8 +74,8 @@ fn carried(cell: &Cell) -> Option<Carried> {
     })
 }
 
-/// A description for each row, where the names are codes and another column of names is in words.
-pub(crate) fn descriptions(table: &SheetTable<'_>) -> Vec<Option<String>> {
+/// A description for each row, where the names are codes or those of whole jobs, and another column of names is in words.
+pub(crate) fn descriptions(table: &SheetTable<'_>, has_steps: bool) -> Vec<Option<String>> {
     let is_mostly_codes = |column: &Column| {
         let is_code = |cell: &&Cell| {
             let text = cell.shown();
@@ -78,11 +83,15 @@ pub(crate) fn descriptions(table: &SheetTable<'_>) -> Vec<Option<String>> {
         };
         2 * table.cells(column).filter(is_code).count() >= table.cells(column).count()
     };
-    if !table.column(Role::Job).is_some_and(is_mostly_codes) {
+    if !has_steps && !table.column(Role::Job).is_some_and(is_mostly_codes) {
         return Vec::new();
     }
 
-    let mut others = table.header.columns.iter();
+    let mut others = table
+        .header
+        .columns
+        .iter()
+        .filter(|it| !has_steps || !table.is_taken(it));
     let Some(column) = others.find(|it| it.fit(Role::Job).is_some() && !is_mostly_codes(it)) else {
         return Vec::new();
     };

@@ -23,32 +23,54 @@ pub(crate) struct DateColumns {
 }
 
 /// `None` for a list that is on no calendar.
-pub(crate) fn read(table: &SheetTable<'_>, findings: &mut Findings) -> Result<Option<DateColumns>> {
-    let dated = [Role::D, Role::Release].map(|role| table.dated_column(role));
-    let columns: Vec<&Column> = dated.into_iter().flatten().collect();
-    if columns.is_empty() && !table.options.wants_calendar() {
+pub(crate) fn read(
+    table: &SheetTable<'_>,
+    machines: &[String],
+    findings: &mut Findings,
+) -> Result<Option<DateColumns>> {
+    let roles = [Role::D, Role::Release];
+    if roles.iter().all(|&role| table.dated_column(role).is_none())
+        && !table.options.wants_calendar()
+    {
         return Ok(None);
     }
 
-    let calendar = table.options.calendar()?;
-    let start = calendar.start();
-    let order = date_order::decide(table, &columns, start, findings)?;
-    let mut read = |role: Role| {
-        let column = table.dated_column(role).map(|column| DateColumn {
-            table,
-            role,
-            column,
-            order,
-            start,
-        });
-        column.map_or(Ok(Vec::new()), |column| column.read(findings))
-    };
-
+    let calendar = table.options.calendar(machines)?;
+    let [dues, releases] = of_roles(table, roles, calendar.start(), findings)?;
     Ok(Some(DateColumns {
-        dues: read(Role::D)?,
-        releases: read(Role::Release)?,
+        dues,
+        releases,
         calendar,
     }))
+}
+
+/// Each role's dates, by row. There are none for a role whose column holds no dates.
+pub(crate) fn of_roles<const N: usize>(
+    table: &SheetTable<'_>,
+    roles: [Role; N],
+    start: WallTime,
+    findings: &mut Findings,
+) -> Result<[Vec<Option<Moment>>; N]> {
+    let columns: Vec<&Column> = roles
+        .iter()
+        .filter_map(|&role| table.dated_column(role))
+        .collect();
+    let order = date_order::decide(table, &columns, start, findings)?;
+
+    let mut dates = roles.map(|_| Vec::new());
+    for (role, own) in roles.into_iter().zip(&mut dates) {
+        if let Some(column) = table.dated_column(role) {
+            let column = DateColumn {
+                table,
+                role,
+                column,
+                order,
+                start,
+            };
+            *own = column.read(findings)?;
+        }
+    }
+    Ok(dates)
 }
 
 /// Whether a cell stands for no date at all. A release that is "TBD" is not at once.

@@ -1,41 +1,67 @@
-//! The machine that each job runs on.
+//! The machines that each row may run on.
 
 use std::collections::HashMap;
-use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, ensure};
 
+use super::choices::{self, UNASSIGNED, says_any};
 use crate::host::{count, quote};
 use crate::import::cells::vocabulary::Fit;
 use crate::import::cells::words::words;
 use crate::import::details::Machine;
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::Cell;
-use crate::import::options::Subject;
+use crate::import::machine_name::{are_alike, key_of, spelling};
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::roles::doubt_choice;
 use crate::import::table::sheet::{SheetTable, check_not_broken};
 use crate::model::Shop;
 
-/// The name of the machine of the jobs that name none.
-const UNASSIGNED: &str = "(no machine)";
-
 /// Spellings are compared pair by pair, and no shop has more machines than this.
 const MOST_COMPARED: usize = 300;
-/// In a word of such a length, one wrong letter is more likely a slip than another machine's code.
-const WORD_LENGTHS: RangeInclusive<usize> = 4..=30;
 
-/// Takes the role from a column that is not used, and then gives no machines.
+/// Takes the role from a column that is not used. There are then no machines but those of a plan's `--machines`.
 pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<Vec<Machine>> {
-    let Some(column) = table.column(Role::Machine) else {
+    if let Some(machines) = of_column(table, findings)? {
+        return Ok(machines);
+    }
+
+    table.roles.remove(&Role::Machine);
+    if !table.is_plan() || table.options.machines.is_empty() {
         return Ok(Vec::new());
+    }
+    let blank = Machine {
+        name: UNASSIGNED.into(),
+        rows: (0..table.rows.len()).collect(),
+    };
+    choices::resolve(table, &[blank], findings)
+}
+
+/// `None` where no column is used.
+fn of_column(table: &SheetTable<'_>, findings: &mut Findings) -> Result<Option<Vec<Machine>>> {
+    let Some(column) = table.column(Role::Machine) else {
+        return Ok(None);
     };
     let machines = grouped(table, column);
-    let named = || machines.iter().filter(|it| it.name != UNASSIGNED);
+    let named = || {
+        machines
+            .iter()
+            .filter(|it| it.name != UNASSIGNED && !(table.is_plan() && says_any(&it.name)))
+    };
 
+    let is_stated = |it: &Machine| {
+        table
+            .options
+            .plan
+            .machine_names
+            .iter()
+            .any(|name| key_of(name) == key_of(&it.name))
+    };
     let is_used = match table.options.shop {
-        None => table.options.subject == Subject::Plan && is_sure(table, column, named().count()),
+        None => {
+            table.is_plan() && (is_sure(table, column, named().count()) || named().any(is_stated))
+        }
         Some(shop) => shop != Shop::Single && named().next().is_some(),
     };
     if is_used {
@@ -44,19 +70,32 @@ pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
             checked.with_context(|| table.place(row, column))?;
         }
         doubt_choice(table, Role::Machine, findings);
-        if table.options.shop.is_none() {
+
+        let machines = match table.is_plan() {
+            true => choices::resolve(table, &machines, findings)?,
+            false => check_single_names(column, &machines).map(|()| machines)?,
+        };
+        if table.is_plan() {
             doubt_names(column, &machines, findings);
-        } else {
-            check_single_names(column, &machines)?;
         }
         doubt_spellings(column, &machines, findings);
-        return Ok(machines);
+        return Ok(Some(machines));
     }
 
+    if table.is_plan()
+        && table.options.machines.is_empty()
+        && named().next().is_none()
+        && machines.iter().any(|it| says_any(&it.name))
+    {
+        findings.doubted(format!(
+            "{} allows any machine and names none, so all the jobs share one; say how many there are, as in --machines 3",
+            column.quoted()
+        ));
+    }
     if let [first, _, ..] = named().collect::<Vec<_>>()[..] {
-        let mend = match table.options.subject {
-            Subject::Plan => format!("give {} to use it", table.flag(Role::Machine, column)),
-            _ => format!(
+        let mend = match table.is_plan() {
+            true => format!("give {} to use it", table.flag(Role::Machine, column)),
+            false => format!(
                 "take each with --where {}",
                 quote(&format!("machine={}", first.name))
             ),
@@ -68,26 +107,25 @@ pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
             listed(named().map(|machine| quoted(&machine.name)))
         ));
     }
-    table.roles.remove(&Role::Machine);
-    Ok(Vec::new())
+    Ok(None)
 }
 
-/// Groups the jobs by machine, whatever the case and spacing of its name. Each is named as its
-/// first job names it.
+/// Groups the rows by their cells, whatever the case and spacing. Each is spelt as in its first row.
 fn grouped(table: &SheetTable<'_>, column: &Column) -> Vec<Machine> {
     let mut machines: Vec<Machine> = Vec::new();
     let mut places = HashMap::new();
-    for (job, row) in table.rows.iter().enumerate() {
-        let cell = row.get(column.index).filter(|cell| !cell.says_nothing());
+    for (index, row) in table.rows.iter().enumerate() {
+        let cell = row
+            .get(column.index)
+            .filter(|cell| !cell.says_nothing() || (table.is_plan() && says_any(&cell.shown())));
         let name = cell.map_or(UNASSIGNED.into(), Cell::shown);
 
-        let key: String = name.to_lowercase().split_whitespace().collect();
-        let place = *places.entry(key).or_insert(machines.len());
+        let place = *places.entry(key_of(&name)).or_insert(machines.len());
         match machines.get_mut(place) {
-            Some(machine) => machine.jobs.push(job),
+            Some(machine) => machine.rows.push(index),
             None => machines.push(Machine {
                 name,
-                jobs: vec![job],
+                rows: vec![index],
             }),
         }
     }
@@ -114,10 +152,10 @@ fn is_sure(table: &SheetTable<'_>, column: &Column, machines: usize) -> bool {
 fn doubt_names(column: &Column, machines: &[Machine], findings: &mut Findings) {
     if let Some(unassigned) = machines.iter().find(|it| it.name == UNASSIGNED) {
         findings.doubted(format!(
-            "{} names no machine for {}, so a separate one is assumed; fill it in, or give \
-             --column machine=none",
+            "{} names no machine for {}, so a separate one is assumed; fill it in, name those that \
+             may take them with --machines, or give --column machine=none",
             column.quoted(),
-            count(unassigned.jobs.len(), "job")
+            count(unassigned.rows.len(), "job")
         ));
     }
 
@@ -128,8 +166,8 @@ fn doubt_names(column: &Column, machines: &[Machine], findings: &mut Findings) {
     };
     if let Some(several) = machines.iter().find(lists_others) {
         findings.doubted(format!(
-            "{} in {} is taken for one more machine; give each job one machine, or --column \
-             machine=none",
+            "{} in {} is taken for one more machine; write \"or\" between machines that are a \
+             choice, or give --column machine=none",
             quoted(&several.name),
             column.quoted()
         ));
@@ -164,53 +202,5 @@ fn doubt_spellings(column: &Column, machines: &[Machine], findings: &mut Finding
                 column.quoted()
             ));
         }
-    }
-}
-
-/// The words of a name, however the keyboard composed them.
-fn spelling(name: &str) -> Vec<String> {
-    const FULL_WIDTH: RangeInclusive<char> = '！'..='～';
-
-    let narrow = |c: char| {
-        let place = FULL_WIDTH
-            .contains(&c)
-            .then(|| c as u32 - *FULL_WIDTH.start() as u32);
-        place.map_or(c, |place| char::from(b'!' + place as u8))
-    };
-    words(&name.chars().map(narrow).collect::<String>())
-}
-
-/// The same but for accents and punctuation, or for one letter of a long word. "Mill A" and
-/// "Mill B" are not.
-fn are_alike(one: &[String], other: &[String]) -> bool {
-    let is_word = |word: &str| {
-        WORD_LENGTHS.contains(&word.chars().count()) && word.chars().all(char::is_alphabetic)
-    };
-    let is_alike = |(one, other): (&String, &String)| {
-        one == other || (is_word(one) && is_word(other) && strsim::osa_distance(one, other) == 1)
-    };
-    one.concat() == other.concat()
-        || (one.len() == other.len() && one.iter().zip(other).all(is_alike))
-}
-
-/// Rows that share a name are often the steps of one order.
-pub(crate) fn doubt_steps(machines: &[Machine], names: &[String], findings: &mut Findings) {
-    let mut first_machines = HashMap::new();
-    let mut spread = Vec::new();
-    for (place, machine) in machines.iter().enumerate() {
-        for name in machine.jobs.iter().filter_map(|&job| names.get(job)) {
-            let first = *first_machines.entry(name.to_lowercase()).or_insert(place);
-            if first != place && !spread.contains(&name) {
-                spread.push(name);
-            }
-        }
-    }
-
-    if !spread.is_empty() {
-        findings.doubted(format!(
-            "the steps of {} are on several machines and are planned independently, so they may \
-             overlap or run out of order; give each later step a release date",
-            listed(spread.into_iter().map(|name| quoted(name)))
-        ));
     }
 }

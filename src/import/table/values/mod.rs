@@ -1,6 +1,7 @@
 //! The third stage: reading each role's values, and checking them against each other.
 
 pub(crate) mod carried;
+mod choices;
 mod common_unit;
 pub(crate) mod cross_checks;
 mod date_order;

@@ -1,83 +1,214 @@
-//! The rows of a sheet whose shop is stated, which may be the steps of its jobs.
+//! Whether a sheet's rows are the steps of its jobs, and what each row says.
+
+use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::import::cells::vocabulary::{STEP_HEADERS, has};
-use crate::import::details::Due;
-use crate::import::grid::Row;
+use crate::import::cells::vocabulary::{ORDER_HEADERS, has};
+use crate::import::details::{Due, Machine};
+use crate::import::findings::{Findings, listed, quoted};
+use crate::import::grid::{Cell, Row};
 use crate::import::jobs::Jobs;
 use crate::import::role::Role;
 use crate::import::shops::steps::StepRow;
+use crate::import::table::columns::header::Column;
+use crate::import::table::columns::wide;
 use crate::import::table::sheet::SheetTable;
-use crate::model::Shop;
+use crate::model::{Decimal, Shop};
 
-/// Takes a column of step numbers, before its header can pass for the jobs' names.
-pub(crate) fn claim(table: &mut SheetTable<'_>) {
-    let has_routes = matches!(
-        table.options.shop,
-        Some(Shop::Flow | Shop::Job | Shop::Flexible)
-    );
-    if !has_routes || table.options.columns.contains_key(&Role::Step) {
-        return;
+/// Whether rows with one name are one job.
+pub(crate) fn are_rows(
+    table: &SheetTable<'_>,
+    machines: &[Machine],
+    findings: &mut Findings,
+) -> Result<bool> {
+    if table.options.shop.is_some() && table.column(Role::Machine).is_some() {
+        return Ok(true);
+    }
+    if !table.is_plan() || table.options.ignores(Role::Step) {
+        return Ok(false);
+    }
+    if let Some(step) = table.column(Role::Step) {
+        ensure!(
+            table.column(Role::Job).is_some() || wide::is_made(step),
+            NO_NAMES
+        );
+        return Ok(true);
     }
 
-    let mut free = table
-        .header
-        .columns
-        .iter()
-        .filter(|column| !table.is_taken(column));
-    let found = free.find(|column| {
-        let mut cells = table.cells(column);
-        has(STEP_HEADERS, &column.title.spelling()) && cells.all(|cell| table.number(cell).is_ok())
-    });
-    if let Some(column) = found.cloned() {
-        table.roles.insert(Role::Step, column);
+    let spread = table
+        .column(Role::Job)
+        .map(|jobs| on_several_machines(table, jobs, machines));
+    if let Some(spread) = spread.filter(|names| !names.is_empty()) {
+        findings.assumed(format!(
+            "rows with one name are the steps of a job, from top to bottom, since {} is on several machines; --column step=none makes each row a job",
+            quoted(&spread[0])
+        ));
+        return Ok(true);
     }
+
+    for orders in table
+        .free_columns()
+        .filter(|it| has(ORDER_HEADERS, &it.title.spelling()))
+    {
+        let spread = on_several_machines(table, orders, machines);
+        if !spread.is_empty() {
+            findings.doubted(format!(
+                "each row is planned by itself, though {} has {} on several machines; if those rows are steps, give {}, and otherwise --column step=none",
+                orders.quoted(),
+                listed(spread.iter().map(|name| quoted(name))),
+                table.flag(Role::Job, orders)
+            ));
+        }
+    }
+    Ok(false)
 }
 
-/// A row with no name belongs to the job above it, where the rows are steps.
-pub(crate) fn rows(table: &SheetTable<'_>, jobs: &Jobs) -> Result<Vec<StepRow>> {
+const NO_NAMES: &str =
+    "its rows are steps, so it needs a column that names each one's job; give --column job=HEADER";
+
+/// The names in the column whose rows do not all have the same machines.
+fn on_several_machines(
+    table: &SheetTable<'_>,
+    column: &Column,
+    machines: &[Machine],
+) -> Vec<String> {
+    let mut machines_of = vec![Vec::new(); table.rows.len()];
+    for (index, machine) in machines.iter().enumerate() {
+        machine
+            .rows
+            .iter()
+            .for_each(|&row| machines_of[row].push(index));
+    }
+
+    // A name is taken out once it is found, so that it is listed once.
+    let mut first_machines = HashMap::new();
+    let mut spread = Vec::new();
+    for (row, own) in table.rows.iter().zip(&machines_of) {
+        if let Some(name) = row.get(column.index).map(Cell::shown) {
+            let first = first_machines
+                .entry(name.to_lowercase())
+                .or_insert(Some(own));
+            if first.take_if(|first| *first != own).is_some() {
+                spread.push(name);
+            }
+        }
+    }
+    spread
+}
+
+/// Unless the sheet `has_steps`, each row is a job.
+pub(crate) fn rows(table: &SheetTable<'_>, jobs: &Jobs, has_steps: bool) -> Result<Vec<StepRow>> {
+    let is_wide = table.column(Role::Step).is_some_and(wide::is_made);
+    let has_names = table.column(Role::Job).is_some();
     ensure!(
-        table.column(Role::Job).is_some() || table.options.shop == Some(Shop::Parallel),
-        "its rows are steps, so it needs a column that names each one's job; give --column job=HEADER"
+        has_names || is_wide || !has_steps || table.options.shop == Some(Shop::Parallel),
+        NO_NAMES
     );
     let is_filled = |row: &Row, role: Role| table.text(row, role).is_some();
 
+    let mut numbers = StepNumbers::new(table);
+    let mut jobs_by_name = HashMap::new();
     let mut steps: Vec<StepRow> = Vec::new();
     for (index, &row) in table.rows.iter().enumerate() {
         let place = table.grid.name_of(row);
         ensure!(
-            is_filled(row, Role::Machine),
+            table.is_plan() || is_filled(row, Role::Machine),
             "{place} names no machine; fill it in"
         );
-        let above = steps.last().filter(|_| table.column(Role::Job).is_some());
-        let job = match above {
-            Some(above) if !is_filled(row, Role::Job) => above.job.clone(),
+
+        // In a stated shop, a row with no name belongs to the job above it.
+        let continues =
+            table.options.shop.is_some() && has_steps && has_names && !is_filled(row, Role::Job);
+        let name = match steps.last() {
+            Some(above) if continues => above.name.clone(),
             _ => jobs
                 .names
                 .get(index)
                 .cloned()
                 .unwrap_or((index + 1).to_string()),
         };
+        let key = match has_steps {
+            true if is_wide => row.number.to_string(),
+            true => name.to_lowercase(),
+            false => index.to_string(),
+        };
+        let known = jobs_by_name.len();
+        let job = *jobs_by_name.entry(key).or_insert(known);
 
-        let step = table.column(Role::Step).map(|column| {
-            let number = table.value(row, Role::Step, column, |cell| table.number(cell));
-            number.context("every step needs its number")
-        });
         let read = jobs.jobs[index];
+        let release = jobs.releases.get(index).copied();
+        let family = table.column(Role::Family).and_then(|it| row.get(it.index));
         steps.push(StepRow {
             place,
             job,
-            step: step.transpose()?,
+            name,
+            step: numbers.of(row, job)?,
+            label: table.text(row, Role::Step),
             p: read.p,
             weight: is_filled(row, Role::W).then_some(read.w),
             due: (jobs.details.due(index) != Due::Never).then_some(read.d),
-            release: jobs
-                .releases
+            release: release.filter(|_| is_filled(row, Role::Release)),
+            family: family.filter(|cell| !cell.says_nothing()).map(Cell::shown),
+            changeover: jobs
+                .changeovers
                 .get(index)
                 .copied()
-                .filter(|_| is_filled(row, Role::Release)),
+                .unwrap_or(Decimal::ZERO),
+            is_under_way: jobs.under_way.get(index) == Some(&true),
         });
     }
     Ok(steps)
+}
+
+/// What puts a job's rows in order.
+struct StepNumbers<'a> {
+    table: &'a SheetTable<'a>,
+    /// Steps that are words come from top to bottom.
+    are_words: bool,
+    /// The last word of each job, and its number.
+    last_words: HashMap<usize, (String, i64)>,
+}
+
+impl<'a> StepNumbers<'a> {
+    fn new(table: &'a SheetTable<'a>) -> Self {
+        let mut cells = table
+            .column(Role::Step)
+            .into_iter()
+            .flat_map(|it| table.cells(it));
+        Self {
+            table,
+            are_words: table.is_plan() && !cells.all(|cell| coded_number(table, cell).is_some()),
+            last_words: HashMap::new(),
+        }
+    }
+
+    fn of(&mut self, row: &Row, job: usize) -> Result<Option<Decimal>> {
+        let table = self.table;
+        let Some(column) = table.column(Role::Step) else {
+            return Ok(None);
+        };
+
+        let number = table.value(row, Role::Step, column, |cell| {
+            if !self.are_words {
+                return coded_number(table, cell).map_or_else(|| table.number(cell), Ok);
+            }
+            let word = cell.shown().to_lowercase();
+            let (last, number) = self.last_words.entry(job).or_default();
+            *number += i64::from(*last != word);
+            *last = word;
+            Ok(Decimal::from(*number))
+        });
+        number.map(Some).context("every step needs its number")
+    }
+}
+
+/// The number of a step such as "20", "Op 20" or "Step 2".
+fn coded_number(table: &SheetTable<'_>, cell: &Cell) -> Option<Decimal> {
+    let text = cell.shown().to_lowercase();
+    let digits = ["operation", "op", "step"]
+        .iter()
+        .find_map(|prefix| text.strip_prefix(prefix));
+    let coded = || Decimal::parse(digits?.trim_start_matches([' ', '.', '-', '#']));
+    table.number(cell).ok().or_else(coded)
 }

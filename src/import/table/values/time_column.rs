@@ -84,6 +84,22 @@ impl<'a> TimeColumn<'a> {
         Ok(read)
     }
 
+    /// The durations that a column of rates gives.
+    pub fn at_rate(table: &SheetTable<'_>, rate: &'a Column) -> Result<Self> {
+        let unit = table.unit_of_rate(rate);
+        let time = |row: &&Row| {
+            Ok(Some(StatedTime::Span(Span::of(
+                table.time_at_rate(row, rate)?,
+                unit,
+            ))))
+        };
+        Ok(Self {
+            role: Role::P,
+            column: rate,
+            values: table.rows.iter().map(time).collect::<Result<_>>()?,
+        })
+    }
+
     pub fn spans(&self) -> impl Iterator<Item = &Span> {
         self.values.iter().filter_map(|value| match value {
             Some(StatedTime::Span(span)) => Some(span),
@@ -110,6 +126,7 @@ impl<'a> TimeColumn<'a> {
         let has_unit = table.options.unit.is_some();
 
         match self.role {
+            Role::P if table.column(Role::Rate).is_some() => {}
             Role::P if is_jiras(table, self.column) => findings.assumed(format!(
                 "{title} is taken as seconds, which Jira exports; --unit sets another"
             )),

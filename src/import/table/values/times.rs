@@ -9,7 +9,7 @@ use super::time_column::{Amount, StatedTime, TimeColumn};
 use crate::import::cells::units::Unit;
 use crate::import::findings::Findings;
 use crate::import::role::Role;
-use crate::import::table::sheet::SheetTable;
+use crate::import::table::sheet::{SetupUse, SheetTable};
 use crate::model::Decimal;
 
 pub(crate) struct Times {
@@ -40,7 +40,10 @@ pub(crate) fn read(
     has_calendar: bool,
     findings: &mut Findings,
 ) -> Result<Times> {
-    let mut columns = Vec::new();
+    let rate = table
+        .column(Role::Rate)
+        .map(|rate| TimeColumn::at_rate(table, rate));
+    let mut columns = Vec::from_iter(rate.transpose()?);
     for role in [
         Role::P,
         Role::D,
@@ -51,7 +54,7 @@ pub(crate) fn read(
         Role::Remaining,
     ] {
         let column = match role {
-            Role::Setup => table.named_column(role),
+            Role::Setup if table.setup_use() == SetupUse::Unused => None,
             Role::D | Role::Release if table.dated_column(role).is_some() => None,
             _ => table.column(role),
         };

@@ -1,0 +1,46 @@
+//! A plan that was made before, as its file has it.
+
+use crate::calendar::Moment;
+use crate::model::Decimal;
+
+#[derive(Debug)]
+pub(crate) struct EarlierPlan {
+    pub file: String,
+    /// They come machine by machine, in the order of the work.
+    pub steps: Vec<EarlierStep>,
+}
+
+/// What the file lacks is `None`.
+#[derive(Debug)]
+pub(crate) struct EarlierStep {
+    /// How a message names the row.
+    pub place: String,
+    pub job: String,
+    pub label: Option<String>,
+    pub machine: Option<String>,
+    pub start: Option<PlannedTime>,
+    pub finish: Option<PlannedTime>,
+    pub due: Option<PlannedTime>,
+    pub promised: Option<PlannedTime>,
+    pub duration: Option<Decimal>,
+    pub weight: Option<Decimal>,
+    /// The job's chance of being late.
+    pub late: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum PlannedTime {
+    On(Moment),
+    /// It counts work from that plan's start.
+    After(f64),
+}
+
+impl PlannedTime {
+    /// It orders the times of one column.
+    pub(super) fn rank(self) -> f64 {
+        match self {
+            Self::On(moment) => moment.beginning().since(Default::default()) as f64,
+            Self::After(count) => count,
+        }
+    }
+}

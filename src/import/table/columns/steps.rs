@@ -1,0 +1,163 @@
+//! Which column holds the steps, and which then names their jobs.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+
+use super::header::Column;
+use crate::import::cells::vocabulary::{ORDER_HEADERS, STEP_HEADERS, WEAK_STEP_HEADERS, has};
+use crate::import::findings::Findings;
+use crate::import::grid::Cell;
+use crate::import::role::Role;
+use crate::import::table::sheet::SheetTable;
+use crate::model::Shop;
+
+/// Takes a column of steps, before its header can pass for the jobs' names.
+pub(crate) fn claim(table: &mut SheetTable<'_>, findings: &mut Findings) {
+    let has_routes = matches!(
+        table.options.shop,
+        Some(Shop::Flow | Shop::Job | Shop::Flexible)
+    );
+    let is_open = !table.options.columns.contains_key(&Role::Step);
+    let numbered = candidates(table)
+        .into_iter()
+        .find(|column| is_numbers(table, column));
+
+    if let Some(column) = numbered.filter(|_| has_routes && is_open) {
+        table.roles.insert(Role::Step, column);
+    }
+    if !table.is_plan()
+        || table.options.ignores(Role::Step)
+        || table.options.shop == Some(Shop::Single)
+    {
+        return;
+    }
+
+    let steps = table
+        .column(Role::Step)
+        .map_or_else(|| candidates(table), |it| vec![it.clone()]);
+    let found = steps
+        .into_iter()
+        .find_map(|step| Some((jobs_of(table, &step)?, step)));
+    let Some((jobs, step)) = found else {
+        return;
+    };
+    if table.column(Role::Step).is_none() && (is_weak(&step) || !is_numbers(table, &step)) {
+        findings.doubted(format!(
+            "the rows with one {} are taken for the steps of a job, {}; confirm it with {}, or give --column step=none",
+            jobs.quoted(),
+            if is_numbers(table, &step) { format!("in the order of {}", step.quoted()) } else { format!("as {} lists them", step.quoted()) },
+            table.flag(Role::Step, &step)
+        ));
+    }
+    table.roles.insert(Role::Job, jobs);
+    table.roles.insert(Role::Step, step);
+}
+
+/// Where each job has only one step left, its number still tells an earlier plan which step that is.
+pub(crate) fn claim_last_steps(table: &mut SheetTable<'_>) {
+    let is_open = table.is_plan() && !table.options.columns.contains_key(&Role::Step);
+    let Some(jobs) = table
+        .column(Role::Job)
+        .filter(|_| is_open && table.column(Role::Step).is_none())
+    else {
+        return;
+    };
+
+    let names: HashSet<String> = table
+        .cells(jobs)
+        .map(|cell| cell.shown().to_lowercase())
+        .collect();
+    let is_filled = |column: &Column| table.cells(column).count() == table.rows.len();
+    let mut found = candidates(table)
+        .into_iter()
+        .filter(|_| names.len() == table.rows.len());
+    if let Some(column) = found.find(|it| !is_weak(it) && is_filled(it) && is_numbers(table, it)) {
+        table.roles.insert(Role::Step, column);
+    }
+}
+
+/// In a plan, those with the surest headers and with numbers come first.
+fn candidates(table: &SheetTable<'_>) -> Vec<Column> {
+    // In a plan that `solve` wrote, the jobs of one step have that step as 1, even if they share a name.
+    let is_own_plan = table
+        .header
+        .columns
+        .iter()
+        .any(|it| it.title.spelling() == "plate");
+    let is_idle =
+        |column: &Column| is_own_plan && table.cells(column).all(|cell| cell.shown() == "1");
+
+    let fitting = table
+        .free_columns()
+        .filter(|it| has(STEP_HEADERS, &it.title.spelling()) && !is_idle(it));
+    let mut columns: Vec<Column> = fitting.cloned().collect();
+    if table.is_plan() {
+        columns.sort_by_cached_key(|column| (!is_numbers(table, column), is_weak(column)));
+    }
+    columns
+}
+
+fn is_weak(column: &Column) -> bool {
+    has(WEAK_STEP_HEADERS, &column.title.spelling())
+}
+
+fn is_numbers(table: &SheetTable<'_>, column: &Column) -> bool {
+    table
+        .all_cells(column)
+        .all(|cell| table.number(cell).is_ok())
+}
+
+/// The column of names that repeat from step to step.
+fn jobs_of(table: &SheetTable<'_>, step: &Column) -> Option<Column> {
+    let is_named = table.column(Role::Step).is_some();
+    let is_sure = is_named || (!is_weak(step) && is_numbers(table, step));
+    let mut names: Vec<&Column> = match table.column(Role::Job) {
+        Some(named) => vec![named],
+        None if table.options.ignores(Role::Job) => Vec::new(),
+        None => table
+            .free_columns()
+            .filter(|it| it.index != step.index && it.fit(Role::Job).is_some())
+            .collect(),
+    };
+    names.sort_by_key(|it| Reverse((has(ORDER_HEADERS, &it.title.spelling()), it.fit(Role::Job))));
+
+    // A product or a part repeats from order to order, so only the best name will do, unless the orders have none.
+    let has_orders = names
+        .first()
+        .is_some_and(|it| has(ORDER_HEADERS, &it.title.spelling()));
+    let tried = if is_sure && !has_orders {
+        names.len()
+    } else {
+        1
+    };
+    let more_orders = names
+        .iter()
+        .skip(tried)
+        .filter(|it| has(ORDER_HEADERS, &it.title.spelling()));
+    let mut tried = names.iter().take(tried).chain(more_orders);
+    tried
+        .find(|jobs| repeats_as_steps(table, jobs, step, is_sure))
+        .map(|&it| it.clone())
+}
+
+/// A column that is not surely of steps must also be filled, differ within each job, and repeat from job to job.
+fn repeats_as_steps(table: &SheetTable<'_>, jobs: &Column, step: &Column, is_sure: bool) -> bool {
+    let mut steps_of: HashMap<String, Vec<String>> = HashMap::new();
+    let mut above = None;
+    for row in &table.rows {
+        above = row.get(jobs.index).or(above);
+        if let Some((name, step)) = above.zip(row.get(step.index).map(Cell::shown)) {
+            steps_of
+                .entry(name.shown().to_lowercase())
+                .or_default()
+                .push(step);
+        }
+    }
+
+    let filled: usize = steps_of.values().map(Vec::len).sum();
+    let distinct = |steps: &mut dyn Iterator<Item = &String>| steps.collect::<HashSet<_>>().len();
+    let differs_within = steps_of.values().any(|own| distinct(&mut own.iter()) > 1);
+    let is_shared = distinct(&mut steps_of.values().flatten()) < filled;
+    let is_like_steps = differs_within && (is_shared || !is_weak(step));
+    filled > steps_of.len() && (is_sure || is_like_steps)
+}
