@@ -5,25 +5,28 @@ use anyhow::{Context, Result, bail, ensure};
 use super::common::console::Console;
 use super::common::flags::{ImportFlags, built_in_kind};
 use super::common::output::{ensure_apart, save};
+use super::common::shop::ShopFlags;
 use super::common::spinner::with_spinner;
 use super::common::spread::SpreadFlags;
 use crate::host::{count, say};
-use crate::import::{self, Finding, ImportOptions, JobList, Subject};
-use crate::model::{DueCost, Instance, Objective, Shop};
-use crate::planning::{RoutedPlan, Spread, output, schedule, schedule_page};
+use crate::import::{self, Finding, ImportOptions, JobList};
+use crate::model::{Instance, Objective};
+use crate::planning::{PlanProgress, PlanningTask, Spread, output, schedule, schedule_page};
 use crate::report::Format;
-use crate::solvers::{Algorithm, Blend, Effort, Kind, Problem};
+use crate::solvers::{Algorithm, Blend, Effort, Kind};
 use crate::study::{Seed, Size};
 
 /// Order a list of jobs so that it loses least when durations slip
 #[derive(clap::Args)]
 #[command(
     after_help = "The file needs a duration and a due date for each job, as a calendar date or counted \
-from the start. Names, weights, release dates, machines and an sd column are optional.
+from the start. Names, weights, release dates, machines, steps and an sd column are optional.
 
 Examples:
   tracker solve week.xlsx --start \"2026-12-21 08:00\" --history past.csv --output plan.xlsx
   tracker solve week.xlsx --hours \"Mon-Fri 08:00-12:00,13:00-17:00\" --closed 2026-12-25 --cv 0.2
+  tracker solve orders.csv --machines \"Oven 1,Oven 2\" --changeovers colours.csv --column family=Colour
+  tracker solve week.xlsx --previous monday.xlsx --freeze 8h --output tuesday.xlsx
   tracker solve ta001.txt --shop flow --solver search
   tracker solve jobs.csv --format csv > order.csv
   tracker solve plan.ods --column p=Czas --column d=Termin --html plan.html"
@@ -59,6 +62,8 @@ pub(super) struct Arguments {
     output: Option<PathBuf>,
     #[command(flatten)]
     spread: SpreadFlags,
+    #[command(flatten)]
+    shop: ShopFlags,
 
     #[command(flatten)]
     import: ImportFlags,
@@ -93,7 +98,11 @@ fn check_outputs(arguments: &Arguments) -> Result<()> {
         _ => &arguments.file,
     };
     for output in arguments.html.iter().chain(&arguments.output) {
-        for input in [file].into_iter().chain(arguments.spread.history()) {
+        for input in [file]
+            .into_iter()
+            .chain(arguments.spread.history())
+            .chain(arguments.shop.files())
+        {
             ensure_apart(output, input)?;
         }
     }
@@ -160,24 +169,24 @@ fn objective(stated: Option<Objective>, instance: &Instance) -> Result<Objective
     Ok(objective)
 }
 
-/// Whether each job has one step on a machine of its own, so that each machine is planned alone.
-fn is_by_machine(list: &JobList, options: &ImportOptions, algorithm: &Algorithm) -> bool {
-    let instance = &list.named.instance;
-    let is_sheet = !list.details.is_plain() && options.shop.is_none_or(|shop| shop == Shop::Single);
-    let is_fixed = instance.routing().operations(0).len() == 1;
-    let needs_waits = instance.has_releases() && algorithm.kind() == Kind::Search;
-    (instance.as_single_machine().is_some() || is_sheet && is_fixed) && !needs_waits
+fn import_options(arguments: &Arguments) -> Result<ImportOptions> {
+    let mut plan = arguments.shop.plan_options();
+    plan.needs_no_due_dates = arguments.objective.is_some_and(|it| !it.needs_due_dates());
+    Ok(ImportOptions {
+        sizes: arguments.sizes.into_iter().map(Size::count).collect(),
+        needs_every_sd: arguments.spread.needs_every_sd(),
+        ..arguments.import.clone().for_plan(plan)?
+    })
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
     check_outputs(&arguments)?;
     let file = &arguments.file;
-    let options = ImportOptions {
-        subject: Subject::Plan,
-        sizes: arguments.sizes.into_iter().map(Size::count).collect(),
-        needs_every_sd: arguments.spread.needs_every_sd(),
-        ..arguments.import.clone().into_options()
-    };
+    let mut options = import_options(&arguments)?;
+    let mut findings = Vec::new();
+    arguments
+        .shop
+        .read_changeovers(&mut options, &mut findings)?;
 
     let imported = import::read(file, &options)?;
     for finding in &imported.findings {
@@ -187,7 +196,9 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let objective = objective(arguments.objective, &list.named.instance)?;
     let algorithm = algorithm(&arguments, objective)?;
 
-    let mut findings = Vec::new();
+    let replanning = arguments
+        .shop
+        .replanning(&options, list.unit, &mut findings)?;
     let stated = arguments
         .spread
         .stated(&options, list.unit, &mut findings)?;
@@ -202,35 +213,23 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         .into_iter()
         .chain(findings)
         .filter(Finding::is_doubt);
-    let warnings = doubts.map(|doubt| doubt.text).collect();
-    let doing = format!("Ordering {}", count(list.named.instance.n(), "job"));
-    let seed = arguments.seed.get();
-
-    let by_machine = DueCost::of(objective).filter(|_| is_by_machine(&list, &options, &algorithm));
-    let Some(cost) = by_machine else {
-        ensure!(
-            arguments.output.is_none(),
-            "a workbook holds only plans of one step a job under late or tardiness; use --format \
-             csv or --html"
-        );
-        let mut found = with_spinner(&doing, || {
-            RoutedPlan::new(list, objective, &algorithm, &spread, seed)
-        })?;
-        found.warnings = warnings;
-        if let Some(path) = arguments.html {
-            save(&path, found.page()?.html()?, file)?;
-            say(format!("Wrote {}.", path.display()));
-        }
-        return found.write(&mut console.out, arguments.format);
+    let progress = PlanProgress::new(format!(
+        "Ordering {}",
+        count(list.named.instance.n(), "job")
+    ));
+    let task = PlanningTask {
+        objective,
+        algorithm: &algorithm,
+        spread: &spread,
+        seed: arguments.seed.get(),
+        replanning: replanning.as_ref(),
+        progress: &progress,
     };
-
-    algorithm
-        .check(Problem::plain(objective))
-        .map_err(anyhow::Error::msg)?;
-    let mut found = with_spinner(&doing, || {
-        schedule(list.named, list.details, cost, &algorithm, &spread, seed)
-    })?;
-    found.warnings = warnings;
+    let mut found = with_spinner(&progress, || schedule(list, &task))?;
+    for warning in &found.warnings {
+        say(Finding::doubt(warning.clone()).to_string());
+    }
+    found.warnings.splice(..0, doubts.map(|doubt| doubt.text));
 
     if let Some(path) = arguments.html {
         save(&path, schedule_page(&found)?.html()?, file)?;

@@ -1,19 +1,23 @@
 //! One planner's job list: an order for each machine, how that plan compares with the obvious ones,
 //! and whether the chances that it states come true.
 
+mod assessor;
 pub(crate) mod backtest;
+mod by_machine;
 mod machine;
 mod outcome;
 pub(crate) mod output;
 pub(crate) mod page;
 mod planner;
-mod routed;
+mod previous;
 mod spare_jobs;
 mod spread;
+mod task;
+mod whole_shop;
 
 pub(crate) use backtest::page::calibration_page;
 pub(crate) use outcome::{AssessedPlan, Assessment};
 pub(crate) use page::work_sheet::schedule_page;
 pub(crate) use planner::schedule;
-pub(crate) use routed::RoutedPlan;
 pub(crate) use spread::{Spread, StatedSpread};
+pub(crate) use task::{PlanProgress, PlanningTask, Replanning};

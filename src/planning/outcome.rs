@@ -1,7 +1,7 @@
 //! A plan, with how it and its alternatives fare.
 
-use crate::import::ListDetails;
-use crate::model::{DueCost, NamedInstance, Schedule};
+use crate::import::{Due, ListDetails};
+use crate::model::{DueCost, NamedInstance, Objective, Schedule};
 use crate::solvers::Kind;
 
 /// An order is proved best within this share of E, or of the least weight. `quality.sql` agrees.
@@ -21,10 +21,28 @@ pub(crate) struct Assessment {
     pub p95_cost: f64,
 }
 
+/// How a plan differs from the one before it.
+pub(crate) struct PlanChanges {
+    pub file: String,
+    /// These two are by step.
+    pub is_new: Vec<bool>,
+    pub has_moved: Vec<bool>,
+    /// How many of the earlier plan's rows are no longer in the list, and how many steps had to keep their places.
+    pub dropped: usize,
+    pub pinned: usize,
+    /// Whether no search was made, since the jobs and their times are as they were.
+    pub is_unchanged: bool,
+    /// The earlier order, with the new jobs in their best places.
+    pub kept: Assessment,
+    /// These two are by job, and are what the earlier plan said.
+    pub promised: Vec<Option<f64>>,
+    pub late: Vec<Option<f64>>,
+}
+
 pub(crate) struct AssessedPlan {
     pub named: NamedInstance,
     pub details: ListDetails,
-    pub objective: DueCost,
+    pub objective: Objective,
     pub schedule: Schedule,
     /// Each job's chance of being late, by job index.
     pub late: Vec<f64>,
@@ -32,6 +50,8 @@ pub(crate) struct AssessedPlan {
     pub lateness: Vec<f64>,
     /// The time by which each job is 90% sure to be done.
     pub promised: Vec<f64>,
+    /// Each job's chance of ending after the time that an earlier plan promised. It is empty without one.
+    pub past_promise: Vec<f64>,
     /// Whether the solver gave weight to the deviation of the cost, beside its mean.
     pub weighs_spread: bool,
     pub assessment: Assessment,
@@ -42,11 +62,40 @@ pub(crate) struct AssessedPlan {
     /// The spread that was assumed, in a sentence.
     pub assumption: String,
     pub scenarios: usize,
+    pub changes: Option<PlanChanges>,
     /// Doubts about how the jobs were read.
     pub warnings: Vec<String>,
 }
 
 impl AssessedPlan {
+    /// Whether it is the paper's problem, and its list just numbers.
+    pub fn is_plain(&self) -> bool {
+        let is_papers = self.named.instance.as_single_machine().is_some()
+            && DueCost::of(self.objective).is_some();
+        is_papers && self.details.is_plain() && self.changes.is_none() && !self.has_steps()
+    }
+
+    /// Whether a row of the plan must say which step of its job it is.
+    pub fn has_steps(&self) -> bool {
+        let instance = &self.named.instance;
+        instance.routing().step_count() > instance.n() || self.details.label(0).is_some()
+    }
+
+    pub fn has_due_date(&self, job: usize) -> bool {
+        self.named.instance.has_due_date(job) && self.details.due(job) != Due::Never
+    }
+
+    /// Whether it says anything of lateness.
+    pub fn has_due_dates(&self) -> bool {
+        self.objective.needs_due_dates()
+            || (0..self.named.instance.n()).any(|job| self.has_due_date(job))
+    }
+
+    /// `None` for the one machine of a list that names none.
+    pub fn machine_name(&self, machine: usize) -> Option<String> {
+        let is_named = self.named.instance.machines() > 1 || !self.details.machine_names.is_empty();
+        is_named.then(|| self.details.machine_name(machine))
+    }
     /// The share of the expected cost that another order could still save.
     pub fn gap(&self) -> Option<f64> {
         let bound = self.lower_bound?;

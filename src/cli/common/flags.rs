@@ -1,12 +1,15 @@
 //! Flags and parsers of values that several commands share.
 
+use std::str::FromStr;
+
+use anyhow::ensure;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::calendar::{Closed, Hours};
 use crate::import::{
-    DateOrder, DayLength, DecimalMark, Fields, HistoryKey, ImportOptions, Layout, Role, RowFilter,
-    Start, Unit, Weights,
+    DateOrder, DayLength, DecimalMark, Fields, ForMachine, HistoryKey, ImportOptions, Layout,
+    PlanOptions, Role, RowFilter, Start, Subject, Unit, Weights, key_of,
 };
 use crate::model::Shop;
 use crate::plan::Part;
@@ -14,8 +17,8 @@ use crate::solvers::Kind;
 use crate::store::Store;
 use crate::study::MachineCount;
 
-const SHOP: &str = "The shop";
-const CALENDAR: &str = "The calendar";
+pub(crate) const SHOP: &str = "The shop";
+pub(crate) const CALENDAR: &str = "The calendar";
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading files")]
@@ -23,16 +26,16 @@ pub(crate) struct ImportFlags {
     /// The kind of shop to generate, or to read the files as
     #[arg(long, help_heading = SHOP)]
     pub shop: Option<Shop>,
-    /// Numbers of machines to generate; for a file of jobs, how many identical machines share them
-    #[arg(long, value_delimiter = ',', value_name = "M,...", help_heading = SHOP)]
-    machines: Vec<MachineCount>,
+    /// Numbers of machines to generate, or how many share a file's jobs; solve also takes their names, as in "Oven 1,Oven 2"
+    #[arg(long, value_delimiter = ',', value_name = "M,...", help_heading = SHOP, allow_negative_numbers = true)]
+    machines: Vec<MachineEntry>,
     /// Divide the files' due dates by this, rounding down
     #[arg(long, value_name = "K", help_heading = SHOP, value_parser = clap::value_parser!(i64).range(1..))]
     due_divisor: Option<i64>,
     /// The header, number or letter of a column, or none to ignore it
     ///
     /// The keys are job, p, w, d, sd, status, setup, quantity, release, machine, step,
-    /// predecessor and group.
+    /// remaining, progress, outline, predecessor, group, rate, family, operator, batch and lag.
     #[arg(long = "column", value_name = "KEY=HEADER", value_parser = column)]
     columns: Vec<(Role, String)>,
     /// The workbook's sheet, by name or number
@@ -67,9 +70,9 @@ pub(crate) struct ImportFlags {
     #[arg(long, value_name = "DATE", help_heading = CALENDAR)]
     start: Option<Start>,
     /// Working hours, as in "Mon-Fri 08:00-12:00,13:00-17:00" or 24/7; repeat it for other days
-    /// [default: "Mon-Fri 09:00-17:00"]
+    /// [default: "Mon-Fri 09:00-17:00"]; for solve, "Oven 1=24/7" gives a machine its own
     #[arg(long, help_heading = CALENDAR)]
-    hours: Vec<Hours>,
+    hours: Vec<ForMachine<Hours>>,
     /// Days with no work, as in 2026-12-24,2026-12-25 or 2026-12-24..2027-01-03
     #[arg(long, value_name = "DATES", help_heading = CALENDAR)]
     closed: Vec<Closed>,
@@ -78,9 +81,45 @@ pub(crate) struct ImportFlags {
     dates: Option<DateOrder>,
 }
 
+#[derive(Clone)]
+enum MachineEntry {
+    Count(MachineCount),
+    Name(String),
+}
+
+impl FromStr for MachineEntry {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.contains(char::is_alphabetic) {
+            true => Ok(Self::Name(text.trim().into())),
+            false => text.parse().map(Self::Count),
+        }
+    }
+}
+
+impl MachineEntry {
+    fn count(&self) -> Option<usize> {
+        match self {
+            Self::Count(count) => Some(count.count()),
+            Self::Name(_) => None,
+        }
+    }
+
+    fn name(&self) -> String {
+        match self {
+            Self::Count(count) => count.get().to_string(),
+            Self::Name(name) => name.clone(),
+        }
+    }
+}
+
 fn column(text: &str) -> Result<(Role, String), String> {
     let parsed = text.split_once('=').and_then(|(key, header)| {
-        Some((Role::from_str(key.trim(), true).ok()?, header.to_owned()))
+        Some((
+            <Role as ValueEnum>::from_str(key.trim(), true).ok()?,
+            header.to_owned(),
+        ))
     });
     parsed.ok_or_else(|| {
         let keys = Role::ALL.map(Role::key).join(", ");
@@ -101,7 +140,53 @@ pub(crate) fn history_column(text: &str) -> Result<(Role, String), String> {
 }
 
 impl ImportFlags {
-    pub fn into_options(self) -> ImportOptions {
+    pub fn for_study(self) -> anyhow::Result<ImportOptions> {
+        ensure!(
+            self.machines.iter().all(|it| it.count().is_some()),
+            "a study's --machines takes numbers, as in --machines 4; only `solve` takes names"
+        );
+        ensure!(
+            self.hours.iter().all(|it| it.machine.is_none()),
+            "a study's machines share their hours; only `solve` takes a machine's name in --hours"
+        );
+        Ok(self.into_options())
+    }
+
+    /// Several numbers in `--machines` are names here, since a plan has one shop.
+    pub fn for_plan(self, plan: PlanOptions) -> anyhow::Result<ImportOptions> {
+        let mut machine_names: Vec<String> = self.machines.iter().map(MachineEntry::name).collect();
+        if let [MachineEntry::Count(_)] = self.machines[..] {
+            machine_names.clear();
+        }
+        let mut keys = std::collections::HashSet::new();
+        let repeated = machine_names.iter().find(|name| !keys.insert(key_of(name)));
+        ensure!(
+            repeated.is_none(),
+            "--machines names {:?} twice; keep one",
+            repeated.unwrap_or(&String::new())
+        );
+
+        let own_hours = self
+            .hours
+            .iter()
+            .filter(|it| it.machine.is_some())
+            .cloned()
+            .collect();
+        let mut options = self.into_options();
+        if !machine_names.is_empty() {
+            options.machines = vec![machine_names.len()];
+        }
+        options.subject = Subject::Plan;
+        options.plan = PlanOptions {
+            machine_names,
+            own_hours,
+            ..plan
+        };
+        Ok(options)
+    }
+
+    fn into_options(self) -> ImportOptions {
+        let shared_hours = self.hours.into_iter().filter(|it| it.machine.is_none());
         ImportOptions {
             columns: self.columns.into_iter().collect(),
             sheet: self.sheet,
@@ -114,11 +199,15 @@ impl ImportFlags {
             unit: self.unit,
             day: self.day,
             start: self.start,
-            hours: Hours::union(self.hours),
+            hours: Hours::union(shared_hours.map(|it| it.value)),
             closed: Closed::union(self.closed),
             dates: self.dates,
             shop: self.shop,
-            machines: self.machines.iter().map(|count| count.count()).collect(),
+            machines: self
+                .machines
+                .iter()
+                .filter_map(MachineEntry::count)
+                .collect(),
             due_divisor: self.due_divisor,
             ..ImportOptions::default()
         }

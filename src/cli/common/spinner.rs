@@ -17,7 +17,7 @@ const SHORTEST_LINE_GAP: Duration = Duration::from_secs(5);
 
 /// Shows a spinner on a terminal, and otherwise a line now and then.
 pub(crate) fn with_spinner<T: Send>(
-    doing: &str,
+    doing: &(impl std::fmt::Display + ?Sized),
     work: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {
     let began = Instant::now();

@@ -9,6 +9,7 @@ use crate::uncertainty::PROMISE;
 pub(crate) fn costs_table(schedule: &AssessedPlan) -> Table {
     let orders: Vec<&Assessment> = [&schedule.assessment]
         .into_iter()
+        .chain(schedule.changes.as_ref().map(|it| &it.kept))
         .chain(&schedule.alternatives)
         .collect();
     let costs = |cost_of: fn(&Assessment) -> f64| {
@@ -29,7 +30,7 @@ pub(crate) fn costs_table(schedule: &AssessedPlan) -> Table {
     }
 
     let mut table = Table::new(
-        format!("Cost: {}", schedule.objective.objective().description()),
+        format!("Cost: {}", schedule.objective.description()),
         1,
         &[],
     );
@@ -54,7 +55,7 @@ pub(crate) fn costs_table(schedule: &AssessedPlan) -> Table {
             "Chances and all but the nominal cost are simulated on {scenarios}; ± is the standard \
              error."
         ),
-        None if schedule.details.is_plain() => {
+        None if schedule.is_plain() => {
             format!("The percentile is simulated on {scenarios}, and the rest is exact.")
         }
         None => format!(
@@ -64,7 +65,7 @@ pub(crate) fn costs_table(schedule: &AssessedPlan) -> Table {
     });
     if let Some(bound) = schedule
         .cost_bound
-        .filter(|_| schedule.assessment.kind == Kind::Exact)
+        .filter(|_| matches!(schedule.assessment.kind, Kind::Exact | Kind::Search))
     {
         table.add_note(format!(
             "No order has a nominal cost below {}.",

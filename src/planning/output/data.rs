@@ -2,11 +2,12 @@
 
 use serde_json::{Map, json};
 
-use super::shop::Totals;
-use super::slot::{Slot, SlotDates, by_machine};
-use super::summary::{Trouble, summary};
+use super::changes::changes_json;
+use super::slot::{Slot, SlotDates};
+use super::summary::summary;
+use super::totals::{Totals, Trouble, bottleneck};
 use crate::calendar::{Moment, WallTime};
-use crate::model::{Decimal, DueCost};
+use crate::model::{Decimal, Objective};
 use crate::planning::{AssessedPlan, Assessment};
 use crate::report::rows::{ComputedColumn, append_column, to_json};
 use crate::store::{Rows, Value};
@@ -15,19 +16,28 @@ const COLUMNS: [&str; 9] = [
     "position", "job", "duration", "weight", "due", "start", "finish", "p_late", "given_up",
 ];
 
-/// Jobs whose names are all plain whole numbers are given as numbers.
-fn job_values(slots: &[Slot]) -> Vec<Value> {
-    let as_number = |slot: &Slot| {
-        let number: i32 = slot.name.parse().ok()?;
-        (number.to_string() == slot.name).then_some(Value::Integer(number.into()))
+/// Names that are all plain whole numbers are given as numbers.
+fn name_values(slots: &[Slot], name_of: fn(&Slot) -> &String) -> Vec<Value> {
+    let as_number = |name: &String| {
+        let number: i32 = name.parse().ok()?;
+        (number.to_string() == *name).then_some(Value::Integer(number.into()))
     };
-    let numbers: Option<Vec<Value>> = slots.iter().map(as_number).collect();
-    numbers.unwrap_or_else(|| {
-        slots
-            .iter()
-            .map(|slot| Value::Text(slot.name.clone()))
-            .collect()
-    })
+    let names = || slots.iter().map(name_of);
+    let numbers: Option<Vec<Value>> = names().map(as_number).collect();
+    numbers.unwrap_or_else(|| names().cloned().map(Value::Text).collect())
+}
+
+fn job_values(slots: &[Slot]) -> Vec<Value> {
+    name_values(slots, |slot| &slot.name)
+}
+
+/// One of several that the file does not name is given as its number.
+fn machine_value(schedule: &AssessedPlan, machine: usize) -> Value {
+    match schedule.details.machine_names.get(machine) {
+        Some(name) => Value::Text(name.clone()),
+        None if schedule.named.instance.machines() > 1 => Value::Integer(machine as i64 + 1),
+        None => Value::Null,
+    }
 }
 
 pub(super) fn rows(schedule: &AssessedPlan, slots: &[Slot]) -> Rows {
@@ -52,23 +62,36 @@ pub(super) fn rows(schedule: &AssessedPlan, slots: &[Slot]) -> Rows {
         columns: COLUMNS.map(String::from).into(),
         rows,
     };
-    if schedule.objective == DueCost::Tardiness {
+    if schedule.objective == Objective::Tardiness {
         let lateness = slots.iter().map(|slot| Some(slot.lateness));
         append_column(
             &mut rows,
             ComputedColumn::of_reals("expected_lateness", lateness),
         );
     }
-    if !schedule.details.is_plain() {
+    if !schedule.is_plain() {
         for column in shop_columns(schedule, slots) {
             append_column(&mut rows, column);
         }
+    }
+    if schedule.changes.is_some() {
+        let values = slots
+            .iter()
+            .map(|slot| Value::Integer(slot.has_moved.into()))
+            .collect();
+        append_column(
+            &mut rows,
+            ComputedColumn {
+                name: "moved",
+                values,
+            },
+        );
     }
     rows
 }
 
 /// The same for every list with a calendar, release dates or machines, and empty where it has none.
-fn shop_columns(schedule: &AssessedPlan, slots: &[Slot]) -> [ComputedColumn; 9] {
+fn shop_columns(schedule: &AssessedPlan, slots: &[Slot]) -> [ComputedColumn; 11] {
     let texts = |name, text_of: &dyn Fn(&Slot) -> Option<String>| {
         let value = |slot| text_of(slot).map_or(Value::Null, Value::Text);
         ComputedColumn {
@@ -79,18 +102,31 @@ fn shop_columns(schedule: &AssessedPlan, slots: &[Slot]) -> [ComputedColumn; 9] 
     let times = |name, time_of: fn(&SlotDates) -> Option<WallTime>| {
         texts(name, &|slot| Some(time_of(slot.dates.as_ref()?)?.iso()))
     };
-    let machine = |slot: &Slot| Some(schedule.details.machine_names.get(slot.machine)?.clone());
 
     [
         times("start_at", |it| Some(it.start)),
         times("finish_at", |it| Some(it.finish)),
         times("due_at", |it| it.due.map(Moment::last_minute)),
-        texts("machine", &machine),
+        ComputedColumn {
+            name: "machine",
+            values: slots
+                .iter()
+                .map(|slot| machine_value(schedule, slot.machine))
+                .collect(),
+        },
         ComputedColumn::of_reals("release", slots.iter().map(|it| Some(it.release.to_f64()))),
         times("release_at", |it| it.release.map(Moment::beginning)),
         ComputedColumn::of_reals("p90_finish", slots.iter().map(|it| Some(it.promised))),
         times("p90_finish_at", |it| Some(it.promised)),
         texts("note", &|slot| slot.note().map(String::from)),
+        ComputedColumn {
+            name: "step",
+            values: name_values(slots, |slot| &slot.step),
+        },
+        ComputedColumn::of_reals(
+            "changeover",
+            slots.iter().map(|it| Some(it.changeover.to_f64())),
+        ),
     ]
 }
 
@@ -113,6 +149,8 @@ pub(super) fn object(schedule: &AssessedPlan, slots: &[Slot]) -> serde_json::Val
             .zip(row.iter().map(to_json))
             .collect();
         job.insert("given_up".into(), slot.is_given_up.into());
+        job.entry("moved")
+            .and_modify(|moved| *moved = slot.has_moved.into());
         job
     };
     let alternatives = schedule.alternatives.iter();
@@ -125,15 +163,23 @@ pub(super) fn object(schedule: &AssessedPlan, slots: &[Slot]) -> serde_json::Val
     object["sequence"] = job_values(slots).iter().map(to_json).collect();
     object["lower_bound"] = schedule.lower_bound.into();
     object["cost_bound"] = schedule.cost_bound.into();
-    object["objective"] = schedule.objective.objective().name().into();
+    object["objective"] = schedule.objective.name().into();
     object["gap"] = schedule.gap().into();
     object["spread"] = schedule.assumption.as_str().into();
     object["scenarios"] = schedule.scenarios.into();
     object["warnings"] = schedule.warnings.clone().into();
     object["jobs"] = rows.iter().zip(slots).map(job).collect();
     object["alternatives"] = alternatives.into();
-    if !schedule.details.is_plain() {
+    if !schedule.is_plain() {
         add_shop(&mut object, schedule, slots);
+    }
+    if schedule.details.is_stated_shop {
+        let as_stored = schedule.schedule.to_json(&schedule.named.instance);
+        object["sequence"] = serde_json::from_str(&as_stored).unwrap_or_default();
+    }
+    if let Some(changes) = &schedule.changes {
+        object["alternatives"]["previous"] = figures(&changes.kept);
+        object["changes"] = changes_json(schedule, changes, slots);
     }
     object
 }
@@ -153,11 +199,13 @@ fn add_shop(object: &mut serde_json::Value, schedule: &AssessedPlan, slots: &[Sl
     })));
 
     let mut names = job_values(slots).into_iter();
-    let machine = |own: &[Slot]| {
-        let totals = Totals::of(schedule, own);
-        let sequence = names.by_ref().take(own.len()).map(|name| to_json(&name));
+    let machine = |(machine, totals): (usize, &Totals<'_>)| {
+        let sequence = names
+            .by_ref()
+            .take(totals.slots.len())
+            .map(|name| to_json(&name));
         json!({
-            "machine": schedule.details.machine_names.get(own[0].machine),
+            "machine": to_json(&machine_value(schedule, machine)),
             "sequence": sequence.collect::<Vec<_>>(),
             "work": totals.work.to_f64(),
             "finish": totals.finish.to_f64(),
@@ -165,7 +213,12 @@ fn add_shop(object: &mut serde_json::Value, schedule: &AssessedPlan, slots: &[Sl
             "late_as_planned": totals.trouble.late_as_planned,
             "at_risk": totals.trouble.at_risk,
             "expected_cost": totals.expected_cost,
+            "changeovers": totals.changeovers.to_f64(),
+            "load": totals.load,
         })
     };
-    object["machines"] = by_machine(slots).map(machine).collect();
+    let machines = Totals::by_machine(schedule, slots);
+    object["machines"] = machines.iter().enumerate().map(machine).collect();
+    object["bottleneck"] = to_json(&machine_value(schedule, bottleneck(&machines)));
+    object["shop"] = json!(schedule.named.instance.shop());
 }

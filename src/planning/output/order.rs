@@ -1,9 +1,9 @@
 //! The order of a list of plain numbers.
 
 use super::slot::Slot;
-use super::summary::Trouble;
+use super::totals::Trouble;
 use crate::host::count;
-use crate::model::{Decimal, DueCost};
+use crate::model::{Decimal, Objective};
 use crate::planning::AssessedPlan;
 use crate::report::table::{COST_PLACES, Table, TableCell};
 
@@ -25,8 +25,8 @@ pub(crate) fn order_table(schedule: &AssessedPlan, slots: &[Slot]) -> Table {
         schedule.assessment.kind,
         count(slots.len(), "job"),
         match schedule.objective {
-            DueCost::Late => "given up",
-            DueCost::Tardiness => "late as planned",
+            Objective::Late => "given up",
+            _ => "late as planned",
         }
     );
     let numbers = |number_of| numbers(slots, number_of);
@@ -46,8 +46,8 @@ pub(crate) fn order_table(schedule: &AssessedPlan, slots: &[Slot]) -> Table {
         slots.iter().map(|slot| TableCell::number(slot.risk())),
     );
     match schedule.objective {
-        DueCost::Late => table.add_column("note", slots.iter().map(note)),
-        DueCost::Tardiness => table.add_column("expected lateness", slots.iter().map(lateness)),
+        Objective::Late => table.add_column("note", slots.iter().map(note)),
+        _ => table.add_column("expected lateness", slots.iter().map(lateness)),
     }
     table.add_note(&schedule.assumption);
     table

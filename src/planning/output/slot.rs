@@ -1,10 +1,12 @@
-//! A schedule's jobs in their places.
+//! A schedule's steps in their places.
 
-use anyhow::{Context, Result};
+use std::ops::Range;
+
+use anyhow::{Context, Result, ensure};
 
 use crate::calendar::{Moment, WallTime};
 use crate::import::{Due, Timeline};
-use crate::model::{Decimal, DueCost, Evaluator, NominalJob, Time};
+use crate::model::{Conditions, Decimal, Evaluator, NominalJob, Objective, Time};
 use crate::planning::AssessedPlan;
 use crate::report::table::TableCell;
 
@@ -14,22 +16,32 @@ const CERTAIN: f64 = 1e-9;
 /// The chance of being late from which a job is at risk.
 pub(crate) const AT_RISK: f64 = 0.05;
 
-/// A job in its place. Its times count work from the start, in the list's unit.
+/// A step in its place. Its times count work from the start, in the list's unit. What it says of lateness is its job's.
 pub(crate) struct Slot {
-    /// The job's place in the file.
+    /// The indices of the job, and of the step's row among those of the file.
     pub index: usize,
-    /// The index of the job's machine.
+    pub row: usize,
+    /// What the file calls the step, or else its number within the job.
+    pub step: String,
+    pub is_last_step: bool,
+    /// The index of the step's machine.
     pub machine: usize,
-    /// The job's place on its machine, counted from 1.
+    /// The step's place on its machine, counted from 1.
     pub position: i64,
     pub name: String,
     pub description: Option<String>,
+    /// Its duration is the step's.
     pub job: NominalJob,
     pub has_due_date: bool,
     pub release: Decimal,
     pub start: Decimal,
     pub finish: Decimal,
-    /// When it is 90% sure to be done.
+    /// How long the changeover before it takes, and when that is made.
+    pub changeover: Decimal,
+    pub changeover_times: Range<Decimal>,
+    /// When the job's last step ends.
+    pub completion: Decimal,
+    /// When the job is 90% sure to be done.
     pub promised: f64,
     pub dates: Option<SlotDates>,
 
@@ -41,12 +53,16 @@ pub(crate) struct Slot {
     pub is_overdue: bool,
     /// The machine stands idle until its release.
     pub is_awaited: bool,
+    /// These two compare it with an earlier plan.
+    pub is_new: bool,
+    pub has_moved: bool,
 }
 
 /// A slot's times on the wall clock.
 pub(crate) struct SlotDates {
     pub start: WallTime,
     pub finish: WallTime,
+    pub changeover: Range<WallTime>,
     pub promised: WallTime,
     pub due: Option<Moment>,
     pub release: Option<Moment>,
@@ -63,7 +79,7 @@ impl Slot {
     }
 
     pub fn is_late_as_planned(&self) -> bool {
-        self.finish > self.job.d
+        self.has_due_date && self.completion > self.job.d
     }
 
     /// Whether the job is on time only if little slips.
@@ -77,6 +93,13 @@ impl Slot {
             Some(description) => format!("{} {description}", self.name),
             None => self.name.clone(),
         }
+    }
+
+    /// How it differs from the earlier plan.
+    pub fn change(&self) -> Option<&'static str> {
+        self.is_new
+            .then_some("new")
+            .or(self.has_moved.then_some("moved"))
     }
 
     /// What a planner most needs to know of it.
@@ -102,37 +125,68 @@ pub(crate) fn slots(schedule: &AssessedPlan) -> Result<Vec<Slot>> {
     let jobs: Vec<NominalJob> = instance.nominal_jobs().collect();
     let time = |ticks: i64| instance.time_scale().to_decimal(ticks);
 
-    let evaluator = Evaluator::new(instance, &schedule.schedule);
-    let timetable = evaluator.timetable(instance.nominal());
+    let nominal = instance.nominal();
+    let timetable = Evaluator::new(instance, &schedule.schedule).timetable(nominal);
 
     let mut slots = Vec::new();
     let mut free = 0;
-    for timed in timetable.steps {
+    let mut previous = None;
+    for timed in &timetable.steps {
         let index = timed.job;
         let job = instance.jobs()[index];
-        let name = schedule.named.job_names.get(index).cloned();
+        let steps = instance.routing().steps_of(index);
+        let step = steps.start + timed.step;
+        let row = details.row(step, timed.machine);
         if timed.position == 0 {
             free = 0;
+            previous = None;
         }
+
+        let setup = instance
+            .has_setups()
+            .then(|| nominal.setups[instance.setup_before(timed.machine, previous, step)]);
+        let ([begins], [set_up]) =
+            Conditions::work(nominal, timed.machine, [free], [setup.unwrap_or(0)]);
+        let release =
+            nominal.releases[index].max(nominal.step_releases.get(step).copied().unwrap_or(0));
+        let duration = instance
+            .routing()
+            .slot_on(step, timed.machine)
+            .map_or(0, |slot| nominal.durations[slot]);
+        let completion = timetable.completions[index];
+        let changes = schedule.changes.as_ref();
 
         let mut slot = Slot {
             index,
+            row,
+            step: details
+                .label(step)
+                .map_or_else(|| (timed.step + 1).to_string(), str::to_owned),
+            is_last_step: step + 1 == steps.end,
             machine: timed.machine,
             position: timed.position as i64 + 1,
-            name: name.unwrap_or_else(|| (index + 1).to_string()),
-            description: details.description(index).map(str::to_owned),
-            job: jobs[index],
-            has_due_date: details.due(index) != Due::Never,
-            release: time(instance.nominal().releases[index]),
+            name: schedule.named.job_name(index),
+            description: details.description(row).map(str::to_owned),
+            job: NominalJob {
+                p: time(duration),
+                ..jobs[index]
+            },
+            has_due_date: schedule.has_due_date(index),
+            release: time(release),
             start: time(timed.start),
             finish: time(timed.finish),
+            changeover: time(setup.unwrap_or(0)),
+            changeover_times: time(begins)..time(set_up),
+            completion: time(completion),
             promised: schedule.promised[index],
             dates: None,
             late: schedule.late[index],
             lateness: schedule.lateness[index],
-            is_given_up: schedule.objective == DueCost::Late && job.is_late(Time(timed.finish)),
+            is_given_up: schedule.objective == Objective::Late && job.is_late(Time(completion)),
             is_overdue: job.d < Time(0),
-            is_awaited: timed.start > free,
+            is_awaited: release > set_up && release == timed.start,
+            is_new: changes.is_some_and(|it| it.is_new[step]),
+            has_moved: changes.is_some_and(|it| it.has_moved[step]),
         };
         if let Some(timeline) = &details.timeline {
             put_on_calendar(&mut slot, schedule, timeline)?;
@@ -140,6 +194,7 @@ pub(crate) fn slots(schedule: &AssessedPlan) -> Result<Vec<Slot>> {
 
         slots.push(slot);
         free = timed.finish;
+        previous = Some(step);
     }
     Ok(slots)
 }
@@ -155,10 +210,21 @@ fn put_on_calendar(slot: &mut Slot, schedule: &AssessedPlan, timeline: &Timeline
         })
     };
     let finish = within_years(timeline.finish_at(slot.finish.to_f64()))?;
-    let start = within_years(timeline.start_at(slot.start.to_f64()))?;
+    let start = within_years(timeline.start_on(slot.machine, slot.start.to_f64()))?;
     let promised = within_years(timeline.finish_at(slot.promised))?;
+    let begins =
+        within_years(timeline.start_on(slot.machine, slot.changeover_times.start.to_f64()))?;
+    let set_up = within_years(timeline.finish_at(slot.changeover_times.end.to_f64()))?;
+    if let Some(end) = timeline.known_until {
+        ensure!(
+            finish.max(promised) < end,
+            "job {} would end after {end}, which is as far as the machines' own hours are followed; check the unit of the durations and --hours, or split the list",
+            slot.name
+        );
+    }
 
     let due = match schedule.details.due(slot.index) {
+        _ if !slot.has_due_date => None,
         Due::Counted => timeline.finish_at(slot.job.d.to_f64()).map(Moment::At),
         Due::On(date) => {
             slot.is_overdue = date.end() <= timeline.calendar.start();
@@ -175,17 +241,18 @@ fn put_on_calendar(slot: &mut Slot, schedule: &AssessedPlan, timeline: &Timeline
         // A job of under a minute may end at closing time.
         start: start.min(finish),
         finish,
+        changeover: begins.min(set_up)..set_up,
         promised,
         due,
         release: schedule
             .details
-            .release_date(slot.index)
+            .release_date(slot.row)
             .or_else(counted_release),
     });
     Ok(())
 }
 
-/// Each machine's slots, in the order of the plan's.
+/// The slots of each machine that has any, in the order of the plan's.
 pub(crate) fn by_machine(slots: &[Slot]) -> impl Iterator<Item = &[Slot]> {
     slots.chunk_by(|one, next| one.machine == next.machine)
 }

@@ -3,30 +3,13 @@
 use indicatif::HumanCount;
 
 use super::slot::{AT_RISK, Slot};
+use super::totals::{Totals, Trouble, bottleneck};
 use crate::host::count;
-use crate::model::DueCost;
+use crate::import::listed;
+use crate::model::Objective;
 use crate::planning::{AssessedPlan, Assessment};
 use crate::report::table::{COST_PLACES, TableCell, fixed};
 use crate::solvers::Kind;
-
-/// How many jobs are in trouble.
-pub(super) struct Trouble {
-    pub late_as_planned: usize,
-    /// These are among the late ones.
-    pub overdue: usize,
-    pub at_risk: usize,
-}
-
-impl Trouble {
-    pub fn of(slots: &[Slot]) -> Self {
-        let those = |holds: fn(&Slot) -> bool| slots.iter().filter(|slot| holds(slot)).count();
-        Self {
-            late_as_planned: those(Slot::is_late_as_planned),
-            overdue: those(|slot| slot.is_overdue),
-            at_risk: those(Slot::is_at_risk),
-        }
-    }
-}
 
 pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
     let trouble = Trouble::of(slots);
@@ -39,21 +22,57 @@ pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
         overdue => format!(" ({} already overdue)", HumanCount(overdue as u64)),
     };
     let cost = match schedule.objective {
-        DueCost::Late => "weight of the late jobs",
-        DueCost::Tardiness => "weighted tardiness",
+        Objective::Late => "weight of the late jobs",
+        Objective::Tardiness => "weighted tardiness",
+        other => other.description(),
     };
 
+    let jobs = count(schedule.named.instance.n(), "job");
+    let opening = match schedule.has_due_dates() {
+        true => format!(
+            "Of {jobs}{machines}, {} late as planned{overdue} and {} at risk (a chance of {} or more).",
+            so_many_are(trouble.late_as_planned),
+            so_many_are(trouble.at_risk),
+            TableCell::percent(Some(AT_RISK), 0).text,
+        ),
+        false => format!("The plan has {jobs}{machines}."),
+    };
+    let by_due_date = match schedule.has_due_dates() {
+        true => format!(", and {} in due-date order", compared(schedule, Kind::Edd)),
+        false => String::new(),
+    };
     format!(
-        "Of {}{machines}, {} late as planned{overdue} and {} at risk (a chance of {} or more). \
-         The expected {cost} is {}: {} in the file's order, and {} in due-date order.{}",
-        count(slots.len(), "job"),
-        so_many_are(trouble.late_as_planned),
-        so_many_are(trouble.at_risk),
-        TableCell::percent(Some(AT_RISK), 0).text,
+        "{opening} The expected {cost} is {}: {} in the file's order{by_due_date}.{}{}",
         fixed(schedule.assessment.expected_cost, COST_PLACES),
         compared(schedule, Kind::Given),
-        compared(schedule, Kind::Edd),
         reason(schedule),
+        about_loads(schedule, slots),
+    )
+}
+
+/// It is empty for one machine.
+fn about_loads(schedule: &AssessedPlan, slots: &[Slot]) -> String {
+    let machines = Totals::by_machine(schedule, slots);
+    if machines.len() < 2 {
+        return String::new();
+    }
+
+    let name = |machine: usize| schedule.details.machine_name(machine);
+    let load = |machine: usize| TableCell::percent(Some(machines[machine].load), 0).text;
+    let busiest = bottleneck(&machines);
+    let mut others: Vec<usize> = (0..machines.len())
+        .filter(|&machine| machine != busiest)
+        .collect();
+    others.sort_by(|&one, &other| machines[other].load.total_cmp(&machines[one].load));
+    format!(
+        " The bottleneck is {}, which is busy for {} of its hours until the plan ends, against {}.",
+        name(busiest),
+        load(busiest),
+        listed(others.into_iter().map(|machine| format!(
+            "{} for {}",
+            load(machine),
+            name(machine)
+        )))
     )
 }
 
@@ -76,7 +95,11 @@ fn reason(schedule: &AssessedPlan) -> &'static str {
         let saving = own.expected_cost - other.expected_cost;
         other.kind.is_rule() && saving > 0.0 && !shows_as_zero(saving)
     };
-    if schedule.weighs_spread && schedule.alternatives.iter().any(is_cheaper) {
+    if !schedule.alternatives.iter().any(is_cheaper) {
+        ""
+    } else if schedule.changes.is_some() {
+        " This order is chosen since it upsets the earlier plan less."
+    } else if schedule.weighs_spread {
         " This order is chosen since its cost varies less; --c 1 goes by the expected cost alone."
     } else {
         ""
@@ -108,10 +131,50 @@ fn compared(schedule: &AssessedPlan, kind: Kind) -> String {
 /// What the plan takes for granted, beside the spread.
 pub(crate) fn assumed_calendar(schedule: &AssessedPlan) -> Option<String> {
     let timeline = schedule.details.timeline.as_ref()?;
-    Some(format!(
-        "Assumed calendar: {}. Durations and lateness are in working {}.",
+    let mut text = format!(
+        "Assumed calendar: {}. Durations and lateness are in working {}",
         timeline.calendar, timeline.unit
-    ))
+    );
+    if timeline.known_until.is_some() {
+        text += ", which count while any machine is open";
+    }
+    text.push('.');
+
+    for (machine, own) in timeline.machines.iter().enumerate() {
+        let name = schedule
+            .machine_name(machine)
+            .unwrap_or("The machine".into());
+        if own.are_its_own {
+            text += &format!(" {name} works {}.", own.calendar.hours());
+        }
+        if !own.downtimes.is_empty() {
+            let times = own
+                .downtimes
+                .iter()
+                .map(|it| format!("from {} to {}", it.start, it.end));
+            text += &format!(" {name} is down {}.", listed(times));
+        }
+    }
+    Some(text)
+}
+
+/// What the rows of a plan with steps or changeovers leave unsaid.
+pub(crate) fn about_rows(schedule: &AssessedPlan) -> Option<String> {
+    let notes = [
+        (
+            schedule.has_steps(),
+            "A step's start and finish are its own; the other times and the chance are those of its whole job.",
+        ),
+        (
+            schedule.named.instance.has_setups(),
+            "A changeover comes before the start, as soon as the machine is free.",
+        ),
+    ];
+    let notes: Vec<&str> = notes
+        .into_iter()
+        .filter_map(|(holds, note)| holds.then_some(note))
+        .collect();
+    (!notes.is_empty()).then(|| notes.join(" "))
 }
 
 /// An overdue job that goes last surprises whoever has not met the objective.

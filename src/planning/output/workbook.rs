@@ -6,11 +6,14 @@ use anyhow::Result;
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet};
 
 use super::cells::CellContent;
+use super::changes::about_changes;
 use super::shop::promise_heading;
-use super::slot::{Slot, SlotDates, slots};
-use super::summary::{about_giving_up, assumed_calendar, summary};
+use super::slot::{Slot, SlotDates, by_machine, slots};
+use super::summary::{about_giving_up, about_rows, assumed_calendar, summary};
 use crate::calendar::Moment;
-use crate::model::{Decimal, DueCost};
+use crate::host::printable;
+use crate::import::WORK_SHEET_TITLE;
+use crate::model::{Decimal, Objective};
 use crate::planning::AssessedPlan;
 
 /// These widths are in characters. The margin leaves room for the indent and a filter's button.
@@ -19,6 +22,12 @@ const COLUMN_MARGIN: usize = 4;
 const NOTES_WIDTH: f64 = 110.0;
 /// The format's code for the paper size.
 const A4: u8 = 9;
+/// No one leafs through more sheets than this, so a larger shop gets none for its machines.
+const MOST_WORK_SHEETS: usize = 250;
+/// A sheet's name has at most 31 characters, which leaves this many UTF-16 units beside a number.
+const NAME_UNITS: usize = 25;
+const PLAN: &str = "Plan";
+const NOTES: &str = "Notes";
 
 type ContentOf<'a> = Box<dyn Fn(&Slot) -> Option<CellContent> + 'a>;
 
@@ -38,9 +47,54 @@ impl<'a> WorkbookColumns<'a> {
 pub(crate) fn workbook(schedule: &AssessedPlan) -> Result<Vec<u8>> {
     let slots = slots(schedule)?;
     let mut workbook = Workbook::new();
-    write_plan(workbook.add_worksheet(), &columns(schedule), &slots)?;
+    let mut columns = columns(schedule);
+    write_rows(
+        workbook.add_worksheet().set_name(PLAN)?,
+        &columns,
+        &slots,
+        0,
+    )?;
     write_notes(workbook.add_worksheet(), schedule, &slots)?;
+
+    if (2..=MOST_WORK_SHEETS).contains(&schedule.named.instance.machines()) {
+        // The first column is the machine's.
+        columns.titles.remove(0);
+        drop(columns.contents.remove(0));
+
+        // Spreadsheets keep the name History for themselves.
+        let mut taken: HashSet<String> = [PLAN, NOTES, "History"].map(str::to_lowercase).into();
+        for own in by_machine(&slots) {
+            let machine = schedule.details.machine_name(own[0].machine);
+            let sheet = workbook
+                .add_worksheet()
+                .set_name(sheet_name(&machine, &mut taken))?;
+            let title =
+                format!("{WORK_SHEET_TITLE}{machine}. To change the plan, edit the sheet {PLAN}.");
+            CellContent::Text(title).write(sheet, 0, 0, Format::new().set_bold())?;
+            write_rows(sheet, &columns, own, 2)?;
+        }
+    }
     Ok(workbook.save_to_buffer()?)
+}
+
+/// The machine's name, as far as the format allows it and no other sheet has it.
+fn sheet_name(machine: &str, taken: &mut HashSet<String>) -> String {
+    let mut units = 0;
+    let fits = |c: &char| {
+        units += c.len_utf16();
+        units <= NAME_UNITS
+    };
+    let allowed = printable(machine).replace(['[', ']', ':', '*', '?', '/', '\\', '\''], "-");
+    let stem: String = allowed.chars().take_while(fits).collect();
+
+    let mut name = stem.clone();
+    for number in 2.. {
+        if taken.insert(name.to_lowercase()) {
+            break;
+        }
+        name = format!("{stem} ({number})");
+    }
+    name
 }
 
 fn number(number: Decimal) -> Option<CellContent> {
@@ -55,26 +109,39 @@ fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
     };
 
     let mut columns = WorkbookColumns::default();
-    if !details.machine_names.is_empty() {
+    if schedule.machine_name(0).is_some() {
         columns.add("Machine", |slot| {
-            Some(CellContent::Text(
-                details.machine_names[slot.machine].clone(),
-            ))
+            schedule.machine_name(slot.machine).map(CellContent::Text)
         });
     }
     columns.add("Position", |slot| number(slot.position.into()));
     columns.add("Job", |slot| Some(CellContent::Text(slot.name.clone())));
+    if schedule.has_steps() {
+        let as_number =
+            |slot: &Slot| Decimal::parse(&slot.step).filter(|it| it.to_string() == slot.step);
+        columns.add("Step", move |slot| {
+            as_number(slot).map_or(Some(CellContent::Text(slot.step.clone())), number)
+        });
+    }
+    if schedule.named.instance.has_setups() {
+        columns.add(&in_unit("Changeover"), |slot| number(slot.changeover));
+    }
     add_times(&mut columns, schedule);
 
     columns.add(&in_unit("Duration"), |slot| number(slot.job.p));
     columns.add("Weight", |slot| number(slot.job.w));
     columns.add("Chance late", |slot| Some(CellContent::Share(slot.late)));
-    if schedule.objective == DueCost::Tardiness {
+    if schedule.objective == Objective::Tardiness {
         columns.add(&in_unit("Expected lateness"), |slot| {
             Some(CellContent::Estimate(slot.lateness))
         });
     }
     columns.add("Note", |slot| Some(CellContent::Text(slot.note()?.into())));
+    if schedule.changes.is_some() {
+        columns.add("Change", |slot| {
+            Some(CellContent::Text(slot.change()?.into()))
+        });
+    }
 
     let own: HashSet<String> = columns.titles.iter().map(|it| it.to_lowercase()).collect();
     for other in &details.other_columns {
@@ -83,7 +150,7 @@ fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
             title += " (from the sheet)";
         }
         columns.add(&title, |slot| {
-            other.cells.get(&slot.index).map(CellContent::from)
+            other.cells.get(&slot.row).map(CellContent::from)
         });
     }
     columns
@@ -125,7 +192,13 @@ fn add_times(columns: &mut WorkbookColumns<'_>, schedule: &AssessedPlan) {
     }
 }
 
-fn write_plan(sheet: &mut Worksheet, columns: &WorkbookColumns<'_>, slots: &[Slot]) -> Result<()> {
+/// `top` is the row of the titles.
+fn write_rows(
+    sheet: &mut Worksheet,
+    columns: &WorkbookColumns<'_>,
+    slots: &[Slot],
+    top: u32,
+) -> Result<()> {
     let heading = Format::new()
         .set_bold()
         .set_border_bottom(FormatBorder::Thin);
@@ -133,7 +206,7 @@ fn write_plan(sheet: &mut Worksheet, columns: &WorkbookColumns<'_>, slots: &[Slo
         let title = CellContent::Text(title.clone());
         let mut width = title.width();
         let mut alignment = title.alignment();
-        for (slot, row) in slots.iter().zip(1..) {
+        for (slot, row) in slots.iter().zip(top + 1..) {
             if let Some(content) = content_of(slot) {
                 alignment = content.alignment();
                 content.write(sheet, row, column, aligned(Format::new(), alignment))?;
@@ -141,15 +214,19 @@ fn write_plan(sheet: &mut Worksheet, columns: &WorkbookColumns<'_>, slots: &[Slo
             }
         }
 
-        title.write(sheet, 0, column, aligned(heading.clone(), alignment))?;
+        title.write(sheet, top, column, aligned(heading.clone(), alignment))?;
         sheet.set_column_width(column, (width.min(WIDEST_COLUMN) + COLUMN_MARGIN) as f64)?;
     }
 
     sheet
-        .set_name("Plan")?
-        .set_freeze_panes(1, 0)?
-        .autofilter(0, 0, slots.len() as u32, columns.titles.len() as u16 - 1)?
-        .set_repeat_rows(0, 0)?
+        .set_freeze_panes(top + 1, 0)?
+        .autofilter(
+            top,
+            0,
+            top + slots.len() as u32,
+            columns.titles.len() as u16 - 1,
+        )?
+        .set_repeat_rows(0, top)?
         .set_paper_size(A4)
         .set_landscape()
         .set_print_fit_to_pages(1, 0);
@@ -163,6 +240,8 @@ fn aligned(format: Format, alignment: FormatAlign) -> Format {
 
 fn write_notes(sheet: &mut Worksheet, schedule: &AssessedPlan, slots: &[Slot]) -> Result<()> {
     let mut notes = vec![summary(schedule, slots)];
+    notes.extend(about_changes(schedule, slots));
+    notes.extend(about_rows(schedule));
     notes.extend(assumed_calendar(schedule));
     notes.push(schedule.assumption.clone());
     notes.extend(about_giving_up(slots));
@@ -173,7 +252,7 @@ fn write_notes(sheet: &mut Worksheet, schedule: &AssessedPlan, slots: &[Slot]) -
         CellContent::Text(note).write(sheet, row, 0, wrapped.clone())?;
     }
     sheet
-        .set_name("Notes")?
+        .set_name(NOTES)?
         .set_column_width(0, NOTES_WIDTH)?
         .set_paper_size(A4)
         .set_print_fit_to_pages(1, 0);

@@ -18,6 +18,7 @@ const BANDS: [(&str, RGBColor); 4] = [
 
 pub(crate) const LEGEND_HEIGHT: u32 = 30;
 pub(super) const LEGEND_MIDDLE: i32 = 13;
+pub(super) const LEGEND_SPACING: i32 = 130;
 pub(super) const HALF_SWATCH: i32 = 7;
 /// The distance from a swatch's left edge to its name.
 pub(super) const NAME_OFFSET: i32 = 20;
@@ -31,17 +32,19 @@ pub(crate) fn colour(slot: &Slot) -> RGBColor {
     }
 }
 
-/// Returns where a further entry would begin.
+/// Returns where a further entry would begin. Jobs with no due dates have no risk to show.
 pub(super) fn draw_bands(legend: &Area<'_>, slots: &[Slot]) -> Result<i32> {
     const FIRST: i32 = 8;
-    const SPACING: i32 = 130;
 
     let mut x = FIRST;
+    if !slots.iter().any(|slot| slot.has_due_date) {
+        return Ok(x);
+    }
     let has_given_up = slots.iter().any(|slot| slot.is_given_up);
     for (name, colour) in BANDS {
         if colour != GREY || has_given_up {
             draw_swatch(legend, x, name, colour)?;
-            x += SPACING;
+            x += LEGEND_SPACING;
         }
     }
     Ok(x)

@@ -6,10 +6,11 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::bands::{LEGEND_HEIGHT, colour, draw_bands, draw_swatch};
+use super::bands::{LEGEND_HEIGHT, LEGEND_SPACING, colour, draw_bands, draw_swatch};
 use super::strips::{self, MOST_STRIPS, Strip};
-use crate::calendar::Calendar;
+use crate::calendar::{Calendar, DAY, MachineHours};
 use crate::host::{abridged, printable};
+use crate::model::Decimal;
 use crate::planning::AssessedPlan;
 use crate::planning::output::{Slot, by_machine};
 use crate::report::page::chart::{Area, GREY, INK, ORANGE, TITLE_HEIGHT, canvas, font, label};
@@ -40,6 +41,9 @@ const NAME_CHARACTERS: usize = 20;
 const NAMES_MARGIN: i32 = 14;
 
 const CLOSED: RGBColor = RGBColor(222, 226, 231);
+/// A changeover is a dark bar of a third of the height.
+const CHANGEOVER: RGBColor = RGBColor(60, 66, 76);
+const CHANGEOVER_MARGIN: i32 = BAR_HEIGHT / 3;
 const RULE: RGBColor = RGBColor(190, 196, 204);
 /// The patterns for a day, with the most characters that each gives. The first that fits is a day's
 /// heading.
@@ -54,11 +58,14 @@ const MOST_FIGURES: usize = MOST_STRIPS;
 struct MachineLane<'a> {
     name: String,
     slots: &'a [Slot],
+    /// `None` where it keeps the shop's hours and is never down.
+    hours: Option<&'a MachineHours>,
 }
 
 struct Drawing<'a> {
     strip: &'a Strip,
     calendar: Option<&'a Calendar>,
+    has_steps: bool,
     /// The left end of the time axis.
     left: i32,
 }
@@ -71,11 +78,18 @@ pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec
     };
     let lanes: Vec<MachineLane> = by_machine(slots)
         .map(|slots| {
-            let machine = schedule.details.machine_names.get(slots[0].machine);
-            let name = machine.map(|machine| label(machine, NAME_CHARACTERS));
+            let machine = slots[0].machine;
+            let name = schedule
+                .machine_name(machine)
+                .map(|name| label(&name, NAME_CHARACTERS));
             MachineLane {
                 name: name.unwrap_or_default(),
                 slots,
+                hours: schedule
+                    .details
+                    .timeline
+                    .as_ref()
+                    .and_then(|it| it.machines.get(machine)),
             }
         })
         .collect();
@@ -88,6 +102,7 @@ pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec
         let drawing = Drawing {
             strip,
             calendar,
+            has_steps: schedule.has_steps(),
             left,
         };
         let is_shown = |lane: &&MachineLane| {
@@ -135,7 +150,46 @@ impl Drawing<'_> {
     }
 
     fn shows(&self, slot: &Slot) -> bool {
+        let changeover = strips::changeover_times(slot, self.calendar);
         self.strip.overlaps(&strips::times(slot, self.calendar))
+            || (!changeover.is_empty() && self.strip.overlaps(&changeover))
+    }
+
+    /// When a machine does not work within the strip, beside the times that the shop is closed.
+    fn stoppages(&self, lane: &MachineLane) -> Vec<Range<f64>> {
+        let (Some(hours), Some(calendar), [first, ..]) =
+            (lane.hours, self.calendar, &self.strip.days[..])
+        else {
+            return Vec::new();
+        };
+        let days = first.midnight..first.midnight.plus(self.strip.days.len() as i64 * DAY);
+        let on_axis = |time| strips::seconds(calendar, time);
+        hours
+            .stoppages(days)
+            .into_iter()
+            .map(|it| on_axis(it.start)..on_axis(it.end))
+            .collect()
+    }
+
+    /// The pixels in which work from one time to another goes on.
+    fn pieces(&self, times: &Range<f64>, stoppages: &[Range<f64>]) -> Vec<Range<i32>> {
+        let mut pieces: Vec<Range<i32>> = Vec::new();
+        let mut add = |from: f64, to: f64| match pieces.last_mut() {
+            _ if from > to || (from == to && !times.is_empty()) => {}
+            Some(last) if self.x(from) - last.end < NARROWEST_PAUSE => last.end = self.x(to),
+            _ => pieces.push(self.x(from)..self.x(to)),
+        };
+
+        for open in self.strip.segments.iter().filter(|it| it.is_open) {
+            let mut from = times.start.max(open.times.start);
+            let to = times.end.min(open.times.end);
+            for stoppage in stoppages.iter().filter(|it| it.start < to) {
+                add(from, stoppage.start);
+                from = from.max(stoppage.end);
+            }
+            add(from, to);
+        }
+        pieces
     }
 
     fn svg(&self, lanes: &[&MachineLane], slots: &[Slot]) -> Result<String> {
@@ -144,9 +198,13 @@ impl Drawing<'_> {
 
         canvas(&self.strip.title, size, |area| {
             let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
-            let x = draw_bands(&legend, slots)?;
+            let mut x = draw_bands(&legend, slots)?;
             if self.calendar.is_some() {
                 draw_swatch(&legend, x, "closed", CLOSED)?;
+                x += LEGEND_SPACING;
+            }
+            if slots.iter().any(|slot| slot.changeover > Decimal::ZERO) {
+                draw_swatch(&legend, x, "changeover", CHANGEOVER)?;
             }
 
             self.draw_axis(&area, bottom)?;
@@ -198,17 +256,54 @@ impl Drawing<'_> {
         area.draw_text(&lane.name, &font(TEXT, INK, HPos::Right), name_at)?;
 
         let bottom = top + LANE_HEIGHT;
+        let stoppages = self.stoppages(lane);
+        for stoppage in &stoppages {
+            let corners = [
+                (self.x(stoppage.start), top + 1),
+                (self.x(stoppage.end), bottom),
+            ];
+            area.draw(&Rectangle::new(corners, CLOSED.filled()))?;
+        }
         let rule = [(self.left, bottom), (self.x(f64::INFINITY), bottom)];
         area.draw(&PathElement::new(rule, RULE))?;
 
         for slot in lane.slots.iter().filter(|slot| self.shows(slot)) {
-            self.draw_bar(area, slot, top + BAR_MARGIN)?;
+            if slot.changeover > Decimal::ZERO {
+                self.draw_changeover(area, slot, &stoppages, top + BAR_MARGIN)?;
+            }
+            if self.strip.overlaps(&strips::times(slot, self.calendar)) {
+                self.draw_bar(area, slot, &stoppages, top + BAR_MARGIN)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_changeover(
+        &self,
+        area: &Area<'_>,
+        slot: &Slot,
+        stoppages: &[Range<f64>],
+        top: i32,
+    ) -> Result<()> {
+        for piece in self.pieces(&strips::changeover_times(slot, self.calendar), stoppages) {
+            let right = (piece.end - BAR_GAP).max(piece.start + 1);
+            let corners = [
+                (piece.start, top + CHANGEOVER_MARGIN),
+                (right, top + BAR_HEIGHT - CHANGEOVER_MARGIN),
+            ];
+            area.draw(&Rectangle::new(corners, CHANGEOVER.filled()))?;
         }
         Ok(())
     }
 
     /// A job pauses in closed hours, where a line joins its pieces.
-    fn draw_bar(&self, area: &Area<'_>, slot: &Slot, top: i32) -> Result<()> {
+    fn draw_bar(
+        &self,
+        area: &Area<'_>,
+        slot: &Slot,
+        stoppages: &[Range<f64>],
+        top: i32,
+    ) -> Result<()> {
         let times = strips::times(slot, self.calendar);
         let middle = top + BAR_HEIGHT / 2;
         let link = [
@@ -219,17 +314,7 @@ impl Drawing<'_> {
             ),
         ];
 
-        let mut pieces: Vec<Range<i32>> = Vec::new();
-        for open in self.strip.segments.iter().filter(|it| it.is_open) {
-            let from = times.start.max(open.times.start);
-            let to = times.end.min(open.times.end);
-            match pieces.last_mut() {
-                _ if from > to || (from == to && !times.is_empty()) => {}
-                Some(last) if self.x(from) - last.end < NARROWEST_PAUSE => last.end = self.x(to),
-                _ => pieces.push(self.x(from)..self.x(to)),
-            }
-        }
-
+        let pieces = self.pieces(&times, stoppages);
         let fill = colour(slot).filled();
         area.draw(&Rectangle::new(link, fill))?;
         for piece in &pieces {
@@ -240,7 +325,7 @@ impl Drawing<'_> {
         }
 
         match pieces.into_iter().max_by_key(Range::len) {
-            Some(widest) => draw_name(area, slot, widest, middle),
+            Some(widest) => draw_name(area, slot, self.has_steps, widest, middle),
             None => Ok(()),
         }
     }
@@ -255,8 +340,14 @@ fn shortened(text: &str, most: usize) -> String {
     abridged(&printable(text), most)
 }
 
-/// Across the bar with its description, or upright where the bar is narrow.
-fn draw_name(area: &Area<'_>, slot: &Slot, bar: Range<i32>, middle: i32) -> Result<()> {
+/// Across the bar with its step and its description, or upright where the bar is narrow.
+fn draw_name(
+    area: &Area<'_>,
+    slot: &Slot,
+    has_steps: bool,
+    bar: Range<i32>,
+    middle: i32,
+) -> Result<()> {
     let ink = if [ORANGE, GREY].contains(&colour(slot)) {
         BLACK
     } else {
@@ -276,7 +367,13 @@ fn draw_name(area: &Area<'_>, slot: &Slot, bar: Range<i32>, middle: i32) -> Resu
     }
 
     let description = slot.description.as_ref().filter(|_| across >= upright);
-    let lines: Vec<&String> = [&slot.name].into_iter().chain(description).collect();
+    let with_noun = format!("step {}", slot.step);
+    let has_room = with_noun.len() <= across && slot.step.starts_with(|c: char| c.is_ascii_digit());
+    let step = has_steps.then_some(if has_room { &with_noun } else { &slot.step });
+    let lines: Vec<&String> = [Some(&slot.name), step, description]
+        .into_iter()
+        .flatten()
+        .collect();
     let first = middle - LINE_HEIGHT * (lines.len() as i32 - 1) / 2;
     for (line, place) in lines.into_iter().zip(0..) {
         area.draw_text(

@@ -82,7 +82,17 @@ pub(crate) fn times(slot: &Slot, calendar: Option<&Calendar>) -> Range<f64> {
     }
 }
 
-fn seconds(calendar: &Calendar, time: WallTime) -> f64 {
+/// The same for the changeover before it.
+pub(super) fn changeover_times(slot: &Slot, calendar: Option<&Calendar>) -> Range<f64> {
+    match slot.dates.as_ref().zip(calendar) {
+        Some((dates, calendar)) => {
+            seconds(calendar, dates.changeover.start)..seconds(calendar, dates.changeover.end)
+        }
+        None => slot.changeover_times.start.to_f64()..slot.changeover_times.end.to_f64(),
+    }
+}
+
+pub(super) fn seconds(calendar: &Calendar, time: WallTime) -> f64 {
     time.since(calendar.start().midnight()) as f64
 }
 
@@ -119,7 +129,17 @@ pub(super) fn dated(slots: &[Slot], calendar: &Calendar) -> Vec<Strip> {
     let mut drawn_until = WallTime::default();
     while strips.len() < MOST_STRIPS {
         let left = dates().filter(|it| it.finish > drawn_until);
-        let Some(first) = left.map(|it| it.start.midnight()).min() else {
+        let Some(first) = left
+            .map(|it| {
+                if it.changeover.is_empty() {
+                    it.start
+                } else {
+                    it.changeover.start
+                }
+                .midnight()
+            })
+            .min()
+        else {
             break;
         };
         let first = first.max(drawn_until);

@@ -7,15 +7,15 @@ use super::lanes::lane_charts;
 use crate::host::printable;
 use crate::planning::AssessedPlan;
 use crate::planning::output::{
-    Room, ShopTables, Slot, about_giving_up, assumed_calendar, costs_table, order_table, slots,
-    summary,
+    Room, ShopTables, Slot, about_changes, about_giving_up, about_rows, assumed_calendar,
+    changes_table, costs_table, order_table, slots, summary,
 };
 use crate::report::page::document::{Figure, Page, Section};
 use crate::report::table::{Table, TableCell};
 
 pub(crate) fn schedule_page(schedule: &AssessedPlan) -> Result<Page> {
     let slots = slots(schedule)?;
-    let mut sections = if schedule.details.is_plain() {
+    let mut sections = if schedule.is_plain() {
         plain_sections(schedule, &slots)?
     } else {
         shop_sections(schedule, &slots)?
@@ -75,10 +75,13 @@ fn shop_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section>
     let mut orders = tables.orders();
     for order in &mut orders {
         order.add_column("done", vec![TableCell::text("☐"); order.rows.len()]);
+        order.notes.extend(about_rows(schedule));
     }
 
     let mut points = vec![summary(schedule, slots)];
+    points.extend(about_changes(schedule, slots));
     points.extend(assumed_calendar(schedule));
+    let points = points.iter().map(|point| printable(point)).collect();
     let mut assumptions = vec![schedule.assumption.clone()];
     assumptions.extend(about_giving_up(slots));
 
@@ -98,9 +101,9 @@ fn shop_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section>
         Section {
             heading: "Figures",
             points: assumptions,
-            tables: tables
-                .totals()
+            tables: changes_table(schedule, slots)
                 .into_iter()
+                .chain(tables.totals())
                 .chain([costs_table(schedule)])
                 .collect(),
             ..Section::default()

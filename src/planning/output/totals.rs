@@ -1,0 +1,119 @@
+//! Sums over a machine's steps, or over all of them.
+
+use super::slot::Slot;
+use crate::calendar::WallTime;
+use crate::model::{Decimal, Objective};
+use crate::planning::AssessedPlan;
+
+/// How many jobs are in trouble. A job counts where its last step is.
+pub(super) struct Trouble {
+    pub late_as_planned: usize,
+    /// These are among the late ones.
+    pub overdue: usize,
+    pub at_risk: usize,
+}
+
+impl Trouble {
+    pub fn of(slots: &[Slot]) -> Self {
+        let those = |holds: fn(&Slot) -> bool| {
+            slots
+                .iter()
+                .filter(|slot| slot.is_last_step && holds(slot))
+                .count()
+        };
+        Self {
+            late_as_planned: those(Slot::is_late_as_planned),
+            overdue: those(|slot| slot.is_overdue),
+            at_risk: those(Slot::is_at_risk),
+        }
+    }
+}
+
+pub(super) struct Totals<'a> {
+    pub slots: &'a [Slot],
+    pub work: Decimal,
+    pub changeovers: Decimal,
+    /// The share of its open time, until the whole plan ends, that goes to work and changeovers.
+    pub load: f64,
+    pub finish: Decimal,
+    pub finish_at: Option<WallTime>,
+    pub trouble: Trouble,
+    /// It is `None` under an objective that is no sum over due dates.
+    pub expected_cost: Option<f64>,
+}
+
+impl<'a> Totals<'a> {
+    /// There is one for each machine, also for one that has no work.
+    pub fn by_machine(schedule: &AssessedPlan, slots: &'a [Slot]) -> Vec<Self> {
+        let open_times = open_times(schedule, slots).into_iter().enumerate();
+        let of_machine = |(machine, open): (usize, f64)| {
+            let [first, end] = [machine, machine + 1]
+                .map(|bound| slots.partition_point(|slot| slot.machine < bound));
+            Self::of(schedule, &slots[first..end], open)
+        };
+        open_times.map(of_machine).collect()
+    }
+
+    pub fn of_all(schedule: &AssessedPlan, slots: &'a [Slot]) -> Self {
+        Self::of(schedule, slots, open_times(schedule, slots).iter().sum())
+    }
+
+    fn of(schedule: &AssessedPlan, slots: &'a [Slot], open_time: f64) -> Self {
+        let sum = |time: fn(&Slot) -> Decimal| {
+            slots
+                .iter()
+                .map(time)
+                .fold(Decimal::ZERO, Decimal::saturating_add)
+        };
+        let work = sum(|slot| slot.job.p);
+        let changeovers = sum(|slot| slot.changeover);
+        let dates = slots.iter().filter_map(|slot| slot.dates.as_ref());
+        let weighted = |measure: fn(&Slot) -> f64| {
+            let last_steps = slots.iter().filter(|slot| slot.is_last_step);
+            last_steps.fold(0.0, |sum, slot| sum + slot.job.w.to_f64() * measure(slot))
+        };
+
+        Self {
+            slots,
+            work,
+            changeovers,
+            load: work.saturating_add(changeovers).to_f64() / open_time.max(f64::MIN_POSITIVE),
+            finish: last_finish(slots),
+            finish_at: dates.map(|dates| dates.finish).max(),
+            trouble: Trouble::of(slots),
+            expected_cost: match schedule.objective {
+                Objective::Late => Some(weighted(|slot| slot.late)),
+                Objective::Tardiness => Some(weighted(|slot| slot.lateness)),
+                _ => None,
+            },
+        }
+    }
+}
+
+fn last_finish(slots: &[Slot]) -> Decimal {
+    slots
+        .iter()
+        .map(|slot| slot.finish)
+        .fold(Decimal::ZERO, Decimal::max)
+}
+
+/// For how long each machine is open until the plan ends.
+fn open_times(schedule: &AssessedPlan, slots: &[Slot]) -> Vec<f64> {
+    let instance = &schedule.named.instance;
+    let scale = instance.time_scale();
+    let end = last_finish(slots).round(scale.places) as i64;
+    let outages = instance.nominal().outages.as_ref();
+    let open_time =
+        |machine: usize| scale.to_f64(outages.map_or(end, |it| it.uptime(machine, end)));
+    (0..instance.machines()).map(open_time).collect()
+}
+
+/// The index of the machine with the highest load. Of equals it is the first.
+pub(super) fn bottleneck(machines: &[Totals<'_>]) -> usize {
+    let by_load = machines
+        .iter()
+        .enumerate()
+        .rev()
+        .max_by(|one, other| one.1.load.total_cmp(&other.1.load));
+    by_load.map_or(0, |(machine, _)| machine)
+}
