@@ -8,8 +8,19 @@ use crate::import::{Due, ListDetails};
 use crate::model::{DueCost, Halt, NamedInstance, Sequence, SingleMachine, Stop};
 use crate::solvers::late_weight::dp;
 use crate::solvers::sequence::releases::Robust;
-use crate::solvers::{Algorithm, Effort, EffortSettings, Kind, SequenceContext, SequenceSolution};
+use crate::solvers::{
+    Algorithm, Blend, Effort, EffortSettings, Kind, RobustSettings, SequenceContext,
+    SequenceSolution,
+};
 use crate::uncertainty::{Distribution, Erlang};
+
+/// A longer list gets less effort, down to the least share at so many jobs. Its search gains next to nothing from the
+/// rest. Past that size each round costs more, and the share rises again with the square of the jobs.
+const MOST_JOBS_AT_FULL_EFFORT: usize = 200;
+const JOBS_AT_LEAST_EFFORT: f64 = 1000.0;
+const LEAST_EFFORT_SHARE: f64 = 0.1;
+/// The bound of a long list starts from a search with this share of the effort.
+const BOUND_START_SHARE: f64 = 0.1;
 
 /// What is asked for the whole list.
 pub(super) struct PlanRequest<'a> {
@@ -46,13 +57,61 @@ impl Ordered {
     }
 }
 
+fn effort_share(jobs: usize) -> f64 {
+    let size = jobs as f64 / JOBS_AT_LEAST_EFFORT;
+    let full = MOST_JOBS_AT_FULL_EFFORT as f64 / JOBS_AT_LEAST_EFFORT;
+    let falling = libm::pow(size, libm::log(LEAST_EFFORT_SHARE) / -libm::log(full));
+    (LEAST_EFFORT_SHARE * falling.max(size * size)).min(1.0)
+}
+
+/// The bound of a long list is sought beside its order, on another core.
+fn sequence(
+    algorithm: &Algorithm,
+    instance: &SingleMachine,
+    context: &SequenceContext<'_>,
+) -> Result<SequenceSolution, Halt> {
+    let is_long = instance.n() > MOST_JOBS_AT_FULL_EFFORT
+        && context.model.is_none()
+        && context.objective == DueCost::Late;
+    let settings = match algorithm {
+        Algorithm::Robust(settings) if settings.bound && is_long => settings,
+        _ => return algorithm.sequence(instance, context),
+    };
+
+    let for_order = Algorithm::Robust(RobustSettings {
+        bound: false,
+        ..settings.clone()
+    });
+    let for_bound = RobustSettings {
+        c: Blend::MEAN,
+        effort: settings.effort.times(BOUND_START_SHARE),
+        ..settings.clone()
+    };
+    let bound_context = SequenceContext {
+        bound_effort: context.bound_effort * settings.effort.get() / for_bound.effort.get(),
+        ..*context
+    };
+    let (ordered, bounded) = rayon::join(
+        || for_order.sequence(instance, context),
+        || Algorithm::Robust(for_bound).sequence(instance, &bound_context),
+    );
+    Ok(SequenceSolution {
+        lower_bound: bounded?.lower_bound,
+        ..ordered?
+    })
+}
+
 pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result<Ordered> {
     let PlanRequest {
-        objective,
-        algorithm,
-        seed,
-        ..
+        objective, seed, ..
     } = *request;
+    let is_long = jobs.len() > MOST_JOBS_AT_FULL_EFFORT && request.algorithm.kind() == Kind::Robust;
+    let share = if is_long {
+        effort_share(jobs.len())
+    } else {
+        1.0
+    };
+    let algorithm = &request.algorithm.clone().with_effort_share(share);
     let named = request.named.of_jobs(jobs)?;
     let instance = named.instance.totals();
     let has_waits = named.instance.has_releases();
@@ -92,7 +151,7 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
             let rivals = alternatives.iter().filter_map(|it| it.sequence.as_ref());
             robust.solve(&rivals.collect::<Vec<_>>())?.into()
         }
-        None => algorithm.sequence(planned, &context)?,
+        None => sequence(algorithm, planned, &context)?,
     };
     let cost_bound = cost_bound(&solution, objective, planned, instance);
 

@@ -19,6 +19,9 @@ const PATH_WORK: f64 = 2e6;
 const GRAPH_WORK: f64 = 2.5e7;
 /// Rounded durations leave a gap that no refinement closes, so their graph gets only this share.
 const ROUNDED_GRAPH_SHARE: f64 = 0.25;
+/// On a longer list of rounded durations, a graph with less effort would spend it all on being built.
+const MOST_JOBS_FOR_BRIEF_GRAPH: usize = 500;
+const BRIEF_GRAPH_EFFORT: f64 = 0.05;
 /// The multipliers have settled by then.
 const MAX_PATH_ROUNDS: usize = 400;
 /// A pruning costs about as much as several rounds, so they alternate at this rate.
@@ -130,7 +133,11 @@ fn most_gain(
     let rounds = ((PATH_WORK * size / paths.work_per_round()) as usize).clamp(1, MAX_PATH_ROUNDS);
     multipliers.improve(rounds, incumbent, |prices| paths.best(prices, stop))?;
 
+    let is_too_brief = !lattice.is_exact
+        && lattice.jobs.len() > MOST_JOBS_FOR_BRIEF_GRAPH
+        && effort < BRIEF_GRAPH_EFFORT;
     if multipliers.bound > incumbent.target()
+        && !is_too_brief
         && let Some(graph) = Graph::new(&paths, &multipliers, incumbent.target(), stop)?
     {
         let share = if lattice.is_exact {

@@ -22,6 +22,10 @@ const WORK: f64 = 1.5e9;
 /// The last descent may pass the budget by one part in so many.
 const BUDGETS_PER_LAST_DESCENT: u64 = 8;
 
+/// On a longer list, a search of less effort only descends. Its table of gains would take longer than all its rounds.
+const MOST_JOBS_FOR_FEW_ROUNDS: usize = 500;
+const FEW_ROUNDS_EFFORT: f64 = 0.02;
+
 /// A round's descent pursues no gain below this many typical weights.
 const TOLERANCE: f64 = 1e-6;
 /// The last descent pursues gains this much smaller still.
@@ -86,6 +90,9 @@ impl<'a> AdditiveSearch<'a> {
             penalty: least,
         };
         improved(&best)?;
+        if start.len() > MOST_JOBS_FOR_FEW_ROUNDS && effort < FEW_ROUNDS_EFFORT {
+            return Ok(best);
+        }
 
         let mut capped = penalty.below(least);
         let mut selection = selection_for(capped);
