@@ -18,6 +18,7 @@ pub(crate) mod scores;
 mod shops;
 mod split;
 pub(crate) mod status;
-pub(super) mod sums;
+pub(super) mod summing;
+mod sums;
 pub(crate) mod tables;
 pub(super) mod tunings;

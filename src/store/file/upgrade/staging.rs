@@ -14,7 +14,7 @@ use super::schema::{Object, Pristine};
 use crate::host::say;
 use crate::store::file::filesystem::{beside, first_free_name, publish, share_like};
 use crate::store::file::stamp::begin_stamped;
-use crate::store::rows::sums::{ALL_RUNS, keep_sums};
+use crate::store::rows::summing::{ALL_RUNS, keep_sums};
 use crate::store::sqlite::connection::{Connection, Mode};
 use crate::store::sqlite::explain::DatabaseError;
 
