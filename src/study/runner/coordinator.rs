@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 use super::activity::{ANNOUNCE_EVERY, ActiveRuns};
 use super::feeder::Feeder;
 use super::progress::Progress;
-use super::workers::{Done, Queue, Task, Workplace};
+use super::workers::{Done, Queue, Task, WorkerContext};
 use super::writer::{IDLE_TICK, ResultWriter};
 use super::{provenance, versions};
 use crate::host::{count, say};
@@ -49,7 +49,7 @@ pub(crate) fn run(store: &mut Store, options: &RunOptions, stop: &Stop) -> Resul
     }
 
     warn_of_too_few_cores(&plan, options.threads);
-    let workplace = Workplace::new(&plan, options.threads, stop)?;
+    let workplace = WorkerContext::new(&plan, options.threads, stop)?;
     let coordinator = Coordinator::new(store, &plan, pending, options, &workplace.active, stop)?;
     coordinator.run(&|task| workplace.perform(task))
 }
@@ -239,7 +239,7 @@ mod tests {
         };
         let plan = store.plan().unwrap();
         let pending = store.pending(&plan, &options.part, Failures::Keep).unwrap();
-        let workplace = Workplace::new(&plan, 1, &stop).unwrap();
+        let workplace = WorkerContext::new(&plan, 1, &stop).unwrap();
         let coordinator = Coordinator::new(
             &mut store,
             &plan,

@@ -56,7 +56,7 @@ impl Queue {
     }
 }
 
-pub(super) struct Workplace<'a> {
+pub(super) struct WorkerContext<'a> {
     plan: &'a Plan,
     solvers: Solvers<'a>,
     cores: Cores,
@@ -64,7 +64,7 @@ pub(super) struct Workplace<'a> {
     stop: &'a Stop,
 }
 
-impl<'a> Workplace<'a> {
+impl<'a> WorkerContext<'a> {
     pub fn new(plan: &'a Plan, threads: usize, stop: &'a Stop) -> Result<Self> {
         Ok(Self {
             plan,

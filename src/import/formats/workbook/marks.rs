@@ -27,7 +27,7 @@ pub(super) struct MergedCells {
 }
 
 #[derive(Default)]
-pub(super) struct Marks {
+pub(super) struct SheetMarks {
     /// The ranges of hidden rows, in order.
     pub hidden_rows: Vec<Range<usize>>,
     pub hidden_columns: Vec<Range<usize>>,
@@ -118,7 +118,7 @@ impl CellValues {
         Ok(copies)
     }
 
-    pub fn with(mut self, marks: &Marks) -> Result<Visible> {
+    pub fn with(mut self, marks: &SheetMarks) -> Result<Visible> {
         self.0.extend(marks.broken.clone());
         for position in &marks.percentages {
             if let Some(cell) = self.0.get_mut(position)

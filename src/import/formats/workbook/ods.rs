@@ -10,7 +10,7 @@ use calamine::{Ods, Reader};
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{Archive, MAX_UNPACKED_BYTES, attribute, damaged, whole_attribute};
-use super::marks::{CellValues, Marks, MergedCells, Position, Visible, sums_column};
+use super::marks::{CellValues, MergedCells, Position, SheetMarks, Visible, sums_column};
 use crate::import::grid::{Cell, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_cells, too_many_rows};
 
 pub(super) const CONTENT: &str = "content.xml";
@@ -20,13 +20,17 @@ const MAX_HEIGHT: usize = 3 * MAX_ROWS;
 const PLAIN_TAG_BYTES: usize = 100;
 
 /// The marks of each sheet, in order.
-pub(super) fn scan(archive: &mut Archive<'_>) -> Result<Vec<Marks>> {
+pub(super) fn scan(archive: &mut Archive<'_>) -> Result<Vec<SheetMarks>> {
     let mut scan = OdsScan::default();
     archive.walk(CONTENT, |event| scan.visit(event))?;
     Ok(scan.sheets)
 }
 
-pub(super) fn sheet(book: &mut Ods<Cursor<&[u8]>>, name: &str, marks: &Marks) -> Result<Visible> {
+pub(super) fn sheet(
+    book: &mut Ods<Cursor<&[u8]>>,
+    name: &str,
+    marks: &SheetMarks,
+) -> Result<Visible> {
     let range = book.worksheet_range(name).map_err(damaged)?;
     let (top, left) = range.start().unwrap_or_default();
 
@@ -45,7 +49,7 @@ pub(super) fn sheet(book: &mut Ods<Cursor<&[u8]>>, name: &str, marks: &Marks) ->
 
 #[derive(Default)]
 struct OdsScan {
-    sheets: Vec<Marks>,
+    sheets: Vec<SheetMarks>,
     cells_of_earlier_sheets: usize,
     /// The rectangle of the open sheet's filled cells.
     height: usize,
@@ -118,7 +122,7 @@ impl OdsScan {
         self.height = 0;
         self.width = 0;
         self.rows = 0..0;
-        self.sheets.push(Marks::default());
+        self.sheets.push(SheetMarks::default());
     }
 
     fn start_row(&mut self, tag: &BytesStart<'_>) {

@@ -9,7 +9,7 @@ use calamine::{Data, DataRef, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
 use super::archive::{Archive, attribute, damaged, whole_attribute};
-use super::marks::{CellValues, Marks, MergedCells, Position, Visible, position, sums_column};
+use super::marks::{CellValues, MergedCells, Position, SheetMarks, Visible, position, sums_column};
 use crate::import::grid::{
     Cell, KEPT_CHARACTERS, MAX_CELLS, READ_CHARACTERS, start_of, too_many_cells,
 };
@@ -178,7 +178,7 @@ fn styles(archive: &mut Archive<'_>) -> Result<Vec<Style>> {
 
 #[derive(Default)]
 struct XlsxScan {
-    marks: Marks,
+    marks: SheetMarks,
     /// Where a row or a cell is if it does not say.
     next: Position,
     row: usize,
