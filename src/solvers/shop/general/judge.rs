@@ -5,7 +5,7 @@ use std::array::from_fn;
 use fearless_simd::{Level, dispatch};
 
 use super::arrangement::Arrangement;
-use super::worth::{LaneOutcomes, Pivots, Worth};
+use super::worth::{LaneOutcomes, PairedSpreads, Pivots, Worth};
 use crate::model::{
     Block, Clocks, Conditions, Evaluator, Execution, Instance, Objective, Schedule, Shop, TimeValue,
 };
@@ -26,6 +26,8 @@ pub(crate) struct Judge<'a, T, const L: usize> {
     objective: Objective,
     worth: Worth,
     pivots: Pivots,
+    /// Whether a candidate's σ is measured about its own mean.
+    measures_spread: bool,
     /// It turns the sum of the steps' deviations into their mean, in ticks of cost.
     deviation_unit: f64,
     /// Every lane of each block must hold a scenario.
@@ -60,6 +62,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
             objective,
             worth,
             pivots: Pivots::default(),
+            measures_spread: false,
             deviation_unit: instance.time_scale().to_f64(1)
                 / objective.in_units(instance.scales(), 1)
                 / instance.routing().step_count() as f64,
@@ -72,6 +75,14 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
             clocks: Clocks::default(),
             level: Level::new(),
             spans: vec![[T::default(); 2]; instance.routing().step_count()],
+        }
+    }
+
+    /// Makes it fit for moves that change the cost by much more than its spread.
+    pub fn for_large_moves(self) -> Self {
+        Self {
+            measures_spread: self.worth.risk.is_none() && !self.worth.c.ignores_spread(),
+            ..self
         }
     }
 
@@ -106,13 +117,28 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
 
         let mut sums = [0.0; L];
         let mut squares = [0.0; L];
+        let mut spreads = self.measures_spread.then(PairedSpreads::default);
+        let of_terms = if self.measures_spread {
+            Worth::MEAN
+        } else {
+            self.worth
+        };
+        let blend = self.worth.c;
+        let whole = |mean: f64, spreads: &Option<PairedSpreads>| {
+            spreads
+                .as_ref()
+                .map_or(mean, |it| blend.of(mean, it.excess()))
+        };
         dispatch!(self.level, _simd => {
             for done in 1..=count {
                 let index = (self.first_block + done) % count;
                 self.candidate[index] = self.outcomes(index);
 
-                let new = self.worth.terms(&self.candidate[index], self.pivots);
-                let old = self.worth.terms(&self.current[index], self.pivots);
+                let new = of_terms.terms(&self.candidate[index], self.pivots);
+                let old = of_terms.terms(&self.current[index], self.pivots);
+                if let Some(spreads) = &mut spreads {
+                    spreads.add([&self.candidate[index], &self.current[index]], self.pivots);
+                }
                 for lane in 0..L {
                     let harm = new[lane] - old[lane];
                     sums[lane] += harm;
@@ -123,12 +149,12 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
                     let seen = (done * L) as f64;
                     let mean = sums.iter().sum::<f64>() / seen;
                     let variance = (squares.iter().sum::<f64>() / seen - mean * mean).max(0.0);
-                    if mean - DOUBT * (variance / seen).sqrt() > allowed {
+                    if whole(mean, &spreads) - DOUBT * (variance / seen).sqrt() > allowed {
                         return f64::INFINITY;
                     }
                 }
             }
-            sums.iter().sum::<f64>() / (count * L) as f64
+            whole(sums.iter().sum::<f64>() / (count * L) as f64, &spreads)
         })
     }
 

@@ -6,7 +6,8 @@
 //! - σ = min over m and s of E[(X − m)² / 2s + s / 2], at the mean and at σ itself.
 //! - CVaR = min over t of E[t + (X − t)⁺ / 0.05], at the 95th percentile.
 //!
-//! The m, s and t of one schedule serve well for its neighbours.
+//! The m, s and t of one schedule serve well for its neighbours. They make a change of many σ look like a harm even if it is
+//! a gain, so a search that moves whole jobs uses [`PairedSpreads`] instead.
 
 use crate::solvers::blend::{Blend, Risk};
 
@@ -43,6 +44,37 @@ impl Default for Pivots {
             centre: 0.0,
             sd: 1.0,
         }
+    }
+}
+
+/// The standard deviations of two schedules' costs, over the scenarios that both have met so far.
+#[derive(Default)]
+pub(super) struct PairedSpreads {
+    count: f64,
+    sums: [f64; 2],
+    squares: [f64; 2],
+}
+
+impl PairedSpreads {
+    #[inline(always)]
+    pub fn add<const L: usize>(&mut self, pair: [&LaneOutcomes<L>; 2], pivots: Pivots) {
+        self.count += L as f64;
+        for (side, outcomes) in pair.into_iter().enumerate() {
+            let centred = outcomes.costs.map(|cost| cost - pivots.centre);
+            self.sums[side] += centred.iter().sum::<f64>();
+            self.squares[side] += centred.iter().map(|cost| cost * cost).sum::<f64>();
+        }
+    }
+
+    /// By how much the first one's is larger.
+    pub fn excess(&self) -> f64 {
+        let sd = |side: usize| {
+            let mean = self.sums[side] / self.count;
+            (self.squares[side] / self.count - mean * mean)
+                .max(0.0)
+                .sqrt()
+        };
+        sd(0) - sd(1)
     }
 }
 

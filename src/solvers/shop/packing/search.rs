@@ -11,7 +11,7 @@ use crate::uncertainty::Sampler;
 /// A unit of effort pays for this much work for each step, within these numbers of steps. That is from a moment to
 /// about five seconds.
 const WORK_PER_STEP: f64 = 3.5e5;
-const BUDGETED_STEPS: [usize; 2] = [20, 7000];
+const BUDGETED_STEPS: [usize; 2] = [20, 5000];
 
 /// The starts put off these shares of the jobs, those with the least weight for their work.
 const SHARES_PUT_OFF: [f64; 12] = [

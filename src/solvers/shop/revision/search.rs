@@ -109,7 +109,7 @@ impl<'a> Revision<'a> {
     }
 
     fn judge(&self) -> Judge<'_, f32, LANES> {
-        Judge::new(self.instance, self.objective, self.worth, &self.blocks)
+        Judge::new(self.instance, self.objective, self.worth, &self.blocks).for_large_moves()
     }
 
     /// W on its scenarios, and the price for each job that has moved, in ticks.
