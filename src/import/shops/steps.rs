@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use crate::import::details::{Machine, StepDetails, StepSource};
 use crate::import::findings::{Findings, listed, quoted};
-use crate::import::machine_name::key_of;
+use crate::import::machine_name::{key_of, stem};
 use crate::model::{Decimal, InstanceData, JobData, MachineTime, SetupRule, Shop, Workplace};
 
 /// A row as the table's stages have read it.
@@ -80,7 +80,7 @@ impl StepSheet<'_> {
             own.sort_by_key(|&index| self.rows[index].step);
         }
 
-        let machines = in_order(self.machines, &jobs[0], self.shop);
+        let machines = self.machines_in_order(&jobs[0]);
         let mut machines_of = vec![Vec::new(); self.rows.len()];
         for (number, machine) in machines.iter().enumerate() {
             machine
@@ -141,6 +141,38 @@ impl StepSheet<'_> {
                 .map(|machine| machine.name.clone())
                 .collect(),
         })
+    }
+
+    /// A flow shop's machines are numbered along the route. Elsewhere names such as M2 and M10 are sorted by their
+    /// numbers, and a planner's other names by how early their steps come, so that they stay put from day to day.
+    fn machines_in_order(&self, first_job: &[usize]) -> Vec<&Machine> {
+        let mut ordered: Vec<&Machine> = self.machines.iter().collect();
+        let is_one_kind = self
+            .machines
+            .windows(2)
+            .all(|pair| stem(&pair[0].name) == stem(&pair[1].name));
+        let are_numbered = self
+            .machines
+            .iter()
+            .all(|machine| number_of(machine).is_some());
+
+        if self.shop == Some(Shop::Flow) {
+            let place =
+                |machine: &Machine| first_job.iter().position(|row| machine.rows.contains(row));
+            ordered.sort_by_cached_key(|machine| place(machine).unwrap_or(usize::MAX));
+        } else if are_numbered && (is_one_kind || self.shop.is_some()) {
+            ordered.sort_by_key(|machine| number_of(machine));
+        } else if self.shop.is_none() {
+            let first_step = |machine: &Machine| {
+                machine
+                    .rows
+                    .iter()
+                    .filter_map(|&row| self.rows[row].step)
+                    .min()
+            };
+            ordered.sort_by_cached_key(|machine| first_step(machine));
+        }
+        ordered
     }
 
     /// A job's rows with one step number are that step's choices, as are all its rows on stated parallel machines.
@@ -298,33 +330,10 @@ fn simplest_shop(jobs: &[JobData<Decimal>], machines: usize) -> Shop {
     shops.find(holds_all).unwrap_or(Shop::Flexible)
 }
 
-/// A flow shop's machines are numbered along the route. Elsewhere names such as M2 and M10 are
-/// sorted by their numbers, and other names stay as they first appear.
-fn in_order<'a>(
-    machines: &'a [Machine],
-    first_job: &[usize],
-    shop: Option<Shop>,
-) -> Vec<&'a Machine> {
-    let mut ordered: Vec<&Machine> = machines.iter().collect();
-    let stem = |machine: &'a Machine| machine.name.split(|c: char| c.is_ascii_digit()).next();
-    let number = |machine: &Machine| {
-        let digits = machine
-            .name
-            .trim_start_matches(|c: char| !c.is_ascii_digit());
-        digits.parse::<u64>().ok()
-    };
-
-    if shop == Some(Shop::Flow) {
-        let place = |machine: &Machine| first_job.iter().position(|row| machine.rows.contains(row));
-        ordered.sort_by_cached_key(|machine| place(machine).unwrap_or(usize::MAX));
-    } else if machines.iter().all(|machine| number(machine).is_some()) {
-        // A planner's "Saw 1" and "Saw 2" stay together.
-        let kind = |machine: &'a Machine| {
-            machines
-                .iter()
-                .position(|it| shop.is_none() && stem(it) == stem(machine))
-        };
-        ordered.sort_by_cached_key(|&machine| (kind(machine), number(machine)));
-    }
-    ordered
+/// The number at the end of a name such as M10.
+fn number_of(machine: &Machine) -> Option<u64> {
+    let digits = machine
+        .name
+        .trim_start_matches(|c: char| !c.is_ascii_digit());
+    digits.parse().ok()
 }

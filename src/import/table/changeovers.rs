@@ -65,7 +65,7 @@ fn matrix_header(grid: &Grid) -> Option<usize> {
         let shared = titles
             .filter(|cell| labels.contains(&key_of(&cell.shown())))
             .count();
-        width > 1 && 2 * shared >= width
+        width > 1 && 3 * shared >= width
     })
 }
 
@@ -90,6 +90,12 @@ fn as_list(grid: &Grid, at: usize) -> Result<Grid> {
         .next();
     let time = unit.map_or("time".into(), |unit| format!("time ({unit})"));
 
+    // A column with no times holds remarks.
+    let timed = below()
+        .flat_map(Row::entries)
+        .filter(|(_, cell)| cell.is_amount());
+    let timed: &HashSet<usize> = &timed.map(|(column, _)| column).collect();
+
     let rewritten = |row: &Row, cells: [Cell; 3]| Row::of_cells(row.number, cells);
     let header = rewritten(
         top,
@@ -97,7 +103,7 @@ fn as_list(grid: &Grid, at: usize) -> Result<Grid> {
     );
     let pairs = below().flat_map(|row| {
         row.entries()
-            .filter(|&(column, _)| column > side)
+            .filter(|&(column, _)| column > side && timed.contains(&column))
             .map(move |(column, time)| {
                 let place = || format!("{}, {}", grid.name_of(row), grid.name_of_column(column));
                 let (from, to) = row.get(side).zip(title_of(column)).with_context(|| {

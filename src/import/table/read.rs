@@ -57,7 +57,7 @@ fn read_upright(
     let mut table = below_header(grid, options)?;
     if !options.plan.steps.is_empty() {
         shape::check(&table)?;
-        let (grid, options) = wide::as_rows(&table, findings)?;
+        let (grid, options) = wide::as_rows(table, findings)?;
         return read_upright(&grid, name, &options, findings);
     }
 
@@ -113,8 +113,12 @@ fn read_rows(mut table: SheetTable<'_>, name: &str, findings: &mut Findings) -> 
     if !has_steps && !has_choices && table.column(Role::Family).is_none() {
         return jobs.into_list(name.into(), findings);
     }
+    let rows = steps::rows(&table, &jobs, has_steps)?;
+    if has_steps && table.is_plan() {
+        steps::doubt_split_jobs(&rows, findings);
+    }
     let sheet = StepSheet {
-        rows: &steps::rows(&table, &jobs, has_steps)?,
+        rows: &rows,
         machines: &jobs.machines,
         shop: options.shop,
         is_plan: table.is_plan(),

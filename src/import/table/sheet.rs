@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::columns::header::{Column, Header};
+use crate::host::count;
 use crate::import::cells::number::{self, DecimalMark};
 use crate::import::cells::units::{Span, Unit};
 use crate::import::findings::quoted;
@@ -73,14 +74,28 @@ impl<'a> SheetTable<'a> {
             .or_else(|| number::proven_mark(texts, self.grid.is_comma_delimited()));
     }
 
+    /// So many rows, as a message counts them.
+    pub fn counted(&self, rows: usize) -> String {
+        count(
+            rows,
+            if self.column(Role::Step).is_some() {
+                "step"
+            } else {
+                "job"
+            },
+        )
+    }
+
     pub fn is_plan(&self) -> bool {
         self.options.subject == Subject::Plan
     }
 
     /// The column of quantities, if the durations depend on it.
     pub fn used_quantity(&self) -> Option<&Column> {
-        let is_by_piece =
-            self.is_plan() && self.column(Role::P).is_some_and(|it| it.title.is_rate());
+        let is_by_piece = self.is_plan()
+            && self
+                .column(Role::P)
+                .is_some_and(|it| it.title.is_rate() || it.title.lot_size() > 1);
         let is_needed = is_by_piece || self.column(Role::Rate).is_some();
         self.named_column(Role::Quantity)
             .or(self.column(Role::Quantity).filter(|_| is_needed))

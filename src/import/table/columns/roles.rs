@@ -52,16 +52,17 @@ pub(crate) fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
     progress::claim(table);
 
     for role in Role::ALL {
+        let is_by_rate = role == Role::P && table.column(Role::Rate).is_some();
         if !table.options.columns.contains_key(&role)
             && !table.roles.contains_key(&role)
-            && !(role == Role::P && table.column(Role::Rate).is_some())
+            && !is_by_rate
             && let Some(column) = choose(table, role, findings)?
         {
             table.roles.insert(role, column);
         }
     }
 
-    steps::claim_last_steps(table);
+    steps::claim_last_steps(table, findings);
     let family = table
         .options
         .column(Role::Family)
@@ -268,7 +269,7 @@ fn weigh_rivals(
             && other.column.title.is_rate() == chosen.title.is_rate()
     };
     if let Some(other) = rivals.iter().find(|other| is_equal(other)) {
-        let equals = rivals.iter().filter(|it| is_equal(it)).map(|it| &it.column);
+        let is_alike = |it: &&Column| it.fit(role) == chosen.fit(role);
         bail!(
             "{}: {} and {} could both be the {meaning}; choose with {} or {}{}",
             table.grid.name_of(table.header_row()),
@@ -276,7 +277,7 @@ fn weigh_rivals(
             other.column.quoted(),
             table.flag(role, chosen),
             table.flag(role, &other.column),
-            steps_advice(table, role, [chosen].into_iter().chain(equals))
+            steps_advice(table, role, table.free_columns().filter(is_alike))
         );
     }
 

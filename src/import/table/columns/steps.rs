@@ -54,25 +54,33 @@ pub(crate) fn claim(table: &mut SheetTable<'_>, findings: &mut Findings) {
 }
 
 /// Where each job has only one step left, its number still tells an earlier plan which step that is.
-pub(crate) fn claim_last_steps(table: &mut SheetTable<'_>) {
-    let is_open = table.is_plan() && !table.options.columns.contains_key(&Role::Step);
-    let Some(jobs) = table
-        .column(Role::Job)
-        .filter(|_| is_open && table.column(Role::Step).is_none())
+pub(crate) fn claim_last_steps(table: &mut SheetTable<'_>, findings: &mut Findings) {
+    let is_open = table.is_plan()
+        && !table.options.columns.contains_key(&Role::Step)
+        && table.column(Role::Step).is_none();
+    let is_sure = |column: &Column| {
+        !is_weak(column) && is_numbers(table, column) && table.cells(column).next().is_some()
+    };
+    let Some(steps) = candidates(table)
+        .into_iter()
+        .find(is_sure)
+        .filter(|_| is_open)
     else {
         return;
     };
 
-    let names: HashSet<String> = table
-        .cells(jobs)
-        .map(|cell| cell.shown().to_lowercase())
-        .collect();
-    let is_filled = |column: &Column| table.cells(column).count() == table.rows.len();
-    let mut found = candidates(table)
+    let names = table
+        .column(Role::Job)
         .into_iter()
-        .filter(|_| names.len() == table.rows.len());
-    if let Some(column) = found.find(|it| !is_weak(it) && is_filled(it) && is_numbers(table, it)) {
-        table.roles.insert(Role::Step, column);
+        .flat_map(|jobs| table.cells(jobs));
+    let names: HashSet<String> = names.map(|cell| cell.shown().to_lowercase()).collect();
+    if names.len() == table.rows.len() {
+        table.roles.insert(Role::Step, steps);
+    } else {
+        findings.doubted(format!(
+            "{} may number steps, and the plan ignores it, since no column names the job of each; give --column job=HEADER, or --column step=none",
+            steps.quoted()
+        ));
     }
 }
 
@@ -102,9 +110,7 @@ fn is_weak(column: &Column) -> bool {
 }
 
 fn is_numbers(table: &SheetTable<'_>, column: &Column) -> bool {
-    table
-        .all_cells(column)
-        .all(|cell| table.number(cell).is_ok())
+    table.cells(column).all(|cell| table.number(cell).is_ok())
 }
 
 /// The column of names that repeat from step to step.
@@ -146,7 +152,12 @@ fn repeats_as_steps(table: &SheetTable<'_>, jobs: &Column, step: &Column, is_sur
     let mut above = None;
     for row in &table.rows {
         above = row.get(jobs.index).or(above);
-        if let Some((name, step)) = above.zip(row.get(step.index).map(Cell::shown)) {
+        let is_named = is_sure && row.get(jobs.index).is_some();
+        let step = row
+            .get(step.index)
+            .map(Cell::shown)
+            .or(is_named.then(String::new));
+        if let Some((name, step)) = above.zip(step) {
             steps_of
                 .entry(name.shown().to_lowercase())
                 .or_default()

@@ -10,6 +10,7 @@ use crate::import::findings::{Findings, listed};
 use crate::import::grid::{Cell, Grid, Row};
 use crate::import::options::ImportOptions;
 use crate::import::role::Role;
+use crate::import::table::rows::totals;
 use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
 
@@ -29,9 +30,11 @@ pub(crate) fn is_made(column: &Column) -> bool {
 
 /// The new grid, and the options that read it.
 pub(crate) fn as_rows(
-    table: &SheetTable<'_>,
+    mut table: SheetTable<'_>,
     findings: &mut Findings,
 ) -> Result<(Grid, ImportOptions)> {
+    drop_totals(&mut table, findings)?;
+    let table = &table;
     let columns = step_columns(table)?;
     let units: Vec<_> = columns.iter().map(|it| it.column.title.unit).collect();
     let has_one_unit = units.windows(2).all(|pair| pair[0] == pair[1]);
@@ -82,17 +85,14 @@ pub(crate) fn as_rows(
         let before = rows.len();
         for it in &columns {
             if let Some(time) = duration(table, row, it.column, !has_one_unit)? {
-                let mut step = rewritten(
+                rows.push(rewritten(
                     row,
                     [
                         time,
                         Cell::Number(it.step.into()),
                         Cell::Text(it.machines.into()),
                     ],
-                );
-                step.sums
-                    .extend(row.sums.contains(&it.column.index).then_some(first_made));
-                rows.push(step);
+                ));
             }
         }
         without_steps.extend((rows.len() == before).then_some(row.number));
@@ -110,6 +110,22 @@ pub(crate) fn as_rows(
         ));
     }
     Ok((table.grid.with_rows(rows.into_iter().map(Ok))?, options))
+}
+
+/// A totals row is known by its first step, and would be no sum once it had become several rows.
+fn drop_totals(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
+    let first = step_columns(table)?.first().map(|it| it.column.clone());
+    let due = table
+        .header
+        .columns
+        .iter()
+        .find(|it| it.fit(Role::D).is_some())
+        .cloned();
+    table.roles.extend(first.map(|column| (Role::P, column)));
+    table.roles.extend(due.map(|column| (Role::D, column)));
+    totals::drop_totals(table, findings)?;
+    table.roles.clear();
+    Ok(())
 }
 
 /// A step such as "Saw 1 or Saw 2" has one column for both machines, or one for each.

@@ -2,7 +2,6 @@
 
 use anyhow::{Result, ensure};
 
-use crate::host::count;
 use crate::import::cells::number;
 use crate::import::cells::units::Unit;
 use crate::import::cells::vocabulary::{BEGUN, NOT_WORK_LEFT, PROGRESS, REMAINING, has};
@@ -157,7 +156,7 @@ pub(crate) fn settle(
         "by {title}, every job is finished; give {undo} to keep them"
     );
     if table.rows.len() < before {
-        let jobs = count(before - table.rows.len(), "job");
+        let jobs = table.counted(before - table.rows.len());
         findings.skipped(format!("left out {jobs} with nothing left by {title}"));
     }
     Ok(None)
@@ -176,7 +175,7 @@ pub(crate) fn report(table: &SheetTable<'_>, unused: Option<Unused>, findings: &
             if jobs > 0 {
                 findings.assumed(format!(
                     "only what is left of {} is planned, by {}; --column {}=none plans all of it",
-                    count(jobs, "job"),
+                    table.counted(jobs),
                     column.quoted(),
                     role.key()
                 ));
@@ -278,7 +277,7 @@ fn doubt_begun(table: &SheetTable<'_>, findings: &mut Findings) {
                 "by {}, {} {verb} planned whole ({}); name what is left with --column \
                  remaining=HEADER, or give --column remaining=none",
                 column.quoted(),
-                count(begun.len(), "job"),
+                table.counted(begun.len()),
                 listed(begun)
             ));
         }

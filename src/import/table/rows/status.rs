@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::host::count;
 use crate::import::cells::vocabulary::{ABANDONED, CLOSED, CLOSED_FLAGS, Fit, NO, OPEN, YES, has};
 use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed, quoted};
@@ -107,7 +106,7 @@ fn drop_by(table: &mut SheetTable<'_>, column: &Column, findings: &mut Findings)
     if !closed.is_empty() {
         findings.skipped(format!(
             "left out {} whose {title} is {}; --column status=none keeps them",
-            count(table.rows.len() - kept.len(), "job"),
+            table.counted(table.rows.len() - kept.len()),
             listed(closed)
         ));
     }

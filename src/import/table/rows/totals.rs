@@ -30,13 +30,18 @@ pub(crate) fn drop_totals(table: &mut SheetTable<'_>, findings: &mut Findings) -
     let mut since_start = Decimal::ZERO;
     let mut since_total = Decimal::ZERO;
     let may_have_none = table.may_lack_due_dates();
+    let summed = if table.column(Role::Rate).is_some() {
+        Role::Quantity
+    } else {
+        Role::P
+    };
 
     for (index, &row) in table.rows.iter().enumerate() {
-        let duration = cell(table, row, Role::P).and_then(|cell| amount(table, cell));
+        let duration = cell(table, row, summed).and_then(|cell| amount(table, cell));
         let is_sum =
             duration.is_some_and(|duration| duration == since_total || duration == since_start);
         let has_formula = table
-            .column(Role::P)
+            .column(summed)
             .is_some_and(|column| row.sums.contains(&column.index));
         let label = label(table, row);
 

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::import::cells::vocabulary::{ORDER_HEADERS, has};
 use crate::import::details::{Due, Machine};
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::{Cell, Row};
 use crate::import::jobs::Jobs;
+use crate::import::machine_name::{are_alike, spelling};
 use crate::import::role::Role;
 use crate::import::shops::steps::StepRow;
 use crate::import::table::columns::header::Column;
@@ -158,7 +159,54 @@ pub(crate) fn rows(table: &SheetTable<'_>, jobs: &Jobs, has_steps: bool) -> Resu
             is_under_way: jobs.under_way.get(index) == Some(&true),
         });
     }
+    let mut row_counts = vec![0; jobs_by_name.len()];
+    steps.iter().for_each(|row| row_counts[row.job] += 1);
+    let mut unnumbered = steps
+        .iter()
+        .filter(|row| row.step.is_none() && table.column(Role::Step).is_some());
+    if let Some(row) = unnumbered.find(|row| row_counts[row.job] > 1) {
+        bail!(
+            "{} has no step, and job {} has several; every step needs its number",
+            row.place,
+            quoted(&row.name)
+        );
+    }
     Ok(steps)
+}
+
+/// A slip in one row's name would make a job of its own, whose step then waits for nothing.
+pub(crate) fn doubt_split_jobs(rows: &[StepRow], findings: &mut Findings) {
+    /// Names are compared pair by pair, so only this many lone rows are held against all the jobs.
+    const MOST_COMPARED: usize = 100;
+
+    let mut jobs: Vec<Vec<&StepRow>> = Vec::new();
+    for row in rows {
+        jobs.resize(jobs.len().max(row.job + 1), Vec::new());
+        jobs[row.job].push(row);
+    }
+    let spellings: Vec<Vec<String>> = jobs.iter().map(|own| spelling(&own[0].name)).collect();
+
+    let lone = (0..jobs.len()).filter(|&job| jobs[job].len() == 1);
+    for job in lone.take(MOST_COMPARED) {
+        let row = jobs[job][0];
+        let is_its_job = |&other: &usize| {
+            let is_spelt_alike =
+                jobs[other][0].name != row.name && are_alike(&spellings[job], &spellings[other]);
+            is_spelt_alike
+                && (spellings[job] == spellings[other]
+                    || jobs[other]
+                        .iter()
+                        .all(|it| it.step.is_none() || it.step != row.step))
+        };
+        if let Some(other) = (0..jobs.len()).find(is_its_job) {
+            return findings.doubted(format!(
+                "{} in {} and {} are taken for two jobs; if they are one, spell them alike",
+                quoted(&row.name),
+                row.place,
+                quoted(&jobs[other][0].name)
+            ));
+        }
+    }
 }
 
 /// What puts a job's rows in order.
@@ -185,7 +233,10 @@ impl<'a> StepNumbers<'a> {
 
     fn of(&mut self, row: &Row, job: usize) -> Result<Option<Decimal>> {
         let table = self.table;
-        let Some(column) = table.column(Role::Step) else {
+        let Some(column) = table
+            .column(Role::Step)
+            .filter(|it| row.get(it.index).is_some())
+        else {
             return Ok(None);
         };
 
