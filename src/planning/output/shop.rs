@@ -15,6 +15,9 @@ const HALF_YEAR: i64 = 182 * DAY;
 /// A promised time is simulated, and so has no exact decimals to show.
 const PROMISE_PLACES: u32 = 2;
 
+/// A changeover of 20 minutes among hours would otherwise fill its column with threes.
+const CHANGEOVER_PLACES: u32 = 2;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Room {
     /// The tables must fit in 100 columns of text.
@@ -63,7 +66,12 @@ impl ShopTables<'_> {
             table.add_column("step", each(|slot| TableCell::number(&slot.step)));
         }
         if slots.iter().any(|slot| slot.changeover > Decimal::ZERO) {
-            table.add_column("changeover", numbers(slots, |slot| slot.changeover));
+            table.add_column(
+                "changeover",
+                numbers(slots, |slot| {
+                    slot.changeover.rounded_down(CHANGEOVER_PLACES)
+                }),
+            );
         }
         if self.room == Room::Wide || schedule.details.timeline.is_none() {
             table.add_column("duration", numbers(slots, |slot| slot.job.p));

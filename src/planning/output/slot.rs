@@ -90,7 +90,10 @@ impl Slot {
     /// The name, and what the job is if the name does not say.
     pub fn full_name(&self) -> String {
         match &self.description {
-            Some(description) => format!("{} {description}", self.name),
+            Some(description) if self.name.contains(char::is_numeric) => {
+                format!("{} {description}", self.name)
+            }
+            Some(description) => format!("{}: {description}", self.name),
             None => self.name.clone(),
         }
     }
