@@ -26,7 +26,8 @@ pub(crate) struct ImportFlags {
     /// The kind of shop to generate, or to read the files as
     #[arg(long, help_heading = SHOP)]
     pub shop: Option<Shop>,
-    /// Numbers of machines to generate, or how many share a file's jobs; solve also takes their names, as in "Oven 1,Oven 2"
+    /// Numbers of machines to generate, or how many share a file's jobs; solve also takes their
+    /// names, as in "Oven 1,Oven 2"
     #[arg(long, value_delimiter = ',', value_name = "M,...", help_heading = SHOP, allow_negative_numbers = true)]
     machines: Vec<MachineEntry>,
     /// Divide the files' due dates by this, rounding down

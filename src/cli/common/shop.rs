@@ -107,7 +107,9 @@ impl ShopFlags {
 
         if unit.is_none() && matches!(self.freeze, Some(WorkLength::Stated(_))) {
             findings.push(Finding::doubt(
-                "the durations state no unit, and --freeze takes them as hours; confirm it with --unit h, or give another".into(),
+                "the durations state no unit, and --freeze takes them as hours; confirm it with \
+                 --unit h, or give another"
+                    .into(),
             ));
         }
         Ok(Some(Replanning {

@@ -123,10 +123,12 @@ fn doubt_units(table: &ChangeoverTable, of_list: Option<Unit>, findings: &mut Fi
     let file = &table.file;
     match (table.unit, of_list) {
         (None, Some(unit)) => findings.doubted(format!(
-            "the changeovers in {file} state no unit, and are taken as {unit}; put one in its header, as in \"time (min)\""
+            "the changeovers in {file} state no unit, and are taken as {unit}; put one in its \
+             header, as in \"time (min)\""
         )),
         (Some(unit), None) => findings.doubted(format!(
-            "the durations state no unit, and are taken as hours beside the {unit} of {file}; confirm it with --unit h, or give another"
+            "the durations state no unit, and are taken as hours beside the {unit} of {file}; \
+             confirm it with --unit h, or give another"
         )),
         _ => {}
     }
@@ -186,7 +188,8 @@ fn pair_times<'a>(
 
     if !idle.is_empty() {
         findings.doubted(format!(
-            "{} has changeovers for {}, which no job here uses; check the spelling, or name the machines with --machines",
+            "{} has changeovers for {}, which no job here uses; check the spelling, or name the \
+             machines with --machines",
             table.file,
             listed(idle.into_iter().map(|name| quoted(name)))
         ));
@@ -244,6 +247,10 @@ fn doubt_missing(
         ));
     }
     if has_blank_among_others {
-        findings.doubted("some rows have no family, and the plan counts no changeover before or after them; fill them in".into());
+        findings.doubted(
+            "some rows have no family, and the plan counts no changeover before or after them; \
+             fill them in"
+                .into(),
+        );
     }
 }

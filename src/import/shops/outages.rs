@@ -84,7 +84,8 @@ fn check_names(known: &[String], options: &ImportOptions) -> Result<()> {
         );
         ensure!(
             known.iter().any(|it| key_of(it) == key_of(name)),
-            "{flag} names {}, which is none of the machines {}; correct it, or leave it out if it has no work",
+            "{flag} names {}, which is none of the machines {}; correct it, or leave it out if \
+             it has no work",
             quoted(name),
             listed(known.iter().map(|it| quoted(it)))
         );

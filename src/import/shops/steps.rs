@@ -203,7 +203,8 @@ impl StepSheet<'_> {
                 let [first, again] = [pair[0], pair[1]].map(|it| &rows[it.row]);
                 ensure!(
                     pair[0].machine != pair[1].machine,
-                    "{} gives a step of job {} twice for one machine, after {}; remove it, or number it anew",
+                    "{} gives a step of job {} twice for one machine, after {}; remove it, or \
+                     number it anew",
                     again.place,
                     quoted(&again.name),
                     first.place
@@ -239,9 +240,15 @@ impl StepSheet<'_> {
         differing.dedup_by_key(|row| row.job);
         if !differing.is_empty() {
             findings.doubted(format!(
-                "a job has the {} of its last step, so the plan ignores the other one on an earlier step of {}; make them agree, or give --column step=none if each row is a job",
+                "a job has the {} of its last step, so the plan ignores the other one on an \
+                 earlier step of {}; make them agree, or give --column step=none if each row is \
+                 a job",
                 field.meaning,
-                listed(differing.iter().map(|row| format!("{} ({})", quoted(&row.name), row.place)))
+                listed(differing.iter().map(|row| format!(
+                    "{} ({})",
+                    quoted(&row.name),
+                    row.place
+                )))
             ));
         }
         Ok(deciding)

@@ -14,11 +14,13 @@ pub(crate) fn furnish(
     findings: &mut Findings,
 ) -> Result<()> {
     let plan = &options.plan;
-    let is_told =
-        plan.changeovers.is_some() || !plan.own_hours.is_empty() || !plan.downtimes.is_empty();
+    let is_told = !plan.steps.is_empty()
+        || plan.changeovers.is_some()
+        || !plan.own_hours.is_empty()
+        || !plan.downtimes.is_empty();
     ensure!(
         !is_told || !list.details.steps.is_empty(),
-        "changeovers and a machine's own hours or outages need a sheet with a header; leave out those flags"
+        "steps, changeovers and a machine's own hours or outages need a sheet with a header; leave out those flags"
     );
 
     if let Some(table) = &plan.changeovers {

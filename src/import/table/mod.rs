@@ -6,6 +6,7 @@ mod changeovers;
 mod columns;
 mod earlier_plan;
 mod history;
+mod quantities;
 mod read;
 mod rows;
 mod scenarios;

@@ -97,7 +97,10 @@ pub(crate) fn about_changes(schedule: &AssessedPlan, slots: &[Slot]) -> Option<S
 
     let new = jobs_with(slots, |slot| slot.is_new);
     sentences.push(match new.len() {
-        _ if changes.is_unchanged => format!("No job or time has changed since {file}, so nothing has moved; --move-cost looks for gains all the same."),
+        _ if changes.is_unchanged => format!(
+            "No job or time has changed since {file}, so nothing has moved; --move-cost \
+             looks for gains all the same."
+        ),
         0 => format!("Since {file}, no job is new."),
         _ => format!("New since {file}: {}.", listed(new)),
     });

@@ -221,7 +221,8 @@ fn put_on_calendar(slot: &mut Slot, schedule: &AssessedPlan, timeline: &Timeline
     if let Some(end) = timeline.known_until {
         ensure!(
             finish.max(promised) < end,
-            "job {} would end after {end}, which is as far as the machines' own hours are followed; check the unit of the durations and --hours, or split the list",
+            "job {} would end after {end}, which is as far as the machines' own hours are \
+             followed; check the unit of the durations and --hours, or split the list",
             slot.name
         );
     }

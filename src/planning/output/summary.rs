@@ -163,7 +163,8 @@ pub(crate) fn about_rows(schedule: &AssessedPlan) -> Option<String> {
     let notes = [
         (
             schedule.has_steps(),
-            "A step's start and finish are its own; the other times and the chance are those of its whole job.",
+            "A step's start and finish are its own; the other times and the chance are those of \
+             its whole job.",
         ),
         (
             schedule.named.instance.has_setups(),

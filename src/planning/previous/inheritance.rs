@@ -157,7 +157,10 @@ impl Heir<'_> {
         });
         let rows = listed(rows);
         if !rows.is_empty() {
-            warnings.push(format!("the orders in {file} cannot all be kept, since steps would wait for each other, so {rows} comes sooner"));
+            warnings.push(format!(
+                "the orders in {file} cannot all be kept, since steps would wait for each other, \
+                 so {rows} comes sooner"
+            ));
         }
     }
 
@@ -253,8 +256,8 @@ impl Heir<'_> {
         frozen
     }
 
-    /// Whether each step has the duration, weight, due date and finish that the earlier plan gave it. A machine with no work
-    /// in it may be new.
+    /// Whether each step has the duration, weight, due date and finish that the earlier plan gave it.
+    /// A machine with no work in it may be new.
     fn is_as_planned(&self, spans: &StepSpans) -> bool {
         let instance = &self.list.named.instance;
         let timeline = self.list.details.timeline.as_ref();

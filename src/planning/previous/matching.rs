@@ -240,7 +240,8 @@ impl Matcher<'_> {
                 let mut own = earlier.steps.iter().filter(|it| it.machine == row.machine);
                 ensure!(
                     own.nth(1).is_some(),
-                    "{}, {}: there is no machine {}; correct it, or remove the row to have its job planned anew",
+                    "{}, {}: there is no machine {}; correct it, or remove the row to have its \
+                     job planned anew",
                     earlier.file,
                     row.place,
                     quoted(name)

@@ -38,7 +38,10 @@ pub(in crate::planning) fn pins_of_begun_work(
     let guessed = begun.iter().filter(|&&step| !is_placed(step));
     let guessed = listed(guessed.map(|&step| quoted(&list.named.job_name(routing.job_of(step)))));
     if !guessed.is_empty() {
-        warnings.push(format!("work on {guessed} has begun, and the plan must guess on which machine; name that one alone in its row"));
+        warnings.push(format!(
+            "work on {guessed} has begun, and the plan must guess on which machine; name \
+             that one alone in its row"
+        ));
     }
     pins
 }

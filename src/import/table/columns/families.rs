@@ -24,7 +24,8 @@ pub(crate) fn claim(
     let column = match (named, &table.options.plan.changeovers) {
         (Some(named), None) if table.column(Role::Setup).is_none() => {
             findings.doubted(format!(
-                "the families in {} have no changeover times, so the plan ignores them; give --changeovers FILE, or --column setup=HEADER",
+                "the families in {} have no changeover times, so the plan ignores them; give \
+                 --changeovers FILE, or --column setup=HEADER",
                 named.quoted()
             ));
             return Ok(());

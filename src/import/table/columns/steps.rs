@@ -43,9 +43,14 @@ pub(crate) fn claim(table: &mut SheetTable<'_>, findings: &mut Findings) {
     };
     if table.column(Role::Step).is_none() && (is_weak(&step) || !is_numbers(table, &step)) {
         findings.doubted(format!(
-            "the rows with one {} are taken for the steps of a job, {}; confirm it with {}, or give --column step=none",
+            "the rows with one {} are taken for the steps of a job, {}; confirm it with {}, or \
+             give --column step=none",
             jobs.quoted(),
-            if is_numbers(table, &step) { format!("in the order of {}", step.quoted()) } else { format!("as {} lists them", step.quoted()) },
+            if is_numbers(table, &step) {
+                format!("in the order of {}", step.quoted())
+            } else {
+                format!("as {} lists them", step.quoted())
+            },
             table.flag(Role::Step, &step)
         ));
     }
@@ -78,7 +83,8 @@ pub(crate) fn claim_last_steps(table: &mut SheetTable<'_>, findings: &mut Findin
         table.roles.insert(Role::Step, steps);
     } else {
         findings.doubted(format!(
-            "{} may number steps, and the plan ignores it, since no column names the job of each; give --column job=HEADER, or --column step=none",
+            "{} may number steps, and the plan ignores it, since no column names the job of \
+             each; give --column job=HEADER, or --column step=none",
             steps.quoted()
         ));
     }

@@ -31,13 +31,16 @@ pub(crate) fn check(table: &SheetTable<'_>, findings: &mut Findings) -> Result<(
             Role::Setup if table.setup_use() != SetupUse::Unused => continue,
             Role::Quantity if table.used_quantity().is_some() => continue,
             Role::Setup if table.is_plan() && table.column(Role::Family).is_none() => format!(
-                "is not counted; give {flag} to add it to each duration, --column family=HEADER to pay it on a change of family, or"
+                "is not counted; give {flag} to add it to each duration, --column family=HEADER \
+                 to pay it on a change of family, or"
             ),
             Role::Setup => format!("is not counted; give {flag} to add it to each duration, or"),
             Role::Quantity => {
                 format!("is not used; give {flag} if each duration is for one piece, or")
             }
-            _ if table.is_plan() => "is not used: the plan ignores it, so the jobs can run in any order; to accept that, give".into(),
+            _ if table.is_plan() => "is not used: the plan ignores it, so the jobs can run in any \
+                order; to accept that, give"
+                .into(),
             _ => "is not used, so the jobs can run in any order; to accept that, give".into(),
         };
 
@@ -81,7 +84,8 @@ fn doubt_for_each_step(table: &SheetTable<'_>, findings: &mut Findings) {
     for role in roles.filter(|_| table.column(Role::P).is_some_and(wide::is_made)) {
         if let Some(column) = table.column(role) {
             findings.doubted(format!(
-                "the {} in {} is taken for that of each step; if it is the whole job's, give --column {}=none",
+                "the {} in {} is taken for that of each step; if it is the whole job's, give \
+                 --column {}=none",
                 role.meaning(),
                 column.quoted(),
                 role.key()

@@ -167,7 +167,8 @@ impl MachineList {
     fn fill_up_to(&mut self, count: usize, table: &SheetTable<'_>) -> Result<usize> {
         if let Some(extra) = self.all.get(count) {
             bail!(
-                "{}: {} is one machine more than --machines {count}; correct it, or list those that take the other jobs, as in --machines \"Oven 1,Oven 2\"",
+                "{}: {} is one machine more than --machines {count}; correct it, or list those \
+                 that take the other jobs, as in --machines \"Oven 1,Oven 2\"",
                 first_place(table, extra),
                 quoted(&extra.name)
             );

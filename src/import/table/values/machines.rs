@@ -88,7 +88,8 @@ fn of_column(table: &SheetTable<'_>, findings: &mut Findings) -> Result<Option<V
         && machines.iter().any(|it| says_any(&it.name))
     {
         findings.doubted(format!(
-            "{} allows any machine and names none, so all the jobs share one; say how many there are, as in --machines 3",
+            "{} allows any machine and names none, so all the jobs share one; say how many there \
+             are, as in --machines 3",
             column.quoted()
         ));
     }

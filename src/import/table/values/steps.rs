@@ -42,7 +42,8 @@ pub(crate) fn are_rows(
         .map(|jobs| on_several_machines(table, jobs, machines));
     if let Some(spread) = spread.filter(|names| !names.is_empty()) {
         findings.assumed(format!(
-            "rows with one name are the steps of a job, from top to bottom, since {} is on several machines; --column step=none makes each row a job",
+            "rows with one name are the steps of a job, from top to bottom, since {} is on \
+             several machines; --column step=none makes each row a job",
             quoted(&spread[0])
         ));
         return Ok(true);
@@ -55,7 +56,8 @@ pub(crate) fn are_rows(
         let spread = on_several_machines(table, orders, machines);
         if !spread.is_empty() {
             findings.doubted(format!(
-                "each row is planned by itself, though {} has {} on several machines; if those rows are steps, give {}, and otherwise --column step=none",
+                "each row is planned by itself, though {} has {} on several machines; if those \
+                 rows are steps, give {}, and otherwise --column step=none",
                 orders.quoted(),
                 listed(spread.iter().map(|name| quoted(name))),
                 table.flag(Role::Job, orders)

@@ -6,8 +6,8 @@
 //! - σ = min over m and s of E[(X − m)² / 2s + s / 2], at the mean and at σ itself.
 //! - CVaR = min over t of E[t + (X − t)⁺ / 0.05], at the 95th percentile.
 //!
-//! The m, s and t of one schedule serve well for its neighbours. They make a change of many σ look like a harm even if it is
-//! a gain, so a search that moves whole jobs uses [`PairedSpreads`] instead.
+//! The m, s and t of one schedule serve well for its neighbours. They make a change of many σ look
+//! like a harm even if it is a gain, so a search that moves whole jobs uses [`PairedSpreads`] instead.
 
 use crate::solvers::blend::{Blend, Risk};
 
