@@ -103,9 +103,13 @@ fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> DelimiterTrial {
     let start = split(sample, delimiter, Some(SEARCHED_ROWS)).unwrap_or_default();
     let likeness = table::likeness(&start, options);
 
-    // The words of a title are split by spaces too, so spaces count only with a whole header.
+    let cells = start.rows.iter().flat_map(|row| row.cells());
+    let numbers = cells.filter(|cell| cell.is_amount()).count();
+
+    // The words of a title are split by spaces too, so spaces count only with a whole header, and
+    // only if they also set some number apart.
     if delimiter == b' ' {
-        let likeness = if likeness.is_whole() {
+        let likeness = if likeness.is_whole() && (numbers > 0 || start.rows.len() == 1) {
             likeness
         } else {
             Likeness::None
@@ -115,11 +119,7 @@ fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> DelimiterTrial {
             numbers: 0,
         };
     }
-    let cells = start.rows.iter().flat_map(|row| row.cells());
-    DelimiterTrial {
-        likeness,
-        numbers: cells.filter(|cell| cell.is_amount()).count(),
-    }
+    DelimiterTrial { likeness, numbers }
 }
 
 fn split(text: &str, delimiter: u8, most_rows: Option<usize>) -> Result<Grid> {
