@@ -306,6 +306,46 @@ fn week(folder: &Path) {
     }
 }
 
+/// Jobs of five steps on ten machines, with a tenth more work than time. Half of the steps have a choice of two machines.
+fn shop(folder: &Path) {
+    for n in [200u64, 2000] {
+        let row = |row: u64| {
+            let (job, step) = ((row - 1) / 5, (row - 1) % 5);
+            let machine = (mixed(job, 1, 10) + step * (1 + 2 * mixed(job, 2, 2))) % 10;
+            let other = format!(" or M{}", (machine + 5) % 10);
+            format!(
+                "J{job},{step},M{machine}{},C{},{},{},{}",
+                if mixed(row, 3, 2) == 0 { &other } else { "" },
+                mixed(job, 4, 4),
+                (2 + mixed(row, 5, 13)) as f64 / 4.0,
+                1 + mixed(job, 6, 9),
+                15 + mixed(job, 7, n * 9 / 10),
+            )
+        };
+        write_rows(
+            &folder.join(format!("s{n}.csv")),
+            "job,step,machine,colour,hours,weight,due (h)",
+            5 * n,
+            row,
+        );
+        std::fs::write(
+            folder.join("colours.csv"),
+            "from,to,minutes\n*,*,15\nC0,C1,0",
+        )
+        .unwrap();
+
+        for flags in [
+            "--output plan.xlsx",
+            "--objective tardiness",
+            "--objective makespan",
+            "--previous plan.xlsx --move-cost 0.5 --freeze 8h",
+            "--changeovers colours.csv --column family=colour --start 2027-01-04 --hours M0=24/7 --html plan.html",
+        ] {
+            show(folder, &format!("solve s{n}.csv --cv 0.2 {flags}"));
+        }
+    }
+}
+
 fn overhead(folder: &Path) {
     let limit = "memory_limit = '1GB'";
     let everything = format!(
@@ -460,6 +500,7 @@ fn main() {
         ("dp", dp),
         ("solve", solve),
         ("week", week),
+        ("shop", shop),
         ("overhead", overhead),
         ("many", many),
         ("linear", linear),

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 const DOUBTFUL: &str =
-    "job,hours,due,Priority,Machine\na,2,8,1,Saw\nb,3,4,2,Saw\na,1,1,1,<Lathe>\n";
+    "job,hours,due,Priority,Machine\na,2,8,1,Saw\nb,3,4,2,Saw\nc,1,1,1,<Lathe>\n";
 
 #[test]
 fn solve_repeats_warnings_in_its_json_and_its_page() {
@@ -19,21 +19,16 @@ fn solve_repeats_warnings_in_its_json_and_its_page() {
             .lines()
             .filter(|line| line.starts_with("warning:"))
             .count(),
-        2
+        1
     );
-    assert_eq!(answer["warnings"].as_array().unwrap().len(), 2);
+    assert_eq!(answer["warnings"].as_array().unwrap().len(), 1);
     assert!(folder.read("plan.html").contains("--weights rank"));
     assert!(!folder.read("plan.html").contains("<Lathe>"));
 
     folder.write("answer.json", &ran.stdout);
     let again = folder.json("solve answer.json");
     assert_eq!(again["cost"], answer["cost"]);
-    assert_eq!(again["warnings"].as_array().unwrap().len(), 1);
-    assert!(
-        again["warnings"]
-            .to_string()
-            .contains("planned independently")
-    );
+    assert_eq!(again["warnings"], serde_json::json!([]));
 
     let settled = folder.json("solve jobs.csv --weights rank --where machine=Saw");
     assert_eq!(settled["warnings"], serde_json::json!([]));

@@ -44,6 +44,9 @@ fn plans_with_machines_and_release_dates_keep_their_figures() {
         ("--objective tardiness", "6e6fe1a80c865f23"),
         ("--objective tardiness --cv 0.3", "d375f1dba66b8845"),
     ] {
-        assert_digest(&Folder::new().ok(&format!("{week} {flags}")), digest);
+        // That release had no columns for the step and the changeover.
+        let plan = Folder::new().ok(&format!("{week} {flags}"));
+        let released = |line: &str| line.rsplitn(3, ',').last().unwrap().to_owned() + "\n";
+        assert_digest(&plan.lines().map(released).collect::<String>(), digest);
     }
 }

@@ -7,6 +7,7 @@ mod job_lists;
 mod kills;
 mod orlib;
 mod programs;
+mod shop_sheets;
 mod shops;
 mod slurm;
 mod solvers;

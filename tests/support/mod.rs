@@ -325,3 +325,11 @@ pub fn released_file(format: u32, name: &str) -> Vec<u8> {
     let root = env!("CARGO_MANIFEST_DIR");
     std::fs::read(format!("{root}/tests/fixtures/format{format}/{name}")).unwrap()
 }
+
+/// The rows of `solve`'s answer, from the first to start.
+pub fn by_start(plan: &Value) -> Vec<&Value> {
+    let mut rows: Vec<&Value> = plan["jobs"].as_array().unwrap().iter().collect();
+    let start = |row: &Value| row["start"].as_f64().unwrap();
+    rows.sort_by(|one, other| start(one).total_cmp(&start(other)));
+    rows
+}
