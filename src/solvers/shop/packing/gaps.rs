@@ -46,6 +46,8 @@ pub(super) struct Packing<'a> {
 /// Looking for a gap on a machine, and timing a step in one, take as long as passing this many.
 const SEARCH_WORK: u64 = 25;
 const TIMING_WORK: u64 = 8;
+/// Among closed hours a timing must first search for them.
+const TIMING_WORK_WITH_OUTAGES: u64 = 50;
 
 impl<'a> Packing<'a> {
     pub fn new(instance: &'a Instance, scenario: &'a Scenario) -> Self {
@@ -128,7 +130,11 @@ impl<'a> Packing<'a> {
             let gap = gaps[index];
             self.work += 1;
             if gap.end - gap.start >= duration {
-                self.work += TIMING_WORK;
+                self.work += self
+                    .scenario
+                    .outages
+                    .as_ref()
+                    .map_or(TIMING_WORK, |_| TIMING_WORK_WITH_OUTAGES);
                 let setup = self.setup(machine, gap.before, step);
                 let set_up = if setup > 0 {
                     run(gap.start, setup)[1]

@@ -20,6 +20,8 @@ const WORK_PER_STEP: f64 = 2e6;
 const BUDGETED_STEPS: [usize; 2] = [10, 75];
 /// Past those, the work grows with this power of the steps.
 const GROWTH: f64 = 0.25;
+/// The judge counts work for a few breakdowns. Among months of closed hours its work takes this many times as long.
+const CLOSED_HOURS_SLOWDOWN: f64 = 5.0;
 /// Making, timing and pricing a move takes this much work for each step.
 const MOVE_WORK: f64 = 2.0;
 
@@ -91,6 +93,11 @@ impl<'a> Revision<'a> {
         };
         let budgeted = steps.clamp(BUDGETED_STEPS[0], BUDGETED_STEPS[1]) as f64;
         let growth = libm::pow((steps as f64 / budgeted).max(1.0), GROWTH);
+        let slowdown = instance
+            .nominal()
+            .outages
+            .as_ref()
+            .map_or(1.0, |_| CLOSED_HOURS_SLOWDOWN);
 
         Ok(Self {
             instance,
@@ -103,7 +110,7 @@ impl<'a> Revision<'a> {
             new_jobs: commitments.new_jobs(instance),
             mean: sampler.mean_scenario(instance),
             blocks: source.blocks((DRAWN_STEPS / steps / LANES).clamp(BLOCKS[0], BLOCKS[1]))?,
-            work: settings.effort.get() * WORK_PER_STEP * budgeted * growth,
+            work: settings.effort.get() * WORK_PER_STEP * budgeted * growth / slowdown,
             seed,
         })
     }
