@@ -169,6 +169,7 @@ fn references_of_the_papers_problem_know_the_whole_draw() {
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run runs it"]
 fn robust_lowers_the_risk_that_it_is_given() {
     let folder = Folder::new();
     let robust = |name: &str, keys: &str| {

@@ -206,6 +206,7 @@ fn walk(shop: &Shop, hours: &[Hours], plan: &Value) {
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run runs it"]
 fn a_walk_through_each_minute_confirms_each_plan_and_each_replan() {
     let folder = Folder::new();
     for seed in 0..16 {
@@ -309,6 +310,7 @@ fn expected_cost(
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run runs it"]
 fn on_small_lists_the_expected_cost_is_within_half_a_percent_of_the_best() {
     let gamma = Gamma::new(1.0 / 0.09, 0.09).unwrap();
     let random = &mut ChaCha8Rng::seed_from_u64(0);

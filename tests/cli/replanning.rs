@@ -105,6 +105,7 @@ fn with_nothing_changed_nothing_moves_whatever_the_file_or_the_seed() {
 }
 
 #[test]
+#[ignore = "it is long, so .ci/run runs it"]
 fn a_rush_order_moves_few_jobs_and_the_answer_says_which_and_for_what() {
     let folder = Folder::new();
     for seed in 0..3 {
