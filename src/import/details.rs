@@ -50,6 +50,20 @@ pub(crate) struct Machine {
     pub rows: Vec<usize>,
 }
 
+/// For each of so many rows, the places among `machines` of those that can do it.
+pub(super) fn machines_by_row<'a>(
+    machines: impl IntoIterator<Item = &'a Machine>,
+    rows: usize,
+) -> Vec<Vec<usize>> {
+    let mut by_row = vec![Vec::new(); rows];
+    for (place, machine) in machines.into_iter().enumerate() {
+        for &row in &machine.rows {
+            by_row[row].push(place);
+        }
+    }
+    by_row
+}
+
 /// How the file gives a job's due date. The instance has it as a count in every case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Due {

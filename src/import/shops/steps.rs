@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::import::details::{Machine, StepDetails, StepSource};
+use crate::import::details::{Machine, StepDetails, StepSource, machines_by_row};
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::machine_name::{key_of, stem};
 use crate::model::{Decimal, InstanceData, JobData, MachineTime, SetupRule, Shop, Workplace};
@@ -26,6 +26,16 @@ pub(crate) struct StepRow {
     /// The set-up that it pays first and on a change of family.
     pub changeover: Decimal,
     pub is_under_way: bool,
+}
+
+/// The indices of each job's rows, from top to bottom.
+pub(crate) fn rows_by_job(rows: &[StepRow]) -> Vec<Vec<usize>> {
+    let mut jobs: Vec<Vec<usize>> = Vec::new();
+    for (index, row) in rows.iter().enumerate() {
+        jobs.resize(jobs.len().max(row.job + 1), Vec::new());
+        jobs[row.job].push(index);
+    }
+    jobs
 }
 
 pub(crate) struct GatheredSteps {
@@ -70,24 +80,14 @@ const RELEASE: JobField = JobField {
 
 impl StepSheet<'_> {
     pub fn gather(&self, findings: &mut Findings) -> Result<GatheredSteps> {
-        let mut jobs: Vec<Vec<usize>> = Vec::new();
-        for (index, row) in self.rows.iter().enumerate() {
-            jobs.resize(jobs.len().max(row.job + 1), Vec::new());
-            jobs[row.job].push(index);
-        }
+        let mut jobs = rows_by_job(self.rows);
         let first_rows = jobs.iter().map(|own| own[0]).collect();
         for own in &mut jobs {
             own.sort_by_key(|&index| self.rows[index].step);
         }
 
         let machines = self.machines_in_order(&jobs[0]);
-        let mut machines_of = vec![Vec::new(); self.rows.len()];
-        for (number, machine) in machines.iter().enumerate() {
-            machine
-                .rows
-                .iter()
-                .for_each(|&row| machines_of[row].push(number));
-        }
+        let mut machines_of = machines_by_row(machines.iter().copied(), self.rows.len());
         if machines.is_empty() {
             machines_of.fill(vec![0]);
         }

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::import::cells::vocabulary::{ORDER_HEADERS, has};
-use crate::import::details::{Due, Machine};
+use crate::import::details::{Due, Machine, machines_by_row};
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::{Cell, Row};
 use crate::import::jobs::Jobs;
 use crate::import::machine_name::{are_alike, spelling};
 use crate::import::role::Role;
-use crate::import::shops::steps::StepRow;
+use crate::import::shops::steps::{StepRow, rows_by_job};
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::wide;
 use crate::import::table::sheet::SheetTable;
@@ -76,13 +76,7 @@ fn on_several_machines(
     column: &Column,
     machines: &[Machine],
 ) -> Vec<String> {
-    let mut machines_of = vec![Vec::new(); table.rows.len()];
-    for (index, machine) in machines.iter().enumerate() {
-        machine
-            .rows
-            .iter()
-            .for_each(|&row| machines_of[row].push(index));
-    }
+    let machines_of = machines_by_row(machines, table.rows.len());
 
     // A name is taken out once it is found, so that it is listed once.
     let mut first_machines = HashMap::new();
@@ -181,11 +175,8 @@ pub(crate) fn doubt_split_jobs(rows: &[StepRow], findings: &mut Findings) {
     /// Names are compared pair by pair, so only this many lone rows are held against all the jobs.
     const MOST_COMPARED: usize = 100;
 
-    let mut jobs: Vec<Vec<&StepRow>> = Vec::new();
-    for row in rows {
-        jobs.resize(jobs.len().max(row.job + 1), Vec::new());
-        jobs[row.job].push(row);
-    }
+    let with_rows = |own: Vec<usize>| own.into_iter().map(|index| &rows[index]).collect();
+    let jobs: Vec<Vec<&StepRow>> = rows_by_job(rows).into_iter().map(with_rows).collect();
     let spellings: Vec<Vec<String>> = jobs.iter().map(|own| spelling(&own[0].name)).collect();
 
     let lone = (0..jobs.len()).filter(|&job| jobs[job].len() == 1);
