@@ -154,7 +154,7 @@ fn chosen(lists: Vec<JobList>, number: Option<usize>, file: &Path) -> Result<Job
 }
 
 fn objective(stated: Option<Objective>, instance: &Instance) -> Result<Objective> {
-    let has_due_dates = (0..instance.n()).any(|job| instance.has_due_date(job));
+    let has_due_dates = instance.has_due_dates();
     let usual = if has_due_dates {
         Objective::Late
     } else {

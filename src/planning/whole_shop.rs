@@ -175,7 +175,7 @@ impl ShopPlanner<'_> {
 
     /// The obvious plans.
     fn rules(&self) -> Result<Vec<CandidatePlan>, Halt> {
-        let has_due_dates = (0..self.instance.n()).any(|job| self.instance.has_due_date(job));
+        let has_due_dates = self.instance.has_due_dates();
         let rules = [Algorithm::Given]
             .into_iter()
             .chain(has_due_dates.then_some(Algorithm::Edd));

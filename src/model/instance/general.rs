@@ -396,6 +396,10 @@ impl Instance {
         self.nominal.due[job] != NEVER
     }
 
+    pub fn has_due_dates(&self) -> bool {
+        (0..self.n()).any(|job| self.has_due_date(job))
+    }
+
     pub fn has_releases(&self) -> bool {
         self.nominal.releases.iter().any(|&release| release > 0)
     }

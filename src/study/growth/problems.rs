@@ -12,7 +12,7 @@ use crate::study::request::combined::Request;
 use crate::study::request::sets::SetContent;
 
 fn has_no_due_dates(instance: &Instance) -> bool {
-    !(0..instance.n()).any(|job| instance.has_due_date(job))
+    !instance.has_due_dates()
 }
 
 /// The makespan where instances have no due dates or are generated with several machines.
