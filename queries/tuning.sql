@@ -53,7 +53,7 @@ progress AS (
     CROSS JOIN trial_records own ON own.tuning_id = l.tuning_id AND own.configuration = l.configuration
     CROSS JOIN trial_records best
             ON best.tuning_id = l.tuning_id AND best.configuration = last_survivors ->> 0 AND best.stage = own.stage
-    GROUP BY l.tuning_id, l.race ORDER BY l.tuning_id, l.race
+    GROUP BY l.tuning_id, l.race
 ),
 finals AS (
     SELECT c.tuning_id, each.key AS place, configuration, r.value, json_array_length(last_survivors) AS survivors,
@@ -62,9 +62,9 @@ finals AS (
     CROSS JOIN trial_records r ON r.tuning_id = c.tuning_id AND r.configuration = each.value
 ),
 survivors AS (
-    SELECT tuning_id, configuration, parameters, count(*) AS runs, avg(value) FILTER (WHERE present = survivors) AS mean
+    SELECT tuning_id, place, configuration, parameters, count(*) AS runs, avg(value) FILTER (WHERE present = survivors) AS mean
     FROM finals CROSS JOIN configurations USING (tuning_id, configuration)
-    GROUP BY tuning_id, place ORDER BY tuning_id, place
+    GROUP BY tuning_id, place
 ),
 tried AS MATERIALIZED (
     SELECT tuning_id, configuration, count(*) AS runs, count(*) - count(value) AS failed,
@@ -84,10 +84,10 @@ SELECT tuning, solver, winner_name AS winner, measure, noise, tuned_sets, budget
        coalesce(instances, 0) AS instances, default_mean, winner_mean, winner_mean - default_mean AS mean_difference,
        by_instance, space,
        (SELECT json_group_array(json_object('race', race, 'runs', spent, 'configuration', configuration, 'excess', round(excess, 9)))
-        FROM progress p WHERE p.tuning_id = c.tuning_id) AS progress,
+        FROM (SELECT * FROM progress p WHERE p.tuning_id = c.tuning_id ORDER BY race)) AS progress,
        (SELECT json_group_array(json_object('configuration', configuration, 'parameters', json(parameters), 'runs', runs,
                                             'mean', round(mean, 9)))
-        FROM survivors s WHERE s.tuning_id = c.tuning_id) AS survivors,
+        FROM (SELECT * FROM survivors s WHERE s.tuning_id = c.tuning_id ORDER BY place)) AS survivors,
        (SELECT json_group_array(json_object('parameters', json(parameters), 'runs', runs))
         FROM (SELECT parameters, runs FROM tried CROSS JOIN configurations USING (tuning_id, configuration)
               WHERE tuning_id = c.tuning_id AND place <= 500 ORDER BY place)) AS tried

@@ -292,3 +292,30 @@ fn a_bad_space_is_refused_with_its_key() {
     folder.fails("generate study.toml", &["space.c", "1.0"]);
     assert!(!folder.file("tracker.db").exists());
 }
+
+#[test]
+fn the_report_lists_the_survivors_in_their_own_order() {
+    let folder = Folder::new();
+    folder.write(
+        "study.toml",
+        "noise = []\n[[instances]]\nsizes = [10]\nper_cell = 1\n[[solvers]]\nkind = 'atc'\n\
+         space = { k = { from = 0.01, to = 100.0, log = true } }",
+    );
+    folder.ok("generate study.toml");
+
+    for budget in [100, 200, 300] {
+        folder.ok(&format!("tune ATC --budget {budget}"));
+        let stored = folder.rows(
+            "SELECT value FROM json_each((SELECT survivors FROM race_records ORDER BY race DESC LIMIT 1))",
+        );
+        let report = folder.json("report tuning");
+        let listed: Vec<Value> =
+            serde_json::from_str(report[0]["survivors"].as_str().unwrap()).unwrap();
+
+        let column = |rows: &[Value], key: &str| -> Vec<Value> {
+            rows.iter().map(|row| row[key].clone()).collect()
+        };
+        assert_eq!(column(&listed, "configuration"), column(&stored, "value"));
+        assert_eq!(listed[0]["configuration"], report[0]["configuration"]);
+    }
+}
