@@ -30,7 +30,7 @@ fn reliability(backtest: &Backtest) -> Result<Figure> {
     let verdicts = backtest.verdicts.iter().enumerate();
     let all: Vec<Series<'_>> = verdicts
         .map(|(place, verdict)| Series {
-            place,
+            place: Some(place),
             name: verdict.model.name(),
         })
         .collect();

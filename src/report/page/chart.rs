@@ -257,23 +257,29 @@ pub(crate) fn axes<'a, 'b>(
 
 /// One solver in a plot.
 pub(crate) struct Series<'a> {
-    /// The solver's place among all those of its study.
-    pub place: usize,
+    /// The solver's place among all those of its study. What is no solver, such as a whole grid, has none, and no colour.
+    pub place: Option<usize>,
     pub name: &'a str,
 }
 
-impl Series<'_> {
+impl<'a> Series<'a> {
     const LINE_WIDTH: u32 = 2;
 
+    /// `solvers` are all those of the study.
+    pub fn among(solvers: &[String], name: &'a str) -> Self {
+        let place = solvers.iter().position(|solver| solver == name);
+        Self { place, name }
+    }
+
     pub fn colour(&self) -> RGBColor {
-        solver_colour(self.place)
+        self.place.map_or(INK, solver_colour)
     }
 
     /// Every second eight are hollow and dashed, since so many colours are hard to tell apart.
     pub fn style(&self) -> ShapeStyle {
         ShapeStyle {
             color: self.colour().into(),
-            filled: (self.place / COLOURS.len()).is_multiple_of(2),
+            filled: (self.place.unwrap_or(0) / COLOURS.len()).is_multiple_of(2),
             stroke_width: Self::LINE_WIDTH,
         }
     }

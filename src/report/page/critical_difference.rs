@@ -8,7 +8,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::chart::{
-    Area, BLUE, CHARACTER_WIDTH, GREY, INK, TEXT_SIZE, TITLE_HEIGHT, canvas, font, label,
+    Area, CHARACTER_WIDTH, INK, Series, TEXT_SIZE, TITLE_HEIGHT, canvas, font, label,
 };
 use super::marks::Marks;
 use crate::report::behind::{Behind, Slice};
@@ -49,6 +49,7 @@ struct Diagram {
 pub(super) fn critical_difference(
     title: &str,
     rows: &[&Row],
+    solvers: &[String],
     marks: &mut Marks,
 ) -> Result<Option<String>> {
     let Some(difference) = rows.first().and_then(|row| row.critical_difference) else {
@@ -75,7 +76,7 @@ pub(super) fn critical_difference(
     let height = diagram.first_row_y() + ROW_HEIGHT * (rows_a_side + 2);
     canvas(title, (width as u32, height as u32), |area| {
         diagram.draw_axis(area)?;
-        diagram.draw_solvers(area, rows, marks)?;
+        diagram.draw_solvers(area, rows, solvers, marks)?;
         diagram.draw_groups(area)
     })
     .map(Some)
@@ -130,7 +131,13 @@ impl Diagram {
     }
 
     /// The better half is named on the left, and the outermost solvers highest, so no lines cross.
-    fn draw_solvers(&self, area: &Area<'_>, rows: &[&Row], marks: &mut Marks) -> Result<()> {
+    fn draw_solvers(
+        &self,
+        area: &Area<'_>,
+        rows: &[&Row],
+        solvers: &[String],
+        marks: &mut Marks,
+    ) -> Result<()> {
         let count = self.ranks.len();
         let top = self.first_row_y();
 
@@ -143,12 +150,13 @@ impl Diagram {
                 (count - 1 - place, end, end + NAME_GAP, HPos::Left)
             };
 
+            let Row { solver, noise, .. } = rows[place];
             let x = self.x(rank);
             let y = top + ROW_HEIGHT * row as i32;
-            area.draw(&PathElement::new([(x, AXIS_Y), (x, y), (end, y)], GREY))?;
+            let style = Series::among(solvers, solver).style();
+            area.draw(&PathElement::new([(x, AXIS_Y), (x, y), (end, y)], style))?;
             area.draw_text(name, &font(TEXT_SIZE, INK, anchor), (name_x, y))?;
 
-            let Row { solver, noise, .. } = rows[place];
             let edge = if end < self.left {
                 0
             } else {
@@ -172,7 +180,7 @@ impl Diagram {
             let y = AXIS_Y + BAR_SPACING * level;
             let from = self.x(self.ranks[*group.start()]) - BAR_REACH;
             let to = self.x(self.ranks[*group.end()]) + BAR_REACH;
-            let style = BLUE.stroke_width(BAR_THICKNESS);
+            let style = INK.stroke_width(BAR_THICKNESS);
             area.draw(&PathElement::new([(from, y), (to, y)], style))?;
         }
         Ok(())

@@ -35,10 +35,10 @@ const MOST_ANNOTATED: usize = 3;
 
 /// The solvers that occur, each with its place among all `solvers`.
 pub(super) fn series(solvers: &[String], occurs: impl Fn(&str) -> bool) -> Vec<Series<'_>> {
-    let all = solvers
-        .iter()
-        .enumerate()
-        .map(|(place, name)| Series { place, name });
+    let all = solvers.iter().enumerate().map(|(place, name)| Series {
+        place: Some(place),
+        name,
+    });
     all.filter(|series| occurs(series.name)).collect()
 }
 

@@ -5,10 +5,11 @@ use std::ops::Range;
 use anyhow::Result;
 use plotters::prelude::*;
 
-use super::chart::{ChartAxis, with_legend};
+use super::chart::{ChartAxis, Series, with_legend};
 use super::marks::Marks;
-use super::plots::{DOT_RADIUS, draw_line, series};
+use super::plots::{DOT_RADIUS, draw_line};
 use crate::report::behind::Behind;
+use crate::report::rows::grouped;
 use crate::report::table::brief;
 
 /// An axis reaches this share of its span past the points, or of their size if they are all equal.
@@ -54,9 +55,13 @@ pub(super) fn curves(
         _ => ChartAxis::named(x_title, names),
     };
 
-    let all = series(solvers, |name| {
-        points.iter().any(|point| point.solver == name)
-    });
+    let names = grouped(points, |point| point.solver);
+    let mut all: Vec<Series<'_>> = names
+        .iter()
+        .map(|name| Series::among(solvers, name.key))
+        .collect();
+    all.sort_by_key(|series| series.place);
+
     let has_bars = points.iter().any(|point| point.interval.is_some());
     let spacing = f64::from(has_bars) * BAR_SPACING * (x.range.end - x.range.start);
     with_legend(title, &all, &x, &y, |chart| {

@@ -5,8 +5,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::chart::{
-    Area, BLUE, CHARACTER_WIDTH, Chart, ChartAxis, GREY, INK, ORANGE, TEXT_SIZE, VERMILION, axes,
-    canvas, font, label,
+    Area, CHARACTER_WIDTH, Chart, ChartAxis, GREY, INK, Series, TEXT_SIZE, axes, canvas, font,
+    label,
 };
 use super::marks::Marks;
 use crate::report::behind::Behind;
@@ -14,33 +14,62 @@ use crate::report::table::brief;
 
 const WIDTH: u32 = 860;
 const ROW_HEIGHT: u32 = 24;
-/// The title, the legend and the axis take this height together.
-const FRAME_HEIGHT: u32 = 128;
+/// The title and the axis take this height together.
+const FRAME_HEIGHT: u32 = 100;
 const LEGEND_HEIGHT: u32 = 28;
 const LEGEND_SPACING: i32 = 100;
 const NAME_CHARACTERS: usize = 36;
 const NAMES_MARGIN: u32 = 30;
 const TEXT_OFFSET: i32 = 12;
-const DOT_RADIUS: u32 = 5;
+const RADIUS: i32 = 5;
+const STROKE_WIDTH: u32 = 2;
 
 /// The axis reaches this share of its span past the figures.
 const ROOM: f64 = 0.04;
 
-/// A line's figures have these colours, in order.
-const COLOURS: [RGBColor; 4] = [BLUE, ORANGE, VERMILION, INK];
+/// A colour stands for a solver, so a line's figures differ by their shapes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Marker {
+    Dot,
+    Ring,
+    Triangle,
+    Cross,
+    /// The end of an interval, which needs no legend.
+    End,
+}
+
+impl Marker {
+    fn draw(self, area: &Area<'_>, (x, y): (i32, i32), colour: RGBColor) -> Result<()> {
+        let stroke = colour.stroke_width(STROKE_WIDTH);
+        Ok(match self {
+            Self::Dot => area.draw(&Circle::new((x, y), RADIUS, colour.filled())),
+            Self::Ring => area.draw(&Circle::new((x, y), RADIUS, stroke)),
+            Self::Triangle => area.draw(&TriangleMarker::new((x, y), RADIUS + 1, colour.filled())),
+            Self::Cross => area.draw(&Cross::new((x, y), RADIUS - 1, stroke)),
+            Self::End => area.draw(&PathElement::new(
+                [(x, y - RADIUS), (x, y + RADIUS)],
+                stroke,
+            )),
+        }?)
+    }
+}
 
 pub(super) struct RangeLine {
     pub name: String,
+    /// The line has this solver's colour.
+    pub solver: String,
     /// Whether it lacks results, which a star after its name says.
     pub is_partial: bool,
-    pub figures: Vec<Option<f64>>,
+    pub values: Vec<Option<f64>>,
     pub behind: Behind,
 }
 
 pub(super) struct RangePlot<'a> {
     pub axis: &'a str,
-    /// What each line's figures are, of which there are at most four.
-    pub names: &'a [&'a str],
+    /// The name and the shape of each of a line's values.
+    pub figures: &'a [(&'a str, Marker)],
+    /// Whether the values are differences, whose sign matters.
+    pub shows_zero: bool,
     pub lines: Vec<RangeLine>,
 }
 
@@ -51,19 +80,23 @@ impl RangeLine {
 }
 
 impl RangePlot<'_> {
-    pub fn svg(&self, title: &str, marks: &mut Marks) -> Result<String> {
-        let values = self.lines.iter().flat_map(|line| &line.figures).flatten();
-        let low = values.clone().copied().fold(f64::MAX, f64::min);
-        let high = values.copied().fold(low, f64::max);
+    /// `solvers` are all those of the study.
+    pub fn svg(&self, title: &str, solvers: &[String], marks: &mut Marks) -> Result<String> {
+        let values = self.lines.iter().flat_map(|line| &line.values).flatten();
+        let values = values.copied().chain(self.shows_zero.then_some(0.0));
+        let low = values.clone().fold(f64::MAX, f64::min);
+        let high = values.fold(low, f64::max);
         let room = ROOM * if high > low { high - low } else { low.abs() };
 
         let lengths = self.lines.iter().map(|line| line.label().chars().count());
         let names_width = NAMES_MARGIN + CHARACTER_WIDTH * lengths.max().unwrap_or(0) as u32;
-        let height = FRAME_HEIGHT + ROW_HEIGHT * self.lines.len() as u32;
+        let legend = self.legend();
+        let legend_height = if legend.is_empty() { 0 } else { LEGEND_HEIGHT };
+        let height = FRAME_HEIGHT + legend_height + ROW_HEIGHT * self.lines.len() as u32;
 
         canvas(title, (WIDTH, height), |area| {
-            let (legend, plot) = area.split_vertically(LEGEND_HEIGHT);
-            self.draw_legend(&legend)?;
+            draw_legend(area, &legend)?;
+            let plot = area.margin(legend_height, 0, 0, 0);
 
             let x = ChartAxis::numeric(self.axis, low - room..high + room);
             let y = ChartAxis {
@@ -73,9 +106,20 @@ impl RangePlot<'_> {
                 power: None,
             };
             let mut chart = axes(&plot, &x, &y, names_width)?;
+            let zero = PathElement::new([(0.0, y.range.start), (0.0, y.range.end)], GREY);
+            chart.draw_series(self.shows_zero.then_some(zero))?;
+
             for (index, line) in self.lines.iter().enumerate() {
                 let y = -(index as f64);
-                draw_line(&mut chart, line, (x.range.start, y))?;
+                let colour = Series::among(solvers, &line.solver).colour();
+                draw_line(&mut chart, line, (x.range.start, y), colour)?;
+
+                let (left, top) = area.get_base_pixel();
+                for (&(_, marker), value) in self.figures.iter().zip(&line.values) {
+                    if let Some((x, y)) = value.map(|x| chart.backend_coord(&(x, y))) {
+                        marker.draw(area, (x - left, y - top), colour)?;
+                    }
+                }
 
                 let corners = [(x.range.start, y - 0.5), (x.range.end, y + 0.5)];
                 marks.add_box(
@@ -89,39 +133,46 @@ impl RangePlot<'_> {
         })
     }
 
-    fn draw_legend(&self, legend: &Area<'_>) -> Result<()> {
-        for ((name, colour), index) in self.names.iter().zip(COLOURS).zip(0..) {
-            let x = TEXT_OFFSET + LEGEND_SPACING * index;
-            legend.draw(&Circle::new((x, TEXT_OFFSET), DOT_RADIUS, colour.filled()))?;
-            legend.draw_text(
-                name,
-                &font(TEXT_SIZE, INK, HPos::Left),
-                (x + TEXT_OFFSET, TEXT_OFFSET),
-            )?;
-        }
-        Ok(())
+    /// A single shape needs none.
+    fn legend(&self) -> Vec<(&str, Marker)> {
+        let mut named = self.figures.to_vec();
+        named.retain(|&(_, marker)| marker != Marker::End);
+        if named.len() > 1 { named } else { Vec::new() }
     }
 
     fn describe(&self, line: &RangeLine) -> String {
-        let figures = self.names.iter().zip(&line.figures);
+        let figures = self.figures.iter().zip(&line.values);
         let figures =
-            figures.filter_map(|(name, value)| Some(format!("{name} {}", brief((*value)?))));
+            figures.filter_map(|((name, _), value)| Some(format!("{name} {}", brief((*value)?))));
         format!("{}: {}", line.name, figures.collect::<Vec<_>>().join(", "))
     }
 }
 
-fn draw_line(chart: &mut Chart<'_, '_>, line: &RangeLine, start: (f64, f64)) -> Result<()> {
+fn draw_legend(area: &Area<'_>, legend: &[(&str, Marker)]) -> Result<()> {
+    for (&(name, marker), index) in legend.iter().zip(0..) {
+        let x = TEXT_OFFSET + LEGEND_SPACING * index;
+        marker.draw(area, (x, TEXT_OFFSET), INK)?;
+        area.draw_text(
+            name,
+            &font(TEXT_SIZE, INK, HPos::Left),
+            (x + TEXT_OFFSET, TEXT_OFFSET),
+        )?;
+    }
+    Ok(())
+}
+
+fn draw_line(
+    chart: &mut Chart<'_, '_>,
+    line: &RangeLine,
+    start: (f64, f64),
+    colour: RGBColor,
+) -> Result<()> {
     let style = font(TEXT_SIZE, INK, HPos::Right);
     chart.draw_series([
         EmptyElement::at(start) + Text::new(line.label(), (-TEXT_OFFSET, 0), style)
     ])?;
 
-    let points = line.figures.iter().flatten().map(|&x| (x, start.1));
-    chart.draw_series(LineSeries::new(points, GREY))?;
-
-    let dot = |(x, colour): (&Option<f64>, RGBColor)| {
-        Some(Circle::new(((*x)?, start.1), DOT_RADIUS, colour.filled()))
-    };
-    chart.draw_series(line.figures.iter().zip(COLOURS).filter_map(dot))?;
+    let points = line.values.iter().flatten().map(|&x| (x, start.1));
+    chart.draw_series(LineSeries::new(points, colour))?;
     Ok(())
 }

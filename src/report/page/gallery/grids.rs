@@ -76,11 +76,10 @@ impl Gallery<'_> {
             );
             let caption = "Dots are means over the instances and the grid's other parameters, and bars their 95% intervals.";
             let measure = format!("mean {}", self.selection.measure.label());
-            let families = [family.clone()];
             let svg = curves(
                 &title,
                 &points.collect::<Vec<_>>(),
-                &families,
+                &[],
                 [parameter, &measure],
                 &values,
                 &mut self.marks,

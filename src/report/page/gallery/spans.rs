@@ -8,7 +8,7 @@ use crate::report::behind::{Behind, Slice};
 use crate::report::measure::Measure;
 use crate::report::named::layout::overall;
 use crate::report::named::{compare, instances, maxima, metrics, timing};
-use crate::report::page::ranges::{RangeLine, RangePlot};
+use crate::report::page::ranges::{Marker, RangeLine, RangePlot};
 use crate::report::ranking::Standing;
 use crate::report::rows::{SizeLabel, grouped, rows_of};
 
@@ -25,14 +25,16 @@ impl Gallery<'_> {
         mut plot: RangePlot<'_>,
     ) -> Result<()> {
         plot.lines
-            .retain(|line| line.figures.iter().any(Option::is_some));
+            .retain(|line| line.values.iter().any(Option::is_some));
         if plot.lines.is_empty() {
             return Ok(());
         }
 
-        let svg = plot.svg(&title, &mut self.marks)?;
-        let data = rows_of(&[&["name"], plot.names].concat(), &plot.lines, |line| {
-            let figures = line.figures.iter().map(|figure| json!(figure));
+        let svg = plot.svg(&title, &self.palette, &mut self.marks)?;
+        let names = plot.figures.iter().map(|&(name, _)| name);
+        let columns: Vec<&str> = std::iter::once("name").chain(names).collect();
+        let data = rows_of(&columns, &plot.lines, |line| {
+            let figures = line.values.iter().map(|figure| json!(figure));
             std::iter::once(json!(line.name)).chain(figures).collect()
         });
         self.add(name, title, caption, svg, data);
@@ -43,13 +45,15 @@ impl Gallery<'_> {
         for noise in grouped(rows, |row| row.noise.as_str()) {
             let line = |row: &maxima::Row| RangeLine {
                 name: row.solver.clone(),
+                solver: row.solver.clone(),
                 is_partial: !row.is_complete(),
-                figures: vec![row.max_instance_error, row.max_draw_error],
+                values: vec![row.max_instance_error, row.max_draw_error],
                 behind: Behind::Instances(Slice::of(&row.solver, noise.key).by(Measure::Delta)),
             };
             let plot = RangePlot {
                 axis: "relative error",
-                names: &["instance", "draw"],
+                figures: &[("instance", Marker::Dot), ("draw", Marker::Cross)],
+                shows_zero: false,
                 lines: overall(&noise.rows).into_iter().map(line).collect(),
             };
 
@@ -67,8 +71,9 @@ impl Gallery<'_> {
                     Some(_) => row.solver.clone(),
                     None => format!("{} − {}", row.solver, row.other),
                 },
+                solver: row.solver.clone(),
                 is_partial: row.unfinished > 0,
-                figures: vec![row.mean_difference, row.ci_low, row.ci_high],
+                values: vec![row.mean_difference, row.ci_low, row.ci_high],
                 behind: Behind::Instances(row.slice()),
             };
             let axis = match self.selection.baseline() {
@@ -77,7 +82,12 @@ impl Gallery<'_> {
             };
             let plot = RangePlot {
                 axis: &axis,
-                names: &["mean", "95% low", "95% high"],
+                figures: &[
+                    ("mean", Marker::Dot),
+                    ("95% low", Marker::End),
+                    ("95% high", Marker::End),
+                ],
+                shows_zero: true,
                 lines: noise.rows.iter().take(MOST_PAIRS).map(line).collect(),
             };
 
@@ -86,7 +96,7 @@ impl Gallery<'_> {
                 self.selection.describe_measure(noise.key)
             );
             let mut caption =
-                "Below 0 the first solver is the better; * leaves out instances.".to_owned();
+                "Dots are means, and lines their 95% intervals. Below 0 the first solver is the better; * leaves out instances.".to_owned();
             if noise.rows.len() > MOST_PAIRS {
                 caption += &format!(" These are the first {MOST_PAIRS} pairs.");
             }
@@ -98,14 +108,20 @@ impl Gallery<'_> {
     pub fn plot_times(&mut self, rows: &[timing::Row]) -> Result<()> {
         let line = |row: &timing::Row| RangeLine {
             name: row.solver.clone(),
+            solver: row.solver.clone(),
             is_partial: !row.is_complete(),
-            figures: vec![row.median_seconds, row.mean_seconds, row.max_seconds],
+            values: vec![row.median_seconds, row.mean_seconds, row.max_seconds],
             behind: Behind::Instances(Slice::of(&row.solver, "").by(Measure::Time)),
         };
         let rows = overall(&rows.iter().collect::<Vec<_>>());
         let plot = RangePlot {
             axis: "seconds",
-            names: &["median", "mean", "max"],
+            figures: &[
+                ("median", Marker::Dot),
+                ("mean", Marker::Ring),
+                ("max", Marker::Cross),
+            ],
+            shows_zero: false,
             lines: rows.into_iter().map(line).collect(),
         };
 
@@ -118,13 +134,20 @@ impl Gallery<'_> {
         for metric in grouped(overall, |row| row.name.as_str()) {
             let line = |row: &&metrics::Row| RangeLine {
                 name: row.solver.clone(),
+                solver: row.solver.clone(),
                 is_partial: false,
-                figures: vec![row.median, row.mean, row.max, row.min],
+                values: vec![row.median, row.mean, row.max, row.min],
                 behind: Behind::Instances(row.slice()),
             };
             let plot = RangePlot {
                 axis: metric.key,
-                names: &["median", "mean", "max", "min"],
+                figures: &[
+                    ("median", Marker::Dot),
+                    ("mean", Marker::Ring),
+                    ("max", Marker::Cross),
+                    ("min", Marker::Triangle),
+                ],
+                shows_zero: false,
                 lines: metric.rows.iter().map(line).collect(),
             };
 
@@ -146,8 +169,9 @@ impl Gallery<'_> {
                     true => row.instance.clone(),
                     false => format!("{}, {}", row.instance, row.solver),
                 },
+                solver: row.solver.clone(),
                 is_partial: false,
-                figures: vec![if has_baseline {
+                values: vec![if has_baseline {
                     row.difference
                 } else {
                     row.value
@@ -155,10 +179,14 @@ impl Gallery<'_> {
                 behind: Behind::Instance(row.instance.clone()),
             };
             let lines = noise.rows.iter().map(line);
-            let valued = lines.filter(|line| line.figures[0].is_some());
+            let valued = lines.filter(|line| line.values[0].is_some());
             let plot = RangePlot {
                 axis: &label,
-                names: &[if has_baseline { "difference" } else { "value" }],
+                figures: &[(
+                    if has_baseline { "difference" } else { "value" },
+                    Marker::Dot,
+                )],
+                shows_zero: has_baseline,
                 lines: valued.take(WORST_INSTANCES).collect(),
             };
 

@@ -10,7 +10,7 @@ use crate::report::named::layout::overall;
 use crate::report::named::{ranks, risk};
 use crate::report::page::critical_difference::critical_difference;
 use crate::report::page::points::{PlotPoint, curves};
-use crate::report::page::ranges::{RangeLine, RangePlot};
+use crate::report::page::ranges::{Marker, RangeLine, RangePlot};
 use crate::report::ranking::{Standing, contenders};
 use crate::report::rows::{grouped, having, rows_of};
 
@@ -30,16 +30,23 @@ impl Gallery<'_> {
             let caption = "From the mean cost over the draws to the worst; further left is better, and * lacks results.";
             let line = |row: &&risk::Row| RangeLine {
                 name: row.solver.clone(),
+                solver: row.solver.clone(),
                 is_partial: !row.is_complete(),
-                figures: vec![row.mean, row.p95, row.cvar95, row.worst],
+                values: vec![row.mean, row.p95, row.cvar95, row.worst],
                 behind: realised(row),
             };
             let plot = RangePlot {
                 axis: "cost, averaged over the runs",
-                names: &["mean", "p95", "cvar95", "worst"],
+                figures: &[
+                    ("mean", Marker::Dot),
+                    ("p95", Marker::Ring),
+                    ("cvar95", Marker::Triangle),
+                    ("worst", Marker::Cross),
+                ],
+                shows_zero: false,
                 lines: rows.iter().map(line).collect(),
             };
-            let svg = plot.svg(&title, &mut self.marks)?;
+            let svg = plot.svg(&title, &self.palette, &mut self.marks)?;
             let data = rows_of(
                 &["solver", "mean", "p95", "cvar95", "worst"],
                 &rows,
@@ -111,7 +118,9 @@ impl Gallery<'_> {
             let title = format!("Mean ranks: {}", self.selection.describe_measure(noise.key));
             let caption = "Further left is better. A bar joins solvers that are within the critical \
                            difference (CD), which Nemenyi's test does not tell apart at the 5% level.";
-            if let Some(svg) = critical_difference(&title, &noise.rows, &mut self.marks)? {
+            if let Some(svg) =
+                critical_difference(&title, &noise.rows, &self.palette, &mut self.marks)?
+            {
                 let data = rows_of(
                     &["solver", "mean_rank", "critical_difference"],
                     &noise.rows,

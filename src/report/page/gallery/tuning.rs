@@ -39,13 +39,12 @@ fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
         return Ok(());
     }
 
-    let series = std::slice::from_ref(name);
     let title = format!("Tuning {name}: the best so far");
     let height = format!("{} above the last best", row.measure().label());
     let svg = curves(
         &title,
         &points,
-        series,
+        &gallery.palette,
         ["runs spent", &height],
         &[],
         &mut gallery.marks,
@@ -73,7 +72,7 @@ fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
         let svg = curves(
             &title,
             &points.collect::<Vec<_>>(),
-            series,
+            &gallery.palette,
             [parameter, "% of the runs"],
             &names,
             &mut gallery.marks,
