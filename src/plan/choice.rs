@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail};
 
 use super::definition::Plan;
 use super::solver::Solver;
+use crate::solvers::reference::Reference;
 
 /// In a pattern these stand for any text and for one character, and everything else for itself.
 const WILDCARDS: [char; 2] = ['*', '?'];
@@ -42,6 +43,18 @@ impl Plan {
     pub fn known_sets(&self, wanted: &[String]) -> Result<Vec<String>> {
         let valid = self.sets.iter().map(|set| &*set.name);
         known("instance set", wanted, valid.collect())
+    }
+
+    /// The one that is wanted, or else the study's first, if it has any.
+    pub fn known_reference(&self, wanted: Option<Reference>) -> Result<Option<Reference>> {
+        if let Some(missing) = wanted.filter(|&reference| !self.has(reference)) {
+            let stored: Vec<&str> = self.references.iter().map(|stored| stored.name()).collect();
+            bail!(
+                "the study has no {missing} reference; choose from {stored:?}, or add it with \
+                 `tracker generate --references {missing}`"
+            );
+        }
+        Ok(wanted.or(self.references.first().copied()))
     }
 
     /// The name of a sweep stands for all its levels.

@@ -68,14 +68,7 @@ fn check_metric(store: &mut Store, name: &str) -> Result<()> {
 impl Selection {
     pub fn new(store: &mut Store, filter: &Filter) -> Result<Self> {
         let plan = store.plan()?;
-        if let Some(missing) = filter.reference.filter(|&reference| !plan.has(reference)) {
-            let stored: Vec<&str> = plan.references.iter().map(|stored| stored.name()).collect();
-            bail!(
-                "the study has no {missing} reference; choose from {stored:?}, or add it with \
-                 `tracker generate --references {missing}`"
-            );
-        }
-
+        let reference = plan.known_reference(filter.reference)?;
         let filter = Filter {
             sets: plan.known_sets(&filter.sets)?,
             noises: plan.known_noises(&filter.noises)?,
@@ -94,11 +87,10 @@ impl Selection {
             Measure::Cost
         };
 
-        let first_stored = plan.references.first().copied();
         let is_shop = |listed: &Listed| !listed.problem(plan.objective).is_the_papers();
         let mut selection = Self {
             has_shops: store.list_instances()?.iter().any(is_shop),
-            reference: filter.reference.or(first_stored).unwrap_or(Reference::Cold),
+            reference: reference.unwrap_or(Reference::Cold),
             measure: filter.measure.clone().unwrap_or(usual_measure),
             instances: filter.instance_ids(store)?,
             plan,
