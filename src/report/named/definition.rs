@@ -24,6 +24,12 @@ pub(crate) struct Report {
 }
 
 impl Report {
+    /// Whether its figures depend on the reference, which is a query's first parameter.
+    pub fn takes_reference(&self) -> bool {
+        let mut code = self.sql.lines().filter(|line| !line.starts_with("--"));
+        code.any(|line| line.contains("?1"))
+    }
+
     pub fn run(&self, store: &mut Store, selection: &Selection) -> Result<Output> {
         self.finish(self.query(store, selection)?, selection)
     }

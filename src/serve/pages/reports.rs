@@ -114,7 +114,16 @@ pub(super) fn add_report(visit: &mut Visit<'_>, report: &'static Report) -> Resu
         "baseline",
     ];
     keys.retain(|key| !foreign.contains(key));
-    form(visit, &address, &selection, &keys)
+    keys.retain(|&key| key != "reference" || report.takes_reference());
+
+    // A reference that this report has no use for is still there for the next.
+    let mut form = form(visit, &address, &selection, &keys)?;
+    let kept = address
+        .get("reference")
+        .filter(|_| !report.takes_reference());
+    form.fixed
+        .extend(kept.map(|name| ("reference", name.into())));
+    Ok(form)
 }
 
 /// What `tracker report NAME --format json` prints, or another `format`.
