@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::format::{Format, RowWriter, write_tables};
+use super::format::{Format, RowWriter, table_cell, write_tables};
 use super::ranking::BASIS_COLUMN;
 use super::rows::replace_column;
 use super::table::Table;
@@ -19,6 +19,23 @@ pub(crate) struct Output {
 }
 
 impl Output {
+    /// A query's rows as they are, in one table.
+    pub fn of_query(title: &str, rows: Rows) -> Self {
+        let cells = |row: &Vec<_>| row.iter().map(table_cell).collect();
+        let table = Table {
+            title: title.into(),
+            headers: rows.columns.clone(),
+            rows: rows.rows.iter().map(cells).collect(),
+            keys: rows.columns.len(),
+            ..Table::default()
+        };
+        Self {
+            rows,
+            tables: vec![table],
+            warnings: Vec::new(),
+        }
+    }
+
     /// Both must have the same columns.
     pub fn followed_by(mut self, other: Self) -> Self {
         self.rows.rows.extend(other.rows.rows);
@@ -30,6 +47,7 @@ impl Output {
         }
         self
     }
+
     pub fn write(mut self, out: &mut impl Write, format: Format) -> Result<()> {
         if !format.is_data() {
             return write_tables(out, format, &self.tables, &self.warnings);

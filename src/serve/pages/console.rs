@@ -4,8 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::visit::Visit;
 use crate::host::{abridged, count};
-use crate::report::format::table_cell;
-use crate::report::{Output, Table, TableCell};
+use crate::report::Output;
 use crate::serve::address::Address;
 use crate::serve::layout::{Content, View, ViewColumns};
 use crate::serve::message::{CONSOLE_PATH, PageOrder, QUERY_TIME};
@@ -81,36 +80,18 @@ fn run_query(order: &PageOrder, query: &str) -> Result<Output> {
 }
 
 fn output(rows: Rows, is_cut: bool) -> Output {
-    let cell = |value: &Value| {
-        let cell = table_cell(value);
-        TableCell {
-            text: abridged(&cell.text, LONGEST_CELL),
-            ..cell
-        }
-    };
     let number = count(rows.rows.len(), "row");
-    let table = Table {
-        title: if is_cut {
-            format!("The first {number}")
-        } else {
-            number
-        },
-        headers: rows.columns.clone(),
-        rows: rows
-            .rows
-            .iter()
-            .map(|row| row.iter().map(cell).collect())
-            .collect(),
-        keys: rows.columns.len(),
-        ..Table::default()
+    let mut output = match is_cut {
+        true => Output::of_query(&format!("The first {number}"), rows),
+        false => Output::of_query(&number, rows),
     };
+    for cell in output.tables[0].rows.iter_mut().flatten() {
+        cell.text = abridged(&cell.text, LONGEST_CELL);
+    }
 
     let warning = "The query has more rows than these, which are also all that a download has. Its command prints the rest.";
-    Output {
-        rows,
-        tables: vec![table],
-        warnings: is_cut.then(|| warning.into()).into_iter().collect(),
-    }
+    output.warnings.extend(is_cut.then(|| warning.into()));
+    output
 }
 
 fn views(visit: &mut Visit<'_>) -> Result<Vec<ViewColumns>> {
