@@ -87,6 +87,8 @@ pub(super) struct ViewColumns {
 pub(super) enum Content {
     Heading(&'static str),
     Warning(String),
+    /// Why a run failed, in words that may be its program's.
+    Message(String),
     Fault(String),
     Note(String),
     Findings(Vec<String>),
@@ -161,6 +163,29 @@ pub(super) struct View {
     pub tabs: Vec<Link>,
     pub form: FilterForm,
     pub parts: Vec<PagePart>,
+}
+
+/// A stretch of a sentence. The terminal's texts put a command or a key between backticks, and a page sets it as code.
+struct Phrase<'a> {
+    text: &'a str,
+    is_code: bool,
+}
+
+/// Where the backticks may be part of a user's name, the whole text stays as it is.
+fn phrases(text: &str) -> Vec<Phrase<'_>> {
+    let phrase = |(text, index): (_, usize)| Phrase {
+        text,
+        is_code: index % 2 == 1,
+    };
+    let all: Vec<Phrase<'_>> = text.split('`').zip(0..).map(phrase).collect();
+
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || " -_".contains(c);
+    let is_ours =
+        |it: &Phrase<'_>| !it.is_code || (!it.text.is_empty() && it.text.chars().all(is_plain));
+    match all.len() % 2 == 1 && all.iter().all(is_ours) {
+        true => all,
+        false => vec![phrase((text, 0))],
+    }
 }
 
 /// A page for those who are not let in, and so get no style sheet. Both texts are the program's own.
