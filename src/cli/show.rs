@@ -5,11 +5,12 @@ use anyhow::Result;
 use super::common::console::Console;
 use super::common::output::save;
 use crate::host::say;
+use crate::plan::Reference;
 use crate::report::Format;
 use crate::report::instance::InstanceReport;
 use crate::store::Store;
 
-/// Show one instance's runs and their worst draws, and draw each plan beside a draw
+/// Show one instance's runs and their worst draws, and draw each plan beside a draw and its reference
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tracker show ft06
@@ -23,6 +24,9 @@ pub(super) struct Arguments {
     /// Also show the kept versions of solvers
     #[arg(long)]
     all_versions: bool,
+    /// What errors are measured against [default: cold, if the study has it]
+    #[arg(long, value_name = "R")]
+    reference: Option<Reference>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// Also write a page with Gantt charts
@@ -47,6 +51,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
             plan: &plan,
             stored: &store.instance_named(Some(&arguments.instance))?,
             solvers: &plan.reported_solvers(&arguments.solvers, arguments.all_versions)?,
+            reference: plan.known_reference(arguments.reference)?,
         };
 
         let page = arguments

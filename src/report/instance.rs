@@ -4,17 +4,20 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::behind::{Behind, DrawName, RunName};
+use super::one_run::RunDetails;
 use super::output::Output;
 use super::page::document::{Page, Section};
 use super::rows::{decode, grouped, json_list};
-use super::table::{COST_PLACES, Table, TableCell};
-use super::timetables::Timetables;
-use crate::plan::{Noise, Plan, Secrets};
-use crate::store::{Store, StoredInstance};
+use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell};
+use crate::plan::{Noise, Plan, Reference, RunId, Secrets};
+use crate::store::{RunQuery, Store, StoredInstance};
 
 const SECONDS_PLACES: usize = 3;
-/// A page with more bars than this is too slow to open, so it shows fewer runs.
+/// A page with more bars or runs than these is too slow to open, so it shows fewer runs.
 const MOST_BARS: usize = 200_000;
+const MOST_RUNS: usize = 200;
+/// They are the plan, the draw and the reference.
+const CHARTS_OF_A_RUN: usize = 3;
 
 #[derive(Deserialize)]
 struct Row {
@@ -29,6 +32,7 @@ struct Row {
     realised_cost: Option<f64>,
     worst_cost: Option<f64>,
     worst_draw: Option<i64>,
+    delta: Option<f64>,
 }
 
 pub(crate) struct InstanceReport<'a> {
@@ -36,6 +40,7 @@ pub(crate) struct InstanceReport<'a> {
     pub stored: &'a StoredInstance,
     /// An empty list means all.
     pub solvers: &'a [String],
+    pub reference: Option<Reference>,
 }
 
 impl InstanceReport<'_> {
@@ -53,6 +58,7 @@ impl InstanceReport<'_> {
         let parameters = [
             Some(self.stored.named.name.clone()),
             json_list(self.solvers),
+            self.reference.map(|it| it.name().into()),
         ];
         let rows = store.rows(include_str!("../../queries/show.sql"), &parameters)?;
         let runs: Vec<Row> = decode(&rows)?;
@@ -103,6 +109,12 @@ impl InstanceReport<'_> {
                 row.worst_draw
                     .map_or_else(TableCell::missing, TableCell::count)
             };
+            if let Some(reference) = self.reference {
+                let deltas = rows
+                    .iter()
+                    .map(|row| TableCell::fixed(row.delta, ERROR_PLACES));
+                table.add_column(&format!("Δ {reference}"), deltas);
+            }
             table.add_column("realised", costs(|row| row.realised_cost));
             table.add_column("worst", costs(|row| row.worst_cost));
             table.add_column("on draw", rows.iter().map(draw));
@@ -135,7 +147,7 @@ impl InstanceReport<'_> {
         }
     }
 
-    /// Each run is drawn beside `draw` of the noise, or else beside its own worst draw.
+    /// Each run is drawn beside `draw` of the noise, or else beside its own worst draw, and beside the reference there.
     pub fn page(
         &self,
         store: &mut Store,
@@ -148,32 +160,36 @@ impl InstanceReport<'_> {
 
         let instance = &self.stored.named.instance;
         let mut warnings = output.warnings;
-        let most_runs = (MOST_BARS / (2 * instance.routing().step_count())).max(1);
+        let most_runs =
+            (MOST_BARS / (CHARTS_OF_A_RUN * instance.routing().step_count())).clamp(1, MOST_RUNS);
         if rows.len() > most_runs {
             warnings.push(format!(
                 "Only the first {most_runs} runs are drawn; choose with --solver."
             ));
         }
 
-        let secrets = Secrets::of(self.plan);
-        let runs = store.runs(&[self.stored.id])?;
         let mut figures = Vec::new();
+        let mut late_jobs = Vec::new();
         for row in rows.iter().take(most_runs) {
-            let run = runs.iter().find(|run| run.id.0 == row.run_id);
-            let success = run.and_then(|run| run.outcome.result.as_ref().ok());
-            let sequence = success.map_or("", |it| &it.sequence);
-            let name = format!("{}, repeat {}", secrets.public(&row.solver), row.repeat);
+            let query = RunQuery {
+                id: Some(RunId(row.run_id)),
+                ..RunQuery::default()
+            };
+            let run = RunDetails::find(store, &query)?;
 
-            let mut charts = Timetables::new(self.stored, self.plan.objective);
-            charts.add(&format!("{name}, as planned"), sequence, instance.nominal())?;
-            if let Some((noise, draw)) = noise.zip(draw.or(row.worst_draw)) {
-                let title = format!("{name}, on draw {draw} of {}", noise.name);
-                charts.add(&title, sequence, &charts.scenario(store, noise, draw)?)?;
+            match noise.zip(draw.or(row.worst_draw)) {
+                Some((noise, draw)) => {
+                    let drawn = run.draw(store, noise, draw, self.reference)?;
+                    figures.extend(drawn.figures);
+                    figures.extend(run.trace()?);
+                    late_jobs.extend(drawn.late_jobs);
+                }
+                None => figures.extend(run.figures()?),
             }
-            figures.extend(charts.figures(&format!("run-{}", row.run_id))?);
         }
 
         // A page is passed on, and must show no value of `env`.
+        let secrets = Secrets::of(self.plan);
         let mut tables = output.tables;
         for cell in tables
             .iter_mut()
@@ -190,6 +206,7 @@ impl InstanceReport<'_> {
         let charts = Section {
             heading: "Timetables",
             figures,
+            tables: late_jobs,
             ..Section::default()
         };
         Ok(Page {

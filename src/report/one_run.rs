@@ -63,6 +63,15 @@ impl RunDetails {
         }
     }
 
+    /// What a title calls the run.
+    fn label(&self) -> String {
+        let RunName { solver, repeat, .. } = self.name();
+        match (self.solver.repeats, repeat) {
+            (1, 1) => solver,
+            _ => format!("{solver} (repeat {repeat})"),
+        }
+    }
+
     pub fn success(&self) -> Option<&Success> {
         self.run.outcome.result.as_ref().ok()
     }
@@ -70,7 +79,11 @@ impl RunDetails {
     fn planned(&self, success: &Success) -> Result<Timetables<'_>> {
         let mut charts = Timetables::new(&self.instance, self.plan.objective);
         let nominal = self.instance.named.instance.nominal();
-        charts.add("As planned", &success.sequence, nominal)?;
+        charts.add(
+            &format!("{} as planned", self.label()),
+            &success.sequence,
+            nominal,
+        )?;
         Ok(charts)
     }
 
@@ -80,13 +93,17 @@ impl RunDetails {
             return Ok(Vec::new());
         };
         let mut figures = self.planned(success)?.figures("plan")?;
-        if success.trace.len() > 1 {
-            figures.push(self.trace(&success.trace)?);
-        }
+        figures.extend(self.trace()?);
         Ok(figures)
     }
 
-    fn trace(&self, trace: &[Improvement]) -> Result<Figure> {
+    /// The search's course, if it improved on its first answer.
+    pub fn trace(&self) -> Result<Option<Figure>> {
+        let trace = self.success().map_or(&[][..], |success| &success.trace);
+        if trace.len() < 2 {
+            return Ok(None);
+        }
+
         let secrets = Secrets::of(&self.plan);
         let names = self
             .plan
@@ -112,23 +129,23 @@ impl RunDetails {
             range_of(points.iter().map(|it| it.y)),
         );
 
-        let title = "How the search went";
+        let title = format!("How the search of {} went", self.label());
         let mut marks = Marks::default();
-        Ok(Figure {
+        Ok(Some(Figure {
             name: "trace".into(),
             svg: steps(
-                title,
+                &title,
                 &points,
                 &names.collect::<Vec<_>>(),
                 [&x, &y],
                 None,
                 &mut marks,
             )?,
-            title: title.into(),
+            title,
             caption: "The search's own objective, which need not be the nominal cost.".into(),
             data: None,
             marks,
-        })
+        }))
     }
 
     pub fn metrics(&self) -> Option<Table> {
@@ -217,11 +234,8 @@ impl RunDetails {
             .context("the run failed, so it has no draws")?;
         let mut charts = self.planned(success)?;
         let scenario = charts.scenario(store, noise, draw)?;
-        charts.add(
-            &format!("What happened on draw {draw}"),
-            &success.sequence,
-            &scenario,
-        )?;
+        let happened = format!("{} on draw {draw} of {}", self.label(), noise.name);
+        charts.add(&happened, &success.sequence, &scenario)?;
 
         let kind = reference.map(|reference| match reference {
             Reference::Warm => ScoreKind::Warm(self.run.id),
@@ -249,7 +263,7 @@ impl RunDetails {
         Ok(DrawnRun {
             facts,
             figures: charts.figures(&format!("draw-{draw}"))?,
-            late_jobs: charts.late_jobs(),
+            late_jobs: charts.late_jobs(format!("{happened}: the late jobs, and by how much")),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Which part of a study a report is about.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use serde::Deserialize;
 
 use super::filter::Filter;

@@ -68,7 +68,7 @@ impl<'a> Timetables<'a> {
     }
 
     /// The jobs that are late in any of the charts, which must be a plan, a draw and perhaps its reference.
-    pub fn late_jobs(&self) -> Option<Table> {
+    pub fn late_jobs(&self, title: String) -> Option<Table> {
         let named = &self.stored.named;
         let lateness = |chart: &TitledTimetable, job: usize| {
             (chart.timetable.completions[job] - chart.scenario.due[job]).max(0)
@@ -77,7 +77,7 @@ impl<'a> Timetables<'a> {
             .filter(|&job| self.charts.iter().any(|chart| lateness(chart, job) > 0))
             .collect();
 
-        let mut table = Table::new("Late jobs, and by how much", 1, &[]);
+        let mut table = Table::new(title, 1, &[]);
         table.add_column(
             "job",
             jobs.iter().map(|&job| TableCell::text(named.job_name(job))),

@@ -81,11 +81,11 @@ class Dashboard(unittest.TestCase):
         expect(page.locator("h3")).to_contain_text("Instances, the worst first")
         self.column(1).locator("a").first.click()
         page.get_by_role("link", name="ok", exact=True).first.click()
-        expect(page.locator("figure").first).to_contain_text("As planned")
+        expect(page.locator("figure").first).to_contain_text("as planned")
         self.column(1).locator("a").first.click()
 
         expect(page.locator("h1")).to_contain_text("Draw")
-        expect(page.locator("figure")).to_contain_text(["As planned", "What happened", "The best reference"])
+        expect(page.locator("figure")).to_contain_text(["as planned", "on draw", "The best reference"])
         happened = page.locator("figure").nth(1)
         expect(happened.locator("rect[aria-label^='job']")).to_have_count(15)
         expect(happened.locator("rect[aria-label^='an outage']")).not_to_have_count(0)
@@ -104,7 +104,7 @@ class Dashboard(unittest.TestCase):
         page.locator("select[name=reference]").select_option("warm")
         page.get_by_role("button", name="Apply").click()
         expect(self.column(2)).to_have_text(["AP"] * 3)
-        expect(page.locator(".table code")).to_have_text("tracker report stability --solver AP --reference warm")
+        expect(page.locator(".table footer code")).to_have_text("tracker report stability --solver AP --reference warm")
         with page.expect_download() as download:
             page.get_by_role("link", name="CSV").click()
         printed = self.tracker("report", "stability", "--solver", "AP", "--reference", "warm", "--format", "csv")

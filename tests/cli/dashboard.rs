@@ -1,12 +1,12 @@
 //! `tracker serve`, through plain HTTP. `tests/browser` has what needs a browser.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use rustix::process::Signal;
 
 use crate::support::served::{Reply, Served, encoded, links};
 use crate::support::{
-    ANSWER, Folder, SMALL, finished, is_alive, released_file, signal, wait_until,
+    ANSWER, Folder, SMALL, assert_close, finished, is_alive, released_file, signal, wait_until,
 };
 
 const ENDLESS: &str =
@@ -133,6 +133,79 @@ fn the_api_and_the_downloads_have_the_commands_figures() {
     drop(served);
     assert!(folder.bytes("tracker.db") == before);
     assert_eq!(folder.listing(), ["plots", "tracker.db"]);
+}
+
+/// The commands under a page's tables and plots.
+fn commands(page: &str) -> Vec<String> {
+    let command = |footer: &str| {
+        let (_, code) = footer.split_once("<code>").unwrap();
+        let (code, _) = code.split_once("</code>").unwrap();
+        [
+            ("&#39;", "'"),
+            ("&#34;", "\""),
+            ("&#60;", "<"),
+            ("&#62;", ">"),
+            ("&#38;", "&"),
+        ]
+        .iter()
+        .fold(code.to_owned(), |text, (from, to)| text.replace(from, to))
+    };
+    page.split("<footer>").skip(1).map(command).collect()
+}
+
+#[test]
+fn each_table_and_plot_shows_a_command_that_makes_it() {
+    let folder = small_study();
+    let pages = crawl(&serve(&folder));
+
+    let all: HashSet<String> = pages.values().flat_map(|page| commands(page)).collect();
+    assert!(all.len() > 20);
+    for command in &all {
+        folder.ok(command.strip_prefix("tracker ").unwrap());
+    }
+
+    let is_draw = |address: &str| address.starts_with("/draw?") && !address.contains("download=");
+    let (_, draw) = pages.iter().find(|(address, _)| is_draw(address)).unwrap();
+    folder.ok(&commands(draw)[0]["tracker ".len()..]);
+    let titles = draw.split("<figure class=\"card\" aria-label=\"").skip(1);
+    let titles: Vec<&str> = titles.map(|it| it.split('"').next().unwrap()).collect();
+    assert_eq!(titles.len(), 3);
+    for title in titles {
+        assert!(folder.read("run.html").contains(title), "{title}");
+    }
+}
+
+#[test]
+fn a_solver_has_one_colour_in_every_plot() {
+    let folder = small_study();
+    let served = serve(&folder);
+    let [of_ad, of_ap] = ["#0072B2", "#D55E00"];
+
+    for name in [
+        "stability",
+        "maxima",
+        "quality",
+        "risk",
+        "timing",
+        "instances",
+    ] {
+        let plot = served.page(&format!("/reports/{name}?solver=AP&download=svg"));
+        assert!(plot.contains(of_ap) && !plot.contains(of_ad), "{name}");
+    }
+    let ranks = served.page("/reports/ranks?download=svg");
+    assert!(ranks.contains(of_ap) && ranks.contains(of_ad));
+}
+
+#[test]
+fn an_instance_shows_the_delta_that_led_to_it() {
+    let folder = small_study();
+    let worst = &folder.json("report instances --reference warm --solver AD")[0];
+    let name = worst["instance"].as_str().unwrap();
+
+    let shown = &folder.json(&format!("show {name} --reference warm --solver AD"))[0];
+    assert_close(&shown["delta"], worst["value"].as_f64().unwrap());
+    let page = serve(&folder).page(&format!("/instance?name={name}&reference=warm"));
+    assert!(page.contains(&format!(">{:.3}<", worst["value"].as_f64().unwrap())));
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! What is behind the figures: an instance, one of its runs, and one of that run's draws.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::visit::{Visit, solver_address};
 use crate::host::{printable, quote};
 use crate::plan::Reference;
+use crate::report::Output;
 use crate::report::behind::{Behind, DrawName, RunName};
 use crate::report::instance::InstanceReport;
 use crate::report::one_run::{Fact, RunDetails};
@@ -13,21 +14,34 @@ use crate::serve::layout::{Content, Link, View};
 use crate::store::RunQuery;
 use crate::study::runner::log::write_log;
 
+const JOBS: &str =
+    "SELECT job, name, p, w, d, release FROM jobs WHERE instance_id = ?1 ORDER BY job";
+
 pub(super) fn instance(visit: &mut Visit<'_>) -> Result<View> {
     let name = visit.address().required("name")?;
     let stored = visit.store.instance_named(Some(name))?;
+    let reference = reference(visit)?;
     let report = InstanceReport {
         plan: &visit.plan,
         stored: &stored,
         solvers: &[],
+        reference,
     };
     let output = report.output(visit.store)?;
 
-    visit.add_warnings(&output.warnings);
-    visit.add_output(
-        output,
-        &visit.command(&format!("show --all-versions -- {}", quote(name))),
+    let words = format!(
+        "show --all-versions{} -- {}",
+        reference_flag(reference),
+        quote(name)
     );
+    visit.add_warnings(&output.warnings);
+    visit.add_output(output, &visit.command(&words));
+
+    let id = stored.id.0.to_string();
+    let command = visit.sql_command(&JOBS.replace("?1", &id));
+    let jobs = visit.store.rows(JOBS, &[Some(id)])?;
+    visit.add_output(Output::of_query("Its jobs", jobs), &command);
+
     Ok(View {
         trail: vec![Link::new("Compare", "/reports")],
         title: printable(name),
@@ -36,6 +50,7 @@ pub(super) fn instance(visit: &mut Visit<'_>) -> Result<View> {
             stored.named.describe(),
             printable(visit.plan.set_name(stored.set_id))
         ),
+        tabs: reference_tabs(visit, reference),
         parts: visit.only_part(),
         ..View::default()
     })
@@ -67,11 +82,11 @@ fn reference(visit: &Visit<'_>) -> Result<Option<Reference>> {
         .carried_to("", &["reference"])
         .filter()?
         .reference;
-    ensure!(
-        named.is_none_or(|it| visit.plan.has(it)),
-        "the study has no such reference"
-    );
-    Ok(named.or(visit.plan.references.first().copied()))
+    visit.plan.known_reference(named)
+}
+
+fn reference_flag(reference: Option<Reference>) -> String {
+    reference.map_or(String::new(), |it| format!(" --reference {it}"))
 }
 
 fn reference_tabs(visit: &Visit<'_>, chosen: Option<Reference>) -> Vec<Link> {
@@ -133,12 +148,13 @@ pub(super) fn run(visit: &mut Visit<'_>) -> Result<View> {
 
     visit.add(Content::Facts(facts(&found)));
     if let Some(message) = found.run.outcome.message() {
-        visit.add(Content::Warning(visit.public(message)));
+        visit.add(Content::Message(visit.public(message)));
     }
     visit.add_figures(found.figures()?, &show_command(visit, &name, ""));
     let query = match reference {
         Some(reference) => format!(
-            "SELECT noise, draw, cost, reference_cost, error FROM errors WHERE run_id = {id} AND reference = '{reference}'"
+            "SELECT noise, draw, cost, reference_cost, error, late_jobs, start_deviation FROM errors NATURAL JOIN costs \
+             WHERE run_id = {id} AND reference = '{reference}'"
         ),
         None => format!(
             "SELECT noise, draw, cost, late_jobs, start_deviation FROM costs WHERE run_id = {id}"
@@ -219,12 +235,16 @@ pub(super) fn draw(visit: &mut Visit<'_>) -> Result<View> {
     let command = show_command(
         visit,
         &name,
-        &format!(" --noise={} --draw {draw}", quote(&noise.name)),
+        &format!(
+            " --noise={} --draw {draw}{}",
+            quote(&noise.name),
+            reference_flag(reference)
+        ),
     );
     visit.add(Content::Facts(drawn.facts));
     visit.add_figures(drawn.figures, &command);
     if let Some(table) = drawn.late_jobs {
-        visit.add_table(table, "");
+        visit.add_table(table, &command);
     }
     visit.add(Content::Links(links));
 

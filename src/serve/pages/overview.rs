@@ -14,6 +14,9 @@ use crate::study::Doings;
 
 /// So many of the latest failures are listed. A solver's own page has more.
 const LATEST_FAILURES: usize = 10;
+/// The query by which a user gets them all.
+pub(super) const FAILED_RUNS: &str =
+    "SELECT solver, instance, repeat, status, message FROM runs WHERE status <> 'ok'";
 
 pub(super) fn without_study(order: &PageOrder) -> View {
     let empty = Content::Empty {
@@ -139,9 +142,7 @@ fn progress(visit: &mut Visit<'_>, doings: &Doings) -> Result<PagePart> {
         visit.add_table(table, &command);
     }
     if let Some(table) = failed_runs(visit.store, &[], LATEST_FAILURES)? {
-        let query =
-            "SELECT solver, instance, repeat, status, message FROM runs WHERE status <> 'ok'";
-        visit.add_table(table, &visit.sql_command(query));
+        visit.add_table(table, &visit.sql_command(FAILED_RUNS));
     }
     tables.for_each(|causes| visit.add_table(causes, &command));
     Ok(visit.part("progress", "/progress"))

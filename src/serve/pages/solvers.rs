@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::filters::form;
+use super::overview::FAILED_RUNS;
 use super::reports::{about, add_report};
 use super::visit::{Visit, solver_address};
 use crate::host::{printable, quote};
@@ -114,9 +115,8 @@ pub(super) fn one(visit: &mut Visit<'_>) -> Result<View> {
         &visit.command(&format!("export --solver={word}")),
     );
     if let Some(table) = failed_runs(visit.store, &names, LISTED_FAILURES)? {
-        let query =
-            "SELECT solver, instance, repeat, status, message FROM runs WHERE status <> 'ok'";
-        visit.add_table(table, &visit.sql_command(query));
+        let query = format!("{FAILED_RUNS} AND solver = '{}'", shown.replace('\'', "''"));
+        visit.add_table(table, &visit.sql_command(&query));
     }
     add_differences(visit, |other| other.line() == solver.line());
 

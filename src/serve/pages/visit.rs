@@ -93,7 +93,16 @@ impl<'a> Visit<'a> {
     }
 
     pub fn sql_command(&self, query: &str) -> String {
-        self.command(&format!("sql {}", quote(query)))
+        // Double quotes spare the reader an escape at each of SQL's single ones.
+        let is_inert = !query.contains(['"', '$', '`', '\\', '!']);
+        let word = match is_inert {
+            true => format!("\"{query}\""),
+            false => quote(query).into_owned(),
+        };
+
+        // A query that opens with a comment would pass for a flag.
+        let end_of_flags = if query.starts_with('-') { "-- " } else { "" };
+        self.command(&format!("sql {end_of_flags}{word}"))
     }
 
     /// Text that a user or a program wrote, in which lines and tabs stay.
