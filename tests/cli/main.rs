@@ -31,6 +31,7 @@ mod reports;
 mod round_trip;
 mod scenarios;
 mod shards;
+mod shop_readings;
 mod shops;
 mod solve;
 mod solver_files;

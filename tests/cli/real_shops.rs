@@ -7,35 +7,35 @@ use crate::support::*;
 
 const START: &str = "--start '2027-01-04 08:00'";
 
-fn with_sheet(sheet: &str) -> Folder {
+pub fn with_sheet(sheet: &str) -> Folder {
     let folder = Folder::new();
     folder.write("jobs.csv", sheet);
     folder
 }
 
-fn plan(folder: &Folder, flags: &str) -> Value {
+pub fn plan(folder: &Folder, flags: &str) -> Value {
     folder.json(&format!("solve jobs.csv --cv 0.01 --effort 0.1 {flags}"))
 }
 
-fn solved(sheet: &str, flags: &str) -> Value {
+pub fn solved(sheet: &str, flags: &str) -> Value {
     plan(&with_sheet(sheet), flags)
 }
 
-fn refused(sheet: &str, flags: &str, words: &[&str]) {
+pub fn refused(sheet: &str, flags: &str, words: &[&str]) {
     with_sheet(sheet).fails(&format!("solve jobs.csv {flags}"), words);
 }
 
-fn rows(plan: &Value) -> &Vec<Value> {
+pub fn rows(plan: &Value) -> &Vec<Value> {
     plan["jobs"].as_array().unwrap()
 }
 
 /// A job's values under one key, in the order of its starts.
-fn of_job(plan: &Value, job: &str, key: &str) -> Value {
+pub fn of_job(plan: &Value, job: &str, key: &str) -> Value {
     let own = by_start(plan).into_iter().filter(|row| row["job"] == job);
     own.map(|row| row[key].clone()).collect()
 }
 
-fn machines(plan: &Value) -> Value {
+pub fn machines(plan: &Value) -> Value {
     plan["machines"]
         .as_array()
         .unwrap()
@@ -51,7 +51,7 @@ fn end(plan: &Value) -> f64 {
         .fold(0.0, f64::max)
 }
 
-fn assert_warns(plan: &Value, words: &[&str]) {
+pub fn assert_warns(plan: &Value, words: &[&str]) {
     let has_all = |warning: &Value| {
         words
             .iter()

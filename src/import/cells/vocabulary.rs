@@ -384,9 +384,12 @@ pub(super) const TIME_ZONES: &str = "z utc gmt bst wet cet cest mez mesz eet ees
 /// These are whole headers of a column that numbers each job's steps.
 pub(crate) const STEP_HEADERS: &str = "step steps stepno stepnumber stepid op opno opnr opid opseq \
     operation operationno operationnumber operationid operationseq seq sequence stage task taskid \
-    krok operacja schritt arbeitsgang etape paso operacion";
+    routingstep routestep processstep steporder stepseq stepsequence operationorder operationsequence \
+    oporder opsequence opnumber seqno sequenceno sequencenumber phase vorgang vorgangsnr vorgangsnummer \
+    krok operacja nroperacji numeroperacji schritt arbeitsschritt arbeitsgang etape paso operacion";
 /// Those of them that as often number the rows, or name the jobs.
-pub(crate) const WEAK_STEP_HEADERS: &str = "seq sequence stage task taskid";
+pub(crate) const WEAK_STEP_HEADERS: &str = "seq seqno sequence sequenceno sequencenumber stage phase task taskid vorgang vorgangsnr \
+    vorgangsnummer";
 /// Headers of a column whose rows with one name are likely to be one piece of work.
 pub(crate) const ORDER_HEADERS: &str = "order orderid orderno ordernumber ordername job jobid jobno jobnumber jobname \
     workorder wo auftrag auftragsnummer auftragsnr zlecenie commande pedido orden";

@@ -8,7 +8,9 @@ use super::columns::header::{Header, Likeness};
 use super::columns::{roles, transposed, unused, wide};
 use super::rows::{appearance, continued, filters, outline, progress, shape, status, totals};
 use super::sheet::{SetupUse, SheetTable};
-use super::values::{carried, cross_checks, dates, machines, releases, steps, times, weights};
+use super::values::{
+    carried, cross_checks, dates, machines, releases, step_doubts, steps, times, weights,
+};
 use crate::host::count;
 use crate::import::details::Machine;
 use crate::import::findings::Findings;
@@ -93,6 +95,9 @@ fn read_rows(mut table: SheetTable<'_>, name: &str, findings: &mut Findings) -> 
     if !has_steps {
         shape::note_repeated(&jobs.names, findings);
     }
+    if !has_steps && table.is_plan() {
+        step_doubts::doubt_steps_in_names(&table, &jobs.names, &jobs.machines, findings);
+    }
     if table.is_plan() || !has_steps {
         cross_checks::check(&table, &times, &jobs, findings)?;
     }
@@ -116,6 +121,7 @@ fn read_rows(mut table: SheetTable<'_>, name: &str, findings: &mut Findings) -> 
     let rows = steps::rows(&table, &jobs, has_steps)?;
     if has_steps && table.is_plan() {
         steps::doubt_split_jobs(&rows, findings);
+        step_doubts::doubt_steps(&table, &rows, findings);
     }
     let sheet = StepSheet {
         rows: &rows,

@@ -8,7 +8,7 @@ const ONE: i128 = 10i128.pow(PLACES);
 const MAX_DIGITS: i64 = 37;
 
 /// A decimal number with 18 places. Magnitudes saturate at 10^19, far past every limit.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Decimal(i128);
 
 impl Decimal {

@@ -9,7 +9,7 @@ use crate::import::findings::Findings;
 use crate::import::grid::Cell;
 use crate::import::role::Role;
 use crate::import::table::sheet::SheetTable;
-use crate::model::Shop;
+use crate::model::{Decimal, Shop};
 
 /// Takes a column of steps, before its header can pass for the jobs' names.
 pub(crate) fn claim(table: &mut SheetTable<'_>, findings: &mut Findings) {
@@ -116,7 +116,46 @@ fn is_weak(column: &Column) -> bool {
 }
 
 fn is_numbers(table: &SheetTable<'_>, column: &Column) -> bool {
-    table.cells(column).all(|cell| table.number(cell).is_ok())
+    table
+        .cells(column)
+        .all(|cell| table.step_number(cell).is_some())
+}
+
+impl SheetTable<'_> {
+    /// The number of a step such as "20", "Op 20" or "20 - Weld". "20a" and "20b" follow 20, and come before 21.
+    pub fn step_number(&self, cell: &Cell) -> Option<Decimal> {
+        if let Ok(number) = self.number(cell) {
+            return Some(number);
+        }
+
+        let text = cell.as_text()?.to_lowercase();
+        let prefixes = ["operation", "op", "step"].into_iter();
+        let text = prefixes
+            .filter_map(|it| text.strip_prefix(it))
+            .next()
+            .unwrap_or(&text);
+        let text = text.trim_start_matches([' ', '.', '-', '#']);
+        if let Some(number) = Decimal::parse(text) {
+            return Some(number);
+        }
+
+        let (digits, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit())?);
+        let number = Decimal::parse(digits)?;
+        let label = rest.trim_start_matches([' ', '.', '-', '–', ':', ')']);
+        match rest.as_bytes() {
+            [letter @ b'a'..=b'z'] => {
+                Some(number.saturating_add(Decimal::new(i64::from(letter - b'a') + 1, 2)))
+            }
+            _ => (label.len() < rest.len() && label.starts_with(char::is_alphabetic))
+                .then_some(number),
+        }
+    }
+
+    /// Whether the steps are in the order of their numbers. Words come from top to bottom.
+    pub fn has_numbered_steps(&self) -> bool {
+        self.column(Role::Step)
+            .is_some_and(|steps| is_numbers(self, steps))
+    }
 }
 
 /// The column of names that repeat from step to step.

@@ -9,6 +9,7 @@ pub(crate) mod dates;
 pub(crate) mod machines;
 pub(crate) mod numeric_dates;
 pub(crate) mod releases;
+pub(crate) mod step_doubts;
 pub(crate) mod steps;
 pub(crate) mod time_column;
 pub(crate) mod times;

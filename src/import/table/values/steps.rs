@@ -213,13 +213,9 @@ struct StepNumbers<'a> {
 
 impl<'a> StepNumbers<'a> {
     fn new(table: &'a SheetTable<'a>) -> Self {
-        let mut cells = table
-            .column(Role::Step)
-            .into_iter()
-            .flat_map(|it| table.cells(it));
         Self {
             table,
-            are_words: table.is_plan() && !cells.all(|cell| coded_number(table, cell).is_some()),
+            are_words: table.is_plan() && !table.has_numbered_steps(),
             last_words: HashMap::new(),
         }
     }
@@ -235,7 +231,9 @@ impl<'a> StepNumbers<'a> {
 
         let number = table.value(row, Role::Step, column, |cell| {
             if !self.are_words {
-                return coded_number(table, cell).map_or_else(|| table.number(cell), Ok);
+                return table
+                    .step_number(cell)
+                    .map_or_else(|| table.number(cell), Ok);
             }
             let word = cell.shown().to_lowercase();
             let (last, number) = self.last_words.entry(job).or_default();
@@ -245,14 +243,4 @@ impl<'a> StepNumbers<'a> {
         });
         number.map(Some).context("every step needs its number")
     }
-}
-
-/// The number of a step such as "20", "Op 20" or "Step 2".
-fn coded_number(table: &SheetTable<'_>, cell: &Cell) -> Option<Decimal> {
-    let text = cell.shown().to_lowercase();
-    let digits = ["operation", "op", "step"]
-        .iter()
-        .find_map(|prefix| text.strip_prefix(prefix));
-    let coded = || Decimal::parse(digits?.trim_start_matches([' ', '.', '-', '#']));
-    table.number(cell).ok().or_else(coded)
 }

@@ -1,0 +1,75 @@
+//! Sheets of shops that could be misread. Each is read rightly, warned of or refused.
+
+use serde_json::{Value, json};
+
+use crate::real_shops::*;
+
+#[track_caller]
+fn assert_quiet(plan: &Value) {
+    assert_eq!(plan["warnings"], json!([]));
+}
+
+#[test]
+fn steps_follow_their_numbers_however_those_are_written() {
+    for (header, [later, earlier]) in [
+        ("Step", ["2 - Weld", "1 - Cut"]),
+        ("Step", ["Op 100", "Op 20"]),
+        ("Step", ["20b", "20a"]),
+        ("Step", ["21", "20z"]),
+        ("Routing step", ["2", "1"]),
+        ("Vorgang", ["0020", "0010"]),
+    ] {
+        let sheet = format!(
+            "Job,{header},Machine,Hours,Due (h)\nA,{later},Welder,1,9\nA,{earlier},Saw,3,9"
+        );
+        assert_eq!(
+            of_job(&solved(&sheet, ""), "A", "machine"),
+            json!(["Saw", "Welder"]),
+            "{later}"
+        );
+    }
+}
+
+#[test]
+fn an_order_of_steps_that_the_sheet_may_not_mean_is_doubted() {
+    let unknown = "Job,Folge,Machine,Hours,Due (h)\nA,20,Welder,1,9\nA,10,Saw,3,9";
+    assert_warns(&solved(unknown, ""), &["--column step=Folge"]);
+    assert_quiet(&solved(unknown, "--column step=Folge"));
+    assert_quiet(&solved(&unknown.replace("20", "37"), ""));
+
+    let outline = "Job,Step,Machine,Hours,Due (h)\nA,1.9,Saw,1,9\nA,1.10,Mill,3,9";
+    assert_warns(&solved(outline, ""), &["row 3 comes before", "row 2"]);
+    assert_quiet(&solved(&outline.replace("1.10", "2.5"), ""));
+}
+
+#[test]
+fn two_tasks_with_one_number_are_not_taken_for_a_choice_in_silence() {
+    let sheet =
+        "Order,Step,Task,Machine,Hours,Due (h)\nA,1,Cut legs,Saw,2,9\nA,1,Rout top,Router,2,9";
+    assert_warns(&solved(sheet, ""), &["only one of them is done", "Task"]);
+    assert_quiet(&solved(&sheet.replace("Rout top", "Cut legs"), ""));
+}
+
+#[test]
+fn steps_that_hide_in_the_names_are_doubted() {
+    let sheet = |names: [&str; 4]| {
+        let rows = names.iter().zip(["Saw", "Booth", "Saw", "Booth"]);
+        let rows: String = rows
+            .map(|(name, machine)| format!("{name},{machine},1,9\n"))
+            .collect();
+        format!("Job,Machine,Hours,Due (h)\n{rows}")
+    };
+    for names in [
+        ["Cut gate", "Paint gate", "Cut rail", "Paint rail"],
+        ["Gate - cut", "Gate - paint", "Rail - cut", "Rail - paint"],
+    ] {
+        assert_warns(&solved(&sheet(names), ""), &["look like steps"]);
+        assert_quiet(&solved(&sheet(names), "--column step=none"));
+    }
+    for names in [
+        ["Flyers A", "Flyers B", "Menus A", "Menus B"],
+        ["Red doors", "White doors", "White trim", "Red trim"],
+    ] {
+        assert_quiet(&solved(&sheet(names), ""));
+    }
+}
