@@ -33,6 +33,8 @@ pub(crate) enum Role {
     Rate,
     /// What a machine must be changed over to.
     Family,
+    /// What tells apart the jobs that share a name, such as the parts of one order.
+    Part,
     /// These three are only ever warned of.
     Operator,
     Batch,
@@ -61,7 +63,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 21] = [
+    pub const ALL: [Self; 22] = [
         Self::Job,
         Self::P,
         Self::W,
@@ -80,6 +82,7 @@ impl Role {
         Self::Step,
         Self::Rate,
         Self::Family,
+        Self::Part,
         Self::Operator,
         Self::Batch,
         Self::Lag,
@@ -106,6 +109,7 @@ impl Role {
             Self::Step => "step",
             Self::Rate => "rate",
             Self::Family => "family",
+            Self::Part => "part",
             Self::Operator => "operator",
             Self::Batch => "batch",
             Self::Lag => "lag",

@@ -73,3 +73,42 @@ fn steps_that_hide_in_the_names_are_doubted() {
         assert_quiet(&solved(&sheet(names), ""));
     }
 }
+
+#[test]
+fn the_parts_of_an_order_are_jobs_of_their_own() {
+    let header = "Order,Part,Step,Machine,Hours,Due (h)";
+    for rows in [
+        "SO1,Leg,1,Saw,2,9\nSO1,Leg,2,Mill,2,9\nSO1,Top,1,Router,2,9\nSO1,Top,2,Sander,2,9",
+        "SO1,Leg,1,Saw,2,9\n,,2,Mill,2,\n,Top,1,Router,2,\n,,2,Sander,2,",
+    ] {
+        let sheet = format!("{header}\n{rows}");
+        let plan = solved(&sheet, "");
+        assert_eq!(
+            of_job(&plan, "SO1 / Leg", "machine"),
+            json!(["Saw", "Mill"])
+        );
+        assert_eq!(of_job(&plan, "SO1 / Top", "finish"), json!([2.0, 4.0]));
+        assert_warns(&plan, &["waits for no other", "--column part=Part"]);
+        assert_quiet(&solved(&sheet, "--column part=Part"));
+    }
+
+    let changing = solved(
+        &format!("{header}\nSO1,Blank,1,Saw,2,9\nSO1,Frame,2,Mill,2,9"),
+        "",
+    );
+    assert_eq!(of_job(&changing, "SO1", "finish"), json!([2.0, 4.0]));
+    assert_quiet(&changing);
+}
+
+#[test]
+fn two_orders_for_one_product_are_not_its_steps() {
+    let sheet = "Product,Order,Machine,Hours,Due (h)\nJam,SO1,L1,2,3\nJam,SO2,L2,2,3";
+    assert_eq!(
+        of_job(&solved(sheet, ""), "Jam", "start"),
+        json!([0.0, 0.0])
+    );
+    assert_eq!(
+        of_job(&solved(sheet, "--column part=none"), "Jam", "start"),
+        json!([0.0, 2.0])
+    );
+}

@@ -393,6 +393,10 @@ pub(crate) const WEAK_STEP_HEADERS: &str = "seq seqno sequence sequenceno sequen
 /// Headers of a column whose rows with one name are likely to be one piece of work.
 pub(crate) const ORDER_HEADERS: &str = "order orderid orderno ordernumber ordername job jobid jobno jobnumber jobname \
     workorder wo auftrag auftragsnummer auftragsnr zlecenie commande pedido orden";
+/// Beside those, headers of a column that tells apart the jobs that share a name.
+pub(crate) const PART_HEADERS: &str = "part partno partnumber partname partid product productcode productname sku \
+    article item itemno itemnumber itemcode lineitem component customer client salesorder teil artikel kunde czesc \
+    wyrob klient produit pieza producto cliente";
 /// A cell that lets a step run on any machine is one of these, or starts with the first.
 pub(crate) const ANY: &str =
     "any all either both whichever dowolna dowolny beliebig alle egal toutes cualquiera";

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 use super::assemble::assemble;
 use super::changeovers;
 use super::columns::header::{Header, Likeness};
-use super::columns::{roles, transposed, unused, wide};
+use super::columns::{parts, roles, transposed, unused, wide};
 use super::rows::{appearance, continued, filters, outline, progress, shape, status, totals};
 use super::sheet::{SetupUse, SheetTable};
 use super::values::{
@@ -89,6 +89,11 @@ fn read_rows(mut table: SheetTable<'_>, name: &str, findings: &mut Findings) -> 
     let weights = weights::read(&table, findings)?;
     let mut jobs = assemble(&table, &times, dates, &weights, findings)?;
     jobs.names = shape::names(&table);
+    if has_steps {
+        for (name, row) in jobs.names.iter_mut().zip(&table.rows) {
+            *name = parts::with_part(&table, row, std::mem::take(name));
+        }
+    }
     jobs.may_be_undated = options.allows_no_due_dates();
     jobs.machines = machines;
 
@@ -181,6 +186,7 @@ fn description(table: &SheetTable<'_>, noun: &str) -> String {
     let is_used = |role: Role| match role {
         Role::Job | Role::P | Role::W | Role::D | Role::Sd | Role::Rate | Role::Family => true,
         Role::Release | Role::Machine | Role::Remaining | Role::Progress | Role::Step => true,
+        Role::Part => true,
         Role::Setup => table.setup_use() != SetupUse::Unused,
         Role::Quantity => table.used_quantity().is_some(),
         _ => false,

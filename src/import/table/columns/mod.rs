@@ -3,6 +3,7 @@
 pub(crate) mod families;
 pub(crate) mod header;
 pub(crate) mod history;
+pub(crate) mod parts;
 pub(crate) mod roles;
 pub(crate) mod steps;
 pub(crate) mod transposed;

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::header::Column;
-use super::{families, steps};
+use super::{families, parts, steps};
 use crate::host::quote;
 use crate::import::cells::vocabulary::{CLOCK_HEADERS, Fit, MEASURES, REMAINING, has};
 use crate::import::cells::words::words;
@@ -63,6 +63,7 @@ pub(crate) fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Res
     }
 
     steps::claim_last_steps(table, findings);
+    parts::claim(table, findings)?;
     let family = table
         .options
         .column(Role::Family)

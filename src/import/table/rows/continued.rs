@@ -56,7 +56,7 @@ pub(crate) fn filled_in(table: &SheetTable<'_>) -> Result<Option<Grid>> {
 
 /// The columns whose value is the job's, and not the step's.
 fn shared_columns(table: &SheetTable<'_>, names: usize) -> Vec<usize> {
-    let roles = [Role::D, Role::W]
+    let roles = [Role::D, Role::W, Role::Part]
         .into_iter()
         .filter_map(|role| table.column(role));
     let times_of_day = table.free_columns().filter(|it| it.fit(Role::D).is_some());

@@ -13,7 +13,7 @@ use crate::import::machine_name::{are_alike, spelling};
 use crate::import::role::Role;
 use crate::import::shops::steps::{StepRow, rows_by_job};
 use crate::import::table::columns::header::Column;
-use crate::import::table::columns::wide;
+use crate::import::table::columns::{parts, wide};
 use crate::import::table::sheet::SheetTable;
 use crate::model::{Decimal, Shop};
 
@@ -84,7 +84,7 @@ fn on_several_machines(
     for (row, own) in table.rows.iter().zip(&machines_of) {
         if let Some(name) = row.get(column.index).map(Cell::shown) {
             let first = first_machines
-                .entry(name.to_lowercase())
+                .entry(parts::with_part(table, row, name.clone()).to_lowercase())
                 .or_insert(Some(own));
             if first.take_if(|first| *first != own).is_some() {
                 spread.push(name);
