@@ -112,3 +112,22 @@ fn two_orders_for_one_product_are_not_its_steps() {
         json!([0.0, 2.0])
     );
 }
+
+#[test]
+fn a_step_that_is_done_on_one_machine_is_not_done_again_on_another() {
+    let sheet = "Job,Step,Machine,Hours,Due (h),Status\nA,1,Mill A,2,9,done\nA,1,Mill B,3,9,\nA,2,Bench,1,9,";
+    assert_eq!(of_job(&solved(sheet, ""), "A", "machine"), json!(["Bench"]));
+
+    let cancelled = solved(&sheet.replace("done", "cancelled"), "");
+    assert_eq!(
+        of_job(&cancelled, "A", "machine"),
+        json!(["Mill B", "Bench"])
+    );
+}
+
+#[test]
+fn an_open_step_before_a_done_one_is_doubted() {
+    let sheet = "Job,Step,Machine,Hours,Due (h),Status\nA,1,Saw,2,9,open\nA,2,Mill,3,9,done\nA,3,Bench,1,9,open";
+    assert_warns(&solved(sheet, ""), &["row 2", "a later one is done"]);
+    assert_quiet(&solved(&sheet.replace("done", "cancelled"), ""));
+}

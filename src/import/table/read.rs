@@ -6,7 +6,9 @@ use super::assemble::assemble;
 use super::changeovers;
 use super::columns::header::{Header, Likeness};
 use super::columns::{parts, roles, transposed, unused, wide};
-use super::rows::{appearance, continued, filters, outline, progress, shape, status, totals};
+use super::rows::{
+    appearance, continued, done_steps, filters, outline, progress, shape, status, totals,
+};
 use super::sheet::{SetupUse, SheetTable};
 use super::values::{
     carried, cross_checks, dates, machines, releases, step_doubts, steps, times, weights,
@@ -150,8 +152,10 @@ fn settle_rows(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<Ve
     outline::drop_milestones(table, findings);
     ensure!(!table.rows.is_empty(), no_jobs(table));
     let filtered = filters::apply(table, findings)?;
+    let listed_rows = table.rows.clone();
     let unused_progress = progress::settle(table, findings)?;
     status::drop_closed(table, &filtered, findings)?;
+    done_steps::settle(table, &listed_rows, findings)?;
     progress::report(table, unused_progress, findings);
 
     ensure!(

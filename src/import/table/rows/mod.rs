@@ -2,6 +2,7 @@
 
 pub(crate) mod appearance;
 pub(crate) mod continued;
+pub(crate) mod done_steps;
 pub(crate) mod edited_order;
 pub(crate) mod filters;
 pub(crate) mod outline;

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use crate::import::cells::vocabulary::{ABANDONED, CLOSED, CLOSED_FLAGS, Fit, NO, OPEN, YES, has};
 use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed, quoted};
-use crate::import::grid::Cell;
+use crate::import::grid::{Cell, Row};
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
 use crate::import::table::sheet::{SheetTable, check_not_broken};
@@ -150,8 +150,21 @@ fn state(cell: &Cell, is_flag: bool) -> JobState {
 
 /// Whether a history's cell says that the work is still going on, or was given up.
 pub(crate) fn is_unfinished(column: &Column, cell: &Cell) -> bool {
+    is_abandoned(cell) || state(cell, has(CLOSED_FLAGS, &column.title.spelling())) == JobState::Open
+}
+
+fn is_abandoned(cell: &Cell) -> bool {
     let words = words(&cell.shown());
-    let is_abandoned =
-        has(ABANDONED, &words.concat()) || words.first().is_some_and(|first| has(ABANDONED, first));
-    is_abandoned || state(cell, has(CLOSED_FLAGS, &column.title.spelling())) == JobState::Open
+    has(ABANDONED, &words.concat()) || words.first().is_some_and(|first| has(ABANDONED, first))
+}
+
+/// Those of the closed rows whose work was done, and not given up.
+pub(super) fn finished<'a>(table: &SheetTable<'_>, mut closed: Vec<&'a Row>) -> Vec<&'a Row> {
+    for column in columns(table) {
+        let is_flag = has(ABANDONED, &column.title.spelling());
+        let says_so =
+            |cell: &Cell| is_abandoned(cell) || (is_flag && state(cell, true) == JobState::Closed);
+        closed.retain(|row| !row.get(column.index).is_some_and(says_so));
+    }
+    closed
 }
