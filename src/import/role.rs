@@ -35,6 +35,8 @@ pub(crate) enum Role {
     Family,
     /// What tells apart the jobs that share a name, such as the parts of one order.
     Part,
+    /// Other machines that may take a row.
+    Alternative,
     /// These three are only ever warned of.
     Operator,
     Batch,
@@ -63,7 +65,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 22] = [
+    pub const ALL: [Self; 23] = [
         Self::Job,
         Self::P,
         Self::W,
@@ -83,6 +85,7 @@ impl Role {
         Self::Rate,
         Self::Family,
         Self::Part,
+        Self::Alternative,
         Self::Operator,
         Self::Batch,
         Self::Lag,
@@ -110,6 +113,7 @@ impl Role {
             Self::Rate => "rate",
             Self::Family => "family",
             Self::Part => "part",
+            Self::Alternative => "alternative",
             Self::Operator => "operator",
             Self::Batch => "batch",
             Self::Lag => "lag",
@@ -131,6 +135,7 @@ impl Role {
             Self::Sd => "standard deviation",
             Self::Setup => "set-up time",
             Self::Release => "release date",
+            Self::Alternative => "other machines",
             Self::Actual => "actual time",
             Self::Remaining => "time left",
             Self::Progress => "share done",

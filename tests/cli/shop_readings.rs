@@ -131,3 +131,87 @@ fn an_open_step_before_a_done_one_is_doubted() {
     assert_warns(&solved(sheet, ""), &["row 2", "a later one is done"]);
     assert_quiet(&solved(&sheet.replace("done", "cancelled"), ""));
 }
+
+/// Only the mill has room for the last job.
+const BUSY_SHOP: &str = "Job,Machine,Hours,Due (h)\na,Lathe 1,9,20\nb,Lathe 2,5,5.2\nc,Mill,1,1.2\nd,Lathe 1,8,8.2\nfree,CELL,3,4.5";
+
+#[test]
+fn a_cell_may_choose_a_kind_of_machine_or_all_but_some() {
+    let machine = |cell: &str| {
+        let plan = solved(&BUSY_SHOP.replace("CELL", cell), "--objective tardiness");
+        assert_eq!(machines(&plan).as_array().unwrap().len(), 3, "{cell}");
+        of_job(&plan, "free", "machine")[0]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    };
+    for cell in [
+        "any",
+        "any machine",
+        "Lathe 1 or any",
+        "not Lathe 1",
+        "any except Lathe 1 or Lathe 2",
+    ] {
+        assert_eq!(machine(cell), "Mill", "{cell}");
+    }
+    for cell in ["any lathe", "all lathes", "all but Mill", "not Mill"] {
+        assert!(machine(cell).starts_with("Lathe"), "{cell}");
+    }
+
+    for (cell, cause) in [
+        ("any drill", "\"drill\""),
+        ("not Mil", "no machine \"Mil\""),
+        ("any mill but Mill", "leaves no machine"),
+    ] {
+        refused(&BUSY_SHOP.replace("CELL", cell), "", &["row 6", cause]);
+    }
+}
+
+#[test]
+fn no_cell_becomes_a_machine_of_its_own_in_silence() {
+    for cell in [
+        "Mill and Lathe 1",
+        "Saw > Booth",
+        "Saw then Booth",
+        "M1/M2",
+        "TBD",
+        "unassigned",
+        "Outsourced",
+    ] {
+        let plan = solved(&BUSY_SHOP.replace("CELL", cell), "");
+        assert_warns(&plan, &["--column machine="]);
+    }
+    assert_warns(
+        &solved(
+            "Job,Step,Machine,Hours,Due (h)\nA,1,Saw,1,9\nA,2,any,1,9\nA,3,Booth,1,9",
+            "",
+        ),
+        &["row 3", "\"Saw\" and \"Booth\""],
+    );
+
+    assert_quiet(&solved(&BUSY_SHOP.replace("CELL", "All Terrain"), ""));
+
+    let lists = solved(
+        "Job;Machine;Hours;Due (h)\na;M1,M2;3;4\nb;M2,M3;3;4\nc;M1,M3;3;4",
+        "",
+    );
+    assert_eq!(machines(&lists), json!(["M1", "M2", "M3"]));
+    assert_quiet(&lists);
+}
+
+#[test]
+fn choices_come_from_a_column_of_alternatives_or_from_ticks() {
+    let sheet = "Job,Machine,Alt. machine,Hours,Due (h)\na,L1,L2,5,5.5\nb,L1,-,5,5.5";
+    assert_eq!(of_job(&solved(sheet, ""), "a", "machine"), json!(["L2"]));
+    assert_eq!(solved(sheet, "--column alternative=none")["cost"], 1.0);
+
+    let ticks = "Job,Hours,Due (h),Kiln 1,Kiln 2\na,3,4,,x\nb,3,4,no,✓\nc,3,4,x,x";
+    let flags = "--machines 'Kiln 1,Kiln 2'";
+    let plan = solved(ticks, flags);
+    assert_eq!(
+        (&plan["cost"], of_job(&plan, "c", "machine")),
+        (&json!(1.0), json!(["Kiln 1"]))
+    );
+    refused(&ticks.replace(",,x", ",,"), flags, &["row 2", "no machine"]);
+    refused(&ticks.replace(",,x", ",,7"), flags, &["row 2", "no tick"]);
+}

@@ -154,12 +154,17 @@ pub(super) const HEADERS: &[(Role, Fit, &str)] = &[
         Fit::Clear,
         "machine machines machineid machinename machineno machinenumber resource workcenter \
          workcentre workstation station press maszyna stanowisko maschine arbeitsplatz ressource \
-         maquina recurso",
+         maquina recurso eligiblemachines allowedmachines possiblemachines",
     ),
     (
         Role::Machine,
         Fit::Possible,
         "line assignee assignedto members anlage poste",
+    ),
+    (
+        Role::Machine,
+        Fit::Vague,
+        "equipment oven kiln furnace workcell",
     ),
     (
         Role::Predecessor,
@@ -336,6 +341,7 @@ pub(crate) const OPEN: &str = "open opened reopened new todo to doing in inprogr
      confirmed unresolved underway paused begonnen rozpoczete iniciado late overdue otwarte nowe nowy w do oczekuje zaplanowane offen neu \
      geplant wartend ouvert ouverte nouveau en a planifie abierto abierta nuevo pendiente por";
 pub(crate) const YES: &str = "yes y true x 1 tak ja oui si prawda wahr vrai verdadero";
+pub(crate) const TICKS: [char; 4] = ['✓', '✔', '✅', '☑'];
 pub(crate) const NO: &str = "no n false 0 nie nein non falsz falsch faux falso";
 /// A cell that says that there is nothing.
 pub(crate) const NOTHING: &str = "none na no brak keine aucun ninguno";
@@ -400,6 +406,22 @@ pub(crate) const PART_HEADERS: &str = "part partno partnumber partname partid pr
 /// A cell that lets a step run on any machine is one of these, or starts with the first.
 pub(crate) const ANY: &str =
     "any all either both whichever dowolna dowolny beliebig alle egal toutes cualquiera";
+/// After "any", these words stand for every machine.
+pub(crate) const MACHINE_NOUNS: &str =
+    "machine machines one line lines resource station available free";
+/// The words before the machines that a step cannot use.
+pub(crate) const EXCEPT: &str = "except but not excluding ausser oprocz sauf excepto";
+/// A machine's cell that is one of these, or one of [`UNSET`], names none yet.
+pub(crate) const UNASSIGNED_CELLS: &str =
+    "unassigned notassigned unallocated unscheduled open unknown";
+/// Words for work that leaves the shop, and so need not queue.
+pub(crate) const OUTSIDE: &str = "outsourced outsource outside external extern subcontract subcontracted subcontractor \
+    subcon vendor supplier fremdvergabe kooperacja";
+/// Words that join machines which are all needed, at once or in turn.
+pub(crate) const AND: &str = "and then und dann oraz et puis";
+/// Header words for the other machines that may take a row.
+pub(crate) const ALTERNATIVES: &str = "alt alternative alternatives alternate alternates backup fallback \
+    ausweichmaschine alternativmaschine alternatywna zastepcza alternativa";
 /// The words that part a cell's machines.
 pub(crate) const OR: &str = "or oder ou lub albo";
 /// Header words that make an amount for each hour a price or a length of time, and no rate of work.

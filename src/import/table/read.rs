@@ -190,7 +190,7 @@ fn description(table: &SheetTable<'_>, noun: &str) -> String {
     let is_used = |role: Role| match role {
         Role::Job | Role::P | Role::W | Role::D | Role::Sd | Role::Rate | Role::Family => true,
         Role::Release | Role::Machine | Role::Remaining | Role::Progress | Role::Step => true,
-        Role::Part => true,
+        Role::Part | Role::Alternative => true,
         Role::Setup => table.setup_use() != SetupUse::Unused,
         Role::Quantity => table.used_quantity().is_some(),
         _ => false,

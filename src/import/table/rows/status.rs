@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::import::cells::vocabulary::{ABANDONED, CLOSED, CLOSED_FLAGS, Fit, NO, OPEN, YES, has};
+use crate::import::cells::vocabulary::{
+    ABANDONED, CLOSED, CLOSED_FLAGS, Fit, NO, OPEN, TICKS, YES, has,
+};
 use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::{Cell, Row};
@@ -14,7 +16,6 @@ use crate::import::table::sheet::{SheetTable, check_not_broken};
 
 /// An export has a status, a resolution and a few flags. More are something else.
 const MOST_COLUMNS: usize = 8;
-const TICKS: [char; 4] = ['✓', '✔', '✅', '☑'];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum JobState {

@@ -2,13 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
-use crate::import::cells::vocabulary::{ANY, OR, has};
+use crate::import::cells::vocabulary::{ANY, EXCEPT, MACHINE_NOUNS, OR, has};
 use crate::import::cells::words::words;
 use crate::import::details::Machine;
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::machine_name::{are_alike, key_of, spelling, stem};
+use crate::import::role::Role;
 use crate::import::table::sheet::SheetTable;
 use crate::model::check_size;
 
@@ -19,8 +20,73 @@ const LIST_MARKS: [char; 5] = [',', ';', '/', '|', '\n'];
 /// What the rows that spell a cell alike allow.
 enum Allowed {
     Blank,
-    Any,
+    Any(MachineGroup),
     Named(Vec<String>),
+}
+
+/// The machines of a cell such as "any", "any lathe" or "any except Mill 2".
+#[derive(Default)]
+struct MachineGroup {
+    /// A word that their names have.
+    kind: Option<String>,
+    except: Vec<String>,
+}
+
+impl MachineGroup {
+    fn of(text: &str) -> Option<Self> {
+        let typed: Vec<&str> = text.split_whitespace().collect();
+        let is_except = |word: &&str| has(EXCEPT, &words(word).concat());
+        let mut sides = typed.splitn(2, is_except).map(|side| side.join(" "));
+        let group = sides.next()?;
+        let except = match sides.next() {
+            Some(names) => either_of(&names).or_else(|| completed(names.split(LIST_MARKS)))?,
+            None => Vec::new(),
+        };
+
+        let kind = match &words(&group)[..] {
+            [] if group == "*" || !except.is_empty() => None,
+            all if has(ANY, &all.concat()) => None,
+            [any, kind] if has("any either", any) => Some(kind.clone()),
+            [all, kind] if all == "all" && kind.ends_with('s') => Some(kind.clone()),
+            _ => return None,
+        };
+        Some(Self { kind, except })
+    }
+
+    /// Its places among all the machines, of which the first `pool` take the jobs that name none.
+    fn members(&self, table: &SheetTable<'_>, all: &[Machine], pool: usize) -> Result<Vec<usize>> {
+        let mut members: Vec<usize> = (0..pool).filter(|&it| all[it].name != UNASSIGNED).collect();
+        if let Some(kind) = &self.kind {
+            let stem = kind.strip_suffix('s').unwrap_or(kind);
+            let is_of_kind = |&it: &usize| {
+                words(&all[it].name)
+                    .iter()
+                    .any(|word| word.starts_with(stem))
+            };
+            let of_kind: Vec<usize> = (0..all.len()).filter(is_of_kind).collect();
+            let is_header = table
+                .column(Role::Machine)
+                .is_some_and(|it| it.title.mentions(kind));
+
+            if !of_kind.is_empty() {
+                members = of_kind;
+            } else {
+                ensure!(
+                    is_header || has(MACHINE_NOUNS, kind) || !table.options.machines.is_empty(),
+                    "no machine has {kind:?} in its name; list them with \"or\", or in --machines"
+                );
+            }
+        }
+
+        for name in &self.except {
+            let place = all.iter().position(|it| key_of(&it.name) == key_of(name));
+            let place = place
+                .with_context(|| format!("there is no machine {}; correct it", quoted(name)))?;
+            members.retain(|&it| it != place);
+        }
+        ensure!(!members.is_empty(), "that leaves no machine; name one");
+        Ok(members)
+    }
 }
 
 /// `cells` are the distinct cells of the machine column, each with its rows.
@@ -37,42 +103,55 @@ pub(super) fn resolve(
         .flatten()
         .chain(stated.clone())
         .map(|name| key_of(&name))
+        .chain(in_several_lists(cells))
         .collect();
     let allowed: Vec<Allowed> = cells
         .iter()
         .map(|cell| allowed(&cell.name, stated, &known))
         .collect();
 
+    let all = MachineGroup::default();
     let mut machines = MachineList::default();
     stated.iter().for_each(|name| machines.add(name, &[]));
-    let mut free_rows = Vec::new();
+    let mut free_cells = Vec::new();
     for (cell, allowed) in cells.iter().zip(&allowed) {
         match allowed {
             Allowed::Named(names) => names.iter().for_each(|name| machines.add(name, &cell.rows)),
             Allowed::Blank if table.options.machines.is_empty() => {
                 machines.add(UNASSIGNED, &cell.rows)
             }
-            Allowed::Blank | Allowed::Any => free_rows.extend(&cell.rows),
+            Allowed::Blank => free_cells.push((cell, &all)),
+            Allowed::Any(group) => free_cells.push((cell, group)),
         }
     }
+    let free_rows: usize = free_cells.iter().map(|(cell, _)| cell.rows.len()).sum();
 
     let pool = match table.options.machines[..] {
         [] => machines.all.len(),
         [count] if stated.is_empty() => machines.fill_up_to(count, table)?,
         [count] => {
-            check_others(table, &machines.all, count, !free_rows.is_empty(), findings)?;
+            check_others(table, &machines.all, count, free_rows > 0, findings)?;
             count
         }
         _ => bail!("--machines takes one number, or the machines' names, as in \"Oven 1,Oven 2\""),
     };
-    check_size(0, pool.saturating_mul(free_rows.len()), 0)?;
+    check_size(0, pool.saturating_mul(free_rows), 0)?;
 
     let mut machines = machines.all;
-    for machine in machines[..pool]
-        .iter_mut()
-        .filter(|it| it.name != UNASSIGNED)
-    {
-        machine.rows.extend(&free_rows);
+    for (cell, group) in free_cells {
+        let place = || format!("{} holds {}", first_place(table, cell), quoted(&cell.name));
+        let members = group.members(table, &machines, pool).with_context(place)?;
+        if group.kind.is_none() {
+            doubt_any_step(
+                table,
+                cell,
+                members.iter().map(|&it| &machines[it]),
+                findings,
+            );
+        }
+        for member in members {
+            machines[member].rows.extend(&cell.rows);
+        }
     }
     for machine in &mut machines {
         machine.rows.sort_unstable();
@@ -82,8 +161,42 @@ pub(super) fn resolve(
 }
 
 pub(super) fn says_any(text: &str) -> bool {
-    let words = words(text);
-    text == "*" || has(ANY, &words.concat()) || (words.len() == 2 && words[0] == "any")
+    MachineGroup::of(text).is_some()
+}
+
+pub(super) fn says_or(text: &str) -> bool {
+    either_of(text).is_some()
+}
+
+/// The keys of the machines that stand in more than one cell's list, and so are named elsewhere for each of them.
+fn in_several_lists(cells: &[Machine]) -> Vec<String> {
+    let lists = cells
+        .iter()
+        .filter_map(|it| completed(it.name.split(LIST_MARKS)));
+    let mut seen = HashSet::new();
+    let keys = lists.flatten().map(|name| key_of(&name));
+    keys.filter(|key| !seen.insert(key.clone())).collect()
+}
+
+/// The machines of a shop with steps do different work, so "any" seldom means them all.
+fn doubt_any_step<'a>(
+    table: &SheetTable<'_>,
+    cell: &Machine,
+    members: impl Iterator<Item = &'a Machine> + Clone,
+    findings: &mut Findings,
+) {
+    let kinds: HashSet<_> = members
+        .clone()
+        .map(|it| stem(&it.name).unwrap_or(&it.name))
+        .collect();
+    if kinds.len() > 1 && table.column(Role::Step).is_some() && table.options.machines.is_empty() {
+        findings.doubted(format!(
+            "{} in {} lets a step run on {}; name those that it means in the cell, or in --machines",
+            quoted(&cell.name),
+            first_place(table, cell),
+            listed(members.map(|it| quoted(&it.name)))
+        ));
+    }
 }
 
 fn allowed(text: &str, stated: &[String], known: &HashSet<String>) -> Allowed {
@@ -97,16 +210,17 @@ fn allowed(text: &str, stated: &[String], known: &HashSet<String>) -> Allowed {
             .filter(|parts| parts.iter().all(|part| known.contains(&key_of(part))))
             .unwrap_or(vec![name])
     };
-    match text {
-        UNASSIGNED => Allowed::Blank,
-        _ if says_any(text) => Allowed::Any,
-        _ => Allowed::Named(
-            either_of(text)
-                .unwrap_or_else(|| vec![text.into()])
-                .into_iter()
-                .flat_map(as_list)
-                .collect(),
-        ),
+    if text == UNASSIGNED {
+        return Allowed::Blank;
+    }
+    if let Some(group) = MachineGroup::of(text) {
+        return Allowed::Any(group);
+    }
+
+    let names = either_of(text).unwrap_or_else(|| vec![text.into()]);
+    match names.iter().find_map(|name| MachineGroup::of(name)) {
+        Some(group) => Allowed::Any(group),
+        None => Allowed::Named(names.into_iter().flat_map(as_list).collect()),
     }
 }
 

@@ -1,17 +1,18 @@
 //! The machines that each row may run on.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, ensure};
 
-use super::choices::{self, UNASSIGNED, says_any};
+use super::choices::{self, UNASSIGNED, says_any, says_or};
+use super::other_choices;
 use crate::host::{count, quote};
-use crate::import::cells::vocabulary::Fit;
+use crate::import::cells::vocabulary::{AND, Fit, OUTSIDE, UNASSIGNED_CELLS, UNSET, has};
 use crate::import::cells::words::words;
 use crate::import::details::Machine;
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::grid::Cell;
-use crate::import::machine_name::{are_alike, key_of, spelling};
+use crate::import::machine_name::{are_alike, key_of, spelling, stem};
 use crate::import::role::Role;
 use crate::import::table::columns::header::Column;
 use crate::import::table::columns::roles::doubt_choice;
@@ -23,14 +24,20 @@ const MOST_COMPARED: usize = 300;
 
 /// Takes the role from a column that is not used. There are then no machines but those of a plan's `--machines`.
 pub(crate) fn settle(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<Vec<Machine>> {
+    other_choices::claim_alternatives(table)?;
     if let Some(machines) = of_column(table, findings)? {
         return Ok(machines);
     }
 
     table.roles.remove(&Role::Machine);
+    table.roles.remove(&Role::Alternative);
     if !table.is_plan() || table.options.machines.is_empty() {
         return Ok(Vec::new());
     }
+    if let Some(machines) = other_choices::ticked(table, findings)? {
+        return Ok(machines);
+    }
+
     let blank = Machine {
         name: UNASSIGNED.into(),
         rows: (0..table.rows.len()).collect(),
@@ -76,7 +83,7 @@ fn of_column(table: &SheetTable<'_>, findings: &mut Findings) -> Result<Option<V
             false => check_single_names(column, &machines).map(|()| machines)?,
         };
         if table.is_plan() {
-            doubt_names(column, &machines, findings);
+            doubt_names(table, column, &machines, findings);
         }
         doubt_spellings(column, &machines, findings);
         return Ok(Some(machines));
@@ -116,10 +123,16 @@ fn grouped(table: &SheetTable<'_>, column: &Column) -> Vec<Machine> {
     let mut machines: Vec<Machine> = Vec::new();
     let mut places = HashMap::new();
     for (index, row) in table.rows.iter().enumerate() {
-        let cell = row
-            .get(column.index)
-            .filter(|cell| !cell.says_nothing() || (table.is_plan() && says_any(&cell.shown())));
-        let name = cell.map_or(UNASSIGNED.into(), Cell::shown);
+        let columns = [Some(column), table.column(Role::Alternative)];
+        let cells = columns.into_iter().filter_map(|it| row.get(it?.index));
+        let names: Vec<String> = cells
+            .filter(|it| names_machine(table, it))
+            .map(Cell::shown)
+            .collect();
+        let name = match names.is_empty() {
+            true => UNASSIGNED.into(),
+            false => names.join(" or "),
+        };
 
         let place = *places.entry(key_of(&name)).or_insert(machines.len());
         match machines.get_mut(place) {
@@ -131,6 +144,16 @@ fn grouped(table: &SheetTable<'_>, column: &Column) -> Vec<Machine> {
         }
     }
     machines
+}
+
+fn names_machine(table: &SheetTable<'_>, cell: &Cell) -> bool {
+    if !table.is_plan() {
+        return !cell.says_nothing();
+    }
+
+    let phrase = words(&cell.shown()).concat();
+    let is_open = has(UNSET, &phrase) || has(UNASSIGNED_CELLS, &phrase);
+    says_any(&cell.shown()) || !(is_open || cell.says_nothing())
 }
 
 /// A "Press" of 1.5 is a time, and a "Line" that differs on every row only numbers the rows.
@@ -145,12 +168,20 @@ fn is_sure(table: &SheetTable<'_>, column: &Column, machines: usize) -> bool {
         _ if table.named_column(Role::Machine).is_some() => true,
         _ if table.cells(column).any(is_measured) => false,
         Some(Fit::Clear) => true,
-        Some(Fit::Possible) => (2..table.rows.len()).contains(&machines),
+        Some(Fit::Possible) => {
+            (2..table.rows.len()).contains(&machines)
+                || table.cells(column).any(|it| says_or(&it.shown()))
+        }
         _ => false,
     }
 }
 
-fn doubt_names(column: &Column, machines: &[Machine], findings: &mut Findings) {
+fn doubt_names(
+    table: &SheetTable<'_>,
+    column: &Column,
+    machines: &[Machine],
+    findings: &mut Findings,
+) {
     if let Some(unassigned) = machines.iter().find(|it| it.name == UNASSIGNED) {
         findings.doubted(format!(
             "{} names no machine for {}, so a separate one is assumed; fill it in, name those that \
@@ -160,19 +191,54 @@ fn doubt_names(column: &Column, machines: &[Machine], findings: &mut Findings) {
         ));
     }
 
-    let is_named = |part: &str| machines.iter().any(|it| it.name.eq_ignore_ascii_case(part));
-    let lists_others = |machine: &&Machine| {
-        let parts = machine.name.split([',', ';', '/', '+', '&']).map(str::trim);
-        parts.filter(|&part| part != machine.name).any(is_named)
+    let known: HashSet<String> = machines.iter().map(|it| key_of(&it.name)).collect();
+    let names = |is_meant: &dyn Fn(&str) -> bool| {
+        let meant = machines.iter().filter(|it| is_meant(&it.name));
+        listed(meant.map(|it| quoted(&it.name)))
     };
-    if let Some(several) = machines.iter().find(lists_others) {
+    let several = names(&|name| names_several(name, &known));
+    if !several.is_empty() {
         findings.doubted(format!(
-            "{} in {} is taken for one more machine; write \"or\" between machines that are a \
-             choice, or give --column machine=none",
-            quoted(&several.name),
+            "a cell such as {several} in {} is taken for one more machine; write \"or\" between machines \
+             that are a choice, give each step a row, or give --column machine=none",
             column.quoted()
         ));
     }
+
+    let outside = names(&|name| words(name).iter().any(|word| has(OUTSIDE, word)));
+    if !outside.is_empty() && table.named_column(Role::Machine).is_none() {
+        findings.doubted(format!(
+            "like any machine, {outside} does one job at a time, and only in working hours; name one for each job \
+             that can be away at once, or confirm it with {}",
+            table.flag(Role::Machine, column)
+        ));
+    }
+}
+
+/// Whether a name is a route, joins a known machine to something, or joins siblings such as M1 and M2.
+fn names_several(name: &str, known: &HashSet<String>) -> bool {
+    let marked = |word| {
+        if has(AND, &str::to_lowercase(word)) {
+            "&"
+        } else {
+            word
+        }
+    };
+    let text = name
+        .split_whitespace()
+        .map(marked)
+        .collect::<Vec<_>>()
+        .join(" ");
+    let parts: Vec<&str> = text
+        .split([',', ';', '/', '|', '+', '&'])
+        .map(str::trim)
+        .collect();
+
+    let are_siblings =
+        stem(parts[0]).is_some() && parts.iter().all(|part| stem(part) == stem(parts[0]));
+    let is_joined =
+        parts.len() > 1 && (are_siblings || parts.iter().any(|part| known.contains(&key_of(part))));
+    is_joined || name.contains(['>', '→']) || words(name).iter().any(|word| word == "then")
 }
 
 /// A step with a choice of machines has a row for each, so a list in one cell is no machine's name.

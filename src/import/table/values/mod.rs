@@ -8,6 +8,7 @@ mod date_order;
 pub(crate) mod dates;
 pub(crate) mod machines;
 pub(crate) mod numeric_dates;
+mod other_choices;
 pub(crate) mod releases;
 pub(crate) mod step_doubts;
 pub(crate) mod steps;
