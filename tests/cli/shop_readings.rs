@@ -215,3 +215,44 @@ fn choices_come_from_a_column_of_alternatives_or_from_ticks() {
     refused(&ticks.replace(",,x", ",,"), flags, &["row 2", "no machine"]);
     refused(&ticks.replace(",,x", ",,7"), flags, &["row 2", "no tick"]);
 }
+
+/// The first row's duration, as a share of its due date.
+fn share_of_due(plan: &Value) -> f64 {
+    let row = &rows(plan)[0];
+    row["duration"].as_f64().unwrap() / row["due"].as_f64().unwrap()
+}
+
+#[test]
+fn a_quantity_is_converted_to_the_unit_of_its_rate() {
+    for (headers, cells) in [
+        ("Quantity (kg);Rate (t/h)", "3000;1"),
+        ("Quantity (t);kg/h", "1.5;500"),
+        ("Quantity (km);Speed (m/min)", "18;100"),
+        ("Quantity (000s);Sheets per hour", "30;10000"),
+        ("Quantity;1,000 sheets per hour", "30000;10"),
+        ("Quantity (1000s);Minutes per 1000", "30;6"),
+        ("Quantity (1000s);Seconds per piece", "3;3.6"),
+        ("Quantity (t);Minutes per 100 kg", "0.3;60"),
+        ("Qty;Hours per tonne", "6;0.5"),
+    ] {
+        let plan = solved(&format!("Job;{headers};Due (h)\na;{cells};4"), "");
+        assert!((share_of_due(&plan) - 0.75).abs() < 1e-9, "{headers}");
+    }
+
+    refused(
+        "Job,Quantity (kg),Pcs/h,Due (h)\na,3,1,4",
+        "",
+        &["cannot be converted"],
+    );
+    refused(
+        "Job,Quantity (lb),Tons per hour,Due (h)\na,3,1,4",
+        "",
+        &["cannot be converted"],
+    );
+    refused("Job,Qty,Rate,Due (h)\na,3,1,4", "", &["--column rate=Rate"]);
+    refused(
+        "Job,Qty,Time for 100 kg,Due (h)\na,3,1,4",
+        "",
+        &["no duration column"],
+    );
+}

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use super::lots::Lot;
 use super::units::Unit;
 use super::vocabulary::{self as known, Fit, has};
 use super::words::words;
@@ -169,7 +170,9 @@ impl Title {
 
         match role {
             Role::W => !is_measure,
-            Role::P => !is_measure && !is_throughput && !self.names_units(),
+            Role::P => {
+                (!is_measure || self.is_time_per_measure()) && !is_throughput && !self.names_units()
+            }
             Role::D => !self.names_units(),
             _ => true,
         }
@@ -197,18 +200,32 @@ impl Title {
         self.mentions(known::RATES)
             || self.spelling() == "unittime"
             || self.denominators().any(|word| has(known::PIECES, &word))
+            || self.is_time_per_measure()
     }
 
-    /// How many pieces the time of a rate is for, as in "Minutes per 1000".
-    pub fn lot_size(&self) -> i64 {
-        let ungrouped = Self {
-            text: self.text.replace([',', '.'], "").replace("1 000", "1000"),
-            ..self.clone()
-        };
-        let mut sizes = ungrouped
-            .denominators()
-            .filter_map(|word| word.parse().ok());
-        sizes.find(|&size| size > 0).unwrap_or(1)
+    /// Whether it is like "Minutes per 100 kg".
+    fn is_time_per_measure(&self) -> bool {
+        let [above, below] = self.sides();
+        above.iter().any(|word| Unit::named(word).is_some())
+            && below.iter().any(|word| has(known::MEASURES, word))
+    }
+
+    /// The words before a slash or "per", and those after it.
+    fn sides(&self) -> [Vec<String>; 2] {
+        let ungrouped = self.text.replace([',', '.'], "").replace("1 000", "1000");
+        let all = words(&ungrouped.replace('/', " per "));
+        let mut sides = all.splitn(2, |word| has(known::PER, word));
+        [(); 2].map(|()| sides.next().unwrap_or_default().to_vec())
+    }
+
+    /// What one counts in a quantity or in a rate of work, as the tonne of "Output (t/h)".
+    pub fn lot(&self) -> Lot {
+        Lot::of(&self.sides()[0], false)
+    }
+
+    /// What a time is for, as the 1,000 pieces of "Minutes per 1000".
+    pub fn lot_of_time(&self) -> Lot {
+        Lot::of(&self.sides()[1], true)
     }
 
     /// The unit of time of a rate of work, as in "Pieces per hour".

@@ -424,6 +424,9 @@ pub(crate) const ALTERNATIVES: &str = "alt alternative alternatives alternate al
     ausweichmaschine alternativmaschine alternatywna zastepcza alternativa";
 /// The words that part a cell's machines.
 pub(crate) const OR: &str = "or oder ou lub albo";
+/// Header words for a rate of work that may lack its unit.
+pub(crate) const RATES_OF_WORK: &str =
+    "rate speed throughput output uph pph wydajnosc leistung cadence";
 /// Header words that make an amount for each hour a price or a length of time, and no rate of work.
 pub(super) const NOT_OUTPUT: &str = "cost costs price penalty fee charge wage pay eur usd gbp pln kara koszt kosten \
     strafe preis prix cout coste precio hours hrs minutes";

@@ -107,9 +107,11 @@ fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> DelimiterTrial {
     let numbers = cells.filter(|cell| cell.is_amount()).count();
 
     // The words of a title are split by spaces too, so spaces count only with a whole header, and
-    // only if they also set some number apart.
+    // only if they also set some number apart below its first line.
     if delimiter == b' ' {
-        let likeness = if likeness.is_whole() && (numbers > 0 || start.rows.len() == 1) {
+        let mut below = start.rows.iter().skip(1).flat_map(|row| row.cells());
+        let has_numbers = below.any(|cell| cell.is_amount()) || start.rows.len() == 1;
+        let likeness = if likeness.is_whole() && has_numbers {
             likeness
         } else {
             Likeness::None

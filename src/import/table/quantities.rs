@@ -4,19 +4,22 @@ use anyhow::{Context, Result, ensure};
 
 use super::columns::header::Column;
 use super::sheet::SheetTable;
+use crate::import::cells::lots::Lot;
 use crate::import::cells::units::{Span, Unit};
 use crate::import::grid::Row;
 use crate::import::role::Role;
 use crate::import::timeline::COUNT_PLACES;
 use crate::model::Decimal;
 
+/// Whether a column's times are for a stated amount, and not for the whole job.
+pub(super) fn is_for_lot(time: &Column) -> bool {
+    time.title.is_rate() || time.title.lot_of_time().count > 1
+}
+
 impl SheetTable<'_> {
     /// The column of quantities, if the durations depend on it.
     pub fn used_quantity(&self) -> Option<&Column> {
-        let is_by_piece = self.is_plan()
-            && self
-                .column(Role::P)
-                .is_some_and(|it| it.title.is_rate() || it.title.lot_size() > 1);
+        let is_by_piece = self.is_plan() && self.column(Role::P).is_some_and(is_for_lot);
         let is_needed = is_by_piece || self.column(Role::Rate).is_some();
         self.named_column(Role::Quantity)
             .or(self.column(Role::Quantity).filter(|_| is_needed))
@@ -39,16 +42,10 @@ impl SheetTable<'_> {
         let Some((quantity, time)) = self.used_quantity().zip(self.column(Role::P)) else {
             return Ok(1.into());
         };
-        // A quantity such as "Sheets (1000s)" is in lots already.
-        let counts_lots = !self.is_plan() || quantity.title.text.contains("00");
-        let size = if counts_lots {
-            1
-        } else {
-            time.title.lot_size()
-        };
-        Ok(self
-            .positive(row, Role::Quantity, quantity)?
-            .divided_by(size))
+        match self.is_plan() && is_for_lot(time) {
+            true => self.in_lots(row, quantity, time, time.title.lot_of_time()),
+            false => self.positive(row, Role::Quantity, quantity),
+        }
     }
 
     /// A rate that names none is taken to be for an hour, unless `--unit` says otherwise.
@@ -64,7 +61,7 @@ impl SheetTable<'_> {
         let quantity = self.used_quantity().with_context(|| {
             format!("{} is a rate, and no column is the quantity; name it with --column quantity=HEADER", rate.quoted())
         })?;
-        let quantity = self.positive(row, Role::Quantity, quantity)?;
+        let quantity = self.in_lots(row, quantity, rate, rate.title.lot())?;
         let time = quantity.to_f64() / self.positive(row, Role::Rate, rate)?.to_f64();
 
         // A double's error must not round 0.3 down to 0.299999.
@@ -76,6 +73,19 @@ impl SheetTable<'_> {
             )
         })?;
         Ok(time.rounded_down(COUNT_PLACES))
+    }
+
+    /// The row's quantity in the `lot` that the column `other` counts.
+    fn in_lots(&self, row: &Row, quantity: &Column, other: &Column, lot: Lot) -> Result<Decimal> {
+        let [own, others] = quantity.title.lot().sizes_with(lot).with_context(|| {
+            format!(
+                "{} and {} are in units that cannot be converted; give both the same",
+                quantity.quoted(),
+                other.quoted()
+            )
+        })?;
+        let amount = self.positive(row, Role::Quantity, quantity)?;
+        Ok(amount.saturating_mul(own).divided_by(others))
     }
 
     fn positive(&self, row: &Row, role: Role, column: &Column) -> Result<Decimal> {

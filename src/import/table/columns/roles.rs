@@ -7,7 +7,9 @@ use anyhow::{Context, Result, bail, ensure};
 use super::header::Column;
 use super::{families, parts, steps};
 use crate::host::quote;
-use crate::import::cells::vocabulary::{CLOCK_HEADERS, Fit, MEASURES, REMAINING, has};
+use crate::import::cells::vocabulary::{
+    CLOCK_HEADERS, Fit, MEASURES, RATES_OF_WORK, REMAINING, has,
+};
 use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::Cell;
@@ -133,7 +135,7 @@ fn choose(table: &SheetTable<'_>, role: Role, findings: &mut Findings) -> Result
     let Some((best, others)) = candidates.split_first() else {
         ensure!(
             !table.options.requires(role),
-            "{} has no {} column among {}; rename one, or name it with --column {}=HEADER{}",
+            "{} has no {} column among {}; rename one, or name it with --column {}=HEADER{}{}",
             table.grid.name_of(table.header_row()),
             role.meaning(),
             table.header.titles(),
@@ -142,7 +144,8 @@ fn choose(table: &SheetTable<'_>, role: Role, findings: &mut Findings) -> Result
                 table,
                 role,
                 table.free_columns().filter(|it| it.title.role.is_none())
-            )
+            ),
+            rate_advice(table, role)
         );
         return Ok(None);
     };
@@ -311,6 +314,21 @@ fn weigh_rivals(
         ));
     }
     Ok(())
+}
+
+/// A sentence for a plan whose rate has no unit in its header.
+fn rate_advice(table: &SheetTable<'_>, role: Role) -> String {
+    let rate = table
+        .free_columns()
+        .find(|it| it.title.mentions(RATES_OF_WORK));
+    match rate.filter(|_| role == Role::P && table.is_plan()) {
+        Some(rate) => format!(
+            ". If {} is the quantity made in an hour, give {}",
+            rate.quoted(),
+            table.flag(Role::Rate, rate)
+        ),
+        None => String::new(),
+    }
 }
 
 /// A sentence for a plan whose durations may be in several of these columns.
