@@ -256,3 +256,52 @@ fn a_quantity_is_converted_to_the_unit_of_its_rate() {
         &["no duration column"],
     );
 }
+
+#[test]
+fn a_row_for_each_job_may_give_each_step_its_machine_and_its_setup() {
+    let sheet = "Order,Op 1 machine,Op 1 hours,Op 1 set-up (min),Op 2 machine,Op 2 hours,Due (h)\n\
+                 A,Saw,2,30,Mill,3,6\nB,Mill,1,,Saw,2,5";
+    let plan = solved(sheet, "--steps 'Op 1,Op 2'");
+    assert_eq!(of_job(&plan, "A", "machine"), json!(["Saw", "Mill"]));
+    assert_eq!(of_job(&plan, "B", "machine"), json!(["Mill", "Saw"]));
+    assert_quiet(&plan);
+    refused(
+        &sheet.replace(",Saw,2,5", ",,2,5"),
+        "--steps 'Op 1,Op 2'",
+        &["row 3", "Op 2 machine"],
+    );
+
+    let row = rows(&plan)
+        .iter()
+        .find(|it| it["job"] == "A" && it["step"] == 1)
+        .unwrap();
+    assert!(
+        (row["duration"].as_f64().unwrap() / row["due"].as_f64().unwrap() - 2.5 / 6.0).abs() < 1e-9
+    );
+}
+
+#[test]
+fn the_columns_of_steps_may_hold_rates() {
+    let lines =
+        "Order,Qty,Line 1 (pcs/h),Line 2 (pcs/h),Due (h)\nA,1000,500,250,2.5\nB,600,300,200,3.5";
+    refused(lines, "", &["--steps 'Line 1 or Line 2'"]);
+    let plan = solved(lines, "--steps 'Line 1 or Line 2'");
+    assert_eq!(
+        [
+            of_job(&plan, "A", "duration"),
+            of_job(&plan, "B", "duration")
+        ],
+        [json!([2.0]), json!([3.0])]
+    );
+
+    let pieces = "Order,Qty,Cut (min/pc),Weld (min/pc),Due (min)\nA,10,3,6,100";
+    assert_eq!(
+        of_job(&solved(pieces, "--steps Cut,Weld"), "A", "finish"),
+        json!([30.0, 90.0])
+    );
+    refused(
+        &pieces.replace("Weld (min/pc)", "Weld (min)"),
+        "--steps Cut,Weld",
+        &["is a rate"],
+    );
+}

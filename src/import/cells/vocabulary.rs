@@ -424,6 +424,11 @@ pub(crate) const ALTERNATIVES: &str = "alt alternative alternatives alternate al
     ausweichmaschine alternativmaschine alternatywna zastepcza alternativa";
 /// The words that part a cell's machines.
 pub(crate) const OR: &str = "or oder ou lub albo";
+/// Beside a step's name, these header words make a column that step's time, or its machine.
+pub(crate) const TIME_WORDS: &str =
+    "time duration run runtime processing czas dauer zeit duree temps tiempo";
+pub(crate) const MACHINE_WORDS: &str =
+    "machine centre center workcentre workcenter wc resource station line";
 /// Header words for a rate of work that may lack its unit.
 pub(crate) const RATES_OF_WORK: &str =
     "rate speed throughput output uph pph wydajnosc leistung cadence";

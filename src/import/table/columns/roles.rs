@@ -105,11 +105,19 @@ fn claim_rate(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()>
         .collect();
     if let [one, other, ..] = &rates[..] {
         bail!(
-            "{} and {} could both be the rate; choose with {} or {}",
+            "{} and {} could both be the rate; choose with {} or {}. If each is a machine's, give --steps {}, with \
+             commas in place of \"or\" if a job needs them all",
             one.quoted(),
             other.quoted(),
             table.flag(Role::Rate, one),
-            table.flag(Role::Rate, other)
+            table.flag(Role::Rate, other),
+            quote(
+                &rates
+                    .iter()
+                    .map(|it| it.title.without_unit())
+                    .collect::<Vec<_>>()
+                    .join(" or ")
+            )
         );
     }
     table

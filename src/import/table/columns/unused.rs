@@ -81,8 +81,8 @@ fn doubt_for_each_step(table: &SheetTable<'_>, findings: &mut Findings) {
     let roles = [Role::Sd, Role::Setup, Role::Remaining, Role::Progress]
         .into_iter()
         .filter(is_used);
-    for role in roles.filter(|_| table.column(Role::P).is_some_and(wide::is_made)) {
-        if let Some(column) = table.column(role) {
+    for role in roles.filter(|_| table.column(Role::Step).is_some_and(wide::is_made)) {
+        if let Some(column) = table.column(role).filter(|it| !wide::is_made(it)) {
             findings.doubted(format!(
                 "the {} in {} is taken for that of each step; if it is the whole job's, give \
                  --column {}=none",

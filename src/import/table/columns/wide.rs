@@ -1,15 +1,16 @@
-//! Sheets with a row for each job and a column of durations for each machine, rewritten with a row for each step.
+//! Sheets with a row for each job and a column of durations or rates for each step, rewritten with a row for each step.
 
 use anyhow::{Context, Result, ensure};
 
 use super::header::Column;
 use crate::host::count;
-use crate::import::cells::vocabulary::{CLOSED, has};
+use crate::import::cells::vocabulary::{CLOSED, MACHINE_WORDS, TIME_WORDS, has};
 use crate::import::cells::words::words;
 use crate::import::findings::{Findings, listed};
 use crate::import::grid::{Cell, Grid, Row};
 use crate::import::options::ImportOptions;
 use crate::import::role::Role;
+use crate::import::table::quantities::is_for_lot;
 use crate::import::table::rows::totals;
 use crate::import::table::sheet::SheetTable;
 use crate::model::Decimal;
@@ -22,6 +23,40 @@ struct StepColumn<'a> {
     column: &'a Column,
     step: i64,
     machines: &'a str,
+    /// Columns such as "Op 1 machine" and "Op 1 set-up", which are about this step alone.
+    own_machines: Option<&'a Column>,
+    own_setups: Option<&'a Column>,
+}
+
+impl StepColumn<'_> {
+    /// All that it takes from the sheet.
+    fn sources(&self) -> impl Iterator<Item = &Column> {
+        [Some(self.column), self.own_machines, self.own_setups]
+            .into_iter()
+            .flatten()
+    }
+
+    /// The end of its title that gives the unit.
+    fn unit_text(&self) -> &str {
+        self.column.title.text[self.machines.len()..].trim()
+    }
+}
+
+/// The column that is made of all the steps' own.
+struct MadeColumn {
+    role: Role,
+    title: String,
+}
+
+impl MadeColumn {
+    fn new(role: Role, unit_text: &str) -> Self {
+        Self {
+            role,
+            title: format!("{}{MADE} {unit_text}", role.meaning())
+                .trim()
+                .into(),
+        }
+    }
 }
 
 pub(crate) fn is_made(column: &Column) -> bool {
@@ -36,8 +71,10 @@ pub(crate) fn as_rows(
     drop_totals(&mut table, findings)?;
     let table = &table;
     let columns = step_columns(table)?;
-    let units: Vec<_> = columns.iter().map(|it| it.column.title.unit).collect();
-    let has_one_unit = units.windows(2).all(|pair| pair[0] == pair[1]);
+    let has_one_unit = columns
+        .iter()
+        .all(|it| it.column.title.unit == columns[0].column.title.unit);
+    let made = made_columns(&columns, has_one_unit)?;
 
     let last_cells = table
         .grid
@@ -45,27 +82,22 @@ pub(crate) fn as_rows(
         .iter()
         .filter_map(|row| row.entries().next_back());
     let first_made = last_cells.map(|(index, _)| index + 1).max().unwrap_or(0);
-    let rewritten = |row: &Row, made: [Cell; 3]| {
+    let rewritten = |row: &Row, cells: Vec<Option<Cell>>| {
         let mut row = row.clone();
         row.width = 0;
-        for (index, cell) in (first_made..).zip(made) {
-            row.set(index, Some(cell));
+        for (index, cell) in (first_made..).zip(cells) {
+            row.set(index, cell);
         }
-        columns.iter().for_each(|it| row.set(it.column.index, None));
+        for source in columns.iter().flat_map(StepColumn::sources) {
+            row.set(source.index, None);
+        }
         row
     };
 
     let mut options = table.options.clone();
     options.plan.steps.clear();
-    let roles = [Role::P, Role::Step, Role::Machine];
-    let titles = roles.map(
-        |role| match units[0].filter(|_| has_one_unit && role == Role::P) {
-            Some(unit) => format!("{}{MADE} ({unit})", role.meaning()),
-            None => format!("{}{MADE}", role.meaning()),
-        },
-    );
-    for (role, title) in roles.into_iter().zip(&titles) {
-        let stated = options.columns.insert(role, title.clone());
+    for MadeColumn { role, title } in &made {
+        let stated = options.columns.insert(*role, title.clone());
         ensure!(
             stated.is_none(),
             "--steps gives the {}; leave out --column {}",
@@ -79,20 +111,29 @@ pub(crate) fn as_rows(
     for column in &table.header.columns {
         header.set(column.index, Cell::text(&column.title.text));
     }
-    let mut rows = vec![rewritten(&header, titles.map(Cell::Text))];
+    let titles = made.iter().map(|it| Cell::text(&it.title));
+    let mut rows = vec![rewritten(&header, titles.collect())];
     let mut without_steps = Vec::new();
     for &row in &table.rows {
         let before = rows.len();
         for it in &columns {
             if let Some(time) = duration(table, row, it.column, !has_one_unit)? {
-                rows.push(rewritten(
-                    row,
-                    [
-                        time,
-                        Cell::Number(it.step.into()),
-                        Cell::Text(it.machines.into()),
-                    ],
-                ));
+                let machines = match it.own_machines {
+                    Some(own) if !table.options.machines.is_empty() => row.get(own.index).cloned(),
+                    Some(own) => {
+                        Some(table.value(row, Role::Machine, own, |cell| Ok(cell.clone()))?)
+                    }
+                    None => Cell::text(it.machines),
+                };
+                let setup = it.own_setups.map(|own| duration(table, row, own, true));
+                let step = Cell::Number(it.step.into());
+                let cells = vec![
+                    Some(time),
+                    Some(step),
+                    machines,
+                    setup.transpose()?.flatten(),
+                ];
+                rows.push(rewritten(row, cells));
             }
         }
         without_steps.extend((rows.len() == before).then_some(row.number));
@@ -102,6 +143,13 @@ pub(crate) fn as_rows(
         "each job goes through {}, and skips a step whose cell is blank, 0 or done",
         listed(columns.iter().map(|it| it.column.quoted()))
     ));
+    let own = columns.iter().flat_map(|it| it.sources().skip(1));
+    let own = listed(own.map(Column::quoted));
+    if !own.is_empty() {
+        findings.assumed(format!(
+            "the steps' own machines and set-ups come from {own}"
+        ));
+    }
     if !without_steps.is_empty() {
         let rows = count(without_steps.len(), table.grid.row_noun());
         findings.skipped(format!(
@@ -110,6 +158,68 @@ pub(crate) fn as_rows(
         ));
     }
     Ok((table.grid.with_rows(rows.into_iter().map(Ok))?, options))
+}
+
+/// They are the times or the rates, the steps, the machines, and the set-ups if some step has its own.
+fn made_columns(columns: &[StepColumn<'_>], has_one_unit: bool) -> Result<Vec<MadeColumn>> {
+    let first = &columns[0];
+    let is_rate = |it: &StepColumn<'_>| it.column.title.per_time().is_some();
+    let times = match columns
+        .iter()
+        .find(|it| is_rate(it) || is_for_lot(it.column))
+    {
+        Some(rate) => {
+            let is_alike = |it: &StepColumn<'_>| words(it.unit_text()) == words(rate.unit_text());
+            ensure!(
+                !rate.unit_text().is_empty() && columns.iter().all(is_alike),
+                "{} is a rate, so every column of --steps needs the same one at its end, as in \"Cut (pcs/h)\"",
+                rate.column.quoted()
+            );
+            MadeColumn::new(
+                if is_rate(rate) { Role::Rate } else { Role::P },
+                rate.unit_text(),
+            )
+        }
+        None => match first.column.title.unit.filter(|_| has_one_unit) {
+            Some(unit) => MadeColumn::new(Role::P, &format!("({unit})")),
+            None => MadeColumn::new(Role::P, ""),
+        },
+    };
+
+    let has_setups = columns.iter().any(|it| it.own_setups.is_some());
+    let others = [Role::Step, Role::Machine]
+        .into_iter()
+        .chain(has_setups.then_some(Role::Setup));
+    Ok([times]
+        .into_iter()
+        .chain(others.map(|role| MadeColumn::new(role, "")))
+        .collect())
+}
+
+/// The column of the role whose title has the step's name, as "Op 1 machine" has that of "Op 1 time".
+fn own_column<'a>(table: &'a SheetTable<'_>, step: &Column, role: Role) -> Option<&'a Column> {
+    let mut name = words(step.title.without_unit());
+    name.retain(|word| !has(TIME_WORDS, word));
+
+    let is_own = |column: &&Column| {
+        let title = words(&column.title.text);
+        let has_role = column.fit(role).is_some()
+            || (role == Role::Machine && column.title.mentions(MACHINE_WORDS));
+        let is_time = column.title.unit.is_some() || column.title.mentions(TIME_WORDS);
+        has_role
+            && (role == Role::Setup || !is_time)
+            && title.windows(name.len()).any(|it| it == name)
+    };
+    let steps = table.options.plan.steps.iter();
+    let steps: Vec<&Column> = steps
+        .filter_map(|it| table.header.of_step(it))
+        .flatten()
+        .collect();
+    let is_step = |column: &Column| steps.iter().any(|step| step.index == column.index);
+    let others = table.header.columns.iter().filter(|it| !is_step(it));
+    others
+        .filter(|_| !name.is_empty() && !table.options.ignores(role))
+        .find(is_own)
 }
 
 /// A totals row is known by its first step, and would be no sum once it had become several rows.
@@ -150,6 +260,8 @@ fn step_columns<'a>(table: &'a SheetTable<'_>) -> Result<Vec<StepColumn<'a>>> {
                 column,
                 step,
                 machines: column.title.without_unit(),
+                own_machines: own_column(table, column, Role::Machine),
+                own_setups: own_column(table, column, Role::Setup),
             });
         }
     }

@@ -17,7 +17,7 @@ const MOST_DIGITS: usize = 15;
 pub(crate) fn columns(table: &SheetTable<'_>, weights: &[Decimal]) -> Vec<OtherColumn> {
     let is_shown = |role: Role, column: &Column| match role {
         Role::Job | Role::D | Role::Release | Role::Machine | Role::Step => true,
-        Role::P if wide::is_made(column) => true,
+        _ if wide::is_made(column) => true,
         Role::P => {
             let added_setup = table
                 .column(Role::Setup)
