@@ -37,10 +37,12 @@ pub(crate) enum Role {
     Part,
     /// Other machines that may take a row.
     Alternative,
-    /// These three are only ever warned of.
+    /// These five are only ever warned of.
     Operator,
     Batch,
     Lag,
+    Route,
+    Yield,
     /// Only a history has it. There `P` is the estimate.
     #[value(skip)]
     #[serde(skip)]
@@ -65,7 +67,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub const ALL: [Self; 23] = [
+    pub const ALL: [Self; 25] = [
         Self::Job,
         Self::P,
         Self::W,
@@ -89,6 +91,8 @@ impl Role {
         Self::Operator,
         Self::Batch,
         Self::Lag,
+        Self::Route,
+        Self::Yield,
     ];
 
     /// The role's key in `--column`.
@@ -117,6 +121,8 @@ impl Role {
             Self::Operator => "operator",
             Self::Batch => "batch",
             Self::Lag => "lag",
+            Self::Route => "route",
+            Self::Yield => "yield",
             Self::Start => "start",
             Self::Finish => "finish",
             Self::Promised => "promised",

@@ -20,7 +20,7 @@ fn steps_follow_their_numbers_however_those_are_written() {
         ("Vorgang", ["0020", "0010"]),
     ] {
         let sheet = format!(
-            "Job,{header},Machine,Hours,Due (h)\nA,{later},Welder,1,9\nA,{earlier},Saw,3,9"
+            "Job,{header},Machine,Hours,Due (h)\nA,{later},Welder,1,9\nA,{earlier},Saw,3,9\nB,{earlier},Saw,1,9"
         );
         assert_eq!(
             of_job(&solved(&sheet, ""), "A", "machine"),
@@ -304,4 +304,27 @@ fn the_columns_of_steps_may_hold_rates() {
         "--steps Cut,Weld",
         &["is a rate"],
     );
+}
+
+#[test]
+fn no_column_is_left_out_in_silence() {
+    for (header, cells, key) in [
+        ("Routing", ["Cut > Weld", "Cut"], "route"),
+        ("Cavities", ["4", "2"], "yield"),
+        ("Qty done", ["40", "0"], "yield"),
+        ("UOM", ["pcs", "pallets"], "yield"),
+        ("Parent job", ["", "a"], "predecessor"),
+        ("Tool", ["T1", "T1"], "operator"),
+    ] {
+        let [one, other] = cells;
+        let sheet =
+            format!("Job,Qty,Pcs/h,Due (h),{header}\na,200,100,9,{one}\nb,300,100,9,{other}");
+        assert_warns(&solved(&sheet, ""), &[header, "the plan ignores it"]);
+        assert_quiet(&solved(&sheet, &format!("--column {key}=none")));
+    }
+
+    let folder = with_sheet("Job,Hours,Due (h),Department,Empty\na,2,9,Saw,");
+    folder
+        .run("solve jobs.csv")
+        .says(&["the plan does not depend on \"Department\" Of 1 job"]);
 }

@@ -36,7 +36,8 @@ pub(crate) struct ImportFlags {
     /// The header, number or letter of a column, or none to ignore it
     ///
     /// The keys are job, p, w, d, sd, status, setup, quantity, release, machine, step,
-    /// remaining, progress, outline, predecessor, group, rate, family, part, alternative, operator, batch and lag.
+    /// remaining, progress, outline, predecessor, group, rate, family, part, alternative, operator,
+    /// batch, lag, route and yield.
     #[arg(long = "column", value_name = "KEY=HEADER", value_parser = column)]
     columns: Vec<(Role, String)>,
     /// The workbook's sheet, by name or number

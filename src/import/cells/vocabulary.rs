@@ -147,7 +147,7 @@ pub(super) const HEADERS: &[(Role, Fit, &str)] = &[
     (
         Role::Release,
         Fit::Possible,
-        "startdate available dostepnosc freigabe disponibilite liberacion llegada",
+        "startdate available materialavailable materialready materialdate dostepnosc freigabe disponibilite liberacion llegada",
     ),
     (
         Role::Machine,
@@ -172,6 +172,11 @@ pub(super) const HEADERS: &[(Role, Fit, &str)] = &[
         "predecessor predecessors pred preds precedence precedences dependson dependencies \
          dependency blockedby after poprzednik poprzedniki vorganger vorgaenger predecesseur \
          predecesseurs predecesor predecesores predecesoras",
+    ),
+    (
+        Role::Predecessor,
+        Fit::Possible,
+        "parentjob parentorder parentworkorder successor successors prerequisite prerequisites waitsfor",
     ),
     (
         Role::Group,
@@ -437,12 +442,13 @@ pub(super) const NOT_OUTPUT: &str = "cost costs price penalty fee charge wage pa
     strafe preis prix cout coste precio hours hrs minutes";
 
 /// Whole headers of what a plan cannot take into account, with what each is about.
-pub(crate) const UNMODELLED: [(Role, &str, &str); 3] = [
+pub(crate) const UNMODELLED: [(Role, &str, &str); 5] = [
     (
         Role::Operator,
         "people or tools that jobs share",
         "operator operators operatorid operatorname operatorsneeded operatorsrequired worker workers crew crewsize \
-         staff labour labor skill skills technician employee fixture mould mold bediener mitarbeiter operateur \
+         staff labour labor skill skills technician employee fixture mould mold tool tooling die machinesneeded \
+         machinesrequired bediener mitarbeiter operateur \
          operario operador pracownik",
     ),
     (
@@ -455,6 +461,19 @@ pub(crate) const UNMODELLED: [(Role, &str, &str); 3] = [
         "waits between steps",
         "lag lagtime timelag waittime waitingtime waitafter maxwait minwait queuetime dryingtime drytime curetime \
          curingtime coolingtime transfertime transporttime movetime traveltime overlap liegezeit transportzeit",
+    ),
+    (
+        Role::Route,
+        "each job's steps, which need a row or a column each",
+        "route routes routing routings steps operations processes processroute machinesequence machineorder \
+         arbeitsplan marszruta gamme ruta",
+    ),
+    (
+        Role::Yield,
+        "how much of the quantity a machine makes",
+        "cavities cavity cav ups partspercycle piecespercycle efficiency oee yield scrap scraprate waste overs \
+         utilisation utilization uom qtydone quantitydone qtycompleted qtymade qtyproduced produced qtyremaining \
+         remainingqty qtyleft openqty",
     ),
 ];
 

@@ -119,6 +119,9 @@ fn read_rows(mut table: SheetTable<'_>, name: &str, findings: &mut Findings) -> 
         ));
     }
     findings.used(description(&table, if has_steps { "row" } else { "job" }));
+    if table.is_plan() {
+        unused::note_others(&table, findings);
+    }
 
     let assigned: usize = jobs.machines.iter().map(|it| it.rows.len()).sum();
     let has_choices = assigned > table.rows.len();

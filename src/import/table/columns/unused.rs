@@ -5,8 +5,9 @@ use anyhow::{Result, bail};
 use super::header::Column;
 use super::wide;
 use crate::import::cells::units::{DayLength, Span};
-use crate::import::cells::vocabulary::{UNMODELLED, has};
-use crate::import::findings::Findings;
+use crate::import::cells::vocabulary::{Fit, UNMODELLED, has};
+use crate::import::cells::words::words;
+use crate::import::findings::{Findings, listed};
 use crate::import::grid::Cell;
 use crate::import::role::Role;
 use crate::import::table::sheet::{SetupUse, SheetTable};
@@ -61,7 +62,7 @@ fn doubt_unmodelled(table: &SheetTable<'_>, findings: &mut Findings) {
     {
         let found = table
             .free_columns()
-            .filter(|it| has(headers, &it.title.spelling()));
+            .filter(|it| has(headers, &it.title.spelling()) && applies(table, role, it));
         for column in found
             .chain(table.column(role))
             .filter(|it| matters(table, role, it))
@@ -72,6 +73,46 @@ fn doubt_unmodelled(table: &SheetTable<'_>, findings: &mut Findings) {
                 role.key()
             ));
         }
+    }
+}
+
+/// A route matters only where nothing else gives the steps, and a yield only where a quantity gives the durations.
+fn applies(table: &SheetTable<'_>, role: Role, column: &Column) -> bool {
+    let lists_several = |cell: &Cell| words(&cell.shown()).len() > 1;
+    let mut cells = table.cells(column);
+    match role {
+        Role::Route => table.column(Role::Step).is_none() && cells.any(lists_several),
+        Role::Yield if table.used_quantity().is_none() => false,
+        Role::Yield if column.title.names_units() => cells
+            .next()
+            .is_some_and(|first| cells.any(|it| it != first)),
+        _ => true,
+    }
+}
+
+/// No list of words knows every column that matters, so a plan names all that nothing has been said of.
+pub(crate) fn note_others(table: &SheetTable<'_>, findings: &mut Findings) {
+    // These serve without a role: more statuses, the times of day of dates, descriptions and units.
+    let serves = |column: &Column| {
+        let roles = [Role::Status, Role::D, Role::Release, Role::Job];
+        roles
+            .iter()
+            .any(|&role| column.fit(role) > Some(Fit::Vague))
+            || column.title.names_units()
+    };
+    let is_told = |column: &Column| {
+        findings
+            .0
+            .iter()
+            .any(|it| it.text.contains(&column.quoted()))
+    };
+    let is_other = |column: &&Column| {
+        !serves(column) && !is_told(column) && table.cells(column).next().is_some()
+    };
+
+    let others = listed(table.free_columns().filter(is_other).map(Column::quoted));
+    if !others.is_empty() {
+        findings.skipped(format!("the plan does not depend on {others}"));
     }
 }
 
