@@ -1,20 +1,16 @@
 //! What differs between two solvers' settings and files.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use anyhow::Result;
 use serde_json::Value;
-use similar::TextDiff;
 
 use super::checkout::files_of;
+use super::line_diff::hunks;
 use crate::host::count;
 use crate::plan::{HIDDEN, Solver};
 use crate::report::{Table, TableCell};
 use crate::store::{KeptFile, Store};
-
-/// After this long a file's differences are given coarsely, and no longer in the fewest lines.
-const DIFF_PATIENCE: Duration = Duration::from_secs(2);
 
 /// Lines for a person to read.
 pub(crate) fn of_files(store: &mut Store, old: &Solver, new: &Solver) -> Result<Vec<String>> {
@@ -136,10 +132,7 @@ fn file_changes(path: &str, solvers: [&Solver; 2], files: [Option<&KeptFile>; 2]
         && before != after
     {
         let [from, to] = solvers.map(|solver| format!("{}/{path}", solver.name));
-        let diff = TextDiff::configure()
-            .timeout(DIFF_PATIENCE)
-            .diff_lines(before, after);
-        return diff.unified_diff().header(&from, &to).to_string();
+        return format!("--- {from}\n+++ {to}\n{}", hunks(before, after));
     }
 
     let [before, after] =

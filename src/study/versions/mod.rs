@@ -4,4 +4,5 @@ pub(crate) mod changes;
 pub(crate) mod checkout;
 pub(crate) mod comparison;
 pub(crate) mod exported;
+mod line_diff;
 pub(crate) mod rename;
