@@ -239,6 +239,9 @@ fn changeovers_read_the_same_from_a_list_and_a_matrix() {
         "from,to,minutes\nGold,Cyan,20\nCyan,Black,40\nBlack,Cyan,90\nBlack,Gold,90\nCyan,Gold,90\nGold,Black,90",
         "From colour;To colour;Changeover (h)\n*;*;1,5\nGold;Cyan;20 min\nCyan;Black;40 min",
         "Changeovers in minutes\n,Black,Cyan,Gold,Remark\nBlack,-,90,90,slow\nCyan,40,-,90\nGold,90,20,-",
+        "To \\ From (min),Black,Cyan,Gold\nBlack,-,40,90\nCyan,90,-,20\nGold,90,90,-",
+        "From → To ↓ (min),Black,Cyan,Gold\nBlack,-,40,90\nCyan,90,-,20\nGold,90,90,-",
+        "To → From ↓ (min),Black,Cyan,Gold\nBlack,-,90,90\nCyan,40,-,90\nGold,90,20,-",
     ] {
         folder.write("inks.csv", table);
         let plan = plan(&folder, "--changeovers inks.csv");

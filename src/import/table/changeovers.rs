@@ -10,7 +10,8 @@ use super::sheet::SheetTable;
 use super::values::times;
 use crate::host::count;
 use crate::import::cells::title::Title;
-use crate::import::cells::vocabulary::{ANY, IDLE, has};
+use crate::import::cells::units::Unit;
+use crate::import::cells::vocabulary::{ANY, FROM, IDLE, TO, has};
 use crate::import::cells::words::words;
 use crate::import::changeovers::{Changeover, ChangeoverTable, FamilyCell};
 use crate::import::findings::Findings;
@@ -42,11 +43,7 @@ pub(crate) fn read_changeovers(
     if let Some(header) = list_header(grid, options) {
         return read_list(SheetTable::new(grid, header, options), findings);
     }
-    let list = as_list(grid, matrix_header(grid).context(ADVICE)?)?;
-    findings.assumed(
-        "a row is the family that a machine comes from, and a column the one that it goes to"
-            .into(),
-    );
+    let list = as_list(grid, matrix_header(grid).context(ADVICE)?, findings)?;
     let header = list_header(&list, options).context(ADVICE)?;
     read_list(SheetTable::new(&list, header, options), findings)
 }
@@ -69,7 +66,26 @@ fn matrix_header(grid: &Grid) -> Option<usize> {
     })
 }
 
-fn as_list(grid: &Grid, at: usize) -> Result<Grid> {
+/// Whether a corner such as "To \ From" or "From → To ↓" puts the later family down the side.
+fn is_turned(corner: &Cell) -> bool {
+    let text = corner
+        .shown()
+        .replace('↓', " down ")
+        .replace('→', " across ");
+    let mut parts = words(&text);
+    parts.retain(|word| Unit::named(word).is_none() && word != "in");
+
+    let parts: Vec<&str> = parts.iter().map(String::as_str).collect();
+    let [side, top] = match parts[..] {
+        [side, "down", top, "across"] | ["down", side, "across", top] => [side, top],
+        [top, "across", side, "down"] | ["across", top, "down", side] => [side, top],
+        [side, top] => [side, top],
+        _ => return false,
+    };
+    has(TO, side) && has(FROM, top)
+}
+
+fn as_list(grid: &Grid, at: usize, findings: &mut Findings) -> Result<Grid> {
     let top = &grid.rows[at];
     let below = || {
         grid.rows[at + 1..]
@@ -97,16 +113,20 @@ fn as_list(grid: &Grid, at: usize) -> Result<Grid> {
     let timed: &HashSet<usize> = &timed.map(|(column, _)| column).collect();
 
     let rewritten = |row: &Row, cells: [Cell; 3]| Row::of_cells(row.number, cells);
-    let header = rewritten(
-        top,
-        ["from", "to", &time].map(|title| Cell::Text(title.into())),
-    );
+    let (titles, [earlier, later]) = match corner.is_some_and(is_turned) {
+        true => (["to", "from", &time], ["column", "row"]),
+        false => (["from", "to", &time], ["row", "column"]),
+    };
+    findings.assumed(format!(
+        "a {earlier} is the family that a machine comes from, and a {later} the one that it goes to"
+    ));
+    let header = rewritten(top, titles.map(|title| Cell::Text(title.into())));
     let pairs = below().flat_map(|row| {
         row.entries()
             .filter(|&(column, _)| column > side && timed.contains(&column))
             .map(move |(column, time)| {
                 let place = || format!("{}, {}", grid.name_of(row), grid.name_of_column(column));
-                let (from, to) = row.get(side).zip(title_of(column)).with_context(|| {
+                let (of_row, of_column) = row.get(side).zip(title_of(column)).with_context(|| {
                     format!(
                         "{} is in no family's row or column; name the family, or remove the time",
                         place()
@@ -117,7 +137,10 @@ fn as_list(grid: &Grid, at: usize) -> Result<Grid> {
                     "{} is not a time; correct it",
                     place()
                 );
-                Ok(rewritten(row, [from.clone(), to.clone(), time.clone()]))
+                Ok(rewritten(
+                    row,
+                    [of_row.clone(), of_column.clone(), time.clone()],
+                ))
             })
     });
     grid.with_rows([Ok(header)].into_iter().chain(pairs))
