@@ -328,3 +328,18 @@ fn no_column_is_left_out_in_silence() {
         .run("solve jobs.csv")
         .says(&["the plan does not depend on \"Department\" Of 1 job"]);
 }
+
+#[test]
+fn changeovers_on_all_of_a_jobs_steps_are_pointed_out() {
+    let folder =
+        with_sheet("Job,Step,Colour,Machine,Hours,Due (h)\na,1,Red,Saw,1,9\na,2,Red,Booth,1,9");
+    for (table, is_said) in [
+        ("from,to,hours\n*,*,1", true),
+        ("machine,from,to,hours\nBooth,*,*,1", false),
+    ] {
+        folder.write("colours.csv", table);
+        let ran = folder
+            .run("solve jobs.csv --effort 0.01 --changeovers colours.csv --column family=Colour");
+        assert_eq!(ran.exits(0).stderr.contains("on any machine"), is_said);
+    }
+}

@@ -71,6 +71,9 @@ pub(super) fn add_changeovers(
     let size = tables.saturating_mul((classes.len() + 1) * classes.len());
     check_size(0, 0, size).context("there are too many families")?;
     doubt_missing(list, table, &times, &classes, &families, findings);
+    if !is_by_machine {
+        note_every_step(list, table, findings);
+    }
 
     let mut setups = Vec::new();
     for machine in 0..tables {
@@ -117,6 +120,22 @@ fn classes(details: &ListDetails) -> (Vec<SetupClass<'_>>, Vec<u32>) {
         of_steps.push(number as u32);
     }
     (classes, of_steps)
+}
+
+/// A job's colour may be on all its rows, though only its painting needs a changeover.
+fn note_every_step(list: &JobList, table: &ChangeoverTable, findings: &mut Findings) {
+    let instance = &list.named.instance;
+    let has_several = |job: usize| {
+        let steps = instance.routing().steps_of(job);
+        let steps = list.details.steps.get(steps).into_iter().flatten();
+        steps.filter(|step| step.family.is_some()).count() > 1
+    };
+    if (0..instance.n()).any(has_several) {
+        findings.assumed(format!(
+            "the changeovers hold for every step that has a family, on any machine; a column of machines in {} narrows that",
+            table.file
+        ));
+    }
 }
 
 fn doubt_units(table: &ChangeoverTable, of_list: Option<Unit>, findings: &mut Findings) {
