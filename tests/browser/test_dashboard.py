@@ -147,6 +147,17 @@ class Dashboard(unittest.TestCase):
         page.get_by_role("link", name="failed", exact=True).click()
         expect(page.locator(".listing")).to_contain_text("out of luck")
 
+    def test_it_goes_on_after_a_broken_connection(self):
+        self.small_study()
+        page = self.page
+        page.route("**/api/pulse", lambda route: route.fulfill(body="not the server's answer"))
+        expect(page.locator("#pulse")).to_have_text("tracker serve does not answer")
+
+        page.unroute("**/api/pulse")
+        self.tracker("generate", "--solvers", "edd")
+        expect(page.locator("#progress")).to_contain_text("EDD")
+        expect(page.locator("#pulse")).to_have_text("")
+
     def test_hostile_names_stay_text(self):
         (self.folder / "study.toml").write_text(command_study(HOSTILE))
         (self.folder / "solver.sh").write_text(f"echo '{HOSTILE}' >&2\n{ANSWER}")

@@ -181,6 +181,14 @@ async function refresh(part) {
   restedAt.set(part.id, performance.now() + REST_FACTOR * (performance.now() - began));
 }
 
+/** @type {(text: string, kind: string) => void} */
+function showPulse(text, kind) {
+  // Setting the text has the page drawn again, even if it is the same.
+  if (byId("pulse").textContent === text) return;
+  byId("pulse").textContent = text;
+  byId("pulse").className = kind;
+}
+
 /** Whether a writer was active at the last pulse. */
 let wasWriting = false;
 
@@ -188,8 +196,7 @@ async function followOnce() {
   const response = await fetch("/api/pulse");
   /** @type {{state: string, is_writing: boolean}} */
   const pulse = await response.json();
-  // Setting the text has the page drawn again, even if it is the same.
-  if (pulse.is_writing !== wasWriting) byId("pulse").textContent = pulse.is_writing ? "following a run" : "";
+  showPulse(pulse.is_writing ? "following a run" : "", "");
 
   // The progress also tells what is running, which changes while nothing is stored.
   const isBusy = pulse.is_writing || wasWriting;
@@ -201,13 +208,12 @@ async function followOnce() {
   }
 }
 
+/** It keeps asking after a failure, since an SSH tunnel may come back. */
 async function follow() {
   try {
     if (!document.hidden) await followOnce();
   } catch {
-    byId("pulse").className = "lost";
-    byId("pulse").textContent = "tracker serve has ended";
-    return;
+    showPulse("tracker serve does not answer", "lost");
   }
   setTimeout(follow, PULSE_EVERY);
 }
