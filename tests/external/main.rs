@@ -1,4 +1,4 @@
-//! Checks against things outside this project. `.ci/run` installs them and runs these with `--features external-tests`.
+//! Checks against things outside this project. `.ci/run` installs them and runs these with `cargo test --test external`.
 //! Each fails if its subject is missing.
 
 mod filesystems;
