@@ -149,6 +149,7 @@ fn a_cell_may_choose_a_kind_of_machine_or_all_but_some() {
         "any",
         "any machine",
         "Lathe 1 or any",
+        "Mill or any lathe",
         "not Lathe 1",
         "any except Lathe 1 or Lathe 2",
     ] {
@@ -175,7 +176,7 @@ fn no_cell_becomes_a_machine_of_its_own_in_silence() {
         "Saw then Booth",
         "M1/M2",
         "TBD",
-        "unassigned",
+        "Not assigned",
         "Outsourced",
     ] {
         let plan = solved(&BUSY_SHOP.replace("CELL", cell), "");

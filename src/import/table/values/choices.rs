@@ -20,8 +20,11 @@ const LIST_MARKS: [char; 5] = [',', ';', '/', '|', '\n'];
 /// What the rows that spell a cell alike allow.
 enum Allowed {
     Blank,
-    Any(MachineGroup),
-    Named(Vec<String>),
+    /// Any of the named machines, or of the groups' members.
+    OneOf {
+        names: Vec<String>,
+        groups: Vec<MachineGroup>,
+    },
 }
 
 /// The machines of a cell such as "any", "any lathe" or "any except Mill 2".
@@ -57,12 +60,15 @@ impl MachineGroup {
     fn members(&self, table: &SheetTable<'_>, all: &[Machine], pool: usize) -> Result<Vec<usize>> {
         let mut members: Vec<usize> = (0..pool).filter(|&it| all[it].name != UNASSIGNED).collect();
         if let Some(kind) = &self.kind {
-            let stem = kind.strip_suffix('s').unwrap_or(kind);
-            let is_of_kind = |&it: &usize| {
-                words(&all[it].name)
-                    .iter()
-                    .any(|word| word.starts_with(stem))
+            let forms = [
+                Some(&**kind),
+                kind.strip_suffix('s'),
+                kind.strip_suffix("es"),
+            ];
+            let is_form = |word: &String| {
+                forms.contains(&Some(word.trim_end_matches(|c: char| c.is_ascii_digit())))
             };
+            let is_of_kind = |&it: &usize| words(&all[it].name).iter().any(is_form);
             let of_kind: Vec<usize> = (0..all.len()).filter(is_of_kind).collect();
             let is_header = table
                 .column(Role::Machine)
@@ -116,12 +122,14 @@ pub(super) fn resolve(
     let mut free_cells = Vec::new();
     for (cell, allowed) in cells.iter().zip(&allowed) {
         match allowed {
-            Allowed::Named(names) => names.iter().for_each(|name| machines.add(name, &cell.rows)),
+            Allowed::OneOf { names, groups } => {
+                names.iter().for_each(|name| machines.add(name, &cell.rows));
+                free_cells.extend(groups.iter().map(|group| (cell, group)));
+            }
             Allowed::Blank if table.options.machines.is_empty() => {
                 machines.add(UNASSIGNED, &cell.rows)
             }
             Allowed::Blank => free_cells.push((cell, &all)),
-            Allowed::Any(group) => free_cells.push((cell, group)),
         }
     }
     let free_rows: usize = free_cells.iter().map(|(cell, _)| cell.rows.len()).sum();
@@ -200,28 +208,28 @@ fn doubt_any_step<'a>(
 }
 
 fn allowed(text: &str, stated: &[String], known: &HashSet<String>) -> Allowed {
+    let mut names = Vec::new();
+    let mut groups = Vec::new();
     if stated.iter().any(|name| key_of(name) == key_of(text)) {
-        return Allowed::Named(vec![text.into()]);
+        names.push(text.into());
+        return Allowed::OneOf { names, groups };
     }
-
-    let as_list = |name: String| {
-        let parts = completed(name.split(LIST_MARKS));
-        parts
-            .filter(|parts| parts.iter().all(|part| known.contains(&key_of(part))))
-            .unwrap_or(vec![name])
-    };
     if text == UNASSIGNED {
         return Allowed::Blank;
     }
-    if let Some(group) = MachineGroup::of(text) {
-        return Allowed::Any(group);
-    }
 
-    let names = either_of(text).unwrap_or_else(|| vec![text.into()]);
-    match names.iter().find_map(|name| MachineGroup::of(name)) {
-        Some(group) => Allowed::Any(group),
-        None => Allowed::Named(names.into_iter().flat_map(as_list).collect()),
+    // In "any except L1 or L2" the "or" belongs to the group.
+    let sides = either_of(text).filter(|_| !says_any(text));
+    for side in sides.unwrap_or_else(|| vec![text.into()]) {
+        if let Some(group) = MachineGroup::of(&side) {
+            groups.push(group);
+            continue;
+        }
+        let parts = completed(side.split(LIST_MARKS));
+        let listed = parts.filter(|parts| parts.iter().all(|part| known.contains(&key_of(part))));
+        names.extend(listed.unwrap_or(vec![side]));
     }
+    Allowed::OneOf { names, groups }
 }
 
 /// The machines of a cell that says "or", as in "L1, L2 or L3".

@@ -153,7 +153,7 @@ fn names_machine(table: &SheetTable<'_>, cell: &Cell) -> bool {
 
     let phrase = words(&cell.shown()).concat();
     let is_open = has(UNSET, &phrase) || has(UNASSIGNED_CELLS, &phrase);
-    says_any(&cell.shown()) || !(is_open || cell.says_nothing())
+    !is_open && (says_any(&cell.shown()) || !cell.says_nothing())
 }
 
 /// A "Press" of 1.5 is a time, and a "Line" that differs on every row only numbers the rows.
