@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, ensure};
 
-use super::choices::{self, UNASSIGNED, says_any, says_or};
-use super::other_choices;
+use super::machine_cell::{UNASSIGNED, says_any, says_or};
+use super::{choices, other_choices};
 use crate::host::{count, quote};
 use crate::import::cells::vocabulary::{AND, Fit, OUTSIDE, UNASSIGNED_CELLS, UNSET, has};
 use crate::import::cells::words::words;

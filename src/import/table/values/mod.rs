@@ -6,6 +6,7 @@ mod common_unit;
 pub(crate) mod cross_checks;
 mod date_order;
 pub(crate) mod dates;
+mod machine_cell;
 pub(crate) mod machines;
 pub(crate) mod numeric_dates;
 mod other_choices;
