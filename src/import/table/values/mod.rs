@@ -1,15 +1,12 @@
 //! The third stage: reading each role's values, and checking them against each other.
 
 pub(crate) mod carried;
-mod choices;
 mod common_unit;
 pub(crate) mod cross_checks;
 mod date_order;
 pub(crate) mod dates;
-mod machine_cell;
 pub(crate) mod machines;
 pub(crate) mod numeric_dates;
-mod other_choices;
 pub(crate) mod releases;
 pub(crate) mod step_doubts;
 pub(crate) mod steps;

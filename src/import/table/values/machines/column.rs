@@ -1,10 +1,10 @@
-//! The machines that each row may run on.
+//! Whether the column of machines is used, and the doubts about its names.
 
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, ensure};
 
-use super::machine_cell::{UNASSIGNED, says_any, says_or};
+use super::cell::{UNASSIGNED, says_any, says_or};
 use super::{choices, other_choices};
 use crate::host::{count, quote};
 use crate::import::cells::vocabulary::{AND, Fit, OUTSIDE, UNASSIGNED_CELLS, UNSET, has};

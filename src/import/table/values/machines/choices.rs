@@ -4,9 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, bail};
 
-use super::machine_cell::{
-    Allowed, LIST_MARKS, MachineGroup, UNASSIGNED, allowed, completed, either_of,
-};
+use super::cell::{Allowed, LIST_MARKS, MachineGroup, UNASSIGNED, allowed, completed, either_of};
 use crate::import::details::Machine;
 use crate::import::findings::{Findings, listed, quoted};
 use crate::import::machine_name::{are_alike, key_of, spelling, stem};
