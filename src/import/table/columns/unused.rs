@@ -92,9 +92,15 @@ fn applies(table: &SheetTable<'_>, role: Role, column: &Column) -> bool {
 
 /// No list of words knows every column that matters, so a plan names all that nothing has been said of.
 pub(crate) fn note_others(table: &SheetTable<'_>, findings: &mut Findings) {
-    // These serve without a role: more statuses, the times of day of dates, descriptions and units.
+    // These serve without a role: more statuses, the times of day of dates, descriptions, "any" machine and units.
     let serves = |column: &Column| {
-        let roles = [Role::Status, Role::D, Role::Release, Role::Job];
+        let roles = [
+            Role::Status,
+            Role::D,
+            Role::Release,
+            Role::Job,
+            Role::Machine,
+        ];
         roles
             .iter()
             .any(|&role| column.fit(role) > Some(Fit::Vague))
