@@ -98,6 +98,13 @@ fn mutated_text_of_shops_is_read_or_refused() {
     let rounds = std::env::var("TRACKER_FUZZ_ROUNDS").map_or(10_000, |it| it.parse().unwrap());
     let mut seeds = SHOP_FILES.map(|(text, flags, _)| (text, flags)).to_vec();
     seeds.push((CICIRELLO, ""));
+    seeds.extend(
+        [
+            "Order,Part,Step,Machine,Hours,Due (h),Status\nA,Leg,10a,Saw 1,2,9,done\n,,20 - Weld,any saw,1,,\n,Top,10a,not Saw 1,1,,",
+            "Job;Line;Alt. line;Quantity (t);Minutes per 100 kg;Due (h)\nCut gate;L1,L2;L3;2;3;9\nWeld gate;L2;-;1;4;9",
+        ]
+        .map(|text| (text, "for=plan")),
+    );
     let mut random = random(rounds);
     let mut read = 0;
 
