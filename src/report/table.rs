@@ -46,8 +46,13 @@ impl Table {
 
     /// Adds a column, which must have a cell for each row. The first column makes the rows.
     pub(crate) fn add_column(&mut self, header: &str, cells: impl IntoIterator<Item = TableCell>) {
+        self.add_cells(header, &mut cells.into_iter());
+    }
+
+    /// This is compiled once, and not for each of the hundred or so columns.
+    fn add_cells(&mut self, header: &str, cells: &mut dyn Iterator<Item = TableCell>) {
         self.headers.push(header.into());
-        for (index, cell) in cells.into_iter().enumerate() {
+        for (index, cell) in cells.enumerate() {
             match self.rows.get_mut(index) {
                 Some(row) => row.push(cell),
                 None => self.rows.push(vec![cell]),
