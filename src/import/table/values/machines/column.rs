@@ -238,7 +238,8 @@ fn names_several(name: &str, known: &HashSet<String>) -> bool {
         stem(parts[0]).is_some() && parts.iter().all(|part| stem(part) == stem(parts[0]));
     let is_joined =
         parts.len() > 1 && (are_siblings || parts.iter().any(|part| known.contains(&key_of(part))));
-    is_joined || name.contains(['>', '→']) || words(name).iter().any(|word| word == "then")
+    let legs = name.split(['>', '→']).filter(|leg| !words(leg).is_empty());
+    is_joined || legs.count() > 1 || words(name).iter().any(|word| word == "then")
 }
 
 /// A step with a choice of machines has a row for each, so a list in one cell is no machine's name.
