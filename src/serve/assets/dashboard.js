@@ -5,8 +5,12 @@
 
 /** The server is asked whether the study has changed once in this many milliseconds. */
 const PULSE_EVERY = 2000;
-/** During a run a part waits this many times as long as it took to make, so it takes 2% of one core. */
-const REST_FACTOR = 50;
+/**
+ * During a run a part waits this many times as long as it took to make. The progress thus takes 2% of one core, and each
+ * of the others, whose figures are only provisional, a third of that.
+ */
+const PROGRESS_REST_FACTOR = 50;
+const REST_FACTOR = 150;
 /** A value is shown this many pixels from the pointer. */
 const TIP_OFFSET = 14;
 
@@ -178,7 +182,8 @@ async function refresh(part) {
     // The study has been made or removed, which changes the whole page.
     location.reload();
   }
-  restedAt.set(part.id, performance.now() + REST_FACTOR * (performance.now() - began));
+  const factor = part.id === "progress" ? PROGRESS_REST_FACTOR : REST_FACTOR;
+  restedAt.set(part.id, performance.now() + factor * (performance.now() - began));
 }
 
 /** @type {(text: string, kind: string) => void} */
