@@ -32,8 +32,11 @@ pub(crate) fn claim(table: &mut SheetTable<'_>, findings: &mut Findings) -> Resu
         let spelling = column.title.spelling();
         has(PART_HEADERS, &spelling) || has(ORDER_HEADERS, &spelling)
     };
-    let mut candidates = table.free_columns().filter(fits);
-    let Some(parts) = candidates.find(|it| tells_apart(table, jobs, it)).cloned() else {
+    let found = table
+        .free_columns()
+        .filter(fits)
+        .find(|it| tells_apart(table, jobs, it));
+    let Some(parts) = found.cloned() else {
         return Ok(());
     };
 
@@ -44,7 +47,6 @@ pub(crate) fn claim(table: &mut SheetTable<'_>, findings: &mut Findings) -> Resu
         jobs.quoted(),
         table.flag(Role::Part, &parts)
     ));
-    drop(candidates);
     table.roles.insert(Role::Part, parts);
     Ok(())
 }

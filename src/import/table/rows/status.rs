@@ -127,8 +127,6 @@ fn state(cell: &Cell, is_flag: bool) -> JobState {
     let text = cell.shown();
     let words = words(&text);
     let phrase = words.concat();
-    let says =
-        |list: &str| has(list, &phrase) || words.first().is_some_and(|first| has(list, first));
 
     if is_flag {
         let is_yes = has(YES, &phrase) || text.contains(TICKS) || text == "100%" || cell.is_date();
@@ -140,9 +138,9 @@ fn state(cell: &Cell, is_flag: bool) -> JobState {
         }
     }
 
-    if says(CLOSED) {
+    if says(CLOSED, &words) {
         JobState::Closed
-    } else if says(OPEN) || phrase.is_empty() {
+    } else if says(OPEN, &words) || phrase.is_empty() {
         JobState::Open
     } else {
         JobState::Unknown
@@ -155,8 +153,12 @@ pub(crate) fn is_unfinished(column: &Column, cell: &Cell) -> bool {
 }
 
 fn is_abandoned(cell: &Cell) -> bool {
-    let words = words(&cell.shown());
-    has(ABANDONED, &words.concat()) || words.first().is_some_and(|first| has(ABANDONED, first))
+    says(ABANDONED, &words(&cell.shown()))
+}
+
+/// Whether a status is one of the list, or starts with one.
+fn says(list: &str, words: &[String]) -> bool {
+    has(list, &words.concat()) || words.first().is_some_and(|first| has(list, first))
 }
 
 /// Those of the closed rows whose work was done, and not given up.
