@@ -113,7 +113,7 @@ fn writing_upgrades_after_a_backup_and_keeps_every_row() {
     );
     let before = folder.contents();
 
-    let words = ["from format 1 to 3", "tracker.db.format1.bak"];
+    let words = ["from format 1 to 4", "tracker.db.format1.bak"];
     folder.run("generate").exits(0).says(&words);
     assert!(folder.contents() == before);
     assert!(folder.number("SELECT count(*) FROM traces") > 0.0);

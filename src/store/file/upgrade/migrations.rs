@@ -6,7 +6,7 @@ use sqlx::SqlSafeStr;
 use sqlx::migrate::{Migration, MigrationType, Migrator};
 
 /// The description and the text of each migration, in order.
-const FILES: [(&str, &str); 3] = [
+const FILES: [(&str, &str); 4] = [
     (
         "study",
         include_str!("../../../../migrations/0001_study.sql"),
@@ -18,6 +18,10 @@ const FILES: [(&str, &str); 3] = [
     (
         "shops",
         include_str!("../../../../migrations/0003_shops.sql"),
+    ),
+    (
+        "open studies",
+        include_str!("../../../../migrations/0004_open_studies.sql"),
     ),
 ];
 
