@@ -2,7 +2,6 @@
 -- value, and then over the instances on which every solver of the grid has a value. `by_instance` feeds the interval.
 -- `seed_sd` is the standard deviation between the repeats of one solver on one instance, and `setting_sd` that between the
 -- parameter's values on one instance. Each is the root of a mean variance.
--- An `env` may hold secrets, so it goes by the number of its first solver.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -41,7 +40,7 @@ spread AS (
     FROM by_value
     WINDOW settings AS (PARTITION BY noise, reference, family, parameter, instance_id)
 )
-SELECT family, parameter, iif(parameter = 'env', '#' || min(first), setting) AS value, avg(mean) AS mean, json_group_array(mean) AS by_instance, noise, reference,
+SELECT family, parameter, setting AS value, avg(mean) AS mean, json_group_array(mean) AS by_instance, noise, reference,
        coalesce(?5, 'delta') AS measure, max(solvers) AS solvers, count(*) AS instances, sqrt(avg(variance)) AS seed_sd,
        sqrt(sum(avg(share)) OVER (PARTITION BY noise, reference, family, parameter)) AS setting_sd
 FROM spread

@@ -7,7 +7,6 @@ use crate::host::printable;
 use crate::plan::Reference;
 use crate::report::{Filter, Format, Measure};
 use crate::store::Store;
-use crate::study::versions::changes::Env;
 use crate::study::versions::comparison::VersionComparison;
 
 /// Show what has changed between two versions or solvers, and whether the second is better
@@ -49,13 +48,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
         ..Filter::default()
     };
     let VersionComparison { lines, output } = Store::inspect(&console.db, |store| {
-        VersionComparison::new(
-            store,
-            &arguments.old,
-            arguments.new.as_deref(),
-            &filter,
-            Env::Shown,
-        )
+        VersionComparison::new(store, &arguments.old, arguments.new.as_deref(), &filter)
     })?;
 
     if arguments.format == Format::Table {

@@ -75,8 +75,13 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         return print(report, &filter, arguments.format, console);
     }
 
-    let page = Store::inspect(&console.db, |store| {
-        let selection = Selection::new(store, &filter)?.hiding_env();
+    let page = Store::inspect_for_sharing(&console.db, |store, aliases| {
+        let filter = Filter {
+            solvers: aliases.solvers(&filter.solvers, filter.all_versions)?,
+            baseline: filter.baseline.as_deref().map(|it| aliases.solver(it)),
+            ..filter.clone()
+        };
+        let selection = Selection::new(store, &filter)?;
         if let Some(report) = report {
             return report_page(report, store, &selection);
         }

@@ -40,28 +40,42 @@ pub(super) struct Arguments {
     draw: Option<i64>,
 }
 
-pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
-    let (output, page) = Store::inspect(&console.db, |store| {
-        let plan = store.plan()?;
-        let noise = match plan.known_noises(arguments.noise.as_slice())?.first() {
-            Some(name) => plan.noise_named(name),
-            None => plan.noises.first(),
-        };
-        let report = InstanceReport {
-            plan: &plan,
-            stored: &store.instance_named(Some(&arguments.instance))?,
-            solvers: &plan.reported_solvers(&arguments.solvers, arguments.all_versions)?,
-            reference: plan.known_reference(arguments.reference)?,
-        };
+/// Calls `make` with the report on the instance that the arguments name.
+fn with_report<T>(
+    store: &mut Store,
+    arguments: &Arguments,
+    solvers: &[String],
+    make: impl FnOnce(&InstanceReport<'_>, &mut Store) -> Result<T>,
+) -> Result<T> {
+    let plan = store.plan()?;
+    let report = InstanceReport {
+        plan: &plan,
+        stored: &store.instance_named(Some(&arguments.instance))?,
+        solvers: &plan.reported_solvers(solvers, arguments.all_versions)?,
+        reference: plan.known_reference(arguments.reference)?,
+    };
+    make(&report, store)
+}
 
-        let page = arguments
-            .html
-            .as_ref()
-            .map(|_| report.page(store, noise, arguments.draw));
-        Ok((report.output(store)?, page.transpose()?))
+pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
+    let output = Store::inspect(&console.db, |store| {
+        with_report(store, arguments, &arguments.solvers, |report, store| {
+            report.output(store)
+        })
     })?;
 
-    if let Some((path, page)) = arguments.html.as_ref().zip(page) {
+    if let Some(path) = &arguments.html {
+        let page = Store::inspect_for_sharing(&console.db, |store, aliases| {
+            let solvers = aliases.solvers(&arguments.solvers, arguments.all_versions)?;
+            with_report(store, arguments, &solvers, |report, store| {
+                let plan = report.plan;
+                let noise = match plan.known_noises(arguments.noise.as_slice())?.first() {
+                    Some(name) => plan.noise_named(name),
+                    None => plan.noises.first(),
+                };
+                report.page(store, noise, arguments.draw)
+            })
+        })?;
         save(path, page.html()?, &console.db)?;
         say(format!("Wrote {}.", path.display()));
     }

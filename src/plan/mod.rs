@@ -7,7 +7,6 @@ mod grid;
 mod ids;
 mod method;
 mod part;
-mod secrets;
 mod sets;
 mod solver;
 mod space;
@@ -19,9 +18,8 @@ pub(crate) use grid::{GridPlace, grid_label, grid_name};
 pub(crate) use ids::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, RunId, SolverId, TuningId};
 pub(crate) use method::{Method, MethodKind};
 pub(crate) use part::Part;
-pub(crate) use secrets::{Disguise, Secrets};
 pub(crate) use sets::{Design, InstanceSet, Source};
-pub(crate) use solver::{HIDDEN, Lineage, Solver, Version};
+pub(crate) use solver::{Lineage, Solver, Version};
 pub(crate) use space::{Dimension, Setting, Space};
 pub(crate) use work::{InstanceSize, Work};
 

@@ -9,9 +9,6 @@ use super::ids::SolverId;
 use super::method::Method;
 use super::space::Space;
 
-/// What a page shows in place of a value of `env`.
-pub(crate) const HIDDEN: &str = "(hidden)";
-
 /// The code behind a solver's results.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Version {
@@ -80,15 +77,6 @@ impl Solver {
             place.family += &format!("@{}", self.lineage.number);
         }
         Some(place)
-    }
-
-    pub fn hide_env(&mut self) {
-        if let Method::Command(settings) = &mut self.method {
-            settings
-                .env
-                .values_mut()
-                .for_each(|value| *value = HIDDEN.into());
-        }
     }
 
     /// The plan's folders must have been located since it was read.

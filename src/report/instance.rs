@@ -9,7 +9,7 @@ use super::output::Output;
 use super::page::document::{Page, Section};
 use super::rows::{decode, grouped, json_list};
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell};
-use crate::plan::{Noise, Plan, Reference, RunId, Secrets};
+use crate::plan::{Noise, Plan, Reference, RunId};
 use crate::store::{RunQuery, Store, StoredInstance};
 
 const SECONDS_PLACES: usize = 3;
@@ -188,19 +188,9 @@ impl InstanceReport<'_> {
             }
         }
 
-        // A page is passed on, and must show no value of `env`.
-        let secrets = Secrets::of(self.plan);
-        let mut tables = output.tables;
-        for cell in tables
-            .iter_mut()
-            .flat_map(|table| &mut table.rows)
-            .flatten()
-        {
-            cell.text = secrets.without_names(&cell.text);
-        }
         let runs = Section {
             heading: "Runs",
-            tables,
+            tables: output.tables,
             ..Section::default()
         };
         let charts = Section {

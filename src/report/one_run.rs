@@ -13,7 +13,7 @@ use super::page::points::range_of;
 use super::rows::{decode, grouped};
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell, brief};
 use super::timetables::Timetables;
-use crate::plan::{Noise, Plan, Reference, Secrets, Solver};
+use crate::plan::{Noise, Plan, Reference, Solver};
 use crate::solvers::Improvement;
 use crate::store::{Run, RunQuery, ScoreKind, Store, StoredInstance, Success};
 
@@ -54,11 +54,10 @@ impl RunDetails {
         })
     }
 
-    /// The solver is named as it may be shown.
     pub fn name(&self) -> RunName {
         RunName {
             instance: self.instance.named.name.clone(),
-            solver: Secrets::of(&self.plan).without_names(&self.solver.name),
+            solver: self.solver.name.clone(),
             repeat: self.run.repeat,
         }
     }
@@ -104,12 +103,7 @@ impl RunDetails {
             return Ok(None);
         }
 
-        let secrets = Secrets::of(&self.plan);
-        let names = self
-            .plan
-            .solvers
-            .iter()
-            .map(|it| secrets.without_names(&it.name));
+        let names = self.plan.solvers.iter().map(|it| it.name.clone());
         let solver = self.name().solver;
 
         let is_timed = trace.iter().all(|step| step.seconds.is_some());

@@ -10,9 +10,9 @@ use super::rows::{SizeLabel, decode, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::host::count;
 use crate::model::Objective;
-use crate::plan::{Design, Method, Noise, Plan, Reference, Secrets};
+use crate::plan::{Design, Method, Noise, Plan, Reference};
 use crate::solvers::Kind;
-use crate::store::{Listed, Rows, Store, Value};
+use crate::store::{Listed, Rows, Store};
 
 /// The paper's Table 1: S of AD and of AP, by size.
 const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
@@ -31,8 +31,6 @@ pub(crate) struct Selection {
     /// The ids that the filter's sizes and cell leave. None means that it has neither.
     instances: Vec<i64>,
     pub(crate) warnings: Vec<String>,
-    /// Only where the rows are for a page, which others see and which must show no value of `env`.
-    secrets: Option<Secrets>,
     /// Whether the study has an instance that is not of the paper's problem.
     pub(super) has_shops: bool,
 }
@@ -96,29 +94,18 @@ impl Selection {
             plan,
             filter,
             warnings: Vec::new(),
-            secrets: None,
         };
         selection.warnings = selection.warnings_under(store, Some(selection.reference))?;
         Ok(selection)
     }
 
-    /// The same selection, for a page.
-    pub fn hiding_env(self) -> Self {
-        let secrets = Secrets::of(&self.plan);
-        Self {
-            warnings: self.warnings.iter().map(|it| secrets.public(it)).collect(),
-            secrets: Some(secrets),
-            ..self
-        }
-    }
-
-    /// The chosen solvers, as they may be shown.
+    /// The names of the chosen solvers.
     pub(crate) fn solvers(&self) -> Vec<String> {
         let chosen = &self.filter.solvers;
         let names = self.plan.solvers.iter().map(|solver| &solver.name);
         names
             .filter(|name| chosen.is_empty() || chosen.contains(name))
-            .map(|name| self.public(name))
+            .cloned()
             .collect()
     }
 
@@ -176,12 +163,6 @@ impl Selection {
         })
     }
 
-    /// The text as it may be shown.
-    pub(super) fn public(&self, text: &str) -> String {
-        let secrets = self.secrets.as_ref();
-        secrets.map_or_else(|| text.to_owned(), |secrets| secrets.public(text))
-    }
-
     /// The query's rows under the chosen reference.
     pub(crate) fn rows(&self, store: &mut Store, sql: &'static str) -> Result<Rows> {
         self.rows_under(store, sql, Some(self.reference))
@@ -215,18 +196,14 @@ impl Selection {
         self.rows_with(store, sql, reference, measure, &self.filter.solvers)
     }
 
-    /// The rows of just these solvers, which are named as they are shown.
+    /// The rows of just these solvers.
     pub(super) fn rows_of_solvers(
         &self,
         store: &mut Store,
         sql: &'static str,
-        shown: &[String],
+        names: &[String],
     ) -> Result<Rows> {
-        let names = self.plan.solvers.iter().map(|solver| solver.name.clone());
-        let names: Vec<String> = names
-            .filter(|it| shown.contains(&self.public(it)))
-            .collect();
-        self.rows_with(store, sql, Some(self.reference), &self.measure, &names)
+        self.rows_with(store, sql, Some(self.reference), &self.measure, names)
     }
 
     fn rows_with(
@@ -246,19 +223,7 @@ impl Selection {
             self.filter.baseline.clone(),
             json_list(&self.instances),
         ];
-        let mut rows = store.rows(sql, &parameters)?;
-
-        // Only a name is changed, since a list of numbers may hold any value by chance.
-        if let Some(secrets) = &self.secrets {
-            for value in rows.rows.iter_mut().flatten() {
-                if let Value::Text(text) = value
-                    && text.contains("env")
-                {
-                    *text = secrets.public(text);
-                }
-            }
-        }
-        Ok(rows)
+        store.rows(sql, &parameters)
     }
 
     /// "noise erlang, reference cold".

@@ -37,7 +37,6 @@ pub(super) struct ShownCell {
 }
 
 pub(super) struct ShownTable {
-    /// Its text is as it may be shown.
     pub table: Table,
     pub rows: Vec<Vec<ShownCell>>,
     /// What its command prints as CSV, where it has rows at full precision.

@@ -11,7 +11,6 @@ use crate::support::{
 
 const ENDLESS: &str =
     "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n, runs";
-const SECRETS: [&str; 3] = ["hunter-one", "hunter-two", "hunter-old"];
 
 fn small_study() -> Folder {
     let folder = Folder::new();
@@ -293,54 +292,46 @@ fn it_lets_no_one_else_in() {
 }
 
 #[test]
-fn no_value_of_env_appears() {
-    let script = format!("echo \"key $KEY\" >&2; [ $KEY = hunter-two ] && exit 1; {ANSWER}");
-    let folder = Folder::with_solver(
-        &script,
-        "env = [{ KEY = 'hunter-one' }, { KEY = 'hunter-two' }]",
-    );
-    let with_plain = |key: &str| {
-        let solver = format!(
-            "[[solvers]]\nname = 'plain'\ncommand = ['sh', 'solver.sh']\nenv = {{ KEY = '{key}', N = '7x' }}"
-        );
-        folder.write("both.toml", folder.read("study.toml") + &solver);
-        folder.run("reproduce both.toml --new-version");
-    };
-    with_plain("hunter-old");
-    with_plain("hunter-one");
+fn the_owner_sees_env_and_output_as_they_are_stored() {
+    let script = format!("echo \"seed $SEED\" >&2; {ANSWER}");
+    let folder = Folder::with_solver(&script, "env = [{ SEED = '123456' }, { SEED = '654321' }]");
+    folder.ok("reproduce study.toml");
     let served = serve(&folder);
 
-    let mut pages = crawl(&served);
-    assert_reaches(&pages, &["/run?", "/diff?", "/solvers/parameters"]);
+    assert_reaches(&crawl(&served), &["/run?", "/solvers/parameters"]);
     for sql in [
-        "SELECT * FROM solvers",
-        "SELECT * FROM runs",
-        "SELECT upper(definition || solver) FROM main.solvers",
+        "SELECT solver, definition FROM solvers",
+        "SELECT solver, stderr, 1234567 AS number FROM runs",
     ] {
-        pages.insert(sql.into(), served.page(&query(sql)));
+        let printed = folder.ok(&format!("sql --format csv '{sql}'"));
+        assert!(printed.contains("654321"), "{printed}");
+        assert_eq!(served.page(&(query(sql) + "&download=csv")), printed);
     }
-    for address in [
-        "/api/reports/parameters",
-        "/api/reports/timing",
-        "/reports/risk?solver=x",
-        "/solver?name=plain",
-    ] {
-        pages.insert(address.into(), served.get(address).body);
-    }
-
-    for (address, page) in &pages {
-        let page = page.to_lowercase();
-        assert!(
-            SECRETS.iter().all(|secret| !page.contains(secret)) && !page.contains("7x"),
-            "{address}"
-        );
-    }
-    assert!(pages["SELECT * FROM runs"].contains("key (hidden)"));
-    assert!(
-        pages
-            .values()
-            .any(|page| page.contains("env.KEY: (hidden) -&#62; (hidden)"))
+    assert_eq!(
+        served.page("/api/reports/parameters"),
+        folder.ok("report parameters --format json")
     );
+}
+
+#[test]
+fn files_made_for_sharing_show_only_the_names_in_env() {
+    let keys = r#"env = [{ KEY = "hunter's 1" }, { KEY = "hunter}\n2" }]"#;
+    let folder = Folder::with_solver(ANSWER, keys);
+    folder.ok("generate study.toml");
+    folder.ok("run --solver 'mine(env=*hunter?s*'");
+    folder.ok("run --resume");
+    let instance = &folder.json("sql 'SELECT instance FROM instances'")[0]["instance"];
+
+    folder.ok("report --html all.html --plots plots");
+    folder.ok("report parameters --html parameters.html --plots plots");
+    folder.ok("report timing --solver '*hunter?s*' --html one.html");
+    let shown = folder.ok(&format!("show {instance} --html instance.html"));
+    assert!(shown.contains("hunter"));
+
+    assert!(folder.read("all.html").contains("KEY"));
+    assert!(folder.read("instance.html").contains("mine(env=#"));
+    assert!(folder.read("one.html").contains("mine(env=#"));
+    assert_eq!(folder.shell("grep -rl hunter *.html plots").stdout, "");
 }
 
 #[test]

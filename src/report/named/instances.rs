@@ -83,7 +83,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     );
     table.add_column(&measure.label(), figures(|row| row.value, measure.places()));
     if let Some(baseline) = selection.baseline() {
-        let header = format!("of {}", selection.public(baseline));
+        let header = format!("of {baseline}");
         table.add_column(&header, figures(|row| row.baseline_value, measure.places()));
         table.add_column(
             "difference",

@@ -42,23 +42,20 @@ impl Row {
         grid_label(&self.value)
     }
 
-    /// The instances of the grid's members that have this value. An `env` goes by the number of its first solver.
+    /// The instances of the grid's members that have this value.
     pub fn slice(&self, selection: &Selection) -> Slice {
         let solvers = &selection.plan.solvers;
         let value_of = |solver: &Solver| {
             let place = solver.grid_place().filter(|it| it.family == self.family)?;
             place.values.get(&self.parameter).map(grid_label)
         };
-        let first = solvers
-            .iter()
-            .find(|it| self.parameter == "env" && format!("#{}", it.id.0) == self.label());
-        let wanted = first.and_then(value_of).unwrap_or_else(|| self.label());
+        let wanted = self.label();
 
         let members = solvers
             .iter()
             .filter(|it| value_of(it).as_ref() == Some(&wanted));
         Slice {
-            solvers: members.map(|it| selection.public(&it.name)).collect(),
+            solvers: members.map(|it| it.name.clone()).collect(),
             noise: self.noise.clone(),
             ..Slice::default()
         }

@@ -5,7 +5,6 @@ use serde::Deserialize;
 
 use crate::host::{count, printable};
 use crate::report::rows::decode;
-use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
 use crate::store::Store;
 
@@ -58,7 +57,7 @@ impl Row {
     }
 }
 
-pub(super) fn provenance(store: &mut Store, selection: &Selection) -> Result<Table> {
+pub(super) fn provenance(store: &mut Store) -> Result<Table> {
     let rows = store.rows(include_str!("../../../queries/provenance.sql"), &[])?;
     let headers = [
         "started",
@@ -71,8 +70,7 @@ pub(super) fn provenance(store: &mut Store, selection: &Selection) -> Result<Tab
     ];
 
     let mut table = Table::new("Invocations of run", 1, &headers);
-    for mut row in decode::<Row>(&rows)? {
-        row.command_line = selection.public(&row.command_line);
+    for row in decode::<Row>(&rows)? {
         table.rows.push(row.cells());
     }
     table.add_note("Times are UTC.");

@@ -286,7 +286,7 @@ pub(crate) fn study_page(
         },
         Section {
             heading: "Provenance",
-            tables: vec![provenance(store, selection)?],
+            tables: vec![provenance(store)?],
             folds_long_tables: true,
             ..Section::default()
         },

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::visit::Visit;
+use super::visit::{Visit, printable_lines};
 use crate::host::{abridged, count};
 use crate::report::Output;
 use crate::serve::address::Address;
@@ -39,10 +39,6 @@ fn run_query(order: &PageOrder, query: &str) -> Result<Output> {
         bail!("{fault}");
     }
     let mut store = order.observed.open()?;
-    // A query could spell a value in any way, so it must not see one.
-    if order.observed.copy.is_none() && store.plan()?.has_env() {
-        bail!(NeedsCopy);
-    }
     store.limit_memory(MOST_MEMORY)?;
 
     let mut columns = Vec::new();
@@ -133,9 +129,10 @@ pub(super) fn view(order: &PageOrder) -> Result<View> {
             visit.add_warnings(&output.warnings);
             visit.add_output(output, &visit.sql_command(query));
         }
-        Some(Err(error)) => visit.add(Content::Fault(
-            visit.public(&explain(&error, &order.observed.study)),
-        )),
+        Some(Err(error)) => visit.add(Content::Fault(printable_lines(&explain(
+            &error,
+            &order.observed.study,
+        )))),
         None => {}
     }
 

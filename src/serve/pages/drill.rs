@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::visit::{Visit, solver_address};
+use super::visit::{Visit, printable_lines, solver_address};
 use crate::host::{printable, quote};
 use crate::plan::Reference;
 use crate::report::Output;
@@ -58,12 +58,12 @@ pub(super) fn instance(visit: &mut Visit<'_>) -> Result<View> {
 
 fn find_run(visit: &mut Visit<'_>) -> Result<RunDetails> {
     let address = visit.address();
-    let solver = visit.real_name(address.required("solver")?);
+    let solver = address.required("solver")?;
     let repeat = address.get("repeat").unwrap_or("1").parse();
 
     let query = RunQuery {
         id: None,
-        solver_id: Some(visit.plan.known_solver(&solver)?.id),
+        solver_id: Some(visit.plan.known_solver(solver)?.id),
         instance_id: Some(
             visit
                 .store
@@ -141,14 +141,14 @@ fn facts(found: &RunDetails) -> Vec<Fact> {
 }
 
 pub(super) fn run(visit: &mut Visit<'_>) -> Result<View> {
-    let mut found = find_run(visit)?;
+    let found = find_run(visit)?;
     let name = found.name();
     let reference = reference(visit)?;
     let id = found.run.id;
 
     visit.add(Content::Facts(facts(&found)));
     if let Some(message) = found.run.outcome.message() {
-        visit.add(Content::Message(visit.public(message)));
+        visit.add(Content::Message(printable_lines(message)));
     }
     visit.add_figures(found.figures()?, &show_command(visit, &name, ""));
     let query = match reference {
@@ -173,10 +173,9 @@ pub(super) fn run(visit: &mut Visit<'_>) -> Result<View> {
     }
 
     let mut log = Vec::new();
-    found.solver.hide_env();
     write_log(&mut log, &found, &visit.order.observed.study)?;
     visit.add(Content::Heading("Log"));
-    visit.add(Content::Listing(visit.public(&String::from_utf8(log)?)));
+    visit.add(Content::Listing(printable_lines(&String::from_utf8(log)?)));
     visit.add(Content::Note(format!(
         "`{}` prints this.",
         visit.command(&format!("logs {id}"))

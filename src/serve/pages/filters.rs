@@ -17,9 +17,7 @@ pub(super) fn form(
     let plan = &visit.plan;
     let shows_kept = address.get(ALL_VERSIONS).is_some();
     let solvers = plan.solvers.iter().filter(|it| shows_kept || !it.is_kept());
-    let solvers: Vec<String> = solvers
-        .map(|it| visit.secrets.without_names(&it.name))
-        .collect();
+    let solvers: Vec<String> = solvers.map(|it| it.name.clone()).collect();
 
     let mut fields = Vec::new();
     for &key in keys {

@@ -1,8 +1,10 @@
 //! The first page: the findings, and the progress of the work.
 
+use std::rc::Rc;
+
 use anyhow::Result;
 
-use super::visit::Visit;
+use super::visit::{Visit, printable_lines};
 use crate::host::count;
 use crate::report::one_run::Fact;
 use crate::report::page::digest;
@@ -89,7 +91,11 @@ fn add_findings(visit: &mut Visit<'_>) -> Result<()> {
     let digest = digest(visit.store, &selection)?;
     visit.add_warnings(&selection.warnings);
     visit.add(Content::Findings(
-        digest.findings.iter().map(|it| visit.public(it)).collect(),
+        digest
+            .findings
+            .iter()
+            .map(|it| printable_lines(it))
+            .collect(),
     ));
     visit.add_plots(digest.plots, &visit.command("report --plots figures"));
     for table in digest.tables {
@@ -115,7 +121,7 @@ fn progress(visit: &mut Visit<'_>, doings: &Doings) -> Result<PagePart> {
         Fact::new("failed runs", TableCell::count(lacking.failed).text),
     ]));
     output.warnings.push(doings.writer_in_words());
-    visit.add(Content::Note(visit.public(&output.warnings.join(" "))));
+    visit.add(Content::Note(printable_lines(&output.warnings.join(" "))));
 
     let shares = shares_done(&output.rows)?;
     let mut tables = output.tables.into_iter();
@@ -125,7 +131,7 @@ fn progress(visit: &mut Visit<'_>, doings: &Doings) -> Result<PagePart> {
         table.add_column("progress", shares.iter().map(|&it| TableCell::coverage(it)));
 
         let mut shown = visit.shown_table(table, &command);
-        shown.data = Some(visit.public_rows(output.rows));
+        shown.data = Some(Rc::new(output.rows));
         for (row, share) in shown.rows.iter_mut().zip(shares) {
             row.last_mut()
                 .into_iter()

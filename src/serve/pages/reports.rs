@@ -6,7 +6,7 @@ use hyper::StatusCode;
 
 use super::download::CSV;
 use super::filters::form;
-use super::visit::Visit;
+use super::visit::{Visit, printable_lines};
 use crate::plan::Plan;
 use crate::report::page::plots_of;
 use crate::report::{Format, REPORTS, Report};
@@ -68,14 +68,14 @@ pub(super) fn add_report(visit: &mut Visit<'_>, report: &'static Report) -> Resu
     let mut address = visit.filters().without(&foreign);
     address.path.clone_from(&visit.address().path);
 
-    let mut selection = visit.selection(&visit.filter(&address)?)?;
+    let mut selection = visit.selection(&address.filter()?)?;
     let solvers = selection.solvers();
     let shows_all_pairs = visit.address().get("pairs").is_some();
     let has_too_many_pairs = report.name == "compare" && solvers.len() > MOST_PAIRED;
     if has_too_many_pairs && !shows_all_pairs {
         if selection.baseline().is_none() {
             address = address.with("baseline", &solvers[0]);
-            selection = visit.selection(&visit.filter(&address)?)?;
+            selection = visit.selection(&address.filter()?)?;
         }
         let text = format!(
             "Each solver is held against one baseline. Show all {} pairs",
@@ -93,7 +93,7 @@ pub(super) fn add_report(visit: &mut Visit<'_>, report: &'static Report) -> Resu
     let plots = plots_of(report, &output.rows, visit.store, &selection)?;
     match output.warnings.split_last() {
         Some((excuse, _)) if output.rows.rows.is_empty() => visit.add(Content::Empty {
-            text: visit.public(excuse),
+            text: printable_lines(excuse),
             command: String::new(),
         }),
         _ => visit.add_warnings(&output.warnings),
@@ -133,7 +133,7 @@ pub(super) fn data(visit: &mut Visit<'_>, report: &'static Report) -> Result<Pag
         Format::from_str(address.get("format").unwrap_or("json"), false).map_err(|_| {
             anyhow!("there is no such format; choose json, csv, markdown, latex or table")
         })?;
-    let filter = visit.filter(&address.clone().without(&["format"]))?;
+    let filter = address.clone().without(&["format"]).filter()?;
     Report::check_filter(Some(report), &filter)?;
 
     let selection = visit.selection(&filter)?;

@@ -7,7 +7,6 @@ use hyper::StatusCode;
 use super::download::download;
 use super::visit::Visit;
 use super::{console, drill, overview, reports, solvers};
-use crate::plan::Secrets;
 use crate::report::Report;
 use crate::serve::layout::{Content, Link, PagePart, View};
 use crate::serve::message::{CONSOLE_PATH, HTML, JSON, PageAnswer, PageOrder, TEXT};
@@ -38,17 +37,8 @@ pub(in crate::serve) fn answer(order: &PageOrder) -> PageAnswer {
                 Some(_) => StatusCode::INTERNAL_SERVER_ERROR,
                 None => StatusCode::BAD_REQUEST,
             };
-            failure(order, status, &public_cause(order, &error))
+            failure(order, status, &explain(&error, &order.observed.study))
         }
-    }
-}
-
-/// An error may list the solvers, whose names may hold an `env`.
-fn public_cause(order: &PageOrder, error: &anyhow::Error) -> String {
-    let cause = explain(error, &order.observed.study);
-    match order.observed.inspect(Store::plan) {
-        Ok(plan) => Secrets::of(&plan).public(&cause),
-        Err(_) => cause,
     }
 }
 

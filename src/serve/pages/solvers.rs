@@ -5,14 +5,14 @@ use anyhow::Result;
 use super::filters::form;
 use super::overview::FAILED_RUNS;
 use super::reports::{about, add_report};
-use super::visit::{Visit, solver_address};
+use super::visit::{Visit, printable_lines, solver_address};
 use crate::host::{printable, quote};
 use crate::plan::Solver;
 use crate::report::status::failed_runs;
 use crate::report::{self, Report};
 use crate::serve::address::Address;
 use crate::serve::layout::{Content, Link, View};
-use crate::study::versions::changes::{Env, settings_table};
+use crate::study::versions::changes::settings_table;
 use crate::study::versions::comparison::VersionComparison;
 
 const LISTED_FAILURES: usize = 1000;
@@ -40,7 +40,7 @@ fn add_differences(visit: &mut Visit<'_>, is_wanted: impl Fn(&Solver) -> bool) {
             .filter(|it| it.line() == old.line() && it.lineage.number > old.lineage.number);
         let new = later.min_by_key(|it| it.lineage.number)?;
 
-        let [old, new] = [old, new].map(|it| visit.secrets.without_names(&it.name));
+        let [old, new] = [old, new].map(|it| &it.name);
         let text = printable(&format!("{old} → {new}"));
         Some(Link::new(
             text,
@@ -85,15 +85,15 @@ pub(super) fn report(visit: &mut Visit<'_>, report: &'static Report) -> Result<V
 }
 
 pub(super) fn one(visit: &mut Visit<'_>) -> Result<View> {
-    let shown = visit.address().required("name")?;
-    let solver = visit.plan.known_solver(&visit.real_name(shown))?.clone();
+    let name = visit.address().required("name")?;
+    let solver = visit.plan.known_solver(name)?.clone();
     let names = [solver.name.clone()];
-    let word = quote(shown);
+    let word = quote(name);
 
-    let report = |(text, name): (&str, &str)| {
+    let report = |(text, report): (&str, &str)| {
         Link::new(
             text,
-            Address::new(format!("/reports/{name}")).and("solver", shown),
+            Address::new(format!("/reports/{report}")).and("solver", name),
         )
     };
     let mut links: Vec<Link> = [
@@ -104,7 +104,7 @@ pub(super) fn one(visit: &mut Visit<'_>) -> Result<View> {
     .into();
     links.push(Link::new(
         "The others against it",
-        Address::new("/reports/compare").and("baseline", shown),
+        Address::new("/reports/compare").and("baseline", name),
     ));
     visit.add(Content::Links(links));
 
@@ -115,15 +115,15 @@ pub(super) fn one(visit: &mut Visit<'_>) -> Result<View> {
         &visit.command(&format!("export --solver={word}")),
     );
     if let Some(table) = failed_runs(visit.store, &names, LISTED_FAILURES)? {
-        let query = format!("{FAILED_RUNS} AND solver = '{}'", shown.replace('\'', "''"));
+        let query = format!("{FAILED_RUNS} AND solver = '{}'", name.replace('\'', "''"));
         visit.add_table(table, &visit.sql_command(&query));
     }
     add_differences(visit, |other| other.line() == solver.line());
 
     Ok(View {
         trail: vec![Link::new("Solvers", "/solvers")],
-        title: printable(shown),
-        about: visit.public(solver.lineage.note.as_deref().unwrap_or_default()),
+        title: printable(name),
+        about: printable_lines(solver.lineage.note.as_deref().unwrap_or_default()),
         parts: visit.only_part(),
         ..View::default()
     })
@@ -136,16 +136,10 @@ pub(super) fn diff(visit: &mut Visit<'_>) -> Result<View> {
         visit.address().required("new")?,
     ];
     let flags = visit.address().carried_to("", &KEYS);
-    let filter = visit.filter(&flags)?;
+    let filter = flags.filter()?;
 
-    let [real_old, real_new] = [old, new].map(|name| visit.real_name(name));
-    let VersionComparison { lines, output } = VersionComparison::new(
-        visit.store,
-        &real_old,
-        Some(&real_new),
-        &filter,
-        Env::Hidden,
-    )?;
+    let VersionComparison { lines, output } =
+        VersionComparison::new(visit.store, old, Some(new), &filter)?;
     visit.add_warnings(&output.warnings);
     visit.add_output(
         output,
@@ -157,7 +151,7 @@ pub(super) fn diff(visit: &mut Visit<'_>) -> Result<View> {
         )),
     );
     visit.add(Content::Heading("What changed"));
-    visit.add(Content::Listing(visit.public(&lines.join("\n"))));
+    visit.add(Content::Listing(printable_lines(&lines.join("\n"))));
 
     let selection = visit.selection(&filter)?;
     let mut form = form(visit, visit.address(), &selection, &KEYS)?;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use anyhow::Result;
 
 use crate::host::{count, printable, quote};
-use crate::plan::{Plan, Secrets};
+use crate::plan::Plan;
 use crate::report::behind::{Behind, RunName, Slice};
 use crate::report::filter::study_sizes;
 use crate::report::page::chart::solver_colour;
@@ -16,7 +16,7 @@ use crate::report::{Filter, Output, Selection, Table, TableCell};
 use crate::serve::address::{Address, FILTER_KEYS};
 use crate::serve::layout::{Content, PagePart, ShownCell, ShownFigure, ShownMark, ShownTable};
 use crate::serve::message::PageOrder;
-use crate::store::{Rows, Store, Value};
+use crate::store::Store;
 
 /// A browser is slow with more rows than this. The downloads have them all.
 const MOST_ROWS: usize = 2000;
@@ -29,9 +29,8 @@ pub(super) struct Visit<'a> {
     pub store: &'a mut Store,
     pub order: &'a PageOrder,
     pub plan: Plan,
-    pub secrets: Secrets,
     pub sizes: Vec<String>,
-    /// Each solver's place in the plan, by the name that is shown.
+    /// Each solver's place in the plan, by its name.
     places: HashMap<String, usize>,
     /// The contents of the part that is being made.
     contents: Vec<Content>,
@@ -42,11 +41,7 @@ pub(super) struct Visit<'a> {
 impl<'a> Visit<'a> {
     pub fn new(store: &'a mut Store, order: &'a PageOrder) -> Result<Self> {
         let plan = store.plan()?;
-        let secrets = Secrets::of(&plan);
-        let names = plan
-            .solvers
-            .iter()
-            .map(|it| secrets.without_names(&it.name));
+        let names = plan.solvers.iter().map(|it| it.name.clone());
 
         Ok(Self {
             sizes: study_sizes(store)?,
@@ -54,7 +49,6 @@ impl<'a> Visit<'a> {
             store,
             order,
             plan,
-            secrets,
             contents: Vec::new(),
             tables: 0,
             figures: 0,
@@ -65,22 +59,8 @@ impl<'a> Visit<'a> {
         &self.order.address
     }
 
-    /// The name in the study of a solver that the address names.
-    pub fn real_name(&self, shown: &str) -> String {
-        self.secrets.real_name(&self.plan, shown)
-    }
-
-    pub fn filter(&self, address: &Address) -> Result<Filter> {
-        let filter = address.filter()?;
-        Ok(Filter {
-            solvers: filter.solvers.iter().map(|it| self.real_name(it)).collect(),
-            baseline: filter.baseline.as_ref().map(|it| self.real_name(it)),
-            ..filter
-        })
-    }
-
     pub fn selection(&mut self, filter: &Filter) -> Result<Selection> {
-        Ok(Selection::new(self.store, filter)?.hiding_env())
+        Selection::new(self.store, filter)
     }
 
     /// The page's own filters.
@@ -105,25 +85,13 @@ impl<'a> Visit<'a> {
         self.command(&format!("sql {end_of_flags}{word}"))
     }
 
-    /// Text that a user or a program wrote, in which lines and tabs stay.
-    pub fn public(&self, text: &str) -> String {
-        let text = self.secrets.public(text);
-        let line = |line: &str| {
-            line.split('\t')
-                .map(printable)
-                .collect::<Vec<_>>()
-                .join("\t")
-        };
-        text.lines().map(line).collect::<Vec<_>>().join("\n")
-    }
-
     pub fn add(&mut self, content: Content) {
         self.contents.push(content);
     }
 
     pub fn add_warnings(&mut self, warnings: &[String]) {
         for warning in warnings {
-            self.add(Content::Warning(self.public(warning)));
+            self.add(Content::Warning(printable_lines(warning)));
         }
     }
 
@@ -141,7 +109,7 @@ impl<'a> Visit<'a> {
     }
 
     pub fn add_output(&mut self, output: Output, command: &str) {
-        let data = self.public_rows(output.rows);
+        let data = Rc::new(output.rows);
         for table in output.tables {
             let shown = ShownTable {
                 data: Some(Rc::clone(&data)),
@@ -156,28 +124,7 @@ impl<'a> Visit<'a> {
         self.add(Content::Table(shown));
     }
 
-    pub fn public_rows(&self, mut rows: Rows) -> Rc<Rows> {
-        for value in rows.rows.iter_mut().flatten() {
-            if let Value::Text(text) = value {
-                *text = self.secrets.public(text);
-            }
-        }
-        Rc::new(rows)
-    }
-
     pub fn shown_table(&mut self, mut table: Table, command: &str) -> ShownTable {
-        let cells = table
-            .rows
-            .iter_mut()
-            .flatten()
-            .filter(|cell| !cell.is_number);
-        let texts = cells
-            .map(|cell| &mut cell.text)
-            .chain(&mut table.headers)
-            .chain(&mut table.notes);
-        for text in texts.chain([&mut table.title]) {
-            *text = self.secrets.public(text);
-        }
         if table.rows.len() > MOST_ROWS {
             table.add_note(format!(
                 "The page shows, sorts and searches the first {} of {}, and the downloads have all.",
@@ -290,7 +237,7 @@ impl<'a> Visit<'a> {
         self.address()
             .carried_to(path, &["reference"])
             .and("instance", &run.instance)
-            .and("solver", self.secrets.without_names(&run.solver))
+            .and("solver", &run.solver)
             .and("repeat", run.repeat)
     }
 
@@ -329,6 +276,17 @@ impl<'a> Visit<'a> {
     }
 }
 
-pub(super) fn solver_address(shown: &str) -> Address {
-    Address::new("/solver").and("name", shown)
+pub(super) fn solver_address(name: &str) -> Address {
+    Address::new("/solver").and("name", name)
+}
+
+/// Makes text that a user or a program wrote printable, but keeps its lines and tabs.
+pub(super) fn printable_lines(text: &str) -> String {
+    let line = |line: &str| {
+        line.split('\t')
+            .map(printable)
+            .collect::<Vec<_>>()
+            .join("\t")
+    };
+    text.lines().map(line).collect::<Vec<_>>().join("\n")
 }

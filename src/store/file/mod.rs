@@ -9,6 +9,7 @@ pub(crate) mod lock;
 pub(super) mod observing;
 pub(crate) mod open;
 mod reading;
+mod sharing;
 pub(crate) mod stamp;
 pub(crate) mod upgrade;
 pub(crate) mod watch;

@@ -11,36 +11,8 @@ use super::reading::{Connected, connect};
 use super::upgrade::staging::{copy_into, migrate, older_format};
 use super::watch::Watch;
 use crate::host::FileState;
-use crate::plan::{Disguise, HIDDEN, Secrets};
 use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::{Connection, Mode};
-
-/// The columns that may hold a solver's name, or text that its program or its user wrote.
-const FREE_TEXT: [(&str, &[&str]); 6] = [
-    (
-        "solvers",
-        &[
-            "solver",
-            "solver_identity",
-            "seeds",
-            "version_of",
-            "version_note",
-        ],
-    ),
-    ("provenance", &["command_line"]),
-    ("run_records", &["message", "stdout", "stderr"]),
-    ("tunings", &["tuning"]),
-    ("configurations", &["parameters"]),
-    ("trial_records", &["message"]),
-];
-
-/// `?1` is what stands for a value.
-const HIDE_ENV: &str = "
-    UPDATE solvers
-    SET definition = json_set(definition, '$.env', json((SELECT json_group_object(key, ?1) FROM json_each(definition, '$.env')))),
-        grid_values = json_replace(grid_values, '$.env', '#' || (
-            SELECT min(solver_id) FROM (SELECT * FROM solvers LIMIT -1) o WHERE o.grid_values -> '$.env' = solvers.grid_values -> '$.env'))
-    WHERE json_type(definition, '$.env') = 'object'";
 
 /// The error of a reader that needs [`Observed::write_copy`] first.
 #[derive(Debug)]
@@ -100,7 +72,7 @@ impl Observed {
         Store::inspect_with(&|| self.open(), read)
     }
 
-    /// Writes the study into an empty file, in the present format and without the values of any `env`.
+    /// Writes the study into an empty file, in the present format.
     pub fn write_copy(&self, empty_file: &Path) -> Result<()> {
         let Connected { mut sql, watch } = self.connect()?;
         copy_into(&mut sql, empty_file)?;
@@ -110,32 +82,6 @@ impl Observed {
         if let Some(format) = older_format(&mut sql, &self.study)? {
             migrate(&mut sql, format)?;
         }
-
-        let (watch, upgrade) = (None, None);
-        let mut copy = Store::new(sql, &self.study, Access::Reader(Reader { watch, upgrade }));
-        let plan = copy.plan()?;
-        if plan.has_env() {
-            hide(&mut copy.sql, &Secrets::of(&plan))?;
-        }
         Ok(())
     }
-}
-
-fn hide(sql: &mut Connection, secrets: &Secrets) -> Result<()> {
-    sql.execute(sqlx::query(HIDE_ENV).bind(HIDDEN))?;
-    for Disguise { secret, public } in secrets.disguises() {
-        for (table, columns) in FREE_TEXT {
-            for column in columns {
-                let update = format!(
-                    "UPDATE {table} SET {column} = replace({column}, ?1, ?2) WHERE instr({column}, ?1)"
-                );
-                sql.execute(
-                    sqlx::query(sqlx::AssertSqlSafe(update))
-                        .bind(secret)
-                        .bind(public),
-                )?;
-            }
-        }
-    }
-    Ok(())
 }

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use crate::host::{count, printable};
 use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
-use crate::plan::{HIDDEN, InstanceId, InstanceSet, Noise, Plan, Secrets, Solver, Source};
+use crate::plan::{InstanceId, InstanceSet, Noise, Plan, Solver, Source};
 use crate::store::Store;
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::record::results_table;
@@ -26,6 +26,9 @@ pub(crate) enum Data {
     Included,
     Omitted,
 }
+
+/// What a page shows in place of a value of `env`.
+const HIDDEN: &str = "(hidden)";
 
 /// The file holds this much of the kept versions' files, the newest first, so that it stays within the
 /// limit of an input file.
@@ -293,9 +296,7 @@ impl Toml {
             }
         }
 
-        let mut name = solver.name.clone();
         if data == Data::Omitted {
-            name = Secrets::of(plan).without_names(&name);
             let variables = definition.get_mut("env").and_then(Value::as_object_mut);
             for value in variables.into_iter().flat_map(Map::values_mut) {
                 *value = HIDDEN.into();
@@ -303,7 +304,7 @@ impl Toml {
         }
 
         self.section("[[solvers]]");
-        self.key("name", &name)?;
+        self.key("name", &solver.name)?;
         self.key("kind", &kind)?;
         self.keys(&definition)?;
         if let Some(hash) = &solver.version.files_hash {

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::checkout::files_of;
 use super::line_diff::hunks;
 use crate::host::count;
-use crate::plan::{HIDDEN, Solver};
+use crate::plan::Solver;
 use crate::report::{Table, TableCell};
 use crate::store::{KeptFile, Store};
 
@@ -45,39 +45,23 @@ pub(crate) fn of_files(store: &mut Store, old: &Solver, new: &Solver) -> Result<
     Ok(lines)
 }
 
-/// Whether the values of `env` are shown, as they are on no page.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Env {
-    Shown,
-    Hidden,
-}
-
-impl Env {
-    fn show(self, key: &str, value: Option<&Value>) -> String {
-        match value {
-            None => "not set".into(),
-            Some(_) if self == Self::Hidden && key.starts_with("env.") => HIDDEN.into(),
-            Some(value) => value.to_string(),
-        }
-    }
-}
-
 /// Every setting of a solver, for a page.
 pub(crate) fn settings_table(solver: &Solver) -> Result<Table> {
     let mut table = Table::new("Settings", 1, &["setting", "value"]);
     for (key, value) in flat_settings(solver)? {
-        let value = Env::Hidden.show(&key, Some(&value));
-        table
-            .rows
-            .push(vec![TableCell::text(key), TableCell::text(value)]);
+        table.rows.push(vec![
+            TableCell::text(key),
+            TableCell::text(value.to_string()),
+        ]);
     }
     Ok(table)
 }
 
-pub(crate) fn of_settings(old: &Solver, new: &Solver, env: Env) -> Result<Vec<String>> {
+pub(crate) fn of_settings(old: &Solver, new: &Solver) -> Result<Vec<String>> {
     let [before, after] = [flat_settings(old)?, flat_settings(new)?];
     let keys: BTreeSet<&String> = before.keys().chain(after.keys()).collect();
 
+    let shown = |value: Option<&Value>| value.map_or("not set".into(), Value::to_string);
     let changed = keys
         .into_iter()
         .filter(|&key| before.get(key) != after.get(key));
@@ -85,8 +69,8 @@ pub(crate) fn of_settings(old: &Solver, new: &Solver, env: Env) -> Result<Vec<St
         .map(|key| {
             format!(
                 "  {key}: {} -> {}",
-                env.show(key, before.get(key)),
-                env.show(key, after.get(key))
+                shown(before.get(key)),
+                shown(after.get(key))
             )
         })
         .collect();

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use anyhow::{Context, Result, ensure};
 
-use super::changes::{self, Env};
+use super::changes;
 use crate::plan::{Plan, Solver};
 use crate::report::verdict::verdicts;
 use crate::report::{Filter, Output, Selection};
@@ -58,13 +58,7 @@ pub(crate) fn with_other_version<'a>(
 
 impl VersionComparison {
     /// Without `new`, each solver that `old` names is held against its other version. The filter's solvers do not count.
-    pub fn new(
-        store: &mut Store,
-        old: &str,
-        new: Option<&str>,
-        filter: &Filter,
-        env: Env,
-    ) -> Result<Self> {
+    pub fn new(store: &mut Store, old: &str, new: Option<&str>, filter: &Filter) -> Result<Self> {
         let plan = store.plan()?;
         let pairs = pairs(&plan, old, new)?;
 
@@ -75,7 +69,7 @@ impl VersionComparison {
             if pairs.len() > 1 {
                 lines.push(format!("{} -> {}", old.name, new.name));
             }
-            lines.extend(changes::of_settings(old, new, env)?);
+            lines.extend(changes::of_settings(old, new)?);
             // A grid's members share their files, whose changes are then shown once.
             if files_shown.insert([old, new].map(|it| &it.version.files_hash)) {
                 lines.extend(changes::of_files(store, old, new)?);
@@ -87,10 +81,7 @@ impl VersionComparison {
                 all_versions: false,
                 ..filter.clone()
             };
-            let mut selection = Selection::new(store, &filter)?;
-            if env == Env::Hidden {
-                selection = selection.hiding_env();
-            }
+            let selection = Selection::new(store, &filter)?;
             outputs.push(verdicts(store, &selection)?);
         }
 

@@ -61,7 +61,7 @@ impl<'a> Gallery<'a> {
         Self {
             selection,
             solvers,
-            palette: all.map(|it| selection.public(&it.name)).collect(),
+            palette: all.map(|it| it.name.clone()).collect(),
             marks: Marks::default(),
             figures: Vec::new(),
         }

@@ -77,7 +77,7 @@ impl Gallery<'_> {
                 behind: Behind::Instances(row.slice()),
             };
             let axis = match self.selection.baseline() {
-                Some(name) => format!("difference from {}", self.selection.public(name)),
+                Some(name) => format!("difference from {name}"),
                 None => "difference".into(),
             };
             let plot = RangePlot {
