@@ -37,7 +37,9 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
             console.db.display()
         ));
 
-        let _launch_page = arguments.open.then(|| open_browser(&server.address()));
+        if arguments.open {
+            open_browser(&server.one_time_address());
+        }
         server.run(stop)
     })
 }

@@ -1,30 +1,26 @@
-//! Who may come in: a request must name this machine as its host, and have the token.
+//! Who may come in: a request must name this machine as its host, and have one of the server's credentials.
 
-use std::fs::File;
-use std::io::Read;
 use std::net::IpAddr;
 
-use anyhow::{Context, Result};
-use hyper::HeaderMap;
+use hyper::Request;
 use hyper::header::{COOKIE, HOST};
 
-use crate::host::hexadecimal;
+use super::address::Address;
+use super::credentials::Credentials;
+use super::peer::Peer;
 
-const TOKEN_BYTES: usize = 16;
+/// The parameters that hold the token and the one-time code.
+pub(super) const TOKEN_KEY: &str = "token";
+pub(super) const CODE_KEY: &str = "code";
 
-#[derive(Debug, PartialEq)]
 pub(super) enum Admission {
     ForeignHost,
     NoToken,
-    ByCookie,
-    /// The answer is to set the cookie.
-    ByAddress,
-}
-
-pub(super) struct Gate {
-    pub token: String,
-    /// Cookies know no ports, so each server has a name of its own for its one.
-    cookie_name: String,
+    /// The request may see the page at this address, which has neither the root nor a secret.
+    Granted {
+        page: Address,
+        needs_cookie: bool,
+    },
 }
 
 /// A page elsewhere can have its own name point to this machine, but cannot send another `Host`. The port may be any, since
@@ -39,56 +35,37 @@ fn is_loopback(host: &str) -> bool {
     name.eq_ignore_ascii_case("localhost") || address.is_ok_and(|it| it.is_loopback())
 }
 
-impl Gate {
-    pub fn new(port: u16) -> Result<Self> {
-        let mut bytes = [0; TOKEN_BYTES];
-        File::open("/dev/urandom")
-            .and_then(|mut source| source.read_exact(&mut bytes))
-            .context("cannot read /dev/urandom, which the token comes from")?;
-
-        Ok(Self {
-            token: hexadecimal(&bytes),
-            cookie_name: format!("tracker-{port}"),
-        })
+pub(super) fn admit<B>(credentials: &Credentials, request: &Request<B>, peer: Peer) -> Admission {
+    let hosts: Vec<_> = request.headers().get_all(HOST).iter().collect();
+    if !matches!(hosts[..], [only] if only.to_str().is_ok_and(is_loopback)) {
+        return Admission::ForeignHost;
     }
 
-    /// It looks at every byte, so that its time says nothing of how many were right.
-    fn is_token(&self, given: &str) -> bool {
-        let pairs = given.bytes().zip(self.token.bytes());
-        let differences = pairs.fold(0, |all, (one, other)| {
-            std::hint::black_box(all | (one ^ other))
-        });
-        given.len() == self.token.len() && differences == 0
-    }
+    let uri = request.uri();
+    let below_root = credentials.below_root(uri.path());
+    let address = Address::parse(
+        below_root.unwrap_or(uri.path()),
+        uri.query().unwrap_or_default(),
+    );
 
-    pub fn admit(&self, headers: &HeaderMap, in_address: Option<&str>) -> Admission {
-        let hosts: Vec<_> = headers.get_all(HOST).iter().collect();
-        if !matches!(hosts[..], [only] if only.to_str().is_ok_and(is_loopback)) {
-            return Admission::ForeignHost;
-        }
-        if in_address.is_some_and(|given| self.is_token(given)) {
-            return Admission::ByAddress;
-        }
+    let mut cookies = request.headers().get_all(COOKIE).iter();
+    let has_cookie = below_root.is_some()
+        && cookies
+            .any(|header| credentials.has_cookie(&String::from_utf8_lossy(header.as_bytes())));
+    let is_token = |given| credentials.is_token(given);
+    // Another user may have read the code in the browser's arguments, and be quicker than the browser.
+    let is_code = |given| credentials.use_code(given, || peer.is_trusted());
 
-        let lines = headers
-            .get_all(COOKIE)
-            .iter()
-            .map(|it| String::from_utf8_lossy(it.as_bytes()));
-        let is_ours = |cookie: &str| {
-            let (name, value) = cookie.trim().split_once('=').unwrap_or_default();
-            name == self.cookie_name && self.is_token(value)
-        };
-        match lines.into_iter().any(|line| line.split(';').any(is_ours)) {
-            true => Admission::ByCookie,
-            false => Admission::NoToken,
+    if has_cookie
+        || address.get(TOKEN_KEY).is_some_and(is_token)
+        || address.get(CODE_KEY).is_some_and(is_code)
+    {
+        Admission::Granted {
+            page: address.without(&[TOKEN_KEY, CODE_KEY]),
+            needs_cookie: !has_cookie,
         }
-    }
-
-    pub fn cookie(&self) -> String {
-        format!(
-            "{}={}; Path=/; HttpOnly; SameSite=Lax",
-            self.cookie_name, self.token
-        )
+    } else {
+        Admission::NoToken
     }
 }
 

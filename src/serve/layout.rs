@@ -153,6 +153,8 @@ pub(super) struct FilterForm {
 #[derive(Template, Default)]
 #[template(path = "dashboard/view.html")]
 pub(super) struct View {
+    /// The secret path that the templates put before every address.
+    pub root: String,
     pub study: String,
     pub state: String,
     pub sections: Vec<Link>,
@@ -187,10 +189,14 @@ fn phrases(text: &str) -> Vec<Phrase<'_>> {
     }
 }
 
+/// The path of the one script that anyone may fetch. It holds no secret.
+pub(super) const BOOKMARK_SCRIPT: &str = "/bookmark.js";
+
 /// A page for those who are not let in, and so get no style sheet. Both texts are the program's own.
 pub(super) fn refusal(title: &'static str, advice: &'static str) -> String {
     format!(
         "<!DOCTYPE html><html lang=\"en\"><meta name=\"color-scheme\" content=\"light dark\">\
-         <link rel=\"icon\" href=\"data:,\"><title>{title}</title><h1>{title}</h1><p>{advice}</p></html>"
+         <link rel=\"icon\" href=\"data:,\"><script src=\"{BOOKMARK_SCRIPT}\"></script>\
+         <title>{title}</title><h1>{title}</h1><p>{advice}</p></html>"
     )
 }

@@ -30,6 +30,8 @@ pub(super) enum Errand {
 pub(super) struct PageOrder {
     pub observed: Observed,
     pub address: Address,
+    /// The secret path that every link begins with.
+    pub root: String,
     /// How a command for this study begins, as in "tracker --db week.db".
     pub tracker: String,
     /// The study's state before it is read, by which the page later knows that it is out of date.

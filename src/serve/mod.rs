@@ -5,10 +5,12 @@
 
 mod address;
 mod browser;
+mod credentials;
 mod gate;
 mod layout;
 mod message;
 mod pages;
+mod peer;
 mod server;
 mod worker;
 mod workers;

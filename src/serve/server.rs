@@ -15,9 +15,11 @@ use hyper::{Method, Request, Response, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 
 use super::address::Address;
-use super::gate::{Admission, Gate};
-use super::layout::refusal;
+use super::credentials::Credentials;
+use super::gate::{Admission, CODE_KEY, TOKEN_KEY, admit};
+use super::layout::{BOOKMARK_SCRIPT, refusal};
 use super::message::{HTML, JSON, PageAnswer, PageOrder, TEXT};
+use super::peer::Peer;
 use super::workers::PageWorkers;
 use crate::model::Stop;
 use crate::store::{Observed, Store, resolve, writer_of};
@@ -28,6 +30,7 @@ const TICK: Duration = Duration::from_millis(50);
 const REQUEST_TIME: Duration = Duration::from_secs(30);
 
 /// Every answer has these. No script runs but the dashboard's own, and nothing comes from or goes to another host.
+/// No `Referer` is sent, since it would tell the root.
 const HEADERS: [(&str, &str); 5] = [
     (
         "content-security-policy",
@@ -40,8 +43,10 @@ const HEADERS: [(&str, &str); 5] = [
     ("cache-control", "no-store"),
 ];
 
+const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
+
 struct Site {
-    gate: Gate,
+    credentials: Credentials,
     observed: Observed,
     tracker: String,
     workers: PageWorkers,
@@ -71,7 +76,7 @@ impl Server {
         let port = listener.local_addr()?.port();
 
         let site = Arc::new(Site {
-            gate: Gate::new(port)?,
+            credentials: Credentials::new()?,
             observed: Observed { study, copy: None },
             tracker: tracker.into(),
             workers: PageWorkers::new(),
@@ -83,11 +88,18 @@ impl Server {
         })
     }
 
+    /// Returns the address with the token.
     pub fn address(&self) -> String {
-        format!(
-            "http://127.0.0.1:{}/?token={}",
-            self.port, self.site.gate.token
-        )
+        self.address_with(TOKEN_KEY, self.site.credentials.token())
+    }
+
+    /// Returns an address that works once.
+    pub fn one_time_address(&self) -> String {
+        self.address_with(CODE_KEY, self.site.credentials.code())
+    }
+
+    fn address_with(&self, key: &str, secret: &str) -> String {
+        format!("http://127.0.0.1:{}/?{key}={secret}", self.port)
     }
 
     pub fn run(self, stop: &Stop) -> Result<()> {
@@ -95,11 +107,13 @@ impl Server {
             .enable_all()
             .build()?;
         runtime.block_on(async {
+            let server = self.listener.local_addr()?;
             let listener = tokio::net::TcpListener::from_std(self.listener)?;
             while !stop.requested() {
                 match tokio::time::timeout(TICK, listener.accept()).await {
-                    Ok(Ok((stream, _))) => {
-                        drop(tokio::spawn(Arc::clone(&self.site).converse(stream)))
+                    Ok(Ok((stream, client))) => {
+                        let peer = Peer { client, server };
+                        drop(tokio::spawn(Arc::clone(&self.site).converse(stream, peer)))
                     }
                     Ok(Err(_)) => tokio::time::sleep(TICK).await,
                     Err(_) => {}
@@ -112,10 +126,10 @@ impl Server {
 
 impl Site {
     /// When the client goes, its request is dropped, and the worker with it.
-    async fn converse(self: Arc<Self>, stream: tokio::net::TcpStream) {
+    async fn converse(self: Arc<Self>, stream: tokio::net::TcpStream, peer: Peer) {
         let _ = stream.set_nodelay(true);
         let service =
-            service_fn(|request| async { Ok::<_, Infallible>(self.respond(request).await) });
+            service_fn(|request| async { Ok::<_, Infallible>(self.respond(request, peer).await) });
         let _ = http1::Builder::new()
             .timer(TokioTimer::new())
             .header_read_timeout(REQUEST_TIME)
@@ -123,17 +137,19 @@ impl Site {
             .await;
     }
 
-    async fn respond(&self, request: Request<Incoming>) -> Response<String> {
-        let uri = request.uri();
-        let address = Address::parse(uri.path(), uri.query().unwrap_or_default());
-        let admission = self.gate.admit(request.headers(), address.get("token"));
-
+    async fn respond(&self, request: Request<Incoming>, peer: Peer) -> Response<String> {
         let refused = |status, title, advice| PageAnswer::new(status, HTML, refusal(title, advice));
-        let answer = match admission {
+        let mut cookie = None;
+        let answer = match admit(&self.credentials, &request, peer) {
             Admission::ForeignHost => refused(
                 StatusCode::FORBIDDEN,
                 "This dashboard answers only as localhost",
                 "From another machine, reach it through an SSH tunnel.",
+            ),
+            Admission::NoToken if request.uri().path() == BOOKMARK_SCRIPT => PageAnswer::new(
+                StatusCode::OK,
+                JAVASCRIPT,
+                include_str!("assets/bookmark.js"),
             ),
             Admission::NoToken => refused(
                 StatusCode::FORBIDDEN,
@@ -145,10 +161,11 @@ impl Site {
                 "This dashboard only reads",
                 "Use GET.",
             ),
-            _ => self.answer(address.without(&["token"])).await,
+            Admission::Granted { page, needs_cookie } => {
+                cookie = needs_cookie.then(|| self.credentials.set_cookie());
+                self.answer(page).await
+            }
         };
-
-        let cookie = (admission == Admission::ByAddress).then(|| self.gate.cookie());
         response(answer, cookie)
     }
 
@@ -162,10 +179,7 @@ impl Site {
                 );
             }
             "/dashboard.js" => {
-                return found(
-                    "text/javascript; charset=utf-8",
-                    include_str!("assets/dashboard.js"),
-                );
+                return found(JAVASCRIPT, include_str!("assets/dashboard.js"));
             }
             "/api/pulse" => {
                 let is_writing = writer_of(&self.observed.study).is_some();
@@ -179,6 +193,7 @@ impl Site {
         let order = PageOrder {
             observed: self.observed.clone(),
             address,
+            root: self.credentials.root(),
             tracker: self.tracker.clone(),
             state: self.observed.state(),
             fault: None,

@@ -1,12 +1,15 @@
 """The dashboard in Chromium. TRACKER names the binary, and `.ci/run` installs the rest."""
 
 import contextlib
+import http.server
 import os
 import shutil
 import subprocess
 import tempfile
+import threading
 import unittest
 from pathlib import Path
+from unittest import mock
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -54,11 +57,14 @@ class Dashboard(unittest.TestCase):
         self.stack.callback(process.terminate)
         return process
 
-    def open(self):
-        address = self.start("serve").stdout.readline().strip()
+    def open(self, *flags: str) -> None:
+        self.server = self.start("serve", *flags)
+        address = self.server.stdout.readline().strip()
+        self.token = address.split("=")[1]
         self.origin = address.split("/?")[0]
         self.page.goto(address)
         self.assertNotIn("token", self.page.url)
+        self.root = self.page.url.removesuffix("/")
 
     def small_study(self):
         self.tracker("reproduce", "--sizes", "8,12", "--per-cell", "1", "--draws", "6")
@@ -171,7 +177,7 @@ class Dashboard(unittest.TestCase):
 
         check()
         for name in ["stability", "compare", "ranks", "risk", "timing", "cells", "instances"]:
-            page.goto(f"{self.origin}/reports/{name}")
+            page.goto(f"{self.root}/reports/{name}")
             check()
         page.locator("tr", has_text=HOSTILE).first.locator("td.number a").first.click()
         expect(page.locator(".listing")).to_contain_text(HOSTILE)
@@ -185,6 +191,75 @@ class Dashboard(unittest.TestCase):
         expect(page.locator("td")).to_have_text(f"</textarea>{HOSTILE}")
         check()
 
+    def test_another_port_is_told_no_secret(self) -> None:
+        heard: list[str] = []
+
+        class Neighbour(http.server.BaseHTTPRequestHandler):
+            def do_GET(self) -> None:
+                heard.append(f"{self.path}\n{self.headers}")
+                self.send_response(200)
+                self.send_header("Content-Type", "text/html")
+                self.end_headers()
+                self.wfile.write(b"<h1>Neighbour</h1>")
+
+            def log_message(self, *_: object) -> None:
+                pass
+
+        neighbour = self.stack.enter_context(http.server.ThreadingHTTPServer(("127.0.0.1", 0), Neighbour))
+        threading.Thread(target=neighbour.serve_forever).start()
+        self.stack.callback(neighbour.shutdown)
+        elsewhere = f"http://127.0.0.1:{neighbour.server_port}"
+
+        self.small_study()
+        context = self.page.context
+        [cookie] = context.cookies()
+        # A cookie for every path does reach the other port, which shows that this test would see a leak.
+        context.add_cookies([{"name": "control", "value": "seen", "url": self.origin}])
+
+        for path in ["/", "/reports", "/api/pulse"]:
+            self.page.goto(f"{self.root}/reports")
+            self.page.evaluate("address => { location.href = address }", elsewhere + path)
+            expect(self.page.locator("h1")).to_have_text("Neighbour")
+            self.assertEqual(self.page.evaluate("[document.referrer, localStorage.length]"), ["", 0])
+
+        self.assertGreaterEqual(len(heard), 3)
+        for request in heard:
+            self.assertIn("Cookie: control=seen\n", request)
+            for secret in [self.token, cookie["value"], cookie["path"]]:
+                self.assertNotIn(secret, request)
+        self.requests = [url for url in self.requests if not url.startswith(elsewhere)]
+
+    def test_a_bookmark_works_again_after_a_restart(self) -> None:
+        self.small_study()
+        bookmark = f"{self.root}/reports/stability?solver=AP"
+        self.page.goto("about:blank")
+        self.server.terminate()
+        self.server.wait()
+        self.open("--port", self.origin.rsplit(":", 1)[1])
+
+        for address in [bookmark, f"{self.origin}/reports/stability?solver=AP"]:
+            self.page.goto(address, wait_until="commit")
+            expect(self.page).to_have_url(f"{self.root}/reports/stability?solver=AP")
+            expect(self.column(2)).to_have_text(["AP"] * 3)
+
+        self.page.context.clear_cookies()
+        self.page.goto(bookmark, wait_until="commit")
+        expect(self.page.locator("h1")).to_have_text("This dashboard needs its token")
+        self.faults = [fault for fault in self.faults if "403" not in fault]
+
+    def test_the_address_that_open_hands_over(self) -> None:
+        os.mkfifo(self.folder / "given")
+        browser = self.folder / "browser"
+        browser.write_text('#!/bin/sh\necho "$1" >given')
+        browser.chmod(0o755)
+        with mock.patch.dict(os.environ, BROWSER=str(browser)):
+            self.origin = self.start("serve", "--open").stdout.readline().split("/?")[0]
+
+        self.page.goto((self.folder / "given").read_text().strip())
+        self.assertNotIn("code", self.page.url)
+        self.page.reload()
+        expect(self.page.locator("h1")).to_have_text("No study yet")
+
     def test_dark_and_narrow(self):
         self.small_study()
         page = self.page
@@ -196,7 +271,7 @@ class Dashboard(unittest.TestCase):
 
         page.set_viewport_size({"width": 360, "height": 700})
         for path in ["/", "/reports/stability", "/reports/cells", "/solvers", "/sql?q=SELECT+*+FROM+runs"]:
-            page.goto(self.origin + path)
+            page.goto(self.root + path)
             self.assertLessEqual(page.evaluate("document.documentElement.scrollWidth"), 360, path)
 
 

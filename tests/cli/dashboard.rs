@@ -272,23 +272,75 @@ fn it_lets_no_one_else_in() {
     }
 
     let head = served.get("/").head;
-    assert!(head.contains("default-src 'none'") && head.contains("HttpOnly"));
-    let cookie = head
-        .split("set-cookie: ")
-        .nth(1)
-        .unwrap()
-        .split(';')
-        .next()
-        .unwrap();
-    assert_eq!(
-        status("GET /", &format!("{local}Cookie: a=b; {cookie}\r\n")),
-        200
-    );
-    assert_eq!(
-        status("GET /", &format!("{local}Cookie: {cookie}0\r\n")),
-        403
-    );
+    assert!(head.contains("default-src 'none'") && head.contains("referrer-policy: no-referrer"));
     assert!(!served.page("/reports/risk").contains(token));
+}
+
+/// The cookie that a reply sets, as a browser would send it back, and the path that it is for.
+fn cookie_of(reply: &Reply) -> (&str, &str) {
+    let mut lines = reply.head.lines();
+    let line = lines
+        .find_map(|it| it.strip_prefix("set-cookie: "))
+        .unwrap();
+    let parts: Vec<&str> = line.split("; ").collect();
+    assert!(parts.contains(&"HttpOnly"));
+    let path = parts.iter().find_map(|it| it.strip_prefix("Path="));
+    (parts[0], path.unwrap())
+}
+
+#[test]
+fn the_cookie_is_for_a_secret_path_and_neither_admits_alone() {
+    let folder = Folder::new();
+    let served = serve(&folder);
+    let first = served.get("/");
+    let (cookie, root) = cookie_of(&first);
+    assert!(root.len() > 32 && !first.head.contains(&served.token));
+    assert_ne!(root, cookie_of(&serve(&folder).get("/")).1);
+
+    let get = |path: &str, cookie: &str| {
+        let headers = format!("Host: localhost:1\r\nCookie: a=b; {cookie}\r\n");
+        Reply::from(served.send(&format!("GET {path}"), &headers))
+    };
+    for path in ["", "/", "/dashboard.js", "/api/pulse"] {
+        assert_eq!(get(&format!("{root}{path}"), cookie).status, 200, "{path}");
+    }
+    for (path, cookie) in [
+        ("/".into(), cookie.into()),
+        (format!("{root}0/"), cookie.into()),
+        (format!("{root}/"), String::new()),
+        (format!("{root}/"), format!("{cookie}0")),
+        (format!("/?token={}", &root[1..]), String::new()),
+    ] {
+        let reply = get(&path, &cookie);
+        assert_eq!(reply.status, 403, "{path} {cookie}");
+        assert!(!(reply.head + &reply.body).contains(root));
+    }
+    assert!(!get("/bookmark.js", "").body.contains(root));
+}
+
+#[test]
+fn open_gives_the_browser_an_http_address_that_works_once() {
+    let folder = Folder::new();
+    folder.write(
+        "browser",
+        "#!/bin/sh\necho \"$@\" >given.new; mv given.new given",
+    );
+    folder.shell("chmod +x browser").exits(0);
+    let served =
+        Served::new(folder.start_shell("BROWSER=./browser exec \"$TRACKER\" serve --open"));
+    wait_until("the browser has started", || folder.file("given").exists());
+
+    let given = folder.read("given");
+    assert!(!given.contains(&served.token));
+    let origin = format!("http://{}", served.host);
+    let path = given.trim().strip_prefix(&origin).unwrap();
+    let get = |path: &str| Reply::from(served.send(&format!("GET {path}"), "Host: localhost\r\n"));
+
+    assert_eq!(get(&format!("{path}0")).status, 403);
+    let first = get(path);
+    assert_eq!(first.status, 200);
+    assert_eq!(cookie_of(&first), cookie_of(&served.get("/")));
+    assert_eq!(get(path).status, 403);
 }
 
 #[test]

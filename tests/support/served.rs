@@ -87,14 +87,17 @@ impl Drop for Served {
     }
 }
 
-/// The addresses within the dashboard that a page links to.
+/// The addresses within the dashboard that a page links to, without the root that each must begin with.
 pub fn links(page: &str) -> Vec<String> {
+    let root = page.split("data-root=\"").nth(1).unwrap_or_default();
+    let root = root.split('"').next().unwrap();
     let values = page
         .split("href=\"")
         .skip(1)
         .map(|rest| rest.split('"').next().unwrap());
     let own = values.filter(|href| href.starts_with('/'));
-    own.map(|href| href.replace("&#38;", "&").replace("&amp;", "&"))
+    own.map(|href| href.strip_prefix(root).unwrap())
+        .map(|href| href.replace("&#38;", "&").replace("&amp;", "&"))
         .collect()
 }
 

@@ -13,6 +13,8 @@ const PROGRESS_REST_FACTOR = 50;
 const REST_FACTOR = 150;
 /** A value is shown this many pixels from the pointer. */
 const TIP_OFFSET = 14;
+/** The secret path that every address begins with. The browser sends the cookie only there. */
+const ROOT = document.documentElement.dataset.root ?? "";
 
 /** @type {(selector: string, root?: ParentNode) => HTMLElement[]} */
 const all = (selector, root = document) => Array.from(root.querySelectorAll(selector));
@@ -172,7 +174,7 @@ function replaceContents(part, fresh) {
 /** @type {(part: HTMLElement) => Promise<void>} */
 async function refresh(part) {
   const began = performance.now();
-  const response = await fetch(part.dataset.source ?? "");
+  const response = await fetch(ROOT + part.dataset.source);
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const fresh = page.getElementById(part.id);
 
@@ -198,7 +200,7 @@ function showPulse(text, kind) {
 let wasWriting = false;
 
 async function followOnce() {
-  const response = await fetch("/api/pulse");
+  const response = await fetch(`${ROOT}/api/pulse`);
   /** @type {{state: string, is_writing: boolean}} */
   const pulse = await response.json();
   showPulse(pulse.is_writing ? "following a run" : "", "");
@@ -224,12 +226,13 @@ async function follow() {
 }
 
 document.addEventListener("DOMContentLoaded", () => {
-  // The cookie has the token now, and an address without it is safe to show and to bookmark.
+  // The cookie admits this browser now, and an address without the token is safe to bookmark.
   const address = new URL(location.href);
-  if (address.searchParams.has("token")) {
-    address.searchParams.delete("token");
-    history.replaceState(null, "", address);
-  }
+  if (!address.pathname.startsWith(ROOT)) address.pathname = ROOT + address.pathname;
+  ["token", "code"].forEach((key) => address.searchParams.has(key) && address.searchParams.delete(key));
+  history.replaceState(null, "", address);
+  // bookmark.js reads this.
+  localStorage.setItem("root", ROOT);
 
   document.addEventListener("click", onClick);
   document.addEventListener("input", onInput);

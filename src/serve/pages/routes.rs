@@ -118,6 +118,7 @@ fn framed(order: &PageOrder, view: View) -> View {
     };
     let file = order.observed.study.file_name().unwrap_or_default();
     View {
+        root: order.root.clone(),
         study: file.to_string_lossy().into_owned(),
         state: order.state.clone(),
         sections: SECTIONS.map(section).into(),

@@ -1,0 +1,105 @@
+//! The server's secrets, and the check that a request has one of them.
+//!
+//! A browser sends a host's cookies to all its ports, but only for the cookie's path. So the pages lie under a random
+//! root, which is that path, and another local server cannot name it. The root alone admits nobody.
+
+use std::fs::File;
+use std::io::Read;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result};
+
+use crate::host::hexadecimal;
+
+const SECRET_BYTES: usize = 16;
+const COOKIE_NAME: &str = "tracker";
+
+/// A random word of 32 hexadecimal digits.
+struct Secret(String);
+
+impl Secret {
+    fn new() -> Result<Self> {
+        let mut bytes = [0; SECRET_BYTES];
+        File::open("/dev/urandom")
+            .and_then(|mut source| source.read_exact(&mut bytes))
+            .context("cannot read /dev/urandom, which the token comes from")?;
+        Ok(Self(hexadecimal(&bytes)))
+    }
+
+    /// Compares every byte, so that the time taken says nothing of how many were right.
+    fn matches(&self, given: &str) -> bool {
+        let pairs = given.bytes().zip(self.0.bytes());
+        let differences = pairs.fold(0, |all, (one, other)| {
+            std::hint::black_box(all | (one ^ other))
+        });
+        given.len() == self.0.len() && differences == 0
+    }
+}
+
+pub(super) struct Credentials {
+    /// The secret in the printed address, which admits any number of requests.
+    token: Secret,
+    /// The secret in the address that `--open` gives to the browser, which admits one request.
+    code: Secret,
+    is_code_used: AtomicBool,
+    root: Secret,
+    cookie: Secret,
+}
+
+impl Credentials {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            token: Secret::new()?,
+            code: Secret::new()?,
+            is_code_used: AtomicBool::new(false),
+            root: Secret::new()?,
+            cookie: Secret::new()?,
+        })
+    }
+
+    pub fn token(&self) -> &str {
+        &self.token.0
+    }
+
+    pub fn code(&self) -> &str {
+        &self.code.0
+    }
+
+    /// Returns the path that every link begins with, such as `/3f9c…`.
+    pub fn root(&self) -> String {
+        format!("/{}", self.root.0)
+    }
+
+    /// Returns the rest of a path that begins with the root.
+    pub fn below_root<'a>(&self, path: &'a str) -> Option<&'a str> {
+        let (first, rest) = path
+            .strip_prefix('/')?
+            .split_at_checked(self.root.0.len())?;
+        let rest = if rest.is_empty() { "/" } else { rest };
+        (self.root.matches(first) && rest.starts_with('/')).then_some(rest)
+    }
+
+    pub fn is_token(&self, given: &str) -> bool {
+        self.token.matches(given)
+    }
+
+    /// Returns whether this is the one-time code and nobody has used it. It is then used, but only if `may_use` agrees.
+    pub fn use_code(&self, given: &str, may_use: impl FnOnce() -> bool) -> bool {
+        self.code.matches(given) && may_use() && !self.is_code_used.swap(true, Ordering::Relaxed)
+    }
+
+    /// Returns whether the value of a `Cookie` header holds this server's cookie.
+    pub fn has_cookie(&self, header: &str) -> bool {
+        let mut cookies = header.split(';').filter_map(|it| it.trim().split_once('='));
+        cookies.any(|(name, value)| name == COOKIE_NAME && self.cookie.matches(value))
+    }
+
+    /// Returns the value of the `Set-Cookie` header.
+    pub fn set_cookie(&self) -> String {
+        format!(
+            "{COOKIE_NAME}={}; Path={}; HttpOnly; SameSite=Lax",
+            self.cookie.0,
+            self.root()
+        )
+    }
+}
