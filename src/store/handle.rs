@@ -1,6 +1,5 @@
 //! An open study, and its transactions.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -58,8 +57,7 @@ pub(super) struct DraftFile(pub PathBuf);
 
 impl Drop for DraftFile {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.0);
-        super::file::journal::remove(&self.0);
+        super::file::journal::remove_draft(&self.0);
     }
 }
 

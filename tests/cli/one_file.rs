@@ -134,8 +134,14 @@ fn a_study_that_is_moved_during_a_run_gets_all_the_results() {
 }
 
 #[test]
-fn a_change_of_journal_waits_for_a_reader() {
-    for (before, after) in [("wal", "delete"), ("delete", "wal"), ("", "")] {
+fn a_writer_waits_for_a_query_and_other_readers_go_on() {
+    for (before, after, line) in [
+        ("wal", "delete", "run"),
+        ("delete", "wal", "run"),
+        ("", "", "run"),
+        ("delete", "delete", "run"),
+        ("", "", "rename DP exact"),
+    ] {
         let folder = Folder::with_solver(ANSWER, "");
         folder
             .shell(&format!(
@@ -145,27 +151,63 @@ fn a_change_of_journal_waits_for_a_reader() {
         let mut reader = folder.connect_read_only("tracker.db");
         reader.execute("BEGIN; SELECT count(*) FROM runs");
 
-        let run = folder.start_shell(&format!("export TRACKER_JOURNAL={after}; {RUN} 2>log"));
-        wait_until("the run says that it waits", || {
+        let mut writer = folder.start_shell(&format!(
+            "TRACKER_JOURNAL={after} exec \"$TRACKER\" {line} 2>log"
+        ));
+        wait_until("the writer says that it waits", || {
             folder.read("log").contains("Waiting for another program")
         });
+        // A reader that was locked out would end only once the writer had given up.
+        folder.ok("status");
+        assert!(writer.try_wait().unwrap().is_none());
         drop(reader);
 
-        finished(run).exits(0);
+        finished(writer).exits(0);
+        folder.ok("run --resume");
         assert_eq!(own_runs(&folder, "tracker.db"), 4);
     }
 }
 
 #[test]
-fn a_study_that_is_moved_under_an_open_query_takes_its_log_along() {
+fn a_study_that_is_moved_under_an_open_query_gets_its_results_when_that_ends() {
     let folder = held_study();
     let reader = query_on_the_log(&folder);
-    let run = start_held(&folder, RUN);
+    let run = start_held(&folder, &format!("{RUN} 2>log"));
+    folder.shell("mv tracker.db renamed.db; rm hold").exits(0);
+
+    wait_until("the run says that it waits", || {
+        folder.read("log").contains("which was moved")
+    });
+    drop(reader);
+    finished(run).exits(0);
+    assert_eq!(own_runs(&folder, "renamed.db"), 4);
+}
+
+#[test]
+fn a_new_study_is_not_created_over_the_log_of_a_moved_one() {
+    let folder = held_study();
+    let reader = query_on_the_log(&folder);
+    signalled(start_held(&folder, RUN), Signal::KILL);
+    reader.abandon();
     folder.shell("mv tracker.db renamed.db").exits(0);
 
-    release(&folder, run).exits(0);
-    drop(reader);
-    assert_eq!(own_runs(&folder, "renamed.db"), 4);
+    let words = ["tracker.db-wal", "If you moved", "If you deleted"];
+    folder.fails("generate study.toml", &words);
+    assert!(!folder.file("tracker.db").exists());
+    folder.shell("mv tracker.db-wal renamed.db-wal").exits(0);
+    assert_eq!(own_runs(&folder, "renamed.db"), 2);
+}
+
+#[test]
+fn shards_and_backups_take_the_studys_permissions() {
+    for mode in ["600", "660"] {
+        let folder = Folder::new();
+        folder.write("tracker.db", released_file(3, "study.db"));
+        folder.shell(&format!("chmod {mode} tracker.db")).exits(0);
+        folder.ok("split --shards 1 --into s");
+        let modes = folder.shell("stat -c %a s/shard-0001.db tracker.db.format3.bak");
+        assert_eq!(modes.stdout, format!("{mode}\n{mode}\n"));
+    }
 }
 
 #[test]
@@ -202,10 +244,12 @@ fn the_log_of_a_killed_run_is_not_applied_to_a_restored_backup() {
             signalled(run, Signal::KILL);
 
             folder.shell(restore).exits(0);
-            folder
-                .run(line)
-                .exits(0)
-                .says(&["not applied", "tracker.db-wal.stale"]);
+            let files = || ["tracker.db", "tracker.db-wal"].map(|name| folder.bytes(name));
+            let before = files();
+            let refusal = folder.fails(line, &["does not seem to continue"]);
+            assert!(files() == before);
+
+            folder.shell(refusal.command_after("Move it away")).exits(0);
             assert_eq!(folder.number("SELECT count(*) FROM runs"), 0.0);
             folder.ok("verify");
         }
@@ -233,10 +277,10 @@ fn a_rollback_journal_is_applied_to_its_own_file_only() {
     folder
         .shell("cp tracker.db-journal backup.db-journal")
         .exits(0);
-    folder
-        .run("--db backup.db verify")
-        .exits(0)
-        .says(&["not applied", "125 draws"]);
+    let refusal = folder.fails("--db backup.db verify", &["does not seem to continue"]);
+    folder.shell(refusal.command_after("Move it away")).exits(0);
+    let backup = folder.run("--db backup.db verify");
+    backup.exits(0).says(&["125 draws"]);
     let recovered = folder.run("verify").exits(0).says(&["375 draws"]);
     assert_eq!(recovered.stderr, "");
 }

@@ -14,17 +14,36 @@ fn solvers_with_runs(folder: &Folder) -> String {
     folder.ok("sql --format csv 'SELECT DISTINCT solver FROM runs ORDER BY 1'")
 }
 
-fn assert_nothing_set_aside(folder: &Folder) {
-    let names = folder.listing();
-    assert!(
-        !names.iter().any(|name| name.ends_with(".stale")),
-        "{names:?}"
-    );
+/// A client that was killed after it broke the chain of stamps leaves a log that seems foreign. This
+/// checks that tracker leaves the log alone, and applies it as the message advises.
+fn apply_log_if_refused(folder: &Folder) -> bool {
+    let log = || std::fs::read(folder.file("tracker.db-wal")).ok();
+    let before = log();
+    let ran = folder.run("sql 'SELECT 1'");
+    if ran.code == Some(0) {
+        return false;
+    }
+
+    ran.says(&[
+        "does not seem to continue",
+        "Move it away",
+        "Apply them with `sqlite3",
+    ]);
+    assert!(log() == before);
+    let mut client = folder.connect("tracker.db");
+    assert_eq!(client.texts("PRAGMA integrity_check"), ["ok"]);
+    true
 }
 
 #[test]
 fn the_log_of_a_client_that_sets_its_own_version_is_kept() {
-    for (version, is_killed) in [(7, false), (20_261_224, false), (-1, false), (7, true)] {
+    for (version, is_killed) in [
+        (7, false),
+        (20_270_102, false),
+        (-1, false),
+        (7, true),
+        (20_270_102, true),
+    ] {
         let folder = Folder::new();
         folder.ok(TINY);
         let mut client = folder.connect("tracker.db");
@@ -36,11 +55,10 @@ fn the_log_of_a_client_that_sets_its_own_version_is_kept() {
             client.abandon();
         }
 
-        folder.ok("status");
+        assert_eq!(apply_log_if_refused(&folder), is_killed);
         folder.ok("reproduce --solvers dp");
         drop(client);
 
-        assert_nothing_set_aside(&folder);
         assert_eq!(folder.number("SELECT x FROM notes"), 1.0);
         assert_eq!(solvers_with_runs(&folder), "solver\nDP\nEDD\n");
         folder.ok("verify");
@@ -64,10 +82,10 @@ fn a_restore_through_sqlite_is_continued() {
         if let Some(live) = live.take_if(|_| is_killed) {
             live.abandon();
         }
+        assert_eq!(apply_log_if_refused(&folder), is_killed);
         folder.ok("reproduce --solvers atc");
         drop(live);
 
-        assert_nothing_set_aside(&folder);
         assert_eq!(solvers_with_runs(&folder), "solver\nATC\nEDD\n");
         folder.ok("verify");
     }
@@ -82,11 +100,12 @@ fn the_log_of_a_replaced_file_stays_with_its_user() {
     client.execute("PRAGMA journal_mode = WAL; CREATE TABLE notes(x)");
     folder.shell("mv backup.db tracker.db").exits(0);
 
-    folder.fails("status", &["another program has it open"]);
-    assert_nothing_set_aside(&folder);
+    folder.fails("status", &["Close any program"]);
 
     client.abandon();
-    folder.run("verify").exits(0).says(&["not applied"]);
+    let refusal = folder.fails("verify", &["does not seem to continue"]);
+    folder.shell(refusal.command_after("Move it away")).exits(0);
+    folder.ok("verify");
 }
 
 /// What both sides have committed, and so what the file must hold.
@@ -171,11 +190,11 @@ fn nothing_is_lost_between_a_client_and_commands_that_are_killed() {
                 signalled(command, Signal::KILL);
             }
         }
+        apply_log_if_refused(&folder);
         committed.check(&folder, step);
     }
 
     drop(client);
-    assert_nothing_set_aside(&folder);
     committed.check(&folder, STEPS);
     folder.ok("verify --all");
 }

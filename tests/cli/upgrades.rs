@@ -240,6 +240,8 @@ fn the_log_of_an_upgraded_study_is_not_applied_to_the_backup() {
     folder
         .shell("cp tracker.db.format1.bak tracker.db")
         .exits(0);
+    let refusal = folder.fails(WARM, &["does not seem to continue"]);
+    folder.shell(refusal.command_after("Move it away")).exits(0);
     assert_eq!(folder.ok(WARM).as_bytes(), fixture("stability.csv"));
 }
 

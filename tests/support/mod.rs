@@ -56,6 +56,13 @@ impl Ran {
         self
     }
 
+    /// The shell command that an error advises, in backticks after `words`.
+    #[track_caller]
+    pub fn command_after(&self, words: &str) -> &str {
+        let (_, rest) = self.stderr.split_once(words).unwrap();
+        rest.split('`').nth(1).unwrap()
+    }
+
     /// Looks in both streams, across wrapped lines.
     #[track_caller]
     pub fn says(self, words: &[&str]) -> Self {

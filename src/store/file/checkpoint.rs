@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use sqlx::FromRow;
 
 use super::filesystem::{JournalChoice, beside, is_name_of, present_name};
@@ -14,7 +14,7 @@ use super::lock::{NameLock, Wait};
 use super::open::connect_to_write;
 use crate::host::say;
 use crate::store::handle::{Access, Store};
-use crate::store::sqlite::connection::Connection;
+use crate::store::sqlite::connection::{BUSY_TIMEOUT, Connection};
 
 /// At the end of a command, a query that another program has under way gets this long to end.
 const LAST_WAIT: Duration = Duration::from_secs(2);
@@ -32,15 +32,15 @@ fn fold_wal(sql: &mut Connection) -> Result<bool> {
     Ok(row.checkpointed == row.log)
 }
 
-/// Does what [`fold_wal`] does, but waits a little for readers, and empties the log if they let it.
-fn empty_wal(sql: &mut Connection) -> Result<bool> {
+/// Does what [`fold_wal`] does, but waits for other programs' queries, and empties the log if it can.
+fn empty_wal(sql: &mut Connection, timeout: Duration) -> Result<bool> {
     let wait = if fold_wal(sql)? {
         Duration::ZERO
     } else {
-        LAST_WAIT
+        timeout
     };
 
-    sql.with_patience(wait, |sql| {
+    sql.with_busy_timeout(wait, |sql| {
         sql.script("PRAGMA main.wal_checkpoint(TRUNCATE)")
     })?;
     fold_wal(sql)
@@ -69,7 +69,7 @@ impl Store {
     /// Returns whether the file now holds everything, and warns once if it does not.
     pub(crate) fn empty_log(&mut self) -> Result<bool> {
         self.settle()?;
-        let emptied = empty_wal(&mut self.sql);
+        let emptied = empty_wal(&mut self.sql, LAST_WAIT);
 
         let Access::Writer(writer) = &mut self.role else {
             return Ok(true);
@@ -103,11 +103,19 @@ impl Store {
             return Ok(());
         }
 
-        // Both files are still open, so this works whatever they are called now.
-        let is_whole = empty_wal(&mut self.sql)?;
-        self.sql.close()?;
+        // The log stays under the old name, so all of it must reach the file. Both are still open, so
+        // this works whatever they are called now.
         let new_path = present_name(&writer.file.0);
-        move_wal(&self.path, new_path.as_deref().filter(|_| !is_whole));
+        let mut is_whole = empty_wal(&mut self.sql, LAST_WAIT)?;
+        if !is_whole && new_path.is_some() {
+            say(format!(
+                "Waiting for another program to end its query on {}, which was moved.",
+                self.path.display()
+            ));
+            is_whole = empty_wal(&mut self.sql, BUSY_TIMEOUT)?;
+        }
+        self.sql.close()?;
+        remove_empty_wal(&self.path);
 
         let Some(new_path) = new_path else {
             bail!(
@@ -116,6 +124,15 @@ impl Store {
                 self.path.display()
             );
         };
+        ensure!(
+            is_whole,
+            "the study was moved to {}, but its newest results are only in {}, since another \
+             program has a query open on it. Close that program, rename the log to {}, and repeat \
+             the command on the moved study",
+            new_path.display(),
+            beside(&self.path, WAL).display(),
+            beside(&new_path, WAL).display()
+        );
         say(format!(
             "{} was moved to {}; the results go there.",
             self.path.display(),
@@ -129,16 +146,12 @@ impl Store {
     }
 }
 
-/// Takes a log that is still needed along to `new_study`, and clears away one that is empty.
-fn move_wal(old_study: &Path, new_study: Option<&Path>) {
-    let wal = beside(old_study, WAL);
-    let is_gone = match new_study {
-        Some(new_study) => fs::rename(&wal, beside(new_study, WAL)).is_ok(),
-        // Another study may have taken the name, and the log with it.
-        None if old_study.exists() => false,
-        None => fs::metadata(&wal).is_ok_and(|wal| wal.len() == 0) && fs::remove_file(&wal).is_ok(),
-    };
-    if is_gone {
-        let _ = fs::remove_file(beside(old_study, WAL_INDEX));
+/// Clears away the emptied log of a study that has moved, unless another study has taken its name.
+fn remove_empty_wal(old_study: &Path) {
+    let is_empty = fs::metadata(beside(old_study, WAL)).is_ok_and(|wal| wal.len() == 0);
+    if is_empty && !old_study.exists() {
+        for suffix in [WAL, WAL_INDEX] {
+            let _ = fs::remove_file(beside(old_study, suffix));
+        }
     }
 }

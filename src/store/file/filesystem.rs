@@ -1,7 +1,7 @@
 //! Names, permissions and the kind of filesystem.
 
 use std::fs::{self, File};
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -88,6 +88,19 @@ pub(super) fn share_like(path: &Path, study: &Path) {
             let _ = fs::set_permissions(path, model.permissions());
         }
     }
+}
+
+/// Creates an empty file for a copy of the study, which nobody can open who may not read the study.
+pub(crate) fn create_like(path: &Path, study: &Path) -> Result<()> {
+    const OWNER_ONLY: u32 = 0o600;
+
+    let mut options = File::options();
+    options.write(true).create_new(true).mode(OWNER_ONLY);
+    options
+        .open(path)
+        .with_context(|| format!("cannot write {}", path.display()))?;
+    share_like(path, study);
+    Ok(())
 }
 
 /// Gives a finished file its name, durably.

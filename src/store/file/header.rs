@@ -18,7 +18,6 @@ const PAGE_SIZE_AT: usize = 16;
 const WRITE_VERSION_AT: usize = 18;
 const CHANGE_COUNTER_AT: usize = 24;
 const PAGE_COUNT_AT: usize = 28;
-const SCHEMA_COOKIE_AT: usize = 40;
 const USER_VERSION_AT: usize = 60;
 const APPLICATION_ID_AT: usize = 68;
 const WAL_VERSION: u8 = 2;
@@ -112,11 +111,6 @@ impl FileHeader {
     /// How many times SQLite has counted a change to the header since it read `earlier`.
     pub fn changes_since(&self, earlier: &Self) -> u32 {
         word(&self.0, CHANGE_COUNTER_AT).wrapping_sub(word(&earlier.0, CHANGE_COUNTER_AT))
-    }
-
-    /// Whether the schema has changed since `earlier`, as it does in a restore through SQLite.
-    pub fn has_later_schema_than(&self, earlier: &Self) -> bool {
-        word(&self.0, SCHEMA_COOKIE_AT) > word(&earlier.0, SCHEMA_COOKIE_AT)
     }
 
     pub fn stamp(&self) -> Stamp {

@@ -7,11 +7,12 @@ use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Result, bail};
 use rustix::process::{Flock, FlockType, fcntl_getlk};
 
 use super::filesystem::{beside, first_free_name, locks_disabled};
 use super::header::{FileHeader, truncated, word};
+use crate::host::quote;
 
 pub(super) const WAL: &str = "-wal";
 pub(super) const WAL_INDEX: &str = "-shm";
@@ -38,8 +39,14 @@ fn is_filled(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| found.len() > 0)
 }
 
+/// The journal beside the study, if there is one that is not empty.
+fn find(study: &Path) -> Option<PathBuf> {
+    let journals = [WAL, ROLLBACK].map(|suffix| beside(study, suffix));
+    journals.into_iter().find(|journal| is_filled(journal))
+}
+
 pub(crate) fn exists(study: &Path) -> bool {
-    is_filled(&beside(study, WAL)) || is_filled(&beside(study, ROLLBACK))
+    find(study).is_some()
 }
 
 /// Whether a reader can use the write-ahead log without making any file.
@@ -48,9 +55,10 @@ pub(super) fn has_usable_wal(study: &Path) -> bool {
     is_filled(&wal) || (wal.exists() && beside(study, WAL_INDEX).exists())
 }
 
-pub(crate) fn remove(study: &Path) {
-    for suffix in [WAL, WAL_INDEX, ROLLBACK] {
-        let _ = fs::remove_file(beside(study, suffix));
+/// Deletes one of tracker's own unfinished files, with any journal that SQLite made for it.
+pub(crate) fn remove_draft(draft: &Path) {
+    for suffix in ["", ROLLBACK] {
+        let _ = fs::remove_file(beside(draft, suffix));
     }
 }
 
@@ -70,15 +78,49 @@ pub(super) fn whole_database(path: &Path) -> Result<Option<FileHeader>> {
     Ok(Some(header))
 }
 
-/// A journal that was written for another state of the study.
-pub(super) struct Foreign {
-    pub path: PathBuf,
-    /// Whether a connection has it open, so that it must stay where it is.
-    pub is_in_use: bool,
+/// Refuses to create a study where an earlier file of that name has left its journal. SQLite would
+/// discard the journal, or apply it to the new file.
+pub(super) fn check_none_left(study: &Path) -> Result<()> {
+    let Some(journal) = find(study) else {
+        return Ok(());
+    };
+    bail!(
+        "{} holds changes to a study that is no longer at {}, so nothing was created. \
+         If you moved or renamed that study, move the journal beside it, under the matching name. \
+         If you deleted it, delete the journal too, with `rm {}`",
+        journal.display(),
+        study.display(),
+        quote(&journal.to_string_lossy())
+    )
 }
 
-/// The journal beside the study, if applying it would damage the study.
-pub(super) fn foreign(study: &Path) -> Result<Option<Foreign>> {
+/// Refuses a study whose journal seems to have been written for another file, since SQLite would
+/// apply it all the same. Only the user knows whether it was, so the journal stays where it is.
+pub(super) fn check_belongs(study: &Path) -> Result<()> {
+    let Some(journal) = foreign(study)? else {
+        return Ok(());
+    };
+    let quoted = |path: &Path| quote(&path.to_string_lossy()).into_owned();
+    bail!(
+        "{} does not seem to continue {}, so both were left as they are. Close any program that \
+         uses the study, and then take one of two ways. \
+         If you have put a backup or another file in the study's place, the journal is the earlier \
+         file's, and would damage this one. Move it away with `mv {} {}`. \
+         If instead another program was killed after it set `user_version` or restored the study, \
+         the journal holds its last changes. Apply them with `sqlite3 {} 'PRAGMA integrity_check'`",
+        journal.display(),
+        study.display(),
+        quoted(&journal),
+        quoted(&first_free_name(|number| beside(
+            &journal,
+            &format!("{number}.old")
+        ))),
+        quoted(study)
+    )
+}
+
+/// The journal beside the study, if it does not continue the study's stamps.
+fn foreign(study: &Path) -> Result<Option<PathBuf>> {
     let Some(header) = FileHeader::of_study(study)? else {
         return Ok(None);
     };
@@ -94,9 +136,7 @@ pub(super) fn foreign(study: &Path) -> Result<Option<Foreign>> {
         return Ok(None);
     };
 
-    // A connection may stamp the file as it likes, so its journal gets the benefit of any doubt.
-    // One that holds only the log's index is connected to a file that had this name before.
-    let has_log_user = is_locked(&beside(study, WAL_INDEX));
+    // A program that is connected to this very file owns the journal, however it sets the stamp.
     let is_connected = was_connected || is_locked(study);
     if is_connected && !is_certain {
         return Ok(None);
@@ -104,14 +144,11 @@ pub(super) fn foreign(study: &Path) -> Result<Option<Foreign>> {
 
     // A live writer may have moved on between the readings, and then the header has changed.
     let is_settled = FileHeader::of_study(study)? == Some(header);
-    Ok(is_settled.then_some(Foreign {
-        path,
-        is_in_use: is_connected || has_log_user,
-    }))
+    Ok(is_settled.then_some(path))
 }
 
 /// Whether another process holds one of SQLite's locks on the file. A connection in WAL mode holds
-/// one on the study and one on the log's index for as long as it is open.
+/// one for as long as it is open.
 fn is_locked(path: &Path) -> bool {
     /// SQLite's bytes in a database end here, and tracker's own writer locks one that follows.
     const END_OF_SQLITES_BYTES: u64 = 0x4000_0000 + 512;
@@ -122,14 +159,6 @@ fn is_locked(path: &Path) -> bool {
     };
     !locks_disabled()
         && File::open(path).is_ok_and(|file| matches!(fcntl_getlk(file, &probe), Ok(Some(_))))
-}
-
-/// Renames a journal so that SQLite ignores it, and returns its new name.
-pub(crate) fn set_aside(journal: &Path, study: &Path) -> Result<PathBuf> {
-    let aside = first_free_name(|number| beside(journal, &format!("{number}.stale")));
-    fs::rename(journal, &aside).with_context(|| format!("cannot rename {}", journal.display()))?;
-    let _ = fs::remove_file(beside(study, WAL_INDEX));
-    Ok(aside)
 }
 
 fn read_at<const LENGTH: usize>(file: &File, at: u64) -> Option<[u8; LENGTH]> {
@@ -173,14 +202,7 @@ fn wal_continues(path: &Path, study: &FileHeader) -> Option<bool> {
     }
     let first = headers.first()?;
     let passes_through = headers.iter().any(|later| later.stamp() == study.stamp());
-    Some(passes_through || first.stamp().follows(study.stamp()) || is_users_edit(first, study))
-}
-
-/// Whether another program made `edited` from `study`, by a restore or by setting `user_version`.
-/// Both break the chain of stamps. In WAL mode a connection counts only its first change.
-fn is_users_edit(edited: &FileHeader, study: &FileHeader) -> bool {
-    let is_unlike_tracker = edited.has_later_schema_than(study) || edited.stamp().is_small_number();
-    edited.changes_since(study) <= 1 && is_unlike_tracker
+    Some(passes_through || first.stamp().follows(study.stamp()))
 }
 
 /// Whether the file is in the state that the journal restores, or one transaction on. tracker stamps

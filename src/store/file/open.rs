@@ -6,10 +6,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::filesystem::{is_writable, resolve};
 use super::header::{FileHeader, NotAStudy};
-use super::journal::{self, Foreign};
-use super::journal_mode;
-use super::lock::{self, NameLock, Wait};
-use crate::host::say;
+use super::{journal, journal_mode, lock};
 use crate::store::sqlite::connection::{Connection, Mode};
 
 /// Three names that every format has, and that no other program's database has together.
@@ -68,50 +65,6 @@ pub(super) fn reading_mode(study: &Path, may_write: bool) -> Result<Mode> {
     } else {
         Mode::ReadOnly
     })
-}
-
-/// One that is in use is an error: it can be neither applied nor taken from its user.
-fn unused_foreign_journal(study: &Path) -> Result<Option<PathBuf>> {
-    let Some(Foreign { path, is_in_use }) = journal::foreign(study)? else {
-        return Ok(None);
-    };
-    ensure!(
-        !is_in_use,
-        "{} belongs to another state of the study, and another program has it open. Close that \
-         program. If a backup was put back meanwhile, put it back again then",
-        path.display()
-    );
-    Ok(Some(path))
-}
-
-/// The caller holds the writer's lock.
-pub(super) fn set_aside_foreign_journal(study: &Path) -> Result<()> {
-    if let Some(foreign) = unused_foreign_journal(study)? {
-        let aside = journal::set_aside(&foreign, study)?;
-        say(format!(
-            "warning: {} was left by another state of the study, as happens when a backup is put \
-             back after a crash. It was not applied, and is now {}, which you may delete.",
-            foreign.display(),
-            aside.display()
-        ));
-    }
-    Ok(())
-}
-
-/// A reader takes the lock only in the rare case that there is something to set aside.
-pub(super) fn clear_way_for_reader(study: &Path, may_write: bool) -> Result<()> {
-    let Some(foreign) = unused_foreign_journal(study)? else {
-        return Ok(());
-    };
-    if !may_write {
-        bail!(
-            "{} was left by another state of the study, and would damage this one; move it away",
-            foreign.display()
-        );
-    }
-
-    let _lock = NameLock::acquire(study, Wait::No)?;
-    set_aside_foreign_journal(study)
 }
 
 pub(super) fn check_writable(study: &Path) -> Result<()> {

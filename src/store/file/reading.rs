@@ -8,9 +8,9 @@ use anyhow::{Result, bail};
 
 use super::filesystem::{is_writable, locks_disabled, resolve};
 use super::lock::{holder_of_name, writer_of};
-use super::open;
 use super::upgrade::staging::{TemporaryUpgrade, older_format};
 use super::watch::Watch;
+use super::{journal, open};
 use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::{Connection, Mode};
 
@@ -109,7 +109,7 @@ pub(super) struct Connected {
 }
 
 pub(super) fn connect(study: &Path, watch: &Watch, may_write: bool) -> Result<Connected> {
-    open::clear_way_for_reader(study, may_write)?;
+    journal::check_belongs(study)?;
     let mode = open::reading_mode(study, may_write)?;
     let is_unguarded = mode == Mode::Immutable || locks_disabled() || may_miss_log(study)?;
 

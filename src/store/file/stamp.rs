@@ -41,22 +41,18 @@ impl Stamp {
         }
     }
 
-    /// Whether this is a small number, such as a person would give `user_version`. Of tracker's own
-    /// stamps, only a file's first is one.
-    pub fn is_small_number(self) -> bool {
-        self.previous == 0
-    }
-
     /// Whether one transaction could have led from `earlier` to this.
     pub fn follows(self, earlier: Self) -> bool {
         self.previous == earlier.current
     }
 }
 
-/// Opens a transaction and stamps it. It is IMMEDIATE, since one that began as a read would ignore
-/// the busy timeout when it came to write.
+/// Opens a writing transaction and stamps it.
+///
+/// It takes the exclusive lock at once. Under a rollback journal, a commit that had to wait for that
+/// lock would keep new readers out for as long as it waited.
 pub(crate) fn begin_stamped(sql: &mut Connection) -> Result<()> {
-    sql.script("BEGIN IMMEDIATE")?;
+    sql.wait_to_run("BEGIN EXCLUSIVE")?;
     let stamp = Stamp::from_user_version(sql.value(sqlx::query("PRAGMA user_version"))?);
     sql.script(&format!(
         "PRAGMA user_version = {}",

@@ -1,6 +1,5 @@
 //! Opening a study to write it, and creating one.
 
-use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
@@ -33,12 +32,12 @@ impl Store {
         if Self::exists(&study)? {
             return Self::connect_locked(&study, name, Wait::No);
         }
-        Self::draft(&study, name)
+        Self::draft(&study, name, None)
     }
 
     fn connect_locked(study: &Path, name: Option<NameLock>, wait: Wait) -> Result<Self> {
         let file = FileLock::acquire(study, wait)?;
-        open::set_aside_foreign_journal(study)?;
+        journal::check_belongs(study)?;
 
         let mut sql = open::connect_to_write(study)?;
         let old_format = older_format(&mut sql, study)?;
@@ -65,10 +64,18 @@ impl Store {
         Ok(Self::new(sql, study, Access::Writer(writer)))
     }
 
-    pub(crate) fn draft(study: &Path, name: Option<NameLock>) -> Result<Self> {
+    /// Starts an empty study under a temporary name. A shard takes the permissions of its `parent`.
+    pub(crate) fn draft(
+        study: &Path,
+        name: Option<NameLock>,
+        parent: Option<&Path>,
+    ) -> Result<Self> {
+        journal::check_none_left(study)?;
         let file = DraftFile(beside(study, ".draft"));
-        let _ = fs::remove_file(&file.0);
-        journal::remove(&file.0);
+        journal::remove_draft(&file.0);
+        if let Some(parent) = parent {
+            filesystem::create_like(&file.0, parent)?;
+        }
 
         let mut sql = Connection::open(&file.0, Mode::Draft)?;
         migrate(&mut sql, 0)?;
@@ -82,8 +89,6 @@ impl Store {
             return Ok(None);
         };
 
-        // A journal left by an earlier file of that name must not apply to this one.
-        journal::remove(&self.path);
         filesystem::publish(&draft.file.0, &self.path)?;
         Ok(draft.name.take())
     }

@@ -31,7 +31,7 @@ impl Store {
             Mode::ReadOnly
         };
 
-        let mut shard = Self::draft(path, None)?;
+        let mut shard = Self::draft(path, None, Some(&self.path))?;
         shard.with_other(&self.path, mode, |shard| {
             for (table, scope) in TABLES {
                 shard.copy_rows(table, scope, plan, instances, failures)?;

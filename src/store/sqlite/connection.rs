@@ -1,6 +1,6 @@
 //! One SQLite connection with a synchronous interface. Every connection is set up here.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -72,6 +72,7 @@ impl Mode {
 }
 
 pub(crate) struct Connection {
+    pub(super) path: PathBuf,
     runtime: Runtime,
     /// `None` once closed.
     inner: Option<SqliteConnection>,
@@ -102,6 +103,7 @@ impl Connection {
         let mut inner = runtime.block_on(options.connect())?;
         functions::register(&mut runtime.block_on(inner.lock_handle())?)?;
         Ok(Self {
+            path: path.to_owned(),
             runtime,
             inner: Some(inner),
         })
@@ -117,19 +119,6 @@ impl Connection {
     pub fn parts(&mut self) -> Result<(&Runtime, &mut SqliteConnection)> {
         let inner = self.inner.as_mut().ok_or(sqlx::Error::PoolClosed)?;
         Ok((&self.runtime, inner))
-    }
-
-    /// Runs `work` with another limit on the wait for other programs' locks.
-    pub fn with_patience<T>(
-        &mut self,
-        patience: Duration,
-        work: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        let pragma = |wait: Duration| format!("PRAGMA busy_timeout = {}", wait.as_millis());
-        self.script(&pragma(patience))?;
-        let outcome = work(self);
-        self.script(&pragma(BUSY_TIMEOUT))?;
-        outcome
     }
 
     /// Returns the number of rows changed.

@@ -6,3 +6,4 @@ pub(crate) mod encoding;
 pub(crate) mod explain;
 mod functions;
 mod insert;
+mod waiting;

@@ -1,10 +1,10 @@
 //! Studies of an older format. A reader upgrades a temporary copy, and a writer the file itself, in
 //! one transaction and after a backup.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use sqlx::FromRow;
 use tempfile::TempPath;
 
@@ -12,7 +12,8 @@ use super::additions::Additions;
 use super::migrations::MIGRATOR;
 use super::schema::{Object, Pristine};
 use crate::host::say;
-use crate::store::file::filesystem::{beside, first_free_name, publish, share_like};
+use crate::store::file::filesystem::{beside, create_like, first_free_name, publish};
+use crate::store::file::journal::remove_draft;
 use crate::store::file::stamp::begin_stamped;
 use crate::store::rows::summing::{ALL_RUNS, keep_sums};
 use crate::store::sqlite::connection::{Connection, Mode};
@@ -190,10 +191,8 @@ impl StagedUpgrade {
         };
 
         let draft = &staged.backup_draft;
-        let _ = fs::remove_file(draft);
-        crate::store::file::journal::remove(draft);
-        File::create_new(draft).with_context(|| format!("cannot write {}", draft.display()))?;
-        share_like(draft, study);
+        remove_draft(draft);
+        create_like(draft, study)?;
         copy_into(sql, draft)?;
 
         staged.renamings = begin_migration(sql, old_format)?;
@@ -223,6 +222,6 @@ impl StagedUpgrade {
 
 impl Drop for StagedUpgrade {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.backup_draft);
+        remove_draft(&self.backup_draft);
     }
 }
