@@ -141,7 +141,6 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
 
     if let Some(path) = arguments.html {
         save(&path, calibration_page(&calibration)?.html()?, file)?;
-        say(format!("Wrote {}.", path.display()));
     }
     report::write(&mut console.out, &calibration, arguments.format)
 }

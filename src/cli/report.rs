@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
 
 use super::common::console::Console;
-use super::common::output::save;
+use super::common::output::OutputFiles;
 use crate::host::{count, say};
 use crate::report::page::chart::without_title;
 use crate::report::page::pdf::PdfWriter;
@@ -88,19 +88,26 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         let definition = study::export(store, Data::Omitted, None)?;
         study_page(store, &selection, definition)
     })?;
+    let mut files = OutputFiles::new(&console.db);
     if let Some(file) = arguments.html {
-        save(&file, page.html()?, &console.db)?;
-        say(format!("Wrote {}.", file.display()));
+        files.add(&file, page.html()?)?;
     }
-    if let Some(folder) = arguments.plots {
-        save_plots(
-            &page,
-            &folder,
-            arguments.plot_format,
-            arguments.no_titles,
-            &console.db,
-        )?;
-    }
+    let Some(folder) = arguments.plots else {
+        return files.publish();
+    };
+    add_plots(
+        &mut files,
+        &page,
+        &folder,
+        arguments.plot_format,
+        arguments.no_titles,
+    )?;
+    files.publish()?;
+    say(format!(
+        "Wrote {} to {}, each with its data as CSV.",
+        count(page.figures().count(), "plot"),
+        folder.display()
+    ));
     Ok(())
 }
 
@@ -120,12 +127,12 @@ fn print(
     output.write(&mut console.out, format)
 }
 
-fn save_plots(
+fn add_plots(
+    files: &mut OutputFiles,
     page: &Page,
     folder: &Path,
     format: PlotFormat,
     is_untitled: bool,
-    study: &Path,
 ) -> Result<()> {
     let shown = folder.display();
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {shown}"))?;
@@ -136,8 +143,8 @@ fn save_plots(
         let untitled = is_untitled.then(|| without_title(&figure.svg)).flatten();
         let svg = untitled.as_ref().unwrap_or(&figure.svg);
         match &pdf {
-            Some(pdf) => save(&file("pdf"), pdf.convert(svg)?, study)?,
-            None => save(&file("svg"), svg, study)?,
+            Some(pdf) => files.add_silently(&file("pdf"), pdf.convert(svg)?)?,
+            None => files.add_silently(&file("svg"), svg)?,
         }
 
         let Some(data) = &figure.data else { continue };
@@ -147,11 +154,7 @@ fn save_plots(
             .iter()
             .try_for_each(|row| writer.write(row.clone()))?;
         writer.finish()?;
-        save(&file("csv"), csv, study)?;
+        files.add_silently(&file("csv"), csv)?;
     }
-    say(format!(
-        "Wrote {} to {shown}, each with its data as CSV.",
-        count(page.figures().count(), "plot")
-    ));
     Ok(())
 }

@@ -4,7 +4,6 @@ use anyhow::Result;
 
 use super::common::console::Console;
 use super::common::output::save;
-use crate::host::say;
 use crate::plan::Reference;
 use crate::report::Format;
 use crate::report::instance::InstanceReport;
@@ -77,7 +76,6 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
             })
         })?;
         save(path, page.html()?, &console.db)?;
-        say(format!("Wrote {}.", path.display()));
     }
     output.write(&mut console.out, arguments.format)
 }

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::common::console::Console;
 use super::common::flags::{ImportFlags, built_in_kind};
-use super::common::output::{ensure_apart, save};
+use super::common::output::{OutputFiles, ensure_apart};
 use super::common::shop::ShopFlags;
 use super::common::spinner::with_spinner;
 use super::common::spread::SpreadFlags;
@@ -231,13 +231,13 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     }
     found.warnings.splice(..0, doubts.map(|doubt| doubt.text));
 
+    let mut files = OutputFiles::new(file);
     if let Some(path) = arguments.html {
-        save(&path, schedule_page(&found)?.html()?, file)?;
-        say(format!("Wrote {}.", path.display()));
+        files.add(&path, schedule_page(&found)?.html()?)?;
     }
     if let Some(path) = arguments.output {
-        save(&path, output::workbook(&found)?, file)?;
-        say(format!("Wrote {}.", path.display()));
+        files.add(&path, output::workbook(&found)?)?;
     }
+    files.publish()?;
     output::write(&mut console.out, &found, arguments.format)
 }

@@ -16,6 +16,7 @@ mod layers;
 mod limits;
 mod one_file;
 mod other_clients;
+mod output_files;
 mod own_answers;
 mod parts;
 mod pinned;

@@ -83,7 +83,7 @@ fn an_upgrade_keeps_every_value_of_the_tables_that_it_rebuilds() {
 
     let words = ["from format 3 to 4"];
     folder
-        .run("forget --reference warm --yes")
+        .run("forget --noise erlang --yes")
         .exits(0)
         .says(&words);
     let mut new = folder.connect("tracker.db");

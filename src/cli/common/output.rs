@@ -4,7 +4,9 @@ use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+
+use crate::host::{StagedFile, say};
 
 /// As much as a pipe holds.
 const BUFFER_BYTES: usize = 64 << 10;
@@ -49,10 +51,48 @@ impl Write for Stdout {
     }
 }
 
-/// Writes a page, a plot or a workbook, but never over the file that it was made from.
+/// The files that a command writes. None is replaced until all have been written.
+pub(crate) struct OutputFiles<'a> {
+    /// The file that they are made from, which none of them may be.
+    source: &'a Path,
+    staged: Vec<StagedFile>,
+    messages: Vec<String>,
+}
+
+impl<'a> OutputFiles<'a> {
+    pub fn new(source: &'a Path) -> Self {
+        Self {
+            source,
+            staged: Vec::new(),
+            messages: Vec::new(),
+        }
+    }
+
+    /// Adds a file that the user has named, and that is announced once it is in place.
+    pub fn add(&mut self, path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+        self.messages.push(format!("Wrote {}.", path.display()));
+        self.add_silently(path, contents)
+    }
+
+    pub fn add_silently(&mut self, path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+        ensure_apart(path, self.source)?;
+        self.staged
+            .push(StagedFile::write(path, contents.as_ref())?);
+        Ok(())
+    }
+
+    pub fn publish(self) -> Result<()> {
+        self.staged.into_iter().try_for_each(StagedFile::publish)?;
+        self.messages.iter().for_each(say);
+        Ok(())
+    }
+}
+
+/// Writes a command's only output file, which is made from `source`.
 pub(crate) fn save(path: &Path, contents: impl AsRef<[u8]>, source: &Path) -> Result<()> {
-    ensure_apart(path, source)?;
-    std::fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))
+    let mut files = OutputFiles::new(source);
+    files.add(path, contents)?;
+    files.publish()
 }
 
 /// Refuses an output that is this input under any name.

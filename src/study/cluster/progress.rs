@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::host::write_file;
 use crate::store::beside;
 
 /// Counts of results in the shard's latest `run`.
@@ -20,11 +21,8 @@ impl ShardProgress {
 
     /// Progress is a courtesy, and failing to record it must not end a run.
     pub fn write(&self, shard: &Path) {
-        let draft = beside(shard, ".progress.draft");
         let text = serde_json::to_string(self).unwrap_or_default();
-        if fs::write(&draft, text).is_ok() {
-            let _ = fs::rename(&draft, beside(shard, Self::SUFFIX));
-        }
+        let _ = write_file(&beside(shard, Self::SUFFIX), text);
     }
 
     pub fn read(shard: &Path) -> Option<Self> {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::scripts::{self, Script, SlurmRequest};
 use super::slurm::SlurmJob;
 use super::split::{MAX_SHARDS, divide, shard_name, split};
-use crate::host::{printable, quote};
+use crate::host::{printable, quote, write_file};
 use crate::model::Stop;
 use crate::store::{Store, beside};
 
@@ -123,16 +123,12 @@ impl Submission {
     }
 
     fn save(&self) -> Result<()> {
-        let draft = self.folder.join("jobs.draft");
-        fs::write(&draft, serde_json::to_string(self)?)
-            .and_then(|()| fs::rename(&draft, self.folder.join(RECORD)))
-            .with_context(|| format!("cannot write in {}", self.folder.display()))
+        write_file(&self.folder.join(RECORD), serde_json::to_string(self)?)
     }
 
     fn send(&self, script: &Script) -> Result<SlurmJob> {
         let path = self.folder.join(script.name);
-        fs::write(&path, &script.text)
-            .with_context(|| format!("cannot write {}", path.display()))?;
+        write_file(&path, &script.text)?;
         SlurmJob::submit(script, &path)
     }
 
