@@ -243,7 +243,7 @@ impl RunDetails {
             charts.add(
                 &format!("The {reference} reference, which knew the draw"),
                 sequence,
-                &scenario,
+                &scenario.in_hindsight(),
             )?;
         }
 

@@ -10,9 +10,7 @@ use super::sequence::hindsight::SequenceHindsight;
 use super::sequence::tabu::{Count, TabuRule, TabuSettings};
 use super::shop::task::ShopSearch;
 use super::support::{Problem, Support};
-use crate::model::{
-    DueCost, Evaluator, Execution, Halt, Instance, Objective, Scenario, Schedule, Stop,
-};
+use crate::model::{DueCost, Evaluator, Halt, Instance, Objective, Scenario, Schedule, Stop};
 
 /// The cost that hindsight reaches on a perturbation.
 #[derive(
@@ -174,10 +172,7 @@ impl<'a> Hindsight<'a> {
         let hindsight = |(jobs, cost)| SequenceHindsight::new(jobs, cost, search.tabu(), stop);
         Self {
             instance,
-            scenario: Scenario {
-                execution: Execution::Early,
-                ..scenario.clone()
-            },
+            scenario: scenario.in_hindsight(),
             objective,
             effort: search.effort(),
             stop,

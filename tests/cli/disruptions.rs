@@ -2,6 +2,7 @@
 
 use crate::plain_shop::PlainShop;
 use crate::shops::sets_of_every_shop;
+use crate::support::served::{Served, encoded};
 use crate::support::*;
 
 const NOISES: &str = "
@@ -263,4 +264,83 @@ fn a_noise_that_cannot_be_drawn_is_refused() {
         folder.fails("generate study.toml", &[words]);
         assert_eq!(folder.listing(), ["study.toml"]);
     }
+}
+
+/// The costs that end the titles of a page's Gantt charts: the plan, the draw and the reference, for each run.
+fn chart_costs(page: &str) -> Vec<f64> {
+    let title = regex::Regex::new(r#"aria-label="[^"]*: cost ([-0-9.e]+)""#).unwrap();
+    let costs = title.captures_iter(page).map(|it| it[1].parse().unwrap());
+    costs.collect()
+}
+
+/// Holds the charts of each noise's first draw against the stored costs, for each instance and reference.
+fn assert_charts_have_the_stored_costs(folder: &Folder, least: usize) {
+    let rows = folder.rows(
+        "SELECT e.instance, e.solver, e.noise, e.reference, r.cost AS planned, e.cost, e.reference_cost
+         FROM errors e JOIN runs r USING (run_id) WHERE draw = 1",
+    );
+    assert!(rows.len() >= least, "{}", rows.len());
+
+    let served = Served::new(folder.start("serve"));
+    for row in rows {
+        let pairs = ["instance", "solver", "noise", "reference"]
+            .map(|key| format!("{key}={}", encoded(row[key].as_str().unwrap())));
+        let costs = chart_costs(&served.page(&format!("/draw?draw=1&{}", pairs.join("&"))));
+        let stored = ["planned", "cost", "reference_cost"].map(|key| row[key].as_f64().unwrap());
+        assert_eq!(costs, stored, "{row}");
+    }
+}
+
+#[test]
+fn every_chart_has_the_stored_cost_in_every_shop() {
+    let folder = Folder::new();
+    let settings = "objective = 'tardiness'\nreferences = ['best', 'warm']\nreference_search = { effort = 0.01 }\n";
+    let solver = "[[solvers]]\nkind = 'lpt'\n";
+    folder.write(
+        "study.toml",
+        [settings, &sets_of_every_shop(1), NOISES, solver].concat(),
+    );
+    folder.ok("reproduce study.toml");
+    assert_charts_have_the_stored_costs(&folder, 70);
+}
+
+#[test]
+fn every_chart_has_the_stored_cost_under_every_distribution_and_reference() {
+    let mut study = String::from(
+        "[[solvers]]\nkind = 'edd'\n\
+         [[instances]]\nname = 'own'\n[[instances.data]]\nname = 'one'\np = [4, 7, 3, 6]\nw = [1, 2, 3, 4]\nd = [5, 8, 9, 12]\n",
+    );
+    let distributions = [
+        "distribution = 'erlang'",
+        "distribution = 'gamma'\ncv = 0.5\nbias = 0.6\ncorrelation = 0.5",
+        "distribution = 'lognormal'\ncv = 0.5\nvaries = ['durations', 'due']",
+        "distribution = 'normal'\ncv = 0.3",
+        "distribution = 'uniform'\ncv = 0.5",
+        "ratios = [0.3, 0.5, 0.7, 1.4]",
+        "distribution = 'scenarios'\nfile = 'draws.csv'",
+    ];
+    for (number, keys) in distributions.iter().enumerate() {
+        for execution in ["early", "planned"] {
+            study += &format!(
+                "[[noise]]\nname = '{execution}{number}'\nexecution = '{execution}'\ndraws = 1\n{keys}\n"
+            );
+        }
+    }
+
+    let folder = Folder::new();
+    folder.write(
+        "draws.csv",
+        "instance,draw,job,p\none,1,1,1\none,1,2,2\none,1,3,1.5\none,1,4,2\n",
+    );
+    folder.write("study.toml", study);
+    folder.ok("reproduce study.toml --references cold,warm,optimum,best");
+    assert_charts_have_the_stored_costs(&folder, 56);
+
+    // Every job fits before its due date on that draw, unless it waits for its planned start.
+    folder.ok("show one --noise planned6 --reference optimum --html one.html");
+    assert!(
+        folder
+            .read("one.html")
+            .contains("which knew the draw: cost 0")
+    );
 }

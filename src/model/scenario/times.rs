@@ -60,6 +60,14 @@ impl<T: Copy> Scenario<T> {
         }
     }
 
+    /// Returns the scenario as a reference meets it. A reference knows the draw, so it waits for no planned start.
+    pub fn in_hindsight(&self) -> Self {
+        Self {
+            execution: Execution::Early,
+            ..self.clone()
+        }
+    }
+
     pub fn with_durations(&self, durations: Vec<T>) -> Self {
         Self {
             durations,
