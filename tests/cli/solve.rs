@@ -226,3 +226,22 @@ fn a_long_list_gets_an_exact_mean_and_a_simulated_deviation() {
     assert!(plan["standard_error"].is_null());
     assert!((980.0..1000.0).contains(&plan["expected_cost"].as_f64().unwrap()));
 }
+
+#[test]
+fn the_summary_names_each_objective_with_one_article() {
+    let folder = Folder::new();
+    folder.write("jobs.csv", "p,w,d\n9,1,90\n1,5,20\n");
+    for (objective, words) in [
+        ("late", "weight of the late jobs"),
+        ("tardiness", "weighted tardiness"),
+        ("makespan", "makespan"),
+        ("completion", "total weighted completion time"),
+        ("flow-time", "total weighted flow time"),
+        ("max-lateness", "maximum lateness"),
+    ] {
+        let ran = folder.run(&format!("solve jobs.csv --objective {objective}"));
+        let ran = ran.exits(0).says(&[&format!("The expected {words} is")]);
+        // The maximum lateness is negative here, so a saving is no percentage of it.
+        assert!(objective != "max-lateness" || !ran.stdout.contains("%)"));
+    }
+}

@@ -24,7 +24,7 @@ pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
     let cost = match schedule.objective {
         Objective::Late => "weight of the late jobs",
         Objective::Tardiness => "weighted tardiness",
-        other => other.description(),
+        other => other.description().trim_start_matches("the "),
     };
 
     let jobs = count(schedule.named.instance.n(), "job");
@@ -115,7 +115,12 @@ fn compared(schedule: &AssessedPlan, kind: Kind) -> String {
     let difference = fixed((other - own).abs(), COST_PLACES);
     if shows_as_zero(other - own) {
         "the same as".into()
-    } else if own < other {
+    } else if own > other {
+        format!("{difference} more than")
+    } else if own < 0.0 {
+        // A maximum lateness can be negative, and then the saving is no share of anything.
+        format!("{difference} less than")
+    } else {
         let percent = (100.0 * (1.0 - own / other)).round();
         let percent = match percent as u32 {
             0 => "<1".into(),
@@ -123,8 +128,6 @@ fn compared(schedule: &AssessedPlan, kind: Kind) -> String {
             percent => percent.to_string(),
         };
         format!("{difference} ({percent}%) less than")
-    } else {
-        format!("{difference} more than")
     }
 }
 
