@@ -36,6 +36,7 @@ pub(crate) use details::{Carried, Due, ListDetails};
 pub(crate) use earlier_plan::{EarlierPlan, EarlierStep, PlannedTime};
 pub(crate) use files::{read_bytes, read_text};
 pub(crate) use findings::{Finding, listed, quoted};
+pub(crate) use formats::non_finite::without_non_finite;
 pub(crate) use formats::workbook::WORK_SHEET_TITLE;
 pub(crate) use jobs::JobList;
 pub(crate) use log::{Log, LogEntry};
@@ -52,5 +53,5 @@ pub(crate) use read::{
 pub(crate) use results::{ResultRow, parse_results};
 pub(crate) use role::{HistoryKey, Role, ScenarioKey};
 pub(crate) use scenarios::ScenarioTable;
-pub(crate) use shops::json::instance_from_json;
+pub(crate) use shops::json::{has_steps, instance_from_json};
 pub(crate) use timeline::Timeline;

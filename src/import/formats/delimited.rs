@@ -9,7 +9,7 @@ use crate::import::table::{self, Likeness, SEARCHED_ROWS};
 const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
 const MAX_LINE_BYTES: usize = 1 << 20;
 /// Spreadsheets pad rows with empty fields, up to their own limit of 16,384 columns.
-const MAX_FIELDS: usize = 2 * MAX_COLUMNS;
+pub(crate) const MAX_FIELDS: usize = 2 * MAX_COLUMNS;
 /// With fewer fields, a line inside quotation marks may be an ordinary sentence.
 const FEWEST_FIELDS_OF_A_ROW: usize = 3;
 
@@ -154,7 +154,7 @@ fn split(text: &str, delimiter: u8, most_rows: Option<usize>) -> Result<Grid> {
 }
 
 /// The reader's position is before any blank lines that it skipped.
-fn line_of(record: &csv::StringRecord, text: &str) -> usize {
+pub(crate) fn line_of(record: &csv::StringRecord, text: &str) -> usize {
     record.position().map_or(0, |position| {
         let rest = text
             .as_bytes()

@@ -5,4 +5,5 @@ pub(crate) mod encoding;
 pub(crate) mod foreign;
 pub(crate) mod json;
 pub(crate) mod markdown;
+pub(crate) mod non_finite;
 pub(crate) mod workbook;

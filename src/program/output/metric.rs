@@ -4,10 +4,20 @@ use std::collections::BTreeMap;
 
 use serde_json::value::RawValue;
 
+use crate::host::printable;
+
+/// A run keeps this many metrics.
+pub(super) const MAX_METRICS: usize = 1000;
+const MAX_NAME_CHARACTERS: usize = 200;
 /// Tables may nest this deep, which is far more than any solver's statistics do.
 const DEEPEST_TABLE: usize = 16;
 /// What programs and locales put between thousands.
 const GROUP_MARKS: [char; 7] = [',', '.', '\'', '_', ' ', '\u{A0}', '\u{202F}'];
+
+/// Returns a metric's name as it is stored.
+pub(super) fn stored_name(name: &str) -> String {
+    printable(name).chars().take(MAX_NAME_CHARACTERS).collect()
+}
 
 /// The text's number, which may be NaN or infinite. `None` if it is no number.
 pub(crate) fn number(text: &str) -> Option<f64> {

@@ -4,19 +4,17 @@ use std::time::Duration;
 
 use anyhow::Result;
 
+use super::metric::{MAX_METRICS, stored_name};
 use super::reply::Reply;
 use super::tables;
-use crate::host::printable;
 use crate::model::{Block, Evaluator, Schedule};
 use crate::program::messages::{Heard, ReplyRules, TraceStep};
 
 /// So many exact times fill the widest vector.
 const LANES: usize = 8;
 
-/// Past these a trace is thinned, and further metrics are dropped. Both are stored with every run.
+/// A trace is thinned past this many steps, since it is stored with every run.
 const MAX_STEPS: usize = 10_000;
-const MAX_METRICS: usize = 1000;
-const MAX_METRIC_NAME_CHARACTERS: usize = 200;
 
 pub(super) struct Referee<'a> {
     reading: &'a ReplyRules,
@@ -80,10 +78,7 @@ impl<'a> Referee<'a> {
 
     /// A later value replaces an earlier one.
     pub fn note_metric(&mut self, name: &str, value: String) {
-        let name: String = printable(name)
-            .chars()
-            .take(MAX_METRIC_NAME_CHARACTERS)
-            .collect();
+        let name = stored_name(name);
         let metrics = &mut self.heard.metrics;
         if metrics.len() < MAX_METRICS || metrics.contains_key(&name) {
             metrics.insert(name, value);

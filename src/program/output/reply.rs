@@ -5,18 +5,12 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::metric;
+use crate::import::without_non_finite;
 use crate::model::{Schedule, Sequence, StartTime, StepNumber};
 use crate::program::messages::ReplyRules;
 
 /// So much of a line is quoted in a message.
 const QUOTED_CHARACTERS: usize = 60;
-
-/// Python's words, which JSON does not have, and what Rust reads as the same.
-const NON_FINITE: [(&str, &str); 3] = [
-    ("NaN", "null"),
-    ("Infinity", "1e999"),
-    ("-Infinity", "-1e999"),
-];
 
 /// The values stay raw, so that a fault in one does not hide the other.
 #[derive(Deserialize)]
@@ -88,35 +82,6 @@ fn list(value: &Option<Box<RawValue>>) -> Option<&str> {
         .as_deref()
         .map(RawValue::get)
         .filter(|text| text.starts_with('['))
-}
-
-fn without_non_finite(json: &str) -> String {
-    let mut mended = String::with_capacity(json.len());
-    let mut rest = json;
-
-    while let Some(c) = rest.chars().next() {
-        let non_finite = NON_FINITE.iter().find(|(word, _)| rest.starts_with(word));
-        let length = match non_finite {
-            Some((word, _)) => word.len(),
-            None if c == '"' => string_length(rest),
-            None => c.len_utf8(),
-        };
-        mended.push_str(non_finite.map_or(&rest[..length], |(_, json)| json));
-        rest = &rest[length..];
-    }
-    mended
-}
-
-/// The length in bytes of the string that starts the text, with both its quotation marks.
-fn string_length(text: &str) -> usize {
-    let mut is_escaped = false;
-    for (at, c) in text.char_indices().skip(1) {
-        if c == '"' && !is_escaped {
-            return at + 1;
-        }
-        is_escaped = c == '\\' && !is_escaped;
-    }
-    text.len()
 }
 
 /// The numbers in `text`, whatever stands between them: `[3, 1, 2]`, `3-1-2` or `J3 -> J1 -> J2`.
