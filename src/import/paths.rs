@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-/// Only files with these extensions are taken from a folder. JSON and Markdown there are more often
-/// notes.
-const EXTENSIONS: [&str; 9] = [
-    "csv", "tsv", "txt", "dat", "fjs", "instance", "xlsx", "xlsm", "ods",
+/// Only files with these extensions are taken from a folder. Markdown there is more often notes.
+const EXTENSIONS: [&str; 10] = [
+    "csv", "tsv", "txt", "dat", "fjs", "instance", "json", "xlsx", "xlsm", "ods",
 ];
 
 /// The files that `pattern` names, in order. A relative pattern starts at `base`, which is never a

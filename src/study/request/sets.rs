@@ -212,6 +212,11 @@ impl SetReader {
         let mut read = Read::default();
         let mut jobs = 0;
         let has_several = paths.len() > 1;
+        let is_json = |path: &Path| {
+            path.extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("json"))
+        };
+        let has_other_formats = !paths.iter().all(|path| is_json(path));
         for path in paths {
             let bytes = import::read_bytes(&path)?;
             if has_several && import::is_table_of_values(&bytes) {
@@ -221,10 +226,23 @@ impl SetReader {
                 ));
                 continue;
             }
+
+            // Beside instances in other formats, a JSON file with no jobs describes the data set.
+            let parsed = import::parse_file(&bytes, &path, options);
+            if let Err(refusal) = &parsed
+                && has_other_formats
+                && is_json(&path)
+                && !patterns.iter().any(|named| base.join(named) == path)
+                && !import::has_steps(&String::from_utf8_lossy(&bytes))
+            {
+                self.notes
+                    .push(format!("left out, since it is no instance: {refusal:#}"));
+                continue;
+            }
             let name = path.file_name().unwrap_or_default();
             read.files.insert(name.to_string_lossy().into());
 
-            let imported = match import::parse_file(&bytes, &path, options) {
+            let imported = match parsed {
                 Ok(imported) => imported,
                 Err(refusal) => {
                     read.readings.push(FileReading {
