@@ -9,7 +9,7 @@ use serde::de::value::MapDeserializer;
 use serde::de::{DeserializeOwned, Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::stats::bootstrap::Interval;
+use crate::stats::interval::Interval;
 use crate::store::{Rows, Value};
 
 pub(crate) fn to_json(value: &Value) -> serde_json::Value {

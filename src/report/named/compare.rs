@@ -17,8 +17,8 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
-use crate::stats::bootstrap::bootstraps;
 use crate::stats::holm::holm;
+use crate::stats::interval::bootstraps;
 use crate::stats::signed_rank::{SignedRank, signed_rank};
 use crate::store::{Rows, Value};
 

@@ -13,7 +13,7 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
-use crate::stats::bootstrap::bootstraps;
+use crate::stats::interval::bootstraps;
 use crate::store::Rows;
 
 /// A row about one solver on the instances of one size, or of all.

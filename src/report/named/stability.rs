@@ -16,7 +16,7 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
-use crate::stats::bootstrap::bootstraps;
+use crate::stats::interval::bootstraps;
 use crate::store::Rows;
 
 pub(in crate::report) static REPORT: Report = Report {
