@@ -13,6 +13,7 @@ WITH cells AS (
 )
 SELECT noise, reference, solver, tf, rdd, avg(delta) AS stability, count(delta) AS instances,
        sum(undefined) AS undefined, sum(e.draws) AS draws, 1.0 * sum(e.draws) / (planned * repeats * noises.draws) AS coverage,
+       (sum(total_cost) - sum(total_reference_cost)) / nullif(abs(sum(total_reference_cost)), 0) AS pooled_error,
        json_group_array(json_array(instance_id, e.draws, delta)) AS by_instance
 FROM instance_errors e JOIN cells USING (tf, rdd) JOIN noises USING (noise) JOIN solvers USING (solver)
 WHERE (?1 IS NULL OR reference = ?1)

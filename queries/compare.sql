@@ -1,8 +1,9 @@
 -- Each pair of solvers, on the instances where both have every repeat and draw scored, and a value of the measure.
 -- `solver` wins where its value is below that of `other`. Differences are rounded to the digits that both values can be
--- trusted in, so that equal ones tie. `differences` feeds the bootstrap interval and the signed-rank test.
+-- trusted in, so that equal ones tie. `differences` feeds the interval and the signed-rank test.
 -- Of the other instances, `unfinished` counts those where one of the two failed or has work pending, and
 -- `undefined_instances` those where one has no delta. `undefined_draws` counts both solvers' draws that have no error.
+-- `hides_losses` names the one of the two, if any, that has undefined draws and the larger pooled error, which counts them.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -34,10 +35,11 @@ contests AS (  -- only delta has a reference, and only a measure on the draws ha
     UNION ALL
     SELECT NULL, NULL, NULL WHERE ?5 NOT IN ('delta', 'realised_cost', 'p95', 'cvar95', 'start_deviation')
 ),
-undefined AS MATERIALIZED (  -- the draws on which a run costs something and its reference nothing
-    SELECT noise, reference, instance_id, solver_id, sum(undefined) AS draws
-    FROM run_errors
-    WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND undefined > 0
+pooled AS MATERIALIZED (  -- a draw is undefined where a run costs something and its reference nothing
+    SELECT noise, reference, instance_id, solver_id, sum(undefined) AS undefined,
+           avg(total_cost - total_reference_cost) AS excess, avg(total_reference_cost) AS base
+    FROM run_errors CROSS JOIN chosen USING (solver_id)
+    WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true)
     GROUP BY noise, reference, instance_id, solver_id
 ),
 measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
@@ -57,9 +59,9 @@ measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie howev
     HAVING count(*) = repeats AND max(status <> 'ok')
 ),
 finished AS MATERIALIZED (  -- `value` is NULL where every draw is undefined. A double keeps 15 digits: so many `places`
-    SELECT m.*, coalesce(u.draws, 0) AS undefined,
+    SELECT m.*, coalesce(undefined, 0) AS undefined, excess, base,
            min(14 - coalesce(floor(log10(abs(value))), -16), iif(coalesce(?5, 'delta') = 'delta', 12, 30)) AS places
-    FROM measured m LEFT JOIN undefined u USING (noise, reference, instance_id, solver_id)
+    FROM measured m LEFT JOIN pooled USING (noise, reference, instance_id, solver_id)
 ),
 contested AS MATERIALIZED (  -- each pair under each noise and reference, with a number to group by
     SELECT row_number() OVER () AS pair, * FROM contests CROSS JOIN pairs
@@ -68,9 +70,11 @@ totals AS (  -- LIMIT keeps SQLite from working each difference out anew for eve
     SELECT pair, count(*) AS both_finished, count(difference) AS instances,
            sum(difference < 0) AS wins, sum(difference = 0) AS ties, sum(difference > 0) AS losses,
            avg(difference) AS mean_difference, json_group_array(difference) FILTER (WHERE difference NOTNULL) AS differences,
-           sum(undefined) AS undefined_draws, sum(has_failed) AS with_failures
+           sum(undefined) AS undefined, sum(other_undefined) AS other_undefined, sum(has_failed) AS with_failures,
+           sum(excess) / max(abs(sum(base)), 1e-100) - sum(other_excess) / max(abs(sum(other_base)), 1e-100) AS pooled_difference
     FROM (
-        SELECT pair, a.undefined + b.undefined AS undefined, a.has_failed OR b.has_failed AS has_failed,
+        SELECT pair, a.undefined, b.undefined AS other_undefined, a.has_failed OR b.has_failed AS has_failed,
+               a.excess, a.base, b.excess AS other_excess, b.base AS other_base,
                iif(a.value = b.value, 0.0, round((a.value - b.value) * whole, min(a.places, b.places) - lost_places) / whole) AS difference
         FROM contested p
         CROSS JOIN finished a ON a.solver_id = first AND a.noise IS p.noise AND a.reference IS p.reference
@@ -83,7 +87,9 @@ totals AS (  -- LIMIT keeps SQLite from working each difference out anew for eve
 SELECT c.noise, c.reference, solver, other, coalesce(instances, 0) AS instances, coalesce(wins, 0) AS wins,
        coalesce(ties, 0) AS ties, coalesce(losses, 0) AS losses, mean_difference, differences,
        (SELECT count(*) FROM members) - coalesce(both_finished, 0) AS unfinished,
-       coalesce(both_finished - instances, 0) AS undefined_instances, coalesce(undefined_draws, 0) AS undefined_draws,
-       coalesce(with_failures, 0) AS with_failures
+       coalesce(both_finished - instances, 0) AS undefined_instances, coalesce(undefined + other_undefined, 0) AS undefined_draws,
+       coalesce(with_failures, 0) AS with_failures,
+       CASE WHEN undefined > 0 AND pooled_difference > 1e-12 THEN solver
+            WHEN other_undefined > 0 AND pooled_difference < -1e-12 THEN other END AS hides_losses
 FROM contested c LEFT JOIN totals USING (pair)
 ORDER BY noise_id, instr('cold warm optimum best', c.reference), first, second;

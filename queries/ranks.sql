@@ -4,6 +4,8 @@
 -- solver's sum of ranks r over the N instances. It is NULL if everything ties.
 -- Of the other instances, `unfinished` counts those where a solver failed or has work pending, and `undefined_instances`
 -- those where one has no delta. `undefined_draws` counts the solver's own draws that have no error.
+-- `hides_losses` is 1 where it has such draws, and another solver has a smaller pooled error, which counts them.
+-- `by_instance` lists [id, rank], for the permutation test.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -26,10 +28,11 @@ contests AS (  -- only delta has a reference, and only a measure on the draws ha
     UNION ALL
     SELECT NULL, NULL, NULL WHERE ?5 NOT IN ('delta', 'realised_cost', 'p95', 'cvar95', 'start_deviation')
 ),
-undefined AS MATERIALIZED (  -- the draws on which a run costs something and its reference nothing
-    SELECT noise, reference, instance_id, solver_id, sum(undefined) AS draws
-    FROM run_errors
-    WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND undefined > 0
+pooled AS MATERIALIZED (  -- a draw is undefined where a run costs something and its reference nothing
+    SELECT noise, reference, instance_id, solver_id, sum(undefined) AS undefined,
+           avg(total_cost - total_reference_cost) AS excess, avg(total_reference_cost) AS base
+    FROM run_errors CROSS JOIN chosen USING (solver_id)
+    WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true)
     GROUP BY noise, reference, instance_id, solver_id
 ),
 measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
@@ -49,9 +52,9 @@ measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie howev
     HAVING count(*) = repeats AND max(status <> 'ok')
 ),
 finished AS MATERIALIZED (  -- `value` is NULL where every draw is undefined. A double keeps 15 digits: so many `places`
-    SELECT m.*, coalesce(u.draws, 0) AS undefined,
+    SELECT m.*, coalesce(undefined, 0) AS undefined, excess, base,
            min(14 - coalesce(floor(log10(abs(value))), -16), iif(coalesce(?5, 'delta') = 'delta', 12, 30)) AS places
-    FROM measured m LEFT JOIN undefined u USING (noise, reference, instance_id, solver_id)
+    FROM measured m LEFT JOIN pooled USING (noise, reference, instance_id, solver_id)
 ),
 own AS MATERIALIZED (
     SELECT noise, reference, solver_id, count(value) AS valued, count(value) - sum(has_failed) AS finished,
@@ -68,6 +71,12 @@ coverage AS (
     FROM (SELECT noise, reference, k, count(*) AS present, count(value) AS valued FROM entered GROUP BY noise, reference, instance_id)
     GROUP BY noise, reference
 ),
+pooled_errors AS (  -- on the instances that all have finished, those without a delta included
+    SELECT noise, reference, solver_id, sum(undefined) AS undefined_there, sum(excess) / max(abs(sum(base)), 1e-100) AS pooled_error
+    FROM (SELECT *, count(*) OVER (PARTITION BY noise, reference, instance_id) AS present FROM entered WHERE excess NOTNULL)
+    WHERE present >= k
+    GROUP BY noise, reference, solver_id
+),
 ranked AS (
     SELECT *, count(*) OVER on_instance AS present, rank() OVER by_value AS place,
            (rank() OVER by_value + count(*) OVER by_value) / 2.0 AS rank  -- the count runs to the last of the ties
@@ -77,6 +86,7 @@ ranked AS (
 totals AS (
     SELECT noise, reference, solver_id, k, avg(rank) AS mean_rank, avg(value) AS mean,
            count(*) FILTER (WHERE place = 1) AS firsts, count(rank) AS instances,
+           json_group_array(json_array(instance_id, rank)) AS by_instance,
            sum(rank - (k + 1) / 2.0) AS lead, sum((rank - (k + 1) / 2.0) * (rank - (k + 1) / 2.0)) AS spread
     FROM ranked WHERE present = k
     GROUP BY noise, reference, solver_id
@@ -86,10 +96,12 @@ SELECT c.noise, c.reference, coalesce(?5, 'delta') AS measure, solver, mean_rank
        sum((t.k - 1) * lead * lead) OVER contest / sum(spread) OVER contest AS statistic,
        (SELECT count(*) FROM members) - coalesce(all_finished, 0) AS unfinished,
        coalesce(undefined_instances, 0) AS undefined_instances, coalesce(undefined_draws, 0) AS undefined_draws,
-       coalesce(with_failures, 0) AS with_failures
+       coalesce(with_failures, 0) AS with_failures,
+       coalesce(undefined_there > 0 AND pooled_error > min(pooled_error) OVER contest + 1e-12, 0) AS hides_losses, by_instance
 FROM contests c CROSS JOIN chosen s
 LEFT JOIN own o ON (o.noise, o.reference, o.solver_id) IS (c.noise, c.reference, s.solver_id)
 LEFT JOIN totals t ON (t.noise, t.reference, t.solver_id) IS (c.noise, c.reference, s.solver_id)
+LEFT JOIN pooled_errors e ON (e.noise, e.reference, e.solver_id) IS (c.noise, c.reference, s.solver_id)
 LEFT JOIN coverage v ON (v.noise, v.reference) IS (c.noise, c.reference)
 WINDOW contest AS (PARTITION BY c.noise, c.reference)
 ORDER BY noise_id, instr('cold warm optimum best', c.reference), mean_rank NULLS LAST, s.solver_id;

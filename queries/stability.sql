@@ -1,6 +1,6 @@
 -- The paper's Table 1: the stability S is the mean of delta, an instance's mean error, over the instances that have one.
 -- An error is undefined where the reference is 0 and the cost is not. Only the pooled error includes those draws.
--- `coverage` is the share of the planned draws that have been scored. `deltas` feeds the bootstrap interval.
+-- `coverage` is the share of the planned draws that have been scored. `deltas` feeds the interval.
 -- `negative_share` is the share of the draws on which a run costs less than its reference.
 -- `by_instance` lists [id, draws, delta, mean square], so that a best is marked only on shared instances.
 --

@@ -1,7 +1,8 @@
 -- A measure at each level of each grid of noises: its mean over a solver's repeats, and then over the instances.
 -- A grid of several parameters has a curve for each of them and each setting of the others, which `fixed` names. So
 -- noises are never averaged together. An instance counts once all its repeats and draws are scored and it has a value.
--- `coverage` is the share that has been scored, and `by_instance` feeds the bootstrap interval.
+-- `coverage` is the share that has been scored, and `by_instance` feeds the interval.
+-- `hides_losses` is 1 where a solver has undefined draws, and another has a smaller pooled error, which counts them.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -42,11 +43,23 @@ totals AS MATERIALIZED (
         HAVING count(*) = repeats
     )
     GROUP BY noise, reference, solver_id
+),
+pooled AS MATERIALIZED (
+    SELECT noise, reference, solver_id, undefined > 0 AND error > min(error) OVER (PARTITION BY noise, reference) + 1e-12 AS hides_losses
+    FROM (
+        SELECT noise, reference, solver_id, sum(undefined) AS undefined,
+               sum(total_cost - total_reference_cost) / max(abs(sum(total_reference_cost)), 1e-100) AS error
+        FROM run_errors CROSS JOIN chosen USING (solver_id)
+        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND instance_id IN members
+          AND noise IN (SELECT noise FROM levels)
+        GROUP BY noise, reference, solver_id
+    )
 )
 SELECT family, parameter, level, solver, mean, by_instance, fixed, v.noise, c.reference, coalesce(?5, 'delta') AS measure,
        coalesce(instances, 0) AS instances, coalesce(finished - instances, 0) AS undefined_instances,
-       coalesce(1.0 * finished / (SELECT count(*) FROM members), 0.0) AS coverage
+       coalesce(1.0 * finished / (SELECT count(*) FROM members), 0.0) AS coverage, coalesce(hides_losses, 0) AS hides_losses
 FROM curves v CROSS JOIN contests c CROSS JOIN chosen s
 LEFT JOIN totals t ON coalesce(t.noise, v.noise) = v.noise AND t.reference IS c.reference AND t.solver_id = s.solver_id
+LEFT JOIN pooled p ON p.noise = v.noise AND p.reference = c.reference AND p.solver_id = s.solver_id
 ORDER BY min(noise_id) OVER (PARTITION BY family), parameter, min(noise_id) OVER (PARTITION BY family, parameter, fixed),
          instr('cold warm optimum best', c.reference), level, s.solver_id;

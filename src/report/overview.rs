@@ -61,7 +61,7 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
     })
 }
 
-/// A study with no errors has no Table 1, and its solvers are judged by their nominal costs.
+/// A study with no errors has no Table 1, and its solvers are judged by their costs.
 fn benchmark(store: &mut Store, selection: &Selection) -> Result<Output> {
     let mut output = quality::REPORT.run(store, selection)?;
     for report in [&ranks::REPORT, &timing::REPORT] {
@@ -72,11 +72,8 @@ fn benchmark(store: &mut Store, selection: &Selection) -> Result<Output> {
 
 pub(super) fn table_one<'a>(noise: &str, all: &[&'a Row], selection: &Selection) -> Table {
     let rows = without_repeats(all);
-    let cells = Contests::by(&rows, |row| row.n.clone()).cells(
-        ERROR_PLACES,
-        Aggregation::MeanDelta,
-        |row| row.stability,
-    );
+    let contests = Contests::by(&rows, |row| row.n.clone());
+    let cells = contests.cells(ERROR_PLACES, Aggregation::MeanDelta, |row| row.stability);
     let entry = |(&row, cell): (&&'a Row, TableCell)| (row, cell.leading_to(row.behind()));
     let entries: Vec<(&Row, TableCell)> = rows.iter().zip(cells).map(entry).collect();
 
@@ -104,6 +101,7 @@ pub(super) fn table_one<'a>(noise: &str, all: &[&'a Row], selection: &Selection)
     }
 
     table.add_note(undefined_note(&overall(all)));
+    table.notes.extend(contests.reversal_note());
     stability::note_negative_errors(&mut table, all, selection);
     table
 }
@@ -157,6 +155,9 @@ fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
         .filter_map(|solver| solver.rows.iter().copied().min_by_key(|row| row.draws))
         .collect();
     show_coverage(&mut table, &least_covered);
+    table
+        .notes
+        .extend(Contests::by(overall, |row| row.reference).reversal_note());
     if selection.has_searched_best() {
         table.add_note(
             "`best` is the best found by a short search on each draw, and is not proved optimal.",

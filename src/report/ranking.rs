@@ -59,6 +59,14 @@ impl Basis {
     }
 }
 
+/// A row's S, which leaves out the undefined draws, and its pooled error, which counts them.
+#[derive(Clone, Copy)]
+pub(super) struct Errors {
+    pub stability: f64,
+    pub pooled: f64,
+    pub undefined: i64,
+}
+
 /// A row about one solver.
 pub(super) trait Standing {
     fn solver(&self) -> &str;
@@ -66,15 +74,35 @@ pub(super) trait Standing {
     fn coverage(&self) -> f64;
     fn basis(&self) -> &Basis;
 
+    /// Returns the row's errors, in a report of S.
+    fn errors(&self) -> Option<Errors> {
+        None
+    }
+
     fn is_complete(&self) -> bool {
         self.coverage() >= 1.0
     }
 }
 
-/// Implements `Standing` for a row with the fields `solver`, `coverage` and `by_instance`.
+/// Implements `Standing` for a row with the fields `solver`, `coverage` and `by_instance`. With
+/// `errors`, the row also has `stability`, `pooled_error` and `undefined`.
 macro_rules! standing {
-    ($row:ty) => {
+    ($row:ty, errors) => {
+        standing!(
+            $row,
+            fn errors(&self) -> Option<$crate::report::ranking::Errors> {
+                Some($crate::report::ranking::Errors {
+                    stability: self.stability?,
+                    pooled: self.pooled_error?,
+                    undefined: self.undefined,
+                })
+            }
+        );
+    };
+    ($row:ty $(, $method:item)?) => {
         impl $crate::report::ranking::Standing for $row {
+            $($method)?
+
             fn solver(&self) -> &str {
                 &self.solver
             }
@@ -142,6 +170,33 @@ pub(super) fn contenders<'a, R: Standing>(rivals: &[&'a R]) -> Vec<&'a R> {
     }
 }
 
+/// Two solvers whose order by S is reversed by the pooled error.
+pub(super) struct Reversal<'a, R> {
+    /// A solver with the least S, which leaves out its undefined draws.
+    pub by_stability: &'a R,
+    /// The solver with the least pooled error.
+    pub by_pooled_error: &'a R,
+}
+
+/// Finds a solver that may owe the least S to its undefined draws, since another is ahead of it once
+/// every draw counts.
+pub(super) fn reversal<'a, R: Standing>(rivals: &[&'a R]) -> Option<Reversal<'a, R>> {
+    let rows = contenders(rivals);
+    let by_stability = least(&rows, |row| Some(row.errors()?.stability));
+    let by_pooled_error = least(&rows, |row| Some(row.errors()?.pooled));
+    let hides_losses = |row: &&R| {
+        by_stability.contains(&row.solver())
+            && !by_pooled_error.contains(&row.solver())
+            && row.errors().is_some_and(|errors| errors.undefined > 0)
+    };
+    Some(Reversal {
+        by_stability: rows.iter().copied().find(hides_losses)?,
+        by_pooled_error: rows
+            .iter()
+            .find(|row| by_pooled_error.contains(&row.solver()))?,
+    })
+}
+
 /// The solvers with the least figure. An undefined Δ leaves an instance out for one solver and not
 /// for another, so they must also be the best on the instances where all have one.
 pub(super) fn winners<'a, R: Standing>(
@@ -150,7 +205,7 @@ pub(super) fn winners<'a, R: Standing>(
     summary: Aggregation,
 ) -> Vec<&'a str> {
     let contenders = having(&contenders(rivals), |row| figure(row).is_some());
-    if contenders.len() < 2 {
+    if contenders.len() < 2 || reversal(rivals).is_some() {
         return Vec::new();
     }
     let as_shown = least(&contenders, figure);
@@ -201,6 +256,17 @@ impl<'a, R: Standing> Contests<'a, R> {
             contest_of: rows.iter().filter_map(contest_of).collect(),
             rivals: groups.into_iter().map(|group| group.rows).collect(),
         }
+    }
+
+    /// Returns a note that says why no best is marked, if undefined draws reverse some contest.
+    pub fn reversal_note(&self) -> Option<String> {
+        let first = self.rivals.iter().find_map(|rivals| reversal(rivals))?;
+        Some(format!(
+            "No best is marked where undefined draws may reverse the order: {} has the least S, \
+             which leaves them out, but {} has the least pooled error, which counts them.",
+            first.by_stability.solver(),
+            first.by_pooled_error.solver()
+        ))
     }
 
     /// A cell for each row, marked if it wins its contest.

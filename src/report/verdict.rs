@@ -6,15 +6,18 @@ use serde::Deserialize;
 use super::behind::Behind;
 use super::named::compare;
 use super::output::Output;
-use super::rows::{ComputedColumn, append_column, decode, text_or_empty};
+use super::rows::{ComputedColumn, append_column, decode, move_last, text_or_empty};
 use super::selection::Selection;
 use super::table::{Table, TableCell};
 use crate::host::count;
-use crate::stats::friedman::SIGNIFICANCE_LEVEL;
 use crate::store::{Store, Value};
 
+/// The most instances that a verdict of `fails` names.
+const MAX_NAMED_FAILURES: usize = 5;
+
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum PairVerdict {
+enum PairVerdict {
+    Fails,
     Better,
     Worse,
     Same,
@@ -22,24 +25,62 @@ pub(super) enum PairVerdict {
 }
 
 impl PairVerdict {
-    /// The interval of the mean and the signed ranks must agree.
-    pub fn of(pair: &compare::Row) -> Self {
-        let is_significant = pair.p_holm.is_some_and(|p| p < SIGNIFICANCE_LEVEL);
-        let favours = |name: &String| is_significant && pair.favours.as_ref() == Some(name);
+    /// Judges the pair's solver. To be better or worse, the interval of the mean and the signed
+    /// ranks must agree.
+    fn of(pair: &compare::Row, failures: &Failures) -> Self {
+        let is_tied = pair.instances > 0 && pair.wins + pair.losses == 0;
         match pair.ci_low.zip(pair.ci_high) {
-            _ if pair.instances > 0 && pair.wins + pair.losses == 0 => Self::Same,
-            Some((_, high)) if high < 0.0 && favours(&pair.solver) => Self::Better,
-            Some((low, _)) if low > 0.0 && favours(&pair.other) => Self::Worse,
+            _ if !failures.new.is_empty() => Self::Fails,
+            _ if is_tied && failures.fixed.is_empty() && pair.hides_losses.is_none() => Self::Same,
+            Some((_, high)) if high < 0.0 && pair.winner() == Some(&pair.solver) => Self::Better,
+            Some((low, _)) if low > 0.0 && pair.winner() == Some(&pair.other) => Self::Worse,
             _ => Self::Unknown,
         }
     }
 
-    pub fn name(self) -> &'static str {
+    fn name(self) -> &'static str {
         match self {
+            Self::Fails => "fails",
             Self::Better => "better",
             Self::Worse => "worse",
             Self::Same => "same",
             Self::Unknown => "not yet known",
+        }
+    }
+}
+
+/// The instances on which the two solvers differ in failures, which no comparison of values shows.
+#[derive(Default)]
+struct Failures {
+    /// The instances on which the new solver fails more often than the old one.
+    new: Vec<String>,
+    /// The instances on which it fails less often.
+    fixed: Vec<String>,
+}
+
+impl Failures {
+    fn read(store: &mut Store, selection: &Selection) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Change {
+            instance: String,
+            is_regression: i64,
+        }
+
+        let rows = selection.rows(store, include_str!("../../queries/regressions.sql"))?;
+        let mut failures = Self::default();
+        for change in decode::<Change>(&rows)? {
+            match change.is_regression {
+                0 => failures.fixed.push(change.instance),
+                _ => failures.new.push(change.instance),
+            }
+        }
+        Ok(failures)
+    }
+
+    fn first_new(&self) -> String {
+        match self.new.split_at_checked(MAX_NAMED_FAILURES) {
+            Some((named, [_, ..])) => format!("{}, …", named.join(", ")),
+            _ => self.new.join(", "),
         }
     }
 }
@@ -62,9 +103,11 @@ pub(crate) fn verdicts(store: &mut Store, selection: &Selection) -> Result<Outpu
     let moved: Vec<MovedRow> =
         decode(&selection.rows(store, include_str!("../../queries/moved.sql"))?)?;
 
+    let failures = Failures::read(store, selection)?;
+
     let values = pairs
         .iter()
-        .map(|pair| Value::Text(PairVerdict::of(pair).name().into()));
+        .map(|pair| Value::Text(PairVerdict::of(pair, &failures).name().into()));
     append_column(
         &mut output.rows,
         ComputedColumn {
@@ -72,21 +115,28 @@ pub(crate) fn verdicts(store: &mut Store, selection: &Selection) -> Result<Outpu
             values: values.collect(),
         },
     );
+    move_last(&mut output.rows, &["hides_losses"]);
 
     output.tables.clear();
     for pair in &pairs {
         let own: Vec<&MovedRow> = moved.iter().filter(|row| row.noise == pair.noise).collect();
-        output.tables.push(table(pair, &own, selection));
+        output.tables.push(table(pair, &failures, &own, selection));
     }
     Ok(output)
 }
 
 /// Such as "mine is better than mine@1 (by nominal cost). The mean difference is …".
-pub(super) fn sentences(pair: &compare::Row, selection: &Selection) -> String {
+fn sentences(pair: &compare::Row, failures: &Failures, selection: &Selection) -> String {
     let compare::Row { solver, other, .. } = pair;
     let by = selection.describe_measure(&pair.noise);
     let places = selection.measure.places();
-    let mut text = match PairVerdict::of(pair) {
+    let verdict = PairVerdict::of(pair, failures);
+    let mut text = match verdict {
+        PairVerdict::Fails => format!(
+            "{solver} fails on {} that {other} solved: {}. `tracker status` gives the causes.",
+            count(failures.new.len(), "instance"),
+            failures.first_new()
+        ),
         PairVerdict::Better => format!("{solver} is better than {other} ({by})."),
         PairVerdict::Worse => format!("{solver} is worse than {other} ({by})."),
         PairVerdict::Same => format!(
@@ -99,31 +149,59 @@ pub(super) fn sentences(pair: &compare::Row, selection: &Selection) -> String {
     };
 
     if pair.wins + pair.losses > 0 {
+        let lead = match verdict {
+            PairVerdict::Fails => format!("Where both have a result ({by}), the"),
+            _ => "The".into(),
+        };
+        let interval = match pair.ci_low {
+            Some(_) => format!(
+                "with the 95% interval {}",
+                TableCell::interval(pair.ci_low, pair.ci_high, places).text
+            ),
+            None => "on too few instances for an interval".into(),
+        };
         text += &format!(
-            " The mean difference in {} is {}, with the 95% interval {}. It wins on {} and loses on {} of {}, with a p of {}.",
+            " {lead} mean difference in {} is {}, {interval}. It wins on {} and loses on {} of {}, with a p of {}.",
             selection.measure.label(),
             TableCell::fixed(pair.mean_difference, places).text,
-            TableCell::interval(pair.ci_low, pair.ci_high, places).text,
             pair.wins,
             pair.losses,
             count(pair.instances, "instance"),
             TableCell::p_value(pair.p_holm).text
         );
     }
-    let is_lopsided = pair.p_holm.is_some_and(|p| p < SIGNIFICANCE_LEVEL);
-    if is_lopsided && PairVerdict::of(pair) == PairVerdict::Unknown {
-        text += " The instances mostly agree, but a few large differences leave the mean in doubt.";
+    if verdict == PairVerdict::Unknown {
+        if let Some(name) = &pair.hides_losses {
+            text += &format!(
+                " Δ leaves out undefined draws of {name}, which has the larger pooled error. `--by \
+                 realised-cost` compares on every draw."
+            );
+        } else if pair.is_significant() {
+            text +=
+                " The instances mostly agree, but a few large differences leave the mean in doubt.";
+        }
+    }
+    if !failures.fixed.is_empty() {
+        text += &format!(
+            " It solves {} on which {other} failed.",
+            count(failures.fixed.len(), "instance")
+        );
     }
     if pair.unfinished > 0 {
         text += &format!(
-            " That leaves out {} on which one of the two failed or has no result yet.",
+            " The comparison leaves out {} on which one of the two failed or has no result yet.",
             count(pair.unfinished, "instance")
         );
     }
     text
 }
 
-fn table(pair: &compare::Row, moved: &[&MovedRow], selection: &Selection) -> Table {
+fn table(
+    pair: &compare::Row,
+    failures: &Failures,
+    moved: &[&MovedRow],
+    selection: &Selection,
+) -> Table {
     let places = selection.measure.places();
     let figures = |figure: fn(&MovedRow) -> f64| {
         moved
@@ -131,7 +209,7 @@ fn table(pair: &compare::Row, moved: &[&MovedRow], selection: &Selection) -> Tab
             .map(move |row| TableCell::fixed(Some(figure(row)), places))
     };
 
-    let mut table = Table::new(sentences(pair, selection), 1, &[]);
+    let mut table = Table::new(sentences(pair, failures, selection), 1, &[]);
     if !moved.is_empty() {
         table.add_column(
             "moved most",

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use super::output::Output;
 use super::rows::{decode, json_list};
 use super::table::{COST_PLACES, Table, TableCell};
+use crate::host::count;
 use crate::store::Store;
 
 /// Git shows so much of a commit, and this much of a time stamp reaches its minutes.
@@ -28,6 +29,7 @@ struct VersionRow {
     files_hash: Option<String>,
     files: i64,
     kept_files: i64,
+    shared_instances: i64,
 }
 
 impl VersionRow {
@@ -109,10 +111,20 @@ pub(crate) fn versions(store: &mut Store, wanted: &[String]) -> Result<Output> {
         |row| TableCell::text(row.note.clone().unwrap_or_default()),
     );
 
-    table.add_note(
-        "The nominal cost and the time are means over the successful runs. `tracker diff OLD NEW` compares two \
-         versions instance by instance.",
-    );
+    let shared = all.first().map_or(0, |row| row.shared_instances);
+    if shared > 0 {
+        table.add_note(format!(
+            "The nominal cost and the time are means over the {} that all of those with a \
+             successful run have solved. `tracker diff OLD NEW` compares two versions instance by \
+             instance.",
+            count(shared, "instance")
+        ));
+    } else if all.iter().any(|row| row.runs > 0) {
+        table.add_note(
+            "No instance was solved by all of these, so their means cannot be compared. `tracker \
+             versions SOLVER` lists fewer, and `tracker diff OLD NEW` compares two.",
+        );
+    }
     if all.iter().any(|row| row.git_dirty == Some(1)) {
         table.add_note("A + marks a commit that had uncommitted changes beside it.");
     }

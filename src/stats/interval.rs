@@ -1,15 +1,27 @@
-//! The bootstrap interval of a mean.
+//! The 95% confidence interval of a mean.
+//!
+//! The interval holds the central 95% of the means of the sample's subsets (J. A. Hartigan, "Using
+//! subsample values as typical values", 1969). Those are the means that a sign-flip permutation
+//! test does not reject, so the level is exact for any symmetric distribution. The interval also
+//! stays within the range of the values: a solver that wins everywhere has one that excludes 0.
 
 use rand::RngExt;
 use rayon::prelude::*;
+use statrs::statistics::Statistics;
 
 use crate::model::Stream;
 
-const RESAMPLES: usize = 4000;
-/// 2.5% of them lie beyond each end of the interval.
-const RESAMPLES_IN_TAIL: usize = RESAMPLES / 40;
+/// The least sample size that has an interval.
+pub(crate) const MIN_SAMPLE_SIZE: usize = 5;
+/// The 97.5th percentile of Student's t distribution with 4 degrees of freedom.
+const STUDENT_T_4: f64 = 2.776_445_105_197_793;
 
-/// Samples of one size are resampled alike, so this many share the cost of the random numbers.
+/// The largest sample whose subsets are all used. A larger one gets as many random subsets.
+const MAX_ENUMERATED_SIZE: usize = 12;
+/// One in this many subset means lies beyond each end of the interval.
+const TAIL_DIVISOR: usize = 40;
+
+/// Samples of one size use the same subsets, so this many share the cost of drawing them.
 const SAMPLES_AT_ONCE: usize = 128;
 /// The sums of this many samples stay in the processor's registers.
 const BLOCK: usize = 16;
@@ -20,10 +32,10 @@ pub(crate) struct Interval {
     pub high: f64,
 }
 
-/// The 95% percentile interval of each sample's mean. One value gives none.
-pub(crate) fn bootstraps(samples: &[&[f64]], seed: i64) -> Vec<Option<Interval>> {
+/// Returns the interval of each sample's mean, or `None` for fewer than `MIN_SAMPLE_SIZE` values.
+pub(crate) fn mean_intervals(samples: &[&[f64]], seed: i64) -> Vec<Option<Interval>> {
     let mut order: Vec<usize> = (0..samples.len())
-        .filter(|&at| samples[at].len() > 1)
+        .filter(|&at| samples[at].len() >= MIN_SAMPLE_SIZE)
         .collect();
     order.sort_by_key(|&at| samples[at].len());
     let of_one_size = order.chunk_by(|&a, &b| samples[a].len() == samples[b].len());
@@ -33,7 +45,10 @@ pub(crate) fn bootstraps(samples: &[&[f64]], seed: i64) -> Vec<Option<Interval>>
 
     let of_batch = |batch: &&[usize]| {
         let alike: Vec<&[f64]> = batch.iter().map(|&at| samples[at]).collect();
-        bootstrap_alike(&alike, seed)
+        match alike[0].len() {
+            MIN_SAMPLE_SIZE => alike.into_iter().map(interval_of_five).collect(),
+            _ => subset_intervals(&alike, seed),
+        }
     };
     let found: Vec<Interval> = batches.par_iter().flat_map_iter(of_batch).collect();
 
@@ -44,8 +59,18 @@ pub(crate) fn bootstraps(samples: &[&[f64]], seed: i64) -> Vec<Option<Interval>>
     intervals
 }
 
-/// The samples must all have one size.
-fn bootstrap_alike(samples: &[&[f64]], seed: i64) -> Vec<Interval> {
+/// Returns Student's t interval. The subsets of five values reach a level of only 15/16.
+fn interval_of_five(sample: &[f64]) -> Interval {
+    let mean = sample.mean();
+    let reach = STUDENT_T_4 * (sample.variance() / sample.len() as f64).sqrt();
+    Interval {
+        low: mean - reach,
+        high: mean + reach,
+    }
+}
+
+/// Returns the intervals of samples that all have one size, of at least 6.
+fn subset_intervals(samples: &[&[f64]], seed: i64) -> Vec<Interval> {
     let size = samples[0].len();
     let width = samples.len().next_multiple_of(BLOCK);
 
@@ -59,29 +84,37 @@ fn bootstrap_alike(samples: &[&[f64]], seed: i64) -> Vec<Interval> {
         }
     }
 
-    let stream = Stream::Other {
-        purpose: "bootstrap",
-    };
+    let stream = Stream::Other { purpose: "subsets" };
     let mut random = stream.random(seed);
-    let mut sums = vec![0.0; RESAMPLES * width];
-    let mut rows = vec![0; size];
-    for sums in sums.chunks_exact_mut(width) {
-        rows.fill_with(|| random.random_range(0..size as u32) as usize);
-        for (sums, block) in sums.chunks_exact_mut(BLOCK).zip(&blocks) {
+    let subset_count = (1 << size.min(MAX_ENUMERATED_SIZE)) - 1;
+    let mut means = vec![0.0; subset_count * width];
+    let mut rows = Vec::with_capacity(size);
+    for (means, mask) in means.chunks_exact_mut(width).zip(1usize..) {
+        rows.clear();
+        if size <= MAX_ENUMERATED_SIZE {
+            rows.extend((0..size).filter(|row| mask >> row & 1 == 1));
+        }
+        while rows.is_empty() {
+            rows.extend((0..size).filter(|_| random.random::<bool>()));
+        }
+
+        for (means, block) in means.chunks_exact_mut(BLOCK).zip(&blocks) {
             let add = |sums: [f64; BLOCK], &row: &usize| {
                 std::array::from_fn(|at| sums[at] + block[row][at])
             };
-            sums.copy_from_slice(&rows.iter().fold([0.0; BLOCK], add));
+            let sums = rows.iter().fold([0.0; BLOCK], add);
+            means.copy_from_slice(&sums.map(|sum| sum / rows.len() as f64));
         }
     }
 
+    // The m means cut the line into m + 1 parts, each equally likely to hold the true mean.
+    let tail_parts = (subset_count + 1) / TAIL_DIVISOR;
     let interval = |column: usize| {
-        let mut own: Vec<f64> = sums[column..].iter().step_by(width).copied().collect();
-        let mut mean_at =
-            |place| *own.select_nth_unstable_by(place, f64::total_cmp).1 / size as f64;
+        let mut own: Vec<f64> = means[column..].iter().step_by(width).copied().collect();
+        let mut mean_at = |place| *own.select_nth_unstable_by(place, f64::total_cmp).1;
         Interval {
-            low: mean_at(RESAMPLES_IN_TAIL),
-            high: mean_at(RESAMPLES - 1 - RESAMPLES_IN_TAIL),
+            low: mean_at(tail_parts - 1),
+            high: mean_at(subset_count - tail_parts),
         }
     };
     (0..samples.len()).map(interval).collect()
@@ -89,13 +122,15 @@ fn bootstrap_alike(samples: &[&[f64]], seed: i64) -> Vec<Interval> {
 
 #[cfg(test)]
 mod tests {
+    use rand_distr::StandardNormal;
+
     use super::*;
 
     #[test]
     fn the_interval_of_a_large_sample_is_the_normal_one() {
         let sample: Vec<f64> = (0..900).map(|i| f64::from(i % 2)).collect();
         let doubled: Vec<f64> = sample.iter().map(|value| 2.0 * value).collect();
-        let found = bootstraps(&[&doubled, &[1.0], &[3.0, 3.0], &sample], 1);
+        let found = mean_intervals(&[&doubled, &[1.0, 2.0, 3.0, 4.0], &[3.0; 6], &sample], 1);
         let Interval { low, high } = found[3].unwrap();
         let reach = 1.96 * 0.5 / 30.0;
         assert!(
@@ -107,5 +142,42 @@ mod tests {
             found[..3],
             [interval(2.0 * low, 2.0 * high), None, interval(3.0, 3.0)]
         );
+    }
+
+    #[test]
+    fn the_ends_are_where_the_sign_flip_test_begins_to_reject() {
+        let values = [0.3, -1.7, 2.9, 41.0, 5.3, -0.2, 7.1, 1.3, 11.9];
+        for size in 6..=values.len() {
+            let sample = &values[..size];
+            let is_rejected = |mean: f64| {
+                let total = |flips: usize| -> f64 {
+                    let signs = (0..size).map(|at| if flips >> at & 1 == 1 { -1.0 } else { 1.0 });
+                    signs.zip(sample).map(|(sign, x)| sign * (x - mean)).sum()
+                };
+                let extreme = (0..1 << size).filter(|&flips| total(flips).abs() >= total(0).abs());
+                extreme.count() as f64 <= 0.05 * f64::from(1 << size)
+            };
+
+            let Interval { low, high } = mean_intervals(&[sample], 1)[0].unwrap();
+            let near_ends = [low - 1e-9, low + 1e-9, high - 1e-9, high + 1e-9];
+            assert_eq!(near_ends.map(is_rejected), [true, false, false, true]);
+        }
+    }
+
+    #[test]
+    fn intervals_cover_the_mean_of_normal_values() {
+        const SAMPLES: usize = 2000;
+        let mut random = Stream::Other { purpose: "test" }.random(1);
+        for size in [5, 6, 7, 10, 13, 30] {
+            let values: Vec<f64> = (0..SAMPLES * size)
+                .map(|_| random.sample(StandardNormal))
+                .collect();
+            let samples: Vec<&[f64]> = values.chunks(size).collect();
+            let intervals = mean_intervals(&samples, 1).into_iter().flatten();
+            let covering = intervals.filter(|it| it.low <= 0.0 && 0.0 <= it.high);
+            let share = covering.count() as f64 / SAMPLES as f64;
+            println!("{size} values: {share}");
+            assert!((0.93..0.98).contains(&share), "{size} values: {share}");
+        }
     }
 }

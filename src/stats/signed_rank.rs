@@ -4,9 +4,10 @@ use std::cmp::Ordering;
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-/// The exact distribution is used up to so many differences, and the normal beyond, as in SciPy.
-const MOST_EXACT_WITHOUT_TIES: usize = 50;
-const MOST_EXACT_WITH_TIES: usize = 13;
+/// The most non-zero differences for which p is exact. Beyond, the normal approximation is close.
+const MAX_EXACT: usize = 50;
+/// The most differences, zeros included, for which a race's p is exact if there are ties or zeros.
+const MAX_EXACT_IN_TIED_RACE: usize = 13;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SignedRank {
@@ -18,8 +19,27 @@ pub(crate) struct SignedRank {
     pub direction: Ordering,
 }
 
-/// Zeros are dropped, and ties share their mean rank. `None` if no difference is left.
+/// Tests whether the differences are symmetric about 0. Zeros are dropped, and ties share their mean
+/// rank. Returns `None` if no difference is left.
 pub(crate) fn signed_rank(differences: &[f64]) -> Option<SignedRank> {
+    test(differences, |nonzero, _| nonzero <= MAX_EXACT)
+}
+
+/// The test by which a tuning's race drops entrants, which turns to the normal approximation sooner.
+/// Its p is never reported. A tuning resumes by replaying its stored races, so it must not change.
+pub(crate) fn racing_signed_rank(differences: &[f64]) -> Option<SignedRank> {
+    test(differences, |_, has_ties| {
+        differences.len()
+            <= if has_ties {
+                MAX_EXACT_IN_TIED_RACE
+            } else {
+                MAX_EXACT
+            }
+    })
+}
+
+/// `is_exact` gets the number of non-zero differences, and whether there are ties or zeros.
+fn test(differences: &[f64], is_exact: impl Fn(usize, bool) -> bool) -> Option<SignedRank> {
     let mut nonzero: Vec<f64> = differences
         .iter()
         .copied()
@@ -47,12 +67,7 @@ pub(crate) fn signed_rank(differences: &[f64]) -> Option<SignedRank> {
     let negative = ranks.iter().sum::<usize>() - positive;
     let smaller = positive.min(negative);
 
-    let most_exact = if has_ties {
-        MOST_EXACT_WITH_TIES
-    } else {
-        MOST_EXACT_WITHOUT_TIES
-    };
-    let one_sided = if differences.len() <= most_exact {
+    let one_sided = if is_exact(ranks.len(), has_ties) {
         exact_tail(&ranks, smaller)
     } else {
         normal_tail(&ranks, smaller)
@@ -66,15 +81,15 @@ pub(crate) fn signed_rank(differences: &[f64]) -> Option<SignedRank> {
 
 /// The chance that the ranks, each taken with chance ½, add up to at most `limit`.
 fn exact_tail(ranks: &[usize], limit: usize) -> f64 {
-    let mut chances = vec![0.0; limit + 1];
-    chances[0] = 1.0;
+    // The number of subsets with each sum. There are at most 2⁵⁰, so the result is exact.
+    let mut counts = vec![0u64; limit + 1];
+    counts[0] = 1;
     for &rank in ranks {
-        for sum in (0..=limit).rev() {
-            let if_taken = sum.checked_sub(rank).map_or(0.0, |rest| chances[rest]);
-            chances[sum] = (chances[sum] + if_taken) / 2.0;
+        for sum in (rank..limit + 1).rev() {
+            counts[sum] += counts[sum - rank];
         }
     }
-    chances.iter().sum()
+    counts.iter().sum::<u64>() as f64 / (1u64 << ranks.len()) as f64
 }
 
 /// The same, from the sum's mean Σr/2 and variance Σr²/4.
@@ -91,11 +106,53 @@ fn normal_tail(ranks: &[usize], limit: usize) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
+    use crate::model::Stream;
+
+    #[test]
+    fn p_is_the_share_of_all_signs_that_are_as_extreme() {
+        let mut random = Stream::Other { purpose: "test" }.random(1);
+        for size in (1..=15).chain(1..=12) {
+            let mut values: Vec<f64> = (0..size)
+                .map(|_| f64::from(random.random_range(-3..5)) + 0.5)
+                .collect();
+            let rank = |value: &f64| {
+                let below = values.iter().filter(|it| it.abs() < value.abs()).count();
+                let equal = values.iter().filter(|it| it.abs() == value.abs()).count();
+                (2 * below + equal + 1) as f64 * value.signum()
+            };
+            let ranks: Vec<f64> = values.iter().map(rank).collect();
+            let total = |flips: u32| {
+                let signs = (0..size).map(|at| if flips >> at & 1 == 1 { -1.0 } else { 1.0 });
+                signs
+                    .zip(&ranks)
+                    .map(|(sign, rank)| sign * rank)
+                    .sum::<f64>()
+                    .abs()
+            };
+            let observed = total(0);
+            let extreme = (0..1 << size).filter(|&flips| total(flips) >= observed);
+            let expected = extreme.count() as f64 / f64::from(1 << size);
+
+            values.extend(vec![0.0; random.random_range(0..80)]);
+            assert_eq!(signed_rank(&values).unwrap().p, expected, "{values:?}");
+        }
+    }
+
+    #[test]
+    fn fifty_tied_differences_are_exact_among_any_number_of_zeros() {
+        let differences = [vec![-1.0; 49], vec![1.0], vec![0.0; 100]].concat();
+        assert_eq!(
+            signed_rank(&differences).unwrap().p,
+            2.0 * 51.0 / 2f64.powi(50)
+        );
+    }
 
     /// The expected values are from SciPy 1.17.1's `wilcoxon`, with its defaults.
     #[test]
-    fn the_signed_rank_test_matches_scipy() {
+    fn the_test_of_races_matches_scipy() {
         let spread = |count: i32| {
             (0..count)
                 .map(|i| f64::from(i * 37 % 61 - 22) / 4.0 + f64::from(i) / 1000.0)
@@ -125,7 +182,7 @@ mod tests {
             (spread(60), 486.0, 0.001_587_859_914_567_907_6),
             (spread(40), 239.0, 0.020_754_569_575_728_965),
         ] {
-            let found = signed_rank(&differences).unwrap();
+            let found = racing_signed_rank(&differences).unwrap();
             assert!(
                 found.statistic == statistic && (found.p - p).abs() < 1e-10,
                 "{differences:?}: {found:?}"

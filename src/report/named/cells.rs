@@ -35,13 +35,14 @@ pub(in crate::report) struct Row {
     pub tf: f64,
     pub rdd: f64,
     pub stability: Option<f64>,
+    pooled_error: Option<f64>,
     undefined: i64,
     draws: i64,
     coverage: f64,
     by_instance: Basis,
 }
 
-standing!(Row);
+standing!(Row, errors);
 
 impl Row {
     pub fn behind(&self) -> Behind {
@@ -96,6 +97,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     }
 
     table.add_note(undefined_note(rows));
+    table.notes.extend(contests.reversal_note());
     if !rows.iter().all(|row| row.is_complete()) {
         table.add_note(
             "In brackets is the coverage of a cell that lacks some of its planned results.",

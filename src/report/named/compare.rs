@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
+use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
 use crate::report::behind::Slice;
 use crate::report::measure::Measure;
@@ -17,8 +17,9 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
+use crate::stats::friedman::SIGNIFICANCE_LEVEL;
 use crate::stats::holm::holm;
-use crate::stats::interval::bootstraps;
+use crate::stats::interval::{MIN_SAMPLE_SIZE, mean_intervals};
 use crate::stats::signed_rank::{SignedRank, signed_rank};
 use crate::store::{Rows, Value};
 
@@ -63,9 +64,26 @@ pub(in crate::report) struct Row {
     undefined_instances: i64,
     undefined_draws: i64,
     with_failures: i64,
+    /// The one of the two, if any, that has undefined draws and the larger pooled error.
+    pub hides_losses: Option<String>,
 }
 
 impl Row {
+    pub fn is_significant(&self) -> bool {
+        self.p_holm.is_some_and(|p| p < SIGNIFICANCE_LEVEL)
+    }
+
+    /// Returns whether the ranks favour a solver that may owe that to its undefined draws.
+    pub fn favours_hidden_losses(&self) -> bool {
+        self.favours.is_some() && self.favours == self.hides_losses
+    }
+
+    /// Returns the solver that the signed ranks show to be the better one.
+    pub fn winner(&self) -> Option<&String> {
+        let is_shown = self.is_significant() && !self.favours_hidden_losses();
+        self.favours.as_ref().filter(|_| is_shown)
+    }
+
     pub fn slice(&self) -> Slice {
         Slice {
             baseline: Some(self.other.clone()),
@@ -106,7 +124,7 @@ impl SolverPair {
 fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     let pairs: Vec<SolverPair> = decode(rows)?;
     let samples: Vec<&[f64]> = pairs.iter().map(|pair| &pair.differences[..]).collect();
-    let intervals = bootstraps(&samples, selection.plan.seed);
+    let intervals = mean_intervals(&samples, selection.plan.seed);
     let tests: Vec<_> = pairs
         .par_iter()
         .map(|pair| signed_rank(&pair.differences))
@@ -148,7 +166,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
 pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let measure = &selection.measure;
     let name = |row: &Row, name: &String| TableCell {
-        is_best: row.favours.as_ref() == Some(name),
+        is_best: row.winner() == Some(name),
         ..TableCell::text(name)
     };
     let counts = |count: fn(&Row) -> i64| rows.iter().map(move |row| TableCell::count(count(row)));
@@ -191,7 +209,8 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
     table.add_note(format!(
         "On the instances where both have {}. The solver wins where its own is below the other's. p \
          is from the two-sided Wilcoxon signed-rank test, corrected for the number of pairs, and \
-         the last column is the solver that its ranks favour.",
+         the last column is the solver that its ranks favour. That may be chance unless p is below \
+         {SIGNIFICANCE_LEVEL}.",
         measure.one()
     ));
     if rows.iter().any(|row| row.unfinished > 0) {
@@ -204,6 +223,9 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         ));
     }
     table.notes.extend(undefined_note(rows));
+    if rows.iter().any(|row| row.favours_hidden_losses()) {
+        table.add_note(HIDDEN_LOSSES);
+    }
     if rows.iter().any(|row| row.with_failures > 0) {
         table.add_note(FAILURES_BY_TIME);
     }
@@ -220,7 +242,10 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         .iter()
         .any(|row| row.p_holm.is_none() || row.ci_low.is_none())
     {
-        table.add_note("A dash: a test needs an instance that is not tied, and an interval needs two instances.");
+        table.add_note(format!(
+            "A dash: a test needs an instance that is not tied, and an interval needs \
+             {MIN_SAMPLE_SIZE} instances."
+        ));
     }
     if rows.len() > MOST_PAIRS_TO_READ && selection.baseline().is_none() {
         table

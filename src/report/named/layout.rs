@@ -13,7 +13,7 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
-use crate::stats::interval::bootstraps;
+use crate::stats::interval::mean_intervals;
 use crate::store::Rows;
 
 /// A row about one solver on the instances of one size, or of all.
@@ -29,16 +29,22 @@ pub(in crate::report) trait OnDraws: Standing {
 }
 
 /// The columns in which `compare` and `ranks` count what they leave out or penalise.
-pub(super) const LEFT_OUT_COLUMNS: [&str; 4] = [
+pub(super) const LEFT_OUT_COLUMNS: [&str; 5] = [
     "unfinished",
     "undefined_instances",
     "undefined_draws",
     "with_failures",
+    "hides_losses",
 ];
 
 /// What `compare` and `ranks` say under a table by time in which some run failed.
 pub(super) const FAILURES_BY_TIME: &str = "A run that failed or timed out is behind every run \
     that succeeded on its instance: it counts as twice the longest run there.";
+
+/// What a table by Δ says where it withholds a mark because of undefined draws.
+pub(super) const HIDDEN_LOSSES: &str = "A solver is not marked as the better one where it has \
+    undefined draws, which Δ leaves out, and the larger pooled error, which counts them. `--by \
+    realised-cost` compares on every draw.";
 
 /// Puts the interval of each row's mean in place of its column `by_instance`, a JSON array of values.
 pub(super) fn add_intervals(rows: &mut Rows, selection: &Selection) -> Result<()> {
@@ -50,7 +56,7 @@ pub(super) fn add_intervals(rows: &mut Rows, selection: &Selection) -> Result<()
 
     let values: Vec<InstanceValues> = decode(rows)?;
     let samples: Vec<&[f64]> = values.iter().map(|row| &row.by_instance[..]).collect();
-    let intervals = bootstraps(&samples, selection.plan.seed);
+    let intervals = mean_intervals(&samples, selection.plan.seed);
     replace_column(
         rows,
         "by_instance",

@@ -16,7 +16,7 @@ const EXCESS_PLACES: usize = 3;
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "quality",
-    about: "nominal cost against the best known, predicted and realised cost, and the certified gap",
+    about: "nominal cost against the best of any run, predicted and realised cost, and the certified gap",
     sql: include_str!("../../../queries/quality.sql"),
     measure: None,
     complete: |_, _| Ok(()),
@@ -76,8 +76,12 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let mut table = by_size_and_solver(title, &rows);
     table.add_column("nominal", costs(|row| row.cost));
     table.add_column(
-        "over best",
+        "pooled excess",
         rows.iter().map(|row| TableCell::percent(row.excess, 1)),
+    );
+    table.add_note(
+        "The pooled excess is the sum of the nominal costs over the sum of the best that any run \
+         found, less 1. Costly instances weigh more in it than in a mean relative deviation.",
     );
     let expected = if model_applies {
         "predicted E"
@@ -152,7 +156,11 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
         let excesses = rows
             .iter()
             .map(|row| TableCell::percent(row.published_excess, EXCESS_PLACES));
-        table.add_column("over published", excesses);
+        table.add_column("pooled over published", excesses);
+        table.add_note(
+            "The excess over the published values is pooled: a ratio of sums, and not a mean \
+             relative deviation.",
+        );
         table.add_column("at published", counts(|row| row.at_published));
         table.add_column("below published", counts(|row| row.below_published));
     }

@@ -4,15 +4,15 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{FAILURES_BY_TIME, LEFT_OUT_COLUMNS, per_noise};
+use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, LEFT_OUT_COLUMNS, per_noise};
 use crate::host::count;
 use crate::report::behind::Slice;
 use crate::report::rows::{
-    ComputedColumn, append_column, decode, grouped, having, move_last, text_or_empty,
+    ComputedColumn, append_column, decode, grouped, json_array, move_last, text_or_empty,
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell, fixed};
-use crate::stats::friedman::{critical_difference, p_value};
+use crate::stats::friedman::friedman;
 use crate::store::Rows;
 
 pub(in crate::report) const RANK_PLACES: usize = 2;
@@ -22,7 +22,7 @@ pub(in crate::report) static REPORT: Report = Report {
     about: "each solver's mean rank over the instances that all finished, with Friedman's test",
     sql: include_str!("../../../queries/ranks.sql"),
     measure: Some(|selection| selection.measure.clone()),
-    complete: |rows, _| complete(rows),
+    complete,
     tables: |rows, selection| {
         per_noise(
             rows,
@@ -53,29 +53,40 @@ pub(in crate::report) struct Row {
     undefined_instances: i64,
     undefined_draws: i64,
     with_failures: i64,
+    /// 1 where the solver has undefined draws, and another has a smaller pooled error.
+    pub hides_losses: i64,
 }
 
 /// What the added columns are computed from.
 #[derive(Deserialize)]
 struct Entrant {
     noise: Option<String>,
-    instances: usize,
-    statistic: Option<f64>,
+    /// The solver's rank on each ranked instance, after the instance's id.
+    #[serde(deserialize_with = "json_array")]
+    by_instance: Vec<(i64, f64)>,
 }
 
-fn complete(rows: &mut Rows) -> Result<()> {
+impl Entrant {
+    /// Returns the ranks in the order of the instances.
+    fn ranks(&self) -> Vec<f64> {
+        let mut ranks = self.by_instance.clone();
+        ranks.sort_by_key(|&(instance, _)| instance);
+        ranks.into_iter().map(|(_, rank)| rank).collect()
+    }
+}
+
+fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     let entrants: Vec<Entrant> = decode(rows)?;
     let mut p_values = Vec::new();
     let mut differences = Vec::new();
 
     for contest in grouped(&entrants, |entrant| &entrant.noise) {
-        let first = contest.rows[0];
-        let solvers = having(&contest.rows, |entrant| entrant.instances > 0).len();
-        let p = first.statistic.and_then(|it| p_value(it, solvers));
-        let difference = critical_difference(solvers, first.instances);
+        let mut ranks: Vec<Vec<f64>> = contest.rows.iter().map(|it| it.ranks()).collect();
+        ranks.retain(|own| !own.is_empty());
+        let test = friedman(&ranks, selection.plan.seed);
 
-        p_values.extend(contest.rows.iter().map(|_| p));
-        differences.extend(contest.rows.iter().map(|_| difference));
+        p_values.extend(contest.rows.iter().map(|_| test?.p));
+        differences.extend(contest.rows.iter().map(|_| Some(test?.critical_difference)));
     }
 
     append_column(rows, ComputedColumn::of_reals("p_value", p_values));
@@ -92,7 +103,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let first = rows[0];
     let has_rivals = first.critical_difference.is_some();
     let mean_rank = |row: &&Row| TableCell {
-        is_best: has_rivals && row.mean_rank == first.mean_rank,
+        is_best: has_rivals && row.hides_losses == 0 && row.mean_rank == first.mean_rank,
         ..TableCell::fixed(row.mean_rank, RANK_PLACES)
     };
     let means = rows
@@ -125,6 +136,9 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     }
     table.lead_rows_to(rows.iter().map(|row| Slice::of(&row.solver, noise)), &[]);
     table.notes.extend(left_out(rows));
+    if first.hides_losses > 0 {
+        table.add_note(HIDDEN_LOSSES);
+    }
     if rows.iter().any(|row| row.with_failures > 0) {
         table.add_note(FAILURES_BY_TIME);
     }

@@ -16,7 +16,7 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
-use crate::stats::interval::bootstraps;
+use crate::stats::interval::{MIN_SAMPLE_SIZE, mean_intervals};
 use crate::store::Rows;
 
 pub(in crate::report) static REPORT: Report = Report {
@@ -56,7 +56,7 @@ pub(in crate::report) struct Row {
     by_instance: Basis,
 }
 
-standing!(Row);
+standing!(Row, errors);
 
 impl Row {
     pub fn behind(&self) -> Behind {
@@ -92,7 +92,7 @@ struct DeltaSample {
     deltas: Vec<f64>,
 }
 
-/// Resampling takes most of the time, so a table that shows no interval skips it.
+/// The intervals take most of the time, so a table that shows no interval skips it.
 #[derive(Clone, Copy)]
 pub(in crate::report) enum Intervals {
     Computed,
@@ -108,7 +108,7 @@ pub(in crate::report) fn complete(
 
     let deltas: Vec<&[f64]> = samples.iter().map(|sample| &sample.deltas[..]).collect();
     let intervals = match wanted {
-        Intervals::Computed => bootstraps(&deltas, selection.plan.seed),
+        Intervals::Computed => mean_intervals(&deltas, selection.plan.seed),
         Intervals::Skipped => vec![None; samples.len()],
     };
     replace_column(rows, "deltas", ComputedColumn::of_intervals(&intervals));
@@ -149,14 +149,15 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     );
 
     table.add_note(
-        "S is the mean over instances of Δ, an instance's mean error; the interval is a bootstrap \
-         over instances. Only the pooled error includes undefined draws.",
+        "S is the mean over instances of Δ, an instance's mean error; the interval is that of \
+         this mean. Only the pooled error includes undefined draws.",
     );
     if rows.iter().any(|row| row.ci_low.is_none()) {
-        table.add_note(
-            "A dash: S needs an instance with a defined error, and its interval needs two.",
-        );
+        table.add_note(format!(
+            "A dash: S needs an instance with a defined error, and its interval needs {MIN_SAMPLE_SIZE}."
+        ));
     }
+    table.notes.extend(contests.reversal_note());
     note_negative_errors(&mut table, all, selection);
     show_coverage(&mut table, &rows);
     table.lead_rows_to(slices(&rows, noise, &Measure::Delta), &[]);

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::add_intervals;
+use super::layout::{HIDDEN_LOSSES, add_intervals};
 use crate::report::behind::Slice;
 use crate::report::rows::{decode, grouped, having};
 use crate::report::selection::Selection;
@@ -41,6 +41,8 @@ pub(in crate::report) struct Row {
     instances: i64,
     undefined_instances: i64,
     pub coverage: f64,
+    /// 1 where the solver has undefined draws, and another has a smaller pooled error.
+    pub hides_losses: i64,
 }
 
 impl Row {
@@ -80,7 +82,10 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
             .iter()
             .all(|it| it.coverage == 1.0 && it.undefined_instances == 0);
         TableCell {
-            is_best: are_alike && rivals.len() > 1 && rivals.iter().all(|it| row.mean <= it.mean),
+            is_best: are_alike
+                && row.hides_losses == 0
+                && rivals.len() > 1
+                && rivals.iter().all(|it| row.mean <= it.mean),
             ..TableCell::fixed(row.mean, places)
         }
     };
@@ -112,6 +117,9 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
         "Each level has the same random numbers. The intervals are over the instances, so two may overlap \
          where `report compare`, which pairs the instances, still tells the solvers apart.",
     );
+    if rows.iter().any(|row| row.hides_losses > 0) {
+        table.add_note(HIDDEN_LOSSES);
+    }
     if rows.iter().any(|row| row.coverage < 1.0) {
         table.add_column(
             "coverage",

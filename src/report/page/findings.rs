@@ -5,7 +5,7 @@ use crate::report::named::layout::overall;
 use crate::report::named::ranks::{self, RANK_PLACES};
 use crate::report::named::stability::Row;
 use crate::report::named::{compare, maxima, risk, sweep};
-use crate::report::ranking::{Aggregation, Standing, contenders, winners};
+use crate::report::ranking::{Aggregation, Standing, contenders, reversal, winners};
 use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
 use crate::stats::friedman::SIGNIFICANCE_LEVEL;
@@ -92,6 +92,15 @@ impl NoiseEvidence<'_> {
 
         let finding = if contenders(all).is_empty() {
             "no solver is ranked, since they lack different results".into()
+        } else if let Some(reversal) = reversal(all) {
+            format!(
+                "no solver is ranked: {} has the least S, but that leaves out {} on which the \
+                 reference costs 0 and it costs more. With every draw counted, {} has the least \
+                 pooled error",
+                reversal.by_stability.solver,
+                count(reversal.by_stability.undefined, "draw"),
+                reversal.by_pooled_error.solver
+            )
         } else if winners.is_empty() {
             "no solver is ranked, since the least S depends on instances where some have no \
              defined error"
@@ -169,7 +178,10 @@ fn unranked(rows: &[&Row]) -> Option<String> {
 /// The direction and the significance both come from the signed ranks.
 fn verdict(pair: &compare::Row) -> Option<String> {
     let favoured = pair.favours.as_ref()?;
-    let significance = if pair.p_holm? < SIGNIFICANCE_LEVEL {
+    if pair.favours_hidden_losses() {
+        return None;
+    }
+    let significance = if pair.is_significant() {
         "significant"
     } else {
         "not significant"
@@ -257,6 +269,14 @@ pub(super) fn of_ranks(rows: &[&ranks::Row], by: &str) -> Option<String> {
         ));
     }
 
+    if first.hides_losses > 0 {
+        return Some(format!(
+            "{lead}, no solver is the best: {} has the best mean rank, but it has undefined draws, \
+             and another has a smaller pooled error.",
+            first.solver
+        ));
+    }
+
     let is_close = |row: &ranks::Row| row.mean_rank.is_some_and(|rank| rank - best <= difference);
     let close = having(&rows[1..], is_close);
     let names: Vec<&str> = close.iter().map(|row| row.solver.as_str()).collect();
@@ -273,6 +293,7 @@ pub(super) fn of_ranks(rows: &[&ranks::Row], by: &str) -> Option<String> {
 }
 
 /// Who has the least mean along one curve. Only the solvers that have finished a level count there.
+/// Returns `None` if a lead may be owed to undefined draws, which each level's own findings explain.
 pub(super) fn of_sweep(curve: &[&sweep::Row], title: &str) -> Option<String> {
     let mut leads = Vec::new();
     for level in grouped(curve, |row| row.level.to_string()) {
@@ -281,8 +302,11 @@ pub(super) fn of_sweep(curve: &[&sweep::Row], title: &str) -> Option<String> {
             .iter()
             .filter_map(|row| row.mean)
             .reduce(f64::min)?;
-        let leaders = finished.iter().filter(|row| row.mean == Some(least));
-        let names: Vec<&str> = leaders.map(|row| &*row.solver).collect();
+        let leaders = having(&finished, |row| row.mean == Some(least));
+        if leaders.iter().any(|row| row.hides_losses > 0) {
+            return None;
+        }
+        let names: Vec<&str> = leaders.iter().map(|row| &*row.solver).collect();
         leads.push((names.join(" and "), level.key));
     }
 

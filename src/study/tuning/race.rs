@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 
 use super::field::{FAILED, RacingField, excesses, ranks};
 use crate::model::Random;
-use crate::stats::signed_rank::signed_rank;
+use crate::stats::signed_rank::racing_signed_rank;
 use crate::store::TrialKey;
 
 /// Each race has this many stages more than the one before, starting from that many. Later races hold closer rivals, and
@@ -182,7 +182,7 @@ impl Placing {
             .zip(&leader.ranks)
             .map(|(own, other)| own - other)
             .collect();
-        let test = signed_rank(&differences);
+        let test = racing_signed_rank(&differences);
         self.failures > leader.failures
             || test.is_some_and(|it| it.p < DROP_LEVEL && it.direction == Ordering::Greater)
     }
