@@ -21,7 +21,7 @@ pub(super) struct Arguments {
     /// The newer solver
     new: Option<String>,
     #[arg(long, value_name = "MEASURE", help = format!(
-        "What to judge by: one of {} [default: delta, or cost in a study with no errors]",
+        "What to judge by: one of {} [default: delta; realised-cost with no reference; cost with no noise]",
         Measure::NAMES
     ))]
     by: Option<Measure>,

@@ -39,7 +39,7 @@ pub(crate) struct Filter {
     #[arg(long)]
     pub all_versions: bool,
     #[arg(long = "by", value_name = "MEASURE", help = format!(
-        "What compare, ranks, sweep, parameters and instances judge by: one of {} [default: delta, or cost in a study with no errors]",
+        "What compare, ranks, sweep, parameters and instances judge by: one of {} [default: delta; realised-cost with no reference; cost with no noise]",
         Measure::NAMES
     ))]
     pub measure: Option<Measure>,

@@ -224,3 +224,81 @@ fn table(
     table.notes.extend(compare::undefined_note(&[pair]));
     table
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+    use serde_json::json;
+
+    use super::*;
+    use crate::model::Stream;
+    use crate::report::measure::Measure;
+    use crate::report::rows::rows_of;
+
+    const STUDIES: usize = 1000;
+
+    /// Returns the share of the studies, each given as its differences, that are judged better or worse.
+    fn share_with_verdict(studies: &[Vec<i32>]) -> f64 {
+        let columns: Vec<&str> = "noise solver other instances wins ties losses mean_difference \
+             differences unfinished undefined_instances undefined_draws with_failures hides_losses"
+            .split(' ')
+            .collect();
+        // Each study stands as a noise of its own, so that Holm's correction does not join them.
+        let mut rows = rows_of(&columns, studies.iter().enumerate(), |(index, study)| {
+            let [wins, ties, losses] =
+                [-1, 0, 1].map(|sign| study.iter().filter(|it| it.signum() == sign).count());
+            let mean = f64::from(study.iter().sum::<i32>()) / study.len() as f64;
+            let noise = index.to_string();
+            let differences = json!(study).to_string();
+            json!([
+                noise,
+                "new",
+                "old",
+                study.len(),
+                wins,
+                ties,
+                losses,
+                mean,
+                differences,
+                0,
+                0,
+                0,
+                0,
+                null
+            ])
+        });
+        compare::complete(&mut rows, &Measure::Cost, 1).unwrap();
+
+        let pairs: Vec<compare::Row> = decode(&rows).unwrap();
+        let verdicts = pairs
+            .iter()
+            .map(|pair| PairVerdict::of(pair, &Failures::default()));
+        let given = verdicts.filter(|it| matches!(it, PairVerdict::Better | PairVerdict::Worse));
+        given.count() as f64 / studies.len() as f64
+    }
+
+    #[test]
+    fn identical_stochastic_solvers_seldom_get_a_verdict() {
+        let mut random = Stream::Other { purpose: "test" }.random(1);
+        for instances in [5, 8, 14, 20, 40] {
+            // A run finds the optimum, or else misses it by at most `worst`.
+            for (miss_rate, worst) in [(0.2, 1), (0.4, 5)] {
+                let mut run =
+                    || i32::from(random.random_bool(miss_rate)) * random.random_range(1..=worst);
+                let studies: Vec<Vec<i32>> = (0..STUDIES)
+                    .map(|_| (0..instances).map(|_| run() - run()).collect())
+                    .collect();
+                let share = share_with_verdict(&studies);
+                println!("{instances} instances, miss rate {miss_rate}: {share}");
+                assert!(share <= 0.06, "{instances} instances: {share}");
+            }
+        }
+    }
+
+    #[test]
+    fn six_wins_and_no_loss_get_a_verdict_however_uneven() {
+        let uneven = vec![-1, -1, -2, -1, -3, -5000];
+        let among_ties = [uneven.clone(), vec![0; 30]].concat();
+        assert_eq!(share_with_verdict(&[uneven, among_ties]), 1.0);
+    }
+}

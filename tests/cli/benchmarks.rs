@@ -31,7 +31,8 @@ const WEIGHTS: [[u32; 3]; 6] = [
     [1, 2, 1],
 ];
 
-/// The expected values are from SciPy's `rankdata`, `friedmanchisquare` and `studentized_range`.
+/// The expected values are from SciPy's `rankdata`, `friedmanchisquare` and `studentized_range`,
+/// but for p, which counts all 6⁶ orders of the instances' ranks.
 #[test]
 fn ranks_with_ties_match_scipy() {
     let folder = three_solvers(&WEIGHTS);
@@ -50,7 +51,7 @@ fn ranks_with_ties_match_scipy() {
         assert_eq!(row["solver"], solver);
         assert_close(&row["mean_rank"], rank);
         assert_close(&row["statistic"], 4.235294117647);
-        assert_close(&row["p_value"], 0.120314388401);
+        assert_close(&row["p_value"], 6048.0 / 46656.0);
         assert_close(&row["critical_difference"], 1.353136164445);
     }
 }

@@ -45,6 +45,7 @@ mod sweeps;
 mod tardiness;
 mod tuning;
 mod upgrades;
+mod verdicts;
 mod verify;
 mod versions;
 mod week;

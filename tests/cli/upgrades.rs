@@ -12,6 +12,19 @@ fn fixture(name: &str) -> Vec<u8> {
     released_file(1, name)
 }
 
+/// Checks a stability report against release 1's, but for the intervals, whose method has changed.
+fn assert_same_figures(report: &str, name: &str) {
+    let without_intervals = |csv: &str| -> Vec<String> {
+        let line = |line: &str| {
+            let cells: Vec<&str> = line.split(',').collect();
+            [&cells[..5], &cells[7..]].concat().join(",")
+        };
+        csv.lines().map(line).collect()
+    };
+    let released = String::from_utf8(fixture(name)).unwrap();
+    assert_eq!(without_intervals(report), without_intervals(&released));
+}
+
 fn old_study() -> Folder {
     let folder = Folder::new();
     folder.write("tracker.db", fixture("study.db"));
@@ -37,7 +50,7 @@ fn reading_leaves_an_old_study_as_it_is() {
     let folder = old_study();
     let before = folder.listing();
 
-    assert_eq!(folder.ok(WARM).as_bytes(), fixture("stability.csv"));
+    assert_same_figures(&folder.ok(WARM), "stability.csv");
     folder
         .run("status")
         .exits(0)
@@ -79,10 +92,10 @@ fn a_read_only_old_study_and_shard_are_read_and_merged() {
     let merge = as_guest("merge kept/shard.db");
     folder.shell("chmod 755 kept");
 
-    assert_eq!(report.exits(0).stdout.as_bytes(), fixture("stability.csv"));
+    assert_same_figures(&report.exits(0).stdout, "stability.csv");
     verify.exits(0);
     merge.exits(0);
-    assert_eq!(folder.ok(WARM).as_bytes(), fixture("stability-merged.csv"));
+    assert_same_figures(&folder.ok(WARM), "stability-merged.csv");
 }
 
 #[test]
@@ -242,7 +255,7 @@ fn the_log_of_an_upgraded_study_is_not_applied_to_the_backup() {
         .exits(0);
     let refusal = folder.fails(WARM, &["does not seem to continue"]);
     folder.shell(refusal.command_after("Move it away")).exits(0);
-    assert_eq!(folder.ok(WARM).as_bytes(), fixture("stability.csv"));
+    assert_same_figures(&folder.ok(WARM), "stability.csv");
 }
 
 #[test]

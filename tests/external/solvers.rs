@@ -93,8 +93,13 @@ difference = stats.studentized_range.ppf(0.95, k, numpy.inf) * (k * (k + 1) / 12
 assert (ranks % 1 > 0).any() and (rows.instances == n).all()
 assert numpy.allclose(rows.mean_rank[table.columns], ranks.mean(axis=0), rtol=1e-12, atol=0)
 assert numpy.allclose(rows.statistic, test.statistic, rtol=1e-10, atol=0)
-assert numpy.allclose(rows.p_value, test.pvalue, rtol=1e-8, atol=0)
-assert numpy.allclose(rows.critical_difference, difference, rtol=1e-6, atol=0)
+
+# Up to 50 untied instances, p comes from permutations and is at least 1 in 10,000.
+shuffled = numpy.random.default_rng(1).permuted(numpy.tile(ranks, (20000, 1, 1)), axis=2).sum(axis=1)
+p = ((shuffled ** 2).sum(axis=1) >= (ranks.sum(axis=0) ** 2).sum()).mean()
+assert n <= 50 and numpy.allclose(rows.p_value, p, rtol=0, atol=2e-4 + 0.05 * p ** 0.5)
+assert (rows.critical_difference >= difference * (1 - 1e-6)).all()
+assert (numpy.ptp(shuffled, axis=1) / n > rows.critical_difference.iloc[0]).mean() < 0.06
 ";
     let folder = Folder::new();
     folder.write("check.py", CHECK);

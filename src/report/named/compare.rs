@@ -31,7 +31,7 @@ pub(in crate::report) static REPORT: Report = Report {
     about: "each pair of solvers: wins, ties, losses, the mean difference and the signed-rank test",
     sql: include_str!("../../../queries/compare.sql"),
     measure: Some(|selection| selection.measure.clone()),
-    complete,
+    complete: |rows, selection| complete(rows, &selection.measure, selection.plan.seed),
     tables: |rows, selection| {
         per_noise(
             rows,
@@ -121,10 +121,11 @@ impl SolverPair {
     }
 }
 
-fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
+/// Adds each pair's interval and test to the query's rows.
+pub(in crate::report) fn complete(rows: &mut Rows, measure: &Measure, seed: i64) -> Result<()> {
     let pairs: Vec<SolverPair> = decode(rows)?;
     let samples: Vec<&[f64]> = pairs.iter().map(|pair| &pair.differences[..]).collect();
-    let intervals = mean_intervals(&samples, selection.plan.seed);
+    let intervals = mean_intervals(&samples, seed);
     let tests: Vec<_> = pairs
         .par_iter()
         .map(|pair| signed_rank(&pair.differences))
@@ -156,7 +157,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
 
     let measure = ComputedColumn {
         name: "measure",
-        values: vec![Value::Text(selection.measure.column()); pairs.len()],
+        values: vec![Value::Text(measure.column()); pairs.len()],
     };
     append_column(rows, measure);
     move_last(rows, &LEFT_OUT_COLUMNS);

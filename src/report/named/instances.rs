@@ -94,14 +94,14 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
         table.add_column("nominal cost", figures(|row| row.cost, COST_PLACES));
     }
     let best = |row: &&Row| TableCell::fixed(row.best_known, COST_PLACES);
-    table.add_column("best known", rows.iter().map(best));
+    table.add_column("best found", rows.iter().map(best));
 
     if rows.iter().any(|row| row.failed > 0) {
         let failed = |row: &&Row| TableCell::count(row.failed).leading_to(row.behind());
         table.add_column("failed runs", rows.iter().map(failed));
     }
     table.add_note(
-        "Each figure is a mean over the solver's repeats. The best known is the least nominal cost of any run.",
+        "Each figure is a mean over the solver's repeats. The best found is the least nominal cost of any run.",
     );
     if rows.iter().any(|row| row.value.is_none()) {
         table.add_note("A dash: a run failed or is not scored yet, or the value is undefined.");

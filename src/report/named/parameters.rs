@@ -102,7 +102,7 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
         rows.iter().map(mean),
     );
     table.add_column(
-        "95% interval",
+        "paired 95% interval",
         rows.iter()
             .map(|row| TableCell::interval(row.ci_low, row.ci_high, places)),
     );
@@ -116,6 +116,10 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
          deviations are within one instance: between a solver's repeats, and between the parameter's values.",
         count(first.instances, "instance")
     ));
+    table.add_note(
+        "The intervals leave out the differences between instances, so they serve to compare one \
+         parameter's values. One that excludes the average of those values' means differs from it.",
+    );
     if rows.iter().any(|row| row.seed_sd.is_none()) {
         table.add_note("The spread between seeds needs `repeats` of 2 or more.");
     }

@@ -52,7 +52,7 @@ pub(super) fn primal_gap(
 
     let x = ChartAxis::logarithmic("time since the run began", times, time);
     let y = ChartAxis::logarithmic(
-        "mean gap to the best known cost",
+        "mean gap to the best found cost",
         least.floor() - ROOM..ROOM,
         percentage,
     );

@@ -74,7 +74,8 @@ impl Gallery<'_> {
                 "{family} by {parameter}: {}",
                 self.selection.describe_measure(noise)
             );
-            let caption = "Dots are means over the instances and the grid's other parameters, and bars their 95% intervals.";
+            let caption = "Dots are means over the instances and the grid's other parameters. Bars are paired \
+                           95% intervals, which leave out the differences between instances.";
             let measure = format!("mean {}", self.selection.measure.label());
             let svg = curves(
                 &title,

@@ -85,7 +85,7 @@ impl Gallery<'_> {
         }
 
         let title = "Quality against time".to_owned();
-        let caption = "Lower and further left is better. A run's gap is (cost − best known) / cost, \
+        let caption = "Lower and further left is better. A run's gap is (cost − best found) / cost, \
                        on nominal durations, and 100% while it has no answer or if it failed. Less \
                        than 0.01% is drawn as that.";
         let svg = primal_gap(&title, &rows, &self.palette, &mut self.marks)?;
