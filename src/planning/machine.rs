@@ -5,11 +5,11 @@ use fearless_simd::Level;
 
 use super::spare_jobs::SpareJobs;
 use crate::import::{Due, ListDetails};
-use crate::model::{DueCost, Halt, NamedInstance, Sequence, SingleMachine, Stop};
+use crate::model::{DueCost, Halt, Instance, NamedInstance, Sequence, SingleMachine, Stop};
 use crate::solvers::late_weight::dp;
 use crate::solvers::sequence::releases::Robust;
 use crate::solvers::{
-    Algorithm, Blend, Effort, EffortSettings, Kind, RobustSettings, SequenceContext,
+    Algorithm, Blend, Context, Effort, EffortSettings, Kind, RobustSettings, SequenceContext,
     SequenceSolution,
 };
 use crate::uncertainty::{Distribution, Erlang};
@@ -101,6 +101,28 @@ fn sequence(
     })
 }
 
+/// Whether the solver is a rule that chooses among the released jobs. `given` and `edd` are the
+/// fixed orders that a plan is compared with.
+fn is_dispatched(kind: Kind) -> bool {
+    kind.is_rule() && !matches!(kind, Kind::Given | Kind::Edd)
+}
+
+/// Runs a rule on one machine with its release dates.
+fn dispatch(
+    rule: &Algorithm,
+    instance: &Instance,
+    context: &SequenceContext<'_>,
+) -> Result<Sequence, Halt> {
+    let context = Context {
+        objective: context.objective.objective(),
+        seed: context.seed,
+        model: None,
+        stop: context.stop,
+    };
+    let schedule = rule.solve(instance, &context)?.schedule;
+    Ok(Sequence::from_order(schedule.orders(instance)[0].clone()))
+}
+
 pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result<Ordered> {
     let PlanRequest {
         objective, seed, ..
@@ -150,6 +172,9 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
         Some(robust) => {
             let rivals = alternatives.iter().filter_map(|it| it.sequence.as_ref());
             robust.solve(&rivals.collect::<Vec<_>>())?.into()
+        }
+        None if has_waits && is_dispatched(algorithm.kind()) => {
+            dispatch(algorithm, &named.instance, &context)?.into()
         }
         None => sequence(algorithm, planned, &context)?,
     };

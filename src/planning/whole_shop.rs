@@ -9,6 +9,7 @@ use super::previous::{Inheritance, pins_of_begun_work};
 use super::task::{PlanningTask, Replanning};
 use crate::import::JobList;
 use crate::model::{DueCost, Halt, Instance, Schedule, Shop, Stop};
+use crate::solvers::rules::{self, Rule};
 use crate::solvers::shop::packing::PackingSearch;
 use crate::solvers::shop::revision::{Commitments, Revision};
 use crate::solvers::{Algorithm, Context, Kind, Problem, RobustSettings, Solution};
@@ -166,7 +167,14 @@ impl ShopPlanner<'_> {
             model: Some(self.sampler),
             stop: &Stop::default(),
         };
-        let mut solution = algorithm.solve(self.instance, &context)?;
+        let mut solution = match algorithm {
+            // A planner expects "by due date" on one machine to be that order, whatever the release dates.
+            Algorithm::Edd => {
+                let nominal = self.instance.nominal();
+                rules::sort_or_dispatch(self.instance, nominal, Rule::Edd, context.stop)?.into()
+            }
+            _ => algorithm.solve(self.instance, &context)?,
+        };
         solution.schedule = self
             .commitments
             .imposed_on(self.instance, &solution.schedule);

@@ -402,3 +402,59 @@ fn a_sheet_may_have_more_steps_than_a_list_has_jobs() {
     let plan = folder.json("solve steps.csv --shop flow --solver mwr");
     assert_eq!(plan["cost"], 1295.0);
 }
+
+/// One machine's jobs as (r, p, w, d), in the JSON form.
+fn released_jobs(shop: &str, jobs: &[[u32; 4]]) -> String {
+    let job = |([r, p, w, d], number): (&[u32; 4], u32)| serde_json::json!({"job": number, "r": r, "w": w, "d": d, "steps": [[{"machine": 1, "p": p}]]});
+    let jobs: Vec<_> = jobs.iter().zip(1..).map(job).collect();
+    serde_json::json!({"instance": shop, "shop": shop, "machines": 1, "jobs": jobs}).to_string()
+}
+
+#[test]
+fn rules_on_one_machine_do_not_wait_while_a_job_is_released() {
+    use rand::{RngExt, SeedableRng};
+
+    let costs = |shop: &str, jobs: &[[u32; 4]], solvers: &str| {
+        let folder = Folder::new();
+        folder.write("jobs.json", released_jobs(shop, jobs));
+        folder.write(
+            "study.toml",
+            "noise = []\n[[instances]]\nfiles = ['jobs.json']",
+        );
+        folder.ok(&format!(
+            "reproduce study.toml --objective flow-time --solvers {solvers}"
+        ));
+        folder
+            .ok("sql --format csv 'SELECT solver, CAST(cost AS INT) AS cost FROM runs ORDER BY 1'")
+    };
+    let jobs = [[100, 1, 1, 0], [0, 10, 1, 5]];
+    assert_eq!(
+        costs("single", &jobs, "spt,edd,given"),
+        "solver,cost\nEDD,11\nGIVEN,112\nSPT,11\n"
+    );
+
+    let mut random = rand_chacha::ChaCha12Rng::seed_from_u64(1);
+    let jobs: Vec<[u32; 4]> = (0..30)
+        .map(|_| [300, 20, 5, 400].map(|most| random.random_range(1..=most)))
+        .collect();
+    let rules = "edd,spt,lpt,mwr,wspt,atc";
+    assert_eq!(costs("single", &jobs, rules), costs("job", &jobs, rules));
+}
+
+#[test]
+fn solve_keeps_given_and_edd_as_fixed_orders_on_one_machine() {
+    let folder = Folder::new();
+    folder.write(
+        "jobs.csv",
+        "job,duration,release,due\nA,1,100,101\nB,10,0,102\n",
+    );
+    for objective in ["late", "flow-time"] {
+        for (solver, first) in [("given", "A"), ("edd", "A"), ("spt", "B"), ("wspt", "B")] {
+            let plan = folder.ok(&format!(
+                "solve jobs.csv --objective {objective} --solver {solver} --format csv"
+            ));
+            let row = plan.lines().nth(1).unwrap();
+            assert!(row.split(',').any(|cell| cell == first), "{solver}: {plan}");
+        }
+    }
+}

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::priority::{Contender, Decision, Rule};
 use super::sorting::sort;
-use crate::model::{Halt, Instance, Operation, Scenario, Schedule, Stop};
+use crate::model::{Halt, Instance, Operation, Scenario, Schedule, Shop, Stop};
 
 /// A job that has steps left.
 struct OpenJob {
@@ -25,8 +25,26 @@ struct Floor<'a> {
     orders: Vec<Vec<usize>>,
 }
 
+/// Returns the rule's schedule. In a flow shop, and on one machine with no release dates, the rule
+/// sorts the jobs. Otherwise no machine stands idle while work waits, except that `given` keeps the
+/// input order on one machine.
+///
 /// A rule looks at the scenario's durations, dates and set-ups, and not at its outages.
 pub(crate) fn schedule(
+    instance: &Instance,
+    scenario: &Scenario,
+    rule: Rule,
+    stop: &Stop,
+) -> Result<Schedule, Halt> {
+    if instance.shop() == Shop::Single && instance.has_releases() && rule != Rule::Given {
+        return dispatch(instance, scenario, rule, stop);
+    }
+    sort_or_dispatch(instance, scenario, rule, stop)
+}
+
+/// Like [`schedule`], but sorts the jobs wherever a schedule is one order, whatever their release
+/// dates.
+pub(crate) fn sort_or_dispatch(
     instance: &Instance,
     scenario: &Scenario,
     rule: Rule,
@@ -35,7 +53,15 @@ pub(crate) fn schedule(
     if instance.shop().has_one_order() {
         return Ok(sort(instance.totals(), rule, stop)?.into());
     }
+    dispatch(instance, scenario, rule, stop)
+}
 
+fn dispatch(
+    instance: &Instance,
+    scenario: &Scenario,
+    rule: Rule,
+    stop: &Stop,
+) -> Result<Schedule, Halt> {
     let mut floor = Floor {
         instance,
         scenario,

@@ -4,5 +4,5 @@ mod dispatch;
 mod priority;
 pub(crate) mod sorting;
 
-pub(crate) use dispatch::schedule;
+pub(crate) use dispatch::{schedule, sort_or_dispatch};
 pub(crate) use priority::{AtcSettings, Rule};

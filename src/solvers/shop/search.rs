@@ -30,7 +30,7 @@ impl ShopSearch<'_> {
             Rule::Wspt,
             Rule::Atc(AtcSettings::default()),
         ] {
-            starts.push(rules::schedule(instance, scenario, rule, stop)?);
+            starts.push(rules::sort_or_dispatch(instance, scenario, rule, stop)?);
         }
         if FlowLine::of(instance, objective, scenario).is_some() {
             starts.push(neh::solve(instance, objective, scenario, stop)?.into());
