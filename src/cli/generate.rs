@@ -6,7 +6,7 @@ use anyhow::Result;
 use super::common::console::Console;
 use super::common::flags::{ImportFlags, built_in_kind};
 use crate::host::{command_line, printable, say};
-use crate::model::Objective;
+use crate::model::{Objective, Stop};
 use crate::plan::Reference;
 use crate::solvers::Kind;
 use crate::store::Store;
@@ -29,7 +29,7 @@ Examples:
   tracker generate --objective tardiness --solvers exact --from wt40.txt --best-known wtopt40.txt"
 )]
 pub(super) struct Arguments {
-    /// Say what would be added, and change nothing
+    /// Make every check and say what would be added, but change nothing
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]
@@ -115,7 +115,7 @@ pub(super) fn generate(request: &mut Request, console: &Console) -> Result<Gener
     console.interruptible(&interrupted, |stop| {
         let mut store = Store::write_or_create(&console.db)?;
         study::keep_earlier_readings(request, Some(&mut store))?;
-        let growth = study::prepare(Some(&mut store), request)?;
+        let mut growth = study::prepare(Some(&mut store), request)?;
         growth.apply(&mut store, stop)?;
         let store = store.publish()?;
 
@@ -150,15 +150,22 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
 }
 
 fn preview(request: &mut Request, console: &mut Console) -> Result<()> {
+    // A signal ends a dry run at once, since it has nothing to undo.
+    let stop = &Stop::default();
     let growth = if Store::exists(&console.db)? {
         Store::inspect(&console.db, |store| {
             study::keep_earlier_readings(request, Some(store))
         })?;
         let request = &*request;
-        Store::inspect(&console.db, |store| study::prepare(Some(store), request))?
+        Store::inspect(&console.db, |store| {
+            let growth = study::prepare(Some(store), request)?;
+            growth.dry_run(Some(store), stop).map(|()| growth)
+        })?
     } else {
         study::keep_earlier_readings(request, None)?;
-        study::prepare(None, request)?
+        let growth = study::prepare(None, request)?;
+        growth.dry_run(None, stop)?;
+        growth
     };
 
     for sentence in growth.renamings() {

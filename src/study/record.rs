@@ -13,7 +13,7 @@ use crate::model::{NamedInstance, Objective, Stop};
 use crate::plan::{InstanceId, Method, Plan, RunId, Solver, Version};
 use crate::program::Transcript;
 use crate::report::{Format, RowWriter};
-use crate::store::{Outcome, Run, Store, Success};
+use crate::store::{Outcome, Run, Store, StoredInstance, Success};
 
 /// A stated cost may differ from the exact one by this share, as a sum of doubles does.
 const ROUNDING: f64 = 1e-9;
@@ -23,6 +23,8 @@ const NO_REVISION: i64 = 0;
 /// Checked runs, which nothing has been written for yet.
 pub(crate) struct Recording {
     plan: Plan,
+    /// How many instances the study has once the runs are stored.
+    instances: u128,
     runs: Vec<Run>,
     /// How many of the rows the study has already.
     pub known: usize,
@@ -53,26 +55,52 @@ impl Recording {
                 plan.add_solver(&name.0, Method::Recorded, version);
             }
         }
-        Self::new(store, plan, name, rows)
+        let mut recording = Self::new(plan, store.instance_count()? as u128);
+        recording.add(Some(store), &[], name, rows)?;
+        Ok(recording)
     }
 
-    /// The rows of a stored solver that makes no runs.
-    pub(super) fn check(store: &mut Store, name: &str, rows: &[ResultRow]) -> Result<Self> {
-        let plan = store.plan()?;
-        Self::new(store, plan, name, rows)
+    /// An empty recording, for a study of this plan and so many instances.
+    pub(super) fn new(plan: Plan, instances: u128) -> Self {
+        Self {
+            plan,
+            instances,
+            runs: Vec::new(),
+            known: 0,
+        }
     }
 
-    fn new(store: &mut Store, mut plan: Plan, name: &str, rows: &[ResultRow]) -> Result<Self> {
+    /// Adds the rows of one of the plan's solvers. Their instances are in the study, if there is one,
+    /// or among the `unstored` ones, which are in the order of their ids.
+    pub(super) fn add(
+        &mut self,
+        mut store: Option<&mut Store>,
+        unstored: &[StoredInstance],
+        name: &str,
+        rows: &[ResultRow],
+    ) -> Result<()> {
+        let Self { plan, runs, .. } = self;
         let solver = plan.known_solver(name)?.clone();
-        let by_instance = rows_by_instance(store, rows)?;
+        let mut listed = Vec::new();
+        let mut last_id = runs.last().map(|run| run.id);
+        if let Some(store) = &mut store {
+            listed = store.list_instances()?;
+            last_id = last_id.or(store.last_run_id()?);
+        }
+
+        let stored_ids = listed.iter().map(|it| (&*it.name, it.id));
+        let unstored_ids = unstored.iter().map(|it| (&*it.named.name, it.id));
+        let by_instance = rows_by_instance(&stored_ids.chain(unstored_ids).collect(), rows)?;
         let mut ids: Vec<InstanceId> = by_instance.keys().copied().collect();
         ids.sort();
 
-        let mut runs = Vec::new();
-        let mut last_id = store.last_run_id()?;
         for page in ids.chunks(INSTANCES_PER_READ) {
-            let stored = store.runs(page)?;
-            for instance in store.instances(page)? {
+            let (instances, stored) = match &mut store {
+                Some(store) => (store.instances(page)?, store.runs(page)?),
+                None => Default::default(),
+            };
+            let find = |id| Some(&unstored[unstored.binary_search_by_key(id, |it| it.id).ok()?]);
+            for instance in instances.iter().chain(page.iter().filter_map(find)) {
                 for row in &by_instance[&instance.id] {
                     let success =
                         costed(row, &instance.named, plan.objective).context(row.place.clone())?;
@@ -94,6 +122,7 @@ impl Recording {
                             row.repeat,
                             quote(name)
                         );
+                        self.known += 1;
                         continue;
                     }
 
@@ -120,12 +149,7 @@ impl Recording {
                 .map(|row| row.repeat)
                 .fold(own.repeats, i64::max);
         }
-        limits::check(&plan, store.instance_count()? as u128, 0, 0)?;
-        Ok(Self {
-            known: rows.len() - runs.len(),
-            plan,
-            runs,
-        })
+        limits::check(plan, self.instances, 0, 0)
     }
 
     pub fn new_runs(&self) -> usize {
@@ -146,11 +170,9 @@ impl Recording {
 
 /// Refuses an unknown instance and a doubled row.
 fn rows_by_instance<'a>(
-    store: &mut Store,
+    ids: &HashMap<&str, InstanceId>,
     rows: &'a [ResultRow],
 ) -> Result<HashMap<InstanceId, Vec<&'a ResultRow>>> {
-    let listed = store.list_instances()?;
-    let ids: HashMap<&str, InstanceId> = listed.iter().map(|it| (&*it.name, it.id)).collect();
     let mut seen = HashMap::new();
     let mut by_instance: HashMap<InstanceId, Vec<&ResultRow>> = HashMap::new();
 

@@ -12,8 +12,15 @@ const BATCH_JOBS: usize = 100_000;
 /// Beside its jobs, a row takes about as much memory as this many more.
 const JOBS_PER_ROW: usize = 20;
 
-pub(super) struct Batch<'a> {
-    pub store: &'a mut Store,
+/// Where the rows of a batch go.
+pub(super) enum Destination<'a> {
+    Store(&'a mut Store),
+    /// A dry run discards the rows. It reads the study, if there is one.
+    Discard(Option<&'a mut Store>),
+}
+
+pub(super) struct Batch<'a, 'store> {
+    destination: Destination<'store>,
     plan: &'a Plan,
     /// How many instances the study will have.
     planned_instances: u128,
@@ -23,21 +30,29 @@ pub(super) struct Batch<'a> {
     jobs: usize,
 }
 
-impl<'a> Batch<'a> {
+impl<'a, 'store> Batch<'a, 'store> {
     pub fn new(
-        store: &'a mut Store,
+        destination: Destination<'store>,
         plan: &'a Plan,
         planned_instances: u128,
         stop: &'a Stop,
     ) -> Self {
         Self {
             planned_instances,
-            store,
+            destination,
             plan,
             stop,
             instances: Vec::new(),
             draws: Vec::new(),
             jobs: 0,
+        }
+    }
+
+    /// Reads instances that the study has already.
+    pub fn stored_instances(&mut self, ids: &[InstanceId]) -> Result<Vec<StoredInstance>> {
+        match &mut self.destination {
+            Destination::Store(store) | Destination::Discard(Some(store)) => store.instances(ids),
+            Destination::Discard(None) => Ok(Vec::new()),
         }
     }
 
@@ -83,8 +98,10 @@ impl<'a> Batch<'a> {
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        self.store.add_instances(&self.instances)?;
-        self.store.add_perturbations(&self.draws)?;
+        if let Destination::Store(store) = &mut self.destination {
+            store.add_instances(&self.instances)?;
+            store.add_perturbations(&self.draws)?;
+        }
 
         self.instances.clear();
         self.draws.clear();

@@ -1,10 +1,10 @@
 //! Storing the instances and draws that a plan has and the study lacks.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, ensure};
 
-use super::batch::Batch;
+use super::batch::{Batch, Destination};
 use super::design::points;
 use super::given::add_given_draws;
 use super::grown_plan::grown;
@@ -12,13 +12,13 @@ use super::register::Register;
 use crate::host::{count, say};
 use crate::import;
 use crate::model::{NamedInstance, Stop};
-use crate::plan::{Folder, InstanceId, Plan, Solver};
+use crate::plan::{Folder, InstanceId, InstanceSet, Plan, Solver};
 use crate::store::{Listed, Store, StoredInstance, Tallies};
 use crate::study::limits::{self, INSTANCES_PER_READ};
 use crate::study::record::Recording;
 use crate::study::request::combined::Request;
 use crate::study::runner::provenance::git_state;
-use crate::study::runner::versions;
+use crate::study::runner::versions::{self, UnkeptFiles};
 use crate::study::versions::exported;
 use crate::uncertainty::Distribution;
 
@@ -36,6 +36,10 @@ pub(crate) struct Growth<'a> {
     published: Vec<(InstanceId, f64)>,
     /// Stored instances whose jobs have new deviations or groups.
     new_traits: Vec<(InstanceId, NamedInstance)>,
+    /// The files of kept versions that an exported study file holds.
+    exported_files: Vec<UnkeptFiles>,
+    /// The runs that an exported study file holds and the study lacks.
+    recording: Recording,
 }
 
 /// Works out what the request adds to the study, if there is one, and refuses what contradicts it
@@ -71,7 +75,7 @@ pub(crate) fn prepare<'a>(
     let before = before.unwrap_or_default();
     add_given_draws(&mut plan, request, store.as_deref_mut(), &stored)?;
     let mut new_traits = Vec::new();
-    if let Some(store) = store {
+    if let Some(store) = &mut store {
         versions::check_apart_from(store.path(), &plan)?;
         new_traits = register.check_imported(store, &plan, &before.noises, request)?;
     }
@@ -81,12 +85,88 @@ pub(crate) fn prepare<'a>(
         published: register.changed_published_costs(&plan, request),
         new_runs: new_runs(&before, &plan, &stored, &totals.up_to_set),
         new_traits,
+        exported_files: exported_files(&plan, request)?,
+        recording: exported_runs(store, &plan, &stored, request, totals.instances)?,
         before,
         plan,
         request,
         stored,
         instances: totals.instances,
     })
+}
+
+/// The instances that the plan adds, with the ids that they will have.
+fn new_instances<'a>(
+    plan: &'a Plan,
+    stored: &[Listed],
+    register: &'a Register<'a>,
+    request: &'a Request,
+) -> impl Iterator<Item = Result<StoredInstance>> + 'a {
+    let mut last_id = stored.last().map(|listed| listed.id);
+    let of_set = move |set: &'a InstanceSet| {
+        let instances = register.new_instances(set, plan, request);
+        instances.map(|named| (set.id, named))
+    };
+    plan.sets
+        .iter()
+        .flat_map(of_set)
+        .map(move |(set_id, named)| {
+            Ok(StoredInstance {
+                id: *last_id.insert(InstanceId::after(last_id)),
+                set_id,
+                named: named?,
+            })
+        })
+}
+
+/// Decodes the `kept_files` of the requested solvers.
+fn exported_files(plan: &Plan, request: &Request) -> Result<Vec<UnkeptFiles>> {
+    let mut decoded = Vec::new();
+    for wanted in request.solvers.iter().flatten() {
+        let files = &wanted.exported.kept_files;
+        if let Some(solver) = plan
+            .solver_named(&wanted.name)
+            .filter(|_| !files.is_empty())
+        {
+            decoded.push(exported::decode(solver, files)?);
+        }
+    }
+    Ok(decoded)
+}
+
+/// Checks and costs the `results` of the requested solvers. `instances` is how many the study will
+/// have.
+fn exported_runs(
+    mut store: Option<&mut Store>,
+    plan: &Plan,
+    stored: &[Listed],
+    request: &Request,
+    instances: u128,
+) -> Result<Recording> {
+    let source = |name: &str| format!("the `results` of solver {name}");
+    let mut tables = Vec::new();
+    for solver in request.solvers.iter().flatten() {
+        if let Some(text) = &solver.exported.results {
+            let rows = import::parse_results(text).with_context(|| source(&solver.name))?;
+            tables.push((&solver.name, rows));
+        }
+    }
+
+    let rows = tables.iter().flat_map(|(_, rows)| rows);
+    let names: HashSet<&String> = rows.map(|row| &row.instance).collect();
+    let mut unstored = Vec::new();
+    if !names.is_empty() {
+        for instance in new_instances(plan, stored, &Register::new(stored), request) {
+            unstored.extend(Some(instance?).filter(|it| names.contains(&it.named.name)));
+        }
+    }
+
+    let mut recording = Recording::new(plan.clone(), instances);
+    for (name, rows) in &tables {
+        let added = recording.add(store.as_deref_mut(), &unstored, name, rows);
+        added.with_context(|| source(name))?;
+    }
+    Ok(recording)
 }
 
 /// `up_to_set` counts the instances afterwards, up to and including each of the plan's sets.
@@ -136,28 +216,30 @@ fn note_unused_traits(plan: &Plan, request: &Request) {
 }
 
 impl Growth<'_> {
+    /// Makes every instance and draw that [`Self::apply`] would store, and discards them. All other
+    /// checks belong in [`prepare`], so a dry run refuses whatever a real one does.
+    pub fn dry_run(&self, store: Option<&mut Store>, stop: &Stop) -> Result<()> {
+        self.add_instances_and_draws(Destination::Discard(store), stop)
+    }
+
     /// Stores all of the change, or nothing.
-    pub fn apply(&self, store: &mut Store, stop: &Stop) -> Result<()> {
+    pub fn apply(&mut self, store: &mut Store, stop: &Stop) -> Result<()> {
         let has_same_instances = self.instances == self.stored.len() as u128;
         let has_same_details = self.published.is_empty() && self.new_traits.is_empty();
-        let requests = || self.request.solvers.iter().flatten();
-        let has_results = requests().any(|solver| solver.exported.results.is_some());
         let mut unkept = versions::unkept_files(
             store,
             self.plan.solvers.iter().filter(|it| it.is_runnable()),
         )?;
-        for (request, solver) in
-            requests().filter_map(|it| Some((it, self.plan.solver_named(&it.name)?)))
-        {
-            if !request.exported.kept_files.is_empty() && !store.has_files_of(solver)? {
-                unkept.push(exported::decode(solver, &request.exported.kept_files)?);
+        for files in self.exported_files.drain(..) {
+            if !store.has_files_of(&files.solver)? {
+                unkept.push(files);
             }
         }
         if self.plan == self.before
             && has_same_instances
             && has_same_details
             && unkept.is_empty()
-            && !has_results
+            && self.recording.new_runs() == 0
         {
             return Ok(());
         }
@@ -175,23 +257,8 @@ impl Growth<'_> {
                 store.set_traits(*id, named)?;
             }
 
-            let mut batch = Batch::new(store, &self.plan, self.instances, stop);
-            if self.plan.noises != self.before.noises {
-                self.add_draws_to_stored(&mut batch)?;
-            }
-            self.add_new_instances(&mut batch)?;
-            batch.flush()?;
-
-            for request in requests() {
-                if let Some(text) = &request.exported.results {
-                    let source = format!("the `results` of solver {}", request.name);
-                    let rows = import::parse_results(text).context(source.clone())?;
-                    Recording::check(store, &request.name, &rows)
-                        .context(source)?
-                        .store(store)?;
-                }
-            }
-            Ok(())
+            self.add_instances_and_draws(Destination::Store(store), stop)?;
+            self.recording.store(store)
         })
     }
 
@@ -240,29 +307,22 @@ impl Growth<'_> {
         sentences
     }
 
-    fn add_draws_to_stored(&self, batch: &mut Batch<'_>) -> Result<()> {
-        for page in self.stored.chunks(INSTANCES_PER_READ) {
-            let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
-            for stored in batch.store.instances(&ids)? {
-                batch.add_draws(stored.id, &stored.named, &self.before.noises)?;
+    fn add_instances_and_draws(&self, destination: Destination<'_>, stop: &Stop) -> Result<()> {
+        let mut batch = Batch::new(destination, &self.plan, self.instances, stop);
+        if self.plan.noises != self.before.noises {
+            for page in self.stored.chunks(INSTANCES_PER_READ) {
+                let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
+                for stored in batch.stored_instances(&ids)? {
+                    batch.add_draws(stored.id, &stored.named, &self.before.noises)?;
+                }
             }
         }
-        Ok(())
-    }
 
-    fn add_new_instances(&self, batch: &mut Batch<'_>) -> Result<()> {
         let register = Register::new(&self.stored);
-        let mut last_id = self.stored.last().map(|listed| listed.id);
-        for set in &self.plan.sets {
-            for named in register.new_instances(set, &self.plan, self.request) {
-                batch.add_instance(StoredInstance {
-                    id: *last_id.insert(InstanceId::after(last_id)),
-                    set_id: set.id,
-                    named: named?,
-                })?;
-            }
+        for instance in new_instances(&self.plan, &self.stored, &register, self.request) {
+            batch.add_instance(instance?)?;
         }
-        Ok(())
+        batch.flush()
     }
 
     /// The plan with one of its new instances: that of this name, or the first of the smallest.
