@@ -93,3 +93,7 @@ CROSS JOIN json_each((
     )
 )) AS each
 CROSS JOIN job_records j ON j.instance_id = x.instance_id AND j.job = each.value ->> 0;
+
+-- Whether a tuning kept a third of the instances of its `tuned_sets` back, for judging its winner. -----------------------
+
+ALTER TABLE tunings ADD COLUMN holds_out INTEGER NOT NULL DEFAULT 0 CHECK (holds_out IN (0, 1));

@@ -20,7 +20,7 @@ const MOST_RUNS: i64 = 10_000_000;
     after_help = "The same command resumes after any stop, and a larger budget continues.
 
 Examples:
-  tracker tune SA --set train --budget 1000
+  tracker tune SA --budget 1000
   tracker tune SA --set train --budget 1000 --by cvar95 --noise wide --name SA-safe
   tracker run --resume && tracker report tuning"
 )]
@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     /// A solver that has a `space`
     solver: String,
     /// Tune on this instance set, and leave the others for judging the winner; repeat the flag for several
-    /// [default: all]
+    /// [default: all sets, with a third of their instances held out]
     #[arg(long = "set", visible_alias = "instance-set", value_name = "NAME")]
     sets: Vec<String>,
     /// How many runs to spend in all
@@ -36,10 +36,10 @@ pub(super) struct Arguments {
     #[arg(value_parser = clap::value_parser!(u32).range(1..=MOST_RUNS))]
     budget: u32,
     /// What to minimise: cost, time, metric:NAME, expected-cost, or under a noise realised-cost, p95, cvar95 or
-    /// start-deviation
-    #[arg(long, value_name = "MEASURE", default_value = "cost")]
-    by: Measure,
-    /// The noise of such a measure [default: the study's only one]
+    /// start-deviation [default: realised-cost for a solver with a `model`, and otherwise cost]
+    #[arg(long, value_name = "MEASURE")]
+    by: Option<Measure>,
+    /// The noise of such a measure [default: the solver's `model`, or the study's only noise]
     #[arg(long, value_name = "NAME")]
     noise: Option<String>,
     /// The name of the tuning and of its winner [default: SOLVER-tuned]
@@ -67,7 +67,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     let interrupted = "Interrupted; what had finished is stored. The same command continues.";
     let tuned = outcome.map_err(|error| explain_interruption(error, interrupted))?;
 
-    describe(&tuned, &request);
+    describe(&tuned);
     write!(
         console.out,
         "{}",
@@ -75,21 +75,22 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     )?;
     console.out.flush()?;
 
-    if tuned.has_other_sets {
+    if tuned.unseen > 0 {
         let [run, report] = ["run --resume", "report tuning"].map(|words| console.suggest(words));
         say(format!(
-            "To judge it on the other instances: {run} && {report}"
+            "To judge it on the {} that it did not see: {run} && {report}",
+            count(tuned.unseen, "instance")
         ));
     } else {
         say(
-            "warning: the solver has no other instance set, so nothing can show whether the winner is better on \
-             instances that did not choose it. Add a set, and generate again.",
+            "warning: the tuning saw all of the solver's instances, so nothing can show whether the winner is \
+             better on others. Add instances, and generate again.",
         );
     }
     Ok(())
 }
 
-fn describe(tuned: &Tuned, request: &TuningRequest) {
+fn describe(tuned: &Tuned) {
     let name = &tuned.winner.name;
     if let Some(message) = &tuned.first_failure {
         say(format!(
@@ -102,7 +103,7 @@ fn describe(tuned: &Tuned, request: &TuningRequest) {
     }
 
     let runs = count(tuned.trials, "run");
-    let by = request.measure.label();
+    let by = tuned.measure.label();
     say(match tuned.is_defaults {
         true => {
             format!("In {runs} nothing beat the defaults by {by}. The study has them as {name}:")

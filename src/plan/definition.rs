@@ -194,6 +194,13 @@ impl Plan {
         self.noises.iter().find(|noise| noise.name == name)
     }
 
+    /// The noise that a method plans for, if that consists of the user's own scenarios. The method
+    /// then sees the draws that it is scored on.
+    pub fn in_sample_noise(&self, method: &Method) -> Option<&Noise> {
+        let noise = self.noise_named(method.model()?)?;
+        noise.distribution.given().map(|_| noise)
+    }
+
     /// The levels of the sweep of this name. A noise of the same name hides them.
     pub fn levels_of(&self, family: &str) -> Vec<&Noise> {
         let is_hidden = self.noise_named(family).is_some();

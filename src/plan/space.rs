@@ -18,6 +18,10 @@ const MOST_CHOICES: usize = 1000;
 const LARGEST_BOUND: f64 = 1e15;
 /// A real value is rounded to the first decimal place that is this many times finer than its range.
 const STEPS_PER_RANGE: f64 = 1000.0;
+/// The least positive double is about 5e-324, so rounding to more places changes nothing.
+const MOST_PLACES: f64 = 330.0;
+/// The end of a range is shown with an exponent if it is nearer to 0 than this.
+const LEAST_PLAIN_NUMBER: f64 = 1e-6;
 
 /// A value for each parameter that applies.
 pub(crate) type Setting = Map<String, Value>;
@@ -286,7 +290,8 @@ impl Dimension {
                 } else {
                     to - from
                 };
-                let places = (STEPS_PER_RANGE / range).log10().ceil().max(0.0) as usize;
+                let places = (STEPS_PER_RANGE / range).log10().ceil();
+                let places = places.clamp(0.0, MOST_PLACES) as usize;
                 let rounded: f64 = format!("{exact:.places$}").parse().unwrap_or(exact);
                 rounded.clamp(from, to).into()
             }
@@ -311,10 +316,10 @@ impl Dimension {
                     .filter(|it| (from..=to).contains(it) && (!is_whole || value.is_i64()))?;
                 let scaled = |number: f64| if is_log { number.ln() } else { number };
                 let width = f64::from(is_whole);
-                Some(
-                    (scaled(number + width / 2.0) - scaled(from))
-                        / (scaled(to + width) - scaled(from)),
-                )
+                // The ends of a very narrow range can have the same logarithm.
+                let length = scaled(to + width) - scaled(from);
+                let offset = scaled(number + width / 2.0) - scaled(from);
+                Some(if length > 0.0 { offset / length } else { 0.5 })
             }
         }
     }
@@ -329,8 +334,21 @@ impl Dimension {
             Domain::Numbers {
                 from, to, is_log, ..
             } => {
-                format!("{from} to {to}{}", if *is_log { ", log" } else { "" })
+                let scale = if *is_log { ", log" } else { "" };
+                Self::describe_range(*from, *to) + scale
             }
+        }
+    }
+
+    /// Such as "0.01 to 1000" or "1e-300 to 1", or one number if the ends are equal.
+    pub fn describe_range(from: f64, to: f64) -> String {
+        let number = |value: f64| match value != 0.0 && value.abs() < LEAST_PLAIN_NUMBER {
+            true => format!("{value:e}"),
+            false => value.to_string(),
+        };
+        match from < to {
+            true => format!("{} to {}", number(from), number(to)),
+            false => number(from),
         }
     }
 }

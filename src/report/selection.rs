@@ -145,7 +145,62 @@ impl Selection {
         warnings.extend(mixed_revisions(store, &self.filter.solvers)?);
         warnings.extend(against_published(store)?);
         warnings.extend(self.recorded_note());
+        warnings.extend(self.in_sample_notes());
+        warnings.extend(self.tuned_notes(store)?);
         Ok(warnings)
+    }
+
+    /// Marks the chosen solvers that planned for the scenarios of a chosen noise.
+    fn in_sample_notes(&self) -> Vec<String> {
+        let is_chosen = |names: &[String], name: &String| names.is_empty() || names.contains(name);
+        let Filter {
+            solvers,
+            noises,
+            baseline,
+            ..
+        } = &self.filter;
+        let mut notes = Vec::new();
+        for noise in self
+            .plan
+            .noises
+            .iter()
+            .filter(|it| is_chosen(noises, &it.name))
+        {
+            let planners = self.plan.solvers.iter().filter(|solver| {
+                let seen = self.plan.in_sample_noise(&solver.method);
+                seen.is_some_and(|seen| seen.id == noise.id)
+                    && (is_chosen(solvers, &solver.name) || baseline.as_ref() == Some(&solver.name))
+            });
+            let names: Vec<&str> = planners.map(|solver| &*solver.name).collect();
+            if !names.is_empty() {
+                notes.push(format!(
+                    "In-sample: {} planned for the very scenarios of noise {}, so results under that \
+                     noise overstate the gain.",
+                    names.join(", "),
+                    noise.name
+                ));
+            }
+        }
+        notes
+    }
+
+    /// Marks the chosen winners of tunings that have runs on the instances that chose them.
+    fn tuned_notes(&self, store: &mut Store) -> Result<Vec<String>> {
+        #[derive(Deserialize)]
+        struct TunedOn {
+            solver: String,
+            instances: i64,
+        }
+
+        let rows = self.rows(store, include_str!("../../queries/tuned_on.sql"))?;
+        let note = |row: &TunedOn| {
+            format!(
+                "In-sample: {} was tuned on {} of the instances, so results on those overstate its \
+                 gain. The verdict of `tracker report tuning` leaves them out.",
+                row.solver, row.instances
+            )
+        };
+        Ok(decode(&rows)?.iter().map(note).collect())
     }
 
     fn recorded_note(&self) -> Option<String> {

@@ -85,15 +85,86 @@ fn a_file_may_grow_but_not_change() {
         "generate --from more.csv",
         &["instance more", "no scenarios"],
     );
-    folder.write(
-        "study.toml",
-        folder.read("study.toml") + "[[solvers]]\nkind = 'robust'\nmodel = 'seen'\neffort = 0.1",
+    folder.fails(
+        "generate --from more.csv --dry-run",
+        &["instance more", "no scenarios"],
     );
-    folder
-        .run("reproduce study.toml")
-        .exits(0)
-        .says(&["flatter"]);
-    folder.ok("verify");
+}
+
+#[test]
+fn a_solver_plans_for_the_scenarios_that_score_it_only_if_it_says_so() {
+    for solver in [
+        "kind = 'robust'\neffort = 0.1",
+        r#"command = ['echo', '{"sequence": [2, 1]}']"#,
+    ] {
+        let folder = study_with(DRAWS);
+        let unstated = format!(
+            "{}[[noise]]\nname = 'fresh'\ndraws = 2\n[[solvers]]\nname = 'mine'\nmodel = 'seen'\n{solver}\n",
+            folder.read("study.toml")
+        );
+        folder.write("study.toml", &unstated);
+        folder.fails("reproduce study.toml", &["solver mine", "in_sample = true"]);
+        assert!(!folder.file("tracker.db").exists());
+
+        folder.write("study.toml", format!("{unstated}in_sample = true"));
+        let mark = "In-sample: mine planned for the very scenarios of noise seen";
+        folder.run("reproduce study.toml").exits(0).says(&[mark]);
+        folder.ok("verify");
+        folder.run("report risk --format csv").says(&[mark]);
+        folder.ok("report --html page.html");
+        assert!(folder.read("page.html").contains(mark));
+        for filter in ["--noise fresh", "--solver GIVEN"] {
+            assert!(
+                !folder
+                    .ok(&format!("report risk {filter}"))
+                    .contains("In-sample")
+            );
+        }
+        folder.write("again.toml", folder.ok("export"));
+        folder.ok("--db again.db generate again.toml");
+
+        // The key is not stored, so this is also the case of a solver from before there was one.
+        folder.write("study.toml", &unstated);
+        folder.run("reproduce study.toml").exits(0).says(&[mark]);
+    }
+}
+
+#[test]
+fn a_dry_run_refuses_what_generate_refuses() {
+    let folder = study_with(DRAWS);
+    let jobs = "[[instances]]\nfiles = ['jobs.csv']\n";
+    let recorded = "[[solvers]]\nkind = 'recorded'\nresults = '''instance,sequence\n";
+    let mut cases = vec![
+        (
+            format!(
+                "{jobs}[[noise]]\nname = 'down'\nbreakdowns = {{ every = 1e-9, repair = 1e12 }}\n"
+            ),
+            "outages",
+        ),
+        (
+            format!("{jobs}[[noise]]\ndistribution = 'gamma'\ncv = 'jobs'\n"),
+            "no sd",
+        ),
+        (format!("{jobs}{recorded}other,1 2'''"), "no instance"),
+        (format!("{jobs}{recorded}jobs,1 1'''"), "`results`"),
+    ];
+    for has_study in [false, true] {
+        if has_study {
+            folder.write(
+                "first.toml",
+                format!("references = []\n{jobs}{recorded}jobs,1 2'''"),
+            );
+            folder.ok("generate first.toml --dry-run");
+            assert!(!folder.file("tracker.db").exists());
+            folder.ok("generate first.toml");
+            cases.push((format!("{jobs}{recorded}jobs,2 1'''"), "another schedule"));
+        }
+        for (text, word) in &cases {
+            folder.write("bad.toml", text);
+            let dry = folder.fails("generate bad.toml --dry-run", &[word]);
+            assert_eq!(dry.stderr, folder.fails("generate bad.toml", &[]).stderr);
+        }
+    }
 }
 
 #[test]

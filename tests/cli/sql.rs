@@ -146,6 +146,7 @@ fn every_query_file_runs_as_it_is() {
                 "parameters.sql",
                 "sweep.sql",
                 "tuning.sql",
+                "tuned_on.sql",
                 "published.sql",
                 "unmatched.sql",
                 "revisions.sql"

@@ -226,13 +226,11 @@ fn a_built_in_solver_is_tuned_under_noise_but_never_on_the_studys_draws() {
         // The study's draws are spoilt, so a tuning that read them would differ or fail.
         folder.edit("tracker.db", "UPDATE perturbations SET durations = '[1]'");
         folder
-            .run("tune AD --by cvar95 --budget 150")
+            .run("tune AD --set potts --by cvar95 --budget 150")
             .exits(0)
-            .says(&["no other instance set"]);
+            .says(&["saw all of the solver's instances"]);
         assert!(winner(&folder)["iterations"].as_i64() > Some(1));
-        folder
-            .run("report tuning")
-            .says(&["no other instance sets"]);
+        folder.run("report tuning").says(&["no other instances"]);
         all.push(trials(&folder));
         std::fs::remove_file(folder.file("tracker.db")).unwrap();
     }
@@ -318,4 +316,204 @@ fn the_report_lists_the_survivors_in_their_own_order() {
         assert_eq!(column(&listed, "configuration"), column(&stored, "value"));
         assert_eq!(listed[0]["configuration"], report[0]["configuration"]);
     }
+}
+
+#[test]
+fn with_no_set_a_third_of_each_set_is_held_out_and_judges_the_winner() {
+    let folder = study(BOWL, SPACE);
+    let line = "tune mine --by metric:score --budget 400";
+    folder
+        .run(line)
+        .exits(0)
+        .says(&["9 instances that it did not see"]);
+    folder.ok("run --resume");
+
+    let unseen = "instance_id IN (SELECT instance_id FROM instances EXCEPT SELECT value FROM tunings, json_each(instance_ids))";
+    let count = |condition: &str| {
+        folder.number(&format!(
+            "SELECT count(*) FROM instances WHERE {unseen} AND {condition}"
+        ))
+    };
+    assert_eq!(count("instance IN (SELECT instance FROM trials)"), 0.0);
+    assert!((2.0..=3.0).contains(&count("instance LIKE 'train%'")));
+    let row = &folder.json("report tuning")[0];
+    assert_eq!([&row["held_out"], &row["instances"]], [9, 9]);
+    let plain = folder.number(&format!(
+        "SELECT sum(iif(solver = 'mine', -value, value)) / 9 FROM metrics JOIN runs USING (run_id) WHERE {unseen}"
+    ));
+    assert_close(&row["mean_difference"], plain);
+    folder
+        .run("report compare")
+        .says(&["mine-tuned was tuned on 19 of the instances"]);
+
+    // The exported command holds out the same instances, and so does a tuning of another name.
+    let before = trials(&folder);
+    folder.write("again.toml", folder.ok("export"));
+    folder.ok(&format!("{line} --name other"));
+    assert_eq!(count("1"), 9.0);
+    std::fs::remove_file(folder.file("tracker.db")).unwrap();
+    folder.ok("generate again.toml");
+    folder.ok(folder
+        .read("again.toml")
+        .split("again: tracker ")
+        .last()
+        .unwrap());
+    assert_eq!(trials(&folder), before);
+
+    folder.write(
+        "more.toml",
+        "[[instances]]\nname = 'more'\nsizes = [6]\nper_cell = 1",
+    );
+    folder.ok("generate more.toml");
+    folder.ok(line);
+    assert_eq!(trials(&folder), before);
+    assert_eq!(folder.json("report tuning")[0]["held_out"], 9 + 25);
+}
+
+#[test]
+fn a_tuning_of_release_3_resumes_on_all_its_instances() {
+    let folder = Folder::new();
+    folder.write("tracker.db", released_file(3, "own.db"));
+    for name in ["solver.sh", "helper.sh"] {
+        folder.write(name, released_file(3, name));
+    }
+    let before = trials(&folder);
+    folder.ok("tune mine --budget 60");
+    assert_eq!(trials(&folder), before);
+    folder.ok("tune mine --budget 120");
+    assert_eq!(
+        folder.number("SELECT count(DISTINCT instance) FROM trials"),
+        3.0
+    );
+    assert!(trials(&folder).len() > before.len());
+}
+
+#[test]
+fn the_winner_takes_only_the_name_of_an_earlier_winner() {
+    let folder = Folder::new();
+    folder.write(
+        "study.toml",
+        "noise = []\n[[instances]]\nsizes = [10]\nper_cell = 1\n\
+         [[solvers]]\nname = 'A'\nkind = 'atc'\nspace = { k = { from = 0.1, to = 9.0 } }\n\
+         [[solvers]]\nname = 'B'\nkind = 'atc'\nk = 50",
+    );
+    folder.ok("generate study.toml");
+    let before = folder.contents();
+    folder.fails("tune A --budget 50 --name B", &["another solver named B"]);
+    assert_eq!(folder.contents(), before);
+
+    folder.ok("tune A --budget 50 --name C");
+    folder.ok("forget --tuning C --yes");
+    folder.ok("tune A --budget 80 --name C");
+    folder.ok("generate study.toml");
+}
+
+#[test]
+fn after_an_edit_the_winner_is_compared_within_one_version_of_the_files() {
+    let raised = BOWL.replace("score * 10^", "1000000 + score * 10^");
+    for has_run in [false, true] {
+        let folder = study(BOWL, SPACE);
+        folder.ok("run --resume");
+        folder.ok(&format!("{TUNE} --budget 200"));
+        let verdict = |solver: &str, winner: &str| {
+            let row = folder.json("report tuning")[0].clone();
+            assert_eq!([&row["solver"], &row["winner"]], [solver, winner]);
+            row
+        };
+        if has_run {
+            folder.ok("run --resume");
+        }
+
+        folder.write("solver.sh", &raised);
+        folder
+            .run("generate study.toml --new-version")
+            .exits(0)
+            .says(&["mine-tuned@1"]);
+        if has_run {
+            assert_eq!(verdict("mine@1", "mine-tuned@1")["verdict"], "better");
+        }
+        folder.ok("run --resume");
+        let row = verdict("mine", "mine-tuned");
+        assert_eq!(row["verdict"], "better");
+        for mean in ["default_mean", "winner_mean"] {
+            assert!(row[mean].as_f64() > Some(1e6), "{row}");
+        }
+        folder
+            .run("report tuning")
+            .says(&["tuned on the code of mine@1"]);
+
+        folder.fails(TUNE, &["forget --tuning mine-tuned"]);
+        folder.ok("forget --tuning mine-tuned --yes");
+        folder.ok(&format!("{TUNE} --budget 30"));
+    }
+}
+
+#[test]
+fn a_winner_that_ran_only_on_other_files_is_not_judged() {
+    let folder = study(BOWL, SPACE);
+    folder.ok("run --resume");
+    folder.ok(&format!("{TUNE} --budget 100"));
+    folder.write(
+        "solver.sh",
+        BOWL.replace("score * 10^", "1000000 + score * 10^"),
+    );
+    folder.ok("run --resume");
+    assert_eq!(folder.json("report tuning")[0]["verdict"], "not judged");
+    folder
+        .run("report tuning")
+        .says(&["different versions", "--new-version"]);
+
+    folder.ok("generate --new-version");
+    folder.ok("run --resume");
+    assert_eq!(folder.json("report tuning")[0]["instances"], 20);
+}
+
+#[test]
+fn a_solver_with_a_model_is_tuned_by_realised_cost_under_that_noise() {
+    let folder = Folder::new();
+    folder.write(
+        "study.toml",
+        "references = []\n[[instances]]\nsizes = [4]\ntf = [0.6]\nper_cell = 1\n[[noise]]\ndraws = 2\n\
+         [[noise]]\nname = 'wide'\ndistribution = 'gamma'\ncv = 0.4\ndraws = 2\n\
+         [[solvers]]\nkind = 'robust'\nmodel = 'wide'\neffort = 0.01\nspace = { c = [0.5, 1.0] }",
+    );
+    folder.ok("generate study.toml");
+    folder.ok("tune ROBUST --budget 4");
+    folder.ok("tune ROBUST --budget 4 --name nominal --by cost");
+    folder.ok("tune ROBUST --budget 6 --name nominal");
+    assert_eq!(
+        folder.ok("sql --format csv 'SELECT measure, noise FROM tunings ORDER BY tuning_id'"),
+        "measure,noise\nrealised_cost,wide\ncost,\n"
+    );
+}
+
+#[test]
+fn extreme_ranges_are_tuned_and_reported() {
+    for (range, ends) in [
+        ("from = 1e-308, to = 1.0, log = true", 1e-308..=1.0),
+        ("from = 0.0, to = 5e-324", 0.0..=5e-324),
+        (
+            "from = 100.0, to = 100.00000000000001, log = true",
+            100.0..=100.1,
+        ),
+    ] {
+        let script = r#"echo '{"sequence": [1, 2, 3, 4, 5, 6]}'"#;
+        let folder = study(script, &format!("heat = {{ {range} }}\ndepth = [1, 2]"));
+        folder.ok("tune mine --budget 80");
+        for row in folder.rows("SELECT parameters FROM configurations WHERE configuration > 1") {
+            let setting: Value = serde_json::from_str(row["parameters"].as_str().unwrap()).unwrap();
+            assert!(
+                ends.contains(&setting["heat"].as_f64().unwrap()),
+                "{setting}"
+            );
+        }
+        assert!(!folder.ok("report tuning").contains(&"0".repeat(20)));
+        folder.ok("report tuning --html page.html");
+    }
+}
+
+#[test]
+fn an_infinite_metric_is_called_infinite() {
+    let script = r#"echo '{"sequence": [1, 2, 3, 4, 5, 6], "metrics": {"score": 1e999}}'"#;
+    study(script, SPACE).fails(TUNE, &["metric score is infinite"]);
 }

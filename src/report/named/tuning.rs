@@ -91,6 +91,8 @@ pub(in crate::report) struct Row {
     survivors: Vec<Survivor>,
     #[serde(deserialize_with = "json_array")]
     pub tried: Vec<TriedSetting>,
+    same_code: i64,
+    tuned_version: Option<String>,
 }
 
 /// Adds the interval, the test and the verdict. As in `diff`, the first two must agree.
@@ -172,8 +174,14 @@ impl Row {
         }
         if self.held_out == 0 {
             return format!(
-                "There are no other instance sets, so {winner} cannot be judged: it looks better than it is on the \
+                "There are no other instances, so {winner} cannot be judged: it looks better than it is on the \
                  instances that chose it."
+            );
+        }
+        if self.same_code == 0 {
+            return format!(
+                "{winner} is not judged: it and {solver} are of different versions of the code. Run both on one, with \
+                 `tracker generate --new-version` and `tracker run --resume`."
             );
         }
 
@@ -185,7 +193,7 @@ impl Row {
             ),
             "not judged" => {
                 return format!(
-                    "{winner} is not judged yet: it and {solver} need runs on the other sets, from `tracker run --resume`."
+                    "{winner} is not judged yet: it and {solver} need runs on the other instances, from `tracker run --resume`."
                 );
             }
             "better" => format!("{winner} is better than the defaults of {solver}, on {unseen}."),
@@ -201,6 +209,9 @@ impl Row {
                 " On {} more, one of the two failed or has no result yet.",
                 self.held_out - self.instances
             );
+        }
+        if let Some(version) = &self.tuned_version {
+            text += &format!(" It was tuned on the code of {version}, and both ran on later code.");
         }
         text
     }
@@ -372,9 +383,8 @@ fn spread_of(dimension: &Dimension, good: &[TriedSetting]) -> String {
     }
 
     let numbers = || values.iter().filter_map(|value| value.as_f64());
-    match numbers().reduce(f64::min).zip(numbers().reduce(f64::max)) {
-        Some((least, most)) if least < most => format!("{least} to {most}"),
-        Some((only, _)) => only.to_string(),
-        None => String::new(),
-    }
+    let ends = numbers().reduce(f64::min).zip(numbers().reduce(f64::max));
+    ends.map_or_else(String::new, |(least, most)| {
+        Dimension::describe_range(least, most)
+    })
 }

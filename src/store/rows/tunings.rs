@@ -15,6 +15,8 @@ pub(crate) struct TuningTerms {
     pub version: Version,
     pub space: Space,
     pub sets: Vec<String>,
+    /// Whether a third of those sets' instances is kept back for judging the winner.
+    pub holds_out: bool,
     /// The measure's name in data.
     pub measure: String,
     pub noise: Option<String>,
@@ -58,6 +60,7 @@ struct TuningRow {
     revision: i64,
     space: Json<Space>,
     tuned_sets: Json<Vec<String>>,
+    holds_out: bool,
     instance_ids: Json<Vec<i64>>,
     measure: String,
     noise: Option<String>,
@@ -96,6 +99,7 @@ impl Store {
                 },
                 space: row.space.0,
                 sets: row.tuned_sets.0,
+                holds_out: row.holds_out,
                 measure: row.measure,
                 noise: row.noise,
             },
@@ -112,8 +116,8 @@ impl Store {
         let terms = &tuning.terms;
         let query = sqlx::query(
             "INSERT INTO tunings (tuning_id, tuning, solver_id, files_hash, revision, space, tuned_sets,
-                                  instance_ids, measure, noise, budget)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)
+                                  instance_ids, measure, noise, budget, holds_out)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)
              ON CONFLICT (tuning_id) DO UPDATE SET budget = ?11, winner = NULL WHERE budget <> ?11",
         )
         .bind(tuning.id)
@@ -126,7 +130,8 @@ impl Store {
         .bind(Json(&tuning.instances))
         .bind(&terms.measure)
         .bind(&terms.noise)
-        .bind(tuning.budget as i64);
+        .bind(tuning.budget as i64)
+        .bind(terms.holds_out);
         self.sql.execute(query).map(drop)
     }
 

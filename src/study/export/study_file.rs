@@ -327,6 +327,9 @@ impl Toml {
             )?;
         }
 
+        if plan.in_sample_noise(&solver.method).is_some() {
+            self.key("in_sample", &true)?;
+        }
         if let Some(space) = &solver.space {
             self.key("space", space)?;
         }

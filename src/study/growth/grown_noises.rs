@@ -100,8 +100,7 @@ pub(super) fn check_references(plan: &Plan) -> Result<()> {
     Ok(())
 }
 
-/// Warns where a new noise would change less than it says, or a new solver would be scored on what it
-/// has seen.
+/// Warns where a new noise would change less than it says.
 pub(super) fn warn_of_noises(plan: &Plan, before: Option<&Plan>, problems: &[Problem]) {
     for noise in &plan.noises[before.map_or(0, |it| it.noises.len())..] {
         let lacking = [
@@ -129,20 +128,6 @@ pub(super) fn warn_of_noises(plan: &Plan, before: Option<&Plan>, problems: &[Pro
                     serde_json::json!(kind)
                 ));
             }
-        }
-    }
-
-    for solver in &plan.solvers[before.map_or(0, |it| it.solvers.len())..] {
-        let model = solver
-            .method
-            .model()
-            .and_then(|name| plan.noise_named(name));
-        if let Some(noise) = model.filter(|noise| noise.distribution.given().is_some()) {
-            say(format!(
-                "warning: solver {} plans with the very scenarios of {}, so its results on them flatter it; \
-                 judge it under a second noise",
-                solver.name, noise.name
-            ));
         }
     }
 }

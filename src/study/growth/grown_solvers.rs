@@ -34,7 +34,7 @@ impl SolverGrowth<'_> {
         for request in requests {
             self.grow_solver(request, &names)?;
         }
-        if requests.is_empty() && self.request.new_version.is_some() {
+        if self.request.new_version.is_some() {
             self.version_changed_files(study, &names)?;
         }
         distinct(
@@ -85,7 +85,9 @@ impl SolverGrowth<'_> {
             .solvers
             .iter()
             .position(|solver| solver.name == *name);
-        let index = match stored.or_else(|| self.in_smaller_grid(request, &method, requested)) {
+        let stored = stored.or_else(|| self.in_smaller_grid(request, &method, requested));
+        self.check_in_sample(request, &method, stored)?;
+        let index = match stored {
             Some(index) if self.is_to_be_kept(index, request, &method, &version)? => {
                 let seeds = self.keep(index, requested)?;
                 self.add(request, method, version, Some(seeds))
@@ -129,6 +131,30 @@ impl SolverGrowth<'_> {
                 request.model_place
             );
         }
+        Ok(())
+    }
+
+    /// Refuses a solver that would be scored on the scenarios that it plans for, unless the request
+    /// accepts that or the stored solver at `stored` already has this model.
+    fn check_in_sample(
+        &self,
+        request: &SolverRequest,
+        method: &Method,
+        stored: Option<usize>,
+    ) -> Result<()> {
+        let Some(noise) = self.plan.in_sample_noise(method) else {
+            return Ok(());
+        };
+        let stored_model = stored.and_then(|index| self.plan.solvers[index].method.model());
+        ensure!(
+            request.in_sample || stored_model == method.model(),
+            "{}: solver {} would plan for the very scenarios of {} that it is scored on, which \
+             overstates its gain. Give it a `model` that is drawn afresh, or add `in_sample = true` \
+             and judge it under a second noise",
+            request.model_place,
+            request.name,
+            noise.name
+        );
         Ok(())
     }
 
@@ -276,14 +302,19 @@ impl SolverGrowth<'_> {
         Ok(())
     }
 
-    /// With no study file, only a solver's files can have changed.
+    /// Makes a new version of each solver that the request leaves out, such as a tuning's winner, if
+    /// its files have changed.
     fn version_changed_files(&mut self, study: &Path, requested: &HashSet<&str>) -> Result<()> {
         for index in 0..self.plan.solvers.len() {
             let old = relocated(&self.plan.solvers[index], study);
-            if !old.is_runnable() {
+            if !old.is_runnable() || requested.contains(&*old.name) {
                 continue;
             }
             let version = versions::current(&old.method, old.start_folder());
+            // A study file may have left the solver out because its program is gone.
+            if version.is_err() && !requested.is_empty() {
+                continue;
+            }
             let version = version.with_context(|| format!("solver {}", old.name))?;
             if version.files_hash == old.version.files_hash {
                 continue;

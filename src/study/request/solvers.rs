@@ -23,8 +23,9 @@ use crate::study::limits::{
 use crate::study::versions::exported::ExportedFile;
 
 /// The keys of any solver that are no part of its definition, and never a grid.
-const PLAN_KEYS: [&str; 10] = [
+const PLAN_KEYS: [&str; 11] = [
     "space",
+    "in_sample",
     "name",
     "repeats",
     "seeds",
@@ -63,6 +64,8 @@ pub(crate) struct SolverRequest {
     pub seeds: Option<String>,
     pub sets: Option<BTreeSet<String>>,
     pub space: Option<Space>,
+    /// Whether the user accepts that it plans for the scenarios that it is scored on.
+    pub in_sample: bool,
     pub exported: Arc<ExportedKeys>,
     /// Where the study file names its model, for a message.
     pub model_place: String,
@@ -140,6 +143,7 @@ pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
                 seeds: None,
                 sets: None,
                 space: None,
+                in_sample: false,
                 exported: Arc::default(),
                 model_place: String::new(),
             });
@@ -250,6 +254,7 @@ impl SolverTable<'_> {
                     .map(|hash| (hash, self.place_of("files_hash"))),
                 seeds: name_at("seeds")?,
                 sets: self.get("sets")?,
+                in_sample: self.get("in_sample")?.unwrap_or(false),
                 exported: Arc::clone(&exported),
                 model_place: self.place_of("model"),
                 states_c: self.keys.contains_key("c"),

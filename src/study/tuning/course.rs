@@ -3,18 +3,21 @@
 //! Every choice follows from the seed and the trials' values. So the same command goes through the stored
 //! races again, without running anything, and arrives where it was stopped.
 
+use std::collections::HashSet;
+
 use anyhow::{Context, Result, bail, ensure};
 
 use super::field::RacingField;
 use super::proposals::{promising, spread_out};
 use super::race::Race;
-use super::terms::{self, CheckedTuning, TuningRequest, stream};
+use super::terms::{self, CheckedTuning, TuningRequest, WINNER_NOTE, stream};
 use super::track::Track;
 use super::trial::Umpire;
 use crate::model::Stop;
 use crate::plan::{Plan, Setting, Solver};
 use crate::program::Launcher;
-use crate::store::{Store, StoredTuning};
+use crate::report::Measure;
+use crate::store::{Listed, Store, StoredTuning};
 use crate::study::runner::writer::ResultWriter;
 use crate::study::runner::{Bench, provenance, versions};
 
@@ -32,13 +35,16 @@ pub(crate) struct Tuned {
     pub trials: usize,
     pub failures: usize,
     pub first_failure: Option<String>,
-    pub has_other_sets: bool,
+    pub measure: Measure,
+    /// How many of the solver's instances the tuning did not see.
+    pub unseen: usize,
 }
 
 pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> Result<Tuned> {
     let mut plan = store.plan()?;
     let CheckedTuning {
         tuning,
+        measure,
         solver,
         replaced,
     } = terms::check(store, &plan, request)?;
@@ -62,7 +68,7 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
     let umpire = Umpire {
         plan: &plan,
         tuning: &tuning,
-        measure: &request.measure,
+        measure: &measure,
         bench: Bench::new(Launcher::for_storing(), stop)?,
         stop,
     };
@@ -92,10 +98,13 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
         store.finish_tuning(tuning.id, winner, plan.solvers[index].id)
     })?;
 
-    let mut sets = plan.sets.iter().map(|set| &set.name);
+    let seen: HashSet<_> = tuning.instances.iter().collect();
+    let is_unseen = |it: &&Listed| {
+        solver.planned_repeats(plan.set_name(it.set_id)) > 0 && !seen.contains(&it.id)
+    };
     Ok(Tuned {
-        has_other_sets: sets
-            .any(|set| solver.planned_repeats(set) > 0 && !tuning.terms.sets.contains(set)),
+        measure,
+        unseen: store.list_instances()?.iter().filter(is_unseen).count(),
         winner: plan.solvers[index].clone(),
         plan,
         is_defaults: winner == DEFAULTS,
@@ -218,7 +227,7 @@ fn crown(
 
     let new = plan.add_solver(&name, method.clone(), solver.version.clone());
     new.lineage.note = Some(format!(
-        "tuned from {} with {} runs",
+        "{WINNER_NOTE}{} with {} runs",
         solver.name, tuning.budget
     ));
     *new = Solver {

@@ -1,6 +1,7 @@
 //! What `tune` is asked, checked against the study and against the tuning that it may continue.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use crate::host::{count, quote, say};
@@ -12,12 +13,18 @@ use crate::study::limits::Name;
 use crate::study::runner::folders::relocated;
 use crate::study::runner::versions;
 
+/// A tuning with no `--set` holds out one instance in this many.
+const HOLD_OUT_PERIOD: usize = 3;
+/// The note of a winner's version starts with this. It outlasts the tuning, and `export` writes it.
+pub(super) const WINNER_NOTE: &str = "tuned from ";
+
 pub(crate) struct TuningRequest {
     pub solver: String,
-    /// No names mean all the sets that the solver runs on.
+    /// No names mean all the sets that the solver runs on, less the instances that are held out.
     pub sets: Vec<String>,
     pub budget: usize,
-    pub measure: Measure,
+    /// `None` stands for the solver's default measure.
+    pub measure: Option<Measure>,
     pub noise: Option<String>,
     pub name: Option<String>,
     pub threads: usize,
@@ -26,6 +33,7 @@ pub(crate) struct TuningRequest {
 /// A tuning that is ready to run, and of which nothing new has been written.
 pub(super) struct CheckedTuning {
     pub tuning: StoredTuning,
+    pub measure: Measure,
     /// It has the folder and the version that it would run with now.
     pub solver: Solver,
     /// A stored tuning of this name that never had a successful trial, and gives way.
@@ -45,7 +53,7 @@ pub(crate) fn command_of(tuning: &StoredTuning, plan: &Plan) -> String {
     let terms = &tuning.terms;
     let solver = plan.solvers.iter().find(|solver| solver.id == terms.solver);
     let mut words = format!("tune {}", quote(solver.map_or("", |solver| &solver.name)));
-    for set in &terms.sets {
+    for set in terms.sets.iter().filter(|_| !terms.holds_out) {
         words += &format!(" --set {}", quote(set));
     }
     words += &format!(" --budget {} --by {}", tuning.budget, quote(&terms.measure));
@@ -87,15 +95,6 @@ pub(super) fn check(
     let name = Name::try_from(name)
         .map_err(|why| anyhow!("--name: {why}"))?
         .0;
-    let terms = TuningTerms {
-        solver: solver.id,
-        version: version.clone(),
-        space,
-        sets: tuned_sets(plan, &solver, &request.sets)?,
-        measure: request.measure.column(),
-        noise: judging_noise(plan, request)?,
-    };
-
     let mut all = store.tunings()?;
     let next_id = TuningId::after(all.last().map(|tuning| tuning.id));
     let mut stored = all.extract_if(.., |tuning| tuning.name == name).next();
@@ -106,11 +105,32 @@ pub(super) fn check(
         .unwrap_or_default();
     let replaced = stored.take_if(|_| trials.iter().all(|(_, value)| value.is_none()));
 
+    let earlier = stored.as_ref().map(|tuning| &tuning.terms);
+    let measure = request.measure.clone();
+    let measure = measure.unwrap_or_else(|| default_measure(&solver, earlier));
+    let mut terms = TuningTerms {
+        solver: solver.id,
+        version: version.clone(),
+        space,
+        sets: tuned_sets(plan, &solver, &request.sets)?,
+        holds_out: request.sets.is_empty(),
+        measure: measure.column(),
+        noise: judging_noise(plan, &solver, &measure, request.noise.as_deref())?,
+    };
+    // With no `--set`, a tuning goes on with its instances: those that it did not hold out, whatever
+    // sets were added since, or all of them if it began on every set.
+    if let Some(earlier) = earlier.filter(|_| request.sets.is_empty())
+        && (earlier.holds_out || earlier.sets == terms.sets)
+    {
+        terms.sets.clone_from(&earlier.sets);
+        terms.holds_out = earlier.holds_out;
+    }
+
     let tuning = match stored {
         Some(stored) => continued(stored, &terms, request.budget, trials.len())?,
         None => StoredTuning {
             id: next_id,
-            instances: shuffled_instances(store, plan, &name, &terms.sets)?,
+            instances: shuffled_instances(store, plan, &name, &terms)?,
             name,
             terms,
             budget: request.budget,
@@ -118,10 +138,11 @@ pub(super) fn check(
             is_finished: false,
         },
     };
-    check_name(plan, &solver, &tuning)?;
+    check_name(plan, &solver, &tuning, &all)?;
     versions::adopt(&mut solver, version, &store.tallies()?)?;
     Ok(CheckedTuning {
         tuning,
+        measure,
         solver,
         replaced: replaced.map(|tuning| tuning.id),
     })
@@ -142,22 +163,38 @@ fn tuned_sets(plan: &Plan, solver: &Solver, wanted: &[String]) -> Result<Vec<Str
     Ok(names.filter(is_chosen).collect())
 }
 
-fn judging_noise(plan: &Plan, request: &TuningRequest) -> Result<Option<String>> {
+/// A solver that plans for a noise gives up nominal cost on purpose, so it is tuned by realised cost.
+/// A tuning that began by nominal cost goes on by that.
+fn default_measure(solver: &Solver, earlier: Option<&TuningTerms>) -> Measure {
+    let began_by_cost = earlier.is_some_and(|terms| terms.measure == Measure::Cost.column());
+    match solver.method.model() {
+        Some(_) if !began_by_cost => Measure::Realised,
+        _ => Measure::Cost,
+    }
+}
+
+/// The noise of the measure, if it has one: the `wanted` one, the solver's model or the study's only one.
+fn judging_noise(
+    plan: &Plan,
+    solver: &Solver,
+    measure: &Measure,
+    wanted: Option<&str>,
+) -> Result<Option<String>> {
     ensure!(
-        request.measure != Measure::Delta,
+        *measure != Measure::Delta,
         "Δ needs a reference on every draw, which is too slow for tuning; use --by realised-cost"
     );
-    let label = request.measure.label();
-    if !request.measure.has_noise() {
+    let label = measure.label();
+    if !measure.has_noise() {
         ensure!(
-            request.noise.is_none(),
+            wanted.is_none(),
             "the {label} has no noise; leave out --noise, or add --by realised-cost"
         );
         return Ok(None);
     }
 
     let names: Vec<&String> = plan.noises.iter().map(|noise| &noise.name).collect();
-    let noise = match (&request.noise, &plan.noises[..]) {
+    let noise = match (wanted.or(solver.method.model()), &plan.noises[..]) {
         (Some(name), _) => plan.noise_named(name),
         (None, [only]) => Some(only),
         (None, []) => bail!("the {label} needs a noise; add one to the study"),
@@ -167,19 +204,21 @@ fn judging_noise(plan: &Plan, request: &TuningRequest) -> Result<Option<String>>
         .with_context(|| format!("the {label} needs one noise; give --noise one of {names:?}"))?;
     ensure!(
         noise.distribution.given().is_none(),
-        "the noise {} has only the study's own draws, which must not choose the winner; tune under a noise that \
-         can be drawn afresh",
+        "the noise {} has only the study's own draws, which must not choose the winner; give --noise one that \
+         can be drawn afresh, or use --by cost",
         noise.name
     );
     Ok(Some(noise.name.clone()))
 }
 
+/// The instances to tune on, in the order of the stages.
 fn shuffled_instances(
     store: &mut Store,
     plan: &Plan,
     name: &str,
-    sets: &[String],
+    terms: &TuningTerms,
 ) -> Result<Vec<InstanceId>> {
+    let sets = &terms.sets;
     let mut listed = store.instances_of(
         plan,
         &Part {
@@ -192,8 +231,29 @@ fn shuffled_instances(
         "there are no instances to tune on; generate some"
     );
     listed.sort_by(|one, other| one.name.cmp(&other.name));
-    listed.shuffle(&mut stream(plan, name, "instances"));
-    Ok(listed.iter().map(|instance| instance.id).collect())
+    let mut ids: Vec<InstanceId> = listed.iter().map(|instance| instance.id).collect();
+    if terms.holds_out {
+        ids = without_held_out(plan, &ids);
+    }
+    ids.shuffle(&mut stream(plan, name, "instances"));
+    Ok(ids)
+}
+
+/// Removes one instance at random from every three, and from a last two. The instances are in the
+/// order of their names, so each set, size and cell gives its share. The stream is the same for every
+/// tuning, so that their winners are judged on the same instances.
+fn without_held_out(plan: &Plan, instances: &[InstanceId]) -> Vec<InstanceId> {
+    let purpose = "instances held out of tunings";
+    let mut random = Stream::Other { purpose }.random(plan.seed);
+    let mut kept = Vec::new();
+    for group in instances.chunks(HOLD_OUT_PERIOD) {
+        let mut group = group.to_vec();
+        if group.len() > 1 {
+            group.remove(random.random_range(0..group.len()));
+        }
+        kept.extend(group);
+    }
+    kept
 }
 
 fn continued(
@@ -217,7 +277,7 @@ fn continued(
             "the solver's `space` has changed since it was begun",
         ),
         (
-            old.sets != terms.sets,
+            old.sets != terms.sets || old.holds_out != terms.holds_out,
             "it was begun on other instance sets",
         ),
         (
@@ -244,9 +304,14 @@ fn continued(
     Ok(stored)
 }
 
-/// The winner may take the name of a solver only if that is another setting of the same one, as an earlier
-/// winner is.
-fn check_name(plan: &Plan, solver: &Solver, tuning: &StoredTuning) -> Result<()> {
+/// The winner may take the name of a solver only if that is an earlier winner, and another setting of
+/// the same solver. `others` are the study's other tunings.
+fn check_name(
+    plan: &Plan,
+    solver: &Solver,
+    tuning: &StoredTuning,
+    others: &[StoredTuning],
+) -> Result<()> {
     let is_linked = plan
         .solvers
         .iter()
@@ -254,6 +319,11 @@ fn check_name(plan: &Plan, solver: &Solver, tuning: &StoredTuning) -> Result<()>
     let Some(other) = plan.solver_named(&tuning.name).filter(|_| !is_linked) else {
         return Ok(());
     };
+    let has_won = |version: &Solver| {
+        let note = version.lineage.note.as_deref().unwrap_or_default();
+        note.starts_with(WINNER_NOTE) || others.iter().any(|it| it.winner_id == Some(version.id))
+    };
+    let mut versions = plan.solvers.iter().filter(|it| it.line() == other.line());
     let space: &Space = &tuning.terms.space;
     let as_other = solver
         .method
@@ -261,6 +331,7 @@ fn check_name(plan: &Plan, solver: &Solver, tuning: &StoredTuning) -> Result<()>
     ensure!(
         other.id != solver.id
             && other.is_runnable()
+            && versions.any(has_won)
             && as_other.is_ok_and(|method| method == other.method),
         "the study has another solver named {}; give the winner a name with --name",
         other.name

@@ -57,7 +57,15 @@ impl Umpire<'_> {
         };
         match &outcome.result {
             Ok(success) => match self.value(&outcome, success, &instance.named, key.stage) {
-                Ok(value) => trial.value = value.filter(|value| value.is_finite()),
+                Ok(Some(value)) if value.is_finite() => trial.value = Some(value),
+                Ok(unusable) => {
+                    let label = self.measure.label();
+                    trial.status = Status::Invalid;
+                    trial.message = Some(match unusable {
+                        Some(_) => format!("the run's {label} is infinite, and cannot be averaged"),
+                        None => format!("the run has no {label}"),
+                    });
+                }
                 Err(error) if error.downcast_ref() == Some(&Halt::Stopped) => return Ok(None),
                 Err(error) => return Err(error),
             },
@@ -70,10 +78,6 @@ impl Umpire<'_> {
                 let parts: Vec<&str> = [&*failure.message].into_iter().chain(stderr).collect();
                 trial.message = Some(parts.join(": "));
             }
-        }
-        if trial.value.is_none() && trial.message.is_none() {
-            trial.status = Status::Invalid;
-            trial.message = Some(format!("the run has no {}", self.measure.label()));
         }
         Ok(Some(trial))
     }
