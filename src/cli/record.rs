@@ -11,8 +11,8 @@ use crate::study::record::Recording;
 /// Store schedules that were made elsewhere, each checked and costed here
 #[derive(clap::Args)]
 #[command(
-    after_help = "The file is CSV or JSON lines, with `instance` and `sequence`, and optionally `repeat`, `cost` and \
-`seconds`. Jobs count from 1. One wrong row refuses the whole file.
+    after_help = "The file is CSV or JSON lines, with `instance` and `sequence`, and optionally `repeat`, `cost`, \
+`seconds` and `metrics`. Jobs count from 1. One wrong row refuses the whole file.
 
 Examples:
   tracker export --instances instances

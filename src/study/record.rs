@@ -11,7 +11,7 @@ use crate::host::quote;
 use crate::import::ResultRow;
 use crate::model::{NamedInstance, Objective, Stop};
 use crate::plan::{InstanceId, Method, Plan, RunId, Solver, Version};
-use crate::program::Transcript;
+use crate::program::{Metric, Transcript};
 use crate::report::{Format, RowWriter};
 use crate::store::{Outcome, Run, Store, StoredInstance, Success};
 
@@ -134,7 +134,10 @@ impl Recording {
                         revision: NO_REVISION,
                         outcome: Outcome {
                             result: Ok(success),
-                            transcript: Transcript::default(),
+                            transcript: Transcript {
+                                metrics: Metric::all_in(&row.metrics).context(row.place.clone())?,
+                                ..Transcript::default()
+                            },
                             seconds: row.seconds,
                             cpu_seconds: None,
                         },
@@ -219,7 +222,12 @@ fn costed(row: &ResultRow, named: &NamedInstance, objective: Objective) -> Resul
 
 /// A solver's successful runs, as the CSV that they could be recorded from.
 pub(super) fn results_table(store: &mut Store, solver: &Solver) -> Result<String> {
-    let sql = "SELECT instance, repeat, sequence, seconds FROM runs WHERE solver = ?1 AND status = 'ok' ORDER BY instance_id, repeat";
+    // `quote` writes a number with all its digits.
+    let sql = "
+        SELECT instance, repeat, sequence, seconds,
+               (SELECT nullif(json_group_object(name, json(iif(value ISNULL, 'null', quote(value)))), '{}')
+                FROM metrics WHERE metrics.run_id = runs.run_id) AS metrics
+        FROM runs WHERE solver = ?1 AND status = 'ok' ORDER BY instance_id, repeat";
     let mut text = Vec::new();
     let rows = store.rows(sql, &[Some(solver.name.clone())])?;
     let mut writer = RowWriter::new(&mut text, Format::Csv, rows.columns)?;

@@ -2,6 +2,7 @@
 
 pub(crate) mod listener;
 pub(crate) mod metric;
+mod recorded;
 mod referee;
 pub(crate) mod reply;
 mod tables;
