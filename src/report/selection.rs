@@ -81,8 +81,10 @@ impl Selection {
         }
         let usual_measure = if plan.has_errors() {
             Measure::Delta
-        } else {
+        } else if plan.noises.is_empty() {
             Measure::Cost
+        } else {
+            Measure::Realised
         };
 
         let is_shop = |listed: &Listed| !listed.problem(plan.objective).is_the_papers();
@@ -231,14 +233,6 @@ impl Selection {
         reference: Option<Reference>,
     ) -> Result<Rows> {
         self.rows_by(store, sql, reference, &self.measure)
-    }
-
-    /// A sweep is about noise, so with no reference it shows the realised cost and not the nominal one.
-    pub(super) fn measure_of_sweeps(&self) -> Measure {
-        match &self.filter.measure {
-            None if !self.plan.has_errors() => Measure::Realised,
-            _ => self.measure.clone(),
-        }
     }
 
     pub(super) fn rows_by(

@@ -43,9 +43,10 @@ pub(crate) struct Friedman {
 /// middle rank, which is an integer even with ties.
 type Scores = Vec<i64>;
 
-/// A possible result of the solvers' sums of scores, with its probability.
+/// A possible result of the solvers' sums of scores, with its weight.
 struct Outcome {
-    probability: f64,
+    /// The probability, up to a factor that all outcomes share.
+    weight: f64,
     /// The sum of the squared sums, to which Friedman's statistic is proportional.
     squares: i64,
     /// The largest sum less the smallest, which is Nemenyi's statistic.
@@ -53,9 +54,9 @@ struct Outcome {
 }
 
 impl Outcome {
-    fn new(sums: &[i64], probability: f64) -> Self {
+    fn new(sums: &[i64], weight: f64) -> Self {
         Self {
-            probability,
+            weight,
             squares: squares(sums),
             range: sums.iter().max().unwrap_or(&0) - sums.iter().min().unwrap_or(&0),
         }
@@ -95,7 +96,7 @@ pub(crate) fn friedman(ranks: &[Vec<f64>], seed: i64) -> Option<Friedman> {
     let observed_squares = squares(&observed);
     if let Some(outcomes) = null_distribution(&untied, &observed, seed) {
         let extreme = outcomes.iter().filter(|it| it.squares >= observed_squares);
-        test.p = Some(extreme.map(|it| it.probability).sum::<f64>().min(1.0));
+        test.p = Some(total_weight(extreme) / total_weight(&outcomes));
         // Half a step more keeps round-off from deciding a difference that is at the limit.
         let limit = (critical_range(outcomes) as f64 + 0.5) / (2 * instances) as f64;
         test.critical_difference = test.critical_difference.max(limit);
@@ -106,6 +107,10 @@ pub(crate) fn friedman(ranks: &[Vec<f64>], seed: i64) -> Option<Friedman> {
         test.p = Some(ChiSquared::new(freedom).ok()?.sf(statistic));
     }
     Some(test)
+}
+
+fn total_weight<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> f64 {
+    outcomes.into_iter().map(|outcome| outcome.weight).sum()
 }
 
 fn squares(scores: &[i64]) -> i64 {
@@ -187,17 +192,16 @@ fn sampled(untied: &[Scores], observed: &[i64], seed: i64) -> Vec<Outcome> {
         purpose: "permutations",
     };
     let mut random = stream.random(seed);
-    let probability = 1.0 / (SHUFFLES + 1) as f64;
 
     let mut shuffled = untied.to_vec();
-    let mut outcomes = vec![Outcome::new(observed, probability)];
+    let mut outcomes = vec![Outcome::new(observed, 1.0)];
     for _ in 0..SHUFFLES {
         let mut sums = vec![0; observed.len()];
         for scores in &mut shuffled {
             scores.shuffle(&mut random);
             add(&mut sums, scores);
         }
-        outcomes.push(Outcome::new(&sums, probability));
+        outcomes.push(Outcome::new(&sums, 1.0));
     }
     outcomes
 }
@@ -205,10 +209,11 @@ fn sampled(untied: &[Scores], observed: &[i64], seed: i64) -> Vec<Outcome> {
 /// Returns the least range that is exceeded with a probability of at most 5%.
 fn critical_range(mut outcomes: Vec<Outcome>) -> i64 {
     outcomes.sort_by_key(|outcome| -outcome.range);
+    let most = SIGNIFICANCE_LEVEL * total_weight(&outcomes);
     let mut tail = 0.0;
     let critical = outcomes.iter().find(|outcome| {
-        tail += outcome.probability;
-        tail > SIGNIFICANCE_LEVEL
+        tail += outcome.weight;
+        tail > most
     });
     critical.map_or(0, |outcome| outcome.range)
 }
@@ -330,7 +335,7 @@ mod tests {
             let extreme = outcomes
                 .iter()
                 .filter(|it| it.squares >= squares(&observed));
-            extreme.map(|it| it.probability).sum()
+            total_weight(extreme) / total_weight(&outcomes)
         };
         let exact = p(enumerated(&untied, 4).unwrap());
         let estimate = p(sampled(&untied, &observed, 1));

@@ -97,6 +97,27 @@ fn a_failure_that_both_have_is_no_regression() {
 }
 
 #[test]
+fn a_study_with_a_noise_and_no_reference_is_judged_by_realised_cost() {
+    let folder = Folder::new();
+    folder.write("study.toml", "references = []\n[[noise]]\ndraws = 100");
+    folder.ok("reproduce study.toml --sizes 10 --per-cell 1 --solvers dp,robust");
+
+    assert_eq!(folder.json("diff DP ROBUST")[0]["verdict"], "better");
+    for report in ["compare", "ranks", "instances"] {
+        assert_eq!(
+            folder.json(&format!("report {report}"))[0]["measure"],
+            "realised_cost"
+        );
+    }
+    folder.ok("report --html page.html");
+    assert!(
+        folder
+            .read("page.html")
+            .contains("by realised cost), no solver has a better mean rank than ROBUST")
+    );
+}
+
+#[test]
 fn no_winner_is_marked_where_undefined_draws_reverse_the_order() {
     // `given` costs 5 on every draw, and `edd` costs 0, 0, 0 and 11.
     let mut study = String::from(
@@ -118,7 +139,7 @@ fn no_winner_is_marked_where_undefined_draws_reverse_the_order() {
     let rows = folder.json("report stability");
     assert_close(&rows[0]["stability"], 0.0);
     assert_close(&rows[1]["stability"], 0.3);
-    for report in ["stability", "compare", "ranks"] {
+    for report in ["", "stability", "maxima", "compare", "ranks"] {
         assert!(!has_bold(&folder, report), "{report}");
         folder.run(&format!("report {report}")).says(&["marked"]);
     }

@@ -48,10 +48,12 @@ pub(in crate::report) struct Row {
     undefined: i64,
     draws: i64,
     coverage: f64,
+    stability: Option<f64>,
+    pooled_error: Option<f64>,
     by_instance: Basis,
 }
 
-standing!(Row);
+standing!(Row, errors);
 
 impl Row {
     fn worst_draw(&self) -> Option<Behind> {
@@ -120,6 +122,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         "on draw",
         rows.iter().map(draw).zip(rows).map(of_worst_draw),
     );
+    table.notes.extend(contests.reversal_note());
     show_coverage(&mut table, rows);
     table.lead_rows_to(slices(rows, noise, &Measure::Delta), &[]);
     table

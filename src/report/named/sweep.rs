@@ -13,7 +13,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "sweep",
     about: "a measure at each level of a grid of noises, with its interval",
     sql: include_str!("../../../queries/sweep.sql"),
-    measure: Some(Selection::measure_of_sweeps),
+    measure: Some(|selection| selection.measure.clone()),
     complete: add_intervals,
     tables: |rows, selection| {
         let rows: Vec<Row> = decode(rows)?;
@@ -52,7 +52,7 @@ impl Row {
     }
 
     pub fn slice(&self, selection: &Selection) -> Slice {
-        Slice::of(&self.solver, &self.noise).by(selection.measure_of_sweeps())
+        Slice::of(&self.solver, &self.noise).by(selection.measure.clone())
     }
 
     fn noises(&self) -> String {
@@ -63,8 +63,8 @@ impl Row {
     }
 
     pub fn title(&self, selection: &Selection) -> String {
-        let measure = selection.measure_of_sweeps();
-        let mut about = selection.describe_by(&measure, &self.noises());
+        let measure = &selection.measure;
+        let mut about = selection.describe_by(measure, &self.noises());
         if !measure.has_noise() {
             about = format!("noise {}, {about}", self.noises());
         }
@@ -73,7 +73,7 @@ impl Row {
 }
 
 fn table(rows: &[&Row], selection: &Selection) -> Table {
-    let measure = selection.measure_of_sweeps();
+    let measure = &selection.measure;
     let places = measure.places();
     let mean = |row: &&Row| {
         // Means over different instances say nothing of which solver is better.

@@ -35,7 +35,7 @@ impl Gallery<'_> {
             if rows.iter().any(|row| row.coverage < 1.0) {
                 caption += " Some means lack instances; the table gives their coverage.";
             }
-            let measure = format!("mean {}", self.selection.measure_of_sweeps().label());
+            let measure = format!("mean {}", self.selection.measure.label());
             let svg = curves(
                 &title,
                 &points.collect::<Vec<_>>(),
