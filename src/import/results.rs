@@ -257,7 +257,7 @@ pub(crate) fn parse_results(text: &str) -> Result<Vec<ResultRow>> {
 struct CsvTable<'a> {
     delimiter: u8,
     header: csv::StringRecord,
-    records: csv::StringRecordsIntoIter<&'a [u8]>,
+    reader: csv::Reader<&'a [u8]>,
 }
 
 fn column_of(header: &csv::StringRecord, key: &str) -> Option<usize> {
@@ -269,25 +269,22 @@ fn column_of(header: &csv::StringRecord, key: &str) -> Option<usize> {
 impl<'a> CsvTable<'a> {
     /// Looks for the header below any titles, comments and `sep=` line.
     fn find(text: &'a str, delimiter: u8) -> Option<Self> {
-        let mut records = csv::ReaderBuilder::new()
+        let mut reader = csv::ReaderBuilder::new()
             .delimiter(delimiter)
             .has_headers(false)
             .flexible(true)
-            .from_reader(text.as_bytes())
-            .into_records();
+            .from_reader(text.as_bytes());
         let is_header = |record: &csv::StringRecord| {
             let has = |key: &str| column_of(record, key).is_some();
             record.len() <= MAX_FIELDS && has("instance") && FORMS.into_iter().any(has)
         };
-        let header = records
-            .by_ref()
-            .take(SEARCHED_ROWS)
-            .flatten()
-            .find(is_header)?;
+        let mut header = csv::StringRecord::new();
+        (0..SEARCHED_ROWS)
+            .find(|_| reader.read_record(&mut header).is_ok() && is_header(&header))?;
         Some(Self {
             delimiter,
             header,
-            records,
+            reader,
         })
     }
 }
@@ -303,8 +300,8 @@ fn read_csv(text: &str, mut add: impl FnMut(String, RecordFields) -> Result<()>)
         ["instance", "repeat", "cost", "seconds", "metrics"].map(|key| column_of(&header, key));
     let forms = FORMS.map(|key| column_of(&header, key));
 
-    for record in records {
-        let record = record?;
+    let mut record = csv::StringRecord::new();
+    while reader.read_record(&mut record)? {
         let place = format!("line {}", line_of(&record, text));
         let is_blank = |cell: &str| cell.trim().is_empty();
         if record.iter().all(is_blank) {

@@ -367,15 +367,19 @@ fn the_owner_sees_env_and_output_as_they_are_stored() {
 
 #[test]
 fn files_made_for_sharing_show_only_the_names_in_env() {
-    let keys = r#"env = [{ KEY = "hunter's 1" }, { KEY = "hunter}\n2" }]"#;
+    let keys = r#"env = [{ KEY = "hunter's 1" }, { KEY = "hunter}\n2" }]
+        parameters = { a = 1 }
+        space = { a = { from = 1, to = 3 } }"#;
     let folder = Folder::with_solver(ANSWER, keys);
     folder.ok("generate study.toml");
     folder.ok("run --solver 'mine(env=*hunter?s*'");
+    folder.ok(r#"tune 'mine(env={"KEY":"hunter}\n2"})' --budget 60"#);
     folder.ok("run --resume");
     let instance = &folder.json("sql 'SELECT instance FROM instances'")[0]["instance"];
 
     folder.ok("report --html all.html --plots plots");
     folder.ok("report parameters --html parameters.html --plots plots");
+    folder.ok("report tuning --html tuning.html --plots plots");
     folder.ok("report timing --solver '*hunter?s*' --html one.html");
     let shown = folder.ok(&format!("show {instance} --html instance.html"));
     assert!(shown.contains("hunter"));

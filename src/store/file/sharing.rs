@@ -21,6 +21,7 @@ const ENV_KEY: &str = "env=";
 const RENAMINGS: [&str; 2] = [
     "UPDATE solvers
      SET solver = replace(solver, ?1, ?2), version_of = replace(version_of, ?1, ?2), grid = replace(grid, ?1, ?2),
+         version_note = replace(version_note, ?1, ?2),
          grid_values = iif(grid_values ->> '$.env' = ?1, json_replace(grid_values, '$.env', ?2), grid_values)",
     "UPDATE tunings SET tuning = replace(tuning, ?1, ?2)",
 ];
@@ -53,7 +54,9 @@ impl Aliases {
     fn new(plan: Plan) -> Self {
         let mut of_env = HashMap::new();
         for solver in &plan.solvers {
-            if let Some(env) = env_in_name(&solver.name) {
+            // The note of a tuning's winner names the solver that was tuned.
+            let texts = [Some(&solver.name), solver.lineage.note.as_ref()];
+            for env in texts.into_iter().flatten().filter_map(|it| env_in_name(it)) {
                 let alias = format!("#{}", solver.id.0);
                 of_env.entry(env.to_owned()).or_insert(alias);
             }
