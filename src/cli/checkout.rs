@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::common::console::Console;
 use crate::host::{count, quote, say};
@@ -11,6 +11,7 @@ use crate::study::versions::checkout::checkout;
 #[derive(clap::Args)]
 #[command(
     after_help = "It never writes outside the folder, and never over a file of another content.
+It exits with 1 if a file was too large to keep.
 
 Examples:
   tracker checkout mine@1 old"
@@ -24,10 +25,25 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
     let Arguments { solver, folder } = arguments;
-    let files = Store::inspect(&console.db, |store| {
+    let written = Store::inspect(&console.db, |store| {
         let plan = store.plan()?;
         checkout(store, plan.known_solver(solver)?, folder)
     })?;
+
+    let lost = written.lost.iter();
+    let lost: Vec<String> = lost
+        .map(|file| format!("{} (SHA-256 {})", file.path, file.content_hash))
+        .collect();
+    let files = written.written;
+    if !lost.is_empty() {
+        bail!(
+            "the checkout is incomplete. {} has {}, but the study has only the hash of what was too large \
+             to keep; copy that there yourself: {}",
+            folder.display(),
+            count(files, "file"),
+            lost.join(", ")
+        );
+    }
 
     let export = console.suggest(&format!("export --solver {}", quote(solver)));
     say(format!(

@@ -9,13 +9,14 @@ use super::common::console::Console;
 use super::common::spinner::with_spinner;
 use crate::host::say;
 use crate::model::{Halt, NamedInstance};
-use crate::plan::{Folder, Method, Plan};
+use crate::plan::{Method, Plan};
 use crate::program::Launcher;
 use crate::report::RunWriter;
 use crate::store::Store;
 use crate::study::runner::folders::relocated;
-use crate::study::runner::{Assignment, Bench};
-use crate::study::versions::checkout::checkout;
+use crate::study::runner::sentinel::Sentinel;
+use crate::study::runner::{Assignment, Bench, versions};
+use crate::study::versions::checkout::revive;
 use crate::study::{self, Flags, Repeats, Request};
 
 /// Run a solver on one instance and store nothing, to see what is sent and how the reply is read
@@ -54,12 +55,15 @@ fn subject(
             let mut plan = store.plan()?;
             for solver in &mut plan.solvers {
                 *solver = relocated(solver, store.path());
-                if solver.name == arguments.solver
-                    && solver.is_kept()
-                    && solver.version.files_hash.is_some()
-                {
-                    checkout(store, solver, scratch)?;
-                    solver.directory = Some(Folder::at(scratch.into()));
+                if solver.name != arguments.solver {
+                    continue;
+                }
+                if !solver.is_kept() {
+                    // The present version is tried as its files are now, even if they were edited.
+                    let version = versions::current(&solver.method, solver.start_folder());
+                    solver.version = version.with_context(|| format!("solver {}", solver.name))?;
+                } else if solver.version.files_hash.is_some() {
+                    *solver = revive(store, solver, scratch)?;
                 }
             }
             Ok((plan, store.instance_named(instance)?.named))
@@ -74,7 +78,7 @@ fn subject(
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
     let scratch = tempfile::tempdir().context("cannot create a temporary folder; set TMPDIR")?;
-    let (plan, named) = subject(arguments, console, scratch.path())?;
+    let (plan, named) = subject(arguments, console, &scratch.path().canonicalize()?)?;
     let assignment = Assignment {
         plan: &plan,
         named: &named,
@@ -102,7 +106,10 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
 
     let outcome = console.interruptible("Interrupted.", |stop| {
         let bench = Bench::new(Launcher::for_showing(), stop)?;
-        let outcome = with_spinner("Running", || bench.run(&assignment))?;
+        let sentinel = Sentinel::new(assignment.solver);
+        let outcome = with_spinner("Running", || {
+            sentinel.guard(|copy| bench.run(&assignment, copy))
+        })?;
         Ok(outcome.ok_or(Halt::Stopped)?)
     })?;
     console.is_flawed = outcome.result.is_err();

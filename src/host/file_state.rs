@@ -1,5 +1,6 @@
 //! Telling that a file has been written, without reading it.
 
+use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::SystemTime;
@@ -7,6 +8,7 @@ use std::time::SystemTime;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FileState {
     inode: u64,
+    mode: u32,
     length: u64,
     modified: Option<SystemTime>,
     /// Unlike `modified`, no program can set it back.
@@ -17,13 +19,19 @@ pub(crate) struct FileState {
 impl FileState {
     /// `None` if there is no such file.
     pub fn of(path: &Path) -> Option<Self> {
-        let metadata = std::fs::metadata(path).ok()?;
-        Some(Self {
+        Some(Self::from(&std::fs::metadata(path).ok()?))
+    }
+}
+
+impl From<&Metadata> for FileState {
+    fn from(metadata: &Metadata) -> Self {
+        Self {
+            mode: metadata.mode(),
             inode: metadata.ino(),
             length: metadata.len(),
             modified: metadata.modified().ok(),
             changed_seconds: metadata.ctime(),
             changed_nanoseconds: metadata.ctime_nsec(),
-        })
+        }
     }
 }

@@ -117,6 +117,11 @@ fn verdict(report: &RunReport, call: &Call<'_>) -> Result<Solution, Failure> {
     let failure = |fault: Fault, message: String| Err(Failure { fault, message });
     let heard = &report.heard;
     let settings = call.settings;
+    // A program that lacks a file usually ends without an answer, and may not say why.
+    let with_advice = |message: String| match settings.scratch && heard.schedule.is_none() {
+        true => format!("{message}; if it needs a file from its folder, add that to `files`"),
+        false => message,
+    };
 
     match report.ending {
         Ending::OutOfMemory(limit) => {
@@ -131,7 +136,7 @@ fn verdict(report: &RunReport, call: &Call<'_>) -> Result<Solution, Failure> {
             let code = status.code().map(i64::from);
             let mut accepted = settings.ok_statuses.iter();
             if !accepted.any(|ok| Some(ok.get()) == code) {
-                return failure(Fault::Failed, why_failed(heard, status));
+                return failure(Fault::Failed, with_advice(why_failed(heard, status)));
             }
         }
     }
@@ -148,7 +153,19 @@ fn verdict(report: &RunReport, call: &Call<'_>) -> Result<Solution, Failure> {
                 why_late(heard, limit.unwrap_or_default(), true),
             )
         }
-        None => failure(Fault::Invalid, heard.complaint.clone().unwrap_or_default()),
+        None => {
+            let complaint = heard.complaint.clone().unwrap_or_default();
+            let has_only_errors =
+                report.stdout.trim().is_empty() || !report.stderr.trim().is_empty();
+            failure(
+                Fault::Invalid,
+                if has_only_errors {
+                    with_advice(complaint)
+                } else {
+                    complaint
+                },
+            )
+        }
     }
 }
 

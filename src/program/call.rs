@@ -1,9 +1,10 @@
 //! One run of a command: everything that its program is given.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::definition::file_tree::FileTree;
 use super::definition::settings::CommandSettings;
 use super::definition::template::{Argument, Placeholder};
 use crate::host::quote;
@@ -19,6 +20,17 @@ pub(crate) struct Call<'a> {
     pub model: Option<PlannedNoise<'a>>,
 }
 
+/// The files of a version that a run's folder is to hold.
+pub(crate) struct VersionCopy {
+    /// Identifies the version and its folder. Solvers with the same key share their copies.
+    pub key: u64,
+    /// Differs once the originals have been written, which makes earlier copies suspect.
+    pub generation: u64,
+    pub tree: FileTree,
+    /// The path of each original, and that of its copy within the tree.
+    pub files: Vec<(PathBuf, PathBuf)>,
+}
+
 /// The noise that a program plans for.
 pub(crate) struct PlannedNoise<'a> {
     pub name: &'a str,
@@ -28,13 +40,13 @@ pub(crate) struct PlannedNoise<'a> {
 
 impl Call<'_> {
     pub(super) fn program(&self) -> &str {
-        self.settings.command.first().map_or("", String::as_str)
+        self.settings.program()
     }
 
-    /// The words of the command line that follow the program.
-    pub(super) fn arguments(&self) -> Vec<Argument> {
-        let literal = self.settings.command.iter().skip(1);
-        let templates = self.settings.arguments.iter();
+    /// The words that follow the program in the command line of `settings`, filled in for this call.
+    pub(super) fn arguments(&self, settings: &CommandSettings) -> Vec<Argument> {
+        let literal = settings.command.iter().skip(1);
+        let templates = settings.arguments.iter();
         literal
             .map(|word| Argument::literal(word))
             .chain(templates.map(|template| template.fill(|name| self.value(name))))
@@ -87,7 +99,7 @@ impl Call<'_> {
             .map(|(name, value)| format!("{}={}", quote(name), quote(value)))
             .collect();
         words.push(quote(self.program()).into());
-        for argument in self.arguments() {
+        for argument in self.arguments(self.settings) {
             words.push(quote(&argument.with_file(file)).into());
         }
         words.join(" ")

@@ -1,5 +1,6 @@
 //! The runner's side of a command: hands it to a supervisor, and waits for the report.
 
+use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ExitStatus, Stdio};
@@ -11,10 +12,11 @@ use anyhow::{Context, Result, bail};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::answer::Attempt;
-use super::call::Call;
+use super::call::{Call, VersionCopy};
 use super::definition::settings::AnswerForm;
 use super::messages::{
-    Ending, NotStarted, Order, ReplyRules, RunReport, SUPERVISOR_COMMAND, Yardstick,
+    COPY_PLACEHOLDER, Ending, NotStarted, Order, ReplyRules, RunReport, SUPERVISOR_COMMAND,
+    ScratchContents, ScratchOrder, Yardstick,
 };
 use super::output::listener::LONGEST_ANSWER;
 use super::startup;
@@ -63,8 +65,14 @@ impl Launcher {
     }
 
     /// `None` if the run was interrupted. An error means that the program cannot start at all.
-    pub fn run(&self, call: &Call<'_>, stop: &Stop) -> Result<Option<Attempt>> {
-        let Some(report) = self.supervise(&self.order(call)?, stop)? else {
+    /// Without a `copy` the program starts in its own folder.
+    pub fn run(
+        &self,
+        call: &Call<'_>,
+        copy: Option<&VersionCopy>,
+        stop: &Stop,
+    ) -> Result<Option<Attempt>> {
+        let Some(report) = self.supervise(self.order(call, copy)?, copy, stop)? else {
             return Ok(None);
         };
         let report = started(report, call)?;
@@ -74,19 +82,21 @@ impl Launcher {
         Ok((!is_stopped_within(delay, stop)).then_some(attempt))
     }
 
-    fn order(&self, call: &Call<'_>) -> Result<Order> {
-        let settings = call.settings;
+    fn order(&self, call: &Call<'_>, copy: Option<&VersionCopy>) -> Result<Order> {
+        let for_copy = copy.map(|copy| {
+            call.settings
+                .for_copy_in(COPY_PLACEHOLDER.as_ref(), &copy.tree)
+        });
+        let settings = for_copy.as_ref().unwrap_or(call.settings);
         let input = call.request()?;
         let instance_file = call.instance_file(&input);
 
         Ok(Order {
-            program: startup::program_path(call.program(), call.directory).into(),
-            arguments: call.arguments(),
+            program: settings.program().into(),
+            arguments: call.arguments(settings),
             env: settings.env.clone(),
             directory: call.directory.into(),
-            scratch: settings
-                .scratch
-                .then(|| settings.needed_in_scratch(call.directory)),
+            scratch: None,
             input,
             instance_file: instance_file.map(|(name, contents)| (name.into(), contents)),
             time_limit: settings.time_limit.map(|limit| limit.get()),
@@ -110,15 +120,20 @@ impl Launcher {
 
     fn supervise(
         &self,
-        order: &Order,
+        mut order: Order,
+        copy: Option<&VersionCopy>,
         stop: &Stop,
     ) -> Result<Option<Result<RunReport, NotStarted>>> {
         let idle = self.idle().pop();
         let mut supervisor = idle.map_or_else(Supervisor::start, Ok)?;
+        order.scratch = copy.map(|copy| supervisor.scratch_order(copy));
 
-        match supervisor.carry_out(order, stop) {
+        match supervisor.carry_out(&order, stop) {
             Ok(Some(report)) => {
-                self.idle().push(supervisor);
+                // After a failure to start, it is not known which copies the supervisor has.
+                if report.is_ok() {
+                    self.idle().push(supervisor);
+                }
                 Ok(Some(report))
             }
             Ok(None) => Ok(None),
@@ -163,7 +178,7 @@ fn started(report: Result<RunReport, NotStarted>, call: &Call<'_>) -> Result<Run
         Ok(report) => return Ok(report),
         Err(NotStarted::Program(error)) => startup::diagnose(program, call.directory, &error),
         Err(NotStarted::Workspace(error)) => bail!(
-            "cannot write its instance file or folder in {}: {error}. Set TMPDIR to a folder with room for it",
+            "cannot write its instance file or the copy of its files in {}: {error}. Set TMPDIR to a folder with room for it",
             std::env::temp_dir().display()
         ),
     };
@@ -202,7 +217,11 @@ fn is_stopped_within(wait: Duration, stop: &Stop) -> bool {
 }
 
 /// A supervising process. It serves one run at a time, and ends when its stdin closes.
-struct Supervisor(Child);
+struct Supervisor {
+    process: Child,
+    /// The generation of each [`VersionCopy`] that it has, by key.
+    copies: HashMap<u64, u64>,
+}
 
 impl Supervisor {
     fn start() -> Result<Self> {
@@ -212,7 +231,25 @@ impl Supervisor {
             .stderr(Stdio::null())
             .spawn()
             .context("cannot start the tracker process that watches it")?;
-        Ok(Self(process))
+        Ok(Self {
+            process,
+            copies: HashMap::new(),
+        })
+    }
+
+    /// Lists the files only if this supervisor has no current copy of them.
+    fn scratch_order(&mut self, copy: &VersionCopy) -> ScratchOrder {
+        let known = self.copies.insert(copy.key, copy.generation);
+        let files = copy.files.iter();
+        ScratchOrder {
+            version: copy.key,
+            contents: (known != Some(copy.generation)).then(|| ScratchContents {
+                start: copy.tree.start().into(),
+                files: files
+                    .map(|(source, place)| (source.into(), place.into()))
+                    .collect(),
+            }),
+        }
     }
 
     /// `None` if `stop` was requested first.
@@ -221,7 +258,11 @@ impl Supervisor {
         order: &Order,
         stop: &Stop,
     ) -> Result<Option<Result<RunReport, NotStarted>>> {
-        let pipes = self.0.stdin.as_mut().zip(self.0.stdout.as_mut());
+        let pipes = self
+            .process
+            .stdin
+            .as_mut()
+            .zip(self.process.stdout.as_mut());
         let (orders, reports) = pipes.context("the pipes are closed")?;
         orders.write_all((serde_json::to_string(order)? + "\n").as_bytes())?;
 
@@ -243,10 +284,10 @@ impl Supervisor {
 
 impl Drop for Supervisor {
     fn drop(&mut self) {
-        self.0.stdout = None;
+        self.process.stdout = None;
         // This closes its stdin first, and it ends any run before it exits.
-        if !self.0.wait().is_ok_and(|status| status.success()) {
-            workspace::remove_those_of(self.0.id());
+        if !self.process.wait().is_ok_and(|status| status.success()) {
+            workspace::remove_those_of(self.process.id());
         }
     }
 }

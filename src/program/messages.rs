@@ -17,12 +17,12 @@ pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Order {
-    pub program: OsString,
+    pub program: String,
     pub arguments: Vec<Argument>,
     pub env: BTreeMap<String, String>,
     pub directory: OsString,
-    /// A run in a fresh folder lists here the names in `directory` that must work there too.
-    pub scratch: Option<Vec<String>>,
+    /// `None` for a program that starts in `directory` itself.
+    pub scratch: Option<ScratchOrder>,
     pub input: String,
     /// The name and the contents of the instance's file.
     pub instance_file: Option<(String, String)>,
@@ -31,6 +31,27 @@ pub(super) struct Order {
     pub reading: ReplyRules,
     /// How much of the end of each stream to report.
     pub kept_bytes: usize,
+}
+
+/// Stands for the top of the run's copy of its files, in the program, the arguments and the
+/// environment of an order. No real word can hold a NUL.
+pub(super) const COPY_PLACEHOLDER: &str = "\0copy\0";
+
+/// Asks for a run in a private copy of a version's files.
+#[derive(Serialize, Deserialize)]
+pub(super) struct ScratchOrder {
+    /// The key of the version.
+    pub version: u64,
+    /// `None` if the supervisor has this version's copy already.
+    pub contents: Option<ScratchContents>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct ScratchContents {
+    /// The folder in which the program starts, within the copy.
+    pub start: OsString,
+    /// The path of each original, and its path within the copy.
+    pub files: Vec<(OsString, OsString)>,
 }
 
 /// How stdout is read.

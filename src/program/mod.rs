@@ -14,7 +14,8 @@ mod startup;
 mod supervisor;
 
 pub(crate) use answer::{Attempt, Failure, Fault, Metric, Transcript};
-pub(crate) use call::{Call, PlannedNoise};
+pub(crate) use call::{Call, PlannedNoise, VersionCopy};
+pub(crate) use definition::file_tree::FileTree;
 pub(crate) use definition::layout::FileLayout;
 pub(crate) use definition::settings::{CommandSettings, LIST_KEYS, MAX_THREADS};
 pub(crate) use launcher::Launcher;

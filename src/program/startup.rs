@@ -28,7 +28,7 @@ pub(super) fn program_file(program: &str, directory: &Path) -> Option<PathBuf> {
 }
 
 /// What follows `#!`, with any carriage return.
-fn interpreter_line(file: &Path) -> Option<String> {
+pub(super) fn interpreter_line(file: &Path) -> Option<String> {
     let mut start = Vec::new();
     File::open(file)
         .ok()?
@@ -77,6 +77,10 @@ pub(super) fn diagnose(program: &str, directory: &Path, system_error: &str) -> S
         Some(interpreter) if !directory.join(interpreter).exists() => {
             format!("its #! line names {interpreter}, which does not exist. Correct that line")
         }
+        _ if system_error.contains("Permission denied") => format!(
+            "{system_error}. If {} allows no programs (`noexec`), set TMPDIR to a folder that does",
+            std::env::temp_dir().display()
+        ),
         _ => fallback,
     }
 }

@@ -38,7 +38,10 @@ impl<W: Write> RunWriter<'_, W> {
 
     pub fn command(&mut self, call: &Call<'_>) -> Result<()> {
         let folder = printable(&call.directory.to_string_lossy());
-        writeln!(self.out, "\nCommand, in {folder}:")?;
+        match call.settings.scratch {
+            true => writeln!(self.out, "\nCommand, in a copy of its files from {folder}:")?,
+            false => writeln!(self.out, "\nCommand, in {folder}:")?,
+        }
         self.line(&call.command_line())
     }
 

@@ -30,6 +30,7 @@ mod released_answers;
 mod replanning;
 mod reports;
 mod round_trip;
+mod run_folders;
 mod scenarios;
 mod shards;
 mod shop_readings;

@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::benchmark;
-use crate::model::{Instance, NominalJob, Shop};
-use crate::solvers::Problem;
+use crate::model::{Instance, NominalJob, Objective, Shop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -73,25 +72,29 @@ impl FileLayout {
         }
     }
 
-    /// What matters in such a problem, and has no place in a file of this layout.
-    pub fn leaves_out(self, problem: Problem) -> Vec<&'static str> {
+    /// Lists the data that the cost depends on and that a file of this layout has no place for.
+    pub fn leaves_out(self, instance: &Instance, objective: Objective) -> Vec<&'static str> {
         let is_benchmark = self == Self::Benchmark;
-        let is_single = problem.shop == Shop::Single;
+        let is_single = instance.shop() == Shop::Single;
+        let has_only_times = is_benchmark && !is_single;
+        let data = instance.data();
+        let has_weights = data.jobs.windows(2).any(|it| it[0].weight != it[1].weight);
+        let has_first_setups = || {
+            let mut first_rows = data.setups.chunks(instance.n()).step_by(instance.n() + 1);
+            first_rows.any(|row| row.iter().any(|&setup| setup != 0))
+        };
         let losses = [
             (!is_single && !is_benchmark, "machines and steps"),
             (
-                !is_single && is_benchmark && problem.objective.is_sum(),
+                has_only_times && has_weights && objective.is_sum(),
                 "weights",
             ),
-            (
-                !is_single && is_benchmark && problem.objective.needs_due_dates(),
-                "due dates",
-            ),
-            (problem.has_releases, "release dates"),
-            match problem.shop {
+            (has_only_times && objective.needs_due_dates(), "due dates"),
+            (instance.has_releases(), "release dates"),
+            match instance.shop() {
                 Shop::Single if is_benchmark => (false, ""),
-                Shop::Parallel if is_benchmark => (problem.has_setups, "set-up before a first job"),
-                _ => (problem.has_setups, "set-ups"),
+                Shop::Parallel if is_benchmark => (has_first_setups(), "set-up before a first job"),
+                _ => (instance.has_setups(), "set-ups"),
             },
         ];
         let lost = losses

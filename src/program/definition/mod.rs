@@ -1,6 +1,7 @@
 //! What the study file says of a user's program.
 
 mod benchmark;
+pub(super) mod file_tree;
 pub(super) mod layout;
 pub(crate) mod limits;
 mod named_files;

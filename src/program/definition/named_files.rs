@@ -1,104 +1,195 @@
-//! The files that a command names, whether or not they are part of its version.
+//! The code that a command names: its scripts, its executables and its interpreters.
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use super::file_tree::{FileTree, absolute_in};
 use super::settings::CommandSettings;
-use crate::program::startup::{EXECUTABLE_BITS, program_file};
+use crate::host::quote;
+use crate::program::startup::{EXECUTABLE_BITS, interpreter_line, program_file};
 
-/// Programs here are the system's, and not what the user is working on.
+/// Programs in these folders belong to the system, and to no version.
 const SYSTEM_FOLDERS: [&str; 4] = ["/usr/bin", "/usr/lib", "/bin", "/nix/store"];
-/// Nor are these, wherever they are installed. Each runs code that it finds by itself.
-const RUNNERS: [&str; 18] = [
-    "python",
-    "pypy",
-    "julia",
-    "java",
-    "Rscript",
-    "minizinc",
-    "node",
-    "ruby",
-    "perl",
-    "dotnet",
-    "cargo",
-    "go",
-    "make",
-    "uv",
-    "poetry",
-    "conda",
-    "mamba",
-    "micromamba",
-];
-/// With one of these options the code is in the command itself.
-const INLINE_CODE: [&str; 2] = ["-c", "-e"];
+/// The names of interpreters and build tools, without their version numbers. They find their
+/// libraries by their own location, so a copy would not work.
+const INTERPRETERS: &str = "sh bash dash zsh ksh fish python pypy julia java Rscript minizinc node \
+                            ruby perl lua php dotnet cargo go make uv poetry conda mamba micromamba";
+/// A file with one of these extensions is a script wherever the command names it.
+const SCRIPT_EXTENSIONS: &str = "sh bash py pyz jl jar R r mzn js mjs ts rb pl lua php awk";
+/// The characters that set a path apart within a word, as in `--model=a.mzn` or a line for `sh -c`.
+const SEPARATORS: [char; 6] = [' ', '\n', '=', ':', ';', '"'];
 
 impl CommandSettings {
-    /// A word may be a file, or hold one, as `--model=a.mzn` and a line for `sh -c` do.
-    fn possible_names(&self) -> impl Iterator<Item = &str> {
-        let words = self.fixed_words();
-        words.flat_map(|word| std::iter::once(word).chain(word.split([' ', '='])))
-    }
-
-    /// What the command runs or reads that is no part of its version, in words for a warning.
-    pub fn undeclared(&self, folder: &Path) -> Vec<String> {
-        let real_path = |name: &str| folder.join(name).canonicalize().ok();
-        let program = self.command.first().map_or("", String::as_str);
-        let on_path = program_file(program, folder).and_then(|file| file.canonicalize().ok());
-
-        let named = self.possible_names().map(|name| (name, real_path(name)));
-        let mut known: Vec<PathBuf> = self.files.iter().filter_map(|it| real_path(it)).collect();
-        let mut undeclared = Vec::new();
-        for (name, path) in named.chain([(program, on_path)]) {
-            let Some(path) = path.filter(|path| path.is_file() && !is_installed(path)) else {
-                continue;
-            };
-            if !known.iter().any(|declared| path.starts_with(declared)) {
-                known.push(path);
-                undeclared.push(name.to_owned());
+    /// Returns these settings with the command's scripts, and its executables under `directory` or
+    /// `study_folder`, added to `files`.
+    pub fn with_named_files(&self, directory: &Path, study_folder: &Path) -> Self {
+        let mut settings = self.clone();
+        let on_path = self.local_program_on_path(study_folder, directory);
+        if let Some(path) = on_path.filter(|path| {
+            FileTree::new(&self.files, directory)
+                .place_of(path)
+                .is_none()
+        }) {
+            let name = path.strip_prefix(directory).unwrap_or(&path);
+            settings.files.push(name.to_string_lossy().into());
+        }
+        for name in self.fixed_words().flat_map(possible_paths) {
+            let path = absolute_in(directory, name);
+            let is_local = path.starts_with(directory) || path.starts_with(study_folder);
+            let is_own = self.is_script(name, directory)
+                || (is_local && self.is_executable(name, directory));
+            if is_own
+                && !is_installed(&path)
+                && !FileTree::new(&settings.files, directory).contains(name)
+            {
+                settings.files.push(name.into());
             }
         }
-
-        let is_inline = self.fixed_words().any(|word| INLINE_CODE.contains(&word));
-        if known.is_empty() && !is_inline && is_runner(Path::new(program)) {
-            undeclared.push(format!("the code that {program} runs"));
-        }
-        undeclared
+        settings
     }
 
-    /// The relative names that must also work in a scratch folder: the declared files, the script,
-    /// and any program. Other files may be what an earlier run wrote, and must not be shared.
-    pub(crate) fn needed_in_scratch(&self, folder: &Path) -> Vec<String> {
-        let is_executable = |name: &&str| {
-            let found = folder.join(name).metadata();
-            found.is_ok_and(|it| it.is_file() && it.permissions().mode() & EXECUTABLE_BITS != 0)
+    /// Returns the settings for running a copy of the version's files, laid out under `root`.
+    ///
+    /// An absolute path of one of those files then leads to the copy. A relative path of an
+    /// interpreter, or of other code that is no part of the version, leads to the original.
+    pub fn for_copy_in(&self, root: &Path, tree: &FileTree) -> Self {
+        let directory = tree.directory();
+        let in_copy = |name: &str| {
+            let place = Path::new(name)
+                .is_absolute()
+                .then(|| tree.place_of(name))??;
+            let mut path = root.join(place).to_string_lossy().into_owned();
+            if name.ends_with('/') {
+                path.push('/');
+            }
+            Some(path)
         };
-        let mut after_program = self.command.iter().skip(1).map(String::as_str);
-        let script = after_program.find(|word| !word.starts_with('-'));
-        let is_interpreter = |name: &String| is_runner(Path::new(name)) || is_shell(name);
-        let has_interpreter = self.command.first().is_some_and(is_interpreter);
-        let script = script.filter(|name| has_interpreter && folder.join(name).is_file());
+        let in_command = |name: &str| {
+            if is_interpreter(&directory.join(name)) || !tree.contains(name) {
+                let is_code =
+                    || self.is_executable(name, directory) || self.is_script(name, directory);
+                let is_moved = Path::new(name).is_relative() && is_code();
+                return is_moved.then(|| directory.join(name).to_string_lossy().into());
+            }
+            in_copy(name)
+        };
 
-        let declared = self.files.iter().map(String::as_str);
-        let names = declared
-            .chain(script)
-            .chain(self.possible_names().filter(is_executable));
-        names
-            .filter(|name| Path::new(name).is_relative())
-            .map(String::from)
-            .collect()
+        let mut settings = self.clone();
+        for word in &mut settings.command {
+            *word = replace_paths(word, directory, &in_command);
+        }
+        let on_path = self.local_program_on_path(Path::new("/"), directory);
+        if let Some(copy) = on_path.and_then(|path| in_copy(path.to_str()?)) {
+            settings.command[0] = copy;
+        }
+        for argument in &mut settings.arguments {
+            argument.edit_text(|text| replace_paths(text, directory, &in_command));
+        }
+        for value in settings.env.values_mut() {
+            *value = replace_paths(value, directory, &in_copy);
+        }
+        for name in &mut settings.files {
+            *name = in_copy(name).unwrap_or(name.clone());
+        }
+        settings
+    }
+
+    /// Returns the program's file if it is found through `PATH`, lies under `folder`, and is not installed software.
+    fn local_program_on_path(&self, folder: &Path, directory: &Path) -> Option<PathBuf> {
+        let program = self.program();
+        if program.contains('/') || has_interpreter_name(program.as_ref()) {
+            return None;
+        }
+        let path = absolute_in(directory, program_file(program, directory)?);
+        (path.starts_with(folder) && !is_installed(&path)).then_some(path)
+    }
+
+    /// Returns whether `name` is the path of the program, even one that is not built yet, or of
+    /// another executable file.
+    fn is_executable(&self, name: &str, directory: &Path) -> bool {
+        let has_executable_bits = |metadata: std::fs::Metadata| {
+            metadata.is_file() && metadata.permissions().mode() & EXECUTABLE_BITS != 0
+        };
+        name.contains('/')
+            && (self.program() == name
+                || (directory.join(name).metadata()).is_ok_and(has_executable_bits))
+    }
+
+    /// Returns whether `name` is a script. Any other file that the command names may be its output,
+    /// which must not count towards its version.
+    fn is_script(&self, name: &str, directory: &Path) -> bool {
+        let path = directory.join(name);
+        if name == self.program() {
+            return name.contains('/') && path.is_file() && interpreter_line(&path).is_some();
+        }
+
+        let extension = path.extension().and_then(|it| it.to_str());
+        let has_extension = extension.is_some_and(|it| is_listed(it, SCRIPT_EXTENSIONS));
+        let mut words = self.fixed_words().skip(1);
+        let operand = words.find(|word| !word.starts_with('-') || ["-c", "-m"].contains(word));
+        let is_interpreted = operand == Some(name) && has_interpreter_name(self.program().as_ref());
+        (has_extension && is_interpreted) || ((has_extension || is_interpreted) && path.is_file())
     }
 }
 
-fn is_runner(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    RUNNERS.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.'))
+/// Lists the word itself, the value after its first `=`, and its parts between separators.
+fn possible_paths(word: &str) -> impl Iterator<Item = &str> {
+    let value = word.split_once('=').map(|(_, value)| value);
+    let paths = [word]
+        .into_iter()
+        .chain(value)
+        .chain(word.split(SEPARATORS));
+    paths.filter(|path| !path.is_empty())
 }
 
-fn is_shell(program: &str) -> bool {
-    let name = program.rsplit('/').next().unwrap_or(program);
-    ["sh", "bash", "dash", "zsh", "ksh", "fish"].contains(&name)
+/// Replaces each of the word's [`possible_paths`] for which `replacement` returns a new path.
+fn replace_paths(
+    word: &str,
+    directory: &Path,
+    replacement: &dyn Fn(&str) -> Option<String>,
+) -> String {
+    let value_start = word.find('=').map(|index| index + 1);
+    for start in [0].into_iter().chain(value_start) {
+        let (option, path) = word.split_at(start);
+        let is_one_path = !path.contains(SEPARATORS) || directory.join(path).exists();
+        if is_one_path && let Some(new) = replacement(path) {
+            return format!("{option}{new}");
+        }
+    }
+
+    let is_shell_line = word.contains(' ');
+    let replace_part = |part: &str| {
+        let path = part.trim_end_matches(SEPARATORS);
+        let separator = &part[path.len()..];
+        match replacement(path) {
+            Some(new) if is_shell_line && separator != "\"" => {
+                format!("{}{separator}", quote(&new))
+            }
+            Some(new) => new + separator,
+            None => part.into(),
+        }
+    };
+    word.split_inclusive(SEPARATORS).map(replace_part).collect()
+}
+
+fn is_listed(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}
+
+fn has_interpreter_name(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+    is_listed(name, INTERPRETERS)
+}
+
+/// Returns whether this is an installed interpreter, such as `.venv/bin/python`. A user's own `./go` is not.
+fn is_interpreter(path: &Path) -> bool {
+    let is_in_bin = |folder: &Path| folder.ends_with("bin") || folder.ends_with("shims");
+    path.parent().is_some_and(is_in_bin) && has_interpreter_name(path)
 }
 
 fn is_installed(path: &Path) -> bool {
-    is_runner(path) || SYSTEM_FOLDERS.iter().any(|folder| path.starts_with(folder))
+    let real_path = path.canonicalize().unwrap_or(path.into());
+    let is_in = |folder: &&str| real_path.starts_with(folder);
+    is_interpreter(path) || is_interpreter(&real_path) || SYSTEM_FOLDERS.iter().any(is_in)
 }

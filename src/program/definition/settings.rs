@@ -9,8 +9,7 @@ use super::layout::{FileField, FileLayout};
 use super::limits::{MemoryLimit, TimeLimit};
 use super::pattern::Pattern;
 use super::template::{Placeholder, Template};
-use crate::model::Within;
-use crate::solvers::Problem;
+use crate::model::{Instance, Objective, Within};
 
 /// Far more than any machine has cores.
 pub(crate) const MAX_THREADS: i64 = 1024;
@@ -33,7 +32,9 @@ pub(crate) struct CommandSettings {
 
     pub(crate) arguments: Vec<Template>,
     pub env: BTreeMap<String, String>,
-    /// Whether each run starts in a fresh folder of its own.
+    /// Whether each run starts in a private folder that holds only the version's files.
+    /// A stored definition that lacks the key is of a solver that starts in its own folder.
+    #[serde(default)]
     pub(crate) scratch: bool,
     pub(crate) layout: FileLayout,
     /// An empty list stands for the layout's usual fields.
@@ -76,7 +77,7 @@ impl Default for CommandSettings {
             parameters: Map::new(),
             arguments: Vec::new(),
             env: BTreeMap::new(),
-            scratch: false,
+            scratch: true,
             layout: FileLayout::Json,
             fields: Vec::new(),
             first_job: Within::MOST,
@@ -115,6 +116,11 @@ impl CommandSettings {
         }
     }
 
+    /// The first word of the command.
+    pub fn program(&self) -> &str {
+        self.command.first().map_or("", String::as_str)
+    }
+
     /// The words of the command line that are the same in every run.
     pub fn fixed_words(&self) -> impl Iterator<Item = &str> {
         let arguments = self.arguments.iter().filter_map(Template::as_text);
@@ -135,15 +141,14 @@ impl CommandSettings {
             .any(|placeholder| *placeholder == Placeholder::InstanceFile)
     }
 
-    /// Says what the program cannot learn of such a problem from its instance file.
-    pub fn left_out_of_file(&self, problem: Problem) -> Option<String> {
-        let lost = self.layout.leaves_out(problem);
-        (self.needs_instance_file() && !lost.is_empty()).then(|| {
-            format!(
-                "its `layout` has no place for the {} of {problem}; the JSON on stdin has it all",
-                lost.join(" or the ")
-            )
-        })
+    /// Returns whether the program is given a file that may lack some of an instance's data.
+    pub fn has_partial_layout(&self) -> bool {
+        self.needs_instance_file() && self.layout != FileLayout::Json
+    }
+
+    /// Lists the data that the cost depends on and that the program's instance file lacks.
+    pub fn left_out_of_file(&self, instance: &Instance, objective: Objective) -> Vec<&'static str> {
+        self.layout.leaves_out(instance, objective)
     }
 
     /// The first reason why no run could work.

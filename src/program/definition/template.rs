@@ -116,6 +116,15 @@ impl Template {
         Argument(parts)
     }
 
+    /// Replaces each stretch of text between the placeholders.
+    pub fn edit_text(&mut self, edit: impl Fn(&str) -> String) {
+        for piece in &mut self.0 {
+            if let Piece::Text(text) = piece {
+                *text = edit(text);
+            }
+        }
+    }
+
     fn push_text(&mut self, c: char) {
         match self.0.last_mut() {
             Some(Piece::Text(text)) => text.push(c),

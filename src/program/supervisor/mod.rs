@@ -5,6 +5,7 @@ mod events;
 mod memory;
 mod pipes;
 mod process;
+mod scratch;
 pub(crate) mod service;
 mod spawn;
 pub(crate) mod workspace;

@@ -8,6 +8,7 @@ use super::descendants::{self, Descendants};
 use super::events::Events;
 use super::memory::Gauge;
 use super::pipes::Pipes;
+use super::scratch::ScratchFolders;
 use super::spawn::spawn;
 use super::workspace::Workspace;
 use crate::host::{AwakeClock, TICK};
@@ -29,9 +30,15 @@ const IDLE_STDERR: Duration = Duration::from_millis(50);
 const LAST_READS: usize = 17;
 
 /// `None` if the runner gave the run up, or died.
-pub(crate) fn run(order: &Order, events: &Events) -> Result<Option<RunReport>, NotStarted> {
-    let workspace = Workspace::create(order);
-    let workspace = workspace.map_err(|error| NotStarted::Workspace(error.to_string()))?;
+pub(crate) fn run(
+    order: &Order,
+    folders: &mut ScratchFolders,
+    events: &Events,
+) -> Result<Option<RunReport>, NotStarted> {
+    let unwritable = |error: std::io::Error| NotStarted::Workspace(error.to_string());
+    let workspace = Workspace::create(order).map_err(unwritable)?;
+    let scratch = order.scratch.as_ref().map(|it| folders.prepare(it));
+    let scratch = scratch.transpose().map_err(unwritable)?;
 
     let cpu_before = descendants::cpu_seconds();
     let gauge = Gauge::start();
@@ -39,7 +46,7 @@ pub(crate) fn run(order: &Order, events: &Events) -> Result<Option<RunReport>, N
     events.take_request_to_end();
     let clock = AwakeClock::start();
 
-    let child = spawn(order, &workspace);
+    let child = spawn(order, &workspace, scratch);
     let mut child = child.map_err(|error| NotStarted::Program(error.to_string()))?;
     let mut attendant = Attendant {
         order,

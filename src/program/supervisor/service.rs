@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::events::Events;
 use super::process;
+use super::scratch::ScratchFolders;
 use crate::program::messages::Order;
 
 /// Returns when the runner closes stdin, by choice or by dying.
@@ -17,10 +18,11 @@ pub(crate) fn supervise() -> Result<()> {
     #[cfg(target_os = "linux")]
     rustix::process::set_child_subreaper(Some(rustix::process::getpid()))?;
     let events = Events::install()?;
+    let mut folders = ScratchFolders::default();
 
     for line in io::stdin().lock().lines() {
         let order: Order = serde_json::from_str(&line?)?;
-        let Some(report) = process::run(&order, &events).transpose() else {
+        let Some(report) = process::run(&order, &mut folders, &events).transpose() else {
             break;
         };
 

@@ -2,20 +2,33 @@
 
 use std::io;
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
+use super::scratch::ScratchFolder;
 use super::workspace::Workspace;
-use crate::program::messages::Order;
+use crate::program::messages::{COPY_PLACEHOLDER, Order};
+use crate::program::startup::program_path;
 
-pub(crate) fn spawn(order: &Order, workspace: &Workspace) -> io::Result<Child> {
+pub(crate) fn spawn(
+    order: &Order,
+    workspace: &Workspace,
+    scratch: Option<&ScratchFolder>,
+) -> io::Result<Child> {
+    let start = scratch.map_or(Path::new(&order.directory), |folder| &folder.start);
+    let top = scratch.map(|folder| folder.top.to_string_lossy());
+    let filled = |word: &str| word.replace(COPY_PLACEHOLDER, top.as_deref().unwrap_or_default());
+
     let arguments = order.arguments.iter();
-    let mut command = Command::new(&order.program);
+    let mut command = Command::new(program_path(&filled(&order.program), start));
     command
-        .args(arguments.map(|word| word.with_file(&workspace.instance_file)))
-        .env("PWD", &workspace.start)
+        .args(arguments.map(|word| filled(&word.with_file(&workspace.instance_file))))
+        .env("PWD", start)
         .env("TMPDIR", &workspace.temporary)
-        .envs(&order.env)
-        .current_dir(&workspace.start)
+        // Python would otherwise hold its answers back in a buffer, until after the time limit.
+        .env("PYTHONUNBUFFERED", "1")
+        .envs(order.env.iter().map(|(name, value)| (name, filled(value))))
+        .current_dir(start)
         .process_group(0)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())

@@ -57,6 +57,8 @@ const ADD_CONTENT: &str =
 const DROP_UNUSED: &str = "
     DELETE FROM version_files WHERE files_hash NOT IN (SELECT files_hash FROM solvers WHERE files_hash NOTNULL);
     DELETE FROM file_contents WHERE content_hash NOT IN (SELECT content_hash FROM version_files)";
+const OTHER_REVISION: &str =
+    "SELECT max(revision) FROM run_records WHERE solver_id = ? AND status = 'ok' AND revision <> ?";
 const STAMP: &str = "
     REPLACE INTO version_stamps (solver_id, created_at, git_commit, git_dirty)
     VALUES (?, strftime('%Y-%m-%dT%H:%M:%fZ'), ?, ?)";
@@ -99,6 +101,12 @@ impl Store {
             }
         }
         Ok(())
+    }
+
+    /// Returns the newest revision, other than the present one, that made a successful run of the solver.
+    pub fn other_revision_of(&mut self, solver: &Solver) -> Result<Option<i64>> {
+        let query = sqlx::query(OTHER_REVISION).bind(solver.id);
+        self.sql.value(query.bind(solver.method.kind().revision()))
     }
 
     pub fn drop_unused_files(&mut self) -> Result<()> {

@@ -144,7 +144,8 @@ const SAVE_SOLVER: &str = "
                          version_number, version_note, grid, grid_values, space)
     VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18)
     ON CONFLICT (solver_id) DO UPDATE
-    SET solver = ?2, repeats = ?5, revision = ?6, files_hash = ?7, directory = ?8,
+    SET definition = iif(files_hash IS ?7, definition, ?4),
+        solver = ?2, repeats = ?5, revision = ?6, files_hash = ?7, directory = ?8,
         relative_directory = ?9, on_sets = ?12, version_of = ?13, version_number = ?14,
         version_note = ?15, grid = ?16, grid_values = ?17, space = ?18";
 

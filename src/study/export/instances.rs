@@ -61,21 +61,19 @@ pub(crate) fn write_instances(
             );
         }
     }
-    let mut losses = listed
-        .iter()
-        .map(|it| (it, layout.leaves_out(it.problem(objective))));
-    if let Some((instance, lost)) = losses.find(|(_, lost)| !lost.is_empty()) {
-        say(format!(
-            "warning: this layout has no place for the {} of instances such as {}; JSON has it all",
-            lost.join(" or the "),
-            instance.name
-        ));
-    }
-
+    let mut has_warned = false;
     for visit in [check_room, write_file] {
         for page in listed.chunks(INSTANCES_PER_READ) {
             let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
             for stored in store.instances(&ids)? {
+                let lost = layout.leaves_out(&stored.named.instance, objective);
+                if !lost.is_empty() && !std::mem::replace(&mut has_warned, true) {
+                    say(format!(
+                        "warning: this layout has no place for the {} of instances such as {}; JSON has it all",
+                        lost.join(" or the "),
+                        stored.named.name
+                    ));
+                }
                 let name = format!("{}.{extension}", stem_of(&stored.named.name));
                 visit(
                     folder,

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use serde::Serialize;
@@ -16,6 +16,7 @@ use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::record::results_table;
 use crate::study::runner::folders::locate;
 use crate::study::tuning::terms::command_of;
+use crate::study::versions::checkout::{checked_out, tree_of};
 use crate::study::versions::exported;
 use crate::uncertainty::GivenDraws;
 
@@ -34,11 +35,18 @@ const HIDDEN: &str = "(hidden)";
 /// limit of an input file.
 const MOST_FILE_BYTES: i64 = 4_000_000;
 
-/// With `only`, the file has that solver alone, as one that runs in the file's own folder.
+/// With `only`, the file has that solver alone, as one that runs from a checkout in the file's own folder.
 pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Result<String> {
     let mut plan = store.plan()?;
+    let mut start = PathBuf::new();
     if let Some(name) = only {
         let mut solver = plan.known_solver(name)?.clone();
+        if let Some(tree) = tree_of(&solver, &plan, store.path()) {
+            let steps_up = tree.start().iter().map(|_| Path::new(".."));
+            let top: PathBuf = [Path::new(".")].into_iter().chain(steps_up).collect();
+            solver = checked_out(&solver, &tree, &top);
+            start = tree.start().into();
+        }
         solver.name = solver.line().into();
         solver.lineage.version_of = None;
         solver.directory = None;
@@ -75,6 +83,9 @@ pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Resul
     {
         let mut section = Toml::default();
         section.solver(solver, &plan, store.path(), data)?;
+        if start != Path::new("") {
+            section.key("directory", &start)?;
+        }
         if data == Data::Included && !solver.is_runnable() {
             section.history(store, solver, &mut room)?;
         }

@@ -8,6 +8,7 @@ use super::batch::{Batch, Destination};
 use super::design::points;
 use super::given::add_given_draws;
 use super::grown_plan::grown;
+use super::layouts::check_layouts;
 use super::register::Register;
 use crate::host::{count, say};
 use crate::import;
@@ -74,6 +75,7 @@ pub(crate) fn prepare<'a>(
     register.check_names(&plan, request)?;
     let before = before.unwrap_or_default();
     add_given_draws(&mut plan, request, store.as_deref_mut(), &stored)?;
+    check_layouts(store.as_deref_mut(), [&before, &plan], &stored, request)?;
     let mut new_traits = Vec::new();
     if let Some(store) = &mut store {
         versions::check_apart_from(store.path(), &plan)?;
@@ -271,9 +273,10 @@ impl Growth<'_> {
                 let folder = folder
                     .and_then(Folder::existing)
                     .filter(|_| solver.is_runnable());
+                let files = solver.method.command().map(|settings| &settings.files);
                 let git = commits
-                    .entry(folder)
-                    .or_insert_with(|| folder.and_then(git_state));
+                    .entry((folder, files))
+                    .or_insert_with(|| git_state(folder?, std::slice::from_ref(solver)));
                 store.stamp_version(solver, git.as_ref())?;
             }
         }

@@ -77,6 +77,7 @@ impl SolverGrowth<'_> {
         if request.exported.version_of.is_some() {
             return self.add_kept(request, method);
         }
+        let method = self.stored_method(request, requested).unwrap_or(method);
         self.check_model(request, &method)?;
         let version = checked_version(request, &method)?;
 
@@ -87,6 +88,9 @@ impl SolverGrowth<'_> {
             .position(|solver| solver.name == *name);
         let stored = stored.or_else(|| self.in_smaller_grid(request, &method, requested));
         self.check_in_sample(request, &method, stored)?;
+        if let Some(index) = stored {
+            self.take_other_files(index, &method, &version);
+        }
         let index = match stored {
             Some(index) if self.is_to_be_kept(index, request, &method, &version)? => {
                 let seeds = self.keep(index, requested)?;
@@ -119,6 +123,45 @@ impl SolverGrowth<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Returns the method of the stored program that the request describes, unless that is about to
+    /// get a new version, which takes the present defaults.
+    fn stored_method(&self, request: &SolverRequest, requested: &HashSet<&str>) -> Option<Method> {
+        let is_in_smaller_grid = |solver: &&Solver| {
+            let family = solver
+                .grid_place()
+                .map_or(solver.name.clone(), |it| it.family);
+            !requested.contains(&*solver.name)
+                && request.family() == family
+                && request.describes(&solver.method)
+        };
+        let mut runnable = self.plan.solvers.iter().filter(|it| it.is_runnable());
+        let stored = self.plan.solver_named(&request.name);
+        let stored = stored.or_else(|| runnable.find(is_in_smaller_grid))?;
+
+        let has_same_files = || {
+            let found = versions::current(&stored.method, request.directory.as_deref());
+            found.is_ok_and(|found| found == stored.version)
+        };
+        let stays = request.describes(&stored.method)
+            && (self.request.new_version.is_none() || has_same_files());
+        stays.then(|| stored.method.clone())
+    }
+
+    /// Gives a program that has no successful run another list of `files`, if nothing else differs.
+    /// That is the usual fix after its runs have failed for lack of one.
+    fn take_other_files(&mut self, index: usize, method: &Method, version: &Version) {
+        let solver = &mut self.plan.solvers[index];
+        let is_free = solver.is_runnable()
+            && self.request.new_version.is_none()
+            && self.tallies.ok(solver.id) == 0
+            && solver.version != *version;
+        if let (Method::Command(stored), Some(wanted), true) =
+            (&mut solver.method, method.command(), is_free)
+        {
+            stored.files.clone_from(&wanted.files);
+        }
     }
 
     fn check_model(&self, request: &SolverRequest, method: &Method) -> Result<()> {
@@ -320,21 +363,13 @@ impl SolverGrowth<'_> {
                 continue;
             }
 
-            self.keep(index, requested)?;
-            let new = self
-                .plan
-                .add_solver(&old.name, old.method.clone(), version.clone());
+            let new = versions::renew(self.plan, index, version, |name| requested.contains(name))?;
+            new.directory = old.directory;
             new.lineage.note = self
                 .request
                 .new_version
                 .as_ref()
                 .and_then(|it| it.note.clone());
-            *new = Solver {
-                id: new.id,
-                lineage: new.lineage.clone(),
-                version,
-                ..old
-            };
         }
         Ok(())
     }
@@ -361,13 +396,6 @@ fn check_support(solver: &Solver, problem: Problem) -> Result<()> {
             "the study has the solver {}: {why}, in another study with --db",
             solver.name
         );
-    }
-    if let Some(loss) = solver
-        .method
-        .command()
-        .and_then(|it| it.left_out_of_file(problem))
-    {
-        say(format!("warning: solver {}: {loss}", solver.name));
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ mod grown_noises;
 mod grown_plan;
 mod grown_sets;
 mod grown_solvers;
+mod layouts;
 mod problems;
 mod register;
 pub(crate) mod rereading;

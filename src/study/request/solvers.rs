@@ -55,6 +55,10 @@ pub(crate) struct SolverRequest {
     family: String,
     levels: Vec<(String, Value)>,
     method: Method,
+    /// Otherwise a stored solver keeps its own `scratch`.
+    states_scratch: bool,
+    /// The folder of the study file.
+    study_folder: PathBuf,
     /// Otherwise c is the objective's usual one.
     states_c: bool,
     pub repeats: Option<Repeats>,
@@ -74,6 +78,11 @@ pub(crate) struct SolverRequest {
 }
 
 impl SolverRequest {
+    /// The name without the values of a grid.
+    pub fn family(&self) -> &str {
+        &self.family
+    }
+
     /// The solver itself, or one for each level if its `model` names a sweep.
     pub fn for_each_level(&self, plan: &Plan) -> Result<Vec<Self>> {
         let noises = self.method.model().map(|model| plan.levels_of(model));
@@ -98,6 +107,20 @@ impl SolverRequest {
         };
         noises.iter().map(at_level).collect()
     }
+
+    /// Returns whether this entry describes a stored program word for word. That program keeps its
+    /// own list of files, and its own `scratch` where the entry has none.
+    pub fn describes(&self, stored: &Method) -> bool {
+        let Some((mut written, stored)) = self.method.command().cloned().zip(stored.command())
+        else {
+            return false;
+        };
+        if !self.states_scratch {
+            written.scratch = stored.scratch;
+        }
+        written == *stored
+    }
+
     /// Refuses a solver that does not serve one of the problems.
     pub fn method(&self, objective: Objective, problems: &[Problem]) -> Result<Method> {
         let problems = if self.exported.version_of.is_some() {
@@ -105,6 +128,13 @@ impl SolverRequest {
         } else {
             problems
         };
+        // The list of an exported solver is complete, and its hash is of exactly those files.
+        if let Some((settings, directory)) = self.method.command().zip(self.directory.as_ref())
+            && self.files_hash.is_none()
+        {
+            let settings = settings.with_named_files(directory, &self.study_folder);
+            return Ok(Method::Command(Box::new(settings)));
+        }
         let Some(mut algorithm) = self.method.algorithm().cloned() else {
             return Ok(self.method.clone());
         };
@@ -135,6 +165,8 @@ pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
                 family: default_name(kind),
                 levels: Vec::new(),
                 method: kind.with_defaults(Objective::default()),
+                states_scratch: false,
+                study_folder: PathBuf::new(),
                 states_c: false,
                 place: "--solvers".into(),
                 repeats: None,
@@ -222,6 +254,9 @@ impl SolverTable<'_> {
             .then(|| self.directory())
             .transpose()?;
 
+        let study_folder = Path::new(".").join(self.origin.folder());
+        let study_folder = study_folder.canonicalize().unwrap_or(study_folder);
+
         let name_at = |key: &str| anyhow::Ok(self.get::<Name>(key)?.map(|name| name.0));
         let exported = Arc::new(ExportedKeys {
             version: self.get("version")?,
@@ -257,6 +292,8 @@ impl SolverTable<'_> {
                 in_sample: self.get("in_sample")?.unwrap_or(false),
                 exported: Arc::clone(&exported),
                 model_place: self.place_of("model"),
+                states_scratch: self.keys.contains_key("scratch"),
+                study_folder: study_folder.clone(),
                 states_c: self.keys.contains_key("c"),
                 place: self.place_of("c"),
             })
@@ -266,23 +303,14 @@ impl SolverTable<'_> {
 
     /// A warning for each thing about a command that would pass unnoticed.
     fn doubts(&self, request: &SolverRequest) -> Vec<String> {
-        let Some((settings, folder)) = request.method.command().zip(request.directory.as_ref())
-        else {
-            return Vec::new();
-        };
-        let warning = |key: &str, why: &str| format!("warning: {}: {why}", self.place_of(key));
-
-        let mut warnings: Vec<String> = settings
-            .doubts()
-            .map(|doubt| warning(doubt.key, &doubt.why))
-            .collect();
-        for file in settings.undeclared(folder) {
-            let why = format!(
-                "{file} is not among the solver's `files`, so an edit to it would go unnoticed"
-            );
-            warnings.push(warning("command", &why));
-        }
-        warnings
+        let doubts = request
+            .method
+            .command()
+            .into_iter()
+            .flat_map(CommandSettings::doubts);
+        doubts
+            .map(|doubt| format!("warning: {}: {}", self.place_of(doubt.key), doubt.why))
+            .collect()
     }
 
     fn place_of(&self, key: &str) -> String {

@@ -5,12 +5,11 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
-use crate::host::{FileState, count, hexadecimal, quote};
+use crate::host::{count, hexadecimal};
 use crate::plan::{Method, Solver};
 use crate::program::EXECUTABLE_BITS;
 use crate::store::KeptFile;
@@ -90,6 +89,11 @@ fn members(paths: &[PathBuf]) -> Result<Vec<Member>> {
     Ok(members)
 }
 
+/// Lists the declared files, and those within the declared folders.
+pub(crate) fn member_paths(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    Ok(members(paths)?.into_iter().map(|it| it.path).collect())
+}
+
 /// The SHA-256 of the files' SHA-256s, and of their names within folders. `None` for no files.
 pub(super) fn hash(paths: &[PathBuf]) -> Result<Option<String>> {
     Ok(read(paths, 0)?.hash)
@@ -134,7 +138,7 @@ fn read(paths: &[PathBuf], room: u64) -> Result<VersionFiles> {
         let name = member.path.display();
         ensure!(
             member.path.is_file(),
-            "its declared file {name} is missing; restore it, or correct `files`"
+            "its file {name} is missing; build or restore it, or correct `command` or `files`"
         );
         if let Some(inner_name) = &member.inner_name {
             all.update(Sha256::digest(inner_name.as_os_str().as_encoded_bytes()));
@@ -175,61 +179,4 @@ fn read_one(path: &Path, is_kept: bool, all: &mut Sha256) -> std::io::Result<Kep
         is_executable: mode & EXECUTABLE_BITS != 0,
         content,
     })
-}
-
-/// Holds a solver's files to their recorded version while its runs go on.
-pub(crate) struct Sentinel<'a> {
-    solver: &'a Solver,
-    paths: Vec<PathBuf>,
-    /// How the files looked when they were last read and found to be that version.
-    confirmed: Mutex<Vec<Option<FileState>>>,
-}
-
-impl<'a> Sentinel<'a> {
-    pub fn new(solver: &'a Solver) -> Self {
-        Self {
-            solver,
-            paths: paths(&solver.method, solver.start_folder()),
-            confirmed: Mutex::default(),
-        }
-    }
-
-    /// Runs `attempt`, and keeps its result only if the files were the recorded ones throughout.
-    pub fn guard<T>(&self, attempt: impl Fn() -> Result<T>) -> Result<T> {
-        let before = self.confirm()?;
-        let outcome = attempt();
-        if self.confirm()? == before {
-            return outcome;
-        }
-
-        // The files were written and are as they were, so an edit may have been undone. Once more
-        // is enough: a wrapper that touches its own files would otherwise never finish.
-        let outcome = attempt();
-        self.confirm()?;
-        outcome
-    }
-
-    fn confirm(&self) -> Result<Vec<Option<FileState>>> {
-        let mut confirmed = self
-            .confirmed
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        let name = &self.solver.name;
-        let members = members(&self.paths).with_context(|| format!("solver {name}"))?;
-        let states: Vec<_> = members.iter().map(|it| FileState::of(&it.path)).collect();
-        if states == *confirmed {
-            return Ok(states);
-        }
-
-        let found = hash(&self.paths).with_context(|| format!("solver {name}"))?;
-        ensure!(
-            found == self.solver.version.files_hash,
-            "a declared file of solver {name} has changed during the run. The runs of the recorded \
-             version are stored, and the others stay pending. Undo the change, keep both \
-             versions with `tracker generate --new-version`, or remove the old results with `tracker forget {}`",
-            quote(name)
-        );
-        confirmed.clone_from(&states);
-        Ok(states)
-    }
 }

@@ -13,6 +13,7 @@ pub(super) mod meter;
 mod progress;
 pub(super) mod provenance;
 mod scoring;
+pub(crate) mod sentinel;
 mod solving;
 pub(crate) mod verify;
 pub(crate) mod versions;

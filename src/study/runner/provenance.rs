@@ -1,10 +1,12 @@
 //! Where and how this invocation runs.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use super::declared;
 use crate::host;
-use crate::plan::{Folder, Plan};
+use crate::plan::{Folder, Plan, Solver};
 use crate::store::{GitState, Provenance};
 
 pub(crate) fn current(plan: &Plan, study: &Path, threads: usize) -> Provenance {
@@ -14,7 +16,9 @@ pub(crate) fn current(plan: &Plan, study: &Path, threads: usize) -> Provenance {
         host: host::name(),
         cpu: cpu(),
         threads,
-        git: folder.or(study.parent()).and_then(git_state),
+        git: folder
+            .or(study.parent())
+            .and_then(|folder| git_state(folder, &plan.solvers)),
     }
 }
 
@@ -27,23 +31,42 @@ fn cpu() -> String {
     }
 }
 
-/// Untracked files, such as the study itself, do not make a folder dirty.
-pub(crate) fn git_state(folder: &Path) -> Option<GitState> {
-    let output = Command::new("git")
-        .args(["--no-optional-locks", "-c", "core.fsmonitor=false"])
-        .args(["status", "--porcelain=v2", "--branch", "-uno"])
-        .current_dir(folder)
-        .stdin(Stdio::null())
-        .output()
-        .ok()
-        .filter(|output| output.status.success())?;
-    let text = String::from_utf8_lossy(&output.stdout);
-
+/// Returns the commit of `folder`. It is dirty if a tracked file has changed, or if git does not track a
+/// file of one of the solvers. Other untracked files, such as the study itself, do not count.
+pub(crate) fn git_state(folder: &Path, solvers: &[Solver]) -> Option<GitState> {
+    let text = output(git(folder).args(["status", "--porcelain=v2", "--branch", "-uno"]))?;
     let commit = text
         .lines()
         .find_map(|line| line.strip_prefix("# branch.oid "))?;
     (commit != "(initial)").then(|| GitState {
         commit: commit.into(),
-        is_dirty: text.lines().any(|line| !line.starts_with('#')),
+        is_dirty: text.lines().any(|line| !line.starts_with('#')) || !tracks_all(folder, solvers),
     })
+}
+
+fn tracks_all(folder: &Path, solvers: &[Solver]) -> bool {
+    let runnable = solvers.iter().filter(|solver| solver.is_runnable());
+    let declared: HashSet<PathBuf> = runnable
+        .flat_map(|solver| declared::paths(&solver.method, solver.start_folder()))
+        .collect();
+    let files = declared::member_paths(&Vec::from_iter(declared));
+    files.is_ok_and(|files| {
+        let list = ["--literal-pathspecs", "ls-files", "--error-unmatch", "--"];
+        files.is_empty() || output(git(folder).args(list).args(files)).is_some()
+    })
+}
+
+fn git(folder: &Path) -> Command {
+    let mut command = Command::new("git");
+    command
+        .args(["--no-optional-locks", "-c", "core.fsmonitor=false"])
+        .current_dir(folder)
+        .stdin(Stdio::null());
+    command
+}
+
+/// Returns what the command printed, if it succeeded.
+fn output(command: &mut Command) -> Option<String> {
+    let output = command.output().ok().filter(|it| it.status.success())?;
+    Some(String::from_utf8_lossy(&output.stdout).into())
 }

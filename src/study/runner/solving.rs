@@ -6,11 +6,11 @@ use anyhow::{Context, Result, anyhow};
 use rustix::time::{ClockId, clock_gettime};
 
 use super::assignment::{Assignment, evaluate};
-use super::declared::Sentinel;
+use super::sentinel::Sentinel;
 use crate::host::TickingClock;
 use crate::model::{Halt, Stop};
 use crate::plan::{Plan, RunId};
-use crate::program::{Attempt, Failure, Fault, Launcher, Transcript};
+use crate::program::{Attempt, Failure, Fault, Launcher, Transcript, VersionCopy};
 use crate::store::{Outcome, Run, StoredInstance};
 
 pub(super) struct SolveTask {
@@ -48,8 +48,8 @@ impl<'a> Solvers<'a> {
             repeat: task.repeat,
         };
 
-        let outcome = self.sentinels[task.solver].guard(|| {
-            let outcome = self.bench.run(&assignment);
+        let outcome = self.sentinels[task.solver].guard(|copy| {
+            let outcome = self.bench.run(&assignment, copy);
             outcome.map_err(|error| anyhow!("{error:#}; its runs stay pending"))
         })?;
         Ok(outcome.map(|outcome| Run {
@@ -79,12 +79,16 @@ impl<'a> Bench<'a> {
         })
     }
 
-    /// `None` if it was interrupted.
-    pub fn run(&self, assignment: &Assignment<'_>) -> Result<Option<Outcome>> {
+    /// `None` if it was interrupted. A [`Sentinel`] supplies `copy`.
+    pub fn run(
+        &self,
+        assignment: &Assignment<'_>,
+        copy: Option<&VersionCopy>,
+    ) -> Result<Option<Outcome>> {
         let attempt = match assignment.call()? {
             Some(call) => self
                 .launcher
-                .run(&call, self.stop)
+                .run(&call, copy, self.stop)
                 .with_context(|| format!("solver {}", assignment.solver.name))?,
             None => self.attempt_built_in(assignment),
         };

@@ -1,6 +1,5 @@
-//! Keeping the results of a program's old and new files from mixing under one name.
-//!
-//! A built-in algorithm may improve in the course of a study, since each run records its revision.
+//! Keeping the results of a program's old and new files, or of an algorithm's old and new revision,
+//! from mixing under one name.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -12,6 +11,7 @@ use super::folders::locate;
 use crate::host::{count, quote, say};
 use crate::plan::{Folder, InstanceSet, Method, Part, Plan, Solver, Version};
 use crate::store::{Failures, KeptFile, Store, Tallies};
+use crate::study::limits::Name;
 
 /// The version that would run now.
 pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Version> {
@@ -59,6 +59,73 @@ pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) ->
     Ok(())
 }
 
+/// Makes a solver a kept version, and adds its successor with the same settings and seeds.
+pub(crate) fn renew(
+    plan: &mut Plan,
+    index: usize,
+    version: Version,
+    is_reserved: impl Fn(&str) -> bool,
+) -> Result<&mut Solver> {
+    let old = plan.solvers[index].clone();
+    let kept = plan.keep_version(index, is_reserved);
+    Name::try_from(kept.name.clone()).map_err(anyhow::Error::msg)?;
+    let new = plan.add_solver(&old.name, old.method.clone(), version.clone());
+    *new = Solver {
+        id: new.id,
+        lineage: new.lineage.clone(),
+        version,
+        ..old
+    };
+    Ok(new)
+}
+
+/// Keeps, as a version, the runs that another revision of a built-in algorithm has made, for each
+/// solver that is about to run. Returns a sentence for each.
+fn keep_other_revisions(
+    store: &mut Store,
+    plan: &mut Plan,
+    has_runs_left: impl Fn(&Solver) -> bool,
+) -> Result<Vec<String>> {
+    let mut sentences = Vec::new();
+    for index in 0..plan.solvers.len() {
+        let solver = &mut plan.solvers[index];
+        if solver.method.algorithm().is_none() || !has_runs_left(solver) {
+            continue;
+        }
+        let Some(revision) = store.other_revision_of(solver)? else {
+            continue;
+        };
+        solver.version.revision = revision;
+        let version = current(&solver.method, None)?;
+        let note = format!("revision {} of the algorithm", version.revision);
+        renew(plan, index, version, |_| false)?.lineage.note = Some(note);
+
+        let kept = &plan.solvers[index];
+        sentences.push(format!(
+            "The algorithm of {} has changed since its stored runs. They are kept as {}, and it starts afresh.",
+            kept.line(),
+            kept.name
+        ));
+    }
+    Ok(sentences)
+}
+
+/// Leaves out of a shard's plan the solvers whose algorithm has changed since the split. Only the
+/// study can keep their earlier runs as a version.
+fn skip_other_revisions(plan: &mut Plan, has_runs_left: impl Fn(&Solver) -> bool) {
+    plan.solvers.retain(|solver| {
+        let is_skipped = solver.version.revision != solver.method.kind().revision() && has_runs_left(solver);
+        if is_skipped {
+            say(format!(
+                "The algorithm of {} has changed since this shard was split off, so its runs stay pending. \
+                 Merge the shard, and run them from the study.",
+                solver.name
+            ));
+        }
+        !is_skipped
+    });
+}
+
 /// The part's plan, with each solver that is about to run pointed at its folder and checked against its
 /// stored version. What has changed is stored, except for `solver_dir`, which holds for one run.
 pub(crate) fn checked_plan(
@@ -95,6 +162,11 @@ pub(crate) fn checked_plan(
     let solver_dir = solver_dir.map(std::path::absolute).transpose()?;
 
     let mut plan = stored.clone();
+    let mut renewals = Vec::new();
+    match plan.shard {
+        Some(_) => skip_other_revisions(&mut plan, has_runs_left),
+        None => renewals = keep_other_revisions(store, &mut plan, has_runs_left)?,
+    }
     if solver_dir.is_none() {
         relocate(&mut plan, store.path(), has_runs_left);
     }
@@ -122,8 +194,12 @@ pub(crate) fn checked_plan(
         if plan != stored || !unkept.is_empty() {
             store.transaction(|store| {
                 store.save_plan(&plan)?;
+                for solver in &plan.solvers[stored.solvers.len()..] {
+                    store.stamp_version(solver, None)?;
+                }
                 keep_files(store, &unkept)
             })?;
+            renewals.iter().for_each(say);
         }
     }
     if let Some(solver_dir) = solver_dir {

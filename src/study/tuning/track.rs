@@ -17,8 +17,8 @@ use crate::plan::{InstanceId, RunId, Solver};
 use crate::store::{StoredInstance, Trial, TrialKey};
 use crate::study::runner::activity::{ANNOUNCE_EVERY, ActiveRun, ActiveRuns};
 use crate::study::runner::cores::Cores;
-use crate::study::runner::declared::Sentinel;
 use crate::study::runner::meter::Meter;
+use crate::study::runner::sentinel::Sentinel;
 use crate::study::runner::writer::{IDLE_TICK, ResultWriter};
 
 /// What the worker threads share.
@@ -206,7 +206,7 @@ impl Crew<'_> {
         };
         let guarded = || {
             self.sentinel
-                .guard(|| self.umpire.run(key, entrant, instance))
+                .guard(|copy| self.umpire.run(key, entrant, instance, copy))
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| self.active.during(id, active, guarded)));
         outcome.map_err(|_| {

@@ -5,6 +5,7 @@ use anyhow::{Context, Result};
 use super::terms::stream;
 use crate::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
 use crate::plan::{Plan, Solver};
+use crate::program::VersionCopy;
 use crate::report::Measure;
 use crate::store::{Outcome, Status, StoredInstance, StoredTuning, Success, Trial, TrialKey};
 use crate::study::runner::{Assignment, Bench};
@@ -35,6 +36,7 @@ impl Umpire<'_> {
         key: TrialKey,
         solver: &Solver,
         instance: &StoredInstance,
+        copy: Option<&VersionCopy>,
     ) -> Result<Option<Trial>> {
         let assignment = Assignment {
             plan: self.plan,
@@ -42,7 +44,7 @@ impl Umpire<'_> {
             solver,
             repeat: self.repeat_of(key.stage),
         };
-        let Some(outcome) = self.bench.run(&assignment)? else {
+        let Some(outcome) = self.bench.run(&assignment, copy)? else {
             return Ok(None);
         };
 

@@ -106,20 +106,32 @@ fn flat_settings(solver: &Solver) -> Result<BTreeMap<String, Value>> {
 
 /// A file that one version lacks counts as empty there.
 fn file_changes(path: &str, solvers: [&Solver; 2], files: [Option<&KeptFile>; 2]) -> String {
-    let texts = files.map(|file| match file {
-        None => Some(""),
-        Some(file) => std::str::from_utf8(file.content.as_deref()?)
-            .ok()
-            .filter(|text| !text.contains('\0')),
+    let contents = files.map(|file| match file {
+        None => Some(&[][..]),
+        Some(file) => file.content.as_deref().filter(|bytes| !bytes.contains(&0)),
     });
-    if let [Some(before), Some(after)] = texts
+    if let [Some(before), Some(after)] = contents
         && before != after
     {
+        let [before, after] = [before, after].map(as_text);
+        if before.lines().eq(after.lines()) {
+            return format!("{path}: only the line ends differ");
+        }
         let [from, to] = solvers.map(|solver| format!("{}/{path}", solver.name));
-        return format!("--- {from}\n+++ {to}\n{}", hunks(before, after));
+        return format!("--- {from}\n+++ {to}\n{}", hunks(&before, &after));
     }
 
     let [before, after] =
         files.map(|file| file.map_or("absent".into(), |file| count(file.bytes, "byte")));
     format!("{path} differs, and is not shown: {before} -> {after}")
+}
+
+/// Returns the text with Unix line ends, and each byte that is not UTF-8 written as in `\xe9`.
+fn as_text(content: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in content.utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }

@@ -2,19 +2,18 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::os::unix::fs::OpenOptionsExt;
-use std::path::{Component, Path, PathBuf};
+use std::os::unix::fs::{OpenOptionsExt, symlink};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::host::say;
-use crate::plan::Solver;
+use crate::plan::{Folder, Method, Plan, Solver};
+use crate::program::FileTree;
 use crate::store::{KeptFile, Store};
 use crate::study::runner::declared::snapshot;
-use crate::study::runner::folders::relocated;
+use crate::study::runner::folders::{locate, relocated};
+use crate::study::runner::versions;
 
-/// Files that lay outside the solver's folder go into this one.
-const OUTSIDE: &str = "outside";
 /// The user's umask applies to both.
 const EXECUTABLE_MODE: u32 = 0o777;
 const PLAIN_MODE: u32 = 0o666;
@@ -39,62 +38,113 @@ pub(crate) fn files_of(store: &mut Store, solver: &Solver) -> Result<Option<Vec<
     ))
 }
 
-/// Returns how many files the folder now has of the version.
-pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Result<usize> {
+/// Returns the layout of a checkout of the solver, unless it has no files.
+pub(crate) fn tree_of(solver: &Solver, plan: &Plan, study: &Path) -> Option<FileTree> {
+    solver.version.files_hash.as_ref()?;
+    // A kept version that came from an export has no folder of its own.
+    let located =
+        locate(solver, study).or_else(|| locate(plan.solver_named(solver.line())?, study));
+    let directory = located.map(|located| located.path);
+    let directory = directory.as_deref().or(study.parent())?;
+    Some(FileTree::new(&solver.method.command()?.files, directory))
+}
+
+/// Returns the solver as it runs from a checkout, with `root` as the path of that checkout.
+pub(crate) fn checked_out(solver: &Solver, tree: &FileTree, root: &Path) -> Solver {
+    let mut solver = solver.clone();
+    if let Method::Command(settings) = &mut solver.method {
+        **settings = settings.for_copy_in(root, tree);
+    }
+    solver
+}
+
+/// The result of writing a version's files.
+pub(crate) struct Checkout {
+    pub written: usize,
+    /// The files that were too large to keep, each with its path within the checkout.
+    pub lost: Vec<KeptFile>,
+    tree: FileTree,
+    /// The paths at which the solver's folder had the lost files.
+    originals: Vec<PathBuf>,
+}
+
+pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Result<Checkout> {
     let name = &solver.name;
-    ensure!(
-        solver.version.files_hash.is_some(),
-        "{name} declares no `files`, so there is nothing to write; `tracker export` shows its settings"
-    );
+    let tree = tree_of(solver, &store.plan()?, store.path()).with_context(|| {
+        format!("{name} has no `files`, so there is nothing to write; `tracker export` shows its settings")
+    })?;
     let files = files_of(store, solver)?.with_context(|| {
         format!("the files of {name} were not kept, and its folder no longer has them; only their hash is known")
     })?;
 
-    let (kept, lost): (Vec<KeptFile>, Vec<KeptFile>) =
-        files.into_iter().partition(|file| file.content.is_some());
+    // The program may have been made executable only after its contents were kept.
+    let program = solver.method.command().map(|settings| settings.program());
+    let program = program.and_then(|program| tree.place_of(program));
+    let mut kept = Vec::new();
+    let mut lost = Vec::new();
+    let mut originals = Vec::new();
+    for mut file in files {
+        let place = tree.place_of(&file.path).with_context(|| {
+            format!("the kept file {} lies outside the `files` of {name}, so the study is damaged; restore a backup", file.path)
+        })?;
+        let original = tree.directory().join(&file.path);
+        file.is_executable |= Some(&place) == program.as_ref();
+        file.path = place.to_string_lossy().into();
+        if file.content.is_some() {
+            kept.push(file);
+        } else {
+            lost.push(file);
+            originals.push(original);
+        }
+    }
+
     for visit in [check_room, write_file] {
         kept.iter().try_for_each(|file| visit(folder, file))?;
     }
+    let start = folder.join(tree.start());
+    fs::create_dir_all(&start).with_context(|| format!("cannot create {}", start.display()))?;
+    Ok(Checkout {
+        written: kept.len(),
+        lost,
+        tree,
+        originals,
+    })
+}
 
-    for file in kept.iter().filter(|file| is_outside(&file.path)) {
-        let target = inner_path(&file.path);
-        say(format!(
-            "{} lay outside the solver's folder, and is written as {}.",
+/// Writes a kept version to the empty `folder`, and returns the solver that runs it from there.
+/// A file that was too large to keep is taken from the solver's own folder, if it is unchanged.
+pub(crate) fn revive(store: &mut Store, solver: &Solver, folder: &Path) -> Result<Solver> {
+    let checkout = checkout(store, solver, folder)?;
+    for (file, original) in checkout.lost.iter().zip(&checkout.originals) {
+        let link = folder.join(&file.path);
+        fs::create_dir_all(link.parent().unwrap_or(folder))?;
+        symlink(original, link)?;
+    }
+
+    let mut revived = checked_out(solver, &checkout.tree, folder);
+    revived.directory = Some(Folder::at(folder.join(checkout.tree.start())));
+    if let Some(file) = checkout.lost.first() {
+        let found = versions::current(&revived.method, revived.start_folder());
+        ensure!(
+            found.is_ok_and(|found| found == solver.version),
+            "{} of {} was too large to keep, and its folder no longer has it. Restore the file, whose \
+             SHA-256 is {}",
             file.path,
-            target.display()
-        ));
+            solver.name,
+            file.content_hash
+        );
+        // Only a copy protects the linked originals from the program.
+        if let Method::Command(settings) = &mut revived.method {
+            settings.scratch = true;
+        }
     }
-    for file in lost {
-        say(format!(
-            "warning: {} was too large to keep. Its SHA-256 is {}.",
-            file.path, file.content_hash
-        ));
-    }
-    Ok(kept.len())
+    Ok(revived)
 }
 
-fn is_outside(path: &str) -> bool {
-    Path::new(path)
-        .components()
-        .any(|part| !matches!(part, Component::Normal(_) | Component::CurDir))
-}
-
-fn inner_path(path: &str) -> PathBuf {
-    let names = Path::new(path).components().filter_map(|part| match part {
-        Component::Normal(name) => Some(name),
-        Component::ParentDir => Some("up".as_ref()),
-        _ => None,
-    });
-    is_outside(path)
-        .then_some(OUTSIDE.as_ref())
-        .into_iter()
-        .chain(names)
-        .collect()
-}
-
-/// Refuses a place that holds something else, or that a symbolic link leads to.
+/// Refuses a place that holds something else, or that a symbolic link leads to. The file's path must
+/// be relative, with no `..`.
 pub(crate) fn check_room(folder: &Path, file: &KeptFile) -> Result<()> {
-    let inner = inner_path(&file.path);
+    let inner = Path::new(&file.path);
     for step in inner
         .ancestors()
         .filter(|step| !step.as_os_str().is_empty())
@@ -118,7 +168,7 @@ pub(crate) fn check_room(folder: &Path, file: &KeptFile) -> Result<()> {
 
 /// The file must have passed [`check_room`].
 pub(crate) fn write_file(folder: &Path, file: &KeptFile) -> Result<()> {
-    let path = folder.join(inner_path(&file.path));
+    let path = folder.join(&file.path);
     let write = || {
         fs::create_dir_all(path.parent().unwrap_or(folder))?;
         let mode = if file.is_executable {

@@ -1,0 +1,71 @@
+//! Refuses a program whose instance file would lack data that its runs are judged on.
+
+use anyhow::{Result, ensure};
+
+use super::register::Register;
+use crate::model::NamedInstance;
+use crate::plan::{InstanceId, Plan, Solver};
+use crate::store::{Listed, Store};
+use crate::study::limits::INSTANCES_PER_READ;
+use crate::study::request::combined::Request;
+
+/// Checks each pair of a solver and an instance that `plan` has and `before` lacks.
+pub(super) fn check_layouts(
+    mut store: Option<&mut Store>,
+    [before, plan]: [&Plan; 2],
+    stored: &[Listed],
+    request: &Request,
+) -> Result<()> {
+    let register = Register::new(stored);
+    for set in &plan.sets {
+        let is_on_set = |solver: &Solver| solver.planned_repeats(&set.name) > 0;
+        let mut solvers: Vec<&Solver> = plan.solvers.iter().filter(|it| is_on_set(it)).collect();
+        solvers.retain(|it| {
+            it.method
+                .command()
+                .is_some_and(|it| it.has_partial_layout())
+        });
+        if solvers.is_empty() {
+            continue;
+        }
+        for named in register.new_instances(set, plan, request) {
+            check(&solvers, &named?, plan)?;
+        }
+
+        solvers.retain(|new| {
+            !before
+                .solvers
+                .iter()
+                .any(|old| old.id == new.id && is_on_set(old))
+        });
+        let Some(store) = store.as_mut().filter(|_| !solvers.is_empty()) else {
+            continue;
+        };
+        let members = stored.iter().filter(|listed| listed.set_id == set.id);
+        let ids: Vec<InstanceId> = members.map(|listed| listed.id).collect();
+        for page in ids.chunks(INSTANCES_PER_READ) {
+            for instance in store.instances(page)? {
+                check(&solvers, &instance.named, plan)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check(solvers: &[&Solver], named: &NamedInstance, plan: &Plan) -> Result<()> {
+    for solver in solvers {
+        let settings = solver.method.command();
+        let lost = settings.map(|it| it.left_out_of_file(&named.instance, plan.objective));
+        let lost = lost.unwrap_or_default();
+        ensure!(
+            lost.is_empty(),
+            "solver {}: its `layout` has no place for the {} of {}, which the objective {} needs. Use \
+             layout = \"json\", or keep the solver to other instances with `sets`",
+            solver.name,
+            lost.join(" or the "),
+            named.name,
+            plan.objective
+        );
+    }
+    Ok(())
+}
