@@ -49,7 +49,7 @@ INSERT INTO race_records (tuning_id, race, challengers, survivors, spent)
 SELECT tuning_id, race, challengers, survivors, spent FROM old_race_records;
 DROP TABLE old_race_records;
 
--- Looking up one element of a JSON array takes time in proportion to the array, so these views walk each array once. ----
+-- Looking up one element of a JSON array takes time in proportion to the array, so this view walks each array once. -----
 
 -- A job's `p` is the sum of its steps' least durations in the draw. The subquery gives them as an object whose keys count
 -- the jobs from 0, as an array's do. With no UNION and no GROUP BY of its own, the view still merges into a user's join.
@@ -71,28 +71,6 @@ CROSS JOIN json_each(CASE WHEN shop = 'single' THEN x.durations ELSE (
         GROUP BY job
     )
 ) END) AS each;
-
--- The subquery gives [job, due date, release date] for each job, with NULL for a date that the draw does not vary.
-DROP VIEW perturbed_dates;
-CREATE VIEW perturbed_dates AS
-SELECT x.instance_id, noise, draw, j.job,
-       CASE WHEN has_due_date THEN 1.0 * coalesce(each.value ->> 1, d) / time_scale END AS d,
-       1.0 * coalesce(each.value ->> 2, release) / time_scale AS release
-FROM instance_records CROSS JOIN noises
-CROSS JOIN perturbations x USING (instance_id, noise_id)
-CROSS JOIN json_each((
-    SELECT json_group_array(json_array(job, drawn_due, drawn_release))
-    FROM (
-        SELECT job, max(drawn_due) AS drawn_due, max(drawn_release) AS drawn_release
-        FROM (
-            SELECT job, NULL AS drawn_due, NULL AS drawn_release FROM job_records WHERE instance_id = x.instance_id
-            UNION ALL SELECT key + 1, value, NULL FROM json_each(x.due)
-            UNION ALL SELECT key + 1, NULL, value FROM json_each(x.releases)
-        )
-        GROUP BY job
-    )
-)) AS each
-CROSS JOIN job_records j ON j.instance_id = x.instance_id AND j.job = each.value ->> 0;
 
 -- Whether a tuning kept a third of the instances of its `tuned_sets` back, for judging its winner. -----------------------
 

@@ -293,7 +293,7 @@ fn read_csv(text: &str, mut add: impl FnMut(String, RecordFields) -> Result<()>)
     let table = DELIMITERS
         .into_iter()
         .find_map(|it| CsvTable::find(text, it));
-    let CsvTable { delimiter, header, records } = table.context(
+    let CsvTable { delimiter, header, mut reader } = table.context(
         "its header must have `instance` and `sequence`, and may have `repeat`, `cost`, `seconds` and `metrics`",
     )?;
     let [instance, repeat, cost, seconds, metrics] =

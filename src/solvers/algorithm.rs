@@ -104,6 +104,7 @@ impl Kind {
     pub fn revision(self) -> i64 {
         match self {
             Self::Robust => 3,
+            Self::Edd | Self::Spt | Self::Lpt | Self::Mwr | Self::Wspt | Self::Atc => 2,
             _ => 1,
         }
     }

@@ -147,6 +147,7 @@ fn every_query_file_runs_as_it_is() {
                 "sweep.sql",
                 "tuning.sql",
                 "tuned_on.sql",
+                "regressions.sql",
                 "published.sql",
                 "unmatched.sql",
                 "revisions.sql"
@@ -156,4 +157,29 @@ fn every_query_file_runs_as_it_is() {
             "{path:?}"
         );
     }
+}
+
+#[test]
+fn the_documented_linear_join_gives_the_rows_of_the_direct_one() {
+    let page = include_str!("../../docs/schema.md");
+    let mut blocks = page.split("```").filter_map(|it| it.strip_prefix("sql"));
+    let recipe = blocks.find(|it| it.contains("UNION ALL")).unwrap();
+    let folder = Folder::new();
+    folder.write(
+        "study.toml",
+        "references = []\n[[noise]]\ndraws = 2\n[[solvers]]\nkind = 'spt'\n\
+         [[instances]]\nshop = 'job'\nsizes = [4]\nmachines = [3]\nper_cell = 1",
+    );
+    folder.ok("reproduce study.toml");
+    folder.write("recipe.sql", recipe);
+    folder.write(
+        "direct.sql",
+        "SELECT job, step, machine, start, finish, o.p AS drawn_duration
+         FROM timetables JOIN perturbed_operations o USING (job, step, machine)
+         WHERE run_id = 1 AND o.instance_id = 1 AND draw = 1 ORDER BY job, step",
+    );
+
+    let rows = folder.json("sql --file recipe.sql");
+    assert_eq!(rows.as_array().unwrap().len(), 12);
+    assert_eq!(rows, folder.json("sql --file direct.sql"));
 }

@@ -1,8 +1,8 @@
 //! Writing a version's files into a folder: never outside it, and never over other work.
 
-use std::fs::{self, File};
-use std::io::Write;
-use std::os::unix::fs::{OpenOptionsExt, symlink};
+use std::fs::{self, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -166,22 +166,24 @@ pub(crate) fn check_room(folder: &Path, file: &KeptFile) -> Result<()> {
     Ok(())
 }
 
-/// The file must have passed [`check_room`].
+/// Writes a file that has passed [`check_room`], whole or not at all.
 pub(crate) fn write_file(folder: &Path, file: &KeptFile) -> Result<()> {
     let path = folder.join(&file.path);
+    let parent = path.parent().unwrap_or(folder);
     let write = || {
-        fs::create_dir_all(path.parent().unwrap_or(folder))?;
+        fs::create_dir_all(parent)?;
         let mode = if file.is_executable {
             EXECUTABLE_MODE
         } else {
             PLAIN_MODE
         };
-        let mut new = File::options()
-            .write(true)
-            .create_new(true)
-            .mode(mode)
-            .open(&path)?;
-        new.write_all(file.content.as_deref().unwrap_or_default())
+        let mut draft = tempfile::Builder::new()
+            .prefix(".tracker-")
+            .permissions(Permissions::from_mode(mode))
+            .tempfile_in(parent)?;
+        draft.write_all(file.content.as_deref().unwrap_or_default())?;
+        draft.persist_noclobber(&path)?;
+        io::Result::Ok(())
     };
     match write() {
         Err(_) if fs::read(&path).ok() == file.content => Ok(()),
