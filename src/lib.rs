@@ -29,12 +29,12 @@
 
 mod calendar;
 mod cli;
+mod definition;
 mod host;
 mod import;
 mod library;
 mod model;
-mod plan;
-mod planning;
+mod planner;
 mod program;
 mod report;
 mod serve;

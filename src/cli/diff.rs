@@ -3,8 +3,8 @@ use std::io::Write;
 use anyhow::Result;
 
 use super::common::console::Console;
+use crate::definition::Reference;
 use crate::host::printable;
-use crate::plan::Reference;
 use crate::report::{Filter, Format, Measure};
 use crate::store::Store;
 use crate::study::versions::comparison::VersionComparison;

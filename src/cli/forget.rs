@@ -4,8 +4,8 @@ use anyhow::{Result, ensure};
 use clap::ArgGroup;
 
 use super::common::console::Console;
+use crate::definition::Part;
 use crate::host::say;
-use crate::plan::Part;
 use crate::store::{Store, Wait};
 use crate::study::Removal;
 use crate::study::cluster::Submission;

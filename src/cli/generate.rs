@@ -5,9 +5,9 @@ use anyhow::Result;
 
 use super::common::console::Console;
 use super::common::flags::{ImportFlags, built_in_kind};
+use crate::definition::Reference;
 use crate::host::{command_line, printable, say};
 use crate::model::{Objective, Stop};
-use crate::plan::Reference;
 use crate::solvers::Kind;
 use crate::store::Store;
 use crate::study::{self, Draws, Flags, NewVersion, PerCell, Request, Seed, Size};

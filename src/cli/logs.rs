@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use super::common::console::Console;
-use crate::plan::RunId;
+use crate::definition::RunId;
 use crate::report::one_run::RunDetails;
 use crate::store::{RunQuery, Store, resolve};
 use crate::study::runner::log::write_log;

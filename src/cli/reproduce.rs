@@ -3,7 +3,7 @@ use anyhow::Result;
 use super::common::console::Console;
 use super::generate::{StudyArguments, generate};
 use super::run::{Threads, run_here};
-use crate::plan::Part;
+use crate::definition::Part;
 use crate::report::{Filter, Format, Selection, overview};
 use crate::store::Failures;
 use crate::study::runner::RunOptions;

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::common::console::Console;
 use super::common::output::save;
-use crate::plan::Reference;
+use crate::definition::Reference;
 use crate::report::Format;
 use crate::report::instance::InstanceReport;
 use crate::store::Store;

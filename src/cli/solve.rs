@@ -11,7 +11,7 @@ use super::common::spread::SpreadFlags;
 use crate::host::{count, say};
 use crate::import::{self, Finding, ImportOptions, JobList};
 use crate::model::{Instance, Objective};
-use crate::planning::{PlanProgress, PlanningTask, Spread, output, schedule, schedule_page};
+use crate::planner::{PlanProgress, PlanningTask, Spread, output, schedule, schedule_page};
 use crate::report::Format;
 use crate::solvers::{Algorithm, Blend, Effort, Kind};
 use crate::study::{Seed, Size};

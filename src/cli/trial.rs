@@ -7,9 +7,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::common::console::Console;
 use super::common::spinner::with_spinner;
+use crate::definition::{Method, Plan};
 use crate::host::say;
 use crate::model::{Halt, NamedInstance};
-use crate::plan::{Method, Plan};
 use crate::program::Launcher;
 use crate::report::RunWriter;
 use crate::store::Store;

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::error::Error;
 use super::instance::Instance;
 use super::scenario::Scenarios;
-use crate::plan::{self, NoiseId};
+use crate::definition::{self, NoiseId};
 use crate::study::{Draws, Seed, noise_from_keys};
 
 /// A distribution of what really happens, around an instance's nominal data.
 #[derive(Clone, Debug)]
 pub struct Noise {
-    pub(super) noise: plan::Noise,
+    pub(super) noise: definition::Noise,
 }
 
 impl Noise {

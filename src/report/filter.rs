@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::measure::Measure;
 use super::rows::{decode, json_list};
-use crate::plan::Reference;
+use crate::definition::Reference;
 use crate::store::Store;
 
 /// An empty list means all.

@@ -9,7 +9,7 @@ use super::output::Output;
 use super::page::document::{Page, Section};
 use super::rows::{decode, grouped, json_list};
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell};
-use crate::plan::{Noise, Plan, Reference, RunId};
+use crate::definition::{Noise, Plan, Reference, RunId};
 use crate::store::{RunQuery, Store, StoredInstance};
 
 const SECONDS_PLACES: usize = 3;

@@ -13,7 +13,7 @@ use super::page::points::range_of;
 use super::rows::{decode, grouped};
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell, brief};
 use super::timetables::Timetables;
-use crate::plan::{Noise, Plan, Reference, Solver};
+use crate::definition::{Noise, Plan, Reference, Solver};
 use crate::solvers::Improvement;
 use crate::store::{Run, RunQuery, ScoreKind, Store, StoredInstance, Success};
 

@@ -8,9 +8,9 @@ use super::measure::Measure;
 use super::published::against_published;
 use super::rows::{SizeLabel, decode, json_list};
 use super::status::{completeness, mixed_revisions};
+use crate::definition::{Design, Method, Noise, Plan, Reference};
 use crate::host::count;
 use crate::model::Objective;
-use crate::plan::{Design, Method, Noise, Plan, Reference};
 use crate::solvers::Kind;
 use crate::store::{Listed, Rows, Store};
 

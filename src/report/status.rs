@@ -7,8 +7,8 @@ use super::behind::{Behind, RunName};
 use super::output::Output;
 use super::rows::{decode, json_list};
 use super::table::{Table, TableCell};
+use crate::definition::{Part, Plan, Work};
 use crate::host::{count, duration, quote};
-use crate::plan::{Part, Plan, Work};
 use crate::store::{Failures, Pending, Rows, Status, Store};
 
 /// So much of the last line of stderr is shown with a cause.

@@ -6,8 +6,8 @@ use super::page::document::Figure;
 use super::page::gantt::MachineChart;
 use super::page::marks::Marks;
 use super::table::{Table, TableCell};
+use crate::definition::Noise;
 use crate::model::{Evaluator, Objective, Scenario, Schedule, Timetable};
-use crate::plan::Noise;
 use crate::store::{DrawBlock, Store, StoredInstance};
 
 struct TitledTimetable {

@@ -3,9 +3,9 @@
 use anyhow::{Result, ensure};
 use serde::Deserialize;
 
+use crate::definition::{Noise, Plan};
 use crate::host::{count, is_unprintable};
 use crate::model::{MAX_JOBS, MAX_MACHINES, Within};
-use crate::plan::{Noise, Plan};
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
 const MAX_INSTANCES: i64 = 1_000_000;

@@ -2,10 +2,10 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::host::{count, quote};
-use crate::plan::{
+use crate::definition::{
     InstanceId, InstanceSetId, NoiseId, Part, Plan, Solver, SolverId, Source, TuningId,
 };
+use crate::host::{count, quote};
 use crate::store::{Store, StoredTuning};
 
 #[derive(Default)]

@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::console::Console;
+use crate::definition::Part;
 use crate::host::{count, say};
-use crate::plan::Part;
 use crate::report::{Format, status, write_tables};
 use crate::store::Store;
 

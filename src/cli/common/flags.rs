@@ -7,12 +7,12 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::calendar::{Closed, Hours};
+use crate::definition::Part;
 use crate::import::{
     DateOrder, DayLength, DecimalMark, Fields, ForMachine, HistoryKey, ImportOptions, Layout,
     PlanOptions, Role, RowFilter, Start, Subject, Unit, Weights, key_of,
 };
 use crate::model::Shop;
-use crate::plan::Part;
 use crate::solvers::Kind;
 use crate::store::Store;
 use crate::study::MachineCount;

@@ -8,7 +8,7 @@ use super::flags::{CALENDAR, SHOP};
 use crate::import::{
     self, Downtime, Finding, ForMachine, ImportOptions, PlanOptions, Unit, WorkLength,
 };
-use crate::planning::Replanning;
+use crate::planner::Replanning;
 
 const REPLANNING: &str = "Replanning";
 

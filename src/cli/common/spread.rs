@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 
 use super::flags::history_column;
 use crate::import::{self, Finding, ImportOptions, Role, RowFilter, Unit};
-use crate::planning::StatedSpread;
+use crate::planner::StatedSpread;
 use crate::uncertainty::{Family, History};
 
 /// The importer's messages name these, which for the history start with `--history-`.

@@ -5,8 +5,8 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::add_intervals;
+use crate::definition::{Solver, grid_label};
 use crate::host::count;
-use crate::plan::{Solver, grid_label};
 use crate::report::behind::Slice;
 use crate::report::rows::{decode, grouped, having, text_or_empty};
 use crate::report::selection::Selection;

@@ -7,7 +7,7 @@ use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{
     BySize, OnDraws, by_size_and_solver, overall, per_noise, slices, without_repeats,
 };
-use crate::plan::Reference;
+use crate::definition::Reference;
 use crate::report::behind::{Behind, Slice};
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};

@@ -8,8 +8,8 @@ use serde_json::Value;
 
 use super::definition::Report;
 use super::layout::add_intervals;
+use crate::definition::{Dimension, Setting, Space, grid_label};
 use crate::host::count;
-use crate::plan::{Dimension, Setting, Space, grid_label};
 use crate::report::measure::Measure;
 use crate::report::rows::{ComputedColumn, append_column, decode, json_array};
 use crate::report::selection::Selection;

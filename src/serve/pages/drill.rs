@@ -3,8 +3,8 @@
 use anyhow::{Context, Result};
 
 use super::visit::{Visit, printable_lines, solver_address};
+use crate::definition::Reference;
 use crate::host::{printable, quote};
-use crate::plan::Reference;
 use crate::report::Output;
 use crate::report::behind::{Behind, DrawName, RunName};
 use crate::report::instance::InstanceReport;

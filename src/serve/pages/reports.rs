@@ -7,7 +7,7 @@ use hyper::StatusCode;
 use super::download::CSV;
 use super::filters::form;
 use super::visit::{Visit, printable_lines};
-use crate::plan::Plan;
+use crate::definition::Plan;
 use crate::report::page::plots_of;
 use crate::report::{Format, REPORTS, Report};
 use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};

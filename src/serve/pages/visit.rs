@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use anyhow::Result;
 
+use crate::definition::Plan;
 use crate::host::{count, printable, quote};
-use crate::plan::Plan;
 use crate::report::behind::{Behind, RunName, Slice};
 use crate::report::filter::study_sizes;
 use crate::report::page::chart::solver_colour;

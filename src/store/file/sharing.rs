@@ -11,7 +11,7 @@ use serde::de::IgnoredAny;
 use tempfile::NamedTempFile;
 
 use super::upgrade::staging::copy_into;
-use crate::plan::Plan;
+use crate::definition::Plan;
 use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::{Connection, Mode};
 

@@ -7,8 +7,8 @@ use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use sqlx::FromRow;
 
+use crate::definition::{InstanceId, NoiseId};
 use crate::model::{Execution, Instance, Outage, Outages, Scenario};
-use crate::plan::{InstanceId, NoiseId};
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::Statement;
 

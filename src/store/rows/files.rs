@@ -5,8 +5,8 @@ use sha2::{Digest, Sha256};
 use sqlx::FromRow;
 
 use super::provenance::GitState;
+use crate::definition::Solver;
 use crate::host::hexadecimal;
-use crate::plan::Solver;
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::Statement;
 use crate::store::sqlite::encoding::Json;

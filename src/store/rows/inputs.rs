@@ -5,13 +5,13 @@ use serde::Deserialize;
 use sqlx::FromRow;
 
 use super::shops::{decode_setups, decode_steps};
+use crate::definition::{InstanceId, InstanceSetId};
 use crate::import;
 use crate::model::Objective;
 use crate::model::{
     DesignCell, Instance, InstanceData, JobData, MachineTime, NamedInstance, Scale, Scales, Shop,
     Traits,
 };
-use crate::plan::{InstanceId, InstanceSetId};
 use crate::solvers::Problem;
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;

@@ -1,6 +1,7 @@
 //! The plan, the inputs and the results, as rows that go in and come out.
 
 mod audit;
+mod definition;
 pub(super) mod draws;
 pub(super) mod files;
 pub(crate) mod inputs;
@@ -9,7 +10,6 @@ mod noises;
 pub(crate) mod one_run;
 mod part;
 pub(crate) mod pending;
-mod plan;
 pub(crate) mod provenance;
 pub(crate) mod query;
 mod removal;

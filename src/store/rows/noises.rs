@@ -5,8 +5,8 @@ use std::sync::Arc;
 use anyhow::Result;
 use sqlx::FromRow;
 
+use crate::definition::{Noise, NoiseId, Sweep};
 use crate::model::Execution;
-use crate::plan::{Noise, NoiseId, Sweep};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 use crate::uncertainty::{

@@ -4,7 +4,7 @@ use anyhow::Result;
 use sqlx::FromRow;
 
 use super::runs::Run;
-use crate::plan::{InstanceId, RunId, SolverId};
+use crate::definition::{InstanceId, RunId, SolverId};
 use crate::program::Metric;
 use crate::store::handle::Store;
 

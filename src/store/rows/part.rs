@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Result, bail};
 
 use super::inputs::Listed;
-use crate::plan::{Part, Plan};
+use crate::definition::{Part, Plan};
 use crate::store::handle::Store;
 
 impl Store {

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use anyhow::Result;
 use sqlx::FromRow;
 
-use crate::plan::{InstanceId, InstanceSetId, InstanceSize, Part, Plan, SolverId, Work};
+use crate::definition::{InstanceId, InstanceSetId, InstanceSize, Part, Plan, SolverId, Work};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 

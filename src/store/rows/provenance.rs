@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::plan::ProvenanceId;
+use crate::definition::ProvenanceId;
 use crate::store::handle::Store;
 
 pub(crate) struct Provenance {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::plan::{InstanceId, InstanceSetId, NoiseId, SolverId};
+use crate::definition::{InstanceId, InstanceSetId, NoiseId, SolverId};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 

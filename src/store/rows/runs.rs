@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use sqlx::FromRow;
 
 use super::status::Status;
-use crate::plan::{InstanceId, ProvenanceId, RunId, SolverId};
+use crate::definition::{InstanceId, ProvenanceId, RunId, SolverId};
 use crate::program::{Failure, Transcript};
 use crate::solvers::Improvement;
 use crate::store::handle::Store;

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use sqlx::FromRow;
 
 use super::draws::DrawBlock;
-use crate::plan::{InstanceId, NoiseId, Reference, RunId};
+use crate::definition::{InstanceId, NoiseId, Reference, RunId};
 use crate::store::handle::Store;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

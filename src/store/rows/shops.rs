@@ -3,8 +3,8 @@
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
+use crate::definition::InstanceId;
 use crate::model::{Instance, InstanceData, MachineTime, Shop, gcd};
-use crate::plan::InstanceId;
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 

@@ -7,7 +7,7 @@ use sqlx::AssertSqlSafe;
 
 use super::pending::Failures;
 use super::tables::{ColumnNames, Scope, TABLES};
-use crate::plan::{InstanceId, Plan, SolverId};
+use crate::definition::{InstanceId, Plan, SolverId};
 use crate::store::file::filesystem::locks_disabled;
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::Mode;

@@ -9,7 +9,7 @@ use sqlx::FromRow;
 
 use super::scores::Score;
 use super::summing::{ALL_RUNS, keep_sums};
-use crate::plan::{InstanceId, NoiseId};
+use crate::definition::{InstanceId, NoiseId};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use sqlx::FromRow;
 
 use super::status::Status;
-use crate::plan::{InstanceId, Setting, SolverId, Space, TuningId, Version};
+use crate::definition::{InstanceId, Setting, SolverId, Space, TuningId, Version};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 

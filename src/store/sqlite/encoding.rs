@@ -7,10 +7,10 @@ use sqlx::error::BoxDynError;
 use sqlx::sqlite::{SqliteTypeInfo, SqliteValueRef};
 use sqlx::{Database, Decode, Encode, Sqlite, Type};
 
-use crate::model::{Execution, Objective, Shop};
-use crate::plan::{
+use crate::definition::{
     InstanceId, InstanceSetId, NoiseId, ProvenanceId, Reference, RunId, SolverId, TuningId,
 };
+use crate::model::{Execution, Objective, Shop};
 use crate::store::rows::status::Status;
 use crate::uncertainty::Family;
 

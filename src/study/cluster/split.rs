@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::progress::ShardProgress;
+use crate::definition::{InstanceId, Part, Plan};
 use crate::model::Stop;
-use crate::plan::{InstanceId, Part, Plan};
 use crate::store::{self, Failures, Store};
 
 /// Slurm's default MaxArraySize is 1001.

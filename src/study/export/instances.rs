@@ -5,9 +5,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
+use crate::definition::InstanceId;
 use crate::host::say;
 use crate::model::NamedInstance;
-use crate::plan::InstanceId;
 use crate::program::FileLayout;
 use crate::store::{KeptFile, Store};
 use crate::study::limits::INSTANCES_PER_READ;

@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use crate::definition::{InstanceId, InstanceSet, Noise, Plan, Solver, Source};
 use crate::host::{count, printable};
 use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
-use crate::plan::{InstanceId, InstanceSet, Noise, Plan, Solver, Source};
 use crate::store::Store;
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::record::results_table;

@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result};
 
+use crate::definition::{InstanceId, Noise, Plan};
 use crate::model::{NamedInstance, Stop};
-use crate::plan::{InstanceId, Noise, Plan};
 use crate::store::{Perturbation, Store, StoredInstance};
 use crate::study::limits;
 

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
+use crate::definition::Design;
 use crate::model::generator::Dimensions;
 use crate::model::{DesignCell, NamedInstance, Shop, Stream, gcd};
-use crate::plan::Design;
 
 /// Consecutive instances lie about 7 cells in 25 apart, so that both TF and RDD change each time.
 const STRIDE_CELLS: usize = 7;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::register::Register;
+use crate::definition::{InstanceId, Noise, Plan};
 use crate::host::{count, say};
 use crate::import::ScenarioTable;
 use crate::model::NamedInstance;
-use crate::plan::{InstanceId, Noise, Plan};
 use crate::store::{Listed, Store};
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::request::combined::Request;

@@ -2,8 +2,8 @@
 
 use anyhow::{Result, bail, ensure};
 
+use crate::definition::{Noise, NoiseId, Plan, Reference};
 use crate::host::say;
-use crate::plan::{Noise, NoiseId, Plan, Reference};
 use crate::solvers::Problem;
 use crate::study::limits::Draws;
 use crate::study::request::combined::Request;

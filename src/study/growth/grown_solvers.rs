@@ -7,8 +7,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::difference::difference;
 use super::problems::problems;
+use crate::definition::{Folder, GridPlace, Method, Plan, Solver, Version};
 use crate::host::{quote, say};
-use crate::plan::{Folder, GridPlace, Method, Plan, Solver, Version};
 use crate::solvers::Problem;
 use crate::store::{Listed, Tallies};
 use crate::study::limits::{Name, Repeats};

@@ -3,8 +3,8 @@
 use anyhow::{Result, ensure};
 
 use super::register::Register;
+use crate::definition::{InstanceId, Plan, Solver};
 use crate::model::NamedInstance;
-use crate::plan::{InstanceId, Plan, Solver};
 use crate::store::{Listed, Store};
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::request::combined::Request;

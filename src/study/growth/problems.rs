@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
 
+use crate::definition::Plan;
 use crate::model::{Instance, Objective, Shop};
-use crate::plan::Plan;
 use crate::solvers::Problem;
 use crate::store::Listed;
 use crate::study::request::combined::Request;

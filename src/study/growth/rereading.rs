@@ -5,10 +5,10 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail};
 
+use crate::definition::InstanceId;
 use crate::host::say;
 use crate::import::{self, Finding};
 use crate::model::NamedInstance;
-use crate::plan::InstanceId;
 use crate::store::Store;
 use crate::study::request::combined::Request;
 use crate::study::request::sets::{FileReading, SetContent};

@@ -9,8 +9,8 @@ use toml::Spanned;
 use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
 use super::solvers::{checked_name, to_json};
 use super::toml_file::{NoiseEntry, StudyText};
+use crate::definition::{Noise, NoiseId, Sweep};
 use crate::import::{self, HistoryKey, ScenarioKey, ScenarioTable};
-use crate::plan::{Noise, NoiseId, Sweep};
 use crate::study::limits::{Draws, MAX_NOISES};
 use crate::uncertainty::{
     Breakdowns, Disruptions, Distribution, Family, GivenDraws, History, PastRecord, Variation,

@@ -13,8 +13,8 @@ use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
 use super::space::{check_fit, check_support};
 use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
+use crate::definition::{Method, MethodKind, Noise, Plan, Space, grid_name};
 use crate::model::Objective;
-use crate::plan::{Method, MethodKind, Noise, Plan, Space, grid_name};
 use crate::program::{CommandSettings, LIST_KEYS};
 use crate::solvers::{Kind, Problem};
 use crate::study::limits::{

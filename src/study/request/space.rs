@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::Value;
 
 use super::wording::in_plain_words;
-use crate::plan::{Method, Space};
+use crate::definition::{Method, Space};
 use crate::solvers::Problem;
 
 /// These say what a solver is and what it plans for, so they are compared as a grid and never tuned.

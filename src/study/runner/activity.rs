@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use crate::plan::RunId;
+use crate::definition::RunId;
 use crate::store::announcement_of;
 
 /// What `status` shows as running is at most this old.

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result};
 
+use crate::definition::{Noise, Plan, Solver};
 use crate::model::{DueCost, Evaluator, Halt, Instance, NamedInstance, Objective, Stop, Stream};
-use crate::plan::{Noise, Plan, Solver};
 use crate::program::{Call, PlannedNoise};
 use crate::solvers::{Context, Solution};
 use crate::store::Success;

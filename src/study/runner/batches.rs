@@ -1,6 +1,6 @@
 //! How much is read or handed to a worker at once.
 
-use crate::plan::{InstanceSize, Plan, Reference, Work};
+use crate::definition::{InstanceSize, Plan, Reference, Work};
 use crate::store::{DrawBlock, StoredInstance};
 
 /// Long enough to hide the cost of handing a block over, and short enough to keep all workers busy

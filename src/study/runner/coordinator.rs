@@ -13,9 +13,9 @@ use super::progress::Progress;
 use super::workers::{Done, Queue, Task, WorkerContext};
 use super::writer::{IDLE_TICK, ResultWriter};
 use super::{provenance, versions};
+use crate::definition::{Part, Plan};
 use crate::host::{count, say};
 use crate::model::{Halt, Stop};
-use crate::plan::{Part, Plan};
 use crate::store::{Failures, Pending, Store};
 
 /// Tasks in flight: enough that the workers stay busy while a commit waits for the disk.
@@ -211,7 +211,7 @@ fn surviving_panic(perform: &Perform<'_>, task: Task) -> Result<Done> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plan::RunId;
+    use crate::definition::RunId;
     use crate::study::{Flags, Request, prepare};
 
     #[test]

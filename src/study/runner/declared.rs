@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
+use crate::definition::{Method, Solver};
 use crate::host::{count, hexadecimal};
-use crate::plan::{Method, Solver};
 use crate::program::EXECUTABLE_BITS;
 use crate::store::KeptFile;
 

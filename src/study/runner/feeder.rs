@@ -12,8 +12,8 @@ use super::batches::{draw_blocks, page_size};
 use super::scoring::{self, RunSchedule, ScoreTask, Wanted};
 use super::solving::SolveTask;
 use super::workers::Task;
+use crate::definition::{InstanceId, InstanceSize, Plan, RunId};
 use crate::model::Schedule;
-use crate::plan::{InstanceId, InstanceSize, Plan, RunId};
 use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
 
 /// An instance whose runs have not all ended.

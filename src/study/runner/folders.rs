@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::plan::{Folder, Solver};
+use crate::definition::{Folder, Solver};
 use crate::program::CommandSettings;
 
 pub(crate) struct Located {

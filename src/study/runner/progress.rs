@@ -7,8 +7,8 @@ use std::time::Duration;
 use indicatif::HumanCount;
 
 use super::meter::Meter;
+use crate::definition::{InstanceSize, Plan, Work};
 use crate::host::is_slurm_job;
-use crate::plan::{InstanceSize, Plan, Work};
 use crate::store::{Pending, Score, ScoreKind};
 use crate::study::cluster::ShardProgress;
 

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::declared;
+use crate::definition::{Folder, Plan, Solver};
 use crate::host;
-use crate::plan::{Folder, Plan, Solver};
 use crate::store::{GitState, Provenance};
 
 pub(crate) fn current(plan: &Plan, study: &Path, threads: usize) -> Provenance {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
+use crate::definition::{InstanceSize, Plan, Reference, RunId};
 use crate::model::{Evaluator, Halt, Schedule, Stop};
-use crate::plan::{InstanceSize, Plan, Reference, RunId};
 use crate::solvers::reference::Hindsight;
 use crate::store::{Perturbation, Score, ScoreKind, StoredInstance};
 

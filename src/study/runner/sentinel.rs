@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::{Context, Result, ensure};
 
 use super::declared::{hash, member_paths, paths};
+use crate::definition::Solver;
 use crate::host::{FileState, quote};
-use crate::plan::Solver;
 use crate::program::{FileTree, VersionCopy};
 
 /// Checks before and after each run that a solver's files have the contents of its version.

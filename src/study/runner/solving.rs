@@ -7,9 +7,9 @@ use rustix::time::{ClockId, clock_gettime};
 
 use super::assignment::{Assignment, evaluate};
 use super::sentinel::Sentinel;
+use crate::definition::{Plan, RunId};
 use crate::host::TickingClock;
 use crate::model::{Halt, Stop};
-use crate::plan::{Plan, RunId};
 use crate::program::{Attempt, Failure, Fault, Launcher, Transcript, VersionCopy};
 use crate::store::{Outcome, Run, StoredInstance};
 

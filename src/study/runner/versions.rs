@@ -8,8 +8,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::declared;
 use super::folders::locate;
+use crate::definition::{Folder, InstanceSet, Method, Part, Plan, Solver, Version};
 use crate::host::{count, quote, say};
-use crate::plan::{Folder, InstanceSet, Method, Part, Plan, Solver, Version};
 use crate::store::{Failures, KeptFile, Store, Tallies};
 use crate::study::limits::Name;
 

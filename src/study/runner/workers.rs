@@ -10,8 +10,8 @@ use super::activity::{ActiveRun, ActiveRuns};
 use super::cores::Cores;
 use super::scoring::{self, ScoreTask, Scored};
 use super::solving::{SolveTask, Solvers};
+use crate::definition::Plan;
 use crate::model::Stop;
-use crate::plan::Plan;
 use crate::store::Run;
 
 pub(super) enum Task {

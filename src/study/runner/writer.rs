@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
+use crate::definition::ProvenanceId;
 use crate::host::say;
-use crate::plan::ProvenanceId;
 use crate::store::{Provenance, Run, Score, Store};
 
 /// A crash loses at most this much finished work.

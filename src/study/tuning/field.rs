@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::plan::{Setting, Space};
+use crate::definition::{Setting, Space};
 use crate::store::TrialKey;
 
 /// The value of a failed run, which ranks last.

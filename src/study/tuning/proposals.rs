@@ -8,8 +8,8 @@ use rand_distr::StandardNormal;
 
 use super::field::RacingField;
 use super::surrogate::{RatedPoint, Surrogate};
+use crate::definition::{Setting, Space};
 use crate::model::Random;
-use crate::plan::{Setting, Space};
 
 /// A race has this many challengers, and one more for each parameter up to that many. Few challengers make
 /// many races, each of which learns from the one before.

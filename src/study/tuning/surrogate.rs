@@ -2,7 +2,7 @@
 //!
 //! It pools the few runs of many neighbours, and learns which parameters matter.
 
-use crate::plan::Space;
+use crate::definition::Space;
 
 /// Two different choices are as far apart as numbers that differ by the root of this, as a share of their
 /// range. A parameter that does not apply lies in the middle, or is a choice of its own.

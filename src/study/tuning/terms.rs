@@ -4,9 +4,9 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use crate::definition::{InstanceId, Part, Plan, Solver, Space, TuningId};
 use crate::host::{count, quote, say};
 use crate::model::{Random, Stream};
-use crate::plan::{InstanceId, Part, Plan, Solver, Space, TuningId};
 use crate::report::Measure;
 use crate::store::{Store, StoredTuning, TuningTerms};
 use crate::study::limits::Name;

@@ -3,8 +3,8 @@
 use anyhow::{Context, Result};
 
 use super::terms::stream;
+use crate::definition::{Plan, Solver};
 use crate::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
-use crate::plan::{Plan, Solver};
 use crate::program::VersionCopy;
 use crate::report::Measure;
 use crate::store::{Outcome, Status, StoredInstance, StoredTuning, Success, Trial, TrialKey};

@@ -7,8 +7,8 @@ use serde_json::Value;
 
 use super::checkout::files_of;
 use super::line_diff::hunks;
+use crate::definition::Solver;
 use crate::host::count;
-use crate::plan::Solver;
 use crate::report::{Table, TableCell};
 use crate::store::{KeptFile, Store};
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::plan::{Folder, Method, Plan, Solver};
+use crate::definition::{Folder, Method, Plan, Solver};
 use crate::program::FileTree;
 use crate::store::{KeptFile, Store};
 use crate::study::runner::declared::snapshot;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anyhow::{Context, Result, ensure};
 
 use super::changes;
-use crate::plan::{Plan, Solver};
+use crate::definition::{Plan, Solver};
 use crate::report::verdict::verdicts;
 use crate::report::{Filter, Output, Selection};
 use crate::store::Store;

@@ -3,8 +3,8 @@
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use crate::definition::Solver;
 use crate::host::hexadecimal;
-use crate::plan::Solver;
 use crate::store::KeptFile;
 use crate::study::runner::versions::UnkeptFiles;
 

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow, ensure};
 
-use crate::plan::Plan;
+use crate::definition::Plan;
 use crate::study::limits::Name;
 
 /// The plan with the new name. Runs and seeds stay as they are.

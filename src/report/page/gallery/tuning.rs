@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::collection::Gallery;
-use crate::plan::{Dimension, grid_label};
+use crate::definition::{Dimension, grid_label};
 use crate::report::named::tuning::Row;
 use crate::report::page::chart::label;
 use crate::report::page::points::{PlotPoint, curves};

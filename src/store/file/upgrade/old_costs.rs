@@ -4,11 +4,11 @@
 use anyhow::Result;
 use sqlx::FromRow;
 
+use crate::definition::{InstanceId, NoiseId, RunId};
 use crate::model::{
     Evaluator, Instance, InstanceData, JobData, MachineTime, Objective, Scale, Scales, Scenario,
     Schedule, Shop,
 };
-use crate::plan::{InstanceId, NoiseId, RunId};
 use crate::store::sqlite::connection::Connection;
 use crate::store::sqlite::encoding::Json;
 

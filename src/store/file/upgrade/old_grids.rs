@@ -3,7 +3,7 @@
 use anyhow::Result;
 use sqlx::FromRow;
 
-use crate::plan::{GridPlace, SolverId};
+use crate::definition::{GridPlace, SolverId};
 use crate::store::sqlite::connection::Connection;
 use crate::store::sqlite::encoding::Json;
 

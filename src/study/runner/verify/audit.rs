@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use anyhow::Result;
 
 use super::sample::Sample;
-use crate::plan::Plan;
+use crate::definition::Plan;
 
 #[derive(Default)]
 pub(crate) struct Counter(AtomicU64);

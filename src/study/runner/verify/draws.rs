@@ -4,8 +4,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::audit::Audit;
 use super::runs::CheckedRuns;
+use crate::definition::{Noise, Plan};
 use crate::model::{Evaluator, NamedInstance, Scenario, Schedule, Stop};
-use crate::plan::{Noise, Plan};
 use crate::solvers::reference::Hindsight;
 use crate::store::{DrawBlock, Perturbation, Score, ScoreKind, Store};
 use crate::study::runner::scoring::Wanted;

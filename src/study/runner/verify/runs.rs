@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 
 use super::audit::Audit;
+use crate::definition::RunId;
 use crate::model::{Instance, NamedInstance, Objective, Schedule, Stop};
-use crate::plan::RunId;
 use crate::solvers::{Improvement, Solution};
 use crate::store::{Run, Success};
 use crate::study::runner::assignment::{Assignment, evaluate};

@@ -1,6 +1,6 @@
 //! Which runs and references are computed again. Everything else is checked every time.
 
-use crate::plan::{InstanceId, Noise, Plan};
+use crate::definition::{InstanceId, Noise, Plan};
 use crate::store::Run;
 
 /// A sample holds about this many runs of each solver, and the references of this many draws.

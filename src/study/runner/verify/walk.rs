@@ -9,9 +9,9 @@ use super::audit::{Audit, CheckCounts};
 use super::draws::StoredBlock;
 use super::runs::{self, CheckedRuns};
 use super::sample::{Coverage, Sample};
+use crate::definition::{InstanceId, InstanceSet, Plan};
 use crate::model::generator::Dimensions;
 use crate::model::{NamedInstance, Stream};
-use crate::plan::{InstanceId, InstanceSet, Plan};
 use crate::store::{Store, StoredInstance};
 use crate::study::runner::batches::{draw_blocks, page_size};
 

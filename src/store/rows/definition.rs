@@ -6,10 +6,10 @@ use anyhow::{Context, Result};
 use sqlx::FromRow;
 
 use super::noises::StoredNoise;
-use crate::model::Objective;
-use crate::plan::{
+use crate::definition::{
     Folder, InstanceSet, InstanceSetId, Lineage, Plan, Reference, Solver, SolverId, Version,
 };
+use crate::model::Objective;
 use crate::store::file::filesystem::folder_of;
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;

@@ -4,7 +4,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use crate::planning::output::{AT_RISK, Slot};
+use crate::planner::output::{AT_RISK, Slot};
 use crate::report::page::chart::{Area, BLUE, GREY, INK, ORANGE, TEXT_SIZE, VERMILION, font};
 
 /// The chance of being late at which a bar changes colour again.

@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::bands::{self, HALF_SWATCH, LEGEND_HEIGHT, LEGEND_MIDDLE, colour};
-use crate::planning::output::Slot;
+use crate::planner::output::Slot;
 use crate::report::page::chart::{
     Area, CHARACTER_WIDTH, Chart, ChartAxis, GREY, INK, TEXT_SIZE, VISIBLE_STEPS, axes, canvas,
     font, label,

@@ -1,7 +1,6 @@
 //! What a study is: its instance sets, noises, solvers and references, and how much work they make.
 
 mod choice;
-mod definition;
 mod folder;
 mod grid;
 mod ids;
@@ -10,9 +9,9 @@ mod part;
 mod sets;
 mod solver;
 mod space;
+mod study;
 mod work;
 
-pub(crate) use definition::{Noise, Plan, Sweep};
 pub(crate) use folder::Folder;
 pub(crate) use grid::{GridPlace, grid_label, grid_name};
 pub(crate) use ids::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, RunId, SolverId, TuningId};
@@ -21,6 +20,7 @@ pub(crate) use part::Part;
 pub(crate) use sets::{Design, InstanceSet, Source};
 pub(crate) use solver::{Lineage, Solver, Version};
 pub(crate) use space::{Dimension, Setting, Space};
+pub(crate) use study::{Noise, Plan, Sweep};
 pub(crate) use work::{InstanceSize, Work};
 
 pub(crate) use crate::solvers::reference::Reference;

@@ -11,8 +11,8 @@ use super::strips::{self, MOST_STRIPS, Strip};
 use crate::calendar::{Calendar, DAY, MachineHours};
 use crate::host::{abridged, printable};
 use crate::model::Decimal;
-use crate::planning::AssessedPlan;
-use crate::planning::output::{Slot, by_machine};
+use crate::planner::AssessedPlan;
+use crate::planner::output::{Slot, by_machine};
 use crate::report::page::chart::{Area, GREY, INK, ORANGE, TITLE_HEIGHT, canvas, font, label};
 use crate::report::page::document::Figure;
 

@@ -3,7 +3,7 @@
 use super::slot::Slot;
 use crate::calendar::WallTime;
 use crate::model::{Decimal, Objective};
-use crate::planning::AssessedPlan;
+use crate::planner::AssessedPlan;
 
 /// How many jobs are in trouble. A job counts where its last step is.
 pub(super) struct Trouble {

@@ -11,8 +11,8 @@ use super::grown_noises::{check_references, grow_noises, warn_of_noises, with_br
 use super::grown_sets::grow_sets;
 use super::grown_solvers::SolverGrowth;
 use super::problems::{problems, usual_objective};
+use crate::definition::{Folder, Plan, Reference};
 use crate::host::say;
-use crate::plan::{Folder, Plan, Reference};
 use crate::solvers::Kind;
 use crate::store::{Listed, Tallies};
 use crate::study::limits::{self, Seed};

@@ -8,13 +8,13 @@ use super::pins::pins_of_begun_work;
 use crate::calendar::MINUTE;
 use crate::import::{JobList, PlannedTime, listed, quoted};
 use crate::model::{Evaluator, Operation, Schedule};
-use crate::planning::task::Replanning;
+use crate::planner::task::Replanning;
 use crate::solvers::shop::revision::{Commitments, EarlierPlace, Pin};
 
 /// A plan that is made again from "now" starts a little later, and is no other plan for that.
 const SAME_TIME: i64 = 15 * MINUTE;
 
-pub(in crate::planning) struct Inheritance {
+pub(in crate::planner) struct Inheritance {
     pub commitments: Commitments,
     /// The earlier order, with the new jobs at its end.
     pub schedule: Schedule,

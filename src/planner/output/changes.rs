@@ -7,8 +7,8 @@ use super::slot::{AT_RISK, Slot};
 use crate::calendar::{Moment, WallTime};
 use crate::host::count;
 use crate::import::listed;
-use crate::planning::AssessedPlan;
-use crate::planning::outcome::PlanChanges;
+use crate::planner::AssessedPlan;
+use crate::planner::outcome::PlanChanges;
 use crate::report::table::{COST_PLACES, Table, TableCell, fixed};
 
 /// A promised time was to be missed one time in ten. It is at risk from twice that chance on.

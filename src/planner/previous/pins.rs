@@ -5,7 +5,7 @@ use crate::model::Shop;
 use crate::solvers::shop::revision::Pin;
 
 /// `earlier_machines` has, for each step, the machine that an earlier plan gave it. It may be empty.
-pub(in crate::planning) fn pins_of_begun_work(
+pub(in crate::planner) fn pins_of_begun_work(
     list: &JobList,
     earlier_machines: &[Option<usize>],
     warnings: &mut Vec<String>,

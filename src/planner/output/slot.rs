@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use crate::calendar::{Moment, WallTime};
 use crate::import::{Due, Timeline};
 use crate::model::{Conditions, Decimal, Evaluator, NominalJob, Objective, Time};
-use crate::planning::AssessedPlan;
+use crate::planner::AssessedPlan;
 use crate::report::table::TableCell;
 
 /// Chances are shown in steps of this, and one within [`CERTAIN`] of 0 or 1 counts as that.

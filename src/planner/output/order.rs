@@ -4,7 +4,7 @@ use super::slot::Slot;
 use super::totals::Trouble;
 use crate::host::count;
 use crate::model::{Decimal, Objective};
-use crate::planning::AssessedPlan;
+use crate::planner::AssessedPlan;
 use crate::report::table::{COST_PLACES, Table, TableCell};
 
 pub(super) const MOST_PLACES: u32 = 6;

@@ -1,7 +1,7 @@
 //! What the order and its alternatives cost.
 
 use crate::host::count;
-use crate::planning::{AssessedPlan, Assessment};
+use crate::planner::{AssessedPlan, Assessment};
 use crate::report::table::{COST_PLACES, Table, TableCell, fixed};
 use crate::solvers::Kind;
 use crate::uncertainty::PROMISE;

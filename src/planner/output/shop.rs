@@ -6,7 +6,7 @@ use super::totals::Totals;
 use crate::calendar::{DAY, Moment};
 use crate::host::count;
 use crate::model::{Decimal, Objective};
-use crate::planning::AssessedPlan;
+use crate::planner::AssessedPlan;
 use crate::report::table::{COST_PLACES, Table, TableCell};
 use crate::uncertainty::PROMISE;
 

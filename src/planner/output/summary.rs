@@ -7,7 +7,7 @@ use super::totals::{Totals, Trouble, bottleneck};
 use crate::host::count;
 use crate::import::listed;
 use crate::model::Objective;
-use crate::planning::{AssessedPlan, Assessment};
+use crate::planner::{AssessedPlan, Assessment};
 use crate::report::table::{COST_PLACES, TableCell, fixed};
 use crate::solvers::Kind;
 

@@ -12,7 +12,7 @@ use super::shop::{Room, ShopTables};
 use super::slot::{Slot, slots};
 use super::summary::{about_giving_up, about_rows, assumed_calendar, summary};
 use crate::host::say;
-use crate::planning::AssessedPlan;
+use crate::planner::AssessedPlan;
 use crate::report::format::{Format, write_tables};
 use crate::report::output::Output;
 

@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::gantt::gantt;
 use super::lanes::lane_charts;
 use crate::host::printable;
-use crate::planning::AssessedPlan;
-use crate::planning::output::{
+use crate::planner::AssessedPlan;
+use crate::planner::output::{
     Room, ShopTables, Slot, about_changes, about_giving_up, about_rows, assumed_calendar,
     changes_table, costs_table, order_table, slots, summary,
 };

@@ -8,7 +8,7 @@ use super::summary::summary;
 use super::totals::{Totals, Trouble, bottleneck};
 use crate::calendar::{Moment, WallTime};
 use crate::model::{Decimal, Objective};
-use crate::planning::{AssessedPlan, Assessment};
+use crate::planner::{AssessedPlan, Assessment};
 use crate::report::rows::{ComputedColumn, append_column, to_json};
 use crate::store::{Rows, Value};
 

@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::definition::Plan;
 use super::solver::Solver;
+use super::study::Plan;
 use crate::solvers::reference::Reference;
 
 /// In a pattern these stand for any text and for one character, and everything else for itself.

@@ -1,7 +1,7 @@
 //! Part of a study's work.
 
-use super::definition::Plan;
 use super::solver::Solver;
+use super::study::Plan;
 use crate::host::quote;
 
 /// The runs of some solvers on some instances. An empty list means all.

@@ -5,8 +5,8 @@
 
 use std::ops::Add;
 
-use super::definition::Plan;
 use super::method::Method;
+use super::study::Plan;
 use crate::model::{DueCost, Instance, Objective};
 use crate::solvers::Algorithm;
 use crate::solvers::reference::Reference;

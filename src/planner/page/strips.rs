@@ -9,7 +9,7 @@ use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 
 use crate::calendar::{Calendar, DAY, HOUR, WallTime};
-use crate::planning::output::Slot;
+use crate::planner::output::Slot;
 use crate::report::page::chart::ChartAxis;
 
 /// Closed hours are drawn at this share of their length, so that the work gets the room.

@@ -14,7 +14,7 @@ use crate::calendar::Moment;
 use crate::host::printable;
 use crate::import::WORK_SHEET_TITLE;
 use crate::model::{Decimal, Objective};
-use crate::planning::AssessedPlan;
+use crate::planner::AssessedPlan;
 
 /// These widths are in characters. The margin leaves room for the indent and a filter's button.
 const WIDEST_COLUMN: usize = 50;
