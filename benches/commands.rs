@@ -12,7 +12,6 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
-
 use served::{Served, links};
 use support::{Group, command, measure, number, run_groups, show, show_exiting};
 

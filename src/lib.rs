@@ -27,27 +27,19 @@
 )]
 #![cfg_attr(test, allow(clippy::unwrap_used))]
 
-mod calendar;
 mod cli;
 mod definition;
 mod host;
-mod import;
 mod library;
-mod model;
 mod planner;
 mod program;
 mod report;
 mod serve;
-mod simd;
-mod solvers;
-mod stats;
 mod store;
 mod study;
-#[cfg(test)]
-mod testing;
-mod uncertainty;
 
 pub use cli::main;
+pub use engine::model::Objective;
 pub use library::error::Error;
 pub use library::instance::Instance;
 pub use library::noise::Noise;
@@ -57,4 +49,3 @@ pub use library::peers;
 pub use library::scenario::{Scenario, Scenarios};
 pub use library::schedule::{Schedule, TimedStep, Timetable};
 pub use library::solver::Solver;
-pub use model::Objective;

@@ -1,20 +1,21 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use engine::model::{DueCost, Within};
+use engine::text::count;
+use engine::uncertainty::MAX_RECORDS;
+use import::{DayLength, DecimalMark, Finding, ImportOptions, Role, RowFilter, Unit};
 
 use super::common::console::Console;
 use super::common::flags::history_column;
 use super::common::output::save;
 use super::common::spinner::with_spinner;
-use crate::host::{count, say};
-use crate::import::{self, DayLength, DecimalMark, Finding, ImportOptions, Role, RowFilter, Unit};
-use crate::model::{DueCost, Within};
+use crate::host::say;
 use crate::planner::backtest::report::{self, Calibration};
 use crate::planner::backtest::{BacktestSize, backtest};
 use crate::planner::calibration_page;
 use crate::report::Format;
 use crate::study::Seed;
-use crate::uncertainty::MAX_RECORDS;
 
 /// Summarise past estimates and actual times, and test whether chances drawn from them come true
 #[derive(clap::Args)]

@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use engine::text::{count, quote};
 
 use super::common::console::Console;
-use crate::host::{count, quote, say};
+use crate::host::say;
 use crate::store::Store;
 use crate::study::versions::checkout::checkout;
 

@@ -2,9 +2,10 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use engine::text::count;
 
 use super::common::console::Console;
-use crate::host::{count, say};
+use crate::host::say;
 use crate::program::FileLayout;
 use crate::store::Store;
 use crate::study::export::instances::write_instances;

@@ -2,13 +2,13 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use engine::model::{Objective, Stop};
+use engine::solvers::Kind;
 
 use super::common::console::Console;
 use super::common::flags::{ImportFlags, built_in_kind};
 use crate::definition::Reference;
 use crate::host::{command_line, printable, say};
-use crate::model::{Objective, Stop};
-use crate::solvers::Kind;
 use crate::store::Store;
 use crate::study::{self, Draws, Flags, NewVersion, PerCell, Request, Seed, Size};
 

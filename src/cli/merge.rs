@@ -1,9 +1,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use engine::text::count;
 
 use super::common::console::Console;
-use crate::host::{count, say};
+use crate::host::say;
 use crate::store::{Store, Wait};
 use crate::study::cluster::remove_shard;
 

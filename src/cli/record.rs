@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use engine::text::count;
+use import::{parse_results, read_text};
 
 use super::common::console::Console;
-use crate::host::{count, say};
-use crate::import::{parse_results, read_text};
+use crate::host::say;
 use crate::store::{Store, Wait};
 use crate::study::record::Recording;
 

@@ -3,10 +3,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::builder::PossibleValuesParser;
+use engine::text::count;
 
 use super::common::console::Console;
 use super::common::output::OutputFiles;
-use crate::host::{count, say};
+use crate::host::say;
 use crate::report::page::chart::without_title;
 use crate::report::page::pdf::PdfWriter;
 use crate::report::page::{Page, report_page, study_page};

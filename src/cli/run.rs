@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use engine::text::{count, quote};
 
 use super::common::console::{Console, explain_interruption};
 use super::common::failures::{report_failures, within};
 use super::common::flags::{PartFlags, shard_count};
 use super::slurm;
-use crate::host::{count, quote, say};
+use crate::host::say;
 use crate::program::MAX_THREADS;
 use crate::store::{Failures, Store, Wait};
 use crate::study::cluster::{self, Division, SbatchOptions};

@@ -3,12 +3,13 @@
 use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
+use engine::text::count;
 
 use super::common::console::Console;
 use super::common::failures::{report_failures, within};
 use super::merge::merge_one;
 use crate::definition::Part;
-use crate::host::{count, printable, say};
+use crate::host::{printable, say};
 use crate::store::{Failures, Store};
 use crate::study::cluster::{self, Division, SlurmRequest, Submission};
 use crate::study::runner::versions;

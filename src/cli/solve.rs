@@ -1,6 +1,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::model::{Instance, Objective};
+use engine::solvers::{Algorithm, Blend, Effort, Kind};
+use engine::text::count;
+use import::{Finding, ImportOptions, JobList};
 
 use super::common::console::Console;
 use super::common::flags::{ImportFlags, built_in_kind};
@@ -8,12 +12,9 @@ use super::common::output::{OutputFiles, ensure_apart};
 use super::common::shop::ShopFlags;
 use super::common::spinner::with_spinner;
 use super::common::spread::SpreadFlags;
-use crate::host::{count, say};
-use crate::import::{self, Finding, ImportOptions, JobList};
-use crate::model::{Instance, Objective};
+use crate::host::say;
 use crate::planner::{PlanProgress, PlanningTask, Spread, output, schedule, schedule_page};
 use crate::report::Format;
-use crate::solvers::{Algorithm, Blend, Effort, Kind};
 use crate::study::{Seed, Size};
 
 /// Order a list of jobs so that it loses least when durations slip

@@ -2,11 +2,12 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use engine::text::{count, quote};
 
 use super::common::console::Console;
 use super::common::failures::within;
 use super::common::flags::{PartFlags, shard_count};
-use crate::host::{count, printable, quote, say};
+use crate::host::{printable, say};
 use crate::store::{Failures, Store, Wait};
 use crate::study::cluster::{Division, split};
 use crate::study::runner::versions;

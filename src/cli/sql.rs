@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use super::common::console::Console;
-use crate::import;
 use crate::report::{Format, RowWriter};
 use crate::store::Store;
 

@@ -4,12 +4,12 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use engine::model::{Halt, NamedInstance};
 
 use super::common::console::Console;
 use super::common::spinner::with_spinner;
 use crate::definition::{Method, Plan};
 use crate::host::say;
-use crate::model::{Halt, NamedInstance};
 use crate::program::Launcher;
 use crate::report::RunWriter;
 use crate::store::Store;

@@ -1,10 +1,11 @@
 use std::io::Write;
 
 use anyhow::Result;
+use engine::text::count;
 
 use super::common::console::{Console, explain_interruption};
 use super::run::Threads;
-use crate::host::{count, say};
+use crate::host::say;
 use crate::report::Measure;
 use crate::store::{Store, Wait};
 use crate::study::solver_block;

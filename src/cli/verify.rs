@@ -1,9 +1,10 @@
 use std::io::Write;
 
 use anyhow::Result;
+use engine::text::count;
 
 use super::common::console::Console;
-use crate::host::{count, printable, say};
+use crate::host::{printable, say};
 use crate::store::Store;
 use crate::study::runner::verify::{Coverage, verify};
 

@@ -1,10 +1,10 @@
 //! Choosing some of a plan's sets, noises and solvers by name.
 
 use anyhow::{Context, Result, bail};
+use engine::solvers::reference::Reference;
 
 use super::solver::Solver;
 use super::study::Plan;
-use crate::solvers::reference::Reference;
 
 /// In a pattern these stand for any text and for one character, and everything else for itself.
 const WILDCARDS: [char; 2] = ['*', '?'];

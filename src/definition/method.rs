@@ -2,12 +2,12 @@
 
 use std::fmt;
 
+use engine::model::Objective;
+use engine::solvers::{Algorithm, Kind};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::model::Objective;
 use crate::program::CommandSettings;
-use crate::solvers::{Algorithm, Kind};
 
 const COMMAND: &str = "command";
 const RECORDED: &str = "recorded";

@@ -12,6 +12,7 @@ mod space;
 mod study;
 mod work;
 
+pub(crate) use engine::solvers::reference::Reference;
 pub(crate) use folder::Folder;
 pub(crate) use grid::{GridPlace, grid_label, grid_name};
 pub(crate) use ids::{InstanceId, InstanceSetId, NoiseId, ProvenanceId, RunId, SolverId, TuningId};
@@ -22,5 +23,3 @@ pub(crate) use solver::{Lineage, Solver, Version};
 pub(crate) use space::{Dimension, Setting, Space};
 pub(crate) use study::{Noise, Plan, Sweep};
 pub(crate) use work::{InstanceSize, Work};
-
-pub(crate) use crate::solvers::reference::Reference;

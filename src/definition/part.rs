@@ -1,8 +1,9 @@
 //! Part of a study's work.
 
+use engine::text::quote;
+
 use super::solver::Solver;
 use super::study::Plan;
-use crate::host::quote;
 
 /// The runs of some solvers on some instances. An empty list means all.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use engine::model::generator::Recipe;
+use engine::model::{Objective, Shop};
+use engine::solvers::Problem;
 use serde::{Deserialize, Serialize};
 
 use super::ids::InstanceSetId;
-use crate::model::generator::Recipe;
-use crate::model::{Objective, Shop};
-use crate::solvers::Problem;
 
 /// `per_cell` instances for each size, number of machines, TF and RDD. The lists are sorted, without
 /// repeats.

@@ -395,11 +395,11 @@ impl Domain {
 
 #[cfg(test)]
 mod tests {
+    use engine::model::Stream;
     use rand::RngExt;
     use serde_json::json;
 
     use super::*;
-    use crate::model::Stream;
 
     #[test]
     fn every_setting_is_inside_the_space_and_comes_back_from_its_positions() {

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use engine::model::{Halt, NamedInstance, Objective, Scenario, Stream};
+use engine::solvers::reference::{Reference, ReferenceSearch};
+use engine::uncertainty::{Distribution, Reach, Sampler};
+
 use super::folder::Folder;
 use super::ids::{InstanceSetId, NoiseId, SolverId};
 use super::method::Method;
 use super::sets::InstanceSet;
 use super::solver::{Lineage, Solver, Version};
-use crate::model::{Halt, NamedInstance, Objective, Scenario, Stream};
-use crate::solvers::reference::{Reference, ReferenceSearch};
-use crate::uncertainty::{Distribution, Reach, Sampler};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Noise {

@@ -5,13 +5,14 @@
 
 use std::ops::Add;
 
+use engine::model::{DueCost, Instance, Objective};
+use engine::solvers::Algorithm;
+use engine::solvers::reference::Reference;
+use engine::solvers::sequence::tabu::TabuSettings;
+use engine::solvers::shop::task::size_factor;
+
 use super::method::Method;
 use super::study::Plan;
-use crate::model::{DueCost, Instance, Objective};
-use crate::solvers::Algorithm;
-use crate::solvers::reference::Reference;
-use crate::solvers::sequence::tabu::TabuSettings;
-use crate::solvers::shop::task::size_factor;
 
 /// Computing and storing a run's cost on one draw.
 const COST_SECONDS: f64 = 2e-6;

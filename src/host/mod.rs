@@ -10,6 +10,4 @@ pub(crate) use clock::{AwakeClock, TICK, TickingClock};
 pub(crate) use file_state::FileState;
 pub(crate) use process::{all_cores, command_line, is_slurm_job, name, this_program};
 pub(crate) use staged_file::{StagedFile, write_file};
-pub(crate) use text::{
-    abridged, count, duration, hexadecimal, is_unprintable, printable, quote, say,
-};
+pub(crate) use text::{duration, hexadecimal, is_unprintable, printable, say};

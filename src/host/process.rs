@@ -3,7 +3,7 @@
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-use super::text::quote;
+use engine::text::quote;
 
 /// The name of this machine.
 pub(crate) fn name() -> String {

@@ -1,16 +1,6 @@
-//! Text that is safe to show or to give to a shell.
+//! Text that is safe to show in a terminal.
 
-use std::borrow::Cow;
 use std::io::Write;
-
-/// One word for a POSIX shell.
-pub(crate) fn quote(word: &str) -> Cow<'_, str> {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        return word.into();
-    }
-    format!("'{}'", word.replace('\'', r"'\''")).into()
-}
 
 /// Whether a character could move a terminal's cursor or reorder what it shows.
 pub(crate) fn is_unprintable(c: char) -> bool {
@@ -31,15 +21,6 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
-/// Cuts the text to at most so many characters, with the mark of the cut among them.
-pub(crate) fn abridged(text: &str, most: usize) -> String {
-    if text.chars().count() <= most {
-        return text.to_owned();
-    }
-    let kept = text.chars().take(most.saturating_sub(1));
-    kept.chain(['…']).collect()
-}
-
 /// Tells the user something on stderr, where a closed pipe is no reason to stop.
 pub(crate) fn say(text: impl AsRef<str>) {
     let lines: String = text
@@ -48,13 +29,6 @@ pub(crate) fn say(text: impl AsRef<str>) {
         .map(|line| printable(line) + "\n")
         .collect();
     let _ = std::io::stderr().write_all(lines.as_bytes());
-}
-
-/// Writes a number with its noun, as in "1 run" or "37,500 runs".
-pub(crate) fn count(number: impl TryInto<u64>, noun: &str) -> String {
-    let number = number.try_into().unwrap_or(0);
-    let ending = if number == 1 { "" } else { "s" };
-    format!("{} {noun}{ending}", indicatif::HumanCount(number))
 }
 
 /// Writes a time in whole seconds, rounded up, as in "2m 5s".

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use clap::ValueEnum;
+use engine::model::{NamedInstance, Shop};
+use import::{ImportOptions, JobList};
 
 use super::error::Error;
 use super::scenario::Scenario;
-use crate::import::{self, ImportOptions, JobList};
-use crate::model::{NamedInstance, Shop};
 
 /// Jobs and the machines that do them. Cloning one is cheap.
 #[derive(Clone, Debug)]

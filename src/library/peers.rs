@@ -2,6 +2,12 @@
 
 use std::sync::Arc;
 
+use engine::model::generator::{DueDates, generate};
+use engine::model::{
+    self, Decimal, DesignCell, DueCost, InstanceData, JobData, MachineTime, NamedInstance,
+    Objective, Random, Sequence, Shop, Stop,
+};
+use engine::solvers::{Algorithm, Problem, late_weight, tardiness};
 use fearless_simd::Level;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -11,12 +17,6 @@ use super::instance::Instance;
 use super::scenario::{Scenario, Scenarios};
 use super::schedule::Schedule;
 use super::solver::Solver;
-use crate::model::generator::{DueDates, generate};
-use crate::model::{
-    self, Decimal, DesignCell, DueCost, InstanceData, JobData, MachineTime, NamedInstance,
-    Objective, Random, Sequence, Shop, Stop,
-};
-use crate::solvers::{Algorithm, Problem, late_weight, tardiness};
 
 fn wrap(instance: anyhow::Result<model::Instance>, seed: u64) -> Result<Instance, Error> {
     let named = NamedInstance::new(seed.to_string(), instance.map_err(Error::new)?);

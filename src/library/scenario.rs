@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{self, Block, NamedInstance};
+use engine::model::{self, Block, NamedInstance};
 
 /// So many exact times fill the widest vector.
 const LANES: usize = 8;

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use engine::model::{self, Evaluator, NamedInstance, Objective};
+
 use super::error::Error;
 use super::instance::Instance;
 use super::scenario::{Scenario, Scenarios};
-use crate::model::{self, Evaluator, NamedInstance, Objective};
 
 /// The order of an instance's steps on each machine. It holds no times.
 #[derive(Clone, Debug)]

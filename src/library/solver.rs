@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use engine::model::{Objective, Stop};
+use engine::solvers::{Algorithm, Context, Problem};
+
 use super::error::Error;
 use super::instance::Instance;
 use super::noise::Noise;
 use super::schedule::Schedule;
-use crate::model::{Objective, Stop};
-use crate::solvers::{Algorithm, Context, Problem};
 use crate::study::{SolverRequest, solver_from_keys};
 
 /// A built-in algorithm with its settings.

@@ -1,11 +1,12 @@
 //! How a plan and its alternatives fare on scenarios that no search has seen.
 
+use engine::model::{Evaluator, Schedule, Stream};
+use engine::solvers::{Algorithm, Kind};
+use engine::uncertainty::{Sampler, Simulation};
+use import::JobList;
+
 use super::outcome::{AssessedPlan, Assessment};
 use super::task::PlanningTask;
-use crate::import::JobList;
-use crate::model::{Evaluator, Schedule, Stream};
-use crate::solvers::{Algorithm, Kind};
-use crate::uncertainty::{Sampler, Simulation};
 
 /// Drawing this many takes about a tenth of a second. The limits keep chances good to 0.7% and
 /// 0.16%.

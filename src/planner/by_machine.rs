@@ -1,16 +1,16 @@
 //! Planning machines that have nothing to do with each other, each by itself and with exact chances where there are any.
 
 use anyhow::{Result, bail};
+use engine::model::{DueCost, Instance, Schedule, Sequence, Shop, Stop};
+use engine::solvers::{Effort, Kind, Problem};
+use engine::uncertainty::Erlang;
+use import::JobList;
 use rayon::prelude::*;
 
 use super::assessor::{CHOSEN_LABEL, CandidatePlan, assess, rule_label};
 use super::machine::{Ordered, PlanRequest, order_machine};
 use super::outcome::{AssessedPlan, Assessment};
 use super::task::PlanningTask;
-use crate::import::JobList;
-use crate::model::{DueCost, Instance, Schedule, Sequence, Shop, Stop};
-use crate::solvers::{Effort, Kind, Problem};
-use crate::uncertainty::Erlang;
 
 /// This many take about half a second, and are twice what 1,000 jobs can need. Past that a
 /// deviation is simulated.

@@ -1,18 +1,18 @@
 //! Finding an order for one machine's jobs, and the obvious orders to compare it with.
 
 use anyhow::Result;
-use fearless_simd::Level;
-
-use super::spare_jobs::SpareJobs;
-use crate::import::{Due, ListDetails};
-use crate::model::{DueCost, Halt, Instance, NamedInstance, Sequence, SingleMachine, Stop};
-use crate::solvers::late_weight::dp;
-use crate::solvers::sequence::releases::Robust;
-use crate::solvers::{
+use engine::model::{DueCost, Halt, Instance, NamedInstance, Sequence, SingleMachine, Stop};
+use engine::solvers::late_weight::dp;
+use engine::solvers::sequence::releases::Robust;
+use engine::solvers::{
     Algorithm, Blend, Context, Effort, EffortSettings, Kind, RobustSettings, SequenceContext,
     SequenceSolution,
 };
-use crate::uncertainty::{Distribution, Erlang};
+use engine::uncertainty::{Distribution, Erlang};
+use fearless_simd::Level;
+use import::{Due, ListDetails};
+
+use super::spare_jobs::SpareJobs;
 
 /// A longer list gets less effort, down to the least share at so many jobs. Its search gains next to nothing from the
 /// rest. Past that size each round costs more, and the share rises again with the square of the jobs.

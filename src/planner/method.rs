@@ -1,13 +1,13 @@
 //! Choosing how a list is planned.
 
 use anyhow::Result;
+use engine::model::{DueCost, Instance};
+use engine::solvers::Kind;
+use import::JobList;
 
 use super::outcome::AssessedPlan;
 use super::task::PlanningTask;
 use super::{by_machine, whole_shop};
-use crate::import::JobList;
-use crate::model::{DueCost, Instance};
-use crate::solvers::Kind;
 
 pub(crate) fn schedule(list: JobList, task: &PlanningTask<'_>) -> Result<AssessedPlan> {
     let instance = &list.named.instance;

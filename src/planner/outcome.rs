@@ -1,8 +1,8 @@
 //! A plan, with how it and its alternatives fare.
 
-use crate::import::{Due, ListDetails};
-use crate::model::{DueCost, NamedInstance, Objective, Schedule};
-use crate::solvers::Kind;
+use engine::model::{DueCost, NamedInstance, Objective, Schedule};
+use engine::solvers::Kind;
+use import::{Due, ListDetails};
 
 /// An order is proved best within this share of E, or of the least weight. `quality.sql` agrees.
 const PROOF_TOLERANCE: f64 = 1e-6;

@@ -1,9 +1,8 @@
 //! A sensible place for the jobs whose place the cost does not decide.
 
+use engine::model::{DueCost, Evaluator, Instance, Random, Schedule, Sequence, Time};
+use engine::uncertainty::{Erlang, Sampler, Simulation};
 use rand::SeedableRng;
-
-use crate::model::{DueCost, Evaluator, Instance, Random, Schedule, Sequence, Time};
-use crate::uncertainty::{Erlang, Sampler, Simulation};
 
 /// A job that is late in all of these has no chance worth planning for.
 const SCENARIOS: usize = 2000;

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-
-use crate::host::count;
-use crate::import::Finding;
-use crate::model::NamedInstance;
-use crate::uncertainty::{Distribution, FEWEST_IN_GROUP, Family, History, Sampler, Variation};
+use engine::model::NamedInstance;
+use engine::text::count;
+use engine::uncertainty::{Distribution, FEWEST_IN_GROUP, Family, History, Sampler, Variation};
+use import::Finding;
 
 const NARROW_RULE: &str = "The chances rest on that narrow rule, and real work slips far more. For \
     chances that come true, give past records with --history, or a spread with --cv.";

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
+use engine::model::{Objective, Stream};
+use engine::solvers::Algorithm;
+use import::EarlierPlan;
+
 use super::spread::Spread;
-use crate::import::EarlierPlan;
-use crate::model::{Objective, Stream};
-use crate::solvers::Algorithm;
 
 pub(crate) struct PlanningTask<'a> {
     pub objective: Objective,

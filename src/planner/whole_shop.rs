@@ -1,19 +1,19 @@
 //! Planning all the machines at once, where steps, choices or changeovers tie them together, or an earlier plan holds.
 
 use anyhow::{Result, ensure};
+use engine::model::{DueCost, Halt, Instance, Schedule, Shop, Stop};
+use engine::solvers::rules::{self, Rule};
+use engine::solvers::shop::packing::PackingSearch;
+use engine::solvers::shop::revision::{Commitments, Revision};
+use engine::solvers::{Algorithm, Context, Kind, Problem, RobustSettings, Solution};
+use engine::uncertainty::Sampler;
+use import::JobList;
 use rayon::prelude::*;
 
 use super::assessor::{CHOSEN_LABEL, CandidatePlan, assess, rule_label};
 use super::outcome::{AssessedPlan, PlanChanges};
 use super::previous::{Inheritance, pins_of_begun_work};
 use super::task::{PlanningTask, Replanning};
-use crate::import::JobList;
-use crate::model::{DueCost, Halt, Instance, Schedule, Shop, Stop};
-use crate::solvers::rules::{self, Rule};
-use crate::solvers::shop::packing::PackingSearch;
-use crate::solvers::shop::revision::{Commitments, Revision};
-use crate::solvers::{Algorithm, Context, Kind, Problem, RobustSettings, Solution};
-use crate::uncertainty::Sampler;
 
 /// A packing is searched for with each of these paddings, in standard deviations. Busy shops need the larger ones.
 const PADDINGS: [f64; 4] = [0.0, 0.15, 0.35, 0.7];

@@ -4,12 +4,13 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 use std::time::Duration;
 
+use engine::solvers::solution::{Improvement, Solution};
+use engine::text::count;
+
 use super::call::Call;
 use super::messages::{Ending, Heard, RunReport, TraceStep};
 use super::output::metric;
 use super::output::reply::quoted;
-use crate::host::count;
-use crate::solvers::solution::{Improvement, Solution};
 
 /// Why a run has no sequence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use engine::model::{NamedInstance, Objective, Scenario};
+use engine::text::quote;
+use engine::uncertainty::Distribution;
 use serde_json::Value;
 
 use super::definition::file_tree::FileTree;
 use super::definition::settings::CommandSettings;
 use super::definition::template::{Argument, Placeholder};
-use crate::host::quote;
-use crate::model::{NamedInstance, Objective, Scenario};
-use crate::uncertainty::Distribution;
 
 pub(crate) struct Call<'a> {
     pub settings: &'a CommandSettings,

@@ -9,6 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
+use engine::model::{Scenario, Stop};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::answer::Attempt;
@@ -22,7 +23,6 @@ use super::output::listener::LONGEST_ANSWER;
 use super::startup;
 use super::supervisor::workspace;
 use crate::host::{TICK, is_slurm_job};
-use crate::model::{Scenario, Stop};
 
 /// Slurm and shutdowns signal every process, in any order. A solver that died of such a signal has
 /// not failed if this process gets it too within this time.

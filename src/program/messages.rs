@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::time::Duration;
 
+use engine::model::{Instance, Objective, Scenario, Schedule};
 use serde::{Deserialize, Serialize};
 
 use super::definition::limits::MemoryLimit;
 use super::definition::pattern::Pattern;
 use super::definition::settings::AnswerForm;
 use super::definition::template::Argument;
-use crate::model::{Instance, Objective, Scenario, Schedule};
 
 /// The hidden subcommand that makes a tracker process a supervisor.
 pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";

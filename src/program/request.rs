@@ -1,16 +1,16 @@
 //! What a program reads on stdin.
 
 use anyhow::Result;
+use engine::model::{
+    Decimal, InstanceData, JsonChoice, JsonNumber, NEVER, Objective, Scenario, Shop,
+};
+use engine::solvers::Problem;
+use engine::uncertainty::Definition;
 use serde::Serialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::call::Call;
-use crate::model::{
-    Decimal, InstanceData, JsonChoice, JsonNumber, NEVER, Objective, Scenario, Shop,
-};
-use crate::solvers::Problem;
-use crate::uncertainty::Definition;
 
 /// The paper's problem is sent without its shop, machines, release dates and steps.
 #[derive(Serialize)]

@@ -1,6 +1,7 @@
 //! One stored run: its plan, its trace, its metrics and its draws, and one of those draws beside the plan.
 
 use anyhow::{Context, Result};
+use engine::solvers::Improvement;
 use serde::Deserialize;
 
 use super::behind::{Behind, DrawName, RunName};
@@ -14,7 +15,6 @@ use super::rows::{decode, grouped};
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell, brief};
 use super::timetables::Timetables;
 use crate::definition::{Noise, Plan, Reference, Solver};
-use crate::solvers::Improvement;
 use crate::store::{Run, RunQuery, ScoreKind, Store, StoredInstance, Success};
 
 pub(crate) struct RunDetails {

@@ -1,10 +1,10 @@
 //! Warnings about results that contradict a published value.
 
 use anyhow::Result;
+use engine::text::count;
 use serde::Deserialize;
 
 use super::rows::decode;
-use crate::host::count;
 use crate::store::Store;
 
 #[derive(Deserialize)]

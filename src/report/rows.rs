@@ -5,11 +5,11 @@ use std::fmt;
 use std::hash::Hash;
 
 use anyhow::Result;
+use engine::stats::interval::Interval;
 use serde::de::value::MapDeserializer;
 use serde::de::{DeserializeOwned, Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::stats::interval::Interval;
 use crate::store::{Rows, Value};
 
 pub(crate) fn to_json(value: &Value) -> serde_json::Value {

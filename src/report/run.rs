@@ -3,11 +3,12 @@
 use std::io::Write;
 
 use anyhow::Result;
+use engine::solvers::Improvement;
+use engine::text::count;
 
 use super::table::{TableCell, fixed};
-use crate::host::{count, printable};
+use crate::host::printable;
 use crate::program::{Call, Transcript};
-use crate::solvers::Improvement;
 use crate::store::{Outcome, Success};
 
 /// What a brief block keeps: enough to see a file's layout, or how a log ended.

@@ -1,6 +1,9 @@
 //! Which part of a study a report is about.
 
 use anyhow::{Result, ensure};
+use engine::model::Objective;
+use engine::solvers::Kind;
+use engine::text::count;
 use serde::Deserialize;
 
 use super::filter::Filter;
@@ -9,9 +12,6 @@ use super::published::against_published;
 use super::rows::{SizeLabel, decode, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::definition::{Design, Method, Noise, Plan, Reference};
-use crate::host::count;
-use crate::model::Objective;
-use crate::solvers::Kind;
 use crate::store::{Listed, Rows, Store};
 
 /// The paper's Table 1: S of AD and of AP, by size.

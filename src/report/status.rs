@@ -1,6 +1,7 @@
 //! What is done, pending and failed.
 
 use anyhow::{Context, Result};
+use engine::text::{count, quote};
 use serde::Deserialize;
 
 use super::behind::{Behind, RunName};
@@ -8,7 +9,7 @@ use super::output::Output;
 use super::rows::{decode, json_list};
 use super::table::{Table, TableCell};
 use crate::definition::{Part, Plan, Work};
-use crate::host::{count, duration, quote};
+use crate::host::duration;
 use crate::store::{Failures, Pending, Rows, Status, Store};
 
 /// So much of the last line of stderr is shown with a cause.

@@ -1,13 +1,13 @@
 //! Gantt charts of stored schedules: a run's plan, what became of it on a draw, and the reference there.
 
 use anyhow::{Context, Result};
+use engine::model::{Evaluator, Objective, Scenario, Schedule, Timetable};
 
 use super::page::document::Figure;
 use super::page::gantt::MachineChart;
 use super::page::marks::Marks;
 use super::table::{Table, TableCell};
 use crate::definition::Noise;
-use crate::model::{Evaluator, Objective, Scenario, Schedule, Timetable};
 use crate::store::{DrawBlock, Store, StoredInstance};
 
 struct TitledTimetable {

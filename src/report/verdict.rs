@@ -1,6 +1,7 @@
 //! Whether one solver is better than another, in words, with the instances that moved most.
 
 use anyhow::Result;
+use engine::text::count;
 use serde::Deserialize;
 
 use super::behind::Behind;
@@ -9,7 +10,6 @@ use super::output::Output;
 use super::rows::{ComputedColumn, append_column, decode, move_last, text_or_empty};
 use super::selection::Selection;
 use super::table::{Table, TableCell};
-use crate::host::count;
 use crate::store::{Store, Value};
 
 /// The most instances that a verdict of `fails` names.
@@ -227,11 +227,11 @@ fn table(
 
 #[cfg(test)]
 mod tests {
+    use engine::model::Stream;
     use rand::RngExt;
     use serde_json::json;
 
     use super::*;
-    use crate::model::Stream;
     use crate::report::measure::Measure;
     use crate::report::rows::rows_of;
 

@@ -1,12 +1,12 @@
 //! The list of solvers' versions.
 
 use anyhow::Result;
+use engine::text::count;
 use serde::Deserialize;
 
 use super::output::Output;
 use super::rows::{decode, json_list};
 use super::table::{COST_PLACES, Table, TableCell};
-use crate::host::count;
 use crate::store::Store;
 
 /// Git shows so much of a commit, and this much of a time stamp reaches its minutes.

@@ -4,9 +4,9 @@ use std::fmt;
 
 use anyhow::{Result, anyhow};
 use clap::{Args, FromArgMatches};
+use engine::text::quote;
 use serde::{Deserialize, Serialize};
 
-use crate::host::quote;
 use crate::report::Filter;
 
 /// The one flag of a report that has no value.

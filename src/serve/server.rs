@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use engine::model::Stop;
 use hyper::body::Incoming;
 use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::server::conn::http1;
@@ -21,7 +22,6 @@ use super::layout::{BOOKMARK_SCRIPT, refusal};
 use super::message::{HTML, JSON, PageAnswer, PageOrder, TEXT};
 use super::peer::Peer;
 use super::workers::PageWorkers;
-use crate::model::Stop;
 use crate::store::{Observed, Store, resolve, writer_of};
 
 /// A signal ends the server within this time. It is also the pause after a connection could not be accepted.

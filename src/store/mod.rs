@@ -12,10 +12,8 @@ pub(crate) use file::lock::{Wait, announcement_of, writer_of};
 pub(crate) use file::observing::{NeedsCopy, Observed};
 pub(crate) use handle::Store;
 pub(crate) use rows::draws::{DrawBlock, Perturbation};
-pub(crate) use rows::inputs::{Listed, StoredInstance};
-pub(crate) use sqlite::explain::explain;
-
 pub(crate) use rows::files::KeptFile;
+pub(crate) use rows::inputs::{Listed, StoredInstance};
 pub(crate) use rows::one_run::RunQuery;
 pub(crate) use rows::pending::{Failures, Pending, Tallies};
 pub(crate) use rows::provenance::{GitState, Provenance};
@@ -24,3 +22,4 @@ pub(crate) use rows::runs::{Outcome, Run, Success};
 pub(crate) use rows::scores::{Score, ScoreKind};
 pub(crate) use rows::status::Status;
 pub(crate) use rows::tunings::{StoredTuning, Trial, TrialKey, TuningTerms};
+pub(crate) use sqlite::explain::explain;

@@ -1,11 +1,12 @@
 //! The ranges of a study's numbers and names, as types that hold nothing else.
 
 use anyhow::{Result, ensure};
+use engine::model::{MAX_JOBS, MAX_MACHINES, Within};
+use engine::text::count;
 use serde::Deserialize;
 
 use crate::definition::{Noise, Plan};
-use crate::host::{count, is_unprintable};
-use crate::model::{MAX_JOBS, MAX_MACHINES, Within};
+use crate::host::is_unprintable;
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
 const MAX_INSTANCES: i64 = 1_000_000;

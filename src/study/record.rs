@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use engine::model::{NamedInstance, Objective, Stop};
+use engine::text::quote;
+use import::ResultRow;
 
 use super::limits::{self, INSTANCES_PER_READ, Name, Repeats};
 use super::runner::assignment::evaluate;
 use super::runner::provenance;
 use crate::definition::{InstanceId, Method, Plan, RunId, Solver, Version};
-use crate::host::quote;
-use crate::import::ResultRow;
-use crate::model::{NamedInstance, Objective, Stop};
 use crate::program::{Metric, Transcript};
 use crate::report::{Format, RowWriter};
 use crate::store::{Outcome, Run, Store, StoredInstance, Success};

@@ -1,11 +1,11 @@
 //! What `forget` takes out of a study, checked and described before anything is written.
 
 use anyhow::{Result, bail, ensure};
+use engine::text::{count, quote};
 
 use crate::definition::{
     InstanceId, InstanceSetId, NoiseId, Part, Plan, Solver, SolverId, Source, TuningId,
 };
-use crate::host::{count, quote};
 use crate::store::{Store, StoredTuning};
 
 #[derive(Default)]

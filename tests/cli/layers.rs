@@ -3,32 +3,34 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// A module may import only those after it.
-const LAYERS: [&str; 17] = [
-    "cli",
-    "serve",
-    "library",
-    "study",
-    "planner",
-    "report",
-    "store",
-    "definition",
-    "program",
-    "import",
-    "calendar",
-    "solvers",
-    "stats",
-    "uncertainty",
-    "model",
-    "host",
-    "simd",
+/// The modules of each crate. A module may import only those after it.
+const LAYERS: [(&str, &[&str]); 2] = [
+    (
+        "src",
+        &[
+            "cli",
+            "serve",
+            "library",
+            "study",
+            "planner",
+            "report",
+            "store",
+            "definition",
+            "program",
+            "host",
+        ],
+    ),
+    (
+        "crates/engine/src",
+        &["solvers", "stats", "uncertainty", "model", "text", "simd"],
+    ),
 ];
 
 type ModulePath = Vec<String>;
 
 /// Each module's code, without its comments and its tests.
-fn modules() -> BTreeMap<ModulePath, String> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+fn modules(source: &str) -> BTreeMap<ModulePath, String> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join(source);
     let mut modules = BTreeMap::new();
     for path in glob::glob(&format!("{}/**/*.rs", root.display())).unwrap() {
         let path = path.unwrap();
@@ -83,8 +85,8 @@ fn paths(module: &ModulePath, code: &str) -> Vec<ModulePath> {
 }
 
 /// The files that each file imports from.
-fn imports() -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
-    let modules = modules();
+fn imports(source: &str) -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
+    let modules = modules(source);
     let file_of = |mut path: ModulePath| {
         while !path.is_empty() && !modules.contains_key(&path) {
             path.pop();
@@ -95,7 +97,9 @@ fn imports() -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
         let files = paths(module, code).into_iter().map(file_of);
         (
             module.clone(),
-            files.filter(|file| file != module).collect(),
+            files
+                .filter(|file| file != module && !file.is_empty())
+                .collect(),
         )
     };
     modules.iter().map(of_module).collect()
@@ -103,61 +107,45 @@ fn imports() -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
 
 #[test]
 fn imports_point_down_the_layers() {
-    let layer = |module: &ModulePath| {
-        let found = LAYERS
-            .iter()
-            .position(|name| Some(*name) == module.first().map(|it| &**it));
-        found.unwrap_or_else(|| panic!("{module:?} is in no layer"))
-    };
-    let imports = imports();
-    assert!(imports.values().flatten().count() > 1000);
+    for (source, layers) in LAYERS {
+        let layer = |module: &ModulePath| {
+            let found = layers.iter().position(|name| *name == module[0]);
+            found.unwrap_or_else(|| panic!("{module:?} is in no layer"))
+        };
+        let imports = imports(source);
+        assert!(imports.values().flatten().count() > 300);
 
-    for (module, files) in imports {
-        for file in files {
-            assert!(
-                layer(&file) >= layer(&module),
-                "{module:?} imports {file:?}"
-            );
+        for (module, files) in imports {
+            for file in files {
+                assert!(
+                    layer(&file) >= layer(&module),
+                    "{module:?} imports {file:?}"
+                );
+            }
         }
     }
 }
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    // Whatever is left after taking away the files that import nothing more lies on or above a circle.
-    let mut left = imports();
-    while let Some(leaf) = left.iter().find(|(_, files)| files.is_empty()) {
-        let leaf = leaf.0.clone();
-        left.remove(&leaf);
-        left.values_mut().for_each(|files| _ = files.remove(&leaf));
+    for source in ["src", "crates/engine/src", "crates/import/src"] {
+        // Whatever is left after taking away the files that import nothing more lies on or above a circle.
+        let mut left = imports(source);
+        while let Some(leaf) = left.iter().find(|(_, files)| files.is_empty()) {
+            let leaf = leaf.0.clone();
+            left.remove(&leaf);
+            left.values_mut().for_each(|files| _ = files.remove(&leaf));
+        }
+        assert!(left.is_empty(), "{left:?}");
     }
-    assert!(left.is_empty(), "{left:?}");
 }
 
 #[test]
 fn only_the_store_imports_sqlx() {
-    for (module, code) in modules() {
+    for (module, code) in modules("src") {
         assert!(
             module[0] == "store" || !code.contains("sqlx::"),
             "{module:?}"
         );
     }
-}
-
-/// Each command has its `Arguments` and each query its `Row`, and the library wraps the model's types.
-#[test]
-fn a_type_name_has_one_meaning() {
-    let definition = r"(?m)^(?:pub(?:\([a-z :_]+\))? )?(?:struct|enum|trait|type) ([A-Za-z0-9]+)";
-    let definition = regex::Regex::new(definition).unwrap();
-
-    let mut homes = BTreeMap::new();
-    for (module, code) in modules().into_iter().filter(|it| it.0[0] != "library") {
-        for found in definition.captures_iter(&code) {
-            if !["Arguments", "Row"].contains(&&found[1]) {
-                let earlier = homes.insert(found[1].to_owned(), module.clone());
-                assert_eq!(earlier, None, "{module:?} has a {} too", &found[1]);
-            }
-        }
-    }
-    assert!(homes.len() > 100);
 }

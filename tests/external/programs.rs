@@ -1,7 +1,8 @@
 //! The stock sqlite3 shell, pdflatex, Chromium and a spreadsheet.
 
-use crate::support::*;
 use serde_json::Value;
+
+use crate::support::*;
 
 /// The start of a command line, with a profile of its own.
 pub const OFFICE: &str = "soffice --headless -env:UserInstallation=file://\"$(mktemp -d)\"";

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use engine::model::{Halt, Stop};
+use engine::text::quote;
 
 use super::output::Stdout;
 use super::signals::Signals;
-use crate::host::quote;
-use crate::model::{Halt, Stop};
 
 pub(crate) const DEFAULT_DB: &str = "tracker.db";
 

@@ -1,10 +1,11 @@
 //! The summary of failed runs, with which every way of running ends.
 
 use anyhow::Result;
+use engine::text::count;
 
 use super::console::Console;
 use crate::definition::Part;
-use crate::host::{count, say};
+use crate::host::say;
 use crate::report::{Format, status, write_tables};
 use crate::store::Store;
 

@@ -5,15 +5,15 @@ use std::str::FromStr;
 use anyhow::ensure;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-use crate::calendar::{Closed, Hours};
-use crate::definition::Part;
-use crate::import::{
+use engine::model::Shop;
+use engine::solvers::Kind;
+use import::calendar::{Closed, Hours};
+use import::{
     DateOrder, DayLength, DecimalMark, Fields, ForMachine, HistoryKey, ImportOptions, Layout,
     PlanOptions, Role, RowFilter, Start, Subject, Unit, Weights, key_of,
 };
-use crate::model::Shop;
-use crate::solvers::Kind;
+
+use crate::definition::Part;
 use crate::store::Store;
 use crate::study::MachineCount;
 

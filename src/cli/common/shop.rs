@@ -3,11 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use import::{self, Downtime, Finding, ForMachine, ImportOptions, PlanOptions, Unit, WorkLength};
 
 use super::flags::{CALENDAR, SHOP};
-use crate::import::{
-    self, Downtime, Finding, ForMachine, ImportOptions, PlanOptions, Unit, WorkLength,
-};
 use crate::planner::Replanning;
 
 const REPLANNING: &str = "Replanning";

@@ -4,10 +4,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use engine::model::Stop;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::flag;
-
-use crate::model::Stop;
 
 /// The exit status by which shells report a death by this signal.
 const fn status_for(signal: i32) -> i32 {

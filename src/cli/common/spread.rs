@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
+use engine::uncertainty::{Family, History};
+use import::{Finding, ImportOptions, Role, RowFilter, Unit};
 
 use super::flags::history_column;
-use crate::import::{self, Finding, ImportOptions, Role, RowFilter, Unit};
 use crate::planner::StatedSpread;
-use crate::uncertainty::{Family, History};
 
 /// The importer's messages name these, which for the history start with `--history-`.
 const OWN_FLAGS: [&str; 4] = ["column", "sheet", "encoding", "where"];

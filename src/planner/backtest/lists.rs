@@ -1,16 +1,15 @@
 //! Parting a log into a history and lists of jobs that the history does not hold.
 
 use anyhow::{Context, Result, ensure};
-use rand::RngExt;
-use rand::seq::SliceRandom;
-
-use crate::host::count;
-use crate::import::{Log, LogEntry};
-use crate::model::generator::WEIGHTS;
-use crate::model::{
+use engine::model::generator::WEIGHTS;
+use engine::model::{
     Decimal, Instance, InstanceData, NamedInstance, NominalJob, Random, Stream, Traits,
 };
-use crate::uncertainty::History;
+use engine::text::count;
+use engine::uncertainty::History;
+use import::{Log, LogEntry};
+use rand::RngExt;
+use rand::seq::SliceRandom;
 
 /// The paper's levels, without those at which most jobs are late whatever the order.
 const TARDINESS_FACTORS: [f64; 3] = [0.2, 0.4, 0.6];

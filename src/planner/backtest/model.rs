@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-
-use crate::uncertainty::{BIASES, Distribution, Family, History, Variation};
+use engine::uncertainty::{BIASES, Distribution, Family, History, Variation};
 
 /// A lognormal needs some spread, even where every estimate was right.
 const LEAST_CV: f64 = 0.001;

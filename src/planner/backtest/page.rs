@@ -1,6 +1,7 @@
 //! The page of a history: its ratios, and whether the chances drawn from it come true.
 
 use anyhow::Result;
+use engine::uncertainty::History;
 use plotters::prelude::*;
 
 use super::Backtest;
@@ -10,7 +11,6 @@ use crate::report::page::chart::{ChartAxis, GREY, Series, with_legend};
 use crate::report::page::document::{Figure, Page, Section};
 use crate::report::page::marks::Marks;
 use crate::report::page::plots::{CurveStep, steps};
-use crate::uncertainty::History;
 
 /// The radius is in pixels.
 const DOT_RADIUS: u32 = 4;

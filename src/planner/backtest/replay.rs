@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use anyhow::Result;
+use engine::model::{Clocks, DueCost, Evaluator, Schedule, Stop, Stream};
+use engine::solvers::{Algorithm, Blend, Effort, RobustSettings, SequenceContext};
+use engine::uncertainty::{Distribution, Erlang, Simulation};
+use import::Log;
 use rayon::prelude::*;
 
 use super::lists::{BacktestSize, List, Parted, part};
 use super::model::TestedModel;
 use super::tally::{Forecast, Replay, Verdict};
-use crate::import::Log;
-use crate::model::{Clocks, DueCost, Evaluator, Schedule, Stop, Stream};
-use crate::solvers::{Algorithm, Blend, Effort, RobustSettings, SequenceContext};
-use crate::uncertainty::{Distribution, Erlang, Simulation};
 
 /// Hundreds of lists are planned, and a plan need not be the best for its chances to be tested.
 const EFFORT: f64 = 0.05;

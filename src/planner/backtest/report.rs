@@ -3,16 +3,16 @@
 use std::io::Write;
 
 use anyhow::Result;
+use engine::text::count;
+use engine::uncertainty::{FEWEST_IN_GROUP, History, Pool};
 use serde_json::{Map, json};
 
 use super::{Backtest, Band, Verdict};
-use crate::host::count;
 use crate::report::format::Format;
 use crate::report::output::Output;
 use crate::report::rows::to_json;
 use crate::report::table::{COST_PLACES, Table, TableCell};
 use crate::store::{Rows, Value};
-use crate::uncertainty::{FEWEST_IN_GROUP, History, Pool};
 
 /// A table for people shows only the largest groups.
 const SHOWN_GROUPS: usize = 20;

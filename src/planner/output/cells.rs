@@ -1,12 +1,12 @@
 //! Typed cells of a workbook. Text is only ever written as a string, so it is never a formula.
 
 use anyhow::Result;
+use import::Carried;
+use import::calendar::{DAY, Moment, WallTime};
 use jiff::civil::Date;
 use rust_xlsxwriter::{Format, FormatAlign, Worksheet};
 use unicode_width::UnicodeWidthStr;
 
-use crate::calendar::{DAY, Moment, WallTime};
-use crate::import::Carried;
 use crate::report::format::{harmless, starts_formula};
 
 /// Spreadsheets count days from this one, and agree on the count from March 1900.

@@ -1,12 +1,12 @@
 //! How a plan differs from the one before it.
 
+use engine::text::count;
+use import::calendar::{Moment, WallTime};
+use import::listed;
 use serde_json::json;
 
 use super::shop::{Room, ShopTables};
 use super::slot::{AT_RISK, Slot};
-use crate::calendar::{Moment, WallTime};
-use crate::host::count;
-use crate::import::listed;
 use crate::planner::AssessedPlan;
 use crate::planner::outcome::PlanChanges;
 use crate::report::table::{COST_PLACES, Table, TableCell, fixed};

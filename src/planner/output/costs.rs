@@ -1,10 +1,11 @@
 //! What the order and its alternatives cost.
 
-use crate::host::count;
+use engine::solvers::Kind;
+use engine::text::count;
+use engine::uncertainty::PROMISE;
+
 use crate::planner::{AssessedPlan, Assessment};
 use crate::report::table::{COST_PLACES, Table, TableCell, fixed};
-use crate::solvers::Kind;
-use crate::uncertainty::PROMISE;
 
 pub(crate) fn costs_table(schedule: &AssessedPlan) -> Table {
     let orders: Vec<&Assessment> = [&schedule.assessment]

@@ -1,13 +1,13 @@
 //! A schedule for programs: rows, and one JSON object.
 
+use engine::model::{Decimal, Objective};
+use import::calendar::{Moment, WallTime};
 use serde_json::{Map, json};
 
 use super::changes::changes_json;
 use super::slot::{Slot, SlotDates};
 use super::summary::summary;
 use super::totals::{Totals, Trouble, bottleneck};
-use crate::calendar::{Moment, WallTime};
-use crate::model::{Decimal, Objective};
 use crate::planner::{AssessedPlan, Assessment};
 use crate::report::rows::{ComputedColumn, append_column, to_json};
 use crate::store::{Rows, Value};

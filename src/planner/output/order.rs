@@ -1,9 +1,10 @@
 //! The order of a list of plain numbers.
 
+use engine::model::{Decimal, Objective};
+use engine::text::count;
+
 use super::slot::Slot;
 use super::totals::Trouble;
-use crate::host::count;
-use crate::model::{Decimal, Objective};
 use crate::planner::AssessedPlan;
 use crate::report::table::{COST_PLACES, Table, TableCell};
 

@@ -1,14 +1,15 @@
 //! The tables of a plan with a calendar, release dates or machines.
 
+use engine::model::{Decimal, Objective};
+use engine::text::count;
+use engine::uncertainty::PROMISE;
+use import::calendar::{DAY, Moment};
+
 use super::order::{MOST_PLACES, numbers};
 use super::slot::{Slot, SlotDates, by_machine};
 use super::totals::Totals;
-use crate::calendar::{DAY, Moment};
-use crate::host::count;
-use crate::model::{Decimal, Objective};
 use crate::planner::AssessedPlan;
 use crate::report::table::{COST_PLACES, Table, TableCell};
-use crate::uncertainty::PROMISE;
 
 /// A date this near the start needs no year.
 const HALF_YEAR: i64 = 182 * DAY;

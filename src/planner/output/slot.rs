@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
+use engine::model::{Conditions, Decimal, Evaluator, NominalJob, Objective, Time};
+use import::calendar::{Moment, WallTime};
+use import::{Due, Timeline};
 
-use crate::calendar::{Moment, WallTime};
-use crate::import::{Due, Timeline};
-use crate::model::{Conditions, Decimal, Evaluator, NominalJob, Objective, Time};
 use crate::planner::AssessedPlan;
 use crate::report::table::TableCell;
 

@@ -1,15 +1,15 @@
 //! A plan in the few sentences that a planner reads first.
 
+use engine::model::Objective;
+use engine::solvers::Kind;
+use engine::text::count;
+use import::listed;
 use indicatif::HumanCount;
 
 use super::slot::{AT_RISK, Slot};
 use super::totals::{Totals, Trouble, bottleneck};
-use crate::host::count;
-use crate::import::listed;
-use crate::model::Objective;
 use crate::planner::{AssessedPlan, Assessment};
 use crate::report::table::{COST_PLACES, TableCell, fixed};
-use crate::solvers::Kind;
 
 pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
     let trouble = Trouble::of(slots);

@@ -1,8 +1,9 @@
 //! Sums over a machine's steps, or over all of them.
 
+use engine::model::{Decimal, Objective};
+use import::calendar::WallTime;
+
 use super::slot::Slot;
-use crate::calendar::WallTime;
-use crate::model::{Decimal, Objective};
 use crate::planner::AssessedPlan;
 
 /// How many jobs are in trouble. A job counts where its last step is.

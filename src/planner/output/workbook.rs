@@ -3,6 +3,9 @@
 use std::collections::HashSet;
 
 use anyhow::Result;
+use engine::model::{Decimal, Objective};
+use import::WORK_SHEET_TITLE;
+use import::calendar::Moment;
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet};
 
 use super::cells::CellContent;
@@ -10,10 +13,7 @@ use super::changes::about_changes;
 use super::shop::promise_heading;
 use super::slot::{Slot, SlotDates, by_machine, slots};
 use super::summary::{about_giving_up, about_rows, assumed_calendar, summary};
-use crate::calendar::Moment;
 use crate::host::printable;
-use crate::import::WORK_SHEET_TITLE;
-use crate::model::{Decimal, Objective};
 use crate::planner::AssessedPlan;
 
 /// These widths are in characters. The margin leaves room for the indent and a filter's button.

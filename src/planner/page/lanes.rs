@@ -3,14 +3,15 @@
 use std::ops::Range;
 
 use anyhow::Result;
+use engine::model::Decimal;
+use engine::text::abridged;
+use import::calendar::{Calendar, DAY, MachineHours};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::bands::{LEGEND_HEIGHT, LEGEND_SPACING, colour, draw_bands, draw_swatch};
 use super::strips::{self, MOST_STRIPS, Strip};
-use crate::calendar::{Calendar, DAY, MachineHours};
-use crate::host::{abridged, printable};
-use crate::model::Decimal;
+use crate::host::printable;
 use crate::planner::AssessedPlan;
 use crate::planner::output::{Slot, by_machine};
 use crate::report::page::chart::{Area, GREY, INK, ORANGE, TITLE_HEIGHT, canvas, font, label};

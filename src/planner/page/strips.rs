@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
+use import::calendar::{Calendar, DAY, HOUR, WallTime};
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 
-use crate::calendar::{Calendar, DAY, HOUR, WallTime};
 use crate::planner::output::Slot;
 use crate::report::page::chart::ChartAxis;
 

@@ -1,15 +1,15 @@
 //! An earlier plan, carried over to today's list.
 
 use anyhow::Result;
+use engine::model::{Evaluator, Operation, Schedule};
+use engine::solvers::shop::revision::{Commitments, EarlierPlace, Pin};
+use import::calendar::MINUTE;
+use import::{JobList, PlannedTime, listed, quoted};
 
 use super::matching::{MatchedRow, are_same_counts, is_due_at, matched_rows, takes};
 use super::order::inherited_order;
 use super::pins::pins_of_begun_work;
-use crate::calendar::MINUTE;
-use crate::import::{JobList, PlannedTime, listed, quoted};
-use crate::model::{Evaluator, Operation, Schedule};
 use crate::planner::task::Replanning;
-use crate::solvers::shop::revision::{Commitments, EarlierPlace, Pin};
 
 /// A plan that is made again from "now" starts a little later, and is no other plan for that.
 const SAME_TIME: i64 = 15 * MINUTE;

@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
-
-use crate::calendar::Moment;
-use crate::host::count;
-use crate::import::{Due, EarlierPlan, EarlierStep, JobList, PlannedTime, key_of, listed, quoted};
-use crate::model::Decimal;
+use engine::model::Decimal;
+use engine::text::count;
+use import::calendar::Moment;
+use import::{Due, EarlierPlan, EarlierStep, JobList, PlannedTime, key_of, listed, quoted};
 
 /// Two counts are one time if they differ by less than this share, which is more than any file rounds them by.
 const SAME_COUNT: f64 = 1e-6;

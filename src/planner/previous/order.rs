@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::model::Instance;
-use crate::solvers::shop::revision::EarlierPlace;
+use engine::model::Instance;
+use engine::solvers::shop::revision::EarlierPlace;
 
 pub(super) struct InheritedOrder {
     pub steps: Vec<usize>,

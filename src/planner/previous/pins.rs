@@ -1,8 +1,8 @@
 //! Work that has begun, which stays first on its machine.
 
-use crate::import::{JobList, listed, quoted};
-use crate::model::Shop;
-use crate::solvers::shop::revision::Pin;
+use engine::model::Shop;
+use engine::solvers::shop::revision::Pin;
+use import::{JobList, listed, quoted};
 
 /// `earlier_machines` has, for each step, the machine that an earlier plan gave it. It may be empty.
 pub(in crate::planner) fn pins_of_begun_work(

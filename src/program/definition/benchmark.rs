@@ -1,6 +1,6 @@
 //! An instance in the text format that is usual for its shop.
 
-use crate::model::{Decimal, InstanceData, JobData, MachineTime, Shop};
+use engine::model::{Decimal, InstanceData, JobData, MachineTime, Shop};
 
 fn joined<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
     let words: Vec<String> = values.into_iter().map(|it| it.to_string()).collect();

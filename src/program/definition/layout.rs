@@ -1,9 +1,9 @@
 //! The instance as a file, in the layout that a program reads.
 
+use engine::model::{Instance, NominalJob, Objective, Shop};
 use serde::{Deserialize, Serialize};
 
 use super::benchmark;
-use crate::model::{Instance, NominalJob, Objective, Shop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]

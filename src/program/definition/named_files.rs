@@ -3,9 +3,10 @@
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use engine::text::quote;
+
 use super::file_tree::{FileTree, absolute_in};
 use super::settings::CommandSettings;
-use crate::host::quote;
 use crate::program::startup::{EXECUTABLE_BITS, interpreter_line, program_file};
 
 /// Programs in these folders belong to the system, and to no version.

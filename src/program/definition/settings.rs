@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use engine::model::{Instance, Objective, Within};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -9,7 +10,6 @@ use super::layout::{FileField, FileLayout};
 use super::limits::{MemoryLimit, TimeLimit};
 use super::pattern::Pattern;
 use super::template::{Placeholder, Template};
-use crate::model::{Instance, Objective, Within};
 
 /// Far more than any machine has cores.
 pub(crate) const MAX_THREADS: i64 = 1024;

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use engine::model::{Block, Evaluator, Schedule};
 
 use super::metric::{MAX_METRICS, stored_name};
 use super::reply::Reply;
 use super::tables;
-use crate::model::{Block, Evaluator, Schedule};
 use crate::program::messages::{Heard, ReplyRules, TraceStep};
 
 /// So many exact times fill the widest vector.

@@ -1,12 +1,12 @@
 //! Reading one answer: a line of JSON, or the numbers that a pattern has picked out.
 
 use anyhow::{Context, Result, ensure};
+use engine::model::{Schedule, Sequence, StartTime, StepNumber};
+use import::without_non_finite;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::metric;
-use crate::import::without_non_finite;
-use crate::model::{Schedule, Sequence, StartTime, StepNumber};
 use crate::program::messages::ReplyRules;
 
 /// So much of a line is quoted in a message.
@@ -209,7 +209,7 @@ mod tests {
     #[test]
     fn numbers_are_read_between_any_separators() {
         let reading = ReplyRules {
-            instance: (&crate::testing::paper_instance(3, 0)).into(),
+            instance: (&engine::testing::paper_instance(3, 0)).into(),
             first_job: 1,
             answer: None,
             form: crate::program::definition::settings::AnswerForm::Sequence,

@@ -2,9 +2,9 @@
 //! of start times.
 
 use anyhow::{Result, ensure};
+use engine::model::{Instance, Schedule, StartTime, StepNumber};
 
 use super::reply::{counted, numbers_in, sequence_in, wholes};
-use crate::model::{Instance, Schedule, StartTime, StepNumber};
 use crate::program::definition::pattern::LINE_MARKS;
 use crate::program::definition::settings::AnswerForm;
 use crate::program::messages::ReplyRules;

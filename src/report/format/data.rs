@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use anyhow::Result;
+use engine::model::Decimal;
 
 use super::choice::{Format, write_tables};
 use crate::host::{is_unprintable, printable};
-use crate::model::Decimal;
 use crate::report::rows::to_json;
 use crate::report::table::{Table, TableCell};
 use crate::store::Value;

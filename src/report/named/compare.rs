@@ -3,12 +3,16 @@
 use std::cmp::Ordering;
 
 use anyhow::Result;
+use engine::stats::friedman::SIGNIFICANCE_LEVEL;
+use engine::stats::holm::holm;
+use engine::stats::interval::{MIN_SAMPLE_SIZE, mean_intervals};
+use engine::stats::signed_rank::{SignedRank, signed_rank};
+use engine::text::count;
 use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, LEFT_OUT_COLUMNS, per_noise};
-use crate::host::count;
 use crate::report::behind::Slice;
 use crate::report::measure::Measure;
 use crate::report::rows::{
@@ -17,10 +21,6 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
-use crate::stats::friedman::SIGNIFICANCE_LEVEL;
-use crate::stats::holm::holm;
-use crate::stats::interval::{MIN_SAMPLE_SIZE, mean_intervals};
-use crate::stats::signed_rank::{SignedRank, signed_rank};
 use crate::store::{Rows, Value};
 
 /// Six solvers have this many pairs. With more, the table suggests a shorter one.

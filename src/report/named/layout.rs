@@ -1,10 +1,11 @@
 //! What the reports' tables have in common.
 
 use anyhow::Result;
+use engine::stats::interval::mean_intervals;
+use engine::text::count;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::host::count;
 use crate::report::behind::Slice;
 use crate::report::measure::Measure;
 use crate::report::ranking::Standing;
@@ -13,7 +14,6 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
-use crate::stats::interval::mean_intervals;
 use crate::store::Rows;
 
 /// A row about one solver on the instances of one size, or of all.

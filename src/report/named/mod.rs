@@ -18,5 +18,4 @@ pub(crate) mod timing;
 pub(crate) mod tuning;
 
 pub(crate) use definition::Report;
-
 pub(crate) use list::REPORTS;

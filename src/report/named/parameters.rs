@@ -1,12 +1,12 @@
 //! A grid of solvers by each value of each parameter.
 
 use anyhow::Result;
+use engine::text::count;
 use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::add_intervals;
 use crate::definition::{Solver, grid_label};
-use crate::host::count;
 use crate::report::behind::Slice;
 use crate::report::rows::{decode, grouped, having, text_or_empty};
 use crate::report::selection::Selection;

@@ -1,10 +1,10 @@
 //! What the sequences cost: nominally, in prediction and on the draws.
 
+use engine::model::Objective;
 use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{BySize, by_size_and_solver, per_noise, slices, without_repeats};
-use crate::model::Objective;
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
 use crate::report::rows::{SizeLabel, decode, grouped};

@@ -1,18 +1,18 @@
 //! Each solver's mean rank over the instances, with Friedman's test.
 
 use anyhow::Result;
+use engine::stats::friedman::friedman;
+use engine::text::count;
 use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, LEFT_OUT_COLUMNS, per_noise};
-use crate::host::count;
 use crate::report::behind::Slice;
 use crate::report::rows::{
     ComputedColumn, append_column, decode, grouped, json_array, move_last, text_or_empty,
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell, fixed};
-use crate::stats::friedman::friedman;
 use crate::store::Rows;
 
 pub(in crate::report) const RANK_PLACES: usize = 2;

@@ -1,6 +1,7 @@
 //! S with its interval, and the measures that heavy tails sway less.
 
 use anyhow::Result;
+use engine::stats::interval::{MIN_SAMPLE_SIZE, mean_intervals};
 use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
@@ -16,7 +17,6 @@ use crate::report::rows::{
 };
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
-use crate::stats::interval::{MIN_SAMPLE_SIZE, mean_intervals};
 use crate::store::Rows;
 
 pub(in crate::report) static REPORT: Report = Report {

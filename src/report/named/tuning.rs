@@ -3,19 +3,19 @@
 use std::cmp::Ordering;
 
 use anyhow::Result;
+use engine::stats::friedman::SIGNIFICANCE_LEVEL;
+use engine::stats::signed_rank::signed_rank;
+use engine::text::count;
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::definition::Report;
 use super::layout::add_intervals;
 use crate::definition::{Dimension, Setting, Space, grid_label};
-use crate::host::count;
 use crate::report::measure::Measure;
 use crate::report::rows::{ComputedColumn, append_column, decode, json_array};
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
-use crate::stats::friedman::SIGNIFICANCE_LEVEL;
-use crate::stats::signed_rank::signed_rank;
 use crate::store::{self, Rows};
 
 /// The good values of a parameter are those of this many configurations, which lasted longest.

@@ -1,6 +1,8 @@
 //! The page's opening sentences, read off the reports' rows.
 
-use crate::host::count;
+use engine::stats::friedman::SIGNIFICANCE_LEVEL;
+use engine::text::count;
+
 use crate::report::named::layout::overall;
 use crate::report::named::ranks::{self, RANK_PLACES};
 use crate::report::named::stability::Row;
@@ -8,7 +10,6 @@ use crate::report::named::{compare, maxima, risk, sweep};
 use crate::report::ranking::{Aggregation, Standing, contenders, reversal, winners};
 use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
-use crate::stats::friedman::SIGNIFICANCE_LEVEL;
 
 /// A longer list of solvers is counted, and not named.
 const MOST_NAMED: usize = 5;

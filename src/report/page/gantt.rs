@@ -1,6 +1,7 @@
 //! A timetable as a Gantt chart, with a row for each machine and a colour for each job.
 
 use anyhow::Result;
+use engine::model::{NamedInstance, Scenario, TimedStep, Timetable};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
@@ -9,7 +10,6 @@ use super::chart::{
     axes, canvas, font, label,
 };
 use super::marks::Marks;
-use crate::model::{NamedInstance, Scenario, TimedStep, Timetable};
 
 /// These lengths are in pixels. The frame is the title and the time axis together.
 const WIDTH: u32 = 1000;

@@ -1,9 +1,10 @@
 //! The table of the invocations that computed a study.
 
 use anyhow::Result;
+use engine::text::count;
 use serde::Deserialize;
 
-use crate::host::{count, printable};
+use crate::host::printable;
 use crate::report::rows::decode;
 use crate::report::table::{Table, TableCell};
 use crate::store::Store;

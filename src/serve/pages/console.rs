@@ -1,9 +1,9 @@
 //! The user's own SQL, read-only and within limits.
 
 use anyhow::{Result, bail, ensure};
+use engine::text::{abridged, count};
 
 use super::visit::{Visit, printable_lines};
-use crate::host::{abridged, count};
 use crate::report::Output;
 use crate::serve::address::Address;
 use crate::serve::layout::{Content, View, ViewColumns};

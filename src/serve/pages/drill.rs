@@ -1,10 +1,11 @@
 //! What is behind the figures: an instance, one of its runs, and one of that run's draws.
 
 use anyhow::{Context, Result};
+use engine::text::quote;
 
 use super::visit::{Visit, printable_lines, solver_address};
 use crate::definition::Reference;
-use crate::host::{printable, quote};
+use crate::host::printable;
 use crate::report::Output;
 use crate::report::behind::{Behind, DrawName, RunName};
 use crate::report::instance::InstanceReport;

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use anyhow::Result;
+use engine::text::count;
 
 use super::visit::{Visit, printable_lines};
-use crate::host::count;
 use crate::report::one_run::Fact;
 use crate::report::page::digest;
 use crate::report::status::{completeness, failed_runs, shares_done, status};

@@ -1,13 +1,14 @@
 //! The solvers: their versions and what changed between them, their grids and their tunings.
 
 use anyhow::Result;
+use engine::text::quote;
 
 use super::filters::form;
 use super::overview::FAILED_RUNS;
 use super::reports::{about, add_report};
 use super::visit::{Visit, printable_lines, solver_address};
 use crate::definition::Solver;
-use crate::host::{printable, quote};
+use crate::host::printable;
 use crate::report::status::failed_runs;
 use crate::report::{self, Report};
 use crate::serve::address::Address;

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use anyhow::Result;
+use engine::text::{count, quote};
 
 use crate::definition::Plan;
-use crate::host::{count, printable, quote};
+use crate::host::printable;
 use crate::report::behind::{Behind, RunName, Slice};
 use crate::report::filter::study_sizes;
 use crate::report::page::chart::solver_colour;

@@ -8,11 +8,11 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use engine::text::quote;
 use rustix::process::{Flock, FlockType, fcntl_getlk};
 
 use super::filesystem::{beside, first_free_name, locks_disabled};
 use super::header::{FileHeader, truncated, word};
-use crate::host::quote;
 
 pub(super) const WAL: &str = "-wal";
 pub(super) const WAL_INDEX: &str = "-shm";

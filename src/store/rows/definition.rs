@@ -3,16 +3,16 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use engine::model::Objective;
 use sqlx::FromRow;
 
 use super::noises::StoredNoise;
 use crate::definition::{
     Folder, InstanceSet, InstanceSetId, Lineage, Plan, Reference, Solver, SolverId, Version,
 };
-use crate::model::Objective;
 use crate::store::file::filesystem::folder_of;
 use crate::store::handle::Store;
-use crate::store::sqlite::encoding::Json;
+use crate::store::sqlite::encoding::{ByName, Json};
 
 #[derive(Default, FromRow)]
 struct FolderColumns {
@@ -43,6 +43,7 @@ impl FolderColumns {
 #[derive(FromRow)]
 struct StudyRow {
     seed: i64,
+    #[sqlx(try_from = "ByName<Objective>")]
     objective: Objective,
     reference_search: String,
     shard: Option<String>,
@@ -52,6 +53,7 @@ struct StudyRow {
 
 #[derive(FromRow)]
 struct ReferenceRow {
+    #[sqlx(try_from = "ByName<Reference>")]
     reference: Reference,
     revision: i64,
 }
@@ -226,12 +228,12 @@ impl Store {
             .bind(Json(&plan.reference_search))
             .bind(folder.directory)
             .bind(folder.relative_directory)
-            .bind(plan.objective);
+            .bind(ByName(plan.objective));
         self.sql.execute(study)?;
 
         for reference in &plan.references {
             let row = sqlx::query(SAVE_REFERENCE)
-                .bind(reference)
+                .bind(ByName(*reference))
                 .bind(reference.revision());
             self.sql.execute(row)?;
         }

@@ -4,13 +4,14 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
+use engine::model::{Execution, Instance, Outage, Outages, Scenario};
 use serde::de::DeserializeOwned;
 use sqlx::FromRow;
 
 use crate::definition::{InstanceId, NoiseId};
-use crate::model::{Execution, Instance, Outage, Outages, Scenario};
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::Statement;
+use crate::store::sqlite::encoding::ByName;
 
 /// A draw as it is stored. Each text is a JSON array of ticks, and what does not vary has none.
 #[derive(FromRow)]
@@ -25,6 +26,7 @@ pub(crate) struct Perturbation {
     /// It has a list of [start, finish] for each machine.
     outages: Option<String>,
     /// It is stored with the noise.
+    #[sqlx(try_from = "ByName<Execution>")]
     execution: Execution,
 }
 

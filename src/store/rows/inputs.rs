@@ -1,20 +1,19 @@
 //! The instances' rows.
 
 use anyhow::{Context, Result, ensure};
+use engine::model::Objective;
+use engine::model::{
+    DesignCell, Instance, InstanceData, JobData, MachineTime, NamedInstance, Scale, Scales, Shop,
+    Traits,
+};
+use engine::solvers::Problem;
 use serde::Deserialize;
 use sqlx::FromRow;
 
 use super::shops::{decode_setups, decode_steps};
 use crate::definition::{InstanceId, InstanceSetId};
-use crate::import;
-use crate::model::Objective;
-use crate::model::{
-    DesignCell, Instance, InstanceData, JobData, MachineTime, NamedInstance, Scale, Scales, Shop,
-    Traits,
-};
-use crate::solvers::Problem;
 use crate::store::handle::Store;
-use crate::store::sqlite::encoding::Json;
+use crate::store::sqlite::encoding::{ByName, Json};
 
 pub(crate) struct StoredInstance {
     pub id: InstanceId,
@@ -34,6 +33,7 @@ pub(crate) struct Listed {
     pub step_count: usize,
     pub import_revision: i64,
     pub published_cost: Option<f64>,
+    #[sqlx(try_from = "ByName<Shop>")]
     shop: Shop,
     has_releases: bool,
     has_setups: bool,
@@ -76,6 +76,7 @@ struct InstanceRow {
     time_scale: i64,
     weight_scale: i64,
     published_cost: Option<f64>,
+    #[sqlx(try_from = "ByName<Shop>")]
     shop: Shop,
     #[sqlx(try_from = "i64")]
     machines: usize,
@@ -213,7 +214,7 @@ impl Store {
                     .bind(named.instance.scales().weight.ticks_per_unit())
                     .bind(import::REVISION)
                     .bind(named.published_cost)
-                    .bind(named.instance.shop())
+                    .bind(ByName(named.instance.shop()))
                     .bind(named.instance.machines() as i64)
                     .bind(named.instance.routing().step_count() as i64)
                     .bind(named.instance.has_releases())

@@ -3,20 +3,21 @@
 use std::sync::Arc;
 
 use anyhow::Result;
+use engine::model::Execution;
+use engine::uncertainty::{
+    Breakdowns, Disruptions, Distribution, Family, GivenDraws, History, PastRecord, Variation,
+};
 use sqlx::FromRow;
 
 use crate::definition::{Noise, NoiseId, Sweep};
-use crate::model::Execution;
 use crate::store::handle::Store;
-use crate::store::sqlite::encoding::Json;
-use crate::uncertainty::{
-    Breakdowns, Disruptions, Distribution, Family, GivenDraws, History, PastRecord, Variation,
-};
+use crate::store::sqlite::encoding::{ByName, Json};
 
 #[derive(FromRow)]
 struct NoiseRow {
     noise_id: NoiseId,
     noise: String,
+    #[sqlx(try_from = "ByName<Family>")]
     distribution: Family,
     cv: Option<f64>,
     cv_from_jobs: bool,
@@ -27,6 +28,7 @@ struct NoiseRow {
     varies: String,
     breakdown_every: Option<f64>,
     breakdown_repair: Option<f64>,
+    #[sqlx(try_from = "ByName<Execution>")]
     execution: Execution,
     noise_family: Option<String>,
     swept: Option<String>,
@@ -163,7 +165,7 @@ impl Store {
         let row = sqlx::query(ADD_NOISE)
             .bind(noise.id)
             .bind(&noise.name)
-            .bind(variation.family())
+            .bind(ByName(variation.family()))
             .bind(cv)
             .bind(distribution.reads_cvs())
             .bind(matches!(
@@ -179,7 +181,7 @@ impl Store {
             .bind(Json(disruptions.varied()))
             .bind(disruptions.breakdowns.map(|it| it.every))
             .bind(disruptions.breakdowns.map(|it| it.repair))
-            .bind(disruptions.execution)
+            .bind(ByName(disruptions.execution))
             .bind(noise.family())
             .bind(noise.sweep.as_ref().map(|sweep| Json(&sweep.parameters)));
         self.sql.execute(row)?;

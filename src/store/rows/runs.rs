@@ -1,14 +1,14 @@
 //! Runs, with their traces and metrics.
 
 use anyhow::{Context, Result};
+use engine::solvers::Improvement;
 use sqlx::FromRow;
 
 use super::status::Status;
 use crate::definition::{InstanceId, ProvenanceId, RunId, SolverId};
 use crate::program::{Failure, Transcript};
-use crate::solvers::Improvement;
 use crate::store::handle::Store;
-use crate::store::sqlite::encoding::Json;
+use crate::store::sqlite::encoding::{ByName, Json};
 
 /// What a run that is `ok` stores.
 #[derive(Clone, Debug, PartialEq)]
@@ -74,6 +74,7 @@ struct RunRow {
     solver_id: SolverId,
     repeat: i64,
     revision: i64,
+    #[sqlx(try_from = "ByName<Status>")]
     status: Status,
     sequence: Option<String>,
     timetable: Option<String>,
@@ -186,7 +187,7 @@ impl Store {
                     .bind(run.solver_id)
                     .bind(run.repeat)
                     .bind(provenance_id)
-                    .bind(outcome.status())
+                    .bind(ByName(outcome.status()))
                     .bind(outcome.message())
                     .bind(success.map(|success| &success.sequence))
                     .bind(success.map(|success| success.cost))

@@ -6,6 +6,7 @@ use sqlx::FromRow;
 use super::draws::DrawBlock;
 use crate::definition::{InstanceId, NoiseId, Reference, RunId};
 use crate::store::handle::Store;
+use crate::store::sqlite::encoding::ByName;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ScoreKind {
@@ -49,7 +50,7 @@ pub(crate) const SCORES: &str = "
 struct ScoreRow {
     draw: i64,
     run_id: Option<RunId>,
-    reference: Option<Reference>,
+    reference: Option<ByName<Reference>>,
     cost: f64,
     sequence: Option<String>,
     late_jobs: Option<i64>,
@@ -61,7 +62,7 @@ impl ScoreRow {
         let kind = match (self.run_id, self.reference) {
             (Some(run_id), None) => ScoreKind::Cost(run_id),
             (Some(run_id), Some(_)) => ScoreKind::Warm(run_id),
-            (None, Some(reference)) => ScoreKind::Shared(reference),
+            (None, Some(ByName(reference))) => ScoreKind::Shared(reference),
             (None, None) => bail!("a result belongs to no run or reference; restore a backup"),
         };
 
@@ -133,7 +134,7 @@ impl Store {
             |row, (reference, score)| {
                 row.bind(score.instance_id)
                     .bind(score.noise_id)
-                    .bind(reference)
+                    .bind(ByName(*reference))
                     .bind(score.draw)
                     .bind(score.cost)
                     .bind(&score.sequence)

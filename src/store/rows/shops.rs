@@ -1,10 +1,10 @@
 //! The rows that hold an instance's steps and set-ups.
 
 use anyhow::{Context, Result, ensure};
+use engine::model::{Instance, InstanceData, MachineTime, Shop, gcd};
 use serde::Deserialize;
 
 use crate::definition::InstanceId;
-use crate::model::{Instance, InstanceData, MachineTime, Shop, gcd};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 

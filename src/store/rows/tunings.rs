@@ -6,7 +6,7 @@ use sqlx::FromRow;
 use super::status::Status;
 use crate::definition::{InstanceId, Setting, SolverId, Space, TuningId, Version};
 use crate::store::handle::Store;
-use crate::store::sqlite::encoding::Json;
+use crate::store::sqlite::encoding::{ByName, Json};
 
 /// What a tuning is, which cannot change once it has begun.
 #[derive(Clone, Debug, PartialEq)]
@@ -247,7 +247,7 @@ impl Store {
             .bind(race as i64)
             .bind(trial.instance_id)
             .bind(trial.seed as i64)
-            .bind(trial.status)
+            .bind(ByName(trial.status))
             .bind(trial.value)
             .bind(trial.seconds)
             .bind(&trial.message);

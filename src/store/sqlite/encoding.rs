@@ -1,5 +1,7 @@
 //! How ids, enums and JSON documents are held in columns.
 
+use engine::model::{Execution, Objective, Shop};
+use engine::uncertainty::Family;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sqlx::encode::IsNull;
@@ -10,9 +12,7 @@ use sqlx::{Database, Decode, Encode, Sqlite, Type};
 use crate::definition::{
     InstanceId, InstanceSetId, NoiseId, ProvenanceId, Reference, RunId, SolverId, TuningId,
 };
-use crate::model::{Execution, Objective, Shop};
 use crate::store::rows::status::Status;
-use crate::uncertainty::Family;
 
 type Arguments = <Sqlite as Database>::ArgumentBuffer;
 
@@ -45,12 +45,23 @@ macro_rules! stored_as_number {
     )*};
 }
 
+/// An enum that a column holds by its name. Reading goes through this wrapper, as in
+/// `#[sqlx(try_from = "ByName<Shop>")]`, because the engine's types cannot implement sqlx's traits.
+#[derive(Clone, Copy)]
+pub(crate) struct ByName<T>(pub T);
+
 macro_rules! stored_by_name {
     ($($kind:ident),*) => {$(
-        stored_as!($kind, &str, $kind::name, |name: &str| {
+        stored_as!(ByName<$kind>, &str, |value: Self| value.0.name(), |name: &str| {
             let known = $kind::ALL.into_iter().find(|known| known.name() == name);
-            known.ok_or_else(|| format!("{name:?} is unknown to this tracker").into())
+            known.map(ByName).ok_or_else(|| format!("{name:?} is unknown to this tracker").into())
         });
+
+        impl From<ByName<$kind>> for $kind {
+            fn from(value: ByName<$kind>) -> Self {
+                value.0
+            }
+        }
     )*};
 }
 

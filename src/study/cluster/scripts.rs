@@ -5,10 +5,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use engine::text::quote;
 
 use super::options::{OWN_VARIABLES, SbatchOptions, VARIABLES_FOR_BOTH_JOBS, as_pattern};
 use super::split::Division;
-use crate::host::quote;
 
 /// Later arguments win, so these come last, and the user's come after the defaults.
 const ALWAYS: [&str; 3] = ["--parsable", "--nodes=1", "--ntasks=1"];

@@ -4,10 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use engine::model::Stop;
 
 use super::progress::ShardProgress;
 use crate::definition::{InstanceId, Part, Plan};
-use crate::model::Stop;
 use crate::store::{self, Failures, Store};
 
 /// Slurm's default MaxArraySize is 1001.

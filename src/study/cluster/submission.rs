@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
+use engine::model::Stop;
+use engine::text::quote;
 use serde::{Deserialize, Serialize};
 
 use super::scripts::{self, Script, SlurmRequest};
 use super::slurm::SlurmJob;
 use super::split::{MAX_SHARDS, divide, shard_name, split};
-use crate::host::{printable, quote, write_file};
-use crate::model::Stop;
+use crate::host::{printable, write_file};
 use crate::store::{Store, beside};
 
 const FOLDERS_SUFFIX: &str = ".slurm";

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use engine::model::NamedInstance;
 
 use crate::definition::InstanceId;
 use crate::host::say;
-use crate::model::NamedInstance;
 use crate::program::FileLayout;
 use crate::store::{KeptFile, Store};
 use crate::study::limits::INSTANCES_PER_READ;

@@ -5,12 +5,14 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use engine::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
+use engine::text::count;
+use engine::uncertainty::GivenDraws;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::definition::{InstanceId, InstanceSet, Noise, Plan, Solver, Source};
-use crate::host::{count, printable};
-use crate::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
+use crate::host::printable;
 use crate::store::Store;
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::record::results_table;
@@ -18,7 +20,6 @@ use crate::study::runner::folders::locate;
 use crate::study::tuning::terms::command_of;
 use crate::study::versions::checkout::{checked_out, tree_of};
 use crate::study::versions::exported;
-use crate::uncertainty::GivenDraws;
 
 /// Whether imported instances and records are written out, which makes the file independent of
 /// their sources. Without them the text is for a page, and also hides the values of `env`.

@@ -1,9 +1,9 @@
 //! New instances and their draws, on their way to the store.
 
 use anyhow::{Context, Result};
+use engine::model::{NamedInstance, Stop};
 
 use crate::definition::{InstanceId, Noise, Plan};
-use crate::model::{NamedInstance, Stop};
 use crate::store::{Perturbation, Store, StoredInstance};
 use crate::study::limits;
 

@@ -1,10 +1,10 @@
 //! The instances that a design stands for.
 
 use anyhow::Result;
+use engine::model::generator::Dimensions;
+use engine::model::{DesignCell, NamedInstance, Shop, Stream, gcd};
 
 use crate::definition::Design;
-use crate::model::generator::Dimensions;
-use crate::model::{DesignCell, NamedInstance, Shop, Stream, gcd};
 
 /// Consecutive instances lie about 7 cells in 25 apart, so that both TF and RDD change each time.
 const STRIDE_CELLS: usize = 7;

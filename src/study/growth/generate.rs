@@ -3,6 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, ensure};
+use engine::model::{NamedInstance, Stop};
+use engine::text::count;
+use engine::uncertainty::Distribution;
 
 use super::batch::{Batch, Destination};
 use super::design::points;
@@ -11,9 +14,7 @@ use super::grown_definition::grown;
 use super::layouts::check_layouts;
 use super::register::Register;
 use crate::definition::{Folder, InstanceId, InstanceSet, Plan, Solver};
-use crate::host::{count, say};
-use crate::import;
-use crate::model::{NamedInstance, Stop};
+use crate::host::say;
 use crate::store::{Listed, Store, StoredInstance, Tallies};
 use crate::study::limits::{self, INSTANCES_PER_READ};
 use crate::study::record::Recording;
@@ -21,7 +22,6 @@ use crate::study::request::combined::Request;
 use crate::study::runner::provenance::git_state;
 use crate::study::runner::versions::{self, UnkeptFiles};
 use crate::study::versions::exported;
-use crate::uncertainty::Distribution;
 
 /// A checked change to a study, which nothing has been written for yet.
 pub(crate) struct Growth<'a> {

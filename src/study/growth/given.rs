@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::model::NamedInstance;
+use engine::text::count;
+use import::ScenarioTable;
 
 use super::register::Register;
 use crate::definition::{InstanceId, Noise, Plan};
-use crate::host::{count, say};
-use crate::import::ScenarioTable;
-use crate::model::NamedInstance;
+use crate::host::say;
 use crate::store::{Listed, Store};
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::request::combined::Request;

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
+use engine::solvers::Kind;
 
 use super::difference::difference;
 use super::grown_noises::{check_references, grow_noises, warn_of_noises, with_breakdowns};
@@ -13,7 +14,6 @@ use super::grown_solvers::SolverGrowth;
 use super::problems::{problems, usual_objective};
 use crate::definition::{Folder, Plan, Reference};
 use crate::host::say;
-use crate::solvers::Kind;
 use crate::store::{Listed, Tallies};
 use crate::study::limits::{self, Seed};
 use crate::study::request::combined::{Request, distinct};

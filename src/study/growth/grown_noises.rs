@@ -1,14 +1,14 @@
 //! The stored noises plus the requested ones, and what they mean for references and solvers.
 
 use anyhow::{Result, bail, ensure};
+use engine::solvers::Problem;
+use engine::uncertainty::{GivenDraws, Varied};
 
 use crate::definition::{Noise, NoiseId, Plan, Reference};
 use crate::host::say;
-use crate::solvers::Problem;
 use crate::study::limits::Draws;
 use crate::study::request::combined::Request;
 use crate::study::request::noises::NoiseRequest;
-use crate::uncertainty::{GivenDraws, Varied};
 
 pub(super) fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
     let paper = [NoiseRequest::paper()];

@@ -4,12 +4,12 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::model::generator::Recipe;
+use engine::model::{Objective, Shop};
 
 use super::difference::difference;
 use crate::definition::{Design, InstanceSet, InstanceSetId, Plan, Source};
 use crate::host::say;
-use crate::model::generator::Recipe;
-use crate::model::{Objective, Shop};
 use crate::study::limits::Level;
 use crate::study::request::combined::Request;
 use crate::study::request::design::{DesignRequest, default_name};

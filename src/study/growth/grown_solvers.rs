@@ -4,12 +4,13 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::solvers::Problem;
+use engine::text::quote;
 
 use super::difference::difference;
 use super::problems::problems;
 use crate::definition::{Folder, GridPlace, Method, Plan, Solver, Version};
-use crate::host::{quote, say};
-use crate::solvers::Problem;
+use crate::host::say;
 use crate::store::{Listed, Tallies};
 use crate::study::limits::{Name, Repeats};
 use crate::study::request::combined::{Request, distinct};

@@ -1,10 +1,10 @@
 //! Refuses a program whose instance file would lack data that its runs are judged on.
 
 use anyhow::{Result, ensure};
+use engine::model::NamedInstance;
 
 use super::register::Register;
 use crate::definition::{InstanceId, Plan, Solver};
-use crate::model::NamedInstance;
 use crate::store::{Listed, Store};
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::request::combined::Request;

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
+use engine::model::{Instance, Objective, Shop};
+use engine::solvers::Problem;
 
 use crate::definition::Plan;
-use crate::model::{Instance, Objective, Shop};
-use crate::solvers::Problem;
 use crate::store::Listed;
 use crate::study::request::combined::Request;
 use crate::study::request::sets::SetContent;

@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::model::generator::MOST_CHOICES;
+use engine::model::{NamedInstance, NominalJob, Shop, check_size, setup_count};
 
 use super::design::points;
 use crate::definition::{Design, InstanceId, InstanceSet, Noise, Plan};
-use crate::model::generator::MOST_CHOICES;
-use crate::model::{NamedInstance, NominalJob, Shop, check_size, setup_count};
 use crate::store::{Listed, Store, StoredInstance};
 use crate::study::request::combined::Request;
 

@@ -4,11 +4,11 @@
 use std::collections::HashMap;
 
 use anyhow::{Result, bail};
+use engine::model::NamedInstance;
+use import::Finding;
 
 use crate::definition::InstanceId;
 use crate::host::say;
-use crate::import::{self, Finding};
-use crate::model::NamedInstance;
 use crate::store::Store;
 use crate::study::request::combined::Request;
 use crate::study::request::sets::{FileReading, SetContent};

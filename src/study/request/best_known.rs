@@ -4,10 +4,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-
-use crate::host::count;
-use crate::import::{Finding, Published, read_published};
-use crate::model::NamedInstance;
+use engine::model::NamedInstance;
+use engine::text::count;
+use import::{Finding, Published, read_published};
 
 /// `by_file` has the instances of each file that they came from. Returns the warnings.
 pub(super) fn publish(

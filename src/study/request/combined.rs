@@ -4,16 +4,15 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use engine::model::{NamedInstance, Objective, Shop};
+use engine::solvers::Kind;
+use engine::solvers::reference::ReferenceSearch;
 
 use super::noises::{self, NoiseRequest};
 use super::sets::{SetContent, SetReader, SetRequest};
 use super::solvers::{self, SolverRequest};
 use super::toml_file::StudyText;
 use crate::definition::Reference;
-use crate::import;
-use crate::model::{NamedInstance, Objective, Shop};
-use crate::solvers::Kind;
-use crate::solvers::reference::ReferenceSearch;
 use crate::study::limits::{Draws, PerCell, Seed, Size};
 
 /// A solver that has changed is to keep its runs as a version.

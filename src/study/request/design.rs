@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use anyhow::{Result, ensure};
+use engine::model::Shop;
+use engine::model::generator::{DURATIONS, Recipe, WEIGHTS};
 
 use super::toml_file::SetEntry;
-use crate::model::Shop;
-use crate::model::generator::{DURATIONS, Recipe, WEIGHTS};
 use crate::study::limits::{Level, PerCell, Size, WholeAmount};
 
 /// Beyond these shares the jobs would never meet, or the set-ups would be all that counts.

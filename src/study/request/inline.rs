@@ -1,13 +1,12 @@
 //! Instances that are written out in the study file.
 
 use anyhow::{Context, Result, anyhow, ensure};
-
-use super::toml_file::InlineInstance;
-use crate::import;
-use crate::model::{
+use engine::model::{
     Decimal, DesignCell, Instance, InstanceData, NamedInstance, NominalJob, Scale, Scales, Traits,
 };
-use crate::uncertainty::Family;
+use engine::uncertainty::Family;
+
+use super::toml_file::InlineInstance;
 
 const UNEQUAL_LENGTHS: &str =
     "`p`, `w`, `d` and `jobs` differ in length, or `cv` or `groups` do; give each one value a job";

@@ -3,6 +3,10 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::uncertainty::{
+    Breakdowns, Disruptions, Distribution, Family, GivenDraws, History, PastRecord, Variation,
+};
+use import::{HistoryKey, ScenarioKey, ScenarioTable};
 use serde_json::Value;
 use toml::Spanned;
 
@@ -10,11 +14,7 @@ use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
 use super::solvers::{checked_name, to_json};
 use super::toml_file::{NoiseEntry, StudyText};
 use crate::definition::{Noise, NoiseId, Sweep};
-use crate::import::{self, HistoryKey, ScenarioKey, ScenarioTable};
 use crate::study::limits::{Draws, MAX_NOISES};
-use crate::uncertainty::{
-    Breakdowns, Disruptions, Distribution, Family, GivenDraws, History, PastRecord, Variation,
-};
 
 /// The parameters that a list can sweep, in the order in which a name has them.
 const SWEPT: [&str; 5] = ["bias", "correlation", "cv", "every", "repair"];

@@ -5,15 +5,14 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-
+use engine::model::{NamedInstance, Shop};
+use import::JobList;
 use toml::Spanned;
 
 use super::best_known::publish;
 use super::design::{DesignRequest, default_name};
 use super::inline::from_inline;
 use super::toml_file::{SetEntry, StudyText};
-use crate::import::{self, JobList};
-use crate::model::{NamedInstance, Shop};
 use crate::study::limits::Name;
 
 const DEFAULT_IMPORTED_NAME: &str = "imported";

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use engine::model::Objective;
+use engine::solvers::{Kind, Problem};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use toml::Spanned;
@@ -14,9 +16,7 @@ use super::space::{check_fit, check_support};
 use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
 use crate::definition::{Method, MethodKind, Noise, Plan, Space, grid_name};
-use crate::model::Objective;
 use crate::program::{CommandSettings, LIST_KEYS};
-use crate::solvers::{Kind, Problem};
 use crate::study::limits::{
     MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, Name, Repeats, VersionNumber, check_solvers,
 };

@@ -1,11 +1,11 @@
 //! Whether a space fits the solver that it is written for.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use engine::solvers::Problem;
 use serde_json::Value;
 
 use super::wording::in_plain_words;
 use crate::definition::{Method, Space};
-use crate::solvers::Problem;
 
 /// These say what a solver is and what it plans for, so they are compared as a grid and never tuned.
 const UNTUNABLE: [&str; 3] = ["kind", "model", "risk"];

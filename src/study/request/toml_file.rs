@@ -6,21 +6,21 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Result, anyhow, bail};
+use engine::model::generator::DueDates;
+use engine::model::{Decimal, Execution, Objective, Shop};
+use engine::solvers::reference::ReferenceSearch;
+use engine::text::count;
+use engine::uncertainty::{Family, Varied};
+use import::calendar::Hours;
+use import::{DateOrder, DecimalMark, Layout, Role};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 
 use super::list_length::{MAX_LIST_VALUES, overlong_list};
 use super::wording::in_plain_words;
-use crate::calendar::Hours;
 use crate::definition::Reference;
-use crate::host::count;
-use crate::import::{self, DateOrder, DecimalMark, Layout, Role};
-use crate::model::generator::DueDates;
-use crate::model::{Decimal, Execution, Objective, Shop};
-use crate::solvers::reference::ReferenceSearch;
 use crate::study::limits::{Draws, Level, MachineCount, Name, PerCell, Seed, Size, WholeAmount};
-use crate::uncertainty::{Family, Varied};
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]

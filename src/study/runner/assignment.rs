@@ -4,13 +4,13 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::{Context as _, Result};
+use engine::model::{DueCost, Evaluator, Halt, Instance, NamedInstance, Objective, Stop, Stream};
+use engine::solvers::{Context, Solution};
+use engine::uncertainty::{Erlang, Reach, linear_moments};
 
 use crate::definition::{Noise, Plan, Solver};
-use crate::model::{DueCost, Evaluator, Halt, Instance, NamedInstance, Objective, Stop, Stream};
 use crate::program::{Call, PlannedNoise};
-use crate::solvers::{Context, Solution};
 use crate::store::Success;
-use crate::uncertainty::{Erlang, Reach, linear_moments};
 
 /// Everything that a run's answer depends on.
 pub(crate) struct Assignment<'a> {

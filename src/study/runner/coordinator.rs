@@ -6,6 +6,8 @@ use std::sync::mpsc::sync_channel;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
+use engine::model::{Halt, Stop};
+use engine::text::count;
 
 use super::activity::{ANNOUNCE_EVERY, ActiveRuns};
 use super::feeder::Feeder;
@@ -14,8 +16,7 @@ use super::workers::{Done, Queue, Task, WorkerContext};
 use super::writer::{IDLE_TICK, ResultWriter};
 use super::{provenance, versions};
 use crate::definition::{Part, Plan};
-use crate::host::{count, say};
-use crate::model::{Halt, Stop};
+use crate::host::say;
 use crate::store::{Failures, Pending, Store};
 
 /// Tasks in flight: enough that the workers stay busy while a commit waits for the disk.

@@ -7,10 +7,11 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use engine::text::count;
 use sha2::{Digest, Sha256};
 
 use crate::definition::{Method, Solver};
-use crate::host::{count, hexadecimal};
+use crate::host::hexadecimal;
 use crate::program::EXECUTABLE_BITS;
 use crate::store::KeptFile;
 

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use std::vec;
 
 use anyhow::{Context, Result, ensure};
+use engine::model::Schedule;
 
 use super::batches::{draw_blocks, page_size};
 use super::scoring::{self, RunSchedule, ScoreTask, Wanted};
 use super::solving::SolveTask;
 use super::workers::Task;
 use crate::definition::{InstanceId, InstanceSize, Plan, RunId};
-use crate::model::Schedule;
 use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
 
 /// An instance whose runs have not all ended.

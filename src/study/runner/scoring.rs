@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
+use engine::model::{Evaluator, Halt, Schedule, Stop};
+use engine::solvers::reference::Hindsight;
 
 use crate::definition::{InstanceSize, Plan, Reference, RunId};
-use crate::model::{Evaluator, Halt, Schedule, Stop};
-use crate::solvers::reference::Hindsight;
 use crate::store::{Perturbation, Score, ScoreKind, StoredInstance};
 
 /// The answer of a successful run.

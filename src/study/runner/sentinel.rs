@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, ensure};
+use engine::text::quote;
 
 use super::declared::{hash, member_paths, paths};
 use crate::definition::Solver;
-use crate::host::{FileState, quote};
+use crate::host::FileState;
 use crate::program::{FileTree, VersionCopy};
 
 /// Checks before and after each run that a solver's files have the contents of its version.

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
+use engine::model::{Halt, Stop};
 use rustix::time::{ClockId, clock_gettime};
 
 use super::assignment::{Assignment, evaluate};
 use super::sentinel::Sentinel;
 use crate::definition::{Plan, RunId};
 use crate::host::TickingClock;
-use crate::model::{Halt, Stop};
 use crate::program::{Attempt, Failure, Fault, Launcher, Transcript, VersionCopy};
 use crate::store::{Outcome, Run, StoredInstance};
 

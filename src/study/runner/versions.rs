@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::text::{count, quote};
 
 use super::declared;
 use super::folders::locate;
 use crate::definition::{Folder, InstanceSet, Method, Part, Plan, Solver, Version};
-use crate::host::{count, quote, say};
+use crate::host::say;
 use crate::store::{Failures, KeptFile, Store, Tallies};
 use crate::study::limits::Name;
 

@@ -5,13 +5,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
 use anyhow::Result;
+use engine::model::Stop;
 
 use super::activity::{ActiveRun, ActiveRuns};
 use super::cores::Cores;
 use super::scoring::{self, ScoreTask, Scored};
 use super::solving::{SolveTask, Solvers};
 use crate::definition::Plan;
-use crate::model::Stop;
 use crate::store::Run;
 
 pub(super) enum Task {

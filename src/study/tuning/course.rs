@@ -6,6 +6,7 @@
 use std::collections::HashSet;
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::model::Stop;
 
 use super::field::RacingField;
 use super::proposals::{promising, spread_out};
@@ -14,7 +15,6 @@ use super::terms::{self, CheckedTuning, TuningRequest, WINNER_NOTE, stream};
 use super::track::Track;
 use super::trial::Umpire;
 use crate::definition::{Plan, Setting, Solver};
-use crate::model::Stop;
 use crate::program::Launcher;
 use crate::report::Measure;
 use crate::store::{Listed, Store, StoredTuning};

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use engine::model::Random;
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_distr::StandardNormal;
@@ -9,7 +10,6 @@ use rand_distr::StandardNormal;
 use super::field::RacingField;
 use super::surrogate::{RatedPoint, Surrogate};
 use crate::definition::{Setting, Space};
-use crate::model::Random;
 
 /// A race has this many challengers, and one more for each parameter up to that many. Few challengers make
 /// many races, each of which learns from the one before.

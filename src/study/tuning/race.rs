@@ -4,11 +4,11 @@
 
 use std::cmp::Ordering;
 
+use engine::model::Random;
+use engine::stats::signed_rank::racing_signed_rank;
 use rand::seq::SliceRandom;
 
 use super::field::{FAILED, RacingField, excesses, ranks};
-use crate::model::Random;
-use crate::stats::signed_rank::racing_signed_rank;
 use crate::store::TrialKey;
 
 /// Each race has this many stages more than the one before, starting from that many. Later races hold closer rivals, and

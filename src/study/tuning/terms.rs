@@ -1,12 +1,13 @@
 //! What `tune` is asked, checked against the study and against the tuning that it may continue.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use engine::model::{Random, Stream};
+use engine::text::{count, quote};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use crate::definition::{InstanceId, Part, Plan, Solver, Space, TuningId};
-use crate::host::{count, quote, say};
-use crate::model::{Random, Stream};
+use crate::host::say;
 use crate::report::Measure;
 use crate::store::{Store, StoredTuning, TuningTerms};
 use crate::study::limits::Name;

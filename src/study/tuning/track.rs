@@ -7,13 +7,13 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Instant, SystemTime};
 
 use anyhow::{Context, Result, anyhow};
+use engine::model::Halt;
+use engine::text::count;
 
 use super::field::{FAILED, RacingField};
 use super::race::Race;
 use super::trial::Umpire;
 use crate::definition::{InstanceId, RunId, Solver};
-use crate::host::count;
-use crate::model::Halt;
 use crate::store::{StoredInstance, Trial, TrialKey};
 use crate::study::runner::activity::{ANNOUNCE_EVERY, ActiveRun, ActiveRuns};
 use crate::study::runner::cores::Cores;

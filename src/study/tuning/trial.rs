@@ -1,15 +1,15 @@
 //! One run of a race: a configuration on a stage, and the value that it is judged by.
 
 use anyhow::{Context, Result};
+use engine::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
+use engine::uncertainty::Reach;
 
 use super::terms::stream;
 use crate::definition::{Plan, Solver};
-use crate::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
 use crate::program::VersionCopy;
 use crate::report::Measure;
 use crate::store::{Outcome, Status, StoredInstance, StoredTuning, Success, Trial, TrialKey};
 use crate::study::runner::{Assignment, Bench};
-use crate::uncertainty::Reach;
 
 /// A measure under noise is taken over this many scenarios, which all entrants share on a stage.
 const SCENARIOS: usize = 200;

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
+use engine::text::count;
 use serde_json::Value;
 
 use super::checkout::files_of;
 use super::line_diff::hunks;
 use crate::definition::Solver;
-use crate::host::count;
 use crate::report::{Table, TableCell};
 use crate::store::{KeptFile, Store};
 

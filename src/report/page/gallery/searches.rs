@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use anyhow::Result;
+use engine::text::count;
 use serde::Deserialize;
 use serde_json::json;
 
 use super::collection::{Gallery, SHARES};
-use crate::host::count;
 use crate::report::page::chart::ChartAxis;
 use crate::report::page::plots::CurveStep;
 use crate::report::page::primal_gap::{self, primal_gap};

@@ -2,13 +2,13 @@
 //! number of late jobs. Those formats hold only the paper's problem.
 
 use anyhow::Result;
-use sqlx::FromRow;
-
-use crate::definition::{InstanceId, NoiseId, RunId};
-use crate::model::{
+use engine::model::{
     Evaluator, Instance, InstanceData, JobData, MachineTime, Objective, Scale, Scales, Scenario,
     Schedule, Shop,
 };
+use sqlx::FromRow;
+
+use crate::definition::{InstanceId, NoiseId, RunId};
 use crate::store::sqlite::connection::Connection;
 use crate::store::sqlite::encoding::Json;
 

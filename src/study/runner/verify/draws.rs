@@ -1,15 +1,15 @@
 //! Draws against their seeds, and the results on them against their schedules.
 
 use anyhow::{Context, Result, ensure};
+use engine::model::{Evaluator, NamedInstance, Scenario, Schedule, Stop};
+use engine::solvers::reference::Hindsight;
+use engine::uncertainty::Sampler;
 
 use super::audit::Audit;
 use super::runs::CheckedRuns;
 use crate::definition::{Noise, Plan};
-use crate::model::{Evaluator, NamedInstance, Scenario, Schedule, Stop};
-use crate::solvers::reference::Hindsight;
 use crate::store::{DrawBlock, Perturbation, Score, ScoreKind, Store};
 use crate::study::runner::scoring::Wanted;
-use crate::uncertainty::Sampler;
 
 /// Some draws of one instance, with everything stored for them.
 pub(super) struct StoredBlock<'a> {

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
+use engine::model::{Instance, NamedInstance, Objective, Schedule, Stop};
+use engine::solvers::{Improvement, Solution};
 
 use super::audit::Audit;
 use crate::definition::RunId;
-use crate::model::{Instance, NamedInstance, Objective, Schedule, Stop};
-use crate::solvers::{Improvement, Solution};
 use crate::store::{Run, Success};
 use crate::study::runner::assignment::{Assignment, evaluate};
 use crate::study::runner::scoring::RunSchedule;

@@ -3,6 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
+use engine::model::generator::Dimensions;
+use engine::model::{NamedInstance, Stream};
 use rayon::prelude::*;
 
 use super::audit::{Audit, CheckCounts};
@@ -10,8 +12,6 @@ use super::draws::StoredBlock;
 use super::runs::{self, CheckedRuns};
 use super::sample::{Coverage, Sample};
 use crate::definition::{InstanceId, InstanceSet, Plan};
-use crate::model::generator::Dimensions;
-use crate::model::{NamedInstance, Stream};
 use crate::store::{Store, StoredInstance};
 use crate::study::runner::batches::{draw_blocks, page_size};
 

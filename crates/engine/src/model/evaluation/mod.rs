@@ -1,0 +1,10 @@
+//! Running a schedule in a scenario, and what that costs.
+
+pub mod due_cost;
+pub mod evaluator;
+pub mod objective;
+#[cfg(any(test, feature = "testing"))]
+pub mod plain;
+#[cfg(test)]
+mod tests;
+pub mod timetable;

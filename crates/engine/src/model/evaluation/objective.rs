@@ -1,0 +1,187 @@
+//! The objectives. Each is one small definition: what is measured of a job, and how that adds up.
+
+use std::{array, fmt};
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::instance::job::Job;
+use crate::model::numbers::scales::Scales;
+use crate::model::numbers::time_value::TimeValue;
+use crate::model::scenario::block::Conditions;
+
+/// A double holds every whole number below this, and every power of ten up to 10^22.
+const EXACT_WHOLES: i128 = 1 << f64::MANTISSA_DIGITS;
+const EXACT_PLACES: u32 = 22;
+
+/// What a timetable costs. Less is better.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Objective {
+    /// The total weight of the late jobs
+    #[default]
+    Late,
+    /// Each job's weight times how late it is, added up
+    Tardiness,
+    /// The time at which the last job ends
+    Makespan,
+    /// Each job's weight times the time at which it ends, added up
+    Completion,
+    /// Each job's weight times the time from its release to its end, added up
+    FlowTime,
+    /// The most by which any job ends after its due date, which is negative if all are early
+    MaxLateness,
+}
+
+/// How the jobs' measures make one cost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Combination {
+    WeightedSum,
+    Worst,
+}
+
+struct Formula {
+    name: &'static str,
+    description: &'static str,
+    combination: Combination,
+    /// Otherwise the measure is a count.
+    is_time: bool,
+    needs_due_dates: bool,
+}
+
+impl Objective {
+    pub const ALL: [Self; 6] = [
+        Self::Late,
+        Self::Tardiness,
+        Self::Makespan,
+        Self::Completion,
+        Self::FlowTime,
+        Self::MaxLateness,
+    ];
+
+    /// What is measured of a job that ends at `end`. It never falls as the job ends later.
+    #[inline(always)]
+    pub fn measure<T: TimeValue>(self, end: T, release: T, due: T) -> T {
+        match self {
+            Self::Late => T::from_ticks(i64::from(end > due)),
+            Self::Tardiness => (end - due).later(T::default()),
+            Self::Makespan | Self::Completion => end,
+            Self::FlowTime => end - release,
+            Self::MaxLateness => end - due,
+        }
+    }
+
+    #[inline(always)]
+    fn formula(self) -> Formula {
+        let sum_of_times = |name, description| Formula {
+            name,
+            description,
+            combination: Combination::WeightedSum,
+            is_time: true,
+            needs_due_dates: false,
+        };
+
+        match self {
+            Self::Late => Formula {
+                is_time: false,
+                needs_due_dates: true,
+                ..sum_of_times("late", "the total weight of the late jobs")
+            },
+            Self::Tardiness => Formula {
+                needs_due_dates: true,
+                ..sum_of_times("tardiness", "the total weighted tardiness")
+            },
+            Self::Makespan => Formula {
+                combination: Combination::Worst,
+                ..sum_of_times("makespan", "the makespan")
+            },
+            Self::Completion => sum_of_times("completion", "the total weighted completion time"),
+            Self::FlowTime => sum_of_times("flow-time", "the total weighted flow time"),
+            Self::MaxLateness => Formula {
+                combination: Combination::Worst,
+                needs_due_dates: true,
+                ..sum_of_times("max-lateness", "the maximum lateness")
+            },
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.formula().name
+    }
+
+    /// What the cost is, in words that fit a heading.
+    pub fn description(self) -> &'static str {
+        self.formula().description
+    }
+
+    /// Whether the cost is a weighted sum over the jobs, and not the measure of the worst one.
+    #[inline(always)]
+    pub fn is_sum(self) -> bool {
+        self.formula().combination == Combination::WeightedSum
+    }
+
+    /// Whether the cost grows with the unit of time.
+    pub fn is_time(self) -> bool {
+        self.formula().is_time
+    }
+
+    pub fn needs_due_dates(self) -> bool {
+        self.formula().needs_due_dates
+    }
+
+    /// The cost in each lane, in ticks, of jobs that end at `ends`. An instance's weights add up to
+    /// at most 10^15 and its times stay below 4·10^18, so no exact sum overflows.
+    #[inline(always)]
+    pub fn total<T: TimeValue, const L: usize>(
+        self,
+        jobs: &[Job],
+        conditions: &impl Conditions<T, L>,
+        ends: &[[T; L]],
+    ) -> [T::Total; L] {
+        let measures = |job: usize| -> [T; L] {
+            let release = conditions.release(job);
+            let due = conditions.due(job);
+            array::from_fn(|lane| self.measure(ends[job][lane], release[lane], due[lane]))
+        };
+
+        if !self.is_sum() {
+            let mut worst = measures(0);
+            for job in 1..jobs.len() {
+                let own = measures(job);
+                worst = array::from_fn(|lane| worst[lane].later(own[lane]));
+            }
+            return worst.map(|measure| measure.times(1));
+        }
+
+        let mut sum = [T::Total::default(); L];
+        for (index, job) in jobs.iter().enumerate() {
+            let own = measures(index);
+            sum = array::from_fn(|lane| sum[lane] + own[lane].times(job.w.0));
+        }
+        sum
+    }
+
+    /// The decimal places of a cost in ticks.
+    pub fn places(self, scales: Scales) -> u32 {
+        u32::from(self.is_sum()) * scales.weight.places()
+            + u32::from(self.is_time()) * scales.time.places()
+    }
+
+    /// The double that is nearest to the exact cost in the user's units.
+    pub fn in_units(self, scales: Scales, ticks: i128) -> f64 {
+        let places = self.places(scales);
+        if ticks.abs() < EXACT_WHOLES && places <= EXACT_PLACES {
+            ticks as i64 as f64 / 10i128.pow(places) as f64
+        } else {
+            format!("{ticks}e-{places}").parse().unwrap_or(f64::NAN)
+        }
+    }
+}
+
+impl fmt::Display for Objective {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}

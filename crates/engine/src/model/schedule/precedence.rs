@@ -1,0 +1,72 @@
+//! One order of all the steps, in which each follows those that it waits for.
+
+use crate::model::instance::general::Instance;
+
+/// Calls `visit` with each step that can ever start and its machine, after the steps before it in its job and on
+/// its machine. Each machine goes as far as it can, so machines that share no job come one after
+/// another. Returns how many steps of each machine were visited.
+pub fn visit_in_order(
+    instance: &Instance,
+    orders: &[Vec<usize>],
+    mut visit: impl FnMut(usize, usize),
+) -> Vec<usize> {
+    let routing = instance.routing();
+    let mut next_steps: Vec<usize> = (0..instance.n())
+        .map(|job| routing.steps_of(job).start)
+        .collect();
+    let mut positions = vec![0; orders.len()];
+    // A machine that has to wait is noted at the step that it could not start.
+    let mut waiting: Vec<Option<u32>> = vec![None; routing.step_count()];
+    let mut free_machines: Vec<usize> = (0..orders.len()).rev().collect();
+
+    while let Some(machine) = free_machines.pop() {
+        while let Some(&step) = orders[machine].get(positions[machine]) {
+            let job = routing.job_of(step);
+            if next_steps[job] != step {
+                waiting[step] = Some(machine as u32);
+                break;
+            }
+
+            visit(step, machine);
+            positions[machine] += 1;
+            next_steps[job] += 1;
+            if step + 1 < routing.steps_of(job).end {
+                free_machines.extend(waiting[step + 1].take().map(|other| other as usize));
+            }
+        }
+    }
+    positions
+}
+
+/// Steps of which each waits for the next, and the last for the first. It is empty if every step
+/// can start. Each step of the instance must be in `orders` once.
+pub fn circle(instance: &Instance, orders: &[Vec<usize>]) -> Vec<usize> {
+    let routing = instance.routing();
+    let mut is_done = vec![false; routing.step_count()];
+    let reached = visit_in_order(instance, orders, |step, _| is_done[step] = true);
+
+    let mut machine_of = vec![0; routing.step_count()];
+    for (machine, order) in orders.iter().enumerate() {
+        for &step in order {
+            machine_of[step] = machine;
+        }
+    }
+
+    // A machine's next step waits for its job's next step, which waits for that machine's next.
+    let is_stuck = |&machine: &usize| reached[machine] < orders[machine].len();
+    let Some(mut machine) = (0..orders.len()).find(is_stuck) else {
+        return Vec::new();
+    };
+    let mut walk = Vec::new();
+    let mut met_at = vec![None; orders.len()];
+    loop {
+        if let Some(first) = met_at[machine].replace(walk.len()) {
+            return walk.split_off(first);
+        }
+        let blocked = orders[machine][reached[machine]];
+        let mut steps = routing.steps_of(routing.job_of(blocked));
+        let awaited = steps.find(|&step| !is_done[step]).unwrap_or(blocked);
+        walk.extend([blocked, awaited]);
+        machine = machine_of[awaited];
+    }
+}

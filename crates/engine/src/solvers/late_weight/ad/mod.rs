@@ -1,0 +1,12 @@
+//! AD: the paper's tabu search on the nominal cost F. A move swaps a late job with any other.
+//!
+//! A swap shifts the jobs between its ends by the difference of two durations. Only *critical*
+//! jobs, whose slack is within that spread, can change state, so a move is scored from its two ends
+//! and those few, for a vector of moves at a time.
+
+mod choice;
+mod scoring;
+mod swaps;
+mod timetable;
+
+pub use swaps::solve;

@@ -1,0 +1,224 @@
+//! The stages of the bound, and the work that each may take.
+
+use super::cost::{CompletionCost, Subproblem};
+use super::graph::Graph;
+use super::incumbent::BestGain;
+use super::multipliers::Multipliers;
+use super::paths::Paths;
+use super::time_prices;
+use crate::model::{Halt, Stop};
+use crate::solvers::late_weight::lattice::{Lattice, Rounding};
+
+/// The budgets grow with the number of jobs between these sizes. Smaller instances close long
+/// before theirs is spent, and on larger ones more work narrows the gap little.
+const LEAST_BUDGETED_JOBS: usize = 100;
+const MOST_JOBS_FOR_PATHS: usize = 1000;
+const MOST_JOBS_FOR_GRAPH: f64 = 200.0;
+/// These budgets count (time, job) pairs and arcs, for each job.
+const PATH_WORK: f64 = 2e6;
+const GRAPH_WORK: f64 = 2.5e7;
+/// Rounded durations leave a gap that no refinement closes, so their graph gets only this share.
+const ROUNDED_GRAPH_SHARE: f64 = 0.25;
+/// On a longer list of rounded durations, a graph with less effort would spend it all on being built.
+const MOST_JOBS_FOR_BRIEF_GRAPH: usize = 500;
+const BRIEF_GRAPH_EFFORT: f64 = 0.05;
+/// The multipliers have settled by then.
+const MAX_PATH_ROUNDS: usize = 400;
+/// A pruning costs about as much as several rounds, so they alternate at this rate.
+const ROUNDS_PER_PRUNING: usize = 12;
+
+/// A gain has so many bits below the total's highest, so sums of 10,000 are exact in a double.
+const GAIN_BITS: i32 = 40;
+/// Keeps the quantum positive when nothing costs anything.
+const LEAST_TOTAL: f64 = 1e-30;
+/// A path within so many quanta of the incumbent is no better than it.
+const TOLERANCE_IN_QUANTA: f64 = 64.0;
+/// The gains are good to this share of their total.
+const GAIN_ERROR: f64 = 1e-11;
+
+/// Rounding takes more than 3% off a job of fewer cells.
+const FEWEST_CELLS_IN_LONG_JOB: usize = 32;
+/// A smaller gap is not worth bounding the long and the short jobs apart.
+const GAP_WORTH_PARTING: f64 = 0.01;
+
+pub struct Proof {
+    pub lower_bound: f64,
+    /// The given order, or a better one that turned up.
+    pub order: Vec<usize>,
+}
+
+/// The sum of the worst costs of `n` jobs.
+fn worst(cost: &dyn CompletionCost, n: usize) -> f64 {
+    (0..n).map(|job| cost.worst(job)).sum()
+}
+
+/// Gains are whole multiples of this, so that their sums compare exactly.
+fn quantum(worst: f64) -> f64 {
+    libm::scalbn(1.0, libm::ilogb(worst.max(LEAST_TOTAL)) - GAIN_BITS)
+}
+
+/// More than the error of `n` gains and of their rounding to [`quantum`].
+pub fn rounding_margin(cost: &dyn CompletionCost, n: usize) -> f64 {
+    let worst = worst(cost, n);
+    quantum(worst) * n as f64 + GAIN_ERROR * worst
+}
+
+pub fn prove(
+    cost: &dyn CompletionCost,
+    order: &[usize],
+    effort: f64,
+    stop: &Stop,
+) -> Result<Proof, Halt> {
+    let worst = worst(cost, order.len());
+    let quantum = quantum(worst);
+    let gain = |job: usize, end: i64| (cost.gain(job, end) / quantum).floor() * quantum;
+    let lattice = Lattice::new(&cost.windows(), Rounding::Down, gain);
+    let mut incumbent = BestGain::new(&lattice.jobs, order, TOLERANCE_IN_QUANTA * quantum);
+    let most_gain = most_gain(&lattice, &mut incumbent, effort, stop)?;
+
+    // A job that takes no time on the grid goes first.
+    let (mut found, timed): (Vec<usize>, Vec<usize>) = order
+        .iter()
+        .partition(|&&job| lattice.jobs[job].length == 0);
+    let free_gain: f64 = found.iter().map(|&job| lattice.jobs[job].gain(0)).sum();
+    let lower_bound = worst - free_gain - most_gain - rounding_margin(cost, order.len());
+
+    let path = &incumbent.path.jobs;
+    found.extend(path);
+    found.extend(timed.iter().filter(|job| !path.contains(job)));
+    let is_better = cost.of(&found) < cost.of(order);
+    let mut proof = Proof {
+        lower_bound: lower_bound.max(0.0),
+        order: if is_better { found } else { order.to_vec() },
+    };
+
+    // Jobs that the grid hardly sees get a finer one of their own.
+    let is_short = |&&job: &&usize| lattice.jobs[job].length < FEWEST_CELLS_IN_LONG_JOB;
+    let (short, long): (Vec<usize>, Vec<usize>) = proof.order.iter().partition(is_short);
+    let is_loose = proof.lower_bound < (1.0 - GAP_WORTH_PARTING) * cost.of(&proof.order);
+    if !lattice.is_exact && is_loose && !short.is_empty() && !long.is_empty() {
+        drop(lattice);
+        let mut apart = 0.0;
+        for jobs in [&short, &long] {
+            let order: Vec<usize> = (0..jobs.len()).collect();
+            apart += prove(
+                &Subproblem { whole: cost, jobs },
+                &order,
+                effort / 2.0,
+                stop,
+            )?
+            .lower_bound;
+        }
+        proof.lower_bound = proof.lower_bound.max(apart);
+    }
+    Ok(proof)
+}
+
+/// An upper bound on the gain of any path that takes each job at most once.
+fn most_gain(
+    lattice: &Lattice,
+    incumbent: &mut BestGain<'_>,
+    effort: f64,
+    stop: &Stop,
+) -> Result<f64, Halt> {
+    let size = lattice
+        .jobs
+        .len()
+        .clamp(LEAST_BUDGETED_JOBS, MOST_JOBS_FOR_PATHS) as f64
+        * effort;
+    let prices = time_prices::job_prices(incumbent, lattice.horizon, stop)?;
+    let mut multipliers = Multipliers::new(prices, &lattice.jobs);
+
+    let mut paths = Paths::new(lattice);
+    let rounds = ((PATH_WORK * size / paths.work_per_round()) as usize).clamp(1, MAX_PATH_ROUNDS);
+    multipliers.improve(rounds, incumbent, |prices| paths.best(prices, stop))?;
+
+    let is_too_brief = !lattice.is_exact
+        && lattice.jobs.len() > MOST_JOBS_FOR_BRIEF_GRAPH
+        && effort < BRIEF_GRAPH_EFFORT;
+    if multipliers.bound > incumbent.target()
+        && !is_too_brief
+        && let Some(graph) = Graph::new(&paths, &multipliers, incumbent.target(), stop)?
+    {
+        let share = if lattice.is_exact {
+            1.0
+        } else {
+            ROUNDED_GRAPH_SHARE
+        };
+        let budget = (GRAPH_WORK * size.min(MOST_JOBS_FOR_GRAPH * effort) * share) as u64;
+        return sublimate(graph, multipliers, incumbent, budget, stop);
+    }
+    Ok(multipliers.bound.max(incumbent.target()))
+}
+
+/// Tunes the prices on the graph, and enforces the rule for a few jobs whenever that stalls.
+fn sublimate(
+    mut graph: Graph,
+    mut multipliers: Multipliers,
+    incumbent: &mut BestGain<'_>,
+    budget: u64,
+    stop: &Stop,
+) -> Result<f64, Halt> {
+    while graph.prune(&multipliers, incumbent.target()) {
+        let best_path = |prices: &[f64]| stop.check().map(|()| graph.best(prices));
+        multipliers.improve(ROUNDS_PER_PRUNING, incumbent, best_path)?;
+        if multipliers.bound <= incumbent.target() || graph.work > budget {
+            return Ok(multipliers.bound.max(incumbent.target()));
+        }
+
+        if multipliers.has_stalled() && graph.prune(&multipliers, incumbent.target()) {
+            let path = graph.best(&multipliers.prices);
+            for job in multipliers.most_violated(&path.jobs) {
+                stop.check()?;
+                if graph.enforce(job) {
+                    multipliers.retire(job);
+                }
+            }
+        }
+    }
+
+    // No path is left that could beat the incumbent.
+    Ok(incumbent.target())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{least_over_all_sequences, varied_instance};
+    use crate::uncertainty::Erlang;
+
+    #[test]
+    fn the_bound_holds_and_is_reached_from_a_poor_sequence() {
+        for seed in 0..160 {
+            let instance = varied_instance(1 + seed as usize % 7, seed);
+            let model = Erlang::new(&instance).tabulated();
+            let least = least_over_all_sequences(instance.n(), |sequence| {
+                model.expected_cost(sequence.order())
+            });
+            let proof = prove(
+                &model,
+                &(0..instance.n()).collect::<Vec<_>>(),
+                1.0,
+                &Stop::default(),
+            )
+            .unwrap();
+            assert!(
+                proof.lower_bound <= least,
+                "seed {seed}: {} above {least}",
+                proof.lower_bound
+            );
+            // Only durations in the millions are rounded.
+            if seed % 4 != 3 {
+                assert!(
+                    least - proof.lower_bound < 1e-6,
+                    "seed {seed}: {} for {least}",
+                    proof.lower_bound
+                );
+                assert!(
+                    model.expected_cost(&proof.order) - least < 1e-6,
+                    "seed {seed}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! The solvers that are particular to the weighted number of late jobs.
+
+pub mod ad;
+pub mod ap;
+mod blended_cost;
+pub mod bound;
+pub mod dp;
+mod expected_cost;
+mod lattice;
+#[cfg(any(test, feature = "testing"))]
+#[allow(clippy::unwrap_used, reason = "only tests and benchmarks run it")]
+pub mod plain;
+pub mod robust;
+mod selection;
+#[cfg(test)]
+mod tests;
+mod variances;

@@ -1,0 +1,186 @@
+//! The stages of `robust`, under the Erlang model and under any other noise.
+
+use fearless_simd::Level;
+use rand::SeedableRng;
+
+use super::additive::AdditiveSearch;
+use super::penalty::Penalty;
+use super::{exact, polish};
+use crate::model::{DueCost, Halt, Job, Random, Sequence, SingleMachine, Stop, Time};
+use crate::solvers::effort::RobustSettings;
+use crate::solvers::late_weight::blended_cost::BlendedCost;
+use crate::solvers::late_weight::variances::Variance;
+use crate::solvers::late_weight::{bound, dp};
+use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
+use crate::solvers::solution::{SequenceContext, SequenceSolution};
+use crate::uncertainty::{Erlang, Sampler, StandIn, Stretch};
+
+/// Each search on a sum that resembles W gets this share of the effort. It starts from a good
+/// order.
+const RESEMBLING_SHARE: f64 = 1.0 / 8.0;
+/// The search on a model that only stands in for the noise gets this share of the effort.
+const STAND_IN_SHARE: f64 = 1.0 / 2.0;
+/// Jobs are padded by so many of their standard deviations, from a lucky week to one in which no
+/// wild job fits.
+const PADDINGS: [f64; 5] = [-0.5, 0.0, 0.3, 1.0, 4.0];
+/// On longer lists the search has no work to spare for other starts.
+const MOST_JOBS_PADDED: usize = 200;
+
+pub fn solve(
+    instance: &SingleMachine,
+    settings: &RobustSettings,
+    context: &SequenceContext<'_>,
+) -> Result<SequenceSolution, Halt> {
+    let mut random = Random::seed_from_u64(context.seed);
+    let start = start(instance, dp::solve_once(instance, context))?;
+
+    match context.model {
+        None => under_erlang(instance, &start, settings, &mut random, context),
+        Some(sampler) => {
+            let unit_free = instance.without_time_unit();
+            under_noise(
+                &unit_free,
+                &start,
+                sampler,
+                settings,
+                &mut random,
+                context.stop,
+            )
+        }
+    }
+}
+
+/// DP's sequence, unless the instance is past DP's limit.
+fn start(instance: &SingleMachine, optimum: Result<Sequence, Halt>) -> Result<Sequence, Halt> {
+    match optimum {
+        Err(Halt::TooLarge(_)) => Ok(instance.by_due_date()),
+        other => other,
+    }
+}
+
+fn under_erlang(
+    instance: &SingleMachine,
+    start: &Sequence,
+    settings: &RobustSettings,
+    random: &mut Random,
+    context: &SequenceContext<'_>,
+) -> Result<SequenceSolution, Halt> {
+    let model = Erlang::new(instance).tabulated();
+    let n = instance.n();
+    let effort = settings.effort.get();
+    let stop = context.stop;
+
+    let mut cost = BlendedCost::new(&model, settings.c, Variance::Corrected, Level::new());
+    cost.place(start.order(), stop)?;
+    let mut record = Record::new(start.order(), cost.value());
+    let mut score = |order: &[usize]| {
+        cost.place(order, stop)?;
+        record.offer(order, cost.value());
+        Ok(())
+    };
+
+    // E is a sum of one term a job, which the search and the bound both rely on.
+    let mut least_mean;
+    let mut lower_bound = None;
+    if n <= exact::MAX_JOBS_FOR_MEAN {
+        least_mean = exact::least_mean(&model);
+        let mean = model.expected_cost(&least_mean);
+        let least = mean - bound::rounding_margin(&Penalty::mean(&model).below(mean), n);
+        lower_bound = settings.bound.then_some(least.max(0.0));
+    } else {
+        let search = AdditiveSearch::new(Penalty::mean(&model), effort, stop);
+        least_mean = search.run(start.order(), random, &mut score)?;
+        if settings.bound {
+            let capped = Penalty::mean(&model).below(model.expected_cost(&least_mean));
+            let proof = bound::prove(&capped, &least_mean, effort * context.bound_effort, stop)?;
+            least_mean = proof.order;
+            lower_bound = Some(proof.lower_bound);
+        }
+    }
+    score(&least_mean)?;
+    if settings.c.ignores_spread() {
+        return Ok(record.into_solution(lower_bound));
+    }
+
+    // √Var is not such a sum, so search on sums that resemble W, and finish on W itself.
+    if n <= exact::MAX_JOBS_FOR_BLEND {
+        exact::each_order(&mut least_mean, 0, &mut score)?;
+    } else {
+        for penalty in Penalty::resembling(&model, settings.c) {
+            let search = AdditiveSearch::new(penalty, effort * RESEMBLING_SHARE, stop);
+            search.run(&least_mean, random, &mut score)?;
+        }
+        polish::descend(&mut cost, &mut record, effort, stop)?;
+    }
+    Ok(record.into_solution(lower_bound))
+}
+
+/// Searches under a stand-in model, and then on scenarios of the noise itself.
+fn under_noise(
+    instance: &SingleMachine,
+    start: &Sequence,
+    sampler: &Sampler,
+    settings: &RobustSettings,
+    random: &mut Random,
+    stop: &Stop,
+) -> Result<SequenceSolution, Halt> {
+    let model = StandIn::new(instance, sampler).model.tabulated();
+    let effort = settings.effort.get();
+
+    let mut scenarios = ScenarioEstimate::new(instance, DueCost::Late, sampler, settings, random);
+    let mut record = Record::new(start.order(), scenarios.place(start.order()));
+    let mut score = |order: &[usize]| {
+        record.offer(order, scenarios.place(order));
+        Ok(())
+    };
+
+    let search = AdditiveSearch::new(Penalty::mean(&model), effort * STAND_IN_SHARE, stop);
+    let least_mean = search.run(start.order(), random, &mut score)?;
+    for penalty in Penalty::resembling(&model, settings.c) {
+        let search = AdditiveSearch::new(penalty, effort * RESEMBLING_SHARE, stop);
+        search.run(&least_mean, random, &mut score)?;
+    }
+
+    let starts = padded_optima(instance, sampler, stop)?;
+    scenarios::search(&mut scenarios, &mut record, &starts, effort, random, stop)?;
+    Ok(record.into_solution(None))
+}
+
+/// DP's orders for padded durations. They give up the wild jobs, and make the best use of the room.
+fn padded_optima(
+    instance: &SingleMachine,
+    sampler: &Sampler,
+    stop: &Stop,
+) -> Result<Vec<Vec<usize>>, Halt> {
+    let mut orders = Vec::new();
+    if instance.n() > MOST_JOBS_PADDED {
+        return Ok(orders);
+    }
+
+    let most = instance.longest_stretch();
+    for deviations in PADDINGS {
+        let padded = |(job, stretch): (&Job, &Stretch)| {
+            let factor = stretch.mean * (1.0 + deviations * stretch.cv);
+            let p = ((job.p.0 as f64 * factor).round() as i64).clamp(1, job.p.0 * most);
+            Job { p: Time(p), ..*job }
+        };
+        let jobs: Vec<Job> = instance
+            .jobs()
+            .iter()
+            .zip(sampler.stretches())
+            .map(padded)
+            .collect();
+        let Ok(padded) = instance.with_jobs(jobs) else {
+            continue;
+        };
+
+        let order = start(&padded, dp::solve(&padded, Level::new(), stop))?
+            .order()
+            .to_vec();
+        if !orders.contains(&order) {
+            orders.push(order);
+        }
+    }
+    Ok(orders)
+}

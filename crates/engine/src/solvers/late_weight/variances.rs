@@ -1,0 +1,308 @@
+//! The exact variance of many similar sequences, reusing what they share.
+
+use fearless_simd::Level;
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Halt, Stop};
+use crate::uncertainty::{Covariances, Erlang, Placed};
+
+/// The cache has a slot for each swap, up to this many, which take 1.5 MB.
+const MAX_KNOWN: usize = 1 << 16;
+/// The pairs among the least certain 1 in 3 jobs are summed first, and often reject by themselves.
+const JOBS_PER_CORE_JOB: usize = 3;
+/// Going by way of an anchor pays if at most 1 job in 8 differs.
+const JOBS_PER_DIFFERENCE: usize = 8;
+/// A derived variance is kept if its history is less than this multiple of it, which loses under
+/// two digits.
+const MAX_CANCELLATION: f64 = 50.0;
+
+/// What multiplies q(1 − q) in the variance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Variance {
+    /// w²
+    #[default]
+    Corrected,
+    /// w
+    Printed,
+}
+
+impl Variance {
+    pub fn factor(self, weight: f64) -> f64 {
+        match self {
+            Self::Corrected => weight * weight,
+            Self::Printed => weight,
+        }
+    }
+}
+
+/// A variance, or as much of its sum as it took to pass a limit.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    value: f64,
+    is_whole: bool,
+}
+
+/// What is known of the variance of one set of placed jobs.
+#[derive(Clone, Copy, Default)]
+struct Known {
+    fingerprint: u64,
+    sum: Sum,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Derived {
+    variance: f64,
+    /// The sum of the variances that it was derived through, which bounds its rounding error.
+    history: f64,
+}
+
+/// A set of placed jobs that says at once whether it holds another.
+#[derive(Clone)]
+struct PlacedSet {
+    jobs: Vec<Placed>,
+    /// Each job's completion, or 0 if it is not among them.
+    ends: Vec<i64>,
+}
+
+impl PlacedSet {
+    fn set(&mut self, jobs: &[Placed]) {
+        for one in self.jobs.drain(..) {
+            self.ends[one.job] = 0;
+        }
+        for one in jobs {
+            self.ends[one.job] = one.end;
+        }
+        self.jobs.extend(jobs);
+    }
+
+    fn contains(&self, one: &Placed) -> bool {
+        self.ends[one.job] == one.end
+    }
+
+    /// How many jobs must be taken out or put in to get `jobs`.
+    fn distance(&self, jobs: &[Placed]) -> usize {
+        let shared = jobs.iter().filter(|one| self.contains(one)).count();
+        self.jobs.len() + jobs.len() - 2 * shared
+    }
+}
+
+/// Jobs whose variance is known, from which a similar set's follows by the pairs that differ.
+#[derive(Clone)]
+struct Anchor {
+    set: PlacedSet,
+    known: Derived,
+}
+
+impl Anchor {
+    fn set(&mut self, jobs: &[Placed], Derived { variance, history }: Derived) {
+        self.set.set(jobs);
+        self.known = Derived {
+            variance,
+            history: history + variance,
+        };
+    }
+}
+
+pub(super) struct Variances<'a> {
+    model: &'a Erlang,
+    pub reading: Variance,
+    pub covariances: Covariances<'a>,
+    /// Direct-mapped by fingerprint.
+    known: Vec<Known>,
+    current: Anchor,
+    /// The last other sequence whose whole variance was found.
+    latest: Anchor,
+    /// Room for the work of [`Self::derive`].
+    wanted: PlacedSet,
+    list: Vec<Placed>,
+}
+
+impl<'a> Variances<'a> {
+    pub fn new(model: &'a Erlang, reading: Variance, level: Level) -> Self {
+        let n = model.jobs().len();
+        let empty = PlacedSet {
+            jobs: Vec::new(),
+            ends: vec![0; n],
+        };
+        let anchor = Anchor {
+            set: empty.clone(),
+            known: Derived::default(),
+        };
+
+        Self {
+            model,
+            reading,
+            covariances: Covariances::new(model, level),
+            known: vec![Known::default(); (n * n / 2).min(MAX_KNOWN).next_power_of_two()],
+            current: anchor.clone(),
+            latest: anchor,
+            wanted: empty,
+            list: Vec::new(),
+        }
+    }
+
+    pub fn set_current(&mut self, jobs: &[Placed], variance: f64) {
+        self.current.set(
+            jobs,
+            Derived {
+                variance,
+                history: 0.0,
+            },
+        );
+    }
+
+    /// The variance with these jobs uncertain, if it is below `limit`. No covariance is negative,
+    /// so any partial sum can reject. The jobs may be reordered.
+    pub fn below(
+        &mut self,
+        jobs: &mut [Placed],
+        limit: f64,
+        stop: &Stop,
+    ) -> Result<Option<f64>, Halt> {
+        let first_sum = self.first_sum(jobs);
+        if first_sum >= limit {
+            return Ok(None);
+        }
+
+        let fingerprint = jobs
+            .iter()
+            .map(Placed::fingerprint)
+            .fold(1, u64::wrapping_add);
+        let slot = fingerprint as usize & (self.known.len() - 1);
+        let Known {
+            fingerprint: known,
+            sum,
+        } = self.known[slot];
+        let is_settled = known == fingerprint && (sum.is_whole || sum.value >= limit);
+        if !is_settled {
+            let sum = self.compute(jobs, first_sum, limit, stop)?;
+            self.known[slot] = Known { fingerprint, sum };
+        }
+        Ok(Some(self.known[slot].sum.value).filter(|&variance| variance < limit))
+    }
+
+    fn compute(
+        &mut self,
+        jobs: &mut [Placed],
+        first_sum: f64,
+        limit: f64,
+        stop: &Stop,
+    ) -> Result<Sum, Halt> {
+        self.covariances.tidy();
+        // The least certain jobs first, since their pairs reject soonest.
+        jobs.sort_unstable_by_key(|one| (!one.variance().to_bits(), one.job));
+        let core = jobs.len() / JOBS_PER_CORE_JOB;
+        let of_core = self
+            .add_pairs(&jobs[..core], 0, first_sum, limit, stop)?
+            .value;
+
+        if of_core < limit
+            && let Some(derived) = self.derive(jobs, stop)?
+        {
+            self.latest.set(jobs, derived);
+            return Ok(Sum {
+                value: derived.variance,
+                is_whole: true,
+            });
+        }
+
+        let sum = self.add_pairs(jobs, core, of_core, limit, stop)?;
+        if sum.is_whole {
+            self.latest.set(
+                jobs,
+                Derived {
+                    variance: sum.value,
+                    history: 0.0,
+                },
+            );
+        }
+        Ok(sum)
+    }
+
+    /// The variance by way of an anchor, if one is near enough to pay and few digits cancel.
+    fn derive(&mut self, jobs: &[Placed], stop: &Stop) -> Result<Option<Derived>, Halt> {
+        let to_current = self.current.set.distance(jobs);
+        let to_latest = self.latest.set.distance(jobs);
+        if JOBS_PER_DIFFERENCE * to_current.min(to_latest) > jobs.len() {
+            return Ok(None);
+        }
+        let anchor = if to_latest < to_current {
+            &self.latest
+        } else {
+            &self.current
+        };
+        let known = anchor.known;
+
+        // The shared jobs, then those that leave, then those that enter.
+        self.wanted.set(jobs);
+        let mut list = std::mem::take(&mut self.list);
+        list.clear();
+        list.extend(
+            anchor
+                .set
+                .jobs
+                .iter()
+                .filter(|one| self.wanted.contains(one)),
+        );
+        let shared = list.len();
+        list.extend(
+            anchor
+                .set
+                .jobs
+                .iter()
+                .filter(|one| !self.wanted.contains(one)),
+        );
+        let before = list.len();
+        list.extend(jobs.iter().filter(|one| !anchor.set.contains(one)));
+
+        let leaving = self.added_by(&list[..before], shared, stop)?;
+        list.drain(shared..before);
+        let entering = self.added_by(&list, shared, stop)?;
+        self.list = list;
+
+        let variance = known.variance - leaving + entering;
+        let is_accurate = known.history < MAX_CANCELLATION * variance;
+        Ok(is_accurate.then_some(Derived { variance, ..known }))
+    }
+
+    /// What the jobs from index `from` on add to the variance of those before them.
+    fn added_by(&mut self, jobs: &[Placed], from: usize, stop: &Stop) -> Result<f64, Halt> {
+        let own = self.first_sum(&jobs[from..]);
+        Ok(self.add_pairs(jobs, from, own, f64::INFINITY, stop)?.value)
+    }
+
+    /// The first sum of the variance, Σ w² q(1 − q).
+    fn first_sum(&self, jobs: &[Placed]) -> f64 {
+        let term =
+            |one: &Placed| self.reading.factor(self.model.jobs()[one.job].weight) * one.variance();
+        jobs.iter().map(term).sum()
+    }
+
+    /// Adds to `value` the covariances of each job from index `from` on with those before it, until
+    /// it reaches `limit`.
+    fn add_pairs(
+        &mut self,
+        jobs: &[Placed],
+        from: usize,
+        mut value: f64,
+        limit: f64,
+        stop: &Stop,
+    ) -> Result<Sum, Halt> {
+        for (row, one) in jobs.iter().enumerate().skip(from) {
+            if value >= limit {
+                return Ok(Sum {
+                    value,
+                    is_whole: false,
+                });
+            }
+            stop.check()?;
+            let weight = self.model.jobs()[one.job].weight;
+            value += 2.0 * weight * self.covariances.weighted_sum(one, &jobs[..row]);
+        }
+        Ok(Sum {
+            value,
+            is_whole: true,
+        })
+    }
+}

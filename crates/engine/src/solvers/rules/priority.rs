@@ -1,0 +1,100 @@
+//! The rules, and which of two jobs each prefers.
+
+use std::cmp::Ordering;
+
+use serde::{Deserialize, Serialize};
+
+/// The usual choice for one machine.
+const DEFAULT_LOOK_AHEAD: f64 = 2.0;
+/// These reach from due dates alone to ratios alone, with much to spare.
+const LOOK_AHEADS: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct AtcSettings {
+    pub k: LookAhead,
+}
+
+/// The slack, in mean durations, that makes a job e times less urgent.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct LookAhead(pub(super) f64);
+
+impl Default for LookAhead {
+    fn default() -> Self {
+        Self(DEFAULT_LOOK_AHEAD)
+    }
+}
+
+impl TryFrom<f64> for LookAhead {
+    type Error = String;
+
+    fn try_from(k: f64) -> Result<Self, String> {
+        if LOOK_AHEADS.contains(&k) {
+            return Ok(Self(k));
+        }
+        Err(format!(
+            "k must be from {} to {}, not {k}",
+            LOOK_AHEADS.start(),
+            LOOK_AHEADS.end()
+        ))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
+    /// The order of the job numbers.
+    Given,
+    /// The earliest due date.
+    Edd,
+    /// The shortest step, or the longest.
+    Spt,
+    Lpt,
+    /// The most work remaining.
+    Mwr,
+    /// The least work remaining for each unit of weight.
+    Wspt,
+    /// The greatest apparent tardiness cost, (w/p) exp(−max(d − p − t, 0) / (k p̄)).
+    Atc(AtcSettings),
+}
+
+/// What a rule knows of a job that could go next. Times are in ticks.
+#[derive(Clone, Copy)]
+pub(super) struct Contender {
+    pub weight: i64,
+    pub due: i64,
+    /// The least duration of its next step, and of all its remaining steps together.
+    pub duration: i64,
+    pub work_left: i64,
+}
+
+/// The state of the shop when a rule chooses.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Decision {
+    pub time: i64,
+    pub mean_work_left: f64,
+}
+
+impl Rule {
+    /// The job that should go first is the lesser.
+    pub(super) fn compare(self, one: Contender, other: Contender, now: Decision) -> Ordering {
+        let product = |a: Contender, b: Contender| i128::from(a.work_left) * i128::from(b.weight);
+        match self {
+            Self::Given => Ordering::Equal,
+            Self::Edd => one.due.cmp(&other.due),
+            Self::Spt => one.duration.cmp(&other.duration),
+            Self::Lpt => other.duration.cmp(&one.duration),
+            Self::Mwr => other.work_left.cmp(&one.work_left),
+            Self::Wspt => product(one, other).cmp(&product(other, one)),
+            Self::Atc(settings) => {
+                // Logarithms, since the exponentials of distant jobs would all round to zero.
+                let urgency = |job: Contender| {
+                    let slack = (job.due - job.work_left - now.time).max(0) as f64;
+                    libm::log(job.weight as f64 / job.work_left.max(1) as f64)
+                        - slack / (settings.k.0 * now.mean_work_left.max(1.0))
+                };
+                urgency(other).total_cmp(&urgency(one))
+            }
+        }
+    }
+}

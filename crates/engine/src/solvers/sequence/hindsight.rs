@@ -1,0 +1,83 @@
+//! The references of the paper's problem, on one draw.
+
+use fearless_simd::Level;
+
+use super::tabu::TabuSettings;
+use crate::model::{Cost, DueCost, Halt, Sequence, SingleMachine, Stop};
+use crate::solvers::late_weight::{ad, dp};
+use crate::solvers::tardiness;
+
+pub struct SequenceHindsight<'a> {
+    /// The jobs have the draw's durations.
+    instance: SingleMachine,
+    objective: DueCost,
+    search: TabuSettings,
+    stop: &'a Stop,
+    optimum: Option<Result<Sequence, Halt>>,
+}
+
+impl<'a> SequenceHindsight<'a> {
+    pub fn new(
+        instance: SingleMachine,
+        objective: DueCost,
+        search: TabuSettings,
+        stop: &'a Stop,
+    ) -> Self {
+        Self {
+            instance,
+            objective,
+            search,
+            stop,
+            optimum: None,
+        }
+    }
+
+    pub fn cost(&self, sequence: &Sequence) -> f64 {
+        self.objective.cost(&self.instance, sequence)
+    }
+
+    pub fn cold(&mut self) -> Result<Sequence, Halt> {
+        self.warm(&Sequence::natural(self.instance.n()))
+    }
+
+    pub fn warm(&mut self, start: &Sequence) -> Result<Sequence, Halt> {
+        let level = Level::new();
+        let found = match self.objective {
+            DueCost::Late => {
+                let floor = self.floor()?;
+                ad::solve(&self.instance, start, &self.search, floor, level, self.stop)
+            }
+            DueCost::Tardiness => {
+                tardiness::ad::solve(&self.instance, start, &self.search, level, self.stop)
+            }
+        };
+        Ok(found?.sequence)
+    }
+
+    /// A search that has reached the least late weight can stop, and many do.
+    fn floor(&mut self) -> Result<Cost, Halt> {
+        if !dp::is_cheap(&self.instance) {
+            return Ok(Cost(0));
+        }
+        let optimum = self.optimum()?.clone();
+        Ok(Cost(DueCost::Late.ticks(&self.instance, &optimum) as i64))
+    }
+
+    /// `length` multiplies the usual length of the search under tardiness.
+    pub fn best(&mut self, length: f64) -> Result<Sequence, Halt> {
+        match self.objective {
+            DueCost::Late => self.optimum().cloned(),
+            DueCost::Tardiness => {
+                tardiness::best::solve(&self.instance, length, Level::new(), self.stop)
+            }
+        }
+    }
+
+    /// The sequence of least late weight.
+    pub fn optimum(&mut self) -> Result<&Sequence, Halt> {
+        self.optimum
+            .get_or_insert_with(|| dp::solve(&self.instance, Level::new(), self.stop))
+            .as_ref()
+            .map_err(Halt::clone)
+    }
+}

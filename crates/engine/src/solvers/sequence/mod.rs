@@ -1,0 +1,7 @@
+//! Searches on one order of the jobs that serve both due-date objectives.
+
+pub mod hindsight;
+pub mod record;
+pub mod releases;
+pub mod scenarios;
+pub mod tabu;

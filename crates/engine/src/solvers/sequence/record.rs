@@ -1,0 +1,61 @@
+//! What local searches share: the best sequence so far, and the insertion move.
+
+use crate::model::Sequence;
+use crate::solvers::solution::{Improvement, SequenceSolution};
+
+/// A smaller relative gain than this is rounding error.
+const LEAST_GAIN: f64 = 1e-12;
+
+/// Counts the sequences that a search has scored, and keeps the best.
+pub struct Record {
+    order: Vec<usize>,
+    best: f64,
+    trace: Vec<Improvement>,
+    iteration: usize,
+}
+
+impl Record {
+    pub fn new(order: &[usize], objective: f64) -> Self {
+        Self {
+            order: order.to_vec(),
+            best: objective,
+            trace: vec![Improvement::new(0, objective)],
+            iteration: 0,
+        }
+    }
+
+    pub fn order(&self) -> &[usize] {
+        &self.order
+    }
+
+    pub fn objective(&self) -> f64 {
+        self.best
+    }
+
+    pub fn offer(&mut self, order: &[usize], objective: f64) {
+        self.iteration += 1;
+        if objective < self.best - LEAST_GAIN * self.best {
+            self.order.copy_from_slice(order);
+            self.best = objective;
+            self.trace.push(Improvement::new(self.iteration, objective));
+        }
+    }
+
+    pub fn into_solution(self, lower_bound: Option<f64>) -> SequenceSolution {
+        SequenceSolution {
+            sequence: Sequence::from_order(self.order),
+            trace: self.trace,
+            lower_bound,
+            cost_bound: None,
+        }
+    }
+}
+
+/// Moves the job at position `from` to position `to`.
+pub fn relocate(order: &mut [usize], from: usize, to: usize) {
+    if from < to {
+        order[from..=to].rotate_left(1)
+    } else {
+        order[to..=from].rotate_right(1)
+    }
+}

@@ -1,0 +1,150 @@
+//! The stages of the search.
+
+use rand::SeedableRng;
+
+use super::dispatch;
+use crate::model::{DueCost, Evaluator, Halt, Instance, Random, Sequence, Stop};
+use crate::solvers::effort::RobustSettings;
+use crate::solvers::sequence::record::{Record, relocate};
+use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
+use crate::uncertainty::Sampler;
+
+/// Up to this many jobs, every order is weighed.
+const MOST_JOBS_ENUMERATED: usize = 8;
+/// The finalists meet this many rounds of 16,384 scenarios at effort 1. They tell apart orders that
+/// differ by a tenth of a percent.
+const FINAL_ROUNDS: f64 = 24.0;
+
+/// The first search, which makes most of the moves, uses this many blocks of 16 scenarios.
+const ROUGH_BLOCKS: usize = 4;
+
+/// The share of W that filling all the waits may cost. It is within the scenarios' own error.
+const PRICE_OF_BUSY_MACHINE: f64 = 1e-3;
+
+pub struct Robust<'a> {
+    /// It has one machine and no set-ups.
+    pub instance: &'a Instance,
+    pub objective: DueCost,
+    pub sampler: &'a Sampler,
+    pub settings: &'a RobustSettings,
+    pub seed: u64,
+    pub stop: &'a Stop,
+}
+
+impl Robust<'_> {
+    /// The order of least W that it finds. On its own scenarios, none of the `rivals` is better.
+    pub fn solve(&self, rivals: &[&Sequence]) -> Result<Sequence, Halt> {
+        let mut random = Random::seed_from_u64(self.seed);
+        let mut scenarios = self.scenarios(&mut random);
+
+        let order = if self.instance.n() <= MOST_JOBS_ENUMERATED {
+            let by_due_date = self.instance.totals().by_due_date();
+            let finalists = scenarios::finalists(&scenarios, by_due_date.order(), self.stop)?;
+            self.best_on_fresh_scenarios(finalists, &mut random)
+        } else {
+            let mut starts = dispatch::orders(self.instance, self.objective, self.sampler);
+            starts.extend(rivals.iter().map(|rival| rival.order().to_vec()));
+
+            let rough = self.search(&mut scenarios.thinned(ROUGH_BLOCKS), &starts, &mut random)?;
+            starts.push(rough);
+            self.search(&mut scenarios, &starts, &mut random)?
+        };
+        Ok(Sequence::from_order(order))
+    }
+
+    fn scenarios(&self, random: &mut Random) -> ScenarioEstimate {
+        ScenarioEstimate::new(
+            self.instance.totals(),
+            self.objective,
+            self.sampler,
+            self.settings,
+            random,
+        )
+        .waiting_for(self.instance)
+    }
+
+    /// Each of the two searches has half the effort.
+    fn search(
+        &self,
+        scenarios: &mut ScenarioEstimate,
+        starts: &[Vec<usize>],
+        random: &mut Random,
+    ) -> Result<Vec<usize>, Halt> {
+        let mut record = Record::new(&starts[0], scenarios.place(&starts[0]));
+        for start in &starts[1..] {
+            record.offer(start, scenarios.place(start));
+        }
+
+        let others = starts.iter().filter(|&start| start != record.order());
+        let others: Vec<Vec<usize>> = others.cloned().collect();
+        let effort = self.settings.effort.get() / 2.0;
+        scenarios::search(scenarios, &mut record, &others, effort, random, self.stop)?;
+        Ok(record.order().to_vec())
+    }
+
+    fn best_on_fresh_scenarios(
+        &self,
+        mut finalists: Vec<Vec<usize>>,
+        random: &mut Random,
+    ) -> Vec<usize> {
+        let rounds = match finalists.len() {
+            1 => 0,
+            _ => (FINAL_ROUNDS * self.settings.effort.get()) as usize,
+        };
+        let mut sums = vec![0.0; finalists.len()];
+        for _ in 0..rounds {
+            let mut scenarios = self.scenarios(random);
+            for (sum, order) in sums.iter_mut().zip(&finalists) {
+                *sum += scenarios.place(order);
+            }
+        }
+
+        let best = (0..sums.len()).min_by(|&one, &other| sums[one].total_cmp(&sums[other]));
+        finalists.swap_remove(best.unwrap_or(0))
+    }
+
+    /// Moves each job to the first time at which the machine would stand idle, if that costs next
+    /// to nothing.
+    pub fn fill_waits(&self, order: &mut [usize]) {
+        let mut scenarios = self.scenarios(&mut Random::seed_from_u64(self.seed));
+        let value = scenarios.place(order);
+        let most = value + PRICE_OF_BUSY_MACHINE * (value - scenarios.offset());
+
+        let mut values = Vec::new();
+        let mut ends = self.completions(order);
+        for from in 1..order.len() {
+            let waits = self.waits_for(order, &ends, from);
+            if waits.is_empty() {
+                continue;
+            }
+
+            scenarios.insertions(order, from, &mut values);
+            if let Some(&to) = waits.iter().find(|&&to| values[to] <= most) {
+                relocate(order, from, to);
+                ends = self.completions(order);
+                scenarios.place(order);
+            }
+        }
+    }
+
+    fn completions(&self, order: &[usize]) -> Vec<i64> {
+        let schedule = Sequence::from_order(order.to_vec()).into();
+        let evaluator = Evaluator::new(self.instance, &schedule);
+        evaluator.timetable(self.instance.nominal()).completions
+    }
+
+    /// The earlier positions at which the machine waits, while the job at `from` could begin.
+    fn waits_for(&self, order: &[usize], ends: &[i64], from: usize) -> Vec<usize> {
+        let releases = &self.instance.nominal().releases;
+        let mut waits = Vec::new();
+        let mut could_begin = releases[order[from]];
+
+        for (position, &job) in order[..from].iter().enumerate() {
+            if could_begin < releases[job] {
+                waits.push(position);
+            }
+            could_begin = could_begin.max(ends[job]);
+        }
+        waits
+    }
+}

@@ -1,0 +1,11 @@
+//! Search on W as estimated from sampled scenarios, for what has no closed form.
+
+mod estimate;
+mod exhaustive;
+mod lanes;
+mod search;
+mod waiting;
+
+pub use estimate::{ScenarioEstimate, unit_free_releases};
+pub use exhaustive::finalists;
+pub use search::search;

@@ -1,0 +1,147 @@
+//! Iterated descent by insertions.
+
+use rand::RngExt;
+
+use super::estimate::ScenarioEstimate;
+use crate::model::{Halt, Random, Stop};
+use crate::solvers::sequence::record::{Record, relocate};
+
+/// The budget counts vectors of scenarios at one position, for each job within these sizes.
+const WORK: f64 = 1e6;
+const FEWEST_BUDGETED_JOBS: usize = 60;
+const MOST_BUDGETED_JOBS: usize = 2000;
+
+/// Restarts at effort 1, each from the best order with some jobs taken out and put back.
+const KICKS_PER_JOB: f64 = 3.0;
+const MOST_TAKEN_OUT: usize = 5;
+
+/// A smaller share of the cost is within the rounding of single precision.
+const TOLERANCE: f64 = 4e-6;
+
+struct Search<'a> {
+    scenarios: &'a mut ScenarioEstimate,
+    /// The value of each position that a job could move to.
+    values: Vec<f64>,
+    budget: u64,
+    stop: &'a Stop,
+}
+
+/// Improves the record's sequence, and tries the other `starts` as well.
+pub fn search(
+    scenarios: &mut ScenarioEstimate,
+    record: &mut Record,
+    starts: &[Vec<usize>],
+    effort: f64,
+    random: &mut Random,
+    stop: &Stop,
+) -> Result<(), Halt> {
+    let n = record.order().len();
+    let jobs = n.clamp(FEWEST_BUDGETED_JOBS, MOST_BUDGETED_JOBS);
+    let budget = scenarios.work + (WORK * effort * jobs as f64) as u64;
+    let mut search = Search {
+        scenarios,
+        values: Vec::new(),
+        budget,
+        stop,
+    };
+
+    let mut starts = starts
+        .iter()
+        .map(|order| (search.scenarios.place(order), order))
+        .collect::<Vec<_>>();
+    starts.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let halfway = search.scenarios.work.midpoint(budget);
+
+    search.improve(record.order().to_vec(), record, random)?;
+    for (_, start) in starts {
+        if search.scenarios.work < halfway {
+            search.improve(start.clone(), record, random)?;
+        }
+    }
+
+    for _ in 0..(KICKS_PER_JOB * effort * n as f64) as usize {
+        if search.scenarios.work >= budget {
+            break;
+        }
+        let mut order = record.order().to_vec();
+        search.kick(&mut order, random);
+        search.improve(order, record, random)?;
+    }
+    Ok(())
+}
+
+impl Search<'_> {
+    fn improve(
+        &mut self,
+        mut order: Vec<usize>,
+        record: &mut Record,
+        random: &mut Random,
+    ) -> Result<(), Halt> {
+        let from = random.random_range(0..order.len());
+        let value = self.descend(&mut order, from)?;
+        if value < self.least_better_than(record.objective()) {
+            record.offer(&order, value);
+        }
+        Ok(())
+    }
+
+    fn least_better_than(&self, value: f64) -> f64 {
+        value - TOLERANCE * (value - self.scenarios.offset())
+    }
+
+    /// Gives a few jobs up, and forces one of the later ones forward, so that another set is tried.
+    fn kick(&self, order: &mut [usize], random: &mut Random) {
+        let n = order.len();
+        let from = random.random_range(0..n).max(random.random_range(0..n));
+        let forced = order[from];
+        relocate(order, from, random.random_range(0..=from));
+
+        for _ in 0..random.random_range(1..=MOST_TAKEN_OUT) {
+            let from = random.random_range(0..n);
+            if order[from] != forced {
+                relocate(order, from, n - 1);
+            }
+        }
+    }
+
+    /// Inserts jobs until none has a better place, and returns W.
+    fn descend(&mut self, order: &mut [usize], mut from: usize) -> Result<f64, Halt> {
+        let n = order.len();
+        let mut value = self.scenarios.place(order);
+
+        let mut settled = 0;
+        while settled < n && self.scenarios.work < self.budget {
+            self.stop.check()?;
+            settled += 1;
+
+            if let Some(to) = self.best_place(order, from) {
+                relocate(order, from, to);
+                let moved = self.scenarios.place(order);
+                if moved < value {
+                    value = moved;
+                    settled = 0;
+                } else {
+                    // The sweep adds in another order, and its rounding promised the gain.
+                    relocate(order, to, from);
+                    self.scenarios.place(order);
+                }
+            }
+            from = (from + 1) % n;
+        }
+        Ok(value)
+    }
+
+    fn best_place(&mut self, order: &[usize], from: usize) -> Option<usize> {
+        self.scenarios.insertions(order, from, &mut self.values);
+
+        let mut best = None;
+        let mut least = self.least_better_than(self.values[from]);
+        for (to, &value) in self.values.iter().enumerate() {
+            if value < least && to != from {
+                best = Some(to);
+                least = value;
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,138 @@
+//! Simulated annealing on an arrangement, for any shop and any judge.
+
+use rand::RngExt;
+
+use super::arrangement::{Arrangement, MoveScratch};
+use super::judge::Judge;
+use crate::model::{Halt, Schedule, TimeValue};
+use crate::solvers::shop::task::{QuickRandom, SearchTask, below};
+
+/// The temperature's unit is the median harm of so many random moves from the start, or of as many
+/// as that share of the work pays for.
+const PROBES: usize = 40;
+const PROBE_SHARE: f64 = 0.1;
+/// A round cools to this share of its first temperature, where nearly no harmful move is taken.
+const COOLING: f64 = 0.06;
+/// A round of this many moves for each pair of entries has settled, and a longer budget is better
+/// spent on further rounds.
+const ROUND_MOVES_PER_PAIR: f64 = 30.0;
+const SHORTEST_ROUND: f64 = 500.0;
+/// The temperature changes after this many moves.
+const MOVES_PER_STAGE: usize = 16;
+/// Other moves cannot help at once, but make room for those that can.
+const CHANCE_OF_CRITICAL_STEP: f64 = 0.9;
+
+/// A move that changes nothing takes this much work.
+const IDLE_MOVE_WORK: f64 = 20.0;
+
+pub struct Annealing {
+    /// The work that the judge may do.
+    pub work: f64,
+    /// The first temperature of a round, as a share of a typical move's harm.
+    pub heat: f64,
+}
+
+struct Walk {
+    current: Arrangement,
+    candidate: Arrangement,
+    /// The places of the critical steps of `current`. It is empty where jobs move whole.
+    critical: Vec<usize>,
+    scratch: MoveScratch,
+    ignores_order: bool,
+}
+
+impl Walk {
+    /// Makes a random move in `candidate`, and returns its harm as [`Judge::harm`] does.
+    fn try_move<T: TimeValue<Total: Into<f64>>, const L: usize>(
+        &mut self,
+        judge: &mut Judge<'_, T, L>,
+        allowed: f64,
+        random: &mut QuickRandom,
+    ) -> f64 {
+        let from = if !self.critical.is_empty() && random.random_bool(CHANCE_OF_CRITICAL_STEP) {
+            self.critical[below(self.critical.len(), random)]
+        } else {
+            below(self.current.order.len(), random)
+        };
+        self.candidate.copy_from(&self.current);
+        self.candidate
+            .shake(judge.instance, from, &mut self.scratch, random);
+        let has_same_order = self.ignores_order || self.candidate.order == self.current.order;
+        if has_same_order && self.candidate.has_machines_of(&self.current) {
+            judge.work += IDLE_MOVE_WORK;
+            return f64::INFINITY;
+        }
+        judge.harm(&self.candidate, allowed)
+    }
+
+    /// The judge must have seen the current arrangement last.
+    fn find_critical<T: TimeValue<Total: Into<f64>>, const L: usize>(
+        &mut self,
+        judge: &mut Judge<'_, T, L>,
+    ) {
+        if self.current.order.len() > judge.instance.n() {
+            judge.find_critical(&mut self.critical);
+            judge.work += self.current.order.len() as f64;
+        }
+    }
+}
+
+impl Annealing {
+    /// Returns the best schedule that it meets, and records each new best value.
+    pub(in crate::solvers::shop) fn run<T: TimeValue<Total: Into<f64>>, const L: usize>(
+        &self,
+        task: &mut SearchTask<'_>,
+        judge: &mut Judge<'_, T, L>,
+        start: &Schedule,
+    ) -> Result<Schedule, Halt> {
+        let begun_at = judge.work;
+        let spent = |judge: &Judge<'_, T, L>| (judge.work - begun_at) / self.work;
+        let mut best = Arrangement::new(judge.instance, start);
+        let mut least = judge.start_from(&best);
+        let mut walk = Walk {
+            current: best.clone(),
+            candidate: best.clone(),
+            critical: Vec::new(),
+            scratch: MoveScratch::default(),
+            ignores_order: judge.ignores_order(),
+        };
+        walk.find_critical(judge);
+
+        let mut harms = Vec::new();
+        let mut probes = 0;
+        while probes < PROBES && (probes == 0 || spent(judge) < PROBE_SHARE) {
+            let harm = walk.try_move(judge, f64::INFINITY, &mut task.random).abs();
+            harms.extend(harm.is_normal().then_some(harm));
+            probes += 1;
+        }
+        harms.sort_by(f64::total_cmp);
+        let first_temperature = self.heat * harms.get(harms.len() / 2).unwrap_or(&0.0);
+
+        let entries = best.order.len() as f64;
+        let settled = (ROUND_MOVES_PER_PAIR * entries * entries).max(SHORTEST_ROUND);
+        let rounds = (probes as f64 / spent(judge) / settled).ceil();
+
+        while spent(judge) < 1.0 && least > task.floor as f64 {
+            let temperature =
+                first_temperature * libm::pow(COOLING, (spent(judge) * rounds).fract());
+            for _ in 0..MOVES_PER_STAGE {
+                task.stop.check()?;
+                task.iterations += 1;
+                let allowed = -temperature * libm::log(1.0 - task.random.random::<f64>());
+                if walk.try_move(judge, allowed, &mut task.random) > allowed {
+                    continue;
+                }
+
+                let value = judge.accept();
+                std::mem::swap(&mut walk.current, &mut walk.candidate);
+                walk.find_critical(judge);
+                if value < least {
+                    least = value;
+                    best.copy_from(&walk.current);
+                    task.record(least);
+                }
+            }
+        }
+        Ok(judge.schedule(&best))
+    }
+}

@@ -1,0 +1,218 @@
+//! A schedule in the form that a search changes: one list, in which each entry follows all that it
+//! waits for. Every move keeps that so, and no move can make a circle.
+
+use rand::RngExt;
+
+use crate::model::{Evaluator, Instance, Operation, Schedule};
+use crate::solvers::shop::task::{QuickRandom, below};
+
+/// The longest run of neighbours that moves as one. Such runs keep their short set-ups.
+const LONGEST_BLOCK: usize = 4;
+/// A step passes one more step of its machine with this chance, so most moves are short.
+const CHANCE_TO_GO_ON: f64 = 0.5;
+/// A step that has a choice takes another machine with this chance.
+const CHANCE_OF_OTHER_MACHINE: f64 = 0.4;
+
+#[derive(Clone)]
+pub struct Arrangement {
+    /// The jobs where a schedule is one order, and otherwise the steps.
+    pub order: Vec<usize>,
+    /// Each step's machine. It is empty where a schedule is one order.
+    pub operations: Vec<Operation>,
+}
+
+/// Room for a move's bookkeeping, which is kept between moves.
+#[derive(Default)]
+pub struct MoveScratch {
+    jobs: Vec<bool>,
+    machines: Vec<bool>,
+    dragged: Vec<usize>,
+}
+
+impl Arrangement {
+    /// The steps are listed by their nominal starts, so that neighbours in the list are near in time.
+    pub fn new(instance: &Instance, schedule: &Schedule) -> Self {
+        if let Some(sequence) = schedule.as_sequence() {
+            return Self {
+                order: sequence.order().to_vec(),
+                operations: Vec::new(),
+            };
+        }
+        Self::of_steps(instance, schedule)
+    }
+
+    /// The same, as a list of steps in any shop.
+    pub fn of_steps(instance: &Instance, schedule: &Schedule) -> Self {
+        let steps = Evaluator::new(instance, schedule).steps_by_start();
+        let mut operations = vec![instance.routing().operations(0)[0]; steps.len()];
+        for placed in &steps {
+            operations[placed.step as usize] = Operation {
+                machine: placed.machine,
+                slot: placed.slot,
+            };
+        }
+        Self {
+            order: steps.iter().map(|placed| placed.step as usize).collect(),
+            operations,
+        }
+    }
+
+    pub fn has_machines_of(&self, other: &Self) -> bool {
+        self.operations == other.operations
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.order.copy_from_slice(&other.order);
+        self.operations.copy_from_slice(&other.operations);
+    }
+
+    pub fn load_into(&self, evaluator: &mut Evaluator<'_>) {
+        evaluator.clear();
+        if self.operations.is_empty() {
+            return evaluator.place_jobs(&self.order);
+        }
+        for &step in &self.order {
+            evaluator.place(step, self.operations[step]);
+        }
+    }
+
+    /// Makes a random move of the entry at `from`.
+    pub fn shake(
+        &mut self,
+        instance: &Instance,
+        from: usize,
+        scratch: &mut MoveScratch,
+        random: &mut QuickRandom,
+    ) {
+        let has_routes = self.order.len() > instance.n();
+        if has_routes {
+            self.move_step(instance, from, scratch, random);
+        } else {
+            self.move_job(instance, from, random);
+        }
+    }
+
+    /// Swaps two jobs, or moves a few neighbours. Nothing ties one job's place to another's.
+    fn move_job(&mut self, instance: &Instance, from: usize, random: &mut QuickRandom) {
+        let n = self.order.len();
+        // Distances on every scale are about equally likely.
+        let reach = (2usize << below(n.ilog2() as usize + 1, random)).min(n);
+        let nearest = from.saturating_sub(reach);
+        let to = nearest + below((from + reach + 1).min(n) - nearest, random);
+
+        if random.random() {
+            self.trade_machines(instance, self.order[from], self.order[to]);
+            return self.order.swap(from, to);
+        }
+
+        if !self.operations.is_empty() {
+            self.draw_machine(instance, self.order[from], random);
+        }
+        let span = &mut self.order[from.min(to)..=from.max(to)];
+        let block = match instance.has_setups() {
+            true => 1 + below(LONGEST_BLOCK.min(span.len()), random),
+            false => 1,
+        };
+        if from < to {
+            span.rotate_left(block);
+        } else {
+            span.rotate_right(block);
+        }
+    }
+
+    fn trade_machines(&mut self, instance: &Instance, one: usize, other: usize) {
+        let on_machine_of = |step: usize, partner: usize| {
+            let machine = self.operations.get(partner)?.machine;
+            let slot = instance.routing().slot_on(step, machine as usize)? as u32;
+            Some(Operation { machine, slot })
+        };
+        if let Some(traded) = on_machine_of(one, other).zip(on_machine_of(other, one)) {
+            (self.operations[one], self.operations[other]) = traded;
+        }
+    }
+
+    /// Returns whether the step's machine has changed.
+    fn draw_machine(&mut self, instance: &Instance, step: usize, random: &mut QuickRandom) -> bool {
+        let choices = instance.routing().operations(step);
+        let before = self.operations[step];
+        if choices.len() > 1 && random.random_bool(CHANCE_OF_OTHER_MACHINE) {
+            let other = choices[below(choices.len() - 1, random)];
+            self.operations[step] = if other == before {
+                choices[choices.len() - 1]
+            } else {
+                other
+            };
+        }
+        self.operations[step] != before
+    }
+
+    /// Moves a step past a few others of its machine, which may be a new one.
+    fn move_step(
+        &mut self,
+        instance: &Instance,
+        from: usize,
+        scratch: &mut MoveScratch,
+        random: &mut QuickRandom,
+    ) {
+        let step = self.order[from];
+        if self.draw_machine(instance, step, random) && !random.random_bool(CHANCE_TO_GO_ON) {
+            return;
+        }
+
+        // A move to the end is a move to the front of the reversed list.
+        let is_reversed: bool = random.random();
+        let part = match is_reversed {
+            true => &mut self.order[from..],
+            false => &mut self.order[..=from],
+        };
+        if is_reversed {
+            part.reverse();
+        }
+
+        let machine = self.operations[step].machine;
+        let mut to = part.len() - 1;
+        let shares_machine = |&other: &usize| self.operations[other].machine == machine;
+        while let Some(earlier) = part[..to].iter().rposition(shares_machine) {
+            to = earlier;
+            if !random.random_bool(CHANCE_TO_GO_ON) {
+                break;
+            }
+        }
+        scratch.bring_last_to_front(instance, &self.operations, &mut part[to..]);
+
+        if is_reversed {
+            part.reverse();
+        }
+    }
+}
+
+impl MoveScratch {
+    /// The step takes along the earlier steps of its job, and all that those wait for.
+    fn bring_last_to_front(&mut self, instance: &Instance, on: &[Operation], span: &mut [usize]) {
+        self.jobs.clear();
+        self.jobs.resize(instance.n(), false);
+        self.machines.clear();
+        self.machines.resize(instance.machines(), false);
+        self.dragged.clear();
+
+        let last = span.len() - 1;
+        self.dragged.push(span[last]);
+        self.jobs[instance.routing().job_of(span[last])] = true;
+        for place in (0..last).rev() {
+            let step = span[place];
+            let job = instance.routing().job_of(step);
+            let machine = on[step].machine as usize;
+            if self.jobs[job] || self.machines[machine] {
+                self.jobs[job] = true;
+                self.machines[machine] = true;
+                self.dragged.push(step);
+            } else {
+                span[place + self.dragged.len()] = step;
+            }
+        }
+
+        for (place, &step) in span.iter_mut().zip(self.dragged.iter().rev()) {
+            *place = step;
+        }
+    }
+}

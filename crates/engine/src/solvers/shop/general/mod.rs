@@ -1,0 +1,30 @@
+//! The search for any shop and objective, in one scenario or over many.
+
+pub(super) mod anneal;
+pub(super) mod arrangement;
+pub(super) mod judge;
+pub(super) mod worth;
+
+use anneal::Annealing;
+use judge::Judge;
+use worth::Worth;
+
+use super::task::SearchTask;
+use crate::model::{Block, Halt, Schedule};
+
+/// Work is counted in steps that are timed. This much takes a little under a second, and an instance
+/// of so many steps gets it for a unit of effort.
+pub(super) const WORK_PER_UNIT: f64 = 1.5e8;
+pub(super) const MIDDLING_STEPS: usize = 60;
+/// A search from a rule must be able to undo what the rule did.
+const HEAT: f64 = 0.5;
+
+pub(super) fn improve(task: &mut SearchTask<'_>, start: &Schedule) -> Result<Schedule, Halt> {
+    let blocks = Block::<f64, 1>::all(&[task.scenario.map(|ticks| ticks as f64)]);
+    let mut judge = Judge::new(task.instance, task.objective, Worth::MEAN, &blocks);
+    let annealing = Annealing {
+        work: task.budget(WORK_PER_UNIT, MIDDLING_STEPS),
+        heat: HEAT,
+    };
+    annealing.run(task, &mut judge, start)
+}

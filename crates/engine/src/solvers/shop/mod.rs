@@ -1,0 +1,15 @@
+//! The searches that serve every shop and objective.
+
+mod flow;
+mod general;
+mod makespan;
+pub mod neh;
+pub mod packing;
+mod queues;
+pub mod revision;
+pub mod robust;
+mod scenarios;
+mod search;
+pub mod task;
+#[cfg(test)]
+mod tests;

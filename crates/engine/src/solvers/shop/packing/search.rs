@@ -1,0 +1,233 @@
+//! Annealing the order in which the jobs are packed.
+
+use rand::{RngExt, SeedableRng};
+
+use super::gaps::Packing;
+use crate::model::{DueCost, Instance, NEVER, Scenario, Schedule};
+use crate::solvers::sequence::record::relocate;
+use crate::solvers::shop::task::{QuickRandom, below};
+use crate::uncertainty::Sampler;
+
+/// A unit of effort pays for this much work for each step, within these numbers of steps. That is from a moment to
+/// about five seconds.
+const WORK_PER_STEP: f64 = 3.5e5;
+const BUDGETED_STEPS: [usize; 2] = [20, 5000];
+
+/// The starts put off these shares of the jobs, those with the least weight for their work.
+const SHARES_PUT_OFF: [f64; 12] = [
+    0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0,
+];
+/// The temperature falls between these shares of a typical job's cost.
+const FIRST_HEAT: f64 = 0.05;
+const LAST_HEAT: f64 = 0.002;
+/// A logistic curve of this width, in standard deviations, is nearly the normal one.
+const LOGISTIC_WIDTH: f64 = 0.6;
+/// Under `late`, a job with a higher chance of being late makes way for the others.
+const HOPELESS: f64 = 0.7;
+/// Each job's end adds this share of a typical job's cost for the whole length of the plan. It decides only ties.
+const TIE_BREAK: f64 = 1e-4;
+
+pub struct PackingSearch<'a> {
+    pub instance: &'a Instance,
+    pub objective: DueCost,
+    pub sampler: &'a Sampler,
+    /// Each duration counts as its mean and so many standard deviations, since waits add up and never cancel.
+    pub padding: f64,
+    pub effort: f64,
+    pub seed: u64,
+}
+
+/// What the jobs up to one in the order have come to.
+#[derive(Clone, Copy, Default)]
+struct PackedPrefix {
+    steps: usize,
+    cost: f64,
+}
+
+struct Packer<'a> {
+    instance: &'a Instance,
+    objective: DueCost,
+    scenario: &'a Scenario,
+    packing: Packing<'a>,
+    /// There is an entry for no jobs, and one for each job that is packed or has made way.
+    prefixes: Vec<PackedPrefix>,
+    /// The variance of the work, for each tick of it.
+    dispersion: f64,
+    tie_break: f64,
+}
+
+impl Packer<'_> {
+    /// What a job that ends then is expected to cost, and whether it had better make way.
+    fn judge(&self, job: usize, end: i64) -> (f64, bool) {
+        let weight = self.instance.jobs()[job].w.0 as f64;
+        let due = self.scenario.due[job];
+        if due == NEVER {
+            return (0.0, false);
+        }
+
+        let width = (LOGISTIC_WIDTH * (self.dispersion * end as f64).sqrt()).max(0.1);
+        let lateness = (end - due) as f64 - 0.5;
+        let tail = libm::exp(-lateness.abs() / width);
+        match self.objective {
+            DueCost::Tardiness => (
+                weight * (lateness.max(0.0) + width * libm::log1p(tail)),
+                false,
+            ),
+            DueCost::Late => {
+                let chance = if lateness > 0.0 { 1.0 } else { tail } / (1.0 + tail);
+                let makes_way = chance > HOPELESS;
+                (if makes_way { weight } else { weight * chance }, makes_way)
+            }
+        }
+    }
+
+    /// The order's cost, which is infinite as soon as it passes `most`. The jobs before `from` must be as last time.
+    fn cost(&mut self, order: &[usize], from: usize, most: f64) -> f64 {
+        self.prefixes.truncate(from + 1);
+        let mut prefix = self.prefixes[self.prefixes.len() - 1];
+        self.packing.truncate(prefix.steps);
+
+        for &job in &order[self.prefixes.len() - 1..] {
+            let end = self.packing.add(job, true);
+            let (cost, makes_way) = self.judge(job, end);
+            if makes_way {
+                self.packing.truncate(prefix.steps);
+            }
+
+            prefix = PackedPrefix {
+                steps: self.packing.len(),
+                cost: prefix.cost + cost + self.tie_break * end as f64,
+            };
+            self.prefixes.push(prefix);
+            if prefix.cost > most {
+                return f64::INFINITY;
+            }
+        }
+        prefix.cost
+    }
+
+    /// The jobs that have made way go last, by their due dates.
+    fn schedule(&mut self, order: &[usize]) -> Schedule {
+        self.cost(order, 0, f64::INFINITY);
+        let pairs = order.iter().zip(self.prefixes.windows(2));
+        let mut left: Vec<usize> = pairs
+            .filter(|(_, it)| it[0].steps == it[1].steps)
+            .map(|(&job, _)| job)
+            .collect();
+
+        left.sort_by_key(|&job| (self.scenario.due[job], job));
+        for job in left {
+            self.packing.add(job, false);
+        }
+        self.packing.schedule()
+    }
+}
+
+impl PackingSearch<'_> {
+    pub fn solve(&self) -> Schedule {
+        let instance = self.instance;
+        let scenario = self.sampler.padded_scenario(instance, self.padding);
+        let typical = instance.typical_cost(self.objective.objective());
+        let mut packer = Packer {
+            instance,
+            objective: self.objective,
+            scenario: &scenario,
+            packing: Packing::new(instance, &scenario),
+            prefixes: vec![PackedPrefix::default()],
+            dispersion: self.dispersion(),
+            tie_break: TIE_BREAK * typical / instance.totals().total_duration().0 as f64,
+        };
+
+        let mut order = Vec::new();
+        let mut cost = f64::INFINITY;
+        for start in self.starts() {
+            let own = packer.cost(&start, 0, cost);
+            if own < cost {
+                (order, cost) = (start, own);
+            }
+        }
+
+        let best = self.anneal(&mut packer, order, cost, typical);
+        packer.schedule(&best)
+    }
+
+    fn dispersion(&self) -> f64 {
+        let pairs = self
+            .instance
+            .nominal()
+            .durations
+            .iter()
+            .zip(self.sampler.stretches());
+        let means = pairs.map(|(&p, stretch)| (p as f64 * stretch.mean, stretch.cv));
+        let variance: f64 = means.clone().map(|(mean, cv)| (mean * cv).powi(2)).sum();
+        variance / means.map(|(mean, _)| mean).sum::<f64>()
+    }
+
+    /// Each has the weightier jobs by their due dates, and then the others by their weight for their work.
+    fn starts(&self) -> impl Iterator<Item = Vec<usize>> {
+        let jobs = self.instance.jobs();
+        let due = &self.instance.nominal().due;
+        let urgency = |job: usize| match due[job] {
+            NEVER => 0.0,
+            _ => jobs[job].w.0 as f64 / jobs[job].p.0 as f64,
+        };
+        let mut by_urgency: Vec<usize> = (0..jobs.len()).collect();
+        by_urgency.sort_by(|&one, &other| urgency(other).total_cmp(&urgency(one)));
+
+        SHARES_PUT_OFF.into_iter().map(move |share| {
+            let mut order = by_urgency.clone();
+            let kept = ((1.0 - share) * jobs.len() as f64).round() as usize;
+            order[..kept].sort_by_key(|&job| (due[job], job));
+            order
+        })
+    }
+
+    fn anneal(
+        &self,
+        packer: &mut Packer<'_>,
+        mut order: Vec<usize>,
+        mut cost: f64,
+        typical: f64,
+    ) -> Vec<usize> {
+        let [fewest, most] = BUDGETED_STEPS;
+        let steps = self.instance.routing().step_count().clamp(fewest, most);
+        let budget = self.effort * WORK_PER_STEP * steps as f64;
+        let mut random = QuickRandom::seed_from_u64(self.seed);
+
+        let n = order.len();
+        let mut best = order.clone();
+        let mut least = cost;
+        // The packing is that of `order` up to here.
+        let mut valid = 0;
+        while n > 1 && (packer.packing.work as f64) < budget {
+            let spent = packer.packing.work as f64 / budget;
+            let temperature = typical * FIRST_HEAT * libm::pow(LAST_HEAT / FIRST_HEAT, spent);
+            let most = cost - temperature * libm::log(1.0 - random.random::<f64>());
+
+            // Distances on every scale are about equally likely.
+            let from = below(n, &mut random);
+            let reach = 2usize << below(n.ilog2() as usize + 1, &mut random);
+            let nearest = from.saturating_sub(reach);
+            let to = nearest + below((from + reach + 1).min(n) - nearest, &mut random);
+
+            if from == to {
+                continue;
+            }
+            relocate(&mut order, from, to);
+            valid = valid.min(from).min(to);
+            let moved = packer.cost(&order, valid, most);
+            if moved > most {
+                relocate(&mut order, to, from);
+                valid = from.min(to);
+                continue;
+            }
+
+            (cost, valid) = (moved, n);
+            if cost < least {
+                least = cost;
+                best.copy_from_slice(&order);
+            }
+        }
+        best
+    }
+}

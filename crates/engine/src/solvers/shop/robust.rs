@@ -1,0 +1,157 @@
+//! `robust` on scenarios, for every shop and objective.
+//!
+//! It starts from good schedules for the mean durations, and anneals each on a few scenarios of its
+//! own. So few are soon overfitted. The best of those schedules on many fresh scenarios is therefore
+//! annealed again on them, and the final choice is made on yet more.
+
+use rand::{RngExt, SeedableRng};
+
+use super::general::anneal::Annealing;
+use super::general::judge::Judge;
+use super::general::worth::Worth;
+use super::general::{MIDDLING_STEPS, WORK_PER_UNIT};
+use super::scenarios::ScenarioSource;
+use super::task::{SearchTask, ShopSearch};
+use crate::model::{Evaluator, Halt, Instance, Random, Schedule};
+use crate::simd::MAX_LANES as LANES;
+use crate::solvers::blend::Risk;
+use crate::solvers::effort::RobustSettings;
+use crate::solvers::solution::{Context, Solution};
+use crate::uncertainty::{Reach, Sampler};
+
+/// Each start has its own search for the mean durations, with this share of the effort.
+const STARTS: usize = 3;
+const START_SHARE: f64 = 0.15;
+
+/// One annealing, on so many blocks of scenarios.
+#[derive(Clone, Copy)]
+struct AnnealingStage {
+    blocks: usize,
+    effort_share: f64,
+    heat: f64,
+}
+
+/// A start is good already, and should be bent but not melted.
+const BEND: AnnealingStage = AnnealingStage {
+    blocks: 8,
+    effort_share: 0.2,
+    heat: 0.2,
+};
+/// The tail is one scenario in twenty, so it needs more scenarios and gets few moves for its work. A
+/// start is therefore bent for the mean first, and then gently for the tail.
+const BEND_FOR_TAIL: AnnealingStage = AnnealingStage {
+    blocks: 32,
+    effort_share: 0.1,
+    heat: 0.03,
+};
+const POLISH: AnnealingStage = AnnealingStage {
+    blocks: 128,
+    effort_share: 0.3,
+    heat: 0.005,
+};
+/// The final choice takes batches of scenarios while they have fewer durations than this for each
+/// unit of effort, and at most that many batches. On parallel machines the schedules differ by less
+/// than one batch can tell.
+const FINAL_DURATIONS: f64 = 3e6;
+const MOST_BATCHES: f64 = 32.0;
+/// Outages are drawn until each machine has been up this many times as long as a start takes.
+const OUTAGE_REACH: i64 = 2;
+
+pub fn solve(
+    instance: &Instance,
+    settings: &RobustSettings,
+    sampler: &Sampler,
+    context: &Context<'_>,
+) -> Result<Solution, Halt> {
+    let Context {
+        objective, stop, ..
+    } = *context;
+    let effort = settings.effort.get();
+    let worth = Worth {
+        c: settings.c,
+        risk: settings.risk,
+    };
+    let mut random = Random::seed_from_u64(context.seed);
+
+    let mean = sampler.mean_scenario(instance);
+    let search = |effort: f64, random: &mut Random| ShopSearch {
+        instance,
+        scenario: &mean,
+        objective,
+        effort,
+        seed: random.random(),
+        stop,
+    };
+    // The bound is on one scenario's cost, and says nothing of W.
+    let mut task = SearchTask::new(&search(effort, &mut random));
+    task.floor = i128::MIN;
+    let work = task.budget(WORK_PER_UNIT, MIDDLING_STEPS);
+    let annealing = |stage: AnnealingStage| Annealing {
+        work: stage.effort_share * work,
+        heat: stage.heat,
+    };
+
+    let mut starts = Vec::new();
+    for _ in 0..STARTS {
+        starts.push(search(START_SHARE * effort, &mut random).solve()?.schedule);
+    }
+    let timetable = Evaluator::new(instance, &starts[0]).timetable(&mean);
+    let end = timetable.completions.iter().copied().max().unwrap_or(0);
+    let mut source = ScenarioSource {
+        instance,
+        sampler,
+        reach: Reach::Uptime(
+            end.saturating_mul(OUTAGE_REACH)
+                .min(instance.horizon().max(end)),
+        ),
+        random,
+        drawn: 0,
+    };
+
+    let stages = match settings.risk {
+        Some(Risk::Cvar95) => vec![(BEND, Worth::MEAN), (BEND_FOR_TAIL, worth)],
+        _ => vec![(BEND, worth)],
+    };
+    let mut finalists = starts;
+    for (stage, worth) in stages {
+        for start in finalists.len() - STARTS..finalists.len() {
+            let few = source.blocks(stage.blocks)?;
+            let mut judge = Judge::new(instance, objective, worth, &few);
+            finalists.push(annealing(stage).run(&mut task, &mut judge, &finalists[start])?);
+        }
+    }
+
+    // Values on different scenarios cannot be compared, so only this stage is traced.
+    task.trace.clear();
+    let many = source.blocks(POLISH.blocks)?;
+    let mut judge = Judge::new(instance, objective, worth, &many);
+    let values: Vec<f64> = finalists.iter().map(|it| judge.value(it)).collect();
+    let best = index_of_least(&values);
+    task.record(values[best]);
+    finalists.push(annealing(POLISH).run(&mut task, &mut judge, &finalists[best])?);
+
+    let durations = (many.len() * LANES * mean.durations.len()) as f64;
+    drop(many);
+    let mut totals = vec![0.0; finalists.len()];
+    for _ in 0..(effort * FINAL_DURATIONS / durations).clamp(1.0, MOST_BATCHES) as usize {
+        stop.check()?;
+        let fresh = source.blocks(POLISH.blocks)?;
+        let mut judge = Judge::new(instance, objective, worth, &fresh);
+        for (total, finalist) in totals.iter_mut().zip(&finalists) {
+            *total += judge.value(finalist);
+        }
+    }
+
+    let best: Schedule = finalists.swap_remove(index_of_least(&totals));
+    Ok(Solution {
+        trace: task.trace,
+        ..best.into()
+    })
+}
+
+fn index_of_least(values: &[f64]) -> usize {
+    let indices = 0..values.len();
+    indices
+        .min_by(|&a, &b| values[a].total_cmp(&values[b]))
+        .unwrap_or(0)
+}

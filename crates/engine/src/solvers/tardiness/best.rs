@@ -1,0 +1,58 @@
+//! The reference `best`: a short iterated dynasearch, seeded by the durations alone.
+
+use fearless_simd::Level;
+use rand::SeedableRng;
+
+use super::curves::Curves;
+use super::dynasearch::{Budget, Dynasearch};
+use crate::model::{Halt, Random, Sequence, SingleMachine, Stop};
+use crate::solvers::rules::{AtcSettings, sorting};
+use crate::solvers::sequence::record::Record;
+
+/// Enough to come within 0.1% of a search a hundred times longer, on average.
+const KICKS: f64 = 40.0;
+/// The budget for each job comes to about 20 ms at 100 jobs, and only instances of several hundred
+/// use it up.
+const WORK_PER_JOB: f64 = 2e5;
+/// An odd number with well-mixed bits.
+const SEED_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// A study's `length` is 1.
+pub fn solve(
+    instance: &SingleMachine,
+    length: f64,
+    level: Level,
+    stop: &Stop,
+) -> Result<Sequence, Halt> {
+    let curves = Curves::nominal(instance);
+    let seed = curves.jobs.iter().fold(0u64, |seed, job| {
+        (seed ^ job.steps as u64).wrapping_mul(SEED_MULTIPLIER)
+    });
+    let budget = Budget {
+        kicks: (KICKS * length) as usize,
+        work: (WORK_PER_JOB * length * instance.n() as f64) as u64,
+    };
+
+    let mut record = first_record(instance, &curves, stop)?;
+    let start = record.order().to_vec();
+    Dynasearch::new(&curves, Random::seed_from_u64(seed), level, stop).run(
+        &start,
+        budget,
+        &mut record,
+    )?;
+    Ok(record.into_solution(None).sequence)
+}
+
+/// The better of two dispatching rules. By due date, no job is late if that is possible at all.
+pub(super) fn first_record(
+    instance: &SingleMachine,
+    curves: &Curves,
+    stop: &Stop,
+) -> Result<Record, Halt> {
+    let by_due_date = instance.by_due_date();
+    let mut record = Record::new(by_due_date.order(), curves.total(by_due_date.order()));
+
+    let by_urgency = sorting::atc(instance, AtcSettings::default(), stop)?;
+    record.offer(by_urgency.order(), curves.total(by_urgency.order()));
+    Ok(record)
+}

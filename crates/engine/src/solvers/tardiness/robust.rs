@@ -1,0 +1,105 @@
+//! `robust`: the sequence of least E with a bound, or of least W on scenarios of a noise.
+
+use fearless_simd::Level;
+use rand::SeedableRng;
+
+use super::curves::Curves;
+use super::dynasearch::{Budget, Dynasearch};
+use super::exact;
+use crate::model::{DueCost, Halt, Random, SingleMachine, Stop};
+use crate::solvers::effort::RobustSettings;
+use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
+use crate::solvers::solution::{SequenceContext, SequenceSolution};
+use crate::uncertainty::{Erlang, Sampler, StandIn};
+
+/// The search makes this many kicks for each job at effort 1. The search on E starts from the best
+/// nominal order, which is seldom far off.
+const KICKS_PER_JOB: f64 = 1.0;
+/// The budget is in units of about a nanosecond, for each job up to `MOST_BUDGETED_JOBS`.
+const WORK_PER_JOB: f64 = 3e6;
+const MOST_BUDGETED_JOBS: usize = 2000;
+/// The search on nominal durations gets this share of the effort.
+const NOMINAL_SHARE: f64 = 0.1;
+
+pub fn solve(
+    instance: &SingleMachine,
+    settings: &RobustSettings,
+    context: &SequenceContext<'_>,
+) -> Result<SequenceSolution, Halt> {
+    let effort = settings.effort.get();
+    let stop = context.stop;
+    let stand_in = match context.model {
+        None => StandIn {
+            instance: instance.clone(),
+            model: Erlang::new(instance),
+        },
+        Some(sampler) => StandIn::new(instance, sampler),
+    };
+    let curves = Curves::expected(&stand_in.instance, stand_in.model);
+    let random = || Random::seed_from_u64(context.seed);
+    let mut search = Dynasearch::new(&curves, random(), Level::new(), stop);
+    let start = nominal_order(instance, random(), effort, stop)?;
+    let mut record = Record::new(&start, curves.total(&start));
+    let budget = Budget {
+        kicks: (KICKS_PER_JOB * effort * curves.n() as f64) as usize,
+        work: (WORK_PER_JOB * effort * curves.n().min(MOST_BUDGETED_JOBS) as f64) as u64,
+    };
+    search.run(&start, budget, &mut record)?;
+
+    let mut lower_bound = None;
+    if settings.bound && context.model.is_none() {
+        let effort = effort * context.bound_effort;
+        let bound = exact::prove(&curves, &mut record, &mut search, effort, stop)?;
+        lower_bound = Some(curves.in_units(bound));
+    }
+
+    if context.model.is_some() || !settings.c.ignores_spread() {
+        let erlang = Sampler::erlang(instance);
+        let sampler = context.model.unwrap_or(&erlang);
+        let starts = [record.order(), &start];
+        let record = on_scenarios(instance, sampler, settings, starts, random(), stop)?;
+        return Ok(record.into_solution(lower_bound));
+    }
+
+    let mut solution = record.into_solution(lower_bound);
+    for step in &mut solution.trace {
+        step.objective = curves.in_units(step.objective);
+    }
+    Ok(solution)
+}
+
+fn nominal_order(
+    instance: &SingleMachine,
+    random: Random,
+    effort: f64,
+    stop: &Stop,
+) -> Result<Vec<usize>, Halt> {
+    let curves = Curves::nominal(instance);
+    let mut search = Dynasearch::new(&curves, random, Level::new(), stop);
+    let record = exact::upper_bound(instance, &curves, &mut search, effort * NOMINAL_SHARE, stop)?;
+    Ok(record.order().to_vec())
+}
+
+fn on_scenarios(
+    instance: &SingleMachine,
+    sampler: &Sampler,
+    settings: &RobustSettings,
+    [first, second]: [&[usize]; 2],
+    mut random: Random,
+    stop: &Stop,
+) -> Result<Record, Halt> {
+    let tardiness = DueCost::Tardiness;
+    let mut scenarios = ScenarioEstimate::new(instance, tardiness, sampler, settings, &mut random);
+    let mut record = Record::new(first, scenarios.place(first));
+
+    scenarios::search(
+        &mut scenarios,
+        &mut record,
+        &[second.to_vec()],
+        settings.effort.get(),
+        &mut random,
+        stop,
+    )?;
+    Ok(record)
+}

@@ -1,0 +1,32 @@
+//! Helpers for the wording of messages, which every crate shares.
+
+use std::borrow::Cow;
+
+/// One word for a POSIX shell.
+pub fn quote(word: &str) -> Cow<'_, str> {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.into();
+    }
+    format!("'{}'", word.replace('\'', r"'\''")).into()
+}
+
+/// Cuts the text to at most so many characters, with the mark of the cut among them.
+pub fn abridged(text: &str, most: usize) -> String {
+    if text.chars().count() <= most {
+        return text.to_owned();
+    }
+    let kept = text.chars().take(most.saturating_sub(1));
+    kept.chain(['…']).collect()
+}
+
+/// Writes a number with its noun, as in "1 run" or "37,500 runs".
+pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(0);
+    let ending = if number == 1 { "" } else { "s" };
+    let mut digits = number.to_string();
+    for end in (1..=digits.len().saturating_sub(3)).rev().step_by(3) {
+        digits.insert(end, ',');
+    }
+    format!("{digits} {noun}{ending}")
+}

@@ -1,0 +1,295 @@
+//! The paper's model: a job of nominal duration p lasts Gamma(shape λp, rate λ).
+//!
+//! A completion is then Gamma(λC, λ), so a job's chance of being late depends on its nominal
+//! completion C alone. Times here are whole *steps*: multiples of the greatest common divisor of
+//! the durations.
+
+use super::poisson::Masses;
+use crate::model::{Job, Scale, SingleMachine, gcd};
+use crate::uncertainty::gamma;
+
+/// A smaller chance, variance or covariance counts as zero.
+pub const NEGLIGIBLE: f64 = 1e-14;
+/// 48 MB of late chances. Beyond that they are computed on demand.
+const MAX_TABLE_CELLS: f64 = 6e6;
+/// A cell of fractional shape costs as much as a direct value, so a table of them pays only up to
+/// about as many a job as a search looks up.
+const MAX_FRACTIONAL_CELLS_PER_JOB: f64 = 2e4;
+/// The paper's λ gives the shortest job at least this shape.
+const LEAST_SHAPE: f64 = 2.0;
+
+/// A job with its nominal completion, and its chance of being late there.
+#[derive(Clone, Copy, Debug)]
+pub struct Placed {
+    pub job: usize,
+    pub end: i64,
+    pub late: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct ErlangJob {
+    pub steps: i64,
+    pub weight: f64,
+    /// The job is surely on time if it ends at or before this step.
+    pub safe: i64,
+    /// The job is surely late if it ends at or after this step.
+    pub lost: i64,
+    /// The due date times λ.
+    pub due: f64,
+    /// Where the table holds the late chance at step `safe`.
+    offset: usize,
+}
+
+/// P(N(λd) < shape) for each whole shape at which a job is uncertain.
+#[derive(Clone, Copy)]
+pub(super) struct PoissonWindow<'a> {
+    pub first_shape: i64,
+    pub below: &'a [f64],
+}
+
+pub struct Erlang {
+    jobs: Vec<ErlangJob>,
+    shape_per_step: f64,
+    /// 1/λ, in the user's unit.
+    time_per_shape: f64,
+    table: Vec<f64>,
+    /// Table cells to a step: one for each unit of shape where shapes are whole, else 1.
+    stride: i64,
+}
+
+impl Erlang {
+    /// Uses the paper's λ = max(2 / min p, 1).
+    pub fn new(instance: &SingleMachine) -> Self {
+        Self::with_ticks_per_shape(instance, Self::ticks_per_shape(instance))
+    }
+
+    /// 1/λ for the paper's λ, in ticks.
+    pub fn ticks_per_shape(instance: &SingleMachine) -> f64 {
+        let durations: Vec<i64> = instance.jobs().iter().map(|job| job.p.0).collect();
+        Self::ticks_per_shape_of(&durations, instance.time_scale())
+    }
+
+    /// The same for any shop's durations, of which the least positive one counts.
+    pub fn ticks_per_shape_of(durations: &[i64], scale: Scale) -> f64 {
+        let shortest = durations.iter().copied().filter(|&p| p > 0).min();
+        (shortest.unwrap_or(1) as f64 / LEAST_SHAPE).min(scale.ticks_per_unit() as f64)
+    }
+
+    /// Uses any 1/λ > 0, which is the variance that one tick of work adds.
+    pub fn with_ticks_per_shape(instance: &SingleMachine, ticks_per_shape: f64) -> Self {
+        let step = gcd(instance.jobs().iter().map(|job| job.p.0));
+        let shape_per_step = step as f64 / ticks_per_shape;
+        let horizon = instance.total_duration().0 / step;
+
+        let in_steps = |job: &Job| {
+            let due = job.d.0 as f64 / ticks_per_shape;
+            let mut safe = 0;
+            let mut lost = 1;
+            if due > 0.0 {
+                let support = gamma::support(due);
+                safe = ((support.start / shape_per_step) as i64).min(horizon);
+                lost = ((support.end + 1.0) / shape_per_step).ceil() as i64;
+            }
+
+            ErlangJob {
+                steps: job.p.0 / step,
+                weight: instance.in_units(job.w),
+                safe,
+                lost: lost.clamp(safe + 1, horizon + 1),
+                due,
+                offset: 0,
+            }
+        };
+
+        Self {
+            jobs: instance.jobs().iter().map(in_steps).collect(),
+            shape_per_step,
+            time_per_shape: ticks_per_shape / instance.time_scale().ticks_per_unit() as f64,
+            table: Vec::new(),
+            stride: 1,
+        }
+    }
+
+    /// Stores the late chances of each job's uncertain window, if they fit. Searches want this.
+    pub fn tabulated(mut self) -> Self {
+        let cells: f64 = self
+            .jobs
+            .iter()
+            .map(|job| (job.lost - job.safe + 1) as f64)
+            .sum();
+        let has_whole_shapes =
+            self.shape_per_step.fract() == 0.0 && cells * self.shape_per_step <= MAX_TABLE_CELLS;
+        let most_fractional = MAX_FRACTIONAL_CELLS_PER_JOB * self.jobs.len() as f64;
+        if !has_whole_shapes && cells > most_fractional.min(MAX_TABLE_CELLS) {
+            return self;
+        }
+
+        if has_whole_shapes {
+            self.stride = self.shape_per_step as i64;
+        }
+        self.table.reserve(cells as usize * self.stride as usize);
+        for index in 0..self.jobs.len() {
+            self.jobs[index].offset = self.table.len();
+            self.tabulate(self.jobs[index], has_whole_shapes);
+        }
+        self
+    }
+
+    fn tabulate(&mut self, job: ErlangJob, has_whole_shapes: bool) {
+        let cells = job.safe * self.stride + 1..job.lost * self.stride;
+        self.table.push(0.0);
+
+        if has_whole_shapes && job.due > 0.0 && job.lost > job.safe + 1 {
+            // Completions are the arrivals of a Poisson process, so q = P(N(λd) < shape).
+            let masses = Masses::new(job.due);
+            let mut below = 0.0;
+            self.table.extend(cells.map(|shape| {
+                below += masses.at(shape - 1);
+                f64::min(below, 1.0)
+            }));
+        } else {
+            let shape = |cell: i64| cell as f64 * self.shape_per_step / self.stride as f64;
+            self.table
+                .extend(cells.map(|cell| gamma::survival(shape(cell), job.due)));
+        }
+        self.table.push(1.0);
+    }
+
+    pub fn jobs(&self) -> &[ErlangJob] {
+        &self.jobs
+    }
+
+    pub fn total_weight(&self) -> f64 {
+        self.jobs.iter().map(|job| job.weight).sum()
+    }
+
+    /// The least positive weight. Infinite if there is none.
+    pub fn least_weight(&self) -> f64 {
+        let weights = self.jobs.iter().map(|job| job.weight);
+        weights
+            .filter(|&weight| weight > 0.0)
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// A weight as the scale of a tolerance, cut so that the lightest job still counts.
+    pub fn within_reach_of_least(&self, weight: f64) -> f64 {
+        const REACH: f64 = 1000.0;
+        weight.min(REACH * self.least_weight())
+    }
+
+    /// The mean weight, unless a few heavy jobs would make it dwarf the others.
+    pub fn typical_weight(&self) -> f64 {
+        const MOST_MEDIANS: f64 = 10.0;
+
+        let mut weights: Vec<f64> = self
+            .jobs
+            .iter()
+            .map(|job| job.weight)
+            .filter(|&weight| weight > 0.0)
+            .collect();
+        weights.sort_by(f64::total_cmp);
+        let median = weights.get(weights.len() / 2).copied().unwrap_or(0.0);
+        let mean = self.total_weight() / self.jobs.len() as f64;
+        self.within_reach_of_least(mean.min(MOST_MEDIANS * median))
+    }
+
+    pub fn is_tabulated(&self) -> bool {
+        !self.table.is_empty()
+    }
+
+    /// The chance q that `job` is late when its nominal completion is step `end`.
+    #[inline(always)]
+    pub fn late(&self, job: usize, end: i64) -> f64 {
+        let job = &self.jobs[job];
+        if self.is_tabulated() {
+            let step = end.max(job.safe).min(job.lost) - job.safe;
+            self.table[job.offset + (step * self.stride) as usize]
+        } else if end <= job.safe {
+            0.0
+        } else if end >= job.lost {
+            1.0
+        } else {
+            gamma::survival(self.shape(end), job.due)
+        }
+    }
+
+    /// Fills `chances` with q at the completions `first`, `first` + `every`, and so on.
+    #[inline(always)]
+    pub fn late_chances(&self, job: usize, first: i64, every: i64, chances: &mut [f64]) {
+        if !self.is_tabulated() || every > 1 {
+            for (chance, index) in chances.iter_mut().zip(0..) {
+                *chance = self.late(job, first + index * every);
+            }
+            return;
+        }
+
+        let job = &self.jobs[job];
+        let index_of = |end: i64| (end - first).clamp(0, chances.len() as i64) as usize;
+        let window = index_of(job.safe)..index_of(job.lost);
+        chances[..window.start].fill(0.0);
+        chances[window.end..].fill(1.0);
+
+        let skipped = (first - job.safe).clamp(0, job.lost - job.safe) * self.stride;
+        let cells = self.table[job.offset + skipped as usize..].iter();
+        for (chance, cell) in chances[window]
+            .iter_mut()
+            .zip(cells.step_by(self.stride as usize))
+        {
+            *chance = *cell;
+        }
+    }
+
+    pub(super) fn time_per_shape(&self) -> f64 {
+        self.time_per_shape
+    }
+
+    pub fn shape(&self, steps: i64) -> f64 {
+        steps as f64 * self.shape_per_step
+    }
+
+    /// `None` unless shapes are whole and tabulated.
+    pub(super) fn poisson_window(&self, job: usize) -> Option<PoissonWindow<'_>> {
+        let job = &self.jobs[job];
+        let cells = ((job.lost - job.safe) * self.stride) as usize;
+        (self.is_tabulated() && self.stride as f64 == self.shape_per_step).then(|| PoissonWindow {
+            first_shape: job.safe * self.stride,
+            below: &self.table[job.offset..=job.offset + cells],
+        })
+    }
+
+    /// Each job of `order` with its completion step and its chance of being late.
+    pub fn chances<'a>(&'a self, order: &'a [usize]) -> impl Iterator<Item = Placed> + 'a {
+        let mut end = 0;
+        order.iter().map(move |&job| {
+            end += self.jobs[job].steps;
+            Placed {
+                job,
+                end,
+                late: self.late(job, end),
+            }
+        })
+    }
+}
+
+impl Placed {
+    /// Whether the job may be late and may be on time.
+    pub fn is_uncertain(&self) -> bool {
+        self.variance() > NEGLIGIBLE
+    }
+
+    /// 64 well-mixed bits of the job and its completion (SplitMix64), whose sums identify sets.
+    #[inline(always)]
+    pub fn fingerprint(&self) -> u64 {
+        let mut bits = (self.end as u64)
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            .wrapping_add(self.job as u64);
+        bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        bits ^ bits >> 31
+    }
+
+    /// The variance q(1 − q) of whether the job is late.
+    pub fn variance(&self) -> f64 {
+        self.late * (1.0 - self.late)
+    }
+}

@@ -1,0 +1,58 @@
+//! The gamma model that is nearest to some other noise, for searches that need a formula.
+
+use super::model::Erlang;
+use crate::model::{Job, SingleMachine, Time};
+use crate::uncertainty::noise::sampler::{Sampler, Stretch};
+
+/// The total shape stays within what the gamma functions can take, even for durations that are
+/// certain.
+const LEAST_SHAPE_PER_TOTAL: f64 = 1e-14;
+/// Stretched durations are rounded to whole ticks, of which the mean job then has at least so many.
+const FEWEST_MEAN_TICKS: i64 = 50;
+/// A larger spread comes from a few wild records. A gamma of that spread would have nearly all its
+/// mass at zero, which they do not.
+const WIDEST_CV: f64 = 1.0;
+
+pub struct StandIn {
+    /// The jobs at their mean real durations.
+    pub instance: SingleMachine,
+    /// In it, all the jobs together have the variance that the noise gives them.
+    pub model: Erlang,
+}
+
+impl StandIn {
+    pub fn new(nominal: &SingleMachine, sampler: &Sampler) -> Self {
+        let stretches = sampler.stretches();
+        let instance = stretched(nominal, stretches).unwrap_or_else(|| nominal.clone());
+
+        let jobs = instance.jobs().iter().zip(stretches);
+        let deviations = jobs.map(|(job, stretch)| job.p.0 as f64 * stretch.cv.min(WIDEST_CV));
+        let if_independent: f64 = deviations.clone().map(|sd| sd * sd).sum();
+        // The covariances grow with the square of the jobs done, so take them half-way.
+        let if_together = deviations.sum::<f64>().powi(2) / 2.0;
+        let variance = if_independent + sampler.correlation() * if_together;
+
+        let total = instance.total_duration().0 as f64;
+        let ticks_per_shape = (variance / total).max(total * LEAST_SHAPE_PER_TOTAL);
+        Self {
+            model: Erlang::with_ticks_per_shape(&instance, ticks_per_shape),
+            instance,
+        }
+    }
+}
+
+/// `None` if no job is stretched, or the times would pass their limit.
+fn stretched(nominal: &SingleMachine, stretches: &[Stretch]) -> Option<SingleMachine> {
+    if stretches.iter().all(|stretch| stretch.mean == 1.0) {
+        return None;
+    }
+
+    let finer = (FEWEST_MEAN_TICKS * nominal.n() as i64 / nominal.total_duration().0).max(1);
+    let job = |(job, stretch): (&Job, &Stretch)| Job {
+        p: Time((((job.p.0 * finer) as f64 * stretch.mean).round() as i64).max(1)),
+        w: job.w,
+        d: Time(job.d.0.saturating_mul(finer)),
+    };
+    let jobs = nominal.jobs().iter().zip(stretches).map(job).collect();
+    SingleMachine::from_ticks(jobs, nominal.time_scale(), nominal.weight_scale()).ok()
+}

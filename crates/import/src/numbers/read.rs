@@ -1,0 +1,270 @@
+//! From bare numbers to instances.
+
+use anyhow::{Context, Result, ensure};
+use engine::model::{Field, NominalJob};
+use engine::text::count;
+
+use super::counted::{self, Skipped};
+use super::cut::{Cut, InstanceNumbers};
+use super::fields::{Inferred, infer};
+use super::lines::Numbers;
+use super::{orlib, uncounted};
+use crate::findings::{Findings, listed};
+use crate::jobs::{JobList, Jobs, cv};
+use crate::options::{Fields, ImportOptions, Layout, Weights};
+use crate::plausibility::oddity;
+use crate::role::Role;
+use crate::timeline::Timeline;
+
+/// A cut is clearly right if every other has this many times its dispersion, on enough numbers.
+const CLEAR_DISPERSION_RATIO: f64 = 1.5;
+const FEWEST_TO_JUDGE: usize = 18;
+
+struct CandidateCut {
+    cut: Cut,
+    skipped: Skipped,
+    inferred: Option<Inferred>,
+    dispersion: f64,
+}
+
+pub fn read(
+    text: &str,
+    stem: &str,
+    options: &ImportOptions,
+    findings: &mut Findings,
+) -> Result<Vec<JobList>> {
+    let maps_weights = options
+        .weights
+        .as_ref()
+        .is_some_and(|weights| *weights != Weights::Value);
+    let names_column = Role::ALL
+        .into_iter()
+        .any(|role| options.column(role).is_some())
+        || options.ignores(Role::W);
+    ensure!(
+        options.filters.is_empty() && !maps_weights && !names_column,
+        "it has no header row for --column, --where or --weights to refer to; add one, or describe \
+         its numbers with --layout and --fields alone"
+    );
+
+    let numbers = Numbers::read(text, options)?;
+    ensure!(
+        !numbers.lines.is_empty(),
+        "it has no lines of numbers; leave out --layout and --fields if it has a header"
+    );
+    let candidates = candidates(&numbers, stem, options)?;
+    let (best, others) = candidates.split_first().context(
+        "its lines do not have that layout; correct --layout and --fields, or leave them out",
+    )?;
+
+    let inferred = best.inferred.as_ref();
+    let fields = options.fields.as_ref().or(inferred.map(|inferred| &inferred.fields)).with_context(|| {
+        format!(
+            "cannot tell which of a job's {} numbers are its duration, weight and due date, or a \
+             duration is not positive; name them as in --layout {} --fields job,p,_,w,d",
+            best.cut.fields, best.cut.layout
+        )
+    })?;
+    let flags = format!("--layout {} --fields {fields}", best.cut.layout);
+    let mut lists = lists(&numbers, &best.cut, fields, stem, findings)?;
+    if options.wants_calendar() {
+        let timeline = Timeline::new(options.calendar(&[])?, None, options, findings);
+        for list in &mut lists {
+            list.unit = Some(timeline.unit);
+            list.details.timeline = Some(timeline.clone());
+        }
+    }
+
+    let is_close = |other: &CandidateCut| {
+        numbers.words.len() < FEWEST_TO_JUDGE
+            || other.dispersion < CLEAR_DISPERSION_RATIO * best.dispersion
+    };
+    let odd: Option<Vec<_>> = lists
+        .iter()
+        .map(|list| oddity(&list.named.instance.nominal_jobs().collect::<Vec<_>>()))
+        .collect();
+    if others.iter().any(is_close) {
+        findings.doubted(format!(
+            "the numbers could also be cut into jobs in another way; confirm this one with {flags} \
+             --sizes {}, or give another",
+            best.cut.blocks[0].n
+        ));
+    } else if let Some(odd) = odd.filter(|_| options.fields.is_none()) {
+        findings.doubted(format!(
+            "{}, so the fields are probably in another order; give it with --fields",
+            odd[0]
+        ));
+    } else if inferred.is_some_and(|inferred| !inferred.is_sure) {
+        findings.doubted(format!("the values do not settle the order of the fields; confirm it with {flags}, or give another"));
+    }
+
+    doubt_size(&numbers, &best.cut, options, findings);
+    report(&numbers, best, &flags, findings);
+    Ok(lists)
+}
+
+/// Where the number of jobs could be another than the one that was found.
+fn doubt_size(numbers: &Numbers<'_>, cut: &Cut, options: &ImportOptions, findings: &mut Findings) {
+    let InstanceNumbers { start, n } = cut.blocks[0];
+    if options.sizes.contains(&n) {
+        return;
+    }
+
+    if start > 0 && numbers.lines.iter().all(|line| line.width() == 2) {
+        findings.doubted(format!(
+            "line {} is taken for a count of {n} jobs on one machine, but may be a job; confirm it \
+             with --sizes {n}, or give --sizes {}",
+            numbers.lines[0].number,
+            numbers.lines.len()
+        ));
+    } else if start == 0 && !options.sizes.is_empty() {
+        findings.doubted(format!(
+            "its lines make instances of {}, and none of the size that --sizes gives; correct \
+             --sizes, or give --layout and --fields",
+            count(n, "job")
+        ));
+    }
+}
+
+/// The best first.
+fn candidates(
+    numbers: &Numbers<'_>,
+    stem: &str,
+    options: &ImportOptions,
+) -> Result<Vec<CandidateCut>> {
+    let mut cuts = counted::cuts(numbers, options);
+    // A first line such as `5 1` is a job if the user counts it as one.
+    if numbers.lines[0].width() == 2 && options.sizes.contains(&numbers.lines.len()) {
+        cuts.clear();
+    }
+    if cuts.is_empty() {
+        counted::check_no_count(numbers)?;
+        let uncounted = uncounted::cuts(numbers, stem, options)?;
+        cuts = uncounted
+            .into_iter()
+            .map(|cut| (cut, Skipped::new()))
+            .collect();
+    }
+    cuts.retain(|(cut, _)| options.layout.is_none_or(|layout| cut.layout == layout));
+    let has_size = |cut: &Cut| {
+        cut.blocks
+            .iter()
+            .all(|block| options.sizes.contains(&block.n))
+    };
+    if cuts.iter().any(|(cut, _)| has_size(cut)) {
+        cuts.retain(|(cut, _)| has_size(cut));
+    }
+
+    let is_contested = cuts.len() > 1;
+    let weigh = |(cut, skipped): (Cut, Skipped)| CandidateCut {
+        inferred: options
+            .fields
+            .is_none()
+            .then(|| infer(numbers, &cut))
+            .flatten(),
+        dispersion: if is_contested {
+            cut.dispersion(numbers)
+        } else {
+            0.0
+        },
+        cut,
+        skipped,
+    };
+    let mut candidates: Vec<CandidateCut> = cuts.into_iter().map(weigh).collect();
+    candidates.sort_by(|a, b| a.dispersion.total_cmp(&b.dispersion));
+
+    // A cut with no possible fields is left only to be refused, and only if it is clearly the one.
+    let is_readable =
+        |candidate: &CandidateCut| options.fields.is_some() || candidate.inferred.is_some();
+    if let Some(readable) = candidates.iter().find(|candidate| is_readable(candidate))
+        && (readable.dispersion <= CLEAR_DISPERSION_RATIO * candidates[0].dispersion
+            || readable
+                .inferred
+                .as_ref()
+                .is_some_and(|inferred| inferred.is_usual)
+                && numbers.words.len() < FEWEST_TO_JUDGE)
+    {
+        candidates.retain(is_readable);
+    }
+    Ok(candidates)
+}
+
+fn lists(
+    numbers: &Numbers<'_>,
+    cut: &Cut,
+    fields: &Fields,
+    stem: &str,
+    findings: &mut Findings,
+) -> Result<Vec<JobList>> {
+    let is_published = cut.layout == Layout::Lines
+        && cut.blocks.len() == orlib::PUBLISHED_INSTANCES
+        && fields.to_string() == "p,w,d"
+        && orlib::fits_scheme(&numbers.words, cut.blocks[0].n);
+
+    let mut lists = Vec::new();
+    for (index, &block) in cut.blocks.iter().enumerate() {
+        let name = format!("{stem}-{:03}", index + 1);
+        let jobs = jobs(numbers, cut, block, fields)?;
+        let mut list = jobs
+            .into_list(name, findings)
+            .with_context(|| format!("instance {}", index + 1))?;
+        list.named.cell = is_published.then(|| orlib::cell(index));
+        lists.push(list);
+    }
+    Ok(lists)
+}
+
+fn jobs(numbers: &Numbers<'_>, cut: &Cut, block: InstanceNumbers, fields: &Fields) -> Result<Jobs> {
+    let mut jobs = Jobs {
+        cvs: fields.position(Role::Sd).map(|_| Vec::new()),
+        ..Jobs::default()
+    };
+
+    for job in 0..block.n {
+        let word = |role: Role| Some(cut.word(numbers, block, job, fields.position(role)?));
+        let place = |role: Role| {
+            word(role).map_or_else(String::new, |word| {
+                format!("line {}, value {}", word.line, word.text)
+            })
+        };
+        let value = |role: Role, field: Field| match word(role) {
+            Some(word) => field.check(word.number()?).with_context(|| place(role)),
+            None => Ok(1.into()),
+        };
+
+        let p = value(Role::P, Field::Duration)?;
+        jobs.jobs.push(NominalJob {
+            p,
+            w: value(Role::W, Field::Weight)?,
+            d: value(Role::D, Field::Due)?,
+        });
+        jobs.names
+            .extend(word(Role::Job).map(|word| word.text.to_owned()));
+        if let Some((cvs, sd)) = jobs.cvs.as_mut().zip(word(Role::Sd)) {
+            cvs.push(Some(cv(sd.number()?, p).with_context(|| place(Role::Sd))?));
+        }
+    }
+    Ok(jobs)
+}
+
+fn report(numbers: &Numbers<'_>, best: &CandidateCut, flags: &str, findings: &mut Findings) {
+    let blocks = &best.cut.blocks;
+    let sizes = || blocks.iter().map(|block| block.n);
+    let jobs = match (sizes().min(), sizes().max()) {
+        (Some(least), Some(most)) if least < most => format!("{least} to {most} jobs"),
+        _ => count(blocks[0].n, "job"),
+    };
+    findings.used(format!(
+        "read {} of {jobs}, as {flags}",
+        count(blocks.len(), "instance")
+    ));
+
+    let mut skipped = [&numbers.text_lines[..], &best.skipped].concat();
+    skipped.sort_unstable();
+    if !skipped.is_empty() {
+        findings.skipped(format!(
+            "took line {} for labels and notes",
+            listed(skipped)
+        ));
+    }
+}

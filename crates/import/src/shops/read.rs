@@ -1,0 +1,195 @@
+//! Telling the benchmark files of shops apart. What could be two shops is refused, never guessed.
+
+use anyhow::{Context, Result, bail, ensure};
+use engine::model::Shop;
+use engine::text::count;
+
+use super::labelled;
+use super::layouts::{self, LaidOut};
+use super::lines::{ShopText, TextLine, lines};
+use crate::findings::Findings;
+use crate::jobs::JobList;
+use crate::options::ImportOptions;
+
+/// Taillard's files have n, m, a seed and bounds on an instance's first line.
+const WIDEST_HEAD: usize = 6;
+
+/// A label has at most this many words, with its colon.
+const LONGEST_LABEL: usize = 3;
+
+/// One instance's lines, with the name that the file gives it.
+struct FilePart<'a> {
+    name: Option<&'a str>,
+    lines: &'a [TextLine<'a>],
+}
+
+/// Whether the text is a shop's even if some words in its prose or comments could be a header.
+pub fn is_no_table(text: &str, options: &ImportOptions) -> bool {
+    const LABELS: [&str; 4] = ["process times", "processing times", "times", "ssd"];
+
+    let lines = lines(text);
+    let is_short = |line: &&TextLine<'_>| line.words().nth(LONGEST_LABEL).is_none();
+    let has_label = lines
+        .iter()
+        .filter(is_short)
+        .any(|line| LABELS.iter().any(|it| line.is(it)));
+    let is_bare = options.shop.is_some() && !lines.iter().any(|line| line.is_label());
+    has_label || is_bare || parts(&lines)[0].name.is_some()
+}
+
+/// `None` if the text is no such file, and may be a list of jobs.
+pub fn read(
+    text: &str,
+    stem: &str,
+    options: &ImportOptions,
+    findings: &mut Findings,
+) -> Result<Option<Vec<JobList>>> {
+    let lines = lines(text);
+    let parts = parts(&lines);
+    let mut lists = Vec::new();
+    let mut description = String::new();
+
+    for (part, number) in parts.iter().zip(1..) {
+        let Some(LaidOut { data, layout }) = read_part(part.lines, options)? else {
+            ensure!(
+                number == 1,
+                "line {}: no instance of a shop follows",
+                part.lines[0].number
+            );
+            return Ok(None);
+        };
+        ensure!(
+            options.shop.is_none_or(|shop| shop == data.shop),
+            "its layout is that of the shop {}; give --shop {0}, or leave it out",
+            data.shop
+        );
+
+        let name = match part.name {
+            Some(name) => name.to_owned(),
+            None if parts.len() == 1 => stem.to_owned(),
+            None => format!("{stem}-{number:03}"),
+        };
+        let place = format!("instance {name}");
+        lists.push(JobList::of_data(name, &data, findings).context(place)?);
+        description = format!("the shop {}, as {layout}", data.shop);
+    }
+
+    findings.used(format!(
+        "read {} of {description}",
+        count(lists.len(), "instance")
+    ));
+    Ok(Some(lists))
+}
+
+/// OR-Library starts each instance with `instance NAME` between rows of plus signs, and Taillard
+/// with a line of words about the number of jobs.
+fn parts<'a>(lines: &'a [TextLine<'a>]) -> Vec<FilePart<'a>> {
+    let is_rule = |line: &TextLine<'_>| line.text.starts_with("+++");
+    let name_at = |at: usize| {
+        let words: Vec<&str> = lines[at].words().take(3).collect();
+        match words[..] {
+            ["instance", name] if at > 0 && is_rule(&lines[at - 1]) => Some(name),
+            _ => None,
+        }
+    };
+    let is_taillards = |&at: &usize| {
+        let text = lines[at].text.to_ascii_lowercase();
+        text.contains("of jobs") && text.contains("of machines") && text.contains("seed")
+    };
+
+    let mut starts: Vec<usize> = (0..lines.len())
+        .filter(|&at| name_at(at).is_some())
+        .collect();
+    if starts.is_empty() {
+        starts.extend((0..lines.len()).filter(is_taillards));
+    }
+    if starts.is_empty() {
+        return vec![FilePart { name: None, lines }];
+    }
+
+    let ends = starts[1..].iter().copied().chain([lines.len()]);
+    let part = |(&start, end): (&usize, usize)| FilePart {
+        name: name_at(start),
+        lines: &lines[start..end],
+    };
+    starts.iter().zip(ends).map(part).collect()
+}
+
+fn read_part(lines: &[TextLine<'_>], options: &ImportOptions) -> Result<Option<LaidOut>> {
+    if labelled::is_cicirello(lines) {
+        return labelled::cicirello(lines).map(Some);
+    }
+    if labelled::is_vallada(lines) {
+        return labelled::vallada(lines).map(Some);
+    }
+
+    let has = |label: &str| lines.iter().any(|line| line.is(label));
+    let text = ShopText::new(lines);
+    if let Ok(text) = text {
+        match (has("processing times"), has("machines")) {
+            (true, true) => {
+                bail!("this is one of Taillard's open shops, which tracker does not model")
+            }
+            (true, false) if text.head.width() > 2 => {
+                return layouts::matrix(text, &text.rows(), Shop::Flow).map(Some);
+            }
+            (false, true) if has("times") => {
+                return layouts::two_matrices(text, &text.rows()).map(Some);
+            }
+            _ => {}
+        }
+    }
+
+    // Under a header, a first line of numbers is a job and not a size.
+    let text = text.ok().filter(|text| text.head.width() <= WIDEST_HEAD);
+    let is_ragged = |text: &ShopText<'_>| {
+        let first = text.rows().first().copied();
+        first.is_none_or(|line| line.width() != text.head.width())
+    };
+    let is_bare = lines.first().is_some_and(|line| !line.is_label());
+    let Some(text) = text else { return Ok(None) };
+
+    match options.shop {
+        Some(Shop::Single) => Ok(None),
+        Some(Shop::Parallel) if !options.machines.is_empty() && !fits(text, Shop::Parallel) => {
+            Ok(None)
+        }
+        Some(shop) if is_bare || is_ragged(&text) => layouts::of_shop(text, shop).map(Some),
+        None if text.machines > 1 && is_ragged(&text) && options.sizes.is_empty() => unstated(text),
+        _ => Ok(None),
+    }
+}
+
+fn fits(text: ShopText<'_>, shop: Shop) -> bool {
+    let has_routes = |found: LaidOut| {
+        found
+            .data
+            .jobs
+            .iter()
+            .all(|job| job.fits(shop, text.machines))
+    };
+    layouts::of_shop(text, shop).is_ok_and(has_routes)
+}
+
+/// Only a flexible shop's layout can be nothing else.
+fn unstated(text: ShopText<'_>) -> Result<Option<LaidOut>> {
+    let shops = [Shop::Flow, Shop::Job, Shop::Parallel, Shop::Flexible];
+    let possible: Vec<Shop> = shops.into_iter().filter(|&shop| fits(text, shop)).collect();
+    match possible[..] {
+        [] => Ok(None),
+        [Shop::Flexible] => layouts::of_shop(text, Shop::Flexible).map(Some),
+        _ => {
+            let flags: Vec<String> = possible
+                .iter()
+                .map(|shop| format!("--shop {shop}"))
+                .collect();
+            bail!(
+                "it holds {} on {}, and does not say in what shop; give {}, or for a list on one \
+                 machine --shop single",
+                count(text.n, "job"),
+                count(text.machines, "machine"),
+                flags.join(" or ")
+            )
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The steps from a grid to the records of a history, in order.
+
+use anyhow::{Context, Result, ensure};
+use engine::model::Decimal;
+use engine::text::count;
+
+use super::columns::header::Header;
+use super::columns::history::{self, key};
+use super::rows::{appearance, filters, shape, status};
+use super::sheet::SheetTable;
+use super::values::times;
+use crate::cells::vocabulary::{NOTHING, TOTALS, has};
+use crate::cells::words::words;
+use crate::findings::Findings;
+use crate::grid::{Grid, Row};
+use crate::log::{Log, LogEntry};
+use crate::options::ImportOptions;
+use crate::role::Role;
+
+const NO_TIME_YET: &str = "no actual time yet";
+const NO_ESTIMATE: &str = "no estimate";
+
+pub fn read_log(grid: &Grid, options: &ImportOptions, findings: &mut Findings) -> Result<Log> {
+    let header = Header::find(grid, options)
+        .context("there are no filled cells; it needs a header row such as estimate,actual")?;
+    let mut table = SheetTable::new(grid, header, options);
+
+    history::assign(&mut table, findings)?;
+    table.find_mark();
+    shape::check(&table)?;
+    appearance::doubt_hidden(&table, findings);
+    appearance::settle_merged(&mut table, Role::Actual, findings)?;
+    check_not_empty(&table, findings)?;
+    let filtered = filters::apply(&mut table, findings)?;
+    drop_incomplete(&mut table, &filtered, findings);
+
+    let times = times::read(&table, false, findings)?;
+    let mut entries = Vec::new();
+    let mut with_no_time = 0;
+    let mut with_no_estimate = 0;
+    for (index, row) in table.rows.iter().enumerate() {
+        let time = |role: Role| not_negative(&table, row, role, times.time(role, index));
+        let estimate = time(Role::P)?;
+        match time(Role::Actual)?.unwrap_or(0.0) {
+            0.0 => with_no_time += 1,
+            _ if estimate == Some(0.0) => with_no_estimate += 1,
+            actual => entries.push(LogEntry {
+                estimate,
+                actual,
+                group: table.text(row, Role::Group),
+            }),
+        }
+    }
+    note_skipped(with_no_time, "an actual time of 0", findings);
+    note_skipped(with_no_estimate, "an estimate of 0", findings);
+
+    ensure!(!entries.is_empty(), no_records(&table, findings));
+    findings.used(description(&table, entries.len()));
+    Ok(Log {
+        entries,
+        unit: times.unit,
+    })
+}
+
+fn check_not_empty(table: &SheetTable<'_>, findings: &Findings) -> Result<()> {
+    ensure!(!table.rows.is_empty(), no_records(table, findings));
+    Ok(())
+}
+
+fn no_records(table: &SheetTable<'_>, findings: &Findings) -> String {
+    let skipped = findings
+        .0
+        .iter()
+        .map(|finding| format!(" ({})", finding.text));
+    format!(
+        "there are no finished records below the header in {}{}; each needs an estimate and an actual time",
+        table.grid.name_of(table.header_row()),
+        skipped.collect::<String>()
+    )
+}
+
+/// `None` if the role has no column.
+fn not_negative(
+    table: &SheetTable<'_>,
+    row: &Row,
+    role: Role,
+    time: Decimal,
+) -> Result<Option<f64>> {
+    let checked = table.column(role).map(|column| {
+        table.value(row, role, column, |_| {
+            ensure!(
+                time >= Decimal::ZERO,
+                "a time cannot be negative; correct it"
+            );
+            Ok(time.to_f64())
+        })
+    });
+    checked.transpose()
+}
+
+/// A column that the user has `filtered` on is left to that filter.
+fn drop_incomplete(table: &mut SheetTable<'_>, filtered: &[usize], findings: &mut Findings) {
+    let mut leave_out = |table: &mut SheetTable<'_>,
+                         reason: &str,
+                         is_out: &dyn Fn(&SheetTable<'_>, &Row) -> bool| {
+        let kept: Vec<&Row> = table
+            .rows
+            .iter()
+            .copied()
+            .filter(|row| !is_out(table, row))
+            .collect();
+        note_skipped(table.rows.len() - kept.len(), reason, findings);
+        table.rows = kept;
+    };
+
+    // "Total hip replacement" is a record, so only the bare word counts.
+    leave_out(table, "totals", &|_, row| {
+        let label = row
+            .first()
+            .as_text()
+            .filter(|text| text.starts_with(char::is_alphabetic));
+        label.is_some_and(|text| has(TOTALS, &words(text).concat()))
+    });
+    leave_out(table, NO_TIME_YET, &|table, row| {
+        is_blank(table, row, Role::Actual)
+    });
+    if table.column(Role::P).is_some() {
+        leave_out(table, NO_ESTIMATE, &|table, row| {
+            is_blank(table, row, Role::P)
+        });
+    } else {
+        leave_out(table, "no group", &|table, row| {
+            table.text(row, Role::Group).is_none()
+        });
+    }
+
+    let status = table.column(Role::Status).cloned();
+    if let Some(column) = status.filter(|column| !filtered.contains(&column.index)) {
+        let reason = format!(
+            "a {} of open or cancelled work; --column status=none keeps them",
+            column.quoted()
+        );
+        leave_out(table, &reason, &|_, row| {
+            row.get(column.index)
+                .is_some_and(|cell| status::is_unfinished(&column, cell))
+        });
+    }
+}
+
+/// Whether the cell is empty, or holds only a dash or "n/a".
+fn is_blank(table: &SheetTable<'_>, row: &Row, role: Role) -> bool {
+    let cell = table.column(role).and_then(|column| row.get(column.index));
+    cell.is_none_or(|cell| {
+        let text = cell
+            .as_text()
+            .filter(|text| !text.contains(|c: char| c.is_ascii_digit()));
+        let phrase = text.map(|text| words(text).concat());
+        phrase.is_some_and(|phrase| {
+            phrase.is_empty() || has(NOTHING, &phrase) || has("null nan", &phrase)
+        })
+    })
+}
+
+fn note_skipped(rows: usize, reason: &str, findings: &mut Findings) {
+    if rows > 0 {
+        findings.skipped(format!("left out {} with {reason}", count(rows, "row")));
+    }
+}
+
+fn description(table: &SheetTable<'_>, records: usize) -> String {
+    let source = |role: Role| {
+        Some(format!(
+            "{} from {}",
+            key(role),
+            table.column(role)?.quoted()
+        ))
+    };
+    let sources: Vec<String> = [Role::P, Role::Actual, Role::Group]
+        .into_iter()
+        .filter_map(source)
+        .collect();
+    let medians = match table.column(Role::P) {
+        Some(_) => "",
+        None => ". There are no estimates, so each group's median serves as one",
+    };
+    format!(
+        "read {}, with {}{medians}",
+        count(records, "record"),
+        sources.join(", ")
+    )
+}

@@ -1,0 +1,129 @@
+//! Rows that add up other rows. A label or a formula marks one, and its sum bears that out.
+
+use anyhow::{Result, bail};
+use engine::model::Decimal;
+
+use crate::cells::units::{DayLength, Span};
+use crate::cells::vocabulary::{TOTALS, has};
+use crate::cells::words::words;
+use crate::findings::{Findings, listed, quoted};
+use crate::grid::{Cell, Row};
+use crate::role::Role;
+use crate::table::sheet::SheetTable;
+
+/// The sum of fewer rows equals a later one too often to mean anything.
+const FEWEST_SUMMED: usize = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Label {
+    Plain,
+    /// "Monday total", but also "Total Recall posters".
+    Mentions,
+    /// A word that means a total.
+    Total,
+}
+
+pub fn drop_totals(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
+    let mut jobs = Vec::new();
+    let mut totals = Vec::new();
+    let mut doubtful = Vec::new();
+    let mut since_start = Decimal::ZERO;
+    let mut since_total = Decimal::ZERO;
+    let may_have_none = table.may_lack_due_dates();
+    let summed = if table.column(Role::Rate).is_some() {
+        Role::Quantity
+    } else {
+        Role::P
+    };
+
+    for (index, &row) in table.rows.iter().enumerate() {
+        let duration = cell(table, row, summed).and_then(|cell| amount(table, cell));
+        let is_sum =
+            duration.is_some_and(|duration| duration == since_total || duration == since_start);
+        let has_formula = table
+            .column(summed)
+            .is_some_and(|column| row.sums.contains(&column.index));
+        let label = label(table, row);
+
+        let lacks_due_date =
+            cell(table, row, Role::D).is_none() && (label == Label::Total || !may_have_none);
+        if has_formula || (label > Label::Plain && (is_sum || lacks_due_date)) {
+            totals.push(row.number);
+            since_total = Decimal::ZERO;
+            continue;
+        }
+
+        let is_unnamed = table.column(Role::Job).is_some() && cell(table, row, Role::Job).is_none();
+        let is_last = index + 1 == table.rows.len();
+        let name = table.grid.name_of(row);
+        if label == Label::Total {
+            bail!(
+                "{name}: its label marks a totals row, but it is not the sum of those above; remove it, or rename the job"
+            );
+        }
+        if is_unnamed && is_last && is_sum && jobs.len() >= FEWEST_SUMMED {
+            bail!(
+                "{name} has no name and holds the sum of the durations above, as a totals row does; remove it, or name the job"
+            );
+        }
+        if label == Label::Mentions {
+            doubtful.push(format!("{name} ({})", quoted(&row.first().shown())));
+        }
+
+        jobs.push(row);
+        since_start = since_start.saturating_add(duration.unwrap_or(Decimal::ZERO));
+        since_total = since_total.saturating_add(duration.unwrap_or(Decimal::ZERO));
+    }
+
+    if !totals.is_empty() {
+        findings.skipped(format!(
+            "left out the totals in {} {}",
+            table.grid.row_noun(),
+            listed(totals)
+        ));
+    }
+    if !doubtful.is_empty() {
+        findings.doubted(format!(
+            "{} may be a total, but is not the sum of those above and so counts as a job; remove \
+             or rename it",
+            listed(doubtful)
+        ));
+    }
+    table.rows = jobs;
+    Ok(())
+}
+
+fn cell<'a>(table: &SheetTable<'_>, row: &'a Row, role: Role) -> Option<&'a Cell> {
+    row.get(table.column(role)?.index)
+}
+
+/// The cell's amount, in any unit that is the same down a column.
+fn amount(table: &SheetTable<'_>, cell: &Cell) -> Option<Decimal> {
+    let span = match cell {
+        Cell::Time { days, .. } => Some(Span::of_whole_days(*days, false)),
+        other => Span::parse(&other.shown(), table.mark, None),
+    };
+    span.map(|span| span.milliseconds(DayLength::default()))
+        .or_else(|| table.number(cell).ok())
+}
+
+fn label(table: &SheetTable<'_>, row: &Row) -> Label {
+    let of_text = |text: &str| {
+        let words = words(text);
+        if has(TOTALS, &words.concat()) {
+            Label::Total
+        } else if words.iter().any(|word| has(TOTALS, word)) {
+            Label::Mentions
+        } else {
+            Label::Plain
+        }
+    };
+
+    let cells = [Some(row.first()), cell(table, row, Role::Job)];
+    let labels = cells
+        .into_iter()
+        .flatten()
+        .filter_map(Cell::as_text)
+        .map(of_text);
+    labels.max().unwrap_or(Label::Plain)
+}

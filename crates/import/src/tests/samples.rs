@@ -1,0 +1,122 @@
+//! Sample files in each format, and short ways to read them.
+
+use std::io::{Cursor, Write};
+
+use anyhow::Result;
+use rust_xlsxwriter::Workbook;
+
+use crate::read::Imported;
+use crate::*;
+
+pub(super) const CLEAN: &str =
+    "job,duration,weight,due\nŻuraw łąka,4.5,1200,12\n\"Shaft, 40\",0.125,80,-3\nPump,3,0,9.5\n";
+
+pub(super) fn parse(bytes: &[u8], stem: &str, options: &ImportOptions) -> Result<Imported> {
+    parse_file(bytes, stem.as_ref(), options)
+}
+
+pub(super) fn parsed(bytes: &[u8]) -> Result<Imported> {
+    parse(bytes, "jobs", &ImportOptions::default())
+}
+
+#[track_caller]
+pub(super) fn assert_refused(bytes: &[u8], words: &[&str]) {
+    let message = format!("{:#}", parsed(bytes).unwrap_err());
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
+}
+
+pub(super) fn zipped(parts: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in parts {
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+pub(super) fn ods_of(rows: &str) -> Vec<u8> {
+    let body = format!(
+        r#"<office:spreadsheet><table:table table:name="Plan">{rows}</table:table></office:spreadsheet>"#
+    );
+    let content = format!(
+        "<office:document-content><office:body>{body}</office:body></office:document-content>"
+    );
+    let kind = b"application/vnd.oasis.opendocument.spreadsheet";
+    zipped(&[
+        ("mimetype", kind),
+        ("META-INF/manifest.xml", b"<manifest:manifest/>"),
+        ("content.xml", content.as_bytes()),
+    ])
+}
+
+fn clean_cells() -> Vec<Vec<String>> {
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .from_reader(CLEAN.as_bytes());
+    reader
+        .records()
+        .map(|record| record.unwrap().iter().map(str::to_owned).collect())
+        .collect()
+}
+
+pub(super) fn ods_rows() -> String {
+    let cell = |text: &String| match text.parse::<f64>() {
+        Ok(_) => format!(r#"<table:table-cell office:value-type="float" office:value="{text}"/>"#),
+        Err(_) => format!(
+            r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
+        ),
+    };
+    let row = |row: &Vec<String>| {
+        format!(
+            "<table:table-row>{}</table:table-row>",
+            row.iter().map(cell).collect::<String>()
+        )
+    };
+    clean_cells().iter().map(row).collect()
+}
+
+pub(super) fn xlsx(sheets: &[&str], change: impl Fn(&mut rust_xlsxwriter::Worksheet)) -> Vec<u8> {
+    let mut book = Workbook::new();
+    book.add_worksheet()
+        .set_name("Notes")
+        .unwrap()
+        .write(0, 0, "see the next sheet")
+        .unwrap();
+    for name in sheets {
+        let sheet = book.add_worksheet().set_name(*name).unwrap();
+        for (cells, row) in clean_cells().iter().zip(2..) {
+            for (text, column) in cells.iter().zip(1..) {
+                match text.parse::<f64>() {
+                    Ok(number) => sheet.write(row, column, number).unwrap(),
+                    Err(_) => sheet.write(row, column, text).unwrap(),
+                };
+            }
+        }
+        change(sheet);
+    }
+    book.save_to_buffer().unwrap()
+}
+
+/// In OR-Library's layout, twenty numbers a line.
+pub(super) fn orlib_text(n: usize, count: u64) -> String {
+    let lists = (0..count).map(|seed| {
+        engine::testing::paper_instance(n, seed)
+            .nominal_jobs()
+            .collect::<Vec<_>>()
+    });
+    let lines = lists.flat_map(|jobs| {
+        [0, 1, 2].map(|field| {
+            let numbers: Vec<String> = jobs
+                .iter()
+                .map(|job| format!("{:>6}", [job.p, job.w, job.d][field].to_string()))
+                .collect();
+            numbers
+                .chunks(20)
+                .map(|line| line.concat() + "\n")
+                .collect::<String>()
+        })
+    });
+    lines.collect()
+}
