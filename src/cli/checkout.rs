@@ -27,8 +27,8 @@ pub(super) struct Arguments {
 pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
     let Arguments { solver, folder } = arguments;
     let written = Store::inspect(&console.db, |store| {
-        let plan = store.plan()?;
-        checkout(store, plan.known_solver(solver)?, folder)
+        let study = store.definition()?;
+        checkout(store, study.known_solver(solver)?, folder)
     })?;
 
     let lost = written.lost.iter();

@@ -29,15 +29,15 @@ pub(super) struct Arguments {
 }
 
 fn find(store: &mut Store, arguments: &Arguments) -> Result<RunDetails> {
-    let plan = store.plan()?;
+    let study = store.definition()?;
     let mut query = RunQuery {
         repeat: arguments.repeat,
         ..RunQuery::default()
     };
     if let Some(which) = &arguments.which {
         match which.parse() {
-            Ok(id) if plan.solver_named(which).is_none() => query.id = Some(RunId(id)),
-            _ => query.solver_id = Some(plan.known_solver(which)?.id),
+            Ok(id) if study.solver_named(which).is_none() => query.id = Some(RunId(id)),
+            _ => query.solver_id = Some(study.known_solver(which)?.id),
         }
     }
     if let Some(name) = &arguments.instance {

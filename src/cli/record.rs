@@ -50,7 +50,7 @@ pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
         "Recorded {} of {solver}{known}.",
         count(recording.new_runs(), "run")
     ));
-    if !store.plan()?.noises.is_empty() {
+    if !store.definition()?.noises.is_empty() {
         say(format!("Next: {}", console.suggest("run --resume")));
     }
     store.finish()

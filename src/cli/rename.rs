@@ -20,8 +20,8 @@ pub(super) struct Arguments {
 pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<()> {
     let Arguments { old, new } = arguments;
     let mut store = Store::write(&console.db, Wait::No)?;
-    let plan = renamed(&store.plan()?, old, new)?;
-    store.transaction(|store| store.save_plan(&plan))?;
+    let study = renamed(&store.definition()?, old, new)?;
+    store.transaction(|store| store.save_definition(&study))?;
 
     say(format!(
         "Renamed {old} to {new}. If a study file has the old name, change it there too."

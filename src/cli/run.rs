@@ -89,7 +89,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     };
 
     let request = cluster::SlurmRequest {
-        least_cpus: part.narrow(store.plan()?).most_threads(),
+        least_cpus: part.narrow(store.definition()?).most_threads(),
         division: Division {
             shards: shards as usize,
             part,

@@ -46,12 +46,12 @@ fn with_report<T>(
     solvers: &[String],
     make: impl FnOnce(&InstanceReport<'_>, &mut Store) -> Result<T>,
 ) -> Result<T> {
-    let plan = store.plan()?;
+    let study = store.definition()?;
     let report = InstanceReport {
-        plan: &plan,
+        study: &study,
         stored: &store.instance_named(Some(&arguments.instance))?,
-        solvers: &plan.reported_solvers(solvers, arguments.all_versions)?,
-        reference: plan.known_reference(arguments.reference)?,
+        solvers: &study.reported_solvers(solvers, arguments.all_versions)?,
+        reference: study.known_reference(arguments.reference)?,
     };
     make(&report, store)
 }
@@ -67,10 +67,10 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
         let page = Store::inspect_for_sharing(&console.db, |store, aliases| {
             let solvers = aliases.solvers(&arguments.solvers, arguments.all_versions)?;
             with_report(store, arguments, &solvers, |report, store| {
-                let plan = report.plan;
-                let noise = match plan.known_noises(arguments.noise.as_slice())?.first() {
-                    Some(name) => plan.noise_named(name),
-                    None => plan.noises.first(),
+                let study = report.study;
+                let noise = match study.known_noises(arguments.noise.as_slice())?.first() {
+                    Some(name) => study.noise_named(name),
+                    None => study.noises.first(),
                 };
                 report.page(store, noise, arguments.draw)
             })

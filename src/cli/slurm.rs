@@ -53,7 +53,7 @@ pub(super) fn submit(
 ) -> Result<()> {
     collect(&mut store, Unreachable::Fail)?;
     let Division { part, failures, .. } = &request.division;
-    versions::checked_plan(&mut store, part, *failures, request.solver_dir.as_deref())?;
+    versions::checked_definition(&mut store, part, *failures, request.solver_dir.as_deref())?;
     let submitted = console.interruptible("Interrupted, and nothing was submitted.", |stop| {
         cluster::submit(&mut store, request, stop)
     })?;
@@ -98,8 +98,8 @@ fn await_results(submission: &Submission, part: &Part, console: &mut Console) ->
     submission.wait()?;
 
     let mut store = Store::read(&console.db)?;
-    let plan = store.plan()?;
-    let pending = store.pending(&plan.without_kept(), part, Failures::Keep)?;
+    let study = store.definition()?;
+    let pending = store.pending(&study.without_kept(), part, Failures::Keep)?;
     let results: i64 = pending.iter().map(|pending| pending.work.results()).sum();
     if results == 0 {
         say(format!(

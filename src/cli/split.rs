@@ -40,7 +40,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
         part: arguments.part.known_in(&mut store)?,
         failures: Failures::retried_if(arguments.retry_failed),
     };
-    versions::checked_plan(&mut store, &division.part, division.failures, None)?;
+    versions::checked_definition(&mut store, &division.part, division.failures, None)?;
 
     let written = console.interruptible("Interrupted, and no shard was kept.", |stop| {
         split(&mut store, &division, folder, stop)

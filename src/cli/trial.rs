@@ -8,7 +8,7 @@ use engine::model::{Halt, NamedInstance};
 
 use super::common::console::Console;
 use super::common::spinner::with_spinner;
-use crate::definition::{Method, Plan};
+use crate::definition::{Method, StudyDefinition};
 use crate::host::say;
 use crate::program::Launcher;
 use crate::report::RunWriter;
@@ -48,12 +48,12 @@ fn subject(
     arguments: &Arguments,
     console: &Console,
     scratch: &Path,
-) -> Result<(Plan, NamedInstance)> {
+) -> Result<(StudyDefinition, NamedInstance)> {
     let instance = arguments.instance.as_deref();
     let Some(file) = &arguments.file else {
         return Store::inspect(&console.db, |store| {
-            let mut plan = store.plan()?;
-            for solver in &mut plan.solvers {
+            let mut study = store.definition()?;
+            for solver in &mut study.solvers {
                 *solver = relocated(solver, store.path());
                 if solver.name != arguments.solver {
                     continue;
@@ -66,7 +66,7 @@ fn subject(
                     *solver = revive(store, solver, scratch)?;
                 }
             }
-            Ok((plan, store.instance_named(instance)?.named))
+            Ok((study, store.instance_named(instance)?.named))
         });
     };
 
@@ -78,11 +78,11 @@ fn subject(
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
     let scratch = tempfile::tempdir().context("cannot create a temporary folder; set TMPDIR")?;
-    let (plan, named) = subject(arguments, console, &scratch.path().canonicalize()?)?;
+    let (study, named) = subject(arguments, console, &scratch.path().canonicalize()?)?;
     let assignment = Assignment {
-        plan: &plan,
+        study: &study,
         named: &named,
-        solver: plan.known_solver(&arguments.solver)?,
+        solver: study.known_solver(&arguments.solver)?,
         repeat: arguments.repeat.get(),
     };
     ensure!(

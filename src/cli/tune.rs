@@ -72,7 +72,7 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
     write!(
         console.out,
         "{}",
-        solver_block(&tuned.winner, &tuned.plan, store.path())?
+        solver_block(&tuned.winner, &tuned.study, store.path())?
     )?;
     console.out.flush()?;
 

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail};
 use engine::solvers::reference::Reference;
 
 use super::solver::Solver;
-use super::study::Plan;
+use super::study::StudyDefinition;
 
 /// In a pattern these stand for any text and for one character, and everything else for itself.
 const WILDCARDS: [char; 2] = ['*', '?'];
@@ -21,7 +21,7 @@ fn as_glob(pattern: &str) -> String {
     glob
 }
 
-impl Plan {
+impl StudyDefinition {
     pub fn known_solver(&self, name: &str) -> Result<&Solver> {
         self.solver_named(name).with_context(|| {
             let names: Vec<&String> = self.solvers.iter().map(|solver| &solver.name).collect();

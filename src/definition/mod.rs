@@ -21,5 +21,5 @@ pub(crate) use part::Part;
 pub(crate) use sets::{Design, InstanceSet, Source};
 pub(crate) use solver::{Lineage, Solver, Version};
 pub(crate) use space::{Dimension, Setting, Space};
-pub(crate) use study::{Noise, Plan, Sweep};
+pub(crate) use study::{Noise, StudyDefinition, Sweep};
 pub(crate) use work::{InstanceSize, Work};

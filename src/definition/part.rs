@@ -3,7 +3,7 @@
 use engine::text::quote;
 
 use super::solver::Solver;
-use super::study::Plan;
+use super::study::StudyDefinition;
 
 /// The runs of some solvers on some instances. An empty list means all.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,9 +28,9 @@ impl Part {
     }
 
     /// The plan without the other solvers. It is for working from, and never for storing whole.
-    pub fn narrow(&self, mut plan: Plan) -> Plan {
-        plan.solvers.retain(|solver| self.has_solver(solver));
-        plan
+    pub fn narrow(&self, mut study: StudyDefinition) -> StudyDefinition {
+        study.solvers.retain(|solver| self.has_solver(solver));
+        study
     }
 
     /// The flags that choose it, each after a space.

@@ -61,7 +61,7 @@ impl Noise {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Plan {
+pub(crate) struct StudyDefinition {
     pub seed: i64,
     pub objective: Objective,
     pub references: BTreeSet<Reference>,
@@ -75,7 +75,7 @@ pub(crate) struct Plan {
     pub directory: Option<Folder>,
 }
 
-impl Plan {
+impl StudyDefinition {
     /// At most so many runs are stored for an instance, those of kept versions included.
     pub fn runs_per_instance(&self) -> i64 {
         self.solvers.iter().map(|solver| solver.repeats).sum()

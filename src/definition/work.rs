@@ -12,7 +12,7 @@ use engine::solvers::sequence::tabu::TabuSettings;
 use engine::solvers::shop::task::size_factor;
 
 use super::method::Method;
-use super::study::Plan;
+use super::study::StudyDefinition;
 
 /// Computing and storing a run's cost on one draw.
 const COST_SECONDS: f64 = 2e-6;
@@ -91,7 +91,7 @@ impl Add for Work {
     }
 }
 
-impl Plan {
+impl StudyDefinition {
     /// What this many successful runs bring with them, over every draw.
     pub fn work_of_runs(&self, runs: i64) -> Work {
         let costs = runs * self.draws_per_instance();

@@ -9,7 +9,7 @@ use super::output::Output;
 use super::page::document::{Page, Section};
 use super::rows::{decode, grouped, json_list};
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell};
-use crate::definition::{Noise, Plan, Reference, RunId};
+use crate::definition::{Noise, Reference, RunId, StudyDefinition};
 use crate::store::{RunQuery, Store, StoredInstance};
 
 const SECONDS_PLACES: usize = 3;
@@ -36,7 +36,7 @@ struct Row {
 }
 
 pub(crate) struct InstanceReport<'a> {
-    pub plan: &'a Plan,
+    pub study: &'a StudyDefinition,
     pub stored: &'a StoredInstance,
     /// An empty list means all.
     pub solvers: &'a [String],
@@ -50,7 +50,7 @@ impl InstanceReport<'_> {
             "{}: {}, under {}",
             named.name,
             named.describe(),
-            self.plan.objective
+            self.study.objective
         )
     }
 

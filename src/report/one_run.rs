@@ -14,11 +14,11 @@ use super::page::points::range_of;
 use super::rows::{decode, grouped};
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell, brief};
 use super::timetables::Timetables;
-use crate::definition::{Noise, Plan, Reference, Solver};
+use crate::definition::{Noise, Reference, Solver, StudyDefinition};
 use crate::store::{Run, RunQuery, ScoreKind, Store, StoredInstance, Success};
 
 pub(crate) struct RunDetails {
-    pub plan: Plan,
+    pub study: StudyDefinition,
     pub instance: StoredInstance,
     pub solver: Solver,
     pub run: Run,
@@ -38,18 +38,18 @@ struct DrawRow {
 impl RunDetails {
     /// Of the runs that fit, the latest that failed, or else the latest.
     pub fn find(store: &mut Store, query: &RunQuery) -> Result<Self> {
-        let plan = store.plan()?;
+        let study = store.definition()?;
         let run = store.find_run(query)?;
         let run = run.context("no such run is stored; `tracker status` shows what is pending")?;
 
         let instance = store.instances(&[run.instance_id])?.pop();
-        let solver = plan.solvers.iter().find(|it| it.id == run.solver_id);
+        let solver = study.solvers.iter().find(|it| it.id == run.solver_id);
         Ok(Self {
             instance: instance.context("the run has lost its instance; restore a backup")?,
             solver: solver
                 .cloned()
                 .context("the run has lost its solver; restore a backup")?,
-            plan,
+            study,
             run,
         })
     }
@@ -76,7 +76,7 @@ impl RunDetails {
     }
 
     fn planned(&self, success: &Success) -> Result<Timetables<'_>> {
-        let mut charts = Timetables::new(&self.instance, self.plan.objective);
+        let mut charts = Timetables::new(&self.instance, self.study.objective);
         let nominal = self.instance.named.instance.nominal();
         charts.add(
             &format!("{} as planned", self.label()),
@@ -103,7 +103,7 @@ impl RunDetails {
             return Ok(None);
         }
 
-        let names = self.plan.solvers.iter().map(|it| it.name.clone());
+        let names = self.study.solvers.iter().map(|it| it.name.clone());
         let solver = self.name().solver;
 
         let is_timed = trace.iter().all(|step| step.seconds.is_some());

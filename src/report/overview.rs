@@ -23,7 +23,7 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
         return stability::REPORT.run(store, selection);
     }
 
-    if !selection.plan.has_errors() && !selection.plan.solvers.is_empty() {
+    if !selection.study.has_errors() && !selection.study.solvers.is_empty() {
         return benchmark(store, selection);
     }
 

@@ -11,7 +11,7 @@ use super::measure::Measure;
 use super::published::against_published;
 use super::rows::{SizeLabel, decode, json_list};
 use super::status::{completeness, mixed_revisions};
-use crate::definition::{Design, Method, Noise, Plan, Reference};
+use crate::definition::{Design, Method, Noise, Reference, StudyDefinition};
 use crate::store::{Listed, Rows, Store};
 
 /// The paper's Table 1: S of AD and of AP, by size.
@@ -24,7 +24,7 @@ const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
 
 /// A filter whose names are all in the study.
 pub(crate) struct Selection {
-    pub(crate) plan: Plan,
+    pub(crate) study: StudyDefinition,
     pub(crate) reference: Reference,
     pub(crate) measure: Measure,
     filter: Filter,
@@ -65,35 +65,35 @@ fn check_metric(store: &mut Store, name: &str) -> Result<()> {
 
 impl Selection {
     pub fn new(store: &mut Store, filter: &Filter) -> Result<Self> {
-        let plan = store.plan()?;
-        let reference = plan.known_reference(filter.reference)?;
+        let study = store.definition()?;
+        let reference = study.known_reference(filter.reference)?;
         let filter = Filter {
-            sets: plan.known_sets(&filter.sets)?,
-            noises: plan.known_noises(&filter.noises)?,
-            solvers: plan.reported_solvers(&filter.solvers, filter.all_versions)?,
+            sets: study.known_sets(&filter.sets)?,
+            noises: study.known_noises(&filter.noises)?,
+            solvers: study.reported_solvers(&filter.solvers, filter.all_versions)?,
             ..filter.clone()
         };
         if let Some(baseline) = &filter.baseline {
-            plan.known_solver(baseline)?;
+            study.known_solver(baseline)?;
         }
         if let Some(Measure::Metric(name)) = &filter.measure {
             check_metric(store, name)?;
         }
-        let usual_measure = if plan.has_errors() {
+        let usual_measure = if study.has_errors() {
             Measure::Delta
-        } else if plan.noises.is_empty() {
+        } else if study.noises.is_empty() {
             Measure::Cost
         } else {
             Measure::Realised
         };
 
-        let is_shop = |listed: &Listed| !listed.problem(plan.objective).is_the_papers();
+        let is_shop = |listed: &Listed| !listed.problem(study.objective).is_the_papers();
         let mut selection = Self {
             has_shops: store.list_instances()?.iter().any(is_shop),
             reference: reference.unwrap_or(Reference::Cold),
             measure: filter.measure.clone().unwrap_or(usual_measure),
             instances: filter.instance_ids(store)?,
-            plan,
+            study,
             filter,
             warnings: Vec::new(),
         };
@@ -104,7 +104,7 @@ impl Selection {
     /// The names of the chosen solvers.
     pub(crate) fn solvers(&self) -> Vec<String> {
         let chosen = &self.filter.solvers;
-        let names = self.plan.solvers.iter().map(|solver| &solver.name);
+        let names = self.study.solvers.iter().map(|solver| &solver.name);
         names
             .filter(|name| chosen.is_empty() || chosen.contains(name))
             .cloned()
@@ -117,9 +117,9 @@ impl Selection {
         store: &mut Store,
         reference: Option<Reference>,
     ) -> Result<Vec<String>> {
-        let study = completeness(store)?;
+        let whole_study = completeness(store)?;
         let mut gaps: Vec<Gaps> = Vec::new();
-        if study.pending > 0 || study.failed > 0 {
+        if whole_study.pending > 0 || whole_study.failed > 0 {
             let sql = include_str!("../../queries/gaps.sql");
             gaps = decode(&self.rows_under(store, sql, reference)?)?;
         }
@@ -134,7 +134,7 @@ impl Selection {
                 warnings.push(format!(
                     "The study is incomplete, with {} pending; continue it with `tracker run \
                      --resume`.",
-                    count(study.pending, "result")
+                    count(whole_study.pending, "result")
                 ));
             }
             if failed > 0 {
@@ -163,13 +163,13 @@ impl Selection {
         } = &self.filter;
         let mut notes = Vec::new();
         for noise in self
-            .plan
+            .study
             .noises
             .iter()
             .filter(|it| is_chosen(noises, &it.name))
         {
-            let planners = self.plan.solvers.iter().filter(|solver| {
-                let seen = self.plan.in_sample_noise(&solver.method);
+            let planners = self.study.solvers.iter().filter(|solver| {
+                let seen = self.study.in_sample_noise(&solver.method);
                 seen.is_some_and(|seen| seen.id == noise.id)
                     && (is_chosen(solvers, &solver.name) || baseline.as_ref() == Some(&solver.name))
             });
@@ -207,7 +207,7 @@ impl Selection {
 
     fn recorded_note(&self) -> Option<String> {
         let chosen = &self.filter.solvers;
-        let recorded = self.plan.solvers.iter().filter(|solver| {
+        let recorded = self.study.solvers.iter().filter(|solver| {
             solver.method == Method::Recorded
                 && (chosen.is_empty() || chosen.contains(&solver.name))
         });
@@ -298,7 +298,7 @@ impl Selection {
             measure => measure.label(),
         };
         let by = format!("by {label}{}", self.filter.describe_instances());
-        match self.plan.objective {
+        match self.study.objective {
             _ if measure.has_noise() => format!("{}, {by}", self.name_noise(noise)),
             Objective::Late => by,
             objective => format!("{objective}, {by}"),
@@ -319,7 +319,7 @@ impl Selection {
 
     /// "noise erlang", after the objective unless that is the paper's.
     fn name_noise(&self, noise: &str) -> String {
-        match self.plan.objective {
+        match self.study.objective {
             Objective::Late => format!("noise {noise}"),
             objective => format!("{objective}, noise {noise}"),
         }
@@ -327,11 +327,12 @@ impl Selection {
 
     /// Whether the reference comes from a search that a run may beat.
     pub(super) fn has_searched_best(&self) -> bool {
-        self.plan.has(Reference::Best) && (self.plan.objective != Objective::Late || self.has_shops)
+        self.study.has(Reference::Best)
+            && (self.study.objective != Objective::Late || self.has_shops)
     }
 
     pub(super) fn is_erlang(&self, noise: &str) -> bool {
-        let noise = self.plan.noise_named(noise);
+        let noise = self.study.noise_named(noise);
         noise.is_some_and(|noise| noise.distribution.is_papers())
     }
 
@@ -343,12 +344,12 @@ impl Selection {
         solver: &str,
         n: &SizeLabel,
     ) -> Option<f64> {
-        let algorithm = self.plan.solver_named(solver)?.method.algorithm()?;
+        let algorithm = self.study.solver_named(solver)?.method.algorithm()?;
         let is_the_papers = self.has_the_papers_instances()
             && self.is_erlang(noise)
-            && self.plan.noise_named(noise)?.draws == Noise::PAPER_DRAWS
-            && self.plan.reference_search == Default::default()
-            && self.plan.objective == Objective::Late
+            && self.study.noise_named(noise)?.draws == Noise::PAPER_DRAWS
+            && self.study.reference_search == Default::default()
+            && self.study.objective == Objective::Late
             && matches!(reference, Reference::Cold | Reference::Warm)
             && *algorithm == algorithm.kind().with_defaults(Objective::Late);
 
@@ -363,7 +364,7 @@ impl Selection {
     /// Either reading of the paper's due dates counts.
     fn has_the_papers_instances(&self) -> bool {
         let wanted = &self.filter.sets;
-        let sets = self.plan.sets.iter();
+        let sets = self.study.sets.iter();
         let chosen: Vec<_> = sets
             .filter(|set| wanted.is_empty() || wanted.contains(&set.name))
             .collect();

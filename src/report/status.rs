@@ -8,7 +8,7 @@ use super::behind::{Behind, RunName};
 use super::output::Output;
 use super::rows::{decode, json_list};
 use super::table::{Table, TableCell};
-use crate::definition::{Part, Plan, Work};
+use crate::definition::{Part, StudyDefinition, Work};
 use crate::host::duration;
 use crate::store::{Failures, Pending, Rows, Status, Store};
 
@@ -69,11 +69,11 @@ pub(crate) fn status(store: &mut Store, threads: usize) -> Result<Output> {
 
     let mut tables = vec![table];
     tables.extend(failures(store, &Part::default())?.map(|causes| causes.table));
-    let plan = store.plan()?;
+    let study = store.definition()?;
     let completeness = completeness(store)?;
     let mut warnings = vec![completeness.describe()];
     if completeness.pending > 0 {
-        warnings.push(time_left(store, &plan, &solvers, threads)?);
+        warnings.push(time_left(store, &study, &solvers, threads)?);
     }
     for tuning in store.tunings()?.iter().filter(|tuning| !tuning.is_finished) {
         warnings.push(format!(
@@ -82,7 +82,7 @@ pub(crate) fn status(store: &mut Store, threads: usize) -> Result<Output> {
             count(tuning.budget, "run")
         ));
     }
-    let kept = plan
+    let kept = study
         .solvers
         .iter()
         .filter(|solver| solver.is_kept())
@@ -105,13 +105,13 @@ pub(crate) fn status(store: &mut Store, threads: usize) -> Result<Output> {
 /// Runs are taken to go on as they have so far. The time of the draws is only a guess from their sizes.
 fn time_left(
     store: &mut Store,
-    plan: &Plan,
+    study: &StudyDefinition,
     solvers: &[SolverStatusRow],
     threads: usize,
 ) -> Result<String> {
-    let plan = &plan.clone().without_kept();
+    let study = &study.clone().without_kept();
     let of_draws = |pending: &Pending| {
-        plan.estimated_seconds(
+        study.estimated_seconds(
             Work {
                 runs: 0,
                 ..pending.work
@@ -120,14 +120,14 @@ fn time_left(
         )
     };
     let mut seconds: f64 = store
-        .pending(plan, &Part::default(), Failures::Keep)?
+        .pending(study, &Part::default(), Failures::Keep)?
         .iter()
         .map(of_draws)
         .sum();
 
     let mut untimed = Vec::new();
     for row in solvers {
-        let cores = plan
+        let cores = study
             .solver_named(&row.solver)
             .map_or(1, |it| it.method.threads().min(threads));
         match row.seconds_left {
@@ -155,23 +155,23 @@ fn time_left(
 }
 
 fn title(store: &mut Store) -> Result<String> {
-    let plan = store.plan()?;
+    let study = store.definition()?;
     let instances = count(store.instance_count()?, "instance");
     let name = store.path().file_name().unwrap_or_default().display();
-    let shard = plan
+    let shard = study
         .shard
         .map_or(String::new(), |label| format!(" (shard {label})"));
 
-    let sets = list(plan.sets.into_iter().map(|set| set.name));
-    let references = list(plan.references.iter().map(ToString::to_string));
-    let noises = plan.noises.iter();
+    let sets = list(study.sets.into_iter().map(|set| set.name));
+    let references = list(study.references.iter().map(ToString::to_string));
+    let noises = study.noises.iter();
     let noises =
         list(noises.map(|noise| format!("{} ({})", noise.name, count(noise.draws, "draw"))));
 
     Ok(format!(
         "Study {name}{shard}: objective {}; seed {}; {instances} in {sets}; noise {noises}; \
          references {references}",
-        plan.objective, plan.seed
+        study.objective, study.seed
     ))
 }
 

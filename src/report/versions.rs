@@ -67,9 +67,9 @@ impl VersionRow {
 
 /// The versions of these solvers. No names mean all.
 pub(crate) fn versions(store: &mut Store, wanted: &[String]) -> Result<Output> {
-    let plan = store.plan()?;
-    let names = plan.known_solvers(wanted)?;
-    let solvers = names.iter().filter_map(|name| plan.solver_named(name));
+    let study = store.definition()?;
+    let names = study.known_solvers(wanted)?;
+    let solvers = names.iter().filter_map(|name| study.solver_named(name));
     let lines: Vec<&str> = solvers.map(|solver| solver.line()).collect();
     let rows = store.rows(
         include_str!("../../queries/versions.sql"),

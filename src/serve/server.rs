@@ -60,14 +60,14 @@ pub(crate) struct Server {
 
 impl Server {
     /// There need be no study at `study` yet. `tracker` is how a command for it begins.
-    pub fn bind(study: &Path, tracker: &str, port: u16) -> Result<Self> {
-        let study = resolve(study)?;
+    pub fn bind(db_path: &Path, tracker: &str, port: u16) -> Result<Self> {
+        let db_path = resolve(db_path)?;
         ensure!(
-            study.to_str().is_some(),
+            db_path.to_str().is_some(),
             "the path {} is not UTF-8, which SQLite needs; rename it",
-            study.display()
+            db_path.display()
         );
-        Store::exists(&study)?;
+        Store::exists(&db_path)?;
 
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).with_context(|| {
             format!("cannot listen on port {port}; choose another, or leave --port out")
@@ -77,7 +77,10 @@ impl Server {
 
         let site = Arc::new(Site {
             credentials: Credentials::new()?,
-            observed: Observed { study, copy: None },
+            observed: Observed {
+                db_path,
+                copy: None,
+            },
             tracker: tracker.into(),
             workers: PageWorkers::new(),
         });
@@ -182,7 +185,7 @@ impl Site {
                 return found(JAVASCRIPT, include_str!("assets/dashboard.js"));
             }
             "/api/pulse" => {
-                let is_writing = writer_of(&self.observed.study).is_some();
+                let is_writing = writer_of(&self.observed.db_path).is_some();
                 let pulse =
                     serde_json::json!({"state": self.observed.state(), "is_writing": is_writing});
                 return found(JSON, &pulse.to_string());

@@ -26,7 +26,7 @@ pub(crate) fn work() -> Result<()> {
             Err(error) => PageAnswer::new(
                 StatusCode::INTERNAL_SERVER_ERROR,
                 TEXT,
-                explain(&error, &observed.study),
+                explain(&error, &observed.db_path),
             ),
         },
     };

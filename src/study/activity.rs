@@ -20,15 +20,15 @@ pub(crate) struct Doings {
 
 impl Doings {
     /// No connection to the study may be open in this process.
-    pub fn of(study: &Path) -> Result<Self> {
-        let activity = Activity::of(study);
+    pub fn of(db_path: &Path) -> Result<Self> {
+        let activity = Activity::of(db_path);
         Ok(Self {
             threads: activity
                 .as_ref()
                 .map_or_else(all_cores, |it| it.threads.max(1)),
             runs: activity.map(|activity| activity.runs).unwrap_or_default(),
-            submissions: Submission::open(study)?,
-            writer: writer_of(study),
+            submissions: Submission::open(db_path)?,
+            writer: writer_of(db_path),
         })
     }
 

@@ -5,7 +5,7 @@ use engine::model::{MAX_JOBS, MAX_MACHINES, Within};
 use engine::text::count;
 use serde::Deserialize;
 
-use crate::definition::{Noise, Plan};
+use crate::definition::{Noise, StudyDefinition};
 use crate::host::is_unprintable;
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
@@ -77,10 +77,15 @@ impl TryFrom<String> for Name {
 }
 
 /// Refuses a study that is too large, from its counts alone.
-pub(super) fn check(plan: &Plan, instances: u128, durations: u128, setups: u128) -> Result<()> {
-    let current = plan.solvers.iter().filter(|solver| !solver.is_kept());
+pub(super) fn check(
+    study: &StudyDefinition,
+    instances: u128,
+    durations: u128,
+    setups: u128,
+) -> Result<()> {
+    let current = study.solvers.iter().filter(|solver| !solver.is_kept());
     let runs = current.map(|solver| solver.repeats).sum::<i64>() as u128;
-    let draws = plan.draws_per_instance() as u128;
+    let draws = study.draws_per_instance() as u128;
 
     within(
         instances,
@@ -96,7 +101,7 @@ pub(super) fn check(plan: &Plan, instances: u128, durations: u128, setups: u128)
     )
     .map_err(|error| anyhow::anyhow!("for each instance {error}"))?;
     within(
-        plan.noises.len() as u128,
+        study.noises.len() as u128,
         MAX_NOISES as u128,
         "noise",
         "use fewer",
@@ -112,7 +117,7 @@ pub(super) fn check(plan: &Plan, instances: u128, durations: u128, setups: u128)
     )?;
 
     // A draw has a cost and a warm reference for each run, and its shared references.
-    let shared = plan.shared_references() as u128;
+    let shared = study.shared_references() as u128;
     let results = instances * (runs + draws * (2 * runs + shared));
     within(
         results,
@@ -131,8 +136,8 @@ pub(super) fn check_solvers(solvers: usize) -> Result<()> {
 }
 
 /// Refuses a request that would be too large on an instance with `n` durations.
-pub(super) fn check_scenarios(plan: &Plan, n: usize) -> Result<()> {
-    for solver in &plan.solvers {
+pub(super) fn check_scenarios(study: &StudyDefinition, n: usize) -> Result<()> {
+    for solver in &study.solvers {
         let scenarios = solver.method.command().map_or(0, |it| it.scenarios());
         ensure!(
             scenarios * n <= MAX_SCENARIO_DURATIONS,
@@ -148,7 +153,7 @@ pub(super) fn check_scenarios(plan: &Plan, n: usize) -> Result<()> {
 
 /// Refuses a noise whose dates, set-ups or outages take too much room, to judge by a draw of so many numbers.
 pub(super) fn check_events(
-    plan: &Plan,
+    study: &StudyDefinition,
     noise: &Noise,
     instances: u128,
     numbers: usize,
@@ -161,7 +166,7 @@ pub(super) fn check_events(
         mend,
     )?;
 
-    for solver in plan
+    for solver in study
         .solvers
         .iter()
         .filter(|it| it.method.model() == Some(&noise.name))

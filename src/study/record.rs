@@ -10,7 +10,7 @@ use import::ResultRow;
 use super::limits::{self, INSTANCES_PER_READ, Name, Repeats};
 use super::runner::assignment::evaluate;
 use super::runner::provenance;
-use crate::definition::{InstanceId, Method, Plan, RunId, Solver, Version};
+use crate::definition::{InstanceId, Method, RunId, Solver, StudyDefinition, Version};
 use crate::program::{Metric, Transcript};
 use crate::report::{Format, RowWriter};
 use crate::store::{Outcome, Run, Store, StoredInstance, Success};
@@ -22,7 +22,7 @@ const NO_REVISION: i64 = 0;
 
 /// Checked runs, which nothing has been written for yet.
 pub(crate) struct Recording {
-    plan: Plan,
+    study: StudyDefinition,
     /// How many instances the study has once the runs are stored.
     instances: u128,
     runs: Vec<Run>,
@@ -33,14 +33,14 @@ pub(crate) struct Recording {
 impl Recording {
     /// The rows of a file, for a recorded solver that the study may not have yet.
     pub fn of_file(store: &mut Store, name: &str, rows: &[ResultRow]) -> Result<Self> {
-        let mut plan = store.plan()?;
+        let mut study = store.definition()?;
         ensure!(
-            plan.shard.is_none(),
+            study.shard.is_none(),
             "this file is a shard; record in the study that it was split from"
         );
         ensure!(!rows.is_empty(), "it has no rows below its header");
 
-        match plan.solver_named(name) {
+        match study.solver_named(name) {
             Some(solver) if solver.method == Method::Recorded && !solver.is_kept() => {}
             Some(_) => {
                 bail!("the study's solver {name} is no recorded one; give --solver another name")
@@ -52,18 +52,18 @@ impl Recording {
                     revision: 1,
                     files_hash: None,
                 };
-                plan.add_solver(&name.0, Method::Recorded, version);
+                study.add_solver(&name.0, Method::Recorded, version);
             }
         }
-        let mut recording = Self::new(plan, store.instance_count()? as u128);
+        let mut recording = Self::new(study, store.instance_count()? as u128);
         recording.add(Some(store), &[], name, rows)?;
         Ok(recording)
     }
 
     /// An empty recording, for a study of this plan and so many instances.
-    pub(super) fn new(plan: Plan, instances: u128) -> Self {
+    pub(super) fn new(study: StudyDefinition, instances: u128) -> Self {
         Self {
-            plan,
+            study,
             instances,
             runs: Vec::new(),
             known: 0,
@@ -79,8 +79,8 @@ impl Recording {
         name: &str,
         rows: &[ResultRow],
     ) -> Result<()> {
-        let Self { plan, runs, .. } = self;
-        let solver = plan.known_solver(name)?.clone();
+        let Self { study, runs, .. } = self;
+        let solver = study.known_solver(name)?.clone();
         let mut listed = Vec::new();
         let mut last_id = runs.last().map(|run| run.id);
         if let Some(store) = &mut store {
@@ -103,7 +103,7 @@ impl Recording {
             for instance in instances.iter().chain(page.iter().filter_map(find)) {
                 for row in &by_instance[&instance.id] {
                     let success =
-                        costed(row, &instance.named, plan.objective).context(row.place.clone())?;
+                        costed(row, &instance.named, study.objective).context(row.place.clone())?;
                     let is_same_run = |run: &&Run| {
                         (run.instance_id, run.solver_id, run.repeat)
                             == (instance.id, solver.id, row.repeat)
@@ -146,13 +146,13 @@ impl Recording {
             }
         }
 
-        for own in plan.solvers.iter_mut().filter(|it| it.id == solver.id) {
+        for own in study.solvers.iter_mut().filter(|it| it.id == solver.id) {
             own.repeats = rows
                 .iter()
                 .map(|row| row.repeat)
                 .fold(own.repeats, i64::max);
         }
-        limits::check(plan, self.instances, 0, 0)
+        limits::check(study, self.instances, 0, 0)
     }
 
     pub fn new_runs(&self) -> usize {
@@ -164,8 +164,8 @@ impl Recording {
         if self.runs.is_empty() {
             return Ok(());
         }
-        store.save_plan(&self.plan)?;
-        let provenance = provenance::current(&self.plan, store.path(), 1);
+        store.save_definition(&self.study)?;
+        let provenance = provenance::current(&self.study, store.path(), 1);
         let id = store.add_finished_provenance(&provenance)?;
         store.add_runs(&self.runs, id)
     }

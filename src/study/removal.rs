@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use engine::text::{count, quote};
 
 use crate::definition::{
-    InstanceId, InstanceSetId, NoiseId, Part, Plan, Solver, SolverId, Source, TuningId,
+    InstanceId, InstanceSetId, NoiseId, Part, Solver, SolverId, Source, StudyDefinition, TuningId,
 };
 use crate::store::{Store, StoredTuning};
 
@@ -20,20 +20,20 @@ pub(crate) struct Removal {
     noises: Vec<NoiseId>,
     tunings: Vec<TuningId>,
     /// The plan with what its generated sets have left.
-    narrowed: Option<Plan>,
+    narrowed: Option<StudyDefinition>,
 }
 
 impl Removal {
     /// The runs on the part's instances of the solvers that fit a name or a pattern. Those runs are then
     /// pending again. A solver goes too if it `is_dropped`, or if it loses all the runs that it will ever have.
     pub fn of_runs(store: &mut Store, wanted: &str, part: &Part, is_dropped: bool) -> Result<Self> {
-        let plan = store.plan()?;
-        let names = plan.known_solvers(&[wanted.into()])?;
+        let study = store.definition()?;
+        let names = study.known_solvers(&[wanted.into()])?;
         let solvers: Vec<&Solver> = names
             .iter()
-            .filter_map(|name| plan.solver_named(name))
+            .filter_map(|name| study.solver_named(name))
             .collect();
-        let instances = instance_ids(store, &plan, part)?;
+        let instances = instance_ids(store, &study, part)?;
         let mut runs = 0;
         for solver in &solvers {
             runs += store.count_runs(Some(solver.id), &instances)?;
@@ -60,8 +60,8 @@ impl Removal {
     }
 
     pub fn of_instances(store: &mut Store, part: &Part) -> Result<Self> {
-        let mut plan = store.plan()?;
-        let instances = instance_ids(store, &plan, part)?;
+        let mut study = store.definition()?;
+        let instances = instance_ids(store, &study, part)?;
         let mut kept = store.list_instances()?;
         kept.retain(|listed| instances.binary_search(&listed.id).is_err());
         ensure!(
@@ -78,7 +78,7 @@ impl Removal {
         })?;
 
         let mut emptied = Vec::new();
-        for set in &mut plan.sets {
+        for set in &mut study.sets {
             let name = &set.name;
             let is_empty = match &mut set.source {
                 Source::Generated(design) => {
@@ -98,15 +98,15 @@ impl Removal {
             ),
             instances,
             sets: emptied,
-            narrowed: Some(plan),
+            narrowed: Some(study),
             ..Self::default()
         })
     }
 
     pub fn of_noises(store: &mut Store, wanted: &[String]) -> Result<Self> {
-        let mut plan = store.plan()?;
-        let names = plan.known_noises(wanted)?;
-        for solver in &plan.solvers {
+        let mut study = store.definition()?;
+        let names = study.known_noises(wanted)?;
+        for solver in &study.solvers {
             if let Some(model) = solver.method.model()
                 && names.iter().any(|name| name == model)
             {
@@ -127,9 +127,9 @@ impl Removal {
                 .is_some_and(|it| names.contains(it))
         })?;
 
-        plan.noises.retain(|noise| names.contains(&noise.name));
+        study.noises.retain(|noise| names.contains(&noise.name));
         let draws = count(
-            plan.draws_per_instance() * store.instance_count()?,
+            study.draws_per_instance() * store.instance_count()?,
             "perturbation",
         );
         Ok(Self {
@@ -137,7 +137,7 @@ impl Removal {
                 "the noise {}, with {draws} and the results on them",
                 names.join(" and ")
             ),
-            noises: plan.noises.iter().map(|noise| noise.id).collect(),
+            noises: study.noises.iter().map(|noise| noise.id).collect(),
             ..Self::default()
         })
     }
@@ -171,8 +171,8 @@ impl Removal {
             if self.runs_of.is_empty() {
                 store.remove_instances(&self.instances)?;
             }
-            if let Some(plan) = &self.narrowed {
-                store.save_plan(plan)?;
+            if let Some(study) = &self.narrowed {
+                store.save_definition(study)?;
             }
 
             for &solver in &self.solvers {
@@ -201,7 +201,11 @@ fn refuse_tunings(store: &mut Store, rests_on_it: impl Fn(&StoredTuning) -> bool
 }
 
 /// The ids are in order.
-fn instance_ids(store: &mut Store, plan: &Plan, part: &Part) -> Result<Vec<InstanceId>> {
-    let instances = store.instances_of(plan, part)?;
+fn instance_ids(
+    store: &mut Store,
+    study: &StudyDefinition,
+    part: &Part,
+) -> Result<Vec<InstanceId>> {
+    let instances = store.instances_of(study, part)?;
     Ok(instances.iter().map(|listed| listed.id).collect())
 }

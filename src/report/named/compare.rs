@@ -31,7 +31,7 @@ pub(in crate::report) static REPORT: Report = Report {
     about: "each pair of solvers: wins, ties, losses, the mean difference and the signed-rank test",
     sql: include_str!("../../../queries/compare.sql"),
     measure: Some(|selection| selection.measure.clone()),
-    complete: |rows, selection| complete(rows, &selection.measure, selection.plan.seed),
+    complete: |rows, selection| complete(rows, &selection.measure, selection.study.seed),
     tables: |rows, selection| {
         per_noise(
             rows,

@@ -56,7 +56,7 @@ pub(super) fn add_intervals(rows: &mut Rows, selection: &Selection) -> Result<()
 
     let values: Vec<InstanceValues> = decode(rows)?;
     let samples: Vec<&[f64]> = values.iter().map(|row| &row.by_instance[..]).collect();
-    let intervals = mean_intervals(&samples, selection.plan.seed);
+    let intervals = mean_intervals(&samples, selection.study.seed);
     replace_column(
         rows,
         "by_instance",

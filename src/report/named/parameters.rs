@@ -44,7 +44,7 @@ impl Row {
 
     /// The instances of the grid's members that have this value.
     pub fn slice(&self, selection: &Selection) -> Slice {
-        let solvers = &selection.plan.solvers;
+        let solvers = &selection.study.solvers;
         let value_of = |solver: &Solver| {
             let place = solver.grid_place().filter(|it| it.family == self.family)?;
             place.values.get(&self.parameter).map(grid_label)

@@ -69,8 +69,8 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let model_applies = has_formula && (noise.is_empty() || selection.is_erlang(noise));
 
     let title = match noise {
-        "" if selection.plan.objective == Objective::Late => "Mean cost".into(),
-        "" => format!("Mean cost: {}", selection.plan.objective),
+        "" if selection.study.objective == Objective::Late => "Mean cost".into(),
+        "" => format!("Mean cost: {}", selection.study.objective),
         noise => format!("Mean cost: {}", selection.describe_noise(noise)),
     };
     let mut table = by_size_and_solver(title, &rows);
@@ -140,7 +140,7 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
     let counts =
         |runs: fn(&Row) -> Option<f64>| rows.iter().map(move |row| TableCell::fixed(runs(row), 0));
 
-    let title = format!("Nominal cost: {}", selection.plan.objective.description());
+    let title = format!("Nominal cost: {}", selection.study.objective.description());
     let mut table = by_size_and_solver(title, &rows);
     table.add_column("runs", counts(|row| Some(row.runs)));
     table.add_column("cost proved", counts(|row| row.cost_proved));

@@ -83,7 +83,7 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     for contest in grouped(&entrants, |entrant| &entrant.noise) {
         let mut ranks: Vec<Vec<f64>> = contest.rows.iter().map(|it| it.ranks()).collect();
         ranks.retain(|own| !own.is_empty());
-        let test = friedman(&ranks, selection.plan.seed);
+        let test = friedman(&ranks, selection.study.seed);
 
         p_values.extend(contest.rows.iter().map(|_| test?.p));
         differences.extend(contest.rows.iter().map(|_| Some(test?.critical_difference)));

@@ -108,7 +108,7 @@ pub(in crate::report) fn complete(
 
     let deltas: Vec<&[f64]> = samples.iter().map(|sample| &sample.deltas[..]).collect();
     let intervals = match wanted {
-        Intervals::Computed => mean_intervals(&deltas, selection.plan.seed),
+        Intervals::Computed => mean_intervals(&deltas, selection.study.seed),
         Intervals::Skipped => vec![None; samples.len()],
     };
     replace_column(rows, "deltas", ComputedColumn::of_intervals(&intervals));

@@ -68,7 +68,7 @@ fn of_quality(
 ) -> Result<Section> {
     let mut gallery = Gallery::new(selection, leaders(&rows, |it| &it.solver, |it| it.cost));
     let ratios = gallery.read_ratios(store)?;
-    for noise in &selection.plan.noises {
+    for noise in &selection.study.noises {
         gallery.plot_profile(&noise.name, &ratios)?;
     }
     gallery.plot_quality_against_time(store)?;

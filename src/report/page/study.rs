@@ -133,8 +133,8 @@ impl Results {
             findings.extend(ranks::left_out(&group.rows));
         }
 
-        let mut terms = format!("The cost is {}.", selection.plan.objective.description());
-        if selection.plan.has_errors() {
+        let mut terms = format!("The cost is {}.", selection.study.objective.description());
+        if selection.study.has_errors() {
             terms += &format!(
                 " An error is (cost − reference) / reference on one draw, here against the {} \
                  reference. S is its mean, and lower is better.",
@@ -293,7 +293,7 @@ pub(crate) fn study_page(
     ];
 
     let name = store.path().file_name().unwrap_or_default().display();
-    let kind = if selection.plan.has_errors() {
+    let kind = if selection.study.has_errors() {
         "Stability study"
     } else {
         "Benchmark"

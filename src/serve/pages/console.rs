@@ -131,7 +131,7 @@ pub(super) fn view(order: &PageOrder) -> Result<View> {
         }
         Some(Err(error)) => visit.add(Content::Fault(printable_lines(&explain(
             &error,
-            &order.observed.study,
+            &order.observed.db_path,
         )))),
         None => {}
     }

@@ -23,7 +23,7 @@ pub(super) fn instance(visit: &mut Visit<'_>) -> Result<View> {
     let stored = visit.store.instance_named(Some(name))?;
     let reference = reference(visit)?;
     let report = InstanceReport {
-        plan: &visit.plan,
+        study: &visit.study,
         stored: &stored,
         solvers: &[],
         reference,
@@ -49,7 +49,7 @@ pub(super) fn instance(visit: &mut Visit<'_>) -> Result<View> {
         about: format!(
             "{}, in the set {}.",
             stored.named.describe(),
-            printable(visit.plan.set_name(stored.set_id))
+            printable(visit.study.set_name(stored.set_id))
         ),
         tabs: reference_tabs(visit, reference),
         parts: visit.only_part(),
@@ -64,7 +64,7 @@ fn find_run(visit: &mut Visit<'_>) -> Result<RunDetails> {
 
     let query = RunQuery {
         id: None,
-        solver_id: Some(visit.plan.known_solver(solver)?.id),
+        solver_id: Some(visit.study.known_solver(solver)?.id),
         instance_id: Some(
             visit
                 .store
@@ -83,7 +83,7 @@ fn reference(visit: &Visit<'_>) -> Result<Option<Reference>> {
         .carried_to("", &["reference"])
         .filter()?
         .reference;
-    visit.plan.known_reference(named)
+    visit.study.known_reference(named)
 }
 
 fn reference_flag(reference: Option<Reference>) -> String {
@@ -98,7 +98,7 @@ fn reference_tabs(visit: &Visit<'_>, chosen: Option<Reference>) -> Vec<Link> {
             visit.address().clone().with("reference", reference),
         )
     };
-    let references = &visit.plan.references;
+    let references = &visit.study.references;
     references
         .iter()
         .filter(|_| references.len() > 1)
@@ -174,7 +174,7 @@ pub(super) fn run(visit: &mut Visit<'_>) -> Result<View> {
     }
 
     let mut log = Vec::new();
-    write_log(&mut log, &found, &visit.order.observed.study)?;
+    write_log(&mut log, &found, &visit.order.observed.db_path)?;
     visit.add(Content::Heading("Log"));
     visit.add(Content::Listing(printable_lines(&String::from_utf8(log)?)));
     visit.add(Content::Note(format!(
@@ -208,7 +208,7 @@ pub(super) fn draw(visit: &mut Visit<'_>) -> Result<View> {
     let found = find_run(visit)?;
     let name = found.name();
     let reference = reference(visit)?;
-    let noise = found.plan.noise_named(visit.address().required("noise")?);
+    let noise = found.study.noise_named(visit.address().required("noise")?);
     let noise = noise.context("the study has no such noise")?;
     let draw: i64 = visit
         .address()

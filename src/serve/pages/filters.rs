@@ -14,9 +14,12 @@ pub(super) fn form(
     selection: &Selection,
     keys: &[&'static str],
 ) -> Result<FilterForm> {
-    let plan = &visit.plan;
+    let study = &visit.study;
     let shows_kept = address.get(ALL_VERSIONS).is_some();
-    let solvers = plan.solvers.iter().filter(|it| shows_kept || !it.is_kept());
+    let solvers = study
+        .solvers
+        .iter()
+        .filter(|it| shows_kept || !it.is_kept());
     let solvers: Vec<String> = solvers.map(|it| it.name.clone()).collect();
 
     let mut fields = Vec::new();
@@ -27,17 +30,17 @@ pub(super) fn form(
             field(key, label, values, vec![chosen], false)
         };
         let mut field = match key {
-            "set" => several("Set", plan.sets.iter().map(|it| it.name.clone()).collect()),
+            "set" => several("Set", study.sets.iter().map(|it| it.name.clone()).collect()),
             "size" => several("Size", visit.sizes.clone()),
             "tf" => several("TF", Vec::new()),
             "rdd" => several("RDD", Vec::new()),
             "noise" => several(
                 "Noise",
-                plan.noises.iter().map(|it| it.name.clone()).collect(),
+                study.noises.iter().map(|it| it.name.clone()).collect(),
             ),
             "solver" => several("Solver", solvers.clone()),
             "reference" => {
-                let names = plan.references.iter().map(ToString::to_string);
+                let names = study.references.iter().map(ToString::to_string);
                 one("Reference", names.collect(), selection.reference.name())
             }
             "by" => {
@@ -61,8 +64,8 @@ pub(super) fn form(
         };
 
         let is_useful = match key {
-            "reference" => plan.references.len() > 1,
-            ALL_VERSIONS => plan.solvers.iter().any(|it| it.is_kept()),
+            "reference" => study.references.len() > 1,
+            ALL_VERSIONS => study.solvers.iter().any(|it| it.is_kept()),
             _ => field.options.len() > 1 || address.get(key).is_some(),
         };
         if is_useful {

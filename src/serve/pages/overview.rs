@@ -24,7 +24,7 @@ pub(super) fn without_study(order: &PageOrder) -> View {
     let empty = Content::Empty {
         text: format!(
             "There is no study at {} yet. This page will show it as soon as there is one, such as the paper's:",
-            order.observed.study.display()
+            order.observed.db_path.display()
         ),
         command: format!("{} reproduce", order.tracker),
     };
@@ -41,15 +41,15 @@ pub(super) fn without_study(order: &PageOrder) -> View {
 
 pub(super) fn view(visit: &mut Visit<'_>, doings: &Doings) -> Result<View> {
     let instances = count(visit.store.instance_count()?, "instance");
-    let plan = &visit.plan;
+    let study = &visit.study;
     let about = format!(
         "{}, {instances} and {}. The cost is {}.",
         count(
-            plan.solvers.iter().filter(|it| !it.is_kept()).count(),
+            study.solvers.iter().filter(|it| !it.is_kept()).count(),
             "solver"
         ),
-        count(plan.noises.len(), "noise"),
-        plan.objective.description()
+        count(study.noises.len(), "noise"),
+        study.objective.description()
     );
 
     // The findings come first, so that their tables keep their numbers as downloads while the progress changes.

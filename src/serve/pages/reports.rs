@@ -7,7 +7,7 @@ use hyper::StatusCode;
 use super::download::CSV;
 use super::filters::form;
 use super::visit::{Visit, printable_lines};
-use crate::definition::Plan;
+use crate::definition::StudyDefinition;
 use crate::report::page::plots_of;
 use crate::report::{Format, REPORTS, Report};
 use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
@@ -18,8 +18,8 @@ use crate::serve::message::{JSON, PageAnswer, TEXT};
 const MOST_PAIRED: usize = 12;
 
 /// The report that says most of this study.
-pub(super) fn first(plan: &Plan) -> &'static Report {
-    let name = if plan.has_errors() {
+pub(super) fn first(study: &StudyDefinition) -> &'static Report {
+    let name = if study.has_errors() {
         "stability"
     } else {
         "quality"

@@ -37,7 +37,7 @@ pub(in crate::serve) fn answer(order: &PageOrder) -> PageAnswer {
                 Some(_) => StatusCode::INTERNAL_SERVER_ERROR,
                 None => StatusCode::BAD_REQUEST,
             };
-            failure(order, status, &explain(&error, &order.observed.study))
+            failure(order, status, &explain(&error, &order.observed.db_path))
         }
     }
 }
@@ -52,7 +52,7 @@ fn route(order: &PageOrder) -> Result<PageAnswer> {
         ))
     };
     let is_api = path.starts_with("/api/");
-    if !Store::exists(&order.observed.study)? && !is_api {
+    if !Store::exists(&order.observed.db_path)? && !is_api {
         return finish(order, overview::without_study(order));
     }
     if path == CONSOLE_PATH {
@@ -73,14 +73,14 @@ fn route(order: &PageOrder) -> Result<PageAnswer> {
     let report = path.rsplit('/').next().and_then(Report::named);
     match (path.rsplit_once('/').unwrap_or_default(), report) {
         (("", ""), _) => {
-            let doings = Doings::of(&order.observed.study)?;
+            let doings = Doings::of(&order.observed.db_path)?;
             show(&|visit| overview::view(visit, &doings))
         }
         (("", "progress"), _) => {
-            let doings = Doings::of(&order.observed.study)?;
+            let doings = Doings::of(&order.observed.db_path)?;
             show(&|visit| overview::progress_view(visit, &doings))
         }
-        (("", "reports"), _) => show(&|visit| reports::view(visit, reports::first(&visit.plan))),
+        (("", "reports"), _) => show(&|visit| reports::view(visit, reports::first(&visit.study))),
         (("/reports", _), Some(report)) => show(&|visit| reports::view(visit, report)),
         (("/api/reports", _), Some(report)) => order
             .observed
@@ -116,7 +116,7 @@ fn framed(order: &PageOrder, view: View) -> View {
         is_current: path == href || starts.iter().any(|start| path.starts_with(start)),
         ..Link::new(name, href)
     };
-    let file = order.observed.study.file_name().unwrap_or_default();
+    let file = order.observed.db_path.file_name().unwrap_or_default();
     View {
         root: order.root.clone(),
         study: file.to_string_lossy().into_owned(),

@@ -34,7 +34,7 @@ fn tabs(visit: &Visit<'_>) -> Vec<Link> {
 
 /// Adds a link from each kept version that `is_wanted` to its differences from the next.
 fn add_differences(visit: &mut Visit<'_>, is_wanted: impl Fn(&Solver) -> bool) {
-    let solvers = &visit.plan.solvers;
+    let solvers = &visit.study.solvers;
     let link = |old: &Solver| {
         let later = solvers
             .iter()
@@ -87,7 +87,7 @@ pub(super) fn report(visit: &mut Visit<'_>, report: &'static Report) -> Result<V
 
 pub(super) fn one(visit: &mut Visit<'_>) -> Result<View> {
     let name = visit.address().required("name")?;
-    let solver = visit.plan.known_solver(name)?.clone();
+    let solver = visit.study.known_solver(name)?.clone();
     let names = [solver.name.clone()];
     let word = quote(name);
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use anyhow::Result;
 use engine::text::{count, quote};
 
-use crate::definition::Plan;
+use crate::definition::StudyDefinition;
 use crate::host::printable;
 use crate::report::behind::{Behind, RunName, Slice};
 use crate::report::filter::study_sizes;
@@ -29,7 +29,7 @@ const CARRIED: [&str; 7] = ["reference", "set", "size", "tf", "rdd", "noise", "b
 pub(super) struct Visit<'a> {
     pub store: &'a mut Store,
     pub order: &'a PageOrder,
-    pub plan: Plan,
+    pub study: StudyDefinition,
     pub sizes: Vec<String>,
     /// Each solver's place in the plan, by its name.
     places: HashMap<String, usize>,
@@ -41,15 +41,15 @@ pub(super) struct Visit<'a> {
 
 impl<'a> Visit<'a> {
     pub fn new(store: &'a mut Store, order: &'a PageOrder) -> Result<Self> {
-        let plan = store.plan()?;
-        let names = plan.solvers.iter().map(|it| it.name.clone());
+        let study = store.definition()?;
+        let names = study.solvers.iter().map(|it| it.name.clone());
 
         Ok(Self {
             sizes: study_sizes(store)?,
             places: names.zip(0..).collect(),
             store,
             order,
-            plan,
+            study,
             contents: Vec::new(),
             tables: 0,
             figures: 0,

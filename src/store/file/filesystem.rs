@@ -81,8 +81,8 @@ pub(super) fn present_name(file: &File) -> Option<PathBuf> {
 
 /// Gives a file that belongs with a study the study's group and permissions, so that whoever may
 /// write the one may write the other. Only its owner can, and the study works without.
-pub(super) fn share_like(path: &Path, study: &Path) {
-    if let Ok(model) = fs::metadata(study) {
+pub(super) fn share_like(path: &Path, db_path: &Path) {
+    if let Ok(model) = fs::metadata(db_path) {
         let _ = std::os::unix::fs::lchown(path, None, Some(model.gid()));
         if !path.is_symlink() {
             let _ = fs::set_permissions(path, model.permissions());
@@ -91,7 +91,7 @@ pub(super) fn share_like(path: &Path, study: &Path) {
 }
 
 /// Creates an empty file for a copy of the study, which nobody can open who may not read the study.
-pub(crate) fn create_like(path: &Path, study: &Path) -> Result<()> {
+pub(crate) fn create_like(path: &Path, db_path: &Path) -> Result<()> {
     const OWNER_ONLY: u32 = 0o600;
 
     let mut options = File::options();
@@ -99,7 +99,7 @@ pub(crate) fn create_like(path: &Path, study: &Path) -> Result<()> {
     options
         .open(path)
         .with_context(|| format!("cannot write {}", path.display()))?;
-    share_like(path, study);
+    share_like(path, db_path);
     Ok(())
 }
 

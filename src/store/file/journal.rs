@@ -40,19 +40,19 @@ fn is_filled(path: &Path) -> bool {
 }
 
 /// The journal beside the study, if there is one that is not empty.
-fn find(study: &Path) -> Option<PathBuf> {
-    let journals = [WAL, ROLLBACK].map(|suffix| beside(study, suffix));
+fn find(db_path: &Path) -> Option<PathBuf> {
+    let journals = [WAL, ROLLBACK].map(|suffix| beside(db_path, suffix));
     journals.into_iter().find(|journal| is_filled(journal))
 }
 
-pub(crate) fn exists(study: &Path) -> bool {
-    find(study).is_some()
+pub(crate) fn exists(db_path: &Path) -> bool {
+    find(db_path).is_some()
 }
 
 /// Whether a reader can use the write-ahead log without making any file.
-pub(super) fn has_usable_wal(study: &Path) -> bool {
-    let wal = beside(study, WAL);
-    is_filled(&wal) || (wal.exists() && beside(study, WAL_INDEX).exists())
+pub(super) fn has_usable_wal(db_path: &Path) -> bool {
+    let wal = beside(db_path, WAL);
+    is_filled(&wal) || (wal.exists() && beside(db_path, WAL_INDEX).exists())
 }
 
 /// Deletes one of tracker's own unfinished files, with any journal that SQLite made for it.
@@ -80,8 +80,8 @@ pub(super) fn whole_database(path: &Path) -> Result<Option<FileHeader>> {
 
 /// Refuses to create a study where an earlier file of that name has left its journal. SQLite would
 /// discard the journal, or apply it to the new file.
-pub(super) fn check_none_left(study: &Path) -> Result<()> {
-    let Some(journal) = find(study) else {
+pub(super) fn check_none_left(db_path: &Path) -> Result<()> {
+    let Some(journal) = find(db_path) else {
         return Ok(());
     };
     bail!(
@@ -89,15 +89,15 @@ pub(super) fn check_none_left(study: &Path) -> Result<()> {
          If you moved or renamed that study, move the journal beside it, under the matching name. \
          If you deleted it, delete the journal too, with `rm {}`",
         journal.display(),
-        study.display(),
+        db_path.display(),
         quote(&journal.to_string_lossy())
     )
 }
 
 /// Refuses a study whose journal seems to have been written for another file, since SQLite would
 /// apply it all the same. Only the user knows whether it was, so the journal stays where it is.
-pub(super) fn check_belongs(study: &Path) -> Result<()> {
-    let Some(journal) = foreign(study)? else {
+pub(super) fn check_belongs(db_path: &Path) -> Result<()> {
+    let Some(journal) = foreign(db_path)? else {
         return Ok(());
     };
     let quoted = |path: &Path| quote(&path.to_string_lossy()).into_owned();
@@ -109,25 +109,25 @@ pub(super) fn check_belongs(study: &Path) -> Result<()> {
          If instead another program was killed after it set `user_version` or restored the study, \
          the journal holds its last changes. Apply them with `sqlite3 {} 'PRAGMA integrity_check'`",
         journal.display(),
-        study.display(),
+        db_path.display(),
         quoted(&journal),
         quoted(&first_free_name(|number| beside(
             &journal,
             &format!("{number}.old")
         ))),
-        quoted(study)
+        quoted(db_path)
     )
 }
 
 /// The journal beside the study, if it does not continue the study's stamps.
-fn foreign(study: &Path) -> Result<Option<PathBuf>> {
-    let Some(header) = FileHeader::of_study(study)? else {
+fn foreign(db_path: &Path) -> Result<Option<PathBuf>> {
+    let Some(header) = FileHeader::of_study(db_path)? else {
         return Ok(None);
     };
-    let was_connected = is_locked(study);
+    let was_connected = is_locked(db_path);
 
-    let wal = beside(study, WAL);
-    let rollback = beside(study, ROLLBACK);
+    let wal = beside(db_path, WAL);
+    let rollback = beside(db_path, ROLLBACK);
     let (path, is_certain) = if wal_continues(&wal, &header) == Some(false) {
         (wal, !header.is_in_wal_mode())
     } else if rollback_undoes(&rollback, &header) == Some(false) {
@@ -137,13 +137,13 @@ fn foreign(study: &Path) -> Result<Option<PathBuf>> {
     };
 
     // A program that is connected to this very file owns the journal, however it sets the stamp.
-    let is_connected = was_connected || is_locked(study);
+    let is_connected = was_connected || is_locked(db_path);
     if is_connected && !is_certain {
         return Ok(None);
     }
 
     // A live writer may have moved on between the readings, and then the header has changed.
-    let is_settled = FileHeader::of_study(study)? == Some(header);
+    let is_settled = FileHeader::of_study(db_path)? == Some(header);
     Ok(is_settled.then_some(path))
 }
 
@@ -169,7 +169,7 @@ fn read_at<const LENGTH: usize>(file: &File, at: u64) -> Option<[u8; LENGTH]> {
 
 /// Whether the file is in the state that the log starts from, or in one that it passes through.
 /// `None` if the log is missing or does not tell.
-fn wal_continues(path: &Path, study: &FileHeader) -> Option<bool> {
+fn wal_continues(path: &Path, db_path: &FileHeader) -> Option<bool> {
     let wal = File::open(path).ok()?;
     let start: [u8; WAL_HEADER_LENGTH] = read_at(&wal, 0)?;
     let page_size = u64::from(word(&start, WAL_PAGE_SIZE_AT));
@@ -197,17 +197,17 @@ fn wal_continues(path: &Path, study: &FileHeader) -> Option<bool> {
         return None;
     }
     // A copy of a study at rest, or one by `VACUUM INTO`, is never in WAL mode.
-    if !study.is_in_wal_mode() || study.page_size() != page_size {
+    if !db_path.is_in_wal_mode() || db_path.page_size() != page_size {
         return Some(false);
     }
     let first = headers.first()?;
-    let passes_through = headers.iter().any(|later| later.stamp() == study.stamp());
-    Some(passes_through || first.stamp().follows(study.stamp()))
+    let passes_through = headers.iter().any(|later| later.stamp() == db_path.stamp());
+    Some(passes_through || first.stamp().follows(db_path.stamp()))
 }
 
 /// Whether the file is in the state that the journal restores, or one transaction on. tracker stamps
 /// the file first, so the journal's first page has the stamp from before.
-fn rollback_undoes(path: &Path, study: &FileHeader) -> Option<bool> {
+fn rollback_undoes(path: &Path, db_path: &FileHeader) -> Option<bool> {
     let journal = File::open(path).ok()?;
     let start: [u8; ROLLBACK_HEADER_LENGTH] = read_at(&journal, 0)?;
     if !start.starts_with(&ROLLBACK_MAGIC) {
@@ -219,6 +219,6 @@ fn rollback_undoes(path: &Path, study: &FileHeader) -> Option<bool> {
         return None;
     }
     let before = FileHeader(read_at(&journal, record_at + PAGE_NUMBER_LENGTH as u64)?);
-    let is_one_on = study.stamp().follows(before.stamp()) || study.changes_since(&before) == 1;
-    Some(study.stamp() == before.stamp() || is_one_on)
+    let is_one_on = db_path.stamp().follows(before.stamp()) || db_path.changes_since(&before) == 1;
+    Some(db_path.stamp() == before.stamp() || is_one_on)
 }

@@ -29,9 +29,9 @@ impl JournalMode {
 }
 
 /// Changes the mode before a command writes, and waits for other programs if it must.
-pub(crate) fn switch(sql: &mut Connection, study: &Path, mode: JournalMode) -> Result<()> {
+pub(crate) fn switch(sql: &mut Connection, db_path: &Path, mode: JournalMode) -> Result<()> {
     sql.wait_to_run(mode.pragma())?;
-    open_log(sql, study)
+    open_log(sql, db_path)
 }
 
 /// Leaves the study with a rollback journal, unless another connection is using the log.
@@ -41,10 +41,10 @@ pub(super) fn put_to_rest(sql: &mut Connection) -> Result<()> {
 }
 
 /// Has SQLite make the log's files, if the study has a log, and gives them the study's group.
-pub(super) fn open_log(sql: &mut Connection, study: &Path) -> Result<()> {
+pub(super) fn open_log(sql: &mut Connection, db_path: &Path) -> Result<()> {
     sql.script("PRAGMA schema_version")?;
     for suffix in [WAL, WAL_INDEX] {
-        share_like(&beside(study, suffix), study);
+        share_like(&beside(db_path, suffix), db_path);
     }
     Ok(())
 }

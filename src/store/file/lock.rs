@@ -30,9 +30,9 @@ pub(crate) enum Wait {
 }
 
 impl Wait {
-    fn for_holder(self, study: &Path, holder: &str) -> Result<()> {
+    fn for_holder(self, db_path: &Path, holder: &str) -> Result<()> {
         if self == Self::No {
-            let name = study.display();
+            let name = db_path.display();
             bail!("{name} is being written by {holder}; wait for it to end, or stop it");
         }
         std::thread::sleep(RETRY_EVERY);
@@ -51,22 +51,22 @@ pub(crate) struct NameLock {
 
 impl NameLock {
     /// `None` if the user has turned locks off, or if only the [`FileLock`] can be had.
-    pub fn acquire(study: &Path, wait: Wait) -> Result<Option<Self>> {
-        let path = beside(study, SUFFIX);
+    pub fn acquire(db_path: &Path, wait: Wait) -> Result<Option<Self>> {
+        let path = beside(db_path, SUFFIX);
         while !locks_disabled() {
             let file = match open_lock_file(&path) {
                 Ok(file) => file,
                 // Another user's lock file can be asked about and removed, but not locked.
                 Err(error) if error.kind() == ErrorKind::PermissionDenied && path.exists() => {
-                    match holder_of_name(study) {
-                        Some(holder) => wait.for_holder(study, &holder)?,
+                    match holder_of_name(db_path) {
+                        Some(holder) => wait.for_holder(db_path, &holder)?,
                         None if fs::remove_file(&path).is_ok() => {}
                         None => return Ok(None),
                     }
                     continue;
                 }
                 Err(error) => {
-                    let name = study.display();
+                    let name = db_path.display();
                     bail!("cannot write beside {name}: {error}; copy it to a writable folder");
                 }
             };
@@ -74,11 +74,11 @@ impl NameLock {
             match fcntl_lock(&file, FlockOperation::NonBlockingLockExclusive) {
                 // The previous holder removes the file, and a lock on that one excludes nobody.
                 Ok(()) if !is_name_of(&path, &file) => {}
-                Ok(()) => return Ok(Some(Self::signed(path, file, study))),
-                Err(Errno::AGAIN | Errno::ACCESS) => wait.for_holder(study, &signature(&path))?,
+                Ok(()) => return Ok(Some(Self::signed(path, file, db_path))),
+                Err(Errno::AGAIN | Errno::ACCESS) => wait.for_holder(db_path, &signature(&path))?,
                 Err(cause) => {
                     let _ = fs::remove_file(&path);
-                    return Err(without_locks(study, cause));
+                    return Err(without_locks(db_path, cause));
                 }
             }
         }
@@ -86,7 +86,7 @@ impl NameLock {
     }
 
     /// On a full disk the lock still works, without a name on it.
-    fn signed(path: PathBuf, mut file: File, study: &Path) -> Self {
+    fn signed(path: PathBuf, mut file: File, db_path: &Path) -> Self {
         let signature = format!(
             "process {} on {} since {} ({})",
             std::process::id(),
@@ -97,7 +97,7 @@ impl NameLock {
         let _ = file.set_len(0);
         let _ = file.write_all(signature.as_bytes());
 
-        share_like(&path, study);
+        share_like(&path, db_path);
         Self {
             signature_bytes: signature.len() as u64,
             path,
@@ -145,9 +145,9 @@ fn signature(lock_file: &Path) -> String {
 }
 
 /// What the study's writer has last announced. This would release a lock that this process holds.
-pub(crate) fn announcement_of(study: &Path) -> Option<String> {
-    holder_of_name(study)?;
-    let bytes = fs::read(beside(study, SUFFIX)).ok()?;
+pub(crate) fn announcement_of(db_path: &Path) -> Option<String> {
+    holder_of_name(db_path)?;
+    let bytes = fs::read(beside(db_path, SUFFIX)).ok()?;
     Some(
         String::from_utf8_lossy(&bytes)
             .split_once(SEPARATOR)?
@@ -157,8 +157,8 @@ pub(crate) fn announcement_of(study: &Path) -> Option<String> {
 }
 
 /// This would release a lock that this process holds.
-pub(super) fn holder_of_name(study: &Path) -> Option<String> {
-    let path = beside(study, SUFFIX);
+pub(super) fn holder_of_name(db_path: &Path) -> Option<String> {
+    let path = beside(db_path, SUFFIX);
     fcntl_getlk(File::open(&path).ok()?, &Flock::from(FlockType::WriteLock)).ok()??;
     Some(signature(&path))
 }
@@ -167,47 +167,47 @@ pub(super) fn holder_of_name(study: &Path) -> Option<String> {
 pub(crate) struct FileLock(pub File);
 
 impl FileLock {
-    pub fn acquire(study: &Path, wait: Wait) -> Result<Self> {
-        let file = File::options().read(true).write(true).open(study);
-        let file = file.with_context(|| format!("cannot write {}", study.display()))?;
+    pub fn acquire(db_path: &Path, wait: Wait) -> Result<Self> {
+        let file = File::options().read(true).write(true).open(db_path);
+        let file = file.with_context(|| format!("cannot write {}", db_path.display()))?;
 
         while !locks_disabled() && writers_byte::is_taken(&file, writers_byte::Action::Take) {
-            wait.for_holder(study, UNDER_ANOTHER_NAME)?;
+            wait.for_holder(db_path, UNDER_ANOTHER_NAME)?;
         }
         Ok(Self(file))
     }
 }
 
 /// Who is writing the study now. No connection to it may be open in this process.
-pub(crate) fn writer_of(study: &Path) -> Option<String> {
-    holder_of_name(study).or_else(|| {
-        let file = File::open(study).ok()?;
+pub(crate) fn writer_of(db_path: &Path) -> Option<String> {
+    holder_of_name(db_path).or_else(|| {
+        let file = File::open(db_path).ok()?;
         writers_byte::is_taken(&file, writers_byte::Action::Ask).then(|| UNDER_ANOTHER_NAME.into())
     })
 }
 
 /// Without this check SQLite would take missing locks for a busy file, and wait. No connection may
 /// be open.
-pub(super) fn check_available(study: &Path) -> Result<()> {
+pub(super) fn check_available(db_path: &Path) -> Result<()> {
     // Any byte that nobody locks will do.
     let first_byte = Flock {
         length: 1,
         ..Flock::from(FlockType::ReadLock)
     };
-    if let Ok(file) = File::open(study)
+    if let Ok(file) = File::open(db_path)
         && !locks_disabled()
         && let Err(cause) = fcntl_getlk(file, &first_byte)
     {
-        return Err(without_locks(study, cause));
+        return Err(without_locks(db_path, cause));
     }
     Ok(())
 }
 
-fn without_locks(study: &Path, cause: Errno) -> anyhow::Error {
+fn without_locks(db_path: &Path, cause: Errno) -> anyhow::Error {
     anyhow!(
         "the filesystem of {} has no working file locks: {cause}. Move the study to one that has, \
          or set TRACKER_NO_LOCKS=1 and see to it yourself that one process at a time uses the study",
-        study.display()
+        db_path.display()
     )
 }
 

@@ -27,7 +27,7 @@ impl std::fmt::Display for NeedsCopy {
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Observed {
     /// Its resolved path.
-    pub study: PathBuf,
+    pub db_path: PathBuf,
     /// What [`Self::write_copy`] wrote, which is then read in the study's place.
     pub copy: Option<PathBuf>,
 }
@@ -35,15 +35,15 @@ pub(crate) struct Observed {
 impl Observed {
     /// A word that changes whenever the study may have. It opens no file.
     pub fn state(&self) -> String {
-        let files = [self.study.clone(), beside(&self.study, WAL)];
+        let files = [self.db_path.clone(), beside(&self.db_path, WAL)];
         let mut hasher = std::hash::DefaultHasher::new();
         std::hash::Hash::hash(&files.map(|file| FileState::of(&file)), &mut hasher);
         format!("{:016x}", std::hash::Hasher::finish(&hasher))
     }
 
     fn connect(&self) -> Result<Connected> {
-        let study = open::existing(&self.study)?;
-        connect(&study, &Watch::start(&study), false)
+        let db_path = open::existing(&self.db_path)?;
+        connect(&db_path, &Watch::start(&db_path), false)
     }
 
     /// The caller must end with [`Store::check_undisturbed`].
@@ -55,14 +55,14 @@ impl Observed {
                 watch: None,
             },
         };
-        if older_format(&mut sql, &self.study)?.is_some() {
+        if older_format(&mut sql, &self.db_path)?.is_some() {
             bail!(NeedsCopy);
         }
 
         let upgrade = None;
         Ok(Store::new(
             sql,
-            &self.study,
+            &self.db_path,
             Access::Reader(Reader { watch, upgrade }),
         ))
     }
@@ -79,7 +79,7 @@ impl Observed {
         watch.as_ref().map_or(Ok(()), Watch::check)?;
 
         sql = Connection::open(empty_file, Mode::Draft)?;
-        if let Some(format) = older_format(&mut sql, &self.study)? {
+        if let Some(format) = older_format(&mut sql, &self.db_path)? {
             migrate(&mut sql, format)?;
         }
         Ok(())

@@ -55,37 +55,37 @@ pub(crate) fn existing(path: &Path) -> Result<PathBuf> {
 }
 
 /// The mode that reads this study most safely. Only a reader that may write tidies up after a crash.
-pub(super) fn reading_mode(study: &Path, may_write: bool) -> Result<Mode> {
+pub(super) fn reading_mode(db_path: &Path, may_write: bool) -> Result<Mode> {
     let is_in_wal_mode =
-        || anyhow::Ok(FileHeader::of_study(study)?.is_some_and(|header| header.is_in_wal_mode()));
+        || anyhow::Ok(FileHeader::of_study(db_path)?.is_some_and(|header| header.is_in_wal_mode()));
     Ok(if may_write {
         Mode::Read
-    } else if is_in_wal_mode()? && !journal::has_usable_wal(study) {
+    } else if is_in_wal_mode()? && !journal::has_usable_wal(db_path) {
         Mode::Immutable
     } else {
         Mode::ReadOnly
     })
 }
 
-pub(super) fn check_writable(study: &Path) -> Result<()> {
-    if !is_writable(study)
-        && let Some(writer) = lock::writer_of(study)
+pub(super) fn check_writable(db_path: &Path) -> Result<()> {
+    if !is_writable(db_path)
+        && let Some(writer) = lock::writer_of(db_path)
     {
         bail!(
             "{} is read-only for you, and is being written by {writer}",
-            study.display()
+            db_path.display()
         );
     }
     ensure!(
-        is_writable(study),
+        is_writable(db_path),
         "{} or its folder is read-only; make them writable, or work on a copy",
-        study.display()
+        db_path.display()
     );
     Ok(())
 }
 
-pub(super) fn connect_to_write(study: &Path) -> Result<Connection> {
-    let mut sql = Connection::open(study, Mode::Write)?;
-    journal_mode::open_log(&mut sql, study)?;
+pub(super) fn connect_to_write(db_path: &Path) -> Result<Connection> {
+    let mut sql = Connection::open(db_path, Mode::Write)?;
+    journal_mode::open_log(&mut sql, db_path)?;
     Ok(sql)
 }

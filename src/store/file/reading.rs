@@ -62,29 +62,29 @@ impl Store {
     }
 
     pub(crate) fn read_keeping_copy(path: &Path) -> Result<Self> {
-        let study = open::existing(path)?;
+        let db_path = open::existing(path)?;
         let mut attempts = 1;
         loop {
-            let watch = Watch::start(&study);
-            match Self::connect_to_read(&study, &watch) {
+            let watch = Watch::start(&db_path);
+            match Self::connect_to_read(&db_path, &watch) {
                 Err(_) if watch.has_changed() && attempts < ATTEMPTS => attempts += 1,
                 outcome => return outcome,
             }
         }
     }
 
-    fn connect_to_read(study: &Path, watch: &Watch) -> Result<Self> {
-        let Connected { mut sql, watch } = connect(study, watch, is_writable(study))?;
+    fn connect_to_read(db_path: &Path, watch: &Watch) -> Result<Self> {
+        let Connected { mut sql, watch } = connect(db_path, watch, is_writable(db_path))?;
         let mut upgrade = None;
-        if let Some(format) = older_format(&mut sql, study)? {
-            let (temporary, copy) = TemporaryUpgrade::new(sql, study, format)?;
+        if let Some(format) = older_format(&mut sql, db_path)? {
+            let (temporary, copy) = TemporaryUpgrade::new(sql, db_path, format)?;
             watch.as_ref().map_or(Ok(()), Watch::check)?;
             upgrade = Some(temporary);
             sql = copy;
         }
         Ok(Self::new(
             sql,
-            study,
+            db_path,
             Access::Reader(Reader { watch, upgrade }),
         ))
     }
@@ -108,31 +108,31 @@ pub(super) struct Connected {
     pub watch: Option<Watch>,
 }
 
-pub(super) fn connect(study: &Path, watch: &Watch, may_write: bool) -> Result<Connected> {
-    journal::check_belongs(study)?;
-    let mode = open::reading_mode(study, may_write)?;
-    let is_unguarded = mode == Mode::Immutable || locks_disabled() || may_miss_log(study)?;
+pub(super) fn connect(db_path: &Path, watch: &Watch, may_write: bool) -> Result<Connected> {
+    journal::check_belongs(db_path)?;
+    let mode = open::reading_mode(db_path, may_write)?;
+    let is_unguarded = mode == Mode::Immutable || locks_disabled() || may_miss_log(db_path)?;
 
     Ok(Connected {
-        sql: Connection::open(study, mode)?,
+        sql: Connection::open(db_path, mode)?,
         watch: is_unguarded.then(|| watch.clone()),
     })
 }
 
 /// Each name of a file has a log of its own, so a reader does not see a writer under another name.
-fn may_miss_log(study: &Path) -> Result<bool> {
-    if holder_of_name(study).is_some() {
+fn may_miss_log(db_path: &Path) -> Result<bool> {
+    if holder_of_name(db_path).is_some() {
         return Ok(false);
     }
 
-    let has_other_names = fs::metadata(study)?.nlink() > 1;
+    let has_other_names = fs::metadata(db_path)?.nlink() > 1;
     if has_other_names
-        && let Some(writer) = writer_of(study)
-        && holder_of_name(study).is_none()
+        && let Some(writer) = writer_of(db_path)
+        && holder_of_name(db_path).is_none()
     {
         bail!(
             "{} is being written by {writer}; read it by that name, or wait for it to end",
-            study.display()
+            db_path.display()
         );
     }
     Ok(has_other_names)

@@ -11,7 +11,7 @@ use serde::de::IgnoredAny;
 use tempfile::NamedTempFile;
 
 use super::upgrade::staging::copy_into;
-use crate::definition::Plan;
+use crate::definition::StudyDefinition;
 use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::{Connection, Mode};
 
@@ -45,15 +45,15 @@ fn env_in_name(name: &str) -> Option<&str> {
 /// Translates the names that a user gives to those in a file made for sharing.
 pub(crate) struct Aliases {
     /// The plan with the solvers' real names.
-    plan: Plan,
+    study: StudyDefinition,
     /// Each table of variables that is in a name, with the number of the first solver that has it.
     of_env: HashMap<String, String>,
 }
 
 impl Aliases {
-    fn new(plan: Plan) -> Self {
+    fn new(study: StudyDefinition) -> Self {
         let mut of_env = HashMap::new();
-        for solver in &plan.solvers {
+        for solver in &study.solvers {
             // The note of a tuning's winner names the solver that was tuned.
             let texts = [Some(&solver.name), solver.lineage.note.as_ref()];
             for env in texts.into_iter().flatten().filter_map(|it| env_in_name(it)) {
@@ -61,7 +61,7 @@ impl Aliases {
                 of_env.entry(env.to_owned()).or_insert(alias);
             }
         }
-        Self { plan, of_env }
+        Self { study, of_env }
     }
 
     /// Returns the alias of one solver.
@@ -72,12 +72,12 @@ impl Aliases {
         }
     }
 
-    /// Returns the aliases of the solvers that [`Plan::reported_solvers`] chooses.
+    /// Returns the aliases of the solvers that [`StudyDefinition::reported_solvers`] chooses.
     pub fn solvers(&self, wanted: &[String], all_versions: bool) -> Result<Vec<String>> {
         if wanted.is_empty() || self.of_env.is_empty() {
             return Ok(wanted.to_vec());
         }
-        let names = self.plan.reported_solvers(wanted, all_versions)?;
+        let names = self.study.reported_solvers(wanted, all_versions)?;
         Ok(names.iter().map(|name| self.solver(name)).collect())
     }
 }
@@ -89,7 +89,7 @@ impl Store {
         mut read: impl FnMut(&mut Self, &Aliases) -> Result<T>,
     ) -> Result<T> {
         Self::inspect(path, |store| {
-            let aliases = Aliases::new(store.plan()?);
+            let aliases = Aliases::new(store.definition()?);
             if aliases.of_env.is_empty() {
                 return read(store, &aliases);
             }
@@ -105,7 +105,7 @@ impl Store {
             };
             let sql = Connection::open(&file, Mode::Draft)?;
             let mut copy = Self::new(sql, store.path(), Access::Reader(reader));
-            let aliases = Aliases::new(copy.plan()?);
+            let aliases = Aliases::new(copy.definition()?);
             for (env, alias) in &aliases.of_env {
                 for renaming in RENAMINGS {
                     copy.sql

@@ -15,9 +15,9 @@ use crate::store::sqlite::connection::{Connection, Mode};
 impl Store {
     /// A command that succeeds ends with [`Self::finish`].
     pub fn write(path: &Path, wait: Wait) -> Result<Self> {
-        let study = open::existing(path)?;
-        open::check_writable(&study)?;
-        Self::connect_locked(&study, NameLock::acquire(&study, wait)?, wait)
+        let db_path = open::existing(path)?;
+        open::check_writable(&db_path)?;
+        Self::connect_locked(&db_path, NameLock::acquire(&db_path, wait)?, wait)
     }
 
     /// A new study stays a draft under another name until [`Self::publish`].
@@ -26,31 +26,31 @@ impl Store {
             return Self::write(path, Wait::No);
         }
 
-        let study = resolve(path)?;
-        let name = NameLock::acquire(&study, Wait::No)?;
+        let db_path = resolve(path)?;
+        let name = NameLock::acquire(&db_path, Wait::No)?;
         // Another process may have been quicker.
-        if Self::exists(&study)? {
-            return Self::connect_locked(&study, name, Wait::No);
+        if Self::exists(&db_path)? {
+            return Self::connect_locked(&db_path, name, Wait::No);
         }
-        Self::draft(&study, name, None)
+        Self::draft(&db_path, name, None)
     }
 
-    fn connect_locked(study: &Path, name: Option<NameLock>, wait: Wait) -> Result<Self> {
-        let file = FileLock::acquire(study, wait)?;
-        journal::check_belongs(study)?;
+    fn connect_locked(db_path: &Path, name: Option<NameLock>, wait: Wait) -> Result<Self> {
+        let file = FileLock::acquire(db_path, wait)?;
+        journal::check_belongs(db_path)?;
 
-        let mut sql = open::connect_to_write(study)?;
-        let old_format = older_format(&mut sql, study)?;
-        let journal = JournalChoice::for_study(study)?;
+        let mut sql = open::connect_to_write(db_path)?;
+        let old_format = older_format(&mut sql, db_path)?;
+        let journal = JournalChoice::for_study(db_path)?;
         match journal {
             JournalChoice::WalWhileWriting => {}
-            JournalChoice::AlwaysWal => journal_mode::switch(&mut sql, study, JournalMode::Wal)?,
+            JournalChoice::AlwaysWal => journal_mode::switch(&mut sql, db_path, JournalMode::Wal)?,
             JournalChoice::NeverWal => {
-                journal_mode::switch(&mut sql, study, JournalMode::Rollback)?
+                journal_mode::switch(&mut sql, db_path, JournalMode::Rollback)?
             }
         }
         let upgrade = old_format
-            .map(|format| StagedUpgrade::begin(&mut sql, study, format))
+            .map(|format| StagedUpgrade::begin(&mut sql, db_path, format))
             .transpose()?;
 
         let writer = Writer {
@@ -61,17 +61,17 @@ impl Store {
             has_log: false,
             has_warned: false,
         };
-        Ok(Self::new(sql, study, Access::Writer(writer)))
+        Ok(Self::new(sql, db_path, Access::Writer(writer)))
     }
 
     /// Starts an empty study under a temporary name. A shard takes the permissions of its `parent`.
     pub(crate) fn draft(
-        study: &Path,
+        db_path: &Path,
         name: Option<NameLock>,
         parent: Option<&Path>,
     ) -> Result<Self> {
-        journal::check_none_left(study)?;
-        let file = DraftFile(beside(study, ".draft"));
+        journal::check_none_left(db_path)?;
+        let file = DraftFile(beside(db_path, ".draft"));
         journal::remove_draft(&file.0);
         if let Some(parent) = parent {
             filesystem::create_like(&file.0, parent)?;
@@ -79,7 +79,7 @@ impl Store {
 
         let mut sql = Connection::open(&file.0, Mode::Draft)?;
         migrate(&mut sql, 0)?;
-        Ok(Self::new(sql, study, Access::Draft(Draft { file, name })))
+        Ok(Self::new(sql, db_path, Access::Draft(Draft { file, name })))
     }
 
     /// Closes a draft and gives it its name. Returns the lock on that name.
@@ -101,8 +101,8 @@ impl Store {
 
         // A setting that is refused must leave no study behind.
         JournalChoice::for_study(&self.path)?;
-        let study = self.path.clone();
+        let db_path = self.path.clone();
         let name = self.finish_draft()?;
-        Self::connect_locked(&study, name, Wait::No)
+        Self::connect_locked(&db_path, name, Wait::No)
     }
 }

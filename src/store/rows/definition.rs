@@ -8,7 +8,8 @@ use sqlx::FromRow;
 
 use super::noises::StoredNoise;
 use crate::definition::{
-    Folder, InstanceSet, InstanceSetId, Lineage, Plan, Reference, Solver, SolverId, Version,
+    Folder, InstanceSet, InstanceSetId, Lineage, Reference, Solver, SolverId, StudyDefinition,
+    Version,
 };
 use crate::store::file::filesystem::folder_of;
 use crate::store::handle::Store;
@@ -21,20 +22,20 @@ struct FolderColumns {
 }
 
 impl FolderColumns {
-    fn encode(folder: Option<&Folder>, study: &Path) -> Self {
+    fn encode(folder: Option<&Folder>, db_path: &Path) -> Self {
         let text = |path: &Path| path.to_string_lossy().into_owned();
         folder.map_or_else(Self::default, |folder| Self {
             directory: Some(text(&folder.recorded)),
-            relative_directory: folder.relative_to(folder_of(study)).as_deref().map(text),
+            relative_directory: folder.relative_to(folder_of(db_path)).as_deref().map(text),
         })
     }
 
-    fn decode(self, study: &Path) -> Option<Folder> {
+    fn decode(self, db_path: &Path) -> Option<Folder> {
         let relative = self.relative_directory.as_deref().map(Path::new);
         Some(Folder::stored(
             self.directory?.into(),
             relative,
-            folder_of(study),
+            folder_of(db_path),
         ))
     }
 }
@@ -95,7 +96,7 @@ struct SolverRow {
 }
 
 impl SolverRow {
-    fn decode(self, study: &Path) -> Result<Solver> {
+    fn decode(self, db_path: &Path) -> Result<Solver> {
         Ok(Solver {
             id: self.solver_id,
             name: self.solver,
@@ -105,7 +106,7 @@ impl SolverRow {
                 revision: self.revision,
                 files_hash: self.files_hash,
             },
-            directory: self.folder.decode(study),
+            directory: self.folder.decode(db_path),
             seeds: self.seeds,
             sets: self
                 .on_sets
@@ -159,8 +160,8 @@ const DROP_OLD_FAILURES: &str = "
 
 impl Store {
     /// `None` in a draft that has no plan yet.
-    pub fn plan_if_any(&mut self) -> Result<Option<Plan>> {
-        let Some(study) = self
+    pub fn definition_if_any(&mut self) -> Result<Option<StudyDefinition>> {
+        let Some(study_row) = self
             .sql
             .first::<StudyRow>(sqlx::query("SELECT * FROM study"))?
         else {
@@ -176,11 +177,11 @@ impl Store {
             .all(sqlx::query("SELECT * FROM solvers ORDER BY 1"))?;
 
         let decode = || {
-            anyhow::Ok(Plan {
-                seed: study.seed,
-                objective: study.objective,
+            anyhow::Ok(StudyDefinition {
+                seed: study_row.seed,
+                objective: study_row.objective,
                 references: references.iter().map(|row| row.reference).collect(),
-                reference_search: serde_json::from_str(&study.reference_search)?,
+                reference_search: serde_json::from_str(&study_row.reference_search)?,
                 sets: sets
                     .into_iter()
                     .map(SetRow::decode)
@@ -193,8 +194,8 @@ impl Store {
                     .into_iter()
                     .map(|row: SolverRow| row.decode(self.path()))
                     .collect::<Result<_>>()?,
-                shard: study.shard,
-                directory: study.folder.decode(self.path()),
+                shard: study_row.shard,
+                directory: study_row.folder.decode(self.path()),
             })
         };
         let name = self.path().display();
@@ -203,10 +204,10 @@ impl Store {
         })
     }
 
-    pub fn plan(&mut self) -> Result<Plan> {
-        let plan = self.plan_if_any()?;
+    pub fn definition(&mut self) -> Result<StudyDefinition> {
+        let study = self.definition_if_any()?;
         let name = self.path().display();
-        plan.with_context(|| format!("{name} has lost its plan; restore a backup"))
+        study.with_context(|| format!("{name} has lost its plan; restore a backup"))
     }
 
     fn reference_rows(&mut self) -> Result<Vec<ReferenceRow>> {
@@ -221,24 +222,24 @@ impl Store {
     }
 
     /// Adds to the stored plan, and updates what may grow or move.
-    pub fn save_plan(&mut self, plan: &Plan) -> Result<()> {
-        let folder = FolderColumns::encode(plan.directory.as_ref(), self.path());
-        let study = sqlx::query(SAVE_STUDY)
-            .bind(plan.seed)
-            .bind(Json(&plan.reference_search))
+    pub fn save_definition(&mut self, study: &StudyDefinition) -> Result<()> {
+        let folder = FolderColumns::encode(study.directory.as_ref(), self.path());
+        let save = sqlx::query(SAVE_STUDY)
+            .bind(study.seed)
+            .bind(Json(&study.reference_search))
             .bind(folder.directory)
             .bind(folder.relative_directory)
-            .bind(ByName(plan.objective));
-        self.sql.execute(study)?;
+            .bind(ByName(study.objective));
+        self.sql.execute(save)?;
 
-        for reference in &plan.references {
+        for reference in &study.references {
             let row = sqlx::query(SAVE_REFERENCE)
                 .bind(ByName(*reference))
                 .bind(reference.revision());
             self.sql.execute(row)?;
         }
 
-        for set in &plan.sets {
+        for set in &study.sets {
             let row = sqlx::query(SAVE_SET)
                 .bind(set.id)
                 .bind(&set.name)
@@ -246,11 +247,11 @@ impl Store {
             self.sql.execute(row)?;
         }
 
-        for noise in &plan.noises {
+        for noise in &study.noises {
             self.save_noise(noise)?;
         }
 
-        for solver in &plan.solvers {
+        for solver in &study.solvers {
             self.save_solver(solver)?;
         }
         Ok(())

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Result, bail};
 
 use super::inputs::Listed;
-use crate::definition::{Part, Plan};
+use crate::definition::{Part, StudyDefinition};
 use crate::store::handle::Store;
 
 impl Store {
@@ -14,14 +14,14 @@ impl Store {
         if wanted.is_whole() {
             return Ok(Part::default());
         }
-        let plan = self.plan()?;
+        let study = self.definition()?;
         let mut part = Part {
-            solvers: plan.known_solvers(&wanted.solvers)?,
-            sets: plan.known_sets(&wanted.sets)?,
+            solvers: study.known_solvers(&wanted.solvers)?,
+            sets: study.known_sets(&wanted.sets)?,
             sizes: Vec::new(),
         };
 
-        let instances = self.instances_of(&plan, &part)?;
+        let instances = self.instances_of(&study, &part)?;
         let sizes: BTreeSet<usize> = instances.iter().map(|listed| listed.n).collect();
         if let Some(n) = wanted.sizes.iter().find(|n| !sizes.contains(n)) {
             let owner = match &part.sets[..] {
@@ -38,10 +38,10 @@ impl Store {
         Ok(part)
     }
 
-    pub fn instances_of(&mut self, plan: &Plan, part: &Part) -> Result<Vec<Listed>> {
+    pub fn instances_of(&mut self, study: &StudyDefinition, part: &Part) -> Result<Vec<Listed>> {
         let mut instances = self.list_instances()?;
         instances.retain(|listed| {
-            let set = plan.sets.iter().find(|set| set.id == listed.set_id);
+            let set = study.sets.iter().find(|set| set.id == listed.set_id);
             set.is_some_and(|set| part.has_instance(&set.name, listed.n))
         });
         Ok(instances)

@@ -5,7 +5,9 @@ use std::collections::{BTreeSet, HashSet};
 use anyhow::Result;
 use sqlx::FromRow;
 
-use crate::definition::{InstanceId, InstanceSetId, InstanceSize, Part, Plan, SolverId, Work};
+use crate::definition::{
+    InstanceId, InstanceSetId, InstanceSize, Part, SolverId, StudyDefinition, Work,
+};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 
@@ -66,16 +68,16 @@ struct StoredRow {
 }
 
 impl StoredRow {
-    fn pending(&self, plan: &Plan, failures: Failures) -> Pending {
+    fn pending(&self, study: &StudyDefinition, failures: Failures) -> Pending {
         // A failed run that is kept has no draws to score.
         let kept_failures = match failures {
             Failures::Keep => self.failed_runs,
             Failures::Retry => 0,
         };
-        let wanted = plan.work_of_runs(
-            plan.planned_runs(self.instance_set_id) + self.given_runs - kept_failures,
+        let wanted = study.work_of_runs(
+            study.planned_runs(self.instance_set_id) + self.given_runs - kept_failures,
         );
-        let wanted_shared = plan.shared_references() * plan.draws_per_instance();
+        let wanted_shared = study.shared_references() * study.draws_per_instance();
 
         Pending {
             instance_id: self.instance_id,
@@ -131,27 +133,27 @@ impl Store {
     /// The part's instances that have pending work, at 48 bytes each.
     pub fn pending(
         &mut self,
-        plan: &Plan,
+        study: &StudyDefinition,
         part: &Part,
         failures: Failures,
     ) -> Result<Vec<Pending>> {
-        let plan = &part.narrow(plan.clone());
-        let solvers: Vec<SolverId> = plan.solvers.iter().map(|solver| solver.id).collect();
-        let given = plan.solvers.iter().filter(|solver| !solver.is_runnable());
+        let study = &part.narrow(study.clone());
+        let solvers: Vec<SolverId> = study.solvers.iter().map(|solver| solver.id).collect();
+        let given = study.solvers.iter().filter(|solver| !solver.is_runnable());
         let given: Vec<SolverId> = given.map(|solver| solver.id).collect();
         let mut pending = Vec::new();
 
         self.sql.each(
             sqlx::query(STORED).bind(Json(solvers)).bind(Json(given)),
             &mut |row| {
-                let own = StoredRow::from_row(row)?.pending(plan, failures);
+                let own = StoredRow::from_row(row)?.pending(study, failures);
                 pending.extend((own.work.results() > 0).then_some(own));
                 Ok(())
             },
         )?;
 
         if !part.is_whole() {
-            let instances = self.instances_of(plan, part)?;
+            let instances = self.instances_of(study, part)?;
             let chosen: HashSet<InstanceId> = instances.iter().map(|listed| listed.id).collect();
             pending.retain(|pending| chosen.contains(&pending.instance_id));
         }

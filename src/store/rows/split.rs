@@ -7,7 +7,7 @@ use sqlx::AssertSqlSafe;
 
 use super::pending::Failures;
 use super::tables::{ColumnNames, Scope, TABLES};
-use crate::definition::{InstanceId, Plan, SolverId};
+use crate::definition::{InstanceId, SolverId, StudyDefinition};
 use crate::store::file::filesystem::locks_disabled;
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::Mode;
@@ -19,7 +19,7 @@ impl Store {
     pub fn write_shard(
         &mut self,
         path: &Path,
-        plan: &Plan,
+        study: &StudyDefinition,
         instances: &[InstanceId],
         failures: Failures,
     ) -> Result<()> {
@@ -34,13 +34,13 @@ impl Store {
         let mut shard = Self::draft(path, None, Some(&self.path))?;
         shard.with_other(&self.path, mode, |shard| {
             for (table, scope) in TABLES {
-                shard.copy_rows(table, scope, plan, instances, failures)?;
+                shard.copy_rows(table, scope, study, instances, failures)?;
             }
             shard
                 .sql
-                .execute(sqlx::query("UPDATE study SET shard = ?").bind(&plan.shard))?;
+                .execute(sqlx::query("UPDATE study SET shard = ?").bind(&study.shard))?;
             // The folders are relative to the file, and this one is elsewhere.
-            shard.save_plan(plan)
+            shard.save_definition(study)
         })?;
         shard.finish_draft().map(drop)
     }
@@ -49,7 +49,7 @@ impl Store {
         &mut self,
         table: &str,
         scope: Scope,
-        plan: &Plan,
+        study: &StudyDefinition,
         instances: &[InstanceId],
         failures: Failures,
     ) -> Result<()> {
@@ -66,7 +66,7 @@ impl Store {
             Scope::Instance => of_instances,
             Scope::Run | Scope::RunAndDraw => "run_id IN (SELECT run_id FROM main.run_records)",
         };
-        let solvers: Vec<SolverId> = plan.solvers.iter().map(|solver| solver.id).collect();
+        let solvers: Vec<SolverId> = study.solvers.iter().map(|solver| solver.id).collect();
 
         let columns = ColumnNames::of(&mut self.sql, table, &[])?.list();
         let copy = format!(

@@ -118,7 +118,7 @@ pub(super) fn tasks(request: &SlurmRequest, folder: &Path, shards: usize) -> Res
 pub(super) fn merge(
     request: &SlurmRequest,
     folder: &Path,
-    study: &Path,
+    db_path: &Path,
     tasks_job: &str,
 ) -> Result<Script> {
     let log = DefaultLog::new(folder, "merge.log", "merge.log")?;
@@ -126,7 +126,7 @@ pub(super) fn merge(
         "#!/bin/sh\n{}exec {} --db {} merge --wait --remove {}/shard-*.db\n",
         log.redirection,
         program()?,
-        shell_word(study)?,
+        shell_word(db_path)?,
         shell_word(folder)?
     );
 

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use engine::model::Stop;
 
 use super::progress::ShardProgress;
-use crate::definition::{InstanceId, Part, Plan};
+use crate::definition::{InstanceId, Part, StudyDefinition};
 use crate::store::{self, Failures, Store};
 
 /// Slurm's default MaxArraySize is 1001.
@@ -33,13 +33,13 @@ pub(super) struct ShardShare {
 
 /// No share is empty. The costliest instance first, each to the lightest share.
 pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<ShardShare>> {
-    let plan = division.part.narrow(store.plan()?).without_kept();
+    let study = division.part.narrow(store.definition()?).without_kept();
     let mut singles: Vec<ShardShare> = store
-        .pending(&plan, &division.part, division.failures)?
+        .pending(&study, &division.part, division.failures)?
         .iter()
         .map(|pending| ShardShare {
             instances: vec![pending.instance_id],
-            seconds: plan.estimated_seconds(pending.work, pending.size),
+            seconds: study.estimated_seconds(pending.work, pending.size),
         })
         .collect();
     singles.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
@@ -71,18 +71,18 @@ pub(crate) fn split(
     let is_new_folder = !folder.exists();
     prepare_folder(folder)?;
 
-    let plan = division.part.narrow(store.plan()?).without_kept();
+    let study = division.part.narrow(store.definition()?).without_kept();
     let mut written = Vec::new();
     let outcome = shares.iter().zip(1..).try_for_each(|(share, number)| {
         stop.check()?;
         let path = folder.join(shard_name(number));
-        let plan = Plan {
+        let study = StudyDefinition {
             shard: Some(format!("{number} of {}", shares.len())),
-            ..plan.clone()
+            ..study.clone()
         };
         store.write_shard(
             &store::resolve(&path)?,
-            &plan,
+            &study,
             &share.instances,
             division.failures,
         )?;

@@ -34,8 +34,8 @@ pub(crate) struct Submission {
 }
 
 /// The numbers of the study's submissions, oldest first.
-fn numbers(study: &Path) -> Vec<u32> {
-    let entries = beside(study, FOLDERS_SUFFIX)
+fn numbers(db_path: &Path) -> Vec<u32> {
+    let entries = beside(db_path, FOLDERS_SUFFIX)
         .read_dir()
         .into_iter()
         .flatten()
@@ -47,14 +47,14 @@ fn numbers(study: &Path) -> Vec<u32> {
     numbers
 }
 
-fn folder_of(study: &Path, number: u32) -> PathBuf {
-    beside(study, FOLDERS_SUFFIX).join(number.to_string())
+fn folder_of(db_path: &Path, number: u32) -> PathBuf {
+    beside(db_path, FOLDERS_SUFFIX).join(number.to_string())
 }
 
-fn next_folder(study: &Path) -> PathBuf {
+fn next_folder(db_path: &Path) -> PathBuf {
     folder_of(
-        study,
-        numbers(study)
+        db_path,
+        numbers(db_path)
             .last()
             .map_or(1, |last| last.saturating_add(1)),
     )
@@ -62,10 +62,10 @@ fn next_folder(study: &Path) -> PathBuf {
 
 impl Submission {
     /// The submissions that still have shards, which are deleted once merged.
-    pub fn open(study: &Path) -> Result<Vec<Self>> {
+    pub fn open(db_path: &Path) -> Result<Vec<Self>> {
         let mut open = Vec::new();
-        for number in numbers(study) {
-            let folder = folder_of(study, number);
+        for number in numbers(db_path) {
+            let folder = folder_of(db_path, number);
             let record = folder.join(RECORD);
             let Ok(bytes) = fs::read(&record) else {
                 continue;
@@ -133,7 +133,7 @@ impl Submission {
         SlurmJob::submit(script, &path)
     }
 
-    fn send_both(&mut self, request: &SlurmRequest, study: &Path) -> Result<()> {
+    fn send_both(&mut self, request: &SlurmRequest, db_path: &Path) -> Result<()> {
         for folder in &request.sbatch.log_folders {
             fs::create_dir_all(folder)
                 .with_context(|| format!("cannot create {} for the logs", folder.display()))?;
@@ -143,7 +143,7 @@ impl Submission {
         self.tasks = Some(tasks.clone());
         self.save()?;
 
-        let mut merge = scripts::merge(request, &self.folder, study, &tasks.id.to_string())?;
+        let mut merge = scripts::merge(request, &self.folder, db_path, &tasks.id.to_string())?;
         // Of several clusters, it must go to the one that knows the tasks.
         merge.arguments.extend(tasks.cluster_argument());
         self.merge = Some(self.send(&merge)?);

@@ -45,7 +45,7 @@ pub(crate) fn write_instances(
     folder: &Path,
     layout: FileLayout,
 ) -> Result<usize> {
-    let objective = store.plan()?.objective;
+    let objective = store.definition()?.objective;
     let listed = store.list_instances()?;
     let extension = Path::new(layout.file_name())
         .extension()

@@ -11,7 +11,7 @@ use engine::uncertainty::GivenDraws;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::definition::{InstanceId, InstanceSet, Noise, Plan, Solver, Source};
+use crate::definition::{InstanceId, InstanceSet, Noise, Solver, Source, StudyDefinition};
 use crate::host::printable;
 use crate::store::Store;
 use crate::study::limits::INSTANCES_PER_READ;
@@ -38,11 +38,11 @@ const MOST_FILE_BYTES: i64 = 4_000_000;
 
 /// With `only`, the file has that solver alone, as one that runs from a checkout in the file's own folder.
 pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Result<String> {
-    let mut plan = store.plan()?;
+    let mut study = store.definition()?;
     let mut start = PathBuf::new();
     if let Some(name) = only {
-        let mut solver = plan.known_solver(name)?.clone();
-        if let Some(tree) = tree_of(&solver, &plan, store.path()) {
+        let mut solver = study.known_solver(name)?.clone();
+        if let Some(tree) = tree_of(&solver, &study, store.path()) {
             let steps_up = tree.start().iter().map(|_| Path::new(".."));
             let top: PathBuf = [Path::new(".")].into_iter().chain(steps_up).collect();
             solver = checked_out(&solver, &tree, &top);
@@ -51,39 +51,39 @@ pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Resul
         solver.name = solver.line().into();
         solver.lineage.version_of = None;
         solver.directory = None;
-        plan.solvers = vec![solver];
+        study.solvers = vec![solver];
     }
     let mut file = Toml::default();
 
-    file.key("seed", &plan.seed)?;
-    file.key("objective", &plan.objective)?;
-    file.key("references", &plan.references)?;
+    file.key("seed", &study.seed)?;
+    file.key("objective", &study.objective)?;
+    file.key("references", &study.references)?;
     // A section that is left out would take the paper's value.
-    if plan.noises.is_empty() {
+    if study.noises.is_empty() {
         file.text.push_str("noise = []\n");
     }
-    if plan.solvers.is_empty() {
+    if study.solvers.is_empty() {
         file.text.push_str("solvers = []\n");
     }
 
     file.section("[reference_search]");
-    file.keys(&plan.reference_search)?;
-    for set in &plan.sets {
+    file.keys(&study.reference_search)?;
+    for set in &study.sets {
         file.set(store, set, data)?;
     }
-    for noise in &plan.noises {
+    for noise in &study.noises {
         file.noise(store, noise, data)?;
     }
     let mut room = MOST_FILE_BYTES;
     let mut sections = Vec::new();
-    for solver in plan
+    for solver in study
         .solvers
         .iter()
         .rev()
         .filter(|it| data == Data::Included || !it.is_kept())
     {
         let mut section = Toml::default();
-        section.solver(solver, &plan, store.path(), data)?;
+        section.solver(solver, &study, store.path(), data)?;
         if start != Path::new("") {
             section.key("directory", &start)?;
         }
@@ -102,31 +102,36 @@ pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Resul
         writeln!(
             file.text,
             "\n# This tunes again: tracker {}",
-            printable(&command_of(tuning, &plan))
+            printable(&command_of(tuning, &study))
         )?;
     }
     Ok(file.text)
 }
 
 /// One solver's table, to paste into the study's own file.
-pub(crate) fn solver_block(solver: &Solver, plan: &Plan, study: &Path) -> Result<String> {
+pub(crate) fn solver_block(
+    solver: &Solver,
+    study: &StudyDefinition,
+    db_path: &Path,
+) -> Result<String> {
     let mut plain = solver.clone();
     plain.version.files_hash = None;
     plain.lineage.number = 1;
     plain.lineage.note = None;
     plain.directory.take_if(|folder| {
-        plan.directory
+        study
+            .directory
             .as_ref()
             .is_some_and(|own| own.recorded == folder.recorded)
     });
 
     let mut block = Toml::default();
-    block.solver(&plain, plan, study, Data::Included)?;
+    block.solver(&plain, study, db_path, Data::Included)?;
 
     // A key that has its default would only be clutter. A built-in solver's defaults depend on the objective.
     let mut usual = Toml::default();
     if solver.method.command().is_some() {
-        usual.keys(&solver.method.kind().with_defaults(plan.objective))?;
+        usual.keys(&solver.method.kind().with_defaults(study.objective))?;
     }
     usual.key("repeats", &1)?;
     let is_needed =
@@ -292,7 +297,13 @@ impl Toml {
         self.key("results", &results_table(store, solver)?)
     }
 
-    fn solver(&mut self, solver: &Solver, plan: &Plan, study: &Path, data: Data) -> Result<()> {
+    fn solver(
+        &mut self,
+        solver: &Solver,
+        study: &StudyDefinition,
+        db_path: &Path,
+        data: Data,
+    ) -> Result<()> {
         let mut definition: Map<String, Value> =
             serde_json::from_value(serde_json::to_value(&solver.method)?)?;
         let kind = definition.remove("kind");
@@ -322,7 +333,7 @@ impl Toml {
         if let Some(hash) = &solver.version.files_hash {
             self.key("files_hash", hash)?;
         }
-        if let Some(located) = locate(solver, study).filter(|_| !solver.is_kept()) {
+        if let Some(located) = locate(solver, db_path).filter(|_| !solver.is_kept()) {
             self.key("directory", &located.path)?;
         }
         if solver.seeds != solver.name && !(data == Data::Omitted && solver.seeds.contains("env="))
@@ -332,14 +343,15 @@ impl Toml {
         if let Some(sets) = &solver.sets {
             self.list(
                 "sets",
-                plan.sets
+                study
+                    .sets
                     .iter()
                     .map(|set| &set.name)
                     .filter(|name| sets.contains(*name)),
             )?;
         }
 
-        if plan.in_sample_noise(&solver.method).is_some() {
+        if study.in_sample_noise(&solver.method).is_some() {
             self.key("in_sample", &true)?;
         }
         if let Some(space) = &solver.space {

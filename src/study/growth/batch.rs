@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use engine::model::{NamedInstance, Stop};
 
-use crate::definition::{InstanceId, Noise, Plan};
+use crate::definition::{InstanceId, Noise, StudyDefinition};
 use crate::store::{Perturbation, Store, StoredInstance};
 use crate::study::limits;
 
@@ -21,7 +21,7 @@ pub(super) enum Destination<'a> {
 
 pub(super) struct Batch<'a, 'store> {
     destination: Destination<'store>,
-    plan: &'a Plan,
+    study: &'a StudyDefinition,
     /// How many instances the study will have.
     planned_instances: u128,
     stop: &'a Stop,
@@ -33,14 +33,14 @@ pub(super) struct Batch<'a, 'store> {
 impl<'a, 'store> Batch<'a, 'store> {
     pub fn new(
         destination: Destination<'store>,
-        plan: &'a Plan,
+        study: &'a StudyDefinition,
         planned_instances: u128,
         stop: &'a Stop,
     ) -> Self {
         Self {
             planned_instances,
             destination,
-            plan,
+            study,
             stop,
             instances: Vec::new(),
             draws: Vec::new(),
@@ -72,7 +72,7 @@ impl<'a, 'store> Batch<'a, 'store> {
         named: &NamedInstance,
         stored: &[Noise],
     ) -> Result<()> {
-        for noise in &self.plan.noises {
+        for noise in &self.study.noises {
             let before = stored.iter().find(|stored| stored.id == noise.id);
             let place = || format!("noise {}, instance {}", noise.name, named.name);
             noise.distribution.check(named).with_context(place)?;
@@ -80,11 +80,11 @@ impl<'a, 'store> Batch<'a, 'store> {
 
             for draw in before.map_or(0, |before| before.draws) + 1..=noise.draws {
                 let scenario = noise
-                    .draw(&sampler, named, self.plan.seed, draw)
+                    .draw(&sampler, named, self.study.seed, draw)
                     .with_context(place)?;
                 let numbers = scenario.own_numbers(named.instance.nominal());
                 if draw == 1 && noise.distribution.disruptions().has_events() {
-                    limits::check_events(self.plan, noise, self.planned_instances, numbers)
+                    limits::check_events(self.study, noise, self.planned_instances, numbers)
                         .with_context(place)?;
                 }
 

@@ -13,7 +13,7 @@ use super::given::add_given_draws;
 use super::grown_definition::grown;
 use super::layouts::check_layouts;
 use super::register::Register;
-use crate::definition::{Folder, InstanceId, InstanceSet, Plan, Solver};
+use crate::definition::{Folder, InstanceId, InstanceSet, Solver, StudyDefinition};
 use crate::host::say;
 use crate::store::{Listed, Store, StoredInstance, Tallies};
 use crate::study::limits::{self, INSTANCES_PER_READ};
@@ -25,8 +25,8 @@ use crate::study::versions::exported;
 
 /// A checked change to a study, which nothing has been written for yet.
 pub(crate) struct Growth<'a> {
-    before: Plan,
-    plan: Plan,
+    before: StudyDefinition,
+    study: StudyDefinition,
     request: &'a Request,
     stored: Vec<Listed>,
     /// How many instances there are afterwards.
@@ -53,44 +53,44 @@ pub(crate) fn prepare<'a>(
     let mut stored = Vec::new();
     let mut tallies = Tallies::default();
     if let Some(store) = &mut store {
-        before = store.plan_if_any()?;
+        before = store.definition_if_any()?;
         stored = store.list_instances()?;
         tallies = store.tallies()?;
     }
 
-    let study = store
+    let db_path = store
         .as_ref()
         .map(|store| store.path().to_owned())
         .unwrap_or_default();
-    let mut plan = grown(before.as_ref(), &stored, request, &tallies, &study)?;
+    let mut study = grown(before.as_ref(), &stored, request, &tallies, &db_path)?;
     let register = Register::new(&stored);
-    let totals = register.totals(&plan, request)?;
-    limits::check(&plan, totals.instances, totals.durations, totals.setups)?;
-    limits::check_scenarios(&plan, totals.largest)?;
+    let totals = register.totals(&study, request)?;
+    limits::check(&study, totals.instances, totals.durations, totals.setups)?;
+    limits::check_scenarios(&study, totals.largest)?;
     ensure!(
         totals.instances > 0,
         "the study has no instances; add an [[instances]] section"
     );
 
-    register.check_names(&plan, request)?;
+    register.check_names(&study, request)?;
     let before = before.unwrap_or_default();
-    add_given_draws(&mut plan, request, store.as_deref_mut(), &stored)?;
-    check_layouts(store.as_deref_mut(), [&before, &plan], &stored, request)?;
+    add_given_draws(&mut study, request, store.as_deref_mut(), &stored)?;
+    check_layouts(store.as_deref_mut(), [&before, &study], &stored, request)?;
     let mut new_traits = Vec::new();
     if let Some(store) = &mut store {
-        versions::check_apart_from(store.path(), &plan)?;
-        new_traits = register.check_imported(store, &plan, &before.noises, request)?;
+        versions::check_apart_from(store.path(), &study)?;
+        new_traits = register.check_imported(store, &study, &before.noises, request)?;
     }
-    note_unused_traits(&plan, request);
+    note_unused_traits(&study, request);
 
     Ok(Growth {
-        published: register.changed_published_costs(&plan, request),
-        new_runs: new_runs(&before, &plan, &stored, &totals.up_to_set),
+        published: register.changed_published_costs(&study, request),
+        new_runs: new_runs(&before, &study, &stored, &totals.up_to_set),
         new_traits,
-        exported_files: exported_files(&plan, request)?,
-        recording: exported_runs(store, &plan, &stored, request, totals.instances)?,
+        exported_files: exported_files(&study, request)?,
+        recording: exported_runs(store, &study, &stored, request, totals.instances)?,
         before,
-        plan,
+        study,
         request,
         stored,
         instances: totals.instances,
@@ -99,17 +99,18 @@ pub(crate) fn prepare<'a>(
 
 /// The instances that the plan adds, with the ids that they will have.
 fn new_instances<'a>(
-    plan: &'a Plan,
+    study: &'a StudyDefinition,
     stored: &[Listed],
     register: &'a Register<'a>,
     request: &'a Request,
 ) -> impl Iterator<Item = Result<StoredInstance>> + 'a {
     let mut last_id = stored.last().map(|listed| listed.id);
     let of_set = move |set: &'a InstanceSet| {
-        let instances = register.new_instances(set, plan, request);
+        let instances = register.new_instances(set, study, request);
         instances.map(|named| (set.id, named))
     };
-    plan.sets
+    study
+        .sets
         .iter()
         .flat_map(of_set)
         .map(move |(set_id, named)| {
@@ -122,11 +123,11 @@ fn new_instances<'a>(
 }
 
 /// Decodes the `kept_files` of the requested solvers.
-fn exported_files(plan: &Plan, request: &Request) -> Result<Vec<UnkeptFiles>> {
+fn exported_files(study: &StudyDefinition, request: &Request) -> Result<Vec<UnkeptFiles>> {
     let mut decoded = Vec::new();
     for wanted in request.solvers.iter().flatten() {
         let files = &wanted.exported.kept_files;
-        if let Some(solver) = plan
+        if let Some(solver) = study
             .solver_named(&wanted.name)
             .filter(|_| !files.is_empty())
         {
@@ -140,7 +141,7 @@ fn exported_files(plan: &Plan, request: &Request) -> Result<Vec<UnkeptFiles>> {
 /// have.
 fn exported_runs(
     mut store: Option<&mut Store>,
-    plan: &Plan,
+    study: &StudyDefinition,
     stored: &[Listed],
     request: &Request,
     instances: u128,
@@ -158,12 +159,12 @@ fn exported_runs(
     let names: HashSet<&String> = rows.map(|row| &row.instance).collect();
     let mut unstored = Vec::new();
     if !names.is_empty() {
-        for instance in new_instances(plan, stored, &Register::new(stored), request) {
+        for instance in new_instances(study, stored, &Register::new(stored), request) {
             unstored.extend(Some(instance?).filter(|it| names.contains(&it.named.name)));
         }
     }
 
-    let mut recording = Recording::new(plan.clone(), instances);
+    let mut recording = Recording::new(study.clone(), instances);
     for (name, rows) in &tables {
         let added = recording.add(store.as_deref_mut(), &unstored, name, rows);
         added.with_context(|| source(name))?;
@@ -172,16 +173,21 @@ fn exported_runs(
 }
 
 /// `up_to_set` counts the instances afterwards, up to and including each of the plan's sets.
-fn new_runs(before: &Plan, plan: &Plan, stored: &[Listed], up_to_set: &[u128]) -> u128 {
+fn new_runs(
+    before: &StudyDefinition,
+    study: &StudyDefinition,
+    stored: &[Listed],
+    up_to_set: &[u128],
+) -> u128 {
     let mut runs = 0;
     let mut counted = 0;
-    for (set, &up_to) in plan.sets.iter().zip(up_to_set) {
+    for (set, &up_to) in study.sets.iter().zip(up_to_set) {
         let had = stored
             .iter()
             .filter(|listed| listed.set_id == set.id)
             .count() as u128;
         let has = up_to - std::mem::replace(&mut counted, up_to);
-        for (index, solver) in plan.solvers.iter().enumerate() {
+        for (index, solver) in study.solvers.iter().enumerate() {
             let earlier = before
                 .solvers
                 .get(index)
@@ -194,9 +200,14 @@ fn new_runs(before: &Plan, plan: &Plan, stored: &[Listed], up_to_set: &[u128]) -
 }
 
 /// Says where the jobs and the noises pass each other by.
-fn note_unused_traits(plan: &Plan, request: &Request) {
-    let imported = || plan.sets.iter().flat_map(|set| request.imported(&set.name));
-    let distributions = || plan.noises.iter().map(|noise| &noise.distribution);
+fn note_unused_traits(study: &StudyDefinition, request: &Request) {
+    let imported = || {
+        study
+            .sets
+            .iter()
+            .flat_map(|set| request.imported(&set.name))
+    };
+    let distributions = || study.noises.iter().map(|noise| &noise.distribution);
 
     if !distributions().any(Distribution::reads_cvs)
         && let Some(named) = imported().find(|named| !named.traits.cvs.is_empty())
@@ -230,14 +241,14 @@ impl Growth<'_> {
         let has_same_details = self.published.is_empty() && self.new_traits.is_empty();
         let mut unkept = versions::unkept_files(
             store,
-            self.plan.solvers.iter().filter(|it| it.is_runnable()),
+            self.study.solvers.iter().filter(|it| it.is_runnable()),
         )?;
         for files in self.exported_files.drain(..) {
             if !store.has_files_of(&files.solver)? {
                 unkept.push(files);
             }
         }
-        if self.plan == self.before
+        if self.study == self.before
             && has_same_instances
             && has_same_details
             && unkept.is_empty()
@@ -248,7 +259,7 @@ impl Growth<'_> {
 
         store.start_log()?;
         store.transaction(|store| {
-            store.save_plan(&self.plan)?;
+            store.save_definition(&self.study)?;
             versions::keep_files(store, &unkept)?;
             self.stamp_versions(store)?;
             for &(id, cost) in &self.published {
@@ -266,10 +277,10 @@ impl Growth<'_> {
 
     fn stamp_versions(&self, store: &mut Store) -> Result<()> {
         let mut commits = HashMap::new();
-        for (index, solver) in self.plan.solvers.iter().enumerate() {
+        for (index, solver) in self.study.solvers.iter().enumerate() {
             let before = self.before.solvers.get(index);
             if before.is_none_or(|it| it.version.files_hash != solver.version.files_hash) {
-                let folder = solver.directory.as_ref().or(self.plan.directory.as_ref());
+                let folder = solver.directory.as_ref().or(self.study.directory.as_ref());
                 let folder = folder
                     .and_then(Folder::existing)
                     .filter(|_| solver.is_runnable());
@@ -297,11 +308,11 @@ impl Growth<'_> {
                 before.name, after.name
             )),
         };
-        let pairs = self.before.solvers.iter().zip(&self.plan.solvers);
+        let pairs = self.before.solvers.iter().zip(&self.study.solvers);
         let mut sentences: Vec<String> = pairs.filter_map(sentence).collect();
 
         if self.request.new_version.is_some()
-            && self.plan.solvers.len() == self.before.solvers.len()
+            && self.study.solvers.len() == self.before.solvers.len()
         {
             sentences.push(
                 "No solver's files or settings have changed, so there is no new version.".into(),
@@ -311,8 +322,8 @@ impl Growth<'_> {
     }
 
     fn add_instances_and_draws(&self, destination: Destination<'_>, stop: &Stop) -> Result<()> {
-        let mut batch = Batch::new(destination, &self.plan, self.instances, stop);
-        if self.plan.noises != self.before.noises {
+        let mut batch = Batch::new(destination, &self.study, self.instances, stop);
+        if self.study.noises != self.before.noises {
             for page in self.stored.chunks(INSTANCES_PER_READ) {
                 let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
                 for stored in batch.stored_instances(&ids)? {
@@ -322,18 +333,18 @@ impl Growth<'_> {
         }
 
         let register = Register::new(&self.stored);
-        for instance in new_instances(&self.plan, &self.stored, &register, self.request) {
+        for instance in new_instances(&self.study, &self.stored, &register, self.request) {
             batch.add_instance(instance?)?;
         }
         batch.flush()
     }
 
     /// The plan with one of its new instances: that of this name, or the first of the smallest.
-    pub fn into_trial(self, name: Option<&str>) -> Result<(Plan, NamedInstance)> {
+    pub fn into_trial(self, name: Option<&str>) -> Result<(StudyDefinition, NamedInstance)> {
         let fits = |own: &str| name.is_none_or(|name| name == own);
         let mut candidates = Vec::new();
 
-        for set in &self.plan.sets {
+        for set in &self.study.sets {
             let imported = self.request.imported(&set.name);
             let fitting = imported.filter(|named| fits(&named.name));
             candidates.extend(fitting.min_by_key(|named| named.instance.n()).cloned());
@@ -341,7 +352,7 @@ impl Growth<'_> {
             let Some(design) = set.design() else { continue };
             let fitting = points(&set.name, design).filter(|point| fits(&point.name));
             if let Some(point) = fitting.min_by_key(|point| point.dimensions.n) {
-                candidates.push(point.generate(design, self.plan.seed)?);
+                candidates.push(point.generate(design, self.study.seed)?);
             }
         }
 
@@ -354,7 +365,7 @@ impl Growth<'_> {
                 name.unwrap_or_default()
             )
         })?;
-        Ok((self.plan, named))
+        Ok((self.study, named))
     }
 
     /// A sentence for each stored solver that starts in another folder from now on.
@@ -368,24 +379,24 @@ impl Growth<'_> {
             has_changed
                 .then(|| format!("Solver {} now starts in {}.", after.name, folder.display()))
         };
-        let pairs = self.before.solvers.iter().zip(&self.plan.solvers);
+        let pairs = self.before.solvers.iter().zip(&self.study.solvers);
         pairs.filter_map(sentence).collect()
     }
 
     /// "375 instances", "37,500 perturbations" and so on, or nothing.
     pub fn additions(&self) -> Vec<String> {
-        let Self { before, plan, .. } = self;
+        let Self { before, study, .. } = self;
         let mut additions = Vec::new();
 
-        let mut add_count = |noun: &str, per_instance: fn(&Plan) -> i64| {
+        let mut add_count = |noun: &str, per_instance: fn(&StudyDefinition) -> i64| {
             let had = self.stored.len() as u128 * per_instance(before) as u128;
-            let more = self.instances * per_instance(plan) as u128 - had;
+            let more = self.instances * per_instance(study) as u128 - had;
             additions.extend((more > 0).then(|| count(more, noun)));
         };
         add_count("instance", |_| 1);
-        add_count("perturbation", Plan::draws_per_instance);
+        add_count("perturbation", StudyDefinition::draws_per_instance);
         additions.extend((self.new_runs > 0).then(|| count(self.new_runs, "planned run")));
-        for (old, new) in before.solvers.iter().zip(&plan.solvers) {
+        for (old, new) in before.solvers.iter().zip(&study.solvers) {
             if new.space.is_some() && new.space != old.space {
                 additions.push(format!("the space of {}", new.name));
             }
@@ -406,9 +417,9 @@ impl Growth<'_> {
             [name] => additions.push(format!("{noun} {name}")),
             _ => additions.push(format!("{noun}s {}", names.join(", "))),
         };
-        let noises = plan.noises[before.noises.len()..].iter();
-        let solvers = plan.solvers[before.solvers.len()..].iter();
-        let references = plan.references.difference(&before.references);
+        let noises = study.noises[before.noises.len()..].iter();
+        let solvers = study.solvers[before.solvers.len()..].iter();
+        let references = study.references.difference(&before.references);
         add_names("noise", noises.map(|noise| &*noise.name).collect());
         add_names("solver", solvers.map(|solver| &*solver.name).collect());
         add_names(

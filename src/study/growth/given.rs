@@ -8,7 +8,7 @@ use engine::text::count;
 use import::ScenarioTable;
 
 use super::register::Register;
-use crate::definition::{InstanceId, Noise, Plan};
+use crate::definition::{InstanceId, Noise, StudyDefinition};
 use crate::host::say;
 use crate::store::{Listed, Store};
 use crate::study::limits::INSTANCES_PER_READ;
@@ -16,7 +16,7 @@ use crate::study::request::combined::Request;
 
 /// Puts the requested tables' draws into the plan's noises. What the study has already must not change.
 pub(super) fn add_given_draws(
-    plan: &mut Plan,
+    study: &mut StudyDefinition,
     request: &Request,
     store: Option<&mut Store>,
     stored: &[Listed],
@@ -29,9 +29,9 @@ pub(super) fn add_given_draws(
         return Ok(());
     }
 
-    let instances = all_instances(plan, request, store, stored)?;
+    let instances = all_instances(study, request, store, stored)?;
     let mut warnings = Vec::new();
-    for noise in &mut plan.noises {
+    for noise in &mut study.noises {
         if let Some((_, table)) = tables.iter().find(|(name, _)| **name == noise.name) {
             let added = add_table(noise, table, &instances, &mut warnings);
             added.with_context(|| format!("noise {}", noise.name))?;
@@ -82,7 +82,7 @@ fn add_table(
 
 /// The stored instances, and then those that the plan adds.
 fn all_instances(
-    plan: &Plan,
+    study: &StudyDefinition,
     request: &Request,
     store: Option<&mut Store>,
     stored: &[Listed],
@@ -101,8 +101,8 @@ fn all_instances(
     }
 
     let register = Register::new(stored);
-    for set in &plan.sets {
-        for named in register.new_instances(set, plan, request) {
+    for set in &study.sets {
+        for named in register.new_instances(set, study, request) {
             instances.push(named?);
         }
     }

@@ -12,7 +12,7 @@ use super::grown_noises::{check_references, grow_noises, warn_of_noises, with_br
 use super::grown_sets::grow_sets;
 use super::grown_solvers::SolverGrowth;
 use super::problems::{problems, usual_objective};
-use crate::definition::{Folder, Plan, Reference};
+use crate::definition::{Folder, Reference, StudyDefinition};
 use crate::host::say;
 use crate::store::{Listed, Tallies};
 use crate::study::limits::{self, Seed};
@@ -24,35 +24,39 @@ const NEW_STUDY: &str = "or start another study with --db";
 
 /// What the request leaves out stays as stored, or in a new study is the paper's.
 pub(super) fn grown(
-    stored: Option<&Plan>,
+    stored: Option<&StudyDefinition>,
     instances: &[Listed],
     request: &Request,
     tallies: &Tallies,
-    study: &Path,
-) -> Result<Plan> {
+    db_path: &Path,
+) -> Result<StudyDefinition> {
     let is_new = stored.is_none();
-    let mut plan = stored.cloned().unwrap_or_else(|| Plan {
+    let mut study = stored.cloned().unwrap_or_else(|| StudyDefinition {
         seed: request.seed.map_or(DEFAULT_SEED, Seed::get),
         objective: request
             .objective
             .unwrap_or_else(|| usual_objective(request)),
         reference_search: request.reference_search.unwrap_or_default(),
-        ..Plan::default()
+        ..StudyDefinition::default()
     });
-    check_fixed_parts(&plan, request)?;
+    check_fixed_parts(&study, request)?;
 
-    plan.directory = request.directory.clone().map(Folder::at).or(plan.directory);
-    grow_sets(&mut plan, request, is_new)?;
-    let problems = problems(&plan, instances, request, None)?;
+    study.directory = request
+        .directory
+        .clone()
+        .map(Folder::at)
+        .or(study.directory);
+    grow_sets(&mut study, request, is_new)?;
+    let problems = problems(&study, instances, request, None)?;
     let is_the_papers = problems.iter().all(|problem| problem.is_the_papers());
 
-    grow_noises(&mut plan, request, is_new)?;
-    match (&request.references, with_breakdowns(&plan)) {
-        (Some(references), _) => plan.references.extend(references),
+    grow_noises(&mut study, request, is_new)?;
+    match (&request.references, with_breakdowns(&study)) {
+        (Some(references), _) => study.references.extend(references),
         (None, _) if !is_new => {}
-        (None, None) if is_the_papers => {
-            plan.references.extend(Reference::defaults(plan.objective))
-        }
+        (None, None) if is_the_papers => study
+            .references
+            .extend(Reference::defaults(study.objective)),
         (None, breakdowns) => {
             if let Some(noise) = breakdowns.filter(|_| is_the_papers) {
                 say(format!(
@@ -60,7 +64,7 @@ pub(super) fn grown(
                     noise.name
                 ));
             }
-            plan.references.insert(Reference::Best);
+            study.references.insert(Reference::Best);
         }
     }
 
@@ -72,54 +76,54 @@ pub(super) fn grown(
     let defaults = of_kinds(defaults, Vec::new());
     let mut solvers = Vec::new();
     for solver in request.solvers.as_ref().unwrap_or(&defaults) {
-        solvers.extend(solver.for_each_level(&plan)?);
+        solvers.extend(solver.for_each_level(&study)?);
         limits::check_solvers(solvers.len())?;
     }
     distinct("solvers", solvers.iter().map(|solver| &solver.name))?;
     let mut growth = SolverGrowth {
-        plan: &mut plan,
+        study: &mut study,
         instances,
         request,
         tallies,
         problems: HashMap::new(),
     };
-    growth.grow(&solvers, study)?;
+    growth.grow(&solvers, db_path)?;
 
     for &problem in &problems {
-        for reference in &plan.references {
+        for reference in &study.references {
             reference.check(problem).map_err(anyhow::Error::msg)?;
         }
     }
-    check_references(&plan)?;
-    warn_of_noises(&plan, stored, &problems);
-    Ok(plan)
+    check_references(&study)?;
+    warn_of_noises(&study, stored, &problems);
+    Ok(study)
 }
 
-fn check_fixed_parts(plan: &Plan, request: &Request) -> Result<()> {
+fn check_fixed_parts(study: &StudyDefinition, request: &Request) -> Result<()> {
     ensure!(
-        plan.shard.is_none(),
+        study.shard.is_none(),
         "this file is a shard; add to the study that it was split from"
     );
 
-    let seed = request.seed.map_or(plan.seed, Seed::get);
+    let seed = request.seed.map_or(study.seed, Seed::get);
     ensure!(
-        seed == plan.seed,
+        seed == study.seed,
         "the study has seed {}, not {seed}; leave the seed out, {NEW_STUDY}",
-        plan.seed
+        study.seed
     );
 
-    let objective = request.objective.unwrap_or(plan.objective);
+    let objective = request.objective.unwrap_or(study.objective);
     ensure!(
-        objective == plan.objective,
+        objective == study.objective,
         "the study's objective is {}, not {objective}; leave the objective out, {NEW_STUDY}",
-        plan.objective
+        study.objective
     );
 
-    let search = request.reference_search.unwrap_or(plan.reference_search);
+    let search = request.reference_search.unwrap_or(study.reference_search);
     ensure!(
-        search == plan.reference_search,
+        search == study.reference_search,
         "the study's `reference_search` has {}; keep it, {NEW_STUDY}",
-        difference(&plan.reference_search, &search)?
+        difference(&study.reference_search, &search)?
     );
     Ok(())
 }

@@ -4,16 +4,20 @@ use anyhow::{Result, bail, ensure};
 use engine::solvers::Problem;
 use engine::uncertainty::{GivenDraws, Varied};
 
-use crate::definition::{Noise, NoiseId, Plan, Reference};
+use crate::definition::{Noise, NoiseId, Reference, StudyDefinition};
 use crate::host::say;
 use crate::study::limits::Draws;
 use crate::study::request::combined::Request;
 use crate::study::request::noises::NoiseRequest;
 
-pub(super) fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
+pub(super) fn grow_noises(
+    study: &mut StudyDefinition,
+    request: &Request,
+    is_new: bool,
+) -> Result<()> {
     let paper = [NoiseRequest::paper()];
     let Some(noises) = request.noises.as_deref().or(is_new.then_some(&paper)) else {
-        let drawn = plan.noises.iter_mut();
+        let drawn = study.noises.iter_mut();
         for noise in drawn.filter(|noise| noise.distribution.given().is_none()) {
             noise.draws = noise.draws.max(request.draws.map_or(0, Draws::get));
         }
@@ -26,7 +30,7 @@ pub(super) fn grow_noises(plan: &mut Plan, request: &Request, is_new: bool) -> R
             None => request.draws.or(noise.draws),
         };
         grow_noise(
-            plan,
+            study,
             NoiseRequest {
                 draws,
                 ..noise.clone()
@@ -45,11 +49,11 @@ fn draws_of_table(noise: &NoiseRequest, draws: usize) -> Result<Draws> {
     Draws::try_from(draws as i64).map_err(anyhow::Error::msg)
 }
 
-fn grow_noise(plan: &mut Plan, request: NoiseRequest) -> Result<()> {
+fn grow_noise(study: &mut StudyDefinition, request: NoiseRequest) -> Result<()> {
     let name = &request.name;
-    let Some(noise) = plan.noises.iter_mut().find(|noise| noise.name == *name) else {
-        let id = NoiseId::after(plan.noises.last().map(|noise| noise.id));
-        plan.noises.push(request.into_noise(id));
+    let Some(noise) = study.noises.iter_mut().find(|noise| noise.name == *name) else {
+        let id = NoiseId::after(study.noises.last().map(|noise| noise.id));
+        study.noises.push(request.into_noise(id));
         return Ok(());
     };
 
@@ -65,7 +69,7 @@ fn grow_noise(plan: &mut Plan, request: NoiseRequest) -> Result<()> {
     );
 
     let draws = noise.draws.max(request.draws.map_or(0, Draws::get));
-    let planner = plan
+    let planner = study
         .solvers
         .iter()
         .find(|it| it.method.model() == Some(name));
@@ -79,18 +83,18 @@ fn grow_noise(plan: &mut Plan, request: NoiseRequest) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn with_breakdowns(plan: &Plan) -> Option<&Noise> {
-    let mut noises = plan.noises.iter();
+pub(super) fn with_breakdowns(study: &StudyDefinition) -> Option<&Noise> {
+    let mut noises = study.noises.iter();
     noises.find(|noise| noise.distribution.disruptions().breakdowns.is_some())
 }
 
 /// Refuses a reference that cannot serve one of the noises.
-pub(super) fn check_references(plan: &Plan) -> Result<()> {
-    let mut narrow = plan
+pub(super) fn check_references(study: &StudyDefinition) -> Result<()> {
+    let mut narrow = study
         .references
         .iter()
         .filter(|it| matches!(it, Reference::Cold | Reference::Optimum));
-    if let Some((reference, noise)) = narrow.next().zip(with_breakdowns(plan)) {
+    if let Some((reference, noise)) = narrow.next().zip(with_breakdowns(study)) {
         bail!(
             "the reference `{reference}` does not serve the breakdowns of noise {}; use `best`, with \
              references = [\"best\"] in a new study",
@@ -101,13 +105,17 @@ pub(super) fn check_references(plan: &Plan) -> Result<()> {
 }
 
 /// Warns where a new noise would change less than it says.
-pub(super) fn warn_of_noises(plan: &Plan, before: Option<&Plan>, problems: &[Problem]) {
-    for noise in &plan.noises[before.map_or(0, |it| it.noises.len())..] {
+pub(super) fn warn_of_noises(
+    study: &StudyDefinition,
+    before: Option<&StudyDefinition>,
+    problems: &[Problem],
+) {
+    for noise in &study.noises[before.map_or(0, |it| it.noises.len())..] {
         let lacking = [
             (
                 Varied::Due,
                 "due dates that its objective counts",
-                plan.objective.needs_due_dates(),
+                study.objective.needs_due_dates(),
             ),
             (
                 Varied::Release,

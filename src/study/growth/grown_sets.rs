@@ -8,26 +8,30 @@ use engine::model::generator::Recipe;
 use engine::model::{Objective, Shop};
 
 use super::difference::difference;
-use crate::definition::{Design, InstanceSet, InstanceSetId, Plan, Source};
+use crate::definition::{Design, InstanceSet, InstanceSetId, Source, StudyDefinition};
 use crate::host::say;
 use crate::study::limits::Level;
 use crate::study::request::combined::Request;
 use crate::study::request::design::{DesignRequest, default_name};
 use crate::study::request::sets::SetContent;
 
-pub(super) fn grow_sets(plan: &mut Plan, request: &Request, is_new: bool) -> Result<()> {
-    let objective = plan.objective;
+pub(super) fn grow_sets(
+    study: &mut StudyDefinition,
+    request: &Request,
+    is_new: bool,
+) -> Result<()> {
+    let objective = study.objective;
     let has_flags = !request.sizes.is_empty() || request.per_cell.is_some();
     let Some(sets) = &request.sets else {
         if is_new || has_flags || request.shop.is_some() || !request.machines.is_empty() {
-            grow_generated_sets(plan, request)?;
+            grow_generated_sets(study, request)?;
         }
         return Ok(());
     };
 
     let mut generates = false;
     for set in sets {
-        grow_set(plan, &set.name, |stored| match &set.content {
+        grow_set(study, &set.name, |stored| match &set.content {
             SetContent::Generated(design) => {
                 generates = true;
                 grown_design(stored, design, request, objective)
@@ -44,9 +48,9 @@ pub(super) fn grow_sets(plan: &mut Plan, request: &Request, is_new: bool) -> Res
 }
 
 /// Flags alone apply to every generated set of the shop that they name, or make its default one.
-fn grow_generated_sets(plan: &mut Plan, request: &Request) -> Result<()> {
-    let objective = plan.objective;
-    let mut generated: Vec<(String, Recipe)> = plan
+fn grow_generated_sets(study: &mut StudyDefinition, request: &Request) -> Result<()> {
+    let objective = study.objective;
+    let mut generated: Vec<(String, Recipe)> = study
         .sets
         .iter()
         .filter_map(|set| Some((set.name.clone(), set.design()?.recipe.clone())))
@@ -65,7 +69,7 @@ fn grow_generated_sets(plan: &mut Plan, request: &Request) -> Result<()> {
             recipe,
             ..DesignRequest::default()
         };
-        grow_set(plan, &name, |stored| {
+        grow_set(study, &name, |stored| {
             grown_design(stored, &design, request, objective)
         })?;
     }
@@ -73,17 +77,17 @@ fn grow_generated_sets(plan: &mut Plan, request: &Request) -> Result<()> {
 }
 
 fn grow_set(
-    plan: &mut Plan,
+    study: &mut StudyDefinition,
     name: &str,
     grow: impl FnOnce(Option<&Source>) -> Result<Source>,
 ) -> Result<()> {
-    match plan.sets.iter_mut().find(|set| set.name == name) {
+    match study.sets.iter_mut().find(|set| set.name == name) {
         Some(set) => {
             set.source = grow(Some(&set.source))
                 .with_context(|| format!("the study's instance set {name:?} differs"))?;
         }
-        None => plan.sets.push(InstanceSet {
-            id: InstanceSetId::after(plan.sets.last().map(|set| set.id)),
+        None => study.sets.push(InstanceSet {
+            id: InstanceSetId::after(study.sets.last().map(|set| set.id)),
             name: name.into(),
             source: grow(None)?,
         }),

@@ -9,7 +9,7 @@ use engine::text::quote;
 
 use super::difference::difference;
 use super::problems::problems;
-use crate::definition::{Folder, GridPlace, Method, Plan, Solver, Version};
+use crate::definition::{Folder, GridPlace, Method, Solver, StudyDefinition, Version};
 use crate::host::say;
 use crate::store::{Listed, Tallies};
 use crate::study::limits::{Name, Repeats};
@@ -21,7 +21,7 @@ use crate::study::runner::versions;
 type SetNames = Option<BTreeSet<String>>;
 
 pub(super) struct SolverGrowth<'a> {
-    pub plan: &'a mut Plan,
+    pub study: &'a mut StudyDefinition,
     pub instances: &'a [Listed],
     pub request: &'a Request,
     pub tallies: &'a Tallies,
@@ -30,21 +30,21 @@ pub(super) struct SolverGrowth<'a> {
 }
 
 impl SolverGrowth<'_> {
-    pub fn grow(&mut self, requests: &[SolverRequest], study: &Path) -> Result<()> {
+    pub fn grow(&mut self, requests: &[SolverRequest], db_path: &Path) -> Result<()> {
         let names: HashSet<&str> = requests.iter().map(|request| &*request.name).collect();
         for request in requests {
             self.grow_solver(request, &names)?;
         }
         if self.request.new_version.is_some() {
-            self.version_changed_files(study, &names)?;
+            self.version_changed_files(db_path, &names)?;
         }
         distinct(
             "solvers",
-            self.plan.solvers.iter().map(|solver| &solver.name),
+            self.study.solvers.iter().map(|solver| &solver.name),
         )?;
 
         let runnable = self
-            .plan
+            .study
             .solvers
             .iter()
             .filter(|solver| solver.is_runnable());
@@ -58,7 +58,7 @@ impl SolverGrowth<'_> {
 
     fn problems_of(&mut self, sets: &SetNames) -> Result<Vec<Problem>> {
         if !self.problems.contains_key(sets) {
-            let found = problems(self.plan, self.instances, self.request, sets.as_ref())?;
+            let found = problems(self.study, self.instances, self.request, sets.as_ref())?;
             self.problems.insert(sets.clone(), found);
         }
         Ok(self.problems[sets].clone())
@@ -67,14 +67,14 @@ impl SolverGrowth<'_> {
     fn grow_solver(&mut self, request: &SolverRequest, requested: &HashSet<&str>) -> Result<()> {
         let name = &request.name;
         for set in request.sets.iter().flatten() {
-            let known = self.plan.known_sets(std::slice::from_ref(set));
+            let known = self.study.known_sets(std::slice::from_ref(set));
             let known = known.with_context(|| format!("solver {name}: `sets`"))?;
             ensure!(
                 known.len() == 1,
                 "solver {name}: write each of its `sets` by itself, as in [\"a\", \"b\"]"
             );
         }
-        let method = request.method(self.plan.objective, &self.problems_of(&request.sets)?)?;
+        let method = request.method(self.study.objective, &self.problems_of(&request.sets)?)?;
         if request.exported.version_of.is_some() {
             return self.add_kept(request, method);
         }
@@ -83,7 +83,7 @@ impl SolverGrowth<'_> {
         let version = checked_version(request, &method)?;
 
         let stored = self
-            .plan
+            .study
             .solvers
             .iter()
             .position(|solver| solver.name == *name);
@@ -98,13 +98,13 @@ impl SolverGrowth<'_> {
                 self.add(request, method, version, Some(seeds))
             }
             Some(index) => {
-                versions::adopt(&mut self.plan.solvers[index], version, self.tallies)?;
+                versions::adopt(&mut self.study.solvers[index], version, self.tallies)?;
                 index
             }
             None => self.add(request, method, version, None),
         };
 
-        let solver = &mut self.plan.solvers[index];
+        let solver = &mut self.study.solvers[index];
         solver.repeats = solver.repeats.max(request.repeats.map_or(1, Repeats::get));
         solver.directory = request.directory.clone().map(Folder::at);
         solver.space = request.space.clone().or(solver.space.take());
@@ -137,8 +137,8 @@ impl SolverGrowth<'_> {
                 && request.family() == family
                 && request.describes(&solver.method)
         };
-        let mut runnable = self.plan.solvers.iter().filter(|it| it.is_runnable());
-        let stored = self.plan.solver_named(&request.name);
+        let mut runnable = self.study.solvers.iter().filter(|it| it.is_runnable());
+        let stored = self.study.solver_named(&request.name);
         let stored = stored.or_else(|| runnable.find(is_in_smaller_grid))?;
 
         let has_same_files = || {
@@ -153,7 +153,7 @@ impl SolverGrowth<'_> {
     /// Gives a program that has no successful run another list of `files`, if nothing else differs.
     /// That is the usual fix after its runs have failed for lack of one.
     fn take_other_files(&mut self, index: usize, method: &Method, version: &Version) {
-        let solver = &mut self.plan.solvers[index];
+        let solver = &mut self.study.solvers[index];
         let is_free = solver.is_runnable()
             && self.request.new_version.is_none()
             && self.tallies.ok(solver.id) == 0
@@ -167,9 +167,9 @@ impl SolverGrowth<'_> {
 
     fn check_model(&self, request: &SolverRequest, method: &Method) -> Result<()> {
         if let Some(model) = method.model()
-            && self.plan.noise_named(model).is_none()
+            && self.study.noise_named(model).is_none()
         {
-            let names: Vec<&str> = self.plan.noises.iter().map(|noise| &*noise.name).collect();
+            let names: Vec<&str> = self.study.noises.iter().map(|noise| &*noise.name).collect();
             bail!(
                 "{}: `model` is {model:?}, which is no noise of the study; use one of {names:?}",
                 request.model_place
@@ -186,10 +186,10 @@ impl SolverGrowth<'_> {
         method: &Method,
         stored: Option<usize>,
     ) -> Result<()> {
-        let Some(noise) = self.plan.in_sample_noise(method) else {
+        let Some(noise) = self.study.in_sample_noise(method) else {
             return Ok(());
         };
-        let stored_model = stored.and_then(|index| self.plan.solvers[index].method.model());
+        let stored_model = stored.and_then(|index| self.study.solvers[index].method.model());
         ensure!(
             request.in_sample || stored_model == method.model(),
             "{}: solver {} would plan for the very scenarios of {} that it is scored on, which \
@@ -223,7 +223,7 @@ impl SolverGrowth<'_> {
                 && part.values.keys().all(|key| whole.values.contains_key(key))
         };
 
-        let mut alike = self.plan.solvers.iter().enumerate().filter(|(_, solver)| {
+        let mut alike = self.study.solvers.iter().enumerate().filter(|(_, solver)| {
             solver.is_runnable()
                 && solver.method == *method
                 && !requested.contains(&*solver.name)
@@ -239,8 +239,8 @@ impl SolverGrowth<'_> {
         })?;
 
         if has_grown {
-            let old = self.plan.solvers[index].name.clone();
-            self.plan.rename_solver(&old, &request.name);
+            let old = self.study.solvers[index].name.clone();
+            self.study.rename_solver(&old, &request.name);
         }
         Some(index)
     }
@@ -253,7 +253,7 @@ impl SolverGrowth<'_> {
         method: &Method,
         version: &Version,
     ) -> Result<bool> {
-        let solver = &self.plan.solvers[index];
+        let solver = &self.study.solvers[index];
         let name = &solver.name;
         ensure!(
             !solver.is_kept(),
@@ -282,7 +282,7 @@ impl SolverGrowth<'_> {
     /// Makes a solver a kept version, which frees its name. Returns its seeds.
     fn keep(&mut self, index: usize, requested: &HashSet<&str>) -> Result<String> {
         let kept = self
-            .plan
+            .study
             .keep_version(index, |name| requested.contains(name));
         Name::try_from(kept.name.clone()).map_err(anyhow::Error::msg)?;
         Ok(kept.seeds.clone())
@@ -302,7 +302,7 @@ impl SolverGrowth<'_> {
             .new_version
             .as_ref()
             .and_then(|it| it.note.clone());
-        let solver = self.plan.add_solver(&request.name, method, version);
+        let solver = self.study.add_solver(&request.name, method, version);
 
         solver.seeds = request
             .seeds
@@ -314,7 +314,7 @@ impl SolverGrowth<'_> {
             .lineage
             .number
             .max(exported.version.map_or(1, |it| it.get()));
-        self.plan.solvers.len() - 1
+        self.study.solvers.len() - 1
     }
 
     /// A kept version comes from `export`, with no files on disk.
@@ -323,7 +323,7 @@ impl SolverGrowth<'_> {
             revision: method.kind().revision(),
             files_hash: request.files_hash.as_ref().map(|(hash, _)| hash.clone()),
         };
-        if let Some(stored) = self.plan.solver_named(&request.name) {
+        if let Some(stored) = self.study.solver_named(&request.name) {
             ensure!(
                 stored.is_kept()
                     && stored.method == method
@@ -335,7 +335,7 @@ impl SolverGrowth<'_> {
         }
 
         let index = self.add(request, method, version, None);
-        let solver = &mut self.plan.solvers[index];
+        let solver = &mut self.study.solvers[index];
         solver
             .lineage
             .version_of
@@ -348,9 +348,9 @@ impl SolverGrowth<'_> {
 
     /// Makes a new version of each solver that the request leaves out, such as a tuning's winner, if
     /// its files have changed.
-    fn version_changed_files(&mut self, study: &Path, requested: &HashSet<&str>) -> Result<()> {
-        for index in 0..self.plan.solvers.len() {
-            let old = relocated(&self.plan.solvers[index], study);
+    fn version_changed_files(&mut self, db_path: &Path, requested: &HashSet<&str>) -> Result<()> {
+        for index in 0..self.study.solvers.len() {
+            let old = relocated(&self.study.solvers[index], db_path);
             if !old.is_runnable() || requested.contains(&*old.name) {
                 continue;
             }
@@ -364,7 +364,7 @@ impl SolverGrowth<'_> {
                 continue;
             }
 
-            let new = versions::renew(self.plan, index, version, |name| requested.contains(name))?;
+            let new = versions::renew(self.study, index, version, |name| requested.contains(name))?;
             new.directory = old.directory;
             new.lineage.note = self
                 .request

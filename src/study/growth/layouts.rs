@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use engine::model::NamedInstance;
 
 use super::register::Register;
-use crate::definition::{InstanceId, Plan, Solver};
+use crate::definition::{InstanceId, Solver, StudyDefinition};
 use crate::store::{Listed, Store};
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::request::combined::Request;
@@ -12,14 +12,14 @@ use crate::study::request::combined::Request;
 /// Checks each pair of a solver and an instance that `plan` has and `before` lacks.
 pub(super) fn check_layouts(
     mut store: Option<&mut Store>,
-    [before, plan]: [&Plan; 2],
+    [before, study]: [&StudyDefinition; 2],
     stored: &[Listed],
     request: &Request,
 ) -> Result<()> {
     let register = Register::new(stored);
-    for set in &plan.sets {
+    for set in &study.sets {
         let is_on_set = |solver: &Solver| solver.planned_repeats(&set.name) > 0;
-        let mut solvers: Vec<&Solver> = plan.solvers.iter().filter(|it| is_on_set(it)).collect();
+        let mut solvers: Vec<&Solver> = study.solvers.iter().filter(|it| is_on_set(it)).collect();
         solvers.retain(|it| {
             it.method
                 .command()
@@ -28,8 +28,8 @@ pub(super) fn check_layouts(
         if solvers.is_empty() {
             continue;
         }
-        for named in register.new_instances(set, plan, request) {
-            check(&solvers, &named?, plan)?;
+        for named in register.new_instances(set, study, request) {
+            check(&solvers, &named?, study)?;
         }
 
         solvers.retain(|new| {
@@ -45,17 +45,17 @@ pub(super) fn check_layouts(
         let ids: Vec<InstanceId> = members.map(|listed| listed.id).collect();
         for page in ids.chunks(INSTANCES_PER_READ) {
             for instance in store.instances(page)? {
-                check(&solvers, &instance.named, plan)?;
+                check(&solvers, &instance.named, study)?;
             }
         }
     }
     Ok(())
 }
 
-fn check(solvers: &[&Solver], named: &NamedInstance, plan: &Plan) -> Result<()> {
+fn check(solvers: &[&Solver], named: &NamedInstance, study: &StudyDefinition) -> Result<()> {
     for solver in solvers {
         let settings = solver.method.command();
-        let lost = settings.map(|it| it.left_out_of_file(&named.instance, plan.objective));
+        let lost = settings.map(|it| it.left_out_of_file(&named.instance, study.objective));
         let lost = lost.unwrap_or_default();
         ensure!(
             lost.is_empty(),
@@ -64,7 +64,7 @@ fn check(solvers: &[&Solver], named: &NamedInstance, plan: &Plan) -> Result<()> 
             solver.name,
             lost.join(" or the "),
             named.name,
-            plan.objective
+            study.objective
         );
     }
     Ok(())

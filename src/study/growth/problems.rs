@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use engine::model::{Instance, Objective, Shop};
 use engine::solvers::Problem;
 
-use crate::definition::Plan;
+use crate::definition::StudyDefinition;
 use crate::store::Listed;
 use crate::study::request::combined::Request;
 use crate::study::request::sets::SetContent;
@@ -37,13 +37,13 @@ pub(super) fn usual_objective(request: &Request) -> Objective {
 /// Each kind of problem among the stored and the requested instances of some sets or of all, once.
 /// Refuses an instance that the objective says nothing of.
 pub(super) fn problems(
-    plan: &Plan,
+    study: &StudyDefinition,
     stored: &[Listed],
     request: &Request,
     sets: Option<&BTreeSet<String>>,
 ) -> Result<Vec<Problem>> {
     let is_chosen = |name: &str| sets.is_none_or(|sets| sets.contains(name));
-    let objective = plan.objective;
+    let objective = study.objective;
     let mut problems = Vec::new();
     let mut note = |problem: Problem| {
         if !problems.contains(&problem) {
@@ -53,11 +53,11 @@ pub(super) fn problems(
 
     for listed in stored
         .iter()
-        .filter(|it| is_chosen(plan.set_name(it.set_id)))
+        .filter(|it| is_chosen(study.set_name(it.set_id)))
     {
         note(listed.problem(objective));
     }
-    for set in plan.sets.iter().filter(|set| is_chosen(&set.name)) {
+    for set in study.sets.iter().filter(|set| is_chosen(&set.name)) {
         if let Some(design) = set.design() {
             note(design.problem(objective));
         }

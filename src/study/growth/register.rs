@@ -7,7 +7,7 @@ use engine::model::generator::MOST_CHOICES;
 use engine::model::{NamedInstance, NominalJob, Shop, check_size, setup_count};
 
 use super::design::points;
-use crate::definition::{Design, InstanceId, InstanceSet, Noise, Plan};
+use crate::definition::{Design, InstanceId, InstanceSet, Noise, StudyDefinition};
 use crate::store::{Listed, Store, StoredInstance};
 use crate::study::request::combined::Request;
 
@@ -79,7 +79,7 @@ impl<'a> Register<'a> {
     pub fn new_instances<'b>(
         &'b self,
         set: &'b InstanceSet,
-        plan: &'b Plan,
+        study: &'b StudyDefinition,
         request: &'b Request,
     ) -> impl Iterator<Item = Result<NamedInstance>> + 'b {
         let imported = request
@@ -87,15 +87,15 @@ impl<'a> Register<'a> {
             .filter(|named| !self.has(&named.name));
         let generated = set.design().into_iter().flat_map(move |design| {
             let lacking = points(&set.name, design).filter(|point| !self.has(&point.name));
-            lacking.map(move |point| point.generate(design, plan.seed))
+            lacking.map(move |point| point.generate(design, study.seed))
         });
         imported.cloned().map(Ok).chain(generated)
     }
 
     /// Counts the stored instances and the new ones together.
-    pub fn totals(&self, plan: &Plan, request: &Request) -> Result<InstanceTotals> {
+    pub fn totals(&self, study: &StudyDefinition, request: &Request) -> Result<InstanceTotals> {
         let mut totals = InstanceTotals::default();
-        for set in &plan.sets {
+        for set in &study.sets {
             if let Some(design) = set.design() {
                 let added = totals.add_design(design);
                 added.with_context(|| format!("instance set {:?}", set.name))?;
@@ -123,18 +123,18 @@ impl<'a> Register<'a> {
     pub fn check_imported(
         &self,
         store: &mut Store,
-        plan: &Plan,
+        study: &StudyDefinition,
         stored_noises: &[Noise],
         request: &Request,
     ) -> Result<Vec<(InstanceId, NamedInstance)>> {
         let mut changed = Vec::new();
-        for set in &plan.sets {
+        for set in &study.sets {
             for named in request.imported(&set.name) {
                 let Some(listed) = self.0.get(&*named.name) else {
                     continue;
                 };
                 for stored in store.instances(&[listed.id])? {
-                    check_set(&stored, set, plan)?;
+                    check_set(&stored, set, study)?;
                     check_jobs(&stored.named, named)?;
                     if stored.named.traits != named.traits {
                         check_traits(&stored.named, named, stored_noises)?;
@@ -149,7 +149,7 @@ impl<'a> Register<'a> {
     /// A published value is no result, so it may be added or corrected at any time.
     pub fn changed_published_costs(
         &self,
-        plan: &Plan,
+        study: &StudyDefinition,
         request: &Request,
     ) -> Vec<(InstanceId, f64)> {
         let changed = |named: &NamedInstance| {
@@ -157,14 +157,21 @@ impl<'a> Register<'a> {
             let cost = named.published_cost?;
             (listed.published_cost != Some(cost)).then_some((listed.id, cost))
         };
-        let imported = plan.sets.iter().flat_map(|set| request.imported(&set.name));
+        let imported = study
+            .sets
+            .iter()
+            .flat_map(|set| request.imported(&set.name));
         imported.filter_map(changed).collect()
     }
 
     /// It visits every instance, so check the limits of size first.
-    pub fn check_names(&self, plan: &Plan, request: &Request) -> Result<()> {
+    pub fn check_names(&self, study: &StudyDefinition, request: &Request) -> Result<()> {
         let mut imported = HashSet::new();
-        for named in plan.sets.iter().flat_map(|set| request.imported(&set.name)) {
+        for named in study
+            .sets
+            .iter()
+            .flat_map(|set| request.imported(&set.name))
+        {
             ensure!(
                 imported.insert(&*named.name),
                 "two imported instances are named {}; rename one of their files",
@@ -172,7 +179,7 @@ impl<'a> Register<'a> {
             );
         }
 
-        for set in &plan.sets {
+        for set in &study.sets {
             for point in set
                 .design()
                 .into_iter()
@@ -193,8 +200,8 @@ impl<'a> Register<'a> {
     }
 }
 
-fn check_set(stored: &StoredInstance, wanted: &InstanceSet, plan: &Plan) -> Result<()> {
-    match plan.sets.iter().find(|set| set.id == stored.set_id) {
+fn check_set(stored: &StoredInstance, wanted: &InstanceSet, study: &StudyDefinition) -> Result<()> {
+    match study.sets.iter().find(|set| set.id == stored.set_id) {
         Some(set) if set.id != wanted.id => bail!(
             "the study already has an instance {}, in the set {:?}; {REMEDY}",
             stored.named.name,

@@ -15,7 +15,7 @@ use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
 use super::space::{check_fit, check_support};
 use super::toml_file::{SolverEntry, StudyText};
 use super::wording::in_plain_words;
-use crate::definition::{Method, MethodKind, Noise, Plan, Space, grid_name};
+use crate::definition::{Method, MethodKind, Noise, Space, StudyDefinition, grid_name};
 use crate::program::{CommandSettings, LIST_KEYS};
 use crate::study::limits::{
     MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, Name, Repeats, VersionNumber, check_solvers,
@@ -84,8 +84,8 @@ impl SolverRequest {
     }
 
     /// The solver itself, or one for each level if its `model` names a sweep.
-    pub fn for_each_level(&self, plan: &Plan) -> Result<Vec<Self>> {
-        let noises = self.method.model().map(|model| plan.levels_of(model));
+    pub fn for_each_level(&self, study: &StudyDefinition) -> Result<Vec<Self>> {
+        let noises = self.method.model().map(|model| study.levels_of(model));
         let Some(noises) = noises.filter(|noises| !noises.is_empty()) else {
             return Ok(vec![self.clone()]);
         };

@@ -29,8 +29,8 @@ pub(crate) struct Activity {
 
 impl Activity {
     /// `None` unless a runner holds the study's lock. What follows the JSON is left from a longer one.
-    pub fn of(study: &Path) -> Option<Self> {
-        let text = announcement_of(study)?;
+    pub fn of(db_path: &Path) -> Option<Self> {
+        let text = announcement_of(db_path)?;
         serde_json::Deserializer::from_str(&text)
             .into_iter()
             .next()?

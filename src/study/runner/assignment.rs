@@ -8,13 +8,13 @@ use engine::model::{DueCost, Evaluator, Halt, Instance, NamedInstance, Objective
 use engine::solvers::{Context, Solution};
 use engine::uncertainty::{Erlang, Reach, linear_moments};
 
-use crate::definition::{Noise, Plan, Solver};
+use crate::definition::{Noise, Solver, StudyDefinition};
 use crate::program::{Call, PlannedNoise};
 use crate::store::Success;
 
 /// Everything that a run's answer depends on.
 pub(crate) struct Assignment<'a> {
-    pub plan: &'a Plan,
+    pub study: &'a StudyDefinition,
     pub named: &'a NamedInstance,
     pub solver: &'a Solver,
     pub repeat: i64,
@@ -27,7 +27,7 @@ impl<'a> Assignment<'a> {
             solver: &self.solver.seeds,
             repeat: self.repeat,
         };
-        stream.seed(self.plan.seed)
+        stream.seed(self.study.seed)
     }
 
     /// A built-in solver has no call.
@@ -43,7 +43,7 @@ impl<'a> Assignment<'a> {
             settings,
             directory: self.solver.start_folder().unwrap_or(Path::new(".")),
             named: self.named,
-            objective: self.plan.objective,
+            objective: self.study.objective,
             seed: self.seed(),
             model: model.transpose()?,
         }))
@@ -52,7 +52,7 @@ impl<'a> Assignment<'a> {
     /// The noise that the solver plans for, which must be able to draw for the instance.
     fn noise(&self) -> Result<Option<&'a Noise>> {
         let model = self.solver.method.model();
-        let noise = model.and_then(|name| self.plan.noise_named(name));
+        let noise = model.and_then(|name| self.study.noise_named(name));
         if let Some(noise) = noise {
             let checked = noise.distribution.check(self.named);
             checked
@@ -67,7 +67,7 @@ impl<'a> Assignment<'a> {
             noise: &noise.name,
             repeat: self.repeat,
         };
-        let mut random = stream.random(self.plan.seed);
+        let mut random = stream.random(self.study.seed);
         let sampler = noise.distribution.sampler(self.named);
 
         let scenario = |number| {
@@ -100,7 +100,7 @@ impl<'a> Assignment<'a> {
             .map(|noise| noise.distribution.sampler(self.named));
 
         let context = Context {
-            objective: self.plan.objective,
+            objective: self.study.objective,
             seed: self.seed(),
             model: sampler.as_ref(),
             stop,

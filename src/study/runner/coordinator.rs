@@ -15,7 +15,7 @@ use super::progress::Progress;
 use super::workers::{Done, Queue, Task, WorkerContext};
 use super::writer::{IDLE_TICK, ResultWriter};
 use super::{provenance, versions};
-use crate::definition::{Part, Plan};
+use crate::definition::{Part, StudyDefinition};
 use crate::host::say;
 use crate::store::{Failures, Pending, Store};
 
@@ -43,20 +43,20 @@ pub(crate) struct RunSummary {
 /// [`Halt::Stopped`].
 pub(crate) fn run(store: &mut Store, options: &RunOptions, stop: &Stop) -> Result<RunSummary> {
     let solver_dir = options.solver_dir.as_deref();
-    let plan = versions::checked_plan(store, &options.part, options.failures, solver_dir)?;
-    let pending = store.pending(&plan, &options.part, options.failures)?;
+    let study = versions::checked_definition(store, &options.part, options.failures, solver_dir)?;
+    let pending = store.pending(&study, &options.part, options.failures)?;
     if pending.is_empty() {
         return Ok(RunSummary::default());
     }
 
-    warn_of_too_few_cores(&plan, options.threads);
-    let workplace = WorkerContext::new(&plan, options.threads, stop)?;
-    let coordinator = Coordinator::new(store, &plan, pending, options, &workplace.active, stop)?;
+    warn_of_too_few_cores(&study, options.threads);
+    let workplace = WorkerContext::new(&study, options.threads, stop)?;
+    let coordinator = Coordinator::new(store, &study, pending, options, &workplace.active, stop)?;
     coordinator.run(&|task| workplace.perform(task))
 }
 
-fn warn_of_too_few_cores(plan: &Plan, cores: usize) {
-    let wanted = plan.most_threads();
+fn warn_of_too_few_cores(study: &StudyDefinition, cores: usize) {
+    let wanted = study.most_threads();
     if wanted > cores {
         say(format!(
             "warning: a solver has threads = {wanted}, and the runner has {}. Its runs go one at a \
@@ -84,16 +84,16 @@ type Perform<'a> = dyn Fn(Task) -> Result<Done> + Sync + 'a;
 impl<'a> Coordinator<'a> {
     fn new(
         store: &'a mut Store,
-        plan: &'a Plan,
+        study: &'a StudyDefinition,
         pending: Vec<Pending>,
         options: &RunOptions,
         active: &'a ActiveRuns,
         stop: &'a Stop,
     ) -> Result<Self> {
-        let provenance = provenance::current(plan, store.path(), options.threads);
+        let provenance = provenance::current(study, store.path(), options.threads);
         Ok(Self {
-            progress: Progress::new(plan, &pending, store.path()),
-            feeder: Feeder::new(store, plan, pending, options.failures)?,
+            progress: Progress::new(study, &pending, store.path()),
+            feeder: Feeder::new(store, study, pending, options.failures)?,
             writer: ResultWriter::start(store, &provenance)?,
             active,
             announced_at: Instant::now(),
@@ -238,12 +238,14 @@ mod tests {
             failures: Failures::Keep,
             solver_dir: None,
         };
-        let plan = store.plan().unwrap();
-        let pending = store.pending(&plan, &options.part, Failures::Keep).unwrap();
-        let workplace = WorkerContext::new(&plan, 1, &stop).unwrap();
+        let study = store.definition().unwrap();
+        let pending = store
+            .pending(&study, &options.part, Failures::Keep)
+            .unwrap();
+        let workplace = WorkerContext::new(&study, 1, &stop).unwrap();
         let coordinator = Coordinator::new(
             &mut store,
-            &plan,
+            &study,
             pending,
             &options,
             &workplace.active,

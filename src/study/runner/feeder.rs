@@ -13,7 +13,7 @@ use super::batches::{draw_blocks, page_size};
 use super::scoring::{self, RunSchedule, ScoreTask, Wanted};
 use super::solving::SolveTask;
 use super::workers::Task;
-use crate::definition::{InstanceId, InstanceSize, Plan, RunId};
+use crate::definition::{InstanceId, InstanceSize, RunId, StudyDefinition};
 use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
 
 /// An instance whose runs have not all ended.
@@ -50,9 +50,9 @@ struct Scoring {
 
 impl Scoring {
     /// The next block that lacks a result.
-    fn next(&mut self, store: &mut Store, plan: &Plan) -> Result<Option<ScoreTask>> {
+    fn next(&mut self, store: &mut Store, study: &StudyDefinition) -> Result<Option<ScoreTask>> {
         // The study may also hold the scores of solvers that are not running now.
-        let wanted: HashSet<ScoreKind> = scoring::wanted(plan, &self.schedules)
+        let wanted: HashSet<ScoreKind> = scoring::wanted(study, &self.schedules)
             .map(Wanted::kind)
             .collect();
 
@@ -86,7 +86,7 @@ impl Scoring {
 }
 
 pub(super) struct Feeder<'a> {
-    plan: &'a Plan,
+    study: &'a StudyDefinition,
     failures: Failures,
     pending: vec::IntoIter<Pending>,
     last_run_id: Option<RunId>,
@@ -98,12 +98,12 @@ pub(super) struct Feeder<'a> {
 impl<'a> Feeder<'a> {
     pub fn new(
         store: &mut Store,
-        plan: &'a Plan,
+        study: &'a StudyDefinition,
         pending: Vec<Pending>,
         failures: Failures,
     ) -> Result<Self> {
         Ok(Self {
-            plan,
+            study,
             failures,
             pending: pending.into_iter(),
             last_run_id: store.last_run_id()?,
@@ -117,7 +117,7 @@ impl<'a> Feeder<'a> {
     pub fn next(&mut self, store: &mut Store) -> Result<Option<Task>> {
         loop {
             while let Some(scoring) = self.scoring.front_mut() {
-                if let Some(task) = scoring.next(store, self.plan)? {
+                if let Some(task) = scoring.next(store, self.study)? {
                     return Ok(Some(Task::Score(task)));
                 }
                 self.scoring.pop_front();
@@ -146,7 +146,7 @@ impl<'a> Feeder<'a> {
     }
 
     fn read_page(&mut self, store: &mut Store) -> Result<()> {
-        let page: Vec<Pending> = self.pending.by_ref().take(page_size(self.plan)).collect();
+        let page: Vec<Pending> = self.pending.by_ref().take(page_size(self.study)).collect();
         let ids: Vec<InstanceId> = page.iter().map(|pending| pending.instance_id).collect();
         let runs = store.runs(&ids)?;
 
@@ -173,9 +173,9 @@ impl<'a> Feeder<'a> {
             .map(|run| ((run.solver_id, run.repeat), run))
             .collect();
 
-        for (index, solver) in self.plan.solvers.iter().enumerate() {
+        for (index, solver) in self.study.solvers.iter().enumerate() {
             let is_planned =
-                solver.planned_repeats(self.plan.set_name(solving.instance.set_id)) > 0;
+                solver.planned_repeats(self.study.set_name(solving.instance.set_id)) > 0;
             let retries = is_planned && self.failures == Failures::Retry;
             for repeat in 1..=solver.repeats {
                 let id = match stored.get(&(solver.id, repeat)) {
@@ -207,7 +207,11 @@ impl<'a> Feeder<'a> {
             return;
         }
 
-        let blocks = draw_blocks(self.plan, &solving.instance, solving.schedules.len() as i64);
+        let blocks = draw_blocks(
+            self.study,
+            &solving.instance,
+            solving.schedules.len() as i64,
+        );
         self.scoring.push_back(Scoring {
             instance: solving.instance,
             has_scores: solving.has_scores,

@@ -12,10 +12,10 @@ pub(crate) struct Located {
 }
 
 /// A built-in solver has no folder.
-pub(crate) fn locate(solver: &Solver, study: &Path) -> Option<Located> {
+pub(crate) fn locate(solver: &Solver, db_path: &Path) -> Option<Located> {
     let settings = solver.method.command()?;
     let folder = solver.directory.as_ref()?;
-    let beside = study.parent().unwrap_or(study);
+    let beside = db_path.parent().unwrap_or(db_path);
 
     let path = choose(settings, folder, beside);
     let expected = folder.with_study.as_ref().unwrap_or(&folder.recorded);
@@ -35,9 +35,9 @@ pub(crate) fn locate(solver: &Solver, study: &Path) -> Option<Located> {
 }
 
 /// The solver as it would start now.
-pub(crate) fn relocated(solver: &Solver, study: &Path) -> Solver {
+pub(crate) fn relocated(solver: &Solver, db_path: &Path) -> Solver {
     Solver {
-        directory: locate(solver, study).map(|located| Folder::at(located.path)),
+        directory: locate(solver, db_path).map(|located| Folder::at(located.path)),
         ..solver.clone()
     }
 }

@@ -11,12 +11,12 @@ use crate::report::RunWriter;
 use crate::report::one_run::RunDetails;
 
 /// `study` is the study's resolved path.
-pub(crate) fn write_log(out: &mut impl Write, found: &RunDetails, study: &Path) -> Result<()> {
+pub(crate) fn write_log(out: &mut impl Write, found: &RunDetails, db_path: &Path) -> Result<()> {
     let run = &found.run;
     let assignment = Assignment {
-        plan: &found.plan,
+        study: &found.study,
         named: &found.instance.named,
-        solver: &relocated(&found.solver, study),
+        solver: &relocated(&found.solver, db_path),
         repeat: run.repeat,
     };
     let mut writer = RunWriter {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::HumanCount;
 
 use super::meter::Meter;
-use crate::definition::{InstanceSize, Plan, Work};
+use crate::definition::{InstanceSize, StudyDefinition, Work};
 use crate::host::is_slurm_job;
 use crate::store::{Pending, Score, ScoreKind};
 use crate::study::cluster::ShardProgress;
@@ -15,7 +15,7 @@ use crate::study::cluster::ShardProgress;
 const SHARD_REPORT_EVERY: Duration = Duration::from_secs(1);
 
 pub(super) struct Progress<'a> {
-    plan: &'a Plan,
+    study: &'a StudyDefinition,
     meter: Meter,
     /// The study, if it is a shard that a Slurm task runs.
     shard: Option<PathBuf>,
@@ -27,17 +27,17 @@ pub(super) struct Progress<'a> {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(plan: &'a Plan, pending: &[Pending], study: &Path) -> Self {
-        let effort = |pending: &Pending| plan.estimated_seconds(pending.work, pending.size);
+    pub fn new(study: &'a StudyDefinition, pending: &[Pending], db_path: &Path) -> Self {
+        let effort = |pending: &Pending| study.estimated_seconds(pending.work, pending.size);
         let counts = ShardProgress {
             total: pending.iter().map(|pending| pending.work.results()).sum(),
             ..ShardProgress::default()
         };
 
         Self {
-            plan,
+            study,
             meter: Meter::start(),
-            shard: (plan.shard.is_some() && is_slurm_job()).then(|| study.to_owned()),
+            shard: (study.shard.is_some() && is_slurm_job()).then(|| db_path.to_owned()),
             counts,
             effort_done: 0.0,
             effort_total: pending.iter().map(effort).sum(),
@@ -60,13 +60,13 @@ impl<'a> Progress<'a> {
         };
         if !ok {
             // A failed run has no draws to score.
-            settled = self.plan.work_of_runs(1);
+            settled = self.study.work_of_runs(1);
             self.counts.failed += 1;
             self.counts.total -= settled.costs + settled.references;
         }
 
         self.counts.done += 1;
-        self.effort_done += self.plan.estimated_seconds(settled, size);
+        self.effort_done += self.study.estimated_seconds(settled, size);
     }
 
     pub fn scored(&mut self, size: InstanceSize, scores: &[Score]) {
@@ -79,7 +79,7 @@ impl<'a> Progress<'a> {
         };
 
         self.counts.done += settled.results();
-        self.effort_done += self.plan.estimated_seconds(settled, size);
+        self.effort_done += self.study.estimated_seconds(settled, size);
     }
 
     /// Does whatever is due.

@@ -5,20 +5,20 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::declared;
-use crate::definition::{Folder, Plan, Solver};
+use crate::definition::{Folder, Solver, StudyDefinition};
 use crate::host;
 use crate::store::{GitState, Provenance};
 
-pub(crate) fn current(plan: &Plan, study: &Path, threads: usize) -> Provenance {
-    let folder = plan.directory.as_ref().and_then(Folder::existing);
+pub(crate) fn current(study: &StudyDefinition, db_path: &Path, threads: usize) -> Provenance {
+    let folder = study.directory.as_ref().and_then(Folder::existing);
     Provenance {
         command_line: host::command_line(),
         host: host::name(),
         cpu: cpu(),
         threads,
         git: folder
-            .or(study.parent())
-            .and_then(|folder| git_state(folder, &plan.solvers)),
+            .or(db_path.parent())
+            .and_then(|folder| git_state(folder, &study.solvers)),
     }
 }
 

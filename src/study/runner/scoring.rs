@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use engine::model::{Evaluator, Halt, Schedule, Stop};
 use engine::solvers::reference::Hindsight;
 
-use crate::definition::{InstanceSize, Plan, Reference, RunId};
+use crate::definition::{InstanceSize, Reference, RunId, StudyDefinition};
 use crate::store::{Perturbation, Score, ScoreKind, StoredInstance};
 
 /// The answer of a successful run.
@@ -60,15 +60,19 @@ impl<'a> Wanted<'a> {
 
 /// Every result that one draw should have.
 pub(super) fn wanted<'a>(
-    plan: &'a Plan,
+    study: &'a StudyDefinition,
     runs: &'a [RunSchedule],
 ) -> impl Iterator<Item = Wanted<'a>> {
-    let shared = plan
+    let shared = study
         .references
         .iter()
         .copied()
         .filter(|&reference| reference != Reference::Warm);
-    let warm = if plan.has(Reference::Warm) { runs } else { &[] };
+    let warm = if study.has(Reference::Warm) {
+        runs
+    } else {
+        &[]
+    };
 
     shared
         .map(Wanted::Shared)
@@ -77,7 +81,7 @@ pub(super) fn wanted<'a>(
 }
 
 /// After an interruption it returns the draws that were finished.
-pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored> {
+pub(super) fn score(task: &ScoreTask, study: &StudyDefinition, stop: &Stop) -> Result<Scored> {
     let named = &task.instance.named;
     let instance = &named.instance;
     let evaluator = |run: &RunSchedule| Evaluator::new(instance, &run.schedule);
@@ -107,7 +111,7 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
 
         for (run, evaluator) in task.schedules.iter().zip(&evaluators) {
             if is_missing(&Wanted::Cost(run)) {
-                let evaluation = evaluator.evaluate(plan.objective, &scenario);
+                let evaluation = evaluator.evaluate(study.objective, &scenario);
                 scored.scores.push(Score {
                     late_jobs: Some(evaluation.late_jobs),
                     start_deviation: Some(evaluation.start_deviation),
@@ -116,9 +120,9 @@ pub(super) fn score(task: &ScoreTask, plan: &Plan, stop: &Stop) -> Result<Scored
             }
         }
 
-        let search = &plan.reference_search;
-        let mut hindsight = Hindsight::new(instance, &scenario, plan.objective, search, stop);
-        for wanted in wanted(plan, &task.schedules).filter(is_missing) {
+        let search = &study.reference_search;
+        let mut hindsight = Hindsight::new(instance, &scenario, study.objective, search, stop);
+        for wanted in wanted(study, &task.schedules).filter(is_missing) {
             match wanted.search(&mut hindsight) {
                 None => {}
                 Some(Ok(schedule)) => scored.scores.push(Score {

@@ -8,7 +8,7 @@ use rustix::time::{ClockId, clock_gettime};
 
 use super::assignment::{Assignment, evaluate};
 use super::sentinel::Sentinel;
-use crate::definition::{Plan, RunId};
+use crate::definition::{RunId, StudyDefinition};
 use crate::host::TickingClock;
 use crate::program::{Attempt, Failure, Fault, Launcher, Transcript, VersionCopy};
 use crate::store::{Outcome, Run, StoredInstance};
@@ -23,26 +23,26 @@ pub(super) struct SolveTask {
 
 /// The plan's solvers, ready to run on any thread.
 pub(super) struct Solvers<'a> {
-    plan: &'a Plan,
+    study: &'a StudyDefinition,
     bench: Bench<'a>,
     /// There is one for each of the plan's solvers.
     sentinels: Vec<Sentinel<'a>>,
 }
 
 impl<'a> Solvers<'a> {
-    pub fn new(plan: &'a Plan, stop: &'a Stop) -> Result<Self> {
+    pub fn new(study: &'a StudyDefinition, stop: &'a Stop) -> Result<Self> {
         Ok(Self {
-            plan,
+            study,
             bench: Bench::new(Launcher::for_storing(), stop)?,
-            sentinels: plan.solvers.iter().map(Sentinel::new).collect(),
+            sentinels: study.solvers.iter().map(Sentinel::new).collect(),
         })
     }
 
     /// `None` if it was interrupted, which leaves the run pending.
     pub fn run(&self, task: &SolveTask) -> Result<Option<Run>> {
-        let solver = &self.plan.solvers[task.solver];
+        let solver = &self.study.solvers[task.solver];
         let assignment = Assignment {
-            plan: self.plan,
+            study: self.study,
             named: &task.instance.named,
             solver,
             repeat: task.repeat,
@@ -97,7 +97,7 @@ impl<'a> Bench<'a> {
         };
 
         let instance = &assignment.named.instance;
-        let objective = assignment.plan.objective;
+        let objective = assignment.study.objective;
         let result = match attempt.solution {
             Ok(solution) => match evaluate(instance, objective, solution, self.stop) {
                 Ok(success) => Ok(success),

@@ -9,7 +9,7 @@ use engine::text::{count, quote};
 
 use super::declared;
 use super::folders::locate;
-use crate::definition::{Folder, InstanceSet, Method, Part, Plan, Solver, Version};
+use crate::definition::{Folder, InstanceSet, Method, Part, Solver, StudyDefinition, Version};
 use crate::host::say;
 use crate::store::{Failures, KeptFile, Store, Tallies};
 use crate::study::limits::Name;
@@ -23,11 +23,11 @@ pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Versi
 }
 
 /// Refuses a declared folder that holds the study, since every result would be a new version.
-pub(crate) fn check_apart_from(study: &Path, plan: &Plan) -> Result<()> {
-    for solver in plan.solvers.iter().filter(|solver| solver.is_runnable()) {
+pub(crate) fn check_apart_from(db_path: &Path, study: &StudyDefinition) -> Result<()> {
+    for solver in study.solvers.iter().filter(|solver| solver.is_runnable()) {
         let paths = declared::paths(&solver.method, solver.start_folder());
         let mut real_paths = paths.iter().filter_map(|path| path.canonicalize().ok());
-        if let Some(folder) = real_paths.find(|path| study.starts_with(path)) {
+        if let Some(folder) = real_paths.find(|path| db_path.starts_with(path)) {
             bail!(
                 "solver {}: {} is among its `files` and holds the study itself; list only the \
                  program's own files and folders",
@@ -62,15 +62,15 @@ pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) ->
 
 /// Makes a solver a kept version, and adds its successor with the same settings and seeds.
 pub(crate) fn renew(
-    plan: &mut Plan,
+    study: &mut StudyDefinition,
     index: usize,
     version: Version,
     is_reserved: impl Fn(&str) -> bool,
 ) -> Result<&mut Solver> {
-    let old = plan.solvers[index].clone();
-    let kept = plan.keep_version(index, is_reserved);
+    let old = study.solvers[index].clone();
+    let kept = study.keep_version(index, is_reserved);
     Name::try_from(kept.name.clone()).map_err(anyhow::Error::msg)?;
-    let new = plan.add_solver(&old.name, old.method.clone(), version.clone());
+    let new = study.add_solver(&old.name, old.method.clone(), version.clone());
     *new = Solver {
         id: new.id,
         lineage: new.lineage.clone(),
@@ -84,12 +84,12 @@ pub(crate) fn renew(
 /// solver that is about to run. Returns a sentence for each.
 fn keep_other_revisions(
     store: &mut Store,
-    plan: &mut Plan,
+    study: &mut StudyDefinition,
     has_runs_left: impl Fn(&Solver) -> bool,
 ) -> Result<Vec<String>> {
     let mut sentences = Vec::new();
-    for index in 0..plan.solvers.len() {
-        let solver = &mut plan.solvers[index];
+    for index in 0..study.solvers.len() {
+        let solver = &mut study.solvers[index];
         if solver.method.algorithm().is_none() || !has_runs_left(solver) {
             continue;
         }
@@ -99,9 +99,9 @@ fn keep_other_revisions(
         solver.version.revision = revision;
         let version = current(&solver.method, None)?;
         let note = format!("revision {} of the algorithm", version.revision);
-        renew(plan, index, version, |_| false)?.lineage.note = Some(note);
+        renew(study, index, version, |_| false)?.lineage.note = Some(note);
 
-        let kept = &plan.solvers[index];
+        let kept = &study.solvers[index];
         sentences.push(format!(
             "The algorithm of {} has changed since its stored runs. They are kept as {}, and it starts afresh.",
             kept.line(),
@@ -113,8 +113,8 @@ fn keep_other_revisions(
 
 /// Leaves out of a shard's plan the solvers whose algorithm has changed since the split. Only the
 /// study can keep their earlier runs as a version.
-fn skip_other_revisions(plan: &mut Plan, has_runs_left: impl Fn(&Solver) -> bool) {
-    plan.solvers.retain(|solver| {
+fn skip_other_revisions(study: &mut StudyDefinition, has_runs_left: impl Fn(&Solver) -> bool) {
+    study.solvers.retain(|solver| {
         let is_skipped = solver.version.revision != solver.method.kind().revision() && has_runs_left(solver);
         if is_skipped {
             say(format!(
@@ -129,12 +129,12 @@ fn skip_other_revisions(plan: &mut Plan, has_runs_left: impl Fn(&Solver) -> bool
 
 /// The part's plan, with each solver that is about to run pointed at its folder and checked against its
 /// stored version. What has changed is stored, except for `solver_dir`, which holds for one run.
-pub(crate) fn checked_plan(
+pub(crate) fn checked_definition(
     store: &mut Store,
     part: &Part,
     failures: Failures,
     solver_dir: Option<&Path>,
-) -> Result<Plan> {
+) -> Result<StudyDefinition> {
     if let Some(reference) = store.outdated_reference()? {
         bail!(
             "the algorithm behind the {reference} reference has changed; continue with the tracker \
@@ -142,7 +142,7 @@ pub(crate) fn checked_plan(
         );
     }
 
-    let stored = store.plan()?;
+    let stored = store.definition()?;
     let tallies = store.tallies()?;
     let instances = store.list_instances()?;
     let of_set =
@@ -162,16 +162,16 @@ pub(crate) fn checked_plan(
     };
     let solver_dir = solver_dir.map(std::path::absolute).transpose()?;
 
-    let mut plan = stored.clone();
+    let mut study = stored.clone();
     let mut renewals = Vec::new();
-    match plan.shard {
-        Some(_) => skip_other_revisions(&mut plan, has_runs_left),
-        None => renewals = keep_other_revisions(store, &mut plan, has_runs_left)?,
+    match study.shard {
+        Some(_) => skip_other_revisions(&mut study, has_runs_left),
+        None => renewals = keep_other_revisions(store, &mut study, has_runs_left)?,
     }
     if solver_dir.is_none() {
-        relocate(&mut plan, store.path(), has_runs_left);
+        relocate(&mut study, store.path(), has_runs_left);
     }
-    for solver in plan
+    for solver in study
         .solvers
         .iter_mut()
         .filter(|solver| has_runs_left(solver))
@@ -189,13 +189,13 @@ pub(crate) fn checked_plan(
         adopt(solver, version, &tallies)?;
     }
 
-    if plan.shard.is_none() {
-        let about_to_run = plan.solvers.iter().filter(|solver| has_runs_left(solver));
+    if study.shard.is_none() {
+        let about_to_run = study.solvers.iter().filter(|solver| has_runs_left(solver));
         let unkept = unkept_files(store, about_to_run)?;
-        if plan != stored || !unkept.is_empty() {
+        if study != stored || !unkept.is_empty() {
             store.transaction(|store| {
-                store.save_plan(&plan)?;
-                for solver in &plan.solvers[stored.solvers.len()..] {
+                store.save_definition(&study)?;
+                for solver in &study.solvers[stored.solvers.len()..] {
                     store.stamp_version(solver, None)?;
                 }
                 keep_files(store, &unkept)
@@ -204,7 +204,7 @@ pub(crate) fn checked_plan(
         }
     }
     if let Some(solver_dir) = solver_dir {
-        for folder in plan
+        for folder in study
             .solvers
             .iter_mut()
             .filter_map(|solver| solver.directory.as_mut())
@@ -212,7 +212,7 @@ pub(crate) fn checked_plan(
             *folder = Folder::at(solver_dir.clone());
         }
     }
-    Ok(part.narrow(plan))
+    Ok(part.narrow(study))
 }
 
 /// The files of one version, which the study does not hold yet.
@@ -264,22 +264,22 @@ pub(crate) fn keep_files(store: &mut Store, unkept: &[UnkeptFiles]) -> Result<()
     store.drop_unused_files()
 }
 
-fn relocate(plan: &mut Plan, study: &Path, has_runs_left: impl Fn(&Solver) -> bool) {
+fn relocate(study: &mut StudyDefinition, db_path: &Path, has_runs_left: impl Fn(&Solver) -> bool) {
     let mut notes = Vec::new();
-    for solver in plan
+    for solver in study
         .solvers
         .iter_mut()
         .filter(|solver| has_runs_left(solver))
     {
-        let Some(located) = locate(solver, study) else {
+        let Some(located) = locate(solver, db_path) else {
             continue;
         };
         notes.extend(located.note);
 
         // The study file's folder, whose git commit is recorded, is usually the same one.
         let found = Some(Folder::at(located.path));
-        if plan.directory == solver.directory {
-            plan.directory.clone_from(&found);
+        if study.directory == solver.directory {
+            study.directory.clone_from(&found);
         }
         solver.directory = found;
     }

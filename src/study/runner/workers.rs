@@ -11,7 +11,7 @@ use super::activity::{ActiveRun, ActiveRuns};
 use super::cores::Cores;
 use super::scoring::{self, ScoreTask, Scored};
 use super::solving::{SolveTask, Solvers};
-use crate::definition::Plan;
+use crate::definition::StudyDefinition;
 use crate::store::Run;
 
 pub(super) enum Task {
@@ -57,7 +57,7 @@ impl Queue {
 }
 
 pub(super) struct WorkerContext<'a> {
-    plan: &'a Plan,
+    study: &'a StudyDefinition,
     solvers: Solvers<'a>,
     cores: Cores,
     pub active: ActiveRuns,
@@ -65,10 +65,10 @@ pub(super) struct WorkerContext<'a> {
 }
 
 impl<'a> WorkerContext<'a> {
-    pub fn new(plan: &'a Plan, threads: usize, stop: &'a Stop) -> Result<Self> {
+    pub fn new(study: &'a StudyDefinition, threads: usize, stop: &'a Stop) -> Result<Self> {
         Ok(Self {
-            plan,
-            solvers: Solvers::new(plan, stop)?,
+            study,
+            solvers: Solvers::new(study, stop)?,
             cores: Cores::new(threads),
             active: ActiveRuns::default(),
             stop,
@@ -77,7 +77,7 @@ impl<'a> WorkerContext<'a> {
 
     pub fn perform(&self, task: Task) -> Result<Done> {
         let _taken = self.cores.take(match &task {
-            Task::Solve(task) => self.plan.solvers[task.solver].method.threads(),
+            Task::Solve(task) => self.study.solvers[task.solver].method.threads(),
             Task::Score(_) => 1,
         });
 
@@ -85,7 +85,7 @@ impl<'a> WorkerContext<'a> {
             _ if self.stop.requested() => Done::Interrupted,
             Task::Solve(task) => {
                 let active = ActiveRun {
-                    solver: self.plan.solvers[task.solver].name.clone(),
+                    solver: self.study.solvers[task.solver].name.clone(),
                     instance: task.instance.named.name.clone(),
                     repeat: task.repeat,
                     since: SystemTime::now(),
@@ -95,7 +95,7 @@ impl<'a> WorkerContext<'a> {
                     .during(task.id, active, || self.solvers.run(&task))?;
                 run.map_or(Done::Interrupted, |run| Done::Run(Box::new(run)))
             }
-            Task::Score(task) => Done::Scores(scoring::score(&task, self.plan, self.stop)?),
+            Task::Score(task) => Done::Scores(scoring::score(&task, self.study, self.stop)?),
         })
     }
 }

@@ -14,7 +14,7 @@ use super::race::Race;
 use super::terms::{self, CheckedTuning, TuningRequest, WINNER_NOTE, stream};
 use super::track::Track;
 use super::trial::Umpire;
-use crate::definition::{Plan, Setting, Solver};
+use crate::definition::{Setting, Solver, StudyDefinition};
 use crate::program::Launcher;
 use crate::report::Measure;
 use crate::store::{Listed, Store, StoredTuning};
@@ -27,7 +27,7 @@ const DEFAULTS: usize = 0;
 const HOPELESS_FAILURES: usize = 20;
 
 pub(crate) struct Tuned {
-    pub plan: Plan,
+    pub study: StudyDefinition,
     pub winner: Solver,
     pub is_defaults: bool,
     /// The name under which the winner of a smaller budget is kept.
@@ -41,20 +41,20 @@ pub(crate) struct Tuned {
 }
 
 pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> Result<Tuned> {
-    let mut plan = store.plan()?;
+    let mut study = store.definition()?;
     let CheckedTuning {
         tuning,
         measure,
         solver,
         replaced,
-    } = terms::check(store, &plan, request)?;
-    for own in plan.solvers.iter_mut().filter(|it| it.id == solver.id) {
+    } = terms::check(store, &study, request)?;
+    for own in study.solvers.iter_mut().filter(|it| it.id == solver.id) {
         own.clone_from(&solver);
     }
     let defaults = tuning.terms.space.setting_of(&solver.method)?;
     let unkept = versions::unkept_files(store, [&solver].into_iter())?;
     store.transaction(|store| {
-        store.save_plan(&plan)?;
+        store.save_definition(&study)?;
         versions::keep_files(store, &unkept)?;
         replaced.map_or(Ok(()), |id| store.remove_tuning(id))?;
         store.save_tuning(&tuning)?;
@@ -66,17 +66,17 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
         field.enter(setting);
     }
     let umpire = Umpire {
-        plan: &plan,
+        study: &study,
         tuning: &tuning,
         measure: &measure,
         bench: Bench::new(Launcher::for_storing(), stop)?,
         stop,
     };
-    let provenance = provenance::current(&plan, store.path(), request.threads);
+    let provenance = provenance::current(&study, store.path(), request.threads);
     let writer = ResultWriter::start(store, &provenance)?;
     let mut track = Track::new(umpire, &solver, writer, request.threads)?;
 
-    let outcome = run_races(&plan, &tuning, &mut field, &mut track);
+    let outcome = run_races(&study, &tuning, &mut field, &mut track);
     track.log.writer.finish()?;
     let winner = outcome?;
     let (trials, failures) = (track.log.trials(), track.log.failures());
@@ -92,21 +92,21 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
     }
 
     let setting = &field.configurations[winner].setting;
-    let Crowning { index, kept } = crown(&mut plan, &tuning, &solver, setting)?;
+    let Crowning { index, kept } = crown(&mut study, &tuning, &solver, setting)?;
     store.transaction(|store| {
-        store.save_plan(&plan)?;
-        store.finish_tuning(tuning.id, winner, plan.solvers[index].id)
+        store.save_definition(&study)?;
+        store.finish_tuning(tuning.id, winner, study.solvers[index].id)
     })?;
 
     let seen: HashSet<_> = tuning.instances.iter().collect();
     let is_unseen = |it: &&Listed| {
-        solver.planned_repeats(plan.set_name(it.set_id)) > 0 && !seen.contains(&it.id)
+        solver.planned_repeats(study.set_name(it.set_id)) > 0 && !seen.contains(&it.id)
     };
     Ok(Tuned {
         measure,
         unseen: store.list_instances()?.iter().filter(is_unseen).count(),
-        winner: plan.solvers[index].clone(),
-        plan,
+        winner: study.solvers[index].clone(),
+        study,
         is_defaults: winner == DEFAULTS,
         kept,
         trials,
@@ -117,7 +117,7 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
 
 /// Returns the winning configuration.
 fn run_races(
-    plan: &Plan,
+    study: &StudyDefinition,
     tuning: &StoredTuning,
     field: &mut RacingField<'_>,
     track: &mut Track<'_>,
@@ -131,8 +131,11 @@ fn run_races(
         let challengers = match stored_races.next() {
             Some(challengers) => challengers,
             None => {
-                let mut random =
-                    stream(plan, &tuning.name, &format!("challengers of race {number}"));
+                let mut random = stream(
+                    study,
+                    &tuning.name,
+                    &format!("challengers of race {number}"),
+                );
                 let settings = match number {
                     1 => spread_out(field.space, &mut random),
                     _ => promising(field, &survivors, &mut random),
@@ -144,7 +147,7 @@ fn run_races(
             }
         };
 
-        let mut random = stream(plan, &tuning.name, &format!("stages of race {number}"));
+        let mut random = stream(study, &tuning.name, &format!("stages of race {number}"));
         let mut race = Race::new(number, &survivors, &challengers, &mut random);
         for &index in &race.alive {
             let entrant = field.configurations.get_mut(index);
@@ -200,21 +203,21 @@ struct Crowning {
 /// Makes the setting an ordinary solver, on the seeds of the one that was tuned. An earlier winner with
 /// another setting becomes a kept version of it.
 fn crown(
-    plan: &mut Plan,
+    study: &mut StudyDefinition,
     tuning: &StoredTuning,
     solver: &Solver,
     setting: &Setting,
 ) -> Result<Crowning> {
     let method = solver.method.with_setting(setting)?;
-    let linked = plan
+    let linked = study
         .solvers
         .iter()
         .find(|it| Some(it.id) == tuning.winner_id);
     let name = linked.map_or(&*tuning.name, Solver::line).to_owned();
 
     let mut kept = None;
-    if let Some(index) = plan.solvers.iter().position(|it| it.name == name) {
-        let earlier = &plan.solvers[index];
+    if let Some(index) = study.solvers.iter().position(|it| it.name == name) {
+        let earlier = &study.solvers[index];
         ensure!(
             earlier.is_runnable(),
             "{name} is the name of a kept version; rename that"
@@ -222,10 +225,10 @@ fn crown(
         if earlier.method == method && earlier.version.files_hash == solver.version.files_hash {
             return Ok(Crowning { index, kept });
         }
-        kept = Some(plan.keep_version(index, |_| false).name.clone());
+        kept = Some(study.keep_version(index, |_| false).name.clone());
     }
 
-    let new = plan.add_solver(&name, method.clone(), solver.version.clone());
+    let new = study.add_solver(&name, method.clone(), solver.version.clone());
     new.lineage.note = Some(format!(
         "{WINNER_NOTE}{} with {} runs",
         solver.name, tuning.budget
@@ -239,7 +242,7 @@ fn crown(
         ..solver.clone()
     };
     Ok(Crowning {
-        index: plan.solvers.len() - 1,
+        index: study.solvers.len() - 1,
         kept,
     })
 }

@@ -6,7 +6,7 @@ use engine::text::{count, quote};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use crate::definition::{InstanceId, Part, Plan, Solver, Space, TuningId};
+use crate::definition::{InstanceId, Part, Solver, Space, StudyDefinition, TuningId};
 use crate::host::say;
 use crate::report::Measure;
 use crate::store::{Store, StoredTuning, TuningTerms};
@@ -42,17 +42,20 @@ pub(super) struct CheckedTuning {
 }
 
 /// A tuning's random streams depend on its name, and no run or draw of the study shares one.
-pub(super) fn stream(plan: &Plan, tuning: &str, purpose: &str) -> Random {
+pub(super) fn stream(study: &StudyDefinition, tuning: &str, purpose: &str) -> Random {
     Stream::Other {
         purpose: &format!("tuning {tuning:?}: {purpose}"),
     }
-    .random(plan.seed)
+    .random(study.seed)
 }
 
 /// The words after `tracker` that run this tuning, or go on with it.
-pub(crate) fn command_of(tuning: &StoredTuning, plan: &Plan) -> String {
+pub(crate) fn command_of(tuning: &StoredTuning, study: &StudyDefinition) -> String {
     let terms = &tuning.terms;
-    let solver = plan.solvers.iter().find(|solver| solver.id == terms.solver);
+    let solver = study
+        .solvers
+        .iter()
+        .find(|solver| solver.id == terms.solver);
     let mut words = format!("tune {}", quote(solver.map_or("", |solver| &solver.name)));
     for set in terms.sets.iter().filter(|_| !terms.holds_out) {
         words += &format!(" --set {}", quote(set));
@@ -66,14 +69,14 @@ pub(crate) fn command_of(tuning: &StoredTuning, plan: &Plan) -> String {
 
 pub(super) fn check(
     store: &mut Store,
-    plan: &Plan,
+    study: &StudyDefinition,
     request: &TuningRequest,
 ) -> Result<CheckedTuning> {
     ensure!(
-        plan.shard.is_none(),
+        study.shard.is_none(),
         "this file is a shard; tune in the study that it was split from"
     );
-    let mut solver = relocated(plan.known_solver(&request.solver)?, store.path());
+    let mut solver = relocated(study.known_solver(&request.solver)?, store.path());
     ensure!(
         solver.is_runnable(),
         "{} makes no new runs; tune a solver of the study file",
@@ -113,10 +116,10 @@ pub(super) fn check(
         solver: solver.id,
         version: version.clone(),
         space,
-        sets: tuned_sets(plan, &solver, &request.sets)?,
+        sets: tuned_sets(study, &solver, &request.sets)?,
         holds_out: request.sets.is_empty(),
         measure: measure.column(),
-        noise: judging_noise(plan, &solver, &measure, request.noise.as_deref())?,
+        noise: judging_noise(study, &solver, &measure, request.noise.as_deref())?,
     };
     // With no `--set`, a tuning goes on with its instances: those that it did not hold out, whatever
     // sets were added since, or all of them if it began on every set.
@@ -131,7 +134,7 @@ pub(super) fn check(
         Some(stored) => continued(stored, &terms, request.budget, trials.len())?,
         None => StoredTuning {
             id: next_id,
-            instances: shuffled_instances(store, plan, &name, &terms)?,
+            instances: shuffled_instances(store, study, &name, &terms)?,
             name,
             terms,
             budget: request.budget,
@@ -139,7 +142,7 @@ pub(super) fn check(
             is_finished: false,
         },
     };
-    check_name(plan, &solver, &tuning, &all)?;
+    check_name(study, &solver, &tuning, &all)?;
     versions::adopt(&mut solver, version, &store.tallies()?)?;
     Ok(CheckedTuning {
         tuning,
@@ -149,15 +152,15 @@ pub(super) fn check(
     })
 }
 
-fn tuned_sets(plan: &Plan, solver: &Solver, wanted: &[String]) -> Result<Vec<String>> {
-    let wanted = plan.known_sets(wanted)?;
+fn tuned_sets(study: &StudyDefinition, solver: &Solver, wanted: &[String]) -> Result<Vec<String>> {
+    let wanted = study.known_sets(wanted)?;
     if let Some(set) = wanted.iter().find(|set| solver.planned_repeats(set) == 0) {
         bail!(
             "{} does not run on the set {set}; add it to the solver's `sets`",
             solver.name
         );
     }
-    let names = plan.sets.iter().map(|set| set.name.clone());
+    let names = study.sets.iter().map(|set| set.name.clone());
     let is_chosen = |set: &String| {
         solver.planned_repeats(set) > 0 && (wanted.is_empty() || wanted.contains(set))
     };
@@ -176,7 +179,7 @@ fn default_measure(solver: &Solver, earlier: Option<&TuningTerms>) -> Measure {
 
 /// The noise of the measure, if it has one: the `wanted` one, the solver's model or the study's only one.
 fn judging_noise(
-    plan: &Plan,
+    study: &StudyDefinition,
     solver: &Solver,
     measure: &Measure,
     wanted: Option<&str>,
@@ -194,9 +197,9 @@ fn judging_noise(
         return Ok(None);
     }
 
-    let names: Vec<&String> = plan.noises.iter().map(|noise| &noise.name).collect();
-    let noise = match (wanted.or(solver.method.model()), &plan.noises[..]) {
-        (Some(name), _) => plan.noise_named(name),
+    let names: Vec<&String> = study.noises.iter().map(|noise| &noise.name).collect();
+    let noise = match (wanted.or(solver.method.model()), &study.noises[..]) {
+        (Some(name), _) => study.noise_named(name),
         (None, [only]) => Some(only),
         (None, []) => bail!("the {label} needs a noise; add one to the study"),
         (None, _) => None,
@@ -215,13 +218,13 @@ fn judging_noise(
 /// The instances to tune on, in the order of the stages.
 fn shuffled_instances(
     store: &mut Store,
-    plan: &Plan,
+    study: &StudyDefinition,
     name: &str,
     terms: &TuningTerms,
 ) -> Result<Vec<InstanceId>> {
     let sets = &terms.sets;
     let mut listed = store.instances_of(
-        plan,
+        study,
         &Part {
             sets: sets.to_vec(),
             ..Part::default()
@@ -234,18 +237,18 @@ fn shuffled_instances(
     listed.sort_by(|one, other| one.name.cmp(&other.name));
     let mut ids: Vec<InstanceId> = listed.iter().map(|instance| instance.id).collect();
     if terms.holds_out {
-        ids = without_held_out(plan, &ids);
+        ids = without_held_out(study, &ids);
     }
-    ids.shuffle(&mut stream(plan, name, "instances"));
+    ids.shuffle(&mut stream(study, name, "instances"));
     Ok(ids)
 }
 
 /// Removes one instance at random from every three, and from a last two. The instances are in the
 /// order of their names, so each set, size and cell gives its share. The stream is the same for every
 /// tuning, so that their winners are judged on the same instances.
-fn without_held_out(plan: &Plan, instances: &[InstanceId]) -> Vec<InstanceId> {
+fn without_held_out(study: &StudyDefinition, instances: &[InstanceId]) -> Vec<InstanceId> {
     let purpose = "instances held out of tunings";
-    let mut random = Stream::Other { purpose }.random(plan.seed);
+    let mut random = Stream::Other { purpose }.random(study.seed);
     let mut kept = Vec::new();
     for group in instances.chunks(HOLD_OUT_PERIOD) {
         let mut group = group.to_vec();
@@ -308,23 +311,23 @@ fn continued(
 /// The winner may take the name of a solver only if that is an earlier winner, and another setting of
 /// the same solver. `others` are the study's other tunings.
 fn check_name(
-    plan: &Plan,
+    study: &StudyDefinition,
     solver: &Solver,
     tuning: &StoredTuning,
     others: &[StoredTuning],
 ) -> Result<()> {
-    let is_linked = plan
+    let is_linked = study
         .solvers
         .iter()
         .any(|it| Some(it.id) == tuning.winner_id);
-    let Some(other) = plan.solver_named(&tuning.name).filter(|_| !is_linked) else {
+    let Some(other) = study.solver_named(&tuning.name).filter(|_| !is_linked) else {
         return Ok(());
     };
     let has_won = |version: &Solver| {
         let note = version.lineage.note.as_deref().unwrap_or_default();
         note.starts_with(WINNER_NOTE) || others.iter().any(|it| it.winner_id == Some(version.id))
     };
-    let mut versions = plan.solvers.iter().filter(|it| it.line() == other.line());
+    let mut versions = study.solvers.iter().filter(|it| it.line() == other.line());
     let space: &Space = &tuning.terms.space;
     let as_other = solver
         .method

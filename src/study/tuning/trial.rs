@@ -5,7 +5,7 @@ use engine::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
 use engine::uncertainty::Reach;
 
 use super::terms::stream;
-use crate::definition::{Plan, Solver};
+use crate::definition::{Solver, StudyDefinition};
 use crate::program::VersionCopy;
 use crate::report::Measure;
 use crate::store::{Outcome, Status, StoredInstance, StoredTuning, Success, Trial, TrialKey};
@@ -17,7 +17,7 @@ const SCENARIOS: usize = 200;
 const TAIL: usize = SCENARIOS / 20;
 
 pub(super) struct Umpire<'a> {
-    pub plan: &'a Plan,
+    pub study: &'a StudyDefinition,
     pub tuning: &'a StoredTuning,
     pub measure: &'a Measure,
     pub bench: Bench<'a>,
@@ -39,7 +39,7 @@ impl Umpire<'_> {
         copy: Option<&VersionCopy>,
     ) -> Result<Option<Trial>> {
         let assignment = Assignment {
-            plan: self.plan,
+            study: self.study,
             named: &instance.named,
             solver,
             repeat: self.repeat_of(key.stage),
@@ -132,12 +132,12 @@ impl Umpire<'_> {
             .terms
             .noise
             .as_ref()
-            .and_then(|name| self.plan.noise_named(name));
+            .and_then(|name| self.study.noise_named(name));
         let distribution = &noise.context("the tuning has lost its noise")?.distribution;
         distribution.check(named)?;
         let sampler = distribution.sampler(named);
         let mut random = stream(
-            self.plan,
+            self.study,
             &self.tuning.name,
             &format!("scenarios of stage {stage}"),
         );
@@ -148,7 +148,7 @@ impl Umpire<'_> {
         let evaluate = |number| {
             self.stop.check()?;
             let scenario = sampler.scenario(instance, number, Reach::AnySchedule, &mut random)?;
-            Ok(evaluator.evaluate(self.plan.objective, &scenario))
+            Ok(evaluator.evaluate(self.study.objective, &scenario))
         };
         (0..SCENARIOS).map(evaluate).collect()
     }

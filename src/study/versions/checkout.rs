@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::definition::{Folder, Method, Plan, Solver};
+use crate::definition::{Folder, Method, Solver, StudyDefinition};
 use crate::program::FileTree;
 use crate::store::{KeptFile, Store};
 use crate::study::runner::declared::snapshot;
@@ -39,13 +39,17 @@ pub(crate) fn files_of(store: &mut Store, solver: &Solver) -> Result<Option<Vec<
 }
 
 /// Returns the layout of a checkout of the solver, unless it has no files.
-pub(crate) fn tree_of(solver: &Solver, plan: &Plan, study: &Path) -> Option<FileTree> {
+pub(crate) fn tree_of(
+    solver: &Solver,
+    study: &StudyDefinition,
+    db_path: &Path,
+) -> Option<FileTree> {
     solver.version.files_hash.as_ref()?;
     // A kept version that came from an export has no folder of its own.
     let located =
-        locate(solver, study).or_else(|| locate(plan.solver_named(solver.line())?, study));
+        locate(solver, db_path).or_else(|| locate(study.solver_named(solver.line())?, db_path));
     let directory = located.map(|located| located.path);
-    let directory = directory.as_deref().or(study.parent())?;
+    let directory = directory.as_deref().or(db_path.parent())?;
     Some(FileTree::new(&solver.method.command()?.files, directory))
 }
 
@@ -70,7 +74,7 @@ pub(crate) struct Checkout {
 
 pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Result<Checkout> {
     let name = &solver.name;
-    let tree = tree_of(solver, &store.plan()?, store.path()).with_context(|| {
+    let tree = tree_of(solver, &store.definition()?, store.path()).with_context(|| {
         format!("{name} has no `files`, so there is nothing to write; `tracker export` shows its settings")
     })?;
     let files = files_of(store, solver)?.with_context(|| {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anyhow::{Context, Result, ensure};
 
 use super::changes;
-use crate::definition::{Plan, Solver};
+use crate::definition::{Solver, StudyDefinition};
 use crate::report::verdict::verdicts;
 use crate::report::{Filter, Output, Selection};
 use crate::store::Store;
@@ -17,22 +17,26 @@ pub(crate) struct VersionComparison {
 }
 
 /// Each pair is the older solver and the newer one.
-fn pairs<'a>(plan: &'a Plan, old: &str, new: Option<&str>) -> Result<Vec<[&'a Solver; 2]>> {
+fn pairs<'a>(
+    study: &'a StudyDefinition,
+    old: &str,
+    new: Option<&str>,
+) -> Result<Vec<[&'a Solver; 2]>> {
     if let Some(new) = new {
         ensure!(
             new != old,
             "the two names are the same; name another version"
         );
-        return Ok(vec![[plan.known_solver(old)?, plan.known_solver(new)?]]);
+        return Ok(vec![[study.known_solver(old)?, study.known_solver(new)?]]);
     }
 
-    let mut names = plan.grid_members(old);
-    if names.is_empty() || plan.solver_named(old).is_some() {
-        names = plan.known_solvers(&[old.into()])?;
+    let mut names = study.grid_members(old);
+    if names.is_empty() || study.solver_named(old).is_some() {
+        names = study.known_solvers(&[old.into()])?;
     }
-    let solvers = names.iter().filter_map(|name| plan.solver_named(name));
+    let solvers = names.iter().filter_map(|name| study.solver_named(name));
     let pairs: Vec<_> = solvers
-        .filter_map(|solver| with_other_version(plan, solver))
+        .filter_map(|solver| with_other_version(study, solver))
         .collect();
     ensure!(
         !pairs.is_empty(),
@@ -43,13 +47,13 @@ fn pairs<'a>(plan: &'a Plan, old: &str, new: Option<&str>) -> Result<Vec<[&'a So
 
 /// A kept version is held against the present one, and that against the latest kept one.
 pub(crate) fn with_other_version<'a>(
-    plan: &'a Plan,
+    study: &'a StudyDefinition,
     solver: &'a Solver,
 ) -> Option<[&'a Solver; 2]> {
     if solver.is_kept() {
-        return Some([solver, plan.solver_named(solver.line())?]);
+        return Some([solver, study.solver_named(solver.line())?]);
     }
-    let kept = plan
+    let kept = study
         .solvers
         .iter()
         .filter(|it| it.is_kept() && it.line() == solver.name);
@@ -59,8 +63,8 @@ pub(crate) fn with_other_version<'a>(
 impl VersionComparison {
     /// Without `new`, each solver that `old` names is held against its other version. The filter's solvers do not count.
     pub fn new(store: &mut Store, old: &str, new: Option<&str>, filter: &Filter) -> Result<Self> {
-        let plan = store.plan()?;
-        let pairs = pairs(&plan, old, new)?;
+        let study = store.definition()?;
+        let pairs = pairs(&study, old, new)?;
 
         let mut lines = Vec::new();
         let mut files_shown = HashSet::new();

@@ -2,11 +2,11 @@
 
 use anyhow::{Result, anyhow, ensure};
 
-use crate::definition::Plan;
+use crate::definition::StudyDefinition;
 use crate::study::limits::Name;
 
 /// The plan with the new name. Runs and seeds stay as they are.
-pub(crate) fn renamed(stored: &Plan, old: &str, new: &str) -> Result<Plan> {
+pub(crate) fn renamed(stored: &StudyDefinition, old: &str, new: &str) -> Result<StudyDefinition> {
     ensure!(
         stored.shard.is_none(),
         "this file is a shard; rename the solver in the study that it was split from"
@@ -18,20 +18,20 @@ pub(crate) fn renamed(stored: &Plan, old: &str, new: &str) -> Result<Plan> {
         names = vec![stored.known_solver(old)?.name.clone()];
     }
 
-    let mut plan = stored.clone();
+    let mut study = stored.clone();
     for name in names {
         let new = name.replacen(old, new, 1);
         ensure!(
             stored.solvers.iter().all(|solver| solver.line() != new),
             "the study has a solver or versions named {new}; choose another name, or remove those with `tracker forget`"
         );
-        plan.rename_solver(&name, &new);
+        study.rename_solver(&name, &new);
     }
 
     for (before, after) in stored
         .solvers
         .iter()
-        .zip(&plan.solvers)
+        .zip(&study.solvers)
         .filter(|(a, b)| a.name != b.name)
     {
         let name = Name::try_from(after.name.clone())
@@ -42,5 +42,5 @@ pub(crate) fn renamed(stored: &Plan, old: &str, new: &str) -> Result<Plan> {
             "the study has a solver named {name}; choose another name"
         );
     }
-    Ok(plan)
+    Ok(study)
 }

@@ -57,7 +57,7 @@ impl<'a> Gallery<'a> {
         }
         solvers.truncate(MOST_PLOTTED);
 
-        let all = selection.plan.solvers.iter();
+        let all = selection.study.solvers.iter();
         Self {
             selection,
             solvers,

@@ -29,11 +29,11 @@ struct AppliedMigration {
 }
 
 /// The study's format, if it is older than this tracker's. One that is unknown is refused.
-pub(crate) fn older_format(sql: &mut Connection, study: &Path) -> Result<Option<usize>> {
+pub(crate) fn older_format(sql: &mut Connection, db_path: &Path) -> Result<Option<usize>> {
     let applied: Vec<AppliedMigration> = sql.all(sqlx::query(
         "SELECT version, checksum FROM _sqlx_migrations",
     ))?;
-    let name = study.display();
+    let name = db_path.display();
 
     for AppliedMigration { version, checksum } in &applied {
         let Some(known) = MIGRATOR.iter().find(|known| known.version == *version) else {
@@ -128,14 +128,14 @@ impl TemporaryUpgrade {
     /// Also returns a connection to the copy.
     pub fn new(
         mut original: Connection,
-        study: &Path,
+        db_path: &Path,
         old_format: usize,
     ) -> Result<(Self, Connection)> {
-        if fs::metadata(study)?.len() > LARGE_FILE_BYTES {
+        if fs::metadata(db_path)?.len() > LARGE_FILE_BYTES {
             say(format!(
                 "{} has an older format, and is read through a temporary copy. Any command that \
                  writes it will upgrade it.",
-                study.display()
+                db_path.display()
             ));
         }
 
@@ -143,7 +143,7 @@ impl TemporaryUpgrade {
             anyhow!(
                 "{} has an older format, and the temporary copy for reading it cannot be made in \
                  {}: {cause}. Set TMPDIR to a folder with room for it",
-                study.display(),
+                db_path.display(),
                 std::env::temp_dir().display()
             )
         };
@@ -183,34 +183,34 @@ pub(crate) struct StagedUpgrade {
 }
 
 impl StagedUpgrade {
-    pub fn begin(sql: &mut Connection, study: &Path, old_format: usize) -> Result<Self> {
+    pub fn begin(sql: &mut Connection, db_path: &Path, old_format: usize) -> Result<Self> {
         let mut staged = Self {
             old_format,
             renamings: Vec::new(),
-            backup_draft: beside(study, ".backup-draft"),
+            backup_draft: beside(db_path, ".backup-draft"),
         };
 
         let draft = &staged.backup_draft;
         remove_draft(draft);
-        create_like(draft, study)?;
+        create_like(draft, db_path)?;
         copy_into(sql, draft)?;
 
         staged.renamings = begin_migration(sql, old_format)?;
         Ok(staged)
     }
 
-    pub fn commit(self, sql: &mut Connection, study: &Path) -> Result<()> {
+    pub fn commit(self, sql: &mut Connection, db_path: &Path) -> Result<()> {
         // An earlier backup may be of another state, or of another study.
         let format = self.old_format;
         let backup =
-            first_free_name(|number| beside(study, &format!(".format{format}{number}.bak")));
+            first_free_name(|number| beside(db_path, &format!(".format{format}{number}.bak")));
         publish(&self.backup_draft, &backup)?;
         commit_migration(sql)?;
 
         say(format!(
             "Upgraded {} from format {} to {}, which older trackers cannot open. The study as it \
              was is in {}.",
-            study.display(),
+            db_path.display(),
             self.old_format,
             MIGRATOR.iter().len(),
             backup.display()

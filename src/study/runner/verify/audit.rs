@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use anyhow::Result;
 
 use super::sample::Sample;
-use crate::definition::Plan;
+use crate::definition::StudyDefinition;
 
 #[derive(Default)]
 pub(crate) struct Counter(AtomicU64);
@@ -31,7 +31,7 @@ pub(crate) struct CheckCounts {
 }
 
 pub(super) struct Audit<'a> {
-    pub plan: Plan,
+    pub study: StudyDefinition,
     pub sample: Sample,
     pub counts: CheckCounts,
     pub report: &'a (dyn Fn(String) + Sync),

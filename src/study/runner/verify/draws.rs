@@ -7,7 +7,7 @@ use engine::uncertainty::Sampler;
 
 use super::audit::Audit;
 use super::runs::CheckedRuns;
-use crate::definition::{Noise, Plan};
+use crate::definition::{Noise, StudyDefinition};
 use crate::store::{DrawBlock, Perturbation, Score, ScoreKind, Store};
 use crate::study::runner::scoring::Wanted;
 
@@ -24,11 +24,11 @@ pub(super) struct StoredBlock<'a> {
 impl<'a> StoredBlock<'a> {
     pub fn read(
         store: &mut Store,
-        plan: &'a Plan,
+        study: &'a StudyDefinition,
         named: &'a NamedInstance,
         block: DrawBlock,
     ) -> Result<Self> {
-        let noise = plan.noises.iter().find(|noise| noise.id == block.noise_id);
+        let noise = study.noises.iter().find(|noise| noise.id == block.noise_id);
         let mut scores = store.scores(&block)?;
         scores.sort_by_key(|score| score.draw);
 
@@ -65,7 +65,7 @@ impl<'a> StoredBlock<'a> {
             audit.counts.draws.add_one();
             audit.check(
                 place,
-                self.check_draw(&audit.plan, &sampler, draw, &scenario),
+                self.check_draw(&audit.study, &sampler, draw, &scenario),
             );
             self.check_scores(audit, runs, draw, &scenario);
         }
@@ -87,12 +87,12 @@ impl<'a> StoredBlock<'a> {
 
     fn check_draw(
         &self,
-        plan: &Plan,
+        study: &StudyDefinition,
         sampler: &Sampler,
         draw: i64,
         stored: &Scenario,
     ) -> Result<()> {
-        let again = self.noise.draw(sampler, self.named, plan.seed, draw)?;
+        let again = self.noise.draw(sampler, self.named, study.seed, draw)?;
 
         let routing = self.named.instance.routing();
         for step in 0..routing.step_count() {
@@ -111,11 +111,11 @@ impl<'a> StoredBlock<'a> {
     }
 
     fn check_scores(&self, audit: &Audit<'_>, runs: &CheckedRuns, draw: i64, scenario: &Scenario) {
-        let plan = &audit.plan;
+        let study = &audit.study;
         let instance = &self.named.instance;
         let stop = Stop::default();
-        let search = &plan.reference_search;
-        let mut hindsight = Hindsight::new(instance, scenario, plan.objective, search, &stop);
+        let search = &study.reference_search;
+        let mut hindsight = Hindsight::new(instance, scenario, study.objective, search, &stop);
         let is_sampled = audit
             .sample
             .has_draw(self.block.instance_id, self.noise, draw);
@@ -148,7 +148,7 @@ impl<'a> StoredBlock<'a> {
         scenario: &Scenario,
     ) -> Result<()> {
         let evaluator = Evaluator::new(&self.named.instance, schedule);
-        let evaluation = evaluator.evaluate(audit.plan.objective, scenario);
+        let evaluation = evaluator.evaluate(audit.study.objective, scenario);
         check_stored_cost(audit, score, evaluation.cost)?;
 
         let late_jobs = evaluation.late_jobs;

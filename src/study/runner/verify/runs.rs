@@ -40,7 +40,7 @@ fn close_if_any(stored: Option<f64>, computed: Option<f64>, unit: f64) -> bool {
 /// `None` for a run with no valid sequence.
 pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Option<CheckedRun> {
     let stored = run.outcome.result.as_ref().ok()?;
-    let solvers = &audit.plan.solvers;
+    let solvers = &audit.study.solvers;
     let solver = solvers.iter().find(|solver| solver.id == run.solver_id)?;
     let label = format!("run {} ({}, repeat {})", run.id, solver.name, run.repeat);
     let place = || format!("{}, {label}", named.name);
@@ -51,11 +51,11 @@ pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Opti
     audit.counts.costs.add_one();
     audit.check(
         place,
-        check_costs(stored, instance, audit.plan.objective, &schedule),
+        check_costs(stored, instance, audit.study.objective, &schedule),
     );
 
     let assignment = Assignment {
-        plan: &audit.plan,
+        study: &audit.study,
         named,
         solver,
         repeat: run.repeat,

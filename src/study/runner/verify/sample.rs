@@ -1,6 +1,6 @@
 //! Which runs and references are computed again. Everything else is checked every time.
 
-use crate::definition::{InstanceId, Noise, Plan};
+use crate::definition::{InstanceId, Noise, StudyDefinition};
 use crate::store::Run;
 
 /// A sample holds about this many runs of each solver, and the references of this many draws.
@@ -23,7 +23,7 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub fn new(coverage: Coverage, plan: &Plan, instances: i64) -> Self {
+    pub fn new(coverage: Coverage, study: &StudyDefinition, instances: i64) -> Self {
         // An odd stride does not keep step with the usual, even numbers of draws.
         let stride = |total: i64, wanted: i64| match coverage {
             Coverage::Sample => (total / wanted) | 1,
@@ -32,7 +32,7 @@ impl Sample {
 
         Self {
             run_stride: stride(instances, SAMPLED_RUNS),
-            draw_stride: stride(instances * plan.draws_per_instance(), SAMPLED_DRAWS),
+            draw_stride: stride(instances * study.draws_per_instance(), SAMPLED_DRAWS),
             offset: std::process::id().into(),
         }
     }

@@ -11,7 +11,7 @@ use super::audit::{Audit, CheckCounts};
 use super::draws::StoredBlock;
 use super::runs::{self, CheckedRuns};
 use super::sample::{Coverage, Sample};
-use crate::definition::{InstanceId, InstanceSet, Plan};
+use crate::definition::{InstanceId, InstanceSet, StudyDefinition};
 use crate::store::{Store, StoredInstance};
 use crate::study::runner::batches::{draw_blocks, page_size};
 
@@ -26,11 +26,11 @@ pub(crate) fn verify(
     coverage: Coverage,
     report: &(dyn Fn(String) + Sync),
 ) -> Result<CheckCounts> {
-    let plan = store.plan()?;
+    let study = store.definition()?;
     let listed = store.list_instances()?;
     let audit = Audit {
-        sample: Sample::new(coverage, &plan, listed.len() as i64),
-        plan,
+        sample: Sample::new(coverage, &study, listed.len() as i64),
+        study,
         counts: CheckCounts::default(),
         report,
     };
@@ -45,7 +45,7 @@ pub(crate) fn verify(
 
     let mut versions = HashSet::new();
     for solver in audit
-        .plan
+        .study
         .solvers
         .iter()
         .filter(|it| versions.insert(&it.version.files_hash))
@@ -62,7 +62,7 @@ pub(crate) fn verify(
         }
     }
 
-    for page in listed.chunks(page_size(&audit.plan)) {
+    for page in listed.chunks(page_size(&audit.study)) {
         // One at a time, so that a damaged instance hides no other.
         let mut instances = Vec::new();
         for listed in page {
@@ -74,7 +74,7 @@ pub(crate) fn verify(
 
         instances.par_iter().for_each(|stored| {
             let place = || format!("instance {}", stored.named.name);
-            audit.check(place, check_generated(&audit.plan, stored));
+            audit.check(place, check_generated(&audit.study, stored));
         });
         let runs = check_runs(&audit, store, &instances)?;
         check_draws(&audit, store, &instances, &runs)?;
@@ -82,8 +82,8 @@ pub(crate) fn verify(
     Ok(audit.counts)
 }
 
-fn check_generated(plan: &Plan, stored: &StoredInstance) -> Result<()> {
-    let set = plan.sets.iter().find(|set| set.id == stored.set_id);
+fn check_generated(study: &StudyDefinition, stored: &StoredInstance) -> Result<()> {
+    let set = study.sets.iter().find(|set| set.id == stored.set_id);
     let Some(design) = set.and_then(InstanceSet::design) else {
         return Ok(());
     };
@@ -101,7 +101,7 @@ fn check_generated(plan: &Plan, stored: &StoredInstance) -> Result<()> {
     let mut random = Stream::Instance {
         instance: &named.name,
     }
-    .random(plan.seed);
+    .random(study.seed);
     let again = design.recipe.generate(dimensions, &mut random)?;
     ensure!(
         again == named.instance,
@@ -144,7 +144,7 @@ fn check_draws(
     instances: &[StoredInstance],
     runs: &CheckedRuns,
 ) -> Result<()> {
-    let plan = &audit.plan;
+    let study = &audit.study;
     let check_all = |batch: &[StoredBlock<'_>]| {
         batch.par_iter().for_each(|block| block.check(audit, runs));
     };
@@ -152,8 +152,8 @@ fn check_draws(
     let mut batch = Vec::new();
     let mut batch_jobs = 0;
     for stored in instances {
-        for block in draw_blocks(plan, stored, plan.runs_per_instance()) {
-            let block = StoredBlock::read(store, plan, &stored.named, block)?;
+        for block in draw_blocks(study, stored, study.runs_per_instance()) {
+            let block = StoredBlock::read(store, study, &stored.named, block)?;
             let steps = stored.named.instance.routing().step_count();
             batch_jobs += (steps + JOBS_PER_RESULT) * (block.results() + 1);
             batch.push(block);
