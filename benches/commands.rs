@@ -1,5 +1,5 @@
 //! Whole commands of the release binary. `cargo bench --bench commands -- NAME` runs one group.
-//! docs/performance.md has the protocol.
+//! docs/explanation/performance.md has the protocol.
 
 #[path = "../tests/support/served.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]

@@ -1,4 +1,4 @@
-//! The tuned solvers and the evaluator against the plain ones. See docs/performance.md.
+//! The tuned solvers and the evaluator against the plain ones. See docs/explanation/performance.md.
 
 use std::hint::black_box;
 use std::time::Instant;

@@ -1,5 +1,5 @@
 //! Races the shops' searches against their peers and the best known values, in studies of the release
-//! binary. `cargo bench --bench shops -- NAME` runs one group. docs/performance.md has the protocol.
+//! binary. `cargo bench --bench shops -- NAME` runs one group. docs/explanation/performance.md has the protocol.
 
 mod greedy;
 #[path = "../support/mod.rs"]

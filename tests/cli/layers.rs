@@ -1,4 +1,4 @@
-//! The source keeps the layout that docs/architecture.md describes.
+//! The source keeps the layout that docs/explanation/architecture.md describes.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;

@@ -15,7 +15,7 @@ const OBJECTIVES: [&str; 6] = [
     "max-lateness",
 ];
 
-/// The worked example of docs/shops.md.
+/// The worked example of docs/reference/shops.md.
 pub const SMALL_SHOP: &str = r#"{"instance": "small", "shop": "flexible", "machines": 2,
  "jobs": [{"job": 1, "w": 2, "d": 10, "r": 0, "steps": [[{"machine": 1, "p": 3}, {"machine": 2, "p": 5}], [{"machine": 2, "p": 4}]]},
           {"job": 2, "w": 1, "d": 8, "r": 2, "steps": [[{"machine": 2, "p": 2}], [{"machine": 1, "p": 4}]]},

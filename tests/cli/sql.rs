@@ -161,7 +161,7 @@ fn every_query_file_runs_as_it_is() {
 
 #[test]
 fn the_documented_linear_join_gives_the_rows_of_the_direct_one() {
-    let page = include_str!("../../docs/schema.md");
+    let page = include_str!("../../docs/reference/schema.md");
     let mut blocks = page.split("```").filter_map(|it| it.strip_prefix("sql"));
     let recipe = blocks.find(|it| it.contains("UNION ALL")).unwrap();
     let folder = Folder::new();

@@ -19,7 +19,7 @@ pub const SHOPS: [Shop; 5] = [
     Shop::Flexible,
 ];
 
-/// The flexible shop of docs/shops.md.
+/// The flexible shop of docs/reference/shops.md.
 pub fn worked_example() -> Instance {
     let job = |[w, d, r]: [i64; 3], steps: &[&[(usize, i64)]]| {
         let choice = |&(machine, p): &(usize, i64)| MachineTime {
