@@ -155,7 +155,7 @@ impl ImportFlags {
     }
 
     /// Several numbers in `--machines` are names here, since a plan has one shop.
-    pub fn for_plan(self, study: PlanOptions) -> anyhow::Result<ImportOptions> {
+    pub fn for_plan(self, plan: PlanOptions) -> anyhow::Result<ImportOptions> {
         let mut machine_names: Vec<String> = self.machines.iter().map(MachineEntry::name).collect();
         if let [MachineEntry::Count(_)] = self.machines[..] {
             machine_names.clear();
@@ -182,7 +182,7 @@ impl ImportFlags {
         options.plan = PlanOptions {
             machine_names,
             own_hours,
-            ..study
+            ..plan
         };
         Ok(options)
     }
