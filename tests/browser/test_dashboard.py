@@ -131,6 +131,7 @@ class Dashboard(unittest.TestCase):
     def test_it_follows_a_run_to_its_end(self):
         (self.folder / "study.toml").write_text(command_study("mine"))
         (self.folder / "solver.sh").write_text(
+            f"cd '{self.folder}'\n"
             "mkdir first 2>/dev/null && { echo 'out of luck' >&2; exit 3; }\n"
             f"while [ ! -e go ]; do sleep 0.05; done\n{ANSWER}"
         )

@@ -8,7 +8,7 @@ use crate::support::*;
 /// Only the first job of an order is on time, so 1, 2 or 3 first costs 6, 5 or 3.
 fn anytime(script: &str, keys: &str) -> Folder {
     let folder = Folder::new();
-    folder.write("solver.sh", script);
+    folder.write("solver.sh", observed(script));
     folder.write(
         "study.toml",
         format!(

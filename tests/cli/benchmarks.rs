@@ -12,7 +12,7 @@ fn three_solvers(weights: &[[u32; 3]]) -> Folder {
     }
     for (name, order) in [("A", "1 2 3"), ("B", "2 3 1"), ("C", "3 1 2")] {
         study += &format!(
-            "[[solvers]]\nname = '{name}'\ncommand = ['sh', '-c', '[ ! -e {name}$0 ] && echo {order}']\n\
+            "[[solvers]]\nname = '{name}'\ncommand = ['sh', '-c', '[ ! -e \"$TEST_FOLDER/{name}$0\" ] && echo {order}']\n\
              arguments = ['{{instance}}']\nanswer = '(.*)'\n"
         );
     }

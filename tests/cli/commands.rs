@@ -11,7 +11,7 @@ fn each_planned_run_is_started_once_with_its_request() {
         format!("cat > request.$$; cat request.$$ >> requests; echo chatter; {ANSWER}; echo");
     let folder = Folder::with_solver(
         &script,
-        "repeats = 3\ntime_limit = '1m'\nparameters = { width = 2 }",
+        "repeats = 3\ntime_limit = '1m'\nparameters = { width = 2 }\nscratch = false",
     );
     // From elsewhere, to show that the solver starts in the study file's folder.
     folder
@@ -168,14 +168,14 @@ fn no_child_outlives_its_run_or_tracker() {
             !folder.read("pids").lines().any(is_alive)
         })
     };
-    let timed = Folder::with_solver(hang, "time_limit = '1s'");
+    let timed = Folder::with_observed_solver(hang, "time_limit = '1s'");
     timed.fails("reproduce study.toml", &["timeout"]);
     all_dead(&timed);
-    let leaving = Folder::with_solver(&format!("{spawn}; {ANSWER}"), "");
+    let leaving = Folder::with_observed_solver(&format!("{spawn}; {ANSWER}"), "");
     leaving.ok("reproduce study.toml");
     all_dead(&leaving);
     for signal in [Signal::INT, Signal::TERM, Signal::HUP, Signal::KILL] {
-        let folder = Folder::with_solver(hang, "");
+        let folder = Folder::with_observed_solver(hang, "");
         let child = folder.start("reproduce study.toml");
         wait_until("a solver has started", || {
             folder.read("pids").lines().count() >= 4
@@ -195,7 +195,8 @@ fn no_child_outlives_its_run_or_tracker() {
 
 #[test]
 fn failures_run_again_only_on_request() {
-    let folder = Folder::with_solver(&format!("echo >> calls; test -e mended && {ANSWER}"), "");
+    let folder =
+        Folder::with_observed_solver(&format!("echo >> calls; test -e mended && {ANSWER}"), "");
     folder.fails("reproduce study.toml", &["failed"]);
     folder.write("mended", "");
     folder.fails("run --resume", &["4 runs failed"]);
@@ -216,7 +217,7 @@ fn a_program_that_cannot_start_stops_the_run_with_one_message() {
     let folder = Folder::new();
     folder.write(
         "study.toml",
-        "[[solvers]]\nname = 'mine'\ncommand = ['./absent; echo x > hacked']",
+        "[[solvers]]\nname = 'mine'\ncommand = ['absent; echo x > hacked']",
     );
     folder.ok(&format!("generate study.toml {SMALL}"));
     assert_eq!(
@@ -234,6 +235,10 @@ fn a_program_that_cannot_start_stops_the_run_with_one_message() {
         ),
         (0.0, false)
     );
+
+    // A program in the study's folder is part of the version, so it must exist from the start.
+    folder.write("local.toml", "[[solvers]]\ncommand = ['./absent']");
+    folder.fails("generate local.toml", &["absent is missing", "build"]);
 }
 
 #[test]
@@ -264,7 +269,7 @@ fn a_changed_program_is_not_mixed_with_its_old_results() {
 fn a_reply_may_hold_what_python_writes_for_infinity() {
     let reply =
         r#"{"gap": Infinity, "a": [NaN, -Infinity], "b": "\" NaN", "sequence": [1,2,3,4,5,6]}"#;
-    let folder = Folder::with_solver("cat reply", "");
+    let folder = Folder::with_observed_solver("cat reply", "");
     folder.write("reply", reply);
     folder.ok("reproduce study.toml");
     assert_eq!(folder.json("status")[1]["done"], 4);

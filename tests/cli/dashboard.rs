@@ -461,7 +461,7 @@ fn a_slow_query_holds_up_nothing_and_ends_with_its_client_or_its_time() {
 
 #[test]
 fn it_serves_a_study_from_before_it_exists_until_it_is_done() {
-    let folder = Folder::with_solver(
+    let folder = Folder::with_observed_solver(
         &format!("while [ ! -e go ]; do sleep 0.02; done; {ANSWER}"),
         "",
     );
@@ -485,7 +485,7 @@ fn it_serves_a_study_from_before_it_exists_until_it_is_done() {
 
 #[test]
 fn it_leaves_an_old_a_read_only_and_a_crashed_study_as_they_are() {
-    let folder = Folder::with_solver("while [ -e solver.sh ]; do sleep 0.02; done", "");
+    let folder = Folder::with_observed_solver("while [ -e solver.sh ]; do sleep 0.02; done", "");
     for format in [1, 2] {
         let name = format!("old{format}.db");
         folder.write(&name, released_file(format, "study.db"));

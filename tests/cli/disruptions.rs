@@ -214,7 +214,7 @@ fn robust_lowers_the_risk_that_it_is_given() {
 
 #[test]
 fn a_program_is_sent_whole_scenarios() {
-    let folder = Folder::with_solver(
+    let folder = Folder::with_observed_solver(
         &format!("cat > request.json\n{ANSWER}"),
         "model = 'n'\nscenarios = 3",
     );

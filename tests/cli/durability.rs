@@ -41,22 +41,22 @@ fn threads_and_growth_in_steps_change_nothing() {
 
 #[test]
 fn a_run_killed_at_many_points_resumes_to_the_same_study() {
-    let folder = Folder::new();
-    // The solver's sleep makes a run outlast several commits on any machine.
-    folder.write("solver.sh", format!("sleep 0.3; {ANSWER}"));
-    folder.write("study.toml", command_study(""));
+    // Each runner finishes one run, and then waits in the next to be killed.
+    let script = format!("mkdir $PPID 2>&- || sleep 600; {ANSWER}");
+    let folder = Folder::with_observed_solver(&script, "");
     let flags = "study.toml --per-cell 3";
     folder.ok(&format!("generate {flags}"));
 
     let mut stored = Vec::new();
-    for attempt in 1.. {
+    for runs in 1..6 {
         let child = folder.start("run --resume --threads 1");
-        std::thread::sleep(Duration::from_millis(130 * attempt));
-        if signalled(child, Signal::KILL).code == Some(0) {
-            break;
-        }
+        wait_until("one more run is stored", || {
+            folder.number("SELECT count(*) FROM runs WHERE solver = 'mine'") == f64::from(runs)
+        });
+        signalled(child, Signal::KILL);
         stored.push(folder.number("SELECT count(*) FROM costs"));
     }
+    folder.ok("run --resume --threads 1");
     // A killed run has kept some of its work, and no kill has lost any that was stored.
     let all = folder.number("SELECT count(*) FROM costs");
     assert!(

@@ -110,7 +110,7 @@ fn what_a_reference_of_zero_leaves_out_is_counted() {
 
 #[test]
 fn giving_up_never_wins_on_time() {
-    let folder = Folder::with_solver(&format!("mkdir once 2>&- || exit 1; {ANSWER}"), "");
+    let folder = Folder::with_observed_solver(&format!("mkdir once 2>&- || exit 1; {ANSWER}"), "");
     let steady =
         "[[solvers]]\nname = 'steady'\ncommand = ['sh', 'steady.sh']\nfiles = ['steady.sh']";
     folder.write("steady.sh", format!("sleep 0.05; {ANSWER}"));

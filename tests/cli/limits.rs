@@ -8,7 +8,7 @@ fn holding(megabytes: u32) -> String {
 }
 
 fn one_instance(script: &str, keys: &str) -> Folder {
-    let folder = Folder::with_solver(script, keys);
+    let folder = Folder::with_observed_solver(script, keys);
     let study = folder.read("study.toml").replace("[0.4, 0.6]", "[0.4]");
     folder.write("study.toml", study.replace("per_cell = 2", "per_cell = 1"));
     folder
@@ -58,7 +58,7 @@ fn a_run_with_several_threads_has_their_cores_to_itself() {
              arguments = ['{{threads}}']\nthreads = {threads}\nrepeats = 2\n"
         )
     };
-    let folder = Folder::with_solver(
+    let folder = Folder::with_observed_solver(
         &format!("echo ${{1:-1}} >>log; sleep 0.05; echo -${{1:-1}} >>log; {ANSWER}"),
         &(solver("wide", 3) + &solver("narrow", 1)),
     );
@@ -82,7 +82,8 @@ fn a_run_with_several_threads_has_their_cores_to_itself() {
 
 #[test]
 fn memory_is_still_watched_after_the_main_thread_has_exited() {
-    let folder = Folder::with_solver("exec ./greedy", "memory_limit = '50MB'\ntime_limit = '60s'");
+    let folder =
+        Folder::with_observed_solver("exec ./greedy", "memory_limit = '50MB'\ntime_limit = '60s'");
     let source = "#include <pthread.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>
         char *volatile kept;
         void *fill(void *none) { usleep(50000); kept = memset(malloc(1 << 27), 1, 1 << 27); sleep(600); return none; }

@@ -11,7 +11,7 @@ fn held_study() -> Folder {
     let wait = "until [ ! -e hold ]; do sleep 0.02; done";
     let script =
         format!("mkdir first 2>&- || mkdir second 2>&- || {{ : >held; {wait}; }}; {ANSWER}");
-    let folder = Folder::with_solver(&script, "");
+    let folder = Folder::with_observed_solver(&script, "");
     folder.write("hold", "");
     folder.ok("generate study.toml");
     folder

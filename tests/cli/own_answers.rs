@@ -91,8 +91,8 @@ fn metrics_are_read_whole_or_warned_of() {
 fn runs_in_scratch_folders_do_not_share_files_and_find_their_own() {
     let folder = Folder::new();
     let script = "test ! -e out.txt || exit 1; . lib/order.sh; . ../shared.sh
-                  echo $FIRST $REST >out.txt; sleep 0.05; cat out.txt";
-    let study = command_study(&format!("{ORDER}\nscratch = true"));
+                  echo $FIRST $REST >out.txt; cat out.txt";
+    let study = command_study(ORDER);
     let files = "files = ['lib', '../shared.sh']";
     folder.write(
         "sub/study.toml",
@@ -113,12 +113,12 @@ fn runs_in_scratch_folders_do_not_share_files_and_find_their_own() {
 #[test]
 fn temporary_files_go_however_the_run_ends() {
     let folder = Folder::new();
-    let script =
-        "mktemp >>made || exit 1; mkdir -p \"$TMPDIR/a/b\"; chmod 0 \"$TMPDIR/a\"; sleep 600";
+    let script = "mktemp >>\"$TEST_FOLDER/sub/made\" || exit 1; mkdir -p \"$TMPDIR/a/b\"; chmod 0 \"$TMPDIR/a\"; sleep 600";
     folder.write("sub/solver.sh", script);
-    folder.write("sub/study.toml", command_study("time_limit = '500ms'"));
+    folder.write("sub/study.toml", command_study("time_limit = '3s'"));
 
-    let run = folder.shell("mkdir tmp; TMPDIR=tmp \"$TRACKER\" reproduce sub/study.toml");
+    let run =
+        folder.shell("mkdir tmp; TMPDIR=tmp \"$TRACKER\" reproduce sub/study.toml --threads 4");
     run.exits(1).says(&["timeout"]);
     assert_eq!(
         folder.read("sub/made").matches("/tmp/tracker-run-").count(),
@@ -139,7 +139,7 @@ fn pwd_is_the_folder_that_the_program_starts_in() {
     let folder = Folder::new();
     folder.write(
         "sub/study.toml",
-        "[[solvers]]\nname = 'mine'\ncommand = ['printenv', 'PWD']",
+        "[[solvers]]\nname = 'mine'\ncommand = ['printenv', 'PWD']\nscratch = false",
     );
     let tried = folder.shell("\"$TRACKER\" try mine sub/study.toml").stdout;
     let sub = folder.file("sub").canonicalize().unwrap();
@@ -177,26 +177,22 @@ fn the_files_in_a_declared_folder_are_part_of_the_version() {
 }
 
 #[test]
-fn a_program_with_no_version_is_warned_of() {
+fn only_the_users_own_code_joins_the_files() {
     let folder = Folder::new();
     folder.write("bin/mysolver", ANSWER);
-    for (keys, warned) in [
-        (
-            "command = ['python3', '-m', 'x']",
-            "the code that python3 runs",
-        ),
-        (
-            "command = ['java', '-cp', 'build', 'Main']",
-            "the code that java runs",
-        ),
-        ("command = ['mysolver']", "mysolver is not among"),
-        ("command = ['mysolver']\nfiles = ['bin']", ""),
-        ("command = ['python3', '-c', 'pass']", ""),
+    for (keys, files) in [
+        ("command = ['python3', '-m', 'x']", "[]"),
+        ("command = ['java', '-cp', 'build', 'Main']", "[]"),
+        ("command = ['mysolver']", r#"["bin/mysolver"]"#),
+        ("command = ['mysolver']\nfiles = ['bin']", r#"["bin"]"#),
+        ("command = ['python3', '-c', 'pass']", "[]"),
     ] {
         folder.write("study.toml", format!("[[solvers]]\n{keys}"));
-        let script = "PATH=$PWD/bin:$PATH \"$TRACKER\" generate --dry-run study.toml";
-        let said = folder.shell(script).exits(0).says(&[warned]).stderr;
-        assert_eq!(said.is_empty(), warned.is_empty(), "{said}");
+        let script = format!(
+            "rm -f tracker.db; PATH=$PWD/bin:$PATH \"$TRACKER\" generate study.toml {SMALL}"
+        );
+        folder.shell(&script).exits(0);
+        folder.run("export").says(&[&format!("files = {files}")]);
     }
 }
 

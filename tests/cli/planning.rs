@@ -123,7 +123,7 @@ fn a_new_solver_runs_alone_and_can_be_forgotten() {
 }
 
 #[test]
-fn an_improved_algorithm_continues_a_study_and_says_so() {
+fn the_runs_of_an_earlier_revision_become_a_kept_version_once_the_solver_runs_again() {
     let folder = Folder::new();
     folder.ok(&format!("reproduce {SMALL}"));
     // As if an earlier revision, with other traces, had made these runs.
@@ -133,27 +133,21 @@ fn an_improved_algorithm_continues_a_study_and_says_so() {
          UPDATE run_records SET revision = 0 WHERE solver_id = 2;
          DELETE FROM traces WHERE run_id IN (SELECT run_id FROM runs WHERE solver = 'AP')",
     );
-    assert!(!folder.ok("status").contains("revisions"));
+    folder.ok("run --resume");
+    assert_eq!(folder.number("SELECT count(*) FROM solvers"), 2.0);
 
     folder.ok("generate --sizes 5 --solvers ap");
-    folder.ok("split --shards 2 --into s");
+    let split = folder.run("split --shards 2 --into s");
+    split.exits(0).says(&["AP has changed", "kept as AP@1"]);
     folder.ok("--db s/shard-0001.db run --resume");
     folder.ok("merge s/shard-0001.db");
     folder.ok("run --resume");
+    let counts = "sql --format csv 'SELECT solver, revision > 0 AS is_new, count(*) AS runs FROM runs GROUP BY 1, 2'";
     assert_eq!(
-        folder.number("SELECT sum(revision) FROM runs WHERE solver = 'AP'"),
-        25.0
+        folder.ok(counts),
+        "solver,is_new,runs\nAD,1,75\nAP,1,75\nAP@1,0,50\n"
     );
-    for line in ["status", "report", "report quality --format csv"] {
-        folder
-            .run(line)
-            .exits(0)
-            .says(&["AP come from revisions 0 to 1"]);
-    }
-    folder
-        .run("verify --all")
-        .exits(0)
-        .says(&["100 runs", "all match"]);
+    folder.run("verify --all").exits(0).says(&["all match"]);
 }
 
 #[test]

@@ -9,7 +9,7 @@ const AWKWARD: &str = "a {seed} $(touch x); 'b'";
 /// One instance of three jobs, and a solver "mine" that runs `script`.
 fn with_program(script: &str, keys: &str) -> Folder {
     let folder = Folder::new();
-    folder.write("solver.sh", script);
+    folder.write("solver.sh", observed(script));
     folder.write(
         "study.toml",
         format!(
@@ -134,24 +134,21 @@ fn generate_refuses_what_no_run_could_do() {
 }
 
 #[test]
-fn an_undeclared_script_and_a_misplaced_placeholder_are_warned_of() {
+fn a_model_joins_the_files_and_a_misplaced_placeholder_is_warned_of() {
     let folder = with_program(
         "",
         "arguments = ['--model=m.mzn']\nenv = { T = '{threads}' }",
     );
     folder.write("m.mzn", "");
-    let words = [
-        "warning:",
-        "m.mzn is not among",
-        "`env` is passed as it stands",
-    ];
-    let ran = folder.run("generate study.toml").exits(0).says(&words);
-    assert!(!ran.stderr.contains("solver.sh is not"));
+    let words = ["warning:", "`env` is passed as it stands"];
+    folder.run("generate study.toml").exits(0).says(&words);
+    let files = r#"files = ["solver.sh", "m.mzn"]"#;
+    folder.run("export").exits(0).says(&[files]);
 }
 
 #[test]
 fn metrics_keep_infinities_and_are_summarised_without_them() {
-    let folder = Folder::with_solver(
+    let folder = Folder::with_observed_solver(
         r#"if grep -q 'tf0.4-rdd0.4-1'; then gap=-Infinity; else gap=$((1 + $(wc -l <count))); echo >>count; fi
         echo '{"sequence": [1,2,3,4,5,6], "metrics": {"gap": '$gap', "x": NaN, "NaN": true, "t": "NaN!"}}'"#,
         "",

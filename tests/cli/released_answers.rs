@@ -39,6 +39,14 @@ fn merging_or_running_gives_the_answers_of_the_release() {
         for line in ["merge shard.db", "run --resume"] {
             let folder = old_study(format);
             let upgraded = format!("from format {format} to 4");
+            if line == "run --resume" {
+                // The rules' revisions agree on these instances. Marked so, they resume and do not start afresh.
+                folder.edit(
+                    "tracker.db",
+                    "UPDATE run_records SET revision = 2
+                     WHERE solver_id IN (SELECT solver_id FROM solvers WHERE kind IN ('edd', 'spt'))",
+                );
+            }
             folder.run(line).exits(0).says(&[&upgraded]);
             folder.ok("verify --all");
 

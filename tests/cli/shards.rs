@@ -146,7 +146,7 @@ fn damaged_foreign_and_conflicting_shards_are_refused_by_name() {
 
 #[test]
 fn a_success_replaces_a_failure_and_never_the_reverse() {
-    let folder = Folder::with_solver(&format!("test -e mended && {ANSWER}"), "");
+    let folder = Folder::with_observed_solver(&format!("test -e mended && {ANSWER}"), "");
     folder.ok("generate study.toml");
     split_and_run(&folder);
     folder.ok(&format!("merge {ALL}"));
@@ -167,7 +167,7 @@ fn a_success_replaces_a_failure_and_never_the_reverse() {
 
 #[test]
 fn a_commands_other_answer_is_set_aside() {
-    let folder = Folder::with_solver("cat answer", "");
+    let folder = Folder::with_solver("cat answer", "scratch = false");
     folder.write("answer", r#"{"sequence": [1, 2, 3, 4, 5, 6]}"#);
     folder.ok("generate study.toml");
     folder.ok("split --shards 1 --into s");
@@ -188,7 +188,7 @@ fn a_commands_other_answer_is_set_aside() {
 
 #[test]
 fn a_shard_on_another_machine_finds_its_program_beside_it() {
-    let home = Folder::with_solver("cat answer", "");
+    let home = Folder::with_solver("cat answer", "scratch = false");
     home.ok("generate study.toml");
     home.ok("split --shards 1 --into s");
     let away = Folder::new();

@@ -223,7 +223,7 @@ fn with_reply(reply: &str, keys: &str) -> Folder {
         "study.toml",
         format!(
             "objective = 'completion'\n[[instances]]\nfiles = ['small.json']\n[[noise]]\ndraws = 2\n\
-             [[solvers]]\nname = 'mine'\ncommand = ['sh', '-c', 'cat >request.json; cat reply.txt']\n{keys}"
+             [[solvers]]\nname = 'mine'\ncommand = ['sh', '-c', 'cat >request.json; cat reply.txt']\nscratch = false\n{keys}"
         ),
     );
     folder
@@ -326,12 +326,12 @@ fn the_usual_text_of_each_shop_is_read_back_as_it_was() {
         folder.write(
             "study.toml",
             format!(
-                "objective = 'makespan'\n[[instances]]\nshop = '{shop}'\nsizes = [4]\nper_cell = 1\n{keys}\n[[solvers]]\nname = 'copy'\n\
-                 command = ['sh', '-c', 'cp \"$0\" copy.txt']\narguments = ['{{instance_file}}']\nlayout = 'benchmark'"
+                "objective = 'makespan'\n[[instances]]\nshop = '{shop}'\nsizes = [4]\nper_cell = 1\n{keys}"
             ),
         );
         folder.ok("generate study.toml");
-        folder.fails("try copy", &["invalid"]);
+        folder.ok("export --instances text --layout benchmark");
+        folder.shell("mv text/* copy.txt").exits(0);
         folder.ok(&format!(
             "--db copy.db generate --shop {shop} --objective makespan --from copy.txt"
         ));

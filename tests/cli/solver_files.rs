@@ -17,7 +17,7 @@ fn with_third_run(action: &str) -> Folder {
     folder.write("edited.sh", REVERSED);
     folder.write(
         "study.toml",
-        command_study("").replace("files = ['solver.sh']", "files = ['answer.sh']"),
+        command_study("scratch = false").replace("['solver.sh']", "['answer.sh']"),
     );
     folder
 }

@@ -9,7 +9,7 @@ use crate::support::*;
 
 /// One run of `script`.
 fn one_run(script: &str, keys: &str) -> Folder {
-    let folder = Folder::with_solver(script, keys);
+    let folder = Folder::with_observed_solver(script, keys);
     let one_instance = command_study(keys)
         .replace("0.4, 0.6", "0.4")
         .replace("per_cell = 2", "per_cell = 1");

@@ -120,7 +120,7 @@ fn for_the_late_weight_exact_and_best_are_dp() {
 
 #[test]
 fn a_program_is_told_the_objective() {
-    let folder = Folder::with_solver(&format!("cat > request.json; {ANSWER}"), "");
+    let folder = Folder::with_observed_solver(&format!("cat > request.json; {ANSWER}"), "");
     folder.write("study.toml", command_study("").replace("'dp'", "'exact'"));
     folder.ok("reproduce study.toml --objective tardiness --threads 1");
     assert!(

@@ -1,6 +1,5 @@
 //! Tuning by racing, with real programs and real kills.
 
-use rand::{RngExt, SeedableRng};
 use rustix::process::Signal;
 use serde_json::Value;
 
@@ -117,12 +116,16 @@ fn kills_threads_and_growing_budgets_change_neither_trials_nor_winner() {
     let folder = study(BOWL, SPACE);
     folder.ok(&format!("{TUNE} --budget 70 --threads 3"));
     let line = format!("{TUNE} --budget 400 --threads 2");
-    let mut random = rand_chacha::ChaCha12Rng::seed_from_u64(1);
-    for signal in [Signal::KILL, Signal::INT, Signal::KILL, Signal::KILL] {
+    for (signal, trials) in [
+        (Signal::KILL, 90.0),
+        (Signal::INT, 150.0),
+        (Signal::KILL, 220.0),
+        (Signal::KILL, 300.0),
+    ] {
         let child = folder.start(&line);
-        std::thread::sleep(std::time::Duration::from_millis(
-            random.random_range(50..500),
-        ));
+        wait_until("more trials are stored", || {
+            folder.number("SELECT count(*) FROM trials") >= trials
+        });
         signalled(child, signal);
     }
     assert_eq!(folder.ok(&line), block);

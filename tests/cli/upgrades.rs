@@ -159,7 +159,9 @@ fn resuming_or_merging_gives_the_study_that_this_tracker_makes() {
     let expected = new_study().contents();
 
     let resumed = old_study();
-    resumed.fails("run --resume", &["Upgraded", "3 runs failed"]);
+    let words = ["Upgraded", "kept as ROBUST@1", "3 runs failed"];
+    resumed.fails("run --resume", &words);
+    resumed.ok("forget ROBUST@1 --yes");
     assert!(resumed.contents() == expected);
     resumed.write("mended", "");
     resumed.ok("run --retry-failed");

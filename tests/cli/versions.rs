@@ -189,12 +189,8 @@ fn checkout_writes_neither_over_other_work_nor_outside_its_folder() {
     assert!(!folder.file("elsewhere").exists());
 
     folder.edit("tracker.db", "UPDATE version_files SET path = '../escaped'");
-    folder
-        .run("checkout mine@1 old")
-        .exits(0)
-        .says(&["outside"]);
-    assert!(!folder.file("escaped").exists());
-    assert_eq!(folder.read("old/outside/up/escaped"), SEEDED);
+    folder.fails("checkout mine@1 old", &["outside", "damaged"]);
+    assert!(!folder.file("escaped").exists() && !folder.file("old").exists());
 }
 
 #[test]
@@ -208,10 +204,7 @@ fn a_file_past_the_limit_is_known_by_its_hash_alone() {
     );
     folder.run("generate study.toml").exits(0).says(&["hash"]);
     folder.run("versions mine").exits(0).says(&["1 of 2 kept"]);
-    folder
-        .run("checkout mine old")
-        .exits(0)
-        .says(&["weights was too large"]);
+    folder.fails("checkout mine old", &["too large", "weights (SHA-256"]);
     assert_eq!(folder.read("old/solver.sh"), ANSWER);
 }
 
@@ -317,8 +310,8 @@ fn a_solver_of_release_2_becomes_version_1_with_its_seeds() {
 #[test]
 fn status_shows_what_is_running_and_a_kill_loses_no_version() {
     let folder = two_versions();
-    let waiting = format!("touch began; while [ ! -e go ]; do sleep 0.05; done\n{SEEDED}");
-    folder.write("solver.sh", waiting);
+    let waiting = format!("while [ ! -e go ]; do sleep 0.05; done\n{SEEDED}");
+    folder.write("solver.sh", observed(&waiting));
     let child = folder.start("reproduce study.toml --new-version --threads 1");
     wait_until("status shows the run", || {
         folder.run("status").stdout.contains("Running now")
@@ -342,4 +335,30 @@ fn status_shows_what_is_running_and_a_kill_loses_no_version() {
     folder
         .run("status")
         .says(&["left on", "by the runs so far", "2 kept versions"]);
+}
+
+#[test]
+fn the_rules_of_release_3_never_mix_with_their_next_revision() {
+    let folder = Folder::new();
+    folder.write("tracker.db", released_file(3, "study.db"));
+    folder.write("shard.db", released_file(3, "shard.db"));
+    folder.write("pending.db", released_file(3, "shard.db"));
+    let stored = folder.number("SELECT count(*) FROM runs");
+
+    // A shard cannot add a version to its study, so it leaves the rule's runs to the study.
+    folder.ok("--db pending.db forget EDD --yes");
+    let shard = folder.run("--db pending.db run --resume");
+    shard.says(&["EDD has changed", "stay pending"]);
+
+    let resumed = folder.run("run --resume");
+    resumed.exits(0).says(&["kept as EDD@1", "kept as SPT@1"]);
+    let kept = "SELECT count(*) FROM runs WHERE solver LIKE '%@1'";
+    assert_eq!(folder.number(kept), stored);
+
+    folder.ok("merge shard.db pending.db");
+    let present = folder.number("SELECT count(*) FROM runs WHERE solver NOT LIKE '%@1'");
+    assert!(present > stored && folder.number(kept) == present);
+    let misplaced = "SELECT count(*) FROM runs WHERE (solver LIKE '%@1') <> (revision = 1)";
+    assert_eq!(folder.number(misplaced), 0.0);
+    folder.ok("verify --all");
 }

@@ -37,7 +37,7 @@ fn nfs_gets_a_rollback_journal_and_missing_locks_a_way_out() {
     };
     // The program sees which journal the study has while a run writes it.
     let script = format!("ls tracker.db-wal >seen; {ANSWER}");
-    folder.write("solver.sh", script);
+    folder.write("solver.sh", observed(&script));
     folder.write("study.toml", command_study(""));
     folder.ok("generate study.toml");
 

@@ -7,7 +7,7 @@ fn study() -> Folder {
     let script = format!(
         "echo >> calls; test ! -e hold || mkdir first || mkdir second || {{ echo >> held; exec sleep 600; }}; {ANSWER}"
     );
-    let folder = Folder::with_solver(&script, "repeats = 3");
+    let folder = Folder::with_observed_solver(&script, "repeats = 3");
     folder.ok("generate study.toml");
     folder
 }
@@ -133,7 +133,7 @@ fn waiting_returns_with_the_results_from_any_folder() {
 #[test]
 fn a_throttle_holds_and_logs_go_where_the_user_stands() {
     let script = format!("mkdir busy || echo >>overlaps; sleep 0.2; rmdir busy; {ANSWER}");
-    let folder = Folder::with_solver(&script, "");
+    let folder = Folder::with_observed_solver(&script, "");
     folder.ok("generate study.toml");
     folder.shell("mkdir 5%a").exits(0);
 
@@ -149,7 +149,7 @@ fn a_throttle_holds_and_logs_go_where_the_user_stands() {
 #[test]
 fn a_suspended_task_does_not_time_out() {
     let script = format!(": >started; until [ -e go ]; do sleep 0.05; done; {ANSWER}");
-    let folder = Folder::with_solver(&script, "time_limit = '4s'");
+    let folder = Folder::with_observed_solver(&script, "time_limit = '4s'");
     folder.ok("generate study.toml");
     let ids = submit(&folder, "run --slurm 1");
     wait_until("the solver has started", || folder.file("started").exists());

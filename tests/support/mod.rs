@@ -90,6 +90,11 @@ pub fn command_study(extra_keys: &str) -> String {
     )
 }
 
+/// Makes a solver's script work in the test's folder, and not in its run's private one.
+pub fn observed(script: &str) -> String {
+    format!("cd \"$TEST_FOLDER\"\n{script}")
+}
+
 impl Folder {
     /// Its name has a space and a quote, as users' do.
     pub fn new() -> Self {
@@ -104,6 +109,11 @@ impl Folder {
         folder.write("solver.sh", script);
         folder.write("study.toml", command_study(extra_keys));
         folder
+    }
+
+    /// Like [`Self::with_solver`], but the script first changes to this folder, where the test sees its files.
+    pub fn with_observed_solver(script: &str, extra_keys: &str) -> Self {
+        Self::with_solver(&observed(script), extra_keys)
     }
 
     pub fn file(&self, name: &str) -> PathBuf {
@@ -139,6 +149,7 @@ impl Folder {
         command
             .current_dir(&self.path)
             .env_remove("TRACKER_DB")
+            .env("TEST_FOLDER", &self.path)
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());

@@ -275,6 +275,10 @@ impl SolverTable<'_> {
 
         let request = |mut point: GridPoint| {
             point.definition["kind"] = kind.name().into();
+            if kind == MethodKind::Command && !self.keys.contains_key("scratch") {
+                // A definition without the key would be read as a stored one from before this default.
+                point.definition["scratch"] = true.into();
+            }
             let method = self.method(point.definition)?;
             Ok(SolverRequest {
                 space: self.space(&method, &point.levels)?,
