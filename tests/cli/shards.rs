@@ -214,7 +214,7 @@ fn a_submission_that_fails_leaves_no_trace() {
     let scripts = folder
         .run("run --slurm 4 --dry-run -- --time=5")
         .exits(0)
-        .says(&["--array=1-4", "--time=5", "afterany", r"Ann'\''s study"])
+        .says(&["--array=1-4", "--time=5", "afterany", "Ann's study"])
         .stdout;
     folder.write("scripts.sh", scripts);
     folder

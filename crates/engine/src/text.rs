@@ -4,11 +4,13 @@ use std::borrow::Cow;
 
 /// One word for a POSIX shell.
 pub fn quote(word: &str) -> Cow<'_, str> {
+    // `shlex` would also quote `=`, `,` and `%`, which would clutter suggestions such as `--column p=Time`.
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c);
     if !word.is_empty() && word.chars().all(is_plain) {
         return word.into();
     }
-    format!("'{}'", word.replace('\'', r"'\''")).into()
+    let quoter = shlex::Quoter::new().allow_nul(true);
+    quoter.quote(word).unwrap_or_default()
 }
 
 /// Cuts the text to at most so many characters, with the mark of the cut among them.

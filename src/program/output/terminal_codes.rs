@@ -1,65 +1,51 @@
-//! Taking colours and cursor movements out of a program's output, as it arrives in pieces.
+//! Removing colour and cursor codes from a program's output, which arrives in pieces.
+
+use anstyle_parse::state::{Action, State, state_change};
 
 const ESCAPE: u8 = 0x1B;
-const BELL: u8 = 0x07;
 
-/// Where the stream stands, in the grammar of ECMA-48.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum CodeState {
-    #[default]
-    Text,
-    /// The escape character has just come.
-    Escape,
-    /// `ESC (` or the like has come, and one more character ends it.
-    Intermediate,
-    /// `ESC [` has come, and this is the last number so far.
-    Control(u32),
-    /// A window title or a link has begun, with `ESC ]` or the like.
-    String,
-}
-
+/// Removes ECMA-48 escape sequences from a stream. All other bytes pass unchanged, even if they are not UTF-8.
 #[derive(Default)]
-pub(super) struct CodeFilter(CodeState);
+pub(super) struct CodeFilter {
+    state: State,
+    /// The last numeric parameter of the current sequence.
+    number: u8,
+}
 
 impl CodeFilter {
     pub fn strip(&mut self, bytes: Vec<u8>) -> Vec<u8> {
-        if self.0 == CodeState::Text && !bytes.contains(&ESCAPE) {
+        if self.state == State::Ground && !bytes.contains(&ESCAPE) {
             return bytes;
         }
-        bytes
-            .into_iter()
-            .filter_map(|byte| self.step(byte))
-            .collect()
+        let text = bytes.into_iter().filter_map(|byte| self.step(byte));
+        text.collect()
     }
 
-    /// What stands for this byte in the text, if anything does.
+    /// Advances by one byte, and returns the byte that replaces it in the text, if any.
     fn step(&mut self, byte: u8) -> Option<u8> {
-        let state = std::mem::take(&mut self.0);
-        self.0 = match (state, byte) {
-            (_, ESCAPE) => CodeState::Escape,
-            // A code that was cut short must not swallow the next line.
-            (CodeState::Text, _) | (_, b'\n' | b'\r') => return Some(byte),
-            (CodeState::Escape, b'[') => CodeState::Control(0),
-            (CodeState::Escape, b']' | b'P' | b'X' | b'^' | b'_') => CodeState::String,
-            (CodeState::Escape | CodeState::Intermediate, b' '..=b'/') => CodeState::Intermediate,
-            (CodeState::Control(number), b'0'..=b'9') => CodeState::Control(
-                number
-                    .saturating_mul(10)
-                    .saturating_add((byte - b'0').into()),
-            ),
-            (CodeState::Control(_), b' '..=b'?') => CodeState::Control(0),
-            (CodeState::Control(number), _) => return movement(byte, number),
-            (CodeState::String, BELL) | (CodeState::Escape | CodeState::Intermediate, _) => {
-                CodeState::Text
+        // A sequence that was cut short must not swallow the next line.
+        if (self.state == State::Ground && byte != ESCAPE) || matches!(byte, b'\n' | b'\r') {
+            self.state = State::Ground;
+            return Some(byte);
+        }
+        let (next, action) = state_change(self.state, byte);
+        if next != State::Anywhere {
+            self.state = next;
+        }
+        self.number = match (action, byte) {
+            (Action::CsiDispatch, _) => return replacement(byte, self.number),
+            (Action::Param, b'0'..=b'9') => {
+                self.number.saturating_mul(10).saturating_add(byte - b'0')
             }
-            (CodeState::String, _) => CodeState::String,
+            _ => 0,
         };
         None
     }
 }
 
-/// A move to the start of a line ends the line, as in a progress bar. Any other parts two words.
-fn movement(command: u8, column: u32) -> Option<u8> {
+/// Returns the byte that replaces a cursor movement: a carriage return for a move to the start of a line, as in
+/// a progress bar, and a space for any other move along the line.
+fn replacement(command: u8, column: u8) -> Option<u8> {
     match command {
         b'G' | b'H' | b'f' if column <= 1 => Some(b'\r'),
         b'E' | b'F' => Some(b'\r'),

@@ -1,16 +1,20 @@
 //! What differs between two solvers' settings and files.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use anyhow::Result;
 use engine::text::count;
 use serde_json::Value;
+use similar::TextDiff;
 
 use super::checkout::files_of;
-use super::line_diff::hunks;
 use crate::definition::Solver;
 use crate::report::{Table, TableCell};
 use crate::store::{KeptFile, Store};
+
+/// The time after which a diff is completed coarsely, and no longer with the fewest changed lines.
+const DIFF_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Lines for a person to read.
 pub(crate) fn of_files(store: &mut Store, old: &Solver, new: &Solver) -> Result<Vec<String>> {
@@ -118,7 +122,10 @@ fn file_changes(path: &str, solvers: [&Solver; 2], files: [Option<&KeptFile>; 2]
             return format!("{path}: only the line ends differ");
         }
         let [from, to] = solvers.map(|solver| format!("{}/{path}", solver.name));
-        return format!("--- {from}\n+++ {to}\n{}", hunks(&before, &after));
+        let diff = TextDiff::configure()
+            .timeout(DIFF_TIMEOUT)
+            .diff_lines(&before, &after);
+        return diff.unified_diff().header(&from, &to).to_string();
     }
 
     let [before, after] =

@@ -4,5 +4,4 @@ pub(crate) mod changes;
 pub(crate) mod checkout;
 pub(crate) mod comparison;
 pub(crate) mod exported;
-mod line_diff;
 pub(crate) mod rename;
