@@ -3,7 +3,7 @@
     pip install optuna
     python benches/tuning.py target/release/tracker [SEEDS]
 
-docs/guides/tuning.md has the protocol and the figures.
+docs/explanation/tuning.md has the protocol and the figures.
 """
 
 import ctypes
