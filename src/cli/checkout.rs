@@ -20,7 +20,7 @@ Examples:
 pub(super) struct Arguments {
     /// A solver or a kept version
     solver: String,
-    /// It is created if it does not exist
+    /// The folder to write to, which is created if it does not exist
     folder: PathBuf,
 }
 

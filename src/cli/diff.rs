@@ -34,7 +34,7 @@ pub(super) struct Arguments {
     /// Only this noise; repeat the flag for several
     #[arg(long = "noise", value_name = "NAME")]
     noises: Vec<String>,
-    /// All but a table give the comparison alone
+    /// The output format. Formats other than table leave out the changes to settings and files
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }

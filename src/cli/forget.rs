@@ -10,7 +10,7 @@ use crate::store::{Store, Wait};
 use crate::study::Removal;
 use crate::study::cluster::Submission;
 
-/// Remove a solver's results, or take instances or a noise out of the plan with theirs
+/// Remove a solver's results, or remove instances or a noise together with their results
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("what").required(true).multiple(true))]
 #[command(after_help = "Examples:
@@ -18,13 +18,13 @@ use crate::study::cluster::Submission;
   tracker forget mine --size 100           only its runs on those instances
   tracker forget 'AP(c=0.6)' --drop --yes  remove the solver altogether
   tracker forget 'mine@*'                  remove its kept versions
-  tracker forget --size 2000               remove those instances from the plan
+  tracker forget --size 2000               remove those instances from the study
   tracker forget --noise wide")]
 pub(super) struct Arguments {
     /// The solver whose runs become pending again, or a pattern. A kept version goes altogether
     #[arg(group = "what")]
     solver: Option<String>,
-    /// Also remove the solver from the plan, which frees its name
+    /// Also remove the solver from the study, which frees its name
     #[arg(long, requires = "solver", conflicts_with_all = ["sets", "sizes"])]
     drop: bool,
     /// The instances of this set; repeat the flag for several

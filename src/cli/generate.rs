@@ -12,10 +12,10 @@ use crate::host::{command_line, printable, say};
 use crate::store::Store;
 use crate::study::{self, Draws, Flags, NewVersion, PerCell, Request, Seed, Size};
 
-/// Plan a study, or add to one, and store its instances and perturbations
+/// Create a study, or add to one, and store its instances and perturbations
 #[derive(clap::Args)]
 #[command(
-    after_help = "With no arguments this plans the paper's study. On an existing study, what you leave out keeps its \
+    after_help = "With no arguments this creates the paper's study. On an existing study, what you leave out keeps its \
 stored value, and only missing work is added.
 
 Examples:
@@ -41,7 +41,7 @@ pub(super) struct StudyArguments {
     /// A study file, whose values the flags override
     #[arg(value_name = "STUDY.toml")]
     file: Option<PathBuf>,
-    /// What a schedule costs [default: late; for shops with no due dates makespan]
+    /// The objective to minimise [default: late; for shops with no due dates makespan]
     #[arg(long)]
     objective: Option<Objective>,
     /// The seed of every random stream [default: 1]
@@ -71,7 +71,7 @@ pub(super) struct StudyArguments {
     /// Keep the runs of a solver that has changed as NAME@1, and start it afresh on the same seeds
     #[arg(long)]
     new_version: bool,
-    /// What is new in that version
+    /// A note that describes the new version
     #[arg(long, value_name = "TEXT", requires = "new_version")]
     note: Option<String>,
     #[command(flatten)]
@@ -101,7 +101,7 @@ impl StudyArguments {
 }
 
 pub(super) struct Generated {
-    /// The study, which is still locked.
+    /// The open study, which still holds the writer's locks.
     pub store: Store,
     has_grown: bool,
 }

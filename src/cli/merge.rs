@@ -67,7 +67,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
             Ok(()) => has_merged = true,
             Err(error) => {
                 say(format!("error: {error:#}"));
-                console.is_flawed = true;
+                console.has_failures = true;
             }
         }
     }

@@ -1,4 +1,4 @@
-//! The command line: one file a command, with flags in and output out.
+//! The command line, with one file for each subcommand.
 
 mod calibrate;
 mod checkout;
@@ -146,7 +146,7 @@ pub fn main() -> ExitCode {
             say(format!("error: {}", printable(&line)));
             ExitCode::FAILURE
         }
-        _ if console.is_flawed => ExitCode::FAILURE,
+        _ if console.has_failures => ExitCode::FAILURE,
         _ => ExitCode::SUCCESS,
     }
 }

@@ -31,7 +31,7 @@ pub(super) struct Arguments {
     /// Also run failed, timed-out and invalid runs again (implies --resume)
     #[arg(long)]
     retry_failed: bool,
-    /// Start `command` solvers here, and not in the study file's folder
+    /// Take the files of `command` solvers from this folder, and not from the study file's
     #[arg(long, value_name = "DIR")]
     solver_dir: Option<PathBuf>,
     /// Split the work into this many shards, and submit them to Slurm
@@ -135,7 +135,7 @@ pub(super) fn run_here(
         say(format!(
             "error: some optimum references stay pending, as on {obstacle}"
         ));
-        console.is_flawed = true;
+        console.has_failures = true;
     }
     report_failures(store, &options.part, console)
 }

@@ -1,4 +1,4 @@
-//! `run --slurm`.
+//! The implementation of `run --slurm`: submitting shards, waiting for them and merging them.
 
 use std::io::Write;
 
@@ -21,7 +21,7 @@ pub(super) enum Unreachable {
     Ignore,
 }
 
-/// Merges what earlier submissions left. While their jobs are live, more work would only repeat theirs.
+/// Merges the shards of earlier submissions. Returns an error while their jobs are still queued or running.
 pub(super) fn collect(store: &mut Store, unreachable: Unreachable) -> Result<()> {
     for submission in Submission::open(store.path())? {
         let live = match submission.live_jobs() {
@@ -40,7 +40,7 @@ pub(super) fn collect(store: &mut Store, unreachable: Unreachable) -> Result<()>
         );
         for shard in submission.shard_paths().filter(|shard| shard.exists()) {
             merge_one(store, &shard, true)
-                .context("mend or delete this shard of an earlier submission")?;
+                .context("fix or delete this shard of an earlier submission")?;
         }
     }
     Ok(())
@@ -92,7 +92,7 @@ fn announce(submission: &Submission, console: &mut Console) -> Result<()> {
     Ok(console.out.flush()?)
 }
 
-/// The study then tells how the jobs went, which Slurm forgets.
+/// Waits for the Slurm jobs to end, and then reports the pending and failed runs that the study shows.
 fn await_results(submission: &Submission, part: &Part, console: &mut Console) -> Result<()> {
     say("Waiting for the merge. Ctrl-C ends the waiting, and not the jobs.");
     submission.wait()?;
@@ -107,7 +107,7 @@ fn await_results(submission: &Submission, part: &Part, console: &mut Console) ->
             within(part)
         ));
     } else {
-        console.is_flawed = true;
+        console.has_failures = true;
         say(format!(
             "error: the jobs have ended with {} pending; see their logs, and repeat the command",
             count(results, "result")

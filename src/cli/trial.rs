@@ -1,4 +1,4 @@
-//! `tracker try`, whose name Rust keeps for itself.
+//! The `try` command. The module has another name because `try` is a Rust keyword.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -38,12 +38,13 @@ pub(super) struct Arguments {
     /// The repeat, whose seed the solver gets
     #[arg(long, value_name = "K", default_value = "1")]
     repeat: Repeats,
-    /// Cut nothing short
+    /// Show the request and the output in full
     #[arg(long)]
     full: bool,
 }
 
-/// A kept version's files are written to `scratch`.
+/// Returns the study and the instance to try, from the study file or the database. The files of a kept version are
+/// written to `scratch`.
 fn subject(
     arguments: &Arguments,
     console: &Console,
@@ -112,7 +113,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
         })?;
         Ok(outcome.ok_or(Halt::Stopped)?)
     })?;
-    console.is_flawed = outcome.result.is_err();
+    console.has_failures = outcome.result.is_err();
 
     let mut writer = RunWriter {
         out: &mut console.out,

@@ -12,7 +12,7 @@ use crate::study::solver_block;
 use crate::study::tuning::terms::TuningRequest;
 use crate::study::tuning::{Tuned, tune};
 
-/// A tuning holds every trial's value in memory, at about 100 bytes each.
+/// The largest budget. A tuning holds every trial's value in memory, at about 100 bytes each.
 const MOST_RUNS: i64 = 10_000_000;
 
 /// Search a solver's `space` by racing, and add the winner to the study

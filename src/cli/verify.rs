@@ -50,7 +50,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
     match counts.mismatches.get() {
         0 => writeln!(console.out, "{checked}: all match.")?,
         mismatches => {
-            console.is_flawed = true;
+            console.has_failures = true;
             say(format!(
                 "{checked}, and {mismatches} did not match. Restore a backup, or `tracker forget` \
                  the solver and run it again."

@@ -1,4 +1,4 @@
-//! Choosing some of a plan's sets, noises and solvers by name.
+//! Selecting a study's sets, noises and solvers by name or pattern.
 
 use anyhow::{Context, Result, bail};
 use engine::solvers::reference::Reference;
@@ -6,7 +6,7 @@ use engine::solvers::reference::Reference;
 use super::solver::Solver;
 use super::study::StudyDefinition;
 
-/// In a pattern these stand for any text and for one character, and everything else for itself.
+/// The only special characters in a pattern: `*` matches any text, and `?` one character.
 const WILDCARDS: [char; 2] = ['*', '?'];
 
 fn as_glob(pattern: &str) -> String {
@@ -29,7 +29,7 @@ impl StudyDefinition {
         })
     }
 
-    /// The names of a grid's present members, if there is such a grid.
+    /// Returns the names of a grid's members, without kept versions. The list is empty if there is no such grid.
     pub fn grid_members(&self, family: &str) -> Vec<String> {
         let members = self.solvers.iter().filter(|solver| {
             !solver.is_kept()
@@ -45,7 +45,7 @@ impl StudyDefinition {
         known("instance set", wanted, valid.collect())
     }
 
-    /// The one that is wanted, or else the study's first, if it has any.
+    /// Returns the wanted reference, or by default the study's first. One that the study lacks is an error.
     pub fn known_reference(&self, wanted: Option<Reference>) -> Result<Option<Reference>> {
         if let Some(missing) = wanted.filter(|&reference| !self.has(reference)) {
             let stored: Vec<&str> = self.references.iter().map(|stored| stored.name()).collect();
@@ -57,7 +57,7 @@ impl StudyDefinition {
         Ok(wanted.or(self.references.first().copied()))
     }
 
-    /// The name of a sweep stands for all its levels.
+    /// Checks that the wanted noises exist and returns their names, with each sweep expanded to its levels.
     pub fn known_noises(&self, wanted: &[String]) -> Result<Vec<String>> {
         let mut valid: Vec<&str> = self
             .noises
@@ -77,12 +77,13 @@ impl StudyDefinition {
             .collect())
     }
 
-    /// A value that is no solver's name may be a pattern, which fits a kept version only if it has an @.
+    /// Returns the names of the solvers that match the wanted names or patterns. A pattern matches kept versions
+    /// only if it contains `@`.
     pub fn known_solvers(&self, wanted: &[String]) -> Result<Vec<String>> {
         self.solvers_fitting(wanted, false)
     }
 
-    /// The solvers of a report. An empty list still means all, where no kept version is to be left out.
+    /// Returns the names of the solvers that a report covers. An empty result means every solver.
     pub fn reported_solvers(&self, wanted: &[String], all_versions: bool) -> Result<Vec<String>> {
         if !wanted.is_empty() {
             return self.solvers_fitting(wanted, all_versions);
@@ -145,7 +146,8 @@ impl StudyDefinition {
     }
 }
 
-/// A grid's names hold commas, so a value is split at commas only if it is no name as it stands.
+/// Checks that each wanted name is valid, and returns the names. A value that is not itself a name is split at
+/// commas, since the names of a grid's members contain commas.
 fn known(what: &str, wanted: &[String], valid: Vec<&str>) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for value in wanted {

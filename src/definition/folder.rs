@@ -4,14 +4,14 @@ use std::path::{Component, Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Folder {
-    /// Where it was when it was recorded.
+    /// The folder's absolute path when it was recorded.
     pub recorded: PathBuf,
-    /// Where it is if it has kept its place relative to the study. Format 1 does not say.
+    /// The folder's path if it was moved or copied together with the study. Format 1 did not store this.
     pub with_study: Option<PathBuf>,
 }
 
 impl Folder {
-    /// The path must be absolute, and have no symbolic links.
+    /// Creates a folder from an absolute path that has no symbolic links.
     pub fn at(path: PathBuf) -> Self {
         Self {
             with_study: Some(path.clone()),
@@ -19,7 +19,7 @@ impl Folder {
         }
     }
 
-    /// `relative` starts at `base`, the study's folder.
+    /// Creates a folder from its stored columns. `relative` starts at `base`, the study's folder.
     pub fn stored(recorded: PathBuf, relative: Option<&Path>, base: &Path) -> Self {
         let follow = |relative: &Path| {
             let mut path = base.to_owned();
@@ -39,7 +39,7 @@ impl Folder {
         }
     }
 
-    /// The way to the folder from `base`, the study's.
+    /// Returns the folder's path relative to `base`, the study's folder.
     pub fn relative_to(&self, base: &Path) -> Option<PathBuf> {
         let path = self.with_study.as_ref()?;
         let shared = base
@@ -58,7 +58,7 @@ impl Folder {
         )
     }
 
-    /// The first of its possible places that exists.
+    /// Returns the path relative to the study if that exists, and otherwise the recorded path if that exists.
     pub fn existing(&self) -> Option<&Path> {
         let places = self.with_study.iter().chain([&self.recorded]);
         places.map(PathBuf::as_path).find(|place| place.is_dir())

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-/// A member's place in its grid.
+/// The name of a parameter grid, and the values that identify one solver in it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct GridPlace {
     pub family: String,
@@ -20,7 +20,7 @@ pub(crate) fn grid_name(family: &str, levels: &[(String, Value)]) -> String {
     format!("{family}({})", labels.collect::<Vec<_>>().join(", "))
 }
 
-/// Text has no quotation marks, and 1.0 is 1.
+/// Formats a parameter's value for a solver's name: text without quotation marks, and 1.0 as 1.
 pub(crate) fn grid_label(value: &Value) -> String {
     let json = value.to_string();
     match value {
@@ -31,8 +31,8 @@ pub(crate) fn grid_label(value: &Value) -> String {
 }
 
 impl GridPlace {
-    /// Reads a solver's name, whose keys must be among those of its serialised definition. So a member
-    /// needs no more than its name to be known as one, also in an older study or an exported file.
+    /// Parses a solver's name as a grid member, given its serialised definition. Returns `None` for other names.
+    /// Only the name is needed, so this also works for older studies and exported files.
     pub fn of(name: &str, definition: &Value) -> Option<Self> {
         let inner = name.strip_suffix(')')?;
         let tables = [&definition["parameters"], definition].map(Value::as_object);

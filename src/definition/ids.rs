@@ -1,5 +1,5 @@
-//! Row numbers, each of its own type. They depend on the order in which a study grew, so no result
-//! may depend on them.
+//! A distinct id type for each kind of row. Ids depend on the order in which a study grew, so no result may depend
+//! on them.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! How a solver finds its schedules: by a built-in algorithm or a user's program, or not here at all.
+//! How a solver gets its schedules: from a built-in algorithm, from a user's program, or from recorded results.
 
 use std::fmt;
 
@@ -28,7 +28,7 @@ impl MethodKind {
             .chain([Self::Command, Self::Recorded])
     }
 
-    /// The name may be in any case of letters.
+    /// Returns the kind with this name, ignoring letter case.
     pub fn named(name: &str) -> Option<Self> {
         Self::all().find(|kind| kind.name().eq_ignore_ascii_case(name))
     }
@@ -41,7 +41,7 @@ impl MethodKind {
         }
     }
 
-    /// A program's versions are told apart by its files, so it has one revision.
+    /// Returns the current revision of a built-in algorithm, or 1 for other kinds, which have no revisions.
     pub fn revision(self) -> i64 {
         match self {
             Self::BuiltIn(kind) => kind.revision(),
@@ -64,18 +64,18 @@ impl fmt::Display for MethodKind {
     }
 }
 
-/// A kind with all its parameters. The study file and the database hold its serialised form.
+/// A solver's kind with all its parameters. The study file and the database hold its serialised form.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", try_from = "Value")]
 pub(crate) enum Method {
     Command(Box<CommandSettings>),
-    /// Its schedules were made elsewhere.
+    /// Schedules that were made elsewhere and stored with `tracker record`.
     Recorded,
     #[serde(untagged)]
     BuiltIn(Algorithm),
 }
 
-/// The kind is looked at first, so that an error is about a parameter and not about the enum.
+/// Deserialises by `kind` first, so that an error names the wrong parameter and not the whole enum.
 impl TryFrom<Value> for Method {
     type Error = serde_json::Error;
 
@@ -122,7 +122,7 @@ impl Method {
         }
     }
 
-    /// How many cores a run takes.
+    /// Returns the number of cores that one run occupies.
     pub fn threads(&self) -> usize {
         self.command()
             .map_or(1, |settings| settings.threads.count())

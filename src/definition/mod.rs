@@ -1,4 +1,4 @@
-//! What a study is: its instance sets, noises, solvers and references, and how much work they make.
+//! The definition of a study: its instance sets, noises, solvers and references, with estimates of their work.
 
 mod choice;
 mod folder;

@@ -1,11 +1,11 @@
-//! Part of a study's work.
+//! A selection of a study's solvers and instances, as made by `--solver`, `--set` and `--size`.
 
 use engine::text::quote;
 
 use super::solver::Solver;
 use super::study::StudyDefinition;
 
-/// The runs of some solvers on some instances. An empty list means all.
+/// A selection of solvers, instance sets and instance sizes. An empty list selects all.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Part {
     pub solvers: Vec<String>,
@@ -27,13 +27,13 @@ impl Part {
         in_sets && (self.sizes.is_empty() || self.sizes.contains(&n))
     }
 
-    /// The plan without the other solvers. It is for working from, and never for storing whole.
+    /// Returns the definition without the solvers that are not selected. The result must not replace the stored one.
     pub fn narrow(&self, mut study: StudyDefinition) -> StudyDefinition {
         study.solvers.retain(|solver| self.has_solver(solver));
         study
     }
 
-    /// The flags that choose it, each after a space.
+    /// Returns the command-line flags that make this selection, each preceded by a space.
     pub fn flags(&self) -> String {
         let flag = |name: &str, value: &str| format!(" --{name}={}", quote(value));
         let solvers = self.solvers.iter().map(|name| flag("solver", name));

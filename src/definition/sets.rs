@@ -9,15 +9,15 @@ use serde::{Deserialize, Serialize};
 
 use super::ids::InstanceSetId;
 
-/// `per_cell` instances for each size, number of machines, TF and RDD. The lists are sorted, without
-/// repeats.
+/// The factorial design of a generated set: `per_cell` instances for each size, number of machines, tardiness factor
+/// and due date range. The lists are sorted and have no duplicates.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Design {
     pub sizes: Vec<usize>,
-    /// The list is empty for the shop `single`.
+    /// The numbers of machines. The list is empty for the shop `single`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub machines: Vec<usize>,
-    /// These two are empty where the instances have no due dates.
+    /// The tardiness factors. This and `rdd` are empty if the instances have no due dates.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tf: Vec<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -40,8 +40,8 @@ impl Design {
         }
     }
 
-    /// The paper's design for its own problem. Elsewhere each reference is a search, so the design
-    /// is small enough to run in a minute or two.
+    /// Returns the default design: the paper's for its own problem, and otherwise a smaller one, because each
+    /// reference there needs a search.
     pub fn usual(recipe: Recipe, objective: Objective) -> Self {
         let mut design = Self {
             recipe,
@@ -83,7 +83,7 @@ impl Design {
         }
     }
 
-    /// With no due dates there is one cell.
+    /// Returns the number of combinations of tardiness factor and due date range, which is 1 without due dates.
     pub fn cell_count(&self) -> usize {
         (self.tf.len() * self.rdd.len()).max(1)
     }
@@ -93,7 +93,7 @@ impl Design {
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Source {
     Generated(Design),
-    /// The names of the files, for the record. The study holds their data.
+    /// Instances that were read from the named files. The study holds their data, so the files are not needed again.
     Imported(BTreeSet<String>),
 }
 
@@ -105,7 +105,7 @@ pub(crate) struct InstanceSet {
 }
 
 impl InstanceSet {
-    /// `None` for an imported set.
+    /// Returns the design of a generated set, or `None` for an imported one.
     pub fn design(&self) -> Option<&Design> {
         match &self.source {
             Source::Generated(design) => Some(design),

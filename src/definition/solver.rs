@@ -1,4 +1,4 @@
-//! A solver of a plan, with its place among its versions.
+//! A solver of a study, with its version and its relation to its other versions.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -9,20 +9,20 @@ use super::ids::SolverId;
 use super::method::Method;
 use super::space::Space;
 
-/// The code behind a solver's results.
+/// Identifies the code that a solver runs: the revision of a built-in algorithm, or the hash of a program's files.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Version {
     pub revision: i64,
     pub files_hash: Option<String>,
 }
 
-/// Which version of which solver this is.
+/// A solver's position in its history of versions.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lineage {
-    /// It never changes, so a shard's runs find their solver under any later name.
+    /// A permanent identifier, by which a shard's runs find their solver even after it has been renamed.
     pub identity: String,
     pub number: i64,
-    /// A kept version has the name of the solver that has replaced it.
+    /// For a kept version, the name of the solver that has replaced it.
     pub version_of: Option<String>,
     pub note: Option<String>,
 }
@@ -34,13 +34,13 @@ pub(crate) struct Solver {
     pub method: Method,
     pub repeats: i64,
     pub version: Version,
-    /// Where a command starts.
+    /// The folder of a `command` solver's files.
     pub directory: Option<Folder>,
-    /// The word that its seeds come from. That is its first name, unless the user has given another.
+    /// The text from which its runs' seeds are derived. By default that is the name that it was created with.
     pub seeds: String,
     /// The instance sets that it runs on. `None` stands for all.
     pub sets: Option<BTreeSet<String>>,
-    /// What `tune` may search. It is no part of the solver's version.
+    /// The parameter values that `tune` may search. Changing them does not make a new version.
     pub space: Option<Space>,
     pub lineage: Lineage,
 }
@@ -50,12 +50,13 @@ impl Solver {
         self.lineage.version_of.is_some()
     }
 
-    /// Whether tracker makes its runs. Otherwise it has just those that are stored.
+    /// Returns whether tracker can make new runs of the solver, which it cannot for kept versions and recorded
+    /// results.
     pub fn is_runnable(&self) -> bool {
         !self.is_kept() && self.method != Method::Recorded
     }
 
-    /// How many runs it is to make on each instance of a set.
+    /// Returns the number of runs that the solver should have on each instance of a set.
     pub fn planned_repeats(&self, set: &str) -> i64 {
         let has_set = self.sets.as_ref().is_none_or(|sets| sets.contains(set));
         if self.is_runnable() && has_set {
@@ -65,12 +66,13 @@ impl Solver {
         }
     }
 
-    /// The name that all its versions go by.
+    /// Returns the name that all versions of the solver share, such as "mine" for "mine@1".
     pub fn line(&self) -> &str {
         self.lineage.version_of.as_ref().unwrap_or(&self.name)
     }
 
-    /// The kept versions of a grid's members make grids of their own, such as "SA@1".
+    /// Returns the solver's grid and values, if it is in a grid. Kept versions form grids of their own, such as
+    /// "SA@1".
     pub fn grid_place(&self) -> Option<GridPlace> {
         let mut place = GridPlace::of(self.line(), &serde_json::to_value(&self.method).ok()?)?;
         if self.is_kept() {
@@ -79,7 +81,7 @@ impl Solver {
         Some(place)
     }
 
-    /// The plan's folders must have been located since it was read.
+    /// Returns the folder of a `command` solver's files. Call `relocated` first, in case the study has been moved.
     pub fn start_folder(&self) -> Option<&Path> {
         self.directory
             .as_ref()

@@ -1,7 +1,7 @@
-//! The values of a solver's parameters that `tune` may try.
+//! The search space of a tuning: the values of a solver's parameters that `tune` may try.
 //!
-//! Each parameter's values are laid out on a line from 0 to 1, so that a search needs to know nothing
-//! of their kinds and scales.
+//! Each parameter's values are mapped to positions from 0 to 1, so that the search is independent of their types and
+//! scales.
 
 use std::collections::BTreeMap;
 
@@ -11,27 +11,27 @@ use serde_json::{Map, Value};
 
 use super::method::Method;
 
-/// A model of more parameters would need far more runs than any budget has.
-const MOST_DIMENSIONS: usize = 100;
-const MOST_CHOICES: usize = 1000;
-/// Whole numbers up to this size are exact as doubles.
+/// The most parameters in a space. Tuning more would need far more runs than any budget allows.
+const MAX_DIMENSIONS: usize = 100;
+const MAX_CHOICES: usize = 1000;
+/// The largest magnitude of a range's ends. Integers up to this size are exact as doubles.
 const LARGEST_BOUND: f64 = 1e15;
-/// A real value is rounded to the first decimal place that is this many times finer than its range.
+/// The resolution of a real parameter: its values are rounded to decimals that give at least this many steps.
 const STEPS_PER_RANGE: f64 = 1000.0;
-/// The least positive double is about 5e-324, so rounding to more places changes nothing.
-const MOST_PLACES: f64 = 330.0;
-/// The end of a range is shown with an exponent if it is nearer to 0 than this.
+/// The most decimal places to round to. The least positive double is about 5e-324, so more change nothing.
+const MAX_PLACES: f64 = 330.0;
+/// The magnitude below which the end of a range is printed with an exponent.
 const LEAST_PLAIN_NUMBER: f64 = 1e-6;
 
-/// A value for each parameter that applies.
+/// One point in a search space: a value for each parameter whose conditions hold.
 pub(crate) type Setting = Map<String, Value>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Value", into = "Value")]
 pub(crate) struct Space {
-    /// As the study file has it.
+    /// The `space` table as it was written in the study file.
     definition: Value,
-    /// Each comes after those that it depends on.
+    /// The parameters, ordered so that each comes after those that its conditions name.
     dimensions: Vec<Dimension>,
 }
 
@@ -39,7 +39,7 @@ pub(crate) struct Space {
 pub(crate) struct Dimension {
     pub name: String,
     domain: Domain,
-    /// It applies only while each of these parameters has one of its values.
+    /// The conditions under `when`: the parameter applies only if each named parameter has one of the listed values.
     conditions: BTreeMap<String, Vec<Value>>,
 }
 
@@ -48,7 +48,7 @@ enum Domain {
     Numbers {
         from: f64,
         to: f64,
-        is_whole: bool,
+        is_integer: bool,
         is_log: bool,
     },
     Choices(Vec<Value>),
@@ -80,8 +80,8 @@ impl TryFrom<Value> for Space {
         let entries = entries
             .context("`space` must be a table, such as { heat = { from = 0.1, to = 10.0 } }")?;
         ensure!(
-            entries.len() <= MOST_DIMENSIONS,
-            "`space` has more parameters than the limit of {MOST_DIMENSIONS}"
+            entries.len() <= MAX_DIMENSIONS,
+            "`space` has more parameters than the limit of {MAX_DIMENSIONS}"
         );
 
         let mut waiting = Vec::new();
@@ -119,7 +119,7 @@ impl Space {
         &self.dimensions
     }
 
-    /// The setting with each parameter at its position, if it applies there.
+    /// Converts a position from 0 to 1 for each parameter into a setting, leaving out parameters that do not apply.
     pub fn setting_at(&self, positions: &[f64]) -> Setting {
         let mut setting = Setting::new();
         for (dimension, &position) in self.dimensions.iter().zip(positions) {
@@ -130,7 +130,8 @@ impl Space {
         setting
     }
 
-    /// Each parameter's position, where it applies. `None` if the setting lies outside the space.
+    /// Converts a setting into a position for each parameter that applies. Returns `None` if it lies outside the
+    /// space.
     pub fn positions_of(&self, setting: &Setting) -> Option<Vec<Option<f64>>> {
         let position = |dimension: &Dimension| match dimension.applies_in(setting) {
             true => dimension
@@ -141,7 +142,7 @@ impl Space {
         self.dimensions.iter().map(position).collect()
     }
 
-    /// The values that a solver has for the parameters that apply to it.
+    /// Returns the method's current values for the parameters of this space that apply to it.
     pub fn setting_of(&self, method: &Method) -> Result<Setting> {
         let mut definition = serde_json::to_value(method)?;
         let own = tunable_part(method, &mut definition);
@@ -157,7 +158,7 @@ impl Space {
 }
 
 impl Method {
-    /// The same method with these values. Other parameters keep theirs.
+    /// Returns a copy of the method with the setting's values in place of its own.
     pub fn with_setting(&self, setting: &Setting) -> Result<Self> {
         let mut definition = serde_json::to_value(self)?;
         for (name, value) in setting {
@@ -167,7 +168,8 @@ impl Method {
     }
 }
 
-/// A space is about a program's `parameters`, and about a built-in solver's own keys.
+/// Returns the table that holds the tunable values: a program's `parameters`, or a built-in solver's whole
+/// definition.
 fn tunable_part<'a>(method: &Method, definition: &'a mut Value) -> &'a mut Value {
     match method.command() {
         Some(_) => &mut definition["parameters"],
@@ -218,7 +220,7 @@ impl Dimension {
                 !matches!(
                     other.domain,
                     Domain::Numbers {
-                        is_whole: false,
+                        is_integer: false,
                         ..
                     }
                 ),
@@ -244,7 +246,7 @@ impl Dimension {
         self.conditions.iter().all(holds)
     }
 
-    /// Its values, if they are a list with no order.
+    /// Returns the values of a categorical parameter, or `None` for a numeric range.
     pub fn choices(&self) -> Option<&[Value]> {
         match &self.domain {
             Domain::Choices(values) => Some(values),
@@ -252,7 +254,8 @@ impl Dimension {
         }
     }
 
-    /// A solver that takes each of these takes any of its values: the choices, or a range's ends and middle.
+    /// Returns settings with which to check that a solver accepts this parameter: every choice, or a range's ends
+    /// and middle.
     pub fn probes(&self) -> Vec<Setting> {
         let of_range = [0.0, 0.5, 1.0].map(|position| self.value_at(position));
         let alone = |value: &Value| Setting::from_iter([(self.name.clone(), value.clone())]);
@@ -263,7 +266,8 @@ impl Dimension {
             .collect()
     }
 
-    /// Each whole number and each choice has a stretch of the line to itself.
+    /// Returns the parameter's value at a position from 0 to 1. Each integer or choice covers an interval of
+    /// positions.
     pub fn value_at(&self, position: f64) -> Value {
         match self.domain {
             Domain::Choices(ref values) => {
@@ -273,15 +277,15 @@ impl Dimension {
             Domain::Numbers {
                 from,
                 to,
-                is_whole,
+                is_integer,
                 is_log,
             } => {
-                let end = to + f64::from(is_whole);
+                let end = to + f64::from(is_integer);
                 let exact = match is_log {
                     true => (from.ln() + position * (end.ln() - from.ln())).exp(),
                     false => from + position * (end - from),
                 };
-                if is_whole {
+                if is_integer {
                     return (exact.floor().clamp(from, to) as i64).into();
                 }
 
@@ -291,14 +295,14 @@ impl Dimension {
                     to - from
                 };
                 let places = (STEPS_PER_RANGE / range).log10().ceil();
-                let places = places.clamp(0.0, MOST_PLACES) as usize;
+                let places = places.clamp(0.0, MAX_PLACES) as usize;
                 let rounded: f64 = format!("{exact:.places$}").parse().unwrap_or(exact);
                 rounded.clamp(from, to).into()
             }
         }
     }
 
-    /// `None` for a value that it cannot take.
+    /// Returns the position from 0 to 1 of a value, or `None` if the parameter cannot take it.
     pub fn position_of(&self, value: &Value) -> Option<f64> {
         match self.domain {
             Domain::Choices(ref values) => {
@@ -308,14 +312,14 @@ impl Dimension {
             Domain::Numbers {
                 from,
                 to,
-                is_whole,
+                is_integer,
                 is_log,
             } => {
                 let number = value
                     .as_f64()
-                    .filter(|it| (from..=to).contains(it) && (!is_whole || value.is_i64()))?;
+                    .filter(|it| (from..=to).contains(it) && (!is_integer || value.is_i64()))?;
                 let scaled = |number: f64| if is_log { number.ln() } else { number };
-                let width = f64::from(is_whole);
+                let width = f64::from(is_integer);
                 // The ends of a very narrow range can have the same logarithm.
                 let length = scaled(to + width) - scaled(from);
                 let offset = scaled(number + width / 2.0) - scaled(from);
@@ -324,7 +328,7 @@ impl Dimension {
         }
     }
 
-    /// Such as "0.01 to 1000, log".
+    /// Describes the parameter's values, as in "0.01 to 1000, log".
     pub fn describe(&self) -> String {
         match &self.domain {
             Domain::Choices(values) => {
@@ -340,7 +344,7 @@ impl Dimension {
         }
     }
 
-    /// Such as "0.01 to 1000" or "1e-300 to 1", or one number if the ends are equal.
+    /// Formats a range, as in "0.01 to 1000" or "1e-300 to 1", or as one number if the ends are equal.
     pub fn describe_range(from: f64, to: f64) -> String {
         let number = |value: f64| match value != 0.0 && value.abs() < LEAST_PLAIN_NUMBER {
             true => format!("{value:e}"),
@@ -356,8 +360,8 @@ impl Dimension {
 impl Domain {
     fn choices(values: Vec<Value>) -> Result<Self> {
         ensure!(
-            (1..=MOST_CHOICES).contains(&values.len()),
-            "list from 1 to {MOST_CHOICES} values"
+            (1..=MAX_CHOICES).contains(&values.len()),
+            "list from 1 to {MAX_CHOICES} values"
         );
         for (index, value) in values.iter().enumerate() {
             ensure!(
@@ -368,7 +372,7 @@ impl Domain {
         Ok(Self::Choices(values))
     }
 
-    /// The numbers are whole if both ends are written so.
+    /// Creates a numeric range, which is of integers if both ends are written as integers.
     fn numbers(
         first: &serde_json::Number,
         last: &serde_json::Number,
@@ -387,7 +391,7 @@ impl Domain {
         Ok(Self::Numbers {
             from,
             to,
-            is_whole: first.is_i64() && last.is_i64(),
+            is_integer: first.is_i64() && last.is_i64(),
             is_log,
         })
     }

@@ -1,4 +1,4 @@
-//! The plan, with its noises and solvers.
+//! A study's definition, and the noises in it.
 
 use std::collections::BTreeSet;
 
@@ -21,11 +21,11 @@ pub(crate) struct Noise {
     pub sweep: Option<Sweep>,
 }
 
-/// The grid of noises that a noise is a level of.
+/// A grid of noises that differ in the level of some parameters, such as `cv`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sweep {
     pub family: String,
-    /// The parameters that were written as lists.
+    /// The names of the swept parameters.
     pub parameters: Vec<String>,
 }
 
@@ -36,8 +36,7 @@ impl Noise {
         self.sweep.as_ref().map(|sweep| &*sweep.family)
     }
 
-    /// A draw, counted from 1, by this noise's sampler for the instance. All the levels of a sweep
-    /// take it from one stream.
+    /// Draws scenario number `draw`, counted from 1, for an instance. All levels of a sweep share one random stream.
     pub fn draw(
         &self,
         sampler: &Sampler,
@@ -69,19 +68,19 @@ pub(crate) struct StudyDefinition {
     pub sets: Vec<InstanceSet>,
     pub noises: Vec<Noise>,
     pub solvers: Vec<Solver>,
-    /// A shard holds its place here, as in "3 of 16".
+    /// If this is a shard, its number and the number of shards, as in "3 of 16".
     pub shard: Option<String>,
     /// The folder of the study file, whose git commit goes into the provenance.
     pub directory: Option<Folder>,
 }
 
 impl StudyDefinition {
-    /// At most so many runs are stored for an instance, those of kept versions included.
+    /// Returns the most runs that an instance can have, including those of kept versions.
     pub fn runs_per_instance(&self) -> i64 {
         self.solvers.iter().map(|solver| solver.repeats).sum()
     }
 
-    /// How many runs tracker is to make on each instance of a set.
+    /// Returns the number of runs that each instance of a set should have.
     pub fn planned_runs(&self, set: InstanceSetId) -> i64 {
         let set = self.set_name(set);
         self.solvers
@@ -135,8 +134,7 @@ impl StudyDefinition {
         })
     }
 
-    /// Makes a solver a kept version, which frees its name. The version's number skips names that the plan
-    /// has, and those that are reserved.
+    /// Renames a solver to `NAME@N` and marks it as a kept version. N skips names that are in use or reserved.
     pub fn keep_version(&mut self, index: usize, is_reserved: impl Fn(&str) -> bool) -> &Solver {
         let name = self.solvers[index].name.clone();
         let mut number = self.solvers[index].lineage.number;
@@ -171,17 +169,17 @@ impl StudyDefinition {
         self.noises.iter().map(|noise| noise.draws).sum()
     }
 
-    /// Otherwise it is an ordinary benchmark, of nominal runs alone.
+    /// Returns whether the study has a noise and a reference, so that errors exist.
     pub fn has_errors(&self) -> bool {
         !self.noises.is_empty() && !self.references.is_empty()
     }
 
-    /// How many of a draw's references belong to no run.
+    /// Returns the number of references for each draw that do not depend on a run, which is all but `warm`.
     pub fn shared_references(&self) -> i64 {
         self.references.len() as i64 - i64::from(self.has(Reference::Warm))
     }
 
-    /// The cores that the widest run takes.
+    /// Returns the largest number of cores that any solver's run occupies.
     pub fn most_threads(&self) -> usize {
         let threads = self.solvers.iter().map(|solver| solver.method.threads());
         threads.max().unwrap_or(1)
@@ -195,14 +193,14 @@ impl StudyDefinition {
         self.noises.iter().find(|noise| noise.name == name)
     }
 
-    /// The noise that a method plans for, if that consists of the user's own scenarios. The method
-    /// then sees the draws that it is scored on.
+    /// Returns the noise that a method plans for, if it consists of the user's own scenarios. The method is then
+    /// scored on the draws that it has seen.
     pub fn in_sample_noise(&self, method: &Method) -> Option<&Noise> {
         let noise = self.noise_named(method.model()?)?;
         noise.distribution.given().map(|_| noise)
     }
 
-    /// The levels of the sweep of this name. A noise of the same name hides them.
+    /// Returns the noises of the sweep with this name, or none if a single noise has that name.
     pub fn levels_of(&self, family: &str) -> Vec<&Noise> {
         let is_hidden = self.noise_named(family).is_some();
         let levels = self.noises.iter();

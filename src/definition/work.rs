@@ -1,7 +1,7 @@
-//! Counts of results, and guesses at how long they take.
+//! Counts of results, and estimates of how long they take.
 //!
-//! The guesses size blocks of draws, balance shards and drive the progress bar. They were fitted to
-//! the benchmarks, only their ratios matter much, and no result depends on them.
+//! The estimates size blocks of draws, balance shards and drive the progress bar. They were fitted to the
+//! benchmarks. Only their ratios matter much, and no result depends on them.
 
 use std::ops::Add;
 
@@ -14,18 +14,18 @@ use engine::solvers::shop::task::size_factor;
 use super::method::Method;
 use super::study::StudyDefinition;
 
-/// Computing and storing a run's cost on one draw.
+/// The time to compute and store a run's cost on one draw.
 const COST_SECONDS: f64 = 2e-6;
-/// Setting up and storing one reference.
+/// The time to set up and store one reference.
 const REFERENCE_SECONDS: f64 = 4e-6;
-/// One iteration of a reference's search, for each pair of jobs.
+/// The time of one iteration of a reference's search, for each pair of jobs.
 const REFERENCE_SECONDS_PER_PAIR: f64 = 1.2e-10;
-/// A reference takes about this many times as long under tardiness.
+/// The time of a reference under tardiness, as a multiple of that under the weight of late jobs.
 const TARDINESS_FACTOR: f64 = 4.0;
-/// DP takes about as long as this many iterations of AD.
+/// The time of the dynamic programme, in iterations of the tabu search AD.
 const DP_ITERATIONS: f64 = 8.0;
 
-/// The times below are for this many jobs, and grow with its square.
+/// The instance size for which the following times are given. They grow with the square of the size.
 const TYPICAL_JOBS: f64 = 100.0;
 const MOMENTS_SECONDS: f64 = 3e-4;
 const AD_ITERATION_SECONDS: f64 = 1e-6;
@@ -33,14 +33,14 @@ const AP_ITERATION_SECONDS: f64 = 1e-4;
 const EXACT_SECONDS: f64 = 0.15;
 const ROBUST_SEARCH_SECONDS: f64 = 0.05;
 const ROBUST_BOUND_SECONDS: f64 = 0.2;
-/// DP or a sorting rule, at any size.
+/// The time of the dynamic programme or a sorting rule, at any size.
 const RULE_SECONDS: f64 = 1e-5;
 
-/// A unit of a shop's search takes about a second at so many steps, and `robust` this many times as long.
-const MIDDLING_STEPS: usize = 80;
+/// The number of steps at which one unit of a shop search's effort takes about a second.
+const TYPICAL_STEPS: usize = 80;
 const ROBUST_FACTOR: f64 = 2.0;
 
-/// What the time of an instance's work depends on.
+/// The properties of an instance that its estimated running time depends on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct InstanceSize {
     pub steps: usize,
@@ -61,11 +61,11 @@ impl InstanceSize {
     }
 
     fn search_seconds(self, effort: f64) -> f64 {
-        effort * size_factor(self.steps, MIDDLING_STEPS)
+        effort * size_factor(self.steps, TYPICAL_STEPS)
     }
 }
 
-/// Numbers of results on instances of one size.
+/// An amount of work, as numbers of results of each kind.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Work {
     pub runs: i64,
@@ -92,7 +92,8 @@ impl Add for Work {
 }
 
 impl StudyDefinition {
-    /// What this many successful runs bring with them, over every draw.
+    /// Returns the work that this many successful runs cause, including their costs and warm references on every
+    /// draw.
     pub fn work_of_runs(&self, runs: i64) -> Work {
         let costs = runs * self.draws_per_instance();
         Work {
@@ -102,8 +103,8 @@ impl StudyDefinition {
         }
     }
 
-    /// Guesses the time of some work on instances of one size. Its runs are taken to be an even mix
-    /// of the solvers'.
+    /// Estimates the time of some work on instances of one size, assuming that its runs are an even mix of the
+    /// solvers.
     pub fn estimated_seconds(&self, work: Work, size: InstanceSize) -> f64 {
         let runnable = || self.solvers.iter().filter(|solver| solver.is_runnable());
         let every_run: f64 = runnable()

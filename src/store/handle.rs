@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::file::change_detector::ChangeDetector;
 use super::file::filesystem::JournalChoice;
 use super::file::journal_mode::{self, JournalMode};
 use super::file::lock::{FileLock, NameLock};
-use super::file::stamp::{begin_stamped, restore_mark};
+use super::file::stamp::{begin_stamped, restore_application_id};
 use super::file::upgrade::staging::{StagedUpgrade, TemporaryUpgrade};
-use super::file::watch::Watch;
 use super::sqlite::connection::Connection;
 
 /// One connection to a study. A store that can write holds the writer's locks until it is dropped.
@@ -28,16 +28,16 @@ pub(super) enum Access {
 }
 
 pub(super) struct Reader {
-    /// Where SQLite's locks cannot keep a writer from changing the file under the reader.
-    pub watch: Option<Watch>,
-    /// Where the study has an older format.
+    /// The change detector, present if SQLite's locks cannot keep a writer from changing the file.
+    pub watch: Option<ChangeDetector>,
+    /// The upgraded copy that is read instead, if the study has an older format.
     pub upgrade: Option<TemporaryUpgrade>,
 }
 
 pub(super) struct Writer {
     pub file: FileLock,
     pub name: Option<NameLock>,
-    /// An upgrade that takes effect once the command has got as far as writing.
+    /// An uncommitted upgrade, which is committed when the command first writes.
     pub upgrade: Option<StagedUpgrade>,
     pub journal: JournalChoice,
     /// Whether this command has put the study in WAL mode.
@@ -52,7 +52,7 @@ pub(super) struct Draft {
     pub name: Option<NameLock>,
 }
 
-/// It is deleted, unless it has been renamed by then.
+/// The path of a draft, which is deleted on drop unless it has been renamed.
 pub(super) struct DraftFile(pub PathBuf);
 
 impl Drop for DraftFile {
@@ -93,19 +93,19 @@ impl Store {
     pub fn begin(&mut self) -> Result<()> {
         self.settle()?;
         begin_stamped(&mut self.sql)?;
-        restore_mark(&mut self.sql)?;
+        restore_application_id(&mut self.sql)?;
         self.changes_at_begin = self.changes()?;
         Ok(())
     }
 
-    /// A transaction that changed no row leaves the file as it was, stamp and all.
+    /// Commits the transaction, or rolls it back if it changed no row, so that the file and its stamp stay the same.
     pub fn commit(&mut self) -> Result<()> {
         let has_changes = self.changes()? != self.changes_at_begin;
         self.sql
             .script(if has_changes { "COMMIT" } else { "ROLLBACK" })
     }
 
-    /// Carries out all of `change`, or nothing.
+    /// Runs `change` in a transaction, and rolls back if it fails.
     pub fn transaction<T>(&mut self, change: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.begin()?;
         let outcome = change(self).and_then(|value| self.commit().map(|()| value));
@@ -116,8 +116,8 @@ impl Store {
         outcome
     }
 
-    /// Changes to a write-ahead log, so that readers need not wait for the long work that follows.
-    /// That alone alters the file, so it comes after whatever may refuse the command.
+    /// Switches to a write-ahead log, so that readers need not wait for the long work that follows. This alters the
+    /// file, so call it after every check that may refuse the command.
     pub fn start_log(&mut self) -> Result<()> {
         self.settle()?;
         if let Access::Writer(writer) = &mut self.role
@@ -130,7 +130,7 @@ impl Store {
         Ok(())
     }
 
-    /// Outside any transaction of the caller's: makes a staged upgrade final, and follows a move.
+    /// Commits any staged upgrade, and reopens the study if it was moved. It must be called outside a transaction.
     pub(super) fn settle(&mut self) -> Result<()> {
         if let Access::Writer(writer) = &mut self.role
             && let Some(upgrade) = writer.upgrade.take()

@@ -1,4 +1,4 @@
-//! The study's SQLite file. Only this module knows sqlx, and only it is async inside.
+//! Storage of a study in its SQLite file. Only this module uses sqlx, behind a synchronous interface.
 
 mod file;
 mod handle;

@@ -1,4 +1,4 @@
-//! What every command works with.
+//! The state that every command shares: the study's path, stdout and the signal handlers.
 
 use std::path::{Path, PathBuf};
 
@@ -15,9 +15,9 @@ pub(crate) struct Console {
     pub db: PathBuf,
     pub out: Stdout,
     pub signals: Signals,
-    /// Some runs failed or some check did, and the command has said so. Set it before printing, so
-    /// that it counts even if nobody reads the output.
-    pub is_flawed: bool,
+    /// Whether the command has reported failed runs or a failed check, and so must exit with 1. Set it before
+    /// printing, so that it counts even if stdout is closed.
+    pub has_failures: bool,
 }
 
 impl Console {
@@ -26,11 +26,11 @@ impl Console {
             db,
             out: Stdout::new(),
             signals: Signals::install(),
-            is_flawed: false,
+            has_failures: false,
         }
     }
 
-    /// A command to suggest, for the same study.
+    /// Returns a `tracker` command line to suggest, with `--db` added if the study is not the default one.
     pub fn suggest(&self, words: &str) -> String {
         if self.db == Path::new(DEFAULT_DB) && std::env::var_os("TRACKER_DB").is_none() {
             return format!("tracker {words}");
@@ -38,8 +38,7 @@ impl Console {
         format!("tracker --db {} {words}", quote(&self.db.to_string_lossy()))
     }
 
-    /// Runs `work` with signals turned into a request to stop. `interrupted` is what the user is then
-    /// told.
+    /// Runs `work`, which a signal asks to stop. If it does stop, the error's message is `interrupted`.
     pub fn interruptible<T>(
         &self,
         interrupted: &str,
@@ -55,7 +54,7 @@ pub(crate) fn is_interruption(error: &anyhow::Error) -> bool {
     error.downcast_ref() == Some(&Halt::Stopped)
 }
 
-/// Gives an interruption its message, and leaves other errors as they are.
+/// Adds `message` to an error that stands for an interruption, and leaves other errors as they are.
 pub(crate) fn explain_interruption(error: anyhow::Error, message: &str) -> anyhow::Error {
     if is_interruption(&error) {
         return error.context(message.to_owned());

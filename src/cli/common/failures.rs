@@ -1,4 +1,4 @@
-//! The summary of failed runs, with which every way of running ends.
+//! The summary of failed runs that is printed after a study has been run.
 
 use anyhow::Result;
 use engine::text::count;
@@ -9,7 +9,7 @@ use crate::host::say;
 use crate::report::{Format, status, write_tables};
 use crate::store::Store;
 
-/// What a sentence about pending work needs after it.
+/// Returns the words that restrict a sentence such as "Nothing is pending" to a part of the study.
 pub(crate) fn within(part: &Part) -> &'static str {
     if part.is_whole() {
         ""
@@ -23,7 +23,7 @@ pub(crate) fn report_failures(store: &mut Store, part: &Part, console: &mut Cons
     let Some(causes) = status::failures(store, part)? else {
         return Ok(());
     };
-    console.is_flawed = true;
+    console.has_failures = true;
 
     let failed = count(causes.runs, "run");
     let again = console.suggest(&format!("run --retry-failed{}", part.flags()));

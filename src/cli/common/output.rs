@@ -8,10 +8,10 @@ use anyhow::{Result, ensure};
 
 use crate::host::{StagedFile, say};
 
-/// As much as a pipe holds.
+/// The size of stdout's buffer, which equals the capacity of a Linux pipe.
 const BUFFER_BYTES: usize = 64 << 10;
 
-/// Buffered stdout that remembers whether its reader has gone.
+/// Buffered stdout that records whether the reader has closed the pipe.
 pub(crate) struct Stdout {
     buffer: BufWriter<io::Stdout>,
     closed: bool,
@@ -53,7 +53,7 @@ impl Write for Stdout {
 
 /// The files that a command writes. None is replaced until all have been written.
 pub(crate) struct OutputFiles<'a> {
-    /// The file that they are made from, which none of them may be.
+    /// The input file, which no output may overwrite.
     source: &'a Path,
     staged: Vec<StagedFile>,
     messages: Vec<String>,
@@ -95,7 +95,7 @@ pub(crate) fn save(path: &Path, contents: impl AsRef<[u8]>, source: &Path) -> Re
     files.publish()
 }
 
-/// Refuses an output that is this input under any name.
+/// Returns an error if `output` is the same file as `input`, even under another name.
 pub(crate) fn ensure_apart(output: &Path, input: &Path) -> Result<()> {
     let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
     ensure!(

@@ -1,5 +1,4 @@
-//! Ctrl-C, SIGTERM and a closed terminal. They end a reading command at once, and ask a writing one
-//! to stop.
+//! Handling of SIGINT, SIGTERM and SIGHUP. They end a reading command at once, and ask a writing one to stop.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -20,7 +19,8 @@ pub(crate) struct Signals {
 }
 
 impl Signals {
-    /// A handler that cannot be installed leaves the signal's default, which a study also survives.
+    /// Installs the signal handlers. If that fails, the signal's default action applies, which a study also
+    /// survives.
     pub fn install() -> Self {
         let signals = Self {
             stop: Stop::default(),
@@ -46,7 +46,7 @@ impl Signals {
         let _ = flag::register(signal, self.stop.flag());
     }
 
-    /// Runs `work` with signals turned into a request to stop.
+    /// Runs `work`, during which a signal sets the stop flag and does not end the process.
     pub fn gracefully<T>(&self, work: impl FnOnce(&Stop) -> T) -> T {
         self.exit_at_once.store(false, Ordering::SeqCst);
         let outcome = work(&self.stop);

@@ -1,4 +1,4 @@
-//! Signs of life during work that cannot tell how far it has got.
+//! A progress indicator for work whose remaining time is unknown.
 
 use std::io::IsTerminal;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -9,13 +9,13 @@ use indicatif::ProgressBar;
 
 use crate::host::say;
 
-/// Quicker work shows nothing.
-const FIRST_SIGN_AFTER: Duration = Duration::from_secs(1);
+/// The delay before the indicator first appears.
+const INITIAL_DELAY: Duration = Duration::from_secs(1);
 const SPIN_EVERY: Duration = Duration::from_millis(100);
-/// Without a terminal, lines come at doubling times from this gap on.
+/// The least time between progress lines when stderr is not a terminal. The gaps then double.
 const SHORTEST_LINE_GAP: Duration = Duration::from_secs(5);
 
-/// Shows a spinner on a terminal, and otherwise a line now and then.
+/// Runs `work`, and meanwhile shows a spinner on a terminal, or otherwise prints a line now and then.
 pub(crate) fn with_spinner<T: Send>(
     doing: &(impl std::fmt::Display + ?Sized),
     work: impl FnOnce() -> Result<T> + Send,
@@ -25,7 +25,7 @@ pub(crate) fn with_spinner<T: Send>(
         .is_terminal()
         .then(ProgressBar::new_spinner);
     // Returns the time until the next sign.
-    let show_sign = || {
+    let show_progress = || {
         let text = format!("{doing}: {} s so far", began.elapsed().as_secs());
         let Some(spinner) = &spinner else {
             say(text);
@@ -39,10 +39,10 @@ pub(crate) fn with_spinner<T: Send>(
     let (sender, receiver) = channel();
     let outcome = std::thread::scope(|scope| {
         scope.spawn(move || sender.send(work()).is_ok());
-        let mut wait = FIRST_SIGN_AFTER;
+        let mut wait = INITIAL_DELAY;
         loop {
             match receiver.recv_timeout(wait) {
-                Err(RecvTimeoutError::Timeout) => wait = show_sign(),
+                Err(RecvTimeoutError::Timeout) => wait = show_progress(),
                 ended => {
                     return ended.map_err(|_| anyhow!("the search ended without an answer"))?;
                 }

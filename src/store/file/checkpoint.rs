@@ -1,4 +1,4 @@
-//! Keeping the results in the study's own file, which is what users copy, mail and rename.
+//! Checkpointing the write-ahead log, so that the one file that users copy or rename holds all results.
 
 use std::fs;
 use std::path::Path;
@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 use sqlx::FromRow;
 
-use super::filesystem::{JournalChoice, beside, is_name_of, present_name};
+use super::filesystem::{JournalChoice, beside, current_path, is_name_of};
 use super::journal::{WAL, WAL_INDEX};
 use super::journal_mode;
 use super::lock::{NameLock, Wait};
@@ -16,25 +16,26 @@ use crate::host::say;
 use crate::store::handle::{Access, Store};
 use crate::store::sqlite::connection::{BUSY_TIMEOUT, Connection};
 
-/// At the end of a command, a query that another program has under way gets this long to end.
-const LAST_WAIT: Duration = Duration::from_secs(2);
+/// How long a finishing command waits for another program's query to end before it gives up the checkpoint.
+const CHECKPOINT_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// Counts of frames, which are both −1 under a rollback journal.
+/// The result of `PRAGMA wal_checkpoint`, in frames. Both counts are −1 under a rollback journal.
 #[derive(FromRow)]
 struct CheckpointRow {
     log: i64,
     checkpointed: i64,
 }
 
-/// Whether the file now holds everything that was committed. It waits for nobody.
-fn fold_wal(sql: &mut Connection) -> Result<bool> {
+/// Checkpoints without waiting, and returns whether the main file now holds everything that was committed.
+fn checkpoint_wal(sql: &mut Connection) -> Result<bool> {
     let row: CheckpointRow = sql.one(sqlx::query("PRAGMA main.wal_checkpoint(PASSIVE)"))?;
     Ok(row.checkpointed == row.log)
 }
 
-/// Does what [`fold_wal`] does, but waits for other programs' queries, and empties the log if it can.
-fn empty_wal(sql: &mut Connection, timeout: Duration) -> Result<bool> {
-    let wait = if fold_wal(sql)? {
+/// Checkpoints and truncates the log, waiting up to `timeout` for readers. Returns whether the main file is
+/// complete.
+fn truncate_wal(sql: &mut Connection, timeout: Duration) -> Result<bool> {
+    let wait = if checkpoint_wal(sql)? {
         Duration::ZERO
     } else {
         timeout
@@ -43,7 +44,7 @@ fn empty_wal(sql: &mut Connection, timeout: Duration) -> Result<bool> {
     sql.with_busy_timeout(wait, |sql| {
         sql.script("PRAGMA main.wal_checkpoint(TRUNCATE)")
     })?;
-    fold_wal(sql)
+    checkpoint_wal(sql)
 }
 
 impl Store {
@@ -51,41 +52,42 @@ impl Store {
     /// reader's open query holds some of it back.
     pub fn checkpoint(&mut self) -> Result<bool> {
         self.settle()?;
-        fold_wal(&mut self.sql)
+        checkpoint_wal(&mut self.sql)
     }
 
-    /// Ends a writing command: afterwards the one file is the whole study, or the user has been told.
+    /// Ends a writing command by moving all results into the main file and leaving WAL mode. It warns if a reader
+    /// prevents that.
     pub fn finish(&mut self) -> Result<()> {
         if self.empty_log()?
             && let Access::Writer(writer) = &mut self.role
             && writer.journal == JournalChoice::WalWhileWriting
         {
             writer.has_log = false;
-            journal_mode::put_to_rest(&mut self.sql)?;
+            journal_mode::leave_wal_mode(&mut self.sql)?;
         }
         Ok(())
     }
 
-    /// Returns whether the file now holds everything, and warns once if it does not.
+    /// Checkpoints the log, and returns whether the main file now holds everything. It warns once if it does not.
     pub(crate) fn empty_log(&mut self) -> Result<bool> {
         self.settle()?;
-        let emptied = empty_wal(&mut self.sql, LAST_WAIT);
+        let emptied = truncate_wal(&mut self.sql, CHECKPOINT_TIMEOUT);
 
         let Access::Writer(writer) = &mut self.role else {
             return Ok(true);
         };
         if !matches!(emptied, Ok(true)) && !writer.has_warned {
             writer.has_warned = true;
-            let (cause, mend) = match emptied {
+            let (cause, remedy) = match emptied {
                 Ok(_) => (
                     "another program has a query open on it",
                     "close that program",
                 ),
-                Err(_) => ("it could not be written", "mend that"),
+                Err(_) => ("it could not be written", "fix that"),
             };
             say(format!(
                 "warning: the newest results are only in {}, and a copy of {} would lack them, \
-                 since {cause}. Keep the two files together, or {mend} and run `tracker status`.",
+                 since {cause}. Keep the two files together, or {remedy} and run `tracker status`.",
                 beside(&self.path, WAL).display(),
                 self.path.display()
             ));
@@ -93,8 +95,8 @@ impl Store {
         emptied
     }
 
-    /// Call it between transactions. SQLite finds a journal by the file's name, so a study that was
-    /// renamed or moved must be opened again under its new one.
+    /// Reopens the study under its new name if it has been renamed or moved, since SQLite finds a journal by the
+    /// file's name. It must be called between transactions.
     pub(crate) fn follow_move(&mut self) -> Result<()> {
         let Access::Writer(writer) = &mut self.role else {
             return Ok(());
@@ -105,14 +107,14 @@ impl Store {
 
         // The log stays under the old name, so all of it must reach the file. Both are still open, so
         // this works whatever they are called now.
-        let new_path = present_name(&writer.file.0);
-        let mut is_whole = empty_wal(&mut self.sql, LAST_WAIT)?;
+        let new_path = current_path(&writer.file.0);
+        let mut is_whole = truncate_wal(&mut self.sql, CHECKPOINT_TIMEOUT)?;
         if !is_whole && new_path.is_some() {
             say(format!(
                 "Waiting for another program to end its query on {}, which was moved.",
                 self.path.display()
             ));
-            is_whole = empty_wal(&mut self.sql, BUSY_TIMEOUT)?;
+            is_whole = truncate_wal(&mut self.sql, BUSY_TIMEOUT)?;
         }
         self.sql.close()?;
         remove_empty_wal(&self.path);
@@ -146,7 +148,7 @@ impl Store {
     }
 }
 
-/// Clears away the emptied log of a study that has moved, unless another study has taken its name.
+/// Deletes the empty log that a moved study has left at its old path, unless another study is there now.
 fn remove_empty_wal(old_study: &Path) {
     let is_empty = fs::metadata(beside(old_study, WAL)).is_ok_and(|wal| wal.len() == 0);
     if is_empty && !old_study.exists() {

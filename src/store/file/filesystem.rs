@@ -1,4 +1,4 @@
-//! Names, permissions and the kind of filesystem.
+//! Paths, permissions and filesystem detection for a study's file.
 
 use std::fs::{self, File};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rustix::fs::Access;
 
-/// Adds a suffix to `path`, as in `tracker.db.lock`.
+/// Returns `path` with a suffix appended, as in `tracker.db.lock`.
 pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
@@ -25,7 +25,7 @@ pub(super) fn first_free_name(name: impl Fn(&str) -> PathBuf) -> PathBuf {
     path
 }
 
-/// The absolute path without symbolic links, which SQLite cannot take for a URI.
+/// Returns the absolute path without symbolic links. SQLite cannot mistake such a path for a URI.
 pub(crate) fn resolve(path: &Path) -> Result<PathBuf> {
     if let Ok(resolved) = path.canonicalize() {
         return Ok(resolved);
@@ -48,12 +48,12 @@ pub(crate) fn resolve(path: &Path) -> Result<PathBuf> {
     Ok(folder.join(name))
 }
 
-/// The path must be absolute.
+/// Returns the folder that contains an absolute path.
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
-/// SQLite also writes files beside a study, so its folder counts too.
+/// Returns whether both the file and its folder are writable, since SQLite creates journals beside a study.
 pub(crate) fn is_writable(path: &Path) -> bool {
     let allowed = |path: &Path| rustix::fs::access(path, Access::WRITE_OK).is_ok();
     allowed(path) && allowed(folder_of(path))
@@ -71,16 +71,16 @@ pub(super) fn is_name_of(path: &Path, file: &File) -> bool {
     }
 }
 
-/// Where an open file is now. `None` if it was deleted, or if the system does not tell.
-pub(super) fn present_name(file: &File) -> Option<PathBuf> {
+/// Returns the current path of an open file, or `None` if it was deleted or the system cannot tell.
+pub(super) fn current_path(file: &File) -> Option<PathBuf> {
     use std::os::fd::AsRawFd;
 
     let path = fs::read_link(format!("/proc/self/fd/{}", file.as_raw_fd())).ok()?;
     is_name_of(&path, file).then_some(path)
 }
 
-/// Gives a file that belongs with a study the study's group and permissions, so that whoever may
-/// write the one may write the other. Only its owner can, and the study works without.
+/// Gives a companion file, such as a journal, the study's group and permissions, so that the study's other writers
+/// can use it. Failures are ignored.
 pub(super) fn share_like(path: &Path, db_path: &Path) {
     if let Ok(model) = fs::metadata(db_path) {
         let _ = std::os::unix::fs::lchown(path, None, Some(model.gid()));
@@ -90,7 +90,7 @@ pub(super) fn share_like(path: &Path, db_path: &Path) {
     }
 }
 
-/// Creates an empty file for a copy of the study, which nobody can open who may not read the study.
+/// Creates an empty file for a copy of the study, with the study's permissions from the start.
 pub(crate) fn create_like(path: &Path, db_path: &Path) -> Result<()> {
     const OWNER_ONLY: u32 = 0o600;
 
@@ -103,7 +103,7 @@ pub(crate) fn create_like(path: &Path, db_path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Gives a finished file its name, durably.
+/// Syncs a finished draft to disk and renames it to `path`.
 pub(crate) fn publish(draft: &Path, path: &Path) -> Result<()> {
     let failed = || format!("cannot write {}", path.display());
     File::open(draft)
@@ -116,19 +116,19 @@ pub(crate) fn publish(draft: &Path, path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The way out on a filesystem that has no locks.
+/// Returns whether `TRACKER_NO_LOCKS` is set, which allows a study on a filesystem without locks.
 pub(crate) fn locks_disabled() -> bool {
     std::env::var_os("TRACKER_NO_LOCKS").is_some_and(|value| !value.is_empty() && value != "0")
 }
 
-/// Which of SQLite's journals a study has.
+/// The policy for SQLite's journal mode.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum JournalChoice {
     /// A write-ahead log while a command writes, so that readers never wait. At rest the study has
     /// a rollback journal, with which any client can read it in a read-only folder.
     WalWhileWriting,
     AlwaysWal,
-    /// WAL needs memory that all its users share, which hosts on a network filesystem do not have.
+    /// Always a rollback journal. WAL needs shared memory, which hosts on a network filesystem do not have.
     NeverWal,
 }
 
@@ -147,7 +147,7 @@ impl JournalChoice {
 
 #[cfg(target_os = "linux")]
 fn is_on_network(path: &Path) -> bool {
-    /// What `statfs` calls them.
+    /// The magic numbers by which `statfs` identifies network filesystems.
     const SHARED_BETWEEN_HOSTS: &[u32] = &[
         0x0000_6969, // NFS, and so also VAST and Isilon
         0x0BD0_0BD0, // Lustre

@@ -1,7 +1,7 @@
-//! The first hundred bytes of a database, read without letting SQLite touch the file.
+//! The 100-byte header of a SQLite file, read directly so that SQLite does not touch the file.
 //!
-//! Closing a file drops all of this process's POSIX locks on it, SQLite's too. So nothing here may
-//! be called while a connection to the file is open.
+//! Closing a file drops all of this process's POSIX locks on it, including SQLite's. So nothing here may be called
+//! while a connection to the file is open.
 
 use std::fmt;
 use std::fs::{self, File};
@@ -12,7 +12,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::stamp::{APPLICATION_ID, Stamp};
 
-/// Offsets and values from SQLite's "Database File Format".
+/// The first bytes of every SQLite file. This and the offsets below are from SQLite's "Database File Format".
 const MAGIC: &[u8] = b"SQLite format 3\0";
 const PAGE_SIZE_AT: usize = 16;
 const WRITE_VERSION_AT: usize = 18;
@@ -22,7 +22,7 @@ const USER_VERSION_AT: usize = 60;
 const APPLICATION_ID_AT: usize = 68;
 const WAL_VERSION: u8 = 2;
 
-/// The error for a file that is something else than a study.
+/// The error for a file that is not a tracker study.
 #[derive(Debug)]
 pub(crate) struct NotAStudy {
     pub path: PathBuf,
@@ -43,7 +43,7 @@ impl fmt::Display for NotAStudy {
 
 impl std::error::Error for NotAStudy {}
 
-/// The big-endian number at an offset.
+/// Reads the big-endian 32-bit integer at an offset.
 pub(super) fn word(bytes: &[u8], at: usize) -> u32 {
     u32::from_be_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]])
 }
@@ -54,7 +54,8 @@ pub(super) struct FileHeader(pub [u8; Self::LENGTH]);
 impl FileHeader {
     pub const LENGTH: usize = 100;
 
-    /// `Ok(None)` if there is no file at `path` or an empty one, and an error if it is no database.
+    /// Reads a file's header. Returns `None` if the file is missing or empty, and an error if it is not a SQLite
+    /// database.
     pub fn of_study(path: &Path) -> Result<Option<Self>> {
         let name = path.display();
         let unreadable = || format!("cannot read {name}");
@@ -103,12 +104,12 @@ impl FileHeader {
         self.0[WRITE_VERSION_AT] == WAL_VERSION
     }
 
-    /// Whether the header names tracker. A study that was restored from a dump has lost that mark.
-    pub fn is_marked(&self) -> bool {
+    /// Returns whether the header has tracker's application id. A study that was restored from a dump lacks it.
+    pub fn has_application_id(&self) -> bool {
         word(&self.0, APPLICATION_ID_AT) == APPLICATION_ID
     }
 
-    /// How many times SQLite has counted a change to the header since it read `earlier`.
+    /// Returns how far SQLite's file change counter has advanced since the `earlier` header.
     pub fn changes_since(&self, earlier: &Self) -> u32 {
         word(&self.0, CHANGE_COUNTER_AT).wrapping_sub(word(&earlier.0, CHANGE_COUNTER_AT))
     }

@@ -1,7 +1,7 @@
-//! The files that SQLite keeps beside a study, and whether they really are that study's.
+//! SQLite's journal files, and checks that they belong to the study beside them.
 //!
-//! The layouts are those of SQLite's "Database File Format". Like `header`, this opens the study, so
-//! no connection to it may be open.
+//! The layouts are those of SQLite's "Database File Format". These functions open the study's file directly, so no
+//! connection to it may be open.
 
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
@@ -22,24 +22,24 @@ const WAL_HEADER_LENGTH: usize = 32;
 const WAL_PAGE_SIZE_AT: usize = 8;
 const WAL_SALTS: std::ops::Range<usize> = 16..24;
 const FRAME_HEADER_LENGTH: usize = 24;
-/// Zero unless the frame ends a transaction.
+/// The offset of a frame's commit field, which is zero unless the frame ends a transaction.
 const FRAME_COMMIT_AT: usize = 4;
 const FRAME_SALTS: std::ops::Range<usize> = 8..16;
 
 const ROLLBACK_MAGIC: [u8; 8] = [0xD9, 0xD5, 0x05, 0xF9, 0x20, 0xA1, 0x63, 0xD7];
 const ROLLBACK_HEADER_LENGTH: usize = 28;
-/// The first record starts one sector into the journal, with the number of its page.
+/// The offset of the sector size in a rollback journal's header. The first page record starts one sector in.
 const ROLLBACK_SECTOR_SIZE_AT: usize = 20;
 const PAGE_NUMBER_LENGTH: usize = 4;
 
-/// The page that starts with the file's header.
+/// The number of the page that holds the database header.
 const FIRST_PAGE: u32 = 1;
 
 fn is_filled(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| found.len() > 0)
 }
 
-/// The journal beside the study, if there is one that is not empty.
+/// Returns the path of the study's journal, if there is one that is not empty.
 fn find(db_path: &Path) -> Option<PathBuf> {
     let journals = [WAL, ROLLBACK].map(|suffix| beside(db_path, suffix));
     journals.into_iter().find(|journal| is_filled(journal))
@@ -62,8 +62,8 @@ pub(crate) fn remove_draft(draft: &Path) {
     }
 }
 
-/// The header of the database at `path`, if there is one. A file that is cut short is an error.
-pub(super) fn whole_database(path: &Path) -> Result<Option<FileHeader>> {
+/// Reads the header of the database at `path`, if there is one. A truncated file is an error.
+pub(super) fn untruncated_header(path: &Path) -> Result<Option<FileHeader>> {
     // While a journal exists the header may be ahead of the file, so look before and after.
     let had_journal = exists(path);
     let Some(header) = FileHeader::of_study(path)? else {
@@ -97,7 +97,7 @@ pub(super) fn check_none_left(db_path: &Path) -> Result<()> {
 /// Refuses a study whose journal seems to have been written for another file, since SQLite would
 /// apply it all the same. Only the user knows whether it was, so the journal stays where it is.
 pub(super) fn check_belongs(db_path: &Path) -> Result<()> {
-    let Some(journal) = foreign(db_path)? else {
+    let Some(journal) = foreign_journal(db_path)? else {
         return Ok(());
     };
     let quoted = |path: &Path| quote(&path.to_string_lossy()).into_owned();
@@ -119,8 +119,8 @@ pub(super) fn check_belongs(db_path: &Path) -> Result<()> {
     )
 }
 
-/// The journal beside the study, if it does not continue the study's stamps.
-fn foreign(db_path: &Path) -> Result<Option<PathBuf>> {
+/// Returns the path of the study's journal if its stamps show that it was written for another file.
+fn foreign_journal(db_path: &Path) -> Result<Option<PathBuf>> {
     let Some(header) = FileHeader::of_study(db_path)? else {
         return Ok(None);
     };
@@ -150,7 +150,7 @@ fn foreign(db_path: &Path) -> Result<Option<PathBuf>> {
 /// Whether another process holds one of SQLite's locks on the file. A connection in WAL mode holds
 /// one for as long as it is open.
 fn is_locked(path: &Path) -> bool {
-    /// SQLite's bytes in a database end here, and tracker's own writer locks one that follows.
+    /// The end of the byte range that SQLite locks. tracker's own writer locks a byte after it.
     const END_OF_SQLITES_BYTES: u64 = 0x4000_0000 + 512;
 
     let probe = Flock {
@@ -167,9 +167,9 @@ fn read_at<const LENGTH: usize>(file: &File, at: u64) -> Option<[u8; LENGTH]> {
     Some(bytes)
 }
 
-/// Whether the file is in the state that the log starts from, or in one that it passes through.
-/// `None` if the log is missing or does not tell.
-fn wal_continues(path: &Path, db_path: &FileHeader) -> Option<bool> {
+/// Returns whether a write-ahead log belongs to the file with this header: the file must be in the log's first state
+/// or in a later one. Returns `None` if the log is missing or has no evidence.
+fn wal_continues(path: &Path, header: &FileHeader) -> Option<bool> {
     let wal = File::open(path).ok()?;
     let start: [u8; WAL_HEADER_LENGTH] = read_at(&wal, 0)?;
     let page_size = u64::from(word(&start, WAL_PAGE_SIZE_AT));
@@ -197,17 +197,17 @@ fn wal_continues(path: &Path, db_path: &FileHeader) -> Option<bool> {
         return None;
     }
     // A copy of a study at rest, or one by `VACUUM INTO`, is never in WAL mode.
-    if !db_path.is_in_wal_mode() || db_path.page_size() != page_size {
+    if !header.is_in_wal_mode() || header.page_size() != page_size {
         return Some(false);
     }
     let first = headers.first()?;
-    let passes_through = headers.iter().any(|later| later.stamp() == db_path.stamp());
-    Some(passes_through || first.stamp().follows(db_path.stamp()))
+    let passes_through = headers.iter().any(|later| later.stamp() == header.stamp());
+    Some(passes_through || first.stamp().follows(header.stamp()))
 }
 
-/// Whether the file is in the state that the journal restores, or one transaction on. tracker stamps
-/// the file first, so the journal's first page has the stamp from before.
-fn rollback_undoes(path: &Path, db_path: &FileHeader) -> Option<bool> {
+/// Returns whether a rollback journal belongs to the file with this header: the file must be in the state that the
+/// journal restores, or one transaction later. Returns `None` if the journal has no evidence.
+fn rollback_undoes(path: &Path, header: &FileHeader) -> Option<bool> {
     let journal = File::open(path).ok()?;
     let start: [u8; ROLLBACK_HEADER_LENGTH] = read_at(&journal, 0)?;
     if !start.starts_with(&ROLLBACK_MAGIC) {
@@ -219,6 +219,6 @@ fn rollback_undoes(path: &Path, db_path: &FileHeader) -> Option<bool> {
         return None;
     }
     let before = FileHeader(read_at(&journal, record_at + PAGE_NUMBER_LENGTH as u64)?);
-    let is_one_on = db_path.stamp().follows(before.stamp()) || db_path.changes_since(&before) == 1;
-    Some(db_path.stamp() == before.stamp() || is_one_on)
+    let is_one_on = header.stamp().follows(before.stamp()) || header.changes_since(&before) == 1;
+    Some(header.stamp() == before.stamp() || is_one_on)
 }

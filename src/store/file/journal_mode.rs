@@ -1,4 +1,4 @@
-//! Changing between a write-ahead log and a rollback journal, which needs the file to itself.
+//! Switching between a write-ahead log and a rollback journal, which needs exclusive access to the file.
 
 use std::path::Path;
 use std::time::Duration;
@@ -9,9 +9,9 @@ use super::filesystem::{beside, share_like};
 use super::journal::{WAL, WAL_INDEX};
 use crate::store::sqlite::connection::Connection;
 
-/// At the end of a command, a passing reader such as `tracker status` gets this long to leave.
-/// An idle connection never leaves, so every command would pay for a longer wait.
-const WAIT_TO_REST: Duration = Duration::from_millis(250);
+/// How long a finishing command waits for readers before it leaves the study in WAL mode. It is short because an
+/// idle connection never goes away, and every command would then pay for the wait.
+const LEAVE_WAL_TIMEOUT: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum JournalMode {
@@ -28,19 +28,20 @@ impl JournalMode {
     }
 }
 
-/// Changes the mode before a command writes, and waits for other programs if it must.
+/// Switches the journal mode before a command writes, waiting for other programs if necessary.
 pub(crate) fn switch(sql: &mut Connection, db_path: &Path, mode: JournalMode) -> Result<()> {
     sql.wait_to_run(mode.pragma())?;
     open_log(sql, db_path)
 }
 
-/// Leaves the study with a rollback journal, unless another connection is using the log.
-pub(super) fn put_to_rest(sql: &mut Connection) -> Result<()> {
-    sql.try_to_run(JournalMode::Rollback.pragma(), WAIT_TO_REST)
+/// Switches back to a rollback journal, unless another connection is still using the write-ahead log.
+pub(super) fn leave_wal_mode(sql: &mut Connection) -> Result<()> {
+    sql.try_to_run(JournalMode::Rollback.pragma(), LEAVE_WAL_TIMEOUT)
         .map(drop)
 }
 
-/// Has SQLite make the log's files, if the study has a log, and gives them the study's group.
+/// Makes SQLite create the files of the write-ahead log, if the study uses one, and gives them the study's
+/// permissions.
 pub(super) fn open_log(sql: &mut Connection, db_path: &Path) -> Result<()> {
     sql.script("PRAGMA schema_version")?;
     for suffix in [WAL, WAL_INDEX] {

@@ -1,7 +1,7 @@
-//! The writer's two locks, which die with the process.
+//! The two locks that allow only one writer, both of which are released when its process dies.
 //!
-//! One is on the name: a POSIX lock on `STUDY.lock`, which says who holds it, and also covers a study
-//! that does not exist yet. The other is on the file itself, whatever its names.
+//! `NameLock` is a POSIX lock on `STUDY.lock`. It records its holder, and also covers a study that does not exist
+//! yet. `FileLock` is on the study's own file, and so holds under any of its names.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -14,7 +14,7 @@ use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::Errno;
 use rustix::process::{Flock, FlockType, fcntl_getlk};
 
-use super::filesystem::{beside, is_name_of, locks_disabled, present_name, share_like};
+use super::filesystem::{beside, current_path, is_name_of, locks_disabled, share_like};
 use crate::host;
 
 const SUFFIX: &str = ".lock";
@@ -40,7 +40,7 @@ impl Wait {
     }
 }
 
-/// In the lock file, this parts the holder's signature from what it announces.
+/// The character in the lock file between the holder's description and its progress announcement.
 const SEPARATOR: char = '\0';
 
 pub(crate) struct NameLock {
@@ -50,7 +50,8 @@ pub(crate) struct NameLock {
 }
 
 impl NameLock {
-    /// `None` if the user has turned locks off, or if only the [`FileLock`] can be had.
+    /// Locks the study's name. Returns `None` if locks are turned off, or if another user's stale lock file is in
+    /// the way.
     pub fn acquire(db_path: &Path, wait: Wait) -> Result<Option<Self>> {
         let path = beside(db_path, SUFFIX);
         while !locks_disabled() {
@@ -85,7 +86,8 @@ impl NameLock {
         Ok(None)
     }
 
-    /// On a full disk the lock still works, without a name on it.
+    /// Writes a description of this process into the locked file. The lock still works if the disk is too full for
+    /// that.
     fn signed(path: PathBuf, mut file: File, db_path: &Path) -> Self {
         let signature = format!(
             "process {} on {} since {} ({})",
@@ -105,7 +107,8 @@ impl NameLock {
         }
     }
 
-    /// It writes through the locked descriptor, since closing any other would release the lock.
+    /// Replaces the progress text in the lock file. It reuses the locked descriptor, since closing another would
+    /// release the lock.
     pub fn announce(&self, text: &str) {
         let text = format!("{SEPARATOR}{text}");
         let _ = self
@@ -119,13 +122,14 @@ impl Drop for NameLock {
     fn drop(&mut self) {
         if is_name_of(&self.path, &self.file) {
             let _ = fs::remove_file(&self.path);
-        } else if let Some(moved) = present_name(&self.file) {
+        } else if let Some(moved) = current_path(&self.file) {
             let _ = fs::remove_file(moved);
         }
     }
 }
 
-/// In a shared folder somebody else could have put a link there, to a file that this would empty.
+/// Opens or creates the lock file. It follows no symbolic link, which in a shared folder could point at somebody's
+/// data.
 fn open_lock_file(path: &Path) -> io::Result<File> {
     File::options()
         .read(true)
@@ -144,7 +148,8 @@ fn signature(lock_file: &Path) -> String {
     }
 }
 
-/// What the study's writer has last announced. This would release a lock that this process holds.
+/// Returns the progress text that the study's writer last announced. The writer must not call this, as it would lose
+/// its lock.
 pub(crate) fn announcement_of(db_path: &Path) -> Option<String> {
     holder_of_name(db_path)?;
     let bytes = fs::read(beside(db_path, SUFFIX)).ok()?;
@@ -156,14 +161,16 @@ pub(crate) fn announcement_of(db_path: &Path) -> Option<String> {
     )
 }
 
-/// This would release a lock that this process holds.
+/// Describes the process that holds the lock on the study's name, if any. The holder must not call this, as it would
+/// lose the lock.
 pub(super) fn holder_of_name(db_path: &Path) -> Option<String> {
     let path = beside(db_path, SUFFIX);
     fcntl_getlk(File::open(&path).ok()?, &Flock::from(FlockType::WriteLock)).ok()??;
     Some(signature(&path))
 }
 
-/// The study's file, held open. Closing it drops SQLite's locks, so it must outlive the connection.
+/// The writer's lock on the study's own file. Closing the file drops SQLite's locks too, so this must outlive the
+/// connection.
 pub(crate) struct FileLock(pub File);
 
 impl FileLock {
@@ -178,7 +185,7 @@ impl FileLock {
     }
 }
 
-/// Who is writing the study now. No connection to it may be open in this process.
+/// Describes the process that is writing the study, if any. No connection to the study may be open in this process.
 pub(crate) fn writer_of(db_path: &Path) -> Option<String> {
     holder_of_name(db_path).or_else(|| {
         let file = File::open(db_path).ok()?;
@@ -186,8 +193,8 @@ pub(crate) fn writer_of(db_path: &Path) -> Option<String> {
     })
 }
 
-/// Without this check SQLite would take missing locks for a busy file, and wait. No connection may
-/// be open.
+/// Returns an error if the filesystem has no working locks, which SQLite would mistake for a busy file. No
+/// connection may be open.
 pub(super) fn check_available(db_path: &Path) -> Result<()> {
     // Any byte that nobody locks will do.
     let first_byte = Flock {
@@ -211,8 +218,8 @@ fn without_locks(db_path: &Path, cause: Errno) -> anyhow::Error {
     )
 }
 
-/// A lock on one byte of the study. It belongs to the open file and not to the process, because
-/// SQLite releases all of the process's locks on the file whenever it releases its own.
+/// An open file description lock on one byte of the study. An ordinary POSIX lock would not do, because SQLite
+/// releases all of the process's locks on the file whenever it releases its own.
 mod writers_byte {
     use std::fs::File;
 
@@ -222,14 +229,14 @@ mod writers_byte {
         Ask,
     }
 
-    /// Whether somebody else holds the byte. Where such locks do not exist, nobody does.
+    /// Takes or tests the lock, and returns whether another process holds it.
     #[cfg(target_os = "linux")]
     pub fn is_taken(file: &File, action: Action) -> bool {
         use std::io::{Error, ErrorKind};
         use std::os::fd::AsRawFd;
 
-        /// The lock lies just past the 512 bytes that SQLite locks, in the page that it keeps empty
-        /// for them.
+        /// The offset of the locked byte, just past the 512 bytes that SQLite locks, in a page that SQLite keeps
+        /// empty.
         const OFFSET: libc::off_t = 0x4000_0000 + 512 + 1;
 
         let command = match action {

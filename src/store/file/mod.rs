@@ -1,5 +1,6 @@
-//! The file itself: opening it, its locks, its journals and its upgrades.
+//! The study's file: opening it, locking it, and managing its journals and upgrades.
 
+pub(crate) mod change_detector;
 mod checkpoint;
 pub(crate) mod filesystem;
 pub(crate) mod header;
@@ -12,5 +13,4 @@ mod reading;
 mod sharing;
 pub(crate) mod stamp;
 pub(crate) mod upgrade;
-pub(crate) mod watch;
 mod writing;

@@ -1,20 +1,21 @@
-//! Reading a study without ever writing it, not even to tidy up after a crash, as the dashboard does.
+//! Strictly read-only access to a study, for the dashboard. Unlike other readers it does not even recover after a
+//! crash.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use super::change_detector::ChangeDetector;
 use super::filesystem::beside;
 use super::journal::WAL;
 use super::open;
 use super::reading::{Connected, connect};
 use super::upgrade::staging::{copy_into, migrate, older_format};
-use super::watch::Watch;
 use crate::host::FileState;
 use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::{Connection, Mode};
 
-/// The error of a reader that needs [`Observed::write_copy`] first.
+/// The error for a study of an older format, which can be read only after [`Observed::write_copy`].
 #[derive(Debug)]
 pub(crate) struct NeedsCopy;
 
@@ -26,14 +27,14 @@ impl std::fmt::Display for NeedsCopy {
 
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Observed {
-    /// Its resolved path.
+    /// The study's absolute path.
     pub db_path: PathBuf,
-    /// What [`Self::write_copy`] wrote, which is then read in the study's place.
+    /// The upgraded copy from [`Self::write_copy`], which is read in the study's place.
     pub copy: Option<PathBuf>,
 }
 
 impl Observed {
-    /// A word that changes whenever the study may have. It opens no file.
+    /// Returns a fingerprint of the study's files that changes whenever they are written. It opens no file.
     pub fn state(&self) -> String {
         let files = [self.db_path.clone(), beside(&self.db_path, WAL)];
         let mut hasher = std::hash::DefaultHasher::new();
@@ -43,10 +44,10 @@ impl Observed {
 
     fn connect(&self) -> Result<Connected> {
         let db_path = open::existing(&self.db_path)?;
-        connect(&db_path, &Watch::start(&db_path), false)
+        connect(&db_path, &ChangeDetector::start(&db_path), false)
     }
 
-    /// The caller must end with [`Store::check_undisturbed`].
+    /// Opens the study for reading. The caller must end with [`Store::check_undisturbed`].
     pub fn open(&self) -> Result<Store> {
         let Connected { mut sql, watch } = match &self.copy {
             None => self.connect()?,
@@ -67,16 +68,16 @@ impl Observed {
         ))
     }
 
-    /// As [`Store::inspect`].
+    /// Runs `read` on a consistent snapshot of the study, like [`Store::inspect`].
     pub fn inspect<T>(&self, read: impl FnMut(&mut Store) -> Result<T>) -> Result<T> {
         Store::inspect_with(&|| self.open(), read)
     }
 
-    /// Writes the study into an empty file, in the present format.
+    /// Copies the study into an empty file, and upgrades the copy to the current format.
     pub fn write_copy(&self, empty_file: &Path) -> Result<()> {
         let Connected { mut sql, watch } = self.connect()?;
         copy_into(&mut sql, empty_file)?;
-        watch.as_ref().map_or(Ok(()), Watch::check)?;
+        watch.as_ref().map_or(Ok(()), ChangeDetector::check)?;
 
         sql = Connection::open(empty_file, Mode::Draft)?;
         if let Some(format) = older_format(&mut sql, &self.db_path)? {

@@ -9,18 +9,18 @@ use super::header::{FileHeader, NotAStudy};
 use super::{journal, journal_mode, lock};
 use crate::store::sqlite::connection::{Connection, Mode};
 
-/// Three names that every format has, and that no other program's database has together.
+/// A query that recognises a study by three tables that every format has.
 const HAS_TRACKERS_TABLES: &str = "
     SELECT count(*) = 3 FROM sqlite_schema
     WHERE type = 'table' AND name IN ('_sqlx_migrations', 'study', 'run_records')";
 
 /// Whether there is a study at `path`. Any other file there, unless it is empty, is an error.
 pub(crate) fn is_study(path: &Path) -> Result<bool> {
-    let Some(header) = journal::whole_database(path)? else {
+    let Some(header) = journal::untruncated_header(path)? else {
         return Ok(false);
     };
     ensure!(
-        header.is_marked() || has_trackers_tables(path),
+        header.has_application_id() || has_trackers_tables(path),
         NotAStudy {
             path: path.to_owned(),
             kind: "another program's database",
@@ -29,7 +29,8 @@ pub(crate) fn is_study(path: &Path) -> Result<bool> {
     Ok(true)
 }
 
-/// The file may be another program's, so this neither changes it nor makes a file beside it.
+/// Returns whether a database has tracker's tables. It changes and creates nothing, since the file may be another
+/// program's.
 fn has_trackers_tables(path: &Path) -> bool {
     let mode = if journal::has_usable_wal(path) {
         Mode::ReadOnly
@@ -41,7 +42,7 @@ fn has_trackers_tables(path: &Path) -> bool {
     found.unwrap_or(false)
 }
 
-/// The resolved path of a study that must exist.
+/// Returns the absolute path of an existing study, or an error if there is none.
 pub(crate) fn existing(path: &Path) -> Result<PathBuf> {
     let resolved = resolve(path).or_else(|_| std::path::absolute(path))?;
     ensure!(
@@ -54,7 +55,7 @@ pub(crate) fn existing(path: &Path) -> Result<PathBuf> {
     Ok(resolved)
 }
 
-/// The mode that reads this study most safely. Only a reader that may write tidies up after a crash.
+/// Chooses the connection mode for reading a study. Only a reader that may write recovers it after a crash.
 pub(super) fn reading_mode(db_path: &Path, may_write: bool) -> Result<Mode> {
     let is_in_wal_mode =
         || anyhow::Ok(FileHeader::of_study(db_path)?.is_some_and(|header| header.is_in_wal_mode()));

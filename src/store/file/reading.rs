@@ -6,19 +6,21 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
+use super::change_detector::ChangeDetector;
 use super::filesystem::{is_writable, locks_disabled, resolve};
 use super::lock::{holder_of_name, writer_of};
 use super::upgrade::staging::{TemporaryUpgrade, older_format};
-use super::watch::Watch;
 use super::{journal, open};
 use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::{Connection, Mode};
 
-/// A writer that disturbs one attempt has made its log by the next, and the log has locks.
+/// How often a read is tried if a writer changes the file under it. A retry is usually protected by that writer's
+/// locks.
 const ATTEMPTS: usize = 4;
 
 impl Store {
-    /// Runs `read` on the study as of one moment, even while a runner writes. It may run again.
+    /// Runs `read` on a consistent snapshot of the study, even while a runner writes. `read` may be called more than
+    /// once.
     pub fn inspect<T>(path: &Path, read: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         Self::inspect_with(&|| Self::read(path), read)
     }
@@ -46,8 +48,7 @@ impl Store {
         open::is_study(&resolve(path)?)
     }
 
-    /// A caller that cannot read twice opens the study with this, and must end with
-    /// [`Self::check_undisturbed`].
+    /// Opens a study for a read that cannot be retried. The caller must end with [`Self::check_undisturbed`].
     pub fn read(path: &Path) -> Result<Self> {
         let mut store = Self::read_keeping_copy(path)?;
         // An open file needs no name, and without one not even a kill can leave the copy behind.
@@ -65,7 +66,7 @@ impl Store {
         let db_path = open::existing(path)?;
         let mut attempts = 1;
         loop {
-            let watch = Watch::start(&db_path);
+            let watch = ChangeDetector::start(&db_path);
             match Self::connect_to_read(&db_path, &watch) {
                 Err(_) if watch.has_changed() && attempts < ATTEMPTS => attempts += 1,
                 outcome => return outcome,
@@ -73,12 +74,12 @@ impl Store {
         }
     }
 
-    fn connect_to_read(db_path: &Path, watch: &Watch) -> Result<Self> {
+    fn connect_to_read(db_path: &Path, watch: &ChangeDetector) -> Result<Self> {
         let Connected { mut sql, watch } = connect(db_path, watch, is_writable(db_path))?;
         let mut upgrade = None;
         if let Some(format) = older_format(&mut sql, db_path)? {
             let (temporary, copy) = TemporaryUpgrade::new(sql, db_path, format)?;
-            watch.as_ref().map_or(Ok(()), Watch::check)?;
+            watch.as_ref().map_or(Ok(()), ChangeDetector::check)?;
             upgrade = Some(temporary);
             sql = copy;
         }
@@ -89,8 +90,8 @@ impl Store {
         ))
     }
 
-    /// `None` where locks keep what is read consistent.
-    pub fn watch(&self) -> Option<&Watch> {
+    /// Returns the reader's change detector, or `None` if SQLite's locks keep its reads consistent.
+    pub fn watch(&self) -> Option<&ChangeDetector> {
         match &self.role {
             Access::Reader(reader) => reader.watch.as_ref(),
             Access::Writer(_) | Access::Draft(_) => None,
@@ -98,17 +99,21 @@ impl Store {
     }
 
     pub fn check_undisturbed(&self) -> Result<()> {
-        self.watch().map_or(Ok(()), Watch::check)
+        self.watch().map_or(Ok(()), ChangeDetector::check)
     }
 }
 
 pub(super) struct Connected {
     pub sql: Connection,
-    /// `None` where locks keep what is read consistent.
-    pub watch: Option<Watch>,
+    /// The change detector, or `None` if SQLite's locks keep reads consistent.
+    pub watch: Option<ChangeDetector>,
 }
 
-pub(super) fn connect(db_path: &Path, watch: &Watch, may_write: bool) -> Result<Connected> {
+pub(super) fn connect(
+    db_path: &Path,
+    watch: &ChangeDetector,
+    may_write: bool,
+) -> Result<Connected> {
     journal::check_belongs(db_path)?;
     let mode = open::reading_mode(db_path, may_write)?;
     let is_unguarded = mode == Mode::Immutable || locks_disabled() || may_miss_log(db_path)?;
@@ -119,7 +124,8 @@ pub(super) fn connect(db_path: &Path, watch: &Watch, may_write: bool) -> Result<
     })
 }
 
-/// Each name of a file has a log of its own, so a reader does not see a writer under another name.
+/// Returns whether the study has hard links. Each name has its own write-ahead log, so a reader could then miss a
+/// writer's changes. It is an error if such a writer is active.
 fn may_miss_log(db_path: &Path) -> Result<bool> {
     if holder_of_name(db_path).is_some() {
         return Ok(false);

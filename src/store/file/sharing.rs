@@ -17,7 +17,7 @@ use crate::store::sqlite::connection::{Connection, Mode};
 
 const ENV_KEY: &str = "env=";
 
-/// `?1` is a table of variables as a name spells it, and `?2` is its alias.
+/// The statements that replace `?1`, an `env` table as it appears in names, with its alias `?2`.
 const RENAMINGS: [&str; 2] = [
     "UPDATE solvers
      SET solver = replace(solver, ?1, ?2), version_of = replace(version_of, ?1, ?2), grid = replace(grid, ?1, ?2),
@@ -26,12 +26,13 @@ const RENAMINGS: [&str; 2] = [
     "UPDATE tunings SET tuning = replace(tuning, ?1, ?2)",
 ];
 
-/// A command line quotes names for the shell, so it is cut where such a name begins.
+/// The statement that truncates recorded command lines at `env=`. Shell quoting keeps an exact replacement from
+/// working there.
 const CUT_COMMAND_LINES: &str = "
     UPDATE provenance SET command_line = substr(command_line, 1, instr(command_line, 'env=') - 1) || 'env=…'
     WHERE instr(command_line, 'env=')";
 
-/// The table of variables that a solver's name spells, if any.
+/// Returns the JSON text of the `env` table within a solver's name, if there is one.
 fn env_in_name(name: &str) -> Option<&str> {
     name.match_indices(ENV_KEY).find_map(|(at, _)| {
         let rest = &name[at + ENV_KEY.len()..];
@@ -44,9 +45,9 @@ fn env_in_name(name: &str) -> Option<&str> {
 
 /// Translates the names that a user gives to those in a file made for sharing.
 pub(crate) struct Aliases {
-    /// The plan with the solvers' real names.
+    /// The study's definition, with the solvers' real names.
     study: StudyDefinition,
-    /// Each table of variables that is in a name, with the number of the first solver that has it.
+    /// The alias of each `env` table that appears in a name, which is the id of the first solver that has it.
     of_env: HashMap<String, String>,
 }
 
@@ -83,7 +84,7 @@ impl Aliases {
 }
 
 impl Store {
-    /// As [`Self::inspect`], but `read` sees each solver under its alias.
+    /// Runs `read` like [`Self::inspect`], but with each solver under its alias.
     pub fn inspect_for_sharing<T>(
         path: &Path,
         mut read: impl FnMut(&mut Self, &Aliases) -> Result<T>,

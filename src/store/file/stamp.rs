@@ -1,8 +1,7 @@
-//! A mark in the file's header that ties a journal to the state of the file that it continues.
+//! A stamp in the file's header that ties a journal to one state of the file.
 //!
-//! SQLite applies whatever journal lies beside a file, even after a backup has taken the file's
-//! place, and the mixture is damaged. So each of tracker's transactions gives the file a random
-//! number, and keeps the one before beside it, in `PRAGMA user_version`.
+//! SQLite applies whatever journal lies beside a file, even after a backup has replaced the file, which corrupts it.
+//! So each of tracker's transactions stores a new random number and the previous one in `PRAGMA user_version`.
 
 use std::hash::{BuildHasher, RandomState};
 
@@ -10,13 +9,13 @@ use anyhow::Result;
 
 use crate::store::sqlite::connection::Connection;
 
-/// The mark by which tracker knows its files from the header alone. The first migration sets it.
+/// The SQLite application id that identifies a study from its header alone. The first migration sets it.
 pub(super) const APPLICATION_ID: u32 = u32::from_be_bytes(*b"STBT");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Stamp {
     previous: u16,
-    /// Zero in a file that was never stamped, as in format 1.
+    /// The random number of the latest transaction. It is zero in a file that was never stamped, as in format 1.
     current: u16,
 }
 
@@ -60,8 +59,8 @@ pub(crate) fn begin_stamped(sql: &mut Connection) -> Result<()> {
     ))
 }
 
-/// Puts back the mark that a dump leaves out. An id of the user's own stays.
-pub(crate) fn restore_mark(sql: &mut Connection) -> Result<()> {
+/// Sets tracker's application id again if it is missing, as after a dump and restore. A user's own id is kept.
+pub(crate) fn restore_application_id(sql: &mut Connection) -> Result<()> {
     if sql.value::<i64>(sqlx::query("PRAGMA main.application_id"))? == 0 {
         sql.script(&format!("PRAGMA main.application_id = {APPLICATION_ID}"))?;
     }

@@ -13,14 +13,14 @@ use crate::store::handle::{Access, Draft, DraftFile, Store, Writer};
 use crate::store::sqlite::connection::{Connection, Mode};
 
 impl Store {
-    /// A command that succeeds ends with [`Self::finish`].
+    /// Opens an existing study for writing. A command that succeeds must end with [`Self::finish`].
     pub fn write(path: &Path, wait: Wait) -> Result<Self> {
         let db_path = open::existing(path)?;
         open::check_writable(&db_path)?;
         Self::connect_locked(&db_path, NameLock::acquire(&db_path, wait)?, wait)
     }
 
-    /// A new study stays a draft under another name until [`Self::publish`].
+    /// Opens a study for writing, or starts a new one. A new study has a temporary name until [`Self::publish`].
     pub fn write_or_create(path: &Path) -> Result<Self> {
         if Self::exists(path)? {
             return Self::write(path, Wait::No);
@@ -93,7 +93,7 @@ impl Store {
         Ok(draft.name.take())
     }
 
-    /// Makes a new study visible, whole. The lock is held throughout.
+    /// Renames a new study's draft to its real name and reopens it, holding the lock throughout.
     pub fn publish(self) -> Result<Self> {
         if !matches!(self.role, Access::Draft(_)) {
             return Ok(self);

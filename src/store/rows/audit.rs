@@ -1,4 +1,4 @@
-//! What `verify` and `merge` ask of the file itself.
+//! The integrity checks that `verify` and `merge` run on a file.
 
 use anyhow::Result;
 
@@ -6,10 +6,11 @@ use super::tables::TABLES;
 use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::encoding::Json;
 
-/// More findings than this would tell the user nothing new.
+/// SQLite's integrity check, limited to 20 findings.
 const DAMAGED_PAGES: &str = "PRAGMA integrity_check(20)";
 
-/// The parameter lists tracker's tables. The keys of the user's own are no fault of the study.
+/// The query for rows that violate a foreign key or lie past the last repeat or draw. Its parameter lists tracker's
+/// tables, so that the user's own are not checked.
 const STRAY_ROWS: &str = r#"
     SELECT count(*) || ' rows of ' || "table" || ' point to no row of ' || k.parent
     FROM json_each(?) AS own, pragma_foreign_key_check(own.value) AS k GROUP BY "table", k.parent
@@ -22,8 +23,8 @@ const STRAY_ROWS: &str = r#"
     JOIN noises USING (noise_id) WHERE draw > draws GROUP BY noise"#;
 
 impl Store {
-    /// SQLite's findings on the pages, indexes, CHECKs and foreign keys, and rows that the plan has
-    /// no place for.
+    /// Returns a description of each integrity fault: damaged pages, violated constraints, and rows outside the
+    /// study's definition.
     pub fn structural_faults(&mut self) -> Result<Vec<String>> {
         // A temporary upgrade has fresh pages and indexes, which say nothing of the file's.
         let file = match &mut self.role {

@@ -1,4 +1,4 @@
-//! The plan's rows.
+//! Reading and saving a study's definition.
 
 use std::path::Path;
 
@@ -40,7 +40,8 @@ impl FolderColumns {
     }
 }
 
-/// The JSON columns are parsed after reading, so that a fault in one is not taken for SQLite's.
+/// The row of the table `study`. Its JSON columns are parsed later, so that a parse error is not reported as
+/// SQLite's.
 #[derive(FromRow)]
 struct StudyRow {
     seed: i64,
@@ -159,7 +160,7 @@ const DROP_OLD_FAILURES: &str = "
       AND solver_id = ?1 AND status <> 'ok'";
 
 impl Store {
-    /// `None` in a draft that has no plan yet.
+    /// Reads the study's definition, or returns `None` for a draft that has none yet.
     pub fn definition_if_any(&mut self) -> Result<Option<StudyDefinition>> {
         let Some(study_row) = self
             .sql
@@ -200,28 +201,28 @@ impl Store {
         };
         let name = self.path().display();
         decode().map(Some).with_context(|| {
-            format!("the plan in {name} was edited by hand, or needs a newer tracker")
+            format!("the study's definition in {name} was edited by hand, or needs a newer tracker")
         })
     }
 
     pub fn definition(&mut self) -> Result<StudyDefinition> {
         let study = self.definition_if_any()?;
         let name = self.path().display();
-        study.with_context(|| format!("{name} has lost its plan; restore a backup"))
+        study.with_context(|| format!("{name} has lost its definition; restore a backup"))
     }
 
     fn reference_rows(&mut self) -> Result<Vec<ReferenceRow>> {
         self.sql.all(sqlx::query("SELECT * FROM reference_kinds"))
     }
 
-    /// A reference whose stored results come from another revision of its algorithm.
+    /// Returns a reference whose stored results come from another revision of its algorithm, if there is one.
     pub fn outdated_reference(&mut self) -> Result<Option<Reference>> {
         let mut rows = self.reference_rows()?.into_iter();
         let outdated = rows.find(|row| row.revision != row.reference.revision());
         Ok(outdated.map(|row| row.reference))
     }
 
-    /// Adds to the stored plan, and updates what may grow or move.
+    /// Saves the definition: it inserts new rows, and updates the columns that may change in existing ones.
     pub fn save_definition(&mut self, study: &StudyDefinition) -> Result<()> {
         let folder = FolderColumns::encode(study.directory.as_ref(), self.path());
         let save = sqlx::query(SAVE_STUDY)
@@ -257,7 +258,8 @@ impl Store {
         Ok(())
     }
 
-    /// A new version of a solver makes the old one's failures pending again.
+    /// Inserts or updates a solver. If its version has changed, its failed runs are deleted and so become pending
+    /// again.
     fn save_solver(&mut self, solver: &Solver) -> Result<()> {
         let old_failures = sqlx::query(DROP_OLD_FAILURES)
             .bind(solver.id)

@@ -1,4 +1,4 @@
-//! The draws' rows.
+//! Reading and storing the draws of an instance under a noise.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::store::handle::Store;
 use crate::store::sqlite::connection::Statement;
 use crate::store::sqlite::encoding::ByName;
 
-/// A draw as it is stored. Each text is a JSON array of ticks, and what does not vary has none.
+/// A draw as it is stored. Each text is a JSON array of ticks, or `None` if the draw leaves those values nominal.
 #[derive(FromRow)]
 pub(crate) struct Perturbation {
     pub instance_id: InstanceId,
@@ -23,9 +23,9 @@ pub(crate) struct Perturbation {
     due: Option<String>,
     releases: Option<String>,
     setups: Option<String>,
-    /// It has a list of [start, finish] for each machine.
+    /// The machine outages, as a JSON list of [start, finish] pairs for each machine.
     outages: Option<String>,
-    /// It is stored with the noise.
+    /// How a schedule is executed in the draw. It is read from the noise's row.
     #[sqlx(try_from = "ByName<Execution>")]
     execution: Execution,
 }
@@ -87,7 +87,7 @@ impl Perturbation {
 }
 
 fn parsed<T: DeserializeOwned>(text: &str) -> Result<Vec<T>> {
-    serde_json::from_str(text).context("it is not a JSON array of whole numbers")
+    serde_json::from_str(text).context("it is not a JSON array of integers")
 }
 
 /// Consecutive draws of one instance under one noise.

@@ -1,4 +1,4 @@
-//! What the study holds of each version beside its definition: its files, its date and its commit.
+//! Reading and storing the files, creation date and git commit of each solver version.
 
 use anyhow::Result;
 use sha2::{Digest, Sha256};
@@ -13,12 +13,12 @@ use crate::store::sqlite::encoding::Json;
 
 #[derive(Clone, Debug, FromRow)]
 pub(crate) struct KeptFile {
-    /// As the solver declares it, or within a folder that it declares.
+    /// The file's path as the solver declares it, or within a folder that it declares.
     pub path: String,
     pub content_hash: String,
     pub bytes: i64,
     pub is_executable: bool,
-    /// `None` where it was too large to keep.
+    /// The file's bytes, or `None` if it was too large to keep.
     pub content: Option<Vec<u8>>,
 }
 
@@ -33,7 +33,7 @@ impl KeptFile {
         }
     }
 
-    /// Whether its content is no longer what its hash says.
+    /// Returns whether the content no longer matches its hash.
     pub fn is_damaged(&self) -> bool {
         let hash = self
             .content
@@ -63,7 +63,7 @@ const STAMP: &str = "
     REPLACE INTO version_stamps (solver_id, created_at, git_commit, git_dirty)
     VALUES (?, strftime('%Y-%m-%dT%H:%M:%fZ'), ?, ?)";
 
-/// Binds the solver's version to the first two parameters.
+/// Creates a query whose first two parameters are the hash and the declared files of the solver's version.
 fn of_version<'a>(sql: &'static str, solver: &'a Solver) -> Statement<'a> {
     let declared = solver
         .method
@@ -75,7 +75,7 @@ fn of_version<'a>(sql: &'static str, solver: &'a Solver) -> Statement<'a> {
 }
 
 impl Store {
-    /// The list is empty for a version whose files the study has never seen.
+    /// Returns the stored files of the solver's version. The list is empty if they were never stored.
     pub fn files_of(&mut self, solver: &Solver) -> Result<Vec<KeptFile>> {
         self.sql.all(of_version(FILES, solver))
     }
@@ -84,7 +84,7 @@ impl Store {
         self.sql.value(of_version(HAS_FILES, solver))
     }
 
-    /// Each content is stored once, however many versions have it.
+    /// Stores the files of the solver's version. Equal contents are stored once across all versions.
     pub fn add_files(&mut self, solver: &Solver, files: &[KeptFile]) -> Result<()> {
         for file in files {
             let row = of_version(ADD_FILE, solver)

@@ -1,4 +1,4 @@
-//! The instances' rows.
+//! Reading and storing instances.
 
 use anyhow::{Context, Result, ensure};
 use engine::model::Objective;
@@ -21,7 +21,7 @@ pub(crate) struct StoredInstance {
     pub named: NamedInstance,
 }
 
-/// An instance without its jobs.
+/// An instance's name, size and kind of problem, without its job data.
 #[derive(FromRow)]
 pub(crate) struct Listed {
     pub id: InstanceId,
@@ -50,7 +50,8 @@ impl Listed {
     }
 }
 
-/// The jobs come in their instance's row, because crossing sqlx's channel costs more than parsing.
+/// The query for whole instances. The jobs come as JSON in one row, because sqlx's channel costs more for each row
+/// than parsing.
 const INSTANCES: &str = "
     SELECT instance_id, instance_set_id, instance, n, tf, rdd, time_scale, weight_scale,
            published_cost, shop, machines,
@@ -94,7 +95,7 @@ struct JobRow {
     release: i64,
     name: Option<String>,
     group: Option<String>,
-    /// It is read as text, since SQLite writes only 15 digits of a number into JSON.
+    /// The job's coefficient of variation, as text because SQLite writes only 15 digits of a number into JSON.
     cv: Option<String>,
 }
 
@@ -180,7 +181,7 @@ impl Store {
         rows.iter().map(decode).collect()
     }
 
-    /// The instance of this name, or else the first of the smallest.
+    /// Returns the instance with this name or, given no name, the first of those with the fewest jobs.
     pub fn instance_named(&mut self, name: Option<&str>) -> Result<StoredInstance> {
         let query = sqlx::query(
             "SELECT instance_id FROM instance_records WHERE ?1 IS NULL OR instance = ?1

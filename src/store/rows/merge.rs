@@ -16,20 +16,20 @@ use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::Mode;
 use crate::store::sqlite::explain::explain;
 
-/// What one file added.
+/// The counts of what merging one file added to the study.
 #[derive(Clone, Copy, Debug, FromRow)]
 pub(crate) struct Merged {
     pub runs: i64,
     #[sqlx(skip)]
     pub scores: u64,
-    /// Runs that the study already had with another sequence, from a command or another revision.
+    /// The number of runs that were skipped because the study already has them with another schedule.
     pub set_aside: i64,
-    /// False for a whole copy of the study.
+    /// Whether the file was a shard, and not a whole copy of the study.
     pub is_shard: bool,
 }
 
-/// Pairs each of the file's runs with the study's. `take` marks those that are new, or replace an
-/// older failure, and `repeatable` those that must have one sequence in both files.
+/// The statement that pairs each of the file's runs with the study's. `take` marks those that are new or replace an
+/// older failure, and `repeatable` those that must have the same schedule in both files.
 const MATCH_RUNS: &str = "
     CREATE TEMP TABLE matched AS
     SELECT o.run_id AS theirs, s.solver_id, p.provenance_id,
@@ -52,7 +52,7 @@ const MATCH_RUNS: &str = "
         ON (m.instance_id, m.solver_id, m.repeat) = (o.instance_id, s.solver_id, o.repeat)
     LEFT JOIN main.provenance earlier ON earlier.provenance_id = m.provenance_id";
 
-/// Any row is a result that should have been the same in both files.
+/// The query for a result that should be the same in both files but is not.
 const CONFLICTS: &str = "
     SELECT 'the run of ' || solver || ' on ' || instance
     FROM matched JOIN main.runs ON run_id = ours
@@ -127,7 +127,8 @@ impl Store {
             .map_err(|error| refusal(&self.path, error))
     }
 
-    /// The file that has this study's rows in the present format.
+    /// Returns the path of a file that holds this study in the current format: its upgraded copy, or the study
+    /// itself.
     fn attachable(&self) -> &Path {
         match &self.role {
             Access::Reader(Reader {
@@ -139,8 +140,8 @@ impl Store {
     }
 
     fn merge_other(&mut self) -> Result<Merged> {
-        if let Some(misfit) = self.first_misfit()? {
-            bail!("{misfit}. Nothing of it was merged");
+        if let Some(mismatch) = self.first_mismatch()? {
+            bail!("{mismatch}. Nothing of it was merged");
         }
 
         self.take_provenance()?;
@@ -163,8 +164,8 @@ impl Store {
         Ok(merged)
     }
 
-    /// A reason why the file's plan or input is not the study's.
-    fn first_misfit(&mut self) -> Result<Option<String>> {
+    /// Describes the first difference between the attached file's definition or input data and the study's, if any.
+    fn first_mismatch(&mut self) -> Result<Option<String>> {
         let mut differs = |table: &str, except: &[&str]| {
             let columns = ColumnNames::of(&mut self.sql, table, except)?;
             anyhow::Ok(format!(
@@ -183,7 +184,7 @@ impl Store {
         let draw_differs = differs("perturbations", &[])?;
         let removed = "' has since been removed; drop it from that file with `tracker forget`'";
 
-        let misfits = format!(
+        let mismatches = format!(
             "SELECT 'its ' || reference || ' reference is not planned, or comes from another revision'
              FROM (SELECT reference, revision FROM other.reference_kinds
                    EXCEPT SELECT reference, revision FROM main.reference_kinds)
@@ -223,7 +224,10 @@ impl Store {
                  WHERE {draw_differs})
              LIMIT 1"
         );
-        Ok(self.sql.column(sqlx::query(AssertSqlSafe(misfits)))?.pop())
+        Ok(self
+            .sql
+            .column(sqlx::query(AssertSqlSafe(mismatches)))?
+            .pop())
     }
 
     fn take_provenance(&mut self) -> Result<()> {
@@ -250,7 +254,7 @@ impl Store {
         self.take_rows_of_runs(Scope::Run, "take").map(drop)
     }
 
-    /// Returns how many were new.
+    /// Copies the attached file's costs and references, and returns how many were new.
     fn take_scores(&mut self) -> Result<u64> {
         let columns = ColumnNames::of(&mut self.sql, "shared_references", &[])?.list();
         let shared = self.sql.execute(sqlx::query(AssertSqlSafe(format!(
@@ -277,8 +281,8 @@ impl Store {
     }
 }
 
-/// Opening a shard also recovers what a killed task had committed. The lock keeps a task from
-/// starting on it meanwhile.
+/// Opens a shard, which recovers whatever a killed task had committed. The returned lock keeps a task from starting
+/// on it.
 fn open_shard(path: &Path) -> Result<(Store, Option<NameLock>)> {
     ensure!(
         open::is_study(path)?,

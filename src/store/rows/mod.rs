@@ -1,4 +1,4 @@
-//! The plan, the inputs and the results, as rows that go in and come out.
+//! The queries that read and write a study's definition, inputs and results.
 
 mod audit;
 mod definition;

@@ -1,4 +1,4 @@
-//! The noises' rows, with the past records that a history resamples and the user's own draws.
+//! Reading and storing noises, including a history's past records and the user's own scenarios.
 
 use std::sync::Arc;
 
@@ -148,7 +148,7 @@ impl Store {
         rows.into_iter().map(with_records).collect()
     }
 
-    /// Of a stored noise, only the number of draws can change.
+    /// Inserts a noise, or updates the number of draws of a stored one, which is all that can change.
     pub(super) fn save_noise(&mut self, noise: &Noise) -> Result<()> {
         let grow = sqlx::query(GROW_NOISE).bind(noise.draws).bind(noise.id);
         if self.sql.execute(grow)? > 0 {

@@ -8,7 +8,7 @@ use crate::definition::{InstanceId, RunId, SolverId};
 use crate::program::Metric;
 use crate::store::handle::Store;
 
-/// `None` means any.
+/// The criteria for finding a run. A field that is `None` matches any run.
 #[derive(Default)]
 pub(crate) struct RunQuery {
     pub id: Option<RunId>,
@@ -44,7 +44,7 @@ struct MetricRow {
 }
 
 impl Store {
-    /// The latest that failed, or else the latest.
+    /// Returns the latest matching run that failed, or else the latest matching run.
     pub fn find_run(&mut self, wanted: &RunQuery) -> Result<Option<Run>> {
         let query = sqlx::query(FIND)
             .bind(wanted.id)
@@ -63,7 +63,7 @@ impl Store {
         Ok(run)
     }
 
-    /// Adds what [`Self::runs`] leaves out.
+    /// Loads the run's trace, output and metrics, which [`Self::runs`] leaves out.
     fn complete(&mut self, run: &mut Run) -> Result<()> {
         if let Ok(success) = &mut run.outcome.result {
             success.trace = self.trace(run.id)?;

@@ -1,4 +1,4 @@
-//! The instances of a part of the study.
+//! Resolving a selection of solvers, sets and sizes against the stored study.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use crate::definition::{Part, StudyDefinition};
 use crate::store::handle::Store;
 
 impl Store {
-    /// The part with each name checked against the study, which must have each size too.
+    /// Returns the selection with its patterns expanded. A name or a size that the study lacks is an error.
     pub fn known_part(&mut self, wanted: &Part) -> Result<Part> {
         if wanted.is_whole() {
             return Ok(Part::default());

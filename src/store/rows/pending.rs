@@ -1,4 +1,4 @@
-//! Pending work: what the plan asks for and the study does not hold.
+//! Pending work: the results that the study's definition asks for and that are not stored yet.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -11,7 +11,7 @@ use crate::definition::{
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 
-/// Whether stored runs that gave no sequence count as pending.
+/// Whether failed runs are kept as they are or count as pending again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Failures {
     Keep,
@@ -24,7 +24,7 @@ impl Failures {
     }
 }
 
-/// What one instance still needs, counting the scores of runs that do not exist yet.
+/// The pending work of one instance, including the costs and references of runs that are still to be made.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pending {
     pub instance_id: InstanceId,
@@ -34,9 +34,8 @@ pub(crate) struct Pending {
     pub started: bool,
 }
 
-/// What each instance has of the results of the solvers in `?1`. Those in `?2` make no runs, so only
-/// their successful ones count, and are all that is planned. The view `pending_work` makes the
-/// same counts for all the solvers together.
+/// The query that counts each instance's stored results for the solvers in `?1`. Those in `?2` cannot make new runs,
+/// so only their successful ones count. The view `pending_work` makes the same counts over all solvers.
 const STORED: &str = "
     SELECT i.instance_id, instance_set_id, step_count, shop = 'single' AND NOT has_releases AND NOT has_setups AS is_plain,
            count(r.run_id) AS runs,
@@ -103,7 +102,7 @@ struct RunTally {
     failed: i64,
 }
 
-/// How each solver's stored runs ended.
+/// The numbers of successful and failed runs of each solver.
 #[derive(Default)]
 pub(crate) struct Tallies(Vec<RunTally>);
 
@@ -119,7 +118,7 @@ impl Tallies {
         self.of(solver).map_or(0, |tally| tally.ok)
     }
 
-    /// The instance sets on which it has runs.
+    /// Returns the names of the instance sets on which the solver has runs.
     pub fn sets(&self, solver: SolverId) -> impl Iterator<Item = &String> {
         self.of(solver).into_iter().flat_map(|tally| &tally.sets.0)
     }
@@ -130,7 +129,7 @@ impl Tallies {
 }
 
 impl Store {
-    /// The part's instances that have pending work, at 48 bytes each.
+    /// Returns the pending work of each selected instance that has any. Each entry takes 48 bytes.
     pub fn pending(
         &mut self,
         study: &StudyDefinition,

@@ -15,7 +15,7 @@ pub(crate) struct Provenance {
 
 pub(crate) struct GitState {
     pub commit: String,
-    /// Whether tracked files differ from the commit.
+    /// Whether a tracked file differs from the commit, or a solver's file is untracked.
     pub is_dirty: bool,
 }
 
@@ -33,7 +33,7 @@ impl Store {
         self.transaction(|store| store.add_provenance(provenance))
     }
 
-    /// It needs a transaction around it.
+    /// Records an invocation that has already finished. It must be called within a transaction.
     pub fn add_finished_provenance(&mut self, provenance: &Provenance) -> Result<ProvenanceId> {
         let id = self.add_provenance(provenance)?;
         self.sql.execute(sqlx::query(FINISH).bind(id))?;

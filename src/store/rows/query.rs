@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow, ensure};
 use libsqlite3_sys as ffi;
-use sqlx::sqlite::{LockedSqliteHandle, SqliteRow};
+use sqlx::sqlite::SqliteRow;
 use sqlx::{AssertSqlSafe, Column, Executor, Row, SqlSafeStr, Statement, TypeInfo, ValueRef};
 
 use crate::host::{hexadecimal, say};
@@ -10,19 +10,13 @@ use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::authoriser;
 use crate::store::sqlite::explain::DatabaseError;
 
-/// A temporary view hides the table of its name, on this connection only.
-const TRACES_OF_FORMAT_1: &str = "
-    PRAGMA query_only = OFF;
-    CREATE TEMP VIEW traces AS SELECT run_id, iteration, objective FROM main.traces;
-    PRAGMA query_only = ON";
-
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Value {
     #[default]
     Null,
     Integer(i64),
     Real(f64),
-    /// Text, or a blob in hexadecimal.
+    /// Text, or a blob written in hexadecimal.
     Text(String),
 }
 
@@ -58,7 +52,7 @@ impl Store {
         Ok(names.collect())
     }
 
-    /// One of the queries compiled into the binary, with `?1`, `?2`, … bound to `parameters`.
+    /// Runs one of tracker's own queries, with `?1`, `?2`, … bound to `parameters`, and returns all its rows.
     pub fn rows(&mut self, sql: &'static str, parameters: &[Option<String>]) -> Result<Rows> {
         let columns = self.column_names(sql)?;
         let statement = parameters
@@ -75,40 +69,14 @@ impl Store {
         Ok(Rows { columns, rows })
     }
 
-    /// From now on a query of this process that needs more memory fails.
+    /// Limits the memory that SQLite may use in this process. A query that needs more fails.
     pub fn limit_memory(&mut self, bytes: u64) -> Result<()> {
         self.sql
             .script(&format!("PRAGMA hard_heap_limit = {bytes}"))
     }
 
-    fn guard(&mut self, change: fn(&mut LockedSqliteHandle<'_>)) -> Result<()> {
-        let (runtime, connection) = self.sql.parts()?;
-        change(&mut runtime.block_on(connection.lock_handle())?);
-        Ok(())
-    }
-
-    /// Whether the query joins `traces` to `runs` and names `seconds` alone, as format 1 allowed.
-    fn confuses_seconds(&mut self, sql: &str) -> Result<bool> {
-        let lower_case = sql.to_lowercase();
-        if !lower_case.contains("traces") || !lower_case.contains("seconds") {
-            return Ok(false);
-        }
-
-        // Some pragmas take effect as soon as they are prepared.
-        self.guard(authoriser::allow_only_reading)?;
-        let error = self.column_names(sql).err();
-        self.guard(authoriser::allow_everything)?;
-
-        let cause = error.as_ref().and_then(DatabaseError::behind);
-        Ok(cause.is_some_and(|cause| {
-            cause
-                .message
-                .eq_ignore_ascii_case("ambiguous column name: seconds")
-        }))
-    }
-
-    /// Runs the user's SQL, read-only. `start` gets the columns, and returns what `visit` writes
-    /// each row to.
+    /// Runs the user's SQL read-only. `start` receives the column names and creates a sink, and `visit` writes each
+    /// row to it.
     pub fn user_query<T>(
         mut self,
         sql: &str,
@@ -126,14 +94,8 @@ impl Store {
         {
             upgrade.renamings.iter().for_each(say);
         }
-        if self.confuses_seconds(sql)? {
-            say(
-                "warning: `seconds` is taken from runs, but traces has such a column too; write \
-                 runs.seconds or traces.seconds",
-            );
-            self.sql.script(TRACES_OF_FORMAT_1)?;
-        }
-        self.guard(authoriser::allow_only_reading)?;
+        let (runtime, connection) = self.sql.parts()?;
+        authoriser::allow_only_reading(&mut runtime.block_on(connection.lock_handle())?);
 
         let run = || {
             let columns = self.column_names(sql)?;
@@ -148,14 +110,14 @@ impl Store {
             })?;
             Ok(sink)
         };
-        let outcome = run().map_err(blame_the_query);
+        let outcome = run().map_err(explain_query_error);
         self.check_undisturbed()?;
         outcome
     }
 }
 
-/// Errors that the text of a query causes get advice about the query, not about the file.
-fn blame_the_query(error: anyhow::Error) -> anyhow::Error {
+/// Rewords an error that the user's SQL caused, so that its advice is about the query and not the file.
+fn explain_query_error(error: anyhow::Error) -> anyhow::Error {
     let Some(DatabaseError { message, code }) = DatabaseError::behind(&error) else {
         return error;
     };

@@ -1,4 +1,4 @@
-//! Taking results, and parts of the plan, out of a study. Each needs a transaction around it.
+//! Deleting results, instances, noises and solvers from a study. Each method must be called within a transaction.
 
 use anyhow::Result;
 
@@ -6,7 +6,8 @@ use crate::definition::{InstanceId, InstanceSetId, NoiseId, SolverId};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 
-/// A run takes its traces, metrics, costs and warm references with it.
+/// The statements that delete instances and their rows. Deleting a run cascades to its traces, metrics, costs and
+/// warm references.
 const OF_INSTANCES: [&str; 7] = [
     "DELETE FROM run_records WHERE instance_id IN (SELECT value FROM json_each(?))",
     "DELETE FROM shared_references WHERE instance_id IN (SELECT value FROM json_each(?))",
@@ -47,7 +48,7 @@ impl Store {
         Ok(())
     }
 
-    /// Its runs must be gone.
+    /// Deletes a solver, whose runs must have been deleted first.
     pub fn remove_solver(&mut self, solver: SolverId) -> Result<()> {
         let query = sqlx::query("DELETE FROM solvers WHERE solver_id = ?");
         self.sql.execute(query.bind(solver))?;
@@ -62,7 +63,7 @@ impl Store {
         Ok(())
     }
 
-    /// Its instances must be gone.
+    /// Deletes an instance set, whose instances must have been deleted first.
     pub fn remove_set(&mut self, set: InstanceSetId) -> Result<()> {
         let query = sqlx::query("DELETE FROM instance_sets WHERE instance_set_id = ?");
         self.sql.execute(query.bind(set))?;

@@ -1,4 +1,4 @@
-//! Runs, with their traces and metrics.
+//! Reading and storing runs, with their traces and metrics.
 
 use anyhow::{Context, Result};
 use engine::solvers::Improvement;
@@ -10,15 +10,15 @@ use crate::program::{Failure, Transcript};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::{ByName, Json};
 
-/// What a run that is `ok` stores.
+/// The schedule and the figures of a successful run.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Success {
     /// The schedule as JSON.
     pub sequence: String,
-    /// The nominal times as JSON, unless sums of durations give them.
+    /// The nominal start and finish times as JSON, or `None` if they are simply sums of the durations.
     pub timetable: Option<String>,
     pub cost: f64,
-    /// These two are `None` where the Erlang model has no closed form.
+    /// The expected cost under the Erlang model. This and `sd_cost` are `None` where the model has no closed form.
     pub expected_cost: Option<f64>,
     pub sd_cost: Option<f64>,
     pub lower_bound: Option<f64>,
@@ -37,12 +37,12 @@ pub(crate) struct Run {
     pub outcome: Outcome,
 }
 
-/// How a run went.
+/// The result of a run, with its output and its running time.
 #[derive(Debug)]
 pub(crate) struct Outcome {
     pub result: Result<Success, Failure>,
     pub transcript: Transcript,
-    /// A recorded run may have neither time.
+    /// The wall-clock time. This and `cpu_seconds` may be missing from a recorded run.
     pub seconds: Option<f64>,
     pub cpu_seconds: Option<f64>,
 }
@@ -89,7 +89,7 @@ struct RunRow {
 }
 
 impl RunRow {
-    /// `None` if a run that is `ok` lacks a value, which the table's CHECKs forbid.
+    /// Converts the row to a run. Returns `None` if a successful run lacks a value, which the table's CHECKs forbid.
     fn decode(self) -> Option<Run> {
         let remark = self.message.clone().filter(|_| self.status == Status::Ok);
         let result = match self.status.fault() {
@@ -160,7 +160,7 @@ impl Store {
         Ok(rows.into_iter().map(improvement).collect())
     }
 
-    /// A run that has the id of a failed one replaces it.
+    /// Stores runs with their traces and metrics. A run that has the id of a stored failure replaces it.
     pub fn add_runs(&mut self, runs: &[Run], provenance_id: ProvenanceId) -> Result<()> {
         if runs.is_empty() {
             return Ok(());

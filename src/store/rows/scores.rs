@@ -1,4 +1,4 @@
-//! Results on draws: what each run's sequence costs, and the references.
+//! Reading and storing results on draws: the cost of each run's schedule, and the references.
 
 use anyhow::{Result, bail};
 use sqlx::FromRow;
@@ -18,7 +18,7 @@ pub(crate) enum ScoreKind {
     Shared(Reference),
 }
 
-/// One result on one draw.
+/// A run's cost or a reference's cost on one draw.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Score {
     pub instance_id: InstanceId,
@@ -26,7 +26,7 @@ pub(crate) struct Score {
     pub draw: i64,
     pub kind: ScoreKind,
     pub cost: f64,
-    /// How many jobs a run's schedule has late, and how far its starts move. A reference has neither.
+    /// The number of late jobs under a run's schedule. This and `start_deviation` are `None` for a reference.
     pub late_jobs: Option<i64>,
     pub start_deviation: Option<f64>,
     /// A reference's schedule, as JSON.
@@ -80,7 +80,7 @@ impl ScoreRow {
 }
 
 impl Store {
-    /// Everything stored for these draws.
+    /// Returns all stored costs and references for a block of draws.
     pub fn scores(&mut self, block: &DrawBlock) -> Result<Vec<Score>> {
         let rows: Vec<ScoreRow> = self.sql.all(block.query(SCORES))?;
         rows.into_iter().map(|row| row.decode(block)).collect()

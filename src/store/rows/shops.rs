@@ -8,7 +8,7 @@ use crate::definition::InstanceId;
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 
-/// Numbers count from 1, and the duration is in ticks.
+/// A step on one machine that can do it. Jobs, steps and machines count from 1, and the duration is in ticks.
 #[derive(Clone, Copy, Deserialize)]
 struct OperationRow {
     job: usize,
@@ -25,7 +25,7 @@ struct SetupRow {
     multiples: Vec<i64>,
 }
 
-/// Gives the jobs the steps that a JSON array of operations lists.
+/// Replaces each job's steps with those in a JSON array of stored operations.
 pub(super) fn decode_steps(operations: &str, data: &mut InstanceData<i64>) -> Result<()> {
     let mut rows: Vec<OperationRow> = serde_json::from_str(operations)?;
     rows.sort_by_key(|row| (row.job, row.step));

@@ -14,8 +14,8 @@ use crate::store::sqlite::connection::Mode;
 use crate::store::sqlite::encoding::Json;
 
 impl Store {
-    /// Writes a self-contained study of the plan's solvers on these instances, with their results, which is how it knows
-    /// what is pending. It has a rollback journal, which is safe on any filesystem.
+    /// Writes a shard: a self-contained study with these solvers and instances and their stored results. It has a
+    /// rollback journal, which is safe on any filesystem.
     pub fn write_shard(
         &mut self,
         path: &Path,
@@ -58,7 +58,7 @@ impl Store {
         let condition = match scope {
             Scope::Study if table == "solvers" => of_solvers,
             Scope::Study => "true",
-            Scope::Home => return Ok(()),
+            Scope::Unsharded => return Ok(()),
             Scope::Instance if table == "run_records" => match failures {
                 Failures::Keep => &format!("{of_instances} AND {of_solvers}"),
                 Failures::Retry => &format!("{of_instances} AND {of_solvers} AND status = 'ok'"),

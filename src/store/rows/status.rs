@@ -1,4 +1,4 @@
-//! How a run ended.
+//! The status of a run: success or one of the kinds of failure.
 
 use serde::Deserialize;
 

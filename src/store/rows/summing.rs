@@ -1,4 +1,5 @@
-//! The statements that keep sums. An upgrade runs them too, before there is a store.
+//! The statements that cache each run's aggregates over its draws. An upgrade runs them too, before a `Store`
+//! exists.
 
 use std::ops::RangeInclusive;
 
@@ -6,7 +7,8 @@ use anyhow::Result;
 
 use crate::store::sqlite::connection::Connection;
 
-/// SQLite passes a range of runs into a view that groups them, and would not pass a list.
+/// The statements that fill the cached aggregates for a range of run ids. SQLite pushes a range down into a grouping
+/// view, but not a list.
 const KEEP: [&str; 2] = [
     "INSERT INTO main.cost_sums (run_id, noise_id, mean, p95, cvar95, worst, late_jobs, start_deviation)
      SELECT run_id, noise_id, mean, p95, cvar95, worst, late_jobs, start_deviation
@@ -19,10 +21,10 @@ const KEEP: [&str; 2] = [
      WHERE run_id BETWEEN ?1 AND ?2 AND scored = draws",
 ];
 
-/// Every run has an id in this range.
+/// A range that contains every run id.
 pub(in crate::store) const ALL_RUNS: RangeInclusive<i64> = i64::MIN..=i64::MAX;
 
-/// Keeps the sums that these runs lack, wherever all of a noise's draws are scored.
+/// Caches the missing aggregates of these runs, for each noise whose draws are all scored.
 pub(in crate::store) fn keep_sums(sql: &mut Connection, runs: &RangeInclusive<i64>) -> Result<()> {
     for statement in KEEP {
         sql.execute(sqlx::query(statement).bind(runs.start()).bind(runs.end()))?;

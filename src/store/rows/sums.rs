@@ -1,6 +1,6 @@
-//! The sums over each run's draws, which spare the reports from reading the draws themselves.
+//! The cached aggregates over each run's draws, which spare the reports from reading the draws themselves.
 //!
-//! The migration defines them in views, and has the triggers that delete a sum when its draws change.
+//! Migration 3 defines them in views, and has the triggers that delete an aggregate when its draws change.
 
 use std::collections::HashMap;
 
@@ -13,9 +13,9 @@ use crate::definition::{InstanceId, NoiseId};
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::Json;
 
-/// Works each sum out again in the plainest way, and lists [kept, found] for the figures that may differ in their last
-/// digits. The others must be equal.
-const AGAIN: &str = "
+/// The query that recomputes each cached aggregate from the draws. It lists [cached, recomputed] for the figures
+/// that may differ by rounding, and compares the others exactly.
+const RECOMPUTE: &str = "
     WITH again AS MATERIALIZED (
         SELECT run_id, noise, reference, count(*) AS scored, avg(error) AS delta, avg(error * error) AS mean_square,
                sum(error IS NULL) AS undefined, sum(cost < reference_cost) AS negative, sum(cost) AS total_cost,
@@ -38,7 +38,7 @@ const AGAIN: &str = "
     LEFT JOIN draw_costs c ON c.run_id = s.run_id AND c.noise_id = s.noise_id
     GROUP BY s.run_id, s.noise_id";
 
-/// The order of a sum changes it by far less than this share of its size, or of 1 if that is more.
+/// The relative tolerance between a cached and a recomputed aggregate, which far exceeds their rounding errors.
 const TOLERANCE: f64 = 1e-9;
 
 #[derive(FromRow)]
@@ -59,7 +59,8 @@ impl CheckedSum {
 }
 
 impl Store {
-    /// Draws are scored nearly in order, so an instance whose last draw is among `scores` is likely to be whole.
+    /// Caches the aggregates of each instance whose last draw is among `scores`. Draws are scored nearly in order,
+    /// so such an instance is probably complete.
     pub(super) fn keep_sums_after(&mut self, scores: &[Score]) -> Result<()> {
         let last_draws: Vec<(NoiseId, i64)> = self
             .sql
@@ -89,15 +90,15 @@ impl Store {
         Ok(())
     }
 
-    /// Keeps every sum that is still missing.
+    /// Caches every aggregate that is still missing.
     pub fn keep_all_sums(&mut self) -> Result<()> {
         keep_sums(&mut self.sql, &ALL_RUNS)
     }
 
-    /// Names each kept sum that its draws do not give.
+    /// Describes each cached aggregate that does not match its draws.
     pub fn wrong_sums(&mut self) -> Result<Vec<String>> {
         let mut wrong = Vec::new();
-        self.sql.each(sqlx::query(AGAIN), &mut |row| {
+        self.sql.each(sqlx::query(RECOMPUTE), &mut |row| {
             let checked = CheckedSum::from_row(row)?;
             wrong.extend((!checked.is_right()).then_some(checked.sum));
             Ok(())

@@ -9,16 +9,16 @@ use crate::store::file::upgrade::sql_text::quoted;
 use crate::store::handle::Store;
 use crate::store::sqlite::connection::{Connection, Mode};
 
-/// Whose rows a table holds.
+/// What a table's rows belong to, which decides how `split` and `merge` copy them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scope {
     Study,
-    /// No shard needs the rows.
-    Home,
+    /// Rows that stay in the main study, because no shard needs them.
+    Unsharded,
     Instance,
-    /// The rows are written together with the run.
+    /// Rows that are written together with a run.
     Run,
-    /// Added to a run as its draws are scored.
+    /// Rows that are added to a run as its draws are scored.
     RunAndDraw,
 }
 
@@ -30,9 +30,9 @@ pub(crate) const TABLES: [(&str, Scope); 27] = [
     ("noises", Scope::Study),
     ("history_records", Scope::Study),
     ("solvers", Scope::Study),
-    ("version_stamps", Scope::Home),
-    ("file_contents", Scope::Home),
-    ("version_files", Scope::Home),
+    ("version_stamps", Scope::Unsharded),
+    ("file_contents", Scope::Unsharded),
+    ("version_files", Scope::Unsharded),
     ("provenance", Scope::Study),
     ("instance_records", Scope::Instance),
     ("job_records", Scope::Instance),
@@ -45,15 +45,15 @@ pub(crate) const TABLES: [(&str, Scope); 27] = [
     ("metric_records", Scope::Run),
     ("draw_costs", Scope::RunAndDraw),
     ("warm_references", Scope::RunAndDraw),
-    ("cost_sums", Scope::Home),
-    ("error_sums", Scope::Home),
-    ("tunings", Scope::Home),
-    ("configurations", Scope::Home),
-    ("race_records", Scope::Home),
-    ("trial_records", Scope::Home),
+    ("cost_sums", Scope::Unsharded),
+    ("error_sums", Scope::Unsharded),
+    ("tunings", Scope::Unsharded),
+    ("configurations", Scope::Unsharded),
+    ("race_records", Scope::Unsharded),
+    ("trial_records", Scope::Unsharded),
 ];
 
-/// Names from the schema, quoted.
+/// A list of a table's column names, quoted for SQL.
 pub(super) struct ColumnNames(Vec<String>);
 
 impl ColumnNames {
@@ -73,7 +73,7 @@ impl ColumnNames {
         self.0.join(", ")
     }
 
-    /// The list with each name qualified by a table's alias.
+    /// Returns the comma-separated names, each qualified by a table's alias.
     pub fn from(&self, alias: &str) -> String {
         let qualified: Vec<String> = self
             .0

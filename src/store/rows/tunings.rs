@@ -8,7 +8,7 @@ use crate::definition::{InstanceId, Setting, SolverId, Space, TuningId, Version}
 use crate::store::handle::Store;
 use crate::store::sqlite::encoding::{ByName, Json};
 
-/// What a tuning is, which cannot change once it has begun.
+/// The settings of a tuning that cannot change once it has begun.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct TuningTerms {
     pub solver: SolverId,
@@ -17,7 +17,7 @@ pub(crate) struct TuningTerms {
     pub sets: Vec<String>,
     /// Whether a third of those sets' instances is kept back for judging the winner.
     pub holds_out: bool,
-    /// The measure's name in data.
+    /// The name of the measure to minimise, as it is written in CSV and JSON.
     pub measure: String,
     pub noise: Option<String>,
 }
@@ -26,14 +26,14 @@ pub(crate) struct StoredTuning {
     pub id: TuningId,
     pub name: String,
     pub terms: TuningTerms,
-    /// They are in the order of the stages.
+    /// The instances that it races on, in the order of the stages.
     pub instances: Vec<InstanceId>,
     pub budget: usize,
     pub winner_id: Option<SolverId>,
     pub is_finished: bool,
 }
 
-/// Both count from 0 here, and from 1 in the file.
+/// Identifies a trial by its configuration and stage. Both count from 0 here, and from 1 in the database.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct TrialKey {
     pub configuration: usize,
@@ -111,7 +111,7 @@ impl Store {
         Ok(rows.into_iter().map(decode).collect())
     }
 
-    /// Adds the tuning, or gives it its new budget, which leaves it without a winner for now.
+    /// Inserts a tuning, or updates its budget. A changed budget clears its winner until it finishes again.
     pub fn save_tuning(&mut self, tuning: &StoredTuning) -> Result<()> {
         let terms = &tuning.terms;
         let query = sqlx::query(
@@ -142,7 +142,7 @@ impl Store {
             .map(drop)
     }
 
-    /// Its trials go with it, and its winner stays.
+    /// Deletes a tuning and its trials. Its winner stays in the study as a solver.
     pub fn remove_tuning(&mut self, id: TuningId) -> Result<()> {
         let query = sqlx::query("DELETE FROM tunings WHERE tuning_id = ?");
         self.sql.execute(query.bind(id)).map(drop)
@@ -156,7 +156,7 @@ impl Store {
         Ok(settings.into_iter().map(|setting| setting.0).collect())
     }
 
-    /// It does nothing if the tuning has a configuration of this number.
+    /// Stores a configuration, unless the tuning already has one with this index.
     pub fn add_configuration(
         &mut self,
         id: TuningId,
@@ -170,7 +170,7 @@ impl Store {
             .map(drop)
     }
 
-    /// The challengers of each race that has begun.
+    /// Returns the indices of the new configurations that entered each race so far.
     pub fn challengers(&mut self, id: TuningId) -> Result<Vec<Vec<usize>>> {
         let query =
             sqlx::query("SELECT challengers FROM race_records WHERE tuning_id = ? ORDER BY race");
@@ -205,7 +205,7 @@ impl Store {
         self.sql.execute(query).map(drop)
     }
 
-    /// Each stored trial with its value, which a failed one lacks.
+    /// Returns each stored trial's key and value. A failed trial has no value.
     pub fn trial_values(&mut self, id: TuningId) -> Result<Vec<(TrialKey, Option<f64>)>> {
         let query = sqlx::query(
             "SELECT configuration - 1 AS configuration, stage - 1 AS stage, value FROM trial_records WHERE tuning_id = ?",

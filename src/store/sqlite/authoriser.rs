@@ -1,4 +1,4 @@
-//! Keeping a user's SQL read-only, for which sqlx has no safe interface.
+//! A SQLite authoriser that keeps a user's SQL read-only. sqlx has no safe interface for it.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
@@ -6,23 +6,17 @@ use std::ptr::null_mut;
 use libsqlite3_sys as ffi;
 use sqlx::sqlite::LockedSqliteHandle;
 
-/// Pragmas with these endings only describe, whatever their argument.
+/// The endings of pragmas that only read, whatever their argument.
 const DESCRIBING_ENDINGS: [&str; 4] = ["_info", "_xinfo", "_list", "_check"];
 /// The only pragmas that write without being given an argument.
 const WRITING_PRAGMAS: [&str; 3] = ["wal_checkpoint", "optimize", "incremental_vacuum"];
 
-/// From now on the connection only reads. `query_only` alone could be turned off, and lets ATTACH
-/// create files.
+/// Installs an authoriser that denies everything but reading. `query_only` alone could be turned off, and lets
+/// ATTACH create files.
 pub(crate) fn allow_only_reading(handle: &mut LockedSqliteHandle<'_>) {
     let database = handle.as_raw_handle().as_ptr();
     // SAFETY: the handle is locked, and the callback uses no user data.
     unsafe { ffi::sqlite3_set_authorizer(database, Some(authorise), null_mut()) };
-}
-
-pub(crate) fn allow_everything(handle: &mut LockedSqliteHandle<'_>) {
-    let database = handle.as_raw_handle().as_ptr();
-    // SAFETY: the handle is locked.
-    unsafe { ffi::sqlite3_set_authorizer(database, None, null_mut()) };
 }
 
 unsafe extern "C" fn authorise(

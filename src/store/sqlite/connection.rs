@@ -17,35 +17,35 @@ use crate::store::file::filesystem;
 
 /// How long to wait for another program's lock, such as that of a query under a rollback journal.
 pub(crate) const BUSY_TIMEOUT: Duration = Duration::from_secs(60);
-/// Rows that sqlx's thread may read ahead.
+/// The number of rows that sqlx's thread may read ahead.
 const ROW_BUFFER: usize = 1024;
-/// 16 MB, which SQLite takes as a negative number of kilobytes.
+/// The size of SQLite's page cache, 16 MB, written as a negative number of kilobytes.
 const CACHE_SIZE: &str = "-16000";
-/// A write-ahead log that one large transaction grew is cut back to these 32 MB.
+/// The size, 32 MB, to which a write-ahead log is truncated after a large transaction.
 const JOURNAL_SIZE_LIMIT: &str = "33554432";
-/// Twice the default, so that a sequence of 100 jobs seldom straddles two pages.
+/// The page size of a new study. It is twice the default, so that a sequence of 100 jobs seldom straddles two pages.
 const PAGE_SIZE: u32 = 8192;
 
 pub(crate) type Statement<'a> = Query<'a, Sqlite, SqliteArguments>;
 
-/// What a whole row can be read into.
-pub(crate) trait WholeRow: for<'r> FromRow<'r, SqliteRow> {}
-impl<T: for<'r> FromRow<'r, SqliteRow>> WholeRow for T {}
+/// A type that a whole result row can be decoded into.
+pub(crate) trait DecodeRow: for<'r> FromRow<'r, SqliteRow> {}
+impl<T: for<'r> FromRow<'r, SqliteRow>> DecodeRow for T {}
 
-/// What one column can be read into.
-pub(crate) trait OneColumn: for<'r> Decode<'r, Sqlite> + Type<Sqlite> {}
-impl<T: for<'r> Decode<'r, Sqlite> + Type<Sqlite>> OneColumn for T {}
+/// A type that one column can be decoded into.
+pub(crate) trait DecodeColumn: for<'r> Decode<'r, Sqlite> + Type<Sqlite> {}
+impl<T: for<'r> Decode<'r, Sqlite> + Type<Sqlite>> DecodeColumn for T {}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
     Write,
-    /// A file that nobody else can see, and that is thrown away after a failure.
+    /// Writes a private file without syncing, since it is thrown away after a failure.
     Draft,
-    /// Reads a file that it could write. So it can recover after a crash, and folds the write-ahead
-    /// log into the file when it is the last to close.
+    /// Reads a writable file. It recovers after a crash, and checkpoints the log if it is the last connection to
+    /// close.
     Read,
     ReadOnly,
-    /// Reads without locks or a log, for lack of permission to make the files that WAL needs.
+    /// Reads without locks or a log, for a reader that may not create the files that WAL needs.
     Immutable,
 }
 
@@ -74,7 +74,7 @@ impl Mode {
 pub(crate) struct Connection {
     pub(super) path: PathBuf,
     runtime: Runtime,
-    /// `None` once closed.
+    /// The sqlx connection, or `None` once it is closed.
     inner: Option<SqliteConnection>,
 }
 
@@ -121,20 +121,20 @@ impl Connection {
         Ok((&self.runtime, inner))
     }
 
-    /// Returns the number of rows changed.
+    /// Executes a statement, and returns the number of rows that it changed.
     pub fn execute(&mut self, statement: Statement<'_>) -> Result<u64> {
         let (runtime, inner) = self.parts()?;
         Ok(runtime.block_on(statement.execute(inner))?.rows_affected())
     }
 
-    /// Statements that are made of this program's own text and of names from the schema.
+    /// Executes several statements. They must consist only of tracker's own text and of names from the schema.
     pub fn script(&mut self, sql: &str) -> Result<()> {
         let (runtime, inner) = self.parts()?;
         runtime.block_on(sqlx::raw_sql(AssertSqlSafe(sql)).execute(inner))?;
         Ok(())
     }
 
-    /// Streams the rows, so that memory does not grow with their number.
+    /// Calls `visit` on each result row as it arrives, so that memory does not grow with their number.
     pub fn each(
         &mut self,
         statement: Statement<'_>,
@@ -150,7 +150,7 @@ impl Connection {
         })
     }
 
-    pub fn all<T: WholeRow>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
+    pub fn all<T: DecodeRow>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
         let mut rows = Vec::new();
         self.each(statement, &mut |row| {
             rows.push(T::from_row(row)?);
@@ -159,22 +159,22 @@ impl Connection {
         Ok(rows)
     }
 
-    pub fn first<T: WholeRow>(&mut self, statement: Statement<'_>) -> Result<Option<T>> {
+    pub fn first<T: DecodeRow>(&mut self, statement: Statement<'_>) -> Result<Option<T>> {
         Ok(self.all(statement)?.into_iter().next())
     }
 
-    pub fn one<T: WholeRow>(&mut self, statement: Statement<'_>) -> Result<T> {
+    pub fn one<T: DecodeRow>(&mut self, statement: Statement<'_>) -> Result<T> {
         Ok(self.first(statement)?.ok_or(sqlx::Error::RowNotFound)?)
     }
 
-    /// The first column of every row.
-    pub fn column<T: OneColumn>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
+    /// Returns the first column of every result row.
+    pub fn column<T: DecodeColumn>(&mut self, statement: Statement<'_>) -> Result<Vec<T>> {
         let rows: Vec<(T,)> = self.all(statement)?;
         Ok(rows.into_iter().map(|row| row.0).collect())
     }
 
-    /// The first column of the only row.
-    pub fn value<T: OneColumn>(&mut self, statement: Statement<'_>) -> Result<T> {
+    /// Returns the first column of the first result row. An empty result is an error.
+    pub fn value<T: DecodeColumn>(&mut self, statement: Statement<'_>) -> Result<T> {
         Ok(self.one::<(T,)>(statement)?.0)
     }
 }

@@ -16,7 +16,7 @@ use crate::store::rows::status::Status;
 
 type Arguments = <Sqlite as Database>::ArgumentBuffer;
 
-/// Stores `$type` as `$column`, by a conversion each way.
+/// Implements sqlx's traits to store `$type` in a column of type `$column`, given a conversion each way.
 macro_rules! stored_as {
     ($type:ty, $column:ty, $encode:expr, $decode:expr) => {
         impl Type<Sqlite> for $type {
@@ -45,8 +45,8 @@ macro_rules! stored_as_number {
     )*};
 }
 
-/// An enum that a column holds by its name. Reading goes through this wrapper, as in
-/// `#[sqlx(try_from = "ByName<Shop>")]`, because the engine's types cannot implement sqlx's traits.
+/// A wrapper that stores an enum by its name. It is needed because this crate cannot implement sqlx's traits for the
+/// engine's types.
 #[derive(Clone, Copy)]
 pub(crate) struct ByName<T>(pub T);
 

@@ -1,21 +1,21 @@
-//! SQLite's errors in the user's terms.
+//! Turning SQLite's errors into messages with advice for the user.
 
 use std::path::Path;
 
 use libsqlite3_sys as ffi;
 
-/// An extended result code keeps the primary one in its low byte.
+/// The mask that extracts the primary result code from an extended one.
 const PRIMARY_CODE: i32 = 0xFF;
 
 pub(crate) struct DatabaseError {
-    /// SQLite's own words.
+    /// SQLite's error message.
     pub message: String,
     /// The primary result code.
     pub code: i32,
 }
 
 impl DatabaseError {
-    /// `None` if the error did not come from the database.
+    /// Finds the database error in an error's chain of causes, if there is one.
     pub fn behind(error: &anyhow::Error) -> Option<Self> {
         let error: &sqlx::Error = error.chain().find_map(|cause| cause.downcast_ref())?;
         let Some(from_sqlite) = error.as_database_error() else {
@@ -42,7 +42,7 @@ impl DatabaseError {
                 "Free some disk space and repeat the command; what was stored before is intact"
             }
             ffi::SQLITE_IOERR => {
-                "The disk may be full or over its quota: mend that and repeat the command, since \
+                "The disk may be full or over its quota: fix that and repeat the command, since \
                  what was stored is intact"
             }
             ffi::SQLITE_CORRUPT | ffi::SQLITE_NOTADB => {
@@ -55,7 +55,7 @@ impl DatabaseError {
                 "Check the permissions of the file and its folder, and the free space"
             }
             ffi::SQLITE_CONSTRAINT => {
-                "If a table, column or trigger of your own forbids the change, mend or drop it, and \
+                "If a table, column or trigger of your own forbids the change, fix or drop it, and \
                  repeat the command"
             }
             _ => "If the file was edited by hand, `tracker verify` may find where",
@@ -63,7 +63,7 @@ impl DatabaseError {
     }
 }
 
-/// One line for any error. One from the database at `path` gets advice.
+/// Formats any error as one line. An error from the database at `path` also gets advice.
 pub(crate) fn explain(error: &anyhow::Error, path: &Path) -> String {
     match DatabaseError::behind(error) {
         Some(cause) => format!("{}: {}. {}", path.display(), cause.message, cause.advice()),

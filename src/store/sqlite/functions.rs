@@ -13,9 +13,9 @@ struct Function<F> {
     compute: F,
 }
 
-/// A function of the first two arguments.
+/// A scalar SQL function of up to two numbers.
 type ScalarFunction = Function<fn(f64, f64) -> f64>;
-/// A function of the sorted values and the second argument.
+/// An aggregate SQL function, computed from the sorted values and an optional second argument.
 type Aggregate = Function<fn(&[f64], f64) -> f64>;
 
 const fn function<F>(name: &'static CStr, arguments: c_int, compute: F) -> Function<F> {
@@ -68,7 +68,7 @@ static AGGREGATES: &[Aggregate] = &[
     }),
 ];
 
-/// SQLite stores NaN as NULL, which is the answer outside a function's domain.
+/// Returns `x` if it is positive, and otherwise NaN, which SQLite turns into NULL.
 fn positive(x: f64) -> f64 {
     if x > 0.0 { x } else { f64::NAN }
 }
@@ -122,7 +122,7 @@ struct Arguments {
     parameter: f64,
 }
 
-/// SQLite's zeroed memory for one aggregate is a valid `None`.
+/// The values that an aggregate has collected. SQLite's zeroed context memory is a valid `None`.
 type Gathered = Option<Box<Arguments>>;
 
 unsafe extern "C" fn gather(
@@ -133,25 +133,25 @@ unsafe extern "C" fn gather(
     // SAFETY: SQLite passes live arguments, and returns null or aligned memory that only this
     // aggregate uses.
     unsafe {
-        let slot = ffi::sqlite3_aggregate_context(context, size_of::<Gathered>() as c_int)
+        let state = ffi::sqlite3_aggregate_context(context, size_of::<Gathered>() as c_int)
             .cast::<Gathered>()
             .as_mut();
-        if let Some((slot, [value, parameter])) = slot.zip(numbers(count, values)) {
-            let gathered = slot.get_or_insert_default();
+        if let Some((state, [value, parameter])) = state.zip(numbers(count, values)) {
+            let gathered = state.get_or_insert_default();
             gathered.values.push(value);
             gathered.parameter = parameter;
         }
     }
 }
 
-unsafe extern "C" fn conclude(context: *mut ffi::sqlite3_context) {
+unsafe extern "C" fn finalise(context: *mut ffi::sqlite3_context) {
     // SAFETY: as in `gather`, with a static `Aggregate` as user data. SQLite calls this once, which
     // frees the box.
     unsafe {
-        let slot = ffi::sqlite3_aggregate_context(context, 0)
+        let state = ffi::sqlite3_aggregate_context(context, 0)
             .cast::<Gathered>()
             .as_mut();
-        if let Some(mut gathered) = slot.and_then(Option::take) {
+        if let Some(mut gathered) = state.and_then(Option::take) {
             gathered.values.sort_by(f64::total_cmp);
             let function = (*ffi::sqlite3_user_data(context).cast::<Aggregate>()).compute;
             ffi::sqlite3_result_double(context, function(&gathered.values, gathered.parameter));
@@ -163,9 +163,9 @@ pub(super) fn register(handle: &mut LockedSqliteHandle<'_>) -> Result<()> {
     const FLAGS: c_int = ffi::SQLITE_UTF8 | ffi::SQLITE_DETERMINISTIC | ffi::SQLITE_INNOCUOUS;
     let database = handle.as_raw_handle().as_ptr();
     let create = |name: &CStr, count: c_int, data: *const c_void, is_scalar: bool| {
-        let (call, gather, conclude) = match is_scalar {
+        let (call, gather, finalise) = match is_scalar {
             true => (Some(call as _), None, None),
-            false => (None, Some(gather as _), Some(conclude as _)),
+            false => (None, Some(gather as _), Some(finalise as _)),
         };
         // SAFETY: the handle is locked, and `data` is the static entry that these callbacks
         // expect and only read.
@@ -178,7 +178,7 @@ pub(super) fn register(handle: &mut LockedSqliteHandle<'_>) -> Result<()> {
                 data.cast_mut(),
                 call,
                 gather,
-                conclude,
+                finalise,
                 None,
             )
         };

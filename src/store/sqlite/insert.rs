@@ -1,4 +1,4 @@
-//! Many rows in few statements.
+//! Bulk insertion, with many rows in each statement.
 
 use anyhow::Result;
 use sqlx::AssertSqlSafe;
@@ -6,11 +6,12 @@ use sqlx::AssertSqlSafe;
 use super::connection::Statement;
 use crate::store::handle::Store;
 
-/// Even with 100 columns this stays below SQLite's limit of 32,766 variables.
+/// The most rows in one statement. Even with 100 columns this stays below SQLite's limit of 32,766 variables.
 const MAX_ROWS: usize = 256;
 
 impl Store {
-    /// `into` is `INSERT INTO table (columns)`, and `bind` binds one row's values in that order.
+    /// Inserts rows in batches. `into` is `INSERT INTO table (columns)`, and `bind` binds one row's values in that
+    /// order.
     pub(crate) fn insert<T>(
         &mut self,
         into: &'static str,

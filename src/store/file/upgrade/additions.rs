@@ -7,16 +7,16 @@
 use anyhow::{Context, Result};
 
 use super::migrations::MIGRATOR;
-use super::schema::{Object, Pristine, SchemaColumn, columns, objects};
+use super::schema::{EmptyStudy, Object, SchemaColumn, columns, objects};
 use super::sql_text::{definitions, quoted, with_name, with_owner};
 use crate::store::sqlite::connection::Connection;
 
-/// What has been taken out of a study, in the transaction of its upgrade.
+/// The user's own schema objects and columns, while they are removed from a study during its upgrade.
 pub(super) struct Additions {
     /// The views, indexes and triggers.
     objects: Vec<Object>,
     columns: Vec<SavedColumns>,
-    /// A sentence for each name that was changed.
+    /// A message for each object or column that had to be renamed.
     renamings: Vec<String>,
 }
 
@@ -24,15 +24,16 @@ pub(super) struct Additions {
 struct SavedColumns {
     table: String,
     definitions: Vec<String>,
-    /// The quoted names of the primary key, and of the user's columns that hold values.
+    /// The quoted names of the primary key's columns. `filled` has those of the user's columns that are not
+    /// generated.
     key: Vec<String>,
     filled: Vec<String>,
 }
 
 impl Additions {
-    pub fn take_out(sql: &mut Connection, old_format: usize) -> Result<Self> {
-        let mut old = Pristine::of_format(old_format)?;
-        let mut new = Pristine::of_format(MIGRATOR.iter().len())?;
+    pub fn remove(sql: &mut Connection, old_format: usize) -> Result<Self> {
+        let mut old = EmptyStudy::of_format(old_format)?;
+        let mut new = EmptyStudy::of_format(MIGRATOR.iter().len())?;
 
         // With this pragma, a view or trigger that no longer works does not stop ALTER TABLE.
         sql.script("PRAGMA writable_schema = ON")?;
@@ -49,7 +50,7 @@ impl Additions {
 
         let mut columns = Vec::new();
         for table in tables_of(&old) {
-            columns.extend(SavedColumns::take_out(sql, &mut old, table)?);
+            columns.extend(SavedColumns::remove(sql, &mut old, table)?);
         }
         sql.script("PRAGMA writable_schema = OFF")?;
 
@@ -60,10 +61,10 @@ impl Additions {
         })
     }
 
-    /// Returns a sentence for each name that was changed.
-    pub fn put_back(self, sql: &mut Connection) -> Result<Vec<String>> {
+    /// Restores the user's additions, and returns a message for each that was renamed.
+    pub fn restore(self, sql: &mut Connection) -> Result<Vec<String>> {
         for columns in &self.columns {
-            columns.put_back(sql)?;
+            columns.restore(sql)?;
         }
 
         // A trigger may be on a view.
@@ -77,17 +78,17 @@ impl Additions {
     }
 }
 
-fn is_trackers(format: &Pristine, name: &str) -> bool {
+fn is_trackers(format: &EmptyStudy, name: &str) -> bool {
     let mut objects = format.objects.iter();
     objects.any(|object| object.name.eq_ignore_ascii_case(name))
 }
 
-fn tables_of(format: &Pristine) -> Vec<String> {
+fn tables_of(format: &EmptyStudy) -> Vec<String> {
     let tables = format.objects.iter().filter(|object| object.is_table());
     tables.map(|table| table.name.clone()).collect()
 }
 
-fn users_objects(sql: &mut Connection, old: &Pristine) -> Result<Vec<Object>> {
+fn users_objects(sql: &mut Connection, old: &EmptyStudy) -> Result<Vec<Object>> {
     let mut objects = objects(sql)?;
     objects.retain(|object| !old.has_name_of(object));
     Ok(objects)
@@ -95,7 +96,7 @@ fn users_objects(sql: &mut Connection, old: &Pristine) -> Result<Vec<Object>> {
 
 fn users_columns(
     sql: &mut Connection,
-    old: &mut Pristine,
+    old: &mut EmptyStudy,
     table: &str,
 ) -> Result<Vec<SchemaColumn>> {
     let trackers = columns(&mut old.sql, table)?;
@@ -118,7 +119,7 @@ fn free_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
     free
 }
 
-fn rename_objects(sql: &mut Connection, old: &Pristine, new: &Pristine) -> Result<Vec<String>> {
+fn rename_objects(sql: &mut Connection, old: &EmptyStudy, new: &EmptyStudy) -> Result<Vec<String>> {
     let mut renamings = Vec::new();
     // Each renaming may rewrite other objects, so the schema is read again.
     loop {
@@ -144,7 +145,7 @@ fn rename_objects(sql: &mut Connection, old: &Pristine, new: &Pristine) -> Resul
     }
 }
 
-/// SQLite also rewrites the views, triggers and foreign keys that name the table.
+/// Renames a table. SQLite also rewrites the views, triggers and foreign keys that refer to it.
 fn rename_table(sql: &mut Connection, old: &str, new: &str) -> Result<()> {
     sql.script(&format!(
         "ALTER TABLE main.{} RENAME TO {}",
@@ -153,8 +154,8 @@ fn rename_table(sql: &mut Connection, old: &str, new: &str) -> Result<()> {
     ))
 }
 
-/// SQLite renames only tables. So a table takes the view's place while it is renamed, and whatever
-/// names the view is rewritten as it would be for a table.
+/// Renames a view and the references to it. SQLite can rename only tables, so a stand-in table is renamed in its
+/// place.
 fn rename_view(sql: &mut Connection, view: &Object, name: &str, own: &[Object]) -> Result<()> {
     let is_on_view = |it: &&Object| it.is_trigger() && it.owner.eq_ignore_ascii_case(&view.name);
     let names = columns(sql, &view.name).unwrap_or_default();
@@ -182,8 +183,8 @@ fn rename_view(sql: &mut Connection, view: &Object, name: &str, own: &[Object]) 
 
 fn rename_columns(
     sql: &mut Connection,
-    old: &mut Pristine,
-    new: &mut Pristine,
+    old: &mut EmptyStudy,
+    new: &mut EmptyStudy,
 ) -> Result<Vec<String>> {
     let mut renamings = Vec::new();
     for table in tables_of(old) {
@@ -210,7 +211,7 @@ fn rename_columns(
 
 impl SavedColumns {
     /// Moves the user's columns to a temporary table. `None` if there are none.
-    fn take_out(sql: &mut Connection, old: &mut Pristine, table: String) -> Result<Option<Self>> {
+    fn remove(sql: &mut Connection, old: &mut EmptyStudy, table: String) -> Result<Option<Self>> {
         let own = users_columns(sql, old, &table)?;
         if own.is_empty() {
             return Ok(None);
@@ -243,7 +244,7 @@ impl SavedColumns {
         Ok(Some(saved))
     }
 
-    fn put_back(&self, sql: &mut Connection) -> Result<()> {
+    fn restore(&self, sql: &mut Connection) -> Result<()> {
         let table = &self.table;
         for definition in &self.definitions {
             sql.script(&format!("ALTER TABLE main.{table} ADD COLUMN {definition}"))?;

@@ -25,7 +25,7 @@ const FILES: [(&str, &str); 4] = [
     ),
 ];
 
-/// The caller opens one transaction around all the migrations, so sqlx must open none.
+/// The flag that keeps sqlx from opening a transaction for each migration, since the caller opens one around all.
 const WITHOUT_OWN_TRANSACTION: bool = true;
 
 pub(super) static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {

@@ -1,5 +1,5 @@
-//! Working out what older formats did not store beside a cost: the start deviation, and in format 1 the
-//! number of late jobs. Those formats hold only the paper's problem.
+//! Computing the values that formats 1 and 2 did not store with each cost: the start deviation, and in format 1 the
+//! number of late jobs. Those formats hold only one-machine problems.
 
 use anyhow::Result;
 use engine::model::{
@@ -12,7 +12,7 @@ use crate::definition::{InstanceId, NoiseId, RunId};
 use crate::store::sqlite::connection::Connection;
 use crate::store::sqlite::encoding::Json;
 
-/// Draws are read so many at a time, which is at most 100 MB.
+/// The number of draws that are read at once, which take at most 100 MB.
 const DRAWS_PER_READ: i64 = 1000;
 
 const INSTANCES: &str = "
@@ -22,12 +22,13 @@ const INSTANCES: &str = "
     FROM instance_records i WHERE instance_id = ?";
 const RUNS: &str =
     "SELECT run_id, sequence FROM run_records WHERE instance_id = ? AND status = 'ok'";
-/// The draws come in one row, because crossing sqlx's channel costs more than splitting the text.
+/// The query for a page of draws. They come in one row, because sqlx's channel costs more for each row than
+/// splitting the text.
 const DRAWS: &str = "
     SELECT group_concat(draw || ' ' || durations, ';') FROM perturbations
     WHERE instance_id = ?1 AND noise_id = ?2 AND draw > ?3 AND draw <= ?3 + ?4";
-/// `?3` lists [draw, late jobs, the start deviation's digits, its power of two]. SQLite does not always
-/// read a decimal as the nearest double, but it multiplies those two exactly.
+/// The statement that stores the computed values. `?3` lists [draw, late jobs, mantissa, exponent], with the start
+/// deviation split in two because SQLite does not always parse a decimal to the nearest double.
 const FILL: &str = "
     WITH found AS MATERIALIZED (
         SELECT value ->> 0 AS number, value ->> 1 AS late, (value ->> 2) * pow(2, value ->> 3) AS deviation FROM json_each(?3)
@@ -42,7 +43,7 @@ struct OldInstanceRow {
 }
 
 impl OldInstanceRow {
-    /// The weights count for nothing here.
+    /// Builds the instance with unit weights, which the computed values do not depend on.
     fn decode(&self) -> Option<Instance> {
         let job = |[p, due]: [i64; 2]| JobData {
             weight: 1,
@@ -77,7 +78,8 @@ struct OldNoiseRow {
     draws: i64,
 }
 
-/// A row that was damaged by hand keeps its NULLs, for `verify` to name.
+/// Computes and stores the missing values for every cost. A damaged row keeps its NULLs, so that `verify` reports
+/// it.
 pub(super) fn fill_in(sql: &mut Connection) -> Result<()> {
     let ids: Vec<InstanceId> =
         sql.column(sqlx::query("SELECT DISTINCT instance_id FROM run_records"))?;

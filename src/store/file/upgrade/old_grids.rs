@@ -1,4 +1,4 @@
-//! Marking the members of grids, which older formats knew only by their names.
+//! Filling in the grid columns of solvers from formats 1 and 2, which recorded a grid only in its members' names.
 
 use anyhow::Result;
 use sqlx::FromRow;

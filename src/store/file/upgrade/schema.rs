@@ -1,4 +1,4 @@
-//! What a file's schema holds, and what tracker itself puts there in each format.
+//! Reading a file's schema, and the schema that tracker itself creates in each format.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use super::migrations::MIGRATOR;
 use super::sql_text::quoted;
 use crate::store::sqlite::connection::{Connection, Mode};
 
-/// Lists the objects in the order of their making, so that each comes after what it needs.
+/// The query for all schema objects in order of creation, so that each comes after those that it depends on.
 const OBJECTS: &str = r"
     SELECT type AS kind, name, tbl_name AS owner, sql FROM main.sqlite_schema
     WHERE sql NOTNULL AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY rowid";
@@ -37,7 +37,8 @@ impl Object {
         self.kind == "trigger"
     }
 
-    /// Triggers have names of their own. The other kinds share theirs.
+    /// Returns whether two objects' names conflict. Triggers have their own namespace, and the other kinds share
+    /// one.
     pub fn clashes_with(&self, other: &Self) -> bool {
         self.name.eq_ignore_ascii_case(&other.name) && self.is_trigger() == other.is_trigger()
     }
@@ -53,7 +54,7 @@ impl Object {
 
 #[derive(FromRow)]
 pub(crate) struct SchemaColumn {
-    /// The column's place in its table, from 0.
+    /// The column's index in its table, from 0.
     pub place: u32,
     pub name: String,
     pub is_key: bool,
@@ -72,13 +73,13 @@ pub(crate) fn columns(sql: &mut Connection, table: &str) -> Result<Vec<SchemaCol
     sql.all(columns.bind(table))
 }
 
-/// An empty study in memory, which has just what tracker makes in one format.
-pub(super) struct Pristine {
+/// An empty in-memory study of one format, whose schema has only what tracker creates.
+pub(super) struct EmptyStudy {
     pub sql: Connection,
     pub objects: Vec<Object>,
 }
 
-impl Pristine {
+impl EmptyStudy {
     pub fn of_format(format: usize) -> Result<Self> {
         let mut sql = Connection::open(Path::new(":memory:"), Mode::Draft)?;
         for migration in MIGRATOR.iter().take(format) {
@@ -92,8 +93,8 @@ impl Pristine {
         self.objects.iter().any(|own| own.clashes_with(object))
     }
 
-    /// Whether the table can gain a column of this name: the name is free there, and no view then
-    /// finds it in two tables.
+    /// Returns whether a column of this name can be added to a table without a duplicate or an ambiguous name in any
+    /// view.
     pub fn has_room_for(&mut self, table: &str, column: &str) -> Result<bool> {
         self.sql.script("BEGIN")?;
         let addition = format!(

@@ -1,6 +1,6 @@
-//! Taking apart the statements that SQLite keeps in its schema.
+//! A minimal SQL tokeniser, for editing the `CREATE` statements that SQLite keeps in its schema.
 
-/// A name as an identifier, whatever characters it holds.
+/// Quotes a name as an SQL identifier.
 pub(crate) fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
@@ -32,7 +32,7 @@ fn token_length(text: &str) -> usize {
     }
 }
 
-/// Every token in order, spaces too. A comment becomes one space.
+/// Splits a statement into tokens, including whitespace. A comment becomes one space.
 fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let (token, after) = rest.split_at(token_length(rest));
@@ -42,12 +42,12 @@ fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// The statement that makes a view, an index or a trigger, for another name.
+/// Returns a `CREATE` statement of a view, an index or a trigger with the object's name replaced.
 pub(super) fn with_name(statement: &str, name: &str) -> String {
     with_name_after(&["VIEW", "INDEX", "TRIGGER"], statement, name)
 }
 
-/// The statement that makes a trigger, for another table or view.
+/// Returns a `CREATE TRIGGER` statement with its table or view replaced.
 pub(super) fn with_owner(statement: &str, name: &str) -> String {
     with_name_after(&["ON"], statement, name)
 }

@@ -1,5 +1,5 @@
-//! Studies of an older format. A reader upgrades a temporary copy, and a writer the file itself, in
-//! one transaction and after a backup.
+//! Upgrading a study of an older format. A reader upgrades a temporary copy. A writer makes a backup, and then
+//! upgrades the file itself in one transaction.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use tempfile::TempPath;
 
 use super::additions::Additions;
 use super::migrations::MIGRATOR;
-use super::schema::{Object, Pristine};
+use super::schema::{EmptyStudy, Object};
 use crate::host::say;
 use crate::store::file::filesystem::{beside, create_like, first_free_name, publish};
 use crate::store::file::journal::remove_draft;
@@ -19,7 +19,7 @@ use crate::store::rows::summing::{ALL_RUNS, keep_sums};
 use crate::store::sqlite::connection::{Connection, Mode};
 use crate::store::sqlite::explain::DatabaseError;
 
-/// Copying a larger file takes long enough for the user to wonder why.
+/// The file size above which the user is told that a temporary copy is being made.
 const LARGE_FILE_BYTES: u64 = 500_000_000;
 
 #[derive(FromRow)]
@@ -28,7 +28,7 @@ struct AppliedMigration {
     checksum: Vec<u8>,
 }
 
-/// The study's format, if it is older than this tracker's. One that is unknown is refused.
+/// Returns the study's format if it is older than the current one. An unknown format is an error.
 pub(crate) fn older_format(sql: &mut Connection, db_path: &Path) -> Result<Option<usize>> {
     let applied: Vec<AppliedMigration> = sql.all(sqlx::query(
         "SELECT version, checksum FROM _sqlx_migrations",
@@ -51,8 +51,8 @@ pub(crate) fn older_format(sql: &mut Connection, db_path: &Path) -> Result<Optio
     Ok(Some(applied.len()).filter(|&format| format < MIGRATOR.iter().len()))
 }
 
-/// Brings a file that nobody else uses to the present format. An empty file has format 0. Returns
-/// a sentence for each of the user's own names that was changed.
+/// Upgrades a file that nobody else uses to the current format. An empty file has format 0. Returns a message for
+/// each of the user's objects that was renamed.
 pub(crate) fn migrate(sql: &mut Connection, old_format: usize) -> Result<Vec<String>> {
     let renamings = begin_migration(sql, old_format)?;
     commit_migration(sql)?;
@@ -69,8 +69,8 @@ fn begin_migration(sql: &mut Connection, old_format: usize) -> Result<Vec<String
         return apply_migrations(sql).map(|()| Vec::new());
     }
 
-    let additions = Additions::take_out(sql, old_format)?;
-    let trackers_tables = Pristine::of_format(old_format)?.objects;
+    let additions = Additions::remove(sql, old_format)?;
+    let trackers_tables = EmptyStudy::of_format(old_format)?.objects;
     let orphans_before = count_orphans(sql, &trackers_tables)?;
 
     apply_migrations(sql)?;
@@ -85,7 +85,7 @@ fn begin_migration(sql: &mut Connection, old_format: usize) -> Result<Vec<String
         "the upgrade would part some rows from others, so the study was left as it is; go on with \
          the tracker that wrote it"
     );
-    additions.put_back(sql)
+    additions.restore(sql)
 }
 
 fn apply_migrations(sql: &mut Connection) -> Result<()> {
@@ -93,8 +93,8 @@ fn apply_migrations(sql: &mut Connection) -> Result<()> {
     Ok(runtime.block_on(MIGRATOR.run(connection))?)
 }
 
-/// The rows of these tables that refer to no row. The user's own tables are left alone, since
-/// SQLite cannot check a key that refers to a view.
+/// Counts the rows of these tables that violate a foreign key. The user's own tables are left out, since SQLite
+/// cannot check a key that refers to a view.
 fn count_orphans(sql: &mut Connection, objects: &[Object]) -> Result<i64> {
     let mut orphans = 0;
     for table in objects.iter().filter(|object| object.is_table()) {
@@ -108,7 +108,7 @@ fn commit_migration(sql: &mut Connection) -> Result<()> {
     sql.script("COMMIT; PRAGMA foreign_keys = ON; PRAGMA ignore_check_constraints = OFF")
 }
 
-/// Writes the study as of one moment, write-ahead log included, into an empty file.
+/// Copies a consistent snapshot of the study, including its write-ahead log, into an empty file.
 pub(crate) fn copy_into(sql: &mut Connection, empty_file: &Path) -> Result<()> {
     let copy = sqlx::query("VACUUM INTO ?").bind(empty_file.to_string_lossy().into_owned());
     sql.execute(copy).map(drop)
@@ -118,14 +118,14 @@ pub(crate) fn copy_into(sql: &mut Connection, empty_file: &Path) -> Result<()> {
 pub(crate) struct TemporaryUpgrade {
     /// The connection to the study itself.
     pub original: Connection,
-    /// Deleted when this is dropped.
+    /// The copy's path. The file is deleted when this is dropped.
     pub copy: Option<TempPath>,
-    /// A sentence for each of the user's own names that differs in the copy.
+    /// A message for each of the user's objects that has another name in the copy.
     pub renamings: Vec<String>,
 }
 
 impl TemporaryUpgrade {
-    /// Also returns a connection to the copy.
+    /// Makes the upgraded copy, and returns it with a connection to it.
     pub fn new(
         mut original: Connection,
         db_path: &Path,

@@ -1,4 +1,4 @@
-//! Noticing that a file has changed under a reader that no lock protects.
+//! Detecting that a file has changed while it was read without locks.
 
 use std::path::{Path, PathBuf};
 
@@ -7,12 +7,12 @@ use anyhow::{Result, ensure};
 use crate::host::FileState;
 
 #[derive(Clone)]
-pub(crate) struct Watch {
+pub(crate) struct ChangeDetector {
     path: PathBuf,
     at_start: Option<FileState>,
 }
 
-impl Watch {
+impl ChangeDetector {
     pub(crate) fn start(path: &Path) -> Self {
         Self {
             path: path.to_owned(),
@@ -24,7 +24,7 @@ impl Watch {
         FileState::of(&self.path) != self.at_start
     }
 
-    /// What was read from a changing file means nothing, not even that the file is damaged.
+    /// Returns an error if the file has changed, in which case nothing that was read can be trusted.
     pub(super) fn check(&self) -> Result<()> {
         ensure!(
             !self.has_changed(),
