@@ -353,6 +353,20 @@ fn overhead(folder: &Path) {
     for (db, keys) in [("limit.db", limit), ("everything.db", &everything)] {
         echo_runs(folder, db, keys);
     }
+
+    // The difference between these two is the cost of a private copy of ten files, one of them of 20 MB.
+    std::fs::create_dir(folder.join("code")).unwrap();
+    for number in 0..10 {
+        let bytes = if number == 0 { 20_000_000 } else { 10_000 };
+        std::fs::write(folder.join(format!("code/{number}")), vec![number; bytes]).unwrap();
+    }
+    for (db, scratch) in [("in-place.db", false), ("copied.db", true)] {
+        echo_runs(
+            folder,
+            db,
+            &format!("files = ['code']\nscratch = {scratch}"),
+        );
+    }
 }
 
 /// A thousand runs, so that seconds in all are milliseconds a run.

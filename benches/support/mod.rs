@@ -1,10 +1,16 @@
-//! Running and measuring the release binary.
+//! Running and measuring the release binary, alone or beside the one that `TRACKER_BASELINE` names.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Mutex;
 use std::time::Instant;
 
-/// Its name, and what it runs in an empty folder.
+/// The binary that is being measured.
+static BINARY: Mutex<Option<PathBuf>> = Mutex::new(None);
+/// The label and the CPU seconds of each command that has been shown since the group began.
+static SHOWN: Mutex<Vec<(String, f64)>> = Mutex::new(Vec::new());
+
+/// A group of benchmarks: its name, and a function that runs it in an empty folder.
 pub type Group = (&'static str, fn(&Path));
 
 pub struct Usage {
@@ -14,7 +20,7 @@ pub struct Usage {
 }
 
 pub fn command(folder: &Path, line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_tracker"));
+    let mut command = Command::new(BINARY.lock().unwrap().as_ref().unwrap());
     command
         .args(shlex::split(line).unwrap())
         .current_dir(folder)
@@ -57,6 +63,7 @@ pub fn show_exiting(folder: &Path, line: &str, expected_code: i32) -> Usage {
         "{label:<66} {:>7.2} s {:>7.2} CPU s {:>4.0} MB",
         usage.wall, usage.cpu, usage.megabytes
     );
+    SHOWN.lock().unwrap().push((label, usage.cpu));
     usage
 }
 
@@ -75,6 +82,13 @@ pub fn number(folder: &Path, db: &str, sql: &str) -> f64 {
         .unwrap_or(0.0)
 }
 
+fn run_group(name: &str, group: fn(&Path), binary: PathBuf) -> Vec<(String, f64)> {
+    println!("\n# {name}: {}", binary.display());
+    *BINARY.lock().unwrap() = Some(binary);
+    group(tempfile::tempdir().unwrap().path());
+    std::mem::take(&mut SHOWN.lock().unwrap())
+}
+
 /// Runs the groups that the arguments name, or else all of them.
 pub fn run_groups(groups: &[Group]) {
     let wanted: Vec<String> = std::env::args()
@@ -85,7 +99,13 @@ pub fn run_groups(groups: &[Group]) {
         .iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
     {
-        println!("\n# {name}");
-        group(tempfile::tempdir().unwrap().path());
+        let own = run_group(name, *group, env!("CARGO_BIN_EXE_tracker").into());
+        if let Some(baseline) = std::env::var_os("TRACKER_BASELINE") {
+            let baseline = run_group(name, *group, std::path::absolute(baseline).unwrap());
+            println!("\n# {name}: CPU time as a multiple of the baseline's");
+            for ((label, own), (_, baseline)) in own.iter().zip(baseline) {
+                println!("{label:<66} {:>7.2}", own / baseline);
+            }
+        }
     }
 }
