@@ -61,6 +61,7 @@ fn one_instance_is_read_through_indexes() {
             "k",
             "reference_kinds",
             "each",
+            "slots",
             "json_each",
             "reference_runs",
         ];

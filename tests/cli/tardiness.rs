@@ -152,7 +152,7 @@ fn published_values_are_matched_flagged_corrected_and_exported() {
     assert!(
         !folder
             .ok("reproduce study.toml")
-            .contains("published value")
+            .contains("is below")
     );
     let rows = folder.json("report quality --solver GIVEN");
     let given = rows.as_array().unwrap().last().unwrap();

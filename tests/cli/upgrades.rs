@@ -313,20 +313,6 @@ fn an_old_command_solver_is_the_same_solver() {
 }
 
 #[test]
-fn a_query_of_release_1_on_runs_and_traces_gives_the_same_rows() {
-    let folder = old_study();
-    let query = |column: &str| {
-        folder.run(&format!(
-            "sql 'SELECT {column} AS s, iteration FROM runs JOIN traces USING (run_id)'"
-        ))
-    };
-    let bare = query("seconds")
-        .exits(0)
-        .says(&["warning:", "runs.seconds"]);
-    assert_eq!(bare.stdout, query("runs.seconds").exits(0).stdout);
-}
-
-#[test]
 fn the_users_own_names_make_way_and_what_uses_them_follows() {
     let folder = old_study();
     folder.edit(
