@@ -1,16 +1,17 @@
-//! Time that leaves out suspensions.
+//! A clock that does not count the time during which the process is suspended.
 //!
-//! A frozen process is told nothing, so the clock is read many times a second, and a long silence is
-//! taken for a suspension.
+//! A suspended process gets no notice, so the clock is read many times a second, and a long gap between two
+//! readings is taken for a suspension.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-/// The longest wait between two readings.
+/// The longest time that a polling loop sleeps, and so the longest expected gap between two clock readings.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
-/// A pause of this length is a suspension, since a busy machine delays a sleeping thread far less.
+/// The shortest gap between clock readings that counts as a suspension. A busy machine delays a thread far less.
 const SUSPENSION: Duration = Duration::from_millis(400);
 
+/// A stopwatch that leaves out suspensions. It must be read at least once every [`TICK`].
 pub(crate) struct AwakeClock {
     read_at: Instant,
     awake: Duration,
@@ -24,7 +25,7 @@ impl AwakeClock {
         }
     }
 
-    /// The time since the start.
+    /// Returns the time since the start, without suspensions.
     pub fn read(&mut self) -> Duration {
         let now = Instant::now();
         let gap = now - std::mem::replace(&mut self.read_at, now);
@@ -34,13 +35,13 @@ impl AwakeClock {
         self.awake
     }
 
-    /// Leaves out the time since the last reading, which is known to be a suspension.
+    /// Discards the time since the last reading, which the caller knows to be a suspension.
     pub fn skip(&mut self) {
         self.read_at = Instant::now();
     }
 }
 
-/// An [`AwakeClock`] that a thread of its own keeps ticking, for work that is too busy to.
+/// An [`AwakeClock`] that a background thread reads regularly, for timing work that cannot do so itself.
 pub(crate) struct TickingClock(Arc<Mutex<AwakeClock>>);
 
 impl TickingClock {

@@ -1,4 +1,4 @@
-//! This process and this machine, and text that is safe to show or to give to a shell.
+//! Helpers for this process and machine: clocks, atomic file writes, and text that is safe to print.
 
 mod clock;
 mod file_state;

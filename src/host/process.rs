@@ -1,11 +1,11 @@
-//! Where this process runs, and how it was started.
+//! Facts about the machine that this process runs on, and about how the process was started.
 
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use engine::text::quote;
 
-/// The name of this machine.
+/// Returns the host name of this machine.
 pub(crate) fn name() -> String {
     rustix::system::uname()
         .nodename()
@@ -13,7 +13,7 @@ pub(crate) fn name() -> String {
         .into_owned()
 }
 
-/// As a shell would take it.
+/// Returns the command line of this process, quoted for a shell.
 pub(crate) fn command_line() -> String {
     let mut line = String::from("tracker");
     for word in std::env::args_os().skip(1) {
@@ -31,7 +31,7 @@ pub(crate) fn all_cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// A command that starts this program again, in the role that `word` names.
+/// Returns a command that starts the running executable again, with `word` as its subcommand.
 pub(crate) fn this_program(word: &str) -> std::io::Result<Command> {
     // On Linux this name still works after the binary has been replaced.
     let program = if cfg!(target_os = "linux") {

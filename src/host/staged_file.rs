@@ -1,4 +1,4 @@
-//! Writing a file so that it is replaced whole or not at all.
+//! Writing a file atomically, so that it is replaced completely or not at all.
 
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
@@ -9,13 +9,13 @@ use anyhow::{Context, Result};
 use rustix::fs::Access;
 use tempfile::TempPath;
 
-/// The mode of a new file, before the user's umask.
+/// The permissions of a new file, before the user's umask is applied.
 const NEW_FILE_MODE: u32 = 0o666;
 
-/// A file's new contents, written beside it under a temporary name. Dropping it leaves the file as it was.
+/// The new contents of a file, written beside it under a temporary name. Dropping this leaves the file unchanged.
 pub(crate) struct StagedFile {
     target: PathBuf,
-    /// `None` if the target is a pipe or a device, which has been written directly.
+    /// The temporary file, or `None` if the target is a pipe or a device and has been written directly.
     draft: Option<TempPath>,
 }
 
@@ -50,7 +50,7 @@ impl StagedFile {
             .map_err(|error| io::Error::from(error.kind()))?
             .into_parts();
         if existing.is_some() {
-            // The umask has narrowed them. Some filesystems have no permissions to set.
+            // The umask has narrowed the permissions. Some filesystems have none to set.
             let _ = file.set_permissions(permissions);
         }
         file.write_all(contents)?;
@@ -61,7 +61,7 @@ impl StagedFile {
         })
     }
 
-    /// Puts the new contents in the file's place.
+    /// Replaces the target file with the new contents.
     pub fn publish(self) -> Result<()> {
         let Some(draft) = self.draft else {
             return Ok(());
@@ -71,12 +71,12 @@ impl StagedFile {
     }
 }
 
-/// Replaces or creates one file. After a failure it is as it was.
+/// Replaces or creates a file atomically. After a failure the file is unchanged.
 pub(crate) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     StagedFile::write(path, contents.as_ref())?.publish()
 }
 
-/// The absolute path of the file that writing to `path` would change, whether or not it exists yet.
+/// Returns the absolute path of the file that writing to `path` would change, whether or not it exists yet.
 fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
     match (path.canonicalize(), fs::read_link(&path)) {

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-/// Whether a character could move a terminal's cursor or reorder what it shows.
+/// Returns whether a character could move a terminal's cursor or reorder the text that it shows.
 pub(crate) fn is_unprintable(c: char) -> bool {
     let sets_direction = matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
     c.is_control() || sets_direction || matches!(c, '\u{FFFE}' | '\u{FFFF}')
 }
 
-/// The text with each unprintable character spelt out.
+/// Returns the text with each unprintable character replaced by its escape sequence.
 pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
@@ -21,7 +21,7 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
-/// Tells the user something on stderr, where a closed pipe is no reason to stop.
+/// Prints a message on stderr with unprintable characters escaped. A closed pipe is ignored.
 pub(crate) fn say(text: impl AsRef<str>) {
     let lines: String = text
         .as_ref()
@@ -31,9 +31,9 @@ pub(crate) fn say(text: impl AsRef<str>) {
     let _ = std::io::stderr().write_all(lines.as_bytes());
 }
 
-/// Writes a time in whole seconds, rounded up, as in "2m 5s".
+/// Formats a duration, rounded up to a second, as in "2m 5s".
 pub(crate) fn duration(seconds: f64) -> String {
-    /// An estimate beyond about thirty years says nothing more.
+    /// The longest duration shown, about thirty years in seconds.
     const LONGEST: f64 = 1e9;
 
     let whole = std::time::Duration::from_secs(seconds.ceil().min(LONGEST) as u64);

@@ -1,4 +1,4 @@
-//! What a run of a command comes to.
+//! Turning a supervisor's report on a program's run into a solution or a failure.
 
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
@@ -12,7 +12,7 @@ use super::messages::{Ending, Heard, RunReport, TraceStep};
 use super::output::metric;
 use super::output::reply::quoted;
 
-/// Why a run has no sequence.
+/// The reason why a run has no valid schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
     Failed,
@@ -30,25 +30,25 @@ pub(crate) struct Failure {
 #[derive(Debug)]
 pub(crate) struct Metric {
     pub name: String,
-    /// `None` for NaN, and for what is no number.
+    /// The value, or `None` if the program printed NaN or something that is not a number.
     pub value: Option<f64>,
 }
 
-/// What is kept of a program's run beside its result. A built-in solver's is empty.
+/// The output and measurements of a program's run, apart from its schedule. It is empty for a built-in solver.
 #[derive(Debug, Default)]
 pub(crate) struct Transcript {
-    /// The ends of the two streams, where it wrote any.
+    /// The last part of stdout, or `None` if the program printed nothing there. The same holds for `stderr`.
     pub stdout: Option<String>,
     pub stderr: Option<String>,
     pub peak_memory: Option<u64>,
     pub metrics: Vec<Metric>,
-    /// What was wrong with a run that has a sequence all the same.
+    /// A description of the problems in the output of a run that succeeded nevertheless.
     pub remark: Option<String>,
-    /// The text that the sequence was read from. It is not stored.
+    /// The text that the schedule was read from. It is shown to the user, but not stored.
     pub source: Option<String>,
 }
 
-/// What a solver gave, and what that took.
+/// The solution or failure of one run of a solver, with its output and timings, before its cost is computed.
 pub(crate) struct Attempt {
     pub solution: Result<Solution, Failure>,
     pub transcript: Transcript,
@@ -79,7 +79,7 @@ impl Attempt {
     }
 }
 
-/// Many of SQLite's clients end a text at a NUL.
+/// Returns the trimmed text, unless it is empty. NULs become spaces, since many SQLite clients end a text at one.
 fn storable(text: &str) -> Option<String> {
     Some(text.replace('\0', " ").trim().to_owned()).filter(|text| !text.is_empty())
 }
@@ -92,7 +92,7 @@ fn metrics(heard: &Heard) -> Vec<Metric> {
     heard.metrics.iter().map(metric).collect()
 }
 
-/// Everything that a run printed and that did not count or could not be kept.
+/// Describes the answers and metrics that the program printed but that were invalid or could not be stored.
 fn remark(heard: &Heard) -> Option<String> {
     let invalid = heard.complaint.as_ref().map(|why| {
         let answers = count(heard.answers, "answer");

@@ -1,4 +1,4 @@
-//! One run of a command: everything that its program is given.
+//! The inputs of one run of a user's program.
 
 use std::path::{Path, PathBuf};
 
@@ -11,6 +11,7 @@ use super::definition::file_tree::FileTree;
 use super::definition::settings::CommandSettings;
 use super::definition::template::{Argument, Placeholder};
 
+/// Everything that one run of a user's program is given.
 pub(crate) struct Call<'a> {
     pub settings: &'a CommandSettings,
     pub directory: &'a Path,
@@ -31,7 +32,7 @@ pub(crate) struct VersionCopy {
     pub files: Vec<(PathBuf, PathBuf)>,
 }
 
-/// The noise that a program plans for.
+/// The noise that a program plans for, with the scenarios that are drawn from it for one run.
 pub(crate) struct PlannedNoise<'a> {
     pub name: &'a str,
     pub distribution: &'a Distribution,
@@ -74,7 +75,7 @@ impl Call<'_> {
         })
     }
 
-    /// The name and the contents of the instance file, if the program is given one.
+    /// Returns the name and the contents of the instance file, if the program is given one.
     pub fn instance_file(&self, request: &str) -> Option<(&'static str, String)> {
         let settings = self.settings;
         if !settings.needs_instance_file() {
@@ -90,7 +91,7 @@ impl Call<'_> {
         Some((layout.file_name(), text.unwrap_or_else(|| request.into())))
     }
 
-    /// As a shell would take it, with the instance file in the present folder.
+    /// Returns the call as a shell command line, with the instance file in the current folder.
     pub fn command_line(&self) -> String {
         let file = self.settings.layout.file_name();
         let variables = self.settings.env.iter();

@@ -1,7 +1,7 @@
-//! Users' own solvers: a program that is given one instance and prints a sequence.
+//! Running users' own solvers: programs that are given one instance and print a schedule.
 //!
-//! The runner's side is `launcher`. Each program is started by a `supervisor`, a second tracker
-//! process that adopts all its descendants and outlives even a killed runner long enough to end them.
+//! The `launcher` prepares each run and hands it to a `supervisor`. That is a second tracker process, which
+//! adopts all the program's descendants and ends them even if the first process is killed.
 
 mod answer;
 mod call;

@@ -1,4 +1,4 @@
-//! What a program reads on stdin.
+//! The JSON request that a user's program reads on stdin.
 
 use anyhow::Result;
 use engine::model::{
@@ -12,7 +12,8 @@ use serde_json::{Map, Value};
 
 use super::call::Call;
 
-/// The paper's problem is sent without its shop, machines, release dates and steps.
+/// The JSON object that a program reads on stdin. For the original single-machine problem it omits the shop, the
+/// machines, the release dates and the steps.
 #[derive(Serialize)]
 struct ProgramRequest<'a> {
     instance: &'a str,
@@ -31,17 +32,17 @@ struct ProgramRequest<'a> {
     noise: Option<RequestNoise<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     scenarios: Vec<Box<RawValue>>,
-    /// There is one for each scenario, if the noise draws more than durations.
+    /// The disruptions of each scenario. The list is empty if the noise varies only durations.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     disruptions: Vec<RequestEvents>,
 }
 
-/// A scenario's dates and set-ups, which are nominal where they do not vary, and its outages.
+/// The due dates, release dates, set-up times and outages of one scenario. Dates that do not vary are nominal.
 #[derive(Serialize)]
 struct RequestEvents {
     d: Vec<Option<JsonNumber>>,
     r: Vec<JsonNumber>,
-    /// They are many, so they are sent only if they vary.
+    /// The set-up matrices. They are large, so they are sent only if they differ from the nominal ones.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     setups: Vec<Vec<Vec<JsonNumber>>>,
     outages: Vec<RequestOutage>,
@@ -65,7 +66,7 @@ struct RequestJob<'a> {
     r: Option<JsonNumber>,
     #[serde(skip_serializing_if = "Option::is_none")]
     steps: Option<Vec<Vec<JsonChoice>>>,
-    /// These two are sent where the noise draws on them.
+    /// The standard deviation of the job's duration. Like `group`, it is sent only if the noise uses it.
     #[serde(skip_serializing_if = "Option::is_none")]
     sd: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -80,7 +81,7 @@ struct RequestNoise<'a> {
 }
 
 impl Call<'_> {
-    /// One line of JSON.
+    /// Returns the request for the program's stdin, as one line of JSON.
     pub fn request(&self) -> Result<String> {
         let time_limit = self.settings.time_limit;
         let noise = self.model.as_ref().map(|model| RequestNoise {
@@ -181,7 +182,8 @@ impl Call<'_> {
             .collect()
     }
 
-    /// A scenario has a duration for each machine of each step, in the order of the request.
+    /// Returns each scenario as a JSON list, with a duration for each machine of each step in the order of
+    /// `jobs`.
     fn request_scenarios(&self) -> serde_json::Result<Vec<Box<RawValue>>> {
         let scale = self.named.instance.time_scale();
         let routing = self.named.instance.routing();

@@ -1,15 +1,15 @@
-//! Why a program does not start. The system's own errors blame the script for its interpreter.
+//! Explaining why a program does not start. The system's own errors blame a script for a missing interpreter.
 
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-/// Linux reads no more of a `#!` line.
+/// The length to which Linux reads a script's `#!` line.
 const FIRST_LINE_BYTES: u64 = 256;
 pub(crate) const EXECUTABLE_BITS: u32 = 0o111;
 
-/// A name with a slash is relative to the solver's folder, and any other is left to PATH.
+/// Returns the path to execute. A name with a slash is relative to `directory`, and any other is left to `PATH`.
 pub(super) fn program_path(program: &str, directory: &Path) -> PathBuf {
     if program.contains('/') {
         directory.join(program)
@@ -27,7 +27,7 @@ pub(super) fn program_file(program: &str, directory: &Path) -> Option<PathBuf> {
         .find(|path| path.is_file())
 }
 
-/// What follows `#!`, with any carriage return.
+/// Returns the rest of a script's `#!` line, including any carriage return, or `None` if it has no such line.
 pub(super) fn interpreter_line(file: &Path) -> Option<String> {
     let mut start = Vec::new();
     File::open(file)
@@ -50,7 +50,7 @@ pub(super) fn has_crlf_line(program: &str, directory: &Path) -> bool {
     line.is_some_and(|line| line.ends_with('\r'))
 }
 
-/// The cause, and what to do.
+/// Returns the likely reason why `program` could not be started, with advice on fixing it.
 pub(super) fn diagnose(program: &str, directory: &Path, system_error: &str) -> String {
     if !directory.is_dir() {
         return "there is no such folder. Name the right one with --solver-dir".into();

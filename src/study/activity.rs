@@ -1,4 +1,4 @@
-//! What is happening to a study now: its runner, and its jobs on a cluster.
+//! The current activity on a study: its running solvers, and its jobs on a cluster.
 
 use std::path::Path;
 
@@ -10,8 +10,9 @@ use crate::host::{all_cores, duration};
 use crate::report::{Table, TableCell};
 use crate::store::writer_of;
 
+/// A snapshot of the work in progress on a study, on this machine and on Slurm.
 pub(crate) struct Doings {
-    /// Those of the runner, or else those that one would have here.
+    /// The thread count of the active runner, or the number of cores if there is none.
     pub threads: usize,
     runs: Vec<ActiveRun>,
     submissions: Vec<Submission>,
@@ -19,7 +20,7 @@ pub(crate) struct Doings {
 }
 
 impl Doings {
-    /// No connection to the study may be open in this process.
+    /// Reads the activity on the study at `db_path`. This process must have no connection open to the study.
     pub fn of(db_path: &Path) -> Result<Self> {
         let activity = Activity::of(db_path);
         Ok(Self {

@@ -1,4 +1,4 @@
-//! The ranges of a study's numbers and names, as types that hold nothing else.
+//! The limits on a study's size, and types for numbers and names that enforce their valid ranges.
 
 use anyhow::{Result, ensure};
 use engine::model::{MAX_JOBS, MAX_MACHINES, Within};
@@ -12,19 +12,20 @@ pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
 const MAX_INSTANCES: i64 = 1_000_000;
 const MAX_DRAWS: i64 = 1_000_000;
 pub(super) const MAX_NOISES: usize = 100;
-/// This many make about 15 GB of draws.
+/// The limit on the numbers in a study's instances and draws, which then take about 15 GB.
 const MAX_NUMBERS: u128 = 2_000_000_000;
-/// This many take about 250 GB.
+/// The limit on a study's results, which then take about 250 GB.
 const MAX_RESULTS: u128 = 1_000_000_000;
-/// A request of about 40 MB.
+/// The limit on the scenario durations sent to a program for one run, which then take about 40 MB.
 const MAX_SCENARIO_DURATIONS: usize = 5_000_000;
-/// The limit is on all the solvers together, since every command reads them.
+/// The size limit of all the solvers' definitions together, since every command reads them.
 pub(super) const MAX_DEFINITION_BYTES: usize = 32_000_000;
-/// JSON that is nested past 128 cannot be read back, and a definition adds a few levels.
+/// The nesting limit of a solver's parameters. JSON nested past 128 cannot be read back, and a definition adds a
+/// few levels.
 pub(super) const MAX_PARAMETER_DEPTH: usize = 100;
 const MAX_NAME_CHARACTERS: usize = 200;
 
-/// Even the largest instances take only tens of megabytes at this many a read.
+/// The number of instances read from the store at once. Even the largest then take only tens of megabytes.
 pub(super) const INSTANCES_PER_READ: usize = 64;
 
 pub(crate) type Seed = Within<0, { i64::MAX }>;
@@ -38,7 +39,7 @@ pub(crate) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
 
 pub(crate) type VersionNumber = Within<1, 1_000_000_000>;
 
-/// A level of TF or of RDD, from 0 to 1.
+/// A level of the tardiness factor (TF) or of the range of due dates (RDD), from 0 to 1.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "f64")]
 pub(crate) struct Level(pub f64);
@@ -47,7 +48,8 @@ impl TryFrom<f64> for Level {
     type Error = String;
 
     fn try_from(value: f64) -> Result<Self, String> {
-        /// Levels stand in instances' names, so a script's 0.6000000000000001 must be 0.6.
+        /// The inverse of the precision of a level. Levels appear in instance names, so 0.6000000000000001 must
+        /// become 0.6.
         const STEPS: f64 = 1e9;
 
         if !(0.0..=1.0).contains(&value) {
@@ -76,7 +78,7 @@ impl TryFrom<String> for Name {
     }
 }
 
-/// Refuses a study that is too large, from its counts alone.
+/// Fails if the study would pass a size limit, given its total numbers of instances, durations and set-up times.
 pub(super) fn check(
     study: &StudyDefinition,
     instances: u128,
@@ -135,7 +137,7 @@ pub(super) fn check_solvers(solvers: usize) -> Result<()> {
     Ok(())
 }
 
-/// Refuses a request that would be too large on an instance with `n` durations.
+/// Fails if a program would be sent too many scenario durations for an instance with `n` durations.
 pub(super) fn check_scenarios(study: &StudyDefinition, n: usize) -> Result<()> {
     for solver in &study.solvers {
         let scenarios = solver.method.command().map_or(0, |it| it.scenarios());
@@ -151,7 +153,8 @@ pub(super) fn check_scenarios(study: &StudyDefinition, n: usize) -> Result<()> {
     Ok(())
 }
 
-/// Refuses a noise whose dates, set-ups or outages take too much room, to judge by a draw of so many numbers.
+/// Fails if a noise's dates, set-ups or outages would be too large to store or to send to a program. `numbers` is
+/// the count of values in a typical draw.
 pub(super) fn check_events(
     study: &StudyDefinition,
     noise: &Noise,

@@ -1,4 +1,5 @@
-//! From a study file and flags to a stored plan with its instances and draws, and back to a file.
+//! Everything that is done to a study: defining and growing it, running, tuning and verifying it, and exporting
+//! it.
 
 mod activity;
 pub(crate) mod cluster;

@@ -1,4 +1,4 @@
-//! Storing schedules that were made elsewhere. Each is checked and costed here.
+//! Recording schedules that were made outside tracker. Each is validated, and its cost is computed here.
 
 use std::collections::HashMap;
 
@@ -15,23 +15,23 @@ use crate::program::{Metric, Transcript};
 use crate::report::{Format, RowWriter};
 use crate::store::{Outcome, Run, Store, StoredInstance, Success};
 
-/// A stated cost may differ from the exact one by this share, as a sum of doubles does.
+/// The relative error allowed between a stated cost and the exact one, which covers rounding in a sum of doubles.
 const ROUNDING: f64 = 1e-9;
-/// No algorithm of tracker's has this revision, so `verify` never tries to repeat such a run.
+/// The revision of a recorded run. No built-in algorithm has it, so `verify` never tries to repeat such a run.
 const NO_REVISION: i64 = 0;
 
-/// Checked runs, which nothing has been written for yet.
+/// Validated runs from outside tracker, which have not been stored yet.
 pub(crate) struct Recording {
     study: StudyDefinition,
-    /// How many instances the study has once the runs are stored.
+    /// The number of instances that the study has once the runs are stored.
     instances: u128,
     runs: Vec<Run>,
-    /// How many of the rows the study has already.
+    /// The number of given rows that the study already holds.
     pub known: usize,
 }
 
 impl Recording {
-    /// The rows of a file, for a recorded solver that the study may not have yet.
+    /// Validates the rows of a results file as runs of the recorded solver `name`, which is created if need be.
     pub fn of_file(store: &mut Store, name: &str, rows: &[ResultRow]) -> Result<Self> {
         let mut study = store.definition()?;
         ensure!(
@@ -60,7 +60,7 @@ impl Recording {
         Ok(recording)
     }
 
-    /// An empty recording, for a study of this plan and so many instances.
+    /// Creates an empty recording for a study with this definition and number of instances.
     pub(super) fn new(study: StudyDefinition, instances: u128) -> Self {
         Self {
             study,
@@ -70,8 +70,8 @@ impl Recording {
         }
     }
 
-    /// Adds the rows of one of the plan's solvers. Their instances are in the study, if there is one,
-    /// or among the `unstored` ones, which are in the order of their ids.
+    /// Validates and adds the rows of the solver `name`. Each row's instance must be in the store or among the
+    /// `unstored` ones, which must be sorted by id.
     pub(super) fn add(
         &mut self,
         mut store: Option<&mut Store>,
@@ -159,7 +159,7 @@ impl Recording {
         self.runs.len()
     }
 
-    /// It needs a transaction around it.
+    /// Stores the runs. The caller must have begun a transaction.
     pub fn store(&self, store: &mut Store) -> Result<()> {
         if self.runs.is_empty() {
             return Ok(());
@@ -171,7 +171,7 @@ impl Recording {
     }
 }
 
-/// Refuses an unknown instance and a doubled row.
+/// Groups the rows by instance. Fails on an unknown instance, and on two rows for the same instance and repeat.
 fn rows_by_instance<'a>(
     ids: &HashMap<&str, InstanceId>,
     rows: &'a [ResultRow],
@@ -220,7 +220,7 @@ fn costed(row: &ResultRow, named: &NamedInstance, objective: Objective) -> Resul
     Ok(success)
 }
 
-/// A solver's successful runs, as the CSV that they could be recorded from.
+/// Returns a solver's successful runs as CSV text, in the form that `tracker record` reads.
 pub(super) fn results_table(store: &mut Store, solver: &Solver) -> Result<String> {
     // `quote` writes a number with all its digits.
     let sql = "

@@ -1,4 +1,4 @@
-//! What `forget` takes out of a study, checked and described before anything is written.
+//! Removing runs, solvers, instances, noises or tunings from a study, for `tracker forget`.
 
 use anyhow::{Result, bail, ensure};
 use engine::text::{count, quote};
@@ -8,24 +8,26 @@ use crate::definition::{
 };
 use crate::store::{Store, StoredTuning};
 
+/// A validated removal from a study, which has not been carried out yet.
 #[derive(Default)]
 pub(crate) struct Removal {
-    /// What will go, in words for the user to confirm.
+    /// A description of what will be removed, for the user to confirm.
     pub description: String,
     instances: Vec<InstanceId>,
-    /// Only these solvers' runs on those instances go, and the instances stay.
+    /// If this is not empty, only these solvers' runs on `instances` are removed, and the instances stay.
     runs_of: Vec<SolverId>,
     solvers: Vec<SolverId>,
     sets: Vec<InstanceSetId>,
     noises: Vec<NoiseId>,
     tunings: Vec<TuningId>,
-    /// The plan with what its generated sets have left.
+    /// The study's definition without the sizes that are removed from its generated sets.
     narrowed: Option<StudyDefinition>,
 }
 
 impl Removal {
-    /// The runs on the part's instances of the solvers that fit a name or a pattern. Those runs are then
-    /// pending again. A solver goes too if it `is_dropped`, or if it loses all the runs that it will ever have.
+    /// Prepares to remove the runs in `part` of the solvers that match the name or pattern `wanted`, which makes
+    /// them pending again. A solver is removed too if `is_dropped`, or if it loses all its runs and cannot make
+    /// more.
     pub fn of_runs(store: &mut Store, wanted: &str, part: &Part, is_dropped: bool) -> Result<Self> {
         let study = store.definition()?;
         let names = study.known_solvers(&[wanted.into()])?;
@@ -142,7 +144,7 @@ impl Removal {
         })
     }
 
-    /// A tuning's trials. Its winner stays, as the ordinary solver that it is.
+    /// Prepares to remove a tuning and its trials. Its winner stays in the study as an ordinary solver.
     pub fn of_tuning(store: &mut Store, name: &str) -> Result<Self> {
         let tunings = store.tunings()?;
         let Some(tuning) = tunings.iter().find(|tuning| tuning.name == name) else {
@@ -158,7 +160,7 @@ impl Removal {
         })
     }
 
-    /// Removes all of it, or nothing.
+    /// Carries out the removal in one transaction.
     pub fn apply(&self, store: &mut Store) -> Result<()> {
         store.start_log()?;
         store.transaction(|store| {
@@ -200,7 +202,7 @@ fn refuse_tunings(store: &mut Store, rests_on_it: impl Fn(&StoredTuning) -> bool
     }
 }
 
-/// The ids are in order.
+/// Returns the sorted ids of the instances in `part`.
 fn instance_ids(
     store: &mut Store,
     study: &StudyDefinition,

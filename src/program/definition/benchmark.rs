@@ -1,4 +1,4 @@
-//! An instance in the text format that is usual for its shop.
+//! Writing an instance in the benchmark text format that is usual for its kind of shop.
 
 use engine::model::{Decimal, InstanceData, JobData, MachineTime, Shop};
 
@@ -7,7 +7,7 @@ fn joined<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
     words.join(" ")
 }
 
-/// The machines count from `first`.
+/// Formats each choice as its machine number, counted from `first`, and its duration.
 fn pairs<'a>(choices: impl IntoIterator<Item = &'a MachineTime<Decimal>>, first: usize) -> String {
     let pair = |choice: &MachineTime<Decimal>| format!("{} {}", choice.machine + first, choice.p);
     joined(choices.into_iter().map(pair))
@@ -36,7 +36,7 @@ pub(super) fn lines(data: &InstanceData<Decimal>) -> Vec<String> {
     [head].into_iter().chain(body).collect()
 }
 
-/// A line of durations, one of weights and one of due dates.
+/// Returns the OR-Library format: a line of durations, one of weights and one of due dates.
 fn or_library(data: &InstanceData<Decimal>) -> Vec<String> {
     let line = |value: fn(&JobData<Decimal>) -> Decimal| joined(data.jobs.iter().map(value));
     vec![

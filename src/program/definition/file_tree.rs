@@ -1,4 +1,4 @@
-//! The layout of a copy of a version's files, as in a run's folder or a checkout.
+//! The folder layout of a copy of a solver's files, as made for a run or a checkout.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -10,12 +10,12 @@ pub(crate) struct FileTree {
     directory: PathBuf,
     /// The absolute paths of the entries of `files`.
     declared: Vec<PathBuf>,
-    /// The original of the copy's top folder.
+    /// The deepest folder that holds the solver's folder and all its files. It becomes the top of the copy.
     top: PathBuf,
 }
 
 impl FileTree {
-    /// `directory` is the solver's folder, as an absolute path.
+    /// Creates the tree for the `files` of a solver whose folder has the absolute path `directory`.
     pub fn new(files: &[String], directory: &Path) -> Self {
         let declared: Vec<PathBuf> = files.iter().map(|it| absolute_in(directory, it)).collect();
         let directory = normalised(directory);
@@ -28,23 +28,24 @@ impl FileTree {
         }
     }
 
-    /// The solver's original folder.
+    /// Returns the solver's original folder.
     pub fn directory(&self) -> &Path {
         &self.directory
     }
 
-    /// The folder in which the program starts, relative to the top of the copy.
+    /// Returns the folder in which the program starts, relative to the top of the copy.
     pub fn start(&self) -> &Path {
         let inner = self.directory.strip_prefix(&self.top);
         inner.unwrap_or(Path::new(""))
     }
 
-    /// Returns whether `name` is one of the `files`, or lies within one.
+    /// Returns whether `name` is one of the solver's declared `files`, or lies within a declared folder.
     pub fn contains(&self, name: &str) -> bool {
         self.place_of(name).is_some()
     }
 
-    /// Returns the path of a file's copy relative to the top, if the file is part of the version.
+    /// Returns the path of a file relative to the top of the copy, or `None` if it is not one of the solver's
+    /// files.
     pub fn place_of(&self, name: impl AsRef<Path>) -> Option<PathBuf> {
         let path = absolute_in(&self.directory, name);
         let is_declared = self.declared.iter().any(|entry| path.starts_with(entry));

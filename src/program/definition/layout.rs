@@ -1,4 +1,4 @@
-//! The instance as a file, in the layout that a program reads.
+//! Writing an instance as a file, in the layout that a user's program reads.
 
 use engine::model::{Instance, NominalJob, Objective, Shop};
 use serde::{Deserialize, Serialize};
@@ -8,14 +8,14 @@ use super::benchmark;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum FileLayout {
-    /// The JSON form, which for a program is its request.
+    /// The JSON form of the instance. A program gets its complete request in this layout.
     Json,
     Csv,
-    /// n, and then a line for each job.
+    /// The number of jobs, and then a line for each job.
     Rows,
-    /// n, and then a line for each field.
+    /// The number of jobs, and then a line for each field.
     Lines,
-    /// The file is a data file of MiniZinc.
+    /// A MiniZinc data file.
     Dzn,
     /// The text format that is usual for the instance's shop.
     Benchmark,
@@ -53,7 +53,7 @@ impl FileField {
 }
 
 impl FileLayout {
-    /// None for a layout whose fields cannot be chosen.
+    /// Returns the layout's default fields. The list is empty for a layout whose fields cannot be chosen.
     pub fn usual_fields(self) -> &'static [FileField] {
         match self {
             Self::Json | Self::Dzn | Self::Benchmark => &[],
@@ -62,7 +62,8 @@ impl FileLayout {
         }
     }
 
-    /// The file is never named after the instance, whose name could be any text.
+    /// Returns the name of an instance file in this layout. It is fixed, since an instance's name could be any
+    /// text.
     pub fn file_name(self) -> &'static str {
         match self {
             Self::Json => "instance.json",
@@ -103,7 +104,7 @@ impl FileLayout {
         lost.map(|(_, what)| what).collect()
     }
 
-    /// `None` where the file holds the request.
+    /// Returns the instance as text in this layout, or `None` for JSON, which the caller must write itself.
     pub fn write(
         self,
         instance: &Instance,

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 const SHORTEST_LIMIT: Duration = Duration::from_millis(1);
 const LONGEST_LIMIT: Duration = Duration::from_hours(365 * 24);
 
-/// From less than any program needs to more than any machine has.
+/// The valid memory limits in bytes, from less than any program needs to more than any machine has.
 const MEMORY_LIMITS: RangeInclusive<f64> = 1e6..=1e15;
-/// The largest first.
+/// The units of memory with their sizes in bytes, from the largest to the smallest.
 const MEMORY_UNITS: [(&str, u64); 9] = [
     ("TiB", 1 << 40),
     ("TB", 1_000_000_000_000),

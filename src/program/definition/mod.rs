@@ -1,4 +1,4 @@
-//! What the study file says of a user's program.
+//! The settings that define a user's program in a study file.
 
 mod benchmark;
 pub(super) mod file_tree;

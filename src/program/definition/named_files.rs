@@ -1,4 +1,4 @@
-//! The code that a command names: its scripts, its executables and its interpreters.
+//! Finding the scripts, executables and interpreters that a solver's command line names.
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -9,15 +9,15 @@ use super::file_tree::{FileTree, absolute_in};
 use super::settings::CommandSettings;
 use crate::program::startup::{EXECUTABLE_BITS, interpreter_line, program_file};
 
-/// Programs in these folders belong to the system, and to no version.
+/// The folders of system software. A program in one of them is never part of a solver's version.
 const SYSTEM_FOLDERS: [&str; 4] = ["/usr/bin", "/usr/lib", "/bin", "/nix/store"];
-/// The names of interpreters and build tools, without their version numbers. They find their
-/// libraries by their own location, so a copy would not work.
+/// The names of interpreters and build tools, without version numbers. They are never copied for a run, since
+/// they find their libraries by their own location.
 const INTERPRETERS: &str = "sh bash dash zsh ksh fish python pypy julia java Rscript minizinc node \
                             ruby perl lua php dotnet cargo go make uv poetry conda mamba micromamba";
-/// A file with one of these extensions is a script wherever the command names it.
+/// The extensions that mark a file as a script, wherever the command line names it.
 const SCRIPT_EXTENSIONS: &str = "sh bash py pyz jl jar R r mzn js mjs ts rb pl lua php awk";
-/// The characters that set a path apart within a word, as in `--model=a.mzn` or a line for `sh -c`.
+/// The characters that delimit a path within one argument, as in `--model=a.mzn` or a line for `sh -c`.
 const SEPARATORS: [char; 6] = [' ', '\n', '=', ':', ';', '"'];
 
 impl CommandSettings {
@@ -116,8 +116,8 @@ impl CommandSettings {
                 || (directory.join(name).metadata()).is_ok_and(has_executable_bits))
     }
 
-    /// Returns whether `name` is a script. Any other file that the command names may be its output,
-    /// which must not count towards its version.
+    /// Returns whether `name` is a script. Any other file on the command line may be the program's output, which
+    /// must not count towards its version.
     fn is_script(&self, name: &str, directory: &Path) -> bool {
         let path = directory.join(name);
         if name == self.program() {
@@ -133,7 +133,8 @@ impl CommandSettings {
     }
 }
 
-/// Lists the word itself, the value after its first `=`, and its parts between separators.
+/// Lists the parts of an argument that may be paths: all of it, what follows its first `=`, and what lies between
+/// separators.
 fn possible_paths(word: &str) -> impl Iterator<Item = &str> {
     let value = word.split_once('=').map(|(_, value)| value);
     let paths = [word]
@@ -183,7 +184,7 @@ fn has_interpreter_name(path: &Path) -> bool {
     is_listed(name, INTERPRETERS)
 }
 
-/// Returns whether this is an installed interpreter, such as `.venv/bin/python`. A user's own `./go` is not.
+/// Returns whether `path` is an installed interpreter, such as `.venv/bin/python`. A user's own `./go` is not.
 fn is_interpreter(path: &Path) -> bool {
     let is_in_bin = |folder: &Path| folder.ends_with("bin") || folder.ends_with("shims");
     path.parent().is_some_and(is_in_bin) && has_interpreter_name(path)

@@ -1,29 +1,30 @@
-//! A regular expression whose first group picks something out of a program's output.
+//! Regular expressions that extract an answer or a metric from a program's output.
 
 use regex::bytes::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
 use crate::program::output::metric::is_cut_short;
 
-/// These part the lines of an answer, so that an anytime program can print them all on one.
+/// The characters that separate the lines of an answer. With `|`, an anytime program can print them all on one.
 pub(crate) const LINE_MARKS: [char; 2] = ['\n', '|'];
 
-/// Users' expressions take a few kilobytes. A larger one would slow every run.
+/// The size limit of a compiled pattern. Usual ones take a few kilobytes, and a large one would slow every run.
 const MAX_COMPILED_BYTES: usize = 1 << 20;
 
+/// A regular expression whose first group captures a value in a program's output.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub(crate) struct Pattern(Regex);
 
-/// What the first group of a match holds.
+/// The text that the first group of a pattern has captured.
 pub(crate) struct Picked {
     pub text: String,
-    /// Whether it is only part of a longer number, which the pattern does not account for.
+    /// Whether the text is only part of a longer number in the output.
     pub is_cut_short: bool,
 }
 
 impl Pattern {
-    /// Group 1 of the last match that is not empty.
+    /// Returns the first group of the last non-empty match in `output`.
     pub fn last_in(&self, output: &[u8]) -> Option<Picked> {
         // Finding groups is far slower than finding matches, so only one match gets them.
         let matches = self.0.find_iter(output);
@@ -31,7 +32,7 @@ impl Pattern {
         let group = self.0.captures_at(output, last.start())?.get(1);
         let range = group.map_or(0..0, |group| group.range());
 
-        // A comma that the pattern itself asks for parts two fields, and not thousands.
+        // A comma that the pattern itself contains separates two fields, and not thousands.
         let has_comma = self.as_str().contains(',');
         let before = match &output[..range.start] {
             [.., b','] if has_comma => &[],
@@ -49,8 +50,8 @@ impl Pattern {
         })
     }
 
-    /// Group 1 of the last match if that has several lines, and otherwise of the last `count`
-    /// matches, one on each line.
+    /// Returns a multi-line answer: the first group of the last match if that has several lines, and otherwise
+    /// the groups of the last `count` matches, one on each line.
     pub fn last_lines_in(&self, output: &[u8], count: usize) -> Option<String> {
         let matches = self.0.find_iter(output).filter(|found| !found.is_empty());
         let starts: Vec<usize> = matches.map(|found| found.start()).collect();
@@ -79,7 +80,8 @@ impl Pattern {
         spellings.iter().any(|spelling| source.contains(spelling))
     }
 
-    /// Whether it asks for more after a line break, outside a class such as `[^\n]`.
+    /// Returns whether the pattern continues after a line break. One within a class such as `[^\n]` does not
+    /// count.
     pub fn spans_lines(&self) -> bool {
         let mut in_class = false;
         let mut chars = self.as_str().chars();

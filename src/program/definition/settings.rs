@@ -1,4 +1,4 @@
-//! What defines a `command` solver.
+//! The settings of a `command` solver, and their validation.
 
 use std::collections::BTreeMap;
 
@@ -11,19 +11,19 @@ use super::limits::{MemoryLimit, TimeLimit};
 use super::pattern::Pattern;
 use super::template::{Placeholder, Template};
 
-/// Far more than any machine has cores.
+/// The limit on thread counts, which is far more than any machine has cores.
 pub(crate) const MAX_THREADS: i64 = 1024;
 const MAX_SCENARIOS: i64 = 10_000;
-/// As many as a noise has draws by default.
+/// The default number of scenarios sent to a program. It equals a noise's default number of draws.
 const USUAL_SCENARIOS: usize = 100;
 
-/// The keys whose lists are one value each, and never a grid.
+/// The keys whose value is a list by nature, so that the list does not make a grid of solvers.
 pub(crate) const LIST_KEYS: [&str; 5] = ["command", "arguments", "files", "fields", "ok_statuses"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct CommandSettings {
-    /// The program and its first arguments, as they stand.
+    /// The program and its first arguments, which are passed unchanged.
     pub command: Vec<String>,
     /// The files whose contents make up the solver's version.
     pub files: Vec<String>,
@@ -32,18 +32,19 @@ pub(crate) struct CommandSettings {
 
     pub(crate) arguments: Vec<Template>,
     pub env: BTreeMap<String, String>,
-    /// Whether each run starts in a private folder that holds only the version's files.
-    /// A stored definition that lacks the key is of a solver that starts in its own folder.
+    /// Whether each run starts in a private folder that holds only the solver's files. It is false for a stored
+    /// definition that lacks the key, since such a solver has always started in its own folder.
     #[serde(default)]
     pub(crate) scratch: bool,
     pub(crate) layout: FileLayout,
-    /// An empty list stands for the layout's usual fields.
+    /// The columns of the instance file. An empty list means the layout's default ones.
     pub(crate) fields: Vec<FileField>,
     pub(crate) first_job: Within<0, 1>,
 
-    /// `None` for a program that replies in JSON.
+    /// The pattern that finds the answer in stdout, or `None` for a program that replies in JSON.
     pub(crate) answer: Option<Pattern>,
-    /// `None` stands for a sequence where a schedule is one order, and otherwise for machines.
+    /// The form of the answer. The default is a sequence where all machines share one order, and otherwise
+    /// machines.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) answer_form: Option<AnswerForm>,
     pub(crate) metrics: BTreeMap<String, Pattern>,
@@ -52,12 +53,12 @@ pub(crate) struct CommandSettings {
 
     pub memory_limit: Option<MemoryLimit>,
     pub threads: Within<1, MAX_THREADS>,
-    /// The name of a noise.
+    /// The name of the noise that the program plans for.
     pub model: Option<String>,
     scenarios: Option<Within<1, MAX_SCENARIOS>>,
 }
 
-/// What the text that `answer` picks out holds.
+/// The form in which the text captured by a solver's `answer` pattern describes a schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum AnswerForm {
@@ -94,7 +95,7 @@ impl Default for CommandSettings {
     }
 }
 
-/// A key whose value cannot work, or is unlikely to be what was meant.
+/// An error or a warning about one key of a solver's settings.
 pub(crate) struct Misfit {
     pub key: &'static str,
     pub why: String,
@@ -108,7 +109,7 @@ impl Misfit {
 }
 
 impl CommandSettings {
-    /// How many the program is given.
+    /// Returns the number of scenarios that the program is sent.
     pub fn scenarios(&self) -> usize {
         match self.model {
             Some(_) => self.scenarios.map_or(USUAL_SCENARIOS, Within::count),
@@ -116,18 +117,18 @@ impl CommandSettings {
         }
     }
 
-    /// The first word of the command.
+    /// Returns the program's name or path, which is the first word of the command.
     pub fn program(&self) -> &str {
         self.command.first().map_or("", String::as_str)
     }
 
-    /// The words of the command line that are the same in every run.
+    /// Returns the words of the command line that have no placeholder, and so are the same in every run.
     pub fn fixed_words(&self) -> impl Iterator<Item = &str> {
         let arguments = self.arguments.iter().filter_map(Template::as_text);
         self.command.iter().map(String::as_str).chain(arguments)
     }
 
-    /// The names of the metrics that have a pattern.
+    /// Returns the names of the metrics that are read with a pattern.
     pub fn metric_names(&self) -> impl Iterator<Item = &str> {
         self.metrics.keys().map(String::as_str)
     }
@@ -151,7 +152,7 @@ impl CommandSettings {
         self.layout.leaves_out(instance, objective)
     }
 
-    /// The first reason why no run could work.
+    /// Returns the first error in the settings that would make every run fail.
     pub fn fault(&self) -> Option<Misfit> {
         let is_bad_variable = |(name, value): (&String, &String)| {
             name.is_empty() || name.contains(['=', '\0']) || value.contains('\0')
@@ -216,7 +217,7 @@ impl CommandSettings {
         })
     }
 
-    /// What would run, but hardly as it was meant.
+    /// Returns a warning for each setting that is valid but probably a mistake.
     pub fn doubts(&self) -> impl Iterator<Item = Misfit> {
         let looks_like_template = |text: &String| {
             Template::try_from(text.clone()).is_ok_and(|it| it.placeholders().next().is_some())

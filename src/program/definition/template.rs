@@ -1,4 +1,4 @@
-//! An argument with placeholders, such as `--alpha={parameters.alpha}`.
+//! Command-line arguments with placeholders, such as `--alpha={parameters.alpha}`.
 
 use std::fmt;
 
@@ -83,7 +83,7 @@ impl Argument {
 }
 
 impl Template {
-    /// A template that has a placeholder, or is empty, gives `None`.
+    /// Returns the template's text, or `None` if it has a placeholder or is empty.
     pub fn as_text(&self) -> Option<&str> {
         match &self.0[..] {
             [Piece::Text(text)] => Some(text),
@@ -116,7 +116,7 @@ impl Template {
         Argument(parts)
     }
 
-    /// Replaces each stretch of text between the placeholders.
+    /// Applies `edit` to each piece of literal text between the placeholders.
     pub fn edit_text(&mut self, edit: impl Fn(&str) -> String) {
         for piece in &mut self.0 {
             if let Piece::Text(text) = piece {

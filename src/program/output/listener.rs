@@ -1,4 +1,4 @@
-//! Following stdout as it arrives, in bounded memory.
+//! Reading a program's stdout as it arrives, in bounded memory.
 
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use super::tail::Tail;
 use super::terminal_codes::CodeFilter;
 use crate::program::messages::{Heard, ReplyRules};
 
-/// An answer may be this long, or on a larger instance this long for each step.
+/// The length limit of an answer in bytes. Large instances get [`BYTES_PER_STEP`] for each step if that is more.
 pub(crate) const LONGEST_ANSWER: usize = 1 << 20;
 const BYTES_PER_STEP: usize = 100;
 
@@ -16,25 +16,26 @@ fn longest_answer(reading: &ReplyRules) -> usize {
     LONGEST_ANSWER.max(BYTES_PER_STEP * reading.instance.routing().step_count())
 }
 
-/// How stdout came to its end.
+/// The state of a program's stdout at the end of its run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Closing {
     /// The program exited, and all its output has arrived.
     Whole,
-    /// The program exited, and something that it left behind still had stdout open.
+    /// The program exited, but a process that it left behind still had stdout open.
     HeldOpen,
     Killed,
 }
 
+/// Finds the answers and metrics in a program's stdout, which it is given piece by piece.
 pub(crate) struct Listener<'a> {
-    /// `None` where the user's patterns look for the codes.
+    /// The filter for terminal codes, or `None` if the user's patterns look for those codes.
     codes: Option<CodeFilter>,
     reading: &'a ReplyRules,
     time_limit: Option<Duration>,
     pub stdout: Tail,
-    /// An anytime program's line, until it ends.
+    /// The unfinished current line of an anytime program.
     line: Tail,
-    /// What the pattern of an answer last picked out, unless the program is anytime.
+    /// The text that the `answer` pattern captured last. It is unused for an anytime program.
     last_match: Option<String>,
     referee: Referee<'a>,
 }
@@ -56,7 +57,8 @@ impl<'a> Listener<'a> {
         self.reading.yardstick.is_some()
     }
 
-    /// `at` must have been read after the bytes were, so that nothing late passes for timely.
+    /// Processes the next bytes of stdout. The time `at` must be taken after they were read, so that a late
+    /// answer never counts as within the time limit.
     pub fn hear(&mut self, bytes: Vec<u8>, at: Duration) {
         let bytes = match &mut self.codes {
             Some(codes) => codes.strip(bytes),
@@ -86,7 +88,7 @@ impl<'a> Listener<'a> {
         self.line.clear();
     }
 
-    /// Notes the last match of each pattern in this part of what is still held.
+    /// Records the last match of each pattern in the given `part` of the buffered output.
     fn search(&mut self, part: fn(&Tail) -> &[u8]) {
         let output = part(&self.stdout);
         for (name, pattern) in &self.reading.metrics {
@@ -108,8 +110,8 @@ impl<'a> Listener<'a> {
         }
     }
 
-    /// A last line with no end counts only if the program has exited by itself: a kill may have
-    /// cut it short.
+    /// Returns the answers and metrics that were found. An unterminated last line counts only if the program
+    /// exited by itself, since a kill may have cut that line short.
     pub fn finish(mut self, at: Duration, closing: Closing) -> Heard {
         let has_exited = closing != Closing::Killed;
         self.search(if has_exited {
@@ -128,7 +130,7 @@ impl<'a> Listener<'a> {
                 self.referee.judge_match(text, Some(at));
             }
         } else {
-            // What was left behind may have printed on after the program's last line.
+            // A process that the program left behind may have printed after its last line.
             let line = match closing {
                 Closing::HeldOpen => reply::last_answer(&stdout),
                 Closing::Whole | Closing::Killed => reply::last_line(&stdout),

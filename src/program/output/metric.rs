@@ -6,20 +6,20 @@ use serde_json::value::RawValue;
 
 use crate::host::printable;
 
-/// A run keeps this many metrics.
+/// The greatest number of metrics stored for one run.
 pub(super) const MAX_METRICS: usize = 1000;
 const MAX_NAME_CHARACTERS: usize = 200;
-/// Tables may nest this deep, which is far more than any solver's statistics do.
+/// The nesting limit of a JSON object of metrics, which is far more than any solver's statistics need.
 const DEEPEST_TABLE: usize = 16;
-/// What programs and locales put between thousands.
+/// The thousands separators of various programs and locales.
 const GROUP_MARKS: [char; 7] = [',', '.', '\'', '_', ' ', '\u{A0}', '\u{202F}'];
 
-/// Returns a metric's name as it is stored.
+/// Returns a metric's name as it is stored: with unprintable characters escaped, and of limited length.
 pub(super) fn stored_name(name: &str) -> String {
     printable(name).chars().take(MAX_NAME_CHARACTERS).collect()
 }
 
-/// The text's number, which may be NaN or infinite. `None` if it is no number.
+/// Parses a metric's value, which may be NaN or infinite. Returns `None` if the text is not a number.
 pub(crate) fn number(text: &str) -> Option<f64> {
     // A class such as `[\d,]` also takes the comma that follows the number in a sentence.
     match text.trim().trim_end_matches(',') {
@@ -30,7 +30,8 @@ pub(crate) fn number(text: &str) -> Option<f64> {
     }
 }
 
-/// Such as `1,234,567.5`. Every group but the first has three digits, so `1,5` is never 15.
+/// Parses a number with thousands separators, such as `1,234,567.5`. Every group but the first must have three
+/// digits, so `1,5` is never read as 15.
 fn with_thousands(text: &str) -> Option<f64> {
     let mark = text.chars().find(|c| GROUP_MARKS.contains(c))?;
     let point = if mark == '.' { ',' } else { '.' };
@@ -45,7 +46,7 @@ fn with_thousands(text: &str) -> Option<f64> {
     plain.parse().ok().filter(|_| is_grouped)
 }
 
-/// Whether the number that a pattern picked out goes on in the text around it.
+/// Returns whether a captured number is only part of a longer one, judging by the text `before` and `after` it.
 pub(crate) fn is_cut_short(before: &[u8], picked: &[u8], after: &[u8]) -> bool {
     let goes_on = matches!(
         after,
@@ -61,8 +62,8 @@ pub(crate) fn is_cut_short(before: &[u8], picked: &[u8], after: &[u8]) -> bool {
         || (began_earlier && picked.first().is_some_and(u8::is_ascii_digit))
 }
 
-/// The name and the text of each value in a JSON table. A nested one is named as in `lp.iters`.
-/// `None` if the JSON is no table.
+/// Returns the name and the text of each value in a JSON object, or `None` if `json` is not an object. Nested
+/// values get dotted names, such as `lp.iters`.
 pub(super) fn flattened(json: &RawValue) -> Option<Vec<(String, String)>> {
     let mut values = Vec::new();
     flatten("", json, DEEPEST_TABLE, &mut values)?;

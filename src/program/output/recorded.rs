@@ -1,4 +1,4 @@
-//! Reading the metrics of a run that was made elsewhere, by the rules for a program's reply.
+//! Reading the metrics of a run that was made elsewhere, by the same rules as those in a program's reply.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use super::metric::{MAX_METRICS, flattened, number, stored_name};
 use crate::program::answer::Metric;
 
 impl Metric {
-    /// Reads the metrics in some JSON objects. The last value of a name counts.
+    /// Reads the metrics in some JSON objects. If a name is repeated, its last value counts.
     pub fn all_in(objects: &[String]) -> Result<Vec<Self>> {
         let mut values = BTreeMap::new();
         for object in objects {

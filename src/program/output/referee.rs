@@ -1,4 +1,4 @@
-//! Keeping the score of a program's answers.
+//! Tracking a program's answers and metrics, and choosing the best answer.
 
 use std::time::Duration;
 
@@ -10,15 +10,16 @@ use super::reply::Reply;
 use super::tables;
 use crate::program::messages::{Heard, ReplyRules, TraceStep};
 
-/// So many exact times fill the widest vector.
+/// The number of scenarios evaluated at once, which is how many 64-bit times fill the widest SIMD vector.
 const LANES: usize = 8;
 
-/// A trace is thinned past this many steps, since it is stored with every run.
+/// The length limit of a trace, which is stored with every run. At the limit every other entry is dropped.
 const MAX_STEPS: usize = 10_000;
 
+/// Validates each answer of a run, and keeps the best one together with the run's metrics.
 pub(super) struct Referee<'a> {
     reading: &'a ReplyRules,
-    /// The scenarios of the yardstick, side by side.
+    /// The scenarios on which answers are compared, packed for SIMD evaluation.
     blocks: Vec<Block<i64, LANES>>,
     pub heard: Heard,
 }
@@ -39,7 +40,8 @@ impl<'a> Referee<'a> {
         }
     }
 
-    /// `at` is `None` for a line that came after the time limit.
+    /// Reads any answer and metrics in one line of output. `at` is its time, or `None` if it came after the
+    /// limit.
     pub fn judge_line(&mut self, line: &[u8], at: Option<Duration>) {
         if self.reading.answer.is_some() {
             if let Some(text) = self.reading.last_answer_in(line) {
@@ -71,12 +73,12 @@ impl<'a> Referee<'a> {
         }
     }
 
-    /// `text` is what the pattern of an answer has picked out.
+    /// Reads an answer from the `text` that the solver's `answer` pattern has captured.
     pub fn judge_match(&mut self, text: &str, at: Option<Duration>) {
         self.judge(tables::schedule_in(text, self.reading), text, at);
     }
 
-    /// A later value replaces an earlier one.
+    /// Records a metric, replacing any earlier value of the same name.
     pub fn note_metric(&mut self, name: &str, value: String) {
         let name = stored_name(name);
         let metrics = &mut self.heard.metrics;
@@ -111,7 +113,7 @@ impl<'a> Referee<'a> {
         }
     }
 
-    /// Traces the answer if it is the best so far. Of equal ones the first stays.
+    /// Returns whether the answer is strictly better than all earlier ones, and adds it to the trace if so.
     fn improves(&mut self, schedule: &Schedule, at: Duration) -> bool {
         let Some(yardstick) = &self.reading.yardstick else {
             return true;

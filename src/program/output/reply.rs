@@ -1,4 +1,4 @@
-//! Reading one answer: a line of JSON, or the numbers that a pattern has picked out.
+//! Parsing one answer of a program: a line of JSON, or the numbers that a pattern has captured.
 
 use anyhow::{Context, Result, ensure};
 use engine::model::{Schedule, Sequence, StartTime, StepNumber};
@@ -9,10 +9,10 @@ use serde_json::value::RawValue;
 use super::metric;
 use crate::program::messages::ReplyRules;
 
-/// So much of a line is quoted in a message.
+/// The number of characters of a program's output that an error message quotes.
 const QUOTED_CHARACTERS: usize = 60;
 
-/// The values stay raw, so that a fault in one does not hide the other.
+/// One line of JSON from a program. The values stay unparsed, so that an error in one does not hide the others.
 #[derive(Deserialize)]
 pub(super) struct Reply {
     sequence: Option<Box<RawValue>>,
@@ -22,7 +22,7 @@ pub(super) struct Reply {
 }
 
 impl Reply {
-    /// `None` for a line that has neither a schedule nor metrics.
+    /// Parses a line of output, or returns `None` if it has neither a schedule nor metrics.
     pub fn parse(line: &str) -> Option<Self> {
         let line = line.trim();
         let keys = ["\"sequence\"", "\"machines\"", "\"starts\"", "\"metrics\""];
@@ -34,12 +34,14 @@ impl Reply {
         parse(line).or_else(|| parse(&without_non_finite(line)))
     }
 
-    /// A `machines` that is only a count, as in a line of a log, makes no answer.
+    /// Returns whether the reply holds a schedule. A `machines` that is only a count, as in a log line, is not
+    /// one.
     pub fn is_answer(&self) -> bool {
         self.sequence.is_some() || list(&self.machines).or(list(&self.starts)).is_some()
     }
 
-    /// Where a schedule is one order, a `sequence` counts before the other forms.
+    /// Returns the reply's schedule. Where all machines share one order, `sequence` takes precedence over other
+    /// keys.
     pub fn schedule(&self, reading: &ReplyRules) -> Result<Schedule> {
         let instance = &reading.instance;
         let has_sequence = self.sequence.is_some() && instance.shop().has_one_order();
@@ -69,7 +71,7 @@ impl Reply {
         )
     }
 
-    /// Each name with the text of its value. `None` if `metrics` is no table.
+    /// Returns the name and the text of each metric, or `None` if `metrics` is not a JSON object.
     pub fn metrics(&self) -> Option<Vec<(String, String)>> {
         self.metrics
             .as_deref()
@@ -84,7 +86,7 @@ fn list(value: &Option<Box<RawValue>>) -> Option<&str> {
         .filter(|text| text.starts_with('['))
 }
 
-/// The numbers in `text`, whatever stands between them: `[3, 1, 2]`, `3-1-2` or `J3 -> J1 -> J2`.
+/// Returns the numbers in `text`, whatever separates them: `[3, 1, 2]`, `3-1-2` or `J3 -> J1 -> J2`.
 pub(super) fn numbers_in(text: &str) -> Result<Vec<f64>> {
     let mut numbers = Vec::new();
     let mut rest = text;
@@ -96,7 +98,7 @@ pub(super) fn numbers_in(text: &str) -> Result<Vec<f64>> {
         let number: Option<f64> = digits.trim_end_matches('.').parse().ok();
         let number = number.with_context(|| format!("{:?} is no job number", quoted(digits)))?;
 
-        // A hyphen that joins two words is no sign.
+        // A hyphen that joins two words is not a minus sign.
         let is_negative = before.strip_suffix('-').is_some_and(|lead| {
             lead.ends_with([' ', '\t', ',', '[', '(']) || (lead.is_empty() && numbers.is_empty())
         });
@@ -139,7 +141,8 @@ fn checked(numbers: Vec<f64>, reading: &ReplyRules) -> Result<Schedule> {
     })
 }
 
-/// Reads an answer with numbers from `first_job`, and says so if the other start would have fitted.
+/// Calls `counted_from` with the number of the first job, 0 or 1. If that fails and the other number would work,
+/// the error says so.
 pub(super) fn counted(
     reading: &ReplyRules,
     counted_from: impl Fn(usize) -> Result<Schedule>,
@@ -158,7 +161,7 @@ pub(crate) fn quoted(text: &str) -> String {
     text.chars().take(QUOTED_CHARACTERS).collect()
 }
 
-/// The lines from the last to the first. A carriage return ends a line too, as in a progress bar.
+/// Returns the non-empty lines from last to first. A carriage return also ends a line, as in a progress bar.
 fn lines_backwards(stdout: &str) -> impl Iterator<Item = &str> {
     let lines = stdout.rsplit(['\n', '\r']).map(str::trim);
     lines.filter(|line| !line.is_empty())
@@ -172,7 +175,7 @@ pub(super) fn last_answer(stdout: &str) -> Option<&str> {
     lines_backwards(stdout).find(|line| Reply::parse(line).is_some_and(|reply| reply.is_answer()))
 }
 
-/// Why stdout gave no answer.
+/// Explains to the user why no answer was found in `stdout`.
 pub(super) fn why_none(stdout: &str, reading: &ReplyRules) -> String {
     let Some(last_line) = last_line(stdout) else {
         return "it printed nothing on stdout".into();

@@ -1,5 +1,5 @@
-//! Reading the text that `answer` has picked out: a sequence, a line for each machine, or a table
-//! of start times.
+//! Parsing the text that a solver's `answer` pattern has captured: a sequence, a line for each machine, or a
+//! table of start times.
 
 use anyhow::{Result, ensure};
 use engine::model::{Instance, Schedule, StartTime, StepNumber};
@@ -11,7 +11,7 @@ use crate::program::messages::ReplyRules;
 
 pub(super) fn schedule_in(text: &str, reading: &ReplyRules) -> Result<Schedule> {
     let instance = &reading.instance;
-    // A label such as "M1:" or "job 3:" holds no entry.
+    // A label such as "M1:" or "job 3:" is skipped.
     let entries = |line| str::split_once(line, ':').map_or(line, |(_, entries)| entries);
     let lines = text.split(LINE_MARKS).map(entries);
 
@@ -32,7 +32,8 @@ pub(super) fn schedule_in(text: &str, reading: &ReplyRules) -> Result<Schedule> 
     }
 }
 
-/// Bare jobs, or pairs that each stand in brackets, as in `(3,1) (2,2)` or `[[3, 1], [2, 2]]`.
+/// Parses one machine's order: job numbers, or bracketed (job, step) pairs as in `(3,1) (2,2)` or `[[3, 1], [2,
+/// 2]]`.
 fn order(line: &str) -> Result<Vec<StepNumber>> {
     let numbers = wholes(numbers_in(line)?)?;
     let line = line.trim();
@@ -53,7 +54,8 @@ fn order(line: &str) -> Result<Vec<StepNumber>> {
     Ok(numbers.into_iter().map(StepNumber::Job).collect())
 }
 
-/// Each job's row has a start for each step, or a machine and a start for each.
+/// Converts a row of numbers for each job to start times. A row has either a start, or a machine and a start, for
+/// each of the job's steps.
 fn starts(instance: &Instance, rows: &[Vec<f64>], first: i64) -> Result<Vec<StartTime>> {
     ensure!(
         rows.len() == instance.n(),

@@ -1,6 +1,6 @@
-//! The end of a stream of any length.
+//! A bounded buffer for the last part of a stream of any length.
 
-/// Holds at least the last `keep` bytes, and at most about twice as many.
+/// A buffer that holds at least the last `keep` bytes of a stream, and at most about twice as many.
 pub(crate) struct Tail {
     bytes: Vec<u8>,
     keep: usize,
@@ -14,7 +14,8 @@ impl Tail {
         }
     }
 
-    /// Whether the next `push` drops the older half. Waiting for it makes the copying linear.
+    /// Returns whether the next `push` will drop the older half. Dropping it all at once keeps the copying
+    /// linear.
     pub fn is_full(&self) -> bool {
         self.bytes.len() > 2 * self.keep
     }
@@ -22,7 +23,7 @@ impl Tail {
     pub fn push(&mut self, more: &[u8]) {
         if self.is_full() {
             let excess = self.bytes.len() - self.keep;
-            // Half a line could pass for a whole one.
+            // Cut at a line start if possible, since half a line could be mistaken for a complete one.
             let line_end = self.bytes[..excess].iter().rposition(|&byte| byte == b'\n');
             let line_start = line_end.map(|at| at + 1).filter(|&at| at > excess / 2);
             self.bytes.drain(..line_start.unwrap_or(excess));
@@ -34,7 +35,7 @@ impl Tail {
         &self.bytes
     }
 
-    /// The output so far, without the line that is still being written.
+    /// Returns the buffered bytes without the unfinished last line.
     pub fn whole_lines(&self) -> &[u8] {
         let last_end = self.bytes.iter().rposition(|byte| b"\n\r".contains(byte));
         &self.bytes[..last_end.map_or(0, |at| at + 1)]

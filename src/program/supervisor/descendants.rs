@@ -1,6 +1,6 @@
-//! The processes below a supervisor, all of which belong to its one run.
+//! Finding, signalling and waiting for the descendants of a supervisor, which all belong to its current run.
 //!
-//! They are found in /proc. Where there is none, only the program's own process group is reached.
+//! They are found in /proc. On a system without /proc, only the program's own process group is reached.
 
 use std::collections::HashSet;
 use std::fs;
@@ -8,7 +8,7 @@ use std::fs;
 use rustix::io::Errno;
 use rustix::process::{Pid, Signal, getpid, getppid, kill_process, kill_process_group};
 
-/// `ru_maxrss` is in kilobytes, except on macOS.
+/// The number of bytes in a unit of `ru_maxrss`, which is in kilobytes except on macOS.
 const RESIDENT_UNIT: u64 = if cfg!(target_os = "macos") { 1 } else { 1024 };
 
 #[derive(Clone, Copy)]
@@ -16,12 +16,12 @@ pub(super) struct Process {
     pub pid: Pid,
     pub parent: Option<Pid>,
     is_stopped: bool,
-    /// Whether it is running or waiting for the disk, and not asleep.
+    /// Whether the process is running or waiting for the disk, and not sleeping.
     pub is_busy: bool,
 }
 
 impl Process {
-    /// Reads the line "PID (NAME) STATE PARENT …", where the name may hold anything.
+    /// Reads /proc/PID/stat, whose form is "PID (NAME) STATE PARENT …". The name may hold any character.
     fn read(pid: Pid) -> Option<Self> {
         let stat = fs::read(format!("/proc/{}/stat", pid.as_raw_pid())).ok()?;
         let stat = String::from_utf8_lossy(&stat);
@@ -43,13 +43,14 @@ pub(super) fn is_parent_stopped() -> bool {
         .is_some_and(|parent| parent.is_stopped)
 }
 
+/// The processes of one run: the program, and everything that it has started.
 pub(super) struct Descendants {
     program: Pid,
-    /// The program's raw status, once it has been waited for.
+    /// The program's raw exit status, once it has been waited for.
     pub status: Option<i32>,
-    /// The most bytes that any one ended process ever had resident.
+    /// The largest peak resident memory of any one process that has ended, in bytes.
     pub largest_resident: u64,
-    /// Processes that are known to be no descendants, and so need not be read again.
+    /// The processes that are known not to be descendants, and so need not be read from /proc again.
     strangers: HashSet<Pid>,
 }
 
@@ -63,7 +64,7 @@ impl Descendants {
         }
     }
 
-    /// Each after its parent.
+    /// Lists the living descendants, each after its parent.
     pub fn list(&mut self) -> Vec<Process> {
         let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
         let present: HashSet<Pid> = entries
@@ -76,7 +77,7 @@ impl Descendants {
         let mut unknown: Vec<Process> = unknown.filter_map(|&pid| Process::read(pid)).collect();
         unknown.retain(|process| process.pid != own);
 
-        // A process whose parent has just ended is neither kind yet, and is read again next time.
+        // A process whose parent has just ended cannot be classified yet, and is read again next time.
         let mut family = HashSet::from([own]);
         let mut descendants = Vec::new();
         loop {
@@ -109,7 +110,7 @@ impl Descendants {
         }
     }
 
-    /// Collects the children that have ended, and returns whether any is left.
+    /// Waits for the child processes that have ended, without blocking, and returns whether any child is left.
     pub fn reap(&mut self) -> bool {
         loop {
             match self.wait(-1, libc::WNOHANG) {
@@ -120,7 +121,7 @@ impl Descendants {
         }
     }
 
-    /// Returns once no descendant is left, except any that this user may not kill.
+    /// Kills all descendants and waits for them, except any that this user is not allowed to kill.
     pub fn kill_all(&mut self) {
         if kill_process_group(self.program, Signal::KILL).is_ok() {
             let _ = self.wait(-self.program.as_raw_pid(), 0);
@@ -142,7 +143,7 @@ impl Descendants {
         }
     }
 
-    /// `wait4`, which alone tells a child's peak memory. Returns whether a child had ended.
+    /// Calls `wait4`, which reports a child's CPU time and peak memory. Returns whether a child had ended.
     fn wait(&mut self, which: libc::pid_t, options: i32) -> Result<bool, Errno> {
         let mut status = 0;
         // SAFETY: `rusage` is plain integers, for which zero is valid, and the pointers are to locals.

@@ -1,4 +1,4 @@
-//! What wakes a supervisor: signals, the end of a child, and the end of the runner.
+//! The events that wake a supervisor: signals, the exit of a child, and the exit of the runner.
 
 use std::io::{self, Read};
 use std::os::unix::net::UnixStream;
@@ -11,11 +11,11 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::{SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGTERM, SIGTSTP};
 use signal_hook::flag;
 
-/// What signals tell a supervisor.
+/// The flags and the socket through which signal handlers notify a supervisor.
 pub(super) struct Events {
-    /// Readable once a child has ended.
+    /// A socket that becomes readable when a child process has ended.
     child_ended: UnixStream,
-    /// 1 from SIGTSTP, with which `scontrol suspend` begins, until SIGCONT.
+    /// Holds 1 from SIGTSTP, which `scontrol suspend` sends first, until SIGCONT, and otherwise 0.
     suspended: Arc<AtomicUsize>,
     resumed: Arc<AtomicBool>,
     asked_to_end: Arc<AtomicBool>,
@@ -45,17 +45,18 @@ impl Events {
         Ok(events)
     }
 
-    /// Whether any of the time since the last call was a suspension.
+    /// Returns whether the process has been suspended at any time since the last call.
     pub fn take_suspension(&self) -> bool {
         self.resumed.swap(false, SeqCst) || self.suspended.load(SeqCst) == 1
     }
 
-    /// Whether a signal has asked this process to end since the last call.
+    /// Returns whether SIGINT, SIGTERM or SIGHUP has arrived since the last call.
     pub fn take_request_to_end(&self) -> bool {
         self.asked_to_end.swap(false, SeqCst)
     }
 
-    /// Waits for a child's end or for `others`, and returns whether the runner is still there.
+    /// Waits until a child ends, one of `others` is ready, or the timeout passes. Returns false if the runner,
+    /// which is this process's parent, has closed its pipe.
     pub fn wait<'a>(&self, others: impl Iterator<Item = PollFd<'a>>, timeout: Duration) -> bool {
         let orders = io::stdin();
         // The runner sends nothing during a run, so any event on its pipe is the end.

@@ -1,4 +1,4 @@
-//! The resident memory of a run's processes. It is sampled from /proc, which needs no privileges.
+//! Measuring the resident memory of a run's processes by sampling /proc, which needs no privileges.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,16 +8,17 @@ use rustix::process::{Pid, getpid};
 
 use super::descendants::Descendants;
 
-/// A shorter run is never sampled, and so pays nothing.
+/// The minimum time between two memory samples. A shorter run is never sampled, and so has no overhead.
 const SHORTEST_GAP: Duration = Duration::from_millis(15);
-/// The gap is also this many times as long as the last sample took, since a large or forked
-/// program takes milliseconds to measure.
+/// The minimum time between two samples, as a multiple of how long the last one took. A large or forked program
+/// takes milliseconds to measure.
 const GAP_PER_SAMPLING_TIME: u32 = 20;
 
+/// Tracks the peak resident memory of all the processes of one run together.
 pub(super) struct Gauge {
     next_sample: Instant,
     sampled_peak: u64,
-    /// Linux counts a child's time before `exec`, as a copy of this process, in the child's peak.
+    /// The supervisor's own resident bytes. Linux counts them in a child's peak, for the time before its `exec`.
     own_resident: u64,
 }
 
@@ -30,7 +31,7 @@ impl Gauge {
         }
     }
 
-    /// Takes a sample if one is due.
+    /// Samples the memory of the run's processes, if a sample is due.
     pub fn watch(&mut self, descendants: &mut Descendants) {
         let began = Instant::now();
         if began < self.next_sample {
@@ -68,13 +69,14 @@ impl Gauge {
         }
     }
 
-    /// The most bytes that the run has certainly had.
+    /// Returns a lower bound on the run's peak memory, in bytes.
     pub fn certain_peak(&self, descendants: &Descendants) -> u64 {
         let largest = Some(descendants.largest_resident).filter(|&it| it > self.own_resident);
         self.sampled_peak.max(largest.unwrap_or(0))
     }
 
-    /// For a run too short to sample, the system's figure is all there is.
+    /// Returns the best estimate of the run's peak memory in bytes. For a run too short to sample, that is the
+    /// figure from `wait4`.
     pub fn peak(&self, descendants: &Descendants) -> u64 {
         match self.certain_peak(descendants) {
             0 => descendants.largest_resident,
@@ -83,7 +85,7 @@ impl Gauge {
     }
 }
 
-/// The start of /proc/PID/statm, in bytes.
+/// The first three fields of /proc/PID/statm, in bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct MemoryUse {
     mapped: u64,
@@ -96,7 +98,7 @@ impl MemoryUse {
         Self::with_folder(pid).map(|(counts, _)| counts)
     }
 
-    /// Also returns the folder of /proc that shows the memory. Once the main thread has exited,
+    /// Returns a process's memory use and the folder of /proc that shows it. Once the main thread has exited,
     /// only the folders of the other threads do.
     fn with_folder(pid: Pid) -> Option<(Self, PathBuf)> {
         let alive = |folder: PathBuf| {
@@ -128,7 +130,8 @@ impl MemoryUse {
     }
 }
 
-/// The process's resident memory, with each shared page divided among those that have it.
+/// Returns the proportional set size of a process: its resident bytes, with each shared page divided among the
+/// processes that share it.
 fn share(pid: Pid, counts: MemoryUse) -> u64 {
     const KILOBYTE: u64 = 1024;
 

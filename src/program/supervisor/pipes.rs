@@ -1,4 +1,4 @@
-//! A program's three streams, served without ever blocking.
+//! Non-blocking access to a program's stdin, stdout and stderr.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -7,7 +7,8 @@ use std::process::Child;
 
 use rustix::event::{PollFd, PollFlags};
 
-/// What a pipe usually holds. No more is read at once, so that a flood cannot outlast a time limit.
+/// The most bytes read at once, which is a pipe's usual capacity. The cap keeps endless output from delaying the
+/// check of the time limit.
 const LARGEST_READ: usize = 64 << 10;
 
 fn non_blocking(pipe: Option<impl Into<OwnedFd>>) -> Option<File> {
@@ -23,14 +24,14 @@ fn is_transient(error: &io::Error) -> bool {
     )
 }
 
-/// One of the program's two outputs. `None` once it has ended.
+/// A program's stdout or stderr. It holds `None` once the stream has ended.
 pub(super) struct Outlet(Option<File>);
 
 impl Outlet {
     pub fn is_open(&self) -> bool {
         self.0.is_some()
     }
-    /// What has arrived, which may be nothing.
+    /// Returns the bytes that have arrived, which may be none, without blocking.
     pub fn read(&mut self) -> Vec<u8> {
         let mut bytes = Vec::new();
         let Some(pipe) = &self.0 else { return bytes };
@@ -44,7 +45,7 @@ impl Outlet {
 }
 
 pub(super) struct Pipes<'a> {
-    /// `None` once everything is written, or the program has closed it.
+    /// The program's stdin, or `None` once all input is written or the program has closed it.
     stdin: Option<File>,
     unwritten: &'a [u8],
     pub stdout: Outlet,
@@ -61,7 +62,7 @@ impl<'a> Pipes<'a> {
         }
     }
 
-    /// Writes as much of the input as there is room for.
+    /// Writes as much of the remaining input to the program's stdin as the pipe has room for.
     pub fn feed(&mut self) {
         match self.stdin.as_mut().map(|pipe| pipe.write(self.unwritten)) {
             Some(Ok(written)) if written < self.unwritten.len() => {
@@ -72,7 +73,7 @@ impl<'a> Pipes<'a> {
         }
     }
 
-    /// What to wait for.
+    /// Returns the open pipes, each with the event to poll it for.
     pub fn interests(&self) -> impl Iterator<Item = PollFd<'_>> {
         let pipes = [
             (&self.stdin, PollFlags::OUT),

@@ -1,4 +1,5 @@
-//! One run, as its supervisor sees it: start the program, serve it, time it, and end all of it.
+//! Monitoring one run in the supervisor: starting the program, serving its pipes, enforcing its limits and
+//! killing it.
 
 use std::time::{Duration, Instant};
 
@@ -16,20 +17,26 @@ use crate::program::messages::{Ending, NotStarted, Order, RunReport};
 use crate::program::output::listener::{Closing, Listener};
 use crate::program::output::tail::Tail;
 
-/// How soon after Ctrl-Z has stopped the runner its programs stop too.
+/// The interval between checks of whether Ctrl-Z has stopped the runner, in which case the program is stopped
+/// too.
 const CHECK_RUNNER_EVERY: Duration = Duration::from_millis(100);
-/// The time from SIGTERM to SIGKILL is enough to print statistics and remove temporary files.
+/// The time from SIGTERM to SIGKILL, which is enough for a program to print statistics and remove temporary
+/// files.
 const GRACE: Duration = Duration::from_secs(1);
-/// After the program has exited, a filter such as `tee` may still be passing its output on. It is
-/// waited for until it has been idle this long, or until the longest wait is over.
+/// How long stdout may be idle after the program's exit before reading ends. A filter such as `tee` may still be
+/// passing output on.
 const IDLE_STDOUT: Duration = Duration::from_millis(400);
+/// The longest time for which output is read after the program's exit.
 const LONGEST_DRAIN: Duration = Duration::from_secs(2);
-/// Nothing is read from stderr, so a child that holds only that gets less time.
+/// How long stderr is read after the program's exit once stdout has closed. It is short, as stderr holds no
+/// answer.
 const IDLE_STDERR: Duration = Duration::from_millis(50);
-/// These empty the largest pipe that Linux lets a user have, and end even if a writer has survived.
+/// The number of reads after a run has ended. They empty the largest pipe that Linux allows a user, and are
+/// bounded in case a writer has survived.
 const LAST_READS: usize = 17;
 
-/// `None` if the runner gave the run up, or died.
+/// Runs a program to its end. Returns `None` if the runner has cancelled the run or died, and an error with the
+/// system's message if the program cannot be started.
 pub(crate) fn run(
     order: &Order,
     folders: &mut ScratchFolders,
@@ -67,7 +74,7 @@ pub(crate) fn run(
     Ok(ended.map(|(ending, at)| attendant.report(ending, at, cpu_before)))
 }
 
-/// Each of its waits gives `None` if the runner has gone.
+/// The state of one running program. Each method that waits returns `None` if the runner process has gone.
 struct Attendant<'a> {
     order: &'a Order,
     events: &'a Events,
@@ -84,7 +91,7 @@ struct Attendant<'a> {
 }
 
 impl Attendant<'_> {
-    /// How the run ended, and when.
+    /// Serves the program until it exits or passes a limit, and returns how and when the run ended.
     fn attend(&mut self) -> Option<(Ending, Duration)> {
         let limit = self.order.time_limit;
         loop {
@@ -109,8 +116,8 @@ impl Attendant<'_> {
         }
     }
 
-    /// Reads what is still on its way after the program has exited. Returns when the run ended: at
-    /// the exit, or with the last of its output.
+    /// Reads the output that is still arriving after the program has exited. Returns the time at which the run
+    /// ended: that of the exit, or of its last output.
     fn drain(&mut self) -> Option<Duration> {
         let exited_at = self.clock.read();
         let limit = self.order.time_limit.unwrap_or(Duration::MAX);
@@ -141,7 +148,7 @@ impl Attendant<'_> {
         Some(exited_at.max(self.stdout_at))
     }
 
-    /// Moves what can be moved now, and returns the time.
+    /// Writes pending input and reads available output without blocking, and returns the run's elapsed time.
     fn serve(&mut self) -> Duration {
         self.pipes.feed();
         let output = self.pipes.stdout.read();
@@ -164,7 +171,8 @@ impl Attendant<'_> {
         (peak > limit.bytes()).then_some(Ending::OutOfMemory(limit))
     }
 
-    /// Returns when something has happened, or after at most `longest`.
+    /// Waits for input, output or a child's exit, for at most `longest`. It also samples memory and follows
+    /// Ctrl-Z.
     fn wait(&mut self, longest: Duration) -> Option<()> {
         if self.runner_checked_at.elapsed() >= CHECK_RUNNER_EVERY {
             self.runner_checked_at = Instant::now();
@@ -180,10 +188,11 @@ impl Attendant<'_> {
             .then_some(())
     }
 
-    /// The terminal's Ctrl-Z reaches only the runner.
+    /// Keeps the program stopped for as long as the runner is, since the terminal's Ctrl-Z reaches only the
+    /// runner.
     fn pause_with_runner(&mut self) -> Option<()> {
         while descendants::is_parent_stopped() {
-            // Again each time, for a process that was being forked the time before.
+            // The signal is repeated, to reach any process that was being forked the last time.
             self.descendants.signal_all(Signal::STOP);
             self.events
                 .wait(std::iter::empty(), CHECK_RUNNER_EVERY)

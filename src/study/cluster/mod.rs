@@ -1,4 +1,4 @@
-//! Beyond one machine: shards that each run alone, and Slurm to schedule them.
+//! Running a study on a cluster: splitting it into independent shards, and submitting those to Slurm.
 
 mod options;
 mod progress;

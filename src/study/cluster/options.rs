@@ -1,4 +1,4 @@
-//! The user's sbatch options, divided between the tasks, the merge job and tracker itself.
+//! Dividing the user's sbatch options between the array of tasks, the merge job and tracker itself.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::sbatch_words::{self, Meaning, SbatchOption};
 
-/// sbatch's variables that stand for options which tracker acts on itself.
+/// The environment variables of sbatch whose options tracker handles itself, each with the option's name.
 pub(super) const OWN_VARIABLES: [(&str, &str); 4] = [
     ("SBATCH_WAIT", "wait"),
     ("SBATCH_ARRAY_INX", "array"),
@@ -14,7 +14,7 @@ pub(super) const OWN_VARIABLES: [(&str, &str); 4] = [
     ("SBATCH_ERROR", "error"),
 ];
 
-/// The variables for [`Meaning::BothJobs`]. The merge job is submitted without any other SBATCH_*.
+/// The environment variables of sbatch that also apply to the merge job, which gets no other `SBATCH_*` variable.
 pub(super) const VARIABLES_FOR_BOTH_JOBS: [&str; 11] = [
     "SBATCH_ACCOUNT",
     "SBATCH_CLUSTERS",
@@ -29,22 +29,25 @@ pub(super) const VARIABLES_FOR_BOTH_JOBS: [&str; 11] = [
     "SBATCH_WCKEY",
 ];
 
-/// A log whose name has one of these is not shared by the two jobs.
+/// The file name patterns of Slurm that differ between jobs. Only a log named with one is also used by the merge
+/// job.
 const PATTERNS_BY_JOB: [&str; 4] = ["%j", "%J", "%A", "%x"];
 
+/// The user's sbatch options, sorted by the job that each applies to.
 #[derive(Debug, Default)]
 pub(crate) struct SbatchOptions {
     pub(super) for_tasks: Vec<String>,
     pub(super) for_merge: Vec<String>,
     /// Whether the user has said how many CPUs a task is to have.
     pub(super) has_cpu_count: bool,
-    /// How many tasks may run at once.
+    /// The greatest number of array tasks that may run at once.
     pub(super) throttle: Option<u32>,
-    /// Slurm does not make them, and a job whose log cannot be opened fails without a trace.
+    /// The folders to create for logs. Slurm does not create them, and a job that cannot open its log fails
+    /// silently.
     pub(super) log_folders: Vec<PathBuf>,
-    /// Whether to return only when the merge has ended.
+    /// Whether the command waits until the merge job has ended.
     pub wait: bool,
-    /// What the user is told about options that are not passed on as they were given.
+    /// Messages for the user about options that are not passed on to sbatch as they were given.
     pub notes: Vec<String>,
 }
 
@@ -52,7 +55,7 @@ impl SbatchOptions {
     pub fn new(words: &[String]) -> Result<Self> {
         let from_variable = |(variable, name): (&str, &str)| {
             let value = std::env::var(variable).ok()?;
-            // Merely being set turns --wait on, but an empty file name is none.
+            // Any value turns --wait on, but an empty file name is ignored.
             let option = SbatchOption::long(name, Some(value.clone()));
             (option.meaning != Meaning::Log || !value.is_empty()).then_some(option)
         };
@@ -163,8 +166,8 @@ impl SbatchOptions {
     }
 }
 
-/// A folder as the start of one of Slurm's file name patterns. `None` if it has a backslash, which
-/// turns all patterns off and is itself removed.
+/// Escapes a folder's path for use in a Slurm file name pattern. Returns `None` if the path has a backslash,
+/// which makes Slurm ignore all patterns and is itself removed.
 pub(super) fn as_pattern(folder: &Path) -> Option<String> {
     let text = folder.to_str().filter(|text| !text.contains('\\'))?;
     Some(text.replace('%', "%%"))

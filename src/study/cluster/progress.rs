@@ -1,4 +1,5 @@
-//! A small file beside a shard, so that `status` need not open a database that another host is writing.
+//! A shard's progress, in a small file beside it, so that `status` need not open a database that another host is
+//! writing.
 
 use std::fs;
 use std::path::Path;
@@ -8,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::host::write_file;
 use crate::store::beside;
 
-/// Counts of results in the shard's latest `run`.
+/// The counts of results in the latest `tracker run` on a shard.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct ShardProgress {
     pub done: i64,
@@ -19,7 +20,7 @@ pub(crate) struct ShardProgress {
 impl ShardProgress {
     pub(super) const SUFFIX: &str = ".progress";
 
-    /// Progress is a courtesy, and failing to record it must not end a run.
+    /// Writes the progress file beside `shard`. Errors are ignored, since they must not end a run.
     pub fn write(&self, shard: &Path) {
         let text = serde_json::to_string(self).unwrap_or_default();
         let _ = write_file(&beside(shard, Self::SUFFIX), text);

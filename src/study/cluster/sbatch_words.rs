@@ -1,26 +1,27 @@
-//! Splitting sbatch's command line into options, as its getopt does, and what each means to tracker.
+//! Parsing sbatch's command line into options, as its getopt does, and classifying each option.
 
 use anyhow::{Result, bail};
 
+/// How tracker treats an sbatch option.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Meaning {
-    /// Resources and the like, which the small merge job must not ask for. Any unknown option too.
+    /// A resource request or an unknown option, which is for the array tasks and not for the small merge job.
     TasksOnly,
-    /// How many CPUs a task has, which stands in place of tracker's own choice.
+    /// The CPU count of a task, which overrides the one that tracker would choose.
     CpuCount,
-    /// Who pays and where jobs may run, without which a site might reject the merge job.
+    /// An accounting or placement option for both jobs, without which a site might reject the merge job.
     BothJobs,
-    /// A file name, which may be relative and may hold patterns such as %j.
+    /// The name of a log file, which may be relative and may hold patterns such as %j.
     Log,
     Input,
     WorkingFolder,
     Array,
     Wait,
-    /// One task is one process on one node.
+    /// A node or task count. It is not passed on, since each array task is one process on one node.
     AlwaysOne,
-    /// It only changes what sbatch prints, which tracker must read.
+    /// An option that is dropped, because it changes the output of sbatch, which tracker must parse.
     Dropped,
-    /// It would submit no job, or another one.
+    /// An option that is refused, because sbatch would then not submit tracker's job.
     Refused,
 }
 
@@ -97,7 +98,7 @@ const SHORT_OPTIONS: &[(char, &str)] = &[
     ('x', "exclude"),
 ];
 
-/// These never take the next word. Where they have a value at all, it follows `=`.
+/// The long options that never take the next word as their value. Any value follows `=`.
 const SWITCHES: &str = "contiguous exclusive get-user-env help hold ignore-pbs nice no-kill \
     no-requeue overcommit oversubscribe parsable propagate quiet reboot requeue spread-job \
     test-only usage use-min-nodes verbose version wait";
@@ -144,7 +145,7 @@ impl SbatchOption {
         }
     }
 
-    /// One word, so that no value can be taken for the script.
+    /// Returns the option and its value as one argument, so that sbatch cannot mistake the value for the script.
     pub fn word(&self) -> String {
         match &self.value {
             None => self.name.clone(),
@@ -185,7 +186,8 @@ fn is_switch(name: &str) -> bool {
         .any(|switch| switch == &spelt_out["--".len()..])
 }
 
-/// Switches may share one dash, and the first other letter takes the rest as its value.
+/// Parses the letters after a single dash. Switches may be combined, and the first letter that is not a switch
+/// takes the remaining letters or the next word as its value.
 fn short_options(letters: &str, next_word: impl FnOnce() -> Option<String>) -> Vec<SbatchOption> {
     let mut options = Vec::new();
     for (at, letter) in letters.char_indices() {

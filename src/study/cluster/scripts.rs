@@ -10,19 +10,20 @@ use engine::text::quote;
 use super::options::{OWN_VARIABLES, SbatchOptions, VARIABLES_FOR_BOTH_JOBS, as_pattern};
 use super::split::Division;
 
-/// Later arguments win, so these come last, and the user's come after the defaults.
+/// The sbatch arguments that every job needs. They are passed after the user's, so that they take precedence.
 const ALWAYS: [&str; 3] = ["--parsable", "--nodes=1", "--ntasks=1"];
 const CPUS_ASKED_FOR: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
-/// With `--exclusive`, or on a partition of whole nodes, this is more than tracker asked for.
+/// A shell expression for the CPUs allocated to a task. With `--exclusive`, or on a partition of whole nodes,
+/// that is more than were requested.
 const CPUS_GIVEN: &str = r#""${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}""#;
 
 pub(super) const TASKS_SCRIPT: &str = "tasks.sh";
 pub(super) const MERGE_SCRIPT: &str = "merge.sh";
 
-/// What `run --slurm` was asked for.
+/// The options of `run --slurm`.
 pub(crate) struct SlurmRequest {
     pub division: Division,
-    /// The cores that the widest run takes.
+    /// The minimum CPU count of a task, which is the largest thread count of any solver.
     pub least_cpus: usize,
     pub threads: Option<usize>,
     pub solver_dir: Option<PathBuf>,
@@ -33,7 +34,7 @@ pub(super) struct Script {
     pub name: &'static str,
     pub text: String,
     pub arguments: Vec<String>,
-    /// Whether sbatch may see the environment variable of this name.
+    /// Returns whether the environment variable of this name is passed to sbatch.
     pub passes_variable: fn(&str) -> bool,
 }
 
@@ -48,15 +49,15 @@ fn program() -> Result<String> {
     shell_word(&std::env::current_exe().context("cannot find the tracker program")?)
 }
 
-/// Where a job's output goes, unless the user says otherwise.
+/// The log file of a job, unless the user names another.
 struct DefaultLog {
     argument: String,
-    /// The line with which the script opens its log itself, in a folder that Slurm cannot name.
+    /// A script line that opens the log, if Slurm cannot name the log's folder itself. Otherwise it is empty.
     redirection: String,
 }
 
 impl DefaultLog {
-    /// `pattern` and `shell_name` are one file name, in Slurm's terms and in the shell's.
+    /// Creates the log in `folder`. Its name is given twice: as a Slurm `pattern`, and as a shell expression.
     fn new(folder: &Path, pattern: &str, shell_name: &str) -> Result<Self> {
         Ok(match as_pattern(folder) {
             Some(folder) => Self {
@@ -71,7 +72,8 @@ impl DefaultLog {
     }
 }
 
-/// `exec` lets Slurm's SIGTERM reach tracker, which then stores what has finished.
+/// Returns the script of the job array, in which each task runs one shard. It uses `exec` so that Slurm's SIGTERM
+/// reaches tracker, which then stores the finished results.
 pub(super) fn tasks(request: &SlurmRequest, folder: &Path, shards: usize) -> Result<Script> {
     let log = DefaultLog::new(folder, "task-%a.log", "task-$SLURM_ARRAY_TASK_ID.log")?;
     let threads = match request.threads {
@@ -114,7 +116,8 @@ pub(super) fn tasks(request: &SlurmRequest, folder: &Path, shards: usize) -> Res
     })
 }
 
-/// It runs after the tasks however they ended, since a partial shard is worth merging too.
+/// Returns the script of the job that merges the shards. It runs after the tasks however they ended, since a
+/// partial shard is worth merging too.
 pub(super) fn merge(
     request: &SlurmRequest,
     folder: &Path,

@@ -1,4 +1,4 @@
-//! The three Slurm commands that tracker uses.
+//! Calling Slurm's `sbatch`, `squeue` and `scancel`.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -18,7 +18,7 @@ pub(crate) struct SlurmJob {
     script: Option<String>,
 }
 
-/// One of Slurm's programs, with only the environment variables that pass.
+/// Returns a command for `program` that inherits only the environment variables accepted by `passes_variable`.
 fn command(program: &str, passes_variable: impl Fn(&str) -> bool) -> Command {
     let mut command = Command::new(program);
     for (name, _) in std::env::vars_os() {
@@ -29,7 +29,7 @@ fn command(program: &str, passes_variable: impl Fn(&str) -> bool) -> Command {
     command
 }
 
-/// The command's stdout, or an error in Slurm's own words.
+/// Runs a Slurm command and returns its stdout. If it fails, the error holds its stderr.
 fn output_of(command: &mut Command) -> Result<String> {
     let program = command.get_program().display().to_string();
     let output = command.stdin(Stdio::null()).output().map_err(|cause| {
@@ -46,7 +46,7 @@ fn output_of(command: &mut Command) -> Result<String> {
 }
 
 impl SlurmJob {
-    /// Runs `sbatch` in the user's folder, for the script saved at `path`.
+    /// Submits the script saved at `path`, by running `sbatch` in the current folder.
     pub(super) fn submit(script: &Script, path: &Path) -> Result<Self> {
         let mut sbatch = command("sbatch", script.passes_variable);
         let output = output_of(sbatch.args(&script.arguments).arg(path))?;
@@ -105,7 +105,7 @@ impl SlurmJob {
         self.user.is_none_or(|own| own.to_string() == user) && (runs_own_script || is_own_copy)
     }
 
-    /// Whether the job, or any task of it, is still queued or running.
+    /// Returns whether the job, or any task of it, is still queued or running.
     pub(super) fn is_live(&self, folder: &Path) -> Result<bool> {
         // SQUEUE_STATES and the like would change which jobs are listed.
         let mut squeue = command("squeue", |name| !name.starts_with("SQUEUE_"));
@@ -128,7 +128,7 @@ impl SlurmJob {
     }
 
     pub(super) fn cancel(&self) -> Result<()> {
-        // SCANCEL_STATE and the like would spare the job.
+        // SCANCEL_STATE and similar variables could exclude the job.
         let mut scancel = command("scancel", |name| !name.starts_with("SCANCEL_"));
         output_of(
             scancel

@@ -1,4 +1,4 @@
-//! Dividing the pending work by instance.
+//! Splitting a study's pending work into shards, by instance.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -10,28 +10,29 @@ use super::progress::ShardProgress;
 use crate::definition::{InstanceId, Part, StudyDefinition};
 use crate::store::{self, Failures, Store};
 
-/// Slurm's default MaxArraySize is 1001.
+/// The greatest number of shards. Slurm's default MaxArraySize is 1001.
 pub(crate) const MAX_SHARDS: u32 = 1000;
 
 pub(super) fn shard_name(number: usize) -> String {
     format!("shard-{number:04}.db")
 }
 
-/// Which work is to be divided, and into how many shards at most.
+/// The part of a study's work to split, and the greatest number of shards to split it into.
 pub(crate) struct Division {
     pub shards: usize,
     pub part: Part,
     pub failures: Failures,
 }
 
-/// Some instances, and the estimated time of their pending work.
+/// The instances assigned to one shard, with the estimated time of their pending work.
 #[derive(Clone, Default)]
 pub(super) struct ShardShare {
     instances: Vec<InstanceId>,
     seconds: f64,
 }
 
-/// No share is empty. The costliest instance first, each to the lightest share.
+/// Assigns the instances with pending work to non-empty shards, by the longest-processing-time rule: the
+/// costliest instance first, each to the shard with the least work so far.
 pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<ShardShare>> {
     let study = division.part.narrow(store.definition()?).without_kept();
     let mut singles: Vec<ShardShare> = store
@@ -57,7 +58,8 @@ pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<Shard
     Ok(shares)
 }
 
-/// Writes all the shards or none, and returns their paths. With nothing pending there are none.
+/// Writes the shards to `folder` and returns their paths, which are none if nothing is pending. After a failure
+/// no shard is left.
 pub(crate) fn split(
     store: &mut Store,
     division: &Division,
@@ -116,7 +118,7 @@ fn prepare_folder(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Deletes a merged shard, with the files beside it.
+/// Deletes a merged shard, with its progress file and journal files.
 pub(crate) fn remove_shard(path: &Path) -> Result<()> {
     fs::remove_file(path)
         .with_context(|| format!("{} is merged, but cannot be deleted", path.display()))?;

@@ -1,4 +1,5 @@
-//! One round on Slurm: a folder `STUDY.slurm/N` with shards, scripts, logs and the job ids.
+//! Submitting a study to Slurm. Each submission has a folder `STUDY.slurm/N` with its shards, scripts, logs and
+//! job ids.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -18,12 +19,14 @@ use crate::store::{Store, beside};
 const FOLDERS_SUFFIX: &str = ".slurm";
 const RECORD: &str = "jobs.json";
 
-/// Slurm's manual asks that squeue not be called often, so the pause grows by half each time.
+/// The first pause between calls of squeue. It grows by half each time, as Slurm's manual asks for few calls.
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
-/// A busy controller fails to answer now and then.
+/// The number of consecutive squeue failures that are tolerated, since a busy controller sometimes does not
+/// answer.
 const MAX_FAILED_POLLS: u32 = 10;
 
+/// The shards and the two Slurm jobs of one `run --slurm`.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Submission {
     #[serde(skip)]
@@ -33,7 +36,7 @@ pub(crate) struct Submission {
     pub merge: Option<SlurmJob>,
 }
 
-/// The numbers of the study's submissions, oldest first.
+/// Returns the numbers of the study's submissions, oldest first.
 fn numbers(db_path: &Path) -> Vec<u32> {
     let entries = beside(db_path, FOLDERS_SUFFIX)
         .read_dir()
@@ -61,7 +64,7 @@ fn next_folder(db_path: &Path) -> PathBuf {
 }
 
 impl Submission {
-    /// The submissions that still have shards, which are deleted once merged.
+    /// Returns the study's submissions that still have unmerged shards.
     pub fn open(db_path: &Path) -> Result<Vec<Self>> {
         let mut open = Vec::new();
         for number in numbers(db_path) {
@@ -94,7 +97,7 @@ impl Submission {
         self.tasks.iter().chain(&self.merge)
     }
 
-    /// The ids of those that are queued or running.
+    /// Returns the ids of the submission's jobs that are queued or running.
     pub fn live_jobs(&self) -> Result<Vec<String>> {
         let mut live = Vec::new();
         for job in self.jobs() {
@@ -105,8 +108,7 @@ impl Submission {
         Ok(live)
     }
 
-    /// Returns when both jobs have ended. The caller must not hold the study's lock, which the merge
-    /// job needs.
+    /// Waits until both jobs have ended. The caller must not hold the study's lock, which the merge job needs.
     pub fn wait(&self) -> Result<()> {
         let mut pause = FIRST_PAUSE;
         let mut failed_polls = 0;
@@ -144,13 +146,14 @@ impl Submission {
         self.save()?;
 
         let mut merge = scripts::merge(request, &self.folder, db_path, &tasks.id.to_string())?;
-        // Of several clusters, it must go to the one that knows the tasks.
+        // If there are several clusters, the merge job must go to the one that runs the tasks.
         merge.arguments.extend(tasks.cluster_argument());
         self.merge = Some(self.send(&merge)?);
         self.save()
     }
 
-    /// Undoes a submission that failed with `error`, and returns what to tell the user.
+    /// Cancels the jobs and deletes the folder of a submission that failed with `error`. Returns the error to
+    /// report.
     fn withdraw(&self, error: anyhow::Error) -> anyhow::Error {
         for job in self.jobs() {
             if let Err(cause) = job.cancel() {
@@ -166,7 +169,8 @@ impl Submission {
     }
 }
 
-/// Splits and submits, or leaves no trace. `None` if nothing is pending.
+/// Splits the pending work and submits it to Slurm, undoing everything on failure. Returns `None` if nothing is
+/// pending.
 pub(crate) fn submit(
     store: &mut Store,
     request: &SlurmRequest,
@@ -190,7 +194,7 @@ pub(crate) fn submit(
     Ok(Some(submission))
 }
 
-/// The scripts and commands that [`submit`] would use. `None` if nothing is pending.
+/// Returns the scripts and sbatch commands that [`submit`] would use, or `None` if nothing is pending.
 pub(crate) fn preview(store: &mut Store, request: &SlurmRequest) -> Result<Option<String>> {
     let shards = divide(store, &request.division)?.len();
     if shards == 0 {

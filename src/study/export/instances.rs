@@ -1,4 +1,4 @@
-//! A file for each instance, for programs that run elsewhere.
+//! Exporting each instance as a file, for programs that run elsewhere.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -13,10 +13,10 @@ use crate::store::{KeptFile, Store};
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::versions::checkout::{check_room, write_file};
 
-/// With its extension, a name of so many bytes fits any filesystem.
+/// The length limit in bytes of a file name without its extension, so that the name fits any filesystem.
 const LONGEST_STEM: usize = 240;
 
-/// The name without what a file's name cannot hold, or what would hide the file.
+/// Converts an instance's name to a file stem: slashes and a leading dot are replaced, and the length is limited.
 fn stem_of(name: &str) -> String {
     let safe = name.replace(['/', '\\'], "_");
     let safe = safe
@@ -39,7 +39,8 @@ fn text_of(named: &NamedInstance, layout: FileLayout) -> Result<String> {
     ))
 }
 
-/// Writes nothing if any file of another content is in the way. Returns how many there are.
+/// Writes a file for each instance to `folder`, and returns their number. It writes nothing if any of them would
+/// replace a file with other contents.
 pub(crate) fn write_instances(
     store: &mut Store,
     folder: &Path,

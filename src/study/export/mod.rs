@@ -1,4 +1,4 @@
-//! A study on its way out: as a study file, or as a file for each instance.
+//! Exporting a study, as a study file or as a file for each instance.
 
 pub(crate) mod instances;
 pub(crate) mod study_file;

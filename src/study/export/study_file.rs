@@ -1,4 +1,4 @@
-//! The stored study as a study file that regenerates it.
+//! Exporting a stored study as a study file that regenerates it.
 
 use std::collections::HashSet;
 use std::fmt::Write;
@@ -21,22 +21,23 @@ use crate::study::tuning::terms::command_of;
 use crate::study::versions::checkout::{checked_out, tree_of};
 use crate::study::versions::exported;
 
-/// Whether imported instances and records are written out, which makes the file independent of
-/// their sources. Without them the text is for a page, and also hides the values of `env`.
+/// Whether an export includes imported instances and records, which makes it independent of their source files.
+/// An export without them is meant for a shared page, and also hides the values of `env`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Data {
     Included,
     Omitted,
 }
 
-/// What a page shows in place of a value of `env`.
+/// The text that replaces each value of `env` in an export for a shared page.
 const HIDDEN: &str = "(hidden)";
 
-/// The file holds this much of the kept versions' files, the newest first, so that it stays within the
-/// limit of an input file.
+/// The most bytes of kept versions' files that an export includes, so that it stays within the size limit of an
+/// input file. The newest versions are included first.
 const MOST_FILE_BYTES: i64 = 4_000_000;
 
-/// With `only`, the file has that solver alone, as one that runs from a checkout in the file's own folder.
+/// Returns the study as the text of a study file. If `only` names a solver, the file has just that one, set up to
+/// run from a checkout in the file's own folder.
 pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Result<String> {
     let mut study = store.definition()?;
     let mut start = PathBuf::new();
@@ -108,7 +109,7 @@ pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Resul
     Ok(file.text)
 }
 
-/// One solver's table, to paste into the study's own file.
+/// Returns the `[[solvers]]` table of one solver, for the user to paste into the study file.
 pub(crate) fn solver_block(
     solver: &Solver,
     study: &StudyDefinition,
@@ -128,7 +129,8 @@ pub(crate) fn solver_block(
     let mut block = Toml::default();
     block.solver(&plain, study, db_path, Data::Included)?;
 
-    // A key that has its default would only be clutter. A built-in solver's defaults depend on the objective.
+    // Keys with default values are left out, except for a built-in solver, whose defaults depend on the
+    // objective.
     let mut usual = Toml::default();
     if solver.method.command().is_some() {
         usual.keys(&solver.method.kind().with_defaults(study.objective))?;
@@ -166,7 +168,7 @@ impl Toml {
         self.key(key, &values.collect::<Vec<_>>())
     }
 
-    /// Each of a struct's fields that has a value.
+    /// Writes a key for each field of the struct `table` that is not null.
     fn keys(&mut self, table: &impl Serialize) -> Result<()> {
         for (key, value) in serde_json::to_value(table)?
             .as_object()
@@ -277,7 +279,8 @@ impl Toml {
         Ok(())
     }
 
-    /// What a solver that makes no runs cannot be regenerated without.
+    /// Writes the stored files and results of a solver that can no longer run. `room` is the remaining allowance
+    /// for files, in bytes.
     fn history(&mut self, store: &mut Store, solver: &Solver, room: &mut i64) -> Result<()> {
         let files = store.files_of(solver)?;
         let bytes: i64 = files
@@ -368,7 +371,7 @@ impl Toml {
     }
 }
 
-/// The user's own draws as the CSV that they could be read from.
+/// Returns user-supplied scenarios as CSV text, in the form in which they are imported.
 fn scenario_table(store: &mut Store, given: &GivenDraws) -> Result<String> {
     let mut table = csv::Writer::from_writer(Vec::new());
     table.write_record(["instance", "draw", "job", "step", "machine", "p"])?;
@@ -380,7 +383,7 @@ fn scenario_table(store: &mut Store, given: &GivenDraws) -> Result<String> {
             ..
         } = store.instance_named(Some(name))?.named;
         let routing = instance.routing();
-        // A name is read before a number, so jobs go by their names where those are distinct.
+        // The importer matches names before numbers, so jobs are written by name if their names are distinct.
         let has_names = job_names.iter().collect::<HashSet<_>>().len() == instance.n();
 
         for (durations, draw) in draws.iter().zip(1..) {
@@ -415,7 +418,7 @@ fn scenario_table(store: &mut Store, given: &GivenDraws) -> Result<String> {
     Ok(String::from_utf8(table.into_inner()?)?)
 }
 
-/// A TOML number, or a string where a double would lose digits.
+/// Formats a value as a TOML number, or as a string if a double would lose digits.
 fn exact_number(value: Decimal) -> String {
     if Decimal::from_f64(value.to_f64()) == Some(value) {
         value.to_string()

@@ -1,4 +1,4 @@
-//! New instances and their draws, on their way to the store.
+//! Generating the draws of instances, and writing new instances and draws to the store in batches.
 
 use anyhow::{Context, Result};
 use engine::model::{NamedInstance, Stop};
@@ -7,22 +7,22 @@ use crate::definition::{InstanceId, Noise, StudyDefinition};
 use crate::store::{Perturbation, Store, StoredInstance};
 use crate::study::limits;
 
-/// Rows are written whenever this many jobs or durations, about a megabyte, have gathered.
+/// The number of buffered jobs or durations, about a megabyte, at which a batch is written.
 const BATCH_JOBS: usize = 100_000;
-/// Beside its jobs, a row takes about as much memory as this many more.
+/// The memory overhead of one buffered row, in the equivalent number of jobs.
 const JOBS_PER_ROW: usize = 20;
 
-/// Where the rows of a batch go.
+/// Where a batch writes its rows.
 pub(super) enum Destination<'a> {
     Store(&'a mut Store),
-    /// A dry run discards the rows. It reads the study, if there is one.
+    /// Nowhere, as in a dry run. The store, if there is one, is only read.
     Discard(Option<&'a mut Store>),
 }
 
 pub(super) struct Batch<'a, 'store> {
     destination: Destination<'store>,
     study: &'a StudyDefinition,
-    /// How many instances the study will have.
+    /// The number of instances that the study will have in the end.
     planned_instances: u128,
     stop: &'a Stop,
     instances: Vec<StoredInstance>,
@@ -65,7 +65,8 @@ impl<'a, 'store> Batch<'a, 'store> {
         self.add_draws(id, &named, &[])
     }
 
-    /// Adds the draws that follow those of the `stored` noises.
+    /// Adds an instance's draws for every noise of the study, except those that the `stored` noises already
+    /// cover.
     pub fn add_draws(
         &mut self,
         instance_id: InstanceId,

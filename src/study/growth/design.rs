@@ -1,4 +1,4 @@
-//! The instances that a design stands for.
+//! Listing and generating the instances of an experimental design.
 
 use anyhow::Result;
 use engine::model::generator::Dimensions;
@@ -6,11 +6,12 @@ use engine::model::{DesignCell, NamedInstance, Shop, Stream, gcd};
 
 use crate::definition::Design;
 
-/// Consecutive instances lie about 7 cells in 25 apart, so that both TF and RDD change each time.
+/// The step between the design cells of consecutive instances is about this many in every [`STRIDE_OF`] cells, so
+/// that both the tardiness factor and the due date range change each time.
 const STRIDE_CELLS: usize = 7;
 const STRIDE_OF: usize = 25;
 
-/// One instance of a design, before its jobs are drawn.
+/// The name and the dimensions of one instance of a design, before its jobs are drawn.
 pub(super) struct Point {
     pub name: String,
     pub dimensions: Dimensions,
@@ -30,8 +31,8 @@ impl Point {
     }
 }
 
-/// Instances are stored and run in this order. It mixes the sizes and cells, so that an unfinished
-/// study is a fair sample of the whole and a run keeps a steady pace.
+/// Lists a design's instances in the order in which they are stored and run. The order mixes sizes and cells, so
+/// that an unfinished study is a fair sample and a run keeps a steady pace.
 pub(crate) fn points<'a>(set: &'a str, design: &'a Design) -> impl Iterator<Item = Point> + 'a {
     (1..=design.per_cell).flat_map(move |index| {
         mixed_cells(design).flat_map(move |cell| {
@@ -48,7 +49,7 @@ pub(crate) fn points<'a>(set: &'a str, design: &'a Design) -> impl Iterator<Item
     })
 }
 
-/// The name seeds the instance and its draws, so its form may never change.
+/// Returns the name of a generated instance. It seeds the instance and its draws, so its form must never change.
 fn name(set: &str, shop: Shop, dimensions: Dimensions, index: usize) -> String {
     let mut name = format!("{set}-n{}", dimensions.n);
     if shop != Shop::Single {
@@ -60,7 +61,7 @@ fn name(set: &str, shop: Shop, dimensions: Dimensions, index: usize) -> String {
     format!("{name}-{index}")
 }
 
-/// Every cell once, by a stride that has no factor in common with their number.
+/// Lists every cell of the design once, stepping by a stride that is coprime to the number of cells.
 fn mixed_cells(design: &Design) -> impl Iterator<Item = Option<DesignCell>> + '_ {
     let count = design.cell_count();
     let stride = (count * STRIDE_CELLS / STRIDE_OF..)

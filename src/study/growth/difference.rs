@@ -1,11 +1,11 @@
-//! Naming what a request would change.
+//! Describing how a requested definition differs from the stored one.
 
 use std::collections::BTreeSet;
 
 use anyhow::Result;
 use serde::Serialize;
 
-/// "c = 0.8, not 0.6", for each key that differs. Of two kinds, only the kind is named.
+/// Describes each key that differs, as in "c = 0.8, not 0.6". If `kind` differs, only that is described.
 pub(super) fn difference(stored: &impl Serialize, requested: &impl Serialize) -> Result<String> {
     let stored = serde_json::to_value(stored)?;
     let requested = serde_json::to_value(requested)?;

@@ -1,4 +1,4 @@
-//! Storing the instances and draws that a plan has and the study lacks.
+//! Working out what a request adds to a study, and storing the new instances and draws.
 
 use std::collections::{HashMap, HashSet};
 
@@ -23,19 +23,19 @@ use crate::study::runner::provenance::git_state;
 use crate::study::runner::versions::{self, UnkeptFiles};
 use crate::study::versions::exported;
 
-/// A checked change to a study, which nothing has been written for yet.
+/// A validated addition to a study, which has not been written yet.
 pub(crate) struct Growth<'a> {
     before: StudyDefinition,
     study: StudyDefinition,
     request: &'a Request,
     stored: Vec<Listed>,
-    /// How many instances there are afterwards.
+    /// The number of instances after the change.
     instances: u128,
-    /// How many runs it adds to those that were planned.
+    /// The number of planned runs that the change adds.
     new_runs: u128,
     /// New or corrected published values of stored instances.
     published: Vec<(InstanceId, f64)>,
-    /// Stored instances whose jobs have new deviations or groups.
+    /// The stored instances whose jobs get new standard deviations or groups.
     new_traits: Vec<(InstanceId, NamedInstance)>,
     /// The files of kept versions that an exported study file holds.
     exported_files: Vec<UnkeptFiles>,
@@ -43,8 +43,8 @@ pub(crate) struct Growth<'a> {
     recording: Recording,
 }
 
-/// Works out what the request adds to the study, if there is one, and refuses what contradicts it
-/// or is too large.
+/// Works out what the request adds to the study in `store`, or to an empty one. Fails if the request contradicts
+/// the study or makes it too large.
 pub(crate) fn prepare<'a>(
     mut store: Option<&mut Store>,
     request: &'a Request,
@@ -97,7 +97,7 @@ pub(crate) fn prepare<'a>(
     })
 }
 
-/// The instances that the plan adds, with the ids that they will have.
+/// Lists the instances that `study` has and the store lacks, with the ids that they will get.
 fn new_instances<'a>(
     study: &'a StudyDefinition,
     stored: &[Listed],
@@ -137,8 +137,8 @@ fn exported_files(study: &StudyDefinition, request: &Request) -> Result<Vec<Unke
     Ok(decoded)
 }
 
-/// Checks and costs the `results` of the requested solvers. `instances` is how many the study will
-/// have.
+/// Validates and evaluates the runs in the `results` keys of the requested solvers. `instances` is the number of
+/// instances that the study will have.
 fn exported_runs(
     mut store: Option<&mut Store>,
     study: &StudyDefinition,
@@ -172,7 +172,8 @@ fn exported_runs(
     Ok(recording)
 }
 
-/// `up_to_set` counts the instances afterwards, up to and including each of the plan's sets.
+/// Counts the planned runs that `study` has beyond `before`. `up_to_set` holds the cumulative number of instances
+/// after the change, for each of the study's sets.
 fn new_runs(
     before: &StudyDefinition,
     study: &StudyDefinition,
@@ -199,7 +200,7 @@ fn new_runs(
     runs
 }
 
-/// Says where the jobs and the noises pass each other by.
+/// Warns if the jobs have standard deviations that no noise uses, or lack groups that a noise uses.
 fn note_unused_traits(study: &StudyDefinition, request: &Request) {
     let imported = || {
         study
@@ -229,13 +230,13 @@ fn note_unused_traits(study: &StudyDefinition, request: &Request) {
 }
 
 impl Growth<'_> {
-    /// Makes every instance and draw that [`Self::apply`] would store, and discards them. All other
-    /// checks belong in [`prepare`], so a dry run refuses whatever a real one does.
+    /// Generates every instance and draw that [`Self::apply`] would store, and discards them. All other checks
+    /// belong in [`prepare`], so that a dry run refuses whatever a real one does.
     pub fn dry_run(&self, store: Option<&mut Store>, stop: &Stop) -> Result<()> {
         self.add_instances_and_draws(Destination::Discard(store), stop)
     }
 
-    /// Stores all of the change, or nothing.
+    /// Stores the change in one transaction.
     pub fn apply(&mut self, store: &mut Store, stop: &Stop) -> Result<()> {
         let has_same_instances = self.instances == self.stored.len() as u128;
         let has_same_details = self.published.is_empty() && self.new_traits.is_empty();
@@ -294,7 +295,7 @@ impl Growth<'_> {
         Ok(())
     }
 
-    /// A sentence for each stored solver that has another name from now on.
+    /// Returns a message for each stored solver that the change renames.
     pub fn renamings(&self) -> Vec<String> {
         let sentence = |(before, after): (&Solver, &Solver)| match after.is_kept() {
             _ if before.name == after.name || before.is_kept() => None,
@@ -339,7 +340,8 @@ impl Growth<'_> {
         batch.flush()
     }
 
-    /// The plan with one of its new instances: that of this name, or the first of the smallest.
+    /// Returns the study's definition and one instance for `tracker try`: the one called `name`, or else the
+    /// first of the smallest.
     pub fn into_trial(self, name: Option<&str>) -> Result<(StudyDefinition, NamedInstance)> {
         let fits = |own: &str| name.is_none_or(|name| name == own);
         let mut candidates = Vec::new();
@@ -368,12 +370,11 @@ impl Growth<'_> {
         Ok((self.study, named))
     }
 
-    /// A sentence for each stored solver that starts in another folder from now on.
+    /// Returns a message for each stored solver whose folder the change replaces.
     pub fn moves(&self) -> Vec<String> {
         let sentence = |(before, after): (&Solver, &Solver)| {
             let folder = after.start_folder()?;
             let earlier = before.directory.as_ref()?;
-            // Format 1 does not say where a folder is after a move, and it is then looked for.
             let usual = earlier.with_study.as_deref().or(earlier.existing())?;
             let has_changed = usual != folder && before.directory != after.directory;
             has_changed
@@ -383,7 +384,7 @@ impl Growth<'_> {
         pairs.filter_map(sentence).collect()
     }
 
-    /// "375 instances", "37,500 perturbations" and so on, or nothing.
+    /// Returns a phrase for each kind of thing that the change adds, such as "375 instances".
     pub fn additions(&self) -> Vec<String> {
         let Self { before, study, .. } = self;
         let mut additions = Vec::new();

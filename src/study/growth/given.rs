@@ -1,4 +1,4 @@
-//! Matching the user's own scenarios with a study's instances.
+//! Matching user-supplied scenarios with a study's instances.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::store::{Listed, Store};
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::request::combined::Request;
 
-/// Puts the requested tables' draws into the plan's noises. What the study has already must not change.
+/// Adds the draws in the request's scenario tables to the study's noises. Fails if a stored draw would change.
 pub(super) fn add_given_draws(
     study: &mut StudyDefinition,
     request: &Request,
@@ -80,7 +80,7 @@ fn add_table(
     Ok(())
 }
 
-/// The stored instances, and then those that the plan adds.
+/// Returns the stored instances, followed by those that the request adds.
 fn all_instances(
     study: &StudyDefinition,
     request: &Request,

@@ -1,5 +1,5 @@
-//! The stored plan plus a request. A plan only grows, and a contradiction is refused with the
-//! difference named.
+//! Merging a request into a study's definition. A definition only grows, and a request that contradicts it is
+//! refused with the difference named.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -22,7 +22,8 @@ use crate::study::request::solvers::of_kinds;
 const DEFAULT_SEED: i64 = 1;
 const NEW_STUDY: &str = "or start another study with --db";
 
-/// What the request leaves out stays as stored, or in a new study is the paper's.
+/// Returns the `stored` definition with the request added. Whatever the request leaves out stays as stored, or in
+/// a new study takes its default.
 pub(super) fn grown(
     stored: Option<&StudyDefinition>,
     instances: &[Listed],

@@ -1,4 +1,4 @@
-//! The stored noises plus the requested ones, and what they mean for references and solvers.
+//! Merging the requested noises into a study's definition, and checking them against its references.
 
 use anyhow::{Result, bail, ensure};
 use engine::solvers::Problem;
@@ -88,7 +88,7 @@ pub(super) fn with_breakdowns(study: &StudyDefinition) -> Option<&Noise> {
     noises.find(|noise| noise.distribution.disruptions().breakdowns.is_some())
 }
 
-/// Refuses a reference that cannot serve one of the noises.
+/// Fails if one of the study's references does not support one of its noises.
 pub(super) fn check_references(study: &StudyDefinition) -> Result<()> {
     let mut narrow = study
         .references
@@ -104,7 +104,7 @@ pub(super) fn check_references(study: &StudyDefinition) -> Result<()> {
     Ok(())
 }
 
-/// Warns where a new noise would change less than it says.
+/// Warns of each new noise that varies something that the study does not have, such as release dates.
 pub(super) fn warn_of_noises(
     study: &StudyDefinition,
     before: Option<&StudyDefinition>,

@@ -1,4 +1,4 @@
-//! Growing a plan's instance sets.
+//! Merging the requested instance sets into a study's definition.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
@@ -47,7 +47,8 @@ pub(super) fn grow_sets(
     Ok(())
 }
 
-/// Flags alone apply to every generated set of the shop that they name, or make its default one.
+/// Applies the command-line flags to every generated set of the requested shop, or creates a default set if there
+/// is none.
 fn grow_generated_sets(study: &mut StudyDefinition, request: &Request) -> Result<()> {
     let objective = study.objective;
     let mut generated: Vec<(String, Recipe)> = study
@@ -105,7 +106,7 @@ fn grown_files(stored: Option<&Source>, files: &BTreeSet<String>) -> Result<Sour
     }
 }
 
-/// The request's flags override the `wanted` design.
+/// Returns the stored or default design, extended by the `wanted` one. The request's flags override `wanted`.
 fn grown_design(
     stored: Option<&Source>,
     wanted: &DesignRequest,
@@ -165,7 +166,8 @@ fn grown_design(
     }))
 }
 
-/// Wanted values replace the paper's in a new set, and join the stored ones otherwise.
+/// Returns the sorted levels of one design factor. The `wanted` ones replace `base` in a new set, and are added
+/// to it in a stored one.
 fn combined<T: PartialOrd>(base: Vec<T>, wanted: Option<Vec<T>>, is_new: bool) -> Vec<T> {
     let Some(mut all) = wanted else { return base };
     if !is_new {

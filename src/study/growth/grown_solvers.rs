@@ -1,4 +1,5 @@
-//! The stored solvers plus the requested ones: new solvers, new versions, and grids that have grown.
+//! Merging the requested solvers into a study's definition, as new solvers, new versions or members of a larger
+//! grid.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
@@ -20,12 +21,13 @@ use crate::study::runner::versions;
 
 type SetNames = Option<BTreeSet<String>>;
 
+/// The state needed to merge the requested solvers into a study's definition.
 pub(super) struct SolverGrowth<'a> {
     pub study: &'a mut StudyDefinition,
     pub instances: &'a [Listed],
     pub request: &'a Request,
     pub tallies: &'a Tallies,
-    /// The problems of each choice of sets so far, since a grid's members all have the same.
+    /// A cache of the kinds of problem in each choice of instance sets, which all the solvers of a grid share.
     pub problems: HashMap<SetNames, Vec<Problem>>,
 }
 
@@ -126,8 +128,9 @@ impl SolverGrowth<'_> {
         Ok(())
     }
 
-    /// Returns the method of the stored program that the request describes, unless that is about to
-    /// get a new version, which takes the present defaults.
+    /// Returns the method of the stored program that the request describes, which keeps its `files` and
+    /// `scratch`. Returns `None` if there is none, or if it is about to get a new version with the present
+    /// defaults.
     fn stored_method(&self, request: &SolverRequest, requested: &HashSet<&str>) -> Option<Method> {
         let is_in_smaller_grid = |solver: &&Solver| {
             let family = solver
@@ -150,8 +153,8 @@ impl SolverGrowth<'_> {
         stays.then(|| stored.method.clone())
     }
 
-    /// Gives a program that has no successful run another list of `files`, if nothing else differs.
-    /// That is the usual fix after its runs have failed for lack of one.
+    /// Replaces the list of `files` of a program that has no successful run. Adding a file is the usual fix after
+    /// its runs have failed for lack of one.
     fn take_other_files(&mut self, index: usize, method: &Method, version: &Version) {
         let solver = &mut self.study.solvers[index];
         let is_free = solver.is_runnable()
@@ -178,8 +181,8 @@ impl SolverGrowth<'_> {
         Ok(())
     }
 
-    /// Refuses a solver that would be scored on the scenarios that it plans for, unless the request
-    /// accepts that or the stored solver at `stored` already has this model.
+    /// Fails if a solver would be scored on the scenarios that it plans for, unless the request accepts that or
+    /// the solver at the index `stored` already has this model.
     fn check_in_sample(
         &self,
         request: &SolverRequest,
@@ -202,8 +205,8 @@ impl SolverGrowth<'_> {
         Ok(())
     }
 
-    /// Finds the same solver in a grid of fewer axes, which then takes the new name. A grid that has
-    /// grown is also found by the name that it had before.
+    /// Returns the index of a stored solver with the same method in a grid of fewer axes, and renames it to the
+    /// requested name. A solver whose grid has already grown is also found by its earlier name.
     fn in_smaller_grid(
         &mut self,
         request: &SolverRequest,
@@ -245,7 +248,8 @@ impl SolverGrowth<'_> {
         Some(index)
     }
 
-    /// Refuses changed settings, unless a new version is asked for.
+    /// Returns whether the solver at `index` has changed and must become a kept version. Fails if its settings
+    /// have changed and the request does not ask for a new version.
     fn is_to_be_kept(
         &self,
         index: usize,
@@ -279,7 +283,7 @@ impl SolverGrowth<'_> {
         Ok(false)
     }
 
-    /// Makes a solver a kept version, which frees its name. Returns its seeds.
+    /// Turns the solver at `index` into a kept version, which frees its name. Returns its `seeds`.
     fn keep(&mut self, index: usize, requested: &HashSet<&str>) -> Result<String> {
         let kept = self
             .study
@@ -288,7 +292,7 @@ impl SolverGrowth<'_> {
         Ok(kept.seeds.clone())
     }
 
-    /// Returns the new solver's index.
+    /// Adds a solver to the study, and returns its index.
     fn add(
         &mut self,
         request: &SolverRequest,
@@ -317,7 +321,7 @@ impl SolverGrowth<'_> {
         self.study.solvers.len() - 1
     }
 
-    /// A kept version comes from `export`, with no files on disk.
+    /// Adds a kept version that an exported study file describes. It has no files on disk.
     fn add_kept(&mut self, request: &SolverRequest, method: Method) -> Result<()> {
         let version = Version {
             revision: method.kind().revision(),
@@ -390,7 +394,7 @@ fn checked_version(request: &SolverRequest, method: &Method) -> Result<Version> 
     Ok(version)
 }
 
-/// New instances must also suit the solvers that the study has already.
+/// Fails if a built-in solver of the study does not support `problem`, which new instances may have brought.
 fn check_support(solver: &Solver, problem: Problem) -> Result<()> {
     if let Some(Err(why)) = solver.method.algorithm().map(|it| it.check(problem)) {
         bail!(

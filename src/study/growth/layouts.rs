@@ -1,4 +1,4 @@
-//! Refuses a program whose instance file would lack data that its runs are judged on.
+//! Checking that a program's instance file can hold all the data that its runs are judged on.
 
 use anyhow::{Result, ensure};
 use engine::model::NamedInstance;
@@ -9,7 +9,8 @@ use crate::store::{Listed, Store};
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::request::combined::Request;
 
-/// Checks each pair of a solver and an instance that `plan` has and `before` lacks.
+/// Fails if a program's `layout` drops data that the objective needs. It checks each pair of a solver and an
+/// instance that `study` has and `before` lacks.
 pub(super) fn check_layouts(
     mut store: Option<&mut Store>,
     [before, study]: [&StudyDefinition; 2],

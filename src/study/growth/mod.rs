@@ -1,4 +1,4 @@
-//! Adding what was asked for to the stored plan, with the instances and draws that it needs.
+//! Adding a request to a study's stored definition, together with the instances and draws that it needs.
 
 mod batch;
 mod design;

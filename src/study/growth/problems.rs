@@ -1,4 +1,5 @@
-//! The problems that a study holds, which decide its defaults and which solvers it can have.
+//! Finding the kinds of scheduling problem in a study, which decide its defaults and the solvers that it can
+//! have.
 
 use std::collections::BTreeSet;
 
@@ -15,7 +16,8 @@ fn has_no_due_dates(instance: &Instance) -> bool {
     !instance.has_due_dates()
 }
 
-/// The makespan where instances have no due dates or are generated with several machines.
+/// Returns the default objective: the makespan if instances lack due dates or are generated with several
+/// machines, and otherwise the weight of late jobs.
 pub(super) fn usual_objective(request: &Request) -> Objective {
     let wants_makespan = |content: &SetContent| match content {
         SetContent::Generated(design) => design.recipe.shop != Shop::Single,
@@ -34,8 +36,8 @@ pub(super) fn usual_objective(request: &Request) -> Objective {
     }
 }
 
-/// Each kind of problem among the stored and the requested instances of some sets or of all, once.
-/// Refuses an instance that the objective says nothing of.
+/// Returns the distinct kinds of problem among the stored and requested instances of `sets`, or of all sets.
+/// Fails if an instance lacks due dates that the objective needs.
 pub(super) fn problems(
     study: &StudyDefinition,
     stored: &[Listed],

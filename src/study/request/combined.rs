@@ -1,4 +1,4 @@
-//! What one `generate` asks for: the study file with the flags laid over it. `None` means "as stored, or the paper's".
+//! Combining a study file and command-line flags into one request for `generate`.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -15,12 +15,13 @@ use super::toml_file::StudyText;
 use crate::definition::Reference;
 use crate::study::limits::{Draws, PerCell, Seed, Size};
 
-/// A solver that has changed is to keep its runs as a version.
+/// A request to keep the runs of each changed solver as an old version, with a note for the new one.
 #[derive(Clone)]
 pub(crate) struct NewVersion {
     pub note: Option<String>,
 }
 
+/// The command-line flags of `generate`, which override the study file.
 #[derive(Default)]
 pub(crate) struct Flags {
     pub seed: Option<Seed>,
@@ -36,6 +37,8 @@ pub(crate) struct Flags {
     pub new_version: Option<NewVersion>,
 }
 
+/// What `generate` is asked for. A field that is `None` keeps its stored value, or in a new study takes its
+/// default.
 pub(crate) struct Request {
     pub(crate) seed: Option<Seed>,
     pub(crate) objective: Option<Objective>,
@@ -44,7 +47,8 @@ pub(crate) struct Request {
     pub(crate) sets: Option<Vec<SetRequest>>,
     pub(crate) noises: Option<Vec<NoiseRequest>>,
     pub(crate) solvers: Option<Vec<SolverRequest>>,
-    /// Flags for whichever sets and noises turn out to be meant.
+    /// The sizes from the command line. This and the next four flags apply to whichever sets and noises the study
+    /// has.
     pub(crate) sizes: Vec<Size>,
     pub(crate) shop: Option<Shop>,
     pub(crate) machines: Vec<usize>,
@@ -52,7 +56,7 @@ pub(crate) struct Request {
     pub(crate) draws: Option<Draws>,
     pub(crate) directory: Option<PathBuf>,
     pub(crate) new_version: Option<NewVersion>,
-    /// What the importer assumed, and what is doubted.
+    /// The warnings for the user, and the assumptions that the importer made.
     pub notes: Vec<String>,
 }
 
@@ -117,7 +121,7 @@ impl Request {
         Ok(request)
     }
 
-    /// The instances that were read for the set of this name.
+    /// Returns the imported instances of the set of this name.
     pub(crate) fn imported<'a>(&'a self, set: &'a str) -> impl Iterator<Item = &'a NamedInstance> {
         let sets = self.sets.iter().flatten();
         sets.filter(move |request| request.name == set)

@@ -1,4 +1,4 @@
-//! What a study file asks of a generated set.
+//! The design of a generated instance set, as a study file requests it.
 
 use std::ops::RangeInclusive;
 
@@ -9,10 +9,11 @@ use engine::model::generator::{DURATIONS, Recipe, WEIGHTS};
 use super::toml_file::SetEntry;
 use crate::study::limits::{Level, PerCell, Size, WholeAmount};
 
-/// Beyond these shares the jobs would never meet, or the set-ups would be all that counts.
+/// The valid values of `releases` and `setups`. Above these, jobs would never compete or set-ups would dominate.
 const SHARES: RangeInclusive<f64> = 0.0..=100.0;
 
-/// `None` means as stored, or else the usual.
+/// The requested design of a generated set. A field that is `None` keeps its stored value, or else takes its
+/// default.
 #[derive(Clone, Default)]
 pub(crate) struct DesignRequest {
     pub sizes: Option<Vec<Size>>,
@@ -31,7 +32,8 @@ pub(crate) fn default_name(shop: Shop) -> &'static str {
 }
 
 impl DesignRequest {
-    /// A shop that a flag names overrides the entry's.
+    /// Reads the design from a study file's entry. `flagged_shop`, from the command line, overrides the entry's
+    /// shop.
     pub(super) fn new(entry: &SetEntry, flagged_shop: Option<Shop>) -> Result<Self> {
         let recipe = Recipe {
             due_dates: entry.due_dates.unwrap_or_default(),
@@ -68,7 +70,8 @@ fn share(key: &str, stated: Option<f64>) -> Result<f64> {
     Ok(share)
 }
 
-/// The usual range gives `None`, so that stating it changes nothing.
+/// Validates a stated range. Returns `None` if it equals the default one, so that stating the default changes
+/// nothing.
 fn range(
     key: &str,
     stated: Option<[WholeAmount; 2]>,

@@ -1,4 +1,4 @@
-//! The parameters of a solver or a noise, where each list multiplies the number of them.
+//! Expanding the parameters of a solver or a noise into a grid, in which each list of values is an axis.
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value};
@@ -9,21 +9,21 @@ use crate::study::limits::MAX_RUNS_PER_INSTANCE;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Owner {
     Tracker,
-    /// A `command`'s program, from its request.
+    /// A user's program, which gets the parameter in its request.
     Program,
 }
 
-/// A parameter with its values.
+/// One parameter of a grid, with its values.
 pub(super) struct GridAxis {
     owner: Owner,
     key: String,
     pub values: Vec<Value>,
-    /// A parameter that was written as a list is part of the solvers' names.
+    /// Whether the value is part of each grid point's name, which it is if the parameter was written as a list.
     is_in_name: bool,
 }
 
 impl GridAxis {
-    /// One value, even if that is a list.
+    /// Creates an axis with the single `value`, even if that is a list.
     pub fn fixed(owner: Owner, key: &str, value: Value) -> Self {
         Self {
             owner,
@@ -33,7 +33,7 @@ impl GridAxis {
         }
     }
 
-    /// A list's values, or else the one value.
+    /// Creates an axis with the elements of `value` if it is a list, and otherwise with that single value.
     pub fn listed(owner: Owner, key: &str, value: Value) -> Self {
         match value {
             Value::Array(values) => Self {
@@ -47,7 +47,7 @@ impl GridAxis {
     }
 }
 
-/// One solver or noise of a grid.
+/// One combination of a grid's values, which defines one solver or noise.
 pub(super) struct GridPoint {
     pub definition: Value,
     /// The values of the parameters that were written as lists.
@@ -73,7 +73,7 @@ impl ParameterGrid {
         Ok(())
     }
 
-    /// Estimates the size of all the solvers' definitions together, as JSON.
+    /// Estimates the total size in bytes of the JSON definitions of all the grid's points.
     pub fn bytes(&self) -> usize {
         let mean_bytes = |axis: &GridAxis| {
             let total: usize = axis.values.iter().map(|it| it.to_string().len()).sum();
@@ -84,7 +84,7 @@ impl ParameterGrid {
         lengths.fold(each, usize::saturating_mul)
     }
 
-    /// Every combination, with the last axis changing fastest.
+    /// Lists every combination of values, with the last axis changing fastest.
     pub fn points(&self) -> Result<impl Iterator<Item = GridPoint>> {
         let size = self
             .axes

@@ -1,4 +1,4 @@
-//! One solver or one noise by itself, from the keys that its table would have in a study file.
+//! Parsing a single solver or noise from the TOML keys that its table would have in a study file.
 
 use anyhow::{Result, anyhow, ensure};
 

@@ -1,7 +1,8 @@
-//! Finding an overlong list in a study file before it is parsed, which takes seventy times the
-//! text's size in memory.
+//! Finding an overlong list in a study file before parsing it, since parsing takes seventy times the text's size
+//! in memory.
 
-/// The records of the largest history, which is the longest list that a study has a use for.
+/// The length limit of a list. It fits the records of the largest history, which is the longest list that a study
+/// needs.
 pub(super) const MAX_LIST_VALUES: usize = 250_000;
 
 /// A list that has been opened and not yet closed.
@@ -10,7 +11,7 @@ struct OpenList {
     commas: usize,
 }
 
-/// The offset at which the first list with too many values begins.
+/// Returns the byte offset of the first list in the TOML `text` that has too many values.
 pub(super) fn overlong_list(text: &str) -> Option<usize> {
     let mut open: Vec<OpenList> = Vec::new();
     let mut at = 0;
@@ -30,7 +31,7 @@ pub(super) fn overlong_list(text: &str) -> Option<usize> {
     None
 }
 
-/// The length of the comment or the string that `rest` begins with, and otherwise 1.
+/// Returns the length of the TOML comment or string that `rest` begins with, and otherwise 1.
 fn token_length(rest: &[u8]) -> usize {
     let (opening, closing): (usize, &[u8]) = match rest {
         [b'#', ..] => (1, b"\n"),

@@ -1,4 +1,4 @@
-//! From a study file and flags to what `generate` is asked for.
+//! Reading a study file and command-line flags into a request for `generate`.
 
 mod best_known;
 pub(crate) mod combined;

@@ -1,4 +1,4 @@
-//! Requested noises: the study file's entries, with their grids expanded.
+//! Reading the `[[noise]]` tables of a study file, and expanding their grids.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use super::toml_file::{NoiseEntry, StudyText};
 use crate::definition::{Noise, NoiseId, Sweep};
 use crate::study::limits::{Draws, MAX_NOISES};
 
-/// The parameters that a list can sweep, in the order in which a name has them.
+/// The parameters of a noise that may be lists, in the order in which they appear in a level's name.
 const SWEPT: [&str; 5] = ["bias", "correlation", "cv", "every", "repair"];
 
 #[derive(Clone)]
@@ -25,7 +25,7 @@ pub(crate) struct NoiseRequest {
     pub distribution: Distribution,
     pub draws: Option<Draws>,
     pub sweep: Option<Sweep>,
-    /// The user's own scenarios, which have not been matched with instances yet.
+    /// The user-supplied scenarios, which have not been matched with instances yet.
     pub table: Option<Arc<ScenarioTable>>,
 }
 
@@ -51,7 +51,7 @@ impl NoiseRequest {
     }
 }
 
-/// What the importer says goes to `notes`.
+/// Returns the noises that the entries define, with their grids expanded. The importer's messages go to `notes`.
 pub(super) fn from_entries(
     entries: Vec<Spanned<NoiseEntry>>,
     origin: &StudyText,
@@ -72,7 +72,7 @@ pub(super) fn from_entries(
     Ok(requests)
 }
 
-/// One `[[noise]]` table, with the file that it names.
+/// One `[[noise]]` table of a study file, with the contents of any file that it names.
 struct NoiseTable<'a> {
     entry: NoiseEntry,
     origin: &'a StudyText,
@@ -83,7 +83,7 @@ struct NoiseTable<'a> {
 }
 
 impl<'a> NoiseTable<'a> {
-    /// The name and the distribution each default to the other.
+    /// Validates a `[[noise]]` table and reads its file. The name and the distribution each default to the other.
     fn read(
         entry: NoiseEntry,
         origin: &'a StudyText,
@@ -249,7 +249,7 @@ impl<'a> NoiseTable<'a> {
     }
 }
 
-/// `None` if the entry names none.
+/// Reads the user-supplied scenarios of a noise, or returns `None` if its entry names none.
 fn scenarios(
     entry: &NoiseEntry,
     origin: &StudyText,

@@ -1,4 +1,4 @@
-//! Whether a space fits the solver that it is written for.
+//! Checking that a tuning space fits the solver that it is written for.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use engine::solvers::Problem;
@@ -7,10 +7,11 @@ use serde_json::Value;
 use super::wording::in_plain_words;
 use crate::definition::{Method, Space};
 
-/// These say what a solver is and what it plans for, so they are compared as a grid and never tuned.
+/// The keys that say what a solver is and what it plans for. They can be compared in a grid, but never tuned.
 const UNTUNABLE: [&str; 3] = ["kind", "model", "risk"];
 
-/// `own_keys` are those of the solver's kind, and `levels` the values that it has from a grid.
+/// Fails if the space has a parameter or a value that the solver does not accept. `own_keys` are the settings of
+/// the solver's kind, and `levels` the values that it takes from a grid.
 pub(super) fn check_fit(
     space: &Space,
     method: &Method,
@@ -56,7 +57,7 @@ pub(super) fn check_fit(
     Ok(())
 }
 
-/// Refuses a value with which a built-in solver would not serve one of the problems.
+/// Fails if the space has a value with which a built-in solver would not support one of the problems.
 pub(super) fn check_support(space: &Space, method: &Method, problems: &[Problem]) -> Result<()> {
     for dimension in space.dimensions() {
         let name = &dimension.name;

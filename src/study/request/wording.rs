@@ -1,9 +1,9 @@
-//! serde's messages in the words of a study file.
+//! Rewording serde's error messages for someone who writes a study file.
 
-/// A valid word is suggested from this Jaro similarity on, which allows a slip or two.
+/// The Jaro similarity above which a valid word is suggested for a misspelt one. It allows a typo or two.
 const LEAST_LIKENESS: f64 = 0.75;
 
-/// What serde says was expected, and the same for someone who writes TOML.
+/// serde's names for expected types, each with its replacement for someone who writes TOML.
 const EXPECTATIONS: [(&str, &str); 12] = [
     ("i64", "a whole number"),
     ("i32", "a whole number"),
@@ -19,7 +19,7 @@ const EXPECTATIONS: [(&str, &str); 12] = [
     ("string or table", "a word in quotes"),
 ];
 
-/// How serde describes what it found.
+/// serde's prefixes for the value that it found, each with its replacement.
 const FINDINGS: [(&str, &str); 8] = [
     ("floating point ", "the number "),
     ("integer ", "the number "),
@@ -65,7 +65,8 @@ fn wrong_type(message: &str) -> Option<String> {
     Some(format!("expected {expected}, but found {found}"))
 }
 
-/// Finds the likeliest word in a message such as "unknown key `x`, expected one of `a`, `b`".
+/// Returns the valid word closest to the misspelt one, in a message such as "unknown key `x`, expected one of
+/// `a`, `b`".
 fn nearest_valid_word(message: &str) -> Option<&str> {
     let mut quoted = message
         .strip_prefix("unknown")?

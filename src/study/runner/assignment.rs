@@ -1,4 +1,4 @@
-//! What a run is asked, and what its answer costs.
+//! The inputs of one run, and the evaluation of the schedule that it returns.
 
 use std::fmt;
 use std::path::Path;
@@ -12,7 +12,7 @@ use crate::definition::{Noise, Solver, StudyDefinition};
 use crate::program::{Call, PlannedNoise};
 use crate::store::Success;
 
-/// Everything that a run's answer depends on.
+/// The study, instance, solver and repeat of one run, which are everything that its answer depends on.
 pub(crate) struct Assignment<'a> {
     pub study: &'a StudyDefinition,
     pub named: &'a NamedInstance,
@@ -30,7 +30,7 @@ impl<'a> Assignment<'a> {
         stream.seed(self.study.seed)
     }
 
-    /// A built-in solver has no call.
+    /// Returns the inputs for the solver's program, or `None` for a built-in solver.
     pub fn call(&self) -> Result<Option<Call<'a>>> {
         let Some(settings) = self.solver.method.command() else {
             return Ok(None);
@@ -49,7 +49,7 @@ impl<'a> Assignment<'a> {
         }))
     }
 
-    /// The noise that the solver plans for, which must be able to draw for the instance.
+    /// Returns the noise that the solver plans for, if any. Fails if that noise cannot draw for the instance.
     fn noise(&self) -> Result<Option<&'a Noise>> {
         let model = self.solver.method.model();
         let noise = model.and_then(|name| self.study.noise_named(name));
@@ -86,7 +86,7 @@ impl<'a> Assignment<'a> {
         })
     }
 
-    /// A command gives `None`.
+    /// Runs a built-in solver, or returns `None` if the solver is a user's program.
     pub fn solve_built_in(&self, stop: &Stop) -> Option<Result<Solution, Halt>> {
         let instance = &self.named.instance;
         let algorithm = self.solver.method.algorithm()?;
@@ -121,7 +121,7 @@ impl fmt::Display for Assignment<'_> {
     }
 }
 
-/// Adds a solution's costs.
+/// Computes a solution's nominal cost, and its mean and standard deviation where formulas for those exist.
 pub(crate) fn evaluate(
     instance: &Instance,
     objective: Objective,

@@ -1,19 +1,19 @@
-//! How much is read or handed to a worker at once.
+//! The sizes of the batches in which instances are read and draws are scored.
 
 use crate::definition::{InstanceSize, Reference, StudyDefinition, Work};
 use crate::store::{DrawBlock, StoredInstance};
 
-/// Long enough to hide the cost of handing a block over, and short enough to keep all workers busy
-/// at the end.
+/// The target time to score one block of draws. It is long enough to hide the overhead of a task, and short
+/// enough to keep all workers busy at the end.
 const BLOCK_SECONDS: f64 = 0.01;
-/// Bounds a block's memory where draws take almost no time.
+/// The most draws in one block, which bounds its memory where draws take almost no time.
 const MAX_BLOCK_DRAWS: i64 = 128;
 
-/// A page's runs are in memory together. More instances than this save no further time.
+/// The most runs in one page of instances, which are all held in memory together.
 const MAX_PAGE_RUNS: usize = 4096;
 const MAX_PAGE_INSTANCES: usize = 64;
 
-/// Every draw of an instance, in blocks sized for scoring this many runs.
+/// Divides all the draws of an instance into blocks, each sized for scoring this many `runs`.
 pub(super) fn draw_blocks(
     study: &StudyDefinition,
     stored: &StoredInstance,
@@ -40,7 +40,7 @@ pub(super) fn draw_blocks(
     blocks
 }
 
-/// How many instances to read at once.
+/// Returns the number of instances to read from the store at once.
 pub(super) fn page_size(study: &StudyDefinition) -> usize {
     (MAX_PAGE_RUNS / study.runs_per_instance().max(1) as usize).clamp(1, MAX_PAGE_INSTANCES)
 }

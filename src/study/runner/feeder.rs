@@ -1,4 +1,4 @@
-//! Turns pending work into tasks, reading the study a page of instances at a time.
+//! Turning a study's pending work into tasks, reading a page of instances at a time.
 //!
 //! An instance's runs come first. When the last has ended, its draws are scored in blocks.
 
@@ -16,7 +16,7 @@ use super::workers::Task;
 use crate::definition::{InstanceId, InstanceSize, RunId, StudyDefinition};
 use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
 
-/// An instance whose runs have not all ended.
+/// An instance that has unfinished runs, with the schedules of its finished ones.
 struct Solving {
     instance: Arc<StoredInstance>,
     has_scores: bool,
@@ -40,7 +40,7 @@ impl Solving {
     }
 }
 
-/// An instance whose draws are being handed out.
+/// An instance whose runs have all ended, with the blocks of draws that are still to be scored.
 struct Scoring {
     instance: Arc<StoredInstance>,
     has_scores: bool,
@@ -49,7 +49,7 @@ struct Scoring {
 }
 
 impl Scoring {
-    /// The next block that lacks a result.
+    /// Returns the task for the next block of draws that lacks a result.
     fn next(&mut self, store: &mut Store, study: &StudyDefinition) -> Result<Option<ScoreTask>> {
         // The study may also hold the scores of solvers that are not running now.
         let wanted: HashSet<ScoreKind> = scoring::wanted(study, &self.schedules)
@@ -85,6 +85,7 @@ impl Scoring {
     }
 }
 
+/// Produces the tasks for a study's pending work, in an order that finishes one instance after another.
 pub(super) struct Feeder<'a> {
     study: &'a StudyDefinition,
     failures: Failures,
@@ -113,7 +114,7 @@ impl<'a> Feeder<'a> {
         })
     }
 
-    /// `None` when nothing can start until a run ends.
+    /// Returns the next task, or `None` if there is none until a running one ends.
     pub fn next(&mut self, store: &mut Store) -> Result<Option<Task>> {
         loop {
             while let Some(scoring) = self.scoring.front_mut() {
@@ -133,7 +134,7 @@ impl<'a> Feeder<'a> {
         }
     }
 
-    /// Notes that a run has ended, and returns the size of its instance.
+    /// Records that a run has ended, and returns the size of its instance.
     pub fn record(&mut self, run: &Run) -> Result<InstanceSize> {
         let solving = self.solving.remove(&run.instance_id);
         let mut solving = solving.context("a run ended that was never started")?;
@@ -200,7 +201,7 @@ impl<'a> Feeder<'a> {
         Ok(())
     }
 
-    /// Keeps an instance waiting for its runs, or passes it on to be scored.
+    /// Keeps an instance waiting if it has unfinished runs, and otherwise queues it for scoring.
     fn file(&mut self, solving: Solving) {
         if solving.unfinished > 0 {
             self.solving.insert(solving.instance.id, solving);

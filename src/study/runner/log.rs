@@ -1,4 +1,4 @@
-//! A stored run as text: its command, its output and its result.
+//! Printing a stored run as text: its command, its output and its result.
 
 use std::io::Write;
 use std::path::Path;
@@ -10,7 +10,7 @@ use super::folders::relocated;
 use crate::report::RunWriter;
 use crate::report::one_run::RunDetails;
 
-/// `study` is the study's resolved path.
+/// Writes a stored run's command, output and result. `db_path` is the study's resolved path.
 pub(crate) fn write_log(out: &mut impl Write, found: &RunDetails, db_path: &Path) -> Result<()> {
     let run = &found.run;
     let assignment = Assignment {

@@ -1,4 +1,4 @@
-//! How far some work has come: a bar on a terminal, and occasional lines otherwise.
+//! Showing progress: as a bar on a terminal, and as occasional lines otherwise.
 
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
@@ -8,10 +8,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::host::{duration, say};
 
 const REDRAW_EVERY: Duration = Duration::from_millis(100);
-/// Finer than the bar or its percentage can show.
+/// The resolution of the progress bar, which is finer than the bar or its percentage can show.
 const BAR_STEPS: u64 = 1000;
 
-/// Without a terminal short work prints nothing, and long work's lines come at doubling times.
+/// The delay before the first progress line if stderr is not a terminal. Later lines come at doubling times.
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(2);
 const SHORTEST_LINE_GAP: Duration = Duration::from_secs(5);
 const LONGEST_LINE_GAP: Duration = Duration::from_secs(300);
@@ -46,7 +46,7 @@ impl Meter {
         self.began.elapsed()
     }
 
-    /// Shows the share that is done, the text and the time left, if that is due.
+    /// Shows the completed `share` of the work, a description and the estimated time left, if an update is due.
     pub fn show(&mut self, share: f64, describe: impl FnOnce() -> String) {
         let elapsed = self.elapsed();
         if elapsed < self.next_showing {

@@ -1,4 +1,4 @@
-//! Pending work to workers to the one writer.
+//! Running a study's pending work on worker threads, and storing the results from one thread.
 
 pub(crate) mod activity;
 pub(super) mod assignment;

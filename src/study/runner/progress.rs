@@ -1,5 +1,5 @@
-//! The progress of a study's results, for the user and for a Slurm task also in a file that other hosts
-//! can read.
+//! Reporting the progress of `tracker run` to the user, and for a Slurm task also in a file that other hosts can
+//! read.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -17,10 +17,11 @@ const SHARD_REPORT_EVERY: Duration = Duration::from_secs(1);
 pub(super) struct Progress<'a> {
     study: &'a StudyDefinition,
     meter: Meter,
-    /// The study, if it is a shard that a Slurm task runs.
+    /// The path of the study, if it is a shard that a Slurm task is running.
     shard: Option<PathBuf>,
     counts: ShardProgress,
-    /// Progress counts estimated seconds, so that small instances do not flatter the time left.
+    /// The estimated seconds of the finished work. Counting results would let small instances distort the time
+    /// left.
     effort_done: f64,
     effort_total: f64,
     next_shard_report: Duration,
@@ -82,7 +83,7 @@ impl<'a> Progress<'a> {
         self.effort_done += self.study.estimated_seconds(settled, size);
     }
 
-    /// Does whatever is due.
+    /// Updates the display and the shard's progress file, if they are due.
     pub fn show(&mut self) {
         let elapsed = self.meter.elapsed();
         if elapsed >= self.next_shard_report {

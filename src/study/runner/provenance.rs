@@ -1,4 +1,4 @@
-//! Where and how this invocation runs.
+//! Recording where and how tracker was invoked: the command line, the machine and the git commit.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -31,8 +31,8 @@ fn cpu() -> String {
     }
 }
 
-/// Returns the commit of `folder`. It is dirty if a tracked file has changed, or if git does not track a
-/// file of one of the solvers. Other untracked files, such as the study itself, do not count.
+/// Returns the git commit of `folder`. It is dirty if a tracked file has changed, or if git does not track a file
+/// of one of the solvers. Other untracked files, such as the study itself, do not count.
 pub(crate) fn git_state(folder: &Path, solvers: &[Solver]) -> Option<GitState> {
     let text = output(git(folder).args(["status", "--porcelain=v2", "--branch", "-uno"]))?;
     let commit = text
@@ -65,7 +65,7 @@ fn git(folder: &Path) -> Command {
     command
 }
 
-/// Returns what the command printed, if it succeeded.
+/// Runs a command, and returns its stdout if it succeeded.
 fn output(command: &mut Command) -> Option<String> {
     let output = command.output().ok().filter(|it| it.status.success())?;
     Some(String::from_utf8_lossy(&output.stdout).into())

@@ -1,4 +1,4 @@
-//! A block of draws: what each run's schedule costs on them, and the references.
+//! Scoring a block of draws: computing the cost of each run's schedule on them, and the reference costs.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use engine::solvers::reference::Hindsight;
 use crate::definition::{InstanceSize, Reference, RunId, StudyDefinition};
 use crate::store::{Perturbation, Score, ScoreKind, StoredInstance};
 
-/// The answer of a successful run.
+/// The schedule that a successful run returned.
 pub(super) struct RunSchedule {
     pub run_id: RunId,
     pub schedule: Schedule,
@@ -20,18 +20,19 @@ pub(super) struct ScoreTask {
     pub instance: Arc<StoredInstance>,
     pub schedules: Arc<[RunSchedule]>,
     pub perturbations: Vec<Perturbation>,
-    /// What the study already has, by draw.
+    /// The results that the study already holds, each as its draw number and kind.
     pub stored: HashSet<(i64, ScoreKind)>,
 }
 
 pub(super) struct Scored {
     pub size: InstanceSize,
     pub scores: Vec<Score>,
-    /// Why some reference could not be computed.
+    /// The reason why a reference could not be computed, if one could not.
     pub obstacle: Option<String>,
 }
 
-/// One of a draw's results, with what it is computed from.
+/// A result to compute on a draw: a reference shared by all runs, a run's cost, or a reference warm-started from
+/// a run.
 #[derive(Clone, Copy)]
 pub(super) enum Wanted<'a> {
     Shared(Reference),
@@ -48,7 +49,7 @@ impl<'a> Wanted<'a> {
         }
     }
 
-    /// Searches for the schedule of a reference. `None` for a run's cost.
+    /// Searches for the schedule of a reference. Returns `None` for a run's cost, which needs no search.
     pub fn search(self, hindsight: &mut Hindsight<'_>) -> Option<Result<Schedule, Halt>> {
         match self {
             Self::Shared(reference) => Some(hindsight.shared(reference)),
@@ -58,7 +59,7 @@ impl<'a> Wanted<'a> {
     }
 }
 
-/// Every result that one draw should have.
+/// Lists every result that one draw should have.
 pub(super) fn wanted<'a>(
     study: &'a StudyDefinition,
     runs: &'a [RunSchedule],
@@ -80,7 +81,8 @@ pub(super) fn wanted<'a>(
         .chain(warm.iter().map(Wanted::Warm))
 }
 
-/// After an interruption it returns the draws that were finished.
+/// Computes the missing results of a block of draws. If it is interrupted, it returns those of the finished
+/// draws.
 pub(super) fn score(task: &ScoreTask, study: &StudyDefinition, stop: &Stop) -> Result<Scored> {
     let named = &task.instance.named;
     let instance = &named.instance;

@@ -1,5 +1,5 @@
-//! Keeping the results of a program's old and new files, or of an algorithm's old and new revision,
-//! from mixing under one name.
+//! Keeping the results of a program's old and new files, or of an algorithm's old and new revision, under
+//! different names.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -14,7 +14,7 @@ use crate::host::say;
 use crate::store::{Failures, KeptFile, Store, Tallies};
 use crate::study::limits::Name;
 
-/// The version that would run now.
+/// Returns the version that would run now: the algorithm's revision, and the hash of the files in `directory`.
 pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Version> {
     Ok(Version {
         revision: method.kind().revision(),
@@ -22,7 +22,8 @@ pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Versi
     })
 }
 
-/// Refuses a declared folder that holds the study, since every result would be a new version.
+/// Fails if a solver's declared files include the study itself, since every stored result would then change its
+/// version.
 pub(crate) fn check_apart_from(db_path: &Path, study: &StudyDefinition) -> Result<()> {
     for solver in study.solvers.iter().filter(|solver| solver.is_runnable()) {
         let paths = declared::paths(&solver.method, solver.start_folder());
@@ -39,7 +40,7 @@ pub(crate) fn check_apart_from(db_path: &Path, study: &StudyDefinition) -> Resul
     Ok(())
 }
 
-/// Gives the solver its new version, unless other files have made successful runs.
+/// Sets the solver's version. Fails if its files have changed and it already has successful runs.
 pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) -> Result<()> {
     let stored = tallies.ok(solver.id);
     if let Some(settings) = solver.method.command()
@@ -60,7 +61,7 @@ pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) ->
     Ok(())
 }
 
-/// Makes a solver a kept version, and adds its successor with the same settings and seeds.
+/// Turns the solver at `index` into a kept version, and adds a successor with the same settings and seeds.
 pub(crate) fn renew(
     study: &mut StudyDefinition,
     index: usize,
@@ -80,8 +81,8 @@ pub(crate) fn renew(
     Ok(new)
 }
 
-/// Keeps, as a version, the runs that another revision of a built-in algorithm has made, for each
-/// solver that is about to run. Returns a sentence for each.
+/// Turns each built-in solver that is about to run into a kept version if its stored runs come from another
+/// revision of its algorithm. Returns a message for each.
 fn keep_other_revisions(
     store: &mut Store,
     study: &mut StudyDefinition,
@@ -111,8 +112,8 @@ fn keep_other_revisions(
     Ok(sentences)
 }
 
-/// Leaves out of a shard's plan the solvers whose algorithm has changed since the split. Only the
-/// study can keep their earlier runs as a version.
+/// Removes from a shard's definition the solvers whose algorithm has changed since the split. Their runs stay
+/// pending, because only the full study can keep their earlier runs as a version.
 fn skip_other_revisions(study: &mut StudyDefinition, has_runs_left: impl Fn(&Solver) -> bool) {
     study.solvers.retain(|solver| {
         let is_skipped = solver.version.revision != solver.method.kind().revision() && has_runs_left(solver);
@@ -127,8 +128,8 @@ fn skip_other_revisions(study: &mut StudyDefinition, has_runs_left: impl Fn(&Sol
     });
 }
 
-/// The part's plan, with each solver that is about to run pointed at its folder and checked against its
-/// stored version. What has changed is stored, except for `solver_dir`, which holds for one run.
+/// Returns the definition of `part`, after locating each solver that is about to run and checking it against its
+/// stored version. Changes to the definition are stored, except `solver_dir`, which holds for one run only.
 pub(crate) fn checked_definition(
     store: &mut Store,
     part: &Part,
@@ -215,13 +216,13 @@ pub(crate) fn checked_definition(
     Ok(part.narrow(study))
 }
 
-/// The files of one version, which the study does not hold yet.
+/// The files of one version of a solver, which the study has not stored yet.
 pub(crate) struct UnkeptFiles {
     pub solver: Solver,
     pub files: Vec<KeptFile>,
 }
 
-/// Reads the files of those solvers whose versions the study lacks, where they are still to be had.
+/// Reads the files of each solver whose version the study has not stored, if they are still unchanged on disk.
 pub(crate) fn unkept_files<'a>(
     store: &mut Store,
     solvers: impl Iterator<Item = &'a Solver>,
@@ -245,7 +246,7 @@ pub(crate) fn unkept_files<'a>(
     Ok(unkept)
 }
 
-/// It needs a transaction around it, in which the plan has been saved.
+/// Stores the files of new versions. The caller must have begun a transaction and saved the definition in it.
 pub(crate) fn keep_files(store: &mut Store, unkept: &[UnkeptFiles]) -> Result<()> {
     for UnkeptFiles { solver, files } in unkept {
         store.add_files(solver, files)?;

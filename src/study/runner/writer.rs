@@ -1,4 +1,4 @@
-//! Gathers results into large inserts and short transactions.
+//! Buffering results, and writing them in large inserts and short transactions.
 
 use std::time::{Duration, Instant};
 
@@ -8,18 +8,18 @@ use crate::definition::ProvenanceId;
 use crate::host::say;
 use crate::store::{Provenance, Run, Score, Store};
 
-/// A crash loses at most this much finished work.
+/// The interval between commits, and so the most finished work that a crash can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(250);
-/// While no task ends, the writer and the progress bar are still attended to this often.
 pub(crate) const IDLE_TICK: Duration = Duration::from_millis(50);
-/// So many rows are inserted without waiting for the commit, which keeps each pause short.
+/// The number of buffered rows at which they are inserted ahead of the commit, which keeps each pause short.
 const ROWS_PER_INSERT: usize = 4096;
 
-/// A copy of the study's one file lacks at most about this much of what is committed.
+/// The interval between WAL checkpoints, and so about the most committed work that a copy of the .db file lacks.
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
-/// A reader that holds results back for longer is no ordinary query, and the user is told.
+/// How long another program's open query may block checkpoints before the user is warned.
 const LONGEST_QUIET_DELAY: Duration = Duration::from_secs(30);
 
+/// Buffers runs and scores, and commits them to the study at regular intervals.
 pub(crate) struct ResultWriter<'a> {
     store: &'a mut Store,
     provenance_id: ProvenanceId,
@@ -28,7 +28,8 @@ pub(crate) struct ResultWriter<'a> {
     in_transaction: bool,
     committed_at: Instant,
     checkpointed_at: Instant,
-    /// When the file last held everything, unless the user has been told that it does not.
+    /// The time of the last complete checkpoint, or `None` once the user has been warned that checkpoints are
+    /// blocked.
     whole_at: Option<Instant>,
 }
 
@@ -36,7 +37,7 @@ impl<'a> ResultWriter<'a> {
     pub fn start(store: &'a mut Store, provenance: &Provenance) -> Result<Self> {
         store.start_log()?;
         let provenance_id = store.start_provenance(provenance)?;
-        // From here on the log continues a state of the file that no earlier backup has.
+        // After this checkpoint, the log continues a state of the file that no earlier backup has.
         store.checkpoint()?;
 
         Ok(Self {
@@ -51,12 +52,12 @@ impl<'a> ResultWriter<'a> {
         })
     }
 
-    /// Lends the study for reading, between writes.
+    /// Returns the store, for reading between writes.
     pub fn store(&mut self) -> &mut Store {
         self.store
     }
 
-    /// Lends the study for writing, in the transaction that a later tick commits.
+    /// Returns the store for writing, within a transaction that a later [`Self::tick`] commits.
     pub fn open(&mut self) -> Result<&mut Store> {
         if !self.in_transaction {
             self.store.begin()?;
@@ -73,7 +74,7 @@ impl<'a> ResultWriter<'a> {
         self.scores.extend(scores);
     }
 
-    /// Does whatever is due.
+    /// Inserts, commits and checkpoints, as far as each is due.
     pub fn tick(&mut self) -> Result<()> {
         if self.committed_at.elapsed() >= COMMIT_EVERY {
             self.commit()?;

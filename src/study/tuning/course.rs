@@ -1,7 +1,7 @@
-//! A whole tuning: race after race until the budget is spent, and then the winner as a solver.
+//! The main loop of a tuning: it runs races until the budget is spent, and then adds the winner as a solver.
 //!
-//! Every choice follows from the seed and the trials' values. So the same command goes through the stored
-//! races again, without running anything, and arrives where it was stopped.
+//! Every choice follows from the seed and the values of the trials. The same command therefore replays the stored
+//! races without running anything, and continues where it was stopped.
 
 use std::collections::HashSet;
 
@@ -21,22 +21,23 @@ use crate::store::{Listed, Store, StoredTuning};
 use crate::study::runner::writer::ResultWriter;
 use crate::study::runner::{Bench, provenance, versions};
 
-/// The index of the solver's own setting among the configurations.
+/// The index of the configuration that has the solver's own, untuned setting.
 const DEFAULTS: usize = 0;
-/// A program that has failed this many times, and never succeeded, is taken to be broken.
+/// The number of failed trials without any success after which a program is taken to be broken.
 const HOPELESS_FAILURES: usize = 20;
 
+/// The result of a finished tuning.
 pub(crate) struct Tuned {
     pub study: StudyDefinition,
     pub winner: Solver,
     pub is_defaults: bool,
-    /// The name under which the winner of a smaller budget is kept.
+    /// The name under which an earlier winner of this tuning has been kept as a version, if one was replaced.
     pub kept: Option<String>,
     pub trials: usize,
     pub failures: usize,
     pub first_failure: Option<String>,
     pub measure: Measure,
-    /// How many of the solver's instances the tuning did not see.
+    /// The number of the solver's instances that were not used for tuning.
     pub unseen: usize,
 }
 
@@ -115,7 +116,7 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
     })
 }
 
-/// Returns the winning configuration.
+/// Runs races until the budget is spent, and returns the index of the winning configuration.
 fn run_races(
     study: &StudyDefinition,
     tuning: &StoredTuning,
@@ -175,7 +176,7 @@ fn run_races(
     Ok(survivors[0])
 }
 
-/// A setting that has survived, or that is proposed twice, enters once.
+/// Stores the proposed settings as configurations and returns their indices, without survivors and duplicates.
 fn enter_challengers(
     store: &mut Store,
     tuning: &StoredTuning,
@@ -200,8 +201,8 @@ struct Crowning {
     kept: Option<String>,
 }
 
-/// Makes the setting an ordinary solver, on the seeds of the one that was tuned. An earlier winner with
-/// another setting becomes a kept version of it.
+/// Adds a solver with the winning setting and the seeds of the tuned one. An earlier winner with another setting
+/// becomes a kept version. Returns the winner's index, and the name of any such version.
 fn crown(
     study: &mut StudyDefinition,
     tuning: &StoredTuning,

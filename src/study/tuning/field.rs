@@ -1,7 +1,7 @@
-//! The configurations of a tuning, with what each has done on each stage.
+//! The configurations of a tuning, with the value of each on each stage.
 //!
-//! A stage is an instance with a seed. Values are only ever compared within a stage, as ranks or as
-//! shares of the stage's usual value, so instances of any scale count alike.
+//! A stage is an instance with a seed. Values are only compared within a stage, as ranks or relative to the
+//! stage's median, so instances of any scale count alike.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -10,15 +10,17 @@ use crate::store::TrialKey;
 
 /// The value of a failed run, which ranks last.
 pub(super) const FAILED: f64 = f64::INFINITY;
-/// A failed run's excess is this much above the worst of its stage, as if its value were nearly three
-/// times that one.
+/// How far a failed run's log excess lies above the worst of its stage. It makes the run count as nearly three
+/// times the worst value.
 const FAILURE_EXCESS: f64 = 1.0;
-/// The ratings have settled after so many rounds, since the survivors link all the stages.
+/// The number of iterations used to compute ratings. They converge within it, since survivors link all the
+/// stages.
 const RATING_ROUNDS: usize = 30;
 
+/// One setting of the tuned parameters, with the values of its trials by stage.
 pub(super) struct Configuration {
     pub setting: Setting,
-    /// `None` for defaults that lie outside the space.
+    /// Each parameter's position in its range, from 0 to 1. It is `None` for defaults that lie outside the space.
     pub positions: Option<Vec<Option<f64>>>,
     pub values: BTreeMap<usize, f64>,
     pub last_race: usize,
@@ -43,7 +45,7 @@ impl<'a> RacingField<'a> {
         self.indices.get(setting).copied()
     }
 
-    /// A setting that has raced before keeps its index and its results.
+    /// Adds a setting and returns its index. A setting that was added before keeps its index and its results.
     pub fn enter(&mut self, setting: Setting) -> usize {
         *self.indices.entry(setting.clone()).or_insert_with(|| {
             self.configurations.push(Configuration {
@@ -69,8 +71,8 @@ impl<'a> RacingField<'a> {
             .insert(key.stage, value);
     }
 
-    /// Rates these configurations on one scale, where less is better, although they have met different
-    /// rivals. A rating is the mean, over its stages, of its score plus the mean rating there.
+    /// Rates the configurations at the indices `members` on one scale, where lower is better, even if they ran on
+    /// different stages. A rating is the mean, over its stages, of its score plus the mean rating of that stage.
     pub fn ratings(&self, members: &[usize]) -> Vec<f64> {
         let mut stages: BTreeMap<usize, Vec<(usize, f64)>> = BTreeMap::new();
         for (member, &index) in members.iter().enumerate() {
@@ -105,8 +107,9 @@ impl<'a> RacingField<'a> {
     }
 }
 
-/// Each value's score, stage after stage, with a mean of 0 in each. It is the logarithm of its excess plus
-/// the usual excess, so that a few very bad settings do not hide how the good ones differ.
+/// Returns a score for each value, stage after stage, with a mean of 0 in each stage. A score is the logarithm of
+/// the value's excess plus the median excess, so that a few very bad settings do not hide how the good ones
+/// differ.
 fn scores(stages: &[Vec<f64>]) -> Vec<f64> {
     let excesses: Vec<Vec<f64>> = stages.iter().map(|values| excesses(values)).collect();
     let usual = median_above_zero(excesses.iter().flatten().copied());
@@ -120,8 +123,8 @@ fn scores(stages: &[Vec<f64>]) -> Vec<f64> {
     scores
 }
 
-/// How far each of one stage's values is above the least: ln(1 + difference / the median size of a value).
-/// That is nearly the relative difference where it is small, and serves zeros and negative values too.
+/// Returns how far each of one stage's values is above the least: ln(1 + difference / the median absolute value).
+/// That is close to the relative difference when it is small, and also works for zeros and negative values.
 pub(super) fn excesses(values: &[f64]) -> Vec<f64> {
     let finite = || values.iter().copied().filter(|&value| value != FAILED);
     let least = finite().fold(FAILED, f64::min);
@@ -141,14 +144,14 @@ pub(super) fn excesses(values: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-/// It is 1 if there is no such value.
+/// Returns the median of the positive values, or 1 if there are none.
 fn median_above_zero(values: impl Iterator<Item = f64>) -> f64 {
     let mut positive: Vec<f64> = values.filter(|&value| value > 0.0).collect();
     positive.sort_by(f64::total_cmp);
     positive.get(positive.len() / 2).copied().unwrap_or(1.0)
 }
 
-/// Ranks from 1, where ties share their mean rank.
+/// Returns the rank of each value, counted from 1. Tied values share their mean rank.
 pub(super) fn ranks(values: &[f64]) -> Vec<f64> {
     let rank = |value: &f64| {
         let below = values.iter().filter(|other| *other < value).count();

@@ -1,4 +1,4 @@
-//! Tuning a solver's parameters by iterated racing. docs/explanation/tuning.md has the method.
+//! Tuning a solver's parameters by iterated racing (López-Ibáñez et al., 2016). docs/explanation/tuning.md has the method.
 
 mod course;
 mod field;

@@ -1,4 +1,5 @@
-//! The challengers of a race: spread over the space at first, and later where the surrogate expects most.
+//! Proposing new settings for a race: spread over the space for the first race, and chosen by a surrogate model
+//! later.
 
 use std::cmp::Reverse;
 
@@ -11,31 +12,32 @@ use super::field::RacingField;
 use super::surrogate::{RatedPoint, Surrogate};
 use crate::definition::{Setting, Space};
 
-/// A race has this many challengers, and one more for each parameter up to that many. Few challengers make
-/// many races, each of which learns from the one before.
+/// The number of challengers in a race, before one is added for each parameter. Few challengers allow many races,
+/// each of which learns from the one before.
 const BASE_CHALLENGERS: usize = 5;
 const MOST_CHALLENGERS: usize = 14;
-/// The first race has nothing to go by, and takes this many times as many.
+/// The multiple of the usual number of challengers in the first race, which has no earlier results to go by.
 const FIRST_RACE_FACTOR: usize = 2;
-/// The surrogate knows the configurations that have raced most lately, since its work grows with the cube
-/// of their number.
+/// The number of most recently raced configurations that the surrogate is fitted to. Its cost is cubic in this
+/// number.
 const MOST_POINTS: usize = 120;
-/// Each challenger is the most promising of this many samples.
+/// The number of random candidates from which each challenger is chosen.
 const SAMPLES: usize = 60;
-/// The share of the samples that come from anywhere. The others are near a survivor.
+/// The share of candidates that are drawn from the whole space. The others are drawn near a survivor.
 const FAR_SHARE: f64 = 0.2;
-/// A near sample's steps have a deviation between these shares of each range, on a log scale.
+/// The least standard deviation of a candidate's step from a survivor, as a share of a parameter's range. The
+/// deviation is drawn log-uniformly from this to [`LONGEST_STEP`].
 const SHORTEST_STEP: f64 = 0.03;
 const LONGEST_STEP: f64 = 0.4;
-/// The first challenger has the best predicted rating. The last is credited with this many of its
-/// prediction's standard deviations, and so explores.
+/// The number of standard deviations subtracted from a predicted rating when choosing a race's last challenger.
+/// It rises from 0 for the first, so that later challengers explore more.
 const MOST_OPTIMISM: f64 = 2.0;
 
 fn challenger_count(space: &Space) -> usize {
     (BASE_CHALLENGERS + space.dimensions().len()).min(MOST_CHALLENGERS)
 }
 
-/// Each parameter has one value in each of as many equal stretches as there are settings.
+/// Returns the settings of the first race, as a Latin hypercube sample (McKay, Beckman and Conover, 1979).
 pub(super) fn spread_out(space: &Space, random: &mut Random) -> Vec<Setting> {
     let count = FIRST_RACE_FACTOR * challenger_count(space);
     let mut points = vec![Vec::new(); count];
@@ -49,7 +51,8 @@ pub(super) fn spread_out(space: &Space, random: &mut Random) -> Vec<Setting> {
     points.iter().map(|point| space.setting_at(point)).collect()
 }
 
-/// There are fewer than usual where the space has few settings left beside the survivors.
+/// Returns the new settings that a surrogate model of the results so far rates best. There are fewer than usual
+/// if the space has few settings apart from the survivors.
 pub(super) fn promising(
     field: &RacingField<'_>,
     survivors: &[usize],

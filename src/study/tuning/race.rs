@@ -1,6 +1,7 @@
-//! One race: the survivors so far and some challengers run the same stages, and the worse drop out.
+//! One race, in which the survivors of earlier races and some challengers run the same stages, and the worse drop
+//! out.
 //!
-//! Nothing here depends on the budget, so a larger one only continues what a smaller one did.
+//! Nothing here depends on the budget, so a larger budget only continues what a smaller one did.
 
 use std::cmp::Ordering;
 
@@ -11,19 +12,20 @@ use rand::seq::SliceRandom;
 use super::field::{FAILED, RacingField, excesses, ranks};
 use crate::store::TrialKey;
 
-/// Each race has this many stages more than the one before, starting from that many. Later races hold closer rivals, and
-/// fresh stages keep a survivor from living on the luck of its old ones.
+/// The minimum number of stages that each race adds to those of the one before. Later races have closer rivals,
+/// and new stages keep a survivor from relying on luck in the old ones.
 const NEW_STAGES: usize = 2;
 const BASE_STAGES: usize = 6;
-/// A long race grows by one stage in so many, so that even a huge budget makes few races.
+/// A long race adds one stage for every this many that it has, so that even a huge budget makes few races.
 const GROWTH_DIVISOR: usize = 20;
-/// The entrants are judged after this many stages, and then after as many more or half as many again.
+/// The minimum number of stages between two eliminations. Later gaps are half the number of stages run so far.
 const FIRST_LEG: usize = 2;
-/// After s stages one challenger in s may stay, but never fewer than this for that reason alone.
+/// The floor on how many challengers may stay in a race. Above it, only one in s may stay after s stages.
 const LEAST_CHALLENGERS: usize = 2;
-/// After this many stages a challenger must be ahead of one of the earlier survivors.
+/// The number of stages after which a challenger is dropped unless it is ahead of an earlier survivor.
 const STAGES_TO_PROVE: usize = 6;
-/// The two-sided p below which an entrant is worse than the leader. Five losses in a row reach it.
+/// The two-sided p-value below which an entrant is dropped as worse than the leader. Five losses in a row reach
+/// it.
 const DROP_LEVEL: f64 = 0.1;
 const MOST_SURVIVORS: usize = 3;
 
@@ -31,25 +33,25 @@ pub(super) struct Race {
     pub number: usize,
     /// The stages in the order in which they are run.
     stages: Vec<usize>,
-    /// How many of them the entrants have been judged on.
+    /// The number of stages that eliminations have taken into account so far.
     passed: usize,
-    /// Once they have been judged, the best comes first.
+    /// The configurations that are still in the race. After an elimination they are ordered from best to worst.
     pub alive: Vec<usize>,
     earlier_survivors: Vec<usize>,
     challenger_count: usize,
 }
 
-/// An entrant's results among those that are alive.
+/// The results of one configuration, relative to the others that are still in the race.
 struct Placing {
     configuration: usize,
     failures: usize,
-    /// The sum over the stages. Unlike ranks, it shows a rare but large loss.
+    /// The total excess over the best value of each stage. Unlike ranks, it shows a rare but large loss.
     excess: f64,
     ranks: Vec<f64>,
 }
 
 impl Race {
-    /// Races count from 1.
+    /// Creates the race with this `number`, counted from 1.
     pub fn new(
         number: usize,
         survivors: &[usize],
@@ -84,14 +86,14 @@ impl Race {
         })
     }
 
-    /// The trials that the next judgement needs, stage by stage.
+    /// Returns the trials that are still needed for the next elimination, stage by stage.
     pub fn wanted(&self, field: &RacingField<'_>) -> Vec<TrialKey> {
         let leg = &self.stages[self.passed..self.end_of_leg()];
         let keys = leg.iter().flat_map(|&stage| self.keys(stage));
         keys.filter(|&key| field.value(key).is_none()).collect()
     }
 
-    /// Drops entrants, once the field has all that was wanted.
+    /// Drops the entrants that have fallen behind. All the trials from [`Self::wanted`] must have been recorded.
     pub fn judge(&mut self, field: &RacingField<'_>) {
         self.passed = self.end_of_leg();
         let placings = self.placings(field, self.passed);
@@ -125,8 +127,8 @@ impl Race {
         self.alive = alive;
     }
 
-    /// The entrants in order when the budget ends the race. Before half its stages are run, that would be
-    /// less sure than the order of the race before.
+    /// Returns the best entrants so far, in order. If fewer than half the stages are complete, it returns the
+    /// survivors of the previous race, whose order is more reliable.
     pub fn order_so_far(&self, field: &RacingField<'_>) -> Vec<usize> {
         let is_complete = |stage: &&usize| self.keys(**stage).all(|key| field.value(key).is_some());
         let complete = self.stages.iter().take_while(is_complete).count();
@@ -141,7 +143,8 @@ impl Race {
             .collect()
     }
 
-    /// The best comes first. A tie goes to the earlier survivor, and so in the end to the defaults.
+    /// Returns the entrants' results on the first `stages` stages, best first. A tie goes to the older
+    /// configuration, and so ultimately to the defaults.
     fn placings(&self, field: &RacingField<'_>, stages: usize) -> Vec<Placing> {
         let start = |&configuration: &usize| Placing {
             configuration,

@@ -1,20 +1,24 @@
-//! A Gaussian process that predicts a setting's rating from those of the settings near it.
+//! A Gaussian process (Rasmussen and Williams, 2006) that predicts a setting's rating from those of similar
+//! settings.
 //!
-//! It pools the few runs of many neighbours, and learns which parameters matter.
+//! It pools the few runs of many neighbouring settings, and learns which parameters matter.
 
 use crate::definition::Space;
 
-/// Two different choices are as far apart as numbers that differ by the root of this, as a share of their
-/// range. A parameter that does not apply lies in the middle, or is a choice of its own.
+/// The squared distance between two different values of a categorical parameter, where a numeric range has length
+/// 1.
 const CHOICE_DISTANCE: f64 = 0.25;
+/// The position assumed for a numeric parameter that does not apply to a setting.
 const MIDDLE: f64 = 0.5;
-/// The first guess of each parameter's weight in the distance, and of the variance of one run's score.
+/// The initial weight of each parameter in the distance between two settings.
 const FIRST_WEIGHT: f64 = 3.0;
+/// The initial estimate of the variance of one run's score.
 const FIRST_NOISE: f64 = 0.3;
-/// The guesses are refined by these factors in turn. Their logarithms have a normal prior of this variance.
+/// The factors by which each hyperparameter is tried larger and smaller, in successive rounds of fitting.
 const REFINEMENTS: [f64; 3] = [4.0, 3.0, 1.7];
+/// The variance of the normal prior on the logarithm of each hyperparameter.
 const PRIOR_VARIANCE: f64 = 3.0;
-/// What no number of runs removes from a rating's variance.
+/// The part of a rating's noise variance that remains however many runs it is based on.
 const LEAST_NOISE: f64 = 0.02;
 
 pub(super) struct RatedPoint<'a> {
@@ -31,16 +35,16 @@ pub(super) struct Prediction {
 pub(super) struct Surrogate<'a> {
     space: &'a Space,
     points: &'a [RatedPoint<'a>],
-    /// A weight for each parameter, and then the noise.
+    /// The hyperparameters: a distance weight for each parameter, followed by the noise variance.
     scales: Vec<f64>,
     /// The rows of the Cholesky factor L of the points' covariance.
     factor: Vec<Vec<f64>>,
-    /// L⁻¹ times the standardised ratings.
+    /// The standardised ratings, multiplied by the inverse of the Cholesky factor.
     whitened: Vec<f64>,
 }
 
 impl<'a> Surrogate<'a> {
-    /// Takes the scales under which the ratings are most likely.
+    /// Fits the model to the rated points, by a coordinate search for the most probable hyperparameters.
     pub fn fit(space: &'a Space, points: &'a [RatedPoint<'a>]) -> Self {
         let mut first = vec![FIRST_WEIGHT; space.dimensions().len()];
         first.push(FIRST_NOISE);
@@ -105,7 +109,7 @@ impl<'a> Surrogate<'a> {
         model
     }
 
-    /// It is in standard deviations of the ratings, from their mean.
+    /// Predicts the rating of a setting, in standard deviations from the mean of the known ratings.
     pub fn predict(&self, positions: &[Option<f64>]) -> Prediction {
         let projection = self.projection(positions);
         Prediction {
@@ -114,7 +118,8 @@ impl<'a> Surrogate<'a> {
         }
     }
 
-    /// L⁻¹ times the covariances with the points that the factor has so far.
+    /// Returns a setting's covariances with the points factorised so far, multiplied by the inverse Cholesky
+    /// factor.
     fn projection(&self, positions: &[Option<f64>]) -> Vec<f64> {
         self.solved(
             self.points
@@ -131,7 +136,7 @@ impl<'a> Surrogate<'a> {
         solution
     }
 
-    /// Matérn's covariance of order 5/2.
+    /// Returns the Matérn 5/2 covariance between two settings.
     fn covariance(&self, one: &[Option<f64>], other: &[Option<f64>]) -> f64 {
         let mut square = 0.0;
         for (index, dimension) in self.space.dimensions().iter().enumerate() {
@@ -146,7 +151,7 @@ impl<'a> Surrogate<'a> {
     }
 }
 
-/// It stops with the shorter of the two.
+/// Returns the dot product over the length of the shorter slice.
 fn dot(one: &[f64], other: &[f64]) -> f64 {
     one.iter().zip(other).map(|(a, b)| a * b).sum()
 }

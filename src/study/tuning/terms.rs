@@ -1,4 +1,4 @@
-//! What `tune` is asked, checked against the study and against the tuning that it may continue.
+//! Validating a request to tune, against the study and against any stored tuning that it continues.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use engine::model::{Random, Stream};
@@ -14,34 +14,36 @@ use crate::study::limits::Name;
 use crate::study::runner::folders::relocated;
 use crate::study::runner::versions;
 
-/// A tuning with no `--set` holds out one instance in this many.
+/// A tuning without `--set` holds out one instance in every this many, to judge the winner on.
 const HOLD_OUT_PERIOD: usize = 3;
-/// The note of a winner's version starts with this. It outlasts the tuning, and `export` writes it.
+/// The start of the version note of a tuning's winner. It identifies a winner even after an export, or after the
+/// tuning is removed.
 pub(super) const WINNER_NOTE: &str = "tuned from ";
 
 pub(crate) struct TuningRequest {
     pub solver: String,
-    /// No names mean all the sets that the solver runs on, less the instances that are held out.
+    /// The instance sets to tune on. If empty, all the solver's sets are used, less the instances that are held
+    /// out.
     pub sets: Vec<String>,
     pub budget: usize,
-    /// `None` stands for the solver's default measure.
+    /// The measure to minimise, or `None` for the solver's default one.
     pub measure: Option<Measure>,
     pub noise: Option<String>,
     pub name: Option<String>,
     pub threads: usize,
 }
 
-/// A tuning that is ready to run, and of which nothing new has been written.
+/// A validated tuning that is ready to run. Nothing new has been stored for it yet.
 pub(super) struct CheckedTuning {
     pub tuning: StoredTuning,
     pub measure: Measure,
-    /// It has the folder and the version that it would run with now.
+    /// The solver to tune, with its current folder and version.
     pub solver: Solver,
-    /// A stored tuning of this name that never had a successful trial, and gives way.
+    /// A stored tuning of the same name that never had a successful trial, and is to be deleted.
     pub replaced: Option<TuningId>,
 }
 
-/// A tuning's random streams depend on its name, and no run or draw of the study shares one.
+/// Returns a random stream for one `purpose` of the named tuning. No run or draw of the study shares it.
 pub(super) fn stream(study: &StudyDefinition, tuning: &str, purpose: &str) -> Random {
     Stream::Other {
         purpose: &format!("tuning {tuning:?}: {purpose}"),
@@ -49,7 +51,7 @@ pub(super) fn stream(study: &StudyDefinition, tuning: &str, purpose: &str) -> Ra
     .random(study.seed)
 }
 
-/// The words after `tracker` that run this tuning, or go on with it.
+/// Returns the command-line arguments that start or continue this tuning.
 pub(crate) fn command_of(tuning: &StoredTuning, study: &StudyDefinition) -> String {
     let terms = &tuning.terms;
     let solver = study
@@ -167,8 +169,8 @@ fn tuned_sets(study: &StudyDefinition, solver: &Solver, wanted: &[String]) -> Re
     Ok(names.filter(is_chosen).collect())
 }
 
-/// A solver that plans for a noise gives up nominal cost on purpose, so it is tuned by realised cost.
-/// A tuning that began by nominal cost goes on by that.
+/// Returns the measure to tune by if the user names none. That is realised cost for a solver that plans for a
+/// noise, since it gives up nominal cost on purpose, unless the `earlier` tuning began with nominal cost.
 fn default_measure(solver: &Solver, earlier: Option<&TuningTerms>) -> Measure {
     let began_by_cost = earlier.is_some_and(|terms| terms.measure == Measure::Cost.column());
     match solver.method.model() {
@@ -177,7 +179,8 @@ fn default_measure(solver: &Solver, earlier: Option<&TuningTerms>) -> Measure {
     }
 }
 
-/// The noise of the measure, if it has one: the `wanted` one, the solver's model or the study's only one.
+/// Returns the name of the noise to measure under, if the measure needs one: the `wanted` one, the solver's
+/// model, or the study's only noise.
 fn judging_noise(
     study: &StudyDefinition,
     solver: &Solver,
@@ -215,7 +218,7 @@ fn judging_noise(
     Ok(Some(noise.name.clone()))
 }
 
-/// The instances to tune on, in the order of the stages.
+/// Returns the instances to tune on, in the order in which the stages use them.
 fn shuffled_instances(
     store: &mut Store,
     study: &StudyDefinition,
@@ -243,9 +246,9 @@ fn shuffled_instances(
     Ok(ids)
 }
 
-/// Removes one instance at random from every three, and from a last two. The instances are in the
-/// order of their names, so each set, size and cell gives its share. The stream is the same for every
-/// tuning, so that their winners are judged on the same instances.
+/// Returns the instances without a random one of every three, and of a last two. They must be sorted by name, so
+/// that each set, size and cell gives its share. Every tuning holds out the same ones, so that winners are
+/// comparable.
 fn without_held_out(study: &StudyDefinition, instances: &[InstanceId]) -> Vec<InstanceId> {
     let purpose = "instances held out of tunings";
     let mut random = Stream::Other { purpose }.random(study.seed);
@@ -308,7 +311,7 @@ fn continued(
     Ok(stored)
 }
 
-/// The winner may take the name of a solver only if that is an earlier winner, and another setting of
+/// Fails if the winner's name belongs to another solver, unless that is an earlier winner with another setting of
 /// the same solver. `others` are the study's other tunings.
 fn check_name(
     study: &StudyDefinition,

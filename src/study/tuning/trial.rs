@@ -1,4 +1,4 @@
-//! One run of a race: a configuration on a stage, and the value that it is judged by.
+//! Running one trial of a tuning, and computing the value that it is judged by.
 
 use anyhow::{Context, Result};
 use engine::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
@@ -11,11 +11,13 @@ use crate::report::Measure;
 use crate::store::{Outcome, Status, StoredInstance, StoredTuning, Success, Trial, TrialKey};
 use crate::study::runner::{Assignment, Bench};
 
-/// A measure under noise is taken over this many scenarios, which all entrants share on a stage.
+/// The number of scenarios on which a measure under noise is estimated. All configurations share those of a
+/// stage.
 const SCENARIOS: usize = 200;
-/// The worst 5% of them.
+/// The number of scenarios in the worst 5%.
 const TAIL: usize = SCENARIOS / 20;
 
+/// Runs the trials of a tuning and computes their values.
 pub(super) struct Umpire<'a> {
     pub study: &'a StudyDefinition,
     pub tuning: &'a StoredTuning,
@@ -25,12 +27,14 @@ pub(super) struct Umpire<'a> {
 }
 
 impl Umpire<'_> {
-    /// Each round through the instances has new seeds.
+    /// Returns the repeat number of a stage. It rises with each pass through the instances, which gives new
+    /// seeds.
     pub fn repeat_of(&self, stage: usize) -> i64 {
         (stage / self.tuning.instances.len()) as i64 + 1
     }
 
-    /// The solver has the configuration's setting. `None` if it was interrupted.
+    /// Runs one trial with `solver`, which must have the configuration's setting. Returns `None` if it was
+    /// interrupted.
     pub fn run(
         &self,
         key: TrialKey,
@@ -120,7 +124,8 @@ impl Umpire<'_> {
         })
     }
 
-    /// The scenarios are the tuning's own, and never the study's draws.
+    /// Evaluates a schedule on the scenarios of a stage. They are drawn for the tuning, and are never the study's
+    /// draws.
     fn simulate(
         &self,
         success: &Success,

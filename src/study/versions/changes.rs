@@ -1,4 +1,4 @@
-//! What differs between two solvers' settings and files.
+//! Describing the differences between the settings and files of two solvers.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
@@ -16,7 +16,7 @@ use crate::store::{KeptFile, Store};
 /// The time after which a diff is completed coarsely, and no longer with the fewest changed lines.
 const DIFF_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// Lines for a person to read.
+/// Describes how the files of two solvers differ, as lines of text.
 pub(crate) fn of_files(store: &mut Store, old: &Solver, new: &Solver) -> Result<Vec<String>> {
     let mut lines = Vec::new();
     if old.version.files_hash == new.version.files_hash {
@@ -49,7 +49,7 @@ pub(crate) fn of_files(store: &mut Store, old: &Solver, new: &Solver) -> Result<
     Ok(lines)
 }
 
-/// Every setting of a solver, for a page.
+/// Returns a table of all the solver's settings.
 pub(crate) fn settings_table(solver: &Solver) -> Result<Table> {
     let mut table = Table::new("Settings", 1, &["setting", "value"]);
     for (key, value) in flat_settings(solver)? {
@@ -87,7 +87,7 @@ pub(crate) fn of_settings(old: &Solver, new: &Solver) -> Result<Vec<String>> {
     Ok(lines)
 }
 
-/// A table's entries have keys such as `parameters.heat`.
+/// Returns a solver's settings by key. The entries of a nested table get dotted keys, such as `parameters.heat`.
 fn flat_settings(solver: &Solver) -> Result<BTreeMap<String, Value>> {
     let mut flat = BTreeMap::from([
         ("seeds".into(), solver.seeds.as_str().into()),
@@ -108,7 +108,8 @@ fn flat_settings(solver: &Solver) -> Result<BTreeMap<String, Value>> {
     Ok(flat)
 }
 
-/// A file that one version lacks counts as empty there.
+/// Describes how one file differs between two solvers, as a unified diff if it is text. A missing file counts as
+/// empty.
 fn file_changes(path: &str, solvers: [&Solver; 2], files: [Option<&KeptFile>; 2]) -> String {
     let contents = files.map(|file| match file {
         None => Some(&[][..]),

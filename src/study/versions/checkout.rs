@@ -1,4 +1,4 @@
-//! Writing a version's files into a folder: never outside it, and never over other work.
+//! Writing a version's files into a folder, never outside it and never over a file with other contents.
 
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
@@ -14,12 +14,12 @@ use crate::study::runner::declared::snapshot;
 use crate::study::runner::folders::{locate, relocated};
 use crate::study::runner::versions;
 
-/// The user's umask applies to both.
+/// The permissions of a checked-out executable, before the user's umask is applied.
 const EXECUTABLE_MODE: u32 = 0o777;
 const PLAIN_MODE: u32 = 0o666;
 
-/// The version's files: from the study, or else from its folder if they are still the same there.
-/// `None` if they are lost.
+/// Returns the files of a solver's version: from the study, or else from its folder if they are unchanged there.
+/// Returns `None` if neither has them.
 pub(crate) fn files_of(store: &mut Store, solver: &Solver) -> Result<Option<Vec<KeptFile>>> {
     let files = store.files_of(solver)?;
     if let Some(file) = files.iter().find(|file| file.is_damaged()) {
@@ -38,7 +38,7 @@ pub(crate) fn files_of(store: &mut Store, solver: &Solver) -> Result<Option<Vec<
     ))
 }
 
-/// Returns the layout of a checkout of the solver, unless it has no files.
+/// Returns the folder layout of a checkout of the solver, or `None` if it has no files.
 pub(crate) fn tree_of(
     solver: &Solver,
     study: &StudyDefinition,
@@ -53,7 +53,7 @@ pub(crate) fn tree_of(
     Some(FileTree::new(&solver.method.command()?.files, directory))
 }
 
-/// Returns the solver as it runs from a checkout, with `root` as the path of that checkout.
+/// Returns the solver with its paths changed to run from a checkout in the folder `root`.
 pub(crate) fn checked_out(solver: &Solver, tree: &FileTree, root: &Path) -> Solver {
     let mut solver = solver.clone();
     if let Method::Command(settings) = &mut solver.method {
@@ -145,8 +145,8 @@ pub(crate) fn revive(store: &mut Store, solver: &Solver, folder: &Path) -> Resul
     Ok(revived)
 }
 
-/// Refuses a place that holds something else, or that a symbolic link leads to. The file's path must
-/// be relative, with no `..`.
+/// Fails if writing `file` under `folder` would replace other contents or follow a symbolic link. The file's path
+/// must be relative, with no `..`.
 pub(crate) fn check_room(folder: &Path, file: &KeptFile) -> Result<()> {
     let inner = Path::new(&file.path);
     for step in inner
@@ -170,7 +170,7 @@ pub(crate) fn check_room(folder: &Path, file: &KeptFile) -> Result<()> {
     Ok(())
 }
 
-/// Writes a file that has passed [`check_room`], whole or not at all.
+/// Writes `file` under `folder` atomically. It must have passed [`check_room`].
 pub(crate) fn write_file(folder: &Path, file: &KeptFile) -> Result<()> {
     let path = folder.join(&file.path);
     let parent = path.parent().unwrap_or(folder);

@@ -1,4 +1,4 @@
-//! Two versions or solvers side by side: what has changed, and whether the second is better.
+//! Comparing two versions or solvers: what has changed, and whether the second is better.
 
 use std::collections::HashSet;
 
@@ -11,12 +11,12 @@ use crate::report::{Filter, Output, Selection};
 use crate::store::Store;
 
 pub(crate) struct VersionComparison {
-    /// The changes of the settings and the files, as lines for a person to read.
+    /// The changes to the settings and the files, as lines of text.
     pub lines: Vec<String>,
     pub output: Output,
 }
 
-/// Each pair is the older solver and the newer one.
+/// Returns the pairs of solvers to compare, each as the older and the newer one.
 fn pairs<'a>(
     study: &'a StudyDefinition,
     old: &str,
@@ -45,7 +45,8 @@ fn pairs<'a>(
     Ok(pairs)
 }
 
-/// A kept version is held against the present one, and that against the latest kept one.
+/// Pairs a kept version with its current solver, or a current solver with its latest kept version. The older
+/// comes first.
 pub(crate) fn with_other_version<'a>(
     study: &'a StudyDefinition,
     solver: &'a Solver,
@@ -61,7 +62,8 @@ pub(crate) fn with_other_version<'a>(
 }
 
 impl VersionComparison {
-    /// Without `new`, each solver that `old` names is held against its other version. The filter's solvers do not count.
+    /// Compares the solver `old` with `new`. Without `new`, each solver that `old` matches is compared with its
+    /// other version. The solvers in `filter` are ignored.
     pub fn new(store: &mut Store, old: &str, new: Option<&str>, filter: &Filter) -> Result<Self> {
         let study = store.definition()?;
         let pairs = pairs(&study, old, new)?;

@@ -1,4 +1,4 @@
-//! A kept version's files, as an exported study file holds them.
+//! Encoding a kept version's files for an exported study file, and decoding them again.
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,8 @@ use crate::host::hexadecimal;
 use crate::store::KeptFile;
 use crate::study::runner::versions::UnkeptFiles;
 
-/// A file that was too large to keep has neither `text` nor `hexadecimal`.
+/// One file of a kept version, in an exported study file. Its contents are in `text` or `hexadecimal`, or in
+/// neither if it was too large to keep.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ExportedFile {

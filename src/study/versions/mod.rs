@@ -1,4 +1,4 @@
-//! Working with the versions that a study holds.
+//! Comparing, checking out, exporting and renaming the versions of solvers.
 
 pub(crate) mod changes;
 pub(crate) mod checkout;

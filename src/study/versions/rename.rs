@@ -1,11 +1,11 @@
-//! Giving a solver, or a whole grid, another name.
+//! Renaming a solver or a whole grid of solvers.
 
 use anyhow::{Result, anyhow, ensure};
 
 use crate::definition::StudyDefinition;
 use crate::study::limits::Name;
 
-/// The plan with the new name. Runs and seeds stay as they are.
+/// Returns the definition with the solver or grid `old` renamed to `new`. Runs and seeds are not affected.
 pub(crate) fn renamed(stored: &StudyDefinition, old: &str, new: &str) -> Result<StudyDefinition> {
     ensure!(
         stored.shard.is_none(),

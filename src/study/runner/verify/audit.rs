@@ -1,4 +1,4 @@
-//! What all the checks share: the plan, the sample, and the count of what they found.
+//! The state that all the checks of `tracker verify` share.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -30,6 +30,7 @@ pub(crate) struct CheckCounts {
     pub mismatches: Counter,
 }
 
+/// The study being verified, the sample to compute again, and the counts of checks and mismatches.
 pub(super) struct Audit<'a> {
     pub study: StudyDefinition,
     pub sample: Sample,
@@ -43,7 +44,7 @@ impl Audit<'_> {
         (self.report)(what);
     }
 
-    /// Reports an error as a mismatch at `place`.
+    /// Returns the value of `outcome`, or reports its error as a mismatch at `place`.
     pub fn check<T>(&self, place: impl FnOnce() -> String, outcome: Result<T>) -> Option<T> {
         outcome
             .map_err(|error| self.mismatch(format!("{}: {error:#}", place())))

@@ -1,4 +1,4 @@
-//! Draws against their seeds, and the results on them against their schedules.
+//! Verifying stored draws against their seeds, and the results on those draws against their schedules.
 
 use anyhow::{Context, Result, ensure};
 use engine::model::{Evaluator, NamedInstance, Scenario, Schedule, Stop};
@@ -11,13 +11,13 @@ use crate::definition::{Noise, StudyDefinition};
 use crate::store::{DrawBlock, Perturbation, Score, ScoreKind, Store};
 use crate::study::runner::scoring::Wanted;
 
-/// Some draws of one instance, with everything stored for them.
+/// A block of draws of one instance, with all the results stored for them.
 pub(super) struct StoredBlock<'a> {
     named: &'a NamedInstance,
     noise: &'a Noise,
     block: DrawBlock,
     perturbations: Vec<Perturbation>,
-    /// The scores are sorted by draw.
+    /// The stored results, sorted by draw.
     scores: Vec<Score>,
 }
 
@@ -164,7 +164,7 @@ impl<'a> StoredBlock<'a> {
         Ok(())
     }
 
-    /// On a sampled draw the reference is also searched for again.
+    /// Checks a reference's stored cost against its schedule. If `is_sampled`, it also repeats the search.
     fn check_reference(
         &self,
         audit: &Audit<'_>,
@@ -189,7 +189,8 @@ impl<'a> StoredBlock<'a> {
     }
 }
 
-/// How a result is computed, and the words that name it.
+/// Returns how a stored result is computed, and the words that name it. Returns `None` if its run has no valid
+/// schedule.
 fn identify(kind: ScoreKind, runs: &CheckedRuns) -> Option<(Wanted<'_>, [&str; 2])> {
     Some(match kind {
         ScoreKind::Shared(reference) => {

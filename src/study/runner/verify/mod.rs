@@ -1,4 +1,4 @@
-//! Recomputing what a study holds. It never starts a command.
+//! Verifying a study by computing its stored results again. It never starts a user's program.
 
 mod audit;
 mod draws;

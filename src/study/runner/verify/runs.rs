@@ -1,4 +1,4 @@
-//! A run's costs against its sequence, and a sampled run against running it again.
+//! Verifying a run's stored costs against its schedule, and a sampled run by repeating it.
 
 use std::collections::HashMap;
 
@@ -12,20 +12,22 @@ use crate::store::{Run, Success};
 use crate::study::runner::assignment::{Assignment, evaluate};
 use crate::study::runner::scoring::RunSchedule;
 
-/// What another machine's mathematical library may change in a moment or a bound.
+/// The relative tolerance for moments and bounds, which another machine's mathematical library may round
+/// differently.
 const RELATIVE_ERROR: f64 = 1e-9;
 const ABSOLUTE_ERROR: f64 = 1e-7;
 
-/// A run whose sequence is valid.
+/// A stored run whose schedule has been found valid.
 pub(super) struct CheckedRun {
-    /// How mismatches name it.
+    /// The name of the run in messages about mismatches.
     pub label: String,
     pub answer: RunSchedule,
 }
 
 pub(super) type CheckedRuns = HashMap<RunId, CheckedRun>;
 
-/// `unit` is the instance's least weight, so that small weights do not make all values close.
+/// Returns whether two values agree within the tolerance. The absolute tolerance is scaled by `unit`, the
+/// instance's least weight, so that small weights do not make all values agree.
 fn close(stored: f64, computed: f64, unit: f64) -> bool {
     (stored - computed).abs() <= RELATIVE_ERROR * computed.abs() + ABSOLUTE_ERROR * unit
 }
@@ -37,7 +39,7 @@ fn close_if_any(stored: Option<f64>, computed: Option<f64>, unit: f64) -> bool {
     }
 }
 
-/// `None` for a run with no valid sequence.
+/// Verifies a stored run and reports any mismatch. Returns `None` if the run has no valid schedule.
 pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Option<CheckedRun> {
     let stored = run.outcome.result.as_ref().ok()?;
     let solvers = &audit.study.solvers;

@@ -1,12 +1,13 @@
-//! Which runs and references are computed again. Everything else is checked every time.
+//! Choosing the runs and references that `verify` computes again. Everything else is checked every time.
 
 use crate::definition::{InstanceId, Noise, StudyDefinition};
 use crate::store::Run;
 
-/// A sample holds about this many runs of each solver, and the references of this many draws.
+/// The approximate number of runs of each solver in a sample.
 const SAMPLED_RUNS: i64 = 20;
+/// The approximate number of draws in a sample, whose references are searched for again.
 const SAMPLED_DRAWS: i64 = 1000;
-/// One in this many of a solver's later repeats joins the sample.
+/// Of a solver's repeats after the first, one in this many is sampled.
 const REPEAT_STRIDE: i64 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,7 +16,7 @@ pub(crate) enum Coverage {
     All,
 }
 
-/// Every k-th run and draw, from an offset that differs between invocations.
+/// A systematic sample of every k-th run and draw, from an offset that differs between invocations.
 pub(super) struct Sample {
     run_stride: i64,
     draw_stride: i64,
@@ -24,7 +25,7 @@ pub(super) struct Sample {
 
 impl Sample {
     pub fn new(coverage: Coverage, study: &StudyDefinition, instances: i64) -> Self {
-        // An odd stride does not keep step with the usual, even numbers of draws.
+        // An odd stride avoids hitting the same draws of every instance, as draw counts are usually even.
         let stride = |total: i64, wanted: i64| match coverage {
             Coverage::Sample => (total / wanted) | 1,
             Coverage::All => 1,

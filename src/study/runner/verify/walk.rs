@@ -1,4 +1,4 @@
-//! Reads the study a page of instances at a time, and checks each page on all cores.
+//! Verifying a whole study, reading a page of instances at a time and checking each page on all cores.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,12 +15,13 @@ use crate::definition::{InstanceId, InstanceSet, StudyDefinition};
 use crate::store::{Store, StoredInstance};
 use crate::study::runner::batches::{draw_blocks, page_size};
 
-/// Results are held in memory until they come to this many jobs, a few tens of megabytes.
+/// The total size, counted in jobs, of the results that are read before they are checked: a few tens of
+/// megabytes.
 const BATCH_JOBS: usize = 2_000_000;
-/// Beside its sequence, a result takes about as much memory as this many jobs.
+/// The memory overhead of one result apart from its schedule, in the equivalent number of jobs.
 const JOBS_PER_RESULT: usize = 50;
 
-/// Calls `report` with each mismatch.
+/// Verifies the study, calls `report` with each mismatch, and returns the counts of what was checked.
 pub(crate) fn verify(
     store: &mut Store,
     coverage: Coverage,
