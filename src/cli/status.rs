@@ -4,7 +4,7 @@ use super::common::console::Console;
 use crate::report::Format;
 use crate::report::status::status;
 use crate::store::{Store, resolve};
-use crate::study::Doings;
+use crate::study::StudyActivity;
 
 /// Show what is done, pending and failed, what is running now, and the time left
 #[derive(clap::Args)]
@@ -17,15 +17,15 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
-    let doings = Doings::of(&resolve(&console.db)?)?;
-    let mut output = Store::inspect(&console.db, |store| status(store, doings.threads))?;
+    let activity = StudyActivity::of(&resolve(&console.db)?)?;
+    let mut output = Store::inspect(&console.db, |store| status(store, activity.threads))?;
 
     if arguments.format.is_data() {
-        output.warnings.extend(doings.runs_in_words());
+        output.warnings.extend(activity.runs_in_words());
     } else {
-        output.tables.extend(doings.runs_table());
+        output.tables.extend(activity.runs_table());
     }
-    output.tables.extend(doings.shards_tables());
-    output.warnings.push(doings.writer_in_words());
+    output.tables.extend(activity.shards_tables());
+    output.warnings.push(activity.writer_in_words());
     output.write(&mut console.out, arguments.format)
 }

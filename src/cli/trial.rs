@@ -14,9 +14,9 @@ use crate::program::Launcher;
 use crate::report::RunWriter;
 use crate::store::Store;
 use crate::study::runner::folders::relocated;
-use crate::study::runner::sentinel::Sentinel;
-use crate::study::runner::{Assignment, Bench, versions};
-use crate::study::versions::checkout::revive;
+use crate::study::runner::version_guard::VersionGuard;
+use crate::study::runner::{RunSpec, SolverRunner, versions};
+use crate::study::versions::checkout::restore_version;
 use crate::study::{self, Flags, Repeats, Request};
 
 /// Run a solver on one instance and store nothing, to see what is sent and how the reply is read
@@ -64,7 +64,7 @@ fn subject(
                     let version = versions::current(&solver.method, solver.start_folder());
                     solver.version = version.with_context(|| format!("solver {}", solver.name))?;
                 } else if solver.version.files_hash.is_some() {
-                    *solver = revive(store, solver, scratch)?;
+                    *solver = restore_version(store, solver, scratch)?;
                 }
             }
             Ok((study, store.instance_named(instance)?.named))
@@ -80,25 +80,25 @@ fn subject(
 pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()> {
     let scratch = tempfile::tempdir().context("cannot create a temporary folder; set TMPDIR")?;
     let (study, named) = subject(arguments, console, &scratch.path().canonicalize()?)?;
-    let assignment = Assignment {
+    let spec = RunSpec {
         study: &study,
         named: &named,
         solver: study.known_solver(&arguments.solver)?,
         repeat: arguments.repeat.get(),
     };
     ensure!(
-        assignment.solver.method != Method::Recorded,
+        spec.solver.method != Method::Recorded,
         "{} was recorded from elsewhere, and cannot run here; `tracker logs` shows its runs",
         arguments.solver
     );
-    let call = assignment.call()?;
+    let call = spec.call()?;
     let is_brief = !arguments.full;
 
     let mut writer = RunWriter {
         out: &mut console.out,
         is_brief,
     };
-    writer.heading(&format!("Trying {assignment}. Nothing is stored."))?;
+    writer.heading(&format!("Trying {spec}. Nothing is stored."))?;
     if let Some(call) = &call {
         writer.command(call)?;
         writer.input(call)?;
@@ -106,11 +106,9 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
     console.out.flush()?;
 
     let outcome = console.interruptible("Interrupted.", |stop| {
-        let bench = Bench::new(Launcher::for_showing(), stop)?;
-        let sentinel = Sentinel::new(assignment.solver);
-        let outcome = with_spinner("Running", || {
-            sentinel.guard(|copy| bench.run(&assignment, copy))
-        })?;
+        let runner = SolverRunner::new(Launcher::for_showing(), stop)?;
+        let guard = VersionGuard::new(spec.solver);
+        let outcome = with_spinner("Running", || guard.guard(|copy| runner.run(&spec, copy)))?;
         Ok(outcome.ok_or(Halt::Stopped)?)
     })?;
     console.has_failures = outcome.result.is_err();
@@ -132,8 +130,8 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
             "warning: nothing on stdout matches the pattern of metric {name}."
         ));
     }
-    if let Some(remark) = &outcome.transcript.remark {
-        say(format!("warning: {remark}."));
+    if let Some(warning) = &outcome.transcript.warning {
+        say(format!("warning: {warning}."));
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use crate::host::say;
 use crate::report::Measure;
 use crate::store::{Store, Wait};
 use crate::study::solver_block;
-use crate::study::tuning::terms::TuningRequest;
+use crate::study::tuning::request::TuningRequest;
 use crate::study::tuning::{Tuned, tune};
 
 /// The largest budget. A tuning holds every trial's value in memory, at about 100 bytes each.

@@ -8,13 +8,13 @@ use engine::solvers::solution::{Improvement, Solution};
 use engine::text::count;
 
 use super::call::Call;
-use super::messages::{Ending, Heard, RunReport, TraceStep};
+use super::messages::{ParsedOutput, RunReport, Termination, TraceStep};
 use super::output::metric;
-use super::output::reply::quoted;
+use super::output::reply::excerpt;
 
 /// The reason why a run has no valid schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
+pub(crate) enum FailureKind {
     Failed,
     Timeout,
     Invalid,
@@ -23,10 +23,11 @@ pub(crate) enum Fault {
 
 #[derive(Debug)]
 pub(crate) struct Failure {
-    pub fault: Fault,
+    pub kind: FailureKind,
     pub message: String,
 }
 
+/// A named number that a program reports about its run, such as a node count.
 #[derive(Debug)]
 pub(crate) struct Metric {
     pub name: String,
@@ -43,7 +44,7 @@ pub(crate) struct Transcript {
     pub peak_memory: Option<u64>,
     pub metrics: Vec<Metric>,
     /// A description of the problems in the output of a run that succeeded nevertheless.
-    pub remark: Option<String>,
+    pub warning: Option<String>,
     /// The text that the schedule was read from. It is shown to the user, but not stored.
     pub source: Option<String>,
 }
@@ -58,17 +59,17 @@ pub(crate) struct Attempt {
 
 impl Attempt {
     pub(super) fn new(report: RunReport, call: &Call<'_>) -> Self {
-        let solution = verdict(&report, call);
-        let heard = &report.heard;
-        let remark = remark(heard).filter(|_| solution.is_ok());
+        let solution = solution_or_failure(&report, call);
+        let parsed = &report.parsed;
+        let warning = warning(parsed).filter(|_| solution.is_ok());
 
         let transcript = Transcript {
             stdout: storable(&report.stdout),
             stderr: storable(&report.stderr),
             peak_memory: Some(report.peak_memory),
-            metrics: metrics(heard),
-            remark,
-            source: storable(&heard.source),
+            metrics: metrics(parsed),
+            warning,
+            source: storable(&parsed.source),
         };
         Self {
             solution,
@@ -84,95 +85,101 @@ fn storable(text: &str) -> Option<String> {
     Some(text.replace('\0', " ").trim().to_owned()).filter(|text| !text.is_empty())
 }
 
-fn metrics(heard: &Heard) -> Vec<Metric> {
+fn metrics(parsed: &ParsedOutput) -> Vec<Metric> {
     let metric = |(name, text): (&String, &String)| Metric {
         name: name.clone(),
         value: metric::number(text).filter(|value| !value.is_nan()),
     };
-    heard.metrics.iter().map(metric).collect()
+    parsed.metrics.iter().map(metric).collect()
 }
 
 /// Describes the answers and metrics that the program printed but that were invalid or could not be stored.
-fn remark(heard: &Heard) -> Option<String> {
-    let invalid = heard.complaint.as_ref().map(|why| {
-        let answers = count(heard.answers, "answer");
-        format!("{} of its {answers} did not count: {why}", heard.invalid)
+fn warning(parsed: &ParsedOutput) -> Option<String> {
+    let invalid = parsed.rejection.as_ref().map(|why| {
+        let answers = count(parsed.answers, "answer");
+        format!("{} of its {answers} did not count: {why}", parsed.invalid)
     });
-    let mut metrics = heard.metrics.iter();
+    let mut metrics = parsed.metrics.iter();
     let no_number = metrics.find(|(_, text)| metric::number(text).is_none());
     let no_number = no_number.map(|(name, text)| {
         format!(
-            "metric {name} is {:?}, which is no number, and is kept as NULL",
-            quoted(text)
+            "metric {name} is {:?}, which is not a number, and is kept as NULL",
+            excerpt(text)
         )
     });
 
     let clauses = invalid
         .into_iter()
         .chain(no_number)
-        .chain(heard.doubts.iter().cloned());
+        .chain(parsed.warnings.iter().cloned());
     clauses.reduce(|all, clause| format!("{all}; {clause}"))
 }
 
-fn verdict(report: &RunReport, call: &Call<'_>) -> Result<Solution, Failure> {
-    let failure = |fault: Fault, message: String| Err(Failure { fault, message });
-    let heard = &report.heard;
+fn solution_or_failure(report: &RunReport, call: &Call<'_>) -> Result<Solution, Failure> {
+    let failure = |kind: FailureKind, message: String| Err(Failure { kind, message });
+    let parsed = &report.parsed;
     let settings = call.settings;
     // A program that lacks a file usually ends without an answer, and may not say why.
-    let with_advice = |message: String| match settings.scratch && heard.schedule.is_none() {
+    let with_advice = |message: String| match settings.scratch && parsed.schedule.is_none() {
         true => format!("{message}; if it needs a file from its folder, add that to `files`"),
         false => message,
     };
 
-    match report.ending {
-        Ending::OutOfMemory(limit) => {
-            return failure(Fault::OutOfMemory, format!("it used more than {limit}"));
+    match report.termination {
+        Termination::OutOfMemory(limit) => {
+            return failure(
+                FailureKind::OutOfMemory,
+                format!("it used more than {limit}"),
+            );
         }
-        Ending::TimedOut(limit) if !settings.anytime || heard.answers == 0 => {
-            return failure(Fault::Timeout, why_late(heard, limit, settings.anytime));
+        Termination::TimedOut(limit) if !settings.anytime || parsed.answers == 0 => {
+            return failure(
+                FailureKind::Timeout,
+                why_late(parsed, limit, settings.anytime),
+            );
         }
-        Ending::TimedOut(_) => {}
-        Ending::Exited(raw) => {
+        Termination::TimedOut(_) => {}
+        Termination::Exited(raw) => {
             let status = ExitStatus::from_raw(raw);
             let code = status.code().map(i64::from);
             let mut accepted = settings.ok_statuses.iter();
             if !accepted.any(|ok| Some(ok.get()) == code) {
-                return failure(Fault::Failed, with_advice(why_failed(heard, status)));
+                return failure(FailureKind::Failed, with_advice(why_failed(parsed, status)));
             }
         }
     }
 
-    match &heard.schedule {
+    match &parsed.schedule {
         Some(schedule) => Ok(Solution {
-            trace: heard.trace.iter().map(|step| traced(step, call)).collect(),
+            trace: parsed.trace.iter().map(|step| traced(step, call)).collect(),
             ..schedule.clone().into()
         }),
-        None if heard.answers == 0 && heard.has_late_answer => {
+        None if parsed.answers == 0 && parsed.has_late_answer => {
             let limit = settings.time_limit.map(|limit| limit.get());
             failure(
-                Fault::Timeout,
-                why_late(heard, limit.unwrap_or_default(), true),
+                FailureKind::Timeout,
+                why_late(parsed, limit.unwrap_or_default(), true),
             )
         }
         None => {
-            let complaint = heard.complaint.clone().unwrap_or_default();
+            let rejection = parsed.rejection.clone().unwrap_or_default();
             let has_only_errors =
                 report.stdout.trim().is_empty() || !report.stderr.trim().is_empty();
             failure(
-                Fault::Invalid,
+                FailureKind::Invalid,
                 if has_only_errors {
-                    with_advice(complaint)
+                    with_advice(rejection)
                 } else {
-                    complaint
+                    rejection
                 },
             )
         }
     }
 }
 
-fn why_late(heard: &Heard, limit: Duration, is_anytime: bool) -> String {
+fn why_late(parsed: &ParsedOutput, limit: Duration, is_anytime: bool) -> String {
     let limit = humantime::format_duration(limit);
-    if heard.answers == 0 && !heard.has_late_answer {
+    if parsed.answers == 0 && !parsed.has_late_answer {
         format!("no answer within {limit}")
     } else if is_anytime {
         format!(
@@ -187,10 +194,10 @@ fn why_late(heard: &Heard, limit: Duration, is_anytime: bool) -> String {
     }
 }
 
-fn why_failed(heard: &Heard, status: ExitStatus) -> String {
+fn why_failed(parsed: &ParsedOutput, status: ExitStatus) -> String {
     match status.code() {
-        Some(code) if heard.schedule.is_some() => {
-            format!("{status}; if that is no fault, add {code} to `ok_statuses`")
+        Some(code) if parsed.schedule.is_some() => {
+            format!("{status}; if that is not an error, add {code} to `ok_statuses`")
         }
         _ => status.to_string(),
     }

@@ -16,10 +16,10 @@ use super::answer::Attempt;
 use super::call::{Call, VersionCopy};
 use super::definition::settings::AnswerForm;
 use super::messages::{
-    COPY_PLACEHOLDER, Ending, NotStarted, Order, ReplyRules, RunReport, SUPERVISOR_COMMAND,
-    ScratchContents, ScratchOrder, Yardstick,
+    AnswerScoring, COPY_PLACEHOLDER, LaunchRequest, NotStarted, ReplyRules, RunReport,
+    SUPERVISOR_COMMAND, ScratchContents, ScratchOrder, Termination,
 };
-use super::output::listener::LONGEST_ANSWER;
+use super::output::stdout_reader::LONGEST_ANSWER;
 use super::startup;
 use super::supervisor::workspace;
 use crate::host::{TICK, is_slurm_job};
@@ -82,7 +82,7 @@ impl Launcher {
         Ok((!is_stopped_within(delay, stop)).then_some(attempt))
     }
 
-    fn order(&self, call: &Call<'_>, copy: Option<&VersionCopy>) -> Result<Order> {
+    fn order(&self, call: &Call<'_>, copy: Option<&VersionCopy>) -> Result<LaunchRequest> {
         let for_copy = copy.map(|copy| {
             call.settings
                 .for_copy_in(COPY_PLACEHOLDER.as_ref(), &copy.tree)
@@ -91,7 +91,7 @@ impl Launcher {
         let input = call.request()?;
         let instance_file = call.instance_file(&input);
 
-        Ok(Order {
+        Ok(LaunchRequest {
             program: settings.program().into(),
             arguments: call.arguments(settings),
             env: settings.env.clone(),
@@ -101,7 +101,7 @@ impl Launcher {
             instance_file: instance_file.map(|(name, contents)| (name.into(), contents)),
             time_limit: settings.time_limit.map(|limit| limit.get()),
             memory_limit: settings.memory_limit,
-            reading: ReplyRules {
+            rules: ReplyRules {
                 instance: call.named.instance.clone(),
                 first_job: settings.first_job.get(),
                 answer: settings.answer.clone(),
@@ -112,7 +112,7 @@ impl Launcher {
                     },
                 ),
                 metrics: settings.metrics.clone(),
-                yardstick: settings.anytime.then(|| yardstick(call)),
+                scoring: settings.anytime.then(|| scoring(call)),
             },
             kept_bytes: self.kept_bytes,
         })
@@ -120,7 +120,7 @@ impl Launcher {
 
     fn supervise(
         &self,
-        mut order: Order,
+        mut order: LaunchRequest,
         copy: Option<&VersionCopy>,
         stop: &Stop,
     ) -> Result<Option<Result<RunReport, NotStarted>>> {
@@ -144,7 +144,7 @@ impl Launcher {
 }
 
 /// A program that plans for a noise is judged by what it aims at, and not by the nominal cost.
-fn yardstick(call: &Call<'_>) -> Yardstick {
+fn scoring(call: &Call<'_>) -> AnswerScoring {
     let nominal = call.named.instance.nominal();
     let scenarios = match &call.model {
         Some(model) => &model.scenarios,
@@ -157,7 +157,7 @@ fn yardstick(call: &Call<'_>) -> Yardstick {
         },
         false => scenario.clone(),
     };
-    Yardstick {
+    AnswerScoring {
         objective: call.objective,
         scenarios: scenarios.iter().map(sent).collect(),
     }
@@ -166,8 +166,8 @@ fn yardstick(call: &Call<'_>) -> Yardstick {
 /// The report, unless the program never really started.
 fn started(report: Result<RunReport, NotStarted>, call: &Call<'_>) -> Result<RunReport> {
     let program = call.program();
-    let is_not_found = |report: &RunReport| match report.ending {
-        Ending::Exited(raw) => ExitStatus::from_raw(raw).code() == Some(NOT_FOUND_STATUS),
+    let is_not_found = |report: &RunReport| match report.termination {
+        Termination::Exited(raw) => ExitStatus::from_raw(raw).code() == Some(NOT_FOUND_STATUS),
         _ => false,
     };
 
@@ -191,7 +191,7 @@ fn started(report: Result<RunReport, NotStarted>, call: &Call<'_>) -> Result<Run
 /// How long to wait for a signal that may have cut the run short, and has not got here yet. An
 /// anytime program may meet one by exiting as if all were well.
 fn signal_delay(report: &RunReport, call: &Call<'_>) -> Duration {
-    let Ending::Exited(raw) = report.ending else {
+    let Termination::Exited(raw) = report.termination else {
         return Duration::ZERO;
     };
     let status = ExitStatus::from_raw(raw);
@@ -255,7 +255,7 @@ impl Supervisor {
     /// `None` if `stop` was requested first.
     fn carry_out(
         &mut self,
-        order: &Order,
+        order: &LaunchRequest,
         stop: &Stop,
     ) -> Result<Option<Result<RunReport, NotStarted>>> {
         let pipes = self

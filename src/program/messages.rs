@@ -16,7 +16,7 @@ use super::definition::template::Argument;
 pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Order {
+pub(super) struct LaunchRequest {
     pub program: String,
     pub arguments: Vec<Argument>,
     pub env: BTreeMap<String, String>,
@@ -28,7 +28,7 @@ pub(super) struct Order {
     pub instance_file: Option<(String, String)>,
     pub time_limit: Option<Duration>,
     pub memory_limit: Option<MemoryLimit>,
-    pub reading: ReplyRules,
+    pub rules: ReplyRules,
     /// How much of the end of each stream to report.
     pub kept_bytes: usize,
 }
@@ -64,7 +64,7 @@ pub(super) struct ReplyRules {
     pub form: AnswerForm,
     pub metrics: BTreeMap<String, Pattern>,
     /// `None` unless the program is anytime.
-    pub yardstick: Option<Yardstick>,
+    pub scoring: Option<AnswerScoring>,
 }
 
 impl ReplyRules {
@@ -72,7 +72,7 @@ impl ReplyRules {
     pub fn last_answer_in(&self, output: &[u8]) -> Option<String> {
         let pattern = self.answer.as_ref()?;
         match self.form {
-            AnswerForm::Sequence => pattern.last_in(output).map(|picked| picked.text),
+            AnswerForm::Sequence => pattern.last_in(output).map(|captured| captured.text),
             AnswerForm::Machines => pattern.last_lines_in(output, self.instance.machines()),
             AnswerForm::Starts => pattern.last_lines_in(output, self.instance.n()),
         }
@@ -86,14 +86,14 @@ impl ReplyRules {
 
 /// What makes one answer better than another: its total cost over the scenarios.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Yardstick {
+pub(super) struct AnswerScoring {
     pub objective: Objective,
     /// Without a model the nominal scenario is the only one. Nominal set-ups are many, and are left out.
     pub scenarios: Vec<Scenario>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) enum Ending {
+pub(super) enum Termination {
     /// The program exited, with this raw status from `wait`.
     Exited(i32),
     TimedOut(Duration),
@@ -119,7 +119,7 @@ pub(super) struct TraceStep {
 
 /// What stdout came to.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Heard {
+pub(super) struct ParsedOutput {
     /// The answer that counts.
     pub schedule: Option<Schedule>,
     /// The text that it was read from.
@@ -128,19 +128,19 @@ pub(super) struct Heard {
     pub answers: usize,
     pub invalid: usize,
     /// Why the first invalid one was, or else why nothing was an answer.
-    pub complaint: Option<String>,
+    pub rejection: Option<String>,
     pub has_late_answer: bool,
     pub trace: Vec<TraceStep>,
     /// The values are text, since JSON has no infinity.
     pub metrics: BTreeMap<String, String>,
     /// What may have been misread or lost, each as a clause.
-    pub doubts: BTreeSet<String>,
+    pub warnings: BTreeSet<String>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct RunReport {
-    pub ending: Ending,
-    pub heard: Heard,
+    pub termination: Termination,
+    pub parsed: ParsedOutput,
     /// The ends of the two streams.
     pub stdout: String,
     pub stderr: String,

@@ -13,7 +13,7 @@ mod request;
 mod startup;
 mod supervisor;
 
-pub(crate) use answer::{Attempt, Failure, Fault, Metric, Transcript};
+pub(crate) use answer::{Attempt, Failure, FailureKind, Metric, Transcript};
 pub(crate) use call::{Call, PlannedNoise, VersionCopy};
 pub(crate) use definition::file_tree::FileTree;
 pub(crate) use definition::layout::FileLayout;

@@ -5,13 +5,13 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::cluster::{ShardProgress, Submission};
-use super::runner::activity::{ActiveRun, Activity};
+use super::runner::activity::{ActiveRun, RunnerActivity};
 use crate::host::{all_cores, duration};
 use crate::report::{Table, TableCell};
 use crate::store::writer_of;
 
 /// A snapshot of the work in progress on a study, on this machine and on Slurm.
-pub(crate) struct Doings {
+pub(crate) struct StudyActivity {
     /// The thread count of the active runner, or the number of cores if there is none.
     pub threads: usize,
     runs: Vec<ActiveRun>,
@@ -19,10 +19,10 @@ pub(crate) struct Doings {
     pub writer: Option<String>,
 }
 
-impl Doings {
+impl StudyActivity {
     /// Reads the activity on the study at `db_path`. This process must have no connection open to the study.
     pub fn of(db_path: &Path) -> Result<Self> {
-        let activity = Activity::of(db_path);
+        let activity = RunnerActivity::of(db_path);
         Ok(Self {
             threads: activity
                 .as_ref()

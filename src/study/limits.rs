@@ -32,7 +32,7 @@ pub(crate) type Seed = Within<0, { i64::MAX }>;
 pub(crate) type Size = Within<1, { MAX_JOBS as i64 }>;
 pub(crate) type MachineCount = Within<1, { MAX_MACHINES as i64 }>;
 /// A bound of `p_range` or `w_range`, or a divisor of due dates.
-pub(crate) type WholeAmount = Within<0, 1_000_000>;
+pub(crate) type IntegerAmount = Within<0, 1_000_000>;
 pub(crate) type PerCell = Within<1, MAX_INSTANCES>;
 pub(crate) type Draws = Within<1, MAX_DRAWS>;
 pub(crate) type Repeats = Within<1, MAX_RUNS_PER_INSTANCE>;
@@ -161,12 +161,12 @@ pub(super) fn check_events(
     instances: u128,
     numbers: usize,
 ) -> Result<()> {
-    let mend = "lower draws, sizes or per_cell, or let less vary";
+    let remedy = "lower draws, sizes or per_cell, or let less vary";
     within(
         instances * noise.draws as u128 * numbers as u128,
         MAX_NUMBERS,
         "number",
-        mend,
+        remedy,
     )?;
 
     for solver in study
@@ -187,10 +187,10 @@ pub(super) fn check_events(
     Ok(())
 }
 
-fn within(size: u128, limit: u128, noun: &str, mend: &str) -> Result<()> {
+fn within(size: u128, limit: u128, noun: &str, remedy: &str) -> Result<()> {
     ensure!(
         size <= limit,
-        "the study would hold {}, and the limit is {}; {mend}, or divide it into several studies",
+        "the study would hold {}, and the limit is {}; {remedy}, or divide it into several studies",
         count(size.min(u64::MAX.into()), noun),
         count(limit, noun)
     );

@@ -13,7 +13,7 @@ pub(crate) mod runner;
 pub(crate) mod tuning;
 pub(crate) mod versions;
 
-pub(crate) use activity::Doings;
+pub(crate) use activity::StudyActivity;
 pub(crate) use export::study_file::{Data, export, solver_block};
 pub(crate) use growth::generate::prepare;
 pub(crate) use growth::rereading::keep_earlier_readings;

@@ -8,8 +8,8 @@ use engine::text::quote;
 use import::ResultRow;
 
 use super::limits::{self, INSTANCES_PER_READ, Name, Repeats};
-use super::runner::assignment::evaluate;
 use super::runner::provenance;
+use super::runner::run_spec::evaluate;
 use crate::definition::{InstanceId, Method, RunId, Solver, StudyDefinition, Version};
 use crate::program::{Metric, Transcript};
 use crate::report::{Format, RowWriter};
@@ -43,7 +43,7 @@ impl Recording {
         match study.solver_named(name) {
             Some(solver) if solver.method == Method::Recorded && !solver.is_kept() => {}
             Some(_) => {
-                bail!("the study's solver {name} is no recorded one; give --solver another name")
+                bail!("the study's solver {name} is not a recorded one; give --solver another name")
             }
             None => {
                 let name =
@@ -102,8 +102,8 @@ impl Recording {
             let find = |id| Some(&unstored[unstored.binary_search_by_key(id, |it| it.id).ok()?]);
             for instance in instances.iter().chain(page.iter().filter_map(find)) {
                 for row in &by_instance[&instance.id] {
-                    let success =
-                        costed(row, &instance.named, study.objective).context(row.place.clone())?;
+                    let success = evaluate_row(row, &instance.named, study.objective)
+                        .context(row.place.clone())?;
                     let is_same_run = |run: &&Run| {
                         (run.instance_id, run.solver_id, run.repeat)
                             == (instance.id, solver.id, row.repeat)
@@ -200,7 +200,7 @@ fn rows_by_instance<'a>(
     Ok(by_instance)
 }
 
-fn costed(row: &ResultRow, named: &NamedInstance, objective: Objective) -> Result<Success> {
+fn evaluate_row(row: &ResultRow, named: &NamedInstance, objective: Objective) -> Result<Success> {
     let schedule = row
         .schedule(&named.instance)
         .with_context(|| format!("instance {}", named.name))?;

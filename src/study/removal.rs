@@ -192,10 +192,10 @@ impl Removal {
     }
 }
 
-fn refuse_tunings(store: &mut Store, rests_on_it: impl Fn(&StoredTuning) -> bool) -> Result<()> {
-    match store.tunings()?.iter().find(|tuning| rests_on_it(tuning)) {
+fn refuse_tunings(store: &mut Store, depends_on_it: impl Fn(&StoredTuning) -> bool) -> Result<()> {
+    match store.tunings()?.iter().find(|tuning| depends_on_it(tuning)) {
         Some(StoredTuning { name, .. }) => bail!(
-            "the tuning {name} rests on that; remove it first, with `tracker forget --tuning {}`",
+            "the tuning {name} depends on that; remove it first, with `tracker forget --tuning {}`",
             quote(name)
         ),
         None => Ok(()),

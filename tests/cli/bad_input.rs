@@ -170,11 +170,11 @@ fn a_value_of_the_wrong_type_is_described_in_plain_words() {
     for (text, words) in [
         (
             "seed = 1.5",
-            "expected a whole number, but found the number `1.5`",
+            "expected an integer, but found the number `1.5`",
         ),
         (
             "seed = '7'",
-            "expected a whole number, but found the text \"7\"",
+            "expected an integer, but found the text \"7\"",
         ),
         (
             "[[instances]]\nsizes = 40",
@@ -192,7 +192,7 @@ fn a_value_of_the_wrong_type_is_described_in_plain_words() {
         ("[[solvers]]\nkind = 'ap'\nc = 'high'", "expected a number"),
         (
             "[[solvers]]\nkind = 'ap'\nrepeats = 1.5",
-            "expected a whole number",
+            "expected an integer",
         ),
     ] {
         folder.write("study.toml", text);

@@ -84,7 +84,7 @@ fn metrics_are_read_whole_or_warned_of() {
     listed
         .run("reproduce study.toml")
         .exits(0)
-        .says(&["warning:", "`metrics` is no table"]);
+        .says(&["warning:", "`metrics` is not a table"]);
 }
 
 #[test]

@@ -175,7 +175,7 @@ fn it_refuses_to_go_on_across_a_change_and_can_be_forgotten() {
     folder.write("solver.sh", format!("{BOWL}\n"));
     folder.fails(TUNE, &["files", "have changed", "forget --tuning"]);
     for line in ["forget mine --drop --yes", "forget --set train --yes"] {
-        folder.fails(line, &["the tuning mine-tuned rests on that"]);
+        folder.fails(line, &["the tuning mine-tuned depends on that"]);
     }
     assert_eq!(trials(&folder), before);
 

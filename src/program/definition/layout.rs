@@ -54,7 +54,7 @@ impl FileField {
 
 impl FileLayout {
     /// Returns the layout's default fields. The list is empty for a layout whose fields cannot be chosen.
-    pub fn usual_fields(self) -> &'static [FileField] {
+    pub fn default_fields(self) -> &'static [FileField] {
         match self {
             Self::Json | Self::Dzn | Self::Benchmark => &[],
             Self::Csv => &[FileField::Job, FileField::P, FileField::W, FileField::D],
@@ -112,7 +112,7 @@ impl FileLayout {
         first_job: i64,
     ) -> Option<String> {
         let fields = match fields {
-            [] => self.usual_fields(),
+            [] => self.default_fields(),
             chosen => chosen,
         };
         let jobs = || instance.nominal_jobs().zip(first_job..);

@@ -3,10 +3,10 @@
 use regex::bytes::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
-use crate::program::output::metric::is_cut_short;
+use crate::program::output::metric::is_truncated;
 
 /// The characters that separate the lines of an answer. With `|`, an anytime program can print them all on one.
-pub(crate) const LINE_MARKS: [char; 2] = ['\n', '|'];
+pub(crate) const LINE_SEPARATORS: [char; 2] = ['\n', '|'];
 
 /// The size limit of a compiled pattern. Usual ones take a few kilobytes, and a large one would slow every run.
 const MAX_COMPILED_BYTES: usize = 1 << 20;
@@ -17,15 +17,15 @@ const MAX_COMPILED_BYTES: usize = 1 << 20;
 pub(crate) struct Pattern(Regex);
 
 /// The text that the first group of a pattern has captured.
-pub(crate) struct Picked {
+pub(crate) struct Capture {
     pub text: String,
     /// Whether the text is only part of a longer number in the output.
-    pub is_cut_short: bool,
+    pub is_truncated: bool,
 }
 
 impl Pattern {
     /// Returns the first group of the last non-empty match in `output`.
-    pub fn last_in(&self, output: &[u8]) -> Option<Picked> {
+    pub fn last_in(&self, output: &[u8]) -> Option<Capture> {
         // Finding groups is far slower than finding matches, so only one match gets them.
         let matches = self.0.find_iter(output);
         let last = matches.filter(|found| !found.is_empty()).last()?;
@@ -44,8 +44,8 @@ impl Pattern {
             } else {
                 &[]
             };
-        Some(Picked {
-            is_cut_short: is_cut_short(before, &output[range.clone()], after),
+        Some(Capture {
+            is_truncated: is_truncated(before, &output[range.clone()], after),
             text: String::from_utf8_lossy(&output[range]).into_owned(),
         })
     }
@@ -64,7 +64,7 @@ impl Pattern {
         };
 
         let last = group(starts.last()?);
-        if last.trim().contains(LINE_MARKS) {
+        if last.trim().contains(LINE_SEPARATORS) {
             return Some(last.trim_matches(['\n', '\r']).to_owned());
         }
         let groups = starts[starts.len().saturating_sub(count)..]
@@ -175,8 +175,8 @@ mod tests {
             (r"^a,\d+,(\d+)", "a,1,2,3", false),
             (r"run-(\d+)", "run-4", false),
         ] {
-            let picked = pattern(source).last_in(output.as_bytes()).unwrap();
-            assert_eq!(picked.is_cut_short, is_cut, "{source} in {output}");
+            let captured = pattern(source).last_in(output.as_bytes()).unwrap();
+            assert_eq!(captured.is_truncated, is_cut, "{source} in {output}");
         }
     }
 

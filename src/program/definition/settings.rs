@@ -15,7 +15,7 @@ use super::template::{Placeholder, Template};
 pub(crate) const MAX_THREADS: i64 = 1024;
 const MAX_SCENARIOS: i64 = 10_000;
 /// The default number of scenarios sent to a program. It equals a noise's default number of draws.
-const USUAL_SCENARIOS: usize = 100;
+const DEFAULT_SCENARIOS: usize = 100;
 
 /// The keys whose value is a list by nature, so that the list does not make a grid of solvers.
 pub(crate) const LIST_KEYS: [&str; 5] = ["command", "arguments", "files", "fields", "ok_statuses"];
@@ -96,12 +96,12 @@ impl Default for CommandSettings {
 }
 
 /// An error or a warning about one key of a solver's settings.
-pub(crate) struct Misfit {
+pub(crate) struct SettingIssue {
     pub key: &'static str,
     pub why: String,
 }
 
-impl Misfit {
+impl SettingIssue {
     fn when(condition: bool, key: &'static str, why: &str) -> Option<Self> {
         let why = why.into();
         condition.then_some(Self { key, why })
@@ -112,7 +112,7 @@ impl CommandSettings {
     /// Returns the number of scenarios that the program is sent.
     pub fn scenarios(&self) -> usize {
         match self.model {
-            Some(_) => self.scenarios.map_or(USUAL_SCENARIOS, Within::count),
+            Some(_) => self.scenarios.map_or(DEFAULT_SCENARIOS, Within::count),
             None => 0,
         }
     }
@@ -153,55 +153,55 @@ impl CommandSettings {
     }
 
     /// Returns the first error in the settings that would make every run fail.
-    pub fn fault(&self) -> Option<Misfit> {
+    pub fn first_error(&self) -> Option<SettingIssue> {
         let is_bad_variable = |(name, value): (&String, &String)| {
             name.is_empty() || name.contains(['=', '\0']) || value.contains('\0')
         };
         let spans_lines = self.answer.as_ref().is_some_and(Pattern::spans_lines);
 
-        let faults = [
-            Misfit::when(
+        let errors = [
+            SettingIssue::when(
                 self.command.first().is_none_or(String::is_empty),
                 "command",
                 "`command` must list a program and its arguments, such as [\"python3\", \"mine.py\"]",
             ),
             self.placeholders()
-                .find_map(|placeholder| self.lacking(placeholder)),
-            Misfit::when(
+                .find_map(|placeholder| self.missing_value(placeholder)),
+            SettingIssue::when(
                 self.env.iter().any(is_bad_variable),
                 "env",
                 "a name in `env` is empty or holds a =, or there is a NUL character; correct it",
             ),
-            Misfit::when(
-                !self.fields.is_empty() && self.layout.usual_fields().is_empty(),
+            SettingIssue::when(
+                !self.fields.is_empty() && self.layout.default_fields().is_empty(),
                 "fields",
                 "`fields` needs the `layout` csv, rows or lines",
             ),
-            Misfit::when(
+            SettingIssue::when(
                 self.ok_statuses.is_empty(),
                 "ok_statuses",
                 "`ok_statuses` is empty, so every run would fail; list 0 at least",
             ),
-            Misfit::when(
+            SettingIssue::when(
                 self.scenarios.is_some() && self.model.is_none(),
                 "scenarios",
                 "`scenarios` needs a `model`, the name of the noise to draw them from",
             ),
-            Misfit::when(
+            SettingIssue::when(
                 self.answer_form.is_some() && self.answer.is_none(),
                 "answer_form",
                 "`answer_form` says what `answer` picks out, so it needs an `answer`",
             ),
-            Misfit::when(
+            SettingIssue::when(
                 self.anytime && spans_lines,
                 "answer",
                 "with `anytime` each line is read by itself, so `answer` cannot hold a line break",
             ),
         ];
-        faults.into_iter().flatten().next()
+        errors.into_iter().flatten().next()
     }
 
-    fn lacking(&self, placeholder: &Placeholder) -> Option<Misfit> {
+    fn missing_value(&self, placeholder: &Placeholder) -> Option<SettingIssue> {
         let remedy = match placeholder {
             Placeholder::TimeLimit | Placeholder::TimeLimitMs if self.time_limit.is_none() => {
                 "give the solver a `time_limit`".into()
@@ -211,35 +211,35 @@ impl CommandSettings {
             }
             _ => return None,
         };
-        Some(Misfit {
+        Some(SettingIssue {
             key: "arguments",
             why: format!("{placeholder} in `arguments` has no value; {remedy}"),
         })
     }
 
     /// Returns a warning for each setting that is valid but probably a mistake.
-    pub fn doubts(&self) -> impl Iterator<Item = Misfit> {
+    pub fn warnings(&self) -> impl Iterator<Item = SettingIssue> {
         let looks_like_template = |text: &String| {
             Template::try_from(text.clone()).is_ok_and(|it| it.placeholders().next().is_some())
         };
 
-        let doubts = [
-            Misfit::when(
+        let warnings = [
+            SettingIssue::when(
                 self.command.iter().any(looks_like_template),
                 "command",
                 "`command` is passed as it stands; put words with placeholders in `arguments`",
             ),
-            Misfit::when(
+            SettingIssue::when(
                 self.env.values().any(looks_like_template),
                 "env",
                 "`env` is passed as it stands, and its placeholders are not filled in",
             ),
-            Misfit::when(
+            SettingIssue::when(
                 self.layout != FileLayout::Json && !self.needs_instance_file(),
                 "layout",
                 "`layout` is that of {instance_file}, which `arguments` lacks; stdin is always JSON",
             ),
         ];
-        doubts.into_iter().flatten()
+        warnings.into_iter().flatten()
     }
 }

@@ -12,7 +12,7 @@ const MAX_NAME_CHARACTERS: usize = 200;
 /// The nesting limit of a JSON object of metrics, which is far more than any solver's statistics need.
 const DEEPEST_TABLE: usize = 16;
 /// The thousands separators of various programs and locales.
-const GROUP_MARKS: [char; 7] = [',', '.', '\'', '_', ' ', '\u{A0}', '\u{202F}'];
+const THOUSANDS_SEPARATORS: [char; 7] = [',', '.', '\'', '_', ' ', '\u{A0}', '\u{202F}'];
 
 /// Returns a metric's name as it is stored: with unprintable characters escaped, and of limited length.
 pub(super) fn stored_name(name: &str) -> String {
@@ -33,7 +33,7 @@ pub(crate) fn number(text: &str) -> Option<f64> {
 /// Parses a number with thousands separators, such as `1,234,567.5`. Every group but the first must have three
 /// digits, so `1,5` is never read as 15.
 fn with_thousands(text: &str) -> Option<f64> {
-    let mark = text.chars().find(|c| GROUP_MARKS.contains(c))?;
+    let mark = text.chars().find(|c| THOUSANDS_SEPARATORS.contains(c))?;
     let point = if mark == '.' { ',' } else { '.' };
     let (whole, fraction) = text.split_once(point).unwrap_or((text, ""));
 
@@ -47,7 +47,7 @@ fn with_thousands(text: &str) -> Option<f64> {
 }
 
 /// Returns whether a captured number is only part of a longer one, judging by the text `before` and `after` it.
-pub(crate) fn is_cut_short(before: &[u8], picked: &[u8], after: &[u8]) -> bool {
+pub(crate) fn is_truncated(before: &[u8], captured: &[u8], after: &[u8]) -> bool {
     let goes_on = matches!(
         after,
         [b'0'..=b'9', ..]
@@ -58,8 +58,8 @@ pub(crate) fn is_cut_short(before: &[u8], picked: &[u8], after: &[u8]) -> bool {
         before,
         [.., b'0'..=b'9'] | [.., b'0'..=b'9', b',' | b'.'] | [.., b' ' | b'=' | b':', b'-']
     );
-    (goes_on && picked.last().is_some_and(u8::is_ascii_digit))
-        || (began_earlier && picked.first().is_some_and(u8::is_ascii_digit))
+    (goes_on && captured.last().is_some_and(u8::is_ascii_digit))
+        || (began_earlier && captured.first().is_some_and(u8::is_ascii_digit))
 }
 
 /// Returns the name and the text of each value in a JSON object, or `None` if `json` is not an object. Nested

@@ -1,10 +1,10 @@
 //! Reading answers and metrics from a program's stdout.
 
-pub(crate) mod listener;
+mod answer_tracker;
+mod captured_text;
 pub(crate) mod metric;
 mod recorded;
-mod referee;
 pub(crate) mod reply;
-mod tables;
+pub(crate) mod stdout_reader;
 pub(crate) mod tail;
 mod terminal_codes;

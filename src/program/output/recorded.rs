@@ -13,8 +13,8 @@ impl Metric {
         let mut values = BTreeMap::new();
         for object in objects {
             let entries = serde_json::from_str(object).ok().and_then(flattened);
-            let entries =
-                entries.context("`metrics` is no JSON object; write it like {\"nodes\": 1200}")?;
+            let entries = entries
+                .context("`metrics` is not a JSON object; write it like {\"nodes\": 1200}")?;
             for (name, text) in entries {
                 values.insert(stored_name(&name), number(&text).filter(|it| !it.is_nan()));
             }

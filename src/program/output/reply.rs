@@ -42,15 +42,15 @@ impl Reply {
 
     /// Returns the reply's schedule. Where all machines share one order, `sequence` takes precedence over other
     /// keys.
-    pub fn schedule(&self, reading: &ReplyRules) -> Result<Schedule> {
-        let instance = &reading.instance;
+    pub fn schedule(&self, rules: &ReplyRules) -> Result<Schedule> {
+        let instance = &rules.instance;
         let has_sequence = self.sequence.is_some() && instance.shop().has_one_order();
 
         if let Some(list) = list(&self.machines).filter(|_| !has_sequence) {
             let machines: Vec<Vec<StepNumber>> = serde_json::from_str(list).ok().context(
                 "its `machines` is not a list for each machine, of jobs or of [job, step] pairs",
             )?;
-            return counted(reading, |first| {
+            return with_first_job(rules, |first| {
                 Schedule::from_numbers(instance, &machines, first)
             });
         }
@@ -58,7 +58,7 @@ impl Reply {
             let starts: Vec<StartTime> = serde_json::from_str(list).ok().context(
                 "its `starts` is not a list of objects with `job`, `step`, `machine` and `start`",
             )?;
-            return counted(reading, |first| {
+            return with_first_job(rules, |first| {
                 Schedule::from_starts(instance, &starts, first)
             });
         }
@@ -67,7 +67,7 @@ impl Reply {
         let numbers = serde_json::from_str(list).ok();
         checked(
             numbers.context("its `sequence` is not a list of job numbers")?,
-            reading,
+            rules,
         )
     }
 
@@ -96,7 +96,8 @@ pub(super) fn numbers_in(text: &str) -> Result<Vec<f64>> {
         let end = after.find(|c: char| !c.is_ascii_digit() && c != '.');
         let (digits, after) = after.split_at(end.unwrap_or(after.len()));
         let number: Option<f64> = digits.trim_end_matches('.').parse().ok();
-        let number = number.with_context(|| format!("{:?} is no job number", quoted(digits)))?;
+        let number =
+            number.with_context(|| format!("{:?} is not a job number", excerpt(digits)))?;
 
         // A hyphen that joins two words is not a minus sign.
         let is_negative = before.strip_suffix('-').is_some_and(|lead| {
@@ -109,45 +110,45 @@ pub(super) fn numbers_in(text: &str) -> Result<Vec<f64>> {
     Ok(numbers)
 }
 
-pub(super) fn sequence_in(text: &str, reading: &ReplyRules) -> Result<Schedule> {
+pub(super) fn sequence_in(text: &str, rules: &ReplyRules) -> Result<Schedule> {
     let numbers = numbers_in(text)?;
     ensure!(
         !numbers.is_empty(),
         "group 1 of `answer` holds no job numbers: {:?}",
-        quoted(text)
+        excerpt(text)
     );
-    checked(numbers, reading)
+    checked(numbers, rules)
 }
 
-pub(super) fn wholes(numbers: Vec<f64>) -> Result<Vec<i64>> {
+pub(super) fn integers(numbers: Vec<f64>) -> Result<Vec<i64>> {
     ensure!(
         numbers.iter().all(|job| job.fract() == 0.0),
-        "job numbers must be whole"
+        "job numbers must be integers"
     );
     Ok(numbers.into_iter().map(|job| job as i64).collect())
 }
 
-fn checked(numbers: Vec<f64>, reading: &ReplyRules) -> Result<Schedule> {
-    let instance = &reading.instance;
+fn checked(numbers: Vec<f64>, rules: &ReplyRules) -> Result<Schedule> {
+    let instance = &rules.instance;
     ensure!(
         instance.shop().has_one_order(),
         "a {} shop needs an order for each machine, and not one sequence; reply with `machines` or \
          `starts`",
         instance.shop()
     );
-    let numbers = wholes(numbers)?;
-    counted(reading, |first| {
+    let numbers = integers(numbers)?;
+    with_first_job(rules, |first| {
         Sequence::counted_from(first as i64, numbers.clone(), instance.n()).map(Schedule::from)
     })
 }
 
 /// Calls `counted_from` with the number of the first job, 0 or 1. If that fails and the other number would work,
 /// the error says so.
-pub(super) fn counted(
-    reading: &ReplyRules,
+pub(super) fn with_first_job(
+    rules: &ReplyRules,
     counted_from: impl Fn(usize) -> Result<Schedule>,
 ) -> Result<Schedule> {
-    let first = reading.first_job as usize;
+    let first = rules.first_job as usize;
     let other_first = 1 - first;
     counted_from(first).map_err(|error| match counted_from(other_first) {
         Ok(_) => anyhow::anyhow!(
@@ -157,7 +158,7 @@ pub(super) fn counted(
     })
 }
 
-pub(crate) fn quoted(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> String {
     text.chars().take(QUOTED_CHARACTERS).collect()
 }
 
@@ -176,30 +177,30 @@ pub(super) fn last_answer(stdout: &str) -> Option<&str> {
 }
 
 /// Explains to the user why no answer was found in `stdout`.
-pub(super) fn why_none(stdout: &str, reading: &ReplyRules) -> String {
+pub(super) fn why_none(stdout: &str, rules: &ReplyRules) -> String {
     let Some(last_line) = last_line(stdout) else {
         return "it printed nothing on stdout".into();
     };
-    let quoted = quoted(last_line);
+    let excerpt = excerpt(last_line);
     let last_object = &stdout[stdout.rfind("\n{").map_or(0, |at| at + 1)..];
 
-    if let Some(pattern) = &reading.answer {
+    if let Some(pattern) = &rules.answer {
         let pattern = pattern.as_str();
-        format!("nothing on stdout matches '{pattern}'; its last line is {quoted:?}")
+        format!("nothing on stdout matches '{pattern}'; its last line is {excerpt:?}")
     } else if last_answer(stdout).is_some() {
         format!(
-            "it printed an answer and then {quoted:?}; the answer must be the last line of stdout, \
+            "it printed an answer and then {excerpt:?}; the answer must be the last line of stdout, \
              so print the rest before it or on stderr"
         )
     } else if Reply::parse(last_object).is_some_and(|reply| reply.is_answer()) {
         "its answer is spread over several lines; print it on one".into()
     } else {
-        let form = match reading.instance.shop().has_one_order() {
+        let form = match rules.instance.shop().has_one_order() {
             true => "\"sequence\": [job numbers]",
             false => "\"machines\": [each machine's [job, step] pairs]",
         };
         format!(
-            "the last line of stdout is not {{{form}}}: {quoted:?}; for \
+            "the last line of stdout is not {{{form}}}: {excerpt:?}; for \
              another form, give the solver an `answer`"
         )
     }
@@ -211,13 +212,13 @@ mod tests {
 
     #[test]
     fn numbers_are_read_between_any_separators() {
-        let reading = ReplyRules {
+        let rules = ReplyRules {
             instance: (&engine::testing::paper_instance(3, 0)).into(),
             first_job: 1,
             answer: None,
             form: crate::program::definition::settings::AnswerForm::Sequence,
             metrics: Default::default(),
-            yardstick: None,
+            scoring: None,
         };
         for text in [
             "3 1 2",
@@ -228,22 +229,20 @@ mod tests {
             "3.0\n1.0\n2.0",
         ] {
             assert_eq!(
-                sequence_in(text, &reading)
-                    .unwrap()
-                    .to_json(&reading.instance),
+                sequence_in(text, &rules).unwrap().to_json(&rules.instance),
                 "[3,1,2]"
             );
         }
         for (text, why) in [
             ("3 -1 2", "job -1 does not"),
             ("-3 1 2", "job -3 does not"),
-            ("3 1.5 2", "whole"),
-            ("3.1.2", "no job number"),
+            ("3 1.5 2", "integers"),
+            ("3.1.2", "not a job number"),
             ("2 0 1", "first_job = 0"),
             ("none", "no job numbers"),
-            (&"9".repeat(400), "whole"),
+            (&"9".repeat(400), "integers"),
         ] {
-            let error = sequence_in(text, &reading).unwrap_err().to_string();
+            let error = sequence_in(text, &rules).unwrap_err().to_string();
             assert!(error.contains(why), "{text}: {error}");
         }
     }

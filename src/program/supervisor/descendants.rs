@@ -51,7 +51,7 @@ pub(super) struct Descendants {
     /// The largest peak resident memory of any one process that has ended, in bytes.
     pub largest_resident: u64,
     /// The processes that are known not to be descendants, and so need not be read from /proc again.
-    strangers: HashSet<Pid>,
+    unrelated: HashSet<Pid>,
 }
 
 impl Descendants {
@@ -60,7 +60,7 @@ impl Descendants {
             program,
             status: None,
             largest_resident: 0,
-            strangers: HashSet::new(),
+            unrelated: HashSet::new(),
         }
     }
 
@@ -70,10 +70,10 @@ impl Descendants {
         let present: HashSet<Pid> = entries
             .filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?))
             .collect();
-        self.strangers.retain(|pid| present.contains(pid));
+        self.unrelated.retain(|pid| present.contains(pid));
 
         let own = getpid();
-        let unknown = present.difference(&self.strangers);
+        let unknown = present.difference(&self.unrelated);
         let mut unknown: Vec<Process> = unknown.filter_map(|&pid| Process::read(pid)).collect();
         unknown.retain(|process| process.pid != own);
 
@@ -88,9 +88,9 @@ impl Descendants {
                     descendants.push(*process);
                     false
                 }
-                Some(parent) if !self.strangers.contains(&parent) => true,
+                Some(parent) if !self.unrelated.contains(&parent) => true,
                 _ => {
-                    self.strangers.insert(process.pid);
+                    self.unrelated.insert(process.pid);
                     false
                 }
             });

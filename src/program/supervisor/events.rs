@@ -58,10 +58,10 @@ impl Events {
     /// Waits until a child ends, one of `others` is ready, or the timeout passes. Returns false if the runner,
     /// which is this process's parent, has closed its pipe.
     pub fn wait<'a>(&self, others: impl Iterator<Item = PollFd<'a>>, timeout: Duration) -> bool {
-        let orders = io::stdin();
+        let requests = io::stdin();
         // The runner sends nothing during a run, so any event on its pipe is the end.
         let mut interests = vec![
-            PollFd::new(&orders, PollFlags::IN),
+            PollFd::new(&requests, PollFlags::IN),
             PollFd::new(&self.child_ended, PollFlags::IN),
         ];
         for other in others {

@@ -15,14 +15,14 @@ const SHORTEST_GAP: Duration = Duration::from_millis(15);
 const GAP_PER_SAMPLING_TIME: u32 = 20;
 
 /// Tracks the peak resident memory of all the processes of one run together.
-pub(super) struct Gauge {
+pub(super) struct MemoryMonitor {
     next_sample: Instant,
     sampled_peak: u64,
     /// The supervisor's own resident bytes. Linux counts them in a child's peak, for the time before its `exec`.
     own_resident: u64,
 }
 
-impl Gauge {
+impl MemoryMonitor {
     pub fn start() -> Self {
         Self {
             next_sample: Instant::now() + SHORTEST_GAP,

@@ -3,8 +3,8 @@
 mod descendants;
 mod events;
 mod memory;
+mod monitor;
 mod pipes;
-mod process;
 mod scratch;
 pub(crate) mod service;
 mod spawn;

@@ -25,9 +25,9 @@ fn is_transient(error: &io::Error) -> bool {
 }
 
 /// A program's stdout or stderr. It holds `None` once the stream has ended.
-pub(super) struct Outlet(Option<File>);
+pub(super) struct OutputPipe(Option<File>);
 
-impl Outlet {
+impl OutputPipe {
     pub fn is_open(&self) -> bool {
         self.0.is_some()
     }
@@ -48,8 +48,8 @@ pub(super) struct Pipes<'a> {
     /// The program's stdin, or `None` once all input is written or the program has closed it.
     stdin: Option<File>,
     unwritten: &'a [u8],
-    pub stdout: Outlet,
-    pub stderr: Outlet,
+    pub stdout: OutputPipe,
+    pub stderr: OutputPipe,
 }
 
 impl<'a> Pipes<'a> {
@@ -57,13 +57,13 @@ impl<'a> Pipes<'a> {
         Self {
             stdin: non_blocking(child.stdin.take()),
             unwritten: input,
-            stdout: Outlet(non_blocking(child.stdout.take())),
-            stderr: Outlet(non_blocking(child.stderr.take())),
+            stdout: OutputPipe(non_blocking(child.stdout.take())),
+            stderr: OutputPipe(non_blocking(child.stderr.take())),
         }
     }
 
     /// Writes as much of the remaining input to the program's stdin as the pipe has room for.
-    pub fn feed(&mut self) {
+    pub fn write_input(&mut self) {
         match self.stdin.as_mut().map(|pipe| pipe.write(self.unwritten)) {
             Some(Ok(written)) if written < self.unwritten.len() => {
                 self.unwritten = &self.unwritten[written..];

@@ -29,12 +29,12 @@ pub(crate) struct ScratchFolders(HashMap<u64, ScratchFolder>);
 
 impl ScratchFolders {
     /// Returns a folder that holds exactly the version's files.
-    pub fn prepare(&mut self, order: &ScratchOrder) -> io::Result<&ScratchFolder> {
-        if let Some(contents) = &order.contents {
+    pub fn prepare(&mut self, request: &ScratchOrder) -> io::Result<&ScratchFolder> {
+        if let Some(contents) = &request.contents {
             let folder = ScratchFolder::new(contents)?;
-            self.0.insert(order.version, folder);
+            self.0.insert(request.version, folder);
         }
-        let folder = self.0.get_mut(&order.version);
+        let folder = self.0.get_mut(&request.version);
         let folder = folder.ok_or_else(|| io::Error::other("its list of files was not sent"))?;
         folder.restore()?;
         Ok(folder)

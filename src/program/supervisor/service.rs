@@ -5,9 +5,9 @@ use std::io::{self, BufRead, Write};
 use anyhow::Result;
 
 use super::events::Events;
-use super::process;
+use super::monitor;
 use super::scratch::ScratchFolders;
-use crate::program::messages::Order;
+use crate::program::messages::LaunchRequest;
 
 /// Returns when the runner closes stdin, by choice or by dying.
 pub(crate) fn supervise() -> Result<()> {
@@ -21,8 +21,8 @@ pub(crate) fn supervise() -> Result<()> {
     let mut folders = ScratchFolders::default();
 
     for line in io::stdin().lock().lines() {
-        let order: Order = serde_json::from_str(&line?)?;
-        let Some(report) = process::run(&order, &mut folders, &events).transpose() else {
+        let request: LaunchRequest = serde_json::from_str(&line?)?;
+        let Some(report) = monitor::run(&request, &mut folders, &events).transpose() else {
             break;
         };
 

@@ -5,7 +5,7 @@ use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use crate::program::messages::Order;
+use crate::program::messages::LaunchRequest;
 
 pub(super) const ONLY_THE_OWNER: u32 = 0o700;
 /// Where the folder goes if `TMPDIR` is of no use, as on a node that lacks the login node's.
@@ -38,8 +38,8 @@ fn make_root_in(place: &Path) -> io::Result<PathBuf> {
 }
 
 impl Workspace {
-    pub fn create(order: &Order) -> io::Result<Self> {
-        let root = match order.instance_file {
+    pub fn create(request: &LaunchRequest) -> io::Result<Self> {
+        let root = match request.instance_file {
             Some(_) => make_root_in(&std::env::temp_dir())?,
             None => make_root()?,
         };
@@ -50,7 +50,7 @@ impl Workspace {
         };
         fs::create_dir(&workspace.temporary)?;
 
-        if let Some((name, contents)) = &order.instance_file {
+        if let Some((name, contents)) = &request.instance_file {
             let path = workspace.root.join(name).into_os_string().into_string();
             workspace.instance_file =
                 path.map_err(|_| io::Error::other("the path is not UTF-8"))?;

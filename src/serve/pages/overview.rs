@@ -12,7 +12,7 @@ use crate::report::status::{completeness, failed_runs, shares_done, status};
 use crate::report::{Filter, TableCell};
 use crate::serve::layout::{Content, PagePart, View};
 use crate::serve::message::PageOrder;
-use crate::study::Doings;
+use crate::study::StudyActivity;
 
 /// So many of the latest failures are listed. A solver's own page has more.
 const LATEST_FAILURES: usize = 10;
@@ -39,7 +39,7 @@ pub(super) fn without_study(order: &PageOrder) -> View {
     }
 }
 
-pub(super) fn view(visit: &mut Visit<'_>, doings: &Doings) -> Result<View> {
+pub(super) fn view(visit: &mut Visit<'_>, activity: &StudyActivity) -> Result<View> {
     let instances = count(visit.store.instance_count()?, "instance");
     let study = &visit.study;
     let about = format!(
@@ -55,12 +55,12 @@ pub(super) fn view(visit: &mut Visit<'_>, doings: &Doings) -> Result<View> {
     // The findings come first, so that their tables keep their numbers as downloads while the progress changes.
     add_findings(visit)?;
     let findings = visit.part("findings", "/");
-    let progress = progress(visit, doings)?;
+    let progress = progress(visit, activity)?;
 
     Ok(View {
         title: "Overview".into(),
         about,
-        parts: match doings.writer {
+        parts: match activity.writer {
             Some(_) => vec![progress, findings],
             None => vec![findings, progress],
         },
@@ -68,10 +68,10 @@ pub(super) fn view(visit: &mut Visit<'_>, doings: &Doings) -> Result<View> {
     })
 }
 
-pub(super) fn progress_view(visit: &mut Visit<'_>, doings: &Doings) -> Result<View> {
+pub(super) fn progress_view(visit: &mut Visit<'_>, activity: &StudyActivity) -> Result<View> {
     Ok(View {
         title: "Overview".into(),
-        parts: vec![progress(visit, doings)?],
+        parts: vec![progress(visit, activity)?],
         ..View::default()
     })
 }
@@ -104,11 +104,11 @@ fn add_findings(visit: &mut Visit<'_>) -> Result<()> {
     Ok(())
 }
 
-fn progress(visit: &mut Visit<'_>, doings: &Doings) -> Result<PagePart> {
+fn progress(visit: &mut Visit<'_>, activity: &StudyActivity) -> Result<PagePart> {
     let command = visit.command("status");
-    let mut output = status(visit.store, doings.threads)?;
+    let mut output = status(visit.store, activity.threads)?;
     let lacking = completeness(visit.store)?;
-    let state = match (&doings.writer, lacking.pending) {
+    let state = match (&activity.writer, lacking.pending) {
         (Some(_), _) => "running",
         (None, 0) => "complete",
         (None, _) => "stopped",
@@ -120,7 +120,7 @@ fn progress(visit: &mut Visit<'_>, doings: &Doings) -> Result<PagePart> {
         Fact::new("results pending", TableCell::count(lacking.pending).text),
         Fact::new("failed runs", TableCell::count(lacking.failed).text),
     ]));
-    output.warnings.push(doings.writer_in_words());
+    output.warnings.push(activity.writer_in_words());
     visit.add(Content::Note(printable_lines(&output.warnings.join(" "))));
 
     let shares = shares_done(&output.rows)?;
@@ -140,10 +140,10 @@ fn progress(visit: &mut Visit<'_>, doings: &Doings) -> Result<PagePart> {
         visit.add(Content::Table(shown));
     }
 
-    for table in doings
+    for table in activity
         .runs_table()
         .into_iter()
-        .chain(doings.shards_tables())
+        .chain(activity.shards_tables())
     {
         visit.add_table(table, &command);
     }

@@ -11,7 +11,7 @@ use crate::report::Report;
 use crate::serve::layout::{Content, Link, PagePart, View};
 use crate::serve::message::{CONSOLE_PATH, HTML, JSON, PageAnswer, PageOrder, TEXT};
 use crate::store::{NeedsCopy, Store, explain};
-use crate::study::Doings;
+use crate::study::StudyActivity;
 
 /// The top of every page: each section's name and address, and how the paths in it begin.
 const SECTIONS: [(&str, &str, &[&str]); 4] = [
@@ -73,12 +73,12 @@ fn route(order: &PageOrder) -> Result<PageAnswer> {
     let report = path.rsplit('/').next().and_then(Report::named);
     match (path.rsplit_once('/').unwrap_or_default(), report) {
         (("", ""), _) => {
-            let doings = Doings::of(&order.observed.db_path)?;
-            show(&|visit| overview::view(visit, &doings))
+            let activity = StudyActivity::of(&order.observed.db_path)?;
+            show(&|visit| overview::view(visit, &activity))
         }
         (("", "progress"), _) => {
-            let doings = Doings::of(&order.observed.db_path)?;
-            show(&|visit| overview::progress_view(visit, &doings))
+            let activity = StudyActivity::of(&order.observed.db_path)?;
+            show(&|visit| overview::progress_view(visit, &activity))
         }
         (("", "reports"), _) => show(&|visit| reports::view(visit, reports::first(&visit.study))),
         (("/reports", _), Some(report)) => show(&|visit| reports::view(visit, report)),

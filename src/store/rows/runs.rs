@@ -49,12 +49,12 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub fn status(&self) -> Status {
-        Status::of(self.result.as_ref().err().map(|failure| failure.fault))
+        Status::of(self.result.as_ref().err().map(|failure| failure.kind))
     }
 
     pub fn message(&self) -> Option<&String> {
         match &self.result {
-            Ok(_) => self.transcript.remark.as_ref(),
+            Ok(_) => self.transcript.warning.as_ref(),
             Err(failure) => Some(&failure.message),
         }
     }
@@ -91,7 +91,7 @@ struct RunRow {
 impl RunRow {
     /// Converts the row to a run. Returns `None` if a successful run lacks a value, which the table's CHECKs forbid.
     fn decode(self) -> Option<Run> {
-        let remark = self.message.clone().filter(|_| self.status == Status::Ok);
+        let warning = self.message.clone().filter(|_| self.status == Status::Ok);
         let result = match self.status.fault() {
             None => Ok(Success {
                 sequence: self.sequence?,
@@ -104,7 +104,7 @@ impl RunRow {
                 trace: Vec::new(),
             }),
             Some(fault) => Err(Failure {
-                fault,
+                kind: fault,
                 message: self.message.unwrap_or_default(),
             }),
         };
@@ -118,7 +118,7 @@ impl RunRow {
             outcome: Outcome {
                 result,
                 transcript: Transcript {
-                    remark,
+                    warning,
                     ..Transcript::default()
                 },
                 seconds: self.seconds,

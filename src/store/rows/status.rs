@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::program::Fault;
+use crate::program::FailureKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -23,7 +23,7 @@ impl Status {
         Self::OutOfMemory,
     ];
 
-    pub(crate) fn of(fault: Option<Fault>) -> Self {
+    pub(crate) fn of(fault: Option<FailureKind>) -> Self {
         let mut statuses = Self::ALL.into_iter();
         let found = statuses.find(|status| status.fault() == fault);
         found.unwrap_or(Self::Failed)
@@ -39,13 +39,13 @@ impl Status {
         }
     }
 
-    pub(super) fn fault(self) -> Option<Fault> {
+    pub(super) fn fault(self) -> Option<FailureKind> {
         match self {
             Self::Ok => None,
-            Self::Failed => Some(Fault::Failed),
-            Self::Timeout => Some(Fault::Timeout),
-            Self::Invalid => Some(Fault::Invalid),
-            Self::OutOfMemory => Some(Fault::OutOfMemory),
+            Self::Failed => Some(FailureKind::Failed),
+            Self::Timeout => Some(FailureKind::Timeout),
+            Self::Invalid => Some(FailureKind::Invalid),
+            Self::OutOfMemory => Some(FailureKind::OutOfMemory),
         }
     }
 }

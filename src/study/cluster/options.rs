@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::sbatch_words::{self, Meaning, SbatchOption};
+use super::sbatch_words::{self, OptionRole, SbatchOption};
 
 /// The environment variables of sbatch whose options tracker handles itself, each with the option's name.
 pub(super) const OWN_VARIABLES: [(&str, &str); 4] = [
@@ -57,7 +57,7 @@ impl SbatchOptions {
             let value = std::env::var(variable).ok()?;
             // Any value turns --wait on, but an empty file name is ignored.
             let option = SbatchOption::long(name, Some(value.clone()));
-            (option.meaning != Meaning::Log || !value.is_empty()).then_some(option)
+            (option.role != OptionRole::Log || !value.is_empty()).then_some(option)
         };
         let mut options: Vec<_> = OWN_VARIABLES
             .into_iter()
@@ -68,7 +68,7 @@ impl SbatchOptions {
         // As in sbatch, file names start at the working folder wherever that option stands.
         let working_folder = options
             .iter()
-            .rfind(|option| option.meaning == Meaning::WorkingFolder);
+            .rfind(|option| option.role == OptionRole::WorkingFolder);
         let working_folder = working_folder.and_then(|option| option.value.as_deref());
         let working_folder = std::path::absolute(working_folder.unwrap_or("."))?;
 
@@ -83,25 +83,25 @@ impl SbatchOptions {
         let word = option.word();
         let value = option.value.as_deref().unwrap_or_default();
 
-        match option.meaning {
-            Meaning::TasksOnly => self.for_tasks.push(word),
-            Meaning::CpuCount => {
+        match option.role {
+            OptionRole::TasksOnly => self.for_tasks.push(word),
+            OptionRole::CpuCount => {
                 self.has_cpu_count = true;
                 self.for_tasks.push(word);
             }
-            Meaning::BothJobs | Meaning::WorkingFolder => {
+            OptionRole::BothJobs | OptionRole::WorkingFolder => {
                 self.for_merge.push(word.clone());
                 self.for_tasks.push(word);
             }
-            Meaning::Log | Meaning::Input => self.add_file(&option, value, working_folder)?,
-            Meaning::Array => self.add_array(value)?,
-            Meaning::Wait => self.wait = true,
-            Meaning::AlwaysOne if value == "1" => {}
-            Meaning::AlwaysOne => self.notes.push(format!(
+            OptionRole::Log | OptionRole::Input => self.add_file(&option, value, working_folder)?,
+            OptionRole::Array => self.add_array(value)?,
+            OptionRole::Wait => self.wait = true,
+            OptionRole::AlwaysOne if value == "1" => {}
+            OptionRole::AlwaysOne => self.notes.push(format!(
                 "{word} is not passed on: a task is one process. Give it cores with --cpus-per-task."
             )),
-            Meaning::Dropped => {}
-            Meaning::Refused => bail!(
+            OptionRole::Dropped => {}
+            OptionRole::Refused => bail!(
                 "with {} sbatch would not queue tracker's jobs; leave it out, or see the scripts \
                  with --dry-run before the `--`",
                 option.name
@@ -133,7 +133,7 @@ impl SbatchOptions {
         };
         let word = format!("{name}={absolute}");
 
-        if option.meaning == Meaning::Log {
+        if option.role == OptionRole::Log {
             let folder = pattern.rsplit_once('/').map_or("", |(folder, _)| folder);
             if !folder.contains(['%', '\\']) {
                 self.log_folders.push(working_folder.join(folder));

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 
 /// How tracker treats an sbatch option.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Meaning {
+pub(super) enum OptionRole {
     /// A resource request or an unknown option, which is for the array tasks and not for the small merge job.
     TasksOnly,
     /// The CPU count of a task, which overrides the one that tracker would choose.
@@ -25,9 +25,9 @@ pub(super) enum Meaning {
     Refused,
 }
 
-use Meaning::*;
+use OptionRole::*;
 
-const LONG_OPTIONS: &[(&str, Meaning)] = &[
+const LONG_OPTIONS: &[(&str, OptionRole)] = &[
     ("account", BothJobs),
     ("cluster-constraint", BothJobs),
     ("clusters", BothJobs),
@@ -109,7 +109,7 @@ pub(super) struct SbatchOption {
     /// The option's name with its dashes, spelt out if tracker knows it.
     pub name: String,
     pub value: Option<String>,
-    pub meaning: Meaning,
+    pub role: OptionRole,
 }
 
 impl SbatchOption {
@@ -122,7 +122,7 @@ impl SbatchOption {
         // `--cluster` is an old name of `--clusters`.
         let alias = (name == "cluster").then_some(&("clusters", BothJobs));
 
-        let (name, meaning) = exact
+        let (name, role) = exact
             .or(alias)
             .or(abbreviated)
             .copied()
@@ -130,7 +130,7 @@ impl SbatchOption {
         Self {
             name: format!("--{name}"),
             value,
-            meaning,
+            role,
         }
     }
 
@@ -140,7 +140,7 @@ impl SbatchOption {
             None => Self {
                 name: format!("-{letter}"),
                 value,
-                meaning: TasksOnly,
+                role: TasksOnly,
             },
         }
     }

@@ -36,11 +36,11 @@ fn output_of(command: &mut Command) -> Result<String> {
         anyhow!("cannot run `{program}`: {cause}. Use a host that has Slurm's commands on its PATH")
     })?;
 
-    let complaint = String::from_utf8_lossy(&output.stderr);
+    let stderr = String::from_utf8_lossy(&output.stderr);
     ensure!(
         output.status.success(),
         "`{program}` failed: {}",
-        complaint.trim()
+        stderr.trim()
     );
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }

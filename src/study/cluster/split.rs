@@ -26,26 +26,26 @@ pub(crate) struct Division {
 
 /// The instances assigned to one shard, with the estimated time of their pending work.
 #[derive(Clone, Default)]
-pub(super) struct ShardShare {
+pub(super) struct ShardAssignment {
     instances: Vec<InstanceId>,
     seconds: f64,
 }
 
 /// Assigns the instances with pending work to non-empty shards, by the longest-processing-time rule: the
 /// costliest instance first, each to the shard with the least work so far.
-pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<ShardShare>> {
+pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<ShardAssignment>> {
     let study = division.part.narrow(store.definition()?).without_kept();
-    let mut singles: Vec<ShardShare> = store
+    let mut singles: Vec<ShardAssignment> = store
         .pending(&study, &division.part, division.failures)?
         .iter()
-        .map(|pending| ShardShare {
+        .map(|pending| ShardAssignment {
             instances: vec![pending.instance_id],
             seconds: study.estimated_seconds(pending.work, pending.size),
         })
         .collect();
     singles.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
 
-    let mut shares = vec![ShardShare::default(); division.shards.min(singles.len())];
+    let mut shares = vec![ShardAssignment::default(); division.shards.min(singles.len())];
     for single in singles {
         if let Some(lightest) = shares
             .iter_mut()

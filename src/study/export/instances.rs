@@ -11,7 +11,7 @@ use crate::host::say;
 use crate::program::FileLayout;
 use crate::store::{KeptFile, Store};
 use crate::study::limits::INSTANCES_PER_READ;
-use crate::study::versions::checkout::{check_room, write_file};
+use crate::study::versions::checkout::{check_destination, write_file};
 
 /// The length limit in bytes of a file name without its extension, so that the name fits any filesystem.
 const LONGEST_STEM: usize = 240;
@@ -63,7 +63,7 @@ pub(crate) fn write_instances(
         }
     }
     let mut has_warned = false;
-    for visit in [check_room, write_file] {
+    for visit in [check_destination, write_file] {
         for page in listed.chunks(INSTANCES_PER_READ) {
             let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
             for stored in store.instances(&ids)? {

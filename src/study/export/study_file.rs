@@ -17,7 +17,7 @@ use crate::store::Store;
 use crate::study::limits::INSTANCES_PER_READ;
 use crate::study::record::results_table;
 use crate::study::runner::folders::locate;
-use crate::study::tuning::terms::command_of;
+use crate::study::tuning::request::command_of;
 use crate::study::versions::checkout::{checked_out, tree_of};
 use crate::study::versions::exported;
 
@@ -34,7 +34,7 @@ const HIDDEN: &str = "(hidden)";
 
 /// The most bytes of kept versions' files that an export includes, so that it stays within the size limit of an
 /// input file. The newest versions are included first.
-const MOST_FILE_BYTES: i64 = 4_000_000;
+const MAX_FILE_BYTES: i64 = 4_000_000;
 
 /// Returns the study as the text of a study file. If `only` names a solver, the file has just that one, set up to
 /// run from a checkout in the file's own folder.
@@ -75,7 +75,7 @@ pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Resul
     for noise in &study.noises {
         file.noise(store, noise, data)?;
     }
-    let mut room = MOST_FILE_BYTES;
+    let mut room = MAX_FILE_BYTES;
     let mut sections = Vec::new();
     for solver in study
         .solvers

@@ -11,7 +11,7 @@ use super::difference::difference;
 use super::grown_noises::{check_references, grow_noises, warn_of_noises, with_breakdowns};
 use super::grown_sets::grow_sets;
 use super::grown_solvers::SolverGrowth;
-use super::problems::{problems, usual_objective};
+use super::problems::{default_objective, problems};
 use crate::definition::{Folder, Reference, StudyDefinition};
 use crate::host::say;
 use crate::store::{Listed, Tallies};
@@ -36,7 +36,7 @@ pub(super) fn grown(
         seed: request.seed.map_or(DEFAULT_SEED, Seed::get),
         objective: request
             .objective
-            .unwrap_or_else(|| usual_objective(request)),
+            .unwrap_or_else(|| default_objective(request)),
         reference_search: request.reference_search.unwrap_or_default(),
         ..StudyDefinition::default()
     });

@@ -69,11 +69,11 @@ fn grow_noise(study: &mut StudyDefinition, request: NoiseRequest) -> Result<()> 
     );
 
     let draws = noise.draws.max(request.draws.map_or(0, Draws::get));
-    let planner = study
+    let user = study
         .solvers
         .iter()
         .find(|it| it.method.model() == Some(name));
-    if let Some(solver) = planner.filter(|_| draws > noise.draws && request.table.is_some()) {
+    if let Some(solver) = user.filter(|_| draws > noise.draws && request.table.is_some()) {
         bail!(
             "solver {} has planned for the scenarios of {name:?} as they were; give the longer file another `name`",
             solver.name

@@ -92,10 +92,10 @@ impl SolverGrowth<'_> {
         let stored = stored.or_else(|| self.in_smaller_grid(request, &method, requested));
         self.check_in_sample(request, &method, stored)?;
         if let Some(index) = stored {
-            self.take_other_files(index, &method, &version);
+            self.update_file_list(index, &method, &version);
         }
         let index = match stored {
-            Some(index) if self.is_to_be_kept(index, request, &method, &version)? => {
+            Some(index) if self.needs_new_version(index, request, &method, &version)? => {
                 let seeds = self.keep(index, requested)?;
                 self.add(request, method, version, Some(seeds))
             }
@@ -155,7 +155,7 @@ impl SolverGrowth<'_> {
 
     /// Replaces the list of `files` of a program that has no successful run. Adding a file is the usual fix after
     /// its runs have failed for lack of one.
-    fn take_other_files(&mut self, index: usize, method: &Method, version: &Version) {
+    fn update_file_list(&mut self, index: usize, method: &Method, version: &Version) {
         let solver = &mut self.study.solvers[index];
         let is_free = solver.is_runnable()
             && self.request.new_version.is_none()
@@ -250,7 +250,7 @@ impl SolverGrowth<'_> {
 
     /// Returns whether the solver at `index` has changed and must become a kept version. Fails if its settings
     /// have changed and the request does not ask for a new version.
-    fn is_to_be_kept(
+    fn needs_new_version(
         &self,
         index: usize,
         request: &SolverRequest,

@@ -18,7 +18,7 @@ fn has_no_due_dates(instance: &Instance) -> bool {
 
 /// Returns the default objective: the makespan if instances lack due dates or are generated with several
 /// machines, and otherwise the weight of late jobs.
-pub(super) fn usual_objective(request: &Request) -> Objective {
+pub(super) fn default_objective(request: &Request) -> Objective {
     let wants_makespan = |content: &SetContent| match content {
         SetContent::Generated(design) => design.recipe.shop != Shop::Single,
         SetContent::Imported { instances, .. } => instances

@@ -7,7 +7,7 @@ use engine::model::Shop;
 use engine::model::generator::{DURATIONS, Recipe, WEIGHTS};
 
 use super::toml_file::SetEntry;
-use crate::study::limits::{Level, PerCell, Size, WholeAmount};
+use crate::study::limits::{IntegerAmount, Level, PerCell, Size};
 
 /// The valid values of `releases` and `setups`. Above these, jobs would never compete or set-ups would dominate.
 const SHARES: RangeInclusive<f64> = 0.0..=100.0;
@@ -74,11 +74,11 @@ fn share(key: &str, stated: Option<f64>) -> Result<f64> {
 /// nothing.
 fn range(
     key: &str,
-    stated: Option<[WholeAmount; 2]>,
+    stated: Option<[IntegerAmount; 2]>,
     usual: RangeInclusive<i64>,
     least: i64,
 ) -> Result<Option<[i64; 2]>> {
-    let Some([low, high]) = stated.map(|ends| ends.map(WholeAmount::get)) else {
+    let Some([low, high]) = stated.map(|ends| ends.map(IntegerAmount::get)) else {
         return Ok(None);
     };
     ensure!(

@@ -23,7 +23,7 @@ use crate::study::limits::{
 use crate::study::versions::exported::ExportedFile;
 
 /// The keys of any solver that are no part of its definition, and never a grid.
-const PLAN_KEYS: [&str; 11] = [
+const ENTRY_KEYS: [&str; 11] = [
     "space",
     "in_sample",
     "name",
@@ -217,7 +217,7 @@ pub(super) fn from_entries(
             expanded
                 .iter()
                 .take(1)
-                .flat_map(|first| entry.doubts(first)),
+                .flat_map(|first| entry.warnings(first)),
         );
         requests.extend(expanded);
         check_solvers(requests.len())?;
@@ -306,13 +306,13 @@ impl SolverTable<'_> {
     }
 
     /// A warning for each thing about a command that would pass unnoticed.
-    fn doubts(&self, request: &SolverRequest) -> Vec<String> {
-        let doubts = request
+    fn warnings(&self, request: &SolverRequest) -> Vec<String> {
+        let warnings = request
             .method
             .command()
             .into_iter()
-            .flat_map(CommandSettings::doubts);
-        doubts
+            .flat_map(CommandSettings::warnings);
+        warnings
             .map(|doubt| format!("warning: {}: {}", self.place_of(doubt.key), doubt.why))
             .collect()
     }
@@ -382,7 +382,7 @@ impl SolverTable<'_> {
 
     fn method(&self, definition: Value) -> Result<Method> {
         let method = Method::try_from(definition).context(self.place.clone())?;
-        if let Some(fault) = method.command().and_then(CommandSettings::fault) {
+        if let Some(fault) = method.command().and_then(CommandSettings::first_error) {
             bail!("{}: {}", self.place_of(fault.key), fault.why);
         }
         Ok(method)
@@ -395,7 +395,7 @@ impl SolverTable<'_> {
         let read = || {
             let space = Space::try_from(to_json(entry.get_ref(), 0).context("`space`")?)?;
             let mut own_keys = valid_keys(method.kind())?;
-            own_keys.retain(|key| !PLAN_KEYS.contains(&key.as_str()));
+            own_keys.retain(|key| !ENTRY_KEYS.contains(&key.as_str()));
             check_fit(&space, method, &own_keys, levels)?;
             anyhow::Ok(Some(space))
         };
@@ -420,7 +420,7 @@ fn valid_keys(kind: MethodKind) -> Result<Vec<String>> {
     let parameters = defaults.as_object().into_iter().flatten();
 
     let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();
-    keys.extend(PLAN_KEYS.map(String::from));
+    keys.extend(ENTRY_KEYS.map(String::from));
     if kind == MethodKind::BuiltIn(Kind::Robust) {
         keys.push("risk".into());
     }
@@ -435,7 +435,7 @@ fn valid_keys(kind: MethodKind) -> Result<Vec<String>> {
 fn add_axes(grid: &mut ParameterGrid, kind: MethodKind, key: &str, value: Value) -> Result<()> {
     match (key, value) {
         ("kind" | "directory" | "files_hash", _) => Ok(()),
-        _ if PLAN_KEYS.contains(&key) => Ok(()),
+        _ if ENTRY_KEYS.contains(&key) => Ok(()),
         ("parameters", Value::Object(own)) => own
             .into_iter()
             .try_for_each(|(name, value)| grid.add(GridAxis::listed(Owner::Program, &name, value))),

@@ -20,7 +20,7 @@ use toml::Spanned;
 use super::list_length::{MAX_LIST_VALUES, overlong_list};
 use super::wording::in_plain_words;
 use crate::definition::Reference;
-use crate::study::limits::{Draws, Level, MachineCount, Name, PerCell, Seed, Size, WholeAmount};
+use crate::study::limits::{Draws, IntegerAmount, Level, MachineCount, Name, PerCell, Seed, Size};
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -49,9 +49,9 @@ pub(super) struct SetEntry {
     pub unrelated: Option<bool>,
     pub releases: Option<f64>,
     pub setups: Option<f64>,
-    pub p_range: Option<[WholeAmount; 2]>,
-    pub w_range: Option<[WholeAmount; 2]>,
-    pub due_divisor: Option<WholeAmount>,
+    pub p_range: Option<[IntegerAmount; 2]>,
+    pub w_range: Option<[IntegerAmount; 2]>,
+    pub due_divisor: Option<IntegerAmount>,
     pub files: Option<Vec<PathBuf>>,
     #[serde(alias = "column")]
     pub columns: Option<BTreeMap<Role, String>>,
@@ -129,7 +129,7 @@ impl SetEntry {
             dates: self.dates,
             shop: self.shop,
             machines: self.machine_counts()?.unwrap_or_default(),
-            due_divisor: self.due_divisor.map(WholeAmount::get),
+            due_divisor: self.due_divisor.map(IntegerAmount::get),
             sizes: self
                 .sizes
                 .iter()

@@ -1,15 +1,15 @@
 //! Rewording serde's error messages for someone who writes a study file.
 
 /// The Jaro similarity above which a valid word is suggested for a misspelt one. It allows a typo or two.
-const LEAST_LIKENESS: f64 = 0.75;
+const MIN_SIMILARITY: f64 = 0.75;
 
 /// serde's names for expected types, each with its replacement for someone who writes TOML.
 const EXPECTATIONS: [(&str, &str); 12] = [
-    ("i64", "a whole number"),
-    ("i32", "a whole number"),
-    ("u64", "a whole number, 0 or more"),
-    ("u32", "a whole number, 0 or more"),
-    ("usize", "a whole number, 0 or more"),
+    ("i64", "an integer"),
+    ("i32", "an integer"),
+    ("u64", "an integer, 0 or more"),
+    ("u32", "an integer, 0 or more"),
+    ("usize", "an integer, 0 or more"),
     ("f64", "a number"),
     ("a sequence", "a list in [square brackets]"),
     ("a map", "a table of keys"),
@@ -75,8 +75,8 @@ fn nearest_valid_word(message: &str) -> Option<&str> {
         .step_by(2);
     let typed = quoted.next()?;
 
-    let likeness = |word: &str| strsim::jaro(typed, word);
+    let similarity = |word: &str| strsim::jaro(typed, word);
     quoted
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
-        .filter(|word| likeness(word) > LEAST_LIKENESS)
+        .max_by(|a, b| similarity(a).total_cmp(&similarity(b)))
+        .filter(|word| similarity(word) > MIN_SIMILARITY)
 }

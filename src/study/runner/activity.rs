@@ -22,12 +22,12 @@ pub(crate) struct ActiveRun {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Activity {
+pub(crate) struct RunnerActivity {
     pub threads: usize,
     pub runs: Vec<ActiveRun>,
 }
 
-impl Activity {
+impl RunnerActivity {
     /// `None` unless a runner holds the study's lock. What follows the JSON is left from a longer one.
     pub fn of(db_path: &Path) -> Option<Self> {
         let text = announcement_of(db_path)?;
@@ -56,6 +56,6 @@ impl ActiveRuns {
 
     pub fn announcement(&self, threads: usize) -> String {
         let runs = self.runs().values().cloned().collect();
-        serde_json::to_string(&Activity { threads, runs }).unwrap_or_default()
+        serde_json::to_string(&RunnerActivity { threads, runs }).unwrap_or_default()
     }
 }

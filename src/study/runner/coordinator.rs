@@ -10,8 +10,8 @@ use engine::model::{Halt, Stop};
 use engine::text::count;
 
 use super::activity::{ANNOUNCE_EVERY, ActiveRuns};
-use super::feeder::Feeder;
 use super::progress::Progress;
+use super::task_source::TaskSource;
 use super::workers::{Done, Queue, Task, WorkerContext};
 use super::writer::{IDLE_TICK, ResultWriter};
 use super::{provenance, versions};
@@ -67,7 +67,7 @@ fn warn_of_too_few_cores(study: &StudyDefinition, cores: usize) {
 }
 
 struct Coordinator<'a> {
-    feeder: Feeder<'a>,
+    feeder: TaskSource<'a>,
     writer: ResultWriter<'a>,
     progress: Progress<'a>,
     active: &'a ActiveRuns,
@@ -93,7 +93,7 @@ impl<'a> Coordinator<'a> {
         let provenance = provenance::current(study, store.path(), options.threads);
         Ok(Self {
             progress: Progress::new(study, &pending, store.path()),
-            feeder: Feeder::new(store, study, pending, options.failures)?,
+            feeder: TaskSource::new(store, study, pending, options.failures)?,
             writer: ResultWriter::start(store, &provenance)?,
             active,
             announced_at: Instant::now(),

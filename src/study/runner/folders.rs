@@ -45,14 +45,14 @@ pub(crate) fn relocated(solver: &Solver, db_path: &Path) -> Solver {
 fn choose<'a>(settings: &CommandSettings, folder: &'a Folder, beside: &'a Path) -> &'a Path {
     let recorded = folder.recorded.as_path();
     let with_study = folder.with_study.as_deref();
-    let landmarks = landmarks(settings, &[with_study.unwrap_or(beside), recorded, beside]);
+    let marker_files = marker_files(settings, &[with_study.unwrap_or(beside), recorded, beside]);
     let found_in = |place: &Path| {
-        landmarks
+        marker_files
             .iter()
             .filter(|name| place.join(name).exists())
             .count()
     };
-    let has_all = |place: &Path| !landmarks.is_empty() && found_in(place) == landmarks.len();
+    let has_all = |place: &Path| !marker_files.is_empty() && found_in(place) == marker_files.len();
 
     match with_study {
         // A copy that has lost one of its files must fail, and not borrow the original's.
@@ -67,7 +67,7 @@ fn choose<'a>(settings: &CommandSettings, folder: &'a Folder, beside: &'a Path) 
 
 /// The files by which a solver's folder is known: those that it declares, or else the words of its
 /// command that name a file in one of the `places`.
-fn landmarks<'a>(settings: &'a CommandSettings, places: &[&Path]) -> Vec<&'a Path> {
+fn marker_files<'a>(settings: &'a CommandSettings, places: &[&Path]) -> Vec<&'a Path> {
     let relative = |name: &'a str| Some(Path::new(name)).filter(|name| name.is_relative());
     let files = settings.files.iter().map(String::as_str);
     let declared: Vec<&Path> = files.filter_map(relative).collect();

@@ -5,15 +5,15 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::assignment::Assignment;
 use super::folders::relocated;
+use super::run_spec::RunSpec;
 use crate::report::RunWriter;
 use crate::report::one_run::RunDetails;
 
 /// Writes a stored run's command, output and result. `db_path` is the study's resolved path.
 pub(crate) fn write_log(out: &mut impl Write, found: &RunDetails, db_path: &Path) -> Result<()> {
     let run = &found.run;
-    let assignment = Assignment {
+    let spec = RunSpec {
         study: &found.study,
         named: &found.instance.named,
         solver: &relocated(&found.solver, db_path),
@@ -24,8 +24,8 @@ pub(crate) fn write_log(out: &mut impl Write, found: &RunDetails, db_path: &Path
         is_brief: false,
     };
 
-    writer.heading(&format!("Run {}: {assignment}", run.id))?;
-    if let Some(call) = assignment.call()? {
+    writer.heading(&format!("Run {}: {spec}", run.id))?;
+    if let Some(call) = spec.call()? {
         writer.command(&call)?;
         writer.output(&run.outcome.transcript)?;
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indicatif::HumanCount;
 
-use super::meter::Meter;
+use super::progress_display::ProgressDisplay;
 use crate::definition::{InstanceSize, StudyDefinition, Work};
 use crate::host::is_slurm_job;
 use crate::store::{Pending, Score, ScoreKind};
@@ -16,7 +16,7 @@ const SHARD_REPORT_EVERY: Duration = Duration::from_secs(1);
 
 pub(super) struct Progress<'a> {
     study: &'a StudyDefinition,
-    meter: Meter,
+    display: ProgressDisplay,
     /// The path of the study, if it is a shard that a Slurm task is running.
     shard: Option<PathBuf>,
     counts: ShardProgress,
@@ -37,7 +37,7 @@ impl<'a> Progress<'a> {
 
         Self {
             study,
-            meter: Meter::start(),
+            display: ProgressDisplay::start(),
             shard: (study.shard.is_some() && is_slurm_job()).then(|| db_path.to_owned()),
             counts,
             effort_done: 0.0,
@@ -51,7 +51,7 @@ impl<'a> Progress<'a> {
     }
 
     pub fn seconds(&self) -> f64 {
-        self.meter.elapsed().as_secs_f64()
+        self.display.elapsed().as_secs_f64()
     }
 
     pub fn solved(&mut self, size: InstanceSize, ok: bool) {
@@ -85,13 +85,13 @@ impl<'a> Progress<'a> {
 
     /// Updates the display and the shard's progress file, if they are due.
     pub fn show(&mut self) {
-        let elapsed = self.meter.elapsed();
+        let elapsed = self.display.elapsed();
         if elapsed >= self.next_shard_report {
             self.report_to_shard();
             self.next_shard_report = elapsed + SHARD_REPORT_EVERY;
         }
         let counts = &self.counts;
-        self.meter.show(self.effort_done / self.effort_total, || {
+        self.display.show(self.effort_done / self.effort_total, || {
             let failures = match counts.failed {
                 0 => String::new(),
                 failed => format!(", {failed} failed"),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::declared;
+use super::version_files;
 use crate::definition::{Folder, Solver, StudyDefinition};
 use crate::host;
 use crate::store::{GitState, Provenance};
@@ -47,9 +47,9 @@ pub(crate) fn git_state(folder: &Path, solvers: &[Solver]) -> Option<GitState> {
 fn tracks_all(folder: &Path, solvers: &[Solver]) -> bool {
     let runnable = solvers.iter().filter(|solver| solver.is_runnable());
     let declared: HashSet<PathBuf> = runnable
-        .flat_map(|solver| declared::paths(&solver.method, solver.start_folder()))
+        .flat_map(|solver| version_files::paths(&solver.method, solver.start_folder()))
         .collect();
-    let files = declared::member_paths(&Vec::from_iter(declared));
+    let files = version_files::member_paths(&Vec::from_iter(declared));
     files.is_ok_and(|files| {
         let list = ["--literal-pathspecs", "ls-files", "--error-unmatch", "--"];
         files.is_empty() || output(git(folder).args(list).args(files)).is_some()

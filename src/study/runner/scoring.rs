@@ -34,13 +34,13 @@ pub(super) struct Scored {
 /// A result to compute on a draw: a reference shared by all runs, a run's cost, or a reference warm-started from
 /// a run.
 #[derive(Clone, Copy)]
-pub(super) enum Wanted<'a> {
+pub(super) enum DrawResult<'a> {
     Shared(Reference),
     Cost(&'a RunSchedule),
     Warm(&'a RunSchedule),
 }
 
-impl<'a> Wanted<'a> {
+impl<'a> DrawResult<'a> {
     pub fn kind(self) -> ScoreKind {
         match self {
             Self::Shared(reference) => ScoreKind::Shared(reference),
@@ -63,7 +63,7 @@ impl<'a> Wanted<'a> {
 pub(super) fn wanted<'a>(
     study: &'a StudyDefinition,
     runs: &'a [RunSchedule],
-) -> impl Iterator<Item = Wanted<'a>> {
+) -> impl Iterator<Item = DrawResult<'a>> {
     let shared = study
         .references
         .iter()
@@ -76,9 +76,9 @@ pub(super) fn wanted<'a>(
     };
 
     shared
-        .map(Wanted::Shared)
-        .chain(runs.iter().map(Wanted::Cost))
-        .chain(warm.iter().map(Wanted::Warm))
+        .map(DrawResult::Shared)
+        .chain(runs.iter().map(DrawResult::Cost))
+        .chain(warm.iter().map(DrawResult::Warm))
 }
 
 /// Computes the missing results of a block of draws. If it is interrupted, it returns those of the finished
@@ -98,8 +98,8 @@ pub(super) fn score(task: &ScoreTask, study: &StudyDefinition, stop: &Stop) -> R
         let draw = perturbation.draw;
         let damaged = || format!("draw {draw} of {} is damaged; restore a backup", named.name);
         let scenario = perturbation.scenario(instance).with_context(damaged)?;
-        let is_missing = |wanted: &Wanted<'_>| !task.stored.contains(&(draw, wanted.kind()));
-        let result = |wanted: Wanted<'_>, cost: f64| Score {
+        let is_missing = |wanted: &DrawResult<'_>| !task.stored.contains(&(draw, wanted.kind()));
+        let result = |wanted: DrawResult<'_>, cost: f64| Score {
             instance_id: perturbation.instance_id,
             noise_id: perturbation.noise_id,
             draw,
@@ -112,12 +112,12 @@ pub(super) fn score(task: &ScoreTask, study: &StudyDefinition, stop: &Stop) -> R
         let finished = scored.scores.len();
 
         for (run, evaluator) in task.schedules.iter().zip(&evaluators) {
-            if is_missing(&Wanted::Cost(run)) {
+            if is_missing(&DrawResult::Cost(run)) {
                 let evaluation = evaluator.evaluate(study.objective, &scenario);
                 scored.scores.push(Score {
                     late_jobs: Some(evaluation.late_jobs),
                     start_deviation: Some(evaluation.start_deviation),
-                    ..result(Wanted::Cost(run), evaluation.cost)
+                    ..result(DrawResult::Cost(run), evaluation.cost)
                 });
             }
         }

@@ -6,11 +6,11 @@ use anyhow::{Context, Result, anyhow};
 use engine::model::{Halt, Stop};
 use rustix::time::{ClockId, clock_gettime};
 
-use super::assignment::{Assignment, evaluate};
-use super::sentinel::Sentinel;
+use super::run_spec::{RunSpec, evaluate};
+use super::version_guard::VersionGuard;
 use crate::definition::{RunId, StudyDefinition};
 use crate::host::TickingClock;
-use crate::program::{Attempt, Failure, Fault, Launcher, Transcript, VersionCopy};
+use crate::program::{Attempt, Failure, FailureKind, Launcher, Transcript, VersionCopy};
 use crate::store::{Outcome, Run, StoredInstance};
 
 pub(super) struct SolveTask {
@@ -24,32 +24,32 @@ pub(super) struct SolveTask {
 /// The plan's solvers, ready to run on any thread.
 pub(super) struct Solvers<'a> {
     study: &'a StudyDefinition,
-    bench: Bench<'a>,
+    runner: SolverRunner<'a>,
     /// There is one for each of the plan's solvers.
-    sentinels: Vec<Sentinel<'a>>,
+    guards: Vec<VersionGuard<'a>>,
 }
 
 impl<'a> Solvers<'a> {
     pub fn new(study: &'a StudyDefinition, stop: &'a Stop) -> Result<Self> {
         Ok(Self {
             study,
-            bench: Bench::new(Launcher::for_storing(), stop)?,
-            sentinels: study.solvers.iter().map(Sentinel::new).collect(),
+            runner: SolverRunner::new(Launcher::for_storing(), stop)?,
+            guards: study.solvers.iter().map(VersionGuard::new).collect(),
         })
     }
 
     /// `None` if it was interrupted, which leaves the run pending.
     pub fn run(&self, task: &SolveTask) -> Result<Option<Run>> {
         let solver = &self.study.solvers[task.solver];
-        let assignment = Assignment {
+        let spec = RunSpec {
             study: self.study,
             named: &task.instance.named,
             solver,
             repeat: task.repeat,
         };
 
-        let outcome = self.sentinels[task.solver].guard(|copy| {
-            let outcome = self.bench.run(&assignment, copy);
+        let outcome = self.guards[task.solver].guard(|copy| {
+            let outcome = self.runner.run(&spec, copy);
             outcome.map_err(|error| anyhow!("{error:#}; its runs stay pending"))
         })?;
         Ok(outcome.map(|outcome| Run {
@@ -64,13 +64,13 @@ impl<'a> Solvers<'a> {
 }
 
 /// Runs and times any solver.
-pub(crate) struct Bench<'a> {
+pub(crate) struct SolverRunner<'a> {
     launcher: Launcher,
     clock: TickingClock,
     stop: &'a Stop,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> SolverRunner<'a> {
     pub fn new(launcher: Launcher, stop: &'a Stop) -> Result<Self> {
         Ok(Self {
             launcher,
@@ -79,25 +79,21 @@ impl<'a> Bench<'a> {
         })
     }
 
-    /// `None` if it was interrupted. A [`Sentinel`] supplies `copy`.
-    pub fn run(
-        &self,
-        assignment: &Assignment<'_>,
-        copy: Option<&VersionCopy>,
-    ) -> Result<Option<Outcome>> {
-        let attempt = match assignment.call()? {
+    /// `None` if it was interrupted. A [`VersionGuard`] supplies `copy`.
+    pub fn run(&self, spec: &RunSpec<'_>, copy: Option<&VersionCopy>) -> Result<Option<Outcome>> {
+        let attempt = match spec.call()? {
             Some(call) => self
                 .launcher
                 .run(&call, copy, self.stop)
-                .with_context(|| format!("solver {}", assignment.solver.name))?,
-            None => self.attempt_built_in(assignment),
+                .with_context(|| format!("solver {}", spec.solver.name))?,
+            None => self.attempt_built_in(spec),
         };
         let Some(attempt) = attempt else {
             return Ok(None);
         };
 
-        let instance = &assignment.named.instance;
-        let objective = assignment.study.objective;
+        let instance = &spec.named.instance;
+        let objective = spec.study.objective;
         let result = match attempt.solution {
             Ok(solution) => match evaluate(instance, objective, solution, self.stop) {
                 Ok(success) => Ok(success),
@@ -113,13 +109,13 @@ impl<'a> Bench<'a> {
         }))
     }
 
-    fn attempt_built_in(&self, assignment: &Assignment<'_>) -> Option<Attempt> {
+    fn attempt_built_in(&self, spec: &RunSpec<'_>) -> Option<Attempt> {
         let began = self.clock.read();
         let cpu_began = thread_seconds();
-        let solution = match assignment.solve_built_in(self.stop)? {
+        let solution = match spec.solve_built_in(self.stop)? {
             Ok(solution) => Ok(solution),
             Err(Halt::TooLarge(why)) => Err(Failure {
-                fault: Fault::Failed,
+                kind: FailureKind::Failed,
                 message: why.into(),
             }),
             Err(Halt::Stopped) => return None,

@@ -7,8 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use engine::text::{count, quote};
 
-use super::declared;
 use super::folders::locate;
+use super::version_files;
 use crate::definition::{Folder, InstanceSet, Method, Part, Solver, StudyDefinition, Version};
 use crate::host::say;
 use crate::store::{Failures, KeptFile, Store, Tallies};
@@ -18,7 +18,7 @@ use crate::study::limits::Name;
 pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Version> {
     Ok(Version {
         revision: method.kind().revision(),
-        files_hash: declared::hash(&declared::paths(method, directory))?,
+        files_hash: version_files::hash(&version_files::paths(method, directory))?,
     })
 }
 
@@ -26,7 +26,7 @@ pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Versi
 /// version.
 pub(crate) fn check_apart_from(db_path: &Path, study: &StudyDefinition) -> Result<()> {
     for solver in study.solvers.iter().filter(|solver| solver.is_runnable()) {
-        let paths = declared::paths(&solver.method, solver.start_folder());
+        let paths = version_files::paths(&solver.method, solver.start_folder());
         let mut real_paths = paths.iter().filter_map(|path| path.canonicalize().ok());
         if let Some(folder) = real_paths.find(|path| db_path.starts_with(path)) {
             bail!(
@@ -236,7 +236,7 @@ pub(crate) fn unkept_files<'a>(
         );
         if seen.insert(version) && !store.has_files_of(solver)? {
             let folder = locate(solver, store.path()).map(|located| located.path);
-            let files = declared::snapshot(solver, folder.as_deref());
+            let files = version_files::snapshot(solver, folder.as_deref());
             unkept.extend(files.map(|files| UnkeptFiles {
                 solver: solver.clone(),
                 files,
@@ -256,7 +256,7 @@ pub(crate) fn keep_files(store: &mut Store, unkept: &[UnkeptFiles]) -> Result<()
                 "warning: solver {}: the study keeps at most {} MB of a version, so of {}, such as {}, it \
                  keeps only the hash.",
                 solver.name,
-                declared::MAX_KEPT_BYTES / 1_000_000,
+                version_files::MAX_KEPT_BYTES / 1_000_000,
                 count(left_out.len(), "file"),
                 first.path
             ));

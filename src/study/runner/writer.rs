@@ -17,7 +17,7 @@ const ROWS_PER_INSERT: usize = 4096;
 /// The interval between WAL checkpoints, and so about the most committed work that a copy of the .db file lacks.
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
 /// How long another program's open query may block checkpoints before the user is warned.
-const LONGEST_QUIET_DELAY: Duration = Duration::from_secs(30);
+const WARN_OF_READER_AFTER: Duration = Duration::from_secs(30);
 
 /// Buffers runs and scores, and commits them to the study at regular intervals.
 pub(crate) struct ResultWriter<'a> {
@@ -30,7 +30,7 @@ pub(crate) struct ResultWriter<'a> {
     checkpointed_at: Instant,
     /// The time of the last complete checkpoint, or `None` once the user has been warned that checkpoints are
     /// blocked.
-    whole_at: Option<Instant>,
+    complete_at: Option<Instant>,
 }
 
 impl<'a> ResultWriter<'a> {
@@ -48,7 +48,7 @@ impl<'a> ResultWriter<'a> {
             in_transaction: false,
             committed_at: Instant::now(),
             checkpointed_at: Instant::now(),
-            whole_at: Some(Instant::now()),
+            complete_at: Some(Instant::now()),
         })
     }
 
@@ -91,10 +91,10 @@ impl<'a> ResultWriter<'a> {
     fn checkpoint(&mut self) -> Result<()> {
         self.checkpointed_at = Instant::now();
         if self.store.checkpoint()? {
-            self.whole_at = Some(Instant::now());
+            self.complete_at = Some(Instant::now());
         } else if self
-            .whole_at
-            .take_if(|at| at.elapsed() > LONGEST_QUIET_DELAY)
+            .complete_at
+            .take_if(|at| at.elapsed() > WARN_OF_READER_AFTER)
             .is_some()
         {
             say(format!(

@@ -1,12 +1,12 @@
 //! Tuning a solver's parameters by iterated racing (López-Ibáñez et al., 2016). docs/explanation/tuning.md has the method.
 
-mod course;
-mod field;
+mod configurations;
+mod iterated_race;
 mod proposals;
 mod race;
+pub(crate) mod request;
 mod surrogate;
-pub(crate) mod terms;
-mod track;
 mod trial;
+mod trial_runner;
 
-pub(crate) use course::{Tuned, tune};
+pub(crate) use iterated_race::{Tuned, tune};

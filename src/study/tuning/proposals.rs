@@ -8,19 +8,19 @@ use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_distr::StandardNormal;
 
-use super::field::RacingField;
+use super::configurations::ConfigurationPool;
 use super::surrogate::{RatedPoint, Surrogate};
 use crate::definition::{Setting, Space};
 
 /// The number of challengers in a race, before one is added for each parameter. Few challengers allow many races,
 /// each of which learns from the one before.
 const BASE_CHALLENGERS: usize = 5;
-const MOST_CHALLENGERS: usize = 14;
+const MAX_CHALLENGERS: usize = 14;
 /// The multiple of the usual number of challengers in the first race, which has no earlier results to go by.
 const FIRST_RACE_FACTOR: usize = 2;
 /// The number of most recently raced configurations that the surrogate is fitted to. Its cost is cubic in this
 /// number.
-const MOST_POINTS: usize = 120;
+const MAX_POINTS: usize = 120;
 /// The number of random candidates from which each challenger is chosen.
 const SAMPLES: usize = 60;
 /// The share of candidates that are drawn from the whole space. The others are drawn near a survivor.
@@ -31,14 +31,14 @@ const SHORTEST_STEP: f64 = 0.03;
 const LONGEST_STEP: f64 = 0.4;
 /// The number of standard deviations subtracted from a predicted rating when choosing a race's last challenger.
 /// It rises from 0 for the first, so that later challengers explore more.
-const MOST_OPTIMISM: f64 = 2.0;
+const MAX_OPTIMISM: f64 = 2.0;
 
 fn challenger_count(space: &Space) -> usize {
-    (BASE_CHALLENGERS + space.dimensions().len()).min(MOST_CHALLENGERS)
+    (BASE_CHALLENGERS + space.dimensions().len()).min(MAX_CHALLENGERS)
 }
 
 /// Returns the settings of the first race, as a Latin hypercube sample (McKay, Beckman and Conover, 1979).
-pub(super) fn spread_out(space: &Space, random: &mut Random) -> Vec<Setting> {
+pub(super) fn latin_hypercube(space: &Space, random: &mut Random) -> Vec<Setting> {
     let count = FIRST_RACE_FACTOR * challenger_count(space);
     let mut points = vec![Vec::new(); count];
     for _ in space.dimensions() {
@@ -54,19 +54,19 @@ pub(super) fn spread_out(space: &Space, random: &mut Random) -> Vec<Setting> {
 /// Returns the new settings that a surrogate model of the results so far rates best. There are fewer than usual
 /// if the space has few settings apart from the survivors.
 pub(super) fn promising(
-    field: &RacingField<'_>,
+    pool: &ConfigurationPool<'_>,
     survivors: &[usize],
     random: &mut Random,
 ) -> Vec<Setting> {
-    let RacingField {
+    let ConfigurationPool {
         space,
         configurations,
         ..
-    } = field;
+    } = pool;
     let mut members: Vec<usize> = (0..configurations.len()).collect();
     members.retain(|&index| !configurations[index].values.is_empty());
     members.sort_by_key(|&index| Reverse(configurations[index].last_race));
-    members.truncate(MOST_POINTS);
+    members.truncate(MAX_POINTS);
 
     let rated = |(&index, rating): (&usize, f64)| {
         let own = &configurations[index];
@@ -78,7 +78,7 @@ pub(super) fn promising(
     };
     let points: Vec<RatedPoint<'_>> = members
         .iter()
-        .zip(field.ratings(&members))
+        .zip(pool.ratings(&members))
         .filter_map(rated)
         .collect();
     let surrogate = Surrogate::fit(space, &points);
@@ -90,9 +90,9 @@ pub(super) fn promising(
     let count = challenger_count(space);
     let mut chosen: Vec<Setting> = Vec::new();
     for number in 0..count {
-        let optimism = MOST_OPTIMISM * number as f64 / (count - 1) as f64;
+        let optimism = MAX_OPTIMISM * number as f64 / (count - 1) as f64;
         let promise = |setting: Setting| {
-            let is_survivor = field
+            let is_survivor = pool
                 .index_of(&setting)
                 .is_some_and(|index| survivors.contains(&index));
             let positions = space

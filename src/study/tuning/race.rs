@@ -9,7 +9,7 @@ use engine::model::Random;
 use engine::stats::signed_rank::racing_signed_rank;
 use rand::seq::SliceRandom;
 
-use super::field::{FAILED, RacingField, excesses, ranks};
+use super::configurations::{ConfigurationPool, FAILED, excesses, ranks};
 use crate::store::TrialKey;
 
 /// The minimum number of stages that each race adds to those of the one before. Later races have closer rivals,
@@ -19,15 +19,15 @@ const BASE_STAGES: usize = 6;
 /// A long race adds one stage for every this many that it has, so that even a huge budget makes few races.
 const GROWTH_DIVISOR: usize = 20;
 /// The minimum number of stages between two eliminations. Later gaps are half the number of stages run so far.
-const FIRST_LEG: usize = 2;
+const MIN_BATCH_STAGES: usize = 2;
 /// The floor on how many challengers may stay in a race. Above it, only one in s may stay after s stages.
-const LEAST_CHALLENGERS: usize = 2;
+const MIN_CHALLENGERS: usize = 2;
 /// The number of stages after which a challenger is dropped unless it is ahead of an earlier survivor.
 const STAGES_TO_PROVE: usize = 6;
 /// The two-sided p-value below which an entrant is dropped as worse than the leader. Five losses in a row reach
 /// it.
 const DROP_LEVEL: f64 = 0.1;
-const MOST_SURVIVORS: usize = 3;
+const MAX_SURVIVORS: usize = 3;
 
 pub(super) struct Race {
     pub number: usize,
@@ -42,7 +42,7 @@ pub(super) struct Race {
 }
 
 /// The results of one configuration, relative to the others that are still in the race.
-struct Placing {
+struct Standing {
     configuration: usize,
     failures: usize,
     /// The total excess over the best value of each stage. Unlike ranks, it shows a rare but large loss.
@@ -75,8 +75,8 @@ impl Race {
         self.passed == self.stages.len()
     }
 
-    fn end_of_leg(&self) -> usize {
-        (self.passed + FIRST_LEG.max(self.passed / 2)).min(self.stages.len())
+    fn end_of_batch(&self) -> usize {
+        (self.passed + MIN_BATCH_STAGES.max(self.passed / 2)).min(self.stages.len())
     }
 
     fn keys(&self, stage: usize) -> impl Iterator<Item = TrialKey> {
@@ -87,30 +87,32 @@ impl Race {
     }
 
     /// Returns the trials that are still needed for the next elimination, stage by stage.
-    pub fn wanted(&self, field: &RacingField<'_>) -> Vec<TrialKey> {
-        let leg = &self.stages[self.passed..self.end_of_leg()];
-        let keys = leg.iter().flat_map(|&stage| self.keys(stage));
-        keys.filter(|&key| field.value(key).is_none()).collect()
+    pub fn wanted(&self, pool: &ConfigurationPool<'_>) -> Vec<TrialKey> {
+        let batch = &self.stages[self.passed..self.end_of_batch()];
+        let keys = batch.iter().flat_map(|&stage| self.keys(stage));
+        keys.filter(|&key| pool.value(key).is_none()).collect()
     }
 
     /// Drops the entrants that have fallen behind. All the trials from [`Self::wanted`] must have been recorded.
-    pub fn judge(&mut self, field: &RacingField<'_>) {
-        self.passed = self.end_of_leg();
-        let placings = self.placings(field, self.passed);
+    pub fn eliminate(&mut self, pool: &ConfigurationPool<'_>) {
+        self.passed = self.end_of_batch();
+        let standings = self.standings(pool, self.passed);
         let is_challenger =
-            |placing: &Placing| !self.earlier_survivors.contains(&placing.configuration);
-        let last_survivor = placings.iter().rposition(|placing| !is_challenger(placing));
+            |standing: &Standing| !self.earlier_survivors.contains(&standing.configuration);
+        let last_survivor = standings
+            .iter()
+            .rposition(|standing| !is_challenger(standing));
         let mut room = self
             .challenger_count
             .div_ceil(self.passed)
-            .max(LEAST_CHALLENGERS);
+            .max(MIN_CHALLENGERS);
 
         let mut alive = Vec::new();
-        for (place, placing) in placings.iter().enumerate() {
-            if placing.is_worse_than(&placings[0]) {
+        for (place, standing) in standings.iter().enumerate() {
+            if standing.is_worse_than(&standings[0]) {
                 continue;
             }
-            if is_challenger(placing) {
+            if is_challenger(standing) {
                 let is_behind = self.passed >= STAGES_TO_PROVE
                     && last_survivor.is_some_and(|last| place > last);
                 if room == 0 || is_behind {
@@ -118,66 +120,66 @@ impl Race {
                 }
                 room -= 1;
             }
-            alive.push(placing.configuration);
+            alive.push(standing.configuration);
         }
 
         if self.is_over() {
-            alive.truncate(MOST_SURVIVORS);
+            alive.truncate(MAX_SURVIVORS);
         }
         self.alive = alive;
     }
 
     /// Returns the best entrants so far, in order. If fewer than half the stages are complete, it returns the
     /// survivors of the previous race, whose order is more reliable.
-    pub fn order_so_far(&self, field: &RacingField<'_>) -> Vec<usize> {
-        let is_complete = |stage: &&usize| self.keys(**stage).all(|key| field.value(key).is_some());
+    pub fn order_so_far(&self, pool: &ConfigurationPool<'_>) -> Vec<usize> {
+        let is_complete = |stage: &&usize| self.keys(**stage).all(|key| pool.value(key).is_some());
         let complete = self.stages.iter().take_while(is_complete).count();
         if self.number > 1 && 2 * complete < self.stages.len() {
             return self.earlier_survivors.clone();
         }
-        let placings = self.placings(field, complete);
-        placings
+        let standings = self.standings(pool, complete);
+        standings
             .iter()
-            .take(MOST_SURVIVORS)
-            .map(|placing| placing.configuration)
+            .take(MAX_SURVIVORS)
+            .map(|standing| standing.configuration)
             .collect()
     }
 
     /// Returns the entrants' results on the first `stages` stages, best first. A tie goes to the older
     /// configuration, and so ultimately to the defaults.
-    fn placings(&self, field: &RacingField<'_>, stages: usize) -> Vec<Placing> {
-        let start = |&configuration: &usize| Placing {
+    fn standings(&self, pool: &ConfigurationPool<'_>, stages: usize) -> Vec<Standing> {
+        let start = |&configuration: &usize| Standing {
             configuration,
             failures: 0,
             excess: 0.0,
             ranks: Vec::new(),
         };
-        let mut placings: Vec<Placing> = self.alive.iter().map(start).collect();
+        let mut standings: Vec<Standing> = self.alive.iter().map(start).collect();
         for &stage in &self.stages[..stages] {
             let values: Vec<f64> = self
                 .keys(stage)
-                .map(|key| field.value(key).unwrap_or(FAILED))
+                .map(|key| pool.value(key).unwrap_or(FAILED))
                 .collect();
             let ranks = ranks(&values);
             let excesses = excesses(&values);
-            for (index, placing) in placings.iter_mut().enumerate() {
-                placing.failures += usize::from(values[index] == FAILED);
-                placing.excess += excesses[index];
-                placing.ranks.push(ranks[index]);
+            for (index, standing) in standings.iter_mut().enumerate() {
+                standing.failures += usize::from(values[index] == FAILED);
+                standing.excess += excesses[index];
+                standing.ranks.push(ranks[index]);
             }
         }
 
-        placings.sort_by(|one, other| {
+        standings.sort_by(|one, other| {
             let by_failures = one.failures.cmp(&other.failures);
             by_failures
                 .then(one.excess.total_cmp(&other.excess))
                 .then(one.configuration.cmp(&other.configuration))
         });
-        placings
+        standings
     }
 }
 
-impl Placing {
+impl Standing {
     fn is_worse_than(&self, leader: &Self) -> bool {
         let differences: Vec<f64> = self
             .ranks

@@ -19,7 +19,7 @@ const REFINEMENTS: [f64; 3] = [4.0, 3.0, 1.7];
 /// The variance of the normal prior on the logarithm of each hyperparameter.
 const PRIOR_VARIANCE: f64 = 3.0;
 /// The part of a rating's noise variance that remains however many runs it is based on.
-const LEAST_NOISE: f64 = 0.02;
+const MIN_NOISE: f64 = 0.02;
 
 pub(super) struct RatedPoint<'a> {
     pub positions: &'a [Option<f64>],
@@ -48,7 +48,7 @@ impl<'a> Surrogate<'a> {
     pub fn fit(space: &'a Space, points: &'a [RatedPoint<'a>]) -> Self {
         let mut first = vec![FIRST_WEIGHT; space.dimensions().len()];
         first.push(FIRST_NOISE);
-        let surprise = |model: &Self| {
+        let loss = |model: &Self| {
             let prior = model
                 .scales
                 .iter()
@@ -71,7 +71,7 @@ impl<'a> Surrogate<'a> {
                     let mut scales = best.scales.clone();
                     scales[index] *= factor;
                     let other = Self::new(space, points, scales);
-                    if surprise(&other) < surprise(&best) {
+                    if loss(&other) < loss(&best) {
                         best = other;
                         break;
                     }
@@ -92,8 +92,8 @@ impl<'a> Surrogate<'a> {
         };
         for point in points {
             let mut row = model.projection(point.positions);
-            let variance = 1.0 + LEAST_NOISE + noise / point.runs as f64 - dot(&row, &row);
-            row.push(variance.max(LEAST_NOISE).sqrt());
+            let variance = 1.0 + MIN_NOISE + noise / point.runs as f64 - dot(&row, &row);
+            row.push(variance.max(MIN_NOISE).sqrt());
             model.factor.push(row);
         }
 

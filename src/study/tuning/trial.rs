@@ -4,12 +4,12 @@ use anyhow::{Context, Result};
 use engine::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
 use engine::uncertainty::Reach;
 
-use super::terms::stream;
+use super::request::stream;
 use crate::definition::{Solver, StudyDefinition};
 use crate::program::VersionCopy;
 use crate::report::Measure;
 use crate::store::{Outcome, Status, StoredInstance, StoredTuning, Success, Trial, TrialKey};
-use crate::study::runner::{Assignment, Bench};
+use crate::study::runner::{RunSpec, SolverRunner};
 
 /// The number of scenarios on which a measure under noise is estimated. All configurations share those of a
 /// stage.
@@ -18,15 +18,15 @@ const SCENARIOS: usize = 200;
 const TAIL: usize = SCENARIOS / 20;
 
 /// Runs the trials of a tuning and computes their values.
-pub(super) struct Umpire<'a> {
+pub(super) struct TrialEvaluator<'a> {
     pub study: &'a StudyDefinition,
     pub tuning: &'a StoredTuning,
     pub measure: &'a Measure,
-    pub bench: Bench<'a>,
+    pub runner: SolverRunner<'a>,
     pub stop: &'a Stop,
 }
 
-impl Umpire<'_> {
+impl TrialEvaluator<'_> {
     /// Returns the repeat number of a stage. It rises with each pass through the instances, which gives new
     /// seeds.
     pub fn repeat_of(&self, stage: usize) -> i64 {
@@ -42,20 +42,20 @@ impl Umpire<'_> {
         instance: &StoredInstance,
         copy: Option<&VersionCopy>,
     ) -> Result<Option<Trial>> {
-        let assignment = Assignment {
+        let spec = RunSpec {
             study: self.study,
             named: &instance.named,
             solver,
             repeat: self.repeat_of(key.stage),
         };
-        let Some(outcome) = self.bench.run(&assignment, copy)? else {
+        let Some(outcome) = self.runner.run(&spec, copy)? else {
             return Ok(None);
         };
 
         let mut trial = Trial {
             key,
             instance_id: instance.id,
-            seed: assignment.seed(),
+            seed: spec.seed(),
             status: outcome.status(),
             value: None,
             seconds: outcome.seconds,

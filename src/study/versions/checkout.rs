@@ -10,8 +10,8 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::definition::{Folder, Method, Solver, StudyDefinition};
 use crate::program::FileTree;
 use crate::store::{KeptFile, Store};
-use crate::study::runner::declared::snapshot;
 use crate::study::runner::folders::{locate, relocated};
+use crate::study::runner::version_files::snapshot;
 use crate::study::runner::versions;
 
 /// The permissions of a checked-out executable, before the user's umask is applied.
@@ -102,7 +102,7 @@ pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Res
         }
     }
 
-    for visit in [check_room, write_file] {
+    for visit in [check_destination, write_file] {
         kept.iter().try_for_each(|file| visit(folder, file))?;
     }
     let start = folder.join(tree.start());
@@ -117,7 +117,7 @@ pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Res
 
 /// Writes a kept version to the empty `folder`, and returns the solver that runs it from there.
 /// A file that was too large to keep is taken from the solver's own folder, if it is unchanged.
-pub(crate) fn revive(store: &mut Store, solver: &Solver, folder: &Path) -> Result<Solver> {
+pub(crate) fn restore_version(store: &mut Store, solver: &Solver, folder: &Path) -> Result<Solver> {
     let checkout = checkout(store, solver, folder)?;
     for (file, original) in checkout.lost.iter().zip(&checkout.originals) {
         let link = folder.join(&file.path);
@@ -125,10 +125,10 @@ pub(crate) fn revive(store: &mut Store, solver: &Solver, folder: &Path) -> Resul
         symlink(original, link)?;
     }
 
-    let mut revived = checked_out(solver, &checkout.tree, folder);
-    revived.directory = Some(Folder::at(folder.join(checkout.tree.start())));
+    let mut restored = checked_out(solver, &checkout.tree, folder);
+    restored.directory = Some(Folder::at(folder.join(checkout.tree.start())));
     if let Some(file) = checkout.lost.first() {
-        let found = versions::current(&revived.method, revived.start_folder());
+        let found = versions::current(&restored.method, restored.start_folder());
         ensure!(
             found.is_ok_and(|found| found == solver.version),
             "{} of {} was too large to keep, and its folder no longer has it. Restore the file, whose \
@@ -138,16 +138,16 @@ pub(crate) fn revive(store: &mut Store, solver: &Solver, folder: &Path) -> Resul
             file.content_hash
         );
         // Only a copy protects the linked originals from the program.
-        if let Method::Command(settings) = &mut revived.method {
+        if let Method::Command(settings) = &mut restored.method {
             settings.scratch = true;
         }
     }
-    Ok(revived)
+    Ok(restored)
 }
 
 /// Fails if writing `file` under `folder` would replace other contents or follow a symbolic link. The file's path
 /// must be relative, with no `..`.
-pub(crate) fn check_room(folder: &Path, file: &KeptFile) -> Result<()> {
+pub(crate) fn check_destination(folder: &Path, file: &KeptFile) -> Result<()> {
     let inner = Path::new(&file.path);
     for step in inner
         .ancestors()
@@ -170,7 +170,7 @@ pub(crate) fn check_room(folder: &Path, file: &KeptFile) -> Result<()> {
     Ok(())
 }
 
-/// Writes `file` under `folder` atomically. It must have passed [`check_room`].
+/// Writes `file` under `folder` atomically. It must have passed [`check_destination`].
 pub(crate) fn write_file(folder: &Path, file: &KeptFile) -> Result<()> {
     let path = folder.join(&file.path);
     let parent = path.parent().unwrap_or(folder);

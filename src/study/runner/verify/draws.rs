@@ -5,11 +5,11 @@ use engine::model::{Evaluator, NamedInstance, Scenario, Schedule, Stop};
 use engine::solvers::reference::Hindsight;
 use engine::uncertainty::Sampler;
 
-use super::audit::Audit;
 use super::runs::CheckedRuns;
+use super::verifier::Verifier;
 use crate::definition::{Noise, StudyDefinition};
 use crate::store::{DrawBlock, Perturbation, Score, ScoreKind, Store};
-use crate::study::runner::scoring::Wanted;
+use crate::study::runner::scoring::DrawResult;
 
 /// A block of draws of one instance, with all the results stored for them.
 pub(super) struct StoredBlock<'a> {
@@ -45,9 +45,9 @@ impl<'a> StoredBlock<'a> {
         self.scores.len()
     }
 
-    pub fn check(&self, audit: &Audit<'_>, runs: &CheckedRuns) {
+    pub fn check(&self, verifier: &Verifier<'_>, runs: &CheckedRuns) {
         let place = || format!("{}, noise {}", self.named.name, self.noise.name);
-        if audit
+        if verifier
             .check(place, self.noise.distribution.check(self.named))
             .is_none()
         {
@@ -57,17 +57,17 @@ impl<'a> StoredBlock<'a> {
 
         for draw in self.block.draws.clone() {
             let place = || self.place(draw);
-            let Some(scenario) = audit.check(place, self.scenario(draw)) else {
+            let Some(scenario) = verifier.check(place, self.scenario(draw)) else {
                 continue;
             };
 
             // Drawing is cheap enough to repeat every time.
-            audit.counts.draws.add_one();
-            audit.check(
+            verifier.counts.draws.add_one();
+            verifier.check(
                 place,
-                self.check_draw(&audit.study, &sampler, draw, &scenario),
+                self.check_draw(&verifier.study, &sampler, draw, &scenario),
             );
-            self.check_scores(audit, runs, draw, &scenario);
+            self.check_scores(verifier, runs, draw, &scenario);
         }
     }
 
@@ -110,13 +110,19 @@ impl<'a> StoredBlock<'a> {
         Ok(())
     }
 
-    fn check_scores(&self, audit: &Audit<'_>, runs: &CheckedRuns, draw: i64, scenario: &Scenario) {
-        let study = &audit.study;
+    fn check_scores(
+        &self,
+        verifier: &Verifier<'_>,
+        runs: &CheckedRuns,
+        draw: i64,
+        scenario: &Scenario,
+    ) {
+        let study = &verifier.study;
         let instance = &self.named.instance;
         let stop = Stop::default();
         let search = &study.reference_search;
         let mut hindsight = Hindsight::new(instance, scenario, study.objective, search, &stop);
-        let is_sampled = audit
+        let is_sampled = verifier
             .sample
             .has_draw(self.block.instance_id, self.noise, draw);
 
@@ -130,10 +136,10 @@ impl<'a> StoredBlock<'a> {
                 continue;
             };
             let outcome = match wanted {
-                Wanted::Cost(run) => self.check_cost(audit, score, &run.schedule, scenario),
-                _ => self.check_reference(audit, score, wanted, &mut hindsight, is_sampled),
+                DrawResult::Cost(run) => self.check_cost(verifier, score, &run.schedule, scenario),
+                _ => self.check_reference(verifier, score, wanted, &mut hindsight, is_sampled),
             };
-            audit.check(
+            verifier.check(
                 || format!("{}, {}", self.place(draw), what.concat()),
                 outcome,
             );
@@ -142,14 +148,14 @@ impl<'a> StoredBlock<'a> {
 
     fn check_cost(
         &self,
-        audit: &Audit<'_>,
+        verifier: &Verifier<'_>,
         score: &Score,
         schedule: &Schedule,
         scenario: &Scenario,
     ) -> Result<()> {
         let evaluator = Evaluator::new(&self.named.instance, schedule);
-        let evaluation = evaluator.evaluate(audit.study.objective, scenario);
-        check_stored_cost(audit, score, evaluation.cost)?;
+        let evaluation = evaluator.evaluate(verifier.study.objective, scenario);
+        check_stored_cost(verifier, score, evaluation.cost)?;
 
         let late_jobs = evaluation.late_jobs;
         ensure!(
@@ -167,19 +173,19 @@ impl<'a> StoredBlock<'a> {
     /// Checks a reference's stored cost against its schedule. If `is_sampled`, it also repeats the search.
     fn check_reference(
         &self,
-        audit: &Audit<'_>,
+        verifier: &Verifier<'_>,
         score: &Score,
-        wanted: Wanted<'_>,
+        wanted: DrawResult<'_>,
         hindsight: &mut Hindsight<'_>,
         is_sampled: bool,
     ) -> Result<()> {
         let text = score.sequence.as_deref().unwrap_or_default();
         let schedule = Schedule::from_json(text, &self.named.instance);
         let schedule = schedule.context("its sequence is invalid")?;
-        check_stored_cost(audit, score, hindsight.cost(&schedule))?;
+        check_stored_cost(verifier, score, hindsight.cost(&schedule))?;
 
         if is_sampled && let Some(again) = wanted.search(hindsight) {
-            audit.counts.repeated_references.add_one();
+            verifier.counts.repeated_references.add_one();
             ensure!(
                 again? == schedule,
                 "computing it again gives another sequence"
@@ -191,27 +197,28 @@ impl<'a> StoredBlock<'a> {
 
 /// Returns how a stored result is computed, and the words that name it. Returns `None` if its run has no valid
 /// schedule.
-fn identify(kind: ScoreKind, runs: &CheckedRuns) -> Option<(Wanted<'_>, [&str; 2])> {
+fn identify(kind: ScoreKind, runs: &CheckedRuns) -> Option<(DrawResult<'_>, [&str; 2])> {
     Some(match kind {
-        ScoreKind::Shared(reference) => {
-            (Wanted::Shared(reference), [reference.name(), " reference"])
-        }
+        ScoreKind::Shared(reference) => (
+            DrawResult::Shared(reference),
+            [reference.name(), " reference"],
+        ),
         ScoreKind::Cost(id) => {
             let run = runs.get(&id)?;
-            (Wanted::Cost(&run.answer), ["the cost of ", &run.label])
+            (DrawResult::Cost(&run.answer), ["the cost of ", &run.label])
         }
         ScoreKind::Warm(id) => {
             let run = runs.get(&id)?;
             (
-                Wanted::Warm(&run.answer),
+                DrawResult::Warm(&run.answer),
                 ["the warm reference of ", &run.label],
             )
         }
     })
 }
 
-fn check_stored_cost(audit: &Audit<'_>, score: &Score, cost: f64) -> Result<()> {
-    audit.counts.costs.add_one();
+fn check_stored_cost(verifier: &Verifier<'_>, score: &Score, cost: f64) -> Result<()> {
+    verifier.counts.costs.add_one();
     ensure!(
         score.cost == cost,
         "it is stored as {}, but its sequence gives {cost}",

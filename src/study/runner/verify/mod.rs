@@ -1,10 +1,10 @@
 //! Verifying a study by computing its stored results again. It never starts a user's program.
 
-mod audit;
 mod draws;
 mod runs;
 mod sample;
-mod walk;
+mod verifier;
+mod whole_study;
 
 pub(crate) use sample::Coverage;
-pub(crate) use walk::verify;
+pub(crate) use whole_study::verify;

@@ -6,10 +6,10 @@ use anyhow::{Context, Result, ensure};
 use engine::model::{Instance, NamedInstance, Objective, Schedule, Stop};
 use engine::solvers::{Improvement, Solution};
 
-use super::audit::Audit;
+use super::verifier::Verifier;
 use crate::definition::RunId;
 use crate::store::{Run, Success};
-use crate::study::runner::assignment::{Assignment, evaluate};
+use crate::study::runner::run_spec::{RunSpec, evaluate};
 use crate::study::runner::scoring::RunSchedule;
 
 /// The relative tolerance for moments and bounds, which another machine's mathematical library may round
@@ -40,34 +40,38 @@ fn close_if_any(stored: Option<f64>, computed: Option<f64>, unit: f64) -> bool {
 }
 
 /// Verifies a stored run and reports any mismatch. Returns `None` if the run has no valid schedule.
-pub(super) fn check(audit: &Audit<'_>, run: &Run, named: &NamedInstance) -> Option<CheckedRun> {
+pub(super) fn check(
+    verifier: &Verifier<'_>,
+    run: &Run,
+    named: &NamedInstance,
+) -> Option<CheckedRun> {
     let stored = run.outcome.result.as_ref().ok()?;
-    let solvers = &audit.study.solvers;
+    let solvers = &verifier.study.solvers;
     let solver = solvers.iter().find(|solver| solver.id == run.solver_id)?;
     let label = format!("run {} ({}, repeat {})", run.id, solver.name, run.repeat);
     let place = || format!("{}, {label}", named.name);
 
     let instance = &named.instance;
     let schedule = Schedule::from_json(&stored.sequence, instance);
-    let schedule = audit.check(place, schedule.context("its sequence is invalid"))?;
-    audit.counts.costs.add_one();
-    audit.check(
+    let schedule = verifier.check(place, schedule.context("its sequence is invalid"))?;
+    verifier.counts.costs.add_one();
+    verifier.check(
         place,
-        check_costs(stored, instance, audit.study.objective, &schedule),
+        check_costs(stored, instance, verifier.study.objective, &schedule),
     );
 
-    let assignment = Assignment {
-        study: &audit.study,
+    let spec = RunSpec {
+        study: &verifier.study,
         named,
         solver,
         repeat: run.repeat,
     };
-    if audit.sample.has_run(run)
+    if verifier.sample.has_run(run)
         && run.revision == solver.method.kind().revision()
-        && let Some(Ok(again)) = assignment.solve_built_in(&Stop::default())
+        && let Some(Ok(again)) = spec.solve_built_in(&Stop::default())
     {
-        audit.counts.repeated_runs.add_one();
-        audit.check(place, check_repeated(stored, instance, &schedule, &again));
+        verifier.counts.repeated_runs.add_one();
+        verifier.check(place, check_repeated(stored, instance, &schedule, &again));
     }
 
     let answer = RunSchedule {

@@ -16,7 +16,7 @@ const FIRST_LINE_AFTER: Duration = Duration::from_secs(2);
 const SHORTEST_LINE_GAP: Duration = Duration::from_secs(5);
 const LONGEST_LINE_GAP: Duration = Duration::from_secs(300);
 
-pub(crate) struct Meter {
+pub(crate) struct ProgressDisplay {
     bar: Option<ProgressBar>,
     began: Instant,
     next_showing: Duration,
@@ -28,7 +28,7 @@ fn new_bar() -> ProgressBar {
     ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("=> "))
 }
 
-impl Meter {
+impl ProgressDisplay {
     pub fn start() -> Self {
         let bar = std::io::stderr().is_terminal().then(new_bar);
         Self {
@@ -72,7 +72,7 @@ impl Meter {
     }
 }
 
-impl Drop for Meter {
+impl Drop for ProgressDisplay {
     fn drop(&mut self) {
         if let Some(bar) = &self.bar {
             bar.finish_and_clear();

@@ -26,13 +26,13 @@ pub(super) struct Configuration {
     pub last_race: usize,
 }
 
-pub(super) struct RacingField<'a> {
+pub(super) struct ConfigurationPool<'a> {
     pub space: &'a Space,
     pub configurations: Vec<Configuration>,
     indices: HashMap<Setting, usize>,
 }
 
-impl<'a> RacingField<'a> {
+impl<'a> ConfigurationPool<'a> {
     pub fn new(space: &'a Space) -> Self {
         Self {
             space,

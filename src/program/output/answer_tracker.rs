@@ -5,10 +5,10 @@ use std::time::Duration;
 use anyhow::Result;
 use engine::model::{Block, Evaluator, Schedule};
 
+use super::captured_text;
 use super::metric::{MAX_METRICS, stored_name};
 use super::reply::Reply;
-use super::tables;
-use crate::program::messages::{Heard, ReplyRules, TraceStep};
+use crate::program::messages::{ParsedOutput, ReplyRules, TraceStep};
 
 /// The number of scenarios evaluated at once, which is how many 64-bit times fill the widest SIMD vector.
 const LANES: usize = 8;
@@ -17,35 +17,33 @@ const LANES: usize = 8;
 const MAX_STEPS: usize = 10_000;
 
 /// Validates each answer of a run, and keeps the best one together with the run's metrics.
-pub(super) struct Referee<'a> {
-    reading: &'a ReplyRules,
+pub(super) struct AnswerTracker<'a> {
+    rules: &'a ReplyRules,
     /// The scenarios on which answers are compared, packed for SIMD evaluation.
     blocks: Vec<Block<i64, LANES>>,
-    pub heard: Heard,
+    pub parsed: ParsedOutput,
 }
 
-impl<'a> Referee<'a> {
-    pub fn new(reading: &'a ReplyRules) -> Self {
-        let sent = reading.yardstick.iter().flat_map(|it| &it.scenarios);
+impl<'a> AnswerTracker<'a> {
+    pub fn new(rules: &'a ReplyRules) -> Self {
+        let sent = rules.scoring.iter().flat_map(|it| &it.scenarios);
         let mut scenarios: Vec<_> = sent.cloned().collect();
         for scenario in scenarios.iter_mut().filter(|it| it.setups.is_empty()) {
-            scenario
-                .setups
-                .clone_from(&reading.instance.nominal().setups);
+            scenario.setups.clone_from(&rules.instance.nominal().setups);
         }
         Self {
-            reading,
+            rules,
             blocks: Block::all(&scenarios),
-            heard: Heard::default(),
+            parsed: ParsedOutput::default(),
         }
     }
 
     /// Reads any answer and metrics in one line of output. `at` is its time, or `None` if it came after the
     /// limit.
-    pub fn judge_line(&mut self, line: &[u8], at: Option<Duration>) {
-        if self.reading.answer.is_some() {
-            if let Some(text) = self.reading.last_answer_in(line) {
-                self.judge_match(&text, at);
+    pub fn read_line(&mut self, line: &[u8], at: Option<Duration>) {
+        if self.rules.answer.is_some() {
+            if let Some(text) = self.rules.last_answer_in(line) {
+                self.read_match(&text, at);
             }
             return;
         }
@@ -60,69 +58,69 @@ impl<'a> Referee<'a> {
         if at.is_some() || !reply.is_answer() {
             let metrics = reply.metrics();
             if metrics.is_none() {
-                self.doubt(
-                    "its `metrics` is no table of names and numbers, and was not kept".into(),
+                self.warn(
+                    "its `metrics` is not a table of names and numbers, and was not kept".into(),
                 );
             }
             for (name, value) in metrics.into_iter().flatten() {
-                self.note_metric(&name, value);
+                self.record_metric(&name, value);
             }
         }
         if reply.is_answer() {
-            self.judge(reply.schedule(self.reading), &line, at);
+            self.add_answer(reply.schedule(self.rules), &line, at);
         }
     }
 
     /// Reads an answer from the `text` that the solver's `answer` pattern has captured.
-    pub fn judge_match(&mut self, text: &str, at: Option<Duration>) {
-        self.judge(tables::schedule_in(text, self.reading), text, at);
+    pub fn read_match(&mut self, text: &str, at: Option<Duration>) {
+        self.add_answer(captured_text::schedule_in(text, self.rules), text, at);
     }
 
     /// Records a metric, replacing any earlier value of the same name.
-    pub fn note_metric(&mut self, name: &str, value: String) {
+    pub fn record_metric(&mut self, name: &str, value: String) {
         let name = stored_name(name);
-        let metrics = &mut self.heard.metrics;
+        let metrics = &mut self.parsed.metrics;
         if metrics.len() < MAX_METRICS || metrics.contains_key(&name) {
             metrics.insert(name, value);
         } else {
-            self.doubt(format!("only {MAX_METRICS} of its metrics were kept"));
+            self.warn(format!("only {MAX_METRICS} of its metrics were kept"));
         }
     }
 
-    pub fn doubt(&mut self, clause: String) {
-        self.heard.doubts.insert(clause);
+    pub fn warn(&mut self, clause: String) {
+        self.parsed.warnings.insert(clause);
     }
 
-    fn judge(&mut self, answer: Result<Schedule>, source: &str, at: Option<Duration>) {
+    fn add_answer(&mut self, answer: Result<Schedule>, source: &str, at: Option<Duration>) {
         let Some(at) = at else {
-            self.heard.has_late_answer = true;
+            self.parsed.has_late_answer = true;
             return;
         };
-        self.heard.answers += 1;
+        self.parsed.answers += 1;
 
         match answer {
             Ok(schedule) if self.improves(&schedule, at) => {
-                self.heard.schedule = Some(schedule);
-                self.heard.source = source.trim().into();
+                self.parsed.schedule = Some(schedule);
+                self.parsed.source = source.trim().into();
             }
             Ok(_) => {}
             Err(error) => {
-                self.heard.invalid += 1;
-                self.heard.complaint.get_or_insert(format!("{error:#}"));
+                self.parsed.invalid += 1;
+                self.parsed.rejection.get_or_insert(format!("{error:#}"));
             }
         }
     }
 
     /// Returns whether the answer is strictly better than all earlier ones, and adds it to the trace if so.
     fn improves(&mut self, schedule: &Schedule, at: Duration) -> bool {
-        let Some(yardstick) = &self.reading.yardstick else {
+        let Some(scoring) = &self.rules.scoring else {
             return true;
         };
-        let trace = &mut self.heard.trace;
+        let trace = &mut self.parsed.trace;
         // One scenario's cost is below 4·10³³ ticks, so ten thousand of them still fit.
-        let evaluator = Evaluator::new(&self.reading.instance, schedule);
+        let evaluator = Evaluator::new(&self.rules.instance, schedule);
         let cost = evaluator
-            .costs(yardstick.objective, &self.blocks)
+            .costs(scoring.objective, &self.blocks)
             .iter()
             .sum();
         if trace.last().is_some_and(|best| best.cost <= cost) {
@@ -133,7 +131,7 @@ impl<'a> Referee<'a> {
             *trace = trace.iter().copied().step_by(2).collect();
         }
         trace.push(TraceStep {
-            number: self.heard.answers - 1,
+            number: self.parsed.answers - 1,
             seconds: at.as_secs_f64(),
             cost,
         });

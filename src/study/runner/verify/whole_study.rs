@@ -7,10 +7,10 @@ use engine::model::generator::Dimensions;
 use engine::model::{NamedInstance, Stream};
 use rayon::prelude::*;
 
-use super::audit::{Audit, CheckCounts};
 use super::draws::StoredBlock;
 use super::runs::{self, CheckedRuns};
 use super::sample::{Coverage, Sample};
+use super::verifier::{CheckCounts, Verifier};
 use crate::definition::{InstanceId, InstanceSet, StudyDefinition};
 use crate::store::{Store, StoredInstance};
 use crate::study::runner::batches::{draw_blocks, page_size};
@@ -29,7 +29,7 @@ pub(crate) fn verify(
 ) -> Result<CheckCounts> {
     let study = store.definition()?;
     let listed = store.list_instances()?;
-    let audit = Audit {
+    let verifier = Verifier {
         sample: Sample::new(coverage, &study, listed.len() as i64),
         study,
         counts: CheckCounts::default(),
@@ -37,15 +37,15 @@ pub(crate) fn verify(
     };
 
     for fault in store.structural_faults()? {
-        audit.mismatch(format!("the file: {fault}"));
+        verifier.mismatch(format!("the file: {fault}"));
     }
 
     for sum in store.wrong_sums()? {
-        audit.mismatch(format!("the kept sums of {sum} are not those of its draws"));
+        verifier.mismatch(format!("the kept sums of {sum} are not those of its draws"));
     }
 
     let mut versions = HashSet::new();
-    for solver in audit
+    for solver in verifier
         .study
         .solvers
         .iter()
@@ -56,31 +56,31 @@ pub(crate) fn verify(
             .iter()
             .filter(|file| file.is_damaged())
         {
-            audit.mismatch(format!(
+            verifier.mismatch(format!(
                 "solver {}: the kept file {} is not what its hash says",
                 solver.name, file.path
             ));
         }
     }
 
-    for page in listed.chunks(page_size(&audit.study)) {
+    for page in listed.chunks(page_size(&verifier.study)) {
         // One at a time, so that a damaged instance hides no other.
         let mut instances = Vec::new();
         for listed in page {
             match store.instances(&[listed.id]) {
                 Ok(found) => instances.extend(found),
-                Err(error) => audit.mismatch(format!("{error:#}")),
+                Err(error) => verifier.mismatch(format!("{error:#}")),
             }
         }
 
         instances.par_iter().for_each(|stored| {
             let place = || format!("instance {}", stored.named.name);
-            audit.check(place, check_generated(&audit.study, stored));
+            verifier.check(place, check_generated(&verifier.study, stored));
         });
-        let runs = check_runs(&audit, store, &instances)?;
-        check_draws(&audit, store, &instances, &runs)?;
+        let runs = check_runs(&verifier, store, &instances)?;
+        check_draws(&verifier, store, &instances, &runs)?;
     }
-    Ok(audit.counts)
+    Ok(verifier.counts)
 }
 
 fn check_generated(study: &StudyDefinition, stored: &StoredInstance) -> Result<()> {
@@ -112,7 +112,7 @@ fn check_generated(study: &StudyDefinition, stored: &StoredInstance) -> Result<(
 }
 
 fn check_runs(
-    audit: &Audit<'_>,
+    verifier: &Verifier<'_>,
     store: &mut Store,
     instances: &[StoredInstance],
 ) -> Result<CheckedRuns> {
@@ -123,7 +123,7 @@ fn check_runs(
     let ids: Vec<InstanceId> = by_id.keys().copied().collect();
 
     let mut stored = store.runs(&ids)?;
-    for run in stored.iter_mut().filter(|run| audit.sample.has_run(run)) {
+    for run in stored.iter_mut().filter(|run| verifier.sample.has_run(run)) {
         if let Ok(success) = &mut run.outcome.result {
             success.trace = store.trace(run.id)?;
         }
@@ -133,21 +133,23 @@ fn check_runs(
     let checked = stored.par_iter().with_max_len(1).filter_map(|run| {
         Some((
             run.id,
-            runs::check(audit, run, by_id.get(&run.instance_id)?)?,
+            runs::check(verifier, run, by_id.get(&run.instance_id)?)?,
         ))
     });
     Ok(checked.collect())
 }
 
 fn check_draws(
-    audit: &Audit<'_>,
+    verifier: &Verifier<'_>,
     store: &mut Store,
     instances: &[StoredInstance],
     runs: &CheckedRuns,
 ) -> Result<()> {
-    let study = &audit.study;
+    let study = &verifier.study;
     let check_all = |batch: &[StoredBlock<'_>]| {
-        batch.par_iter().for_each(|block| block.check(audit, runs));
+        batch
+            .par_iter()
+            .for_each(|block| block.check(verifier, runs));
     };
 
     let mut batch = Vec::new();

@@ -7,14 +7,14 @@ use rustix::process::{Pid, Signal};
 
 use super::descendants::{self, Descendants};
 use super::events::Events;
-use super::memory::Gauge;
+use super::memory::MemoryMonitor;
 use super::pipes::Pipes;
 use super::scratch::ScratchFolders;
 use super::spawn::spawn;
 use super::workspace::Workspace;
 use crate::host::{AwakeClock, TICK};
-use crate::program::messages::{Ending, NotStarted, Order, RunReport};
-use crate::program::output::listener::{Closing, Listener};
+use crate::program::messages::{LaunchRequest, NotStarted, RunReport, Termination};
+use crate::program::output::stdout_reader::{StdoutEnd, StdoutReader};
 use crate::program::output::tail::Tail;
 
 /// The interval between checks of whether Ctrl-Z has stopped the runner, in which case the program is stopped
@@ -38,78 +38,81 @@ const LAST_READS: usize = 17;
 /// Runs a program to its end. Returns `None` if the runner has cancelled the run or died, and an error with the
 /// system's message if the program cannot be started.
 pub(crate) fn run(
-    order: &Order,
+    request: &LaunchRequest,
     folders: &mut ScratchFolders,
     events: &Events,
 ) -> Result<Option<RunReport>, NotStarted> {
     let unwritable = |error: std::io::Error| NotStarted::Workspace(error.to_string());
-    let workspace = Workspace::create(order).map_err(unwritable)?;
-    let scratch = order.scratch.as_ref().map(|it| folders.prepare(it));
+    let workspace = Workspace::create(request).map_err(unwritable)?;
+    let scratch = request.scratch.as_ref().map(|it| folders.prepare(it));
     let scratch = scratch.transpose().map_err(unwritable)?;
 
     let cpu_before = descendants::cpu_seconds();
-    let gauge = Gauge::start();
+    let memory = MemoryMonitor::start();
     events.take_suspension();
     events.take_request_to_end();
     let clock = AwakeClock::start();
 
-    let child = spawn(order, &workspace, scratch);
+    let child = spawn(request, &workspace, scratch);
     let mut child = child.map_err(|error| NotStarted::Program(error.to_string()))?;
-    let mut attendant = Attendant {
-        order,
+    let mut monitor = RunMonitor {
+        request,
         events,
         descendants: Descendants::of(Pid::from_child(&child)),
-        pipes: Pipes::take(&mut child, order.input.as_bytes()),
-        listener: Listener::new(&order.reading, order.time_limit),
-        stderr: Tail::new(order.kept_bytes),
+        pipes: Pipes::take(&mut child, request.input.as_bytes()),
+        reader: StdoutReader::new(&request.rules, request.time_limit),
+        stderr: Tail::new(request.kept_bytes),
         stdout_at: Duration::ZERO,
-        closing: Closing::Killed,
+        stdout_end: StdoutEnd::Killed,
         clock,
-        gauge,
+        memory,
         runner_checked_at: Instant::now(),
     };
 
-    let ended = attendant.attend();
-    attendant.descendants.kill_all();
-    Ok(ended.map(|(ending, at)| attendant.report(ending, at, cpu_before)))
+    let ended = monitor.watch();
+    monitor.descendants.kill_all();
+    Ok(ended.map(|(termination, at)| monitor.report(termination, at, cpu_before)))
 }
 
 /// The state of one running program. Each method that waits returns `None` if the runner process has gone.
-struct Attendant<'a> {
-    order: &'a Order,
+struct RunMonitor<'a> {
+    request: &'a LaunchRequest,
     events: &'a Events,
     descendants: Descendants,
     pipes: Pipes<'a>,
-    listener: Listener<'a>,
+    reader: StdoutReader<'a>,
     stderr: Tail,
     /// The time at which something last arrived on stdout.
     stdout_at: Duration,
-    closing: Closing,
+    stdout_end: StdoutEnd,
     clock: AwakeClock,
-    gauge: Gauge,
+    memory: MemoryMonitor,
     runner_checked_at: Instant,
 }
 
-impl Attendant<'_> {
+impl RunMonitor<'_> {
     /// Serves the program until it exits or passes a limit, and returns how and when the run ended.
-    fn attend(&mut self) -> Option<(Ending, Duration)> {
-        let limit = self.order.time_limit;
+    fn watch(&mut self) -> Option<(Termination, Duration)> {
+        let limit = self.request.time_limit;
         loop {
-            let elapsed = self.serve();
+            let elapsed = self.transfer();
             self.descendants.reap();
 
-            if let Some(ending) = self.out_of_memory() {
-                return Some((ending, elapsed));
+            if let Some(termination) = self.out_of_memory() {
+                return Some((termination, elapsed));
             }
             if let Some(status) = self.descendants.status {
                 let at = self.drain()?;
-                return Some((self.out_of_memory().unwrap_or(Ending::Exited(status)), at));
+                return Some((
+                    self.out_of_memory().unwrap_or(Termination::Exited(status)),
+                    at,
+                ));
             }
             if let Some(limit) = limit.filter(|&limit| elapsed >= limit) {
-                if self.listener.is_anytime() {
-                    self.ask_to_end(elapsed + GRACE)?;
+                if self.reader.is_anytime() {
+                    self.terminate(elapsed + GRACE)?;
                 }
-                return Some((Ending::TimedOut(limit), elapsed));
+                return Some((Termination::TimedOut(limit), elapsed));
             }
 
             self.wait(limit.map_or(TICK, |limit| limit - elapsed))?;
@@ -120,13 +123,13 @@ impl Attendant<'_> {
     /// ended: that of the exit, or of its last output.
     fn drain(&mut self) -> Option<Duration> {
         let exited_at = self.clock.read();
-        let limit = self.order.time_limit.unwrap_or(Duration::MAX);
+        let limit = self.request.time_limit.unwrap_or(Duration::MAX);
         let deadline = limit.clamp(exited_at + IDLE_STDOUT, exited_at + LONGEST_DRAIN);
 
         let mut busy_at = exited_at;
         loop {
-            let now = self.serve();
-            let patience = match (self.pipes.stdout.is_open(), self.pipes.stderr.is_open()) {
+            let now = self.transfer();
+            let idle_limit = match (self.pipes.stdout.is_open(), self.pipes.stderr.is_open()) {
                 (true, _) => IDLE_STDOUT,
                 (false, true) => IDLE_STDERR,
                 (false, false) => break,
@@ -134,23 +137,23 @@ impl Attendant<'_> {
             if self.pipes.stdout.is_open() && self.descendants.list().iter().any(|it| it.is_busy) {
                 busy_at = now;
             }
-            if now >= deadline.min(busy_at.max(self.stdout_at) + patience) {
+            if now >= deadline.min(busy_at.max(self.stdout_at) + idle_limit) {
                 break;
             }
             self.wait(TICK)?;
         }
 
         if self.pipes.stdout.is_open() {
-            self.closing = Closing::HeldOpen;
+            self.stdout_end = StdoutEnd::HeldOpen;
             return Some(exited_at);
         }
-        self.closing = Closing::Whole;
+        self.stdout_end = StdoutEnd::Complete;
         Some(exited_at.max(self.stdout_at))
     }
 
     /// Writes pending input and reads available output without blocking, and returns the run's elapsed time.
-    fn serve(&mut self) -> Duration {
-        self.pipes.feed();
+    fn transfer(&mut self) -> Duration {
+        self.pipes.write_input();
         let output = self.pipes.stdout.read();
         if self.events.take_suspension() {
             self.clock.skip();
@@ -160,15 +163,15 @@ impl Attendant<'_> {
         if !output.is_empty() {
             self.stdout_at = elapsed;
         }
-        self.listener.hear(output, elapsed);
+        self.reader.push(output, elapsed);
         self.stderr.push(&self.pipes.stderr.read());
         elapsed
     }
 
-    fn out_of_memory(&self) -> Option<Ending> {
-        let limit = self.order.memory_limit?;
-        let peak = self.gauge.certain_peak(&self.descendants);
-        (peak > limit.bytes()).then_some(Ending::OutOfMemory(limit))
+    fn out_of_memory(&self) -> Option<Termination> {
+        let limit = self.request.memory_limit?;
+        let peak = self.memory.certain_peak(&self.descendants);
+        (peak > limit.bytes()).then_some(Termination::OutOfMemory(limit))
     }
 
     /// Waits for input, output or a child's exit, for at most `longest`. It also samples memory and follows
@@ -182,7 +185,7 @@ impl Attendant<'_> {
             }
         }
 
-        self.gauge.watch(&mut self.descendants);
+        self.memory.watch(&mut self.descendants);
         self.events
             .wait(self.pipes.interests(), longest.min(TICK))
             .then_some(())
@@ -202,10 +205,10 @@ impl Attendant<'_> {
         Some(())
     }
 
-    fn ask_to_end(&mut self, deadline: Duration) -> Option<()> {
+    fn terminate(&mut self, deadline: Duration) -> Option<()> {
         self.descendants.signal_all(Signal::TERM);
         loop {
-            let elapsed = self.serve();
+            let elapsed = self.transfer();
             if !self.descendants.reap() || elapsed >= deadline || self.out_of_memory().is_some() {
                 return Some(());
             }
@@ -213,22 +216,22 @@ impl Attendant<'_> {
         }
     }
 
-    fn report(mut self, ending: Ending, at: Duration, cpu_before: f64) -> RunReport {
-        let has_exited = matches!(ending, Ending::Exited(_));
-        let heard_at = if has_exited { at } else { self.clock.read() };
+    fn report(mut self, termination: Termination, at: Duration, cpu_before: f64) -> RunReport {
+        let has_exited = matches!(termination, Termination::Exited(_));
+        let read_at = if has_exited { at } else { self.clock.read() };
         for _ in 0..LAST_READS {
-            self.listener.hear(self.pipes.stdout.read(), heard_at);
+            self.reader.push(self.pipes.stdout.read(), read_at);
             self.stderr.push(&self.pipes.stderr.read());
         }
 
         RunReport {
-            ending,
-            stdout: self.listener.stdout.last(self.order.kept_bytes),
-            stderr: self.stderr.last(self.order.kept_bytes),
-            heard: self.listener.finish(heard_at, self.closing),
+            termination,
+            stdout: self.reader.stdout.last(self.request.kept_bytes),
+            stderr: self.stderr.last(self.request.kept_bytes),
+            parsed: self.reader.finish(read_at, self.stdout_end),
             seconds: at.as_secs_f64(),
             cpu_seconds: (descendants::cpu_seconds() - cpu_before).max(0.0),
-            peak_memory: self.gauge.peak(&self.descendants),
+            peak_memory: self.memory.peak(&self.descendants),
             was_signalled: self.events.take_request_to_end(),
         }
     }

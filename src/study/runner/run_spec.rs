@@ -13,14 +13,14 @@ use crate::program::{Call, PlannedNoise};
 use crate::store::Success;
 
 /// The study, instance, solver and repeat of one run, which are everything that its answer depends on.
-pub(crate) struct Assignment<'a> {
+pub(crate) struct RunSpec<'a> {
     pub study: &'a StudyDefinition,
     pub named: &'a NamedInstance,
     pub solver: &'a Solver,
     pub repeat: i64,
 }
 
-impl<'a> Assignment<'a> {
+impl<'a> RunSpec<'a> {
     pub fn seed(&self) -> u64 {
         let stream = Stream::Run {
             instance: &self.named.name,
@@ -109,7 +109,7 @@ impl<'a> Assignment<'a> {
     }
 }
 
-impl fmt::Display for Assignment<'_> {
+impl fmt::Display for RunSpec<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self {
             solver,

@@ -69,7 +69,7 @@ pub(crate) fn command_of(tuning: &StoredTuning, study: &StudyDefinition) -> Stri
     words + &format!(" --name {}", quote(&tuning.name))
 }
 
-pub(super) fn check(
+pub(super) fn check_request(
     store: &mut Store,
     study: &StudyDefinition,
     request: &TuningRequest,

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use engine::model::Schedule;
 
 use super::batches::{draw_blocks, page_size};
-use super::scoring::{self, RunSchedule, ScoreTask, Wanted};
+use super::scoring::{self, DrawResult, RunSchedule, ScoreTask};
 use super::solving::SolveTask;
 use super::workers::Task;
 use crate::definition::{InstanceId, InstanceSize, RunId, StudyDefinition};
@@ -53,7 +53,7 @@ impl Scoring {
     fn next(&mut self, store: &mut Store, study: &StudyDefinition) -> Result<Option<ScoreTask>> {
         // The study may also hold the scores of solvers that are not running now.
         let wanted: HashSet<ScoreKind> = scoring::wanted(study, &self.schedules)
-            .map(Wanted::kind)
+            .map(DrawResult::kind)
             .collect();
 
         for block in &mut self.blocks {
@@ -86,7 +86,7 @@ impl Scoring {
 }
 
 /// Produces the tasks for a study's pending work, in an order that finishes one instance after another.
-pub(super) struct Feeder<'a> {
+pub(super) struct TaskSource<'a> {
     study: &'a StudyDefinition,
     failures: Failures,
     pending: vec::IntoIter<Pending>,
@@ -96,7 +96,7 @@ pub(super) struct Feeder<'a> {
     scoring: VecDeque<Scoring>,
 }
 
-impl<'a> Feeder<'a> {
+impl<'a> TaskSource<'a> {
     pub fn new(
         store: &mut Store,
         study: &'a StudyDefinition,
@@ -142,7 +142,7 @@ impl<'a> Feeder<'a> {
         solving.unfinished -= 1;
 
         let size = InstanceSize::of(&solving.instance.named.instance);
-        self.file(solving);
+        self.enqueue(solving);
         Ok(size)
     }
 
@@ -163,7 +163,7 @@ impl<'a> Feeder<'a> {
                 unfinished: 0,
             };
             self.queue_missing_runs(&mut solving, own_runs)?;
-            self.file(solving);
+            self.enqueue(solving);
         }
         Ok(())
     }
@@ -202,7 +202,7 @@ impl<'a> Feeder<'a> {
     }
 
     /// Keeps an instance waiting if it has unfinished runs, and otherwise queues it for scoring.
-    fn file(&mut self, solving: Solving) {
+    fn enqueue(&mut self, solving: Solving) {
         if solving.unfinished > 0 {
             self.solving.insert(solving.instance.id, solving);
             return;

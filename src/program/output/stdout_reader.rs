@@ -2,64 +2,64 @@
 
 use std::time::Duration;
 
-use super::referee::Referee;
+use super::answer_tracker::AnswerTracker;
 use super::reply;
 use super::tail::Tail;
 use super::terminal_codes::CodeFilter;
-use crate::program::messages::{Heard, ReplyRules};
+use crate::program::messages::{ParsedOutput, ReplyRules};
 
 /// The length limit of an answer in bytes. Large instances get [`BYTES_PER_STEP`] for each step if that is more.
 pub(crate) const LONGEST_ANSWER: usize = 1 << 20;
 const BYTES_PER_STEP: usize = 100;
 
-fn longest_answer(reading: &ReplyRules) -> usize {
-    LONGEST_ANSWER.max(BYTES_PER_STEP * reading.instance.routing().step_count())
+fn longest_answer(rules: &ReplyRules) -> usize {
+    LONGEST_ANSWER.max(BYTES_PER_STEP * rules.instance.routing().step_count())
 }
 
 /// The state of a program's stdout at the end of its run.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Closing {
+pub(crate) enum StdoutEnd {
     /// The program exited, and all its output has arrived.
-    Whole,
+    Complete,
     /// The program exited, but a process that it left behind still had stdout open.
     HeldOpen,
     Killed,
 }
 
 /// Finds the answers and metrics in a program's stdout, which it is given piece by piece.
-pub(crate) struct Listener<'a> {
+pub(crate) struct StdoutReader<'a> {
     /// The filter for terminal codes, or `None` if the user's patterns look for those codes.
     codes: Option<CodeFilter>,
-    reading: &'a ReplyRules,
+    rules: &'a ReplyRules,
     time_limit: Option<Duration>,
     pub stdout: Tail,
     /// The unfinished current line of an anytime program.
     line: Tail,
     /// The text that the `answer` pattern captured last. It is unused for an anytime program.
     last_match: Option<String>,
-    referee: Referee<'a>,
+    answers: AnswerTracker<'a>,
 }
 
-impl<'a> Listener<'a> {
-    pub fn new(reading: &'a ReplyRules, time_limit: Option<Duration>) -> Self {
+impl<'a> StdoutReader<'a> {
+    pub fn new(rules: &'a ReplyRules, time_limit: Option<Duration>) -> Self {
         Self {
-            codes: (!reading.needs_terminal_codes()).then(CodeFilter::default),
-            reading,
+            codes: (!rules.needs_terminal_codes()).then(CodeFilter::default),
+            rules,
             time_limit,
-            stdout: Tail::new(longest_answer(reading)),
-            line: Tail::new(longest_answer(reading)),
+            stdout: Tail::new(longest_answer(rules)),
+            line: Tail::new(longest_answer(rules)),
             last_match: None,
-            referee: Referee::new(reading),
+            answers: AnswerTracker::new(rules),
         }
     }
 
     pub fn is_anytime(&self) -> bool {
-        self.reading.yardstick.is_some()
+        self.rules.scoring.is_some()
     }
 
     /// Processes the next bytes of stdout. The time `at` must be taken after they were read, so that a late
     /// answer never counts as within the time limit.
-    pub fn hear(&mut self, bytes: Vec<u8>, at: Duration) {
+    pub fn push(&mut self, bytes: Vec<u8>, at: Duration) {
         let bytes = match &mut self.codes {
             Some(codes) => codes.strip(bytes),
             None => bytes,
@@ -83,68 +83,68 @@ impl<'a> Listener<'a> {
 
     fn end_line(&mut self, at: Duration) {
         let is_timely = self.time_limit.is_none_or(|limit| at <= limit);
-        self.referee
-            .judge_line(self.line.bytes(), is_timely.then_some(at));
+        self.answers
+            .read_line(self.line.bytes(), is_timely.then_some(at));
         self.line.clear();
     }
 
     /// Records the last match of each pattern in the given `part` of the buffered output.
     fn search(&mut self, part: fn(&Tail) -> &[u8]) {
         let output = part(&self.stdout);
-        for (name, pattern) in &self.reading.metrics {
-            let Some(picked) = pattern.last_in(output) else {
+        for (name, pattern) in &self.rules.metrics {
+            let Some(captured) = pattern.last_in(output) else {
                 continue;
             };
-            if picked.is_cut_short {
-                self.referee.doubt(format!(
+            if captured.is_truncated {
+                self.answers.warn(format!(
                     "the pattern of metric {name} cuts a number short; let it take all of it, as \
                      (-?[\\d,.e+-]+) does"
                 ));
             }
-            self.referee.note_metric(name, picked.text);
+            self.answers.record_metric(name, captured.text);
         }
 
         if !self.is_anytime() {
-            let picked = self.reading.last_answer_in(output);
-            self.last_match = picked.or(self.last_match.take());
+            let captured = self.rules.last_answer_in(output);
+            self.last_match = captured.or(self.last_match.take());
         }
     }
 
     /// Returns the answers and metrics that were found. An unterminated last line counts only if the program
     /// exited by itself, since a kill may have cut that line short.
-    pub fn finish(mut self, at: Duration, closing: Closing) -> Heard {
-        let has_exited = closing != Closing::Killed;
+    pub fn finish(mut self, at: Duration, stdout_end: StdoutEnd) -> ParsedOutput {
+        let has_exited = stdout_end != StdoutEnd::Killed;
         self.search(if has_exited {
             Tail::bytes
         } else {
             Tail::whole_lines
         });
-        let stdout = self.stdout.last(longest_answer(self.reading));
+        let stdout = self.stdout.last(longest_answer(self.rules));
 
         if self.is_anytime() {
             if has_exited {
                 self.end_line(at);
             }
-        } else if self.reading.answer.is_some() {
+        } else if self.rules.answer.is_some() {
             if let Some(text) = &self.last_match {
-                self.referee.judge_match(text, Some(at));
+                self.answers.read_match(text, Some(at));
             }
         } else {
             // A process that the program left behind may have printed after its last line.
-            let line = match closing {
-                Closing::HeldOpen => reply::last_answer(&stdout),
-                Closing::Whole | Closing::Killed => reply::last_line(&stdout),
+            let line = match stdout_end {
+                StdoutEnd::HeldOpen => reply::last_answer(&stdout),
+                StdoutEnd::Complete | StdoutEnd::Killed => reply::last_line(&stdout),
             };
-            self.referee
-                .judge_line(line.unwrap_or_default().as_bytes(), Some(at));
-            self.referee.heard.has_late_answer =
+            self.answers
+                .read_line(line.unwrap_or_default().as_bytes(), Some(at));
+            self.answers.parsed.has_late_answer =
                 !has_exited && reply::last_answer(&stdout).is_some();
         }
 
-        let mut heard = self.referee.heard;
-        if heard.answers == 0 {
-            heard.complaint = Some(reply::why_none(&stdout, self.reading));
+        let mut parsed = self.answers.parsed;
+        if parsed.answers == 0 {
+            parsed.rejection = Some(reply::why_none(&stdout, self.rules));
         }
-        heard
+        parsed
     }
 }

@@ -10,64 +10,65 @@ use anyhow::{Context, Result, anyhow};
 use engine::model::Halt;
 use engine::text::count;
 
-use super::field::{FAILED, RacingField};
+use super::configurations::{ConfigurationPool, FAILED};
 use super::race::Race;
-use super::trial::Umpire;
+use super::trial::TrialEvaluator;
 use crate::definition::{InstanceId, RunId, Solver};
 use crate::store::{StoredInstance, Trial, TrialKey};
 use crate::study::runner::activity::{ANNOUNCE_EVERY, ActiveRun, ActiveRuns};
 use crate::study::runner::cores::Cores;
-use crate::study::runner::meter::Meter;
-use crate::study::runner::sentinel::Sentinel;
+use crate::study::runner::progress_display::ProgressDisplay;
+use crate::study::runner::version_guard::VersionGuard;
 use crate::study::runner::writer::{IDLE_TICK, ResultWriter};
 
 /// What the worker threads share.
 struct Crew<'a> {
-    umpire: Umpire<'a>,
-    sentinel: Sentinel<'a>,
+    umpire: TrialEvaluator<'a>,
+    guard: VersionGuard<'a>,
     cores: Cores,
     active: ActiveRuns,
 }
 
 /// The trials so far, in the study and on the user's screen.
-pub(super) struct Logbook<'a> {
+pub(super) struct TrialLog<'a> {
     pub writer: ResultWriter<'a>,
     values: HashMap<TrialKey, f64>,
     /// How many trials there were before this command, and how many of all have failed.
     inherited: usize,
     failed: usize,
-    meter: Meter,
+    display: ProgressDisplay,
     announced_at: Instant,
 }
 
-pub(super) struct Track<'a> {
+pub(super) struct TrialRunner<'a> {
     solver: &'a Solver,
     crew: Crew<'a>,
-    pool: rayon::ThreadPool,
-    pub log: Logbook<'a>,
+    workers: rayon::ThreadPool,
+    pub log: TrialLog<'a>,
     /// How many trials the races have used.
     pub spent: usize,
 }
 
-impl<'a> Track<'a> {
+impl<'a> TrialRunner<'a> {
     pub fn new(
-        umpire: Umpire<'a>,
+        umpire: TrialEvaluator<'a>,
         solver: &'a Solver,
         mut writer: ResultWriter<'a>,
         threads: usize,
     ) -> Result<Self> {
         let stored = writer.store().trial_values(umpire.tuning.id)?;
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let workers = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         Ok(Self {
             solver,
             crew: Crew {
                 umpire,
-                sentinel: Sentinel::new(solver),
+                guard: VersionGuard::new(solver),
                 cores: Cores::new(threads),
                 active: ActiveRuns::default(),
             },
-            pool: pool.context("cannot start the worker threads; ask for fewer with --threads")?,
-            log: Logbook {
+            workers: workers
+                .context("cannot start the worker threads; ask for fewer with --threads")?,
+            log: TrialLog {
                 writer,
                 inherited: stored.len(),
                 failed: stored.iter().filter(|(_, value)| value.is_none()).count(),
@@ -75,7 +76,7 @@ impl<'a> Track<'a> {
                     .into_iter()
                     .map(|(key, value)| (key, value.unwrap_or(FAILED)))
                     .collect(),
-                meter: Meter::start(),
+                display: ProgressDisplay::start(),
                 announced_at: Instant::now(),
             },
             spent: 0,
@@ -83,9 +84,9 @@ impl<'a> Track<'a> {
     }
 
     /// Gives the field the trials of the race's next leg. Returns false if the budget has no room for all.
-    pub fn run_leg(&mut self, race: &Race, field: &mut RacingField<'_>) -> Result<bool> {
+    pub fn run_batch(&mut self, race: &Race, pool: &mut ConfigurationPool<'_>) -> Result<bool> {
         let budget = self.crew.umpire.tuning.budget;
-        let wanted = race.wanted(field);
+        let wanted = race.wanted(pool);
         let missing = wanted
             .iter()
             .copied()
@@ -93,13 +94,13 @@ impl<'a> Track<'a> {
         let missing: Vec<TrialKey> = missing
             .take(budget.saturating_sub(self.log.trials()))
             .collect();
-        self.run_trials(&missing, race, field)?;
+        self.run_trials(&missing, race, pool)?;
 
         for &key in &wanted {
             let Some(&value) = self.log.values.get(&key) else {
                 return Ok(false);
             };
-            field.record(key, value);
+            pool.record(key, value);
             self.spent += 1;
         }
         Ok(true)
@@ -109,7 +110,7 @@ impl<'a> Track<'a> {
         &mut self,
         keys: &[TrialKey],
         race: &Race,
-        field: &RacingField<'_>,
+        pool: &ConfigurationPool<'_>,
     ) -> Result<()> {
         if keys.is_empty() {
             return Ok(());
@@ -117,12 +118,12 @@ impl<'a> Track<'a> {
         let Self {
             crew,
             log,
-            pool,
+            workers,
             solver,
             ..
         } = self;
         let crew = &*crew;
-        let Umpire { tuning, stop, .. } = crew.umpire;
+        let TrialEvaluator { tuning, stop, .. } = crew.umpire;
 
         let id_of = |key: &TrialKey| tuning.instances[key.stage % tuning.instances.len()];
         let mut ids: Vec<InstanceId> = keys.iter().map(id_of).collect();
@@ -138,7 +139,7 @@ impl<'a> Track<'a> {
                 name: format!("{} #{}", tuning.name, index + 1),
                 method: solver
                     .method
-                    .with_setting(&field.configurations[index].setting)?,
+                    .with_setting(&pool.configurations[index].setting)?,
                 seeds: format!("tuning {:?}", tuning.name),
                 ..(*solver).clone()
             };
@@ -147,7 +148,7 @@ impl<'a> Track<'a> {
 
         let (sender, receiver) = channel();
         let mut fatal = None;
-        pool.in_place_scope_fifo(|scope| {
+        workers.in_place_scope_fifo(|scope| {
             for (number, key) in (0..).zip(keys) {
                 let sender = sender.clone();
                 let entrant = &entrants[&key.configuration];
@@ -168,7 +169,7 @@ impl<'a> Track<'a> {
                     Err(RecvTimeoutError::Timeout) => Ok(None),
                     Err(RecvTimeoutError::Disconnected) => break,
                 };
-                let threads = pool.current_num_threads();
+                let threads = workers.current_num_threads();
                 if let Err(error) = trial.and_then(|trial| log.attend(trial, race, crew, threads)) {
                     fatal.get_or_insert(error);
                     stop.request();
@@ -205,7 +206,7 @@ impl Crew<'_> {
             since: SystemTime::now(),
         };
         let guarded = || {
-            self.sentinel
+            self.guard
                 .guard(|copy| self.umpire.run(key, entrant, instance, copy))
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| self.active.during(id, active, guarded)));
@@ -215,7 +216,7 @@ impl Crew<'_> {
     }
 }
 
-impl Logbook<'_> {
+impl TrialLog<'_> {
     pub fn trials(&self) -> usize {
         self.values.len()
     }
@@ -248,7 +249,7 @@ impl Logbook<'_> {
 
         let done = self.trials();
         let share = (done - self.inherited) as f64 / (tuning.budget - self.inherited) as f64;
-        self.meter.show(share, || {
+        self.display.show(share, || {
             let survivors = count(race.alive.len(), "survivor");
             format!(
                 "race {}, {survivors}, {done} of {}",

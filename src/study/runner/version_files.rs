@@ -41,7 +41,7 @@ struct Member {
 }
 
 /// What tools and editors leave in a folder, and what changes without the program changing.
-fn is_by_product(name: &OsStr) -> bool {
+fn is_ignored(name: &OsStr) -> bool {
     let name = name.to_string_lossy();
     name.starts_with('.') || name.ends_with('~') || name == "__pycache__"
 }
@@ -65,9 +65,7 @@ fn members(paths: &[PathBuf]) -> Result<Vec<Member>> {
                 let entries = path
                     .read_dir()
                     .with_context(|| format!("cannot read {name}"))?;
-                let kept = entries
-                    .flatten()
-                    .filter(|it| !is_by_product(&it.file_name()));
+                let kept = entries.flatten().filter(|it| !is_ignored(&it.file_name()));
                 let mut inner: Vec<PathBuf> = kept.map(|entry| entry.path()).collect();
                 inner.sort();
                 pending.extend(inner);

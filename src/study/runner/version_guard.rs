@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::{Context, Result, ensure};
 use engine::text::quote;
 
-use super::declared::{hash, member_paths, paths};
+use super::version_files::{hash, member_paths, paths};
 use crate::definition::Solver;
 use crate::host::FileState;
 use crate::program::{FileTree, VersionCopy};
@@ -16,7 +16,7 @@ use crate::program::{FileTree, VersionCopy};
 ///
 /// The runs' copies are made between those checks, and so are exact. The checks go on afterwards,
 /// since a program can still reach the originals, as through `pip install --editable`.
-pub(crate) struct Sentinel<'a> {
+pub(crate) struct VersionGuard<'a> {
     solver: &'a Solver,
     paths: Vec<PathBuf>,
     confirmed: Mutex<Option<Arc<ConfirmedFiles>>>,
@@ -29,7 +29,7 @@ struct ConfirmedFiles {
     copy: Option<VersionCopy>,
 }
 
-impl<'a> Sentinel<'a> {
+impl<'a> VersionGuard<'a> {
     pub fn new(solver: &'a Solver) -> Self {
         Self {
             solver,

@@ -8,23 +8,23 @@ use std::collections::HashSet;
 use anyhow::{Context, Result, bail, ensure};
 use engine::model::Stop;
 
-use super::field::RacingField;
-use super::proposals::{promising, spread_out};
+use super::configurations::ConfigurationPool;
+use super::proposals::{latin_hypercube, promising};
 use super::race::Race;
-use super::terms::{self, CheckedTuning, TuningRequest, WINNER_NOTE, stream};
-use super::track::Track;
-use super::trial::Umpire;
+use super::request::{CheckedTuning, TuningRequest, WINNER_NOTE, check_request, stream};
+use super::trial::TrialEvaluator;
+use super::trial_runner::TrialRunner;
 use crate::definition::{Setting, Solver, StudyDefinition};
 use crate::program::Launcher;
 use crate::report::Measure;
 use crate::store::{Listed, Store, StoredTuning};
 use crate::study::runner::writer::ResultWriter;
-use crate::study::runner::{Bench, provenance, versions};
+use crate::study::runner::{SolverRunner, provenance, versions};
 
 /// The index of the configuration that has the solver's own, untuned setting.
 const DEFAULTS: usize = 0;
 /// The number of failed trials without any success after which a program is taken to be broken.
-const HOPELESS_FAILURES: usize = 20;
+const MAX_INITIAL_FAILURES: usize = 20;
 
 /// The result of a finished tuning.
 pub(crate) struct Tuned {
@@ -48,7 +48,7 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
         measure,
         solver,
         replaced,
-    } = terms::check(store, &study, request)?;
+    } = check_request(store, &study, request)?;
     for own in study.solvers.iter_mut().filter(|it| it.id == solver.id) {
         own.clone_from(&solver);
     }
@@ -62,26 +62,26 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
         store.add_configuration(tuning.id, DEFAULTS, &defaults)
     })?;
 
-    let mut field = RacingField::new(&tuning.terms.space);
+    let mut pool = ConfigurationPool::new(&tuning.terms.space);
     for setting in store.configurations(tuning.id)? {
-        field.enter(setting);
+        pool.enter(setting);
     }
-    let umpire = Umpire {
+    let umpire = TrialEvaluator {
         study: &study,
         tuning: &tuning,
         measure: &measure,
-        bench: Bench::new(Launcher::for_storing(), stop)?,
+        runner: SolverRunner::new(Launcher::for_storing(), stop)?,
         stop,
     };
     let provenance = provenance::current(&study, store.path(), request.threads);
     let writer = ResultWriter::start(store, &provenance)?;
-    let mut track = Track::new(umpire, &solver, writer, request.threads)?;
+    let mut runner = TrialRunner::new(umpire, &solver, writer, request.threads)?;
 
-    let outcome = run_races(&study, &tuning, &mut field, &mut track);
-    track.log.writer.finish()?;
+    let outcome = run_races(&study, &tuning, &mut pool, &mut runner);
+    runner.log.writer.finish()?;
     let winner = outcome?;
-    let (trials, failures) = (track.log.trials(), track.log.failures());
-    drop(track);
+    let (trials, failures) = (runner.log.trials(), runner.log.failures());
+    drop(runner);
 
     let first_failure = store.first_trial_failure(tuning.id)?;
     if failures == trials {
@@ -92,8 +92,8 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
         );
     }
 
-    let setting = &field.configurations[winner].setting;
-    let Crowning { index, kept } = crown(&mut study, &tuning, &solver, setting)?;
+    let setting = &pool.configurations[winner].setting;
+    let Crowning { index, kept } = add_winner(&mut study, &tuning, &solver, setting)?;
     store.transaction(|store| {
         store.save_definition(&study)?;
         store.finish_tuning(tuning.id, winner, study.solvers[index].id)
@@ -120,14 +120,19 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
 fn run_races(
     study: &StudyDefinition,
     tuning: &StoredTuning,
-    field: &mut RacingField<'_>,
-    track: &mut Track<'_>,
+    pool: &mut ConfigurationPool<'_>,
+    runner: &mut TrialRunner<'_>,
 ) -> Result<usize> {
-    let mut stored_races = track.log.writer.store().challengers(tuning.id)?.into_iter();
+    let mut stored_races = runner
+        .log
+        .writer
+        .store()
+        .challengers(tuning.id)?
+        .into_iter();
     let mut survivors = vec![DEFAULTS];
     let mut number = 0;
 
-    while track.spent < tuning.budget {
+    while runner.spent < tuning.budget {
         number += 1;
         let challengers = match stored_races.next() {
             Some(challengers) => challengers,
@@ -138,11 +143,11 @@ fn run_races(
                     &format!("challengers of race {number}"),
                 );
                 let settings = match number {
-                    1 => spread_out(field.space, &mut random),
-                    _ => promising(field, &survivors, &mut random),
+                    1 => latin_hypercube(pool.space, &mut random),
+                    _ => promising(pool, &survivors, &mut random),
                 };
-                let store = track.log.writer.open()?;
-                let challengers = enter_challengers(store, tuning, field, settings, &survivors)?;
+                let store = runner.log.writer.open()?;
+                let challengers = enter_challengers(store, tuning, pool, settings, &survivors)?;
                 store.begin_race(tuning.id, number, &challengers)?;
                 challengers
             }
@@ -151,24 +156,24 @@ fn run_races(
         let mut random = stream(study, &tuning.name, &format!("stages of race {number}"));
         let mut race = Race::new(number, &survivors, &challengers, &mut random);
         for &index in &race.alive {
-            let entrant = field.configurations.get_mut(index);
+            let entrant = pool.configurations.get_mut(index);
             entrant
                 .context("the tuning's races are damaged; restore a backup")?
                 .last_race = number;
         }
 
-        while !race.is_over() && track.run_leg(&race, field)? {
-            race.judge(field);
-            if !track.log.has_success() && track.log.trials() >= HOPELESS_FAILURES {
+        while !race.is_over() && runner.run_batch(&race, pool)? {
+            race.eliminate(pool);
+            if !runner.log.has_success() && runner.log.trials() >= MAX_INITIAL_FAILURES {
                 break;
             }
         }
-        survivors = race.order_so_far(field);
-        track
+        survivors = race.order_so_far(pool);
+        runner
             .log
             .writer
             .open()?
-            .end_race(tuning.id, number, &survivors, track.spent)?;
+            .end_race(tuning.id, number, &survivors, runner.spent)?;
         if !race.is_over() {
             break;
         }
@@ -180,15 +185,15 @@ fn run_races(
 fn enter_challengers(
     store: &mut Store,
     tuning: &StoredTuning,
-    field: &mut RacingField<'_>,
+    pool: &mut ConfigurationPool<'_>,
     settings: Vec<Setting>,
     survivors: &[usize],
 ) -> Result<Vec<usize>> {
     let mut challengers = Vec::new();
     for setting in settings {
-        let index = field.enter(setting);
+        let index = pool.enter(setting);
         if !survivors.contains(&index) && !challengers.contains(&index) {
-            store.add_configuration(tuning.id, index, &field.configurations[index].setting)?;
+            store.add_configuration(tuning.id, index, &pool.configurations[index].setting)?;
             challengers.push(index);
         }
     }
@@ -203,7 +208,7 @@ struct Crowning {
 
 /// Adds a solver with the winning setting and the seeds of the tuned one. An earlier winner with another setting
 /// becomes a kept version. Returns the winner's index, and the name of any such version.
-fn crown(
+fn add_winner(
     study: &mut StudyDefinition,
     tuning: &StoredTuning,
     solver: &Solver,

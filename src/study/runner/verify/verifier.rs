@@ -31,14 +31,14 @@ pub(crate) struct CheckCounts {
 }
 
 /// The study being verified, the sample to compute again, and the counts of checks and mismatches.
-pub(super) struct Audit<'a> {
+pub(super) struct Verifier<'a> {
     pub study: StudyDefinition,
     pub sample: Sample,
     pub counts: CheckCounts,
     pub report: &'a (dyn Fn(String) + Sync),
 }
 
-impl Audit<'_> {
+impl Verifier<'_> {
     pub fn mismatch(&self, what: String) {
         self.counts.mismatches.add_one();
         (self.report)(what);

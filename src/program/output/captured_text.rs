@@ -4,28 +4,28 @@
 use anyhow::{Result, ensure};
 use engine::model::{Instance, Schedule, StartTime, StepNumber};
 
-use super::reply::{counted, numbers_in, sequence_in, wholes};
-use crate::program::definition::pattern::LINE_MARKS;
+use super::reply::{integers, numbers_in, sequence_in, with_first_job};
+use crate::program::definition::pattern::LINE_SEPARATORS;
 use crate::program::definition::settings::AnswerForm;
 use crate::program::messages::ReplyRules;
 
-pub(super) fn schedule_in(text: &str, reading: &ReplyRules) -> Result<Schedule> {
-    let instance = &reading.instance;
+pub(super) fn schedule_in(text: &str, rules: &ReplyRules) -> Result<Schedule> {
+    let instance = &rules.instance;
     // A label such as "M1:" or "job 3:" is skipped.
     let entries = |line| str::split_once(line, ':').map_or(line, |(_, entries)| entries);
-    let lines = text.split(LINE_MARKS).map(entries);
+    let lines = text.split(LINE_SEPARATORS).map(entries);
 
-    match reading.form {
-        AnswerForm::Sequence => sequence_in(text, reading),
+    match rules.form {
+        AnswerForm::Sequence => sequence_in(text, rules),
         AnswerForm::Machines => {
             let machines: Vec<Vec<StepNumber>> = lines.map(order).collect::<Result<_>>()?;
-            counted(reading, |first| {
+            with_first_job(rules, |first| {
                 Schedule::from_numbers(instance, &machines, first)
             })
         }
         AnswerForm::Starts => {
             let rows: Vec<Vec<f64>> = lines.map(numbers_in).collect::<Result<_>>()?;
-            counted(reading, |first| {
+            with_first_job(rules, |first| {
                 Schedule::from_starts(instance, &starts(instance, &rows, first as i64)?, first)
             })
         }
@@ -35,7 +35,7 @@ pub(super) fn schedule_in(text: &str, reading: &ReplyRules) -> Result<Schedule> 
 /// Parses one machine's order: job numbers, or bracketed (job, step) pairs as in `(3,1) (2,2)` or `[[3, 1], [2,
 /// 2]]`.
 fn order(line: &str) -> Result<Vec<StepNumber>> {
-    let numbers = wholes(numbers_in(line)?)?;
+    let numbers = integers(numbers_in(line)?)?;
     let line = line.trim();
     let groups = line
         .split([')', ']'])
@@ -80,7 +80,7 @@ fn starts(instance: &Instance, rows: &[Vec<f64>], first: i64) -> Result<Vec<Star
             starts.push(StartTime {
                 job,
                 step: Some(step),
-                machine: wholes(machine.to_vec())?.pop(),
+                machine: integers(machine.to_vec())?.pop(),
                 start: start[0],
             });
         }
