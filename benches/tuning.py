@@ -27,7 +27,16 @@ EXAMPLE: Path = Path(__file__).resolve().parent.parent / "examples" / "tuning"
 BUDGETS: list[int] = [150, 300, 500, 1000]
 # A peer gives every setting the same number of runs, each on an instance and seed of its own.
 RUNS_PER_SETTING: list[int] = [5, 10]
-DEFAULTS: Setting = dict(rule="anneal", heat=10.0, chill=0.01, memory=100, move="swap", swaps=0.5, reach=3, restarts=1)
+DEFAULTS: Setting = {
+    "rule": "anneal",
+    "heat": 10.0,
+    "chill": 0.01,
+    "memory": 100,
+    "move": "swap",
+    "swaps": 0.5,
+    "reach": 3,
+    "restarts": 1,
+}
 
 HEAT: Setting = {"from": 0.01, "to": 10000.0, "log": True}
 MOVES: Setting = {
@@ -131,7 +140,10 @@ class Contest:
         for space in SPACES:
             winners[space, "tune"] = list(self.racing_winners(space))
             for runs in RUNS_PER_SETTING:
-                peers = {"TPE": optuna.samplers.TPESampler(seed=self.seed), "random": optuna.samplers.RandomSampler(self.seed)}
+                peers = {
+                    "TPE": optuna.samplers.TPESampler(seed=self.seed),
+                    "random": optuna.samplers.RandomSampler(self.seed),
+                }
                 for name, sampler in peers.items():
                     winners[space, f"{name}, {runs} runs a setting"] = list(self.peer_winners(space, sampler, runs))
         return {key: [self.held_out(setting) for setting in settings] for key, settings in winners.items()}

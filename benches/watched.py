@@ -45,7 +45,9 @@ def main() -> None:
     rounds = int(sys.argv[2]) if len(sys.argv) > 2 else 5
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         folder = Path(name)
-        subprocess.run([tracker, "--db", "planned.db", "generate", *DESIGN], cwd=folder, check=True, capture_output=True)
+        subprocess.run(
+            [tracker, "--db", "planned.db", "generate", *DESIGN], cwd=folder, check=True, capture_output=True
+        )
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
         # In turns, since the machine's speed drifts.

@@ -170,11 +170,22 @@ fn references_of_the_papers_problem_know_the_whole_draw() {
 }
 
 #[test]
-#[ignore = "it is long, so .ci/run runs it"]
 fn robust_lowers_the_risk_that_it_is_given() {
+    compare_risks(0.1);
+}
+
+#[test]
+#[ignore = "it is long, so .ci/run runs it"]
+fn robust_lowers_its_risk_at_the_default_effort() {
+    compare_risks(1.0);
+}
+
+fn compare_risks(effort: f64) {
     let folder = Folder::new();
     let robust = |name: &str, keys: &str| {
-        format!("[[solvers]]\nname = '{name}'\nkind = 'robust'\nmodel = 'n'\n{keys}\n")
+        format!(
+            "[[solvers]]\nname = '{name}'\nkind = 'robust'\nmodel = 'n'\neffort = {effort}\n{keys}\n"
+        )
     };
     let study =
         "references = []\n[[instances]]\nshop = 'job'\nsizes = [6]\nmachines = [4]\nper_cell = 4

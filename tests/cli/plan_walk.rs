@@ -1,6 +1,7 @@
 //! Plans of random shops, against a walk through each minute and against enumeration.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use jiff::civil::DateTime;
 use rand::{RngExt, SeedableRng};
@@ -206,10 +207,19 @@ fn walk(shop: &Shop, hours: &[Hours], plan: &Value) {
 }
 
 #[test]
-#[ignore = "it is long, so .ci/run runs it"]
 fn a_walk_through_each_minute_confirms_each_plan_and_each_replan() {
+    walk_through_plans(0..4);
+}
+
+#[test]
+#[ignore = "it is long, so .ci/run runs it"]
+fn a_walk_through_each_minute_confirms_larger_plans() {
+    walk_through_plans(4..16);
+}
+
+fn walk_through_plans(seeds: Range<u64>) {
     let folder = Folder::new();
-    for seed in 0..16 {
+    for seed in seeds {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut shop = Shop::random(
             random,
@@ -310,15 +320,24 @@ fn expected_cost(
 }
 
 #[test]
-#[ignore = "it is long, so .ci/run runs it"]
 fn on_small_lists_the_expected_cost_is_within_half_a_percent_of_the_best() {
+    compare_with_enumeration(1..3);
+}
+
+#[test]
+#[ignore = "it is long, so .ci/run runs it"]
+fn on_more_small_lists_the_expected_cost_is_near_the_best() {
+    compare_with_enumeration(0..12);
+}
+
+fn compare_with_enumeration(seeds: Range<u64>) {
     let gamma = Gamma::new(1.0 / 0.09, 0.09).unwrap();
     let random = &mut ChaCha8Rng::seed_from_u64(0);
     let scenario = |_| std::array::from_fn(|_| std::array::from_fn(|_| gamma.sample(random)));
     let scenarios: Vec<[[f64; 2]; 4]> = (0..100_000).map(scenario).collect();
 
     let folder = Folder::new();
-    for seed in 0..12 {
+    for seed in seeds {
         let shop = Shop::random(
             &mut ChaCha8Rng::seed_from_u64(seed),
             2 + seed as usize % 2,

@@ -105,10 +105,19 @@ fn with_nothing_changed_nothing_moves_whatever_the_file_or_the_seed() {
 }
 
 #[test]
-#[ignore = "it is long, so .ci/run runs it"]
 fn a_rush_order_moves_few_jobs_and_the_answer_says_which_and_for_what() {
+    replan_for_a_rush_order(&[0]);
+}
+
+#[test]
+#[ignore = "it is long, so .ci/run runs it"]
+fn a_rush_order_moves_few_jobs_in_other_weeks() {
+    replan_for_a_rush_order(&[1, 2]);
+}
+
+fn replan_for_a_rush_order(seeds: &[u64]) {
     let folder = Folder::new();
-    for seed in 0..3 {
+    for &seed in seeds {
         folder.write("jobs.csv", week(seed));
         let first = folder.json(&format!("solve jobs.csv {MONDAY} --output plan.xlsx"));
         folder.write("jobs.csv", week(seed) + "Rush,any,5,30,2027-01-04\n");

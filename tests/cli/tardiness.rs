@@ -149,11 +149,7 @@ fn with_published(values: &str) -> Folder {
 #[test]
 fn published_values_are_matched_flagged_corrected_and_exported() {
     let folder = with_published("  23\r\n1.5\r\n\r\n");
-    assert!(
-        !folder
-            .ok("reproduce study.toml")
-            .contains("is below")
-    );
+    assert!(!folder.ok("reproduce study.toml").contains("is below"));
     let rows = folder.json("report quality --solver GIVEN");
     let given = rows.as_array().unwrap().last().unwrap();
     // In the given order the first costs 7 + 25, and the second 1.5.

@@ -187,7 +187,7 @@ fn rows_that_were_edited_by_hand_survive_for_verify_to_name() {
 }
 
 #[test]
-#[ignore = "it is long, so .ci/run runs it"]
+#[ignore = "it is long, so .ci/run runs it; released_answers.rs has a short version"]
 fn an_upgrade_that_is_killed_midway_leaves_one_format_or_the_other() {
     let folder = old_study();
     // Enough runs that the upgrade takes a while.
