@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::behind::{Behind, DrawName, RunName};
+use super::drill::{DrawKey, DrillTarget, RunKey};
 use super::one_run::RunDetails;
 use super::output::Output;
 use super::page::document::{Page, Section};
@@ -14,8 +14,8 @@ use crate::store::{RunQuery, Store, StoredInstance};
 
 const SECONDS_PLACES: usize = 3;
 /// A page with more bars or runs than these is too slow to open, so it shows fewer runs.
-const MOST_BARS: usize = 200_000;
-const MOST_RUNS: usize = 200;
+const MAX_BARS: usize = 200_000;
+const MAX_RUNS: usize = 200;
 /// They are the plan, the draw and the reference.
 const CHARTS_OF_A_RUN: usize = 3;
 
@@ -130,19 +130,19 @@ impl InstanceReport<'_> {
 
     /// The last two cells are of the worst draw, and all but the first of the others are of the run.
     fn lead(&self, cells: &mut [TableCell], row: &Row) {
-        let run = RunName {
+        let run = RunKey {
             instance: self.stored.named.name.clone(),
             solver: row.solver.clone(),
             repeat: row.repeat,
         };
         for cell in &mut cells[1..] {
-            cell.behind = Some(Behind::Run(run.clone()).into());
+            cell.target = Some(DrillTarget::Run(run.clone()).into());
         }
 
         if let Some((noise, draw)) = row.noise.clone().zip(row.worst_draw) {
-            let worst = Behind::Draw(DrawName { run, noise, draw });
+            let worst = DrillTarget::Draw(DrawKey { run, noise, draw });
             for cell in cells.iter_mut().rev().take(2) {
-                cell.behind = Some(worst.clone().into());
+                cell.target = Some(worst.clone().into());
             }
         }
     }
@@ -161,7 +161,7 @@ impl InstanceReport<'_> {
         let instance = &self.stored.named.instance;
         let mut warnings = output.warnings;
         let most_runs =
-            (MOST_BARS / (CHARTS_OF_A_RUN * instance.routing().step_count())).clamp(1, MOST_RUNS);
+            (MAX_BARS / (CHARTS_OF_A_RUN * instance.routing().step_count())).clamp(1, MAX_RUNS);
         if rows.len() > most_runs {
             warnings.push(format!(
                 "Only the first {most_runs} runs are drawn; choose with --solver."

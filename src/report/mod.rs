@@ -1,6 +1,6 @@
 //! Stored results as tables, data and pages of plots. Aggregates come from `queries/`.
 
-pub(crate) mod behind;
+pub(crate) mod drill;
 pub(crate) mod filter;
 pub(crate) mod format;
 pub(crate) mod instance;
@@ -13,7 +13,7 @@ pub(crate) mod page;
 mod published;
 mod ranking;
 pub(crate) mod rows;
-mod run;
+mod run_writer;
 mod selection;
 pub(crate) mod status;
 pub(crate) mod table;
@@ -27,6 +27,6 @@ pub(crate) use measure::Measure;
 pub(crate) use named::{REPORTS, Report};
 pub(crate) use output::Output;
 pub(crate) use overview::overview;
-pub(crate) use run::RunWriter;
+pub(crate) use run_writer::RunWriter;
 pub(crate) use selection::{Selection, metric_names};
 pub(crate) use table::{Table, TableCell};

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use engine::solvers::Improvement;
 use serde::Deserialize;
 
-use super::behind::{Behind, DrawName, RunName};
+use super::drill::{DrawKey, DrillTarget, RunKey};
 use super::output::Output;
 use super::page::chart::ChartAxis;
 use super::page::document::Figure;
@@ -54,8 +54,8 @@ impl RunDetails {
         })
     }
 
-    pub fn name(&self) -> RunName {
-        RunName {
+    pub fn name(&self) -> RunKey {
+        RunKey {
             instance: self.instance.named.name.clone(),
             solver: self.solver.name.clone(),
             repeat: self.run.repeat,
@@ -64,7 +64,7 @@ impl RunDetails {
 
     /// What a title calls the run.
     fn label(&self) -> String {
-        let RunName { solver, repeat, .. } = self.name();
+        let RunKey { solver, repeat, .. } = self.name();
         match (self.solver.repeats, repeat) {
             (1, 1) => solver,
             _ => format!("{solver} (repeat {repeat})"),
@@ -181,7 +181,7 @@ impl RunDetails {
         let mut table = Table::new(format!("Draws, the worst first: noise {noise}"), 1, &[]);
         let mut add = |header: &str, cell: fn(&DrawRow) -> TableCell| {
             let linked = |row: &&DrawRow| {
-                cell(row).leading_to(Behind::Draw(DrawName {
+                cell(row).link_to(DrillTarget::Draw(DrawKey {
                     run: run.clone(),
                     noise: noise.into(),
                     draw: row.draw,

@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 
 use super::format::{Format, RowWriter, table_cell, write_tables};
-use super::ranking::BASIS_COLUMN;
+use super::ranking::INSTANCE_RESULTS_COLUMN;
 use super::rows::replace_column;
 use super::table::Table;
 use crate::host::say;
@@ -54,7 +54,7 @@ impl Output {
         }
         self.warnings.iter().for_each(say);
 
-        replace_column(&mut self.rows, BASIS_COLUMN, Vec::new());
+        replace_column(&mut self.rows, INSTANCE_RESULTS_COLUMN, Vec::new());
         let mut writer = RowWriter::new(out, format, self.rows.columns)?;
         for row in self.rows.rows {
             writer.write(row)?;

@@ -3,18 +3,18 @@
 use anyhow::Result;
 
 use super::format::Format;
-use super::named::layout::{overall, undefined_note, without_repeats};
+use super::named::layout::{displayed_rows, overall, undefined_note};
 use super::named::stability::{self, Intervals, Row};
 use super::named::{maxima, quality, ranks, timing};
 use super::output::Output;
-use super::ranking::{Aggregation, Contests, Standing, show_coverage};
+use super::ranking::{Aggregation, RowGroups, SolverRow, show_coverage};
 use super::rows::{decode, grouped, having};
 use super::selection::Selection;
 use super::table::{ERROR_PLACES, Table, TableCell};
 use crate::store::Store;
 
 /// More solvers than this go down the side of Table 1.
-const MOST_SOLVERS_ACROSS: usize = 4;
+const MAX_SOLVERS_ACROSS: usize = 4;
 const PUBLISHED_PLACES: usize = 2;
 
 /// As data, the overview is the `stability` report.
@@ -36,7 +36,7 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
     let mut tables = Vec::new();
     for noise in grouped(&stabilities, |row| &row.noise) {
         let chosen = having(&noise.rows, |row| row.reference == selection.reference);
-        tables.push(table_one(noise.key, &chosen, selection));
+        tables.push(stability_table(noise.key, &chosen, selection));
 
         let worst = having(&maxima, |row| row.noise == *noise.key);
         if !worst.is_empty() {
@@ -70,11 +70,11 @@ fn benchmark(store: &mut Store, selection: &Selection) -> Result<Output> {
     Ok(output)
 }
 
-pub(super) fn table_one<'a>(noise: &str, all: &[&'a Row], selection: &Selection) -> Table {
-    let rows = without_repeats(all);
-    let contests = Contests::by(&rows, |row| row.n.clone());
-    let cells = contests.cells(ERROR_PLACES, Aggregation::MeanDelta, |row| row.stability);
-    let entry = |(&row, cell): (&&'a Row, TableCell)| (row, cell.leading_to(row.behind()));
+pub(super) fn stability_table<'a>(noise: &str, all: &[&'a Row], selection: &Selection) -> Table {
+    let rows = displayed_rows(all);
+    let groups = RowGroups::by(&rows, |row| row.n.clone());
+    let cells = groups.cells(ERROR_PLACES, Aggregation::MeanDelta, |row| row.stability);
+    let entry = |(&row, cell): (&&'a Row, TableCell)| (row, cell.link_to(row.target()));
     let entries: Vec<(&Row, TableCell)> = rows.iter().zip(cells).map(entry).collect();
 
     let by_size = grouped(&entries, |(row, _)| row.n.to_string());
@@ -85,7 +85,7 @@ pub(super) fn table_one<'a>(noise: &str, all: &[&'a Row], selection: &Selection)
     );
     let mut table = Table::new(title, 1, &[]);
 
-    if by_solver.len() <= MOST_SOLVERS_ACROSS {
+    if by_solver.len() <= MAX_SOLVERS_ACROSS {
         table.add_column("n", by_size.iter().map(|size| TableCell::number(&size.key)));
         for solver in &by_solver {
             add_stability_columns(&mut table, &solver.key, &solver.rows);
@@ -101,7 +101,7 @@ pub(super) fn table_one<'a>(noise: &str, all: &[&'a Row], selection: &Selection)
     }
 
     table.add_note(undefined_note(&overall(all)));
-    table.notes.extend(contests.reversal_note());
+    table.notes.extend(groups.reversal_note());
     stability::note_negative_errors(&mut table, all, selection);
     table
 }
@@ -136,7 +136,7 @@ fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
 
     let mut add_figure = |label: &str, summary: Aggregation, figure: fn(&Row) -> Option<f64>| {
         for reference in &references {
-            let cells = Contests::by(&reference.rows, |_| ()).cells(ERROR_PLACES, summary, figure);
+            let cells = RowGroups::by(&reference.rows, |_| ()).cells(ERROR_PLACES, summary, figure);
             table.add_column(&format!("{label} {}", reference.key), cells);
         }
     };
@@ -157,7 +157,7 @@ fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
     show_coverage(&mut table, &least_covered);
     table
         .notes
-        .extend(Contests::by(overall, |row| row.reference).reversal_note());
+        .extend(RowGroups::by(overall, |row| row.reference).reversal_note());
     if selection.has_searched_best() {
         table.add_note(
             "`best` is the best found by a short search on each draw, and is not proved optimal.",

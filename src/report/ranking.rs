@@ -9,14 +9,14 @@ use super::rows::{grouped, having, json_array};
 use super::table::{Table, TableCell};
 
 /// The column in which a query lists the instances behind each row. It is not part of the output.
-pub(super) const BASIS_COLUMN: &str = "by_instance";
+pub(super) const INSTANCE_RESULTS_COLUMN: &str = "by_instance";
 
 /// Values this close are tied. They differ only by the order in which SQL summed them.
 const TIE: f64 = 1e-12;
 
 /// A solver on one instance, as a JSON array of these fields.
 #[derive(Deserialize)]
-pub(super) struct OnInstance {
+pub(super) struct InstanceResult {
     instance_id: i64,
     results: i64,
     /// Δ, for the reports of errors. `None` where it is undefined.
@@ -28,21 +28,21 @@ pub(super) struct OnInstance {
 }
 
 /// What a row rests on, in the order of the instances.
-pub(super) struct Basis(Vec<OnInstance>);
+pub(super) struct InstanceResults(Vec<InstanceResult>);
 
-impl<'de> Deserialize<'de> for Basis {
+impl<'de> Deserialize<'de> for InstanceResults {
     fn deserialize<D: Deserializer<'de>>(column: D) -> Result<Self, D::Error> {
-        let mut instances: Vec<OnInstance> = json_array(column)?;
+        let mut instances: Vec<InstanceResult> = json_array(column)?;
         instances.sort_by_key(|on| on.instance_id);
         Ok(Self(instances))
     }
 }
 
-impl Basis {
+impl InstanceResults {
     /// The same instances, each with the same share of the results. Solvers may differ in repeats.
-    fn is_like(&self, other: &Self) -> bool {
-        let total = |basis: &Self| {
-            basis
+    fn has_same_results(&self, other: &Self) -> bool {
+        let total = |results: &Self| {
+            results
                 .0
                 .iter()
                 .map(|on| i128::from(on.results))
@@ -51,7 +51,7 @@ impl Basis {
         let own_total = total(self);
         let other_total = total(other);
 
-        let is_alike = |(own, other): (&OnInstance, &OnInstance)| {
+        let is_alike = |(own, other): (&InstanceResult, &InstanceResult)| {
             own.instance_id == other.instance_id
                 && i128::from(own.results) * other_total == i128::from(other.results) * own_total
         };
@@ -68,11 +68,11 @@ pub(super) struct Errors {
 }
 
 /// A row about one solver.
-pub(super) trait Standing {
+pub(super) trait SolverRow {
     fn solver(&self) -> &str;
     /// The share of its planned results that exist.
     fn coverage(&self) -> f64;
-    fn basis(&self) -> &Basis;
+    fn results(&self) -> &InstanceResults;
 
     /// Returns the row's errors, in a report of S.
     fn errors(&self) -> Option<Errors> {
@@ -84,11 +84,11 @@ pub(super) trait Standing {
     }
 }
 
-/// Implements `Standing` for a row with the fields `solver`, `coverage` and `by_instance`. With
+/// Implements `SolverRow` for a row with the fields `solver`, `coverage` and `by_instance`. With
 /// `errors`, the row also has `stability`, `pooled_error` and `undefined`.
-macro_rules! standing {
+macro_rules! solver_row {
     ($row:ty, errors) => {
-        standing!(
+        solver_row!(
             $row,
             fn errors(&self) -> Option<$crate::report::ranking::Errors> {
                 Some($crate::report::ranking::Errors {
@@ -100,7 +100,7 @@ macro_rules! standing {
         );
     };
     ($row:ty $(, $method:item)?) => {
-        impl $crate::report::ranking::Standing for $row {
+        impl $crate::report::ranking::SolverRow for $row {
             $($method)?
 
             fn solver(&self) -> &str {
@@ -111,13 +111,13 @@ macro_rules! standing {
                 self.coverage
             }
 
-            fn basis(&self) -> &$crate::report::ranking::Basis {
+            fn results(&self) -> &$crate::report::ranking::InstanceResults {
                 &self.by_instance
             }
         }
     };
 }
-pub(crate) use standing;
+pub(crate) use solver_row;
 
 /// How a figure comes from the instances, so that it can be recomputed on some of them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -132,8 +132,8 @@ pub(super) enum Aggregation {
 }
 
 impl Aggregation {
-    fn of(self, basis: &Basis, left_out: &HashSet<i64>) -> Option<f64> {
-        let kept = basis
+    fn of(self, results: &InstanceResults, left_out: &HashSet<i64>) -> Option<f64> {
+        let kept = results
             .0
             .iter()
             .filter(|on| !left_out.contains(&on.instance_id));
@@ -155,16 +155,16 @@ impl Aggregation {
 
 /// The rivals that can be compared: those with the most coverage, if they have the same results.
 /// Failing on the hard instances thus wins nothing, and nor does a walkover.
-pub(super) fn contenders<'a, R: Standing>(rivals: &[&'a R]) -> Vec<&'a R> {
+pub(super) fn comparable_rows<'a, R: SolverRow>(rivals: &[&'a R]) -> Vec<&'a R> {
     let most = rivals.iter().map(|row| row.coverage()).fold(0.0, f64::max);
-    let leaders = having(rivals, |row| row.coverage() == most);
+    let best_solvers = having(rivals, |row| row.coverage() == most);
 
-    let is_walkover = leaders.len() == 1 && rivals.len() > 1;
-    let are_alike = leaders
+    let is_alone = best_solvers.len() == 1 && rivals.len() > 1;
+    let are_alike = best_solvers
         .iter()
-        .all(|row| row.basis().is_like(leaders[0].basis()));
-    if are_alike && !is_walkover {
-        leaders
+        .all(|row| row.results().has_same_results(best_solvers[0].results()));
+    if are_alike && !is_alone {
+        best_solvers
     } else {
         Vec::new()
     }
@@ -180,8 +180,8 @@ pub(super) struct Reversal<'a, R> {
 
 /// Finds a solver that may owe the least S to its undefined draws, since another is ahead of it once
 /// every draw counts.
-pub(super) fn reversal<'a, R: Standing>(rivals: &[&'a R]) -> Option<Reversal<'a, R>> {
-    let rows = contenders(rivals);
+pub(super) fn reversal<'a, R: SolverRow>(rivals: &[&'a R]) -> Option<Reversal<'a, R>> {
+    let rows = comparable_rows(rivals);
     let by_stability = least(&rows, |row| Some(row.errors()?.stability));
     let by_pooled_error = least(&rows, |row| Some(row.errors()?.pooled));
     let hides_losses = |row: &&R| {
@@ -199,18 +199,18 @@ pub(super) fn reversal<'a, R: Standing>(rivals: &[&'a R]) -> Option<Reversal<'a,
 
 /// The solvers with the least figure. An undefined Δ leaves an instance out for one solver and not
 /// for another, so they must also be the best on the instances where all have one.
-pub(super) fn winners<'a, R: Standing>(
+pub(super) fn winners<'a, R: SolverRow>(
     rivals: &[&'a R],
     figure: impl Fn(&R) -> Option<f64>,
     summary: Aggregation,
 ) -> Vec<&'a str> {
-    let contenders = having(&contenders(rivals), |row| figure(row).is_some());
-    if contenders.len() < 2 || reversal(rivals).is_some() {
+    let comparable_rows = having(&comparable_rows(rivals), |row| figure(row).is_some());
+    if comparable_rows.len() < 2 || reversal(rivals).is_some() {
         return Vec::new();
     }
-    let as_shown = least(&contenders, figure);
+    let as_shown = least(&comparable_rows, figure);
 
-    let instances = contenders.iter().flat_map(|row| &row.basis().0);
+    let instances = comparable_rows.iter().flat_map(|row| &row.results().0);
     let undefined: HashSet<i64> = instances
         .filter(|on| on.delta.is_none())
         .map(|on| on.instance_id)
@@ -219,7 +219,9 @@ pub(super) fn winners<'a, R: Standing>(
         return as_shown;
     }
 
-    let on_shared = least(&contenders, |row| summary.of(row.basis(), &undefined));
+    let on_shared = least(&comparable_rows, |row| {
+        summary.of(row.results(), &undefined)
+    });
     if on_shared == as_shown {
         as_shown
     } else {
@@ -227,7 +229,7 @@ pub(super) fn winners<'a, R: Standing>(
     }
 }
 
-fn least<'a, R: Standing>(rows: &[&'a R], figure: impl Fn(&R) -> Option<f64>) -> Vec<&'a str> {
+fn least<'a, R: SolverRow>(rows: &[&'a R], figure: impl Fn(&R) -> Option<f64>) -> Vec<&'a str> {
     let least = rows
         .iter()
         .filter_map(|row| figure(row))
@@ -235,25 +237,25 @@ fn least<'a, R: Standing>(rows: &[&'a R], figure: impl Fn(&R) -> Option<f64>) ->
     let tied = having(rows, |row| {
         figure(row).is_some_and(|value| value <= least + TIE)
     });
-    tied.into_iter().map(Standing::solver).collect()
+    tied.into_iter().map(SolverRow::solver).collect()
 }
 
 /// Rows, each of which competes with those that share its key.
-pub(super) struct Contests<'a, R> {
+pub(super) struct RowGroups<'a, R> {
     rows: &'a [&'a R],
     /// The rivals of each contest, and the contest of each row.
     rivals: Vec<Vec<&'a R>>,
-    contest_of: Vec<usize>,
+    group_of: Vec<usize>,
 }
 
-impl<'a, R: Standing> Contests<'a, R> {
+impl<'a, R: SolverRow> RowGroups<'a, R> {
     pub fn by<K: Clone + Eq + Hash>(rows: &'a [&'a R], key_of: impl Fn(&'a R) -> K) -> Self {
         let groups = grouped(rows.iter().copied(), &key_of);
-        let contest_of = |row: &&'a R| groups.iter().position(|group| group.key == key_of(row));
+        let group_of = |row: &&'a R| groups.iter().position(|group| group.key == key_of(row));
 
         Self {
             rows,
-            contest_of: rows.iter().filter_map(contest_of).collect(),
+            group_of: rows.iter().filter_map(group_of).collect(),
             rivals: groups.into_iter().map(|group| group.rows).collect(),
         }
     }
@@ -281,16 +283,16 @@ impl<'a, R: Standing> Contests<'a, R> {
             .iter()
             .map(|rivals| winners(rivals, &figure, summary))
             .collect();
-        let cell = |(row, &contest): (&&R, &usize)| TableCell {
-            is_best: winners[contest].contains(&row.solver()),
+        let cell = |(row, &group): (&&R, &usize)| TableCell {
+            is_best: winners[group].contains(&row.solver()),
             ..TableCell::fixed(figure(row), places)
         };
-        self.rows.iter().zip(&self.contest_of).map(cell).collect()
+        self.rows.iter().zip(&self.group_of).map(cell).collect()
     }
 }
 
 /// Adds a column of coverage if any row lacks results, since a mean over the easy part flatters.
-pub(super) fn show_coverage<R: Standing>(table: &mut Table, rows: &[&R]) {
+pub(super) fn show_coverage<R: SolverRow>(table: &mut Table, rows: &[&R]) {
     if rows.iter().all(|row| row.is_complete()) {
         return;
     }

@@ -37,7 +37,7 @@ pub(crate) struct Selection {
 
 /// What the selected part of a study lacks.
 #[derive(Deserialize)]
-struct Gaps {
+struct MissingResults {
     has_pending: i64,
     failed: i64,
 }
@@ -118,17 +118,17 @@ impl Selection {
         reference: Option<Reference>,
     ) -> Result<Vec<String>> {
         let whole_study = completeness(store)?;
-        let mut gaps: Vec<Gaps> = Vec::new();
+        let mut missing: Vec<MissingResults> = Vec::new();
         if whole_study.pending > 0 || whole_study.failed > 0 {
             let sql = include_str!("../../queries/gaps.sql");
-            gaps = decode(&self.rows_under(store, sql, reference)?)?;
+            missing = decode(&self.rows_under(store, sql, reference)?)?;
         }
 
         let mut warnings = Vec::new();
-        for Gaps {
+        for MissingResults {
             has_pending,
             failed,
-        } in gaps
+        } in missing
         {
             if has_pending != 0 {
                 warnings.push(format!(
@@ -345,7 +345,7 @@ impl Selection {
         n: &SizeLabel,
     ) -> Option<f64> {
         let algorithm = self.study.solver_named(solver)?.method.algorithm()?;
-        let is_the_papers = self.has_the_papers_instances()
+        let is_the_papers = self.has_paper_instances()
             && self.is_erlang(noise)
             && self.study.noise_named(noise)?.draws == Noise::PAPER_DRAWS
             && self.study.reference_search == Default::default()
@@ -362,7 +362,7 @@ impl Selection {
     }
 
     /// Either reading of the paper's due dates counts.
-    fn has_the_papers_instances(&self) -> bool {
+    fn has_paper_instances(&self) -> bool {
         let wanted = &self.filter.sets;
         let sets = self.study.sets.iter();
         let chosen: Vec<_> = sets

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use engine::text::{count, quote};
 use serde::Deserialize;
 
-use super::behind::{Behind, RunName};
+use super::drill::{DrillTarget, RunKey};
 use super::output::Output;
 use super::rows::{decode, json_list};
 use super::table::{Table, TableCell};
@@ -29,7 +29,7 @@ struct SolverStatusRow {
 }
 
 /// How much of each solver's work is stored, from 0 to 1, by the rows of [`status`]. Runs and draws count half each.
-pub(crate) fn shares_done(rows: &Rows) -> Result<Vec<f64>> {
+pub(crate) fn progress_fractions(rows: &Rows) -> Result<Vec<f64>> {
     let share = |part: i64, whole: i64| part as f64 / whole as f64;
     let of_solver = |row: SolverStatusRow| match (row.planned, row.draws_planned) {
         (0, _) => 1.0,
@@ -284,13 +284,13 @@ struct UnmatchedRow {
 pub(crate) fn remarks(store: &mut Store, part: &Part) -> Result<Vec<String>> {
     let of_output = |row: &FailureRow| {
         let message = row.message.as_deref().unwrap_or_default();
-        let fault = if message.contains("did not count") {
+        let problem = if message.contains("did not count") {
             "also gave invalid answers"
         } else {
             "printed something that was not read whole"
         };
         format!(
-            "warning: {} {fault}, in {}. On {}, {message}.",
+            "warning: {} {problem}, in {}. On {}, {message}.",
             row.solver,
             count(row.of_status, "successful run"),
             row.instance,
@@ -314,14 +314,14 @@ pub(crate) fn remarks(store: &mut Store, part: &Part) -> Result<Vec<String>> {
         .collect())
 }
 
-pub(crate) struct Causes {
+pub(crate) struct FailureCauses {
     pub table: Table,
     /// How many failed.
     pub runs: i64,
 }
 
 /// The commonest causes of failed runs, if there are any.
-pub(crate) fn failures(store: &mut Store, part: &Part) -> Result<Option<Causes>> {
+pub(crate) fn failures(store: &mut Store, part: &Part) -> Result<Option<FailureCauses>> {
     let mut rows = failure_rows(store, part)?;
     rows.retain(|row| row.status != Status::Ok);
     let Some(runs) = rows.first().map(|row| row.all_failed) else {
@@ -342,7 +342,7 @@ pub(crate) fn failures(store: &mut Store, part: &Part) -> Result<Option<Causes>>
         ]);
     }
     table.add_note("`tracker logs SOLVER --instance NAME` shows one run's command and output.");
-    Ok(Some(Causes { table, runs }))
+    Ok(Some(FailureCauses { table, runs }))
 }
 
 #[derive(Deserialize)]
@@ -372,17 +372,17 @@ pub(crate) fn failed_runs(
         ));
     }
     for row in rows.into_iter().take(most) {
-        let log = Behind::Run(RunName {
+        let log = DrillTarget::Run(RunKey {
             instance: row.instance.clone(),
             solver: row.solver.clone(),
             repeat: row.repeat,
         });
         table.rows.push(vec![
             TableCell::text(row.solver),
-            TableCell::text(&row.instance).leading_to(Behind::Instance(row.instance)),
+            TableCell::text(&row.instance).link_to(DrillTarget::Instance(row.instance)),
             TableCell::count(row.repeat),
-            TableCell::text(row.status.name()).leading_to(log.clone()),
-            TableCell::text(row.message.unwrap_or_default()).leading_to(log),
+            TableCell::text(row.status.name()).link_to(log.clone()),
+            TableCell::text(row.message.unwrap_or_default()).link_to(log),
         ]);
     }
     Ok((!table.rows.is_empty()).then_some(table))

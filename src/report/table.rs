@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indicatif::HumanCount;
 
-use super::behind::{Behind, Slice};
+use super::drill::{DrillTarget, InstanceSubset};
 use super::measure::Measure;
 pub(crate) use super::measure::{COST_PLACES, ERROR_PLACES};
 
@@ -19,7 +19,7 @@ pub(crate) struct TableCell {
     pub is_best: bool,
     /// A date or a time, which is aligned as text but never wrapped.
     pub is_date: bool,
-    pub behind: Option<Arc<Behind>>,
+    pub target: Option<Arc<DrillTarget>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -60,21 +60,22 @@ impl Table {
         }
     }
 
-    /// Has the figures of each row lead to the instances of its slice. The columns in `measures` have their own measure.
-    pub(super) fn lead_rows_to(
+    /// Has the figures of each row lead to the instances of its subset. The columns in `measures` have their own measure.
+    pub(super) fn link_rows(
         &mut self,
-        slices: impl IntoIterator<Item = Slice>,
+        subsets: impl IntoIterator<Item = InstanceSubset>,
         measures: &[(&str, Measure)],
     ) {
-        for (row, slice) in self.rows.iter_mut().zip(slices) {
-            let usual = Arc::new(Behind::Instances(slice.clone()));
+        for (row, subset) in self.rows.iter_mut().zip(subsets) {
+            let usual = Arc::new(DrillTarget::Instances(subset.clone()));
             for (cell, header) in row.iter_mut().zip(&self.headers).skip(self.keys) {
-                if !cell.is_number || cell.behind.is_some() {
+                if !cell.is_number || cell.target.is_some() {
                     continue;
                 }
                 let own = measures.iter().find(|(name, _)| name == header);
-                let own = own.map(|(_, measure)| slice.clone().by(measure.clone()));
-                cell.behind = Some(own.map_or(usual.clone(), |it| Behind::Instances(it).into()));
+                let own = own.map(|(_, measure)| subset.clone().by(measure.clone()));
+                cell.target =
+                    Some(own.map_or(usual.clone(), |it| DrillTarget::Instances(it).into()));
             }
         }
     }
@@ -116,9 +117,9 @@ impl TableCell {
         }
     }
 
-    pub(crate) fn leading_to(self, behind: Behind) -> Self {
+    pub(crate) fn link_to(self, target: DrillTarget) -> Self {
         Self {
-            behind: Some(behind.into()),
+            target: Some(target.into()),
             ..self
         }
     }
@@ -191,8 +192,8 @@ pub(crate) fn brief(value: f64) -> String {
     if value != 0.0 && value.abs() < SMALLEST_FIXED {
         return format!("{value:.3e}");
     }
-    let whole_digits = value.abs().max(SMALLEST_FIXED).log10().floor() as i32 + 1;
-    let text = fixed(value, (SIGNIFICANT_DIGITS - whole_digits).max(0) as usize);
+    let integer_digits = value.abs().max(SMALLEST_FIXED).log10().floor() as i32 + 1;
+    let text = fixed(value, (SIGNIFICANT_DIGITS - integer_digits).max(0) as usize);
     match text.contains('.') && !text.contains('e') {
         true => text.trim_end_matches('0').trim_end_matches('.').into(),
         false => text,

@@ -4,7 +4,7 @@ use anyhow::Result;
 use engine::text::count;
 use serde::Deserialize;
 
-use super::behind::Behind;
+use super::drill::DrillTarget;
 use super::named::compare;
 use super::output::Output;
 use super::rows::{ComputedColumn, append_column, decode, move_last, text_or_empty};
@@ -16,7 +16,7 @@ use crate::store::{Store, Value};
 const MAX_NAMED_FAILURES: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
-enum PairVerdict {
+enum Verdict {
     Fails,
     Better,
     Worse,
@@ -24,7 +24,7 @@ enum PairVerdict {
     Unknown,
 }
 
-impl PairVerdict {
+impl Verdict {
     /// Judges the pair's solver. To be better or worse, the interval of the mean and the signed
     /// ranks must agree.
     fn of(pair: &compare::Row, failures: &Failures) -> Self {
@@ -107,7 +107,7 @@ pub(crate) fn verdicts(store: &mut Store, selection: &Selection) -> Result<Outpu
 
     let values = pairs
         .iter()
-        .map(|pair| Value::Text(PairVerdict::of(pair, &failures).name().into()));
+        .map(|pair| Value::Text(Verdict::of(pair, &failures).name().into()));
     append_column(
         &mut output.rows,
         ComputedColumn {
@@ -130,27 +130,27 @@ fn sentences(pair: &compare::Row, failures: &Failures, selection: &Selection) ->
     let compare::Row { solver, other, .. } = pair;
     let by = selection.describe_measure(&pair.noise);
     let places = selection.measure.places();
-    let verdict = PairVerdict::of(pair, failures);
+    let verdict = Verdict::of(pair, failures);
     let mut text = match verdict {
-        PairVerdict::Fails => format!(
+        Verdict::Fails => format!(
             "{solver} fails on {} that {other} solved: {}. `tracker status` gives the causes.",
             count(failures.new.len(), "instance"),
             failures.first_new()
         ),
-        PairVerdict::Better => format!("{solver} is better than {other} ({by})."),
-        PairVerdict::Worse => format!("{solver} is worse than {other} ({by})."),
-        PairVerdict::Same => format!(
+        Verdict::Better => format!("{solver} is better than {other} ({by})."),
+        Verdict::Worse => format!("{solver} is worse than {other} ({by})."),
+        Verdict::Same => format!(
             "{solver} gives the same as {other} on each of {} ({by}).",
             count(pair.instances, "instance")
         ),
-        PairVerdict::Unknown => {
+        Verdict::Unknown => {
             format!("Whether {solver} differs from {other} is not yet known ({by}).")
         }
     };
 
     if pair.wins + pair.losses > 0 {
         let lead = match verdict {
-            PairVerdict::Fails => format!("Where both have a result ({by}), the"),
+            Verdict::Fails => format!("Where both have a result ({by}), the"),
             _ => "The".into(),
         };
         let interval = match pair.ci_low {
@@ -170,7 +170,7 @@ fn sentences(pair: &compare::Row, failures: &Failures, selection: &Selection) ->
             TableCell::p_value(pair.p_holm).text
         );
     }
-    if verdict == PairVerdict::Unknown {
+    if verdict == Verdict::Unknown {
         if let Some(name) = &pair.hides_losses {
             text += &format!(
                 " Δ leaves out undefined draws of {name}, which has the larger pooled error. `--by \
@@ -214,7 +214,7 @@ fn table(
         table.add_column(
             "moved most",
             moved.iter().map(|row| {
-                TableCell::text(&row.instance).leading_to(Behind::Instance(row.instance.clone()))
+                TableCell::text(&row.instance).link_to(DrillTarget::Instance(row.instance.clone()))
             }),
         );
         table.add_column(&pair.other, figures(|row| row.before));
@@ -272,8 +272,8 @@ mod tests {
         let pairs: Vec<compare::Row> = decode(&rows).unwrap();
         let verdicts = pairs
             .iter()
-            .map(|pair| PairVerdict::of(pair, &Failures::default()));
-        let given = verdicts.filter(|it| matches!(it, PairVerdict::Better | PairVerdict::Worse));
+            .map(|pair| Verdict::of(pair, &Failures::default()));
+        let given = verdicts.filter(|it| matches!(it, Verdict::Better | Verdict::Worse));
         given.count() as f64 / studies.len() as f64
     }
 

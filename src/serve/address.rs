@@ -88,7 +88,7 @@ impl Address {
     }
 
     /// Another page, with this one's values of these keys.
-    pub fn carried_to(&self, path: impl Into<String>, keys: &[&str]) -> Self {
+    pub fn copy_to(&self, path: impl Into<String>, keys: &[&str]) -> Self {
         let kept = self.pairs.iter().filter(|(key, _)| keys.contains(&&**key));
         Self {
             path: path.into(),

@@ -48,10 +48,10 @@ pub(super) struct ShownTable {
 
 impl ShownTable {
     /// A table with more rows than this has a box to search them.
-    const MOST_UNSEARCHED: usize = 20;
+    const MAX_ROWS_WITHOUT_SEARCH: usize = 20;
 
     fn is_long(&self) -> bool {
-        self.rows.len() > Self::MOST_UNSEARCHED
+        self.rows.len() > Self::MAX_ROWS_WITHOUT_SEARCH
     }
 }
 
@@ -88,7 +88,7 @@ pub(super) enum Content {
     Warning(String),
     /// Why a run failed, in words that may be its program's.
     Message(String),
-    Fault(String),
+    Error(String),
     Note(String),
     Findings(Vec<String>),
     Facts(Vec<Fact>),
@@ -158,7 +158,7 @@ pub(super) struct View {
     pub study: String,
     pub state: String,
     pub sections: Vec<Link>,
-    pub trail: Vec<Link>,
+    pub breadcrumbs: Vec<Link>,
     pub title: String,
     pub about: String,
     pub tabs: Vec<Link>,
@@ -167,25 +167,25 @@ pub(super) struct View {
 }
 
 /// A stretch of a sentence. The terminal's texts put a command or a key between backticks, and a page sets it as code.
-struct Phrase<'a> {
+struct TextSpan<'a> {
     text: &'a str,
     is_code: bool,
 }
 
 /// Where the backticks may be part of a user's name, the whole text stays as it is.
-fn phrases(text: &str) -> Vec<Phrase<'_>> {
-    let phrase = |(text, index): (_, usize)| Phrase {
+fn text_spans(text: &str) -> Vec<TextSpan<'_>> {
+    let span = |(text, index): (_, usize)| TextSpan {
         text,
         is_code: index % 2 == 1,
     };
-    let all: Vec<Phrase<'_>> = text.split('`').zip(0..).map(phrase).collect();
+    let all: Vec<TextSpan<'_>> = text.split('`').zip(0..).map(span).collect();
 
     let is_plain = |c: char| c.is_ascii_alphanumeric() || " -_".contains(c);
     let is_ours =
-        |it: &Phrase<'_>| !it.is_code || (!it.text.is_empty() && it.text.chars().all(is_plain));
+        |it: &TextSpan<'_>| !it.is_code || (!it.text.is_empty() && it.text.chars().all(is_plain));
     match all.len() % 2 == 1 && all.iter().all(is_ours) {
         true => all,
-        false => vec![phrase((text, 0))],
+        false => vec![span((text, 0))],
     }
 }
 
@@ -193,7 +193,7 @@ fn phrases(text: &str) -> Vec<Phrase<'_>> {
 pub(super) const BOOKMARK_SCRIPT: &str = "/bookmark.js";
 
 /// A page for those who are not let in, and so get no style sheet. Both texts are the program's own.
-pub(super) fn refusal(title: &'static str, advice: &'static str) -> String {
+pub(super) fn forbidden_page(title: &'static str, advice: &'static str) -> String {
     format!(
         "<!DOCTYPE html><html lang=\"en\"><meta name=\"color-scheme\" content=\"light dark\">\
          <link rel=\"icon\" href=\"data:,\"><script src=\"{BOOKMARK_SCRIPT}\"></script>\

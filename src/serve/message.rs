@@ -13,7 +13,7 @@ use crate::store::Observed;
 pub(crate) const WORKER_COMMAND: &str = "__page";
 
 /// A user's query is ended after this long.
-pub(super) const QUERY_TIME: Duration = Duration::from_secs(10);
+pub(super) const QUERY_TIMEOUT: Duration = Duration::from_secs(10);
 pub(super) const CONSOLE_PATH: &str = "/sql";
 
 pub(super) const HTML: &str = "text/html; charset=utf-8";
@@ -21,13 +21,13 @@ pub(super) const JSON: &str = "application/json";
 pub(super) const TEXT: &str = "text/plain; charset=utf-8";
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Errand {
-    Page(PageOrder),
+pub(super) enum WorkerRequest {
+    Page(PageRequest),
     Copy { observed: Observed, into: PathBuf },
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct PageOrder {
+pub(super) struct PageRequest {
     pub observed: Observed,
     pub address: Address,
     /// The secret path that every link begins with.
@@ -37,11 +37,11 @@ pub(super) struct PageOrder {
     /// The study's state before it is read, by which the page later knows that it is out of date.
     pub state: String,
     /// Why an earlier attempt failed, which the page is to say.
-    pub fault: Option<String>,
+    pub error_message: Option<String>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct PageAnswer {
+pub(super) struct PageResponse {
     pub status: u16,
     pub content_type: String,
     /// It is set for a download, and has only plain characters.
@@ -52,7 +52,7 @@ pub(super) struct PageAnswer {
     pub body: String,
 }
 
-impl PageAnswer {
+impl PageResponse {
     pub fn new(status: StatusCode, content_type: &str, body: impl Into<String>) -> Self {
         Self {
             status: status.as_u16(),

@@ -4,9 +4,9 @@
 //! And closing any descriptor of a file drops all of a process's locks on it, so two readers must not share one.
 
 mod address;
+mod auth;
 mod browser;
 mod credentials;
-mod gate;
 mod layout;
 mod message;
 mod pages;

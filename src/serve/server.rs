@@ -16,18 +16,18 @@ use hyper::{Method, Request, Response, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 
 use super::address::Address;
+use super::auth::{Access, CODE_KEY, TOKEN_KEY, check_access};
 use super::credentials::Credentials;
-use super::gate::{Admission, CODE_KEY, TOKEN_KEY, admit};
-use super::layout::{BOOKMARK_SCRIPT, refusal};
-use super::message::{HTML, JSON, PageAnswer, PageOrder, TEXT};
+use super::layout::{BOOKMARK_SCRIPT, forbidden_page};
+use super::message::{HTML, JSON, PageRequest, PageResponse, TEXT};
 use super::peer::Peer;
 use super::workers::PageWorkers;
 use crate::store::{Observed, Store, resolve, writer_of};
 
 /// A signal ends the server within this time. It is also the pause after a connection could not be accepted.
-const TICK: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// A client that has not sent a whole request by then is dropped.
-const REQUEST_TIME: Duration = Duration::from_secs(30);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Every answer has these. No script runs but the dashboard's own, and nothing comes from or goes to another host.
 /// No `Referer` is sent, since it would tell the root.
@@ -113,12 +113,14 @@ impl Server {
             let server = self.listener.local_addr()?;
             let listener = tokio::net::TcpListener::from_std(self.listener)?;
             while !stop.requested() {
-                match tokio::time::timeout(TICK, listener.accept()).await {
+                match tokio::time::timeout(POLL_INTERVAL, listener.accept()).await {
                     Ok(Ok((stream, client))) => {
                         let peer = Peer { client, server };
-                        drop(tokio::spawn(Arc::clone(&self.site).converse(stream, peer)))
+                        drop(tokio::spawn(
+                            Arc::clone(&self.site).serve_connection(stream, peer),
+                        ))
                     }
-                    Ok(Err(_)) => tokio::time::sleep(TICK).await,
+                    Ok(Err(_)) => tokio::time::sleep(POLL_INTERVAL).await,
                     Err(_) => {}
                 }
             }
@@ -129,32 +131,33 @@ impl Server {
 
 impl Site {
     /// When the client goes, its request is dropped, and the worker with it.
-    async fn converse(self: Arc<Self>, stream: tokio::net::TcpStream, peer: Peer) {
+    async fn serve_connection(self: Arc<Self>, stream: tokio::net::TcpStream, peer: Peer) {
         let _ = stream.set_nodelay(true);
         let service =
             service_fn(|request| async { Ok::<_, Infallible>(self.respond(request, peer).await) });
         let _ = http1::Builder::new()
             .timer(TokioTimer::new())
-            .header_read_timeout(REQUEST_TIME)
+            .header_read_timeout(REQUEST_TIMEOUT)
             .serve_connection(TokioIo::new(stream), service)
             .await;
     }
 
     async fn respond(&self, request: Request<Incoming>, peer: Peer) -> Response<String> {
-        let refused = |status, title, advice| PageAnswer::new(status, HTML, refusal(title, advice));
+        let refused =
+            |status, title, advice| PageResponse::new(status, HTML, forbidden_page(title, advice));
         let mut cookie = None;
-        let answer = match admit(&self.credentials, &request, peer) {
-            Admission::ForeignHost => refused(
+        let answer = match check_access(&self.credentials, &request, peer) {
+            Access::ForeignHost => refused(
                 StatusCode::FORBIDDEN,
                 "This dashboard answers only as localhost",
                 "From another machine, reach it through an SSH tunnel.",
             ),
-            Admission::NoToken if request.uri().path() == BOOKMARK_SCRIPT => PageAnswer::new(
+            Access::NoToken if request.uri().path() == BOOKMARK_SCRIPT => PageResponse::new(
                 StatusCode::OK,
                 JAVASCRIPT,
                 include_str!("assets/bookmark.js"),
             ),
-            Admission::NoToken => refused(
+            Access::NoToken => refused(
                 StatusCode::FORBIDDEN,
                 "This dashboard needs its token",
                 "Open the address that tracker serve printed. It is new each time, and your bookmarks work again afterwards.",
@@ -164,7 +167,7 @@ impl Site {
                 "This dashboard only reads",
                 "Use GET.",
             ),
-            Admission::Granted { page, needs_cookie } => {
+            Access::Granted { page, needs_cookie } => {
                 cookie = needs_cookie.then(|| self.credentials.set_cookie());
                 self.answer(page).await
             }
@@ -172,8 +175,9 @@ impl Site {
         response(answer, cookie)
     }
 
-    async fn answer(&self, address: Address) -> PageAnswer {
-        let found = |content_type, body: &str| PageAnswer::new(StatusCode::OK, content_type, body);
+    async fn answer(&self, address: Address) -> PageResponse {
+        let found =
+            |content_type, body: &str| PageResponse::new(StatusCode::OK, content_type, body);
         match &*address.path {
             "/dashboard.css" => {
                 return found(
@@ -193,17 +197,17 @@ impl Site {
             _ => {}
         }
 
-        let order = PageOrder {
+        let request = PageRequest {
             observed: self.observed.clone(),
             address,
             root: self.credentials.root(),
             tracker: self.tracker.clone(),
             state: self.observed.state(),
-            fault: None,
+            error_message: None,
         };
-        let answer = self.workers.answer(order).await;
+        let answer = self.workers.answer(request).await;
         answer.unwrap_or_else(|error| {
-            PageAnswer::new(
+            PageResponse::new(
                 StatusCode::INTERNAL_SERVER_ERROR,
                 TEXT,
                 format!("{error:#}"),
@@ -212,7 +216,7 @@ impl Site {
     }
 }
 
-fn response(answer: PageAnswer, cookie: Option<String>) -> Response<String> {
+fn response(answer: PageResponse, cookie: Option<String>) -> Response<String> {
     let mut response = Response::new(answer.body);
     *response.status_mut() = StatusCode::from_u16(answer.status).unwrap_or_default();
 

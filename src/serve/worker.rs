@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use anyhow::Result;
 use hyper::StatusCode;
 
-use super::message::{Errand, PageAnswer, TEXT};
+use super::message::{PageResponse, TEXT, WorkerRequest};
 use super::pages;
 use crate::store::explain;
 
@@ -20,10 +20,10 @@ pub(crate) fn work() -> Result<()> {
     });
 
     let answer = match serde_json::from_str(&line)? {
-        Errand::Page(order) => pages::answer(&order),
-        Errand::Copy { observed, into } => match observed.write_copy(&into) {
-            Ok(()) => PageAnswer::new(StatusCode::OK, TEXT, ""),
-            Err(error) => PageAnswer::new(
+        WorkerRequest::Page(request) => pages::answer(&request),
+        WorkerRequest::Copy { observed, into } => match observed.write_copy(&into) {
+            Ok(()) => PageResponse::new(StatusCode::OK, TEXT, ""),
+            Err(error) => PageResponse::new(
                 StatusCode::INTERNAL_SERVER_ERROR,
                 TEXT,
                 explain(&error, &observed.db_path),

@@ -11,15 +11,17 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::sync::{Mutex, Semaphore};
 use tokio::time::timeout;
 
-use super::message::{CONSOLE_PATH, Errand, PageAnswer, PageOrder, QUERY_TIME, WORKER_COMMAND};
+use super::message::{
+    CONSOLE_PATH, PageRequest, PageResponse, QUERY_TIMEOUT, WORKER_COMMAND, WorkerRequest,
+};
 use crate::host::this_program;
 
 /// So many pages, and beside them so many of the user's queries, are worked on at once.
-const MOST_PAGES: usize = 8;
-const MOST_QUERIES: usize = 2;
+const MAX_PAGES: usize = 8;
+const MAX_QUERIES: usize = 2;
 /// A query on the study itself holds back a runner's checkpoints. After this long it starts again on a copy.
 /// A runner that is ending waits twice as long.
-const TIME_ON_STUDY: Duration = Duration::from_secs(1);
+const DIRECT_QUERY_TIMEOUT: Duration = Duration::from_secs(1);
 
 struct StudyCopy {
     /// The study's state when it was copied.
@@ -34,7 +36,7 @@ pub(super) struct PageWorkers {
 }
 
 /// Dropping the future kills the worker.
-async fn carry_out(errand: &Errand) -> Result<PageAnswer> {
+async fn run_worker(request: &WorkerRequest) -> Result<PageResponse> {
     let mut worker = tokio::process::Command::from(this_program(WORKER_COMMAND)?)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -47,7 +49,7 @@ async fn carry_out(errand: &Errand) -> Result<PageAnswer> {
 
     let mut text = String::new();
     input
-        .write_all((serde_json::to_string(errand)? + "\n").as_bytes())
+        .write_all((serde_json::to_string(request)? + "\n").as_bytes())
         .await?;
     output.read_to_string(&mut text).await?;
     let status = worker.wait().await?;
@@ -55,101 +57,101 @@ async fn carry_out(errand: &Errand) -> Result<PageAnswer> {
     let whole = text.split_once('\n').filter(|_| status.success());
     let (head, body) =
         whole.with_context(|| format!("the page's process ended early ({status}); try again"))?;
-    Ok(PageAnswer {
+    Ok(PageResponse {
         body: body.into(),
         ..serde_json::from_str(head)?
     })
 }
 
-async fn page(order: &PageOrder) -> Result<PageAnswer> {
-    carry_out(&Errand::Page(order.clone())).await
+async fn page(request: &PageRequest) -> Result<PageResponse> {
+    run_worker(&WorkerRequest::Page(request.clone())).await
 }
 
 impl PageWorkers {
     pub fn new() -> Self {
         Self {
-            pages: Semaphore::new(MOST_PAGES),
-            queries: Semaphore::new(MOST_QUERIES),
+            pages: Semaphore::new(MAX_PAGES),
+            queries: Semaphore::new(MAX_QUERIES),
             copy: Mutex::default(),
         }
     }
 
-    pub async fn answer(&self, mut order: PageOrder) -> Result<PageAnswer> {
-        let is_query = order.address.path == CONSOLE_PATH && order.address.get("q").is_some();
+    pub async fn answer(&self, mut request: PageRequest) -> Result<PageResponse> {
+        let is_query = request.address.path == CONSOLE_PATH && request.address.get("q").is_some();
         let outcome = match is_query {
-            true => self.answer_query(order.clone()).await,
-            false => self.answer_page(order.clone()).await,
+            true => self.answer_query(request.clone()).await,
+            false => self.answer_page(request.clone()).await,
         };
 
         match outcome {
             Ok(answer) => Ok(answer),
             Err(error) => {
-                order.fault = Some(format!("{error:#}"));
-                page(&order).await
+                request.error_message = Some(format!("{error:#}"));
+                page(&request).await
             }
         }
     }
 
-    async fn answer_page(&self, mut order: PageOrder) -> Result<PageAnswer> {
+    async fn answer_page(&self, mut request: PageRequest) -> Result<PageResponse> {
         let _place = self.pages.acquire().await?;
-        let answer = page(&order).await?;
+        let answer = page(&request).await?;
         if !answer.needs_copy {
             return Ok(answer);
         }
 
-        let _copy = self.use_copy(&mut order).await?;
-        page(&order).await
+        let _copy = self.use_copy(&mut request).await?;
+        page(&request).await
     }
 
-    async fn answer_query(&self, mut order: PageOrder) -> Result<PageAnswer> {
+    async fn answer_query(&self, mut request: PageRequest) -> Result<PageResponse> {
         let _place = self.queries.acquire().await?;
-        if let Ok(outcome) = timeout(TIME_ON_STUDY, page(&order)).await
+        if let Ok(outcome) = timeout(DIRECT_QUERY_TIMEOUT, page(&request)).await
             && !outcome.as_ref().is_ok_and(|answer| answer.needs_copy)
         {
             return outcome;
         }
 
-        let _copy = self.use_copy(&mut order).await?;
-        if let Ok(outcome) = timeout(QUERY_TIME, page(&order)).await {
+        let _copy = self.use_copy(&mut request).await?;
+        if let Ok(outcome) = timeout(QUERY_TIMEOUT, page(&request)).await {
             return outcome;
         }
-        order.fault = Some(format!(
+        request.error_message = Some(format!(
             "the query was ended after {} seconds; narrow it, or run it with `tracker sql`, which has no limit",
-            QUERY_TIME.as_secs()
+            QUERY_TIMEOUT.as_secs()
         ));
-        page(&order).await
+        page(&request).await
     }
 
     /// Has the order read a copy of the study as it is now. The copy lasts at least as long as what is returned.
-    async fn use_copy(&self, order: &mut PageOrder) -> Result<Arc<StudyCopy>> {
+    async fn use_copy(&self, request: &mut PageRequest) -> Result<Arc<StudyCopy>> {
         let mut kept = self.copy.lock().await;
-        let copy = match kept.take().filter(|copy| copy.state == order.state) {
+        let copy = match kept.take().filter(|copy| copy.state == request.state) {
             Some(copy) => copy,
-            None => Arc::new(StudyCopy::of(order).await?),
+            None => Arc::new(StudyCopy::of(request).await?),
         };
 
         *kept = Some(Arc::clone(&copy));
-        order.observed.copy = Some(copy.file.to_path_buf());
+        request.observed.copy = Some(copy.file.to_path_buf());
         Ok(copy)
     }
 }
 
 impl StudyCopy {
-    async fn of(order: &PageOrder) -> Result<Self> {
+    async fn of(request: &PageRequest) -> Result<Self> {
         const ADVICE: &str =
             "this needs a temporary copy of the study; set TMPDIR to a folder with room for it";
         let file = NamedTempFile::with_prefix("tracker-")
             .context(ADVICE)?
             .into_temp_path();
 
-        let errand = Errand::Copy {
-            observed: order.observed.clone(),
+        let copy = WorkerRequest::Copy {
+            observed: request.observed.clone(),
             into: file.to_path_buf(),
         };
-        let answer = carry_out(&errand).await?;
+        let answer = run_worker(&copy).await?;
         ensure!(answer.status == StatusCode::OK, "{ADVICE}: {}", answer.body);
         Ok(Self {
-            state: order.state.clone(),
+            state: request.state.clone(),
             file,
         })
     }

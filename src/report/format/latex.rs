@@ -64,7 +64,7 @@ fn cell(cell: &TableCell) -> String {
 }
 
 /// A header's last word and what comes before it, if it has several.
-fn halves(header: &str) -> Option<(&str, &str)> {
+fn split_header(header: &str) -> Option<(&str, &str)> {
     header.rsplit_once(' ').filter(|(top, _)| !top.is_empty())
 }
 
@@ -73,7 +73,7 @@ fn length(text: &str) -> usize {
 }
 
 fn stacked_length(header: &str) -> usize {
-    halves(header).map_or(length(header), |(top, bottom)| {
+    split_header(header).map_or(length(header), |(top, bottom)| {
         length(top).max(length(bottom))
     })
 }
@@ -113,7 +113,7 @@ pub(super) fn table(table: &Table) -> String {
         .columns()
         .map(|(_, is_numeric)| if is_numeric { 'r' } else { 'l' })
         .collect();
-    let header = |header: &String| match halves(header).filter(|_| is_wide) {
+    let header = |header: &String| match split_header(header).filter(|_| is_wide) {
         Some((top, bottom)) => format!("\\shortstack{{{}\\\\{}}}", escaped(top), escaped(bottom)),
         None => escaped(header),
     };

@@ -11,8 +11,8 @@ use crate::report::table::Table;
 const WIDTH: usize = 100;
 const GAP: usize = 2;
 /// Text is wrapped down to this width before a table is cut into panels.
-const NARROWEST_TEXT: usize = 25;
-const NARROWEST_TEXT_KEPT_WHOLE: usize = 8;
+const MIN_TEXT_WIDTH: usize = 25;
+const MIN_UNSPLIT_TEXT_WIDTH: usize = 8;
 
 pub(super) fn paragraph(text: &str) -> String {
     let mut wrapped = String::new();
@@ -40,17 +40,17 @@ pub(super) fn paragraph(text: &str) -> String {
 }
 
 #[derive(Clone, Copy)]
-struct ShownColumn {
+struct ColumnLayout {
     /// The column's place in the table.
     index: usize,
     width: usize,
     /// The least width that it can bear.
     narrowest: usize,
     /// Whether it is narrowed only when no other can be.
-    is_favoured: bool,
+    is_protected: bool,
 }
 
-impl ShownColumn {
+impl ColumnLayout {
     fn measure(table: &Table, index: usize) -> Self {
         let header = printable(&table.headers[index]);
         let longest_word = header
@@ -69,35 +69,35 @@ impl ShownColumn {
         let narrowest_cell = if table.is_numeric(index) || has_dates {
             widest_cell
         } else if table.is_kept_whole {
-            widest_cell.min(NARROWEST_TEXT_KEPT_WHOLE)
+            widest_cell.min(MIN_UNSPLIT_TEXT_WIDTH)
         } else {
-            widest_cell.min(NARROWEST_TEXT)
+            widest_cell.min(MIN_TEXT_WIDTH)
         };
         Self {
             index,
             width: widest_cell.max(header.width()).clamp(1, WIDTH),
-            narrowest: narrowest_cell.max(longest_word.min(NARROWEST_TEXT)).max(1),
-            is_favoured: table.is_kept_whole && index < table.keys,
+            narrowest: narrowest_cell.max(longest_word.min(MIN_TEXT_WIDTH)).max(1),
+            is_protected: table.is_kept_whole && index < table.keys,
         }
     }
 
-    fn spare(&self) -> usize {
+    fn slack(&self) -> usize {
         self.width.saturating_sub(self.narrowest)
     }
 }
 
 /// Narrows whichever column has most to spare, until the panel fits or none has any.
-fn narrow(panel: &mut [ShownColumn]) {
+fn narrow(panel: &mut [ColumnLayout]) {
     while panel.iter().map(|column| column.width + GAP).sum::<usize>() > WIDTH + GAP {
-        let roomy = panel.iter_mut().filter(|column| column.spare() > 0);
-        match roomy.max_by_key(|column| (!column.is_favoured, column.spare())) {
-            Some(roomiest) => roomiest.width -= 1,
+        let shrinkable = panel.iter_mut().filter(|column| column.slack() > 0);
+        match shrinkable.max_by_key(|column| (!column.is_protected, column.slack())) {
+            Some(widest) => widest.width -= 1,
             None => break,
         }
     }
 }
 
-fn draw(table: &Table, mut panel: Vec<ShownColumn>) -> String {
+fn draw(table: &Table, mut panel: Vec<ColumnLayout>) -> String {
     narrow(&mut panel);
 
     let mut drawn = comfy_table::Table::new();
@@ -130,9 +130,9 @@ fn draw(table: &Table, mut panel: Vec<ShownColumn>) -> String {
 }
 
 /// Each panel starts with the key columns, and has at least one other if there are any.
-fn panels(table: &Table) -> Vec<Vec<ShownColumn>> {
-    let columns: Vec<ShownColumn> = (0..table.headers.len())
-        .map(|index| ShownColumn::measure(table, index))
+fn panels(table: &Table) -> Vec<Vec<ColumnLayout>> {
+    let columns: Vec<ColumnLayout> = (0..table.headers.len())
+        .map(|index| ColumnLayout::measure(table, index))
         .collect();
     let (keys, others) = columns.split_at(table.keys.min(columns.len()));
 

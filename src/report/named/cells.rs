@@ -4,9 +4,9 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{OnDraws, per_noise, undefined_note};
-use crate::report::behind::{Behind, Slice};
+use crate::report::drill::{DrillTarget, InstanceSubset};
 use crate::report::measure::Measure;
-use crate::report::ranking::{Aggregation, Basis, Contests, Standing, standing};
+use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, SolverRow, solver_row};
 use crate::report::rows::grouped;
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
@@ -39,15 +39,15 @@ pub(in crate::report) struct Row {
     undefined: i64,
     draws: i64,
     coverage: f64,
-    by_instance: Basis,
+    by_instance: InstanceResults,
 }
 
-standing!(Row, errors);
+solver_row!(Row, errors);
 
 impl Row {
-    pub fn behind(&self) -> Behind {
-        let slice = Slice::of(&self.solver, &self.noise).in_cell(self.tf, self.rdd);
-        Behind::Instances(slice.by(Measure::Delta))
+    pub fn target(&self) -> DrillTarget {
+        let subset = InstanceSubset::of(&self.solver, &self.noise).in_cell(self.tf, self.rdd);
+        DrillTarget::Instances(subset.by(Measure::Delta))
     }
 }
 
@@ -70,8 +70,8 @@ pub(in crate::report) fn levels(rows: &[&Row], level_of: fn(&Row) -> f64) -> Vec
 }
 
 fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
-    let contests = Contests::by(rows, |row| [row.tf, row.rdd].map(f64::to_bits));
-    let cells = contests.cells(ERROR_PLACES, Aggregation::MeanDelta, |row| row.stability);
+    let groups = RowGroups::by(rows, |row| [row.tf, row.rdd].map(f64::to_bits));
+    let cells = groups.cells(ERROR_PLACES, Aggregation::MeanDelta, |row| row.stability);
     let mut entries: Vec<(&Row, TableCell)> = rows.iter().copied().zip(cells).collect();
     for (row, cell) in entries.iter_mut().filter(|(row, _)| !row.is_complete()) {
         cell.text += &format!(" ({})", TableCell::coverage(row.coverage).text);
@@ -90,14 +90,14 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
         for &rdd in &rdds {
             let entry = line.rows.iter().find(|(row, _)| row.rdd == rdd);
             cells.push(entry.map_or_else(TableCell::missing, |(row, cell)| {
-                cell.clone().leading_to(row.behind())
+                cell.clone().link_to(row.target())
             }));
         }
         table.rows.push(cells);
     }
 
     table.add_note(undefined_note(rows));
-    table.notes.extend(contests.reversal_note());
+    table.notes.extend(groups.reversal_note());
     if !rows.iter().all(|row| row.is_complete()) {
         table.add_note(
             "In brackets is the coverage of a cell that lacks some of its planned results.",

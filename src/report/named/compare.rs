@@ -13,7 +13,7 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, LEFT_OUT_COLUMNS, per_noise};
-use crate::report::behind::Slice;
+use crate::report::drill::InstanceSubset;
 use crate::report::measure::Measure;
 use crate::report::rows::{
     ComputedColumn, append_column, decode, grouped, json_array, move_last, replace_column,
@@ -24,7 +24,7 @@ use crate::report::table::{Table, TableCell};
 use crate::store::{Rows, Value};
 
 /// Six solvers have this many pairs. With more, the table suggests a shorter one.
-const MOST_PAIRS_TO_READ: usize = 15;
+const MAX_PAIRS_TO_READ: usize = 15;
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "compare",
@@ -84,10 +84,10 @@ impl Row {
         self.favours.as_ref().filter(|_| is_shown)
     }
 
-    pub fn slice(&self) -> Slice {
-        Slice {
+    pub fn subset(&self) -> InstanceSubset {
+        InstanceSubset {
             baseline: Some(self.other.clone()),
-            ..Slice::of(&self.solver, &self.noise)
+            ..InstanceSubset::of(&self.solver, &self.noise)
         }
     }
     /// The solver with the lower mean, where that is not the one that the ranks favour.
@@ -205,7 +205,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         rows.iter().map(|row| TableCell::p_value(row.p_holm)),
     );
     table.add_column("favours", favoured);
-    table.lead_rows_to(rows.iter().map(|row| row.slice()), &[]);
+    table.link_rows(rows.iter().map(|row| row.subset()), &[]);
 
     table.add_note(format!(
         "On the instances where both have {}. The solver wins where its own is below the other's. p \
@@ -248,7 +248,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
              {MIN_SAMPLE_SIZE} instances."
         ));
     }
-    if rows.len() > MOST_PAIRS_TO_READ && selection.baseline().is_none() {
+    if rows.len() > MAX_PAIRS_TO_READ && selection.baseline().is_none() {
         table
             .add_note("`report ranks` and `report compare --baseline NAME` have one row a solver.");
     }

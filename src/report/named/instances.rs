@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::per_noise;
-use crate::report::behind::{Behind, RunName};
+use crate::report::drill::{DrillTarget, RunKey};
 use crate::report::measure::Measure;
 use crate::report::rows::{SizeLabel, text_or_empty};
 use crate::report::selection::Selection;
@@ -45,11 +45,11 @@ pub(in crate::report) struct Row {
 
 impl Row {
     /// The run where there is only one, and otherwise the instance with all its runs.
-    fn behind(&self) -> Behind {
+    fn target(&self) -> DrillTarget {
         if self.runs > 1 {
-            return Behind::Instance(self.instance.clone());
+            return DrillTarget::Instance(self.instance.clone());
         }
-        Behind::Run(RunName {
+        DrillTarget::Run(RunKey {
             instance: self.instance.clone(),
             solver: self.solver.clone(),
             repeat: 1,
@@ -61,10 +61,10 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let measure = &selection.measure;
     let figures = |figure: fn(&Row) -> Option<f64>, places: usize| {
         rows.iter()
-            .map(move |row| TableCell::fixed(figure(row), places).leading_to(row.behind()))
+            .map(move |row| TableCell::fixed(figure(row), places).link_to(row.target()))
     };
     let instance = |row: &&Row| {
-        TableCell::text(&row.instance).leading_to(Behind::Instance(row.instance.clone()))
+        TableCell::text(&row.instance).link_to(DrillTarget::Instance(row.instance.clone()))
     };
 
     let title = format!(
@@ -97,7 +97,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     table.add_column("best found", rows.iter().map(best));
 
     if rows.iter().any(|row| row.failed > 0) {
-        let failed = |row: &&Row| TableCell::count(row.failed).leading_to(row.behind());
+        let failed = |row: &&Row| TableCell::count(row.failed).link_to(row.target());
         table.add_column("failed runs", rows.iter().map(failed));
     }
     table.add_note(

@@ -6,9 +6,9 @@ use engine::text::count;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::report::behind::Slice;
+use crate::report::drill::InstanceSubset;
 use crate::report::measure::Measure;
-use crate::report::ranking::Standing;
+use crate::report::ranking::SolverRow;
 use crate::report::rows::{
     ComputedColumn, SizeLabel, decode, grouped, having, json_array, replace_column,
 };
@@ -17,12 +17,12 @@ use crate::report::table::{Table, TableCell};
 use crate::store::Rows;
 
 /// A row about one solver on the instances of one size, or of all.
-pub(in crate::report) trait BySize: Standing {
+pub(in crate::report) trait BySize: SolverRow {
     fn size(&self) -> SizeLabel;
 }
 
 /// A row that rests on errors.
-pub(in crate::report) trait OnDraws: Standing {
+pub(in crate::report) trait OnDraws: SolverRow {
     fn draws(&self) -> i64;
     /// How many of those have no error.
     fn undefined(&self) -> i64;
@@ -95,13 +95,17 @@ pub(super) fn by_size_and_solver<R: BySize>(title: String, rows: &[&R]) -> Table
 }
 
 /// Each row's instances, by a measure.
-pub(super) fn slices<R: BySize>(rows: &[&R], noise: &str, measure: &Measure) -> Vec<Slice> {
-    let slice = |row: &&R| {
-        Slice::of(row.solver(), noise)
+pub(super) fn subsets<R: BySize>(
+    rows: &[&R],
+    noise: &str,
+    measure: &Measure,
+) -> Vec<InstanceSubset> {
+    let subset = |row: &&R| {
+        InstanceSubset::of(row.solver(), noise)
             .sized(row.size())
             .by(measure.clone())
     };
-    rows.iter().map(slice).collect()
+    rows.iter().map(subset).collect()
 }
 
 pub(in crate::report) fn overall<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
@@ -109,7 +113,7 @@ pub(in crate::report) fn overall<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
 }
 
 /// With one size, the rows over all sizes would repeat its own.
-pub(in crate::report) fn without_repeats<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
+pub(in crate::report) fn displayed_rows<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
     let sized = having(rows, |row| row.size() != SizeLabel::All);
     let has_one_size = sized.iter().all(|row| row.size() == sized[0].size());
     if has_one_size { sized } else { rows.to_vec() }

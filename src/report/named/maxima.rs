@@ -4,12 +4,12 @@ use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{
-    BySize, OnDraws, by_size_and_solver, overall, per_noise, slices, undefined_note,
-    without_repeats,
+    BySize, OnDraws, by_size_and_solver, displayed_rows, overall, per_noise, subsets,
+    undefined_note,
 };
-use crate::report::behind::{Behind, DrawName, RunName};
+use crate::report::drill::{DrawKey, DrillTarget, RunKey};
 use crate::report::measure::Measure;
-use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
+use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, show_coverage, solver_row};
 use crate::report::rows::SizeLabel;
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
@@ -25,7 +25,7 @@ pub(in crate::report) static REPORT: Report = Report {
             rows,
             |row: &Row| &row.noise,
             |noise, rows| {
-                let mut table = table(noise, &without_repeats(rows), selection);
+                let mut table = table(noise, &displayed_rows(rows), selection);
                 table.add_note(undefined_note(&overall(rows)));
                 table
             },
@@ -50,19 +50,19 @@ pub(in crate::report) struct Row {
     coverage: f64,
     stability: Option<f64>,
     pooled_error: Option<f64>,
-    by_instance: Basis,
+    by_instance: InstanceResults,
 }
 
-standing!(Row, errors);
+solver_row!(Row, errors);
 
 impl Row {
-    fn worst_draw(&self) -> Option<Behind> {
-        let run = RunName {
+    fn worst_draw(&self) -> Option<DrillTarget> {
+        let run = RunKey {
             instance: self.worst_draw_instance.clone()?,
             solver: self.solver.clone(),
             repeat: self.worst_repeat?,
         };
-        Some(Behind::Draw(DrawName {
+        Some(DrillTarget::Draw(DrawKey {
             run,
             noise: self.noise.clone(),
             draw: self.worst_draw?,
@@ -87,19 +87,19 @@ impl OnDraws for Row {
 }
 
 pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
-    let contests = Contests::by(rows, |row| row.n.clone());
-    let deltas = contests.cells(ERROR_PLACES, Aggregation::MaxDelta, |row| {
+    let groups = RowGroups::by(rows, |row| row.n.clone());
+    let deltas = groups.cells(ERROR_PLACES, Aggregation::MaxDelta, |row| {
         row.max_instance_error
     });
-    let errors = contests.cells(ERROR_PLACES, Aggregation::MaxOther, |row| {
+    let errors = groups.cells(ERROR_PLACES, Aggregation::MaxOther, |row| {
         row.max_draw_error
     });
     let instance = |row: &&Row| match &row.worst_instance {
-        Some(name) => TableCell::text(name).leading_to(Behind::Instance(name.clone())),
+        Some(name) => TableCell::text(name).link_to(DrillTarget::Instance(name.clone())),
         None => TableCell::default(),
     };
     let of_worst_draw = |(cell, row): (TableCell, &&Row)| TableCell {
-        behind: row.worst_draw().map(Into::into),
+        target: row.worst_draw().map(Into::into),
         ..cell
     };
     let draw = |row: &&Row| match (row.worst_draw, &row.worst_draw_instance) {
@@ -122,8 +122,8 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         "on draw",
         rows.iter().map(draw).zip(rows).map(of_worst_draw),
     );
-    table.notes.extend(contests.reversal_note());
+    table.notes.extend(groups.reversal_note());
     show_coverage(&mut table, rows);
-    table.lead_rows_to(slices(rows, noise, &Measure::Delta), &[]);
+    table.link_rows(subsets(rows, noise, &Measure::Delta), &[]);
     table
 }

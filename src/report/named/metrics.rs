@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
-use crate::report::behind::Slice;
+use crate::report::drill::InstanceSubset;
 use crate::report::measure::Measure;
 use crate::report::rows::{SizeLabel, decode, grouped, having};
 use crate::report::table::{Table, TableCell, fixed};
@@ -38,9 +38,9 @@ pub(in crate::report) struct Row {
 }
 
 impl Row {
-    pub fn slice(&self) -> Slice {
-        let slice = Slice::of(&self.solver, "").sized(self.n.clone());
-        slice.by(Measure::Metric(self.name.clone()))
+    pub fn subset(&self) -> InstanceSubset {
+        let subset = InstanceSubset::of(&self.solver, "").sized(self.n.clone());
+        subset.by(Measure::Metric(self.name.clone()))
     }
 }
 
@@ -51,8 +51,8 @@ fn figure(value: Option<f64>) -> TableCell {
         } else if value.abs() < SMALLEST_FIXED {
             format!("{value:.3e}")
         } else {
-            let whole_digits = value.abs().log10().floor() as i32 + 1;
-            fixed(value, (DIGITS - whole_digits).max(0) as usize)
+            let integer_digits = value.abs().log10().floor() as i32 + 1;
+            fixed(value, (DIGITS - integer_digits).max(0) as usize)
         })
     })
 }
@@ -95,6 +95,6 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
             "An infinity, NaN and what is no number are counted, and left out of the rest.",
         );
     }
-    table.lead_rows_to(rows.iter().map(|row| row.slice()), &[]);
+    table.link_rows(rows.iter().map(|row| row.subset()), &[]);
     Ok(vec![table])
 }

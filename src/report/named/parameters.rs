@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::definition::Report;
 use super::layout::add_intervals;
 use crate::definition::{Solver, grid_label};
-use crate::report::behind::Slice;
+use crate::report::drill::InstanceSubset;
 use crate::report::rows::{decode, grouped, having, text_or_empty};
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
@@ -43,7 +43,7 @@ impl Row {
     }
 
     /// The instances of the grid's members that have this value.
-    pub fn slice(&self, selection: &Selection) -> Slice {
+    pub fn subset(&self, selection: &Selection) -> InstanceSubset {
         let solvers = &selection.study.solvers;
         let value_of = |solver: &Solver| {
             let place = solver.grid_place().filter(|it| it.family == self.family)?;
@@ -54,10 +54,10 @@ impl Row {
         let members = solvers
             .iter()
             .filter(|it| value_of(it).as_ref() == Some(&wanted));
-        Slice {
+        InstanceSubset {
             solvers: members.map(|it| it.name.clone()).collect(),
             noise: self.noise.clone(),
-            ..Slice::default()
+            ..InstanceSubset::default()
         }
     }
 }
@@ -109,7 +109,7 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
     table.add_column("sd of seeds", figures(|row| row.seed_sd));
     table.add_column("sd of settings", figures(|row| row.setting_sd));
 
-    table.lead_rows_to(rows.iter().map(|row| row.slice(selection)), &[]);
+    table.link_rows(rows.iter().map(|row| row.subset(selection)), &[]);
 
     table.add_note(format!(
         "On the {} that the whole grid has finished, and averaged over its other parameters. Both standard \

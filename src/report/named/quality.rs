@@ -4,9 +4,9 @@ use engine::model::Objective;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, per_noise, slices, without_repeats};
+use super::layout::{BySize, by_size_and_solver, displayed_rows, per_noise, subsets};
 use crate::report::measure::Measure;
-use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
+use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, show_coverage, solver_row};
 use crate::report::rows::{SizeLabel, decode, grouped};
 use crate::report::selection::Selection;
 use crate::report::table::{COST_PLACES, Table, TableCell};
@@ -48,10 +48,10 @@ pub(in crate::report) struct Row {
     cost_proved: Option<f64>,
     runs: f64,
     coverage: f64,
-    by_instance: Basis,
+    by_instance: InstanceResults,
 }
 
-standing!(Row);
+solver_row!(Row);
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
@@ -60,10 +60,10 @@ impl BySize for Row {
 }
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
-    let rows = without_repeats(all);
-    let contests = Contests::by(&rows, |row| row.n.clone());
+    let rows = displayed_rows(all);
+    let groups = RowGroups::by(&rows, |row| row.n.clone());
     let costs =
-        |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Aggregation::Whole, figure);
+        |figure: fn(&Row) -> Option<f64>| groups.cells(COST_PLACES, Aggregation::Whole, figure);
     // E and its bound belong to the Erlang model, and say nothing of another noise.
     let has_formula = !selection.has_shops || rows.iter().any(|row| row.expected_cost.is_some());
     let model_applies = has_formula && (noise.is_empty() || selection.is_erlang(noise));
@@ -125,13 +125,13 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
         ("realised", Measure::Realised),
         ("95th pct.", Measure::P95),
     ];
-    table.lead_rows_to(slices(&rows, noise, &Measure::Cost), &measures);
+    table.link_rows(subsets(&rows, noise, &Measure::Cost), &measures);
     table
 }
 
 /// The same under every noise. `None` if there is nothing to hold nominal costs against.
 fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
-    let rows = without_repeats(&grouped(all, |row| &row.noise).first()?.rows);
+    let rows = displayed_rows(&grouped(all, |row| &row.noise).first()?.rows);
     let has_published = rows.iter().any(|row| row.at_published.is_some());
     let has_bounds = rows.iter().any(|row| row.cost_proved.is_some());
     if !has_published && !has_bounds {
@@ -165,6 +165,6 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
         table.add_column("below published", counts(|row| row.below_published));
     }
     show_coverage(&mut table, &rows);
-    table.lead_rows_to(slices(&rows, "", &Measure::Cost), &[]);
+    table.link_rows(subsets(&rows, "", &Measure::Cost), &[]);
     Some(table)
 }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, LEFT_OUT_COLUMNS, per_noise};
-use crate::report::behind::Slice;
+use crate::report::drill::InstanceSubset;
 use crate::report::rows::{
     ComputedColumn, append_column, decode, grouped, json_array, move_last, text_or_empty,
 };
@@ -59,14 +59,14 @@ pub(in crate::report) struct Row {
 
 /// What the added columns are computed from.
 #[derive(Deserialize)]
-struct Entrant {
+struct SolverRanks {
     noise: Option<String>,
     /// The solver's rank on each ranked instance, after the instance's id.
     #[serde(deserialize_with = "json_array")]
     by_instance: Vec<(i64, f64)>,
 }
 
-impl Entrant {
+impl SolverRanks {
     /// Returns the ranks in the order of the instances.
     fn ranks(&self) -> Vec<f64> {
         let mut ranks = self.by_instance.clone();
@@ -76,17 +76,17 @@ impl Entrant {
 }
 
 fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
-    let entrants: Vec<Entrant> = decode(rows)?;
+    let solvers: Vec<SolverRanks> = decode(rows)?;
     let mut p_values = Vec::new();
     let mut differences = Vec::new();
 
-    for contest in grouped(&entrants, |entrant| &entrant.noise) {
-        let mut ranks: Vec<Vec<f64>> = contest.rows.iter().map(|it| it.ranks()).collect();
+    for group in grouped(&solvers, |solver| &solver.noise) {
+        let mut ranks: Vec<Vec<f64>> = group.rows.iter().map(|it| it.ranks()).collect();
         ranks.retain(|own| !own.is_empty());
         let test = friedman(&ranks, selection.study.seed);
 
-        p_values.extend(contest.rows.iter().map(|_| test?.p));
-        differences.extend(contest.rows.iter().map(|_| Some(test?.critical_difference)));
+        p_values.extend(group.rows.iter().map(|_| test?.p));
+        differences.extend(group.rows.iter().map(|_| Some(test?.critical_difference)));
     }
 
     append_column(rows, ComputedColumn::of_reals("p_value", p_values));
@@ -134,7 +134,11 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
             rows.iter().map(|row| TableCell::count(row.finished)),
         );
     }
-    table.lead_rows_to(rows.iter().map(|row| Slice::of(&row.solver, noise)), &[]);
+    table.link_rows(
+        rows.iter()
+            .map(|row| InstanceSubset::of(&row.solver, noise)),
+        &[],
+    );
     table.notes.extend(left_out(rows));
     if first.hides_losses > 0 {
         table.add_note(HIDDEN_LOSSES);

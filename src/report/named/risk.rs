@@ -3,9 +3,9 @@
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, per_noise, slices, without_repeats};
+use super::layout::{BySize, by_size_and_solver, displayed_rows, per_noise, subsets};
 use crate::report::measure::Measure;
-use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
+use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, show_coverage, solver_row};
 use crate::report::rows::SizeLabel;
 use crate::report::selection::Selection;
 use crate::report::table::{COST_PLACES, Table};
@@ -38,10 +38,10 @@ pub(in crate::report) struct Row {
     late_jobs: Option<f64>,
     pub start_deviation: Option<f64>,
     coverage: f64,
-    by_instance: Basis,
+    by_instance: InstanceResults,
 }
 
-standing!(Row);
+solver_row!(Row);
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
@@ -50,10 +50,10 @@ impl BySize for Row {
 }
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
-    let rows = without_repeats(all);
-    let contests = Contests::by(&rows, |row| row.n.clone());
+    let rows = displayed_rows(all);
+    let groups = RowGroups::by(&rows, |row| row.n.clone());
     let figures =
-        |figure: fn(&Row) -> Option<f64>| contests.cells(COST_PLACES, Aggregation::Whole, figure);
+        |figure: fn(&Row) -> Option<f64>| groups.cells(COST_PLACES, Aggregation::Whole, figure);
 
     let mut table = by_size_and_solver(format!("Risk: {}", selection.describe_noise(noise)), &rows);
     table.add_column("mean", figures(|row| row.mean));
@@ -76,6 +76,6 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
         ("worst", Measure::Cvar95),
         ("start deviation", Measure::StartDeviation),
     ];
-    table.lead_rows_to(slices(&rows, noise, &Measure::Realised), &measures);
+    table.link_rows(subsets(&rows, noise, &Measure::Realised), &measures);
     table
 }

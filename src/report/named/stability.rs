@@ -6,12 +6,12 @@ use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{
-    BySize, OnDraws, by_size_and_solver, overall, per_noise, slices, without_repeats,
+    BySize, OnDraws, by_size_and_solver, displayed_rows, overall, per_noise, subsets,
 };
 use crate::definition::Reference;
-use crate::report::behind::{Behind, Slice};
+use crate::report::drill::{DrillTarget, InstanceSubset};
 use crate::report::measure::Measure;
-use crate::report::ranking::{Aggregation, Basis, Contests, show_coverage, standing};
+use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, show_coverage, solver_row};
 use crate::report::rows::{
     ComputedColumn, SizeLabel, append_column, decode, json_array, move_last, replace_column,
 };
@@ -53,15 +53,15 @@ pub(in crate::report) struct Row {
     pub published: Option<f64>,
     #[serde(default)]
     negative_share: Option<f64>,
-    by_instance: Basis,
+    by_instance: InstanceResults,
 }
 
-standing!(Row, errors);
+solver_row!(Row, errors);
 
 impl Row {
-    pub fn behind(&self) -> Behind {
-        let slice = Slice::of(&self.solver, &self.noise).sized(self.n.clone());
-        Behind::Instances(slice.by(Measure::Delta))
+    pub fn target(&self) -> DrillTarget {
+        let subset = InstanceSubset::of(&self.solver, &self.noise).sized(self.n.clone());
+        DrillTarget::Instances(subset.by(Measure::Delta))
     }
 }
 
@@ -126,10 +126,10 @@ pub(in crate::report) fn complete(
 }
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
-    let rows = without_repeats(all);
-    let contests = Contests::by(&rows, |row| row.n.clone());
+    let rows = displayed_rows(all);
+    let groups = RowGroups::by(&rows, |row| row.n.clone());
     let errors =
-        |summary, figure: fn(&Row) -> Option<f64>| contests.cells(ERROR_PLACES, summary, figure);
+        |summary, figure: fn(&Row) -> Option<f64>| groups.cells(ERROR_PLACES, summary, figure);
     let intervals = rows
         .iter()
         .map(|row| TableCell::interval(row.ci_low, row.ci_high, ERROR_PLACES));
@@ -157,10 +157,10 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
             "A dash: S needs an instance with a defined error, and its interval needs {MIN_SAMPLE_SIZE}."
         ));
     }
-    table.notes.extend(contests.reversal_note());
+    table.notes.extend(groups.reversal_note());
     note_negative_errors(&mut table, all, selection);
     show_coverage(&mut table, &rows);
-    table.lead_rows_to(slices(&rows, noise, &Measure::Delta), &[]);
+    table.link_rows(subsets(&rows, noise, &Measure::Delta), &[]);
     table
 }
 

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::definition::Report;
 use super::layout::{HIDDEN_LOSSES, add_intervals};
-use crate::report::behind::Slice;
+use crate::report::drill::InstanceSubset;
 use crate::report::rows::{decode, grouped, having};
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
@@ -51,8 +51,8 @@ impl Row {
         format!("{} of {}", self.parameter, self.noises())
     }
 
-    pub fn slice(&self, selection: &Selection) -> Slice {
-        Slice::of(&self.solver, &self.noise).by(selection.measure.clone())
+    pub fn subset(&self, selection: &Selection) -> InstanceSubset {
+        InstanceSubset::of(&self.solver, &self.noise).by(selection.measure.clone())
     }
 
     fn noises(&self) -> String {
@@ -111,7 +111,7 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
         rows.iter().map(|row| TableCell::count(row.instances)),
     );
 
-    table.lead_rows_to(rows.iter().map(|row| row.slice(selection)), &[]);
+    table.link_rows(rows.iter().map(|row| row.subset(selection)), &[]);
 
     table.add_note(
         "Each level has the same random numbers. The intervals are over the instances, so two may overlap \

@@ -4,9 +4,9 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, slices, without_repeats};
+use super::layout::{BySize, by_size_and_solver, displayed_rows, subsets};
 use crate::report::measure::Measure;
-use crate::report::ranking::{Aggregation, Basis, Contests, standing};
+use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, solver_row};
 use crate::report::rows::{SizeLabel, decode};
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableCell};
@@ -14,7 +14,7 @@ use crate::store::Rows;
 
 const PLACES: usize = 3;
 /// A smaller mean would show fewer than three digits in seconds.
-const LEAST_IN_SECONDS: f64 = 0.1;
+const MIN_MEAN_IN_SECONDS: f64 = 0.1;
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "timing",
@@ -42,10 +42,10 @@ pub(in crate::report) struct Row {
     peak_memory: Option<f64>,
     pending: i64,
     coverage: f64,
-    by_instance: Basis,
+    by_instance: InstanceResults,
 }
 
-standing!(Row);
+solver_row!(Row);
 
 impl BySize for Row {
     fn size(&self) -> SizeLabel {
@@ -55,13 +55,13 @@ impl BySize for Row {
 
 fn tables(rows: &Rows, selection: &Selection) -> Result<Vec<Table>> {
     let all: Vec<Row> = decode(rows)?;
-    let rows = without_repeats(&all.iter().collect::<Vec<_>>());
+    let rows = displayed_rows(&all.iter().collect::<Vec<_>>());
     if rows.is_empty() {
         return Ok(Vec::new());
     }
 
     let mut means = all.iter().filter_map(|row| row.mean_seconds);
-    let in_seconds = means.all(|mean| mean >= LEAST_IN_SECONDS);
+    let in_seconds = means.all(|mean| mean >= MIN_MEAN_IN_SECONDS);
     let unit = if in_seconds {
         "seconds"
     } else {
@@ -69,9 +69,9 @@ fn tables(rows: &Rows, selection: &Selection) -> Result<Vec<Table>> {
     };
     let factor = if in_seconds { 1.0 } else { 1000.0 };
 
-    let contests = Contests::by(&rows, |row| row.n.clone());
+    let groups = RowGroups::by(&rows, |row| row.n.clone());
     let times = |seconds: fn(&Row) -> Option<f64>| {
-        contests.cells(PLACES, Aggregation::Whole, |row| {
+        groups.cells(PLACES, Aggregation::Whole, |row| {
             Some(seconds(row)? * factor)
         })
     };
@@ -97,6 +97,6 @@ fn tables(rows: &Rows, selection: &Selection) -> Result<Vec<Table>> {
         let megabytes = |row: &&Row| TableCell::fixed(row.peak_memory.map(|bytes| bytes / 1e6), 0);
         table.add_column("peak MB", rows.iter().map(megabytes));
     }
-    table.lead_rows_to(slices(&rows, "", &Measure::Time), &[]);
+    table.link_rows(subsets(&rows, "", &Measure::Time), &[]);
     Ok(vec![table])
 }

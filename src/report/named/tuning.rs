@@ -219,14 +219,14 @@ impl Row {
     fn tables(&self) -> Result<Vec<Table>> {
         let space = self.space()?;
         Ok(vec![
-            self.judgement(),
+            self.verdict_table(),
             self.good_values(&space)?,
             self.last_survivors(&space),
             self.best_so_far(),
         ])
     }
 
-    fn judgement(&self) -> Table {
+    fn verdict_table(&self) -> Table {
         let measure = self.measure();
         let places = measure.places();
         let noise = self
@@ -293,7 +293,7 @@ impl Row {
         table.add_column("winner", column(&|it| value_cell(&winner, it)));
         table.add_column(
             "good values",
-            column(&|it| TableCell::text(spread_of(it, good))),
+            column(&|it| TableCell::text(describe_values(it, good))),
         );
         table.add_note(format!(
             "The good values are those of the {} that lasted longest. A wide range means that the parameter \
@@ -365,7 +365,7 @@ fn value_cell(setting: &Setting, dimension: &Dimension) -> TableCell {
 }
 
 /// The range of a number, or how often each choice occurs.
-fn spread_of(dimension: &Dimension, good: &[TriedSetting]) -> String {
+fn describe_values(dimension: &Dimension, good: &[TriedSetting]) -> String {
     let values: Vec<&Value> = good
         .iter()
         .filter_map(|it| it.parameters.get(&dimension.name))

@@ -142,7 +142,7 @@ impl<'a> ChartAxis<'a> {
     /// An empty range cannot be drawn.
     const SHORTEST: f64 = 1e-3;
     const NUMERIC_TICKS: usize = 9;
-    const MOST_NAMED_TICKS: usize = 20;
+    const MAX_NAMED_TICKS: usize = 20;
     const TICK_PLACES: usize = 4;
     /// The plotting library's ticks are computed, and so only near whole numbers.
     const TICK_ERROR: f64 = 1e-6;
@@ -207,7 +207,7 @@ impl<'a> ChartAxis<'a> {
         match self.names.len() {
             0 if self.power.is_some() => (self.range.end - self.range.start) as usize + 2,
             0 => Self::NUMERIC_TICKS,
-            names => names.min(Self::MOST_NAMED_TICKS) + 1,
+            names => names.min(Self::MAX_NAMED_TICKS) + 1,
         }
     }
 }
@@ -298,8 +298,8 @@ pub(crate) fn with_legend(
     const Y_LABELS_WIDTH: u32 = 64;
     /// The legend beside its names, and the room for those in characters.
     const LEGEND_MARGIN: u32 = 40;
-    const FEWEST_CHARACTERS: usize = 8;
-    const MOST_CHARACTERS: usize = 40;
+    const MIN_CHARACTERS: usize = 8;
+    const MAX_CHARACTERS: usize = 40;
     /// Where the legend's first dot and name are, and how far apart its lines.
     const DOT_X: i32 = 10;
     const NAME_X: i32 = 24;
@@ -309,12 +309,12 @@ pub(crate) fn with_legend(
 
     let names: Vec<String> = all
         .iter()
-        .map(|series| label(series.name, MOST_CHARACTERS))
+        .map(|series| label(series.name, MAX_CHARACTERS))
         .collect();
     let longest = names
         .iter()
         .map(|name| name.chars().count())
-        .fold(FEWEST_CHARACTERS, usize::max);
+        .fold(MIN_CHARACTERS, usize::max);
     let width = PLOT_WIDTH + LEGEND_MARGIN + CHARACTER_WIDTH * longest as u32;
 
     canvas(title, (width, HEIGHT), |area| {

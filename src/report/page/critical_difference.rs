@@ -11,14 +11,14 @@ use super::chart::{
     Area, CHARACTER_WIDTH, INK, Series, TEXT_SIZE, TITLE_HEIGHT, canvas, font, label,
 };
 use super::marks::Marks;
-use crate::report::behind::{Behind, Slice};
+use crate::report::drill::{DrillTarget, InstanceSubset};
 use crate::report::named::ranks::{RANK_PLACES, Row};
 use crate::report::table::fixed;
 
 const AXIS_WIDTH: i32 = 480;
 const NAME_CHARACTERS: usize = 30;
 /// The room for names is never less than this, so that the title fits.
-const FEWEST_CHARACTERS: usize = 16;
+const MIN_CHARACTERS: usize = 16;
 /// From the axis's end to the end of a solver's line, and from there to its name.
 const OVERHANG: i32 = 14;
 const NAME_GAP: i32 = 6;
@@ -33,8 +33,8 @@ const ROW_HEIGHT: i32 = 20;
 
 const BAR_THICKNESS: u32 = 4;
 /// A bar reaches this far past its outer solvers, so that one over a tie still shows.
-const BAR_REACH: i32 = 3;
-const MOST_TICKS: usize = 12;
+const BAR_OVERHANG: i32 = 3;
+const MAX_TICKS: usize = 12;
 
 struct Diagram {
     /// The mean ranks, in order.
@@ -63,7 +63,7 @@ pub(super) fn critical_difference(
     let names: Vec<String> = rows.iter().zip(&ranks).map(name).collect();
 
     let lengths = names.iter().map(|name| name.chars().count());
-    let longest = lengths.fold(FEWEST_CHARACTERS, usize::max) as i32;
+    let longest = lengths.fold(MIN_CHARACTERS, usize::max) as i32;
     let diagram = Diagram {
         ranks,
         names,
@@ -111,7 +111,7 @@ impl Diagram {
         line((self.left, AXIS_Y), (self.left + AXIS_WIDTH, AXIS_Y))?;
 
         let steps = [1, 2, 5].into_iter().chain((1..).map(|tens| 10 * tens));
-        let step = steps.into_iter().find(|step| last <= step * MOST_TICKS);
+        let step = steps.into_iter().find(|step| last <= step * MAX_TICKS);
         for rank in (1..=last).filter(|rank| *rank == 1 || rank % step.unwrap_or(1) == 0) {
             let x = self.x(rank as f64);
             line((x, AXIS_Y - TICK_LENGTH), (x, AXIS_Y))?;
@@ -169,7 +169,7 @@ impl Diagram {
                     (x, middle + ROW_HEIGHT / 2),
                 ],
                 format!("{solver}: mean rank {}", fixed(rank, RANK_PLACES)),
-                Some(Behind::Instances(Slice::of(solver, noise))),
+                Some(DrillTarget::Instances(InstanceSubset::of(solver, noise))),
             );
         }
         Ok(())
@@ -178,8 +178,8 @@ impl Diagram {
     fn draw_groups(&self, area: &Area<'_>) -> Result<()> {
         for (group, level) in self.groups().into_iter().zip(1..) {
             let y = AXIS_Y + BAR_SPACING * level;
-            let from = self.x(self.ranks[*group.start()]) - BAR_REACH;
-            let to = self.x(self.ranks[*group.end()]) + BAR_REACH;
+            let from = self.x(self.ranks[*group.start()]) - BAR_OVERHANG;
+            let to = self.x(self.ranks[*group.end()]) + BAR_OVERHANG;
             let style = INK.stroke_width(BAR_THICKNESS);
             area.draw(&PathElement::new([(from, y), (to, y)], style))?;
         }

@@ -35,10 +35,10 @@ pub(crate) struct Section {
 
 impl Section {
     /// This many rows fill about a screen.
-    const MOST_OPEN_ROWS: usize = 45;
+    const MAX_OPEN_ROWS: usize = 45;
 
     fn folds(&self, table: &Table) -> bool {
-        self.folds_long_tables && table.rows.len() > Self::MOST_OPEN_ROWS
+        self.folds_long_tables && table.rows.len() > Self::MAX_OPEN_ROWS
     }
 }
 

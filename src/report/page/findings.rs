@@ -7,15 +7,15 @@ use crate::report::named::layout::overall;
 use crate::report::named::ranks::{self, RANK_PLACES};
 use crate::report::named::stability::Row;
 use crate::report::named::{compare, maxima, risk, sweep};
-use crate::report::ranking::{Aggregation, Standing, contenders, reversal, winners};
+use crate::report::ranking::{Aggregation, SolverRow, comparable_rows, reversal, winners};
 use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
 
 /// A longer list of solvers is counted, and not named.
-const MOST_NAMED: usize = 5;
+const MAX_NAMED: usize = 5;
 
 /// The rows of the reports under one noise.
-pub(super) struct NoiseEvidence<'a> {
+pub(super) struct NoiseResults<'a> {
     pub noise: &'a str,
     pub stability: &'a [&'a Row],
     pub pairs: &'a [&'a compare::Row],
@@ -27,7 +27,7 @@ fn s(row: &Row) -> f64 {
 }
 
 /// Describes a solver as in "AP (S = 0.142, 95% interval [0.080, 0.210])".
-fn described(row: &Row) -> String {
+fn describe_stability(row: &Row) -> String {
     let interval = match row.ci_low {
         Some(_) => format!(
             ", 95% interval {}",
@@ -42,7 +42,7 @@ fn described(row: &Row) -> String {
     )
 }
 
-impl NoiseEvidence<'_> {
+impl NoiseResults<'_> {
     pub fn findings(&self) -> Vec<String> {
         let noise = self.noise;
         let all = overall(self.stability);
@@ -60,7 +60,7 @@ impl NoiseEvidence<'_> {
             }
             [only] => vec![format!(
                 "Under {noise} noise the only solver to rank is {}.",
-                described(only)
+                describe_stability(only)
             )],
             [first, second, ..] => {
                 let pair = self.pair(first, second);
@@ -91,7 +91,7 @@ impl NoiseEvidence<'_> {
         let winners = winners(all, |row| row.stability, Aggregation::MeanDelta);
         let favoured = pair.and_then(|pair| pair.favours.as_deref());
 
-        let finding = if contenders(all).is_empty() {
+        let finding = if comparable_rows(all).is_empty() {
             "no solver is ranked, since they lack different results".into()
         } else if let Some(reversal) = reversal(all) {
             format!(
@@ -123,14 +123,14 @@ impl NoiseEvidence<'_> {
             format!(
                 "the means and the ranks disagree on the most stable solver: {} has the least S, \
                  ahead of {}",
-                described(best),
-                described(ranked[1])
+                describe_stability(best),
+                describe_stability(ranked[1])
             )
         } else {
             format!(
                 "the most stable solver is {}, and the least is {}",
-                described(best),
-                described(worst)
+                describe_stability(best),
+                describe_stability(worst)
             )
         };
         format!("Under {} noise {finding}.", self.noise)
@@ -166,7 +166,7 @@ fn unranked(rows: &[&Row]) -> Option<String> {
                 "{only} is not ranked: it has only {most} of its planned results."
             ));
         }
-        [first @ .., last] if names.len() <= MOST_NAMED => {
+        [first @ .., last] if names.len() <= MAX_NAMED => {
             format!("{} and {last}", first.join(", "))
         }
         _ => count(names.len(), "solver"),
@@ -217,10 +217,14 @@ fn published(ranked: &[&Row]) -> Option<String> {
 }
 
 /// Says so where no solver is the best by every measure. The rows are those of one noise.
-pub(super) fn of_measures(noise: &str, stability: &[&Row], risks: &[&risk::Row]) -> Option<String> {
+pub(super) fn measures_finding(
+    noise: &str,
+    stability: &[&Row],
+    risks: &[&risk::Row],
+) -> Option<String> {
     let risks = overall(risks);
     let best = |figure: fn(&risk::Row) -> Option<f64>| winners(&risks, figure, Aggregation::Whole);
-    let mut contests = vec![
+    let mut groups = vec![
         (
             "S",
             winners(
@@ -234,18 +238,18 @@ pub(super) fn of_measures(noise: &str, stability: &[&Row], risks: &[&risk::Row])
         ("cvar95", best(|row| row.cvar95)),
         ("start deviation", best(|row| row.start_deviation)),
     ];
-    contests.retain(|(_, winners)| !winners.is_empty());
+    groups.retain(|(_, winners)| !winners.is_empty());
 
-    let wins_all = |solver: &&str| contests.iter().all(|(_, winners)| winners.contains(solver));
-    if contests.first()?.1.iter().any(wins_all) {
+    let wins_all = |solver: &&str| groups.iter().all(|(_, winners)| winners.contains(solver));
+    if groups.first()?.1.iter().any(wins_all) {
         return None;
     }
 
     let named = |winners: &[&str]| match winners.len() {
-        ..=MOST_NAMED => winners.join(" and "),
+        ..=MAX_NAMED => winners.join(" and "),
         many => count(many, "solver"),
     };
-    let clauses = grouped(&contests, |(_, winners)| winners)
+    let clauses = grouped(&groups, |(_, winners)| winners)
         .into_iter()
         .map(|group| {
             let measures: Vec<&str> = group.rows.iter().map(|(measure, _)| *measure).collect();
@@ -258,7 +262,7 @@ pub(super) fn of_measures(noise: &str, stability: &[&Row], risks: &[&risk::Row])
 }
 
 /// `rows` are those of one noise, in order. `by` says what they were ranked by.
-pub(super) fn of_ranks(rows: &[&ranks::Row], by: &str) -> Option<String> {
+pub(super) fn ranks_finding(rows: &[&ranks::Row], by: &str) -> Option<String> {
     let first = rows.first()?;
     let best = first.mean_rank?;
     let difference = first.critical_difference?;
@@ -283,7 +287,7 @@ pub(super) fn of_ranks(rows: &[&ranks::Row], by: &str) -> Option<String> {
     let names: Vec<&str> = close.iter().map(|row| row.solver.as_str()).collect();
     let rivals = match names.len() {
         0 => "Nemenyi's test puts it ahead of every other".into(),
-        1..=MOST_NAMED => format!("Nemenyi's test does not tell it from {}", names.join(", ")),
+        1..=MAX_NAMED => format!("Nemenyi's test does not tell it from {}", names.join(", ")),
         many => format!("Nemenyi's test does not tell it from the next {many}"),
     };
     Some(format!(
@@ -295,7 +299,7 @@ pub(super) fn of_ranks(rows: &[&ranks::Row], by: &str) -> Option<String> {
 
 /// Who has the least mean along one curve. Only the solvers that have finished a level count there.
 /// Returns `None` if a lead may be owed to undefined draws, which each level's own findings explain.
-pub(super) fn of_sweep(curve: &[&sweep::Row], title: &str) -> Option<String> {
+pub(super) fn sweep_finding(curve: &[&sweep::Row], title: &str) -> Option<String> {
     let mut leads = Vec::new();
     for level in grouped(curve, |row| row.level.to_string()) {
         let finished = having(&level.rows, |row| row.coverage == 1.0);
@@ -303,11 +307,11 @@ pub(super) fn of_sweep(curve: &[&sweep::Row], title: &str) -> Option<String> {
             .iter()
             .filter_map(|row| row.mean)
             .reduce(f64::min)?;
-        let leaders = having(&finished, |row| row.mean == Some(least));
-        if leaders.iter().any(|row| row.hides_losses > 0) {
+        let best_solvers = having(&finished, |row| row.mean == Some(least));
+        if best_solvers.iter().any(|row| row.hides_losses > 0) {
             return None;
         }
-        let names: Vec<&str> = leaders.iter().map(|row| &*row.solver).collect();
+        let names: Vec<&str> = best_solvers.iter().map(|row| &*row.solver).collect();
         leads.push((names.join(" and "), level.key));
     }
 

@@ -7,7 +7,7 @@ use plotters::style::text_anchor::HPos;
 use super::chart::{ChartAxis, DARK_ON_FILL, LIGHT_ON_FILL, TEXT_SIZE, axes, canvas, font};
 use super::marks::Marks;
 use crate::report::named::cells::{Row, levels};
-use crate::report::ranking::Standing;
+use crate::report::ranking::SolverRow;
 use crate::report::table::{ERROR_PLACES, TableCell};
 
 /// The size is in pixels. Three maps fit side by side on the page.
@@ -16,7 +16,7 @@ const LABELS_WIDTH: u32 = 52;
 /// Cells are 1 apart, and this leaves a thin white line between them.
 const HALF_CELL: f64 = 0.48;
 /// With more levels a cell has no room for its value.
-const MOST_LABELLED_LEVELS: usize = 8;
+const MAX_LABELLED_LEVELS: usize = 8;
 const PLACES: usize = 2;
 
 const ZERO: f64 = 250.0;
@@ -90,9 +90,9 @@ pub(super) fn heat_map(
                 "{}, TF {}, RDD {}: S = {value}",
                 row.solver, row.tf, row.rdd
             );
-            marks.add_box(&chart, corners, text, Some(row.behind()));
+            marks.add_box(&chart, corners, text, Some(row.target()));
 
-            if rdds.len().max(tfs.len()) <= MOST_LABELLED_LEVELS {
+            if rdds.len().max(tfs.len()) <= MAX_LABELLED_LEVELS {
                 let mark = if row.is_complete() { "" } else { "*" };
                 let text = TableCell::fixed(row.stability, PLACES).text + mark;
                 chart.draw_series([Text::new(

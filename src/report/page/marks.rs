@@ -1,10 +1,10 @@
 //! The places in a plot that stand for a figure, so that a page can show it under the pointer.
 
 use super::chart::Chart;
-use crate::report::behind::Behind;
+use crate::report::drill::DrillTarget;
 
 /// A point answers to the pointer within this many pixels.
-pub(super) const REACH: i32 = 7;
+pub(super) const HOVER_RADIUS: i32 = 7;
 
 /// A rectangle in the plot's pixels.
 pub(crate) struct PlotMark {
@@ -13,7 +13,7 @@ pub(crate) struct PlotMark {
     pub width: i32,
     pub height: i32,
     pub text: String,
-    pub behind: Option<Behind>,
+    pub target: Option<DrillTarget>,
 }
 
 #[derive(Default)]
@@ -24,7 +24,7 @@ impl Marks {
         &mut self,
         [one, other]: [(i32, i32); 2],
         text: String,
-        behind: Option<Behind>,
+        target: Option<DrillTarget>,
     ) {
         self.0.push(PlotMark {
             left: one.0.min(other.0),
@@ -32,7 +32,7 @@ impl Marks {
             width: (one.0 - other.0).abs().max(1),
             height: (one.1 - other.1).abs().max(1),
             text,
-            behind,
+            target,
         });
     }
 
@@ -41,13 +41,16 @@ impl Marks {
         chart: &Chart<'_, '_>,
         at: (f64, f64),
         text: String,
-        behind: Option<Behind>,
+        target: Option<DrillTarget>,
     ) {
         let (x, y) = chart.backend_coord(&at);
         self.add_pixels(
-            [(x - REACH, y - REACH), (x + REACH, y + REACH)],
+            [
+                (x - HOVER_RADIUS, y - HOVER_RADIUS),
+                (x + HOVER_RADIUS, y + HOVER_RADIUS),
+            ],
             text,
-            behind,
+            target,
         );
     }
 
@@ -56,8 +59,8 @@ impl Marks {
         chart: &Chart<'_, '_>,
         corners: [(f64, f64); 2],
         text: String,
-        behind: Option<Behind>,
+        target: Option<DrillTarget>,
     ) {
-        self.add_pixels(corners.map(|it| chart.backend_coord(&it)), text, behind);
+        self.add_pixels(corners.map(|it| chart.backend_coord(&it)), text, target);
     }
 }

@@ -8,7 +8,7 @@ mod gallery;
 pub(crate) mod gantt;
 mod heat_map;
 pub(crate) mod marks;
-mod one_report;
+mod named;
 pub(crate) mod pdf;
 pub(crate) mod plots;
 pub(super) mod points;
@@ -18,5 +18,5 @@ mod ranges;
 mod study;
 
 pub(crate) use document::Page;
-pub(crate) use one_report::{plots_of, report_page};
+pub(crate) use named::{plots_of, report_page};
 pub(crate) use study::{digest, study_page};

@@ -24,7 +24,7 @@ impl PdfWriter {
     }
 
     pub fn convert(&self, svg: &str) -> Result<Vec<u8>> {
-        let tree = self.with_room_for_text(&self.spell_missing_glyphs(svg)?)?;
+        let tree = self.fit_page_to_text(&self.spell_missing_glyphs(svg)?)?;
         svg2pdf::to_pdf(&tree, ConversionOptions::default(), PageOptions::default())
             .map_err(|error| anyhow!("cannot write a plot as PDF: {error}"))
     }
@@ -38,7 +38,7 @@ impl PdfWriter {
         let characters: BTreeSet<char> = svg.chars().filter(|c| !c.is_ascii()).collect();
         let mut spelt = svg.to_owned();
         for character in characters {
-            if self.lacks(character)? {
+            if self.is_glyph_missing(character)? {
                 spelt = spelt.replace(character, &format!("[U+{:04X}]", u32::from(character)));
             }
         }
@@ -46,7 +46,7 @@ impl PdfWriter {
     }
 
     /// Returns whether the character would be drawn with glyph 0, which is every font's empty box.
-    fn lacks(&self, character: char) -> Result<bool> {
+    fn is_glyph_missing(&self, character: char) -> Result<bool> {
         let sample = self.parse(&format!(
             "<svg {NAMESPACE}><text font-family=\"sans-serif\">{character}</text></svg>"
         ))?;
@@ -61,7 +61,7 @@ impl PdfWriter {
     }
 
     /// Parses the plot, on a page that is wide enough for its text. The layout had only an estimate of each text's width.
-    fn with_room_for_text(&self, svg: &str) -> Result<Tree> {
+    fn fit_page_to_text(&self, svg: &str) -> Result<Tree> {
         let tree = self.parse(svg)?;
         let drawn = tree.root().abs_bounding_box();
         let left = drawn.left().min(0.0).floor();
@@ -102,7 +102,7 @@ mod tests {
                 "<svg {NAMESPACE} width=\"50\" height=\"30\" font-family=\"sans-serif\">\
                  <text x=\"20\" y=\"12\" text-anchor=\"end\">{text}</text><text x=\"30\" y=\"12\">{text}</text></svg>"
             );
-            without_system_fonts().with_room_for_text(&svg).unwrap()
+            without_system_fonts().fit_page_to_text(&svg).unwrap()
         };
         assert_eq!(page("a").size().width(), 50.0);
 

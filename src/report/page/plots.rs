@@ -7,19 +7,19 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::chart::{Chart, ChartAxis, Series, VISIBLE_STEPS, font, with_legend};
-use super::marks::{Marks, REACH};
+use super::marks::{HOVER_RADIUS, Marks};
 use crate::report::named::stability::Row;
 use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
 
 /// The axis of S always spans 0 to this, and has room below and above as a share of its span.
-const LEAST_TOP: f64 = 0.01;
-const ROOM_BELOW: f64 = 0.04;
-const ROOM_ABOVE: f64 = 0.06;
+const MIN_AXIS_END: f64 = 0.01;
+const PADDING_BELOW: f64 = 0.04;
+const PADDING_ABOVE: f64 = 0.06;
 
 /// Sizes are 1 apart. A size's dots share this width, but are no further apart than this.
 const CLUSTER_WIDTH: f64 = 0.7;
-const WIDEST_SPACING: f64 = 0.2;
+const MAX_SPACING: f64 = 0.2;
 
 /// The radius is in pixels.
 pub(super) const DOT_RADIUS: u32 = 4;
@@ -31,7 +31,7 @@ const DASH: u32 = 6;
 const DASH_GAP: u32 = 4;
 
 /// With more solvers there is no room for the word "published".
-const MOST_ANNOTATED: usize = 3;
+const MAX_ANNOTATED: usize = 3;
 
 /// The solvers that occur, each with its place among all `solvers`.
 pub(super) fn series(solvers: &[String], occurs: impl Fn(&str) -> bool) -> Vec<Series<'_>> {
@@ -57,12 +57,12 @@ pub(super) fn stability_by_size(
         .flat_map(|row| [row.stability, row.ci_low, row.ci_high, row.published])
         .flatten();
     let low = values.clone().fold(0.0, f64::min);
-    let high = values.fold(LEAST_TOP, f64::max);
-    let range = low - ROOM_BELOW * (high - low)..high + ROOM_ABOVE * (high - low);
+    let high = values.fold(MIN_AXIS_END, f64::max);
+    let range = low - PADDING_BELOW * (high - low)..high + PADDING_ABOVE * (high - low);
     let y = ChartAxis::numeric("stability S (mean relative error)", range);
 
     let all = series(solvers, |name| rows.iter().any(|row| row.solver == name));
-    let spacing = (CLUSTER_WIDTH / all.len() as f64).min(WIDEST_SPACING);
+    let spacing = (CLUSTER_WIDTH / all.len() as f64).min(MAX_SPACING);
     with_legend(title, &all, &x, &y, |chart| {
         for (index, series) in all.iter().enumerate() {
             let offset = spacing * (index as f64 - (all.len() - 1) as f64 / 2.0);
@@ -70,7 +70,7 @@ pub(super) fn stability_by_size(
                 .iter()
                 .enumerate()
             {
-                let note = if size == 0 && all.len() <= MOST_ANNOTATED {
+                let note = if size == 0 && all.len() <= MAX_ANNOTATED {
                     "published"
                 } else {
                     ""
@@ -81,7 +81,7 @@ pub(super) fn stability_by_size(
                     let value = fixed(stability, ERROR_PLACES);
                     let interval = TableCell::interval(row.ci_low, row.ci_high, ERROR_PLACES).text;
                     let text = format!("{}, n = {}: S = {value} {interval}", row.solver, row.n);
-                    marks.add_point(chart, (x, stability), text, Some(row.behind()));
+                    marks.add_point(chart, (x, stability), text, Some(row.target()));
                 }
             }
         }
@@ -152,7 +152,8 @@ pub(crate) fn steps(
             let mut marked = None;
             for step in own.filter(|step| step.x <= x.range.end) {
                 let (left, top) = chart.backend_coord(&(step.x, step.y));
-                let is_near = |(x, y): (i32, i32)| (left - x).abs().max((top - y).abs()) < REACH;
+                let is_near =
+                    |(x, y): (i32, i32)| (left - x).abs().max((top - y).abs()) < HOVER_RADIUS;
                 if marked.is_some_and(is_near) {
                     continue;
                 }

@@ -8,12 +8,12 @@ use plotters::prelude::*;
 use super::chart::{ChartAxis, Series, with_legend};
 use super::marks::Marks;
 use super::plots::{DOT_RADIUS, draw_line};
-use crate::report::behind::Behind;
+use crate::report::drill::DrillTarget;
 use crate::report::rows::grouped;
 use crate::report::table::brief;
 
 /// An axis reaches this share of its span past the points, or of their size if they are all equal.
-const ROOM: f64 = 0.06;
+const PADDING: f64 = 0.06;
 /// The bars of neighbouring solvers are this share of the axis apart, so that none hides another.
 const BAR_SPACING: f64 = 0.006;
 
@@ -22,13 +22,13 @@ pub(super) struct PlotPoint<'a> {
     pub x: f64,
     pub y: f64,
     pub interval: Option<[f64; 2]>,
-    pub behind: Option<Behind>,
+    pub target: Option<DrillTarget>,
 }
 
 pub(crate) fn range_of(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
     let low = values.clone().fold(f64::MAX, f64::min);
     let high = values.fold(low, f64::max);
-    let room = ROOM
+    let room = PADDING
         * if high > low {
             high - low
         } else {
@@ -91,7 +91,7 @@ pub(super) fn curves(
                     chart,
                     (point.x + offset, point.y),
                     text,
-                    point.behind.clone(),
+                    point.target.clone(),
                 );
 
                 let x = point.x + offset;

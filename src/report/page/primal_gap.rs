@@ -8,9 +8,9 @@ use super::marks::Marks;
 use super::plots::{self, CurveStep};
 
 /// A smaller gap is drawn as this one.
-const LEAST_GAP: f64 = 1e-4;
+const MIN_GAP: f64 = 1e-4;
 /// The axes reach this many decades past the curves.
-const ROOM: f64 = 0.15;
+const PADDING: f64 = 0.15;
 
 #[derive(Deserialize)]
 pub(super) struct Row {
@@ -39,7 +39,7 @@ pub(super) fn primal_gap(
     marks: &mut Marks,
 ) -> Result<String> {
     let time_of = |row: &Row| row.seconds.log10();
-    let gap_of = |row: &Row| row.gap.max(LEAST_GAP).log10();
+    let gap_of = |row: &Row| row.gap.max(MIN_GAP).log10();
     let steps: Vec<CurveStep<'_>> = rows
         .iter()
         .map(|row| CurveStep::new(&row.solver, time_of(row), gap_of(row)))
@@ -48,12 +48,12 @@ pub(super) fn primal_gap(
     let first = rows.iter().map(time_of).fold(f64::MAX, f64::min);
     let last = rows.iter().map(time_of).fold(first, f64::max);
     let least = rows.iter().map(gap_of).fold(-1.0, f64::min);
-    let times = (first - ROOM).floor()..(last + ROOM).ceil();
+    let times = (first - PADDING).floor()..(last + PADDING).ceil();
 
     let x = ChartAxis::logarithmic("time since the run began", times, time);
     let y = ChartAxis::logarithmic(
         "mean gap to the best found cost",
-        least.floor() - ROOM..ROOM,
+        least.floor() - PADDING..PADDING,
         percentage,
     );
     plots::steps(title, &steps, solvers, [&x, &y], Some(0.0), marks)

@@ -9,7 +9,7 @@ use super::chart::{
     label,
 };
 use super::marks::Marks;
-use crate::report::behind::Behind;
+use crate::report::drill::DrillTarget;
 use crate::report::table::brief;
 
 const WIDTH: u32 = 860;
@@ -25,7 +25,7 @@ const RADIUS: i32 = 5;
 const STROKE_WIDTH: u32 = 2;
 
 /// The axis reaches this share of its span past the figures.
-const ROOM: f64 = 0.04;
+const PADDING: f64 = 0.04;
 
 /// A colour stands for a solver, so a line's figures differ by their shapes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub(super) struct RangeLine {
     /// Whether it lacks results, which a star after its name says.
     pub is_partial: bool,
     pub values: Vec<Option<f64>>,
-    pub behind: Behind,
+    pub target: DrillTarget,
 }
 
 pub(super) struct RangePlot<'a> {
@@ -86,7 +86,7 @@ impl RangePlot<'_> {
         let values = values.copied().chain(self.shows_zero.then_some(0.0));
         let low = values.clone().fold(f64::MAX, f64::min);
         let high = values.fold(low, f64::max);
-        let room = ROOM * if high > low { high - low } else { low.abs() };
+        let room = PADDING * if high > low { high - low } else { low.abs() };
 
         let lengths = self.lines.iter().map(|line| line.label().chars().count());
         let names_width = NAMES_MARGIN + CHARACTER_WIDTH * lengths.max().unwrap_or(0) as u32;
@@ -126,7 +126,7 @@ impl RangePlot<'_> {
                     &chart,
                     corners,
                     self.describe(line),
-                    Some(line.behind.clone()),
+                    Some(line.target.clone()),
                 );
             }
             Ok(())

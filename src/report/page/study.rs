@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::de::DeserializeOwned;
 
 use super::document::{Page, Section};
-use super::findings::{self, NoiseEvidence};
+use super::findings::{self, NoiseResults};
 use super::gallery::Gallery;
 use super::provenance::provenance;
 use crate::host::printable;
@@ -16,17 +16,17 @@ use crate::report::named::{
     tuning,
 };
 use crate::report::output::Output;
-use crate::report::overview::table_one;
+use crate::report::overview::stability_table;
 use crate::report::rows::{decode, grouped, having};
 use crate::report::selection::Selection;
 use crate::report::table::Table;
 use crate::store::Store;
 
 /// Eight solvers have this many pairs. Of more, the page shows only the pairs of the best.
-const MOST_PAIRS_SHOWN: usize = 28;
+const MAX_PAIRS_SHOWN: usize = 28;
 
 /// A digest of more solvers than this leaves out the reports that add only detail to its findings.
-const MOST_DETAILED: usize = 8;
+const MAX_DETAILED: usize = 8;
 const DIGEST_PLOTS: usize = 2;
 
 /// The output of some reports, each with its name.
@@ -84,7 +84,7 @@ impl Results {
         let mut summed_up = HashSet::new();
         for curve in grouped(&self.sweeps, sweep::Row::curve) {
             let noises: HashSet<&str> = curve.rows.iter().map(|row| &*row.noise).collect();
-            let finding = findings::of_sweep(&curve.rows, &curve.rows[0].title(selection));
+            let finding = findings::sweep_finding(&curve.rows, &curve.rows[0].title(selection));
             if let Some(finding) = finding.filter(|_| noises.len() > 1) {
                 findings.push(finding);
                 summed_up.extend(noises);
@@ -103,7 +103,7 @@ impl Results {
                 .iter()
                 .filter(|row| is_by_delta && row.noise == noise);
             let maxima = self.maxima.iter().filter(|row| row.noise == noise);
-            let evidence = NoiseEvidence {
+            let evidence = NoiseResults {
                 noise,
                 stability: &group.rows,
                 pairs: &pairs.collect::<Vec<_>>(),
@@ -114,7 +114,7 @@ impl Results {
 
         for group in grouped(&self.risks, |row| row.noise.as_str()) {
             let stabilities = self.stabilities.iter().filter(|row| row.noise == group.key);
-            findings.extend(findings::of_measures(
+            findings.extend(findings::measures_finding(
                 group.key,
                 &stabilities.collect::<Vec<_>>(),
                 &group.rows,
@@ -129,7 +129,7 @@ impl Results {
             if selection.measure == Measure::Delta {
                 by = format!("by Δ, {by}");
             }
-            findings.extend(findings::of_ranks(&group.rows, &by));
+            findings.extend(findings::ranks_finding(&group.rows, &by));
             findings.extend(ranks::left_out(&group.rows));
         }
 
@@ -150,7 +150,7 @@ impl Results {
         if selection.baseline().is_none()
             && noises
                 .iter()
-                .any(|noise| noise.rows.len() > MOST_PAIRS_SHOWN)
+                .any(|noise| noise.rows.len() > MAX_PAIRS_SHOWN)
         {
             let shorter = noises
                 .iter()
@@ -163,7 +163,7 @@ impl Results {
 
         let mut tables = Vec::new();
         for noise in grouped(&self.stabilities, |row| row.noise.as_str()) {
-            tables.push(table_one(noise.key, &noise.rows, selection));
+            tables.push(stability_table(noise.key, &noise.rows, selection));
         }
         tables.extend(outputs.0.into_iter().flat_map(|(_, output)| output.tables));
         tables
@@ -211,7 +211,7 @@ impl Results {
         Ok(gallery.into_section("mean rank"))
     }
 
-    fn first_plots(&self, store: &mut Store, selection: &Selection) -> Result<Section> {
+    fn digest_plots(&self, store: &mut Store, selection: &Selection) -> Result<Section> {
         let mut gallery = self.gallery(selection);
         gallery.plot_sweeps(&self.sweeps)?;
         if let Some(noise) = grouped(&self.stabilities, |row| row.noise.as_str()).first() {
@@ -243,14 +243,14 @@ pub(crate) fn digest(store: &mut Store, selection: &Selection) -> Result<Digest>
         &sweep::REPORT,
         &tuning::REPORT,
     ];
-    if selection.solvers().len() <= MOST_DETAILED {
+    if selection.solvers().len() <= MAX_DETAILED {
         reports.extend([&compare::REPORT, &maxima::REPORT, &risk::REPORT]);
     }
     let results = Results::new(&Outputs::new(&reports, store, selection)?)?;
 
     Ok(Digest {
         findings: results.findings(selection),
-        plots: results.first_plots(store, selection)?,
+        plots: results.digest_plots(store, selection)?,
         tables: results.tables(Outputs(Vec::new()), selection),
     })
 }

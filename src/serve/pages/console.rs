@@ -3,19 +3,19 @@
 use anyhow::{Result, bail, ensure};
 use engine::text::{abridged, count};
 
-use super::visit::{Visit, printable_lines};
+use super::context::{PageContext, printable_lines};
 use crate::report::Output;
 use crate::serve::address::Address;
 use crate::serve::layout::{Content, View, ViewColumns};
-use crate::serve::message::{CONSOLE_PATH, PageOrder, QUERY_TIME};
+use crate::serve::message::{CONSOLE_PATH, PageRequest, QUERY_TIMEOUT};
 use crate::store::{NeedsCopy, Rows, Value, explain};
 
-const MOST_ROWS: usize = 1000;
+const MAX_ROWS: usize = 1000;
 /// A cell is cut to this on the page, and is whole in the CSV.
-const LONGEST_CELL: usize = 500;
+const MAX_CELL_CHARACTERS: usize = 500;
 /// These bound the text of the rows that are kept, and all that SQLite allocates.
-const MOST_TEXT_BYTES: usize = 50_000_000;
-const MOST_MEMORY: u64 = 1_000_000_000;
+const MAX_TEXT_BYTES: usize = 50_000_000;
+const MAX_MEMORY: u64 = 1_000_000_000;
 
 /// The views and tables that users may rely on, each with its columns.
 const COLUMNS: &str = "
@@ -34,12 +34,12 @@ impl std::fmt::Display for EnoughRows {
     }
 }
 
-fn run_query(order: &PageOrder, query: &str) -> Result<Output> {
-    if let Some(fault) = &order.fault {
-        bail!("{fault}");
+fn run_query(request: &PageRequest, query: &str) -> Result<Output> {
+    if let Some(error_message) = &request.error_message {
+        bail!("{error_message}");
     }
-    let mut store = order.observed.open()?;
-    store.limit_memory(MOST_MEMORY)?;
+    let mut store = request.observed.open()?;
+    store.limit_memory(MAX_MEMORY)?;
 
     let mut columns = Vec::new();
     let mut rows = Vec::new();
@@ -53,10 +53,7 @@ fn run_query(order: &PageOrder, query: &str) -> Result<Output> {
         Ok(())
     };
     let outcome = store.user_query(query, start, |(), row: Vec<Value>| {
-        ensure!(
-            rows.len() < MOST_ROWS && bytes < MOST_TEXT_BYTES,
-            EnoughRows
-        );
+        ensure!(rows.len() < MAX_ROWS && bytes < MAX_TEXT_BYTES, EnoughRows);
         for value in &row {
             bytes += if let Value::Text(text) = value {
                 text.len()
@@ -82,7 +79,7 @@ fn output(rows: Rows, is_cut: bool) -> Output {
         false => Output::of_query(&number, rows),
     };
     for cell in output.tables[0].rows.iter_mut().flatten() {
-        cell.text = abridged(&cell.text, LONGEST_CELL);
+        cell.text = abridged(&cell.text, MAX_CELL_CHARACTERS);
     }
 
     let warning = "The query has more rows than these, which are also all that a download has. Its command prints the rest.";
@@ -90,7 +87,7 @@ fn output(rows: Rows, is_cut: bool) -> Output {
     output
 }
 
-fn views(visit: &mut Visit<'_>) -> Result<Vec<ViewColumns>> {
+fn views(context: &mut PageContext<'_>) -> Result<Vec<ViewColumns>> {
     let view = |row: Vec<Value>| match &row[..] {
         [Value::Text(name), Value::Text(columns)] => Some(ViewColumns {
             href: Address::new(CONSOLE_PATH)
@@ -101,7 +98,7 @@ fn views(visit: &mut Visit<'_>) -> Result<Vec<ViewColumns>> {
         }),
         _ => None,
     };
-    Ok(visit
+    Ok(context
         .store
         .rows(COLUMNS, &[])?
         .rows
@@ -110,28 +107,28 @@ fn views(visit: &mut Visit<'_>) -> Result<Vec<ViewColumns>> {
         .collect())
 }
 
-pub(super) fn view(order: &PageOrder) -> Result<View> {
-    let query = order.address.get("q").unwrap_or_default();
-    let mut outcome = match (!query.trim().is_empty()).then(|| run_query(order, query)) {
+pub(super) fn view(request: &PageRequest) -> Result<View> {
+    let query = request.address.get("q").unwrap_or_default();
+    let mut outcome = match (!query.trim().is_empty()).then(|| run_query(request, query)) {
         Some(Err(error)) if error.is::<NeedsCopy>() => return Err(error),
         outcome => outcome,
     };
 
-    let mut store = order.observed.open()?;
-    let visit = &mut Visit::new(&mut store, order)?;
-    let views = views(visit)?;
-    visit.add(Content::Console {
+    let mut store = request.observed.open()?;
+    let context = &mut PageContext::new(&mut store, request)?;
+    let views = views(context)?;
+    context.add(Content::Console {
         query: query.into(),
         views,
     });
     match outcome.take() {
         Some(Ok(output)) => {
-            visit.add_warnings(&output.warnings);
-            visit.add_output(output, &visit.sql_command(query));
+            context.add_warnings(&output.warnings);
+            context.add_output(output, &context.sql_command(query));
         }
-        Some(Err(error)) => visit.add(Content::Fault(printable_lines(&explain(
+        Some(Err(error)) => context.add(Content::Error(printable_lines(&explain(
             &error,
-            &order.observed.db_path,
+            &request.observed.db_path,
         )))),
         None => {}
     }
@@ -140,10 +137,10 @@ pub(super) fn view(order: &PageOrder) -> Result<View> {
         title: "SQL".into(),
         about: format!(
             "A query only reads. It gets {} seconds and {}.",
-            QUERY_TIME.as_secs(),
-            count(MOST_ROWS, "row")
+            QUERY_TIMEOUT.as_secs(),
+            count(MAX_ROWS, "row")
         ),
-        parts: vec![visit.part("console", "")],
+        parts: vec![context.part("console", "")],
         ..View::default()
     })
 }

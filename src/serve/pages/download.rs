@@ -5,18 +5,19 @@ use hyper::StatusCode;
 
 use crate::report::{Format, Output, write_tables};
 use crate::serve::layout::{Content, ShownTable, View};
-use crate::serve::message::{PageAnswer, TEXT};
+use crate::serve::message::{PageResponse, TEXT};
 use crate::store::{Rows, Value};
 
 pub(super) const CSV: &str = "text/csv; charset=utf-8";
-const LONGEST_NAME: usize = 60;
+const MAX_NAME_CHARACTERS: usize = 60;
 
 /// `item` counts the view's tables, or its plots, from 0.
-pub(super) fn download(view: &View, item: &str, format: &str) -> Result<PageAnswer> {
+pub(super) fn download(view: &View, item: &str, format: &str) -> Result<PageResponse> {
     let contents = view.parts.iter().flat_map(|part| &part.contents);
-    if let Some(Content::Fault(fault)) = contents.clone().find(|it| matches!(it, Content::Fault(_)))
+    if let Some(Content::Error(error_message)) =
+        contents.clone().find(|it| matches!(it, Content::Error(_)))
     {
-        bail!("{fault}");
+        bail!("{error_message}");
     }
 
     let mut tables = Vec::new();
@@ -91,15 +92,15 @@ fn as_data(shown: &ShownTable) -> Output {
     }
 }
 
-fn file(title: &str, extension: &str, content_type: &str, body: String) -> PageAnswer {
+fn file(title: &str, extension: &str, content_type: &str, body: String) -> PageResponse {
     let words = title
         .split(|c: char| !c.is_ascii_alphanumeric())
         .filter(|word| !word.is_empty());
     let mut name = words.collect::<Vec<_>>().join("-").to_lowercase();
-    name.truncate(LONGEST_NAME);
+    name.truncate(MAX_NAME_CHARACTERS);
 
-    PageAnswer {
+    PageResponse {
         file_name: Some(format!("{name}.{extension}")),
-        ..PageAnswer::new(StatusCode::OK, content_type, body)
+        ..PageResponse::new(StatusCode::OK, content_type, body)
     }
 }

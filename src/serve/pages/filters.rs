@@ -2,19 +2,19 @@
 
 use anyhow::Result;
 
-use super::visit::Visit;
+use super::context::PageContext;
 use crate::report::{Measure, Selection, metric_names};
 use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
 use crate::serve::layout::{FieldOption, FilterField, FilterForm};
 
 /// The form for these keys of the page at `address`. `selection` says what is in force where the address is silent.
 pub(super) fn form(
-    visit: &mut Visit<'_>,
+    context: &mut PageContext<'_>,
     address: &Address,
     selection: &Selection,
     keys: &[&'static str],
 ) -> Result<FilterForm> {
-    let study = &visit.study;
+    let study = &context.study;
     let shows_kept = address.get(ALL_VERSIONS).is_some();
     let solvers = study
         .solvers
@@ -31,7 +31,7 @@ pub(super) fn form(
         };
         let mut field = match key {
             "set" => several("Set", study.sets.iter().map(|it| it.name.clone()).collect()),
-            "size" => several("Size", visit.sizes.clone()),
+            "size" => several("Size", context.sizes.clone()),
             "tf" => several("TF", Vec::new()),
             "rdd" => several("RDD", Vec::new()),
             "noise" => several(
@@ -44,7 +44,9 @@ pub(super) fn form(
                 one("Reference", names.collect(), selection.reference.name())
             }
             "by" => {
-                let metrics = metric_names(visit.store)?.into_iter().map(Measure::Metric);
+                let metrics = metric_names(context.store)?
+                    .into_iter()
+                    .map(Measure::Metric);
                 let measures = Measure::BUILT_IN.into_iter().chain(metrics);
                 one(
                     "Measure",

@@ -1,6 +1,7 @@
 //! The views, each of which reads the study and says what its page holds.
 
 mod console;
+mod context;
 mod download;
 mod drill;
 mod filters;
@@ -8,6 +9,5 @@ mod overview;
 mod reports;
 mod routes;
 mod solvers;
-mod visit;
 
 pub(super) use routes::answer;

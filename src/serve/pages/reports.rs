@@ -4,18 +4,18 @@ use anyhow::{Result, anyhow};
 use clap::ValueEnum;
 use hyper::StatusCode;
 
+use super::context::{PageContext, printable_lines};
 use super::download::CSV;
 use super::filters::form;
-use super::visit::{Visit, printable_lines};
 use crate::definition::StudyDefinition;
 use crate::report::page::plots_of;
 use crate::report::{Format, REPORTS, Report};
 use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
 use crate::serve::layout::{Content, FilterForm, Link, View};
-use crate::serve::message::{JSON, PageAnswer, TEXT};
+use crate::serve::message::{JSON, PageResponse, TEXT};
 
 /// More solvers than this have too many pairs to read, so `compare` starts with a baseline.
-const MOST_PAIRED: usize = 12;
+const MAX_PAIRED: usize = 12;
 
 /// The report that says most of this study.
 pub(super) fn first(study: &StudyDefinition) -> &'static Report {
@@ -28,21 +28,21 @@ pub(super) fn first(study: &StudyDefinition) -> &'static Report {
 }
 
 /// The filters that the report does not take.
-fn foreign_keys(report: &Report) -> Vec<&'static str> {
+fn unused_keys(report: &Report) -> Vec<&'static str> {
     let by = report.measure.is_none().then_some("by");
     by.into_iter()
         .chain((!report.takes_baseline()).then_some("baseline"))
         .collect()
 }
 
-pub(super) fn view(visit: &mut Visit<'_>, report: &'static Report) -> Result<View> {
+pub(super) fn view(context: &mut PageContext<'_>, report: &'static Report) -> Result<View> {
     let tab = |other: &Report| {
-        let address = visit
+        let address = context
             .address()
-            .carried_to(format!("/reports/{}", other.name), &FILTER_KEYS);
+            .copy_to(format!("/reports/{}", other.name), &FILTER_KEYS);
         Link {
             is_current: other.name == report.name,
-            ..Link::new(other.name, address.without(&foreign_keys(other)))
+            ..Link::new(other.name, address.without(&unused_keys(other)))
         }
     };
     let tabs = REPORTS.map(tab).into();
@@ -51,8 +51,8 @@ pub(super) fn view(visit: &mut Visit<'_>, report: &'static Report) -> Result<Vie
         title: "Compare".into(),
         about: about(report),
         tabs,
-        form: add_report(visit, report)?,
-        parts: visit.only_part(),
+        form: add_report(context, report)?,
+        parts: context.only_part(),
         ..View::default()
     })
 }
@@ -63,43 +63,46 @@ pub(super) fn about(report: &Report) -> String {
 }
 
 /// Adds the plots and the tables, and returns the form of their filters.
-pub(super) fn add_report(visit: &mut Visit<'_>, report: &'static Report) -> Result<FilterForm> {
-    let foreign = foreign_keys(report);
-    let mut address = visit.filters().without(&foreign);
-    address.path.clone_from(&visit.address().path);
+pub(super) fn add_report(
+    context: &mut PageContext<'_>,
+    report: &'static Report,
+) -> Result<FilterForm> {
+    let unused = unused_keys(report);
+    let mut address = context.filters().without(&unused);
+    address.path.clone_from(&context.address().path);
 
-    let mut selection = visit.selection(&address.filter()?)?;
+    let mut selection = context.selection(&address.filter()?)?;
     let solvers = selection.solvers();
-    let shows_all_pairs = visit.address().get("pairs").is_some();
-    let has_too_many_pairs = report.name == "compare" && solvers.len() > MOST_PAIRED;
+    let shows_all_pairs = context.address().get("pairs").is_some();
+    let has_too_many_pairs = report.name == "compare" && solvers.len() > MAX_PAIRED;
     if has_too_many_pairs && !shows_all_pairs {
         if selection.baseline().is_none() {
             address = address.with("baseline", &solvers[0]);
-            selection = visit.selection(&address.filter()?)?;
+            selection = context.selection(&address.filter()?)?;
         }
         let text = format!(
             "Each solver is held against one baseline. Show all {} pairs",
             solvers.len() * (solvers.len() - 1) / 2
         );
         let all = address.clone().without(&["baseline"]).and("pairs", "all");
-        visit.add(Content::Links(vec![Link::new(text, all)]));
+        context.add(Content::Links(vec![Link::new(text, all)]));
     }
     if let Some(measure) = report.measure {
         selection.measure = measure(&selection);
     }
 
-    let command = visit.command(&format!("report {}{}", report.name, address.flags()));
-    let output = report.run(visit.store, &selection)?;
-    let plots = plots_of(report, &output.rows, visit.store, &selection)?;
+    let command = context.command(&format!("report {}{}", report.name, address.flags()));
+    let output = report.run(context.store, &selection)?;
+    let plots = plots_of(report, &output.rows, context.store, &selection)?;
     match output.warnings.split_last() {
-        Some((excuse, _)) if output.rows.rows.is_empty() => visit.add(Content::Empty {
-            text: printable_lines(excuse),
+        Some((reason, _)) if output.rows.rows.is_empty() => context.add(Content::Empty {
+            text: printable_lines(reason),
             command: String::new(),
         }),
-        _ => visit.add_warnings(&output.warnings),
+        _ => context.add_warnings(&output.warnings),
     }
-    visit.add_plots(plots, &format!("{command} --plots figures"));
-    visit.add_output(output, &command);
+    context.add_plots(plots, &format!("{command} --plots figures"));
+    context.add_output(output, &command);
 
     let mut keys = vec![
         "set",
@@ -113,11 +116,11 @@ pub(super) fn add_report(visit: &mut Visit<'_>, report: &'static Report) -> Resu
         "by",
         "baseline",
     ];
-    keys.retain(|key| !foreign.contains(key));
+    keys.retain(|key| !unused.contains(key));
     keys.retain(|&key| key != "reference" || report.takes_reference());
 
     // A reference that this report has no use for is still there for the next.
-    let mut form = form(visit, &address, &selection, &keys)?;
+    let mut form = form(context, &address, &selection, &keys)?;
     let kept = address
         .get("reference")
         .filter(|_| !report.takes_reference());
@@ -127,8 +130,8 @@ pub(super) fn add_report(visit: &mut Visit<'_>, report: &'static Report) -> Resu
 }
 
 /// What `tracker report NAME --format json` prints, or another `format`.
-pub(super) fn data(visit: &mut Visit<'_>, report: &'static Report) -> Result<PageAnswer> {
-    let address: &Address = visit.address();
+pub(super) fn data(context: &mut PageContext<'_>, report: &'static Report) -> Result<PageResponse> {
+    let address: &Address = context.address();
     let format =
         Format::from_str(address.get("format").unwrap_or("json"), false).map_err(|_| {
             anyhow!("there is no such format; choose json, csv, markdown, latex or table")
@@ -136,10 +139,10 @@ pub(super) fn data(visit: &mut Visit<'_>, report: &'static Report) -> Result<Pag
     let filter = address.clone().without(&["format"]).filter()?;
     Report::check_filter(Some(report), &filter)?;
 
-    let selection = visit.selection(&filter)?;
+    let selection = context.selection(&filter)?;
     let mut bytes = Vec::new();
     report
-        .run(visit.store, &selection)?
+        .run(context.store, &selection)?
         .write(&mut bytes, format)?;
 
     let content_type = match format {
@@ -147,7 +150,7 @@ pub(super) fn data(visit: &mut Visit<'_>, report: &'static Report) -> Result<Pag
         Format::Csv => CSV,
         _ => TEXT,
     };
-    Ok(PageAnswer::new(
+    Ok(PageResponse::new(
         StatusCode::OK,
         content_type,
         String::from_utf8(bytes)?,

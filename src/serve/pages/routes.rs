@@ -4,12 +4,12 @@ use anyhow::Result;
 use askama::Template;
 use hyper::StatusCode;
 
+use super::context::PageContext;
 use super::download::download;
-use super::visit::Visit;
 use super::{console, drill, overview, reports, solvers};
 use crate::report::Report;
 use crate::serve::layout::{Content, Link, PagePart, View};
-use crate::serve::message::{CONSOLE_PATH, HTML, JSON, PageAnswer, PageOrder, TEXT};
+use crate::serve::message::{CONSOLE_PATH, HTML, JSON, PageRequest, PageResponse, TEXT};
 use crate::store::{NeedsCopy, Store, explain};
 use crate::study::StudyActivity;
 
@@ -25,72 +25,74 @@ const SECTIONS: [(&str, &str, &[&str]); 4] = [
     ("SQL", CONSOLE_PATH, &[]),
 ];
 
-pub(in crate::serve) fn answer(order: &PageOrder) -> PageAnswer {
-    match route(order) {
+pub(in crate::serve) fn answer(request: &PageRequest) -> PageResponse {
+    match route(request) {
         Ok(answer) => answer,
-        Err(error) if error.is::<NeedsCopy>() => PageAnswer {
+        Err(error) if error.is::<NeedsCopy>() => PageResponse {
             needs_copy: true,
-            ..PageAnswer::default()
+            ..PageResponse::default()
         },
         Err(error) => {
-            let status = match order.fault {
+            let status = match request.error_message {
                 Some(_) => StatusCode::INTERNAL_SERVER_ERROR,
                 None => StatusCode::BAD_REQUEST,
             };
-            failure(order, status, &explain(&error, &order.observed.db_path))
+            failure(request, status, &explain(&error, &request.observed.db_path))
         }
     }
 }
 
-fn route(order: &PageOrder) -> Result<PageAnswer> {
-    let path = &*order.address.path;
+fn route(request: &PageRequest) -> Result<PageResponse> {
+    let path = &*request.address.path;
     let not_found = || {
         Ok(failure(
-            order,
+            request,
             StatusCode::NOT_FOUND,
             "there is no such page",
         ))
     };
     let is_api = path.starts_with("/api/");
-    if !Store::exists(&order.observed.db_path)? && !is_api {
-        return finish(order, overview::without_study(order));
+    if !Store::exists(&request.observed.db_path)? && !is_api {
+        return finish(request, overview::without_study(request));
     }
     if path == CONSOLE_PATH {
-        return finish(order, console::view(order)?);
+        return finish(request, console::view(request)?);
     }
-    if let Some(fault) = &order.fault {
-        anyhow::bail!("{fault}");
+    if let Some(error_message) = &request.error_message {
+        anyhow::bail!("{error_message}");
     }
 
-    let show = |view: &dyn Fn(&mut Visit<'_>) -> Result<View>| {
+    let show = |view: &dyn Fn(&mut PageContext<'_>) -> Result<View>| {
         finish(
-            order,
-            order
+            request,
+            request
                 .observed
-                .inspect(|store| view(&mut Visit::new(store, order)?))?,
+                .inspect(|store| view(&mut PageContext::new(store, request)?))?,
         )
     };
     let report = path.rsplit('/').next().and_then(Report::named);
     match (path.rsplit_once('/').unwrap_or_default(), report) {
         (("", ""), _) => {
-            let activity = StudyActivity::of(&order.observed.db_path)?;
-            show(&|visit| overview::view(visit, &activity))
+            let activity = StudyActivity::of(&request.observed.db_path)?;
+            show(&|context| overview::view(context, &activity))
         }
         (("", "progress"), _) => {
-            let activity = StudyActivity::of(&order.observed.db_path)?;
-            show(&|visit| overview::progress_view(visit, &activity))
+            let activity = StudyActivity::of(&request.observed.db_path)?;
+            show(&|context| overview::progress_view(context, &activity))
         }
-        (("", "reports"), _) => show(&|visit| reports::view(visit, reports::first(&visit.study))),
-        (("/reports", _), Some(report)) => show(&|visit| reports::view(visit, report)),
-        (("/api/reports", _), Some(report)) => order
+        (("", "reports"), _) => {
+            show(&|context| reports::view(context, reports::first(&context.study)))
+        }
+        (("/reports", _), Some(report)) => show(&|context| reports::view(context, report)),
+        (("/api/reports", _), Some(report)) => request
             .observed
-            .inspect(|store| reports::data(&mut Visit::new(store, order)?, report)),
+            .inspect(|store| reports::data(&mut PageContext::new(store, request)?, report)),
         (("", "instance"), _) => show(&drill::instance),
         (("", "run"), _) => show(&drill::run),
         (("", "draw"), _) => show(&drill::draw),
         (("", "solvers"), _) => show(&solvers::versions),
         (("/solvers", "parameters" | "tuning"), Some(report)) => {
-            show(&|visit| solvers::report(visit, report))
+            show(&|context| solvers::report(context, report))
         }
         (("", "solver"), _) => show(&solvers::one),
         (("", "diff"), _) => show(&solvers::diff),
@@ -99,36 +101,36 @@ fn route(order: &PageOrder) -> Result<PageAnswer> {
 }
 
 /// The page, or the one of its tables and plots that the address asks for.
-fn finish(order: &PageOrder, view: View) -> Result<PageAnswer> {
-    match order.address.get("download") {
-        Some(format) => download(&view, order.address.get("item").unwrap_or("0"), format),
-        None => Ok(PageAnswer::new(
+fn finish(request: &PageRequest, view: View) -> Result<PageResponse> {
+    match request.address.get("download") {
+        Some(format) => download(&view, request.address.get("item").unwrap_or("0"), format),
+        None => Ok(PageResponse::new(
             StatusCode::OK,
             HTML,
-            framed(order, view).render()?,
+            with_navigation(request, view).render()?,
         )),
     }
 }
 
-fn framed(order: &PageOrder, view: View) -> View {
-    let path = &order.address.path;
+fn with_navigation(request: &PageRequest, view: View) -> View {
+    let path = &request.address.path;
     let section = |(name, href, starts): (&str, &str, &[&str])| Link {
         is_current: path == href || starts.iter().any(|start| path.starts_with(start)),
         ..Link::new(name, href)
     };
-    let file = order.observed.db_path.file_name().unwrap_or_default();
+    let file = request.observed.db_path.file_name().unwrap_or_default();
     View {
-        root: order.root.clone(),
+        root: request.root.clone(),
         study: file.to_string_lossy().into_owned(),
-        state: order.state.clone(),
+        state: request.state.clone(),
         sections: SECTIONS.map(section).into(),
         ..view
     }
 }
 
-fn failure(order: &PageOrder, status: StatusCode, cause: &str) -> PageAnswer {
-    if order.address.path.starts_with("/api/") {
-        return PageAnswer::new(
+fn failure(request: &PageRequest, status: StatusCode, cause: &str) -> PageResponse {
+    if request.address.path.starts_with("/api/") {
+        return PageResponse::new(
             status,
             JSON,
             serde_json::json!({"error": cause}).to_string() + "\n",
@@ -136,20 +138,20 @@ fn failure(order: &PageOrder, status: StatusCode, cause: &str) -> PageAnswer {
     }
 
     let mut links = vec![Link::new("Go to the overview", "/")];
-    if status == StatusCode::BAD_REQUEST && order.address.path.starts_with("/reports") {
-        links.insert(0, Link::new("Clear the filters", &order.address.path));
+    if status == StatusCode::BAD_REQUEST && request.address.path.starts_with("/reports") {
+        links.insert(0, Link::new("Clear the filters", &request.address.path));
     }
     let view = View {
         title: "This cannot be shown".into(),
         parts: vec![PagePart {
             id: "content",
-            source: order.address.to_string(),
-            contents: vec![Content::Fault(cause.into()), Content::Links(links)],
+            source: request.address.to_string(),
+            contents: vec![Content::Error(cause.into()), Content::Links(links)],
         }],
         ..View::default()
     };
-    match framed(order, view).render() {
-        Ok(page) => PageAnswer::new(status, HTML, page),
-        Err(_) => PageAnswer::new(status, TEXT, cause),
+    match with_navigation(request, view).render() {
+        Ok(page) => PageResponse::new(status, HTML, page),
+        Err(_) => PageResponse::new(status, TEXT, cause),
     }
 }

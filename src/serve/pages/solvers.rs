@@ -3,10 +3,10 @@
 use anyhow::Result;
 use engine::text::quote;
 
+use super::context::{PageContext, printable_lines, solver_address};
 use super::filters::form;
 use super::overview::FAILED_RUNS;
 use super::reports::{about, add_report};
-use super::visit::{Visit, printable_lines, solver_address};
 use crate::definition::Solver;
 use crate::host::printable;
 use crate::report::status::failed_runs;
@@ -18,9 +18,9 @@ use crate::study::versions::comparison::VersionComparison;
 
 const LISTED_FAILURES: usize = 1000;
 
-fn tabs(visit: &Visit<'_>) -> Vec<Link> {
+fn tabs(context: &PageContext<'_>) -> Vec<Link> {
     let tab = |(name, path): (&str, &str)| Link {
-        is_current: visit.address().path == path,
+        is_current: context.address().path == path,
         ..Link::new(name, path)
     };
     [
@@ -33,8 +33,8 @@ fn tabs(visit: &Visit<'_>) -> Vec<Link> {
 }
 
 /// Adds a link from each kept version that `is_wanted` to its differences from the next.
-fn add_differences(visit: &mut Visit<'_>, is_wanted: impl Fn(&Solver) -> bool) {
-    let solvers = &visit.study.solvers;
+fn add_differences(context: &mut PageContext<'_>, is_wanted: impl Fn(&Solver) -> bool) {
+    let solvers = &context.study.solvers;
     let link = |old: &Solver| {
         let later = solvers
             .iter()
@@ -55,39 +55,39 @@ fn add_differences(visit: &mut Visit<'_>, is_wanted: impl Fn(&Solver) -> bool) {
         .filter(|it| it.is_kept() && is_wanted(it));
     let links: Vec<Link> = kept.filter_map(link).collect();
     if !links.is_empty() {
-        visit.add(Content::Heading("What changed"));
-        visit.add(Content::Links(links));
+        context.add(Content::Heading("What changed"));
+        context.add(Content::Links(links));
     }
 }
 
-pub(super) fn versions(visit: &mut Visit<'_>) -> Result<View> {
-    let output = report::versions::versions(visit.store, &[])?;
-    visit.add_output(output, &visit.command("versions"));
-    add_differences(visit, |_| true);
+pub(super) fn versions(context: &mut PageContext<'_>) -> Result<View> {
+    let output = report::versions::versions(context.store, &[])?;
+    context.add_output(output, &context.command("versions"));
+    add_differences(context, |_| true);
 
     Ok(View {
         title: "Solvers".into(),
         about: "Each solver and its kept versions. `generate --new-version` keeps one.".into(),
-        tabs: tabs(visit),
-        parts: visit.only_part(),
+        tabs: tabs(context),
+        parts: context.only_part(),
         ..View::default()
     })
 }
 
-pub(super) fn report(visit: &mut Visit<'_>, report: &'static Report) -> Result<View> {
+pub(super) fn report(context: &mut PageContext<'_>, report: &'static Report) -> Result<View> {
     Ok(View {
         title: "Solvers".into(),
         about: about(report),
-        tabs: tabs(visit),
-        form: add_report(visit, report)?,
-        parts: visit.only_part(),
+        tabs: tabs(context),
+        form: add_report(context, report)?,
+        parts: context.only_part(),
         ..View::default()
     })
 }
 
-pub(super) fn one(visit: &mut Visit<'_>) -> Result<View> {
-    let name = visit.address().required("name")?;
-    let solver = visit.study.known_solver(name)?.clone();
+pub(super) fn one(context: &mut PageContext<'_>) -> Result<View> {
+    let name = context.address().required("name")?;
+    let solver = context.study.known_solver(name)?.clone();
     let names = [solver.name.clone()];
     let word = quote(name);
 
@@ -107,64 +107,64 @@ pub(super) fn one(visit: &mut Visit<'_>) -> Result<View> {
         "The others against it",
         Address::new("/reports/compare").and("baseline", name),
     ));
-    visit.add(Content::Links(links));
+    context.add(Content::Links(links));
 
-    let output = report::versions::versions(visit.store, &names)?;
-    visit.add_output(output, &visit.command(&format!("versions -- {word}")));
-    visit.add_table(
+    let output = report::versions::versions(context.store, &names)?;
+    context.add_output(output, &context.command(&format!("versions -- {word}")));
+    context.add_table(
         settings_table(&solver)?,
-        &visit.command(&format!("export --solver={word}")),
+        &context.command(&format!("export --solver={word}")),
     );
-    if let Some(table) = failed_runs(visit.store, &names, LISTED_FAILURES)? {
+    if let Some(table) = failed_runs(context.store, &names, LISTED_FAILURES)? {
         let query = format!("{FAILED_RUNS} AND solver = '{}'", name.replace('\'', "''"));
-        visit.add_table(table, &visit.sql_command(&query));
+        context.add_table(table, &context.sql_command(&query));
     }
-    add_differences(visit, |other| other.line() == solver.line());
+    add_differences(context, |other| other.line() == solver.line());
 
     Ok(View {
-        trail: vec![Link::new("Solvers", "/solvers")],
+        breadcrumbs: vec![Link::new("Solvers", "/solvers")],
         title: printable(name),
         about: printable_lines(solver.lineage.note.as_deref().unwrap_or_default()),
-        parts: visit.only_part(),
+        parts: context.only_part(),
         ..View::default()
     })
 }
 
-pub(super) fn diff(visit: &mut Visit<'_>) -> Result<View> {
+pub(super) fn diff(context: &mut PageContext<'_>) -> Result<View> {
     const KEYS: [&str; 4] = ["set", "noise", "reference", "by"];
     let [old, new] = [
-        visit.address().required("old")?,
-        visit.address().required("new")?,
+        context.address().required("old")?,
+        context.address().required("new")?,
     ];
-    let flags = visit.address().carried_to("", &KEYS);
+    let flags = context.address().copy_to("", &KEYS);
     let filter = flags.filter()?;
 
     let VersionComparison { lines, output } =
-        VersionComparison::new(visit.store, old, Some(new), &filter)?;
-    visit.add_warnings(&output.warnings);
-    visit.add_output(
+        VersionComparison::new(context.store, old, Some(new), &filter)?;
+    context.add_warnings(&output.warnings);
+    context.add_output(
         output,
-        &visit.command(&format!(
+        &context.command(&format!(
             "diff{} -- {} {}",
             flags.flags(),
             quote(old),
             quote(new)
         )),
     );
-    visit.add(Content::Heading("What changed"));
-    visit.add(Content::Listing(printable_lines(&lines.join("\n"))));
+    context.add(Content::Heading("What changed"));
+    context.add(Content::Listing(printable_lines(&lines.join("\n"))));
 
-    let selection = visit.selection(&filter)?;
-    let mut form = form(visit, visit.address(), &selection, &KEYS)?;
+    let selection = context.selection(&filter)?;
+    let mut form = form(context, context.address(), &selection, &KEYS)?;
     form.fixed = vec![("old", old.into()), ("new", new.into())];
     Ok(View {
-        trail: vec![
+        breadcrumbs: vec![
             Link::new("Solvers", "/solvers"),
             Link::new(printable(new), solver_address(new)),
         ],
         title: printable(&format!("{old} → {new}")),
         form,
-        parts: visit.only_part(),
+        parts: context.only_part(),
         ..View::default()
     })
 }

@@ -13,15 +13,15 @@ use crate::report::rows::{grouped, rows_of};
 use crate::report::selection::Selection;
 use crate::store::Rows;
 
-const LONGEST_FILE_NAME: usize = 80;
+const MAX_FILE_NAME_CHARACTERS: usize = 80;
 pub(super) const SHARES: Range<f64> = 0.0..1.0;
 
 /// A legend has room for this many solvers. Of more, the plots show only the best few.
-const MOST_PLOTTED: usize = 16;
+const MAX_PLOTTED: usize = 16;
 const BEST_PLOTTED: usize = 8;
 
 /// The solvers in the order of the means of their values, the least first.
-pub(in crate::report) fn leaders<R>(
+pub(in crate::report) fn best_solvers<R>(
     rows: &[R],
     solver: fn(&R) -> &str,
     value: fn(&R) -> Option<f64>,
@@ -50,12 +50,12 @@ pub(in crate::report) struct Gallery<'a> {
 
 impl<'a> Gallery<'a> {
     /// `leaders` has the best solvers first.
-    pub fn new(selection: &'a Selection, leaders: Vec<String>) -> Self {
+    pub fn new(selection: &'a Selection, best_solvers: Vec<String>) -> Self {
         let mut solvers = selection.solvers();
-        if solvers.len() > MOST_PLOTTED && !leaders.is_empty() {
-            solvers = leaders.into_iter().take(BEST_PLOTTED).collect();
+        if solvers.len() > MAX_PLOTTED && !best_solvers.is_empty() {
+            solvers = best_solvers.into_iter().take(BEST_PLOTTED).collect();
         }
-        solvers.truncate(MOST_PLOTTED);
+        solvers.truncate(MAX_PLOTTED);
 
         let all = selection.study.solvers.iter();
         Self {
@@ -104,7 +104,11 @@ impl<'a> Gallery<'a> {
                 '-'
             }
         };
-        let name: String = name.chars().take(LONGEST_FILE_NAME).map(safe).collect();
+        let name: String = name
+            .chars()
+            .take(MAX_FILE_NAME_CHARACTERS)
+            .map(safe)
+            .collect();
         self.figures.push(Figure {
             name: format!(
                 "{:02}-{}",

@@ -7,12 +7,12 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::collection::{Gallery, SHARES};
-use crate::report::named::layout::without_repeats;
+use crate::report::named::layout::displayed_rows;
 use crate::report::named::{cells, stability};
 use crate::report::page::chart::ChartAxis;
 use crate::report::page::heat_map::heat_map;
 use crate::report::page::plots::{self, CurveStep};
-use crate::report::ranking::Standing;
+use crate::report::ranking::SolverRow;
 use crate::report::rows::{decode, having, rows_of};
 use crate::store::Store;
 
@@ -37,7 +37,7 @@ impl Gallery<'_> {
         let caption = "Dots are S, bars its 95% interval, and crosses the published values where \
                        the study has the paper's design.";
 
-        let rows = having(&without_repeats(rows), |row| {
+        let rows = having(&displayed_rows(rows), |row| {
             self.solvers.contains(&row.solver)
         });
         let svg = plots::stability_by_size(&title, &rows, &self.palette, &mut self.marks)?;

@@ -4,14 +4,14 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::collection::Gallery;
-use crate::report::behind::Behind;
+use crate::report::drill::DrillTarget;
 use crate::report::named::{parameters, sweep};
 use crate::report::page::chart::label;
 use crate::report::page::points::{PlotPoint, curves};
 use crate::report::rows::{grouped, having, rows_of};
 
 /// So many characters of a parameter's value fit under an axis.
-const LONGEST_VALUE: usize = 14;
+const MAX_VALUE_CHARACTERS: usize = 14;
 
 impl Gallery<'_> {
     pub fn plot_sweeps(&mut self, rows: &[sweep::Row]) -> Result<()> {
@@ -25,7 +25,7 @@ impl Gallery<'_> {
                 x: row.level,
                 y: row.mean.unwrap_or_default(),
                 interval: row.ci_low.zip(row.ci_high).map(Into::into),
-                behind: Some(Behind::Instances(row.slice(self.selection))),
+                target: Some(DrillTarget::Instances(row.subset(self.selection))),
             });
 
             let title = first.title(self.selection);
@@ -60,14 +60,14 @@ impl Gallery<'_> {
             let values: Vec<String> = group
                 .rows
                 .iter()
-                .map(|row| label(&row.label(), LONGEST_VALUE))
+                .map(|row| label(&row.label(), MAX_VALUE_CHARACTERS))
                 .collect();
             let points = group.rows.iter().zip(0..).map(|(row, place)| PlotPoint {
                 solver: family,
                 x: f64::from(place),
                 y: row.mean,
                 interval: row.ci_low.zip(row.ci_high).map(Into::into),
-                behind: Some(Behind::Instances(row.slice(self.selection))),
+                target: Some(DrillTarget::Instances(row.subset(self.selection))),
             });
 
             let title = format!(

@@ -3,9 +3,9 @@
 mod collection;
 mod errors;
 mod grids;
+mod ranges;
 mod searches;
-mod spans;
-mod standings;
+mod solvers;
 mod tuning;
 
-pub(super) use collection::{Gallery, leaders};
+pub(super) use collection::{Gallery, best_solvers};

@@ -18,7 +18,7 @@ use crate::store::Store;
 const RATIOS: Range<f64> = 1.0..2.0;
 
 /// A trace's axes reach a little past its values, and never show fewer iterations than this.
-const FEWEST_ITERATIONS: f64 = 5.0;
+const MIN_ITERATIONS: f64 = 5.0;
 const ITERATIONS_STRETCH: f64 = 1.02;
 const OBJECTIVE_MARGIN: f64 = 0.05;
 
@@ -111,7 +111,7 @@ impl Gallery<'_> {
         let last = rows
             .iter()
             .map(|row| row.iteration)
-            .fold(FEWEST_ITERATIONS, f64::max);
+            .fold(MIN_ITERATIONS, f64::max);
         let low = rows
             .iter()
             .map(|row| row.objective)

@@ -11,9 +11,9 @@ use crate::report::page::points::{PlotPoint, curves};
 use crate::report::rows::rows_of;
 
 /// A range is cut into this many stretches, each of which is named by its middle.
-const STRETCHES: usize = 7;
+const BINS: usize = 7;
 /// A longer name would run into its neighbours on the axis.
-const LONGEST_NAME: usize = 12;
+const MAX_NAME_CHARACTERS: usize = 12;
 
 impl Gallery<'_> {
     pub fn plot_tunings(&mut self, rows: &[Row]) -> Result<()> {
@@ -28,7 +28,7 @@ fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
         x,
         y,
         interval: None,
-        behind: None,
+        target: None,
     };
     let points = row
         .progress
@@ -60,7 +60,7 @@ fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
         let shares = shares_of_runs(row, dimension);
         let names: Vec<String> = shares
             .iter()
-            .map(|share| label(&share.value, LONGEST_NAME))
+            .map(|share| label(&share.value, MAX_NAME_CHARACTERS))
             .collect();
         let points = shares
             .iter()
@@ -93,14 +93,14 @@ fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
     Ok(())
 }
 
-struct RunShare {
+struct ValueShare {
     value: String,
     percent: f64,
 }
 
 /// The shares are of the runs to which the parameter applied.
-fn shares_of_runs(row: &Row, dimension: &Dimension) -> Vec<RunShare> {
-    let count = dimension.choices().map_or(STRETCHES, <[_]>::len);
+fn shares_of_runs(row: &Row, dimension: &Dimension) -> Vec<ValueShare> {
+    let count = dimension.choices().map_or(BINS, <[_]>::len);
     let mut runs = vec![0; count];
     for tried in &row.tried {
         let value = tried.parameters.get(&dimension.name);
@@ -110,11 +110,11 @@ fn shares_of_runs(row: &Row, dimension: &Dimension) -> Vec<RunShare> {
     }
 
     let total = runs.iter().sum::<i64>().max(1) as f64;
-    let share = |(index, &runs): (usize, &i64)| RunShare {
+    let share = |(index, &runs): (usize, &i64)| ValueShare {
         value: grid_label(&dimension.value_at((index as f64 + 0.5) / count as f64)),
         percent: 100.0 * runs as f64 / total,
     };
-    let mut shares: Vec<RunShare> = runs.iter().enumerate().map(share).collect();
+    let mut shares: Vec<ValueShare> = runs.iter().enumerate().map(share).collect();
 
     // A short range of whole numbers has the same number in several stretches.
     shares.dedup_by(|later, earlier| {

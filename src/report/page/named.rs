@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::document::{Page, Section};
-use super::gallery::{Gallery, leaders};
+use super::gallery::{Gallery, best_solvers};
 use crate::report::named::{Report, cells, quality, risk, stability, sweep};
 use crate::report::rows::{decode, grouped};
 use crate::report::selection::Selection;
@@ -42,7 +42,7 @@ pub(crate) fn plots_of(
 fn of_stability(rows: Vec<stability::Row>, selection: &Selection) -> Result<Section> {
     let mut gallery = Gallery::new(
         selection,
-        leaders(&rows, |it| &it.solver, |it| it.stability),
+        best_solvers(&rows, |it| &it.solver, |it| it.stability),
     );
     for noise in grouped(&rows, |row| row.noise.as_str()) {
         gallery.plot_sizes(noise.key, &noise.rows)?;
@@ -53,7 +53,7 @@ fn of_stability(rows: Vec<stability::Row>, selection: &Selection) -> Result<Sect
 fn of_cells(rows: Vec<cells::Row>, selection: &Selection) -> Result<Section> {
     let mut gallery = Gallery::new(
         selection,
-        leaders(&rows, |it| &it.solver, |it| it.stability),
+        best_solvers(&rows, |it| &it.solver, |it| it.stability),
     );
     for noise in grouped(&rows, |row| row.noise.as_str()) {
         gallery.plot_cells(noise.key, &noise.rows)?;
@@ -66,7 +66,10 @@ fn of_quality(
     store: &mut Store,
     selection: &Selection,
 ) -> Result<Section> {
-    let mut gallery = Gallery::new(selection, leaders(&rows, |it| &it.solver, |it| it.cost));
+    let mut gallery = Gallery::new(
+        selection,
+        best_solvers(&rows, |it| &it.solver, |it| it.cost),
+    );
     let ratios = gallery.read_ratios(store)?;
     for noise in &selection.study.noises {
         gallery.plot_profile(&noise.name, &ratios)?;
@@ -77,14 +80,20 @@ fn of_quality(
 }
 
 fn of_risk(rows: Vec<risk::Row>, selection: &Selection) -> Result<Section> {
-    let mut gallery = Gallery::new(selection, leaders(&rows, |it| &it.solver, |it| it.mean));
+    let mut gallery = Gallery::new(
+        selection,
+        best_solvers(&rows, |it| &it.solver, |it| it.mean),
+    );
     gallery.plot_risks(&rows)?;
     gallery.plot_trade_offs(&rows)?;
     Ok(gallery.into_section("realised cost"))
 }
 
 fn of_sweeps(rows: Vec<sweep::Row>, selection: &Selection) -> Result<Section> {
-    let mut gallery = Gallery::new(selection, leaders(&rows, |it| &it.solver, |it| it.mean));
+    let mut gallery = Gallery::new(
+        selection,
+        best_solvers(&rows, |it| &it.solver, |it| it.mean),
+    );
     gallery.plot_sweeps(&rows)?;
     Ok(gallery.into_section("the mean over the levels"))
 }

@@ -4,18 +4,18 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::collection::Gallery;
-use crate::report::behind::{Behind, Slice};
+use crate::report::drill::{DrillTarget, InstanceSubset};
 use crate::report::measure::Measure;
 use crate::report::named::layout::overall;
 use crate::report::named::{ranks, risk};
 use crate::report::page::critical_difference::critical_difference;
 use crate::report::page::points::{PlotPoint, curves};
 use crate::report::page::ranges::{Marker, RangeLine, RangePlot};
-use crate::report::ranking::{Standing, contenders};
+use crate::report::ranking::{SolverRow, comparable_rows};
 use crate::report::rows::{grouped, having, rows_of};
 
-fn realised(row: &risk::Row) -> Behind {
-    Behind::Instances(Slice::of(&row.solver, &row.noise).by(Measure::Realised))
+fn realised(row: &risk::Row) -> DrillTarget {
+    DrillTarget::Instances(InstanceSubset::of(&row.solver, &row.noise).by(Measure::Realised))
 }
 
 impl Gallery<'_> {
@@ -33,7 +33,7 @@ impl Gallery<'_> {
                 solver: row.solver.clone(),
                 is_partial: !row.is_complete(),
                 values: vec![row.mean, row.p95, row.cvar95, row.worst],
-                behind: realised(row),
+                target: realised(row),
             };
             let plot = RangePlot {
                 axis: "cost, averaged over the runs",
@@ -67,7 +67,9 @@ impl Gallery<'_> {
     /// The two meanings of stability, for the solvers that have the same results.
     fn plot_trade_off(&mut self, noise: &str, rows: &[&risk::Row]) -> Result<()> {
         let point = |row: &&'_ risk::Row| row.start_deviation.zip(row.mean);
-        let rows = having(&contenders(rows), |row| self.solvers.contains(&row.solver));
+        let rows = having(&comparable_rows(rows), |row| {
+            self.solvers.contains(&row.solver)
+        });
         let points: Vec<PlotPoint<'_>> = rows
             .iter()
             .filter_map(|row| {
@@ -77,7 +79,7 @@ impl Gallery<'_> {
                     x,
                     y,
                     interval: None,
-                    behind: Some(realised(row)),
+                    target: Some(realised(row)),
                 })
             })
             .collect();

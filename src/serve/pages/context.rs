@@ -8,7 +8,7 @@ use engine::text::{count, quote};
 
 use crate::definition::StudyDefinition;
 use crate::host::printable;
-use crate::report::behind::{Behind, RunName, Slice};
+use crate::report::drill::{DrillTarget, InstanceSubset, RunKey};
 use crate::report::filter::study_sizes;
 use crate::report::page::chart::solver_colour;
 use crate::report::page::document::{Figure, Section};
@@ -16,19 +16,19 @@ use crate::report::rows::SizeLabel;
 use crate::report::{Filter, Output, Selection, Table, TableCell};
 use crate::serve::address::{Address, FILTER_KEYS};
 use crate::serve::layout::{Content, PagePart, ShownCell, ShownFigure, ShownMark, ShownTable};
-use crate::serve::message::PageOrder;
+use crate::serve::message::PageRequest;
 use crate::store::Store;
 
 /// A browser is slow with more rows than this. The downloads have them all.
-const MOST_ROWS: usize = 2000;
+const MAX_ROWS: usize = 2000;
 /// The columns in which a solver's name leads to its page.
 const SOLVER_COLUMNS: [&str; 3] = ["solver", "other", "favours"];
 /// The filters that stay as they are on the way from a mean to its instances.
-const CARRIED: [&str; 7] = ["reference", "set", "size", "tf", "rdd", "noise", "by"];
+const INHERITED_FILTERS: [&str; 7] = ["reference", "set", "size", "tf", "rdd", "noise", "by"];
 
-pub(super) struct Visit<'a> {
+pub(super) struct PageContext<'a> {
     pub store: &'a mut Store,
-    pub order: &'a PageOrder,
+    pub request: &'a PageRequest,
     pub study: StudyDefinition,
     pub sizes: Vec<String>,
     /// Each solver's place in the plan, by its name.
@@ -39,8 +39,8 @@ pub(super) struct Visit<'a> {
     figures: usize,
 }
 
-impl<'a> Visit<'a> {
-    pub fn new(store: &'a mut Store, order: &'a PageOrder) -> Result<Self> {
+impl<'a> PageContext<'a> {
+    pub fn new(store: &'a mut Store, request: &'a PageRequest) -> Result<Self> {
         let study = store.definition()?;
         let names = study.solvers.iter().map(|it| it.name.clone());
 
@@ -48,7 +48,7 @@ impl<'a> Visit<'a> {
             sizes: study_sizes(store)?,
             places: names.zip(0..).collect(),
             store,
-            order,
+            request,
             study,
             contents: Vec::new(),
             tables: 0,
@@ -57,7 +57,7 @@ impl<'a> Visit<'a> {
     }
 
     pub fn address(&self) -> &'a Address {
-        &self.order.address
+        &self.request.address
     }
 
     pub fn selection(&mut self, filter: &Filter) -> Result<Selection> {
@@ -66,11 +66,11 @@ impl<'a> Visit<'a> {
 
     /// The page's own filters.
     pub fn filters(&self) -> Address {
-        self.address().carried_to("", &FILTER_KEYS)
+        self.address().copy_to("", &FILTER_KEYS)
     }
 
     pub fn command(&self, words: &str) -> String {
-        format!("{} {words}", self.order.tracker)
+        format!("{} {words}", self.request.tracker)
     }
 
     pub fn sql_command(&self, query: &str) -> String {
@@ -126,10 +126,10 @@ impl<'a> Visit<'a> {
     }
 
     pub fn shown_table(&mut self, mut table: Table, command: &str) -> ShownTable {
-        if table.rows.len() > MOST_ROWS {
+        if table.rows.len() > MAX_ROWS {
             table.add_note(format!(
                 "The page shows, sorts and searches the first {} of {}, and the downloads have all.",
-                TableCell::count(MOST_ROWS as i64).text,
+                TableCell::count(MAX_ROWS as i64).text,
                 count(table.rows.len(), "row")
             ));
         }
@@ -140,7 +140,7 @@ impl<'a> Visit<'a> {
                 .map(|(cell, header)| self.shown_cell(cell, header))
                 .collect()
         };
-        let rows = table.rows.iter().take(MOST_ROWS).map(row).collect();
+        let rows = table.rows.iter().take(MAX_ROWS).map(row).collect();
         self.tables += 1;
         ShownTable {
             table,
@@ -169,7 +169,7 @@ impl<'a> Visit<'a> {
                 (false, false) => "",
             },
             href: cell
-                .behind
+                .target
                 .as_deref()
                 .map(|it| self.lead(it))
                 .or(solver)
@@ -201,7 +201,7 @@ impl<'a> Visit<'a> {
         let mut shown = Vec::new();
         for figure in figures {
             let marks = figure.marks.0.into_iter().map(|mark| ShownMark {
-                href: mark.behind.as_ref().map(|it| self.lead(it).to_string()),
+                href: mark.target.as_ref().map(|it| self.lead(it).to_string()),
                 mark,
             });
             shown.push(ShownFigure {
@@ -219,37 +219,39 @@ impl<'a> Visit<'a> {
     }
 
     /// The address of what is behind a figure.
-    pub fn lead(&self, behind: &Behind) -> Address {
-        match behind {
-            Behind::Instances(slice) => self.instances_address(slice),
-            Behind::Instance(name) => self
+    pub fn lead(&self, target: &DrillTarget) -> Address {
+        match target {
+            DrillTarget::Instances(subset) => self.instances_address(subset),
+            DrillTarget::Instance(name) => self
                 .address()
-                .carried_to("/instance", &["reference"])
+                .copy_to("/instance", &["reference"])
                 .and("name", name),
-            Behind::Run(run) => self.run_address("/run", run),
-            Behind::Draw(name) => self
+            DrillTarget::Run(run) => self.run_address("/run", run),
+            DrillTarget::Draw(name) => self
                 .run_address("/draw", &name.run)
                 .and("noise", &name.noise)
                 .and("draw", name.draw),
         }
     }
 
-    fn run_address(&self, path: &str, run: &RunName) -> Address {
+    fn run_address(&self, path: &str, run: &RunKey) -> Address {
         self.address()
-            .carried_to(path, &["reference"])
+            .copy_to(path, &["reference"])
             .and("instance", &run.instance)
             .and("solver", &run.solver)
             .and("repeat", run.repeat)
     }
 
-    fn instances_address(&self, slice: &Slice) -> Address {
-        let mut address = self.address().carried_to("/reports/instances", &CARRIED);
-        for solver in &slice.solvers {
+    fn instances_address(&self, subset: &InstanceSubset) -> Address {
+        let mut address = self
+            .address()
+            .copy_to("/reports/instances", &INHERITED_FILTERS);
+        for solver in &subset.solvers {
             address = address.and("solver", solver);
         }
 
         let has_shops = self.sizes.iter().any(|size| size.contains('x'));
-        let instances = match &slice.size {
+        let instances = match &subset.size {
             None | Some(SizeLabel::All) => ("size", None),
             Some(SizeLabel::Jobs(n)) if has_shops => ("size", Some(format!("{n}x1"))),
             Some(SizeLabel::Jobs(n)) => ("size", Some(n.to_string())),
@@ -260,14 +262,14 @@ impl<'a> Visit<'a> {
         };
         for (key, value) in [
             instances,
-            ("baseline", slice.baseline.clone()),
+            ("baseline", subset.baseline.clone()),
             (
                 "noise",
-                Some(slice.noise.clone()).filter(|it| !it.is_empty()),
+                Some(subset.noise.clone()).filter(|it| !it.is_empty()),
             ),
-            ("tf", slice.tf.map(|it| it.to_string())),
-            ("rdd", slice.rdd.map(|it| it.to_string())),
-            ("by", slice.measure.as_ref().map(|it| it.flag())),
+            ("tf", subset.tf.map(|it| it.to_string())),
+            ("rdd", subset.rdd.map(|it| it.to_string())),
+            ("by", subset.measure.as_ref().map(|it| it.flag())),
         ] {
             if let Some(value) = value {
                 address = address.with(key, value);

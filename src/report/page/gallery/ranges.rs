@@ -4,16 +4,16 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::collection::Gallery;
-use crate::report::behind::{Behind, Slice};
+use crate::report::drill::{DrillTarget, InstanceSubset};
 use crate::report::measure::Measure;
 use crate::report::named::layout::overall;
 use crate::report::named::{compare, instances, maxima, metrics, timing};
 use crate::report::page::ranges::{Marker, RangeLine, RangePlot};
-use crate::report::ranking::Standing;
+use crate::report::ranking::SolverRow;
 use crate::report::rows::{SizeLabel, grouped, rows_of};
 
 /// A plot of more pairs is longer than its table, and of more instances says no more of the worst.
-const MOST_PAIRS: usize = 100;
+const MAX_PAIRS: usize = 100;
 const WORST_INSTANCES: usize = 20;
 
 impl Gallery<'_> {
@@ -48,7 +48,9 @@ impl Gallery<'_> {
                 solver: row.solver.clone(),
                 is_partial: !row.is_complete(),
                 values: vec![row.max_instance_error, row.max_draw_error],
-                behind: Behind::Instances(Slice::of(&row.solver, noise.key).by(Measure::Delta)),
+                target: DrillTarget::Instances(
+                    InstanceSubset::of(&row.solver, noise.key).by(Measure::Delta),
+                ),
             };
             let plot = RangePlot {
                 axis: "relative error",
@@ -74,7 +76,7 @@ impl Gallery<'_> {
                 solver: row.solver.clone(),
                 is_partial: row.unfinished > 0,
                 values: vec![row.mean_difference, row.ci_low, row.ci_high],
-                behind: Behind::Instances(row.slice()),
+                target: DrillTarget::Instances(row.subset()),
             };
             let axis = match self.selection.baseline() {
                 Some(name) => format!("difference from {name}"),
@@ -88,7 +90,7 @@ impl Gallery<'_> {
                     ("95% high", Marker::End),
                 ],
                 shows_zero: true,
-                lines: noise.rows.iter().take(MOST_PAIRS).map(line).collect(),
+                lines: noise.rows.iter().take(MAX_PAIRS).map(line).collect(),
             };
 
             let title = format!(
@@ -97,8 +99,8 @@ impl Gallery<'_> {
             );
             let mut caption =
                 "Dots are means, and lines their 95% intervals. Below 0 the first solver is the better; * leaves out instances.".to_owned();
-            if noise.rows.len() > MOST_PAIRS {
-                caption += &format!(" These are the first {MOST_PAIRS} pairs.");
+            if noise.rows.len() > MAX_PAIRS {
+                caption += &format!(" These are the first {MAX_PAIRS} pairs.");
             }
             self.plot_ranges(&format!("pairs-{}", noise.key), title, &caption, plot)?;
         }
@@ -111,7 +113,7 @@ impl Gallery<'_> {
             solver: row.solver.clone(),
             is_partial: !row.is_complete(),
             values: vec![row.median_seconds, row.mean_seconds, row.max_seconds],
-            behind: Behind::Instances(Slice::of(&row.solver, "").by(Measure::Time)),
+            target: DrillTarget::Instances(InstanceSubset::of(&row.solver, "").by(Measure::Time)),
         };
         let rows = overall(&rows.iter().collect::<Vec<_>>());
         let plot = RangePlot {
@@ -137,7 +139,7 @@ impl Gallery<'_> {
                 solver: row.solver.clone(),
                 is_partial: false,
                 values: vec![row.median, row.mean, row.max, row.min],
-                behind: Behind::Instances(row.slice()),
+                target: DrillTarget::Instances(row.subset()),
             };
             let plot = RangePlot {
                 axis: metric.key,
@@ -176,7 +178,7 @@ impl Gallery<'_> {
                 } else {
                     row.value
                 }],
-                behind: Behind::Instance(row.instance.clone()),
+                target: DrillTarget::Instance(row.instance.clone()),
             };
             let lines = noise.rows.iter().map(line);
             let valued = lines.filter(|line| line.values[0].is_some());

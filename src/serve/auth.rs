@@ -13,7 +13,7 @@ use super::peer::Peer;
 pub(super) const TOKEN_KEY: &str = "token";
 pub(super) const CODE_KEY: &str = "code";
 
-pub(super) enum Admission {
+pub(super) enum Access {
     ForeignHost,
     NoToken,
     /// The request may see the page at this address, which has neither the root nor a secret.
@@ -35,10 +35,14 @@ fn is_loopback(host: &str) -> bool {
     name.eq_ignore_ascii_case("localhost") || address.is_ok_and(|it| it.is_loopback())
 }
 
-pub(super) fn admit<B>(credentials: &Credentials, request: &Request<B>, peer: Peer) -> Admission {
+pub(super) fn check_access<B>(
+    credentials: &Credentials,
+    request: &Request<B>,
+    peer: Peer,
+) -> Access {
     let hosts: Vec<_> = request.headers().get_all(HOST).iter().collect();
     if !matches!(hosts[..], [only] if only.to_str().is_ok_and(is_loopback)) {
-        return Admission::ForeignHost;
+        return Access::ForeignHost;
     }
 
     let uri = request.uri();
@@ -60,12 +64,12 @@ pub(super) fn admit<B>(credentials: &Credentials, request: &Request<B>, peer: Pe
         || address.get(TOKEN_KEY).is_some_and(is_token)
         || address.get(CODE_KEY).is_some_and(is_code)
     {
-        Admission::Granted {
+        Access::Granted {
             page: address.without(&[TOKEN_KEY, CODE_KEY]),
             needs_cookie: !has_cookie,
         }
     } else {
-        Admission::NoToken
+        Access::NoToken
     }
 }
 

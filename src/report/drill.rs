@@ -4,17 +4,17 @@ use super::measure::Measure;
 use super::rows::SizeLabel;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Behind {
+pub(crate) enum DrillTarget {
     /// The instances of a mean.
-    Instances(Slice),
+    Instances(InstanceSubset),
     Instance(String),
-    Run(RunName),
-    Draw(DrawName),
+    Run(RunKey),
+    Draw(DrawKey),
 }
 
 /// How a mean is narrower than the report that it is in. What is empty or `None` is as in the report.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Slice {
+pub(crate) struct InstanceSubset {
     pub solvers: Vec<String>,
     pub baseline: Option<String>,
     pub noise: String,
@@ -24,7 +24,7 @@ pub(crate) struct Slice {
     pub measure: Option<Measure>,
 }
 
-impl Slice {
+impl InstanceSubset {
     pub(super) fn of(solver: &str, noise: &str) -> Self {
         Self {
             solvers: vec![solver.into()],
@@ -58,15 +58,15 @@ impl Slice {
 
 /// Unlike a run's id, this stays the same when the run is made again.
 #[derive(Clone, Debug)]
-pub(crate) struct RunName {
+pub(crate) struct RunKey {
     pub instance: String,
     pub solver: String,
     pub repeat: i64,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct DrawName {
-    pub run: RunName,
+pub(crate) struct DrawKey {
+    pub run: RunKey,
     pub noise: String,
     pub draw: i64,
 }
