@@ -75,3 +75,73 @@ CROSS JOIN json_each(CASE WHEN shop = 'single' THEN x.durations ELSE (
 -- Whether a tuning kept a third of the instances of its `tuned_sets` back, for judging its winner. -----------------------
 
 ALTER TABLE tunings ADD COLUMN holds_out INTEGER NOT NULL DEFAULT 0 CHECK (holds_out IN (0, 1));
+
+-- The measures that reports compare solvers by. To add one, list it in `measure_scopes`, and give it a SELECT in
+-- `instance_measures`. Only parameters.sql and tuning.sql, which need single runs, read `run_measures`. -------------------
+
+-- The noises and references under which each measure is reported. Only delta has a reference, and only a measure over the
+-- draws has a noise.
+CREATE VIEW measure_scopes AS
+SELECT 'delta' AS measure, noise_id, noise, reference FROM noises CROSS JOIN reference_kinds
+UNION ALL
+SELECT column1, noise_id, noise, NULL FROM (VALUES ('realised_cost'), ('p95'), ('cvar95'), ('start_deviation')) CROSS JOIN noises
+UNION ALL
+SELECT column1, NULL, NULL, NULL FROM (VALUES ('cost'), ('expected_cost'), ('seconds'))
+UNION ALL
+SELECT 'metric:' || name, NULL, NULL, NULL FROM (SELECT DISTINCT name FROM metric_records);
+
+-- Each solver's result on each instance by each measure, once all its repeats and their draws are scored.
+--   `mean`        the mean over the repeats. It is NULL if a repeat failed, or if no draw has a defined error.
+--   `value`       what comparisons and ranks use. It is the mean, except that an expected cost keeps 11 digits, so that equal
+--                 ones tie however they were summed, and that a failure has a penalty.
+--   `has_failed`  whether a repeat failed. Only `seconds` has such rows. Their value is the time of the instance's longest
+--                 run, increased by the share of the repeats that failed.
+--   `places`      the decimal places of `value` that can be trusted, since a double has 15 digits. Values that agree in them tie.
+--   `undefined`   the number of draws on which the reference costs 0 and the run more, so that the error is undefined.
+--   `excess`, `reference_cost`  the numerator and the denominator of the pooled error, which includes those draws.
+-- Each measure has its own GROUP BY, because SQLite does not pass a filter on `measure` down through one. With a single
+-- GROUP BY over `run_measures`, every query would compute every measure.
+CREATE VIEW instance_measures AS
+SELECT *, min(14 - coalesce(floor(log10(abs(value))), -16), iif(measure = 'delta', 12, 30)) AS places
+FROM (
+    SELECT measure, noise, reference, instance_id, solver_id, failed > 0 AS has_failed, iif(failed > 0, NULL, mean) AS mean,
+           CASE WHEN failed > 0 THEN (SELECT max(seconds) FROM run_records r WHERE r.instance_id = t.instance_id) * (1 + failed)
+                WHEN measure = 'expected_cost' THEN CAST(printf('%.10e', mean) AS REAL)
+                WHEN low = high THEN low
+                ELSE mean END AS value,
+           undefined, excess, reference_cost
+    FROM (
+        SELECT 'delta' AS measure, noise, reference, instance_id, solver_id, count(*) AS runs,
+               avg(delta) AS mean, min(delta) AS low, max(delta) AS high, 0 AS failed, sum(undefined) AS undefined,
+               avg(total_cost - total_reference_cost) AS excess, avg(total_reference_cost) AS reference_cost
+        FROM run_errors WHERE is_whole GROUP BY instance_id, solver_id, noise, reference
+        UNION ALL
+        SELECT 'realised_cost', noise, NULL, instance_id, solver_id, count(*), avg(mean), min(mean), max(mean), 0, 0, NULL, NULL
+        FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id) GROUP BY instance_id, solver_id, noise_id
+        UNION ALL
+        SELECT 'p95', noise, NULL, instance_id, solver_id, count(*), avg(p95), min(p95), max(p95), 0, 0, NULL, NULL
+        FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id) GROUP BY instance_id, solver_id, noise_id
+        UNION ALL
+        SELECT 'cvar95', noise, NULL, instance_id, solver_id, count(*), avg(cvar95), min(cvar95), max(cvar95), 0, 0, NULL, NULL
+        FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id) GROUP BY instance_id, solver_id, noise_id
+        UNION ALL
+        SELECT 'start_deviation', noise, NULL, instance_id, solver_id, count(*),
+               avg(start_deviation), min(start_deviation), max(start_deviation), 0, 0, NULL, NULL
+        FROM run_risks CROSS JOIN run_records USING (run_id) CROSS JOIN noises USING (noise_id) GROUP BY instance_id, solver_id, noise_id
+        UNION ALL
+        SELECT 'cost', NULL, NULL, instance_id, solver_id, count(*), avg(cost), min(cost), max(cost), 0, 0, NULL, NULL
+        FROM run_records WHERE status = 'ok' GROUP BY instance_id, solver_id
+        UNION ALL
+        SELECT 'expected_cost', NULL, NULL, instance_id, solver_id, count(*), avg(expected_cost), min(expected_cost), max(expected_cost), 0, 0, NULL, NULL
+        FROM run_records WHERE status = 'ok' GROUP BY instance_id, solver_id
+        UNION ALL
+        SELECT 'seconds', NULL, NULL, instance_id, solver_id, count(*), avg(seconds), min(seconds), max(seconds),
+               avg(status <> 'ok'), 0, NULL, NULL
+        FROM run_records GROUP BY instance_id, solver_id
+        UNION ALL
+        SELECT 'metric:' || name, NULL, NULL, instance_id, solver_id, count(*), avg(value), min(value), max(value), 0, 0, NULL, NULL
+        FROM metric_records CROSS JOIN run_records USING (run_id) WHERE status = 'ok' AND value NOTNULL
+        GROUP BY instance_id, solver_id, 'metric:' || name
+    ) t CROSS JOIN solvers USING (solver_id)
+    WHERE runs = repeats
+);

@@ -1,6 +1,6 @@
 -- The stability S in each cell of tardiness factor (TF) and range of due dates (RDD), over all sizes.
 -- Imported instances have a cell only if they follow OR-Library's layout.
--- `by_instance` lists [id, draws, delta], so that a best is marked only on shared instances.
+-- `by_instance` lists [id, draws, delta], so that the best solver is marked only if all have the same instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)

@@ -1,4 +1,4 @@
--- What a report on part of the study lacks: whether any of its results is pending, and how many of its runs failed.
+-- Whether any result of the selected part of the study is pending, and how many of its runs failed.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)

@@ -1,4 +1,4 @@
--- What is behind a mean: each solver's value of a measure on each instance, the worst first. An instance with a failed run
+-- Each solver's value of a measure on each instance, the worst first. An instance with a failed run
 -- comes before all others. `value` is a mean over the repeats, and is NULL until all of them and their draws are scored.
 -- With a baseline, the worst is the largest `difference` from it. `cost` is the nominal cost, and `best_known` the least of any run.
 --
@@ -14,24 +14,19 @@ WITH members AS MATERIALIZED (
       AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 ),
 chosen AS MATERIALIZED (
-    SELECT solver_id, solver, repeats FROM solvers WHERE ?4 IS NULL OR solver = ?6 OR solver IN (SELECT value FROM json_each(?4))
+    SELECT solver_id, solver FROM solvers WHERE ?4 IS NULL OR solver = ?6 OR solver IN (SELECT value FROM json_each(?4))
 ),
-contests AS (  -- only delta has a reference, and only a measure on the draws has a noise
-    SELECT noise_id, noise, reference FROM noises CROSS JOIN reference_kinds
-    WHERE coalesce(?5, 'delta') = 'delta' AND (?1 IS NULL OR reference = ?1)
-      AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
-    UNION ALL
-    SELECT noise_id, noise, NULL FROM noises
-    WHERE ?5 IN ('realised_cost', 'p95', 'cvar95', 'start_deviation') AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
-    UNION ALL
-    SELECT NULL, NULL, NULL WHERE ?5 NOT IN ('delta', 'realised_cost', 'p95', 'cvar95', 'start_deviation')
+scopes AS MATERIALIZED (
+    SELECT noise_id, noise, reference FROM measure_scopes
+    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true)
+      AND (?3 IS NULL OR noise IS NULL OR noise IN (SELECT value FROM json_each(?3)))
+    LIMIT -1
 ),
 measured AS MATERIALIZED (
-    SELECT noise, reference, instance_id, solver_id, avg(value) AS value
-    FROM run_measures CROSS JOIN chosen USING (solver_id)
+    SELECT noise, reference, instance_id, solver_id, mean AS value
+    FROM instance_measures CROSS JOIN chosen USING (solver_id)
     WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true)
-    GROUP BY noise, reference, instance_id, solver_id
-    HAVING count(*) = repeats
+    LIMIT -1  -- SQLite 3.38 would otherwise compute this again for each use
 ),
 stored AS MATERIALIZED (
     SELECT instance_id, solver_id, solver, count(*) AS runs, sum(status <> 'ok') AS failed, avg(cost) AS cost
@@ -39,7 +34,7 @@ stored AS MATERIALIZED (
 )
 SELECT c.noise, c.reference, coalesce(?5, 'delta') AS measure, instance, instance_set, size AS n, solver, own.value,
        other.value AS baseline_value, own.value - other.value AS difference, cost, best_known, runs, failed
-FROM contests c CROSS JOIN stored s JOIN members USING (instance_id)
+FROM scopes c CROSS JOIN stored s JOIN members USING (instance_id)
 LEFT JOIN measured own ON own.instance_id = s.instance_id AND own.solver_id = s.solver_id
                       AND own.noise IS c.noise AND own.reference IS c.reference
 LEFT JOIN measured other ON other.instance_id = s.instance_id AND other.solver_id = (SELECT solver_id FROM chosen WHERE solver = ?6)

@@ -1,6 +1,6 @@
 -- The largest errors, and where they occurred: the worst instance (by delta, its mean error) and the worst single draw.
 -- Ties go to the first instance by name, then the first repeat and draw.
--- `by_instance` lists [id, draws, delta, worst error], so that a best is marked only on shared instances.
+-- `by_instance` lists [id, draws, delta, worst error], so that the best solver is marked only if all have the same instances.
 -- None is marked where `stability` and `pooled_error` show that undefined draws may reverse the order.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"

@@ -1,5 +1,5 @@
--- What programs have reported of their successful runs. The summaries are of the finite values, and `not_finite` counts
--- the rest: the infinities, NaN and what was no number.
+-- The metrics that programs reported in successful runs. The summaries are of the finite values, and `not_finite` counts
+-- the rest: the infinities, NaN and values that were not numbers.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)

@@ -6,16 +6,15 @@
 --   ?7 instances, as a JSON array of their ids
 WITH baseline AS (SELECT coalesce(?6, (SELECT solver FROM solvers ORDER BY solver_id LIMIT 1)) AS solver),
 chosen AS MATERIALIZED (
-    SELECT solver_id, solver, repeats FROM solvers
+    SELECT solver_id, solver FROM solvers
     WHERE ?4 IS NULL OR solver IN baseline OR solver IN (SELECT value FROM json_each(?4))
 ),
 measured AS MATERIALIZED (
-    SELECT noise, reference, instance_id, solver, avg(value) AS value
-    FROM run_measures CROSS JOIN chosen USING (solver_id)
+    SELECT noise, reference, instance_id, solver, mean AS value
+    FROM instance_measures CROSS JOIN chosen USING (solver_id)
     WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true)
       AND (?3 IS NULL OR noise IS NULL OR noise IN (SELECT value FROM json_each(?3)))
-    GROUP BY noise, reference, instance_id, solver_id
-    HAVING count(*) = repeats
+    LIMIT -1  -- SQLite 3.38 would otherwise compute this again for each use
 ),
 differences AS (
     SELECT a.noise, a.reference, a.solver, instance, b.value AS before, a.value AS after, a.value - b.value AS difference

@@ -1,6 +1,7 @@
 -- A grid's results by each value of each parameter: the mean over the repeats, then over the solvers that have the
 -- value, and then over the instances on which every solver of the grid has a value.
--- `by_instance` feeds the paired interval. It has the value's mean on each instance, with the instance's own level (its mean over
+-- tracker computes the paired interval, `ci_low` and `ci_high`, from `by_instance`.
+-- That has the value's mean on each instance, with the instance's own level (its mean over
 -- the parameter's values) replaced by the mean level, so that differences between instances do not widen the interval.
 -- `seed_sd` is the standard deviation between the repeats of one solver on one instance, and `setting_sd` that between the
 -- parameter's values on one instance. Each is the root of a mean variance.
@@ -45,6 +46,7 @@ spread AS (
     WINDOW settings AS (PARTITION BY noise, reference, family, parameter, instance_id)
 )
 SELECT family, parameter, setting AS value, avg(mean) AS mean, json_group_array(paired) FILTER (WHERE paired NOTNULL) AS by_instance,
+       NULL AS ci_low, NULL AS ci_high,
        noise, reference,
        coalesce(?5, 'delta') AS measure, max(solvers) AS solvers, count(*) AS instances, sqrt(avg(variance)) AS seed_sd,
        sqrt(sum(avg(share)) OVER (PARTITION BY noise, reference, family, parameter)) AS setting_sd

@@ -1,4 +1,4 @@
--- For the page: quality against time, as each solver's mean primal gap over its stored runs, at 20 times a decade.
+-- For the page: quality against time, as each solver's mean primal gap over its stored runs, at 20 points for each power of ten.
 -- A run's gap is (cost - best) / cost, with the least nominal cost of any run on the instance, and is 1 until it answers.
 -- An anytime program answers along its trace, unless that holds costs under a model. Any other run answers as it ends.
 --

@@ -10,7 +10,7 @@ WITH members AS MATERIALIZED (
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
       AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 ),
-begun AS MATERIALIZED (
+started AS MATERIALIZED (
     SELECT solver_id, solver, repeats FROM solvers
     WHERE (?4 IS NULL OR solver IN (SELECT value FROM json_each(?4)))
       AND solver_id IN (SELECT solver_id FROM run_records WHERE instance_id IN members)
@@ -18,21 +18,21 @@ begun AS MATERIALIZED (
 realised AS MATERIALIZED (SELECT run_id, noise_id, mean FROM run_risks),
 means AS MATERIALIZED (  -- only where the solver has nothing pending; the cost is NULL where all its runs failed
     SELECT instance_id, noise, solver, avg(mean) AS cost
-    FROM run_records r CROSS JOIN begun USING (solver_id) CROSS JOIN noises z
+    FROM run_records r CROSS JOIN started USING (solver_id) CROSS JOIN noises z
     LEFT JOIN realised c ON c.run_id = r.run_id AND c.noise_id = z.noise_id
     WHERE instance_id IN members AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
     GROUP BY instance_id, noise, solver
     HAVING count(mean) + count(*) FILTER (WHERE status <> 'ok') = repeats
 ),
-settled AS MATERIALIZED (
+finished AS MATERIALIZED (
     SELECT instance_id, noise, min(cost) AS best FROM means GROUP BY instance_id, noise
-    HAVING count(*) = (SELECT count(*) FROM begun)
+    HAVING count(*) = (SELECT count(*) FROM started)
 ),
-sizes AS (SELECT noise, count(*) AS total FROM settled GROUP BY noise),
+sizes AS (SELECT noise, count(*) AS total FROM finished GROUP BY noise),
 bins AS (
     SELECT noise, solver, 201 - CAST(201 - iif(cost = best, 100, min(coalesce(100 * iif(best < 0, cost - 2 * best, cost) / abs(best), 201), 201)) AS INTEGER) AS bin,
            count(*) AS instances
-    FROM means JOIN settled USING (instance_id, noise) WHERE cost NOTNULL
+    FROM means JOIN finished USING (instance_id, noise) WHERE cost NOTNULL
     GROUP BY noise, solver, bin
 )
 SELECT noise, solver, bin / 100.0 AS ratio,

@@ -1,11 +1,11 @@
--- How good the sequences are, as means over the successful runs. No reference is involved.
+-- The costs of the schedules, as means over the successful runs. No reference is involved.
 -- `best_known` is the least nominal cost of any run on the instance, and the gap uses the best bound of any run.
 -- `expected_cost` is the Erlang model's prediction. `realised_cost` and `p95_cost` are over the noise's draws.
 -- `gap` and `proved` are about `expected_cost`, whatever the noise. A run is proved within 1e-6 of its E, or of the
 -- instance's least positive weight if that is more.
 -- `published_excess`, `at_published` and `below_published` are over the instances that have a published cost, and are
 -- NULL if none has. `cost_proved` counts the runs whose nominal cost reaches the best `cost_bound` of any run.
--- `by_instance` lists [id, successful runs], so that a best is marked only on shared instances.
+-- `by_instance` lists [id, successful runs], so that the best solver is marked only if all have the same instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)

@@ -5,103 +5,79 @@
 -- Of the other instances, `unfinished` counts those where a solver failed or has work pending, and `undefined_instances`
 -- those where one has no delta. `undefined_draws` counts the solver's own draws that have no error.
 -- `hides_losses` is 1 where it has such draws, and another solver has a smaller pooled error, which counts them.
--- `by_instance` lists [id, rank], for the permutation test.
+-- `by_instance` lists [id, rank], from which tracker computes `p_value` and `critical_difference`.
+-- The view `instance_measures` has the rules for values, ties and failures.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
---   ?5 the measure: delta (the mean error, and the default), realised_cost, p95, cvar95, start_deviation, cost, expected_cost,
---      seconds or metric:NAME
+--   ?5 the measure, as in compare.sql
 --   ?7 instances, as a JSON array of their ids
-WITH chosen AS MATERIALIZED (SELECT solver_id, solver, repeats FROM solvers WHERE ?4 IS NULL OR solver IN (SELECT value FROM json_each(?4))),
+WITH chosen AS MATERIALIZED (SELECT solver_id, solver FROM solvers WHERE ?4 IS NULL OR solver IN (SELECT value FROM json_each(?4))),
 members AS MATERIALIZED (
     SELECT instance_id FROM instances
     WHERE (?2 IS NULL OR instance_set IN (SELECT value FROM json_each(?2)))
       AND (?7 IS NULL OR instance_id IN (SELECT value FROM json_each(?7)))
 ),
-contests AS (  -- only delta has a reference, and only a measure on the draws has a noise
-    SELECT noise_id, noise, reference FROM noises CROSS JOIN reference_kinds
-    WHERE coalesce(?5, 'delta') = 'delta' AND (?1 IS NULL OR reference = ?1)
-      AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
-    UNION ALL
-    SELECT noise_id, noise, NULL FROM noises
-    WHERE ?5 IN ('realised_cost', 'p95', 'cvar95', 'start_deviation') AND (?3 IS NULL OR noise IN (SELECT value FROM json_each(?3)))
-    UNION ALL
-    SELECT NULL, NULL, NULL WHERE ?5 NOT IN ('delta', 'realised_cost', 'p95', 'cvar95', 'start_deviation')
+scopes AS MATERIALIZED (
+    SELECT noise_id, noise, reference FROM measure_scopes
+    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true)
+      AND (?3 IS NULL OR noise IS NULL OR noise IN (SELECT value FROM json_each(?3)))
+    LIMIT -1
 ),
-pooled AS MATERIALIZED (  -- a draw is undefined where a run costs something and its reference nothing
-    SELECT noise, reference, instance_id, solver_id, sum(undefined) AS undefined,
-           avg(total_cost - total_reference_cost) AS excess, avg(total_reference_cost) AS base
-    FROM run_errors CROSS JOIN chosen USING (solver_id)
-    WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true)
-    GROUP BY noise, reference, instance_id, solver_id
+finished AS MATERIALIZED (
+    SELECT noise, reference, instance_id, solver_id, has_failed, value, places, undefined, excess, reference_cost
+    FROM instance_measures CROSS JOIN chosen USING (solver_id)
+    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true)
+      AND instance_id IN members
+    LIMIT -1  -- SQLite 3.38 would otherwise compute this again for each use
 ),
-measured AS (  -- an expected cost keeps 11 digits, so that equal ones tie however they were summed
-    SELECT noise, reference, instance_id, solver_id, false AS has_failed,
-           CASE measure WHEN 'expected_cost' THEN CAST(printf('%.10e', avg(value)) AS REAL)
-                        ELSE iif(min(value) = max(value), min(value), avg(value)) END AS value
-    FROM run_measures CROSS JOIN chosen USING (solver_id)
-    WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true) AND instance_id IN members
-    GROUP BY noise, reference, instance_id, solver_id
-    HAVING count(*) = repeats
-    UNION ALL  -- by time, failing is worse than the instance's longest run, by the share of the repeats that failed
-    SELECT NULL, NULL, instance_id, solver_id, true, longest * (1 + avg(status <> 'ok'))
-    FROM (SELECT *, max(seconds) OVER (PARTITION BY instance_id) AS longest FROM run_records WHERE ?5 = 'seconds')
-    CROSS JOIN chosen USING (solver_id)
-    WHERE instance_id IN members
-    GROUP BY instance_id, solver_id
-    HAVING count(*) = repeats AND max(status <> 'ok')
-),
-finished AS MATERIALIZED (  -- `value` is NULL where every draw is undefined. A double keeps 15 digits: so many `places`
-    SELECT m.*, coalesce(undefined, 0) AS undefined, excess, base,
-           min(14 - coalesce(floor(log10(abs(value))), -16), iif(coalesce(?5, 'delta') = 'delta', 12, 30)) AS places
-    FROM measured m LEFT JOIN pooled USING (noise, reference, instance_id, solver_id)
-),
-own AS MATERIALIZED (
+per_solver AS MATERIALIZED (
     SELECT noise, reference, solver_id, count(value) AS valued, count(value) - sum(has_failed) AS finished,
            sum(undefined) AS undefined_draws, sum(has_failed) AS with_failures,
            sum(count(value) > 0) OVER (PARTITION BY noise, reference) AS k
     FROM finished GROUP BY noise, reference, solver_id
 ),
-entered AS MATERIALIZED (  -- where no solver has a value, all are kept, to say why
-    SELECT f.*, k FROM finished f CROSS JOIN own o ON o.solver_id = f.solver_id AND o.noise IS f.noise AND o.reference IS f.reference
+included AS MATERIALIZED (  -- where no solver has a value, all are kept, so that the counts explain why
+    SELECT f.*, k FROM finished f CROSS JOIN per_solver o ON o.solver_id = f.solver_id AND o.noise IS f.noise AND o.reference IS f.reference
     WHERE valued > 0 OR k = 0
 ),
 coverage AS (
     SELECT noise, reference, sum(present >= k) AS all_finished, sum(present >= k AND valued < present) AS undefined_instances
-    FROM (SELECT noise, reference, k, count(*) AS present, count(value) AS valued FROM entered GROUP BY noise, reference, instance_id)
+    FROM (SELECT noise, reference, k, count(*) AS present, count(value) AS valued FROM included GROUP BY noise, reference, instance_id)
     GROUP BY noise, reference
 ),
 pooled_errors AS (  -- on the instances that all have finished, those without a delta included
-    SELECT noise, reference, solver_id, sum(undefined) AS undefined_there, sum(excess) / max(abs(sum(base)), 1e-100) AS pooled_error
-    FROM (SELECT *, count(*) OVER (PARTITION BY noise, reference, instance_id) AS present FROM entered WHERE excess NOTNULL)
+    SELECT noise, reference, solver_id, sum(undefined) AS undefined_there, sum(excess) / max(abs(sum(reference_cost)), 1e-100) AS pooled_error
+    FROM (SELECT *, count(*) OVER (PARTITION BY noise, reference, instance_id) AS present FROM included WHERE excess NOTNULL)
     WHERE present >= k
     GROUP BY noise, reference, solver_id
 ),
 ranked AS (
     SELECT *, count(*) OVER on_instance AS present, rank() OVER by_value AS place,
            (rank() OVER by_value + count(*) OVER by_value) / 2.0 AS rank  -- the count runs to the last of the ties
-    FROM entered WHERE value NOTNULL
+    FROM included WHERE value NOTNULL
     WINDOW on_instance AS (PARTITION BY noise, reference, instance_id), by_value AS (on_instance ORDER BY round(value, places))
 ),
 totals AS (
     SELECT noise, reference, solver_id, k, avg(rank) AS mean_rank, avg(value) AS mean,
            count(*) FILTER (WHERE place = 1) AS firsts, count(rank) AS instances,
            json_group_array(json_array(instance_id, rank)) AS by_instance,
-           sum(rank - (k + 1) / 2.0) AS lead, sum((rank - (k + 1) / 2.0) * (rank - (k + 1) / 2.0)) AS spread
+           sum(rank - (k + 1) / 2.0) AS deviation, sum((rank - (k + 1) / 2.0) * (rank - (k + 1) / 2.0)) AS spread
     FROM ranked WHERE present = k
     GROUP BY noise, reference, solver_id
 )
 SELECT c.noise, c.reference, coalesce(?5, 'delta') AS measure, solver, mean_rank, mean, coalesce(firsts, 0) AS firsts,
        coalesce(instances, 0) AS instances, coalesce(finished, 0) AS finished,
-       sum((t.k - 1) * lead * lead) OVER contest / sum(spread) OVER contest AS statistic,
+       sum((t.k - 1) * deviation * deviation) OVER scope / sum(spread) OVER scope AS statistic,
+       NULL AS p_value, NULL AS critical_difference,
        (SELECT count(*) FROM members) - coalesce(all_finished, 0) AS unfinished,
        coalesce(undefined_instances, 0) AS undefined_instances, coalesce(undefined_draws, 0) AS undefined_draws,
        coalesce(with_failures, 0) AS with_failures,
-       coalesce(undefined_there > 0 AND pooled_error > min(pooled_error) OVER contest + 1e-12, 0) AS hides_losses, by_instance
-FROM contests c CROSS JOIN chosen s
-LEFT JOIN own o ON (o.noise, o.reference, o.solver_id) IS (c.noise, c.reference, s.solver_id)
+       coalesce(undefined_there > 0 AND pooled_error > min(pooled_error) OVER scope + 1e-12, 0) AS hides_losses, by_instance
+FROM scopes c CROSS JOIN chosen s
+LEFT JOIN per_solver o ON (o.noise, o.reference, o.solver_id) IS (c.noise, c.reference, s.solver_id)
 LEFT JOIN totals t ON (t.noise, t.reference, t.solver_id) IS (c.noise, c.reference, s.solver_id)
 LEFT JOIN pooled_errors e ON (e.noise, e.reference, e.solver_id) IS (c.noise, c.reference, s.solver_id)
 LEFT JOIN coverage v ON (v.noise, v.reference) IS (c.noise, c.reference)
-WINDOW contest AS (PARTITION BY c.noise, c.reference)
+WINDOW scope AS (PARTITION BY c.noise, c.reference)
 ORDER BY noise_id, instr('cold warm optimum best', c.reference), mean_rank NULLS LAST, s.solver_id;

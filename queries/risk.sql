@@ -1,9 +1,9 @@
--- How bad a sequence's cost gets over a noise's draws. Each figure is of one run, and is then averaged over the runs.
+-- The mean and the tail of the cost over a noise's draws. Each statistic is computed for one run, and is then averaged over the runs.
 -- `p95` is the least cost that 95% of the draws do not exceed, and `cvar95` the mean of the worst 5% of the probability, in
 -- which the draw on the edge counts in part.
 -- `worst` is a run's worst draw, `max_cost` the worst of any run, and `late_jobs` the mean number of late jobs.
 -- `start_deviation` is the mean over the draws and the steps of |start - nominal start|.
--- Only runs with every draw scored count. `by_instance` lists [id, runs], so that a best is marked only on shared instances.
+-- Only runs with every draw scored count. `by_instance` lists [id, runs], so that the best solver is marked only if all have the same instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)

@@ -1,8 +1,9 @@
 -- The paper's Table 1: the stability S is the mean of delta, an instance's mean error, over the instances that have one.
 -- An error is undefined where the reference is 0 and the cost is not. Only the pooled error includes those draws.
--- `coverage` is the share of the planned draws that have been scored. `deltas` feeds the interval.
+-- `coverage` is the share of the planned draws that have been scored. tracker computes `ci_low` and `ci_high`
+-- from `deltas`, and fills in the paper's S as `published`.
 -- `negative_share` is the share of the draws on which a run costs less than its reference.
--- `by_instance` lists [id, draws, delta, mean square], so that a best is marked only on shared instances.
+-- `by_instance` lists [id, draws, delta, mean square], so that the best solver is marked only if all have the same instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -33,11 +34,11 @@ totals AS (
     FROM ranked
     GROUP BY noise, reference, size, solver
 )
-SELECT noise, reference, size AS n, solver, stability, deltas,
+SELECT noise, reference, size AS n, solver, stability, deltas, NULL AS ci_low, NULL AS ci_high,
        ((deltas ->> ((instances - 1) / 2)) + (deltas ->> (instances / 2))) / 2.0 AS median, pooled_error, rms_error,
        coalesce(undefined, 0) AS undefined, coalesce(scored, 0) AS draws, coalesce(instances, 0) AS instances,
        1.0 * coalesce(scored, 0) / (planned * repeats * noises.draws) AS coverage,
-       1.0 * negative / scored AS negative_share, by_instance
+       NULL AS published, 1.0 * negative / scored AS negative_share, by_instance
 FROM noises CROSS JOIN reference_kinds CROSS JOIN sizes CROSS JOIN solvers
 LEFT JOIN totals USING (noise, reference, size, solver)
 WHERE (?1 IS NULL OR reference = ?1)

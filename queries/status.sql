@@ -1,4 +1,4 @@
--- Done, failed and pending work for each solver but the kept versions. A run's draws are scored once it has succeeded.
+-- Done, failed and pending work for each solver except the kept versions. A run's draws are scored once it has succeeded.
 -- `seconds_left` is what its pending runs would take at the mean time of its runs so far, of the same size where it has any.
 WITH wanted AS MATERIALIZED (
     SELECT solver_id, step_count, sum(repeats) AS runs
@@ -15,7 +15,7 @@ totals AS MATERIALIZED (
     SELECT solver_id, sum(runs) AS runs, sum(done) AS done, sum(scored) AS scored, sum(seconds) / sum(runs) AS mean_seconds
     FROM stored GROUP BY solver_id
 ),
-lacking AS (
+remaining AS (
     SELECT solver_id, sum(w.runs - coalesce(s.runs, 0)) AS pending,
            sum((w.runs - coalesce(s.runs, 0)) * coalesce(s.seconds / s.runs, mean_seconds)) AS seconds_left
     FROM wanted w LEFT JOIN stored s USING (solver_id, step_count) LEFT JOIN totals USING (solver_id)
@@ -25,6 +25,6 @@ SELECT solver, kind, coalesce(runs, 0) + coalesce(pending, 0) AS planned, coales
        coalesce(pending, 0) AS pending, coalesce(runs - done, 0) AS failed, coalesce(scored, 0) AS draws_scored,
        (coalesce(done, 0) + coalesce(pending, 0)) * (SELECT coalesce(sum(draws), 0) FROM noises) AS draws_planned,
        iif(pending > 0, seconds_left, 0.0) AS seconds_left
-FROM solvers LEFT JOIN totals USING (solver_id) LEFT JOIN lacking USING (solver_id)
+FROM solvers LEFT JOIN totals USING (solver_id) LEFT JOIN remaining USING (solver_id)
 WHERE version_of IS NULL
 ORDER BY solver_id;

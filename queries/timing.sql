@@ -1,5 +1,5 @@
 -- Wall and CPU seconds a run, over every stored run: a failure or a timeout counts with the time that it took.
--- `by_instance` lists [id, successful runs], so that a best is marked only on shared instances.
+-- `by_instance` lists [id, successful runs], so that the best solver is marked only if all have the same instances.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)

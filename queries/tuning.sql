@@ -3,6 +3,7 @@
 -- own measure. `held_out` counts the instances that could be compared, and `failures` the winner's failed runs on them.
 -- `solver` and `winner` are versions with the same code, if there are any, and `same_code` says so. Where the code has changed
 -- since the tuning, they are the newest such pair with runs, and `tuned_version` names the version that was tuned.
+-- tracker computes `ci_low`, `ci_high`, `p_value` and `verdict` from `by_instance`.
 -- Three columns are JSON arrays:
 --   `progress`   each race's best, and its mean excess over the last best on the stages that both have run
 --   `survivors`  the last race's, the best first, with their mean values on the stages that all of them have run
@@ -113,8 +114,8 @@ SELECT tuning, solver, winner_name AS winner, measure, noise, tuned_sets, budget
        (SELECT count(*) FROM unseen WHERE unseen.tuning_id = c.tuning_id) AS held_out,
        (SELECT count(*) FROM unseen u CROSS JOIN run_records r USING (instance_id)
         WHERE u.tuning_id = c.tuning_id AND same_code AND r.solver_id = c.winner_id AND status <> 'ok') AS failures,
-       coalesce(instances, 0) AS instances, default_mean, winner_mean, winner_mean - default_mean AS mean_difference,
-       by_instance, space,
+       coalesce(instances, 0) AS instances, default_mean, winner_mean, winner_mean - default_mean AS mean_difference, by_instance,
+       NULL AS ci_low, NULL AS ci_high, space,
        (SELECT json_group_array(json_object('race', race, 'runs', spent, 'configuration', configuration, 'excess', round(excess, 9)))
         FROM (SELECT * FROM progress p WHERE p.tuning_id = c.tuning_id ORDER BY race)) AS progress,
        (SELECT json_group_array(json_object('configuration', configuration, 'parameters', json(parameters), 'runs', runs,
@@ -123,6 +124,6 @@ SELECT tuning, solver, winner_name AS winner, measure, noise, tuned_sets, budget
        (SELECT json_group_array(json_object('parameters', json(parameters), 'runs', runs))
         FROM (SELECT parameters, runs FROM tried CROSS JOIN configurations USING (tuning_id, configuration)
               WHERE tuning_id = c.tuning_id AND place <= 500 ORDER BY place)) AS tried,
-       same_code, tuned_version
+       same_code, tuned_version, NULL AS p_value, NULL AS verdict
 FROM chosen c LEFT JOIN pairs USING (tuning_id)
 ORDER BY tuning_id;

@@ -6,9 +6,9 @@ use serde::Deserialize;
 use super::drill::{DrawKey, DrillTarget, RunKey};
 use super::one_run::RunDetails;
 use super::output::Output;
-use super::page::document::{Page, Section};
+use super::page::document::{Page, TableStyle};
 use super::rows::{decode, grouped, json_list};
-use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell};
+use super::table::{COST_PLACES, ERROR_PLACES, Table, TableBuilder, TableCell};
 use crate::definition::{Noise, Reference, RunId, StudyDefinition};
 use crate::store::{RunQuery, Store, StoredInstance};
 
@@ -77,59 +77,40 @@ impl InstanceReport<'_> {
     }
 
     fn table(&self, noise: Option<&str>, rows: &[&Row]) -> Table {
-        let costs = |cost: fn(&Row) -> Option<f64>| {
-            rows.iter()
-                .map(move |row| TableCell::fixed(cost(row), COST_PLACES))
-        };
         let suffix = noise
             .map(|noise| format!(", noise {noise}"))
             .unwrap_or_default();
 
-        let mut table = Table::new(self.title() + &suffix, 2, &[]);
-        table.add_column(
-            "solver",
-            rows.iter().map(|row| TableCell::text(&row.solver)),
-        );
-        table.add_column(
-            "repeat",
-            rows.iter().map(|row| TableCell::count(row.repeat)),
-        );
-        table.add_column(
-            "status",
-            rows.iter().map(|row| TableCell::text(&row.status)),
-        );
-        table.add_column("cost", costs(|row| row.cost));
-        table.add_column("bound", costs(|row| row.cost_bound));
-        let seconds = rows
-            .iter()
-            .map(|row| TableCell::fixed(row.seconds, SECONDS_PLACES));
-        table.add_column("seconds", seconds);
+        let mut table = TableBuilder::new(self.title() + &suffix, 2, rows);
+        table.text("solver", |row| &row.solver);
+        table.count("repeat", |row| row.repeat);
+        table.text("status", |row| &row.status);
+        table.fixed("cost", COST_PLACES, |row| row.cost);
+        table.fixed("bound", COST_PLACES, |row| row.cost_bound);
+        table.fixed("seconds", SECONDS_PLACES, |row| row.seconds);
         if noise.is_some() {
-            let draw = |row: &&Row| {
+            if let Some(reference) = self.reference {
+                table.fixed(&format!("Δ {reference}"), ERROR_PLACES, |row| row.delta);
+            }
+            table.fixed("realised", COST_PLACES, |row| row.realised_cost);
+            table.fixed("worst", COST_PLACES, |row| row.worst_cost);
+            table.column("on draw", |row| {
                 row.worst_draw
                     .map_or_else(TableCell::missing, TableCell::count)
-            };
-            if let Some(reference) = self.reference {
-                let deltas = rows
-                    .iter()
-                    .map(|row| TableCell::fixed(row.delta, ERROR_PLACES));
-                table.add_column(&format!("Δ {reference}"), deltas);
-            }
-            table.add_column("realised", costs(|row| row.realised_cost));
-            table.add_column("worst", costs(|row| row.worst_cost));
-            table.add_column("on draw", rows.iter().map(draw));
+            });
         }
+
         for (cells, row) in table.rows.iter_mut().zip(rows) {
-            self.lead(cells, row);
+            self.link_cells(cells, row);
         }
         if let Some(published) = self.stored.named.published_cost {
             table.add_note(format!("The best known cost is {published}."));
         }
-        table
+        table.finish()
     }
 
     /// The last two cells are of the worst draw, and all but the first of the others are of the run.
-    fn lead(&self, cells: &mut [TableCell], row: &Row) {
+    fn link_cells(&self, cells: &mut [TableCell], row: &Row) {
         let run = RunKey {
             instance: self.stored.named.name.clone(),
             solver: row.solver.clone(),
@@ -188,21 +169,12 @@ impl InstanceReport<'_> {
             }
         }
 
-        let runs = Section {
-            heading: "Runs",
-            tables: output.tables,
-            ..Section::default()
-        };
-        let charts = Section {
-            heading: "Timetables",
-            figures,
-            tables: late_jobs,
-            ..Section::default()
-        };
-        Ok(Page {
-            title: self.title(),
-            warnings,
-            sections: vec![runs, charts],
-        })
+        let mut page = Page::new(self.title(), warnings);
+        page.add_heading("Runs");
+        page.add_tables(output.tables, TableStyle::Plain);
+        page.add_heading("Timetables");
+        page.add_figures(figures);
+        page.add_tables(late_jobs, TableStyle::Plain);
+        Ok(page)
     }
 }

@@ -28,5 +28,5 @@ pub(crate) use named::{REPORTS, Report};
 pub(crate) use output::Output;
 pub(crate) use overview::overview;
 pub(crate) use run_writer::RunWriter;
-pub(crate) use selection::{Selection, metric_names};
+pub(crate) use selection::{Selection, metric_names, solver_names};
 pub(crate) use table::{Table, TableCell};

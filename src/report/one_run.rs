@@ -7,11 +7,12 @@ use serde::Deserialize;
 use super::drill::{DrawKey, DrillTarget, RunKey};
 use super::output::Output;
 use super::page::chart::ChartAxis;
-use super::page::document::Figure;
-use super::page::marks::Marks;
+use super::page::document::{Fact, Figure};
+
 use super::page::plots::{CurveStep, steps};
 use super::page::points::range_of;
 use super::rows::{decode, grouped};
+use super::selection::solver_names;
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell, brief};
 use super::timetables::Timetables;
 use crate::definition::{Noise, Reference, Solver, StudyDefinition};
@@ -103,7 +104,7 @@ impl RunDetails {
             return Ok(None);
         }
 
-        let names = self.study.solvers.iter().map(|it| it.name.clone());
+        let names = solver_names(&self.study);
         let solver = self.name().solver;
 
         let is_timed = trace.iter().all(|step| step.seconds.is_some());
@@ -124,22 +125,10 @@ impl RunDetails {
         );
 
         let title = format!("How the search of {} went", self.label());
-        let mut marks = Marks::default();
-        Ok(Some(Figure {
-            name: "trace".into(),
-            svg: steps(
-                &title,
-                &points,
-                &names.collect::<Vec<_>>(),
-                [&x, &y],
-                None,
-                &mut marks,
-            )?,
-            title,
-            caption: "The search's own objective, which need not be the nominal cost.".into(),
-            data: None,
-            marks,
-        }))
+        let caption = "The search's own objective, which need not be the nominal cost.";
+        let mut figure = Figure::new("trace", &title, caption);
+        figure.svg = steps(&title, &points, &names, [&x, &y], None, &mut figure.marks)?;
+        Ok(Some(figure))
     }
 
     pub fn metrics(&self) -> Option<Table> {
@@ -169,11 +158,7 @@ impl RunDetails {
         let tables = noises
             .iter()
             .map(|it| self.draws_table(it.key, &it.rows, reference));
-        Ok(Output {
-            tables: tables.collect(),
-            rows,
-            warnings: Vec::new(),
-        })
+        Ok(Output::new(rows, tables.collect()))
     }
 
     fn draws_table(&self, noise: &str, rows: &[&DrawRow], reference: Option<Reference>) -> Table {
@@ -259,20 +244,6 @@ impl RunDetails {
             figures: charts.figures(&format!("draw-{draw}"))?,
             late_jobs: charts.late_jobs(format!("{happened}: the late jobs, and by how much")),
         })
-    }
-}
-
-pub(crate) struct Fact {
-    pub label: &'static str,
-    pub value: String,
-}
-
-impl Fact {
-    pub fn new(label: &'static str, value: impl ToString) -> Self {
-        Self {
-            label,
-            value: value.to_string(),
-        }
     }
 }
 

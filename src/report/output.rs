@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::format::{Format, RowWriter, table_cell, write_tables};
 use super::ranking::INSTANCE_RESULTS_COLUMN;
-use super::rows::replace_column;
+use super::rows::remove_column;
 use super::table::Table;
 use crate::host::say;
 use crate::store::Rows;
@@ -19,6 +19,15 @@ pub(crate) struct Output {
 }
 
 impl Output {
+    /// Creates an output with no warnings.
+    pub fn new(rows: Rows, tables: Vec<Table>) -> Self {
+        Self {
+            rows,
+            tables,
+            warnings: Vec::new(),
+        }
+    }
+
     /// A query's rows as they are, in one table.
     pub fn of_query(title: &str, rows: Rows) -> Self {
         let cells = |row: &Vec<_>| row.iter().map(table_cell).collect();
@@ -29,11 +38,7 @@ impl Output {
             keys: rows.columns.len(),
             ..Table::default()
         };
-        Self {
-            rows,
-            tables: vec![table],
-            warnings: Vec::new(),
-        }
+        Self::new(rows, vec![table])
     }
 
     /// Both must have the same columns.
@@ -54,7 +59,7 @@ impl Output {
         }
         self.warnings.iter().for_each(say);
 
-        replace_column(&mut self.rows, INSTANCE_RESULTS_COLUMN, Vec::new());
+        remove_column(&mut self.rows, INSTANCE_RESULTS_COLUMN);
         let mut writer = RowWriter::new(out, format, self.rows.columns)?;
         for row in self.rows.rows {
             writer.write(row)?;

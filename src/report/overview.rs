@@ -4,13 +4,13 @@ use anyhow::Result;
 
 use super::format::Format;
 use super::named::layout::{displayed_rows, overall, undefined_note};
-use super::named::stability::{self, Intervals, Row};
+use super::named::stability::{self, Row};
 use super::named::{maxima, quality, ranks, timing};
 use super::output::Output;
 use super::ranking::{Aggregation, RowGroups, SolverRow, show_coverage};
-use super::rows::{decode, grouped, having};
+use super::rows::{decode, grouped, having, refs};
 use super::selection::Selection;
-use super::table::{ERROR_PLACES, Table, TableCell};
+use super::table::{ERROR_PLACES, Table, TableBuilder, TableCell};
 use crate::store::Store;
 
 /// More solvers than this go down the side of Table 1.
@@ -27,11 +27,11 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
         return benchmark(store, selection);
     }
 
-    let mut rows = selection.rows_under(store, stability::REPORT.sql, None)?;
-    stability::complete(&mut rows, selection, Intervals::Skipped)?;
+    let mut rows = selection.query(store, stability::REPORT.sql, None, None)?;
+    stability::fill_published(&mut rows, selection)?;
     let stabilities: Vec<Row> = decode(&rows)?;
     let maxima: Vec<maxima::Row> = decode(&selection.rows(store, maxima::REPORT.sql)?)?;
-    let maxima = overall(&maxima.iter().collect::<Vec<_>>());
+    let maxima = overall(&refs(&maxima));
 
     let mut tables = Vec::new();
     for noise in grouped(&stabilities, |row| &row.noise) {
@@ -100,7 +100,11 @@ pub(super) fn stability_table<'a>(noise: &str, all: &[&'a Row], selection: &Sele
         }
     }
 
-    table.add_note(undefined_note(&overall(all)));
+    table.add_note(undefined_note(
+        &overall(all),
+        |row| row.draws,
+        |row| row.undefined,
+    ));
     table.notes.extend(groups.reversal_note());
     stability::note_negative_errors(&mut table, all, selection);
     table
@@ -128,11 +132,12 @@ fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
         "S and the pooled error under each reference: {}",
         selection.describe_noise(noise)
     );
-    let mut table = Table::new(title, 1, &[]);
-    table.add_column(
-        "solver",
-        solvers.iter().map(|solver| TableCell::text(solver.key)),
-    );
+    let least_covered: Vec<&Row> = solvers
+        .iter()
+        .filter_map(|solver| solver.rows.iter().copied().min_by_key(|row| row.draws))
+        .collect();
+    let mut table = TableBuilder::new(title, 1, &least_covered);
+    table.text("solver", |row| &row.solver);
 
     let mut add_figure = |label: &str, summary: Aggregation, figure: fn(&Row) -> Option<f64>| {
         for reference in &references {
@@ -150,10 +155,6 @@ fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
         table.add_column(&format!("undefined {}", reference.key), cells);
     }
 
-    let least_covered: Vec<&Row> = solvers
-        .iter()
-        .filter_map(|solver| solver.rows.iter().copied().min_by_key(|row| row.draws))
-        .collect();
     show_coverage(&mut table, &least_covered);
     table
         .notes
@@ -163,5 +164,5 @@ fn by_reference(noise: &str, overall: &[&Row], selection: &Selection) -> Table {
             "`best` is the best found by a short search on each draw, and is not proved optimal.",
         );
     }
-    table
+    table.finish()
 }

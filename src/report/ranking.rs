@@ -5,8 +5,8 @@ use std::hash::Hash;
 
 use serde::{Deserialize, Deserializer};
 
-use super::rows::{grouped, having, json_array};
-use super::table::{Table, TableCell};
+use super::rows::{SizeLabel, grouped, having, json_array};
+use super::table::{TableBuilder, TableCell};
 
 /// The column in which a query lists the instances behind each row. It is not part of the output.
 pub(super) const INSTANCE_RESULTS_COLUMN: &str = "by_instance";
@@ -70,6 +70,7 @@ pub(super) struct Errors {
 /// A row about one solver.
 pub(super) trait SolverRow {
     fn solver(&self) -> &str;
+    fn size(&self) -> &SizeLabel;
     /// The share of its planned results that exist.
     fn coverage(&self) -> f64;
     fn results(&self) -> &InstanceResults;
@@ -105,6 +106,10 @@ macro_rules! solver_row {
 
             fn solver(&self) -> &str {
                 &self.solver
+            }
+
+            fn size(&self) -> &$crate::report::rows::SizeLabel {
+                &self.n
             }
 
             fn coverage(&self) -> f64 {
@@ -292,14 +297,11 @@ impl<'a, R: SolverRow> RowGroups<'a, R> {
 }
 
 /// Adds a column of coverage if any row lacks results, since a mean over the easy part flatters.
-pub(super) fn show_coverage<R: SolverRow>(table: &mut Table, rows: &[&R]) {
+pub(super) fn show_coverage<R: SolverRow>(table: &mut TableBuilder<'_, R>, rows: &[&R]) {
     if rows.iter().all(|row| row.is_complete()) {
         return;
     }
-    table.add_column(
-        "coverage",
-        rows.iter().map(|row| TableCell::coverage(row.coverage())),
-    );
+    table.column("coverage", |row| TableCell::coverage(row.coverage()));
     table.add_note(
         "Coverage is the share of the planned results behind a row. Rows that lack different \
          results are not comparable: `compare` uses the instances that two solvers share.",

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::hash::Hash;
 
-use anyhow::Result;
-use engine::stats::interval::Interval;
+use anyhow::{Context, Result};
 use serde::de::value::MapDeserializer;
 use serde::de::{DeserializeOwned, Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -21,25 +20,24 @@ pub(crate) fn to_json(value: &Value) -> serde_json::Value {
     }
 }
 
+fn from_json(value: &serde_json::Value) -> Value {
+    match (value.as_i64(), value.as_f64(), value.as_str()) {
+        (Some(integer), ..) => Value::Integer(integer),
+        (_, Some(real), _) => Value::Real(real),
+        (.., Some(text)) => Value::Text(text.into()),
+        _ => Value::Null,
+    }
+}
+
 /// Rows from a JSON array of values each.
 pub(super) fn rows_of<R>(
     columns: &[&str],
     items: impl IntoIterator<Item = R>,
     values: impl Fn(R) -> serde_json::Value,
 ) -> Rows {
-    let value = |value: &serde_json::Value| match (value.as_i64(), value.as_f64(), value.as_str()) {
-        (Some(whole), ..) => Value::Integer(whole),
-        (_, Some(real), _) => Value::Real(real),
-        (.., Some(text)) => Value::Text(text.into()),
-        _ => Value::Null,
-    };
-    let row = |item| {
-        values(item)
-            .as_array()
-            .into_iter()
-            .flatten()
-            .map(value)
-            .collect()
+    let row = |item| match values(item) {
+        serde_json::Value::Array(values) => values.iter().map(from_json).collect(),
+        _ => Vec::new(),
     };
     Rows {
         columns: columns.iter().map(|&name| name.into()).collect(),
@@ -126,12 +124,13 @@ pub(super) fn json_list(values: &[impl Serialize]) -> Option<String> {
 }
 
 /// The column `n`, which says what instances a row is about.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
 #[serde(from = "serde_json::Value")]
 pub(crate) enum SizeLabel {
     Jobs(u64),
     /// A size such as "20 × 5", or a set such as "set taillard".
     Group(String),
+    #[default]
     All,
 }
 
@@ -182,6 +181,12 @@ pub(super) fn grouped<'a, K: Clone + Eq + Hash, R>(
     groups
 }
 
+/// Returns references to all the rows.
+pub(super) fn refs<R>(rows: &[R]) -> Vec<&R> {
+    rows.iter().collect()
+}
+
+/// Returns the rows that meet the condition.
 pub(super) fn having<'a, R>(rows: &[&'a R], condition: impl Fn(&R) -> bool) -> Vec<&'a R> {
     rows.iter().copied().filter(|row| condition(row)).collect()
 }
@@ -193,14 +198,6 @@ pub(crate) struct ComputedColumn {
 }
 
 impl ComputedColumn {
-    /// The two columns `ci_low` and `ci_high`.
-    pub fn of_intervals(intervals: &[Option<Interval>]) -> Vec<Self> {
-        let ends = |end: fn(Interval) -> f64| intervals.iter().map(move |it| it.map(end));
-        vec![
-            Self::of_reals("ci_low", ends(|interval| interval.low)),
-            Self::of_reals("ci_high", ends(|interval| interval.high)),
-        ]
-    }
     pub fn of_reals(name: &'static str, values: impl IntoIterator<Item = Option<f64>>) -> Self {
         let values = values
             .into_iter()
@@ -212,41 +209,51 @@ impl ComputedColumn {
     }
 }
 
-/// Puts `new` where the column `old` is, if there is one.
-pub(super) fn replace_column(rows: &mut Rows, old: &str, new: Vec<ComputedColumn>) {
-    let Some(at) = rows.columns.iter().position(|name| name == old) else {
-        return;
-    };
-
-    rows.columns.remove(at);
-    for row in &mut rows.rows {
-        row.remove(at);
+/// Fills in a column that the query has left as NULL. The query thus decides the order of the columns.
+pub(super) fn fill_column<T: Into<serde_json::Value>>(
+    rows: &mut Rows,
+    name: &str,
+    values: impl IntoIterator<Item = T>,
+) -> Result<()> {
+    let index = column_index(rows, name)?;
+    for (row, value) in rows.rows.iter_mut().zip(values) {
+        row[index] = from_json(&value.into());
     }
-    for (offset, column) in new.into_iter().enumerate() {
-        insert_column(rows, at + offset, column);
+    Ok(())
+}
+
+/// Removes the named column, if the rows have it.
+pub(super) fn remove_column(rows: &mut Rows, name: &str) {
+    if let Ok(index) = column_index(rows, name) {
+        rows.columns.remove(index);
+        for row in &mut rows.rows {
+            row.remove(index);
+        }
     }
 }
 
-/// Moves these columns to the end, where columns that are newer than the others belong.
-pub(super) fn move_last(rows: &mut Rows, names: &[&str]) {
-    for name in names {
-        if let Some(at) = rows.columns.iter().position(|column| column == name) {
-            rows.columns[at..].rotate_left(1);
-            for row in &mut rows.rows {
-                row[at..].rotate_left(1);
-            }
-        }
-    }
+/// Removes a column of JSON arrays, and returns each row's array. NULL is an empty array.
+pub(super) fn take_arrays(rows: &mut Rows, name: &str) -> Result<Vec<Vec<f64>>> {
+    let index = column_index(rows, name)?;
+    let arrays = rows.rows.iter().map(|row| json_array(to_json(&row[index])));
+    let arrays = arrays.collect::<Result<_, _>>()?;
+    remove_column(rows, name);
+    Ok(arrays)
+}
+
+pub(super) fn column_index(rows: &Rows, name: &str) -> Result<usize> {
+    let index = rows.columns.iter().position(|column| column == name);
+    index.with_context(|| format!("the query has no column {name}"))
 }
 
 pub(crate) fn append_column(rows: &mut Rows, column: ComputedColumn) {
     insert_column(rows, rows.columns.len(), column);
 }
 
-fn insert_column(rows: &mut Rows, at: usize, column: ComputedColumn) {
-    rows.columns.insert(at, column.name.into());
+pub(super) fn insert_column(rows: &mut Rows, index: usize, column: ComputedColumn) {
+    rows.columns.insert(index, column.name.into());
     for (row, value) in rows.rows.iter_mut().zip(column.values) {
-        row.insert(at, value);
+        row.insert(index, value);
     }
 }
 

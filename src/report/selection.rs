@@ -54,6 +54,11 @@ pub(crate) fn metric_names(store: &mut Store) -> Result<Vec<String>> {
     Ok(names.into_iter().map(|row| row.name).collect())
 }
 
+/// Returns the names of all the study's solvers. A solver's index in them decides its colour.
+pub(crate) fn solver_names(study: &StudyDefinition) -> Vec<String> {
+    study.solvers.iter().map(|it| it.name.clone()).collect()
+}
+
 fn check_metric(store: &mut Store, name: &str) -> Result<()> {
     let names = metric_names(store)?;
     ensure!(
@@ -61,6 +66,11 @@ fn check_metric(store: &mut Store, name: &str) -> Result<()> {
         "no program has reported a metric {name:?}; the study has {names:?}"
     );
     Ok(())
+}
+
+/// Returns whether a filter's list of names admits `name`. An empty list admits every name.
+fn is_chosen(names: &[String], name: &String) -> bool {
+    names.is_empty() || names.contains(name)
 }
 
 impl Selection {
@@ -103,12 +113,9 @@ impl Selection {
 
     /// The names of the chosen solvers.
     pub(crate) fn solvers(&self) -> Vec<String> {
-        let chosen = &self.filter.solvers;
-        let names = self.study.solvers.iter().map(|solver| &solver.name);
+        let mut names = solver_names(&self.study);
+        names.retain(|name| is_chosen(&self.filter.solvers, name));
         names
-            .filter(|name| chosen.is_empty() || chosen.contains(name))
-            .cloned()
-            .collect()
     }
 
     /// What a reader must know of the selected results, under one reference or under all.
@@ -121,26 +128,22 @@ impl Selection {
         let mut missing: Vec<MissingResults> = Vec::new();
         if whole_study.pending > 0 || whole_study.failed > 0 {
             let sql = include_str!("../../queries/gaps.sql");
-            missing = decode(&self.rows_under(store, sql, reference)?)?;
+            missing = decode(&self.query(store, sql, reference, None)?)?;
         }
 
         let mut warnings = Vec::new();
-        for MissingResults {
-            has_pending,
-            failed,
-        } in missing
-        {
-            if has_pending != 0 {
+        if let Some(missing) = missing.first() {
+            if missing.has_pending != 0 {
                 warnings.push(format!(
                     "The study is incomplete, with {} pending; continue it with `tracker run \
                      --resume`.",
                     count(whole_study.pending, "result")
                 ));
             }
-            if failed > 0 {
+            if missing.failed > 0 {
                 warnings.push(format!(
                     "{} failed, so mind the coverage; `tracker status` gives the causes.",
-                    count(failed, "run")
+                    count(missing.failed, "run")
                 ));
             }
         }
@@ -154,7 +157,6 @@ impl Selection {
 
     /// Marks the chosen solvers that planned for the scenarios of a chosen noise.
     fn in_sample_notes(&self) -> Vec<String> {
-        let is_chosen = |names: &[String], name: &String| names.is_empty() || names.contains(name);
         let Filter {
             solvers,
             noises,
@@ -206,10 +208,8 @@ impl Selection {
     }
 
     fn recorded_note(&self) -> Option<String> {
-        let chosen = &self.filter.solvers;
         let recorded = self.study.solvers.iter().filter(|solver| {
-            solver.method == Method::Recorded
-                && (chosen.is_empty() || chosen.contains(&solver.name))
+            solver.method == Method::Recorded && is_chosen(&self.filter.solvers, &solver.name)
         });
         let names: Vec<&str> = recorded.map(|solver| &*solver.name).collect();
         (!names.is_empty()).then(|| {
@@ -222,53 +222,24 @@ impl Selection {
 
     /// The query's rows under the chosen reference.
     pub(crate) fn rows(&self, store: &mut Store, sql: &'static str) -> Result<Rows> {
-        self.rows_under(store, sql, Some(self.reference))
+        self.query(store, sql, Some(self.reference), None)
     }
 
-    /// The query's rows under one reference, or under all.
-    pub(super) fn rows_under(
+    /// Runs a report's query with the filter as its parameters. A `reference` of `None` means all references.
+    /// `solvers`, if given, replaces the filter's solvers.
+    pub(super) fn query(
         &self,
         store: &mut Store,
         sql: &'static str,
         reference: Option<Reference>,
-    ) -> Result<Rows> {
-        self.rows_by(store, sql, reference, &self.measure)
-    }
-
-    pub(super) fn rows_by(
-        &self,
-        store: &mut Store,
-        sql: &'static str,
-        reference: Option<Reference>,
-        measure: &Measure,
-    ) -> Result<Rows> {
-        self.rows_with(store, sql, reference, measure, &self.filter.solvers)
-    }
-
-    /// The rows of just these solvers.
-    pub(super) fn rows_of_solvers(
-        &self,
-        store: &mut Store,
-        sql: &'static str,
-        names: &[String],
-    ) -> Result<Rows> {
-        self.rows_with(store, sql, Some(self.reference), &self.measure, names)
-    }
-
-    fn rows_with(
-        &self,
-        store: &mut Store,
-        sql: &'static str,
-        reference: Option<Reference>,
-        measure: &Measure,
-        solvers: &[String],
+        solvers: Option<&[String]>,
     ) -> Result<Rows> {
         let parameters = [
             reference.map(|reference| reference.name().into()),
             json_list(&self.filter.sets),
             json_list(&self.filter.noises),
-            json_list(solvers),
-            Some(measure.column()),
+            json_list(solvers.unwrap_or(&self.filter.solvers)),
+            Some(self.measure.column()),
             self.filter.baseline.clone(),
             json_list(&self.instances),
         ];
@@ -287,11 +258,7 @@ impl Selection {
 
     /// What `compare` and `ranks` judge by.
     pub(super) fn describe_measure(&self, noise: &str) -> String {
-        self.describe_by(&self.measure, noise)
-    }
-
-    /// The noise counts only for a measure that has one.
-    pub(super) fn describe_by(&self, measure: &Measure, noise: &str) -> String {
+        let measure = &self.measure;
         let label = match measure {
             Measure::Delta => return self.describe(noise),
             Measure::Expected => "expected cost under the Erlang model".into(),
@@ -365,9 +332,7 @@ impl Selection {
     fn has_paper_instances(&self) -> bool {
         let wanted = &self.filter.sets;
         let sets = self.study.sets.iter();
-        let chosen: Vec<_> = sets
-            .filter(|set| wanted.is_empty() || wanted.contains(&set.name))
-            .collect();
+        let chosen: Vec<_> = sets.filter(|set| is_chosen(wanted, &set.name)).collect();
 
         let ([only], []) = (&chosen[..], &self.instances[..]) else {
             return false;

@@ -6,8 +6,8 @@ use serde::Deserialize;
 
 use super::drill::{DrillTarget, RunKey};
 use super::output::Output;
-use super::rows::{decode, json_list};
-use super::table::{Table, TableCell};
+use super::rows::{decode, json_list, refs};
+use super::table::{Table, TableBuilder, TableCell};
 use crate::definition::{Part, StudyDefinition, Work};
 use crate::host::duration;
 use crate::store::{Failures, Pending, Rows, Status, Store};
@@ -42,32 +42,19 @@ pub(crate) fn progress_fractions(rows: &Rows) -> Result<Vec<f64>> {
 /// The time left is that of a runner with so many threads.
 pub(crate) fn status(store: &mut Store, threads: usize) -> Result<Output> {
     let rows = store.rows(include_str!("../../queries/status.sql"), &[])?;
-    let headers = [
-        "solver",
-        "kind",
-        "runs",
-        "done",
-        "pending",
-        "failed",
-        "draws scored",
-        "of",
-    ];
-    let mut table = Table::new(title(store)?, 1, &headers);
     let solvers: Vec<SolverStatusRow> = decode(&rows)?;
-    for row in &solvers {
-        table.rows.push(vec![
-            TableCell::text(&row.solver),
-            TableCell::text(&row.kind),
-            TableCell::count(row.planned),
-            TableCell::count(row.done),
-            TableCell::count(row.pending),
-            TableCell::count(row.failed),
-            TableCell::count(row.draws_scored),
-            TableCell::count(row.draws_planned),
-        ]);
-    }
+    let items = refs(&solvers);
+    let mut table = TableBuilder::new(title(store)?, 1, &items);
+    table.text("solver", |row| &row.solver);
+    table.text("kind", |row| &row.kind);
+    table.count("runs", |row| row.planned);
+    table.count("done", |row| row.done);
+    table.count("pending", |row| row.pending);
+    table.count("failed", |row| row.failed);
+    table.count("draws scored", |row| row.draws_scored);
+    table.count("of", |row| row.draws_planned);
 
-    let mut tables = vec![table];
+    let mut tables = vec![table.finish()];
     tables.extend(failures(store, &Part::default())?.map(|causes| causes.table));
     let study = store.definition()?;
     let completeness = completeness(store)?;
@@ -328,20 +315,14 @@ pub(crate) fn failures(store: &mut Store, part: &Part) -> Result<Option<FailureC
         return Ok(None);
     };
 
-    let mut table = Table::new(
-        "Causes of failed runs",
-        1,
-        &["solver", "status", "runs", "cause"],
-    );
-    for row in rows {
-        table.rows.push(vec![
-            TableCell::text(&row.solver),
-            TableCell::text(row.status.name()),
-            TableCell::count(row.runs),
-            TableCell::text(row.cause()),
-        ]);
-    }
+    let rows = refs(&rows);
+    let mut table = TableBuilder::new("Causes of failed runs", 1, &rows);
+    table.text("solver", |row| &row.solver);
+    table.text("status", |row| row.status.name());
+    table.count("runs", |row| row.runs);
+    table.text("cause", FailureRow::cause);
     table.add_note("`tracker logs SOLVER --instance NAME` shows one run's command and output.");
+    let table = table.finish();
     Ok(Some(FailureCauses { table, runs }))
 }
 
@@ -379,7 +360,7 @@ pub(crate) fn failed_runs(
         });
         table.rows.push(vec![
             TableCell::text(row.solver),
-            TableCell::text(&row.instance).link_to(DrillTarget::Instance(row.instance)),
+            TableCell::instance(&row.instance),
             TableCell::count(row.repeat),
             TableCell::text(row.status.name()).link_to(log.clone()),
             TableCell::text(row.message.unwrap_or_default()).link_to(log),

@@ -1,5 +1,6 @@
 //! A table for people, before it takes any format.
 
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use indicatif::HumanCount;
@@ -20,6 +21,8 @@ pub(crate) struct TableCell {
     /// A date or a time, which is aligned as text but never wrapped.
     pub is_date: bool,
     pub target: Option<Arc<DrillTarget>>,
+    /// The filled fraction of a progress bar, which a page draws beside the text.
+    pub progress: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -60,26 +63,6 @@ impl Table {
         }
     }
 
-    /// Has the figures of each row lead to the instances of its subset. The columns in `measures` have their own measure.
-    pub(super) fn link_rows(
-        &mut self,
-        subsets: impl IntoIterator<Item = InstanceSubset>,
-        measures: &[(&str, Measure)],
-    ) {
-        for (row, subset) in self.rows.iter_mut().zip(subsets) {
-            let usual = Arc::new(DrillTarget::Instances(subset.clone()));
-            for (cell, header) in row.iter_mut().zip(&self.headers).skip(self.keys) {
-                if !cell.is_number || cell.target.is_some() {
-                    continue;
-                }
-                let own = measures.iter().find(|(name, _)| name == header);
-                let own = own.map(|(_, measure)| subset.clone().by(measure.clone()));
-                cell.target =
-                    Some(own.map_or(usual.clone(), |it| DrillTarget::Instances(it).into()));
-            }
-        }
-    }
-
     pub(crate) fn add_note(&mut self, note: impl Into<String>) {
         self.notes.push(note.into());
     }
@@ -92,6 +75,95 @@ impl Table {
     pub(crate) fn columns(&self) -> impl Iterator<Item = (&String, bool)> {
         let headers = self.headers.iter().enumerate();
         headers.map(|(column, header)| (header, self.is_numeric(column)))
+    }
+}
+
+/// Builds a table one column at a time, with a row for each item. It dereferences to the table.
+pub(super) struct TableBuilder<'a, R> {
+    items: &'a [&'a R],
+    table: Table,
+}
+
+impl<'a, R> TableBuilder<'a, R> {
+    /// Starts a table whose first `keys` columns identify a row.
+    pub fn new(title: impl Into<String>, keys: usize, items: &'a [&'a R]) -> Self {
+        Self {
+            items,
+            table: Table::new(title, keys, &[]),
+        }
+    }
+
+    pub fn column(&mut self, header: &str, cell: impl Fn(&'a R) -> TableCell) {
+        self.table
+            .add_column(header, self.items.iter().copied().map(cell));
+    }
+
+    pub fn text<T: Into<String>>(&mut self, header: &str, text: impl Fn(&'a R) -> T) {
+        self.column(header, |item| TableCell::text(text(item)));
+    }
+
+    /// Adds a column of numbers, each written as its `Display` writes it.
+    pub fn number<T: ToString>(&mut self, header: &str, number: fn(&'a R) -> T) {
+        self.column(header, |item| TableCell::number(number(item).to_string()));
+    }
+
+    /// Adds a column of numbers with `places` decimal places. `None` is shown as a dash.
+    pub fn fixed(&mut self, header: &str, places: usize, value: fn(&R) -> Option<f64>) {
+        self.column(header, |item| TableCell::fixed(value(item), places));
+    }
+
+    pub fn count(&mut self, header: &str, count: fn(&R) -> i64) {
+        self.column(header, |item| TableCell::count(count(item)));
+    }
+
+    /// Adds a column of counts unless they are all zero, and returns whether it did.
+    pub fn count_if_any(&mut self, header: &str, count: fn(&R) -> i64) -> bool {
+        let is_shown = self.items.iter().any(|item| count(item) > 0);
+        if is_shown {
+            self.count(header, count);
+        }
+        is_shown
+    }
+
+    /// Links each number that has no link yet to the instances that its row summarises.
+    /// `measures` gives the measure of a column, by its header, where that differs from the row's.
+    pub fn link_rows(
+        &mut self,
+        subset: impl Fn(&R) -> InstanceSubset,
+        measures: &[(&str, Measure)],
+    ) {
+        let table = &mut self.table;
+        for (row, item) in table.rows.iter_mut().zip(self.items) {
+            let subset = subset(item);
+            let default = Arc::new(DrillTarget::Instances(subset.clone()));
+            for (cell, header) in row.iter_mut().zip(&table.headers).skip(table.keys) {
+                if !cell.is_number || cell.target.is_some() {
+                    continue;
+                }
+                let own = measures.iter().find(|(name, _)| name == header);
+                let own = own.map(|(_, measure)| subset.clone().by(measure.clone()));
+                cell.target =
+                    Some(own.map_or(default.clone(), |it| DrillTarget::Instances(it).into()));
+            }
+        }
+    }
+
+    pub fn finish(self) -> Table {
+        self.table
+    }
+}
+
+impl<R> Deref for TableBuilder<'_, R> {
+    type Target = Table;
+
+    fn deref(&self) -> &Table {
+        &self.table
+    }
+}
+
+impl<R> DerefMut for TableBuilder<'_, R> {
+    fn deref_mut(&mut self) -> &mut Table {
+        &mut self.table
     }
 }
 
@@ -122,6 +194,11 @@ impl TableCell {
             target: Some(target.into()),
             ..self
         }
+    }
+
+    /// Returns a cell with an instance's name that links to the instance.
+    pub(super) fn instance(name: &str) -> Self {
+        Self::text(name).link_to(DrillTarget::Instance(name.into()))
     }
 
     pub fn missing() -> Self {

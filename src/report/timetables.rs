@@ -5,7 +5,7 @@ use engine::model::{Evaluator, Objective, Scenario, Schedule, Timetable};
 
 use super::page::document::Figure;
 use super::page::gantt::MachineChart;
-use super::page::marks::Marks;
+
 use super::table::{Table, TableCell};
 use crate::definition::Noise;
 use crate::store::{DrawBlock, Store, StoredInstance};
@@ -109,14 +109,9 @@ impl<'a> Timetables<'a> {
 
         let mut figures = Vec::new();
         for (index, TitledTimetable { title, .. }) in self.charts.iter().enumerate() {
-            let mut marks = Marks::default();
-            figures.push(Figure {
-                name: format!("{name}-{index}"),
-                svg: chart(index).svg(title, end, &mut marks)?,
-                title: title.clone(),
-                marks,
-                ..Figure::default()
-            });
+            let mut figure = Figure::new(format!("{name}-{index}"), title, "");
+            figure.svg = chart(index).svg(title, end, &mut figure.marks)?;
+            figures.push(figure);
         }
         if let Some(last) = figures.last_mut() {
             last.caption = MachineChart::CAPTION.into();

@@ -4,12 +4,11 @@ use anyhow::Result;
 use engine::text::count;
 use serde::Deserialize;
 
-use super::drill::DrillTarget;
 use super::named::compare;
 use super::output::Output;
-use super::rows::{ComputedColumn, append_column, decode, move_last, text_or_empty};
+use super::rows::{ComputedColumn, column_index, decode, insert_column, text_or_empty};
 use super::selection::Selection;
-use super::table::{Table, TableCell};
+use super::table::{Table, TableBuilder, TableCell};
 use crate::store::{Store, Value};
 
 /// The most instances that a verdict of `fails` names.
@@ -90,9 +89,9 @@ struct MovedRow {
     #[serde(deserialize_with = "text_or_empty")]
     noise: String,
     instance: String,
-    before: f64,
-    after: f64,
-    difference: f64,
+    before: Option<f64>,
+    after: Option<f64>,
+    difference: Option<f64>,
 }
 
 /// The selection must be of the new solver alone, with the old one as its baseline. As data, it is the
@@ -108,14 +107,16 @@ pub(crate) fn verdicts(store: &mut Store, selection: &Selection) -> Result<Outpu
     let values = pairs
         .iter()
         .map(|pair| Value::Text(Verdict::of(pair, &failures).name().into()));
-    append_column(
+    let values = values.collect();
+    let index = column_index(&output.rows, "hides_losses")?;
+    insert_column(
         &mut output.rows,
+        index,
         ComputedColumn {
             name: "verdict",
-            values: values.collect(),
+            values,
         },
     );
-    move_last(&mut output.rows, &["hides_losses"]);
 
     output.tables.clear();
     for pair in &pairs {
@@ -203,26 +204,15 @@ fn table(
     selection: &Selection,
 ) -> Table {
     let places = selection.measure.places();
-    let figures = |figure: fn(&MovedRow) -> f64| {
-        moved
-            .iter()
-            .map(move |row| TableCell::fixed(Some(figure(row)), places))
-    };
-
-    let mut table = Table::new(sentences(pair, failures, selection), 1, &[]);
+    let mut table = TableBuilder::new(sentences(pair, failures, selection), 1, moved);
     if !moved.is_empty() {
-        table.add_column(
-            "moved most",
-            moved.iter().map(|row| {
-                TableCell::text(&row.instance).link_to(DrillTarget::Instance(row.instance.clone()))
-            }),
-        );
-        table.add_column(&pair.other, figures(|row| row.before));
-        table.add_column(&pair.solver, figures(|row| row.after));
-        table.add_column("difference", figures(|row| row.difference));
+        table.column("moved most", |row| TableCell::instance(&row.instance));
+        table.fixed(&pair.other, places, |row| row.before);
+        table.fixed(&pair.solver, places, |row| row.after);
+        table.fixed("difference", places, |row| row.difference);
     }
     table.notes.extend(compare::undefined_note(&[pair]));
-    table
+    table.finish()
 }
 
 #[cfg(test)]
@@ -232,7 +222,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::report::measure::Measure;
+
     use crate::report::rows::rows_of;
 
     const STUDIES: usize = 1000;
@@ -240,7 +230,8 @@ mod tests {
     /// Returns the share of the studies, each given as its differences, that are judged better or worse.
     fn share_with_verdict(studies: &[Vec<i32>]) -> f64 {
         let columns: Vec<&str> = "noise solver other instances wins ties losses mean_difference \
-             differences unfinished undefined_instances undefined_draws with_failures hides_losses"
+             differences unfinished undefined_instances undefined_draws with_failures hides_losses \
+            ci_low ci_high statistic p_value p_holm favours"
             .split(' ')
             .collect();
         // Each study stands as a noise of its own, so that Holm's correction does not join them.
@@ -250,11 +241,12 @@ mod tests {
             let mean = f64::from(study.iter().sum::<i32>()) / study.len() as f64;
             let noise = index.to_string();
             let differences = json!(study).to_string();
+            let count = study.len();
             json!([
                 noise,
                 "new",
                 "old",
-                study.len(),
+                count,
                 wins,
                 ties,
                 losses,
@@ -264,10 +256,16 @@ mod tests {
                 0,
                 0,
                 0,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
                 null
             ])
         });
-        compare::complete(&mut rows, &Measure::Cost, 1).unwrap();
+        compare::complete(&mut rows, 1).unwrap();
 
         let pairs: Vec<compare::Row> = decode(&rows).unwrap();
         let verdicts = pairs

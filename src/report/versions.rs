@@ -5,8 +5,8 @@ use engine::text::count;
 use serde::Deserialize;
 
 use super::output::Output;
-use super::rows::{decode, json_list};
-use super::table::{COST_PLACES, Table, TableCell};
+use super::rows::{decode, json_list, refs};
+use super::table::{COST_PLACES, TableBuilder, TableCell};
 use crate::store::Store;
 
 /// Git shows so much of a commit, and this much of a time stamp reaches its minutes.
@@ -77,39 +77,24 @@ pub(crate) fn versions(store: &mut Store, wanted: &[String]) -> Result<Output> {
     )?;
     let all: Vec<VersionRow> = decode(&rows)?;
 
-    let mut table = Table::new("Versions", 1, &[]);
-    let mut add =
-        |header: &str, is_wanted: fn(&VersionRow) -> bool, cell: fn(&VersionRow) -> TableCell| {
-            if all.iter().any(is_wanted) {
-                table.add_column(header, all.iter().map(cell));
-            }
-        };
-    add("solver", |_| true, |row| TableCell::text(&row.solver));
-    add("version", |_| true, |row| TableCell::count(row.version));
-    add("date (UTC)", |_| true, VersionRow::date);
-    add("commit", |row| row.git_commit.is_some(), VersionRow::commit);
-    add("runs", |_| true, |row| TableCell::count(row.runs));
-    add(
-        "failed",
-        |row| row.failed > 0,
-        |row| TableCell::count(row.failed),
-    );
-    add(
-        "mean cost",
-        |_| true,
-        |row| TableCell::fixed(row.cost, COST_PLACES),
-    );
-    add(
-        "seconds",
-        |_| true,
-        |row| TableCell::fixed(row.seconds, SECONDS_PLACES),
-    );
-    add("files", |row| row.files_hash.is_some(), VersionRow::files);
-    add(
-        "note",
-        |row| row.note.is_some(),
-        |row| TableCell::text(row.note.clone().unwrap_or_default()),
-    );
+    let all = refs(&all);
+    let mut table = TableBuilder::new("Versions", 1, &all);
+    table.text("solver", |row| &row.solver);
+    table.count("version", |row| row.version);
+    table.column("date (UTC)", VersionRow::date);
+    if all.iter().any(|row| row.git_commit.is_some()) {
+        table.column("commit", VersionRow::commit);
+    }
+    table.count("runs", |row| row.runs);
+    table.count_if_any("failed", |row| row.failed);
+    table.fixed("mean cost", COST_PLACES, |row| row.cost);
+    table.fixed("seconds", SECONDS_PLACES, |row| row.seconds);
+    if all.iter().any(|row| row.files_hash.is_some()) {
+        table.column("files", VersionRow::files);
+    }
+    if all.iter().any(|row| row.note.is_some()) {
+        table.text("note", |row| row.note.as_deref().unwrap_or_default());
+    }
 
     let shared = all.first().map_or(0, |row| row.shared_instances);
     if shared > 0 {
@@ -128,9 +113,5 @@ pub(crate) fn versions(store: &mut Store, wanted: &[String]) -> Result<Output> {
     if all.iter().any(|row| row.git_dirty == Some(1)) {
         table.add_note("A + marks a commit that had uncommitted changes beside it.");
     }
-    Ok(Output {
-        rows,
-        tables: vec![table],
-        warnings: Vec::new(),
-    })
+    Ok(Output::new(rows, vec![table.finish()]))
 }

@@ -26,7 +26,7 @@ pub(super) const FILTER_KEYS: [&str; 11] = [
     "baseline",
 ];
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Address {
     pub path: String,
     pairs: Vec<(String, String)>,

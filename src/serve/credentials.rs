@@ -3,11 +3,9 @@
 //! A browser sends a host's cookies to all its ports, but only for the cookie's path. So the pages lie under a random
 //! root, which is that path, and another local server cannot name it. The root alone admits nobody.
 
-use std::fs::File;
-use std::io::Read;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result};
+use anyhow::{Result, anyhow};
 
 use crate::host::hexadecimal;
 
@@ -20,9 +18,8 @@ struct Secret(String);
 impl Secret {
     fn new() -> Result<Self> {
         let mut bytes = [0; SECRET_BYTES];
-        File::open("/dev/urandom")
-            .and_then(|mut source| source.read_exact(&mut bytes))
-            .context("cannot read /dev/urandom, which the token comes from")?;
+        getrandom::fill(&mut bytes)
+            .map_err(|error| anyhow!("the system gave no random bytes for the token: {error}"))?;
         Ok(Self(hexadecimal(&bytes)))
     }
 

@@ -1,111 +1,9 @@
 //! A view's parts, as the templates in `templates/dashboard` lay them out. They escape all text but a plot's SVG.
 
-use std::rc::Rc;
-
 use askama::Template;
 
-use crate::report::Table;
-use crate::report::one_run::Fact;
-use crate::report::page::marks::PlotMark;
-use crate::store::Rows;
-
-pub(super) struct Link {
-    pub text: String,
-    pub href: String,
-    pub is_current: bool,
-}
-
-impl Link {
-    pub fn new(text: impl Into<String>, href: impl ToString) -> Self {
-        Self {
-            text: text.into(),
-            href: href.to_string(),
-            is_current: false,
-        }
-    }
-}
-
-#[derive(Default)]
-pub(super) struct ShownCell {
-    pub text: String,
-    pub class: &'static str,
-    pub href: Option<String>,
-    /// The colour of the solver that the cell names.
-    pub colour: Option<String>,
-    /// How full its progress bar is, from 0 to 1.
-    pub bar: Option<f64>,
-}
-
-pub(super) struct ShownTable {
-    pub table: Table,
-    pub rows: Vec<Vec<ShownCell>>,
-    /// What its command prints as CSV, where it has rows at full precision.
-    pub data: Option<Rc<Rows>>,
-    pub command: String,
-    /// Its address as a download, less the format at its end.
-    pub download: String,
-}
-
-impl ShownTable {
-    /// A table with more rows than this has a box to search them.
-    const MAX_ROWS_WITHOUT_SEARCH: usize = 20;
-
-    fn is_long(&self) -> bool {
-        self.rows.len() > Self::MAX_ROWS_WITHOUT_SEARCH
-    }
-}
-
-pub(super) struct ShownMark {
-    pub mark: PlotMark,
-    pub href: Option<String>,
-}
-
-pub(super) struct ShownFigure {
-    pub name: String,
-    pub title: String,
-    pub caption: String,
-    pub svg: String,
-    pub marks: Vec<ShownMark>,
-    pub command: String,
-    pub download: String,
-}
-
-impl ShownFigure {
-    /// The marks go inside the drawing, before its end.
-    fn open_svg(&self) -> &str {
-        self.svg.trim_end().trim_end_matches("</svg>")
-    }
-}
-
-pub(super) struct ViewColumns {
-    pub name: String,
-    pub columns: String,
-    pub href: String,
-}
-
-pub(super) enum Content {
-    Heading(&'static str),
-    Warning(String),
-    /// Why a run failed, in words that may be its program's.
-    Message(String),
-    Error(String),
-    Note(String),
-    Findings(Vec<String>),
-    Facts(Vec<Fact>),
-    Links(Vec<Link>),
-    Table(ShownTable),
-    Figures(Vec<ShownFigure>),
-    Listing(String),
-    /// Why there is nothing to see, and the command that changes that.
-    Empty {
-        text: String,
-        command: String,
-    },
-    Console {
-        query: String,
-        views: Vec<ViewColumns>,
-    },
-}
+use super::links::PageLinks;
+use crate::report::page::document::{Content, ContentHtml, Link};
 
 /// A stretch of a page that is replaced as a whole when the study changes.
 pub(super) struct PagePart {
@@ -164,28 +62,16 @@ pub(super) struct View {
     pub tabs: Vec<Link>,
     pub form: FilterForm,
     pub parts: Vec<PagePart>,
+    pub links: PageLinks,
 }
 
-/// A stretch of a sentence. The terminal's texts put a command or a key between backticks, and a page sets it as code.
-struct TextSpan<'a> {
-    text: &'a str,
-    is_code: bool,
-}
-
-/// Where the backticks may be part of a user's name, the whole text stays as it is.
-fn text_spans(text: &str) -> Vec<TextSpan<'_>> {
-    let span = |(text, index): (_, usize)| TextSpan {
-        text,
-        is_code: index % 2 == 1,
-    };
-    let all: Vec<TextSpan<'_>> = text.split('`').zip(0..).map(span).collect();
-
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || " -_".contains(c);
-    let is_ours =
-        |it: &TextSpan<'_>| !it.is_code || (!it.text.is_empty() && it.text.chars().all(is_plain));
-    match all.len() % 2 == 1 && all.iter().all(is_ours) {
-        true => all,
-        false => vec![span((text, 0))],
+impl View {
+    fn html_of<'a>(&'a self, part: &'a PagePart) -> ContentHtml<'a> {
+        ContentHtml {
+            contents: &part.contents,
+            root: &self.root,
+            links: Some(&self.links),
+        }
     }
 }
 

@@ -8,6 +8,7 @@ mod auth;
 mod browser;
 mod credentials;
 mod layout;
+mod links;
 mod message;
 mod pages;
 mod peer;

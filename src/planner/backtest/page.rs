@@ -8,7 +8,7 @@ use super::Backtest;
 use super::report::{Calibration, bands_table, models_table, summary_table};
 use crate::host::printable;
 use crate::report::page::chart::{ChartAxis, GREY, Series, with_legend};
-use crate::report::page::document::{Figure, Page, Section};
+use crate::report::page::document::{Figure, Page, TableStyle};
 use crate::report::page::marks::Marks;
 use crate::report::page::plots::{CurveStep, steps};
 
@@ -110,34 +110,18 @@ fn ratios(history: &History) -> Result<Figure> {
 }
 
 pub(crate) fn calibration_page(calibration: &Calibration) -> Result<Page> {
-    let mut sections = Vec::new();
+    let title = format!("Calibration: {}", printable(&calibration.name));
+    let warnings = calibration.warnings.iter().map(|it| printable(it));
+    let mut page = Page::new(title, warnings.collect());
     if let Some(backtest) = &calibration.backtest {
-        sections.push(Section {
-            heading: "Back-test",
-            figures: vec![reliability(backtest)?],
-            tables: vec![bands_table(backtest), models_table(backtest)],
-            ..Section::default()
-        });
+        page.add_heading("Back-test");
+        page.add_figures(vec![reliability(backtest)?]);
+        let tables = [bands_table(backtest), models_table(backtest)];
+        page.add_tables(tables, TableStyle::Plain);
     }
 
-    let mut summary = summary_table(calibration);
-    for cell in summary.rows.iter_mut().flatten() {
-        cell.text = printable(&cell.text);
-    }
-    sections.push(Section {
-        heading: "The history",
-        figures: vec![ratios(&calibration.history)?],
-        tables: vec![summary],
-        ..Section::default()
-    });
-
-    Ok(Page {
-        title: format!("Calibration: {}", printable(&calibration.name)),
-        warnings: calibration
-            .warnings
-            .iter()
-            .map(|warning| printable(warning))
-            .collect(),
-        sections,
-    })
+    page.add_heading("The history");
+    page.add_figures(vec![ratios(&calibration.history)?]);
+    page.add_tables([summary_table(calibration)], TableStyle::Plain);
+    Ok(page)
 }

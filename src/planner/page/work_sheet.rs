@@ -10,63 +10,39 @@ use crate::planner::output::{
     Room, ShopTables, Slot, about_changes, about_giving_up, about_rows, assumed_calendar,
     changes_table, costs_table, order_table, slots, summary,
 };
-use crate::report::page::document::{Figure, Page, Section};
-use crate::report::table::{Table, TableCell};
+use crate::report::page::document::{Figure, Page, TableStyle};
+use crate::report::table::TableCell;
 
 pub(crate) fn schedule_page(schedule: &AssessedPlan) -> Result<Page> {
     let slots = slots(schedule)?;
-    let mut sections = if schedule.is_plain() {
-        plain_sections(schedule, &slots)?
+    let title = format!("Schedule: {}", printable(&schedule.named.name));
+    let warnings = schedule.warnings.iter().map(|it| printable(it)).collect();
+    let mut page = Page::new(title, warnings);
+    if schedule.is_plain() {
+        add_plain_sections(&mut page, schedule, &slots)?;
     } else {
-        shop_sections(schedule, &slots)?
-    };
-    for table in sections.iter_mut().flat_map(|section| &mut section.tables) {
-        make_printable(table);
+        add_shop_sections(&mut page, schedule, &slots)?;
     }
-
-    Ok(Page {
-        title: format!("Schedule: {}", printable(&schedule.named.name)),
-        warnings: schedule.warnings.iter().map(|it| printable(it)).collect(),
-        sections,
-    })
+    Ok(page)
 }
 
-fn make_printable(table: &mut Table) {
-    table.title = printable(&table.title);
-    for cell in table.rows.iter_mut().flatten() {
-        cell.text = printable(&cell.text);
-    }
-}
-
-fn plain_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section>> {
+fn add_plain_sections(page: &mut Page, schedule: &AssessedPlan, slots: &[Slot]) -> Result<()> {
     let title = "Planned times, due dates and risk";
     let caption =
         "Bars are at nominal durations. A due date outside the chart is drawn at its edge.";
-    let figure = Figure {
-        data: None,
-        marks: Default::default(),
-        name: "gantt".into(),
-        svg: gantt(title, slots)?,
-        title: title.into(),
-        caption: caption.into(),
-    };
+    let mut figure = Figure::new("gantt", title, caption);
+    figure.svg = gantt(title, slots)?;
 
-    Ok(vec![
-        Section {
-            heading: "Schedule",
-            points: vec![summary(schedule, slots), schedule.assumption.clone()],
-            figures: vec![figure],
-            ..Section::default()
-        },
-        Section {
-            heading: "Figures",
-            tables: vec![costs_table(schedule), order_table(schedule, slots)],
-            ..Section::default()
-        },
-    ])
+    page.add_heading("Schedule");
+    page.add_points(vec![summary(schedule, slots), schedule.assumption.clone()]);
+    page.add_figures(vec![figure]);
+    page.add_heading("Figures");
+    let tables = [costs_table(schedule), order_table(schedule, slots)];
+    page.add_tables(tables, TableStyle::Plain);
+    Ok(())
 }
 
-fn shop_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section>> {
+fn add_shop_sections(page: &mut Page, schedule: &AssessedPlan, slots: &[Slot]) -> Result<()> {
     let tables = ShopTables {
         schedule,
         slots,
@@ -85,28 +61,15 @@ fn shop_sections(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Section>
     let mut assumptions = vec![schedule.assumption.clone()];
     assumptions.extend(about_giving_up(slots));
 
-    Ok(vec![
-        Section {
-            heading: "Schedule",
-            points,
-            figures: lane_charts(schedule, slots)?,
-            ..Section::default()
-        },
-        Section {
-            heading: "Work sheet",
-            tables: orders,
-            is_work_sheet: true,
-            ..Section::default()
-        },
-        Section {
-            heading: "Figures",
-            points: assumptions,
-            tables: changes_table(schedule, slots)
-                .into_iter()
-                .chain(tables.totals())
-                .chain([costs_table(schedule)])
-                .collect(),
-            ..Section::default()
-        },
-    ])
+    page.add_heading("Schedule");
+    page.add_points(points);
+    page.add_figures(lane_charts(schedule, slots)?);
+    page.add_heading("Work sheet");
+    page.add_tables(orders, TableStyle::WorkSheet);
+    page.add_heading("Figures");
+    page.add_points(assumptions);
+    page.add_tables(changes_table(schedule, slots), TableStyle::Plain);
+    page.add_tables(tables.totals(), TableStyle::Plain);
+    page.add_tables([costs_table(schedule)], TableStyle::Plain);
+    Ok(())
 }

@@ -3,11 +3,11 @@
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{OnDraws, per_noise, undefined_note};
+use super::layout::{per_noise, undefined_note};
 use crate::report::drill::{DrillTarget, InstanceSubset};
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, SolverRow, solver_row};
-use crate::report::rows::grouped;
+use crate::report::rows::{SizeLabel, grouped};
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
 
@@ -15,15 +15,9 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "cells",
     about: "S for each TF × RDD cell",
     sql: include_str!("../../../queries/cells.sql"),
-    measure: None,
+    takes_measure: false,
     complete: |_, _| Ok(()),
-    tables: |rows, selection| {
-        per_noise(
-            rows,
-            |row: &Row| &row.noise,
-            |noise, rows| table(noise, rows, selection),
-        )
-    },
+    tables: |rows, selection| per_noise(rows, selection, table),
     needs: "it needs errors on instances that have a TF and an RDD, such as generated ones with due \
             dates; `report stability` groups any instances by size",
 };
@@ -32,6 +26,8 @@ pub(in crate::report) static REPORT: Report = Report {
 pub(in crate::report) struct Row {
     pub noise: String,
     pub solver: String,
+    #[serde(skip)]
+    n: SizeLabel,
     pub tf: f64,
     pub rdd: f64,
     pub stability: Option<f64>,
@@ -48,16 +44,6 @@ impl Row {
     pub fn target(&self) -> DrillTarget {
         let subset = InstanceSubset::of(&self.solver, &self.noise).in_cell(self.tf, self.rdd);
         DrillTarget::Instances(subset.by(Measure::Delta))
-    }
-}
-
-impl OnDraws for Row {
-    fn draws(&self) -> i64 {
-        self.draws
-    }
-
-    fn undefined(&self) -> i64 {
-        self.undefined
     }
 }
 
@@ -96,7 +82,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
         table.rows.push(cells);
     }
 
-    table.add_note(undefined_note(rows));
+    table.add_note(undefined_note(rows, |row| row.draws, |row| row.undefined));
     table.notes.extend(groups.reversal_note());
     if !rows.iter().all(|row| row.is_complete()) {
         table.add_note(

@@ -5,23 +5,20 @@ use std::cmp::Ordering;
 use anyhow::Result;
 use engine::stats::friedman::SIGNIFICANCE_LEVEL;
 use engine::stats::holm::holm;
-use engine::stats::interval::{MIN_SAMPLE_SIZE, mean_intervals};
-use engine::stats::signed_rank::{SignedRank, signed_rank};
+use engine::stats::interval::MIN_SAMPLE_SIZE;
+use engine::stats::signed_rank::signed_rank;
 use engine::text::count;
 use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, LEFT_OUT_COLUMNS, per_noise};
+use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, fill_intervals, per_noise};
 use crate::report::drill::InstanceSubset;
 use crate::report::measure::Measure;
-use crate::report::rows::{
-    ComputedColumn, append_column, decode, grouped, json_array, move_last, replace_column,
-    text_or_empty,
-};
+use crate::report::rows::{decode, fill_column, grouped, text_or_empty};
 use crate::report::selection::Selection;
-use crate::report::table::{Table, TableCell};
-use crate::store::{Rows, Value};
+use crate::report::table::{Table, TableBuilder, TableCell};
+use crate::store::Rows;
 
 /// Six solvers have this many pairs. With more, the table suggests a shorter one.
 const MAX_PAIRS_TO_READ: usize = 15;
@@ -30,15 +27,9 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "compare",
     about: "each pair of solvers: wins, ties, losses, the mean difference and the signed-rank test",
     sql: include_str!("../../../queries/compare.sql"),
-    measure: Some(|selection| selection.measure.clone()),
-    complete: |rows, selection| complete(rows, &selection.measure, selection.study.seed),
-    tables: |rows, selection| {
-        per_noise(
-            rows,
-            |row: &Row| &row.noise,
-            |noise, rows| table(noise, rows, selection),
-        )
-    },
+    takes_measure: true,
+    complete: |rows, selection| complete(rows, selection.study.seed),
+    tables: |rows, selection| per_noise(rows, selection, table),
     needs: "it needs two solvers, and for Δ a noise and a reference",
 };
 
@@ -101,67 +92,32 @@ impl Row {
     }
 }
 
-/// What the added columns are computed from.
-#[derive(Deserialize)]
-struct SolverPair {
-    noise: Option<String>,
-    solver: String,
-    other: String,
-    #[serde(deserialize_with = "json_array")]
-    differences: Vec<f64>,
-}
-
-impl SolverPair {
-    fn favoured(&self, test: Option<SignedRank>) -> Value {
-        match test.map(|test| test.direction) {
-            Some(Ordering::Less) => Value::Text(self.solver.clone()),
-            Some(Ordering::Greater) => Value::Text(self.other.clone()),
-            Some(Ordering::Equal) | None => Value::Null,
-        }
-    }
-}
-
-/// Adds each pair's interval and test to the query's rows.
-pub(in crate::report) fn complete(rows: &mut Rows, measure: &Measure, seed: i64) -> Result<()> {
-    let pairs: Vec<SolverPair> = decode(rows)?;
-    let samples: Vec<&[f64]> = pairs.iter().map(|pair| &pair.differences[..]).collect();
-    let intervals = mean_intervals(&samples, seed);
-    let tests: Vec<_> = pairs
-        .par_iter()
-        .map(|pair| signed_rank(&pair.differences))
-        .collect();
+/// Fills in each pair's interval and signed-rank test (Wilcoxon, 1945), corrected by Holm's (1979) method.
+pub(in crate::report) fn complete(rows: &mut Rows, seed: i64) -> Result<()> {
+    let differences = fill_intervals(rows, "differences", seed)?;
+    let tests: Vec<_> = differences.par_iter().map(|it| signed_rank(it)).collect();
     let p_values: Vec<_> = tests.iter().map(|test| test.map(|test| test.p)).collect();
+    let pairs: Vec<Row> = decode(rows)?;
 
-    // The pairs under one noise follow each other, and are one family of tests.
+    // The pairs under one noise are consecutive, and form one family of tests.
     let mut adjusted = Vec::new();
     for family in grouped(&pairs, |pair| &pair.noise) {
         adjusted.extend(holm(&p_values[adjusted.len()..][..family.rows.len()]));
     }
+    let favoured = pairs
+        .iter()
+        .zip(&tests)
+        .map(|(pair, &test)| match test?.direction {
+            Ordering::Less => Some(pair.solver.as_str()),
+            Ordering::Greater => Some(pair.other.as_str()),
+            Ordering::Equal => None,
+        });
 
     let statistics = tests.iter().map(|test| test.map(|test| test.statistic));
-    let mut columns = ComputedColumn::of_intervals(&intervals);
-    columns.push(ComputedColumn::of_reals("statistic", statistics));
-    columns.push(ComputedColumn::of_reals("p_value", p_values));
-    columns.push(ComputedColumn::of_reals("p_holm", adjusted));
-    replace_column(rows, "differences", columns);
-
-    let favours = ComputedColumn {
-        name: "favours",
-        values: pairs
-            .iter()
-            .zip(tests)
-            .map(|(pair, test)| pair.favoured(test))
-            .collect(),
-    };
-    append_column(rows, favours);
-
-    let measure = ComputedColumn {
-        name: "measure",
-        values: vec![Value::Text(measure.column()); pairs.len()],
-    };
-    append_column(rows, measure);
-    move_last(rows, &LEFT_OUT_COLUMNS);
-    Ok(())
+    fill_column(rows, "statistic", statistics)?;
+    fill_column(rows, "p_value", p_values)?;
+    fill_column(rows, "p_holm", adjusted)?;
+    fill_column(rows, "favours", favoured)
 }
 
 pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
@@ -170,42 +126,25 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         is_best: row.winner() == Some(name),
         ..TableCell::text(name)
     };
-    let counts = |count: fn(&Row) -> i64| rows.iter().map(move |row| TableCell::count(count(row)));
-    let differences = rows
-        .iter()
-        .map(|row| TableCell::fixed(row.mean_difference, measure.places()));
-    let intervals = rows
-        .iter()
-        .map(|row| TableCell::interval(row.ci_low, row.ci_high, measure.places()));
-    let favoured = rows
-        .iter()
-        .map(|row| TableCell::text(row.favours.as_deref().unwrap_or_default()));
+    let places = measure.places();
 
-    let mut table = Table::new(
-        format!("Pairs of solvers: {}", selection.describe_measure(noise)),
-        2,
-        &[],
-    );
-    table.add_column("solver", rows.iter().map(|row| name(row, &row.solver)));
-    table.add_column("other", rows.iter().map(|row| name(row, &row.other)));
-    table.add_column("instances", counts(|row| row.instances));
-    if rows.iter().any(|row| row.unfinished > 0) {
-        table.add_column("unfinished", counts(|row| row.unfinished));
-    }
-    if rows.iter().any(|row| row.undefined_instances > 0) {
-        table.add_column("undefined", counts(|row| row.undefined_instances));
-    }
-    table.add_column("wins", counts(|row| row.wins));
-    table.add_column("ties", counts(|row| row.ties));
-    table.add_column("losses", counts(|row| row.losses));
-    table.add_column("mean difference", differences);
-    table.add_column("95% interval", intervals);
-    table.add_column(
-        "p (Holm)",
-        rows.iter().map(|row| TableCell::p_value(row.p_holm)),
-    );
-    table.add_column("favours", favoured);
-    table.link_rows(rows.iter().map(|row| row.subset()), &[]);
+    let title = format!("Pairs of solvers: {}", selection.describe_measure(noise));
+    let mut table = TableBuilder::new(title, 2, rows);
+    table.column("solver", |row| name(row, &row.solver));
+    table.column("other", |row| name(row, &row.other));
+    table.count("instances", |row| row.instances);
+    let has_unfinished = table.count_if_any("unfinished", |row| row.unfinished);
+    table.count_if_any("undefined", |row| row.undefined_instances);
+    table.count("wins", |row| row.wins);
+    table.count("ties", |row| row.ties);
+    table.count("losses", |row| row.losses);
+    table.fixed("mean difference", places, |row| row.mean_difference);
+    table.column("95% interval", |row| {
+        TableCell::interval(row.ci_low, row.ci_high, places)
+    });
+    table.column("p (Holm)", |row| TableCell::p_value(row.p_holm));
+    table.text("favours", |row| row.favours.as_deref().unwrap_or_default());
+    table.link_rows(Row::subset, &[]);
 
     table.add_note(format!(
         "On the instances where both have {}. The solver wins where its own is below the other's. p \
@@ -214,7 +153,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
          {SIGNIFICANCE_LEVEL}.",
         measure.one()
     ));
-    if rows.iter().any(|row| row.unfinished > 0) {
+    if has_unfinished {
         let or_silent = match measure {
             Measure::Metric(_) => ", or did not report the metric",
             _ => "",
@@ -252,7 +191,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
         table
             .add_note("`report ranks` and `report compare --baseline NAME` have one row a solver.");
     }
-    table
+    table.finish()
 }
 
 /// How many draws and instances have no error to compare, and why.

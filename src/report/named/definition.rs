@@ -2,7 +2,6 @@
 
 use anyhow::Result;
 
-use crate::report::measure::Measure;
 use crate::report::output::Output;
 use crate::report::selection::Selection;
 use crate::report::table::Table;
@@ -14,8 +13,8 @@ pub(crate) struct Report {
     pub name: &'static str,
     pub about: &'static str,
     pub(in crate::report) sql: &'static str,
-    /// The measure that it judges by, if `--by` applies to it.
-    pub measure: Option<fn(&Selection) -> Measure>,
+    /// Whether `--by` applies to the report.
+    pub takes_measure: bool,
     /// Adds the columns that need a distribution function or random numbers.
     pub(super) complete: fn(&mut Rows, &Selection) -> Result<()>,
     pub(super) tables: fn(&Rows, &Selection) -> Result<Vec<Table>>,
@@ -31,7 +30,7 @@ impl Report {
     }
 
     pub fn run(&self, store: &mut Store, selection: &Selection) -> Result<Output> {
-        self.finish(self.query(store, selection)?, selection)
+        self.finish(selection.rows(store, self.sql)?, selection)
     }
 
     /// Each report's statistics and tables are made on other threads, while SQLite goes on to the next query.
@@ -39,23 +38,19 @@ impl Report {
         reports: &[&Self],
         store: &mut Store,
         selection: &Selection,
-    ) -> Result<Vec<Output>> {
+    ) -> Result<Vec<(&'static str, Output)>> {
         let mut outputs: Vec<Option<Result<Output>>> = reports.iter().map(|_| None).collect();
         rayon::in_place_scope(|scope| {
             for (report, output) in reports.iter().zip(&mut outputs) {
-                let rows = report.query(store, selection)?;
+                let rows = selection.rows(store, report.sql)?;
                 scope.spawn(move |_| *output = Some(report.finish(rows, selection)));
             }
             anyhow::Ok(())
         })?;
-        outputs.into_iter().flatten().collect()
-    }
-
-    fn query(&self, store: &mut Store, selection: &Selection) -> Result<Rows> {
-        let measure = self
-            .measure
-            .map_or(selection.measure.clone(), |of| of(selection));
-        selection.rows_by(store, self.sql, Some(selection.reference), &measure)
+        let outputs = reports.iter().zip(outputs.into_iter().flatten());
+        outputs
+            .map(|(report, output)| Ok((report.name, output?)))
+            .collect()
     }
 
     fn finish(&self, mut rows: Rows, selection: &Selection) -> Result<Output> {

@@ -10,32 +10,11 @@ use crate::report::drill::InstanceSubset;
 use crate::report::measure::Measure;
 use crate::report::ranking::SolverRow;
 use crate::report::rows::{
-    ComputedColumn, SizeLabel, decode, grouped, having, json_array, replace_column,
+    SizeLabel, decode, fill_column, grouped, having, take_arrays, text_or_empty,
 };
 use crate::report::selection::Selection;
-use crate::report::table::{Table, TableCell};
+use crate::report::table::{Table, TableBuilder, TableCell};
 use crate::store::Rows;
-
-/// A row about one solver on the instances of one size, or of all.
-pub(in crate::report) trait BySize: SolverRow {
-    fn size(&self) -> SizeLabel;
-}
-
-/// A row that rests on errors.
-pub(in crate::report) trait OnDraws: SolverRow {
-    fn draws(&self) -> i64;
-    /// How many of those have no error.
-    fn undefined(&self) -> i64;
-}
-
-/// The columns in which `compare` and `ranks` count what they leave out or penalise.
-pub(super) const LEFT_OUT_COLUMNS: [&str; 5] = [
-    "unfinished",
-    "undefined_instances",
-    "undefined_draws",
-    "with_failures",
-    "hides_losses",
-];
 
 /// What `compare` and `ranks` say under a table by time in which some run failed.
 pub(super) const FAILURES_BY_TIME: &str = "A run that failed or timed out is behind every run \
@@ -46,85 +25,87 @@ pub(super) const HIDDEN_LOSSES: &str = "A solver is not marked as the better one
     undefined draws, which Δ leaves out, and the larger pooled error, which counts them. `--by \
     realised-cost` compares on every draw.";
 
-/// Puts the interval of each row's mean in place of its column `by_instance`, a JSON array of values.
-pub(super) fn add_intervals(rows: &mut Rows, selection: &Selection) -> Result<()> {
-    #[derive(Deserialize)]
-    struct InstanceValues {
-        #[serde(deserialize_with = "json_array")]
-        by_instance: Vec<f64>,
-    }
-
-    let values: Vec<InstanceValues> = decode(rows)?;
-    let samples: Vec<&[f64]> = values.iter().map(|row| &row.by_instance[..]).collect();
-    let intervals = mean_intervals(&samples, selection.study.seed);
-    replace_column(
+/// Fills in `ci_low` and `ci_high` with the 95% interval of the mean of each row's sample.
+/// The samples are JSON arrays in the column `source`, which is removed and returned.
+pub(super) fn fill_intervals(rows: &mut Rows, source: &str, seed: i64) -> Result<Vec<Vec<f64>>> {
+    let samples = take_arrays(rows, source)?;
+    let slices: Vec<&[f64]> = samples.iter().map(Vec::as_slice).collect();
+    let intervals = mean_intervals(&slices, seed);
+    fill_column(rows, "ci_low", intervals.iter().map(|it| Some((*it)?.low)))?;
+    fill_column(
         rows,
-        "by_instance",
-        ComputedColumn::of_intervals(&intervals),
-    );
-    Ok(())
+        "ci_high",
+        intervals.iter().map(|it| Some((*it)?.high)),
+    )?;
+    Ok(samples)
 }
 
-/// One table for each noise, since noises are never averaged together.
+/// The column `noise` of a row. It is empty for a measure that has no noise.
+#[derive(Deserialize)]
+pub(super) struct NoiseColumn {
+    #[serde(deserialize_with = "text_or_empty")]
+    pub noise: String,
+}
+
+/// Makes one table for each noise, since noises are never averaged together.
 pub(super) fn per_noise<R: DeserializeOwned>(
     rows: &Rows,
-    noise_of: fn(&R) -> &str,
-    table: impl Fn(&str, &[&R]) -> Table,
+    selection: &Selection,
+    table: fn(&str, &[&R], &Selection) -> Table,
 ) -> Result<Vec<Table>> {
-    let rows: Vec<R> = decode(rows)?;
-    let noises = grouped(&rows, noise_of);
-    Ok(noises
-        .iter()
-        .map(|noise| table(noise.key, &noise.rows))
-        .collect())
+    let noises: Vec<NoiseColumn> = decode(rows)?;
+    let rows: Vec<(NoiseColumn, R)> = noises.into_iter().zip(decode(rows)?).collect();
+    let mut tables = Vec::new();
+    for group in grouped(&rows, |(column, _)| &column.noise) {
+        let rows: Vec<&R> = group.rows.iter().map(|(_, row)| row).collect();
+        tables.push(table(group.key, &rows, selection));
+    }
+    Ok(tables)
 }
 
-/// A table with the two columns that name its rows.
-pub(super) fn by_size_and_solver<R: BySize>(title: String, rows: &[&R]) -> Table {
-    let mut table = Table::new(title, 2, &[]);
-    table.add_column(
-        "n",
-        rows.iter()
-            .map(|row| TableCell::number(row.size().to_string())),
-    );
-    table.add_column(
-        "solver",
-        rows.iter().map(|row| TableCell::text(row.solver())),
-    );
+/// Starts a table whose key columns are the size and the solver.
+pub(super) fn by_size_and_solver<'a, R: SolverRow>(
+    title: String,
+    rows: &'a [&'a R],
+) -> TableBuilder<'a, R> {
+    let mut table = TableBuilder::new(title, 2, rows);
+    table.number("n", R::size);
+    table.text("solver", R::solver);
     table
 }
 
-/// Each row's instances, by a measure.
-pub(super) fn subsets<R: BySize>(
-    rows: &[&R],
+/// Returns the instances that the row summarises, to be shown by `measure`.
+pub(in crate::report) fn subset_of(
+    row: &impl SolverRow,
     noise: &str,
-    measure: &Measure,
-) -> Vec<InstanceSubset> {
-    let subset = |row: &&R| {
-        InstanceSubset::of(row.solver(), noise)
-            .sized(row.size())
-            .by(measure.clone())
-    };
-    rows.iter().map(subset).collect()
+    measure: Measure,
+) -> InstanceSubset {
+    let subset = InstanceSubset::of(row.solver(), noise);
+    subset.sized(row.size().clone()).by(measure)
 }
 
-pub(in crate::report) fn overall<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
-    having(rows, |row| row.size() == SizeLabel::All)
+/// Returns the rows that cover all sizes together.
+pub(in crate::report) fn overall<'a, R: SolverRow>(rows: &[&'a R]) -> Vec<&'a R> {
+    having(rows, |row| row.size() == &SizeLabel::All)
 }
 
 /// With one size, the rows over all sizes would repeat its own.
-pub(in crate::report) fn displayed_rows<'a, R: BySize>(rows: &[&'a R]) -> Vec<&'a R> {
-    let sized = having(rows, |row| row.size() != SizeLabel::All);
+pub(in crate::report) fn displayed_rows<'a, R: SolverRow>(rows: &[&'a R]) -> Vec<&'a R> {
+    let sized = having(rows, |row| row.size() != &SizeLabel::All);
     let has_one_size = sized.iter().all(|row| row.size() == sized[0].size());
     if has_one_size { sized } else { rows.to_vec() }
 }
 
 /// How many draws have no error, by solver. `rows` must count each draw once.
-pub(in crate::report) fn undefined_note<R: OnDraws>(rows: &[&R]) -> String {
+pub(in crate::report) fn undefined_note<R: SolverRow>(
+    rows: &[&R],
+    draws: fn(&R) -> i64,
+    undefined: fn(&R) -> i64,
+) -> String {
     let mut shares = Vec::new();
     for solver in grouped(rows.iter().copied(), R::solver) {
-        let undefined = TableCell::count(solver.rows.iter().map(|row| row.undefined()).sum()).text;
-        let draws: i64 = solver.rows.iter().map(|row| row.draws()).sum();
+        let undefined = TableCell::count(solver.rows.iter().map(|row| undefined(row)).sum()).text;
+        let draws: i64 = solver.rows.iter().map(|row| draws(row)).sum();
         shares.push(format!(
             "{} {undefined} of {}",
             solver.key,

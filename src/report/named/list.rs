@@ -37,7 +37,7 @@ impl Report {
     /// Refuses what the report, or the overview if there is none, would ignore.
     pub fn check_filter(report: Option<&Self>, filter: &Filter) -> Result<()> {
         ensure!(
-            filter.measure.is_none() || report.is_some_and(|it| it.measure.is_some()),
+            filter.measure.is_none() || report.is_some_and(|it| it.takes_measure),
             "--by applies to compare, ranks, sweep, parameters, instances and the whole page; name one of them, or leave it out"
         );
         ensure!(

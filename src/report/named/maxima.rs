@@ -4,8 +4,7 @@ use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{
-    BySize, OnDraws, by_size_and_solver, displayed_rows, overall, per_noise, subsets,
-    undefined_note,
+    by_size_and_solver, displayed_rows, overall, per_noise, subset_of, undefined_note,
 };
 use crate::report::drill::{DrawKey, DrillTarget, RunKey};
 use crate::report::measure::Measure;
@@ -18,18 +17,18 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "maxima",
     about: "the worst instance and the worst draw, by size and overall",
     sql: include_str!("../../../queries/maxima.sql"),
-    measure: None,
+    takes_measure: false,
     complete: |_, _| Ok(()),
     tables: |rows, selection| {
-        per_noise(
-            rows,
-            |row: &Row| &row.noise,
-            |noise, rows| {
-                let mut table = table(noise, &displayed_rows(rows), selection);
-                table.add_note(undefined_note(&overall(rows)));
-                table
-            },
-        )
+        per_noise(rows, selection, |noise, rows, selection| {
+            let mut table = table(noise, &displayed_rows(rows), selection);
+            table.add_note(undefined_note(
+                &overall(rows),
+                |row| row.draws,
+                |row| row.undefined,
+            ));
+            table
+        })
     },
     needs: NEEDS_ERRORS,
 };
@@ -70,22 +69,6 @@ impl Row {
     }
 }
 
-impl BySize for Row {
-    fn size(&self) -> SizeLabel {
-        self.n.clone()
-    }
-}
-
-impl OnDraws for Row {
-    fn draws(&self) -> i64 {
-        self.draws
-    }
-
-    fn undefined(&self) -> i64 {
-        self.undefined
-    }
-}
-
 pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let groups = RowGroups::by(rows, |row| row.n.clone());
     let deltas = groups.cells(ERROR_PLACES, Aggregation::MaxDelta, |row| {
@@ -94,10 +77,6 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
     let errors = groups.cells(ERROR_PLACES, Aggregation::MaxOther, |row| {
         row.max_draw_error
     });
-    let instance = |row: &&Row| match &row.worst_instance {
-        Some(name) => TableCell::text(name).link_to(DrillTarget::Instance(name.clone())),
-        None => TableCell::default(),
-    };
     let of_worst_draw = |(cell, row): (TableCell, &&Row)| TableCell {
         target: row.worst_draw().map(Into::into),
         ..cell
@@ -113,7 +92,10 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
     );
     let mut table = by_size_and_solver(title, rows);
     table.add_column("worst Δ", deltas);
-    table.add_column("on instance", rows.iter().map(instance));
+    table.column("on instance", |row| {
+        let name = row.worst_instance.as_deref();
+        name.map(TableCell::instance).unwrap_or_default()
+    });
     table.add_column(
         "worst error",
         errors.into_iter().zip(rows).map(of_worst_draw),
@@ -124,6 +106,6 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
     );
     table.notes.extend(groups.reversal_note());
     show_coverage(&mut table, rows);
-    table.link_rows(subsets(rows, noise, &Measure::Delta), &[]);
-    table
+    table.link_rows(|row| subset_of(row, noise, Measure::Delta), &[]);
+    table.finish()
 }

@@ -6,8 +6,8 @@ use serde::Deserialize;
 use super::definition::Report;
 use crate::report::drill::InstanceSubset;
 use crate::report::measure::Measure;
-use crate::report::rows::{SizeLabel, decode, grouped, having};
-use crate::report::table::{Table, TableCell, fixed};
+use crate::report::rows::{SizeLabel, decode, grouped, having, refs};
+use crate::report::table::{Table, TableBuilder, TableCell, fixed};
 use crate::store::Rows;
 
 /// A metric may be of any magnitude. Small ones are shown to this many digits, and large ones whole.
@@ -18,7 +18,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "metrics",
     about: "the numbers that programs report of their runs, such as nodes or iterations",
     sql: include_str!("../../../queries/metrics.sql"),
-    measure: None,
+    takes_measure: false,
     complete: |_, _| Ok(()),
     tables: |rows, _| tables(rows),
     needs: "it needs a command solver with `metrics` in its replies or in the study file",
@@ -44,7 +44,7 @@ impl Row {
     }
 }
 
-fn figure(value: Option<f64>) -> TableCell {
+fn value_cell(value: Option<f64>) -> TableCell {
     value.map_or_else(TableCell::missing, |value| {
         TableCell::number(if value.fract() == 0.0 {
             fixed(value, 0)
@@ -65,36 +65,22 @@ fn tables(rows: &Rows) -> Result<Vec<Table>> {
 
     // With one size, the rows over all sizes would repeat its own.
     let has_one_size = grouped(&all, |row| row.n.clone()).len() == 2;
-    let rows = having(&all.iter().collect::<Vec<_>>(), |row| {
-        !has_one_size || row.n != SizeLabel::All
-    });
-    let figures = |value: fn(&Row) -> Option<f64>| rows.iter().map(move |row| figure(value(row)));
+    let rows = having(&refs(&all), |row| !has_one_size || row.n != SizeLabel::All);
 
-    let mut table = Table::new("Metrics of the successful runs", 3, &[]);
-    table.add_column("metric", rows.iter().map(|row| TableCell::text(&row.name)));
-    table.add_column(
-        "n",
-        rows.iter().map(|row| TableCell::number(row.n.to_string())),
-    );
-    table.add_column(
-        "solver",
-        rows.iter().map(|row| TableCell::text(&row.solver)),
-    );
-    table.add_column("runs", rows.iter().map(|row| TableCell::count(row.runs)));
-    table.add_column("mean", figures(|row| row.mean));
-    table.add_column("median", figures(|row| row.median));
-    table.add_column("min", figures(|row| row.min));
-    table.add_column("max", figures(|row| row.max));
-
-    if rows.iter().any(|row| row.not_finite > 0) {
-        table.add_column(
-            "not finite",
-            rows.iter().map(|row| TableCell::count(row.not_finite)),
-        );
+    let mut table = TableBuilder::new("Metrics of the successful runs", 3, &rows);
+    table.text("metric", |row| &row.name);
+    table.number("n", |row| &row.n);
+    table.text("solver", |row| &row.solver);
+    table.count("runs", |row| row.runs);
+    table.column("mean", |row| value_cell(row.mean));
+    table.column("median", |row| value_cell(row.median));
+    table.column("min", |row| value_cell(row.min));
+    table.column("max", |row| value_cell(row.max));
+    if table.count_if_any("not finite", |row| row.not_finite) {
         table.add_note(
             "An infinity, NaN and what is no number are counted, and left out of the rest.",
         );
     }
-    table.link_rows(rows.iter().map(|row| row.subset()), &[]);
-    Ok(vec![table])
+    table.link_rows(Row::subset, &[]);
+    Ok(vec![table.finish()])
 }

@@ -5,19 +5,19 @@ use engine::text::count;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::add_intervals;
+use super::layout::fill_intervals;
 use crate::definition::{Solver, grid_label};
 use crate::report::drill::InstanceSubset;
 use crate::report::rows::{decode, grouped, having, text_or_empty};
 use crate::report::selection::Selection;
-use crate::report::table::{Table, TableCell};
+use crate::report::table::{Table, TableBuilder, TableCell};
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "parameters",
     about: "a grid of solvers by each parameter's value, with the spread between seeds and between settings",
     sql: include_str!("../../../queries/parameters.sql"),
-    measure: Some(|selection| selection.measure.clone()),
-    complete: add_intervals,
+    takes_measure: true,
+    complete: |rows, selection| fill_intervals(rows, "by_instance", selection.study.seed).map(drop),
     tables,
     needs: "it needs a solver with a list, such as c = [0.6, 0.8], and an instance that all of that grid has finished",
 };
@@ -74,11 +74,7 @@ fn tables(rows: &crate::store::Rows, selection: &Selection) -> Result<Vec<Table>
 fn table(rows: &[&Row], selection: &Selection) -> Table {
     let first = rows[0];
     let places = selection.measure.places();
-    let figures = |figure: fn(&Row) -> Option<f64>| {
-        rows.iter()
-            .map(move |row| TableCell::fixed(figure(row), places))
-    };
-    let mean = |row: &&Row| {
+    let mean = |row: &Row| {
         let rivals = having(rows, |other| other.parameter == row.parameter);
         TableCell {
             is_best: rivals.len() > 1 && rivals.iter().all(|other| row.mean <= other.mean),
@@ -91,25 +87,16 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
         first.family,
         selection.describe_measure(&first.noise)
     );
-    let mut table = Table::new(title, 2, &[]);
-    table.add_column(
-        "parameter",
-        rows.iter().map(|row| TableCell::text(&row.parameter)),
-    );
-    table.add_column("value", rows.iter().map(|row| TableCell::text(row.label())));
-    table.add_column(
-        &format!("mean {}", selection.measure.label()),
-        rows.iter().map(mean),
-    );
-    table.add_column(
-        "paired 95% interval",
-        rows.iter()
-            .map(|row| TableCell::interval(row.ci_low, row.ci_high, places)),
-    );
-    table.add_column("sd of seeds", figures(|row| row.seed_sd));
-    table.add_column("sd of settings", figures(|row| row.setting_sd));
-
-    table.link_rows(rows.iter().map(|row| row.subset(selection)), &[]);
+    let mut table = TableBuilder::new(title, 2, rows);
+    table.text("parameter", |row| &row.parameter);
+    table.text("value", Row::label);
+    table.column(&format!("mean {}", selection.measure.label()), mean);
+    table.column("paired 95% interval", |row| {
+        TableCell::interval(row.ci_low, row.ci_high, places)
+    });
+    table.fixed("sd of seeds", places, |row| row.seed_sd);
+    table.fixed("sd of settings", places, |row| row.setting_sd);
+    table.link_rows(|row| row.subset(selection), &[]);
 
     table.add_note(format!(
         "On the {} that the whole grid has finished, and averaged over its other parameters. Both standard \
@@ -123,5 +110,5 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
     if rows.iter().any(|row| row.seed_sd.is_none()) {
         table.add_note("The spread between seeds needs `repeats` of 2 or more.");
     }
-    table
+    table.finish()
 }

@@ -4,7 +4,7 @@ use engine::model::Objective;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, displayed_rows, per_noise, subsets};
+use super::layout::{by_size_and_solver, displayed_rows, per_noise, subset_of};
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, show_coverage, solver_row};
 use crate::report::rows::{SizeLabel, decode, grouped};
@@ -18,11 +18,10 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "quality",
     about: "nominal cost against the best of any run, predicted and realised cost, and the certified gap",
     sql: include_str!("../../../queries/quality.sql"),
-    measure: None,
+    takes_measure: false,
     complete: |_, _| Ok(()),
     tables: |rows, selection| {
-        let noise_of: fn(&Row) -> &str = |row| row.noise.as_deref().unwrap_or_default();
-        let mut tables = per_noise(rows, noise_of, |noise, rows| table(noise, rows, selection))?;
+        let mut tables = per_noise(rows, selection, table)?;
         tables.extend(nominal_table(&decode(rows)?, selection));
         Ok(tables)
     },
@@ -53,12 +52,6 @@ pub(in crate::report) struct Row {
 
 solver_row!(Row);
 
-impl BySize for Row {
-    fn size(&self) -> SizeLabel {
-        self.n.clone()
-    }
-}
-
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = displayed_rows(all);
     let groups = RowGroups::by(&rows, |row| row.n.clone());
@@ -75,10 +68,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     };
     let mut table = by_size_and_solver(title, &rows);
     table.add_column("nominal", costs(|row| row.cost));
-    table.add_column(
-        "pooled excess",
-        rows.iter().map(|row| TableCell::percent(row.excess, 1)),
-    );
+    table.column("pooled excess", |row| TableCell::percent(row.excess, 1));
     table.add_note(
         "The pooled excess is the sum of the nominal costs over the sum of the best that any run \
          found, less 1. Costly instances weigh more in it than in a mean relative deviation.",
@@ -97,11 +87,8 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     }
 
     if model_applies {
-        table.add_column("gap", rows.iter().map(|row| TableCell::percent(row.gap, 2)));
-        table.add_column(
-            "proved",
-            rows.iter().map(|row| TableCell::fixed(row.proved, 0)),
-        );
+        table.column("gap", |row| TableCell::percent(row.gap, 2));
+        table.fixed("proved", 0, |row| row.proved);
         let realised = match noise {
             "" => "",
             _ => ", and the realised cost is over the noise's draws",
@@ -125,8 +112,8 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
         ("realised", Measure::Realised),
         ("95th pct.", Measure::P95),
     ];
-    table.link_rows(subsets(&rows, noise, &Measure::Cost), &measures);
-    table
+    table.link_rows(|row| subset_of(row, noise, Measure::Cost), &measures);
+    table.finish()
 }
 
 /// The same under every noise. `None` if there is nothing to hold nominal costs against.
@@ -137,13 +124,11 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
     if !has_published && !has_bounds {
         return None;
     }
-    let counts =
-        |runs: fn(&Row) -> Option<f64>| rows.iter().map(move |row| TableCell::fixed(runs(row), 0));
 
     let title = format!("Nominal cost: {}", selection.study.objective.description());
     let mut table = by_size_and_solver(title, &rows);
-    table.add_column("runs", counts(|row| Some(row.runs)));
-    table.add_column("cost proved", counts(|row| row.cost_proved));
+    table.fixed("runs", 0, |row| Some(row.runs));
+    table.fixed("cost proved", 0, |row| row.cost_proved);
     let source = if selection.has_shops {
         "search"
     } else {
@@ -153,18 +138,17 @@ fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
         "A cost is proved where it reaches a bound from {source}."
     ));
     if has_published {
-        let excesses = rows
-            .iter()
-            .map(|row| TableCell::percent(row.published_excess, EXCESS_PLACES));
-        table.add_column("pooled over published", excesses);
+        table.column("pooled over published", |row| {
+            TableCell::percent(row.published_excess, EXCESS_PLACES)
+        });
         table.add_note(
             "The excess over the published values is pooled: a ratio of sums, and not a mean \
              relative deviation.",
         );
-        table.add_column("at published", counts(|row| row.at_published));
-        table.add_column("below published", counts(|row| row.below_published));
+        table.fixed("at published", 0, |row| row.at_published);
+        table.fixed("below published", 0, |row| row.below_published);
     }
     show_coverage(&mut table, &rows);
-    table.link_rows(subsets(&rows, "", &Measure::Cost), &[]);
-    Some(table)
+    table.link_rows(|row| subset_of(row, "", Measure::Cost), &[]);
+    Some(table.finish())
 }

@@ -6,13 +6,11 @@ use engine::text::count;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, LEFT_OUT_COLUMNS, per_noise};
+use super::layout::{FAILURES_BY_TIME, HIDDEN_LOSSES, per_noise};
 use crate::report::drill::InstanceSubset;
-use crate::report::rows::{
-    ComputedColumn, append_column, decode, grouped, json_array, move_last, text_or_empty,
-};
+use crate::report::rows::{decode, fill_column, grouped, json_array, text_or_empty};
 use crate::report::selection::Selection;
-use crate::report::table::{Table, TableCell, fixed};
+use crate::report::table::{Table, TableBuilder, TableCell, fixed};
 use crate::store::Rows;
 
 pub(in crate::report) const RANK_PLACES: usize = 2;
@@ -21,15 +19,9 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "ranks",
     about: "each solver's mean rank over the instances that all finished, with Friedman's test",
     sql: include_str!("../../../queries/ranks.sql"),
-    measure: Some(|selection| selection.measure.clone()),
+    takes_measure: true,
     complete,
-    tables: |rows, selection| {
-        per_noise(
-            rows,
-            |row: &Row| &row.noise,
-            |noise, rows| table(noise, rows, selection),
-        )
-    },
+    tables: |rows, selection| per_noise(rows, selection, table),
     needs: "it needs a solver, and for Δ a noise and a reference",
 };
 
@@ -89,39 +81,26 @@ fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
         differences.extend(group.rows.iter().map(|_| Some(test?.critical_difference)));
     }
 
-    append_column(rows, ComputedColumn::of_reals("p_value", p_values));
-    append_column(
-        rows,
-        ComputedColumn::of_reals("critical_difference", differences),
-    );
-    move_last(rows, &LEFT_OUT_COLUMNS);
-    Ok(())
+    fill_column(rows, "p_value", p_values)?;
+    fill_column(rows, "critical_difference", differences)
 }
 
 fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     let measure = &selection.measure;
     let first = rows[0];
     let has_rivals = first.critical_difference.is_some();
-    let mean_rank = |row: &&Row| TableCell {
+    let mean_rank = |row: &Row| TableCell {
         is_best: has_rivals && row.hides_losses == 0 && row.mean_rank == first.mean_rank,
         ..TableCell::fixed(row.mean_rank, RANK_PLACES)
     };
-    let means = rows
-        .iter()
-        .map(|row| TableCell::fixed(row.mean, measure.places()));
 
     let title = format!("Mean ranks: {}", selection.describe_measure(noise));
-    let mut table = Table::new(title, 1, &[]);
-    table.add_column(
-        "solver",
-        rows.iter().map(|row| TableCell::text(&row.solver)),
-    );
-    table.add_column("mean rank", rows.iter().map(mean_rank));
-    table.add_column(&format!("mean {}", measure.label()), means);
-    table.add_column(
-        "first on",
-        rows.iter().map(|row| TableCell::count(row.firsts)),
-    );
+    let mut table = TableBuilder::new(title, 1, rows);
+    table.text("solver", |row| &row.solver);
+    table.column("mean rank", mean_rank);
+    let header = format!("mean {}", measure.label());
+    table.fixed(&header, measure.places(), |row| row.mean);
+    table.count("first on", |row| row.firsts);
 
     table.add_note(format!(
         "On the {} where every ranked solver has {}. The least has rank 1, and ties share theirs.",
@@ -129,16 +108,9 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
         measure.one()
     ));
     if rows.iter().any(|row| row.finished != first.instances) {
-        table.add_column(
-            "finished",
-            rows.iter().map(|row| TableCell::count(row.finished)),
-        );
+        table.count("finished", |row| row.finished);
     }
-    table.link_rows(
-        rows.iter()
-            .map(|row| InstanceSubset::of(&row.solver, noise)),
-        &[],
-    );
+    table.link_rows(|row| InstanceSubset::of(&row.solver, noise), &[]);
     table.notes.extend(left_out(rows));
     if first.hides_losses > 0 {
         table.add_note(HIDDEN_LOSSES);
@@ -147,7 +119,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
         table.add_note(FAILURES_BY_TIME);
     }
     table.notes.extend(test_note(first));
-    table
+    table.finish()
 }
 
 /// How much the ranks of one noise leave out, and why. `None` if they leave out nothing.

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, displayed_rows, per_noise, subsets};
+use super::layout::{by_size_and_solver, displayed_rows, per_noise, subset_of};
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, show_coverage, solver_row};
 use crate::report::rows::SizeLabel;
@@ -14,15 +14,9 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "risk",
     about: "the mean, the tail and the worst of the cost over the draws, late jobs, and how far starts move",
     sql: include_str!("../../../queries/risk.sql"),
-    measure: None,
+    takes_measure: false,
     complete: |_, _| Ok(()),
-    tables: |rows, selection| {
-        per_noise(
-            rows,
-            |row: &Row| &row.noise,
-            |noise, rows| table(noise, rows, selection),
-        )
-    },
+    tables: |rows, selection| per_noise(rows, selection, table),
     needs: "it needs a solver and a noise",
 };
 
@@ -42,12 +36,6 @@ pub(in crate::report) struct Row {
 }
 
 solver_row!(Row);
-
-impl BySize for Row {
-    fn size(&self) -> SizeLabel {
-        self.n.clone()
-    }
-}
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let rows = displayed_rows(all);
@@ -76,6 +64,6 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
         ("worst", Measure::Cvar95),
         ("start deviation", Measure::StartDeviation),
     ];
-    table.link_rows(subsets(&rows, noise, &Measure::Realised), &measures);
-    table
+    table.link_rows(|row| subset_of(row, noise, Measure::Realised), &measures);
+    table.finish()
 }

@@ -1,20 +1,18 @@
 //! S with its interval, and the measures that heavy tails sway less.
 
 use anyhow::Result;
-use engine::stats::interval::{MIN_SAMPLE_SIZE, mean_intervals};
+use engine::stats::interval::MIN_SAMPLE_SIZE;
 use serde::Deserialize;
 
 use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{
-    BySize, OnDraws, by_size_and_solver, displayed_rows, overall, per_noise, subsets,
+    by_size_and_solver, displayed_rows, fill_intervals, overall, per_noise, subset_of,
 };
 use crate::definition::Reference;
-use crate::report::drill::{DrillTarget, InstanceSubset};
+use crate::report::drill::DrillTarget;
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, show_coverage, solver_row};
-use crate::report::rows::{
-    ComputedColumn, SizeLabel, append_column, decode, json_array, move_last, replace_column,
-};
+use crate::report::rows::{SizeLabel, decode, fill_column, remove_column};
 use crate::report::selection::Selection;
 use crate::report::table::{ERROR_PLACES, Table, TableCell};
 use crate::store::Rows;
@@ -23,15 +21,12 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "stability",
     about: "S with a 95% interval, the median Δ, the pooled and RMS errors, and the undefined count",
     sql: include_str!("../../../queries/stability.sql"),
-    measure: None,
-    complete: |rows, selection| complete(rows, selection, Intervals::Computed),
-    tables: |rows, selection| {
-        per_noise(
-            rows,
-            |row: &Row| &row.noise,
-            |noise, rows| table(noise, rows, selection),
-        )
+    takes_measure: false,
+    complete: |rows, selection| {
+        fill_intervals(rows, "deltas", selection.study.seed)?;
+        fill_published(rows, selection)
     },
+    tables: |rows, selection| per_noise(rows, selection, table),
     needs: NEEDS_ERRORS,
 };
 
@@ -60,69 +55,26 @@ solver_row!(Row, errors);
 
 impl Row {
     pub fn target(&self) -> DrillTarget {
-        let subset = InstanceSubset::of(&self.solver, &self.noise).sized(self.n.clone());
-        DrillTarget::Instances(subset.by(Measure::Delta))
+        DrillTarget::Instances(subset_of(self, &self.noise, Measure::Delta))
     }
 }
 
-impl BySize for Row {
-    fn size(&self) -> SizeLabel {
-        self.n.clone()
+/// Fills in the paper's values of S, and removes `negative_share` from a study that has no shops.
+pub(in crate::report) fn fill_published(rows: &mut Rows, selection: &Selection) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Key {
+        noise: String,
+        reference: Reference,
+        n: SizeLabel,
+        solver: String,
     }
-}
 
-impl OnDraws for Row {
-    fn draws(&self) -> i64 {
-        self.draws
+    if !selection.has_shops {
+        remove_column(rows, "negative_share");
     }
-
-    fn undefined(&self) -> i64 {
-        self.undefined
-    }
-}
-
-/// What the added columns are computed from.
-#[derive(Deserialize)]
-struct DeltaSample {
-    noise: String,
-    reference: Reference,
-    n: SizeLabel,
-    solver: String,
-    #[serde(deserialize_with = "json_array")]
-    deltas: Vec<f64>,
-}
-
-/// The intervals take most of the time, so a table that shows no interval skips it.
-#[derive(Clone, Copy)]
-pub(in crate::report) enum Intervals {
-    Computed,
-    Skipped,
-}
-
-pub(in crate::report) fn complete(
-    rows: &mut Rows,
-    selection: &Selection,
-    wanted: Intervals,
-) -> Result<()> {
-    let samples: Vec<DeltaSample> = decode(rows)?;
-
-    let deltas: Vec<&[f64]> = samples.iter().map(|sample| &sample.deltas[..]).collect();
-    let intervals = match wanted {
-        Intervals::Computed => mean_intervals(&deltas, selection.study.seed),
-        Intervals::Skipped => vec![None; samples.len()],
-    };
-    replace_column(rows, "deltas", ComputedColumn::of_intervals(&intervals));
-
-    let published = samples
-        .iter()
-        .map(|row| selection.published(&row.noise, row.reference, &row.solver, &row.n));
-    append_column(rows, ComputedColumn::of_reals("published", published));
-    if selection.has_shops {
-        move_last(rows, &["negative_share"]);
-    } else {
-        replace_column(rows, "negative_share", Vec::new());
-    }
-    Ok(())
+    let published = |row: &Key| selection.published(&row.noise, row.reference, &row.solver, &row.n);
+    let keys = decode(rows)?;
+    fill_column(rows, "published", keys.iter().map(published))
 }
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
@@ -130,23 +82,19 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     let groups = RowGroups::by(&rows, |row| row.n.clone());
     let errors =
         |summary, figure: fn(&Row) -> Option<f64>| groups.cells(ERROR_PLACES, summary, figure);
-    let intervals = rows
-        .iter()
-        .map(|row| TableCell::interval(row.ci_low, row.ci_high, ERROR_PLACES));
 
     let mut table = by_size_and_solver(format!("Stability: {}", selection.describe(noise)), &rows);
     table.add_column("S", errors(Aggregation::MeanDelta, |row| row.stability));
-    table.add_column("95% interval", intervals);
+    table.column("95% interval", |row| {
+        TableCell::interval(row.ci_low, row.ci_high, ERROR_PLACES)
+    });
     table.add_column(
         "median Δ",
         errors(Aggregation::MedianDelta, |row| row.median),
     );
     table.add_column("pooled", errors(Aggregation::Whole, |row| row.pooled_error));
     table.add_column("RMS", errors(Aggregation::MeanOther, |row| row.rms_error));
-    table.add_column(
-        "undefined",
-        rows.iter().map(|row| TableCell::count(row.undefined)),
-    );
+    table.count("undefined", |row| row.undefined);
 
     table.add_note(
         "S is the mean over instances of Δ, an instance's mean error; the interval is that of \
@@ -160,8 +108,8 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     table.notes.extend(groups.reversal_note());
     note_negative_errors(&mut table, all, selection);
     show_coverage(&mut table, &rows);
-    table.link_rows(subsets(&rows, noise, &Measure::Delta), &[]);
-    table
+    table.link_rows(|row| subset_of(row, noise, Measure::Delta), &[]);
+    table.finish()
 }
 
 /// How often runs beat `best` shows whether its search is strong enough.

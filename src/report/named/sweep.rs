@@ -3,18 +3,18 @@
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{HIDDEN_LOSSES, add_intervals};
+use super::layout::{HIDDEN_LOSSES, fill_intervals};
 use crate::report::drill::InstanceSubset;
 use crate::report::rows::{decode, grouped, having};
 use crate::report::selection::Selection;
-use crate::report::table::{Table, TableCell};
+use crate::report::table::{Table, TableBuilder, TableCell};
 
 pub(in crate::report) static REPORT: Report = Report {
     name: "sweep",
     about: "a measure at each level of a grid of noises, with its interval",
     sql: include_str!("../../../queries/sweep.sql"),
-    measure: Some(|selection| selection.measure.clone()),
-    complete: add_intervals,
+    takes_measure: true,
+    complete: |rows, selection| fill_intervals(rows, "by_instance", selection.study.seed).map(drop),
     tables: |rows, selection| {
         let rows: Vec<Row> = decode(rows)?;
         let curves = grouped(&rows, Row::curve);
@@ -63,9 +63,8 @@ impl Row {
     }
 
     pub fn title(&self, selection: &Selection) -> String {
-        let measure = &selection.measure;
-        let mut about = selection.describe_by(measure, &self.noises());
-        if !measure.has_noise() {
+        let mut about = selection.describe_measure(&self.noises());
+        if !selection.measure.has_noise() {
             about = format!("noise {}, {about}", self.noises());
         }
         format!("Sweep of {}: {about}", self.parameter)
@@ -75,7 +74,7 @@ impl Row {
 fn table(rows: &[&Row], selection: &Selection) -> Table {
     let measure = &selection.measure;
     let places = measure.places();
-    let mean = |row: &&Row| {
+    let mean = |row: &Row| {
         // Means over different instances say nothing of which solver is better.
         let rivals = having(rows, |other| other.level == row.level);
         let are_alike = rivals
@@ -90,28 +89,15 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
         }
     };
 
-    let mut table = Table::new(rows[0].title(selection), 2, &[]);
-    table.add_column(
-        &rows[0].parameter,
-        rows.iter()
-            .map(|row| TableCell::number(row.level.to_string())),
-    );
-    table.add_column(
-        "solver",
-        rows.iter().map(|row| TableCell::text(&row.solver)),
-    );
-    table.add_column(&format!("mean {}", measure.label()), rows.iter().map(mean));
-    table.add_column(
-        "95% interval",
-        rows.iter()
-            .map(|row| TableCell::interval(row.ci_low, row.ci_high, places)),
-    );
-    table.add_column(
-        "instances",
-        rows.iter().map(|row| TableCell::count(row.instances)),
-    );
-
-    table.link_rows(rows.iter().map(|row| row.subset(selection)), &[]);
+    let mut table = TableBuilder::new(rows[0].title(selection), 2, rows);
+    table.number(&rows[0].parameter, |row| row.level);
+    table.text("solver", |row| &row.solver);
+    table.column(&format!("mean {}", measure.label()), mean);
+    table.column("95% interval", |row| {
+        TableCell::interval(row.ci_low, row.ci_high, places)
+    });
+    table.count("instances", |row| row.instances);
+    table.link_rows(|row| row.subset(selection), &[]);
 
     table.add_note(
         "Each level has the same random numbers. The intervals are over the instances, so two may overlap \
@@ -121,18 +107,10 @@ fn table(rows: &[&Row], selection: &Selection) -> Table {
         table.add_note(HIDDEN_LOSSES);
     }
     if rows.iter().any(|row| row.coverage < 1.0) {
-        table.add_column(
-            "coverage",
-            rows.iter().map(|row| TableCell::coverage(row.coverage)),
-        );
+        table.column("coverage", |row| TableCell::coverage(row.coverage));
     }
-    if rows.iter().any(|row| row.undefined_instances > 0) {
-        table.add_column(
-            "undefined",
-            rows.iter()
-                .map(|row| TableCell::count(row.undefined_instances)),
-        );
+    if table.count_if_any("undefined", |row| row.undefined_instances) {
         table.add_note("An undefined instance has no value of the measure, and is left out.");
     }
-    table
+    table.finish()
 }

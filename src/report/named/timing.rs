@@ -4,12 +4,12 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{BySize, by_size_and_solver, displayed_rows, subsets};
+use super::layout::{by_size_and_solver, displayed_rows, subset_of};
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, solver_row};
-use crate::report::rows::{SizeLabel, decode};
+use crate::report::rows::{SizeLabel, decode, refs};
 use crate::report::selection::Selection;
-use crate::report::table::{Table, TableCell};
+use crate::report::table::Table;
 use crate::store::Rows;
 
 const PLACES: usize = 3;
@@ -20,7 +20,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "timing",
     about: "time per run by solver and size, with failures and timeouts",
     sql: include_str!("../../../queries/timing.sql"),
-    measure: None,
+    takes_measure: false,
     complete: |_, _| Ok(()),
     tables,
     needs: "it needs a solver",
@@ -47,15 +47,9 @@ pub(in crate::report) struct Row {
 
 solver_row!(Row);
 
-impl BySize for Row {
-    fn size(&self) -> SizeLabel {
-        self.n.clone()
-    }
-}
-
 fn tables(rows: &Rows, selection: &Selection) -> Result<Vec<Table>> {
     let all: Vec<Row> = decode(rows)?;
-    let rows = displayed_rows(&all.iter().collect::<Vec<_>>());
+    let rows = displayed_rows(&refs(&all));
     if rows.is_empty() {
         return Ok(Vec::new());
     }
@@ -75,7 +69,6 @@ fn tables(rows: &Rows, selection: &Selection) -> Result<Vec<Table>> {
             Some(seconds(row)? * factor)
         })
     };
-    let counts = |runs: fn(&Row) -> i64| rows.iter().map(move |row| TableCell::count(runs(row)));
 
     let mut table = by_size_and_solver(
         format!("Time per run, in {unit}{}", selection.describe_shape()),
@@ -85,18 +78,15 @@ fn tables(rows: &Rows, selection: &Selection) -> Result<Vec<Table>> {
     table.add_column("median", times(|row| row.median_seconds));
     table.add_column("max", times(|row| row.max_seconds));
     table.add_column("mean CPU", times(|row| row.mean_cpu_seconds));
-    table.add_column("ok", counts(|row| row.ok));
-    table.add_column("failed", counts(|row| row.failed));
-    table.add_column("timeout", counts(|row| row.timeouts));
-    table.add_column("invalid", counts(|row| row.invalid));
-    if rows.iter().any(|row| row.out_of_memory > 0) {
-        table.add_column("out of memory", counts(|row| row.out_of_memory));
-    }
-    table.add_column("pending", counts(|row| row.pending));
+    table.count("ok", |row| row.ok);
+    table.count("failed", |row| row.failed);
+    table.count("timeout", |row| row.timeouts);
+    table.count("invalid", |row| row.invalid);
+    table.count_if_any("out of memory", |row| row.out_of_memory);
+    table.count("pending", |row| row.pending);
     if rows.iter().any(|row| row.peak_memory.is_some()) {
-        let megabytes = |row: &&Row| TableCell::fixed(row.peak_memory.map(|bytes| bytes / 1e6), 0);
-        table.add_column("peak MB", rows.iter().map(megabytes));
+        table.fixed("peak MB", 0, |row| Some(row.peak_memory? / 1e6));
     }
-    table.link_rows(subsets(&rows, "", &Measure::Time), &[]);
-    Ok(vec![table])
+    table.link_rows(|row| subset_of(row, "", Measure::Time), &[]);
+    Ok(vec![table.finish()])
 }

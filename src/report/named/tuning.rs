@@ -10,13 +10,13 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::definition::Report;
-use super::layout::add_intervals;
+use super::layout::fill_intervals;
 use crate::definition::{Dimension, Setting, Space, grid_label};
 use crate::report::measure::Measure;
-use crate::report::rows::{ComputedColumn, append_column, decode, json_array};
+use crate::report::rows::{decode, fill_column, json_array, refs};
 use crate::report::selection::Selection;
-use crate::report::table::{Table, TableCell};
-use crate::store::{self, Rows};
+use crate::report::table::{Table, TableBuilder, TableCell};
+use crate::store::Rows;
 
 /// The good values of a parameter are those of this many configurations, which lasted longest.
 const GOOD_CONFIGURATIONS: usize = 10;
@@ -27,7 +27,7 @@ pub(in crate::report) static REPORT: Report = Report {
     name: "tuning",
     about: "what each tuning found, and its winner against the defaults on other instances",
     sql: include_str!("../../../queries/tuning.sql"),
-    measure: None,
+    takes_measure: false,
     complete,
     tables: |rows, _| {
         let tables: Result<Vec<_>> = decode::<Row>(rows)?.iter().map(Row::tables).collect();
@@ -36,7 +36,7 @@ pub(in crate::report) static REPORT: Report = Report {
     needs: "it needs a solver with a `space`, and `tracker tune`",
 };
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Deserialize)]
 pub(in crate::report) struct RaceBest {
     pub race: i64,
     pub runs: i64,
@@ -98,51 +98,30 @@ pub(in crate::report) struct Row {
 /// Adds the interval, the test and the verdict. As in `diff`, the first two must agree.
 fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     #[derive(Deserialize)]
-    struct HeldOutDifferences {
-        #[serde(deserialize_with = "json_array")]
-        by_instance: Vec<f64>,
-    }
-    #[derive(Deserialize)]
-    struct HeldOutEvidence {
+    struct HeldOutResult {
         instances: i64,
         failures: i64,
         ci_low: Option<f64>,
         ci_high: Option<f64>,
     }
 
-    let differences: Vec<HeldOutDifferences> = decode(rows)?;
-    let tests: Vec<_> = differences
-        .iter()
-        .map(|row| signed_rank(&row.by_instance))
-        .collect();
-    add_intervals(rows, selection)?;
+    let differences = fill_intervals(rows, "by_instance", selection.study.seed)?;
+    let tests: Vec<_> = differences.iter().map(|it| signed_rank(it)).collect();
 
-    let evidence: Vec<HeldOutEvidence> = decode(rows)?;
-    let verdicts = evidence.iter().zip(&tests).map(|(row, test)| {
-        let direction = test
-            .filter(|it| it.p < SIGNIFICANCE_LEVEL)
-            .map(|it| it.direction);
-        store::Value::Text(
-            match (direction, row.ci_low.zip(row.ci_high)) {
-                _ if row.failures > 0 => "fails",
-                _ if row.instances == 0 => "not judged",
-                (Some(Ordering::Less), Some((_, high))) if high < 0.0 => "better",
-                (Some(Ordering::Greater), Some((low, _))) if low > 0.0 => "worse",
-                _ => "no gain",
-            }
-            .into(),
-        )
+    let results: Vec<HeldOutResult> = decode(rows)?;
+    let verdicts = results.iter().zip(&tests).map(|(row, test)| {
+        let significant = test.filter(|it| it.p < SIGNIFICANCE_LEVEL);
+        let direction = significant.map(|it| it.direction);
+        match (direction, row.ci_low.zip(row.ci_high)) {
+            _ if row.failures > 0 => "fails",
+            _ if row.instances == 0 => "not judged",
+            (Some(Ordering::Less), Some((_, high))) if high < 0.0 => "better",
+            (Some(Ordering::Greater), Some((low, _))) if low > 0.0 => "worse",
+            _ => "no gain",
+        }
     });
-    let verdicts = ComputedColumn {
-        name: "verdict",
-        values: verdicts.collect(),
-    };
-    append_column(
-        rows,
-        ComputedColumn::of_reals("p_value", tests.iter().map(|test| test.map(|it| it.p))),
-    );
-    append_column(rows, verdicts);
-    Ok(())
+    fill_column(rows, "verdict", verdicts)?;
+    fill_column(rows, "p_value", tests.iter().map(|it| Some((*it)?.p)))
 }
 
 impl Row {
@@ -242,20 +221,17 @@ impl Row {
             self.finding()
         );
 
-        let mut table = Table::new(title, 1, &[]);
+        let rows = [self];
+        let mut table = TableBuilder::new(title, 1, &rows);
         if self.instances > 0 {
-            table.add_column("unseen instances", [TableCell::count(self.instances)]);
-            table.add_column("defaults", [TableCell::fixed(self.default_mean, places)]);
-            table.add_column("winner", [TableCell::fixed(self.winner_mean, places)]);
-            table.add_column(
-                "mean difference",
-                [TableCell::fixed(self.mean_difference, places)],
-            );
-            table.add_column(
-                "95% interval",
-                [TableCell::interval(self.ci_low, self.ci_high, places)],
-            );
-            table.add_column("p", [TableCell::p_value(self.p_value)]);
+            table.count("unseen instances", |row| row.instances);
+            table.fixed("defaults", places, |row| row.default_mean);
+            table.fixed("winner", places, |row| row.winner_mean);
+            table.fixed("mean difference", places, |row| row.mean_difference);
+            table.column("95% interval", |row| {
+                TableCell::interval(row.ci_low, row.ci_high, places)
+            });
+            table.column("p", |row| TableCell::p_value(row.p_value));
         }
         let failed = match self.failed {
             0 => String::new(),
@@ -266,7 +242,7 @@ impl Row {
             count(self.configurations, "setting"),
             count(self.runs, "run")
         ));
-        table
+        table.finish()
     }
 
     fn good_values(&self, space: &Space) -> Result<Table> {
@@ -278,82 +254,55 @@ impl Row {
             .transpose()?
             .unwrap_or_default();
         let good = &self.tried[..self.tried.len().min(GOOD_CONFIGURATIONS)];
-        let column = |cell: &dyn Fn(&Dimension) -> TableCell| {
-            space.dimensions().iter().map(cell).collect::<Vec<_>>()
-        };
+        let dimensions = refs(space.dimensions());
 
-        let mut table = Table::new(
-            format!("Where the good values of {} lie", self.tuning),
-            1,
-            &[],
-        );
-        table.add_column("parameter", column(&|it| TableCell::text(&it.name)));
-        table.add_column("searched", column(&|it| TableCell::text(it.describe())));
-        table.add_column("default", column(&|it| value_cell(&defaults, it)));
-        table.add_column("winner", column(&|it| value_cell(&winner, it)));
-        table.add_column(
-            "good values",
-            column(&|it| TableCell::text(describe_values(it, good))),
-        );
+        let title = format!("Where the good values of {} lie", self.tuning);
+        let mut table = TableBuilder::new(title, 1, &dimensions);
+        table.text("parameter", |it| &it.name);
+        table.text("searched", Dimension::describe);
+        table.column("default", |it| value_cell(&defaults, it));
+        table.column("winner", |it| value_cell(&winner, it));
+        table.text("good values", |it| describe_values(it, good));
         table.add_note(format!(
             "The good values are those of the {} that lasted longest. A wide range means that the parameter \
              matters little, and one at an end that the space may be too small.",
             count(good.len(), "setting")
         ));
-        Ok(table)
+        Ok(table.finish())
     }
 
     fn last_survivors(&self, space: &Space) -> Table {
-        let all = &self.survivors;
+        let survivors = refs(&self.survivors);
         let measure = self.measure();
-        let mut table = Table::new(
-            format!("The survivors of {}, the best first", self.tuning),
-            1,
-            &[],
-        );
-        table.add_column(
-            "configuration",
-            all.iter().map(|it| TableCell::count(it.configuration)),
-        );
-        table.add_column("runs", all.iter().map(|it| TableCell::count(it.runs)));
-        table.add_column(
-            &format!("mean {}", measure.label()),
-            all.iter()
-                .map(|it| TableCell::fixed(it.mean, measure.places())),
-        );
+
+        let title = format!("The survivors of {}, the best first", self.tuning);
+        let mut table = TableBuilder::new(title, 1, &survivors);
+        table.count("configuration", |it| it.configuration);
+        table.count("runs", |it| it.runs);
+        let header = format!("mean {}", measure.label());
+        table.fixed(&header, measure.places(), |it| it.mean);
         for dimension in space.dimensions() {
-            table.add_column(
-                &dimension.name,
-                all.iter().map(|it| value_cell(&it.parameters, dimension)),
-            );
+            table.column(&dimension.name, |it| value_cell(&it.parameters, dimension));
         }
-        table
+        table.finish()
     }
 
     fn best_so_far(&self) -> Table {
-        let mut changes = self.progress.clone();
+        let mut changes = refs(&self.progress);
         changes.dedup_by_key(|best| best.configuration);
         let places = self.measure().places();
 
-        let mut table = Table::new(format!("The best of {} so far", self.tuning), 1, &[]);
-        table.add_column(
-            "from run",
-            changes.iter().map(|it| TableCell::count(it.runs)),
-        );
-        table.add_column("race", changes.iter().map(|it| TableCell::count(it.race)));
-        table.add_column(
-            "configuration",
-            changes.iter().map(|it| TableCell::count(it.configuration)),
-        );
-        table.add_column(
-            "above the last best",
-            changes.iter().map(|it| TableCell::fixed(it.excess, places)),
-        );
+        let title = format!("The best of {} so far", self.tuning);
+        let mut table = TableBuilder::new(title, 1, &changes);
+        table.count("from run", |it| it.runs);
+        table.count("race", |it| it.race);
+        table.count("configuration", |it| it.configuration);
+        table.fixed("above the last best", places, |it| it.excess);
         table.add_note(
             "Configuration 1 has the defaults. These are means on the instances and seeds of the tuning, which \
              flatter what they chose.",
-        );
-        table
+);
+        table.finish()
     }
 }
 

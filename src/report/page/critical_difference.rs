@@ -45,16 +45,14 @@ struct Diagram {
     left: i32,
 }
 
-/// `None` unless the rows, which are in order, rank at least two solvers.
+/// Draws the diagram as SVG. `rows` are in order of mean rank, and `difference` is the critical difference.
 pub(super) fn critical_difference(
     title: &str,
     rows: &[&Row],
+    difference: f64,
     solvers: &[String],
     marks: &mut Marks,
-) -> Result<Option<String>> {
-    let Some(difference) = rows.first().and_then(|row| row.critical_difference) else {
-        return Ok(None);
-    };
+) -> Result<String> {
     let ranks: Vec<f64> = rows.iter().filter_map(|row| row.mean_rank).collect();
     let name = |(row, &rank): (&&Row, &f64)| {
         let solver = label(&row.solver, NAME_CHARACTERS);
@@ -79,7 +77,6 @@ pub(super) fn critical_difference(
         diagram.draw_solvers(area, rows, solvers, marks)?;
         diagram.draw_groups(area)
     })
-    .map(Some)
 }
 
 impl Diagram {

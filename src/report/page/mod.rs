@@ -18,5 +18,6 @@ mod ranges;
 mod study;
 
 pub(crate) use document::Page;
+pub(crate) use gallery::Plots;
 pub(crate) use named::{plots_of, report_page};
 pub(crate) use study::{digest, study_page};

@@ -4,9 +4,8 @@ use anyhow::Result;
 use engine::text::count;
 use serde::Deserialize;
 
-use crate::host::printable;
-use crate::report::rows::decode;
-use crate::report::table::{Table, TableCell};
+use crate::report::rows::{decode, refs};
+use crate::report::table::{Table, TableBuilder};
 use crate::store::Store;
 
 const COMMIT_DIGITS: usize = 12;
@@ -30,50 +29,36 @@ fn to_the_second(moment: &str) -> String {
 }
 
 impl Row {
-    fn cells(&self) -> Vec<TableCell> {
-        let machine = format!(
-            "{}, {}, {}",
-            self.host,
-            self.cpu,
-            count(self.threads, "thread")
-        );
+    fn machine(&self) -> String {
+        let threads = count(self.threads, "thread");
+        format!("{}, {}, {threads}", self.host, self.cpu)
+    }
+
+    fn commit(&self) -> String {
         let commit = self.git_commit.as_deref().unwrap_or_default();
         let mut commit: String = commit.chars().take(COMMIT_DIGITS).collect();
         if self.git_dirty == Some(1) {
             commit += " (dirty)";
         }
-
-        let text = |text: &str| TableCell::text(printable(text));
-        vec![
-            text(&to_the_second(&self.started_at)),
-            text(&to_the_second(
-                self.finished_at.as_deref().unwrap_or_default(),
-            )),
-            text(&self.tracker_version),
-            text(&machine),
-            text(&commit),
-            text(&self.command_line),
-            TableCell::count(self.runs),
-        ]
+        commit
     }
 }
 
 pub(super) fn provenance(store: &mut Store) -> Result<Table> {
-    let rows = store.rows(include_str!("../../../queries/provenance.sql"), &[])?;
-    let headers = [
-        "started",
-        "finished",
-        "tracker",
-        "machine",
-        "git commit",
-        "command",
-        "runs",
-    ];
+    let rows: Vec<Row> =
+        decode(&store.rows(include_str!("../../../queries/provenance.sql"), &[])?)?;
+    let rows = refs(&rows);
 
-    let mut table = Table::new("Invocations of run", 1, &headers);
-    for row in decode::<Row>(&rows)? {
-        table.rows.push(row.cells());
-    }
+    let mut table = TableBuilder::new("Invocations of run", 1, &rows);
+    table.text("started", |row| to_the_second(&row.started_at));
+    table.text("finished", |row| {
+        to_the_second(row.finished_at.as_deref().unwrap_or_default())
+    });
+    table.text("tracker", |row| &row.tracker_version);
+    table.text("machine", Row::machine);
+    table.text("git commit", Row::commit);
+    table.text("command", |row| &row.command_line);
+    table.count("runs", |row| row.runs);
     table.add_note("Times are UTC.");
-    Ok(table)
+    Ok(table.finish())
 }

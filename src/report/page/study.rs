@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use anyhow::Result;
 use serde::de::DeserializeOwned;
 
-use super::document::{Page, Section};
+use super::document::{Content, Page, TableStyle};
 use super::findings::{self, NoiseResults};
-use super::gallery::Gallery;
+use super::gallery::{Gallery, Plots};
 use super::provenance::provenance;
 use crate::host::printable;
 use crate::report::measure::Measure;
@@ -29,24 +29,13 @@ const MAX_PAIRS_SHOWN: usize = 28;
 const MAX_DETAILED: usize = 8;
 const DIGEST_PLOTS: usize = 2;
 
-/// The output of some reports, each with its name.
-struct Outputs(Vec<(&'static str, Output)>);
+/// The output of each report that was run, with the report's name.
+type Outputs = Vec<(&'static str, Output)>;
 
-impl Outputs {
-    fn new(reports: &[&'static Report], store: &mut Store, selection: &Selection) -> Result<Self> {
-        let names = reports.iter().map(|report| report.name);
-        Ok(Self(
-            names
-                .zip(Report::run_all(reports, store, selection)?)
-                .collect(),
-        ))
-    }
-
-    /// A report that was not run has no rows.
-    fn rows_of<R: DeserializeOwned>(&self, wanted: &Report) -> Result<Vec<R>> {
-        let found = self.0.iter().find(|(name, _)| *name == wanted.name);
-        found.map_or(Ok(Vec::new()), |(_, output)| decode(&output.rows))
-    }
+/// Decodes a report's rows. A report that was not run has none.
+fn rows_of<R: DeserializeOwned>(outputs: &Outputs, report: &Report) -> Result<Vec<R>> {
+    let found = outputs.iter().find(|(name, _)| *name == report.name);
+    found.map_or(Ok(Vec::new()), |(_, output)| decode(&output.rows))
 }
 
 /// The reports' rows that the findings and the plots are made from.
@@ -65,15 +54,15 @@ struct Results {
 impl Results {
     fn new(outputs: &Outputs) -> Result<Self> {
         Ok(Self {
-            stabilities: outputs.rows_of(&stability::REPORT)?,
-            pairs: outputs.rows_of(&compare::REPORT)?,
-            ranks: outputs.rows_of(&ranks::REPORT)?,
-            maxima: outputs.rows_of(&maxima::REPORT)?,
-            cells: outputs.rows_of(&cells::REPORT)?,
-            risks: outputs.rows_of(&risk::REPORT)?,
-            sweeps: outputs.rows_of(&sweep::REPORT)?,
-            parameters: outputs.rows_of(&parameters::REPORT)?,
-            tunings: outputs.rows_of(&tuning::REPORT)?,
+            stabilities: rows_of(outputs, &stability::REPORT)?,
+            pairs: rows_of(outputs, &compare::REPORT)?,
+            ranks: rows_of(outputs, &ranks::REPORT)?,
+            maxima: rows_of(outputs, &maxima::REPORT)?,
+            cells: rows_of(outputs, &cells::REPORT)?,
+            risks: rows_of(outputs, &risk::REPORT)?,
+            sweeps: rows_of(outputs, &sweep::REPORT)?,
+            parameters: rows_of(outputs, &parameters::REPORT)?,
+            tunings: rows_of(outputs, &tuning::REPORT)?,
         })
     }
 
@@ -155,7 +144,7 @@ impl Results {
             let shorter = noises
                 .iter()
                 .map(|noise| self.pairs_of_best(noise.key, &noise.rows, selection));
-            let mut all = outputs.0.iter_mut();
+            let mut all = outputs.iter_mut();
             if let Some((_, pairs)) = all.find(|(name, _)| *name == compare::REPORT.name) {
                 pairs.tables = shorter.collect();
             }
@@ -165,7 +154,7 @@ impl Results {
         for noise in grouped(&self.stabilities, |row| row.noise.as_str()) {
             tables.push(stability_table(noise.key, &noise.rows, selection));
         }
-        tables.extend(outputs.0.into_iter().flat_map(|(_, output)| output.tables));
+        tables.extend(outputs.into_iter().flat_map(|(_, output)| output.tables));
         tables
     }
 
@@ -184,11 +173,13 @@ impl Results {
     }
 
     fn gallery<'a>(&self, selection: &'a Selection) -> Gallery<'a> {
-        let ranked = grouped(&self.ranks, |row| row.solver.clone());
-        Gallery::new(selection, ranked.into_iter().map(|it| it.key).collect())
+        let ranked = grouped(&self.ranks, |row| row.solver.as_str());
+        let mut gallery = Gallery::new(selection);
+        gallery.keep_first("mean rank", ranked.iter().map(|it| it.key).collect());
+        gallery
     }
 
-    fn plots(&self, store: &mut Store, selection: &Selection) -> Result<Section> {
+    fn plots(&self, store: &mut Store, selection: &Selection) -> Result<Plots> {
         let mut gallery = self.gallery(selection);
         let errors = gallery.read_errors(store)?;
         let ratios = gallery.read_ratios(store)?;
@@ -208,10 +199,10 @@ impl Results {
         gallery.plot_trade_offs(&self.risks)?;
         gallery.plot_parameters(&self.parameters)?;
         gallery.plot_tunings(&self.tunings)?;
-        Ok(gallery.into_section("mean rank"))
+        Ok(gallery.finish())
     }
 
-    fn digest_plots(&self, store: &mut Store, selection: &Selection) -> Result<Section> {
+    fn digest_plots(&self, store: &mut Store, selection: &Selection) -> Result<Plots> {
         let mut gallery = self.gallery(selection);
         gallery.plot_sweeps(&self.sweeps)?;
         if let Some(noise) = grouped(&self.stabilities, |row| row.noise.as_str()).first() {
@@ -222,16 +213,16 @@ impl Results {
             gallery.plot_quality_against_time(store)?;
         }
 
-        let mut section = gallery.into_section("mean rank");
-        section.figures.truncate(DIGEST_PLOTS);
-        Ok(section)
+        let mut plots = gallery.finish();
+        plots.figures.truncate(DIGEST_PLOTS);
+        Ok(plots)
     }
 }
 
 /// What a study shows at a glance.
 pub(crate) struct Digest {
     pub findings: Vec<String>,
-    pub plots: Section,
+    pub plots: Plots,
     /// The paper's Table 1 under each noise, where the study has errors.
     pub tables: Vec<Table>,
 }
@@ -246,12 +237,12 @@ pub(crate) fn digest(store: &mut Store, selection: &Selection) -> Result<Digest>
     if selection.solvers().len() <= MAX_DETAILED {
         reports.extend([&compare::REPORT, &maxima::REPORT, &risk::REPORT]);
     }
-    let results = Results::new(&Outputs::new(&reports, store, selection)?)?;
+    let results = Results::new(&Report::run_all(&reports, store, selection)?)?;
 
     Ok(Digest {
         findings: results.findings(selection),
         plots: results.digest_plots(store, selection)?,
-        tables: results.tables(Outputs(Vec::new()), selection),
+        tables: results.tables(Vec::new(), selection),
     })
 }
 
@@ -263,34 +254,10 @@ pub(crate) fn study_page(
     // A row for each instance would be longer than all the rest.
     let mut reports = REPORTS.to_vec();
     reports.retain(|report| report.name != instances::REPORT.name);
-    let outputs = Outputs::new(&reports, store, selection)?;
+    let outputs = Report::run_all(&reports, store, selection)?;
     let results = Results::new(&outputs)?;
 
-    let sections = vec![
-        Section {
-            heading: "Findings",
-            points: results.findings(selection),
-            ..Section::default()
-        },
-        Section {
-            heading: "Tables",
-            tables: results.tables(outputs, selection),
-            folds_long_tables: true,
-            ..Section::default()
-        },
-        results.plots(store, selection)?,
-        Section {
-            heading: "Definition",
-            listing: definition,
-            ..Section::default()
-        },
-        Section {
-            heading: "Provenance",
-            tables: vec![provenance(store)?],
-            folds_long_tables: true,
-            ..Section::default()
-        },
-    ];
+    let plots = results.plots(store, selection)?;
 
     let name = store.path().file_name().unwrap_or_default().display();
     let kind = if selection.study.has_errors() {
@@ -298,9 +265,19 @@ pub(crate) fn study_page(
     } else {
         "Benchmark"
     };
-    Ok(Page {
-        title: printable(&format!("{kind}: {name}")),
-        warnings: selection.warnings.clone(),
-        sections,
-    })
+    let title = printable(&format!("{kind}: {name}"));
+
+    let mut page = Page::new(title, selection.warnings.clone());
+    page.add_heading("Findings");
+    page.add_points(results.findings(selection));
+    page.add_heading("Tables");
+    page.add_tables(results.tables(outputs, selection), TableStyle::Folded);
+    page.add_heading("Plots");
+    page.add_points(plots.notes);
+    page.add_figures(plots.figures);
+    page.add_heading("Definition");
+    page.contents.push(Content::Listing(definition));
+    page.add_heading("Provenance");
+    page.add_tables([provenance(store)?], TableStyle::Folded);
+    Ok(page)
 }

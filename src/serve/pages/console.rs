@@ -5,8 +5,9 @@ use engine::text::{abridged, count};
 
 use super::context::{PageContext, printable_lines};
 use crate::report::Output;
+use crate::report::page::document::{Content, Link};
 use crate::serve::address::Address;
-use crate::serve::layout::{Content, View, ViewColumns};
+use crate::serve::layout::View;
 use crate::serve::message::{CONSOLE_PATH, PageRequest, QUERY_TIMEOUT};
 use crate::store::{NeedsCopy, Rows, Value, explain};
 
@@ -24,16 +25,6 @@ const COLUMNS: &str = "
         'trials', 'instances', 'jobs', 'operations', 'setups', 'perturbed_jobs', 'perturbed_operations', 'perturbed_dates',
         'perturbed_setups', 'outages', 'solvers', 'noises', 'provenance', 'pending_work'))";
 
-/// Ends a query that has more rows than are shown.
-#[derive(Debug)]
-struct EnoughRows;
-
-impl std::fmt::Display for EnoughRows {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str("the query has more rows")
-    }
-}
-
 fn run_query(request: &PageRequest, query: &str) -> Result<Output> {
     if let Some(error_message) = &request.error_message {
         bail!("{error_message}");
@@ -44,6 +35,7 @@ fn run_query(request: &PageRequest, query: &str) -> Result<Output> {
     let mut columns = Vec::new();
     let mut rows = Vec::new();
     let mut bytes = 0;
+    let mut is_cut = false;
     let start = |names: Vec<String>| {
         ensure!(
             !names.is_empty(),
@@ -53,22 +45,20 @@ fn run_query(request: &PageRequest, query: &str) -> Result<Output> {
         Ok(())
     };
     let outcome = store.user_query(query, start, |(), row: Vec<Value>| {
-        ensure!(rows.len() < MAX_ROWS && bytes < MAX_TEXT_BYTES, EnoughRows);
+        is_cut = rows.len() >= MAX_ROWS || bytes >= MAX_TEXT_BYTES;
+        ensure!(!is_cut, "the query has more rows");
         for value in &row {
-            bytes += if let Value::Text(text) = value {
-                text.len()
-            } else {
-                0
-            };
+            if let Value::Text(text) = value {
+                bytes += text.len();
+            }
         }
         rows.push(row);
         Ok(())
     });
 
-    let is_cut = match outcome {
-        Err(error) if error.is::<EnoughRows>() => true,
-        outcome => outcome.map(|()| false)?,
-    };
+    if !is_cut {
+        outcome?;
+    }
     Ok(output(Rows { columns, rows }, is_cut))
 }
 
@@ -87,29 +77,22 @@ fn output(rows: Rows, is_cut: bool) -> Output {
     output
 }
 
-fn views(context: &mut PageContext<'_>) -> Result<Vec<ViewColumns>> {
+fn views(context: &mut PageContext<'_>) -> Result<Vec<(Link, String)>> {
     let view = |row: Vec<Value>| match &row[..] {
-        [Value::Text(name), Value::Text(columns)] => Some(ViewColumns {
-            href: Address::new(CONSOLE_PATH)
-                .and("q", format!("SELECT * FROM {name} LIMIT 20"))
-                .to_string(),
-            name: name.clone(),
-            columns: columns.clone(),
-        }),
+        [Value::Text(name), Value::Text(columns)] => {
+            let query = format!("SELECT * FROM {name} LIMIT 20");
+            let address = Address::new(CONSOLE_PATH).and("q", query);
+            Some((Link::new(name, address), columns.clone()))
+        }
         _ => None,
     };
-    Ok(context
-        .store
-        .rows(COLUMNS, &[])?
-        .rows
-        .into_iter()
-        .filter_map(view)
-        .collect())
+    let rows = context.store.rows(COLUMNS, &[])?.rows;
+    Ok(rows.into_iter().filter_map(view).collect())
 }
 
 pub(super) fn view(request: &PageRequest) -> Result<View> {
     let query = request.address.get("q").unwrap_or_default();
-    let mut outcome = match (!query.trim().is_empty()).then(|| run_query(request, query)) {
+    let outcome = match (!query.trim().is_empty()).then(|| run_query(request, query)) {
         Some(Err(error)) if error.is::<NeedsCopy>() => return Err(error),
         outcome => outcome,
     };
@@ -121,7 +104,7 @@ pub(super) fn view(request: &PageRequest) -> Result<View> {
         query: query.into(),
         views,
     });
-    match outcome.take() {
+    match outcome {
         Some(Ok(output)) => {
             context.add_warnings(&output.warnings);
             context.add_output(output, &context.sql_command(query));
@@ -141,6 +124,6 @@ pub(super) fn view(request: &PageRequest) -> Result<View> {
             count(MAX_ROWS, "row")
         ),
         parts: vec![context.part("console", "")],
-        ..View::default()
+        ..context.view()
     })
 }

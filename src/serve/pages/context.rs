@@ -1,38 +1,30 @@
 //! What every view works with, and how a report's tables and plots become a page's, with their links.
 
-use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use anyhow::Result;
 use engine::text::{count, quote};
 
 use crate::definition::StudyDefinition;
 use crate::host::printable;
-use crate::report::drill::{DrillTarget, InstanceSubset, RunKey};
+
 use crate::report::filter::study_sizes;
-use crate::report::page::chart::solver_colour;
-use crate::report::page::document::{Figure, Section};
-use crate::report::rows::SizeLabel;
-use crate::report::{Filter, Output, Selection, Table, TableCell};
+use crate::report::page::Plots;
+use crate::report::page::document::{Content, Figure, MAX_DASHBOARD_ROWS, PageTable, Source};
+use crate::report::{Filter, Output, Selection, Table, TableCell, solver_names};
 use crate::serve::address::{Address, FILTER_KEYS};
-use crate::serve::layout::{Content, PagePart, ShownCell, ShownFigure, ShownMark, ShownTable};
+use crate::serve::layout::{PagePart, View};
+use crate::serve::links::PageLinks;
 use crate::serve::message::PageRequest;
-use crate::store::Store;
+use crate::store::{Rows, Store};
 
-/// A browser is slow with more rows than this. The downloads have them all.
-const MAX_ROWS: usize = 2000;
-/// The columns in which a solver's name leads to its page.
-const SOLVER_COLUMNS: [&str; 3] = ["solver", "other", "favours"];
-/// The filters that stay as they are on the way from a mean to its instances.
-const INHERITED_FILTERS: [&str; 7] = ["reference", "set", "size", "tf", "rdd", "noise", "by"];
-
+/// The state of one page while it is built: the open study, the request and the content so far.
 pub(super) struct PageContext<'a> {
     pub store: &'a mut Store,
     pub request: &'a PageRequest,
     pub study: StudyDefinition,
     pub sizes: Vec<String>,
-    /// Each solver's place in the plan, by its name.
-    places: HashMap<String, usize>,
+    pub links: PageLinks,
     /// The contents of the part that is being made.
     contents: Vec<Content>,
     tables: usize,
@@ -42,11 +34,15 @@ pub(super) struct PageContext<'a> {
 impl<'a> PageContext<'a> {
     pub fn new(store: &'a mut Store, request: &'a PageRequest) -> Result<Self> {
         let study = store.definition()?;
-        let names = study.solvers.iter().map(|it| it.name.clone());
-
+        let sizes = study_sizes(store)?;
+        let links = PageLinks {
+            address: request.address.clone(),
+            solvers: solver_names(&study).into_iter().zip(0..).collect(),
+            has_shops: sizes.iter().any(|size| size.contains('x')),
+        };
         Ok(Self {
-            sizes: study_sizes(store)?,
-            places: names.zip(0..).collect(),
+            sizes,
+            links,
             store,
             request,
             study,
@@ -105,182 +101,61 @@ impl<'a> PageContext<'a> {
         }
     }
 
-    pub fn only_part(&mut self) -> Vec<PagePart> {
-        vec![self.part("content", self.address())]
+    /// Returns an untitled view whose only part holds all the content added since the last part.
+    pub fn view(&mut self) -> View {
+        View {
+            parts: vec![self.part("content", self.address())],
+            links: self.links.clone(),
+            ..View::default()
+        }
     }
 
     pub fn add_output(&mut self, output: Output, command: &str) {
-        let data = Rc::new(output.rows);
+        let data = Arc::new(output.rows);
         for table in output.tables {
-            let shown = ShownTable {
-                data: Some(Rc::clone(&data)),
-                ..self.shown_table(table, command)
-            };
-            self.add(Content::Table(shown));
+            self.add_table_with_data(table, Some(Arc::clone(&data)), command);
         }
     }
 
     pub fn add_table(&mut self, table: Table, command: &str) {
-        let shown = self.shown_table(table, command);
-        self.add(Content::Table(shown));
+        self.add_table_with_data(table, None, command);
     }
 
-    pub fn shown_table(&mut self, mut table: Table, command: &str) -> ShownTable {
-        if table.rows.len() > MAX_ROWS {
+    fn add_table_with_data(&mut self, mut table: Table, data: Option<Arc<Rows>>, command: &str) {
+        if table.rows.len() > MAX_DASHBOARD_ROWS {
             table.add_note(format!(
-                "The page shows, sorts and searches the first {} of {}, and the downloads have all.",
-                TableCell::count(MAX_ROWS as i64).text,
-                count(table.rows.len(), "row")
-            ));
+"The page shows, sorts and searches the first {} of {}, and the downloads have all.",
+TableCell::count(MAX_DASHBOARD_ROWS as i64).text, count(table.rows.len(), "row")));
         }
-
-        let row = |row: &Vec<TableCell>| {
-            let cells = row.iter().zip(&table.headers);
-            cells
-                .map(|(cell, header)| self.shown_cell(cell, header))
-                .collect()
-        };
-        let rows = table.rows.iter().take(MAX_ROWS).map(row).collect();
-        self.tables += 1;
-        ShownTable {
-            table,
-            rows,
-            data: None,
+        let source = Source {
             command: command.into(),
-            download: self.download(self.tables - 1),
-        }
+            item: self.tables,
+        };
+        self.tables += 1;
+        self.add(Content::Table(PageTable {
+            table,
+            data,
+            source,
+            ..PageTable::default()
+        }));
     }
 
-    fn shown_cell(&self, cell: &TableCell, header: &str) -> ShownCell {
-        let place = self
-            .places
-            .get(&cell.text)
-            .filter(|_| SOLVER_COLUMNS.contains(&header));
-        let solver = place.map(|_| solver_address(&cell.text));
-        let colour = place.map(|&place| solver_colour(place));
-
-        ShownCell {
-            text: printable(&cell.text),
-            class: match (cell.is_number, cell.is_best) {
-                (true, true) => "number best",
-                (true, false) => "number",
-                (false, true) => "best",
-                (false, false) if cell.is_date => "date",
-                (false, false) => "",
-            },
-            href: cell
-                .target
-                .as_deref()
-                .map(|it| self.lead(it))
-                .or(solver)
-                .map(|it| it.to_string()),
-            colour: colour.map(|it| format!("#{:02X}{:02X}{:02X}", it.0, it.1, it.2)),
-            bar: None,
-        }
-    }
-
-    fn download(&self, item: usize) -> String {
-        format!(
-            "{}&download=",
-            self.address()
-                .clone()
-                .without(&["download"])
-                .with("item", item)
-        )
-    }
-
-    pub fn add_plots(&mut self, section: Section, command: &str) {
-        if !section.figures.is_empty() {
-            self.add_figures(section.figures, command);
-            self.contents
-                .extend(section.points.into_iter().map(Content::Note));
+    pub fn add_plots(&mut self, plots: Plots, command: &str) {
+        if !plots.figures.is_empty() {
+            self.add_figures(plots.figures, command);
+            let notes = plots.notes.into_iter().map(Content::Note);
+            self.contents.extend(notes);
         }
     }
 
     pub fn add_figures(&mut self, figures: Vec<Figure>, command: &str) {
-        let mut shown = Vec::new();
-        for figure in figures {
-            let marks = figure.marks.0.into_iter().map(|mark| ShownMark {
-                href: mark.target.as_ref().map(|it| self.lead(it).to_string()),
-                mark,
-            });
-            shown.push(ShownFigure {
-                marks: marks.collect(),
-                name: figure.name,
-                title: figure.title,
-                caption: figure.caption,
-                svg: figure.svg,
-                command: command.into(),
-                download: self.download(self.figures),
-            });
-            self.figures += 1;
-        }
-        self.add(Content::Figures(shown));
-    }
-
-    /// The address of what is behind a figure.
-    pub fn lead(&self, target: &DrillTarget) -> Address {
-        match target {
-            DrillTarget::Instances(subset) => self.instances_address(subset),
-            DrillTarget::Instance(name) => self
-                .address()
-                .copy_to("/instance", &["reference"])
-                .and("name", name),
-            DrillTarget::Run(run) => self.run_address("/run", run),
-            DrillTarget::Draw(name) => self
-                .run_address("/draw", &name.run)
-                .and("noise", &name.noise)
-                .and("draw", name.draw),
-        }
-    }
-
-    fn run_address(&self, path: &str, run: &RunKey) -> Address {
-        self.address()
-            .copy_to(path, &["reference"])
-            .and("instance", &run.instance)
-            .and("solver", &run.solver)
-            .and("repeat", run.repeat)
-    }
-
-    fn instances_address(&self, subset: &InstanceSubset) -> Address {
-        let mut address = self
-            .address()
-            .copy_to("/reports/instances", &INHERITED_FILTERS);
-        for solver in &subset.solvers {
-            address = address.and("solver", solver);
-        }
-
-        let has_shops = self.sizes.iter().any(|size| size.contains('x'));
-        let instances = match &subset.size {
-            None | Some(SizeLabel::All) => ("size", None),
-            Some(SizeLabel::Jobs(n)) if has_shops => ("size", Some(format!("{n}x1"))),
-            Some(SizeLabel::Jobs(n)) => ("size", Some(n.to_string())),
-            Some(SizeLabel::Group(label)) => match label.strip_prefix("set ") {
-                Some(set) => ("set", Some(set.into())),
-                None => ("size", Some(label.replace(" × ", "x"))),
-            },
+        let source = Source {
+            command: command.into(),
+            item: self.figures,
         };
-        for (key, value) in [
-            instances,
-            ("baseline", subset.baseline.clone()),
-            (
-                "noise",
-                Some(subset.noise.clone()).filter(|it| !it.is_empty()),
-            ),
-            ("tf", subset.tf.map(|it| it.to_string())),
-            ("rdd", subset.rdd.map(|it| it.to_string())),
-            ("by", subset.measure.as_ref().map(|it| it.flag())),
-        ] {
-            if let Some(value) = value {
-                address = address.with(key, value);
-            }
-        }
-        address
+        self.figures += figures.len();
+        self.add(Content::Figures(figures, source));
     }
-}
-
-pub(super) fn solver_address(name: &str) -> Address {
-    Address::new("/solver").and("name", name)
 }
 
 /// Makes text that a user or a program wrote printable, but keeps its lines and tabs.

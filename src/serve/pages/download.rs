@@ -1,10 +1,13 @@
 //! One of a view's tables or plots as a file.
 
+use std::collections::HashMap;
+
 use anyhow::{Context, Result, bail};
 use hyper::StatusCode;
 
+use crate::report::page::document::{Content, PageTable};
 use crate::report::{Format, Output, write_tables};
-use crate::serve::layout::{Content, ShownTable, View};
+use crate::serve::layout::View;
 use crate::serve::message::{PageResponse, TEXT};
 use crate::store::{Rows, Value};
 
@@ -13,42 +16,26 @@ const MAX_NAME_CHARACTERS: usize = 60;
 
 /// `item` counts the view's tables, or its plots, from 0.
 pub(super) fn download(view: &View, item: &str, format: &str) -> Result<PageResponse> {
-    let contents = view.parts.iter().flat_map(|part| &part.contents);
-    if let Some(Content::Error(error_message)) =
-        contents.clone().find(|it| matches!(it, Content::Error(_)))
-    {
-        bail!("{error_message}");
-    }
-
-    let mut tables = Vec::new();
-    let mut figures = Vec::new();
-    for content in contents {
+    let mut tables = HashMap::new();
+    let mut figures = HashMap::new();
+    for content in view.parts.iter().flat_map(|part| &part.contents) {
         match content {
-            Content::Table(table) => tables.push(table),
-            Content::Figures(own) => figures.extend(own),
+            Content::Error(message) => bail!("{message}"),
+            Content::Table(table) => _ = tables.insert(table.source.item, table),
+            Content::Figures(own, source) => figures.extend((source.item..).zip(own)),
             _ => {}
         }
     }
-    // A page may show its parts in another order than they were made in.
-    let is_wanted = |address: &str| address.ends_with(&format!("item={item}&download="));
-    let gone = "the page no longer has that; load it again";
 
+    let gone = "the page no longer has that; load it again";
+    let item: usize = item.parse().ok().context(gone)?;
     if format == "svg" {
-        let figure = figures
-            .iter()
-            .find(|it| is_wanted(&it.download))
-            .context(gone)?;
-        return Ok(file(
-            &figure.name,
-            "svg",
-            "image/svg+xml",
-            figure.svg.clone(),
-        ));
+        let figure = figures.get(&item).context(gone)?;
+        let svg = figure.svg.clone();
+        return Ok(file(&figure.name, "svg", "image/svg+xml", svg));
     }
-    let shown = tables
-        .iter()
-        .find(|it| is_wanted(&it.download))
-        .context(gone)?;
+
+    let shown = tables.get(&item).context(gone)?;
     let mut bytes = Vec::new();
     let (extension, content_type) = match format {
         "csv" => {
@@ -56,12 +43,8 @@ pub(super) fn download(view: &View, item: &str, format: &str) -> Result<PageResp
             ("csv", CSV)
         }
         "latex" => {
-            write_tables(
-                &mut bytes,
-                Format::Latex,
-                std::slice::from_ref(&shown.table),
-                &[],
-            )?;
+            let tables = std::slice::from_ref(&shown.table);
+            write_tables(&mut bytes, Format::Latex, tables, &[])?;
             ("tex", TEXT)
         }
         _ => bail!("there is no download as {format:?}; choose csv, latex or svg"),
@@ -75,7 +58,7 @@ pub(super) fn download(view: &View, item: &str, format: &str) -> Result<PageResp
 }
 
 /// A table with no rows of data behind it gives its own text.
-fn as_data(shown: &ShownTable) -> Output {
+fn as_data(shown: &PageTable) -> Output {
     let of_text = || {
         let rows = shown.table.rows.iter();
         Rows {
@@ -85,11 +68,8 @@ fn as_data(shown: &ShownTable) -> Output {
                 .collect(),
         }
     };
-    Output {
-        rows: shown.data.as_deref().cloned().unwrap_or_else(of_text),
-        tables: Vec::new(),
-        warnings: Vec::new(),
-    }
+    let rows = shown.data.as_deref().cloned().unwrap_or_else(of_text);
+    Output::new(rows, Vec::new())
 }
 
 fn file(title: &str, extension: &str, content_type: &str, body: String) -> PageResponse {

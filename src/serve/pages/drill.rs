@@ -3,15 +3,18 @@
 use anyhow::{Context, Result};
 use engine::text::quote;
 
-use super::context::{PageContext, printable_lines, solver_address};
+use super::context::{PageContext, printable_lines};
 use crate::definition::Reference;
 use crate::host::printable;
 use crate::report::Output;
 use crate::report::drill::{DrawKey, DrillTarget, RunKey};
 use crate::report::instance::InstanceReport;
-use crate::report::one_run::{Fact, RunDetails};
+use crate::report::one_run::RunDetails;
+use crate::report::page::document::Links;
+use crate::report::page::document::{Content, Fact, Link};
 use crate::report::table::brief;
-use crate::serve::layout::{Content, Link, View};
+use crate::serve::layout::View;
+use crate::serve::links::solver_address;
 use crate::store::RunQuery;
 use crate::study::runner::log::write_log;
 
@@ -52,8 +55,7 @@ pub(super) fn instance(context: &mut PageContext<'_>) -> Result<View> {
             printable(context.study.set_name(stored.set_id))
         ),
         tabs: reference_tabs(context, reference),
-        parts: context.only_part(),
-        ..View::default()
+        ..context.view()
     })
 }
 
@@ -71,7 +73,7 @@ fn find_run(context: &mut PageContext<'_>) -> Result<RunDetails> {
                 .instance_named(Some(address.required("instance")?))?
                 .id,
         ),
-        repeat: Some(repeat.context("the repeat is no whole number")?),
+        repeat: Some(repeat.context("the repeat is no integer")?),
     };
     RunDetails::find(context.store, &query)
 }
@@ -107,7 +109,9 @@ fn reference_tabs(context: &PageContext<'_>, chosen: Option<Reference>) -> Vec<L
 }
 
 fn breadcrumbs(context: &PageContext<'_>, run: &RunKey) -> Vec<Link> {
-    let instance = context.lead(&DrillTarget::Instance(run.instance.clone()));
+    let instance = context
+        .links
+        .target_href(&DrillTarget::Instance(run.instance.clone()));
     vec![
         Link::new("Compare", "/reports"),
         Link::new(printable(&run.instance), instance),
@@ -199,8 +203,7 @@ pub(super) fn run(context: &mut PageContext<'_>) -> Result<View> {
         } else {
             Vec::new()
         },
-        parts: context.only_part(),
-        ..View::default()
+        ..context.view()
     })
 }
 
@@ -216,7 +219,7 @@ pub(super) fn draw(context: &mut PageContext<'_>) -> Result<View> {
         .address()
         .required("draw")?
         .parse()
-        .context("the draw is no whole number")?;
+        .context("the draw is no integer")?;
     let drawn = found.draw(context.store, noise, draw, reference)?;
 
     let neighbours = [("Previous draw", draw - 1), ("Next draw", draw + 1)];
@@ -225,7 +228,9 @@ pub(super) fn draw(context: &mut PageContext<'_>) -> Result<View> {
         let noise = noise.name.clone();
         Link::new(
             text,
-            context.lead(&DrillTarget::Draw(DrawKey { run, noise, draw })),
+            context
+                .links
+                .target_href(&DrillTarget::Draw(DrawKey { run, noise, draw })),
         )
     };
     let links = neighbours
@@ -253,7 +258,7 @@ pub(super) fn draw(context: &mut PageContext<'_>) -> Result<View> {
     let mut breadcrumbs = breadcrumbs(context, &name);
     breadcrumbs.push(Link::new(
         printable(&name.solver),
-        context.lead(&DrillTarget::Run(name.clone())),
+        context.links.target_href(&DrillTarget::Run(name.clone())),
     ));
     Ok(View {
         breadcrumbs,
@@ -263,7 +268,6 @@ pub(super) fn draw(context: &mut PageContext<'_>) -> Result<View> {
             name.solver, name.instance, name.repeat
         )),
         tabs: reference_tabs(context, reference),
-        parts: context.only_part(),
-        ..View::default()
+        ..context.view()
     })
 }

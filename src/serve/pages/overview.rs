@@ -1,16 +1,14 @@
 //! The first page: the findings, and the progress of the work.
 
-use std::rc::Rc;
-
 use anyhow::Result;
 use engine::text::count;
 
 use super::context::{PageContext, printable_lines};
-use crate::report::one_run::Fact;
 use crate::report::page::digest;
+use crate::report::page::document::{Content, Fact};
 use crate::report::status::{completeness, failed_runs, progress_fractions, status};
-use crate::report::{Filter, TableCell};
-use crate::serve::layout::{Content, PagePart, View};
+use crate::report::{Filter, Output, TableCell};
+use crate::serve::layout::{PagePart, View};
 use crate::serve::message::PageRequest;
 use crate::study::StudyActivity;
 
@@ -64,7 +62,7 @@ pub(super) fn view(context: &mut PageContext<'_>, activity: &StudyActivity) -> R
             Some(_) => vec![progress, findings],
             None => vec![findings, progress],
         },
-        ..View::default()
+        ..context.view()
     })
 }
 
@@ -75,7 +73,7 @@ pub(super) fn progress_view(
     Ok(View {
         title: "Overview".into(),
         parts: vec![progress(context, activity)?],
-        ..View::default()
+        ..context.view()
     })
 }
 
@@ -93,7 +91,7 @@ fn add_findings(context: &mut PageContext<'_>) -> Result<()> {
     let selection = context.selection(&Filter::default())?;
     let digest = digest(context.store, &selection)?;
     context.add_warnings(&selection.warnings);
-    context.add(Content::Findings(
+    context.add(Content::Points(
         digest
             .findings
             .iter()
@@ -131,16 +129,12 @@ fn progress(context: &mut PageContext<'_>, activity: &StudyActivity) -> Result<P
     if let Some(mut table) = tables.next() {
         let terms = std::mem::replace(&mut table.title, "Work by solver".into());
         table.add_note(terms + ".");
-        table.add_column("progress", shares.iter().map(|&it| TableCell::coverage(it)));
-
-        let mut shown = context.shown_table(table, &command);
-        shown.data = Some(Rc::new(output.rows));
-        for (row, share) in shown.rows.iter_mut().zip(shares) {
-            row.last_mut()
-                .into_iter()
-                .for_each(|cell| cell.bar = Some(share));
-        }
-        context.add(Content::Table(shown));
+        let bar = |fraction| TableCell {
+            progress: Some(fraction),
+            ..TableCell::coverage(fraction)
+        };
+        table.add_column("progress", shares.into_iter().map(bar));
+        context.add_output(Output::new(output.rows, vec![table]), &command);
     }
 
     for table in activity

@@ -8,10 +8,11 @@ use super::context::{PageContext, printable_lines};
 use super::download::CSV;
 use super::filters::form;
 use crate::definition::StudyDefinition;
+use crate::report::page::document::{Content, Link};
 use crate::report::page::plots_of;
 use crate::report::{Format, REPORTS, Report};
 use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
-use crate::serve::layout::{Content, FilterForm, Link, View};
+use crate::serve::layout::{FilterForm, View};
 use crate::serve::message::{JSON, PageResponse, TEXT};
 
 /// More solvers than this have too many pairs to read, so `compare` starts with a baseline.
@@ -29,7 +30,7 @@ pub(super) fn first(study: &StudyDefinition) -> &'static Report {
 
 /// The filters that the report does not take.
 fn unused_keys(report: &Report) -> Vec<&'static str> {
-    let by = report.measure.is_none().then_some("by");
+    let by = (!report.takes_measure).then_some("by");
     by.into_iter()
         .chain((!report.takes_baseline()).then_some("baseline"))
         .collect()
@@ -52,8 +53,7 @@ pub(super) fn view(context: &mut PageContext<'_>, report: &'static Report) -> Re
         about: about(report),
         tabs,
         form: add_report(context, report)?,
-        parts: context.only_part(),
-        ..View::default()
+        ..context.view()
     })
 }
 
@@ -86,9 +86,6 @@ pub(super) fn add_report(
         );
         let all = address.clone().without(&["baseline"]).and("pairs", "all");
         context.add(Content::Links(vec![Link::new(text, all)]));
-    }
-    if let Some(measure) = report.measure {
-        selection.measure = measure(&selection);
     }
 
     let command = context.command(&format!("report {}{}", report.name, address.flags()));

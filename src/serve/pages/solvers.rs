@@ -3,16 +3,18 @@
 use anyhow::Result;
 use engine::text::quote;
 
-use super::context::{PageContext, printable_lines, solver_address};
+use super::context::{PageContext, printable_lines};
 use super::filters::form;
 use super::overview::FAILED_RUNS;
 use super::reports::{about, add_report};
 use crate::definition::Solver;
 use crate::host::printable;
+use crate::report::page::document::{Content, Link};
 use crate::report::status::failed_runs;
 use crate::report::{self, Report};
 use crate::serve::address::Address;
-use crate::serve::layout::{Content, Link, View};
+use crate::serve::layout::View;
+use crate::serve::links::solver_address;
 use crate::study::versions::changes::settings_table;
 use crate::study::versions::comparison::VersionComparison;
 
@@ -69,8 +71,7 @@ pub(super) fn versions(context: &mut PageContext<'_>) -> Result<View> {
         title: "Solvers".into(),
         about: "Each solver and its kept versions. `generate --new-version` keeps one.".into(),
         tabs: tabs(context),
-        parts: context.only_part(),
-        ..View::default()
+        ..context.view()
     })
 }
 
@@ -80,8 +81,7 @@ pub(super) fn report(context: &mut PageContext<'_>, report: &'static Report) -> 
         about: about(report),
         tabs: tabs(context),
         form: add_report(context, report)?,
-        parts: context.only_part(),
-        ..View::default()
+        ..context.view()
     })
 }
 
@@ -125,8 +125,7 @@ pub(super) fn one(context: &mut PageContext<'_>) -> Result<View> {
         breadcrumbs: vec![Link::new("Solvers", "/solvers")],
         title: printable(name),
         about: printable_lines(solver.lineage.note.as_deref().unwrap_or_default()),
-        parts: context.only_part(),
-        ..View::default()
+        ..context.view()
     })
 }
 
@@ -164,7 +163,6 @@ pub(super) fn diff(context: &mut PageContext<'_>) -> Result<View> {
         ],
         title: printable(&format!("{old} → {new}")),
         form,
-        parts: context.only_part(),
-        ..View::default()
+        ..context.view()
     })
 }

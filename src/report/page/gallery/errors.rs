@@ -10,10 +10,11 @@ use super::collection::{Gallery, SHARES};
 use crate::report::named::layout::displayed_rows;
 use crate::report::named::{cells, stability};
 use crate::report::page::chart::ChartAxis;
+use crate::report::page::document::Figure;
 use crate::report::page::heat_map::heat_map;
 use crate::report::page::plots::{self, CurveStep};
 use crate::report::ranking::SolverRow;
-use crate::report::rows::{decode, having, rows_of};
+use crate::report::rows::{having, rows_of};
 use crate::store::Store;
 
 /// The range that `distribution.sql` puts into bins.
@@ -40,9 +41,9 @@ impl Gallery<'_> {
         let rows = having(&displayed_rows(rows), |row| {
             self.solvers.contains(&row.solver)
         });
-        let svg = plots::stability_by_size(&title, &rows, &self.palette, &mut self.marks)?;
+
         let columns = ["n", "solver", "stability", "ci_low", "ci_high", "published"];
-        let data = rows_of(&columns, rows, |row| {
+        let data = rows_of(&columns, &rows, |row| {
             json!([
                 row.n.to_string(),
                 row.solver,
@@ -52,8 +53,10 @@ impl Gallery<'_> {
                 row.published
             ])
         });
-        self.add(&format!("stability-{noise}"), title, caption, svg, data);
-        Ok(())
+        let figure = Figure::new(format!("stability-{noise}"), title, caption);
+        self.add(figure, data, |title, palette, marks| {
+            plots::stability_by_size(title, &rows, palette, marks)
+        })
     }
 
     pub fn plot_cells(&mut self, noise: &str, rows: &[&cells::Row]) -> Result<()> {
@@ -74,23 +77,18 @@ impl Gallery<'_> {
         if !own.iter().all(|row| row.is_complete()) {
             caption += "; * lacks results";
         }
-        let svg = heat_map(&title, &own, all, &mut self.marks)?;
-        let data = rows_of(&["solver", "tf", "rdd", "stability"], own, |row| {
+
+        let data = rows_of(&["solver", "tf", "rdd", "stability"], &own, |row| {
             json!([row.solver, row.tf, row.rdd, row.stability])
         });
-        self.add(
-            &format!("cells-{noise}-{solver}"),
-            title,
-            &caption,
-            svg,
-            data,
-        );
-        Ok(())
+        let figure = Figure::new(format!("cells-{noise}-{solver}"), title, caption);
+        self.add(figure, data, |title, _, marks| {
+            heat_map(title, &own, all, marks)
+        })
     }
 
     pub fn read_errors(&self, store: &mut Store) -> Result<Vec<ErrorRow>> {
-        let sql = include_str!("../../../../queries/distribution.sql");
-        decode(&self.selection.rows_of_solvers(store, sql, &self.solvers)?)
+        self.read(store, include_str!("../../../../queries/distribution.sql"))
     }
 
     pub fn plot_errors(&mut self, noise: &str, errors: &[ErrorRow]) -> Result<()> {
@@ -107,9 +105,7 @@ impl Gallery<'_> {
             "A curve that rises sooner is better. What it lacks at the right edge lies beyond it.";
         let x = ChartAxis::numeric("relative error on one draw", ERRORS);
         let y = ChartAxis::numeric("share of draws at or below", SHARES);
-        let svg = self.draw_steps(&title, &steps, [&x, &y], Some(0.0))?;
-        let data = self.data_of_steps(["error", "share"], &steps);
-        self.add(&format!("errors-{noise}"), title, caption, svg, data);
-        Ok(())
+        let figure = Figure::new(format!("errors-{noise}"), title, caption);
+        self.add_steps(figure, ["error", "share"], steps, [&x, &y], Some(0.0))
     }
 }

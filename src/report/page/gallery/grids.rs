@@ -7,6 +7,7 @@ use super::collection::Gallery;
 use crate::report::drill::DrillTarget;
 use crate::report::named::{parameters, sweep};
 use crate::report::page::chart::label;
+use crate::report::page::document::Figure;
 use crate::report::page::points::{PlotPoint, curves};
 use crate::report::rows::{grouped, having, rows_of};
 
@@ -36,20 +37,14 @@ impl Gallery<'_> {
                 caption += " Some means lack instances; the table gives their coverage.";
             }
             let measure = format!("mean {}", self.selection.measure.label());
-            let svg = curves(
-                &title,
-                &points.collect::<Vec<_>>(),
-                &self.palette,
-                [&first.parameter, &measure],
-                &[],
-                &mut self.marks,
-            )?;
+            let points: Vec<_> = points.collect();
             let data = rows_of(
                 &["solver", "level", "mean", "ci_low", "ci_high"],
                 &rows,
                 |row| json!([row.solver, row.level, row.mean, row.ci_low, row.ci_high]),
             );
-            self.add(&format!("sweep-{}", curve.key), title, &caption, svg, data);
+            let figure = Figure::new(format!("sweep-{}", curve.key), title, caption);
+            self.add_curves(figure, data, &points, [&first.parameter, &measure], &[])?;
         }
         Ok(())
     }
@@ -77,26 +72,20 @@ impl Gallery<'_> {
             let caption = "Dots are means over the instances and the grid's other parameters. Bars are paired \
                            95% intervals, which leave out the differences between instances.";
             let measure = format!("mean {}", self.selection.measure.label());
-            let svg = curves(
-                &title,
-                &points.collect::<Vec<_>>(),
-                &[],
-                [parameter, &measure],
-                &values,
-                &mut self.marks,
-            )?;
+            let points: Vec<_> = points.collect();
             let data = rows_of(
                 &["value", "mean", "ci_low", "ci_high"],
                 &group.rows,
                 |row| json!([row.label(), row.mean, row.ci_low, row.ci_high]),
             );
+            let name = format!("parameter-{family}-{parameter}-{noise}");
             self.add(
-                &format!("parameter-{family}-{parameter}-{noise}"),
-                title,
-                caption,
-                svg,
+                Figure::new(name, title, caption),
                 data,
-            );
+                |title, _, marks| {
+                    curves(title, &points, &[], [parameter, &measure], &values, marks)
+                },
+            )?;
         }
         Ok(())
     }

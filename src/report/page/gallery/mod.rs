@@ -8,4 +8,5 @@ mod searches;
 mod solvers;
 mod tuning;
 
-pub(super) use collection::{Gallery, best_solvers};
+pub(super) use collection::Gallery;
+pub(crate) use collection::Plots;

@@ -8,20 +8,21 @@ use crate::report::drill::{DrillTarget, InstanceSubset};
 use crate::report::measure::Measure;
 use crate::report::named::layout::overall;
 use crate::report::named::{compare, instances, maxima, metrics, timing};
+use crate::report::page::document::Figure;
 use crate::report::page::ranges::{Marker, RangeLine, RangePlot};
 use crate::report::ranking::SolverRow;
-use crate::report::rows::{SizeLabel, grouped, rows_of};
+use crate::report::rows::{SizeLabel, grouped, refs, rows_of};
 
 /// A plot of more pairs is longer than its table, and of more instances says no more of the worst.
 const MAX_PAIRS: usize = 100;
 const WORST_INSTANCES: usize = 20;
 
 impl Gallery<'_> {
-    fn plot_ranges(
+    /// Adds the plot, unless none of its lines has a value. `key` names the first column of its data.
+    pub(super) fn add_ranges(
         &mut self,
-        name: &str,
-        title: String,
-        caption: &str,
+        figure: Figure,
+        key: &str,
         mut plot: RangePlot<'_>,
     ) -> Result<()> {
         plot.lines
@@ -30,15 +31,15 @@ impl Gallery<'_> {
             return Ok(());
         }
 
-        let svg = plot.svg(&title, &self.palette, &mut self.marks)?;
         let names = plot.figures.iter().map(|&(name, _)| name);
-        let columns: Vec<&str> = std::iter::once("name").chain(names).collect();
+        let columns: Vec<&str> = std::iter::once(key).chain(names).collect();
         let data = rows_of(&columns, &plot.lines, |line| {
             let figures = line.values.iter().map(|figure| json!(figure));
             std::iter::once(json!(line.name)).chain(figures).collect()
         });
-        self.add(name, title, caption, svg, data);
-        Ok(())
+        self.add(figure, data, |title, palette, marks| {
+            plot.svg(title, palette, marks)
+        })
     }
 
     pub fn plot_maxima(&mut self, rows: &[maxima::Row]) -> Result<()> {
@@ -61,7 +62,8 @@ impl Gallery<'_> {
 
             let title = format!("Worst errors: {}", self.selection.describe(noise.key));
             let caption = "The mean error on the worst instance, and the error on the worst draw; * lacks results.";
-            self.plot_ranges(&format!("maxima-{}", noise.key), title, caption, plot)?;
+            let figure = Figure::new(format!("maxima-{}", noise.key), title, caption);
+            self.add_ranges(figure, "name", plot)?;
         }
         Ok(())
     }
@@ -102,7 +104,8 @@ impl Gallery<'_> {
             if noise.rows.len() > MAX_PAIRS {
                 caption += &format!(" These are the first {MAX_PAIRS} pairs.");
             }
-            self.plot_ranges(&format!("pairs-{}", noise.key), title, &caption, plot)?;
+            let figure = Figure::new(format!("pairs-{}", noise.key), title, caption);
+            self.add_ranges(figure, "name", plot)?;
         }
         Ok(())
     }
@@ -115,7 +118,7 @@ impl Gallery<'_> {
             values: vec![row.median_seconds, row.mean_seconds, row.max_seconds],
             target: DrillTarget::Instances(InstanceSubset::of(&row.solver, "").by(Measure::Time)),
         };
-        let rows = overall(&rows.iter().collect::<Vec<_>>());
+        let rows = overall(&refs(rows));
         let plot = RangePlot {
             axis: "seconds",
             figures: &[
@@ -128,7 +131,7 @@ impl Gallery<'_> {
         };
 
         let caption = "Further left is faster, and * lacks successful runs.";
-        self.plot_ranges("timing", "Time per run".into(), caption, plot)
+        self.add_ranges(Figure::new("timing", "Time per run", caption), "name", plot)
     }
 
     pub fn plot_metrics(&mut self, rows: &[metrics::Row]) -> Result<()> {
@@ -155,7 +158,8 @@ impl Gallery<'_> {
 
             let title = format!("Metric {}", metric.key);
             let caption = "Over each solver's successful runs.";
-            self.plot_ranges(&format!("metric-{}", metric.key), title, caption, plot)?;
+            let figure = Figure::new(format!("metric-{}", metric.key), title, caption);
+            self.add_ranges(figure, "name", plot)?;
         }
         Ok(())
     }
@@ -197,7 +201,8 @@ impl Gallery<'_> {
                 self.selection.describe_measure(noise.key)
             );
             let caption = "Further right is worse.";
-            self.plot_ranges(&format!("instances-{}", noise.key), title, caption, plot)?;
+            let figure = Figure::new(format!("instances-{}", noise.key), title, caption);
+            self.add_ranges(figure, "name", plot)?;
         }
         Ok(())
     }

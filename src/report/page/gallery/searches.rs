@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::collection::{Gallery, SHARES};
 use crate::report::page::chart::ChartAxis;
+use crate::report::page::document::Figure;
 use crate::report::page::plots::CurveStep;
 use crate::report::page::primal_gap::{self, primal_gap};
 use crate::report::rows::{decode, rows_of};
@@ -70,36 +71,33 @@ impl Gallery<'_> {
             RATIOS,
         );
         let y = ChartAxis::numeric("share of instances within", SHARES);
-        let svg = self.draw_steps(&title, &steps, [&x, &y], Some(0.0))?;
-        let data = self.data_of_steps(["ratio", "share"], &steps);
-        self.add(&format!("profile-{noise}"), title, &caption, svg, data);
-        Ok(())
+        let figure = Figure::new(format!("profile-{noise}"), title, caption);
+        self.add_steps(figure, ["ratio", "share"], steps, [&x, &y], Some(0.0))
     }
 
     pub fn plot_quality_against_time(&mut self, store: &mut Store) -> Result<()> {
         let sql = include_str!("../../../../queries/primal_gap.sql");
-        let rows: Vec<primal_gap::Row> =
-            decode(&self.selection.rows_of_solvers(store, sql, &self.solvers)?)?;
+        let rows: Vec<primal_gap::Row> = self.read(store, sql)?;
         if rows.is_empty() {
             return Ok(());
         }
 
-        let title = "Quality against time".to_owned();
         let caption = "Lower and further left is better. A run's gap is (cost − best found) / cost, \
                        on nominal durations, and 100% while it has no answer or if it failed. Less \
                        than 0.01% is drawn as that.";
-        let svg = primal_gap(&title, &rows, &self.palette, &mut self.marks)?;
+
         let data = rows_of(&["solver", "seconds", "gap"], &rows, |row| {
             json!([row.solver, row.seconds, row.gap])
         });
-        self.add("quality-against-time", title, caption, svg, data);
-        Ok(())
+        let figure = Figure::new("quality-against-time", "Quality against time", caption);
+        self.add(figure, data, |title, palette, marks| {
+            primal_gap(title, &rows, palette, marks)
+        })
     }
 
     pub fn plot_convergence(&mut self, store: &mut Store) -> Result<()> {
         let sql = include_str!("../../../../queries/convergence.sql");
-        let rows: Vec<ConvergenceRow> =
-            decode(&self.selection.rows_of_solvers(store, sql, &self.solvers)?)?;
+        let rows: Vec<ConvergenceRow> = self.read(store, sql)?;
         let Some(first) = rows.first() else {
             return Ok(());
         };
@@ -108,18 +106,9 @@ impl Gallery<'_> {
             .map(|row| CurveStep::new(&row.solver, row.iteration, row.objective))
             .collect();
 
-        let last = rows
-            .iter()
-            .map(|row| row.iteration)
-            .fold(MIN_ITERATIONS, f64::max);
-        let low = rows
-            .iter()
-            .map(|row| row.objective)
-            .fold(first.objective, f64::min);
-        let high = rows
-            .iter()
-            .map(|row| row.objective)
-            .fold(first.objective, f64::max);
+        let last = steps.iter().map(|it| it.x).fold(MIN_ITERATIONS, f64::max);
+        let low = steps.iter().map(|it| it.y).fold(f64::MAX, f64::min);
+        let high = steps.iter().map(|it| it.y).fold(low, f64::max);
         let margin = OBJECTIVE_MARGIN * (high - low);
         let x = ChartAxis::numeric("iteration", 0.0..last * ITERATIONS_STRETCH);
         let y = ChartAxis::numeric("mean best objective so far", low - margin..high + margin);
@@ -127,9 +116,7 @@ impl Gallery<'_> {
         let title = format!("Convergence on the instances of {} jobs", first.n);
         let caption = "Each search on its own objective: F for AD and exact, and W for AP and \
                        robust. Exact and robust count the sequences that they have scored.";
-        let svg = self.draw_steps(&title, &steps, [&x, &y], None)?;
-        let data = self.data_of_steps(["iteration", "objective"], &steps);
-        self.add("convergence", title, caption, svg, data);
-        Ok(())
+        let figure = Figure::new("convergence", title, caption);
+        self.add_steps(figure, ["iteration", "objective"], steps, [&x, &y], None)
     }
 }

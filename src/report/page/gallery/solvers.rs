@@ -9,7 +9,8 @@ use crate::report::measure::Measure;
 use crate::report::named::layout::overall;
 use crate::report::named::{ranks, risk};
 use crate::report::page::critical_difference::critical_difference;
-use crate::report::page::points::{PlotPoint, curves};
+use crate::report::page::document::Figure;
+use crate::report::page::points::PlotPoint;
 use crate::report::page::ranges::{Marker, RangeLine, RangePlot};
 use crate::report::ranking::{SolverRow, comparable_rows};
 use crate::report::rows::{grouped, having, rows_of};
@@ -22,9 +23,6 @@ impl Gallery<'_> {
     pub fn plot_risks(&mut self, rows: &[risk::Row]) -> Result<()> {
         for noise in grouped(rows, |row| row.noise.as_str()) {
             let rows = having(&overall(&noise.rows), |row| row.mean.is_some());
-            if rows.is_empty() {
-                continue;
-            }
 
             let title = format!("Risk: {}", self.selection.describe_noise(noise.key));
             let caption = "From the mean cost over the draws to the worst; further left is better, and * lacks results.";
@@ -46,13 +44,8 @@ impl Gallery<'_> {
                 shows_zero: false,
                 lines: rows.iter().map(line).collect(),
             };
-            let svg = plot.svg(&title, &self.palette, &mut self.marks)?;
-            let data = rows_of(
-                &["solver", "mean", "p95", "cvar95", "worst"],
-                &rows,
-                |row| json!([row.solver, row.mean, row.p95, row.cvar95, row.worst]),
-            );
-            self.add(&format!("risk-{}", noise.key), title, caption, svg, data);
+            let figure = Figure::new(format!("risk-{}", noise.key), title, caption);
+            self.add_ranges(figure, "solver", plot)?;
         }
         Ok(())
     }
@@ -92,44 +85,35 @@ impl Gallery<'_> {
             self.selection.describe_noise(noise)
         );
         let caption = "Lower costs less, and further left keeps closer to the planned starts.";
-        let svg = curves(
-            &title,
-            &points,
-            &self.palette,
-            ["start deviation", "realised cost"],
-            &[],
-            &mut self.marks,
-        )?;
+
         let data = rows_of(
             &["solver", "start_deviation", "realised_cost"],
             &points,
             |it| json!([it.solver, it.x, it.y]),
         );
-        self.add(
-            &format!("cost-and-deviation-{noise}"),
-            title,
-            caption,
-            svg,
-            data,
-        );
-        Ok(())
+        let figure = Figure::new(format!("cost-and-deviation-{noise}"), title, caption);
+        let axes = ["start deviation", "realised cost"];
+        self.add_curves(figure, data, &points, axes, &[])
     }
 
     pub fn plot_ranks(&mut self, rows: &[ranks::Row]) -> Result<()> {
         for noise in grouped(rows, |row| row.noise.as_str()) {
+            let Some(difference) = noise.rows[0].critical_difference else {
+                continue;
+            };
             let title = format!("Mean ranks: {}", self.selection.describe_measure(noise.key));
             let caption = "Further left is better. A bar joins solvers that are within the critical \
                            difference (CD), which Nemenyi's test does not tell apart at the 5% level.";
-            if let Some(svg) =
-                critical_difference(&title, &noise.rows, &self.palette, &mut self.marks)?
-            {
-                let data = rows_of(
-                    &["solver", "mean_rank", "critical_difference"],
-                    &noise.rows,
-                    |row| json!([row.solver, row.mean_rank, row.critical_difference]),
-                );
-                self.add(&format!("ranks-{}", noise.key), title, caption, svg, data);
-            }
+
+            let data = rows_of(
+                &["solver", "mean_rank", "critical_difference"],
+                &noise.rows,
+                |row| json!([row.solver, row.mean_rank, row.critical_difference]),
+            );
+            let figure = Figure::new(format!("ranks-{}", noise.key), title, caption);
+            self.add(figure, data, |title, palette, marks| {
+                critical_difference(title, &noise.rows, difference, palette, marks)
+            })?;
         }
         Ok(())
     }

@@ -7,7 +7,8 @@ use super::collection::Gallery;
 use crate::definition::{Dimension, grid_label};
 use crate::report::named::tuning::Row;
 use crate::report::page::chart::label;
-use crate::report::page::points::{PlotPoint, curves};
+use crate::report::page::document::Figure;
+use crate::report::page::points::PlotPoint;
 use crate::report::rows::rows_of;
 
 /// A range is cut into this many stretches, each of which is named by its middle.
@@ -41,20 +42,14 @@ fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
 
     let title = format!("Tuning {name}: the best so far");
     let height = format!("{} above the last best", row.measure().label());
-    let svg = curves(
-        &title,
-        &points,
-        &gallery.palette,
-        ["runs spent", &height],
-        &[],
-        &mut gallery.marks,
-    )?;
+
     let data = rows_of(&["race", "runs", "excess"], &row.progress, |it| {
         json!([it.race, it.runs, it.excess])
     });
     let caption =
         "The defaults, and then each race's best, on the instances and seeds of the tuning.";
-    gallery.add(&format!("tuning-{name}"), title, caption, svg, data);
+    let figure = Figure::new(format!("tuning-{name}"), title, caption);
+    gallery.add_curves(figure, data, &points, ["runs spent", &height], &[])?;
 
     for dimension in row.space()?.dimensions() {
         let shares = shares_of_runs(row, dimension);
@@ -69,26 +64,14 @@ fn plot_tuning(gallery: &mut Gallery<'_>, row: &Row) -> Result<()> {
 
         let parameter = &dimension.name;
         let title = format!("Tuning {name}: the runs spent on each {parameter}");
-        let svg = curves(
-            &title,
-            &points.collect::<Vec<_>>(),
-            &gallery.palette,
-            [parameter, "% of the runs"],
-            &names,
-            &mut gallery.marks,
-        )?;
+        let points: Vec<_> = points.collect();
         let data = rows_of(&["value", "percent"], &shares, |it| {
             json!([it.value, it.percent])
         });
         let caption =
             "Good values draw the runs, since their settings last longer and have more neighbours.";
-        gallery.add(
-            &format!("tuning-{name}-{parameter}"),
-            title,
-            caption,
-            svg,
-            data,
-        );
+        let figure = Figure::new(format!("tuning-{name}-{parameter}"), title, caption);
+        gallery.add_curves(figure, data, &points, [parameter, "% of the runs"], &names)?;
     }
     Ok(())
 }
