@@ -1,18 +1,18 @@
-//! What lies behind a figure of a table or a plot, so that a page can lead there.
+//! The details that a number in a table or a plot links to in the dashboard.
 
 use super::measure::Measure;
 use super::rows::SizeLabel;
 
 #[derive(Clone, Debug)]
 pub(crate) enum DrillTarget {
-    /// The instances of a mean.
+    /// The list of instances that a mean was taken over.
     Instances(InstanceSubset),
     Instance(String),
     Run(RunKey),
     Draw(DrawKey),
 }
 
-/// How a mean is narrower than the report that it is in. What is empty or `None` is as in the report.
+/// The filters that select the instances behind one mean. An empty or `None` field keeps the report's own filter.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct InstanceSubset {
     pub solvers: Vec<String>,
@@ -56,7 +56,7 @@ impl InstanceSubset {
     }
 }
 
-/// Unlike a run's id, this stays the same when the run is made again.
+/// Identifies a run by names. Unlike a run's id, it stays the same when the run is computed again.
 #[derive(Clone, Debug)]
 pub(crate) struct RunKey {
     pub instance: String,

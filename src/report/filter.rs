@@ -1,4 +1,4 @@
-//! What the user has asked a report to cover. The commands read it from flags, and the dashboard from an address.
+//! The filters of a report. Commands read them from flags, and the dashboard from the query string.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +10,7 @@ use super::rows::{decode, json_list};
 use crate::definition::Reference;
 use crate::store::Store;
 
-/// An empty list means all.
+/// The part of a study that the user wants a report to cover. An empty list selects everything.
 #[derive(Clone, Default, clap::Args)]
 #[group(skip)]
 pub(crate) struct Filter {
@@ -64,13 +64,13 @@ impl InstanceShape {
         decode(&store.rows(sql, &[json_list(sets)])?)
     }
 
-    /// A bare number of jobs fits any number of machines.
+    /// Returns whether the instance has a size such as `20x5`. A bare number of jobs matches any number of machines.
     fn has_size(&self, size: &str) -> bool {
         size == self.n.to_string() || size == format!("{}x{}", self.n, self.machines)
     }
 }
 
-/// The sizes as `--size` takes them, from the smallest.
+/// Returns the distinct sizes in ascending order, written as `--size` accepts them.
 fn sizes_of(shapes: &[InstanceShape]) -> Vec<String> {
     let has_shops = shapes.iter().any(|shape| shape.machines > 1);
     let sizes: BTreeSet<[i64; 2]> = shapes.iter().map(|it| [it.n, it.machines]).collect();
@@ -86,7 +86,8 @@ pub(crate) fn study_sizes(store: &mut Store) -> Result<Vec<String>> {
 }
 
 impl Filter {
-    /// The ids of the instances with the wanted sizes and cell, or no ids if any will do. The sets must be known ones.
+    /// Returns the ids of the instances that match the size, TF and RDD filters, or an empty list if none of
+    /// those is set. The caller must have validated the names of the sets.
     pub(super) fn instance_ids(&self, store: &mut Store) -> Result<Vec<i64>> {
         if self.sizes.is_empty() && self.tf.is_none() && self.rdd.is_none() {
             return Ok(Vec::new());
@@ -113,7 +114,7 @@ impl Filter {
         Ok(shapes.iter().map(|shape| shape.instance_id).collect())
     }
 
-    /// Such as ", instances train, n = 40", or nothing for all the instances.
+    /// Describes the instance filters for a title, as in ", instances train, n = 40". Empty if there are none.
     pub(super) fn describe_instances(&self) -> String {
         let mut text = String::new();
         if !self.sets.is_empty() {

@@ -1,4 +1,4 @@
-//! One instance: its runs, their worst draws, and Gantt charts of each plan beside a draw.
+//! The report on one instance: its runs, their worst draws, and their Gantt charts.
 
 use anyhow::Result;
 use serde::Deserialize;
@@ -13,10 +13,10 @@ use crate::definition::{Noise, Reference, RunId, StudyDefinition};
 use crate::store::{RunQuery, Store, StoredInstance};
 
 const SECONDS_PLACES: usize = 3;
-/// A page with more bars or runs than these is too slow to open, so it shows fewer runs.
+/// The most Gantt bars and the most runs on one page. A larger page would be too slow to open.
 const MAX_BARS: usize = 200_000;
 const MAX_RUNS: usize = 200;
-/// They are the plan, the draw and the reference.
+/// The number of Gantt charts for each run: the nominal schedule, the draw and the reference.
 const CHARTS_OF_A_RUN: usize = 3;
 
 #[derive(Deserialize)]
@@ -38,7 +38,7 @@ struct Row {
 pub(crate) struct InstanceReport<'a> {
     pub study: &'a StudyDefinition,
     pub stored: &'a StoredInstance,
-    /// An empty list means all.
+    /// The names of the solvers to show. An empty list means all.
     pub solvers: &'a [String],
     pub reference: Option<Reference>,
 }
@@ -109,7 +109,7 @@ impl InstanceReport<'_> {
         table.finish()
     }
 
-    /// The last two cells are of the worst draw, and all but the first of the others are of the run.
+    /// Links a row's cells to its run, except the first. The last two link to its worst draw, if it has one.
     fn link_cells(&self, cells: &mut [TableCell], row: &Row) {
         let run = RunKey {
             instance: self.stored.named.name.clone(),
@@ -128,7 +128,8 @@ impl InstanceReport<'_> {
         }
     }
 
-    /// Each run is drawn beside `draw` of the noise, or else beside its own worst draw, and beside the reference there.
+    /// Builds the instance's page. Each run's Gantt chart is followed by those of one draw of `noise` and of the
+    /// reference on that draw. The draw is `draw`, or by default the run's worst.
     pub fn page(
         &self,
         store: &mut Store,

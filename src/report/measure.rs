@@ -1,14 +1,14 @@
-//! What solvers are compared and ranked by. Less is always better.
+//! The measures by which solvers are compared and ranked. A lower value is always better.
 
 use std::str::FromStr;
 
-/// Errors and S are shown to this many places, and costs to this many.
+/// The decimal places shown for errors and the stability S, and for costs.
 pub(crate) const ERROR_PLACES: usize = 3;
 pub(crate) const COST_PLACES: usize = 2;
 
-/// Built-in solvers differ by microseconds.
+/// The decimal places shown for times. Built-in solvers differ by microseconds.
 const SECONDS_PLACES: usize = 6;
-/// Nothing is known of a metric's scale.
+/// The decimal places shown for a program's own metric, whose scale is unknown.
 const METRIC_PLACES: usize = 4;
 const METRIC_PREFIX: &str = "metric:";
 
@@ -16,7 +16,7 @@ const METRIC_PREFIX: &str = "metric:";
 pub(crate) enum Measure {
     /// The mean error over a noise's draws.
     Delta,
-    /// The mean cost over a noise's draws, and two figures of their tail.
+    /// The mean cost over a noise's draws.
     Realised,
     P95,
     Cvar95,
@@ -54,7 +54,7 @@ impl FromStr for Measure {
 impl Measure {
     pub(crate) const NAMES: &str = "delta, realised-cost, p95, cvar95, start-deviation, cost, expected-cost, time and metric:NAME";
 
-    /// All but the metrics.
+    /// Every measure except `Metric`.
     pub(crate) const BUILT_IN: [Self; 8] = [
         Self::Delta,
         Self::Realised,
@@ -66,7 +66,7 @@ impl Measure {
         Self::Time,
     ];
 
-    /// Its name after `--by`.
+    /// Returns the measure's name as `--by` accepts it.
     pub(crate) fn flag(&self) -> String {
         match self {
             Self::Time => "time".into(),
@@ -75,7 +75,7 @@ impl Measure {
         }
     }
 
-    /// Its name in the view `run_measures` and in data.
+    /// Returns the measure's name in the SQL views and in CSV and JSON output.
     pub(crate) fn column(&self) -> String {
         match self {
             Self::Delta => "delta",
@@ -91,7 +91,7 @@ impl Measure {
         .into()
     }
 
-    /// The measure's name as it stands in a sentence.
+    /// Returns the measure's name for use in a sentence or a header.
     pub(crate) fn label(&self) -> String {
         match self {
             Self::Delta => "Δ",
@@ -107,13 +107,13 @@ impl Measure {
         .into()
     }
 
-    /// The label with its article.
+    /// Returns the label with its indefinite article, as in "an expected cost".
     pub(crate) fn one(&self) -> String {
         let article = if *self == Self::Expected { "an" } else { "a" };
         format!("{article} {}", self.label())
     }
 
-    /// Whether it is taken over the draws of a noise.
+    /// Returns whether the measure is computed over the draws of a noise.
     pub(crate) fn has_noise(&self) -> bool {
         !matches!(
             self,

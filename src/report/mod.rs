@@ -1,4 +1,4 @@
-//! Stored results as tables, data and pages of plots. Aggregates come from `queries/`.
+//! Presents stored results as tables, data and pages of plots. The aggregates come from the SQL in `queries/`.
 
 pub(crate) mod drill;
 pub(crate) mod filter;

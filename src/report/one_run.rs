@@ -1,4 +1,4 @@
-//! One stored run: its plan, its trace, its metrics and its draws, and one of those draws beside the plan.
+//! The tables and plots of one stored run: its schedule, its trace, its metrics and its draws.
 
 use anyhow::{Context, Result};
 use engine::solvers::Improvement;
@@ -37,7 +37,7 @@ struct DrawRow {
 }
 
 impl RunDetails {
-    /// Of the runs that fit, the latest that failed, or else the latest.
+    /// Loads the latest failed run that matches the query, or the latest matching run if none failed.
     pub fn find(store: &mut Store, query: &RunQuery) -> Result<Self> {
         let study = store.definition()?;
         let run = store.find_run(query)?;
@@ -63,7 +63,7 @@ impl RunDetails {
         }
     }
 
-    /// What a title calls the run.
+    /// Returns the run's name for titles: its solver, and its repeat if there are several.
     fn label(&self) -> String {
         let RunKey { solver, repeat, .. } = self.name();
         match (self.solver.repeats, repeat) {
@@ -87,7 +87,7 @@ impl RunDetails {
         Ok(charts)
     }
 
-    /// The Gantt chart, and the trace if there is one. A run that failed has neither.
+    /// Draws the run's Gantt chart, and its trace if it has one. A failed run has neither.
     pub fn figures(&self) -> Result<Vec<Figure>> {
         let Some(success) = self.success() else {
             return Ok(Vec::new());
@@ -97,7 +97,7 @@ impl RunDetails {
         Ok(figures)
     }
 
-    /// The search's course, if it improved on its first answer.
+    /// Plots the best objective value over time. Returns `None` if the search never improved on its first answer.
     pub fn trace(&self) -> Result<Option<Figure>> {
         let trace = self.success().map_or(&[][..], |success| &success.trace);
         if trace.len() < 2 {
@@ -145,7 +145,7 @@ impl RunDetails {
         (!table.rows.is_empty()).then_some(table)
     }
 
-    /// A table for each noise, the worst draw first.
+    /// Lists the run's draws, in one table for each noise with the worst draw first.
     pub fn draws(&self, store: &mut Store, reference: Option<Reference>) -> Result<Output> {
         let parameters = [
             reference.map(|it| it.name().into()),
@@ -200,7 +200,7 @@ impl RunDetails {
         table
     }
 
-    /// The plan, what became of it on the draw, and the reference's schedule there.
+    /// Draws Gantt charts of the run on nominal data and on one draw, and of the reference on that draw.
     pub fn draw(
         &self,
         store: &mut Store,

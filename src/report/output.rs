@@ -1,4 +1,4 @@
-//! A report in both its forms: rows for programs, and tables for people.
+//! A report's result in two forms: rows for CSV and JSON, and tables for reading.
 
 use std::io::Write;
 
@@ -14,7 +14,7 @@ use crate::store::Rows;
 pub(crate) struct Output {
     pub rows: Rows,
     pub tables: Vec<Table>,
-    /// What a reader must know whatever the form, such as that the study is incomplete.
+    /// Messages that are shown in every format, such as that the study is incomplete.
     pub warnings: Vec<String>,
 }
 
@@ -28,7 +28,7 @@ impl Output {
         }
     }
 
-    /// A query's rows as they are, in one table.
+    /// Wraps a query's rows, and shows them unchanged in one table.
     pub fn of_query(title: &str, rows: Rows) -> Self {
         let cells = |row: &Vec<_>| row.iter().map(table_cell).collect();
         let table = Table {
@@ -41,7 +41,7 @@ impl Output {
         Self::new(rows, vec![table])
     }
 
-    /// Both must have the same columns.
+    /// Appends the rows, tables and new warnings of `other`, which must have the same columns.
     pub fn followed_by(mut self, other: Self) -> Self {
         self.rows.rows.extend(other.rows.rows);
         self.tables.extend(other.tables);

@@ -1,4 +1,4 @@
-//! `report` with no name: the paper's Table 1, its maxima, and S under each reference.
+//! The output of `tracker report` with no name: the paper's Table 1, the maxima, and S under each reference.
 
 use anyhow::Result;
 
@@ -13,11 +13,11 @@ use super::selection::Selection;
 use super::table::{ERROR_PLACES, Table, TableBuilder, TableCell};
 use crate::store::Store;
 
-/// More solvers than this go down the side of Table 1.
+/// The most solvers that the stability table shows as columns. With more, the solvers become its rows.
 const MAX_SOLVERS_ACROSS: usize = 4;
 const PUBLISHED_PLACES: usize = 2;
 
-/// As data, the overview is the `stability` report.
+/// Builds the overview of a study. In CSV and JSON it is the `stability` report.
 pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format) -> Result<Output> {
     if format.is_data() {
         return stability::REPORT.run(store, selection);
@@ -61,7 +61,7 @@ pub(crate) fn overview(store: &mut Store, selection: &Selection, format: Format)
     })
 }
 
-/// A study with no errors has no Table 1, and its solvers are judged by their costs.
+/// Builds the overview of a study without a noise or a reference: its costs, ranks and times.
 fn benchmark(store: &mut Store, selection: &Selection) -> Result<Output> {
     let mut output = quality::REPORT.run(store, selection)?;
     for report in [&ranks::REPORT, &timing::REPORT] {
@@ -110,7 +110,7 @@ pub(super) fn stability_table<'a>(noise: &str, all: &[&'a Row], selection: &Sele
     table
 }
 
-/// S, and beside it the published S and the coverage, where they say something.
+/// Adds a column of S, and columns for the published S and the coverage if they are informative.
 fn add_stability_columns(table: &mut Table, name: &str, entries: &[&(&Row, TableCell)]) {
     let rows = || entries.iter().map(|(row, _)| *row);
     table.add_column(name, entries.iter().map(|(_, cell)| cell.clone()));

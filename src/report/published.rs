@@ -1,4 +1,4 @@
-//! Warnings about results that contradict a published value.
+//! Warnings about results that contradict an instance's published cost.
 
 use anyhow::Result;
 use engine::text::count;

@@ -1,4 +1,4 @@
-//! Which solver may be called the best. Means over different instances are never compared.
+//! Decides which solver a table may mark as the best. Means over different instances are never compared.
 
 use std::collections::HashSet;
 use std::hash::Hash;
@@ -8,26 +8,26 @@ use serde::{Deserialize, Deserializer};
 use super::rows::{SizeLabel, grouped, having, json_array};
 use super::table::{TableBuilder, TableCell};
 
-/// The column in which a query lists the instances behind each row. It is not part of the output.
+/// The column in which a query lists each row's results by instance. It is removed from the output.
 pub(super) const INSTANCE_RESULTS_COLUMN: &str = "by_instance";
 
-/// Values this close are tied. They differ only by the order in which SQL summed them.
+/// The tolerance within which two values tie. Such differences come only from the order in which SQL summed them.
 const TIE: f64 = 1e-12;
 
-/// A solver on one instance, as a JSON array of these fields.
+/// One solver's results on one instance. The query gives them as a JSON array of these fields.
 #[derive(Deserialize)]
 pub(super) struct InstanceResult {
     instance_id: i64,
     results: i64,
-    /// Δ, for the reports of errors. `None` where it is undefined.
+    /// The instance's mean error Δ. `None` if it is undefined, or if the report is not about errors.
     #[serde(default)]
     delta: Option<f64>,
-    /// The report's second figure, such as the worst error.
+    /// A second statistic of the instance, which depends on the report, such as its largest error.
     #[serde(default)]
     other: Option<f64>,
 }
 
-/// What a row rests on, in the order of the instances.
+/// The results by instance that a report's row summarises, sorted by the instance's id.
 pub(super) struct InstanceResults(Vec<InstanceResult>);
 
 impl<'de> Deserialize<'de> for InstanceResults {
@@ -39,7 +39,7 @@ impl<'de> Deserialize<'de> for InstanceResults {
 }
 
 impl InstanceResults {
-    /// The same instances, each with the same share of the results. Solvers may differ in repeats.
+    /// Returns whether both cover the same instances in the same proportions. The number of repeats may differ.
     fn has_same_results(&self, other: &Self) -> bool {
         let total = |results: &Self| {
             results
@@ -59,7 +59,7 @@ impl InstanceResults {
     }
 }
 
-/// A row's S, which leaves out the undefined draws, and its pooled error, which counts them.
+/// A row's mean error S, which omits draws with an undefined error, and its pooled error, which includes them.
 #[derive(Clone, Copy)]
 pub(super) struct Errors {
     pub stability: f64,
@@ -67,15 +67,15 @@ pub(super) struct Errors {
     pub undefined: i64,
 }
 
-/// A row about one solver.
+/// A report's row that summarises one solver's results.
 pub(super) trait SolverRow {
     fn solver(&self) -> &str;
     fn size(&self) -> &SizeLabel;
-    /// The share of its planned results that exist.
+    /// Returns the fraction of the row's planned results that are stored.
     fn coverage(&self) -> f64;
     fn results(&self) -> &InstanceResults;
 
-    /// Returns the row's errors, in a report of S.
+    /// Returns the row's error statistics, or `None` if it has none.
     fn errors(&self) -> Option<Errors> {
         None
     }
@@ -85,8 +85,8 @@ pub(super) trait SolverRow {
     }
 }
 
-/// Implements `SolverRow` for a row with the fields `solver`, `coverage` and `by_instance`. With
-/// `errors`, the row also has `stability`, `pooled_error` and `undefined`.
+/// Implements `SolverRow` for a struct with the fields `solver`, `n`, `coverage` and `by_instance`. With
+/// `errors`, the struct must also have `stability`, `pooled_error` and `undefined`.
 macro_rules! solver_row {
     ($row:ty, errors) => {
         solver_row!(
@@ -124,10 +124,10 @@ macro_rules! solver_row {
 }
 pub(crate) use solver_row;
 
-/// How a figure comes from the instances, so that it can be recomputed on some of them.
+/// How a statistic is aggregated from the instances, so that it can be recomputed on a subset of them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Aggregation {
-    /// It leaves no instance out.
+    /// The statistic includes every instance, so it never needs recomputing.
     Whole,
     MeanDelta,
     MedianDelta,
@@ -158,8 +158,9 @@ impl Aggregation {
     }
 }
 
-/// The rivals that can be compared: those with the most coverage, if they have the same results.
-/// Failing on the hard instances thus wins nothing, and nor does a walkover.
+/// Returns the rows with the highest coverage, provided that they cover the same instances. A lone row with more
+/// coverage than its rivals is not returned, so a solver gains nothing from its own failures or from those of
+/// others.
 pub(super) fn comparable_rows<'a, R: SolverRow>(rivals: &[&'a R]) -> Vec<&'a R> {
     let most = rivals.iter().map(|row| row.coverage()).fold(0.0, f64::max);
     let best_solvers = having(rivals, |row| row.coverage() == most);
@@ -175,16 +176,15 @@ pub(super) fn comparable_rows<'a, R: SolverRow>(rivals: &[&'a R]) -> Vec<&'a R> 
     }
 }
 
-/// Two solvers whose order by S is reversed by the pooled error.
+/// Two solvers that the mean error S and the pooled error rank in opposite orders.
 pub(super) struct Reversal<'a, R> {
-    /// A solver with the least S, which leaves out its undefined draws.
+    /// A solver with the lowest S, which omits its draws with an undefined error.
     pub by_stability: &'a R,
     /// The solver with the least pooled error.
     pub by_pooled_error: &'a R,
 }
 
-/// Finds a solver that may owe the least S to its undefined draws, since another is ahead of it once
-/// every draw counts.
+/// Finds a solver that has the lowest S but not the lowest pooled error, and has draws that S omits as undefined.
 pub(super) fn reversal<'a, R: SolverRow>(rivals: &[&'a R]) -> Option<Reversal<'a, R>> {
     let rows = comparable_rows(rivals);
     let by_stability = least(&rows, |row| Some(row.errors()?.stability));
@@ -202,8 +202,8 @@ pub(super) fn reversal<'a, R: SolverRow>(rivals: &[&'a R]) -> Option<Reversal<'a
     })
 }
 
-/// The solvers with the least figure. An undefined Δ leaves an instance out for one solver and not
-/// for another, so they must also be the best on the instances where all have one.
+/// Returns the comparable solvers with the lowest `figure`. If some instances have an undefined error for only
+/// some solvers, the winners must also be the best without those instances, or none are returned.
 pub(super) fn winners<'a, R: SolverRow>(
     rivals: &[&'a R],
     figure: impl Fn(&R) -> Option<f64>,
@@ -245,10 +245,10 @@ fn least<'a, R: SolverRow>(rows: &[&'a R], figure: impl Fn(&R) -> Option<f64>) -
     tied.into_iter().map(SolverRow::solver).collect()
 }
 
-/// Rows, each of which competes with those that share its key.
+/// A table's rows, divided into groups within which the best solver is marked.
 pub(super) struct RowGroups<'a, R> {
     rows: &'a [&'a R],
-    /// The rivals of each contest, and the contest of each row.
+    /// The rows of each group. `group_of` gives each row's index in this list.
     rivals: Vec<Vec<&'a R>>,
     group_of: Vec<usize>,
 }
@@ -265,7 +265,7 @@ impl<'a, R: SolverRow> RowGroups<'a, R> {
         }
     }
 
-    /// Returns a note that says why no best is marked, if undefined draws reverse some contest.
+    /// Returns a note on why no best is marked, if S and the pooled error disagree in some group.
     pub fn reversal_note(&self) -> Option<String> {
         let first = self.rivals.iter().find_map(|rivals| reversal(rivals))?;
         Some(format!(
@@ -276,7 +276,7 @@ impl<'a, R: SolverRow> RowGroups<'a, R> {
         ))
     }
 
-    /// A cell for each row, marked if it wins its contest.
+    /// Returns a cell with `figure` for each row, marked as the best if the row wins its group.
     pub fn cells(
         &self,
         places: usize,
@@ -296,7 +296,7 @@ impl<'a, R: SolverRow> RowGroups<'a, R> {
     }
 }
 
-/// Adds a column of coverage if any row lacks results, since a mean over the easy part flatters.
+/// Adds a coverage column if any row lacks results, since a mean over only the easy instances looks too good.
 pub(super) fn show_coverage<R: SolverRow>(table: &mut TableBuilder<'_, R>, rows: &[&R]) {
     if rows.iter().all(|row| row.is_complete()) {
         return;

@@ -1,4 +1,4 @@
-//! A query's rows as structs, and the columns that Rust adds to them.
+//! Decodes a query's rows into structs, groups them, and fills in computed columns.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -29,7 +29,7 @@ fn from_json(value: &serde_json::Value) -> Value {
     }
 }
 
-/// Rows from a JSON array of values each.
+/// Builds rows from items. `values` returns an item's row as a JSON array.
 pub(super) fn rows_of<R>(
     columns: &[&str],
     items: impl IntoIterator<Item = R>,
@@ -45,8 +45,7 @@ pub(super) fn rows_of<R>(
     }
 }
 
-/// Each field takes the column of its name. A field with no such column is an error, even an
-/// optional one.
+/// Decodes each row into a struct, matching fields to columns by name. Even an `Option` field needs its column.
 pub(super) fn decode<T: DeserializeOwned>(rows: &Rows) -> Result<Vec<T>> {
     let columns = &rows.columns;
     let decoded = rows
@@ -83,7 +82,7 @@ impl<'de> Deserializer<'de> for Row<'_> {
     }
 }
 
-/// Only a study of shops has these columns. Any other that is missing is an error, even for an `Option`.
+/// The columns that may be absent, because only a study of shops has them.
 const SHOP_COLUMNS: [&str; 1] = ["negative_share"];
 
 impl Row<'_> {
@@ -103,7 +102,7 @@ impl Row<'_> {
     }
 }
 
-/// A column that holds a JSON array as text. NULL is an empty one.
+/// Deserialises a column whose text is a JSON array. NULL gives an empty vector.
 pub(super) fn json_array<'de, D: Deserializer<'de>, T: DeserializeOwned>(
     column: D,
 ) -> Result<Vec<T>, D::Error> {
@@ -113,17 +112,17 @@ pub(super) fn json_array<'de, D: Deserializer<'de>, T: DeserializeOwned>(
     }
 }
 
-/// A column of text in which NULL is the empty text.
+/// Deserialises a text column in which NULL stands for the empty string.
 pub(super) fn text_or_empty<'de, D: Deserializer<'de>>(column: D) -> Result<String, D::Error> {
     Ok(Option::<String>::deserialize(column)?.unwrap_or_default())
 }
 
-/// A query's filter, where no values mean no filter.
+/// Encodes a list as a JSON query parameter. An empty list gives NULL, which the queries read as no filter.
 pub(super) fn json_list(values: &[impl Serialize]) -> Option<String> {
     (!values.is_empty()).then(|| serde_json::json!(values).to_string())
 }
 
-/// The column `n`, which says what instances a row is about.
+/// The group of instances that a row covers, as given in a report's column `n`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
 #[serde(from = "serde_json::Value")]
 pub(crate) enum SizeLabel {

@@ -1,4 +1,4 @@
-//! One run in full, as `logs` and `try` show it.
+//! Prints one run in full, for `tracker logs` and `tracker try`.
 
 use std::io::Write;
 
@@ -11,21 +11,21 @@ use crate::host::printable;
 use crate::program::{Call, Transcript};
 use crate::store::{Outcome, Success};
 
-/// What a brief block keeps: enough to see a file's layout, or how a log ended.
+/// The most lines, and characters a line, in a shortened block: enough to see a file's layout or a log's end.
 const BRIEF_LINES: usize = 12;
 const BRIEF_CHARACTERS: usize = 300;
 const LABEL_WIDTH: usize = 14;
 const SECONDS_PLACES: usize = 3;
 const EXPECTED_PLACES: usize = 3;
 
-/// Writes titled blocks of text, in which nothing can move the terminal's cursor.
+/// Writes a run as titled blocks of text, with terminal control characters escaped.
 pub(crate) struct RunWriter<'a, W> {
     pub out: &'a mut W,
-    /// Whether long blocks are cut.
+    /// Whether long blocks are shortened.
     pub is_brief: bool,
 }
 
-/// Which end of a block says more.
+/// The end of a block that is kept when the block is shortened.
 #[derive(Clone, Copy)]
 enum Keep {
     Start,
@@ -107,7 +107,7 @@ impl<W: Write> RunWriter<'_, W> {
         )
     }
 
-    /// No text makes no block.
+    /// Writes a title and the indented text under it. Writes nothing if the text is empty.
     fn block(&mut self, title: &str, text: &str, keep: Keep) -> Result<()> {
         let lines: Vec<&str> = text.lines().collect();
         if lines.is_empty() {

@@ -1,4 +1,4 @@
-//! Which part of a study a report is about.
+//! The part of a study that a report covers, with the titles and warnings that describe it.
 
 use anyhow::{Result, ensure};
 use engine::model::Objective;
@@ -14,7 +14,7 @@ use super::status::{completeness, mixed_revisions};
 use crate::definition::{Design, Method, Noise, Reference, StudyDefinition};
 use crate::store::{Listed, Rows, Store};
 
-/// The paper's Table 1: S of AD and of AP, by size.
+/// The values of Table 1 in the paper that tracker reproduces: the size, and S of the solvers AD and AP.
 const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
     (SizeLabel::Jobs(40), 0.72, 0.08),
     (SizeLabel::Jobs(50), 0.64, 0.07),
@@ -22,27 +22,27 @@ const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
     (SizeLabel::All, 0.63, 0.07),
 ];
 
-/// A filter whose names are all in the study.
+/// A report's filter after validation against a study, with its defaults filled in.
 pub(crate) struct Selection {
     pub(crate) study: StudyDefinition,
     pub(crate) reference: Reference,
     pub(crate) measure: Measure,
     filter: Filter,
-    /// The ids that the filter's sizes and cell leave. None means that it has neither.
+    /// The ids of the instances that match the size, TF and RDD filters. It is empty if none of those is set.
     instances: Vec<i64>,
     pub(crate) warnings: Vec<String>,
-    /// Whether the study has an instance that is not of the paper's problem.
+    /// Whether some instance is of another problem than the paper's single machine, such as a flow shop.
     pub(super) has_shops: bool,
 }
 
-/// What the selected part of a study lacks.
+/// Whether the selected part of a study has pending results, and how many of its runs failed.
 #[derive(Deserialize)]
 struct MissingResults {
     has_pending: i64,
     failed: i64,
 }
 
-/// The names of the metrics that programs have reported.
+/// Returns the names of the metrics that solver programs have reported, in alphabetical order.
 pub(crate) fn metric_names(store: &mut Store) -> Result<Vec<String>> {
     #[derive(Deserialize)]
     struct MetricName {
@@ -111,14 +111,14 @@ impl Selection {
         Ok(selection)
     }
 
-    /// The names of the chosen solvers.
+    /// Returns the names of the selected solvers, in the study's order.
     pub(crate) fn solvers(&self) -> Vec<String> {
         let mut names = solver_names(&self.study);
         names.retain(|name| is_chosen(&self.filter.solvers, name));
         names
     }
 
-    /// What a reader must know of the selected results, under one reference or under all.
+    /// Returns warnings about the selected results, such as missing ones. A `reference` of `None` means all references.
     pub(super) fn warnings_under(
         &self,
         store: &mut Store,
@@ -155,7 +155,7 @@ impl Selection {
         Ok(warnings)
     }
 
-    /// Marks the chosen solvers that planned for the scenarios of a chosen noise.
+    /// Returns a warning for each selected noise whose scenarios a selected solver also optimised for.
     fn in_sample_notes(&self) -> Vec<String> {
         let Filter {
             solvers,
@@ -188,7 +188,7 @@ impl Selection {
         notes
     }
 
-    /// Marks the chosen winners of tunings that have runs on the instances that chose them.
+    /// Returns a warning for each selected solver that was tuned on some of the selected instances.
     fn tuned_notes(&self, store: &mut Store) -> Result<Vec<String>> {
         #[derive(Deserialize)]
         struct TunedOn {
@@ -220,7 +220,7 @@ impl Selection {
         })
     }
 
-    /// The query's rows under the chosen reference.
+    /// Runs a report's query with the selected reference and filters.
     pub(crate) fn rows(&self, store: &mut Store, sql: &'static str) -> Result<Rows> {
         self.query(store, sql, Some(self.reference), None)
     }
@@ -246,7 +246,7 @@ impl Selection {
         store.rows(sql, &parameters)
     }
 
-    /// "noise erlang, reference cold".
+    /// Describes a table of errors for its title, as in "noise erlang, reference cold".
     pub(super) fn describe(&self, noise: &str) -> String {
         let noise = self.name_noise(noise);
         format!(
@@ -256,7 +256,7 @@ impl Selection {
         )
     }
 
-    /// What `compare` and `ranks` judge by.
+    /// Describes the selected measure and filters for a title. `noise` is ignored if the measure has none.
     pub(super) fn describe_measure(&self, noise: &str) -> String {
         let measure = &self.measure;
         let label = match measure {
@@ -284,7 +284,7 @@ impl Selection {
         self.name_noise(noise) + &self.describe_shape()
     }
 
-    /// "noise erlang", after the objective unless that is the paper's.
+    /// Returns text such as "noise erlang", preceded by the objective unless that is the paper's.
     fn name_noise(&self, noise: &str) -> String {
         match self.study.objective {
             Objective::Late => format!("noise {noise}"),
@@ -292,7 +292,7 @@ impl Selection {
         }
     }
 
-    /// Whether the reference comes from a search that a run may beat.
+    /// Returns whether the study's `best` reference comes from a heuristic search, which a run may beat.
     pub(super) fn has_searched_best(&self) -> bool {
         self.study.has(Reference::Best)
             && (self.study.objective != Objective::Late || self.has_shops)
@@ -303,7 +303,7 @@ impl Selection {
         noise.is_some_and(|noise| noise.distribution.is_papers())
     }
 
-    /// The paper's S, where the study repeats the paper's experiment.
+    /// Returns the S that the paper gives for this solver and size, if the study repeats the paper's experiment.
     pub(super) fn published(
         &self,
         noise: &str,
@@ -328,7 +328,7 @@ impl Selection {
         }
     }
 
-    /// Either reading of the paper's due dates counts.
+    /// Returns whether exactly the paper's instances are selected, under either interpretation of its due dates.
     fn has_paper_instances(&self) -> bool {
         let wanted = &self.filter.sets;
         let sets = self.study.sets.iter();

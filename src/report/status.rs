@@ -1,4 +1,4 @@
-//! What is done, pending and failed.
+//! The status of a study: the work that is done, pending and failed.
 
 use anyhow::{Context, Result};
 use engine::text::{count, quote};
@@ -12,7 +12,7 @@ use crate::definition::{Part, StudyDefinition, Work};
 use crate::host::duration;
 use crate::store::{Failures, Pending, Rows, Status, Store};
 
-/// So much of the last line of stderr is shown with a cause.
+/// The most characters of stderr's last line that are shown with the cause of a failure.
 const QUOTED_CHARACTERS: usize = 200;
 
 #[derive(Deserialize)]
@@ -28,7 +28,7 @@ struct SolverStatusRow {
     seconds_left: Option<f64>,
 }
 
-/// How much of each solver's work is stored, from 0 to 1, by the rows of [`status`]. Runs and draws count half each.
+/// Returns each solver's progress from 0 to 1, given the rows of [`status`]. Runs and draws each count for half.
 pub(crate) fn progress_fractions(rows: &Rows) -> Result<Vec<f64>> {
     let share = |part: i64, whole: i64| part as f64 / whole as f64;
     let of_solver = |row: SolverStatusRow| match (row.planned, row.draws_planned) {
@@ -39,7 +39,7 @@ pub(crate) fn progress_fractions(rows: &Rows) -> Result<Vec<f64>> {
     Ok(decode(rows)?.into_iter().map(of_solver).collect())
 }
 
-/// The time left is that of a runner with so many threads.
+/// Builds the output of `tracker status`. The remaining time is estimated for `threads` threads.
 pub(crate) fn status(store: &mut Store, threads: usize) -> Result<Output> {
     let rows = store.rows(include_str!("../../queries/status.sql"), &[])?;
     let solvers: Vec<SolverStatusRow> = decode(&rows)?;
@@ -89,7 +89,7 @@ pub(crate) fn status(store: &mut Store, threads: usize) -> Result<Output> {
     })
 }
 
-/// Runs are taken to go on as they have so far. The time of the draws is only a guess from their sizes.
+/// Describes the estimated time left. Runs are extrapolated from their times so far, and draws from their sizes.
 fn time_left(
     store: &mut Store,
     study: &StudyDefinition,
@@ -207,7 +207,7 @@ struct RevisionsRow {
     newest: i64,
 }
 
-/// A sentence for each of these solvers whose runs span revisions. No names mean all.
+/// Returns a warning for each of `solvers` (all, if empty) whose runs come from several revisions of its algorithm.
 pub(super) fn mixed_revisions(store: &mut Store, solvers: &[String]) -> Result<Vec<String>> {
     let rows = store.rows(include_str!("../../queries/revisions.sql"), &[])?;
     let sentence = |RevisionsRow {
@@ -267,7 +267,7 @@ struct UnmatchedRow {
     name: String,
 }
 
-/// Warnings about successful runs: output that did not count, and metrics that never appeared.
+/// Returns warnings about successful runs: output that was ignored, and metric patterns that never matched.
 pub(crate) fn remarks(store: &mut Store, part: &Part) -> Result<Vec<String>> {
     let of_output = |row: &FailureRow| {
         let message = row.message.as_deref().unwrap_or_default();
@@ -303,11 +303,11 @@ pub(crate) fn remarks(store: &mut Store, part: &Part) -> Result<Vec<String>> {
 
 pub(crate) struct FailureCauses {
     pub table: Table,
-    /// How many failed.
+    /// The number of runs that failed.
     pub runs: i64,
 }
 
-/// The commonest causes of failed runs, if there are any.
+/// Returns a table of the most common causes of failed runs, or `None` if no run failed.
 pub(crate) fn failures(store: &mut Store, part: &Part) -> Result<Option<FailureCauses>> {
     let mut rows = failure_rows(store, part)?;
     rows.retain(|row| row.status != Status::Ok);
@@ -335,7 +335,7 @@ struct FailedRunRow {
     message: Option<String>,
 }
 
-/// The failed runs of these solvers, the latest first, if there are any. No names mean all.
+/// Returns a table of at most `most` failed runs of `solvers` (all, if empty), latest first. `None` if none failed.
 pub(crate) fn failed_runs(
     store: &mut Store,
     solvers: &[String],

@@ -1,4 +1,4 @@
-//! A table for people, before it takes any format.
+//! A table of formatted cells, independent of the output format.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use super::measure::Measure;
 pub(crate) use super::measure::{COST_PLACES, ERROR_PLACES};
 
 const MISSING: &str = "–";
-/// From here on a double has no decimals to show.
+/// The magnitude from which numbers are written with an exponent, since a double has no decimals left there.
 const LARGEST_FIXED: f64 = 1e15;
 
 #[derive(Clone, Debug, Default)]
@@ -18,7 +18,7 @@ pub(crate) struct TableCell {
     pub text: String,
     pub is_number: bool,
     pub is_best: bool,
-    /// A date or a time, which is aligned as text but never wrapped.
+    /// Whether the cell is a date or a time, which is aligned as text but never wrapped.
     pub is_date: bool,
     pub target: Option<Arc<DrillTarget>>,
     /// The filled fraction of a progress bar, which a page draws beside the text.
@@ -31,9 +31,9 @@ pub(crate) struct Table {
     pub headers: Vec<String>,
     pub rows: Vec<Vec<TableCell>>,
     pub notes: Vec<String>,
-    /// How many leading columns name a row. They are repeated when a wide table is cut into panels.
+    /// The number of leading columns that identify a row. They are repeated when a wide table is split into panels.
     pub keys: usize,
-    /// Whether its text is wrapped narrowly to keep it in one panel, the keys last of all.
+    /// Whether a terminal wraps the text tightly to avoid splitting the table. The key columns are wrapped last.
     pub is_kept_whole: bool,
 }
 
@@ -47,12 +47,12 @@ impl Table {
         }
     }
 
-    /// Adds a column, which must have a cell for each row. The first column makes the rows.
+    /// Adds a column, which must have a cell for each row. The first column creates the rows.
     pub(crate) fn add_column(&mut self, header: &str, cells: impl IntoIterator<Item = TableCell>) {
         self.add_cells(header, &mut cells.into_iter());
     }
 
-    /// This is compiled once, and not for each of the hundred or so columns.
+    /// The non-generic body of `add_column`, which is thus compiled only once.
     fn add_cells(&mut self, header: &str, cells: &mut dyn Iterator<Item = TableCell>) {
         self.headers.push(header.into());
         for (index, cell) in cells.enumerate() {
@@ -71,7 +71,7 @@ impl Table {
         self.rows.iter().any(|row| row[column].is_number)
     }
 
-    /// Each header, and whether its column holds numbers.
+    /// Returns each header, with whether its column holds numbers.
     pub(crate) fn columns(&self) -> impl Iterator<Item = (&String, bool)> {
         let headers = self.headers.iter().enumerate();
         headers.map(|(column, header)| (header, self.is_numeric(column)))
@@ -236,10 +236,10 @@ impl TableCell {
         }
     }
 
-    /// Rounded down, so that only a whole result shows as 100%.
+    /// Formats a fraction as a percentage, rounded down so that only a complete result shows as 100%.
     pub(crate) fn coverage(share: f64) -> Self {
         const TENTHS_OF_PERCENT: f64 = 1000.0;
-        // Without it 0.29, which a double holds as slightly less, would show as 28.9%.
+        // Without this allowance 0.29, which a double holds as slightly less, would show as 28.9%.
         const ROUNDING_ERROR: f64 = 1e-9;
 
         let steps = (share * TENTHS_OF_PERCENT + ROUNDING_ERROR).floor();
@@ -247,7 +247,7 @@ impl TableCell {
     }
 }
 
-/// Writes a number to so many places, and never as "-0.000".
+/// Formats a number with `places` decimal places, and never as a negative zero.
 pub(crate) fn fixed(value: f64, places: usize) -> String {
     if value.abs() >= LARGEST_FIXED {
         return format!("{value:.3e}");
@@ -260,10 +260,10 @@ pub(crate) fn fixed(value: f64, places: usize) -> String {
     }
 }
 
-/// A value of any size, to four digits or to its units.
+/// Formats a number with four significant digits, or with its whole integer part if that is longer.
 pub(crate) fn brief(value: f64) -> String {
     const SIGNIFICANT_DIGITS: i32 = 4;
-    /// A number nearer to 0 than this has an exponent.
+    /// The magnitude below which a number is written with an exponent.
     const SMALLEST_FIXED: f64 = 1e-6;
 
     if value != 0.0 && value.abs() < SMALLEST_FIXED {

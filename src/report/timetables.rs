@@ -1,4 +1,4 @@
-//! Gantt charts of stored schedules: a run's plan, what became of it on a draw, and the reference there.
+//! Gantt charts of stored schedules, on nominal data and on draws.
 
 use anyhow::{Context, Result};
 use engine::model::{Evaluator, Objective, Scenario, Schedule, Timetable};
@@ -16,7 +16,7 @@ struct TitledTimetable {
     timetable: Timetable,
 }
 
-/// Charts of one instance that share their time axis.
+/// A series of Gantt charts of one instance that share a time axis.
 pub(super) struct Timetables<'a> {
     stored: &'a StoredInstance,
     objective: Objective,
@@ -51,7 +51,7 @@ impl<'a> Timetables<'a> {
         stored.scenario(&self.stored.named.instance)
     }
 
-    /// `sequence` is a schedule as it is stored. The title gains its cost.
+    /// Adds a chart of a schedule, given as its stored JSON, in a scenario. The cost is appended to the title.
     pub fn add(&mut self, title: &str, sequence: &str, scenario: &Scenario) -> Result<()> {
         let instance = &self.stored.named.instance;
         let schedule = Schedule::from_json(sequence, instance)
@@ -67,7 +67,8 @@ impl<'a> Timetables<'a> {
         Ok(())
     }
 
-    /// The jobs that are late in any of the charts, which must be a plan, a draw and perhaps its reference.
+    /// Returns a table of the jobs that are late in any chart, if there are any. The charts must be, in order,
+    /// the nominal schedule, a draw, and optionally the reference on that draw.
     pub fn late_jobs(&self, title: String) -> Option<Table> {
         let named = &self.stored.named;
         let lateness = |chart: &TitledTimetable, job: usize| {
@@ -95,7 +96,7 @@ impl<'a> Timetables<'a> {
         (!jobs.is_empty()).then_some(table)
     }
 
-    /// The figures' names begin with `name`, and the last has the caption.
+    /// Draws the charts as figures whose names begin with `name`. Only the last has a caption.
     pub fn figures(&self, name: &str) -> Result<Vec<Figure>> {
         let chart = |index: usize| MachineChart {
             named: &self.stored.named,

@@ -1,4 +1,4 @@
-//! Whether one solver is better than another, in words, with the instances that moved most.
+//! The verdict of `tracker diff`: whether one solver is better than another, and the instances that changed most.
 
 use anyhow::Result;
 use engine::text::count;
@@ -11,7 +11,7 @@ use super::selection::Selection;
 use super::table::{Table, TableBuilder, TableCell};
 use crate::store::{Store, Value};
 
-/// The most instances that a verdict of `fails` names.
+/// The most instances that are named when the new solver fails where the old one succeeded.
 const MAX_NAMED_FAILURES: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,8 +24,7 @@ enum Verdict {
 }
 
 impl Verdict {
-    /// Judges the pair's solver. To be better or worse, the interval of the mean and the signed
-    /// ranks must agree.
+    /// Judges `pair.solver` against `pair.other`. Better or worse needs the mean's interval and the rank test to agree.
     fn of(pair: &compare::Row, failures: &Failures) -> Self {
         let is_tied = pair.instances > 0 && pair.wins + pair.losses == 0;
         match pair.ci_low.zip(pair.ci_high) {
@@ -48,12 +47,12 @@ impl Verdict {
     }
 }
 
-/// The instances on which the two solvers differ in failures, which no comparison of values shows.
+/// The instances on which two solvers fail at different rates, which a comparison of their values cannot show.
 #[derive(Default)]
 struct Failures {
     /// The instances on which the new solver fails more often than the old one.
     new: Vec<String>,
-    /// The instances on which it fails less often.
+    /// The instances on which the new solver fails less often than the old one.
     fixed: Vec<String>,
 }
 
@@ -94,8 +93,8 @@ struct MovedRow {
     difference: Option<f64>,
 }
 
-/// The selection must be of the new solver alone, with the old one as its baseline. As data, it is the
-/// comparison with a column `verdict`.
+/// Builds the verdict under each noise. `selection` must have only the new solver, with the old one as its
+/// baseline. The rows are those of the `compare` report, with a column `verdict`.
 pub(crate) fn verdicts(store: &mut Store, selection: &Selection) -> Result<Output> {
     let mut output = compare::REPORT.run(store, selection)?;
     let pairs: Vec<compare::Row> = decode(&output.rows)?;
@@ -126,7 +125,7 @@ pub(crate) fn verdicts(store: &mut Store, selection: &Selection) -> Result<Outpu
     Ok(output)
 }
 
-/// Such as "mine is better than mine@1 (by nominal cost). The mean difference is …".
+/// States the verdict in words, as in "mine is better than mine@1 (by nominal cost). The mean difference is …".
 fn sentences(pair: &compare::Row, failures: &Failures, selection: &Selection) -> String {
     let compare::Row { solver, other, .. } = pair;
     let by = selection.describe_measure(&pair.noise);

@@ -1,4 +1,4 @@
-//! The list of solvers' versions.
+//! The table of `tracker versions`: each solver's current and kept versions.
 
 use anyhow::Result;
 use engine::text::count;
@@ -9,7 +9,7 @@ use super::rows::{decode, json_list, refs};
 use super::table::{COST_PLACES, TableBuilder, TableCell};
 use crate::store::Store;
 
-/// Git shows so much of a commit, and this much of a time stamp reaches its minutes.
+/// The number of characters shown of a commit hash, and of a timestamp up to its minutes.
 const COMMIT_CHARACTERS: usize = 7;
 const TIME_CHARACTERS: usize = "2026-12-24T09:30".len();
 const SECONDS_PLACES: usize = 3;
@@ -65,7 +65,7 @@ impl VersionRow {
     }
 }
 
-/// The versions of these solvers. No names mean all.
+/// Lists the versions of the `wanted` solvers, or of all solvers if the list is empty.
 pub(crate) fn versions(store: &mut Store, wanted: &[String]) -> Result<Output> {
     let study = store.definition()?;
     let names = study.known_solvers(wanted)?;

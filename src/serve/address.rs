@@ -1,4 +1,4 @@
-//! A view's address. Its parameters are the flags of the command that prints the same figures.
+//! The address of a dashboard page. Its query parameters are the flags of the equivalent command.
 
 use std::fmt;
 
@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::report::Filter;
 
-/// The one flag of a report that has no value.
+/// The name of `--all-versions`, the only report filter that takes no value.
 pub(super) const ALL_VERSIONS: &str = "all-versions";
-/// The flags of `tracker report` that choose what it covers.
+/// The names of the flags of `tracker report` that filter a report.
 pub(super) const FILTER_KEYS: [&str; 11] = [
     "reference",
     "set",
@@ -40,7 +40,7 @@ impl Address {
         }
     }
 
-    /// A blank value, which a form sends for "all", is no value.
+    /// Parses a query string. Empty values, which a form sends for "all", are dropped.
     pub fn parse(path: &str, query: &str) -> Self {
         let mut address = Self::new(path);
         for (key, value) in form_urlencoded::parse(query.as_bytes()) {
@@ -68,7 +68,7 @@ impl Address {
         })
     }
 
-    /// With one more value of the key.
+    /// Adds a value for `key`, keeping its existing values. An empty value is ignored.
     pub fn and(mut self, key: &str, value: impl ToString) -> Self {
         let value = value.to_string();
         if !value.is_empty() {
@@ -77,7 +77,7 @@ impl Address {
         self
     }
 
-    /// With this as the only value of the key.
+    /// Sets `value` as the only value of `key`.
     pub fn with(self, key: &str, value: impl ToString) -> Self {
         self.without(&[key]).and(key, value)
     }
@@ -87,7 +87,7 @@ impl Address {
         self
     }
 
-    /// Another page, with this one's values of these keys.
+    /// Returns an address with another path and only the parameters named in `keys`.
     pub fn copy_to(&self, path: impl Into<String>, keys: &[&str]) -> Self {
         let kept = self.pairs.iter().filter(|(key, _)| keys.contains(&&**key));
         Self {
@@ -96,7 +96,7 @@ impl Address {
         }
     }
 
-    /// Every parameter as a flag, as a shell would take it, with a space before each.
+    /// Formats the parameters as shell-quoted command-line flags, each preceded by a space.
     pub fn flags(&self) -> String {
         let flag = |(key, value): &(String, String)| match &**key {
             ALL_VERSIONS => format!(" --{key}"),
@@ -106,7 +106,7 @@ impl Address {
         self.pairs.iter().map(flag).collect()
     }
 
-    /// Reads every parameter as the command reads its flag.
+    /// Parses the parameters as the filter flags of `tracker report`.
     pub fn filter(&self) -> Result<Filter> {
         let words = self.pairs.iter().map(|(key, value)| match &**key {
             ALL_VERSIONS => format!("--{key}"),

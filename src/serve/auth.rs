@@ -1,4 +1,4 @@
-//! Who may come in: a request must name this machine as its host, and have one of the server's credentials.
+//! Access control: a request must name this machine as its host, and carry one of the server's credentials.
 
 use std::net::IpAddr;
 
@@ -9,22 +9,22 @@ use super::address::Address;
 use super::credentials::Credentials;
 use super::peer::Peer;
 
-/// The parameters that hold the token and the one-time code.
+/// The names of the query parameters that hold the token and the one-time code.
 pub(super) const TOKEN_KEY: &str = "token";
 pub(super) const CODE_KEY: &str = "code";
 
 pub(super) enum Access {
     ForeignHost,
     NoToken,
-    /// The request may see the page at this address, which has neither the root nor a secret.
+    /// The request may see `page`, which is its address without the secret root or any credential.
     Granted {
         page: Address,
         needs_cookie: bool,
     },
 }
 
-/// A page elsewhere can have its own name point to this machine, but cannot send another `Host`. The port may be any, since
-/// a tunnel has its own.
+/// Returns whether a `Host` header names this machine. This stops DNS rebinding, since a foreign page cannot
+/// forge the header. Any port is accepted, because an SSH tunnel has its own.
 fn is_loopback(host: &str) -> bool {
     let name = match host.rsplit_once(':') {
         Some((name, port)) if port.bytes().all(|byte| byte.is_ascii_digit()) => name,

@@ -4,7 +4,7 @@ use std::process::{Command, Stdio};
 
 use crate::host::say;
 
-/// Starts the browser at `address`. Other users can read a program's arguments, so it must not hold the token.
+/// Opens `address` in a browser. Other users can read a process's arguments, so it must not contain the token.
 pub(crate) fn open_browser(address: &str) {
     let usual = if cfg!(target_os = "macos") {
         "open"

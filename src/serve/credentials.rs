@@ -12,7 +12,7 @@ use crate::host::hexadecimal;
 const SECRET_BYTES: usize = 16;
 const COOKIE_NAME: &str = "tracker";
 
-/// A random word of 32 hexadecimal digits.
+/// A random string of 32 hexadecimal digits.
 struct Secret(String);
 
 impl Secret {
@@ -23,7 +23,7 @@ impl Secret {
         Ok(Self(hexadecimal(&bytes)))
     }
 
-    /// Compares every byte, so that the time taken says nothing of how many were right.
+    /// Returns whether `given` equals the secret. It compares every byte, so that its timing reveals nothing.
     fn matches(&self, given: &str) -> bool {
         let pairs = given.bytes().zip(self.0.bytes());
         let differences = pairs.fold(0, |all, (one, other)| {
@@ -67,7 +67,7 @@ impl Credentials {
         format!("/{}", self.root.0)
     }
 
-    /// Returns the rest of a path that begins with the root.
+    /// Strips the secret root from a path. Returns `None` if the path does not begin with the root.
     pub fn below_root<'a>(&self, path: &'a str) -> Option<&'a str> {
         let (first, rest) = path
             .strip_prefix('/')?
@@ -80,7 +80,7 @@ impl Credentials {
         self.token.matches(given)
     }
 
-    /// Returns whether this is the one-time code and nobody has used it. It is then used, but only if `may_use` agrees.
+    /// Consumes the one-time code and returns true, if `given` is that code, it is unused and `may_use` allows it.
     pub fn use_code(&self, given: &str, may_use: impl FnOnce() -> bool) -> bool {
         self.code.matches(given) && may_use() && !self.is_code_used.swap(true, Ordering::Relaxed)
     }

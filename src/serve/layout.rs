@@ -1,14 +1,14 @@
-//! A view's parts, as the templates in `templates/dashboard` lay them out. They escape all text but a plot's SVG.
+//! The frame of a dashboard page around its content: navigation, tabs and filters. See `templates/dashboard`.
 
 use askama::Template;
 
 use super::links::PageLinks;
 use crate::report::page::document::{Content, ContentHtml, Link};
 
-/// A stretch of a page that is replaced as a whole when the study changes.
+/// A section of a page that the browser reloads as a unit when the study changes.
 pub(super) struct PagePart {
     pub id: &'static str,
-    /// The address of a page that has the part. An empty one stands for a part that is never replaced.
+    /// The address from which the part is reloaded. If it is empty, the part is never reloaded.
     pub source: String,
     pub contents: Vec<Content>,
 }
@@ -22,7 +22,7 @@ pub(super) struct FieldOption {
 pub(super) struct FilterField {
     pub key: &'static str,
     pub label: &'static str,
-    /// Whether several of its options can be chosen, and none means all.
+    /// Whether several options can be chosen. Choosing none then means all.
     pub is_multiple: bool,
     pub options: Vec<FieldOption>,
 }
@@ -42,9 +42,9 @@ impl FilterField {
 pub(super) struct FilterForm {
     pub action: String,
     pub fields: Vec<FilterField>,
-    /// The parameters that say what the page is about, with their values.
+    /// The names and values of hidden fields, which keep parameters that the form does not edit.
     pub fixed: Vec<(&'static str, String)>,
-    /// The page without its filters, if it has any.
+    /// The address of the page without its filters, or `None` if no filter is set.
     pub cleared: Option<String>,
 }
 
@@ -75,10 +75,10 @@ impl View {
     }
 }
 
-/// The path of the one script that anyone may fetch. It holds no secret.
+/// The path of the only script that is served without credentials. It contains no secret.
 pub(super) const BOOKMARK_SCRIPT: &str = "/bookmark.js";
 
-/// A page for those who are not let in, and so get no style sheet. Both texts are the program's own.
+/// Returns the unstyled HTML page for a refused request. The texts are not escaped, so they must be constants.
 pub(super) fn forbidden_page(title: &'static str, advice: &'static str) -> String {
     format!(
         "<!DOCTYPE html><html lang=\"en\"><meta name=\"color-scheme\" content=\"light dark\">\

@@ -1,4 +1,4 @@
-//! What the server and a worker tell each other: a line of JSON each way, and then the answer's body.
+//! The messages between the server and a worker process: one line of JSON each way, and then the response's body.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -12,7 +12,7 @@ use crate::store::Observed;
 /// The hidden first argument that makes this program a worker.
 pub(crate) const WORKER_COMMAND: &str = "__page";
 
-/// A user's query is ended after this long.
+/// The time limit of a query from the SQL console.
 pub(super) const QUERY_TIMEOUT: Duration = Duration::from_secs(10);
 pub(super) const CONSOLE_PATH: &str = "/sql";
 
@@ -32,11 +32,11 @@ pub(super) struct PageRequest {
     pub address: Address,
     /// The secret path that every link begins with.
     pub root: String,
-    /// How a command for this study begins, as in "tracker --db week.db".
+    /// The start of a command line for this study, as in "tracker --db week.db".
     pub tracker: String,
-    /// The study's state before it is read, by which the page later knows that it is out of date.
+    /// A fingerprint of the study's files before they are read, by which the page later detects changes.
     pub state: String,
-    /// Why an earlier attempt failed, which the page is to say.
+    /// The error of an earlier attempt, which the page must show in place of a result.
     pub error_message: Option<String>,
 }
 
@@ -44,9 +44,9 @@ pub(super) struct PageRequest {
 pub(super) struct PageResponse {
     pub status: u16,
     pub content_type: String,
-    /// It is set for a download, and has only plain characters.
+    /// The file name of a download, in plain ASCII. `None` for an ordinary page.
     pub file_name: Option<String>,
-    /// Whether the order must be repeated with a copy of the study.
+    /// Whether the request must be repeated on a copy of the study.
     pub needs_copy: bool,
     #[serde(skip)]
     pub body: String,

@@ -1,7 +1,7 @@
-//! The dashboard. The server checks each request, and has a short-lived process of its own make each page.
+//! The dashboard. The server checks each request, and starts a short-lived worker process to build each page.
 //!
-//! A process for each page is what keeps pages apart. It can be killed when its client has gone or its query is too slow.
-//! And closing any descriptor of a file drops all of a process's locks on it, so two readers must not share one.
+//! A process can be killed when its client disconnects or its query is too slow. Readers also must not share a
+//! process, because closing any descriptor of a file releases all of the process's locks on that file.
 
 mod address;
 mod auth;

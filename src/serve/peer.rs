@@ -1,4 +1,4 @@
-//! Finding out which user is at the other end of a local connection.
+//! Identifies the user at the other end of a local TCP connection.
 
 use std::net::SocketAddr;
 
@@ -10,13 +10,13 @@ pub(super) struct Peer {
 }
 
 impl Peer {
-    /// Returns whether the client is a process of this user or of root. Only Linux tells, so elsewhere any client is.
+    /// Returns whether the client runs as this user or as root. Only Linux can tell, so elsewhere it is always true.
     pub fn is_trusted(self) -> bool {
         let own = rustix::process::geteuid().as_raw();
         !cfg!(target_os = "linux") || self.user().is_some_and(|user| user == own || user == 0)
     }
 
-    /// Looks the client's socket up in the kernel's table, whose format is in proc_net(5).
+    /// Returns the client's user id from the kernel's socket table, whose format is described in proc_net(5).
     fn user(self) -> Option<u32> {
         let client = as_in_table(self.client)?;
         let server = as_in_table(self.server)?;

@@ -1,4 +1,4 @@
-//! Listening, and answering each request that the gate lets in.
+//! The HTTP server, which accepts connections and answers authorised requests.
 
 use std::convert::Infallible;
 use std::net::{Ipv4Addr, TcpListener};
@@ -24,13 +24,13 @@ use super::peer::Peer;
 use super::workers::PageWorkers;
 use crate::store::{Observed, Store, resolve, writer_of};
 
-/// A signal ends the server within this time. It is also the pause after a connection could not be accepted.
+/// How often the server checks for a stop signal, and how long it pauses after failing to accept a connection.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// A client that has not sent a whole request by then is dropped.
+/// The time that a client has to send its request's headers before it is disconnected.
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
 
-/// Every answer has these. No script runs but the dashboard's own, and nothing comes from or goes to another host.
-/// No `Referer` is sent, since it would tell the root.
+/// The security headers of every response. They allow only the dashboard's own scripts and no other hosts, and
+/// suppress `Referer`, which would reveal the secret root.
 const HEADERS: [(&str, &str); 5] = [
     (
         "content-security-policy",
@@ -59,7 +59,7 @@ pub(crate) struct Server {
 }
 
 impl Server {
-    /// There need be no study at `study` yet. `tracker` is how a command for it begins.
+    /// Listens on a local port. The study need not exist yet. `tracker` is the start of the commands that pages show.
     pub fn bind(db_path: &Path, tracker: &str, port: u16) -> Result<Self> {
         let db_path = resolve(db_path)?;
         ensure!(
@@ -91,12 +91,12 @@ impl Server {
         })
     }
 
-    /// Returns the address with the token.
+    /// Returns the dashboard's URL, including its secret token.
     pub fn address(&self) -> String {
         self.address_with(TOKEN_KEY, self.site.credentials.token())
     }
 
-    /// Returns an address that works once.
+    /// Returns a URL of the dashboard with a code that can be used only once.
     pub fn one_time_address(&self) -> String {
         self.address_with(CODE_KEY, self.site.credentials.code())
     }
@@ -130,7 +130,7 @@ impl Server {
 }
 
 impl Site {
-    /// When the client goes, its request is dropped, and the worker with it.
+    /// Serves one connection. If the client disconnects, its request is dropped, which kills the request's worker.
     async fn serve_connection(self: Arc<Self>, stream: tokio::net::TcpStream, peer: Peer) {
         let _ = stream.set_nodelay(true);
         let service =

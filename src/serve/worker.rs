@@ -1,4 +1,4 @@
-//! A worker: the process that carries out one errand.
+//! The entry point of a worker process, which handles one request from the server.
 
 use std::io::{Read, Write};
 
@@ -13,7 +13,7 @@ pub(crate) fn work() -> Result<()> {
     let mut line = String::new();
     std::io::stdin().read_line(&mut line)?;
 
-    // Only the server's end closes stdin, even if that was a kill, and then no query is to go on.
+    // Stdin closes only when the server ends, even by a kill. No query may outlive the server.
     std::thread::spawn(|| {
         let _ = std::io::stdin().read(&mut [0]);
         std::process::exit(1);

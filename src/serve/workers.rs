@@ -1,4 +1,4 @@
-//! Handing errands to workers, and keeping the copy of the study that some of them need.
+//! Runs worker processes, and keeps the temporary copy of the study that some requests need.
 
 use std::process::Stdio;
 use std::sync::Arc;
@@ -16,15 +16,15 @@ use super::message::{
 };
 use crate::host::this_program;
 
-/// So many pages, and beside them so many of the user's queries, are worked on at once.
+/// The most pages, and separately the most console queries, that are processed at once.
 const MAX_PAGES: usize = 8;
 const MAX_QUERIES: usize = 2;
-/// A query on the study itself holds back a runner's checkpoints. After this long it starts again on a copy.
-/// A runner that is ending waits twice as long.
+/// How long a console query may run on the study itself before it is restarted on a copy. Such a query delays a
+/// runner's checkpoints, and a runner that is ending waits twice this long.
 const DIRECT_QUERY_TIMEOUT: Duration = Duration::from_secs(1);
 
 struct StudyCopy {
-    /// The study's state when it was copied.
+    /// The fingerprint of the study's files when the copy was made.
     state: String,
     file: TempPath,
 }
@@ -35,7 +35,7 @@ pub(super) struct PageWorkers {
     copy: Mutex<Option<Arc<StudyCopy>>>,
 }
 
-/// Dropping the future kills the worker.
+/// Runs a worker process for the request and returns its response. Dropping the future kills the worker.
 async fn run_worker(request: &WorkerRequest) -> Result<PageResponse> {
     let mut worker = tokio::process::Command::from(this_program(WORKER_COMMAND)?)
         .stdin(Stdio::piped())
@@ -122,7 +122,7 @@ impl PageWorkers {
         page(&request).await
     }
 
-    /// Has the order read a copy of the study as it is now. The copy lasts at least as long as what is returned.
+    /// Points the request at an up-to-date copy of the study. The copy exists for as long as the result is held.
     async fn use_copy(&self, request: &mut PageRequest) -> Result<Arc<StudyCopy>> {
         let mut kept = self.copy.lock().await;
         let copy = match kept.take().filter(|copy| copy.state == request.state) {

@@ -1,4 +1,4 @@
-//! Choosing a format, and writing tables in it.
+//! The choice of an output format, and the writing of tables in that format.
 
 use std::io::Write;
 
@@ -18,13 +18,13 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    /// Whether it carries rows at full precision, with no decoration.
+    /// Returns whether the format is for programs: rows at full precision, with no titles or notes.
     pub fn is_data(self) -> bool {
         matches!(self, Self::Csv | Self::Json)
     }
 }
 
-/// Tables, and then some closing remarks, in one of the formats for people.
+/// Writes the tables, and then the remarks as paragraphs, as terminal text, Markdown or LaTeX.
 pub(crate) fn write_tables(
     out: &mut impl Write,
     format: Format,

@@ -1,4 +1,4 @@
-//! Rows of any shape, written as they come.
+//! A streaming writer for rows with any columns.
 
 use std::io::Write;
 
@@ -11,9 +11,9 @@ use crate::report::rows::to_json;
 use crate::report::table::{Table, TableCell};
 use crate::store::Value;
 
-/// A number outside these sizes is written with an exponent.
+/// The magnitudes of the numbers that are written without an exponent.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-7..1e16;
-/// A table for people needs its rows at once, so long output becomes several.
+/// The most rows in one formatted table. A table must be held in memory, so longer output is split into several.
 const ROWS_PER_TABLE: usize = 5000;
 
 pub(crate) enum RowWriter<W: Write> {
@@ -30,7 +30,7 @@ pub(crate) enum RowWriter<W: Write> {
     },
 }
 
-/// The shortest text that reads back as the same value.
+/// Returns the shortest text that parses back to the same value.
 fn plain(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
@@ -43,7 +43,7 @@ fn plain(value: &Value) -> String {
     }
 }
 
-/// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
+/// Escapes text for CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 fn csv_text(text: &str) -> String {
     let harmless = harmless(text);
     if starts_formula(text) && Decimal::parse(text).is_none() {
@@ -57,7 +57,7 @@ pub(crate) fn starts_formula(text: &str) -> bool {
     text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r'])
 }
 
-/// Makes text harmless in a cell of a spreadsheet, which may hold lines and tabs.
+/// Escapes the text for a spreadsheet cell if it has control characters other than line breaks and tabs.
 pub(crate) fn harmless(text: &str) -> String {
     let is_harmless = |c: char| matches!(c, '\n' | '\r' | '\t') || !is_unprintable(c);
     if text.chars().all(is_harmless) {
@@ -74,7 +74,7 @@ fn csv_field(value: &Value) -> String {
     }
 }
 
-/// JSON has no word for infinity, but its readers take a number that is too large for one.
+/// Formats a value as JSON. Infinity, which JSON lacks, is written as a number that overflows to it.
 fn json_text(value: &Value) -> String {
     match value {
         Value::Real(f64::INFINITY) => "1e999".into(),
@@ -83,7 +83,7 @@ fn json_text(value: &Value) -> String {
     }
 }
 
-/// An object cannot hold a key twice, so a repeated column is numbered as SQLite does it.
+/// Returns the column names as quoted JSON keys. Repeated names are numbered as in SQLite, to keep keys unique.
 fn json_keys(columns: &[String]) -> Vec<String> {
     let key = |(index, name): (usize, &String)| {
         let unique = match columns[..index]

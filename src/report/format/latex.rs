@@ -1,9 +1,9 @@
-//! booktabs tables that pdflatex accepts.
+//! LaTeX output: `booktabs` tables that pdflatex can compile.
 
 use crate::host::printable;
 use crate::report::table::{Table, TableCell};
 
-/// An article's line holds about this many characters, and this many in `\footnotesize`.
+/// About how many characters fit on a line of the `article` class, at normal size and in `\footnotesize`.
 const LINE_CHARACTERS: usize = 70;
 const SMALL_LINE_CHARACTERS: usize = 84;
 const GAP_CHARACTERS: usize = 2;
@@ -63,7 +63,7 @@ fn cell(cell: &TableCell) -> String {
     }
 }
 
-/// A header's last word and what comes before it, if it has several.
+/// Splits a header before its last word. Returns `None` for a single word.
 fn split_header(header: &str) -> Option<(&str, &str)> {
     header.rsplit_once(' ').filter(|(top, _)| !top.is_empty())
 }
@@ -78,7 +78,7 @@ fn stacked_length(header: &str) -> usize {
     })
 }
 
-/// The table's width in characters, with the gaps between columns.
+/// Returns the table's width in characters, including the gaps between columns.
 fn width(table: &Table, header_length: fn(&str) -> usize) -> usize {
     let column_width = |(column, header): (usize, &String)| {
         let cells = table.rows.iter().map(|row| length(&row[column].text));
@@ -91,7 +91,7 @@ fn line(cells: impl Iterator<Item = String>) -> String {
     cells.collect::<Vec<_>>().join(" & ") + " \\\\\n"
 }
 
-/// A table that is wider than a line gets headers of two lines, and smaller type.
+/// Formats a table as LaTeX. One that is wider than a line gets two-line headers and smaller type.
 pub(super) fn table(table: &Table) -> String {
     let mut text =
         String::from("% needs \\usepackage{booktabs}\n\\begin{table}[htbp]\n\\centering\n");

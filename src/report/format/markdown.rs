@@ -1,4 +1,4 @@
-//! GitHub's pipe tables.
+//! Markdown output, using GitHub's pipe tables.
 
 use crate::host::printable;
 use crate::report::table::{Table, TableCell};

@@ -1,4 +1,4 @@
-//! The five formats. In each of them, a user's text stays text.
+//! The output formats: terminal, CSV, JSON, Markdown and LaTeX. Each escapes the text that users supply.
 
 mod choice;
 mod data;

@@ -1,4 +1,4 @@
-//! Plain tables that fit 100 columns. They use no colour.
+//! Terminal output: uncoloured tables that fit in 100 columns. A wider table is split into panels of columns.
 
 use comfy_table::{
     CellAlignment, ColumnConstraint, ContentArrangement, LineStyle, TableStyle, Width,
@@ -10,7 +10,7 @@ use crate::report::table::Table;
 
 const WIDTH: usize = 100;
 const GAP: usize = 2;
-/// Text is wrapped down to this width before a table is cut into panels.
+/// The width down to which a text column is wrapped before the table is split into panels.
 const MIN_TEXT_WIDTH: usize = 25;
 const MIN_UNSPLIT_TEXT_WIDTH: usize = 8;
 
@@ -41,12 +41,12 @@ pub(super) fn paragraph(text: &str) -> String {
 
 #[derive(Clone, Copy)]
 struct ColumnLayout {
-    /// The column's place in the table.
+    /// The column's index in the table.
     index: usize,
     width: usize,
-    /// The least width that it can bear.
+    /// The smallest width to which the column may be narrowed.
     narrowest: usize,
-    /// Whether it is narrowed only when no other can be.
+    /// Whether the column is narrowed only after all the others have reached their smallest width.
     is_protected: bool,
 }
 
@@ -86,7 +86,7 @@ impl ColumnLayout {
     }
 }
 
-/// Narrows whichever column has most to spare, until the panel fits or none has any.
+/// Repeatedly narrows the column with the most slack, until the panel fits the terminal or no slack is left.
 fn narrow(panel: &mut [ColumnLayout]) {
     while panel.iter().map(|column| column.width + GAP).sum::<usize>() > WIDTH + GAP {
         let shrinkable = panel.iter_mut().filter(|column| column.slack() > 0);
@@ -129,7 +129,7 @@ fn draw(table: &Table, mut panel: Vec<ColumnLayout>) -> String {
     drawn.trim_fmt() + "\n"
 }
 
-/// Each panel starts with the key columns, and has at least one other if there are any.
+/// Splits the columns into groups that fit the terminal. Each has the key columns and, if possible, one more.
 fn panels(table: &Table) -> Vec<Vec<ColumnLayout>> {
     let columns: Vec<ColumnLayout> = (0..table.headers.len())
         .map(|index| ColumnLayout::measure(table, index))

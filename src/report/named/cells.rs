@@ -1,4 +1,4 @@
-//! S for each TF × RDD cell.
+//! The `cells` report: the stability S for each pair of tardiness factor (TF) and range of due dates (RDD).
 
 use serde::Deserialize;
 
@@ -47,7 +47,7 @@ impl Row {
     }
 }
 
-/// The values of TF or of RDD that occur, in order.
+/// Returns the distinct values of `level_of` among the rows, in ascending order.
 pub(in crate::report) fn levels(rows: &[&Row], level_of: fn(&Row) -> f64) -> Vec<f64> {
     let mut levels: Vec<f64> = rows.iter().map(|row| level_of(row)).collect();
     levels.sort_by(f64::total_cmp);

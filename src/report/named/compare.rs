@@ -1,4 +1,4 @@
-//! Each pair of solvers, instance by instance.
+//! The `compare` report: a paired comparison of every two solvers over the instances.
 
 use std::cmp::Ordering;
 
@@ -20,7 +20,7 @@ use crate::report::selection::Selection;
 use crate::report::table::{Table, TableBuilder, TableCell};
 use crate::store::Rows;
 
-/// Six solvers have this many pairs. With more, the table suggests a shorter one.
+/// The number of pairs, that of six solvers, above which a note suggests a shorter report.
 const MAX_PAIRS_TO_READ: usize = 15;
 
 pub(in crate::report) static REPORT: Report = Report {
@@ -35,7 +35,7 @@ pub(in crate::report) static REPORT: Report = Report {
 
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
-    /// It is empty for a measure that has no noise.
+    /// The noise's name, or an empty string for a measure that has no noise.
     #[serde(deserialize_with = "text_or_empty")]
     pub noise: String,
     pub solver: String,
@@ -44,18 +44,18 @@ pub(in crate::report) struct Row {
     pub wins: i64,
     ties: i64,
     pub losses: i64,
-    /// The solver's value less the other's.
+    /// The mean over the instances of `solver`'s value minus `other`'s.
     pub mean_difference: Option<f64>,
     pub ci_low: Option<f64>,
     pub ci_high: Option<f64>,
     pub p_holm: Option<f64>,
-    /// The solver that the signed ranks favour, however slightly.
+    /// The solver that the signed-rank test favours, whether or not the result is significant.
     pub favours: Option<String>,
     pub unfinished: i64,
     undefined_instances: i64,
     undefined_draws: i64,
     with_failures: i64,
-    /// The one of the two, if any, that has undefined draws and the larger pooled error.
+    /// The solver of the pair, if any, that has both draws with an undefined error and the larger pooled error.
     pub hides_losses: Option<String>,
 }
 
@@ -64,12 +64,12 @@ impl Row {
         self.p_holm.is_some_and(|p| p < SIGNIFICANCE_LEVEL)
     }
 
-    /// Returns whether the ranks favour a solver that may owe that to its undefined draws.
+    /// Returns whether the test favours a solver that may lead only because its draws with undefined errors are left out.
     pub fn favours_hidden_losses(&self) -> bool {
         self.favours.is_some() && self.favours == self.hides_losses
     }
 
-    /// Returns the solver that the signed ranks show to be the better one.
+    /// Returns the solver that the signed-rank test shows to be significantly better, if there is one.
     pub fn winner(&self) -> Option<&String> {
         let is_shown = self.is_significant() && !self.favours_hidden_losses();
         self.favours.as_ref().filter(|_| is_shown)
@@ -81,7 +81,7 @@ impl Row {
             ..InstanceSubset::of(&self.solver, &self.noise)
         }
     }
-    /// The solver with the lower mean, where that is not the one that the ranks favour.
+    /// Returns the solver with the lower mean, if the signed-rank test favours the other solver.
     pub fn favoured_by_mean_alone(&self) -> Option<&str> {
         let by_mean = match self.mean_difference?.partial_cmp(&0.0)? {
             Ordering::Less => &self.solver,
@@ -194,7 +194,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
     table.finish()
 }
 
-/// How many draws and instances have no error to compare, and why.
+/// Returns a note that counts the draws left out because their error is undefined, if there are any.
 pub(in crate::report) fn undefined_note(rows: &[&Row]) -> Option<String> {
     let most = rows
         .iter()

@@ -1,4 +1,4 @@
-//! What a named report is made of.
+//! The definition of a named report, and how one is run.
 
 use anyhow::Result;
 
@@ -15,15 +15,15 @@ pub(crate) struct Report {
     pub(in crate::report) sql: &'static str,
     /// Whether `--by` applies to the report.
     pub takes_measure: bool,
-    /// Adds the columns that need a distribution function or random numbers.
+    /// Fills in the columns that SQL cannot compute, such as p-values and bootstrap intervals.
     pub(super) complete: fn(&mut Rows, &Selection) -> Result<()>,
     pub(super) tables: fn(&Rows, &Selection) -> Result<Vec<Table>>,
-    /// Why there might be nothing to show in a finished study.
+    /// What a study must contain for the report to have rows. It is shown when the report is empty.
     pub(super) needs: &'static str,
 }
 
 impl Report {
-    /// Whether its figures depend on the reference, which is a query's first parameter.
+    /// Returns whether the report depends on the chosen reference, which is its query's first parameter.
     pub fn takes_reference(&self) -> bool {
         let mut code = self.sql.lines().filter(|line| !line.starts_with("--"));
         code.any(|line| line.contains("?1"))
@@ -33,7 +33,7 @@ impl Report {
         self.finish(selection.rows(store, self.sql)?, selection)
     }
 
-    /// Each report's statistics and tables are made on other threads, while SQLite goes on to the next query.
+    /// Runs the reports in order. Their statistics and tables are computed on other threads during the next query.
     pub fn run_all(
         reports: &[&Self],
         store: &mut Store,

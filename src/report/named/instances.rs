@@ -1,4 +1,4 @@
-//! The instances behind a mean, the worst first.
+//! The `instances` report: each solver's value on each instance, the worst first.
 
 use serde::Deserialize;
 
@@ -22,7 +22,7 @@ pub(in crate::report) static REPORT: Report = Report {
 
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
-    /// It is empty for a measure that has no noise.
+    /// The noise's name, or an empty string for a measure that has no noise.
     #[serde(deserialize_with = "text_or_empty")]
     pub noise: String,
     pub instance: String,
@@ -38,7 +38,7 @@ pub(in crate::report) struct Row {
 }
 
 impl Row {
-    /// The run where there is only one, and otherwise the instance with all its runs.
+    /// Returns what the row links to: its run if it has only one, and otherwise its instance.
     fn target(&self) -> DrillTarget {
         if self.runs > 1 {
             return DrillTarget::Instance(self.instance.clone());

@@ -1,4 +1,4 @@
-//! What the reports' tables have in common.
+//! Helpers and notes that several reports share.
 
 use anyhow::Result;
 use engine::stats::interval::mean_intervals;
@@ -16,11 +16,11 @@ use crate::report::selection::Selection;
 use crate::report::table::{Table, TableBuilder, TableCell};
 use crate::store::Rows;
 
-/// What `compare` and `ranks` say under a table by time in which some run failed.
+/// The note under a comparison by time in which some run failed.
 pub(super) const FAILURES_BY_TIME: &str = "A run that failed or timed out is behind every run \
     that succeeded on its instance: it counts as twice the longest run there.";
 
-/// What a table by Δ says where it withholds a mark because of undefined draws.
+/// The note under a table that marks no best solver because some draws have an undefined error.
 pub(super) const HIDDEN_LOSSES: &str = "A solver is not marked as the better one where it has \
     undefined draws, which Δ leaves out, and the larger pooled error, which counts them. `--by \
     realised-cost` compares on every draw.";
@@ -89,14 +89,14 @@ pub(in crate::report) fn overall<'a, R: SolverRow>(rows: &[&'a R]) -> Vec<&'a R>
     having(rows, |row| row.size() == &SizeLabel::All)
 }
 
-/// With one size, the rows over all sizes would repeat its own.
+/// Returns the rows to display. If there is only one size, the rows for all sizes repeat it and are dropped.
 pub(in crate::report) fn displayed_rows<'a, R: SolverRow>(rows: &[&'a R]) -> Vec<&'a R> {
     let sized = having(rows, |row| row.size() != &SizeLabel::All);
     let has_one_size = sized.iter().all(|row| row.size() == sized[0].size());
     if has_one_size { sized } else { rows.to_vec() }
 }
 
-/// How many draws have no error, by solver. `rows` must count each draw once.
+/// Returns a note that counts each solver's draws with an undefined error. `rows` must count each draw once.
 pub(in crate::report) fn undefined_note<R: SolverRow>(
     rows: &[&R],
     draws: fn(&R) -> i64,

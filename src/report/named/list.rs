@@ -1,4 +1,4 @@
-//! All the reports, by name.
+//! The list of all named reports.
 
 use anyhow::{Result, ensure};
 
@@ -34,7 +34,7 @@ impl Report {
         [compare::REPORT.name, instances::REPORT.name].contains(&self.name)
     }
 
-    /// Refuses what the report, or the overview if there is none, would ignore.
+    /// Fails if the filter has a flag that the report would ignore. `None` stands for the overview.
     pub fn check_filter(report: Option<&Self>, filter: &Filter) -> Result<()> {
         ensure!(
             filter.measure.is_none() || report.is_some_and(|it| it.takes_measure),

@@ -1,4 +1,4 @@
-//! The worst instance and the worst draw.
+//! The `maxima` report: each solver's largest error on one instance and on one draw.
 
 use serde::Deserialize;
 

@@ -1,4 +1,4 @@
-//! What programs have reported of their own runs.
+//! The `metrics` report: summaries of the numbers that solver programs report about their runs.
 
 use anyhow::Result;
 use serde::Deserialize;
@@ -10,7 +10,7 @@ use crate::report::rows::{SizeLabel, decode, grouped, having, refs};
 use crate::report::table::{Table, TableBuilder, TableCell, fixed};
 use crate::store::Rows;
 
-/// A metric may be of any magnitude. Small ones are shown to this many digits, and large ones whole.
+/// The significant digits shown for a metric. The integer part of a larger number is always shown in full.
 const DIGITS: i32 = 4;
 const SMALLEST_FIXED: f64 = 1e-4;
 

@@ -1,4 +1,4 @@
-//! The named reports. Each is a query, the statistics that SQL cannot do, and tables for people.
+//! The named reports. Each consists of a query, the statistics that SQL cannot compute, and its tables.
 
 pub(crate) mod cells;
 pub(crate) mod compare;

@@ -1,4 +1,4 @@
-//! A grid of solvers by each value of each parameter.
+//! The `parameters` report: the results of a grid of solvers, grouped by each value of each parameter.
 
 use anyhow::Result;
 use engine::text::count;
@@ -42,7 +42,7 @@ impl Row {
         grid_label(&self.value)
     }
 
-    /// The instances of the grid's members that have this value.
+    /// Returns the filter that selects the grid's solvers with this row's parameter value.
     pub fn subset(&self, selection: &Selection) -> InstanceSubset {
         let solvers = &selection.study.solvers;
         let value_of = |solver: &Solver| {

@@ -1,4 +1,4 @@
-//! What the sequences cost: nominally, in prediction and on the draws.
+//! The `quality` report: the nominal, predicted and realised costs of each solver's schedules.
 
 use engine::model::Objective;
 use serde::Deserialize;
@@ -11,7 +11,7 @@ use crate::report::rows::{SizeLabel, decode, grouped};
 use crate::report::selection::Selection;
 use crate::report::table::{COST_PLACES, Table, TableCell};
 
-/// Good solvers differ from published values by hundredths of a percent.
+/// The decimal places of the percentage over a published cost. Good solvers differ by hundredths of a percent.
 const EXCESS_PLACES: usize = 3;
 
 pub(in crate::report) static REPORT: Report = Report {
@@ -30,7 +30,7 @@ pub(in crate::report) static REPORT: Report = Report {
 
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
-    /// `None` in a study with no noise.
+    /// The noise's name, or `None` in a study with no noise.
     noise: Option<String>,
     n: SizeLabel,
     pub solver: String,
@@ -116,7 +116,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     table.finish()
 }
 
-/// The same under every noise. `None` if there is nothing to hold nominal costs against.
+/// Builds the table that compares nominal costs with bounds and published values. `None` if there are neither.
 fn nominal_table(all: &[Row], selection: &Selection) -> Option<Table> {
     let rows = displayed_rows(&grouped(all, |row| &row.noise).first()?.rows);
     let has_published = rows.iter().any(|row| row.at_published.is_some());

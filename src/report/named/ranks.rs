@@ -1,4 +1,4 @@
-//! Each solver's mean rank over the instances, with Friedman's test.
+//! The `ranks` report: each solver's mean rank, with the tests of Friedman (1937) and Nemenyi (1963).
 
 use anyhow::Result;
 use engine::stats::friedman::friedman;
@@ -25,17 +25,17 @@ pub(in crate::report) static REPORT: Report = Report {
     needs: "it needs a solver, and for Δ a noise and a reference",
 };
 
-/// The rows of one noise are in order of their mean ranks.
+/// One solver's ranks under one noise. The query sorts the rows of each noise by mean rank.
 #[derive(Deserialize)]
 pub(in crate::report) struct Row {
-    /// It is empty for a measure that has no noise.
+    /// The noise's name, or an empty string for a measure that has no noise.
     #[serde(deserialize_with = "text_or_empty")]
     pub noise: String,
     pub solver: String,
     pub mean_rank: Option<f64>,
     mean: Option<f64>,
     firsts: i64,
-    /// These count the instances that were ranked, and those on which this solver has a value.
+    /// The number of instances that were ranked. `finished` counts those on which this solver has a value.
     pub instances: i64,
     finished: i64,
     statistic: Option<f64>,
@@ -45,15 +45,15 @@ pub(in crate::report) struct Row {
     undefined_instances: i64,
     undefined_draws: i64,
     with_failures: i64,
-    /// 1 where the solver has undefined draws, and another has a smaller pooled error.
+    /// 1 if the solver has draws with an undefined error and another solver has a smaller pooled error, else 0.
     pub hides_losses: i64,
 }
 
-/// What the added columns are computed from.
+/// One solver's rank on each instance, which is the input of Friedman's test.
 #[derive(Deserialize)]
 struct SolverRanks {
     noise: Option<String>,
-    /// The solver's rank on each ranked instance, after the instance's id.
+    /// Pairs of an instance's id and the solver's rank on that instance.
     #[serde(deserialize_with = "json_array")]
     by_instance: Vec<(i64, f64)>,
 }
@@ -122,7 +122,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     table.finish()
 }
 
-/// How much the ranks of one noise leave out, and why. `None` if they leave out nothing.
+/// Returns a note on the instances and draws that the ranks of one noise leave out, if there are any.
 pub(in crate::report) fn left_out(rows: &[&Row]) -> Option<String> {
     let first = rows.first()?;
     let draws: i64 = rows.iter().map(|row| row.undefined_draws).sum();

@@ -1,4 +1,4 @@
-//! How bad the cost gets on the worst draws.
+//! The `risk` report: the mean, the tail and the maximum of the cost over the draws.
 
 use serde::Deserialize;
 

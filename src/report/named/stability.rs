@@ -1,4 +1,4 @@
-//! S with its interval, and the measures that heavy tails sway less.
+//! The `stability` report: the mean relative error S with its interval, and other summaries of the errors.
 
 use anyhow::Result;
 use engine::stats::interval::MIN_SAMPLE_SIZE;
@@ -112,7 +112,7 @@ fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {
     table.finish()
 }
 
-/// How often runs beat `best` shows whether its search is strong enough.
+/// Adds a note on how often runs beat the `best` reference, which shows whether its search is strong enough.
 pub(in crate::report) fn note_negative_errors(
     table: &mut Table,
     all: &[&Row],

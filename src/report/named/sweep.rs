@@ -1,4 +1,4 @@
-//! A measure against the level of noise, for each grid of noises.
+//! The `sweep` report: a measure at each level of a grid of noises.
 
 use serde::Deserialize;
 
@@ -36,17 +36,17 @@ pub(in crate::report) struct Row {
     pub mean: Option<f64>,
     pub ci_low: Option<f64>,
     pub ci_high: Option<f64>,
-    /// The grid's other parameters, as in "bias=1.2".
+    /// The values of the grid's other parameters, as in "bias=1.2".
     fixed: Option<String>,
     instances: i64,
     undefined_instances: i64,
     pub coverage: f64,
-    /// 1 where the solver has undefined draws, and another has a smaller pooled error.
+    /// 1 if the solver has draws with an undefined error and another solver has a smaller pooled error, else 0.
     pub hides_losses: i64,
 }
 
 impl Row {
-    /// The rows of one table or plot share this, which is such as "cv of wide, at bias=1.2".
+    /// Returns the name of the curve that the row belongs to, such as "cv of wide at bias=1.2".
     pub fn curve(&self) -> String {
         format!("{} of {}", self.parameter, self.noises())
     }

@@ -1,4 +1,4 @@
-//! Time per run, with the runs that gave no sequence.
+//! The `timing` report: the time per run, and the number of runs with each status.
 
 use anyhow::Result;
 use serde::Deserialize;
@@ -13,7 +13,7 @@ use crate::report::table::Table;
 use crate::store::Rows;
 
 const PLACES: usize = 3;
-/// A smaller mean would show fewer than three digits in seconds.
+/// Times are shown in milliseconds if some mean is below this many seconds, so that it keeps three digits.
 const MIN_MEAN_IN_SECONDS: f64 = 0.1;
 
 pub(in crate::report) static REPORT: Report = Report {

@@ -1,4 +1,4 @@
-//! What each tuning found, and whether that holds on instances that it did not see.
+//! The `tuning` report: each tuning's winner, and how it performs on instances that the tuning did not use.
 
 use std::cmp::Ordering;
 
@@ -18,9 +18,9 @@ use crate::report::selection::Selection;
 use crate::report::table::{Table, TableBuilder, TableCell};
 use crate::store::Rows;
 
-/// The good values of a parameter are those of this many configurations, which lasted longest.
+/// The number of configurations, those with the most runs, from which a parameter's good values are taken.
 const GOOD_CONFIGURATIONS: usize = 10;
-/// The number of the configuration that has the defaults.
+/// The number of the configuration that has the solver's default parameters.
 const DEFAULTS: i64 = 1;
 
 pub(in crate::report) static REPORT: Report = Report {
@@ -95,7 +95,7 @@ pub(in crate::report) struct Row {
     tuned_version: Option<String>,
 }
 
-/// Adds the interval, the test and the verdict. As in `diff`, the first two must agree.
+/// Fills in each tuning's interval, p-value and verdict. "Better" or "worse" needs the interval and test to agree.
 fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
     #[derive(Deserialize)]
     struct HeldOutResult {
@@ -133,7 +133,7 @@ impl Row {
         Ok(serde_json::from_str(&self.space)?)
     }
 
-    /// What the tuning has shown, in words.
+    /// Describes the tuning's outcome in a few sentences.
     pub fn finding(&self) -> String {
         let Self { tuning, solver, .. } = self;
         if self.configuration.is_none() {
@@ -313,7 +313,7 @@ fn value_cell(setting: &Setting, dimension: &Dimension) -> TableCell {
     })
 }
 
-/// The range of a number, or how often each choice occurs.
+/// Describes a parameter's values in `good`: the range of a number, or the count of each choice.
 fn describe_values(dimension: &Dimension, good: &[TriedSetting]) -> String {
     let values: Vec<&Value> = good
         .iter()

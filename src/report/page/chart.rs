@@ -16,7 +16,7 @@ pub(crate) type Chart<'a, 'b> =
     ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 pub(crate) const INK: RGBColor = RGBColor(28, 33, 40);
-/// Text on a coloured fill. These differ from `INK` and from white, which a dark page exchanges.
+/// The colours of text on a coloured fill. They differ from `INK` and white, which the dark theme swaps.
 pub(crate) const DARK_ON_FILL: RGBColor = RGBColor(27, 32, 39);
 pub(crate) const LIGHT_ON_FILL: RGBColor = RGBColor(254, 254, 254);
 const GRID: RGBColor = RGBColor(228, 231, 235);
@@ -25,7 +25,7 @@ pub(crate) const BLUE: RGBColor = RGBColor(0, 114, 178);
 pub(crate) const VERMILION: RGBColor = RGBColor(213, 94, 0);
 pub(crate) const ORANGE: RGBColor = RGBColor(230, 159, 0);
 pub(crate) const GREY: RGBColor = RGBColor(140, 140, 140);
-/// Okabe and Ito's colours for colour-blind readers, with grey for their pale yellow.
+/// The colour-blind-safe palette of Okabe and Ito (2008), with grey in place of its pale yellow.
 const COLOURS: [RGBColor; 8] = [
     BLUE,
     VERMILION,
@@ -37,13 +37,13 @@ const COLOURS: [RGBColor; 8] = [
     GREY,
 ];
 
-/// Hues a golden angle apart stay distinct however many there are.
+/// The step between generated hues, as a fraction of the circle. The golden angle keeps any number of them distinct.
 pub(crate) const HUE_STEP: f64 = 0.381_966;
-/// Lines in these tones show on a light page and on a dark one.
+/// The saturation and lightness of generated colours, which must show on both light and dark pages.
 const SATURATION: f64 = 0.7;
 const LIGHTNESS: f64 = 0.45;
 
-/// The colour of the solver at this place in its study.
+/// Returns the colour of the solver with this index in its study.
 pub(crate) fn solver_colour(place: usize) -> RGBColor {
     COLOURS.get(place).copied().unwrap_or_else(|| {
         let hue = (place as f64 * HUE_STEP).fract();
@@ -56,13 +56,13 @@ const FAMILY: &str = "sans-serif";
 pub(crate) const TEXT_SIZE: u32 = 15;
 const AXIS_TITLE_SIZE: u32 = 16;
 const TITLE_SIZE: u32 = 19;
-/// SVG cannot measure text, so these are averages for the text and the title.
+/// The average width in pixels of a character of text and of a title. The SVG backend cannot measure text.
 pub(crate) const CHARACTER_WIDTH: u32 = 7;
 const TITLE_CHARACTER_WIDTH: f64 = 9.2;
 const TITLE_AT: (i32, i32) = (4, 16);
 pub(crate) const TITLE_HEIGHT: u32 = 34;
 
-/// About how many positions along a plot can be told apart.
+/// About how many horizontal positions in a plot a reader can tell apart.
 pub(crate) const VISIBLE_STEPS: f64 = 600.0;
 
 pub(crate) fn font(size: u32, colour: RGBColor, anchor: HPos) -> TextStyle<'static> {
@@ -72,7 +72,7 @@ pub(crate) fn font(size: u32, colour: RGBColor, anchor: HPos) -> TextStyle<'stat
         .pos(Pos::new(anchor, VPos::Center))
 }
 
-/// A user's text, cut to fit. Two thirds of what is kept is its end, where a grid's names differ.
+/// Shortens text to `most` characters by cutting its middle. It keeps more of the end, where a grid's names differ.
 pub(crate) fn label(text: &str, most: usize) -> String {
     let chars: Vec<char> = printable(text).chars().collect();
     if chars.len() <= most {
@@ -84,7 +84,7 @@ pub(crate) fn label(text: &str, most: usize) -> String {
     head.iter().chain(&['…']).chain(tail).collect()
 }
 
-/// An SVG document with a title.
+/// Creates an SVG document with a title, and calls `draw` for the area below the title.
 pub(crate) fn canvas(
     title: &str,
     (width, height): (u32, u32),
@@ -107,7 +107,7 @@ pub(crate) fn canvas(
     Ok(svg)
 }
 
-/// A drawing by [`canvas`] without its title, which is its first text, and without the room for it.
+/// Removes the title, and the space that it takes, from an SVG made by [`canvas`].
 pub(crate) fn without_title(svg: &str) -> Option<String> {
     let (head, body) = svg.split_once('>')?;
     let length = |name: &str| {
@@ -134,17 +134,17 @@ pub(crate) struct ChartAxis<'a> {
     pub range: Range<f64>,
     /// Names for the positions 0, 1, 2, …, or none for a numeric axis.
     pub names: &'a [String],
-    /// For an axis of base-10 logarithms, how a power of ten is written.
+    /// For a base-10 logarithmic axis, the function that formats a tick from its exponent.
     pub power: Option<fn(i32) -> String>,
 }
 
 impl<'a> ChartAxis<'a> {
-    /// An empty range cannot be drawn.
+    /// The minimum length of a numeric axis, since an empty range cannot be drawn.
     const SHORTEST: f64 = 1e-3;
     const NUMERIC_TICKS: usize = 9;
     const MAX_NAMED_TICKS: usize = 20;
     const TICK_PLACES: usize = 4;
-    /// The plotting library's ticks are computed, and so only near whole numbers.
+    /// The tolerance within which a tick counts as an integer. The plotting library's ticks have rounding errors.
     const TICK_ERROR: f64 = 1e-6;
 
     pub fn numeric(title: &'a str, range: Range<f64>) -> Self {
@@ -165,7 +165,7 @@ impl<'a> ChartAxis<'a> {
         }
     }
 
-    /// Its positions are logarithms.
+    /// Creates an axis whose positions are base-10 logarithms. `power` formats a tick from its exponent.
     pub fn logarithmic(title: &'a str, range: Range<f64>, power: fn(i32) -> String) -> Self {
         Self {
             power: Some(power),
@@ -173,7 +173,7 @@ impl<'a> ChartAxis<'a> {
         }
     }
 
-    /// What a position stands for, as a pointer shows it.
+    /// Formats the value at a position on the axis, for a tooltip.
     pub fn value(&self, position: f64) -> String {
         match self.power {
             Some(_) => brief(10f64.powf(position)),
@@ -219,7 +219,7 @@ pub(crate) fn axes<'a, 'b>(
     y_labels_width: u32,
 ) -> Result<Chart<'a, 'b>> {
     const MARGIN: u32 = 6;
-    /// Room for half of the last label.
+    /// The right margin in pixels, which leaves room for half of the last tick label.
     const RIGHT_MARGIN: u32 = 16;
     const X_LABELS_HEIGHT: u32 = 46;
 
@@ -255,9 +255,9 @@ pub(crate) fn axes<'a, 'b>(
     Ok(chart)
 }
 
-/// One solver in a plot.
+/// The name and colour of one line or set of points in a plot, usually a solver's.
 pub(crate) struct Series<'a> {
-    /// The solver's place among all those of its study. What is no solver, such as a whole grid, has none, and no colour.
+    /// The solver's index in its study, which decides the colour. A series that is not a solver is drawn in black.
     pub place: Option<usize>,
     pub name: &'a str,
 }
@@ -265,7 +265,7 @@ pub(crate) struct Series<'a> {
 impl<'a> Series<'a> {
     const LINE_WIDTH: u32 = 2;
 
-    /// `solvers` are all those of the study.
+    /// Creates the series called `name`, coloured by its index in `solvers`, the list of all the study's solvers.
     pub fn among(solvers: &[String], name: &'a str) -> Self {
         let place = solvers.iter().position(|solver| solver == name);
         Self { place, name }
@@ -275,7 +275,7 @@ impl<'a> Series<'a> {
         self.place.map_or(INK, solver_colour)
     }
 
-    /// Every second eight are hollow and dashed, since so many colours are hard to tell apart.
+    /// Returns the series' style. Alternate groups of eight are hollow and dashed, to help tell many colours apart.
     pub fn style(&self) -> ShapeStyle {
         ShapeStyle {
             color: self.colour().into(),
@@ -285,7 +285,7 @@ impl<'a> Series<'a> {
     }
 }
 
-/// A plot with the series' names to its right.
+/// Creates an SVG plot with axes and a legend on the right, and calls `draw` for its contents.
 pub(crate) fn with_legend(
     title: &str,
     all: &[Series<'_>],
@@ -296,11 +296,11 @@ pub(crate) fn with_legend(
     const PLOT_WIDTH: u32 = 690;
     const HEIGHT: u32 = 420;
     const Y_LABELS_WIDTH: u32 = 64;
-    /// The legend beside its names, and the room for those in characters.
+    /// The legend's width in pixels without its names. The next two constants bound the characters of a name.
     const LEGEND_MARGIN: u32 = 40;
     const MIN_CHARACTERS: usize = 8;
     const MAX_CHARACTERS: usize = 40;
-    /// Where the legend's first dot and name are, and how far apart its lines.
+    /// The position of the legend's first dot and name, and the distance between its lines, in pixels.
     const DOT_X: i32 = 10;
     const NAME_X: i32 = 24;
     const FIRST_Y: i32 = 16;

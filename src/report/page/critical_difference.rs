@@ -1,5 +1,5 @@
-//! Demšar's diagram: the solvers along an axis of mean ranks, with a bar over each group that
-//! Nemenyi's test cannot tell apart. Lengths are in pixels.
+//! The critical difference diagram (Demšar, 2006): the solvers on an axis of mean ranks, with a bar over each
+//! group that Nemenyi's test cannot tell apart. Lengths are in pixels.
 
 use std::ops::RangeInclusive;
 
@@ -17,13 +17,13 @@ use crate::report::table::fixed;
 
 const AXIS_WIDTH: i32 = 480;
 const NAME_CHARACTERS: usize = 30;
-/// The room for names is never less than this, so that the title fits.
+/// The fewest characters reserved for solver names, so that the diagram is wide enough for its title.
 const MIN_CHARACTERS: usize = 16;
-/// From the axis's end to the end of a solver's line, and from there to its name.
+/// How far a solver's line extends past the end of the axis. `NAME_GAP` is the space before its name.
 const OVERHANG: i32 = 14;
 const NAME_GAP: i32 = 6;
 
-/// Heights below the title.
+/// The vertical positions, below the title, of the critical difference ruler, the tick labels and the axis.
 const RULER_Y: i32 = 14;
 const TICK_LABELS_Y: i32 = 38;
 const AXIS_Y: i32 = 54;
@@ -32,16 +32,16 @@ const BAR_SPACING: i32 = 7;
 const ROW_HEIGHT: i32 = 20;
 
 const BAR_THICKNESS: u32 = 4;
-/// A bar reaches this far past its outer solvers, so that one over a tie still shows.
+/// How far a group's bar extends past its outermost solvers, so that a bar over a tie is still visible.
 const BAR_OVERHANG: i32 = 3;
 const MAX_TICKS: usize = 12;
 
 struct Diagram {
-    /// The mean ranks, in order.
+    /// The solvers' mean ranks, in ascending order.
     ranks: Vec<f64>,
     names: Vec<String>,
     difference: f64,
-    /// Where the axis begins.
+    /// The horizontal position at which the axis begins.
     left: i32,
 }
 
@@ -85,7 +85,7 @@ impl Diagram {
         self.left + (share * f64::from(AXIS_WIDTH)).round() as i32
     }
 
-    /// The runs of solvers within the critical difference of each other, none inside another.
+    /// Returns the maximal index ranges of solvers whose mean ranks are within the critical difference.
     fn groups(&self) -> Vec<RangeInclusive<usize>> {
         let mut groups: Vec<RangeInclusive<usize>> = Vec::new();
         for (first, &rank) in self.ranks.iter().enumerate() {
@@ -127,7 +127,7 @@ impl Diagram {
         Ok(area.draw_text(&text, &style, (end + NAME_GAP, RULER_Y))?)
     }
 
-    /// The better half is named on the left, and the outermost solvers highest, so no lines cross.
+    /// Draws each solver's line and name. The better half is on the left, ordered so that no lines cross.
     fn draw_solvers(
         &self,
         area: &Area<'_>,

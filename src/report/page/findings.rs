@@ -1,4 +1,4 @@
-//! The page's opening sentences, read off the reports' rows.
+//! The findings at the top of a study's page: sentences generated from the reports' rows.
 
 use engine::stats::friedman::SIGNIFICANCE_LEVEL;
 use engine::text::count;
@@ -11,10 +11,10 @@ use crate::report::ranking::{Aggregation, SolverRow, comparable_rows, reversal, 
 use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
 
-/// A longer list of solvers is counted, and not named.
+/// The most solvers that a sentence names. A longer list is replaced by its count.
 const MAX_NAMED: usize = 5;
 
-/// The rows of the reports under one noise.
+/// The rows of the `stability`, `compare` and `maxima` reports for one noise.
 pub(super) struct NoiseResults<'a> {
     pub noise: &'a str,
     pub stability: &'a [&'a Row],
@@ -84,7 +84,7 @@ impl NoiseResults<'_> {
             .find(|pair| is_one_of(&pair.solver) && is_one_of(&pair.other))
     }
 
-    /// `ranked` has at least two rows, by S, and `pair` compares the first two.
+    /// Says which solver is the most stable. `ranked` has two or more rows sorted by S, and `pair` compares its first two.
     fn headline(&self, all: &[&Row], ranked: &[&Row], pair: Option<&compare::Row>) -> String {
         let best = ranked[0];
         let worst = ranked[ranked.len() - 1];
@@ -136,7 +136,7 @@ impl NoiseResults<'_> {
         format!("Under {} noise {finding}.", self.noise)
     }
 
-    /// How far the solver's worst instance is from its typical one.
+    /// Returns a sentence that compares the solver's error on its median instance and on its worst.
     fn tail(&self, row: &Row) -> Option<String> {
         let maxima = overall(self.maxima);
         let extreme = maxima
@@ -154,7 +154,7 @@ impl NoiseResults<'_> {
     }
 }
 
-/// One sentence for all the solvers that lack results.
+/// Returns a sentence on the solvers that are not ranked because they lack results, if `rows` has any.
 fn unranked(rows: &[&Row]) -> Option<String> {
     let most = rows.iter().map(|row| row.coverage).reduce(f64::max)?;
     let most = TableCell::coverage(most).text;
@@ -176,7 +176,7 @@ fn unranked(rows: &[&Row]) -> Option<String> {
     ))
 }
 
-/// The direction and the significance both come from the signed ranks.
+/// Returns a sentence on which solver of the pair the signed-rank test favours, and whether significantly.
 fn verdict(pair: &compare::Row) -> Option<String> {
     let favoured = pair.favours.as_ref()?;
     if pair.favours_hidden_losses() {
@@ -216,7 +216,7 @@ fn published(ranked: &[&Row]) -> Option<String> {
     (!figures.is_empty()).then(|| format!("The paper publishes S = {}.", figures.join(" and ")))
 }
 
-/// Says so where no solver is the best by every measure. The rows are those of one noise.
+/// Returns a sentence on the best solver by each measure under one noise, unless one solver wins by all of them.
 pub(super) fn measures_finding(
     noise: &str,
     stability: &[&Row],
@@ -261,7 +261,7 @@ pub(super) fn measures_finding(
     ))
 }
 
-/// `rows` are those of one noise, in order. `by` says what they were ranked by.
+/// Returns a sentence on the best mean rank. `rows` are one noise's, best first, and `by` names the measure.
 pub(super) fn ranks_finding(rows: &[&ranks::Row], by: &str) -> Option<String> {
     let first = rows.first()?;
     let best = first.mean_rank?;
@@ -297,8 +297,9 @@ pub(super) fn ranks_finding(rows: &[&ranks::Row], by: &str) -> Option<String> {
     ))
 }
 
-/// Who has the least mean along one curve. Only the solvers that have finished a level count there.
-/// Returns `None` if a lead may be owed to undefined draws, which each level's own findings explain.
+/// Returns a sentence on which solver has the lowest mean at each level of noise, among those that finished the
+/// level. Returns `None` if a lead may be due to draws with undefined errors, which each level's own findings
+/// explain.
 pub(super) fn sweep_finding(curve: &[&sweep::Row], title: &str) -> Option<String> {
     let mut leads = Vec::new();
     for level in grouped(curve, |row| row.level.to_string()) {

@@ -11,7 +11,7 @@ use super::chart::{
 };
 use super::marks::Marks;
 
-/// These lengths are in pixels. The frame is the title and the time axis together.
+/// The chart's dimensions in pixels. `FRAME_HEIGHT` is that of the title and the time axis together.
 const WIDTH: u32 = 1000;
 const FRAME_HEIGHT: u32 = 96;
 const ROW_HEIGHT: u32 = 28;
@@ -20,16 +20,16 @@ const NAME_OFFSET: i32 = -12;
 const LATE_BORDER: u32 = 3;
 
 const NAME_CHARACTERS: usize = 24;
-/// Rows are 1 apart.
+/// Half the height of a bar, as a fraction of the distance between rows.
 const HALF_BAR: f64 = 0.38;
 const OUTAGE_HEIGHT: f64 = 0.16;
-/// Pale hues keep a label legible.
+/// The saturation and lightness of the bars, which are pale so that their labels stay legible.
 const SATURATION: f64 = 0.55;
 const LIGHTNESS: f64 = 0.78;
 
 pub(crate) struct MachineChart<'a> {
     pub named: &'a NamedInstance,
-    /// Where there are none, the machines are numbered.
+    /// The machines' names. If the list is empty, the machines are numbered.
     pub machine_names: &'a [String],
     pub scenario: &'a Scenario,
     pub timetable: &'a Timetable,
@@ -39,7 +39,7 @@ impl MachineChart<'_> {
     pub const CAPTION: &'static str = "Each bar is a step, in its job's colour. A gap is a set-up or \
         a wait. A thick line marks an outage, and a red border the last step of a job that is late.";
 
-    /// When the last step ends, in the user's unit.
+    /// Returns the time at which the last step ends, in the user's unit.
     pub fn end(&self) -> f64 {
         let last = self.timetable.completions.iter().copied().max();
         self.named.instance.time_scale().to_f64(last.unwrap_or(0))
@@ -76,7 +76,7 @@ impl MachineChart<'_> {
         text
     }
 
-    /// A line under each machine's bars, wherever it is down before `end`.
+    /// Returns the corners of a thin rectangle for each machine outage that starts before `end`.
     fn outages(&self, end: f64) -> Vec<[(f64, f64); 2]> {
         let time = |ticks: i64| self.named.instance.time_scale().to_f64(ticks);
         let mut lines = Vec::new();
@@ -99,7 +99,7 @@ impl MachineChart<'_> {
         lines
     }
 
-    /// The time axis runs to `end`, so that two charts can share it.
+    /// Draws the chart as SVG. The time axis ends at `end`, so that several charts can share one scale.
     pub fn svg(&self, title: &str, end: f64, marks: &mut Marks) -> Result<String> {
         let instance = &self.named.instance;
         let names: Vec<String> = (0..instance.machines())

@@ -1,4 +1,4 @@
-//! One solver's S over the TF × RDD cells.
+//! A heat map of one solver's stability S by tardiness factor (TF) and range of due dates (RDD).
 
 use anyhow::Result;
 use plotters::prelude::*;
@@ -10,21 +10,21 @@ use crate::report::named::cells::{Row, levels};
 use crate::report::ranking::SolverRow;
 use crate::report::table::{ERROR_PLACES, TableCell};
 
-/// The size is in pixels. Three maps fit side by side on the page.
+/// The width and height of a map in pixels. Three fit side by side on the page.
 const SIZE: (u32, u32) = (335, 310);
 const LABELS_WIDTH: u32 = 52;
-/// Cells are 1 apart, and this leaves a thin white line between them.
+/// Half the side of a cell, where centres are 1 apart. It leaves a thin white line between cells.
 const HALF_CELL: f64 = 0.48;
-/// With more levels a cell has no room for its value.
+/// The most rows or columns at which the cells are still large enough to show their values.
 const MAX_LABELLED_LEVELS: usize = 8;
 const PLACES: usize = 2;
 
 const ZERO: f64 = 250.0;
 const MOST_POSITIVE: [f64; 3] = [8.0, 64.0, 129.0];
 const MOST_NEGATIVE: [f64; 3] = [179.0, 88.0, 6.0];
-/// From this depth of colour on, white text is easier to read.
+/// The colour intensity, from 0 to 1, above which a cell's text is white.
 const DARK: f64 = 0.55;
-/// Keeps a map of zeros from dividing by zero.
+/// The minimum of the colour scale's range, which prevents division by zero when all values are zero.
 const SMALLEST_SCALE: f64 = 1e-9;
 
 struct Shade {
@@ -32,8 +32,8 @@ struct Shade {
     ink: RGBColor,
 }
 
-/// Colours run from white to dark blue above zero, and to orange below. The square root keeps one
-/// bad cell from washing out the rest.
+/// Returns a cell's colours: from white to blue for positive values, and to orange for negative ones. Intensity
+/// follows the square root, so that one extreme cell does not wash out the rest.
 fn shade(value: f64, scale: f64) -> Shade {
     let depth = (value.abs() / scale).sqrt().min(1.0);
     let full = if value < 0.0 {
@@ -53,7 +53,7 @@ fn shade(value: f64, scale: f64) -> Shade {
     }
 }
 
-/// `all` has every solver's cells, so that the maps share their axes and their colour scale.
+/// Draws `rows` as an SVG heat map. `all` holds every solver's cells, so that all maps share axes and colours.
 pub(super) fn heat_map(
     title: &str,
     rows: &[&Row],

@@ -1,12 +1,12 @@
-//! The places in a plot that stand for a figure, so that a page can show it under the pointer.
+//! The regions of a plot that show a tooltip, and may link to details, in the dashboard.
 
 use super::chart::Chart;
 use crate::report::drill::DrillTarget;
 
-/// A point answers to the pointer within this many pixels.
+/// The distance in pixels within which the pointer activates a point's tooltip.
 pub(super) const HOVER_RADIUS: i32 = 7;
 
-/// A rectangle in the plot's pixels.
+/// A rectangle of a plot, in pixels, with its tooltip and its link.
 pub(crate) struct PlotMark {
     pub left: i32,
     pub top: i32,

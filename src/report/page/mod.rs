@@ -1,4 +1,4 @@
-//! Self-contained HTML pages, with SVG plots and no scripts.
+//! HTML pages and their SVG plots.
 
 pub(crate) mod chart;
 mod critical_difference;

@@ -1,4 +1,4 @@
-//! One named report with its plots.
+//! The plots and the static page of one named report.
 
 use anyhow::Result;
 

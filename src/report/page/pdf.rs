@@ -1,4 +1,4 @@
-//! Plots as PDF, with their font embedded.
+//! Converts SVG plots to PDF, with their fonts embedded.
 
 use std::collections::BTreeSet;
 
@@ -11,8 +11,7 @@ const NAMESPACE: &str = "xmlns=\"http://www.w3.org/2000/svg\"";
 pub(crate) struct PdfWriter(Options<'static>);
 
 impl PdfWriter {
-    /// The font is part of the program, so a plot looks the same where none is installed. The system's
-    /// fonts serve the letters that it lacks.
+    /// Creates a writer with the bundled font, so that plots look the same everywhere. System fonts supply missing glyphs.
     pub fn new() -> Self {
         let mut options = Options::default();
         let fonts = options.fontdb_mut();
@@ -33,7 +32,7 @@ impl PdfWriter {
         Tree::from_str(svg, &self.0).context("cannot read a plot")
     }
 
-    /// Writes each character that no font has as in `[U+6771]`, since their empty boxes would all look alike.
+    /// Replaces each character that no font has with its code, such as `[U+6771]`, since empty boxes all look alike.
     fn spell_missing_glyphs(&self, svg: &str) -> Result<String> {
         let characters: BTreeSet<char> = svg.chars().filter(|c| !c.is_ascii()).collect();
         let mut spelt = svg.to_owned();
@@ -60,7 +59,7 @@ impl PdfWriter {
         Ok(glyphs.any(|glyph| glyph.id.0 == 0))
     }
 
-    /// Parses the plot, on a page that is wide enough for its text. The layout had only an estimate of each text's width.
+    /// Parses the SVG, and widens its page to hold all its text. The layout had only estimated each text's width.
     fn fit_page_to_text(&self, svg: &str) -> Result<Tree> {
         let tree = self.parse(svg)?;
         let drawn = tree.root().abs_bounding_box();
@@ -79,7 +78,7 @@ impl PdfWriter {
 mod tests {
     use super::*;
 
-    /// A writer with the program's own font alone, as on a machine that has none.
+    /// Returns a writer with only the bundled font, as on a machine with no fonts installed.
     fn without_system_fonts() -> PdfWriter {
         let mut options = Options::default();
         options

@@ -1,4 +1,4 @@
-//! The plots that compare solvers. A solver keeps its colour in all of them.
+//! The plot of stability by size, and plots of step functions. A solver has the same colour in every plot.
 
 use std::ops::Range;
 
@@ -12,16 +12,16 @@ use crate::report::named::stability::Row;
 use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
 
-/// The axis of S always spans 0 to this, and has room below and above as a share of its span.
+/// The axis of S spans at least 0 to this value. The next two constants pad it, as fractions of its span.
 const MIN_AXIS_END: f64 = 0.01;
 const PADDING_BELOW: f64 = 0.04;
 const PADDING_ABOVE: f64 = 0.06;
 
-/// Sizes are 1 apart. A size's dots share this width, but are no further apart than this.
+/// The width over which one size's dots are spread, and their largest spacing. Adjacent sizes are 1 apart.
 const CLUSTER_WIDTH: f64 = 0.7;
 const MAX_SPACING: f64 = 0.2;
 
-/// The radius is in pixels.
+/// The radius of a plotted point, in pixels.
 pub(super) const DOT_RADIUS: u32 = 4;
 const CROSS_RADIUS: u32 = 3;
 const CROSS_OFFSET: (i32, i32) = (9, 0);
@@ -30,10 +30,10 @@ const NOTE_SIZE: u32 = 13;
 const DASH: u32 = 6;
 const DASH_GAP: u32 = 4;
 
-/// With more solvers there is no room for the word "published".
+/// The most solvers for which there is room to label the crosses "published".
 const MAX_ANNOTATED: usize = 3;
 
-/// The solvers that occur, each with its place among all `solvers`.
+/// Returns a series for each solver for which `occurs` holds, coloured by its index in `solvers`.
 pub(super) fn series(solvers: &[String], occurs: impl Fn(&str) -> bool) -> Vec<Series<'_>> {
     let all = solvers.iter().enumerate().map(|(place, name)| Series {
         place: Some(place),
@@ -115,7 +115,7 @@ fn draw_stability(
     Ok(())
 }
 
-/// From `x` on, the solver's curve is at `y`.
+/// One step of a solver's step function: from `x` onwards, its value is `y`.
 #[derive(Clone, Copy)]
 pub(crate) struct CurveStep<'a> {
     pub solver: &'a str,
@@ -129,7 +129,7 @@ impl<'a> CurveStep<'a> {
     }
 }
 
-/// Step functions, each starting at `initial` if there is one.
+/// Draws a step function for each solver as SVG. Each starts at the height `initial`, if that is given.
 pub(crate) fn steps(
     title: &str,
     steps: &[CurveStep<'_>],
@@ -148,7 +148,7 @@ pub(crate) fn steps(
                 series.style(),
             )?;
 
-            // Steps that are closer than a mark is wide have only the first one's.
+            // Of steps that are closer together than a mark is wide, only the first gets a mark.
             let mut marked = None;
             for step in own.filter(|step| step.x <= x.range.end) {
                 let (left, top) = chart.backend_coord(&(step.x, step.y));

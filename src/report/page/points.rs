@@ -1,4 +1,4 @@
-//! Plots of a few points for each solver: curves with their intervals, and one figure against another.
+//! Plots of a few points for each solver, joined by lines and with optional interval bars.
 
 use std::ops::Range;
 
@@ -12,9 +12,9 @@ use crate::report::drill::DrillTarget;
 use crate::report::rows::grouped;
 use crate::report::table::brief;
 
-/// An axis reaches this share of its span past the points, or of their size if they are all equal.
+/// The padding at each end of an axis, as a fraction of the values' span, or of their size if they are all equal.
 const PADDING: f64 = 0.06;
-/// The bars of neighbouring solvers are this share of the axis apart, so that none hides another.
+/// The horizontal offset between solvers' interval bars, as a fraction of the axis, so that none hides another.
 const BAR_SPACING: f64 = 0.006;
 
 pub(super) struct PlotPoint<'a> {
@@ -37,7 +37,7 @@ pub(crate) fn range_of(values: impl Iterator<Item = f64> + Clone) -> Range<f64> 
     low - room..high + room
 }
 
-/// Joins each solver's points in their order. Where the positions have `names`, they are 0, 1, 2 and so on.
+/// Draws each solver's points, joined in order, as SVG. Any `names` label the x positions 0, 1, 2 and so on.
 pub(super) fn curves(
     title: &str,
     points: &[PlotPoint<'_>],

@@ -1,4 +1,4 @@
-//! Quality against time, on logarithmic axes.
+//! The plot of the primal gap (Berthold, 2013) against time, on logarithmic axes.
 
 use anyhow::Result;
 use serde::Deserialize;
@@ -7,9 +7,9 @@ use super::chart::ChartAxis;
 use super::marks::Marks;
 use super::plots::{self, CurveStep};
 
-/// A smaller gap is drawn as this one.
+/// The smallest gap on the logarithmic axis. Smaller gaps are drawn at this value.
 const MIN_GAP: f64 = 1e-4;
-/// The axes reach this many decades past the curves.
+/// The padding at the ends of the axes, in powers of ten.
 const PADDING: f64 = 0.15;
 
 #[derive(Deserialize)]

@@ -1,4 +1,4 @@
-//! The table of the invocations that computed a study.
+//! The table of the `tracker run` invocations that computed a study.
 
 use anyhow::Result;
 use engine::text::count;

@@ -1,4 +1,4 @@
-//! A few figures of each row, on a line of its own. Lengths are in pixels.
+//! A plot with one horizontal line for each row, and a marker for each of the row's values. Lengths are in pixels.
 
 use anyhow::Result;
 use plotters::prelude::*;
@@ -14,7 +14,7 @@ use crate::report::table::brief;
 
 const WIDTH: u32 = 860;
 const ROW_HEIGHT: u32 = 24;
-/// The title and the axis take this height together.
+/// The combined height of the title and the axis.
 const FRAME_HEIGHT: u32 = 100;
 const LEGEND_HEIGHT: u32 = 28;
 const LEGEND_SPACING: i32 = 100;
@@ -24,17 +24,17 @@ const TEXT_OFFSET: i32 = 12;
 const RADIUS: i32 = 5;
 const STROKE_WIDTH: u32 = 2;
 
-/// The axis reaches this share of its span past the figures.
+/// The padding at each end of the axis, as a fraction of the values' span.
 const PADDING: f64 = 0.04;
 
-/// A colour stands for a solver, so a line's figures differ by their shapes.
+/// The shape that marks a value. Shapes tell a line's values apart, since colour identifies the solver.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Marker {
     Dot,
     Ring,
     Triangle,
     Cross,
-    /// The end of an interval, which needs no legend.
+    /// A short vertical stroke at the end of an interval. It is left out of the legend.
     End,
 }
 
@@ -56,9 +56,9 @@ impl Marker {
 
 pub(super) struct RangeLine {
     pub name: String,
-    /// The line has this solver's colour.
+    /// The solver whose colour the line has.
     pub solver: String,
-    /// Whether it lacks results, which a star after its name says.
+    /// Whether some of the row's results are missing. Its name is then followed by an asterisk.
     pub is_partial: bool,
     pub values: Vec<Option<f64>>,
     pub target: DrillTarget,
@@ -66,9 +66,9 @@ pub(super) struct RangeLine {
 
 pub(super) struct RangePlot<'a> {
     pub axis: &'a str,
-    /// The name and the shape of each of a line's values.
+    /// The name and the marker of each value on a line.
     pub figures: &'a [(&'a str, Marker)],
-    /// Whether the values are differences, whose sign matters.
+    /// Whether to draw a vertical line at zero, as is useful for differences.
     pub shows_zero: bool,
     pub lines: Vec<RangeLine>,
 }
@@ -80,7 +80,7 @@ impl RangeLine {
 }
 
 impl RangePlot<'_> {
-    /// `solvers` are all those of the study.
+    /// Draws the plot as SVG. `solvers` lists all the study's solvers, and decides their colours.
     pub fn svg(&self, title: &str, solvers: &[String], marks: &mut Marks) -> Result<String> {
         let values = self.lines.iter().flat_map(|line| &line.values).flatten();
         let values = values.copied().chain(self.shows_zero.then_some(0.0));
@@ -133,7 +133,7 @@ impl RangePlot<'_> {
         })
     }
 
-    /// A single shape needs none.
+    /// Returns the legend's entries. It is empty if the plot has only one kind of marker.
     fn legend(&self) -> Vec<(&str, Marker)> {
         let mut named = self.figures.to_vec();
         named.retain(|&(_, marker)| marker != Marker::End);

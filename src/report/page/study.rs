@@ -1,4 +1,4 @@
-//! The page of a study: findings, tables, plots, definition and provenance.
+//! The page of a whole study: its findings, tables, plots, definition and provenance.
 
 use std::collections::HashSet;
 
@@ -22,10 +22,10 @@ use crate::report::selection::Selection;
 use crate::report::table::Table;
 use crate::store::Store;
 
-/// Eight solvers have this many pairs. Of more, the page shows only the pairs of the best.
+/// The most solver pairs, those of eight solvers, shown in full. With more, only the best solver's pairs are shown.
 const MAX_PAIRS_SHOWN: usize = 28;
 
-/// A digest of more solvers than this leaves out the reports that add only detail to its findings.
+/// The most solvers for which the dashboard's summary also runs the `compare`, `maxima` and `risk` reports.
 const MAX_DETAILED: usize = 8;
 const DIGEST_PLOTS: usize = 2;
 
@@ -69,7 +69,7 @@ impl Results {
     fn findings(&self, selection: &Selection) -> Vec<String> {
         let mut findings: Vec<String> = self.tunings.iter().map(tuning::Row::finding).collect();
 
-        // One sentence on a curve stands for those on each of its levels.
+        // One finding on a whole sweep replaces the findings on each of its levels.
         let mut summed_up = HashSet::new();
         for curve in grouped(&self.sweeps, sweep::Row::curve) {
             let noises: HashSet<&str> = curve.rows.iter().map(|row| &*row.noise).collect();
@@ -158,7 +158,8 @@ impl Results {
         tables
     }
 
-    /// The best was chosen after the fact, so p stays corrected for all the pairs.
+    /// Builds the comparison table for the best-ranked solver's pairs only. Its p-values stay corrected for all
+    /// pairs, since that solver was chosen from the results.
     fn pairs_of_best(&self, noise: &str, pairs: &[&compare::Row], selection: &Selection) -> Table {
         let best = self.ranks.iter().find(|row| row.noise == noise);
         let best = best.map_or("", |row| &row.solver);
@@ -219,11 +220,11 @@ impl Results {
     }
 }
 
-/// What a study shows at a glance.
+/// The short summary of a study that the dashboard's first page shows.
 pub(crate) struct Digest {
     pub findings: Vec<String>,
     pub plots: Plots,
-    /// The paper's Table 1 under each noise, where the study has errors.
+    /// A stability table, like the paper's Table 1, for each noise. It is empty if the study has no errors.
     pub tables: Vec<Table>,
 }
 

@@ -1,4 +1,4 @@
-//! The user's own SQL, read-only and within limits.
+//! The SQL console, which runs a user's query read-only and within limits.
 
 use anyhow::{Result, bail, ensure};
 use engine::text::{abridged, count};
@@ -12,13 +12,13 @@ use crate::serve::message::{CONSOLE_PATH, PageRequest, QUERY_TIMEOUT};
 use crate::store::{NeedsCopy, Rows, Value, explain};
 
 const MAX_ROWS: usize = 1000;
-/// A cell is cut to this on the page, and is whole in the CSV.
+/// The most characters of a cell that the page shows. The CSV download has the full text.
 const MAX_CELL_CHARACTERS: usize = 500;
-/// These bound the text of the rows that are kept, and all that SQLite allocates.
+/// The most bytes of text kept from a query's rows. `MAX_MEMORY` limits all that SQLite allocates.
 const MAX_TEXT_BYTES: usize = 50_000_000;
 const MAX_MEMORY: u64 = 1_000_000_000;
 
-/// The views and tables that users may rely on, each with its columns.
+/// The query that lists the documented views and tables, each with its columns.
 const COLUMNS: &str = "
     SELECT value, (SELECT group_concat(name, ', ') FROM pragma_table_info(value))
     FROM json_each(json_array('runs', 'costs', 'errors', 'instance_errors', 'reference_runs', 'timetables', 'metrics', 'traces',

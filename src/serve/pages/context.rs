@@ -1,4 +1,4 @@
-//! What every view works with, and how a report's tables and plots become a page's, with their links.
+//! Collects the content of a dashboard page while it is built.
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ pub(super) struct PageContext<'a> {
     pub study: StudyDefinition,
     pub sizes: Vec<String>,
     pub links: PageLinks,
-    /// The contents of the part that is being made.
+    /// The content added since the last part was finished.
     contents: Vec<Content>,
     tables: usize,
     figures: usize,
@@ -60,7 +60,7 @@ impl<'a> PageContext<'a> {
         Selection::new(self.store, filter)
     }
 
-    /// The page's own filters.
+    /// Returns the report filters in the page's address, as an address with no path.
     pub fn filters(&self) -> Address {
         self.address().copy_to("", &FILTER_KEYS)
     }
@@ -70,14 +70,14 @@ impl<'a> PageContext<'a> {
     }
 
     pub fn sql_command(&self, query: &str) -> String {
-        // Double quotes spare the reader an escape at each of SQL's single ones.
+        // Double quotes avoid escaping each of the query's single quotes.
         let is_inert = !query.contains(['"', '$', '`', '\\', '!']);
         let word = match is_inert {
             true => format!("\"{query}\""),
             false => quote(query).into_owned(),
         };
 
-        // A query that opens with a comment would pass for a flag.
+        // A query that begins with a comment would be read as a flag.
         let end_of_flags = if query.starts_with('-') { "-- " } else { "" };
         self.command(&format!("sql {end_of_flags}{word}"))
     }
@@ -92,7 +92,7 @@ impl<'a> PageContext<'a> {
         }
     }
 
-    /// All that has been added since the last part. It is kept up to date from `source`.
+    /// Takes the content added since the last part as a new part, which the browser reloads from `source`.
     pub fn part(&mut self, id: &'static str, source: impl ToString) -> PagePart {
         PagePart {
             id,
@@ -158,7 +158,7 @@ TableCell::count(MAX_DASHBOARD_ROWS as i64).text, count(table.rows.len(), "row")
     }
 }
 
-/// Makes text that a user or a program wrote printable, but keeps its lines and tabs.
+/// Escapes control characters in text from a user or a program, except line breaks and tabs.
 pub(super) fn printable_lines(text: &str) -> String {
     let line = |line: &str| {
         line.split('\t')

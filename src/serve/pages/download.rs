@@ -1,4 +1,4 @@
-//! One of a view's tables or plots as a file.
+//! Downloads of a page's tables and plots.
 
 use std::collections::HashMap;
 
@@ -14,7 +14,7 @@ use crate::store::{Rows, Value};
 pub(super) const CSV: &str = "text/csv; charset=utf-8";
 const MAX_NAME_CHARACTERS: usize = 60;
 
-/// `item` counts the view's tables, or its plots, from 0.
+/// Returns one of a view's tables or plots as a file. `item` is its number among them, counted from 0.
 pub(super) fn download(view: &View, item: &str, format: &str) -> Result<PageResponse> {
     let mut tables = HashMap::new();
     let mut figures = HashMap::new();
@@ -57,7 +57,7 @@ pub(super) fn download(view: &View, item: &str, format: &str) -> Result<PageResp
     ))
 }
 
-/// A table with no rows of data behind it gives its own text.
+/// Returns a table's rows at full precision, or its displayed text if it has no such rows.
 fn as_data(shown: &PageTable) -> Output {
     let of_text = || {
         let rows = shown.table.rows.iter();

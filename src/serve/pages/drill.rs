@@ -1,4 +1,4 @@
-//! What is behind the figures: an instance, one of its runs, and one of that run's draws.
+//! The detail pages of an instance, a run and a draw.
 
 use anyhow::{Context, Result};
 use engine::text::quote;
@@ -78,7 +78,7 @@ fn find_run(context: &mut PageContext<'_>) -> Result<RunDetails> {
     RunDetails::find(context.store, &query)
 }
 
-/// The one that the address names, or else the study's first.
+/// Returns the reference that the address names, or else the study's default.
 fn reference(context: &PageContext<'_>) -> Result<Option<Reference>> {
     let named = context
         .address()

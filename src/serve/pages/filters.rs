@@ -1,4 +1,4 @@
-//! The form that narrows a view. A filter that could change nothing in this study is left out.
+//! The filter form of a page. It omits filters that would have no effect in this study.
 
 use anyhow::Result;
 
@@ -7,7 +7,7 @@ use crate::report::{Measure, Selection, metric_names};
 use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
 use crate::serve::layout::{FieldOption, FilterField, FilterForm};
 
-/// The form for these keys of the page at `address`. `selection` says what is in force where the address is silent.
+/// Builds a form with a field for each of `keys`. `selection` supplies the values that `address` does not set.
 pub(super) fn form(
     context: &mut PageContext<'_>,
     address: &Address,
@@ -89,7 +89,7 @@ pub(super) fn form(
     })
 }
 
-/// What is chosen is offered too, since it may be a pattern.
+/// Builds a field with `values` as its options. Chosen values are added too, since they may be patterns.
 fn field(
     key: &'static str,
     label: &'static str,

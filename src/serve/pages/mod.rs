@@ -1,4 +1,4 @@
-//! The views, each of which reads the study and says what its page holds.
+//! The dashboard's pages. Each reads the study and returns its content as a `View`.
 
 mod console;
 mod context;

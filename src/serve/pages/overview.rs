@@ -1,4 +1,4 @@
-//! The first page: the findings, and the progress of the work.
+//! The dashboard's first page: the study's findings and progress.
 
 use anyhow::Result;
 use engine::text::count;
@@ -12,9 +12,9 @@ use crate::serve::layout::{PagePart, View};
 use crate::serve::message::PageRequest;
 use crate::study::StudyActivity;
 
-/// So many of the latest failures are listed. A solver's own page has more.
+/// The number of recent failed runs that the overview lists. A solver's own page lists more.
 const LATEST_FAILURES: usize = 10;
-/// The query by which a user gets them all.
+/// The query shown under the table of failed runs, with which a user can list them all.
 pub(super) const FAILED_RUNS: &str =
     "SELECT solver, instance, repeat, status, message FROM runs WHERE status <> 'ok'";
 

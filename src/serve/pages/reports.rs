@@ -1,4 +1,4 @@
-//! Each named report with its plots, under the filters of its command.
+//! The page of each named report, with its plots and filters.
 
 use anyhow::{Result, anyhow};
 use clap::ValueEnum;
@@ -15,10 +15,10 @@ use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
 use crate::serve::layout::{FilterForm, View};
 use crate::serve::message::{JSON, PageResponse, TEXT};
 
-/// More solvers than this have too many pairs to read, so `compare` starts with a baseline.
+/// The most solvers for which `compare` shows all pairs by default. With more, it starts with a baseline.
 const MAX_PAIRED: usize = 12;
 
-/// The report that says most of this study.
+/// Returns the report that is shown by default for this study.
 pub(super) fn first(study: &StudyDefinition) -> &'static Report {
     let name = if study.has_errors() {
         "stability"
@@ -28,7 +28,7 @@ pub(super) fn first(study: &StudyDefinition) -> &'static Report {
     Report::named(name).unwrap_or(REPORTS[0])
 }
 
-/// The filters that the report does not take.
+/// Returns the names of the filters that the report does not accept.
 fn unused_keys(report: &Report) -> Vec<&'static str> {
     let by = (!report.takes_measure).then_some("by");
     by.into_iter()
@@ -62,7 +62,7 @@ pub(super) fn about(report: &Report) -> String {
     format!("{}{rest}.", first.to_uppercase())
 }
 
-/// Adds the plots and the tables, and returns the form of their filters.
+/// Adds a report's plots and tables to the page, and returns the form for their filters.
 pub(super) fn add_report(
     context: &mut PageContext<'_>,
     report: &'static Report,
@@ -116,7 +116,7 @@ pub(super) fn add_report(
     keys.retain(|key| !unused.contains(key));
     keys.retain(|&key| key != "reference" || report.takes_reference());
 
-    // A reference that this report has no use for is still there for the next.
+    // Keep a reference that this report does not use, since the next report may need it.
     let mut form = form(context, &address, &selection, &keys)?;
     let kept = address
         .get("reference")
@@ -126,7 +126,7 @@ pub(super) fn add_report(
     Ok(form)
 }
 
-/// What `tracker report NAME --format json` prints, or another `format`.
+/// Returns what `tracker report NAME` prints in the address's `format`, which is JSON by default.
 pub(super) fn data(context: &mut PageContext<'_>, report: &'static Report) -> Result<PageResponse> {
     let address: &Address = context.address();
     let format =

@@ -1,4 +1,4 @@
-//! From an address to its view, and from a view or an error to the answer.
+//! Routes an address to its page, and turns the page or an error into a response.
 
 use anyhow::Result;
 use askama::Template;
@@ -14,7 +14,7 @@ use crate::serve::message::{CONSOLE_PATH, HTML, JSON, PageRequest, PageResponse,
 use crate::store::{NeedsCopy, Store, explain};
 use crate::study::StudyActivity;
 
-/// The top of every page: each section's name and address, and how the paths in it begin.
+/// The navigation bar: each section's name, its address, and the prefixes of the other paths that belong to it.
 const SECTIONS: [(&str, &str, &[&str]); 4] = [
     ("Overview", "/", &["/progress"]),
     (
@@ -101,7 +101,7 @@ fn route(request: &PageRequest) -> Result<PageResponse> {
     }
 }
 
-/// The page, or the one of its tables and plots that the address asks for.
+/// Renders the view as HTML, or as a download if the address asks for one.
 fn finish(request: &PageRequest, view: View) -> Result<PageResponse> {
     match request.address.get("download") {
         Some(format) => download(&view, request.address.get("item").unwrap_or("0"), format),

@@ -1,4 +1,4 @@
-//! The solvers: their versions and what changed between them, their grids and their tunings.
+//! The pages about solvers: their versions, the differences between versions, grids and tunings.
 
 use anyhow::Result;
 use engine::text::quote;
@@ -34,7 +34,7 @@ fn tabs(context: &PageContext<'_>) -> Vec<Link> {
     .into()
 }
 
-/// Adds a link from each kept version that `is_wanted` to its differences from the next.
+/// Adds a link to the comparison of each kept version with its successor, for the versions that `is_wanted` accepts.
 fn add_differences(context: &mut PageContext<'_>, is_wanted: impl Fn(&Solver) -> bool) {
     let solvers = &context.study.solvers;
     let link = |old: &Solver| {

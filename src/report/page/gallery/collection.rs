@@ -1,4 +1,4 @@
-//! Gathers a page's plots, and says which solvers they show and in which colours.
+//! Collects a page's plots, and chooses which solvers they show and in which colours.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ use crate::store::{Rows, Store};
 const MAX_FILE_NAME_CHARACTERS: usize = 80;
 pub(super) const SHARES: Range<f64> = 0.0..1.0;
 
-/// A legend has room for this many solvers. Of more, the plots show only the best few.
+/// The most solvers that fit in a legend. If there are more, the plots show only the `BEST_PLOTTED` best.
 const MAX_PLOTTED: usize = 16;
 const BEST_PLOTTED: usize = 8;
 

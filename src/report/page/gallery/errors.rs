@@ -1,4 +1,4 @@
-//! The plots of the errors against a reference.
+//! The plots of relative errors: by size, by TF and RDD, and as a distribution.
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ use crate::report::ranking::SolverRow;
 use crate::report::rows::{having, rows_of};
 use crate::store::Store;
 
-/// The range that `distribution.sql` puts into bins.
+/// The range of errors that `distribution.sql` divides into bins.
 const ERRORS: Range<f64> = -0.5..3.0;
 
 #[derive(Deserialize)]

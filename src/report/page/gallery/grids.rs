@@ -1,4 +1,4 @@
-//! The plots of grids: a measure by the level of a noise, and by the value of a parameter.
+//! The plots of a measure against the level of a noise, and against the value of a solver's parameter.
 
 use anyhow::Result;
 use serde_json::json;
@@ -11,7 +11,7 @@ use crate::report::page::document::Figure;
 use crate::report::page::points::{PlotPoint, curves};
 use crate::report::rows::{grouped, having, rows_of};
 
-/// So many characters of a parameter's value fit under an axis.
+/// The most characters of a parameter's value that fit in a tick label.
 const MAX_VALUE_CHARACTERS: usize = 14;
 
 impl Gallery<'_> {

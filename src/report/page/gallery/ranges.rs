@@ -1,4 +1,4 @@
-//! The plots of the reports whose rows are a few figures on one scale.
+//! The plots that show each row of a report as a few values on one horizontal line.
 
 use anyhow::Result;
 use serde_json::json;
@@ -13,7 +13,7 @@ use crate::report::page::ranges::{Marker, RangeLine, RangePlot};
 use crate::report::ranking::SolverRow;
 use crate::report::rows::{SizeLabel, grouped, refs, rows_of};
 
-/// A plot of more pairs is longer than its table, and of more instances says no more of the worst.
+/// The most solver pairs, and the most instances, that one plot shows. Longer plots are no clearer than the table.
 const MAX_PAIRS: usize = 100;
 const WORST_INSTANCES: usize = 20;
 

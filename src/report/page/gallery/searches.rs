@@ -1,4 +1,4 @@
-//! The plots of how good the solvers are, and how fast they get there.
+//! The plots of solution quality and speed: performance profiles (Dolan and Moré, 2002), gaps and convergence.
 
 use std::ops::Range;
 
@@ -15,10 +15,10 @@ use crate::report::page::primal_gap::{self, primal_gap};
 use crate::report::rows::{decode, rows_of};
 use crate::store::Store;
 
-/// The range that `profile.sql` puts into bins.
+/// The range of cost ratios that `profile.sql` divides into bins.
 const RATIOS: Range<f64> = 1.0..2.0;
 
-/// A trace's axes reach a little past its values, and never show fewer iterations than this.
+/// The fewest iterations that the convergence plot spans. The next two constants pad its axes.
 const MIN_ITERATIONS: f64 = 5.0;
 const ITERATIONS_STRETCH: f64 = 1.02;
 const OBJECTIVE_MARGIN: f64 = 0.05;

@@ -1,4 +1,4 @@
-//! The plots that have a mark for each solver.
+//! The plots of each solver's risk and mean rank.
 
 use anyhow::Result;
 use serde_json::json;
@@ -57,7 +57,7 @@ impl Gallery<'_> {
             .try_for_each(|noise| self.plot_trade_off(noise.key, &overall(&noise.rows)))
     }
 
-    /// The two meanings of stability, for the solvers that have the same results.
+    /// Plots mean cost against start deviation, for the solvers that have results on the same instances.
     fn plot_trade_off(&mut self, noise: &str, rows: &[&risk::Row]) -> Result<()> {
         let point = |row: &&'_ risk::Row| row.start_deviation.zip(row.mean);
         let rows = having(&comparable_rows(rows), |row| {

@@ -1,4 +1,4 @@
-//! The plots of a tuning: its best so far, and where its runs went.
+//! The plots of a tuning: its best result so far, and how its runs were spread over each parameter's values.
 
 use anyhow::Result;
 use serde_json::json;
@@ -11,9 +11,9 @@ use crate::report::page::document::Figure;
 use crate::report::page::points::PlotPoint;
 use crate::report::rows::rows_of;
 
-/// A range is cut into this many stretches, each of which is named by its middle.
+/// The number of bins into which a numeric parameter's range is divided. Each is labelled with its midpoint.
 const BINS: usize = 7;
-/// A longer name would run into its neighbours on the axis.
+/// The most characters of a tick label. Longer labels would overlap.
 const MAX_NAME_CHARACTERS: usize = 12;
 
 impl Gallery<'_> {
@@ -81,7 +81,7 @@ struct ValueShare {
     percent: f64,
 }
 
-/// The shares are of the runs to which the parameter applied.
+/// Returns the percentage of runs spent on each value or bin of a parameter, among the runs that used the parameter.
 fn shares_of_runs(row: &Row, dimension: &Dimension) -> Vec<ValueShare> {
     let count = dimension.choices().map_or(BINS, <[_]>::len);
     let mut runs = vec![0; count];
@@ -99,7 +99,7 @@ fn shares_of_runs(row: &Row, dimension: &Dimension) -> Vec<ValueShare> {
     };
     let mut shares: Vec<ValueShare> = runs.iter().enumerate().map(share).collect();
 
-    // A short range of whole numbers has the same number in several stretches.
+    // A short integer range gives several bins the same label, so merge them.
     shares.dedup_by(|later, earlier| {
         let is_same = later.value == earlier.value;
         earlier.percent += if is_same { later.percent } else { 0.0 };
