@@ -3,6 +3,7 @@
 -- noises are never averaged together. An instance counts once all its repeats and draws are scored and it has a value.
 -- `coverage` is the share that has been scored, and tracker computes `ci_low` and `ci_high` from `by_instance`.
 -- `hides_losses` is 1 where a solver has undefined draws, and another has a smaller pooled error, which counts them.
+-- Like the mean, it uses only the instances that the solver has finished.
 --
 -- Optional filters; unbound or NULL means all. In the sqlite3 shell: .parameter set ?1 "'warm'"
 --   ?1 a reference    ?2 instance sets    ?3 noises    ?4 solvers    (?2 to ?4 are JSON arrays of names)
@@ -31,22 +32,13 @@ scopes AS (
 ),
 totals AS MATERIALIZED (
     SELECT noise, reference, solver_id, avg(mean) AS mean, count(mean) AS instances, count(*) AS finished,
-           json_group_array(mean) FILTER (WHERE mean NOTNULL) AS by_instance
+           json_group_array(mean) FILTER (WHERE mean NOTNULL) AS by_instance,
+           sum(undefined) > 0 AND sum(excess) / max(abs(sum(reference_cost)), 1e-100)
+               > min(sum(excess) / max(abs(sum(reference_cost)), 1e-100)) OVER (PARTITION BY noise, reference) + 1e-12 AS hides_losses
     FROM instance_measures CROSS JOIN chosen USING (solver_id)
     WHERE measure = coalesce(?5, 'delta') AND coalesce(reference = ?1, true)
       AND instance_id IN members AND NOT has_failed
     GROUP BY noise, reference, solver_id
-),
-pooled AS MATERIALIZED (
-    SELECT noise, reference, solver_id, undefined > 0 AND error > min(error) OVER (PARTITION BY noise, reference) + 1e-12 AS hides_losses
-    FROM (
-        SELECT noise, reference, solver_id, sum(undefined) AS undefined,
-               sum(total_cost - total_reference_cost) / max(abs(sum(total_reference_cost)), 1e-100) AS error
-        FROM run_errors CROSS JOIN chosen USING (solver_id)
-        WHERE coalesce(?5, 'delta') = 'delta' AND coalesce(reference = ?1, true) AND instance_id IN members
-          AND noise IN (SELECT noise FROM levels)
-        GROUP BY noise, reference, solver_id
-    )
 )
 SELECT family, parameter, level, solver, mean, by_instance, NULL AS ci_low, NULL AS ci_high, fixed,
        v.noise, c.reference, coalesce(?5, 'delta') AS measure,
@@ -54,6 +46,5 @@ SELECT family, parameter, level, solver, mean, by_instance, NULL AS ci_low, NULL
        coalesce(1.0 * finished / (SELECT count(*) FROM members), 0.0) AS coverage, coalesce(hides_losses, 0) AS hides_losses
 FROM curves v CROSS JOIN scopes c CROSS JOIN chosen s
 LEFT JOIN totals t ON coalesce(t.noise, v.noise) = v.noise AND t.reference IS c.reference AND t.solver_id = s.solver_id
-LEFT JOIN pooled p ON p.noise = v.noise AND p.reference = c.reference AND p.solver_id = s.solver_id
 ORDER BY min(noise_id) OVER (PARTITION BY family), parameter, min(noise_id) OVER (PARTITION BY family, parameter, fixed),
          instr('cold warm optimum best', c.reference), level, s.solver_id;

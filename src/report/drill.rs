@@ -9,7 +9,8 @@ pub(crate) enum DrillTarget {
     Instances(InstanceSubset),
     Instance(String),
     Run(RunKey),
-    Draw(DrawKey),
+    /// A run on one draw, given by the noise's name and the draw's number.
+    Draw(RunKey, String, i64),
 }
 
 /// The filters that select the instances behind one mean. An empty or `None` field keeps the report's own filter.
@@ -46,14 +47,6 @@ impl InstanceSubset {
             ..self
         }
     }
-
-    pub(super) fn in_cell(self, tf: f64, rdd: f64) -> Self {
-        Self {
-            tf: Some(tf),
-            rdd: Some(rdd),
-            ..self
-        }
-    }
 }
 
 /// Identifies a run by names. Unlike a run's id, it stays the same when the run is computed again.
@@ -62,11 +55,4 @@ pub(crate) struct RunKey {
     pub instance: String,
     pub solver: String,
     pub repeat: i64,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct DrawKey {
-    pub run: RunKey,
-    pub noise: String,
-    pub draw: i64,
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::drill::{DrawKey, DrillTarget, RunKey};
+use super::drill::{DrillTarget, RunKey};
 use super::one_run::RunDetails;
 use super::output::Output;
 use super::page::document::{Page, TableStyle};
@@ -94,10 +94,7 @@ impl InstanceReport<'_> {
             }
             table.fixed("realised", COST_PLACES, |row| row.realised_cost);
             table.fixed("worst", COST_PLACES, |row| row.worst_cost);
-            table.column("on draw", |row| {
-                row.worst_draw
-                    .map_or_else(TableCell::missing, TableCell::count)
-            });
+            table.count("on draw", |row| row.worst_draw);
         }
 
         for (cells, row) in table.rows.iter_mut().zip(rows) {
@@ -121,7 +118,7 @@ impl InstanceReport<'_> {
         }
 
         if let Some((noise, draw)) = row.noise.clone().zip(row.worst_draw) {
-            let worst = DrillTarget::Draw(DrawKey { run, noise, draw });
+            let worst = DrillTarget::Draw(run, noise, draw);
             for cell in cells.iter_mut().rev().take(2) {
                 cell.target = Some(worst.clone().into());
             }

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use engine::solvers::Improvement;
 use serde::Deserialize;
 
-use super::drill::{DrawKey, DrillTarget, RunKey};
+use super::drill::{DrillTarget, RunKey};
 use super::output::Output;
 use super::page::chart::ChartAxis;
 use super::page::document::{Fact, Figure};
@@ -13,7 +13,7 @@ use super::page::plots::{CurveStep, steps};
 use super::page::points::range_of;
 use super::rows::{decode, grouped};
 use super::selection::solver_names;
-use super::table::{COST_PLACES, ERROR_PLACES, Table, TableCell, brief};
+use super::table::{COST_PLACES, ERROR_PLACES, Table, TableBuilder, TableCell, brief};
 use super::timetables::Timetables;
 use crate::definition::{Noise, Reference, Solver, StudyDefinition};
 use crate::store::{Run, RunQuery, ScoreKind, Store, StoredInstance, Success};
@@ -162,34 +162,23 @@ impl RunDetails {
     }
 
     fn draws_table(&self, noise: &str, rows: &[&DrawRow], reference: Option<Reference>) -> Table {
-        let run = self.name();
-        let mut table = Table::new(format!("Draws, the worst first: noise {noise}"), 1, &[]);
-        let mut add = |header: &str, cell: fn(&DrawRow) -> TableCell| {
-            let linked = |row: &&DrawRow| {
-                cell(row).link_to(DrillTarget::Draw(DrawKey {
-                    run: run.clone(),
-                    noise: noise.into(),
-                    draw: row.draw,
-                }))
-            };
-            table.add_column(header, rows.iter().map(linked));
-        };
-
-        add("draw", |row| TableCell::count(row.draw));
-        add("cost", |row| TableCell::fixed(Some(row.cost), COST_PLACES));
+        let mut table =
+            TableBuilder::new(format!("Draws, the worst first: noise {noise}"), 1, rows);
+        table.count("draw", |row| row.draw);
+        table.fixed("cost", COST_PLACES, |row| Some(row.cost));
         if let Some(reference) = reference {
-            add(&format!("reference {reference}"), |row| {
-                TableCell::fixed(row.reference_cost, COST_PLACES)
-            });
-            add("error", |row| TableCell::fixed(row.error, ERROR_PLACES));
+            let header = format!("reference {reference}");
+            table.fixed(&header, COST_PLACES, |row| row.reference_cost);
+            table.fixed("error", ERROR_PLACES, |row| row.error);
         }
-        add("late jobs", |row| {
-            row.late_jobs
-                .map_or_else(TableCell::missing, TableCell::count)
-        });
-        add("start deviation", |row| {
-            TableCell::fixed(row.start_deviation, COST_PLACES)
-        });
+        table.count("late jobs", |row| row.late_jobs);
+        table.fixed("start deviation", COST_PLACES, |row| row.start_deviation);
+        for (cells, row) in table.rows.iter_mut().zip(rows) {
+            let target = DrillTarget::Draw(self.name(), noise.into(), row.draw);
+            for cell in cells {
+                cell.target = Some(target.clone().into());
+            }
+        }
 
         if rows
             .iter()
@@ -197,7 +186,7 @@ impl RunDetails {
         {
             table.add_note("An error is undefined where the reference costs 0 and the run more. Those draws come first.");
         }
-        table
+        table.finish()
     }
 
     /// Draws Gantt charts of the run on nominal data and on one draw, and of the reference on that draw.

@@ -5,7 +5,7 @@ use std::fmt;
 use std::hash::Hash;
 
 use anyhow::{Context, Result};
-use serde::de::value::MapDeserializer;
+use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{DeserializeOwned, Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
@@ -45,7 +45,7 @@ pub(super) fn rows_of<R>(
     }
 }
 
-/// Decodes each row into a struct, matching fields to columns by name. Even an `Option` field needs its column.
+/// Decodes each row into a tuple of all its columns, or into a struct whose fields each name a column.
 pub(super) fn decode<T: DeserializeOwned>(rows: &Rows) -> Result<Vec<T>> {
     let columns = &rows.columns;
     let decoded = rows
@@ -72,13 +72,23 @@ impl<'de> Deserializer<'de> for Row<'_> {
         visitor.visit_map(MapDeserializer::new(self.values_of(fields)?.into_iter()))
     }
 
+    fn deserialize_tuple<V: Visitor<'de>>(
+        self,
+        _: usize,
+        visitor: V,
+    ) -> Result<V::Value, Self::Error> {
+        SeqDeserializer::new(self.values.iter().map(to_json)).deserialize_any(visitor)
+    }
+
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {
-        Err(Error::custom("a row can only be read into a struct"))
+        Err(Error::custom(
+            "a row can only be read into a struct or a tuple",
+        ))
     }
 
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
-        unit_struct newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+        unit_struct newtype_struct seq tuple_struct map enum identifier ignored_any
     }
 }
 

@@ -4,7 +4,6 @@ use anyhow::{Result, ensure};
 use engine::model::Objective;
 use engine::solvers::Kind;
 use engine::text::count;
-use serde::Deserialize;
 
 use super::filter::Filter;
 use super::measure::Measure;
@@ -35,23 +34,11 @@ pub(crate) struct Selection {
     pub(super) has_shops: bool,
 }
 
-/// Whether the selected part of a study has pending results, and how many of its runs failed.
-#[derive(Deserialize)]
-struct MissingResults {
-    has_pending: i64,
-    failed: i64,
-}
-
 /// Returns the names of the metrics that solver programs have reported, in alphabetical order.
 pub(crate) fn metric_names(store: &mut Store) -> Result<Vec<String>> {
-    #[derive(Deserialize)]
-    struct MetricName {
-        name: String,
-    }
-
     let rows = store.rows("SELECT DISTINCT name FROM metrics ORDER BY name", &[])?;
-    let names: Vec<MetricName> = decode(&rows)?;
-    Ok(names.into_iter().map(|row| row.name).collect())
+    let names: Vec<(String,)> = decode(&rows)?;
+    Ok(names.into_iter().map(|(name,)| name).collect())
 }
 
 /// Returns the names of all the study's solvers. A solver's index in them decides its colour.
@@ -125,25 +112,25 @@ impl Selection {
         reference: Option<Reference>,
     ) -> Result<Vec<String>> {
         let whole_study = completeness(store)?;
-        let mut missing: Vec<MissingResults> = Vec::new();
+        let mut missing: Vec<(i64, i64)> = Vec::new();
         if whole_study.pending > 0 || whole_study.failed > 0 {
             let sql = include_str!("../../queries/gaps.sql");
             missing = decode(&self.query(store, sql, reference, None)?)?;
         }
 
         let mut warnings = Vec::new();
-        if let Some(missing) = missing.first() {
-            if missing.has_pending != 0 {
+        if let Some(&(has_pending, failed)) = missing.first() {
+            if has_pending != 0 {
                 warnings.push(format!(
                     "The study is incomplete, with {} pending; continue it with `tracker run \
                      --resume`.",
                     count(whole_study.pending, "result")
                 ));
             }
-            if missing.failed > 0 {
+            if failed > 0 {
                 warnings.push(format!(
                     "{} failed, so mind the coverage; `tracker status` gives the causes.",
-                    count(missing.failed, "run")
+                    count(failed, "run")
                 ));
             }
         }
@@ -157,23 +144,19 @@ impl Selection {
 
     /// Returns a warning for each selected noise whose scenarios a selected solver also optimised for.
     fn in_sample_notes(&self) -> Vec<String> {
-        let Filter {
-            solvers,
-            noises,
-            baseline,
-            ..
-        } = &self.filter;
+        let filter = &self.filter;
         let mut notes = Vec::new();
         for noise in self
             .study
             .noises
             .iter()
-            .filter(|it| is_chosen(noises, &it.name))
+            .filter(|it| is_chosen(&filter.noises, &it.name))
         {
             let planners = self.study.solvers.iter().filter(|solver| {
                 let seen = self.study.in_sample_noise(&solver.method);
                 seen.is_some_and(|seen| seen.id == noise.id)
-                    && (is_chosen(solvers, &solver.name) || baseline.as_ref() == Some(&solver.name))
+                    && (is_chosen(&filter.solvers, &solver.name)
+                        || self.baseline() == Some(&solver.name))
             });
             let names: Vec<&str> = planners.map(|solver| &*solver.name).collect();
             if !names.is_empty() {
@@ -190,18 +173,11 @@ impl Selection {
 
     /// Returns a warning for each selected solver that was tuned on some of the selected instances.
     fn tuned_notes(&self, store: &mut Store) -> Result<Vec<String>> {
-        #[derive(Deserialize)]
-        struct TunedOn {
-            solver: String,
-            instances: i64,
-        }
-
         let rows = self.rows(store, include_str!("../../queries/tuned_on.sql"))?;
-        let note = |row: &TunedOn| {
+        let note = |(solver, instances): &(String, i64)| {
             format!(
-                "In-sample: {} was tuned on {} of the instances, so results on those overstate its \
-                 gain. The verdict of `tracker report tuning` leaves them out.",
-                row.solver, row.instances
+                "In-sample: {solver} was tuned on {instances} of the instances, so results on those \
+                 overstate its gain. The verdict of `tracker report tuning` leaves them out."
             )
         };
         Ok(decode(&rows)?.iter().map(note).collect())

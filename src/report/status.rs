@@ -200,29 +200,18 @@ pub(crate) fn completeness(store: &mut Store) -> Result<Completeness> {
     row.context("the study has no instances")
 }
 
-#[derive(Deserialize)]
-struct RevisionsRow {
-    solver: String,
-    oldest: i64,
-    newest: i64,
-}
-
 /// Returns a warning for each of `solvers` (all, if empty) whose runs come from several revisions of its algorithm.
 pub(super) fn mixed_revisions(store: &mut Store, solvers: &[String]) -> Result<Vec<String>> {
     let rows = store.rows(include_str!("../../queries/revisions.sql"), &[])?;
-    let sentence = |RevisionsRow {
-                        solver,
-                        oldest,
-                        newest,
-                    }| {
+    let sentence = |(solver, oldest, newest): (String, i64, i64)| {
         format!(
             "The runs of {solver} come from revisions {oldest} to {newest} of its algorithm. For \
              one revision, use `tracker forget {}` and run again.",
             quote(&solver)
         )
     };
-    let mut rows: Vec<RevisionsRow> = decode(&rows)?;
-    rows.retain(|row| solvers.is_empty() || solvers.contains(&row.solver));
+    let mut rows: Vec<(String, i64, i64)> = decode(&rows)?;
+    rows.retain(|(solver, ..)| solvers.is_empty() || solvers.contains(solver));
     Ok(rows.into_iter().map(sentence).collect())
 }
 
@@ -261,12 +250,6 @@ fn failure_rows(store: &mut Store, part: &Part) -> Result<Vec<FailureRow>> {
     decode(&store.rows(include_str!("../../queries/failures.sql"), &filters)?)
 }
 
-#[derive(Deserialize)]
-struct UnmatchedRow {
-    solver: String,
-    name: String,
-}
-
 /// Returns warnings about successful runs: output that was ignored, and metric patterns that never matched.
 pub(crate) fn remarks(store: &mut Store, part: &Part) -> Result<Vec<String>> {
     let of_output = |row: &FailureRow| {
@@ -283,7 +266,7 @@ pub(crate) fn remarks(store: &mut Store, part: &Part) -> Result<Vec<String>> {
             row.instance,
         )
     };
-    let of_metric = |UnmatchedRow { solver, name }| {
+    let of_metric = |(solver, name): (String, String)| {
         format!(
             "warning: the pattern of metric {name} has matched in no run of {solver}; `tracker try \
              {}` shows what it prints.",

@@ -112,8 +112,9 @@ impl<'a, R> TableBuilder<'a, R> {
         self.column(header, |item| TableCell::fixed(value(item), places));
     }
 
-    pub fn count(&mut self, header: &str, count: fn(&R) -> i64) {
-        self.column(header, |item| TableCell::count(count(item)));
+    pub fn count<T: Into<Option<i64>>>(&mut self, header: &str, count: fn(&R) -> T) {
+        let cell = |count: Option<i64>| count.map_or_else(TableCell::missing, TableCell::count);
+        self.column(header, |item| cell(count(item).into()));
     }
 
     /// Adds a column of counts unless they are all zero, and returns whether it did.

@@ -58,18 +58,12 @@ struct Failures {
 
 impl Failures {
     fn read(store: &mut Store, selection: &Selection) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Change {
-            instance: String,
-            is_regression: i64,
-        }
-
         let rows = selection.rows(store, include_str!("../../queries/regressions.sql"))?;
         let mut failures = Self::default();
-        for change in decode::<Change>(&rows)? {
-            match change.is_regression {
-                0 => failures.fixed.push(change.instance),
-                _ => failures.new.push(change.instance),
+        for (_solver, instance, is_regression) in decode::<(String, String, i64)>(&rows)? {
+            match is_regression {
+                0 => failures.fixed.push(instance),
+                _ => failures.new.push(instance),
             }
         }
         Ok(failures)

@@ -63,10 +63,10 @@ impl PageLinks {
                 .copy_to("/instance", &["reference"])
                 .and("name", name),
             DrillTarget::Run(run) => self.run_address("/run", run),
-            DrillTarget::Draw(name) => self
-                .run_address("/draw", &name.run)
-                .and("noise", &name.noise)
-                .and("draw", name.draw),
+            DrillTarget::Draw(run, noise, draw) => self
+                .run_address("/draw", run)
+                .and("noise", noise)
+                .and("draw", draw),
         }
     }
 

@@ -53,6 +53,14 @@ pub(super) struct PageResponse {
 }
 
 impl PageResponse {
+    pub fn ok(content_type: &str, body: impl Into<String>) -> Self {
+        Self::new(StatusCode::OK, content_type, body)
+    }
+
+    pub fn server_error(message: String) -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, TEXT, message)
+    }
+
     pub fn new(status: StatusCode, content_type: &str, body: impl Into<String>) -> Self {
         Self {
             status: status.as_u16(),

@@ -1,6 +1,5 @@
 //! The HTTP server, which accepts connections and answers authorised requests.
 
-use std::convert::Infallible;
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::Path;
 use std::sync::Arc;
@@ -9,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use engine::model::Stop;
 use hyper::body::Incoming;
-use hyper::header::{self, HeaderName, HeaderValue};
+use hyper::header;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper::{Method, Request, Response, StatusCode};
@@ -19,7 +18,7 @@ use super::address::Address;
 use super::auth::{Access, CODE_KEY, TOKEN_KEY, check_access};
 use super::credentials::Credentials;
 use super::layout::{BOOKMARK_SCRIPT, forbidden_page};
-use super::message::{HTML, JSON, PageRequest, PageResponse, TEXT};
+use super::message::{HTML, JSON, PageRequest, PageResponse};
 use super::peer::Peer;
 use super::workers::PageWorkers;
 use crate::store::{Observed, Store, resolve, writer_of};
@@ -43,6 +42,7 @@ const HEADERS: [(&str, &str); 5] = [
     ("cache-control", "no-store"),
 ];
 
+const CSS: &str = "text/css; charset=utf-8";
 const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
 
 struct Site {
@@ -133,8 +133,7 @@ impl Site {
     /// Serves one connection. If the client disconnects, its request is dropped, which kills the request's worker.
     async fn serve_connection(self: Arc<Self>, stream: tokio::net::TcpStream, peer: Peer) {
         let _ = stream.set_nodelay(true);
-        let service =
-            service_fn(|request| async { Ok::<_, Infallible>(self.respond(request, peer).await) });
+        let service = service_fn(|request| self.respond(request, peer));
         let _ = http1::Builder::new()
             .timer(TokioTimer::new())
             .header_read_timeout(REQUEST_TIMEOUT)
@@ -142,7 +141,7 @@ impl Site {
             .await;
     }
 
-    async fn respond(&self, request: Request<Incoming>, peer: Peer) -> Response<String> {
+    async fn respond(&self, request: Request<Incoming>, peer: Peer) -> Result<Response<String>> {
         let refused =
             |status, title, advice| PageResponse::new(status, HTML, forbidden_page(title, advice));
         let mut cookie = None;
@@ -152,11 +151,9 @@ impl Site {
                 "This dashboard answers only as localhost",
                 "From another machine, reach it through an SSH tunnel.",
             ),
-            Access::NoToken if request.uri().path() == BOOKMARK_SCRIPT => PageResponse::new(
-                StatusCode::OK,
-                JAVASCRIPT,
-                include_str!("assets/bookmark.js"),
-            ),
+            Access::NoToken if request.uri().path() == BOOKMARK_SCRIPT => {
+                PageResponse::ok(JAVASCRIPT, include_str!("assets/bookmark.js"))
+            }
             Access::NoToken => refused(
                 StatusCode::FORBIDDEN,
                 "This dashboard needs its token",
@@ -176,68 +173,44 @@ impl Site {
     }
 
     async fn answer(&self, address: Address) -> PageResponse {
-        let found =
-            |content_type, body: &str| PageResponse::new(StatusCode::OK, content_type, body);
         match &*address.path {
-            "/dashboard.css" => {
-                return found(
-                    "text/css; charset=utf-8",
-                    include_str!("assets/dashboard.css"),
-                );
-            }
-            "/dashboard.js" => {
-                return found(JAVASCRIPT, include_str!("assets/dashboard.js"));
-            }
+            "/dashboard.css" => PageResponse::ok(CSS, include_str!("assets/dashboard.css")),
+            "/dashboard.js" => PageResponse::ok(JAVASCRIPT, include_str!("assets/dashboard.js")),
             "/api/pulse" => {
                 let is_writing = writer_of(&self.observed.db_path).is_some();
                 let pulse =
                     serde_json::json!({"state": self.observed.state(), "is_writing": is_writing});
-                return found(JSON, &pulse.to_string());
+                PageResponse::ok(JSON, pulse.to_string())
             }
-            _ => {}
+            _ => {
+                let request = PageRequest {
+                    observed: self.observed.clone(),
+                    address,
+                    root: self.credentials.root(),
+                    tracker: self.tracker.clone(),
+                    state: self.observed.state(),
+                    error_message: None,
+                };
+                let response = self.workers.answer(request).await;
+                response.unwrap_or_else(|error| PageResponse::server_error(format!("{error:#}")))
+            }
         }
-
-        let request = PageRequest {
-            observed: self.observed.clone(),
-            address,
-            root: self.credentials.root(),
-            tracker: self.tracker.clone(),
-            state: self.observed.state(),
-            error_message: None,
-        };
-        let answer = self.workers.answer(request).await;
-        answer.unwrap_or_else(|error| {
-            PageResponse::new(
-                StatusCode::INTERNAL_SERVER_ERROR,
-                TEXT,
-                format!("{error:#}"),
-            )
-        })
     }
 }
 
-fn response(answer: PageResponse, cookie: Option<String>) -> Response<String> {
-    let mut response = Response::new(answer.body);
-    *response.status_mut() = StatusCode::from_u16(answer.status).unwrap_or_default();
-
-    let headers = response.headers_mut();
+fn response(answer: PageResponse, cookie: Option<String>) -> Result<Response<String>> {
+    let mut response = Response::builder()
+        .status(answer.status)
+        .header(header::CONTENT_TYPE, answer.content_type);
     for (name, value) in HEADERS {
-        headers.insert(
-            HeaderName::from_static(name),
-            HeaderValue::from_static(value),
-        );
+        response = response.header(name, value);
     }
-    let download = answer
-        .file_name
-        .map(|name| format!("attachment; filename=\"{name}\""));
-    for (name, value) in [
-        (header::CONTENT_TYPE, Some(answer.content_type)),
-        (header::CONTENT_DISPOSITION, download),
-        (header::SET_COOKIE, cookie),
-    ] {
-        if let Some(value) = value.and_then(|text| HeaderValue::try_from(text).ok()) {
-            headers.insert(name, value);
-        }
+    if let Some(name) = answer.file_name {
+        let attachment = format!("attachment; filename=\"{name}\"");
+        response = response.header(header::CONTENT_DISPOSITION, attachment);
     }
-    response
+    if let Some(cookie) = cookie {
+        response = response.header(header::SET_COOKIE, cookie);
+    }
+    Ok(response.body(answer.body)?)
 }

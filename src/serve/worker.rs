@@ -3,7 +3,6 @@
 use std::io::{Read, Write};
 
 use anyhow::Result;
-use hyper::StatusCode;
 
 use super::message::{PageResponse, TEXT, WorkerRequest};
 use super::pages;
@@ -22,12 +21,8 @@ pub(crate) fn work() -> Result<()> {
     let answer = match serde_json::from_str(&line)? {
         WorkerRequest::Page(request) => pages::answer(&request),
         WorkerRequest::Copy { observed, into } => match observed.write_copy(&into) {
-            Ok(()) => PageResponse::new(StatusCode::OK, TEXT, ""),
-            Err(error) => PageResponse::new(
-                StatusCode::INTERNAL_SERVER_ERROR,
-                TEXT,
-                explain(&error, &observed.db_path),
-            ),
+            Ok(()) => PageResponse::ok(TEXT, ""),
+            Err(error) => PageResponse::server_error(explain(&error, &observed.db_path)),
         },
     };
 

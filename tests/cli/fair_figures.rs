@@ -113,7 +113,7 @@ fn giving_up_never_wins_on_time() {
     let folder = Folder::with_observed_solver(&format!("mkdir once 2>&- || exit 1; {ANSWER}"), "");
     let steady =
         "[[solvers]]\nname = 'steady'\ncommand = ['sh', 'steady.sh']\nfiles = ['steady.sh']";
-    folder.write("steady.sh", format!("sleep 0.05; {ANSWER}"));
+    folder.write("steady.sh", ANSWER);
     folder.write("study.toml", command_study(steady));
     folder.fails("reproduce study.toml", &["3 runs failed"]);
     folder.edit("tracker.db", "UPDATE run_records SET seconds = solver_id");

@@ -3,7 +3,8 @@
 use comfy_table::{
     CellAlignment, ColumnConstraint, ContentArrangement, LineStyle, TableStyle, Width,
 };
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use textwrap::{Options, WordSplitter};
+use unicode_width::UnicodeWidthStr;
 
 use crate::host::printable;
 use crate::report::table::Table;
@@ -15,28 +16,8 @@ const MIN_TEXT_WIDTH: usize = 25;
 const MIN_UNSPLIT_TEXT_WIDTH: usize = 8;
 
 pub(super) fn paragraph(text: &str) -> String {
-    let mut wrapped = String::new();
-    let mut used = 0;
-
-    for word in printable(text).split(' ') {
-        if used > 0 {
-            let fits = used + 1 + word.width() <= WIDTH;
-            wrapped.push(if fits { ' ' } else { '\n' });
-            used = if fits { used + 1 } else { 0 };
-        }
-
-        for c in word.chars() {
-            let width = c.width().unwrap_or(0);
-            // Only a word longer than a line is broken.
-            if used + width > WIDTH {
-                wrapped.push('\n');
-                used = 0;
-            }
-            wrapped.push(c);
-            used += width;
-        }
-    }
-    wrapped + "\n"
+    let options = Options::new(WIDTH).word_splitter(WordSplitter::NoHyphenation);
+    textwrap::fill(&printable(text), options) + "\n"
 }
 
 #[derive(Clone, Copy)]

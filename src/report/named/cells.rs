@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::definition::Report;
-use super::layout::{per_noise, undefined_note};
+use super::layout::{per_noise, subset_of, undefined_note};
 use crate::report::drill::{DrillTarget, InstanceSubset};
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, SolverRow, solver_row};
@@ -42,8 +42,11 @@ solver_row!(Row, errors);
 
 impl Row {
     pub fn target(&self) -> DrillTarget {
-        let subset = InstanceSubset::of(&self.solver, &self.noise).in_cell(self.tf, self.rdd);
-        DrillTarget::Instances(subset.by(Measure::Delta))
+        DrillTarget::Instances(InstanceSubset {
+            tf: Some(self.tf),
+            rdd: Some(self.rdd),
+            ..subset_of(self, &self.noise, Measure::Delta)
+        })
     }
 }
 

@@ -3,14 +3,14 @@
 use anyhow::Result;
 use engine::stats::interval::mean_intervals;
 use engine::text::count;
-use serde::Deserialize;
+
 use serde::de::DeserializeOwned;
 
 use crate::report::drill::InstanceSubset;
 use crate::report::measure::Measure;
 use crate::report::ranking::SolverRow;
 use crate::report::rows::{
-    SizeLabel, decode, fill_column, grouped, having, take_arrays, text_or_empty,
+    SizeLabel, column_index, decode, fill_column, grouped, having, take_arrays, to_json,
 };
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableBuilder, TableCell};
@@ -40,23 +40,17 @@ pub(super) fn fill_intervals(rows: &mut Rows, source: &str, seed: i64) -> Result
     Ok(samples)
 }
 
-/// The column `noise` of a row. It is empty for a measure that has no noise.
-#[derive(Deserialize)]
-pub(super) struct NoiseColumn {
-    #[serde(deserialize_with = "text_or_empty")]
-    pub noise: String,
-}
-
 /// Makes one table for each noise, since noises are never averaged together.
 pub(super) fn per_noise<R: DeserializeOwned>(
     rows: &Rows,
     selection: &Selection,
     table: fn(&str, &[&R], &Selection) -> Table,
 ) -> Result<Vec<Table>> {
-    let noises: Vec<NoiseColumn> = decode(rows)?;
-    let rows: Vec<(NoiseColumn, R)> = noises.into_iter().zip(decode(rows)?).collect();
+    let index = column_index(rows, "noise")?;
+    let noises = rows.rows.iter().map(|row| to_json(&row[index]));
+    let rows: Vec<(_, R)> = noises.zip(decode(rows)?).collect();
     let mut tables = Vec::new();
-    for group in grouped(&rows, |(column, _)| &column.noise) {
+    for group in grouped(&rows, |(noise, _)| noise.as_str().unwrap_or_default()) {
         let rows: Vec<&R> = group.rows.iter().map(|(_, row)| row).collect();
         tables.push(table(group.key, &rows, selection));
     }

@@ -6,7 +6,7 @@ use super::definition::{NEEDS_ERRORS, Report};
 use super::layout::{
     by_size_and_solver, displayed_rows, overall, per_noise, subset_of, undefined_note,
 };
-use crate::report::drill::{DrawKey, DrillTarget, RunKey};
+use crate::report::drill::{DrillTarget, RunKey};
 use crate::report::measure::Measure;
 use crate::report::ranking::{Aggregation, InstanceResults, RowGroups, show_coverage, solver_row};
 use crate::report::rows::SizeLabel;
@@ -61,11 +61,7 @@ impl Row {
             solver: self.solver.clone(),
             repeat: self.worst_repeat?,
         };
-        Some(DrillTarget::Draw(DrawKey {
-            run,
-            noise: self.noise.clone(),
-            draw: self.worst_draw?,
-        }))
+        Some(DrillTarget::Draw(run, self.noise.clone(), self.worst_draw?))
     }
 }
 

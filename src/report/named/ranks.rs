@@ -47,18 +47,13 @@ pub(in crate::report) struct Row {
     with_failures: i64,
     /// 1 if the solver has draws with an undefined error and another solver has a smaller pooled error, else 0.
     pub hides_losses: i64,
-}
 
-/// One solver's rank on each instance, which is the input of Friedman's test.
-#[derive(Deserialize)]
-struct SolverRanks {
-    noise: Option<String>,
     /// Pairs of an instance's id and the solver's rank on that instance.
     #[serde(deserialize_with = "json_array")]
     by_instance: Vec<(i64, f64)>,
 }
 
-impl SolverRanks {
+impl Row {
     /// Returns the ranks in the order of the instances.
     fn ranks(&self) -> Vec<f64> {
         let mut ranks = self.by_instance.clone();
@@ -68,7 +63,7 @@ impl SolverRanks {
 }
 
 fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
-    let solvers: Vec<SolverRanks> = decode(rows)?;
+    let solvers: Vec<Row> = decode(rows)?;
     let mut p_values = Vec::new();
     let mut differences = Vec::new();
 

@@ -61,20 +61,12 @@ impl Row {
 
 /// Fills in the paper's values of S, and removes `negative_share` from a study that has no shops.
 pub(in crate::report) fn fill_published(rows: &mut Rows, selection: &Selection) -> Result<()> {
-    #[derive(Deserialize)]
-    struct Key {
-        noise: String,
-        reference: Reference,
-        n: SizeLabel,
-        solver: String,
-    }
-
     if !selection.has_shops {
         remove_column(rows, "negative_share");
     }
-    let published = |row: &Key| selection.published(&row.noise, row.reference, &row.solver, &row.n);
-    let keys = decode(rows)?;
-    fill_column(rows, "published", keys.iter().map(published))
+    let published = |row: &Row| selection.published(&row.noise, row.reference, &row.solver, &row.n);
+    let decoded = decode(rows)?;
+    fill_column(rows, "published", decoded.iter().map(published))
 }
 
 fn table(noise: &str, all: &[&Row], selection: &Selection) -> Table {

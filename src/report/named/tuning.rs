@@ -13,7 +13,7 @@ use super::definition::Report;
 use super::layout::fill_intervals;
 use crate::definition::{Dimension, Setting, Space, grid_label};
 use crate::report::measure::Measure;
-use crate::report::rows::{decode, fill_column, json_array, refs};
+use crate::report::rows::{decode, fill_column, json_array, refs, text_or_empty};
 use crate::report::selection::Selection;
 use crate::report::table::{Table, TableBuilder, TableCell};
 use crate::store::Rows;
@@ -83,6 +83,7 @@ pub(in crate::report) struct Row {
     ci_low: Option<f64>,
     ci_high: Option<f64>,
     p_value: Option<f64>,
+    #[serde(deserialize_with = "text_or_empty")]
     verdict: String,
     space: String,
     #[serde(deserialize_with = "json_array")]
@@ -97,18 +98,10 @@ pub(in crate::report) struct Row {
 
 /// Fills in each tuning's interval, p-value and verdict. "Better" or "worse" needs the interval and test to agree.
 fn complete(rows: &mut Rows, selection: &Selection) -> Result<()> {
-    #[derive(Deserialize)]
-    struct HeldOutResult {
-        instances: i64,
-        failures: i64,
-        ci_low: Option<f64>,
-        ci_high: Option<f64>,
-    }
-
     let differences = fill_intervals(rows, "by_instance", selection.study.seed)?;
     let tests: Vec<_> = differences.iter().map(|it| signed_rank(it)).collect();
 
-    let results: Vec<HeldOutResult> = decode(rows)?;
+    let results: Vec<Row> = decode(rows)?;
     let verdicts = results.iter().zip(&tests).map(|(row, test)| {
         let significant = test.filter(|it| it.p < SIGNIFICANCE_LEVEL);
         let direction = significant.map(|it| it.direction);

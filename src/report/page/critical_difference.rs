@@ -160,7 +160,7 @@ impl Diagram {
                 AXIS_WIDTH + 2 * self.left
             };
             let middle = y + TITLE_HEIGHT as i32;
-            marks.add_pixels(
+            marks.add(
                 [
                     (edge, middle - ROW_HEIGHT / 2),
                     (x, middle + ROW_HEIGHT / 2),

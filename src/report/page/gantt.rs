@@ -9,7 +9,7 @@ use super::chart::{
     CHARACTER_WIDTH, ChartAxis, DARK_ON_FILL, HUE_STEP, INK, TEXT_SIZE, VERMILION, VISIBLE_STEPS,
     axes, canvas, font, label,
 };
-use super::marks::Marks;
+use super::marks::{Marks, in_pixels};
 
 /// The chart's dimensions in pixels. `FRAME_HEIGHT` is that of the title and the time axis together.
 const WIDTH: u32 = 1000;
@@ -149,7 +149,7 @@ impl MachineChart<'_> {
                     let colour =
                         HSLColor((timed.job as f64 * HUE_STEP).fract(), SATURATION, LIGHTNESS);
 
-                    marks.add_box(&chart, bar, self.describe(timed), None);
+                    marks.add(in_pixels(&chart, bar), self.describe(timed), None);
                     chart.draw_series([
                         Rectangle::new(bar, colour.filled()),
                         Rectangle::new(bar, WHITE),
@@ -183,7 +183,7 @@ impl MachineChart<'_> {
                 for corners in self.outages(end) {
                     chart.draw_series([Rectangle::new(corners, INK.filled())])?;
                     let text = format!("an outage, from {} to {}", corners[0].0, corners[1].0);
-                    marks.add_box(&chart, corners, text, None);
+                    marks.add(in_pixels(&chart, corners), text, None);
                 }
                 Ok(())
             },

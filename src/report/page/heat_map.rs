@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::chart::{ChartAxis, DARK_ON_FILL, LIGHT_ON_FILL, TEXT_SIZE, axes, canvas, font};
-use super::marks::Marks;
+use super::marks::{Marks, in_pixels};
 use crate::report::named::cells::{Row, levels};
 use crate::report::ranking::SolverRow;
 use crate::report::table::{ERROR_PLACES, TableCell};
@@ -90,7 +90,7 @@ pub(super) fn heat_map(
                 "{}, TF {}, RDD {}: S = {value}",
                 row.solver, row.tf, row.rdd
             );
-            marks.add_box(&chart, corners, text, Some(row.target()));
+            marks.add(in_pixels(&chart, corners), text, Some(row.target()));
 
             if rdds.len().max(tfs.len()) <= MAX_LABELLED_LEVELS {
                 let mark = if row.is_complete() { "" } else { "*" };

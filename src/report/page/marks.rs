@@ -20,47 +20,29 @@ pub(crate) struct PlotMark {
 pub(crate) struct Marks(pub Vec<PlotMark>);
 
 impl Marks {
-    pub(super) fn add_pixels(
-        &mut self,
-        [one, other]: [(i32, i32); 2],
-        text: String,
-        target: Option<DrillTarget>,
-    ) {
+    /// Adds the rectangle with these opposite corners, in pixels.
+    pub(super) fn add(&mut self, [a, b]: Corners, text: String, target: Option<DrillTarget>) {
         self.0.push(PlotMark {
-            left: one.0.min(other.0),
-            top: one.1.min(other.1),
-            width: (one.0 - other.0).abs().max(1),
-            height: (one.1 - other.1).abs().max(1),
+            left: a.0.min(b.0),
+            top: a.1.min(b.1),
+            width: (a.0 - b.0).abs().max(1),
+            height: (a.1 - b.1).abs().max(1),
             text,
             target,
         });
     }
+}
 
-    pub(super) fn add_point(
-        &mut self,
-        chart: &Chart<'_, '_>,
-        at: (f64, f64),
-        text: String,
-        target: Option<DrillTarget>,
-    ) {
-        let (x, y) = chart.backend_coord(&at);
-        self.add_pixels(
-            [
-                (x - HOVER_RADIUS, y - HOVER_RADIUS),
-                (x + HOVER_RADIUS, y + HOVER_RADIUS),
-            ],
-            text,
-            target,
-        );
-    }
+/// Two opposite corners of a rectangle, in pixels.
+type Corners = [(i32, i32); 2];
 
-    pub(super) fn add_box(
-        &mut self,
-        chart: &Chart<'_, '_>,
-        corners: [(f64, f64); 2],
-        text: String,
-        target: Option<DrillTarget>,
-    ) {
-        self.add_pixels(corners.map(|it| chart.backend_coord(&it)), text, target);
-    }
+/// Returns the square around a point of the chart within which the pointer activates it.
+pub(super) fn around(chart: &Chart<'_, '_>, point: (f64, f64)) -> Corners {
+    let (x, y) = chart.backend_coord(&point);
+    [-HOVER_RADIUS, HOVER_RADIUS].map(|offset| (x + offset, y + offset))
+}
+
+/// Converts a rectangle from the chart's coordinates to pixels.
+pub(super) fn in_pixels(chart: &Chart<'_, '_>, corners: [(f64, f64); 2]) -> Corners {
+    corners.map(|corner| chart.backend_coord(&corner))
 }

@@ -7,7 +7,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::chart::{Chart, ChartAxis, Series, VISIBLE_STEPS, font, with_legend};
-use super::marks::{HOVER_RADIUS, Marks};
+use super::marks::{HOVER_RADIUS, Marks, around};
 use crate::report::named::stability::Row;
 use crate::report::rows::{grouped, having};
 use crate::report::table::{ERROR_PLACES, TableCell, fixed};
@@ -81,7 +81,7 @@ pub(super) fn stability_by_size(
                     let value = fixed(stability, ERROR_PLACES);
                     let interval = TableCell::interval(row.ci_low, row.ci_high, ERROR_PLACES).text;
                     let text = format!("{}, n = {}: S = {value} {interval}", row.solver, row.n);
-                    marks.add_point(chart, (x, stability), text, Some(row.target()));
+                    marks.add(around(chart, (x, stability)), text, Some(row.target()));
                 }
             }
         }
@@ -166,7 +166,7 @@ pub(crate) fn steps(
                     y.title,
                     y.value(step.y)
                 );
-                marks.add_point(chart, (step.x, step.y), text, None);
+                marks.add(around(chart, (step.x, step.y)), text, None);
             }
         }
         Ok(())

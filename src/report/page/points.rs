@@ -6,7 +6,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 
 use super::chart::{ChartAxis, Series, with_legend};
-use super::marks::Marks;
+use super::marks::{Marks, around};
 use super::plots::{DOT_RADIUS, draw_line};
 use crate::report::drill::DrillTarget;
 use crate::report::rows::grouped;
@@ -87,9 +87,8 @@ pub(super) fn curves(
                         .interval
                         .map(|[low, high]| format!(" [{}, {}]", brief(low), brief(high))),
                 );
-                marks.add_point(
-                    chart,
-                    (point.x + offset, point.y),
+                marks.add(
+                    around(chart, (point.x + offset, point.y)),
                     text,
                     point.target.clone(),
                 );

@@ -8,7 +8,7 @@ use super::chart::{
     Area, CHARACTER_WIDTH, Chart, ChartAxis, GREY, INK, Series, TEXT_SIZE, axes, canvas, font,
     label,
 };
-use super::marks::Marks;
+use super::marks::{Marks, in_pixels};
 use crate::report::drill::DrillTarget;
 use crate::report::table::brief;
 
@@ -122,9 +122,8 @@ impl RangePlot<'_> {
                 }
 
                 let corners = [(x.range.start, y - 0.5), (x.range.end, y + 0.5)];
-                marks.add_box(
-                    &chart,
-                    corners,
+                marks.add(
+                    in_pixels(&chart, corners),
                     self.describe(line),
                     Some(line.target.clone()),
                 );

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail};
-use hyper::StatusCode;
 
 use crate::report::page::document::{Content, PageTable};
 use crate::report::{Format, Output, write_tables};
@@ -81,6 +80,6 @@ fn file(title: &str, extension: &str, content_type: &str, body: String) -> PageR
 
     PageResponse {
         file_name: Some(format!("{name}.{extension}")),
-        ..PageResponse::new(StatusCode::OK, content_type, body)
+        ..PageResponse::ok(content_type, body)
     }
 }

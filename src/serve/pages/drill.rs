@@ -7,7 +7,7 @@ use super::context::{PageContext, printable_lines};
 use crate::definition::Reference;
 use crate::host::printable;
 use crate::report::Output;
-use crate::report::drill::{DrawKey, DrillTarget, RunKey};
+use crate::report::drill::{DrillTarget, RunKey};
 use crate::report::instance::InstanceReport;
 use crate::report::one_run::RunDetails;
 use crate::report::page::document::Links;
@@ -224,14 +224,8 @@ pub(super) fn draw(context: &mut PageContext<'_>) -> Result<View> {
 
     let neighbours = [("Previous draw", draw - 1), ("Next draw", draw + 1)];
     let link = |(text, draw): (&str, i64)| {
-        let run = name.clone();
-        let noise = noise.name.clone();
-        Link::new(
-            text,
-            context
-                .links
-                .target_href(&DrillTarget::Draw(DrawKey { run, noise, draw })),
-        )
+        let target = DrillTarget::Draw(name.clone(), noise.name.clone(), draw);
+        Link::new(text, context.links.target_href(&target))
     };
     let links = neighbours
         .into_iter()

@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::context::PageContext;
+use crate::host::printable;
 use crate::report::{Measure, Selection, metric_names};
 use crate::serve::address::{ALL_VERSIONS, Address, FILTER_KEYS};
 use crate::serve::layout::{FieldOption, FilterField, FilterForm};
@@ -29,7 +30,7 @@ pub(super) fn form(
         let one = |label, values: Vec<String>, chosen: &str| {
             field(key, label, values, vec![chosen], false)
         };
-        let mut field = match key {
+        let field = match key {
             "set" => several("Set", study.sets.iter().map(|it| it.name.clone()).collect()),
             "size" => several("Size", context.sizes.clone()),
             "tf" => several("TF", Vec::new()),
@@ -70,14 +71,7 @@ pub(super) fn form(
             ALL_VERSIONS => study.solvers.iter().any(|it| it.is_kept()),
             _ => field.options.len() > 1 || address.get(key).is_some(),
         };
-        if is_useful {
-            field
-                .options
-                .iter_mut()
-                .filter(|it| it.label.is_empty())
-                .for_each(|it| it.label = "none".into());
-            fields.push(field);
-        }
+        fields.extend(is_useful.then_some(field));
     }
 
     let cleared = address.clone().without(&FILTER_KEYS).to_string();
@@ -105,7 +99,10 @@ fn field(
 
     let option = |value: String| FieldOption {
         is_chosen: chosen.contains(&&*value),
-        label: crate::host::printable(&value),
+        label: match &*value {
+            "" => "none".into(),
+            name => printable(name),
+        },
         value,
     };
     FilterField {

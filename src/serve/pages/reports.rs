@@ -2,7 +2,6 @@
 
 use anyhow::{Result, anyhow};
 use clap::ValueEnum;
-use hyper::StatusCode;
 
 use super::context::{PageContext, printable_lines};
 use super::download::CSV;
@@ -147,9 +146,5 @@ pub(super) fn data(context: &mut PageContext<'_>, report: &'static Report) -> Re
         Format::Csv => CSV,
         _ => TEXT,
     };
-    Ok(PageResponse::new(
-        StatusCode::OK,
-        content_type,
-        String::from_utf8(bytes)?,
-    ))
+    Ok(PageResponse::ok(content_type, String::from_utf8(bytes)?))
 }

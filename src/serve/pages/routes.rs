@@ -26,6 +26,8 @@ const SECTIONS: [(&str, &str, &[&str]); 4] = [
     ("SQL", CONSOLE_PATH, &[]),
 ];
 
+const NO_SUCH_PAGE: &str = "there is no such page";
+
 pub(in crate::serve) fn answer(request: &PageRequest) -> PageResponse {
     match route(request) {
         Ok(answer) => answer,
@@ -45,13 +47,7 @@ pub(in crate::serve) fn answer(request: &PageRequest) -> PageResponse {
 
 fn route(request: &PageRequest) -> Result<PageResponse> {
     let path = &*request.address.path;
-    let not_found = || {
-        Ok(failure(
-            request,
-            StatusCode::NOT_FOUND,
-            "there is no such page",
-        ))
-    };
+
     let is_api = path.starts_with("/api/");
     if !Store::exists(&request.observed.db_path)? && !is_api {
         return finish(request, overview::without_study(request));
@@ -97,7 +93,7 @@ fn route(request: &PageRequest) -> Result<PageResponse> {
         }
         (("", "solver"), _) => show(&solvers::one),
         (("", "diff"), _) => show(&solvers::diff),
-        _ => not_found(),
+        _ => Ok(failure(request, StatusCode::NOT_FOUND, NO_SUCH_PAGE)),
     }
 }
 
@@ -105,8 +101,7 @@ fn route(request: &PageRequest) -> Result<PageResponse> {
 fn finish(request: &PageRequest, view: View) -> Result<PageResponse> {
     match request.address.get("download") {
         Some(format) => download(&view, request.address.get("item").unwrap_or("0"), format),
-        None => Ok(PageResponse::new(
-            StatusCode::OK,
+        None => Ok(PageResponse::ok(
             HTML,
             with_navigation(request, view).render()?,
         )),

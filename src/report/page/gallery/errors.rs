@@ -59,32 +59,28 @@ impl Gallery<'_> {
         })
     }
 
-    pub fn plot_cells(&mut self, noise: &str, rows: &[&cells::Row]) -> Result<()> {
-        let solvers = self.solvers.clone();
-        solvers
-            .iter()
-            .try_for_each(|solver| self.plot_cells_of(noise, solver, rows))
-    }
+    pub fn plot_cells(&mut self, noise: &str, all: &[&cells::Row]) -> Result<()> {
+        for solver in self.solvers.clone() {
+            let own = having(all, |row| row.solver == solver);
+            if own.is_empty() {
+                continue;
+            }
 
-    fn plot_cells_of(&mut self, noise: &str, solver: &str, all: &[&cells::Row]) -> Result<()> {
-        let own = having(all, |row| row.solver == solver);
-        if own.is_empty() {
-            return Ok(());
+            let title = format!("S of {solver}");
+            let mut caption = format!("Under {noise} noise");
+            if !own.iter().all(|row| row.is_complete()) {
+                caption += "; * lacks results";
+            }
+
+            let data = rows_of(&["solver", "tf", "rdd", "stability"], &own, |row| {
+                json!([row.solver, row.tf, row.rdd, row.stability])
+            });
+            let figure = Figure::new(format!("cells-{noise}-{solver}"), title, caption);
+            self.add(figure, data, |title, _, marks| {
+                heat_map(title, &own, all, marks)
+            })?;
         }
-
-        let title = format!("S of {solver}");
-        let mut caption = format!("Under {noise} noise");
-        if !own.iter().all(|row| row.is_complete()) {
-            caption += "; * lacks results";
-        }
-
-        let data = rows_of(&["solver", "tf", "rdd", "stability"], &own, |row| {
-            json!([row.solver, row.tf, row.rdd, row.stability])
-        });
-        let figure = Figure::new(format!("cells-{noise}-{solver}"), title, caption);
-        self.add(figure, data, |title, _, marks| {
-            heat_map(title, &own, all, marks)
-        })
+        Ok(())
     }
 
     pub fn read_errors(&self, store: &mut Store) -> Result<Vec<ErrorRow>> {

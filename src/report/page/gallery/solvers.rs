@@ -13,7 +13,7 @@ use crate::report::page::document::Figure;
 use crate::report::page::points::PlotPoint;
 use crate::report::page::ranges::{Marker, RangeLine, RangePlot};
 use crate::report::ranking::{SolverRow, comparable_rows};
-use crate::report::rows::{grouped, having, rows_of};
+use crate::report::rows::{Group, grouped, having, rows_of};
 
 fn realised(row: &risk::Row) -> DrillTarget {
     DrillTarget::Instances(InstanceSubset::of(&row.solver, &row.noise).by(Measure::Realised))
@@ -50,50 +50,43 @@ impl Gallery<'_> {
         Ok(())
     }
 
-    pub fn plot_trade_offs(&mut self, rows: &[risk::Row]) -> Result<()> {
-        let noises = grouped(rows, |row| row.noise.as_str());
-        noises
-            .iter()
-            .try_for_each(|noise| self.plot_trade_off(noise.key, &overall(&noise.rows)))
-    }
-
     /// Plots mean cost against start deviation, for the solvers that have results on the same instances.
-    fn plot_trade_off(&mut self, noise: &str, rows: &[&risk::Row]) -> Result<()> {
-        let point = |row: &&'_ risk::Row| row.start_deviation.zip(row.mean);
-        let rows = having(&comparable_rows(rows), |row| {
-            self.solvers.contains(&row.solver)
-        });
-        let points: Vec<PlotPoint<'_>> = rows
-            .iter()
-            .filter_map(|row| {
-                let (x, y) = point(row)?;
-                Some(PlotPoint {
-                    solver: &row.solver,
-                    x,
-                    y,
-                    interval: None,
-                    target: Some(realised(row)),
-                })
-            })
-            .collect();
-        if points.len() < 2 {
-            return Ok(());
+    pub fn plot_trade_offs(&mut self, rows: &[risk::Row]) -> Result<()> {
+        for Group { key: noise, rows } in grouped(rows, |row| row.noise.as_str()) {
+            let mut points = Vec::new();
+            for row in comparable_rows(&overall(&rows)) {
+                if let Some((x, y)) = row.start_deviation.zip(row.mean)
+                    && self.solvers.contains(&row.solver)
+                {
+                    points.push(PlotPoint {
+                        solver: &row.solver,
+                        x,
+                        y,
+                        interval: None,
+                        target: Some(realised(row)),
+                    });
+                }
+            }
+            if points.len() < 2 {
+                continue;
+            }
+
+            let title = format!(
+                "Cost against start deviation: {}",
+                self.selection.describe_noise(noise)
+            );
+            let caption = "Lower costs less, and further left keeps closer to the planned starts.";
+
+            let data = rows_of(
+                &["solver", "start_deviation", "realised_cost"],
+                &points,
+                |it| json!([it.solver, it.x, it.y]),
+            );
+            let figure = Figure::new(format!("cost-and-deviation-{noise}"), title, caption);
+            let axes = ["start deviation", "realised cost"];
+            self.add_curves(figure, data, &points, axes, &[])?;
         }
-
-        let title = format!(
-            "Cost against start deviation: {}",
-            self.selection.describe_noise(noise)
-        );
-        let caption = "Lower costs less, and further left keeps closer to the planned starts.";
-
-        let data = rows_of(
-            &["solver", "start_deviation", "realised_cost"],
-            &points,
-            |it| json!([it.solver, it.x, it.y]),
-        );
-        let figure = Figure::new(format!("cost-and-deviation-{noise}"), title, caption);
-        let axes = ["start deviation", "realised cost"];
-        self.add_curves(figure, data, &points, axes, &[])
+        Ok(())
     }
 
     pub fn plot_ranks(&mut self, rows: &[ranks::Row]) -> Result<()> {
