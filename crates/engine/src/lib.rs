@@ -11,6 +11,7 @@
 #![cfg_attr(test, allow(clippy::unwrap_used))]
 
 pub mod model;
+mod names;
 mod simd;
 pub mod solvers;
 pub mod stats;

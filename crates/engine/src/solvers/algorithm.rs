@@ -1,20 +1,16 @@
 //! The kinds of built-in solver, what each supports, and the one place that starts them.
 
-use std::fmt;
-
 use fearless_simd::Level;
-use serde::{Deserialize, Serialize};
 
 use super::blend::Blend;
-use super::effort::{EffortSettings, RobustSettings};
-use super::late_weight::ap::ApSettings;
-use super::rules::{self, AtcSettings, Rule, sorting};
+use super::effort::RobustSettings;
+use super::kind::{Algorithm, Kind};
+use super::rules::{self, sorting};
 use super::sequence::releases::Robust;
-use super::sequence::tabu::TabuSettings;
 use super::shop::task::ShopSearch;
 use super::shop::{self, neh};
 use super::solution::{Context, SequenceContext, SequenceSolution, Solution};
-use super::support::{Problem, Support};
+use super::support::Problem;
 use super::{late_weight, tardiness};
 use crate::model::{Cost, DueCost, Halt, Instance, Objective, Sequence, Shop, SingleMachine};
 use crate::uncertainty::Distribution;
@@ -24,42 +20,7 @@ const TARDINESS_SEARCH_LENGTH: f64 = 100.0;
 
 const UNSUPPORTED: Halt = Halt::TooLarge("the solver does not serve this instance");
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Ad,
-    Ap,
-    Dp,
-    Edd,
-    Given,
-    Robust,
-    Exact,
-    Wspt,
-    Atc,
-    Spt,
-    Lpt,
-    Mwr,
-    Neh,
-    Search,
-}
-
 impl Kind {
-    pub const ALL: [Self; 14] = [
-        Self::Ad,
-        Self::Ap,
-        Self::Dp,
-        Self::Edd,
-        Self::Given,
-        Self::Robust,
-        Self::Exact,
-        Self::Wspt,
-        Self::Atc,
-        Self::Spt,
-        Self::Lpt,
-        Self::Mwr,
-        Self::Neh,
-        Self::Search,
-    ];
-
     /// The name may be in any case of letters.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL
@@ -67,128 +28,17 @@ impl Kind {
             .find(|kind| kind.name().eq_ignore_ascii_case(name))
     }
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ad => "ad",
-            Self::Ap => "ap",
-            Self::Dp => "dp",
-            Self::Edd => "edd",
-            Self::Given => "given",
-            Self::Robust => "robust",
-            Self::Exact => "exact",
-            Self::Wspt => "wspt",
-            Self::Atc => "atc",
-            Self::Spt => "spt",
-            Self::Lpt => "lpt",
-            Self::Mwr => "mwr",
-            Self::Neh => "neh",
-            Self::Search => "search",
-        }
-    }
-
     /// Whether its order follows from a rule, whatever that costs.
     pub fn is_rule(self) -> bool {
-        self.with_defaults(Objective::default()).rule().is_some()
-    }
-
-    pub fn support(self) -> Support {
-        match self {
-            Self::Ad | Self::Ap | Self::Exact => Support::OneMachine,
-            Self::Dp => Support::LateWeight,
-            Self::Neh => Support::FlowShops,
-            _ => Support::Everything,
-        }
-    }
-
-    /// Raise it with any change that can alter the results. Each run records its revision.
-    pub fn revision(self) -> i64 {
-        match self {
-            Self::Robust => 3,
-            Self::Edd | Self::Spt | Self::Lpt | Self::Mwr | Self::Wspt | Self::Atc => 2,
-            _ => 1,
-        }
+        self.with_default_settings().rule().is_some()
     }
 
     pub fn with_defaults(self, objective: Objective) -> Algorithm {
-        let algorithm = match self {
-            Self::Ad => Algorithm::Ad(TabuSettings::default()),
-            Self::Ap => Algorithm::Ap(ApSettings::default()),
-            Self::Dp => Algorithm::Dp,
-            Self::Edd => Algorithm::Edd,
-            Self::Given => Algorithm::Given,
-            Self::Robust => Algorithm::Robust(RobustSettings::default()),
-            Self::Exact => Algorithm::Exact(EffortSettings::default()),
-            Self::Wspt => Algorithm::Wspt,
-            Self::Spt => Algorithm::Spt,
-            Self::Lpt => Algorithm::Lpt,
-            Self::Mwr => Algorithm::Mwr,
-            Self::Neh => Algorithm::Neh,
-            Self::Search => Algorithm::Search(EffortSettings::default()),
-            Self::Atc => Algorithm::Atc(AtcSettings::default()),
-        };
-        algorithm.with_usual_blend(objective)
+        self.with_default_settings().with_usual_blend(objective)
     }
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.name())
-    }
-}
-
-/// A kind with all its parameters. The study file and the database hold its serialised form.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "lowercase")]
-pub enum Algorithm {
-    Ad(TabuSettings),
-    Ap(ApSettings),
-    Dp,
-    Edd,
-    Given,
-    Robust(RobustSettings),
-    Exact(EffortSettings),
-    Wspt,
-    Atc(AtcSettings),
-    Spt,
-    Lpt,
-    Mwr,
-    Neh,
-    Search(EffortSettings),
 }
 
 impl Algorithm {
-    pub fn kind(&self) -> Kind {
-        match self {
-            Self::Ad(_) => Kind::Ad,
-            Self::Ap(_) => Kind::Ap,
-            Self::Dp => Kind::Dp,
-            Self::Edd => Kind::Edd,
-            Self::Given => Kind::Given,
-            Self::Robust(_) => Kind::Robust,
-            Self::Exact(_) => Kind::Exact,
-            Self::Wspt => Kind::Wspt,
-            Self::Atc(_) => Kind::Atc,
-            Self::Spt => Kind::Spt,
-            Self::Lpt => Kind::Lpt,
-            Self::Mwr => Kind::Mwr,
-            Self::Neh => Kind::Neh,
-            Self::Search(_) => Kind::Search,
-        }
-    }
-
-    fn rule(&self) -> Option<Rule> {
-        Some(match self {
-            Self::Given => Rule::Given,
-            Self::Edd => Rule::Edd,
-            Self::Spt => Rule::Spt,
-            Self::Lpt => Rule::Lpt,
-            Self::Mwr => Rule::Mwr,
-            Self::Wspt => Rule::Wspt,
-            Self::Atc(settings) => Rule::Atc(*settings),
-            _ => return None,
-        })
-    }
-
     /// Only AP and `robust` have a c.
     pub fn with_blend(mut self, c: Blend) -> Self {
         match &mut self {

@@ -3,6 +3,7 @@
 mod algorithm;
 mod blend;
 mod effort;
+mod kind;
 pub mod late_weight;
 pub mod reference;
 pub mod rules;
@@ -14,8 +15,8 @@ pub mod tardiness;
 #[cfg(test)]
 mod tests;
 
-pub use algorithm::{Algorithm, Kind};
 pub use blend::Blend;
 pub use effort::{Effort, EffortSettings, RobustSettings};
+pub use kind::{Algorithm, Kind};
 pub use solution::{Context, Improvement, SequenceContext, SequenceSolution, Solution};
 pub use support::Problem;

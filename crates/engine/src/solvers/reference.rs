@@ -1,16 +1,15 @@
 //! References: the schedules that hindsight finds, once a draw is known.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
-use super::algorithm::Kind;
 use super::effort::Effort;
+use super::kind::Kind;
 use super::sequence::hindsight::SequenceHindsight;
 use super::sequence::tabu::{Count, TabuRule, TabuSettings};
 use super::shop::task::ShopSearch;
 use super::support::{Problem, Support};
 use crate::model::{DueCost, Evaluator, Halt, Instance, Objective, Scenario, Schedule, Stop};
+use crate::names::variant_names;
 
 /// The cost that hindsight reaches on a perturbation.
 #[derive(
@@ -38,9 +37,14 @@ pub enum Reference {
     Best,
 }
 
-impl Reference {
-    pub const ALL: [Self; 4] = [Self::Cold, Self::Warm, Self::Optimum, Self::Best];
+variant_names!(Reference {
+    Cold => "cold",
+    Warm => "warm",
+    Optimum => "optimum",
+    Best => "best",
+});
 
+impl Reference {
     /// The references of a new study of the paper's problem.
     pub fn defaults(objective: Objective) -> [Self; 3] {
         match objective {
@@ -70,15 +74,6 @@ impl Reference {
         })
     }
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Cold => "cold",
-            Self::Warm => "warm",
-            Self::Optimum => "optimum",
-            Self::Best => "best",
-        }
-    }
-
     /// Its name in a report, which must not pass `best` off as the optimum.
     pub fn label(self) -> &'static str {
         match self {
@@ -94,12 +89,6 @@ impl Reference {
             Self::Optimum => Kind::Dp.revision(),
             Self::Best => 1,
         }
-    }
-}
-
-impl fmt::Display for Reference {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.name())
     }
 }
 

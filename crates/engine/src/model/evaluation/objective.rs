@@ -8,6 +8,7 @@ use crate::model::instance::job::Job;
 use crate::model::numbers::scales::Scales;
 use crate::model::numbers::time_value::TimeValue;
 use crate::model::scenario::block::Conditions;
+use crate::names::variant_names;
 
 /// A double holds every whole number below this, and every power of ten up to 10^22.
 const EXACT_WHOLES: i128 = 1 << f64::MANTISSA_DIGITS;
@@ -35,32 +36,16 @@ pub enum Objective {
     MaxLateness,
 }
 
-/// How the jobs' measures make one cost.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Combination {
-    WeightedSum,
-    Worst,
-}
-
-struct Formula {
-    name: &'static str,
-    description: &'static str,
-    combination: Combination,
-    /// Otherwise the measure is a count.
-    is_time: bool,
-    needs_due_dates: bool,
-}
+variant_names!(Objective {
+    Late => "late",
+    Tardiness => "tardiness",
+    Makespan => "makespan",
+    Completion => "completion",
+    FlowTime => "flow-time",
+    MaxLateness => "max-lateness",
+});
 
 impl Objective {
-    pub const ALL: [Self; 6] = [
-        Self::Late,
-        Self::Tardiness,
-        Self::Makespan,
-        Self::Completion,
-        Self::FlowTime,
-        Self::MaxLateness,
-    ];
-
     /// What is measured of a job that ends at `end`. It never falls as the job ends later.
     #[inline(always)]
     pub fn measure<T: TimeValue>(self, end: T, release: T, due: T) -> T {
@@ -73,62 +58,37 @@ impl Objective {
         }
     }
 
-    #[inline(always)]
-    fn formula(self) -> Formula {
-        let sum_of_times = |name, description| Formula {
-            name,
-            description,
-            combination: Combination::WeightedSum,
-            is_time: true,
-            needs_due_dates: false,
-        };
-
-        match self {
-            Self::Late => Formula {
-                is_time: false,
-                needs_due_dates: true,
-                ..sum_of_times("late", "the total weight of the late jobs")
-            },
-            Self::Tardiness => Formula {
-                needs_due_dates: true,
-                ..sum_of_times("tardiness", "the total weighted tardiness")
-            },
-            Self::Makespan => Formula {
-                combination: Combination::Worst,
-                ..sum_of_times("makespan", "the makespan")
-            },
-            Self::Completion => sum_of_times("completion", "the total weighted completion time"),
-            Self::FlowTime => sum_of_times("flow-time", "the total weighted flow time"),
-            Self::MaxLateness => Formula {
-                combination: Combination::Worst,
-                needs_due_dates: true,
-                ..sum_of_times("max-lateness", "the maximum lateness")
-            },
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        self.formula().name
-    }
-
     /// What the cost is, in words that fit a heading.
     pub fn description(self) -> &'static str {
-        self.formula().description
+        match self {
+            Self::Late => "the total weight of the late jobs",
+            Self::Tardiness => "the total weighted tardiness",
+            Self::Makespan => "the makespan",
+            Self::Completion => "the total weighted completion time",
+            Self::FlowTime => "the total weighted flow time",
+            Self::MaxLateness => "the maximum lateness",
+        }
     }
 
     /// Whether the cost is a weighted sum over the jobs, and not the measure of the worst one.
     #[inline(always)]
     pub fn is_sum(self) -> bool {
-        self.formula().combination == Combination::WeightedSum
+        match self {
+            Self::Late | Self::Tardiness | Self::Completion | Self::FlowTime => true,
+            Self::Makespan | Self::MaxLateness => false,
+        }
     }
 
     /// Whether the cost grows with the unit of time.
     pub fn is_time(self) -> bool {
-        self.formula().is_time
+        self != Self::Late
     }
 
     pub fn needs_due_dates(self) -> bool {
-        self.formula().needs_due_dates
+        match self {
+            Self::Late | Self::Tardiness | Self::MaxLateness => true,
+            Self::Makespan | Self::Completion | Self::FlowTime => false,
+        }
     }
 
     /// The cost in each lane, in ticks, of jobs that end at `ends`. An instance's weights add up to
@@ -177,11 +137,5 @@ impl Objective {
         } else {
             format!("{ticks}e-{places}").parse().unwrap_or(f64::NAN)
         }
-    }
-}
-
-impl fmt::Display for Objective {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.name())
     }
 }

@@ -1,8 +1,8 @@
 //! The five kinds of shop.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
+
+use crate::names::variant_names;
 
 /// How an instance's jobs pass through its machines.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -21,32 +21,17 @@ pub enum Shop {
     Flexible,
 }
 
-impl Shop {
-    pub const ALL: [Self; 5] = [
-        Self::Single,
-        Self::Parallel,
-        Self::Flow,
-        Self::Job,
-        Self::Flexible,
-    ];
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Single => "single",
-            Self::Parallel => "parallel",
-            Self::Flow => "flow",
-            Self::Job => "job",
-            Self::Flexible => "flexible",
-        }
-    }
+variant_names!(Shop {
+    Single => "single",
+    Parallel => "parallel",
+    Flow => "flow",
+    Job => "job",
+    Flexible => "flexible",
+});
 
+impl Shop {
     /// Whether a schedule is one order of the jobs, which every machine keeps.
     pub fn has_one_order(self) -> bool {
         matches!(self, Self::Single | Self::Flow)
-    }
-}
-
-impl fmt::Display for Shop {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.name())
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::outages::Outages;
+use crate::names::variant_names;
 
 /// The due date of a job that has none. It is later than any step can end.
 pub const NEVER: i64 = 4 * 10i64.pow(18);
@@ -20,16 +21,10 @@ pub enum Execution {
     Planned,
 }
 
-impl Execution {
-    pub const ALL: [Self; 2] = [Self::Early, Self::Planned];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Early => "early",
-            Self::Planned => "planned",
-        }
-    }
-}
+variant_names!(Execution {
+    Early => "early",
+    Planned => "planned",
+});
 
 /// Times are in ticks. Lists that seldom vary are shared with the nominal scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

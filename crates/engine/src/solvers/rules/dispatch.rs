@@ -3,9 +3,10 @@
 
 use std::ops::Range;
 
-use super::priority::{Contender, Decision, Rule};
+use super::priority::{Contender, Decision};
 use super::sorting::sort;
 use crate::model::{Halt, Instance, Operation, Scenario, Schedule, Shop, Stop};
+use crate::solvers::kind::Rule;
 
 /// A job that has steps left.
 struct OpenJob {

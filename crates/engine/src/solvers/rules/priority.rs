@@ -41,26 +41,9 @@ impl TryFrom<f64> for LookAhead {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rule {
-    /// The order of the job numbers.
-    Given,
-    /// The earliest due date.
-    Edd,
-    /// The shortest step, or the longest.
-    Spt,
-    Lpt,
-    /// The most work remaining.
-    Mwr,
-    /// The least work remaining for each unit of weight.
-    Wspt,
-    /// The greatest apparent tardiness cost, (w/p) exp(−max(d − p − t, 0) / (k p̄)).
-    Atc(AtcSettings),
-}
-
 /// What a rule knows of a job that could go next. Times are in ticks.
 #[derive(Clone, Copy)]
-pub(super) struct Contender {
+pub(crate) struct Contender {
     pub weight: i64,
     pub due: i64,
     /// The least duration of its next step, and of all its remaining steps together.
@@ -70,31 +53,25 @@ pub(super) struct Contender {
 
 /// The state of the shop when a rule chooses.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Decision {
+pub(crate) struct Decision {
     pub time: i64,
     pub mean_work_left: f64,
 }
 
-impl Rule {
-    /// The job that should go first is the lesser.
-    pub(super) fn compare(self, one: Contender, other: Contender, now: Decision) -> Ordering {
-        let product = |a: Contender, b: Contender| i128::from(a.work_left) * i128::from(b.weight);
-        match self {
-            Self::Given => Ordering::Equal,
-            Self::Edd => one.due.cmp(&other.due),
-            Self::Spt => one.duration.cmp(&other.duration),
-            Self::Lpt => other.duration.cmp(&one.duration),
-            Self::Mwr => other.work_left.cmp(&one.work_left),
-            Self::Wspt => product(one, other).cmp(&product(other, one)),
-            Self::Atc(settings) => {
-                // Logarithms, since the exponentials of distant jobs would all round to zero.
-                let urgency = |job: Contender| {
-                    let slack = (job.due - job.work_left - now.time).max(0) as f64;
-                    libm::log(job.weight as f64 / job.work_left.max(1) as f64)
-                        - slack / (settings.k.0 * now.mean_work_left.max(1.0))
-                };
-                urgency(other).total_cmp(&urgency(one))
-            }
-        }
+impl Contender {
+    /// Compares two jobs by their remaining work per unit of weight, without rounding.
+    pub fn compare_work_per_weight(self, other: Self) -> Ordering {
+        let product = |a: Self, b: Self| i128::from(a.work_left) * i128::from(b.weight);
+        product(self, other).cmp(&product(other, self))
+    }
+}
+
+impl AtcSettings {
+    /// Returns the logarithm of a job's apparent tardiness cost, (w/p) exp(−max(d − p − t, 0) / (k p̄))
+    /// (Vepsalainen and Morton 1987). The costs themselves would round to zero for all distant due dates.
+    pub(crate) fn urgency(self, job: Contender, now: Decision) -> f64 {
+        let slack = (job.due - job.work_left - now.time).max(0) as f64;
+        libm::log(job.weight as f64 / job.work_left.max(1) as f64)
+            - slack / (self.k.0 * now.mean_work_left.max(1.0))
     }
 }

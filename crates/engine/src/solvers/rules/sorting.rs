@@ -1,7 +1,8 @@
 //! The rules where a schedule is one order. Each job counts with its total work.
 
-use super::priority::{AtcSettings, Contender, Decision, Rule};
+use super::priority::{AtcSettings, Contender, Decision};
 use crate::model::{Halt, Job, Sequence, SingleMachine, Stop};
+use crate::solvers::kind::Rule;
 
 pub fn sort(instance: &SingleMachine, rule: Rule, stop: &Stop) -> Result<Sequence, Halt> {
     if let Rule::Atc(settings) = rule {

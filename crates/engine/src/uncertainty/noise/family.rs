@@ -1,8 +1,8 @@
 //! The shapes that a noise can have.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
+
+use crate::names::variant_names;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -22,29 +22,17 @@ pub enum Family {
     Scenarios,
 }
 
+variant_names!(Family {
+    Erlang => "erlang",
+    Gamma => "gamma",
+    Lognormal => "lognormal",
+    Normal => "normal",
+    Uniform => "uniform",
+    History => "history",
+    Scenarios => "scenarios",
+});
+
 impl Family {
-    pub const ALL: [Self; 7] = [
-        Self::Erlang,
-        Self::Gamma,
-        Self::Lognormal,
-        Self::Normal,
-        Self::Uniform,
-        Self::History,
-        Self::Scenarios,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Erlang => "erlang",
-            Self::Gamma => "gamma",
-            Self::Lognormal => "lognormal",
-            Self::Normal => "normal",
-            Self::Uniform => "uniform",
-            Self::History => "history",
-            Self::Scenarios => "scenarios",
-        }
-    }
-
     /// The largest coefficient of variation. A positive uniform variable cannot pass 1/√3, nor a
     /// truncated normal 1. Past 3, most draws of the others round to nothing.
     pub fn max_cv(self) -> f64 {
@@ -53,11 +41,5 @@ impl Family {
             Self::Normal => 0.9,
             Self::Uniform => 0.577,
         }
-    }
-}
-
-impl fmt::Display for Family {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.name())
     }
 }
