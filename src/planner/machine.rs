@@ -152,6 +152,7 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
         model: (!is_exact).then_some(&sampler),
         bound_effort: request.bound_effort,
         nominal_optimum: nominal_optimum.as_ref(),
+        level: Level::new(),
         objective,
         stop,
     };
@@ -159,6 +160,7 @@ pub(super) fn order_machine(request: &PlanRequest<'_>, jobs: &[usize]) -> Result
 
     let waiting = match algorithm {
         Algorithm::Robust(settings) if has_waits => Some(Robust {
+            level: Level::new(),
             instance: &named.instance,
             objective,
             sampler: &sampler,

@@ -6,6 +6,7 @@ use anyhow::Result;
 use engine::model::{Clocks, DueCost, Evaluator, Schedule, Stop, Stream};
 use engine::solvers::{Algorithm, Blend, Effort, RobustSettings, SequenceContext};
 use engine::uncertainty::{Distribution, Erlang, Simulation};
+use fearless_simd::Level;
 use import::Log;
 use rayon::prelude::*;
 
@@ -80,6 +81,7 @@ fn replay(
         model: (!distribution.is_papers()).then_some(&sampler),
         bound_effort: 0.0,
         nominal_optimum: None,
+        level: Level::new(),
         stop: &Stop::default(),
     };
     let sequence = robust.sequence(instance.totals(), &context)?.sequence;

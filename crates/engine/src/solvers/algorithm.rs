@@ -104,7 +104,17 @@ impl Algorithm {
         }
     }
 
+    /// Runs the algorithm, with the best vector instructions that the processor has.
     pub fn solve(&self, instance: &Instance, context: &Context<'_>) -> Result<Solution, Halt> {
+        self.solve_at(Level::new(), instance, context)
+    }
+
+    pub(super) fn solve_at(
+        &self,
+        level: Level,
+        instance: &Instance,
+        context: &Context<'_>,
+    ) -> Result<Solution, Halt> {
         let Context {
             objective,
             seed,
@@ -119,6 +129,7 @@ impl Algorithm {
                 model: context.model,
                 bound_effort: 1.0,
                 nominal_optimum: None,
+                level,
                 stop,
             };
             match self.sequence(jobs, &context) {
@@ -134,6 +145,7 @@ impl Algorithm {
                     instance,
                     settings,
                     self.needs_whole_scenarios(context),
+                    level,
                     context,
                 );
             }
@@ -144,6 +156,7 @@ impl Algorithm {
                     objective,
                     effort: settings.effort.get(),
                     seed,
+                    level,
                     stop,
                 };
                 return search.solve();
@@ -169,7 +182,7 @@ impl Algorithm {
         context: &SequenceContext<'_>,
     ) -> Result<SequenceSolution, Halt> {
         let natural = Sequence::natural(instance.n());
-        let level = Level::new();
+        let level = context.level;
         let stop = context.stop;
 
         match (self, context.objective) {
@@ -216,6 +229,7 @@ fn robust(
     instance: &Instance,
     settings: &RobustSettings,
     needs_whole_scenarios: bool,
+    level: Level,
     context: &Context<'_>,
 ) -> Result<Solution, Halt> {
     let erlang;
@@ -232,7 +246,7 @@ fn robust(
     let Some(objective) =
         DueCost::of(context.objective).filter(|_| has_only_releases && !needs_whole_scenarios)
     else {
-        return shop::robust::solve(instance, settings, sampler, context);
+        return shop::robust::solve(instance, settings, sampler, level, context);
     };
     let search = Robust {
         instance,
@@ -240,6 +254,7 @@ fn robust(
         sampler,
         settings,
         seed: context.seed,
+        level,
         stop: context.stop,
     };
     Ok(SequenceSolution::from(search.solve(&[])?).into())

@@ -1,5 +1,6 @@
 //! References: the schedules that hindsight finds, once a draw is known.
 
+use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
 
 use super::effort::Effort;
@@ -98,7 +99,7 @@ const USUAL_EFFORT: f64 = 0.05;
 const SEED: u64 = 0;
 
 /// The settings of the references' searches. The first three are those of AD.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ReferenceSearch {
     iterations: Count,
@@ -106,18 +107,6 @@ pub struct ReferenceSearch {
     tabu_rule: TabuRule,
     #[serde(skip_serializing_if = "Option::is_none")]
     effort: Option<Effort>,
-}
-
-impl Default for ReferenceSearch {
-    fn default() -> Self {
-        let tabu = TabuSettings::default();
-        Self {
-            iterations: tabu.iterations,
-            tabu_length: tabu.tabu_length,
-            tabu_rule: tabu.tabu_rule,
-            effort: None,
-        }
-    }
 }
 
 impl ReferenceSearch {
@@ -141,6 +130,7 @@ pub struct Hindsight<'a> {
     scenario: Scenario,
     objective: Objective,
     effort: f64,
+    level: Level,
     stop: &'a Stop,
     /// It exists where the draw is an instance of the paper's problem.
     one_machine: Option<SequenceHindsight<'a>>,
@@ -158,12 +148,15 @@ impl<'a> Hindsight<'a> {
         let cost = DueCost::of(objective)
             .filter(|&cost| cost == DueCost::Late || scenario.outages.is_none());
         let narrow = instance.single_machine_in(scenario).zip(cost);
-        let hindsight = |(jobs, cost)| SequenceHindsight::new(jobs, cost, search.tabu(), stop);
+        let level = Level::new();
+        let hindsight =
+            |(jobs, cost)| SequenceHindsight::new(jobs, cost, search.tabu(), level, stop);
         Self {
             instance,
             scenario: scenario.in_hindsight(),
             objective,
             effort: search.effort(),
+            level,
             stop,
             one_machine: narrow.map(hindsight),
         }
@@ -208,6 +201,7 @@ impl<'a> Hindsight<'a> {
             objective: self.objective,
             effort: self.effort,
             seed: SEED,
+            level: self.level,
             stop: self.stop,
         }
     }

@@ -1,5 +1,7 @@
 //! What a solver is given beside the instance, and what it returns.
 
+use fearless_simd::Level;
+
 use crate::model::{DueCost, Halt, Objective, Schedule, Sequence, Stop};
 use crate::uncertainty::Sampler;
 
@@ -21,6 +23,8 @@ pub struct SequenceContext<'a> {
     pub bound_effort: f64,
     /// DP's answer for the instance, if the caller has it already.
     pub nominal_optimum: Option<&'a Result<Sequence, Halt>>,
+    /// The vector instructions to use.
+    pub level: Level,
     pub stop: &'a Stop,
 }
 

@@ -2,10 +2,11 @@
 
 use rand::RngExt;
 
-use super::{Algorithm, RobustSettings, SequenceContext, SequenceSolution};
-use crate::model::{DueCost, NominalJob, SingleMachine, Stop};
-use crate::simd::set_bits;
-use crate::testing::{lopsided_instance, paper_instance, random};
+use super::{Algorithm, Context, Kind, RobustSettings, SequenceSolution};
+use crate::model::{DueCost, Instance, NominalJob, Objective, Shop, SingleMachine, Stop};
+use crate::simd::{levels, set_bits};
+use crate::testing::shops::small_shop;
+use crate::testing::{context, lopsided_instance, paper_instance, random};
 use crate::uncertainty::{Erlang, Family, Sampler};
 
 const OBJECTIVES: [DueCost; 2] = [DueCost::Late, DueCost::Tardiness];
@@ -20,15 +21,9 @@ fn robust(
         c: 1.0.try_into().unwrap(),
         ..RobustSettings::default()
     });
-    let context = SequenceContext {
-        objective,
-        seed: 1,
-        model,
-        bound_effort: 1.0,
-        nominal_optimum: None,
-        stop: &Stop::default(),
-    };
-    algorithm.sequence(instance, &context).unwrap()
+    algorithm
+        .sequence(instance, &context(objective, 1, model, &Stop::default()))
+        .unwrap()
 }
 
 /// A job's expected cost when it is the last of a set. Sets are bit masks.
@@ -145,6 +140,43 @@ fn lopsided_instances_reach_the_least_mean_above_a_valid_bound() {
             assert!(
                 found.lower_bound.unwrap() <= least + slack,
                 "{objective:?} {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_searches_give_one_answer_on_every_vector_path() {
+    let plain = Instance::from(&paper_instance(30, 12));
+    let with_releases = |n| {
+        let mut shops = (0..).map(|seed| small_shop(Shop::Single, n, 1, seed));
+        shops
+            .find(|shop| shop.has_releases() && !shop.has_setups())
+            .unwrap()
+    };
+    let lognormal = Sampler::new(Family::Lognormal, [0.3; 30]);
+    let cases = [
+        (Kind::Exact, &plain, None),
+        (Kind::Robust, &plain, None),
+        (Kind::Robust, &plain, Some(&lognormal)),
+        (Kind::Robust, &with_releases(5), None),
+        (Kind::Robust, &with_releases(14), None),
+        (Kind::Robust, &small_shop(Shop::Job, 5, 3, 1), None),
+    ];
+    for (index, (kind, instance, model)) in cases.into_iter().enumerate() {
+        for objective in [Objective::Late, Objective::Tardiness] {
+            let algorithm = kind.with_defaults(objective).with_effort_share(0.03);
+            let context = Context {
+                objective,
+                seed: 1,
+                model,
+                stop: &Stop::default(),
+            };
+            let solve = |level| algorithm.solve_at(level, instance, &context).unwrap();
+            let found: Vec<_> = levels().into_iter().map(solve).collect();
+            assert!(
+                found.iter().all(|it| *it == found[0]),
+                "case {index}, {objective}"
             );
         }
     }

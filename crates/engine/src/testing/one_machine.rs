@@ -1,10 +1,12 @@
 //! Instances of the paper's problem, and brute force for them.
 
+use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
 
 use crate::model::generator::{DueDates, generate};
-use crate::model::{Decimal, DesignCell, NominalJob, Random, Sequence, SingleMachine};
+use crate::model::{Decimal, DesignCell, NominalJob, Random, Sequence, SingleMachine, Stop};
 use crate::model::{DueCost, Instance, InstanceData};
+use crate::solvers::SequenceContext;
 use crate::solvers::sequence::tabu::{Count, TabuRule, TabuSettings};
 use crate::uncertainty::{Sampler, Simulated, Simulation};
 
@@ -45,6 +47,24 @@ pub fn simulate(
     };
     let schedules: Vec<_> = sequences.iter().map(|&it| it.clone().into()).collect();
     simulation.run(&schedules, random)
+}
+
+/// Returns the context in which a study would run a one-machine solver.
+pub fn context<'a>(
+    objective: DueCost,
+    seed: u64,
+    model: Option<&'a Sampler>,
+    stop: &'a Stop,
+) -> SequenceContext<'a> {
+    SequenceContext {
+        objective,
+        seed,
+        model,
+        bound_effort: 1.0,
+        nominal_optimum: None,
+        level: Level::new(),
+        stop,
+    }
 }
 
 pub fn random(seed: u64) -> Random {

@@ -1,6 +1,6 @@
 //! The objectives. Each is one small definition: what is measured of a job, and how that adds up.
 
-use std::{array, fmt};
+use std::array;
 
 use serde::{Deserialize, Serialize};
 

@@ -31,8 +31,8 @@ impl OnTimeSelection {
     }
 
     /// Moves the jobs that are not worth trying for to the end. `bias` is added to a job's gain.
-    pub fn choose(&mut self, order: &mut [usize], bias: &[f32]) {
-        dispatch!(Level::new(), simd => self.fill(simd, order, bias));
+    pub fn choose(&mut self, level: Level, order: &mut [usize], bias: &[f32]) {
+        dispatch!(level, simd => self.fill(simd, order, bias));
         let most = self.best.iter().copied().fold(0.0, f32::max);
         let mut cell = self.best.iter().position(|&gain| gain == most).unwrap_or(0);
 

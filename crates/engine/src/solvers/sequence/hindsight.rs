@@ -12,6 +12,7 @@ pub struct SequenceHindsight<'a> {
     instance: SingleMachine,
     objective: DueCost,
     search: TabuSettings,
+    level: Level,
     stop: &'a Stop,
     optimum: Option<Result<Sequence, Halt>>,
 }
@@ -21,12 +22,14 @@ impl<'a> SequenceHindsight<'a> {
         instance: SingleMachine,
         objective: DueCost,
         search: TabuSettings,
+        level: Level,
         stop: &'a Stop,
     ) -> Self {
         Self {
             instance,
             objective,
             search,
+            level,
             stop,
             optimum: None,
         }
@@ -41,7 +44,7 @@ impl<'a> SequenceHindsight<'a> {
     }
 
     pub fn warm(&mut self, start: &Sequence) -> Result<Sequence, Halt> {
-        let level = Level::new();
+        let level = self.level;
         let found = match self.objective {
             DueCost::Late => {
                 let floor = self.floor()?;
@@ -68,7 +71,7 @@ impl<'a> SequenceHindsight<'a> {
         match self.objective {
             DueCost::Late => self.optimum().cloned(),
             DueCost::Tardiness => {
-                tardiness::best::solve(&self.instance, length, Level::new(), self.stop)
+                tardiness::best::solve(&self.instance, length, self.level, self.stop)
             }
         }
     }
@@ -76,7 +79,7 @@ impl<'a> SequenceHindsight<'a> {
     /// The sequence of least late weight.
     pub fn optimum(&mut self) -> Result<&Sequence, Halt> {
         self.optimum
-            .get_or_insert_with(|| dp::solve(&self.instance, Level::new(), self.stop))
+            .get_or_insert_with(|| dp::solve(&self.instance, self.level, self.stop))
             .as_ref()
             .map_err(Halt::clone)
     }

@@ -4,6 +4,7 @@
 //! own. So few are soon overfitted. The best of those schedules on many fresh scenarios is therefore
 //! annealed again on them, and the final choice is made on yet more.
 
+use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
 
 use super::general::anneal::Annealing;
@@ -61,6 +62,7 @@ pub fn solve(
     instance: &Instance,
     settings: &RobustSettings,
     sampler: &Sampler,
+    level: Level,
     context: &Context<'_>,
 ) -> Result<Solution, Halt> {
     let Context {
@@ -80,6 +82,7 @@ pub fn solve(
         objective,
         effort,
         seed: random.random(),
+        level,
         stop,
     };
     // The bound is on one scenario's cost, and says nothing of W.
@@ -116,7 +119,7 @@ pub fn solve(
     for (stage, worth) in stages {
         for start in finalists.len() - STARTS..finalists.len() {
             let few = source.blocks(stage.blocks)?;
-            let mut judge = Judge::new(instance, objective, worth, &few);
+            let mut judge = Judge::new(instance, objective, worth, &few, level);
             finalists.push(annealing(stage).run(&mut task, &mut judge, &finalists[start])?);
         }
     }
@@ -124,7 +127,7 @@ pub fn solve(
     // Values on different scenarios cannot be compared, so only this stage is traced.
     task.trace.clear();
     let many = source.blocks(POLISH.blocks)?;
-    let mut judge = Judge::new(instance, objective, worth, &many);
+    let mut judge = Judge::new(instance, objective, worth, &many, level);
     let values: Vec<f64> = finalists.iter().map(|it| judge.value(it)).collect();
     let best = index_of_least(&values);
     task.record(values[best]);
@@ -136,7 +139,7 @@ pub fn solve(
     for _ in 0..(effort * FINAL_DURATIONS / durations).clamp(1.0, MOST_BATCHES) as usize {
         stop.check()?;
         let fresh = source.blocks(POLISH.blocks)?;
-        let mut judge = Judge::new(instance, objective, worth, &fresh);
+        let mut judge = Judge::new(instance, objective, worth, &fresh, level);
         for (total, finalist) in totals.iter_mut().zip(&finalists) {
             *total += judge.value(finalist);
         }

@@ -29,6 +29,7 @@ pub struct ShopSearch<'a> {
     pub objective: Objective,
     pub effort: f64,
     pub seed: u64,
+    pub level: Level,
     pub stop: &'a Stop,
 }
 
@@ -56,6 +57,7 @@ impl<'a> SearchTask<'a> {
             objective,
             effort,
             seed,
+            level,
             stop,
         } = *search;
         Self {
@@ -66,7 +68,7 @@ impl<'a> SearchTask<'a> {
             stop,
             floor: instance.least_cost(objective, scenario),
             random: QuickRandom::seed_from_u64(seed),
-            level: Level::new(),
+            level,
             iterations: 0,
             trace: Vec::new(),
         }

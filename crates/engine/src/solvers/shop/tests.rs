@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use fearless_simd::Level;
+
 use super::search;
 use super::task::{SearchTask, ShopSearch};
 use crate::model::generator::{Dimensions, Recipe};
@@ -207,6 +209,7 @@ fn a_beam_proves_the_least_makespan_of_a_small_flow_shop_in_any_draw() {
             objective: Objective::Makespan,
             effort: 1.0,
             seed,
+            level: Level::new(),
             stop: &Stop::default(),
         };
         let found = search.solve().unwrap();
@@ -257,15 +260,16 @@ fn searches_trace_their_answers_and_agree_on_every_vector_path() {
         let start = solve(Kind::Given, instance, *objective, None).schedule;
         let stop = Stop::default();
         let on = |level| {
-            let mut task = SearchTask::new(&ShopSearch {
+            let task = SearchTask::new(&ShopSearch {
                 instance,
                 scenario: instance.nominal(),
                 objective: *objective,
                 effort: 0.01,
                 seed: 1,
+                level,
                 stop: &stop,
             });
-            task.level = level;
+
             search::run(task, &start)
         };
 

@@ -28,7 +28,7 @@ pub fn solve(
     context: &SequenceContext<'_>,
 ) -> Result<SequenceSolution, Halt> {
     let effort = settings.effort.get();
-    let stop = context.stop;
+    let SequenceContext { level, stop, .. } = *context;
     let stand_in = match context.model {
         None => StandIn {
             instance: instance.clone(),
@@ -38,8 +38,8 @@ pub fn solve(
     };
     let curves = Curves::expected(&stand_in.instance, stand_in.model);
     let random = || Random::seed_from_u64(context.seed);
-    let mut search = Dynasearch::new(&curves, random(), Level::new(), stop);
-    let start = nominal_order(instance, random(), effort, stop)?;
+    let mut search = Dynasearch::new(&curves, random(), level, stop);
+    let start = nominal_order(instance, random(), effort, level, stop)?;
     let mut record = Record::new(&start, curves.total(&start));
     let budget = Budget {
         kicks: (KICKS_PER_JOB * effort * curves.n() as f64) as usize,
@@ -58,7 +58,7 @@ pub fn solve(
         let erlang = Sampler::erlang(instance);
         let sampler = context.model.unwrap_or(&erlang);
         let starts = [record.order(), &start];
-        let record = on_scenarios(instance, sampler, settings, starts, random(), stop)?;
+        let record = on_scenarios(instance, sampler, settings, starts, random(), context)?;
         return Ok(record.into_solution(lower_bound));
     }
 
@@ -73,10 +73,11 @@ fn nominal_order(
     instance: &SingleMachine,
     random: Random,
     effort: f64,
+    level: Level,
     stop: &Stop,
 ) -> Result<Vec<usize>, Halt> {
     let curves = Curves::nominal(instance);
-    let mut search = Dynasearch::new(&curves, random, Level::new(), stop);
+    let mut search = Dynasearch::new(&curves, random, level, stop);
     let record = exact::upper_bound(instance, &curves, &mut search, effort * NOMINAL_SHARE, stop)?;
     Ok(record.order().to_vec())
 }
@@ -87,10 +88,17 @@ fn on_scenarios(
     settings: &RobustSettings,
     [first, second]: [&[usize]; 2],
     mut random: Random,
-    stop: &Stop,
+    context: &SequenceContext<'_>,
 ) -> Result<Record, Halt> {
     let tardiness = DueCost::Tardiness;
-    let mut scenarios = ScenarioEstimate::new(instance, tardiness, sampler, settings, &mut random);
+    let mut scenarios = ScenarioEstimate::new(
+        instance,
+        tardiness,
+        sampler,
+        settings,
+        context.level,
+        &mut random,
+    );
     let mut record = Record::new(first, scenarios.place(first));
 
     scenarios::search(
@@ -99,7 +107,7 @@ fn on_scenarios(
         &[second.to_vec()],
         settings.effort.get(),
         &mut random,
-        stop,
+        context.stop,
     )?;
     Ok(record)
 }

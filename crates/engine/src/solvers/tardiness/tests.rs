@@ -8,23 +8,18 @@ use crate::model::DueCost::Tardiness;
 use crate::model::{Sequence, SingleMachine, Stop, Time, gcd};
 use crate::simd::levels;
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
-use crate::solvers::{Algorithm, SequenceContext, SequenceSolution};
+use crate::solvers::{Algorithm, SequenceSolution};
 use crate::testing::{
-    instance, least_over_all_sequences, paper_instance, random, tabu_settings, varied_instance,
+    context, instance, least_over_all_sequences, paper_instance, random, tabu_settings,
+    varied_instance,
 };
 use crate::uncertainty::{Erlang, Sampler};
 
 fn solve(definition: &str, instance: &SingleMachine, seed: u64) -> SequenceSolution {
     let algorithm: Algorithm = toml::from_str(&definition.replace(", ", "\n")).unwrap();
-    let context = SequenceContext {
-        objective: Tardiness,
-        seed,
-        model: None,
-        bound_effort: 1.0,
-        nominal_optimum: None,
-        stop: &Stop::default(),
-    };
-    algorithm.sequence(instance, &context).unwrap()
+    algorithm
+        .sequence(instance, &context(Tardiness, seed, None, &Stop::default()))
+        .unwrap()
 }
 
 fn expected(instance: &SingleMachine, sequence: &Sequence) -> f64 {

@@ -75,15 +75,14 @@ impl<'a> Covariances<'a> {
         let slots = pairs.clamp(FEWEST_RECENT, MOST_RECENT).next_power_of_two();
         Self {
             recent: vec![Recent::default(); slots],
-            level,
-            ..Self::for_one_sequence(model)
+            ..Self::for_one_sequence(model, level)
         }
     }
 
-    pub(super) fn for_one_sequence(model: &'a Erlang) -> Self {
+    pub(super) fn for_one_sequence(model: &'a Erlang, level: Level) -> Self {
         Self {
             model,
-            level: Level::new(),
+            level,
             recent: vec![Recent::default()],
             row: Vec::new(),
             missing: Vec::new(),

@@ -1,5 +1,7 @@
 //! The mean and the standard deviation of a sequence's cost under the Erlang model.
 
+use fearless_simd::Level;
+
 use super::covariance::Covariances;
 use super::model::{Erlang, Placed};
 use crate::model::{DueCost, Halt, Sequence, Stop};
@@ -46,7 +48,7 @@ impl Erlang {
             .chances(sequence.order())
             .filter(Placed::is_uncertain)
             .collect();
-        let mut covariances = Covariances::for_one_sequence(self);
+        let mut covariances = Covariances::for_one_sequence(self, Level::new());
 
         // Var = Σ wᵢ(wᵢ qᵢ(1 − qᵢ) + 2 Σ_{j<i} wⱼ Covᵢⱼ)
         let mut variance = 0.0;

@@ -122,9 +122,9 @@ impl<'a> Paths<'a> {
     }
 
     /// The path of most gain after the prices.
-    pub fn best(&mut self, prices: &[f64], stop: &Stop) -> Result<JobPath, Halt> {
+    pub fn best(&mut self, level: Level, prices: &[f64], stop: &Stop) -> Result<JobPath, Halt> {
         stop.check()?;
-        dispatch!(Level::new(), simd => {
+        dispatch!(level, simd => {
             for first in (1..=self.lattice.horizon).step_by(LANES) {
                 self.label_by_long_jobs(simd, first, prices);
                 self.label_by_short_jobs(first, prices);

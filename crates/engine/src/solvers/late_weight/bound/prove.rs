@@ -1,5 +1,7 @@
 //! The stages of the bound, and the work that each may take.
 
+use fearless_simd::Level;
+
 use super::cost::{CompletionCost, Subproblem};
 use super::graph::Graph;
 use super::incumbent::BestGain;
@@ -67,6 +69,7 @@ pub fn prove(
     cost: &dyn CompletionCost,
     order: &[usize],
     effort: f64,
+    level: Level,
     stop: &Stop,
 ) -> Result<Proof, Halt> {
     let worst = worst(cost, order.len());
@@ -74,7 +77,7 @@ pub fn prove(
     let gain = |job: usize, end: i64| (cost.gain(job, end) / quantum).floor() * quantum;
     let lattice = Lattice::new(&cost.windows(), Rounding::Down, gain);
     let mut incumbent = BestGain::new(&lattice.jobs, order, TOLERANCE_IN_QUANTA * quantum);
-    let most_gain = most_gain(&lattice, &mut incumbent, effort, stop)?;
+    let most_gain = most_gain(&lattice, &mut incumbent, effort, level, stop)?;
 
     // A job that takes no time on the grid goes first.
     let (mut found, timed): (Vec<usize>, Vec<usize>) = order
@@ -105,6 +108,7 @@ pub fn prove(
                 &Subproblem { whole: cost, jobs },
                 &order,
                 effort / 2.0,
+                level,
                 stop,
             )?
             .lower_bound;
@@ -119,6 +123,7 @@ fn most_gain(
     lattice: &Lattice,
     incumbent: &mut BestGain<'_>,
     effort: f64,
+    level: Level,
     stop: &Stop,
 ) -> Result<f64, Halt> {
     let size = lattice
@@ -131,7 +136,7 @@ fn most_gain(
 
     let mut paths = Paths::new(lattice);
     let rounds = ((PATH_WORK * size / paths.work_per_round()) as usize).clamp(1, MAX_PATH_ROUNDS);
-    multipliers.improve(rounds, incumbent, |prices| paths.best(prices, stop))?;
+    multipliers.improve(rounds, incumbent, |prices| paths.best(level, prices, stop))?;
 
     let is_too_brief = !lattice.is_exact
         && lattice.jobs.len() > MOST_JOBS_FOR_BRIEF_GRAPH
@@ -199,6 +204,7 @@ mod tests {
                 &model,
                 &(0..instance.n()).collect::<Vec<_>>(),
                 1.0,
+                Level::new(),
                 &Stop::default(),
             )
             .unwrap();

@@ -42,7 +42,7 @@ pub fn solve_once(
 ) -> Result<Sequence, Halt> {
     match context.nominal_optimum {
         Some(known) => known.clone(),
-        None => solve(instance, Level::new(), context.stop),
+        None => solve(instance, context.level, context.stop),
     }
 }
 

@@ -4,6 +4,7 @@
 //! given up. Each round shakes a priority order, picks the best set for it exactly, and mends the
 //! order by insertions.
 
+use fearless_simd::Level;
 use rand::RngExt;
 
 use super::descent::Descent;
@@ -46,87 +47,69 @@ const CAP_FALL: f64 = 10.0;
 /// A job that is late with this chance counts as given up.
 const GIVEN_UP: f64 = 0.99;
 
-pub(super) struct AdditiveSearch<'a> {
-    penalty: Penalty<'a>,
-    effort: f64,
-    stop: &'a Stop,
-}
-
 struct ScoredOrder {
     order: Vec<usize>,
     penalty: f64,
 }
 
-impl<'a> AdditiveSearch<'a> {
-    pub fn new(penalty: Penalty<'a>, effort: f64, stop: &'a Stop) -> Self {
-        Self {
-            penalty,
-            effort,
-            stop,
+/// The best order found from `start`. `improved` sees each new best.
+pub(super) fn search(
+    penalty: Penalty<'_>,
+    start: &[usize],
+    effort: f64,
+    level: Level,
+    stop: &Stop,
+    random: &mut Random,
+    improved: &mut dyn FnMut(&[usize]) -> Result<(), Halt>,
+) -> Result<Vec<usize>, Halt> {
+    let model = penalty.model;
+    let budget = (WORK * effort) as u64;
+    let typical_weight = model.typical_weight();
+    let mut descent = Descent::new(penalty, TOLERANCE * typical_weight);
+
+    let mut best = start.to_vec();
+    let mut least = descent.run(&mut best, budget, stop)?;
+    let mut current = ScoredOrder {
+        order: best.clone(),
+        penalty: least,
+    };
+    improved(&best)?;
+    if start.len() > MOST_JOBS_FOR_FEW_ROUNDS && effort < FEW_ROUNDS_EFFORT {
+        return Ok(best);
+    }
+
+    let mut capped = penalty.below(least);
+    let mut selection = selection_for(capped);
+    for round in 0..(ROUNDS * effort).ceil() as usize {
+        if descent.work + selection.work >= budget || least <= descent.tolerance {
+            break;
+        }
+
+        if penalty.below(least).cap < capped.cap / CAP_FALL {
+            capped = penalty.below(least);
+            descent.work += std::mem::replace(&mut selection, selection_for(capped)).work;
+        }
+
+        let bias = weight_noise(capped, round, random);
+        let mut order = priorities(model, &current.order, random);
+        selection.choose(level, &mut order, &bias);
+        let penalty = descent.run(&mut order, budget, stop)?;
+
+        let threshold = ACCEPTANCE_THRESHOLD * typical_weight * random.random::<f64>();
+        if penalty < current.penalty + threshold {
+            current = ScoredOrder { order, penalty };
+        }
+        if current.penalty < least - descent.tolerance {
+            best.copy_from_slice(&current.order);
+            least = current.penalty;
+            improved(&best)?;
         }
     }
 
-    /// The best order found from `start`. `improved` sees each new best.
-    pub fn run(
-        self,
-        start: &[usize],
-        random: &mut Random,
-        improved: &mut impl FnMut(&[usize]) -> Result<(), Halt>,
-    ) -> Result<Vec<usize>, Halt> {
-        let Self {
-            penalty,
-            effort,
-            stop,
-        } = self;
-        let model = penalty.model;
-        let budget = (WORK * effort) as u64;
-        let typical_weight = model.typical_weight();
-        let mut descent = Descent::new(penalty, TOLERANCE * typical_weight);
-
-        let mut best = start.to_vec();
-        let mut least = descent.run(&mut best, budget, stop)?;
-        let mut current = ScoredOrder {
-            order: best.clone(),
-            penalty: least,
-        };
-        improved(&best)?;
-        if start.len() > MOST_JOBS_FOR_FEW_ROUNDS && effort < FEW_ROUNDS_EFFORT {
-            return Ok(best);
-        }
-
-        let mut capped = penalty.below(least);
-        let mut selection = selection_for(capped);
-        for round in 0..(ROUNDS * effort).ceil() as usize {
-            if descent.work + selection.work >= budget || least <= descent.tolerance {
-                break;
-            }
-
-            if penalty.below(least).cap < capped.cap / CAP_FALL {
-                capped = penalty.below(least);
-                descent.work += std::mem::replace(&mut selection, selection_for(capped)).work;
-            }
-
-            let bias = weight_noise(capped, round, random);
-            let mut order = priorities(model, &current.order, random);
-            selection.choose(&mut order, &bias);
-            let penalty = descent.run(&mut order, budget, stop)?;
-
-            let threshold = ACCEPTANCE_THRESHOLD * typical_weight * random.random::<f64>();
-            if penalty < current.penalty + threshold {
-                current = ScoredOrder { order, penalty };
-            }
-            if current.penalty < least - descent.tolerance {
-                best.copy_from_slice(&current.order);
-                least = current.penalty;
-                improved(&best)?;
-            }
-        }
-
-        descent.tolerance *= LAST_TOLERANCE_FACTOR;
-        descent.run(&mut best, budget + budget / BUDGETS_PER_LAST_DESCENT, stop)?;
-        improved(&best)?;
-        Ok(best)
-    }
+    descent.tolerance *= LAST_TOLERANCE_FACTOR;
+    descent.run(&mut best, budget + budget / BUDGETS_PER_LAST_DESCENT, stop)?;
+    improved(&best)?;
+    Ok(best)
 }
 
 fn selection_for(penalty: Penalty<'_>) -> OnTimeSelection {

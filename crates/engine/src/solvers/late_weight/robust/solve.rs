@@ -3,9 +3,8 @@
 use fearless_simd::Level;
 use rand::SeedableRng;
 
-use super::additive::AdditiveSearch;
 use super::penalty::Penalty;
-use super::{exact, polish};
+use super::{additive, exact, polish};
 use crate::model::{DueCost, Halt, Job, Random, Sequence, SingleMachine, Stop, Time};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::blended_cost::BlendedCost;
@@ -39,14 +38,7 @@ pub fn solve(
         None => under_erlang(instance, &start, settings, &mut random, context),
         Some(sampler) => {
             let unit_free = instance.without_time_unit();
-            under_noise(
-                &unit_free,
-                &start,
-                sampler,
-                settings,
-                &mut random,
-                context.stop,
-            )
+            under_noise(&unit_free, &start, sampler, settings, &mut random, context)
         }
     }
 }
@@ -69,9 +61,9 @@ fn under_erlang(
     let model = Erlang::new(instance).tabulated();
     let n = instance.n();
     let effort = settings.effort.get();
-    let stop = context.stop;
+    let SequenceContext { level, stop, .. } = *context;
 
-    let mut cost = BlendedCost::new(&model, settings.c, Variance::Corrected, Level::new());
+    let mut cost = BlendedCost::new(&model, settings.c, Variance::Corrected, level);
     cost.place(start.order(), stop)?;
     let mut record = Record::new(start.order(), cost.value());
     let mut score = |order: &[usize]| {
@@ -89,11 +81,24 @@ fn under_erlang(
         let least = mean - bound::rounding_margin(&Penalty::mean(&model).below(mean), n);
         lower_bound = settings.bound.then_some(least.max(0.0));
     } else {
-        let search = AdditiveSearch::new(Penalty::mean(&model), effort, stop);
-        least_mean = search.run(start.order(), random, &mut score)?;
+        least_mean = additive::search(
+            Penalty::mean(&model),
+            start.order(),
+            effort,
+            level,
+            stop,
+            random,
+            &mut score,
+        )?;
         if settings.bound {
             let capped = Penalty::mean(&model).below(model.expected_cost(&least_mean));
-            let proof = bound::prove(&capped, &least_mean, effort * context.bound_effort, stop)?;
+            let proof = bound::prove(
+                &capped,
+                &least_mean,
+                effort * context.bound_effort,
+                level,
+                stop,
+            )?;
             least_mean = proof.order;
             lower_bound = Some(proof.lower_bound);
         }
@@ -108,8 +113,16 @@ fn under_erlang(
         exact::each_order(&mut least_mean, 0, &mut score)?;
     } else {
         for penalty in Penalty::resembling(&model, settings.c) {
-            let search = AdditiveSearch::new(penalty, effort * RESEMBLING_SHARE, stop);
-            search.run(&least_mean, random, &mut score)?;
+            let effort = effort * RESEMBLING_SHARE;
+            additive::search(
+                penalty,
+                &least_mean,
+                effort,
+                level,
+                stop,
+                random,
+                &mut score,
+            )?;
         }
         polish::descend(&mut cost, &mut record, effort, stop)?;
     }
@@ -123,26 +136,44 @@ fn under_noise(
     sampler: &Sampler,
     settings: &RobustSettings,
     random: &mut Random,
-    stop: &Stop,
+    context: &SequenceContext<'_>,
 ) -> Result<SequenceSolution, Halt> {
+    let SequenceContext { level, stop, .. } = *context;
     let model = StandIn::new(instance, sampler).model.tabulated();
     let effort = settings.effort.get();
 
-    let mut scenarios = ScenarioEstimate::new(instance, DueCost::Late, sampler, settings, random);
+    let mut scenarios =
+        ScenarioEstimate::new(instance, DueCost::Late, sampler, settings, level, random);
     let mut record = Record::new(start.order(), scenarios.place(start.order()));
     let mut score = |order: &[usize]| {
         record.offer(order, scenarios.place(order));
         Ok(())
     };
 
-    let search = AdditiveSearch::new(Penalty::mean(&model), effort * STAND_IN_SHARE, stop);
-    let least_mean = search.run(start.order(), random, &mut score)?;
+    let first_effort = effort * STAND_IN_SHARE;
+    let least_mean = additive::search(
+        Penalty::mean(&model),
+        start.order(),
+        first_effort,
+        level,
+        stop,
+        random,
+        &mut score,
+    )?;
     for penalty in Penalty::resembling(&model, settings.c) {
-        let search = AdditiveSearch::new(penalty, effort * RESEMBLING_SHARE, stop);
-        search.run(&least_mean, random, &mut score)?;
+        let effort = effort * RESEMBLING_SHARE;
+        additive::search(
+            penalty,
+            &least_mean,
+            effort,
+            level,
+            stop,
+            random,
+            &mut score,
+        )?;
     }
 
-    let starts = padded_optima(instance, sampler, stop)?;
+    let starts = padded_optima(instance, sampler, level, stop)?;
     scenarios::search(&mut scenarios, &mut record, &starts, effort, random, stop)?;
     Ok(record.into_solution(None))
 }
@@ -151,6 +182,7 @@ fn under_noise(
 fn padded_optima(
     instance: &SingleMachine,
     sampler: &Sampler,
+    level: Level,
     stop: &Stop,
 ) -> Result<Vec<Vec<usize>>, Halt> {
     let mut orders = Vec::new();
@@ -175,7 +207,7 @@ fn padded_optima(
             continue;
         };
 
-        let order = start(&padded, dp::solve(&padded, Level::new(), stop))?
+        let order = start(&padded, dp::solve(&padded, level, stop))?
             .order()
             .to_vec();
         if !orders.contains(&order) {

@@ -2,11 +2,13 @@ use fearless_simd::Level;
 
 use super::*;
 use crate::model::{DueCost, Sequence, SingleMachine, Stop};
+use crate::solvers::SequenceSolution;
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::dp;
-use crate::solvers::{SequenceContext, SequenceSolution};
 use crate::testing::simulate;
-use crate::testing::{instance, least_over_all_sequences, paper_instance, random, varied_instance};
+use crate::testing::{
+    context, instance, least_over_all_sequences, paper_instance, random, varied_instance,
+};
 use crate::uncertainty::{Erlang, Family, Sampler};
 
 fn run(instance: &SingleMachine, c: f64, model: Option<&Sampler>) -> SequenceSolution {
@@ -18,14 +20,7 @@ fn run(instance: &SingleMachine, c: f64, model: Option<&Sampler>) -> SequenceSol
     solve(
         instance,
         &settings,
-        &SequenceContext {
-            objective: DueCost::Late,
-            seed: 7,
-            model,
-            bound_effort: 1.0,
-            nominal_optimum: None,
-            stop: &Stop::default(),
-        },
+        &context(DueCost::Late, 7, model, &Stop::default()),
     )
     .unwrap()
 }

@@ -1,5 +1,6 @@
 //! The stages of the search.
 
+use fearless_simd::Level;
 use rand::SeedableRng;
 
 use super::dispatch;
@@ -28,6 +29,7 @@ pub struct Robust<'a> {
     pub sampler: &'a Sampler,
     pub settings: &'a RobustSettings,
     pub seed: u64,
+    pub level: Level,
     pub stop: &'a Stop,
 }
 
@@ -52,12 +54,13 @@ impl Robust<'_> {
         Ok(Sequence::from_order(order))
     }
 
-    fn scenarios(&self, random: &mut Random) -> ScenarioEstimate {
+    pub(super) fn scenarios(&self, random: &mut Random) -> ScenarioEstimate {
         ScenarioEstimate::new(
             self.instance.totals(),
             self.objective,
             self.sampler,
             self.settings,
+            self.level,
             random,
         )
         .waiting_for(self.instance)

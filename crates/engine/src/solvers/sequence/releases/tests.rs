@@ -1,9 +1,9 @@
+use fearless_simd::Level;
 use rand::RngExt;
 
 use super::Robust;
 use crate::model::{Decimal, DueCost, Instance, InstanceData, NominalJob, Sequence, Stop};
 use crate::solvers::sequence::record::relocate;
-use crate::solvers::sequence::scenarios::ScenarioEstimate;
 use crate::solvers::{Blend, RobustSettings};
 use crate::testing::{instance, least_over_all_sequences, random};
 use crate::uncertainty::{Family, Sampler};
@@ -61,6 +61,7 @@ impl Case {
             sampler: &self.sampler,
             settings: &self.settings,
             seed: 1,
+            level: Level::new(),
             stop,
         }
     }
@@ -114,15 +115,10 @@ fn each_insertion_costs_what_the_moved_order_costs() {
     for seed in 0..18 {
         let n = 2 + seed as usize;
         let case = case(n, seed, 0.3);
-        let mut scenarios = ScenarioEstimate::new(
-            case.instance.totals(),
-            case.objective,
-            &case.sampler,
-            &case.settings,
-            &mut random(u64::MAX),
-        )
-        .waiting_for(&case.instance)
-        .thinned(8);
+        let mut scenarios = case
+            .robust(&Stop::default())
+            .scenarios(&mut random(u64::MAX))
+            .thinned(8);
         let draws = case.draws(8 * 16);
 
         let order = case.instance.totals().by_due_date().order().to_vec();

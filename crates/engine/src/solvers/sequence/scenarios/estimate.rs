@@ -28,6 +28,7 @@ const TIE: f64 = 4e-7;
 pub struct ScenarioEstimate {
     pub(super) objective: DueCost,
     c: Blend,
+    pub(super) level: Level,
     /// W is this many times the one of `jobs`, plus `offset`.
     unit: f64,
     offset: f64,
@@ -54,6 +55,7 @@ impl ScenarioEstimate {
         objective: DueCost,
         sampler: &Sampler,
         settings: &RobustSettings,
+        level: Level,
         random: &mut Random,
     ) -> Self {
         let unit_free = instance.without_time_unit();
@@ -100,6 +102,7 @@ impl ScenarioEstimate {
         Self {
             objective,
             c: settings.c,
+            level,
             unit: time_unit * instance.in_units(heaviest),
             offset: settings.c.get() * objective.in_units(instance, overdue.sum()),
             jobs: jobs.iter().map(scaled).collect(),
@@ -143,7 +146,7 @@ impl ScenarioEstimate {
 
     /// Makes `order` the current sequence, and returns its W.
     pub fn place(&mut self, order: &[usize]) -> f64 {
-        dispatch!(Level::new(), simd => match self.objective {
+        dispatch!(self.level, simd => match self.objective {
             DueCost::Late => self.fill_costs::<_, false>(simd, order),
             DueCost::Tardiness => self.fill_costs::<_, true>(simd, order),
         });
@@ -193,9 +196,15 @@ impl ScenarioEstimate {
         if let Some(waiting) = &mut self.waiting {
             let blocks = self.durations.chunks(order.len());
             first = waiting.take_out(&self.jobs, order, from, &self.durations);
-            self.work += waiting.sweep(self.objective, blocks, self.mean, &mut self.sums);
+            self.work += waiting.sweep(
+                self.level,
+                self.objective,
+                blocks,
+                self.mean,
+                &mut self.sums,
+            );
         } else {
-            dispatch!(Level::new(), simd => match self.objective {
+            dispatch!(self.level, simd => match self.objective {
                 DueCost::Late => self.sweep::<_, false>(simd, order, from),
                 DueCost::Tardiness => self.sweep::<_, true>(simd, order, from),
             });

@@ -1,7 +1,7 @@
 //! The best few of all the orders of a short list, by branch and bound on the scenarios.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16};
+use fearless_simd::{dispatch, f32x16};
 
 use super::estimate::ScenarioEstimate;
 use super::lanes::{Lanes, total};
@@ -118,7 +118,7 @@ impl Tree<'_> {
 
     /// Fills the states after `placed` jobs and this one, and returns the moments of their cost.
     fn append(&mut self, placed: usize, job: usize) -> Moments {
-        dispatch!(Level::new(), simd => match self.scenarios.objective {
+        dispatch!(self.scenarios.level, simd => match self.scenarios.objective {
             DueCost::Late => self.fill::<_, false>(simd, placed, job),
             DueCost::Tardiness => self.fill::<_, true>(simd, placed, job),
         })

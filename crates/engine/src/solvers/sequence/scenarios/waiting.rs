@@ -80,6 +80,7 @@ impl Waiting {
     /// Adds each block's cost less `mean` to the `sums` of each position, and returns the work.
     pub fn sweep(
         &mut self,
+        level: Level,
         objective: DueCost,
         blocks: Chunks<'_, Lanes>,
         mean: f64,
@@ -87,7 +88,7 @@ impl Waiting {
     ) -> u64 {
         let mean = mean as f32;
         let mut work = 0;
-        dispatch!(Level::new(), simd => for block in blocks {
+        dispatch!(level, simd => for block in blocks {
             work += match objective {
                 DueCost::Late => self.sweep_block::<_, false>(simd, block, mean, sums),
                 DueCost::Tardiness => self.sweep_block::<_, true>(simd, block, mean, sums),

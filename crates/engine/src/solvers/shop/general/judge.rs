@@ -52,6 +52,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
         objective: Objective,
         worth: Worth,
         blocks: &'a [Block<T, L>],
+        level: Level,
     ) -> Self {
         let nothing = LaneOutcomes {
             costs: [0.0; L],
@@ -73,7 +74,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
             work: 0.0,
             evaluator: Evaluator::empty(instance),
             clocks: Clocks::default(),
-            level: Level::new(),
+            level,
             spans: vec![[T::default(); 2]; instance.routing().step_count()],
         }
     }

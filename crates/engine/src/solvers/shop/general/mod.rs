@@ -21,7 +21,13 @@ const HEAT: f64 = 0.5;
 
 pub(super) fn improve(task: &mut SearchTask<'_>, start: &Schedule) -> Result<Schedule, Halt> {
     let blocks = Block::<f64, 1>::all(&[task.scenario.map(|ticks| ticks as f64)]);
-    let mut judge = Judge::new(task.instance, task.objective, Worth::MEAN, &blocks);
+    let mut judge = Judge::new(
+        task.instance,
+        task.objective,
+        Worth::MEAN,
+        &blocks,
+        task.level,
+    );
     let annealing = Annealing {
         work: task.budget(WORK_PER_UNIT, MIDDLING_STEPS),
         heat: HEAT,

@@ -1,5 +1,6 @@
 //! A cool annealing of W and the price of the moves, which ends in a descent.
 
+use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
 
 use super::commitments::Commitments;
@@ -54,6 +55,7 @@ pub struct Revision<'a> {
     blocks: Vec<Block<f32, LANES>>,
     work: f64,
     seed: u64,
+    level: Level,
 }
 
 /// The state of one search.
@@ -112,11 +114,19 @@ impl<'a> Revision<'a> {
             blocks: source.blocks((DRAWN_STEPS / steps / LANES).clamp(BLOCKS[0], BLOCKS[1]))?,
             work: settings.effort.get() * WORK_PER_STEP * budgeted * growth / slowdown,
             seed,
+            level: Level::new(),
         })
     }
 
     fn judge(&self) -> Judge<'_, f32, LANES> {
-        Judge::new(self.instance, self.objective, self.worth, &self.blocks).for_large_moves()
+        Judge::new(
+            self.instance,
+            self.objective,
+            self.worth,
+            &self.blocks,
+            self.level,
+        )
+        .for_large_moves()
     }
 
     /// W on its scenarios, and the price for each job that has moved, in ticks.

@@ -41,6 +41,7 @@ pub(in crate::solvers::tardiness) struct Budget {
 pub(in crate::solvers::tardiness) struct Dynasearch<'a> {
     curves: &'a Curves,
     pass: Box<dyn Pass + 'a>,
+    pub level: Level,
     random: Random,
     stop: &'a Stop,
     /// The pass's work at which the present search ends.
@@ -56,6 +57,7 @@ impl<'a> Dynasearch<'a> {
             } else {
                 Box::new(ConvexPass::new(curves))
             },
+            level,
             random,
             stop,
             most_work: 0,

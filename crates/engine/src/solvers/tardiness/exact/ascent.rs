@@ -25,11 +25,12 @@ pub(super) struct Ascent {
     direction: Vec<f64>,
     step: f64,
     steps_since_turn: u32,
+    level: Level,
 }
 
 impl Ascent {
     /// `scales` says how far each coordinate is likely to move.
-    pub fn new(point: Vec<f64>, scales: &[f64]) -> Self {
+    pub fn new(point: Vec<f64>, scales: &[f64], level: Level) -> Self {
         let n = point.len();
         let mut metric = vec![0.0; n * n];
         for (index, scale) in scales.iter().enumerate() {
@@ -42,6 +43,7 @@ impl Ascent {
             gradient: vec![0.0; n],
             direction: vec![0.0; n],
             step: 1.0,
+            level,
             steps_since_turn: 0,
         }
     }
@@ -61,7 +63,7 @@ impl Ascent {
 
     /// Moves on, given a subgradient at the point.
     pub fn advance(&mut self, gradient: &[f64]) {
-        if dot(&self.direction, gradient) > 0.0 {
+        if self.dot(&self.direction, gradient) > 0.0 {
             self.step *= STEP_GROWTH;
         } else {
             if self.steps_since_turn == 1 {
@@ -71,7 +73,7 @@ impl Ascent {
         }
         self.steps_since_turn += 1;
 
-        let length = self.step / dot(&self.direction, &self.gradient).sqrt();
+        let length = self.step / self.dot(&self.direction, &self.gradient).sqrt();
         if length.is_finite() {
             for (coordinate, along) in self.point.iter_mut().zip(&self.direction) {
                 *coordinate += length * along;
@@ -83,28 +85,32 @@ impl Ascent {
     fn turn(&mut self, gradient: &[f64]) {
         let n = gradient.len();
         let rows = self.metric.chunks(n);
-        let mut direction: Vec<f64> = rows.map(|row| dot(row, gradient)).collect();
+        let mut direction: Vec<f64> = rows.map(|row| self.dot(row, gradient)).collect();
 
         let across = difference(&direction, &self.direction);
-        let norm = dot(&across, &difference(gradient, &self.gradient));
+        let norm = self.dot(&across, &difference(gradient, &self.gradient));
         let shrink = (1.0 - 1.0 / (DILATION * DILATION)) / norm;
         if self.steps_since_turn > 0 && norm > 0.0 && shrink.is_finite() {
-            dispatch!(Level::new(), _ => {
+            dispatch!(self.level, _ => {
                 for (row, own) in self.metric.chunks_mut(n).zip(&across) {
                     subtract(row, shrink * own, &across);
                 }
             });
-            subtract(&mut direction, shrink * dot(&across, gradient), &across);
+            subtract(
+                &mut direction,
+                shrink * self.dot(&across, gradient),
+                &across,
+            );
         }
 
         self.direction = direction;
         self.gradient.copy_from_slice(gradient);
         self.steps_since_turn = 0;
     }
-}
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    dot_above(Level::new(), a, b, 0.0)
+    fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        dot_above(self.level, a, b, 0.0)
+    }
 }
 
 fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {

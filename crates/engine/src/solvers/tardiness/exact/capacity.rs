@@ -161,7 +161,7 @@ pub(super) fn tune(incumbent: &mut Incumbent<'_, '_>, is_final: bool) -> Result<
     let (mut prices, drops) = first_prices(curves, incumbent.record.order());
     let knots = drops.len();
     let scales = vec![FIRST_STEP * drops.iter().sum::<f64>() / knots as f64; knots];
-    let mut ascent = Ascent::new(drops, &scales);
+    let mut ascent = Ascent::new(drops, &scales, incumbent.search.level);
 
     let mut overloads = vec![0.0; knots];
     prices.set_drops(&ascent.point);

@@ -4,7 +4,7 @@
 //! real sequence are exact, and rounding never lifts a label above one.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
+use fearless_simd::{dispatch, f64x8};
 
 use super::capacity::Capacity;
 use super::grid::{FullPath, PathCosts, Prices, TimeGrid, UNREACHABLE};
@@ -144,7 +144,7 @@ impl Cells {
     /// `None` if no path is left.
     pub fn best_path(&mut self, grid: &TimeGrid<'_>, prices: &Prices) -> Option<FullPath> {
         let of_job: Vec<f64> = prices.of_job.iter().map(|&price| price as f64).collect();
-        dispatch!(Level::new(), simd => self.label(simd, &of_job));
+        dispatch!(grid.level, simd => self.label(simd, &of_job));
 
         let least = self.best[self.horizon + LANES];
         let mut jobs = Vec::new();

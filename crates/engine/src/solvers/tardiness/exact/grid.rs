@@ -5,6 +5,8 @@
 //! rearrangement of its neighbours costs less, or the same with a lower rank in front. So every
 //! order that allows one can be left out, all at once.
 
+use fearless_simd::Level;
+
 use crate::solvers::tardiness::curves::Curves;
 
 /// The largest cost or multiplier of interest has this many bits.
@@ -24,6 +26,7 @@ pub(super) struct TimeGrid<'a> {
     /// Quanta in one unit of cost: a power of two.
     pub quanta: f64,
     ranks: Vec<usize>,
+    pub level: Level,
 }
 
 /// The multipliers μ in quanta, with a zero for each end of a path.
@@ -86,7 +89,7 @@ impl Prices {
 
 impl<'a> TimeGrid<'a> {
     /// `largest` is the greatest cost or multiplier that is expected.
-    pub fn new(curves: &'a Curves, largest: f64) -> Self {
+    pub fn new(curves: &'a Curves, largest: f64, level: Level) -> Self {
         let jobs = &curves.jobs;
         let mut by_rank: Vec<usize> = (0..jobs.len()).collect();
         by_rank.sort_by(|&a, &b| jobs[a].due.total_cmp(&jobs[b].due));
@@ -101,6 +104,7 @@ impl<'a> TimeGrid<'a> {
             horizon: curves.horizon as usize,
             quanta: libm::scalbn(1.0, BITS - 1 - libm::ilogb(largest)),
             ranks,
+            level,
         }
     }
 

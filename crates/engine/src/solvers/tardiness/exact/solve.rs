@@ -1,6 +1,5 @@
 //! The solver `exact`: dynasearch for a sequence, and then the proof.
 
-use fearless_simd::Level;
 use rand::SeedableRng;
 
 use super::prove::prove;
@@ -29,7 +28,7 @@ pub fn solve(
     let curves = Curves::nominal(instance);
     let effort = settings.effort.get();
     let random = Random::seed_from_u64(context.seed);
-    let mut search = Dynasearch::new(&curves, random, Level::new(), context.stop);
+    let mut search = Dynasearch::new(&curves, random, context.level, context.stop);
 
     let mut record = upper_bound(instance, &curves, &mut search, effort, context.stop)?;
     let bound = prove(&curves, &mut record, &mut search, effort, context.stop)?;

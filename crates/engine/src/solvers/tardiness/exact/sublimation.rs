@@ -47,7 +47,11 @@ pub(super) fn bound(
     let curves = incumbent.curves;
     let payments = capacity.payments.iter();
     let largest = payments.fold(incumbent.cost(), |most, payment| most.max(payment.abs()));
-    let grid = TimeGrid::new(curves, largest.max(incumbent.least_gain()));
+    let grid = TimeGrid::new(
+        curves,
+        largest.max(incumbent.least_gain()),
+        incumbent.search.level,
+    );
 
     let made = Cells::new(&grid, curves, capacity, incumbent.target(), incumbent.stop)?;
     let Some((cells, payments)) = made else {

@@ -42,7 +42,11 @@ impl<'a> Tuning<'a> {
             .collect();
         let mut tuning = Self {
             grid,
-            ascent: Ascent::new(best.clone(), &Self::scales(grid, incumbent)),
+            ascent: Ascent::new(
+                best.clone(),
+                &Self::scales(grid, incumbent),
+                incumbent.search.level,
+            ),
             best,
             bound: 0,
             least: i64::MAX,
