@@ -14,6 +14,7 @@ pub mod model;
 mod names;
 mod simd;
 pub mod solvers;
+mod sort;
 pub mod stats;
 #[cfg(any(test, feature = "testing"))]
 #[expect(clippy::unwrap_used, reason = "only tests and benchmarks use it")]

@@ -10,6 +10,7 @@ use rand::seq::SliceRandom;
 use statrs::distribution::{Binomial, ChiSquared, Continuous, ContinuousCDF, Discrete, Normal};
 
 use crate::model::Stream;
+use crate::sort;
 
 pub const SIGNIFICANCE_LEVEL: f64 = 0.05;
 
@@ -44,6 +45,7 @@ pub struct Friedman {
 type Scores = Vec<i64>;
 
 /// A possible result of the solvers' sums of scores, with its weight.
+#[derive(Clone, Copy)]
 struct Outcome {
     /// The probability, up to a factor that all outcomes share.
     weight: f64,
@@ -208,7 +210,7 @@ fn sampled(untied: &[Scores], observed: &[i64], seed: i64) -> Vec<Outcome> {
 
 /// Returns the least range that is exceeded with a probability of at most 5%.
 fn critical_range(mut outcomes: Vec<Outcome>) -> i64 {
-    outcomes.sort_by_key(|outcome| -outcome.range);
+    sort::by_key(&mut outcomes, |outcome| -outcome.range);
     let most = SIGNIFICANCE_LEVEL * total_weight(&outcomes);
     let mut tail = 0.0;
     let critical = outcomes.iter().find(|outcome| {

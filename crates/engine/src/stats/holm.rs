@@ -1,12 +1,14 @@
 //! Holm's correction of p-values for the number of tests.
 
+use crate::sort;
+
 /// The i-th smallest of m p-values times m − i + 1, made monotone. Missing ones are not counted.
 pub fn holm(p_values: &[Option<f64>]) -> Vec<Option<f64>> {
     let indexed = p_values.iter().enumerate();
     let mut present: Vec<(usize, f64)> = indexed
         .filter_map(|(index, p)| Some((index, (*p)?)))
         .collect();
-    present.sort_by(|(_, a), (_, b)| a.total_cmp(b));
+    sort::by_float(&mut present, |(_, p)| p);
 
     let mut adjusted = vec![None; p_values.len()];
     let mut highest = 0.0f64;

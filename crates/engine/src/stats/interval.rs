@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use statrs::statistics::Statistics;
 
 use crate::model::Stream;
+use crate::sort;
 
 /// The least sample size that has an interval.
 pub const MIN_SAMPLE_SIZE: usize = 5;
@@ -37,7 +38,7 @@ pub fn mean_intervals(samples: &[&[f64]], seed: i64) -> Vec<Option<Interval>> {
     let mut order: Vec<usize> = (0..samples.len())
         .filter(|&at| samples[at].len() >= MIN_SAMPLE_SIZE)
         .collect();
-    order.sort_by_key(|&at| samples[at].len());
+    sort::by_key(&mut order, |at| samples[at].len() as i64);
     let of_one_size = order.chunk_by(|&a, &b| samples[a].len() == samples[b].len());
     let batches: Vec<&[usize]> = of_one_size
         .flat_map(|it| it.chunks(SAMPLES_AT_ONCE))

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use crate::sort;
+
 /// The most non-zero differences for which p is exact. Beyond, the normal approximation is close.
 const MAX_EXACT: usize = 50;
 /// The most differences, zeros included, for which a race's p is exact if there are ties or zeros.
@@ -48,7 +50,7 @@ fn test(differences: &[f64], is_exact: impl Fn(usize, bool) -> bool) -> Option<S
     if nonzero.is_empty() {
         return None;
     }
-    nonzero.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    sort::by_float(&mut nonzero, f64::abs);
 
     // All ranks here are doubled, which makes mean ranks whole numbers.
     let mut ranks: Vec<usize> = Vec::new();

@@ -15,6 +15,7 @@ use crate::model::scenario::block::{Block, Conditions};
 use crate::model::scenario::times::{Execution, Scenario};
 use crate::model::schedule::orders::Schedule;
 use crate::model::schedule::precedence::visit_in_order;
+use crate::sort;
 
 /// A step with all that is needed to time it.
 #[derive(Clone, Copy, Debug)]
@@ -143,7 +144,7 @@ impl<'a> Evaluator<'a> {
     /// The steps by their nominal starts, which also has each after those that it waits for.
     pub fn steps_by_start(&self) -> Vec<PlacedStep> {
         let mut timed: Vec<_> = self.steps.iter().zip(self.planned_starts()).collect();
-        timed.sort_by_key(|&(_, start)| start);
+        sort::by_key(&mut timed, |(_, &start)| start);
         timed.into_iter().map(|(&placed, _)| placed).collect()
     }
 
@@ -269,7 +270,7 @@ impl<'a> Evaluator<'a> {
             });
         });
 
-        steps.sort_by_key(|timed| (timed.machine, timed.position));
+        sort::by_key(&mut steps, |timed| timed.machine as i64);
         Timetable {
             steps,
             completions: ends.as_flattened().to_vec(),

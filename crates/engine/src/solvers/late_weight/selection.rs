@@ -5,6 +5,7 @@ use fearless_simd::{Level, dispatch, f32x16};
 
 use super::lattice::{Lattice, LatticeJob};
 use crate::simd::{BitRows, MAX_LANES as LANES, load};
+use crate::sort;
 
 pub(super) struct OnTimeSelection {
     lattice: Lattice,
@@ -45,7 +46,7 @@ impl OnTimeSelection {
                 cell = start;
             }
         }
-        order.sort_by_key(|&job| is_given_up[job]);
+        sort::by_key(order, |job| is_given_up[job].into());
     }
 
     #[inline(always)]

@@ -1,10 +1,9 @@
 //! Nawaz, Enscore and Ham's rule for flow shops: take the jobs by falling total work, and insert
 //! each at the first of its best places among those before it.
 
-use std::cmp::Reverse;
-
 use super::flow::line::FlowLine;
 use crate::model::{Clocks, Evaluator, Halt, Instance, Objective, Scenario, Sequence, Stop};
+use crate::sort;
 
 /// Without Taillard's method the rule times about n³m/3 steps. This many take some minutes.
 const MOST_TIMED_STEPS: f64 = 5e10;
@@ -16,7 +15,7 @@ pub fn solve(
     stop: &Stop,
 ) -> Result<Sequence, Halt> {
     let mut jobs: Vec<usize> = (0..instance.n()).collect();
-    jobs.sort_by_cached_key(|&job| Reverse(instance.least_work(scenario, job)));
+    sort::by_key(&mut jobs, |job| -instance.least_work(scenario, job));
 
     let mut line = FlowLine::of(instance, objective, scenario);
     let timed_steps = (jobs.len() as f64).powi(3) * instance.machines() as f64 / 3.0;

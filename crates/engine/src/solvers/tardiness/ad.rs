@@ -18,9 +18,9 @@ pub fn solve(
     stop: &Stop,
 ) -> Result<SequenceSolution, Halt> {
     let curves = Curves::nominal(instance);
-    let table = TardyColumns::new(&curves, start.order());
+    let mut table = TardyColumns::new(&curves, start.order());
     let swaps = TardinessSwaps {
-        value: dispatch!(level, simd => table.total(simd)),
+        value: table.update(level, 0..0),
         table,
         level,
     };
@@ -133,10 +133,7 @@ impl Neighbourhood for TardinessSwaps<'_> {
 
     fn apply(&mut self, Move { k, l, .. }: Move, _: &Stop) -> Result<(), Halt> {
         self.table.order.swap(k, l);
-        self.value = dispatch!(self.level, simd => {
-            self.table.refresh(k.min(l)..k.max(l) + 1);
-            self.table.total(simd)
-        });
+        self.value = self.table.update(self.level, k.min(l)..k.max(l) + 1);
         Ok(())
     }
 }

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
 use super::curves::{Curves, positive_part};
 use crate::simd::{F64_LANES as LANES, load};
@@ -84,7 +84,7 @@ impl<'a> TardyColumns<'a> {
 
     /// Follows a change of `order` within these positions.
     #[inline(always)]
-    pub fn refresh(&mut self, positions: Range<usize>) {
+    fn refresh(&mut self, positions: Range<usize>) {
         let mut time = self.start[positions.start];
         let mut late_weight = self.late_weight[positions.start];
         for position in positions.clone() {
@@ -115,13 +115,16 @@ impl<'a> TardyColumns<'a> {
         self.lateness[position] > 0.0
     }
 
-    #[inline(always)]
-    pub fn total<S: Simd>(&self, simd: S) -> f64 {
-        let mut sum = f64x8::splat(simd, 0.0);
-        for at in (0..self.n()).step_by(LANES) {
-            sum += load::<S, f64x8<S>>(simd, &self.cost, at);
-        }
-        add_lanes(sum)
+    /// Updates the columns after a change of `order` within these positions, and returns the total cost.
+    pub fn update(&mut self, level: Level, positions: Range<usize>) -> f64 {
+        dispatch!(level, simd => {
+            self.refresh(positions);
+            let mut sum = f64x8::splat(simd, 0.0);
+            for at in (0..self.n()).step_by(LANES) {
+                sum += load::<_, f64x8<_>>(simd, &self.cost, at);
+            }
+            add_lanes(sum)
+        })
     }
 
     /// The cost of the job at `position`, were it to start at `start`.

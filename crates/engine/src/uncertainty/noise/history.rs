@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
+use crate::sort;
+
 pub const MAX_RECORDS: usize = 250_000;
 /// A group with fewer records draws from all of them.
 pub const FEWEST_IN_GROUP: usize = 20;
@@ -86,7 +88,7 @@ pub struct Stratum {
 impl Stratum {
     /// The classes are about equally full, and equal estimates are never parted.
     fn new(name: String, mut records: Vec<&PastRecord>) -> Self {
-        records.sort_by(|a, b| a.estimate.total_cmp(&b.estimate));
+        sort::by_float(&mut records, |record| record.estimate);
         let wanted = (records.len() / MOST_CLASSES).max(FEWEST_IN_CLASS);
 
         let mut by_size = Vec::new();

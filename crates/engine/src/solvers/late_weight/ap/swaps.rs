@@ -198,12 +198,10 @@ impl<'a> BlendedSwaps<'a> {
         for k in (0..self.order.len()).filter(|&k| self.ends[k].may_move) {
             let mut next = k + 1;
             while let Some(l) = self.next_partner(k, next, least[WORST].bound) {
-                least[WORST] = Bounded {
-                    k,
-                    l,
-                    bound: self.bound(k, l),
-                };
-                least.sort_by(|a, b| a.bound.total_cmp(&b.bound));
+                let bound = self.bound(k, l);
+                let rank = least[..WORST].partition_point(|it| it.bound.total_cmp(&bound).is_le());
+                least.copy_within(rank..WORST, rank + 1);
+                least[rank] = Bounded { k, l, bound };
                 next = l + 1;
             }
         }

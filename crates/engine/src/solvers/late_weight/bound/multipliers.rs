@@ -3,6 +3,7 @@
 use super::incumbent::{BestGain, JobPath};
 use crate::model::Halt;
 use crate::solvers::late_weight::lattice::LatticeJob;
+use crate::sort;
 
 /// Polyak's step is multiplied by a factor that grows with each better bound, and stays below 2,
 /// where the method would diverge.
@@ -129,11 +130,8 @@ impl Multipliers {
         let is_violated =
             |&job: &usize| visits[job] > 1 || (visits[job] == 0 && self.prices[job] > 0.0);
         let mut jobs: Vec<usize> = (0..visits.len()).filter(is_violated).collect();
-        jobs.sort_by(|&a, &b| {
-            visits[b]
-                .cmp(&visits[a])
-                .then(self.prices[b].total_cmp(&self.prices[a]))
-        });
+        sort::by_float(&mut jobs, |job| -self.prices[job]);
+        sort::by_key(&mut jobs, |job| -(visits[job] as i64));
         jobs.truncate(ENFORCED_AT_ONCE);
         jobs
     }

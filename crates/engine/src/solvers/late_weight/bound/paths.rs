@@ -1,7 +1,5 @@
 //! The best path through time in which no job follows itself.
 
-use std::cmp::Reverse;
-
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
@@ -9,6 +7,7 @@ use super::incumbent::JobPath;
 use crate::model::{Halt, Stop};
 use crate::simd::{F64_LANES as LANES, load};
 use crate::solvers::late_weight::lattice::Lattice;
+use crate::sort;
 
 pub(super) const NO_JOB: u32 = u32::MAX;
 
@@ -93,7 +92,7 @@ impl<'a> Paths<'a> {
         let job = |index: &u32| &lattice.jobs[*index as usize];
         let mut timed: Vec<u32> = (0..lattice.jobs.len() as u32).collect();
         timed.retain(|index| job(index).length > 0);
-        timed.sort_by_key(|index| Reverse(job(index).lost));
+        sort::by_key(&mut timed, |index| -(job(&index).lost as i64));
 
         let mut short = timed.clone();
         short.retain(|index| job(index).length < LANES);

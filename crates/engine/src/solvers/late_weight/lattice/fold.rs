@@ -4,6 +4,7 @@
 //! set gets a band of folded time, and the i-th long job lasts 2^i bands.
 
 use super::window::Window;
+use crate::sort;
 
 /// Each one more doubles the grid.
 const MOST_LONG_JOBS: usize = 3;
@@ -23,7 +24,7 @@ impl Fold {
     /// `None` if no job is that long.
     pub fn new(windows: &[Window]) -> Option<Self> {
         let mut by_duration: Vec<usize> = (0..windows.len()).collect();
-        by_duration.sort_by_key(|&job| windows[job].duration);
+        sort::by_key(&mut by_duration, |job| windows[job].duration);
         let total = |jobs: &[usize]| jobs.iter().map(|&job| windows[job].duration).sum::<i64>();
 
         let splits = windows.len().saturating_sub(MOST_LONG_JOBS).max(1)..windows.len();

@@ -13,6 +13,7 @@ use crate::model::{Halt, Random, Stop};
 use crate::solvers::late_weight::bound::CompletionCost;
 use crate::solvers::late_weight::lattice::{Lattice, Rounding};
 use crate::solvers::late_weight::selection::OnTimeSelection;
+use crate::sort;
 use crate::uncertainty::Erlang;
 
 /// The search makes this many rounds at effort 1. On the paper's instances later rounds almost
@@ -157,6 +158,6 @@ fn priorities(model: &Erlang, order: &[usize], random: &mut Random) -> Vec<usize
         .chain(&given_up)
         .map(|placed| placed.job)
         .collect();
-    jobs.sort_by(|&one, &other| keys[one].total_cmp(&keys[other]));
+    sort::by_float(&mut jobs, |job| keys[job]);
     jobs
 }

@@ -2,6 +2,7 @@
 
 use crate::model::{DueCost, Instance};
 use crate::solvers::sequence::scenarios::unit_free_releases;
+use crate::sort;
 use crate::uncertainty::Sampler;
 
 /// In mean durations: how much slack makes a job e times less urgent. The small one is nearly the
@@ -44,7 +45,7 @@ pub(super) fn orders(
 /// Where being later costs no more, a job that can no longer be on time goes last.
 fn dispatch(jobs: &[Expected], objective: DueCost, look_ahead: f64) -> Vec<usize> {
     let mut left: Vec<usize> = (0..jobs.len()).collect();
-    left.sort_by(|&one, &other| jobs[one].release.total_cmp(&jobs[other].release));
+    sort::by_float(&mut left, |job| jobs[job].release);
 
     let mut order = Vec::new();
     let mut given_up = Vec::new();

@@ -5,6 +5,7 @@ use rand::RngExt;
 use super::estimate::ScenarioEstimate;
 use crate::model::{Halt, Random, Stop};
 use crate::solvers::sequence::record::{Record, relocate};
+use crate::sort;
 
 /// The budget counts vectors of scenarios at one position, for each job within these sizes.
 const WORK: f64 = 1e6;
@@ -49,7 +50,7 @@ pub fn search(
         .iter()
         .map(|order| (search.scenarios.place(order), order))
         .collect::<Vec<_>>();
-    starts.sort_by(|one, other| one.0.total_cmp(&other.0));
+    sort::by_float(&mut starts, |(value, _)| value);
     let halfway = search.scenarios.work.midpoint(budget);
 
     search.improve(record.order().to_vec(), record, random)?;

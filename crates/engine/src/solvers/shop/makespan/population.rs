@@ -86,7 +86,7 @@ fn admit(members: &mut Vec<Snapshot>, found: Snapshot) {
         *twin = found;
         return;
     }
-    members.push(found);
-    members.sort_by_key(|member| member.makespan);
+    let rank = members.partition_point(|member| member.makespan < found.makespan);
+    members.insert(rank, found);
     members.truncate(MEMBERS);
 }

@@ -5,6 +5,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 
 use crate::model::{Evaluator, Instance, Schedule};
 use crate::solvers::shop::task::QuickRandom;
+use crate::sort;
 
 #[derive(Clone)]
 pub(super) struct Snapshot {
@@ -68,7 +69,7 @@ impl Snapshot {
             }
         }
         let mut order = self.order.clone();
-        order.sort_by(|&a, &b| keys[a as usize].total_cmp(&keys[b as usize]));
+        sort::by_float(&mut order, |step| keys[step as usize]);
 
         let choose = |(&own, &theirs)| match random.random_bool(share) {
             true => theirs,

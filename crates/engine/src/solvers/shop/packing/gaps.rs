@@ -1,6 +1,7 @@
 //! The machines' free time, into which jobs are packed one after another and taken out again in reverse.
 
 use crate::model::{Conditions, Evaluator, Instance, Operation, Scenario, Schedule};
+use crate::sort;
 
 /// The time between two steps of a machine.
 #[derive(Clone, Copy)]
@@ -224,7 +225,9 @@ impl<'a> Packing<'a> {
     /// Every job must be packed.
     pub fn schedule(&self) -> Schedule {
         let mut steps: Vec<&PackedStep> = self.packed.iter().collect();
-        steps.sort_by_key(|it| (it.berth.start, it.berth.finish, it.step));
+        sort::by_key(&mut steps, |it| it.step as i64);
+        sort::by_key(&mut steps, |it| it.berth.finish);
+        sort::by_key(&mut steps, |it| it.berth.start);
 
         let mut evaluator = Evaluator::empty(self.instance);
         for packed in steps {

@@ -6,6 +6,7 @@ use super::gaps::Packing;
 use crate::model::{DueCost, Instance, NEVER, Scenario, Schedule};
 use crate::solvers::sequence::record::relocate;
 use crate::solvers::shop::task::{QuickRandom, below};
+use crate::sort;
 use crate::uncertainty::Sampler;
 
 /// A unit of effort pays for this much work for each step, within these numbers of steps. That is from a moment to
@@ -115,7 +116,8 @@ impl Packer<'_> {
             .map(|(&job, _)| job)
             .collect();
 
-        left.sort_by_key(|&job| (self.scenario.due[job], job));
+        sort::by_key(&mut left, |job| job as i64);
+        sort::by_key(&mut left, |job| self.scenario.due[job]);
         for job in left {
             self.packing.add(job, false);
         }
@@ -172,12 +174,13 @@ impl PackingSearch<'_> {
             _ => jobs[job].w.0 as f64 / jobs[job].p.0 as f64,
         };
         let mut by_urgency: Vec<usize> = (0..jobs.len()).collect();
-        by_urgency.sort_by(|&one, &other| urgency(other).total_cmp(&urgency(one)));
+        sort::by_float(&mut by_urgency, |job| -urgency(job));
 
         SHARES_PUT_OFF.into_iter().map(move |share| {
             let mut order = by_urgency.clone();
             let kept = ((1.0 - share) * jobs.len() as f64).round() as usize;
-            order[..kept].sort_by_key(|&job| (due[job], job));
+            sort::by_key(&mut order[..kept], |job| job as i64);
+            sort::by_key(&mut order[..kept], |job| due[job]);
             order
         })
     }

@@ -13,6 +13,7 @@ use crate::solvers::shop::general::judge::Judge;
 use crate::solvers::shop::general::worth::Worth;
 use crate::solvers::shop::scenarios::ScenarioSource;
 use crate::solvers::shop::task::{QuickRandom, below};
+use crate::sort;
 use crate::uncertainty::{Reach, Sampler};
 
 /// A unit of effort pays for this much of the judge's work for each step, within these numbers of steps. That is from
@@ -169,7 +170,7 @@ impl<'a> Revision<'a> {
 
         let mut reviser = self.reviser(start, 0.0);
         let mut jobs = self.new_jobs.clone();
-        jobs.sort_by_key(|&job| self.mean.due[job]);
+        sort::by_key(&mut jobs, |job| self.mean.due[job]);
 
         let turns = ROUNDS * jobs.len();
         for (turn, &job) in jobs.iter().cycle().take(turns).enumerate() {

@@ -143,10 +143,7 @@ impl Pass for NominalPass<'_> {
         let end = (0..order.len()).rfind(differs).map_or(0, |last| last + 1);
 
         self.table.order.copy_from_slice(order);
-        dispatch!(self.level, simd => {
-            self.table.refresh(first..end);
-            self.table.total(simd)
-        })
+        self.table.update(self.level, first..end)
     }
 
     fn improve(&mut self, order: &mut [usize], least_gain: f64, reach: usize) -> bool {

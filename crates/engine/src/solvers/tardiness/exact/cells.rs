@@ -11,6 +11,7 @@ use super::grid::{FullPath, PathCosts, Prices, TimeGrid, UNREACHABLE};
 use crate::model::{Halt, Stop};
 use crate::simd::{F64_LANES as LANES, load};
 use crate::solvers::tardiness::curves::Curves;
+use crate::sort;
 
 /// Each strip takes 72 bytes.
 const MAX_STRIPS: usize = 8_000_000;
@@ -70,7 +71,7 @@ impl Cells {
         let gap = target + capacity.margin + paid[grid.horizon] - least.iter().sum::<f64>();
 
         let mut longest_first: Vec<usize> = (0..grid.n()).collect();
-        longest_first.sort_by_key(|&job| std::cmp::Reverse(grid.lengths[job]));
+        sort::by_key(&mut longest_first, |job| -(grid.lengths[job] as i64));
         let mut cells = Self::empty(grid.horizon);
         for first in (1..=grid.horizon).step_by(LANES) {
             stop.check()?;

@@ -8,6 +8,7 @@
 use fearless_simd::Level;
 
 use crate::solvers::tardiness::curves::Curves;
+use crate::sort;
 
 /// The largest cost or multiplier of interest has this many bits.
 const BITS: i32 = 38;
@@ -92,7 +93,7 @@ impl<'a> TimeGrid<'a> {
     pub fn new(curves: &'a Curves, largest: f64, level: Level) -> Self {
         let jobs = &curves.jobs;
         let mut by_rank: Vec<usize> = (0..jobs.len()).collect();
-        by_rank.sort_by(|&a, &b| jobs[a].due.total_cmp(&jobs[b].due));
+        sort::by_float(&mut by_rank, |job| jobs[job].due);
         let mut ranks = vec![0; jobs.len()];
         for (rank, job) in by_rank.into_iter().enumerate() {
             ranks[job] = rank;

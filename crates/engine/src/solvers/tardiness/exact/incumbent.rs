@@ -4,6 +4,7 @@ use crate::model::{Halt, Stop};
 use crate::solvers::sequence::record::Record;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
+use crate::sort;
 
 /// A sequence counts as the least E if none is below it by this share of E, or of the least weight.
 /// Reports allow five times as much.
@@ -66,7 +67,7 @@ impl Incumbent<'_, '_> {
         }
 
         let mut order = self.record.order().to_vec();
-        order.sort_by_key(|&job| middles[job]);
+        sort::by_key(&mut order, |job| middles[job]);
         let work = self.search.run(&order, REPAIR, self.record)?;
         self.spend(work).map(drop)
     }

@@ -7,6 +7,7 @@ use super::incumbent::Incumbent;
 use super::network::Network;
 use super::tuning::{ProofOutcome, Tuning, shortfalls};
 use crate::model::Halt;
+use crate::sort;
 
 /// How a stage tunes the multipliers between two prunings. The values gave the least total time on
 /// instances of 40 and 100 jobs, and none of them is critical.
@@ -137,7 +138,7 @@ fn jobs_to_enforce(network: &mut Network, tuning: &Tuning<'_>, n: usize) -> Vec<
     let spans = network.spans();
 
     let mut jobs: Vec<usize> = (0..n).filter(|&job| shortfalls[job] != 0.0).collect();
-    jobs.sort_by_key(|&job| spans[job].len());
+    sort::by_key(&mut jobs, |job| spans[job].len() as i64);
     jobs.truncate(JOBS_ENFORCED_AT_ONCE);
     jobs
 }
