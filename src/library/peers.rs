@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use engine::model::generator::{DueDates, generate};
 use engine::model::{
-    self, Decimal, DesignCell, DueCost, InstanceData, JobData, MachineTime, NamedInstance,
-    Objective, Random, Sequence, Shop, Stop,
+    self, Decimal, DueCost, InstanceData, JobData, MachineTime, NamedInstance, Objective, Random,
+    Sequence, Shop, Stop,
 };
 use engine::solvers::{Algorithm, Problem, late_weight, tardiness};
 use fearless_simd::Level;
@@ -25,13 +24,8 @@ fn wrap(instance: anyhow::Result<model::Instance>, seed: u64) -> Result<Instance
 
 /// An instance by the paper's scheme. Seeds 0 to 24 cover its cells of TF and RDD.
 pub fn paper_instance(n: usize, seed: u64) -> Result<Instance, Error> {
-    let level = |index: u64| (index % 5 + 1) as f64 / 5.0;
-    let cell = DesignCell {
-        tf: level(seed),
-        rdd: level(seed / 5),
-    };
-    let mut random = Random::seed_from_u64(seed);
-    wrap(generate(n, cell, DueDates::Cited, &mut random), seed)
+    let jobs = engine::testing::paper_instance(n, seed);
+    wrap(Ok(model::Instance::from(&jobs)), seed)
 }
 
 /// A random job shop, with a schedule that takes the jobs' first steps, then their second, and so on.

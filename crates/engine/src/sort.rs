@@ -20,6 +20,18 @@ pub fn by_float<T: Copy>(items: &mut [T], key: impl Fn(T) -> f64) {
     });
 }
 
+/// Returns the index of the first of the least values, or 0 if there are none.
+pub fn index_of_least(values: &[f64]) -> usize {
+    let least = (0..values.len()).min_by(|&a, &b| values[a].total_cmp(&values[b]));
+    least.unwrap_or(0)
+}
+
+/// Returns the upper median of the values, or 0 if there are none.
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

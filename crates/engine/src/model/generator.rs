@@ -71,26 +71,6 @@ pub struct Dimensions {
     pub cell: Option<DesignCell>,
 }
 
-/// An instance of the paper's problem.
-#[cfg(any(test, feature = "testing"))]
-pub fn generate(
-    n: usize,
-    cell: DesignCell,
-    due_dates: DueDates,
-    random: &mut Random,
-) -> Result<Instance> {
-    let recipe = Recipe {
-        due_dates,
-        ..Recipe::default()
-    };
-    let dimensions = Dimensions {
-        n,
-        machines: 1,
-        cell: Some(cell),
-    };
-    recipe.generate(dimensions, random)
-}
-
 impl Recipe {
     /// Stored studies are verified from their seeds, so the order of the draws may never change.
     pub fn generate(&self, dimensions: Dimensions, random: &mut Random) -> Result<Instance> {
@@ -204,17 +184,22 @@ impl Recipe {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::random;
 
     #[test]
     fn due_dates_fill_their_interval() {
         for (reading, low, high) in [(DueDates::Cited, 0.4, 0.8), (DueDates::Printed, 0.1, 0.5)] {
-            let instance = generate(
-                3000,
-                DesignCell { tf: 0.4, rdd: 0.4 },
-                reading,
-                &mut crate::testing::random(1),
-            )
-            .unwrap();
+            let recipe = Recipe {
+                due_dates: reading,
+                ..Recipe::default()
+            };
+            let cell = Some(DesignCell { tf: 0.4, rdd: 0.4 });
+            let dimensions = Dimensions {
+                n: 3000,
+                machines: 1,
+                cell,
+            };
+            let instance = recipe.generate(dimensions, &mut random(1)).unwrap();
             let shares = || {
                 instance
                     .jobs()

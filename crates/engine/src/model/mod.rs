@@ -31,7 +31,7 @@ pub use numbers::decimal::Decimal;
 pub use numbers::scales::Scales;
 pub use numbers::time_value::TimeValue;
 pub use numbers::units::{Cost, Scale, Time, gcd};
-pub use numbers::within::Within;
+pub use numbers::within::{Within, within};
 pub use scenario::block::{Block, Conditions};
 pub use scenario::outages::{Outage, Outages};
 pub use scenario::times::{Execution, NEVER, Scenario};

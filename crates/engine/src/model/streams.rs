@@ -76,7 +76,7 @@ impl Stream<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::generator::{DueDates, generate};
+    use crate::model::generator::{Dimensions, Recipe};
     use crate::uncertainty::{Distribution, Family, Variation};
 
     /// Stored studies are grown and verified from their seeds, so these values may never change.
@@ -84,13 +84,14 @@ mod tests {
     /// proves nothing else.
     #[test]
     fn streams_are_pinned() {
-        let instance = generate(
-            3,
-            crate::model::DesignCell { tf: 0.4, rdd: 0.6 },
-            DueDates::Cited,
-            &mut Stream::Instance { instance: "a" }.random(1),
-        )
-        .unwrap();
+        let cell = Some(crate::model::DesignCell { tf: 0.4, rdd: 0.6 });
+        let dimensions = Dimensions {
+            n: 3,
+            machines: 1,
+            cell,
+        };
+        let mut random = Stream::Instance { instance: "a" }.random(1);
+        let instance = Recipe::default().generate(dimensions, &mut random).unwrap();
         let mut values: Vec<i64> = instance
             .jobs()
             .iter()

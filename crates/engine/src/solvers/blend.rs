@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::Objective;
+use crate::model::within;
 
 /// The value that the paper uses.
 const PAPER_C: f64 = 0.8;
@@ -61,10 +62,6 @@ impl TryFrom<f64> for Blend {
     type Error = String;
 
     fn try_from(c: f64) -> Result<Self, String> {
-        if (0.0..=1.0).contains(&c) {
-            Ok(Self(c.abs()))
-        } else {
-            Err(format!("c must be from 0 to 1, not {c}"))
-        }
+        within("c", c, 0.0..=1.0).map(|c| Self(c.abs()))
     }
 }

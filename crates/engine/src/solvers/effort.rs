@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::blend::{Blend, Risk};
+use crate::model::within;
 
 /// These run from a couple of rounds to most of a day on the largest instance.
 const EFFORTS: RangeInclusive<f64> = 0.01..=1000.0;
@@ -65,13 +66,6 @@ impl TryFrom<f64> for Effort {
     type Error = String;
 
     fn try_from(effort: f64) -> Result<Self, String> {
-        if EFFORTS.contains(&effort) {
-            return Ok(Self(effort));
-        }
-        Err(format!(
-            "effort must be from {} to {}, not {effort}",
-            EFFORTS.start(),
-            EFFORTS.end()
-        ))
+        within("effort", effort, EFFORTS).map(Self)
     }
 }

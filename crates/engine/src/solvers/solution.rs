@@ -78,6 +78,16 @@ pub struct SequenceSolution {
     pub cost_bound: Option<f64>,
 }
 
+impl SequenceSolution {
+    /// Converts each objective value of the trace, as from a search's own unit to the user's.
+    pub fn map_trace(mut self, convert: impl Fn(f64) -> f64) -> Self {
+        for step in &mut self.trace {
+            step.objective = convert(step.objective);
+        }
+        self
+    }
+}
+
 impl From<Sequence> for SequenceSolution {
     fn from(sequence: Sequence) -> Self {
         Self {

@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
 
-use crate::model::generator::{DueDates, generate};
+use crate::model::generator::{Dimensions, Recipe};
 use crate::model::{Decimal, DesignCell, NominalJob, Random, Sequence, SingleMachine, Stop};
 use crate::model::{DueCost, Instance, InstanceData};
 use crate::solvers::SequenceContext;
@@ -80,26 +80,27 @@ pub fn instance(p: &str, w: &str, d: &str) -> SingleMachine {
     let p = numbers(p);
     let w = numbers(w);
     let d = numbers(d);
-    SingleMachine::new(
-        &(0..p.len())
-            .map(|j| NominalJob {
-                p: p[j],
-                w: w[j],
-                d: d[j],
-            })
-            .collect::<Vec<_>>(),
-    )
-    .unwrap()
+    let job = |j: usize| NominalJob {
+        p: p[j],
+        w: w[j],
+        d: d[j],
+    };
+    SingleMachine::new(&(0..p.len()).map(job).collect::<Vec<_>>()).unwrap()
 }
 
 /// Makes an instance by the paper's scheme. Seeds 0..25 cover its TF × RDD cells.
 pub fn paper_instance(n: usize, seed: u64) -> SingleMachine {
     let level = |index: u64| (index % 5 + 1) as f64 / 5.0;
-    let cell = DesignCell {
+    let cell = Some(DesignCell {
         tf: level(seed),
         rdd: level(seed / 5),
+    });
+    let dimensions = Dimensions {
+        n,
+        machines: 1,
+        cell,
     };
-    let instance = generate(n, cell, DueDates::Cited, &mut random(seed));
+    let instance = Recipe::default().generate(dimensions, &mut random(seed));
     instance.unwrap().totals().clone()
 }
 

@@ -11,14 +11,6 @@ use crate::model::{
     Scenario, Shop,
 };
 
-pub const SHOPS: [Shop; 5] = [
-    Shop::Single,
-    Shop::Parallel,
-    Shop::Flow,
-    Shop::Job,
-    Shop::Flexible,
-];
-
 /// The flexible shop of docs/reference/shops.md.
 pub fn worked_example() -> Instance {
     let job = |[w, d, r]: [i64; 3], steps: &[&[(usize, i64)]]| {

@@ -5,9 +5,9 @@ use rand::seq::SliceRandom;
 
 use super::plain;
 use crate::model::{
-    Block, DueCost, Evaluator, Instance, Objective, Outage, Outages, Schedule, Sequence,
+    Block, DueCost, Evaluator, Instance, Objective, Outage, Outages, Schedule, Sequence, Shop,
 };
-use crate::testing::shops::{SHOPS, disrupted, random_orders, small_shop, worked_example};
+use crate::testing::shops::{disrupted, random_orders, small_shop, worked_example};
 use crate::testing::{random, varied_instance};
 
 #[test]
@@ -45,7 +45,7 @@ fn the_worked_example_has_its_costs_with_and_without_the_outage() {
 fn every_shop_and_objective_costs_what_the_plain_evaluator_says() {
     for seed in 0..400 {
         let mut random = random(seed);
-        let instance = small_shop(SHOPS[seed as usize % 5], 1 + seed as usize % 7, 3, seed);
+        let instance = small_shop(Shop::ALL[seed as usize % 5], 1 + seed as usize % 7, 3, seed);
         let orders = random_orders(&instance, &mut random);
         let schedule = Schedule::checked(&instance, orders.clone(), 1).unwrap();
         let evaluator = Evaluator::new(&instance, &schedule);
@@ -98,7 +98,7 @@ fn orders_are_refused_just_when_they_wait_in_a_circle() {
     let mut refused = 0;
     for seed in 0..300 {
         let mut random = random(seed);
-        let instance = small_shop(SHOPS[3 + seed as usize % 2], 3, 3, seed);
+        let instance = small_shop(Shop::ALL[3 + seed as usize % 2], 3, 3, seed);
         let mut orders = random_orders(&instance, &mut random);
         orders[random.random_range(0..3)].shuffle(&mut random);
 

@@ -74,9 +74,7 @@ impl Instance {
         let spans = loads.iter().flatten().map(|it| it.head + it.work + it.tail);
         spans.fold(share, i64::max)
     }
-}
 
-impl Instance {
     /// What a job of the mean weight costs, in ticks, if it is late by the mean length of a step. It is never 0.
     pub fn typical_cost(&self, objective: Objective) -> f64 {
         let weights = self.jobs().iter().map(|job| job.w.0 as f64);

@@ -197,15 +197,6 @@ impl<T> JobData<T> {
     }
 }
 
-impl JobData<Decimal> {
-    /// The least time that the job's steps take together.
-    pub(super) fn least_work(&self) -> Decimal {
-        let steps = self.steps.iter();
-        let least = steps.filter_map(|step| step.iter().map(|choice| choice.p).min());
-        least.fold(Decimal::ZERO, Decimal::saturating_add)
-    }
-}
-
 impl InstanceData<Decimal> {
     /// Jobs of one step, which can all start at once on one machine.
     pub fn single(jobs: &[NominalJob]) -> Self {
@@ -238,7 +229,9 @@ impl InstanceData<Decimal> {
             for p in durations.filter(|&p| p != Decimal::ZERO) {
                 check(Field::Duration, p)?;
             }
-            if job.least_work() == Decimal::ZERO {
+            let is_instant =
+                |step: &Vec<MachineTime<Decimal>>| step.iter().any(|it| it.p == Decimal::ZERO);
+            if job.steps.iter().all(is_instant) {
                 check(Field::Duration, Decimal::ZERO)?;
             }
             check(Field::Weight, job.weight)?;

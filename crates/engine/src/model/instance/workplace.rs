@@ -21,7 +21,7 @@ pub enum SetupRule {
 }
 
 /// The numbers are [`Decimal`](crate::model::Decimal)s in the user's units. A list that does not apply is empty.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Workplace<T> {
     pub setup_rule: SetupRule,
     pub setups: Vec<T>,
@@ -29,17 +29,6 @@ pub struct Workplace<T> {
     pub outages: Vec<Vec<Outage<T>>>,
     /// For each step, a time before which it cannot start.
     pub step_releases: Vec<T>,
-}
-
-impl<T> Default for Workplace<T> {
-    fn default() -> Self {
-        Self {
-            setup_rule: SetupRule::ByJob,
-            setups: Vec::new(),
-            outages: Vec::new(),
-            step_releases: Vec::new(),
-        }
-    }
 }
 
 impl<T: Copy> Workplace<T> {

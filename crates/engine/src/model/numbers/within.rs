@@ -1,5 +1,6 @@
 //! A whole number that is known to be in a range.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -36,8 +37,20 @@ impl<const LOW: i64, const HIGH: i64> FromStr for Within<LOW, HIGH> {
         match text.trim().parse() {
             Ok(value) if (LOW..=HIGH).contains(&value) => Ok(Self(value)),
             _ => Err(format!(
-                "{text} is out of range; use a whole number from {LOW} to the limit of {HIGH}"
+                "{text} is out of range; use an integer from {LOW} to the limit of {HIGH}"
             )),
         }
     }
+}
+
+/// Returns a setting's value if it is in the range, and otherwise a message that names the setting.
+pub fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64, String> {
+    let refusal = || {
+        format!(
+            "{name} must be from {} to {}, not {value}",
+            range.start(),
+            range.end()
+        )
+    };
+    range.contains(&value).then_some(value).ok_or_else(refusal)
 }

@@ -44,14 +44,10 @@ fn ad_returns_the_plain_sequence_on_every_path() {
         };
         let settings = tabu_settings(seed);
         let expected = plain::ad(&instance, &start, &settings);
+        let optimum = dp::solve(&instance, Level::new(), &stop).unwrap();
+        let least = Cost(DueCost::Late.ticks(&instance, &optimum) as i64);
         for level in levels() {
-            for floor in [
-                Cost(0),
-                Cost(
-                    DueCost::Late.ticks(&instance, &dp::solve(&instance, level, &stop).unwrap())
-                        as i64,
-                ),
-            ] {
+            for floor in [Cost(0), least] {
                 let found = ad::solve(&instance, &start, &settings, floor, level, &stop).unwrap();
                 assert_eq!(found.sequence, expected, "seed {seed}, {level:?}");
                 assert_eq!(

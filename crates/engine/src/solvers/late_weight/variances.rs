@@ -95,7 +95,7 @@ struct Anchor {
 }
 
 impl Anchor {
-    fn set(&mut self, jobs: &[Placed], Derived { variance, history }: Derived) {
+    fn set(&mut self, jobs: &[Placed], variance: f64, history: f64) {
         self.set.set(jobs);
         self.known = Derived {
             variance,
@@ -143,13 +143,7 @@ impl<'a> Variances<'a> {
     }
 
     pub fn set_current(&mut self, jobs: &[Placed], variance: f64) {
-        self.current.set(
-            jobs,
-            Derived {
-                variance,
-                history: 0.0,
-            },
-        );
+        self.current.set(jobs, variance, 0.0);
     }
 
     /// The variance with these jobs uncertain, if it is below `limit`. No covariance is negative,
@@ -200,7 +194,7 @@ impl<'a> Variances<'a> {
         if of_core < limit
             && let Some(derived) = self.derive(jobs, stop)?
         {
-            self.latest.set(jobs, derived);
+            self.latest.set(jobs, derived.variance, derived.history);
             return Ok(Sum {
                 value: derived.variance,
                 is_whole: true,
@@ -209,13 +203,7 @@ impl<'a> Variances<'a> {
 
         let sum = self.add_pairs(jobs, core, of_core, limit, stop)?;
         if sum.is_whole {
-            self.latest.set(
-                jobs,
-                Derived {
-                    variance: sum.value,
-                    history: 0.0,
-                },
-            );
+            self.latest.set(jobs, sum.value, 0.0);
         }
         Ok(sum)
     }
@@ -238,21 +226,10 @@ impl<'a> Variances<'a> {
         self.wanted.set(jobs);
         let mut list = std::mem::take(&mut self.list);
         list.clear();
-        list.extend(
-            anchor
-                .set
-                .jobs
-                .iter()
-                .filter(|one| self.wanted.contains(one)),
-        );
+        let of_anchor = &anchor.set.jobs;
+        list.extend(of_anchor.iter().filter(|one| self.wanted.contains(one)));
         let shared = list.len();
-        list.extend(
-            anchor
-                .set
-                .jobs
-                .iter()
-                .filter(|one| !self.wanted.contains(one)),
-        );
+        list.extend(of_anchor.iter().filter(|one| !self.wanted.contains(one)));
         let before = list.len();
         list.extend(jobs.iter().filter(|one| !anchor.set.contains(one)));
 

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
+use crate::model::within;
+
 /// The usual choice for one machine.
 const DEFAULT_LOOK_AHEAD: f64 = 2.0;
 /// These reach from due dates alone to ratios alone, with much to spare.
@@ -30,14 +32,7 @@ impl TryFrom<f64> for LookAhead {
     type Error = String;
 
     fn try_from(k: f64) -> Result<Self, String> {
-        if LOOK_AHEADS.contains(&k) {
-            return Ok(Self(k));
-        }
-        Err(format!(
-            "k must be from {} to {}, not {k}",
-            LOOK_AHEADS.start(),
-            LOOK_AHEADS.end()
-        ))
+        within("k", k, LOOK_AHEADS).map(Self)
     }
 }
 

@@ -43,10 +43,9 @@ impl Record {
 
     pub fn into_solution(self, lower_bound: Option<f64>) -> SequenceSolution {
         SequenceSolution {
-            sequence: Sequence::from_order(self.order),
             trace: self.trace,
             lower_bound,
-            cost_bound: None,
+            ..Sequence::from_order(self.order).into()
         }
     }
 }

@@ -18,6 +18,7 @@ use crate::simd::MAX_LANES as LANES;
 use crate::solvers::blend::Risk;
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::solution::{Context, Solution};
+use crate::sort::index_of_least;
 use crate::uncertainty::{Reach, Sampler};
 
 /// Each start has its own search for the mean durations, with this share of the effort.
@@ -150,11 +151,4 @@ pub fn solve(
         trace: task.trace,
         ..best.into()
     })
-}
-
-fn index_of_least(values: &[f64]) -> usize {
-    let indices = 0..values.len();
-    indices
-        .min_by(|&a, &b| values[a].total_cmp(&values[b]))
-        .unwrap_or(0)
 }

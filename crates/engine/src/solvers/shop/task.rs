@@ -101,6 +101,13 @@ impl<'a> SearchTask<'a> {
     }
 }
 
+/// Returns a random position near `from`, among `n`. Distances on every scale are about equally likely.
+pub(super) fn nearby(from: usize, n: usize, random: &mut QuickRandom) -> usize {
+    let reach = 2usize << below(n.ilog2() as usize + 1, random);
+    let first = from.saturating_sub(reach);
+    first + below((from + reach + 1).min(n) - first, random)
+}
+
 /// A random index, which is the same whatever the width of `usize`.
 pub(super) fn below(count: usize, random: &mut QuickRandom) -> usize {
     random.random_range(0..count as u32) as usize

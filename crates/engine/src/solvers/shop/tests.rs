@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::solvers::{Context, Kind, Solution};
 use crate::testing::random;
-use crate::testing::shops::{SHOPS, small_shop, worked_example};
+use crate::testing::shops::{small_shop, worked_example};
 use crate::uncertainty::{Family, Sampler, Simulation};
 
 fn solve(
@@ -67,7 +67,7 @@ fn all_orders(instance: &Instance) -> HashSet<Vec<Vec<usize>>> {
 #[test]
 fn search_equals_brute_force_in_every_shop_under_every_objective() {
     for seed in 0..30 {
-        let shop = SHOPS[seed as usize % 5];
+        let shop = Shop::ALL[seed as usize % 5];
         let n = [6, 5, 4, 4, 3][seed as usize % 5];
         let instance = small_shop(shop, n, 3, seed);
         let all = all_orders(&instance);
@@ -89,8 +89,14 @@ fn search_equals_brute_force_in_every_shop_under_every_objective() {
 
 #[test]
 fn the_tabu_search_equals_brute_force_also_with_steps_of_no_time() {
-    let shops = (100..160)
-        .map(|seed| small_shop(SHOPS[3 + seed as usize % 2], 4 - seed as usize % 2, 3, seed));
+    let shops = (100..160).map(|seed| {
+        small_shop(
+            Shop::ALL[3 + seed as usize % 2],
+            4 - seed as usize % 2,
+            3,
+            seed,
+        )
+    });
     for (index, instance) in shops.filter(|instance| !instance.has_setups()).enumerate() {
         let plain = |it: &Vec<Vec<usize>>| {
             plain::cost(&instance, it, instance.nominal(), Objective::Makespan)

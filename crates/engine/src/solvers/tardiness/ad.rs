@@ -25,11 +25,8 @@ pub fn solve(
         level,
     };
 
-    let mut solution = search(swaps, settings, 0.0, stop)?;
-    for step in &mut solution.trace {
-        step.objective = DueCost::Tardiness.in_units(instance, curves.in_ticks(step.objective));
-    }
-    Ok(solution)
+    let in_units = |cost| DueCost::Tardiness.in_units(instance, curves.in_ticks(cost));
+    Ok(search(swaps, settings, 0.0, stop)?.map_trace(in_units))
 }
 
 /// The swaps of a late job with any other.

@@ -30,11 +30,8 @@ pub fn solve(
         moves: settings.moves,
     };
 
-    let mut solution = search(swaps, &settings.search, 0.0, stop)?;
-    for step in &mut solution.trace {
-        step.objective = curves.in_units(step.objective.max(0.0));
-    }
-    Ok(solution)
+    let solution = search(swaps, &settings.search, 0.0, stop)?;
+    Ok(solution.map_trace(|cost| curves.in_units(cost.max(0.0))))
 }
 
 struct ExpectedTardinessSwaps<'a> {

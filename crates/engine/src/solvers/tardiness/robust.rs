@@ -62,11 +62,8 @@ pub fn solve(
         return Ok(record.into_solution(lower_bound));
     }
 
-    let mut solution = record.into_solution(lower_bound);
-    for step in &mut solution.trace {
-        step.objective = curves.in_units(step.objective);
-    }
-    Ok(solution)
+    let solution = record.into_solution(lower_bound);
+    Ok(solution.map_trace(|cost| curves.in_units(cost)))
 }
 
 fn nominal_order(

@@ -1,5 +1,3 @@
-use std::collections::HashMap;
-
 use fearless_simd::Level;
 use rand::RngExt;
 
@@ -197,16 +195,12 @@ fn the_sublimation_proves_the_least_expected_cost() {
         let instance = grid_instance(19, seed);
         let model = Erlang::new(&instance);
         let step = gcd(instance.jobs().iter().map(|job| job.p.0));
-        let mut costs = HashMap::new();
-        for (job, end) in (0..19)
-            .flat_map(|job| (0..=instance.total_duration().0 / step).map(move |end| (job, end)))
-        {
-            costs.insert(
-                (job, end * step),
-                model.jobs()[job].weight * model.expected_tardiness(job, end),
-            );
-        }
-        let least = plain::least_sum(&instance, |job, end| costs[&(job, end)]);
+        let costs_of = |job: usize| -> Vec<f64> {
+            let cost = |end| model.jobs()[job].weight * model.expected_tardiness(job, end);
+            (0..=instance.total_duration().0 / step).map(cost).collect()
+        };
+        let costs: Vec<Vec<f64>> = (0..19).map(costs_of).collect();
+        let least = plain::least_sum(&instance, |job, end| costs[job][(end / step) as usize]);
 
         let found = solve("kind = 'robust', c = 1, effort = 0.05", &instance, seed);
         let bound = found.lower_bound.unwrap();

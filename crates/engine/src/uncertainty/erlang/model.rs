@@ -6,6 +6,7 @@
 
 use super::poisson::Masses;
 use crate::model::{Job, Scale, SingleMachine, gcd};
+use crate::sort;
 use crate::uncertainty::gamma;
 
 /// A smaller chance, variance or covariance counts as zero.
@@ -181,14 +182,8 @@ impl Erlang {
     pub fn typical_weight(&self) -> f64 {
         const MOST_MEDIANS: f64 = 10.0;
 
-        let mut weights: Vec<f64> = self
-            .jobs
-            .iter()
-            .map(|job| job.weight)
-            .filter(|&weight| weight > 0.0)
-            .collect();
-        weights.sort_by(f64::total_cmp);
-        let median = weights.get(weights.len() / 2).copied().unwrap_or(0.0);
+        let weights = self.jobs.iter().map(|job| job.weight);
+        let median = sort::median(weights.filter(|&weight| weight > 0.0).collect());
         let mean = self.total_weight() / self.jobs.len() as f64;
         self.within_reach_of_least(mean.min(MOST_MEDIANS * median))
     }

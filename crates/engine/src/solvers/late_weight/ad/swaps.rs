@@ -24,26 +24,14 @@ pub fn solve(
 ) -> Result<SequenceSolution, Halt> {
     let floor = floor.0 as f64;
     let largest = instance.total_duration().0.max(instance.total_weight().0);
-    let mut solution = if largest < i32::ROOM {
-        search(
-            LateSwaps::<i32>::new(instance, start, level),
-            settings,
-            floor,
-            stop,
-        )?
+    let solution = if largest < i32::ROOM {
+        let swaps = LateSwaps::<i32>::new(instance, start, level);
+        search(swaps, settings, floor, stop)?
     } else {
-        search(
-            LateSwaps::<i64>::new(instance, start, level),
-            settings,
-            floor,
-            stop,
-        )?
+        let swaps = LateSwaps::<i64>::new(instance, start, level);
+        search(swaps, settings, floor, stop)?
     };
-
-    for step in &mut solution.trace {
-        step.objective = instance.in_units(Cost(step.objective as i64));
-    }
-    Ok(solution)
+    Ok(solution.map_trace(|cost| instance.in_units(Cost(cost as i64))))
 }
 
 struct LateSwaps<T> {

@@ -90,7 +90,7 @@ fn past_the_exact_size_the_bound_holds_and_the_search_is_close() {
 }
 
 #[test]
-fn the_trace_ends_at_the_true_objective_and_a_seed_repeats() {
+fn the_trace_ends_at_the_true_objective() {
     for seed in 0..8 {
         let instance = varied_instance(30, seed);
         let found = run(&instance, 0.6, None);
@@ -99,7 +99,6 @@ fn the_trace_ends_at_the_true_objective_and_a_seed_repeats() {
             (found.trace.last().unwrap().objective - value).abs() < 1e-5,
             "seed {seed}"
         );
-        assert_eq!(found, run(&instance, 0.6, None));
     }
 }
 

@@ -8,6 +8,7 @@ use crate::model::{DueCost, Evaluator, Halt, Instance, Random, Sequence, Stop};
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::sequence::record::{Record, relocate};
 use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
+use crate::sort;
 use crate::uncertainty::Sampler;
 
 /// Up to this many jobs, every order is weighed.
@@ -102,8 +103,7 @@ impl Robust<'_> {
             }
         }
 
-        let best = (0..sums.len()).min_by(|&one, &other| sums[one].total_cmp(&sums[other]));
-        finalists.swap_remove(best.unwrap_or(0))
+        finalists.swap_remove(sort::index_of_least(&sums))
     }
 
     /// Moves each job to the first time at which the machine would stand idle, if that costs next

@@ -59,9 +59,7 @@ pub fn search(
     }
 
     Ok(SequenceSolution {
-        sequence: Sequence::from_order(best),
         trace,
-        lower_bound: None,
-        cost_bound: None,
+        ..Sequence::from_order(best).into()
     })
 }

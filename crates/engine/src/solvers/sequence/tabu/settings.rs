@@ -55,7 +55,7 @@ impl de::Visitor<'_> for CountVisitor {
         let multiple = Count::MAX_MULTIPLE;
         write!(
             out,
-            "a whole number from 0 to {fixed}, or a multiple of n up to \"{multiple}n\""
+            "an integer from 0 to {fixed}, or a multiple of n up to \"{multiple}n\""
         )
     }
 

@@ -6,6 +6,7 @@ use super::arrangement::{Arrangement, MoveScratch};
 use super::judge::Judge;
 use crate::model::{Halt, Schedule, TimeValue};
 use crate::solvers::shop::task::{QuickRandom, SearchTask, below};
+use crate::sort;
 
 /// The temperature's unit is the median harm of so many random moves from the start, or of as many
 /// as that share of the work pays for.
@@ -105,8 +106,7 @@ impl Annealing {
             harms.extend(harm.is_normal().then_some(harm));
             probes += 1;
         }
-        harms.sort_by(f64::total_cmp);
-        let first_temperature = self.heat * harms.get(harms.len() / 2).unwrap_or(&0.0);
+        let first_temperature = self.heat * sort::median(harms);
 
         let entries = best.order.len() as f64;
         let settled = (ROUND_MOVES_PER_PAIR * entries * entries).max(SHORTEST_ROUND);

@@ -4,7 +4,7 @@
 use rand::RngExt;
 
 use crate::model::{Evaluator, Instance, Operation, Schedule};
-use crate::solvers::shop::task::{QuickRandom, below};
+use crate::solvers::shop::task::{QuickRandom, below, nearby};
 
 /// The longest run of neighbours that moves as one. Such runs keep their short set-ups.
 const LONGEST_BLOCK: usize = 4;
@@ -94,11 +94,7 @@ impl Arrangement {
 
     /// Swaps two jobs, or moves a few neighbours. Nothing ties one job's place to another's.
     fn move_job(&mut self, instance: &Instance, from: usize, random: &mut QuickRandom) {
-        let n = self.order.len();
-        // Distances on every scale are about equally likely.
-        let reach = (2usize << below(n.ilog2() as usize + 1, random)).min(n);
-        let nearest = from.saturating_sub(reach);
-        let to = nearest + below((from + reach + 1).min(n) - nearest, random);
+        let to = nearby(from, self.order.len(), random);
 
         if random.random() {
             self.trade_machines(instance, self.order[from], self.order[to]);

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use super::gaps::Packing;
 use crate::model::{DueCost, Instance, NEVER, Scenario, Schedule};
 use crate::solvers::sequence::record::relocate;
-use crate::solvers::shop::task::{QuickRandom, below};
+use crate::solvers::shop::task::{QuickRandom, below, nearby};
 use crate::sort;
 use crate::uncertainty::Sampler;
 
@@ -207,11 +207,8 @@ impl PackingSearch<'_> {
             let temperature = typical * FIRST_HEAT * libm::pow(LAST_HEAT / FIRST_HEAT, spent);
             let most = cost - temperature * libm::log(1.0 - random.random::<f64>());
 
-            // Distances on every scale are about equally likely.
             let from = below(n, &mut random);
-            let reach = 2usize << below(n.ilog2() as usize + 1, &mut random);
-            let nearest = from.saturating_sub(reach);
-            let to = nearest + below((from + reach + 1).min(n) - nearest, &mut random);
+            let to = nearby(from, n, &mut random);
 
             if from == to {
                 continue;

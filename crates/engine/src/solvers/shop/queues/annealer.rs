@@ -5,6 +5,7 @@ use rand::RngExt;
 use super::moves::{Allowance, Dice, Queues};
 use crate::model::{Halt, Objective, Schedule, Shop};
 use crate::solvers::shop::task::{QuickRandom, SearchTask};
+use crate::sort;
 
 /// Work is counted in jobs that are costed. This much takes a little under a second, and an instance
 /// of so many jobs gets it for a unit of effort.
@@ -106,12 +107,7 @@ fn melt(queues: &mut Queues<'_>, task: &mut SearchTask<'_>) {
 }
 
 fn median_harm(queues: &mut Queues<'_>, random: &mut QuickRandom) -> f64 {
-    let harms = (0..PROBES).map(|_| {
-        queues
-            .try_move(Dice(random.random()), Allowance::Probe)
-            .abs()
-    });
-    let mut harms: Vec<f64> = harms.filter(|harm| harm.is_normal()).collect();
-    harms.sort_by(f64::total_cmp);
-    harms.get(harms.len() / 2).copied().unwrap_or(0.0)
+    let probe = |_| queues.try_move(Dice(random.random()), Allowance::Probe);
+    let harms = (0..PROBES).map(probe).map(f64::abs);
+    sort::median(harms.filter(|harm| harm.is_normal()).collect())
 }

@@ -34,10 +34,7 @@ pub fn solve(
     let bound = prove(&curves, &mut record, &mut search, effort, context.stop)?;
 
     let in_units = |cost: f64| DueCost::Tardiness.in_units(instance, curves.in_ticks(cost));
-    let mut solution = record.into_solution(None);
-    for step in &mut solution.trace {
-        step.objective = in_units(step.objective);
-    }
+    let mut solution = record.into_solution(None).map_trace(in_units);
     solution.cost_bound = Some(in_units(bound));
     Ok(solution)
 }
