@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use engine::model::{DueCost, Halt, Instance, Schedule, Shop, Stop};
 use engine::solvers::rules::{self, Rule};
 use engine::solvers::shop::packing::PackingSearch;
-use engine::solvers::shop::revision::{Commitments, Revision};
+use engine::solvers::shop::replanning::{Commitments, Replanning};
 use engine::solvers::{Algorithm, Context, Kind, Problem, RobustSettings, Solution};
 use engine::uncertainty::Sampler;
 use import::JobList;
@@ -198,9 +198,9 @@ impl ShopPlanner<'_> {
     }
 
     /// Each number gives other scenarios.
-    fn revision(&self, settings: &RobustSettings, number: usize) -> Result<Revision<'_>, Halt> {
+    fn revision(&self, settings: &RobustSettings, number: usize) -> Result<Replanning<'_>, Halt> {
         let seed = self.task.search_seed().wrapping_add(number as u64 + 1);
-        Revision::new(
+        Replanning::new(
             self.instance,
             self.task.objective,
             settings,
@@ -211,7 +211,11 @@ impl ShopPlanner<'_> {
     }
 
     /// The schedules from the best to the worst.
-    fn ranked(revision: &Revision<'_>, schedules: Vec<Schedule>, move_price: f64) -> Vec<Schedule> {
+    fn ranked(
+        revision: &Replanning<'_>,
+        schedules: Vec<Schedule>,
+        move_price: f64,
+    ) -> Vec<Schedule> {
         let valued = schedules
             .into_par_iter()
             .map(|it| (revision.value(&it, move_price), it));
@@ -292,7 +296,7 @@ impl ShopPlanner<'_> {
         let revisions = (0..=IMPROVED_STARTS)
             .into_par_iter()
             .map(|number| self.revision(settings, number));
-        let revisions: Vec<Revision<'_>> = revisions.collect::<Result<_, _>>()?;
+        let revisions: Vec<Replanning<'_>> = revisions.collect::<Result<_, _>>()?;
         let (searches, judge) = (&revisions[..IMPROVED_STARTS], &revisions[IMPROVED_STARTS]);
         let fitted = searches.par_iter().map(|it| it.fit_in_new_jobs(inherited));
         let kept = Self::ranked(judge, fitted.collect(), move_price).swap_remove(0);

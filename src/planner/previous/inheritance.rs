@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use engine::model::{Evaluator, Operation, Schedule};
-use engine::solvers::shop::revision::{Commitments, EarlierPlace, Pin};
+use engine::solvers::shop::replanning::{Commitments, EarlierPlace, Pin};
 use import::calendar::MINUTE;
 use import::{JobList, PlannedTime, listed, quoted};
 

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use engine::model::Instance;
-use engine::solvers::shop::revision::EarlierPlace;
+use engine::solvers::shop::replanning::EarlierPlace;
 
 pub(super) struct InheritedOrder {
     pub steps: Vec<usize>,

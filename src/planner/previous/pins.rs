@@ -1,7 +1,7 @@
 //! Work that has begun, which stays first on its machine.
 
 use engine::model::Shop;
-use engine::solvers::shop::revision::Pin;
+use engine::solvers::shop::replanning::Pin;
 use import::{JobList, listed, quoted};
 
 /// `earlier_machines` has, for each step, the machine that an earlier plan gave it. It may be empty.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::effort::{EffortSettings, RobustSettings};
 use super::late_weight::ap::ApSettings;
-use super::rules::priority::{AtcSettings, Contender, Decision};
+use super::rules::priority::{AtcSettings, Candidate, Decision};
 use super::sequence::tabu::TabuSettings;
 use super::support::Support;
 use crate::names::variant_names;
@@ -82,10 +82,10 @@ macro_rules! algorithms {
 
         impl Rule {
             /// Compares the priorities of two jobs. The lesser job goes first.
-            pub(super) fn compare(self, one: Contender, other: Contender, now: Decision) -> Ordering {
+            pub(super) fn compare(self, one: Candidate, other: Candidate, now: Decision) -> Ordering {
                 match self {
                     $($(Self::$rule => {
-                        let compare: fn(Contender, Contender) -> Ordering = $compare;
+                        let compare: fn(Candidate, Candidate) -> Ordering = $compare;
                         compare(one, other)
                     })?)*
                     Self::Atc(settings) => settings.urgency(other, now).total_cmp(&settings.urgency(one, now)),

@@ -10,7 +10,7 @@ pub use erlang::covariance::Covariances;
 pub use erlang::linear::linear_moments;
 pub use erlang::model::{Erlang, NEGLIGIBLE, Placed};
 pub use erlang::moments::Moments;
-pub use erlang::stand_in::StandIn;
+pub use erlang::surrogate::Surrogate;
 pub use noise::breakdowns::Reach;
 pub use noise::definition::Definition;
 pub use noise::disruptions::{Breakdowns, Disruptions, Varied};

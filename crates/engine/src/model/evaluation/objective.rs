@@ -11,7 +11,7 @@ use crate::model::scenario::block::Conditions;
 use crate::names::variant_names;
 
 /// A double holds every whole number below this, and every power of ten up to 10^22.
-const EXACT_WHOLES: i128 = 1 << f64::MANTISSA_DIGITS;
+const EXACT_INTEGERS: i128 = 1 << f64::MANTISSA_DIGITS;
 const EXACT_PLACES: u32 = 22;
 
 /// What a timetable costs. Less is better.
@@ -132,7 +132,7 @@ impl Objective {
     /// The double that is nearest to the exact cost in the user's units.
     pub fn in_units(self, scales: Scales, ticks: i128) -> f64 {
         let places = self.places(scales);
-        if ticks.abs() < EXACT_WHOLES && places <= EXACT_PLACES {
+        if ticks.abs() < EXACT_INTEGERS && places <= EXACT_PLACES {
             ticks as i64 as f64 / 10i128.pow(places) as f64
         } else {
             format!("{ticks}e-{places}").parse().unwrap_or(f64::NAN)

@@ -12,7 +12,7 @@ pub fn times(
     scenario: &Scenario,
 ) -> Vec<Option<(i64, i64)>> {
     let routing = instance.routing();
-    let plan = (scenario.execution == Execution::Planned)
+    let nominal = (scenario.execution == Execution::Planned)
         .then(|| times(instance, orders, instance.nominal()));
     let mut times: Vec<Option<(i64, i64)>> = vec![None; routing.step_count()];
     let mut positions = vec![0; orders.len()];
@@ -39,9 +39,9 @@ pub fn times(
                     ready = after_work(outages, ready, setup);
                 }
 
-                let planned = plan
+                let planned = nominal
                     .as_ref()
-                    .and_then(|plan| plan[step])
+                    .and_then(|nominal| nominal[step])
                     .map_or(0, |it| it.0);
                 let released = scenario.step_releases.get(step).copied().unwrap_or(0);
                 let start = when_up(outages, ready.max(job_ready).max(planned).max(released));

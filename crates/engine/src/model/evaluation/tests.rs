@@ -94,7 +94,7 @@ fn every_shop_and_objective_costs_what_the_plain_evaluator_says() {
 }
 
 #[test]
-fn orders_are_refused_just_when_they_wait_in_a_circle() {
+fn orders_are_refused_just_when_they_form_a_cycle() {
     let mut refused = 0;
     for seed in 0..300 {
         let mut random = random(seed);

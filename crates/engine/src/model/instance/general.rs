@@ -84,11 +84,11 @@ impl Instance {
         extent.add_work(longest_setup.saturating_mul(data.steps().count() as i64));
 
         let mut instance = Self::rounded(data, Scales::fitting(&extent, MAX_JOBS)?)?;
-        instance.move_into(workplace)?;
+        instance.apply_workplace(workplace)?;
         Ok(instance)
     }
 
-    fn move_into(&mut self, workplace: &Workplace<Decimal>) -> Result<()> {
+    fn apply_workplace(&mut self, workplace: &Workplace<Decimal>) -> Result<()> {
         let places = self.time_scale().places;
         let ticks = |time: &Decimal| i64::try_from(time.floor(places)).unwrap_or(i64::MAX);
         let longest = |times: &[Decimal]| times.iter().map(ticks).max().unwrap_or(0);

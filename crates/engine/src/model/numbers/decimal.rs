@@ -27,14 +27,14 @@ impl Decimal {
             None => (text, 0),
         };
         let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let digits = || whole.bytes().chain(fraction.bytes());
+        let (integer, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let digits = || integer.bytes().chain(fraction.bytes());
         if digits().next().is_none() || !digits().all(|digit| digit.is_ascii_digit()) {
             return None;
         }
 
         // The first digit counts 10^top units of 10^−18.
-        let top = whole.len() as i64 - 1 + exponent + i64::from(PLACES);
+        let top = integer.len() as i64 - 1 + exponent + i64::from(PLACES);
         let mut value = 0i128;
         for (index, digit) in digits().enumerate().filter(|&(_, digit)| digit != b'0') {
             value += match top - index as i64 {
@@ -58,7 +58,7 @@ impl Decimal {
 
     pub fn to_f64(self) -> f64 {
         match i32::try_from(self.0 / ONE) {
-            Ok(whole) if self.0 % ONE == 0 => whole.into(),
+            Ok(integer) if self.0 % ONE == 0 => integer.into(),
             _ => self.to_string().parse().unwrap_or_default(),
         }
     }
@@ -128,8 +128,8 @@ impl Decimal {
 }
 
 impl From<i64> for Decimal {
-    fn from(whole: i64) -> Self {
-        Self::new(whole, 0)
+    fn from(integer: i64) -> Self {
+        Self::new(integer, 0)
     }
 }
 

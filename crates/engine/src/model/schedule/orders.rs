@@ -124,11 +124,11 @@ fn check(instance: &Instance, orders: &[Vec<usize>], first: usize) -> Result<()>
         _ => bail!("these are missing: {}", names(&missing, ", ")),
     }
 
-    let circle = precedence::circle(instance, orders);
-    if let Some(&start) = circle.first() {
+    let cycle = precedence::cycle(instance, orders);
+    if let Some(&start) = cycle.first() {
         bail!(
             "its orders wait for each other in a circle: {} waits for {}",
-            names(&circle, " waits for "),
+            names(&cycle, " waits for "),
             name(start)
         );
     }

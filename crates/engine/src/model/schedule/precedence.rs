@@ -40,7 +40,7 @@ pub fn visit_in_order(
 
 /// Steps of which each waits for the next, and the last for the first. It is empty if every step
 /// can start. Each step of the instance must be in `orders` once.
-pub fn circle(instance: &Instance, orders: &[Vec<usize>]) -> Vec<usize> {
+pub fn cycle(instance: &Instance, orders: &[Vec<usize>]) -> Vec<usize> {
     let routing = instance.routing();
     let mut is_done = vec![false; routing.step_count()];
     let reached = visit_in_order(instance, orders, |step, _| is_done[step] = true);

@@ -78,7 +78,7 @@ impl<'a> BlendedCost<'a> {
     /// Makes `order` the current sequence.
     pub fn place(&mut self, order: &[usize], stop: &Stop) -> Result<(), Halt> {
         let jobs = self.model.jobs();
-        self.variances.covariances.tidy();
+        self.variances.covariances.trim_cache();
         self.placed.clear();
         self.placed.extend(self.model.chances(order));
         self.mean = self

@@ -7,7 +7,7 @@ use crate::model::{Halt, Stop};
 use crate::uncertainty::{Covariances, Erlang, Placed};
 
 /// The cache has a slot for each swap, up to this many, which take 1.5 MB.
-const MAX_KNOWN: usize = 1 << 16;
+const MAX_CACHED: usize = 1 << 16;
 /// The pairs among the least certain 1 in 3 jobs are summed first, and often reject by themselves.
 const JOBS_PER_CORE_JOB: usize = 3;
 /// Going by way of an anchor pays if at most 1 job in 8 differs.
@@ -38,20 +38,20 @@ impl Variance {
 
 /// A variance, or as much of its sum as it took to pass a limit.
 #[derive(Clone, Copy, Default)]
-struct Sum {
+struct PartialSum {
     value: f64,
-    is_whole: bool,
+    is_complete: bool,
 }
 
 /// What is known of the variance of one set of placed jobs.
 #[derive(Clone, Copy, Default)]
-struct Known {
+struct CachedVariance {
     fingerprint: u64,
-    sum: Sum,
+    sum: PartialSum,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Derived {
+struct DerivedVariance {
     variance: f64,
     /// The sum of the variances that it was derived through, which bounds its rounding error.
     history: f64,
@@ -91,13 +91,13 @@ impl PlacedSet {
 #[derive(Clone)]
 struct Anchor {
     set: PlacedSet,
-    known: Derived,
+    known: DerivedVariance,
 }
 
 impl Anchor {
     fn set(&mut self, jobs: &[Placed], variance: f64, history: f64) {
         self.set.set(jobs);
-        self.known = Derived {
+        self.known = DerivedVariance {
             variance,
             history: history + variance,
         };
@@ -109,7 +109,7 @@ pub(super) struct Variances<'a> {
     pub reading: Variance,
     pub covariances: Covariances<'a>,
     /// Direct-mapped by fingerprint.
-    known: Vec<Known>,
+    known: Vec<CachedVariance>,
     current: Anchor,
     /// The last other sequence whose whole variance was found.
     latest: Anchor,
@@ -127,14 +127,14 @@ impl<'a> Variances<'a> {
         };
         let anchor = Anchor {
             set: empty.clone(),
-            known: Derived::default(),
+            known: DerivedVariance::default(),
         };
 
         Self {
             model,
             reading,
             covariances: Covariances::new(model, level),
-            known: vec![Known::default(); (n * n / 2).min(MAX_KNOWN).next_power_of_two()],
+            known: vec![CachedVariance::default(); (n * n / 2).min(MAX_CACHED).next_power_of_two()],
             current: anchor.clone(),
             latest: anchor,
             wanted: empty,
@@ -163,17 +163,17 @@ impl<'a> Variances<'a> {
             .iter()
             .map(Placed::fingerprint)
             .fold(1, u64::wrapping_add);
-        let slot = fingerprint as usize & (self.known.len() - 1);
-        let Known {
+        let index = fingerprint as usize & (self.known.len() - 1);
+        let CachedVariance {
             fingerprint: known,
             sum,
-        } = self.known[slot];
-        let is_settled = known == fingerprint && (sum.is_whole || sum.value >= limit);
+        } = self.known[index];
+        let is_settled = known == fingerprint && (sum.is_complete || sum.value >= limit);
         if !is_settled {
             let sum = self.compute(jobs, first_sum, limit, stop)?;
-            self.known[slot] = Known { fingerprint, sum };
+            self.known[index] = CachedVariance { fingerprint, sum };
         }
-        Ok(Some(self.known[slot].sum.value).filter(|&variance| variance < limit))
+        Ok(Some(self.known[index].sum.value).filter(|&variance| variance < limit))
     }
 
     fn compute(
@@ -182,8 +182,8 @@ impl<'a> Variances<'a> {
         first_sum: f64,
         limit: f64,
         stop: &Stop,
-    ) -> Result<Sum, Halt> {
-        self.covariances.tidy();
+    ) -> Result<PartialSum, Halt> {
+        self.covariances.trim_cache();
         // The least certain jobs first, since their pairs reject soonest.
         jobs.sort_unstable_by_key(|one| (!one.variance().to_bits(), one.job));
         let core = jobs.len() / JOBS_PER_CORE_JOB;
@@ -195,21 +195,21 @@ impl<'a> Variances<'a> {
             && let Some(derived) = self.derive(jobs, stop)?
         {
             self.latest.set(jobs, derived.variance, derived.history);
-            return Ok(Sum {
+            return Ok(PartialSum {
                 value: derived.variance,
-                is_whole: true,
+                is_complete: true,
             });
         }
 
         let sum = self.add_pairs(jobs, core, of_core, limit, stop)?;
-        if sum.is_whole {
+        if sum.is_complete {
             self.latest.set(jobs, sum.value, 0.0);
         }
         Ok(sum)
     }
 
     /// The variance by way of an anchor, if one is near enough to pay and few digits cancel.
-    fn derive(&mut self, jobs: &[Placed], stop: &Stop) -> Result<Option<Derived>, Halt> {
+    fn derive(&mut self, jobs: &[Placed], stop: &Stop) -> Result<Option<DerivedVariance>, Halt> {
         let to_current = self.current.set.distance(jobs);
         let to_latest = self.latest.set.distance(jobs);
         if JOBS_PER_DIFFERENCE * to_current.min(to_latest) > jobs.len() {
@@ -240,7 +240,7 @@ impl<'a> Variances<'a> {
 
         let variance = known.variance - leaving + entering;
         let is_accurate = known.history < MAX_CANCELLATION * variance;
-        Ok(is_accurate.then_some(Derived { variance, ..known }))
+        Ok(is_accurate.then_some(DerivedVariance { variance, ..known }))
     }
 
     /// What the jobs from index `from` on add to the variance of those before them.
@@ -265,21 +265,21 @@ impl<'a> Variances<'a> {
         mut value: f64,
         limit: f64,
         stop: &Stop,
-    ) -> Result<Sum, Halt> {
+    ) -> Result<PartialSum, Halt> {
         for (row, one) in jobs.iter().enumerate().skip(from) {
             if value >= limit {
-                return Ok(Sum {
+                return Ok(PartialSum {
                     value,
-                    is_whole: false,
+                    is_complete: false,
                 });
             }
             stop.check()?;
             let weight = self.model.jobs()[one.job].weight;
             value += 2.0 * weight * self.covariances.weighted_sum(one, &jobs[..row]);
         }
-        Ok(Sum {
+        Ok(PartialSum {
             value,
-            is_whole: true,
+            is_complete: true,
         })
     }
 }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::priority::{Contender, Decision};
+use super::priority::{Candidate, Decision};
 use super::sorting::sort;
 use crate::model::{Halt, Instance, Operation, Scenario, Schedule, Shop, Stop};
 use crate::solvers::kind::Rule;
@@ -19,7 +19,7 @@ struct OpenJob {
     machine: u32,
 }
 
-struct Floor<'a> {
+struct ShopFloor<'a> {
     instance: &'a Instance,
     scenario: &'a Scenario,
     free: Vec<i64>,
@@ -63,7 +63,7 @@ fn dispatch(
     rule: Rule,
     stop: &Stop,
 ) -> Result<Schedule, Halt> {
-    let mut floor = Floor {
+    let mut floor = ShopFloor {
         instance,
         scenario,
         free: vec![0; instance.machines()],
@@ -90,7 +90,7 @@ fn dispatch(
     Ok(Schedule::from_orders(instance, floor.orders))
 }
 
-impl Floor<'_> {
+impl ShopFloor<'_> {
     fn open(&self, job: usize) -> OpenJob {
         let mut open = OpenJob {
             job,
@@ -131,7 +131,7 @@ impl Floor<'_> {
             mean_work_left: open.iter().map(|job| job.work_left).sum::<i64>() as f64
                 / open.len() as f64,
         };
-        let contender = |job: &OpenJob| Contender {
+        let candidate = |job: &OpenJob| Candidate {
             weight: self.instance.jobs()[job.job].w.0,
             due: self.scenario.due[job.job],
             duration: self.instance.least_duration(self.scenario, job.steps.start),
@@ -139,7 +139,7 @@ impl Floor<'_> {
         };
 
         let earliest = (0..open.len()).filter(|&place| open[place].start == now.time);
-        earliest.min_by(|&a, &b| rule.compare(contender(&open[a]), contender(&open[b]), now))
+        earliest.min_by(|&a, &b| rule.compare(candidate(&open[a]), candidate(&open[b]), now))
     }
 
     /// Runs the job's next step, and returns its machine.

@@ -38,7 +38,7 @@ impl TryFrom<f64> for LookAhead {
 
 /// What a rule knows of a job that could go next. Times are in ticks.
 #[derive(Clone, Copy)]
-pub(crate) struct Contender {
+pub(crate) struct Candidate {
     pub weight: i64,
     pub due: i64,
     /// The least duration of its next step, and of all its remaining steps together.
@@ -53,7 +53,7 @@ pub(crate) struct Decision {
     pub mean_work_left: f64,
 }
 
-impl Contender {
+impl Candidate {
     /// Compares two jobs by their remaining work per unit of weight, without rounding.
     pub fn compare_work_per_weight(self, other: Self) -> Ordering {
         let product = |a: Self, b: Self| i128::from(a.work_left) * i128::from(b.weight);
@@ -64,7 +64,7 @@ impl Contender {
 impl AtcSettings {
     /// Returns the logarithm of a job's apparent tardiness cost, (w/p) exp(−max(d − p − t, 0) / (k p̄))
     /// (Vepsalainen and Morton 1987). The costs themselves would round to zero for all distant due dates.
-    pub(crate) fn urgency(self, job: Contender, now: Decision) -> f64 {
+    pub(crate) fn urgency(self, job: Candidate, now: Decision) -> f64 {
         let slack = (job.due - job.work_left - now.time).max(0) as f64;
         libm::log(job.weight as f64 / job.work_left.max(1) as f64)
             - slack / (self.k.0 * now.mean_work_left.max(1.0))

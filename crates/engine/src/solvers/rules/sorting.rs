@@ -1,6 +1,6 @@
 //! The rules where a schedule is one order. Each job counts with its total work.
 
-use super::priority::{AtcSettings, Contender, Decision};
+use super::priority::{AtcSettings, Candidate, Decision};
 use crate::model::{Halt, Job, Sequence, SingleMachine, Stop};
 use crate::solvers::kind::Rule;
 
@@ -9,9 +9,9 @@ pub fn sort(instance: &SingleMachine, rule: Rule, stop: &Stop) -> Result<Sequenc
         return atc(instance, settings, stop);
     }
 
-    let contender = |job: usize| {
+    let candidate = |job: usize| {
         let Job { p, w, d } = instance.jobs()[job];
-        Contender {
+        Candidate {
             weight: w.0,
             due: d.0,
             duration: p.0,
@@ -19,7 +19,7 @@ pub fn sort(instance: &SingleMachine, rule: Rule, stop: &Stop) -> Result<Sequenc
         }
     };
     let mut order: Vec<usize> = (0..instance.n()).collect();
-    order.sort_by(|&a, &b| rule.compare(contender(a), contender(b), Decision::default()));
+    order.sort_by(|&a, &b| rule.compare(candidate(a), candidate(b), Decision::default()));
     Ok(Sequence::from_order(order))
 }
 

@@ -6,7 +6,7 @@ mod makespan;
 pub mod neh;
 pub mod packing;
 mod queues;
-pub mod revision;
+pub mod replanning;
 pub mod robust;
 mod scenarios;
 mod search;

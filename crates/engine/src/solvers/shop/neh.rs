@@ -6,7 +6,7 @@ use crate::model::{Clocks, Evaluator, Halt, Instance, Objective, Scenario, Seque
 use crate::sort;
 
 /// Without Taillard's method the rule times about n³m/3 steps. This many take some minutes.
-const MOST_TIMED_STEPS: f64 = 5e10;
+const MAX_TIMED_STEPS: f64 = 5e10;
 
 pub fn solve(
     instance: &Instance,
@@ -19,7 +19,7 @@ pub fn solve(
 
     let mut line = FlowLine::of(instance, objective, scenario);
     let timed_steps = (jobs.len() as f64).powi(3) * instance.machines() as f64 / 3.0;
-    if line.is_none() && timed_steps > MOST_TIMED_STEPS {
+    if line.is_none() && timed_steps > MAX_TIMED_STEPS {
         return Err(Halt::TooLarge(
             "`neh` is fast on so many jobs only for the plain makespan; use `search`",
         ));

@@ -8,9 +8,9 @@ use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
 
 use super::general::anneal::Annealing;
-use super::general::judge::Judge;
-use super::general::worth::Worth;
-use super::general::{MIDDLING_STEPS, WORK_PER_UNIT};
+use super::general::risk_objective::RiskObjective;
+use super::general::scenario_evaluator::ScenarioEvaluator;
+use super::general::{REFERENCE_STEPS, WORK_PER_UNIT};
 use super::scenarios::ScenarioSource;
 use super::task::{SearchTask, ShopSearch};
 use crate::model::{Evaluator, Halt, Instance, Random, Schedule};
@@ -30,32 +30,32 @@ const START_SHARE: f64 = 0.15;
 struct AnnealingStage {
     blocks: usize,
     effort_share: f64,
-    heat: f64,
+    temperature: f64,
 }
 
 /// A start is good already, and should be bent but not melted.
-const BEND: AnnealingStage = AnnealingStage {
+const FIRST_STAGE: AnnealingStage = AnnealingStage {
     blocks: 8,
     effort_share: 0.2,
-    heat: 0.2,
+    temperature: 0.2,
 };
 /// The tail is one scenario in twenty, so it needs more scenarios and gets few moves for its work. A
 /// start is therefore bent for the mean first, and then gently for the tail.
-const BEND_FOR_TAIL: AnnealingStage = AnnealingStage {
+const TAIL_STAGE: AnnealingStage = AnnealingStage {
     blocks: 32,
     effort_share: 0.1,
-    heat: 0.03,
+    temperature: 0.03,
 };
 const POLISH: AnnealingStage = AnnealingStage {
     blocks: 128,
     effort_share: 0.3,
-    heat: 0.005,
+    temperature: 0.005,
 };
 /// The final choice takes batches of scenarios while they have fewer durations than this for each
 /// unit of effort, and at most that many batches. On parallel machines the schedules differ by less
 /// than one batch can tell.
 const FINAL_DURATIONS: f64 = 3e6;
-const MOST_BATCHES: f64 = 32.0;
+const MAX_BATCHES: f64 = 32.0;
 /// Outages are drawn until each machine has been up this many times as long as a start takes.
 const OUTAGE_REACH: i64 = 2;
 
@@ -70,7 +70,7 @@ pub fn solve(
         objective, stop, ..
     } = *context;
     let effort = settings.effort.get();
-    let worth = Worth {
+    let risk_objective = RiskObjective {
         c: settings.c,
         risk: settings.risk,
     };
@@ -89,10 +89,10 @@ pub fn solve(
     // The bound is on one scenario's cost, and says nothing of W.
     let mut task = SearchTask::new(&search(effort, &mut random));
     task.floor = i128::MIN;
-    let work = task.budget(WORK_PER_UNIT, MIDDLING_STEPS);
+    let work = task.budget(WORK_PER_UNIT, REFERENCE_STEPS);
     let annealing = |stage: AnnealingStage| Annealing {
         work: stage.effort_share * work,
-        heat: stage.heat,
+        temperature: stage.temperature,
     };
 
     let mut starts = Vec::new();
@@ -113,36 +113,41 @@ pub fn solve(
     };
 
     let stages = match settings.risk {
-        Some(Risk::Cvar95) => vec![(BEND, Worth::MEAN), (BEND_FOR_TAIL, worth)],
-        _ => vec![(BEND, worth)],
+        Some(Risk::Cvar95) => vec![
+            (FIRST_STAGE, RiskObjective::MEAN),
+            (TAIL_STAGE, risk_objective),
+        ],
+        _ => vec![(FIRST_STAGE, risk_objective)],
     };
     let mut finalists = starts;
-    for (stage, worth) in stages {
+    for (stage, risk_objective) in stages {
         for start in finalists.len() - STARTS..finalists.len() {
             let few = source.blocks(stage.blocks)?;
-            let mut judge = Judge::new(instance, objective, worth, &few, level);
-            finalists.push(annealing(stage).run(&mut task, &mut judge, &finalists[start])?);
+            let mut evaluator =
+                ScenarioEvaluator::new(instance, objective, risk_objective, &few, level);
+            finalists.push(annealing(stage).run(&mut task, &mut evaluator, &finalists[start])?);
         }
     }
 
     // Values on different scenarios cannot be compared, so only this stage is traced.
     task.trace.clear();
     let many = source.blocks(POLISH.blocks)?;
-    let mut judge = Judge::new(instance, objective, worth, &many, level);
-    let values: Vec<f64> = finalists.iter().map(|it| judge.value(it)).collect();
+    let mut evaluator = ScenarioEvaluator::new(instance, objective, risk_objective, &many, level);
+    let values: Vec<f64> = finalists.iter().map(|it| evaluator.value(it)).collect();
     let best = index_of_least(&values);
     task.record(values[best]);
-    finalists.push(annealing(POLISH).run(&mut task, &mut judge, &finalists[best])?);
+    finalists.push(annealing(POLISH).run(&mut task, &mut evaluator, &finalists[best])?);
 
     let durations = (many.len() * LANES * mean.durations.len()) as f64;
     drop(many);
     let mut totals = vec![0.0; finalists.len()];
-    for _ in 0..(effort * FINAL_DURATIONS / durations).clamp(1.0, MOST_BATCHES) as usize {
+    for _ in 0..(effort * FINAL_DURATIONS / durations).clamp(1.0, MAX_BATCHES) as usize {
         stop.check()?;
         let fresh = source.blocks(POLISH.blocks)?;
-        let mut judge = Judge::new(instance, objective, worth, &fresh, level);
+        let mut evaluator =
+            ScenarioEvaluator::new(instance, objective, risk_objective, &fresh, level);
         for (total, finalist) in totals.iter_mut().zip(&finalists) {
-            *total += judge.value(finalist);
+            *total += evaluator.value(finalist);
         }
     }
 

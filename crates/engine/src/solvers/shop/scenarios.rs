@@ -7,7 +7,7 @@ use crate::simd::MAX_LANES as LANES;
 use crate::uncertainty::{Reach, Sampler};
 
 /// The largest instances get fewer scenarios, so that their times take at most about 48 MB.
-const MOST_NUMBERS: usize = 12_000_000;
+const MAX_NUMBERS: usize = 12_000_000;
 
 pub(super) struct ScenarioSource<'a> {
     pub instance: &'a Instance,
@@ -31,7 +31,7 @@ impl ScenarioSource<'_> {
 
         let mut blocks = Vec::new();
         let mut numbers = 0;
-        while blocks.len() < wanted && numbers < MOST_NUMBERS {
+        while blocks.len() < wanted && numbers < MAX_NUMBERS {
             let mut lanes = Vec::new();
             let mut durations = Vec::new();
             for number in self.drawn..self.drawn + LANES {

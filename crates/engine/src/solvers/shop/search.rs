@@ -8,7 +8,7 @@ use crate::solvers::rules::{self, AtcSettings, Rule};
 use crate::solvers::solution::Solution;
 
 /// A search under outages first spends this share of its effort without them.
-const UNBROKEN_SHARE: f64 = 0.3;
+const SHARE_WITHOUT_OUTAGES: f64 = 0.3;
 
 impl ShopSearch<'_> {
     /// Starts from the best of the rules.
@@ -53,7 +53,7 @@ impl ShopSearch<'_> {
         };
         let search = ShopSearch {
             scenario: &scenario,
-            effort: UNBROKEN_SHARE * self.effort,
+            effort: SHARE_WITHOUT_OUTAGES * self.effort,
             ..*self
         };
         Ok(search.solve()?.schedule)

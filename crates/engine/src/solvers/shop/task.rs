@@ -8,18 +8,18 @@ use crate::model::{Evaluator, Instance, Objective, Scenario, Schedule, Stop};
 use crate::solvers::solution::Improvement;
 
 /// A move takes only nanoseconds, so searches use a quicker portable generator than the draws do.
-pub(super) type QuickRandom = Xoshiro256PlusPlus;
+pub(super) type FastRandom = Xoshiro256PlusPlus;
 
 /// Even the smallest instance gets this share of a middling one's work.
-const LEAST_SIZE_FACTOR: f64 = 0.01;
+const MIN_SIZE_FACTOR: f64 = 0.01;
 
 /// How many times a middling instance's work an instance of so many steps gets. Small instances are
 /// soon solved. Past the middling size the work grows with the fourth root of the steps.
-pub fn size_factor(steps: usize, middling_steps: usize) -> f64 {
-    let ratio = steps as f64 / middling_steps as f64;
+pub fn size_factor(steps: usize, reference_steps: usize) -> f64 {
+    let ratio = steps as f64 / reference_steps as f64;
     (ratio * ratio)
         .min(ratio.sqrt().sqrt())
-        .max(LEAST_SIZE_FACTOR)
+        .max(MIN_SIZE_FACTOR)
 }
 
 /// A search for the least cost in one known scenario.
@@ -41,7 +41,7 @@ pub(super) struct SearchTask<'a> {
     pub stop: &'a Stop,
     /// No schedule costs fewer ticks. A search ends if it gets there, and raises it with a proof.
     pub floor: i128,
-    pub random: QuickRandom,
+    pub random: FastRandom,
     /// The vector instructions to use.
     pub level: Level,
     /// The moves that all searches of the task have tried.
@@ -67,7 +67,7 @@ impl<'a> SearchTask<'a> {
             effort,
             stop,
             floor: instance.least_cost(objective, scenario),
-            random: QuickRandom::seed_from_u64(seed),
+            random: FastRandom::seed_from_u64(seed),
             level,
             iterations: 0,
             trace: Vec::new(),
@@ -75,9 +75,9 @@ impl<'a> SearchTask<'a> {
     }
 
     /// The work that the effort pays for, given what one unit pays for on a middling instance.
-    pub fn budget(&self, work_per_unit: f64, middling_steps: usize) -> f64 {
+    pub fn budget(&self, work_per_unit: f64, reference_steps: usize) -> f64 {
         let steps = self.instance.routing().step_count();
-        self.effort * work_per_unit * size_factor(steps, middling_steps)
+        self.effort * work_per_unit * size_factor(steps, reference_steps)
     }
 
     /// The exact cost in ticks.
@@ -102,13 +102,13 @@ impl<'a> SearchTask<'a> {
 }
 
 /// Returns a random position near `from`, among `n`. Distances on every scale are about equally likely.
-pub(super) fn nearby(from: usize, n: usize, random: &mut QuickRandom) -> usize {
+pub(super) fn nearby(from: usize, n: usize, random: &mut FastRandom) -> usize {
     let reach = 2usize << below(n.ilog2() as usize + 1, random);
     let first = from.saturating_sub(reach);
     first + below((from + reach + 1).min(n) - first, random)
 }
 
 /// A random index, which is the same whatever the width of `usize`.
-pub(super) fn below(count: usize, random: &mut QuickRandom) -> usize {
+pub(super) fn below(count: usize, random: &mut FastRandom) -> usize {
     random.random_range(0..count as u32) as usize
 }

@@ -44,9 +44,9 @@ struct ExpectedTardinessSwaps<'a> {
 
 impl ExpectedTardinessSwaps<'_> {
     fn may_move(&self, position: usize) -> bool {
-        let slot = &self.placement.slots[position];
+        let placed = &self.placement.positions[position];
         let curves = self.placement.curves;
-        self.moves == Moves::All || slot.end as f64 * curves.step > curves.jobs[slot.job].due
+        self.moves == Moves::All || placed.end as f64 * curves.step > curves.jobs[placed.job].due
     }
 }
 

@@ -7,7 +7,7 @@ use super::curves::Curves;
 use super::dynasearch::{Budget, Dynasearch};
 use crate::model::{Halt, Random, Sequence, SingleMachine, Stop};
 use crate::solvers::rules::{AtcSettings, sorting};
-use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::incumbent::Incumbent;
 
 /// Enough to come within 0.1% of a search a hundred times longer, on average.
 const KICKS: f64 = 40.0;
@@ -33,26 +33,26 @@ pub fn solve(
         work: (WORK_PER_JOB * length * instance.n() as f64) as u64,
     };
 
-    let mut record = first_record(instance, &curves, stop)?;
-    let start = record.order().to_vec();
+    let mut incumbent = first_incumbent(instance, &curves, stop)?;
+    let start = incumbent.order().to_vec();
     Dynasearch::new(&curves, Random::seed_from_u64(seed), level, stop).run(
         &start,
         budget,
-        &mut record,
+        &mut incumbent,
     )?;
-    Ok(record.into_solution(None).sequence)
+    Ok(incumbent.into_solution(None).sequence)
 }
 
 /// The better of two dispatching rules. By due date, no job is late if that is possible at all.
-pub(super) fn first_record(
+pub(super) fn first_incumbent(
     instance: &SingleMachine,
     curves: &Curves,
     stop: &Stop,
-) -> Result<Record, Halt> {
+) -> Result<Incumbent, Halt> {
     let by_due_date = instance.by_due_date();
-    let mut record = Record::new(by_due_date.order(), curves.total(by_due_date.order()));
+    let mut incumbent = Incumbent::new(by_due_date.order(), curves.total(by_due_date.order()));
 
     let by_urgency = sorting::atc(instance, AtcSettings::default(), stop)?;
-    record.offer(by_urgency.order(), curves.total(by_urgency.order()));
-    Ok(record)
+    incumbent.offer(by_urgency.order(), curves.total(by_urgency.order()));
+    Ok(incumbent)
 }

@@ -20,14 +20,14 @@ pub(super) struct PositionedJob {
 
 pub(super) struct Placement<'a> {
     pub curves: &'a Curves,
-    pub slots: Vec<PositionedJob>,
+    pub positions: Vec<PositionedJob>,
 }
 
 impl<'a> Placement<'a> {
     pub fn new(curves: &'a Curves) -> Self {
         Self {
             curves,
-            slots: Vec::new(),
+            positions: Vec::new(),
         }
     }
 
@@ -39,12 +39,12 @@ impl<'a> Placement<'a> {
         let mut end = 0;
         let mut least_rise = 0.0;
         let mut most_fall = 0.0;
-        self.slots.clear();
+        self.positions.clear();
         for &job in order {
             let steps = curves.jobs[job].steps;
             end += steps;
             let cost = curves.cost(job, end);
-            self.slots.push(PositionedJob {
+            self.positions.push(PositionedJob {
                 job,
                 steps,
                 end,
@@ -56,27 +56,27 @@ impl<'a> Placement<'a> {
             least_rise += (cost - curves.cost(job, end - span)) / span as f64;
             most_fall += (curves.cost(job, end + span) - cost) / span as f64;
         }
-        self.slots.iter().map(|slot| slot.cost).sum()
+        self.positions.iter().map(|placed| placed.cost).sum()
     }
 
     /// What the job at `position` adds by ending at `end`.
     #[inline(always)]
     pub fn change(&self, position: usize, end: i64) -> f64 {
-        let slot = &self.slots[position];
-        self.curves.cost(slot.job, end) - slot.cost
+        let placed = &self.positions[position];
+        self.curves.cost(placed.job, end) - placed.cost
     }
 
     /// What swapping positions i < j adds to the cost, or `None` if that is not below `limit`.
     #[inline(always)]
     pub fn swap_change_below(&self, i: usize, j: usize, limit: f64) -> Option<f64> {
-        let earlier = &self.slots[i];
-        let later = &self.slots[j];
+        let earlier = &self.positions[i];
+        let later = &self.positions[j];
         let shift = later.steps - earlier.steps;
         let ends = self.change(i, later.end) + self.change(j, earlier.end + shift);
 
         // The least that the jobs from `from` up to j add, by convexity.
         let least = |from: usize| {
-            let first = &self.slots[from];
+            let first = &self.positions[from];
             let slope = if shift > 0 {
                 later.least_rise - first.least_rise
             } else {
@@ -90,7 +90,7 @@ impl<'a> Placement<'a> {
             if change + least(between) >= limit {
                 return None;
             }
-            change += self.change(between, self.slots[between].end + shift);
+            change += self.change(between, self.positions[between].end + shift);
         }
         (change < limit).then_some(change)
     }

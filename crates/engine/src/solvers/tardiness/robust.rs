@@ -8,17 +8,17 @@ use super::dynasearch::{Budget, Dynasearch};
 use super::exact;
 use crate::model::{DueCost, Halt, Random, SingleMachine, Stop};
 use crate::solvers::effort::RobustSettings;
-use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::incumbent::Incumbent;
 use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
-use crate::uncertainty::{Erlang, Sampler, StandIn};
+use crate::uncertainty::{Erlang, Sampler, Surrogate};
 
 /// The search makes this many kicks for each job at effort 1. The search on E starts from the best
 /// nominal order, which is seldom far off.
 const KICKS_PER_JOB: f64 = 1.0;
-/// The budget is in units of about a nanosecond, for each job up to `MOST_BUDGETED_JOBS`.
+/// The budget is in units of about a nanosecond, for each job up to `MAX_BUDGETED_JOBS`.
 const WORK_PER_JOB: f64 = 3e6;
-const MOST_BUDGETED_JOBS: usize = 2000;
+const MAX_BUDGETED_JOBS: usize = 2000;
 /// The search on nominal durations gets this share of the effort.
 const NOMINAL_SHARE: f64 = 0.1;
 
@@ -29,40 +29,40 @@ pub fn solve(
 ) -> Result<SequenceSolution, Halt> {
     let effort = settings.effort.get();
     let SequenceContext { level, stop, .. } = *context;
-    let stand_in = match context.model {
-        None => StandIn {
+    let surrogate = match context.model {
+        None => Surrogate {
             instance: instance.clone(),
             model: Erlang::new(instance),
         },
-        Some(sampler) => StandIn::new(instance, sampler),
+        Some(sampler) => Surrogate::new(instance, sampler),
     };
-    let curves = Curves::expected(&stand_in.instance, stand_in.model);
+    let curves = Curves::expected(&surrogate.instance, surrogate.model);
     let random = || Random::seed_from_u64(context.seed);
     let mut search = Dynasearch::new(&curves, random(), level, stop);
     let start = nominal_order(instance, random(), effort, level, stop)?;
-    let mut record = Record::new(&start, curves.total(&start));
+    let mut incumbent = Incumbent::new(&start, curves.total(&start));
     let budget = Budget {
         kicks: (KICKS_PER_JOB * effort * curves.n() as f64) as usize,
-        work: (WORK_PER_JOB * effort * curves.n().min(MOST_BUDGETED_JOBS) as f64) as u64,
+        work: (WORK_PER_JOB * effort * curves.n().min(MAX_BUDGETED_JOBS) as f64) as u64,
     };
-    search.run(&start, budget, &mut record)?;
+    search.run(&start, budget, &mut incumbent)?;
 
     let mut lower_bound = None;
     if settings.bound && context.model.is_none() {
         let effort = effort * context.bound_effort;
-        let bound = exact::prove(&curves, &mut record, &mut search, effort, stop)?;
+        let bound = exact::prove(&curves, &mut incumbent, &mut search, effort, stop)?;
         lower_bound = Some(curves.in_units(bound));
     }
 
     if context.model.is_some() || !settings.c.ignores_spread() {
         let erlang = Sampler::erlang(instance);
         let sampler = context.model.unwrap_or(&erlang);
-        let starts = [record.order(), &start];
-        let record = on_scenarios(instance, sampler, settings, starts, random(), context)?;
-        return Ok(record.into_solution(lower_bound));
+        let starts = [incumbent.order(), &start];
+        let incumbent = on_scenarios(instance, sampler, settings, starts, random(), context)?;
+        return Ok(incumbent.into_solution(lower_bound));
     }
 
-    let solution = record.into_solution(lower_bound);
+    let solution = incumbent.into_solution(lower_bound);
     Ok(solution.map_trace(|cost| curves.in_units(cost)))
 }
 
@@ -75,8 +75,9 @@ fn nominal_order(
 ) -> Result<Vec<usize>, Halt> {
     let curves = Curves::nominal(instance);
     let mut search = Dynasearch::new(&curves, random, level, stop);
-    let record = exact::upper_bound(instance, &curves, &mut search, effort * NOMINAL_SHARE, stop)?;
-    Ok(record.order().to_vec())
+    let incumbent =
+        exact::upper_bound(instance, &curves, &mut search, effort * NOMINAL_SHARE, stop)?;
+    Ok(incumbent.order().to_vec())
 }
 
 fn on_scenarios(
@@ -86,7 +87,7 @@ fn on_scenarios(
     [first, second]: [&[usize]; 2],
     mut random: Random,
     context: &SequenceContext<'_>,
-) -> Result<Record, Halt> {
+) -> Result<Incumbent, Halt> {
     let tardiness = DueCost::Tardiness;
     let mut scenarios = ScenarioEstimate::new(
         instance,
@@ -96,15 +97,15 @@ fn on_scenarios(
         context.level,
         &mut random,
     );
-    let mut record = Record::new(first, scenarios.place(first));
+    let mut incumbent = Incumbent::new(first, scenarios.place(first));
 
     scenarios::search(
         &mut scenarios,
-        &mut record,
+        &mut incumbent,
         &[second.to_vec()],
         settings.effort.get(),
         &mut random,
         context.stop,
     )?;
-    Ok(record)
+    Ok(incumbent)
 }

@@ -23,8 +23,8 @@ const MAX_KEPT: usize = 3_000_000;
 /// A small instance keeps fewer, so that they stay in the processor's cache.
 const MAX_KEPT_PER_JOB: usize = 20_000;
 /// The cache of covariances has a slot for each pair of jobs, within these limits (4 kB and 2 MB).
-const FEWEST_RECENT: usize = 256;
-const MOST_RECENT: usize = 1 << 17;
+const MIN_RECENT: usize = 256;
+const MAX_RECENT: usize = 1 << 17;
 
 /// Rough nanoseconds for each step. Budgets are counted in these and not by a clock, so that a
 /// seed gives one answer on every machine.
@@ -38,7 +38,7 @@ mod work {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Recent {
+struct CachedCovariance {
     /// The sum of the two jobs' fingerprints.
     pair: u64,
     covariance: f64,
@@ -54,7 +54,7 @@ pub struct Covariances<'a> {
     model: &'a Erlang,
     level: Level,
     /// A direct-mapped cache, since a search meets the same placed pairs again and again.
-    recent: Vec<Recent>,
+    recent: Vec<CachedCovariance>,
     row: Vec<f64>,
     /// The indices in `row` that have to be computed.
     missing: Vec<usize>,
@@ -72,9 +72,9 @@ pub struct Covariances<'a> {
 impl<'a> Covariances<'a> {
     pub fn new(model: &'a Erlang, level: Level) -> Self {
         let pairs = model.jobs().len().pow(2) / 2;
-        let slots = pairs.clamp(FEWEST_RECENT, MOST_RECENT).next_power_of_two();
+        let capacity = pairs.clamp(MIN_RECENT, MAX_RECENT).next_power_of_two();
         Self {
-            recent: vec![Recent::default(); slots],
+            recent: vec![CachedCovariance::default(); capacity],
             ..Self::for_one_sequence(model, level)
         }
     }
@@ -83,7 +83,7 @@ impl<'a> Covariances<'a> {
         Self {
             model,
             level,
-            recent: vec![Recent::default()],
+            recent: vec![CachedCovariance::default()],
             row: Vec::new(),
             missing: Vec::new(),
             masses: HashMap::default(),
@@ -96,7 +96,7 @@ impl<'a> Covariances<'a> {
     }
 
     /// Call between sequences. It leaves a quarter of the room for the next one's series.
-    pub fn tidy(&mut self) {
+    pub fn trim_cache(&mut self) {
         let room = MAX_KEPT.min(MAX_KEPT_PER_JOB * self.model.jobs().len());
         if self.kept_factors > room / 4 * 3 {
             self.placements.clear();
@@ -118,7 +118,7 @@ impl<'a> Covariances<'a> {
     pub fn row(&mut self, one: &Placed, others: &[Placed]) -> &[f64] {
         let jobs = self.model.jobs();
         let fingerprint = one.fingerprint();
-        let slots = self.recent.len();
+        let capacity = self.recent.len();
         self.work += work::LOOK_UP * others.len() as u64;
         self.row.resize(others.len(), 0.0);
         self.missing.resize(others.len(), 0);
@@ -132,7 +132,7 @@ impl<'a> Covariances<'a> {
             let is_most = is_implied | (most < NEGLIGIBLE);
 
             let pair = fingerprint.wrapping_add(other.fingerprint());
-            let recent = self.recent[pair as usize & (slots - 1)];
+            let recent = self.recent[pair as usize & (capacity - 1)];
             let bits = std::hint::select_unpredictable(
                 is_most,
                 most.to_bits(),
@@ -153,7 +153,7 @@ impl<'a> Covariances<'a> {
             };
 
             let pair = fingerprint.wrapping_add(other.fingerprint());
-            self.recent[pair as usize & (slots - 1)] = Recent { pair, covariance };
+            self.recent[pair as usize & (capacity - 1)] = CachedCovariance { pair, covariance };
             self.row[at] = covariance;
         }
         &self.row

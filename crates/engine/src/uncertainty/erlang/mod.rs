@@ -7,5 +7,5 @@ pub mod model;
 pub mod moments;
 mod poisson;
 mod quadrature;
-pub mod stand_in;
+pub mod surrogate;
 mod tardiness;

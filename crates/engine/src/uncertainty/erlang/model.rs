@@ -17,7 +17,7 @@ const MAX_TABLE_CELLS: f64 = 6e6;
 /// about as many a job as a search looks up.
 const MAX_FRACTIONAL_CELLS_PER_JOB: f64 = 2e4;
 /// The paper's λ gives the shortest job at least this shape.
-const LEAST_SHAPE: f64 = 2.0;
+const MIN_SHAPE: f64 = 2.0;
 
 /// A job with its nominal completion, and its chance of being late there.
 #[derive(Clone, Copy, Debug)]
@@ -73,7 +73,7 @@ impl Erlang {
     /// The same for any shop's durations, of which the least positive one counts.
     pub fn ticks_per_shape_of(durations: &[i64], scale: Scale) -> f64 {
         let shortest = durations.iter().copied().filter(|&p| p > 0).min();
-        (shortest.unwrap_or(1) as f64 / LEAST_SHAPE).min(scale.ticks_per_unit() as f64)
+        (shortest.unwrap_or(1) as f64 / MIN_SHAPE).min(scale.ticks_per_unit() as f64)
     }
 
     /// Uses any 1/λ > 0, which is the variance that one tick of work adds.
@@ -118,29 +118,29 @@ impl Erlang {
             .iter()
             .map(|job| (job.lost - job.safe + 1) as f64)
             .sum();
-        let has_whole_shapes =
+        let has_integer_shapes =
             self.shape_per_step.fract() == 0.0 && cells * self.shape_per_step <= MAX_TABLE_CELLS;
         let most_fractional = MAX_FRACTIONAL_CELLS_PER_JOB * self.jobs.len() as f64;
-        if !has_whole_shapes && cells > most_fractional.min(MAX_TABLE_CELLS) {
+        if !has_integer_shapes && cells > most_fractional.min(MAX_TABLE_CELLS) {
             return self;
         }
 
-        if has_whole_shapes {
+        if has_integer_shapes {
             self.stride = self.shape_per_step as i64;
         }
         self.table.reserve(cells as usize * self.stride as usize);
         for index in 0..self.jobs.len() {
             self.jobs[index].offset = self.table.len();
-            self.tabulate(self.jobs[index], has_whole_shapes);
+            self.tabulate(self.jobs[index], has_integer_shapes);
         }
         self
     }
 
-    fn tabulate(&mut self, job: ErlangJob, has_whole_shapes: bool) {
+    fn tabulate(&mut self, job: ErlangJob, has_integer_shapes: bool) {
         let cells = job.safe * self.stride + 1..job.lost * self.stride;
         self.table.push(0.0);
 
-        if has_whole_shapes && job.due > 0.0 && job.lost > job.safe + 1 {
+        if has_integer_shapes && job.due > 0.0 && job.lost > job.safe + 1 {
             // Completions are the arrivals of a Poisson process, so q = P(N(λd) < shape).
             let masses = Masses::new(job.due);
             let mut below = 0.0;
@@ -173,19 +173,19 @@ impl Erlang {
     }
 
     /// A weight as the scale of a tolerance, cut so that the lightest job still counts.
-    pub fn within_reach_of_least(&self, weight: f64) -> f64 {
+    pub fn capped_weight(&self, weight: f64) -> f64 {
         const REACH: f64 = 1000.0;
         weight.min(REACH * self.least_weight())
     }
 
     /// The mean weight, unless a few heavy jobs would make it dwarf the others.
     pub fn typical_weight(&self) -> f64 {
-        const MOST_MEDIANS: f64 = 10.0;
+        const MAX_MEDIANS: f64 = 10.0;
 
         let weights = self.jobs.iter().map(|job| job.weight);
         let median = sort::median(weights.filter(|&weight| weight > 0.0).collect());
         let mean = self.total_weight() / self.jobs.len() as f64;
-        self.within_reach_of_least(mean.min(MOST_MEDIANS * median))
+        self.capped_weight(mean.min(MAX_MEDIANS * median))
     }
 
     pub fn is_tabulated(&self) -> bool {

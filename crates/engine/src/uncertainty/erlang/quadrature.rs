@@ -9,7 +9,7 @@ use crate::uncertainty::gamma::{density, support, survival};
 const PLAIN_NODES: u32 = 40;
 const GRADED_NODES: u32 = 64;
 /// A density of smaller shape is not smooth enough at 0 for the plain rule.
-const LEAST_SMOOTH_SHAPE: f64 = 12.0;
+const MIN_SMOOTH_SHAPE: f64 = 12.0;
 /// From the usual first guess, Newton's method has reached a double's precision by then.
 const NEWTON_STEPS: usize = 6;
 
@@ -43,7 +43,7 @@ pub(super) fn within_then_beyond(first: f64, second: f64, x: f64, gap: f64) -> f
     let beyond = survival(first, x);
     let density = density(second);
     let integrand = |y: f64| density(y) * (survival(first, x + gap - y) - beyond);
-    let rule = if first.min(second) < LEAST_SMOOTH_SHAPE {
+    let rule = if first.min(second) < MIN_SMOOTH_SHAPE {
         &*GRADED_RULE
     } else {
         &*PLAIN_RULE

@@ -20,8 +20,8 @@ use crate::uncertainty::gamma;
 const SERIES_ERROR: f64 = 1e-10;
 /// Terms over all the jobs: half a second. Each job may have between these many of them.
 const TERM_BUDGET: usize = 50_000_000;
-const FEWEST_TERMS: usize = 5_000;
-const MOST_TERMS: usize = 200_000;
+const MIN_TERMS: usize = 5_000;
+const MAX_TERMS: usize = 200_000;
 
 /// A completion and its due date, in units of 1/λ.
 #[derive(Clone, Copy)]
@@ -149,7 +149,7 @@ fn later_terms(completions: &[Completion], stop: &Stop) -> Result<f64, Halt> {
         .iter()
         .filter(|one| one.edge * one.weight > 0.0)
         .collect();
-    let most_terms = (TERM_BUDGET / uncertain.len().max(1)).clamp(FEWEST_TERMS, MOST_TERMS);
+    let most_terms = (TERM_BUDGET / uncertain.len().max(1)).clamp(MIN_TERMS, MAX_TERMS);
 
     let mut total = 0.0;
     // For each k, Σ w aₖ ρₖ over the earlier jobs, up to the present one.

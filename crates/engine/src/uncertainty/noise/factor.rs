@@ -11,9 +11,9 @@ use super::history::Pool;
 use crate::model::Random;
 
 /// A smaller spread is lost in a duration's rounding.
-const LEAST_CV: f64 = 1e-12;
+const MIN_CV: f64 = 1e-12;
 /// N(z, 1) truncated at 0 has a cv above the largest allowed at this z.
-const LEAST_LOCATION: f64 = -3.0;
+const MIN_LOCATION: f64 = -3.0;
 /// This many reach a double's precision.
 const BISECTIONS: usize = 60;
 
@@ -31,7 +31,7 @@ pub(super) enum Factor {
 impl Factor {
     pub fn new(family: Family, cv: f64) -> Self {
         match family {
-            _ if cv < LEAST_CV => Self::Certain,
+            _ if cv < MIN_CV => Self::Certain,
             Family::Erlang | Family::Gamma | Family::History | Family::Scenarios => {
                 let shape = cv.powi(-2);
                 Gamma::new(shape, cv * cv)
@@ -55,7 +55,7 @@ impl Factor {
         let mean = |z: f64| z + hazard(z);
         let sd = |z: f64| (1.0 - hazard(z) * mean(z)).sqrt();
 
-        let mut low = LEAST_LOCATION;
+        let mut low = MIN_LOCATION;
         let mut high = 1.0 / cv + 1.0;
         for _ in 0..BISECTIONS {
             let middle = (low + high) / 2.0;

@@ -15,7 +15,7 @@ const LARGE_SHAPE: f64 = 1e6;
 /// Below it, P(X < x) is xᵃ / Γ(a + 1) to as many digits as x has zeros.
 const TINY: f64 = 1e-9;
 /// Newton's method usually ends after three steps, when one is this small in standard deviations.
-const MOST_STEPS: usize = 20;
+const MAX_STEPS: usize = 20;
 const LAST_STEP: f64 = 1e-7;
 
 /// The standard normal distribution function Φ.
@@ -90,7 +90,7 @@ fn knot(shape: f64, score: f64) -> Knot {
     // The logarithm of either tail is concave in ln x, so Newton's method on it converges.
     let wanted = normal_below(-score.abs());
     let mut x = least.max(shape * wilson_hilferty(shape, score));
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MAX_STEPS {
         let above = gamma::survival(shape, x);
         let tail = if score < 0.0 { 1.0 - above } else { above };
         let step = libm::log(tail / wanted) * tail / (x * density(x));

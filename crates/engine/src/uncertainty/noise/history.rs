@@ -11,8 +11,8 @@ pub const MAX_RECORDS: usize = 250_000;
 /// A group with fewer records draws from all of them.
 pub const FEWEST_IN_GROUP: usize = 20;
 /// A class of sizes holds enough records to show a tail of 1%.
-const FEWEST_IN_CLASS: usize = 100;
-const MOST_CLASSES: usize = 8;
+const MIN_IN_CLASS: usize = 100;
+const MAX_CLASSES: usize = 8;
 /// A ratio beyond it is a slip of the pen, and could overflow a sum of squares.
 pub const MAX_RATIO: f64 = 1e9;
 
@@ -89,14 +89,14 @@ impl Stratum {
     /// The classes are about equally full, and equal estimates are never parted.
     fn new(name: String, mut records: Vec<&PastRecord>) -> Self {
         sort::by_float(&mut records, |record| record.estimate);
-        let wanted = (records.len() / MOST_CLASSES).max(FEWEST_IN_CLASS);
+        let wanted = (records.len() / MAX_CLASSES).max(MIN_IN_CLASS);
 
         let mut by_size = Vec::new();
         let mut rest = &records[..];
         while let Some(first) = rest.first() {
             let last = rest[wanted.min(rest.len()) - 1].estimate;
             let mut end = rest.partition_point(|record| record.estimate <= last);
-            if rest.len() - end < FEWEST_IN_CLASS {
+            if rest.len() - end < MIN_IN_CLASS {
                 end = rest.len();
             }
 
@@ -210,9 +210,9 @@ impl History {
     pub fn depends_on_size(&self) -> bool {
         /// Kolmogorov's distance between two classes counts from this on. Stated chances can be
         /// off by about as much.
-        const MATERIAL: f64 = 0.1;
+        const MIN_DISTANCE: f64 = 0.1;
         /// Chance passes this many times √(1/m + 1/n) once in a thousand pairs.
-        const BY_CHANCE: f64 = 1.95;
+        const CRITICAL_VALUE: f64 = 1.95;
 
         let (first, others) = self.all.by_size.split_at(1);
         let one = &first[0].pool.ratios;
@@ -226,8 +226,8 @@ impl History {
                 .chain(other)
                 .map(|&limit| (share(one, limit) - share(other, limit)).abs());
 
-            let noise = BY_CHANCE * (1.0 / one.len() as f64 + 1.0 / other.len() as f64).sqrt();
-            gaps.fold(0.0, f64::max) > MATERIAL.max(noise)
+            let noise = CRITICAL_VALUE * (1.0 / one.len() as f64 + 1.0 / other.len() as f64).sqrt();
+            gaps.fold(0.0, f64::max) > MIN_DISTANCE.max(noise)
         })
     }
 }

@@ -17,7 +17,7 @@ pub(super) struct Scorer<'a, S, V, T> {
 }
 
 /// A vector of positions, each with the best that its swaps with earlier jobs can do.
-pub(super) struct Prospects<V> {
+pub(super) struct SwapBounds<V> {
     /// A lower bound on the change of cost, which leaves out the tight jobs.
     pub least_change: V,
     /// No partner from here on lowers the cost.
@@ -80,7 +80,7 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
     /// `partners` before them. Most have no swap that pays, and this finds so without a scan for
     /// each.
     #[inline(always)]
-    pub fn prospects(&self, at: usize, lanes: u64, partners: &Range<usize>) -> Prospects<V> {
+    pub fn bounds(&self, at: usize, lanes: u64, partners: &Range<usize>) -> SwapBounds<V> {
         let table = self.table;
         let zero = self.splat(T::default());
         let p = self.load(&table.p, at);
@@ -135,7 +135,7 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
             least_change = least_change.min(rows.change_at_ends(start, due, weight));
             partners_end += 1;
         }
-        Prospects {
+        SwapBounds {
             least_change,
             partners_end,
         }

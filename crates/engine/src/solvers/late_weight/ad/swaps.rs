@@ -82,7 +82,7 @@ impl<T: Lane> LateSwaps<T> {
         // Some move nearly always costs nothing, and assuming so spares scoring those that cost more.
         for limit in [0, T::ROOM] {
             let mut choice = BestLateSwap::new(tabu, &table.order, self.cost, limit);
-            find_least_harmful(&scorer, table, &mut choice);
+            find_best_non_improving(&scorer, table, &mut choice);
             if let Some(chosen) = choice.chosen() {
                 return Some(chosen);
             }
@@ -135,10 +135,10 @@ fn improve_rows<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
         false
     };
 
-    let prospects = scorer.prospects(at, rows, &partners);
+    let bounds = scorer.bounds(at, rows, &partners);
     loop {
         // The limit falls as better moves are found.
-        rows &= prospects
+        rows &= bounds
             .least_change
             .simd_le(T::of(choice.limit))
             .to_bitmask();
@@ -148,12 +148,7 @@ fn improve_rows<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
         rows &= rows - 1;
 
         let k = at + lane;
-        scorer.scan::<true>(
-            k,
-            partners.start..prospects.partners_end.min(k),
-            choice,
-            found,
-        );
+        scorer.scan::<true>(k, partners.start..bounds.partners_end.min(k), choice, found);
     }
 }
 
@@ -195,7 +190,7 @@ fn improve_by_going_later<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
 /// Finds the move to take when no allowed move improves. It scans in the order of the ties, so the
 /// first move that costs nothing ends it.
 #[inline(always)]
-fn find_least_harmful<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
+fn find_best_non_improving<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
     table: &LateColumns<T>,
     choice: &mut BestLateSwap<'_>,

@@ -39,12 +39,12 @@ pub struct BlendedSwaps<'a> {
     cost: BlendedCost<'a>,
     tolerance: f64,
     shifts: ShiftTable,
-    ends: Vec<End>,
+    ends: Vec<SwapEnd>,
     shares: Vec<RiskShare>,
 }
 
 /// A position as one end of a swap.
-struct End {
+struct SwapEnd {
     steps: i64,
     start: i64,
     /// From this completion on, the job is surely late.
@@ -56,7 +56,7 @@ struct End {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Bounded {
+struct BoundedSwap {
     k: usize,
     l: usize,
     /// A bound on the change of W.
@@ -112,7 +112,7 @@ impl<'a> BlendedSwaps<'a> {
             time.0 += nominal.p.0;
 
             self.shares.push(share);
-            self.ends.push(End {
+            self.ends.push(SwapEnd {
                 steps: job.steps,
                 start: placed.end - job.steps,
                 lost: job.lost,
@@ -194,20 +194,20 @@ impl<'a> BlendedSwaps<'a> {
     /// The least value among the present one and those of the allowed moves with the least bounds.
     fn promising_value(&mut self, tabu: &TabuList, stop: &Stop) -> Result<f64, Halt> {
         const WORST: usize = PROMISING_MOVES - 1;
-        let mut least = [Bounded::default(); PROMISING_MOVES];
+        let mut least = [BoundedSwap::default(); PROMISING_MOVES];
         for k in (0..self.order.len()).filter(|&k| self.ends[k].may_move) {
             let mut next = k + 1;
             while let Some(l) = self.next_partner(k, next, least[WORST].bound) {
                 let bound = self.bound(k, l);
                 let rank = least[..WORST].partition_point(|it| it.bound.total_cmp(&bound).is_le());
                 least.copy_within(rank..WORST, rank + 1);
-                least[rank] = Bounded { k, l, bound };
+                least[rank] = BoundedSwap { k, l, bound };
                 next = l + 1;
             }
         }
 
         let mut best = self.value();
-        for Bounded { k, l, bound } in least {
+        for BoundedSwap { k, l, bound } in least {
             if self.value() + bound < best
                 && let Some(value) = self.score(k, l, best, stop)?
                 && !tabu.forbids(self.order[k], l, value)

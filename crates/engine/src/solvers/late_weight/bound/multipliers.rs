@@ -13,11 +13,11 @@ const MAX_STEP_FACTOR: f64 = 1.5;
 const STALLS_PER_SHRINK: usize = 4;
 const STEP_SHRINK: f64 = 0.7;
 /// Each call starts from at least this, since the graph has changed.
-const LEAST_STARTING_FACTOR: f64 = 0.1;
+const MIN_STARTING_FACTOR: f64 = 0.1;
 /// The share of the last direction that the next one keeps, which damps zigzags.
 const DEFLECTION: f64 = 0.7;
 /// Prices that close less of the gap than this in a call have done what they can.
-const LEAST_PROGRESS: f64 = 0.1;
+const MIN_PROGRESS: f64 = 0.1;
 /// Enforcing a job's rule may double the graph, so only so many are enforced between prunings.
 const ENFORCED_AT_ONCE: usize = 2;
 
@@ -96,7 +96,7 @@ impl Multipliers {
         }
 
         self.progress = 1.0 - (self.bound - incumbent.target()) / first_gap;
-        self.step_factor = self.step_factor.max(LEAST_STARTING_FACTOR);
+        self.step_factor = self.step_factor.max(MIN_STARTING_FACTOR);
         Ok(())
     }
 
@@ -117,7 +117,7 @@ impl Multipliers {
     }
 
     pub fn has_stalled(&self) -> bool {
-        self.progress < LEAST_PROGRESS
+        self.progress < MIN_PROGRESS
     }
 
     /// A few jobs that the path repeats, or else that it leaves out although they have a price.

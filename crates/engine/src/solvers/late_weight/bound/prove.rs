@@ -13,16 +13,16 @@ use crate::solvers::late_weight::lattice::{Lattice, Rounding};
 
 /// The budgets grow with the number of jobs between these sizes. Smaller instances close long
 /// before theirs is spent, and on larger ones more work narrows the gap little.
-const LEAST_BUDGETED_JOBS: usize = 100;
-const MOST_JOBS_FOR_PATHS: usize = 1000;
-const MOST_JOBS_FOR_GRAPH: f64 = 200.0;
+const MIN_BUDGETED_JOBS: usize = 100;
+const MAX_JOBS_FOR_PATHS: usize = 1000;
+const MAX_JOBS_FOR_GRAPH: f64 = 200.0;
 /// These budgets count (time, job) pairs and arcs, for each job.
 const PATH_WORK: f64 = 2e6;
 const GRAPH_WORK: f64 = 2.5e7;
 /// Rounded durations leave a gap that no refinement closes, so their graph gets only this share.
 const ROUNDED_GRAPH_SHARE: f64 = 0.25;
 /// On a longer list of rounded durations, a graph with less effort would spend it all on being built.
-const MOST_JOBS_FOR_BRIEF_GRAPH: usize = 500;
+const MAX_JOBS_FOR_BRIEF_GRAPH: usize = 500;
 const BRIEF_GRAPH_EFFORT: f64 = 0.05;
 /// The multipliers have settled by then.
 const MAX_PATH_ROUNDS: usize = 400;
@@ -32,16 +32,16 @@ const ROUNDS_PER_PRUNING: usize = 12;
 /// A gain has so many bits below the total's highest, so sums of 10,000 are exact in a double.
 const GAIN_BITS: i32 = 40;
 /// Keeps the quantum positive when nothing costs anything.
-const LEAST_TOTAL: f64 = 1e-30;
+const MIN_TOTAL: f64 = 1e-30;
 /// A path within so many quanta of the incumbent is no better than it.
 const TOLERANCE_IN_QUANTA: f64 = 64.0;
 /// The gains are good to this share of their total.
 const GAIN_ERROR: f64 = 1e-11;
 
 /// Rounding takes more than 3% off a job of fewer cells.
-const FEWEST_CELLS_IN_LONG_JOB: usize = 32;
+const MIN_CELLS_IN_LONG_JOB: usize = 32;
 /// A smaller gap is not worth bounding the long and the short jobs apart.
-const GAP_WORTH_PARTING: f64 = 0.01;
+const MIN_GAP_TO_SPLIT: f64 = 0.01;
 
 pub struct Proof {
     pub lower_bound: f64,
@@ -56,7 +56,7 @@ fn worst(cost: &dyn CompletionCost, n: usize) -> f64 {
 
 /// Gains are whole multiples of this, so that their sums compare exactly.
 fn quantum(worst: f64) -> f64 {
-    libm::scalbn(1.0, libm::ilogb(worst.max(LEAST_TOTAL)) - GAIN_BITS)
+    libm::scalbn(1.0, libm::ilogb(worst.max(MIN_TOTAL)) - GAIN_BITS)
 }
 
 /// More than the error of `n` gains and of their rounding to [`quantum`].
@@ -96,9 +96,9 @@ pub fn prove(
     };
 
     // Jobs that the grid hardly sees get a finer one of their own.
-    let is_short = |&&job: &&usize| lattice.jobs[job].length < FEWEST_CELLS_IN_LONG_JOB;
+    let is_short = |&&job: &&usize| lattice.jobs[job].length < MIN_CELLS_IN_LONG_JOB;
     let (short, long): (Vec<usize>, Vec<usize>) = proof.order.iter().partition(is_short);
-    let is_loose = proof.lower_bound < (1.0 - GAP_WORTH_PARTING) * cost.of(&proof.order);
+    let is_loose = proof.lower_bound < (1.0 - MIN_GAP_TO_SPLIT) * cost.of(&proof.order);
     if !lattice.is_exact && is_loose && !short.is_empty() && !long.is_empty() {
         drop(lattice);
         let mut apart = 0.0;
@@ -129,7 +129,7 @@ fn most_gain(
     let size = lattice
         .jobs
         .len()
-        .clamp(LEAST_BUDGETED_JOBS, MOST_JOBS_FOR_PATHS) as f64
+        .clamp(MIN_BUDGETED_JOBS, MAX_JOBS_FOR_PATHS) as f64
         * effort;
     let prices = time_prices::job_prices(incumbent, lattice.horizon, stop)?;
     let mut multipliers = Multipliers::new(prices, &lattice.jobs);
@@ -139,7 +139,7 @@ fn most_gain(
     multipliers.improve(rounds, incumbent, |prices| paths.best(level, prices, stop))?;
 
     let is_too_brief = !lattice.is_exact
-        && lattice.jobs.len() > MOST_JOBS_FOR_BRIEF_GRAPH
+        && lattice.jobs.len() > MAX_JOBS_FOR_BRIEF_GRAPH
         && effort < BRIEF_GRAPH_EFFORT;
     if multipliers.bound > incumbent.target()
         && !is_too_brief
@@ -150,7 +150,7 @@ fn most_gain(
         } else {
             ROUNDED_GRAPH_SHARE
         };
-        let budget = (GRAPH_WORK * size.min(MOST_JOBS_FOR_GRAPH * effort) * share) as u64;
+        let budget = (GRAPH_WORK * size.min(MAX_JOBS_FOR_GRAPH * effort) * share) as u64;
         return sublimate(graph, multipliers, incumbent, budget, stop);
     }
     Ok(multipliers.bound.max(incumbent.target()))

@@ -18,7 +18,7 @@ const MOMENTUM: f64 = 0.5;
 /// An overload of so many knots' widths takes a full step, and a larger one no more.
 const FULL_OVERLOAD_IN_KNOTS: usize = 4;
 /// Steps are proportional to a drop plus this share of a typical one, so that a zero can grow.
-const LEAST_SCALE: f64 = 0.1;
+const MIN_SCALE: f64 = 0.1;
 /// While tuning, a job tries about so many completions across its window.
 const SAMPLED_ENDS: usize = 200;
 
@@ -128,7 +128,7 @@ impl TimePrices {
             let direction = (overloads[knot + 1] / full_overload).clamp(-1.0, 1.0);
             *velocity = MOMENTUM * *velocity + (1.0 - MOMENTUM) * direction;
 
-            let scale = *drop + LEAST_SCALE * typical_drop;
+            let scale = *drop + MIN_SCALE * typical_drop;
             *drop = (*drop + step_size * *velocity * scale).max(0.0);
         }
     }

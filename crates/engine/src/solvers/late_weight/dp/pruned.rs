@@ -9,7 +9,7 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use super::item::Item;
-use super::sparse::{self, OnTimeSet, Totalled};
+use super::sparse::{self, OnTimeSet, State};
 use crate::model::{Halt, Stop};
 
 /// The widths that are tried in turn, in states.
@@ -27,7 +27,7 @@ pub(super) struct Optimum {
 
 /// A bound after an item: no state leads to more than its weight − `price` × its time + `rest`.
 #[derive(Clone, Copy, Default)]
-struct Outlook {
+struct Bound {
     price: f64,
     rest: f64,
 }
@@ -60,7 +60,7 @@ impl PartialEq for JobRemainder {
 impl Eq for JobRemainder {}
 
 /// Finds, for each due date, the most weight for a unit of time that splitting jobs gives up there.
-fn given_up(items: &[Item]) -> Vec<f64> {
+fn critical_ratios(items: &[Item]) -> Vec<f64> {
     let mut pieces = BinaryHeap::new();
     let mut time = 0;
     let mut ratios = Vec::with_capacity(items.len());
@@ -85,29 +85,34 @@ fn given_up(items: &[Item]) -> Vec<f64> {
 }
 
 /// Gives each item its outlook. Any prices that never rise would be valid.
-fn outlooks(items: &[Item]) -> Vec<Outlook> {
+fn bounds(items: &[Item]) -> Vec<Bound> {
     let total: i64 = items.iter().map(|item| item.w).sum();
-    let mut after = Outlook {
+    let mut after = Bound {
         price: 0.0,
         rest: BOUND_ERROR * total as f64,
     };
-    let mut outlooks = vec![after; items.len()];
+    let mut bounds = vec![after; items.len()];
 
-    for ((item, ratio), outlook) in items.iter().zip(given_up(items)).zip(&mut outlooks).rev() {
-        *outlook = after;
+    for ((item, ratio), bound) in items
+        .iter()
+        .zip(critical_ratios(items))
+        .zip(&mut bounds)
+        .rev()
+    {
+        *bound = after;
         let price = after.price.max(ratio);
         let profit = (item.w as f64 - price * item.p as f64).max(0.0);
-        after = Outlook {
+        after = Bound {
             price,
             rest: after.rest + profit + (price - after.price) * item.d as f64,
         };
     }
-    outlooks
+    bounds
 }
 
 /// `None` if no width proves its set.
 pub(super) fn select(items: &[Item], stop: &Stop) -> Result<Option<Optimum>, Halt> {
-    let outlooks = outlooks(items);
+    let bounds = bounds(items);
     let mut best = OnTimeSet {
         jobs: Vec::new(),
         weight: 0,
@@ -117,27 +122,26 @@ pub(super) fn select(items: &[Item], stop: &Stop) -> Result<Option<Optimum>, Hal
     for width in WIDTHS {
         let target = best.weight as f64;
         let mut best_dropped = f64::NEG_INFINITY;
-        let mut staying = |index: usize, states: &[Totalled]| {
-            let Outlook { price, rest } = outlooks[index];
-            let bound = |state: &Totalled| state.weight as f64 - price * state.time as f64 + rest;
+        let mut filter = |index: usize, states: &[State]| {
+            let Bound { price, rest } = bounds[index];
+            let bound = |state: &State| state.weight as f64 - price * state.time as f64 + rest;
 
             let mut stays: Vec<bool> = states.iter().map(|state| bound(state) >= target).collect();
-            let mut hopeful: Vec<usize> = (0..states.len()).filter(|&at| stays[at]).collect();
-            if hopeful.len() > width {
+            let mut promising: Vec<usize> = (0..states.len()).filter(|&at| stays[at]).collect();
+            if promising.len() > width {
                 let by_bound = |&a: &usize, &b: &usize| {
                     bound(&states[b])
                         .total_cmp(&bound(&states[a]))
                         .then(a.cmp(&b))
                 };
-                hopeful.select_nth_unstable_by(width, by_bound);
-                best_dropped = best_dropped.max(bound(&states[hopeful[width]]));
-                hopeful[width..].iter().for_each(|&at| stays[at] = false);
+                promising.select_nth_unstable_by(width, by_bound);
+                best_dropped = best_dropped.max(bound(&states[promising[width]]));
+                promising[width..].iter().for_each(|&at| stays[at] = false);
             }
             Some(stays)
         };
 
-        let Some(found) = sparse::select_among(items, MAX_MERGED_STATES, stop, &mut staying)?
-        else {
+        let Some(found) = sparse::select_among(items, MAX_MERGED_STATES, stop, &mut filter)? else {
             break;
         };
         if found.weight >= best.weight {

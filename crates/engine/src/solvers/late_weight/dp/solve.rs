@@ -91,8 +91,8 @@ fn select_past_dense(
         (None, None) => match pruned::select(items, stop)? {
             Some(optimum) if optimum.breaks_ties => optimum.found,
             other => {
-                let whole = sparse::select(items, MAX_MERGED_STATES, stop)?;
-                whole
+                let unpruned = sparse::select(items, MAX_MERGED_STATES, stop)?;
+                unpruned
                     .or(other.map(|optimum| optimum.found))
                     .ok_or(TOO_LARGE)?
             }

@@ -13,13 +13,13 @@ const WORD: usize = u64::BITS as usize;
 
 /// The totals of a set of on-time jobs. Both rise along a list.
 #[derive(Clone, Copy)]
-pub(super) struct Totalled {
+pub(super) struct State {
     pub time: i64,
     pub weight: i64,
 }
 
 /// Stands for the end of a list, since it comes after every real state.
-const EXHAUSTED: Totalled = Totalled {
+const EXHAUSTED: State = State {
     time: i64::MAX,
     weight: 0,
 };
@@ -40,7 +40,7 @@ struct StateOrigin {
 
 impl StateMerge {
     /// Fills `next` with the non-dominated among `states` and the first `fitting` with the item.
-    fn new(states: &[Totalled], fitting: usize, item: &Item, next: &mut Vec<Totalled>) -> Self {
+    fn new(states: &[State], fitting: usize, item: &Item, next: &mut Vec<State>) -> Self {
         let count = states.len() + fitting;
         let mut takes = vec![0; count.div_ceil(WORD)];
         let mut kept = takes.clone();
@@ -53,7 +53,7 @@ impl StateMerge {
             let leaving = states.get(without).copied().unwrap_or(EXHAUSTED);
             let taking = states[..fitting]
                 .get(with)
-                .map_or(EXHAUSTED, |state| Totalled {
+                .map_or(EXHAUSTED, |state| State {
                     time: state.time + item.p,
                     weight: state.weight + item.w,
                 });
@@ -75,16 +75,16 @@ impl StateMerge {
     }
 
     /// Takes out of `states`, which this merge has made, those whose entry in `stays` is false.
-    fn thin(&mut self, states: &mut Vec<Totalled>, stays: &[bool]) {
-        let mut staying = stays.iter();
+    fn retain(&mut self, states: &mut Vec<State>, stays: &[bool]) {
+        let mut filter = stays.iter();
         for word in &mut self.kept {
             for bit in set_bits(*word) {
-                *word ^= u64::from(staying.next() == Some(&false)) << bit;
+                *word ^= u64::from(filter.next() == Some(&false)) << bit;
             }
         }
 
-        let mut staying = stays.iter();
-        states.retain(|_| staying.next() != Some(&false));
+        let mut filter = stays.iter();
+        states.retain(|_| filter.next() != Some(&false));
     }
 
     fn origin(&self, mut index: usize) -> StateOrigin {
@@ -129,15 +129,15 @@ pub(super) fn select(
 }
 
 /// Given an item's index and the states after it, it may say which of them go on.
-type Staying<'a> = dyn FnMut(usize, &[Totalled]) -> Option<Vec<bool>> + 'a;
+type StateFilter<'a> = dyn FnMut(usize, &[State]) -> Option<Vec<bool>> + 'a;
 
 pub(super) fn select_among(
     items: &[Item],
     most_merged: usize,
     stop: &Stop,
-    staying: &mut Staying<'_>,
+    filter: &mut StateFilter<'_>,
 ) -> Result<Option<OnTimeSet>, Halt> {
-    let mut states = vec![Totalled { time: 0, weight: 0 }];
+    let mut states = vec![State { time: 0, weight: 0 }];
     let mut next = Vec::new();
     let mut merges = Vec::with_capacity(items.len());
     let mut merged = 0;
@@ -151,8 +151,8 @@ pub(super) fn select_among(
         }
 
         let mut merge = StateMerge::new(&states, fitting, item, &mut next);
-        if let Some(stays) = staying(index, &next) {
-            merge.thin(&mut next, &stays);
+        if let Some(stays) = filter(index, &next) {
+            merge.retain(&mut next, &stays);
         }
         merges.push(merge);
         std::mem::swap(&mut states, &mut next);

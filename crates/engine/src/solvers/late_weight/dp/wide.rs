@@ -15,7 +15,7 @@ const MAX_CELLS: i64 = 30_000_000_000;
 /// The rows that are kept may take this much, and so may the decisions between two of them.
 const MAX_BYTES: i64 = 400 << 20;
 /// With more, what is recomputed is already a small part of the work.
-const MOST_KEPT_ROWS: i64 = 32;
+const MAX_KEPT_ROWS: i64 = 32;
 
 /// What a job does to a set: it moves `cells` along the row, and adds `value`, of which more is
 /// better.
@@ -81,7 +81,7 @@ impl DpTable {
         let cells = widths.fold(reach, i64::saturating_add);
         let fits_32_bits = moves.iter().map(|one| one.value.abs()).sum::<i64>() < i32::ROOM;
         let row_bytes = (reach + 1).saturating_mul(if fits_32_bits { 4 } else { 8 });
-        let kept_rows = (MAX_BYTES / row_bytes).min(MOST_KEPT_ROWS);
+        let kept_rows = (MAX_BYTES / row_bytes).min(MAX_KEPT_ROWS);
         if cells > MAX_CELLS || kept_rows == 0 {
             return None;
         }
@@ -182,7 +182,7 @@ fn apply<S: Simd, T: Lane>(
 ) {
     let lanes = <T::Vector<S>>::LEN;
     let starts = (last + 1).saturating_sub(first + one.cells);
-    let whole = starts - starts % lanes;
+    let vectorised = starts - starts % lanes;
     let mut mark = |start: usize, bits: u16| {
         if let Some(taken) = &mut taken {
             taken[start / MAX_LANES] |= bits << (start % MAX_LANES);
@@ -190,7 +190,7 @@ fn apply<S: Simd, T: Lane>(
     };
 
     // Downwards, so that each sum reads values from before this job.
-    for start in (whole..starts).rev() {
+    for start in (vectorised..starts).rev() {
         let with = row[first + start].into() + one.value;
         let without = &mut row[first + start + one.cells];
         if with >= one.least_value && with > (*without).into() {
@@ -198,7 +198,7 @@ fn apply<S: Simd, T: Lane>(
             mark(start, 1);
         }
     }
-    for start in (0..whole / lanes).rev().map(|block| block * lanes) {
+    for start in (0..vectorised / lanes).rev().map(|block| block * lanes) {
         let end = first + start + one.cells;
         let with = load::<S, T::Vector<S>>(simd, row, first + start) + T::of(one.value);
         let without = load::<S, T::Vector<S>>(simd, row, end);

@@ -7,9 +7,9 @@ use super::window::Window;
 use crate::sort;
 
 /// Each one more doubles the grid.
-const MOST_LONG_JOBS: usize = 3;
+const MAX_LONG_JOBS: usize = 3;
 /// A long job lasts at least so many times as long as all the short ones together.
-const LEAST_RATIO: i64 = 2;
+const MIN_RATIO: i64 = 2;
 
 pub(super) struct Fold {
     /// The jobs' windows, in folded time.
@@ -27,10 +27,10 @@ impl Fold {
         sort::by_key(&mut by_duration, |job| windows[job].duration);
         let total = |jobs: &[usize]| jobs.iter().map(|&job| windows[job].duration).sum::<i64>();
 
-        let splits = windows.len().saturating_sub(MOST_LONG_JOBS).max(1)..windows.len();
+        let splits = windows.len().saturating_sub(MAX_LONG_JOBS).max(1)..windows.len();
         let (short, long) = splits
             .map(|count| by_duration.split_at(count))
-            .find(|(short, long)| windows[long[0]].duration / LEAST_RATIO > total(short))?;
+            .find(|(short, long)| windows[long[0]].duration / MIN_RATIO > total(short))?;
 
         let mut starts = vec![0];
         for &job in long {

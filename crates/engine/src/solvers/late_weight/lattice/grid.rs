@@ -4,10 +4,10 @@ use super::fold::Fold;
 use super::window::Window;
 use crate::simd::MAX_LANES;
 
-/// The grid has so many cells for each job, and at least `FEWEST_CELLS`, which holds the paper's
+/// The grid has so many cells for each job, and at least `MIN_CELLS`, which holds the paper's
 /// instances exactly.
 const CELLS_PER_JOB: i64 = 64;
-const FEWEST_CELLS: i64 = 12_000;
+const MIN_CELLS: i64 = 12_000;
 /// A programme visits each (job, cell) pair, so this keeps a pass under a fifth of a second.
 const MAX_JOB_CELLS: i64 = 200_000_000;
 /// The gains that are stored, over all jobs: 64 MB.
@@ -82,7 +82,7 @@ fn unit(windows: &[Window], times: i64) -> i64 {
     let widths = windows.iter().map(|window| window.lost - window.safe);
     let total_width = widths.fold(0, i64::saturating_add);
 
-    let cells = (times * (CELLS_PER_JOB * n).max(FEWEST_CELLS)).min(MAX_JOB_CELLS / n);
+    let cells = (times * (CELLS_PER_JOB * n).max(MIN_CELLS)).min(MAX_JOB_CELLS / n);
     (last / cells).max(total_width / MAX_WINDOW_CELLS) + 1
 }
 

@@ -25,7 +25,7 @@ const WORK: f64 = 1.5e9;
 const BUDGETS_PER_LAST_DESCENT: u64 = 8;
 
 /// On a longer list, a search of less effort only descends. Its table of gains would take longer than all its rounds.
-const MOST_JOBS_FOR_FEW_ROUNDS: usize = 500;
+const MAX_JOBS_FOR_FEW_ROUNDS: usize = 500;
 const FEW_ROUNDS_EFFORT: f64 = 0.02;
 
 /// A round's descent pursues no gain below this many typical weights.
@@ -75,7 +75,7 @@ pub(super) fn search(
         penalty: least,
     };
     improved(&best)?;
-    if start.len() > MOST_JOBS_FOR_FEW_ROUNDS && effort < FEW_ROUNDS_EFFORT {
+    if start.len() > MAX_JOBS_FOR_FEW_ROUNDS && effort < FEW_ROUNDS_EFFORT {
         return Ok(best);
     }
 

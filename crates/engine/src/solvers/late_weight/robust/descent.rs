@@ -2,7 +2,7 @@
 
 use super::penalty::Penalty;
 use crate::model::{Halt, Stop};
-use crate::solvers::sequence::record::relocate;
+use crate::solvers::sequence::incumbent::relocate;
 
 /// A late chance that is computed counts as so many that are looked up.
 const COMPUTED_CHANCE_WORK: u64 = 2;
@@ -34,7 +34,7 @@ impl BestInsertion {
 pub(super) struct Descent<'a> {
     penalty: Penalty<'a>,
     /// There is one for each position.
-    slots: Vec<PlacedPenalty>,
+    positions: Vec<PlacedPenalty>,
     /// Gains below this are not worth another pass.
     pub tolerance: f64,
     /// The work so far, in look-ups of a penalty.
@@ -43,10 +43,10 @@ pub(super) struct Descent<'a> {
 
 impl<'a> Descent<'a> {
     pub fn new(penalty: Penalty<'a>, tolerance: f64) -> Self {
-        let slots = vec![PlacedPenalty::default(); penalty.model.jobs().len()];
+        let positions = vec![PlacedPenalty::default(); penalty.model.jobs().len()];
         Self {
             penalty,
-            slots,
+            positions,
             tolerance,
             work: 0,
         }
@@ -69,19 +69,19 @@ impl<'a> Descent<'a> {
             }
             from = (from + 1) % n;
         }
-        Ok(self.slots.iter().map(|slot| slot.penalty).sum())
+        Ok(self.positions.iter().map(|placed| placed.penalty).sum())
     }
 
     fn place(&mut self, order: &[usize], first: usize, last: usize) {
         let mut end = first
             .checked_sub(1)
-            .map_or(0, |before| self.slots[before].end);
-        for (slot, &job) in self.slots[first..=last]
+            .map_or(0, |before| self.positions[before].end);
+        for (placed, &job) in self.positions[first..=last]
             .iter_mut()
             .zip(&order[first..=last])
         {
             end += self.penalty.model.jobs()[job].steps;
-            *slot = PlacedPenalty {
+            *placed = PlacedPenalty {
                 end,
                 penalty: self.penalty.of(job, end),
             };
@@ -111,17 +111,18 @@ impl<'a> Descent<'a> {
         let jobs = penalty.model.jobs();
         let job = order[from];
         let steps = jobs[job].steps;
-        let now = self.slots[from].penalty;
+        let now = self.positions[from].penalty;
 
         let mut of_others = 0.0;
-        for (to, (&other, slot)) in order.iter().zip(&self.slots).enumerate().skip(from + 1) {
-            let is_affected = slot.end > jobs[other].safe && slot.end - steps < jobs[other].lost;
+        for (to, (&other, placed)) in order.iter().zip(&self.positions).enumerate().skip(from + 1) {
+            let is_affected =
+                placed.end > jobs[other].safe && placed.end - steps < jobs[other].lost;
             if is_affected {
-                of_others += penalty.of(other, slot.end - steps) - slot.penalty;
-            } else if slot.end > jobs[job].safe && of_others >= best.change + now {
+                of_others += penalty.of(other, placed.end - steps) - placed.penalty;
+            } else if placed.end > jobs[job].safe && of_others >= best.change + now {
                 continue;
             }
-            best.offer(to, of_others + penalty.of(job, slot.end) - now);
+            best.offer(to, of_others + penalty.of(job, placed.end) - now);
         }
     }
 
@@ -132,17 +133,17 @@ impl<'a> Descent<'a> {
         let jobs = penalty.model.jobs();
         let job = order[from];
         let steps = jobs[job].steps;
-        let now = self.slots[from].penalty;
+        let now = self.positions[from].penalty;
 
         let mut of_others = 0.0;
         let mut to = from;
         while to > 0 && of_others - now < best.change {
             to -= 1;
             let other = order[to];
-            let slot = self.slots[to];
-            of_others += penalty.of(other, slot.end + steps) - slot.penalty;
+            let placed = self.positions[to];
+            of_others += penalty.of(other, placed.end + steps) - placed.penalty;
 
-            let end = slot.end - jobs[other].steps + steps;
+            let end = placed.end - jobs[other].steps + steps;
             best.offer(to, of_others + penalty.of(job, end) - now);
         }
         to

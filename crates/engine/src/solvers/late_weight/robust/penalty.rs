@@ -35,7 +35,7 @@ impl<'a> Penalty<'a> {
     }
 
     /// The sums of penalties that resemble W. There are none where W is E.
-    pub fn resembling(model: &'a Erlang, c: Blend) -> impl Iterator<Item = Self> {
+    pub fn approximations(model: &'a Erlang, c: Blend) -> impl Iterator<Item = Self> {
         let shares = SPREAD_SHARES
             .into_iter()
             .filter(move |_| !c.ignores_spread());

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::model::{Halt, Stop};
 use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, RiskShare};
-use crate::solvers::sequence::record::{Record, relocate};
+use crate::solvers::sequence::incumbent::{Incumbent, relocate};
 
 /// The budget is in the units of [`BlendedCost::work`], for each pair of jobs.
 const WORK: f64 = 4e3;
@@ -31,11 +31,11 @@ struct Polish<'a, 'model> {
 
 pub(super) fn descend(
     cost: &mut BlendedCost<'_>,
-    record: &mut Record,
+    incumbent: &mut Incumbent,
     effort: f64,
     stop: &Stop,
 ) -> Result<(), Halt> {
-    let mut order = record.order().to_vec();
+    let mut order = incumbent.order().to_vec();
     let n = order.len();
     let pairs = n.clamp(*BUDGETED_JOBS.start(), *BUDGETED_JOBS.end()).pow(2);
     let budget = cost.work() + (WORK * effort * pairs as f64) as u64;
@@ -59,7 +59,7 @@ pub(super) fn descend(
 
         if let Some(Insertion { to, value }) = polish.best_place(from)? {
             relocate(&mut order, from, to);
-            record.offer(&order, value);
+            incumbent.offer(&order, value);
             settled = 0;
         }
         from = (from + 1) % n;
@@ -80,7 +80,7 @@ impl Polish<'_, '_> {
     fn best_place(&mut self, from: usize) -> Result<Option<Insertion>, Halt> {
         let n = self.shares.len();
         let mean_weight = self.cost.model.total_weight() / n as f64;
-        let least_gain = TOLERANCE * self.cost.model.within_reach_of_least(mean_weight);
+        let least_gain = TOLERANCE * self.cost.model.capped_weight(mean_weight);
         let mut limit = self.cost.value() - least_gain;
 
         let later = self.best_among(from, from + 1..n, &mut limit)?;

@@ -10,21 +10,21 @@ use crate::solvers::effort::RobustSettings;
 use crate::solvers::late_weight::blended_cost::BlendedCost;
 use crate::solvers::late_weight::variances::Variance;
 use crate::solvers::late_weight::{bound, dp};
-use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::incumbent::Incumbent;
 use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
-use crate::uncertainty::{Erlang, Sampler, StandIn, Stretch};
+use crate::uncertainty::{Erlang, Sampler, Stretch, Surrogate};
 
 /// Each search on a sum that resembles W gets this share of the effort. It starts from a good
 /// order.
-const RESEMBLING_SHARE: f64 = 1.0 / 8.0;
+const APPROXIMATION_SHARE: f64 = 1.0 / 8.0;
 /// The search on a model that only stands in for the noise gets this share of the effort.
-const STAND_IN_SHARE: f64 = 1.0 / 2.0;
+const SURROGATE_SHARE: f64 = 1.0 / 2.0;
 /// Jobs are padded by so many of their standard deviations, from a lucky week to one in which no
 /// wild job fits.
 const PADDINGS: [f64; 5] = [-0.5, 0.0, 0.3, 1.0, 4.0];
 /// On longer lists the search has no work to spare for other starts.
-const MOST_JOBS_PADDED: usize = 200;
+const MAX_JOBS_PADDED: usize = 200;
 
 pub fn solve(
     instance: &SingleMachine,
@@ -65,10 +65,10 @@ fn under_erlang(
 
     let mut cost = BlendedCost::new(&model, settings.c, Variance::Corrected, level);
     cost.place(start.order(), stop)?;
-    let mut record = Record::new(start.order(), cost.value());
+    let mut incumbent = Incumbent::new(start.order(), cost.value());
     let mut score = |order: &[usize]| {
         cost.place(order, stop)?;
-        record.offer(order, cost.value());
+        incumbent.offer(order, cost.value());
         Ok(())
     };
 
@@ -105,15 +105,15 @@ fn under_erlang(
     }
     score(&least_mean)?;
     if settings.c.ignores_spread() {
-        return Ok(record.into_solution(lower_bound));
+        return Ok(incumbent.into_solution(lower_bound));
     }
 
     // √Var is not such a sum, so search on sums that resemble W, and finish on W itself.
     if n <= exact::MAX_JOBS_FOR_BLEND {
         exact::each_order(&mut least_mean, 0, &mut score)?;
     } else {
-        for penalty in Penalty::resembling(&model, settings.c) {
-            let effort = effort * RESEMBLING_SHARE;
+        for penalty in Penalty::approximations(&model, settings.c) {
+            let effort = effort * APPROXIMATION_SHARE;
             additive::search(
                 penalty,
                 &least_mean,
@@ -124,9 +124,9 @@ fn under_erlang(
                 &mut score,
             )?;
         }
-        polish::descend(&mut cost, &mut record, effort, stop)?;
+        polish::descend(&mut cost, &mut incumbent, effort, stop)?;
     }
-    Ok(record.into_solution(lower_bound))
+    Ok(incumbent.into_solution(lower_bound))
 }
 
 /// Searches under a stand-in model, and then on scenarios of the noise itself.
@@ -139,18 +139,18 @@ fn under_noise(
     context: &SequenceContext<'_>,
 ) -> Result<SequenceSolution, Halt> {
     let SequenceContext { level, stop, .. } = *context;
-    let model = StandIn::new(instance, sampler).model.tabulated();
+    let model = Surrogate::new(instance, sampler).model.tabulated();
     let effort = settings.effort.get();
 
     let mut scenarios =
         ScenarioEstimate::new(instance, DueCost::Late, sampler, settings, level, random);
-    let mut record = Record::new(start.order(), scenarios.place(start.order()));
+    let mut incumbent = Incumbent::new(start.order(), scenarios.place(start.order()));
     let mut score = |order: &[usize]| {
-        record.offer(order, scenarios.place(order));
+        incumbent.offer(order, scenarios.place(order));
         Ok(())
     };
 
-    let first_effort = effort * STAND_IN_SHARE;
+    let first_effort = effort * SURROGATE_SHARE;
     let least_mean = additive::search(
         Penalty::mean(&model),
         start.order(),
@@ -160,8 +160,8 @@ fn under_noise(
         random,
         &mut score,
     )?;
-    for penalty in Penalty::resembling(&model, settings.c) {
-        let effort = effort * RESEMBLING_SHARE;
+    for penalty in Penalty::approximations(&model, settings.c) {
+        let effort = effort * APPROXIMATION_SHARE;
         additive::search(
             penalty,
             &least_mean,
@@ -174,8 +174,15 @@ fn under_noise(
     }
 
     let starts = padded_optima(instance, sampler, level, stop)?;
-    scenarios::search(&mut scenarios, &mut record, &starts, effort, random, stop)?;
-    Ok(record.into_solution(None))
+    scenarios::search(
+        &mut scenarios,
+        &mut incumbent,
+        &starts,
+        effort,
+        random,
+        stop,
+    )?;
+    Ok(incumbent.into_solution(None))
 }
 
 /// DP's orders for padded durations. They give up the wild jobs, and make the best use of the room.
@@ -186,7 +193,7 @@ fn padded_optima(
     stop: &Stop,
 ) -> Result<Vec<Vec<usize>>, Halt> {
     let mut orders = Vec::new();
-    if instance.n() > MOST_JOBS_PADDED {
+    if instance.n() > MAX_JOBS_PADDED {
         return Ok(orders);
     }
 

@@ -10,7 +10,7 @@ use crate::uncertainty::Sampler;
 const LOOK_AHEADS: [f64; 4] = [0.01, 0.5, 2.0, 10.0];
 
 /// A job without the time unit, and with its mean real duration.
-struct Expected {
+struct ExpectedJob {
     release: f64,
     duration: f64,
     due: f64,
@@ -29,7 +29,7 @@ pub(super) fn orders(
     let mut jobs = Vec::new();
     for ((job, stretch), release) in stretched.zip(unit_free_releases(instance)) {
         let duration = job.p.0 as f64 * stretch.mean;
-        jobs.push(Expected {
+        jobs.push(ExpectedJob {
             release,
             duration,
             due: job.d.0 as f64,
@@ -43,7 +43,7 @@ pub(super) fn orders(
 }
 
 /// Where being later costs no more, a job that can no longer be on time goes last.
-fn dispatch(jobs: &[Expected], objective: DueCost, look_ahead: f64) -> Vec<usize> {
+fn dispatch(jobs: &[ExpectedJob], objective: DueCost, look_ahead: f64) -> Vec<usize> {
     let mut left: Vec<usize> = (0..jobs.len()).collect();
     sort::by_float(&mut left, |job| jobs[job].release);
 

@@ -6,13 +6,13 @@ use rand::SeedableRng;
 use super::dispatch;
 use crate::model::{DueCost, Evaluator, Halt, Instance, Random, Sequence, Stop};
 use crate::solvers::effort::RobustSettings;
-use crate::solvers::sequence::record::{Record, relocate};
+use crate::solvers::sequence::incumbent::{Incumbent, relocate};
 use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::sort;
 use crate::uncertainty::Sampler;
 
 /// Up to this many jobs, every order is weighed.
-const MOST_JOBS_ENUMERATED: usize = 8;
+const MAX_JOBS_ENUMERATED: usize = 8;
 /// The finalists meet this many rounds of 16,384 scenarios at effort 1. They tell apart orders that
 /// differ by a tenth of a percent.
 const FINAL_ROUNDS: f64 = 24.0;
@@ -40,7 +40,7 @@ impl Robust<'_> {
         let mut random = Random::seed_from_u64(self.seed);
         let mut scenarios = self.scenarios(&mut random);
 
-        let order = if self.instance.n() <= MOST_JOBS_ENUMERATED {
+        let order = if self.instance.n() <= MAX_JOBS_ENUMERATED {
             let by_due_date = self.instance.totals().by_due_date();
             let finalists = scenarios::finalists(&scenarios, by_due_date.order(), self.stop)?;
             self.best_on_fresh_scenarios(finalists, &mut random)
@@ -48,7 +48,8 @@ impl Robust<'_> {
             let mut starts = dispatch::orders(self.instance, self.objective, self.sampler);
             starts.extend(rivals.iter().map(|rival| rival.order().to_vec()));
 
-            let rough = self.search(&mut scenarios.thinned(ROUGH_BLOCKS), &starts, &mut random)?;
+            let rough =
+                self.search(&mut scenarios.truncated(ROUGH_BLOCKS), &starts, &mut random)?;
             starts.push(rough);
             self.search(&mut scenarios, &starts, &mut random)?
         };
@@ -74,16 +75,23 @@ impl Robust<'_> {
         starts: &[Vec<usize>],
         random: &mut Random,
     ) -> Result<Vec<usize>, Halt> {
-        let mut record = Record::new(&starts[0], scenarios.place(&starts[0]));
+        let mut incumbent = Incumbent::new(&starts[0], scenarios.place(&starts[0]));
         for start in &starts[1..] {
-            record.offer(start, scenarios.place(start));
+            incumbent.offer(start, scenarios.place(start));
         }
 
-        let others = starts.iter().filter(|&start| start != record.order());
+        let others = starts.iter().filter(|&start| start != incumbent.order());
         let others: Vec<Vec<usize>> = others.cloned().collect();
         let effort = self.settings.effort.get() / 2.0;
-        scenarios::search(scenarios, &mut record, &others, effort, random, self.stop)?;
-        Ok(record.order().to_vec())
+        scenarios::search(
+            scenarios,
+            &mut incumbent,
+            &others,
+            effort,
+            random,
+            self.stop,
+        )?;
+        Ok(incumbent.order().to_vec())
     }
 
     fn best_on_fresh_scenarios(

@@ -3,7 +3,7 @@ use rand::RngExt;
 
 use super::Robust;
 use crate::model::{Decimal, DueCost, Instance, InstanceData, NominalJob, Sequence, Stop};
-use crate::solvers::sequence::record::relocate;
+use crate::solvers::sequence::incumbent::relocate;
 use crate::solvers::{Blend, RobustSettings};
 use crate::testing::{instance, least_over_all_sequences, random};
 use crate::uncertainty::{Family, Sampler};
@@ -118,7 +118,7 @@ fn each_insertion_costs_what_the_moved_order_costs() {
         let mut scenarios = case
             .robust(&Stop::default())
             .scenarios(&mut random(u64::MAX))
-            .thinned(8);
+            .truncated(8);
         let draws = case.draws(8 * 16);
 
         let order = case.instance.totals().by_due_date().order().to_vec();
@@ -191,7 +191,7 @@ fn the_search_finds_the_optimum_of_certain_jobs() {
 }
 
 #[test]
-fn a_job_fills_a_wait_only_where_it_does_no_harm() {
+fn a_job_fills_a_wait_only_where_that_costs_nothing() {
     let instance = instance("2 2 3 9", "1 1 1 1", "9 30 999 999");
     let jobs: Vec<NominalJob> = instance.nominal_jobs().collect();
     let case = Case {

@@ -127,11 +127,11 @@ impl ScenarioEstimate {
     }
 
     /// The first few blocks, for a quick and rough search.
-    pub fn thinned(&self, blocks: usize) -> Self {
-        let mut thinned = self.clone();
-        thinned.deviations.truncate(blocks);
-        thinned.durations.truncate(blocks * self.jobs.len());
-        thinned
+    pub fn truncated(&self, blocks: usize) -> Self {
+        let mut truncated = self.clone();
+        truncated.deviations.truncate(blocks);
+        truncated.durations.truncate(blocks * self.jobs.len());
+        truncated
     }
 
     /// The part of W that no order changes.

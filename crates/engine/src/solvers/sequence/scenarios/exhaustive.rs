@@ -12,7 +12,7 @@ use crate::uncertainty::Moments;
 /// A finalist is within this share of the least W. An order that is worse by more is not the best
 /// on other scenarios either.
 const MARGIN: f64 = 0.04;
-const MOST_FINALISTS: usize = 16;
+const MAX_FINALISTS: usize = 16;
 /// Orders whose W differs by a smaller share are the same but for jobs that do not matter.
 const SAME: f64 = 1e-6;
 
@@ -96,7 +96,7 @@ impl Tree<'_> {
     fn worst_kept(&self) -> f64 {
         match &self.finalists[..] {
             [] => f64::INFINITY,
-            [.., last] if self.finalists.len() == MOST_FINALISTS => last.value,
+            [.., last] if self.finalists.len() == MAX_FINALISTS => last.value,
             [best, ..] => best.value * (1.0 + MARGIN),
         }
     }
@@ -113,7 +113,7 @@ impl Tree<'_> {
 
         let most = self.finalists[0].value * (1.0 + MARGIN);
         self.finalists.retain(|finalist| finalist.value <= most);
-        self.finalists.truncate(MOST_FINALISTS);
+        self.finalists.truncate(MAX_FINALISTS);
     }
 
     /// Fills the states after `placed` jobs and this one, and returns the moments of their cost.

@@ -4,17 +4,17 @@ use rand::RngExt;
 
 use super::estimate::ScenarioEstimate;
 use crate::model::{Halt, Random, Stop};
-use crate::solvers::sequence::record::{Record, relocate};
+use crate::solvers::sequence::incumbent::{Incumbent, relocate};
 use crate::sort;
 
 /// The budget counts vectors of scenarios at one position, for each job within these sizes.
 const WORK: f64 = 1e6;
-const FEWEST_BUDGETED_JOBS: usize = 60;
-const MOST_BUDGETED_JOBS: usize = 2000;
+const MIN_BUDGETED_JOBS: usize = 60;
+const MAX_BUDGETED_JOBS: usize = 2000;
 
 /// Restarts at effort 1, each from the best order with some jobs taken out and put back.
 const KICKS_PER_JOB: f64 = 3.0;
-const MOST_TAKEN_OUT: usize = 5;
+const MAX_TAKEN_OUT: usize = 5;
 
 /// A smaller share of the cost is within the rounding of single precision.
 const TOLERANCE: f64 = 4e-6;
@@ -27,17 +27,17 @@ struct Search<'a> {
     stop: &'a Stop,
 }
 
-/// Improves the record's sequence, and tries the other `starts` as well.
+/// Improves the incumbent's sequence, and tries the other `starts` as well.
 pub fn search(
     scenarios: &mut ScenarioEstimate,
-    record: &mut Record,
+    incumbent: &mut Incumbent,
     starts: &[Vec<usize>],
     effort: f64,
     random: &mut Random,
     stop: &Stop,
 ) -> Result<(), Halt> {
-    let n = record.order().len();
-    let jobs = n.clamp(FEWEST_BUDGETED_JOBS, MOST_BUDGETED_JOBS);
+    let n = incumbent.order().len();
+    let jobs = n.clamp(MIN_BUDGETED_JOBS, MAX_BUDGETED_JOBS);
     let budget = scenarios.work + (WORK * effort * jobs as f64) as u64;
     let mut search = Search {
         scenarios,
@@ -53,10 +53,10 @@ pub fn search(
     sort::by_float(&mut starts, |(value, _)| value);
     let halfway = search.scenarios.work.midpoint(budget);
 
-    search.improve(record.order().to_vec(), record, random)?;
+    search.improve(incumbent.order().to_vec(), incumbent, random)?;
     for (_, start) in starts {
         if search.scenarios.work < halfway {
-            search.improve(start.clone(), record, random)?;
+            search.improve(start.clone(), incumbent, random)?;
         }
     }
 
@@ -64,9 +64,9 @@ pub fn search(
         if search.scenarios.work >= budget {
             break;
         }
-        let mut order = record.order().to_vec();
+        let mut order = incumbent.order().to_vec();
         search.kick(&mut order, random);
-        search.improve(order, record, random)?;
+        search.improve(order, incumbent, random)?;
     }
     Ok(())
 }
@@ -75,13 +75,13 @@ impl Search<'_> {
     fn improve(
         &mut self,
         mut order: Vec<usize>,
-        record: &mut Record,
+        incumbent: &mut Incumbent,
         random: &mut Random,
     ) -> Result<(), Halt> {
         let from = random.random_range(0..order.len());
         let value = self.descend(&mut order, from)?;
-        if value < self.least_better_than(record.objective()) {
-            record.offer(&order, value);
+        if value < self.least_better_than(incumbent.objective()) {
+            incumbent.offer(&order, value);
         }
         Ok(())
     }
@@ -97,7 +97,7 @@ impl Search<'_> {
         let forced = order[from];
         relocate(order, from, random.random_range(0..=from));
 
-        for _ in 0..random.random_range(1..=MOST_TAKEN_OUT) {
+        for _ in 0..random.random_range(1..=MAX_TAKEN_OUT) {
             let from = random.random_range(0..n);
             if order[from] != forced {
                 relocate(order, from, n - 1);

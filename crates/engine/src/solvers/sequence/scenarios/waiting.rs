@@ -21,7 +21,7 @@ struct SequencedJob {
 
 /// The state of the machine before one of the other jobs, in one block.
 #[derive(Clone, Copy, Default)]
-struct Before {
+struct PrefixState {
     /// When it is free without the moving job, and the cost so far.
     free: Lanes,
     cost: Lanes,
@@ -36,7 +36,7 @@ pub(super) struct Waiting {
     /// No earlier position is tried.
     first: usize,
     /// By position, with one more for the end.
-    before: Vec<Before>,
+    before: Vec<PrefixState>,
 }
 
 impl Waiting {
@@ -45,7 +45,7 @@ impl Waiting {
             moving: SequencedJob::default(),
             others: Vec::new(),
             first: 0,
-            before: vec![Before::default(); n],
+            before: vec![PrefixState::default(); n],
         }
     }
 

@@ -62,8 +62,8 @@ impl TabuList {
             value,
         };
 
-        let slot = self.pushed as usize & (self.ring_size - 1);
-        match self.entries.get_mut(slot) {
+        let index = self.pushed as usize & (self.ring_size - 1);
+        match self.entries.get_mut(index) {
             Some(oldest) => *oldest = entry,
             None => self.entries.push(entry),
         }

@@ -5,7 +5,7 @@
 
 use fearless_simd::dispatch;
 
-use super::partial::{Extender, Extension, PartialOrders, Sieve};
+use super::partial::{Cutoff, Extender, Extension, PartialOrders};
 use crate::model::{Halt, Sequence};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::shop::task::SearchTask;
@@ -13,7 +13,7 @@ use crate::solvers::shop::task::SearchTask;
 /// Which weight of idle time guides best differs between instances, so the beams take these in turns.
 const IDLE_WEIGHTS: [f32; 3] = [1.0, 0.2, 2.5];
 /// A beam's width times its jobs and machines is at most this, which keeps it within about 60 MB.
-const MOST_CELLS: usize = 12_000_000;
+const MAX_CELLS: usize = 12_000_000;
 /// An order's machines take as much room as this many jobs each.
 const CELLS_PER_MACHINE: usize = 8;
 /// Making and ranking a partial order takes as long as timing this many more groups of jobs, and
@@ -69,7 +69,7 @@ pub(super) fn search(
     let n = task.instance.n();
     let m = task.instance.machines();
     let work_per_order = ((n.div_ceil(LANES) + OVERHEAD_GROUPS) * m + OVERHEAD_STEPS) as f64;
-    let widest = MOST_CELLS / (n + CELLS_PER_MACHINE * m);
+    let widest = MAX_CELLS / (n + CELLS_PER_MACHINE * m);
 
     let mut extender = Extender::new(&task.scenario.durations, m);
     let mut least = task.cost(&start.clone().into());
@@ -90,12 +90,12 @@ pub(super) fn search(
         let unit = i128::from(extender.unit);
         let makespan = (least + unit - 1) / unit;
         let before = task.iterations;
-        let sieve = Sieve {
+        let cutoff = Cutoff {
             makespan: makespan as i32,
             guide: f32::MAX,
             idle_weight,
         };
-        let found = one_beam(task, &mut extender, width, sieve)?;
+        let found = one_beam(task, &mut extender, width, cutoff)?;
         beams.work += (task.iterations - before) as f64 * work_per_order;
         beams.work += found.ranked as f64 * WORK_PER_RANKED;
         beams.is_complete = found.is_complete;
@@ -128,7 +128,7 @@ fn one_beam(
     task: &mut SearchTask<'_>,
     extender: &mut Extender,
     width: usize,
-    first_sieve: Sieve,
+    first_cutoff: Cutoff,
 ) -> Result<BeamResult, Halt> {
     let n = task.instance.n();
     let mut orders = extender.root();
@@ -141,17 +141,17 @@ fn one_beam(
 
     for _ in 0..n {
         let count = links.last().map_or(1, Vec::len);
-        let mut sieve = first_sieve;
+        let mut cutoff = first_cutoff;
         kept.clear();
         task.iterations += count;
 
         dispatch!(task.level, simd => for parent in (0..count).take_while(|_| !task.stop.requested()) {
-            is_complete &= !extender.visit(simd, &orders, parent, sieve, |extension, guide| {
+            is_complete &= !extender.visit(simd, &orders, parent, cutoff, |extension, guide| {
                 kept.push(RankedExtension::new(extension, guide, n));
                 ranked += 1;
             });
             if kept.len() > 2 * width {
-                sieve.guide = kept.select_nth_unstable(width).1.guide();
+                cutoff.guide = kept.select_nth_unstable(width).1.guide();
                 kept.truncate(width + 1);
             }
         });
@@ -174,7 +174,7 @@ fn one_beam(
     let best = (0..kept.len()).min_by_key(|&index| extender.makespan(&orders, index));
     Ok(BeamResult {
         order: best.map(|index| order_of(&links, index)),
-        makespan: best.map_or(first_sieve.makespan, |index| {
+        makespan: best.map_or(first_cutoff.makespan, |index| {
             extender.makespan(&orders, index)
         }),
         ranked,

@@ -10,14 +10,14 @@ use super::line::longest_path;
 use crate::model::gcd;
 use crate::simd::MAX_LANES as LANES;
 
-pub(super) trait Narrow:
+pub(super) trait LaneInteger:
     Copy + Default + Ord + Add<Output = Self> + Into<i64> + TryFrom<i64>
 {
 }
 
-impl Narrow for i16 {}
-impl Narrow for i32 {}
-impl Narrow for i64 {}
+impl LaneInteger for i16 {}
+impl LaneInteger for i32 {}
+impl LaneInteger for i64 {}
 
 /// A job's best place in the order without it, and the makespan there in ticks.
 #[derive(Clone, Copy)]
@@ -57,16 +57,16 @@ pub(super) fn reinserter(durations: &[i64], machines: usize, level: Level) -> Bo
     }
 }
 
-fn narrow<T: Narrow>(value: i64) -> T {
+fn narrow<T: LaneInteger>(value: i64) -> T {
     T::try_from(value).unwrap_or_default()
 }
 
 #[inline(always)]
-fn each<T: Narrow>(a: [T; LANES], b: [T; LANES], combine: impl Fn(T, T) -> T) -> [T; LANES] {
+fn each<T: LaneInteger>(a: [T; LANES], b: [T; LANES], combine: impl Fn(T, T) -> T) -> [T; LANES] {
     from_fn(|lane| combine(a[lane], b[lane]))
 }
 
-impl<T: Narrow> LaneTables<T> {
+impl<T: LaneInteger> LaneTables<T> {
     fn new(durations: &[i64], machines: usize, unit: i64, level: Level) -> Self {
         let zeros = |count: usize| vec![[T::default(); LANES]; count];
         Self {
@@ -140,7 +140,7 @@ impl<T: Narrow> LaneTables<T> {
     }
 }
 
-impl<T: Narrow> Reinserter for LaneTables<T> {
+impl<T: LaneInteger> Reinserter for LaneTables<T> {
     fn best_of(&mut self, order: &[usize], places: [usize; LANES]) -> [Reinsertion; LANES] {
         for (machine, own) in self.own.iter_mut().enumerate() {
             *own = places.map(|place| self.durations[order[place] * self.machines + machine]);

@@ -15,7 +15,7 @@ use crate::model::{Halt, Sequence};
 /// Work is counted in steps that are timed on sixteen lanes. This much takes a little under a
 /// second, and an instance of 50 jobs on 5 machines gets it for a unit of effort.
 const WORK_PER_UNIT: f64 = 1.6e8;
-const MIDDLING_STEPS: usize = 250;
+const REFERENCE_STEPS: usize = 250;
 /// The beams may take this share of the work. They find far better orders than the greedy search
 /// does in the same time, but it can often polish theirs.
 const BEAM_SHARE: f64 = 0.9;
@@ -25,7 +25,7 @@ pub(super) fn improve(
     line: FlowLine<'_>,
     start: &Sequence,
 ) -> Result<Sequence, Halt> {
-    let budget = task.budget(WORK_PER_UNIT, MIDDLING_STEPS);
+    let budget = task.budget(WORK_PER_UNIT, REFERENCE_STEPS);
     let beams = beam::search(task, start, BEAM_SHARE * budget)?;
     match beams.is_complete {
         true => Ok(beams.best),

@@ -49,7 +49,7 @@ pub(super) struct Extension {
 
 /// Which extensions are wanted.
 #[derive(Clone, Copy)]
-pub(super) struct Sieve {
+pub(super) struct Cutoff {
     /// An extension's bound must be below this makespan, and its guide at most that guide.
     pub makespan: i32,
     pub guide: f32,
@@ -71,7 +71,7 @@ pub(super) struct Extender {
     rests: [Vec<i32>; 2],
     /// For each group and side, the bounds of the extensions, and a bit for each that may gain.
     bounds: Vec<[[i32; LANES]; 2]>,
-    hopeful: Vec<[u16; 2]>,
+    promising: Vec<[u16; 2]>,
 }
 
 impl Extender {
@@ -101,7 +101,7 @@ impl Extender {
             loads,
             rests: [(); 2].map(|()| vec![0; machines]),
             bounds: vec![[[0; LANES]; 2]; groups],
-            hopeful: vec![[0; 2]; groups],
+            promising: vec![[0; 2]; groups],
         }
     }
 
@@ -162,14 +162,14 @@ impl Extender {
         simd: S,
         orders: &PartialOrders,
         parent: usize,
-        sieve: Sieve,
+        cutoff: Cutoff,
         mut visit: impl FnMut(Extension, f32),
     ) -> bool {
         let m = self.machines;
         let groups = self.bounds.len();
         let (front, back) = orders.uses[parent * 2 * m..][..2 * m].split_at(m);
         let open = &orders.open[parent * groups..][..groups];
-        let side = self.bound(simd, [front, back], open, sieve.makespan);
+        let side = self.bound(simd, [front, back], open, cutoff.makespan);
 
         let (own, other) = if side == FRONT {
             (front, back)
@@ -185,8 +185,8 @@ impl Extender {
 
         let mut has_held_back = false;
         for group in 0..groups {
-            let hopeful = u64::from(self.hopeful[group][side]);
-            if hopeful == 0 {
+            let promising = u64::from(self.promising[group][side]);
+            if promising == 0 {
                 continue;
             }
             let idleness = idleness(simd, own, &self.durations[side][group * m..][..m]);
@@ -194,9 +194,9 @@ impl Extender {
                 i32x16::load_array_ref(simd, &self.bounds[group][side]).to_float();
 
             let guides =
-                bounds + (idleness + other_idleness) * (self.mean_duration * sieve.idle_weight);
-            let wanted = guides.simd_le(sieve.guide).to_bitmask() & hopeful;
-            has_held_back |= wanted != hopeful;
+                bounds + (idleness + other_idleness) * (self.mean_duration * cutoff.idle_weight);
+            let wanted = guides.simd_le(cutoff.guide).to_bitmask() & promising;
+            has_held_back |= wanted != promising;
 
             let guides = guides.to_array();
             for lane in set_bits(wanted) {
@@ -234,7 +234,7 @@ impl Extender {
         let mut counts = [0; 2];
         let mut slacks = [f32x16::splat(simd, 0.0); 2];
         for (group, &open) in open.iter().enumerate() {
-            self.hopeful[group] = [0; 2];
+            self.promising[group] = [0; 2];
             if open == 0 {
                 continue;
             }
@@ -251,13 +251,13 @@ impl Extender {
                     end = start + i32x16::load_array_ref(simd, p);
                 }
 
-                let hopeful = bound.simd_lt(makespan).to_bitmask() & u64::from(open);
+                let promising = bound.simd_lt(makespan).to_bitmask() & u64::from(open);
                 let slack = i32x16::splat(simd, makespan) - bound;
-                let slack = mask32x16::from_bitmask(simd, hopeful).select(slack, zero);
+                let slack = mask32x16::from_bitmask(simd, promising).select(slack, zero);
                 slacks[side] += slack.to_float::<f32x16<S>>();
-                counts[side] += hopeful.count_ones();
+                counts[side] += promising.count_ones();
                 self.bounds[group][side] = bound.to_array();
-                self.hopeful[group][side] = hopeful as u16;
+                self.promising[group][side] = promising as u16;
             }
         }
 

@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::arrangement::{Arrangement, MoveScratch};
-use super::judge::Judge;
+use super::scenario_evaluator::ScenarioEvaluator;
 use crate::model::{Halt, Schedule, TimeValue};
-use crate::solvers::shop::task::{QuickRandom, SearchTask, below};
+use crate::solvers::shop::task::{FastRandom, SearchTask, below};
 use crate::sort;
 
 /// The temperature's unit is the median harm of so many random moves from the start, or of as many
@@ -30,10 +30,10 @@ pub struct Annealing {
     /// The work that the judge may do.
     pub work: f64,
     /// The first temperature of a round, as a share of a typical move's harm.
-    pub heat: f64,
+    pub temperature: f64,
 }
 
-struct Walk {
+struct AnnealingState {
     current: Arrangement,
     candidate: Arrangement,
     /// The places of the critical steps of `current`. It is empty where jobs move whole.
@@ -42,13 +42,13 @@ struct Walk {
     ignores_order: bool,
 }
 
-impl Walk {
-    /// Makes a random move in `candidate`, and returns its harm as [`Judge::harm`] does.
+impl AnnealingState {
+    /// Makes a random move in `candidate`, and returns its harm as [`ScenarioEvaluator::harm`] does.
     fn try_move<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &mut self,
-        judge: &mut Judge<'_, T, L>,
+        evaluator: &mut ScenarioEvaluator<'_, T, L>,
         allowed: f64,
-        random: &mut QuickRandom,
+        random: &mut FastRandom,
     ) -> f64 {
         let from = if !self.critical.is_empty() && random.random_bool(CHANCE_OF_CRITICAL_STEP) {
             self.critical[below(self.critical.len(), random)]
@@ -57,23 +57,23 @@ impl Walk {
         };
         self.candidate.copy_from(&self.current);
         self.candidate
-            .shake(judge.instance, from, &mut self.scratch, random);
+            .random_move(evaluator.instance, from, &mut self.scratch, random);
         let has_same_order = self.ignores_order || self.candidate.order == self.current.order;
         if has_same_order && self.candidate.has_machines_of(&self.current) {
-            judge.work += IDLE_MOVE_WORK;
+            evaluator.work += IDLE_MOVE_WORK;
             return f64::INFINITY;
         }
-        judge.harm(&self.candidate, allowed)
+        evaluator.delta(&self.candidate, allowed)
     }
 
     /// The judge must have seen the current arrangement last.
     fn find_critical<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &mut self,
-        judge: &mut Judge<'_, T, L>,
+        evaluator: &mut ScenarioEvaluator<'_, T, L>,
     ) {
-        if self.current.order.len() > judge.instance.n() {
-            judge.find_critical(&mut self.critical);
-            judge.work += self.current.order.len() as f64;
+        if self.current.order.len() > evaluator.instance.n() {
+            evaluator.find_critical(&mut self.critical);
+            evaluator.work += self.current.order.len() as f64;
         }
     }
 }
@@ -83,56 +83,59 @@ impl Annealing {
     pub(in crate::solvers::shop) fn run<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &self,
         task: &mut SearchTask<'_>,
-        judge: &mut Judge<'_, T, L>,
+        evaluator: &mut ScenarioEvaluator<'_, T, L>,
         start: &Schedule,
     ) -> Result<Schedule, Halt> {
-        let begun_at = judge.work;
-        let spent = |judge: &Judge<'_, T, L>| (judge.work - begun_at) / self.work;
-        let mut best = Arrangement::new(judge.instance, start);
-        let mut least = judge.start_from(&best);
-        let mut walk = Walk {
+        let begun_at = evaluator.work;
+        let spent =
+            |evaluator: &ScenarioEvaluator<'_, T, L>| (evaluator.work - begun_at) / self.work;
+        let mut best = Arrangement::new(evaluator.instance, start);
+        let mut least = evaluator.start_from(&best);
+        let mut state = AnnealingState {
             current: best.clone(),
             candidate: best.clone(),
             critical: Vec::new(),
             scratch: MoveScratch::default(),
-            ignores_order: judge.ignores_order(),
+            ignores_order: evaluator.ignores_order(),
         };
-        walk.find_critical(judge);
+        state.find_critical(evaluator);
 
-        let mut harms = Vec::new();
+        let mut deltas = Vec::new();
         let mut probes = 0;
-        while probes < PROBES && (probes == 0 || spent(judge) < PROBE_SHARE) {
-            let harm = walk.try_move(judge, f64::INFINITY, &mut task.random).abs();
-            harms.extend(harm.is_normal().then_some(harm));
+        while probes < PROBES && (probes == 0 || spent(evaluator) < PROBE_SHARE) {
+            let delta = state
+                .try_move(evaluator, f64::INFINITY, &mut task.random)
+                .abs();
+            deltas.extend(delta.is_normal().then_some(delta));
             probes += 1;
         }
-        let first_temperature = self.heat * sort::median(harms);
+        let first_temperature = self.temperature * sort::median(deltas);
 
         let entries = best.order.len() as f64;
         let settled = (ROUND_MOVES_PER_PAIR * entries * entries).max(SHORTEST_ROUND);
-        let rounds = (probes as f64 / spent(judge) / settled).ceil();
+        let rounds = (probes as f64 / spent(evaluator) / settled).ceil();
 
-        while spent(judge) < 1.0 && least > task.floor as f64 {
+        while spent(evaluator) < 1.0 && least > task.floor as f64 {
             let temperature =
-                first_temperature * libm::pow(COOLING, (spent(judge) * rounds).fract());
+                first_temperature * libm::pow(COOLING, (spent(evaluator) * rounds).fract());
             for _ in 0..MOVES_PER_STAGE {
                 task.stop.check()?;
                 task.iterations += 1;
                 let allowed = -temperature * libm::log(1.0 - task.random.random::<f64>());
-                if walk.try_move(judge, allowed, &mut task.random) > allowed {
+                if state.try_move(evaluator, allowed, &mut task.random) > allowed {
                     continue;
                 }
 
-                let value = judge.accept();
-                std::mem::swap(&mut walk.current, &mut walk.candidate);
-                walk.find_critical(judge);
+                let value = evaluator.accept();
+                std::mem::swap(&mut state.current, &mut state.candidate);
+                state.find_critical(evaluator);
                 if value < least {
                     least = value;
-                    best.copy_from(&walk.current);
+                    best.copy_from(&state.current);
                     task.record(least);
                 }
             }
         }
-        Ok(judge.schedule(&best))
+        Ok(evaluator.schedule(&best))
     }
 }

@@ -4,7 +4,7 @@
 use rand::RngExt;
 
 use crate::model::{Evaluator, Instance, Operation, Schedule};
-use crate::solvers::shop::task::{QuickRandom, below, nearby};
+use crate::solvers::shop::task::{FastRandom, below, nearby};
 
 /// The longest run of neighbours that moves as one. Such runs keep their short set-ups.
 const LONGEST_BLOCK: usize = 4;
@@ -77,12 +77,12 @@ impl Arrangement {
     }
 
     /// Makes a random move of the entry at `from`.
-    pub fn shake(
+    pub fn random_move(
         &mut self,
         instance: &Instance,
         from: usize,
         scratch: &mut MoveScratch,
-        random: &mut QuickRandom,
+        random: &mut FastRandom,
     ) {
         let has_routes = self.order.len() > instance.n();
         if has_routes {
@@ -93,7 +93,7 @@ impl Arrangement {
     }
 
     /// Swaps two jobs, or moves a few neighbours. Nothing ties one job's place to another's.
-    fn move_job(&mut self, instance: &Instance, from: usize, random: &mut QuickRandom) {
+    fn move_job(&mut self, instance: &Instance, from: usize, random: &mut FastRandom) {
         let to = nearby(from, self.order.len(), random);
 
         if random.random() {
@@ -128,7 +128,7 @@ impl Arrangement {
     }
 
     /// Returns whether the step's machine has changed.
-    fn draw_machine(&mut self, instance: &Instance, step: usize, random: &mut QuickRandom) -> bool {
+    fn draw_machine(&mut self, instance: &Instance, step: usize, random: &mut FastRandom) -> bool {
         let choices = instance.routing().operations(step);
         let before = self.operations[step];
         if choices.len() > 1 && random.random_bool(CHANCE_OF_OTHER_MACHINE) {
@@ -148,7 +148,7 @@ impl Arrangement {
         instance: &Instance,
         from: usize,
         scratch: &mut MoveScratch,
-        random: &mut QuickRandom,
+        random: &mut FastRandom,
     ) {
         let step = self.order[from];
         if self.draw_machine(instance, step, random) && !random.random_bool(CHANCE_TO_GO_ON) {

@@ -2,12 +2,12 @@
 
 pub(super) mod anneal;
 pub(super) mod arrangement;
-pub(super) mod judge;
-pub(super) mod worth;
+pub(super) mod risk_objective;
+pub(super) mod scenario_evaluator;
 
 use anneal::Annealing;
-use judge::Judge;
-use worth::Worth;
+use risk_objective::RiskObjective;
+use scenario_evaluator::ScenarioEvaluator;
 
 use super::task::SearchTask;
 use crate::model::{Block, Halt, Schedule};
@@ -15,22 +15,22 @@ use crate::model::{Block, Halt, Schedule};
 /// Work is counted in steps that are timed. This much takes a little under a second, and an instance
 /// of so many steps gets it for a unit of effort.
 pub(super) const WORK_PER_UNIT: f64 = 1.5e8;
-pub(super) const MIDDLING_STEPS: usize = 60;
+pub(super) const REFERENCE_STEPS: usize = 60;
 /// A search from a rule must be able to undo what the rule did.
-const HEAT: f64 = 0.5;
+const TEMPERATURE: f64 = 0.5;
 
 pub(super) fn improve(task: &mut SearchTask<'_>, start: &Schedule) -> Result<Schedule, Halt> {
     let blocks = Block::<f64, 1>::all(&[task.scenario.map(|ticks| ticks as f64)]);
-    let mut judge = Judge::new(
+    let mut evaluator = ScenarioEvaluator::new(
         task.instance,
         task.objective,
-        Worth::MEAN,
+        RiskObjective::MEAN,
         &blocks,
         task.level,
     );
     let annealing = Annealing {
-        work: task.budget(WORK_PER_UNIT, MIDDLING_STEPS),
-        heat: HEAT,
+        work: task.budget(WORK_PER_UNIT, REFERENCE_STEPS),
+        temperature: TEMPERATURE,
     };
-    annealing.run(task, &mut judge, start)
+    annealing.run(task, &mut evaluator, start)
 }

@@ -6,7 +6,7 @@
 use rand::RngExt;
 
 use super::graph::{Relocation, StepGraph};
-use crate::solvers::shop::task::QuickRandom;
+use crate::solvers::shop::task::FastRandom;
 
 /// A move, with the steps of its own machine that it overtakes or falls behind.
 pub(super) struct Neighbour<'a> {
@@ -18,10 +18,10 @@ pub(super) struct Neighbour<'a> {
 
 impl StepGraph<'_> {
     /// Fills in a longest path, from its first step to its last. Chance decides between equal ones.
-    pub fn critical_path(&self, path: &mut Vec<u32>, random: &mut QuickRandom) {
-        let mut coins: u64 = random.random();
+    pub fn critical_path(&self, path: &mut Vec<u32>, random: &mut FastRandom) {
+        let mut random_bits: u64 = random.random();
         let jobs = self.last_steps.len();
-        let offset = (coins >> u32::BITS) as usize % jobs;
+        let offset = (random_bits >> u32::BITS) as usize % jobs;
         let (front, back) = self.last_steps.split_at(offset);
         let mut last = back.iter().chain(front).copied();
         let mut step = last
@@ -34,9 +34,9 @@ impl StepGraph<'_> {
             let node = self.node(step);
             let start = self.end(step) - node.duration;
             let holds_up = |other: u32| other != self.none && self.end(other) == start;
-            coins = coins.rotate_right(1);
+            random_bits = random_bits.rotate_right(1);
             step = match (holds_up(node.job_before), holds_up(node.before)) {
-                (true, true) if coins & 1 == 0 => node.job_before,
+                (true, true) if random_bits & 1 == 0 => node.job_before,
                 (_, true) => node.before,
                 (true, false) => node.job_before,
                 (false, false) => self.none,

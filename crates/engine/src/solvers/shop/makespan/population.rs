@@ -14,16 +14,16 @@ use crate::solvers::shop::task::{SearchTask, below};
 /// This much work takes a little under a second,
 /// and an instance of so many steps gets it for a unit of effort.
 const WORK_PER_UNIT: f64 = 3.5e8;
-const MIDDLING_STEPS: usize = 80;
+const REFERENCE_STEPS: usize = 80;
 /// A choice of machines makes even a small shop hard.
-const MIDDLING_FLEXIBLE_STEPS: usize = 50;
+const REFERENCE_FLEXIBLE_STEPS: usize = 50;
 
 /// A budget of a second is too short for more members to pay.
 const MEMBERS: usize = 6;
 /// A search gives up after this share of the budget without a gain, but not before so many
 /// iterations for each step.
 const PATIENCE_DIVISOR: usize = 200;
-const LEAST_PATIENCE_PER_STEP: usize = 3;
+const MIN_PATIENCE_PER_STEP: usize = 3;
 /// A first member starts this far from another one towards a random schedule, so that they differ.
 const RANDOM_SHARE: f64 = 0.8;
 /// A start that is nearer to one member than this would only be led back to it.
@@ -45,14 +45,14 @@ pub(in crate::solvers::shop) fn improve(
     let mut best = Snapshot::of(instance, start);
     search.graph.load(&best);
 
-    let middling_steps = match instance.shop() {
-        Shop::Flexible => MIDDLING_FLEXIBLE_STEPS,
-        _ => MIDDLING_STEPS,
+    let reference_steps = match instance.shop() {
+        Shop::Flexible => REFERENCE_FLEXIBLE_STEPS,
+        _ => REFERENCE_STEPS,
     };
     let iterations =
-        (task.budget(WORK_PER_UNIT, middling_steps) / search.work_per_iteration()) as usize;
+        (task.budget(WORK_PER_UNIT, reference_steps) / search.work_per_iteration()) as usize;
     let last_iteration = task.iterations + iterations;
-    let patience = (iterations / PATIENCE_DIVISOR).max(LEAST_PATIENCE_PER_STEP * best.order.len());
+    let patience = (iterations / PATIENCE_DIVISOR).max(MIN_PATIENCE_PER_STEP * best.order.len());
 
     let mut members: Vec<Snapshot> = Vec::new();
     loop {
@@ -79,11 +79,11 @@ pub(in crate::solvers::shop) fn improve(
 
 /// A schedule replaces a member of the same makespan, which is likely its twin, or else the worst.
 fn admit(members: &mut Vec<Snapshot>, found: Snapshot) {
-    if let Some(twin) = members
+    if let Some(duplicate) = members
         .iter_mut()
         .find(|member| member.makespan == found.makespan)
     {
-        *twin = found;
+        *duplicate = found;
         return;
     }
     let rank = members.partition_point(|member| member.makespan < found.makespan);

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use crate::model::{Evaluator, Instance, Schedule};
-use crate::solvers::shop::task::QuickRandom;
+use crate::solvers::shop::task::FastRandom;
 use crate::sort;
 
 #[derive(Clone)]
@@ -31,7 +31,7 @@ impl Snapshot {
     }
 
     /// Each step takes the faster of two random machines.
-    pub fn random(instance: &Instance, random: &mut QuickRandom) -> Self {
+    pub fn random(instance: &Instance, random: &mut FastRandom) -> Self {
         let routing = instance.routing();
         let steps = 0..routing.step_count();
         let mut turns: Vec<usize> = steps.clone().map(|step| routing.job_of(step)).collect();
@@ -61,7 +61,7 @@ impl Snapshot {
 
     /// Orders the steps by a weighted mean of their two ranks. `share` is the weight of `other`, and
     /// the chance that a step takes its machine from there.
-    pub fn blend(&self, other: &Self, share: f64, random: &mut QuickRandom) -> Self {
+    pub fn blend(&self, other: &Self, share: f64, random: &mut FastRandom) -> Self {
         let mut keys = vec![0.0; self.order.len()];
         for (parent, weight) in [(self, 1.0 - share), (other, share)] {
             for (rank, &step) in parent.order.iter().enumerate() {

@@ -8,7 +8,7 @@ use super::graph::StepGraph;
 use super::neighbours::Neighbour;
 use super::snapshot::Snapshot;
 use crate::model::Halt;
-use crate::solvers::shop::task::{QuickRandom, SearchTask, below};
+use crate::solvers::shop::task::{FastRandom, SearchTask, below};
 
 /// Bans are hashed into a table of this many bits, where a rare collision only bans one move more.
 const TABLE_BITS: u32 = 14;
@@ -33,18 +33,18 @@ pub(super) struct PathSearch<'a> {
     load_quarters: i64,
     pub graph: StepGraph<'a>,
     /// The iteration until which one step may not come before another, or run on some machine.
-    bans: Vec<usize>,
+    tabu_until: Vec<usize>,
 }
 
 /// A machine's key is the complement of its number, so that it is no step's.
-fn ban_slot(step: u32, other: u32) -> usize {
+fn tabu_index(step: u32, other: u32) -> usize {
     const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
     let key = u64::from(step) << u32::BITS | u64::from(other);
     (key.wrapping_mul(GOLDEN) >> (u64::BITS - TABLE_BITS)) as usize
 }
 
 /// The slots of the bans that a move breaks, or else of those that forbid undoing it.
-fn ban_slots(
+fn tabu_indices(
     neighbour: &Neighbour<'_>,
     machine: u32,
     is_undoing: bool,
@@ -54,10 +54,10 @@ fn ban_slots(
     let of_machine = neighbour
         .passed
         .is_empty()
-        .then(|| ban_slot(step, !machine));
+        .then(|| tabu_index(step, !machine));
     let of_pair = move |&other: &u32| match comes_first {
-        true => ban_slot(step, other),
-        false => ban_slot(other, step),
+        true => tabu_index(step, other),
+        false => tabu_index(other, step),
     };
     neighbour.passed.iter().map(of_pair).chain(of_machine)
 }
@@ -67,7 +67,7 @@ impl<'a> PathSearch<'a> {
         Self {
             load_quarters: 0,
             graph,
-            bans: vec![0; 1 << TABLE_BITS],
+            tabu_until: vec![0; 1 << TABLE_BITS],
         }
     }
 
@@ -95,7 +95,7 @@ impl<'a> PathSearch<'a> {
         let mut improved_at = task.iterations;
         let mut path = Vec::new();
         let mut starts = Vec::new();
-        self.bans.fill(0);
+        self.tabu_until.fill(0);
         self.load_quarters = LOAD_QUARTERS[below(LOAD_QUARTERS.len(), &mut task.random)];
 
         while task.iterations < last_iteration.min(improved_at + patience)
@@ -117,8 +117,8 @@ impl<'a> PathSearch<'a> {
             };
             let tenure = (factor * random.random_range(TENURES)) as usize;
             let machine = self.graph.node(chosen.relocation.step).machine;
-            for slot in ban_slots(&chosen, machine, true) {
-                self.bans[slot] = now + tenure;
+            for index in tabu_indices(&chosen, machine, true) {
+                self.tabu_until[index] = now + tenure;
             }
             self.graph.relocate(chosen.relocation);
 
@@ -137,9 +137,9 @@ impl<'a> PathSearch<'a> {
         &self,
         path: &'p [u32],
         starts: &mut Vec<i64>,
-        record: i64,
+        best_makespan: i64,
         now: usize,
-        random: &mut QuickRandom,
+        random: &mut FastRandom,
     ) -> Option<Neighbour<'p>> {
         let mut chosen = None;
         let mut least = i64::MAX;
@@ -151,10 +151,10 @@ impl<'a> PathSearch<'a> {
             if estimate > least {
                 return;
             }
-            let is_banned = neighbour.estimate >= record
-                && ban_slots(&neighbour, neighbour.relocation.machine, false)
-                    .any(|slot| self.bans[slot] >= now);
-            let value = if is_banned { i64::MAX } else { estimate };
+            let is_tabu = neighbour.estimate >= best_makespan
+                && tabu_indices(&neighbour, neighbour.relocation.machine, false)
+                    .any(|index| self.tabu_until[index] >= now);
+            let value = if is_tabu { i64::MAX } else { estimate };
 
             if value <= least {
                 ties = if value < least { 1 } else { ties + 1 };

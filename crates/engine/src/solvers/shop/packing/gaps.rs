@@ -14,7 +14,7 @@ struct Gap {
 
 /// Where a step fits.
 #[derive(Clone, Copy)]
-struct Berth {
+struct Placement {
     operation: Operation,
     /// The index among its machine's gaps.
     gap: usize,
@@ -26,7 +26,7 @@ struct Berth {
 
 struct PackedStep {
     step: usize,
-    berth: Berth,
+    placement: Placement,
     /// The gap that it went into, and how many gaps are left of that.
     filled: Gap,
     pieces: usize,
@@ -86,14 +86,16 @@ impl<'a> Packing<'a> {
         let mut ready = self.scenario.releases[job];
         for step in routing.steps_of(job) {
             ready = ready.max(self.scenario.step_releases.get(step).copied().unwrap_or(0));
-            let berths = routing.operations(step).iter();
-            let berths =
-                berths.map(|&operation| self.first_berth(step, operation, ready, fills_gaps));
+            let placements = routing.operations(step).iter();
+            let placements = placements
+                .map(|&operation| self.first_placement(step, operation, ready, fills_gaps));
 
             // A machine that ends a little sooner is not worth much more of its time.
-            if let Some(berth) = berths.min_by_key(|berth| berth.finish + berth.taken) {
-                self.fill(step, berth);
-                ready = berth.finish;
+            if let Some(placement) =
+                placements.min_by_key(|placement| placement.finish + placement.taken)
+            {
+                self.fill(step, placement);
+                ready = placement.finish;
             }
         }
         ready
@@ -107,13 +109,13 @@ impl<'a> Packing<'a> {
         self.scenario.setups[self.instance.setup_before(machine, previous, step)]
     }
 
-    fn first_berth(
+    fn first_placement(
         &mut self,
         step: usize,
         operation: Operation,
         ready: i64,
         fills_gaps: bool,
-    ) -> Berth {
+    ) -> Placement {
         let machine = operation.machine as usize;
         let duration = self.scenario.durations[operation.slot as usize];
         let gaps = &self.gaps[machine];
@@ -149,7 +151,7 @@ impl<'a> Packing<'a> {
                     .after
                     .is_none_or(|next| run(finish, next_setup(next))[1] <= gap.end)
                 {
-                    return Berth {
+                    return Placement {
                         operation,
                         gap: index,
                         start,
@@ -162,40 +164,40 @@ impl<'a> Packing<'a> {
         }
     }
 
-    fn fill(&mut self, step: usize, berth: Berth) {
-        let machine = berth.operation.machine as usize;
+    fn fill(&mut self, step: usize, placement: Placement) {
+        let machine = placement.operation.machine as usize;
         let gaps = &mut self.gaps[machine];
-        let filled = gaps[berth.gap];
+        let filled = gaps[placement.gap];
 
         let earlier = Gap {
-            end: berth.start,
+            end: placement.start,
             after: Some(step as u32),
             ..filled
         };
         let later = Gap {
-            start: berth.finish,
+            start: placement.finish,
             before: Some(step as u32),
             ..filled
         };
         let is_useful = |gap: &Gap| gap.end - gap.start >= self.shortest[machine];
         let pieces = match [&earlier, &later].map(is_useful) {
             [true, true] => {
-                gaps[berth.gap] = earlier;
-                gaps.insert(berth.gap + 1, later);
+                gaps[placement.gap] = earlier;
+                gaps.insert(placement.gap + 1, later);
                 2
             }
             [false, false] => {
-                gaps.remove(berth.gap);
+                gaps.remove(placement.gap);
                 0
             }
             [is_earlier, _] => {
-                gaps[berth.gap] = if is_earlier { earlier } else { later };
+                gaps[placement.gap] = if is_earlier { earlier } else { later };
                 1
             }
         };
         self.packed.push(PackedStep {
             step,
-            berth,
+            placement,
             filled,
             pieces,
         });
@@ -204,19 +206,19 @@ impl<'a> Packing<'a> {
     /// Takes out the latest steps, until this many are left.
     pub fn truncate(&mut self, steps: usize) {
         for PackedStep {
-            berth,
+            placement,
             filled,
             pieces,
             ..
         } in self.packed.drain(steps..).rev()
         {
-            let gaps = &mut self.gaps[berth.operation.machine as usize];
+            let gaps = &mut self.gaps[placement.operation.machine as usize];
             match pieces {
-                0 => gaps.insert(berth.gap, filled),
-                1 => gaps[berth.gap] = filled,
+                0 => gaps.insert(placement.gap, filled),
+                1 => gaps[placement.gap] = filled,
                 _ => {
-                    gaps.remove(berth.gap + 1);
-                    gaps[berth.gap] = filled;
+                    gaps.remove(placement.gap + 1);
+                    gaps[placement.gap] = filled;
                 }
             }
         }
@@ -226,12 +228,12 @@ impl<'a> Packing<'a> {
     pub fn schedule(&self) -> Schedule {
         let mut steps: Vec<&PackedStep> = self.packed.iter().collect();
         sort::by_key(&mut steps, |it| it.step as i64);
-        sort::by_key(&mut steps, |it| it.berth.finish);
-        sort::by_key(&mut steps, |it| it.berth.start);
+        sort::by_key(&mut steps, |it| it.placement.finish);
+        sort::by_key(&mut steps, |it| it.placement.start);
 
         let mut evaluator = Evaluator::empty(self.instance);
         for packed in steps {
-            evaluator.place(packed.step, packed.berth.operation);
+            evaluator.place(packed.step, packed.placement.operation);
         }
         evaluator.schedule()
     }

@@ -4,8 +4,8 @@ use rand::{RngExt, SeedableRng};
 
 use super::gaps::Packing;
 use crate::model::{DueCost, Instance, NEVER, Scenario, Schedule};
-use crate::solvers::sequence::record::relocate;
-use crate::solvers::shop::task::{QuickRandom, below, nearby};
+use crate::solvers::sequence::incumbent::relocate;
+use crate::solvers::shop::task::{FastRandom, below, nearby};
 use crate::sort;
 use crate::uncertainty::Sampler;
 
@@ -15,16 +15,16 @@ const WORK_PER_STEP: f64 = 3.5e5;
 const BUDGETED_STEPS: [usize; 2] = [20, 5000];
 
 /// The starts put off these shares of the jobs, those with the least weight for their work.
-const SHARES_PUT_OFF: [f64; 12] = [
+const DEFERRED_SHARES: [f64; 12] = [
     0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0,
 ];
 /// The temperature falls between these shares of a typical job's cost.
-const FIRST_HEAT: f64 = 0.05;
-const LAST_HEAT: f64 = 0.002;
+const FIRST_TEMPERATURE: f64 = 0.05;
+const LAST_TEMPERATURE: f64 = 0.002;
 /// A logistic curve of this width, in standard deviations, is nearly the normal one.
 const LOGISTIC_WIDTH: f64 = 0.6;
 /// Under `late`, a job with a higher chance of being late makes way for the others.
-const HOPELESS: f64 = 0.7;
+const SKIP_PROBABILITY: f64 = 0.7;
 /// Each job's end adds this share of a typical job's cost for the whole length of the plan. It decides only ties.
 const TIE_BREAK: f64 = 1e-4;
 
@@ -59,7 +59,7 @@ struct Packer<'a> {
 
 impl Packer<'_> {
     /// What a job that ends then is expected to cost, and whether it had better make way.
-    fn judge(&self, job: usize, end: i64) -> (f64, bool) {
+    fn expected_cost(&self, job: usize, end: i64) -> (f64, bool) {
         let weight = self.instance.jobs()[job].w.0 as f64;
         let due = self.scenario.due[job];
         if due == NEVER {
@@ -76,8 +76,11 @@ impl Packer<'_> {
             ),
             DueCost::Late => {
                 let chance = if lateness > 0.0 { 1.0 } else { tail } / (1.0 + tail);
-                let makes_way = chance > HOPELESS;
-                (if makes_way { weight } else { weight * chance }, makes_way)
+                let is_skipped = chance > SKIP_PROBABILITY;
+                (
+                    if is_skipped { weight } else { weight * chance },
+                    is_skipped,
+                )
             }
         }
     }
@@ -90,8 +93,8 @@ impl Packer<'_> {
 
         for &job in &order[self.prefixes.len() - 1..] {
             let end = self.packing.add(job, true);
-            let (cost, makes_way) = self.judge(job, end);
-            if makes_way {
+            let (cost, is_skipped) = self.expected_cost(job, end);
+            if is_skipped {
                 self.packing.truncate(prefix.steps);
             }
 
@@ -176,7 +179,7 @@ impl PackingSearch<'_> {
         let mut by_urgency: Vec<usize> = (0..jobs.len()).collect();
         sort::by_float(&mut by_urgency, |job| -urgency(job));
 
-        SHARES_PUT_OFF.into_iter().map(move |share| {
+        DEFERRED_SHARES.into_iter().map(move |share| {
             let mut order = by_urgency.clone();
             let kept = ((1.0 - share) * jobs.len() as f64).round() as usize;
             sort::by_key(&mut order[..kept], |job| job as i64);
@@ -195,7 +198,7 @@ impl PackingSearch<'_> {
         let [fewest, most] = BUDGETED_STEPS;
         let steps = self.instance.routing().step_count().clamp(fewest, most);
         let budget = self.effort * WORK_PER_STEP * steps as f64;
-        let mut random = QuickRandom::seed_from_u64(self.seed);
+        let mut random = FastRandom::seed_from_u64(self.seed);
 
         let n = order.len();
         let mut best = order.clone();
@@ -204,7 +207,9 @@ impl PackingSearch<'_> {
         let mut valid = 0;
         while n > 1 && (packer.packing.work as f64) < budget {
             let spent = packer.packing.work as f64 / budget;
-            let temperature = typical * FIRST_HEAT * libm::pow(LAST_HEAT / FIRST_HEAT, spent);
+            let temperature = typical
+                * FIRST_TEMPERATURE
+                * libm::pow(LAST_TEMPERATURE / FIRST_TEMPERATURE, spent);
             let most = cost - temperature * libm::log(1.0 - random.random::<f64>());
 
             let from = below(n, &mut random);

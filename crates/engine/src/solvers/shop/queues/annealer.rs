@@ -2,45 +2,45 @@
 
 use rand::RngExt;
 
-use super::moves::{Allowance, Dice, Queues};
+use super::moves::{Acceptance, Queues, RandomBits};
 use crate::model::{Halt, Objective, Schedule, Shop};
-use crate::solvers::shop::task::{QuickRandom, SearchTask};
+use crate::solvers::shop::task::{FastRandom, SearchTask};
 use crate::sort;
 
 /// Work is counted in jobs that are costed. This much takes a little under a second, and an instance
 /// of so many jobs gets it for a unit of effort.
 const WORK_PER_UNIT: f64 = 5.5e8;
-const MIDDLING_JOBS: usize = 40;
+const REFERENCE_JOBS: usize = 40;
 /// Each machine holds the terms of every job, so the search serves up to so many pairs of the two.
-const MOST_TERMS: usize = 2_000_000;
+const MAX_TERMS: usize = 2_000_000;
 
 /// The first temperature is this share of the median harm of so many random moves, and no later one
 /// is above that harm.
-const FIRST_HEAT: f64 = 0.05;
+const FIRST_TEMPERATURE: f64 = 0.05;
 const PROBES: usize = 200;
 /// The temperature is steered so that a falling share of the moves are harmful ones that are taken,
 /// whatever the scale of the costs. Each move too many or too few changes it by this share.
-const STEERING: f64 = 0.02;
+const ADAPTATION_RATE: f64 = 0.02;
 /// That share falls from the first figure to the second in each round.
-const FIRST_HARMFUL_SHARE: f64 = 0.05;
-const LAST_HARMFUL_SHARE: f64 = 0.0005;
+const FIRST_WORSENING_SHARE: f64 = 0.05;
+const LAST_WORSENING_SHARE: f64 = 0.0005;
 /// A round does up to this much work for each pair of jobs. Small instances gain more from another
 /// round than from a longer one.
 const ROUND_WORK_PER_PAIR: f64 = 8000.0;
 /// Each round after the first begins with so many random moves for each job, and at this share of the
 /// median harm.
-const MELTING_MOVES_PER_JOB: usize = 4;
-const MELTING_HEAT: f64 = 0.3;
+const RESTART_MOVES_PER_JOB: usize = 4;
+const RESTART_TEMPERATURE: f64 = 0.3;
 /// The temperature changes, and a request to stop is noticed, after this many moves.
 const MOVES_PER_STAGE: usize = 256;
 /// A move's allowance for harm is the temperature times one of so many exponential quantiles.
-const ALLOWANCES: usize = 256;
+const THRESHOLDS: usize = 256;
 
 pub(in crate::solvers::shop) fn serves(task: &SearchTask<'_>) -> bool {
     let instance = task.instance;
     matches!(instance.shop(), Shop::Single | Shop::Parallel)
         && (task.objective.is_sum() || task.objective == Objective::Makespan)
-        && instance.n() * instance.machines() <= MOST_TERMS
+        && instance.n() * instance.machines() <= MAX_TERMS
         && task.scenario.outages.is_none()
 }
 
@@ -52,31 +52,31 @@ pub(in crate::solvers::shop) fn improve(
     let mut queues = Queues::new(task, &best);
     let mut least = queues.cost();
 
-    let hottest = median_harm(&mut queues, &mut task.random);
-    let mut temperature = FIRST_HEAT * hottest;
-    let quantile = |index: usize| -libm::log((index as f64 + 0.5) / ALLOWANCES as f64);
-    let allowances: [f64; ALLOWANCES] = std::array::from_fn(quantile);
+    let max_temperature = median_delta(&mut queues, &mut task.random);
+    let mut temperature = FIRST_TEMPERATURE * max_temperature;
+    let quantile = |index: usize| -libm::log((index as f64 + 0.5) / THRESHOLDS as f64);
+    let thresholds: [f64; THRESHOLDS] = std::array::from_fn(quantile);
 
-    let budget = task.budget(WORK_PER_UNIT, MIDDLING_JOBS);
+    let budget = task.budget(WORK_PER_UNIT, REFERENCE_JOBS);
     let pairs = task.instance.n().pow(2) as f64;
     let rounds = (budget / (ROUND_WORK_PER_PAIR * pairs)).ceil();
     let mut round = 0.0;
 
     while (queues.work as f64) < budget && least > task.floor as f64 {
         task.stop.check()?;
-        let mut harmful = 0;
+        let mut worsening = 0;
         for _ in 0..MOVES_PER_STAGE {
-            let mut dice = Dice(task.random.random());
-            let allowed = temperature * allowances[dice.below(ALLOWANCES)];
-            let harm = queues.try_move(dice, Allowance::UpTo(allowed));
-            if harm > allowed {
+            let mut bits = RandomBits(task.random.random());
+            let allowed = temperature * thresholds[bits.below(THRESHOLDS)];
+            let delta = queues.try_move(bits, Acceptance::UpTo(allowed));
+            if delta > allowed {
                 continue;
             }
 
-            harmful += u32::from(harm > 0.0);
+            worsening += u32::from(delta > 0.0);
             if queues.cost() < least {
                 least = queues.cost();
-                queues.aim_below(least);
+                queues.set_best_cost(least);
                 for (order, queue) in best.iter_mut().zip(&queues.machines) {
                     order.clone_from(&queue.jobs);
                 }
@@ -88,26 +88,29 @@ pub(in crate::solvers::shop) fn improve(
         let progress = queues.work as f64 / budget * rounds;
         if progress.floor() > round {
             round = progress.floor();
-            melt(&mut queues, task);
-            temperature = MELTING_HEAT * hottest;
+            randomise(&mut queues, task);
+            temperature = RESTART_TEMPERATURE * max_temperature;
         }
-        let cooled = libm::pow(LAST_HARMFUL_SHARE / FIRST_HARMFUL_SHARE, progress.fract());
-        let share = FIRST_HARMFUL_SHARE * cooled;
-        let shortfall = share * MOVES_PER_STAGE as f64 - f64::from(harmful);
-        temperature = (temperature * libm::exp(STEERING * shortfall)).min(hottest);
+        let cooled = libm::pow(
+            LAST_WORSENING_SHARE / FIRST_WORSENING_SHARE,
+            progress.fract(),
+        );
+        let share = FIRST_WORSENING_SHARE * cooled;
+        let shortfall = share * MOVES_PER_STAGE as f64 - f64::from(worsening);
+        temperature = (temperature * libm::exp(ADAPTATION_RATE * shortfall)).min(max_temperature);
     }
     Ok(Schedule::from_orders(task.instance, best))
 }
 
 /// Makes so many random moves, whatever their harm, that little is left of the schedule.
-fn melt(queues: &mut Queues<'_>, task: &mut SearchTask<'_>) {
-    for _ in 0..MELTING_MOVES_PER_JOB * task.instance.n() {
-        queues.try_move(Dice(task.random.random()), Allowance::UpTo(f64::MAX));
+fn randomise(queues: &mut Queues<'_>, task: &mut SearchTask<'_>) {
+    for _ in 0..RESTART_MOVES_PER_JOB * task.instance.n() {
+        queues.try_move(RandomBits(task.random.random()), Acceptance::UpTo(f64::MAX));
     }
 }
 
-fn median_harm(queues: &mut Queues<'_>, random: &mut QuickRandom) -> f64 {
-    let probe = |_| queues.try_move(Dice(random.random()), Allowance::Probe);
-    let harms = (0..PROBES).map(probe).map(f64::abs);
-    sort::median(harms.filter(|harm| harm.is_normal()).collect())
+fn median_delta(queues: &mut Queues<'_>, random: &mut FastRandom) -> f64 {
+    let probe = |_| queues.try_move(RandomBits(random.random()), Acceptance::Probe);
+    let deltas = (0..PROBES).map(probe).map(f64::abs);
+    sort::median(deltas.filter(|delta| delta.is_normal()).collect())
 }

@@ -17,7 +17,7 @@ use crate::solvers::shop::task::SearchTask;
 /// one with less set-up time leaves more room.
 const END_WEIGHT: f32 = 0.01;
 /// A gain below this share of the longest time at the mean weight may be only rounding.
-const LEAST_GAIN: f32 = 1e-6;
+const MIN_GAIN: f32 = 1e-6;
 /// Work is counted in jobs that are costed on sixteen lanes. Bounding sixteen moves takes this much.
 const WORK_PER_BOUND: usize = 8;
 
@@ -101,7 +101,7 @@ impl Exchanges {
             terms,
             setups,
             end_weight,
-            least_gain: LEAST_GAIN * horizon * mean_weight,
+            least_gain: MIN_GAIN * horizon * mean_weight,
             order: Vec::new(),
             value: 0.0,
             work: 0,
@@ -176,7 +176,7 @@ impl Exchanges {
     fn best_move<S: Simd>(&mut self, simd: S, first: usize) -> Option<BestMove> {
         let n = self.order.len();
         let mut best = BestMove {
-            harm: -self.least_gain,
+            delta: -self.least_gain,
             second: None,
             place: 0,
         };
@@ -186,11 +186,11 @@ impl Exchanges {
             for places in (second + 1..=n).step_by(LANES) {
                 let shifts = self.exchange(simd, first, second, places);
                 let lanes = lanes_within(places, LANES, &(0..n + 1));
-                if let Some((harm, place)) =
-                    self.least_harm(simd, &shifts, lanes, best.harm, &mut work)
+                if let Some((delta, place)) =
+                    self.least_delta(simd, &shifts, lanes, best.delta, &mut work)
                 {
                     best = BestMove {
-                        harm,
+                        delta,
                         second: Some(second),
                         place,
                     };
@@ -200,10 +200,11 @@ impl Exchanges {
         for places in (first + 2..n).step_by(LANES) {
             let shifts = self.swap(simd, first, places);
             let lanes = lanes_within(places, LANES, &(0..n));
-            if let Some((harm, place)) = self.least_harm(simd, &shifts, lanes, best.harm, &mut work)
+            if let Some((delta, place)) =
+                self.least_delta(simd, &shifts, lanes, best.delta, &mut work)
             {
                 best = BestMove {
-                    harm,
+                    delta,
                     second: None,
                     place,
                 };
@@ -253,7 +254,7 @@ impl Exchanges {
 
     /// The least harm among these lanes' moves and its place, if that is below `most`.
     #[inline(always)]
-    fn least_harm<S: Simd>(
+    fn least_delta<S: Simd>(
         &self,
         simd: S,
         shifts: &Shifts<S>,
@@ -313,17 +314,17 @@ impl Exchanges {
             );
         }
         *work += 2 * (n - second);
-        let harms = cost + by[3] * self.end_weight - old;
-        let gaining = harms.simd_lt(most).to_bitmask() & lanes;
-        let harms = harms.to_array();
-        let best = set_bits(gaining).min_by(|&a, &b| harms[a].total_cmp(&harms[b]))?;
-        Some((harms[best], places + best))
+        let deltas = cost + by[3] * self.end_weight - old;
+        let gaining = deltas.simd_lt(most).to_bitmask() & lanes;
+        let deltas = deltas.to_array();
+        let best = set_bits(gaining).min_by(|&a, &b| deltas[a].total_cmp(&deltas[b]))?;
+        Some((deltas[best], places + best))
     }
 }
 
 #[derive(Clone, Copy)]
 struct BestMove {
-    harm: f32,
+    delta: f32,
     /// Where the second block begins. A swap has none.
     second: Option<usize>,
     place: usize,

@@ -6,23 +6,23 @@ use rand::seq::SliceRandom;
 
 use super::exchanges::Exchanges;
 use crate::model::{Halt, Objective, Sequence};
-use crate::solvers::shop::task::{QuickRandom, SearchTask, below};
+use crate::solvers::shop::task::{FastRandom, SearchTask, below};
 
 /// This much work takes a little under a second, and an instance of so many jobs gets it for a unit
 /// of effort.
 const WORK_PER_UNIT: f64 = 5.5e8;
-const MIDDLING_JOBS: usize = 50;
+const REFERENCE_JOBS: usize = 50;
 /// A descent looks at about n³/6 moves, so longer orders are better annealed.
-const MOST_JOBS: usize = 150;
+const MAX_JOBS: usize = 150;
 
 /// A kick reorders three neighbouring blocks, each of up to so many jobs.
 const LONGEST_BLOCK: usize = 12;
 /// After this many kicks for each job without a new best, the search starts from a random order.
 const PATIENCE_PER_JOB: usize = 4;
 /// Harm is accepted at a temperature of this share of the mean harm of recent kicks.
-const HEAT: f32 = 0.05;
+const TEMPERATURE: f32 = 0.05;
 /// That mean forgets this share with each kick.
-const FORGETTING: f32 = 0.05;
+const DECAY_RATE: f32 = 0.05;
 /// Costing an order exactly takes this much work for each job.
 const WORK_PER_JOB: usize = 20;
 
@@ -31,12 +31,12 @@ pub(super) fn serves(task: &SearchTask<'_>) -> bool {
     instance.has_setups()
         && !instance.has_releases()
         && task.objective != Objective::Late
-        && (3..=MOST_JOBS).contains(&instance.n())
+        && (3..=MAX_JOBS).contains(&instance.n())
 }
 
 pub(super) fn improve(task: &mut SearchTask<'_>, start: &Sequence) -> Result<Sequence, Halt> {
     let n = start.order().len();
-    let budget = task.budget(WORK_PER_UNIT, MIDDLING_JOBS) as usize;
+    let budget = task.budget(WORK_PER_UNIT, REFERENCE_JOBS) as usize;
     let mut exchanges = Exchanges::new(task);
     let mut best = start.clone();
     let mut least = task.cost(&start.clone().into());
@@ -45,7 +45,7 @@ pub(super) fn improve(task: &mut SearchTask<'_>, start: &Sequence) -> Result<Seq
     let mut current = Vec::new();
     let mut value = f32::INFINITY;
     let mut least_of_round = f32::INFINITY;
-    let mut typical_harm = 0.0;
+    let mut typical_delta = 0.0;
     let mut idle_kicks = 0;
 
     while exchanges.work < budget && least > task.floor {
@@ -56,11 +56,11 @@ pub(super) fn improve(task: &mut SearchTask<'_>, start: &Sequence) -> Result<Seq
             idle_kicks = 0;
         }
 
-        let harm = exchanges.value - value;
-        if harm > 0.0 {
-            typical_harm += FORGETTING * (harm - typical_harm);
+        let delta = exchanges.value - value;
+        if delta > 0.0 {
+            typical_delta += DECAY_RATE * (delta - typical_delta);
         }
-        if harm <= -HEAT * typical_harm * libm::logf(1.0 - task.random.random::<f32>()) {
+        if delta <= -TEMPERATURE * typical_delta * libm::logf(1.0 - task.random.random::<f32>()) {
             current.clone_from(&exchanges.order);
             value = exchanges.value;
 
@@ -114,7 +114,7 @@ fn descend(
 }
 
 /// Turns the blocks A B C into C B A, which no single exchange undoes.
-fn kick(order: &mut [usize], random: &mut QuickRandom) {
+fn kick(order: &mut [usize], random: &mut FastRandom) {
     let longest = LONGEST_BLOCK.min(order.len() / 3);
     let lengths = [(); 3].map(|()| 1 + below(longest, random));
     let total: usize = lengths.iter().sum();

@@ -15,9 +15,9 @@ const STEEPNESS: f64 = 4.0;
 const WORK_PER_MOVE: usize = 18;
 
 /// Small random numbers, several of which are cut from one draw.
-pub(super) struct Dice(pub u128);
+pub(super) struct RandomBits(pub u128);
 
-impl Dice {
+impl RandomBits {
     const BITS: u32 = 16;
 
     #[inline(always)]
@@ -37,25 +37,25 @@ impl Dice {
 
 /// When a move is made.
 #[derive(Clone, Copy)]
-pub(super) enum Allowance {
+pub(super) enum Acceptance {
     /// If it does at most this harm.
     UpTo(f64),
     /// Never, since only its harm is wanted.
     Probe,
 }
 
-impl Allowance {
+impl Acceptance {
     #[inline(always)]
     fn most(self) -> f64 {
         match self {
-            Self::UpTo(harm) => harm,
+            Self::UpTo(delta) => delta,
             Self::Probe => f64::INFINITY,
         }
     }
 
     #[inline(always)]
-    fn admits(self, harm: f64) -> bool {
-        matches!(self, Self::UpTo(most) if harm <= most)
+    fn admits(self, delta: f64) -> bool {
+        matches!(self, Self::UpTo(most) if delta <= most)
     }
 }
 
@@ -104,13 +104,13 @@ impl<'a> Queues<'a> {
     }
 
     /// Takes note of a new least cost.
-    pub fn aim_below(&mut self, cost: f64) {
+    pub fn set_best_cost(&mut self, cost: f64) {
         self.least_makespan = self.least_makespan.and(Some(cost));
     }
 
     /// How much these totals of a machine would add to what guides the search.
     #[inline(always)]
-    fn harm_of(&self, machine: usize, totals: QueueTotals) -> f64 {
+    fn delta_of(&self, machine: usize, totals: QueueTotals) -> f64 {
         let queue = &self.machines[machine];
         let Some(least) = self.least_makespan else {
             return totals.cost - queue.cost();
@@ -127,41 +127,46 @@ impl<'a> Queues<'a> {
 
     /// A splice does at least this harm.
     #[inline(always)]
-    fn least_harm<const RUNS: usize>(&self, machine: usize, splice: &Splice<'_, RUNS>) -> f64 {
+    fn least_delta<const RUNS: usize>(&self, machine: usize, splice: &Splice<'_, RUNS>) -> f64 {
         match self.can_estimate {
-            true => self.harm_of(machine, self.machines[machine].estimate(splice)),
+            true => self.delta_of(machine, self.machines[machine].estimate(splice)),
             false => f64::NEG_INFINITY,
         }
     }
 
     /// A splice's harm, which is infinite if it is past `most`.
     #[inline(always)]
-    fn harm<const RUNS: usize>(&self, machine: usize, splice: &Splice<'_, RUNS>, most: f64) -> f64 {
+    fn delta<const RUNS: usize>(
+        &self,
+        machine: usize,
+        splice: &Splice<'_, RUNS>,
+        most: f64,
+    ) -> f64 {
         let queue = &self.machines[machine];
         let limit = match self.least_makespan {
             Some(_) => f64::INFINITY,
             None => queue.cost() + most,
         };
         let found = queue.try_splice(splice, limit);
-        found.map_or(f64::INFINITY, |totals| self.harm_of(machine, totals))
+        found.map_or(f64::INFINITY, |totals| self.delta_of(machine, totals))
     }
 
     /// Tries a random move, and returns its harm. That may be infinite if the move is not allowed.
     #[inline(always)]
-    pub fn try_move(&mut self, mut dice: Dice, allowance: Allowance) -> f64 {
+    pub fn try_move(&mut self, mut bits: RandomBits, acceptance: Acceptance) -> f64 {
         self.work += WORK_PER_MOVE;
         let count = self.machines.len();
-        let one = dice.below(count);
-        let other = dice.below(count);
+        let one = bits.below(count);
+        let other = bits.below(count);
         match one == other {
-            true => self.try_within(one, dice, allowance),
-            false => self.try_between([one, other], dice, allowance),
+            true => self.try_within(one, bits, acceptance),
+            false => self.try_between([one, other], bits, acceptance),
         }
     }
 
     /// Swaps two jobs of a queue, or moves a block forwards or backwards.
     #[inline(always)]
-    fn try_within(&mut self, machine: usize, mut dice: Dice, allowance: Allowance) -> f64 {
+    fn try_within(&mut self, machine: usize, mut bits: RandomBits, acceptance: Acceptance) -> f64 {
         /// One move in so many is a swap.
         const KINDS: usize = 4;
 
@@ -169,22 +174,22 @@ impl<'a> Queues<'a> {
         if count < 2 {
             return f64::INFINITY;
         }
-        let length = 1 + dice.length(count - 1);
-        let keep = dice.below(count - length + 1);
+        let length = 1 + bits.length(count - 1);
+        let keep = bits.below(count - length + 1);
         let resume = keep + length;
-        let kind = dice.below(2 * KINDS);
+        let kind = bits.below(2 * KINDS);
 
         if kind.is_multiple_of(KINDS) && length > 2 {
             let runs = [resume - 1..resume, keep + 1..resume - 1, keep..keep + 1];
             let swap = Splice {
                 keep,
-                guests: &[],
+                incoming: &[],
                 runs,
                 resume,
             };
-            return self.try_splice(machine, &swap, allowance);
+            return self.try_splice(machine, &swap, acceptance);
         }
-        let block = 1 + dice.below(self.longest_block.min(length - 1));
+        let block = 1 + bits.below(self.longest_block.min(length - 1));
         let cut = if kind < KINDS {
             keep + block
         } else {
@@ -195,11 +200,11 @@ impl<'a> Queues<'a> {
             machine,
             &Splice {
                 keep,
-                guests: &[],
+                incoming: &[],
                 runs,
                 resume,
             },
-            allowance,
+            acceptance,
         )
     }
 
@@ -208,37 +213,42 @@ impl<'a> Queues<'a> {
         &mut self,
         machine: usize,
         splice: &Splice<'_, RUNS>,
-        allowance: Allowance,
+        acceptance: Acceptance,
     ) -> f64 {
-        if self.least_harm(machine, splice) > allowance.most() {
+        if self.least_delta(machine, splice) > acceptance.most() {
             return f64::INFINITY;
         }
         let length = self.machines[machine].jobs.len() - splice.keep;
         self.work += length;
-        let harm = self.harm(machine, splice, allowance.most());
+        let delta = self.delta(machine, splice, acceptance.most());
 
-        if allowance.admits(harm) {
+        if acceptance.admits(delta) {
             self.work += 2 * length + WORK_PER_MOVE;
             let queue = &mut self.machines[machine];
             queue.middle_of(splice, &mut self.middles[0]);
             queue.replace(splice.keep..splice.resume, &self.middles[0]);
         }
-        harm
+        delta
     }
 
     /// Trades one or two jobs of a machine for up to two of another, mostly at about the same time.
     #[inline(always)]
-    fn try_between(&mut self, machines: [usize; 2], mut dice: Dice, allowance: Allowance) -> f64 {
+    fn try_between(
+        &mut self,
+        machines: [usize; 2],
+        mut bits: RandomBits,
+        acceptance: Acceptance,
+    ) -> f64 {
         let Some(splices) = trade(
             machines.map(|it| &self.machines[it]),
             self.least_makespan.is_none(),
-            &mut dice,
+            &mut bits,
         ) else {
             return f64::INFINITY;
         };
-        let most = allowance.most();
-        let least = [0, 1].map(|side| self.least_harm(machines[side], &splices[side]));
-        self.work += WORK_PER_MOVE + splices[0].guests.len() + splices[1].guests.len();
+        let most = acceptance.most();
+        let least = [0, 1].map(|side| self.least_delta(machines[side], &splices[side]));
+        self.work += WORK_PER_MOVE + splices[0].incoming.len() + splices[1].incoming.len();
         if least[0] + least[1] > most {
             return f64::INFINITY;
         }
@@ -246,24 +256,24 @@ impl<'a> Queues<'a> {
         let length = |side: usize| self.machines[machines[side]].jobs.len() - splices[side].keep;
         let length = length(0) + length(1);
         self.work += length;
-        let first = self.harm(machines[0], &splices[0], most - least[1]);
+        let first = self.delta(machines[0], &splices[0], most - least[1]);
         if first + least[1] > most {
             return f64::INFINITY;
         }
-        let harm = first + self.harm(machines[1], &splices[1], most - first);
+        let delta = first + self.delta(machines[1], &splices[1], most - first);
 
-        if allowance.admits(harm) {
+        if acceptance.admits(delta) {
             self.work += 2 * length + WORK_PER_MOVE;
             for (middle, splice) in self.middles.iter_mut().zip(&splices) {
                 middle.clear();
-                middle.extend_from_slice(splice.guests);
+                middle.extend_from_slice(splice.incoming);
             }
             let places = splices.map(|splice| splice.keep..splice.resume);
             for (side, places) in places.into_iter().enumerate() {
                 self.machines[machines[side]].replace(places, &self.middles[side]);
             }
         }
-        harm
+        delta
     }
 }
 
@@ -302,38 +312,38 @@ const NEAR_PLACES: usize = 3;
 fn trade<'q>(
     [giver, taker]: [&'q MachineQueue<'_>; 2],
     keeps_time: bool,
-    dice: &mut Dice,
+    bits: &mut RandomBits,
 ) -> Option<[Splice<'q, 0>; 2]> {
-    let kind = TRADES[dice.below(TRADES.len())];
+    let kind = TRADES[bits.below(TRADES.len())];
     let [given, taken] = match kind {
         Trade::Jobs(counts) => counts,
-        Trade::Spans => [2 + dice.below(LONGEST_SPAN - 1), 0],
+        Trade::Spans => [2 + bits.below(LONGEST_SPAN - 1), 0],
         Trade::Rests => [0, 0],
     };
-    let from = dice.below(giver.jobs.len().checked_sub(given)? + 1);
+    let from = bits.below(giver.jobs.len().checked_sub(given)? + 1);
     let last = taker.jobs.len().checked_sub(taken)?;
     let same_time = |place: usize| taker.place_at(giver.time_at(place));
 
-    let offset = dice.below(NEAR_PLACES + 1);
+    let offset = bits.below(NEAR_PLACES + 1);
     let is_near = offset < NEAR_PLACES && (keeps_time || !matches!(kind, Trade::Jobs(_)));
     let to = match is_near {
         true => (same_time(from) + offset).saturating_sub(1).min(last),
-        false => dice.below(last + 1),
+        false => bits.below(last + 1),
     };
     let [given, taken] = match kind {
         Trade::Jobs(counts) => counts,
         Trade::Spans => [
             given,
-            (same_time(from + given) + dice.below(2)).clamp(to, last) - to,
+            (same_time(from + given) + bits.below(2)).clamp(to, last) - to,
         ],
         Trade::Rests => [giver.jobs.len() - from, last - to],
     };
 
     let leaving = &giver.jobs[from..from + given];
     let coming = &taker.jobs[to..to + taken];
-    let splice = |keep: usize, length: usize, guests| Splice {
+    let splice = |keep: usize, length: usize, incoming| Splice {
         keep,
-        guests,
+        incoming,
         runs: [],
         resume: keep + length,
     };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::model::{Instance, Objective, Scenario};
 
 /// The duration of a job on a machine that cannot do it.
-pub(super) const UNABLE: i64 = -1;
+pub(super) const INELIGIBLE: i64 = -1;
 
 #[derive(Clone, Copy)]
 struct JobTerms {
@@ -17,7 +17,7 @@ struct JobTerms {
 
 /// The machine's state after some jobs.
 #[derive(Clone, Copy, Default)]
-struct Reached {
+struct PrefixState {
     time: i64,
     cost: f64,
     /// How fast the cost of the jobs so far rises, if they all end later.
@@ -31,7 +31,7 @@ struct Reached {
 #[derive(Clone)]
 pub(super) struct Splice<'a, const RUNS: usize> {
     pub keep: usize,
-    pub guests: &'a [usize],
+    pub incoming: &'a [usize],
     /// None of them is empty.
     pub runs: [Range<usize>; RUNS],
     pub resume: usize,
@@ -50,7 +50,7 @@ pub(super) struct MachineQueue<'a> {
     setups: &'a [i64],
     pub jobs: Vec<usize>,
     /// Entry k is the state before the job at k, and the last one is the state after all.
-    reached: Vec<Reached>,
+    prefixes: Vec<PrefixState>,
 }
 
 impl<'a> MachineQueue<'a> {
@@ -65,7 +65,7 @@ impl<'a> MachineQueue<'a> {
             duration: instance
                 .routing()
                 .slot_on(job, machine)
-                .map_or(UNABLE, |slot| scenario.durations[slot]),
+                .map_or(INELIGIBLE, |slot| scenario.durations[slot]),
             release: scenario.releases[job],
             due: scenario.due[job],
             weight: if objective.is_sum() {
@@ -82,46 +82,47 @@ impl<'a> MachineQueue<'a> {
             terms: (0..instance.n()).map(terms).collect(),
             setups: own_setups.unwrap_or_default(),
             jobs: Vec::new(),
-            reached: vec![Reached::default()],
+            prefixes: vec![PrefixState::default()],
         }
     }
 
     pub fn can_do(&self, jobs: &[usize]) -> bool {
-        jobs.iter().all(|&job| self.terms[job].duration != UNABLE)
+        jobs.iter()
+            .all(|&job| self.terms[job].duration != INELIGIBLE)
     }
 
     pub fn end(&self) -> i64 {
-        self.reached[self.jobs.len()].time
+        self.prefixes[self.jobs.len()].time
     }
 
     pub fn cost(&self) -> f64 {
-        self.reached[self.jobs.len()].cost
+        self.prefixes[self.jobs.len()].cost
     }
 
     /// When the machine is done with the jobs before this place.
     pub fn time_at(&self, place: usize) -> i64 {
-        self.reached[place].time
+        self.prefixes[place].time
     }
 
     /// How many jobs are done by this time.
     pub fn place_at(&self, time: i64) -> usize {
-        self.reached[1..].partition_point(|state| state.time <= time)
+        self.prefixes[1..].partition_point(|state| state.time <= time)
     }
 
     /// When the job ends, if it comes next.
     #[inline(always)]
-    fn end_after(&self, state: &Reached, job: usize) -> i64 {
+    fn end_after(&self, state: &PrefixState, job: usize) -> i64 {
         let terms = &self.terms[job];
         let setup = self.setups.get(state.row + job).unwrap_or(&0);
         (state.time + setup).max(terms.release) + terms.duration
     }
 
     #[inline(always)]
-    fn after(&self, state: Reached, job: usize) -> Reached {
+    fn after(&self, state: PrefixState, job: usize) -> PrefixState {
         let terms = &self.terms[job];
         let time = self.end_after(&state, job);
         let measure = |time| self.objective.measure(time, terms.release, terms.due);
-        Reached {
+        PrefixState {
             time,
             cost: state.cost + terms.weight * measure(time) as f64,
             slope: state.slope + terms.weight * (measure(time + 1) - measure(time)) as f64,
@@ -136,8 +137,8 @@ impl<'a> MachineQueue<'a> {
     /// tangent of their cost says.
     #[inline(always)]
     pub fn estimate<const RUNS: usize>(&self, splice: &Splice<'_, RUNS>) -> QueueTotals {
-        let mut state = self.reached[splice.keep];
-        for &job in splice.guests {
+        let mut state = self.prefixes[splice.keep];
+        for &job in splice.incoming {
             state = self.after(state, job);
         }
         for run in &splice.runs {
@@ -157,11 +158,11 @@ impl<'a> MachineQueue<'a> {
 
     /// The state after the jobs at these places, from a state just after the job before them.
     #[inline(always)]
-    fn shifted(&self, state: Reached, places: Range<usize>) -> Reached {
-        let first = &self.reached[places.start];
-        let last = &self.reached[places.end];
+    fn shifted(&self, state: PrefixState, places: Range<usize>) -> PrefixState {
+        let first = &self.prefixes[places.start];
+        let last = &self.prefixes[places.end];
         let shift = state.time - first.time;
-        Reached {
+        PrefixState {
             time: last.time + shift,
             cost: state.cost + (last.cost - first.cost) + shift as f64 * (last.slope - first.slope),
             ..*last
@@ -175,8 +176,8 @@ impl<'a> MachineQueue<'a> {
         splice: &Splice<'_, RUNS>,
         limit: f64,
     ) -> Option<QueueTotals> {
-        let mut state = self.reached[splice.keep];
-        for &job in splice.guests {
+        let mut state = self.prefixes[splice.keep];
+        for &job in splice.incoming {
             state = self.after(state, job);
         }
         for run in &splice.runs {
@@ -186,8 +187,8 @@ impl<'a> MachineQueue<'a> {
         }
 
         // Once a job ends no sooner than it did, the jobs behind it cost no less than they did.
-        let last = self.reached[self.jobs.len()];
-        let old_states = &self.reached[splice.resume + 1..];
+        let last = self.prefixes[self.jobs.len()];
+        let old_states = &self.prefixes[splice.resume + 1..];
         for (&job, old) in self.jobs[splice.resume..].iter().zip(old_states) {
             state = self.after(state, job);
             let with_old_rest = state.cost + (last.cost - old.cost);
@@ -215,7 +216,7 @@ impl<'a> MachineQueue<'a> {
     /// Lists the jobs that a splice puts between `keep` and `resume`.
     pub fn middle_of<const RUNS: usize>(&self, splice: &Splice<'_, RUNS>, middle: &mut Vec<usize>) {
         middle.clear();
-        middle.extend_from_slice(splice.guests);
+        middle.extend_from_slice(splice.incoming);
         for run in &splice.runs {
             middle.extend_from_slice(&self.jobs[run.clone()]);
         }
@@ -225,11 +226,12 @@ impl<'a> MachineQueue<'a> {
     pub fn replace(&mut self, places: Range<usize>, middle: &[usize]) {
         let keep = places.start;
         self.jobs.splice(places, middle.iter().copied());
-        self.reached.resize(self.jobs.len() + 1, Reached::default());
-        let mut state = self.reached[keep];
+        self.prefixes
+            .resize(self.jobs.len() + 1, PrefixState::default());
+        let mut state = self.prefixes[keep];
         for place in keep..self.jobs.len() {
             state = self.after(state, self.jobs[place]);
-            self.reached[place + 1] = state;
+            self.prefixes[place + 1] = state;
         }
     }
 }

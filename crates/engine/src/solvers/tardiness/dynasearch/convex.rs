@@ -27,11 +27,11 @@ impl<'a> ConvexPass<'a> {
 
     fn offer_moves(&mut self, first: usize, j: usize, ending: &mut BestEnding) {
         let placement = &self.placement;
-        let later = placement.slots[j];
+        let later = placement.positions[j];
         let mut delays = 0.0;
 
         for i in (first..j).rev() {
-            let earlier = placement.slots[i];
+            let earlier = placement.positions[i];
             let before = self.sets.changes[i];
 
             self.overtaking[i] += placement.change(j, later.end - earlier.steps);
@@ -69,7 +69,7 @@ impl Pass for ConvexPass<'_> {
                 change: change - least_gain,
             };
             // A job that costs nothing gains nothing by moving up.
-            if self.placement.slots[j].cost > 0.0 {
+            if self.placement.positions[j].cost > 0.0 {
                 let first = j.saturating_sub(reach);
                 self.offer_moves(first, j, &mut ending);
                 self.pairs += (j - first) as u64;

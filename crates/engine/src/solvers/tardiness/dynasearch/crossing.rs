@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use crate::model::Random;
-use crate::solvers::sequence::record::relocate;
+use crate::solvers::sequence::incumbent::relocate;
 use crate::solvers::tardiness::curves::{Curve, Curves};
 
 /// This many jobs are drawn at random, and the one that is most out of place moves.
@@ -27,39 +27,39 @@ impl FormerPlace {
     }
 }
 
-pub(super) fn cross_the_line(
+pub(super) fn flip_lateness(
     curves: &Curves,
     order: &mut [usize],
     crossings: usize,
     random: &mut Random,
 ) {
     let mut end = 0.0;
-    let slot = |&job: &usize| {
+    let place = |&job: &usize| {
         let curve = curves.jobs[job];
         end += curve.duration;
         FormerPlace { job, curve, end }
     };
-    let mut slots: Vec<FormerPlace> = order.iter().map(slot).collect();
+    let mut places: Vec<FormerPlace> = order.iter().map(place).collect();
 
     // The jobs after the last late one are in nobody's way.
-    slots.truncate(
-        slots
+    places.truncate(
+        places
             .iter()
             .rposition(FormerPlace::is_late)
             .map_or(0, |last| last + 1),
     );
     let (late, on_time): (Vec<&FormerPlace>, Vec<&FormerPlace>) =
-        slots.iter().partition(|slot| slot.is_late());
+        places.iter().partition(|place| place.is_late());
 
     for _ in 0..crossings {
         let side = if random.random() { &late } else { &on_time };
         let draws =
             (0..CANDIDATES.min(side.len())).map(|_| side[random.random_range(0..side.len())]);
-        let misplacement = |slot: &FormerPlace| {
-            if slot.is_late() {
-                slot.urgency()
+        let misplacement = |place: &FormerPlace| {
+            if place.is_late() {
+                place.urgency()
             } else {
-                -slot.urgency()
+                -place.urgency()
             }
         };
         let Some(moved) = draws.max_by(|a, b| misplacement(a).total_cmp(&misplacement(b))) else {
@@ -67,19 +67,23 @@ pub(super) fn cross_the_line(
         };
 
         if let Some(from) = order.iter().position(|&job| job == moved.job) {
-            relocate(order, from, other_side(&slots, moved));
+            relocate(order, from, other_side(&places, moved));
         }
     }
 }
 
 /// The last position where a late job is on time, or where one that is on time belongs if late.
-fn other_side(slots: &[FormerPlace], moved: &FormerPlace) -> usize {
+fn other_side(places: &[FormerPlace], moved: &FormerPlace) -> usize {
     let Curve { duration, due, .. } = moved.curve;
     if moved.is_late() {
-        return slots.partition_point(|slot| slot.end + duration <= due);
+        return places.partition_point(|place| place.end + duration <= due);
     }
 
-    let gives_way =
-        |slot: &FormerPlace| slot.end > due && slot.is_late() && slot.urgency() < moved.urgency();
-    slots.iter().position(gives_way).unwrap_or(slots.len() - 1)
+    let gives_way = |place: &FormerPlace| {
+        place.end > due && place.is_late() && place.urgency() < moved.urgency()
+    };
+    places
+        .iter()
+        .position(gives_way)
+        .unwrap_or(places.len() - 1)
 }

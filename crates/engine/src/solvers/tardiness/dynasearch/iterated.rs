@@ -4,17 +4,17 @@ use fearless_simd::Level;
 use rand::RngExt;
 
 use super::convex::ConvexPass;
-use super::crossing::cross_the_line;
+use super::crossing::flip_lateness;
 use super::nominal::NominalPass;
 use super::pass::Pass;
 use crate::model::{Halt, Random, Stop};
-use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::incumbent::Incumbent;
 use crate::solvers::tardiness::curves::Curves;
 
 /// A smaller share of the cost is within the rounding of a pass.
-const LEAST_RELATIVE_GAIN: f64 = 1e-12;
+const MIN_RELATIVE_GAIN: f64 = 1e-12;
 /// Costs are in units of one weight for one time, so this much is of no account.
-const LEAST_GAIN: f64 = 1e-9;
+const MIN_GAIN: f64 = 1e-9;
 /// The values of Congram, Potts and van de Velde: a kick is so many random swaps, and the search
 /// goes back to its best sequence after so many kicks.
 const SWAPS_PER_KICK: usize = 6;
@@ -25,7 +25,7 @@ const KICK_REACH: usize = 100;
 const NEAR_REACH: usize = 100;
 
 /// An annealing kick moves up to so many jobs, since several may have to make room for one.
-const MOST_CROSSINGS: usize = 24;
+const MAX_CROSSINGS: usize = 24;
 /// In a job's mean cost. The threshold falls from this to nothing, so many times over.
 const FIRST_THRESHOLD: f64 = 4.0;
 const COOLINGS: f64 = 4.0;
@@ -64,12 +64,12 @@ impl<'a> Dynasearch<'a> {
         }
     }
 
-    /// Offers the record each local optimum, starting from `start`, and returns the work done.
+    /// Offers the incumbent each local optimum, starting from `start`, and returns the work done.
     pub fn run(
         &mut self,
         start: &[usize],
         budget: Budget,
-        record: &mut Record,
+        incumbent: &mut Incumbent,
     ) -> Result<u64, Halt> {
         let first_work = self.pass.work();
         self.most_work = first_work.saturating_add(budget.work);
@@ -78,45 +78,46 @@ impl<'a> Dynasearch<'a> {
         for kick in 0..=budget.kicks {
             if kick > 0 {
                 if kick % KICKS_PER_RETURN == 0 {
-                    order.copy_from_slice(record.order());
+                    order.copy_from_slice(incumbent.order());
                 }
                 self.kick(&mut order);
             }
 
             let cost = self.descend(&mut order)?;
-            record.offer(&order, cost);
-            if record.objective() <= LEAST_GAIN || self.pass.work() >= self.most_work {
+            incumbent.offer(&order, cost);
+            if incumbent.objective() <= MIN_GAIN || self.pass.work() >= self.most_work {
                 break;
             }
         }
         Ok(self.pass.work() - first_work)
     }
 
-    /// Goes on from the record, for long sequences. Random swaps would spoil more than they mend
+    /// Goes on from the incumbent, for long sequences. Random swaps would spoil more than they mend
     /// there, and the hard choice is which jobs to have on time. So a kick moves a few jobs across
     /// that line, and its descent is kept if it loses less than a falling threshold.
-    pub fn anneal(&mut self, budget: Budget, record: &mut Record) -> Result<(), Halt> {
+    pub fn anneal(&mut self, budget: Budget, incumbent: &mut Incumbent) -> Result<(), Halt> {
         let first_work = self.pass.work();
         self.most_work = first_work.saturating_add(budget.work);
-        let mut current = record.order().to_vec();
-        let mut current_cost = record.objective();
+        let mut current = incumbent.order().to_vec();
+        let mut current_cost = incumbent.objective();
 
         for kick in 0..budget.kicks {
-            if record.objective() <= LEAST_GAIN || self.pass.work() >= self.most_work {
+            if incumbent.objective() <= MIN_GAIN || self.pass.work() >= self.most_work {
                 break;
             }
 
             let mut order = current.clone();
             self.sort_early_jobs(&mut order);
-            let crossings = self.random.random_range(1..=MOST_CROSSINGS);
-            cross_the_line(self.curves, &mut order, crossings, &mut self.random);
+            let crossings = self.random.random_range(1..=MAX_CROSSINGS);
+            flip_lateness(self.curves, &mut order, crossings, &mut self.random);
             let cost = self.descend(&mut order)?;
-            record.offer(&order, cost);
+            incumbent.offer(&order, cost);
 
             let by_work = (self.pass.work() - first_work) as f64 / budget.work as f64;
             let done = by_work.max(kick as f64 / budget.kicks as f64);
-            let heat = 1.0 - (COOLINGS * done).fract();
-            let threshold = FIRST_THRESHOLD * heat * record.objective() / order.len() as f64;
+            let temperature = 1.0 - (COOLINGS * done).fract();
+            let threshold =
+                FIRST_THRESHOLD * temperature * incumbent.objective() / order.len() as f64;
             if cost <= current_cost + threshold * self.random.random::<f64>() {
                 current = order;
                 current_cost = cost;
@@ -133,7 +134,7 @@ impl<'a> Dynasearch<'a> {
 
         while self.pass.work() < self.most_work {
             self.stop.check()?;
-            let least_gain = LEAST_GAIN + LEAST_RELATIVE_GAIN * cost;
+            let least_gain = MIN_GAIN + MIN_RELATIVE_GAIN * cost;
             if self.pass.improve(order, least_gain, reach) {
                 cost = self.pass.place(order);
                 reach = NEAR_REACH;

@@ -15,7 +15,7 @@ const DILATION: f64 = 3.0;
 const STEP_GROWTH: f64 = 1.3;
 const STEP_DECAY: f64 = 0.95;
 
-pub(super) struct Ascent {
+pub(super) struct RAlgorithm {
     /// Where the next subgradient is wanted.
     pub point: Vec<f64>,
     /// The matrix H, row after row.
@@ -28,7 +28,7 @@ pub(super) struct Ascent {
     level: Level,
 }
 
-impl Ascent {
+impl RAlgorithm {
     /// `scales` says how far each coordinate is likely to move.
     pub fn new(point: Vec<f64>, scales: &[f64], level: Level) -> Self {
         let n = point.len();

@@ -5,13 +5,13 @@
 //! Σ μⱼ − Y(P). Y is linear between knots, so the least is where the job starts or ends at a knot,
 //! or ends at its due date. No expected tardiness is below the nominal one, so this bounds E too.
 
-use super::ascent::Ascent;
-use super::incumbent::Incumbent;
+use super::ascent::RAlgorithm;
+use super::state::ProofState;
 use crate::model::Halt;
 use crate::solvers::tardiness::curves::{Curve, Curves, positive_part};
 
 /// More knots take more rounds to tune than their finer prices repay.
-const MOST_KNOTS: usize = 250;
+const MAX_KNOTS: usize = 250;
 const JOBS_PER_KNOT: usize = 2;
 const ROUNDS_PER_KNOT: usize = 3;
 /// Where no later stage will run, the bound gets this many times the rounds.
@@ -33,7 +33,7 @@ pub(super) struct CumulativePrices {
     totals: Vec<f64>,
 }
 
-pub(super) struct Capacity {
+pub(super) struct CapacityBound {
     pub prices: CumulativePrices,
     /// Each job's payment μ.
     pub payments: Vec<f64>,
@@ -44,7 +44,7 @@ pub(super) struct Capacity {
 }
 
 /// Where a job pays least.
-struct Cheapest {
+struct CheapestEnd {
     payment: f64,
     end: f64,
 }
@@ -53,9 +53,9 @@ impl CumulativePrices {
     /// The rate after a knot is the sum of the drops from there on.
     fn set_drops(&mut self, drops: &[f64]) {
         let mut rate = 0.0;
-        for (slot, drop) in self.rates.iter_mut().zip(drops).rev() {
+        for (own, drop) in self.rates.iter_mut().zip(drops).rev() {
             rate += drop;
-            *slot = rate;
+            *own = rate;
         }
         for knot in 0..self.rates.len() {
             self.totals[knot + 1] = self.within(knot, self.knots[knot + 1]);
@@ -83,10 +83,10 @@ impl CumulativePrices {
         self.totals[self.rates.len()]
     }
 
-    fn cheapest(&self, job: Curve) -> Cheapest {
+    fn cheapest(&self, job: Curve) -> CheapestEnd {
         let cost = |end: f64| job.weight * positive_part(end - job.due);
         let end = job.due.min(self.horizon()).max(job.duration);
-        let mut best = Cheapest {
+        let mut best = CheapestEnd {
             payment: cost(end) + self.at(end) - self.at(end - job.duration),
             end,
         };
@@ -99,7 +99,7 @@ impl CumulativePrices {
             let time_paid = self.within(last, end) - self.within(first, end - job.duration);
             let payment = cost(end) + time_paid;
             if payment < best.payment {
-                best = Cheapest { payment, end };
+                best = CheapestEnd { payment, end };
             }
             if end >= self.horizon() {
                 return best;
@@ -120,11 +120,11 @@ impl CumulativePrices {
 
     /// Computes the bound. Each knot but 0 gets in `overloads` the work that the jobs place before
     /// it, less the time.
-    fn evaluate(&self, curves: &Curves, overloads: &mut [f64]) -> Capacity {
+    fn evaluate(&self, curves: &Curves, overloads: &mut [f64]) -> CapacityBound {
         overloads.fill(0.0);
         let mut payments = Vec::with_capacity(curves.n());
         for &job in &curves.jobs {
-            let Cheapest { payment, end } = self.cheapest(job);
+            let CheapestEnd { payment, end } = self.cheapest(job);
             payments.push(payment);
 
             let start = end - job.duration;
@@ -147,7 +147,7 @@ impl CumulativePrices {
         let total_paid: f64 = payments.iter().sum();
         let largest = steepest * self.horizon() + total_paid.abs();
         let margin = ROUNDING * (curves.n() + self.knots.len()) as f64 * largest;
-        Capacity {
+        CapacityBound {
             prices: self.clone(),
             payments,
             bound: total_paid - self.total() - margin,
@@ -156,12 +156,12 @@ impl CumulativePrices {
     }
 }
 
-pub(super) fn tune(incumbent: &mut Incumbent<'_, '_>, is_final: bool) -> Result<Capacity, Halt> {
-    let curves = incumbent.curves;
-    let (mut prices, drops) = first_prices(curves, incumbent.record.order());
+pub(super) fn tune(proof: &mut ProofState<'_, '_>, is_final: bool) -> Result<CapacityBound, Halt> {
+    let curves = proof.curves;
+    let (mut prices, drops) = first_prices(curves, proof.incumbent.order());
     let knots = drops.len();
     let scales = vec![FIRST_STEP * drops.iter().sum::<f64>() / knots as f64; knots];
-    let mut ascent = Ascent::new(drops, &scales, incumbent.search.level);
+    let mut ascent = RAlgorithm::new(drops, &scales, proof.search.level);
 
     let mut overloads = vec![0.0; knots];
     prices.set_drops(&ascent.point);
@@ -170,7 +170,7 @@ pub(super) fn tune(incumbent: &mut Incumbent<'_, '_>, is_final: bool) -> Result<
     let rounds = ROUNDS_PER_KNOT * knots * if is_final { ROUNDS_WHEN_FINAL } else { 1 };
     let work = WORK_PER_JOB_AND_KNOT * (curves.n() * knots) as u64 + ascent.work_per_step();
     for _ in 0..rounds {
-        if best.bound > incumbent.target() || !incumbent.spend(work)? {
+        if best.bound > proof.target() || !proof.spend(work)? {
             break;
         }
         ascent.advance(&overloads);
@@ -187,7 +187,7 @@ pub(super) fn tune(incumbent: &mut Incumbent<'_, '_>, is_final: bool) -> Result<
 /// Knots at some of the order's completions. The drop at each is what a little delay would cost the
 /// jobs that end just before it.
 fn first_prices(curves: &Curves, order: &[usize]) -> (CumulativePrices, Vec<f64>) {
-    let jobs_per_knot = order.len().div_ceil(MOST_KNOTS).max(JOBS_PER_KNOT);
+    let jobs_per_knot = order.len().div_ceil(MAX_KNOTS).max(JOBS_PER_KNOT);
     let mut knots = vec![0.0];
     let mut drops = Vec::new();
 

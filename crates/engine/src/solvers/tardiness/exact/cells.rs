@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 
-use super::capacity::Capacity;
+use super::capacity::CapacityBound;
 use super::grid::{FullPath, PathCosts, Prices, TimeGrid, UNREACHABLE};
 use crate::model::{Halt, Stop};
 use crate::simd::{F64_LANES as LANES, load};
@@ -15,7 +15,7 @@ use crate::sort;
 
 /// Each strip takes 72 bytes.
 const MAX_STRIPS: usize = 8_000_000;
-const DEAD: f64 = f64::INFINITY;
+const PRUNED: f64 = f64::INFINITY;
 /// Work is counted in units of about a nanosecond.
 const WORK_PER_STRIP: u64 = 3;
 const WORK_PER_BLOCK: u64 = 30;
@@ -52,7 +52,7 @@ impl Cells {
     pub fn new(
         grid: &TimeGrid<'_>,
         curves: &Curves,
-        capacity: &Capacity,
+        capacity: &CapacityBound,
         target: f64,
         stop: &Stop,
     ) -> Result<Option<(Self, Vec<f64>)>, Halt> {
@@ -66,7 +66,7 @@ impl Cells {
         for (job, &length) in grid.lengths.iter().enumerate() {
             stop.check()?;
             let payments = (length..=grid.horizon).map(|end| payment(job, end));
-            least.push(payments.fold(DEAD, |least, one| if one < least { one } else { least }));
+            least.push(payments.fold(PRUNED, |least, one| if one < least { one } else { least }));
         }
         let gap = target + capacity.margin + paid[grid.horizon] - least.iter().sum::<f64>();
 
@@ -76,13 +76,13 @@ impl Cells {
         for first in (1..=grid.horizon).step_by(LANES) {
             stop.check()?;
             for &job in &longest_first {
-                let mut costs = [DEAD; LANES];
+                let mut costs = [PRUNED; LANES];
                 for end in first.max(grid.lengths[job])..(first + LANES).min(grid.horizon + 1) {
                     if payment(job, end) - least[job] <= gap {
                         costs[end - first] = grid.cost(job, end) as f64;
                     }
                 }
-                if costs != [DEAD; LANES] {
+                if costs != [PRUNED; LANES] {
                     cells.strips.push(CostStrip {
                         costs,
                         job: job as u32,
@@ -100,7 +100,7 @@ impl Cells {
     }
 
     fn empty(horizon: usize) -> Self {
-        let column = || vec![DEAD; horizon + 3 * LANES];
+        let column = || vec![PRUNED; horizon + 3 * LANES];
         let mut best = column();
         best[LANES] = 0.0;
         Self {
@@ -124,7 +124,7 @@ impl Cells {
         let lane = (end - 1) % LANES;
         let strips = self.strips[self.block_ends[block]..self.block_ends[block + 1]].iter();
         strips
-            .filter(move |strip| strip.costs[lane] < DEAD)
+            .filter(move |strip| strip.costs[lane] < PRUNED)
             .map(move |strip| JobEnd {
                 job: strip.job,
                 cost: strip.costs[lane] as i64,
@@ -151,7 +151,7 @@ impl Cells {
         let mut jobs = Vec::new();
         let mut end = self.horizon;
         let mut next = u32::MAX;
-        while end > 0 && least < DEAD {
+        while end > 0 && least < PRUNED {
             let mut job = self.best_job[end + LANES] as u32;
             if job == next {
                 let through = |cell: &JobEnd| {
@@ -167,7 +167,7 @@ impl Cells {
         }
 
         jobs.reverse();
-        (least < DEAD).then(|| FullPath {
+        (least < PRUNED).then(|| FullPath {
             jobs,
             bound: least as i64 + prices.total,
         })
@@ -177,7 +177,7 @@ impl Cells {
     fn label<S: Simd>(&mut self, simd: S, prices: &[f64]) {
         for (block, ends) in self.block_ends.windows(2).enumerate() {
             let first = LANES * block + 1 + LANES;
-            let mut best = f64x8::splat(simd, DEAD);
+            let mut best = f64x8::splat(simd, PRUNED);
             let mut second = best;
             let mut best_job = best;
 
@@ -243,7 +243,7 @@ impl Cells {
             for index in self.block_ends[block]..self.block_ends[block + 1] {
                 let CostStrip { job, length, .. } = self.strips[index];
                 let cost = self.strips[index].costs[lane];
-                if cost == DEAD {
+                if cost == PRUNED {
                     continue;
                 }
 
@@ -252,22 +252,22 @@ impl Cells {
                 if onward < UNREACHABLE / 2 && self.past(start, job) + onward as f64 <= limit {
                     futures[start].offer(onward, job);
                 } else {
-                    self.strips[index].costs[lane] = DEAD;
+                    self.strips[index].costs[lane] = PRUNED;
                 }
             }
         }
 
-        self.drop_dead_strips();
+        self.drop_pruned_strips();
         futures
     }
 
-    fn drop_dead_strips(&mut self) {
+    fn drop_pruned_strips(&mut self) {
         let mut kept = 0;
         let mut start = 0;
         for end in &mut self.block_ends {
             for index in start..*end {
                 self.strips[kept] = self.strips[index];
-                kept += usize::from(self.strips[index].costs != [DEAD; LANES]);
+                kept += usize::from(self.strips[index].costs != [PRUNED; LANES]);
             }
             start = *end;
             *end = kept;

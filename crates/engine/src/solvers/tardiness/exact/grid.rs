@@ -79,8 +79,8 @@ impl PathCosts {
 
 impl Prices {
     pub fn new(multipliers: &[f64]) -> Self {
-        let whole = |&multiplier: &f64| (multiplier as i64).clamp(-LARGEST, LARGEST);
-        let of_job: Vec<i64> = multipliers.iter().map(whole).chain([0, 0]).collect();
+        let clamped = |&multiplier: &f64| (multiplier as i64).clamp(-LARGEST, LARGEST);
+        let of_job: Vec<i64> = multipliers.iter().map(clamped).chain([0, 0]).collect();
         Self {
             total: of_job.iter().sum(),
             of_job,

@@ -30,7 +30,7 @@ struct NetworkNode {
 
 /// The paths up to and including a node, by the job before it.
 #[derive(Clone, Copy)]
-struct Past {
+struct ForwardLabels {
     labels: PathCosts,
     /// The node's own, here so that an arc reads one place.
     job: u32,
@@ -48,7 +48,7 @@ struct SplitNode {
 pub(super) struct Network {
     nodes: Vec<NetworkNode>,
     arcs: Vec<u32>,
-    pasts: Vec<Past>,
+    pasts: Vec<ForwardLabels>,
     /// Whether the last node is the end of a path.
     has_path: bool,
 }
@@ -61,7 +61,7 @@ impl Network {
             arcs_end: 0,
             cost: 0,
         };
-        let past = Past {
+        let past = ForwardLabels {
             labels: PathCosts::EMPTY_PATH,
             job: start.job,
         };
@@ -142,7 +142,7 @@ impl Network {
     fn close_labelled(&mut self, job: u32, end: u32, cost: i64, labels: PathCosts) -> u32 {
         let index = self.close(job, end, cost);
         if index != DROPPED {
-            self.pasts.push(Past { labels, job });
+            self.pasts.push(ForwardLabels { labels, job });
         }
         index
     }
@@ -177,7 +177,7 @@ impl Network {
             let net = node.cost - prices.of_job[node.job as usize];
             labels.best += net;
             labels.second += net;
-            pasts[index] = Past {
+            pasts[index] = ForwardLabels {
                 labels,
                 job: node.job,
             };

@@ -1,9 +1,9 @@
 //! Which stages an instance gets, and the bound that comes of them.
 
-use super::incumbent::Incumbent;
+use super::state::ProofState;
 use super::{capacity, grid, sublimation, subsets};
 use crate::model::{Halt, Stop};
-use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::incumbent::Incumbent;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::Dynasearch;
 
@@ -11,34 +11,34 @@ use crate::solvers::tardiness::dynasearch::Dynasearch;
 /// instances needs a tenth.
 const WORK: f64 = 2e10;
 /// Up to this many jobs, the sets of them are fewer than a grid's cells.
-const MOST_JOBS_FOR_SUBSETS: usize = 18;
+const MAX_JOBS_FOR_SUBSETS: usize = 18;
 /// Setting a grid up takes this much for each cell, and may take this share of the work.
 const WORK_PER_CELL: u64 = 6;
-const MOST_SETUP_SHARE: u64 = 20;
+const MAX_SETUP_SHARE: u64 = 20;
 /// Doubles hold whole costs exactly below this.
 const EXACT_COSTS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-/// Above it, the share of a cost that its rounding and a record's least gain may hide.
+/// Above it, the share of a cost that its rounding and a incumbent's least gain may hide.
 const ROUNDING: f64 = 1e-11;
 
-/// Improves the record until it is proved best or the work runs out, and returns a cost that no
+/// Improves the incumbent until it is proved best or the work runs out, and returns a cost that no
 /// sequence is below.
 pub(in crate::solvers::tardiness) fn prove<'a>(
     curves: &'a Curves,
-    record: &mut Record,
+    incumbent: &mut Incumbent,
     search: &mut Dynasearch<'a>,
     effort: f64,
     stop: &'a Stop,
 ) -> Result<f64, Halt> {
-    let mut incumbent = Incumbent {
+    let mut proof = ProofState {
         curves,
-        record,
+        incumbent,
         search,
         stop,
         work_left: (WORK * effort) as u64,
     };
-    let bound = stages(&mut incumbent)?.min(incumbent.cost());
+    let bound = stages(&mut proof)?.min(proof.cost());
 
-    let largest = incumbent.cost().max(curves.horizon as f64 * curves.step);
+    let largest = proof.cost().max(curves.horizon as f64 * curves.step);
     Ok(if curves.is_nominal() && largest < EXACT_COSTS {
         bound.ceil().max(0.0)
     } else {
@@ -46,47 +46,47 @@ pub(in crate::solvers::tardiness) fn prove<'a>(
     })
 }
 
-fn stages(incumbent: &mut Incumbent<'_, '_>) -> Result<f64, Halt> {
-    let curves = incumbent.curves;
+fn stages(proof: &mut ProofState<'_, '_>) -> Result<f64, Halt> {
+    let curves = proof.curves;
     let n = curves.n();
-    if incumbent.target() < 0.0 {
+    if proof.target() < 0.0 {
         return Ok(0.0);
     }
 
     let setup =
         (WORK_PER_CELL * curves.work_per_cost() * n as u64).saturating_mul(curves.horizon as u64);
-    let has_grid = n > MOST_JOBS_FOR_SUBSETS
+    let has_grid = n > MAX_JOBS_FOR_SUBSETS
         && n <= grid::MAX_JOBS
         && curves.horizon <= grid::MAX_HORIZON
-        && setup <= incumbent.work_left / MOST_SETUP_SHARE;
+        && setup <= proof.work_left / MAX_SETUP_SHARE;
 
-    let capacity = capacity::tune(incumbent, !has_grid)?;
-    if capacity.bound > incumbent.target() {
+    let capacity = capacity::tune(proof, !has_grid)?;
+    if capacity.bound > proof.target() {
         return Ok(capacity.bound);
     }
 
     // What the stages leave out costs more than this.
-    let target = incumbent.target();
+    let target = proof.target();
     let left_out = if curves.is_nominal() {
         target + 1.0
     } else {
         target
     };
     let mut bound = capacity.bound;
-    if has_grid && let Some(outcome) = sublimation::bound(incumbent, &capacity)? {
+    if has_grid && let Some(outcome) = sublimation::bound(proof, &capacity)? {
         bound = bound.max(outcome.bound.min(left_out));
         if outcome.is_proved {
             return Ok(bound);
         }
     }
 
-    if n <= subsets::MAX_JOBS && subsets::prove(incumbent, &capacity)? {
+    if n <= subsets::MAX_JOBS && subsets::prove(proof, &capacity)? {
         let gain = if curves.is_nominal() {
             0.0
         } else {
-            incumbent.least_gain()
+            proof.least_gain()
         };
-        bound = incumbent.cost() - gain;
+        bound = proof.cost() - gain;
     }
     Ok(bound)
 }

@@ -5,9 +5,9 @@ use rand::SeedableRng;
 use super::prove::prove;
 use crate::model::{DueCost, Halt, Random, SingleMachine, Stop};
 use crate::solvers::effort::EffortSettings;
-use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::incumbent::Incumbent;
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
-use crate::solvers::tardiness::best::first_record;
+use crate::solvers::tardiness::best::first_incumbent;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
 
@@ -15,7 +15,7 @@ use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
 /// 100 jobs, and the proof finds the rest.
 const KICKS_PER_JOB: f64 = 2.0;
 /// Longer sequences are annealed, since the proof seldom closes there and the search must do all.
-const MOST_JOBS_FOR_SWAP_KICKS: usize = 200;
+const MAX_JOBS_FOR_SWAP_KICKS: usize = 200;
 const ANNEALING_KICKS_PER_JOB: f64 = 100.0;
 /// The budget is in units of one to two nanoseconds, and only several hundred jobs use it up.
 const SEARCH_WORK: f64 = 1.5e10;
@@ -30,11 +30,11 @@ pub fn solve(
     let random = Random::seed_from_u64(context.seed);
     let mut search = Dynasearch::new(&curves, random, context.level, context.stop);
 
-    let mut record = upper_bound(instance, &curves, &mut search, effort, context.stop)?;
-    let bound = prove(&curves, &mut record, &mut search, effort, context.stop)?;
+    let mut incumbent = upper_bound(instance, &curves, &mut search, effort, context.stop)?;
+    let bound = prove(&curves, &mut incumbent, &mut search, effort, context.stop)?;
 
     let in_units = |cost: f64| DueCost::Tardiness.in_units(instance, curves.in_ticks(cost));
-    let mut solution = record.into_solution(None).map_trace(in_units);
+    let mut solution = incumbent.into_solution(None).map_trace(in_units);
     solution.cost_bound = Some(in_units(bound));
     Ok(solution)
 }
@@ -45,18 +45,18 @@ pub(in crate::solvers::tardiness) fn upper_bound(
     search: &mut Dynasearch<'_>,
     effort: f64,
     stop: &Stop,
-) -> Result<Record, Halt> {
+) -> Result<Incumbent, Halt> {
     let budget = |kicks_per_job: f64| Budget {
         kicks: (kicks_per_job * effort * curves.n() as f64) as usize,
         work: (SEARCH_WORK * effort) as u64,
     };
 
-    let mut record = first_record(instance, curves, stop)?;
-    if curves.n() > MOST_JOBS_FOR_SWAP_KICKS {
-        search.anneal(budget(ANNEALING_KICKS_PER_JOB), &mut record)?;
+    let mut incumbent = first_incumbent(instance, curves, stop)?;
+    if curves.n() > MAX_JOBS_FOR_SWAP_KICKS {
+        search.anneal(budget(ANNEALING_KICKS_PER_JOB), &mut incumbent)?;
     } else {
-        let start = record.order().to_vec();
-        search.run(&start, budget(KICKS_PER_JOB), &mut record)?;
+        let start = incumbent.order().to_vec();
+        search.run(&start, budget(KICKS_PER_JOB), &mut incumbent)?;
     }
-    Ok(record)
+    Ok(incumbent)
 }

@@ -1,29 +1,29 @@
 //! The stages on the grid: tuning the multipliers, pruning, and enforcing "exactly once".
 
-use super::capacity::Capacity;
+use super::capacity::CapacityBound;
 use super::cells::Cells;
 use super::grid::TimeGrid;
-use super::incumbent::Incumbent;
 use super::network::Network;
+use super::state::ProofState;
 use super::tuning::{ProofOutcome, Tuning, shortfalls};
 use crate::model::Halt;
 use crate::sort;
 
 /// How a stage tunes the multipliers between two prunings. The values gave the least total time on
 /// instances of 40 and 100 jobs, and none of them is critical.
-struct Pace {
+struct TuningSchedule {
     rounds_per_job: f64,
     spare_rounds: usize,
     /// The stage has stalled when a batch of rounds closes less than this share of the gap.
     least_progress: f64,
 }
 
-const ON_CELLS: Pace = Pace {
+const ON_CELLS: TuningSchedule = TuningSchedule {
     rounds_per_job: 0.5,
     spare_rounds: 10,
     least_progress: 0.1,
 };
-const ON_NETWORK: Pace = Pace {
+const ON_NETWORK: TuningSchedule = TuningSchedule {
     rounds_per_job: 0.2,
     spare_rounds: 5,
     least_progress: 0.05,
@@ -34,7 +34,7 @@ const JOBS_ENFORCED_AT_ONCE: usize = 3;
 /// A pruning does as much as this many searches for a path.
 const PATHS_PER_PRUNING: u64 = 10;
 
-impl Pace {
+impl TuningSchedule {
     fn rounds(&self, n: usize) -> usize {
         (self.rounds_per_job * n as f64) as usize + self.spare_rounds
     }
@@ -42,26 +42,22 @@ impl Pace {
 
 /// `None` if the grid is too large.
 pub(super) fn bound(
-    incumbent: &mut Incumbent<'_, '_>,
-    capacity: &Capacity,
+    proof: &mut ProofState<'_, '_>,
+    capacity: &CapacityBound,
 ) -> Result<Option<ProofOutcome>, Halt> {
-    let curves = incumbent.curves;
+    let curves = proof.curves;
     let payments = capacity.payments.iter();
-    let largest = payments.fold(incumbent.cost(), |most, payment| most.max(payment.abs()));
-    let grid = TimeGrid::new(
-        curves,
-        largest.max(incumbent.least_gain()),
-        incumbent.search.level,
-    );
+    let largest = payments.fold(proof.cost(), |most, payment| most.max(payment.abs()));
+    let grid = TimeGrid::new(curves, largest.max(proof.least_gain()), proof.search.level);
 
-    let made = Cells::new(&grid, curves, capacity, incumbent.target(), incumbent.stop)?;
+    let made = Cells::new(&grid, curves, capacity, proof.target(), proof.stop)?;
     let Some((cells, payments)) = made else {
         return Ok(None);
     };
-    let mut tuning = Tuning::new(&grid, &payments, incumbent);
-    if let Some(network) = tune_on_cells(&grid, cells, &mut tuning, incumbent)? {
+    let mut tuning = Tuning::new(&grid, &payments, proof);
+    if let Some(network) = tune_on_cells(&grid, cells, &mut tuning, proof)? {
         tuning.restart();
-        sublimate(&grid, network, &mut tuning, incumbent)?;
+        sublimate(&grid, network, &mut tuning, proof)?;
     }
     Ok(Some(tuning.outcome()))
 }
@@ -71,15 +67,14 @@ fn tune_on_cells(
     grid: &TimeGrid<'_>,
     mut cells: Cells,
     tuning: &mut Tuning<'_>,
-    incumbent: &mut Incumbent<'_, '_>,
+    proof: &mut ProofState<'_, '_>,
 ) -> Result<Option<Network>, Halt> {
     let rounds = ON_CELLS.rounds(grid.n());
     for batch in 0.. {
         let work = cells.work_per_path();
-        let progress = tuning.improve(rounds, work, incumbent, |prices| {
-            cells.best_path(grid, prices)
-        })?;
-        if tuning.is_closed() || incumbent.work_left == 0 {
+        let progress =
+            tuning.improve(rounds, work, proof, |prices| cells.best_path(grid, prices))?;
+        if tuning.is_closed() || proof.work_left == 0 {
             return Ok(None);
         }
         // The first batch spends most of its rounds on learning the metric.
@@ -93,7 +88,7 @@ fn tune_on_cells(
         &mut cells,
         &tuning.prices(),
         tuning.target,
-        incumbent.stop,
+        proof.stop,
     )
 }
 
@@ -102,16 +97,15 @@ fn sublimate(
     grid: &TimeGrid<'_>,
     mut network: Network,
     tuning: &mut Tuning<'_>,
-    incumbent: &mut Incumbent<'_, '_>,
+    proof: &mut ProofState<'_, '_>,
 ) -> Result<(), Halt> {
     let rounds = ON_NETWORK.rounds(grid.n());
     loop {
-        incumbent.spend(PATHS_PER_PRUNING * network.work_per_path())?;
+        proof.spend(PATHS_PER_PRUNING * network.work_per_path())?;
         network.prune(grid, &tuning.prices(), tuning.target);
         let work = network.work_per_path();
-        let progress =
-            tuning.improve(rounds, work, incumbent, |prices| network.best_path(prices))?;
-        if tuning.is_closed() || incumbent.work_left == 0 {
+        let progress = tuning.improve(rounds, work, proof, |prices| network.best_path(prices))?;
+        if tuning.is_closed() || proof.work_left == 0 {
             return Ok(());
         }
         if progress >= ON_NETWORK.least_progress {
@@ -120,7 +114,7 @@ fn sublimate(
 
         network.prune(grid, &tuning.prices(), tuning.target);
         for job in jobs_to_enforce(&mut network, tuning, grid.n()) {
-            incumbent.spend(PATHS_PER_PRUNING * network.work_per_path())?;
+            proof.spend(PATHS_PER_PRUNING * network.work_per_path())?;
             if !network.enforce(job) {
                 return Ok(());
             }

@@ -7,8 +7,8 @@ use std::collections::hash_map::{Entry, HashMap};
 
 use foldhash::fast::FixedState;
 
-use super::capacity::Capacity;
-use super::incumbent::Incumbent;
+use super::capacity::CapacityBound;
+use super::state::ProofState;
 use crate::model::Halt;
 use crate::simd::set_bits;
 use crate::solvers::tardiness::curves::Curves;
@@ -32,9 +32,12 @@ struct SubsetState {
 }
 
 /// Whether it proved that nothing beats the incumbent, which it may have improved.
-pub(super) fn prove(incumbent: &mut Incumbent<'_, '_>, capacity: &Capacity) -> Result<bool, Halt> {
-    let curves = incumbent.curves;
-    let limit = incumbent.target() + capacity.margin;
+pub(super) fn prove(
+    proof: &mut ProofState<'_, '_>,
+    capacity: &CapacityBound,
+) -> Result<bool, Halt> {
+    let curves = proof.curves;
+    let limit = proof.target() + capacity.margin;
     let mut states = vec![SubsetState {
         left: u64::MAX >> (MAX_JOBS - curves.n()),
         end: curves.horizon,
@@ -47,7 +50,7 @@ pub(super) fn prove(incumbent: &mut Incumbent<'_, '_>, capacity: &Capacity) -> R
     let mut next = 0;
     while let Some(&state) = states.get(next) {
         let work = WORK_PER_JOB * curves.work_per_cost() * u64::from(state.left.count_ones());
-        if states.len() > MAX_STATES || !incumbent.spend(work)? {
+        if states.len() > MAX_STATES || !proof.spend(work)? {
             return Ok(false);
         }
 
@@ -79,11 +82,11 @@ pub(super) fn prove(incumbent: &mut Incumbent<'_, '_>, capacity: &Capacity) -> R
         next += 1;
     }
 
-    if let Some(&whole) = known.get(&0) {
-        let steps = std::iter::successors(states[whole].from, |&(_, before)| {
+    if let Some(&complete) = known.get(&0) {
+        let steps = std::iter::successors(states[complete].from, |&(_, before)| {
             states[before as usize].from
         });
-        incumbent.offer(&steps.map(|(job, _)| job as usize).collect::<Vec<_>>());
+        proof.offer(&steps.map(|(job, _)| job as usize).collect::<Vec<_>>());
     }
     Ok(true)
 }

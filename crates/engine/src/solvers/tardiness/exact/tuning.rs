@@ -1,8 +1,8 @@
 //! The multipliers on "each job once", and the best bound that they have given.
 
-use super::ascent::Ascent;
+use super::ascent::RAlgorithm;
 use super::grid::{FullPath, Prices, TimeGrid};
-use super::incumbent::Incumbent;
+use super::state::ProofState;
 use crate::model::Halt;
 
 pub(super) struct ProofOutcome {
@@ -14,7 +14,7 @@ pub(super) struct ProofOutcome {
 
 pub(super) struct Tuning<'a> {
     grid: &'a TimeGrid<'a>,
-    ascent: Ascent,
+    ascent: RAlgorithm,
     best: Vec<f64>,
     bound: i64,
     /// The least cost of a known sequence, on the grid.
@@ -35,18 +35,14 @@ pub(super) fn shortfalls(path: &[usize], n: usize) -> Vec<f64> {
 }
 
 impl<'a> Tuning<'a> {
-    pub fn new(grid: &'a TimeGrid<'a>, payments: &[f64], incumbent: &Incumbent<'_, '_>) -> Self {
+    pub fn new(grid: &'a TimeGrid<'a>, payments: &[f64], proof: &ProofState<'_, '_>) -> Self {
         let best: Vec<f64> = payments
             .iter()
             .map(|payment| payment * grid.quanta)
             .collect();
         let mut tuning = Self {
             grid,
-            ascent: Ascent::new(
-                best.clone(),
-                &Self::scales(grid, incumbent),
-                incumbent.search.level,
-            ),
+            ascent: RAlgorithm::new(best.clone(), &Self::scales(grid, proof), proof.search.level),
             best,
             bound: 0,
             least: i64::MAX,
@@ -54,13 +50,13 @@ impl<'a> Tuning<'a> {
 
             path: Vec::new(),
         };
-        tuning.follow(incumbent, incumbent.record.order());
+        tuning.tighten_target(proof, proof.incumbent.order());
         tuning
     }
 
     /// A multiplier moves by about what a mean job's delay costs a mean job, and a long job's more.
-    fn scales(grid: &TimeGrid<'_>, incumbent: &Incumbent<'_, '_>) -> Vec<f64> {
-        let jobs = &incumbent.curves.jobs;
+    fn scales(grid: &TimeGrid<'_>, proof: &ProofState<'_, '_>) -> Vec<f64> {
+        let jobs = &proof.curves.jobs;
         let n = jobs.len() as f64;
         let weight = jobs.iter().map(|job| job.weight).sum::<f64>() / n;
         let duration = jobs.iter().map(|job| job.duration).sum::<f64>() / n;
@@ -80,9 +76,9 @@ impl<'a> Tuning<'a> {
     }
 
     /// Lowers the target to what beats `order`.
-    fn follow(&mut self, incumbent: &Incumbent<'_, '_>, order: &[usize]) {
+    fn tighten_target(&mut self, proof: &ProofState<'_, '_>, order: &[usize]) {
         self.least = self.least.min(self.grid.total(order));
-        let least_gain = (incumbent.least_gain() * self.grid.quanta) as i64;
+        let least_gain = (proof.least_gain() * self.grid.quanta) as i64;
         self.target = self.target.min(self.least - least_gain.max(1));
     }
 
@@ -102,12 +98,12 @@ impl<'a> Tuning<'a> {
         &mut self,
         rounds: usize,
         work_per_path: u64,
-        incumbent: &mut Incumbent<'_, '_>,
+        proof: &mut ProofState<'_, '_>,
         mut best_path: impl FnMut(&Prices) -> Option<FullPath>,
     ) -> Result<f64, Halt> {
         let first_gap = self.target - self.bound;
         for _ in 0..rounds {
-            if self.is_closed() || !incumbent.spend(work_per_path + self.ascent.work_per_step())? {
+            if self.is_closed() || !proof.spend(work_per_path + self.ascent.work_per_step())? {
                 break;
             }
             let Some(path) = best_path(&Prices::new(&self.ascent.point)) else {
@@ -117,8 +113,8 @@ impl<'a> Tuning<'a> {
 
             let shortfalls = shortfalls(&path.jobs, self.grid.n());
             if shortfalls.iter().all(|&shortfall| shortfall == 0.0) {
-                incumbent.offer(&path.jobs);
-                self.follow(incumbent, &path.jobs);
+                proof.offer(&path.jobs);
+                self.tighten_target(proof, &path.jobs);
             }
             if path.bound > self.bound {
                 self.bound = path.bound;
@@ -129,8 +125,8 @@ impl<'a> Tuning<'a> {
         }
 
         if !self.is_closed() && !self.path.is_empty() {
-            incumbent.repair(&std::mem::take(&mut self.path))?;
-            self.follow(incumbent, incumbent.record.order());
+            proof.repair(&std::mem::take(&mut self.path))?;
+            self.tighten_target(proof, proof.incumbent.order());
         }
         Ok(1.0 - (self.target - self.bound) as f64 / first_gap as f64)
     }

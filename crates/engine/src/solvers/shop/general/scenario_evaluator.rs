@@ -5,14 +5,14 @@ use std::array::from_fn;
 use fearless_simd::{Level, dispatch};
 
 use super::arrangement::Arrangement;
-use super::worth::{LaneOutcomes, PairedSpreads, Pivots, Worth};
+use super::risk_objective::{LaneOutcomes, PairedSpreads, Pivots, RiskObjective};
 use crate::model::{
     Block, Clocks, Conditions, Evaluator, Execution, Instance, Objective, Schedule, Shop, TimeValue,
 };
 use crate::solvers::blend::Risk;
 
 /// A candidate is dropped once its mean harm so far is this many standard errors above what is allowed.
-const DOUBT: f64 = 0.5;
+const REJECTION_STANDARD_ERRORS: f64 = 0.5;
 /// Work is counted in steps that are timed on one lane. For each step, a move takes the first figure,
 /// a block of many lanes the second, and outages multiply that by the third more.
 const MOVE_WORK: f64 = 0.7;
@@ -21,10 +21,10 @@ const OUTAGE_WORK: f64 = 2.5;
 /// Adding up a block's costs takes this much work.
 const WORK_PER_BLOCK: f64 = 15.0;
 
-pub struct Judge<'a, T, const L: usize> {
+pub struct ScenarioEvaluator<'a, T, const L: usize> {
     pub instance: &'a Instance,
     objective: Objective,
-    worth: Worth,
+    risk_objective: RiskObjective,
     pivots: Pivots,
     /// Whether a candidate's σ is measured about its own mean.
     measures_spread: bool,
@@ -46,11 +46,11 @@ pub struct Judge<'a, T, const L: usize> {
     spans: Vec<[T; 2]>,
 }
 
-impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
+impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> ScenarioEvaluator<'a, T, L> {
     pub fn new(
         instance: &'a Instance,
         objective: Objective,
-        worth: Worth,
+        risk_objective: RiskObjective,
         blocks: &'a [Block<T, L>],
         level: Level,
     ) -> Self {
@@ -61,7 +61,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
         Self {
             instance,
             objective,
-            worth,
+            risk_objective,
             pivots: Pivots::default(),
             measures_spread: false,
             deviation_unit: instance.time_scale().to_f64(1)
@@ -82,7 +82,8 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
     /// Makes it fit for moves that change the cost by much more than its spread.
     pub fn for_large_moves(self) -> Self {
         Self {
-            measures_spread: self.worth.risk.is_none() && !self.worth.c.ignores_spread(),
+            measures_spread: self.risk_objective.risk.is_none()
+                && !self.risk_objective.c.ignores_spread(),
             ..self
         }
     }
@@ -93,7 +94,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
             && self.instance.shop() == Shop::Parallel
             && !self.instance.has_setups()
             && !self.instance.has_releases()
-            && self.worth.risk != Some(Risk::StartDeviation)
+            && self.risk_objective.risk != Some(Risk::StartDeviation)
             && self.blocks[0].execution() == Execution::Early
     }
 
@@ -104,13 +105,13 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
 
     /// Makes the arrangement the current one, and returns its W.
     pub fn start_from(&mut self, arrangement: &Arrangement) -> f64 {
-        self.harm(arrangement, f64::INFINITY);
+        self.delta(arrangement, f64::INFINITY);
         self.accept()
     }
 
     /// About how much the arrangement adds to the current one's W, and never less. It is infinite
     /// as soon as the first scenarios show that it is likely more than `allowed`.
-    pub fn harm(&mut self, arrangement: &Arrangement, allowed: f64) -> f64 {
+    pub fn delta(&mut self, arrangement: &Arrangement, allowed: f64) -> f64 {
         arrangement.load_into(&mut self.evaluator);
         self.work += MOVE_WORK * self.spans.len() as f64;
         let count = self.blocks.len();
@@ -120,12 +121,12 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
         let mut squares = [0.0; L];
         let mut spreads = self.measures_spread.then(PairedSpreads::default);
         let of_terms = if self.measures_spread {
-            Worth::MEAN
+            RiskObjective::MEAN
         } else {
-            self.worth
+            self.risk_objective
         };
-        let blend = self.worth.c;
-        let whole = |mean: f64, spreads: &Option<PairedSpreads>| {
+        let blend = self.risk_objective.c;
+        let blended = |mean: f64, spreads: &Option<PairedSpreads>| {
             spreads
                 .as_ref()
                 .map_or(mean, |it| blend.of(mean, it.excess()))
@@ -141,21 +142,21 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
                     spreads.add([&self.candidate[index], &self.current[index]], self.pivots);
                 }
                 for lane in 0..L {
-                    let harm = new[lane] - old[lane];
-                    sums[lane] += harm;
-                    squares[lane] += harm * harm;
+                    let delta = new[lane] - old[lane];
+                    sums[lane] += delta;
+                    squares[lane] += delta * delta;
                 }
 
                 if done.is_power_of_two() && done < count {
                     let seen = (done * L) as f64;
                     let mean = sums.iter().sum::<f64>() / seen;
                     let variance = (squares.iter().sum::<f64>() / seen - mean * mean).max(0.0);
-                    if whole(mean, &spreads) - DOUBT * (variance / seen).sqrt() > allowed {
+                    if blended(mean, &spreads) - REJECTION_STANDARD_ERRORS * (variance / seen).sqrt() > allowed {
                         return f64::INFINITY;
                     }
                 }
             }
-            whole(sums.iter().sum::<f64>() / (count * L) as f64, &spreads)
+            blended(sums.iter().sum::<f64>() / (count * L) as f64, &spreads)
         })
     }
 
@@ -163,7 +164,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
     #[inline(always)]
     fn outcomes(&mut self, index: usize) -> LaneOutcomes<L> {
         let block = &self.blocks[index];
-        let mut planned = match self.worth.risk {
+        let mut planned = match self.risk_objective.risk {
             Some(Risk::StartDeviation) => self.evaluator.planned_starts().iter(),
             _ => [].iter(),
         };
@@ -193,11 +194,11 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> Judge<'a, T, L> {
     /// been finite.
     pub fn accept(&mut self) -> f64 {
         std::mem::swap(&mut self.current, &mut self.candidate);
-        self.pivots = self.worth.pivots(&self.current);
+        self.pivots = self.risk_objective.pivots(&self.current);
         let terms = self
             .current
             .iter()
-            .flat_map(|it| self.worth.terms(it, self.pivots));
+            .flat_map(|it| self.risk_objective.terms(it, self.pivots));
         terms.sum::<f64>() / (self.current.len() * L) as f64
     }
 

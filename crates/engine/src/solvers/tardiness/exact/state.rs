@@ -1,7 +1,7 @@
 //! The best sequence so far, and what it takes to beat it.
 
 use crate::model::{Halt, Stop};
-use crate::solvers::sequence::record::Record;
+use crate::solvers::sequence::incumbent::Incumbent;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
 use crate::sort;
@@ -15,18 +15,18 @@ const REPAIR: Budget = Budget {
     work: 100_000_000,
 };
 
-pub(super) struct Incumbent<'a, 'b> {
+pub(super) struct ProofState<'a, 'b> {
     pub curves: &'a Curves,
-    pub record: &'b mut Record,
+    pub incumbent: &'b mut Incumbent,
     pub search: &'b mut Dynasearch<'a>,
     pub stop: &'a Stop,
     /// What the proof may still do, in units of about a nanosecond.
     pub work_left: u64,
 }
 
-impl Incumbent<'_, '_> {
+impl ProofState<'_, '_> {
     pub fn cost(&self) -> f64 {
-        self.record.objective()
+        self.incumbent.objective()
     }
 
     /// A sequence is of interest only if it costs at least this much less.
@@ -50,7 +50,7 @@ impl Incumbent<'_, '_> {
     }
 
     pub fn offer(&mut self, order: &[usize]) {
-        self.record.offer(order, self.curves.total(order));
+        self.incumbent.offer(order, self.curves.total(order));
     }
 
     /// Makes a sequence of a path that may repeat or miss jobs, and descends from it. A job goes
@@ -58,7 +58,7 @@ impl Incumbent<'_, '_> {
     pub fn repair(&mut self, path: &[usize]) -> Result<(), Halt> {
         let jobs = &self.curves.jobs;
         let mut middles = vec![0; jobs.len()];
-        for route in [self.record.order(), path] {
+        for route in [self.incumbent.order(), path] {
             let mut end: i64 = route.iter().map(|&job| jobs[job].steps).sum();
             for &job in route.iter().rev() {
                 middles[job] = end - jobs[job].steps / 2;
@@ -66,9 +66,9 @@ impl Incumbent<'_, '_> {
             }
         }
 
-        let mut order = self.record.order().to_vec();
+        let mut order = self.incumbent.order().to_vec();
         sort::by_key(&mut order, |job| middles[job]);
-        let work = self.search.run(&order, REPAIR, self.record)?;
+        let work = self.search.run(&order, REPAIR, self.incumbent)?;
         self.spend(work).map(drop)
     }
 }

@@ -12,12 +12,12 @@
 use crate::solvers::blend::{Blend, Risk};
 
 /// Below this share of the mean, a spread is only rounding.
-const LEAST_SPREAD: f64 = 1e-6;
+const MIN_SPREAD: f64 = 1e-6;
 /// One in so many scenarios is in the tail.
 const TAIL: usize = 20;
 
 #[derive(Clone, Copy)]
-pub struct Worth {
+pub struct RiskObjective {
     pub c: Blend,
     pub risk: Option<Risk>,
 }
@@ -78,7 +78,7 @@ impl PairedSpreads {
     }
 }
 
-impl Worth {
+impl RiskObjective {
     pub const MEAN: Self = Self {
         c: Blend::MEAN,
         risk: None,
@@ -106,7 +106,7 @@ impl Worth {
             centre,
             sd: (squares / count as f64)
                 .sqrt()
-                .max(LEAST_SPREAD * centre.abs().max(1.0)),
+                .max(MIN_SPREAD * centre.abs().max(1.0)),
         }
     }
 

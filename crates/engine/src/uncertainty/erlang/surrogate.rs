@@ -6,21 +6,21 @@ use crate::uncertainty::noise::sampler::{Sampler, Stretch};
 
 /// The total shape stays within what the gamma functions can take, even for durations that are
 /// certain.
-const LEAST_SHAPE_PER_TOTAL: f64 = 1e-14;
+const MIN_SHAPE_PER_TOTAL: f64 = 1e-14;
 /// Stretched durations are rounded to whole ticks, of which the mean job then has at least so many.
-const FEWEST_MEAN_TICKS: i64 = 50;
+const MIN_MEAN_TICKS: i64 = 50;
 /// A larger spread comes from a few wild records. A gamma of that spread would have nearly all its
 /// mass at zero, which they do not.
 const WIDEST_CV: f64 = 1.0;
 
-pub struct StandIn {
+pub struct Surrogate {
     /// The jobs at their mean real durations.
     pub instance: SingleMachine,
     /// In it, all the jobs together have the variance that the noise gives them.
     pub model: Erlang,
 }
 
-impl StandIn {
+impl Surrogate {
     pub fn new(nominal: &SingleMachine, sampler: &Sampler) -> Self {
         let stretches = sampler.stretches();
         let instance = stretched(nominal, stretches).unwrap_or_else(|| nominal.clone());
@@ -33,7 +33,7 @@ impl StandIn {
         let variance = if_independent + sampler.correlation() * if_together;
 
         let total = instance.total_duration().0 as f64;
-        let ticks_per_shape = (variance / total).max(total * LEAST_SHAPE_PER_TOTAL);
+        let ticks_per_shape = (variance / total).max(total * MIN_SHAPE_PER_TOTAL);
         Self {
             model: Erlang::with_ticks_per_shape(&instance, ticks_per_shape),
             instance,
@@ -47,7 +47,7 @@ fn stretched(nominal: &SingleMachine, stretches: &[Stretch]) -> Option<SingleMac
         return None;
     }
 
-    let finer = (FEWEST_MEAN_TICKS * nominal.n() as i64 / nominal.total_duration().0).max(1);
+    let finer = (MIN_MEAN_TICKS * nominal.n() as i64 / nominal.total_duration().0).max(1);
     let job = |(job, stretch): (&Job, &Stretch)| Job {
         p: Time((((job.p.0 * finer) as f64 * stretch.mean).round() as i64).max(1)),
         w: job.w,

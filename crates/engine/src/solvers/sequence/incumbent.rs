@@ -4,17 +4,17 @@ use crate::model::Sequence;
 use crate::solvers::solution::{Improvement, SequenceSolution};
 
 /// A smaller relative gain than this is rounding error.
-const LEAST_GAIN: f64 = 1e-12;
+const MIN_GAIN: f64 = 1e-12;
 
 /// Counts the sequences that a search has scored, and keeps the best.
-pub struct Record {
+pub struct Incumbent {
     order: Vec<usize>,
     best: f64,
     trace: Vec<Improvement>,
     iteration: usize,
 }
 
-impl Record {
+impl Incumbent {
     pub fn new(order: &[usize], objective: f64) -> Self {
         Self {
             order: order.to_vec(),
@@ -34,7 +34,7 @@ impl Record {
 
     pub fn offer(&mut self, order: &[usize], objective: f64) {
         self.iteration += 1;
-        if objective < self.best - LEAST_GAIN * self.best {
+        if objective < self.best - MIN_GAIN * self.best {
             self.order.copy_from_slice(order);
             self.best = objective;
             self.trace.push(Improvement::new(self.iteration, objective));

@@ -4,15 +4,15 @@ use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
 
 use super::commitments::Commitments;
-use super::moves::{Mover, TimedArrangement};
+use super::moves::{JobMover, TimedArrangement};
 use crate::model::{Block, Halt, Instance, Objective, Random, Scenario, Schedule};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::effort::RobustSettings;
 use crate::solvers::shop::general::arrangement::MoveScratch;
-use crate::solvers::shop::general::judge::Judge;
-use crate::solvers::shop::general::worth::Worth;
+use crate::solvers::shop::general::risk_objective::RiskObjective;
+use crate::solvers::shop::general::scenario_evaluator::ScenarioEvaluator;
 use crate::solvers::shop::scenarios::ScenarioSource;
-use crate::solvers::shop::task::{QuickRandom, below};
+use crate::solvers::shop::task::{FastRandom, below};
 use crate::sort;
 use crate::uncertainty::{Reach, Sampler};
 
@@ -32,24 +32,24 @@ const DRAWN_STEPS: usize = 300_000;
 const BLOCKS: [usize; 2] = [16, 2048];
 
 /// The temperature falls between these shares of a typical job's cost, and is 0 for the last share of the work.
-const FIRST_HEAT: f64 = 0.02;
-const LAST_HEAT: f64 = 0.001;
+const FIRST_TEMPERATURE: f64 = 0.02;
+const LAST_TEMPERATURE: f64 = 0.001;
 const DESCENT_SHARE: f64 = 0.25;
 /// To have all jobs end at once would be worth this share of W, and of a typical job's cost. So work is not put off
 /// for nothing.
 const PRICE_OF_DELAY: f64 = 2e-3;
-const LEAST_PRICE_OF_DELAY: f64 = 1e-5;
+const MIN_PRICE_OF_DELAY: f64 = 1e-5;
 
 /// The chances that a move is of one step, and that another job makes way for one that moves whole.
 const CHANCE_OF_STEP: f64 = 0.45;
-const CHANCE_OF_MAKING_WAY: f64 = 0.3;
+const CHANCE_OF_EJECTION: f64 = 0.3;
 /// The chance that the job which moves is a new one, where there are any.
 const CHANCE_OF_NEW_JOB: f64 = 0.4;
 
-pub struct Revision<'a> {
+pub struct Replanning<'a> {
     instance: &'a Instance,
     objective: Objective,
-    worth: Worth,
+    risk_objective: RiskObjective,
     commitments: &'a Commitments,
     new_jobs: Vec<usize>,
     mean: Scenario,
@@ -60,11 +60,11 @@ pub struct Revision<'a> {
 }
 
 /// The state of one search.
-struct Reviser<'a> {
-    revision: &'a Revision<'a>,
-    judge: Judge<'a, f32, LANES>,
-    mover: Mover<'a>,
-    random: QuickRandom,
+struct SearchState<'a> {
+    replanning: &'a Replanning<'a>,
+    evaluator: ScenarioEvaluator<'a, f32, LANES>,
+    mover: JobMover<'a>,
+    random: FastRandom,
     scratch: MoveScratch,
     current: TimedArrangement,
     candidate: TimedArrangement,
@@ -76,7 +76,7 @@ struct Reviser<'a> {
     value: f64,
 }
 
-impl<'a> Revision<'a> {
+impl<'a> Replanning<'a> {
     /// It draws its scenarios from the seed. Only durations may vary.
     pub fn new(
         instance: &'a Instance,
@@ -105,7 +105,7 @@ impl<'a> Revision<'a> {
         Ok(Self {
             instance,
             objective,
-            worth: Worth {
+            risk_objective: RiskObjective {
                 c: settings.c,
                 risk: settings.risk,
             },
@@ -119,11 +119,11 @@ impl<'a> Revision<'a> {
         })
     }
 
-    fn judge(&self) -> Judge<'_, f32, LANES> {
-        Judge::new(
+    fn evaluator(&self) -> ScenarioEvaluator<'_, f32, LANES> {
+        ScenarioEvaluator::new(
             self.instance,
             self.objective,
-            self.worth,
+            self.risk_objective,
             &self.blocks,
             self.level,
         )
@@ -134,24 +134,24 @@ impl<'a> Revision<'a> {
     pub fn value(&self, schedule: &Schedule, move_price: f64) -> f64 {
         let arrangement = self.commitments.arrange(self.instance, schedule);
         let moved = self.commitments.moved_jobs(self.instance, &arrangement);
-        self.judge().start_from(&arrangement) + move_price * moved as f64
+        self.evaluator().start_from(&arrangement) + move_price * moved as f64
     }
 
-    fn reviser(&self, start: &Schedule, move_price: f64) -> Reviser<'_> {
-        let mut mover = Mover::new(self.instance, &self.mean, self.commitments.pins.len());
+    fn search_state(&self, start: &Schedule, move_price: f64) -> SearchState<'_> {
+        let mut mover = JobMover::new(self.instance, &self.mean, self.commitments.pins.len());
         let current = mover.timed(self.commitments.arrange(self.instance, start));
-        let mut judge = self.judge();
-        let value = judge.start_from(&current.arrangement);
+        let mut evaluator = self.evaluator();
+        let value = evaluator.start_from(&current.arrangement);
         let typical = self.instance.typical_cost(self.objective);
 
-        Reviser {
-            revision: self,
-            judge,
+        SearchState {
+            replanning: self,
+            evaluator,
             mover,
-            random: QuickRandom::seed_from_u64(self.seed),
+            random: FastRandom::seed_from_u64(self.seed),
             scratch: MoveScratch::default(),
             move_price,
-            delay_price: (PRICE_OF_DELAY * value.abs() + LEAST_PRICE_OF_DELAY * typical)
+            delay_price: (PRICE_OF_DELAY * value.abs() + MIN_PRICE_OF_DELAY * typical)
                 / current.mean_end.max(1.0),
             moved: self
                 .commitments
@@ -166,68 +166,70 @@ impl<'a> Revision<'a> {
     pub fn fit_in_new_jobs(&self, start: &Schedule) -> Schedule {
         /// Each job gets this many turns, since the place of one depends on those of the others.
         const ROUNDS: usize = 2;
-        const MOST_TRIES: usize = 2000;
+        const MAX_TRIES: usize = 2000;
 
-        let mut reviser = self.reviser(start, 0.0);
+        let mut state = self.search_state(start, 0.0);
         let mut jobs = self.new_jobs.clone();
         sort::by_key(&mut jobs, |job| self.mean.due[job]);
 
         let turns = ROUNDS * jobs.len();
         for (turn, &job) in jobs.iter().cycle().take(turns).enumerate() {
             let until = self.work * (turn + 1) as f64 / turns as f64;
-            for _ in 0..MOST_TRIES {
-                reviser.reset_candidate();
-                reviser.move_job(job, false);
-                reviser.decide(0.0, false);
-                if reviser.judge.work > until {
+            for _ in 0..MAX_TRIES {
+                state.reset_candidate();
+                state.move_job(job, false);
+                state.decide(0.0, false);
+                if state.evaluator.work > until {
                     break;
                 }
             }
         }
-        reviser.judge.schedule(&reviser.current.arrangement)
+        state.evaluator.schedule(&state.current.arrangement)
     }
 
     /// `move_price` is in ticks.
     pub fn improve(&self, start: &Schedule, move_price: f64) -> Schedule {
-        let mut reviser = self.reviser(start, move_price);
+        let mut state = self.search_state(start, move_price);
         let typical = self.instance.typical_cost(self.objective);
         let annealing = (1.0 - DESCENT_SHARE) * self.work;
 
-        let mut best = reviser.current.clone();
-        let mut least = reviser.total();
-        while reviser.judge.work < annealing {
-            let spent = reviser.judge.work / annealing;
-            let temperature = typical * FIRST_HEAT * libm::pow(LAST_HEAT / FIRST_HEAT, spent);
-            let allowed = -temperature * libm::log(1.0 - reviser.random.random::<f64>());
+        let mut best = state.current.clone();
+        let mut least = state.total();
+        while state.evaluator.work < annealing {
+            let spent = state.evaluator.work / annealing;
+            let temperature = typical
+                * FIRST_TEMPERATURE
+                * libm::pow(LAST_TEMPERATURE / FIRST_TEMPERATURE, spent);
+            let allowed = -temperature * libm::log(1.0 - state.random.random::<f64>());
 
-            reviser.make_move();
-            if reviser.decide(allowed, true) && reviser.total() < least {
-                least = reviser.total();
-                best.clone_from(&reviser.current);
+            state.make_move();
+            if state.decide(allowed, true) && state.total() < least {
+                least = state.total();
+                best.clone_from(&state.current);
             }
         }
 
-        reviser.go_back_to(best);
-        while reviser.judge.work < self.work {
-            reviser.make_move();
-            reviser.decide(0.0, true);
+        state.restore(best);
+        while state.evaluator.work < self.work {
+            state.make_move();
+            state.decide(0.0, true);
         }
-        reviser.judge.schedule(&reviser.current.arrangement)
+        state.evaluator.schedule(&state.current.arrangement)
     }
 }
 
-impl Reviser<'_> {
+impl SearchState<'_> {
     fn total(&self) -> f64 {
         self.value + self.move_price * self.moved as f64 + self.delay_price * self.current.mean_end
     }
 
-    fn go_back_to(&mut self, earlier: TimedArrangement) {
-        let Revision {
+    fn restore(&mut self, earlier: TimedArrangement) {
+        let Replanning {
             instance,
             commitments,
             ..
-        } = self.revision;
-        self.value = self.judge.start_from(&earlier.arrangement);
+        } = self.replanning;
+        self.value = self.evaluator.start_from(&earlier.arrangement);
         self.moved = commitments.moved_jobs(instance, &earlier.arrangement);
         self.current = earlier;
     }
@@ -240,33 +242,35 @@ impl Reviser<'_> {
     }
 
     fn make_move(&mut self) {
-        let Revision {
+        let Replanning {
             instance, new_jobs, ..
-        } = self.revision;
+        } = self.replanning;
         self.reset_candidate();
 
         let random = &mut self.random;
         if random.random_bool(CHANCE_OF_STEP) {
             let from = below(self.current.spans.len(), random);
-            return self
-                .candidate
-                .arrangement
-                .shake(instance, from, &mut self.scratch, random);
+            return self.candidate.arrangement.random_move(
+                instance,
+                from,
+                &mut self.scratch,
+                random,
+            );
         }
 
         let job = match !new_jobs.is_empty() && random.random_bool(CHANCE_OF_NEW_JOB) {
             true => new_jobs[below(new_jobs.len(), random)],
             false => below(instance.n(), random),
         };
-        let other_makes_way = random.random_bool(CHANCE_OF_MAKING_WAY);
-        self.move_job(job, other_makes_way);
+        let ejects_other = random.random_bool(CHANCE_OF_EJECTION);
+        self.move_job(job, ejects_other);
     }
 
-    fn move_job(&mut self, job: usize, other_makes_way: bool) {
+    fn move_job(&mut self, job: usize, ejects_other: bool) {
         let random = &mut self.random;
         let mut time = self.mover.random_time(&self.current, job, random);
-        if other_makes_way {
-            let instance = self.revision.instance;
+        if ejects_other {
+            let instance = self.replanning.instance;
             let other = below(instance.n(), random);
             let [own_time, others_time] =
                 [job, other].map(|it| self.current.spans[instance.routing().steps_of(it).start][0]);
@@ -281,12 +285,12 @@ impl Reviser<'_> {
 
     /// Takes the candidate if it adds less than `allowed` to the total, and returns whether it did.
     fn decide(&mut self, allowed: f64, may_move_more: bool) -> bool {
-        let Revision {
+        let Replanning {
             instance,
             commitments,
             ..
-        } = self.revision;
-        self.judge.work += MOVE_WORK * self.current.spans.len() as f64;
+        } = self.replanning;
+        self.evaluator.work += MOVE_WORK * self.current.spans.len() as f64;
 
         let arrangement = &self.candidate.arrangement;
         let keeps_pins = commitments
@@ -309,11 +313,11 @@ impl Reviser<'_> {
         let prices = self.move_price * (moved as f64 - self.moved as f64)
             + self.delay_price * (self.candidate.mean_end - self.current.mean_end);
         let allowed = allowed - prices;
-        if self.judge.harm(&self.candidate.arrangement, allowed) >= allowed {
+        if self.evaluator.delta(&self.candidate.arrangement, allowed) >= allowed {
             return false;
         }
 
-        self.value = self.judge.accept();
+        self.value = self.evaluator.accept();
         self.moved = moved;
         std::mem::swap(&mut self.current, &mut self.candidate);
         self.mover.sort(&mut self.current);

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use crate::model::{Clocks, Evaluator, Instance, Operation, Scenario};
 use crate::solvers::shop::general::arrangement::Arrangement;
-use crate::solvers::shop::task::{QuickRandom, below};
+use crate::solvers::shop::task::{FastRandom, below};
 
 /// A step takes a random machine with this chance, and otherwise the one that ends it first.
 const CHANCE_OF_ANY_MACHINE: f64 = 0.25;
@@ -21,7 +21,7 @@ pub(super) struct TimedArrangement {
     pub mean_end: f64,
 }
 
-pub(super) struct Mover<'a> {
+pub(super) struct JobMover<'a> {
     instance: &'a Instance,
     mean: &'a Scenario,
     /// So many entries at the front never move.
@@ -30,7 +30,7 @@ pub(super) struct Mover<'a> {
     clocks: Clocks<i64, 1>,
 }
 
-impl<'a> Mover<'a> {
+impl<'a> JobMover<'a> {
     pub fn new(instance: &'a Instance, mean: &'a Scenario, pinned: usize) -> Self {
         Self {
             instance,
@@ -73,7 +73,7 @@ impl<'a> Mover<'a> {
         &self,
         timed: &TimedArrangement,
         job: usize,
-        random: &mut QuickRandom,
+        random: &mut FastRandom,
     ) -> i64 {
         let order = &timed.arrangement.order;
         let work = self.instance.jobs()[job].p.0 as f64;
@@ -95,7 +95,7 @@ impl<'a> Mover<'a> {
         timed: &mut TimedArrangement,
         job: usize,
         time: i64,
-        random: &mut QuickRandom,
+        random: &mut FastRandom,
     ) {
         let routing = self.instance.routing();
         let steps = routing.steps_of(job);
