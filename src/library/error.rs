@@ -1,8 +1,8 @@
-//! The library's one kind of error.
+//! The library's error type.
 
 use std::fmt;
 
-/// Why something was refused. Its text names the cause and what to do next.
+/// An error from the library. Its message names the cause and what to do next.
 #[derive(Clone, Debug)]
 pub struct Error(String);
 

@@ -10,7 +10,7 @@ use import::{ImportOptions, JobList};
 use super::error::Error;
 use super::scenario::Scenario;
 
-/// Jobs and the machines that do them. Cloning one is cheap.
+/// A scheduling problem's jobs and machines. Cloning one is cheap.
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub(super) named: Arc<NamedInstance>,
@@ -73,7 +73,7 @@ impl Instance {
         }
     }
 
-    /// The name that it would have in a study. Its draws depend on it.
+    /// Returns the name that the instance would have in a study. Its random draws depend on the name.
     pub fn name(&self) -> &str {
         &self.named.name
     }
@@ -88,12 +88,12 @@ impl Instance {
         self.named.instance.machines()
     }
 
-    /// The ways in which its file may have been misread. The command prints these as warnings.
+    /// Returns warnings about ways in which the instance's file may have been misread.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// The scenario in which everything goes as the instance says.
+    /// Returns the nominal scenario, which has the instance's own times and no disturbances.
     pub fn nominal(&self) -> Scenario {
         Scenario {
             named: Arc::clone(&self.named),

@@ -8,14 +8,14 @@ use super::scenario::Scenarios;
 use crate::definition::{self, NoiseId};
 use crate::study::{Draws, Seed, noise_from_keys};
 
-/// A distribution of what really happens, around an instance's nominal data.
+/// A probability distribution of scenarios around an instance's nominal data.
 #[derive(Clone, Debug)]
 pub struct Noise {
     pub(super) noise: definition::Noise,
 }
 
 impl Noise {
-    /// Reads the keys of a study file's `[[noise]]` table. No keys give the paper's Erlang model.
+    /// Reads the keys of a study file's `[[noise]]` table. Empty text gives the Erlang model.
     ///
     /// ```
     /// use stability_tracker::Noise;
@@ -30,7 +30,7 @@ impl Noise {
         })
     }
 
-    /// The first `count` draws that a study with this seed makes for the instance.
+    /// Returns the first `count` scenarios that a study with this seed would draw for the instance.
     pub fn draw(&self, instance: &Instance, seed: i64, count: usize) -> Result<Scenarios, Error> {
         let seed = Seed::try_from(seed).map_err(Error::new)?.get();
         let count: Draws = count.to_string().parse().map_err(Error::new)?;

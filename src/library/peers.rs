@@ -1,4 +1,4 @@
-//! What the benchmarks race the library against. Nothing here is promised.
+//! Simple implementations and sample instances for the benchmarks. They are not part of the stable API.
 
 use std::sync::Arc;
 
@@ -22,13 +22,13 @@ fn wrap(instance: anyhow::Result<model::Instance>, seed: u64) -> Result<Instance
     Ok(Instance::new(named, Arc::default()))
 }
 
-/// An instance by the paper's scheme. Seeds 0 to 24 cover its cells of TF and RDD.
+/// Generates an instance by the scheme of Potts and Van Wassenhove. Seeds 0 to 24 cover its due-date parameters.
 pub fn paper_instance(n: usize, seed: u64) -> Result<Instance, Error> {
     let jobs = engine::testing::paper_instance(n, seed);
     wrap(Ok(model::Instance::from(&jobs)), seed)
 }
 
-/// A random job shop, with a schedule that takes the jobs' first steps, then their second, and so on.
+/// Generates a random job shop, with a schedule that runs all first steps, then all second steps, and so on.
 pub fn job_shop(n: usize, machines: usize, seed: u64) -> Result<(Instance, Schedule), Error> {
     let mut random = Random::seed_from_u64(seed);
     let mut jobs = Vec::new();
@@ -67,7 +67,7 @@ pub fn job_shop(n: usize, machines: usize, seed: u64) -> Result<(Instance, Sched
     Ok((instance, schedule))
 }
 
-/// The one-machine instance that has a draw's durations as its nominal ones.
+/// Returns the one-machine instance whose nominal durations are those of the scenario.
 pub fn as_drawn(scenario: &Scenario) -> Result<Instance, Error> {
     let instance = &scenario.named.instance;
     let mut data = instance.data();
@@ -77,7 +77,7 @@ pub fn as_drawn(scenario: &Scenario) -> Result<Instance, Error> {
     wrap(model::Instance::from_ticks(&data, instance.scales()), 0)
 }
 
-/// The cost in each scenario, by the plain evaluator.
+/// Returns the schedule's cost in each scenario, computed by the simple, slow evaluator.
 pub fn plain_costs(schedule: &Schedule, objective: Objective, scenarios: &Scenarios) -> Vec<f64> {
     let instance = &schedule.named.instance;
     let orders = schedule.orders.orders(instance);
@@ -87,7 +87,7 @@ pub fn plain_costs(schedule: &Schedule, objective: Objective, scenarios: &Scenar
         .collect()
 }
 
-/// The nominal cost that the plain version of AD, AP or DP reaches.
+/// Returns the nominal cost that the simple, slow implementation of the solver `ad`, `ap` or `dp` reaches.
 pub fn plain_solve(
     solver: &Solver,
     instance: &Instance,
@@ -108,7 +108,7 @@ pub fn plain_solve(
     Ok(cost.cost(jobs, &sequence))
 }
 
-/// The tardiness that the search of the reference `best` reaches at this multiple of its length.
+/// Returns the tardiness that the reference `best` reaches when its budget is multiplied by `length`.
 pub fn best_tardiness(instance: &Instance, length: f64) -> Result<f64, Error> {
     let jobs = instance.named.instance.totals();
     let found = tardiness::best::solve(jobs, length, Level::new(), &Stop::default());

@@ -1,20 +1,20 @@
-//! Scenarios, alone and in bulk.
+//! Single scenarios, and batches of them for fast evaluation.
 
 use std::sync::Arc;
 
 use engine::model::{self, Block, NamedInstance};
 
-/// So many exact times fill the widest vector.
+/// The number of scenarios that are evaluated together: eight `i64` times fill the widest SIMD vector.
 const LANES: usize = 8;
 
-/// What really happens to an instance: its nominal data, or one draw from a noise.
+/// One realisation of an instance's times: its nominal data, or one draw from a noise.
 #[derive(Clone, Debug)]
 pub struct Scenario {
     pub(super) named: Arc<NamedInstance>,
     pub(super) times: model::Scenario,
 }
 
-/// Draws of one instance, laid out so that a schedule can run in several at once.
+/// A batch of scenarios of one instance, stored so that a schedule can be evaluated in several at once.
 pub struct Scenarios {
     pub(super) named: Arc<NamedInstance>,
     pub(super) each: Vec<model::Scenario>,
@@ -30,7 +30,7 @@ impl Scenarios {
         }
     }
 
-    /// The scenarios, from the first draw on.
+    /// Iterates over the scenarios in the order in which they were drawn.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Scenario> + '_ {
         self.each.iter().map(|times| Scenario {
             named: Arc::clone(&self.named),

@@ -15,11 +15,11 @@ pub struct Schedule {
     pub(super) orders: model::Schedule,
 }
 
-/// A schedule run in a scenario.
+/// The start and finish times that a schedule's steps have in one scenario.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Timetable {
-    /// The steps come machine by machine, in the order of the work.
+    /// The timed steps, sorted by machine and then by position.
     pub steps: Vec<TimedStep>,
 }
 
@@ -29,9 +29,9 @@ pub struct Timetable {
 pub struct TimedStep {
     /// The job that the step belongs to.
     pub job: usize,
-    /// The step's place in its job.
+    /// The number of the step within its job.
     pub step: usize,
-    /// The machine that does it.
+    /// The machine that runs the step.
     pub machine: usize,
     /// When the work begins, after any set-up.
     pub start: f64,
@@ -63,13 +63,13 @@ impl Schedule {
         self.orders.to_json(&self.named.instance)
     }
 
-    /// What the schedule costs in one scenario of its instance.
+    /// Returns the schedule's cost in one scenario of its instance.
     pub fn cost(&self, objective: Objective, scenario: &Scenario) -> Result<f64, Error> {
         let evaluator = self.evaluator(&scenario.named)?;
         Ok(evaluator.evaluate(objective, &scenario.times).cost)
     }
 
-    /// What the schedule costs in each scenario. It is several times as fast as [`Self::cost`].
+    /// Returns the schedule's cost in each scenario. It is several times as fast as calling [`Self::cost`] on each.
     pub fn costs(&self, objective: Objective, scenarios: &Scenarios) -> Result<Vec<f64>, Error> {
         let evaluator = self.evaluator(&scenarios.named)?;
         let scales = self.named.instance.scales();
@@ -79,7 +79,7 @@ impl Schedule {
             .collect())
     }
 
-    /// When each step starts and finishes in one scenario of its instance.
+    /// Returns the start and finish time of each step in one scenario of the schedule's instance.
     pub fn timetable(&self, scenario: &Scenario) -> Result<Timetable, Error> {
         let timetable = self.evaluator(&scenario.named)?.timetable(&scenario.times);
         let scale = self.named.instance.time_scale();

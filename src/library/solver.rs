@@ -19,7 +19,7 @@ pub struct Solver {
 }
 
 impl Solver {
-    /// The solver of this kind, such as `ad` or `robust`, with its default settings.
+    /// Returns the solver of this kind, such as `ad` or `robust`, with its default settings.
     pub fn named(kind: &str) -> Result<Self, Error> {
         Self::parse(&format!("kind = {}", toml::Value::from(kind)))
     }
@@ -39,7 +39,7 @@ impl Solver {
         })
     }
 
-    /// Makes `robust` plan for this noise, in place of the Erlang model. Other kinds ignore it.
+    /// Makes `robust` optimise for this noise instead of the Erlang model. Other kinds ignore it.
     #[must_use]
     pub fn planning_for(mut self, noise: &Noise) -> Self {
         self.model = Some(noise.clone());

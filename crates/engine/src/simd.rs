@@ -1,22 +1,22 @@
-//! Vector instructions, chosen at run time. Every path gives the same bits.
+//! Helpers for SIMD code. The instruction set is chosen at run time, and all sets give identical results.
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
-/// The most lanes in any integer vector here. Arrays are padded to a multiple of it.
+/// The maximum number of lanes in an integer vector. Arrays are padded to a multiple of it.
 pub const MAX_LANES: usize = 16;
-/// Doubles are always taken eight at a time, so that every path adds them in one order.
+/// The number of lanes in an `f64` vector. It is fixed so that every instruction set adds in the same order.
 pub const F64_LANES: usize = 8;
 
-/// An integer lane: `i32` where the numbers fit, for twice the lanes, and `i64` otherwise.
+/// The integer type of a vector lane: `i32` where the numbers fit, for twice the lanes, and `i64` otherwise.
 pub trait Lane: SimdIntElement + Ord + Into<i64> {
     type Vector<S: Simd>: SimdInt<S, Element = Self>;
-    /// Sums of two magnitudes below this do not overflow.
+    /// The largest safe magnitude: the sum of two values below it cannot overflow.
     const ROOM: i64;
 
-    /// The magnitude must be at most [`Self::ROOM`].
+    /// Converts an `i64` whose magnitude is at most [`Self::ROOM`].
     fn of(value: i64) -> Self;
 }
 
@@ -45,7 +45,7 @@ pub fn load<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at: usize) 
     V::from_slice(simd, &values[at..at + V::LEN])
 }
 
-/// The positions of the set bits, lowest first.
+/// Iterates over the positions of the set bits, lowest first.
 #[inline(always)]
 pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -55,14 +55,14 @@ pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The bits of the lanes `at..at + lanes` that lie in `range`.
+/// Returns a bit mask of those of the positions `at..at + lanes` that lie in `range`.
 #[inline(always)]
 pub fn lanes_within(at: usize, lanes: usize, range: &Range<usize>) -> u64 {
     let below = |end: usize| (1u64 << end.saturating_sub(at).min(lanes)) - 1;
     below(range.end) & !below(range.start)
 }
 
-/// The decisions of a dynamic programme: rows of any length, in words of [`MAX_LANES`] bits.
+/// A bit matrix with rows of any length, in which a dynamic programme records its decisions.
 #[derive(Default)]
 pub struct BitRows {
     words: Vec<u16>,
@@ -95,7 +95,7 @@ impl BitRows {
         &mut self.words[start..]
     }
 
-    /// False past the row's end.
+    /// Returns a bit of a row, or false if `bit` is past the row's end.
     #[inline(always)]
     pub fn get(&self, row: usize, bit: usize) -> bool {
         let end = self
@@ -108,7 +108,7 @@ impl BitRows {
     }
 }
 
-/// Σ aᵢ(bᵢ − floor) over the length of `a`, summed in eight lanes on every path.
+/// Returns Σ aᵢ(bᵢ − floor) over the length of `a`, with the same rounding on every instruction set.
 pub fn dot_above(level: Level, a: &[f64], b: &[f64], floor: f64) -> f64 {
     let (a_blocks, a_rest) = a.as_chunks::<F64_LANES>();
     let (b_blocks, b_rest) = b[..a.len()].as_chunks::<F64_LANES>();
@@ -124,7 +124,7 @@ pub fn dot_above(level: Level, a: &[f64], b: &[f64], floor: f64) -> f64 {
     lanes.iter().sum::<f64>() + rest.sum::<f64>()
 }
 
-/// Every path that this machine can run.
+/// Returns every SIMD instruction set that this processor supports.
 #[cfg(test)]
 pub fn levels() -> Vec<Level> {
     let mut levels = vec![Level::new(), Level::fallback()];

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// One word for a POSIX shell.
+/// Quotes text so that a POSIX shell reads it as one word.
 pub fn quote(word: &str) -> Cow<'_, str> {
     // `shlex` would also quote `=`, `,` and `%`, which would clutter suggestions such as `--column p=Time`.
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=.,/:@%".contains(c);
@@ -13,7 +13,7 @@ pub fn quote(word: &str) -> Cow<'_, str> {
     quoter.quote(word).unwrap_or_default()
 }
 
-/// Cuts the text to at most so many characters, with the mark of the cut among them.
+/// Shortens the text to at most `most` characters, ending it with an ellipsis if it was cut.
 pub fn abridged(text: &str, most: usize) -> String {
     if text.chars().count() <= most {
         return text.to_owned();

@@ -1,4 +1,4 @@
-//! Random instances of any shop, with due dates by the scheme of Potts and Van Wassenhove.
+//! Generates random instances of any shop, with due dates by the scheme of Potts and Van Wassenhove (1985).
 
 use std::ops::RangeInclusive;
 
@@ -15,28 +15,27 @@ use super::instance::shop::Shop;
 use super::numbers::decimal::Decimal;
 use super::streams::Random;
 
-/// Which reading of the due-date interval to use.
+/// The formula for the interval from which due dates are drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum DueDates {
-    /// [P(1 − TF − RDD/2), P(1 − TF + RDD/2)]
+    /// The interval of Potts and Van Wassenhove: [P(1 − TF − RDD/2), P(1 − TF + RDD/2)].
     #[default]
     Cited,
-    /// [P(1 − TF − RDD)/2, P(1 − TF + RDD)/2]
+    /// The interval as printed in the stability paper: [P(1 − TF − RDD)/2, P(1 − TF + RDD)/2].
     Printed,
 }
 
 pub const DURATIONS: RangeInclusive<i64> = 1..=100;
 pub const WEIGHTS: RangeInclusive<i64> = 1..=10;
 
-/// Far more than the rounding error of an end of the due dates' interval, so that an end which is a
-/// whole number stays inside it.
+/// A margin added before rounding an interval's ends, so that float error cannot exclude an integer end.
 const END_MARGIN: f64 = 1e-7;
 
-/// A step of a flexible shop has a choice of up to so many machines.
+/// The maximum number of eligible machines for a step of a generated flexible shop.
 pub const MOST_CHOICES: usize = 3;
 
-/// What all the instances of a generated set share. A study stores only what is not the paper's.
+/// The generator settings that all instances of a set share. Only those that differ from the defaults are stored.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Recipe {
@@ -46,10 +45,10 @@ pub struct Recipe {
     /// Whether parallel machines each have their own durations.
     #[serde(skip_serializing_if = "is_default")]
     pub unrelated: bool,
-    /// Release dates lie between 0 and this share of P.
+    /// The latest release date, as a fraction of a lower bound on the makespan.
     #[serde(skip_serializing_if = "is_default")]
     pub releases: f64,
-    /// The mean set-up, as a share of the mean duration.
+    /// The mean set-up time, as a fraction of the mean duration.
     #[serde(skip_serializing_if = "is_default")]
     pub setups: f64,
     #[serde(skip_serializing_if = "is_default")]
@@ -62,17 +61,17 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-/// What sets one generated instance apart from the others of its set.
+/// The size and due-date parameters of one generated instance.
 #[derive(Clone, Copy, Debug)]
 pub struct Dimensions {
     pub n: usize,
     pub machines: usize,
-    /// An instance with no cell has no due dates.
+    /// The due-date parameters, or `None` for an instance without due dates.
     pub cell: Option<DesignCell>,
 }
 
 impl Recipe {
-    /// Stored studies are verified from their seeds, so the order of the draws may never change.
+    /// Generates an instance. Stored studies are verified from their seeds, so the order of draws must never change.
     pub fn generate(&self, dimensions: Dimensions, random: &mut Random) -> Result<Instance> {
         let Dimensions { n, machines, cell } = dimensions;
         let job = |_| JobData {
@@ -166,7 +165,7 @@ impl Recipe {
         first..=last.max(first)
     }
 
-    /// A job never follows itself here, so that set-up is 0.
+    /// Draws a set-up time for each machine and pair of jobs. The set-up of a job after itself is 0.
     fn random_setups(&self, data: &InstanceData<Decimal>, random: &mut Random) -> Vec<Decimal> {
         let durations = || data.steps().flatten().map(|choice| choice.p.to_f64());
         let mean = durations().sum::<f64>() / durations().count() as f64;

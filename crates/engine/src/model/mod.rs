@@ -1,4 +1,4 @@
-//! The one model of scheduling: an instance, a schedule, a scenario, a timetable and an objective.
+//! The scheduling model: instances, schedules, scenarios, timetables and objectives.
 
 mod evaluation;
 pub mod generator;

@@ -1,18 +1,18 @@
-//! Ending long work early.
+//! Cooperative cancellation of long computations.
 
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// A shared request to stop, which every long loop polls.
+/// A shared cancellation flag, which every long loop polls.
 #[derive(Clone, Debug, Default)]
 pub struct Stop(Arc<AtomicBool>);
 
-/// Why a computation gave no answer.
+/// The reason why a computation ended without an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Halt {
     Stopped,
-    /// The input is past a stated limit of the algorithm.
+    /// The input exceeds a limit of the algorithm, which the message describes.
     TooLarge(&'static str),
 }
 
@@ -33,7 +33,7 @@ impl Stop {
         }
     }
 
-    /// The flag itself, for a signal handler to set.
+    /// Returns the underlying flag, for a signal handler to set.
     pub fn flag(&self) -> Arc<AtomicBool> {
         Arc::clone(&self.0)
     }

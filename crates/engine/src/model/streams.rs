@@ -1,15 +1,15 @@
-//! Every random stream is a function of the study's seed and the stable key of what it draws.
+//! Reproducible random streams, each seeded by a hash of the study's seed and the names of what it draws.
 
 use rand::SeedableRng;
 use sha2::{Digest, Sha256};
 
-/// The named, portable generator behind every random stream.
+/// The random number generator of every stream, which gives the same values on all platforms.
 pub type Random = rand_chacha::ChaCha12Rng;
 
-/// What a stream draws. Names and numbers are the user's, never row ids.
+/// The identity of a random stream. It uses names and numbers that the user sees, never database row ids.
 #[derive(Clone, Copy)]
 pub enum Stream<'a> {
-    /// A generated instance's name holds its set, size, TF, RDD and index.
+    /// The stream that generates an instance, whose name includes its set, size, due-date parameters and index.
     Instance { instance: &'a str },
     Draw {
         instance: &'a str,
@@ -21,13 +21,13 @@ pub enum Stream<'a> {
         solver: &'a str,
         repeat: i64,
     },
-    /// What a program is given to plan with. Solvers share them, and no run is scored on them.
+    /// The stream of training scenarios that are sent to solver programs. No run is scored on them.
     Scenarios {
         instance: &'a str,
         noise: &'a str,
         repeat: i64,
     },
-    /// The bootstrap, a sample to verify, and the like.
+    /// A stream for any other purpose, such as resampling or choosing results to verify.
     Other { purpose: &'a str },
 }
 
@@ -66,7 +66,7 @@ impl Stream<'_> {
         Random::from_seed(self.digest(seed))
     }
 
-    /// A solver's seed. It has 31 bits, which any language and library accepts.
+    /// Derives a seed for a solver from this stream. It has 31 bits, which any language and library accepts.
     pub fn seed(self, seed: i64) -> u64 {
         let [a, b, c, d, ..] = self.digest(seed);
         u64::from(u32::from_le_bytes([a, b, c, d]) >> 1)
@@ -79,9 +79,8 @@ mod tests {
     use crate::model::generator::{Dimensions, Recipe};
     use crate::uncertainty::{Distribution, Family, Variation};
 
-    /// Stored studies are grown and verified from their seeds, so these values may never change.
-    /// They are this program's own output: the test guards against drift in a dependency, and
-    /// proves nothing else.
+    /// Detects a change in the random streams, as from a dependency's update, which would break stored studies. The
+    /// expected values are this program's own output, so they prove nothing else.
     #[test]
     fn streams_are_pinned() {
         let cell = Some(crate::model::DesignCell { tf: 0.4, rdd: 0.6 });

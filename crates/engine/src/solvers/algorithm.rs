@@ -1,4 +1,4 @@
-//! The kinds of built-in solver, what each supports, and the one place that starts them.
+//! Checks that a built-in algorithm supports a problem, and runs it.
 
 use fearless_simd::Level;
 
@@ -15,20 +15,20 @@ use super::{late_weight, tardiness};
 use crate::model::{Cost, DueCost, Halt, Instance, Objective, Sequence, Shop, SingleMachine};
 use crate::uncertainty::Distribution;
 
-/// At effort 1, `search` on the paper's tardiness problem is this many times as long as `best`.
+/// The length of `search` at effort 1 on one-machine tardiness, as a multiple of that of the reference `best`.
 const TARDINESS_SEARCH_LENGTH: f64 = 100.0;
 
 const UNSUPPORTED: Halt = Halt::TooLarge("the solver does not serve this instance");
 
 impl Kind {
-    /// The name may be in any case of letters.
+    /// Returns the kind with this name, ignoring case.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL
             .into_iter()
             .find(|kind| kind.name().eq_ignore_ascii_case(name))
     }
 
-    /// Whether its order follows from a rule, whatever that costs.
+    /// Returns whether the algorithm is a dispatching rule, which ignores the objective.
     pub fn is_rule(self) -> bool {
         self.with_default_settings().rule().is_some()
     }
@@ -39,7 +39,7 @@ impl Kind {
 }
 
 impl Algorithm {
-    /// Only AP and `robust` have a c.
+    /// Sets the weight `c` of the mean cost against its risk. Only `ap` and `robust` have that setting.
     pub fn with_blend(mut self, c: Blend) -> Self {
         match &mut self {
             Self::Ap(settings) => settings.c = c,
@@ -56,7 +56,7 @@ impl Algorithm {
         }
     }
 
-    /// Only `robust`, `search` and `exact` have an effort.
+    /// Multiplies the effort by `share`. Only `robust`, `search` and `exact` have that setting.
     pub fn with_effort_share(mut self, share: f64) -> Self {
         match &mut self {
             Self::Robust(settings) => settings.effort = settings.effort.times(share),
@@ -68,7 +68,7 @@ impl Algorithm {
         self
     }
 
-    /// Refuses a problem that the algorithm does not serve with these settings, and says what to use.
+    /// Checks that the algorithm supports the problem with these settings. The error suggests an alternative.
     pub fn check(&self, problem: Problem) -> Result<(), String> {
         let kind = self.kind();
         let support = kind.support();
@@ -96,7 +96,7 @@ impl Algorithm {
         Err(why.into())
     }
 
-    /// The name of the noise that the solver plans for.
+    /// Returns the name of the noise that the solver optimises for, if it has one.
     pub fn model(&self) -> Option<&str> {
         match self {
             Self::Robust(settings) => settings.model.as_deref(),
@@ -167,7 +167,7 @@ impl Algorithm {
         Ok(schedule.into())
     }
 
-    /// The searches of one machine know only random durations, and only the standard deviation.
+    /// Returns whether `robust` has a risk measure or disruptions that its one-machine searches do not support.
     fn needs_whole_scenarios(&self, context: &Context<'_>) -> bool {
         let has_events = context
             .model
@@ -175,7 +175,7 @@ impl Algorithm {
         matches!(self, Self::Robust(settings) if settings.risk.is_some() || has_events)
     }
 
-    /// Solves the paper's problem.
+    /// Runs the algorithm on one machine with no release dates or set-ups.
     pub fn sequence(
         &self,
         instance: &SingleMachine,
@@ -224,7 +224,7 @@ impl Algorithm {
     }
 }
 
-/// `robust` where no formula holds. One machine with release dates has a search of its own.
+/// Runs `robust` on sampled scenarios, for problems whose expected cost has no closed form.
 fn robust(
     instance: &Instance,
     settings: &RobustSettings,

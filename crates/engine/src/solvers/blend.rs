@@ -1,14 +1,14 @@
-//! W = c·E + (1 − c)·√Var: how the mean and the spread of a cost are weighed.
+//! The risk-adjusted cost W = c·E + (1 − c)·√Var, a weighted sum of a cost's mean and standard deviation.
 
 use serde::{Deserialize, Serialize};
 
 use crate::model::Objective;
 use crate::model::within;
 
-/// The value that the paper uses.
+/// The default weight of the mean, from Bożejko, Rajba and Wodecki.
 const PAPER_C: f64 = 0.8;
 
-/// What can stand in W in place of the standard deviation.
+/// A risk measure that replaces the standard deviation in the risk-adjusted cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Risk {
@@ -18,18 +18,18 @@ pub enum Risk {
     StartDeviation,
 }
 
-/// The weight c of the mean in W, from 0 to 1.
+/// The weight c, from 0 to 1, in the risk-adjusted cost c·mean + (1 − c)·risk.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64")]
 pub struct Blend(f64);
 
 impl Blend {
-    /// W is the mean alone.
+    /// The blend that counts only the mean, and ignores risk.
     pub const MEAN: Self = Self(1.0);
-    /// The mean and a [`Risk`] count alike.
+    /// The blend that weighs the mean and the risk equally.
     pub const EVEN: Self = Self(0.5);
 
-    /// Only the late weight has a variance that is cheap to compute at each move, so elsewhere W is E.
+    /// Returns an objective's default blend. It is the mean alone except for the late weight, whose variance is cheap.
     pub fn usual(objective: Objective) -> Self {
         match objective {
             Objective::Late => Self(PAPER_C),
@@ -41,12 +41,12 @@ impl Blend {
         self.0
     }
 
-    /// Computes W from a mean and a standard deviation.
+    /// Returns the risk-adjusted cost c·mean + (1 − c)·sd.
     pub fn of(self, mean: f64, sd: f64) -> f64 {
         self.0 * mean + (1.0 - self.0) * sd
     }
 
-    /// Whether W is just E.
+    /// Returns whether c is 1, so that only the mean counts.
     pub fn ignores_spread(self) -> bool {
         self.0 == 1.0
     }

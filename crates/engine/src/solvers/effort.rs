@@ -1,4 +1,4 @@
-//! The parameters of `robust`, `search` and `exact`, whose work is counted and never timed.
+//! The settings of `robust`, `search` and `exact`. Their budgets count operations, so results never depend on speed.
 
 use std::ops::RangeInclusive;
 
@@ -7,18 +7,18 @@ use serde::{Deserialize, Serialize};
 use super::blend::{Blend, Risk};
 use crate::model::within;
 
-/// These run from a couple of rounds to most of a day on the largest instance.
+/// The valid range of an effort: from a few iterations to most of a day on the largest instance.
 const EFFORTS: RangeInclusive<f64> = 0.01..=1000.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct RobustSettings {
     pub c: Blend,
-    /// The noise to plan for. `None` is the Erlang model.
+    /// The name of the noise to optimise for, or `None` for the Erlang model.
     pub model: Option<String>,
     pub bound: bool,
     pub effort: Effort,
-    /// What W weighs against the mean. `None` is the standard deviation.
+    /// The risk measure that is weighed against the mean cost, or `None` for the standard deviation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub risk: Option<Risk>,
 }
@@ -41,7 +41,7 @@ pub struct EffortSettings {
     pub effort: Effort,
 }
 
-/// A multiplier on every work budget of the search and the bound.
+/// A multiplier on a solver's computation budgets. The default is 1.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64")]
 pub struct Effort(f64);

@@ -1,4 +1,4 @@
-//! References: the schedules that hindsight finds, once a draw is known.
+//! References: the schedules found with hindsight, once a random draw is known, against which runs are compared.
 
 use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,7 @@ use super::support::{Problem, Support};
 use crate::model::{DueCost, Evaluator, Halt, Instance, Objective, Scenario, Schedule, Stop};
 use crate::names::variant_names;
 
-/// The cost that hindsight reaches on a perturbation.
+/// A way to compute the cost that is achievable with hindsight on a random draw.
 #[derive(
     Clone,
     Copy,
@@ -46,7 +46,7 @@ variant_names!(Reference {
 });
 
 impl Reference {
-    /// The references of a new study of the paper's problem.
+    /// Returns the references that a new one-machine study uses by default.
     pub fn defaults(objective: Objective) -> [Self; 3] {
         match objective {
             Objective::Late => [Self::Cold, Self::Warm, Self::Optimum],
@@ -54,7 +54,7 @@ impl Reference {
         }
     }
 
-    /// Refuses a problem that the reference does not serve, and says what to use.
+    /// Checks that the reference supports the problem. The error suggests an alternative.
     pub fn check(self, problem: Problem) -> Result<(), String> {
         let support = match self {
             Self::Cold => Kind::Ad.support(),
@@ -75,7 +75,7 @@ impl Reference {
         })
     }
 
-    /// Its name in a report, which must not pass `best` off as the optimum.
+    /// Returns the name to show in a report, which makes clear that `best` is not a proven optimum.
     pub fn label(self) -> &'static str {
         match self {
             Self::Best => "best found",
@@ -83,7 +83,7 @@ impl Reference {
         }
     }
 
-    /// The revision of the algorithm behind it.
+    /// Returns the revision of the algorithm that computes the reference.
     pub fn revision(self) -> i64 {
         match self {
             Self::Cold | Self::Warm => Kind::Ad.revision(),
@@ -93,12 +93,12 @@ impl Reference {
     }
 }
 
-/// A reference is searched for on every draw, so by default it gets this share of `search`'s effort.
+/// The default effort of a reference's search. It is low because the search runs on every draw.
 const USUAL_EFFORT: f64 = 0.05;
-/// A reference depends on its draw alone.
+/// The fixed seed of the references' searches, so that a reference depends only on its draw.
 const SEED: u64 = 0;
 
-/// The settings of the references' searches. The first three are those of AD.
+/// The settings of the references' searches. All but `effort` configure the tabu search AD.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ReferenceSearch {
@@ -123,16 +123,16 @@ impl ReferenceSearch {
     }
 }
 
-/// Finds the references of one draw.
+/// Computes the reference schedules of one draw.
 pub struct Hindsight<'a> {
     instance: &'a Instance,
-    /// A reference has no plan to keep, so its steps start as early as they can.
+    /// The drawn scenario, with every step starting as early as it can.
     scenario: Scenario,
     objective: Objective,
     effort: f64,
     level: Level,
     stop: &'a Stop,
-    /// It exists where the draw is an instance of the paper's problem.
+    /// The faster one-machine solvers, if they support this draw.
     one_machine: Option<SequenceHindsight<'a>>,
 }
 
@@ -162,7 +162,7 @@ impl<'a> Hindsight<'a> {
         }
     }
 
-    /// What a reference's schedule costs on the draw.
+    /// Returns the cost of a schedule on the draw.
     pub fn cost(&self, schedule: &Schedule) -> f64 {
         if let Some((hindsight, sequence)) = self.one_machine.as_ref().zip(schedule.as_sequence()) {
             return hindsight.cost(sequence);
@@ -171,7 +171,7 @@ impl<'a> Hindsight<'a> {
         evaluator.evaluate(self.objective, &self.scenario).cost
     }
 
-    /// Finds a reference that depends on no run.
+    /// Computes a reference that does not start from a run's schedule, so that all runs can share it.
     pub fn shared(&mut self, reference: Reference) -> Result<Schedule, Halt> {
         let Some(hindsight) = &mut self.one_machine else {
             return match reference {

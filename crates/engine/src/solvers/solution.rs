@@ -1,4 +1,4 @@
-//! What a solver is given beside the instance, and what it returns.
+//! The inputs of a solver besides the instance, and its result.
 
 use fearless_simd::Level;
 
@@ -8,32 +8,32 @@ use crate::uncertainty::Sampler;
 pub struct Context<'a> {
     pub objective: Objective,
     pub seed: u64,
-    /// The noise to plan for, in place of the Erlang model.
+    /// The noise to optimise for, or `None` for the Erlang model.
     pub model: Option<&'a Sampler>,
     pub stop: &'a Stop,
 }
 
-/// What the solvers of the paper's problem are given.
+/// The inputs, besides the instance, of a solver for one machine with no release dates or set-ups.
 pub struct SequenceContext<'a> {
     pub objective: DueCost,
     pub seed: u64,
-    /// The noise to plan for, in place of the Erlang model.
+    /// The noise to optimise for, or `None` for the Erlang model.
     pub model: Option<&'a Sampler>,
-    /// The share of its usual work that a bound may take: 1 in a study, less where a person waits.
+    /// The multiplier on the lower bound's budget: 1 in a study, and less in interactive use.
     pub bound_effort: f64,
-    /// DP's answer for the instance, if the caller has it already.
+    /// The optimal sequence for nominal durations, if the caller has already computed it.
     pub nominal_optimum: Option<&'a Result<Sequence, Halt>>,
     /// The vector instructions to use.
     pub level: Level,
     pub stop: &'a Stop,
 }
 
-/// A new best objective of a search.
+/// An entry in a search's trace: a new best objective value, and when it was found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Improvement {
     pub iteration: usize,
     pub objective: f64,
-    /// The time at which a program's answer arrived. A built-in search counts only its work.
+    /// The elapsed time at which an external program reported the value. It is `None` for a built-in search.
     pub seconds: Option<f64>,
 }
 
@@ -47,14 +47,14 @@ impl Improvement {
     }
 }
 
-/// A solver's answer.
+/// A solver's result: its schedule, its trace of improvements and any lower bounds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
     pub schedule: Schedule,
     pub trace: Vec<Improvement>,
-    /// No schedule has a smaller E.
+    /// A proven lower bound on the expected cost of any schedule.
     pub lower_bound: Option<f64>,
-    /// No schedule has a smaller nominal cost.
+    /// A proven lower bound on the nominal cost of any schedule.
     pub cost_bound: Option<f64>,
 }
 
@@ -69,7 +69,7 @@ impl From<Schedule> for Solution {
     }
 }
 
-/// The answer of a solver of the paper's problem. Its fields mean what those of [`Solution`] do.
+/// The result of a one-machine solver: a [`Solution`] whose schedule is a sequence of jobs.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SequenceSolution {
     pub sequence: Sequence,

@@ -1,10 +1,10 @@
-//! Which problems a solver or a reference serves. Every refusal comes from here.
+//! The classes of problems that solvers and references support.
 
 use std::fmt;
 
 use crate::model::{DueCost, Instance, Objective, Shop};
 
-/// What decides whether an algorithm can take an instance.
+/// The features of an instance and objective that decide which algorithms support it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Problem {
     pub shop: Shop,
@@ -23,7 +23,7 @@ impl Problem {
         }
     }
 
-    /// One machine, with no release dates and no set-ups.
+    /// Returns the problem of one machine with no release dates or set-ups, under this objective.
     pub fn plain(objective: Objective) -> Self {
         Self {
             shop: Shop::Single,
@@ -33,7 +33,7 @@ impl Problem {
         }
     }
 
-    /// Whether it is the paper's problem, under the late weight or under tardiness.
+    /// Returns whether this is one machine with no release dates or set-ups, under the late weight or tardiness.
     pub fn is_the_papers(self) -> bool {
         self == Self::plain(self.objective) && DueCost::of(self.objective).is_some()
     }
@@ -59,9 +59,9 @@ impl fmt::Display for Problem {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Support {
     Everything,
-    /// The paper's problem, under the late weight or under tardiness.
+    /// One machine with no release dates or set-ups, under the late weight or tardiness.
     OneMachine,
-    /// The paper's problem, under the late weight alone.
+    /// One machine with no release dates or set-ups, under the late weight only.
     LateWeight,
     FlowShops,
 }

@@ -1,4 +1,4 @@
-//! `robust` against brute force, on instances of very uneven jobs.
+//! Tests of `robust` against brute force on very uneven jobs, and of the searches on every instruction set.
 
 use rand::RngExt;
 
@@ -11,7 +11,7 @@ use crate::uncertainty::{Erlang, Family, Sampler};
 
 const OBJECTIVES: [DueCost; 2] = [DueCost::Late, DueCost::Tardiness];
 
-/// With c = 1.
+/// Runs `robust` so that it minimises the mean cost alone.
 fn robust(
     instance: &SingleMachine,
     objective: DueCost,
@@ -26,7 +26,7 @@ fn robust(
         .unwrap()
 }
 
-/// A job's expected cost when it is the last of a set. Sets are bit masks.
+/// A table of each job's expected cost when it comes last in a subset of the jobs. Subsets are bit masks.
 struct CostsOfLast {
     n: usize,
     costs: Vec<f64>,
@@ -53,7 +53,7 @@ impl CostsOfLast {
         }
     }
 
-    /// In ticks, over scenarios that no solver has seen.
+    /// Estimates the table, in ticks, from scenarios that no solver has seen.
     fn simulated(instance: &SingleMachine, objective: DueCost, sampler: &Sampler) -> Self {
         let jobs = instance.jobs();
         let mut random = random(99);
@@ -86,7 +86,7 @@ impl CostsOfLast {
         order.iter().map(cost).sum()
     }
 
-    /// Over all orders.
+    /// Returns the minimum expected cost over all orders.
     fn least(&self) -> f64 {
         let mut least = vec![0.0; 1 << self.n];
         for set in 1..least.len() {
@@ -99,7 +99,7 @@ impl CostsOfLast {
     }
 }
 
-/// The paper's scheme, with a job in front that is 10,000 times the longest and only just fits.
+/// Returns a standard random instance plus one job that is 10,000 times the longest and only just fits.
 fn with_one_long_job(n: usize, seed: u64) -> SingleMachine {
     let usual = paper_instance(n - 1, seed);
     let long = NominalJob {
@@ -110,7 +110,7 @@ fn with_one_long_job(n: usize, seed: u64) -> SingleMachine {
     SingleMachine::new(&usual.nominal_jobs().chain([long]).collect::<Vec<_>>()).unwrap()
 }
 
-/// One job or a quarter of them are wild, and the others certain or nearly so.
+/// Returns a noise in which one job or a quarter of them vary widely, and the others little or not at all.
 fn uneven_spreads(n: usize, seed: u64) -> Sampler {
     let mut random = random(seed);
     let every = if seed.is_multiple_of(3) { 4 } else { n };

@@ -1,4 +1,4 @@
-//! Friedman's test of k solvers' ranks on N instances, and Nemenyi's critical difference.
+//! The Friedman (1937) test of k solvers' ranks on N instances, and the Nemenyi (1963) critical difference.
 //!
 //! If the solvers do not differ, every order of an instance's ranks is equally likely. The usual
 //! χ² and normal approximations of that distribution find too much where few instances are untied,
@@ -14,21 +14,20 @@ use crate::sort;
 
 pub const SIGNIFICANCE_LEVEL: f64 = 0.05;
 
-/// The most untied instances, and the most ranks on them, for which the ranks are permuted.
+/// The maximum number of untied instances for a permutation test. Larger studies use the approximations.
 const MAX_PERMUTED_INSTANCES: usize = 50;
 const MAX_PERMUTED_RANKS: usize = 2000;
-/// The most additions of ranks that an enumeration may take, which is some tens of milliseconds.
+/// The maximum number of additions in an exact enumeration, which then takes some tens of milliseconds.
 const MAX_ENUMERATION_STEPS: usize = 500_000;
-/// The most solvers whose ranks are enumerated. One instance of 7 has 5,040 orders.
+/// The maximum number of solvers for an exact enumeration. Seven have 5,040 orders on each instance.
 const MAX_ENUMERATED_SOLVERS: usize = 7;
 /// The number of random permutations. With the observed ranks they make 10,000.
 const SHUFFLES: usize = 9999;
 
-/// The normal density is negligible beyond this reach. On so smooth a function, a plain sum at this
-/// step is exact to rounding.
+/// The half-width of the range over which the normal density is integrated. It is negligible beyond that.
 const REACH: f64 = 9.0;
 const STEP: f64 = 0.05;
-/// The range of 10,000 standard normal values hardly ever passes this.
+/// An upper limit for the bisection: the range of 10,000 standard normal values hardly ever exceeds it.
 const WIDEST_RANGE: f64 = 12.0;
 const BISECTIONS: usize = 40;
 
@@ -36,7 +35,7 @@ const BISECTIONS: usize = 40;
 pub struct Friedman {
     /// The p-value, or `None` if the solvers tie on every instance.
     pub p: Option<f64>,
-    /// Two mean ranks differ at the 5% level if they are more than this apart.
+    /// The difference between two mean ranks above which they differ significantly at the 5% level.
     pub critical_difference: f64,
 }
 
@@ -44,14 +43,14 @@ pub struct Friedman {
 /// middle rank, which is an integer even with ties.
 type Scores = Vec<i64>;
 
-/// A possible result of the solvers' sums of scores, with its weight.
+/// One outcome of the null distribution, with its weight and its two test statistics.
 #[derive(Clone, Copy)]
 struct Outcome {
     /// The probability, up to a factor that all outcomes share.
     weight: f64,
-    /// The sum of the squared sums, to which Friedman's statistic is proportional.
+    /// The sum of the solvers' squared score totals, to which Friedman's statistic is proportional.
     squares: i64,
-    /// The largest sum less the smallest, which is Nemenyi's statistic.
+    /// The largest score total minus the smallest, which is Nemenyi's statistic.
     range: i64,
 }
 
@@ -65,8 +64,8 @@ impl Outcome {
     }
 }
 
-/// Tests `ranks`, which has for each solver its ranks on the same instances in the same order.
-/// Returns `None` without two solvers and an instance.
+/// Runs the Friedman test on each solver's ranks, which must cover the same instances in the same order. Returns
+/// `None` with fewer than two solvers or no instance.
 pub fn friedman(ranks: &[Vec<f64>], seed: i64) -> Option<Friedman> {
     let solvers = ranks.len();
     let instances = ranks.first()?.len();
@@ -237,7 +236,7 @@ fn nemenyi_difference(solvers: usize, instances: usize) -> f64 {
     range.end * (k * (k + 1.0) / (12.0 * instances as f64)).sqrt()
 }
 
-/// k ∫ φ(z) (Φ(z + width) − Φ(z))^(k − 1) dz, where z is the least of the k values.
+/// Returns the probability that the range of `k` standard normal values is at most `width`.
 fn chance_of_range_within(width: f64, k: usize) -> f64 {
     let normal = Normal::standard();
     let steps = (REACH / STEP) as i32;
@@ -255,7 +254,7 @@ mod tests {
     use super::*;
     use crate::model::Random;
 
-    /// Returns each solver's ranks on instances whose values are drawn from so many levels.
+    /// Returns each solver's ranks on random instances, whose values take one of `levels` levels.
     fn random_ranks(
         solvers: usize,
         instances: usize,

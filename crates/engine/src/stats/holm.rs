@@ -1,8 +1,8 @@
-//! Holm's correction of p-values for the number of tests.
+//! The Holm (1979) correction of p-values for multiple comparisons.
 
 use crate::sort;
 
-/// The i-th smallest of m p-values times m − i + 1, made monotone. Missing ones are not counted.
+/// Returns the Holm-adjusted p-values. Missing ones stay missing, and do not count as tests.
 pub fn holm(p_values: &[Option<f64>]) -> Vec<Option<f64>> {
     let indexed = p_values.iter().enumerate();
     let mut present: Vec<(usize, f64)> = indexed
@@ -23,7 +23,7 @@ pub fn holm(p_values: &[Option<f64>]) -> Vec<Option<f64>> {
 mod tests {
     use super::*;
 
-    /// The expected values are from R 4.2.2's `p.adjust`.
+    /// Compares the adjusted p-values with those of R 4.2.2's `p.adjust`.
     #[test]
     fn holm_matches_r() {
         let hundredths = |p: &[Option<f64>]| {

@@ -12,19 +12,19 @@ use statrs::statistics::Statistics;
 use crate::model::Stream;
 use crate::sort;
 
-/// The least sample size that has an interval.
+/// The minimum sample size for which a confidence interval is computed.
 pub const MIN_SAMPLE_SIZE: usize = 5;
 /// The 97.5th percentile of Student's t distribution with 4 degrees of freedom.
 const STUDENT_T_4: f64 = 2.776_445_105_197_793;
 
-/// The largest sample whose subsets are all used. A larger one gets as many random subsets.
+/// The largest sample size for which all subsets are enumerated. Larger samples use as many random subsets.
 const MAX_ENUMERATED_SIZE: usize = 12;
-/// One in this many subset means lies beyond each end of the interval.
+/// The reciprocal of the tail probability at each end of the interval.
 const TAIL_DIVISOR: usize = 40;
 
-/// Samples of one size use the same subsets, so this many share the cost of drawing them.
+/// The number of equally sized samples that are processed together, and so share the cost of drawing subsets.
 const SAMPLES_AT_ONCE: usize = 128;
-/// The sums of this many samples stay in the processor's registers.
+/// The number of samples whose sums are accumulated together, chosen to fit in the processor's registers.
 const BLOCK: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

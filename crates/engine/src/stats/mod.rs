@@ -1,4 +1,4 @@
-//! Tests, intervals and ranks, on plain numbers.
+//! Statistical tests and confidence intervals, independent of the scheduling model.
 
 pub mod friedman;
 pub mod holm;

@@ -1,4 +1,4 @@
-//! Wilcoxon's signed-rank test of paired differences.
+//! The Wilcoxon (1945) signed-rank test of paired differences.
 
 use std::cmp::Ordering;
 
@@ -6,18 +6,18 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::sort;
 
-/// The most non-zero differences for which p is exact. Beyond, the normal approximation is close.
+/// The maximum number of non-zero differences for an exact p-value. Beyond it the normal approximation is close.
 const MAX_EXACT: usize = 50;
-/// The most differences, zeros included, for which a race's p is exact if there are ties or zeros.
+/// The maximum number of differences for an exact p-value in a tuning race, if there are ties or zeros.
 const MAX_EXACT_IN_TIED_RACE: usize = 13;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SignedRank {
     /// The smaller of the two rank sums.
     pub statistic: f64,
-    /// The p-value is two-sided.
+    /// The two-sided p-value.
     pub p: f64,
-    /// `Less` if the negative differences have the larger rank sum.
+    /// The direction of the effect: `Less` if the negative differences have the larger rank sum.
     pub direction: Ordering,
 }
 
@@ -27,8 +27,8 @@ pub fn signed_rank(differences: &[f64]) -> Option<SignedRank> {
     test(differences, |nonzero, _| nonzero <= MAX_EXACT)
 }
 
-/// The test by which a tuning's race drops entrants, which turns to the normal approximation sooner.
-/// Its p is never reported. A tuning resumes by replaying its stored races, so it must not change.
+/// Runs the variant of the test that tuning uses to drop configurations, which approximates p sooner. A tuning
+/// resumes by replaying its stored races, so the results must never change.
 pub fn racing_signed_rank(differences: &[f64]) -> Option<SignedRank> {
     test(differences, |_, has_ties| {
         differences.len()
@@ -40,7 +40,7 @@ pub fn racing_signed_rank(differences: &[f64]) -> Option<SignedRank> {
     })
 }
 
-/// `is_exact` gets the number of non-zero differences, and whether there are ties or zeros.
+/// Runs the test. `is_exact` chooses the exact p-value, given the non-zero count and whether there are ties or zeros.
 fn test(differences: &[f64], is_exact: impl Fn(usize, bool) -> bool) -> Option<SignedRank> {
     let mut nonzero: Vec<f64> = differences
         .iter()
@@ -52,7 +52,7 @@ fn test(differences: &[f64], is_exact: impl Fn(usize, bool) -> bool) -> Option<S
     }
     sort::by_float(&mut nonzero, f64::abs);
 
-    // All ranks here are doubled, which makes mean ranks whole numbers.
+    // All ranks here are doubled, which makes mean ranks integers.
     let mut ranks: Vec<usize> = Vec::new();
     let mut has_ties = nonzero.len() < differences.len();
     for tied in nonzero.chunk_by(|a, b| a.abs() == b.abs()) {
@@ -81,7 +81,7 @@ fn test(differences: &[f64], is_exact: impl Fn(usize, bool) -> bool) -> Option<S
     })
 }
 
-/// The chance that the ranks, each taken with chance ½, add up to at most `limit`.
+/// Returns the exact probability that a random subset of the ranks sums to at most `limit`.
 fn exact_tail(ranks: &[usize], limit: usize) -> f64 {
     // The number of subsets with each sum. There are at most 2⁵⁰, so the result is exact.
     let mut counts = vec![0u64; limit + 1];
@@ -94,7 +94,7 @@ fn exact_tail(ranks: &[usize], limit: usize) -> f64 {
     counts.iter().sum::<u64>() as f64 / (1u64 << ranks.len()) as f64
 }
 
-/// The same, from the sum's mean Σr/2 and variance Σr²/4.
+/// Returns the normal approximation of the probability that a random subset of the ranks sums to at most `limit`.
 fn normal_tail(ranks: &[usize], limit: usize) -> f64 {
     let mean = ranks.iter().sum::<usize>() as f64 / 2.0;
     let sd = ranks
@@ -152,7 +152,7 @@ mod tests {
         );
     }
 
-    /// The expected values are from SciPy 1.17.1's `wilcoxon`, with its defaults.
+    /// Compares the results with those of SciPy 1.17.1's `wilcoxon` at its default settings.
     #[test]
     fn the_test_of_races_matches_scipy() {
         let spread = |count: i32| {

@@ -1,4 +1,4 @@
-//! Instances of the paper's problem, and brute force for them.
+//! Sample one-machine instances and brute-force solvers, for tests.
 
 use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
@@ -15,7 +15,7 @@ impl SingleMachine {
         Ok(Instance::new(&InstanceData::single(jobs))?.totals().clone())
     }
 
-    /// The same jobs with one draw's durations.
+    /// Returns the instance with durations drawn at random by the sampler.
     pub fn drawn(&self, sampler: &Sampler, random: &mut Random) -> Self {
         let instance = Instance::from(self);
         let scenario = instance.with_durations(sampler.draw(&instance, random));
@@ -30,7 +30,7 @@ impl From<&SingleMachine> for Instance {
     }
 }
 
-/// Runs every sequence through the same scenarios.
+/// Simulates every sequence on the same random scenarios.
 pub fn simulate(
     jobs: &SingleMachine,
     cost: DueCost,
@@ -88,7 +88,7 @@ pub fn instance(p: &str, w: &str, d: &str) -> SingleMachine {
     SingleMachine::new(&(0..p.len()).map(job).collect::<Vec<_>>()).unwrap()
 }
 
-/// Makes an instance by the paper's scheme. Seeds 0..25 cover its TF × RDD cells.
+/// Generates an instance by the scheme of Potts and Van Wassenhove. Seeds 0..25 cover its due-date parameters.
 pub fn paper_instance(n: usize, seed: u64) -> SingleMachine {
     let level = |index: u64| (index % 5 + 1) as f64 / 5.0;
     let cell = Some(DesignCell {
@@ -104,8 +104,7 @@ pub fn paper_instance(n: usize, seed: u64) -> SingleMachine {
     instance.unwrap().totals().clone()
 }
 
-/// Gives, by turns, the paper's scheme, tiny integers with many ties, fractions, and durations in
-/// the millions.
+/// Generates, depending on the seed, a standard instance or one with many ties, fractions or huge durations.
 pub fn varied_instance(n: usize, seed: u64) -> SingleMachine {
     let (longest, time_places, heaviest, weight_places) = match seed % 4 {
         0 => return paper_instance(n, seed / 4),
@@ -125,8 +124,8 @@ pub fn varied_instance(n: usize, seed: u64) -> SingleMachine {
     SingleMachine::new(&jobs).unwrap()
 }
 
-/// Durations and weights over six orders of magnitude. By turns they are unrelated, equal, nearly
-/// proportional, tied or zero, and like the paper's with one or two jobs far longer.
+/// Generates an instance whose durations and weights span six orders of magnitude. Depending on the seed they are
+/// unrelated, equal, nearly proportional, tied or zero, or standard with one or two very long jobs.
 pub fn lopsided_instance(n: usize, seed: u64) -> SingleMachine {
     let mut random = random(seed);
     let mut jobs: Vec<(i64, i64)> = Vec::new();
@@ -162,7 +161,7 @@ pub fn lopsided_instance(n: usize, seed: u64) -> SingleMachine {
     SingleMachine::new(&jobs.iter().map(&mut with_due_date).collect::<Vec<_>>()).unwrap()
 }
 
-/// The least value of `objective` over all n! sequences.
+/// Returns the minimum of `objective` over all n! sequences.
 pub fn least_over_all_sequences(n: usize, mut objective: impl FnMut(&Sequence) -> f64) -> f64 {
     fn visit(
         order: &mut Vec<usize>,
@@ -182,7 +181,7 @@ pub fn least_over_all_sequences(n: usize, mut objective: impl FnMut(&Sequence) -
     visit(&mut (0..n).collect(), 0, &mut objective)
 }
 
-/// Gives, by turns, the paper's settings and others.
+/// Returns the default tabu settings or one of several variations, depending on the seed.
 pub fn tabu_settings(seed: u64) -> TabuSettings {
     match seed % 7 {
         0 => TabuSettings {

@@ -11,7 +11,7 @@ use crate::model::{
     Scenario, Shop,
 };
 
-/// The flexible shop of docs/reference/shops.md.
+/// Returns the flexible shop that docs/reference/shops.md uses as its example.
 pub fn worked_example() -> Instance {
     let job = |[w, d, r]: [i64; 3], steps: &[&[(usize, i64)]]| {
         let choice = |&(machine, p): &(usize, i64)| MachineTime {
@@ -46,8 +46,8 @@ pub fn worked_example() -> Instance {
     Instance::new(&data).unwrap()
 }
 
-/// By turns it has release dates, set-ups, steps of no time and jobs with no due date. A route may
-/// visit a machine twice.
+/// Generates a small shop that may have release dates, set-ups, zero-length steps, jobs without a due date, and
+/// routes that visit a machine twice.
 pub fn small_shop(shop: Shop, n: usize, machines: usize, seed: u64) -> Instance {
     let mut random = random(seed);
     let machines = if shop == Shop::Single { 1 } else { machines };
@@ -107,7 +107,7 @@ fn small_step(
     able.into_iter().map(choice).collect()
 }
 
-/// The steps of each machine in some valid schedule.
+/// Returns the machine orders of a random valid schedule.
 pub fn random_orders(instance: &Instance, random: &mut Random) -> Vec<Vec<usize>> {
     let routing = instance.routing();
     let mut turns: Vec<usize> = (0..instance.n()).collect();
@@ -128,8 +128,8 @@ pub fn random_orders(instance: &Instance, random: &mut Random) -> Vec<Vec<usize>
     orders
 }
 
-/// Durations always vary. The bits of `kinds` add dates and set-ups, outages and planned execution.
-/// All times are whole units, so that steps often end just as an outage begins.
+/// Returns a scenario with random durations. Bits 0 to 2 of `kinds` add varied dates and set-ups, outages, and
+/// planned execution. All times are integers, so that steps often end just as an outage begins.
 pub fn disrupted(instance: &Instance, kinds: u64, random: &mut Random) -> Scenario {
     let unit = instance.time_scale().ticks_per_unit();
     let mut vary = |times: &[i64]| -> Vec<i64> {

@@ -5,21 +5,20 @@ use std::ops::Range;
 
 use statrs::function::gamma::{checked_gamma_ur, ln_gamma};
 
-/// A probability below e^−DEPTH ≈ 10^−14 counts as zero.
+/// The negative logarithm of the probability, about 10^−14, below which a tail is ignored.
 const DEPTH: f64 = 32.3;
-/// A tail below e^−this is lost in the rounding of 1.
+/// The negative logarithm of the tail probability that is lost in rounding when subtracted from 1.
 const VANISHING_DEPTH: f64 = 45.0;
-/// From here on the asymptotic forms are good to about 10^−12, while a series would take O(√shape)
-/// terms.
+/// The shape from which the asymptotic expansions are used. They are accurate to about 10^−12 there.
 const LARGE_SHAPE: f64 = 60.0;
-/// Below this, μ − ln(1 + μ) cancels, and four terms of its series are exact.
+/// The |μ| below which μ − ln(1 + μ) is computed from a series, to avoid cancellation.
 const SMALL_DEVIATION: f64 = 0.03;
 
-/// These are the coefficients in atanh(t) = t + t³(1/3 + t²/5 + …).
+/// The coefficients of the series atanh(t) = t + t³(1/3 + t²/5 + …).
 const ATANH: [f64; 4] = [1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0, 1.0 / 9.0];
-/// Stirling's series for ln Γ(a), in powers of 1/a².
+/// The coefficients of Stirling's series for ln Γ(a), in powers of 1/a².
 const STIRLING: [f64; 3] = [1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0];
-/// Temme's cₖ(η), in powers of η.
+/// The coefficients cₖ(η) of Temme's (1979) expansion of the incomplete gamma function, in powers of η.
 const TEMME: [&[f64]; 4] = [
     &[
         -1. / 3.,
@@ -36,7 +35,7 @@ const TEMME: [&[f64]; 4] = [
     &[101. / 155_520., 571. / 2_488_320.],
 ];
 
-/// Where a gamma or Poisson variable of this mean lies, by Bernstein's inequality.
+/// Returns a range that holds all but a negligible part of a gamma or Poisson distribution with this mean.
 pub(super) fn support(mean: f64) -> Range<f64> {
     let reach = (2.0 * DEPTH * mean).sqrt();
     (mean - reach).max(0.0)..mean + reach + DEPTH
@@ -58,7 +57,7 @@ fn polynomial(x: f64, coefficients: &[f64]) -> f64 {
         .fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
-/// The chance that a gamma variable of this shape and rate 1 is above x.
+/// Returns the probability that a gamma variable of this shape and rate 1 exceeds `x`.
 pub(super) fn survival(shape: f64, x: f64) -> f64 {
     if shape < LARGE_SHAPE || x <= 0.0 {
         return checked_gamma_ur(shape, x).unwrap_or(1.0).clamp(0.0, 1.0);
@@ -84,7 +83,7 @@ pub(super) fn survival(shape: f64, x: f64) -> f64 {
     (0.5 * libm::erfc(eta * (shape / 2.0).sqrt()) + correction).clamp(0.0, 1.0)
 }
 
-/// The density, as a function of x > 0.
+/// Returns the probability density function, for x > 0, of a gamma variable of this shape and rate 1.
 pub(super) fn density(shape: f64) -> impl Fn(f64) -> f64 {
     // ln(aᵃ e⁻ᵃ / Γ(a)), by Stirling's series where the direct form would cancel.
     let peak = if shape < LARGE_SHAPE {

@@ -1,4 +1,4 @@
-//! The cost of schedules over sampled scenarios, for what has no closed form.
+//! Estimates the costs of schedules by Monte Carlo simulation, where they have no closed form.
 
 use super::noise::sampler::Sampler;
 use super::upper_tail::UpperTail;
@@ -7,58 +7,57 @@ use crate::model::{
 };
 use crate::simd::F64_LANES as LANES;
 
-/// Three hours times a past ratio of 7/3 end at a due date of 7, though a double is a little off.
+/// The relative tolerance within which a finish time equals a due date despite float error, as in 3 × 7/3 = 7.
 const TIE: f64 = 1e-11;
 
-/// A promised finish is this many percent sure.
+/// The percentile of a job's completion time that is reported as its promised finish.
 pub const PROMISE: usize = 90;
 
 pub struct Simulated {
     pub mean: f64,
     pub sd: f64,
     pub standard_error: f64,
-    /// The least cost that 95% of the scenarios do not exceed.
+    /// The 95th percentile of the cost.
     pub p95: f64,
     /// The share of scenarios in which each job is late, by job index.
     pub late: Vec<f64>,
     /// Each job's mean tardiness, by job index.
     pub tardiness: Vec<f64>,
-    /// The time by which each job is done in [`PROMISE`] percent of the scenarios. Only the first
-    /// schedule of a [`Simulation`] has them.
+    /// The [`PROMISE`]-th percentile of each job's completion time. Only a simulation's first schedule has them.
     pub promised: Vec<f64>,
-    /// The share of scenarios in which each job ends after the time that it was promised for, if any were given.
+    /// The fraction of scenarios in which each job finishes after its promised time, if promises were given.
     pub past_promise: Vec<f64>,
 }
 
-/// An instance whose durations slip.
+/// The inputs of a Monte Carlo simulation of an instance with random durations.
 pub struct Simulation<'a> {
     pub instance: &'a Instance,
     pub objective: Objective,
     pub sampler: &'a Sampler,
-    /// There must be at least 2.
+    /// The number of scenarios to draw, which must be at least 2.
     pub scenarios: usize,
 }
 
-/// One schedule's outcomes so far.
+/// The accumulated results of one schedule over the scenarios simulated so far.
 #[derive(Clone)]
 struct Tally {
     costs: Vec<f64>,
     times_late: Vec<u32>,
     tardiness: Vec<f64>,
-    /// There is one for each job, or none at all.
+    /// The latest completion times of each job, or empty if their percentiles are not wanted.
     finishes: Vec<UpperTail>,
-    /// The same holds for these two.
+    /// The promised finish time of each job, or empty if none were given.
     promises: Vec<f64>,
     times_past_promise: Vec<u32>,
 }
 
 impl Simulation<'_> {
-    /// Runs every schedule through the same scenarios.
+    /// Simulates every schedule on the same random scenarios.
     pub fn run(&self, schedules: &[Schedule], random: &mut Random) -> Vec<Simulated> {
         self.run_against(schedules, &[], random)
     }
 
-    /// The same, and holds the first schedule to a promised time for each job, in the user's units.
+    /// Simulates like [`Self::run`], and counts how often the first schedule misses each job's promised time.
     pub fn run_against(
         &self,
         schedules: &[Schedule],
@@ -106,7 +105,7 @@ impl Simulation<'_> {
         tallies.into_iter().map(summarise).collect()
     }
 
-    /// The nominal times in the instance's largest whole unit, so that hours and minutes round alike.
+    /// Returns the nominal scenario with all times divided by their GCD, so that rounding does not depend on the unit.
     fn without_time_unit(&self) -> Scenario<f64> {
         let unit = self.instance.totals().time_unit().0;
         self.instance.nominal().map(|ticks| match ticks % unit {
@@ -115,7 +114,7 @@ impl Simulation<'_> {
         })
     }
 
-    /// The times are not rounded, since their unit is coarse.
+    /// Draws one scenario's durations. They are not rounded, since the time unit is coarse.
     fn draw(&self, nominal: &Scenario<f64>, random: &mut Random) -> Vec<f64> {
         let factors = nominal.durations.iter().zip(self.sampler.factors(random));
         factors.map(|(p, factor)| p * factor).collect()
@@ -158,7 +157,7 @@ impl Tally {
         self.costs.extend(&costs[..block.used()]);
     }
 
-    /// Returns the end, or the due date if they differ only by rounding.
+    /// Records a job's completion time. Returns that time, or the due date if the two differ only by rounding.
     fn note_end(&mut self, job: usize, end: f64, due: f64) -> f64 {
         if let Some(finishes) = self.finishes.get_mut(job) {
             finishes.add(end);

@@ -1,16 +1,16 @@
-//! A high percentile of many values, from the greatest of them alone.
+//! Computes a high percentile of a stream of values, storing only the largest ones.
 
 #[derive(Clone)]
 pub(super) struct UpperTail {
-    /// The percentile is the least of this many greatest values.
+    /// The number of largest values to keep. The smallest of them is the percentile.
     kept: usize,
-    /// `kept` values are known to be at least this.
+    /// A lower bound on the percentile. Values at or below it are discarded.
     floor: f64,
     values: Vec<f64>,
 }
 
 impl UpperTail {
-    /// For `count` ≥ 1 values to come.
+    /// Prepares to compute the given percentile of exactly `count` values, where `count` is at least 1.
     pub fn new(percent: usize, count: usize) -> Self {
         Self {
             kept: count - (count * percent).div_ceil(100) + 1,
@@ -35,7 +35,7 @@ impl UpperTail {
         self.values.truncate(self.kept);
     }
 
-    /// The least value that the given percentage of them do not exceed.
+    /// Returns the percentile of the values that were added.
     pub fn percentile(mut self) -> f64 {
         self.cut();
         self.floor

@@ -1,5 +1,4 @@
-//! The two objectives that the paper's solvers know, with a fast kernel for their costs on one
-//! machine. A test holds it equal to the evaluator.
+//! The two due-date objectives that the one-machine solvers support, with a fast way to compute their costs.
 
 use std::fmt;
 
@@ -25,7 +24,7 @@ impl DueCost {
     #[cfg(test)]
     pub const ALL: [Self; 2] = [Self::Late, Self::Tardiness];
 
-    /// `None` for any other objective.
+    /// Converts a general objective, or returns `None` if it is not one of these two.
     pub fn of(objective: Objective) -> Option<Self> {
         match objective {
             Objective::Late => Some(Self::Late),
@@ -41,8 +40,8 @@ impl DueCost {
         }
     }
 
-    /// The job's cost wU or wT, in ticks. An instance's weights add up to at most 10^15 and its
-    /// times are below 2·10^18, so no sum overflows.
+    /// Returns the job's cost, in ticks, if it finishes at `end`. An instance's weights add up to at most 10^15 and
+    /// its times are below 2·10^18, so no sum overflows.
     #[inline(always)]
     pub fn job_cost(self, job: Job, end: Time) -> i128 {
         match self {
@@ -52,7 +51,7 @@ impl DueCost {
         }
     }
 
-    /// The sequence's cost F, in ticks.
+    /// Returns the total cost of the sequence, in ticks.
     pub fn ticks(self, instance: &SingleMachine, sequence: &Sequence) -> i128 {
         let completions = instance.completions(sequence);
         completions
@@ -60,7 +59,7 @@ impl DueCost {
             .sum()
     }
 
-    /// F in the user's units: the double that is nearest to the exact cost.
+    /// Returns the total cost of the sequence in the user's units, as the nearest `f64`.
     pub fn cost(self, instance: &SingleMachine, sequence: &Sequence) -> f64 {
         self.in_units(instance, self.ticks(instance, sequence))
     }

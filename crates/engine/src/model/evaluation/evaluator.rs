@@ -1,5 +1,4 @@
-//! The one evaluator. It orders a schedule's steps once, and then runs them in any number of
-//! scenarios, several at a time.
+//! Evaluates a schedule: sorts its steps topologically once, and then times them in any number of scenarios.
 
 use std::array;
 use std::sync::OnceLock;
@@ -17,7 +16,7 @@ use crate::model::schedule::orders::Schedule;
 use crate::model::schedule::precedence::visit_in_order;
 use crate::sort;
 
-/// A step with all that is needed to time it.
+/// A step together with the machine, duration slot and set-up that a schedule gives it.
 #[derive(Clone, Copy, Debug)]
 pub struct PlacedStep {
     pub step: u32,
@@ -28,7 +27,7 @@ pub struct PlacedStep {
     setup: u32,
 }
 
-/// When each job and each machine is next free. A caller keeps it between runs, to save allocating.
+/// The time at which each job and each machine is next free. Callers reuse it between runs to avoid allocating.
 pub struct Clocks<T, const L: usize> {
     jobs: Vec<[T; L]>,
     machines: Vec<[T; L]>,
@@ -43,10 +42,10 @@ impl<T, const L: usize> Default for Clocks<T, L> {
     }
 }
 
-/// What a schedule comes to in one scenario.
+/// The cost and other results of running a schedule in one scenario.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Evaluation {
-    /// The exact cost.
+    /// The exact cost, in ticks (fixed-point units).
     pub ticks: i128,
     /// The cost in the user's units.
     pub cost: f64,
@@ -57,9 +56,9 @@ pub struct Evaluation {
 
 pub struct Evaluator<'a> {
     instance: &'a Instance,
-    /// Each step comes after those that it waits for.
+    /// The steps in topological order: each comes after those that it waits for.
     steps: Vec<PlacedStep>,
-    /// The nominal start of each of `steps`, once it has been asked for.
+    /// The nominal start time of each of `steps`, computed on first use.
     planned: OnceLock<Vec<i64>>,
     /// Each machine's last step so far, while the steps are being placed.
     ends: Vec<MachineEnd>,
@@ -90,7 +89,7 @@ impl<'a> Evaluator<'a> {
         evaluator
     }
 
-    /// An evaluator with no steps yet, for a search to fill again and again.
+    /// Creates an evaluator with no steps, which a search can fill and clear repeatedly.
     pub fn empty(instance: &'a Instance) -> Self {
         Self {
             instance,
@@ -106,7 +105,7 @@ impl<'a> Evaluator<'a> {
         self.ends.fill(MachineEnd::default());
     }
 
-    /// Puts a step last on its machine. The earlier steps of its job must have been placed.
+    /// Appends a step to its machine's order. The earlier steps of its job must have been placed.
     #[inline]
     pub fn place(&mut self, step: usize, Operation { machine, slot }: Operation) {
         let job = self.instance.routing().job_of(step);
@@ -126,7 +125,7 @@ impl<'a> Evaluator<'a> {
         end.steps += 1;
     }
 
-    /// Places whole jobs, in a shop where each step has one machine.
+    /// Appends all the steps of these jobs, in a shop where each step has one machine.
     pub fn place_jobs(&mut self, jobs: &[usize]) {
         let routing = self.instance.routing();
         for &job in jobs {
@@ -136,19 +135,19 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The steps, each after those that it waits for.
+    /// Returns the placed steps in topological order.
     pub fn steps(&self) -> &[PlacedStep] {
         &self.steps
     }
 
-    /// The steps by their nominal starts, which also has each after those that it waits for.
+    /// Returns the placed steps sorted by nominal start time, which is also a topological order.
     pub fn steps_by_start(&self) -> Vec<PlacedStep> {
         let mut timed: Vec<_> = self.steps.iter().zip(self.planned_starts()).collect();
         sort::by_key(&mut timed, |(_, &start)| start);
         timed.into_iter().map(|(&placed, _)| placed).collect()
     }
 
-    /// The schedule that the placed steps make. Every step must have been placed.
+    /// Returns the schedule that the placed steps form. Every step must have been placed.
     pub fn schedule(&self) -> Schedule {
         let mut orders = vec![Vec::new(); self.instance.machines()];
         for placed in &self.steps {
@@ -209,7 +208,7 @@ impl<'a> Evaluator<'a> {
         &clocks.jobs
     }
 
-    /// The nominal start of each step, in the order in which [`Self::run`] visits them.
+    /// Returns the nominal start time of each step, in the order in which [`Self::run`] visits them.
     pub fn planned_starts(&self) -> &[i64] {
         self.planned.get_or_init(|| {
             let mut starts = Vec::with_capacity(self.steps.len());
@@ -240,7 +239,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The cost in ticks in each scenario of the blocks.
+    /// Returns the schedule's cost, in ticks, in each scenario of the blocks.
     pub fn costs<T: TimeValue, const L: usize>(
         &self,
         objective: Objective,

@@ -1,4 +1,4 @@
-//! Running a schedule in a scenario, and what that costs.
+//! Running a schedule in a scenario, and computing its cost.
 
 pub mod due_cost;
 pub mod evaluator;

@@ -1,4 +1,4 @@
-//! The objectives. Each is one small definition: what is measured of a job, and how that adds up.
+//! The objective functions. Each measures something of every job, and takes a weighted sum or the maximum.
 
 use std::array;
 
@@ -10,11 +10,11 @@ use crate::model::numbers::time_value::TimeValue;
 use crate::model::scenario::block::Conditions;
 use crate::names::variant_names;
 
-/// A double holds every whole number below this, and every power of ten up to 10^22.
+/// An `f64` represents every integer below this exactly, and every power of ten up to 10^22.
 const EXACT_INTEGERS: i128 = 1 << f64::MANTISSA_DIGITS;
 const EXACT_PLACES: u32 = 22;
 
-/// What a timetable costs. Less is better.
+/// The objective function that gives a timetable its cost. Lower is better.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum,
 )]
@@ -46,7 +46,8 @@ variant_names!(Objective {
 });
 
 impl Objective {
-    /// What is measured of a job that ends at `end`. It never falls as the job ends later.
+    /// Returns the unweighted cost of a job that finishes at `end`, such as its tardiness. It never decreases with
+    /// `end`.
     #[inline(always)]
     pub fn measure<T: TimeValue>(self, end: T, release: T, due: T) -> T {
         match self {
@@ -58,7 +59,7 @@ impl Objective {
         }
     }
 
-    /// What the cost is, in words that fit a heading.
+    /// Returns a description of the objective, for use in a heading.
     pub fn description(self) -> &'static str {
         match self {
             Self::Late => "the total weight of the late jobs",
@@ -70,7 +71,7 @@ impl Objective {
         }
     }
 
-    /// Whether the cost is a weighted sum over the jobs, and not the measure of the worst one.
+    /// Returns whether the cost is a weighted sum over the jobs, rather than a maximum.
     #[inline(always)]
     pub fn is_sum(self) -> bool {
         match self {
@@ -79,7 +80,7 @@ impl Objective {
         }
     }
 
-    /// Whether the cost grows with the unit of time.
+    /// Returns whether the cost is measured in units of time, rather than as a count.
     pub fn is_time(self) -> bool {
         self != Self::Late
     }
@@ -91,8 +92,8 @@ impl Objective {
         }
     }
 
-    /// The cost in each lane, in ticks, of jobs that end at `ends`. An instance's weights add up to
-    /// at most 10^15 and its times stay below 4·10^18, so no exact sum overflows.
+    /// Returns the cost, in ticks, in each of `L` scenarios, given the jobs' completion times. Weights add up to at
+    /// most 10^15 and times stay below 4·10^18, so no exact sum overflows.
     #[inline(always)]
     pub fn total<T: TimeValue, const L: usize>(
         self,
@@ -123,13 +124,13 @@ impl Objective {
         sum
     }
 
-    /// The decimal places of a cost in ticks.
+    /// Returns the number of decimal places of a fixed-point cost under this objective.
     pub fn places(self, scales: Scales) -> u32 {
         u32::from(self.is_sum()) * scales.weight.places()
             + u32::from(self.is_time()) * scales.time.places()
     }
 
-    /// The double that is nearest to the exact cost in the user's units.
+    /// Converts a cost from ticks to the user's units, rounding to the nearest `f64`.
     pub fn in_units(self, scales: Scales, ticks: i128) -> f64 {
         let places = self.places(scales);
         if ticks.abs() < EXACT_INTEGERS && places <= EXACT_PLACES {

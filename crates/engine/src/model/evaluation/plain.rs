@@ -1,11 +1,11 @@
-//! A plain evaluator, written straight from the definitions, to check and to time the real one.
+//! A simple, slow evaluator that follows the definitions, against which the fast one is tested and timed.
 
 use super::objective::Objective;
 use crate::model::instance::general::Instance;
 use crate::model::scenario::outages::Outage;
 use crate::model::scenario::times::{Execution, Scenario};
 
-/// The start and the finish of each step. The machines take turns until none can go on.
+/// Returns the start and finish time of each step, or `None` for a step that can never start.
 pub fn times(
     instance: &Instance,
     orders: &[Vec<usize>],
@@ -77,7 +77,7 @@ fn after_work(outages: &[Outage], mut time: i64, mut left: i64) -> i64 {
     time
 }
 
-/// The cost in ticks, or `None` if the orders wait for each other in a circle.
+/// Returns the schedule's cost in ticks, or `None` if the machine orders contain a cycle.
 pub fn cost(
     instance: &Instance,
     orders: &[Vec<usize>],

@@ -1,13 +1,13 @@
-//! A schedule run in a scenario.
+//! Timetables: the start and finish times that a schedule has in a scenario.
 
-/// One step's place and times. Indices count from 0, and times are in ticks.
+/// The machine, position and times of one step. Indices count from 0, and times are in ticks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TimedStep {
     pub job: usize,
-    /// The step's place in its job.
+    /// The index of the step within its job.
     pub step: usize,
     pub machine: usize,
-    /// The step's place on its machine.
+    /// The position of the step in its machine's order.
     pub position: usize,
     pub start: i64,
     pub finish: i64,
@@ -16,14 +16,14 @@ pub struct TimedStep {
 /// The start and the finish of each step.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Timetable {
-    /// The steps come machine by machine, in the order of the work.
+    /// The timed steps, sorted by machine and then by position.
     pub steps: Vec<TimedStep>,
     /// The time at which each job's last step ends.
     pub completions: Vec<i64>,
 }
 
 impl Timetable {
-    /// An array of `[job, step, machine, position, start, finish]`, with numbers from 1.
+    /// Returns a JSON array of `[job, step, machine, position, start, finish]` rows, numbered from 1.
     pub fn to_json(&self) -> String {
         let row = |timed: &TimedStep| {
             let [job, step, machine, position] =

@@ -5,17 +5,17 @@ use crate::model::evaluation::objective::Objective;
 use crate::model::numbers::units::gcd;
 use crate::model::scenario::times::Scenario;
 
-/// The steps that only one machine can do.
+/// The total work of the steps that only one particular machine can do.
 #[derive(Clone, Copy)]
 struct FixedLoad {
     work: i64,
-    /// The least time before any of them can start, and the least that must follow any of them.
+    /// The minimum time before any of those steps can start. `tail` is the minimum time needed after them.
     head: i64,
     tail: i64,
 }
 
 impl Instance {
-    /// No schedule costs fewer ticks in this scenario. Set-ups and outages only add to a cost.
+    /// Returns a lower bound, in ticks, on any schedule's cost in the scenario. It ignores set-ups and outages.
     pub fn least_cost(&self, objective: Objective, scenario: &Scenario) -> i128 {
         let end = |job: usize| [scenario.releases[job] + self.least_work(scenario, job)];
         let ends: Vec<[i64; 1]> = (0..self.n()).map(end).collect();
@@ -27,7 +27,7 @@ impl Instance {
         }
     }
 
-    /// The time that a job's steps take together, each on its fastest machine.
+    /// Returns the total duration of a job's steps, each on its fastest machine.
     pub fn least_work(&self, scenario: &Scenario, job: usize) -> i64 {
         let steps = self.routing().steps_of(job);
         steps.map(|step| self.least_duration(scenario, step)).sum()
@@ -38,8 +38,8 @@ impl Instance {
         durations.iter().copied().min().unwrap_or(0)
     }
 
-    /// The greater of two bounds: an even share of all the work, and the work that one machine
-    /// alone can do, with the least time before and after it.
+    /// Returns a lower bound on the makespan from the machines' loads: the mean load, or the work that only one
+    /// machine can do plus the minimum time before and after that work.
     fn busiest_machine(&self, scenario: &Scenario) -> i64 {
         let mut loads: Vec<Option<FixedLoad>> = vec![None; self.machines()];
         let mut total = 0;
@@ -75,7 +75,7 @@ impl Instance {
         spans.fold(share, i64::max)
     }
 
-    /// What a job of the mean weight costs, in ticks, if it is late by the mean length of a step. It is never 0.
+    /// Returns a positive scale for costs: the cost in ticks of delaying an average job by one mean step duration.
     pub fn typical_cost(&self, objective: Objective) -> f64 {
         let weights = self.jobs().iter().map(|job| job.w.0 as f64);
         let weight = weights.sum::<f64>() / self.n() as f64;

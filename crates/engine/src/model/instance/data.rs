@@ -1,4 +1,4 @@
-//! An instance as plain lists, which is how it is read, written and sent.
+//! An instance as plain lists, the form in which it is read, written and sent to other processes.
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
@@ -8,22 +8,22 @@ use super::shop::Shop;
 use super::single_machine::MAX_JOBS;
 use crate::model::numbers::decimal::Decimal;
 
-/// A planner's list may give each of its jobs a machine of its own.
+/// The maximum number of machines in an instance, which lets every job have a machine of its own.
 pub const MAX_MACHINES: usize = MAX_JOBS;
 pub const MAX_STEPS: usize = 200_000;
-/// An operation is a step on one of the machines that can do it.
+/// The maximum number of operations in an instance. An operation is a step on one of its eligible machines.
 pub const MAX_OPERATIONS: usize = 2_000_000;
-/// That is 400 jobs on 30 machines, or 2,200 on one.
+/// The maximum number of set-up times in an instance: enough for 400 jobs on 30 machines, or 2,200 on one.
 pub const MAX_SETUPS: usize = 5_000_000;
 
-/// The numbers are [`Decimal`]s in the user's units, or `i64` ticks. Indices count from 0.
+/// An unvalidated instance. `T` is [`Decimal`] for the user's units, or `i64` for ticks. Indices count from 0.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct InstanceData<T> {
     pub shop: Shop,
     pub machines: usize,
     pub jobs: Vec<JobData<T>>,
-    /// Each machine has a row for its first job, and then a row for each preceding job. A row has
-    /// a set-up for each job. The list is empty where there are none.
+    /// The set-up times, as a flattened matrix for each machine, or empty if there are none. A matrix has a column
+    /// for each job, a row for starting first, and a row for each preceding job.
     pub setups: Vec<T>,
 }
 
@@ -32,7 +32,7 @@ pub struct JobData<T> {
     pub weight: T,
     pub due: Option<T>,
     pub release: T,
-    /// Each step lists the machines that can do it.
+    /// The job's steps in order, each as the list of machines that can do it.
     pub steps: Vec<Vec<MachineTime<T>>>,
 }
 
@@ -43,14 +43,14 @@ pub struct MachineTime<T> {
     pub p: T,
 }
 
-/// The function that converts each kind of an instance's numbers.
+/// The functions that convert an instance's times, due dates and weights to another number type.
 pub(super) struct Conversion<'a, T, U> {
     pub time: &'a dyn Fn(T) -> U,
     pub due: &'a dyn Fn(T) -> U,
     pub weight: &'a dyn Fn(T) -> U,
 }
 
-/// How many set-ups an instance of this size has, if it has any.
+/// Returns the length of the list of set-up times for an instance of this size.
 pub fn setup_count(jobs: usize, machines: usize) -> usize {
     machines.saturating_mul(jobs + 1).saturating_mul(jobs)
 }
@@ -83,7 +83,7 @@ impl<T: Copy> InstanceData<T> {
             .flat_map(|job| job.steps.iter().map(Vec::as_slice))
     }
 
-    /// Refuses what is too large, and routes that the shop does not have.
+    /// Checks that the instance is within the size limits, and that every job's route is valid for the shop.
     pub(super) fn check_shape(&self) -> Result<()> {
         let jobs = self.jobs.len();
         ensure!(
@@ -115,7 +115,7 @@ impl<T: Copy> InstanceData<T> {
         Ok(())
     }
 
-    /// `last_seen` holds, for each machine, the last job and step that listed it.
+    /// Checks one job's route. `last_seen` holds, for each machine, the last job and step that listed it.
     fn check_route(
         &self,
         index: usize,
@@ -161,7 +161,7 @@ impl<T: Copy> InstanceData<T> {
     }
 }
 
-/// Refuses counts of steps, operations and set-ups that are past an instance's limits.
+/// Checks that the numbers of steps, operations and set-ups are within an instance's limits.
 pub fn check_size(steps: usize, operations: usize, setups: usize) -> Result<()> {
     for (count, limit, what) in [
         (steps, MAX_STEPS, "steps"),
@@ -178,7 +178,7 @@ pub fn check_size(steps: usize, operations: usize, setups: usize) -> Result<()> 
 }
 
 impl<T> JobData<T> {
-    /// Whether such a shop can have this job's route.
+    /// Returns whether this job's route is valid in the given kind of shop.
     pub fn fits(&self, shop: Shop, machines: usize) -> bool {
         let is_fixed = self.steps.iter().all(|step| step.len() == 1);
         let in_turn = |(index, step): (usize, &Vec<MachineTime<T>>)| step[0].machine == index;
@@ -198,7 +198,7 @@ impl<T> JobData<T> {
 }
 
 impl InstanceData<Decimal> {
-    /// Jobs of one step, which can all start at once on one machine.
+    /// Creates a one-machine instance with no release dates or set-ups.
     pub fn single(jobs: &[NominalJob]) -> Self {
         let job = |job: &NominalJob| JobData {
             weight: job.w,

@@ -1,4 +1,4 @@
-//! A valid instance of any shop.
+//! A validated instance of any kind of shop.
 
 use std::sync::Arc;
 
@@ -17,11 +17,10 @@ use crate::model::numbers::units::{Cost, Scale, Time};
 use crate::model::scenario::outages::{Outage, Outages};
 use crate::model::scenario::times::{NEVER, Scenario};
 
-/// The one-machine solvers need a due date for every job. One that has none is due for them at
-/// this many times the end of all the work, which no slip reaches.
+/// The multiple of the horizon that one-machine solvers use as the due date of a job that has none.
 const FAR_FACTOR: i64 = 1000;
 
-/// Jobs and machines, in whole ticks whose sums cannot overflow.
+/// A scheduling problem's jobs and machines. Numbers are integer ticks, small enough that sums cannot overflow.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "InTicks", into = "InTicks")]
 pub struct Instance {
@@ -31,7 +30,7 @@ pub struct Instance {
     routing: Routing,
     nominal: Scenario,
     horizon: i64,
-    /// Only a [`Workplace`] changes it. That is for `solve` alone, and [`Self::data`] leaves it out.
+    /// How set-up times are indexed. Only a [`Workplace`] changes the default, and [`Self::data`] leaves it out.
     setup_rule: SetupRule,
 }
 
@@ -60,12 +59,13 @@ impl TryFrom<InTicks> for Instance {
 }
 
 impl Instance {
-    /// Chooses scales that hold the numbers exactly, where any do.
+    /// Validates the data and converts it to ticks, at scales that represent it exactly if possible.
     pub fn new(data: &InstanceData<Decimal>) -> Result<Self> {
         Self::in_workplace(data, &Workplace::default())
     }
 
-    /// The workplace's set-ups take the place of the data's, and its outages are part of the nominal scenario.
+    /// Creates an instance with a workplace's constraints. Its set-ups replace the data's, and its outages become
+    /// part of the nominal scenario.
     pub fn in_workplace(
         data: &InstanceData<Decimal>,
         workplace: &Workplace<Decimal>,
@@ -122,7 +122,7 @@ impl Instance {
         Ok(())
     }
 
-    /// The instance at scales that the user has chosen.
+    /// Creates an instance at the given scales, or fails if they cannot represent the data exactly.
     pub fn with_scales(data: &InstanceData<Decimal>, scales: Scales) -> Result<Self> {
         data.check_shape()?;
         data.check_values()?;
@@ -137,7 +137,7 @@ impl Instance {
         Ok(instance)
     }
 
-    /// Durations round down and due dates round up, so that three jobs of 2/3 still finish by 2.
+    /// Converts the data to ticks. Durations round down and due dates up, so that three jobs of 2/3 finish by 2.
     fn rounded(data: &InstanceData<Decimal>, scales: Scales) -> Result<Self> {
         let narrow = |ticks: i128| i64::try_from(ticks).unwrap_or(i64::MAX);
         let in_ticks = data.convert(&Conversion {
@@ -148,7 +148,7 @@ impl Instance {
         Self::from_ticks(&in_ticks, scales)
     }
 
-    /// Whether no number of the data that it was made from has been rounded.
+    /// Returns whether the instance's scales represent every number in `data` without rounding.
     pub fn holds_exactly(&self, data: &InstanceData<Decimal>) -> bool {
         let Scales { time, weight } = self.scales();
         let is_time = |value: Decimal| value.places() <= time.places;
@@ -203,7 +203,7 @@ impl Instance {
         })
     }
 
-    /// The instance as lists of ticks.
+    /// Returns the instance as plain lists, in ticks.
     pub fn data(&self) -> InstanceData<i64> {
         InstanceData {
             shop: self.shop,
@@ -228,7 +228,7 @@ impl Instance {
         }
     }
 
-    /// The instance as lists of numbers in the user's units.
+    /// Returns the instance as plain lists, in the user's units.
     pub fn nominal_data(&self) -> InstanceData<Decimal> {
         let time = |ticks: i64| self.time_scale().to_decimal(ticks);
         self.data().convert(&Conversion {
@@ -238,7 +238,7 @@ impl Instance {
         })
     }
 
-    /// Some jobs of one step each, alone on one machine and at the same scales.
+    /// Returns a one-machine instance of just these single-step jobs, at the same scales.
     pub fn of_jobs(&self, jobs: &[usize]) -> Result<Self> {
         let alone = |&job: &usize| JobData {
             steps: vec![vec![MachineTime {
@@ -256,14 +256,14 @@ impl Instance {
         Self::from_ticks(&data, self.scales())
     }
 
-    /// The paper's problem, if this is one machine with no release dates and no set-ups.
+    /// Returns the instance as a [`SingleMachine`], if it has one machine and no release dates or set-ups.
     pub fn as_single_machine(&self) -> Option<&SingleMachine> {
         let is_plain = self.shop == Shop::Single && !self.has_releases() && !self.has_setups();
         (is_plain && !self.has_workplace()).then_some(&self.totals)
     }
 
-    /// The paper's problem with a scenario's durations and due dates. Its clock stands still during
-    /// outages, so the same jobs are late as in the scenario, but not by the same time.
+    /// Returns the one-machine problem with a scenario's durations and due dates. Outages are subtracted from the
+    /// due dates, so the same jobs are late as in the scenario, but not by the same amounts.
     pub fn single_machine_in(&self, scenario: &Scenario) -> Option<SingleMachine> {
         let nominal = self.as_single_machine()?;
         let in_uptime = |due: i64| {
@@ -285,17 +285,17 @@ impl Instance {
         nominal.with_jobs(jobs).ok()
     }
 
-    /// The jobs as one machine would see them: each takes the sum of its steps' least durations.
+    /// Returns a one-machine view in which each job's duration is the sum of its steps' shortest durations.
     pub fn totals(&self) -> &SingleMachine {
         &self.totals
     }
 
-    /// The scenario in which everything goes as the instance says.
+    /// Returns the nominal scenario, which has the instance's own times and no disturbances.
     pub fn nominal(&self) -> &Scenario {
         &self.nominal
     }
 
-    /// The nominal scenario with other durations, one for each slot.
+    /// Returns the nominal scenario with these durations, one for each slot, or an error if they are out of range.
     pub fn with_durations(&self, durations: Vec<i64>) -> Result<Scenario> {
         let nominal = &self.nominal.durations;
         ensure!(
@@ -315,7 +315,7 @@ impl Instance {
         Ok(self.nominal.with_durations(durations))
     }
 
-    /// Refuses a scenario whose dates, set-ups or outages do not fit the instance.
+    /// Checks that a scenario's dates, set-ups and outages are valid for this instance.
     pub fn check(&self, scenario: &Scenario) -> Result<()> {
         let nominal = &self.nominal;
         let stretch = self.longest_stretch();
@@ -349,12 +349,13 @@ impl Instance {
         Ok(())
     }
 
-    /// No schedule ends later than this at nominal durations.
+    /// Returns an upper bound on the makespan of any schedule at nominal durations.
     pub fn horizon(&self) -> i64 {
         self.horizon
     }
 
-    /// How many times as long as its nominal value a drawn time may be. It is about ten at least.
+    /// Returns the largest factor by which a drawn time may exceed its nominal value without overflow: about 10 or
+    /// more.
     pub fn longest_stretch(&self) -> i64 {
         (MAX_TICKS / self.horizon).max(1)
     }
@@ -375,7 +376,7 @@ impl Instance {
         self.totals.n()
     }
 
-    /// Each job's weight and due date, with the least time that its steps take.
+    /// Returns each job's weight, due date and minimum total duration.
     pub fn jobs(&self) -> &[Job] {
         self.totals.jobs()
     }
@@ -408,14 +409,14 @@ impl Instance {
         !self.nominal.setups.is_empty()
     }
 
-    /// Whether it has anything of a [`Workplace`], which only the searches for any shop know of.
+    /// Returns whether the instance has any [`Workplace`] constraints, which only the general searches support.
     pub fn has_workplace(&self) -> bool {
         self.setup_rule != SetupRule::ByJob
             || self.nominal.outages.is_some()
             || !self.nominal.step_releases.is_empty()
     }
 
-    /// Where a scenario holds the set-up of `step` on a machine, after the step `previous`.
+    /// Returns the index, among a scenario's set-up times, of the one for `step` after `previous` on a machine.
     #[inline(always)]
     pub fn setup_before(&self, machine: usize, previous: Option<usize>, step: usize) -> usize {
         match &self.setup_rule {
@@ -439,7 +440,7 @@ impl Instance {
         }
     }
 
-    /// Under [`SetupRule::ByJob`], where a scenario holds the set-up of `job` on a machine, after the job `previous`.
+    /// Returns the index of the set-up time for `job` after `previous` on a machine, under [`SetupRule::ByJob`].
     #[inline(always)]
     pub fn setup_index(&self, machine: usize, previous: Option<usize>, job: usize) -> usize {
         let n = self.n();
@@ -455,7 +456,7 @@ fn least_work(routing: &Routing, durations: &[i64], job: usize) -> i64 {
         .fold(0, i64::saturating_add)
 }
 
-/// The time that all the steps take together, each on its slowest machine.
+/// Returns the total duration of all steps, each on its slowest machine.
 pub fn longest_work(routing: &Routing, durations: &[i64]) -> i64 {
     let longest = |step: usize| durations[routing.slots(step)].iter().copied().max();
     (0..routing.step_count())

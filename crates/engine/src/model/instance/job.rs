@@ -1,4 +1,4 @@
-//! One job, and the values that it may have.
+//! A job's duration, weight and due date, and the valid range of each.
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,7 @@ use crate::model::numbers::units::{Cost, Time};
 const MIN_DURATION: Decimal = Decimal::new(1, 6);
 pub const MAX_MAGNITUDE: Decimal = Decimal::new(1_000_000_000_000, 0);
 
-/// A kind of number in an instance.
+/// The role of a number in an instance, which determines its valid range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     Duration,
@@ -20,7 +20,7 @@ pub enum Field {
 }
 
 impl Field {
-    /// Passes a value that this field can hold.
+    /// Returns the value if it is valid for this field, and otherwise an error that says why.
     pub fn check(self, value: Decimal) -> Result<Decimal> {
         ensure!(
             value.abs() <= MAX_MAGNITUDE,
@@ -52,7 +52,7 @@ impl Field {
     }
 }
 
-/// A job in the user's units.
+/// A job's duration `p`, weight `w` and due date `d`, in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NominalJob {
     pub p: Decimal,
@@ -60,7 +60,7 @@ pub struct NominalJob {
     pub d: Decimal,
 }
 
-/// A job in its instance's ticks.
+/// A job's duration `p`, weight `w` and due date `d`, in ticks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Job {
     pub p: Time,

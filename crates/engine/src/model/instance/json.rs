@@ -7,7 +7,7 @@ use super::data::{InstanceData, JobData, MachineTime};
 use super::shop::Shop;
 use crate::model::numbers::decimal::Decimal;
 
-/// A decimal that is written with its own digits, so that 0.1 stays 0.1 and 2 has no point.
+/// A decimal that is serialised as an exact JSON number, so that 0.1 stays 0.1 and 2 has no decimal point.
 #[derive(Clone, Copy)]
 pub struct JsonNumber(pub Decimal);
 
@@ -26,7 +26,7 @@ pub struct JsonChoice {
 }
 
 impl JobData<Decimal> {
-    /// Each step's machines, which count from `first`.
+    /// Returns the machines and durations of each step for serialising, with machines numbered from `first`.
     pub fn json_steps(&self, first: usize) -> Vec<Vec<JsonChoice>> {
         let choice = |choice: &MachineTime<Decimal>| JsonChoice {
             machine: choice.machine + first,
@@ -40,7 +40,7 @@ impl JobData<Decimal> {
 }
 
 impl<T> InstanceData<T> {
-    /// Each machine's rows of set-ups. There are none for an instance without set-ups.
+    /// Iterates over each machine's matrix of set-up times, row by row. It is empty if there are no set-ups.
     pub fn setup_rows(&self) -> impl Iterator<Item = impl Iterator<Item = &[T]>> {
         let n = self.jobs.len();
         self.setups
@@ -78,7 +78,7 @@ struct JsonJob {
 }
 
 impl InstanceData<Decimal> {
-    /// The whole instance on one line, with numbers from 1.
+    /// Serialises the instance as one line of JSON, with jobs and machines numbered from 1.
     pub fn to_json(&self) -> serde_json::Result<String> {
         let job = |(job, number): (&JobData<Decimal>, usize)| JsonJob {
             job: number,

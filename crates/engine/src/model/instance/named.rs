@@ -1,4 +1,4 @@
-//! An instance with what a study or a file says about it, beside the numbers that solvers see.
+//! An instance together with its name and other metadata that solvers do not use.
 
 use anyhow::Result;
 
@@ -6,27 +6,27 @@ use super::general::Instance;
 use super::shop::Shop;
 use crate::text::count;
 
-/// How tight an instance's due dates were made, each from 0 to 1.
+/// The two parameters, each from 0 to 1, that set how tight and how spread out generated due dates are.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DesignCell {
-    /// The tardiness factor.
+    /// The tardiness factor: a higher value makes due dates earlier.
     pub tf: f64,
-    /// The range of due dates.
+    /// The relative range of the due dates.
     pub rdd: f64,
 }
 
-/// What a noise may know of the jobs. Each list has an entry for each job, or none at all.
+/// Optional attributes of the jobs that a noise can depend on. Each list is empty or has an entry for each job.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Traits {
-    /// The standard deviation ÷ the duration.
+    /// Each job's coefficient of variation: its standard deviation divided by its duration.
     pub cvs: Vec<Option<f64>>,
     pub groups: Vec<Option<String>>,
-    /// In a planner's sheet of steps the entries are by step. A study's never are.
+    /// Whether the lists have an entry for each step instead of each job. That is never so in a study.
     pub are_by_step: bool,
 }
 
 impl Traits {
-    /// A list of blanks is no list.
+    /// Creates the attributes, and empties a list whose entries are all `None`.
     pub fn new(mut cvs: Vec<Option<f64>>, mut groups: Vec<Option<String>>) -> Self {
         if cvs.iter().all(Option::is_none) {
             cvs.clear();
@@ -41,7 +41,7 @@ impl Traits {
         }
     }
 
-    /// The index of the entries that hold for a step.
+    /// Returns the index of the list entries that apply to a step.
     pub fn entry_of(&self, instance: &Instance, step: usize) -> usize {
         match self.are_by_step {
             true => step,
@@ -63,10 +63,10 @@ pub struct NamedInstance {
     pub name: String,
     pub instance: Instance,
     pub cell: Option<DesignCell>,
-    /// There is one for each job, or none at all.
+    /// The name of each job, or empty if the jobs have no names.
     pub job_names: Vec<String>,
     pub traits: Traits,
-    /// The least nominal cost that someone else has found.
+    /// The best nominal cost that has been published for this instance, if any.
     pub published_cost: Option<f64>,
 }
 
@@ -82,7 +82,7 @@ impl NamedInstance {
         }
     }
 
-    /// The job's name, or else its number.
+    /// Returns the job's name, or its number if it has none.
     pub fn job_name(&self, job: usize) -> String {
         self.job_names
             .get(job)
@@ -90,7 +90,7 @@ impl NamedInstance {
             .unwrap_or_else(|| (job + 1).to_string())
     }
 
-    /// The shop and its size, as in "flow shop, 20 jobs on 5 machines".
+    /// Describes the shop and its size, as in "flow shop, 20 jobs on 5 machines".
     pub fn describe(&self) -> String {
         let jobs = count(self.instance.n(), "job");
         let machines = count(self.instance.machines(), "machine");
@@ -101,7 +101,7 @@ impl NamedInstance {
         }
     }
 
-    /// Some of the jobs, with what a noise may know of them.
+    /// Returns a one-machine instance of just these jobs, with their attributes.
     pub fn of_jobs(&self, jobs: &[usize]) -> Result<Self> {
         let cvs = jobs.iter().map(|&job| self.traits.cv(job));
         let groups = jobs.iter().map(|&job| self.traits.group(job));

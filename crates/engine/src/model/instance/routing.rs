@@ -9,15 +9,15 @@ use super::shop::Shop;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Operation {
     pub machine: u32,
-    /// Where a scenario holds its duration. Identical parallel machines share one slot, so a draw for
-    /// them is no longer than for one machine.
+    /// The index of the operation's duration in a scenario. Identical parallel machines share one slot, so their
+    /// draws take no more room than one machine's.
     pub slot: u32,
 }
 
-/// Steps are numbered from 0 across the instance, job after job.
+/// The steps of every job and their eligible machines. Steps are numbered from 0, job after job.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Routing {
-    /// Each of the three lists of starts has one more entry for its end.
+    /// The index of each job's first step. Like the next two lists of offsets, it ends with the total count.
     first_steps: Vec<u32>,
     first_operations: Vec<u32>,
     first_slots: Vec<u32>,
@@ -26,8 +26,8 @@ pub struct Routing {
 }
 
 impl Routing {
-    /// Also returns the duration in each slot. A step's slots rise by duration, and its operations
-    /// by machine.
+    /// Builds the routing, and returns it with each slot's duration. A step's slots are sorted by duration, and its
+    /// operations by machine.
     pub(super) fn new(data: &InstanceData<i64>) -> (Self, Vec<i64>) {
         let mut routing = Self {
             first_steps: vec![0],
@@ -88,7 +88,7 @@ impl Routing {
         self.jobs[step] as usize
     }
 
-    /// The step's place in its job, from 0.
+    /// Returns the index of the step within its job.
     pub fn place_in_job(&self, step: usize) -> usize {
         step - self.steps_of(self.job_of(step)).start
     }
@@ -99,7 +99,7 @@ impl Routing {
             [self.first_operations[step] as usize..self.first_operations[step + 1] as usize]
     }
 
-    /// The operation's place among all those of the instance.
+    /// Returns the index of a step's operation on this machine, among all the operations of the instance.
     #[inline]
     pub fn operation_index(&self, step: usize, machine: usize) -> usize {
         let earlier = self
@@ -108,13 +108,13 @@ impl Routing {
         self.first_operations[step] as usize + earlier
     }
 
-    /// The first of a step's slots holds its least nominal duration.
+    /// Returns the range of a step's duration slots. The first holds the shortest nominal duration.
     #[inline]
     pub fn slots(&self, step: usize) -> Range<usize> {
         self.first_slots[step] as usize..self.first_slots[step + 1] as usize
     }
 
-    /// The slot of the step on this machine, or `None` if the machine cannot do it.
+    /// Returns the slot of the step's duration on this machine, or `None` if the machine cannot do the step.
     #[inline]
     pub fn slot_on(&self, step: usize, machine: usize) -> Option<usize> {
         let operations = self.operations(step);

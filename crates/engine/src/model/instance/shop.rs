@@ -1,4 +1,4 @@
-//! The five kinds of shop.
+//! The five machine environments: single machine, parallel machines, and flow, job and flexible job shops.
 
 use serde::{Deserialize, Serialize};
 
@@ -30,7 +30,7 @@ variant_names!(Shop {
 });
 
 impl Shop {
-    /// Whether a schedule is one order of the jobs, which every machine keeps.
+    /// Returns whether a schedule is a single permutation of the jobs, which every machine follows.
     pub fn has_one_order(self) -> bool {
         matches!(self, Self::Single | Self::Flow)
     }

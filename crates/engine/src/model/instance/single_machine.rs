@@ -1,4 +1,4 @@
-//! The narrow view that the paper's solvers take: one machine, with every job ready at time 0.
+//! The simplest problem, which has its own solvers: one machine, with every job available at time 0.
 
 use anyhow::{Result, ensure};
 
@@ -8,10 +8,10 @@ use crate::model::numbers::units::{Cost, Scale, Time, gcd};
 use crate::model::schedule::sequence::Sequence;
 
 pub const MAX_JOBS: usize = 10_000;
-/// The limit on any time, drawn ones included.
+/// The upper limit on any time in ticks, including randomly drawn times.
 pub const MAX_TICKS: i64 = 10 * MAX_NOMINAL_TICKS;
 
-/// One to [`MAX_JOBS`] jobs with positive durations, whose sums cannot overflow.
+/// A one-machine instance of 1 to [`MAX_JOBS`] jobs with positive durations, whose sums cannot overflow.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SingleMachine {
     jobs: Vec<Job>,
@@ -48,22 +48,22 @@ impl SingleMachine {
         })
     }
 
-    /// Other jobs at the same scales.
+    /// Returns an instance with the given jobs, at the same scales as this one.
     pub fn with_jobs(&self, jobs: Vec<Job>) -> Result<Self> {
         Self::from_ticks(jobs, self.time_scale, self.weight_scale)
     }
 
-    /// How many times as long every job can be without overflow. It is ten at least.
+    /// Returns the largest factor by which all durations can grow without overflow, which is at least 10.
     pub fn longest_stretch(&self) -> i64 {
         (MAX_TICKS / self.total_duration().0).max(1)
     }
 
-    /// The greatest common divisor of the durations and due dates.
+    /// Returns the greatest common divisor of the durations and due dates.
     pub fn time_unit(&self) -> Time {
         Time(gcd(self.jobs.iter().flat_map(|job| [job.p.0, job.d.0])))
     }
 
-    /// The same problem in the largest whole time unit, so that hours and minutes become one instance.
+    /// Returns the instance with all times divided by their GCD, so that results do not depend on the time unit.
     pub fn without_time_unit(&self) -> Self {
         let unit = self.time_unit().0;
         let jobs = self.jobs.iter().map(|job| Job {
@@ -117,13 +117,13 @@ impl SingleMachine {
         Cost(self.jobs.iter().map(|job| job.w.0).sum())
     }
 
-    /// The natural unit of this instance's costs, for tolerances. Zero if every weight is.
+    /// Returns the smallest positive weight in the user's units, or 0 if there is none. Tolerances scale with it.
     pub fn least_positive_weight(&self) -> f64 {
         let weights = self.jobs.iter().map(|job| job.w).filter(|&w| w > Cost(0));
         self.in_units(weights.min().unwrap_or_default())
     }
 
-    /// Each job of the sequence with its completion time.
+    /// Iterates over the jobs of the sequence with their completion times.
     pub fn completions<'a>(
         &'a self,
         sequence: &'a Sequence,
@@ -134,12 +134,12 @@ impl SingleMachine {
         })
     }
 
-    /// A weight in the user's units.
+    /// Converts a weight from ticks to the user's units.
     pub fn in_units(&self, cost: Cost) -> f64 {
         self.weight_scale.to_f64(cost.0)
     }
 
-    /// Earliest due date first, with ties by job number.
+    /// Returns the jobs in earliest-due-date order, with ties broken by job number.
     pub fn by_due_date(&self) -> Sequence {
         let mut order: Vec<usize> = (0..self.n()).collect();
         order.sort_by_key(|&job| self.jobs[job].d);

@@ -1,31 +1,31 @@
-//! What a planner's shop has beside its jobs: changeovers between families, closed hours, and steps that must wait.
+//! Extra constraints of a real shop: changeovers between families, closed hours, and release dates of steps.
 
 use crate::model::scenario::outages::Outage;
 
-/// How the set-up before a step is found among a scenario's.
+/// The layout of a scenario's list of set-up times, which determines the set-up before each step.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum SetupRule {
-    /// Each machine has a row for its first job and one for each preceding job, with a set-up for each job.
+    /// Each machine has a matrix with a column for each job, a row for starting first, and a row for each predecessor.
     #[default]
     ByJob,
-    /// The same, with families in place of jobs. Unless `is_by_machine`, one table serves all the machines.
+    /// Set-ups form a matrix by family, with a first row for starting. All machines share it unless `is_by_machine`.
     ByFamily {
         /// Each step's family, which is below `count`.
         families: Vec<u32>,
         count: usize,
         is_by_machine: bool,
     },
-    /// An operation has its own set-up, which is paid first on a machine and after another family. The list has a 0
-    /// and then one for each operation, by step and machine.
+    /// Each operation has its own set-up time, needed when it is first on its machine or follows another family.
+    /// The list has a 0 and then one time for each operation, by step and machine.
     OnChange { families: Vec<u32> },
 }
 
-/// The numbers are [`Decimal`](crate::model::Decimal)s in the user's units. A list that does not apply is empty.
+/// The changeovers, closed hours and step release dates of a real shop. A list that does not apply is empty.
 #[derive(Clone, Debug, Default)]
 pub struct Workplace<T> {
     pub setup_rule: SetupRule,
     pub setups: Vec<T>,
-    /// Each machine's, in order and apart.
+    /// The periods in which each machine is closed, sorted and without overlaps.
     pub outages: Vec<Vec<Outage<T>>>,
     /// For each step, a time before which it cannot start.
     pub step_releases: Vec<T>,

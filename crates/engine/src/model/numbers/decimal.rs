@@ -1,13 +1,13 @@
-//! Numbers as users write them, without binary rounding.
+//! Exact decimal numbers, which avoid the rounding of binary floats.
 
 use std::fmt;
 
 const PLACES: u32 = 18;
 const ONE: i128 = 10i128.pow(PLACES);
-/// Two numbers of so many digits add up within an `i128`.
+/// The maximum number of digits, chosen so that the sum of two numbers fits in an `i128`.
 const MAX_DIGITS: i64 = 37;
 
-/// A decimal number with 18 places. Magnitudes saturate at 10^19, far past every limit.
+/// A fixed-point decimal number with 18 places. Magnitudes saturate at 10^19, far above any valid input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Decimal(i128);
 
@@ -20,7 +20,7 @@ impl Decimal {
         Self(digits as i128 * 10i128.pow(PLACES - places))
     }
 
-    /// Reads `[+-]digits[.digits][e[+-]digits]`.
+    /// Parses a number of the form `[+-]digits[.digits][e[+-]digits]`.
     pub fn parse(text: &str) -> Option<Self> {
         let (mantissa, exponent) = match text.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => (mantissa, i64::from(exponent.parse::<i32>().ok()?)),
@@ -50,8 +50,7 @@ impl Decimal {
         Some(Self(sign * value))
     }
 
-    /// The 15 significant digits that a spreadsheet shows, so 0.1 + 0.2 is 0.3. `None` unless
-    /// finite.
+    /// Converts a float to 15 significant digits, as a spreadsheet shows it. Returns `None` unless it is finite.
     pub fn from_f64(value: f64) -> Option<Self> {
         Self::parse(&format!("{value:.14e}"))
     }
@@ -63,24 +62,24 @@ impl Decimal {
         }
     }
 
-    /// The number of decimal places in use.
+    /// Returns the number of decimal places, without trailing zeros.
     pub fn places(self) -> u32 {
         (0..PLACES)
             .find(|&places| self.0 % 10i128.pow(PLACES - places) == 0)
             .unwrap_or(PLACES)
     }
 
-    /// The value in units of 10^−`places`, rounded down.
+    /// Returns the value in units of 10^−`places`, rounded down.
     pub fn floor(self, places: u32) -> i128 {
         self.0.div_euclid(10i128.pow(PLACES - places))
     }
 
-    /// The value in units of 10^−`places`, rounded up.
+    /// Returns the value in units of 10^−`places`, rounded up.
     pub fn ceil(self, places: u32) -> i128 {
         -Self(-self.0).floor(places)
     }
 
-    /// The value in units of 10^−`places`, rounded to the nearest.
+    /// Returns the value in units of 10^−`places`, rounded to the nearest.
     pub fn round(self, places: u32) -> i128 {
         Self(self.0 + 10i128.pow(PLACES - places) / 2).floor(places)
     }
@@ -105,7 +104,7 @@ impl Decimal {
         )
     }
 
-    /// Each factor counts to nine places.
+    /// Multiplies two decimals after rounding each to nine places, saturating on overflow.
     pub fn saturating_product(self, other: Self) -> Self {
         let product = self
             .round(PLACES / 2)
@@ -113,7 +112,7 @@ impl Decimal {
         Self(product.clamp(-Self::LARGEST, Self::LARGEST))
     }
 
-    /// The divisor must be positive.
+    /// Divides by a positive integer, rounding towards zero.
     pub fn divided_by(self, divisor: i64) -> Self {
         Self(self.0 / i128::from(divisor))
     }

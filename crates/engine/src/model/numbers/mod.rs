@@ -1,4 +1,4 @@
-//! Exact numbers: decimals as users write them, and the whole ticks that an instance holds.
+//! Exact numbers: decimals as users write them, and the fixed-point integers (ticks) that an instance stores.
 
 pub mod decimal;
 pub mod scales;

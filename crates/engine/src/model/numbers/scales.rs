@@ -1,4 +1,4 @@
-//! How many decimal places an instance's times and weights are held to.
+//! Chooses how many decimal places an instance keeps for its times and weights.
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -6,15 +6,15 @@ use serde::{Deserialize, Serialize};
 use super::decimal::Decimal;
 use super::units::Scale;
 
-/// Nominal times stay below this, which leaves draws room to be ten times as long.
+/// The upper limit on a nominal time in ticks, which leaves room for draws to be ten times as long.
 pub const MAX_NOMINAL_TICKS: i64 = 10i64.pow(17);
-/// Costs stay exact as doubles.
+/// The upper limit on the total weight in ticks, below which sums of weights are exact in an `f64`.
 pub const MAX_WEIGHT_TICKS: i64 = 10i64.pow(15);
-/// Draws of whole durations still get this many decimals.
+/// The minimum number of decimal places for times, so that draws of integer durations keep some precision.
 const MIN_TIME_PLACES: u32 = 4;
-/// Further places are a spreadsheet's rounding noise.
+/// The maximum number of decimal places kept from the input. Further places are a spreadsheet's rounding error.
 const MAX_INPUT_PLACES: u32 = 9;
-/// Draws share the time scale, so it gives the shortest job five digits.
+/// The minimum length of the shortest job in ticks, so that its random draws have five digits.
 const SHORTEST_JOB_TICKS: i128 = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,15 +23,15 @@ pub struct Scales {
     pub weight: Scale,
 }
 
-/// What an instance's scales depend on, gathered from its numbers.
+/// The magnitudes and precision of an instance's numbers, from which its scales are chosen.
 #[derive(Default)]
 pub struct Extent {
-    /// The least positive duration.
+    /// The shortest positive duration.
     shortest: Option<Decimal>,
     total_work: Decimal,
     largest_time: Decimal,
     total_weight: Decimal,
-    /// The most decimal places that any time has, and that any weight has.
+    /// The largest number of decimal places in any time. `weight_places` is the same for weights.
     time_places: u32,
     weight_places: u32,
 }
@@ -60,8 +60,8 @@ impl Extent {
 }
 
 impl Scales {
-    /// The coarsest scales that hold the numbers exactly, or else the finest that cannot overflow.
-    /// `spare_weight` ticks are left for weights that round up.
+    /// Returns the coarsest scales that represent the numbers exactly, or else the finest that cannot overflow.
+    /// `spare_weight` ticks are reserved for weights that round up.
     pub fn fitting(extent: &Extent, spare_weight: usize) -> Result<Self> {
         Ok(Self {
             time: time_scale(extent)?,

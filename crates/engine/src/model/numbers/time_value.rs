@@ -1,13 +1,13 @@
-//! The kinds of number in which a schedule can be run.
+//! The numeric types in which a schedule can be evaluated.
 
 use std::ops::{Add, Sub};
 
-/// A time in ticks. Stored costs use `i64`, which is exact. Estimates use floats, whose lanes are
-/// faster and which need not round a drawn duration.
+/// A numeric type for times in ticks. Stored costs use `i64`, which is exact. Estimates use floats, which vectorise
+/// better and need no rounding of drawn durations.
 pub trait TimeValue:
     Copy + Default + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Send + Sync
 {
-    /// A number that holds a sum of weights times such times.
+    /// The type that holds a weighted sum of such times without overflow.
     type Total: Copy + Default + PartialOrd + Add<Output = Self::Total>;
 
     fn from_ticks(ticks: i64) -> Self;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::decimal::Decimal;
 
-/// A duration or a moment, in ticks.
+/// A duration or a point in time, in ticks (fixed-point units).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Time(pub i64);
 
@@ -12,7 +12,7 @@ pub struct Time(pub i64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Cost(pub i64);
 
-/// How many ticks make one of the user's units: a power of ten.
+/// A fixed-point scale: one of the user's units is 10^`places` ticks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Scale {
     pub places: u32,
@@ -48,7 +48,7 @@ impl Scale {
     }
 }
 
-/// The greatest common divisor of the magnitudes, or 1 if all are zero.
+/// Returns the greatest common divisor of the absolute values, or 1 if all are zero.
 pub fn gcd(values: impl IntoIterator<Item = i64>) -> i64 {
     let mut divisor = 0;
     for value in values {

@@ -1,4 +1,4 @@
-//! A whole number that is known to be in a range.
+//! Numbers that are checked to lie in a range.
 
 use std::ops::RangeInclusive;
 use std::str::FromStr;

@@ -1,4 +1,4 @@
-//! Several scenarios side by side, as the lanes of a vector.
+//! Blocks of scenarios, stored as arrays so that SIMD code can evaluate them together.
 
 use std::array;
 use std::sync::Arc;
@@ -7,15 +7,15 @@ use super::outages::LaneOutages;
 use super::times::{Execution, Scenario};
 use crate::model::numbers::time_value::TimeValue;
 
-/// What the evaluator asks of `L` scenarios. One scenario by itself has one lane.
+/// Access to the times of `L` scenarios at once, one in each vector lane. A single scenario has `L` = 1.
 pub trait Conditions<T, const L: usize> {
     fn duration(&self, slot: usize) -> [T; L];
     fn release(&self, job: usize) -> [T; L];
     fn due(&self, job: usize) -> [T; L];
-    /// They are the same in each scenario, and may be empty.
+    /// Returns the earliest start of each step, which all lanes share, or an empty list if there are none.
     fn step_releases(&self) -> &[T];
     fn setup(&self, index: usize) -> [T; L];
-    /// The start and the finish of work on a machine that is `ready` for it.
+    /// Returns the start and finish of work that is ready at `ready`, allowing for the machine's outages.
     fn work(&self, machine: usize, ready: [T; L], duration: [T; L]) -> ([T; L], [T; L]);
     fn execution(&self) -> Execution;
 }
@@ -60,26 +60,26 @@ impl<T: TimeValue> Conditions<T, 1> for Scenario<T> {
     }
 }
 
-/// Up to `L` scenarios of one noise. Any spare lanes repeat the last of them.
+/// Up to `L` scenarios, one in each vector lane. Unused lanes repeat the last scenario.
 pub struct Block<T, const L: usize> {
     used: usize,
     durations: Vec<[T; L]>,
     releases: Arc<[[T; L]]>,
     due: Arc<[[T; L]]>,
     step_releases: Arc<[T]>,
-    /// A schedule meets few of the set-ups, so they are looked up and not copied.
+    /// Each lane's set-up times. They are shared, not interleaved, since a schedule reads few of them.
     setups: [Arc<[T]>; L],
     outages: Option<Arc<LaneOutages<T, L>>>,
     execution: Execution,
 }
 
 impl<T: TimeValue, const L: usize> Block<T, L> {
-    /// Puts the scenarios into as few blocks as hold them.
+    /// Packs the scenarios into as few blocks as possible.
     pub fn all(scenarios: &[Scenario<T>]) -> Vec<Self> {
         scenarios.chunks(L).map(Self::new).collect()
     }
 
-    /// There must be from 1 to `L` scenarios.
+    /// Packs 1 to `L` scenarios into one block.
     pub fn new(scenarios: &[Scenario<T>]) -> Self {
         let lanes: [&Scenario<T>; L] =
             array::from_fn(|lane| &scenarios[lane.min(scenarios.len() - 1)]);
@@ -102,7 +102,7 @@ impl<T: TimeValue, const L: usize> Block<T, L> {
         }
     }
 
-    /// A block that shares all else with this one. There must be from 1 to `L` lists of durations.
+    /// Returns a copy of this block with other durations, given as 1 to `L` lists.
     pub fn with_durations(&self, lanes: &[Vec<T>]) -> Self {
         let lists: [&[T]; L] = array::from_fn(|lane| &lanes[lane.min(lanes.len() - 1)][..]);
         Self {
@@ -123,7 +123,7 @@ impl<T: TimeValue, const L: usize> Block<T, L> {
         self.outages.is_some()
     }
 
-    /// How many of the lanes hold a scenario of their own.
+    /// Returns the number of lanes that hold a real scenario rather than padding.
     pub fn used(&self) -> usize {
         self.used
     }

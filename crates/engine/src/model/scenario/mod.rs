@@ -1,4 +1,4 @@
-//! Scenarios: what really happens while a schedule runs.
+//! Scenarios: the realised durations, dates and outages under which a schedule runs.
 
 pub mod block;
 pub mod outages;

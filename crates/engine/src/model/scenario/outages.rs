@@ -1,4 +1,4 @@
-//! The times at which machines are down. Work pauses, and goes on where it stopped.
+//! Machine outages. Work that an outage interrupts resumes afterwards where it stopped.
 
 use std::array::from_fn;
 
@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::numbers::time_value::TimeValue;
 
-/// No step ends as late as this, so an outage that starts here fills a lane that has no more.
+/// A time later than any step can end, used to pad the lanes of scenarios with fewer outages.
 const AFTER_ALL_WORK: i64 = i64::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,7 +31,7 @@ impl<T: Copy> Outages<T> {
 }
 
 impl Outages {
-    /// For how long the machine is up before this time.
+    /// Returns the total time for which the machine is up before `time`.
     pub fn uptime(&self, machine: usize, time: i64) -> i64 {
         let begun = self.0[machine]
             .iter()
@@ -43,8 +43,8 @@ impl Outages {
 }
 
 impl<T: TimeValue> Outages<T> {
-    /// The start and the finish of work that is ready at some time. It starts once the machine is
-    /// up, and may end just as an outage begins.
+    /// Returns the start and finish of work that is ready at `ready`. It starts once the machine is up, pauses
+    /// during outages, and may end just as one begins.
     #[inline]
     pub fn work(&self, machine: usize, ready: T, duration: T) -> (T, T) {
         let own = &self.0[machine];
@@ -69,8 +69,7 @@ impl<T: TimeValue> Outages<T> {
     }
 }
 
-/// The outages of several scenarios, with each machine's first ones side by side, then its second
-/// ones, and so on.
+/// The outages of `L` scenarios, interleaved for SIMD: row k of a machine holds each scenario's k-th outage.
 pub struct LaneOutages<T, const L: usize>(Vec<Vec<OutageRow<T, L>>>);
 
 struct OutageRow<T, const L: usize> {
@@ -81,7 +80,7 @@ struct OutageRow<T, const L: usize> {
 }
 
 impl<T: TimeValue, const L: usize> LaneOutages<T, L> {
-    /// `None` if no scenario has outages.
+    /// Interleaves the scenarios' outages, or returns `None` if no scenario has any.
     pub(super) fn new(lanes: [Option<&Outages<T>>; L]) -> Option<Self> {
         let machines = lanes.iter().flatten().next()?.0.len();
         let never = T::from_ticks(AFTER_ALL_WORK);
@@ -104,7 +103,7 @@ impl<T: TimeValue, const L: usize> LaneOutages<T, L> {
         Some(Self((0..machines).map(rows).collect()))
     }
 
-    /// What [`Outages::work`] gives in each lane.
+    /// Returns the start and finish of work in each lane, as [`Outages::work`] does for one scenario.
     #[inline(always)]
     pub fn work(&self, machine: usize, ready: [T; L], duration: [T; L]) -> ([T; L], [T; L]) {
         let rows = &self.0[machine];

@@ -1,4 +1,4 @@
-//! One scenario: the durations, dates and outages that a schedule meets.
+//! A scenario: one realisation of an instance's durations, dates and outages.
 
 use std::sync::Arc;
 
@@ -7,17 +7,17 @@ use serde::{Deserialize, Serialize};
 use super::outages::Outages;
 use crate::names::variant_names;
 
-/// The due date of a job that has none. It is later than any step can end.
+/// The due date that stands for "no due date". It is later than any step can end.
 pub const NEVER: i64 = 4 * 10i64.pow(18);
 
-/// When a step may start.
+/// The policy that decides when a step starts in a scenario.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Execution {
-    /// As soon as its job and its machine are ready.
+    /// A step starts as soon as its job and its machine are ready.
     #[default]
     Early,
-    /// Also not before its start in the nominal timetable.
+    /// A step also waits until its start time in the nominal timetable.
     Planned,
 }
 
@@ -26,17 +26,17 @@ variant_names!(Execution {
     Planned => "planned",
 });
 
-/// Times are in ticks. Lists that seldom vary are shared with the nominal scenario.
+/// One realisation of an instance's times, in ticks. Lists that seldom vary are shared between scenarios.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scenario<T = i64> {
-    /// There is one for each slot of the instance's routing.
+    /// The duration of each operation, indexed by its slot in the instance's routing.
     pub durations: Vec<T>,
-    /// These two have one for each job.
+    /// The release date of each job.
     pub releases: Arc<[T]>,
     pub due: Arc<[T]>,
-    /// There is one for each step, or none where a step waits only for its job.
+    /// The earliest start of each step, or empty if steps wait only for their jobs.
     pub step_releases: Arc<[T]>,
-    /// They lie as `Instance::setup_before` says. The list is empty where there are none.
+    /// The set-up times, indexed by `Instance::setup_before`, or empty if there are none.
     pub setups: Arc<[T]>,
     pub outages: Option<Arc<Outages<T>>>,
     pub execution: Execution,
@@ -55,7 +55,7 @@ impl<T: Copy> Scenario<T> {
         }
     }
 
-    /// Returns the scenario as a reference meets it. A reference knows the draw, so it waits for no planned start.
+    /// Returns the scenario with early execution, as a reference uses it: with hindsight there are no planned starts.
     pub fn in_hindsight(&self) -> Self {
         Self {
             execution: Execution::Early,
@@ -75,7 +75,7 @@ impl<T: Copy> Scenario<T> {
         }
     }
 
-    /// How many times it holds beside those that it shares with the nominal scenario.
+    /// Returns how many numbers the scenario stores that it does not share with `nominal`, to estimate its memory.
     pub fn own_numbers(&self, nominal: &Self) -> usize {
         let own = |list: &Arc<[T]>, shared: &Arc<[T]>| {
             usize::from(!Arc::ptr_eq(list, shared)) * list.len()
@@ -88,13 +88,13 @@ impl<T: Copy> Scenario<T> {
             + 2 * outages.map(Vec::len).sum::<usize>()
     }
 
-    /// The same scenario in another kind of number.
+    /// Converts every time in the scenario to another numeric type.
     pub fn map<U>(&self, convert: impl Fn(T) -> U + Copy) -> Scenario<U> {
         let all = |times: &[T]| times.iter().copied().map(convert).collect();
         self.map_with_setups(convert, all(&self.setups))
     }
 
-    /// The same, where the set-ups have been converted already. They are many, and seldom vary.
+    /// Converts every time except the set-ups, which are passed in converted because they are many and seldom vary.
     pub fn map_with_setups<U>(
         &self,
         convert: impl Fn(T) -> U + Copy,

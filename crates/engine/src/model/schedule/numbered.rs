@@ -1,4 +1,4 @@
-//! Schedules as users and the database write them: by the numbers of jobs and steps.
+//! Reads and writes schedules as lists of job and step numbers, the form that users and the database use.
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
@@ -11,12 +11,12 @@ use crate::model::instance::general::Instance;
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(untagged)]
 pub enum StepNumber {
-    /// A job alone, where the machine shows which of its steps is meant.
+    /// A job number alone, for when the machine determines which of the job's steps is meant.
     Job(i64),
     JobAndStep(i64, i64),
 }
 
-/// The index that a number stands for, where `count` things are numbered from `first`.
+/// Converts a number counted from `first` to an index below `count`, or fails with a message about `what`.
 pub(super) fn index_of(what: &str, number: i64, first: usize, count: usize) -> Result<usize> {
     let index = usize::try_from(number)
         .ok()
@@ -27,7 +27,7 @@ pub(super) fn index_of(what: &str, number: i64, first: usize, count: usize) -> R
     })
 }
 
-/// The step that a job's number and a step's number stand for.
+/// Converts a job number and a step number, both counted from `first`, to the step's index in the instance.
 pub(super) fn step_of(instance: &Instance, job: i64, step: i64, first: usize) -> Result<usize> {
     let steps = instance
         .routing()
@@ -37,7 +37,7 @@ pub(super) fn step_of(instance: &Instance, job: i64, step: i64, first: usize) ->
 }
 
 impl Schedule {
-    /// Reads an order for each machine. Jobs, steps and machines count from `first`.
+    /// Builds and validates a schedule from an order for each machine. Jobs, steps and machines count from `first`.
     pub fn from_numbers(
         instance: &Instance,
         machines: &[Vec<StepNumber>],
@@ -62,7 +62,7 @@ impl Schedule {
         Self::checked(instance, orders, first)
     }
 
-    /// Reads what [`Self::to_json`] wrote.
+    /// Parses and validates a schedule in the format of [`Self::to_json`].
     pub fn from_json(text: &str, instance: &Instance) -> Result<Self> {
         if instance.shop().has_one_order() {
             return Sequence::from_json(text, instance.n()).map(Self::from);
@@ -74,7 +74,7 @@ impl Schedule {
         Self::from_numbers(instance, &entries.collect::<Vec<_>>(), 1)
     }
 
-    /// An array of job numbers, or else an array of `[job, step]` pairs for each machine.
+    /// Returns JSON: an array of job numbers for a permutation, or else `[job, step]` pairs for each machine.
     pub fn to_json(&self, instance: &Instance) -> String {
         let orders = match self {
             Self::Shared(sequence) => return sequence.to_json(),
@@ -88,7 +88,7 @@ impl Schedule {
     }
 }
 
-/// A job that visits a machine several times on a fixed route does so in the route's order.
+/// Returns the step that a bare job number means on this machine: the job's first unplaced step there.
 fn implied_step(
     instance: &Instance,
     job: i64,

@@ -9,15 +9,15 @@ use super::precedence;
 use super::sequence::Sequence;
 use crate::model::instance::general::Instance;
 
-/// A message names so many steps, and counts the rest.
+/// The maximum number of steps that an error message lists by name.
 const NAMED_STEPS: usize = 8;
 
-/// A schedule belongs to one instance. It has each step once, and every step can start.
+/// The order of an instance's steps on each machine. It contains each step once, and has no cycles.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Schedule {
-    /// One order of the jobs, on one machine or on all those of a flow shop.
+    /// A permutation of the jobs, which the single machine or all machines of a flow shop follow.
     Shared(Sequence),
-    /// Each machine's own order of steps.
+    /// A separate order of steps for each machine.
     ByMachine(Vec<Vec<usize>>),
 }
 
@@ -28,7 +28,7 @@ impl From<Sequence> for Schedule {
 }
 
 impl Schedule {
-    /// Takes orders that a solver has kept valid.
+    /// Creates a schedule from machine orders that are known to be valid. Only tests check them.
     pub fn from_orders(instance: &Instance, orders: Vec<Vec<usize>>) -> Self {
         if cfg!(test) {
             assert!(check(instance, &orders, 1).is_ok());
@@ -42,7 +42,7 @@ impl Schedule {
         Sequence::from_order(jobs.collect()).into()
     }
 
-    /// Takes an order for each machine from outside. Messages count from `first`, as the source does.
+    /// Validates an order for each machine and creates the schedule. Error messages count from `first`.
     pub fn checked(instance: &Instance, orders: Vec<Vec<usize>>, first: usize) -> Result<Self> {
         check(instance, &orders, first)?;
         Ok(Self::from_orders(instance, orders))
@@ -55,7 +55,7 @@ impl Schedule {
         }
     }
 
-    /// Each machine's steps, in order.
+    /// Returns the order of the steps on each machine.
     pub fn orders(&self, instance: &Instance) -> Cow<'_, [Vec<usize>]> {
         let sequence = match self {
             Self::ByMachine(orders) => return Cow::Borrowed(orders),
@@ -69,7 +69,7 @@ impl Schedule {
     }
 }
 
-/// "job 3 step 2", or "job 3" where the job has one step.
+/// Names a step for a message: "job 3 step 2", or "job 3" if the job has one step.
 pub fn step_name(instance: &Instance, step: usize, first: usize) -> String {
     let routing = instance.routing();
     let job = routing.job_of(step);

@@ -1,10 +1,9 @@
-//! One order of all the steps, in which each follows those that it waits for.
+//! Topological ordering of a schedule's steps, and detection of cycles.
 
 use crate::model::instance::general::Instance;
 
-/// Calls `visit` with each step that can ever start and its machine, after the steps before it in its job and on
-/// its machine. Each machine goes as far as it can, so machines that share no job come one after
-/// another. Returns how many steps of each machine were visited.
+/// Calls `visit` with each step and its machine in topological order, skipping steps that a cycle blocks. Machines
+/// that share no job are visited one after another. Returns the number of steps visited on each machine.
 pub fn visit_in_order(
     instance: &Instance,
     orders: &[Vec<usize>],
@@ -38,8 +37,8 @@ pub fn visit_in_order(
     positions
 }
 
-/// Steps of which each waits for the next, and the last for the first. It is empty if every step
-/// can start. Each step of the instance must be in `orders` once.
+/// Returns a cycle of steps in which each waits for the next, or an empty list if the orders have no cycle. Each
+/// step of the instance must be in `orders` once.
 pub fn cycle(instance: &Instance, orders: &[Vec<usize>]) -> Vec<usize> {
     let routing = instance.routing();
     let mut is_done = vec![false; routing.step_count()];

@@ -1,4 +1,4 @@
-//! An order of the jobs.
+//! Sequences: permutations of an instance's jobs.
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
@@ -8,12 +8,12 @@ use serde::{Deserialize, Serialize};
 pub struct Sequence(Vec<usize>);
 
 impl Sequence {
-    /// The order 1, 2, …, n.
+    /// Returns the sequence that has the `n` jobs in their input order.
     pub fn natural(n: usize) -> Self {
         Self((0..n).collect())
     }
 
-    /// Takes an order from a solver, which only ever permutes the jobs.
+    /// Wraps job indices that are known to be a permutation. Only tests check them.
     pub fn from_order(order: Vec<usize>) -> Self {
         if cfg!(test) {
             let numbers = order.iter().map(|&job| job as i64 + 1).collect();
@@ -22,12 +22,12 @@ impl Sequence {
         Self(order)
     }
 
-    /// Checks that `numbers` holds each of 1..=n once.
+    /// Creates a sequence from job numbers, which must be a permutation of 1..=n.
     pub fn from_numbers(numbers: Vec<i64>, n: usize) -> Result<Self> {
         Self::counted_from(1, numbers, n)
     }
 
-    /// Checks that `numbers` holds each of the n numbers from `first` once.
+    /// Creates a sequence from job numbers, which must be a permutation of the `n` numbers from `first` on.
     pub fn counted_from(first: i64, numbers: Vec<i64>, n: usize) -> Result<Self> {
         let last = first + n as i64 - 1;
         let index = |number: i64| (number - first) as usize;

@@ -1,4 +1,4 @@
-//! Schedules from start times, as constraint solvers give them. Only the order is kept.
+//! Builds schedules from start times, as constraint solvers report them. Only the order is kept.
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
@@ -7,7 +7,7 @@ use super::numbered::{index_of, step_of};
 use super::orders::{Schedule, step_name};
 use crate::model::instance::general::Instance;
 
-/// The step may be left out where the job has one, and the machine where the step has one.
+/// The start time of one step. `step` is optional if the job has one step, and `machine` if the step has one.
 #[derive(Clone, Copy, Debug, Deserialize)]
 pub struct StartTime {
     pub job: i64,
@@ -19,12 +19,12 @@ pub struct StartTime {
 struct StartedStep {
     step: usize,
     machine: usize,
-    /// The start and the finish. Of two steps that start together, one that takes no time is first.
+    /// The start and finish times, by which steps are sorted, so that a zero-length step goes first on a tie.
     span: [f64; 2],
 }
 
 impl Schedule {
-    /// Jobs, steps and machines count from `first`.
+    /// Builds a schedule by sorting the steps by start time. Jobs, steps and machines count from `first`.
     pub fn from_starts(instance: &Instance, starts: &[StartTime], first: usize) -> Result<Self> {
         let started = starts.iter().map(|start| started(instance, start, first));
         let mut steps: Vec<StartedStep> = started.collect::<Result<_>>()?;

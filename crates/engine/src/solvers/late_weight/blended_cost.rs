@@ -1,4 +1,4 @@
-//! W = c·E + (1 − c)·√Var of a current sequence, and of the sequences one move away.
+//! Computes the risk-adjusted cost W = c·E + (1 − c)·√Var of a sequence, and of its neighbours incrementally.
 
 use fearless_simd::Level;
 
@@ -7,42 +7,42 @@ use crate::model::{Halt, Stop};
 use crate::solvers::blend::Blend;
 use crate::uncertainty::{Erlang, NEGLIGIBLE, Placed};
 
-/// AP's tie rule: values of W this close are equal.
+/// The tolerance within which two objective values count as equal.
 const TIE: f64 = 1e-9;
-/// The rounding error of W, as a share of the total weight. It passes `TIE` only for large weights.
+/// The objective's rounding error, as a fraction of the total weight. It exceeds `TIE` only for large weights.
 const RELATIVE_ROUNDING: f64 = 1e-14;
 
 pub(super) struct BlendedCost<'a> {
     pub model: &'a Erlang,
     c: Blend,
     variances: Variances<'a>,
-    /// The current sequence, by position.
+    /// The jobs of the current sequence with their completion times, by position.
     pub placed: Vec<Placed>,
-    /// Cov(the job is late, the cost), by position.
+    /// For each position, the covariance between that job's being late and the total cost.
     exposure: Vec<f64>,
-    /// The uncertain jobs and their positions. With c = 1 they do not matter, and are left out.
+    /// The jobs that may be either late or on time. It is empty if only the mean counts.
     uncertain: Vec<Placed>,
     positions: Vec<usize>,
     mean: f64,
     sd: f64,
-    /// The uncertain jobs of the sequence that is being scored.
+    /// The uncertain jobs of the neighbouring sequence that is being evaluated.
     candidate: Vec<Placed>,
 }
 
 /// A swap or an insertion, which rearranges the positions `first..=last`.
 pub(super) struct Change<'a> {
     pub first: usize,
-    /// Where the job that is now at `first` then ends.
+    /// The new completion time of the job that is now at `first`.
     pub first_end: i64,
     pub last: usize,
     pub last_end: i64,
-    /// The positions strictly between, less any whose job stays surely late or surely on time.
+    /// The positions between the two ends, except those whose jobs stay certainly late or certainly on time.
     pub shifted: &'a [usize],
     pub shift: i64,
 }
 
 impl<'a> BlendedCost<'a> {
-    /// Call [`Self::place`] before anything else.
+    /// Creates an evaluator with no sequence. Call [`Self::place`] before anything else.
     pub fn new(model: &'a Erlang, c: Blend, reading: Variance, level: Level) -> Self {
         Self {
             model,
@@ -66,7 +66,7 @@ impl<'a> BlendedCost<'a> {
         self.uncertain.len()
     }
 
-    /// Roughly the nanoseconds spent on covariances, counted the same on every machine.
+    /// Returns the work spent on covariances so far, as a deterministic estimate in nanoseconds.
     pub fn work(&self) -> u64 {
         self.variances.covariances.work
     }
@@ -75,7 +75,7 @@ impl<'a> BlendedCost<'a> {
         f64::max(TIE, RELATIVE_ROUNDING * self.model.total_weight())
     }
 
-    /// Makes `order` the current sequence.
+    /// Makes `order` the current sequence, and computes the mean and variance of its cost.
     pub fn place(&mut self, order: &[usize], stop: &Stop) -> Result<(), Halt> {
         let jobs = self.model.jobs();
         self.variances.covariances.trim_cache();
@@ -102,7 +102,7 @@ impl<'a> BlendedCost<'a> {
         Ok(())
     }
 
-    /// Returns Var, and fills in each job's exposure from the same covariances.
+    /// Returns the variance of the cost, and fills in `exposure` from the same covariances.
     fn variance_and_exposures(&mut self, stop: &Stop) -> Result<f64, Halt> {
         let jobs = self.model.jobs();
         self.exposure.clear();
@@ -128,7 +128,7 @@ impl<'a> BlendedCost<'a> {
         Ok(variance)
     }
 
-    /// The job's share in a lower bound on the change of W, as a function of its new late chance.
+    /// Returns a job's term in a lower bound on the objective's change, as a function of its probability q of being late.
     ///
     /// By Cauchy–Schwarz √Var(F′) ≥ Cov(F′, F) / √Var(F), which is a sum over jobs. F rises with
     /// every duration, so the outcomes in which a delayed job turns late cost on average no less
@@ -164,7 +164,7 @@ impl<'a> BlendedCost<'a> {
         }
     }
 
-    /// W after the change, if it is below `limit`.
+    /// Returns the risk-adjusted cost after the move, if it is below `limit`.
     pub fn value_after(
         &mut self,
         change: &Change,
@@ -184,7 +184,7 @@ impl<'a> BlendedCost<'a> {
         Ok(variance.map(|variance| self.c.of(mean, variance.sqrt())))
     }
 
-    /// Lists the jobs that are uncertain after the change, and returns E.
+    /// Lists the jobs that are uncertain after the move in `candidate`, and returns the new expected cost.
     fn place_candidate(&mut self, change: &Change) -> f64 {
         let model = self.model;
         let rearranged = self.placed[change.first].end..=self.placed[change.last].end;
@@ -220,11 +220,11 @@ impl<'a> BlendedCost<'a> {
     }
 }
 
-/// A concave function of a job's late chance, zero at the present one. See [`BlendedCost::share`].
+/// A concave, piecewise linear function of a job's probability of being late. See [`BlendedCost::share`].
 #[derive(Clone, Copy)]
 pub(super) struct RiskShare {
     late: f64,
-    /// The slopes above and below the present chance.
+    /// The slope above the current probability. `falling` is the slope below it.
     rising: f64,
     falling: f64,
 }
@@ -240,7 +240,7 @@ impl RiskShare {
         (late - self.late) * slope
     }
 
-    /// The least value for a late chance from `low` to `high`.
+    /// Returns the function's minimum over the probabilities from `low` to `high`.
     #[inline(always)]
     pub fn over(&self, low: f64, high: f64) -> f64 {
         self.at(low).min(self.at(high))

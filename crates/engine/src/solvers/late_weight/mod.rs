@@ -1,4 +1,4 @@
-//! The solvers that are particular to the weighted number of late jobs.
+//! The solvers for the weighted number of late jobs on one machine.
 
 pub mod ad;
 pub mod ap;

@@ -1,4 +1,4 @@
-//! The algorithms as the method states them, with no thought of speed, for tests to compare with.
+//! Simple, slow implementations of the solvers, against which the fast ones are tested.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -14,7 +14,7 @@ struct PlainTabuEntry {
     psi: f64,
 }
 
-/// `objective` gets a sequence and the value to beat, and may answer anything at or above that.
+/// Runs a naive tabu search. `objective` gets a sequence and the value to beat, and need only be exact below it.
 pub fn tabu_search(
     instance: &SingleMachine,
     start: &Sequence,
@@ -88,7 +88,7 @@ pub fn ad(instance: &SingleMachine, start: &Sequence, settings: &TabuSettings) -
     })
 }
 
-/// W by the formula.
+/// Returns the risk-adjusted cost of an order, computed directly from its mean and variance.
 pub fn blended(model: &Erlang, order: &[usize], settings: &ApSettings) -> f64 {
     let moments = model
         .moments(
@@ -110,7 +110,7 @@ fn first_sum(model: &Erlang, order: &[usize], reading: Variance) -> f64 {
         .sum()
 }
 
-/// O(n) a move, plus the whole variance for a move that the first sum of Var does not reject.
+/// Runs AP naively: O(n) for each move, plus the full variance unless a simple bound rejects the move.
 pub fn ap(instance: &SingleMachine, settings: &ApSettings) -> Sequence {
     let model = Erlang::new(instance).tabulated();
     let c = settings.c.get();
@@ -132,7 +132,7 @@ pub fn ap(instance: &SingleMachine, settings: &ApSettings) -> Sequence {
     )
 }
 
-/// Lawler and Moore's recurrence, over a table of weights if that is small, else a map of states.
+/// Returns the minimum late weight by Lawler and Moore's recurrence, on a table if it is small and else a map.
 pub fn least_cost(instance: &SingleMachine) -> Cost {
     let total = instance.total_weight().0;
     let jobs = instance

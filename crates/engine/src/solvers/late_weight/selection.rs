@@ -1,4 +1,4 @@
-//! Which jobs to try for when their order is fixed: a knapsack over completion time.
+//! Chooses which jobs to schedule on time, given their relative order: a knapsack over completion time.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
@@ -9,13 +9,13 @@ use crate::sort;
 
 pub(super) struct OnTimeSelection {
     lattice: Lattice,
-    /// The lattice's, in single precision for twice the lanes. They only propose a set.
+    /// The lattice's gains in single precision, for twice the SIMD lanes. They only propose a set of jobs.
     gains: Vec<Vec<f32>>,
-    /// The most gain of a set that ends in each cell.
+    /// For each time cell, the maximum gain of a set of jobs that ends there.
     best: Vec<f32>,
-    /// Each job, in order, has a row with the cells in which starting it was an improvement.
+    /// The decisions for backtracking: for each job, the cells in which starting it was an improvement.
     taken: BitRows,
-    /// The work so far, counted in vectors.
+    /// The work done so far, in vector operations.
     pub work: u64,
 }
 
@@ -31,7 +31,7 @@ impl OnTimeSelection {
         }
     }
 
-    /// Moves the jobs that are not worth trying for to the end. `bias` is added to a job's gain.
+    /// Selects the subset of maximum gain, and moves the other jobs to the end. `bias` is added to each job's gain.
     pub fn choose(&mut self, level: Level, order: &mut [usize], bias: &[f32]) {
         dispatch!(level, simd => self.fill(simd, order, bias));
         let most = self.best.iter().copied().fold(0.0, f32::max);

@@ -113,7 +113,7 @@ fn ap_returns_the_plain_sequence() {
     }
 }
 
-/// Short jobs leave nearly all of them uncertain, which is when AP first guesses at the best move.
+/// Uses short jobs so that nearly all are uncertain, which makes AP evaluate its most promising moves first.
 #[test]
 fn with_many_uncertain_jobs_ap_still_takes_the_least_move() {
     let stop = Stop::default();

@@ -1,4 +1,4 @@
-//! The exact variance of many similar sequences, reusing what they share.
+//! Computes the exact variance of the cost for many similar sequences, reusing the terms that they share.
 
 use fearless_simd::Level;
 use serde::{Deserialize, Serialize};
@@ -6,24 +6,23 @@ use serde::{Deserialize, Serialize};
 use crate::model::{Halt, Stop};
 use crate::uncertainty::{Covariances, Erlang, Placed};
 
-/// The cache has a slot for each swap, up to this many, which take 1.5 MB.
+/// The maximum number of entries in the cache of variances, which then takes 1.5 MB.
 const MAX_CACHED: usize = 1 << 16;
-/// The pairs among the least certain 1 in 3 jobs are summed first, and often reject by themselves.
+/// One job in this many, the most uncertain, has its covariances summed first, which often rejects a move early.
 const JOBS_PER_CORE_JOB: usize = 3;
-/// Going by way of an anchor pays if at most 1 job in 8 differs.
+/// A variance is updated incrementally if at most one job in this many differs from a known set.
 const JOBS_PER_DIFFERENCE: usize = 8;
-/// A derived variance is kept if its history is less than this multiple of it, which loses under
-/// two digits.
+/// The largest ratio of intermediate to final values in an incremental variance, which loses under two digits.
 const MAX_CANCELLATION: f64 = 50.0;
 
-/// What multiplies q(1 − q) in the variance.
+/// The formula for the factor by which a job's q(1 − q) is multiplied in the variance of the cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Variance {
-    /// w²
+    /// The square of the job's weight, which is mathematically correct.
     #[default]
     Corrected,
-    /// w
+    /// The job's weight, as misprinted in the stability paper.
     Printed,
 }
 
@@ -36,14 +35,14 @@ impl Variance {
     }
 }
 
-/// A variance, or as much of its sum as it took to pass a limit.
+/// A variance, or a partial sum of it that has already exceeded a limit.
 #[derive(Clone, Copy, Default)]
 struct PartialSum {
     value: f64,
     is_complete: bool,
 }
 
-/// What is known of the variance of one set of placed jobs.
+/// A cache entry: the full or partial variance of the set of jobs with this fingerprint.
 #[derive(Clone, Copy, Default)]
 struct CachedVariance {
     fingerprint: u64,
@@ -53,15 +52,15 @@ struct CachedVariance {
 #[derive(Clone, Copy, Default)]
 struct DerivedVariance {
     variance: f64,
-    /// The sum of the variances that it was derived through, which bounds its rounding error.
+    /// The sum of the variances from which this one was derived, which bounds its rounding error.
     history: f64,
 }
 
-/// A set of placed jobs that says at once whether it holds another.
+/// A set of jobs with their completion times, with a constant-time membership test.
 #[derive(Clone)]
 struct PlacedSet {
     jobs: Vec<Placed>,
-    /// Each job's completion, or 0 if it is not among them.
+    /// Each job's completion time, or 0 if the job is not in the set.
     ends: Vec<i64>,
 }
 
@@ -80,14 +79,14 @@ impl PlacedSet {
         self.ends[one.job] == one.end
     }
 
-    /// How many jobs must be taken out or put in to get `jobs`.
+    /// Returns the size of the symmetric difference between this set and `jobs`.
     fn distance(&self, jobs: &[Placed]) -> usize {
         let shared = jobs.iter().filter(|one| self.contains(one)).count();
         self.jobs.len() + jobs.len() - 2 * shared
     }
 }
 
-/// Jobs whose variance is known, from which a similar set's follows by the pairs that differ.
+/// A set of jobs with a known variance, from which that of a similar set is computed incrementally.
 #[derive(Clone)]
 struct Anchor {
     set: PlacedSet,
@@ -108,12 +107,12 @@ pub(super) struct Variances<'a> {
     model: &'a Erlang,
     pub reading: Variance,
     pub covariances: Covariances<'a>,
-    /// Direct-mapped by fingerprint.
+    /// A direct-mapped cache of variances, indexed by fingerprint.
     known: Vec<CachedVariance>,
     current: Anchor,
-    /// The last other sequence whose whole variance was found.
+    /// The most recent neighbouring sequence whose variance was computed in full.
     latest: Anchor,
-    /// Room for the work of [`Self::derive`].
+    /// A scratch buffer for [`Self::derive`].
     wanted: PlacedSet,
     list: Vec<Placed>,
 }
@@ -146,8 +145,8 @@ impl<'a> Variances<'a> {
         self.current.set(jobs, variance, 0.0);
     }
 
-    /// The variance with these jobs uncertain, if it is below `limit`. No covariance is negative,
-    /// so any partial sum can reject. The jobs may be reordered.
+    /// Returns the variance of the cost with these uncertain jobs, if it is below `limit`. It may reorder `jobs`.
+    /// No covariance is negative, so it stops as soon as a partial sum reaches the limit.
     pub fn below(
         &mut self,
         jobs: &mut [Placed],
@@ -208,7 +207,7 @@ impl<'a> Variances<'a> {
         Ok(sum)
     }
 
-    /// The variance by way of an anchor, if one is near enough to pay and few digits cancel.
+    /// Computes the variance incrementally from a known set, if one is similar enough and few digits cancel.
     fn derive(&mut self, jobs: &[Placed], stop: &Stop) -> Result<Option<DerivedVariance>, Halt> {
         let to_current = self.current.set.distance(jobs);
         let to_latest = self.latest.set.distance(jobs);
@@ -243,21 +242,20 @@ impl<'a> Variances<'a> {
         Ok(is_accurate.then_some(DerivedVariance { variance, ..known }))
     }
 
-    /// What the jobs from index `from` on add to the variance of those before them.
+    /// Returns how much the jobs from index `from` on add to the variance of those before them.
     fn added_by(&mut self, jobs: &[Placed], from: usize, stop: &Stop) -> Result<f64, Halt> {
         let own = self.first_sum(&jobs[from..]);
         Ok(self.add_pairs(jobs, from, own, f64::INFINITY, stop)?.value)
     }
 
-    /// The first sum of the variance, Σ w² q(1 − q).
+    /// Returns the variance without its covariance terms, Σ w² q(1 − q).
     fn first_sum(&self, jobs: &[Placed]) -> f64 {
         let term =
             |one: &Placed| self.reading.factor(self.model.jobs()[one.job].weight) * one.variance();
         jobs.iter().map(term).sum()
     }
 
-    /// Adds to `value` the covariances of each job from index `from` on with those before it, until
-    /// it reaches `limit`.
+    /// Adds to `value` the covariances of each job from index `from` on with the earlier jobs, stopping at `limit`.
     fn add_pairs(
         &mut self,
         jobs: &[Placed],

@@ -1,5 +1,5 @@
-//! The rules in any shop. Among the steps that can start earliest, the best job's goes next, on the
-//! machine that ends it first.
+//! Builds non-delay schedules by a dispatching rule. Among the steps that can start earliest, the one of highest
+//! priority goes next, on the machine that finishes it first.
 
 use std::ops::Range;
 
@@ -8,13 +8,13 @@ use super::sorting::sort;
 use crate::model::{Halt, Instance, Operation, Scenario, Schedule, Shop, Stop};
 use crate::solvers::kind::Rule;
 
-/// A job that has steps left.
+/// A job that still has unscheduled steps.
 struct OpenJob {
     job: usize,
     steps: Range<usize>,
     ready: i64,
     work_left: i64,
-    /// The earliest start of its next step, and a machine on which it has that start.
+    /// The earliest start of the job's next step, which it has on `machine`.
     start: i64,
     machine: u32,
 }
@@ -43,8 +43,7 @@ pub fn schedule(
     sort_or_dispatch(instance, scenario, rule, stop)
 }
 
-/// Like [`schedule`], but sorts the jobs wherever a schedule is one order, whatever their release
-/// dates.
+/// Returns the rule's schedule like [`schedule`], but sorts the jobs of one machine even if they have release dates.
 pub fn sort_or_dispatch(
     instance: &Instance,
     scenario: &Scenario,
@@ -124,7 +123,7 @@ impl ShopFloor<'_> {
         (job.start, job.machine) = starts.min().unwrap_or_default();
     }
 
-    /// The place in `open` of the job that goes next.
+    /// Returns the index in `open` of the job that the rule schedules next.
     fn choose(&self, open: &[OpenJob], rule: Rule) -> Option<usize> {
         let now = Decision {
             time: open.iter().map(|job| job.start).min()?,

@@ -1,4 +1,4 @@
-//! Dispatching rules. Ties go to the least job, and then to the least machine.
+//! Dispatching rules. Ties go to the lowest job number, and then to the lowest machine number.
 
 mod dispatch;
 pub(super) mod priority;

@@ -1,4 +1,4 @@
-//! The rules, and which of two jobs each prefers.
+//! The data from which dispatching rules compute a job's priority.
 
 use std::cmp::Ordering;
 
@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::within;
 
-/// The usual choice for one machine.
+/// The default look-ahead of the apparent tardiness cost rule, which is the usual value for one machine.
 const DEFAULT_LOOK_AHEAD: f64 = 2.0;
-/// These reach from due dates alone to ratios alone, with much to spare.
+/// The valid range of the look-ahead, which spans pure due-date order to pure weight-to-duration order.
 const LOOK_AHEADS: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -17,7 +17,7 @@ pub struct AtcSettings {
     pub k: LookAhead,
 }
 
-/// The slack, in mean durations, that makes a job e times less urgent.
+/// The parameter k of the apparent tardiness cost rule: the slack, in mean durations, that divides urgency by e.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64")]
 pub struct LookAhead(pub(super) f64);
@@ -36,17 +36,17 @@ impl TryFrom<f64> for LookAhead {
     }
 }
 
-/// What a rule knows of a job that could go next. Times are in ticks.
+/// The data by which a dispatching rule ranks a job that could go next. Times are in ticks.
 #[derive(Clone, Copy)]
 pub(crate) struct Candidate {
     pub weight: i64,
     pub due: i64,
-    /// The least duration of its next step, and of all its remaining steps together.
+    /// The shortest duration of the job's next step. `work_left` is the sum of those over its remaining steps.
     pub duration: i64,
     pub work_left: i64,
 }
 
-/// The state of the shop when a rule chooses.
+/// The state of the shop at the moment when a dispatching rule chooses a job.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Decision {
     pub time: i64,

@@ -1,4 +1,4 @@
-//! The rules where a schedule is one order. Each job counts with its total work.
+//! Applies dispatching rules where a schedule is one permutation. A job's duration is that of all its steps.
 
 use super::priority::{AtcSettings, Candidate, Decision};
 use crate::model::{Halt, Job, Sequence, SingleMachine, Stop};
@@ -23,7 +23,7 @@ pub fn sort(instance: &SingleMachine, rule: Rule, stop: &Stop) -> Result<Sequenc
     Ok(Sequence::from_order(order))
 }
 
-/// Apparent tardiness cost: next, at time t, the greatest (w/p) exp(−max(d − p − t, 0) / (k p̄)).
+/// Orders the jobs by the apparent tardiness cost rule (Vepsalainen and Morton 1987).
 pub fn atc(instance: &SingleMachine, settings: AtcSettings, stop: &Stop) -> Result<Sequence, Halt> {
     // Logarithms, since the exponentials of distant jobs would all round to zero.
     let unit_free = instance.without_time_unit();

@@ -1,4 +1,4 @@
-//! The references of the paper's problem, on one draw.
+//! Computes the reference schedules of one random draw, on one machine with no release dates or set-ups.
 
 use fearless_simd::Level;
 
@@ -8,7 +8,7 @@ use crate::solvers::late_weight::{ad, dp};
 use crate::solvers::tardiness;
 
 pub struct SequenceHindsight<'a> {
-    /// The jobs have the draw's durations.
+    /// The instance with the drawn durations.
     instance: SingleMachine,
     objective: DueCost,
     search: TabuSettings,
@@ -57,7 +57,7 @@ impl<'a> SequenceHindsight<'a> {
         Ok(found?.sequence)
     }
 
-    /// A search that has reached the least late weight can stop, and many do.
+    /// Returns the optimal late weight if it is cheap to compute, and otherwise 0. A search stops on reaching it.
     fn floor(&mut self) -> Result<Cost, Halt> {
         if !dp::is_cheap(&self.instance) {
             return Ok(Cost(0));
@@ -66,7 +66,7 @@ impl<'a> SequenceHindsight<'a> {
         Ok(Cost(DueCost::Late.ticks(&self.instance, &optimum) as i64))
     }
 
-    /// `length` multiplies the usual length of the search under tardiness.
+    /// Returns the best sequence that can be found. `length` scales the search's budget under tardiness.
     pub fn best(&mut self, length: f64) -> Result<Sequence, Halt> {
         match self.objective {
             DueCost::Late => self.optimum().cloned(),
@@ -76,7 +76,7 @@ impl<'a> SequenceHindsight<'a> {
         }
     }
 
-    /// The sequence of least late weight.
+    /// Returns the sequence of minimum late weight, computing it on first use.
     pub fn optimum(&mut self) -> Result<&Sequence, Halt> {
         self.optimum
             .get_or_insert_with(|| dp::solve(&self.instance, self.level, self.stop))

@@ -1,12 +1,12 @@
-//! What local searches share: the best sequence so far, and the insertion move.
+//! The parts that local searches share: the incumbent sequence, and the insertion move.
 
 use crate::model::Sequence;
 use crate::solvers::solution::{Improvement, SequenceSolution};
 
-/// A smaller relative gain than this is rounding error.
+/// The smallest relative improvement that counts. Anything less is rounding error.
 const MIN_GAIN: f64 = 1e-12;
 
-/// Counts the sequences that a search has scored, and keeps the best.
+/// The best sequence that a search has found so far, with the history of its improvements.
 pub struct Incumbent {
     order: Vec<usize>,
     best: f64,

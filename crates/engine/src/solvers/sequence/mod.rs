@@ -1,4 +1,4 @@
-//! Searches on one order of the jobs that serve both due-date objectives.
+//! Searches over permutations of the jobs, which work for both the late weight and tardiness.
 
 pub mod hindsight;
 pub mod incumbent;

@@ -1,4 +1,4 @@
-//! The searches that serve every shop and objective.
+//! The searches that support every kind of shop and every objective.
 
 mod flow;
 mod general;

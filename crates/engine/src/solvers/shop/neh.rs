@@ -1,11 +1,11 @@
-//! Nawaz, Enscore and Ham's rule for flow shops: take the jobs by falling total work, and insert
-//! each at the first of its best places among those before it.
+//! The NEH heuristic for flow shops (Nawaz, Enscore and Ham 1983): takes the jobs by decreasing total duration, and
+//! inserts each at its best position among those before it.
 
 use super::flow::line::FlowLine;
 use crate::model::{Clocks, Evaluator, Halt, Instance, Objective, Scenario, Sequence, Stop};
 use crate::sort;
 
-/// Without Taillard's method the rule times about n³m/3 steps. This many take some minutes.
+/// The limit on the n³m/3 step timings that NEH needs without Taillard's acceleration. This many take minutes.
 const MAX_TIMED_STEPS: f64 = 5e10;
 
 pub fn solve(

@@ -21,11 +21,11 @@ use crate::solvers::solution::{Context, Solution};
 use crate::sort::index_of_least;
 use crate::uncertainty::{Reach, Sampler};
 
-/// Each start has its own search for the mean durations, with this share of the effort.
+/// The number of starting schedules, each found by a search on mean durations with `START_SHARE` of the effort.
 const STARTS: usize = 3;
 const START_SHARE: f64 = 0.15;
 
-/// One annealing, on so many blocks of scenarios.
+/// The settings of one annealing stage: its number of scenario blocks, share of the effort and temperature.
 #[derive(Clone, Copy)]
 struct AnnealingStage {
     blocks: usize,
@@ -33,14 +33,13 @@ struct AnnealingStage {
     temperature: f64,
 }
 
-/// A start is good already, and should be bent but not melted.
+/// The first annealing stage. Its temperature is low, so that it adjusts a good start without destroying it.
 const FIRST_STAGE: AnnealingStage = AnnealingStage {
     blocks: 8,
     effort_share: 0.2,
     temperature: 0.2,
 };
-/// The tail is one scenario in twenty, so it needs more scenarios and gets few moves for its work. A
-/// start is therefore bent for the mean first, and then gently for the tail.
+/// The extra stage for the conditional value at risk, which needs more scenarios and so affords fewer moves.
 const TAIL_STAGE: AnnealingStage = AnnealingStage {
     blocks: 32,
     effort_share: 0.1,
@@ -51,12 +50,11 @@ const POLISH: AnnealingStage = AnnealingStage {
     effort_share: 0.3,
     temperature: 0.005,
 };
-/// The final choice takes batches of scenarios while they have fewer durations than this for each
-/// unit of effort, and at most that many batches. On parallel machines the schedules differ by less
-/// than one batch can tell.
+/// The number of durations that are drawn, at effort 1, for the final choice among the schedules. On parallel
+/// machines the schedules differ by less than one batch of scenarios can resolve.
 const FINAL_DURATIONS: f64 = 3e6;
 const MAX_BATCHES: f64 = 32.0;
-/// Outages are drawn until each machine has been up this many times as long as a start takes.
+/// The uptime until which outages are drawn, as a multiple of a starting schedule's makespan.
 const OUTAGE_REACH: i64 = 2;
 
 pub fn solve(

@@ -1,4 +1,4 @@
-//! The scenarios that a search draws for itself.
+//! Draws the training scenarios on which a search evaluates schedules.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use crate::model::{Block, Halt, Instance, Random};
 use crate::simd::MAX_LANES as LANES;
 use crate::uncertainty::{Reach, Sampler};
 
-/// The largest instances get fewer scenarios, so that their times take at most about 48 MB.
+/// The maximum number of stored times, about 48 MB. Very large instances therefore get fewer scenarios.
 const MAX_NUMBERS: usize = 12_000_000;
 
 pub(super) struct ScenarioSource<'a> {

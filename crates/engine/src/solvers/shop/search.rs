@@ -1,4 +1,4 @@
-//! `search`: the least cost that can be found in one known scenario.
+//! The solver `search`, which minimises the cost in one known scenario.
 
 use super::flow::line::FlowLine;
 use super::task::{SearchTask, ShopSearch};
@@ -7,11 +7,11 @@ use crate::model::{Halt, Scenario, Schedule};
 use crate::solvers::rules::{self, AtcSettings, Rule};
 use crate::solvers::solution::Solution;
 
-/// A search under outages first spends this share of its effort without them.
+/// The fraction of the effort spent on a preliminary search that ignores outages.
 const SHARE_WITHOUT_OUTAGES: f64 = 0.3;
 
 impl ShopSearch<'_> {
-    /// Starts from the best of the rules.
+    /// Runs the search, starting from the best schedule that the dispatching rules give.
     pub fn solve(&self) -> Result<Solution, Halt> {
         let Self {
             instance,
@@ -45,7 +45,7 @@ impl ShopSearch<'_> {
         run(task, &starts[best.unwrap_or(0)])
     }
 
-    /// The tuned searches know no outages, but give the general one a far better start than a rule does.
+    /// Solves the problem without outages, by a specialised search, to give the general search a good start.
     fn without_outages(&self) -> Result<Schedule, Halt> {
         let scenario = Scenario {
             outages: None,
@@ -59,13 +59,13 @@ impl ShopSearch<'_> {
         Ok(search.solve()?.schedule)
     }
 
-    /// The answer never costs more than the start.
+    /// Runs the search from `start`. The result never costs more than `start`.
     pub fn improve(&self, start: &Schedule) -> Result<Solution, Halt> {
         run(SearchTask::new(self), start)
     }
 }
 
-/// Hands the task to the search that suits it.
+/// Runs the search method that suits the task's shop and objective.
 pub(super) fn run(mut task: SearchTask<'_>, start: &Schedule) -> Result<Solution, Halt> {
     let start_cost = task.cost(start);
     task.record(start_cost as f64);

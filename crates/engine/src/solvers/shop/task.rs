@@ -1,4 +1,4 @@
-//! What every search is given, and where it leaves its progress.
+//! The inputs and the progress that all shop searches share.
 
 use fearless_simd::Level;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -7,14 +7,14 @@ use rand::{RngExt, SeedableRng};
 use crate::model::{Evaluator, Instance, Objective, Scenario, Schedule, Stop};
 use crate::solvers::solution::Improvement;
 
-/// A move takes only nanoseconds, so searches use a quicker portable generator than the draws do.
+/// The searches' random number generator. It is portable, and faster than the one used for draws.
 pub(super) type FastRandom = Xoshiro256PlusPlus;
 
-/// Even the smallest instance gets this share of a middling one's work.
+/// The smallest budget of any instance, as a fraction of that of an instance of the reference size.
 const MIN_SIZE_FACTOR: f64 = 0.01;
 
-/// How many times a middling instance's work an instance of so many steps gets. Small instances are
-/// soon solved. Past the middling size the work grows with the fourth root of the steps.
+/// Returns an instance's work budget relative to that of one with `reference_steps` steps. It grows quadratically
+/// up to that size, and then with the fourth root.
 pub fn size_factor(steps: usize, reference_steps: usize) -> f64 {
     let ratio = steps as f64 / reference_steps as f64;
     (ratio * ratio)
@@ -22,7 +22,7 @@ pub fn size_factor(steps: usize, reference_steps: usize) -> f64 {
         .max(MIN_SIZE_FACTOR)
 }
 
-/// A search for the least cost in one known scenario.
+/// The inputs of a search for the minimum cost in one known scenario.
 pub struct ShopSearch<'a> {
     pub instance: &'a Instance,
     pub scenario: &'a Scenario,
@@ -39,12 +39,12 @@ pub(super) struct SearchTask<'a> {
     pub objective: Objective,
     pub effort: f64,
     pub stop: &'a Stop,
-    /// No schedule costs fewer ticks. A search ends if it gets there, and raises it with a proof.
+    /// A lower bound on the cost, in ticks. A search stops on reaching it, and may raise it by a proof.
     pub floor: i128,
     pub random: FastRandom,
     /// The vector instructions to use.
     pub level: Level,
-    /// The moves that all searches of the task have tried.
+    /// The number of moves that the task's searches have tried so far.
     pub iterations: usize,
     pub trace: Vec<Improvement>,
 }
@@ -74,19 +74,19 @@ impl<'a> SearchTask<'a> {
         }
     }
 
-    /// The work that the effort pays for, given what one unit pays for on a middling instance.
+    /// Returns the task's work budget, given the budget at effort 1 for an instance of `reference_steps` steps.
     pub fn budget(&self, work_per_unit: f64, reference_steps: usize) -> f64 {
         let steps = self.instance.routing().step_count();
         self.effort * work_per_unit * size_factor(steps, reference_steps)
     }
 
-    /// The exact cost in ticks.
+    /// Returns the schedule's exact cost, in ticks.
     pub fn cost(&self, schedule: &Schedule) -> i128 {
         let evaluator = Evaluator::new(self.instance, schedule);
         evaluator.evaluate(self.objective, self.scenario).ticks
     }
 
-    /// Adds a cost in ticks to the trace, if it is the least so far.
+    /// Adds a cost in ticks to the trace of improvements, if it is the lowest so far.
     pub fn record(&mut self, ticks: f64) {
         let in_units = |ticks| self.objective.in_units(self.instance.scales(), ticks);
         let cost = match ticks.fract() == 0.0 {
@@ -108,7 +108,7 @@ pub(super) fn nearby(from: usize, n: usize, random: &mut FastRandom) -> usize {
     first + below((from + reach + 1).min(n) - first, random)
 }
 
-/// A random index, which is the same whatever the width of `usize`.
+/// Returns a random index below `count`, which is the same on 32-bit and 64-bit platforms.
 pub(super) fn below(count: usize, random: &mut FastRandom) -> usize {
     random.random_range(0..count as u32) as usize
 }

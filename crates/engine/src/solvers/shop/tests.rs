@@ -1,4 +1,4 @@
-//! The searches and rules for shops, against brute force and plain versions.
+//! Tests of the shop searches and rules against brute force and simple implementations.
 
 use std::collections::HashSet;
 
@@ -42,7 +42,7 @@ fn cost(instance: &Instance, schedule: &Schedule, objective: Objective) -> i128 
     .unwrap()
 }
 
-/// Every schedule, found by appending each possible next step to each of its machines.
+/// Enumerates every valid schedule of the instance.
 fn all_orders(instance: &Instance) -> HashSet<Vec<Vec<usize>>> {
     let routing = instance.routing();
     let mut layer = HashSet::from([vec![Vec::new(); instance.machines()]]);

@@ -1,4 +1,4 @@
-//! AD: the paper's tabu search on the nominal weighted tardiness.
+//! AD: the tabu search of Bożejko, Rajba and Wodecki, applied to the nominal weighted tardiness.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -29,18 +29,18 @@ pub fn solve(
     Ok(search(swaps, settings, 0.0, stop)?.map_trace(in_units))
 }
 
-/// The swaps of a late job with any other.
+/// The tabu search's neighbourhood: all swaps of a late job with any other job.
 struct TardinessSwaps<'a> {
     table: TardyColumns<'a>,
     value: f64,
     level: Level,
 }
 
-/// The best allowed move so far.
+/// The best non-tabu swap that a scan has found so far.
 struct BestTardySwap<'a> {
     tabu: &'a TabuList,
     best: Option<Move>,
-    /// What it adds to the cost.
+    /// The change in cost of the best swap.
     change: f64,
 }
 
@@ -68,7 +68,7 @@ impl TardinessSwaps<'_> {
         choice.best
     }
 
-    /// Offers the swaps of j with each position from `first` on that is not next to it.
+    /// Offers `choice` the swaps of position `j` with each earlier, non-adjacent position from `first` on.
     #[inline(always)]
     fn offer_row<S: Simd>(&self, simd: S, first: usize, j: usize, choice: &mut BestTardySwap<'_>) {
         let table = &self.table;
@@ -88,7 +88,7 @@ impl TardinessSwaps<'_> {
         }
     }
 
-    /// Either of the two jobs may be the one that moves, if it is late.
+    /// Evaluates the swap of positions `i` and `j`, and offers it to `choice` as a move of either job.
     #[inline(always)]
     fn offer<S: Simd>(&self, simd: S, i: usize, j: usize, choice: &mut BestTardySwap<'_>) {
         let change = self.table.swap_change(simd, i, j);

@@ -1,4 +1,4 @@
-//! AP: the paper's tabu search on the expected weighted tardiness E.
+//! AP: the tabu search of Bożejko, Rajba and Wodecki, applied to the expected weighted tardiness.
 
 use super::curves::Curves;
 use super::placement::Placement;
@@ -8,9 +8,9 @@ use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, search};
 use crate::solvers::solution::SequenceSolution;
 use crate::uncertainty::Erlang;
 
-/// Values this close count as equal, in the user's units.
+/// The absolute tolerance, in the user's units, within which two objective values count as equal.
 const TIE: f64 = 1e-9;
-/// So do those within this share of the first one, which a double cannot tell apart.
+/// The tolerance for ties as a fraction of the starting cost, which covers `f64` rounding error.
 const ROUNDING: f64 = 2e-15;
 
 pub fn solve(

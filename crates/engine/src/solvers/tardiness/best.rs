@@ -1,4 +1,4 @@
-//! The reference `best`: a short iterated dynasearch, seeded by the durations alone.
+//! The reference `best` for tardiness: a short iterated dynasearch, whose seed depends only on the durations.
 
 use fearless_simd::Level;
 use rand::SeedableRng;
@@ -9,15 +9,14 @@ use crate::model::{Halt, Random, Sequence, SingleMachine, Stop};
 use crate::solvers::rules::{AtcSettings, sorting};
 use crate::solvers::sequence::incumbent::Incumbent;
 
-/// Enough to come within 0.1% of a search a hundred times longer, on average.
+/// The number of perturbations. On average it comes within 0.1% of a search that is a hundred times longer.
 const KICKS: f64 = 40.0;
-/// The budget for each job comes to about 20 ms at 100 jobs, and only instances of several hundred
-/// use it up.
+/// The work budget for each job: about 20 ms in all at 100 jobs. Only instances of several hundred use it up.
 const WORK_PER_JOB: f64 = 2e5;
-/// An odd number with well-mixed bits.
+/// The multiplier that hashes the durations into a seed: an odd number with well-mixed bits.
 const SEED_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// A study's `length` is 1.
+/// Returns the best sequence that the search finds. `length` scales its budget, and is 1 by default in a study.
 pub fn solve(
     instance: &SingleMachine,
     length: f64,
@@ -43,7 +42,7 @@ pub fn solve(
     Ok(incumbent.into_solution(None).sequence)
 }
 
-/// The better of two dispatching rules. By due date, no job is late if that is possible at all.
+/// Returns the better of the due-date order and the apparent tardiness cost order, as a starting incumbent.
 pub(super) fn first_incumbent(
     instance: &SingleMachine,
     curves: &Curves,

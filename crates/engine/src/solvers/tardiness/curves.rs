@@ -1,8 +1,8 @@
-//! What each job costs at each completion: wT, or its expectation under the Erlang model.
+//! Each job's weighted tardiness as a function of its completion time: nominal, or expected under the Erlang model.
 //!
-//! Both are convex and never fall, which is all that the searches and bounds need. Times and weights
-//! are divided by their common factors, so that nominal costs are whole numbers, and exact in a
-//! double up to 2⁵³. Completions are whole *steps*, the durations' own common factor.
+//! Both are convex and non-decreasing, which is all that the searches and bounds need. Times and weights are
+//! divided by their common factors, so nominal costs are integers, exact in an `f64` up to 2⁵³. Completion times
+//! are counted in *steps*, the greatest common divisor of the durations.
 
 use crate::model::{Cost, Job, SingleMachine, gcd};
 use crate::uncertainty::Erlang;
@@ -15,20 +15,20 @@ pub(super) struct Curve {
     pub due: f64,
 }
 
-/// Where E[T] is above the nominal tardiness.
+/// The range of completion times in which a job's expected tardiness exceeds its nominal tardiness.
 #[derive(Clone, Copy)]
 struct ExcessWindow {
-    /// The step before the first with an excess.
+    /// The last time step before the range begins.
     safe: i64,
     width: i64,
-    /// Where the table holds the excess at `safe`.
+    /// The index in the table of the value at time `safe`.
     offset: usize,
 }
 
-/// E[wT] less wT, for each job.
+/// The amount by which each job's expected weighted tardiness exceeds the nominal one.
 enum Excess {
     None,
-    /// Each window has a zero at both ends.
+    /// Values stored in a table, in which each job's window starts and ends with a zero.
     Tabulated {
         windows: Vec<ExcessWindow>,
         table: Vec<f64>,
@@ -38,14 +38,14 @@ enum Excess {
 
 pub(super) struct Curves {
     pub jobs: Vec<Curve>,
-    /// The length of a step.
+    /// The length of a time step, which is the durations' greatest common divisor, in reduced time units.
     pub step: f64,
-    /// The total duration, in steps.
+    /// The total duration of all jobs, in time steps.
     pub horizon: i64,
-    /// The user's units in one unit of time and of weight.
+    /// The size of the reduced time unit, in the user's units. `weight_unit` is the same for weights.
     time_unit: f64,
     weight_unit: f64,
-    /// The instance's ticks in one unit of cost.
+    /// The number of the instance's ticks in one reduced unit of cost.
     ticks: i128,
     excess: Excess,
 }
@@ -74,7 +74,7 @@ impl Curves {
         }
     }
 
-    /// `model` must be of this instance.
+    /// Returns the curves of expected weighted tardiness. `model` must have been built from this instance.
     pub fn expected(instance: &SingleMachine, model: Erlang) -> Self {
         let mut curves = Self::nominal(instance);
         let model = model.tabulated();
@@ -102,7 +102,7 @@ impl Curves {
         curves
     }
 
-    /// `tardiness` is in the user's unit.
+    /// Returns a job's expected cost minus its nominal cost, given its expected `tardiness` in the user's unit.
     fn excess_of(&self, job: usize, end: i64, tardiness: f64) -> f64 {
         let expected = self.jobs[job].weight * tardiness / self.time_unit;
         (expected - self.nominal_cost(job, end)).max(0.0)
@@ -116,7 +116,7 @@ impl Curves {
         matches!(self.excess, Excess::None)
     }
 
-    /// How many look-ups of a table one [`Self::cost`] takes as long as.
+    /// Returns the work of one call of [`Self::cost`], in table look-ups.
     pub fn work_per_cost(&self) -> u64 {
         const DIRECT: u64 = 8;
         match self.excess {
@@ -131,7 +131,7 @@ impl Curves {
         job.weight * positive_part(end as f64 * self.step - job.due)
     }
 
-    /// Of `job` ending at step `end`.
+    /// Returns the cost of `job` if it finishes at time step `end`.
     #[inline(always)]
     pub fn cost(&self, job: usize, end: i64) -> f64 {
         let nominal = self.nominal_cost(job, end);
@@ -164,25 +164,25 @@ impl Curves {
         costs.sum()
     }
 
-    /// The cost of the lightest job that has a weight, when it is late by one of the user's units.
+    /// Returns the cost of the lightest job of positive weight when it is late by one of the user's time units.
     pub fn least_weight_as_cost(&self) -> f64 {
         let weights = self.jobs.iter().map(|job| job.weight);
         let least = weights.filter(|&weight| weight > 0.0).reduce(f64::min);
         least.unwrap_or(1.0) / self.time_unit
     }
 
-    /// A cost in the user's units.
+    /// Converts a cost from reduced units to the user's units.
     pub fn in_units(&self, cost: f64) -> f64 {
         cost * self.time_unit * self.weight_unit
     }
 
-    /// A whole nominal cost in the instance's ticks.
+    /// Converts an integer nominal cost from reduced units to the instance's ticks.
     pub fn in_ticks(&self, cost: f64) -> i128 {
         cost as i128 * self.ticks
     }
 }
 
-/// Quicker than `f64::max`, which has to allow for NaN.
+/// Returns the larger of the value and 0. It is faster than `f64::max`, which has to handle NaN.
 #[inline(always)]
 pub(super) fn positive_part(value: f64) -> f64 {
     if value > 0.0 { value } else { 0.0 }

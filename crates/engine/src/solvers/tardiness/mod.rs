@@ -1,4 +1,4 @@
-//! The solvers that are particular to the weighted tardiness.
+//! The solvers for the total weighted tardiness on one machine.
 
 pub mod ad;
 pub mod ap;

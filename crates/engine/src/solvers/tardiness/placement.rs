@@ -1,20 +1,20 @@
-//! A sequence under any convex costs, with a bound on each swap that takes O(1).
+//! Evaluates swaps in a sequence with convex job costs, using an O(1) lower bound to reject most of them.
 
 use super::curves::Curves;
 
-/// Slopes are taken over this share of the mean duration, which keeps them clear of rounding.
+/// The interval over which slopes are measured, as a fraction of the mean duration. It avoids rounding error.
 const SLOPE_SPAN: f64 = 1.0 / 64.0;
 
-/// A job in its position.
+/// A job in the current sequence, with its completion time and cost.
 #[derive(Clone, Copy)]
 pub(super) struct PositionedJob {
     pub job: usize,
     pub steps: i64,
     pub end: i64,
     pub cost: f64,
-    /// The least that each step of delay adds to the cost of the earlier jobs.
+    /// A lower bound on the cost added for each time step by which all earlier jobs are delayed.
     least_rise: f64,
-    /// The most that each step of advance saves the earlier jobs.
+    /// An upper bound on the cost saved for each time step by which all earlier jobs are advanced.
     most_fall: f64,
 }
 
@@ -31,7 +31,7 @@ impl<'a> Placement<'a> {
         }
     }
 
-    /// Returns the total cost.
+    /// Makes `order` the current sequence, and returns its total cost.
     pub fn place(&mut self, order: &[usize]) -> f64 {
         let curves = self.curves;
         let span = (SLOPE_SPAN * curves.horizon as f64 / curves.n() as f64).max(1.0) as i64;
@@ -59,14 +59,14 @@ impl<'a> Placement<'a> {
         self.positions.iter().map(|placed| placed.cost).sum()
     }
 
-    /// What the job at `position` adds by ending at `end`.
+    /// Returns the change in the cost of the job at `position` if it finishes at `end` instead.
     #[inline(always)]
     pub fn change(&self, position: usize, end: i64) -> f64 {
         let placed = &self.positions[position];
         self.curves.cost(placed.job, end) - placed.cost
     }
 
-    /// What swapping positions i < j adds to the cost, or `None` if that is not below `limit`.
+    /// Returns the change in cost from swapping the positions `i` < `j`, or `None` if it is not below `limit`.
     #[inline(always)]
     pub fn swap_change_below(&self, i: usize, j: usize, limit: f64) -> Option<f64> {
         let earlier = &self.positions[i];

@@ -1,4 +1,4 @@
-//! The algorithms as the method states them, with no thought of speed, for tests to compare with.
+//! Simple, slow implementations of the tardiness solvers, against which the fast ones are tested.
 
 use crate::model::{Sequence, SingleMachine};
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
@@ -6,7 +6,7 @@ use crate::solvers::late_weight::plain::tabu_search;
 use crate::solvers::sequence::tabu::TabuSettings;
 use crate::uncertainty::Erlang;
 
-/// It takes O(n) time for each move.
+/// Runs the tabu search AD naively, evaluating each move in O(n) time.
 pub fn ad(instance: &SingleMachine, start: &Sequence, settings: &TabuSettings) -> Sequence {
     // In whole units, the costs of the tests' instances are exact in a double.
     let unit_free = instance.without_time_unit();
@@ -21,7 +21,7 @@ pub fn ad(instance: &SingleMachine, start: &Sequence, settings: &TabuSettings) -
     })
 }
 
-/// O(n) a move, from a table of every job's expected cost at every completion.
+/// Runs the tabu search AP naively, from a table of every job's expected cost at every completion time.
 pub fn ap(instance: &SingleMachine, settings: &ApSettings) -> Sequence {
     let model = Erlang::new(instance);
     let jobs = model.jobs();
@@ -52,7 +52,7 @@ pub fn ap(instance: &SingleMachine, settings: &ApSettings) -> Sequence {
     )
 }
 
-/// The least sum of `cost(job, completion in ticks)`, by a recurrence over the sets of jobs.
+/// Returns the minimum sum of `cost(job, completion in ticks)`, by dynamic programming over subsets.
 #[cfg(test)]
 pub fn least_sum(instance: &SingleMachine, cost: impl Fn(usize, i64) -> f64) -> f64 {
     let mut least = vec![0.0; 1 << instance.n()];

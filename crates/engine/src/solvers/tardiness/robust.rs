@@ -1,4 +1,4 @@
-//! `robust`: the sequence of least E with a bound, or of least W on scenarios of a noise.
+//! `robust` for tardiness: minimises the expected cost with a lower bound, or the risk-adjusted cost on scenarios.
 
 use fearless_simd::Level;
 use rand::SeedableRng;
@@ -13,13 +13,12 @@ use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
 use crate::uncertainty::{Erlang, Sampler, Surrogate};
 
-/// The search makes this many kicks for each job at effort 1. The search on E starts from the best
-/// nominal order, which is seldom far off.
+/// The number of perturbations for each job at effort 1. Few are needed, as the nominal optimum is a good start.
 const KICKS_PER_JOB: f64 = 1.0;
-/// The budget is in units of about a nanosecond, for each job up to `MAX_BUDGETED_JOBS`.
+/// The work budget for each job, up to `MAX_BUDGETED_JOBS` jobs, in units of about a nanosecond.
 const WORK_PER_JOB: f64 = 3e6;
 const MAX_BUDGETED_JOBS: usize = 2000;
-/// The search on nominal durations gets this share of the effort.
+/// The fraction of the effort for the initial search on nominal durations.
 const NOMINAL_SHARE: f64 = 0.1;
 
 pub fn solve(

@@ -29,7 +29,7 @@ fn drawn(instance: &SingleMachine, seed: u64) -> SingleMachine {
     instance.drawn(&Sampler::erlang(instance), &mut random(seed))
 }
 
-/// Short jobs with many ties, or with weights close to their durations, which is the hard kind.
+/// Returns an instance of short jobs with many ties, or with weights close to their durations, which is hard.
 fn grid_instance(n: usize, seed: u64) -> SingleMachine {
     let mut random = random(seed);
     let longest = [3, 12, 40][seed as usize % 3];
@@ -170,7 +170,7 @@ fn exact_and_robust_equal_brute_force_with_decimals_and_ties() {
     }
 }
 
-/// At the least effort the search is one descent, so the proof has to find the optimum itself.
+/// Uses the minimum effort, at which the search is one descent, so that the proof must find the optimum itself.
 #[test]
 fn the_sublimation_finds_and_proves_what_the_recurrence_over_sets_gives() {
     let mut improved = 0;

@@ -1,4 +1,4 @@
-//! A sequence at nominal durations, in columns by position for vectors to read.
+//! A sequence's nominal times and costs, as arrays by position for SIMD code.
 //!
 //! Swapping positions i < j shifts the jobs between them by δ = pⱼ − pᵢ. Their cost is convex in δ,
 //! so it changes by at least δ times the weight of the late ones among them. That bound takes O(1)
@@ -12,12 +12,12 @@ use fearless_simd::{Level, dispatch, f64x8};
 use super::curves::{Curves, positive_part};
 use crate::simd::{F64_LANES as LANES, load};
 
-/// A vector read at `LANES` − k keeps its first k lanes.
+/// A table of masks: the vector loaded at index `LANES` − k has ones in its first k lanes.
 const FIRST_LANES: [f64; 2 * LANES] = [
     1., 1., 1., 1., 1., 1., 1., 1., 0., 0., 0., 0., 0., 0., 0., 0.,
 ];
 
-/// Each column has a vector of padding.
+/// A sequence's job data, times and costs, as arrays by position that are padded for vector loads.
 pub(super) struct TardyColumns<'a> {
     curves: &'a Curves,
     pub order: Vec<usize>,
@@ -25,25 +25,25 @@ pub(super) struct TardyColumns<'a> {
     pub weight: Vec<f64>,
     pub due: Vec<f64>,
     pub start: Vec<f64>,
-    /// Each job's completion less its due date.
+    /// Each job's completion time minus its due date.
     pub lateness: Vec<f64>,
     pub cost: Vec<f64>,
-    /// The weight of the late jobs before each position.
+    /// The total weight of the late jobs before each position.
     pub late_weight: Vec<f64>,
 }
 
-/// What the jobs at a vector of positions i bring to a move.
+/// The data of a vector of consecutive jobs, each as the earlier job of a move.
 pub(super) struct Earlier<V> {
     pub duration: V,
     weight: V,
     due: V,
     start: V,
     cost: V,
-    /// The weight of the late jobs up to and including i.
+    /// The total weight of the late jobs up to and including each of these positions.
     late_weight: V,
 }
 
-/// The job at position j, in every lane.
+/// The data of the later job of a move, repeated in every vector lane.
 #[derive(Clone, Copy)]
 pub(super) struct Later<V> {
     pub duration: V,
@@ -51,13 +51,13 @@ pub(super) struct Later<V> {
     pub cost: V,
     pub lateness: V,
     end: V,
-    /// The job's due date less its duration.
+    /// The latest start at which the job is on time: its due date minus its duration.
     latest_start: V,
-    /// The weight of the late jobs before j.
+    /// The total weight of the late jobs before this job.
     late_weight: V,
 }
 
-/// A vector of doubles of the machine's own width.
+/// A vector of `f64` of the instruction set's native width.
 pub(super) type Doubles<S> = <S as Simd>::f64s;
 
 impl<'a> TardyColumns<'a> {
@@ -82,7 +82,7 @@ impl<'a> TardyColumns<'a> {
         self.order.len()
     }
 
-    /// Follows a change of `order` within these positions.
+    /// Recomputes the arrays after a change of `order` within these positions.
     #[inline(always)]
     fn refresh(&mut self, positions: Range<usize>) {
         let mut time = self.start[positions.start];
@@ -127,13 +127,13 @@ impl<'a> TardyColumns<'a> {
         })
     }
 
-    /// The cost of the job at `position`, were it to start at `start`.
+    /// Returns the cost of the job at `position` if it were to start at `start`.
     #[inline(always)]
     pub fn cost_from(&self, position: usize, start: f64) -> f64 {
         self.weight[position] * positive_part(start + self.duration[position] - self.due[position])
     }
 
-    /// What swapping positions i < j adds to the cost.
+    /// Returns the change in cost from swapping the positions `i` < `j`.
     #[inline(always)]
     pub fn swap_change<S: Simd>(&self, simd: S, i: usize, j: usize) -> f64 {
         let shift = self.duration[j] - self.duration[i];
@@ -153,7 +153,7 @@ impl<'a> TardyColumns<'a> {
         ends + add_lanes(between)
     }
 
-    /// The vectors of positions from `positions.start` on, until they cover the range.
+    /// Iterates over the jobs at `positions` in SIMD vectors. The last vector may extend past the range.
     #[inline(always)]
     pub fn earlier<S: Simd>(
         &self,
@@ -204,25 +204,25 @@ impl<'a> TardyColumns<'a> {
     }
 }
 
-/// What job i adds by ending where j does.
+/// Returns the change in each job `i`'s cost if it finishes when job `j` does now.
 #[inline(always)]
 pub(super) fn postponing<S: Simd>(i: &Earlier<Doubles<S>>, j: &Later<Doubles<S>>) -> Doubles<S> {
     i.weight * (j.end - i.due).max(0.0) - i.cost
 }
 
-/// What job j adds by starting where i does.
+/// Returns the change in job `j`'s cost if it starts when each job `i` does now.
 #[inline(always)]
 pub(super) fn advancing<S: Simd>(i: &Earlier<Doubles<S>>, j: &Later<Doubles<S>>) -> Doubles<S> {
     j.weight * (i.start - j.latest_start).max(0.0) - j.cost
 }
 
-/// The least that the jobs between i and j add when those two are swapped.
+/// Returns a lower bound on the change in cost of the jobs between `i` and `j` if those two are swapped.
 #[inline(always)]
 pub(super) fn shifting<S: Simd>(i: &Earlier<Doubles<S>>, j: &Later<Doubles<S>>) -> Doubles<S> {
     (j.duration - i.duration) * (j.late_weight - i.late_weight)
 }
 
-/// Adds the lanes in the same order on every vector path.
+/// Sums the lanes in a fixed order, so that every instruction set gives the same result.
 #[inline(always)]
 fn add_lanes<S: Simd>(lanes: f64x8<S>) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes.to_array();

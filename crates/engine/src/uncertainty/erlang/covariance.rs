@@ -1,6 +1,6 @@
 //! The covariance of two jobs' being late under the Erlang model.
 //!
-//! Each pair takes whichever exact method is quickest for it: a Poisson sum for whole shapes and
+//! Each pair takes whichever exact method is quickest for it: a Poisson sum for integer shapes and
 //! near due dates, a series for distant jobs, and quadrature otherwise.
 
 use std::collections::HashMap;
@@ -14,20 +14,19 @@ use super::poisson::Masses;
 use super::quadrature;
 use crate::simd::{self, F64_LANES};
 
-/// Poisson sums are short up to this mean between two due dates.
+/// The largest gap between two due dates, as a Poisson mean, for which the Poisson sum is used.
 const MAX_POISSON_GAP: f64 = 4000.0;
-/// A Poisson sum has about so many terms for each √gap.
+/// The approximate number of terms in a Poisson sum, divided by the square root of its mean.
 const POISSON_TERMS: f64 = 16.0;
-/// Numbers kept for the Poisson sums, and again for the series: 24 MB each.
+/// The maximum number of cached values for the Poisson sums, and again for the series: 24 MB each.
 const MAX_KEPT: usize = 3_000_000;
-/// A small instance keeps fewer, so that they stay in the processor's cache.
+/// The limit on cached series values for each job, so that a small instance's fit in the processor's cache.
 const MAX_KEPT_PER_JOB: usize = 20_000;
-/// The cache of covariances has a slot for each pair of jobs, within these limits (4 kB and 2 MB).
+/// The minimum number of entries in the covariance cache (4 kB). It grows with the pairs of jobs, up to 2 MB.
 const MIN_RECENT: usize = 256;
 const MAX_RECENT: usize = 1 << 17;
 
-/// Rough nanoseconds for each step. Budgets are counted in these and not by a clock, so that a
-/// seed gives one answer on every machine.
+/// The estimated nanoseconds of each operation. Budgets count these, so results do not depend on the machine.
 mod work {
     pub const LOOK_UP: u64 = 4;
     pub const SERIES: u64 = 40;
@@ -39,12 +38,12 @@ mod work {
 
 #[derive(Clone, Copy, Default)]
 struct CachedCovariance {
-    /// The sum of the two jobs' fingerprints.
+    /// The cache key: the sum of the two jobs' fingerprints.
     pair: u64,
     covariance: f64,
 }
 
-/// The covariance when one job's being late implies the other's: the most that the chances allow.
+/// Returns the largest possible covariance of two jobs' being late, reached when one event implies the other.
 #[inline(always)]
 fn largest_covariance(one: &Placed, other: &Placed) -> f64 {
     f64::min(one.late * (1.0 - other.late), other.late * (1.0 - one.late))
@@ -53,19 +52,19 @@ fn largest_covariance(one: &Placed, other: &Placed) -> f64 {
 pub struct Covariances<'a> {
     model: &'a Erlang,
     level: Level,
-    /// A direct-mapped cache, since a search meets the same placed pairs again and again.
+    /// A direct-mapped cache of covariances, since a search evaluates the same pairs repeatedly.
     recent: Vec<CachedCovariance>,
     row: Vec<f64>,
-    /// The indices in `row` that have to be computed.
+    /// The indices in `row` that missed the cache and have to be computed.
     missing: Vec<usize>,
-    /// By the bits of the mean, highest count first.
+    /// Cached Poisson probabilities, keyed by the bits of the mean, and stored with the highest count first.
     masses: HashMap<u64, Masses, FixedState>,
     kept_masses: usize,
     /// Maps a job and its completion to an index into `factors`.
     placements: HashMap<(usize, i64), usize, FixedState>,
     factors: Vec<Factors>,
     kept_factors: usize,
-    /// Roughly the nanoseconds spent, counted the same on every machine.
+    /// The work done so far, as a deterministic estimate in nanoseconds.
     pub work: u64,
 }
 
@@ -95,7 +94,7 @@ impl<'a> Covariances<'a> {
         }
     }
 
-    /// Call between sequences. It leaves a quarter of the room for the next one's series.
+    /// Clears the cached series if they take over three quarters of their limit. Call it between sequences.
     pub fn trim_cache(&mut self) {
         let room = MAX_KEPT.min(MAX_KEPT_PER_JOB * self.model.jobs().len());
         if self.kept_factors > room / 4 * 3 {
@@ -105,7 +104,7 @@ impl<'a> Covariances<'a> {
         }
     }
 
-    /// Σ w · Cov(`one` is late, the other is late) over `others`.
+    /// Returns the sum over `others` of the other job's weight times its covariance of being late with `one`.
     pub fn weighted_sum(&mut self, one: &Placed, others: &[Placed]) -> f64 {
         let jobs = self.model.jobs();
         let pairs = self.row(one, others).iter().zip(others);
@@ -114,7 +113,7 @@ impl<'a> Covariances<'a> {
             .sum()
     }
 
-    /// The covariance of `one` with each of `others`. None is negative.
+    /// Returns the covariance of `one`'s being late with that of each of `others`. None is negative.
     pub fn row(&mut self, one: &Placed, others: &[Placed]) -> &[f64] {
         let jobs = self.model.jobs();
         let fingerprint = one.fingerprint();
@@ -159,7 +158,7 @@ impl<'a> Covariances<'a> {
         &self.row
     }
 
-    /// The first job ends sooner.
+    /// Computes the covariance of two jobs' being late, where `first` finishes before `second`.
     #[inline(never)]
     fn of_pair(&mut self, first: &Placed, second: &Placed) -> f64 {
         let model = self.model;
@@ -198,7 +197,7 @@ impl<'a> Covariances<'a> {
         self.factors[earlier].covariance_with(&self.factors[later], terms, self.level)
     }
 
-    /// The index of the job's factors, which now have at least `terms`.
+    /// Extends the job's cached series factors to at least `terms`, and returns their index.
     fn factors_of(&mut self, placed: &Placed, terms: usize) -> usize {
         let index = *self
             .placements
@@ -216,8 +215,8 @@ impl<'a> Covariances<'a> {
         index
     }
 
-    /// The chance that the first is on time and the second is late:
-    /// Σ over k > Aᵢ of P(N(gap) = Aⱼ − k) · P(Aᵢ ≤ N(dᵢ) < k).
+    /// Returns the probability that the first job is on time and the second is late, as the sum over k > Aᵢ of
+    /// P(N(gap) = Aⱼ − k) · P(Aᵢ ≤ N(dᵢ) < k), where A is a completion's shape and N the Poisson process.
     fn poisson_sum(
         &mut self,
         window: PoissonWindow<'_>,

@@ -15,22 +15,21 @@ use fearless_simd::{Level, dispatch, f64x8};
 use crate::simd::F64_LANES;
 use crate::uncertainty::gamma;
 
-/// Past this, quadrature is quicker.
+/// The maximum number of terms in the series. Beyond that, quadrature is faster.
 const MAX_TERMS: usize = 4096;
-/// The factors grow like exp(terms² / 4a), and stay within a double up to this terms² / a.
+/// The limit on terms² / shape. The factors grow like exp(terms² / 4·shape), and would overflow beyond it.
 const MAX_GROWTH: f64 = 1000.0;
-/// The error is below e^−DEPTH, which is under 10⁻¹³.
+/// The negative logarithm of the series' error tolerance, which is under 10⁻¹³.
 const DEPTH: f64 = 30.3;
-/// ½ ln 2, rounded up: the logarithm of a square root, from a binary exponent.
+/// ½ ln 2, rounded up, which converts a number's binary exponent to the logarithm of its square root.
 const HALF_LN_2: f64 = 0.35;
 
-/// Eight values of s with their roots. The roots are the same for every job, and are most of a
-/// term's cost.
+/// Eight consecutive polynomial degrees s with their square roots, precomputed because all jobs share them.
 struct Degrees {
     s: [f64; F64_LANES],
-    /// √s
+    /// The square root of each degree s.
     root: [f64; F64_LANES],
-    /// This is 1 / √(s + 1).
+    /// The value 1 / √(s + 1) for each degree s.
     inverse: [f64; F64_LANES],
 }
 
@@ -51,8 +50,8 @@ fn lanes(value: impl Fn(usize) -> f64) -> [f64; F64_LANES] {
     std::array::from_fn(value)
 }
 
-/// How many terms are needed for events whose variances have the product `variances`, in whole
-/// vectors. `None` if that is too many.
+/// Returns the number of series terms needed for the shapes `a` < `b`, in multiples of the vector width, or `None`
+/// if there are too many. `variances` is the product of the two events' variances.
 pub fn terms(a: f64, b: f64, variances: f64) -> Option<usize> {
     // The correlation of degree r is √(∏ (a + s) / (b + s)) ≤ exp(−r(b − a) / (2b + r)).
     let depth = (DEPTH + HALF_LN_2 * f64::from(libm::ilogb(variances))).max(1.0);
@@ -62,23 +61,23 @@ pub fn terms(a: f64, b: f64, variances: f64) -> Option<usize> {
     is_usable.then_some(terms as usize / F64_LANES * F64_LANES)
 }
 
-/// The factors for eight values of s.
+/// A job's factors in eight consecutive terms of the series.
 #[derive(Clone, Copy, Default)]
 struct FactorVector {
     /// The job's factor as the earlier of a pair, xf(x) · Lₛ(x) · √(s! / shapeˢ).
     earlier: [f64; F64_LANES],
-    /// Its factor as the later one, which is that times the damping, over s + 1.
+    /// The job's factor as the later of a pair: its `earlier` factor times the damping, divided by s + 1.
     later: [f64; F64_LANES],
 }
 
-/// One placed job's factors, computed as far as they have been needed.
+/// One job's factors in the covariance series, computed lazily for as many terms as have been needed.
 pub(super) struct Factors {
     shape: f64,
     due: f64,
     vectors: Vec<FactorVector>,
     /// The next factor for the job as the earlier of a pair.
     next: f64,
-    /// shapeˢ / (shape (shape + 1) … (shape + s)) for the next s.
+    /// The damping of the next term s: shapeˢ / (shape (shape + 1) … (shape + s)).
     damping: f64,
 }
 
@@ -95,7 +94,7 @@ impl Factors {
         }
     }
 
-    /// `terms` is a number of whole vectors. Returns how many were added.
+    /// Computes the factors up to `terms`, a multiple of the vector width. Returns how many were added.
     #[inline]
     pub fn extend_to(&mut self, terms: usize, level: Level) -> usize {
         let added = terms.saturating_sub(F64_LANES * self.vectors.len());
@@ -146,7 +145,7 @@ impl Factors {
         self.damping = damping;
     }
 
-    /// The sum of the first `terms`, which both jobs have been extended to.
+    /// Returns the covariance with a later job, from the first `terms` terms. Both must have that many factors.
     pub fn covariance_with(&self, later: &Self, terms: usize, level: Level) -> f64 {
         let ratio = (self.shape / later.shape).sqrt();
         let mut powers = [1.0; F64_LANES];

@@ -1,11 +1,11 @@
-//! The moments of costs that are linear in one machine's durations.
+//! The mean and standard deviation of costs that are linear in one machine's durations.
 
 use super::model::Erlang;
 use super::moments::Moments;
 use crate::model::{Objective, Sequence, SingleMachine};
 
-/// Such a cost is Σ aₖpₖ, where aₖ is 1 for the makespan, and otherwise the weight of the job at k
-/// and of all after it. Each duration has the variance p/λ. Other objectives give `None`.
+/// Returns the moments of the makespan, completion time or flow time, or `None` for other objectives. Such a cost
+/// is a weighted sum of independent durations, each of variance p/λ.
 pub fn linear_moments(
     instance: &SingleMachine,
     objective: Objective,

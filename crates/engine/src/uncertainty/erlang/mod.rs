@@ -1,4 +1,4 @@
-//! The paper's model, under which a sequence's cost has a mean and a variance in closed form.
+//! The Erlang model of random durations, under which a sequence's cost has a closed-form mean and variance.
 
 pub mod covariance;
 mod laguerre;

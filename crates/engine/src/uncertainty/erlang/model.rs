@@ -1,25 +1,23 @@
-//! The paper's model: a job of nominal duration p lasts Gamma(shape λp, rate λ).
+//! The Erlang model of Bożejko, Rajba and Wodecki: a job of nominal duration p lasts Gamma(shape λp, rate λ).
 //!
-//! A completion is then Gamma(λC, λ), so a job's chance of being late depends on its nominal
-//! completion C alone. Times here are whole *steps*: multiples of the greatest common divisor of
-//! the durations.
+//! A completion time is then Gamma(λC, λ), so a job's probability of being late depends only on its nominal
+//! completion C. Times here are counted in *steps*: multiples of the durations' greatest common divisor.
 
 use super::poisson::Masses;
 use crate::model::{Job, Scale, SingleMachine, gcd};
 use crate::sort;
 use crate::uncertainty::gamma;
 
-/// A smaller chance, variance or covariance counts as zero.
+/// The threshold below which a probability, variance or covariance is treated as zero.
 pub const NEGLIGIBLE: f64 = 1e-14;
-/// 48 MB of late chances. Beyond that they are computed on demand.
+/// The maximum size of the table of lateness probabilities (48 MB). Beyond it they are computed on demand.
 const MAX_TABLE_CELLS: f64 = 6e6;
-/// A cell of fractional shape costs as much as a direct value, so a table of them pays only up to
-/// about as many a job as a search looks up.
+/// The maximum table size for each job if shapes are fractional, since each cell then costs a full evaluation.
 const MAX_FRACTIONAL_CELLS_PER_JOB: f64 = 2e4;
-/// The paper's λ gives the shortest job at least this shape.
+/// The minimum gamma shape of the shortest job, which determines the rate λ.
 const MIN_SHAPE: f64 = 2.0;
 
-/// A job with its nominal completion, and its chance of being late there.
+/// A job with its nominal completion time, and its probability of being late there.
 #[derive(Clone, Copy, Debug)]
 pub struct Placed {
     pub job: usize,
@@ -31,17 +29,17 @@ pub struct Placed {
 pub struct ErlangJob {
     pub steps: i64,
     pub weight: f64,
-    /// The job is surely on time if it ends at or before this step.
+    /// The last nominal completion time, in steps, at which the job is certainly on time.
     pub safe: i64,
-    /// The job is surely late if it ends at or after this step.
+    /// The first nominal completion time, in steps, at which the job is certainly late.
     pub lost: i64,
-    /// The due date times λ.
+    /// The due date multiplied by the rate λ.
     pub due: f64,
-    /// Where the table holds the late chance at step `safe`.
+    /// The index in the table of the job's probability of being late at time `safe`.
     offset: usize,
 }
 
-/// P(N(λd) < shape) for each whole shape at which a job is uncertain.
+/// A job's probability of being late, P(N(λd) < shape), for each integer shape at which it is uncertain.
 #[derive(Clone, Copy)]
 pub(super) struct PoissonWindow<'a> {
     pub first_shape: i64,
@@ -51,32 +49,32 @@ pub(super) struct PoissonWindow<'a> {
 pub struct Erlang {
     jobs: Vec<ErlangJob>,
     shape_per_step: f64,
-    /// 1/λ, in the user's unit.
+    /// The scale 1/λ of the gamma distributions, in the user's time unit.
     time_per_shape: f64,
     table: Vec<f64>,
-    /// Table cells to a step: one for each unit of shape where shapes are whole, else 1.
+    /// The number of table cells for each time step: one for each unit of shape if shapes are integers, else 1.
     stride: i64,
 }
 
 impl Erlang {
-    /// Uses the paper's λ = max(2 / min p, 1).
+    /// Creates the model with the standard rate λ = max(2 / shortest duration, 1).
     pub fn new(instance: &SingleMachine) -> Self {
         Self::with_ticks_per_shape(instance, Self::ticks_per_shape(instance))
     }
 
-    /// 1/λ for the paper's λ, in ticks.
+    /// Returns the scale 1/λ, in ticks, for the standard rate λ.
     pub fn ticks_per_shape(instance: &SingleMachine) -> f64 {
         let durations: Vec<i64> = instance.jobs().iter().map(|job| job.p.0).collect();
         Self::ticks_per_shape_of(&durations, instance.time_scale())
     }
 
-    /// The same for any shop's durations, of which the least positive one counts.
+    /// Returns the scale 1/λ, in ticks, for any list of durations. It depends on the shortest positive one.
     pub fn ticks_per_shape_of(durations: &[i64], scale: Scale) -> f64 {
         let shortest = durations.iter().copied().filter(|&p| p > 0).min();
         (shortest.unwrap_or(1) as f64 / MIN_SHAPE).min(scale.ticks_per_unit() as f64)
     }
 
-    /// Uses any 1/λ > 0, which is the variance that one tick of work adds.
+    /// Creates the model with any positive scale 1/λ, which is the variance that one tick of work adds.
     pub fn with_ticks_per_shape(instance: &SingleMachine, ticks_per_shape: f64) -> Self {
         let step = gcd(instance.jobs().iter().map(|job| job.p.0));
         let shape_per_step = step as f64 / ticks_per_shape;
@@ -111,7 +109,7 @@ impl Erlang {
         }
     }
 
-    /// Stores the late chances of each job's uncertain window, if they fit. Searches want this.
+    /// Precomputes each job's probabilities of being late, if the table is small enough. That speeds up searches.
     pub fn tabulated(mut self) -> Self {
         let cells: f64 = self
             .jobs
@@ -164,7 +162,7 @@ impl Erlang {
         self.jobs.iter().map(|job| job.weight).sum()
     }
 
-    /// The least positive weight. Infinite if there is none.
+    /// Returns the smallest positive weight, or infinity if there is none.
     pub fn least_weight(&self) -> f64 {
         let weights = self.jobs.iter().map(|job| job.weight);
         weights
@@ -172,13 +170,13 @@ impl Erlang {
             .fold(f64::INFINITY, f64::min)
     }
 
-    /// A weight as the scale of a tolerance, cut so that the lightest job still counts.
+    /// Caps a weight at 1,000 times the smallest one, so that a tolerance based on it does not hide the lightest job.
     pub fn capped_weight(&self, weight: f64) -> f64 {
         const REACH: f64 = 1000.0;
         weight.min(REACH * self.least_weight())
     }
 
-    /// The mean weight, unless a few heavy jobs would make it dwarf the others.
+    /// Returns the mean weight, capped so that a few very heavy jobs do not dominate it.
     pub fn typical_weight(&self) -> f64 {
         const MAX_MEDIANS: f64 = 10.0;
 
@@ -192,7 +190,7 @@ impl Erlang {
         !self.table.is_empty()
     }
 
-    /// The chance q that `job` is late when its nominal completion is step `end`.
+    /// Returns the probability that `job` is late if its nominal completion is time step `end`.
     #[inline(always)]
     pub fn late(&self, job: usize, end: i64) -> f64 {
         let job = &self.jobs[job];
@@ -208,7 +206,7 @@ impl Erlang {
         }
     }
 
-    /// Fills `chances` with q at the completions `first`, `first` + `every`, and so on.
+    /// Fills `chances` with the job's probability of being late at the times `first`, `first` + `every`, and so on.
     #[inline(always)]
     pub fn late_chances(&self, job: usize, first: i64, every: i64, chances: &mut [f64]) {
         if !self.is_tabulated() || every > 1 {
@@ -242,7 +240,7 @@ impl Erlang {
         steps as f64 * self.shape_per_step
     }
 
-    /// `None` unless shapes are whole and tabulated.
+    /// Returns the job's tabulated probabilities by integer shape, or `None` if there is no such table.
     pub(super) fn poisson_window(&self, job: usize) -> Option<PoissonWindow<'_>> {
         let job = &self.jobs[job];
         let cells = ((job.lost - job.safe) * self.stride) as usize;
@@ -252,7 +250,7 @@ impl Erlang {
         })
     }
 
-    /// Each job of `order` with its completion step and its chance of being late.
+    /// Iterates over the jobs of `order` with their completion times and probabilities of being late.
     pub fn chances<'a>(&'a self, order: &'a [usize]) -> impl Iterator<Item = Placed> + 'a {
         let mut end = 0;
         order.iter().map(move |&job| {
@@ -267,12 +265,12 @@ impl Erlang {
 }
 
 impl Placed {
-    /// Whether the job may be late and may be on time.
+    /// Returns whether the job's probability of being late is neither 0 nor 1, up to a negligible amount.
     pub fn is_uncertain(&self) -> bool {
         self.variance() > NEGLIGIBLE
     }
 
-    /// 64 well-mixed bits of the job and its completion (SplitMix64), whose sums identify sets.
+    /// Returns a hash (SplitMix64) of the job and its completion time. A sum of such hashes identifies a set.
     #[inline(always)]
     pub fn fingerprint(&self) -> u64 {
         let mut bits = (self.end as u64)
@@ -283,7 +281,7 @@ impl Placed {
         bits ^ bits >> 31
     }
 
-    /// The variance q(1 − q) of whether the job is late.
+    /// Returns the variance q(1 − q) of the indicator that the job is late.
     pub fn variance(&self) -> f64 {
         self.late * (1.0 - self.late)
     }

@@ -13,15 +13,14 @@ pub struct Moments {
 }
 
 impl Erlang {
-    /// The expected late weight, E = Σ wq.
+    /// Returns the expected total weight of the late jobs.
     pub fn expected_cost(&self, order: &[usize]) -> f64 {
         self.chances(order)
             .map(|placed| self.jobs()[placed.job].weight * placed.late)
             .sum()
     }
 
-    /// How many covariances [`Self::moments`] computes one by one. Those of tardiness come from
-    /// running sums instead.
+    /// Returns how many pairwise covariances [`Self::moments`] computes. Tardiness uses running sums, and needs none.
     pub fn covariance_count(&self, objective: DueCost, sequence: &Sequence) -> usize {
         let uncertain = self.chances(sequence.order()).filter(Placed::is_uncertain);
         match objective {
@@ -30,7 +29,7 @@ impl Erlang {
         }
     }
 
-    /// E and √Var, covariances included.
+    /// Returns the exact mean and standard deviation of the sequence's cost.
     pub fn moments(
         &self,
         objective: DueCost,

@@ -2,7 +2,7 @@
 
 use crate::uncertainty::gamma;
 
-/// P(N = k) for k = `first`, `first` + 1, …, summing to 1.
+/// The Poisson probabilities P(N = k) for k = `first`, `first` + 1, …, normalised to sum to 1.
 pub(super) struct Masses {
     pub first: i64,
     pub values: Vec<f64>,
@@ -31,7 +31,7 @@ impl Masses {
         Self { first, values }
     }
 
-    /// The chance that the count is k.
+    /// Returns the probability that the count is `k`.
     pub fn at(&self, k: i64) -> f64 {
         let index = usize::try_from(k - self.first).ok();
         index

@@ -1,16 +1,16 @@
-//! A joint chance of two gamma completions, by Gauss–Legendre quadrature.
+//! The joint probability of two gamma-distributed completion times, by Gauss–Legendre quadrature.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use crate::uncertainty::gamma::{density, support, survival};
 
-/// This many nodes give ten digits over the 16 standard deviations of a support.
+/// The number of quadrature nodes, which gives ten digits over a support of 16 standard deviations.
 const PLAIN_NODES: u32 = 40;
 const GRADED_NODES: u32 = 64;
-/// A density of smaller shape is not smooth enough at 0 for the plain rule.
+/// The gamma shape below which the density is not smooth enough at 0 for the plain quadrature rule.
 const MIN_SMOOTH_SHAPE: f64 = 12.0;
-/// From the usual first guess, Newton's method has reached a double's precision by then.
+/// The number of Newton iterations for a Legendre root, which is enough for `f64` precision.
 const NEWTON_STEPS: usize = 6;
 
 /// A node of a quadrature rule on [0, 1].
@@ -22,7 +22,7 @@ struct QuadratureNode {
 static PLAIN_RULE: LazyLock<Vec<QuadratureNode>> =
     LazyLock::new(|| gauss_legendre(PLAIN_NODES).collect());
 
-/// Substituting 3u² − 2u³ crowds the nodes at the ends.
+/// A quadrature rule whose nodes are concentrated at both ends, by the substitution 3u² − 2u³.
 static GRADED_RULE: LazyLock<Vec<QuadratureNode>> = LazyLock::new(|| {
     let graded = |QuadratureNode { at: u, weight }| QuadratureNode {
         at: u * u * (3.0 - 2.0 * u),
@@ -31,7 +31,7 @@ static GRADED_RULE: LazyLock<Vec<QuadratureNode>> = LazyLock::new(|| {
     gauss_legendre(GRADED_NODES).map(graded).collect()
 });
 
-/// P(X ≤ x and X + Y > x + gap) for independent X and Y of shapes `first` and `second`, gap > 0.
+/// Returns P(X ≤ x and X + Y > x + gap), for gap > 0 and independent gamma X and Y of shapes `first` and `second`.
 pub(super) fn within_then_beyond(first: f64, second: f64, x: f64, gap: f64) -> f64 {
     // ∫ over y > gap of density_Y(y) · P(x + gap − y < X ≤ x), where both factors vary.
     let xs = support(first);

@@ -1,22 +1,20 @@
-//! The gamma model that is nearest to some other noise, for searches that need a formula.
+//! Approximates any noise by a gamma model, for searches that need closed-form probabilities.
 
 use super::model::Erlang;
 use crate::model::{Job, SingleMachine, Time};
 use crate::uncertainty::noise::sampler::{Sampler, Stretch};
 
-/// The total shape stays within what the gamma functions can take, even for durations that are
-/// certain.
+/// The minimum scale, as a fraction of the total duration, which keeps shapes within the gamma functions' range.
 const MIN_SHAPE_PER_TOTAL: f64 = 1e-14;
-/// Stretched durations are rounded to whole ticks, of which the mean job then has at least so many.
+/// The minimum number of ticks in the mean job, so that rounding the expected durations loses little.
 const MIN_MEAN_TICKS: i64 = 50;
-/// A larger spread comes from a few wild records. A gamma of that spread would have nearly all its
-/// mass at zero, which they do not.
+/// The cap on a job's coefficient of variation. Larger ones come from outliers, which a gamma models badly.
 const WIDEST_CV: f64 = 1.0;
 
 pub struct Surrogate {
-    /// The jobs at their mean real durations.
+    /// The instance with each duration replaced by its mean under the noise.
     pub instance: SingleMachine,
-    /// In it, all the jobs together have the variance that the noise gives them.
+    /// The gamma model whose total duration has the same variance as under the noise.
     pub model: Erlang,
 }
 
@@ -41,7 +39,7 @@ impl Surrogate {
     }
 }
 
-/// `None` if no job is stretched, or the times would pass their limit.
+/// Returns the instance at its mean durations, or `None` if they equal the nominal ones or are out of range.
 fn stretched(nominal: &SingleMachine, stretches: &[Stretch]) -> Option<SingleMachine> {
     if stretches.iter().all(|stretch| stretch.mean == 1.0) {
         return None;

@@ -16,32 +16,32 @@ use super::moments::Moments;
 use crate::model::{Halt, Stop};
 use crate::uncertainty::gamma;
 
-/// A series ends where the rest is below about this share of the job's variance.
+/// The relative error, as a fraction of a job's variance, at which the series is truncated.
 const SERIES_ERROR: f64 = 1e-10;
-/// Terms over all the jobs: half a second. Each job may have between these many of them.
+/// The total number of series terms over all jobs, which takes half a second.
 const TERM_BUDGET: usize = 50_000_000;
 const MIN_TERMS: usize = 5_000;
 const MAX_TERMS: usize = 200_000;
 
-/// A completion and its due date, in units of 1/λ.
+/// A gamma-distributed completion time and its due date, in units of the scale 1/λ.
 #[derive(Clone, Copy)]
 struct Completion {
     shape: f64,
     due: f64,
-    /// The chance of being late, Q(A, x).
+    /// The probability of being late.
     late: f64,
-    /// x times the density of X at x, which is A(Q(A + 1, x) − Q(A, x)).
+    /// The due date times the density of the completion time at the due date.
     edge: f64,
     weight: f64,
 }
 
 impl Completion {
-    /// The expected tardiness, E[T] = (A − x) Q + edge.
+    /// Returns the expected tardiness.
     fn mean(self) -> f64 {
         ((self.shape - self.due) * self.late + self.edge).max(0.0)
     }
 
-    /// E[T²] − E[T]², arranged so that nothing cancels for a job that is surely late.
+    /// Returns the variance of the tardiness, in a form that avoids cancellation for a job that is certainly late.
     fn variance(self) -> f64 {
         let Self { late, edge, .. } = self;
         let lateness = self.shape - self.due;
@@ -50,12 +50,12 @@ impl Completion {
             + edge * (lateness * (1.0 - 2.0 * late) + 1.0 - edge)
     }
 
-    /// The first coefficient a₁ of the tardiness's expansion.
+    /// Returns the first coefficient of the tardiness's expansion in Laguerre polynomials.
     fn first_coefficient(self) -> f64 {
         self.shape.sqrt() * (self.late + self.edge / self.shape)
     }
 
-    /// a₂, a₃, and so on.
+    /// Iterates over the coefficients of the tardiness's Laguerre expansion, from the second on.
     fn later_coefficients(self) -> impl Iterator<Item = f64> {
         let Self { shape, due, .. } = self;
         let scale = self.edge * due / (shape * (shape + 1.0)).sqrt();
@@ -92,20 +92,20 @@ impl Erlang {
         }
     }
 
-    /// E[T] in the user's unit of time, for a job whose nominal completion is step `end`.
+    /// Returns the job's expected tardiness, in the user's unit, if its nominal completion is time step `end`.
     pub fn expected_tardiness(&self, job: usize, end: i64) -> f64 {
         let late = self.late(job, end);
         self.completion(Placed { job, end, late }).mean() * self.time_per_shape()
     }
 
-    /// [`Self::expected_tardiness`] at each step from the job's `safe` up to its `lost`.
+    /// Returns [`Self::expected_tardiness`] at each time step at which the job may be either late or on time.
     pub fn expected_tardinesses(&self, job: usize) -> Vec<f64> {
         let steps = self.jobs()[job].safe..self.jobs()[job].lost;
         let Some(window) = self.poisson_window(job) else {
             return steps.map(|end| self.expected_tardiness(job, end)).collect();
         };
 
-        // With whole shapes, E[T] = Σ_{a ≤ A} P(N(λd) < a).
+        // With integer shapes, E[T] = Σ_{a ≤ A} P(N(λd) < a).
         let mut sum = self.expected_tardiness(job, steps.start);
         let sums = window.below.iter().map(|below| {
             sum += below * self.time_per_shape();
@@ -116,7 +116,7 @@ impl Erlang {
             .collect()
     }
 
-    /// Computes E and √Var of the weighted tardiness.
+    /// Returns the mean and standard deviation of the order's total weighted tardiness.
     pub(super) fn tardiness_moments(&self, order: &[usize], stop: &Stop) -> Result<Moments, Halt> {
         let completions: Vec<Completion> = self
             .chances(order)
@@ -143,7 +143,7 @@ impl Erlang {
     }
 }
 
-/// The terms from k = 2 on of Σ_{i<j} wᵢ wⱼ Cov(Tᵢ, Tⱼ). A job whose fate is certain has none.
+/// Returns the series' terms from the second on, summed over the weighted covariances of all pairs of jobs.
 fn later_terms(completions: &[Completion], stop: &Stop) -> Result<f64, Halt> {
     let uncertain: Vec<&Completion> = completions
         .iter()
@@ -176,7 +176,7 @@ fn later_terms(completions: &[Completion], stop: &Stop) -> Result<f64, Halt> {
     Ok(total)
 }
 
-/// ρ₂, ρ₃, …, for as long as they matter. The products aₖ aₖ after the k-th add up to about k^−1.5.
+/// Iterates over the correlations of two completions' Laguerre polynomials from degree 2, until negligible.
 fn correlations(first: f64, second: f64) -> impl Iterator<Item = f64> {
     let mut square = first / second;
     (1..u32::MAX).map(f64::from).map_while(move |m| {

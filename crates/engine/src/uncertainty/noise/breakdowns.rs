@@ -1,4 +1,4 @@
-//! Drawing outages. Each machine is up and down in turns from time 0, for exponential times.
+//! Draws machine breakdowns. Each machine alternates between exponential up and down times, from time 0.
 
 use rand::{RngExt, SeedableRng};
 
@@ -7,26 +7,24 @@ use crate::model::{
     Execution, Instance, MAX_TICKS, Outage, Outages, Random, Scenario, Shop, longest_work,
 };
 
-/// One draw holds at most so many outages.
+/// The maximum number of outages in one draw.
 pub const MAX_OUTAGES: usize = 200_000;
 
-/// How far a scenario's outages reach.
+/// The time horizon up to which a scenario's outages are drawn.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
-    /// Past the end of any schedule.
+    /// Outages are drawn until after the end of any possible schedule.
     AnySchedule,
-    /// Past the time at which each machine has been up for so many ticks. That is far less to draw,
-    /// where only good schedules are wanted.
+    /// Outages are drawn until each machine has been up for this many ticks, which is enough for good schedules.
     Uptime(i64),
 }
 
-/// The outages would be more than [`MAX_OUTAGES`], or would end later than times can.
+/// The error that a draw needs more than [`MAX_OUTAGES`] outages, or outages past the largest time.
 pub struct TooManyOutages;
 
-/// Outages that are drawn as far as they are needed. Each machine has its own stream, so its
-/// outages do not depend on how far the others reach.
+/// Draws outages lazily. Each machine has its own random stream, so it does not depend on the other machines.
 struct OutageSource {
-    /// The mean times are in ticks.
+    /// The mean up and down times, in ticks.
     means: Breakdowns,
     streams: Vec<Random>,
     outages: Outages,
@@ -34,7 +32,7 @@ struct OutageSource {
 }
 
 impl OutageSource {
-    /// Draws until the machine's last outage starts after this time.
+    /// Draws outages for the machine until its last one starts after `time`.
     fn extend(&mut self, machine: usize, time: i64) -> Result<(), TooManyOutages> {
         let own = &mut self.outages.0[machine];
         let random = &mut self.streams[machine];
@@ -57,7 +55,7 @@ impl OutageSource {
         Ok(())
     }
 
-    /// The latest end of some work that is ready at a time, on any machine.
+    /// Returns the latest finish, over all machines, of `work` ticks of work that is ready at `ready`.
     fn latest_end(&mut self, ready: i64, work: i64) -> Result<i64, TooManyOutages> {
         let mut latest = ready + work;
         for machine in 0..self.streams.len() {
@@ -76,8 +74,7 @@ impl OutageSource {
         Ok(latest)
     }
 
-    /// A time that no schedule ends after. Behind the last release date and planned start, a schedule's
-    /// end follows from a chain of steps, each on the machine that is worst for it.
+    /// Returns an upper bound on any schedule's makespan, by chaining the longest step on the worst machine each time.
     fn end_of_any_schedule(
         &mut self,
         instance: &Instance,
@@ -104,7 +101,7 @@ impl OutageSource {
     }
 }
 
-/// The outages of a scenario whose other times have been drawn.
+/// Draws the outages for a scenario whose other times have already been drawn.
 pub(super) fn draw(
     breakdowns: Breakdowns,
     instance: &Instance,

@@ -1,4 +1,4 @@
-//! Durations that slip together: a one-factor Gaussian copula.
+//! Correlated durations, by a one-factor Gaussian copula.
 //!
 //! A scenario has one standard normal Z, and each step its own ε. On each machine, the step's factor
 //! is that distribution's quantile at Φ(√ρ Z + √(1 − ρ) ε), so the distribution is unchanged.
@@ -18,30 +18,30 @@ use crate::model::Random;
 
 pub(super) struct Copula {
     correlation: f64,
-    /// These two have an entry for each slot.
+    /// The quantile function of each slot's duration factor.
     quantiles: Vec<Quantiles>,
     begins_step: Vec<bool>,
 }
 
-/// What the steps of one scenario share.
+/// The state of the copula while one scenario is drawn, including the normal term that all its steps share.
 pub struct CommonScore<'a> {
     copula: &'a Copula,
-    /// This is √ρ Z.
+    /// The term √ρ Z of the normal score, which all the steps share.
     common: f64,
-    /// This is √(1 − ρ).
+    /// The weight √(1 − ρ) of a step's independent normal term.
     own_share: f64,
-    /// The score of the step whose slots are being drawn.
+    /// The normal score of the step whose durations are being drawn.
     score: f64,
 }
 
-/// A factor as a rising function of a standard normal score.
+/// The quantile function of a duration factor, which maps a standard normal score to the factor.
 pub(super) enum Quantiles {
     Certain,
     Gamma(Arc<GammaQuantiles>),
     Lognormal {
         sigma: f64,
     },
-    /// `positive` is the chance that the normal is above zero.
+    /// A normal distribution truncated at zero. `positive` is its probability of being positive before truncation.
     Normal {
         location: f64,
         scale: f64,
@@ -54,7 +54,7 @@ pub(super) enum Quantiles {
 }
 
 impl Copula {
-    /// `steps` gives each step's slots.
+    /// Creates the copula for each slot's factor. `steps` gives the range of slots of each step.
     pub fn new(
         correlation: f64,
         factors: &[Factor],
@@ -93,7 +93,7 @@ impl Copula {
 }
 
 impl CommonScore<'_> {
-    /// The slots must be taken in order.
+    /// Draws the factor of a slot's duration. It must be called for the slots in order.
     pub fn factor(&mut self, slot: usize, random: &mut Random) -> f64 {
         if self.copula.begins_step[slot] {
             let score = self.common + self.own_share * random.sample::<f64, _>(StandardNormal);
@@ -104,7 +104,7 @@ impl CommonScore<'_> {
 }
 
 impl Quantiles {
-    /// `of_gamma` gives the table for a shape, which is worth sharing.
+    /// Returns the quantile function of a factor. `of_gamma` supplies the table for a shape, so that it can be shared.
     pub fn of(factor: &Factor, of_gamma: impl FnOnce(f64) -> Arc<GammaQuantiles>) -> Self {
         match *factor {
             Factor::Certain => Self::Certain,

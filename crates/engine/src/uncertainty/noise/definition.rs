@@ -1,4 +1,4 @@
-//! A distribution under the keys of a study file.
+//! Serialises a noise's distribution with the keys of a study file.
 
 use serde::Serialize;
 use serde_json::Value;
@@ -23,7 +23,7 @@ pub struct Definition<'a> {
     pub records: Option<Records<'a>>,
 }
 
-/// A history's, as one list for each field.
+/// The records of a history, as one list for each field.
 #[derive(Serialize)]
 pub struct Records<'a> {
     estimates: Vec<f64>,

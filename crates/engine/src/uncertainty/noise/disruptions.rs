@@ -1,4 +1,4 @@
-//! What else a noise can disturb beside durations, and how a plan is carried out under it.
+//! The settings of a noise besides durations: varied dates and set-ups, breakdowns and the execution policy.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::Execution;
 
-/// The mean times of breakdowns lie in this range, as all of an instance's times do.
+/// The valid range of the mean time between breakdowns, and of the mean repair time.
 const MEAN_TIMES: RangeInclusive<f64> = 1e-9..=1e12;
 
-/// A kind of an instance's times.
+/// A kind of time in an instance that a noise can vary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Varied {
@@ -42,10 +42,10 @@ impl Breakdowns {
     }
 }
 
-/// It is serialised under the keys of a study file, without those that have their defaults.
+/// The times that a noise varies, its breakdowns and its execution policy. Defaults are not serialised.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Disruptions {
-    /// `None` stands for durations alone.
+    /// The kinds of time that vary, or `None` for durations only.
     #[serde(skip_serializing_if = "Option::is_none")]
     varies: Option<BTreeSet<Varied>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -59,7 +59,7 @@ fn is_early(execution: &Execution) -> bool {
 }
 
 impl Disruptions {
-    /// Only durations vary, and steps start as early as they can.
+    /// The default: only durations vary, and steps start as early as they can.
     pub const NONE: Self = Self {
         varies: None,
         breakdowns: None,
@@ -92,14 +92,14 @@ impl Disruptions {
         }
     }
 
-    /// Whether a draw holds more than its durations.
+    /// Returns whether a draw has breakdowns, or varies any times other than durations.
     pub fn has_events(&self) -> bool {
         let others = [Varied::Due, Varied::Release, Varied::Setups];
         self.breakdowns.is_some() || others.into_iter().any(|kind| self.varies(kind))
     }
 }
 
-/// Each part begins with a comma, to follow a distribution.
+/// Lists the settings that differ from the defaults, each after a comma, to follow a distribution's name.
 impl fmt::Display for Disruptions {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(kinds) = &self.varies {

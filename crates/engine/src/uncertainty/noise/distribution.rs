@@ -1,4 +1,4 @@
-//! Distributions of real durations.
+//! The probability distributions of realised durations.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -18,18 +18,18 @@ use super::sampler::Sampler;
 use crate::model::{Instance, NamedInstance, Traits};
 use crate::uncertainty::erlang::model::Erlang;
 
-/// Beyond these, the durations are in another unit.
+/// The valid range of the bias factor. A value outside it suggests that the durations are in another unit.
 pub const BIASES: RangeInclusive<f64> = 0.01..=100.0;
 
-/// The user's own draws for each instance, by its name. A draw has the ticks in each slot.
+/// The draws that a user supplies, by instance name. Each draw has a duration in ticks for each slot.
 pub type GivenDraws = BTreeMap<String, Arc<[Vec<i64>]>>;
 
-/// How each duration varies on its own. The first three have the nominal duration as their mean.
+/// The marginal distribution of each duration. The first three variants have the nominal duration as their mean.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Variation {
-    /// The paper's model, whose spread depends on the time unit.
+    /// The Erlang model, whose variance is proportional to the duration and depends on the time unit.
     Erlang,
-    /// Every duration has the standard deviation `cv` · p.
+    /// Every duration has the same coefficient of variation `cv`.
     Proportional {
         family: Family,
         cv: f64,
@@ -88,11 +88,11 @@ const NO_CV_FOR_ERLANG: &str = "`cv` does not apply to erlang, whose spread foll
 #[derive(Clone, Debug, PartialEq)]
 pub struct Distribution {
     variation: Variation,
-    /// Multiplies every real duration.
+    /// The factor by which every drawn duration is multiplied.
     bias: f64,
     correlation: f64,
     disruptions: Disruptions,
-    /// Whether it is a level of a sweep.
+    /// Whether this is one level of a sweep, whose levels share their random numbers.
     is_swept: bool,
 }
 
@@ -158,7 +158,7 @@ impl Distribution {
         }
     }
 
-    /// Replaces the user's own draws, if it has such.
+    /// Replaces the draws of a distribution that the user supplies as a file. Other distributions are unchanged.
     pub fn with_given(mut self, draws: GivenDraws) -> Self {
         if let Variation::Given(own) = &mut self.variation {
             *own = draws;
@@ -178,22 +178,22 @@ impl Distribution {
         self.correlation
     }
 
-    /// Whether the formulas and bounds of the Erlang model hold for it.
+    /// Returns whether this is the plain Erlang model, for which the closed-form moments and bounds hold.
     pub fn is_papers(&self) -> bool {
         *self == Self::PAPER.in_sweep(self.is_swept)
     }
 
-    /// Whether its draws depend on the jobs' own deviations.
+    /// Returns whether the draws depend on the jobs' own standard deviations.
     pub fn reads_cvs(&self) -> bool {
         matches!(self.variation, Variation::OfJobs { .. })
     }
 
-    /// Whether its draws depend on the jobs' groups.
+    /// Returns whether the draws depend on the jobs' groups.
     pub fn reads_groups(&self) -> bool {
         matches!(&self.variation, Variation::History { history, .. } if !history.groups().is_empty())
     }
 
-    /// Refuses jobs that lack what it draws from.
+    /// Checks that the instance has the data that the distribution needs, such as standard deviations or draws.
     pub fn check(&self, named: &NamedInstance) -> Result<()> {
         if let Some(given) = self.given() {
             let draws = given.get(&named.name).context(
@@ -223,7 +223,7 @@ impl Distribution {
         Ok(())
     }
 
-    /// The jobs must have passed [`Self::check`].
+    /// Returns a sampler of complete scenarios for an instance, which must have passed [`Self::check`].
     pub fn sampler(&self, named: &NamedInstance) -> Sampler {
         let NamedInstance {
             instance, traits, ..
@@ -260,7 +260,7 @@ impl Distribution {
         }
     }
 
-    /// It draws durations alone.
+    /// Returns a sampler that draws only durations, and no other disruptions.
     pub fn sampler_of(&self, instance: &Instance, traits: &Traits) -> Sampler {
         let routing = instance.routing();
         let steps = 0..routing.step_count();
@@ -297,7 +297,7 @@ impl Distribution {
         self.applied_to(sampler, instance)
     }
 
-    /// Under Erlang's rule, gives each of these groups of jobs the λ that it would have alone.
+    /// Returns a sampler in which, under the Erlang model, each group of jobs has the rate λ that it would have alone.
     pub fn sampler_by_group(&self, named: &NamedInstance, groups: &[Vec<usize>]) -> Sampler {
         if self.variation != Variation::Erlang {
             return self.sampler(named);

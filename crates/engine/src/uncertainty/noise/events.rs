@@ -1,4 +1,4 @@
-//! Drawing what a scenario holds beside its durations: dates, set-ups and outages.
+//! Draws the parts of a scenario other than durations: dates, set-ups and outages.
 
 use std::sync::Arc;
 
@@ -14,13 +14,13 @@ use super::gamma_quantiles::MAX_SCORE;
 use super::history::Pool;
 use crate::model::{Instance, MAX_TICKS, NEVER, Random, Scenario};
 
-/// How a date or a set-up differs from its nominal value. Each factor has the mean 1.
+/// The distribution of the factor, of mean 1, by which a date or a set-up differs from its nominal value.
 pub(super) enum TimeSpread {
-    /// A time of so many ticks has the shape 1.
+    /// A gamma distribution whose shape is the nominal time divided by `ticks_per_shape`.
     Erlang {
         ticks_per_shape: f64,
     },
-    /// Quantiles keep a sweep's levels in step.
+    /// One distribution for all times, drawn by quantile so that a sweep's levels share their random numbers.
     Alike(Quantiles),
     ByJob(Vec<Factor>),
     Past(Arc<Pool>),
@@ -49,7 +49,7 @@ pub(super) struct EventSampler {
 }
 
 impl EventSampler {
-    /// Each kind of event has its own stream of the seed, so none depends on which others are drawn.
+    /// Draws the scenario's dates, set-ups and outages. Each kind has its own stream, independent of the others.
     pub fn add_to(
         &self,
         scenario: &mut Scenario,

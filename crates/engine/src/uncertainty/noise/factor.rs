@@ -1,4 +1,4 @@
-//! By how much one job's real duration differs from its nominal one.
+//! The random factor by which a realised duration differs from its nominal value.
 
 use std::sync::Arc;
 
@@ -10,14 +10,14 @@ use super::family::Family;
 use super::history::Pool;
 use crate::model::Random;
 
-/// A smaller spread is lost in a duration's rounding.
+/// The coefficient of variation below which a duration is treated as certain, since rounding would hide it.
 const MIN_CV: f64 = 1e-12;
-/// N(z, 1) truncated at 0 has a cv above the largest allowed at this z.
+/// The lower end of the bisection for a truncated normal's location. Its cv there exceeds the largest allowed.
 const MIN_LOCATION: f64 = -3.0;
-/// This many reach a double's precision.
+/// The number of bisection steps, which is enough for `f64` precision.
 const BISECTIONS: usize = 60;
 
-/// Real duration ÷ nominal duration: a variable of mean 1, unless it is resampled.
+/// The distribution of a realised duration divided by the nominal one. Its mean is 1 unless it is resampled.
 #[derive(Clone)]
 pub(super) enum Factor {
     Certain,
@@ -47,8 +47,7 @@ impl Factor {
         }
     }
 
-    /// Truncation raises the mean and lowers the spread, so this solves for the normal that has
-    /// both right afterwards.
+    /// Returns the normal distribution that has mean 1 and this coefficient of variation after truncation at zero.
     fn truncated_normal(cv: f64) -> Self {
         // N(z, 1), given that it is positive, has the mean z + h and the variance 1 − h(z + h).
         let hazard = |z: f64| Normal::standard().pdf(z) / Normal::standard().cdf(z);

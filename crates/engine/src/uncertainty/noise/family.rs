@@ -1,4 +1,4 @@
-//! The shapes that a noise can have.
+//! The families of probability distributions that a noise can use.
 
 use serde::{Deserialize, Serialize};
 
@@ -33,8 +33,8 @@ variant_names!(Family {
 });
 
 impl Family {
-    /// The largest coefficient of variation. A positive uniform variable cannot pass 1/√3, nor a
-    /// truncated normal 1. Past 3, most draws of the others round to nothing.
+    /// Returns the largest allowed coefficient of variation. A positive uniform variable cannot exceed 1/√3, nor a
+    /// truncated normal 1. Above 3, most draws of the others round to zero.
     pub fn max_cv(self) -> f64 {
         match self {
             Self::Erlang | Self::Gamma | Self::Lognormal | Self::History | Self::Scenarios => 3.0,

@@ -1,4 +1,4 @@
-//! The quantiles of a gamma variable of mean 1, by normal score, from a table.
+//! An interpolation table for the quantiles of a gamma variable of mean 1, indexed by normal score.
 
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -6,15 +6,15 @@ use statrs::function::gamma::ln_gamma;
 
 use crate::uncertainty::gamma;
 
-/// One score in 500 million lies beyond it.
+/// The limit to which normal scores are clamped. One score in 500 million exceeds it.
 pub(super) const MAX_SCORE: f64 = 6.0;
-/// Cubics between knots this close are good to about six digits.
+/// The number of interpolation knots for each unit of normal score, which gives about six digits.
 const KNOTS_PER_SCORE: f64 = 8.0;
-/// From this shape on, Wilson and Hilferty's cube is as good as the table.
+/// The shape from which the Wilson–Hilferty approximation is as accurate as the table.
 const LARGE_SHAPE: f64 = 1e6;
-/// Below it, P(X < x) is xᵃ / Γ(a + 1) to as many digits as x has zeros.
+/// The quantile below which P(X < x) ≈ xᵃ / Γ(a + 1) is accurate enough to invert directly.
 const TINY: f64 = 1e-9;
-/// Newton's method usually ends after three steps, when one is this small in standard deviations.
+/// The maximum number of Newton iterations for a quantile. Three are usually enough.
 const MAX_STEPS: usize = 20;
 const LAST_STEP: f64 = 1e-7;
 
@@ -23,7 +23,7 @@ pub(super) fn normal_below(score: f64) -> f64 {
     0.5 * libm::erfc(-score / SQRT_2)
 }
 
-/// The logarithm of a quantile, and its slope by the score.
+/// An interpolation knot: the logarithm of a quantile, and its derivative by the normal score.
 #[derive(Clone, Copy)]
 struct Knot {
     value: f64,
@@ -32,7 +32,7 @@ struct Knot {
 
 pub(super) struct GammaQuantiles {
     shape: f64,
-    /// A large shape needs no knots.
+    /// The interpolation knots, or empty if the shape is large enough for a closed-form approximation.
     knots: Vec<Knot>,
 }
 
@@ -50,7 +50,7 @@ impl GammaQuantiles {
         }
     }
 
-    /// The score must be within ±[`MAX_SCORE`].
+    /// Returns the quantile at a normal score, which must be within ±[`MAX_SCORE`].
     pub fn at(&self, score: f64) -> f64 {
         if self.knots.is_empty() {
             return wilson_hilferty(self.shape, score);
@@ -70,7 +70,7 @@ impl GammaQuantiles {
     }
 }
 
-/// The cube root of a gamma variable is nearly normal.
+/// Approximates a gamma quantile by treating its cube root as normal (Wilson and Hilferty 1931).
 fn wilson_hilferty(shape: f64, score: f64) -> f64 {
     (1.0 - 1.0 / (9.0 * shape) + score / (3.0 * shape.sqrt())).powi(3)
 }

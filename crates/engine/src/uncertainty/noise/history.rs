@@ -8,26 +8,26 @@ use anyhow::{Result, ensure};
 use crate::sort;
 
 pub const MAX_RECORDS: usize = 250_000;
-/// A group with fewer records draws from all of them.
+/// The minimum number of records for a group to have its own distribution. Smaller groups use all records.
 pub const FEWEST_IN_GROUP: usize = 20;
-/// A class of sizes holds enough records to show a tail of 1%.
+/// The minimum number of records in a size class, which is enough to show a tail of 1%.
 const MIN_IN_CLASS: usize = 100;
 const MAX_CLASSES: usize = 8;
-/// A ratio beyond it is a slip of the pen, and could overflow a sum of squares.
+/// The largest allowed ratio of actual to estimated time. A larger one is a typo, and could overflow a sum.
 pub const MAX_RATIO: f64 = 1e9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct PastRecord {
     pub estimate: f64,
-    /// The actual time ÷ the estimate.
+    /// The actual time divided by the estimate.
     pub ratio: f64,
     pub group: Option<String>,
 }
 
-/// One or more past ratios, to be drawn uniformly.
+/// A non-empty set of past ratios of actual to estimated time, from which draws are uniform.
 #[derive(Debug)]
 pub struct Pool {
-    /// The ratios are in rising order.
+    /// The ratios, in increasing order.
     ratios: Vec<f64>,
     mean: f64,
     cv: f64,
@@ -60,14 +60,14 @@ impl Pool {
         self.cv
     }
 
-    /// The least ratio that more than this share of them do not exceed.
+    /// Returns the empirical quantile: the smallest ratio whose cumulative fraction exceeds `share`.
     pub fn quantile(&self, share: f64) -> f64 {
         let rank = (share * self.ratios.len() as f64) as usize;
         self.ratios[rank.min(self.ratios.len() - 1)]
     }
 }
 
-/// The records whose estimates lie in one range.
+/// The past records whose estimated times lie between `least` and `most`.
 #[derive(Debug)]
 pub struct SizeClass {
     pub least: f64,
@@ -75,18 +75,18 @@ pub struct SizeClass {
     pub pool: Arc<Pool>,
 }
 
-/// The records of one group, or all of them.
+/// The past records of one group of jobs, or of all jobs, divided into size classes.
 #[derive(Debug)]
 pub struct Stratum {
-    /// The group's name as its first record spells it. It is empty for all the records.
+    /// The group's name as its first record spells it, or empty for the stratum of all records.
     pub name: String,
     pub whole: Arc<Pool>,
-    /// The classes run from the smallest estimates on. There is at least one.
+    /// The size classes, at least one, in increasing order of estimated time.
     pub by_size: Vec<SizeClass>,
 }
 
 impl Stratum {
-    /// The classes are about equally full, and equal estimates are never parted.
+    /// Divides the records into size classes of about equal count, keeping equal estimates together.
     fn new(name: String, mut records: Vec<&PastRecord>) -> Self {
         sort::by_float(&mut records, |record| record.estimate);
         let wanted = (records.len() / MAX_CLASSES).max(MIN_IN_CLASS);
@@ -114,7 +114,7 @@ impl Stratum {
         }
     }
 
-    /// The class that holds this estimate, or the nearer of two by ratio.
+    /// Returns the size class that contains this estimate, or else the nearest one by ratio.
     fn near(&self, estimate: f64) -> &SizeClass {
         // A tie must not hang on the rounding of a change of unit.
         const MARGIN: f64 = 1.0 + 1e-9;
@@ -126,7 +126,7 @@ impl Stratum {
 
 #[derive(Debug)]
 pub struct History {
-    /// The records are in an order that does not depend on the file's.
+    /// All the records, sorted so that draws do not depend on their order in the file.
     records: Vec<PastRecord>,
     all: Stratum,
     /// The groups with enough records, by their names in lower case.
@@ -191,7 +191,7 @@ impl History {
         &self.all
     }
 
-    /// The groups that have enough records of their own.
+    /// Returns the groups that have enough records for their own distribution, by lower-case name.
     pub fn groups(&self) -> &BTreeMap<String, Stratum> {
         &self.groups
     }
@@ -200,18 +200,17 @@ impl History {
         self.groups.get(&name?.to_lowercase())
     }
 
-    /// What a job draws from. With an `estimate`, only records of a similar size.
+    /// Returns the ratios that a job of this group draws from. With an `estimate`, only those of similar size.
     pub(super) fn pool(&self, group: Option<&str>, estimate: Option<f64>) -> Arc<Pool> {
         let stratum = self.group(group).unwrap_or(&self.all);
         Arc::clone(estimate.map_or(&stratum.whole, |estimate| &stratum.near(estimate).pool))
     }
 
-    /// Whether some class of sizes overruns so differently from the rest that chances would be off.
+    /// Returns whether the ratios differ so much between size classes that pooling them would distort probabilities.
     pub fn depends_on_size(&self) -> bool {
-        /// Kolmogorov's distance between two classes counts from this on. Stated chances can be
-        /// off by about as much.
+        /// The smallest Kolmogorov–Smirnov distance between two classes that matters in practice.
         const MIN_DISTANCE: f64 = 0.1;
-        /// Chance passes this many times √(1/m + 1/n) once in a thousand pairs.
+        /// The critical value of the two-sample Kolmogorov–Smirnov test at the 0.1% level.
         const CRITICAL_VALUE: f64 = 1.95;
 
         let (first, others) = self.all.by_size.split_at(1);

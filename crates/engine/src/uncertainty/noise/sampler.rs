@@ -1,4 +1,4 @@
-//! Drawing real durations, and whole scenarios.
+//! Draws random durations and complete scenarios for an instance.
 
 use std::sync::Arc;
 
@@ -17,28 +17,27 @@ const TOO_MANY_OUTAGES: &str = "a draw would hold more than the limit of 200,000
     latest time; raise `every` or lower `repair`, which are in the unit of the durations";
 const _: () = assert!(MAX_OUTAGES == 200_000, "the message names the limit");
 
-/// The first two moments of a real duration ÷ its nominal one.
+/// The mean and relative spread of the factor by which a realised duration differs from the nominal one.
 #[derive(Clone, Copy)]
 pub struct Stretch {
     pub mean: f64,
-    /// The standard deviation ÷ the mean.
+    /// The coefficient of variation: the standard deviation divided by the mean.
     pub cv: f64,
 }
 
-/// Draws one instance's durations. Its lists have an entry for each slot of the instance's
-/// routing, and on one machine those are the jobs.
+/// Draws random durations for one instance, one for each slot of its routing. On one machine a slot is a job.
 pub struct Sampler {
     factors: Vec<Factor>,
     stretches: Vec<Stretch>,
     bias: f64,
     copula: Option<Copula>,
-    /// The user's own durations in ticks, which take the place of the factors.
+    /// The draws that the user supplied, in ticks, which are replayed in place of random ones.
     given: Option<Arc<[Vec<i64>]>>,
     events: Option<EventSampler>,
 }
 
 impl Sampler {
-    /// Takes a coefficient of variation for each slot, from 0 to [`Family::max_cv`].
+    /// Creates a sampler from each slot's coefficient of variation, which may be from 0 to [`Family::max_cv`].
     pub fn new(family: Family, cvs: impl IntoIterator<Item = f64>) -> Self {
         let cvs: Vec<f64> = cvs.into_iter().collect();
         let runs = cvs.chunk_by(|one, next| one == next);
@@ -55,13 +54,13 @@ impl Sampler {
         }
     }
 
-    /// Draws by the paper's model.
+    /// Creates a sampler of the Erlang model for a one-machine instance.
     pub fn erlang(instance: &SingleMachine) -> Self {
         let durations: Vec<i64> = instance.jobs().iter().map(|job| job.p.0).collect();
         Self::erlang_of(&durations, instance.time_scale())
     }
 
-    /// The paper's model for any shop's durations.
+    /// Creates a sampler of the Erlang model for these nominal durations.
     pub(super) fn erlang_of(durations: &[i64], scale: Scale) -> Self {
         let ticks_per_shape = Erlang::ticks_per_shape_of(durations, scale);
         let cv = |&p: &i64| match p {
@@ -71,7 +70,7 @@ impl Sampler {
         Self::new(Family::Gamma, durations.iter().map(cv))
     }
 
-    /// Takes a pool of past ratios for each slot.
+    /// Creates a sampler that resamples each slot's factor from a pool of past ratios.
     pub(super) fn resampling(pools: Vec<Arc<Pool>>) -> Self {
         let stretch = |pool: &Arc<Pool>| Stretch {
             mean: pool.mean(),
@@ -84,7 +83,7 @@ impl Sampler {
         }
     }
 
-    /// Takes these durations in turns. There must be at least one list.
+    /// Creates a sampler that cycles through the given draws, of which there must be at least one.
     pub(super) fn replaying(draws: Arc<[Vec<i64>]>, nominal: &[i64]) -> Self {
         let stretch = |(slot, &p): (usize, &i64)| {
             let total: f64 = draws.iter().map(|draw| draw[slot] as f64).sum();
@@ -112,8 +111,8 @@ impl Sampler {
         self
     }
 
-    /// Makes the steps slip together, and each step slip alike on all its machines.
-    /// A level of a sweep is drawn by quantiles too, which are then the same at every level.
+    /// Adds a copula if one is needed: to correlate the steps, to vary a step alike on all its machines, or to
+    /// share random numbers between the levels of a sweep.
     pub(super) fn linked(mut self, correlation: f64, is_swept: bool, instance: &Instance) -> Self {
         let routing = instance.routing();
         let has_speeds = self.factors.len() > routing.step_count();
@@ -132,7 +131,7 @@ impl Sampler {
         self.copula.as_ref().map_or(0.0, Copula::correlation)
     }
 
-    /// Each slot's real duration ÷ its nominal one.
+    /// Draws, for each slot, the factor by which its duration differs from the nominal one.
     pub fn factors<'a>(&'a self, random: &'a mut Random) -> impl Iterator<Item = f64> + 'a {
         let mut linked = self.copula.as_ref().map(|copula| copula.scenario(random));
         self.factors.iter().enumerate().map(move |(slot, factor)| {
@@ -144,12 +143,12 @@ impl Sampler {
         })
     }
 
-    /// Whether [`Self::factors`] says all about a scenario.
+    /// Returns whether a scenario is fully described by [`Self::factors`], with no other disruptions or given draws.
     pub fn has_only_factors(&self) -> bool {
         self.given.is_none() && self.events.is_none()
     }
 
-    /// A whole scenario. Its number counts from 0, and picks one of the user's own draws.
+    /// Draws a complete scenario. `number` counts from 0, and selects among draws that the user supplied.
     pub fn scenario(
         &self,
         instance: &Instance,
@@ -175,17 +174,17 @@ impl Sampler {
         Ok(scenario)
     }
 
-    /// One draw's durations in whole ticks.
+    /// Draws a duration for each slot, rounded to ticks.
     pub fn draw(&self, instance: &Instance, random: &mut Random) -> Vec<i64> {
         stretched(instance, self.factors(random))
     }
 
-    /// The scenario in which each duration takes its mean.
+    /// Returns the scenario in which each duration equals its mean.
     pub fn mean_scenario(&self, instance: &Instance) -> Scenario {
         self.padded_scenario(instance, 0.0)
     }
 
-    /// The scenario in which each duration takes its mean and so many standard deviations.
+    /// Returns the scenario in which each duration is its mean plus this many standard deviations.
     pub fn padded_scenario(&self, instance: &Instance, deviations: f64) -> Scenario {
         let padded = |stretch: &Stretch| stretch.mean * (1.0 + deviations * stretch.cv);
         let durations = stretched(instance, self.stretches.iter().map(padded));
@@ -193,7 +192,7 @@ impl Sampler {
     }
 }
 
-/// The nominal durations times the factors. A duration of 0 stays 0, and no other becomes 0.
+/// Multiplies the nominal durations by the factors. A duration of 0 stays 0, and no other becomes 0.
 fn stretched(instance: &Instance, factors: impl Iterator<Item = f64>) -> Vec<i64> {
     let stretch = instance.longest_stretch();
     let drawn =

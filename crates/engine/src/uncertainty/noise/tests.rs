@@ -1,4 +1,4 @@
-//! Each noise against its theory.
+//! Tests that each noise's draws match its theoretical distribution.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ fn jobs(durations: &str) -> NamedInstance {
     )
 }
 
-/// Each job's real durations ÷ its nominal one, in the order drawn.
+/// Returns each job's drawn durations divided by its nominal one, in the order drawn.
 fn drawn(distribution: &Distribution, named: &NamedInstance) -> Vec<Vec<f64>> {
     let sampler = distribution.sampler(named);
     let mut random = random(3);

@@ -1,8 +1,8 @@
-//! The best allowed move that a scan has met.
+//! Tracks the best non-tabu swap during a scan of the neighbourhood.
 
 use crate::solvers::sequence::tabu::{Move, TabuList};
 
-/// Ordered as the paper chooses: by the change of cost, then k, then l.
+/// A swap of the jobs at positions `k` and `l`. Swaps are ordered by their change in cost, then `k`, then `l`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Swap {
     pub change: i64,
@@ -15,9 +15,9 @@ pub(super) struct BestLateSwap<'a> {
     order: &'a [usize],
     cost: i64,
     best: Option<Swap>,
-    /// Moves that change the cost by more than this cannot win.
+    /// The largest change in cost that a swap can have and still be chosen.
     pub limit: i64,
-    /// Whether any move was within the limit, allowed or not.
+    /// Whether any swap within the limit has been offered, tabu or not.
     pub has_met_any: bool,
 }
 
@@ -34,7 +34,7 @@ impl<'a> BestLateSwap<'a> {
         }
     }
 
-    /// Keeps the swap if it is allowed and better than the best so far, and says whether it did.
+    /// Keeps the swap if it is not tabu and beats the best so far. Returns whether it was kept.
     #[inline(always)]
     pub fn offer(&mut self, swap: Swap) -> bool {
         self.has_met_any = true;

@@ -1,4 +1,4 @@
-//! What swaps do to the cost, a vector of them at a time.
+//! Computes how swaps change the total weight of the late jobs, for a SIMD vector of swaps at a time.
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -9,33 +9,33 @@ use super::choice::{BestLateSwap, Swap};
 use super::timetable::{Critical, LateColumns, Side};
 use crate::simd::{Lane, lanes_within, load, set_bits};
 
-/// A classified timetable, seen through vectors of type `V`.
+/// Evaluates swaps in the current sequence, using SIMD vectors of type `V`.
 pub(super) struct Scorer<'a, S, V, T> {
     simd: S,
     table: &'a LateColumns<T>,
     vector: PhantomData<V>,
 }
 
-/// A vector of positions, each with the best that its swaps with earlier jobs can do.
+/// Bounds on what each late job in a vector of positions can gain by swapping with an earlier job.
 pub(super) struct SwapBounds<V> {
-    /// A lower bound on the change of cost, which leaves out the tight jobs.
+    /// A lower bound on each job's change in cost. It ignores jobs that the swap would make late.
     pub least_change: V,
-    /// No partner from here on lowers the cost.
+    /// The position from which on no swap partner can lower the cost.
     pub partners_end: usize,
 }
 
-/// A vector of positions as the later ends of swaps.
+/// The data of a vector of late jobs, each as the later job of a swap.
 struct LateJobs<V> {
     p: V,
     w: V,
     end: V,
-    /// The last start at which the job is on time. Negative in a lane that is not wanted.
+    /// The latest start at which each job is on time, or a negative value in an unused lane.
     latest_start: V,
     zero: V,
 }
 
 impl<V> LateJobs<V> {
-    /// The change in what each job and one earlier partner cost.
+    /// Returns the change in cost of the two swapped jobs alone, for each job swapped with one earlier partner.
     #[inline(always)]
     fn change_at_ends<S: Simd, T: Lane>(&self, start: T, due: T, on_time_weight: T) -> V
     where
@@ -76,9 +76,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         V::from_fn(self.simd, |lane| T::of(lane as i64)) + T::of(at as i64)
     }
 
-    /// Bounds what the late jobs in `lanes` of the vector at `at` can gain by swaps with the
-    /// `partners` before them. Most have no swap that pays, and this finds so without a scan for
-    /// each.
+    /// Bounds the gain of swapping each late job in `lanes` of the vector at `at` with the earlier `partners`. Most
+    /// jobs have no improving swap, and this shows so without a scan for each.
     #[inline(always)]
     pub fn bounds(&self, at: usize, lanes: u64, partners: &Range<usize>) -> SwapBounds<V> {
         let table = self.table;
@@ -141,8 +140,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         }
     }
 
-    /// Passes `found`, in order, each swap of the late job at `k` that is within `choice.limit`,
-    /// until it returns true. The `partners` all lie before k if `BEFORE`, and after it otherwise.
+    /// Calls `found` with each swap of the late job at `k` that is within `choice.limit`, until it returns true.
+    /// The `partners` all lie before `k` if `BEFORE`, and after it otherwise.
     #[inline(always)]
     pub fn scan<const BEFORE: bool>(
         &self,
@@ -201,7 +200,7 @@ impl<'a, S: Simd, V: SimdInt<S, Element = T>, T: Lane> Scorer<'a, S, V, T> {
         false
     }
 
-    /// The change in what the late job at `k` and each partner of the vector at `at` cost.
+    /// Returns the change in cost of the two swapped jobs alone, for the job at `k` and the partners from `at` on.
     #[inline(always)]
     fn change_at_ends<const BEFORE: bool>(&self, k: usize, at: usize) -> V {
         let table = self.table;

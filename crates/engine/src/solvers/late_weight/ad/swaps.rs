@@ -1,4 +1,4 @@
-//! AD's neighbourhood: which swaps need scoring to find the best.
+//! The swap neighbourhood of the tabu search AD, which evaluates only the swaps that could be the best.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::simd::{Lane, lanes_within, set_bits};
 use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, TabuSettings, search};
 use crate::solvers::solution::SequenceSolution;
 
-/// Runs AD from `start`. `floor` is any cost that no sequence is below.
+/// Runs the tabu search AD from `start`. It stops early at `floor`, a lower bound on the cost.
 pub fn solve(
     instance: &SingleMachine,
     start: &Sequence,
@@ -38,9 +38,9 @@ struct LateSwaps<T> {
     level: Level,
     table: LateColumns<T>,
     cost: i64,
-    /// The positions between the ends of the last move.
+    /// The range of positions that the last move changed.
     moved: Range<usize>,
-    /// Whether no swap could lower the cost before the last move, allowed or not.
+    /// Whether the sequence before the last move had no improving swap, tabu or not.
     was_local_optimum: bool,
 }
 
@@ -91,7 +91,7 @@ impl<T: Lane> LateSwaps<T> {
     }
 }
 
-/// The swaps of a late job with an earlier one that have an end in `changed`.
+/// Offers `choice` the improving swaps of a late job with an earlier job, where one of the two is in `changed`.
 #[inline(always)]
 fn improve_by_going_earlier<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
@@ -112,7 +112,7 @@ fn improve_by_going_earlier<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     }
 }
 
-/// Looks for improving swaps of the late jobs in the lanes `rows` of the vector at `at`.
+/// Offers `choice` the improving swaps of the late jobs in the lanes `rows` of the vector at `at`.
 #[inline(always)]
 fn improve_rows<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
@@ -152,8 +152,8 @@ fn improve_rows<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     }
 }
 
-/// The swaps of a late job with a later one that have an end in `changed`. They pay only by saving
-/// a job in between.
+/// Offers `choice` the improving swaps of a late job with a later job, where one of the two is in `changed`. Such a
+/// swap improves only if it makes a job in between on time.
 #[inline(always)]
 fn improve_by_going_later<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
@@ -187,8 +187,8 @@ fn improve_by_going_later<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     }
 }
 
-/// Finds the move to take when no allowed move improves. It scans in the order of the ties, so the
-/// first move that costs nothing ends it.
+/// Finds the best non-tabu swap when none improves. It scans in tie-breaking order, so it can stop at the first
+/// swap that leaves the cost unchanged.
 #[inline(always)]
 fn find_best_non_improving<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     scorer: &Scorer<'_, S, V, T>,
@@ -204,7 +204,7 @@ fn find_best_non_improving<S: Simd, V: SimdInt<S, Element = T>, T: Lane>(
     }
 }
 
-/// A later move wins only by costing less. Returns whether none can.
+/// Offers a swap that comes last in tie-breaking order. Returns whether no later swap can beat the best.
 #[inline(always)]
 fn offer_in_order(choice: &mut BestLateSwap<'_>, swap: Swap) -> bool {
     if choice.offer(swap) {

@@ -1,4 +1,4 @@
-//! The current sequence in columns, with which of its jobs are late and which are critical.
+//! The current sequence as one array for each field, with its late and critical jobs marked.
 
 use std::ops::Range;
 
@@ -7,51 +7,51 @@ use fearless_simd::prelude::*;
 use crate::model::{Sequence, SingleMachine};
 use crate::simd::{Lane, MAX_LANES, lanes_within, load, set_bits};
 
-/// A job that some swap around it can rescue or make late.
+/// A job so close to its due date that swapping two jobs around it can change whether it is late.
 #[derive(Clone, Copy)]
 pub(super) struct Critical<T> {
     pub position: T,
-    /// d − C, which is negative for a late job.
+    /// The due date minus the completion time, which is negative for a late job.
     pub slack: T,
     pub weight: T,
 }
 
-/// One bit for each position of a vector.
+/// Bit masks of the late and the critical jobs among one SIMD vector of positions.
 #[derive(Clone, Copy, Default)]
 pub(super) struct PositionBits {
     pub late: u64,
     critical: u64,
-    /// How many jobs of each list lie before the vector.
+    /// The number of rescuable jobs before this vector. `tight_before` counts the tight ones.
     rescuable_before: usize,
     tight_before: usize,
 }
 
-/// The critical jobs on one side of a position.
+/// The jobs before or after a position that a swap can make on time (`rescuable`) or late (`tight`).
 pub(super) struct Side<'a, T> {
     pub rescuable: &'a [Critical<T>],
     pub tight: &'a [Critical<T>],
 }
 
-/// The columns are in sequence order, and padded to whole vectors.
+/// A sequence's job data as arrays in sequence order, padded to a multiple of the vector length.
 pub(super) struct LateColumns<T> {
     pub order: Vec<usize>,
     pub p: Vec<T>,
     pub w: Vec<T>,
     pub d: Vec<T>,
     pub start: Vec<T>,
-    /// The weight, or 0 for a late job.
+    /// Each job's weight if it is on time, and 0 if it is late.
     pub on_time_weight: Vec<T>,
     pub blocks: Vec<PositionBits>,
-    /// Late jobs that a shift can rescue, by position.
+    /// The late jobs that a swap can make on time, sorted by position.
     pub rescuable: Vec<Critical<T>>,
-    /// The on-time jobs that a shift can make late, in the order of their positions.
+    /// The on-time jobs that a swap can make late, sorted by position.
     pub tight: Vec<Critical<T>>,
-    /// The longest duration minus the shortest, which no shift exceeds.
+    /// The longest duration minus the shortest, which is the most that a swap can shift a job.
     spread: T,
 }
 
 impl<T: Lane> LateColumns<T> {
-    /// Call [`Self::classify`] on every position before anything else.
+    /// Builds the arrays for a sequence. Call [`Self::classify`] on all positions before using them.
     pub fn new(instance: &SingleMachine, sequence: &Sequence) -> Self {
         let order = sequence.order();
         let n = order.len();
@@ -101,7 +101,7 @@ impl<T: Lane> LateColumns<T> {
         self.end(position) > self.d[position]
     }
 
-    /// Returns the positions whose times may have changed, which must be classified again.
+    /// Swaps two jobs, and returns the positions whose times may have changed, which must be classified again.
     #[inline(always)]
     pub fn swap(&mut self, k: usize, l: usize) -> Range<usize> {
         self.order.swap(k, l);
@@ -126,7 +126,7 @@ impl<T: Lane> LateColumns<T> {
         }
     }
 
-    /// Brings the states of `positions` up to date. Returns whether any of them is or was critical.
+    /// Recomputes which of these positions are late or critical. Returns whether any is or was critical.
     #[inline(always)]
     pub fn classify<S: Simd, V: SimdInt<S, Element = T>>(
         &mut self,
@@ -188,7 +188,7 @@ impl<T: Lane> LateColumns<T> {
         }
     }
 
-    /// The critical jobs before the late position `k` if `BEFORE`, and otherwise those after it.
+    /// Returns the critical jobs before the late position `k` if `BEFORE`, and otherwise those after it.
     #[inline(always)]
     pub fn side<const BEFORE: bool>(&self, k: usize, lanes: usize) -> Side<'_, T> {
         let block = &self.blocks[k / lanes];
@@ -210,7 +210,7 @@ impl<T: Lane> LateColumns<T> {
         }
     }
 
-    /// The late positions, in order.
+    /// Iterates over the positions of the late jobs, in order.
     #[inline(always)]
     pub fn late(&self, lanes: usize) -> impl Iterator<Item = usize> {
         let blocks = self.blocks.iter().enumerate();

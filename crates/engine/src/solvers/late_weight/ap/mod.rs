@@ -1,4 +1,4 @@
-//! AP: the paper's tabu search on W, the blend of the cost's mean and standard deviation.
+//! AP: tabu search on a weighted sum of the late weight's mean and standard deviation (Bożejko, Rajba and Wodecki).
 
 mod settings;
 mod shifts;

@@ -1,4 +1,4 @@
-//! AP's parameters, with the paper's values as defaults.
+//! The settings of the tabu search AP. The defaults are the published values.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,7 +6,7 @@ use crate::solvers::blend::Blend;
 use crate::solvers::late_weight::variances::Variance;
 use crate::solvers::sequence::tabu::TabuSettings;
 
-/// Which jobs AP may move.
+/// The jobs that the tabu search AP may choose to move.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Moves {

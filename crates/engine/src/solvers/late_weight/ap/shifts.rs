@@ -1,23 +1,23 @@
-//! Prefix sums, for each shift, of the least that it does to W through the jobs that it moves.
+//! Prefix sums that bound, in O(1), how a swap changes the objective through the jobs that it shifts in time.
 
 use crate::solvers::late_weight::blended_cost::BlendedCost;
 
-/// Shifts are grouped so that a row has at most this many columns. The paper's need no grouping.
+/// The maximum number of columns in the table. If there are more distinct shifts, several share a column.
 const MAX_COLUMNS: i64 = 256;
 
 pub(super) struct ShiftTable {
-    /// The longest duration minus the shortest, in steps.
+    /// The longest duration minus the shortest, in time steps, which is the largest possible shift.
     spread: i64,
-    /// A column covers 2^`grouping` shifts.
+    /// The base-2 logarithm of the number of shifts that share a column.
     grouping: u32,
     columns: usize,
-    /// Row r sums the first r sensitive jobs.
+    /// The table of prefix sums, row by row. Row r sums the bounds of the first r sensitive jobs.
     sums: Vec<f64>,
-    /// The positions whose late chance some shift changes.
+    /// The positions of the jobs whose probability of being late can change under some shift.
     sensitive: Vec<usize>,
-    /// How many of those lie before each position, and before the end.
+    /// For each position and for the end, the number of sensitive jobs before it.
     rank: Vec<usize>,
-    /// One job's late chance at the start of each column, and at the end of the last.
+    /// A buffer for one job's probability of being late at each column boundary.
     chances: Vec<f64>,
 }
 
@@ -85,13 +85,13 @@ impl ShiftTable {
         }
     }
 
-    /// The bound for the jobs strictly between positions `first` < `last`.
+    /// Returns a lower bound on the objective's change if the jobs strictly between `first` and `last` move by `shift`.
     #[inline(always)]
     pub fn bound(&self, first: usize, last: usize, shift: i64) -> f64 {
         self.bounds_after(first)(last, shift)
     }
 
-    /// [`Self::bound`] as a function of `last` and the shift.
+    /// Returns [`Self::bound`] for a fixed `first`, as a function of `last` and the shift.
     #[inline(always)]
     pub fn bounds_after(&self, first: usize) -> impl Fn(usize, i64) -> f64 {
         let Self {

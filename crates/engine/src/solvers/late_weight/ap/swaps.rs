@@ -1,4 +1,4 @@
-//! AP's neighbourhood: every swap, scored exactly unless an O(1) lower bound rejects it.
+//! The swap neighbourhood of the tabu search AP. A swap is evaluated exactly unless an O(1) lower bound rejects it.
 
 use fearless_simd::{Level, dispatch};
 
@@ -10,16 +10,16 @@ use crate::solvers::sequence::tabu::{Move, Neighbourhood, TabuList, search};
 use crate::solvers::solution::SequenceSolution;
 use crate::uncertainty::Erlang;
 
-/// A guess at the best value comes from so many moves. The best is nearly always among them.
+/// The number of lowest-bound moves that are evaluated first, to get a tight limit for the full scan.
 const PROMISING_MOVES: usize = 6;
-/// Guessing takes a pass over all the bounds, which pays only where exact variances are dear: with
-/// more uncertain jobs than this, plus one for each [`JOBS_PER_EXTRA_UNCERTAIN`] of the instance.
+/// The number of uncertain jobs above which that first pass pays off, since exact variances are then expensive. The
+/// threshold grows by one for every [`JOBS_PER_EXTRA_UNCERTAIN`] jobs.
 const UNCERTAIN_JOBS_TO_GUESS: usize = 40;
 const JOBS_PER_EXTRA_UNCERTAIN: usize = 25;
-/// A chain of ties within the tolerance, or of rounding errors, stays within so many tolerances.
+/// A margin, in multiples of the tie tolerance, that covers any chain of ties or of rounding errors.
 const TIE_MARGIN: f64 = 1000.0;
 
-/// AP from the order 1, 2, …, n.
+/// Runs the tabu search AP, starting from the jobs in their input order.
 pub fn solve(
     instance: &SingleMachine,
     settings: &ApSettings,
@@ -43,13 +43,13 @@ pub struct BlendedSwaps<'a> {
     shares: Vec<RiskShare>,
 }
 
-/// A position as one end of a swap.
+/// Precomputed data about the job at one position, for bounding the swaps that move it.
 struct SwapEnd {
     steps: i64,
     start: i64,
-    /// From this completion on, the job is surely late.
+    /// The completion time from which on the job is certain to be late.
     lost: i64,
-    /// The job's share of the bound when it is surely on time, and surely late.
+    /// The job's term in the lower bound if it is certainly on time. `if_lost` is the term if certainly late.
     if_safe: f64,
     if_lost: f64,
     may_move: bool,
@@ -59,18 +59,18 @@ struct SwapEnd {
 struct BoundedSwap {
     k: usize,
     l: usize,
-    /// A bound on the change of W.
+    /// A lower bound on the change in the objective.
     bound: f64,
 }
 
-/// A scan of the moves, part of the way through.
+/// The state of a scan over the moves of the neighbourhood.
 struct MoveScan<'a> {
     tabu: &'a TabuList,
     stop: &'a Stop,
     best: Option<Move>,
-    /// Only a move below this can win.
+    /// The objective value that a move must be below to be chosen.
     limit: f64,
-    /// Moves that were forbidden. One with k < l may yet be allowed as (l, k).
+    /// The tabu moves met so far. A tabu swap (k, l) may still be allowed as (l, k).
     forbidden: Vec<Move>,
 }
 
@@ -124,7 +124,7 @@ impl<'a> BlendedSwaps<'a> {
         Ok(())
     }
 
-    /// A lower bound on the change of W, for `first` < `last`.
+    /// Returns a lower bound on the objective's change from swapping the positions `first` < `last`.
     #[inline(always)]
     pub fn bound(&self, first: usize, last: usize) -> f64 {
         let delayed = &self.ends[first];
@@ -137,14 +137,14 @@ impl<'a> BlendedSwaps<'a> {
                 .bound(first, last, advanced.steps - delayed.steps)
     }
 
-    /// The share in a bound of the job at `position`, were it to end at `end`.
+    /// Returns the lower bound's term for the job at `position`, if it were to finish at `end`.
     #[inline(always)]
     fn share(&self, position: usize, end: i64) -> f64 {
         self.shares[position].at(self.cost.model.late(self.order[position], end))
     }
 
-    /// The first partner from `from` on whose bound is below `room`. Most fail a rougher bound that
-    /// needs no late chance.
+    /// Returns the first position from `from` on whose swap with `first` has a lower bound below `room`. A cheaper
+    /// bound, which needs no probabilities, rejects most positions.
     fn next_partner(&self, first: usize, from: usize, room: f64) -> Option<usize> {
         let delayed = &self.ends[first];
         let safe = self.cost.model.jobs()[self.order[first]].safe;
@@ -170,7 +170,7 @@ impl<'a> BlendedSwaps<'a> {
             })
     }
 
-    /// W after the swap, if it is below `limit`.
+    /// Returns the exact objective value after swapping two positions, if it is below `limit`.
     pub fn score(
         &mut self,
         first: usize,
@@ -191,7 +191,7 @@ impl<'a> BlendedSwaps<'a> {
         self.cost.value_after(&change, limit, stop)
     }
 
-    /// The least value among the present one and those of the allowed moves with the least bounds.
+    /// Returns the best objective value among the current sequence and the few non-tabu moves of lowest bound.
     fn promising_value(&mut self, tabu: &TabuList, stop: &Stop) -> Result<f64, Halt> {
         const WORST: usize = PROMISING_MOVES - 1;
         let mut least = [BoundedSwap::default(); PROMISING_MOVES];
@@ -218,7 +218,7 @@ impl<'a> BlendedSwaps<'a> {
         Ok(best)
     }
 
-    /// The paper's scan of the moves in order, over those below `limit`.
+    /// Returns the best non-tabu move whose value is below `limit`, scanning in tie-breaking order.
     fn scan(&mut self, tabu: &TabuList, limit: f64, stop: &Stop) -> Result<Option<Move>, Halt> {
         let now = self.value();
         let mut scan = MoveScan {

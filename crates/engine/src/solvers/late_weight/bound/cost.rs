@@ -1,24 +1,24 @@
-//! The costs that can be bounded.
+//! The class of cost functions for which the Lagrangian bound works.
 
 use crate::solvers::late_weight::lattice::Window;
 
-/// A cost that is a sum over jobs, each term of which never falls as its job ends later.
+/// A cost that is a sum over jobs of non-decreasing functions of their completion times.
 pub trait CompletionCost {
     fn windows(&self) -> Vec<Window>;
 
-    /// The most that the job can cost.
+    /// Returns the maximum cost of the job, at any completion time.
     fn worst(&self, job: usize) -> f64;
 
-    /// The job's worst cost, less its cost at this completion.
+    /// Returns how much less than its maximum the job costs if it finishes at `end`.
     fn gain(&self, job: usize, end: i64) -> f64;
 
     fn of(&self, order: &[usize]) -> f64;
 }
 
-/// Some of the jobs with the machine to themselves, where none costs more than beside the others.
+/// A subset of the jobs, alone on the machine. Its optimum is a lower bound on their cost in the full problem.
 pub(super) struct Subproblem<'a> {
     pub whole: &'a dyn CompletionCost,
-    /// Its own numbers are their places here.
+    /// The full problem's index of each job of the subproblem.
     pub jobs: &'a [usize],
 }
 

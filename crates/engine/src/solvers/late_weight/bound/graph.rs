@@ -1,4 +1,4 @@
-//! The paths that could still beat the best sequence, as a graph that is pruned and refined.
+//! A graph of the relaxed sequences (paths) that could still beat the incumbent, which is pruned and refined.
 
 use std::ops::Range;
 
@@ -8,24 +8,24 @@ use super::paths::{NO_JOB, Paths};
 use crate::model::{Halt, Stop};
 use crate::solvers::late_weight::lattice::LatticeJob;
 
-/// With its copy during a rebuild, a full graph takes about 250 MB.
+/// The maximum number of arcs. A full graph and its copy during a rebuild take about 250 MB.
 const MAX_ARCS: usize = 12_000_000;
 const MAX_NODES: usize = 2_500_000;
 const START: usize = 0;
-/// Stands for a node that a rebuild has left out.
+/// The index that stands for a node which a rebuild has removed.
 const DROPPED: u32 = u32::MAX;
 
-/// What each step costs, in visits of an arc.
+/// The work that each operation adds to the budget's count, in units of one arc visit.
 mod work {
     pub const SEARCH: usize = 10_000;
     pub const SEARCHED_NODE: usize = 8;
-    /// A copied node counts as so many copied arcs, and those as the two figures below.
+    /// The number of copied arcs that count as much as one copied node.
     pub const ARCS_PER_COPIED_NODE: usize = 4;
     pub const PRUNED_ARC: u64 = 4;
     pub const SPLIT_ARC: u64 = 6;
 }
 
-/// A job ending at some time. Its arcs lead back to the nodes that may precede it.
+/// A node, which is a job finishing at some time. Its arcs lead back to the nodes that may precede it.
 #[derive(Clone, Copy)]
 struct GraphNode {
     job: u32,
@@ -39,26 +39,25 @@ struct Layer {
     best_past: f64,
 }
 
-/// What a node becomes when paths are told apart by whether they have taken a job.
+/// The copies of a node after the graph is split by whether a path has already visited some job.
 #[derive(Clone, Copy)]
 struct NodeCopies {
-    /// The copy for paths without the job, which also serves where that no longer matters.
+    /// The copy for paths that have not visited the job, or for all paths once that no longer matters.
     without: u32,
     with: u32,
 }
 
-/// Every node follows its predecessors, and a path may end anywhere.
+/// A directed acyclic graph of (job, completion time) nodes, in topological order. A path may end at any node.
 pub(super) struct Graph {
     nodes: Vec<GraphNode>,
     arcs: Vec<u32>,
-    /// The most gain, after prices, of a path up to and including each node.
+    /// For each node, the maximum gain, net of the multipliers, of a path that ends there.
     past: Vec<f64>,
     pub work: u64,
 }
 
-/// Whether `second` may directly follow `first` and end at `end`. Among the best paths take one
-/// with the fewest jobs, and then the fewest inversions of a fixed order: neither swapping two of
-/// its neighbours nor dropping one can pay.
+/// Returns whether a dominance rule lets `second` directly follow `first` and finish at `end`. Some optimal path
+/// cannot be improved by swapping two adjacent jobs or by dropping one.
 fn in_order(jobs: &[LatticeJob], first: usize, second: usize, end: usize) -> bool {
     let a = &jobs[first];
     let b = &jobs[second];
@@ -85,7 +84,7 @@ impl Graph {
         }
     }
 
-    /// The paths above `target`. `None` if the graph would be too large.
+    /// Builds the graph of the paths whose bound exceeds `target`, or returns `None` if it would be too large.
     pub fn new(
         paths: &Paths<'_>,
         multipliers: &Multipliers,
@@ -137,8 +136,8 @@ impl Graph {
         Ok(Some(graph))
     }
 
-    /// Adds an arc to each of `nodes` that is above `least_past` and whose job may come before.
-    /// Returns the best of their pasts.
+    /// Adds an arc to each of `nodes` whose path gain exceeds `least_past` and whose job may precede the new node.
+    /// Returns the best of those gains.
     fn push_arcs(
         &mut self,
         nodes: Range<usize>,
@@ -173,7 +172,7 @@ impl Graph {
         self.nodes.len() as u32 - 1
     }
 
-    /// A copy of `node` that follows those of `predecessors` that were not dropped.
+    /// Adds a copy of `node` with arcs to the `predecessors` that were not dropped, and returns its index.
     fn push_copy(&mut self, node: GraphNode, predecessors: impl Iterator<Item = u32>) -> u32 {
         self.arcs
             .extend(predecessors.filter(|&before| before != DROPPED));
@@ -197,7 +196,7 @@ impl Graph {
         self.nodes[node].gain - prices[self.nodes[node].job as usize]
     }
 
-    /// The path of most gain after the prices.
+    /// Returns the path of maximum gain, net of the multipliers `prices`.
     pub fn best(&mut self, prices: &[f64]) -> JobPath {
         self.work +=
             (self.arcs.len() + work::SEARCHED_NODE * self.nodes.len() + work::SEARCH) as u64;
@@ -229,7 +228,7 @@ impl Graph {
         path
     }
 
-    /// Drops what lies on no path above `target`, and says whether anything is left.
+    /// Removes the nodes and arcs that lie on no path with a bound above `target`. Returns whether any remain.
     pub fn prune(&mut self, multipliers: &Multipliers, target: f64) -> bool {
         let prices = &multipliers.prices;
         let needed = target - multipliers.total();
@@ -258,8 +257,7 @@ impl Graph {
         self.nodes.len() > 1
     }
 
-    /// Splits nodes by whether `job` has been taken, so that no path takes it twice. False if that
-    /// needs too much room.
+    /// Splits nodes so that no path can visit `job` twice. Returns false if the graph would become too large.
     pub fn enforce(&mut self, job: usize) -> bool {
         let job = job as u32;
         let mut is_still_ahead = vec![false; self.nodes.len()];

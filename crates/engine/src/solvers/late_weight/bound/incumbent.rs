@@ -1,15 +1,15 @@
-//! Paths through time, and the best one known that takes no job twice.
+//! Relaxed sequences (paths), and the best feasible one found so far.
 
 use crate::solvers::late_weight::lattice::LatticeJob;
 
-/// Jobs that run back to back from time 0.
+/// A list of jobs, possibly with repeats, that run back to back from time 0, with its total gain.
 #[derive(Default)]
 pub(super) struct JobPath {
     pub jobs: Vec<usize>,
     pub gain: f64,
 }
 
-/// The best known sequence, whose gain a bound has to come down to.
+/// The incumbent: the best feasible sequence so far. The proof is complete when the bound reaches its gain.
 pub(super) struct BestGain<'a> {
     pub jobs: &'a [LatticeJob],
     pub path: JobPath,
@@ -27,7 +27,7 @@ impl<'a> BestGain<'a> {
         incumbent
     }
 
-    /// Tries these jobs, without their repeats and those that gain nothing.
+    /// Removes repeated and useless jobs from a path, and keeps the result if it beats the incumbent.
     pub fn offer(&mut self, jobs: &[usize]) {
         let mut is_taken = vec![false; self.jobs.len()];
         let mut path = JobPath::default();
@@ -48,7 +48,7 @@ impl<'a> BestGain<'a> {
         }
     }
 
-    /// Paths that cannot gain more than this are of no interest.
+    /// Returns the gain that a path must exceed to count as an improvement.
     pub fn target(&self) -> f64 {
         self.path.gain + self.tolerance
     }

@@ -4,7 +4,7 @@
 //! sequence is then a path through time that takes each job at most once. That rule is priced by
 //! Lagrange multipliers: first over all paths with no immediate repeat, then over those whose
 //! neighbouring jobs are in their better order. Finally it is enforced for one job after another
-//! (successive sublimation), until the bound meets the best sequence or the work runs out.
+//! (successive sublimation: Ibaraki and Nakamura 1994), until the bound meets the incumbent or the budget ends.
 
 mod cost;
 mod graph;

@@ -1,35 +1,34 @@
-//! The price of each job's "at most once", tuned by deflected subgradient steps.
+//! Optimises the Lagrange multipliers on "each job at most once" by deflected subgradient steps (Polyak 1969).
 
 use super::incumbent::{BestGain, JobPath};
 use crate::model::Halt;
 use crate::solvers::late_weight::lattice::LatticeJob;
 use crate::sort;
 
-/// Polyak's step is multiplied by a factor that grows with each better bound, and stays below 2,
-/// where the method would diverge.
+/// The factor by which the step size grows after each better bound. Its cap stays below 2, to avoid divergence.
 const STEP_GROWTH: f64 = 1.1;
 const MAX_STEP_FACTOR: f64 = 1.5;
-/// It shrinks each time so many rounds pass without a better bound.
+/// The number of iterations without a better bound after which the step size shrinks.
 const STALLS_PER_SHRINK: usize = 4;
 const STEP_SHRINK: f64 = 0.7;
-/// Each call starts from at least this, since the graph has changed.
+/// The minimum step factor at the start of each call, since the graph has changed in between.
 const MIN_STARTING_FACTOR: f64 = 0.1;
-/// The share of the last direction that the next one keeps, which damps zigzags.
+/// The weight of the previous direction in the next one, which damps zigzagging.
 const DEFLECTION: f64 = 0.7;
-/// Prices that close less of the gap than this in a call have done what they can.
+/// The fraction of the gap that a call must close, or else the multipliers count as stalled.
 const MIN_PROGRESS: f64 = 0.1;
-/// Enforcing a job's rule may double the graph, so only so many are enforced between prunings.
+/// The number of jobs whose constraint is enforced between prunings. Each may double the graph.
 const ENFORCED_AT_ONCE: usize = 2;
 
 pub(super) struct Multipliers {
-    /// The best prices so far, none negative.
+    /// The best Lagrange multipliers so far, one for each job. None is negative.
     pub prices: Vec<f64>,
-    /// What those prices prove: Σ prices + the best path's gain after paying them.
+    /// The upper bound on the gain that those multipliers prove.
     pub bound: f64,
-    /// Jobs whose rule the graph enforces, and whose price stays zero.
+    /// For each job, whether the graph now enforces its constraint, so that its multiplier stays zero.
     retired: Vec<bool>,
     step_factor: f64,
-    /// The share of the gap that the last call closed.
+    /// The fraction of the gap that the last call of `improve` closed.
     progress: f64,
 }
 
@@ -52,7 +51,7 @@ impl Multipliers {
         self.prices.iter().sum()
     }
 
-    /// `best_path` gives the path of most gain after the prices.
+    /// Runs subgradient iterations. `best_path` solves the relaxed problem for the given multipliers.
     pub fn improve(
         &mut self,
         rounds: usize,
@@ -100,7 +99,7 @@ impl Multipliers {
         Ok(())
     }
 
-    /// Mixes in the subgradient, which is how often the path takes each job, less one.
+    /// Updates the search direction with the subgradient, which is each job's number of visits minus one.
     fn deflect(&self, direction: &mut [f64], path: &JobPath, prices: &[f64]) {
         for excess in direction.iter_mut() {
             *excess = DEFLECTION * *excess - 1.0;
@@ -120,7 +119,7 @@ impl Multipliers {
         self.progress < MIN_PROGRESS
     }
 
-    /// A few jobs that the path repeats, or else that it leaves out although they have a price.
+    /// Returns a few jobs whose constraints to enforce next: repeated ones first, then omitted ones with a price.
     pub fn most_violated(&self, path: &[usize]) -> Vec<usize> {
         let mut visits = vec![0usize; self.prices.len()];
         for &job in path {

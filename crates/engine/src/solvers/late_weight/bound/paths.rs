@@ -1,4 +1,4 @@
-//! The best path through time in which no job follows itself.
+//! A dynamic programme over time for the best relaxed sequence (path) in which no job directly follows itself.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
@@ -11,7 +11,7 @@ use crate::sort;
 
 pub(super) const NO_JOB: u32 = u32::MAX;
 
-/// The two best paths at one time, with different jobs next to it. The best comes first.
+/// The gains of the best and second-best paths at one time, which differ in the job adjacent to that time.
 #[derive(Clone, Copy)]
 pub(super) struct Labels {
     gains: [f64; 2],
@@ -24,7 +24,7 @@ impl Labels {
         jobs: [NO_JOB; 2],
     };
 
-    /// The gain of the best path that `job` may adjoin.
+    /// Returns the gain of the best path whose adjacent job is not `job`.
     #[inline(always)]
     pub fn without(&self, job: u32) -> f64 {
         self.gains[usize::from(self.jobs[0] == job)]
@@ -42,8 +42,7 @@ impl Labels {
     }
 }
 
-/// The [`Labels`] of each time, in columns of doubles for vectors to read. Time t is at index
-/// t + `LANES`, after padding that no path reaches.
+/// The [`Labels`] of every time, as arrays for SIMD. Time t is at index t + `LANES`, after unreachable padding.
 struct LabelColumns {
     gains: [Vec<f64>; 2],
     jobs: [Vec<f64>; 2],
@@ -80,9 +79,9 @@ impl LabelColumns {
 
 pub(super) struct Paths<'a> {
     pub lattice: &'a Lattice,
-    /// The jobs that take time, those lost last coming first.
+    /// The jobs of non-zero length, in decreasing order of the last time at which they gain anything.
     timed: Vec<u32>,
-    /// Those of the timed jobs that are shorter than a vector of cells.
+    /// The jobs of `timed` whose length in cells is less than the vector width.
     short: Vec<u32>,
     labels: LabelColumns,
 }
@@ -104,7 +103,7 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// Counts the (time, job) pairs of a round, and is never zero.
+    /// Returns the number of (time, job) pairs that one pass visits, plus one so that it is never zero.
     pub fn work_per_round(&self) -> f64 {
         self.lattice
             .jobs
@@ -114,13 +113,13 @@ impl<'a> Paths<'a> {
             + 1.0
     }
 
-    /// The jobs that still gain by ending at `time`.
+    /// Returns the jobs that still have a positive gain if they finish at `time`.
     pub fn alive(&self, time: usize) -> &[u32] {
         let is_alive = |&job: &u32| self.lattice.jobs[job as usize].lost > time;
         &self.timed[..self.timed.partition_point(is_alive)]
     }
 
-    /// The path of most gain after the prices.
+    /// Returns the path of maximum gain, net of the multipliers `prices`.
     pub fn best(&mut self, level: Level, prices: &[f64], stop: &Stop) -> Result<JobPath, Halt> {
         stop.check()?;
         dispatch!(level, simd => {
@@ -149,8 +148,7 @@ impl<'a> Paths<'a> {
         Ok(path)
     }
 
-    /// Labels the times `first..first + LANES`. A long job starts before all of them, so it serves
-    /// them at once.
+    /// Computes the labels of the times `first..first + LANES` together, for the jobs that start before all of them.
     #[inline(always)]
     fn label_by_long_jobs<S: Simd>(&mut self, simd: S, first: usize, prices: &[f64]) {
         let mut best = f64x8::splat(simd, f64::NEG_INFINITY);
@@ -191,7 +189,7 @@ impl<'a> Paths<'a> {
         second_job.store_slice(&mut self.labels.jobs[1][times]);
     }
 
-    /// A short job may start among the same times, so they are taken one by one.
+    /// Updates the same labels one time after another, for the short jobs, which may start within that range.
     #[inline(always)]
     fn label_by_short_jobs(&mut self, first: usize, prices: &[f64]) {
         for end in first..first + LANES {
@@ -211,7 +209,7 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// Finds, for each time, the best that a path can still gain from there.
+    /// Returns, for each time, the maximum net gain of the rest of a path from that time on.
     pub fn futures(&self, prices: &[f64], stop: &Stop) -> Result<Vec<Labels>, Halt> {
         let mut futures = vec![Labels::EMPTY_PATH; self.lattice.horizon + 1];
         for start in (0..futures.len()).rev() {

@@ -1,4 +1,4 @@
-//! The stages of the bound, and the work that each may take.
+//! Runs the stages of the Lagrangian lower bound, each within its work budget.
 
 use fearless_simd::Level;
 
@@ -11,55 +11,54 @@ use super::time_prices;
 use crate::model::{Halt, Stop};
 use crate::solvers::late_weight::lattice::{Lattice, Rounding};
 
-/// The budgets grow with the number of jobs between these sizes. Smaller instances close long
-/// before theirs is spent, and on larger ones more work narrows the gap little.
+/// The number of jobs below which the budgets stop shrinking. Small instances finish long before theirs is spent.
 const MIN_BUDGETED_JOBS: usize = 100;
 const MAX_JOBS_FOR_PATHS: usize = 1000;
 const MAX_JOBS_FOR_GRAPH: f64 = 200.0;
-/// These budgets count (time, job) pairs and arcs, for each job.
+/// The work budget of the first stage for each job, in (time, job) pairs. `GRAPH_WORK` counts arcs.
 const PATH_WORK: f64 = 2e6;
 const GRAPH_WORK: f64 = 2.5e7;
-/// Rounded durations leave a gap that no refinement closes, so their graph gets only this share.
+/// The fraction of the graph's budget that is used if durations were rounded, since the gap then cannot close.
 const ROUNDED_GRAPH_SHARE: f64 = 0.25;
-/// On a longer list of rounded durations, a graph with less effort would spend it all on being built.
+/// The number of jobs above which a low-effort run on rounded durations skips the graph, which is costly to build.
 const MAX_JOBS_FOR_BRIEF_GRAPH: usize = 500;
 const BRIEF_GRAPH_EFFORT: f64 = 0.05;
-/// The multipliers have settled by then.
+/// The maximum number of subgradient iterations in the first stage, by which the multipliers have converged.
 const MAX_PATH_ROUNDS: usize = 400;
-/// A pruning costs about as much as several rounds, so they alternate at this rate.
+/// The number of subgradient iterations between prunings. One pruning costs about as much as several.
 const ROUNDS_PER_PRUNING: usize = 12;
 
-/// A gain has so many bits below the total's highest, so sums of 10,000 are exact in a double.
+/// The precision of a gain, in bits below the total's highest bit, so that sums of 10,000 gains are exact.
 const GAIN_BITS: i32 = 40;
-/// Keeps the quantum positive when nothing costs anything.
+/// A floor on the total cost, which keeps the rounding unit positive when all costs are zero.
 const MIN_TOTAL: f64 = 1e-30;
-/// A path within so many quanta of the incumbent is no better than it.
+/// The number of rounding units by which a path must beat the incumbent to count as better.
 const TOLERANCE_IN_QUANTA: f64 = 64.0;
-/// The gains are good to this share of their total.
+/// The numerical error of the gains, as a fraction of their total.
 const GAIN_ERROR: f64 = 1e-11;
 
-/// Rounding takes more than 3% off a job of fewer cells.
+/// The length in grid cells below which a job counts as short, because rounding shortens it by over 3%.
 const MIN_CELLS_IN_LONG_JOB: usize = 32;
-/// A smaller gap is not worth bounding the long and the short jobs apart.
+/// The relative gap above which the long and the short jobs are also bounded separately.
 const MIN_GAP_TO_SPLIT: f64 = 0.01;
 
 pub struct Proof {
     pub lower_bound: f64,
-    /// The given order, or a better one that turned up.
+    /// The best order known: the given one, or a better one that the proof found.
     pub order: Vec<usize>,
 }
 
-/// The sum of the worst costs of `n` jobs.
+/// Returns the sum of the maximum costs of the `n` jobs.
 fn worst(cost: &dyn CompletionCost, n: usize) -> f64 {
     (0..n).map(|job| cost.worst(job)).sum()
 }
 
-/// Gains are whole multiples of this, so that their sums compare exactly.
+/// Returns the power of two to whose multiples the gains are rounded, so that their sums are exact.
 fn quantum(worst: f64) -> f64 {
     libm::scalbn(1.0, libm::ilogb(worst.max(MIN_TOTAL)) - GAIN_BITS)
 }
 
-/// More than the error of `n` gains and of their rounding to [`quantum`].
+/// Returns a margin that exceeds the total numerical and rounding error of `n` gains.
 pub fn rounding_margin(cost: &dyn CompletionCost, n: usize) -> f64 {
     let worst = worst(cost, n);
     quantum(worst) * n as f64 + GAIN_ERROR * worst
@@ -118,7 +117,7 @@ pub fn prove(
     Ok(proof)
 }
 
-/// An upper bound on the gain of any path that takes each job at most once.
+/// Returns an upper bound on the gain of any path that visits each job at most once.
 fn most_gain(
     lattice: &Lattice,
     incumbent: &mut BestGain<'_>,
@@ -156,7 +155,7 @@ fn most_gain(
     Ok(multipliers.bound.max(incumbent.target()))
 }
 
-/// Tunes the prices on the graph, and enforces the rule for a few jobs whenever that stalls.
+/// Optimises the multipliers on the graph, enforcing a few jobs' constraints at each stall. Returns the bound.
 fn sublimate(
     mut graph: Graph,
     mut multipliers: Multipliers,

@@ -8,33 +8,33 @@ use super::incumbent::BestGain;
 use crate::model::{Halt, Stop};
 use crate::solvers::late_weight::lattice::LatticeJob;
 
-/// The price of time is linear between this many knots, at most.
+/// The maximum number of knots in the piecewise linear price of time.
 const KNOTS: usize = 100;
-/// The step size falls linearly from `FIRST_STEP_SIZE` to 0 over these rounds.
+/// The number of subgradient iterations, over which the step size falls linearly to 0.
 const ROUNDS: usize = 150;
 const FIRST_STEP_SIZE: f64 = 0.3;
-/// The share of the last step's direction that the next one keeps.
+/// The weight of the previous step's direction in the next one.
 const MOMENTUM: f64 = 0.5;
-/// An overload of so many knots' widths takes a full step, and a larger one no more.
+/// The overload, in knot intervals, at which the step reaches its maximum size.
 const FULL_OVERLOAD_IN_KNOTS: usize = 4;
-/// Steps are proportional to a drop plus this share of a typical one, so that a zero can grow.
+/// The fraction of a typical price drop that is added to each step's scale, so that a zero drop can grow.
 const MIN_SCALE: f64 = 0.1;
-/// While tuning, a job tries about so many completions across its window.
+/// The approximate number of completion times that are tried for each job while the prices are optimised.
 const SAMPLED_ENDS: usize = 200;
 
-/// y(t) as the sum of its drops at the knots after t, so that it never rises.
+/// A non-increasing, piecewise linear price of machine time, stored as its drop at each knot.
 #[derive(Clone)]
 struct TimePrices {
     drops: Vec<f64>,
-    /// Cells between two knots.
+    /// The number of time cells between two knots.
     width: usize,
     horizon: usize,
 }
 
-/// Where a job does best after paying for its time.
+/// A job's best completion time and its gain there, net of the price of the machine time that it uses.
 struct BestEnd {
     net_gain: f64,
-    /// `None` if it is best left out.
+    /// The best completion time, or `None` if it is best to leave the job out.
     end: Option<usize>,
 }
 
@@ -82,7 +82,7 @@ pub(super) fn job_prices(
 }
 
 impl TimePrices {
-    /// A drop starts as what one cell of delay would cost the incumbent's jobs that end there.
+    /// Returns initial prices. Each drop is the cost of delaying the incumbent's jobs at that knot by one cell.
     fn from_incumbent(incumbent: &BestGain<'_>, horizon: usize) -> Self {
         let width = horizon / KNOTS + 1;
         let mut drops = vec![0.0; horizon / width + 1];
@@ -101,7 +101,7 @@ impl TimePrices {
         }
     }
 
-    /// The price of all the cells up to each time.
+    /// Returns, for each time, the total price of all cells before it.
     fn cumulative(&self) -> Vec<f64> {
         let Self {
             drops,
@@ -117,8 +117,7 @@ impl TimePrices {
         prefix_sums((0..*horizon).map(price))
     }
 
-    /// A multiplicative subgradient step with momentum. It raises the drop at a knot by which more
-    /// work ends than there is time, and lowers it elsewhere.
+    /// Takes a multiplicative subgradient step with momentum, raising the price where the machine is overloaded.
     fn step(&mut self, excess: &[f64], total_price: f64, step_size: f64, velocities: &mut [f64]) {
         let overloads = prefix_sums(excess.iter().copied());
         let full_overload = (FULL_OVERLOAD_IN_KNOTS * self.width) as f64;
@@ -134,7 +133,7 @@ impl TimePrices {
     }
 }
 
-/// Tries every `stride`-th cell of the job's window.
+/// Returns the job's best completion time under the cumulative prices `paid`, trying every `stride`-th cell.
 fn best_end(job: &LatticeJob, paid: &[f64], stride: usize) -> BestEnd {
     let mut best = BestEnd {
         net_gain: 0.0,
@@ -156,7 +155,7 @@ fn best_end(job: &LatticeJob, paid: &[f64], stride: usize) -> BestEnd {
     best
 }
 
-/// Starts with 0.
+/// Returns the running sums of the values, starting with 0.
 fn prefix_sums(values: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut sum = 0.0;
     let sums = values.map(|value| {

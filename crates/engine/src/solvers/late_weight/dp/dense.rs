@@ -1,4 +1,4 @@
-//! The table over every total weight, a vector of weights at a time.
+//! The dynamic programme as a dense table indexed by total weight, computed with SIMD.
 
 use fearless_simd::prelude::*;
 

@@ -1,4 +1,4 @@
-//! The jobs as both forms of the programme take them.
+//! The jobs as knapsack items, the input of every variant of the dynamic programme.
 
 use crate::model::{Sequence, SingleMachine, gcd};
 
@@ -15,7 +15,7 @@ pub(super) fn weight_unit(instance: &SingleMachine) -> i64 {
     gcd(instance.jobs().iter().map(|job| job.w.0))
 }
 
-/// The jobs that are worth having on time and can be, in the given order.
+/// Returns, in due-date order, the jobs that have a positive weight and can be on time.
 pub(super) fn items(instance: &SingleMachine, by_due_date: &Sequence) -> Vec<Item> {
     let jobs = instance.jobs();
     let unit = weight_unit(instance);

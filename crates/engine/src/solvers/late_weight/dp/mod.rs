@@ -1,10 +1,9 @@
-//! The exact optimum, by the dynamic programme of Lawler and Moore.
+//! The minimum total weight of late jobs, by the dynamic programme of Lawler and Moore (1969).
 //!
 //! Some optimal sequence runs its on-time jobs first, by due date. So take the jobs by due date and
 //! keep, for each total on-time weight, the least total duration.
 //!
-//! Every form gives one answer: of the heaviest sets the shortest, which leaves out a later job
-//! wherever that is as good.
+//! Every variant returns the same set: the shortest of the heaviest ones, omitting later jobs on a tie.
 
 mod dense;
 mod item;

@@ -1,4 +1,4 @@
-//! The list, without the states that a bound rules out.
+//! The dynamic programme on a list of states, pruned by a bound from its linear relaxation.
 //!
 //! Let jobs be split, and give the time before each due date the price λ that this relaxation
 //! finds. A state's weight can then grow by at most what the later jobs are worth above their
@@ -12,27 +12,27 @@ use super::item::Item;
 use super::sparse::{self, OnTimeSet, State};
 use crate::model::{Halt, Stop};
 
-/// The widths that are tried in turn, in states.
+/// The beam widths, in states, that are tried in turn.
 const WIDTHS: [usize; 4] = [1 << 9, 1 << 13, 1 << 17, 1 << 20];
-/// A pass of one width may merge this many states, which takes about five seconds.
+/// The maximum number of states that one pass may merge, which takes about five seconds.
 const MAX_MERGED_STATES: usize = 400_000_000;
-/// The bound is good to this share of the total weight.
+/// The numerical error of the bound, as a fraction of the total weight.
 const BOUND_ERROR: f64 = 1e-11;
 
 pub(super) struct Optimum {
     pub found: OnTimeSet,
-    /// Whether it is also the very set that the other forms give.
+    /// Whether ties were broken as in the other variants, so that this is the same set that they return.
     pub breaks_ties: bool,
 }
 
-/// A bound after an item: no state leads to more than its weight − `price` × its time + `rest`.
+/// A linear upper bound on the final weight that a state can reach: weight − `price` × time + `rest`.
 #[derive(Clone, Copy, Default)]
 struct Bound {
     price: f64,
     rest: f64,
 }
 
-/// What is left of a job, ordered by its weight for each unit of time.
+/// The part of a job that the linear relaxation keeps, ordered by weight per unit of time.
 struct JobRemainder {
     item: Item,
     left: i64,
@@ -59,7 +59,7 @@ impl PartialEq for JobRemainder {
 
 impl Eq for JobRemainder {}
 
-/// Finds, for each due date, the most weight for a unit of time that splitting jobs gives up there.
+/// Returns, for each due date, the highest weight per unit of time that the linear relaxation discards there.
 fn critical_ratios(items: &[Item]) -> Vec<f64> {
     let mut pieces = BinaryHeap::new();
     let mut time = 0;
@@ -84,7 +84,7 @@ fn critical_ratios(items: &[Item]) -> Vec<f64> {
     ratios
 }
 
-/// Gives each item its outlook. Any prices that never rise would be valid.
+/// Returns the bound that applies to the states after each item.
 fn bounds(items: &[Item]) -> Vec<Bound> {
     let total: i64 = items.iter().map(|item| item.w).sum();
     let mut after = Bound {
@@ -110,7 +110,7 @@ fn bounds(items: &[Item]) -> Vec<Bound> {
     bounds
 }
 
-/// `None` if no width proves its set.
+/// Returns an optimal set of on-time jobs, or `None` if no beam width is enough to prove optimality.
 pub(super) fn select(items: &[Item], stop: &Stop) -> Result<Option<Optimum>, Halt> {
     let bounds = bounds(items);
     let mut best = OnTimeSet {

@@ -1,4 +1,4 @@
-//! Choosing among the tables and the lists, and turning their answer into a sequence.
+//! Chooses the fastest variant of the dynamic programme, and turns its set of on-time jobs into a sequence.
 
 use fearless_simd::{Level, dispatch};
 
@@ -10,19 +10,18 @@ use crate::model::{Halt, Sequence, SingleMachine, Stop};
 use crate::simd::Lane;
 use crate::solvers::solution::SequenceContext;
 
-/// The largest table over weights, in cells (128 MB of decisions). It keeps them all.
+/// The maximum number of cells in the dense table, which then stores 128 MB of decisions.
 const MAX_DENSE_CELLS: i64 = 1 << 30;
-/// The list holds far fewer than n² states unless weights follow durations, and a state costs about
-/// as much as this many cells of the table.
+/// The cost of one state of the sparse list, in table cells. The list usually has far fewer than n² states.
 const CELLS_PER_STATE: i64 = 8;
-/// A table this narrow is quick whatever n is.
+/// The width below which the dense table is fast for any number of jobs.
 const NARROW_TABLE: i64 = 1024;
-/// Up to this mean weight, the table costs less than the tabu iterations that its answer saves.
+/// The mean weight up to which the dense table costs less than the tabu iterations that its answer saves.
 const CHEAP_MEAN_WEIGHT: i64 = 50;
 
-/// The list is tried first, for about a quarter of the time that a wide table would take.
+/// The number of wide-table cells for each state that the sparse list may try first: about a quarter of the time.
 const WIDE_CELLS_PER_STATE: i64 = 128;
-/// A list of so many states in all is quicker than pruning it.
+/// The total number of states up to which the sparse list is faster without pruning.
 const SHORT_LIST: usize = 5_000_000;
 
 const TOO_LARGE: Halt = Halt::TooLarge(
@@ -30,12 +29,12 @@ const TOO_LARGE: Halt = Halt::TooLarge(
      round one of them to fewer digits, or use another solver",
 );
 
-/// Whether [`solve`] costs little beside one AD search.
+/// Returns whether [`solve`] is cheap compared with one run of the tabu search.
 pub fn is_cheap(instance: &SingleMachine) -> bool {
     instance.total_weight().0 / weight_unit(instance) <= CHEAP_MEAN_WEIGHT * instance.n() as i64
 }
 
-/// [`solve`], unless the context has its answer.
+/// Returns the optimal sequence that the context has cached, or else computes it with [`solve`].
 pub fn solve_once(
     instance: &SingleMachine,
     context: &SequenceContext<'_>,
@@ -46,7 +45,7 @@ pub fn solve_once(
     }
 }
 
-/// An optimal sequence: the on-time jobs and then the late ones, each by due date.
+/// Returns an optimal sequence: the on-time jobs and then the late ones, each in due-date order.
 pub fn solve(instance: &SingleMachine, level: Level, stop: &Stop) -> Result<Sequence, Halt> {
     let by_due_date = instance.by_due_date();
     let items = items(instance, &by_due_date);

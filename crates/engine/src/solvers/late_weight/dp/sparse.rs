@@ -1,45 +1,44 @@
-//! The list of non-dominated states, for weights that are huge or fractional.
+//! The dynamic programme on a list of non-dominated states, for weights that are huge or fractional.
 
 use super::item::Item;
 use crate::model::{Halt, Stop};
 use crate::simd::set_bits;
 
-/// Two lists of this length take 128 MB.
+/// The maximum length of the list of states. Two such lists take 128 MB.
 const MAX_STATES: usize = 4_000_000;
-/// The limit is over all items, and each state takes two bits.
+/// The maximum number of states merged over all items. Each leaves two bits for backtracking.
 pub(super) const MAX_MERGED_STATES: usize = 4_000_000_000;
 
 const WORD: usize = u64::BITS as usize;
 
-/// The totals of a set of on-time jobs. Both rise along a list.
+/// A state of the dynamic programme: the total duration and weight of a set of on-time jobs.
 #[derive(Clone, Copy)]
 pub(super) struct State {
     pub time: i64,
     pub weight: i64,
 }
 
-/// Stands for the end of a list, since it comes after every real state.
+/// A sentinel for the end of a list, which sorts after every real state.
 const EXHAUSTED: State = State {
     time: i64::MAX,
     weight: 0,
 };
 
-/// How one item's list was merged: for each candidate in turn, whether it takes the item and
-/// whether it was kept.
+/// The decisions made for one item: whether each candidate state includes the item, and whether it was kept.
 struct StateMerge {
     takes: Vec<u64>,
     kept: Vec<u64>,
 }
 
-/// How a state came about.
+/// The predecessor of a state, for backtracking.
 struct StateOrigin {
     takes_item: bool,
-    /// The state's place in the list before the item.
+    /// The predecessor's index in the list before the item was added.
     index: usize,
 }
 
 impl StateMerge {
-    /// Fills `next` with the non-dominated among `states` and the first `fitting` with the item.
+    /// Merges `states` with the first `fitting` of them plus the item, and puts the non-dominated ones in `next`.
     fn new(states: &[State], fitting: usize, item: &Item, next: &mut Vec<State>) -> Self {
         let count = states.len() + fitting;
         let mut takes = vec![0; count.div_ceil(WORD)];
@@ -74,7 +73,7 @@ impl StateMerge {
         Self { takes, kept }
     }
 
-    /// Takes out of `states`, which this merge has made, those whose entry in `stays` is false.
+    /// Removes from `states`, the output of this merge, those whose entry in `stays` is false.
     fn retain(&mut self, states: &mut Vec<State>, stays: &[bool]) {
         let mut filter = stays.iter();
         for word in &mut self.kept {
@@ -113,13 +112,13 @@ impl StateMerge {
     }
 }
 
-/// A set of on-time jobs.
+/// A set of on-time jobs with its total weight.
 pub(super) struct OnTimeSet {
     pub jobs: Vec<usize>,
     pub weight: i64,
 }
 
-/// The best set, unless that takes more than `most_merged` states in all.
+/// Returns the heaviest set of on-time jobs, or `None` if that needs more than `most_merged` states.
 pub(super) fn select(
     items: &[Item],
     most_merged: usize,
@@ -128,7 +127,7 @@ pub(super) fn select(
     select_among(items, most_merged, stop, &mut |_, _| None)
 }
 
-/// Given an item's index and the states after it, it may say which of them go on.
+/// A callback that gets an item's index and the states after it, and may return which of them to keep.
 type StateFilter<'a> = dyn FnMut(usize, &[State]) -> Option<Vec<bool>> + 'a;
 
 pub(super) fn select_among(

@@ -56,7 +56,7 @@ fn lopsided_instances_equal_brute_force() {
     }
 }
 
-/// The on-time jobs by each form that can take the instance, with the plain list first.
+/// Returns the on-time jobs that each applicable variant of the programme finds, the sparse list's first.
 fn by_every_form(instance: &SingleMachine) -> Vec<Vec<usize>> {
     let stop = Stop::default();
     let items = items(instance, &instance.by_due_date());

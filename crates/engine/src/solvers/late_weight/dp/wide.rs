@@ -1,4 +1,4 @@
-//! A table over weights or over time, with too many cells to keep a decision for each.
+//! The dynamic programme on a table over weight or time that is too large to store a decision for each cell.
 //!
 //! It keeps a row now and then. Going back, it recomputes only the cells that the jobs after that
 //! row can have come from.
@@ -10,29 +10,28 @@ use super::item::Item;
 use crate::model::{Halt, Stop, gcd};
 use crate::simd::{BitRows, Lane, MAX_LANES, load};
 
-/// This many cells are about ten seconds' work.
+/// The maximum number of table cells, which take about ten seconds to compute.
 const MAX_CELLS: i64 = 30_000_000_000;
-/// The rows that are kept may take this much, and so may the decisions between two of them.
+/// The memory limit for the checkpoint rows, and separately for the decisions between two checkpoints.
 const MAX_BYTES: i64 = 400 << 20;
-/// With more, what is recomputed is already a small part of the work.
+/// The maximum number of checkpoint rows. More would save little recomputation.
 const MAX_KEPT_ROWS: i64 = 32;
 
-/// What a job does to a set: it moves `cells` along the row, and adds `value`, of which more is
-/// better.
+/// The effect of including a job: it advances the state by `cells` columns and adds `value`, which is maximised.
 struct Transition {
     job: usize,
     cells: usize,
     value: i64,
-    /// The job is on time only up to this cell, and from this value on.
+    /// The last column in which the job is on time. `least_value` is the lowest value at which it is.
     last_cell: usize,
     least_value: i64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum RowAxis {
-    /// The value is the least duration, negated.
+    /// Columns are total weights, and a cell holds the minimum duration, negated.
     Weight,
-    /// The value is the most weight.
+    /// Columns are total durations, and a cell holds the maximum weight.
     Time,
 }
 
@@ -41,13 +40,13 @@ pub(super) struct DpTable {
     moves: Vec<Transition>,
     width: usize,
     fits_32_bits: bool,
-    /// The jobs from one kept row to the next.
+    /// The number of jobs between two checkpoint rows.
     segment: usize,
     pub cells: i64,
 }
 
 impl DpTable {
-    /// `None` if it would pass a limit.
+    /// Lays out the table, or returns `None` if it would exceed the time or memory limit.
     pub fn new(items: &[Item], axis: RowAxis) -> Option<Self> {
         let unit = gcd(items.iter().map(|item| item.p));
         let total: i64 = items.iter().map(|item| item.p / unit).sum();
@@ -169,8 +168,8 @@ impl DpTable {
     }
 }
 
-/// Tries the job from cell `first` on, to end by cell `last`. Bit k of `taken` says that it was an
-/// improvement on top of cell `first` + k.
+/// Applies one job to the cells `first..=last` of the row. Sets bit k of `taken` if including the job improved on
+/// the state in cell `first` + k.
 #[inline(always)]
 fn apply<S: Simd, T: Lane>(
     simd: S,

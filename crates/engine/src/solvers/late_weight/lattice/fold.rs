@@ -1,4 +1,4 @@
-//! Cutting out the times at which no job can end, because a few jobs are far longer than the rest.
+//! Compresses the time axis when a few jobs are far longer than the rest, by removing times at which no job can end.
 //!
 //! A completion is then the total of a set of long jobs, plus at most that of the short ones. Each
 //! set gets a band of folded time, and the i-th long job lasts 2^i bands.
@@ -6,22 +6,22 @@
 use super::window::Window;
 use crate::sort;
 
-/// Each one more doubles the grid.
+/// The maximum number of jobs that are treated as long. Each one doubles the grid.
 const MAX_LONG_JOBS: usize = 3;
-/// A long job lasts at least so many times as long as all the short ones together.
+/// The minimum ratio of a long job's duration to the total duration of the short jobs.
 const MIN_RATIO: i64 = 2;
 
 pub(super) struct Fold {
-    /// The jobs' windows, in folded time.
+    /// The jobs' durations and windows on the compressed time axis.
     pub windows: Vec<Window>,
-    /// One more than the short jobs' total.
+    /// The length of one band of compressed time: the short jobs' total duration plus one.
     band: i64,
-    /// Each band has here the least real time in it or after it.
+    /// For each band, the earliest real time in that band or any later one.
     starts: Vec<i64>,
 }
 
 impl Fold {
-    /// `None` if no job is that long.
+    /// Builds the compressed time axis, or returns `None` if no job is long enough for it to help.
     pub fn new(windows: &[Window]) -> Option<Self> {
         let mut by_duration: Vec<usize> = (0..windows.len()).collect();
         sort::by_key(&mut by_duration, |job| windows[job].duration);
@@ -64,8 +64,8 @@ impl Fold {
         self.starts.len() as i64
     }
 
-    /// No real completion is earlier than this, at this folded time or after it. Gains therefore
-    /// never rise with folded time, and are never too small.
+    /// Returns the earliest real time that this compressed time, or any later one, can stand for. Gains therefore
+    /// never rise with compressed time, and are never underestimated.
     pub fn earliest(&self, folded: i64) -> i64 {
         let band = (folded / self.band).min(self.bands() - 1);
         let own = self.starts[band as usize] + folded - band * self.band;
@@ -74,7 +74,7 @@ impl Fold {
             .map_or(own, |&next| own.min(next))
     }
 
-    /// The first folded time that is not before `real`, or else the end of the last band.
+    /// Returns the first compressed time that is not before `real`, or else the end of the last band.
     fn first_at(&self, real: i64) -> i64 {
         let in_band =
             |(band, &start): (i64, &i64)| band * self.band + (real - start).clamp(0, self.band);

@@ -1,47 +1,45 @@
-//! Cutting time into cells.
+//! Discretises time into cells, and tabulates each job's gain in them.
 
 use super::fold::Fold;
 use super::window::Window;
 use crate::simd::MAX_LANES;
 
-/// The grid has so many cells for each job, and at least `MIN_CELLS`, which holds the paper's
-/// instances exactly.
+/// The number of grid cells for each job. The minimum below is enough for the standard instances to be exact.
 const CELLS_PER_JOB: i64 = 64;
 const MIN_CELLS: i64 = 12_000;
-/// A programme visits each (job, cell) pair, so this keeps a pass under a fifth of a second.
+/// The maximum number of (job, cell) pairs, which keeps one pass over them under a fifth of a second.
 const MAX_JOB_CELLS: i64 = 200_000_000;
-/// The gains that are stored, over all jobs: 64 MB.
+/// The maximum number of stored gains over all jobs, which take 64 MB.
 const MAX_WINDOW_CELLS: i64 = 8_000_000;
 
 pub struct Lattice {
     pub jobs: Vec<LatticeJob>,
-    /// No job gains anything after this cell.
+    /// The last cell in which any job has a gain.
     pub horizon: usize,
-    /// Whether no duration had to be rounded.
+    /// Whether the grid represents every duration without rounding.
     pub is_exact: bool,
 }
 
 pub struct LatticeJob {
     /// The duration in cells. Zero for a job shorter than a cell.
     pub length: usize,
-    /// The gain is constant up to this cell.
+    /// The last cell up to which the job's gain stays at its maximum.
     pub safe: usize,
-    /// The first cell with no gain.
+    /// The first cell in which the job has no gain.
     pub lost: usize,
-    /// The gains run from cell `safe` − [`MAX_LANES`] to `lost` + [`MAX_LANES`], so that a whole
-    /// vector can be read at any cell.
+    /// The job's gain in each cell from `safe` to `lost`, padded by [`MAX_LANES`] on both sides for vector loads.
     pub gains: Vec<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rounding {
-    /// No completion is later on the grid than in fact, which keeps a bound valid.
+    /// Rounds durations down, so that no job finishes later on the grid than in reality and bounds stay valid.
     Down,
     Nearest,
 }
 
 impl Lattice {
-    /// `gain` takes a job and its completion, in the windows' unit.
+    /// Builds the grid. `gain` returns a job's gain at a completion time, in the windows' time unit.
     pub fn new(windows: &[Window], rounding: Rounding, gain: impl Fn(usize, i64) -> f64) -> Self {
         let plain = unit(windows, 1);
         let folded = Fold::new(windows)
@@ -75,7 +73,7 @@ impl Lattice {
     }
 }
 
-/// The length of a cell, on a grid with so many times the usual number of them.
+/// Returns the length of a cell, for a grid with `times` times the usual number of cells.
 fn unit(windows: &[Window], times: i64) -> i64 {
     let n = windows.len() as i64;
     let last = windows.iter().map(|window| window.lost).max().unwrap_or(1);
@@ -87,7 +85,7 @@ fn unit(windows: &[Window], times: i64) -> i64 {
 }
 
 impl LatticeJob {
-    /// A cell is `unit` long.
+    /// Rounds a job to a grid whose cells are `unit` long, and tabulates its gains.
     fn new(window: Window, unit: i64, rounding: Rounding, gain: impl Fn(i64) -> f64) -> Self {
         let length = match rounding {
             Rounding::Down => window.duration / unit,
@@ -117,7 +115,7 @@ impl LatticeJob {
         }
     }
 
-    /// Where `gains` holds the cells from `end` on.
+    /// Returns the index in `gains` of the cell `end`.
     #[inline(always)]
     pub fn offset(&self, end: usize) -> usize {
         (end.min(self.lost) + MAX_LANES).saturating_sub(self.safe)

@@ -1,5 +1,4 @@
-//! A grid of completion times small enough for a dynamic programme, with what each job gains by
-//! ending in each cell.
+//! A grid of completion times that is small enough for a dynamic programme, with each job's gain in each cell.
 
 mod fold;
 mod grid;

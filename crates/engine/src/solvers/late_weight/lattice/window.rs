@@ -1,11 +1,11 @@
-//! What a grid needs to know of a job.
+//! The description of a job from which a time grid is built.
 
-/// A job's duration, and the completions between which its gain varies, in any whole unit.
+/// A job's duration, and the range of completion times over which its gain falls, in any integer unit.
 #[derive(Clone, Copy)]
 pub struct Window {
     pub duration: i64,
-    /// The gain is constant up to this completion.
+    /// The last completion time at which the gain is at its maximum.
     pub safe: i64,
-    /// From this completion on, the gain is zero.
+    /// The first completion time at which the gain is zero.
     pub lost: i64,
 }

@@ -1,8 +1,7 @@
 //! Iterated local search on a sum of per-job penalties of completion time.
 //!
-//! A good sequence is a set of jobs worth trying for, nearly in due-date order, followed by those
-//! given up. Each round shakes a priority order, picks the best set for it exactly, and mends the
-//! order by insertions.
+//! A good sequence has the jobs that may be on time, nearly in due-date order, followed by the rest. Each round
+//! perturbs a priority order, picks the best subset for it exactly, and improves the result by insertions.
 
 use fearless_simd::Level;
 use rand::RngExt;
@@ -16,36 +15,35 @@ use crate::solvers::late_weight::selection::OnTimeSelection;
 use crate::sort;
 use crate::uncertainty::Erlang;
 
-/// The search makes this many rounds at effort 1. On the paper's instances later rounds almost
-/// never improve.
+/// The number of rounds at effort 1. On the standard instances, later rounds almost never improve.
 const ROUNDS: f64 = 240.0;
-/// The budget counts look-ups of a penalty. It ends the rounds early from about 500 jobs on.
+/// The work budget at effort 1, in penalty look-ups. It ends the search early from about 500 jobs on.
 const WORK: f64 = 1.5e9;
-/// The last descent may pass the budget by one part in so many.
+/// The final descent may exceed the work budget by the budget divided by this.
 const BUDGETS_PER_LAST_DESCENT: u64 = 8;
 
-/// On a longer list, a search of less effort only descends. Its table of gains would take longer than all its rounds.
+/// The number of jobs above which a low-effort search does one descent only, as tabulating gains would dominate.
 const MAX_JOBS_FOR_FEW_ROUNDS: usize = 500;
 const FEW_ROUNDS_EFFORT: f64 = 0.02;
 
-/// A round's descent pursues no gain below this many typical weights.
+/// The smallest improvement that a round's descent accepts, in units of a typical job weight.
 const TOLERANCE: f64 = 1e-6;
-/// The last descent pursues gains this much smaller still.
+/// The factor by which that tolerance shrinks for the final descent.
 const LAST_TOLERANCE_FACTOR: f64 = 1e-4;
-/// An accepted order may be worse than the current one by this many typical weights.
+/// The most by which an accepted order may be worse than the current one, in units of a typical job weight.
 const ACCEPTANCE_THRESHOLD: f64 = 0.02;
 
-/// All rounds but one in so many perturb the weights, to reach sets that pay only in another order.
+/// One round in this many uses the true weights. The others perturb them, to reach other sets of on-time jobs.
 const ROUNDS_PER_TRUE_WEIGHTS: usize = 3;
-/// The most by which a weight is perturbed, as a share of it.
+/// The maximum relative perturbation of a weight.
 const MAX_WEIGHT_NOISE: f64 = 0.3;
-/// Past this size the noise falls as 1/n, so that about as many jobs change sides.
+/// The number of jobs above which the weight perturbation shrinks as 1/n, so that it affects about as many jobs.
 const JOBS_AT_FULL_NOISE: f64 = 100.0;
-/// The most by which a priority is perturbed, in standard deviations of a completion.
+/// The maximum perturbation of a job's priority, in standard deviations of a completion time.
 const MAX_PRIORITY_NOISE: f64 = 2.5;
-/// The gains are tabulated again once the cap on them has fallen by this factor.
+/// The factor by which the cap on gains must fall before they are tabulated again.
 const CAP_FALL: f64 = 10.0;
-/// A job that is late with this chance counts as given up.
+/// The probability of being late from which a job counts as abandoned.
 const GIVEN_UP: f64 = 0.99;
 
 struct ScoredOrder {
@@ -53,7 +51,7 @@ struct ScoredOrder {
     penalty: f64,
 }
 
-/// The best order found from `start`. `improved` sees each new best.
+/// Returns the best order that the search finds from `start`. It calls `improved` with each new best order.
 pub(super) fn search(
     penalty: Penalty<'_>,
     start: &[usize],
@@ -118,7 +116,7 @@ fn selection_for(penalty: Penalty<'_>) -> OnTimeSelection {
     OnTimeSelection::new(Lattice::new(&penalty.windows(), Rounding::Nearest, gain))
 }
 
-/// What to add to each job's gain in this round.
+/// Returns a random perturbation of each job's gain for this round.
 fn weight_noise(penalty: Penalty<'_>, round: usize, random: &mut Random) -> Vec<f32> {
     let jobs = penalty.model.jobs();
     let size = if round.is_multiple_of(ROUNDS_PER_TRUE_WEIGHTS) {
@@ -133,8 +131,7 @@ fn weight_noise(penalty: Penalty<'_>, round: usize, random: &mut Random) -> Vec<
         .collect()
 }
 
-/// An order of priority: the jobs still tried for keep their order, and those given up come in
-/// near their due dates.
+/// Returns a random priority order: abandoned jobs are inserted near their due dates, and the rest keep their order.
 fn priorities(model: &Erlang, order: &[usize], random: &mut Random) -> Vec<usize> {
     let noise = random.random_range(0.0..MAX_PRIORITY_NOISE);
     let due = |job: usize| model.jobs()[job].due.max(0.0);

@@ -1,10 +1,10 @@
-//! Descent by insertions on a sum of penalties.
+//! Local search by insertion moves, on a sum of per-job penalties.
 
 use super::penalty::Penalty;
 use crate::model::{Halt, Stop};
 use crate::solvers::sequence::incumbent::relocate;
 
-/// A late chance that is computed counts as so many that are looked up.
+/// The work of computing a probability of being late, relative to looking it up in a table.
 const COMPUTED_CHANCE_WORK: u64 = 2;
 
 #[derive(Clone, Copy, Default)]
@@ -33,11 +33,11 @@ impl BestInsertion {
 
 pub(super) struct Descent<'a> {
     penalty: Penalty<'a>,
-    /// There is one for each position.
+    /// The completion time and penalty of the job at each position.
     positions: Vec<PlacedPenalty>,
-    /// Gains below this are not worth another pass.
+    /// The smallest improvement for which a move is made.
     pub tolerance: f64,
-    /// The work so far, in look-ups of a penalty.
+    /// The work done so far, in penalty look-ups.
     pub work: u64,
 }
 
@@ -52,7 +52,7 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Inserts jobs until none has a better place, and returns the total penalty.
+    /// Makes improving insertions until none is left or the budget is spent, and returns the total penalty.
     pub fn run(&mut self, order: &mut [usize], budget: u64, stop: &Stop) -> Result<f64, Halt> {
         let n = order.len();
         self.place(order, 0, n - 1);
@@ -88,7 +88,7 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Where the job at `from` does best, if that is an improvement.
+    /// Returns the best position for the job at `from`, or `None` if no move improves.
     fn best_place(&mut self, order: &[usize], from: usize) -> Option<usize> {
         let mut best = BestInsertion {
             to: None,
@@ -126,8 +126,7 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Going earlier delays the others, so it stops once they lose more than this job can gain.
-    /// Returns the position where it stopped.
+    /// Tries earlier positions until the delay to other jobs outweighs any gain. Returns the last position tried.
     fn try_earlier(&self, order: &[usize], from: usize, best: &mut BestInsertion) -> usize {
         let penalty = self.penalty;
         let jobs = penalty.model.jobs();

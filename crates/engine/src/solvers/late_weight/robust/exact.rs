@@ -1,21 +1,21 @@
-//! Exhaustive answers for small instances.
+//! Exhaustive search for small instances.
 
 use crate::model::Halt;
 use crate::simd::set_bits;
 use crate::uncertainty::Erlang;
 
-/// 2¹⁵ sets and 7! orders each take about as long as the search would.
+/// The largest instance whose expected cost is minimised exactly. Its 2¹⁵ subsets take as long as the heuristic.
 pub(super) const MAX_JOBS_FOR_MEAN: usize = 15;
 pub(super) const MAX_JOBS_FOR_BLEND: usize = 7;
 
-/// The best order of a set of jobs.
+/// The minimum expected cost of a subset of the jobs, and the job that comes last in its best order.
 #[derive(Clone, Copy)]
 struct Best {
     mean: f64,
     last_job: usize,
 }
 
-/// The order of least E. A set's last job ends at the set's total duration, whatever precedes it.
+/// Returns the order of minimum expected cost, by dynamic programming over subsets (Held and Karp 1962).
 pub(super) fn least_mean(model: &Erlang) -> Vec<usize> {
     let jobs = model.jobs();
     let mut best = vec![
@@ -47,7 +47,7 @@ pub(super) fn least_mean(model: &Erlang) -> Vec<usize> {
     order
 }
 
-/// Visits every arrangement of `order[fixed..]`.
+/// Calls `visit` with every permutation of `order` that keeps the first `fixed` jobs in place.
 pub(super) fn each_order(
     order: &mut [usize],
     fixed: usize,

@@ -1,4 +1,4 @@
-//! `robust`: the sequence of least W that a seeded search can find, with a bound on E.
+//! `robust` for the late weight: minimises the risk-adjusted cost, and proves a lower bound on the expected cost.
 
 mod additive;
 mod descent;

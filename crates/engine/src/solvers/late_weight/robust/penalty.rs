@@ -1,26 +1,25 @@
-//! Sums of one term a job that are E, or that resemble W.
+//! Per-job penalties whose sum equals the expected cost, or approximates the risk-adjusted cost.
 
 use crate::solvers::blend::Blend;
 use crate::solvers::late_weight::bound::CompletionCost;
 use crate::solvers::late_weight::lattice::Window;
 use crate::uncertainty::Erlang;
 
-/// √Var is at most Σ w√(q(1 − q)), and usually a third to two thirds of it.
+/// Estimates of the cost's standard deviation, as fractions of its upper bound Σ w√(q(1 − q)).
 const SPREAD_SHARES: [f64; 2] = [0.3, 0.6];
 
-/// A weight this many times the cost of a known order would drown the others in rounding.
+/// The ratio of a weight to a known order's cost above which rounding error would hide the other weights.
 const HUGE_WEIGHT: f64 = 1000.0;
-/// Such weights are cut to this many times that cost. Any number above 1 keeps the same best order.
+/// The cap on such huge weights, as a multiple of that cost. Any value above 1 keeps the same optimal order.
 const CAP_IN_COSTS: f64 = 8.0;
 
-/// w · (`mean` · q + `spread` · √(q(1 − q))) for a job that is late with chance q.
+/// The penalty w · (`mean` · q + `spread` · √(q(1 − q))) of a job of weight w that is late with probability q.
 #[derive(Clone, Copy)]
 pub(super) struct Penalty<'a> {
     pub model: &'a Erlang,
     mean: f64,
     spread: f64,
-    /// The most that one job can gain. A job that costs more than a whole known order is as bad as
-    /// one that costs any more.
+    /// The cap on one job's gain. Once a job costs more than an entire known order, its exact cost is irrelevant.
     pub cap: f64,
 }
 
@@ -34,7 +33,7 @@ impl<'a> Penalty<'a> {
         }
     }
 
-    /// The sums of penalties that resemble W. There are none where W is E.
+    /// Returns penalties whose sums approximate the risk-adjusted cost, or none if only the mean counts.
     pub fn approximations(model: &'a Erlang, c: Blend) -> impl Iterator<Item = Self> {
         let shares = SPREAD_SHARES
             .into_iter()
@@ -47,7 +46,7 @@ impl<'a> Penalty<'a> {
         })
     }
 
-    /// Adapts the penalty to a search for an order that costs less than `known`.
+    /// Returns the penalty with huge weights capped, for a search among orders that cost less than `known`.
     pub fn below(self, known: f64) -> Self {
         let scale = known.max(self.model.least_weight());
         let has_huge_weight = self
@@ -76,13 +75,13 @@ impl<'a> Penalty<'a> {
         self.model.jobs()[job].weight * (self.mean * late + spread)
     }
 
-    /// What the job saves by ending then, against being surely late.
+    /// Returns how much less the job's penalty is if it finishes at `end` than if it is certainly late.
     pub fn gain(&self, job: usize, end: i64) -> f64 {
         self.worst(job) - self.of(job, end).min(self.cap)
     }
 }
 
-/// Only the penalty of [`Penalty::mean`] never falls, as a bound needs.
+/// Lets a penalty be bounded. That is valid only for [`Penalty::mean`], which never decreases with time.
 impl CompletionCost for Penalty<'_> {
     fn windows(&self) -> Vec<Window> {
         self.model.windows()

@@ -1,4 +1,4 @@
-//! Descent by insertions on the exact W.
+//! Local search by insertion moves, on the exact risk-adjusted cost.
 
 use std::ops::RangeInclusive;
 
@@ -6,13 +6,13 @@ use crate::model::{Halt, Stop};
 use crate::solvers::late_weight::blended_cost::{BlendedCost, Change, RiskShare};
 use crate::solvers::sequence::incumbent::{Incumbent, relocate};
 
-/// The budget is in the units of [`BlendedCost::work`], for each pair of jobs.
+/// The work budget for each pair of jobs, in the units of [`BlendedCost::work`].
 const WORK: f64 = 4e3;
-/// The budget grows with n within these sizes: from 0.04 s to 4 s.
+/// The range of instance sizes over which the budget grows, from 0.04 s to 4 s.
 const BUDGETED_JOBS: RangeInclusive<usize> = 100..=1000;
-/// The work of bounding one insertion.
+/// The work that is counted for computing the lower bound of one insertion.
 const BOUND_WORK: u64 = 10;
-/// In mean weights: the least gain that is worth a move.
+/// The smallest improvement for which a move is made, in units of the mean job weight.
 const TOLERANCE: f64 = 1e-6;
 
 struct Insertion {
@@ -22,9 +22,9 @@ struct Insertion {
 
 struct Polish<'a, 'model> {
     cost: &'a mut BlendedCost<'model>,
-    /// There is one for each position.
+    /// Each position's term in the lower bound on a move's change in cost.
     shares: Vec<RiskShare>,
-    /// 0, 1, …, n − 1, for a change to borrow a range of.
+    /// The list 0, 1, …, n − 1, from which a move borrows its range of positions.
     positions: Vec<usize>,
     stop: &'a Stop,
 }
@@ -76,7 +76,7 @@ impl Polish<'_, '_> {
         Ok(())
     }
 
-    /// Where the job at `from` gives the least W, if that is an improvement.
+    /// Returns the best insertion of the job at `from`, or `None` if none improves the cost.
     fn best_place(&mut self, from: usize) -> Result<Option<Insertion>, Halt> {
         let n = self.shares.len();
         let mean_weight = self.cost.model.total_weight() / n as f64;
@@ -88,7 +88,8 @@ impl Polish<'_, '_> {
         Ok(earlier.or(later))
     }
 
-    /// The `targets` lead away from `from` one position at a time. A better one lowers `limit`.
+    /// Returns the best insertion among `targets` that costs less than `limit`, and lowers `limit` to match. The
+    /// targets must lead away from `from` one position at a time.
     fn best_among(
         &mut self,
         from: usize,

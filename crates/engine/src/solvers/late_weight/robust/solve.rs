@@ -1,4 +1,4 @@
-//! The stages of `robust`, under the Erlang model and under any other noise.
+//! Runs the stages of `robust` for the late weight, under the Erlang model or any other noise.
 
 use fearless_simd::Level;
 use rand::SeedableRng;
@@ -15,15 +15,13 @@ use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::solvers::solution::{SequenceContext, SequenceSolution};
 use crate::uncertainty::{Erlang, Sampler, Stretch, Surrogate};
 
-/// Each search on a sum that resembles W gets this share of the effort. It starts from a good
-/// order.
+/// The fraction of the effort for each search on an approximation of the risk-adjusted cost.
 const APPROXIMATION_SHARE: f64 = 1.0 / 8.0;
-/// The search on a model that only stands in for the noise gets this share of the effort.
+/// The fraction of the effort for the search on a gamma model that approximates the real noise.
 const SURROGATE_SHARE: f64 = 1.0 / 2.0;
-/// Jobs are padded by so many of their standard deviations, from a lucky week to one in which no
-/// wild job fits.
+/// The numbers of standard deviations by which durations are padded to get varied starting orders.
 const PADDINGS: [f64; 5] = [-0.5, 0.0, 0.3, 1.0, 4.0];
-/// On longer lists the search has no work to spare for other starts.
+/// The largest instance that gets padded starting orders. Larger ones have no budget to spare for them.
 const MAX_JOBS_PADDED: usize = 200;
 
 pub fn solve(
@@ -43,7 +41,7 @@ pub fn solve(
     }
 }
 
-/// DP's sequence, unless the instance is past DP's limit.
+/// Returns the nominal optimum as the starting order, or the due-date order if the optimum is out of reach.
 fn start(instance: &SingleMachine, optimum: Result<Sequence, Halt>) -> Result<Sequence, Halt> {
     match optimum {
         Err(Halt::TooLarge(_)) => Ok(instance.by_due_date()),
@@ -129,7 +127,7 @@ fn under_erlang(
     Ok(incumbent.into_solution(lower_bound))
 }
 
-/// Searches under a stand-in model, and then on scenarios of the noise itself.
+/// Searches under a gamma model that approximates the noise, and then on scenarios sampled from the noise.
 fn under_noise(
     instance: &SingleMachine,
     start: &Sequence,
@@ -185,7 +183,7 @@ fn under_noise(
     Ok(incumbent.into_solution(None))
 }
 
-/// DP's orders for padded durations. They give up the wild jobs, and make the best use of the room.
+/// Returns the optimal orders for several paddings of the durations, which tend to abandon high-variance jobs.
 fn padded_optima(
     instance: &SingleMachine,
     sampler: &Sampler,

@@ -1,24 +1,24 @@
-//! Orders to start from, made by choosing among the released jobs whenever the machine is free.
+//! Builds starting orders by dispatching: whenever the machine is free, it takes the most urgent released job.
 
 use crate::model::{DueCost, Instance};
 use crate::solvers::sequence::scenarios::unit_free_releases;
 use crate::sort;
 use crate::uncertainty::Sampler;
 
-/// In mean durations: how much slack makes a job e times less urgent. The small one is nearly the
-/// due-date order, and the large one nearly that of weight ÷ duration.
+/// The look-ahead values of the apparent tardiness cost rule, in mean durations. They range from nearly due-date
+/// order to nearly weight-to-duration order.
 const LOOK_AHEADS: [f64; 4] = [0.01, 0.5, 2.0, 10.0];
 
-/// A job without the time unit, and with its mean real duration.
+/// A job with its expected duration, in the instance's reduced time unit.
 struct ExpectedJob {
     release: f64,
     duration: f64,
     due: f64,
-    /// The logarithm of weight ÷ duration.
+    /// The logarithm of the job's weight divided by its duration.
     log_ratio: f64,
 }
 
-/// By apparent tardiness cost, for each look-ahead.
+/// Returns one order for each look-ahead of the apparent tardiness cost rule.
 pub(super) fn orders(
     instance: &Instance,
     objective: DueCost,
@@ -42,7 +42,7 @@ pub(super) fn orders(
     LOOK_AHEADS.iter().map(order).collect()
 }
 
-/// Where being later costs no more, a job that can no longer be on time goes last.
+/// Orders the jobs by apparent tardiness cost. Under the late weight, jobs that cannot be on time go last.
 fn dispatch(jobs: &[ExpectedJob], objective: DueCost, look_ahead: f64) -> Vec<usize> {
     let mut left: Vec<usize> = (0..jobs.len()).collect();
     sort::by_float(&mut left, |job| jobs[job].release);

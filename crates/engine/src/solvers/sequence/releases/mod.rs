@@ -1,5 +1,4 @@
-//! `robust` for jobs that cannot start before their release dates. No formula and no bound holds
-//! there, so it works on scenarios alone.
+//! `robust` for one machine with release dates. The expected cost has no formula there, so it samples scenarios.
 
 mod dispatch;
 mod robust;

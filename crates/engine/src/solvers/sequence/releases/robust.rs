@@ -1,4 +1,4 @@
-//! The stages of the search.
+//! Runs the stages of `robust` on one machine with release dates.
 
 use fearless_simd::Level;
 use rand::SeedableRng;
@@ -11,20 +11,20 @@ use crate::solvers::sequence::scenarios::{self, ScenarioEstimate};
 use crate::sort;
 use crate::uncertainty::Sampler;
 
-/// Up to this many jobs, every order is weighed.
+/// The largest number of jobs for which all orders are enumerated.
 const MAX_JOBS_ENUMERATED: usize = 8;
-/// The finalists meet this many rounds of 16,384 scenarios at effort 1. They tell apart orders that
-/// differ by a tenth of a percent.
+/// The number of batches of 16,384 scenarios on which the finalists are compared at effort 1. That separates orders
+/// whose costs differ by 0.1%.
 const FINAL_ROUNDS: f64 = 24.0;
 
-/// The first search, which makes most of the moves, uses this many blocks of 16 scenarios.
+/// The number of blocks of 16 scenarios in the first, rough search, which makes most of the moves.
 const ROUGH_BLOCKS: usize = 4;
 
-/// The share of W that filling all the waits may cost. It is within the scenarios' own error.
+/// The relative increase in cost that is accepted in order to fill idle time. It is within the sampling error.
 const PRICE_OF_BUSY_MACHINE: f64 = 1e-3;
 
 pub struct Robust<'a> {
-    /// It has one machine and no set-ups.
+    /// The instance, which must have one machine and no set-ups.
     pub instance: &'a Instance,
     pub objective: DueCost,
     pub sampler: &'a Sampler,
@@ -35,7 +35,7 @@ pub struct Robust<'a> {
 }
 
 impl Robust<'_> {
-    /// The order of least W that it finds. On its own scenarios, none of the `rivals` is better.
+    /// Returns the order of lowest risk-adjusted cost found. No order in `rivals` beats it on the sampled scenarios.
     pub fn solve(&self, rivals: &[&Sequence]) -> Result<Sequence, Halt> {
         let mut random = Random::seed_from_u64(self.seed);
         let mut scenarios = self.scenarios(&mut random);
@@ -68,7 +68,7 @@ impl Robust<'_> {
         .waiting_for(self.instance)
     }
 
-    /// Each of the two searches has half the effort.
+    /// Runs a local search from the starting orders with half the effort, and returns the best order.
     fn search(
         &self,
         scenarios: &mut ScenarioEstimate,
@@ -114,8 +114,7 @@ impl Robust<'_> {
         finalists.swap_remove(sort::index_of_least(&sums))
     }
 
-    /// Moves each job to the first time at which the machine would stand idle, if that costs next
-    /// to nothing.
+    /// Moves each job forward into the first idle period that it can use, if that barely raises the cost.
     pub fn fill_waits(&self, order: &mut [usize]) {
         let mut scenarios = self.scenarios(&mut Random::seed_from_u64(self.seed));
         let value = scenarios.place(order);
@@ -144,7 +143,7 @@ impl Robust<'_> {
         evaluator.timetable(self.instance.nominal()).completions
     }
 
-    /// The earlier positions at which the machine waits, while the job at `from` could begin.
+    /// Returns the positions before `from` at which the machine is idle while the job at `from` could start.
     fn waits_for(&self, order: &[usize], ends: &[i64], from: usize) -> Vec<usize> {
         let releases = &self.instance.nominal().releases;
         let mut waits = Vec::new();

@@ -23,7 +23,7 @@ fn released(jobs: &[NominalJob], releases: &[Decimal]) -> Instance {
     Instance::new(&data).unwrap()
 }
 
-/// From a machine that mostly waits to one that is overloaded, with a few overdue jobs.
+/// Returns a random test case, from a mostly idle machine to an overloaded one, with a few overdue jobs.
 fn case(n: usize, seed: u64, cv: f64) -> Case {
     let mut random = random(seed);
     let horizon = n as i64 * [15, 40, 70][seed as usize % 3];
@@ -74,7 +74,7 @@ impl Case {
         Sequence::from_order(order)
     }
 
-    /// Each job's stretch in each of some scenarios that the solver has not seen.
+    /// Draws each job's duration factor in `count` scenarios that the solver has not seen.
     fn draws(&self, count: usize) -> Vec<Vec<f64>> {
         let mut random = random(u64::MAX);
         (0..count)
@@ -82,7 +82,7 @@ impl Case {
             .collect()
     }
 
-    /// W, by walking through each scenario.
+    /// Returns the order's risk-adjusted cost, by simulating each scenario directly.
     fn plain_value(&self, order: &[usize], draws: &[Vec<f64>]) -> f64 {
         let mut sum = 0.0;
         let mut squares = 0.0;

@@ -1,4 +1,4 @@
-//! W over a sample of scenarios, for a sequence and for each place that one job could move to.
+//! Estimates the risk-adjusted cost from sampled scenarios, for a sequence and for every insertion of one job.
 
 use std::ops::RangeInclusive;
 
@@ -13,39 +13,37 @@ use crate::solvers::blend::Blend;
 use crate::solvers::effort::RobustSettings;
 use crate::uncertainty::Sampler;
 
-/// Vectors of durations that are drawn at effort 1: 2.5 MB, which stays in the processor's cache.
+/// The number of SIMD vectors of durations drawn at effort 1. They take 2.5 MB, which fits the processor's cache.
 const DRAWN_VECTORS: f64 = 40_000.0;
-/// The number of blocks of 16 scenarios lies in this range. Fewer would let the search fit their
-/// noise.
+/// The range of the number of blocks of 16 scenarios. With fewer, the search would overfit the sample.
 const BLOCKS: RangeInclusive<usize> = 32..=1024;
 
-/// A job that ends within this share of its due date, and within half a tick, ends just on time.
-/// Single precision is no better than that.
+/// The relative tolerance, capped at half a tick, within which a job counts as on time despite `f32` rounding.
 const TIE: f64 = 4e-7;
 
-/// Scenarios lie in blocks of [`LANES`], so that a block's sweep stays in registers.
+/// A sample of scenarios that estimates a sequence's cost. They are stored in blocks of [`LANES`] for SIMD.
 #[derive(Clone)]
 pub struct ScenarioEstimate {
     pub(super) objective: DueCost,
     c: Blend,
     pub(super) level: Level,
-    /// W is this many times the one of `jobs`, plus `offset`.
+    /// The factor that converts a cost of the scaled `jobs` to the user's units, before `offset` is added.
     unit: f64,
     offset: f64,
 
     pub(super) jobs: Vec<ScaledJob>,
-    /// One unit of the scenarios' time is this many ticks of the instance without its time unit.
+    /// The length of the scenarios' time unit, in the instance's reduced ticks.
     ticks: f64,
-    /// It exists only where a job has a release date.
+    /// The state for evaluating insertions with release dates, or `None` if there are no release dates.
     waiting: Option<Waiting>,
-    /// The duration of job j in block b is at b·n + j.
+    /// The sampled durations. That of job j in block b is at index b·n + j.
     pub(super) durations: Vec<Lanes>,
-    /// The cost of the current sequence in each scenario, less `mean`.
+    /// The cost of the current sequence in each scenario, minus `mean`.
     deviations: Vec<Lanes>,
     mean: f64,
-    /// There is one for each position that a job could move to.
+    /// The cost sums for each position that a job could move to.
     sums: Vec<LaneSums>,
-    /// The work so far, counted in vectors of scenarios at one position.
+    /// The work done so far, in evaluations of one block of scenarios at one position.
     pub(super) work: u64,
 }
 
@@ -116,7 +114,7 @@ impl ScenarioEstimate {
         }
     }
 
-    /// The same, with jobs that cannot start before their release dates.
+    /// Adds the instance's release dates, before which jobs cannot start.
     pub fn waiting_for(mut self, instance: &Instance) -> Self {
         let times = unit_free_releases(instance);
         for (job, time) in self.jobs.iter_mut().zip(times) {
@@ -126,7 +124,7 @@ impl ScenarioEstimate {
         self
     }
 
-    /// The first few blocks, for a quick and rough search.
+    /// Returns a copy with only the first few blocks of scenarios, for a fast and rough search.
     pub fn truncated(&self, blocks: usize) -> Self {
         let mut truncated = self.clone();
         truncated.deviations.truncate(blocks);
@@ -134,17 +132,17 @@ impl ScenarioEstimate {
         truncated
     }
 
-    /// The part of W that no order changes.
+    /// Returns the constant part of the cost, which no order changes.
     pub fn offset(&self) -> f64 {
         self.offset
     }
 
-    /// W, from the mean and the standard deviation of a cost of [`ScaledJob`]s.
+    /// Returns the risk-adjusted cost in the user's units, given the mean and standard deviation of the scaled cost.
     pub(super) fn value(&self, mean: f64, sd: f64) -> f64 {
         self.c.of(mean, sd) * self.unit + self.offset
     }
 
-    /// Makes `order` the current sequence, and returns its W.
+    /// Makes `order` the current sequence, and returns its risk-adjusted cost.
     pub fn place(&mut self, order: &[usize]) -> f64 {
         dispatch!(self.level, simd => match self.objective {
             DueCost::Late => self.fill_costs::<_, false>(simd, order),
@@ -181,15 +179,15 @@ impl ScenarioEstimate {
         }
     }
 
-    /// W, from the sum of the deviations and that of their squares.
+    /// Returns the risk-adjusted cost, given the sum and the sum of squares of the deviations from `mean`.
     fn blend(&self, sum: f64, squares: f64) -> f64 {
         let count = (self.deviations.len() * LANES) as f64;
         let variance = (squares / count - (sum / count).powi(2)).max(0.0);
         self.value(self.mean + sum / count, variance.sqrt())
     }
 
-    /// Fills `values` with W for the job at `from` moved to each position of the current sequence.
-    /// It is infinite where the job would only hold up others while it waits for its release.
+    /// Fills `values` with the cost after moving the job at `from` to each position of the current sequence. The
+    /// cost is infinite where the job would only delay others while it waits for its release.
     pub fn insertions(&mut self, order: &[usize], from: usize, values: &mut Vec<f64>) {
         self.sums.fill(LaneSums::default());
         let mut first = 0;
@@ -217,7 +215,7 @@ impl ScenarioEstimate {
         values.extend(self.sums[first..].iter().map(value));
     }
 
-    /// Fills `sums` for the job at `from` moved to each position.
+    /// Accumulates in `sums` the scenarios' costs for each new position of the job at `from`.
     #[inline(always)]
     fn sweep<S: Simd, const TARDINESS: bool>(&mut self, simd: S, order: &[usize], from: usize) {
         let jobs = &self.jobs;
@@ -255,7 +253,7 @@ impl ScenarioEstimate {
     }
 }
 
-/// The release dates in the time of `SingleMachine::without_time_unit`, where they need not be whole.
+/// Returns the release dates in the time unit of `SingleMachine::without_time_unit`, where they may be fractional.
 pub fn unit_free_releases(instance: &Instance) -> Vec<f64> {
     let unit = instance.totals().time_unit().0 as f64;
     let releases = instance.nominal().releases.iter();

@@ -1,4 +1,4 @@
-//! The best few of all the orders of a short list, by branch and bound on the scenarios.
+//! Finds the best few orders of a small instance, by branch and bound on sampled scenarios.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
@@ -9,14 +9,13 @@ use crate::model::{DueCost, Halt, Stop};
 use crate::simd::MAX_LANES as LANES;
 use crate::uncertainty::Moments;
 
-/// A finalist is within this share of the least W. An order that is worse by more is not the best
-/// on other scenarios either.
+/// The relative gap to the best order within which an order is kept, since it could win on other scenarios.
 const MARGIN: f64 = 0.04;
 const MAX_FINALISTS: usize = 16;
-/// Orders whose W differs by a smaller share are the same but for jobs that do not matter.
+/// The relative difference in cost below which two orders count as equivalent.
 const SAME: f64 = 1e-6;
 
-/// One block after some jobs.
+/// The machine's finish time and the cost so far, in each scenario of a block, after a prefix of the order.
 #[derive(Clone, Copy, Default)]
 struct BlockState {
     free: Lanes,
@@ -25,21 +24,20 @@ struct BlockState {
 
 struct Finalist {
     order: Vec<usize>,
-    /// W, less the part that no order changes.
+    /// The order's risk-adjusted cost, without the constant part.
     value: f64,
 }
 
 struct Tree<'a> {
     scenarios: &'a ScenarioEstimate,
-    /// The states are indexed by the number of jobs placed, and then by block.
+    /// The state of each block after each prefix, indexed by the prefix's length and then by block.
     states: Vec<Vec<BlockState>>,
-    /// The best first.
+    /// The best orders found so far, sorted by cost.
     finalists: Vec<Finalist>,
     stop: &'a Stop,
 }
 
-/// The orders whose W is nearly the least, the best first. Of equal ones, that is kept which is
-/// most like `start`.
+/// Returns the orders whose cost is near the minimum, best first. Among equals it keeps the one most like `start`.
 pub fn finalists(
     scenarios: &ScenarioEstimate,
     start: &[usize],
@@ -57,7 +55,7 @@ pub fn finalists(
 }
 
 impl Tree<'_> {
-    /// The first `placed` jobs are fixed, and cost `mean` on average.
+    /// Searches all orders that begin with the first `placed` jobs, whose mean cost is `mean`.
     fn visit(&mut self, order: &mut [usize], placed: usize, mean: f64) -> Result<(), Halt> {
         self.stop.check()?;
         if let [last] = order[placed..] {
@@ -92,7 +90,7 @@ impl Tree<'_> {
         (self.scenarios.value(moments.mean, moments.sd) - self.scenarios.offset()).max(0.0)
     }
 
-    /// An order must be better than this to become a finalist.
+    /// Returns the cost that an order must be below to become a finalist.
     fn worst_kept(&self) -> f64 {
         match &self.finalists[..] {
             [] => f64::INFINITY,
@@ -116,7 +114,7 @@ impl Tree<'_> {
         self.finalists.truncate(MAX_FINALISTS);
     }
 
-    /// Fills the states after `placed` jobs and this one, and returns the moments of their cost.
+    /// Appends `job` to the prefix of `placed` jobs, and returns the mean and standard deviation of the cost so far.
     fn append(&mut self, placed: usize, job: usize) -> Moments {
         dispatch!(self.scenarios.level, simd => match self.scenarios.objective {
             DueCost::Late => self.fill::<_, false>(simd, placed, job),

@@ -1,14 +1,14 @@
-//! Jobs and sums of costs in sixteen scenarios at once.
+//! SIMD helpers that time a job and sum its costs in sixteen scenarios at once.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use crate::simd::MAX_LANES as LANES;
 
-/// One value in each scenario of a block.
+/// One value for each scenario of a block.
 pub(super) type Lanes = [f32; LANES];
 
-/// A job in the scenarios' own time, of which the mean duration is from 1 to 2.
+/// A job's data in single precision, with times scaled so that the mean duration is between 1 and 2.
 #[derive(Clone, Copy, Default)]
 pub(super) struct ScaledJob {
     pub release: f32,
@@ -17,7 +17,7 @@ pub(super) struct ScaledJob {
 }
 
 impl ScaledJob {
-    /// `DueCost::job_cost`, in each lane.
+    /// Returns the job's cost in each scenario, given its completion times.
     #[inline(always)]
     pub fn cost<S: Simd, const TARDINESS: bool>(self, simd: S, end: f32x16<S>) -> f32x16<S> {
         let zero = f32x16::splat(simd, 0.0);
@@ -29,14 +29,14 @@ impl ScaledJob {
         end.simd_gt(self.due).select(cost, zero)
     }
 
-    /// When it ends on a machine that is `free` from then on.
+    /// Returns the job's completion time in each scenario, given when the machine becomes free.
     #[inline(always)]
     pub fn end<S: Simd>(self, simd: S, free: f32x16<S>, duration: &Lanes) -> f32x16<S> {
         free.max(self.release) + f32x16::load_array_ref(simd, duration)
     }
 }
 
-/// Of a sequence's cost less the current mean, for each lane over the blocks.
+/// The sum and the sum of squares of a cost's deviations from the current mean, for each SIMD lane.
 #[derive(Clone, Copy, Default)]
 pub(super) struct LaneSums {
     pub sum: Lanes,

@@ -1,4 +1,4 @@
-//! Search on W as estimated from sampled scenarios, for what has no closed form.
+//! Searches that estimate the risk-adjusted cost from sampled scenarios, where it has no closed form.
 
 mod estimate;
 mod exhaustive;

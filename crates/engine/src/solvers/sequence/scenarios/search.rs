@@ -1,4 +1,4 @@
-//! Iterated descent by insertions.
+//! Iterated local search with insertion moves, on sampled scenarios.
 
 use rand::RngExt;
 
@@ -7,21 +7,21 @@ use crate::model::{Halt, Random, Stop};
 use crate::solvers::sequence::incumbent::{Incumbent, relocate};
 use crate::sort;
 
-/// The budget counts vectors of scenarios at one position, for each job within these sizes.
+/// The work budget for each job, in evaluations of one block of scenarios at one position.
 const WORK: f64 = 1e6;
 const MIN_BUDGETED_JOBS: usize = 60;
 const MAX_BUDGETED_JOBS: usize = 2000;
 
-/// Restarts at effort 1, each from the best order with some jobs taken out and put back.
+/// The number of perturbations of the best order, for each job at effort 1.
 const KICKS_PER_JOB: f64 = 3.0;
 const MAX_TAKEN_OUT: usize = 5;
 
-/// A smaller share of the cost is within the rounding of single precision.
+/// The smallest relative improvement that counts. Anything less is single-precision rounding error.
 const TOLERANCE: f64 = 4e-6;
 
 struct Search<'a> {
     scenarios: &'a mut ScenarioEstimate,
-    /// The value of each position that a job could move to.
+    /// A buffer for the cost at each position that a job could move to.
     values: Vec<f64>,
     budget: u64,
     stop: &'a Stop,
@@ -90,7 +90,7 @@ impl Search<'_> {
         value - TOLERANCE * (value - self.scenarios.offset())
     }
 
-    /// Gives a few jobs up, and forces one of the later ones forward, so that another set is tried.
+    /// Perturbs the order: moves a late-placed job forward, and sends a few random jobs to the end.
     fn kick(&self, order: &mut [usize], random: &mut Random) {
         let n = order.len();
         let from = random.random_range(0..n).max(random.random_range(0..n));
@@ -105,7 +105,7 @@ impl Search<'_> {
         }
     }
 
-    /// Inserts jobs until none has a better place, and returns W.
+    /// Makes improving insertions until none is left or the budget is spent, and returns the cost.
     fn descend(&mut self, order: &mut [usize], mut from: usize) -> Result<f64, Halt> {
         let n = order.len();
         let mut value = self.scenarios.place(order);

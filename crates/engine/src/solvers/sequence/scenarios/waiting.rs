@@ -1,4 +1,4 @@
-//! The cost of each place that one job could move to, when jobs wait for their release dates.
+//! Computes the cost of every insertion of one job, when jobs have release dates.
 //!
 //! The job starts last and overtakes the others one by one. Where neither of the two has to wait,
 //! the jobs after them stay put, and the step takes constant time. Otherwise the change is passed
@@ -12,20 +12,20 @@ use fearless_simd::{Level, dispatch, f32x16};
 use super::lanes::{LaneSums, Lanes, ScaledJob};
 use crate::model::DueCost;
 
-/// A job of the sequence.
+/// A job's index together with its scaled data.
 #[derive(Clone, Copy, Default)]
 struct SequencedJob {
     index: usize,
     job: ScaledJob,
 }
 
-/// The state of the machine before one of the other jobs, in one block.
+/// The state of the machine just before one position, in each scenario of a block.
 #[derive(Clone, Copy, Default)]
 struct PrefixState {
-    /// When it is free without the moving job, and the cost so far.
+    /// The time at which the machine is free if the moving job is left out. `cost` is the cost up to then.
     free: Lanes,
     cost: Lanes,
-    /// The time at which that other job ends, once the moving job is in front of it.
+    /// The completion time of the job at this position, once the moving job has been put before it.
     delayed_end: Lanes,
 }
 
@@ -33,9 +33,9 @@ struct PrefixState {
 pub(super) struct Waiting {
     moving: SequencedJob,
     others: Vec<SequencedJob>,
-    /// No earlier position is tried.
+    /// The first position that is tried for the moving job.
     first: usize,
-    /// By position, with one more for the end.
+    /// The machine's state before each position, and at the end.
     before: Vec<PrefixState>,
 }
 
@@ -49,8 +49,8 @@ impl Waiting {
         }
     }
 
-    /// Chooses the job to move, and returns the first position to try. The jobs before that are
-    /// done by its release throughout the first block, so overtaking them gains nothing.
+    /// Sets the job to move, and returns the first position worth trying. The jobs before that position finish
+    /// before its release in all of the first block's scenarios.
     pub fn take_out(
         &mut self,
         jobs: &[ScaledJob],
@@ -77,7 +77,7 @@ impl Waiting {
         self.first
     }
 
-    /// Adds each block's cost less `mean` to the `sums` of each position, and returns the work.
+    /// Adds each block's cost minus `mean` to the `sums` of each insertion position. Returns the work done.
     pub fn sweep(
         &mut self,
         level: Level,

@@ -1,10 +1,10 @@
-//! The first-in-first-out list of (job, position, Ψ), with a hash table over it.
+//! The tabu list: a first-in-first-out queue of (job, position, objective value), indexed by a hash table.
 
 use super::settings::TabuRule;
 
-/// Few look-ups then meet another key's entry.
+/// The number of hash buckets for each list entry, which keeps collisions rare.
 const BUCKETS_PER_ENTRY: usize = 4;
-/// A key holds a job and a position of 16 bits each, and its hash has 16 bits too.
+/// The number of bits for each of the job and the position in a key, and for the key's hash.
 const HALF_KEY_BITS: u32 = 16;
 /// 2³² divided by the golden ratio, for Fibonacci hashing.
 const HASH_MULTIPLIER: u32 = 0x9E37_79B1;
@@ -20,7 +20,7 @@ pub struct TabuList {
     length: usize,
     rule: TabuRule,
     tolerance: f64,
-    /// The entries lie in a ring, with entry number i at (i − 1) mod `ring_size`.
+    /// A ring buffer of the entries. Entry number i is at index (i − 1) mod `ring_size`.
     entries: Vec<TabuEntry>,
     ring_size: usize,
     /// The number of the newest entry of each hash bucket.
@@ -71,7 +71,7 @@ impl TabuList {
         self.buckets[bucket] = self.pushed;
     }
 
-    /// Whether `job` may not go to `position` in a move of this value.
+    /// Returns whether it is tabu to move `job` to `position` with the resulting objective `value`.
     #[inline]
     pub fn forbids(&self, job: usize, position: usize, value: f64) -> bool {
         let key = Self::key(job, position);

@@ -1,4 +1,4 @@
-//! The paper's tabu search, for any neighbourhood of swaps.
+//! The tabu search of Bożejko, Rajba and Wodecki, for any neighbourhood of swaps.
 
 mod list;
 pub mod search;

@@ -1,11 +1,11 @@
-//! The loop of the tabu search.
+//! The main loop of the tabu search.
 
 use super::list::TabuList;
 use super::settings::TabuSettings;
 use crate::model::{Halt, Sequence, Stop};
 use crate::solvers::solution::{Improvement, SequenceSolution};
 
-/// Swap the jobs at positions `k` and `l`, after which the objective is `value`.
+/// A swap of the jobs at positions `k` and `l`, with the objective value that results.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Move {
     pub k: usize,
@@ -13,18 +13,18 @@ pub struct Move {
     pub value: f64,
 }
 
-/// A current sequence and the moves that leave it.
+/// A current sequence and its neighbourhood of swaps, as the tabu search uses them.
 pub trait Neighbourhood {
     fn order(&self) -> &[usize];
     fn value(&self) -> f64;
-    /// Values this close count as equal.
+    /// Returns the tolerance within which two objective values count as equal.
     fn tolerance(&self) -> f64;
-    /// The allowed move of least value. Ties go to the least k, then the least l.
+    /// Returns the non-tabu move of lowest value. Ties go to the lowest `k`, then the lowest `l`.
     fn best_move(&mut self, tabu: &TabuList, stop: &Stop) -> Result<Option<Move>, Halt>;
     fn apply(&mut self, chosen: Move, stop: &Stop) -> Result<(), Halt>;
 }
 
-/// No sequence is below `floor`, so reaching it ends the search without changing its answer.
+/// Runs the tabu search. It stops early on reaching `floor`, a lower bound on the objective.
 pub fn search(
     mut current: impl Neighbourhood,
     settings: &TabuSettings,

@@ -1,10 +1,10 @@
-//! The parameters of the tabu searches, with the paper's values as defaults.
+//! The settings of the tabu searches. The defaults are the published values.
 
 use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-/// A number of iterations or of list entries: a whole number, or a multiple of n such as `"2n"`.
+/// A number of iterations or tabu list entries: an integer, or a multiple of the job count such as `"2n"`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Count {
     Fixed(u32),
@@ -89,14 +89,14 @@ impl de::Visitor<'_> for CountVisitor {
     }
 }
 
-/// The rule by which an entry (job, position, Ψ) forbids a move of value v.
+/// The condition under which a tabu list entry forbids a move of the same job to the same position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum TabuRule {
-    /// v ≥ Ψ
+    /// The move is tabu if its objective value is no better than the entry's.
     #[default]
     Corrected,
-    /// v ≤ Ψ
+    /// The move is tabu if its objective value is no worse than the entry's, as misprinted in the stability paper.
     Printed,
 }
 

@@ -1,7 +1,7 @@
-//! Iterative beam search from both ends of the order, after Libralesso and others.
+//! Iterative beam search that builds the order from both ends (Libralesso and others 2022).
 //!
-//! A beam keeps the most promising partial orders of each length, and drops those that cannot beat
-//! the best order. One that never has to drop any other has proved that order optimal.
+//! A beam keeps the most promising partial orders of each length, and prunes those that cannot beat the incumbent.
+//! If it never has to discard any other, the incumbent is optimal.
 
 use fearless_simd::dispatch;
 
@@ -10,33 +10,32 @@ use crate::model::{Halt, Sequence};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::shop::task::SearchTask;
 
-/// Which weight of idle time guides best differs between instances, so the beams take these in turns.
+/// The weights of idle time in the guide function. Successive beams cycle through them, as the best one varies.
 const IDLE_WEIGHTS: [f32; 3] = [1.0, 0.2, 2.5];
-/// A beam's width times its jobs and machines is at most this, which keeps it within about 60 MB.
+/// The limit on a beam's width times the size of a partial order, which keeps it within about 60 MB.
 const MAX_CELLS: usize = 12_000_000;
-/// An order's machines take as much room as this many jobs each.
+/// The memory that each machine takes in a partial order, relative to one job.
 const CELLS_PER_MACHINE: usize = 8;
-/// Making and ranking a partial order takes as long as timing this many more groups of jobs, and
-/// that many more steps.
+/// The fixed work for each partial order, as a number of extra job groups. `OVERHEAD_STEPS` adds extra steps.
 const OVERHEAD_GROUPS: usize = 2;
 const OVERHEAD_STEPS: usize = 40;
 
-/// Ranking an extension takes this much work.
+/// The work that is counted for ranking one extension.
 const WORK_PER_RANKED: f64 = 3.0;
 
 pub(super) struct Beams {
     pub best: Sequence,
     pub work: f64,
-    /// Whether the last beam has left out no order that could be better.
+    /// Whether the last beam discarded no order that could be better, which proves `best` optimal.
     pub is_complete: bool,
 }
 
-/// An extension in one word that sorts by its guide, so that ties never depend on the sorting method.
+/// An extension and its guide value, packed into an integer whose order breaks ties deterministically.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct RankedExtension(u64);
 
 impl RankedExtension {
-    /// The bits of a float that is not negative sort as it does.
+    /// Packs an extension. `guide` must not be negative, so that its bits sort as the float does.
     fn new(extension: Extension, guide: f32, jobs: usize) -> Self {
         let link =
             (extension.parent * jobs + extension.job) * 2 + usize::from(extension.is_at_back);
@@ -60,7 +59,7 @@ fn extension_of(link: u32, jobs: usize) -> Extension {
     }
 }
 
-/// Each beam is twice as wide as the one before, as far as the budget allows.
+/// Runs beam searches of doubling width until the budget is spent or the best order is proved optimal.
 pub(super) fn search(
     task: &mut SearchTask<'_>,
     start: &Sequence,
@@ -116,11 +115,11 @@ pub(super) fn search(
 }
 
 struct BeamResult {
-    /// An order that beats the given makespan, and the least makespan known, in the extender's unit.
+    /// An order that beats the given makespan, if one was found. `makespan` is the best known, in scaled units.
     order: Option<Vec<usize>>,
     makespan: i32,
     is_complete: bool,
-    /// How many extensions have passed the sieve.
+    /// The number of extensions that passed the cutoff and were ranked.
     ranked: usize,
 }
 
@@ -182,7 +181,7 @@ fn one_beam(
     })
 }
 
-/// Follows the links back from a whole order, which meets its jobs from the middle outwards.
+/// Reconstructs a complete order by following the parent links back from entry `index` of the last level.
 fn order_of(links: &[Vec<u32>], mut index: usize) -> Vec<usize> {
     let mut front = Vec::new();
     let mut back = Vec::new();

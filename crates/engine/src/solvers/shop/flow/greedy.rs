@@ -1,4 +1,4 @@
-//! The iterated greedy search of Ruiz and Stützle: take a few jobs out, and put each back at its best.
+//! Iterated greedy search (Ruiz and Stützle 2007): removes a few jobs, and reinserts each at its best position.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -8,11 +8,10 @@ use super::line::FlowLine;
 use crate::model::{Halt, Sequence};
 use crate::solvers::shop::task::{SearchTask, below};
 
-/// Each round takes out so many jobs, and accepts harm at a temperature of this share of the mean
-/// duration. Both are the values that Ruiz and Stützle calibrated.
+/// The number of jobs removed in each round. It and the temperature below are Ruiz and Stützle's calibrated values.
 const REMOVED_JOBS: usize = 4;
 const TEMPERATURE: f64 = 0.04;
-/// An insertion takes this much work for each step of the instance.
+/// The work that is counted for one insertion, for each step of the instance.
 const WORK_PER_STEP: f64 = 0.8;
 
 pub(super) fn search(
@@ -57,8 +56,7 @@ pub(super) fn search(
     Ok(Sequence::from_order(best))
 }
 
-/// Reinserts jobs until none has a better place, and returns the makespan. Each scan makes the
-/// best of its moves, even if that gains nothing.
+/// Reinserts jobs until none has a better position, and returns the makespan. Moves of equal cost are accepted.
 fn descend(
     task: &mut SearchTask<'_>,
     lanes: &mut dyn Reinserter,

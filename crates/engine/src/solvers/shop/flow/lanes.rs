@@ -1,5 +1,5 @@
-//! The best reinsertion of sixteen jobs of a flow shop at once. Each lane runs Taillard's method on
-//! the order without its own job, in the narrowest whole numbers that hold every time.
+//! Finds the best reinsertion of sixteen flow shop jobs at once. Each SIMD lane runs Taillard's (1990) method on
+//! the order without its own job, in the narrowest integer type that holds every time.
 
 use std::array::from_fn;
 use std::ops::Add;
@@ -19,7 +19,7 @@ impl LaneInteger for i16 {}
 impl LaneInteger for i32 {}
 impl LaneInteger for i64 {}
 
-/// A job's best place in the order without it, and the makespan there in ticks.
+/// The best position to reinsert a job at, and the resulting makespan in ticks.
 #[derive(Clone, Copy)]
 pub(super) struct Reinsertion {
     pub makespan: i64,
@@ -28,16 +28,16 @@ pub(super) struct Reinsertion {
 }
 
 pub(super) trait Reinserter {
-    /// Each of the `places` holds a job to try. Of a job's equally good places the first counts.
+    /// Returns the best reinsertion of the job at each of `places`. Ties go to the earliest position.
     fn best_of(&mut self, order: &[usize], places: [usize; LANES]) -> [Reinsertion; LANES];
 }
 
 struct LaneTables<T> {
     machines: usize,
-    /// The durations are multiples of `unit` ticks, job after job.
+    /// The durations in multiples of `unit` ticks, job after job.
     durations: Vec<T>,
     unit: i64,
-    /// Each lane's own job's durations, each machine's end so far, and a row of tails for each place.
+    /// For each machine, the duration of the job that each lane has removed.
     own: Vec<[T; LANES]>,
     heads: Vec<[T; LANES]>,
     tails: Vec<[T; LANES]>,
@@ -80,7 +80,7 @@ impl<T: LaneInteger> LaneTables<T> {
         }
     }
 
-    /// Returns each lane's least makespan and its place.
+    /// Returns each lane's minimum makespan, and the insertion position that gives it.
     #[inline(always)]
     fn scan(&mut self, order: &[usize], removed: [T; LANES]) -> ([T; LANES], [T; LANES]) {
         let m = self.machines;

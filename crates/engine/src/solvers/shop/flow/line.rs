@@ -1,8 +1,8 @@
-//! Taillard's way to try every insertion of a job into a flow shop's order at once.
+//! Taillard's (1990) acceleration, which evaluates every insertion of a job into a flow shop's order in O(nm).
 
 use crate::model::{Instance, Objective, Scenario, Shop};
 
-/// No path through a flow shop is longer, in any order: none has more than n + m − 1 steps.
+/// Returns an upper bound on the makespan of any order, since a critical path has at most n + m − 1 steps.
 pub(super) fn longest_path(durations: &[i64], machines: usize) -> i64 {
     let n = durations.len() / machines;
     let mut sorted = durations.to_vec();
@@ -12,16 +12,15 @@ pub(super) fn longest_path(durations: &[i64], machines: usize) -> i64 {
 
 pub struct FlowLine<'a> {
     machines: usize,
-    /// Job j's duration on machine i is at j·m + i.
+    /// The durations. That of job j on machine i is at index j·m + i.
     durations: &'a [i64],
-    /// Row k holds when each machine ends the first k jobs, and how long it is from each machine's
-    /// start of the job at k to the end.
+    /// Row k holds each machine's completion time of the first k jobs. `tails` holds the times from job k to the end.
     heads: Vec<i64>,
     tails: Vec<i64>,
 }
 
 impl<'a> FlowLine<'a> {
-    /// `None` for any other problem.
+    /// Returns `None` unless the problem is a flow shop's makespan without release dates, set-ups or outages.
     pub fn of(instance: &Instance, objective: Objective, scenario: &'a Scenario) -> Option<Self> {
         let is_plain = instance.shop() == Shop::Flow
             && objective == Objective::Makespan
@@ -37,7 +36,7 @@ impl<'a> FlowLine<'a> {
         })
     }
 
-    /// Puts the job at the first of its best places, and returns the makespan.
+    /// Inserts the job at the position of minimum makespan, the earliest if tied, and returns that makespan.
     pub fn insert(&mut self, order: &mut Vec<usize>, job: usize) -> i64 {
         let m = self.machines;
         let durations = |job: usize| &self.durations[job * m..][..m];

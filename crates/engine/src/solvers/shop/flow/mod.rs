@@ -1,5 +1,4 @@
-//! The makespan of a flow shop with no release dates, set-ups or outages: ever wider beam searches,
-//! and then an iterated greedy search from the best order.
+//! Minimises a flow shop's makespan without release dates, set-ups or outages: beam search, then iterated greedy.
 
 mod beam;
 mod greedy;
@@ -12,12 +11,10 @@ use line::FlowLine;
 use super::task::SearchTask;
 use crate::model::{Halt, Sequence};
 
-/// Work is counted in steps that are timed on sixteen lanes. This much takes a little under a
-/// second, and an instance of 50 jobs on 5 machines gets it for a unit of effort.
+/// The work budget at effort 1 for 50 jobs on 5 machines, in vectorised step timings. It takes under a second.
 const WORK_PER_UNIT: f64 = 1.6e8;
 const REFERENCE_STEPS: usize = 250;
-/// The beams may take this share of the work. They find far better orders than the greedy search
-/// does in the same time, but it can often polish theirs.
+/// The fraction of the budget for the beam search, which is the stronger method. Iterated greedy polishes its result.
 const BEAM_SHARE: f64 = 0.9;
 
 pub(super) fn improve(

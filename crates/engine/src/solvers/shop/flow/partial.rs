@@ -1,4 +1,4 @@
-//! Orders of which only both ends are fixed, and the jobs that could come next, sixteen at a time.
+//! Partial flow shop orders with a fixed prefix and suffix, and their extensions by one job, sixteen at a time.
 //!
 //! The back of an order is the front of the same shop run in reverse, so one piece of code serves
 //! both sides.
@@ -10,13 +10,13 @@ use super::line::longest_path;
 use crate::model::gcd;
 use crate::simd::{MAX_LANES as LANES, set_bits};
 
-/// Times are rounded down to a unit in which no path is longer than this, so sums of two fit a lane.
+/// The upper limit on a makespan after times are scaled down, so that the sum of two times fits in an `i32`.
 const LONGEST_PATH: i64 = 1 << 30;
 
 const FRONT: usize = 0;
 const BACK: usize = 1;
 
-/// What one side's jobs do to a machine. The back counts machines and time from the end.
+/// A machine's finish time and idle time under a prefix or suffix. A suffix counts time backwards from the end.
 #[derive(Clone, Copy, Default)]
 struct MachineUse {
     end: i32,
@@ -26,9 +26,9 @@ struct MachineUse {
 /// Partial orders that all have the same number of jobs.
 #[derive(Default)]
 pub(super) struct PartialOrders {
-    /// For each order, the front's machines and then the back's.
+    /// For each order, the state of every machine under its prefix and then under its suffix.
     uses: Vec<MachineUse>,
-    /// For each order, a bit for each job that it lacks.
+    /// For each order, a bit set of the jobs that are not yet placed.
     open: Vec<u16>,
 }
 
@@ -39,7 +39,7 @@ impl PartialOrders {
     }
 }
 
-/// A partial order with one more job.
+/// The addition of one job to the prefix or the suffix of a partial order.
 #[derive(Clone, Copy)]
 pub(super) struct Extension {
     pub parent: usize,
@@ -47,29 +47,29 @@ pub(super) struct Extension {
     pub is_at_back: bool,
 }
 
-/// Which extensions are wanted.
+/// The thresholds that an extension must meet to enter the beam.
 #[derive(Clone, Copy)]
 pub(super) struct Cutoff {
-    /// An extension's bound must be below this makespan, and its guide at most that guide.
+    /// The makespan that an extension's lower bound must be below. Its guide value must be at most `guide`.
     pub makespan: i32,
     pub guide: f32,
-    /// A guide is the bound, plus this many mean durations for each machine and side that is all idle.
+    /// The weight of idle time in the guide value, in mean durations for each fully idle machine and side.
     pub idle_weight: f32,
 }
 
 pub(super) struct Extender {
     machines: usize,
     jobs: usize,
-    /// So many ticks make the unit of all times here.
+    /// The number of ticks in the scaled time unit that the beam search uses.
     pub unit: i64,
     mean_duration: f32,
-    /// For each side and each group of sixteen jobs, their durations on each machine.
+    /// The durations on each machine, for each side (prefix or suffix) and each group of sixteen jobs.
     durations: [Vec<[i32; LANES]>; 2],
-    /// Each machine's whole work.
+    /// The total duration of the steps on each machine.
     loads: Vec<i32>,
-    /// For each side and machine, the least time that must follow that side's jobs.
+    /// For each side and machine, the minimum time that must follow that side's jobs.
     rests: [Vec<i32>; 2],
-    /// For each group and side, the bounds of the extensions, and a bit for each that may gain.
+    /// The lower bound of each extension, by group of jobs and side. `promising` marks those below the cutoff.
     bounds: Vec<[[i32; LANES]; 2]>,
     promising: Vec<[u16; 2]>,
 }
@@ -105,7 +105,7 @@ impl Extender {
         }
     }
 
-    /// The one order that has no jobs yet.
+    /// Returns the empty partial order, which is the root of the search tree.
     pub fn root(&self) -> PartialOrders {
         let mut open = vec![0; self.bounds.len()];
         for job in 0..self.jobs {
@@ -117,7 +117,7 @@ impl Extender {
         }
     }
 
-    /// The makespan of an order that holds every job.
+    /// Returns the makespan of a complete order.
     pub fn makespan(&self, orders: &PartialOrders, index: usize) -> i32 {
         let m = self.machines;
         let (front, back) = orders.uses[index * 2 * m..][..2 * m].split_at(m);
@@ -128,7 +128,7 @@ impl Extender {
             .unwrap_or(0)
     }
 
-    /// Adds the extended order to `children`.
+    /// Applies an extension to its parent order, and appends the result to `children`.
     #[inline(always)]
     pub fn extend(&self, parents: &PartialOrders, by: Extension, children: &mut PartialOrders) {
         let m = self.machines;
@@ -154,8 +154,8 @@ impl Extender {
         }
     }
 
-    /// Visits the wanted extensions of one order with their guides, of which less is better. All are
-    /// on the side where fewer may gain. Returns whether the sieve's guide has held any back.
+    /// Calls `visit` with each extension of one order that meets the cutoff, and with its guide value (lower is
+    /// better). It extends the side with fewer candidates. Returns whether the guide cutoff rejected any.
     #[inline(always)]
     pub fn visit<S: Simd>(
         &mut self,
@@ -211,8 +211,8 @@ impl Extender {
         has_held_back
     }
 
-    /// Bounds the extensions on both sides. Returns the side on which fewer stay below `makespan`,
-    /// or else the one on which they do so by less.
+    /// Computes the lower bounds of the extensions on both sides. Returns the side with fewer bounds below
+    /// `makespan`, or on a tie the side with less total slack.
     #[inline(always)]
     fn bound<S: Simd>(
         &mut self,
@@ -268,7 +268,7 @@ impl Extender {
     }
 }
 
-/// The machines' shares of idle time added up, after each lane's job has joined a side.
+/// Returns the sum over machines of the idle fraction of their time, after adding each lane's job to one side.
 #[inline(always)]
 fn idleness<S: Simd>(simd: S, side: &[MachineUse], durations: &[[i32; LANES]]) -> f32x16<S> {
     let mut end = i32x16::splat(simd, 0);

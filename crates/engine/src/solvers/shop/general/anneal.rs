@@ -1,4 +1,4 @@
-//! Simulated annealing on an arrangement, for any shop and any judge.
+//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) for any shop and objective.
 
 use rand::RngExt;
 
@@ -8,42 +8,40 @@ use crate::model::{Halt, Schedule, TimeValue};
 use crate::solvers::shop::task::{FastRandom, SearchTask, below};
 use crate::sort;
 
-/// The temperature's unit is the median harm of so many random moves from the start, or of as many
-/// as that share of the work pays for.
+/// The number of random moves whose median change in cost sets the temperature's scale.
 const PROBES: usize = 40;
 const PROBE_SHARE: f64 = 0.1;
-/// A round cools to this share of its first temperature, where nearly no harmful move is taken.
+/// The ratio of a round's final temperature to its first.
 const COOLING: f64 = 0.06;
-/// A round of this many moves for each pair of entries has settled, and a longer budget is better
-/// spent on further rounds.
+/// The length of a cooling round, in moves for each pair of entries. A larger budget buys more rounds.
 const ROUND_MOVES_PER_PAIR: f64 = 30.0;
 const SHORTEST_ROUND: f64 = 500.0;
-/// The temperature changes after this many moves.
+/// The number of moves between temperature updates.
 const MOVES_PER_STAGE: usize = 16;
-/// Other moves cannot help at once, but make room for those that can.
+/// The probability of moving a step on a critical path. Other moves only make room for later improvements.
 const CHANCE_OF_CRITICAL_STEP: f64 = 0.9;
 
-/// A move that changes nothing takes this much work.
+/// The work that is counted for a move that changes nothing.
 const IDLE_MOVE_WORK: f64 = 20.0;
 
 pub struct Annealing {
-    /// The work that the judge may do.
+    /// The work budget, in the evaluator's units.
     pub work: f64,
-    /// The first temperature of a round, as a share of a typical move's harm.
+    /// The first temperature of a round, as a fraction of a typical move's change in cost.
     pub temperature: f64,
 }
 
 struct AnnealingState {
     current: Arrangement,
     candidate: Arrangement,
-    /// The places of the critical steps of `current`. It is empty where jobs move whole.
+    /// The positions of the critical steps in `current`, or empty if moves shift entire jobs.
     critical: Vec<usize>,
     scratch: MoveScratch,
     ignores_order: bool,
 }
 
 impl AnnealingState {
-    /// Makes a random move in `candidate`, and returns its harm as [`ScenarioEvaluator::harm`] does.
+    /// Makes a random move in `candidate`, and returns its change in cost as [`ScenarioEvaluator::delta`] does.
     fn try_move<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &mut self,
         evaluator: &mut ScenarioEvaluator<'_, T, L>,
@@ -66,7 +64,7 @@ impl AnnealingState {
         evaluator.delta(&self.candidate, allowed)
     }
 
-    /// The judge must have seen the current arrangement last.
+    /// Updates the list of critical steps. The current arrangement must be the last one evaluated.
     fn find_critical<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &mut self,
         evaluator: &mut ScenarioEvaluator<'_, T, L>,
@@ -79,7 +77,7 @@ impl AnnealingState {
 }
 
 impl Annealing {
-    /// Returns the best schedule that it meets, and records each new best value.
+    /// Anneals from `start` and returns the best schedule found, adding each improvement to the task's trace.
     pub(in crate::solvers::shop) fn run<T: TimeValue<Total: Into<f64>>, const L: usize>(
         &self,
         task: &mut SearchTask<'_>,

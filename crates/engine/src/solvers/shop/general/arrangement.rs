@@ -1,27 +1,26 @@
-//! A schedule in the form that a search changes: one list, in which each entry follows all that it
-//! waits for. Every move keeps that so, and no move can make a circle.
+//! A schedule as one topologically sorted list, with random moves that can never create a cycle.
 
 use rand::RngExt;
 
 use crate::model::{Evaluator, Instance, Operation, Schedule};
 use crate::solvers::shop::task::{FastRandom, below, nearby};
 
-/// The longest run of neighbours that moves as one. Such runs keep their short set-ups.
+/// The maximum number of adjacent jobs that move together, and so keep their short set-ups.
 const LONGEST_BLOCK: usize = 4;
-/// A step passes one more step of its machine with this chance, so most moves are short.
+/// The probability that a moving step passes one more step on its machine, which keeps most moves short.
 const CHANCE_TO_GO_ON: f64 = 0.5;
-/// A step that has a choice takes another machine with this chance.
+/// The probability that a moving step with several eligible machines changes its machine.
 const CHANCE_OF_OTHER_MACHINE: f64 = 0.4;
 
 #[derive(Clone)]
 pub struct Arrangement {
-    /// The jobs where a schedule is one order, and otherwise the steps.
+    /// The jobs in order if the schedule is a permutation, and otherwise the steps in topological order.
     pub order: Vec<usize>,
-    /// Each step's machine. It is empty where a schedule is one order.
+    /// The machine chosen for each step, or empty if the schedule is a permutation.
     pub operations: Vec<Operation>,
 }
 
-/// Room for a move's bookkeeping, which is kept between moves.
+/// Scratch buffers that moves reuse to avoid allocating.
 #[derive(Default)]
 pub struct MoveScratch {
     jobs: Vec<bool>,
@@ -30,7 +29,7 @@ pub struct MoveScratch {
 }
 
 impl Arrangement {
-    /// The steps are listed by their nominal starts, so that neighbours in the list are near in time.
+    /// Converts a schedule. Steps are sorted by nominal start, so that neighbours in the list are close in time.
     pub fn new(instance: &Instance, schedule: &Schedule) -> Self {
         if let Some(sequence) = schedule.as_sequence() {
             return Self {
@@ -41,7 +40,7 @@ impl Arrangement {
         Self::of_steps(instance, schedule)
     }
 
-    /// The same, as a list of steps in any shop.
+    /// Converts a schedule to a list of steps, even if it is a permutation of jobs.
     pub fn of_steps(instance: &Instance, schedule: &Schedule) -> Self {
         let steps = Evaluator::new(instance, schedule).steps_by_start();
         let mut operations = vec![instance.routing().operations(0)[0]; steps.len()];
@@ -92,7 +91,7 @@ impl Arrangement {
         }
     }
 
-    /// Swaps two jobs, or moves a few neighbours. Nothing ties one job's place to another's.
+    /// Swaps the job at `from` with a nearby one, or moves a short block of jobs.
     fn move_job(&mut self, instance: &Instance, from: usize, random: &mut FastRandom) {
         let to = nearby(from, self.order.len(), random);
 
@@ -127,7 +126,7 @@ impl Arrangement {
         }
     }
 
-    /// Returns whether the step's machine has changed.
+    /// Randomly moves the step to another eligible machine or leaves it, and returns whether it moved.
     fn draw_machine(&mut self, instance: &Instance, step: usize, random: &mut FastRandom) -> bool {
         let choices = instance.routing().operations(step);
         let before = self.operations[step];
@@ -183,7 +182,7 @@ impl Arrangement {
 }
 
 impl MoveScratch {
-    /// The step takes along the earlier steps of its job, and all that those wait for.
+    /// Moves the last step of `span` to its front, together with all the steps in it that must precede that step.
     fn bring_last_to_front(&mut self, instance: &Instance, on: &[Operation], span: &mut [usize]) {
         self.jobs.clear();
         self.jobs.resize(instance.n(), false);

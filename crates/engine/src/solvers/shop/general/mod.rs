@@ -12,11 +12,10 @@ use scenario_evaluator::ScenarioEvaluator;
 use super::task::SearchTask;
 use crate::model::{Block, Halt, Schedule};
 
-/// Work is counted in steps that are timed. This much takes a little under a second, and an instance
-/// of so many steps gets it for a unit of effort.
+/// The work budget at effort 1 for an instance of `REFERENCE_STEPS` steps, in step timings. It takes under a second.
 pub(super) const WORK_PER_UNIT: f64 = 1.5e8;
 pub(super) const REFERENCE_STEPS: usize = 60;
-/// A search from a rule must be able to undo what the rule did.
+/// The starting temperature, relative to a typical move's delta. It is high enough to escape a rule's schedule.
 const TEMPERATURE: f64 = 0.5;
 
 pub(super) fn improve(task: &mut SearchTask<'_>, start: &Schedule) -> Result<Schedule, Halt> {

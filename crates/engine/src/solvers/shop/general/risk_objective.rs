@@ -1,4 +1,4 @@
-//! W, which weighs the mean of a cost against a risk.
+//! The risk-adjusted cost W, a weighted sum of the mean cost and a risk measure.
 //!
 //! A move is judged on a few scenarios first, which needs W as a mean of one term for each scenario.
 //! Two of the risks are no such means, but are the least of some:
@@ -11,9 +11,9 @@
 
 use crate::solvers::blend::{Blend, Risk};
 
-/// Below this share of the mean, a spread is only rounding.
+/// The floor on the standard deviation, as a fraction of the mean. Anything less is rounding error.
 const MIN_SPREAD: f64 = 1e-6;
-/// One in so many scenarios is in the tail.
+/// The reciprocal of the tail probability in the conditional value at risk.
 const TAIL: usize = 20;
 
 #[derive(Clone, Copy)]
@@ -22,18 +22,18 @@ pub struct RiskObjective {
     pub risk: Option<Risk>,
 }
 
-/// What a schedule comes to in each of a block's scenarios, in ticks of cost.
+/// A schedule's results in each scenario of a block, in ticks of cost.
 #[derive(Clone, Copy)]
 pub(super) struct LaneOutcomes<const L: usize> {
     pub costs: [f64; L],
-    /// They are 0 unless they are the risk.
+    /// The mean start deviation in each scenario, or 0 unless that is the risk measure.
     pub start_deviations: [f64; L],
 }
 
-/// What the terms of W are measured from.
+/// The centre and spread of the current schedule's costs, about which the risk of its neighbours is estimated.
 #[derive(Clone, Copy)]
 pub(super) struct Pivots {
-    /// The mean, or the percentile.
+    /// The mean cost, or its 95th percentile for the conditional value at risk.
     centre: f64,
     sd: f64,
 }
@@ -47,7 +47,7 @@ impl Default for Pivots {
     }
 }
 
-/// The standard deviations of two schedules' costs, over the scenarios that both have met so far.
+/// Running sums for the standard deviations of two schedules' costs over the same scenarios.
 #[derive(Default)]
 pub(super) struct PairedSpreads {
     count: f64,
@@ -66,7 +66,7 @@ impl PairedSpreads {
         }
     }
 
-    /// By how much the first one's is larger.
+    /// Returns the first schedule's standard deviation minus the second's.
     pub fn excess(&self) -> f64 {
         let sd = |side: usize| {
             let mean = self.sums[side] / self.count;
@@ -84,7 +84,7 @@ impl RiskObjective {
         risk: None,
     };
 
-    /// The pivots at which the mean term of these outcomes is exactly their W.
+    /// Returns the pivots at which the mean of [`Self::terms`] equals the risk-adjusted cost of these outcomes.
     pub(super) fn pivots<const L: usize>(self, outcomes: &[LaneOutcomes<L>]) -> Pivots {
         if self.c.ignores_spread() || self.risk == Some(Risk::StartDeviation) {
             return Pivots::default();

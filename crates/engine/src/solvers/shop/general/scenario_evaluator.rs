@@ -1,4 +1,4 @@
-//! What a search minimises: an arrangement's W over one scenario or over many.
+//! Evaluates the risk-adjusted cost of candidate schedules, on one scenario or on many.
 
 use std::array::from_fn;
 
@@ -11,14 +11,13 @@ use crate::model::{
 };
 use crate::solvers::blend::Risk;
 
-/// A candidate is dropped once its mean harm so far is this many standard errors above what is allowed.
+/// The number of standard errors by which a candidate's mean delta must exceed the limit for early rejection.
 const REJECTION_STANDARD_ERRORS: f64 = 0.5;
-/// Work is counted in steps that are timed on one lane. For each step, a move takes the first figure,
-/// a block of many lanes the second, and outages multiply that by the third more.
+/// The work counted for a move, for each step. The next two are for a block of scenarios and for its outages.
 const MOVE_WORK: f64 = 0.7;
 const LANES_WORK: f64 = 2.0;
 const OUTAGE_WORK: f64 = 2.5;
-/// Adding up a block's costs takes this much work.
+/// The work that is counted for summing one block's costs.
 const WORK_PER_BLOCK: f64 = 15.0;
 
 pub struct ScenarioEvaluator<'a, T, const L: usize> {
@@ -26,18 +25,18 @@ pub struct ScenarioEvaluator<'a, T, const L: usize> {
     objective: Objective,
     risk_objective: RiskObjective,
     pivots: Pivots,
-    /// Whether a candidate's σ is measured about its own mean.
+    /// Whether a candidate's standard deviation is measured about its own mean, rather than the current schedule's.
     measures_spread: bool,
-    /// It turns the sum of the steps' deviations into their mean, in ticks of cost.
+    /// The factor that converts the sum of the steps' start deviations to their mean, in ticks of cost.
     deviation_unit: f64,
-    /// Every lane of each block must hold a scenario.
+    /// The scenarios. Every lane of each block must be in use.
     blocks: &'a [Block<T, L>],
-    /// What the current arrangement and the latest candidate come to in each block.
+    /// The current arrangement's results in each block of scenarios. `candidate` has the latest candidate's.
     current: Vec<LaneOutcomes<L>>,
     candidate: Vec<LaneOutcomes<L>>,
-    /// Each candidate meets another block first, so that no few scenarios decide alone.
+    /// The block that is evaluated first. It rotates, so that early rejection does not always use the same scenarios.
     first_block: usize,
-    /// The work so far, in steps timed on one lane.
+    /// The work done so far, in timings of one step in one scenario.
     pub work: f64,
     evaluator: Evaluator<'a>,
     clocks: Clocks<T, L>,
@@ -79,7 +78,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> ScenarioEvaluator<'a, T
         }
     }
 
-    /// Makes it fit for moves that change the cost by much more than its spread.
+    /// Configures the evaluator for moves that change the cost by much more than its standard deviation.
     pub fn for_large_moves(self) -> Self {
         Self {
             measures_spread: self.risk_objective.risk.is_none()
@@ -88,7 +87,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> ScenarioEvaluator<'a, T
         }
     }
 
-    /// Whether only the jobs' machines count, and not their order there.
+    /// Returns whether the cost depends only on the jobs' machines, and not on their order there.
     pub(super) fn ignores_order(&self) -> bool {
         self.objective == Objective::Makespan
             && self.instance.shop() == Shop::Parallel
@@ -98,19 +97,19 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> ScenarioEvaluator<'a, T
             && self.blocks[0].execution() == Execution::Early
     }
 
-    /// A schedule's W, in ticks.
+    /// Returns a schedule's risk-adjusted cost, in ticks.
     pub fn value(&mut self, schedule: &Schedule) -> f64 {
         self.start_from(&Arrangement::new(self.instance, schedule))
     }
 
-    /// Makes the arrangement the current one, and returns its W.
+    /// Makes the arrangement the current one, and returns its risk-adjusted cost.
     pub fn start_from(&mut self, arrangement: &Arrangement) -> f64 {
         self.delta(arrangement, f64::INFINITY);
         self.accept()
     }
 
-    /// About how much the arrangement adds to the current one's W, and never less. It is infinite
-    /// as soon as the first scenarios show that it is likely more than `allowed`.
+    /// Returns an upper estimate of the change in cost from the current arrangement to this one. It returns
+    /// infinity as soon as the first scenarios show that the change probably exceeds `allowed`.
     pub fn delta(&mut self, arrangement: &Arrangement, allowed: f64) -> f64 {
         arrangement.load_into(&mut self.evaluator);
         self.work += MOVE_WORK * self.spans.len() as f64;
@@ -160,7 +159,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> ScenarioEvaluator<'a, T
         })
     }
 
-    /// What the placed steps come to in a block.
+    /// Returns the costs and start deviations of the loaded schedule in one block of scenarios.
     #[inline(always)]
     fn outcomes(&mut self, index: usize) -> LaneOutcomes<L> {
         let block = &self.blocks[index];
@@ -190,8 +189,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> ScenarioEvaluator<'a, T
         }
     }
 
-    /// Makes the latest candidate the current arrangement, and returns its W. Its harm must have
-    /// been finite.
+    /// Makes the latest candidate the current arrangement, and returns its cost. Its delta must have been finite.
     pub fn accept(&mut self) -> f64 {
         std::mem::swap(&mut self.current, &mut self.candidate);
         self.pivots = self.risk_objective.pivots(&self.current);
@@ -207,7 +205,7 @@ impl<'a, T: TimeValue<Total: Into<f64>>, const L: usize> ScenarioEvaluator<'a, T
         self.evaluator.schedule()
     }
 
-    /// Lists the places of the steps that hold up the jobs which cost, in the latest arrangement.
+    /// Lists the positions of the steps on critical paths to the jobs that add to the cost, in the latest arrangement.
     pub(super) fn find_critical(&self, places: &mut Vec<usize>) {
         let routing = self.instance.routing();
         let block = &self.blocks[self.first_block];

@@ -1,9 +1,9 @@
-//! A schedule as a graph of steps, with the longest path to and from each.
+//! A schedule as a disjunctive graph of steps, with the longest path to and from each step.
 
 use super::snapshot::Snapshot;
 use crate::model::{Instance, Operation, Scenario};
 
-/// A step with its neighbours. The node after the last step stands for none, and takes no time.
+/// A step with its predecessor and successor in its job and on its machine. One extra node stands for "none".
 #[derive(Clone, Copy, Default)]
 pub(super) struct StepNode {
     pub job_before: u32,
@@ -11,13 +11,13 @@ pub(super) struct StepNode {
     pub before: u32,
     pub after: u32,
     pub machine: u32,
-    /// Its place in the topological order.
+    /// The step's position in the topological order.
     pub rank: u32,
     pub duration: i64,
     pub release: i64,
 }
 
-/// Puts a step on a machine, between two neighbours there.
+/// A move that puts a step on a machine between the steps `before` and `after`.
 #[derive(Clone, Copy)]
 pub(super) struct Relocation {
     pub step: u32,
@@ -32,10 +32,10 @@ pub(super) struct StepGraph<'a> {
     pub scenario: &'a Scenario,
     pub none: u32,
     pub nodes: Vec<StepNode>,
-    /// Each step's earliest finish, and the longest time from its start to the end of all work.
+    /// Each step's earliest finish time. `tails` holds the longest path from each step's start to the end.
     pub ends: Vec<i64>,
     pub tails: Vec<i64>,
-    /// Each machine's first step.
+    /// The first step on each machine.
     pub firsts: Vec<u32>,
     pub last_steps: Vec<u32>,
     pub makespan: i64,
@@ -101,7 +101,7 @@ impl<'a> StepGraph<'a> {
         self.tails[step as usize]
     }
 
-    /// When the step's job is ready for it.
+    /// Returns the time at which the step's job is released and has finished its previous step.
     #[inline(always)]
     pub fn ready(&self, node: &StepNode) -> i64 {
         self.end(node.job_before).max(node.release)
@@ -159,7 +159,7 @@ impl<'a> StepGraph<'a> {
         }
     }
 
-    /// Returns the relocation that puts the step back.
+    /// Removes the step from its machine's order, and returns the relocation that would put it back.
     fn unlink(&mut self, step: u32) -> Relocation {
         let StepNode {
             machine,
@@ -182,7 +182,7 @@ impl<'a> StepGraph<'a> {
         }
     }
 
-    /// Changes nothing if the move would make a circle, as it can among steps that take no time.
+    /// Applies the move and updates all times. It does nothing if the move would create a cycle of zero-length steps.
     pub fn relocate(&mut self, to: Relocation) {
         let back = self.unlink(to.step);
         self.link(to);
@@ -204,8 +204,8 @@ impl<'a> StepGraph<'a> {
         }
     }
 
-    /// Moves the step at the first of these ranks past the one at the last, together with all the
-    /// steps between them that are `tied` to it. It fails if that last one is tied to it too.
+    /// Repairs the topological order by moving the step at the first of `ranks` past the one at the last, along
+    /// with every step `tied` to it. Returns false if the last step is tied to it too, which means a cycle.
     #[inline(always)]
     fn repair(
         &mut self,
@@ -252,7 +252,7 @@ impl<'a> StepGraph<'a> {
         self.nodes[step as usize].rank = rank as u32;
     }
 
-    /// Only the ends from the rank `first` on can have changed, and only the tails up to `last`.
+    /// Recomputes the finish times from rank `first` on, the tails up to rank `last`, and the makespan.
     fn time(&mut self, first: usize, last: usize) {
         let (nodes, ends, tails) = (&self.nodes, &mut self.ends, &mut self.tails);
         for &step in &self.order[first..] {

@@ -1,5 +1,5 @@
-//! The makespan of job shops and flexible shops with no set-ups or outages: tabu search on the
-//! critical path, among a few good schedules that are blended with each other.
+//! Minimises the makespan of job shops and flexible shops without set-ups or outages, by tabu search on the
+//! critical path with path relinking among a few good schedules (after Peng, Lü and Cheng 2015).
 
 mod graph;
 mod neighbours;

@@ -1,14 +1,14 @@
-//! The moves of a critical path's steps, each with an estimate of the makespan after it.
+//! The moves of a critical path's steps, each with an estimate of the resulting makespan.
 //!
-//! Within a machine these are the neighbourhood N7 of Zhang and others, with the estimates of Balas
-//! and Vazacopoulos. Between machines they follow Mastrolilli and Gambardella.
+//! Within a machine this is the neighbourhood N7 (Zhang and others 2007), with the estimates of Balas and
+//! Vazacopoulos (1998). Moves between machines follow Mastrolilli and Gambardella (2000).
 
 use rand::RngExt;
 
 use super::graph::{Relocation, StepGraph};
 use crate::solvers::shop::task::FastRandom;
 
-/// A move, with the steps of its own machine that it overtakes or falls behind.
+/// A candidate move with its estimated makespan, and the steps on the same machine that it passes.
 pub(super) struct Neighbour<'a> {
     pub relocation: Relocation,
     pub passed: &'a [u32],
@@ -17,7 +17,7 @@ pub(super) struct Neighbour<'a> {
 }
 
 impl StepGraph<'_> {
-    /// Fills in a longest path, from its first step to its last. Chance decides between equal ones.
+    /// Fills `path` with a critical path, from its first step to its last. Ties between paths are broken at random.
     pub fn critical_path(&self, path: &mut Vec<u32>, random: &mut FastRandom) {
         let mut random_bits: u64 = random.random();
         let jobs = self.last_steps.len();
@@ -80,8 +80,7 @@ impl StepGraph<'_> {
         }
     }
 
-    /// Moves the span's first step after its last, or its last before its first. `None` if that
-    /// might make a circle.
+    /// Returns the move of the span's first step to its end, or of its last to its front, unless it risks a cycle.
     #[inline(always)]
     fn shift<'p>(
         &self,
@@ -141,7 +140,7 @@ impl StepGraph<'_> {
         })
     }
 
-    /// Whether no path can lead from `successor` to `step`, to judge by their tails.
+    /// Returns whether the tails prove that no path leads from `successor` to `step`.
     #[inline(always)]
     fn may_precede(&self, step: u32, successor: u32) -> bool {
         let beyond = self.tail(successor) - self.node(successor).duration;
@@ -150,7 +149,7 @@ impl StepGraph<'_> {
             || (step != successor && self.tail(step) > beyond)
     }
 
-    /// Whether no path can lead from `step` to `predecessor`, to judge by their ends.
+    /// Returns whether the finish times prove that no path leads from `step` to `predecessor`.
     #[inline(always)]
     fn may_follow(&self, step: u32, predecessor: u32) -> bool {
         let start = self.end(predecessor) - self.node(predecessor).duration;
@@ -159,7 +158,7 @@ impl StepGraph<'_> {
             || (step != predecessor && self.end(step) > start)
     }
 
-    /// Visits the step's best place on each of its other machines.
+    /// Calls `visit` with the step's best insertion on each of its other eligible machines.
     #[inline(always)]
     fn visit_other_machines<'p>(&self, step: u32, visit: &mut impl FnMut(Neighbour<'p>)) {
         let node = self.node(step);

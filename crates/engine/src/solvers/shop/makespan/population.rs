@@ -1,5 +1,4 @@
-//! A few good schedules. Each new tabu search starts midway between two of them, where it keeps all
-//! that they agree on.
+//! Keeps a small population of good schedules, and starts each tabu search from a blend of two of them.
 
 use std::ops::Range;
 
@@ -11,22 +10,20 @@ use super::tabu::PathSearch;
 use crate::model::{Halt, Objective, Schedule, Shop};
 use crate::solvers::shop::task::{SearchTask, below};
 
-/// This much work takes a little under a second,
-/// and an instance of so many steps gets it for a unit of effort.
+/// The work budget at effort 1 for an instance of `REFERENCE_STEPS` steps. It takes under a second.
 const WORK_PER_UNIT: f64 = 3.5e8;
 const REFERENCE_STEPS: usize = 80;
-/// A choice of machines makes even a small shop hard.
+/// The size of flexible shop that gets the standard budget. It is smaller because machine choices add difficulty.
 const REFERENCE_FLEXIBLE_STEPS: usize = 50;
 
-/// A budget of a second is too short for more members to pay.
+/// The size of the population. A larger one does not pay off within a budget of a second.
 const MEMBERS: usize = 6;
-/// A search gives up after this share of the budget without a gain, but not before so many
-/// iterations for each step.
+/// A tabu search stops after the iteration budget divided by this passes without an improvement.
 const PATIENCE_DIVISOR: usize = 200;
 const MIN_PATIENCE_PER_STEP: usize = 3;
-/// A first member starts this far from another one towards a random schedule, so that they differ.
+/// The weight of a random schedule in the starts that fill the population, which keeps its members diverse.
 const RANDOM_SHARE: f64 = 0.8;
-/// A start that is nearer to one member than this would only be led back to it.
+/// The range of the blending weight between two members. A start closer to one would converge back to it.
 const MIDWAY: Range<f64> = 0.3..0.7;
 
 pub(in crate::solvers::shop) fn serves(task: &SearchTask<'_>) -> bool {
@@ -77,7 +74,7 @@ pub(in crate::solvers::shop) fn improve(
     }
 }
 
-/// A schedule replaces a member of the same makespan, which is likely its twin, or else the worst.
+/// Adds a schedule to the population, replacing a member of equal makespan (a likely duplicate) or else the worst.
 fn admit(members: &mut Vec<Snapshot>, found: Snapshot) {
     if let Some(duplicate) = members
         .iter_mut()

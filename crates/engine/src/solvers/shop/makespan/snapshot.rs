@@ -1,4 +1,4 @@
-//! A schedule as one list of steps with their machines, which is all that a graph is built from.
+//! A compact copy of a schedule: its steps in topological order, and the machine of each.
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -9,10 +9,10 @@ use crate::sort;
 
 #[derive(Clone)]
 pub(super) struct Snapshot {
-    /// Each step comes after those that it waits for.
+    /// The steps in topological order.
     pub order: Vec<u32>,
     pub machines: Vec<u32>,
-    /// It is `i64::MAX` until a graph has timed the schedule.
+    /// The schedule's makespan, or `i64::MAX` if it has not been computed.
     pub makespan: i64,
 }
 
@@ -30,7 +30,7 @@ impl Snapshot {
         }
     }
 
-    /// Each step takes the faster of two random machines.
+    /// Returns a random schedule, in which each step takes the faster of two random eligible machines.
     pub fn random(instance: &Instance, random: &mut FastRandom) -> Self {
         let routing = instance.routing();
         let steps = 0..routing.step_count();
@@ -59,8 +59,8 @@ impl Snapshot {
         Schedule::from_orders(instance, orders)
     }
 
-    /// Orders the steps by a weighted mean of their two ranks. `share` is the weight of `other`, and
-    /// the chance that a step takes its machine from there.
+    /// Returns a schedule between two others, with the steps ordered by the weighted mean of their two ranks.
+    /// `share` is the weight of `other`, and the probability that a step takes its machine from `other`.
     pub fn blend(&self, other: &Self, share: f64, random: &mut FastRandom) -> Self {
         let mut keys = vec![0.0; self.order.len()];
         for (parent, weight) in [(self, 1.0 - share), (other, share)] {

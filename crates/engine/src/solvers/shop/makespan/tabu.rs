@@ -1,4 +1,4 @@
-//! Tabu search: take the best move that does not undo a recent one.
+//! Tabu search on the critical path: each iteration takes the best move that does not undo a recent one.
 
 use std::ops::RangeInclusive;
 
@@ -10,21 +10,19 @@ use super::snapshot::Snapshot;
 use crate::model::Halt;
 use crate::solvers::shop::task::{FastRandom, SearchTask, below};
 
-/// Bans are hashed into a table of this many bits, where a rare collision only bans one move more.
+/// The base-2 logarithm of the size of the tabu hash table. A rare collision only makes one more move tabu.
 const TABLE_BITS: u32 = 14;
 
-/// Undoing a move is banned for a random number of iterations in this range. With shorter bans the
-/// search goes in circles, and with longer ones it has few good moves left.
+/// The range of the random tabu tenure, in iterations. Shorter ones cause cycling, and longer ones block good moves.
 const TENURES: RangeInclusive<u32> = 4..=10;
-/// A step has few machines to go back to, so that ban lasts this many times as long.
+/// The factor by which the tabu tenure is longer for returning a step to its previous machine.
 const MACHINE_TENURE_FACTOR: u32 = 4;
 
-/// A busy shop gains by work that it saves, which a path's length does not show. So each search adds
-/// one of these shares of a step's change of duration, in quarters, to a move's estimate.
+/// The weights, in quarters, with which a step's change of duration is added to a move's estimate. Each search
+/// picks one. A busy shop gains from saved work, which the length of a path does not show.
 const LOAD_QUARTERS: [i64; 4] = [1, 2, 2, 4];
 
-/// Work is counted in steps that are timed. An iteration takes this much more, and so much for each
-/// pair of a machine's steps, and for each of a machine's steps and a step's other machines.
+/// The fixed work of an iteration, in step timings. The next two constants scale with a machine's queue.
 const WORK_PER_ITERATION: f64 = 340.0;
 const WORK_PER_PAIR: f64 = 0.25;
 const WORK_PER_CHOICE: f64 = 40.0;
@@ -32,18 +30,18 @@ const WORK_PER_CHOICE: f64 = 40.0;
 pub(super) struct PathSearch<'a> {
     load_quarters: i64,
     pub graph: StepGraph<'a>,
-    /// The iteration until which one step may not come before another, or run on some machine.
+    /// A hash table of the iteration until which an order of two steps, or a step's machine, is tabu.
     tabu_until: Vec<usize>,
 }
 
-/// A machine's key is the complement of its number, so that it is no step's.
+/// Returns the tabu table's index for a step and `other`, which is a step or the complement of a machine number.
 fn tabu_index(step: u32, other: u32) -> usize {
     const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
     let key = u64::from(step) << u32::BITS | u64::from(other);
     (key.wrapping_mul(GOLDEN) >> (u64::BITS - TABLE_BITS)) as usize
 }
 
-/// The slots of the bans that a move breaks, or else of those that forbid undoing it.
+/// Returns the tabu table's indices that would forbid a move, or with `is_undoing` those that forbid its reversal.
 fn tabu_indices(
     neighbour: &Neighbour<'_>,
     machine: u32,
@@ -71,7 +69,7 @@ impl<'a> PathSearch<'a> {
         }
     }
 
-    /// An iteration times the steps, and tries those of a critical path in other places.
+    /// Returns the estimated work of one iteration, which times all steps and tries the moves of the critical ones.
     pub fn work_per_iteration(&self) -> f64 {
         let instance = self.graph.instance;
         let steps = instance.routing().step_count();
@@ -82,8 +80,8 @@ impl<'a> PathSearch<'a> {
         steps as f64 + WORK_PER_ITERATION + moves
     }
 
-    /// Searches from the graph's schedule until `patience` iterations have gained nothing, the task
-    /// reaches `last_iteration`, or the makespan reaches its floor.
+    /// Searches from the graph's schedule and returns the best one found. It stops after `patience` iterations
+    /// without improvement, at `last_iteration`, or at the lower bound.
     pub fn run(
         &mut self,
         task: &mut SearchTask<'_>,
@@ -131,8 +129,8 @@ impl<'a> PathSearch<'a> {
         Ok(best)
     }
 
-    /// The allowed move of least estimate, or a random one if all are banned. A move that promises
-    /// a new record is always allowed.
+    /// Returns the non-tabu move of lowest estimate, or a random one if all are tabu. A move whose estimate beats
+    /// `best_makespan` is never tabu (aspiration).
     fn choose<'p>(
         &self,
         path: &'p [u32],

@@ -1,9 +1,9 @@
-//! The machines' free time, into which jobs are packed one after another and taken out again in reverse.
+//! The machines' idle intervals, into which jobs are inserted one at a time and removed in reverse order.
 
 use crate::model::{Conditions, Evaluator, Instance, Operation, Scenario, Schedule};
 use crate::sort;
 
-/// The time between two steps of a machine.
+/// An idle interval on a machine, with the steps before and after it.
 #[derive(Clone, Copy)]
 struct Gap {
     start: i64,
@@ -12,22 +12,22 @@ struct Gap {
     after: Option<u32>,
 }
 
-/// Where a step fits.
+/// The machine, gap and times at which a step can be inserted.
 #[derive(Clone, Copy)]
 struct Placement {
     operation: Operation,
-    /// The index among its machine's gaps.
+    /// The index of the gap among those of the machine.
     gap: usize,
     start: i64,
     finish: i64,
-    /// The machine's time that it takes, with its set-up.
+    /// The machine time that the step uses, including its set-up.
     taken: i64,
 }
 
 struct PackedStep {
     step: usize,
     placement: Placement,
-    /// The gap that it went into, and how many gaps are left of that.
+    /// The gap that the step was inserted into. `pieces` is the number of gaps left of it.
     filled: Gap,
     pieces: usize,
 }
@@ -35,19 +35,19 @@ struct PackedStep {
 pub(super) struct Packing<'a> {
     instance: &'a Instance,
     scenario: &'a Scenario,
-    /// Each machine's, in order. The last has no end.
+    /// Each machine's gaps in order of time. The last one is unbounded.
     gaps: Vec<Vec<Gap>>,
-    /// Each machine's shortest step. A shorter gap is dropped.
+    /// The shortest duration of any step on each machine. Shorter gaps are discarded.
     shortest: Vec<i64>,
     packed: Vec<PackedStep>,
-    /// The work so far, in gaps that were looked at.
+    /// The work done so far, in gaps examined.
     pub work: u64,
 }
 
-/// Looking for a gap on a machine, and timing a step in one, take as long as passing this many.
+/// The work counted for searching a machine's gaps, relative to examining one gap.
 const SEARCH_WORK: u64 = 25;
 const TIMING_WORK: u64 = 8;
-/// Among closed hours a timing must first search for them.
+/// The work counted for timing a step when there are outages, which must be searched.
 const TIMING_WORK_WITH_OUTAGES: u64 = 50;
 
 impl<'a> Packing<'a> {
@@ -75,12 +75,12 @@ impl<'a> Packing<'a> {
         }
     }
 
-    /// How many steps are packed.
+    /// Returns the number of steps that have been inserted.
     pub fn len(&self) -> usize {
         self.packed.len()
     }
 
-    /// Returns when the job ends. Unless it `fills_gaps`, it goes after all other work.
+    /// Inserts a job's steps and returns its completion time. Unless `fills_gaps`, they go after all other work.
     pub fn add(&mut self, job: usize, fills_gaps: bool) -> i64 {
         let routing = self.instance.routing();
         let mut ready = self.scenario.releases[job];
@@ -203,7 +203,7 @@ impl<'a> Packing<'a> {
         });
     }
 
-    /// Takes out the latest steps, until this many are left.
+    /// Removes the most recently inserted steps, until `steps` remain.
     pub fn truncate(&mut self, steps: usize) {
         for PackedStep {
             placement,
@@ -224,7 +224,7 @@ impl<'a> Packing<'a> {
         }
     }
 
-    /// Every job must be packed.
+    /// Returns the schedule of the inserted steps. Every job must have been inserted.
     pub fn schedule(&self) -> Schedule {
         let mut steps: Vec<&PackedStep> = self.packed.iter().collect();
         sort::by_key(&mut steps, |it| it.step as i64);

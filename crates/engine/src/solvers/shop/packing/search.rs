@@ -1,4 +1,4 @@
-//! Annealing the order in which the jobs are packed.
+//! Simulated annealing on the order in which jobs are inserted into the machines' idle time.
 
 use rand::{RngExt, SeedableRng};
 
@@ -9,36 +9,35 @@ use crate::solvers::shop::task::{FastRandom, below, nearby};
 use crate::sort;
 use crate::uncertainty::Sampler;
 
-/// A unit of effort pays for this much work for each step, within these numbers of steps. That is from a moment to
-/// about five seconds.
+/// The work budget for each step at effort 1. Over the range of sizes below, it takes up to about five seconds.
 const WORK_PER_STEP: f64 = 3.5e5;
 const BUDGETED_STEPS: [usize; 2] = [20, 5000];
 
-/// The starts put off these shares of the jobs, those with the least weight for their work.
+/// The fractions of the jobs, those of lowest weight per duration, that the starting orders put last.
 const DEFERRED_SHARES: [f64; 12] = [
     0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0,
 ];
-/// The temperature falls between these shares of a typical job's cost.
+/// The starting temperature, as a fraction of a typical job's cost.
 const FIRST_TEMPERATURE: f64 = 0.05;
 const LAST_TEMPERATURE: f64 = 0.002;
-/// A logistic curve of this width, in standard deviations, is nearly the normal one.
+/// The scale, in standard deviations, of the logistic curve that approximates the normal distribution.
 const LOGISTIC_WIDTH: f64 = 0.6;
-/// Under `late`, a job with a higher chance of being late makes way for the others.
+/// The probability of being late above which a job is postponed to the end, under the late weight.
 const SKIP_PROBABILITY: f64 = 0.7;
-/// Each job's end adds this share of a typical job's cost for the whole length of the plan. It decides only ties.
+/// The weight of completion times in the cost, which is small enough to decide only ties.
 const TIE_BREAK: f64 = 1e-4;
 
 pub struct PackingSearch<'a> {
     pub instance: &'a Instance,
     pub objective: DueCost,
     pub sampler: &'a Sampler,
-    /// Each duration counts as its mean and so many standard deviations, since waits add up and never cancel.
+    /// The number of standard deviations added to each mean duration, since delays accumulate and never cancel.
     pub padding: f64,
     pub effort: f64,
     pub seed: u64,
 }
 
-/// What the jobs up to one in the order have come to.
+/// The number of inserted steps and the cost after a prefix of the order.
 #[derive(Clone, Copy, Default)]
 struct PackedPrefix {
     steps: usize,
@@ -50,15 +49,15 @@ struct Packer<'a> {
     objective: DueCost,
     scenario: &'a Scenario,
     packing: Packing<'a>,
-    /// There is an entry for no jobs, and one for each job that is packed or has made way.
+    /// The totals after each prefix of the order that has been evaluated, starting with the empty one.
     prefixes: Vec<PackedPrefix>,
-    /// The variance of the work, for each tick of it.
+    /// The variance of the durations per tick of work.
     dispersion: f64,
     tie_break: f64,
 }
 
 impl Packer<'_> {
-    /// What a job that ends then is expected to cost, and whether it had better make way.
+    /// Returns a job's expected cost if it finishes at `end`, and whether it should be postponed to the end.
     fn expected_cost(&self, job: usize, end: i64) -> (f64, bool) {
         let weight = self.instance.jobs()[job].w.0 as f64;
         let due = self.scenario.due[job];
@@ -85,7 +84,7 @@ impl Packer<'_> {
         }
     }
 
-    /// The order's cost, which is infinite as soon as it passes `most`. The jobs before `from` must be as last time.
+    /// Returns the order's cost, or infinity once it exceeds `most`. The jobs before `from` must be unchanged.
     fn cost(&mut self, order: &[usize], from: usize, most: f64) -> f64 {
         self.prefixes.truncate(from + 1);
         let mut prefix = self.prefixes[self.prefixes.len() - 1];
@@ -110,7 +109,7 @@ impl Packer<'_> {
         prefix.cost
     }
 
-    /// The jobs that have made way go last, by their due dates.
+    /// Returns the order's schedule, with the postponed jobs last in due-date order.
     fn schedule(&mut self, order: &[usize]) -> Schedule {
         self.cost(order, 0, f64::INFINITY);
         let pairs = order.iter().zip(self.prefixes.windows(2));
@@ -168,7 +167,7 @@ impl PackingSearch<'_> {
         variance / means.map(|(mean, _)| mean).sum::<f64>()
     }
 
-    /// Each has the weightier jobs by their due dates, and then the others by their weight for their work.
+    /// Returns starting orders: the jobs of high weight per duration by due date, followed by the others.
     fn starts(&self) -> impl Iterator<Item = Vec<usize>> {
         let jobs = self.instance.jobs();
         let due = &self.instance.nominal().due;

@@ -1,4 +1,4 @@
-//! Simulated annealing on the machines' queues.
+//! Simulated annealing on the job queues of one machine or of parallel machines.
 
 use rand::RngExt;
 
@@ -7,33 +7,28 @@ use crate::model::{Halt, Objective, Schedule, Shop};
 use crate::solvers::shop::task::{FastRandom, SearchTask};
 use crate::sort;
 
-/// Work is counted in jobs that are costed. This much takes a little under a second, and an instance
-/// of so many jobs gets it for a unit of effort.
+/// The work budget at effort 1 for `REFERENCE_JOBS` jobs, in job evaluations. It takes under a second.
 const WORK_PER_UNIT: f64 = 5.5e8;
 const REFERENCE_JOBS: usize = 40;
-/// Each machine holds the terms of every job, so the search serves up to so many pairs of the two.
+/// The maximum number of (job, machine) pairs, since each machine stores the data of every job.
 const MAX_TERMS: usize = 2_000_000;
 
-/// The first temperature is this share of the median harm of so many random moves, and no later one
-/// is above that harm.
+/// The starting temperature, as a fraction of the median delta of `PROBES` random moves.
 const FIRST_TEMPERATURE: f64 = 0.05;
 const PROBES: usize = 200;
-/// The temperature is steered so that a falling share of the moves are harmful ones that are taken,
-/// whatever the scale of the costs. Each move too many or too few changes it by this share.
+/// The rate at which the temperature adapts, so that a target fraction of moves are accepted worsening ones.
 const ADAPTATION_RATE: f64 = 0.02;
-/// That share falls from the first figure to the second in each round.
+/// The target fraction of accepted worsening moves at the start of a round. It falls to the next constant.
 const FIRST_WORSENING_SHARE: f64 = 0.05;
 const LAST_WORSENING_SHARE: f64 = 0.0005;
-/// A round does up to this much work for each pair of jobs. Small instances gain more from another
-/// round than from a longer one.
+/// The maximum work of a cooling round, for each pair of jobs. Small instances gain more from further rounds.
 const ROUND_WORK_PER_PAIR: f64 = 8000.0;
-/// Each round after the first begins with so many random moves for each job, and at this share of the
-/// median harm.
+/// The number of random moves for each job that scramble the schedule before each new round.
 const RESTART_MOVES_PER_JOB: usize = 4;
 const RESTART_TEMPERATURE: f64 = 0.3;
-/// The temperature changes, and a request to stop is noticed, after this many moves.
+/// The number of moves between temperature updates and checks for cancellation.
 const MOVES_PER_STAGE: usize = 256;
-/// A move's allowance for harm is the temperature times one of so many exponential quantiles.
+/// The number of precomputed exponential quantiles from which a move's acceptance threshold is drawn.
 const THRESHOLDS: usize = 256;
 
 pub(in crate::solvers::shop) fn serves(task: &SearchTask<'_>) -> bool {
@@ -102,7 +97,7 @@ pub(in crate::solvers::shop) fn improve(
     Ok(Schedule::from_orders(task.instance, best))
 }
 
-/// Makes so many random moves, whatever their harm, that little is left of the schedule.
+/// Scrambles the schedule with many random moves, whatever they cost.
 fn randomise(queues: &mut Queues<'_>, task: &mut SearchTask<'_>) {
     for _ in 0..RESTART_MOVES_PER_JOB * task.instance.n() {
         queues.try_move(RandomBits(task.random.random()), Acceptance::UpTo(f64::MAX));

@@ -1,8 +1,7 @@
-//! Every exchange of two neighbouring blocks, and every swap of two jobs, in one machine's order with
-//! set-ups. Sixteen moves are costed at once.
+//! Evaluates block exchanges and swaps in one machine's order with set-ups, sixteen moves at a time.
 //!
-//! No job waits for its release, so each block that a move keeps together shifts by one time. A job's
-//! cost is convex in its end, so the tangents bound a move's gain, and few moves need their real cost.
+//! There are no release dates, so each block that a move keeps together shifts by a constant. A job's cost is
+//! convex in its completion time, so tangents bound a move's gain, and few moves need an exact evaluation.
 
 use std::ops::Range;
 
@@ -13,30 +12,29 @@ use crate::model::{Objective, gcd};
 use crate::simd::{MAX_LANES as LANES, lanes_within, load, set_bits};
 use crate::solvers::shop::task::SearchTask;
 
-/// The last job's end counts with this share of the mean weight. Among orders that cost the same,
-/// one with less set-up time leaves more room.
+/// The weight of the makespan as a tie-breaker, relative to the mean job weight. It favours less set-up time.
 const END_WEIGHT: f32 = 0.01;
-/// A gain below this share of the longest time at the mean weight may be only rounding.
+/// The smallest improvement that counts, relative to the horizon times the mean weight. Less may be rounding.
 const MIN_GAIN: f32 = 1e-6;
-/// Work is counted in jobs that are costed on sixteen lanes. Bounding sixteen moves takes this much.
+/// The work counted for bounding sixteen moves, in vectorised job evaluations.
 const WORK_PER_BOUND: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 struct LinearTerms {
     duration: f32,
-    /// The job costs its weight for each unit of time by which it ends after this.
+    /// The time after which the job costs its weight for each further unit of time.
     due: f32,
     weight: f32,
 }
 
-/// The jobs at `first..second` go behind those up to a lane's own place. In a swap, the job at
-/// that place also comes to the front.
+/// The time shifts caused by sixteen moves. Each moves the jobs at `first..second` behind those up to its lane's
+/// position. In a swap, the job at that position also moves to the front.
 struct Shifts<S: Simd> {
     first: usize,
     second: usize,
-    /// The first of the lanes' places.
+    /// The position of the first lane. The other lanes have the following positions.
     places: usize,
-    /// How much later the first block ends, the second, the job at the lane's place, and all the rest.
+    /// The shifts of the first block, the second block, the job at the lane's position, and all later jobs.
     by: [f32x16<S>; 4],
 }
 
@@ -46,22 +44,21 @@ pub(super) struct Exchanges {
     end_weight: f32,
     least_gain: f32,
     pub order: Vec<usize>,
-    /// The order's cost, with that of its end.
+    /// The order's cost, including the makespan term.
     pub value: f32,
     pub work: usize,
     level: Level,
 
-    /// These lists are by place, and padded for the lanes. The place after the last job holds none.
-    /// They give when the machine is free before the place, and when the work there starts.
+    /// The time at which the machine is free before each position. Like the arrays below, it is padded for SIMD.
     free: Vec<f32>,
     starts: Vec<f32>,
     lateness: Vec<f32>,
     weights: Vec<f32>,
-    /// The weight of the late jobs before the place, and their cost.
+    /// The total weight of the late jobs before each position. `costs` holds their total cost.
     slopes: Vec<f32>,
     costs: Vec<f32>,
-    /// Row p, column q of the first is the set-up for the job at q, after the job before p. The second
-    /// is its transpose.
+    /// The set-up matrix by position: row p, column q is for the job at q after the one at p − 1. `columns` is its
+    /// transpose.
     rows: Vec<f32>,
     columns: Vec<f32>,
     stride: usize,
@@ -118,7 +115,7 @@ impl Exchanges {
         }
     }
 
-    /// Fills the tables for `order`, of which only these places have changed.
+    /// Updates the tables after the jobs at the positions `changed` of `order` have changed.
     pub fn update(&mut self, changed: Range<usize>) {
         let n = self.order.len();
         let stride = self.stride;
@@ -155,8 +152,7 @@ impl Exchanges {
         self.value = self.costs[n] + self.end_weight * self.free[n];
     }
 
-    /// Makes the best move that leaves the jobs before `first` alone and moves the one there, if it
-    /// gains. Returns whether there is one.
+    /// Makes the best improving move that begins at position `first`. Returns whether the cost fell.
     pub fn improve_at(&mut self, first: usize) -> bool {
         let Some(best) = dispatch!(self.level, simd => self.best_move(simd, first)) else {
             return false;
@@ -252,7 +248,7 @@ impl Exchanges {
         }
     }
 
-    /// The least harm among these lanes' moves and its place, if that is below `most`.
+    /// Returns the lowest change in cost among the moves in `lanes`, with its position, if it is below `most`.
     #[inline(always)]
     fn least_delta<S: Simd>(
         &self,
@@ -325,7 +321,7 @@ impl Exchanges {
 #[derive(Clone, Copy)]
 struct BestMove {
     delta: f32,
-    /// Where the second block begins. A swap has none.
+    /// The position at which the second block begins, or `None` for a swap.
     second: Option<usize>,
     place: usize,
 }

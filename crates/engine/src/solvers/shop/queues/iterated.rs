@@ -1,5 +1,5 @@
-//! Iterated local search for one machine with set-ups, after Subramanian and Farias. Such orders have
-//! deep local optima, which annealing leaves too slowly.
+//! Iterated local search for one machine with set-ups (after Subramanian and Farias 2017). Such problems have deep
+//! local optima, which annealing escapes too slowly.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -8,22 +8,21 @@ use super::exchanges::Exchanges;
 use crate::model::{Halt, Objective, Sequence};
 use crate::solvers::shop::task::{FastRandom, SearchTask, below};
 
-/// This much work takes a little under a second, and an instance of so many jobs gets it for a unit
-/// of effort.
+/// The work budget at effort 1 for an instance of `REFERENCE_JOBS` jobs. It takes under a second.
 const WORK_PER_UNIT: f64 = 5.5e8;
 const REFERENCE_JOBS: usize = 50;
-/// A descent looks at about n³/6 moves, so longer orders are better annealed.
+/// The largest instance for this search. A descent examines about n³/6 moves, so larger ones are annealed.
 const MAX_JOBS: usize = 150;
 
-/// A kick reorders three neighbouring blocks, each of up to so many jobs.
+/// The maximum length of each of the three adjacent blocks that a perturbation reorders.
 const LONGEST_BLOCK: usize = 12;
-/// After this many kicks for each job without a new best, the search starts from a random order.
+/// The number of perturbations without improvement, for each job, after which the search restarts at random.
 const PATIENCE_PER_JOB: usize = 4;
-/// Harm is accepted at a temperature of this share of the mean harm of recent kicks.
+/// The acceptance temperature, as a fraction of the moving average of the perturbations' increases in cost.
 const TEMPERATURE: f32 = 0.05;
-/// That mean forgets this share with each kick.
+/// The decay rate of the moving average, applied after each perturbation.
 const DECAY_RATE: f32 = 0.05;
-/// Costing an order exactly takes this much work for each job.
+/// The work counted for each job when an order is evaluated exactly.
 const WORK_PER_JOB: usize = 20;
 
 pub(super) fn serves(task: &SearchTask<'_>) -> bool {
@@ -86,7 +85,7 @@ pub(super) fn improve(task: &mut SearchTask<'_>, start: &Sequence) -> Result<Seq
     Ok(best)
 }
 
-/// Tries the places in a random order, until none has a move that gains.
+/// Descends to a local optimum, trying the positions in a random order.
 fn descend(
     task: &mut SearchTask<'_>,
     exchanges: &mut Exchanges,
@@ -113,7 +112,7 @@ fn descend(
     Ok(())
 }
 
-/// Turns the blocks A B C into C B A, which no single exchange undoes.
+/// Perturbs the order by turning three adjacent blocks A B C into C B A, which no single exchange undoes.
 fn kick(order: &mut [usize], random: &mut FastRandom) {
     let longest = LONGEST_BLOCK.min(order.len() / 3);
     let lengths = [(); 3].map(|()| 1 + below(longest, random));

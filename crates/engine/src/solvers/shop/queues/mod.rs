@@ -1,6 +1,5 @@
-//! Jobs of one step on one machine or on several in parallel, with any release dates and set-ups.
-//! Machines do not wait for each other there, so a move is costed from its first change on, and is
-//! dropped as soon as it cannot be taken.
+//! Searches for single-step jobs on one machine or parallel machines, with any release dates and set-ups. The
+//! machines are independent, so a move is evaluated from its first change on, and abandoned early.
 
 mod annealer;
 mod exchanges;

@@ -1,20 +1,19 @@
-//! Random moves among the machines' queues: swaps, and moves of a few neighbours.
+//! Random moves within and between the machines' queues: swaps, and moves of short blocks.
 
 use super::queue::{MachineQueue, QueueTotals, Splice};
 use crate::model::Objective;
 use crate::solvers::shop::task::SearchTask;
 
-/// Up to this many neighbours move as one, and so keep their short set-ups.
+/// The maximum number of adjacent jobs that move together, and so keep their short set-ups.
 const LONGEST_BLOCK: usize = 8;
-/// The makespan is guided by all the machines' ends, and mostly by the square of what each has
-/// beyond this share below the best makespan. An end at that makespan weighs so many times as much
-/// as one below.
+/// The fraction below the best makespan from which a machine's finish time is penalised quadratically. `STEEPNESS`
+/// is the penalty's slope at the best makespan.
 const MARGIN: f64 = 0.3;
 const STEEPNESS: f64 = 4.0;
-/// Work is counted in jobs that are costed. Drawing and estimating a move takes as long as this many.
+/// The work counted for drawing and estimating one move, in job evaluations.
 const WORK_PER_MOVE: usize = 18;
 
-/// Small random numbers, several of which are cut from one draw.
+/// A 128-bit random value, from which several small random numbers are taken.
 pub(super) struct RandomBits(pub u128);
 
 impl RandomBits {
@@ -27,7 +26,7 @@ impl RandomBits {
         (usize::from(bits) * count) >> Self::BITS
     }
 
-    /// A number from 1 to `most`, on every scale about equally often.
+    /// Returns a random number from 1 to `most`, roughly uniform on a logarithmic scale.
     #[inline(always)]
     fn length(&mut self, most: usize) -> usize {
         let scale = self.below(most.ilog2() as usize + 2);
@@ -35,12 +34,12 @@ impl RandomBits {
     }
 }
 
-/// When a move is made.
+/// The condition under which a move is applied.
 #[derive(Clone, Copy)]
 pub(super) enum Acceptance {
-    /// If it does at most this harm.
+    /// Apply the move if it raises the cost by at most this much.
     UpTo(f64),
-    /// Never, since only its harm is wanted.
+    /// Never apply the move, and only measure its change in cost.
     Probe,
 }
 
@@ -61,10 +60,10 @@ impl Acceptance {
 
 pub(super) struct Queues<'a> {
     pub machines: Vec<MachineQueue<'a>>,
-    /// Under the makespan, the least so far. A sum needs none.
+    /// The best makespan so far, or `None` if the objective is a sum.
     least_makespan: Option<f64>,
     longest_block: usize,
-    /// Whether [`MachineQueue::estimate`] holds.
+    /// Whether [`MachineQueue::estimate`] gives a valid lower bound for this problem.
     can_estimate: bool,
     middles: [Vec<usize>; 2],
     pub work: usize,
@@ -103,12 +102,12 @@ impl<'a> Queues<'a> {
         }
     }
 
-    /// Takes note of a new least cost.
+    /// Records a new best cost, relative to which the makespan's penalty is computed.
     pub fn set_best_cost(&mut self, cost: f64) {
         self.least_makespan = self.least_makespan.and(Some(cost));
     }
 
-    /// How much these totals of a machine would add to what guides the search.
+    /// Returns the change in the search's objective if this machine had the given totals.
     #[inline(always)]
     fn delta_of(&self, machine: usize, totals: QueueTotals) -> f64 {
         let queue = &self.machines[machine];
@@ -125,7 +124,7 @@ impl<'a> Queues<'a> {
         guide(totals.end) - guide(queue.end())
     }
 
-    /// A splice does at least this harm.
+    /// Returns a lower bound on the change in the objective from a splice.
     #[inline(always)]
     fn least_delta<const RUNS: usize>(&self, machine: usize, splice: &Splice<'_, RUNS>) -> f64 {
         match self.can_estimate {
@@ -134,7 +133,7 @@ impl<'a> Queues<'a> {
         }
     }
 
-    /// A splice's harm, which is infinite if it is past `most`.
+    /// Returns the change in the objective from a splice, or infinity if it is sure to exceed `most`.
     #[inline(always)]
     fn delta<const RUNS: usize>(
         &self,
@@ -151,7 +150,7 @@ impl<'a> Queues<'a> {
         found.map_or(f64::INFINITY, |totals| self.delta_of(machine, totals))
     }
 
-    /// Tries a random move, and returns its harm. That may be infinite if the move is not allowed.
+    /// Tries a random move, and returns its change in the objective, which may be infinite if it is rejected.
     #[inline(always)]
     pub fn try_move(&mut self, mut bits: RandomBits, acceptance: Acceptance) -> f64 {
         self.work += WORK_PER_MOVE;
@@ -164,10 +163,10 @@ impl<'a> Queues<'a> {
         }
     }
 
-    /// Swaps two jobs of a queue, or moves a block forwards or backwards.
+    /// Tries to swap two jobs of a queue, or to move a block forwards or backwards.
     #[inline(always)]
     fn try_within(&mut self, machine: usize, mut bits: RandomBits, acceptance: Acceptance) -> f64 {
-        /// One move in so many is a swap.
+        /// The reciprocal of the probability that a move is a swap.
         const KINDS: usize = 4;
 
         let count = self.machines[machine].jobs.len();
@@ -231,7 +230,7 @@ impl<'a> Queues<'a> {
         delta
     }
 
-    /// Trades one or two jobs of a machine for up to two of another, mostly at about the same time.
+    /// Tries to exchange jobs between two machines, usually ones that run at about the same time.
     #[inline(always)]
     fn try_between(
         &mut self,
@@ -277,18 +276,18 @@ impl<'a> Queues<'a> {
     }
 }
 
-/// What one machine gives to another, and takes back.
+/// A kind of exchange of jobs between two machines.
 #[derive(Clone, Copy)]
 enum Trade {
-    /// So many neighbours each.
+    /// Exchanges these numbers of adjacent jobs, from the first machine and from the second.
     Jobs([usize; 2]),
-    /// A few neighbours, for those that end at about the same time.
+    /// Exchanges a few adjacent jobs for those that run over about the same period.
     Spans,
-    /// All the jobs from some time on.
+    /// Exchanges all the jobs from some time on.
     Rests,
 }
 
-/// Each kind is listed as often as it is tried.
+/// The kinds of exchange, each repeated in proportion to its probability.
 const TRADES: [Trade; 12] = [
     Trade::Jobs([1, 0]),
     Trade::Jobs([1, 0]),
@@ -304,10 +303,10 @@ const TRADES: [Trade; 12] = [
     Trade::Rests,
 ];
 const LONGEST_SPAN: usize = 6;
-/// Jobs go to one of so many places around their present time, or with one more chance anywhere.
+/// The number of positions around a job's current time at which it may be inserted on another machine.
 const NEAR_PLACES: usize = 3;
 
-/// Under a sum of costs a job mostly keeps about its time, and under the makespan it goes anywhere.
+/// Draws a random exchange between two queues, if it is feasible. With `keeps_time`, jobs mostly keep their times.
 #[inline(always)]
 fn trade<'q>(
     [giver, taker]: [&'q MachineQueue<'_>; 2],

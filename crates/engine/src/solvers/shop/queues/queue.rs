@@ -1,10 +1,10 @@
-//! One machine's jobs in order, with the time and the cost after each.
+//! One machine's queue of jobs, with the finish time and the cost after each.
 
 use std::ops::Range;
 
 use crate::model::{Instance, Objective, Scenario};
 
-/// The duration of a job on a machine that cannot do it.
+/// The sentinel duration of a job on a machine that cannot process it.
 pub(super) const INELIGIBLE: i64 = -1;
 
 #[derive(Clone, Copy)]
@@ -15,29 +15,29 @@ struct JobTerms {
     weight: f64,
 }
 
-/// The machine's state after some jobs.
+/// The machine's finish time and cost after a prefix of its queue.
 #[derive(Clone, Copy, Default)]
 struct PrefixState {
     time: i64,
     cost: f64,
-    /// How fast the cost of the jobs so far rises, if they all end later.
+    /// The rate at which the prefix's cost rises if all its jobs are delayed.
     slope: f64,
-    /// The row of the set-ups that follow.
+    /// The offset of the set-up matrix's row that applies to the next job.
     row: usize,
 }
 
-/// Keeps the first `keep` jobs, then has the `guests` from another machine and the own jobs at the
-/// places of `runs`, and goes on with the job at `resume`.
+/// A change to a queue. The new queue has the first `keep` jobs, the `incoming` jobs from another machine, the own
+/// jobs at the positions `runs`, and the jobs from `resume` on.
 #[derive(Clone)]
 pub(super) struct Splice<'a, const RUNS: usize> {
     pub keep: usize,
     pub incoming: &'a [usize],
-    /// None of them is empty.
+    /// The ranges of positions of the queue's own jobs, in their new order. None is empty.
     pub runs: [Range<usize>; RUNS],
     pub resume: usize,
 }
 
-/// A machine's end and its jobs' cost.
+/// A machine's finish time and the total cost of its jobs.
 #[derive(Clone, Copy)]
 pub(super) struct QueueTotals {
     pub end: i64,
@@ -49,12 +49,12 @@ pub(super) struct MachineQueue<'a> {
     terms: Vec<JobTerms>,
     setups: &'a [i64],
     pub jobs: Vec<usize>,
-    /// Entry k is the state before the job at k, and the last one is the state after all.
+    /// The state before the job at each position, and after the last job.
     prefixes: Vec<PrefixState>,
 }
 
 impl<'a> MachineQueue<'a> {
-    /// The makespan is no sum over jobs, so there each job costs nothing.
+    /// Creates an empty queue for a machine. Under the makespan, jobs have no cost of their own.
     pub fn new(
         instance: &Instance,
         scenario: &'a Scenario,
@@ -99,17 +99,17 @@ impl<'a> MachineQueue<'a> {
         self.prefixes[self.jobs.len()].cost
     }
 
-    /// When the machine is done with the jobs before this place.
+    /// Returns the time at which the jobs before this position are finished.
     pub fn time_at(&self, place: usize) -> i64 {
         self.prefixes[place].time
     }
 
-    /// How many jobs are done by this time.
+    /// Returns the number of jobs that are finished by this time.
     pub fn place_at(&self, time: i64) -> usize {
         self.prefixes[1..].partition_point(|state| state.time <= time)
     }
 
-    /// When the job ends, if it comes next.
+    /// Returns the job's completion time if it runs next after `state`.
     #[inline(always)]
     fn end_after(&self, state: &PrefixState, job: usize) -> i64 {
         let terms = &self.terms[job];
@@ -130,11 +130,9 @@ impl<'a> MachineQueue<'a> {
         }
     }
 
-    /// The end after a splice and a lower bound on the cost, in a time that does not grow with the
-    /// queue. It holds where no job waits for its release, and each job's cost is convex.
-    ///
-    /// Neighbours that stay together all end later by the same time, and cost at least what the
-    /// tangent of their cost says.
+    /// Returns the finish time after a splice and a lower bound on the cost, in time independent of the queue's
+    /// length. It is valid without release dates and for convex costs, where a shifted block costs at least its
+    /// tangent.
     #[inline(always)]
     pub fn estimate<const RUNS: usize>(&self, splice: &Splice<'_, RUNS>) -> QueueTotals {
         let mut state = self.prefixes[splice.keep];
@@ -156,7 +154,7 @@ impl<'a> MachineQueue<'a> {
         }
     }
 
-    /// The state after the jobs at these places, from a state just after the job before them.
+    /// Returns the state after the jobs at `places`, shifted to follow `state`. The cost is a lower bound.
     #[inline(always)]
     fn shifted(&self, state: PrefixState, places: Range<usize>) -> PrefixState {
         let first = &self.prefixes[places.start];
@@ -169,7 +167,7 @@ impl<'a> MachineQueue<'a> {
         }
     }
 
-    /// The totals after a splice. `None` if the cost is sure to pass `limit`.
+    /// Returns the exact totals after a splice, or `None` if the cost is sure to exceed `limit`.
     #[inline(always)]
     pub fn try_splice<const RUNS: usize>(
         &self,
@@ -222,7 +220,7 @@ impl<'a> MachineQueue<'a> {
         }
     }
 
-    /// Replaces the jobs at these places.
+    /// Replaces the jobs at the positions `places` with `middle`, and updates the times and costs.
     pub fn replace(&mut self, places: Range<usize>, middle: &[usize]) {
         let keep = places.start;
         self.jobs.splice(places, middle.iter().copied());

@@ -1,4 +1,4 @@
-//! What a new schedule owes to an earlier one.
+//! The constraints that an earlier schedule puts on a replanned one.
 
 use crate::model::{Evaluator, Instance, Operation, Schedule};
 use crate::solvers::shop::general::arrangement::Arrangement;
@@ -10,29 +10,29 @@ pub struct Pin {
     pub operation: Operation,
 }
 
-/// Where the earlier schedule had a step.
+/// The machine and position that a step had in the earlier schedule.
 #[derive(Clone, Copy)]
 pub struct EarlierPlace {
     pub machine: u32,
-    /// It rises along the machine.
+    /// A number that increases with the step's position on its machine.
     pub rank: usize,
 }
 
 impl EarlierPlace {
-    /// The machine of a step that can no longer run where it did.
+    /// The sentinel machine of a step that can no longer run where it did before.
     pub const LOST_MACHINE: u32 = u32::MAX;
 }
 
 #[derive(Clone, Default)]
 pub struct Commitments {
-    /// They come in their order, each after the earlier steps of its job.
+    /// The pinned steps in order, each after the earlier steps of its job.
     pub pins: Vec<Pin>,
-    /// There is one for each step, which is `None` for a new one, or there are none at all.
+    /// Each step's place in the earlier schedule, or `None` for a new step. It is empty without an earlier schedule.
     pub places: Vec<Option<EarlierPlace>>,
 }
 
 impl Commitments {
-    /// The schedule with the pinned steps brought to the front.
+    /// Returns the schedule with the pinned steps moved to the front.
     pub fn imposed_on(&self, instance: &Instance, schedule: &Schedule) -> Schedule {
         if self.pins.is_empty() {
             return schedule.clone();
@@ -57,13 +57,12 @@ impl Commitments {
         arrangement
     }
 
-    /// Whether each step has moved: to another machine, or past others on its own. As few steps as possible are said to
-    /// have passed.
+    /// Returns whether each step has changed machine or order since the earlier schedule, marking as few as possible.
     pub fn moved_steps(&self, instance: &Instance, schedule: &Schedule) -> Vec<bool> {
         self.moved_in(instance, &Arrangement::of_steps(instance, schedule))
     }
 
-    /// Those that keep their order are each machine's longest rising run of ranks, which patience sorting finds.
+    /// Marks the steps outside each machine's longest increasing subsequence of earlier ranks, by patience sorting.
     fn moved_in(&self, instance: &Instance, arrangement: &Arrangement) -> Vec<bool> {
         let mut has_moved: Vec<bool> = self.places.iter().map(Option::is_some).collect();
         let mut before = vec![None; self.places.len()];
@@ -113,7 +112,7 @@ impl Commitments {
         jobs.filter(|steps| steps.contains(&true)).count()
     }
 
-    /// The jobs that have a step which the earlier schedule lacks.
+    /// Returns the jobs that have a step which the earlier schedule lacks.
     pub fn new_jobs(&self, instance: &Instance) -> Vec<usize> {
         let is_new = |step: usize| self.places.get(step).is_some_and(Option::is_none);
         let jobs = 0..instance.n();

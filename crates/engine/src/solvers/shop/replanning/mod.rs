@@ -1,6 +1,6 @@
-//! Improving a schedule that is good already, on scenarios, and perhaps for people who have been told of an earlier one.
+//! Replanning: improves an already good schedule on sampled scenarios, while staying close to an earlier one.
 //!
-//! Some steps may be pinned to the fronts of their machines, and each job that moves may have a price.
+//! Some steps may be pinned to the fronts of their machines, and each job that moves may incur a penalty.
 
 mod commitments;
 mod moves;

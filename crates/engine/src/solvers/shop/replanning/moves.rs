@@ -1,4 +1,4 @@
-//! Moving a whole job to another time, in an arrangement that is in the order of its starts.
+//! Moves that take an entire job out of a schedule and reinsert it at another time.
 
 use rand::RngExt;
 
@@ -6,25 +6,25 @@ use crate::model::{Clocks, Evaluator, Instance, Operation, Scenario};
 use crate::solvers::shop::general::arrangement::Arrangement;
 use crate::solvers::shop::task::{FastRandom, below};
 
-/// A step takes a random machine with this chance, and otherwise the one that ends it first.
+/// The probability that a reinserted step takes a random machine, rather than the one that finishes it first.
 const CHANCE_OF_ANY_MACHINE: f64 = 0.25;
-/// A machine with no step among so many entries for each machine counts as free.
+/// How many list entries per machine are searched backwards for a machine's last step, before it counts as free.
 const LOOK_BACK: usize = 8;
 
-/// An arrangement with its times at mean durations.
+/// A schedule's list of steps together with their times at mean durations.
 #[derive(Clone)]
 pub(super) struct TimedArrangement {
     pub arrangement: Arrangement,
     /// Each step's start and finish.
     pub spans: Vec<[i64; 2]>,
-    /// The mean of the jobs' ends.
+    /// The mean completion time of the jobs.
     pub mean_end: f64,
 }
 
 pub(super) struct JobMover<'a> {
     instance: &'a Instance,
     mean: &'a Scenario,
-    /// So many entries at the front never move.
+    /// The number of pinned steps at the front of the list, which never move.
     pinned: usize,
     evaluator: Evaluator<'a>,
     clocks: Clocks<i64, 1>,
@@ -62,13 +62,13 @@ impl<'a> JobMover<'a> {
         timed.mean_end = ends.iter().map(|&[end]| end as f64).sum::<f64>() / ends.len() as f64;
     }
 
-    /// It leaves the schedule as it is.
+    /// Sorts the unpinned steps by start time, which does not change the schedule.
     pub fn sort(&self, timed: &mut TimedArrangement) {
         let spans = &timed.spans;
         timed.arrangement.order[self.pinned..].sort_by_key(|&step| spans[step][0]);
     }
 
-    /// When a job of this arrangement might well begin: anywhere, just in time, at the very end, or near where it does.
+    /// Draws a new start time for a job: anywhere, just in time for its due date, at the end, or near its current one.
     pub fn random_time(
         &self,
         timed: &TimedArrangement,
@@ -89,7 +89,7 @@ impl<'a> JobMover<'a> {
         }
     }
 
-    /// Takes out the job's steps that are not pinned, and puts each back as soon as it is ready, from `time` on.
+    /// Removes the job's unpinned steps, and reinserts each as early as possible from `time` on.
     pub fn reinsert(
         &self,
         timed: &mut TimedArrangement,
@@ -142,7 +142,7 @@ impl<'a> JobMover<'a> {
         }
     }
 
-    /// When the machine's last step before this place ends.
+    /// Returns the finish time of the machine's last step before position `place` of the list.
     fn free_at(&self, timed: &TimedArrangement, machine: u32, place: usize) -> i64 {
         let Arrangement { order, operations } = &timed.arrangement;
         let mut earlier = order[..place]

@@ -1,4 +1,4 @@
-//! A cool annealing of W and the price of the moves, which ends in a descent.
+//! Low-temperature annealing, then descent, on the risk-adjusted cost plus a penalty for each moved job.
 
 use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
@@ -16,34 +16,32 @@ use crate::solvers::shop::task::{FastRandom, below};
 use crate::sort;
 use crate::uncertainty::{Reach, Sampler};
 
-/// A unit of effort pays for this much of the judge's work for each step, within these numbers of steps. That is from
-/// a moment to a few seconds.
+/// The work budget for each step at effort 1. Over the range of sizes below, it takes up to a few seconds.
 const WORK_PER_STEP: f64 = 2e6;
 const BUDGETED_STEPS: [usize; 2] = [10, 75];
-/// Past those, the work grows with this power of the steps.
+/// The exponent with which the budget grows with the number of steps, above `BUDGETED_STEPS`.
 const GROWTH: f64 = 0.25;
-/// The judge counts work for a few breakdowns. Among months of closed hours its work takes this many times as long.
+/// The factor by which evaluation is slower than its counted work when machines have months of closed hours.
 const CLOSED_HOURS_SLOWDOWN: f64 = 5.0;
-/// Making, timing and pricing a move takes this much work for each step.
+/// The work counted for making, timing and pricing a move, for each step of the instance.
 const MOVE_WORK: f64 = 2.0;
 
-/// The scenarios hold about this many steps in all, in a number of blocks within these.
+/// The approximate total number of step durations over all sampled scenarios.
 const DRAWN_STEPS: usize = 300_000;
 const BLOCKS: [usize; 2] = [16, 2048];
 
-/// The temperature falls between these shares of a typical job's cost, and is 0 for the last share of the work.
+/// The starting temperature, as a fraction of a typical job's cost.
 const FIRST_TEMPERATURE: f64 = 0.02;
 const LAST_TEMPERATURE: f64 = 0.001;
 const DESCENT_SHARE: f64 = 0.25;
-/// To have all jobs end at once would be worth this share of W, and of a typical job's cost. So work is not put off
-/// for nothing.
+/// The penalty on the mean completion time, as a fraction of the cost, so that work is not postponed for nothing.
 const PRICE_OF_DELAY: f64 = 2e-3;
 const MIN_PRICE_OF_DELAY: f64 = 1e-5;
 
-/// The chances that a move is of one step, and that another job makes way for one that moves whole.
+/// The probability that a move shifts a single step rather than an entire job.
 const CHANCE_OF_STEP: f64 = 0.45;
 const CHANCE_OF_EJECTION: f64 = 0.3;
-/// The chance that the job which moves is a new one, where there are any.
+/// The probability that the job to move is chosen among the new jobs, if there are any.
 const CHANCE_OF_NEW_JOB: f64 = 0.4;
 
 pub struct Replanning<'a> {
@@ -59,7 +57,7 @@ pub struct Replanning<'a> {
     level: Level,
 }
 
-/// The state of one search.
+/// The mutable state of one replanning search.
 struct SearchState<'a> {
     replanning: &'a Replanning<'a>,
     evaluator: ScenarioEvaluator<'a, f32, LANES>,
@@ -68,16 +66,16 @@ struct SearchState<'a> {
     scratch: MoveScratch,
     current: TimedArrangement,
     candidate: TimedArrangement,
-    /// What a job that moves costs, and each tick of the mean end.
+    /// The penalty for each moved job. `delay_price` is the penalty for each tick of mean completion time.
     move_price: f64,
     delay_price: f64,
-    /// These two are of `current`.
+    /// The number of jobs that `current` has moved. `value` is its risk-adjusted cost.
     moved: usize,
     value: f64,
 }
 
 impl<'a> Replanning<'a> {
-    /// It draws its scenarios from the seed. Only durations may vary.
+    /// Prepares a search by drawing its scenarios from the seed. The noise may vary only durations.
     pub fn new(
         instance: &'a Instance,
         objective: Objective,
@@ -130,7 +128,7 @@ impl<'a> Replanning<'a> {
         .for_large_moves()
     }
 
-    /// W on its scenarios, and the price for each job that has moved, in ticks.
+    /// Returns the schedule's risk-adjusted cost plus `move_price` for each moved job, in ticks.
     pub fn value(&self, schedule: &Schedule, move_price: f64) -> f64 {
         let arrangement = self.commitments.arrange(self.instance, schedule);
         let moved = self.commitments.moved_jobs(self.instance, &arrangement);
@@ -162,9 +160,9 @@ impl<'a> Replanning<'a> {
         }
     }
 
-    /// Finds a place for each new job, the soonest due first, and moves no other.
+    /// Finds a good position for each new job, in due-date order, without moving any other job.
     pub fn fit_in_new_jobs(&self, start: &Schedule) -> Schedule {
-        /// Each job gets this many turns, since the place of one depends on those of the others.
+        /// The number of passes over the new jobs, since the best position of one depends on the others.
         const ROUNDS: usize = 2;
         const MAX_TRIES: usize = 2000;
 
@@ -187,7 +185,7 @@ impl<'a> Replanning<'a> {
         state.evaluator.schedule(&state.current.arrangement)
     }
 
-    /// `move_price` is in ticks.
+    /// Returns an improved schedule, counting a penalty of `move_price` ticks for each job that moves.
     pub fn improve(&self, start: &Schedule, move_price: f64) -> Schedule {
         let mut state = self.search_state(start, move_price);
         let typical = self.instance.typical_cost(self.objective);
@@ -283,7 +281,7 @@ impl SearchState<'_> {
         self.mover.reinsert(&mut self.candidate, job, time, random);
     }
 
-    /// Takes the candidate if it adds less than `allowed` to the total, and returns whether it did.
+    /// Accepts the candidate if it raises the penalised cost by less than `allowed`. Returns whether it did.
     fn decide(&mut self, allowed: f64, may_move_more: bool) -> bool {
         let Replanning {
             instance,

@@ -1,16 +1,16 @@
-//! A pass on any convex costs, one pair of positions at a time.
+//! A dynasearch pass for any convex job costs, which examines one pair of positions at a time.
 
 use super::pass::{BestEnding, MoveKind, MoveSets, Pass};
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::placement::Placement;
 
-/// A pair takes several look-ups of a cost.
+/// The work counted for one pair of positions, in cost look-ups.
 const WORK_PER_PAIR: u64 = 12;
 
 pub(super) struct ConvexPass<'a> {
     placement: Placement<'a>,
     sets: MoveSets,
-    /// For each i, what the jobs after it so far would add if it were taken out.
+    /// For each position, the change in cost of the later jobs seen so far if that position's job is removed.
     overtaking: Vec<f64>,
     pairs: u64,
 }

@@ -1,4 +1,4 @@
-//! A kick that puts late jobs on time, and gives up on others.
+//! A perturbation that moves some late jobs to where they are on time, and some on-time jobs to where they are late.
 
 use rand::RngExt;
 
@@ -6,10 +6,10 @@ use crate::model::Random;
 use crate::solvers::sequence::incumbent::relocate;
 use crate::solvers::tardiness::curves::{Curve, Curves};
 
-/// This many jobs are drawn at random, and the one that is most out of place moves.
+/// The tournament size: the number of random jobs from which the most misplaced one is moved.
 const CANDIDATES: usize = 3;
 
-/// A job where it stood before the kick.
+/// A job with its completion time before the perturbation.
 struct FormerPlace {
     job: usize,
     curve: Curve,
@@ -21,7 +21,7 @@ impl FormerPlace {
         self.end > self.curve.due
     }
 
-    /// Late jobs do best in falling order of this.
+    /// Returns the job's weight per unit of duration. Late jobs are best sorted by it, in decreasing order.
     fn urgency(&self) -> f64 {
         self.curve.weight / self.curve.duration
     }
@@ -72,7 +72,7 @@ pub(super) fn flip_lateness(
     }
 }
 
-/// The last position where a late job is on time, or where one that is on time belongs if late.
+/// Returns where to move a job: the last on-time position for a late job, or else its place among the late jobs.
 fn other_side(places: &[FormerPlace], moved: &FormerPlace) -> usize {
     let Curve { duration, due, .. } = moved.curve;
     if moved.is_late() {

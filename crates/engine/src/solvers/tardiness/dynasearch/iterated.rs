@@ -1,4 +1,4 @@
-//! Descents to a local optimum, with random kicks between them.
+//! Iterated local search: dynasearch descents to a local optimum, with random perturbations (kicks) in between.
 
 use fearless_simd::Level;
 use rand::RngExt;
@@ -11,30 +11,29 @@ use crate::model::{Halt, Random, Stop};
 use crate::solvers::sequence::incumbent::Incumbent;
 use crate::solvers::tardiness::curves::Curves;
 
-/// A smaller share of the cost is within the rounding of a pass.
+/// The smallest relative improvement that counts. Anything less is rounding error.
 const MIN_RELATIVE_GAIN: f64 = 1e-12;
-/// Costs are in units of one weight for one time, so this much is of no account.
+/// The smallest absolute improvement that counts, in reduced units of weight times time.
 const MIN_GAIN: f64 = 1e-9;
-/// The values of Congram, Potts and van de Velde: a kick is so many random swaps, and the search
-/// goes back to its best sequence after so many kicks.
+/// The number of random swaps in a perturbation. It and the next value are from Congram, Potts and van de Velde.
 const SWAPS_PER_KICK: usize = 6;
 const KICKS_PER_RETURN: usize = 5;
-/// A kick swaps jobs at most this far apart. Farther swaps are slow to undo, and rarely lead on.
+/// The maximum distance of a perturbation's swaps. Longer swaps are slow to undo, and rarely help.
 const KICK_REACH: usize = 100;
-/// Most gains lie between near positions, so a descent on a long sequence takes those first.
+/// The maximum distance of the moves that a descent tries first, since most improvements are short moves.
 const NEAR_REACH: usize = 100;
 
-/// An annealing kick moves up to so many jobs, since several may have to make room for one.
+/// The maximum number of jobs that an annealing perturbation moves. Several may have to make room for one.
 const MAX_CROSSINGS: usize = 24;
-/// In a job's mean cost. The threshold falls from this to nothing, so many times over.
+/// The acceptance threshold at the start of each cooling, in units of a job's mean cost. It falls to 0.
 const FIRST_THRESHOLD: f64 = 4.0;
 const COOLINGS: f64 = 4.0;
 
-/// The search ends with whichever runs out first.
+/// The limits on a search's perturbations and work. The search ends when it reaches either.
 #[derive(Clone, Copy)]
 pub(in crate::solvers::tardiness) struct Budget {
     pub kicks: usize,
-    /// As a [`Pass`] counts it.
+    /// The work limit, in the units of [`Pass::work`].
     pub work: u64,
 }
 
@@ -44,7 +43,7 @@ pub(in crate::solvers::tardiness) struct Dynasearch<'a> {
     pub level: Level,
     random: Random,
     stop: &'a Stop,
-    /// The pass's work at which the present search ends.
+    /// The value of the pass's work counter at which the current search ends.
     most_work: u64,
 }
 
@@ -126,7 +125,7 @@ impl<'a> Dynasearch<'a> {
         Ok(())
     }
 
-    /// Returns the cost that it reaches.
+    /// Descends to a local optimum, or until the budget is spent, and returns the cost.
     fn descend(&mut self, order: &mut [usize]) -> Result<f64, Halt> {
         let n = order.len();
         let mut reach = NEAR_REACH;
@@ -160,8 +159,7 @@ impl<'a> Dynasearch<'a> {
         }
     }
 
-    /// Puts neighbours that are both on time in the order of their due dates. That costs nothing,
-    /// and makes slack that no improving move would.
+    /// Sorts adjacent on-time jobs by due date. That costs nothing, and creates slack that no improving move would.
     fn sort_early_jobs(&self, order: &mut [usize]) {
         let jobs = &self.curves.jobs;
         let mut end = 0.0;

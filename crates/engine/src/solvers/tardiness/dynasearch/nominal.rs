@@ -1,4 +1,4 @@
-//! A pass on the nominal tardiness, with the earlier job of each move in vector lanes.
+//! A dynasearch pass for the nominal tardiness, vectorised over the earlier job of each move.
 //!
 //! Only a move whose later job is late can be needed: otherwise postponing the earlier job to just
 //! before it does at least as well.
@@ -13,13 +13,13 @@ use crate::solvers::tardiness::timetable::{
     Doubles, TardyColumns, advancing, postponing, shifting,
 };
 
-/// What a position costs a pass, apart from its pairs.
+/// The fixed work that a pass counts for each position, besides that of its pairs.
 const WORK_PER_POSITION: u64 = 12;
 
 pub(super) struct NominalPass<'a> {
     table: TardyColumns<'a>,
     sets: MoveSets,
-    /// For each i, what the jobs after it so far would add if it were taken out.
+    /// For each position, the change in cost of the later jobs seen so far if that position's job is removed.
     overtaking: Vec<f64>,
     level: Level,
     work: u64,
@@ -37,7 +37,7 @@ impl<'a> NominalPass<'a> {
         }
     }
 
-    /// Returns what the best set adds to the cost.
+    /// Finds the best set of independent moves, and returns its change in cost.
     #[inline(always)]
     fn choose<S: Simd>(&mut self, simd: S, least_gain: f64, reach: usize) -> f64 {
         let n = self.table.n();

@@ -1,27 +1,27 @@
-//! One pass of dynasearch: the moves that it chooses among, and the best set of them.
+//! One pass of dynasearch: a dynamic programme that finds the best set of non-overlapping moves.
 
 use crate::simd::F64_LANES;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum MoveKind {
     Swap,
-    /// The first job of the stretch goes to its end.
+    /// Moves the first job of a range of positions to the range's end.
     Postpone,
-    /// The last job of the stretch goes to its front.
+    /// Moves the last job of a range of positions to the range's front.
     Advance,
 }
 
-/// The best way to end a set of moves at some position.
+/// The best set of moves found so far that ends at a given position.
 #[derive(Clone, Copy)]
 pub(super) struct BestEnding {
-    /// The last move, from this position on.
+    /// The first position and the kind of the set's last move, or `None` if no move ends here.
     pub last: Option<(usize, MoveKind)>,
-    /// What all the moves add to the cost.
+    /// The total change in cost of the set of moves.
     pub change: f64,
 }
 
 impl BestEnding {
-    /// Takes a set of moves if it is better than this one.
+    /// Replaces the best set of moves if the offered one has a lower change in cost.
     #[inline(always)]
     pub fn offer(&mut self, from: usize, kind: MoveKind, change: f64) {
         if change < self.change {
@@ -31,10 +31,10 @@ impl BestEnding {
     }
 }
 
-/// The dynamic programme's table.
+/// The table of the dynamic programme that chooses the best set of moves.
 #[derive(Default)]
 pub(super) struct MoveSets {
-    /// G, which is infinite where it is not known yet, and for a vector past the end.
+    /// For each position, the best change in cost from moves before it. Unknown entries and padding are infinite.
     pub changes: Vec<f64>,
     lasts: Vec<Option<(usize, MoveKind)>>,
 }
@@ -46,7 +46,7 @@ impl MoveSets {
         self.lasts.clear();
     }
 
-    /// G(j) stays unknown until [`Self::record`], so that no lane takes j as its earlier job.
+    /// Stores the result for the next position. Until then its entry is infinite, so vector lanes cannot use it.
     #[inline(always)]
     pub fn record(&mut self, before: f64, ending: BestEnding) {
         self.changes[self.lasts.len()] = before;
@@ -73,9 +73,9 @@ impl MoveSets {
 pub(super) trait Pass {
     /// Makes `order` the current sequence, and returns its cost.
     fn place(&mut self, order: &[usize]) -> f64;
-    /// Makes the best set of moves on the current sequence, each of which gains over `least_gain`
-    /// and spans at most `reach` positions. False if there is none.
+    /// Applies the best set of moves that each gain over `least_gain` and span at most `reach` positions. Returns
+    /// false if there is none.
     fn improve(&mut self, order: &mut [usize], least_gain: f64, reach: usize) -> bool;
-    /// So far, in units of about a nanosecond.
+    /// Returns the work done so far, in units of about a nanosecond.
     fn work(&self) -> u64;
 }

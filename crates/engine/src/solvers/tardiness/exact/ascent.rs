@@ -1,4 +1,4 @@
-//! Shor's r-algorithm, which climbs a concave function from its subgradients alone.
+//! Shor's r-algorithm (Shor and Zhurbenko 1971), which maximises a concave function from its subgradients.
 //!
 //! Plain subgradient steps zigzag across the ridges of a Lagrangian bound. This method shrinks space
 //! along the difference of successive subgradients, which lies across the ridge, and so learns a
@@ -8,19 +8,18 @@ use fearless_simd::{Level, dispatch};
 
 use crate::simd::dot_above;
 
-/// Space shrinks by this factor at each turn. The literature uses 2 to 4.
+/// The space dilation coefficient, applied at each change of direction. The literature uses 2 to 4.
 const DILATION: f64 = 3.0;
-/// The step grows by this with each further one in the same direction, and falls by the other
-/// where the first already overshoots.
+/// The factor by which the step size grows with each further step in the same direction.
 const STEP_GROWTH: f64 = 1.3;
 const STEP_DECAY: f64 = 0.95;
 
 pub(super) struct RAlgorithm {
-    /// Where the next subgradient is wanted.
+    /// The current point, at which the next subgradient is to be evaluated.
     pub point: Vec<f64>,
-    /// The matrix H, row after row.
+    /// The matrix H of the dilated space's metric, in row-major order.
     metric: Vec<f64>,
-    /// The subgradient g at the last turn, and Hg, along which the point moves.
+    /// The subgradient g at the last change of direction. The point moves along `direction`, which is Hg.
     gradient: Vec<f64>,
     direction: Vec<f64>,
     step: f64,
@@ -29,7 +28,7 @@ pub(super) struct RAlgorithm {
 }
 
 impl RAlgorithm {
-    /// `scales` says how far each coordinate is likely to move.
+    /// Starts at `point`. `scales` estimates how far each coordinate will have to move.
     pub fn new(point: Vec<f64>, scales: &[f64], level: Level) -> Self {
         let n = point.len();
         let mut metric = vec![0.0; n * n];
@@ -48,7 +47,7 @@ impl RAlgorithm {
         }
     }
 
-    /// Goes back to an earlier point, and keeps the metric that it has learnt.
+    /// Returns to an earlier point, but keeps the metric learnt so far.
     pub fn restart(&mut self, point: &[f64]) {
         self.point.copy_from_slice(point);
 
@@ -56,12 +55,12 @@ impl RAlgorithm {
         self.steps_since_turn = 0;
     }
 
-    /// The work of one step, in units of about a nanosecond.
+    /// Returns the work of one step, in units of about a nanosecond.
     pub fn work_per_step(&self) -> u64 {
         self.metric.len() as u64 / 2
     }
 
-    /// Moves on, given a subgradient at the point.
+    /// Takes one step, given a subgradient at the current point.
     pub fn advance(&mut self, gradient: &[f64]) {
         if self.dot(&self.direction, gradient) > 0.0 {
             self.step *= STEP_GROWTH;
@@ -81,7 +80,7 @@ impl RAlgorithm {
         }
     }
 
-    /// Updates H ← H − (1 − 1/α²) Hr (Hr)ᵀ / rᵀHr, where r is the change of the subgradient.
+    /// Changes direction, updating H ← H − (1 − 1/α²) Hr (Hr)ᵀ / rᵀHr, where r is the change in the subgradient.
     fn turn(&mut self, gradient: &[f64]) {
         let n = gradient.len();
         let rows = self.metric.chunks(n);

@@ -1,4 +1,4 @@
-//! A bound from a price on the machine's time, which holds for times of any precision.
+//! A Lagrangian lower bound that prices the machine's time. It needs no grid, so times may have any precision.
 //!
 //! Let Y(t) be the price of all time up to t, and μⱼ the least that job j pays at any completion t,
 //! its cost there and Y(t) − Y(t − pⱼ) together. A sequence uses all time once, so it costs at least
@@ -10,47 +10,47 @@ use super::state::ProofState;
 use crate::model::Halt;
 use crate::solvers::tardiness::curves::{Curve, Curves, positive_part};
 
-/// More knots take more rounds to tune than their finer prices repay.
+/// The maximum number of knots in the price function. More take longer to optimise than they are worth.
 const MAX_KNOTS: usize = 250;
 const JOBS_PER_KNOT: usize = 2;
 const ROUNDS_PER_KNOT: usize = 3;
-/// Where no later stage will run, the bound gets this many times the rounds.
+/// The factor on the number of iterations when no later stage will improve the bound.
 const ROUNDS_WHEN_FINAL: usize = 4;
 const WORK_PER_JOB_AND_KNOT: u64 = 6;
-/// The prices start from the best sequence's, and move by about this share of a typical drop.
+/// The initial step size, as a fraction of the mean price drop at a knot.
 const FIRST_STEP: f64 = 1.0;
-/// The rounding error of a job's payment, as a share of the largest price.
+/// The rounding error of a job's payment, as a fraction of the largest price.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-/// The function Y: the price of the machine's time up to each moment.
+/// A piecewise linear function that gives the total price of the machine's time up to each moment.
 #[derive(Clone)]
 pub(super) struct CumulativePrices {
-    /// The knots run from 0 to the total duration.
+    /// The times of the function's knots, from 0 to the total duration.
     knots: Vec<f64>,
-    /// The slope of Y after each knot.
+    /// The function's slope after each knot.
     rates: Vec<f64>,
-    /// Y at each knot.
+    /// The function's value at each knot.
     totals: Vec<f64>,
 }
 
 pub(super) struct CapacityBound {
     pub prices: CumulativePrices,
-    /// Each job's payment μ.
+    /// Each job's minimum, over completion times, of its cost plus the price of the time that it uses.
     pub payments: Vec<f64>,
-    /// The lower bound Σ μ − Y(P), less `margin`.
+    /// The lower bound: the sum of the payments, minus the price of all time and minus `margin`.
     pub bound: f64,
-    /// More than the rounding error of a sum of payments.
+    /// A margin that exceeds the rounding error of a sum of payments.
     pub margin: f64,
 }
 
-/// Where a job pays least.
+/// The completion time at which a job's cost plus the price of its time is lowest, with that total.
 struct CheapestEnd {
     payment: f64,
     end: f64,
 }
 
 impl CumulativePrices {
-    /// The rate after a knot is the sum of the drops from there on.
+    /// Sets the function from the amounts by which its slope drops at each knot.
     fn set_drops(&mut self, drops: &[f64]) {
         let mut rate = 0.0;
         for (own, drop) in self.rates.iter_mut().zip(drops).rev() {
@@ -118,8 +118,7 @@ impl CumulativePrices {
         }
     }
 
-    /// Computes the bound. Each knot but 0 gets in `overloads` the work that the jobs place before
-    /// it, less the time.
+    /// Computes the lower bound, and writes its subgradient to `overloads`: the work before each knot minus the time.
     fn evaluate(&self, curves: &Curves, overloads: &mut [f64]) -> CapacityBound {
         overloads.fill(0.0);
         let mut payments = Vec::with_capacity(curves.n());
@@ -184,8 +183,8 @@ pub(super) fn tune(proof: &mut ProofState<'_, '_>, is_final: bool) -> Result<Cap
     Ok(best)
 }
 
-/// Knots at some of the order's completions. The drop at each is what a little delay would cost the
-/// jobs that end just before it.
+/// Returns initial prices, with knots at some of the order's completion times, and the slope's drop at each. A drop
+/// is the marginal cost of delaying the jobs that finish just before the knot.
 fn first_prices(curves: &Curves, order: &[usize]) -> (CumulativePrices, Vec<f64>) {
     let jobs_per_knot = order.len().div_ceil(MAX_KNOTS).max(JOBS_PER_KNOT);
     let mut knots = vec![0.0];

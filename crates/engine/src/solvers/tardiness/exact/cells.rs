@@ -1,4 +1,4 @@
-//! The paths through a grid of (time, job) cells in which no job follows itself.
+//! Shortest paths through a grid of (time, job) cells, where no job directly follows itself.
 //!
 //! Eight times are taken at once. Sums are in doubles, which vectors compare quickly: those of a
 //! real sequence are exact, and rounding never lifts a label above one.
@@ -13,14 +13,14 @@ use crate::simd::{F64_LANES as LANES, load};
 use crate::solvers::tardiness::curves::Curves;
 use crate::sort;
 
-/// Each strip takes 72 bytes.
+/// The maximum number of strips, each of which takes 72 bytes.
 const MAX_STRIPS: usize = 8_000_000;
 const PRUNED: f64 = f64::INFINITY;
-/// Work is counted in units of about a nanosecond.
+/// The work counted for each strip in a pass, in units of about a nanosecond.
 const WORK_PER_STRIP: u64 = 3;
 const WORK_PER_BLOCK: u64 = 30;
 
-/// One job's costs at the times of one block.
+/// One job's costs at the eight consecutive completion times of a block.
 #[derive(Clone, Copy)]
 struct CostStrip {
     costs: [f64; LANES],
@@ -28,10 +28,10 @@ struct CostStrip {
     length: u32,
 }
 
-/// Block b has the times from `LANES`·b + 1 on. Time t is at index t + `LANES` of the labels, after
-/// padding that no path reaches.
+/// The (time, job) cells that are not yet pruned, in blocks of `LANES` times, with shortest-path labels. Block b
+/// starts at time `LANES`·b + 1, and the label of time t is at index t + `LANES`.
 pub(super) struct Cells {
-    /// The strips lie block by block, and within one from the longest job to the shortest.
+    /// The strips, sorted by block and then from the longest job to the shortest.
     strips: Vec<CostStrip>,
     block_ends: Vec<usize>,
     horizon: usize,
@@ -40,15 +40,15 @@ pub(super) struct Cells {
     best_job: Vec<f64>,
 }
 
-/// A job that may end at some time.
+/// A job that may finish at a given time, with its cost there.
 pub(super) struct JobEnd {
     pub job: u32,
     pub cost: i64,
 }
 
 impl Cells {
-    /// The cells that the capacity's prices do not put above `target`, and the jobs' least payments
-    /// under those prices. `None` if they are too many.
+    /// Builds the cells that the capacity bound does not put above `target`, and returns them with each job's
+    /// minimum payment. Returns `None` if there are too many.
     pub fn new(
         grid: &TimeGrid<'_>,
         curves: &Curves,
@@ -117,7 +117,7 @@ impl Cells {
         WORK_PER_STRIP * self.strips.len() as u64 + WORK_PER_BLOCK * self.block_ends.len() as u64
     }
 
-    /// The jobs that may end at `end` ≥ 1.
+    /// Iterates over the jobs that may finish at time `end`, which must be at least 1.
     #[inline(always)]
     pub fn at(&self, end: usize) -> impl Iterator<Item = JobEnd> {
         let block = (end - 1) / LANES;
@@ -131,7 +131,7 @@ impl Cells {
             })
     }
 
-    /// The least cost of a path up to `time` that `job` may follow.
+    /// Returns the minimum cost of a path up to `time` that does not end with `job`.
     #[inline(always)]
     fn past(&self, time: usize, job: u32) -> f64 {
         let index = time + LANES;
@@ -142,7 +142,7 @@ impl Cells {
         }
     }
 
-    /// `None` if no path is left.
+    /// Returns the shortest path under the multipliers, or `None` if all paths have been pruned.
     pub fn best_path(&mut self, grid: &TimeGrid<'_>, prices: &Prices) -> Option<FullPath> {
         let of_job: Vec<f64> = prices.of_job.iter().map(|&price| price as f64).collect();
         dispatch!(grid.level, simd => self.label(simd, &of_job));
@@ -228,8 +228,7 @@ impl Cells {
         }
     }
 
-    /// Drops the cells that lie on no path within `target`. Returns, for each time, the least that
-    /// the rest of a path adds.
+    /// Prunes the cells on no path of cost at most `target`. Returns the minimum cost from each time to the end.
     pub fn prune(&mut self, grid: &TimeGrid<'_>, prices: &Prices, target: i64) -> Vec<PathCosts> {
         self.best_path(grid, prices);
         let limit = (target - prices.total) as f64;

@@ -1,19 +1,17 @@
-//! Costs as whole numbers of a small quantum, so that sums of them are exact, and the orders of
-//! neighbouring jobs that a proof may leave out.
+//! Job costs rounded to integers, so that sums are exact, and dominance rules for adjacent jobs.
 //!
-//! Among the sequences of least cost, take the first in the dictionary order of the jobs' ranks. No
-//! rearrangement of its neighbours costs less, or the same with a lower rank in front. So every
-//! order that allows one can be left out, all at once.
+//! Among the optimal sequences, take the lexicographically first by the jobs' ranks. No rearrangement of adjacent
+//! jobs in it is cheaper, or as cheap with a lower rank in front. So all orders that allow one can be excluded.
 
 use fearless_simd::Level;
 
 use crate::solvers::tardiness::curves::Curves;
 use crate::sort;
 
-/// The largest cost or multiplier of interest has this many bits.
+/// The number of bits to which the largest expected cost or multiplier is scaled.
 const BITS: i32 = 38;
-/// Costs and multipliers are cut off here. With [`MAX_JOBS`] a sequence's sums are exact in a
-/// double, and with [`MAX_HORIZON`] no path's sum comes near [`UNREACHABLE`].
+/// The cap on integer costs and multipliers. With [`MAX_JOBS`] a sequence's sums are exact in an `f64`, and with
+/// [`MAX_HORIZON`] no path's sum comes near [`UNREACHABLE`].
 pub(super) const LARGEST: i64 = 1 << 40;
 pub(super) const MAX_JOBS: usize = 2000;
 pub(super) const MAX_HORIZON: i64 = 1 << 20;
@@ -21,29 +19,29 @@ pub(super) const UNREACHABLE: i64 = 1 << 62;
 
 pub(super) struct TimeGrid<'a> {
     curves: &'a Curves,
-    /// Each job's duration, in steps.
+    /// Each job's duration, in time steps.
     pub lengths: Vec<usize>,
     pub horizon: usize,
-    /// Quanta in one unit of cost: a power of two.
+    /// The power of two by which costs are multiplied before they are rounded to integers.
     pub quanta: f64,
     ranks: Vec<usize>,
     pub level: Level,
 }
 
-/// The multipliers μ in quanta, with a zero for each end of a path.
+/// The jobs' Lagrange multipliers as scaled integers, followed by two zeros for the ends of a path.
 pub(super) struct Prices {
     pub of_job: Vec<i64>,
     pub total: i64,
 }
 
-/// Jobs that run back to back from 0 to the horizon.
+/// A relaxed sequence, which may repeat or omit jobs, that fills the time from 0 to the horizon.
 pub(super) struct FullPath {
     pub jobs: Vec<usize>,
-    /// Its cost, less μ for each job that it takes, plus Σ μ.
+    /// The path's Lagrangian value: its cost, minus the multiplier of each job visited, plus all multipliers.
     pub bound: i64,
 }
 
-/// The least cost of the paths on one side of some point, and the least with another job next to it.
+/// The costs of the best path to or from a node, whose adjacent job is `job`, and of the best with another job.
 #[derive(Clone, Copy)]
 pub(super) struct PathCosts {
     pub best: i64,
@@ -62,7 +60,7 @@ impl PathCosts {
         ..Self::NONE
     };
 
-    /// The least cost of a path that does not have `job` in that place.
+    /// Returns the minimum cost of a path whose adjacent job is not `job`.
     #[inline(always)]
     pub fn without(self, job: u32) -> i64 {
         std::hint::select_unpredictable(self.job == job, self.second, self.best)
@@ -89,7 +87,7 @@ impl Prices {
 }
 
 impl<'a> TimeGrid<'a> {
-    /// `largest` is the greatest cost or multiplier that is expected.
+    /// Creates the grid, scaled so that `largest`, the greatest expected cost or multiplier, fits.
     pub fn new(curves: &'a Curves, largest: f64, level: Level) -> Self {
         let jobs = &curves.jobs;
         let mut by_rank: Vec<usize> = (0..jobs.len()).collect();
@@ -113,7 +111,7 @@ impl<'a> TimeGrid<'a> {
         self.lengths.len()
     }
 
-    /// Rounded down, so that a bound on these costs is one on the real ones.
+    /// Returns the job's scaled cost at time `end`, rounded down so that lower bounds stay valid.
     #[inline(always)]
     pub fn cost(&self, job: usize, end: usize) -> i64 {
         ((self.curves.cost(job, end as i64) * self.quanta) as i64).min(LARGEST)
@@ -128,14 +126,14 @@ impl<'a> TimeGrid<'a> {
         costs.sum()
     }
 
-    /// Whether `first` and then `second` may end at `end`, where together they cost `cost`.
+    /// Returns whether `first` then `second`, finishing at `end` with total `cost`, is not dominated by their swap.
     #[inline(always)]
     pub fn allows_pair(&self, first: usize, second: usize, end: usize, cost: i64) -> bool {
         let swapped = self.cost(second, end - self.lengths[first]) + self.cost(first, end);
         cost < swapped + i64::from(self.ranks[first] < self.ranks[second])
     }
 
-    /// The same for three jobs, both of whose pairs are allowed.
+    /// Returns whether three adjacent jobs are not dominated by another order of them. Both pairs must be allowed.
     #[inline(always)]
     pub fn allows_triple(&self, [a, b, c]: [usize; 3], end: usize, cost: i64) -> bool {
         let beats =

@@ -1,4 +1,4 @@
-//! The paths that could still beat the best sequence, as a network that is pruned and refined.
+//! A network of the relaxed sequences (paths) that could still beat the incumbent, which is pruned and refined.
 //!
 //! A node is a job ending at a time, and its arcs lead back to the nodes that may precede it. Each
 //! node has two labels, so that no path has a job twice within three positions.
@@ -9,15 +9,15 @@ use super::cells::Cells;
 use super::grid::{FullPath, PathCosts, Prices, TimeGrid, UNREACHABLE};
 use crate::model::{Halt, Stop};
 
-/// With its copy during a rebuild, a full network takes about 1 GB.
+/// The maximum number of arcs. A full network and its copy during a rebuild take about 1 GB.
 const MAX_ARCS: usize = 50_000_000;
 const MAX_NODES: usize = 5_000_000;
-/// Work is counted in units of about a nanosecond.
+/// The work counted for each arc in a pass, in units of about a nanosecond.
 const WORK_PER_ARC: u64 = 2;
 const WORK_PER_NODE: u64 = 8;
 
 const START: usize = 0;
-/// Stands for a node that a rebuild has left out.
+/// The index that stands for a node which a rebuild has removed.
 const DROPPED: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -28,28 +28,28 @@ struct NetworkNode {
     cost: i64,
 }
 
-/// The paths up to and including a node, by the job before it.
+/// The costs of the two best paths that end at a node, which differ in the preceding job.
 #[derive(Clone, Copy)]
 struct ForwardLabels {
     labels: PathCosts,
-    /// The node's own, here so that an arc reads one place.
+    /// The node's own job, copied here so that following an arc reads one cache line.
     job: u32,
 }
 
-/// What a node becomes when paths are told apart by whether they have taken a job.
+/// The two copies of a node after splitting: for paths that have not yet visited some job, and for those that have.
 #[derive(Clone, Copy)]
 struct SplitNode {
     without: u32,
     with: u32,
 }
 
-/// Every node follows its predecessors. The first and the last stand for the ends of a path, and
-/// have the job numbers n and n + 1.
+/// A directed acyclic graph of (job, completion time) nodes, in topological order. The first and last nodes are the
+/// source and the sink, with the job numbers n and n + 1.
 pub(super) struct Network {
     nodes: Vec<NetworkNode>,
     arcs: Vec<u32>,
     pasts: Vec<ForwardLabels>,
-    /// Whether the last node is the end of a path.
+    /// Whether any path still reaches the sink.
     has_path: bool,
 }
 
@@ -73,7 +73,7 @@ impl Network {
         }
     }
 
-    /// The paths of `cells` that are within `target`. `None` if they are too many.
+    /// Builds the network of the paths in `cells` that cost at most `target`, or returns `None` if it is too large.
     pub fn new(
         grid: &TimeGrid<'_>,
         cells: &mut Cells,
@@ -184,7 +184,7 @@ impl Network {
         }
     }
 
-    /// `None` if no path is left.
+    /// Returns the shortest path under the multipliers, or `None` if all paths have been pruned.
     pub fn best_path(&mut self, prices: &Prices) -> Option<FullPath> {
         self.label(prices);
         let mut node = self.nodes.len() - 1;
@@ -215,8 +215,7 @@ impl Network {
         })
     }
 
-    /// Finds, for each node, the least that the rest of a path adds, by the job after it. Arcs that
-    /// lie on no path within `limit` do not count.
+    /// Returns each node's minimum costs to the sink, using only arcs on paths that cost at most `limit`.
     fn futures(&self, prices: &Prices, limit: i64) -> Vec<PathCosts> {
         let mut futures = vec![PathCosts::NONE; self.nodes.len()];
         futures[self.nodes.len() - 1] = PathCosts::EMPTY_PATH;
@@ -238,7 +237,7 @@ impl Network {
         futures
     }
 
-    /// Drops the arcs that end no allowed triple on a path within `target`.
+    /// Removes the arcs that lie on no path of cost at most `target`, or that end only dominated triples of jobs.
     pub fn prune(&mut self, grid: &TimeGrid<'_>, prices: &Prices, target: i64) {
         if !self.has_path {
             return;
@@ -276,7 +275,7 @@ impl Network {
         *self = pruned;
     }
 
-    /// Whether a path that costs at most `most` up to `middle` may go on to `last`.
+    /// Returns whether some path of cost at most `most` to `middle` can continue to `last` without being dominated.
     #[inline(always)]
     fn has_triple(
         &self,
@@ -302,7 +301,7 @@ impl Network {
         })
     }
 
-    /// Gives each job the nodes from its first to its last, which [`Self::enforce`] may double.
+    /// Returns each job's range of node indices, from its first to its last, which [`Self::enforce`] may double.
     pub fn spans(&self) -> Vec<Range<usize>> {
         let mut spans = vec![0..0; self.nodes[START].job as usize];
         for (index, node) in self.nodes.iter().enumerate() {
@@ -314,8 +313,7 @@ impl Network {
         spans
     }
 
-    /// Splits nodes by whether `job` has been taken, so that every path takes it once. False if that
-    /// needs too much room.
+    /// Splits nodes so that every path visits `job` exactly once. Returns false if the network would be too large.
     pub fn enforce(&mut self, job: usize) -> bool {
         if !self.has_path {
             return true;
@@ -360,7 +358,7 @@ impl Network {
         true
     }
 
-    /// A copy of `node` that follows those of `predecessors` that were not dropped.
+    /// Adds a copy of `node` with arcs to the `predecessors` that were not dropped, and returns its index.
     #[inline(always)]
     fn push_copy(&mut self, node: NetworkNode, predecessors: impl Iterator<Item = u32>) -> u32 {
         self.arcs

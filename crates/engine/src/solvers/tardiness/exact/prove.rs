@@ -1,4 +1,4 @@
-//! Which stages an instance gets, and the bound that comes of them.
+//! Chooses and runs the stages of the optimality proof for weighted tardiness.
 
 use super::state::ProofState;
 use super::{capacity, grid, sublimation, subsets};
@@ -7,15 +7,14 @@ use crate::solvers::sequence::incumbent::Incumbent;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::Dynasearch;
 
-/// This is the budget at effort 1, in units of about a nanosecond. The hardest of OR-Library's
-/// instances needs a tenth.
+/// The work budget at effort 1, in units of about a nanosecond. The hardest OR-Library instance needs a tenth.
 const WORK: f64 = 2e10;
-/// Up to this many jobs, the sets of them are fewer than a grid's cells.
+/// The number of jobs up to which dynamic programming over subsets is cheaper than a time grid.
 const MAX_JOBS_FOR_SUBSETS: usize = 18;
-/// Setting a grid up takes this much for each cell, and may take this share of the work.
+/// The work counted for each cell when the time grid is built.
 const WORK_PER_CELL: u64 = 6;
 const MAX_SETUP_SHARE: u64 = 20;
-/// Doubles hold whole costs exactly below this.
+/// The limit below which an `f64` represents integer costs exactly.
 const EXACT_COSTS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 /// Above it, the share of a cost that its rounding and a incumbent's least gain may hide.
 const ROUNDING: f64 = 1e-11;

@@ -1,4 +1,4 @@
-//! The solver `exact`: dynasearch for a sequence, and then the proof.
+//! The solver `exact` for tardiness: finds a good sequence by dynasearch, and then tries to prove it optimal.
 
 use rand::SeedableRng;
 
@@ -11,13 +11,12 @@ use crate::solvers::tardiness::best::first_incumbent;
 use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
 
-/// The search makes this many kicks for each job at effort 1. That finds nearly every optimum of
-/// 100 jobs, and the proof finds the rest.
+/// The number of perturbations for each job at effort 1, which finds nearly every optimum of 100 jobs.
 const KICKS_PER_JOB: f64 = 2.0;
-/// Longer sequences are annealed, since the proof seldom closes there and the search must do all.
+/// The number of jobs above which the search uses threshold accepting, since the proof seldom finishes there.
 const MAX_JOBS_FOR_SWAP_KICKS: usize = 200;
 const ANNEALING_KICKS_PER_JOB: f64 = 100.0;
-/// The budget is in units of one to two nanoseconds, and only several hundred jobs use it up.
+/// The search's work budget at effort 1, in units of 1 to 2 ns. Only instances of several hundred jobs use it up.
 const SEARCH_WORK: f64 = 1.5e10;
 
 pub fn solve(

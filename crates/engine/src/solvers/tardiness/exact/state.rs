@@ -1,4 +1,4 @@
-//! The best sequence so far, and what it takes to beat it.
+//! The state that the stages of the proof share: the incumbent and the remaining budget.
 
 use crate::model::{Halt, Stop};
 use crate::solvers::sequence::incumbent::Incumbent;
@@ -6,10 +6,9 @@ use crate::solvers::tardiness::curves::Curves;
 use crate::solvers::tardiness::dynasearch::{Budget, Dynasearch};
 use crate::sort;
 
-/// A sequence counts as the least E if none is below it by this share of E, or of the least weight.
-/// Reports allow five times as much.
+/// The relative gap within which a sequence's expected cost counts as optimal. Reports allow five times as much.
 const EXPECTED_TOLERANCE: f64 = 2e-7;
-/// One descent, which is cut short only on thousands of jobs.
+/// The budget for repairing a path: one descent, which is cut short only on thousands of jobs.
 const REPAIR: Budget = Budget {
     kicks: 0,
     work: 100_000_000,
@@ -20,7 +19,7 @@ pub(super) struct ProofState<'a, 'b> {
     pub incumbent: &'b mut Incumbent,
     pub search: &'b mut Dynasearch<'a>,
     pub stop: &'a Stop,
-    /// What the proof may still do, in units of about a nanosecond.
+    /// The remaining work budget, in units of about a nanosecond.
     pub work_left: u64,
 }
 
@@ -29,7 +28,7 @@ impl ProofState<'_, '_> {
         self.incumbent.objective()
     }
 
-    /// A sequence is of interest only if it costs at least this much less.
+    /// Returns the smallest reduction in cost that counts as an improvement on the incumbent.
     pub fn least_gain(&self) -> f64 {
         if self.curves.is_nominal() {
             return 1.0;
@@ -37,12 +36,12 @@ impl ProofState<'_, '_> {
         EXPECTED_TOLERANCE * self.cost().max(self.curves.least_weight_as_cost())
     }
 
-    /// The most that such a sequence costs.
+    /// Returns the highest cost that counts as an improvement on the incumbent.
     pub fn target(&self) -> f64 {
         self.cost() - self.least_gain()
     }
 
-    /// False once the work has run out.
+    /// Deducts work from the budget, and returns whether any budget is left.
     pub fn spend(&mut self, work: u64) -> Result<bool, Halt> {
         self.stop.check()?;
         self.work_left = self.work_left.saturating_sub(work);
@@ -53,8 +52,8 @@ impl ProofState<'_, '_> {
         self.incumbent.offer(order, self.curves.total(order));
     }
 
-    /// Makes a sequence of a path that may repeat or miss jobs, and descends from it. A job goes
-    /// where the path first takes it, or else where the best sequence has it.
+    /// Turns a path that may repeat or omit jobs into a sequence, and descends from it to improve the incumbent. A
+    /// job goes where the path first visits it, or else where the incumbent has it.
     pub fn repair(&mut self, path: &[usize]) -> Result<(), Halt> {
         let jobs = &self.curves.jobs;
         let mut middles = vec![0; jobs.len()];

@@ -1,4 +1,4 @@
-//! The stages on the grid: tuning the multipliers, pruning, and enforcing "exactly once".
+//! The proof's stages on the time grid: optimising multipliers, pruning, and enforcing "each job exactly once".
 
 use super::capacity::CapacityBound;
 use super::cells::Cells;
@@ -9,12 +9,12 @@ use super::tuning::{ProofOutcome, Tuning, shortfalls};
 use crate::model::Halt;
 use crate::sort;
 
-/// How a stage tunes the multipliers between two prunings. The values gave the least total time on
-/// instances of 40 and 100 jobs, and none of them is critical.
+/// The number of multiplier updates between prunings, and when a stage counts as stalled. The values below were
+/// fastest on instances of 40 and 100 jobs, and none is critical.
 struct TuningSchedule {
     rounds_per_job: f64,
     spare_rounds: usize,
-    /// The stage has stalled when a batch of rounds closes less than this share of the gap.
+    /// The fraction of the gap that a batch of iterations must close, or else the stage has stalled.
     least_progress: f64,
 }
 
@@ -29,9 +29,9 @@ const ON_NETWORK: TuningSchedule = TuningSchedule {
     least_progress: 0.05,
 };
 
-/// Each may double the network, so a pruning follows after this many.
+/// The number of jobs whose constraint is enforced between prunings. Each may double the network.
 const JOBS_ENFORCED_AT_ONCE: usize = 3;
-/// A pruning does as much as this many searches for a path.
+/// The work counted for one pruning, in shortest-path computations.
 const PATHS_PER_PRUNING: u64 = 10;
 
 impl TuningSchedule {
@@ -40,7 +40,7 @@ impl TuningSchedule {
     }
 }
 
-/// `None` if the grid is too large.
+/// Runs the grid stages and returns the bound that they prove, or `None` if the grid is too large.
 pub(super) fn bound(
     proof: &mut ProofState<'_, '_>,
     capacity: &CapacityBound,
@@ -62,7 +62,8 @@ pub(super) fn bound(
     Ok(Some(tuning.outcome()))
 }
 
-/// Returns the network of what is left, unless the proof has ended or that is too large.
+/// Optimises the multipliers on the cells. Returns the network of remaining paths, unless the proof has ended or
+/// the network is too large.
 fn tune_on_cells(
     grid: &TimeGrid<'_>,
     mut cells: Cells,
@@ -92,7 +93,7 @@ fn tune_on_cells(
     )
 }
 
-/// Until the proof is done, or the work or the room runs out.
+/// Prunes and refines the network until the proof is complete, or the budget or the memory runs out.
 fn sublimate(
     grid: &TimeGrid<'_>,
     mut network: Network,
@@ -122,8 +123,7 @@ fn sublimate(
     }
 }
 
-/// Chooses, among the jobs that the best path does not take once, those that split the fewest
-/// nodes.
+/// Returns a few jobs that the shortest path does not visit exactly once, preferring those that split few nodes.
 fn jobs_to_enforce(network: &mut Network, tuning: &Tuning<'_>, n: usize) -> Vec<usize> {
     let Some(path) = network.best_path(&tuning.prices()) else {
         return Vec::new();

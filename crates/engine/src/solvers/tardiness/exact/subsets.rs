@@ -14,24 +14,24 @@ use crate::simd::set_bits;
 use crate::solvers::tardiness::curves::Curves;
 
 pub(super) const MAX_JOBS: usize = u64::BITS as usize;
-/// Each state takes 48 bytes, and as much again in the hash table.
+/// The maximum number of states. Each takes 48 bytes, and as much again in the hash table.
 const MAX_STATES: usize = 3_000_000;
 const WORK_PER_JOB: u64 = 30;
 
-/// The best order known for the jobs that are not `left`.
+/// A state of the programme: the set of jobs `left` to place, with the best cost of those already placed.
 #[derive(Clone, Copy)]
 struct SubsetState {
     left: u64,
-    /// The total duration of those left, in steps.
+    /// The total duration of the unplaced jobs, in time steps.
     end: i64,
     cost: f64,
-    /// Σ μ over those left.
+    /// The sum of the unplaced jobs' payments in the capacity bound.
     payments: f64,
-    /// The job that was placed last, and the state before that. `None` at the start.
+    /// The job that was placed last and the index of the previous state, or `None` for the initial state.
     from: Option<(u32, u32)>,
 }
 
-/// Whether it proved that nothing beats the incumbent, which it may have improved.
+/// Searches all subsets, possibly improving the incumbent. Returns whether it proved the incumbent optimal.
 pub(super) fn prove(
     proof: &mut ProofState<'_, '_>,
     capacity: &CapacityBound,
@@ -91,7 +91,7 @@ pub(super) fn prove(
     Ok(true)
 }
 
-/// The jobs that may come last of those left.
+/// Returns a bit set of the unplaced jobs that dominance rules allow to come last among them.
 fn candidates(curves: &Curves, state: SubsetState) -> u64 {
     // A job that costs nothing there loses nothing by it, and delays no other.
     if let Some(free) = set_bits(state.left).find(|&job| curves.cost(job, state.end) == 0.0) {

@@ -1,4 +1,4 @@
-//! The multipliers on "each job once", and the best bound that they have given.
+//! Optimises the Lagrange multipliers of the constraint that each job appears exactly once.
 
 use super::ascent::RAlgorithm;
 use super::grid::{FullPath, Prices, TimeGrid};
@@ -6,9 +6,9 @@ use super::state::ProofState;
 use crate::model::Halt;
 
 pub(super) struct ProofOutcome {
-    /// No sequence costs less.
+    /// A lower bound on the cost of any sequence.
     pub bound: f64,
-    /// Whether no sequence is within the incumbent's target.
+    /// Whether the bound proves the incumbent optimal.
     pub is_proved: bool,
 }
 
@@ -17,15 +17,15 @@ pub(super) struct Tuning<'a> {
     ascent: RAlgorithm,
     best: Vec<f64>,
     bound: i64,
-    /// The least cost of a known sequence, on the grid.
+    /// The cost of the best known sequence, in the grid's integer units.
     least: i64,
-    /// Paths that cost more are of no interest.
+    /// The highest path cost that would still improve on the incumbent.
     pub target: i64,
-    /// The path of the best bound.
+    /// The path that gave the best bound so far.
     path: Vec<usize>,
 }
 
-/// The subgradient, which for each job is one less the number of times that the path takes it.
+/// Returns the subgradient: for each job, one minus the number of times that the path visits it.
 pub(super) fn shortfalls(path: &[usize], n: usize) -> Vec<f64> {
     let mut shortfalls = vec![1.0; n];
     for &job in path {
@@ -54,7 +54,7 @@ impl<'a> Tuning<'a> {
         tuning
     }
 
-    /// A multiplier moves by about what a mean job's delay costs a mean job, and a long job's more.
+    /// Returns the expected size of each multiplier's change: the cost of one mean delay, and more for a long job.
     fn scales(grid: &TimeGrid<'_>, proof: &ProofState<'_, '_>) -> Vec<f64> {
         let jobs = &proof.curves.jobs;
         let n = jobs.len() as f64;
@@ -65,17 +65,17 @@ impl<'a> Tuning<'a> {
             .collect()
     }
 
-    /// The multipliers of the best bound.
+    /// Returns the multipliers that gave the best bound so far.
     pub fn prices(&self) -> Prices {
         Prices::new(&self.best)
     }
 
-    /// Starts again from the best prices, for another set of paths.
+    /// Restarts the optimisation from the best multipliers, after the set of paths has changed.
     pub fn restart(&mut self) {
         self.ascent.restart(&self.best);
     }
 
-    /// Lowers the target to what beats `order`.
+    /// Lowers the target so that only paths better than `order` are kept.
     fn tighten_target(&mut self, proof: &ProofState<'_, '_>, order: &[usize]) {
         self.least = self.least.min(self.grid.total(order));
         let least_gain = (proof.least_gain() * self.grid.quanta) as i64;
@@ -93,7 +93,7 @@ impl<'a> Tuning<'a> {
         }
     }
 
-    /// Returns the share of the gap that it closed.
+    /// Runs up to `rounds` multiplier updates, and returns the fraction of the gap that they closed.
     pub fn improve(
         &mut self,
         rounds: usize,
