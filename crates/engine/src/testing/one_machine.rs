@@ -8,7 +8,7 @@ use crate::model::{Decimal, DesignCell, NominalJob, Random, Sequence, SingleMach
 use crate::model::{DueCost, Instance, InstanceData};
 use crate::solvers::SequenceContext;
 use crate::solvers::sequence::tabu::{Count, TabuRule, TabuSettings};
-use crate::uncertainty::{Sampler, Simulated, Simulation};
+use crate::uncertainty::{Erlang, Moments, Sampler, Simulated, Simulation};
 
 impl SingleMachine {
     pub fn new(jobs: &[NominalJob]) -> anyhow::Result<Self> {
@@ -69,6 +69,19 @@ pub fn context<'a>(
 
 pub fn random(seed: u64) -> Random {
     Random::seed_from_u64(seed)
+}
+
+/// Returns the two instances whose costs were computed independently, by quadrature in SciPy.
+pub fn worked_examples() -> [SingleMachine; 2] {
+    [
+        instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14"),
+        instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5"),
+    ]
+}
+
+/// Returns the exact mean and standard deviation of a sequence's cost.
+pub fn moments(model: &Erlang, cost: DueCost, sequence: &Sequence) -> Moments {
+    model.moments(cost, sequence, &Stop::default()).unwrap()
 }
 
 pub fn instance(p: &str, w: &str, d: &str) -> SingleMachine {

@@ -8,7 +8,7 @@ mod upper_tail;
 
 pub use erlang::covariance::Covariances;
 pub use erlang::linear::linear_moments;
-pub use erlang::model::{Erlang, NEGLIGIBLE, Placed};
+pub use erlang::model::{Erlang, ErlangJob, NEGLIGIBLE, Placed};
 pub use erlang::moments::Moments;
 pub use erlang::surrogate::Surrogate;
 pub use noise::breakdowns::Reach;

@@ -15,7 +15,7 @@ use crate::model::numbers::decimal::Decimal;
 use crate::model::numbers::scales::{Extent, MAX_NOMINAL_TICKS, Scales};
 use crate::model::numbers::units::{Cost, Scale, Time};
 use crate::model::scenario::outages::{Outage, Outages};
-use crate::model::scenario::times::{NEVER, Scenario};
+use crate::model::scenario::times::{Execution, NEVER, Scenario};
 
 /// The multiple of the horizon that one-machine solvers use as the due date of a job that has none.
 const FAR_FACTOR: i64 = 1000;
@@ -197,7 +197,15 @@ impl Instance {
             machines: data.machines,
             totals,
             routing,
-            nominal: Scenario::new(durations, releases, due.collect(), data.setups[..].into()),
+            nominal: Scenario {
+                durations,
+                releases,
+                due: due.collect(),
+                step_releases: Arc::new([]),
+                setups: data.setups[..].into(),
+                outages: None,
+                execution: Execution::Early,
+            },
             horizon,
             setup_rule: SetupRule::ByJob,
         })

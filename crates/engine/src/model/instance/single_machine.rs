@@ -105,10 +105,6 @@ impl SingleMachine {
         self.time_scale
     }
 
-    pub fn weight_scale(&self) -> Scale {
-        self.weight_scale
-    }
-
     pub fn total_duration(&self) -> Time {
         Time(self.jobs.iter().map(|job| job.p.0).sum())
     }

@@ -43,18 +43,6 @@ pub struct Scenario<T = i64> {
 }
 
 impl<T: Copy> Scenario<T> {
-    pub fn new(durations: Vec<T>, releases: Arc<[T]>, due: Arc<[T]>, setups: Arc<[T]>) -> Self {
-        Self {
-            durations,
-            releases,
-            due,
-            step_releases: Arc::new([]),
-            setups,
-            outages: None,
-            execution: Execution::Early,
-        }
-    }
-
     /// Returns the scenario with early execution, as a reference uses it: with hindsight there are no planned starts.
     pub fn in_hindsight(&self) -> Self {
         Self {

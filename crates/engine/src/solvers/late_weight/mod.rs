@@ -5,7 +5,6 @@ pub mod ap;
 mod blended_cost;
 pub mod bound;
 pub mod dp;
-mod expected_cost;
 mod lattice;
 #[cfg(any(test, feature = "testing"))]
 #[allow(clippy::unwrap_used, reason = "only tests and benchmarks run it")]

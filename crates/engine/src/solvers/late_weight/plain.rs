@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::ap::{ApSettings, Moves};
 use super::variances::Variance;
-use crate::model::{Cost, DueCost, Sequence, SingleMachine, Stop};
+use crate::model::{Cost, DueCost, Sequence, SingleMachine};
 use crate::solvers::sequence::tabu::{TabuRule, TabuSettings};
+use crate::testing::moments;
 use crate::uncertainty::Erlang;
 
 struct PlainTabuEntry {
@@ -90,13 +91,7 @@ pub fn ad(instance: &SingleMachine, start: &Sequence, settings: &TabuSettings) -
 
 /// Returns the risk-adjusted cost of an order, computed directly from its mean and variance.
 pub fn blended(model: &Erlang, order: &[usize], settings: &ApSettings) -> f64 {
-    let moments = model
-        .moments(
-            DueCost::Late,
-            &Sequence::from_order(order.to_vec()),
-            &Stop::default(),
-        )
-        .unwrap();
+    let moments = moments(model, DueCost::Late, &Sequence::from_order(order.to_vec()));
     let misprint =
         first_sum(model, order, settings.variance) - first_sum(model, order, Variance::Corrected);
     let c = settings.c.get();

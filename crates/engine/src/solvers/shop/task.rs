@@ -51,24 +51,17 @@ pub(super) struct SearchTask<'a> {
 
 impl<'a> SearchTask<'a> {
     pub fn new(search: &ShopSearch<'a>) -> Self {
-        let ShopSearch {
-            instance,
-            scenario,
-            objective,
-            effort,
-            seed,
-            level,
-            stop,
-        } = *search;
         Self {
-            instance,
-            scenario,
-            objective,
-            effort,
-            stop,
-            floor: instance.least_cost(objective, scenario),
-            random: FastRandom::seed_from_u64(seed),
-            level,
+            instance: search.instance,
+            scenario: search.scenario,
+            objective: search.objective,
+            effort: search.effort,
+            stop: search.stop,
+            floor: search
+                .instance
+                .least_cost(search.objective, search.scenario),
+            random: FastRandom::seed_from_u64(search.seed),
+            level: search.level,
             iterations: 0,
             trace: Vec::new(),
         }

@@ -32,6 +32,11 @@ fn solve(
         .unwrap()
 }
 
+fn least_cost(instance: &Instance, all: &HashSet<Vec<Vec<usize>>>, objective: Objective) -> i128 {
+    let cost = |orders: &Vec<_>| plain::cost(instance, orders, instance.nominal(), objective);
+    all.iter().filter_map(cost).min().unwrap()
+}
+
 fn cost(instance: &Instance, schedule: &Schedule, objective: Objective) -> i128 {
     plain::cost(
         instance,
@@ -73,9 +78,7 @@ fn search_equals_brute_force_in_every_shop_under_every_objective() {
         let all = all_orders(&instance);
 
         for objective in Objective::ALL {
-            let plain =
-                |it: &Vec<Vec<usize>>| plain::cost(&instance, it, instance.nominal(), objective);
-            let least = all.iter().filter_map(plain).min().unwrap();
+            let least = least_cost(&instance, &all, objective);
             let found = solve(Kind::Search, &instance, objective, None);
             assert_eq!(
                 cost(&instance, &found.schedule, objective),
@@ -98,14 +101,7 @@ fn the_tabu_search_equals_brute_force_also_with_steps_of_no_time() {
         )
     });
     for (index, instance) in shops.filter(|instance| !instance.has_setups()).enumerate() {
-        let plain = |it: &Vec<Vec<usize>>| {
-            plain::cost(&instance, it, instance.nominal(), Objective::Makespan)
-        };
-        let least = all_orders(&instance)
-            .iter()
-            .filter_map(plain)
-            .min()
-            .unwrap();
+        let least = least_cost(&instance, &all_orders(&instance), Objective::Makespan);
         let found = solve(Kind::Search, &instance, Objective::Makespan, None);
         assert_eq!(
             cost(&instance, &found.schedule, Objective::Makespan),

@@ -3,13 +3,13 @@ use rand::RngExt;
 
 use super::{ad, ap, best, plain};
 use crate::model::DueCost::Tardiness;
-use crate::model::{Sequence, SingleMachine, Stop, Time, gcd};
+use crate::model::{NominalJob, Sequence, SingleMachine, Stop, Time, gcd};
 use crate::simd::levels;
 use crate::solvers::late_weight::ap::{ApSettings, Moves};
 use crate::solvers::{Algorithm, SequenceSolution};
 use crate::testing::{
-    context, instance, least_over_all_sequences, paper_instance, random, tabu_settings,
-    varied_instance,
+    context, instance, least_over_all_sequences, moments, paper_instance, random, tabu_settings,
+    varied_instance, worked_examples,
 };
 use crate::uncertainty::{Erlang, Sampler};
 
@@ -21,8 +21,7 @@ fn solve(definition: &str, instance: &SingleMachine, seed: u64) -> SequenceSolut
 }
 
 fn expected(instance: &SingleMachine, sequence: &Sequence) -> f64 {
-    let moments = Erlang::new(instance).moments(Tardiness, sequence, &Stop::default());
-    moments.unwrap().mean
+    moments(&Erlang::new(instance), Tardiness, sequence).mean
 }
 
 fn drawn(instance: &SingleMachine, seed: u64) -> SingleMachine {
@@ -35,21 +34,14 @@ fn grid_instance(n: usize, seed: u64) -> SingleMachine {
     let longest = [3, 12, 40][seed as usize % 3];
     let p: Vec<i64> = (0..n).map(|_| random.random_range(1..=longest)).collect();
     let total: i64 = p.iter().sum();
-    let w = p
-        .iter()
-        .map(|p| p * (seed % 2) as i64 + random.random_range(0..4))
-        .collect();
-    let d = p
-        .iter()
-        .map(|_| random.random_range(total / 10..=total * 2 / 3))
-        .collect();
-    let text = |values: Vec<i64>| {
-        values
-            .iter()
-            .map(|value| format!("{value} "))
-            .collect::<String>()
+    let weight = |p: &i64| p * (seed % 2) as i64 + random.random_range(0..4);
+    let w: Vec<i64> = p.iter().map(weight).collect();
+    let job = |job: usize| NominalJob {
+        p: p[job].into(),
+        w: w[job].into(),
+        d: random.random_range(total / 10..=total * 2 / 3).into(),
     };
-    instance(&text(p), &text(w), &text(d))
+    SingleMachine::new(&(0..n).map(job).collect::<Vec<_>>()).unwrap()
 }
 
 fn least_cost(instance: &SingleMachine) -> f64 {
@@ -113,18 +105,8 @@ fn ap_returns_the_plain_sequence() {
 
 #[test]
 fn the_worked_examples_have_their_least_costs() {
-    for (instance, least, least_expected) in [
-        (
-            instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14"),
-            23.0,
-            31.405002469,
-        ),
-        (
-            instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5"),
-            1.5,
-            6.922737282,
-        ),
-    ] {
+    let least = [(23.0, 31.405002469), (1.5, 6.922737282)];
+    for (instance, (least, least_expected)) in worked_examples().into_iter().zip(least) {
         assert_eq!(
             solve("kind = 'exact'", &instance, 1).cost_bound,
             Some(least)

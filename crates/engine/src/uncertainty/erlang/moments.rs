@@ -68,36 +68,24 @@ impl Erlang {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::DueCost::{Late, Tardiness};
     use crate::testing::simulate;
-    use crate::testing::{instance, random, varied_instance};
+    use crate::testing::{moments, random, varied_instance, worked_examples};
     use crate::uncertainty::Sampler;
 
     #[test]
     fn the_worked_examples() {
-        for (instance, mean, sd) in [
-            (
-                instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14"),
-                10.868_252_988,
-                5.117_182_646,
-            ),
-            (
-                instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5"),
-                5.021_901_312,
-                4.881_213_527,
-            ),
+        let [five, four] = &worked_examples();
+        for (instance, cost, mean, sd, sd_error) in [
+            (five, Late, 10.868_252_988, 5.117_182_646, 2e-9),
+            (four, Late, 5.021_901_312, 4.881_213_527, 2e-9),
+            (five, Tardiness, 37.901_680_151, 29.115_561_535, 5e-9),
+            (four, Tardiness, 6.922_737_282, 10.594_255_662, 5e-9),
         ] {
-            for model in [Erlang::new(&instance), Erlang::new(&instance).tabulated()] {
-                let found = model
-                    .moments(
-                        DueCost::Late,
-                        &Sequence::natural(instance.n()),
-                        &Stop::default(),
-                    )
-                    .unwrap();
-                assert!(
-                    (found.mean - mean).abs() < 2e-9 && (found.sd - sd).abs() < 2e-9,
-                    "{found:?}"
-                );
+            for model in [Erlang::new(instance), Erlang::new(instance).tabulated()] {
+                let found = moments(&model, cost, &Sequence::natural(instance.n()));
+                assert!((found.mean - mean).abs() < 2e-9, "{found:?}");
+                assert!((found.sd - sd).abs() < sd_error, "{found:?}");
             }
         }
     }
@@ -109,11 +97,7 @@ mod tests {
             .chain([(600, 40), (600, 84)])
         {
             let instance = varied_instance(n, seed);
-            let moments = |model: Erlang| {
-                model
-                    .moments(DueCost::Late, &instance.by_due_date(), &Stop::default())
-                    .unwrap()
-            };
+            let moments = |model: Erlang| moments(&model, Late, &instance.by_due_date());
             let direct = moments(Erlang::new(&instance));
             let tabulated = moments(Erlang::new(&instance).tabulated());
 
@@ -130,29 +114,27 @@ mod tests {
 
     #[test]
     fn moments_agree_with_simulation() {
-        for seed in 0..16 {
-            let instance = varied_instance(12, seed);
-            let sequence = instance.by_due_date();
-            let exact = Erlang::new(&instance)
-                .moments(DueCost::Late, &sequence, &Stop::default())
-                .unwrap();
-            let sampler = Sampler::erlang(&instance);
-            let simulated = &simulate(
-                &instance,
-                DueCost::Late,
-                &sampler,
-                &[&sequence],
-                40_000,
-                &mut random(seed),
-            )[0];
-            assert!(
-                (simulated.mean - exact.mean).abs() < 4.5 * exact.sd / 200.0 + 1e-3,
-                "{seed}"
-            );
-            assert!(
-                (simulated.sd - exact.sd).abs() < 0.03 * exact.sd + 0.05,
-                "{seed}"
-            );
+        for (cost, seeds) in [(Late, 16), (Tardiness, 24)] {
+            for seed in 0..seeds {
+                let instance = varied_instance(12, seed);
+                let order = instance.by_due_date();
+                let exact = moments(&Erlang::new(&instance), cost, &order);
+                let sampler = Sampler::erlang(&instance);
+                let mut random = random(seed);
+                let found = &simulate(&instance, cost, &sampler, &[&order], 40_000, &mut random)[0];
+                let error = (found.mean - exact.mean).abs();
+                assert!(error < 4.5 * exact.sd / 200.0 + 1e-3, "{cost} {seed}");
+
+                // A tardiness that is rarely above 0 has a sample deviation that varies widely.
+                let error = (found.sd - exact.sd).abs();
+                match cost {
+                    Late => assert!(error < 0.03 * exact.sd + 0.05, "{seed}"),
+                    Tardiness if exact.mean > exact.sd / 2.0 => {
+                        assert!(error < 0.03 * exact.sd, "{seed}")
+                    }
+                    Tardiness => {}
+                }
+            }
         }
     }
 }

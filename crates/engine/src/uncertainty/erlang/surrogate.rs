@@ -52,5 +52,5 @@ fn stretched(nominal: &SingleMachine, stretches: &[Stretch]) -> Option<SingleMac
         d: Time(job.d.0.saturating_mul(finer)),
     };
     let jobs = nominal.jobs().iter().zip(stretches).map(job).collect();
-    SingleMachine::from_ticks(jobs, nominal.time_scale(), nominal.weight_scale()).ok()
+    nominal.with_jobs(jobs).ok()
 }

@@ -188,60 +188,7 @@ fn correlations(first: f64, second: f64) -> impl Iterator<Item = f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{DueCost, Sequence};
-    use crate::testing::simulate;
-    use crate::testing::{instance, random, varied_instance};
-    use crate::uncertainty::Sampler;
-
-    #[test]
-    fn the_worked_examples() {
-        let five = instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14");
-        let four = instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5");
-        for (instance, mean, sd) in [
-            (five, 37.901_680_151, 29.115_561_535),
-            (four, 6.922_737_282, 10.594_255_662),
-        ] {
-            let order = Sequence::natural(instance.n());
-            let found = Erlang::new(&instance)
-                .moments(DueCost::Tardiness, &order, &Stop::default())
-                .unwrap();
-            assert!(
-                (found.mean - mean).abs() < 2e-9 && (found.sd - sd).abs() < 5e-9,
-                "{found:?}"
-            );
-        }
-    }
-
-    #[test]
-    fn moments_agree_with_simulation() {
-        for seed in 0..24 {
-            let instance = varied_instance(12, seed);
-            let order = instance.by_due_date();
-            let exact = Erlang::new(&instance)
-                .moments(DueCost::Tardiness, &order, &Stop::default())
-                .unwrap();
-
-            let sampler = Sampler::erlang(&instance);
-            let tardiness = DueCost::Tardiness;
-            let mut random = random(seed);
-            let found = &simulate(
-                &instance,
-                tardiness,
-                &sampler,
-                &[&order],
-                40_000,
-                &mut random,
-            )[0];
-            assert!(
-                (found.mean - exact.mean).abs() < 4.5 * exact.sd / 200.0 + 1e-3,
-                "{seed}"
-            );
-            // A cost that is rarely above 0 has a sample deviation that varies widely.
-            if exact.mean > exact.sd / 2.0 {
-                assert!((found.sd / exact.sd - 1.0).abs() < 0.03, "{seed}");
-            }
-        }
-    }
+    use crate::testing::varied_instance;
 
     #[test]
     fn running_sums_agree_with_the_formula() {

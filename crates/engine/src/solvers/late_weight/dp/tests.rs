@@ -13,15 +13,12 @@ use crate::testing::{
 
 #[test]
 fn equals_brute_force() {
-    for seed in 0..280 {
-        let instance = varied_instance(1 + seed as usize % 7, seed);
-        let found = Late.cost(
-            &instance,
-            &solve(&instance, Level::new(), &Stop::default()).unwrap(),
-        );
-        let least =
-            least_over_all_sequences(instance.n(), |sequence| Late.cost(&instance, sequence));
-        assert_eq!(found, least, "seed {seed}");
+    let varied = (0..280).map(|seed| varied_instance(1 + seed as usize % 7, seed));
+    let lopsided = (0..400).map(|seed| lopsided_instance(2 + seed as usize % 6, seed));
+    for (index, instance) in varied.chain(lopsided).enumerate() {
+        let found = solve(&instance, Level::new(), &Stop::default()).unwrap();
+        let least = least_over_all_sequences(instance.n(), |it| Late.cost(&instance, it));
+        assert_eq!(Late.cost(&instance, &found), least, "instance {index}");
     }
 }
 
@@ -42,17 +39,6 @@ fn every_path_gives_one_optimal_sequence() {
             plain::least_cost(&instance).0.into(),
             "seed {seed}"
         );
-    }
-}
-
-#[test]
-fn lopsided_instances_equal_brute_force() {
-    for seed in 0..400 {
-        let instance = lopsided_instance(2 + seed as usize % 6, seed);
-        let found = solve(&instance, Level::new(), &Stop::default()).unwrap();
-        let least =
-            least_over_all_sequences(instance.n(), |sequence| Late.cost(&instance, sequence));
-        assert_eq!(Late.cost(&instance, &found), least, "seed {seed}");
     }
 }
 

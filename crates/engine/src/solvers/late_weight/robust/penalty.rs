@@ -3,7 +3,7 @@
 use crate::solvers::blend::Blend;
 use crate::solvers::late_weight::bound::CompletionCost;
 use crate::solvers::late_weight::lattice::Window;
-use crate::uncertainty::Erlang;
+use crate::uncertainty::{Erlang, ErlangJob};
 
 /// Estimates of the cost's standard deviation, as fractions of its upper bound Σ w√(q(1 − q)).
 const SPREAD_SHARES: [f64; 2] = [0.3, 0.6];
@@ -84,7 +84,12 @@ impl<'a> Penalty<'a> {
 /// Lets a penalty be bounded. That is valid only for [`Penalty::mean`], which never decreases with time.
 impl CompletionCost for Penalty<'_> {
     fn windows(&self) -> Vec<Window> {
-        self.model.windows()
+        let window = |job: &ErlangJob| Window {
+            duration: job.steps,
+            safe: job.safe,
+            lost: job.lost,
+        };
+        self.model.jobs().iter().map(window).collect()
     }
 
     fn worst(&self, job: usize) -> f64 {
@@ -93,7 +98,7 @@ impl CompletionCost for Penalty<'_> {
 
     fn gain(&self, job: usize, end: i64) -> f64 {
         if self.worst(job) < self.cap {
-            return self.model.gain(job, end);
+            return self.model.jobs()[job].weight * (1.0 - self.model.late(job, end));
         }
         Self::gain(self, job, end)
     }

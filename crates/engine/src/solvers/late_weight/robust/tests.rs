@@ -1,13 +1,16 @@
 use fearless_simd::Level;
 
+use super::penalty::Penalty;
 use super::*;
 use crate::model::{DueCost, Sequence, SingleMachine, Stop};
 use crate::solvers::SequenceSolution;
 use crate::solvers::effort::RobustSettings;
+use crate::solvers::late_weight::bound;
 use crate::solvers::late_weight::dp;
 use crate::testing::simulate;
 use crate::testing::{
-    context, instance, least_over_all_sequences, paper_instance, random, varied_instance,
+    context, least_over_all_sequences, moments, paper_instance, random, varied_instance,
+    worked_examples,
 };
 use crate::uncertainty::{Erlang, Family, Sampler};
 
@@ -26,24 +29,16 @@ fn run(instance: &SingleMachine, c: f64, model: Option<&Sampler>) -> SequenceSol
 }
 
 fn blended(model: &Erlang, sequence: &Sequence, c: f64) -> f64 {
-    let moments = model
-        .moments(DueCost::Late, sequence, &Stop::default())
-        .unwrap();
+    let moments = moments(model, DueCost::Late, sequence);
     c * moments.mean + (1.0 - c) * moments.sd
 }
 
 #[test]
 fn the_worked_examples_reach_their_least_mean() {
-    for (instance, least) in [
-        (
-            instance("4 1 6 3 5", "3 1 7 2 5", "5 6 10 15 14"),
-            5.345_368_298,
-        ),
-        (
-            instance("2.5 0.8 4.2 1.5", "2 1.5 6 3", "3 3.5 8 8.5"),
-            2.515_054_260,
-        ),
-    ] {
+    for (instance, least) in worked_examples()
+        .into_iter()
+        .zip([5.345_368_298, 2.515_054_260])
+    {
         let found = run(&instance, 1.0, None);
         assert!(
             (Erlang::new(&instance).expected_cost(found.sequence.order()) - least).abs() < 1e-8
@@ -86,6 +81,26 @@ fn past_the_exact_size_the_bound_holds_and_the_search_is_close() {
             model.expected_cost(found.sequence.order()) < least + 1e-3,
             "seed {seed}"
         );
+    }
+}
+
+#[test]
+fn the_bound_holds_and_is_reached_from_a_poor_sequence() {
+    for seed in 0..160 {
+        let instance = varied_instance(1 + seed as usize % 7, seed);
+        let model = Erlang::new(&instance).tabulated();
+        let least = least_over_all_sequences(instance.n(), |it| model.expected_cost(it.order()));
+        let start: Vec<usize> = (0..instance.n()).collect();
+        let cost = Penalty::mean(&model);
+        let proof = bound::prove(&cost, &start, 1.0, Level::new(), &Stop::default()).unwrap();
+        assert!(proof.lower_bound <= least, "seed {seed}");
+
+        // Only durations in the millions are rounded.
+        if seed % 4 != 3 {
+            assert!(least - proof.lower_bound < 1e-6, "seed {seed}");
+            let found = model.expected_cost(&proof.order);
+            assert!(found - least < 1e-6, "seed {seed}");
+        }
     }
 }
 

@@ -27,7 +27,7 @@ struct Search<'a> {
     stop: &'a Stop,
 }
 
-/// Improves the incumbent's sequence, and tries the other `starts` as well.
+/// Improves the incumbent by iterated local search, and also descends from the other `starts`.
 pub fn search(
     scenarios: &mut ScenarioEstimate,
     incumbent: &mut Incumbent,

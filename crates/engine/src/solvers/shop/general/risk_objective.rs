@@ -7,7 +7,7 @@
 //! - CVaR = min over t of E[t + (X − t)⁺ / 0.05], at the 95th percentile.
 //!
 //! The m, s and t of one schedule serve well for its neighbours. They make a change of many σ look
-//! like a harm even if it is a gain, so a search that moves whole jobs uses [`PairedSpreads`] instead.
+//! like a loss even if it is a gain, so a search that moves whole jobs uses [`PairedSpreads`] instead.
 
 use crate::solvers::blend::{Blend, Risk};
 

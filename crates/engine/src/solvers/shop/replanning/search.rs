@@ -8,7 +8,7 @@ use super::moves::{JobMover, TimedArrangement};
 use crate::model::{Block, Halt, Instance, Objective, Random, Scenario, Schedule};
 use crate::simd::MAX_LANES as LANES;
 use crate::solvers::effort::RobustSettings;
-use crate::solvers::shop::general::arrangement::MoveScratch;
+use crate::solvers::shop::general::arrangement::{Arrangement, MoveScratch};
 use crate::solvers::shop::general::risk_objective::RiskObjective;
 use crate::solvers::shop::general::scenario_evaluator::ScenarioEvaluator;
 use crate::solvers::shop::scenarios::ScenarioSource;
@@ -117,6 +117,10 @@ impl<'a> Replanning<'a> {
         })
     }
 
+    fn moved_jobs(&self, arrangement: &Arrangement) -> usize {
+        self.commitments.moved_jobs(self.instance, arrangement)
+    }
+
     fn evaluator(&self) -> ScenarioEvaluator<'_, f32, LANES> {
         ScenarioEvaluator::new(
             self.instance,
@@ -131,7 +135,7 @@ impl<'a> Replanning<'a> {
     /// Returns the schedule's risk-adjusted cost plus `move_price` for each moved job, in ticks.
     pub fn value(&self, schedule: &Schedule, move_price: f64) -> f64 {
         let arrangement = self.commitments.arrange(self.instance, schedule);
-        let moved = self.commitments.moved_jobs(self.instance, &arrangement);
+        let moved = self.moved_jobs(&arrangement);
         self.evaluator().start_from(&arrangement) + move_price * moved as f64
     }
 
@@ -151,9 +155,7 @@ impl<'a> Replanning<'a> {
             move_price,
             delay_price: (PRICE_OF_DELAY * value.abs() + MIN_PRICE_OF_DELAY * typical)
                 / current.mean_end.max(1.0),
-            moved: self
-                .commitments
-                .moved_jobs(self.instance, &current.arrangement),
+            moved: self.moved_jobs(&current.arrangement),
             value,
             candidate: current.clone(),
             current,
@@ -222,13 +224,8 @@ impl SearchState<'_> {
     }
 
     fn restore(&mut self, earlier: TimedArrangement) {
-        let Replanning {
-            instance,
-            commitments,
-            ..
-        } = self.replanning;
         self.value = self.evaluator.start_from(&earlier.arrangement);
-        self.moved = commitments.moved_jobs(instance, &earlier.arrangement);
+        self.moved = self.replanning.moved_jobs(&earlier.arrangement);
         self.current = earlier;
     }
 
@@ -283,11 +280,7 @@ impl SearchState<'_> {
 
     /// Accepts the candidate if it raises the penalised cost by less than `allowed`. Returns whether it did.
     fn decide(&mut self, allowed: f64, may_move_more: bool) -> bool {
-        let Replanning {
-            instance,
-            commitments,
-            ..
-        } = self.replanning;
+        let commitments = self.replanning.commitments;
         self.evaluator.work += MOVE_WORK * self.current.spans.len() as f64;
 
         let arrangement = &self.candidate.arrangement;
@@ -299,7 +292,7 @@ impl SearchState<'_> {
         if !keeps_pins {
             return false;
         }
-        let moved = commitments.moved_jobs(instance, arrangement);
+        let moved = self.replanning.moved_jobs(arrangement);
         if moved > self.moved && !may_move_more {
             return false;
         }

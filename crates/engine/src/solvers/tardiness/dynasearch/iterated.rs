@@ -63,7 +63,7 @@ impl<'a> Dynasearch<'a> {
         }
     }
 
-    /// Offers the incumbent each local optimum, starting from `start`, and returns the work done.
+    /// Runs iterated dynasearch from `start`, offering each local optimum to the incumbent. Returns the work done.
     pub fn run(
         &mut self,
         start: &[usize],
@@ -91,9 +91,8 @@ impl<'a> Dynasearch<'a> {
         Ok(self.pass.work() - first_work)
     }
 
-    /// Goes on from the incumbent, for long sequences. Random swaps would spoil more than they mend
-    /// there, and the hard choice is which jobs to have on time. So a kick moves a few jobs across
-    /// that line, and its descent is kept if it loses less than a falling threshold.
+    /// Improves the incumbent by threshold accepting, which suits long sequences better than random swaps do. Each
+    /// perturbation changes which jobs are on time, and its local optimum is kept if within a falling threshold.
     pub fn anneal(&mut self, budget: Budget, incumbent: &mut Incumbent) -> Result<(), Halt> {
         let first_work = self.pass.work();
         self.most_work = first_work.saturating_add(budget.work);

@@ -16,11 +16,10 @@ const WORK_PER_CELL: u64 = 6;
 const MAX_SETUP_SHARE: u64 = 20;
 /// The limit below which an `f64` represents integer costs exactly.
 const EXACT_COSTS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-/// Above it, the share of a cost that its rounding and a incumbent's least gain may hide.
+/// The relative margin subtracted from a bound that is not an exact integer, to cover rounding.
 const ROUNDING: f64 = 1e-11;
 
-/// Improves the incumbent until it is proved best or the work runs out, and returns a cost that no
-/// sequence is below.
+/// Improves the incumbent until it is proved optimal or the budget is spent. Returns a lower bound on the cost.
 pub(in crate::solvers::tardiness) fn prove<'a>(
     curves: &'a Curves,
     incumbent: &mut Incumbent,
