@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use engine::model::{DueCost, Halt, Instance, Schedule, Shop, Stop};
 use engine::solvers::rules::{self, Rule};
 use engine::solvers::shop::packing::PackingSearch;
-use engine::solvers::shop::replanning::{Commitments, Replanning};
+use engine::solvers::shop::replanning::{Commitments, ReplanningSearch};
 use engine::solvers::{Algorithm, Context, Kind, Problem, RobustSettings, Solution};
 use engine::uncertainty::Sampler;
 use import::JobList;
@@ -198,9 +198,13 @@ impl ShopPlanner<'_> {
     }
 
     /// Each number gives other scenarios.
-    fn revision(&self, settings: &RobustSettings, number: usize) -> Result<Replanning<'_>, Halt> {
+    fn improver(
+        &self,
+        settings: &RobustSettings,
+        number: usize,
+    ) -> Result<ReplanningSearch<'_>, Halt> {
         let seed = self.task.search_seed().wrapping_add(number as u64 + 1);
-        Replanning::new(
+        ReplanningSearch::new(
             self.instance,
             self.task.objective,
             settings,
@@ -212,13 +216,13 @@ impl ShopPlanner<'_> {
 
     /// The schedules from the best to the worst.
     fn ranked(
-        revision: &Replanning<'_>,
+        improver: &ReplanningSearch<'_>,
         schedules: Vec<Schedule>,
         move_price: f64,
     ) -> Vec<Schedule> {
         let valued = schedules
             .into_par_iter()
-            .map(|it| (revision.value(&it, move_price), it));
+            .map(|it| (improver.value(&it, move_price), it));
         let mut valued: Vec<(f64, Schedule)> = valued.collect();
         valued.sort_by(|one, other| one.0.total_cmp(&other.0));
         valued.into_iter().map(|(_, schedule)| schedule).collect()
@@ -228,10 +232,10 @@ impl ShopPlanner<'_> {
         let algorithm = self.task.algorithm;
         self.task.progress.enter(1, STAGES, "searching");
         let due_cost = DueCost::of(self.task.objective);
-        let needs_revision = self.instance.shop() != Shop::Flow
+        let needs_improvement = self.instance.shop() != Shop::Flow
             && (due_cost.is_some() || !self.commitments.pins.is_empty());
         let settings = match algorithm {
-            Algorithm::Robust(settings) if needs_revision => settings,
+            Algorithm::Robust(settings) if needs_improvement => settings,
             _ => return self.solve(algorithm),
         };
 
@@ -261,13 +265,13 @@ impl ShopPlanner<'_> {
         starts.extend(rules.iter().map(|it| it.schedule.clone()));
 
         self.task.progress.enter(2, STAGES, "refining");
-        let judge = self.revision(settings, IMPROVED_STARTS)?;
+        let judge = self.improver(settings, IMPROVED_STARTS)?;
         let mut best = Self::ranked(&judge, starts, 0.0);
         best.truncate(IMPROVED_STARTS);
         let improved = best
             .par_iter()
             .enumerate()
-            .map(|(number, start)| Ok(self.revision(settings, number)?.improve(start, 0.0)));
+            .map(|(number, start)| Ok(self.improver(settings, number)?.improve(start, 0.0)));
         let mut finalists: Vec<Schedule> = improved.collect::<Result<_, Halt>>()?;
         finalists.push(self.commitments.imposed_on(self.instance, &best[0]));
         Ok(Self::ranked(&judge, finalists, 0.0).swap_remove(0).into())
@@ -293,11 +297,11 @@ impl ShopPlanner<'_> {
         self.task
             .progress
             .enter(1, STAGES, "fitting in the new jobs");
-        let revisions = (0..=IMPROVED_STARTS)
+        let improvers = (0..=IMPROVED_STARTS)
             .into_par_iter()
-            .map(|number| self.revision(settings, number));
-        let revisions: Vec<Replanning<'_>> = revisions.collect::<Result<_, _>>()?;
-        let (searches, judge) = (&revisions[..IMPROVED_STARTS], &revisions[IMPROVED_STARTS]);
+            .map(|number| self.improver(settings, number));
+        let improvers: Vec<ReplanningSearch<'_>> = improvers.collect::<Result<_, _>>()?;
+        let (searches, judge) = (&improvers[..IMPROVED_STARTS], &improvers[IMPROVED_STARTS]);
         let fitted = searches.par_iter().map(|it| it.fit_in_new_jobs(inherited));
         let kept = Self::ranked(judge, fitted.collect(), move_price).swap_remove(0);
 

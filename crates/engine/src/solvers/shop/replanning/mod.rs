@@ -7,4 +7,4 @@ mod moves;
 mod search;
 
 pub use commitments::{Commitments, EarlierPlace, Pin};
-pub use search::Replanning;
+pub use search::ReplanningSearch;

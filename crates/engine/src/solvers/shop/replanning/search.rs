@@ -44,7 +44,7 @@ const CHANCE_OF_EJECTION: f64 = 0.3;
 /// The probability that the job to move is chosen among the new jobs, if there are any.
 const CHANCE_OF_NEW_JOB: f64 = 0.4;
 
-pub struct Replanning<'a> {
+pub struct ReplanningSearch<'a> {
     instance: &'a Instance,
     objective: Objective,
     risk_objective: RiskObjective,
@@ -59,7 +59,7 @@ pub struct Replanning<'a> {
 
 /// The mutable state of one replanning search.
 struct SearchState<'a> {
-    replanning: &'a Replanning<'a>,
+    replanning: &'a ReplanningSearch<'a>,
     evaluator: ScenarioEvaluator<'a, f32, LANES>,
     mover: JobMover<'a>,
     random: FastRandom,
@@ -74,7 +74,7 @@ struct SearchState<'a> {
     value: f64,
 }
 
-impl<'a> Replanning<'a> {
+impl<'a> ReplanningSearch<'a> {
     /// Prepares a search by drawing its scenarios from the seed. The noise may vary only durations.
     pub fn new(
         instance: &'a Instance,
@@ -237,7 +237,7 @@ impl SearchState<'_> {
     }
 
     fn make_move(&mut self) {
-        let Replanning {
+        let ReplanningSearch {
             instance, new_jobs, ..
         } = self.replanning;
         self.reset_candidate();
