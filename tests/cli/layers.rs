@@ -22,7 +22,16 @@ const LAYERS: [(&str, &[&str]); 2] = [
     ),
     (
         "crates/engine/src",
-        &["solvers", "stats", "uncertainty", "model", "text", "simd"],
+        &[
+            "solvers",
+            "stats",
+            "uncertainty",
+            "model",
+            "names",
+            "sort",
+            "text",
+            "simd",
+        ],
     ),
 ];
 
