@@ -177,7 +177,6 @@ mod tests {
             let intervals = mean_intervals(&samples, 1).into_iter().flatten();
             let covering = intervals.filter(|it| it.low <= 0.0 && 0.0 <= it.high);
             let share = covering.count() as f64 / SAMPLES as f64;
-            println!("{size} values: {share}");
             assert!((0.93..0.98).contains(&share), "{size} values: {share}");
         }
     }
