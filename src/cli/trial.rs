@@ -108,7 +108,7 @@ pub(super) fn execute(arguments: &Arguments, console: &mut Console) -> Result<()
     let outcome = console.interruptible("Interrupted.", |stop| {
         let runner = SolverRunner::new(Launcher::for_showing(), stop)?;
         let guard = VersionGuard::new(spec.solver);
-        let outcome = with_spinner("Running", || guard.guard(|copy| runner.run(&spec, copy)))?;
+        let outcome = with_spinner("Running", || guard.run(|copy| runner.run(&spec, copy)))?;
         Ok(outcome.ok_or(Halt::Stopped)?)
     })?;
     console.has_failures = outcome.result.is_err();

@@ -3,8 +3,10 @@
 //! A suspended process gets no notice, so the clock is read many times a second, and a long gap between two
 //! readings is taken for a suspension.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
+
+use super::process::lock;
 
 /// The longest time that a polling loop sleeps, and so the longest expected gap between two clock readings.
 pub(crate) const TICK: Duration = Duration::from_millis(20);
@@ -58,6 +60,6 @@ impl TickingClock {
     }
 
     pub fn read(&self) -> Duration {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).read()
+        lock(&self.0).read()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use engine::text::quote;
 
@@ -25,6 +26,11 @@ pub(crate) fn command_line() -> String {
 
 pub(crate) fn is_slurm_job() -> bool {
     std::env::var_os("SLURM_JOB_ID").is_some()
+}
+
+/// Locks a mutex, even if a thread has panicked while holding it.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(crate) fn all_cores() -> usize {

@@ -1,15 +1,14 @@
 //! The inputs of one run of a user's program.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use engine::model::{NamedInstance, Objective, Scenario};
 use engine::text::quote;
 use engine::uncertainty::Distribution;
 use serde_json::Value;
 
-use super::definition::file_tree::FileTree;
 use super::definition::settings::CommandSettings;
-use super::definition::template::{Argument, Placeholder};
+use super::definition::template::{Placeholder, Template};
 
 /// Everything that one run of a user's program is given.
 pub(crate) struct Call<'a> {
@@ -21,17 +20,6 @@ pub(crate) struct Call<'a> {
     pub model: Option<PlannedNoise<'a>>,
 }
 
-/// The files of a version that a run's folder is to hold.
-pub(crate) struct VersionCopy {
-    /// Identifies the version and its folder. Solvers with the same key share their copies.
-    pub key: u64,
-    /// Differs once the originals have been written, which makes earlier copies suspect.
-    pub generation: u64,
-    pub tree: FileTree,
-    /// The path of each original, and that of its copy within the tree.
-    pub files: Vec<(PathBuf, PathBuf)>,
-}
-
 /// The noise that a program plans for, with the scenarios that are drawn from it for one run.
 pub(crate) struct PlannedNoise<'a> {
     pub name: &'a str,
@@ -40,27 +28,20 @@ pub(crate) struct PlannedNoise<'a> {
 }
 
 impl Call<'_> {
-    pub(super) fn program(&self) -> &str {
-        self.settings.program()
+    /// Returns the arguments in `settings`, with their placeholders filled in for this call.
+    pub(super) fn arguments(&self, settings: &CommandSettings, instance_file: &str) -> Vec<String> {
+        let literal = settings.command.iter().skip(1).cloned();
+        let fill = |template: &Template| template.fill(|name| self.value(name, instance_file));
+        literal.chain(settings.arguments.iter().map(fill)).collect()
     }
 
-    /// The words that follow the program in the command line of `settings`, filled in for this call.
-    pub(super) fn arguments(&self, settings: &CommandSettings) -> Vec<Argument> {
-        let literal = settings.command.iter().skip(1);
-        let templates = settings.arguments.iter();
-        literal
-            .map(|word| Argument::literal(word))
-            .chain(templates.map(|template| template.fill(|name| self.value(name))))
-            .collect()
-    }
-
-    fn value(&self, placeholder: &Placeholder) -> Option<String> {
+    fn value(&self, placeholder: &Placeholder, instance_file: &str) -> String {
         let settings = self.settings;
         let time_limit = settings.time_limit.map(|limit| limit.get());
         let time_limit = time_limit.unwrap_or_default();
 
-        Some(match placeholder {
-            Placeholder::InstanceFile => return None,
+        match placeholder {
+            Placeholder::InstanceFile => instance_file.into(),
             Placeholder::Instance => self.named.name.clone(),
             Placeholder::N => self.named.instance.n().to_string(),
             Placeholder::Objective => self.objective.to_string(),
@@ -72,7 +53,7 @@ impl Call<'_> {
                 Some(Value::String(text)) => text.clone(),
                 other => other.map(Value::to_string).unwrap_or_default(),
             },
-        })
+        }
     }
 
     /// Returns the name and the contents of the instance file, if the program is given one.
@@ -99,9 +80,9 @@ impl Call<'_> {
         let mut words: Vec<String> = variables
             .map(|(name, value)| format!("{}={}", quote(name), quote(value)))
             .collect();
-        words.push(quote(self.program()).into());
-        for argument in self.arguments(self.settings) {
-            words.push(quote(&argument.with_file(file)).into());
+        words.push(quote(self.settings.program()).into());
+        for argument in self.arguments(self.settings, file) {
+            words.push(quote(&argument).into());
         }
         words.join(" ")
     }

@@ -1,149 +1,165 @@
-//! The runner's side of a command: hands it to a supervisor, and waits for the report.
+//! The runner's side of running a user's program: preparing its files, and handing it to a supervisor.
 
-use std::collections::HashMap;
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ExitStatus, Stdio};
-use std::sync::Arc;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use engine::model::{Scenario, Stop};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use serde::de::DeserializeOwned;
 
 use super::answer::Attempt;
-use super::call::{Call, VersionCopy};
+use super::call::Call;
 use super::definition::settings::AnswerForm;
 use super::messages::{
-    AnswerScoring, COPY_PLACEHOLDER, LaunchRequest, NotStarted, ReplyRules, RunReport,
-    SUPERVISOR_COMMAND, ScratchContents, ScratchOrder, Termination,
+    AnswerScoring, LaunchRequest, ReplyRules, RunReport, SUPERVISOR_COMMAND, Termination, send,
 };
 use super::output::stdout_reader::LONGEST_ANSWER;
+use super::scratch::{SPAWN_LOCK, VersionCopy, remove_tree};
 use super::startup;
-use super::supervisor::workspace;
-use crate::host::{TICK, is_slurm_job};
+use super::workspace::Workspace;
+use crate::host::{TICK, is_slurm_job, lock, this_program};
 
-/// Slurm and shutdowns signal every process, in any order. A solver that died of such a signal has
-/// not failed if this process gets it too within this time.
+/// How long to wait for a termination signal after a program has died of one. Slurm and shutdowns signal every
+/// process in any order, and if this process gets the signal too, the run was interrupted and has not failed.
 const SIGNAL_DELAY: Duration = Duration::from_millis(500);
-/// Under Slurm the signal may also have hit a solver's child, and given the solver any status.
+/// How long to wait for a termination signal after any failure under Slurm, which may have hit a program's child.
 const SLURM_SIGNAL_DELAY: Duration = Duration::from_millis(100);
 
-/// A shell exits with this plus the number of the signal that killed its child.
+/// A shell's exit status is this plus the number of the signal that killed its child.
 const SIGNAL_STATUS_BASE: i32 = 128;
-/// What `env` exits with when it finds no such interpreter.
+/// The exit status of `env` when it does not find a script's interpreter.
 const NOT_FOUND_STATUS: i32 = 127;
 
-/// So much of each stream is stored with every run.
+const KILLED: &str = "the tracker process that watched it was killed";
+
+/// The number of bytes from the end of stdout and of stderr that are stored with every run.
 const STORED_BYTES: usize = 4 << 10;
 
-/// Starts commands, and sees that nothing of them outlives its run.
+/// Runs users' programs through a pool of supervisor processes, which kill whatever a run leaves behind.
+#[derive(Default)]
 pub(crate) struct Launcher {
     idle: Mutex<Vec<Supervisor>>,
-    /// How much of the end of each stream is kept.
-    kept_bytes: usize,
+    /// Whether to keep much more of a run's output than is stored, in order to show it.
+    keeps_long_output: bool,
 }
 
 impl Launcher {
-    pub fn for_storing() -> Self {
-        Self {
-            idle: Mutex::default(),
-            kept_bytes: STORED_BYTES,
-        }
-    }
-
     pub fn for_showing() -> Self {
         Self {
-            idle: Mutex::default(),
-            kept_bytes: LONGEST_ANSWER,
+            keeps_long_output: true,
+            ..Self::default()
         }
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Supervisor>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// `None` if the run was interrupted. An error means that the program cannot start at all.
-    /// Without a `copy` the program starts in its own folder.
+    /// Runs a program in a private `copy` of its files, or else in its own folder. Returns `None` if the run was
+    /// interrupted, and an error if the program cannot be started.
     pub fn run(
         &self,
         call: &Call<'_>,
         copy: Option<&VersionCopy>,
         stop: &Stop,
     ) -> Result<Option<Attempt>> {
-        let Some(report) = self.supervise(self.order(call, copy)?, copy, stop)? else {
-            return Ok(None);
+        let report = match self.supervise(call, copy, stop) {
+            Err(_) if is_stopped_within(SIGNAL_DELAY, stop) => return Ok(None),
+            outcome => outcome?,
         };
-        let report = started(report, call)?;
-
+        let report = check_started(report, call)?;
         let delay = signal_delay(&report, call);
-        let attempt = Attempt::new(report, call);
-        Ok((!is_stopped_within(delay, stop)).then_some(attempt))
+        Ok((!is_stopped_within(delay, stop)).then(|| Attempt::new(report, call)))
     }
 
-    fn order(&self, call: &Call<'_>, copy: Option<&VersionCopy>) -> Result<LaunchRequest> {
-        let for_copy = copy.map(|copy| {
-            call.settings
-                .for_copy_in(COPY_PLACEHOLDER.as_ref(), &copy.tree)
-        });
-        let settings = for_copy.as_ref().unwrap_or(call.settings);
-        let input = call.request()?;
-        let instance_file = call.instance_file(&input);
-
-        Ok(LaunchRequest {
-            program: settings.program().into(),
-            arguments: call.arguments(settings),
-            env: settings.env.clone(),
-            directory: call.directory.into(),
-            scratch: None,
-            input,
-            instance_file: instance_file.map(|(name, contents)| (name.into(), contents)),
-            time_limit: settings.time_limit.map(|limit| limit.get()),
-            memory_limit: settings.memory_limit,
-            rules: ReplyRules {
-                instance: call.named.instance.clone(),
-                first_job: settings.first_job.get(),
-                answer: settings.answer.clone(),
-                form: settings.answer_form.unwrap_or(
-                    match call.named.instance.shop().has_one_order() {
-                        true => AnswerForm::Sequence,
-                        false => AnswerForm::Machines,
-                    },
-                ),
-                metrics: settings.metrics.clone(),
-                scoring: settings.anytime.then(|| scoring(call)),
-            },
-            kept_bytes: self.kept_bytes,
-        })
-    }
-
+    /// Has a supervisor run the program. The inner error is the system's reason why it could not be started.
     fn supervise(
         &self,
-        mut order: LaunchRequest,
+        call: &Call<'_>,
         copy: Option<&VersionCopy>,
         stop: &Stop,
-    ) -> Result<Option<Result<RunReport, NotStarted>>> {
-        let idle = self.idle().pop();
+    ) -> Result<Result<RunReport, String>> {
+        let idle = lock(&self.idle).pop();
         let mut supervisor = idle.map_or_else(Supervisor::start, Ok)?;
-        order.scratch = copy.map(|copy| supervisor.scratch_order(copy));
+        let request = self.prepare(call, copy, &mut supervisor.workspace)?;
+        let stdin = supervisor.process.stdin.as_mut().context(KILLED)?;
+        send(stdin, &request).map_err(|_| anyhow!(KILLED))?;
+        let report = receive(&mut supervisor.process, stop)?;
 
-        match supervisor.carry_out(&order, stop) {
-            Ok(Some(report)) => {
-                // After a failure to start, it is not known which copies the supervisor has.
-                if report.is_ok() {
-                    self.idle().push(supervisor);
-                }
-                Ok(Some(report))
-            }
-            Ok(None) => Ok(None),
-            Err(_) if is_stopped_within(SIGNAL_DELAY, stop) => Ok(None),
-            Err(_) => bail!("the tracker process that watched it was killed"),
+        supervisor.workspace.end_run();
+        lock(&self.idle).push(supervisor);
+        Ok(report)
+    }
+
+    /// Writes the run's files to the workspace, and returns the request that starts the program with them.
+    fn prepare(
+        &self,
+        call: &Call<'_>,
+        copy: Option<&VersionCopy>,
+        workspace: &mut Workspace,
+    ) -> Result<LaunchRequest> {
+        let input = call.request()?;
+        workspace
+            .begin_run(call.instance_file(&input))
+            .map_err(unwritable)?;
+        let mut settings = call.settings.clone();
+        let mut directory = call.directory.to_owned();
+        if let Some(copy) = copy {
+            let top = workspace.restore_copy(copy).map_err(unwritable)?;
+            settings = settings.for_copy_in(&top, &copy.tree);
+            directory = top.join(copy.tree.start()).components().collect();
         }
+
+        // Python would otherwise hold its answers back in a buffer, until after the time limit.
+        let defaults = [
+            ("PYTHONUNBUFFERED", "1".into()),
+            ("TMPDIR", workspace.run_path("tmp")),
+        ];
+        for (name, value) in defaults {
+            settings.env.entry(name.into()).or_insert(value);
+        }
+        Ok(LaunchRequest {
+            program: settings.program().into(),
+            arguments: call.arguments(&settings, &workspace.run_path(settings.layout.file_name())),
+            env: settings.env,
+            directory: directory.into(),
+            input,
+            time_limit: settings.time_limit.map(|limit| limit.get()),
+            memory_limit: settings.memory_limit,
+            rules: reply_rules(call),
+            kept_bytes: if self.keeps_long_output {
+                LONGEST_ANSWER
+            } else {
+                STORED_BYTES
+            },
+        })
     }
 }
 
-/// A program that plans for a noise is judged by what it aims at, and not by the nominal cost.
+fn unwritable(error: impl std::fmt::Display) -> anyhow::Error {
+    anyhow!(
+        "cannot write its instance file or the copy of its files in {}: {error}. Set TMPDIR to a folder with room for it",
+        std::env::temp_dir().display()
+    )
+}
+
+fn reply_rules(call: &Call<'_>) -> ReplyRules {
+    let settings = call.settings;
+    let default_form = match call.named.instance.shop().has_one_order() {
+        true => AnswerForm::Sequence,
+        false => AnswerForm::Machines,
+    };
+    ReplyRules {
+        instance: call.named.instance.clone(),
+        first_job: settings.first_job.get(),
+        answer: settings.answer.clone(),
+        form: settings.answer_form.unwrap_or(default_form),
+        metrics: settings.metrics.clone(),
+        scoring: settings.anytime.then(|| scoring(call)),
+    }
+}
+
+/// Returns how to compare an anytime program's answers: on the scenarios that it plans for, or else nominally.
 fn scoring(call: &Call<'_>) -> AnswerScoring {
     let nominal = call.named.instance.nominal();
     let scenarios = match &call.model {
@@ -163,9 +179,9 @@ fn scoring(call: &Call<'_>) -> AnswerScoring {
     }
 }
 
-/// The report, unless the program never really started.
-fn started(report: Result<RunReport, NotStarted>, call: &Call<'_>) -> Result<RunReport> {
-    let program = call.program();
+/// Returns the report, or an error with a diagnosis if the program never really started.
+fn check_started(report: Result<RunReport, String>, call: &Call<'_>) -> Result<RunReport> {
+    let program = call.settings.program();
     let is_not_found = |report: &RunReport| match report.termination {
         Termination::Exited(raw) => ExitStatus::from_raw(raw).code() == Some(NOT_FOUND_STATUS),
         _ => false,
@@ -176,20 +192,14 @@ fn started(report: Result<RunReport, NotStarted>, call: &Call<'_>) -> Result<Run
             startup::CRLF.into()
         }
         Ok(report) => return Ok(report),
-        Err(NotStarted::Program(error)) => startup::diagnose(program, call.directory, &error),
-        Err(NotStarted::Workspace(error)) => bail!(
-            "cannot write its instance file or the copy of its files in {}: {error}. Set TMPDIR to a folder with room for it",
-            std::env::temp_dir().display()
-        ),
+        Err(error) => startup::diagnose(program, call.directory, &error),
     };
-    bail!(
-        "cannot start `{program}` in {}: {cause}",
-        call.directory.display()
-    )
+    let folder = call.directory.display();
+    bail!("cannot start `{program}` in {folder}: {cause}")
 }
 
-/// How long to wait for a signal that may have cut the run short, and has not got here yet. An
-/// anytime program may meet one by exiting as if all were well.
+/// Returns how long to wait for a termination signal that may have cut the run short and not yet reached this
+/// process. An anytime program may respond to such a signal by exiting normally.
 fn signal_delay(report: &RunReport, call: &Call<'_>) -> Duration {
     let Termination::Exited(raw) = report.termination else {
         return Duration::ZERO;
@@ -216,78 +226,50 @@ fn is_stopped_within(wait: Duration, stop: &Stop) -> bool {
     stop.requested()
 }
 
-/// A supervising process. It serves one run at a time, and ends when its stdin closes.
+/// A supervisor process with its workspace. It serves one run at a time, and exits when its stdin closes.
 struct Supervisor {
     process: Child,
-    /// The generation of each [`VersionCopy`] that it has, by key.
-    copies: HashMap<u64, u64>,
+    workspace: Workspace,
 }
 
 impl Supervisor {
     fn start() -> Result<Self> {
-        let process = crate::host::this_program(SUPERVISOR_COMMAND)?
+        let _no_copying = SPAWN_LOCK.read();
+        let mut process = this_program(SUPERVISOR_COMMAND)?
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
             .spawn()
             .context("cannot start the tracker process that watches it")?;
-        Ok(Self {
-            process,
-            copies: HashMap::new(),
-        })
-    }
-
-    /// Lists the files only if this supervisor has no current copy of them.
-    fn scratch_order(&mut self, copy: &VersionCopy) -> ScratchOrder {
-        let known = self.copies.insert(copy.key, copy.generation);
-        let files = copy.files.iter();
-        ScratchOrder {
-            version: copy.key,
-            contents: (known != Some(copy.generation)).then(|| ScratchContents {
-                start: copy.tree.start().into(),
-                files: files
-                    .map(|(source, place)| (source.into(), place.into()))
-                    .collect(),
-            }),
-        }
-    }
-
-    /// `None` if `stop` was requested first.
-    fn carry_out(
-        &mut self,
-        order: &LaunchRequest,
-        stop: &Stop,
-    ) -> Result<Option<Result<RunReport, NotStarted>>> {
-        let pipes = self
-            .process
-            .stdin
-            .as_mut()
-            .zip(self.process.stdout.as_mut());
-        let (orders, reports) = pipes.context("the pipes are closed")?;
-        orders.write_all((serde_json::to_string(order)? + "\n").as_bytes())?;
-
-        let tick = Timespec::try_from(TICK)?;
-        while !matches!(
-            poll(&mut [PollFd::new(reports, PollFlags::IN)], Some(&tick)),
-            Ok(1..)
-        ) {
-            if stop.requested() {
-                return Ok(None);
-            }
-        }
-
-        let mut line = String::new();
-        BufReader::new(reports).read_line(&mut line)?;
-        Ok(Some(serde_json::from_str(&line)?))
+        // This wait is short. It ignores interruptions, so that the process is always waited for in `drop`.
+        let root: Result<String, String> = receive(&mut process, &Stop::default())?;
+        let workspace = Workspace::new(root.map_err(unwritable)?);
+        Ok(Self { process, workspace })
     }
 }
 
 impl Drop for Supervisor {
     fn drop(&mut self) {
         self.process.stdout = None;
-        // This closes its stdin first, and it ends any run before it exits.
+        // `wait` closes its stdin, so that it ends any run and removes the workspace, unless it has been killed.
         if !self.process.wait().is_ok_and(|status| status.success()) {
-            workspace::remove_those_of(self.process.id());
+            remove_tree(self.workspace.root.as_ref());
         }
     }
+}
+
+/// Waits for a supervisor's next message. Fails if the supervisor dies, or if `stop` is requested first.
+fn receive<T: DeserializeOwned>(supervisor: &mut Child, stop: &Stop) -> Result<T> {
+    let pipe = supervisor.stdout.as_mut().context(KILLED)?;
+    let tick = Timespec::try_from(TICK)?;
+    while !matches!(
+        poll(&mut [PollFd::new(pipe, PollFlags::IN)], Some(&tick)),
+        Ok(1..)
+    ) {
+        stop.check()?;
+    }
+
+    let mut line = String::new();
+    BufReader::new(pipe).read_line(&mut line)?;
+    serde_json::from_str(&line).map_err(|_| anyhow!(KILLED))
 }

@@ -1,74 +1,57 @@
-//! What the runner and a supervisor tell each other, as one line of JSON each way for each run.
+//! The messages between the runner and a supervisor, each of which is one line of JSON.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
+use std::io::Write;
 use std::time::Duration;
 
+use anyhow::Result;
 use engine::model::{Instance, Objective, Scenario, Schedule};
 use serde::{Deserialize, Serialize};
 
 use super::definition::limits::MemoryLimit;
 use super::definition::pattern::Pattern;
 use super::definition::settings::AnswerForm;
-use super::definition::template::Argument;
 
 /// The hidden subcommand that makes a tracker process a supervisor.
 pub(crate) const SUPERVISOR_COMMAND: &str = "supervise-solvers";
 
+/// Writes a message as one line of JSON.
+pub(super) fn send(pipe: &mut impl Write, message: &impl Serialize) -> Result<()> {
+    pipe.write_all((serde_json::to_string(message)? + "\n").as_bytes())?;
+    Ok(pipe.flush()?)
+}
+
+/// A request to a supervisor to run a program once.
 #[derive(Serialize, Deserialize)]
 pub(super) struct LaunchRequest {
     pub program: String,
-    pub arguments: Vec<Argument>,
+    pub arguments: Vec<String>,
     pub env: BTreeMap<String, String>,
     pub directory: OsString,
-    /// `None` for a program that starts in `directory` itself.
-    pub scratch: Option<ScratchOrder>,
     pub input: String,
-    /// The name and the contents of the instance's file.
-    pub instance_file: Option<(String, String)>,
     pub time_limit: Option<Duration>,
     pub memory_limit: Option<MemoryLimit>,
     pub rules: ReplyRules,
-    /// How much of the end of each stream to report.
+    /// The number of bytes to report from the end of stdout and of stderr.
     pub kept_bytes: usize,
 }
 
-/// Stands for the top of the run's copy of its files, in the program, the arguments and the
-/// environment of an order. No real word can hold a NUL.
-pub(super) const COPY_PLACEHOLDER: &str = "\0copy\0";
-
-/// Asks for a run in a private copy of a version's files.
-#[derive(Serialize, Deserialize)]
-pub(super) struct ScratchOrder {
-    /// The key of the version.
-    pub version: u64,
-    /// `None` if the supervisor has this version's copy already.
-    pub contents: Option<ScratchContents>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct ScratchContents {
-    /// The folder in which the program starts, within the copy.
-    pub start: OsString,
-    /// The path of each original, and its path within the copy.
-    pub files: Vec<(OsString, OsString)>,
-}
-
-/// How stdout is read.
+/// The rules for finding answers and metrics in a program's stdout.
 #[derive(Serialize, Deserialize)]
 pub(super) struct ReplyRules {
     pub instance: Instance,
     pub first_job: i64,
-    /// `None` for replies in JSON.
+    /// The pattern that finds an answer, or `None` for a program that replies in JSON.
     pub answer: Option<Pattern>,
     pub form: AnswerForm,
     pub metrics: BTreeMap<String, Pattern>,
-    /// `None` unless the program is anytime.
+    /// How answers are compared, if the program is an anytime one that prints several.
     pub scoring: Option<AnswerScoring>,
 }
 
 impl ReplyRules {
-    /// The text of the last answer that the pattern finds in the output.
+    /// Returns the text of the last answer that the `answer` pattern finds in `output`.
     pub fn last_answer_in(&self, output: &[u8]) -> Option<String> {
         let pattern = self.answer.as_ref()?;
         match self.form {
@@ -77,18 +60,19 @@ impl ReplyRules {
             AnswerForm::Starts => pattern.last_lines_in(output, self.instance.n()),
         }
     }
-    /// Whether a pattern looks for terminal codes, which must then stay in the output.
+
+    /// Returns whether a pattern looks for terminal codes, which must then stay in the output.
     pub fn needs_terminal_codes(&self) -> bool {
         let mut patterns = self.answer.iter().chain(self.metrics.values());
         patterns.any(Pattern::has_escape_character)
     }
 }
 
-/// What makes one answer better than another: its total cost over the scenarios.
+/// The objective and the scenarios by whose total cost an anytime program's answers are compared.
 #[derive(Serialize, Deserialize)]
 pub(super) struct AnswerScoring {
     pub objective: Objective,
-    /// Without a model the nominal scenario is the only one. Nominal set-ups are many, and are left out.
+    /// The scenarios of the solver's model, or else just the nominal one. Nominal set-ups are omitted to save space.
     pub scenarios: Vec<Scenario>,
 }
 
@@ -100,55 +84,48 @@ pub(super) enum Termination {
     OutOfMemory(MemoryLimit),
 }
 
-/// What could not be started, with the system's error.
-#[derive(Serialize, Deserialize)]
-pub(super) enum NotStarted {
-    Workspace(String),
-    Program(String),
-}
-
-/// An answer that was better than all before it.
+/// An answer of an anytime program that was better than all its earlier ones.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct TraceStep {
-    /// The answer's place among all the answers, counted from 0.
+    /// The index of the answer among all that the program printed.
     pub number: usize,
     pub seconds: f64,
-    /// What the answer costs by the yardstick, in ticks.
+    /// The answer's total cost over the scoring scenarios, in integer ticks.
     pub cost: i128,
 }
 
-/// What stdout came to.
+/// The answers, metrics and problems found in a program's stdout.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct ParsedOutput {
-    /// The answer that counts.
+    /// The final answer, which for an anytime program is its best one.
     pub schedule: Option<Schedule>,
-    /// The text that it was read from.
+    /// The text that `schedule` was read from.
     pub source: String,
-    /// How many answers came within the time limit, and how many of those were invalid.
+    /// The number of answers that came within the time limit, including the `invalid` ones.
     pub answers: usize,
     pub invalid: usize,
-    /// Why the first invalid one was, or else why nothing was an answer.
+    /// The reason why the first invalid answer was rejected, or why no answer was found.
     pub rejection: Option<String>,
     pub has_late_answer: bool,
     pub trace: Vec<TraceStep>,
-    /// The values are text, since JSON has no infinity.
+    /// The metrics by name. The values are text, since JSON has no infinity.
     pub metrics: BTreeMap<String, String>,
-    /// What may have been misread or lost, each as a clause.
+    /// Descriptions of output that may have been misread or lost.
     pub warnings: BTreeSet<String>,
 }
 
+/// A supervisor's report on one finished run.
 #[derive(Serialize, Deserialize)]
 pub(super) struct RunReport {
     pub termination: Termination,
     pub parsed: ParsedOutput,
-    /// The ends of the two streams.
     pub stdout: String,
     pub stderr: String,
     /// The run's wall time, without the time for which it was suspended.
     pub seconds: f64,
-    /// These two are of the program and all its descendants.
+    /// The CPU time of the program and all its descendants.
     pub cpu_seconds: f64,
     pub peak_memory: u64,
-    /// Whether the supervisor itself was asked to end meanwhile, as in a shutdown.
+    /// Whether the supervisor itself got a termination signal during the run, as in a shutdown.
     pub was_signalled: bool,
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 /// The length to which Linux reads a script's `#!` line.
 const FIRST_LINE_BYTES: u64 = 256;
-pub(crate) const EXECUTABLE_BITS: u32 = 0o111;
+const EXECUTABLE_BITS: u32 = 0o111;
 
 /// Returns the path to execute. A name with a slash is relative to `directory`, and any other is left to `PATH`.
 pub(super) fn program_path(program: &str, directory: &Path) -> PathBuf {
@@ -16,6 +16,11 @@ pub(super) fn program_path(program: &str, directory: &Path) -> PathBuf {
     } else {
         program.into()
     }
+}
+
+pub(crate) fn is_executable_file(path: &Path) -> bool {
+    let metadata = path.metadata();
+    metadata.is_ok_and(|it| it.is_file() && it.permissions().mode() & EXECUTABLE_BITS != 0)
 }
 
 pub(super) fn program_file(program: &str, directory: &Path) -> Option<PathBuf> {
@@ -67,9 +72,7 @@ pub(super) fn diagnose(program: &str, directory: &Path, system_error: &str) -> S
         return fallback;
     };
 
-    let is_executable =
-        |found: std::fs::Metadata| found.permissions().mode() & EXECUTABLE_BITS != 0;
-    if !file.metadata().is_ok_and(is_executable) {
+    if !is_executable_file(&file) {
         return "it is not executable. Allow that with `chmod +x`".into();
     }
     let line = interpreter_line(&file).unwrap_or_default();

@@ -196,6 +196,19 @@ fn a_kept_version_runs_its_own_code_however_the_command_names_it() {
 }
 
 #[test]
+fn a_path_in_a_shell_line_leads_to_the_copy_whatever_tmpdir_is_called() {
+    let code = tempfile::tempdir().unwrap();
+    let script = code.path().join("a.sh");
+    std::fs::write(&script, format!("[ \"$0\" != {script:?} ] && {ANSWER}")).unwrap();
+    let folder = Folder::new();
+    let command = format!("command = ['sh', '-c', 'sh {}']", script.display());
+    folder.write("study.toml", study(&command));
+    let line = r#"mkdir tmp; TMPDIR="$PWD/tmp" "$TRACKER" reproduce study.toml"#;
+    folder.shell(line).exits(0);
+    assert_eq!(runs_with(&folder, "mine", FORWARDS), 4.0);
+}
+
+#[test]
 fn a_file_that_the_command_writes_is_no_part_of_its_version() {
     let folder = Folder::new();
     folder.write("a.sh", format!("echo run >>\"$1\"; {ANSWER}"));

@@ -7,11 +7,12 @@ use std::path::{Component, Path, PathBuf};
 /// A copy keeps the files' positions relative to each other, so `../a.sh` still leads to that file.
 #[derive(Clone, Debug)]
 pub(crate) struct FileTree {
-    directory: PathBuf,
+    /// The solver's original folder.
+    pub directory: PathBuf,
     /// The absolute paths of the entries of `files`.
     declared: Vec<PathBuf>,
     /// The deepest folder that holds the solver's folder and all its files. It becomes the top of the copy.
-    top: PathBuf,
+    pub top: PathBuf,
 }
 
 impl FileTree {
@@ -28,11 +29,6 @@ impl FileTree {
         }
     }
 
-    /// Returns the solver's original folder.
-    pub fn directory(&self) -> &Path {
-        &self.directory
-    }
-
     /// Returns the folder in which the program starts, relative to the top of the copy.
     pub fn start(&self) -> &Path {
         let inner = self.directory.strip_prefix(&self.top);
@@ -40,7 +36,7 @@ impl FileTree {
     }
 
     /// Returns whether `name` is one of the solver's declared `files`, or lies within a declared folder.
-    pub fn contains(&self, name: &str) -> bool {
+    pub fn contains(&self, name: impl AsRef<Path>) -> bool {
         self.place_of(name).is_some()
     }
 

@@ -1,13 +1,12 @@
 //! Finding the scripts, executables and interpreters that a solver's command line names.
 
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use engine::text::quote;
 
 use super::file_tree::{FileTree, absolute_in};
 use super::settings::CommandSettings;
-use crate::program::startup::{EXECUTABLE_BITS, interpreter_line, program_file};
+use crate::program::startup::{interpreter_line, is_executable_file, program_file};
 
 /// The folders of system software. A program in one of them is never part of a solver's version.
 const SYSTEM_FOLDERS: [&str; 4] = ["/usr/bin", "/usr/lib", "/bin", "/nix/store"];
@@ -25,12 +24,9 @@ impl CommandSettings {
     /// `study_folder`, added to `files`.
     pub fn with_named_files(&self, directory: &Path, study_folder: &Path) -> Self {
         let mut settings = self.clone();
-        let on_path = self.local_program_on_path(study_folder, directory);
-        if let Some(path) = on_path.filter(|path| {
-            FileTree::new(&self.files, directory)
-                .place_of(path)
-                .is_none()
-        }) {
+        if let Some(path) = self.local_program_on_path(study_folder, directory)
+            && !FileTree::new(&self.files, directory).contains(&path)
+        {
             let name = path.strip_prefix(directory).unwrap_or(&path);
             settings.files.push(name.to_string_lossy().into());
         }
@@ -54,7 +50,7 @@ impl CommandSettings {
     /// An absolute path of one of those files then leads to the copy. A relative path of an
     /// interpreter, or of other code that is no part of the version, leads to the original.
     pub fn for_copy_in(&self, root: &Path, tree: &FileTree) -> Self {
-        let directory = tree.directory();
+        let directory = &tree.directory;
         let in_copy = |name: &str| {
             let place = Path::new(name)
                 .is_absolute()
@@ -108,12 +104,7 @@ impl CommandSettings {
     /// Returns whether `name` is the path of the program, even one that is not built yet, or of
     /// another executable file.
     fn is_executable(&self, name: &str, directory: &Path) -> bool {
-        let has_executable_bits = |metadata: std::fs::Metadata| {
-            metadata.is_file() && metadata.permissions().mode() & EXECUTABLE_BITS != 0
-        };
-        name.contains('/')
-            && (self.program() == name
-                || (directory.join(name).metadata()).is_ok_and(has_executable_bits))
+        name.contains('/') && (self.program() == name || is_executable_file(&directory.join(name)))
     }
 
     /// Returns whether `name` is a script. Any other file on the command line may be the program's output, which

@@ -68,20 +68,6 @@ enum Piece {
 #[serde(try_from = "String", into = "String")]
 pub(crate) struct Template(Vec<Piece>);
 
-/// An argument that lacks only the instance file's path, which goes between its parts.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Argument(Vec<String>);
-
-impl Argument {
-    pub fn literal(text: &str) -> Self {
-        Self(vec![text.into()])
-    }
-
-    pub fn with_file(&self, path: &str) -> String {
-        self.0.join(path)
-    }
-}
-
 impl Template {
     /// Returns the template's text, or `None` if it has a placeholder or is empty.
     pub fn as_text(&self) -> Option<&str> {
@@ -98,22 +84,13 @@ impl Template {
         })
     }
 
-    /// A value is never read again, so braces in it stay text. The instance file has no value yet.
-    pub fn fill(&self, value_of: impl Fn(&Placeholder) -> Option<String>) -> Argument {
-        let mut parts = Vec::new();
-        let mut part = String::new();
-        for piece in &self.0 {
-            match piece {
-                Piece::Text(text) => part += text,
-                Piece::Value(placeholder) => match value_of(placeholder) {
-                    Some(value) => part += &value,
-                    None => parts.push(std::mem::take(&mut part)),
-                },
-            }
-        }
-
-        parts.push(part);
-        Argument(parts)
+    /// Returns the text with each placeholder replaced by its value. Braces in a value stay literal.
+    pub fn fill(&self, value_of: impl Fn(&Placeholder) -> String) -> String {
+        let filled = |piece: &Piece| match piece {
+            Piece::Text(text) => text.clone(),
+            Piece::Value(placeholder) => value_of(placeholder),
+        };
+        self.0.iter().map(filled).collect()
     }
 
     /// Applies `edit` to each piece of literal text between the placeholders.
@@ -179,17 +156,13 @@ mod tests {
         let template = Template::try_from(source.to_owned())?;
         let written = String::from(template.clone());
         assert_eq!(Template::try_from(written), Ok(template.clone()));
-
-        let argument = template.fill(|placeholder| {
-            (*placeholder != Placeholder::InstanceFile).then(|| "{n}".to_owned())
-        });
-        Ok(argument.with_file("/f"))
+        Ok(template.fill(|_| "{n}".into()))
     }
 
     #[test]
     fn values_and_doubled_braces_stay_text() {
         assert_eq!(filled("").unwrap(), "");
-        assert_eq!(filled("ż={instance}{instance_file}").unwrap(), "ż={n}/f");
+        assert_eq!(filled("ż={instance}{instance_file}").unwrap(), "ż={n}{n}");
         assert_eq!(
             filled("{{seed}} {{a} {{{seed}}}").unwrap(),
             "{seed} {a} {{n}}"

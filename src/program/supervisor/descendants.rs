@@ -50,6 +50,8 @@ pub(super) struct Descendants {
     pub status: Option<i32>,
     /// The largest peak resident memory of any one process that has ended, in bytes.
     pub largest_resident: u64,
+    /// The total CPU time of the processes that have been waited for.
+    pub cpu_seconds: f64,
     /// The processes that are known not to be descendants, and so need not be read from /proc again.
     unrelated: HashSet<Pid>,
 }
@@ -60,6 +62,7 @@ impl Descendants {
             program,
             status: None,
             largest_resident: 0,
+            cpu_seconds: 0.0,
             unrelated: HashSet::new(),
         }
     }
@@ -163,19 +166,8 @@ impl Descendants {
         }
         let resident = usage.ru_maxrss as u64 * RESIDENT_UNIT;
         self.largest_resident = self.largest_resident.max(resident);
+        let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+        self.cpu_seconds += seconds(usage.ru_utime) + seconds(usage.ru_stime);
         Ok(pid > 0)
     }
-}
-
-/// The CPU time of all the descendants that have been waited for so far.
-pub(crate) fn cpu_seconds() -> f64 {
-    // SAFETY: `rusage` is plain integers, for which zero is valid, and the pointer is to a local.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_CHILDREN, &raw mut usage);
-        usage
-    };
-
-    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
-    seconds(usage.ru_utime) + seconds(usage.ru_stime)
 }

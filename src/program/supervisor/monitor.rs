@@ -1,6 +1,8 @@
 //! Monitoring one run in the supervisor: starting the program, serving its pipes, enforcing its limits and
 //! killing it.
 
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal};
@@ -9,13 +11,11 @@ use super::descendants::{self, Descendants};
 use super::events::Events;
 use super::memory::MemoryMonitor;
 use super::pipes::Pipes;
-use super::scratch::ScratchFolders;
-use super::spawn::spawn;
-use super::workspace::Workspace;
 use crate::host::{AwakeClock, TICK};
-use crate::program::messages::{LaunchRequest, NotStarted, RunReport, Termination};
+use crate::program::messages::{LaunchRequest, RunReport, Termination};
 use crate::program::output::stdout_reader::{StdoutEnd, StdoutReader};
 use crate::program::output::tail::Tail;
+use crate::program::startup::program_path;
 
 /// The interval between checks of whether Ctrl-Z has stopped the runner, in which case the program is stopped
 /// too.
@@ -37,24 +37,13 @@ const LAST_READS: usize = 17;
 
 /// Runs a program to its end. Returns `None` if the runner has cancelled the run or died, and an error with the
 /// system's message if the program cannot be started.
-pub(crate) fn run(
-    request: &LaunchRequest,
-    folders: &mut ScratchFolders,
-    events: &Events,
-) -> Result<Option<RunReport>, NotStarted> {
-    let unwritable = |error: std::io::Error| NotStarted::Workspace(error.to_string());
-    let workspace = Workspace::create(request).map_err(unwritable)?;
-    let scratch = request.scratch.as_ref().map(|it| folders.prepare(it));
-    let scratch = scratch.transpose().map_err(unwritable)?;
-
-    let cpu_before = descendants::cpu_seconds();
+pub(super) fn run(request: &LaunchRequest, events: &Events) -> Result<Option<RunReport>, String> {
     let memory = MemoryMonitor::start();
     events.take_suspension();
     events.take_request_to_end();
     let clock = AwakeClock::start();
 
-    let child = spawn(request, &workspace, scratch);
-    let mut child = child.map_err(|error| NotStarted::Program(error.to_string()))?;
+    let mut child = spawn(request).map_err(|error| error.to_string())?;
     let mut monitor = RunMonitor {
         request,
         events,
@@ -71,7 +60,31 @@ pub(crate) fn run(
 
     let ended = monitor.watch();
     monitor.descendants.kill_all();
-    Ok(ended.map(|(termination, at)| monitor.report(termination, at, cpu_before)))
+    Ok(ended.map(|(termination, at)| monitor.report(termination, at)))
+}
+
+fn spawn(request: &LaunchRequest) -> std::io::Result<Child> {
+    let mut command = Command::new(program_path(&request.program, request.directory.as_ref()));
+    command
+        .args(&request.arguments)
+        .env("PWD", &request.directory)
+        .envs(&request.env)
+        .current_dir(&request.directory)
+        .process_group(0)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+
+    // SAFETY: between fork and exec the closure makes one system call, and allocates nothing.
+    unsafe {
+        command.pre_exec(|| {
+            // In case the supervisor itself is killed.
+            #[cfg(target_os = "linux")]
+            rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
+            Ok(())
+        });
+    }
+    command.spawn()
 }
 
 /// The state of one running program. Each method that waits returns `None` if the runner process has gone.
@@ -216,7 +229,7 @@ impl RunMonitor<'_> {
         }
     }
 
-    fn report(mut self, termination: Termination, at: Duration, cpu_before: f64) -> RunReport {
+    fn report(mut self, termination: Termination, at: Duration) -> RunReport {
         let has_exited = matches!(termination, Termination::Exited(_));
         let read_at = if has_exited { at } else { self.clock.read() };
         for _ in 0..LAST_READS {
@@ -230,7 +243,7 @@ impl RunMonitor<'_> {
             stderr: self.stderr.last(self.request.kept_bytes),
             parsed: self.reader.finish(read_at, self.stdout_end),
             seconds: at.as_secs_f64(),
-            cpu_seconds: (descendants::cpu_seconds() - cpu_before).max(0.0),
+            cpu_seconds: self.descendants.cpu_seconds,
             peak_memory: self.memory.peak(&self.descendants),
             was_signalled: self.events.take_request_to_end(),
         }

@@ -1,7 +1,7 @@
 //! Recording where and how tracker was invoked: the command line, the machine and the git commit.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use super::version_files;
@@ -46,11 +46,13 @@ pub(crate) fn git_state(folder: &Path, solvers: &[Solver]) -> Option<GitState> {
 
 fn tracks_all(folder: &Path, solvers: &[Solver]) -> bool {
     let runnable = solvers.iter().filter(|solver| solver.is_runnable());
-    let declared: HashSet<PathBuf> = runnable
-        .flat_map(|solver| version_files::paths(&solver.method, solver.start_folder()))
+    let declared: HashSet<_> = runnable
+        .filter_map(|solver| Some((&solver.method.command()?.files, solver.start_folder()?)))
         .collect();
-    let files = version_files::member_paths(&Vec::from_iter(declared));
-    files.is_ok_and(|files| {
+    declared.into_iter().all(|(files, directory)| {
+        let Ok(files) = version_files::list(files, directory) else {
+            return false;
+        };
         let list = ["--literal-pathspecs", "ls-files", "--error-unmatch", "--"];
         files.is_empty() || output(git(folder).args(list).args(files)).is_some()
     })

@@ -33,7 +33,7 @@ impl<'a> Solvers<'a> {
     pub fn new(study: &'a StudyDefinition, stop: &'a Stop) -> Result<Self> {
         Ok(Self {
             study,
-            runner: SolverRunner::new(Launcher::for_storing(), stop)?,
+            runner: SolverRunner::new(Launcher::default(), stop)?,
             guards: study.solvers.iter().map(VersionGuard::new).collect(),
         })
     }
@@ -48,7 +48,7 @@ impl<'a> Solvers<'a> {
             repeat: task.repeat,
         };
 
-        let outcome = self.guards[task.solver].guard(|copy| {
+        let outcome = self.guards[task.solver].run(|copy| {
             let outcome = self.runner.run(&spec, copy);
             outcome.map_err(|error| anyhow!("{error:#}; its runs stay pending"))
         })?;

@@ -1,96 +1,84 @@
-//! Holding a solver's files to their recorded version while its runs go on.
+//! Checking that a solver's files stay at their recorded version while it runs.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, ensure};
 use engine::text::quote;
 
-use super::version_files::{hash, member_paths, paths};
+use super::version_files;
 use crate::definition::Solver;
-use crate::host::FileState;
-use crate::program::{FileTree, VersionCopy};
+use crate::host::{FileState, lock};
+use crate::program::{CommandSettings, FileTree, VersionCopy};
 
-/// Checks before and after each run that a solver's files have the contents of its version.
+/// Checks before and after each run that a solver's files have the contents of its recorded version.
 ///
-/// The runs' copies are made between those checks, and so are exact. The checks go on afterwards,
+/// A run's copy of the files is made between those checks, and so is exact. The checks continue for later runs,
 /// since a program can still reach the originals, as through `pip install --editable`.
 pub(crate) struct VersionGuard<'a> {
     solver: &'a Solver,
-    paths: Vec<PathBuf>,
-    confirmed: Mutex<Option<Arc<ConfirmedFiles>>>,
-}
-
-/// The files as they were when they were last read and found to be the recorded version.
-struct ConfirmedFiles {
-    states: Vec<Option<FileState>>,
-    /// `None` unless the solver runs in a copy.
-    copy: Option<VersionCopy>,
+    /// The files as they were when their contents were last found to match the version.
+    confirmed: Mutex<Option<Arc<VersionCopy>>>,
 }
 
 impl<'a> VersionGuard<'a> {
     pub fn new(solver: &'a Solver) -> Self {
-        Self {
-            solver,
-            paths: paths(&solver.method, solver.start_folder()),
-            confirmed: Mutex::default(),
-        }
+        let confirmed = Mutex::default();
+        Self { solver, confirmed }
     }
 
-    /// Runs `attempt`, and keeps its result only if the files were the recorded ones throughout.
-    pub fn guard<T>(&self, attempt: impl Fn(Option<&VersionCopy>) -> Result<T>) -> Result<T> {
-        let before = self.confirm()?;
-        let outcome = attempt(before.copy.as_ref());
-        let after = self.confirm()?;
-        if after.states == before.states {
+    /// Calls `attempt` with the files to copy, if the solver runs in a copy. Fails if the files have changed.
+    pub fn run<T>(&self, attempt: impl Fn(Option<&VersionCopy>) -> Result<T>) -> Result<T> {
+        let Some(settings) = self.solver.method.command() else {
+            return attempt(None);
+        };
+        let before = self.confirm(settings)?;
+        let outcome = attempt(settings.scratch.then_some(&before));
+        let after = self.confirm(settings)?;
+        if after.generation == before.generation {
             return outcome;
         }
 
-        // The files were written and are as they were, so an edit may have been undone. Once more
-        // is enough: a wrapper that touches its own files would otherwise never finish.
-        let outcome = attempt(after.copy.as_ref());
-        self.confirm()?;
+        // The files were written but have their old contents, so an edit may have been undone. The run is repeated
+        // only once, since a wrapper that touches its own files would otherwise never finish.
+        let outcome = attempt(settings.scratch.then_some(&after));
+        self.confirm(settings)?;
         outcome
     }
 
-    fn confirm(&self) -> Result<Arc<ConfirmedFiles>> {
-        let mut confirmed = self
-            .confirmed
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        let name = &self.solver.name;
-        let members = member_paths(&self.paths).with_context(|| format!("solver {name}"))?;
-        let states: Vec<_> = members.iter().map(|path| FileState::of(path)).collect();
-        if let Some(unchanged) = confirmed.as_ref().filter(|it| it.states == states) {
+    /// Fails unless the files match the version. It reads their contents only if their metadata has changed.
+    fn confirm(&self, settings: &CommandSettings) -> Result<Arc<VersionCopy>> {
+        let mut confirmed = lock(&self.confirmed);
+        let Solver {
+            name,
+            method,
+            version,
+            ..
+        } = self.solver;
+        let place = || format!("solver {name}");
+        let directory = self.solver.start_folder().unwrap_or(Path::new("."));
+        let files = version_files::list(&settings.files, directory).with_context(place)?;
+        let states: Vec<_> = files.iter().map(|path| FileState::of(path)).collect();
+        let generation = fingerprint(states);
+        if let Some(unchanged) = confirmed.as_ref().filter(|it| it.generation == generation) {
             return Ok(Arc::clone(unchanged));
         }
 
-        let found = hash(&self.paths).with_context(|| format!("solver {name}"))?;
         ensure!(
-            found == self.solver.version.files_hash,
+            version_files::hash(method, Some(directory)).with_context(place)? == version.files_hash,
             "a file of solver {name} has changed during the run. The runs of the recorded \
              version are stored, and the others stay pending. Undo the change, keep both \
              versions with `tracker generate --new-version`, or remove the old results with `tracker forget {}`",
             quote(name)
         );
-        let copy = self.copy(members, &states);
-        Ok(Arc::clone(
-            confirmed.insert(Arc::new(ConfirmedFiles { states, copy })),
-        ))
-    }
-
-    fn copy(&self, members: Vec<PathBuf>, states: &[Option<FileState>]) -> Option<VersionCopy> {
-        let settings = self.solver.method.command().filter(|it| it.scratch)?;
-        let directory = self.solver.start_folder().unwrap_or(Path::new("."));
-        let tree = FileTree::new(&settings.files, directory);
-        let with_place = |path: PathBuf| tree.place_of(&path).map(|place| (path, place));
-        Some(VersionCopy {
+        let copy = Arc::new(VersionCopy {
             key: fingerprint((directory, &settings.files)),
-            generation: fingerprint(states),
-            files: members.into_iter().filter_map(with_place).collect(),
-            tree,
-        })
+            generation,
+            tree: FileTree::new(&settings.files, directory),
+            files,
+        });
+        Ok(Arc::clone(confirmed.insert(copy)))
     }
 }
 

@@ -18,7 +18,7 @@ use crate::study::limits::Name;
 pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Version> {
     Ok(Version {
         revision: method.kind().revision(),
-        files_hash: version_files::hash(&version_files::paths(method, directory))?,
+        files_hash: version_files::hash(method, directory)?,
     })
 }
 
@@ -26,8 +26,9 @@ pub(crate) fn current(method: &Method, directory: Option<&Path>) -> Result<Versi
 /// version.
 pub(crate) fn check_apart_from(db_path: &Path, study: &StudyDefinition) -> Result<()> {
     for solver in study.solvers.iter().filter(|solver| solver.is_runnable()) {
-        let paths = version_files::paths(&solver.method, solver.start_folder());
-        let mut real_paths = paths.iter().filter_map(|path| path.canonicalize().ok());
+        let names = solver.method.command().into_iter().flat_map(|it| &it.files);
+        let real_path = |name| solver.start_folder()?.join(name).canonicalize().ok();
+        let mut real_paths = names.filter_map(real_path);
         if let Some(folder) = real_paths.find(|path| db_path.starts_with(path)) {
             bail!(
                 "solver {}: {} is among its `files` and holds the study itself; list only the \

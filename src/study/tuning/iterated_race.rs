@@ -70,7 +70,7 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
         study: &study,
         tuning: &tuning,
         measure: &measure,
-        runner: SolverRunner::new(Launcher::for_storing(), stop)?,
+        runner: SolverRunner::new(Launcher::default(), stop)?,
         stop,
     };
     let provenance = provenance::current(&study, store.path(), request.threads);

@@ -207,7 +207,7 @@ impl Crew<'_> {
         };
         let guarded = || {
             self.guard
-                .guard(|copy| self.umpire.run(key, entrant, instance, copy))
+                .run(|copy| self.umpire.run(key, entrant, instance, copy))
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| self.active.during(id, active, guarded)));
         outcome.map_err(|_| {

@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -68,8 +68,6 @@ pub(crate) struct Checkout {
     /// The files that were too large to keep, each with its path within the checkout.
     pub lost: Vec<KeptFile>,
     tree: FileTree,
-    /// The paths at which the solver's folder had the lost files.
-    originals: Vec<PathBuf>,
 }
 
 pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Result<Checkout> {
@@ -86,19 +84,16 @@ pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Res
     let program = program.and_then(|program| tree.place_of(program));
     let mut kept = Vec::new();
     let mut lost = Vec::new();
-    let mut originals = Vec::new();
     for mut file in files {
         let place = tree.place_of(&file.path).with_context(|| {
             format!("the kept file {} lies outside the `files` of {name}, so the study is damaged; restore a backup", file.path)
         })?;
-        let original = tree.directory().join(&file.path);
         file.is_executable |= Some(&place) == program.as_ref();
         file.path = place.to_string_lossy().into();
         if file.content.is_some() {
             kept.push(file);
         } else {
             lost.push(file);
-            originals.push(original);
         }
     }
 
@@ -111,7 +106,6 @@ pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Res
         written: kept.len(),
         lost,
         tree,
-        originals,
     })
 }
 
@@ -119,10 +113,10 @@ pub(crate) fn checkout(store: &mut Store, solver: &Solver, folder: &Path) -> Res
 /// A file that was too large to keep is taken from the solver's own folder, if it is unchanged.
 pub(crate) fn restore_version(store: &mut Store, solver: &Solver, folder: &Path) -> Result<Solver> {
     let checkout = checkout(store, solver, folder)?;
-    for (file, original) in checkout.lost.iter().zip(&checkout.originals) {
+    for file in &checkout.lost {
         let link = folder.join(&file.path);
         fs::create_dir_all(link.parent().unwrap_or(folder))?;
-        symlink(original, link)?;
+        symlink(checkout.tree.top.join(&file.path), link)?;
     }
 
     let mut restored = checked_out(solver, &checkout.tree, folder);
