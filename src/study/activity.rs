@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use anyhow::Result;
+use serde::Deserialize;
 
 use super::cluster::{ShardProgress, Submission};
-use super::runner::activity::{ActiveRun, RunnerActivity};
+use super::runner::driver::{ActiveRun, Announcement};
 use crate::host::{all_cores, duration};
 use crate::report::{Table, TableCell};
-use crate::store::writer_of;
+use crate::store::{announcement_of, writer_of};
 
 /// A snapshot of the work in progress on a study, on this machine and on Slurm.
 pub(crate) struct StudyActivity {
@@ -22,7 +23,10 @@ pub(crate) struct StudyActivity {
 impl StudyActivity {
     /// Reads the activity on the study at `db_path`. This process must have no connection open to the study.
     pub fn of(db_path: &Path) -> Result<Self> {
-        let activity = RunnerActivity::of(db_path);
+        // The JSON may be followed by the remains of a longer announcement, which a streaming parser ignores.
+        let text = announcement_of(db_path).unwrap_or_default();
+        let activity =
+            Announcement::deserialize(&mut serde_json::Deserializer::from_str(&text)).ok();
         Ok(Self {
             threads: activity
                 .as_ref()
@@ -66,20 +70,15 @@ fn age(run: &ActiveRun) -> String {
 }
 
 fn running(runs: &[ActiveRun]) -> Table {
-    let mut table = Table::new("Running now", 2, &[]);
-    table.add_column(
-        "solver",
-        runs.iter().map(|run| TableCell::text(&run.solver)),
-    );
-    table.add_column(
-        "instance",
-        runs.iter().map(|run| TableCell::text(&run.instance)),
-    );
-    table.add_column(
-        "repeat",
-        runs.iter().map(|run| TableCell::count(run.repeat)),
-    );
-    table.add_column("for", runs.iter().map(|run| TableCell::number(age(run))));
+    let mut table = Table::new("Running now", 2, &["solver", "instance", "repeat", "for"]);
+    for run in runs {
+        table.rows.push(vec![
+            TableCell::text(&run.solver),
+            TableCell::text(&run.instance),
+            TableCell::count(run.repeat),
+            TableCell::number(age(run)),
+        ]);
+    }
     table
 }
 

@@ -1,73 +1,19 @@
-//! One run: a solver on a nominal instance, with every cost computed here.
+//! Running and timing one solver on one instance, and evaluating its schedule.
 
-use std::sync::Arc;
-
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use engine::model::{Halt, Stop};
 use rustix::time::{ClockId, clock_gettime};
 
 use super::run_spec::{RunSpec, evaluate};
-use super::version_guard::VersionGuard;
-use crate::definition::{RunId, StudyDefinition};
 use crate::host::TickingClock;
 use crate::program::{Attempt, Failure, FailureKind, Launcher, Transcript, VersionCopy};
-use crate::store::{Outcome, Run, StoredInstance};
+use crate::store::Outcome;
 
-pub(super) struct SolveTask {
-    pub id: RunId,
-    pub instance: Arc<StoredInstance>,
-    /// The index in the plan's solvers.
-    pub solver: usize,
-    pub repeat: i64,
-}
-
-/// The plan's solvers, ready to run on any thread.
-pub(super) struct Solvers<'a> {
-    study: &'a StudyDefinition,
-    runner: SolverRunner<'a>,
-    /// There is one for each of the plan's solvers.
-    guards: Vec<VersionGuard<'a>>,
-}
-
-impl<'a> Solvers<'a> {
-    pub fn new(study: &'a StudyDefinition, stop: &'a Stop) -> Result<Self> {
-        Ok(Self {
-            study,
-            runner: SolverRunner::new(Launcher::default(), stop)?,
-            guards: study.solvers.iter().map(VersionGuard::new).collect(),
-        })
-    }
-
-    /// `None` if it was interrupted, which leaves the run pending.
-    pub fn run(&self, task: &SolveTask) -> Result<Option<Run>> {
-        let solver = &self.study.solvers[task.solver];
-        let spec = RunSpec {
-            study: self.study,
-            named: &task.instance.named,
-            solver,
-            repeat: task.repeat,
-        };
-
-        let outcome = self.guards[task.solver].run(|copy| {
-            let outcome = self.runner.run(&spec, copy);
-            outcome.map_err(|error| anyhow!("{error:#}; its runs stay pending"))
-        })?;
-        Ok(outcome.map(|outcome| Run {
-            id: task.id,
-            instance_id: task.instance.id,
-            solver_id: solver.id,
-            repeat: task.repeat,
-            revision: solver.method.kind().revision(),
-            outcome,
-        }))
-    }
-}
-
-/// Runs and times any solver.
+/// Runs and times built-in solvers and users' programs, from any thread.
 pub(crate) struct SolverRunner<'a> {
     launcher: Launcher,
     clock: TickingClock,
-    stop: &'a Stop,
+    pub stop: &'a Stop,
 }
 
 impl<'a> SolverRunner<'a> {
@@ -79,7 +25,7 @@ impl<'a> SolverRunner<'a> {
         })
     }
 
-    /// `None` if it was interrupted. A [`VersionGuard`] supplies `copy`.
+    /// Makes one run, in a private `copy` of the solver's files if one is given. Returns `None` if it was interrupted.
     pub fn run(&self, spec: &RunSpec<'_>, copy: Option<&VersionCopy>) -> Result<Option<Outcome>> {
         let attempt = match spec.call()? {
             Some(call) => self

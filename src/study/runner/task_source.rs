@@ -11,10 +11,21 @@ use engine::model::Schedule;
 
 use super::batches::{draw_blocks, page_size};
 use super::scoring::{self, DrawResult, RunSchedule, ScoreTask};
-use super::solving::SolveTask;
-use super::workers::Task;
 use crate::definition::{InstanceId, InstanceSize, RunId, StudyDefinition};
 use crate::store::{DrawBlock, Failures, Pending, Run, ScoreKind, Store, StoredInstance};
+
+pub(super) enum NextTask {
+    Solve(SolveTask),
+    Score(ScoreTask),
+}
+
+pub(super) struct SolveTask {
+    pub id: RunId,
+    pub instance: Arc<StoredInstance>,
+    /// The index of the solver among the study's solvers.
+    pub solver: usize,
+    pub repeat: i64,
+}
 
 /// An instance that has unfinished runs, with the schedules of its finished ones.
 struct Solving {
@@ -115,17 +126,17 @@ impl<'a> TaskSource<'a> {
     }
 
     /// Returns the next task, or `None` if there is none until a running one ends.
-    pub fn next(&mut self, store: &mut Store) -> Result<Option<Task>> {
+    pub fn next(&mut self, store: &mut Store) -> Result<Option<NextTask>> {
         loop {
             while let Some(scoring) = self.scoring.front_mut() {
                 if let Some(task) = scoring.next(store, self.study)? {
-                    return Ok(Some(Task::Score(task)));
+                    return Ok(Some(NextTask::Score(task)));
                 }
                 self.scoring.pop_front();
             }
 
             if let Some(task) = self.runs.pop_front() {
-                return Ok(Some(Task::Solve(task)));
+                return Ok(Some(NextTask::Solve(task)));
             }
             if self.pending.len() == 0 {
                 return Ok(None);

@@ -10,7 +10,6 @@ use crate::store::{Provenance, Run, Score, Store};
 
 /// The interval between commits, and so the most finished work that a crash can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(250);
-pub(crate) const IDLE_TICK: Duration = Duration::from_millis(50);
 /// The number of buffered rows at which they are inserted ahead of the commit, which keeps each pause short.
 const ROWS_PER_INSERT: usize = 4096;
 
@@ -23,8 +22,8 @@ const WARN_OF_READER_AFTER: Duration = Duration::from_secs(30);
 pub(crate) struct ResultWriter<'a> {
     store: &'a mut Store,
     provenance_id: ProvenanceId,
-    runs: Vec<Run>,
-    scores: Vec<Score>,
+    pub runs: Vec<Run>,
+    pub scores: Vec<Score>,
     in_transaction: bool,
     committed_at: Instant,
     checkpointed_at: Instant,
@@ -64,14 +63,6 @@ impl<'a> ResultWriter<'a> {
             self.in_transaction = true;
         }
         Ok(self.store)
-    }
-
-    pub fn add_run(&mut self, run: Run) {
-        self.runs.push(run);
-    }
-
-    pub fn add_scores(&mut self, scores: Vec<Score>) {
-        self.scores.extend(scores);
     }
 
     /// Inserts, commits and checkpoints, as far as each is due.

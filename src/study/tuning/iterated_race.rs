@@ -18,8 +18,9 @@ use crate::definition::{Setting, Solver, StudyDefinition};
 use crate::program::Launcher;
 use crate::report::Measure;
 use crate::store::{Listed, Store, StoredTuning};
-use crate::study::runner::writer::ResultWriter;
-use crate::study::runner::{SolverRunner, provenance, versions};
+use crate::study::runner::driver::Driver;
+use crate::study::runner::version_guard::VersionGuard;
+use crate::study::runner::{SolverRunner, versions};
 
 /// The index of the configuration that has the solver's own, untuned setting.
 const DEFAULTS: usize = 0;
@@ -66,22 +67,21 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
     for setting in store.configurations(tuning.id)? {
         pool.enter(setting);
     }
-    let umpire = TrialEvaluator {
+    let evaluator = TrialEvaluator {
         study: &study,
         tuning: &tuning,
         measure: &measure,
         runner: SolverRunner::new(Launcher::default(), stop)?,
-        stop,
+        solver: &solver,
+        guard: VersionGuard::new(&solver),
     };
-    let provenance = provenance::current(&study, store.path(), request.threads);
-    let writer = ResultWriter::start(store, &provenance)?;
-    let mut runner = TrialRunner::new(umpire, &solver, writer, request.threads)?;
-
-    let outcome = run_races(&study, &tuning, &mut pool, &mut runner);
-    runner.log.writer.finish()?;
-    let winner = outcome?;
+    let driver = Driver::start(store, &study, request.threads, stop)?;
+    let mut runner = TrialRunner::new(&evaluator, driver)?;
+    let winner = run_races(&study, &tuning, &mut pool, &mut runner)?;
+    runner.driver.writer.finish()?;
     let (trials, failures) = (runner.log.trials(), runner.log.failures());
     drop(runner);
+    drop(evaluator);
 
     let first_failure = store.first_trial_failure(tuning.id)?;
     if failures == trials {
@@ -93,7 +93,7 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
     }
 
     let setting = &pool.configurations[winner].setting;
-    let Crowning { index, kept } = add_winner(&mut study, &tuning, &solver, setting)?;
+    let (index, kept) = add_winner(&mut study, &tuning, &solver, setting)?;
     store.transaction(|store| {
         store.save_definition(&study)?;
         store.finish_tuning(tuning.id, winner, study.solvers[index].id)
@@ -124,7 +124,7 @@ fn run_races(
     runner: &mut TrialRunner<'_>,
 ) -> Result<usize> {
     let mut stored_races = runner
-        .log
+        .driver
         .writer
         .store()
         .challengers(tuning.id)?
@@ -146,7 +146,7 @@ fn run_races(
                     1 => latin_hypercube(pool.space, &mut random),
                     _ => promising(pool, &survivors, &mut random),
                 };
-                let store = runner.log.writer.open()?;
+                let store = runner.driver.writer.open()?;
                 let challengers = enter_challengers(store, tuning, pool, settings, &survivors)?;
                 store.begin_race(tuning.id, number, &challengers)?;
                 challengers
@@ -169,11 +169,8 @@ fn run_races(
             }
         }
         survivors = race.order_so_far(pool);
-        runner
-            .log
-            .writer
-            .open()?
-            .end_race(tuning.id, number, &survivors, runner.spent)?;
+        let store = runner.driver.writer.open()?;
+        store.end_race(tuning.id, number, &survivors, runner.spent)?;
         if !race.is_over() {
             break;
         }
@@ -200,12 +197,6 @@ fn enter_challengers(
     Ok(challengers)
 }
 
-struct Crowning {
-    /// The winner's place among the plan's solvers.
-    index: usize,
-    kept: Option<String>,
-}
-
 /// Adds a solver with the winning setting and the seeds of the tuned one. An earlier winner with another setting
 /// becomes a kept version. Returns the winner's index, and the name of any such version.
 fn add_winner(
@@ -213,7 +204,7 @@ fn add_winner(
     tuning: &StoredTuning,
     solver: &Solver,
     setting: &Setting,
-) -> Result<Crowning> {
+) -> Result<(usize, Option<String>)> {
     let method = solver.method.with_setting(setting)?;
     let linked = study
         .solvers
@@ -229,7 +220,7 @@ fn add_winner(
             "{name} is the name of a kept version; rename that"
         );
         if earlier.method == method && earlier.version.files_hash == solver.version.files_hash {
-            return Ok(Crowning { index, kept });
+            return Ok((index, kept));
         }
         kept = Some(study.keep_version(index, |_| false).name.clone());
     }
@@ -247,8 +238,5 @@ fn add_winner(
         lineage: new.lineage.clone(),
         ..solver.clone()
     };
-    Ok(Crowning {
-        index: study.solvers.len() - 1,
-        kept,
-    })
+    Ok((study.solvers.len() - 1, kept))
 }

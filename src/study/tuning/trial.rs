@@ -1,14 +1,14 @@
 //! Running one trial of a tuning, and computing the value that it is judged by.
 
 use anyhow::{Context, Result};
-use engine::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule, Stop};
+use engine::model::{Evaluation, Evaluator, Halt, NamedInstance, Schedule};
 use engine::uncertainty::Reach;
 
 use super::request::stream;
-use crate::definition::{Solver, StudyDefinition};
-use crate::program::VersionCopy;
+use crate::definition::{InstanceId, Setting, Solver, StudyDefinition};
 use crate::report::Measure;
 use crate::store::{Outcome, Status, StoredInstance, StoredTuning, Success, Trial, TrialKey};
+use crate::study::runner::version_guard::VersionGuard;
 use crate::study::runner::{RunSpec, SolverRunner};
 
 /// The number of scenarios on which a measure under noise is estimated. All configurations share those of a
@@ -23,10 +23,26 @@ pub(super) struct TrialEvaluator<'a> {
     pub tuning: &'a StoredTuning,
     pub measure: &'a Measure,
     pub runner: SolverRunner<'a>,
-    pub stop: &'a Stop,
+    /// The solver that is being tuned.
+    pub solver: &'a Solver,
+    pub guard: VersionGuard<'a>,
 }
 
 impl TrialEvaluator<'_> {
+    /// Returns the solver that runs the configuration with this index and setting.
+    pub fn entrant(&self, index: usize, setting: &Setting) -> Result<Solver> {
+        Ok(Solver {
+            name: format!("{} #{}", self.tuning.name, index + 1),
+            method: self.solver.method.with_setting(setting)?,
+            seeds: format!("tuning {:?}", self.tuning.name),
+            ..self.solver.clone()
+        })
+    }
+
+    pub fn instance_of(&self, stage: usize) -> InstanceId {
+        self.tuning.instances[stage % self.tuning.instances.len()]
+    }
+
     /// Returns the repeat number of a stage. It rises with each pass through the instances, which gives new
     /// seeds.
     pub fn repeat_of(&self, stage: usize) -> i64 {
@@ -40,7 +56,6 @@ impl TrialEvaluator<'_> {
         key: TrialKey,
         solver: &Solver,
         instance: &StoredInstance,
-        copy: Option<&VersionCopy>,
     ) -> Result<Option<Trial>> {
         let spec = RunSpec {
             study: self.study,
@@ -48,7 +63,7 @@ impl TrialEvaluator<'_> {
             solver,
             repeat: self.repeat_of(key.stage),
         };
-        let Some(outcome) = self.runner.run(&spec, copy)? else {
+        let Some(outcome) = self.guard.run(|copy| self.runner.run(&spec, copy))? else {
             return Ok(None);
         };
 
@@ -151,7 +166,7 @@ impl TrialEvaluator<'_> {
         let schedule = Schedule::from_json(&success.sequence, instance)?;
         let evaluator = Evaluator::new(instance, &schedule);
         let evaluate = |number| {
-            self.stop.check()?;
+            self.runner.stop.check()?;
             let scenario = sampler.scenario(instance, number, Reach::AnySchedule, &mut random)?;
             Ok(evaluator.evaluate(self.study.objective, &scenario))
         };
