@@ -137,7 +137,7 @@ impl SolverGrowth<'_> {
                 .grid_place()
                 .map_or(solver.name.clone(), |it| it.family);
             !requested.contains(&*solver.name)
-                && request.family() == family
+                && request.family == family
                 && request.describes(&solver.method)
         };
         let mut runnable = self.study.solvers.iter().filter(|it| it.is_runnable());

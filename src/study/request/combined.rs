@@ -10,6 +10,7 @@ use engine::solvers::reference::ReferenceSearch;
 
 use super::noises::{self, NoiseRequest};
 use super::sets::{SetContent, SetReader, SetRequest};
+use super::solver_table;
 use super::solvers::{self, SolverRequest};
 use super::toml_file::StudyText;
 use crate::definition::Reference;
@@ -85,7 +86,7 @@ impl Request {
 
         let mut solvers = file
             .solvers
-            .map(|entries| solvers::from_entries(&entries, &origin, &mut reader.notes))
+            .map(|entries| solver_table::from_entries(&entries, &origin, &mut reader.notes))
             .transpose()?;
         if !flags.solvers.is_empty() {
             solvers = Some(solvers::of_kinds(

@@ -1,9 +1,10 @@
 //! Expanding the parameters of a solver or a noise into a grid, in which each list of values is an axis.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::{Map, Value};
 
-use crate::study::limits::MAX_RUNS_PER_INSTANCE;
+use crate::definition::grid_name;
+use crate::study::limits::{MAX_PARAMETER_DEPTH, MAX_RUNS_PER_INSTANCE, Name};
 
 /// Whether tracker or the user's program reads a parameter.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -119,4 +120,39 @@ impl ParameterGrid {
         }
         GridPoint { definition, levels }
     }
+}
+
+/// Returns the name of a grid point, or an error at `place` if it is not a valid name.
+pub(super) fn checked_name(
+    family: &str,
+    levels: &[(String, Value)],
+    place: &str,
+) -> Result<String> {
+    let name = Name::try_from(grid_name(family, levels));
+    Ok(name
+        .map_err(|why| anyhow!("{place}: with the grid's values added, {why}"))?
+        .0)
+}
+
+/// Converts a TOML value to JSON. `depth` is the number of lists and tables around the value.
+pub(super) fn to_json(value: &toml::Value, depth: usize) -> Result<Value> {
+    ensure!(
+        depth <= MAX_PARAMETER_DEPTH,
+        "it is nested deeper than the limit of {MAX_PARAMETER_DEPTH} lists and tables; flatten it"
+    );
+    let inner = |value| to_json(value, depth + 1);
+    Ok(match value {
+        toml::Value::Float(real) if !real.is_finite() => {
+            bail!("{real} is out of range; use a finite number")
+        }
+        toml::Value::Datetime(moment) => moment.to_string().into(),
+        toml::Value::Array(values) => values.iter().map(inner).collect::<Result<_>>()?,
+        toml::Value::Table(table) => {
+            let entries = table
+                .iter()
+                .map(|(key, value)| Ok((key.clone(), inner(value)?)));
+            Value::Object(entries.collect::<Result<_>>()?)
+        }
+        other => serde_json::to_value(other)?,
+    })
 }

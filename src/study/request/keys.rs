@@ -3,12 +3,13 @@
 use anyhow::{Result, anyhow, ensure};
 
 use super::noises::{self, NoiseRequest};
-use super::solvers::{self, SolverRequest};
+use super::solver_table;
+use super::solvers::SolverRequest;
 use super::toml_file::StudyText;
 
 pub(crate) fn solver_from_keys(keys: &str) -> Result<SolverRequest> {
     let text = StudyText::of_keys("the solver", keys);
-    let requests = solvers::from_entries(&[text.parse("")?], &text, &mut Vec::new())?;
+    let requests = solver_table::from_entries(&[text.parse("")?], &text, &mut Vec::new())?;
     let [only] = requests
         .try_into()
         .map_err(|_| anyhow!("a list makes a grid of solvers; give each key one value"))?;

@@ -9,6 +9,7 @@ pub(crate) mod keys;
 mod list_length;
 pub(crate) mod noises;
 pub(crate) mod sets;
+mod solver_table;
 pub(crate) mod solvers;
 mod space;
 mod toml_file;

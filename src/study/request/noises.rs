@@ -10,8 +10,7 @@ use import::{HistoryKey, ScenarioKey, ScenarioTable};
 use serde_json::Value;
 use toml::Spanned;
 
-use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
-use super::solvers::{checked_name, to_json};
+use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid, checked_name, to_json};
 use super::toml_file::{NoiseEntry, StudyText};
 use crate::definition::{Noise, NoiseId, Sweep};
 use crate::study::limits::{Draws, MAX_NOISES};

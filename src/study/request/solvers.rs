@@ -1,89 +1,62 @@
-//! Requested solvers: the study file's entries with their grids expanded, or kinds named by a flag.
+//! A solver that a study file or a flag asks for, before it is merged into a study.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow};
 use engine::model::Objective;
 use engine::solvers::{Kind, Problem};
-use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
-use toml::Spanned;
+use serde_json::Value;
 
-use super::grid::{GridAxis, GridPoint, Owner, ParameterGrid};
-use super::space::{check_fit, check_support};
-use super::toml_file::{SolverEntry, StudyText};
-use super::wording::in_plain_words;
-use crate::definition::{Method, MethodKind, Noise, Space, StudyDefinition, grid_name};
-use crate::program::{CommandSettings, LIST_KEYS};
-use crate::study::limits::{
-    MAX_DEFINITION_BYTES, MAX_PARAMETER_DEPTH, Name, Repeats, VersionNumber, check_solvers,
-};
+use super::grid::checked_name;
+use super::space::check_support;
+use crate::definition::{Method, MethodKind, Noise, Space, StudyDefinition};
+use crate::study::limits::{Repeats, VersionNumber};
 use crate::study::versions::exported::ExportedFile;
 
-/// The keys of any solver that are no part of its definition, and never a grid.
-const ENTRY_KEYS: [&str; 11] = [
-    "space",
-    "in_sample",
-    "name",
-    "repeats",
-    "seeds",
-    "sets",
-    "version",
-    "version_of",
-    "note",
-    "results",
-    "kept_files",
-];
-
-/// What `export` writes of a solver's history.
+/// The keys with which `tracker export` records a solver's version history.
 #[derive(Debug, Default)]
 pub(crate) struct ExportedKeys {
     pub version: Option<VersionNumber>,
     pub version_of: Option<String>,
     pub note: Option<String>,
-    /// The runs of a solver that makes none, as `record` reads them.
+    /// The stored runs of a solver that cannot run, as the CSV text that `tracker record` reads.
     pub results: Option<String>,
     pub kept_files: Vec<ExportedFile>,
 }
 
+/// One solver that a study file or a flag asks for.
 #[derive(Clone, Debug)]
 pub(crate) struct SolverRequest {
     pub name: String,
-    /// The name without the values of a grid, and those values.
-    family: String,
-    levels: Vec<(String, Value)>,
-    method: Method,
-    /// Otherwise a stored solver keeps its own `scratch`.
-    states_scratch: bool,
-    /// The folder of the study file.
-    study_folder: PathBuf,
-    /// Otherwise c is the objective's usual one.
-    states_c: bool,
+    /// The name without the values that the solver takes from a grid, which are in `levels`.
+    pub family: String,
+    pub(super) levels: Vec<(String, Value)>,
+    pub(super) method: Method,
+    /// Whether the study file sets `scratch`. If not, a stored solver keeps its own value.
+    pub(super) states_scratch: bool,
+    pub(super) study_folder: PathBuf,
+    /// Whether the study file sets `c`. If not, the objective's default applies.
+    pub(super) states_c: bool,
     pub repeats: Option<Repeats>,
     pub directory: Option<PathBuf>,
-    /// The hash that the declared files must have, as `export` writes it, and where that stands.
+    /// The hash that the declared files must have, as `export` writes it, with its place in the study file.
     pub files_hash: Option<(String, String)>,
     pub seeds: Option<String>,
     pub sets: Option<BTreeSet<String>>,
     pub space: Option<Space>,
-    /// Whether the user accepts that it plans for the scenarios that it is scored on.
+    /// Whether the user accepts that the solver plans for the same scenarios that it is scored on.
     pub in_sample: bool,
     pub exported: Arc<ExportedKeys>,
-    /// Where the study file names its model, for a message.
+    /// The place of the `model` key in the study file, for error messages.
     pub model_place: String,
-    /// Where the solver is asked for.
+    /// The place in the study file, or the flag, that asks for the solver, for error messages.
     pub place: String,
 }
 
 impl SolverRequest {
-    /// The name without the values of a grid.
-    pub fn family(&self) -> &str {
-        &self.family
-    }
-
-    /// The solver itself, or one for each level if its `model` names a sweep.
+    /// Returns a solver for each level of the noise sweep that its `model` names, or else just this one.
     pub fn for_each_level(&self, study: &StudyDefinition) -> Result<Vec<Self>> {
         let noises = self.method.model().map(|model| study.levels_of(model));
         let Some(noises) = noises.filter(|noises| !noises.is_empty()) else {
@@ -108,8 +81,7 @@ impl SolverRequest {
         noises.iter().map(at_level).collect()
     }
 
-    /// Returns whether this entry describes a stored program word for word. That program keeps its
-    /// own list of files, and its own `scratch` where the entry has none.
+    /// Returns whether this request, as written, has the settings of a stored program. An unstated `scratch` is ignored.
     pub fn describes(&self, stored: &Method) -> bool {
         let Some((mut written, stored)) = self.method.command().cloned().zip(stored.command())
         else {
@@ -121,7 +93,7 @@ impl SolverRequest {
         written == *stored
     }
 
-    /// Refuses a solver that does not serve one of the problems.
+    /// Returns the solver's method with its defaults and implied files. Fails if it does not support one of the problems.
     pub fn method(&self, objective: Objective, problems: &[Problem]) -> Result<Method> {
         let problems = if self.exported.version_of.is_some() {
             &[]
@@ -153,8 +125,7 @@ impl SolverRequest {
     }
 }
 
-/// Serves `--solvers` with the study file's solvers of these kinds, and a default one for a kind
-/// that it lacks.
+/// Returns the solvers for `--solvers`: those of the `requests` that have these kinds, and a default one for each other kind.
 pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<SolverRequest> {
     let kinds: Vec<MethodKind> = kinds.iter().copied().map(MethodKind::BuiltIn).collect();
     requests.retain(|request| kinds.contains(&request.method.kind()));
@@ -184,301 +155,6 @@ pub(crate) fn of_kinds(kinds: &[Kind], mut requests: Vec<SolverRequest>) -> Vec<
     requests
 }
 
-pub(super) fn checked_name(
-    family: &str,
-    levels: &[(String, Value)],
-    place: &str,
-) -> Result<String> {
-    let name = Name::try_from(grid_name(family, levels));
-    Ok(name
-        .map_err(|why| anyhow!("{place}: with the grid's values added, {why}"))?
-        .0)
-}
-
-fn default_name(kind: MethodKind) -> String {
+pub(super) fn default_name(kind: MethodKind) -> String {
     kind.name().to_uppercase()
-}
-
-pub(super) fn from_entries(
-    entries: &[Spanned<SolverEntry>],
-    origin: &StudyText,
-    notes: &mut Vec<String>,
-) -> Result<Vec<SolverRequest>> {
-    let mut requests = Vec::new();
-    let mut room = MAX_DEFINITION_BYTES;
-    for entry in entries {
-        let entry = SolverTable {
-            keys: entry.get_ref(),
-            origin,
-            place: origin.place(entry.span()),
-        };
-        let expanded = entry.expand(&mut room)?;
-        notes.extend(
-            expanded
-                .iter()
-                .take(1)
-                .flat_map(|first| entry.warnings(first)),
-        );
-        requests.extend(expanded);
-        check_solvers(requests.len())?;
-    }
-    Ok(requests)
-}
-
-/// One `[[solvers]]` table.
-struct SolverTable<'a> {
-    keys: &'a SolverEntry,
-    origin: &'a StudyText,
-    place: String,
-}
-
-impl SolverTable<'_> {
-    /// `room` is how many bytes of definitions the study file may still ask for.
-    fn expand(&self, room: &mut usize) -> Result<Vec<SolverRequest>> {
-        let name: Option<Name> = self.get("name")?;
-        let kind = self.kind(name.as_ref())?;
-        let base_name = name.map_or(default_name(kind), |name| name.0);
-
-        let grid = self.grid(kind)?;
-        let points = grid.points().context(self.place.clone())?;
-        *room = room.checked_sub(grid.bytes()).with_context(|| {
-            format!(
-                "{}: the solvers' settings would take more than the limit of {} MB, since each \
-                 solver of a grid has its own copy; pass large data in a file",
-                self.place,
-                MAX_DEFINITION_BYTES / 1_000_000
-            )
-        })?;
-        let is_kept = self.keys.contains_key("version_of");
-        let directory = (kind == MethodKind::Command && !is_kept)
-            .then(|| self.directory())
-            .transpose()?;
-
-        let study_folder = Path::new(".").join(self.origin.folder());
-        let study_folder = study_folder.canonicalize().unwrap_or(study_folder);
-
-        let name_at = |key: &str| anyhow::Ok(self.get::<Name>(key)?.map(|name| name.0));
-        let exported = Arc::new(ExportedKeys {
-            version: self.get("version")?,
-            version_of: name_at("version_of")?,
-            note: self.get("note")?,
-            results: self.get("results")?,
-            kept_files: self.get("kept_files")?.unwrap_or_default(),
-        });
-        ensure!(
-            exported.results.is_none()
-                || exported.version_of.is_some()
-                || kind == MethodKind::Recorded,
-            "{}: `results` belongs to a solver of the kind recorded, or to a kept version",
-            self.place_of("results")
-        );
-
-        let request = |mut point: GridPoint| {
-            point.definition["kind"] = kind.name().into();
-            if kind == MethodKind::Command && !self.keys.contains_key("scratch") {
-                // A definition without the key would be read as a stored one from before this default.
-                point.definition["scratch"] = true.into();
-            }
-            let method = self.method(point.definition)?;
-            Ok(SolverRequest {
-                space: self.space(&method, &point.levels)?,
-                method,
-                name: checked_name(&base_name, &point.levels, &self.place)?,
-                family: base_name.clone(),
-                levels: point.levels,
-                repeats: self.get("repeats")?,
-                directory: directory.clone(),
-                files_hash: self
-                    .get("files_hash")?
-                    .map(|hash| (hash, self.place_of("files_hash"))),
-                seeds: name_at("seeds")?,
-                sets: self.get("sets")?,
-                in_sample: self.get("in_sample")?.unwrap_or(false),
-                exported: Arc::clone(&exported),
-                model_place: self.place_of("model"),
-                states_scratch: self.keys.contains_key("scratch"),
-                study_folder: study_folder.clone(),
-                states_c: self.keys.contains_key("c"),
-                place: self.place_of("c"),
-            })
-        };
-        points.map(request).collect()
-    }
-
-    /// A warning for each thing about a command that would pass unnoticed.
-    fn warnings(&self, request: &SolverRequest) -> Vec<String> {
-        let warnings = request
-            .method
-            .command()
-            .into_iter()
-            .flat_map(CommandSettings::warnings);
-        warnings
-            .map(|doubt| format!("warning: {}: {}", self.place_of(doubt.key), doubt.why))
-            .collect()
-    }
-
-    fn place_of(&self, key: &str) -> String {
-        match self.keys.get(key) {
-            Some(value) => self.origin.place(value.span()),
-            None => self.place.clone(),
-        }
-    }
-
-    fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
-        let value = self
-            .keys
-            .get(key)
-            .map(|value| value.get_ref().clone().try_into());
-        value.transpose().map_err(|error: toml::de::Error| {
-            anyhow!(
-                "{}: {}",
-                self.place_of(key),
-                in_plain_words(error.message())
-            )
-        })
-    }
-
-    /// The kind is as stated, or else as a `command` key or the name implies.
-    fn kind(&self, name: Option<&Name>) -> Result<MethodKind> {
-        let stated: Option<String> = self.get("kind")?;
-        let kind = match &stated {
-            Some(stated) => MethodKind::named(stated),
-            None if self.keys.contains_key("command") => Some(MethodKind::Command),
-            None => name.and_then(|name| MethodKind::named(&name.0)),
-        };
-
-        kind.with_context(|| {
-            let problem = match stated {
-                Some(kind) => format!("unknown kind `{kind}`"),
-                None => "the solver has no `kind`".into(),
-            };
-            let kinds = MethodKind::all()
-                .map(MethodKind::name)
-                .collect::<Vec<_>>()
-                .join("`, `");
-            let message = format!("{problem}, expected one of `{kinds}`");
-            format!("{}: {}", self.place_of("kind"), in_plain_words(&message))
-        })
-    }
-
-    fn grid(&self, kind: MethodKind) -> Result<ParameterGrid> {
-        let valid = valid_keys(kind)?;
-        let mut grid = ParameterGrid::default();
-
-        for (key, value) in self.keys {
-            let place = self.place_of(key);
-            if !valid.contains(key) {
-                let valid = valid.join("`, `");
-                let message =
-                    format!("unknown key `{key}` for kind {kind}, expected one of `{valid}`");
-                bail!("{place}: {}", in_plain_words(&message));
-            }
-
-            let value = to_json(value.get_ref(), 0).with_context(|| format!("{place}: `{key}`"))?;
-            add_axes(&mut grid, kind, key, value).context(place)?;
-        }
-        Ok(grid)
-    }
-
-    fn method(&self, definition: Value) -> Result<Method> {
-        let method = Method::try_from(definition).context(self.place.clone())?;
-        if let Some(fault) = method.command().and_then(CommandSettings::first_error) {
-            bail!("{}: {}", self.place_of(fault.key), fault.why);
-        }
-        Ok(method)
-    }
-
-    fn space(&self, method: &Method, levels: &[(String, Value)]) -> Result<Option<Space>> {
-        let Some(entry) = self.keys.get("space") else {
-            return Ok(None);
-        };
-        let read = || {
-            let space = Space::try_from(to_json(entry.get_ref(), 0).context("`space`")?)?;
-            let mut own_keys = valid_keys(method.kind())?;
-            own_keys.retain(|key| !ENTRY_KEYS.contains(&key.as_str()));
-            check_fit(&space, method, &own_keys, levels)?;
-            anyhow::Ok(Some(space))
-        };
-        read().context(self.place_of("space"))
-    }
-
-    fn directory(&self) -> Result<PathBuf> {
-        let stated: PathBuf = self.get("directory")?.unwrap_or_default();
-        let folder = Path::new(".").join(self.origin.folder()).join(stated);
-        folder.canonicalize().with_context(|| {
-            format!(
-                "{}: cannot use the folder {}",
-                self.place_of("directory"),
-                folder.display()
-            )
-        })
-    }
-}
-
-fn valid_keys(kind: MethodKind) -> Result<Vec<String>> {
-    let defaults = serde_json::to_value(kind.with_defaults(Objective::default()))?;
-    let parameters = defaults.as_object().into_iter().flatten();
-
-    let mut keys: Vec<String> = parameters.map(|(key, _)| key.clone()).collect();
-    keys.extend(ENTRY_KEYS.map(String::from));
-    if kind == MethodKind::BuiltIn(Kind::Robust) {
-        keys.push("risk".into());
-    }
-    if kind == MethodKind::Command {
-        keys.extend(
-            ["answer_form", "directory", "fixed_parameters", "files_hash"].map(String::from),
-        );
-    }
-    Ok(keys)
-}
-
-fn add_axes(grid: &mut ParameterGrid, kind: MethodKind, key: &str, value: Value) -> Result<()> {
-    match (key, value) {
-        ("kind" | "directory" | "files_hash", _) => Ok(()),
-        _ if ENTRY_KEYS.contains(&key) => Ok(()),
-        ("parameters", Value::Object(own)) => own
-            .into_iter()
-            .try_for_each(|(name, value)| grid.add(GridAxis::listed(Owner::Program, &name, value))),
-        ("fixed_parameters", Value::Object(own)) => own
-            .into_iter()
-            .try_for_each(|(name, value)| grid.add(GridAxis::fixed(Owner::Program, &name, value))),
-        ("parameters" | "fixed_parameters", _) => {
-            bail!("`{key}` must be a table, such as {{ width = 3 }}")
-        }
-        (_, value) => {
-            let axis = match key {
-                _ if LIST_KEYS.contains(&key) => GridAxis::fixed(Owner::Tracker, key, value),
-                _ => GridAxis::listed(Owner::Tracker, key, value),
-            };
-            // Each value is checked by itself, so that an error can name its key and line.
-            for value in &axis.values {
-                Method::try_from(json!({"kind": kind.name(), key: value}))
-                    .map_err(|error| anyhow!("`{key}`: {}", in_plain_words(&error.to_string())))?;
-            }
-            grid.add(axis)
-        }
-    }
-}
-
-/// `depth` counts the lists and tables around the value.
-pub(super) fn to_json(value: &toml::Value, depth: usize) -> Result<Value> {
-    ensure!(
-        depth <= MAX_PARAMETER_DEPTH,
-        "it is nested deeper than the limit of {MAX_PARAMETER_DEPTH} lists and tables; flatten it"
-    );
-    let inner = |value| to_json(value, depth + 1);
-    Ok(match value {
-        toml::Value::Float(real) if !real.is_finite() => {
-            bail!("{real} is out of range; use a finite number")
-        }
-        toml::Value::Datetime(moment) => moment.to_string().into(),
-        toml::Value::Array(values) => values.iter().map(inner).collect::<Result<_>>()?,
-        toml::Value::Table(table) => {
-            let entries = table
-                .iter()
-                .map(|(key, value)| Ok((key.clone(), inner(value)?)));
-            Value::Object(entries.collect::<Result<_>>()?)
-        }
-        other => serde_json::to_value(other)?,
-    })
 }
