@@ -261,7 +261,7 @@ fn the_log_of_an_upgraded_study_is_not_applied_to_the_backup() {
 }
 
 #[test]
-fn an_old_study_uses_the_programs_beside_it_only_if_all_are_there() {
+fn an_old_study_uses_its_recorded_folder_until_it_is_generated_elsewhere() {
     let folder = old_study();
     let original = folder.file("original");
     let recorded = original.display().to_string();
@@ -273,27 +273,14 @@ fn an_old_study_uses_the_programs_beside_it_only_if_all_are_there() {
             recorded.replace('\'', "''")
         ),
     );
-    folder.write("alone/tracker.db", folder.bytes("tracker.db"));
     folder.write("original/mended", "");
+    assert!(folder.ok("export").contains("original"));
+    folder.ok("run --retry-failed");
 
+    folder.write("study.toml", fixture("study.toml"));
+    let generated = folder.run("generate study.toml");
+    generated.exits(0).says(&["mine now starts in"]);
     assert!(!folder.ok("export").contains("original"));
-    folder.fails(
-        "run --retry-failed",
-        &["starts in", "and not in", "original", "3 runs failed"],
-    );
-    assert!(
-        !folder
-            .run("run --retry-failed")
-            .stderr
-            .contains("starts in")
-    );
-
-    assert!(
-        folder
-            .ok("--db alone/tracker.db export")
-            .contains("original")
-    );
-    folder.ok("--db alone/tracker.db run --retry-failed");
 }
 
 #[test]

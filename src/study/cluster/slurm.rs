@@ -8,14 +8,15 @@ use serde::{Deserialize, Serialize};
 
 use super::scripts::{MERGE_SCRIPT, Script, TASKS_SCRIPT};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A submitted job. Slurm reuses ids, so the user, the name and the script tell it from a later job.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct SlurmJob {
     pub id: u64,
     cluster: Option<String>,
-    /// Slurm reuses ids, and these tell the job from a later one. Release 2 did not record them.
-    user: Option<u32>,
-    name: Option<String>,
-    script: Option<String>,
+    user: u32,
+    name: String,
+    script: String,
 }
 
 /// Returns a command for `program` that inherits only the environment variables accepted by `passes_variable`.
@@ -61,9 +62,9 @@ impl SlurmJob {
         Ok(Self {
             id: id.with_context(|| format!("`sbatch` gave no job id, but {line:?}"))?,
             cluster: fields.next().map(String::from),
-            user: Some(rustix::process::getuid().as_raw()),
-            name: name.map(String::from),
-            script: Some(path.to_string_lossy().into_owned()),
+            user: rustix::process::getuid().as_raw(),
+            name: name.unwrap_or_default().into(),
+            script: path.to_string_lossy().into(),
         })
     }
 
@@ -73,40 +74,25 @@ impl SlurmJob {
             .map(|cluster| format!("--clusters={cluster}"))
     }
 
-    /// Whether a line from squeue, "ID|USER|NAME|SCRIPT", is this job. `folder` is its submission's.
-    fn is_listed_as(&self, line: &str, folder: &Path) -> bool {
-        let mut fields = line.trim().splitn(3, '|');
-        if !fields
-            .next()
-            .is_some_and(|id| id.starts_with(|c: char| c.is_ascii_digit()))
-        {
+    /// Returns whether a line from squeue, "ID|USER|NAME|SCRIPT", describes this job.
+    fn is_listed_as(&self, line: &str) -> bool {
+        let line = line.trim();
+        if !line.starts_with(|c: char| c.is_ascii_digit()) {
             return false;
         }
         // A listing that says no more than the id cannot rule the job out.
-        let Some((user, rest)) = fields.next().zip(fields.next()) else {
+        let [_, user, rest] = line.splitn(3, '|').collect::<Vec<_>>()[..] else {
             return true;
         };
-
-        let runs = |script: &str| rest.ends_with(script);
-        let scripts = [TASKS_SCRIPT, MERGE_SCRIPT];
-        let runs_own_script = match &self.script {
-            Some(script) => runs(script),
-            None => scripts
-                .iter()
-                .any(|it| runs(&folder.join(it).to_string_lossy())),
-        };
-        // A site's wrapper may submit a copy of the script, and then only the name is left.
-        let has_own_name = self
-            .name
-            .as_ref()
-            .is_some_and(|it| rest.starts_with(&format!("{it}|")));
-        let is_own_copy = has_own_name && !scripts.into_iter().any(runs);
-
-        self.user.is_none_or(|own| own.to_string() == user) && (runs_own_script || is_own_copy)
+        // A site's wrapper may submit a copy of the script, and then only the name identifies the job.
+        let is_copy = !rest.ends_with(TASKS_SCRIPT) && !rest.ends_with(MERGE_SCRIPT);
+        let has_own_name = rest.starts_with(&format!("{}|", self.name));
+        let has_own_script = rest.ends_with(&format!("|{}", self.script));
+        user == self.user.to_string() && (has_own_script || (is_copy && has_own_name))
     }
 
     /// Returns whether the job, or any task of it, is still queued or running.
-    pub(super) fn is_live(&self, folder: &Path) -> Result<bool> {
+    pub(super) fn is_live(&self) -> Result<bool> {
         // SQUEUE_STATES and the like would change which jobs are listed.
         let mut squeue = command("squeue", |name| !name.starts_with("SQUEUE_"));
         squeue
@@ -118,9 +104,8 @@ impl SlurmJob {
             ])
             .args(self.cluster_argument());
 
-        let is_job = |line: &str| self.is_listed_as(line, folder);
         match output_of(&mut squeue) {
-            Ok(listed) => Ok(listed.lines().any(is_job)),
+            Ok(listed) => Ok(listed.lines().any(|line| self.is_listed_as(line))),
             // Slurm forgets a job some minutes after it has ended.
             Err(error) if error.to_string().contains("Invalid job id") => Ok(false),
             Err(error) => Err(error),

@@ -101,7 +101,7 @@ impl Submission {
     pub fn live_jobs(&self) -> Result<Vec<String>> {
         let mut live = Vec::new();
         for job in self.jobs() {
-            if job.is_live(&self.folder)? {
+            if job.is_live()? {
                 live.push(job.id.to_string());
             }
         }

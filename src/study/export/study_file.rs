@@ -336,8 +336,8 @@ impl Toml {
         if let Some(hash) = &solver.version.files_hash {
             self.key("files_hash", hash)?;
         }
-        if let Some(located) = locate(solver, db_path).filter(|_| !solver.is_kept()) {
-            self.key("directory", &located.path)?;
+        if let Some(directory) = locate(solver, db_path).filter(|_| !solver.is_kept()) {
+            self.key("directory", &directory)?;
         }
         if solver.seeds != solver.name && !(data == Data::Omitted && solver.seeds.contains("env="))
         {

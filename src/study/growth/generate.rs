@@ -374,9 +374,8 @@ impl Growth<'_> {
     pub fn moves(&self) -> Vec<String> {
         let sentence = |(before, after): (&Solver, &Solver)| {
             let folder = after.start_folder()?;
-            let earlier = before.directory.as_ref()?;
-            let usual = earlier.with_study.as_deref().or(earlier.existing())?;
-            let has_changed = usual != folder && before.directory != after.directory;
+            let earlier = before.directory.as_ref()?.existing()?;
+            let has_changed = earlier != folder && before.directory != after.directory;
             has_changed
                 .then(|| format!("Solver {} now starts in {}.", after.name, folder.display()))
         };

@@ -1,71 +1,45 @@
-//! Finding the folder in which a command starts, after the study was copied or moved.
+//! Finding the folder of a user's program, after the study may have been copied or moved.
 
 use std::path::{Path, PathBuf};
 
 use crate::definition::{Folder, Solver};
 use crate::program::CommandSettings;
 
-pub(crate) struct Located {
-    pub path: PathBuf,
-    /// Why that is not the place that the study says, if it is not.
-    pub note: Option<String>,
-}
-
-/// A built-in solver has no folder.
-pub(crate) fn locate(solver: &Solver, db_path: &Path) -> Option<Located> {
-    let settings = solver.method.command()?;
+/// Returns the folder that now holds a program's files, or `None` for a built-in solver.
+pub(crate) fn locate(solver: &Solver, db_path: &Path) -> Option<PathBuf> {
     let folder = solver.directory.as_ref()?;
+    let expected = expected_path(folder);
     let beside = db_path.parent().unwrap_or(db_path);
+    let markers = marker_files(
+        solver.method.command()?,
+        &[expected, &folder.recorded, beside],
+    );
+    let found_in = |place: &Path| markers.iter().filter(|it| place.join(it).exists()).count();
 
-    let path = choose(settings, folder, beside);
-    let expected = folder.with_study.as_ref().unwrap_or(&folder.recorded);
-    let note = (path != expected).then(|| {
-        format!(
-            "Solver {} starts in {}, where its files are, and not in {}.",
-            solver.name,
-            path.display(),
-            expected.display()
-        )
-    });
-
-    Some(Located {
-        path: path.to_owned(),
-        note,
-    })
+    // A copy that has lost one of its files must fail, and not borrow the original's.
+    if found_in(expected) > 0 {
+        return Some(expected.into());
+    }
+    // The study may have been moved alone, or a shard taken elsewhere together with the program.
+    let has_all = |place: &&Path| !markers.is_empty() && found_in(place) == markers.len();
+    let found = [&folder.recorded, beside].into_iter().find(has_all);
+    Some(found.or(folder.existing()).unwrap_or(beside).into())
 }
 
-/// The solver as it would start now.
+/// Returns the path that a folder has if it has been moved or copied together with the study.
+pub(super) fn expected_path(folder: &Folder) -> &Path {
+    folder.with_study.as_ref().unwrap_or(&folder.recorded)
+}
+
+/// Returns the solver with its folder set to the one that now holds its files.
 pub(crate) fn relocated(solver: &Solver, db_path: &Path) -> Solver {
     Solver {
-        directory: locate(solver, db_path).map(|located| Folder::at(located.path)),
+        directory: locate(solver, db_path).map(Folder::at),
         ..solver.clone()
     }
 }
 
-fn choose<'a>(settings: &CommandSettings, folder: &'a Folder, beside: &'a Path) -> &'a Path {
-    let recorded = folder.recorded.as_path();
-    let with_study = folder.with_study.as_deref();
-    let marker_files = marker_files(settings, &[with_study.unwrap_or(beside), recorded, beside]);
-    let found_in = |place: &Path| {
-        marker_files
-            .iter()
-            .filter(|name| place.join(name).exists())
-            .count()
-    };
-    let has_all = |place: &Path| !marker_files.is_empty() && found_in(place) == marker_files.len();
-
-    match with_study {
-        // A copy that has lost one of its files must fail, and not borrow the original's.
-        Some(with_study) if found_in(with_study) > 0 => with_study,
-        // The study was moved alone.
-        Some(_) if has_all(recorded) => recorded,
-        // A shard was taken elsewhere with the program, or format 1 recorded only the original.
-        _ if has_all(beside) => beside,
-        _ => folder.existing().unwrap_or(beside),
-    }
-}
-
-/// The files by which a solver's folder is known: those that it declares, or else the words of its
+/// Returns the files that identify a solver's folder: those that it declares, or else the words of its
 /// command that name a file in one of the `places`.
 fn marker_files<'a>(settings: &'a CommandSettings, places: &[&Path]) -> Vec<&'a Path> {
     let relative = |name: &'a str| Some(Path::new(name)).filter(|name| name.is_relative());

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use engine::text::{count, quote};
 
-use super::folders::locate;
+use super::folders::{expected_path, locate};
 use super::version_files;
 use crate::definition::{Folder, InstanceSet, Method, Part, Solver, StudyDefinition, Version};
 use crate::host::say;
@@ -236,7 +236,7 @@ pub(crate) fn unkept_files<'a>(
             solver.method.command().map(|it| &it.files),
         );
         if seen.insert(version) && !store.has_files_of(solver)? {
-            let folder = locate(solver, store.path()).map(|located| located.path);
+            let folder = locate(solver, store.path());
             let files = version_files::snapshot(solver, folder.as_deref());
             unkept.extend(files.map(|files| UnkeptFiles {
                 solver: solver.clone(),
@@ -266,24 +266,26 @@ pub(crate) fn keep_files(store: &mut Store, unkept: &[UnkeptFiles]) -> Result<()
     store.drop_unused_files()
 }
 
+/// Sets each program that is about to run to the folder that now holds its files.
 fn relocate(study: &mut StudyDefinition, db_path: &Path, has_runs_left: impl Fn(&Solver) -> bool) {
-    let mut notes = Vec::new();
-    for solver in study
-        .solvers
-        .iter_mut()
-        .filter(|solver| has_runs_left(solver))
-    {
-        let Some(located) = locate(solver, db_path) else {
+    for solver in study.solvers.iter_mut().filter(|it| has_runs_left(it)) {
+        let Some((path, folder)) = locate(solver, db_path).zip(solver.directory.as_ref()) else {
             continue;
         };
-        notes.extend(located.note);
+        if path != expected_path(folder) {
+            say(format!(
+                "Solver {} starts in {}, where its files are, and not in {}.",
+                solver.name,
+                path.display(),
+                expected_path(folder).display()
+            ));
+        }
 
         // The study file's folder, whose git commit is recorded, is usually the same one.
-        let found = Some(Folder::at(located.path));
+        let found = Some(Folder::at(path));
         if study.directory == solver.directory {
             study.directory.clone_from(&found);
         }
         solver.directory = found;
     }
-    notes.iter().for_each(say);
 }
