@@ -5,7 +5,7 @@ use engine::model::{MAX_JOBS, MAX_MACHINES, Within};
 use engine::text::count;
 use serde::Deserialize;
 
-use crate::definition::{Noise, StudyDefinition};
+use crate::definition::{Noise, Solver, StudyDefinition};
 use crate::host::is_unprintable;
 
 pub(super) const MAX_RUNS_PER_INSTANCE: i64 = 10_000;
@@ -13,9 +13,9 @@ const MAX_INSTANCES: i64 = 1_000_000;
 const MAX_DRAWS: i64 = 1_000_000;
 pub(super) const MAX_NOISES: usize = 100;
 /// The limit on the numbers in a study's instances and draws, which then take about 15 GB.
-const MAX_NUMBERS: u128 = 2_000_000_000;
+const MAX_NUMBERS: i64 = 2_000_000_000;
 /// The limit on a study's results, which then take about 250 GB.
-const MAX_RESULTS: u128 = 1_000_000_000;
+const MAX_RESULTS: i64 = 1_000_000_000;
 /// The limit on the scenario durations sent to a program for one run, which then take about 40 MB.
 const MAX_SCENARIO_DURATIONS: usize = 5_000_000;
 /// The size limit of all the solvers' definitions together, since every command reads them.
@@ -89,44 +89,21 @@ pub(super) fn check(
     let runs = current.map(|solver| solver.repeats).sum::<i64>() as u128;
     let draws = study.draws_per_instance() as u128;
 
-    within(
-        instances,
-        MAX_INSTANCES as u128,
-        "instance",
-        "lower per_cell",
-    )?;
-    within(
-        runs,
-        MAX_RUNS_PER_INSTANCE as u128,
-        "run",
-        "use fewer solvers or repeats",
-    )
-    .map_err(|error| anyhow::anyhow!("for each instance {error}"))?;
-    within(
-        study.noises.len() as u128,
-        MAX_NOISES as u128,
-        "noise",
-        "use fewer",
-    )?;
-
     // A job has its p, w and d, and a duration in each draw.
     let numbers = durations * (3 + draws) + setups;
-    within(
-        numbers,
-        MAX_NUMBERS,
-        "number",
-        "lower draws, sizes or per_cell",
-    )?;
-
     // A draw has a cost and a warm reference for each run, and its shared references.
-    let shared = study.shared_references() as u128;
-    let results = instances * (runs + draws * (2 * runs + shared));
-    within(
-        results,
-        MAX_RESULTS,
-        "result",
-        "lower draws, repeats or per_cell",
-    )
+    let results = instances * (runs + draws * (2 * runs + study.shared_references() as u128));
+
+    within(instances, MAX_INSTANCES, "instance", "lower per_cell")?;
+    let remedy = "use fewer solvers or repeats";
+    within(runs, MAX_RUNS_PER_INSTANCE, "run", remedy)
+        .map_err(|error| anyhow::anyhow!("for each instance {error}"))?;
+    let noises = study.noises.len() as u128;
+    within(noises, MAX_NOISES as i64, "noise", "use fewer")?;
+    let remedy = "lower draws, sizes or per_cell";
+    within(numbers, MAX_NUMBERS, "number", remedy)?;
+    let remedy = "lower draws, repeats or per_cell";
+    within(results, MAX_RESULTS, "result", remedy)
 }
 
 pub(super) fn check_solvers(solvers: usize) -> Result<()> {
@@ -137,43 +114,12 @@ pub(super) fn check_solvers(solvers: usize) -> Result<()> {
     Ok(())
 }
 
-/// Fails if a program would be sent too many scenario durations for an instance with `n` durations.
-pub(super) fn check_scenarios(study: &StudyDefinition, n: usize) -> Result<()> {
-    for solver in &study.solvers {
-        let scenarios = solver.method.command().map_or(0, |it| it.scenarios());
-        ensure!(
-            scenarios * n <= MAX_SCENARIO_DURATIONS,
-            "solver {} would be sent {} of {}, and the limit is {}; lower `scenarios`",
-            solver.name,
-            count(scenarios, "scenario"),
-            count(n, "job"),
-            count(MAX_SCENARIO_DURATIONS, "duration")
-        );
-    }
-    Ok(())
-}
-
-/// Fails if a noise's dates, set-ups or outages would be too large to store or to send to a program. `numbers` is
-/// the count of values in a typical draw.
-pub(super) fn check_events(
-    study: &StudyDefinition,
-    noise: &Noise,
-    instances: u128,
+/// Fails if one of the programs would be sent too much, when one scenario has this many `numbers`.
+pub(super) fn check_scenarios<'a>(
+    solvers: impl IntoIterator<Item = &'a Solver>,
     numbers: usize,
 ) -> Result<()> {
-    let remedy = "lower draws, sizes or per_cell, or let less vary";
-    within(
-        instances * noise.draws as u128 * numbers as u128,
-        MAX_NUMBERS,
-        "number",
-        remedy,
-    )?;
-
-    for solver in study
-        .solvers
-        .iter()
-        .filter(|it| it.method.model() == Some(&noise.name))
-    {
+    for solver in solvers {
         let scenarios = solver.method.command().map_or(0, |it| it.scenarios());
         ensure!(
             scenarios * numbers <= MAX_SCENARIO_DURATIONS,
@@ -187,9 +133,24 @@ pub(super) fn check_events(
     Ok(())
 }
 
-fn within(size: u128, limit: u128, noun: &str, remedy: &str) -> Result<()> {
+/// Fails if a noise's dates, set-ups or outages would be too large to store or to send to a program. `numbers` is
+/// the count of values in a typical draw.
+pub(super) fn check_events(
+    study: &StudyDefinition,
+    noise: &Noise,
+    instances: u128,
+    numbers: usize,
+) -> Result<()> {
+    let total = instances * noise.draws as u128 * numbers as u128;
+    let remedy = "lower draws, sizes or per_cell, or let less vary";
+    within(total, MAX_NUMBERS, "number", remedy)?;
+    let has_model = |solver: &&Solver| solver.method.model() == Some(&noise.name);
+    check_scenarios(study.solvers.iter().filter(has_model), numbers)
+}
+
+fn within(size: u128, limit: i64, noun: &str, remedy: &str) -> Result<()> {
     ensure!(
-        size <= limit,
+        size <= limit as u128,
         "the study would hold {}, and the limit is {}; {remedy}, or divide it into several studies",
         count(size.min(u64::MAX.into()), noun),
         count(limit, noun)

@@ -5,6 +5,7 @@ mod activity;
 pub(crate) mod cluster;
 pub(crate) mod export;
 mod growth;
+mod instance_pages;
 mod limits;
 pub(crate) mod record;
 mod removal;

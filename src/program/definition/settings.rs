@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use engine::model::{Instance, Objective, Within};
+use engine::model::Within;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -145,11 +145,6 @@ impl CommandSettings {
     /// Returns whether the program is given a file that may lack some of an instance's data.
     pub fn has_partial_layout(&self) -> bool {
         self.needs_instance_file() && self.layout != FileLayout::Json
-    }
-
-    /// Lists the data that the cost depends on and that the program's instance file lacks.
-    pub fn left_out_of_file(&self, instance: &Instance, objective: Objective) -> Vec<&'static str> {
-        self.layout.leaves_out(instance, objective)
     }
 
     /// Returns the first error in the settings that would make every run fail.

@@ -8,7 +8,7 @@ use engine::model::Stop;
 
 use super::progress::ShardProgress;
 use crate::definition::{InstanceId, Part, StudyDefinition};
-use crate::store::{self, Failures, Store};
+use crate::store::{self, Failures, Pending, Store};
 
 /// The greatest number of shards. Slurm's default MaxArraySize is 1001.
 pub(crate) const MAX_SHARDS: u32 = 1000;
@@ -35,24 +35,18 @@ pub(super) struct ShardAssignment {
 /// costliest instance first, each to the shard with the least work so far.
 pub(super) fn divide(store: &mut Store, division: &Division) -> Result<Vec<ShardAssignment>> {
     let study = division.part.narrow(store.definition()?).without_kept();
-    let mut singles: Vec<ShardAssignment> = store
-        .pending(&study, &division.part, division.failures)?
-        .iter()
-        .map(|pending| ShardAssignment {
-            instances: vec![pending.instance_id],
-            seconds: study.estimated_seconds(pending.work, pending.size),
-        })
-        .collect();
-    singles.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+    let mut pending = store.pending(&study, &division.part, division.failures)?;
+    let seconds = |pending: &Pending| study.estimated_seconds(pending.work, pending.size);
+    pending.sort_by(|a, b| seconds(b).total_cmp(&seconds(a)));
 
-    let mut shares = vec![ShardAssignment::default(); division.shards.min(singles.len())];
-    for single in singles {
-        if let Some(lightest) = shares
+    let mut shares = vec![ShardAssignment::default(); division.shards.min(pending.len())];
+    for instance in &pending {
+        let lightest = shares
             .iter_mut()
-            .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
-        {
-            lightest.seconds += single.seconds;
-            lightest.instances.extend(single.instances);
+            .min_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        if let Some(lightest) = lightest {
+            lightest.seconds += seconds(instance);
+            lightest.instances.push(instance.instance_id);
         }
     }
     Ok(shares)

@@ -6,11 +6,10 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use engine::model::NamedInstance;
 
-use crate::definition::InstanceId;
 use crate::host::say;
 use crate::program::FileLayout;
-use crate::store::{KeptFile, Store};
-use crate::study::limits::INSTANCES_PER_READ;
+use crate::store::{KeptFile, Store, StoredInstance};
+use crate::study::instance_pages::for_each_instance;
 use crate::study::versions::checkout::{check_destination, write_file};
 
 /// The length limit in bytes of a file name without its extension, so that the name fits any filesystem.
@@ -64,24 +63,19 @@ pub(crate) fn write_instances(
     }
     let mut has_warned = false;
     for visit in [check_destination, write_file] {
-        for page in listed.chunks(INSTANCES_PER_READ) {
-            let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
-            for stored in store.instances(&ids)? {
-                let lost = layout.leaves_out(&stored.named.instance, objective);
-                if !lost.is_empty() && !std::mem::replace(&mut has_warned, true) {
-                    say(format!(
-                        "warning: this layout has no place for the {} of instances such as {}; JSON has it all",
-                        lost.join(" or the "),
-                        stored.named.name
-                    ));
-                }
-                let name = format!("{}.{extension}", stem_of(&stored.named.name));
-                visit(
-                    folder,
-                    &KeptFile::plain(name, text_of(&stored.named, layout)?.into()),
-                )?;
+        for_each_instance(store, &listed, |StoredInstance { named, .. }| {
+            let lost = layout.leaves_out(&named.instance, objective);
+            if !lost.is_empty() && !std::mem::replace(&mut has_warned, true) {
+                say(format!(
+                    "warning: this layout has no place for the {} of instances such as {}; JSON has it all",
+                    lost.join(" or the "),
+                    named.name
+                ));
             }
-        }
+            let name = format!("{}.{extension}", stem_of(&named.name));
+            let file = KeptFile::plain(name, text_of(&named, layout)?.into());
+            visit(folder, &file)
+        })?;
     }
     Ok(listed.len())
 }

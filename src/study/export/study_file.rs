@@ -11,10 +11,10 @@ use engine::uncertainty::GivenDraws;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::definition::{InstanceId, InstanceSet, Noise, Solver, Source, StudyDefinition};
+use crate::definition::{InstanceSet, Noise, Solver, Source, StudyDefinition};
 use crate::host::printable;
 use crate::store::Store;
-use crate::study::limits::INSTANCES_PER_READ;
+use crate::study::instance_pages::for_each_instance;
 use crate::study::record::results_table;
 use crate::study::runner::folders::locate;
 use crate::study::tuning::request::command_of;
@@ -192,13 +192,7 @@ impl Toml {
             Source::Imported(_) => {
                 let listed = store.list_instances()?;
                 let members = listed.iter().filter(|listed| listed.set_id == set.id);
-                let ids: Vec<InstanceId> = members.map(|listed| listed.id).collect();
-                for page in ids.chunks(INSTANCES_PER_READ) {
-                    for stored in store.instances(page)? {
-                        self.instance(&stored.named)?;
-                    }
-                }
-                Ok(())
+                for_each_instance(store, members, |it| self.instance(&it.named))
             }
         }
     }

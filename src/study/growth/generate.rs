@@ -66,7 +66,7 @@ pub(crate) fn prepare<'a>(
     let register = Register::new(&stored);
     let totals = register.totals(&study, request)?;
     limits::check(&study, totals.instances, totals.durations, totals.setups)?;
-    limits::check_scenarios(&study, totals.largest)?;
+    limits::check_scenarios(&study.solvers, totals.largest)?;
     ensure!(
         totals.instances > 0,
         "the study has no instances; add an [[instances]] section"

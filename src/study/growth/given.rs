@@ -8,10 +8,10 @@ use engine::text::count;
 use import::ScenarioTable;
 
 use super::register::Register;
-use crate::definition::{InstanceId, Noise, StudyDefinition};
+use crate::definition::{Noise, StudyDefinition};
 use crate::host::say;
 use crate::store::{Listed, Store};
-use crate::study::limits::INSTANCES_PER_READ;
+use crate::study::instance_pages::for_each_instance;
 use crate::study::request::combined::Request;
 
 /// Adds the draws in the request's scenario tables to the study's noises. Fails if a stored draw would change.
@@ -89,15 +89,10 @@ fn all_instances(
 ) -> Result<Vec<NamedInstance>> {
     let mut instances = Vec::new();
     if let Some(store) = store {
-        for page in stored.chunks(INSTANCES_PER_READ) {
-            let ids: Vec<InstanceId> = page.iter().map(|listed| listed.id).collect();
-            instances.extend(
-                store
-                    .instances(&ids)?
-                    .into_iter()
-                    .map(|stored| stored.named),
-            );
-        }
+        for_each_instance(store, stored, |it| {
+            instances.push(it.named);
+            Ok(())
+        })?;
     }
 
     let register = Register::new(stored);

@@ -4,9 +4,10 @@ use anyhow::{Result, ensure};
 use engine::model::NamedInstance;
 
 use super::register::Register;
-use crate::definition::{InstanceId, Solver, StudyDefinition};
+use crate::definition::{Solver, StudyDefinition};
+use crate::program::CommandSettings;
 use crate::store::{Listed, Store};
-use crate::study::limits::INSTANCES_PER_READ;
+use crate::study::instance_pages::for_each_instance;
 use crate::study::request::combined::Request;
 
 /// Fails if a program's `layout` drops data that the objective needs. It checks each pair of a solver and an
@@ -24,7 +25,7 @@ pub(super) fn check_layouts(
         solvers.retain(|it| {
             it.method
                 .command()
-                .is_some_and(|it| it.has_partial_layout())
+                .is_some_and(CommandSettings::has_partial_layout)
         });
         if solvers.is_empty() {
             continue;
@@ -33,21 +34,16 @@ pub(super) fn check_layouts(
             check(&solvers, &named?, study)?;
         }
 
-        solvers.retain(|new| {
-            !before
+        let is_checked = |new: &Solver| {
+            before
                 .solvers
                 .iter()
                 .any(|old| old.id == new.id && is_on_set(old))
-        });
-        let Some(store) = store.as_mut().filter(|_| !solvers.is_empty()) else {
-            continue;
         };
-        let members = stored.iter().filter(|listed| listed.set_id == set.id);
-        let ids: Vec<InstanceId> = members.map(|listed| listed.id).collect();
-        for page in ids.chunks(INSTANCES_PER_READ) {
-            for instance in store.instances(page)? {
-                check(&solvers, &instance.named, study)?;
-            }
+        solvers.retain(|new| !is_checked(new));
+        if let Some(store) = store.as_mut().filter(|_| !solvers.is_empty()) {
+            let members = stored.iter().filter(|listed| listed.set_id == set.id);
+            for_each_instance(store, members, |it| check(&solvers, &it.named, study))?;
         }
     }
     Ok(())
@@ -56,7 +52,7 @@ pub(super) fn check_layouts(
 fn check(solvers: &[&Solver], named: &NamedInstance, study: &StudyDefinition) -> Result<()> {
     for solver in solvers {
         let settings = solver.method.command();
-        let lost = settings.map(|it| it.left_out_of_file(&named.instance, study.objective));
+        let lost = settings.map(|it| it.layout.leaves_out(&named.instance, study.objective));
         let lost = lost.unwrap_or_default();
         ensure!(
             lost.is_empty(),
