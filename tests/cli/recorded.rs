@@ -181,7 +181,7 @@ fn a_fault_below_a_title_has_its_line_and_a_huge_cell_is_not_read() {
     let name = first_instance(&folder);
     let long = "1 ".repeat(600_000);
     for (row, words) in [
-        (format!("{name},1 2 3 4,,12"), "no JSON object"),
+        (format!("{name},1 2 3 4,,12"), "not a JSON object"),
         (format!("{name},{long}"), "far too many for 4 steps"),
         (format!("{long},1 2 3 4"), "too long for a name"),
         (format!("{name},1 2 3 4,{long}"), "write a number"),
