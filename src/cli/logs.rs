@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use super::common::console::Console;
 use crate::definition::RunId;
-use crate::report::one_run::RunDetails;
+use crate::report::run_details::RunDetails;
 use crate::store::{RunQuery, Store, resolve};
 use crate::study::runner::log::write_log;
 

@@ -4,10 +4,10 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::drill::{DrillTarget, RunKey};
-use super::one_run::RunDetails;
 use super::output::Output;
 use super::page::document::{Page, TableStyle};
 use super::rows::{decode, grouped, json_list};
+use super::run_details::RunDetails;
 use super::table::{COST_PLACES, ERROR_PLACES, Table, TableBuilder, TableCell};
 use crate::definition::{Noise, Reference, RunId, StudyDefinition};
 use crate::store::{RunQuery, Store, StoredInstance};

@@ -108,7 +108,7 @@ impl Measure {
     }
 
     /// Returns the label with its indefinite article, as in "an expected cost".
-    pub(crate) fn one(&self) -> String {
+    pub(crate) fn with_article(&self) -> String {
         let article = if *self == Self::Expected { "an" } else { "a" };
         format!("{article} {}", self.label())
     }

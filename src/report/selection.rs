@@ -111,9 +111,9 @@ impl Selection {
         store: &mut Store,
         reference: Option<Reference>,
     ) -> Result<Vec<String>> {
-        let whole_study = completeness(store)?;
+        let totals = completeness(store)?;
         let mut missing: Vec<(i64, i64)> = Vec::new();
-        if whole_study.pending > 0 || whole_study.failed > 0 {
+        if totals.pending > 0 || totals.failed > 0 {
             let sql = include_str!("../../queries/gaps.sql");
             missing = decode(&self.query(store, sql, reference, None)?)?;
         }
@@ -124,7 +124,7 @@ impl Selection {
                 warnings.push(format!(
                     "The study is incomplete, with {} pending; continue it with `tracker run \
                      --resume`.",
-                    count(whole_study.pending, "result")
+                    count(totals.pending, "result")
                 ));
             }
             if failed > 0 {
@@ -152,13 +152,13 @@ impl Selection {
             .iter()
             .filter(|it| is_chosen(&filter.noises, &it.name))
         {
-            let planners = self.study.solvers.iter().filter(|solver| {
+            let in_sample = self.study.solvers.iter().filter(|solver| {
                 let seen = self.study.in_sample_noise(&solver.method);
                 seen.is_some_and(|seen| seen.id == noise.id)
                     && (is_chosen(&filter.solvers, &solver.name)
                         || self.baseline() == Some(&solver.name))
             });
-            let names: Vec<&str> = planners.map(|solver| &*solver.name).collect();
+            let names: Vec<&str> = in_sample.map(|solver| &*solver.name).collect();
             if !names.is_empty() {
                 notes.push(format!(
                     "In-sample: {} planned for the very scenarios of noise {}, so results under that \

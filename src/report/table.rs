@@ -34,7 +34,7 @@ pub(crate) struct Table {
     /// The number of leading columns that identify a row. They are repeated when a wide table is split into panels.
     pub keys: usize,
     /// Whether a terminal wraps the text tightly to avoid splitting the table. The key columns are wrapped last.
-    pub is_kept_whole: bool,
+    pub avoids_panels: bool,
 }
 
 impl Table {
@@ -262,7 +262,7 @@ pub(crate) fn fixed(value: f64, places: usize) -> String {
 }
 
 /// Formats a number with four significant digits, or with its whole integer part if that is longer.
-pub(crate) fn brief(value: f64) -> String {
+pub(crate) fn significant(value: f64) -> String {
     const SIGNIFICANT_DIGITS: i32 = 4;
     /// The magnitude below which a number is written with an exponent.
     const SMALLEST_FIXED: f64 = 1e-6;

@@ -280,8 +280,10 @@ mod tests {
                     .map(|_| (0..instances).map(|_| run() - run()).collect())
                     .collect();
                 let share = share_with_verdict(&studies);
-                println!("{instances} instances, miss rate {miss_rate}: {share}");
-                assert!(share <= 0.06, "{instances} instances: {share}");
+                assert!(
+                    share <= 0.06,
+                    "{instances} instances, miss rate {miss_rate}: {share}"
+                );
             }
         }
     }

@@ -7,7 +7,7 @@ use jiff::civil::Date;
 use rust_xlsxwriter::{Format, FormatAlign, Worksheet};
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::format::{harmless, starts_formula};
+use crate::report::format::{escape_cell, starts_formula};
 
 /// Spreadsheets count days from this one, and agree on the count from March 1900.
 const EPOCH: Date = Date::constant(1899, 12, 30);
@@ -112,7 +112,7 @@ fn write_text(
         units += c.len_utf16();
         units <= LONGEST_TEXT
     };
-    let text: String = harmless(text).chars().take_while(fits).collect();
+    let text: String = escape_cell(text).chars().take_while(fits).collect();
     sheet.write_string_with_format(row, column, text, &format)?;
     Ok(())
 }

@@ -56,7 +56,7 @@ impl ShopTables<'_> {
             ),
         );
         let mut table = Table {
-            is_kept_whole: true,
+            avoids_panels: true,
             ..Table::new(title, 2, &[])
         };
         let each = |cell: fn(&Slot) -> TableCell| slots.iter().map(cell);

@@ -45,11 +45,11 @@ fn plain(value: &Value) -> String {
 
 /// Escapes text for CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 fn csv_text(text: &str) -> String {
-    let harmless = harmless(text);
+    let escaped = escape_cell(text);
     if starts_formula(text) && Decimal::parse(text).is_none() {
-        format!("'{harmless}")
+        format!("'{escaped}")
     } else {
-        harmless
+        escaped
     }
 }
 
@@ -58,9 +58,9 @@ pub(crate) fn starts_formula(text: &str) -> bool {
 }
 
 /// Escapes the text for a spreadsheet cell if it has control characters other than line breaks and tabs.
-pub(crate) fn harmless(text: &str) -> String {
-    let is_harmless = |c: char| matches!(c, '\n' | '\r' | '\t') || !is_unprintable(c);
-    if text.chars().all(is_harmless) {
+pub(crate) fn escape_cell(text: &str) -> String {
+    let is_safe = |c: char| matches!(c, '\n' | '\r' | '\t') || !is_unprintable(c);
+    if text.chars().all(is_safe) {
         text.to_owned()
     } else {
         printable(text)

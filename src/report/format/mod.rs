@@ -7,4 +7,4 @@ mod markdown;
 mod terminal;
 
 pub(crate) use choice::{Format, write_tables};
-pub(crate) use data::{RowWriter, harmless, starts_formula, table_cell};
+pub(crate) use data::{RowWriter, escape_cell, starts_formula, table_cell};

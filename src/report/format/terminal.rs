@@ -49,7 +49,7 @@ impl ColumnLayout {
         let has_dates = table.rows.iter().any(|row| row[index].is_date);
         let narrowest_cell = if table.is_numeric(index) || has_dates {
             widest_cell
-        } else if table.is_kept_whole {
+        } else if table.avoids_panels {
             widest_cell.min(MIN_UNSPLIT_TEXT_WIDTH)
         } else {
             widest_cell.min(MIN_TEXT_WIDTH)
@@ -58,7 +58,7 @@ impl ColumnLayout {
             index,
             width: widest_cell.max(header.width()).clamp(1, WIDTH),
             narrowest: narrowest_cell.max(longest_word.min(MIN_TEXT_WIDTH)).max(1),
-            is_protected: table.is_kept_whole && index < table.keys,
+            is_protected: table.avoids_panels && index < table.keys,
         }
     }
 

@@ -151,7 +151,7 @@ pub(crate) fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table 
          is from the two-sided Wilcoxon signed-rank test, corrected for the number of pairs, and \
          the last column is the solver that its ranks favour. That may be chance unless p is below \
          {SIGNIFICANCE_LEVEL}.",
-        measure.one()
+        measure.with_article()
     ));
     if has_unfinished {
         let or_silent = match measure {

@@ -100,7 +100,7 @@ fn table(noise: &str, rows: &[&Row], selection: &Selection) -> Table {
     table.add_note(format!(
         "On the {} where every ranked solver has {}. The least has rank 1, and ties share theirs.",
         count(first.instances, "instance"),
-        measure.one()
+        measure.with_article()
     ));
     if rows.iter().any(|row| row.finished != first.instances) {
         table.count("finished", |row| row.finished);

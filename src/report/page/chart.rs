@@ -9,7 +9,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::host::printable;
-use crate::report::table::{brief, fixed};
+use crate::report::table::{fixed, significant};
 
 pub(crate) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub(crate) type Chart<'a, 'b> =
@@ -176,8 +176,8 @@ impl<'a> ChartAxis<'a> {
     /// Formats the value at a position on the axis, for a tooltip.
     pub fn value(&self, position: f64) -> String {
         match self.power {
-            Some(_) => brief(10f64.powf(position)),
-            None if self.names.is_empty() => brief(position),
+            Some(_) => significant(10f64.powf(position)),
+            None if self.names.is_empty() => significant(position),
             None => self.tick(position),
         }
     }

@@ -71,7 +71,7 @@ impl NoiseResults<'_> {
         };
 
         points.extend(published(&ranked));
-        points.extend(ranked.last().and_then(|worst| self.tail(worst)));
+        points.extend(ranked.last().and_then(|worst| self.worst_instance(worst)));
         points.extend(unranked(&having(&all, |row| row.coverage < most_coverage)));
         points
     }
@@ -137,7 +137,7 @@ impl NoiseResults<'_> {
     }
 
     /// Returns a sentence that compares the solver's error on its median instance and on its worst.
-    fn tail(&self, row: &Row) -> Option<String> {
+    fn worst_instance(&self, row: &Row) -> Option<String> {
         let maxima = overall(self.maxima);
         let extreme = maxima
             .iter()

@@ -10,7 +10,7 @@ use super::marks::{Marks, around};
 use super::plots::{DOT_RADIUS, draw_line};
 use crate::report::drill::DrillTarget;
 use crate::report::rows::grouped;
-use crate::report::table::brief;
+use crate::report::table::significant;
 
 /// The padding at each end of an axis, as a fraction of the values' span, or of their size if they are all equal.
 const PADDING: f64 = 0.06;
@@ -80,12 +80,12 @@ pub(super) fn curves(
                     "{}, {x_title} {}: {y_title} {}",
                     point.solver,
                     x.value(point.x),
-                    brief(point.y)
+                    significant(point.y)
                 );
                 text.extend(
-                    point
-                        .interval
-                        .map(|[low, high]| format!(" [{}, {}]", brief(low), brief(high))),
+                    point.interval.map(|[low, high]| {
+                        format!(" [{}, {}]", significant(low), significant(high))
+                    }),
                 );
                 marks.add(
                     around(chart, (point.x + offset, point.y)),

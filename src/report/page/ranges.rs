@@ -10,7 +10,7 @@ use super::chart::{
 };
 use super::marks::{Marks, in_pixels};
 use crate::report::drill::DrillTarget;
-use crate::report::table::brief;
+use crate::report::table::significant;
 
 const WIDTH: u32 = 860;
 const ROW_HEIGHT: u32 = 24;
@@ -141,8 +141,8 @@ impl RangePlot<'_> {
 
     fn describe(&self, line: &RangeLine) -> String {
         let figures = self.figures.iter().zip(&line.values);
-        let figures =
-            figures.filter_map(|((name, _), value)| Some(format!("{name} {}", brief((*value)?))));
+        let figures = figures
+            .filter_map(|((name, _), value)| Some(format!("{name} {}", significant((*value)?))));
         format!("{}: {}", line.name, figures.collect::<Vec<_>>().join(", "))
     }
 }

@@ -70,19 +70,19 @@ impl Results {
         let mut findings: Vec<String> = self.tunings.iter().map(tuning::Row::finding).collect();
 
         // One finding on a whole sweep replaces the findings on each of its levels.
-        let mut summed_up = HashSet::new();
+        let mut summarised = HashSet::new();
         for curve in grouped(&self.sweeps, sweep::Row::curve) {
             let noises: HashSet<&str> = curve.rows.iter().map(|row| &*row.noise).collect();
             let finding = findings::sweep_finding(&curve.rows, &curve.rows[0].title(selection));
             if let Some(finding) = finding.filter(|_| noises.len() > 1) {
                 findings.push(finding);
-                summed_up.extend(noises);
+                summarised.extend(noises);
             }
         }
 
         for group in grouped(&self.stabilities, |row| row.noise.as_str()) {
             let noise = group.key;
-            if summed_up.contains(noise) {
+            if summarised.contains(noise) {
                 continue;
             }
             // Pairs by another measure say nothing of S.
@@ -111,7 +111,7 @@ impl Results {
         }
 
         for group in grouped(&self.ranks, |row| row.noise.as_str()) {
-            if summed_up.contains(group.key) {
+            if summarised.contains(group.key) {
                 continue;
             }
             let mut by = selection.describe_measure(group.key);

@@ -1,17 +1,17 @@
-// What the pages add to their plain HTML: sorting and searching, values under the pointer, and following a run.
+// Adds sorting, searching, tooltips and live updates to the dashboard's plain HTML.
 // Text from the study is only ever set as text.
 // @ts-check
 "use strict";
 
-/** The server is asked whether the study has changed once in this many milliseconds. */
-const PULSE_EVERY = 2000;
+/** The interval, in milliseconds, at which the page asks the server whether the study has changed. */
+const POLL_INTERVAL = 2000;
 /**
- * During a run a part waits this many times as long as it took to make. The progress thus takes 2% of one core, and each
- * of the others, whose figures are only provisional, a third of that.
+ * The pause before a part of the page is reloaded during a run, as a multiple of the time that it took to load.
+ * The progress part thus uses 2% of one core, and each other part, whose numbers are provisional, a third of that.
  */
-const PROGRESS_REST_FACTOR = 50;
-const REST_FACTOR = 150;
-/** A value is shown this many pixels from the pointer. */
+const PROGRESS_PAUSE_FACTOR = 50;
+const PAUSE_FACTOR = 150;
+/** The distance in pixels between the pointer and its tooltip. */
 const TIP_OFFSET = 14;
 /** The secret path that every address begins with. The browser sends the cookie only there. */
 const ROOT = document.documentElement.dataset.root ?? "";
@@ -53,10 +53,10 @@ function remember(card, what, value) {
 }
 
 /**
- * A cell's figure, which for an interval is its lower end. It is NaN where there is none.
+ * Returns the number in a cell, or the lower end of its interval, or NaN if it has neither.
  * @type {(cell: Element) => number}
  */
-const figureOf = (cell) => parseFloat((cell.textContent ?? "").replace(/^[[<]/, "").replace(/,(?=\d)/g, ""));
+const numberIn = (cell) => parseFloat((cell.textContent ?? "").replace(/^[[<]/, "").replace(/,(?=\d)/g, ""));
 
 /** @type {(card: HTMLElement, column: number, sign: number) => void} */
 function sortRows(card, column, sign) {
@@ -69,10 +69,10 @@ function sortRows(card, column, sign) {
   const collator = new Intl.Collator("en", { numeric: true });
   const rows = all("tbody tr", card).map((row) => {
     const cell = row.children[column];
-    return { row, text: cell.textContent ?? "", figure: isNumeric ? figureOf(cell) : NaN };
+    return { row, text: cell.textContent ?? "", figure: isNumeric ? numberIn(cell) : NaN };
   });
 
-  // A cell with no figure goes last, whichever way the figures run.
+  // A cell with no number goes last in both directions.
   rows.sort(
     (one, other) =>
       Number(isNaN(one.figure)) - Number(isNaN(other.figure)) ||
@@ -149,14 +149,14 @@ function onPointer(event) {
 // Following the study ------------------------------------------------------------------------------------------------
 
 /**
- * When each part, by its id, has rested enough to be made again during a run.
+ * The earliest time at which each part, by its id, may be reloaded during a run.
  * @type {Map<string, number>}
  */
-const restedAt = new Map();
+const nextReloadAt = new Map();
 const FOCUSABLE = "a, button, input, [tabindex]";
 
 /**
- * Gives a part new contents, and keeps the reader's place in it.
+ * Replaces a part's contents, and keeps the reader's place in it.
  * @type {(part: HTMLElement, fresh: HTMLElement) => void}
  */
 function replaceContents(part, fresh) {
@@ -184,8 +184,8 @@ async function refresh(part) {
     // The study has been made or removed, which changes the whole page.
     location.reload();
   }
-  const factor = part.id === "progress" ? PROGRESS_REST_FACTOR : REST_FACTOR;
-  restedAt.set(part.id, performance.now() + factor * (performance.now() - began));
+  const factor = part.id === "progress" ? PROGRESS_PAUSE_FACTOR : PAUSE_FACTOR;
+  nextReloadAt.set(part.id, performance.now() + factor * (performance.now() - began));
 }
 
 /** @type {(text: string, kind: string) => void} */
@@ -196,7 +196,7 @@ function showPulse(text, kind) {
   byId("pulse").className = kind;
 }
 
-/** Whether a writer was active at the last pulse. */
+/** Whether a command was writing to the study when the server was last polled. */
 let wasWriting = false;
 
 async function followOnce() {
@@ -210,19 +210,19 @@ async function followOnce() {
   wasWriting = pulse.is_writing;
   for (const part of all(".part").filter((part) => part.dataset.source)) {
     const isStale = part.dataset.state !== pulse.state || (isBusy && part.id === "progress");
-    const isRested = !pulse.is_writing || performance.now() >= (restedAt.get(part.id) ?? 0);
+    const isRested = !pulse.is_writing || performance.now() >= (nextReloadAt.get(part.id) ?? 0);
     if (isStale && isRested) await refresh(part);
   }
 }
 
-/** It keeps asking after a failure, since an SSH tunnel may come back. */
+/** Polls the server for changes. It continues after a failure, since an SSH tunnel may reconnect. */
 async function follow() {
   try {
     if (!document.hidden) await followOnce();
   } catch {
     showPulse("tracker serve does not answer", "lost");
   }
-  setTimeout(follow, PULSE_EVERY);
+  setTimeout(follow, POLL_INTERVAL);
 }
 
 document.addEventListener("DOMContentLoaded", () => {
@@ -240,10 +240,10 @@ document.addEventListener("DOMContentLoaded", () => {
   document.addEventListener("pointermove", onPointer);
   all(".table").forEach(arrange);
 
-  // The page has just been made, so it rests as after a refresh. The progress is cheap, and need not.
-  const rested = performance.now() * (1 + REST_FACTOR);
-  all(".part:not(#progress)").forEach((part) => restedAt.set(part.id, rested));
-  setTimeout(follow, PULSE_EVERY);
+  // The page has just loaded, so its parts pause as after a reload. The progress part is cheap, and does not.
+  const rested = performance.now() * (1 + PAUSE_FACTOR);
+  all(".part:not(#progress)").forEach((part) => nextReloadAt.set(part.id, rested));
+  setTimeout(follow, POLL_INTERVAL);
 });
 
 // After the back button a form must show the filters of its page, and not what was chosen on leaving it.

@@ -71,8 +71,8 @@ impl<'a> PageContext<'a> {
 
     pub fn sql_command(&self, query: &str) -> String {
         // Double quotes avoid escaping each of the query's single quotes.
-        let is_inert = !query.contains(['"', '$', '`', '\\', '!']);
-        let word = match is_inert {
+        let is_shell_safe = !query.contains(['"', '$', '`', '\\', '!']);
+        let word = match is_shell_safe {
             true => format!("\"{query}\""),
             false => quote(query).into_owned(),
         };

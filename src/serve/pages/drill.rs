@@ -9,10 +9,10 @@ use crate::host::printable;
 use crate::report::Output;
 use crate::report::drill::{DrillTarget, RunKey};
 use crate::report::instance::InstanceReport;
-use crate::report::one_run::RunDetails;
 use crate::report::page::document::Links;
 use crate::report::page::document::{Content, Fact, Link};
-use crate::report::table::brief;
+use crate::report::run_details::RunDetails;
+use crate::report::table::significant;
 use crate::serve::layout::View;
 use crate::serve::links::solver_address;
 use crate::store::RunQuery;
@@ -138,7 +138,7 @@ fn facts(found: &RunDetails) -> Vec<Fact> {
 
     let known = figures
         .into_iter()
-        .filter_map(|(label, value)| Some(Fact::new(label, brief(value?))));
+        .filter_map(|(label, value)| Some(Fact::new(label, significant(value?))));
     [Fact::new("status", outcome.status().name())]
         .into_iter()
         .chain(known)

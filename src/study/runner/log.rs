@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::folders::relocated;
 use super::run_spec::RunSpec;
 use crate::report::RunWriter;
-use crate::report::one_run::RunDetails;
+use crate::report::run_details::RunDetails;
 
 /// Writes a stored run's command, output and result. `db_path` is the study's resolved path.
 pub(crate) fn write_log(out: &mut impl Write, found: &RunDetails, db_path: &Path) -> Result<()> {

@@ -13,7 +13,7 @@ use super::page::plots::{CurveStep, steps};
 use super::page::points::range_of;
 use super::rows::{decode, grouped};
 use super::selection::solver_names;
-use super::table::{COST_PLACES, ERROR_PLACES, Table, TableBuilder, TableCell, brief};
+use super::table::{COST_PLACES, ERROR_PLACES, Table, TableBuilder, TableCell, significant};
 use super::timetables::Timetables;
 use crate::definition::{Noise, Reference, Solver, StudyDefinition};
 use crate::store::{Run, RunQuery, ScoreKind, Store, StoredInstance, Success};
@@ -224,9 +224,9 @@ impl RunDetails {
         let own = scores
             .iter()
             .find(|score| score.kind == ScoreKind::Cost(self.run.id));
-        let mut facts = vec![Fact::new("planned cost", brief(success.cost))];
-        facts.extend(own.map(|it| Fact::new("cost on this draw", brief(it.cost))));
-        facts.extend(found.map(|it| Fact::new("reference's cost", brief(it.cost))));
+        let mut facts = vec![Fact::new("planned cost", significant(success.cost))];
+        facts.extend(own.map(|it| Fact::new("cost on this draw", significant(it.cost))));
+        facts.extend(found.map(|it| Fact::new("reference's cost", significant(it.cost))));
         facts.extend(own.and_then(|it| Some(Fact::new("late jobs", it.late_jobs?))));
         Ok(DrawnRun {
             facts,
