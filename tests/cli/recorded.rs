@@ -77,7 +77,7 @@ fn one_wrong_row_refuses_the_file_with_its_line() {
         "theirs.csv",
         format!("instance,sequence\n{first},1 2 3 4\n"),
     );
-    folder.fails("record theirs.csv --solver SPT", &["no recorded one"]);
+    folder.fails("record theirs.csv --solver SPT", &["not a recorded one"]);
     assert_eq!(folder.contents(), before);
     assert_eq!(folder.number("SELECT count(*) FROM solvers"), 1.0);
 }

@@ -12,7 +12,7 @@ const STRIDE_CELLS: usize = 7;
 const STRIDE_OF: usize = 25;
 
 /// The name and the dimensions of one instance of a design, before its jobs are drawn.
-pub(super) struct Point {
+pub(crate) struct Point {
     pub name: String,
     pub dimensions: Dimensions,
 }

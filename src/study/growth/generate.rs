@@ -4,7 +4,6 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, ensure};
 use engine::model::{NamedInstance, Stop};
-use engine::text::count;
 use engine::uncertainty::Distribution;
 
 use super::batch::{Batch, Destination};
@@ -13,7 +12,7 @@ use super::given::add_given_draws;
 use super::grown_definition::grown;
 use super::layouts::check_layouts;
 use super::register::Register;
-use crate::definition::{Folder, InstanceId, InstanceSet, Solver, StudyDefinition};
+use crate::definition::{Folder, InstanceId, InstanceSet, StudyDefinition};
 use crate::host::say;
 use crate::store::{Listed, Store, StoredInstance, Tallies};
 use crate::study::limits::{self, INSTANCES_PER_READ};
@@ -25,18 +24,18 @@ use crate::study::versions::exported;
 
 /// A validated addition to a study, which has not been written yet.
 pub(crate) struct Growth<'a> {
-    before: StudyDefinition,
-    study: StudyDefinition,
-    request: &'a Request,
-    stored: Vec<Listed>,
+    pub(super) before: StudyDefinition,
+    pub(super) study: StudyDefinition,
+    pub(super) request: &'a Request,
+    pub(super) stored: Vec<Listed>,
     /// The number of instances after the change.
-    instances: u128,
+    pub(super) instances: u128,
     /// The number of planned runs that the change adds.
-    new_runs: u128,
+    pub(super) new_runs: u128,
     /// New or corrected published values of stored instances.
-    published: Vec<(InstanceId, f64)>,
+    pub(super) published: Vec<(InstanceId, f64)>,
     /// The stored instances whose jobs get new standard deviations or groups.
-    new_traits: Vec<(InstanceId, NamedInstance)>,
+    pub(super) new_traits: Vec<(InstanceId, NamedInstance)>,
     /// The files of kept versions that an exported study file holds.
     exported_files: Vec<UnkeptFiles>,
     /// The runs that an exported study file holds and the study lacks.
@@ -295,33 +294,6 @@ impl Growth<'_> {
         Ok(())
     }
 
-    /// Returns a message for each stored solver that the change renames.
-    pub fn renamings(&self) -> Vec<String> {
-        let sentence = |(before, after): (&Solver, &Solver)| match after.is_kept() {
-            _ if before.name == after.name || before.is_kept() => None,
-            true => Some(format!(
-                "{} has changed, and its runs so far are kept as {}.",
-                after.line(),
-                after.name
-            )),
-            false => Some(format!(
-                "{} is {} in the larger grid, with the same runs and seeds.",
-                before.name, after.name
-            )),
-        };
-        let pairs = self.before.solvers.iter().zip(&self.study.solvers);
-        let mut sentences: Vec<String> = pairs.filter_map(sentence).collect();
-
-        if self.request.new_version.is_some()
-            && self.study.solvers.len() == self.before.solvers.len()
-        {
-            sentences.push(
-                "No solver's files or settings have changed, so there is no new version.".into(),
-            );
-        }
-        sentences
-    }
-
     fn add_instances_and_draws(&self, destination: Destination<'_>, stop: &Stop) -> Result<()> {
         let mut batch = Batch::new(destination, &self.study, self.instances, stop);
         if self.study.noises != self.before.noises {
@@ -368,65 +340,5 @@ impl Growth<'_> {
             )
         })?;
         Ok((self.study, named))
-    }
-
-    /// Returns a message for each stored solver whose folder the change replaces.
-    pub fn moves(&self) -> Vec<String> {
-        let sentence = |(before, after): (&Solver, &Solver)| {
-            let folder = after.start_folder()?;
-            let earlier = before.directory.as_ref()?.existing()?;
-            let has_changed = earlier != folder && before.directory != after.directory;
-            has_changed
-                .then(|| format!("Solver {} now starts in {}.", after.name, folder.display()))
-        };
-        let pairs = self.before.solvers.iter().zip(&self.study.solvers);
-        pairs.filter_map(sentence).collect()
-    }
-
-    /// Returns a phrase for each kind of thing that the change adds, such as "375 instances".
-    pub fn additions(&self) -> Vec<String> {
-        let Self { before, study, .. } = self;
-        let mut additions = Vec::new();
-
-        let mut add_count = |noun: &str, per_instance: fn(&StudyDefinition) -> i64| {
-            let had = self.stored.len() as u128 * per_instance(before) as u128;
-            let more = self.instances * per_instance(study) as u128 - had;
-            additions.extend((more > 0).then(|| count(more, noun)));
-        };
-        add_count("instance", |_| 1);
-        add_count("perturbation", StudyDefinition::draws_per_instance);
-        additions.extend((self.new_runs > 0).then(|| count(self.new_runs, "planned run")));
-        for (old, new) in before.solvers.iter().zip(&study.solvers) {
-            if new.space.is_some() && new.space != old.space {
-                additions.push(format!("the space of {}", new.name));
-            }
-        }
-        if !self.published.is_empty() {
-            additions.push(count(self.published.len(), "published value"));
-        }
-
-        if !self.new_traits.is_empty() {
-            additions.push(format!(
-                "the deviations or groups of {}",
-                count(self.new_traits.len(), "instance")
-            ));
-        }
-
-        let mut add_names = |noun: &str, names: Vec<&str>| match names[..] {
-            [] => {}
-            [name] => additions.push(format!("{noun} {name}")),
-            _ => additions.push(format!("{noun}s {}", names.join(", "))),
-        };
-        let noises = study.noises[before.noises.len()..].iter();
-        let solvers = study.solvers[before.solvers.len()..].iter();
-        let references = study.references.difference(&before.references);
-        add_names("noise", noises.map(|noise| &*noise.name).collect());
-        add_names("solver", solvers.map(|solver| &*solver.name).collect());
-        add_names(
-            "reference",
-            references.map(|reference| reference.name()).collect(),
-        );
-
-        additions
     }
 }

@@ -1,7 +1,7 @@
 //! Adding a request to a study's stored definition, together with the instances and draws that it needs.
 
 mod batch;
-mod design;
+pub(super) mod design;
 pub(super) mod difference;
 pub(crate) mod generate;
 mod given;
@@ -13,3 +13,4 @@ mod layouts;
 mod problems;
 mod register;
 pub(crate) mod rereading;
+mod summary;

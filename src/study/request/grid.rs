@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use crate::definition::grid_name;
 use crate::study::limits::{MAX_PARAMETER_DEPTH, MAX_RUNS_PER_INSTANCE, Name};
 
-/// Whether tracker or the user's program reads a parameter.
+/// The reader of a solver's parameter: tracker itself, or the user's program.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Owner {
     Tracker,

@@ -217,8 +217,8 @@ impl SolverTable<'_> {
 
     fn method(&self, definition: Value) -> Result<Method> {
         let method = Method::try_from(definition).context(self.place.clone())?;
-        if let Some(fault) = method.command().and_then(CommandSettings::first_error) {
-            bail!("{}: {}", self.place_of(fault.key), fault.why);
+        if let Some(issue) = method.command().and_then(CommandSettings::first_error) {
+            bail!("{}: {}", self.place_of(issue.key), issue.why);
         }
         Ok(method)
     }

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
+use engine::model::NamedInstance;
 use engine::model::generator::Dimensions;
-use engine::model::{NamedInstance, Stream};
 use rayon::prelude::*;
 
 use super::draws::StoredBlock;
@@ -13,6 +13,7 @@ use super::sample::{Coverage, Sample};
 use super::verifier::{CheckCounts, Verifier};
 use crate::definition::{InstanceId, InstanceSet, StudyDefinition};
 use crate::store::{Store, StoredInstance};
+use crate::study::growth::design::Point;
 use crate::study::runner::batches::{draw_blocks, page_size};
 
 /// The total size, counted in jobs, of the results that are read before they are checked: a few tens of
@@ -99,13 +100,10 @@ fn check_generated(study: &StudyDefinition, stored: &StoredInstance) -> Result<(
         machines: named.instance.machines(),
         cell: named.cell,
     };
-    let mut random = Stream::Instance {
-        instance: &named.name,
-    }
-    .random(study.seed);
-    let again = design.recipe.generate(dimensions, &mut random)?;
+    let name = named.name.clone();
+    let again = Point { name, dimensions }.generate(design, study.seed)?;
     ensure!(
-        again == named.instance,
+        again.instance == named.instance,
         "its jobs are not those that the seed gives"
     );
     Ok(())
