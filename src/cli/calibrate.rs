@@ -4,7 +4,7 @@ use anyhow::Result;
 use engine::model::{DueCost, Within};
 use engine::text::count;
 use engine::uncertainty::MAX_RECORDS;
-use import::{DayLength, DecimalMark, Finding, ImportOptions, Role, RowFilter, Unit};
+use import::{Config, DayLength, DecimalMark, Finding, Role, RowFilter, Spelt, Unit};
 
 use super::common::console::Console;
 use super::common::flags::history_column;
@@ -86,7 +86,7 @@ struct HistoryFlags {
 
     /// Keep only the rows with this value; repeat it for more values or columns
     #[arg(long = "where", value_name = "COLUMN=VALUE")]
-    filters: Vec<RowFilter>,
+    filters: Vec<Spelt<RowFilter>>,
 
     /// The unit of times that state none: ms, s, min, h, d or wk
     #[arg(long)]
@@ -94,12 +94,12 @@ struct HistoryFlags {
 
     /// The length of a day of work [default: 8h]
     #[arg(long, value_name = "LENGTH")]
-    day: Option<DayLength>,
+    day: Option<Spelt<DayLength>>,
 }
 
 impl HistoryFlags {
-    fn into_options(self) -> ImportOptions {
-        ImportOptions {
+    fn into_config(self) -> Config {
+        Config {
             columns: self.columns.into_iter().collect(),
             sheet: self.sheet,
             decimal: self.decimal,
@@ -107,24 +107,24 @@ impl HistoryFlags {
             filters: self.filters,
             unit: self.unit,
             day: self.day,
-            ..ImportOptions::default()
+            ..Config::default()
         }
     }
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
     let file = &arguments.file;
-    let past = import::read_history(file, &arguments.reading.into_options())?;
+    let past = import::read_history(file, &arguments.reading.into_config())?;
     for finding in &past.findings {
         say(finding.to_string());
     }
 
-    let doubts = past.findings.into_iter().filter(Finding::is_doubt);
+    let warnings = past.findings.into_iter().filter(Finding::is_warning);
     let mut calibration = Calibration {
         name: import::stem(file),
         history: past.log.history()?,
         backtest: None,
-        warnings: doubts.map(|doubt| doubt.text).collect(),
+        warnings: warnings.map(|warning| warning.text).collect(),
     };
 
     if !arguments.summary {

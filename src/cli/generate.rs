@@ -90,7 +90,7 @@ impl StudyArguments {
             solvers: self.solvers,
             references: self.references,
             from: self.from,
-            import: self.import.for_study()?,
+            import: self.import.into_config(),
             new_version: self.new_version.then_some(NewVersion { note: self.note }),
         };
 

@@ -140,6 +140,10 @@ pub fn main() -> ExitCode {
             say(error.to_string());
             ExitCode::from(console.signals.exit_status())
         }
+        Err(error) if error.is::<import::Stopped>() => {
+            say(format!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
         // A reader that has gone is no fault.
         Err(error) if !console.out.is_closed() => {
             let line = explain(&error, &console.db).replace('\n', " ");

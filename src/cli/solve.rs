@@ -2,32 +2,34 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use engine::model::{Instance, Objective};
-use engine::solvers::{Algorithm, Blend, Effort, Kind};
+use engine::solvers::Algorithm;
 use engine::text::count;
-use import::{Finding, ImportOptions, JobList};
+use import::{Config, Finding, JobList};
 
 use super::common::console::Console;
-use super::common::flags::{ImportFlags, built_in_kind};
-use super::common::output::{OutputFiles, ensure_apart};
+use super::common::flags::ImportFlags;
+use super::common::output::{OutputFiles, ensure_apart, save};
+use super::common::settings::{SettingFlags, Settings};
 use super::common::shop::ShopFlags;
 use super::common::spinner::with_spinner;
-use super::common::spread::SpreadFlags;
 use crate::host::say;
 use crate::planner::{PlanProgress, PlanningTask, Spread, output, schedule, schedule_page};
 use crate::report::Format;
-use crate::study::{Seed, Size};
+use crate::study::Size;
 
 /// Order a list of jobs so that it loses least when durations slip
 #[derive(clap::Args)]
 #[command(
-    after_help = "The file needs a duration and a due date for each job, as a calendar date or counted \
-from the start. Names, weights, release dates, machines, steps and an sd column are optional.
+    after_help = "The file needs a duration for each job. Due dates, names, weights, release dates, machines, steps and an sd \
+column are optional. Where a column could be read in two ways, solve stops and names the flag that settles it.
 
 Examples:
   tracker solve week.xlsx --start \"2026-12-21 08:00\" --history past.csv --output plan.xlsx
   tracker solve week.xlsx --hours \"Mon-Fri 08:00-12:00,13:00-17:00\" --closed 2026-12-25 --cv 0.2
   tracker solve orders.csv --machines \"Oven 1,Oven 2\" --changeovers colours.csv --column family=Colour
   tracker solve week.xlsx --previous monday.xlsx --freeze 8h --output tuesday.xlsx
+  tracker solve orders.xlsx --write-config shop.toml
+  tracker solve orders.xlsx --config shop.toml
   tracker solve ta001.txt --shop flow --solver search
   tracker solve jobs.csv --format csv > order.csv
   tracker solve plan.ods --column p=Czas --column d=Termin --html plan.html"
@@ -35,24 +37,12 @@ Examples:
 pub(super) struct Arguments {
     /// A CSV, xlsx, ods, JSON or Markdown file, a file of numbers, or - for stdin
     file: PathBuf,
-    /// What a schedule costs [default: late; with no due dates makespan]
-    #[arg(long, value_enum)]
-    objective: Option<Objective>,
-    #[arg(long, value_name = "KIND", default_value = "robust", value_parser = built_in_kind(), ignore_case = true)]
-    solver: Kind,
-    /// Minimise c × the expected cost + (1 − c) × its standard deviation [default: 0.8; for
-    /// tardiness 1]
-    #[arg(long, value_parser = number::<Blend>, allow_negative_numbers = true)]
-    c: Option<Blend>,
-    /// How much robust, search or exact works, as a multiple of the usual [default: 1]
-    #[arg(long, value_parser = number::<Effort>)]
-    effort: Option<Effort>,
-    /// Skip robust's lower bound
-    #[arg(long)]
-    no_bound: bool,
-    /// The seed of the search and the scenarios
-    #[arg(long, value_name = "N", default_value = "1")]
-    seed: Seed,
+    /// A TOML file with these flags as keys. Nothing about the sheet is then guessed
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Write a draft of such a file, with a # CHECK comment on each doubt, and plan nothing
+    #[arg(long, value_name = "FILE")]
+    write_config: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// Also write a page with a Gantt chart, which prints as a work sheet
@@ -62,24 +52,15 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", value_parser = workbook_path)]
     output: Option<PathBuf>,
     #[command(flatten)]
-    spread: SpreadFlags,
+    settings: SettingFlags,
     #[command(flatten)]
     shop: ShopFlags,
 
     #[command(flatten)]
     import: ImportFlags,
-    /// Which of the file's instances, from 1
-    #[arg(long, value_name = "K")]
-    instance: Option<usize>,
     /// The number of jobs n in a file with no header
     #[arg(long, value_name = "N")]
     sizes: Option<Size>,
-}
-
-fn number<T: TryFrom<f64, Error = String>>(text: &str) -> Result<T, String> {
-    text.parse::<f64>()
-        .map_err(|_| "it is not a number".to_owned())?
-        .try_into()
 }
 
 fn workbook_path(text: &str) -> Result<PathBuf, String> {
@@ -93,17 +74,24 @@ fn workbook_path(text: &str) -> Result<PathBuf, String> {
 }
 
 /// Before any work is done, so that a refusal leaves nothing written.
-fn check_outputs(arguments: &Arguments) -> Result<()> {
+fn check_outputs(arguments: &Arguments, settings: &Settings, config: &mut Config) -> Result<()> {
     let file = match arguments.file.to_str() {
         Some("-") => Path::new("/dev/stdin"),
         _ => &arguments.file,
     };
-    for output in arguments.html.iter().chain(&arguments.output) {
-        for input in [file]
+    let mut inputs: Vec<&Path> = config.paths().map(|path| path.as_path()).collect();
+    inputs.extend(
+        [file]
             .into_iter()
-            .chain(arguments.spread.history())
-            .chain(arguments.shop.files())
-        {
+            .chain(settings.spread.history())
+            .chain(arguments.shop.previous()),
+    );
+    inputs.extend(arguments.config.as_deref());
+    for output in [&arguments.html, &arguments.output, &arguments.write_config]
+        .into_iter()
+        .flatten()
+    {
+        for input in &inputs {
             ensure_apart(output, input)?;
         }
     }
@@ -117,24 +105,24 @@ fn check_outputs(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn algorithm(arguments: &Arguments, objective: Objective) -> Result<Algorithm> {
-    let mut algorithm = arguments.solver.with_defaults(objective);
-    match (&mut algorithm, arguments.c) {
-        (Algorithm::Robust(settings), c) => {
-            settings.c = c.unwrap_or(settings.c);
-            settings.effort = arguments.effort.unwrap_or(settings.effort);
-            settings.bound = !arguments.no_bound;
+fn algorithm(settings: &Settings, objective: Objective) -> Result<Algorithm> {
+    let mut algorithm = settings.solver.with_defaults(objective);
+    match (&mut algorithm, settings.c) {
+        (Algorithm::Robust(own), c) => {
+            own.c = c.unwrap_or(own.c);
+            own.effort = settings.effort.unwrap_or(own.effort);
+            own.bound = !settings.no_bound;
         }
-        (Algorithm::Exact(settings) | Algorithm::Search(settings), c) => {
-            settings.effort = arguments.effort.unwrap_or(settings.effort);
+        (Algorithm::Exact(own) | Algorithm::Search(own), c) => {
+            own.effort = settings.effort.unwrap_or(own.effort);
             if c.is_some() {
-                say(format!("{} does not use --c.", arguments.solver));
+                say(format!("{} does not use --c.", settings.solver));
             }
         }
-        _ if arguments.effort.is_some() => {
+        _ if settings.effort.is_some() => {
             bail!("--effort applies to robust, search and exact only; leave it out")
         }
-        (Algorithm::Ap(settings), Some(c)) => settings.c = c,
+        (Algorithm::Ap(own), Some(c)) => own.c = c,
         (other, Some(_)) => say(format!("{} does not use --c.", other.kind())),
         (_, None) => {}
     }
@@ -170,50 +158,99 @@ fn objective(stated: Option<Objective>, instance: &Instance) -> Result<Objective
     Ok(objective)
 }
 
-fn import_options(arguments: &Arguments) -> Result<ImportOptions> {
-    let mut plan = arguments.shop.plan_options();
-    plan.needs_no_due_dates = arguments.objective.is_some_and(|it| !it.needs_due_dates());
-    Ok(ImportOptions {
-        sizes: arguments.sizes.into_iter().map(Size::count).collect(),
-        needs_every_sd: arguments.spread.needs_every_sd(),
-        ..arguments.import.clone().for_plan(plan)?
-    })
+/// Lays the flags over any config file. Returns the reading keys, and the other keys.
+fn keys(arguments: &Arguments) -> Result<(Config, toml::Table)> {
+    let mut flags = arguments.import.clone().into_config();
+    flags.sizes.extend(arguments.sizes.map(Size::count));
+    flags.context.shows_calendar = true;
+    arguments.shop.add_to(&mut flags);
+    let path = arguments.config.as_deref();
+    let (config, settings) = path
+        .map(import::read_config)
+        .transpose()?
+        .unwrap_or_default();
+    let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
+    Ok((flags.or(config)?, arguments.settings.over(settings, folder)))
+}
+
+/// Writes the draft of a config file. It replaces an earlier draft, but never a file that the user has confirmed.
+fn write_config(
+    path: &Path,
+    file: &Path,
+    config: &Config,
+    mut settings: toml::Table,
+) -> Result<()> {
+    let mut draft = import::propose(&import::read_bytes(file)?, file, config)?;
+    // A config's paths start at its own folder.
+    if path.parent().is_some_and(|folder| folder != Path::new("")) {
+        for own in draft.config.paths() {
+            *own = std::path::absolute(&*own)?;
+        }
+        if let Some(toml::Value::String(history)) = settings.get_mut("history") {
+            *history = std::path::absolute(&*history)?.to_string_lossy().into();
+        }
+    }
+    let text = draft.to_toml(settings)?;
+    let is_confirmed = path.is_file() && import::read_config(path).is_ok();
+    ensure!(
+        !is_confirmed
+            || import::read_text(path)? == text
+            || import::read_text(path)?.trim().is_empty(),
+        "{} is a config already, and may hold your edits; remove it, or choose another name",
+        path.display()
+    );
+    say(import::column_table(&draft.columns));
+    save(path, text, file)?;
+    say(match draft.doubts.len() {
+        0 => "Nothing is in doubt. Give the file with --config.".into(),
+        doubts => format!(
+            "It has {}. Act on each comment that starts with # CHECK and remove it, and then give the file with --config.",
+            count(doubts, "doubt")
+        ),
+    });
+    Ok(())
 }
 
 pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()> {
-    check_outputs(&arguments)?;
     let file = &arguments.file;
-    let mut options = import_options(&arguments)?;
-    let mut findings = Vec::new();
-    arguments
-        .shop
-        .read_changeovers(&mut options, &mut findings)?;
+    let (mut config, setting_keys) = keys(&arguments)?;
+    let source = arguments.config.as_deref().unwrap_or(file);
+    let settings =
+        Settings::from_keys(&setting_keys).with_context(|| source.display().to_string())?;
+    config.context.needs_no_due_dates = settings.objective.is_some_and(|it| !it.needs_due_dates());
+    config.context.needs_every_sd = settings.spread.needs_every_sd();
+    check_outputs(&arguments, &settings, &mut config)?;
+    if let Some(path) = &arguments.write_config {
+        return write_config(path, file, &config, setting_keys);
+    }
 
-    let imported = import::read(file, &options)?;
+    let imported = import::read(&import::read_bytes(file)?, file, &config)?;
+    if !imported.columns.is_empty() {
+        say(import::column_table(&imported.columns).trim_start_matches('\n'));
+    }
     for finding in &imported.findings {
         say(finding.to_string());
     }
-    let mut list = chosen(imported.lists, arguments.instance, file)?;
-    let objective = objective(arguments.objective, &list.named.instance)?;
-    let algorithm = algorithm(&arguments, objective)?;
-
-    let replanning = arguments
-        .shop
-        .replanning(&options, list.unit, &mut findings)?;
-    let stated = arguments
-        .spread
-        .stated(&options, list.unit, &mut findings)?;
+    let mut list = chosen(imported.lists, settings.instance, file)?;
+    let objective = objective(settings.objective, &list.named.instance)?;
+    let algorithm = algorithm(&settings, objective)?;
+    let mut findings = Vec::new();
+    let replanning =
+        arguments
+            .shop
+            .replanning(&config, list.unit, settings.move_cost, &mut findings)?;
+    let stated = settings.spread.stated(&config, list.unit, &mut findings)?;
     let spread = Spread::new(stated, &mut list.named)?;
     findings.extend(spread.findings(&list.named));
     for finding in &findings {
         say(finding.to_string());
     }
-
-    let doubts = imported
+    let warnings = imported
         .findings
         .into_iter()
         .chain(findings)
-        .filter(Finding::is_doubt);
+        .filter(Finding::is_warning);
+
     let progress = PlanProgress::new(format!(
         "Ordering {}",
         count(list.named.instance.n(), "job")
@@ -222,15 +259,17 @@ pub(super) fn execute(arguments: Arguments, console: &mut Console) -> Result<()>
         objective,
         algorithm: &algorithm,
         spread: &spread,
-        seed: arguments.seed.get(),
+        seed: settings.seed.get(),
         replanning: replanning.as_ref(),
         progress: &progress,
     };
     let mut found = with_spinner(&progress, || schedule(list, &task))?;
     for warning in &found.warnings {
-        say(Finding::doubt(warning.clone()).to_string());
+        say(Finding::warning(warning.clone()).to_string());
     }
-    found.warnings.splice(..0, doubts.map(|doubt| doubt.text));
+    found
+        .warnings
+        .splice(..0, warnings.map(|warning| warning.text));
 
     let mut files = OutputFiles::new(file);
     if let Some(path) = arguments.html {

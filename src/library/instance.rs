@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 use engine::model::{NamedInstance, Shop};
-use import::{ImportOptions, JobList};
+use import::{Config, JobList};
 
 use super::error::Error;
 use super::scenario::Scenario;
@@ -54,13 +54,13 @@ impl Instance {
     }
 
     fn all_in(bytes: &[u8], path: &Path, shop: Option<Shop>) -> Result<Vec<Self>, Error> {
-        let options = ImportOptions {
+        let options = Config {
             shop,
-            ..ImportOptions::default()
+            ..Config::default()
         };
-        let imported = import::parse_file(bytes, path, &options).map_err(Error::new)?;
+        let imported = import::read(bytes, path, &options).map_err(Error::new)?;
 
-        let doubts = imported.findings.into_iter().filter(|it| it.is_doubt());
+        let doubts = imported.findings.into_iter().filter(|it| it.is_warning());
         let warnings: Arc<[String]> = doubts.map(|doubt| doubt.text).collect();
         let wrap = |list: JobList| Self::new(list.named, Arc::clone(&warnings));
         Ok(imported.lists.into_iter().map(wrap).collect())

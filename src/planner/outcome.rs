@@ -63,7 +63,7 @@ pub(crate) struct AssessedPlan {
     pub assumption: String,
     pub scenarios: usize,
     pub changes: Option<PlanChanges>,
-    /// Doubts about how the jobs were read.
+    /// Warnings about the jobs and their plan.
     pub warnings: Vec<String>,
 }
 

@@ -68,7 +68,7 @@ impl Spread {
     pub fn findings(&self, named: &NamedInstance) -> Vec<Finding> {
         let mut findings = Vec::new();
         if !named.traits.cvs.is_empty() && !self.distribution.reads_cvs() {
-            findings.push(Finding::doubt(format!(
+            findings.push(Finding::warning(format!(
                 "the sd column is not used, since the spread comes from the {} model; --column \
                  sd=none says that this is meant",
                 self.distribution.variation().family()
@@ -156,7 +156,7 @@ fn about_groups(history: &History, named: &NamedInstance) -> Option<Finding> {
              records; --column group=HEADER names the jobs' groups."
                     .into(),
             ),
-            (false, false) if in_groups == 0 => Finding::doubt(
+            (false, false) if in_groups == 0 => Finding::warning(
                 "no job's group has enough records in the history, so each job draws from all of \
              them; check the groups' spelling, or name them with --column group=HEADER and \
              --history-column group=HEADER"

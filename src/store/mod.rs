@@ -3,6 +3,7 @@
 mod file;
 mod handle;
 mod rows;
+mod sheet_query;
 pub(crate) mod sqlite;
 #[cfg(test)]
 mod tests;
@@ -22,4 +23,5 @@ pub(crate) use rows::runs::{Outcome, Run, Success};
 pub(crate) use rows::scores::{Score, ScoreKind};
 pub(crate) use rows::status::Status;
 pub(crate) use rows::tunings::{StoredTuning, Trial, TrialKey, TuningTerms};
+pub(crate) use sheet_query::SheetQueries;
 pub(crate) use sqlite::explain::explain;

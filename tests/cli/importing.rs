@@ -8,30 +8,21 @@ const DOUBTFUL: &str =
 #[test]
 fn solve_repeats_warnings_in_its_json_and_its_page() {
     let folder = Folder::new();
-    folder.write("jobs.csv", DOUBTFUL);
-
+    folder.write("jobs.csv", "job,p,d,Machine\na,9,8,Saw\nb,5,4,<Lathe>\n");
     let ran = folder
         .run("solve jobs.csv --format json --html plan.html")
         .exits(0);
     let answer: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
-    assert_eq!(
-        ran.stderr
-            .lines()
-            .filter(|line| line.starts_with("warning:"))
-            .count(),
-        1
-    );
+    assert_eq!(ran.stderr.matches("warning:").count(), 1);
     assert_eq!(answer["warnings"].as_array().unwrap().len(), 1);
-    assert!(folder.read("plan.html").contains("--weights rank"));
+    assert!(folder.read("plan.html").contains("late in any order"));
     assert!(!folder.read("plan.html").contains("<Lathe>"));
 
     folder.write("answer.json", &ran.stdout);
-    let again = folder.json("solve answer.json");
-    assert_eq!(again["cost"], answer["cost"]);
-    assert_eq!(again["warnings"], serde_json::json!([]));
-
-    let settled = folder.json("solve jobs.csv --weights rank --where machine=Saw");
-    assert_eq!(settled["warnings"], serde_json::json!([]));
+    assert_eq!(
+        folder.json("solve answer.json --unit h")["cost"],
+        answer["cost"]
+    );
 }
 
 #[test]

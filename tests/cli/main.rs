@@ -5,6 +5,7 @@ mod bad_input;
 mod benchmarks;
 mod claims;
 mod commands;
+mod configs;
 mod dashboard;
 mod disruptions;
 mod durability;

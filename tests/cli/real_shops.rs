@@ -51,19 +51,6 @@ fn end(plan: &Value) -> f64 {
         .fold(0.0, f64::max)
 }
 
-pub fn assert_warns(plan: &Value, words: &[&str]) {
-    let has_all = |warning: &Value| {
-        words
-            .iter()
-            .all(|word| warning.as_str().unwrap().contains(word))
-    };
-    assert!(
-        plan["warnings"].as_array().unwrap().iter().any(has_all),
-        "{}",
-        plan["warnings"]
-    );
-}
-
 #[test]
 fn a_cell_lists_machines_only_if_it_says_or_or_its_parts_are_named_elsewhere() {
     for (cell, expected) in [
@@ -113,10 +100,7 @@ fn free_jobs_go_to_the_machines_of_the_flag() {
         &format!("{START} --hours 'Kiln=24/7'"),
         &["Kiln", "Oven 1"],
     );
-    with_sheet(sheet).fails(
-        "generate --from jobs.csv --machines Kiln",
-        &["only `solve`"],
-    );
+    with_sheet(sheet).fails("generate --machines Kiln", &["takes numbers"]);
 }
 
 #[test]
@@ -147,7 +131,7 @@ fn steps_keep_their_order_however_the_sheet_gives_them() {
 #[test]
 fn columns_of_durations_are_steps_once_they_are_named() {
     let sheet = "Order,Saw (min),Weld A (h),Weld B (h),Paint (h),Due (h)\nA,90,2,5,1,4.6\nB,done,3,3,,3.2\nC,,,,,1";
-    refused(sheet, "", &["--steps \"Saw,Weld A,Weld B,Paint\""]);
+    refused(sheet, "", &["--steps 'Saw,Weld A,Weld B,Paint'"]);
     refused(sheet, "--steps Saw,Glue", &["Glue", "Paint (h)"]);
     refused(
         &sheet.replace("90", "soon"),
@@ -170,8 +154,8 @@ fn columns_of_durations_are_steps_once_they_are_named() {
 #[test]
 fn a_job_has_the_dates_of_its_last_step_and_a_step_its_own_release() {
     let sheet = "Job,Step,Machine,Hours,Release,Due (h)\nA,1,Saw,1,,2\nA,2,Weld,1,5,7";
-    let plan = solved(sheet, "");
-    assert_warns(&plan, &["last step", "row 2"]);
+    refused(sheet, "", &["last step", "row 2"]);
+    let plan = solved(sheet, "--accept last-step");
     assert_eq!(of_job(&plan, "A", "start"), json!([0.0, 5.0]));
     assert_eq!(of_job(&plan, "A", "p_late"), json!([0.0, 0.0]));
     assert!(of_job(&plan, "A", "p90_finish")[0].as_f64().unwrap() > 6.0);
@@ -192,27 +176,20 @@ fn a_job_has_the_dates_of_its_last_step_and_a_step_its_own_release() {
 fn rows_that_may_be_steps_of_one_job_are_never_parted_in_silence() {
     let sheet = "Job,Step,Machine,Hours,Due (h)\nGate,1,Saw,1,9\nGate,2,Weld,1,9\nPost,,Saw,1,9";
     assert_eq!(solved(sheet, "")["warnings"], json!([]));
-    for slip in ["Gate.", "Gaté", "Ｇａｔｅ", "Gaet"] {
-        assert_warns(
-            &solved(&sheet.replace("Gate,2", &format!("{slip},2")), ""),
-            &["two jobs"],
-        );
-    }
     refused(
         &sheet.replace("Gate,1", "Gate,"),
         "",
         &["row 2", "needs its number"],
     );
 
-    assert_warns(
-        &solved("Step,Machine,Hours,Due (h)\n1,Saw,1,9\n2,Weld,1,9", ""),
-        &["\"Step\"", "ignores it"],
+    refused(
+        "Step,Machine,Hours,Due (h)\n1,Saw,1,9\n2,Weld,1,9",
+        "",
+        &["\"Step\"", "--column job="],
     );
-    assert_warns(
-        &solved(
-            "Task,Order,Machine,Hours,Due (h)\ncut,7,Saw,1,9\njoin,7,Weld,1,9",
-            "",
-        ),
+    refused(
+        "Task,Order,Machine,Hours,Due (h)\ncut,7,Saw,1,9\njoin,7,Weld,1,9",
+        "",
         &["--column job=Order"],
     );
 }
@@ -256,8 +233,11 @@ fn changeovers_read_the_same_from_a_list_and_a_matrix() {
 
     let flags = "--changeovers inks.csv --column family=Ink";
     folder.write("inks.csv", "from,to,hours\nstart,*,2\nGold,Cyan,1");
-    let plan = plan(&folder, flags);
-    assert_warns(&plan, &["5 pairs", "\"Cyan\" to \"Gold\""]);
+    folder.fails(
+        &format!("solve jobs.csv {flags}"),
+        &["5 pairs", "\"Cyan\" to \"Gold\""],
+    );
+    let plan = plan(&folder, &format!("{flags} --accept missing-changeovers"));
     assert_eq!(rows(&plan)[0]["changeover"], 2.0);
 
     for (table, words) in [
@@ -337,7 +317,7 @@ fn work_pauses_while_its_machine_is_closed_or_down() {
     backwards.exits(2).says(&["end after it begins"]);
     refused(
         "p,d\n1,2",
-        &format!("{START} --down 2027-01-05 --solver dp"),
+        &format!("{START} --down 2027-01-05 --solver dp --unit h"),
         &["outages"],
     );
 }
@@ -351,7 +331,7 @@ fn what_cannot_be_modelled_is_named_and_said_to_be_ignored() {
         ("Depends on", "predecessor"),
     ] {
         let folder = with_sheet(&format!("Job,Duration,Due (h),{header}\na,2,9,1\nb,3,9,1"));
-        assert_warns(&plan(&folder, ""), &[header, "the plan ignores it"]);
+        folder.fails("solve jobs.csv", &[header, "the plan ignores it"]);
         assert_eq!(
             plan(&folder, &format!("--column {key}=none"))["warnings"],
             json!([])

@@ -1,4 +1,4 @@
-//! Sheets of shops that could be misread. Each is read rightly, warned of or refused.
+//! Sheets of shops that could be misread. Each is read rightly, or stops.
 
 use serde_json::{Value, json};
 
@@ -17,7 +17,7 @@ fn steps_follow_their_numbers_however_those_are_written() {
         ("Step", ["20b", "20a"]),
         ("Step", ["21", "20z"]),
         ("Routing step", ["2", "1"]),
-        ("Vorgang", ["0020", "0010"]),
+        ("Arbeitsgang", ["0020", "0010"]),
     ] {
         let sheet = format!(
             "Job,{header},Machine,Hours,Due (h)\nA,{later},Welder,1,9\nA,{earlier},Saw,3,9\nB,{earlier},Saw,1,9"
@@ -33,12 +33,11 @@ fn steps_follow_their_numbers_however_those_are_written() {
 #[test]
 fn an_order_of_steps_that_the_sheet_may_not_mean_is_doubted() {
     let unknown = "Job,Folge,Machine,Hours,Due (h)\nA,20,Welder,1,9\nA,10,Saw,3,9";
-    assert_warns(&solved(unknown, ""), &["--column step=Folge"]);
+    refused(unknown, "", &["--column step=Folge"]);
     assert_quiet(&solved(unknown, "--column step=Folge"));
-    assert_quiet(&solved(&unknown.replace("20", "37"), ""));
 
     let outline = "Job,Step,Machine,Hours,Due (h)\nA,1.9,Saw,1,9\nA,1.10,Mill,3,9";
-    assert_warns(&solved(outline, ""), &["row 3 comes before", "row 2"]);
+    refused(outline, "", &["row 3 comes before", "row 2"]);
     assert_quiet(&solved(&outline.replace("1.10", "2.5"), ""));
 }
 
@@ -46,32 +45,8 @@ fn an_order_of_steps_that_the_sheet_may_not_mean_is_doubted() {
 fn two_tasks_with_one_number_are_not_taken_for_a_choice_in_silence() {
     let sheet =
         "Order,Step,Task,Machine,Hours,Due (h)\nA,1,Cut legs,Saw,2,9\nA,1,Rout top,Router,2,9";
-    assert_warns(&solved(sheet, ""), &["only one of them is done", "Task"]);
+    refused(sheet, "", &["only one of them is done", "descriptions"]);
     assert_quiet(&solved(&sheet.replace("Rout top", "Cut legs"), ""));
-}
-
-#[test]
-fn steps_that_hide_in_the_names_are_doubted() {
-    let sheet = |names: [&str; 4]| {
-        let rows = names.iter().zip(["Saw", "Booth", "Saw", "Booth"]);
-        let rows: String = rows
-            .map(|(name, machine)| format!("{name},{machine},1,9\n"))
-            .collect();
-        format!("Job,Machine,Hours,Due (h)\n{rows}")
-    };
-    for names in [
-        ["Cut gate", "Paint gate", "Cut rail", "Paint rail"],
-        ["Gate - cut", "Gate - paint", "Rail - cut", "Rail - paint"],
-    ] {
-        assert_warns(&solved(&sheet(names), ""), &["look like steps"]);
-        assert_quiet(&solved(&sheet(names), "--column step=none"));
-    }
-    for names in [
-        ["Flyers A", "Flyers B", "Menus A", "Menus B"],
-        ["Red doors", "White doors", "White trim", "Red trim"],
-    ] {
-        assert_quiet(&solved(&sheet(names), ""));
-    }
 }
 
 #[test]
@@ -82,14 +57,13 @@ fn the_parts_of_an_order_are_jobs_of_their_own() {
         "SO1,Leg,1,Saw,2,9\n,,2,Mill,2,\n,Top,1,Router,2,\n,,2,Sander,2,",
     ] {
         let sheet = format!("{header}\n{rows}");
-        let plan = solved(&sheet, "");
+        let plan = solved(&sheet, "--column part=Part");
         assert_eq!(
             of_job(&plan, "SO1 / Leg", "machine"),
             json!(["Saw", "Mill"])
         );
         assert_eq!(of_job(&plan, "SO1 / Top", "finish"), json!([2.0, 4.0]));
-        assert_warns(&plan, &["waits for no other", "--column part=Part"]);
-        assert_quiet(&solved(&sheet, "--column part=Part"));
+        refused(&sheet, "", &["waits for no other", "--column part=Part"]);
     }
 
     let changing = solved(
@@ -104,11 +78,15 @@ fn the_parts_of_an_order_are_jobs_of_their_own() {
 fn two_orders_for_one_product_are_not_its_steps() {
     let sheet = "Product,Order,Machine,Hours,Due (h)\nJam,SO1,L1,2,3\nJam,SO2,L2,2,3";
     assert_eq!(
-        of_job(&solved(sheet, ""), "Jam", "start"),
+        of_job(&solved(sheet, "--column part=Order"), "Jam", "start"),
         json!([0.0, 0.0])
     );
     assert_eq!(
-        of_job(&solved(sheet, "--column part=none"), "Jam", "start"),
+        of_job(
+            &solved(sheet, "--column part=none --rows steps"),
+            "Jam",
+            "start"
+        ),
         json!([0.0, 2.0])
     );
 }
@@ -128,7 +106,7 @@ fn a_step_that_is_done_on_one_machine_is_not_done_again_on_another() {
 #[test]
 fn an_open_step_before_a_done_one_is_doubted() {
     let sheet = "Job,Step,Machine,Hours,Due (h),Status\nA,1,Saw,2,9,open\nA,2,Mill,3,9,done\nA,3,Bench,1,9,open";
-    assert_warns(&solved(sheet, ""), &["row 2", "a later one is done"]);
+    refused(sheet, "", &["row 2", "a later one is done"]);
     assert_quiet(&solved(&sheet.replace("done", "cancelled"), ""));
 }
 
@@ -136,35 +114,29 @@ fn an_open_step_before_a_done_one_is_doubted() {
 const BUSY_SHOP: &str = "Job,Machine,Hours,Due (h)\na,Lathe 1,9,20\nb,Lathe 2,5,5.2\nc,Mill,1,1.2\nd,Lathe 1,8,8.2\nfree,CELL,3,4.5";
 
 #[test]
-fn a_cell_may_choose_a_kind_of_machine_or_all_but_some() {
-    let machine = |cell: &str| {
+fn a_phrase_in_a_machine_cell_stops_with_a_draft_of_its_group() {
+    for (cell, expected) in [
+        ("any lathe", "Lathe 2"),
+        ("all but Mill", "Lathe 2"),
+        ("not Lathe 1", "Mill"),
+    ] {
+        let folder = with_sheet(&BUSY_SHOP.replace("CELL", cell));
+        folder.fails("solve jobs.csv", &["row 6", "--groups"]);
+        folder.ok("solve jobs.csv --objective tardiness --write-config shop.toml");
+        folder.write(
+            "shop.toml",
+            folder.read("shop.toml").replace("# CHECK", "#"),
+        );
+        let plan = crate::real_shops::plan(&folder, "--config shop.toml");
+        assert_eq!(
+            of_job(&plan, "free", "machine"),
+            json!([expected]),
+            "{cell}"
+        );
+    }
+    for cell in ["any", "any machine", "Lathe 1 or any"] {
         let plan = solved(&BUSY_SHOP.replace("CELL", cell), "--objective tardiness");
-        assert_eq!(machines(&plan).as_array().unwrap().len(), 3, "{cell}");
-        of_job(&plan, "free", "machine")[0]
-            .as_str()
-            .unwrap()
-            .to_owned()
-    };
-    for cell in [
-        "any",
-        "any machine",
-        "Lathe 1 or any",
-        "Mill or any lathe",
-        "not Lathe 1",
-        "any except Lathe 1 or Lathe 2",
-    ] {
-        assert_eq!(machine(cell), "Mill", "{cell}");
-    }
-    for cell in ["any lathe", "all lathes", "all but Mill", "not Mill"] {
-        assert!(machine(cell).starts_with("Lathe"), "{cell}");
-    }
-
-    for (cell, cause) in [
-        ("any drill", "\"drill\""),
-        ("not Mil", "no machine \"Mil\""),
-        ("any mill but Mill", "leaves no machine"),
-    ] {
-        refused(&BUSY_SHOP.replace("CELL", cell), "", &["row 6", cause]);
+        assert_eq!(of_job(&plan, "free", "machine"), json!(["Mill"]), "{cell}");
     }
 }
 
@@ -179,14 +151,11 @@ fn no_cell_becomes_a_machine_of_its_own_in_silence() {
         "Not assigned",
         "Outsourced",
     ] {
-        let plan = solved(&BUSY_SHOP.replace("CELL", cell), "");
-        assert_warns(&plan, &["--column machine="]);
+        refused(&BUSY_SHOP.replace("CELL", cell), "", &["row 6"]);
     }
-    assert_warns(
-        &solved(
-            "Job,Step,Machine,Hours,Due (h)\nA,1,Saw,1,9\nA,2,any,1,9\nA,3,Booth,1,9",
-            "",
-        ),
+    refused(
+        "Job,Step,Machine,Hours,Due (h)\nA,1,Saw,1,9\nA,2,any,1,9\nA,3,Booth,1,9",
+        "",
         &["row 3", "\"Saw\" and \"Booth\""],
     );
 
@@ -254,7 +223,7 @@ fn a_quantity_is_converted_to_the_unit_of_its_rate() {
     refused(
         "Job,Qty,Time for 100 kg,Due (h)\na,3,1,4",
         "",
-        &["no duration column"],
+        &["Time for 100 kg"],
     );
 }
 
@@ -320,14 +289,12 @@ fn no_column_is_left_out_in_silence() {
         let [one, other] = cells;
         let sheet =
             format!("Job,Qty,Pcs/h,Due (h),{header}\na,200,100,9,{one}\nb,300,100,9,{other}");
-        assert_warns(&solved(&sheet, ""), &[header, "the plan ignores it"]);
+        refused(&sheet, "", &[header, "the plan ignores it"]);
         assert_quiet(&solved(&sheet, &format!("--column {key}=none")));
     }
 
     let folder = with_sheet("Job,Hours,Due (h),Department,Empty\na,2,9,Saw,");
-    folder
-        .run("solve jobs.csv")
-        .says(&["the plan does not depend on \"Department\" Of 1 job"]);
+    folder.run("solve jobs.csv").says(&["Department - Saw"]);
 }
 
 #[test]

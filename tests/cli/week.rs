@@ -310,7 +310,7 @@ fn the_page_has_a_lane_for_each_machine_and_keeps_names_as_text() {
 }
 
 #[test]
-fn a_study_takes_dates_from_a_stated_start_and_warns_of_the_rest() {
+fn a_study_takes_dates_from_a_stated_start() {
     let folder = Folder::new();
     let line = format!("generate --draws 1 --from {}", example("week.csv"));
     folder.fails(&line, &["--start"]);
@@ -319,7 +319,7 @@ fn a_study_takes_dates_from_a_stated_start_and_warns_of_the_rest() {
     folder
         .run(&format!("{line} {START} --hours 24/7"))
         .exits(0)
-        .says(&["machine in", "release date in", "is not used"]);
+        .says(&["Digital", "Offset"]);
     assert_eq!(folder.number("SELECT d FROM jobs WHERE job = 3"), 64.0);
 
     folder.write("week.csv", "job,hours,due\na,2,04/01/2027\n");

@@ -64,7 +64,7 @@ fn a_workbook_reads_the_same_as_xlsx_and_as_ods() {
 #[test]
 fn the_sheets_that_were_misread_give_their_right_costs() {
     let folder = Folder::new();
-    for (name, cost, warning) in [
+    for (name, cost, doubt) in [
         ("merged-due.xlsx", 1, ""),
         ("merged-due.ods", 1, ""),
         ("merged-release.xlsx", 1, ""),
@@ -72,7 +72,7 @@ fn the_sheets_that_were_misread_give_their_right_costs() {
         ("mar-month-name.csv", 0, ""),
         ("mar-numbers.csv", 0, ""),
         ("mar-no-year.csv", 0, "no year"),
-        ("midnight.xlsx", 1, "Deadline"),
+        ("midnight.xlsx", 1, ""),
         ("dotnet-durations.csv", 1, ""),
         ("short-durations.ods", 1, ""),
         ("zone-offsets.ods", 0, "time zones"),
@@ -81,7 +81,7 @@ fn the_sheets_that_were_misread_give_their_right_costs() {
         ("percent-complete.csv", 0, ""),
         ("hours-left.csv", 0, ""),
         ("remaining.csv", 0, ""),
-        ("in-progress.csv", 1, "2 jobs have begun"),
+        ("in-progress.csv", 1, "work has begun"),
         ("length-metres.csv", 1, "metres"),
         ("weight-ton.csv", 2, ""),
         ("project-summary.csv", 0, ""),
@@ -89,7 +89,7 @@ fn the_sheets_that_were_misread_give_their_right_costs() {
         ("project-milestone.csv", 0, ""),
         ("jira-seconds.csv", 0, ""),
         ("clock-due.csv", 1, ""),
-        ("serials-and-zero.csv", 1, "serial number"),
+        ("serials-and-zero.csv", 0, "serial number"),
         ("wt8.txt", 6, "order of the fields"),
         ("n-m-then-rows.txt", 5, "order of the fields"),
         ("n-m-then-pairs.txt", 2, "count of 5"),
@@ -105,14 +105,17 @@ fn the_sheets_that_were_misread_give_their_right_costs() {
         } else {
             "dp"
         };
-        let line = format!("solve {file} {start} --solver {solver} --format json");
-        let ran = folder.run(&line).exits(0).says(&[warning]);
-
-        let plan: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
-        assert_eq!(plan["cost"].as_f64(), Some(cost.into()), "{name}");
+        let mut line = format!("solve {file} {start} --solver {solver}");
+        if !doubt.is_empty() {
+            folder.fails(&line, &[doubt]);
+            folder.ok(&format!("{line} --write-config {name}.toml"));
+            let draft = folder.read(&format!("{name}.toml"));
+            folder.write("shop.toml", draft.replace("# CHECK", "#"));
+            line += " --config shop.toml";
+        }
         assert_eq!(
-            ran.stderr.contains("warning:"),
-            !warning.is_empty(),
+            folder.json(&line)["cost"].as_f64(),
+            Some(cost.into()),
             "{name}"
         );
     }

@@ -5,6 +5,7 @@ mod filesystems;
 mod history;
 mod job_lists;
 mod kills;
+mod misread_files;
 mod old_sqlite;
 mod orlib;
 mod programs;

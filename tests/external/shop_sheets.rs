@@ -25,7 +25,7 @@ fn as_workbook(file: &str) -> Vec<u8> {
 }
 
 /// The plan, which must be the same from the CSV and from a workbook.
-fn solved(name: &str, flags: &str, cost: f64, warnings: usize) -> Value {
+fn solved(name: &str, flags: &str, cost: f64) -> Value {
     let folder = Folder::new();
     for name in [name, "colour-changes"] {
         let file = data(&format!("shop-sheets/{name}.csv"));
@@ -41,7 +41,7 @@ fn solved(name: &str, flags: &str, cost: f64, warnings: usize) -> Value {
     );
     assert_eq!(
         (&plan["cost"], plan["warnings"].as_array().unwrap().len()),
-        (&json!(cost), warnings),
+        (&json!(cost), 0),
         "{plan}"
     );
     plan
@@ -57,17 +57,21 @@ fn values(plan: &Value, job: &str, key: &str) -> Vec<Value> {
 
 #[test]
 fn steps_run_in_order() {
-    let named = solved("named-steps", "", 0.0, 0);
+    let named = solved("named-steps", "", 0.0);
     assert_eq!(values(&named, "Rail", "finish"), [1.0, 3.0, 4.0]);
     assert_eq!(values(&named, "Gate", "finish"), [4.0, 8.0, 9.0]);
 
     assert_eq!(
-        values(&solved("steps-on-one-machine", "", 1.0, 1), "Shaft", "step"),
+        values(
+            &solved("steps-on-one-machine", "--accept last-step", 1.0),
+            "Shaft",
+            "step"
+        ),
         [1, 2]
     );
     assert_eq!(
         values(
-            &solved("wide-steps", "--steps Print,Fold,Bind", 0.0, 0),
+            &solved("wide-steps", "--steps Print,Fold,Bind", 0.0),
             "Atlas",
             "machine"
         ),
@@ -75,26 +79,26 @@ fn steps_run_in_order() {
     );
     Folder::new().fails(
         &format!("solve '{}'", data("shop-sheets/wide-steps.csv")),
-        &["--steps \"Print,Fold,Bind\""],
+        &["--steps Print,Fold,Bind"],
     );
 }
 
 #[test]
 fn jobs_are_given_machines() {
-    let either = solved("either-line", "--column machine=Line", 1.0, 0);
+    let either = solved("either-line", "--column machine=Line", 1.0);
     let lines = ["Jam", "Honey", "Syrup", "Pickle"].map(|job| values(&either, job, "machine"));
     assert_eq!(lines.concat(), ["L1", "L1", "L2", "L2"]);
     assert_eq!(either["machines"].as_array().unwrap().len(), 2);
 
     assert_eq!(
         values(
-            &solved("no-machine-column", "--machines 2", 2.0, 0),
+            &solved("no-machine-column", "--machines 2", 2.0),
             "Spelt",
             "given_up"
         ),
         [true]
     );
-    let by_machine = solved("durations-by-machine", "", 0.0, 0);
+    let by_machine = solved("durations-by-machine", "", 0.0);
     assert_eq!(values(&by_machine, "", "job"), ["Base", "Cover"]);
     assert_eq!(values(&by_machine, "", "machine"), ["Mill A", "Mill B"]);
 }
@@ -105,19 +109,18 @@ fn changeovers_and_rates_count() {
         "colours",
         "--changeovers colour-changes.csv --column family=Colour",
         0.0,
-        0,
     );
     assert_eq!(values(&colours, "", "finish"), [2.0, 4.0, 6.5, 8.5]);
     assert_eq!(
         values(
-            &solved("family-setup", "--column family=Tool", 0.0, 0),
+            &solved("family-setup", "--column family=Tool", 0.0),
             "",
             "finish"
         )[3],
         7.0
     );
 
-    let rates = solved("rates", "", 1.0, 0);
+    let rates = solved("rates", "", 1.0);
     assert_eq!(
         ["Clips", "Caps"]
             .map(|job| values(&rates, job, "duration"))

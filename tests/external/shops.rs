@@ -48,7 +48,7 @@ fn every_benchmark_file_imports_and_no_result_is_below_a_bound() {
         (
             "taillard-flowshop",
             "ta[0-9]*.txt",
-            "makespan\nshop = 'flow'",
+            "makespan\nshop = 'flow'\nlayout = 'machine-rows'",
             48.0,
         ),
         (

@@ -18,7 +18,7 @@ fn sheets_with_dates_releases_and_machines_are_planned() {
         ))
     };
 
-    let week = solve("week.xlsx", START);
+    let week = solve("week.xlsx", &format!("{START} --ignore Qty"));
     assert_eq!(week["jobs"].as_array().unwrap().len(), 10);
     assert_eq!(week["jobs"][0]["start_at"], "2026-12-21T09:00");
     assert_eq!(week["machines"][0]["finish_at"], "2026-12-25T11:30");
@@ -38,7 +38,9 @@ fn sheets_with_dates_releases_and_machines_are_planned() {
 fn libreoffice_shows_the_dates_of_the_plan() {
     let folder = Folder::new();
     let week = data("faults/week.xlsx");
-    let answer = folder.json(&format!("solve {week} {START} --output plan.xlsx"));
+    let answer = folder.json(&format!(
+        "solve {week} {START} --ignore Qty --output plan.xlsx"
+    ));
 
     // The ninth option writes each cell as it is shown.
     let filter = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,true";

@@ -20,7 +20,8 @@ pub(super) struct Changeover {
     pub machine: Option<String>,
     pub from: FamilyCell,
     pub to: FamilyCell,
-    pub time: Decimal,
+    /// `None` for a change that is not allowed.
+    pub time: Option<Decimal>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -19,7 +19,7 @@ pub struct ListDetails {
     pub is_stated_shop: bool,
     /// These are by job.
     pub(super) dues: Vec<Due>,
-    /// Only a sheet that is read for a plan has these.
+    /// Only a sheet with a header has these.
     pub(super) steps: Vec<StepDetails>,
     /// These two are by row.
     pub(super) release_dates: Vec<Option<Moment>>,

@@ -1,5 +1,7 @@
 //! Jobs as they were read, on their way to an instance.
 
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 use engine::model::{
     Decimal, Instance, InstanceData, NamedInstance, NominalJob, Shop, Traits, Workplace,
@@ -22,6 +24,7 @@ pub struct JobList {
     pub details: ListDetails,
     /// What the rows say of the workplace, until it is made part of the instance.
     pub(super) workplace: Workplace<Decimal>,
+    pub(super) has_workplace: bool,
 }
 
 #[derive(Default)]
@@ -37,7 +40,7 @@ pub(super) struct Jobs {
     pub releases: Vec<Decimal>,
     /// The set-up that each pays first and on a change of family. There is one for each job, or none at all.
     pub changeovers: Vec<Decimal>,
-    /// Whether each has begun. Only a plan asks.
+    /// Whether each has begun.
     pub under_way: Vec<bool>,
     /// There are none without a machine column.
     pub machines: Vec<Machine>,
@@ -47,6 +50,36 @@ pub(super) struct Jobs {
 }
 
 impl JobList {
+    /// Returns the instance as a study stores it, which has a deviation and a group for each job and not for each step.
+    pub fn into_study_instance(self) -> Result<NamedInstance> {
+        let mut named = self.named;
+        ensure!(
+            !self.has_workplace,
+            "a study cannot store changeovers by family, a machine's own hours or the release date of a later step; \
+             leave them out, or write set-ups in the JSON form"
+        );
+        if named.traits.are_by_step {
+            let routing = named.instance.routing();
+            let traits = &named.traits;
+            let jobs = || (0..named.instance.n()).map(|job| routing.steps_of(job));
+            let agree = |steps: Range<usize>| {
+                steps
+                    .clone()
+                    .all(|step| traits.cv(step) == traits.cv(steps.start))
+            };
+            ensure!(
+                jobs().all(agree),
+                "in a study all the steps of a job slip by one share, and here they have different deviations; give --column sd=none"
+            );
+            let cvs = jobs().map(|steps| traits.cv(steps.start)).collect();
+            let groups = jobs()
+                .map(|steps| traits.group(steps.start).map(str::to_owned))
+                .collect();
+            named.traits = Traits::new(cvs, groups);
+        }
+        Ok(named)
+    }
+
     /// An instance with nothing known of it but its numbers.
     pub(super) fn of_data(
         name: String,
@@ -58,6 +91,7 @@ impl JobList {
             unit: None,
             details: ListDetails::default(),
             workplace: Workplace::default(),
+            has_workplace: false,
         })
     }
 }
@@ -66,20 +100,22 @@ fn instance(data: &InstanceData<Decimal>, findings: &mut Findings) -> Result<Ins
     const ROUNDED: &str = "some numbers have more decimals than can be kept, and were rounded";
 
     let instance = Instance::new(data)?;
-    let is_said = findings.0.last().is_some_and(|last| last.text == ROUNDED);
+    let is_said = findings
+        .remarks
+        .last()
+        .is_some_and(|last| last.text == ROUNDED);
     if !instance.holds_exactly(data) && !is_said {
-        findings.assumed(ROUNDED.into());
+        findings.note(ROUNDED.into());
     }
     Ok(instance)
 }
 
 impl Jobs {
-    /// Here each of the `jobs` is only a row. A job has the name of its first one, and in a study its traits too.
+    /// Here each of the `jobs` is only a row. A job has the name of its first one.
     pub fn into_list_of_steps(
         self,
         name: String,
         gathered: GatheredSteps,
-        is_plan: bool,
         findings: &mut Findings,
     ) -> Result<JobList> {
         fn of_rows<T: Clone>(values: &[T], rows: &[usize]) -> Vec<T> {
@@ -90,21 +126,13 @@ impl Jobs {
 
         let first_rows = &gathered.first_rows;
         let cvs = self.cvs.unwrap_or_default();
-        if !is_plan && first_rows.len() < cvs.len() && cvs.iter().any(|cv| cv.is_some()) {
-            findings.doubted(
-                "all the steps of a job slip by the share that the sd of its first row gives; \
-                 --column sd=none leaves the column out"
-                    .into(),
-            );
-        }
 
         let step_rows: Vec<usize> = gathered.steps.iter().map(|it| it.sources[0].row).collect();
-        let trait_rows = if is_plan { &step_rows } else { first_rows };
         let mut list = JobList::of_data(name, &gathered.data, findings)?;
         list.named.job_names = of_rows(&self.names, first_rows);
         list.named.traits = Traits {
-            are_by_step: is_plan,
-            ..Traits::new(of_rows(&cvs, trait_rows), of_rows(&self.groups, trait_rows))
+            are_by_step: true,
+            ..Traits::new(of_rows(&cvs, &step_rows), of_rows(&self.groups, &step_rows))
         };
 
         list.unit = self
@@ -150,6 +178,7 @@ impl Jobs {
             unit: details.timeline.as_ref().map(|it| it.unit).or(self.unit),
             details,
             workplace: Workplace::default(),
+            has_workplace: false,
         })
     }
 

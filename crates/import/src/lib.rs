@@ -1,7 +1,9 @@
 //! The one importer: job lists and benchmark files, as people save them.
 //!
-//! Bytes become text or a workbook's sheet. That is either a table with a header (`table`) or bare
-//! numbers (`numbers`), or an instance of a shop (`shops`). Each step reports what it used, skipped, assumed or doubted as a finding.
+//! Bytes become a table with a header (`table`), bare numbers (`numbers`) or the instances of a shop (`shops`).
+//! A table is read in two steps with a [`Config`] between them. `table::propose` guesses what the columns mean, and
+//! `table::read` follows the config. Where another reading could change the answer, either step records a doubt,
+//! and the import stops with all of them. [`propose`] then gives a draft of the config that settles them.
 //!
 //! This crate is an internal part of `stability-tracker`, and its API may change in any release.
 
@@ -16,7 +18,9 @@
 pub mod calendar;
 mod cells;
 mod changeovers;
+mod config;
 mod details;
+mod draft;
 mod earlier_plan;
 mod files;
 mod findings;
@@ -30,11 +34,14 @@ mod options;
 mod paths;
 mod plausibility;
 mod published;
+mod query;
 mod read;
 mod results;
 mod role;
 mod scenarios;
 mod shops;
+mod source;
+mod sql;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -43,7 +50,9 @@ mod timeline;
 pub use cells::dates::{DateOrder, Downtime, Start};
 pub use cells::number::DecimalMark;
 pub use cells::units::{DayLength, Unit, WorkLength};
+pub use config::{Config, Context, flag_values};
 pub use details::{Carried, Due, ListDetails};
+pub use draft::{Draft, Stopped, column_table, read_config};
 pub use earlier_plan::{EarlierPlan, EarlierStep, PlannedTime};
 pub use files::{read_bytes, read_text};
 pub use findings::{Finding, listed, quoted};
@@ -53,16 +62,15 @@ pub use jobs::JobList;
 pub use log::{Log, LogEntry};
 pub use machine_name::key_of;
 pub use options::{
-    Fields, ForMachine, ImportOptions, Layout, PlanOptions, RowFilter, Subject, Weights,
+    Assumption, Fields, ForMachine, JobState, Layout, RowFilter, RowKind, ShareScale, Spelt,
+    Subject, Weights,
 };
 pub use paths::expand;
 pub use published::{Published, is_table_of_values, read_published};
-pub use read::{
-    REVISION, parse_file, parse_scenarios, read, read_changeovers, read_earlier_plan, read_history,
-    stem,
-};
+pub use read::{parse_scenarios, propose, read, read_earlier_plan, read_history, stem};
 pub use results::{ResultRow, parse_results};
 pub use role::{HistoryKey, Role, ScenarioKey};
 pub use scenarios::ScenarioTable;
 pub use shops::json::{has_steps, instance_from_json};
+pub use sql::{SqlColumn, SqlEngine, SqlTable, SqlValue};
 pub use timeline::Timeline;

@@ -101,7 +101,7 @@ impl Log {
         );
 
         if records < FEWEST_TO_TRUST {
-            findings.doubted(format!(
+            findings.warn(format!(
                 "{} cannot show the rare overruns, so small chances will be too small; add records \
                  until there are {FEWEST_TO_TRUST}, or state a spread with --cv instead",
                 count(records, "record")
@@ -110,19 +110,19 @@ impl Log {
 
         let typical = median(ratios);
         if !(1.0 / ABSURD_MEDIAN..=ABSURD_MEDIAN).contains(&typical) {
-            findings.doubted(format!(
+            findings.warn(format!(
                 "the median actual time is {typical:.3} times its estimate, so a column or unit is \
                  probably wrong; put the units in the headers, as in \"actual (min)\", or name the \
                  columns with --column"
             ));
         }
 
-        self.doubt_small_groups(findings);
+        self.warn_of_small_groups(findings);
         Ok(())
     }
 
     /// A median of few records lies close to each of them, which hides their spread.
-    fn doubt_small_groups(&self, findings: &mut Findings) {
+    fn warn_of_small_groups(&self, findings: &mut Findings) {
         let mut sizes: HashMap<String, usize> = HashMap::new();
         for entry in self.entries.iter().filter(|entry| entry.estimate.is_none()) {
             *sizes
@@ -132,7 +132,7 @@ impl Log {
 
         let in_small: usize = sizes.values().filter(|&&size| size < SMALL_GROUP).sum();
         if in_small as f64 > MOST_IN_SMALL_GROUPS * self.entries.len() as f64 {
-            findings.doubted(format!(
+            findings.warn(format!(
                 "{in_small} of the records are in groups so small that their medians hide the \
                  spread; name wider groups with --column group=HEADER, or the estimates with \
                  --column estimate=HEADER"

@@ -1,63 +1,46 @@
-//! What the user says where a file leaves room for doubt. Flags and study files share these.
+//! The values that the keys of a config can have.
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Deref;
 use std::str::FromStr;
 
-use anyhow::{Result, ensure};
 use clap::ValueEnum;
-use engine::model::{Decimal, Field, Shop};
-use serde::Deserialize;
+use engine::model::{Decimal, Field};
+use serde::{Deserialize, Serialize};
 
-use super::cells::dates::{DateOrder, Downtime, Start};
-use super::cells::number::DecimalMark;
-use super::cells::units::{DayLength, Unit};
-use super::changeovers::ChangeoverTable;
 use super::machine_name::key_of;
 use super::role::Role;
-use crate::calendar::{Calendar, Closed, Hours, WallTime};
 
-#[derive(Clone, Debug, Default)]
-pub struct ImportOptions {
-    /// The header, number or letter of the column that plays each role, or `none`.
-    pub columns: BTreeMap<Role, String>,
-    pub sheet: Option<String>,
-    pub decimal: Option<DecimalMark>,
-    pub encoding: Option<String>,
-    pub layout: Option<Layout>,
-    pub fields: Option<Fields>,
-    pub weights: Option<Weights>,
-    pub filters: Vec<RowFilter>,
-    pub unit: Option<Unit>,
-    pub day: Option<DayLength>,
-    pub start: Option<Start>,
-    pub hours: Option<Hours>,
-    pub closed: Option<Closed>,
-    pub dates: Option<DateOrder>,
-    pub shop: Option<Shop>,
-    /// The numbers of machines. A file takes at most one.
-    pub machines: Vec<usize>,
-    pub due_divisor: Option<i64>,
-    /// The numbers of jobs that the instances of a file without a header may have.
-    pub sizes: Vec<usize>,
-    /// Whether a blank in an `sd` column is an error.
-    pub needs_every_sd: bool,
-    pub subject: Subject,
-    pub plan: PlanOptions,
+/// A parsed value with the text that it came from, so that a config is written as the user spelt it.
+#[derive(Clone, Debug)]
+pub struct Spelt<T> {
+    text: String,
+    value: T,
 }
 
-/// What only `solve` is told.
-#[derive(Clone, Debug, Default)]
-pub struct PlanOptions {
-    /// The names that `--machines` gives. [`ImportOptions::machines`] then holds their number.
-    pub machine_names: Vec<String>,
-    /// The columns of durations of a sheet with a row for each job, in the order of the work.
-    pub steps: Vec<String>,
-    pub changeovers: Option<ChangeoverTable>,
-    pub own_hours: Vec<ForMachine<Hours>>,
-    pub downtimes: Vec<ForMachine<Downtime>>,
-    /// Whether the objective does without due dates.
-    pub needs_no_due_dates: bool,
+impl<T: FromStr> FromStr for Spelt<T> {
+    type Err = T::Err;
+
+    fn from_str(text: &str) -> Result<Self, T::Err> {
+        let value = text.parse()?;
+        let text = text.into();
+        Ok(Self { text, value })
+    }
+}
+
+impl<T> Deref for Spelt<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T> Serialize for Spelt<T> {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_str(&self.text)
+    }
 }
 
 /// A flag's value that may begin with a machine's name and `=`.
@@ -91,14 +74,11 @@ impl<T: FromStr<Err = String>> FromStr for ForMachine<T> {
     }
 }
 
-/// What a file's rows are.
+/// What the rows of a file are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Subject {
-    /// Jobs for a study, which reads machines and release dates only where a shop is stated.
     #[default]
     Jobs,
-    /// Jobs for `solve` to plan.
-    Plan,
     /// Records of finished work.
     History,
     /// Durations in the user's own draws.
@@ -109,139 +89,90 @@ pub enum Subject {
     EarlierPlan,
 }
 
-impl ImportOptions {
-    /// These, with `others` for whatever they leave open.
-    pub fn or(&self, others: Self) -> Self {
-        let own = self.clone();
-        Self {
-            columns: others.columns.into_iter().chain(own.columns).collect(),
-            sheet: own.sheet.or(others.sheet),
-            decimal: own.decimal.or(others.decimal),
-            encoding: own.encoding.or(others.encoding),
-            layout: own.layout.or(others.layout),
-            fields: own.fields.or(others.fields),
-            weights: own.weights.or(others.weights),
-            filters: if own.filters.is_empty() {
-                others.filters
-            } else {
-                own.filters
-            },
-            unit: own.unit.or(others.unit),
-            day: own.day.or(others.day),
-            start: own.start.or(others.start),
-            hours: own.hours.or(others.hours),
-            closed: own.closed.or(others.closed),
-            dates: own.dates.or(others.dates),
-            shop: own.shop.or(others.shop),
-            machines: if own.machines.is_empty() {
-                others.machines
-            } else {
-                own.machines
-            },
-            due_divisor: own.due_divisor.or(others.due_divisor),
-            ..others
-        }
-    }
-
-    /// Whether a sheet's machines and release dates are used.
-    pub(super) fn reads_shop(&self) -> bool {
-        self.subject == Subject::Plan || self.shop.is_some()
-    }
-
-    /// A stated shop may have an objective that needs no due dates.
-    pub(super) fn allows_no_due_dates(&self) -> bool {
-        self.shop.is_some() || self.plan.needs_no_due_dates
-    }
-
-    pub(super) fn requires(&self, role: Role) -> bool {
-        role.is_required() && !(role == Role::D && self.allows_no_due_dates())
-    }
-
-    pub fn day(&self) -> DayLength {
-        match &self.hours {
-            Some(hours) => DayLength::under(hours, self.day),
-            None => self.day.unwrap_or_default(),
-        }
-    }
-
-    pub(super) fn states_calendar(&self) -> bool {
-        let has_own_times = !self.plan.own_hours.is_empty() || !self.plan.downtimes.is_empty();
-        self.start.is_some() || self.hours.is_some() || self.closed.is_some() || has_own_times
-    }
-
-    /// Whether a plan is on the calendar even if its file has no dates.
-    pub(super) fn wants_calendar(&self) -> bool {
-        self.subject == Subject::Plan && self.states_calendar()
-    }
-
-    /// `None` for a machine that keeps the shop's hours.
-    pub(super) fn own_hours(&self, machine: &str) -> Option<Hours> {
-        let own = self
-            .plan
-            .own_hours
-            .iter()
-            .filter(|it| it.holds_for(machine));
-        Hours::union(own.map(|it| it.value.clone()))
-    }
-
-    /// It is open whenever one of the machines is.
-    pub(super) fn calendar(&self, machines: &[String]) -> Result<Calendar> {
-        let mut distinct: Vec<Hours> = Vec::new();
-        for hours in machines.iter().map(|name| self.own_hours(name)) {
-            let hours = hours.or_else(|| self.hours.clone()).unwrap_or_default();
-            if !distinct.contains(&hours) {
-                distinct.push(hours);
-            }
-        }
-        let hours = Hours::union(distinct).or_else(|| self.hours.clone());
-        ensure!(
-            self.start.is_some() || self.subject == Subject::Plan,
-            "its due dates are calendar dates, and a study cannot count them from now; give the \
-             start, as in --start \"2026-12-21 08:00\""
-        );
-        Ok(Calendar::new(
-            self.start.map_or_else(WallTime::now, Start::get),
-            hours.unwrap_or_default(),
-            self.closed.clone().unwrap_or_default(),
-        ))
-    }
-
-    /// The column that the user has named for the role.
-    pub(super) fn column(&self, role: Role) -> Option<&str> {
-        self.columns
-            .get(&role)
-            .map(String::as_str)
-            .filter(|_| !self.ignores(role))
-    }
-
-    pub(super) fn ignores(&self, role: Role) -> bool {
-        self.columns
-            .get(&role)
-            .is_some_and(|column| column.trim().eq_ignore_ascii_case("none"))
-    }
-
-    /// Whether the user has said that the file has no header.
-    pub(super) fn describes_numbers(&self) -> bool {
-        self.layout.is_some() || self.fields.is_some()
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
+/// What each line of a file without a header holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
 pub enum Layout {
     /// One job a line
     Rows,
     /// One field a line
     Lines,
+    /// A shop's durations, one job a line
+    JobRows,
+    /// A shop's durations, one machine a line
+    MachineRows,
 }
 
-impl fmt::Display for Layout {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::Rows => "rows",
-            Self::Lines => "lines",
-        })
-    }
+/// What several rows with the same name are, in a sheet with no column of steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum RowKind {
+    /// Each row is a job
+    Jobs,
+    /// They are the steps of one job, from top to bottom
+    Steps,
+}
+
+/// What a bare number in a column of progress counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum ShareScale {
+    /// 90 is 90%
+    Percent,
+    /// 0.9 is 90%
+    Fraction,
+}
+
+/// What a status says of a job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum JobState {
+    Open,
+    Started,
+    Done,
+    Cancelled,
+}
+
+/// A reading that the importer takes only once the user has accepted it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Assumption {
+    /// A date with no year has the one nearest to the start
+    NearestYear,
+    /// A time counts as it is written, whatever its zone
+    NoTimeZones,
+    /// A due date at 00:00 means the end of that day
+    WholeDays,
+    /// A time of day with no date is on the day of the start, even if it is past by then
+    FirstDay,
+    /// Date cells among dates in text have the right day and month
+    MixedDates,
+    /// A job that has begun, and does not say how much is left, is planned whole
+    WholeJobs,
+    /// A job has the due date and the weight of its last step
+    LastStep,
+    /// The steps are in the order that the message gives
+    StepOrder,
+    /// Rows with the same job and step are choices, of which one is done
+    StepChoices,
+    /// A step that is open before a done one is planned
+    OpenSteps,
+    /// A row that looks like a total or a comment is a job
+    OddRows,
+    /// A time in a row with several steps holds for each step
+    EachStep,
+    /// A changeover that the table leaves out takes no time
+    MissingChangeovers,
+    /// A summary row's due date does not hold for the rows under it
+    SummaryDates,
+    /// JSON keys that are not known do not matter
+    OtherKeys,
+}
+
+/// Returns the name that a flag or a key gives a value.
+pub fn name_of(value: impl ValueEnum) -> String {
+    let possible = value.to_possible_value();
+    possible.map_or_else(String::new, |it| it.get_name().into())
 }
 
 /// The order of a job's values, with `None` for one to skip. It has a duration and a due date.
@@ -257,7 +188,8 @@ impl Fields {
             .iter()
             .flatten()
             .all(|role| Self::ROLES.contains(role));
-        let is_valid = |role: Role| (usize::from(role.is_required())..=1).contains(&count(role));
+        let least = |role: Role| usize::from(matches!(role, Role::P | Role::D));
+        let is_valid = |role: Role| (least(role)..=1).contains(&count(role));
         (is_known && Self::ROLES.into_iter().all(is_valid)).then_some(Self(fields))
     }
 
@@ -293,10 +225,10 @@ impl FromStr for Fields {
 
 impl fmt::Display for Fields {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let keys: Vec<&str> = self
+        let keys: Vec<String> = self
             .0
             .iter()
-            .map(|field| field.map_or("_", Role::key))
+            .map(|field| field.map_or("_".into(), Role::key))
             .collect();
         out.write_str(&keys.join(","))
     }

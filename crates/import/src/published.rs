@@ -3,12 +3,19 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use engine::model::Decimal;
+use anyhow::{Context, Result, ensure};
 
-use super::files::read_text;
+use super::cells::number::{self, DecimalMark};
+use super::cells::words::words;
+use super::config::Config;
+use super::files::read_bytes;
+use super::findings::Findings;
+use super::grid::{Cell, Grid, Row};
+use super::source::open_table;
+use super::table::SEARCHED_ROWS;
 
-const SEPARATORS: [char; 4] = [',', ';', '\t', ' '];
+/// The headers of the column of costs, with the one that is preferred first.
+const VALUE_HEADERS: &str = "value optimum optimal opt bestknown best bks ub upperbound";
 
 pub enum Published {
     InOrder(Vec<f64>),
@@ -18,97 +25,90 @@ pub enum Published {
 }
 
 pub fn read_published(path: &Path) -> Result<Published> {
-    parse(&read_text(path)?).with_context(|| path.display().to_string())
+    let published = grid(&read_bytes(path)?).and_then(|grid| parse(&grid));
+    published.with_context(|| path.display().to_string())
 }
 
-/// The delimiter and the titles, if the first line has `instance` and `value` among other columns.
-fn header(text: &str) -> Option<(char, Vec<String>)> {
-    let line = text.trim_start_matches('\u{FEFF}').lines().next()?;
-    let delimiter = SEPARATORS.into_iter().find(|&it| line.contains(it))?;
-    let title = |title: &str| title.trim().trim_matches('"').to_lowercase();
-    let titles: Vec<String> = line.split(delimiter).map(title).collect();
-
-    let has = |wanted: &str| titles.iter().any(|title| title == wanted);
-    (titles.len() > 2 && has("instance") && has("value")).then_some((delimiter, titles))
-}
-
-/// Whether a file that lies among instances is such a table.
+/// Returns whether a file that lies among instances is a table of their published values.
 pub fn is_table_of_values(bytes: &[u8]) -> bool {
-    let line = bytes
-        .split(|&byte| byte == b'\n')
-        .next()
-        .unwrap_or_default();
-    header(&String::from_utf8_lossy(line)).is_some()
+    let first_line = bytes.split(|&byte| byte == b'\n').next();
+    let has_header = |grid: Grid| grid.rows.first().and_then(value_columns).is_some();
+    grid(first_line.unwrap_or_default()).is_ok_and(has_header)
 }
 
-/// A blank value means that none is known.
-fn parse_table(text: &str, delimiter: char, titles: &[String]) -> Result<Published> {
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter as u8)
-        .trim(csv::Trim::All)
-        .from_reader(text.as_bytes());
-
-    let mut values = HashMap::new();
-    for (record, line) in reader.records().zip(2..) {
-        let record = record?;
-        let cell = |wanted: &str| record.get(titles.iter().position(|title| title == wanted)?);
-        let Some(text) = cell("value").filter(|text| !text.is_empty()) else {
-            continue;
-        };
-
-        let value = Decimal::parse(text)
-            .with_context(|| format!("line {line}: {text:?} is not a cost; write a number"))?;
-        let machines = cell("machines").map_or(Ok(0), str::parse);
-        let machines = machines.with_context(|| format!("line {line}: `machines` is no count"))?;
-        let name = cell("instance").unwrap_or_default();
-        ensure!(
-            values
-                .insert((name.to_owned(), machines), value.to_f64())
-                .is_none(),
-            "line {line}: {name:?} is listed twice; keep one of its values"
-        );
+fn grid(bytes: &[u8]) -> Result<Grid> {
+    if bytes.trim_ascii().is_empty() {
+        return Ok(Grid::default());
     }
-
-    if titles.iter().any(|title| title == "machines") {
-        return Ok(Published::ByMachines(values));
-    }
-    let by_name = values.into_iter().map(|((name, _), value)| (name, value));
-    Ok(Published::ByName(by_name.collect()))
+    Ok(open_table(bytes, &Config::default(), &mut Findings::default())?.0)
 }
 
-fn parse(text: &str) -> Result<Published> {
-    if let Some((delimiter, titles)) = header(text) {
-        return parse_table(text, delimiter, &titles);
-    }
-    let lines = text.lines().map(str::trim).zip(1..);
-    let lines = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
+/// Finds the column with the first of these headers that the row has.
+fn column(row: &Row, headers: &str) -> Option<usize> {
+    let find = |header| {
+        row.entries()
+            .find(|it| words(&it.1.shown()).concat() == header)
+    };
+    Some(headers.split(' ').find_map(find)?.0)
+}
 
+/// Returns the columns of the instances and of their values, if the row is a header.
+fn value_columns(row: &Row) -> Option<(usize, usize)> {
+    column(row, "instance").zip(column(row, VALUE_HEADERS))
+}
+
+fn parse(grid: &Grid) -> Result<Published> {
+    let mut rows = grid.rows.iter().take(SEARCHED_ROWS);
+    let header = rows.find(|row| value_columns(row).is_some());
+    let machines = header.and_then(|row| column(row, "machines"));
+    let columns = header.and_then(value_columns);
+    let is_data = |row: &&Row| {
+        row.number > header.map_or(0, |it| it.number) && !row.first().shown().starts_with('#')
+    };
     let mut in_order = Vec::new();
     let mut by_name = HashMap::new();
-    for (index, (line, number)) in lines.enumerate() {
-        let (name, value) = line.rsplit_once(SEPARATORS).unwrap_or(("", line));
-        let name = name.trim_end_matches(SEPARATORS).trim_matches('"');
-        let is_header = index == 0 && !value.contains(|c: char| c.is_ascii_digit());
-        let value = match Decimal::parse(value.trim_matches('"')) {
-            Some(value) if value >= Decimal::ZERO => value.to_f64(),
-            None if is_header => continue,
-            _ => bail!("line {number}: {value:?} is not a cost; write a number, 0 or more"),
+    for (index, row) in grid.rows.iter().filter(is_data).enumerate() {
+        let line = row.number;
+        let text = |column: usize| row.get(column).map(Cell::shown).unwrap_or_default();
+        let (name, value) = match columns {
+            Some((name, value)) => (text(name), text(value)),
+            None if row.width == 2 => (text(0), text(1)),
+            None => {
+                let line = row.cells().map(Cell::shown).collect::<Vec<_>>().join(" ");
+                let (name, value) = line.rsplit_once(char::is_whitespace).unwrap_or(("", &line));
+                (name.trim().into(), value.into())
+            }
         };
-
+        let is_title = header.is_none() && index == 0 && !value.contains(char::is_numeric);
+        // A blank value means that none is known.
+        if value.is_empty() || is_title {
+            continue;
+        }
+        let cost = number::parse(&value, Some(DecimalMark::Point)).map(|it| it.to_f64());
+        let cost = cost.ok().filter(|&cost| cost >= 0.0 || header.is_some());
+        let cost = cost.with_context(|| {
+            format!("line {line}: {value:?} is not a cost; write a number, 0 or more")
+        })?;
+        let count = machines.map_or(Ok(0), |column| text(column).parse());
+        let count = count.with_context(|| format!("line {line}: `machines` is no count"))?;
         if name.is_empty() {
-            in_order.push(value);
-        } else if by_name.insert(name.to_owned(), value).is_some() {
-            bail!("line {number}: {name:?} is listed twice; keep one of its values");
+            in_order.push(cost);
+        } else {
+            let is_new = by_name.insert((name.clone(), count), cost).is_none();
+            ensure!(
+                is_new,
+                "line {line}: {name:?} is listed twice; keep one of its values"
+            );
         }
         ensure!(
             in_order.is_empty() || by_name.is_empty(),
-            "line {number} has another shape than those before it; write one value on every line, or `instance,value` on every line"
+            "line {line} has another shape than those before it; write one value on every line, or \
+             `instance,value` on every line"
         );
     }
-
-    Ok(if by_name.is_empty() {
-        Published::InOrder(in_order)
-    } else {
-        Published::ByName(by_name)
+    Ok(match machines {
+        _ if by_name.is_empty() && header.is_none() => Published::InOrder(in_order),
+        Some(_) => Published::ByMachines(by_name),
+        None => Published::ByName(by_name.into_iter().map(|(key, it)| (key.0, it)).collect()),
     })
 }

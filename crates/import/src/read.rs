@@ -1,39 +1,36 @@
-//! Telling the kinds of file apart, by their contents.
+//! Reading a file of jobs in two steps, [`propose`] and [`read`], and reading the files that go with it.
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, bail};
 
 use super::changeovers::ChangeoverTable;
+use super::config::Config;
+use super::draft::{Draft, Stopped, stop_message};
 use super::earlier_plan::EarlierPlan;
 use super::files::read_bytes;
-use super::findings::{Finding, Findings};
-use super::formats::delimited::Delimited;
-use super::formats::encoding::decode;
-use super::formats::{foreign, json, markdown, workbook};
+use super::findings::{ColumnSummary, Doubt, Finding, Findings};
 use super::grid::Grid;
 use super::jobs::JobList;
 use super::log::Log;
-use super::numbers;
-use super::options::{ImportOptions, Subject};
+use super::options::Subject;
+use super::role::Role;
 use super::scenarios::ScenarioTable;
-use super::shops;
-use super::table::{self, Likeness};
+use super::source::{self, Source};
+use super::{numbers, shops, table};
 
-/// Raise it with any change that reads some file differently. An instance that an earlier revision
-/// stored keeps its data.
-pub const REVISION: i64 = 3;
-
-const ZIP_MARK: &[u8] = b"PK\x03\x04";
-const OLD_OFFICE_MARK: &[u8] = b"\xD0\xCF\x11\xE0";
+/// Settling one doubt can show another, as naming the steps shows that they state no unit.
+const MOST_ROUNDS: usize = 4;
 
 #[derive(Debug)]
 pub struct Imported {
     pub lists: Vec<JobList>,
     pub findings: Vec<Finding>,
+    /// Empty for a file with no header.
+    pub columns: Vec<ColumnSummary>,
 }
 
-/// What a file's instances are named after.
+/// Returns what a file's instances are named after.
 pub fn stem(path: &Path) -> String {
     match path.to_str() {
         Some("-") => "stdin".into(),
@@ -45,28 +42,148 @@ pub fn stem(path: &Path) -> String {
     }
 }
 
-/// All of a file's instances, or an error and nothing.
-pub fn read(path: &Path, options: &ImportOptions) -> Result<Imported> {
-    parse_file(&read_bytes(path)?, path, options)
+/// Drafts a config for a file. It keeps the `given` keys, and settles each doubt in the likeliest way.
+pub fn propose(bytes: &[u8], path: &Path, given: &Config) -> Result<Draft> {
+    let mut given = given.clone();
+    given.context.is_confirmed = false;
+    let first = Attempt::new(bytes, path, &given);
+    let is_sheet = !first.findings.columns.is_empty();
+    match first.lists {
+        Err(error) if !is_sheet && first.findings.doubts.is_empty() => {
+            Err(error.context(name(path)))
+        }
+        _ => first.into_draft(bytes, path, given),
+    }
 }
 
-pub fn parse_file(bytes: &[u8], path: &Path, options: &ImportOptions) -> Result<Imported> {
-    let stem = stem(path);
-    let (lists, findings) = in_file(path, |findings| {
-        let mut lists = match open(bytes, options, findings)? {
-            Contents::Sheet(sheet) => {
-                from_grid(&sheet.grid, &stem, options, findings).with_context(|| sheet.place())
-            }
-            Contents::Grid(grid) => from_grid(&grid, &stem, options, findings),
-            Contents::Text(text) => from_text(&text, &stem, options, findings),
-        }?;
-        for list in &mut lists {
-            shops::adapt::adapt(list, options)?;
-            shops::workplace::furnish(list, options, findings)?;
+/// Reads all of a file's instances, or stops with every doubt at once.
+///
+/// A confirmed config is followed as it is. Any other is first completed by the guesses that are certain.
+pub fn read(bytes: &[u8], path: &Path, given: &Config) -> Result<Imported> {
+    let first = Attempt::new(bytes, path, given);
+    if first.findings.doubts.is_empty() {
+        return Ok(Imported {
+            lists: first.lists.context(name(path))?,
+            findings: in_file(path, first.findings.remarks),
+            columns: first.findings.columns,
+        });
+    }
+    let draft = first.into_draft(bytes, path, given.clone())?;
+    let advice = match given.context.is_confirmed {
+        true => "Each flag is also a key of the config file.",
+        false => {
+            "Settle each with its flag. Or add --write-config shop.toml to `tracker solve`, check \
+             that draft, and then give --config shop.toml."
         }
-        Ok(lists)
-    })?;
-    Ok(Imported { lists, findings })
+    };
+    let message = stop_message(&draft.doubts, &draft.columns);
+    bail!(Stopped(format!(
+        "{}: {message}\n\n{advice}",
+        name(path).replace('\n', " ")
+    )))
+}
+
+/// One pass over a file. It goes on after a doubt, only so that it finds the other doubts too.
+struct Attempt {
+    /// The given keys, with the proposed ones.
+    config: Config,
+    findings: Findings,
+    lists: Result<Vec<JobList>>,
+}
+
+impl Attempt {
+    fn new(bytes: &[u8], path: &Path, given: &Config) -> Self {
+        let mut config = given.clone();
+        let mut findings = findings_under(given);
+        let lists = read_lists(bytes, &stem(path), &mut config, &mut findings);
+        Self {
+            config,
+            findings,
+            lists,
+        }
+    }
+
+    /// Applies the values that the doubts suggest, and reads again until no new doubt appears.
+    fn into_draft(mut self, bytes: &[u8], path: &Path, mut given: Config) -> Result<Draft> {
+        let mut doubts: Vec<Doubt> = Vec::new();
+        let columns = self.findings.columns.clone();
+        for _ in 0..MOST_ROUNDS {
+            let mut has_changed = false;
+            for doubt in std::mem::take(&mut self.findings.doubts) {
+                if doubts.iter().any(|known| known.text == doubt.text) {
+                    continue;
+                }
+                if let Some(value) = &doubt.value {
+                    given = given.with(doubt.key, value.clone())?;
+                    has_changed = true;
+                }
+                doubts.push(doubt);
+            }
+            if !has_changed {
+                break;
+            }
+            self = Self::new(bytes, path, &given);
+        }
+        if let Some(error) = self
+            .lists
+            .err()
+            .filter(|error| !error.is::<table::Unsettled>())
+        {
+            self.findings.doubt("", format!("{error:#}"));
+            doubts.extend(self.findings.doubts.pop());
+        }
+        let config = self.config;
+        Ok(Draft {
+            config,
+            doubts,
+            columns,
+        })
+    }
+}
+
+fn read_lists(
+    bytes: &[u8],
+    stem: &str,
+    config: &mut Config,
+    findings: &mut Findings,
+) -> Result<Vec<JobList>> {
+    config.machine_count()?;
+    let changeovers = read_changeovers(config, findings)?;
+    let changeovers = changeovers.as_ref();
+    let mut lists = match source::open_jobs(bytes, stem, config, findings)? {
+        Source::Instances(lists) => lists,
+        Source::Numbers(text) => numbers::read(&text, stem, config, findings)?,
+        Source::Table { grid, place } => {
+            let propose_and_read = || {
+                let sheet = table::prepare(grid, config, findings)?;
+                *config = table::propose(&sheet, config, changeovers, findings)?;
+                findings.accepted.clone_from(&config.accept);
+                table::read(&sheet, stem, config, findings)
+            };
+            vec![at(place, propose_and_read())?]
+        }
+    };
+    for list in &mut lists {
+        shops::adapt::adapt(list, config)?;
+        shops::workplace::furnish(list, config, changeovers, findings)?;
+    }
+    Ok(lists)
+}
+
+fn read_changeovers(of_jobs: &Config, findings: &mut Findings) -> Result<Option<ChangeoverTable>> {
+    let Some(path) = &of_jobs.changeovers else {
+        return Ok(None);
+    };
+    let mut config = of_jobs.for_other_file(Subject::Changeovers);
+    config.sheet = of_jobs.changeovers_sheet.clone();
+    config.unit = of_jobs.units.get(&Role::Setup).copied();
+    let read = read_table(&read_bytes(path)?, path, &config, table::read_changeovers);
+    let with_own_flag = |text: String| text.replace("--sheet", "--changeovers-sheet");
+    let (mut table, remarks) =
+        read.map_err(|error| anyhow!(with_own_flag(format!("{error:#}"))))?;
+    findings.remarks.extend(remarks);
+    table.file = name(path);
+    Ok(Some(table))
 }
 
 #[derive(Debug)]
@@ -75,212 +192,87 @@ pub struct ImportedLog {
     pub findings: Vec<Finding>,
 }
 
-/// A file of past records, with at least one that is finished.
-pub fn read_history(path: &Path, options: &ImportOptions) -> Result<ImportedLog> {
-    parse_history(&read_bytes(path)?, path, options)
-}
-
-pub(super) fn parse_history(
-    bytes: &[u8],
-    path: &Path,
-    options: &ImportOptions,
-) -> Result<ImportedLog> {
-    let options = &ImportOptions {
-        subject: Subject::History,
-        ..options.clone()
-    };
-    let (log, findings) = in_file(path, |findings| {
-        let log = with_grid(bytes, options, findings, table::read_log)?;
-        log.check(findings)?;
-        Ok(log)
-    })?;
+/// Reads a file of past records, of which at least one is finished.
+pub fn read_history(path: &Path, config: &Config) -> Result<ImportedLog> {
+    let config = about(Subject::History, config);
+    let (log, findings) = read_table(&read_bytes(path)?, path, &config, table::read_log)?;
     Ok(ImportedLog { log, findings })
 }
 
-/// A table of the user's own draws, with what the importer says of it.
+/// Reads a table of the user's own draws.
 pub fn parse_scenarios(
     bytes: &[u8],
     path: &Path,
-    options: &ImportOptions,
+    config: &Config,
 ) -> Result<(ScenarioTable, Vec<Finding>)> {
-    let options = &ImportOptions {
-        subject: Subject::Scenarios,
-        ..options.clone()
-    };
-    let (mut table, findings) = in_file(path, |findings| {
-        with_grid(bytes, options, findings, table::read_scenarios)
-    })?;
-    table.file = path.display().to_string();
+    let config = about(Subject::Scenarios, config);
+    let (mut table, findings) = read_table(bytes, path, &config, table::read_scenarios)?;
+    table.file = name(path);
     Ok((table, findings))
 }
 
-/// A table of changeovers, with what the importer says of it.
-pub fn read_changeovers(
-    path: &Path,
-    options: &ImportOptions,
-) -> Result<(ChangeoverTable, Vec<Finding>)> {
-    let bytes = read_bytes(path)?;
-    let options = &ImportOptions {
-        subject: Subject::Changeovers,
-        ..options.clone()
-    };
-    let (mut table, findings) = in_file(path, |findings| {
-        with_grid(&bytes, options, findings, table::read_changeovers)
-    })?;
-    table.file = path.display().to_string();
-    Ok((table, findings))
-}
-
-/// A plan that `solve` wrote or a person has edited, with what the importer says of it.
-pub fn read_earlier_plan(
-    path: &Path,
-    options: &ImportOptions,
-) -> Result<(EarlierPlan, Vec<Finding>)> {
-    let bytes = read_bytes(path)?;
-    let options = &ImportOptions {
-        subject: Subject::EarlierPlan,
-        ..options.clone()
-    };
-    let (steps, findings) = in_file(path, |findings| {
-        with_grid(&bytes, options, findings, table::read_earlier_steps)
-    })?;
-    let file = path.display().to_string();
+/// Reads a plan that `solve` wrote or a person has edited. `of_jobs` is the config of today's jobs.
+pub fn read_earlier_plan(path: &Path, of_jobs: &Config) -> Result<(EarlierPlan, Vec<Finding>)> {
+    let config = of_jobs.for_other_file(Subject::EarlierPlan);
+    let (steps, findings) =
+        read_table(&read_bytes(path)?, path, &config, table::read_earlier_steps)?;
+    let file = name(path);
     Ok((EarlierPlan { file, steps }, findings))
 }
 
-/// Reads a file that can only be a table with a header.
-fn with_grid<T>(
+fn about(subject: Subject, config: &Config) -> Config {
+    let mut config = config.clone();
+    config.context.subject = subject;
+    config
+}
+
+/// Reads a file that can only be a table with a header, and stops for any doubt.
+fn read_table<T>(
     bytes: &[u8],
-    options: &ImportOptions,
-    findings: &mut Findings,
-    read: fn(&Grid, &ImportOptions, &mut Findings) -> Result<T>,
-) -> Result<T> {
-    match open(bytes, options, findings)? {
-        Contents::Sheet(sheet) => {
-            read(&sheet.grid, options, findings).with_context(|| sheet.place())
-        }
-        Contents::Grid(grid) => read(&grid, options, findings),
-        Contents::Text(text) => read(&Delimited::new(&text, options).grid()?, options, findings),
+    path: &Path,
+    config: &Config,
+    read: fn(&Grid, &Config, &mut Findings) -> Result<T>,
+) -> Result<(T, Vec<Finding>)> {
+    let mut findings = findings_under(config);
+    let (grid, place) = source::open_table(bytes, config, &mut findings).context(name(path))?;
+    let value = at(place, read(&grid, config, &mut findings)).context(name(path))?;
+    if !findings.doubts.is_empty() && !config.context.only_warns {
+        bail!("{}: {}", name(path), stop_message(&findings.doubts, &[]));
+    }
+    let warnings = findings
+        .doubts
+        .into_iter()
+        .map(|it| Finding::warning(it.text));
+    findings.remarks.extend(warnings);
+    Ok((value, in_file(path, findings.remarks)))
+}
+
+fn findings_under(config: &Config) -> Findings {
+    Findings {
+        accepted: config.accept.clone(),
+        ..Findings::default()
     }
 }
 
-/// Starts the errors and findings of `read` with the file's name.
-fn in_file<T>(
-    path: &Path,
-    read: impl FnOnce(&mut Findings) -> Result<T>,
-) -> Result<(T, Vec<Finding>)> {
-    let name = match path.to_str() {
+/// Starts an error with its place within the file, if it has one.
+fn at<T>(place: Option<String>, result: Result<T>) -> Result<T> {
+    match place {
+        Some(place) => result.context(place),
+        None => result,
+    }
+}
+
+fn name(path: &Path) -> String {
+    match path.to_str() {
         Some("-") => "stdin".into(),
         _ => path.display().to_string(),
-    };
-
-    let mut findings = Findings::default();
-    let value = read(&mut findings).context(name.clone())?;
-    for finding in &mut findings.0 {
-        finding.text = format!("{name}: {}", finding.text);
     }
-    Ok((value, findings.0))
 }
 
-enum Contents {
-    Sheet(workbook::Sheet),
-    /// The cells of a JSON or Markdown file.
-    Grid(Grid),
-    Text(String),
-}
-
-fn open(bytes: &[u8], options: &ImportOptions, findings: &mut Findings) -> Result<Contents> {
-    if bytes.starts_with(ZIP_MARK) {
-        return workbook::read(bytes, options, findings).map(Contents::Sheet);
+/// Starts each remark with the file's name.
+fn in_file(path: &Path, mut remarks: Vec<Finding>) -> Vec<Finding> {
+    for remark in &mut remarks {
+        remark.text = format!("{}: {}", name(path), remark.text);
     }
-    ensure!(
-        !bytes.starts_with(OLD_OFFICE_MARK),
-        "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV, without a \
-         password"
-    );
-
-    let decoded = decode(bytes, options.encoding.as_deref())?;
-    if let Some(guess) = decoded.guess {
-        findings.assumed(format!(
-            "not UTF-8, so read as {guess}; if names look wrong, give --encoding"
-        ));
-    }
-
-    let text = decoded.text;
-    let wanted = match options.subject {
-        Subject::Jobs | Subject::Plan => "job,duration,weight,due, and a row a job",
-        Subject::History => "estimate,actual, and a row a record",
-        Subject::Scenarios => "instance,draw,job,p, and a row for each job in each draw",
-        Subject::Changeovers => "from,to,minutes, and a row for each pair of families",
-        Subject::EarlierPlan => "machine,position,job, and a row for each step",
-    };
-    ensure!(
-        !text.trim().is_empty(),
-        "the file is empty; it needs a header row, such as {wanted}"
-    );
-
-    if json::looks_like(&text) && !shops::json::has_steps(&text) {
-        return json::read(&text, findings).map(Contents::Grid);
-    }
-    Ok(markdown::read(&text)?.map_or(Contents::Text(text), Contents::Grid))
-}
-
-fn from_text(
-    text: &str,
-    stem: &str,
-    options: &ImportOptions,
-    findings: &mut Findings,
-) -> Result<Vec<JobList>> {
-    if options.describes_numbers() {
-        return numbers::read(text, stem, options, findings);
-    }
-    if shops::json::has_steps(text) {
-        return shops::json::read(text, stem, options, findings);
-    }
-    foreign::refuse_other_problems(text)?;
-
-    let delimited = Delimited::new(text, options);
-    if (!delimited.trial.likeness.is_whole() || shops::read::is_no_table(text, options))
-        && let Some(lists) = shops::read::read(text, stem, options, findings)?
-    {
-        return Ok(lists);
-    }
-    if !text.contains(char::is_alphabetic) && numbers::looks_like(text) {
-        return numbers::read(text, stem, options, findings);
-    }
-
-    if is_bare(delimited.trial.likeness, text) {
-        return numbers::read(text, stem, options, findings);
-    }
-    Ok(vec![table::read(
-        &delimited.grid()?,
-        stem,
-        options,
-        findings,
-    )?])
-}
-
-fn from_grid(
-    grid: &Grid,
-    stem: &str,
-    options: &ImportOptions,
-    findings: &mut Findings,
-) -> Result<Vec<JobList>> {
-    let likeness = table::likeness(grid, options);
-    if options.describes_numbers() || !likeness.is_whole() {
-        let text = grid.to_text();
-        if !options.describes_numbers()
-            && let Some(lists) = shops::read::read(&text, stem, options, findings)?
-        {
-            return Ok(lists);
-        }
-        if options.describes_numbers() || is_bare(likeness, &text) {
-            return numbers::read(&text, stem, options, findings);
-        }
-    }
-    Ok(vec![table::read(grid, stem, options, findings)?])
-}
-
-fn is_bare(likeness: Likeness, text: &str) -> bool {
-    !likeness.is_whole() && numbers::looks_like(text)
+    remarks
 }

@@ -1,17 +1,24 @@
 //! What a column can be for.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
 pub enum Role {
     #[value(alias = "name")]
+    #[serde(alias = "name")]
     Job,
     #[value(alias = "duration")]
+    #[serde(alias = "duration")]
     P,
     #[value(alias = "weight")]
+    #[serde(alias = "weight")]
     W,
     #[value(alias = "due")]
+    #[serde(alias = "due")]
     D,
     Sd,
     Status,
@@ -19,7 +26,6 @@ pub enum Role {
     Quantity,
     Release,
     Machine,
-    Predecessor,
     Group,
     /// The time that a begun job still needs.
     Remaining,
@@ -37,103 +43,61 @@ pub enum Role {
     Part,
     /// Other machines that may take a row.
     Alternative,
-    /// These five are only ever warned of.
+    /// Words that a plan shows beside the job's name.
+    Description,
+    /// The time of day that goes with the due date.
+    DueTime,
+    /// The time of day that goes with the release date.
+    ReleaseTime,
+    /// The unit of each row's times.
+    Unit,
+    /// The unit of each row's due date.
+    DueUnit,
+    /// This role and the next five are not modelled, so their columns can only be ignored.
+    Predecessor,
     Operator,
     Batch,
     Lag,
     Route,
     Yield,
-    /// Only a history has it. There `P` is the estimate.
+    /// The time that work took, in a history. There `P` is the estimate.
     #[value(skip)]
-    #[serde(skip)]
+    #[serde(skip_deserializing)]
     Actual,
-    /// Only a table of scenarios has these two.
+    /// This role and the next belong to a table of scenarios.
     #[value(skip)]
-    #[serde(skip)]
+    #[serde(skip_deserializing)]
     Instance,
     #[value(skip)]
-    #[serde(skip)]
+    #[serde(skip_deserializing)]
     Draw,
-    /// Only an earlier plan has these three.
+    /// This role and the next two belong to an earlier plan.
     #[value(skip)]
-    #[serde(skip)]
+    #[serde(skip_deserializing)]
     Start,
     #[value(skip)]
-    #[serde(skip)]
+    #[serde(skip_deserializing)]
     Finish,
     #[value(skip)]
-    #[serde(skip)]
+    #[serde(skip_deserializing)]
     Promised,
 }
 
 impl Role {
-    pub const ALL: [Self; 25] = [
-        Self::Job,
-        Self::P,
-        Self::W,
-        Self::D,
-        Self::Sd,
-        Self::Status,
-        Self::Setup,
-        Self::Quantity,
-        Self::Release,
-        Self::Machine,
-        Self::Predecessor,
-        Self::Group,
-        Self::Remaining,
-        Self::Progress,
-        Self::Outline,
-        Self::Step,
-        Self::Rate,
-        Self::Family,
-        Self::Part,
-        Self::Alternative,
-        Self::Operator,
-        Self::Batch,
-        Self::Lag,
-        Self::Route,
-        Self::Yield,
-    ];
-
-    /// The role's key in `--column`.
-    pub fn key(self) -> &'static str {
-        match self {
-            Self::Job => "job",
-            Self::P => "p",
-            Self::W => "w",
-            Self::D => "d",
-            Self::Sd => "sd",
-            Self::Status => "status",
-            Self::Setup => "setup",
-            Self::Quantity => "quantity",
-            Self::Release => "release",
-            Self::Machine => "machine",
-            Self::Predecessor => "predecessor",
-            Self::Group => "group",
-            Self::Remaining => "remaining",
-            Self::Progress => "progress",
-            Self::Outline => "outline",
-            Self::Step => "step",
-            Self::Rate => "rate",
-            Self::Family => "family",
-            Self::Part => "part",
-            Self::Alternative => "alternative",
-            Self::Operator => "operator",
-            Self::Batch => "batch",
-            Self::Lag => "lag",
-            Self::Route => "route",
-            Self::Yield => "yield",
-            Self::Start => "start",
-            Self::Finish => "finish",
-            Self::Promised => "promised",
-            Self::Actual => "actual",
-            Self::Instance => "instance",
-            Self::Draw => "draw",
-        }
+    /// Returns the roles that a column of a job list can have.
+    pub fn all() -> impl Iterator<Item = Self> {
+        <Self as clap::ValueEnum>::value_variants().iter().copied()
     }
 
-    pub fn meaning(self) -> &'static str {
-        match self {
+    /// Returns the role's key in `--column`.
+    pub fn key(self) -> String {
+        let key = toml::Value::try_from(self).ok();
+        key.and_then(|it| it.try_into().ok()).unwrap_or_default()
+    }
+
+    /// Returns what a message calls the role.
+    pub fn meaning(self) -> String {
+        let meaning = match self {
             Self::Job => "name",
             Self::P => "duration",
             Self::W => "weight",
@@ -146,12 +110,9 @@ impl Role {
             Self::Remaining => "time left",
             Self::Progress => "share done",
             Self::Promised => "promised time",
-            other => other.key(),
-        }
-    }
-
-    pub fn is_required(self) -> bool {
-        matches!(self, Self::P | Self::D)
+            other => return other.key().replace('_', " "),
+        };
+        meaning.into()
     }
 }
 

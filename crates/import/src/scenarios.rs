@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 use anyhow::{Context, Result, bail, ensure};
-use engine::model::{Decimal, NamedInstance, Shop, step_name};
+use engine::model::{Decimal, MAX_MAGNITUDE, NamedInstance, Shop, step_name};
 
+use super::cells::units::{DayLength, Span, Unit};
 use super::findings::{Findings, quoted};
 
 pub(super) struct ScenarioRow {
@@ -25,6 +26,9 @@ pub struct ScenarioTable {
     instances: BTreeMap<Option<String>, Vec<ScenarioRow>>,
     first_draw: usize,
     pub draws: usize,
+    /// The unit of the durations, if the table or its keys state one.
+    pub unit: Option<Unit>,
+    pub(super) day: DayLength,
 }
 
 impl ScenarioTable {
@@ -51,12 +55,14 @@ impl ScenarioTable {
         }
         if first_draw == 0 {
             findings
-                .assumed("its draws count from 0, so each has the next number in the study".into());
+                .note("its draws count from 0, so each has the next number in the study".into());
         }
 
         Ok(Self {
             file: String::new(),
             first_draw,
+            unit: None,
+            day: DayLength::default(),
             draws: rows.len(),
             instances,
         })
@@ -85,10 +91,12 @@ impl ScenarioTable {
         Ok(())
     }
 
-    /// The ticks in each slot, for each draw. `None` if the table has no row of the instance.
+    /// Returns the ticks in each slot, for each draw, converted to the instance's `unit` if both units are known.
+    /// Returns `None` if the table has no row of the instance.
     pub fn draws_of(
         &self,
         named: &NamedInstance,
+        unit: Option<Unit>,
         warnings: &mut Vec<String>,
     ) -> Result<Option<Vec<Vec<i64>>>> {
         let own = self.instances.get(&Some(named.name.clone()));
@@ -108,6 +116,12 @@ impl ScenarioTable {
         for row in rows {
             by_draw[row.draw - self.first_draw].push(row);
         }
+        let convert = |p: Decimal| match self.unit.zip(unit) {
+            Some((own, unit)) => Span::of(p, own)
+                .in_unit(unit, self.day)
+                .unwrap_or(MAX_MAGNITUDE),
+            None => p,
+        };
         let draw = |(index, own): (usize, &Vec<&ScenarioRow>)| {
             let first = own.first().map_or(&rows[0].place, |row| &row.place);
             let whole = format!(
@@ -115,7 +129,7 @@ impl ScenarioTable {
                 index + self.first_draw,
                 named.name
             );
-            durations(named, &jobs, own, &whole).context(self.file.clone())
+            durations(named, &jobs, own, &convert, &whole).context(self.file.clone())
         };
         by_draw
             .iter()
@@ -177,6 +191,7 @@ fn durations(
     named: &NamedInstance,
     jobs: &JobKeys<'_>,
     rows: &[&ScenarioRow],
+    convert: &dyn Fn(Decimal) -> Decimal,
     whole: &str,
 ) -> Result<Vec<i64>> {
     let instance = &named.instance;
@@ -234,8 +249,7 @@ fn durations(
                     step_name(instance, step, 1)
                 )
             })?;
-            let rounded = row
-                .p
+            let rounded = convert(row.p)
                 .round(instance.time_scale().places())
                 .max((row.p > Decimal::ZERO).into());
             ticks.push(i64::try_from(rounded).unwrap_or(i64::MAX));

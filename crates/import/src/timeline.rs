@@ -3,8 +3,8 @@
 use engine::model::Decimal;
 
 use super::cells::units::{SECOND, Unit};
+use super::config::Config;
 use super::findings::Findings;
-use super::options::ImportOptions;
 use crate::calendar::{Calendar, MINUTE, MachineHours, Moment, WallTime, WorkingTime};
 
 /// Of a date as a count. That is to a second in any unit.
@@ -30,15 +30,12 @@ impl Timeline {
     pub(super) fn new(
         calendar: Calendar,
         unit: Option<Unit>,
-        options: &ImportOptions,
+        config: &Config,
         findings: &mut Findings,
     ) -> Self {
-        let unit = unit.or(options.unit).unwrap_or_else(|| {
-            findings.doubted(
-                "the durations state no unit, and are taken as hours; confirm it with --unit h, or \
-                 give another"
-                    .into(),
-            );
+        let unit = unit.or(config.unit).unwrap_or_else(|| {
+            let text = "the durations state no unit, and are taken as hours; confirm it with --unit h, or give another";
+            findings.suggest("unit", "h", text.into());
             Unit::Hours
         });
         Self {
@@ -46,7 +43,7 @@ impl Timeline {
             machines: Vec::new(),
             known_until: None,
             unit,
-            milliseconds: unit.milliseconds(options.day()),
+            milliseconds: unit.milliseconds(config.day()),
         }
     }
 

@@ -4,6 +4,7 @@ pub(crate) mod console;
 pub(crate) mod failures;
 pub(crate) mod flags;
 pub(crate) mod output;
+pub(crate) mod settings;
 pub(crate) mod shop;
 mod signals;
 pub(crate) mod spinner;

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
 use engine::uncertainty::{Family, History};
-use import::{Finding, ImportOptions, Role, RowFilter, Unit};
+use import::{Config, Finding, Role, RowFilter, Spelt, Subject, Unit};
 
 use super::flags::history_column;
 use crate::planner::StatedSpread;
 
+/// The group of flags by which a history can be given.
+pub(crate) const HAS_HISTORY: &str = "has_history";
 /// The importer's messages name these, which for the history start with `--history-`.
 const OWN_FLAGS: [&str; 4] = ["column", "sheet", "encoding", "where"];
 
@@ -21,7 +23,7 @@ pub(crate) struct SpreadFlags {
     history: Option<PathBuf>,
 
     /// Draw each job's overruns from past records of a similar estimate
-    #[arg(long, requires = "history")]
+    #[arg(long, requires = HAS_HISTORY)]
     similar_sizes: bool,
 
     /// Each duration's standard deviation as a share of it, such as 0.2
@@ -41,20 +43,20 @@ pub(crate) struct SpreadFlags {
     correlation: Option<f64>,
 
     /// The history's column of estimate, actual, group or status, or none to ignore it
-    #[arg(long, value_name = "KEY=HEADER", value_parser = history_column, requires = "history")]
+    #[arg(long, value_name = "KEY=HEADER", value_parser = history_column, requires = HAS_HISTORY)]
     history_column: Vec<(Role, String)>,
 
     /// The history's sheet, by name or number
-    #[arg(long, value_name = "SHEET", requires = "history")]
+    #[arg(long, value_name = "SHEET", requires = HAS_HISTORY)]
     history_sheet: Option<String>,
 
     /// The history's encoding [default: detected]
-    #[arg(long, value_name = "ENCODING", requires = "history")]
+    #[arg(long, value_name = "ENCODING", requires = HAS_HISTORY)]
     history_encoding: Option<String>,
 
     /// Keep only the history's rows with this value
-    #[arg(long, value_name = "COLUMN=VALUE", requires = "history")]
-    history_where: Vec<RowFilter>,
+    #[arg(long, value_name = "COLUMN=VALUE", requires = HAS_HISTORY)]
+    history_where: Vec<Spelt<RowFilter>>,
 }
 
 impl SpreadFlags {
@@ -67,10 +69,10 @@ impl SpreadFlags {
         self.cv.is_none() && self.history.is_none()
     }
 
-    /// `of_jobs` are the options that the jobs were read with, and `unit` is that of their times.
+    /// `of_jobs` is the config that the jobs were read with, and `unit` is that of their times.
     pub fn stated(
         &self,
-        of_jobs: &ImportOptions,
+        of_jobs: &Config,
         unit: Option<Unit>,
         findings: &mut Vec<Finding>,
     ) -> Result<StatedSpread> {
@@ -90,32 +92,27 @@ impl SpreadFlags {
     fn read_history(
         &self,
         path: &Path,
-        of_jobs: &ImportOptions,
+        of_jobs: &Config,
         unit: Option<Unit>,
         findings: &mut Vec<Finding>,
     ) -> Result<History> {
-        let options = ImportOptions {
+        let config = Config {
             columns: self.history_column.iter().cloned().collect(),
             sheet: self.history_sheet.clone(),
             encoding: self.history_encoding.clone(),
             filters: self.history_where.clone(),
-            decimal: of_jobs.decimal,
             unit: of_jobs.unit,
-            day: of_jobs.day,
-            hours: of_jobs.hours.clone(),
-            ..ImportOptions::default()
+            ..of_jobs.for_other_file(Subject::History)
         };
-        let mut past = import::read_history(path, &options)
+        let mut past = import::read_history(path, &config)
             .map_err(|error| anyhow!(with_own_flags(format!("{error:#}"))))?;
-        for finding in past.findings {
-            findings.push(Finding {
-                text: with_own_flags(finding.text),
-                ..finding
-            });
+        for mut finding in past.findings {
+            finding.text = with_own_flags(finding.text);
+            findings.push(finding);
         }
 
         if self.similar_sizes && past.log.unit.is_some() != unit.is_some() {
-            findings.push(Finding::doubt(
+            findings.push(Finding::warning(
                 "only one of the two files states its unit, and --similar-sizes takes it for the \
                  other's too; name the other's with --unit"
                     .into(),

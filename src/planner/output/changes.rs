@@ -5,8 +5,8 @@ use import::calendar::{Moment, WallTime};
 use import::listed;
 use serde_json::json;
 
+use super::planned_step::{AT_RISK, PlannedStep};
 use super::shop::{Room, ShopTables};
-use super::slot::{AT_RISK, Slot};
 use crate::planner::AssessedPlan;
 use crate::planner::outcome::PlanChanges;
 use crate::report::table::{COST_PLACES, Table, TableCell, fixed};
@@ -18,7 +18,7 @@ const LEAST_RISE: f64 = 0.02;
 
 /// A job whose promised time or due date has become less sure.
 struct Endangered<'a> {
-    last_step: &'a Slot,
+    last_step: &'a PlannedStep,
     /// The time that the earlier plan promised, and the chance of missing it now.
     promised: Option<f64>,
     past_promise: Option<f64>,
@@ -29,9 +29,9 @@ struct Endangered<'a> {
 fn endangered<'a>(
     schedule: &AssessedPlan,
     changes: &PlanChanges,
-    slots: &'a [Slot],
+    planned_steps: &'a [PlannedStep],
 ) -> Vec<Endangered<'a>> {
-    let of_job = |last_step: &'a Slot| {
+    let of_job = |last_step: &'a PlannedStep| {
         let job = last_step.index;
         let promised = changes.promised[job];
         Endangered {
@@ -41,9 +41,9 @@ fn endangered<'a>(
             was_late: changes.late[job],
         }
     };
-    let mut jobs: Vec<Endangered<'a>> = slots
+    let mut jobs: Vec<Endangered<'a>> = planned_steps
         .iter()
-        .filter(|slot| slot.is_last_step)
+        .filter(|planned| planned.is_last_step)
         .map(of_job)
         .collect();
     jobs.retain(|it| it.risks_promise() || it.risks_due_date());
@@ -77,11 +77,17 @@ impl Endangered<'_> {
 }
 
 /// The names of the jobs that have such a step, in the file's order.
-fn jobs_with(slots: &[Slot], holds: fn(&Slot) -> bool) -> Vec<&str> {
-    let mut steps: Vec<&Slot> = slots.iter().filter(|slot| holds(slot)).collect();
-    steps.sort_by_key(|slot| slot.index);
-    steps.dedup_by_key(|slot| slot.index);
-    steps.into_iter().map(|slot| slot.name.as_str()).collect()
+fn jobs_with(planned_steps: &[PlannedStep], holds: fn(&PlannedStep) -> bool) -> Vec<&str> {
+    let mut steps: Vec<&PlannedStep> = planned_steps
+        .iter()
+        .filter(|planned| holds(planned))
+        .collect();
+    steps.sort_by_key(|planned| planned.index);
+    steps.dedup_by_key(|planned| planned.index);
+    steps
+        .into_iter()
+        .map(|planned| planned.name.as_str())
+        .collect()
 }
 
 fn gain(schedule: &AssessedPlan, changes: &PlanChanges) -> f64 {
@@ -89,13 +95,16 @@ fn gain(schedule: &AssessedPlan, changes: &PlanChanges) -> f64 {
 }
 
 /// `None` without an earlier plan.
-pub(crate) fn about_changes(schedule: &AssessedPlan, slots: &[Slot]) -> Option<String> {
+pub(crate) fn about_changes(
+    schedule: &AssessedPlan,
+    planned_steps: &[PlannedStep],
+) -> Option<String> {
     let changes = schedule.changes.as_ref()?;
     let file = &changes.file;
     let noun = if schedule.has_steps() { "step" } else { "job" };
     let mut sentences = Vec::new();
 
-    let new = jobs_with(slots, |slot| slot.is_new);
+    let new = jobs_with(planned_steps, |planned| planned.is_new);
     sentences.push(match new.len() {
         _ if changes.is_unchanged => format!(
             "No job or time has changed since {file}, so nothing has moved; --move-cost \
@@ -117,7 +126,7 @@ pub(crate) fn about_changes(schedule: &AssessedPlan, slots: &[Slot]) -> Option<S
         ));
     }
 
-    let moved = jobs_with(slots, |slot| slot.has_moved);
+    let moved = jobs_with(planned_steps, |planned| planned.has_moved);
     if !moved.is_empty() {
         let [kept, own] =
             [&changes.kept, &schedule.assessment].map(|it| fixed(it.expected_cost, COST_PLACES));
@@ -131,7 +140,7 @@ pub(crate) fn about_changes(schedule: &AssessedPlan, slots: &[Slot]) -> Option<S
         sentences.push("No job has moved.".into());
     }
 
-    let endangered = endangered(schedule, changes, slots);
+    let endangered = endangered(schedule, changes, planned_steps);
     let names = |holds: fn(&Endangered<'_>) -> bool| {
         listed(
             endangered
@@ -160,11 +169,14 @@ pub(crate) fn about_changes(schedule: &AssessedPlan, slots: &[Slot]) -> Option<S
 }
 
 /// `None` where no promise is at risk.
-pub(crate) fn changes_table(schedule: &AssessedPlan, slots: &[Slot]) -> Option<Table> {
-    let jobs = endangered(schedule, schedule.changes.as_ref()?, slots);
+pub(crate) fn changes_table(
+    schedule: &AssessedPlan,
+    planned_steps: &[PlannedStep],
+) -> Option<Table> {
+    let jobs = endangered(schedule, schedule.changes.as_ref()?, planned_steps);
     let tables = ShopTables {
         schedule,
-        slots,
+        planned_steps,
         room: Room::Narrow,
     };
     let time = |count: Option<f64>| match &schedule.details.timeline {
@@ -204,7 +216,7 @@ pub(crate) fn changes_table(schedule: &AssessedPlan, slots: &[Slot]) -> Option<T
 pub(super) fn changes_json(
     schedule: &AssessedPlan,
     changes: &PlanChanges,
-    slots: &[Slot],
+    planned_steps: &[PlannedStep],
 ) -> serde_json::Value {
     let job = |it: &Endangered<'_>| {
         json!({
@@ -217,12 +229,12 @@ pub(super) fn changes_json(
         })
     };
     json!({
-        "summary": about_changes(schedule, slots),
-        "new": jobs_with(slots, |slot| slot.is_new),
-        "moved": jobs_with(slots, |slot| slot.has_moved),
+        "summary": about_changes(schedule, planned_steps),
+        "new": jobs_with(planned_steps, |planned| planned.is_new),
+        "moved": jobs_with(planned_steps, |planned| planned.has_moved),
         "dropped": changes.dropped,
         "pinned": changes.pinned,
         "gain": gain(schedule, changes),
-        "at_risk": endangered(schedule, changes, slots).iter().map(job).collect::<Vec<_>>(),
+        "at_risk": endangered(schedule, changes, planned_steps).iter().map(job).collect::<Vec<_>>(),
     })
 }

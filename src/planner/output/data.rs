@@ -5,7 +5,7 @@ use import::calendar::{Moment, WallTime};
 use serde_json::{Map, json};
 
 use super::changes::changes_json;
-use super::slot::{Slot, SlotDates};
+use super::planned_step::{PlannedStep, StepDates};
 use super::summary::summary;
 use super::totals::{Totals, Trouble, bottleneck};
 use crate::planner::{AssessedPlan, Assessment};
@@ -17,18 +17,18 @@ const COLUMNS: [&str; 9] = [
 ];
 
 /// Names that are all plain whole numbers are given as numbers.
-fn name_values(slots: &[Slot], name_of: fn(&Slot) -> &String) -> Vec<Value> {
+fn name_values(planned_steps: &[PlannedStep], name_of: fn(&PlannedStep) -> &String) -> Vec<Value> {
     let as_number = |name: &String| {
         let number: i32 = name.parse().ok()?;
         (number.to_string() == *name).then_some(Value::Integer(number.into()))
     };
-    let names = || slots.iter().map(name_of);
+    let names = || planned_steps.iter().map(name_of);
     let numbers: Option<Vec<Value>> = names().map(as_number).collect();
     numbers.unwrap_or_else(|| names().cloned().map(Value::Text).collect())
 }
 
-fn job_values(slots: &[Slot]) -> Vec<Value> {
-    name_values(slots, |slot| &slot.name)
+fn job_values(planned_steps: &[PlannedStep]) -> Vec<Value> {
+    name_values(planned_steps, |planned| &planned.name)
 }
 
 /// One of several that the file does not name is given as its number.
@@ -40,21 +40,21 @@ fn machine_value(schedule: &AssessedPlan, machine: usize) -> Value {
     }
 }
 
-pub(super) fn rows(schedule: &AssessedPlan, slots: &[Slot]) -> Rows {
+pub(super) fn rows(schedule: &AssessedPlan, planned_steps: &[PlannedStep]) -> Rows {
     let real = |number: Decimal| Value::Real(number.to_f64());
     let mut rows = Vec::new();
-    for (slot, job) in slots.iter().zip(job_values(slots)) {
-        let due = slot.has_due_date.then(|| real(slot.job.d));
+    for (planned, job) in planned_steps.iter().zip(job_values(planned_steps)) {
+        let due = planned.has_due_date.then(|| real(planned.job.d));
         rows.push(vec![
-            Value::Integer(slot.position),
+            Value::Integer(planned.position),
             job,
-            real(slot.job.p),
-            real(slot.job.w),
+            real(planned.job.p),
+            real(planned.job.w),
             due.unwrap_or(Value::Null),
-            real(slot.start),
-            real(slot.finish),
-            Value::Real(slot.late),
-            Value::Integer(slot.is_given_up.into()),
+            real(planned.start),
+            real(planned.finish),
+            Value::Real(planned.late),
+            Value::Integer(planned.is_given_up.into()),
         ]);
     }
 
@@ -63,21 +63,21 @@ pub(super) fn rows(schedule: &AssessedPlan, slots: &[Slot]) -> Rows {
         rows,
     };
     if schedule.objective == Objective::Tardiness {
-        let lateness = slots.iter().map(|slot| Some(slot.lateness));
+        let lateness = planned_steps.iter().map(|planned| Some(planned.lateness));
         append_column(
             &mut rows,
             ComputedColumn::of_reals("expected_lateness", lateness),
         );
     }
     if !schedule.is_plain() {
-        for column in shop_columns(schedule, slots) {
+        for column in shop_columns(schedule, planned_steps) {
             append_column(&mut rows, column);
         }
     }
     if schedule.changes.is_some() {
-        let values = slots
+        let values = planned_steps
             .iter()
-            .map(|slot| Value::Integer(slot.has_moved.into()))
+            .map(|planned| Value::Integer(planned.has_moved.into()))
             .collect();
         append_column(
             &mut rows,
@@ -91,16 +91,18 @@ pub(super) fn rows(schedule: &AssessedPlan, slots: &[Slot]) -> Rows {
 }
 
 /// The same for every list with a calendar, release dates or machines, and empty where it has none.
-fn shop_columns(schedule: &AssessedPlan, slots: &[Slot]) -> [ComputedColumn; 11] {
-    let texts = |name, text_of: &dyn Fn(&Slot) -> Option<String>| {
-        let value = |slot| text_of(slot).map_or(Value::Null, Value::Text);
+fn shop_columns(schedule: &AssessedPlan, planned_steps: &[PlannedStep]) -> [ComputedColumn; 11] {
+    let texts = |name, text_of: &dyn Fn(&PlannedStep) -> Option<String>| {
+        let value = |planned| text_of(planned).map_or(Value::Null, Value::Text);
         ComputedColumn {
             name,
-            values: slots.iter().map(value).collect(),
+            values: planned_steps.iter().map(value).collect(),
         }
     };
-    let times = |name, time_of: fn(&SlotDates) -> Option<WallTime>| {
-        texts(name, &|slot| Some(time_of(slot.dates.as_ref()?)?.iso()))
+    let times = |name, time_of: fn(&StepDates) -> Option<WallTime>| {
+        texts(name, &|planned| {
+            Some(time_of(planned.dates.as_ref()?)?.iso())
+        })
     };
 
     [
@@ -109,23 +111,29 @@ fn shop_columns(schedule: &AssessedPlan, slots: &[Slot]) -> [ComputedColumn; 11]
         times("due_at", |it| it.due.map(Moment::last_minute)),
         ComputedColumn {
             name: "machine",
-            values: slots
+            values: planned_steps
                 .iter()
-                .map(|slot| machine_value(schedule, slot.machine))
+                .map(|planned| machine_value(schedule, planned.machine))
                 .collect(),
         },
-        ComputedColumn::of_reals("release", slots.iter().map(|it| Some(it.release.to_f64()))),
+        ComputedColumn::of_reals(
+            "release",
+            planned_steps.iter().map(|it| Some(it.release.to_f64())),
+        ),
         times("release_at", |it| it.release.map(Moment::beginning)),
-        ComputedColumn::of_reals("p90_finish", slots.iter().map(|it| Some(it.promised))),
+        ComputedColumn::of_reals(
+            "p90_finish",
+            planned_steps.iter().map(|it| Some(it.promised)),
+        ),
         times("p90_finish_at", |it| Some(it.promised)),
-        texts("note", &|slot| slot.note().map(String::from)),
+        texts("note", &|planned| planned.note().map(String::from)),
         ComputedColumn {
             name: "step",
-            values: name_values(slots, |slot| &slot.step),
+            values: name_values(planned_steps, |planned| &planned.step),
         },
         ComputedColumn::of_reals(
             "changeover",
-            slots.iter().map(|it| Some(it.changeover.to_f64())),
+            planned_steps.iter().map(|it| Some(it.changeover.to_f64())),
         ),
     ]
 }
@@ -140,17 +148,17 @@ fn figures(order: &Assessment) -> serde_json::Value {
     })
 }
 
-pub(super) fn object(schedule: &AssessedPlan, slots: &[Slot]) -> serde_json::Value {
-    let Rows { columns, rows } = rows(schedule, slots);
-    let job = |(row, slot): (&Vec<Value>, &Slot)| {
+pub(super) fn object(schedule: &AssessedPlan, planned_steps: &[PlannedStep]) -> serde_json::Value {
+    let Rows { columns, rows } = rows(schedule, planned_steps);
+    let job = |(row, planned): (&Vec<Value>, &PlannedStep)| {
         let mut job: Map<_, _> = columns
             .iter()
             .cloned()
             .zip(row.iter().map(to_json))
             .collect();
-        job.insert("given_up".into(), slot.is_given_up.into());
+        job.insert("given_up".into(), planned.is_given_up.into());
         job.entry("moved")
-            .and_modify(|moved| *moved = slot.has_moved.into());
+            .and_modify(|moved| *moved = planned.has_moved.into());
         job
     };
     let alternatives = schedule.alternatives.iter();
@@ -160,7 +168,7 @@ pub(super) fn object(schedule: &AssessedPlan, slots: &[Slot]) -> serde_json::Val
 
     let mut object = figures(&schedule.assessment);
     object["solver"] = schedule.assessment.kind.name().into();
-    object["sequence"] = job_values(slots).iter().map(to_json).collect();
+    object["sequence"] = job_values(planned_steps).iter().map(to_json).collect();
     object["lower_bound"] = schedule.lower_bound.into();
     object["cost_bound"] = schedule.cost_bound.into();
     object["objective"] = schedule.objective.name().into();
@@ -168,10 +176,10 @@ pub(super) fn object(schedule: &AssessedPlan, slots: &[Slot]) -> serde_json::Val
     object["spread"] = schedule.assumption.as_str().into();
     object["scenarios"] = schedule.scenarios.into();
     object["warnings"] = schedule.warnings.clone().into();
-    object["jobs"] = rows.iter().zip(slots).map(job).collect();
+    object["jobs"] = rows.iter().zip(planned_steps).map(job).collect();
     object["alternatives"] = alternatives.into();
     if !schedule.is_plain() {
-        add_shop(&mut object, schedule, slots);
+        add_shop(&mut object, schedule, planned_steps);
     }
     if schedule.details.is_stated_shop {
         let as_stored = schedule.schedule.to_json(&schedule.named.instance);
@@ -179,14 +187,18 @@ pub(super) fn object(schedule: &AssessedPlan, slots: &[Slot]) -> serde_json::Val
     }
     if let Some(changes) = &schedule.changes {
         object["alternatives"]["previous"] = figures(&changes.kept);
-        object["changes"] = changes_json(schedule, changes, slots);
+        object["changes"] = changes_json(schedule, changes, planned_steps);
     }
     object
 }
 
-fn add_shop(object: &mut serde_json::Value, schedule: &AssessedPlan, slots: &[Slot]) {
-    let trouble = Trouble::of(slots);
-    object["summary"] = summary(schedule, slots).into();
+fn add_shop(
+    object: &mut serde_json::Value,
+    schedule: &AssessedPlan,
+    planned_steps: &[PlannedStep],
+) {
+    let trouble = Trouble::of(planned_steps);
+    object["summary"] = summary(schedule, planned_steps).into();
     object["late_as_planned"] = trouble.late_as_planned.into();
     object["at_risk"] = trouble.at_risk.into();
 
@@ -198,11 +210,11 @@ fn add_shop(object: &mut serde_json::Value, schedule: &AssessedPlan, slots: &[Sl
         "unit": timeline.unit.to_string(),
     })));
 
-    let mut names = job_values(slots).into_iter();
+    let mut names = job_values(planned_steps).into_iter();
     let machine = |(machine, totals): (usize, &Totals<'_>)| {
         let sequence = names
             .by_ref()
-            .take(totals.slots.len())
+            .take(totals.planned_steps.len())
             .map(|name| to_json(&name));
         json!({
             "machine": to_json(&machine_value(schedule, machine)),
@@ -217,7 +229,7 @@ fn add_shop(object: &mut serde_json::Value, schedule: &AssessedPlan, slots: &[Sl
             "load": totals.load,
         })
     };
-    let machines = Totals::by_machine(schedule, slots);
+    let machines = Totals::by_machine(schedule, planned_steps);
     object["machines"] = machines.iter().enumerate().map(machine).collect();
     object["bottleneck"] = to_json(&machine_value(schedule, bottleneck(&machines)));
     object["shop"] = json!(schedule.named.instance.shop());

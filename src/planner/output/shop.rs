@@ -6,7 +6,7 @@ use engine::uncertainty::PROMISE;
 use import::calendar::{DAY, Moment};
 
 use super::order::{MOST_PLACES, numbers};
-use super::slot::{Slot, SlotDates, by_machine};
+use super::planned_step::{PlannedStep, StepDates, by_machine};
 use super::totals::Totals;
 use crate::planner::AssessedPlan;
 use crate::report::table::{COST_PLACES, Table, TableCell};
@@ -29,7 +29,7 @@ pub(crate) enum Room {
 
 pub(crate) struct ShopTables<'a> {
     pub schedule: &'a AssessedPlan,
-    pub slots: &'a [Slot],
+    pub planned_steps: &'a [PlannedStep],
     pub room: Room,
 }
 
@@ -40,18 +40,20 @@ pub(super) fn promise_heading() -> String {
 impl ShopTables<'_> {
     /// Makes a table for each machine.
     pub fn orders(&self) -> Vec<Table> {
-        by_machine(self.slots).map(|own| self.order(own)).collect()
+        by_machine(self.planned_steps)
+            .map(|own| self.order(own))
+            .collect()
     }
 
-    fn order(&self, slots: &[Slot]) -> Table {
+    fn order(&self, planned_steps: &[PlannedStep]) -> Table {
         let schedule = self.schedule;
-        let machine = schedule.machine_name(slots[0].machine);
+        let machine = schedule.machine_name(planned_steps[0].machine);
         let title = format!(
             "Order for {}, by {}: {}",
             machine.as_ref().unwrap_or(&schedule.named.name),
             schedule.assessment.kind,
             count(
-                slots.len(),
+                planned_steps.len(),
                 if schedule.has_steps() { "step" } else { "job" }
             ),
         );
@@ -59,52 +61,60 @@ impl ShopTables<'_> {
             avoids_panels: true,
             ..Table::new(title, 2, &[])
         };
-        let each = |cell: fn(&Slot) -> TableCell| slots.iter().map(cell);
+        let each = |cell: fn(&PlannedStep) -> TableCell| planned_steps.iter().map(cell);
 
-        table.add_column("#", each(|slot| TableCell::count(slot.position)));
-        table.add_column("job", each(|slot| TableCell::text(slot.full_name())));
+        table.add_column("#", each(|planned| TableCell::count(planned.position)));
+        table.add_column("job", each(|planned| TableCell::text(planned.full_name())));
         if schedule.has_steps() {
-            table.add_column("step", each(|slot| TableCell::number(&slot.step)));
+            table.add_column("step", each(|planned| TableCell::number(&planned.step)));
         }
-        if slots.iter().any(|slot| slot.changeover > Decimal::ZERO) {
+        if planned_steps
+            .iter()
+            .any(|planned| planned.changeover > Decimal::ZERO)
+        {
             table.add_column(
                 "changeover",
-                numbers(slots, |slot| {
-                    slot.changeover.rounded_down(CHANGEOVER_PLACES)
+                numbers(planned_steps, |planned| {
+                    planned.changeover.rounded_down(CHANGEOVER_PLACES)
                 }),
             );
         }
         if self.room == Room::Wide || schedule.details.timeline.is_none() {
-            table.add_column("duration", numbers(slots, |slot| slot.job.p));
-            table.add_column("weight", numbers(slots, |slot| slot.job.w));
+            table.add_column("duration", numbers(planned_steps, |planned| planned.job.p));
+            table.add_column("weight", numbers(planned_steps, |planned| planned.job.w));
         }
         match schedule.details.timeline {
-            Some(_) => self.add_dates(&mut table, slots),
-            None => self.add_counts(&mut table, slots),
+            Some(_) => self.add_dates(&mut table, planned_steps),
+            None => self.add_counts(&mut table, planned_steps),
         }
 
         if !schedule.has_due_dates() {
             if schedule.changes.is_some() {
                 table.add_column(
                     "note",
-                    each(|slot| TableCell::text(slot.change().unwrap_or_default())),
+                    each(|planned| TableCell::text(planned.change().unwrap_or_default())),
                 );
             }
             return table;
         }
 
-        table.add_column("chance late", each(|slot| TableCell::number(slot.risk())));
+        table.add_column(
+            "chance late",
+            each(|planned| TableCell::number(planned.risk())),
+        );
         if schedule.objective == Objective::Tardiness {
-            let lateness = each(|slot| TableCell::fixed(Some(slot.lateness), COST_PLACES));
+            let lateness = each(|planned| TableCell::fixed(Some(planned.lateness), COST_PLACES));
             table.add_column("expected lateness", lateness);
         }
         table.add_column("note", each(note));
         table
     }
 
-    fn add_dates(&self, table: &mut Table, slots: &[Slot]) {
-        let mut add = |heading: &str, prefix: &str, date_of: fn(&SlotDates) -> Option<Moment>| {
-            let dates = slots.iter().map(|slot| date_of(slot.dates.as_ref()?));
+    fn add_dates(&self, table: &mut Table, planned_steps: &[PlannedStep]) {
+        let mut add = |heading: &str, prefix: &str, date_of: fn(&StepDates) -> Option<Moment>| {
+            let dates = planned_steps
+                .iter()
+                .map(|planned| date_of(planned.dates.as_ref()?));
             table.add_column(heading, dates.map(|date| self.date(date, prefix)));
         };
         let weekday = if self.room == Room::Wide { "%a " } else { "" };
@@ -117,22 +127,35 @@ impl ShopTables<'_> {
         }
     }
 
-    fn add_counts(&self, table: &mut Table, slots: &[Slot]) {
-        let places = |slot: &Slot| slot.finish.places().clamp(PROMISE_PLACES, MOST_PLACES);
-        let places = slots.iter().map(places).max().unwrap_or(PROMISE_PLACES);
-        let promised = |slot: &Slot| TableCell::fixed(Some(slot.promised), places as usize);
+    fn add_counts(&self, table: &mut Table, planned_steps: &[PlannedStep]) {
+        let places =
+            |planned: &PlannedStep| planned.finish.places().clamp(PROMISE_PLACES, MOST_PLACES);
+        let places = planned_steps
+            .iter()
+            .map(places)
+            .max()
+            .unwrap_or(PROMISE_PLACES);
+        let promised =
+            |planned: &PlannedStep| TableCell::fixed(Some(planned.promised), places as usize);
 
-        let mut dues = numbers(slots, |slot| slot.job.d);
-        for (due, _) in dues.iter_mut().zip(slots).filter(|it| !it.1.has_due_date) {
+        let mut dues = numbers(planned_steps, |planned| planned.job.d);
+        for (due, _) in dues
+            .iter_mut()
+            .zip(planned_steps)
+            .filter(|it| !it.1.has_due_date)
+        {
             *due = TableCell::missing();
         }
 
-        if slots.iter().any(|slot| slot.release > Decimal::ZERO) {
-            table.add_column("release", numbers(slots, |slot| slot.release));
+        if planned_steps
+            .iter()
+            .any(|planned| planned.release > Decimal::ZERO)
+        {
+            table.add_column("release", numbers(planned_steps, |planned| planned.release));
         }
-        table.add_column("start", numbers(slots, |slot| slot.start));
-        table.add_column("finish", numbers(slots, |slot| slot.finish));
-        table.add_column(&promise_heading(), slots.iter().map(promised));
+        table.add_column("start", numbers(planned_steps, |planned| planned.start));
+        table.add_column("finish", numbers(planned_steps, |planned| planned.finish));
+        table.add_column(&promise_heading(), planned_steps.iter().map(promised));
         if self.schedule.has_due_dates() {
             table.add_column("due", dues);
         }
@@ -157,13 +180,13 @@ impl ShopTables<'_> {
     /// `None` for a single machine.
     pub fn totals(&self) -> Option<Table> {
         let schedule = self.schedule;
-        let mut totals = Totals::by_machine(schedule, self.slots);
+        let mut totals = Totals::by_machine(schedule, self.planned_steps);
         if totals.len() < 2 {
             return None;
         }
 
         let names = (0..totals.len()).map(|machine| schedule.details.machine_name(machine));
-        totals.push(Totals::of_all(schedule, self.slots));
+        totals.push(Totals::of_all(schedule, self.planned_steps));
         let counts = |count: fn(&Totals<'_>) -> usize| {
             totals
                 .iter()
@@ -182,7 +205,7 @@ impl ShopTables<'_> {
             } else {
                 "jobs"
             },
-            counts(|it| it.slots.len()),
+            counts(|it| it.planned_steps.len()),
         );
         table.add_column("work", amounts(|it| it.work.to_f64()));
         if schedule.named.instance.has_setups() {
@@ -218,9 +241,9 @@ impl ShopTables<'_> {
     }
 }
 
-fn note(slot: &Slot) -> TableCell {
-    let waiting = slot.is_awaited.then_some("waits");
-    let notes: Vec<&str> = [slot.change(), slot.note(), waiting]
+fn note(planned: &PlannedStep) -> TableCell {
+    let waiting = planned.is_awaited.then_some("waits");
+    let notes: Vec<&str> = [planned.change(), planned.note(), waiting]
         .into_iter()
         .flatten()
         .collect();

@@ -6,13 +6,13 @@ use engine::text::count;
 use import::listed;
 use indicatif::HumanCount;
 
-use super::slot::{AT_RISK, Slot};
+use super::planned_step::{AT_RISK, PlannedStep};
 use super::totals::{Totals, Trouble, bottleneck};
 use crate::planner::{AssessedPlan, Assessment};
 use crate::report::table::{COST_PLACES, TableCell, fixed};
 
-pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
-    let trouble = Trouble::of(slots);
+pub(crate) fn summary(schedule: &AssessedPlan, planned_steps: &[PlannedStep]) -> String {
+    let trouble = Trouble::of(planned_steps);
     let machines = match schedule.named.instance.machines() {
         1 => String::new(),
         machines => format!(" on {}", count(machines, "machine")),
@@ -46,13 +46,13 @@ pub(crate) fn summary(schedule: &AssessedPlan, slots: &[Slot]) -> String {
         fixed(schedule.assessment.expected_cost, COST_PLACES),
         compared(schedule, Kind::Given),
         reason(schedule),
-        about_loads(schedule, slots),
+        about_loads(schedule, planned_steps),
     )
 }
 
 /// It is empty for one machine.
-fn about_loads(schedule: &AssessedPlan, slots: &[Slot]) -> String {
-    let machines = Totals::by_machine(schedule, slots);
+fn about_loads(schedule: &AssessedPlan, planned_steps: &[PlannedStep]) -> String {
+    let machines = Totals::by_machine(schedule, planned_steps);
     if machines.len() < 2 {
         return String::new();
     }
@@ -182,8 +182,8 @@ pub(crate) fn about_rows(schedule: &AssessedPlan) -> Option<String> {
 }
 
 /// An overdue job that goes last surprises whoever has not met the objective.
-pub(crate) fn about_giving_up(slots: &[Slot]) -> Option<String> {
-    slots.iter().any(|slot| slot.is_given_up).then(|| {
+pub(crate) fn about_giving_up(planned_steps: &[PlannedStep]) -> Option<String> {
+    planned_steps.iter().any(|planned| planned.is_given_up).then(|| {
         "A job that is given up costs no more for being later, so it makes way for the others. If \
          each further delay costs you, give --objective tardiness."
             .into()

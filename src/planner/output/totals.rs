@@ -3,7 +3,7 @@
 use engine::model::{Decimal, Objective};
 use import::calendar::WallTime;
 
-use super::slot::Slot;
+use super::planned_step::PlannedStep;
 use crate::planner::AssessedPlan;
 
 /// How many jobs are in trouble. A job counts where its last step is.
@@ -15,23 +15,23 @@ pub(super) struct Trouble {
 }
 
 impl Trouble {
-    pub fn of(slots: &[Slot]) -> Self {
-        let those = |holds: fn(&Slot) -> bool| {
-            slots
+    pub fn of(planned_steps: &[PlannedStep]) -> Self {
+        let those = |holds: fn(&PlannedStep) -> bool| {
+            planned_steps
                 .iter()
-                .filter(|slot| slot.is_last_step && holds(slot))
+                .filter(|planned| planned.is_last_step && holds(planned))
                 .count()
         };
         Self {
-            late_as_planned: those(Slot::is_late_as_planned),
-            overdue: those(|slot| slot.is_overdue),
-            at_risk: those(Slot::is_at_risk),
+            late_as_planned: those(PlannedStep::is_late_as_planned),
+            overdue: those(|planned| planned.is_overdue),
+            at_risk: those(PlannedStep::is_at_risk),
         }
     }
 }
 
 pub(super) struct Totals<'a> {
-    pub slots: &'a [Slot],
+    pub planned_steps: &'a [PlannedStep],
     pub work: Decimal,
     pub changeovers: Decimal,
     /// The share of its open time, until the whole plan ends, that goes to work and changeovers.
@@ -45,64 +45,72 @@ pub(super) struct Totals<'a> {
 
 impl<'a> Totals<'a> {
     /// There is one for each machine, also for one that has no work.
-    pub fn by_machine(schedule: &AssessedPlan, slots: &'a [Slot]) -> Vec<Self> {
-        let open_times = open_times(schedule, slots).into_iter().enumerate();
+    pub fn by_machine(schedule: &AssessedPlan, planned_steps: &'a [PlannedStep]) -> Vec<Self> {
+        let open_times = open_times(schedule, planned_steps).into_iter().enumerate();
         let of_machine = |(machine, open): (usize, f64)| {
             let [first, end] = [machine, machine + 1]
-                .map(|bound| slots.partition_point(|slot| slot.machine < bound));
-            Self::of(schedule, &slots[first..end], open)
+                .map(|bound| planned_steps.partition_point(|planned| planned.machine < bound));
+            Self::of(schedule, &planned_steps[first..end], open)
         };
         open_times.map(of_machine).collect()
     }
 
-    pub fn of_all(schedule: &AssessedPlan, slots: &'a [Slot]) -> Self {
-        Self::of(schedule, slots, open_times(schedule, slots).iter().sum())
+    pub fn of_all(schedule: &AssessedPlan, planned_steps: &'a [PlannedStep]) -> Self {
+        Self::of(
+            schedule,
+            planned_steps,
+            open_times(schedule, planned_steps).iter().sum(),
+        )
     }
 
-    fn of(schedule: &AssessedPlan, slots: &'a [Slot], open_time: f64) -> Self {
-        let sum = |time: fn(&Slot) -> Decimal| {
-            slots
+    fn of(schedule: &AssessedPlan, planned_steps: &'a [PlannedStep], open_time: f64) -> Self {
+        let sum = |time: fn(&PlannedStep) -> Decimal| {
+            planned_steps
                 .iter()
                 .map(time)
                 .fold(Decimal::ZERO, Decimal::saturating_add)
         };
-        let work = sum(|slot| slot.job.p);
-        let changeovers = sum(|slot| slot.changeover);
-        let dates = slots.iter().filter_map(|slot| slot.dates.as_ref());
-        let weighted = |measure: fn(&Slot) -> f64| {
-            let last_steps = slots.iter().filter(|slot| slot.is_last_step);
-            last_steps.fold(0.0, |sum, slot| sum + slot.job.w.to_f64() * measure(slot))
+        let work = sum(|planned| planned.job.p);
+        let changeovers = sum(|planned| planned.changeover);
+        let dates = planned_steps
+            .iter()
+            .filter_map(|planned| planned.dates.as_ref());
+        let weighted = |measure: fn(&PlannedStep) -> f64| {
+            let last_steps = planned_steps.iter().filter(|planned| planned.is_last_step);
+            last_steps.fold(0.0, |sum, planned| {
+                sum + planned.job.w.to_f64() * measure(planned)
+            })
         };
 
         Self {
-            slots,
+            planned_steps,
             work,
             changeovers,
             load: work.saturating_add(changeovers).to_f64() / open_time.max(f64::MIN_POSITIVE),
-            finish: last_finish(slots),
+            finish: last_finish(planned_steps),
             finish_at: dates.map(|dates| dates.finish).max(),
-            trouble: Trouble::of(slots),
+            trouble: Trouble::of(planned_steps),
             expected_cost: match schedule.objective {
-                Objective::Late => Some(weighted(|slot| slot.late)),
-                Objective::Tardiness => Some(weighted(|slot| slot.lateness)),
+                Objective::Late => Some(weighted(|planned| planned.late)),
+                Objective::Tardiness => Some(weighted(|planned| planned.lateness)),
                 _ => None,
             },
         }
     }
 }
 
-fn last_finish(slots: &[Slot]) -> Decimal {
-    slots
+fn last_finish(planned_steps: &[PlannedStep]) -> Decimal {
+    planned_steps
         .iter()
-        .map(|slot| slot.finish)
+        .map(|planned| planned.finish)
         .fold(Decimal::ZERO, Decimal::max)
 }
 
 /// For how long each machine is open until the plan ends.
-fn open_times(schedule: &AssessedPlan, slots: &[Slot]) -> Vec<f64> {
+fn open_times(schedule: &AssessedPlan, planned_steps: &[PlannedStep]) -> Vec<f64> {
     let instance = &schedule.named.instance;
     let scale = instance.time_scale();
-    let end = last_finish(slots).round(scale.places) as i64;
+    let end = last_finish(planned_steps).round(scale.places) as i64;
     let outages = instance.nominal().outages.as_ref();
     let open_time =
         |machine: usize| scale.to_f64(outages.map_or(end, |it| it.uptime(machine, end)));

@@ -10,8 +10,8 @@ use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet};
 
 use super::cells::CellContent;
 use super::changes::about_changes;
+use super::planned_step::{PlannedStep, StepDates, by_machine, planned_steps};
 use super::shop::promise_heading;
-use super::slot::{Slot, SlotDates, by_machine, slots};
 use super::summary::{about_giving_up, about_rows, assumed_calendar, summary};
 use crate::host::printable;
 use crate::planner::AssessedPlan;
@@ -29,7 +29,7 @@ const NAME_UNITS: usize = 25;
 const PLAN: &str = "Plan";
 const NOTES: &str = "Notes";
 
-type ContentOf<'a> = Box<dyn Fn(&Slot) -> Option<CellContent> + 'a>;
+type ContentOf<'a> = Box<dyn Fn(&PlannedStep) -> Option<CellContent> + 'a>;
 
 #[derive(Default)]
 struct WorkbookColumns<'a> {
@@ -38,23 +38,23 @@ struct WorkbookColumns<'a> {
 }
 
 impl<'a> WorkbookColumns<'a> {
-    fn add(&mut self, title: &str, content_of: impl Fn(&Slot) -> Option<CellContent> + 'a) {
+    fn add(&mut self, title: &str, content_of: impl Fn(&PlannedStep) -> Option<CellContent> + 'a) {
         self.titles.push(title.into());
         self.contents.push(Box::new(content_of));
     }
 }
 
 pub(crate) fn workbook(schedule: &AssessedPlan) -> Result<Vec<u8>> {
-    let slots = slots(schedule)?;
+    let planned_steps = planned_steps(schedule)?;
     let mut workbook = Workbook::new();
     let mut columns = columns(schedule);
     write_rows(
         workbook.add_worksheet().set_name(PLAN)?,
         &columns,
-        &slots,
+        &planned_steps,
         0,
     )?;
-    write_notes(workbook.add_worksheet(), schedule, &slots)?;
+    write_notes(workbook.add_worksheet(), schedule, &planned_steps)?;
 
     if (2..=MOST_WORK_SHEETS).contains(&schedule.named.instance.machines()) {
         // The first column is the machine's.
@@ -63,7 +63,7 @@ pub(crate) fn workbook(schedule: &AssessedPlan) -> Result<Vec<u8>> {
 
         // Spreadsheets keep the name History for themselves.
         let mut taken: HashSet<String> = [PLAN, NOTES, "History"].map(str::to_lowercase).into();
-        for own in by_machine(&slots) {
+        for own in by_machine(&planned_steps) {
             let machine = schedule.details.machine_name(own[0].machine);
             let sheet = workbook
                 .add_worksheet()
@@ -110,36 +110,45 @@ fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
 
     let mut columns = WorkbookColumns::default();
     if schedule.machine_name(0).is_some() {
-        columns.add("Machine", |slot| {
-            schedule.machine_name(slot.machine).map(CellContent::Text)
+        columns.add("Machine", |planned| {
+            schedule
+                .machine_name(planned.machine)
+                .map(CellContent::Text)
         });
     }
-    columns.add("Position", |slot| number(slot.position.into()));
-    columns.add("Job", |slot| Some(CellContent::Text(slot.name.clone())));
+    columns.add("Position", |planned| number(planned.position.into()));
+    columns.add("Job", |planned| {
+        Some(CellContent::Text(planned.name.clone()))
+    });
     if schedule.has_steps() {
-        let as_number =
-            |slot: &Slot| Decimal::parse(&slot.step).filter(|it| it.to_string() == slot.step);
-        columns.add("Step", move |slot| {
-            as_number(slot).map_or(Some(CellContent::Text(slot.step.clone())), number)
+        let as_number = |planned: &PlannedStep| {
+            Decimal::parse(&planned.step).filter(|it| it.to_string() == planned.step)
+        };
+        columns.add("Step", move |planned| {
+            as_number(planned).map_or(Some(CellContent::Text(planned.step.clone())), number)
         });
     }
     if schedule.named.instance.has_setups() {
-        columns.add(&in_unit("Changeover"), |slot| number(slot.changeover));
+        columns.add(&in_unit("Changeover"), |planned| number(planned.changeover));
     }
     add_times(&mut columns, schedule);
 
-    columns.add(&in_unit("Duration"), |slot| number(slot.job.p));
-    columns.add("Weight", |slot| number(slot.job.w));
-    columns.add("Chance late", |slot| Some(CellContent::Share(slot.late)));
+    columns.add(&in_unit("Duration"), |planned| number(planned.job.p));
+    columns.add("Weight", |planned| number(planned.job.w));
+    columns.add("Chance late", |planned| {
+        Some(CellContent::Share(planned.late))
+    });
     if schedule.objective == Objective::Tardiness {
-        columns.add(&in_unit("Expected lateness"), |slot| {
-            Some(CellContent::Estimate(slot.lateness))
+        columns.add(&in_unit("Expected lateness"), |planned| {
+            Some(CellContent::Estimate(planned.lateness))
         });
     }
-    columns.add("Note", |slot| Some(CellContent::Text(slot.note()?.into())));
+    columns.add("Note", |planned| {
+        Some(CellContent::Text(planned.note()?.into()))
+    });
     if schedule.changes.is_some() {
-        columns.add("Change", |slot| {
-            Some(CellContent::Text(slot.change()?.into()))
+        columns.add("Change", |planned| {
+            Some(CellContent::Text(planned.change()?.into()))
         });
     }
 
@@ -149,8 +158,8 @@ fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
         if own.contains(&title.to_lowercase()) {
             title += " (from the sheet)";
         }
-        columns.add(&title, |slot| {
-            other.cells.get(&slot.row).map(CellContent::from)
+        columns.add(&title, |planned| {
+            other.cells.get(&planned.row).map(CellContent::from)
         });
     }
     columns
@@ -159,11 +168,11 @@ fn columns(schedule: &AssessedPlan) -> WorkbookColumns<'_> {
 /// Adds the columns of times, as dates where there is a calendar, and otherwise as counts.
 fn add_times(columns: &mut WorkbookColumns<'_>, schedule: &AssessedPlan) {
     let mut add = |title: &str,
-                   date_of: fn(&SlotDates) -> Option<Moment>,
-                   count_of: fn(&Slot) -> Option<CellContent>| {
-        columns.add(title, move |slot| match &slot.dates {
+                   date_of: fn(&StepDates) -> Option<Moment>,
+                   count_of: fn(&PlannedStep) -> Option<CellContent>| {
+        columns.add(title, move |planned| match &planned.dates {
             Some(dates) => date_of(dates).map(CellContent::Date),
-            None => count_of(slot),
+            None => count_of(planned),
         })
     };
 
@@ -196,7 +205,7 @@ fn add_times(columns: &mut WorkbookColumns<'_>, schedule: &AssessedPlan) {
 fn write_rows(
     sheet: &mut Worksheet,
     columns: &WorkbookColumns<'_>,
-    slots: &[Slot],
+    planned_steps: &[PlannedStep],
     top: u32,
 ) -> Result<()> {
     let heading = Format::new()
@@ -206,8 +215,8 @@ fn write_rows(
         let title = CellContent::Text(title.clone());
         let mut width = title.width();
         let mut alignment = title.alignment();
-        for (slot, row) in slots.iter().zip(top + 1..) {
-            if let Some(content) = content_of(slot) {
+        for (planned, row) in planned_steps.iter().zip(top + 1..) {
+            if let Some(content) = content_of(planned) {
                 alignment = content.alignment();
                 content.write(sheet, row, column, aligned(Format::new(), alignment))?;
                 width = width.max(content.width());
@@ -223,7 +232,7 @@ fn write_rows(
         .autofilter(
             top,
             0,
-            top + slots.len() as u32,
+            top + planned_steps.len() as u32,
             columns.titles.len() as u16 - 1,
         )?
         .set_repeat_rows(0, top)?
@@ -238,13 +247,17 @@ fn aligned(format: Format, alignment: FormatAlign) -> Format {
     format.set_align(alignment).set_indent(1)
 }
 
-fn write_notes(sheet: &mut Worksheet, schedule: &AssessedPlan, slots: &[Slot]) -> Result<()> {
-    let mut notes = vec![summary(schedule, slots)];
-    notes.extend(about_changes(schedule, slots));
+fn write_notes(
+    sheet: &mut Worksheet,
+    schedule: &AssessedPlan,
+    planned_steps: &[PlannedStep],
+) -> Result<()> {
+    let mut notes = vec![summary(schedule, planned_steps)];
+    notes.extend(about_changes(schedule, planned_steps));
     notes.extend(about_rows(schedule));
     notes.extend(assumed_calendar(schedule));
     notes.push(schedule.assumption.clone());
-    notes.extend(about_giving_up(slots));
+    notes.extend(about_giving_up(planned_steps));
     notes.extend(schedule.warnings.iter().map(|it| format!("Warning: {it}")));
 
     let wrapped = Format::new().set_text_wrap().set_align(FormatAlign::Top);

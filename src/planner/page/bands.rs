@@ -4,7 +4,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use crate::planner::output::{AT_RISK, Slot};
+use crate::planner::output::{AT_RISK, PlannedStep};
 use crate::report::page::chart::{Area, BLUE, GREY, INK, ORANGE, TEXT_SIZE, VERMILION, font};
 
 /// The chance of being late at which a bar changes colour again.
@@ -23,9 +23,9 @@ pub(super) const HALF_SWATCH: i32 = 7;
 /// The distance from a swatch's left edge to its name.
 pub(super) const NAME_OFFSET: i32 = 20;
 
-pub(crate) fn colour(slot: &Slot) -> RGBColor {
-    match slot.late {
-        _ if slot.is_given_up => GREY,
+pub(crate) fn colour(planned: &PlannedStep) -> RGBColor {
+    match planned.late {
+        _ if planned.is_given_up => GREY,
         late if late > IN_DANGER => VERMILION,
         late if late >= AT_RISK => ORANGE,
         _ => BLUE,
@@ -33,14 +33,14 @@ pub(crate) fn colour(slot: &Slot) -> RGBColor {
 }
 
 /// Returns where a further entry would begin. Jobs with no due dates have no risk to show.
-pub(super) fn draw_bands(legend: &Area<'_>, slots: &[Slot]) -> Result<i32> {
+pub(super) fn draw_bands(legend: &Area<'_>, planned_steps: &[PlannedStep]) -> Result<i32> {
     const FIRST: i32 = 8;
 
     let mut x = FIRST;
-    if !slots.iter().any(|slot| slot.has_due_date) {
+    if !planned_steps.iter().any(|planned| planned.has_due_date) {
         return Ok(x);
     }
-    let has_given_up = slots.iter().any(|slot| slot.is_given_up);
+    let has_given_up = planned_steps.iter().any(|planned| planned.is_given_up);
     for (name, colour) in BANDS {
         if colour != GREY || has_given_up {
             draw_swatch(legend, x, name, colour)?;

@@ -13,7 +13,7 @@ use super::bands::{LEGEND_HEIGHT, LEGEND_SPACING, colour, draw_bands, draw_swatc
 use super::strips::{self, MOST_STRIPS, Strip};
 use crate::host::printable;
 use crate::planner::AssessedPlan;
-use crate::planner::output::{Slot, by_machine};
+use crate::planner::output::{PlannedStep, by_machine};
 use crate::report::page::chart::{Area, GREY, INK, ORANGE, TITLE_HEIGHT, canvas, font, label};
 use crate::report::page::document::Figure;
 
@@ -58,7 +58,7 @@ const MOST_FIGURES: usize = MOST_STRIPS;
 
 struct MachineLane<'a> {
     name: String,
-    slots: &'a [Slot],
+    planned_steps: &'a [PlannedStep],
     /// `None` where it keeps the shop's hours and is never down.
     hours: Option<&'a MachineHours>,
 }
@@ -71,21 +71,24 @@ struct Drawing<'a> {
     left: i32,
 }
 
-pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec<Figure>> {
+pub(super) fn lane_charts(
+    schedule: &AssessedPlan,
+    planned_steps: &[PlannedStep],
+) -> Result<Vec<Figure>> {
     let calendar = schedule.details.timeline.as_ref().map(|it| &it.calendar);
     let strips = match calendar {
-        Some(calendar) => strips::dated(slots, calendar),
-        None => vec![strips::counted(slots)],
+        Some(calendar) => strips::dated(planned_steps, calendar),
+        None => vec![strips::counted(planned_steps)],
     };
-    let lanes: Vec<MachineLane> = by_machine(slots)
-        .map(|slots| {
-            let machine = slots[0].machine;
+    let lanes: Vec<MachineLane> = by_machine(planned_steps)
+        .map(|planned_steps| {
+            let machine = planned_steps[0].machine;
             let name = schedule
                 .machine_name(machine)
                 .map(|name| label(&name, NAME_CHARACTERS));
             MachineLane {
                 name: name.unwrap_or_default(),
-                slots,
+                planned_steps,
                 hours: schedule
                     .details
                     .timeline
@@ -107,7 +110,8 @@ pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec
             left,
         };
         let is_shown = |lane: &&MachineLane| {
-            lanes.len() <= MOST_WITH_IDLE_LANES || lane.slots.iter().any(|it| drawing.shows(it))
+            lanes.len() <= MOST_WITH_IDLE_LANES
+                || lane.planned_steps.iter().any(|it| drawing.shows(it))
         };
         let shown: Vec<&MachineLane> = lanes.iter().filter(is_shown).collect();
 
@@ -120,7 +124,7 @@ pub(super) fn lane_charts(schedule: &AssessedPlan, slots: &[Slot]) -> Result<Vec
                 data: None,
                 marks: Default::default(),
                 name: format!("gantt-{}", figures.len() + 1),
-                svg: drawing.svg(lanes, slots)?,
+                svg: drawing.svg(lanes, planned_steps)?,
                 title: strip.title.clone(),
                 caption: String::new(),
             });
@@ -150,9 +154,9 @@ impl Drawing<'_> {
         self.left + (self.strip.place(time) * f64::from(width)).round() as i32
     }
 
-    fn shows(&self, slot: &Slot) -> bool {
-        let changeover = strips::changeover_times(slot, self.calendar);
-        self.strip.overlaps(&strips::times(slot, self.calendar))
+    fn shows(&self, planned: &PlannedStep) -> bool {
+        let changeover = strips::changeover_times(planned, self.calendar);
+        self.strip.overlaps(&strips::times(planned, self.calendar))
             || (!changeover.is_empty() && self.strip.overlaps(&changeover))
     }
 
@@ -193,18 +197,21 @@ impl Drawing<'_> {
         pieces
     }
 
-    fn svg(&self, lanes: &[&MachineLane], slots: &[Slot]) -> Result<String> {
+    fn svg(&self, lanes: &[&MachineLane], planned_steps: &[PlannedStep]) -> Result<String> {
         let bottom = LANES_AT + LANE_HEIGHT * lanes.len() as i32;
         let size = (WIDTH, FRAME_HEIGHT + bottom as u32);
 
         canvas(&self.strip.title, size, |area| {
             let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
-            let mut x = draw_bands(&legend, slots)?;
+            let mut x = draw_bands(&legend, planned_steps)?;
             if self.calendar.is_some() {
                 draw_swatch(&legend, x, "closed", CLOSED)?;
                 x += LEGEND_SPACING;
             }
-            if slots.iter().any(|slot| slot.changeover > Decimal::ZERO) {
+            if planned_steps
+                .iter()
+                .any(|planned| planned.changeover > Decimal::ZERO)
+            {
                 draw_swatch(&legend, x, "changeover", CHANGEOVER)?;
             }
 
@@ -268,12 +275,16 @@ impl Drawing<'_> {
         let rule = [(self.left, bottom), (self.x(f64::INFINITY), bottom)];
         area.draw(&PathElement::new(rule, RULE))?;
 
-        for slot in lane.slots.iter().filter(|slot| self.shows(slot)) {
-            if slot.changeover > Decimal::ZERO {
-                self.draw_changeover(area, slot, &stoppages, top + BAR_MARGIN)?;
+        for planned in lane
+            .planned_steps
+            .iter()
+            .filter(|planned| self.shows(planned))
+        {
+            if planned.changeover > Decimal::ZERO {
+                self.draw_changeover(area, planned, &stoppages, top + BAR_MARGIN)?;
             }
-            if self.strip.overlaps(&strips::times(slot, self.calendar)) {
-                self.draw_bar(area, slot, &stoppages, top + BAR_MARGIN)?;
+            if self.strip.overlaps(&strips::times(planned, self.calendar)) {
+                self.draw_bar(area, planned, &stoppages, top + BAR_MARGIN)?;
             }
         }
         Ok(())
@@ -282,11 +293,11 @@ impl Drawing<'_> {
     fn draw_changeover(
         &self,
         area: &Area<'_>,
-        slot: &Slot,
+        planned: &PlannedStep,
         stoppages: &[Range<f64>],
         top: i32,
     ) -> Result<()> {
-        for piece in self.pieces(&strips::changeover_times(slot, self.calendar), stoppages) {
+        for piece in self.pieces(&strips::changeover_times(planned, self.calendar), stoppages) {
             let right = (piece.end - BAR_GAP).max(piece.start + 1);
             let corners = [
                 (piece.start, top + CHANGEOVER_MARGIN),
@@ -301,11 +312,11 @@ impl Drawing<'_> {
     fn draw_bar(
         &self,
         area: &Area<'_>,
-        slot: &Slot,
+        planned: &PlannedStep,
         stoppages: &[Range<f64>],
         top: i32,
     ) -> Result<()> {
-        let times = strips::times(slot, self.calendar);
+        let times = strips::times(planned, self.calendar);
         let middle = top + BAR_HEIGHT / 2;
         let link = [
             (self.x(times.start), middle - 1),
@@ -316,7 +327,7 @@ impl Drawing<'_> {
         ];
 
         let pieces = self.pieces(&times, stoppages);
-        let fill = colour(slot).filled();
+        let fill = colour(planned).filled();
         area.draw(&Rectangle::new(link, fill))?;
         for piece in &pieces {
             // A job too short for a pixel still gets a sliver.
@@ -326,7 +337,7 @@ impl Drawing<'_> {
         }
 
         match pieces.into_iter().max_by_key(Range::len) {
-            Some(widest) => draw_name(area, slot, self.has_steps, widest, middle),
+            Some(widest) => draw_name(area, planned, self.has_steps, widest, middle),
             None => Ok(()),
         }
     }
@@ -344,12 +355,12 @@ fn shortened(text: &str, most: usize) -> String {
 /// Across the bar with its step and its description, or upright where the bar is narrow.
 fn draw_name(
     area: &Area<'_>,
-    slot: &Slot,
+    planned: &PlannedStep,
     has_steps: bool,
     bar: Range<i32>,
     middle: i32,
 ) -> Result<()> {
-    let ink = if [ORANGE, GREY].contains(&colour(slot)) {
+    let ink = if [ORANGE, GREY].contains(&colour(planned)) {
         BLACK
     } else {
         WHITE
@@ -359,19 +370,20 @@ fn draw_name(
     let across = characters(bar.len() as i32);
     let upright = characters(BAR_HEIGHT);
 
-    if across < upright.min(slot.name.chars().count()) {
+    if across < upright.min(planned.name.chars().count()) {
         if bar.len() as i32 >= LINE_HEIGHT - TEXT_MARGIN {
             let style = style.transform(FontTransform::Rotate270);
-            area.draw_text(&shortened(&slot.name, upright), &style, (x, middle))?;
+            area.draw_text(&shortened(&planned.name, upright), &style, (x, middle))?;
         }
         return Ok(());
     }
 
-    let description = slot.description.as_ref().filter(|_| across >= upright);
-    let with_noun = format!("step {}", slot.step);
-    let has_room = with_noun.len() <= across && slot.step.starts_with(|c: char| c.is_ascii_digit());
-    let step = has_steps.then_some(if has_room { &with_noun } else { &slot.step });
-    let lines: Vec<&String> = [Some(&slot.name), step, description]
+    let description = planned.description.as_ref().filter(|_| across >= upright);
+    let with_noun = format!("step {}", planned.step);
+    let has_room =
+        with_noun.len() <= across && planned.step.starts_with(|c: char| c.is_ascii_digit());
+    let step = has_steps.then_some(if has_room { &with_noun } else { &planned.step });
+    let lines: Vec<&String> = [Some(&planned.name), step, description]
         .into_iter()
         .flatten()
         .collect();

@@ -9,7 +9,7 @@ use import::calendar::{Calendar, DAY, HOUR, WallTime};
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 
-use crate::planner::output::Slot;
+use crate::planner::output::PlannedStep;
 use crate::report::page::chart::ChartAxis;
 
 /// Closed hours are drawn at this share of their length, so that the work gets the room.
@@ -74,21 +74,21 @@ impl Strip {
     }
 }
 
-/// From a slot's start to its finish, on the axis.
-pub(crate) fn times(slot: &Slot, calendar: Option<&Calendar>) -> Range<f64> {
-    match slot.dates.as_ref().zip(calendar) {
+/// From a planned step's start to its finish, on the axis.
+pub(crate) fn times(planned: &PlannedStep, calendar: Option<&Calendar>) -> Range<f64> {
+    match planned.dates.as_ref().zip(calendar) {
         Some((dates, calendar)) => seconds(calendar, dates.start)..seconds(calendar, dates.finish),
-        None => slot.start.to_f64()..slot.finish.to_f64(),
+        None => planned.start.to_f64()..planned.finish.to_f64(),
     }
 }
 
 /// The same for the changeover before it.
-pub(super) fn changeover_times(slot: &Slot, calendar: Option<&Calendar>) -> Range<f64> {
-    match slot.dates.as_ref().zip(calendar) {
+pub(super) fn changeover_times(planned: &PlannedStep, calendar: Option<&Calendar>) -> Range<f64> {
+    match planned.dates.as_ref().zip(calendar) {
         Some((dates, calendar)) => {
             seconds(calendar, dates.changeover.start)..seconds(calendar, dates.changeover.end)
         }
-        None => slot.changeover_times.start.to_f64()..slot.changeover_times.end.to_f64(),
+        None => planned.changeover_times.start.to_f64()..planned.changeover_times.end.to_f64(),
     }
 }
 
@@ -97,8 +97,8 @@ pub(super) fn seconds(calendar: &Calendar, time: WallTime) -> f64 {
 }
 
 /// The one strip of a list that is on no calendar.
-pub(super) fn counted(slots: &[Slot]) -> Strip {
-    let end = slots.iter().map(|slot| slot.finish.to_f64());
+pub(super) fn counted(planned_steps: &[PlannedStep]) -> Strip {
+    let end = planned_steps.iter().map(|planned| planned.finish.to_f64());
     let end = end.fold(f64::MIN_POSITIVE, f64::max);
     let axis = ChartAxis::numeric("", 0.0..end);
     let tick = |time: f64| Tick {
@@ -120,10 +120,14 @@ pub(super) fn counted(slots: &[Slot]) -> Strip {
 }
 
 /// Makes at most [`MOST_STRIPS`] strips, which skip the days on which every machine waits.
-pub(super) fn dated(slots: &[Slot], calendar: &Calendar) -> Vec<Strip> {
-    let dates = || slots.iter().filter_map(|slot| slot.dates.as_ref());
+pub(super) fn dated(planned_steps: &[PlannedStep], calendar: &Calendar) -> Vec<Strip> {
+    let dates = || {
+        planned_steps
+            .iter()
+            .filter_map(|planned| planned.dates.as_ref())
+    };
     let last = dates().map(|it| it.finish).max().unwrap_or_default();
-    let days = days_of_a_strip(slots, calendar);
+    let days = days_of_a_strip(planned_steps, calendar);
 
     let mut strips: Vec<Strip> = Vec::new();
     let mut drawn_until = WallTime::default();
@@ -159,9 +163,11 @@ pub(super) fn dated(slots: &[Slot], calendar: &Calendar) -> Vec<Strip> {
     strips
 }
 
-fn days_of_a_strip(slots: &[Slot], calendar: &Calendar) -> i64 {
+fn days_of_a_strip(planned_steps: &[PlannedStep], calendar: &Calendar) -> i64 {
     let work = |time: WallTime| calendar.working_time(time).0;
-    let dates = slots.iter().filter_map(|slot| slot.dates.as_ref());
+    let dates = planned_steps
+        .iter()
+        .filter_map(|planned| planned.dates.as_ref());
     let mut durations: Vec<i64> = dates.map(|it| work(it.finish) - work(it.start)).collect();
     durations.sort_unstable();
     let usual = durations.get(durations.len() / 2).copied().unwrap_or(0) as f64;

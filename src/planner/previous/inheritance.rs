@@ -59,7 +59,7 @@ impl Inheritance {
         pins.iter()
             .for_each(|pin| operations[pin.step] = pin.operation);
         let order = inherited_order(instance, &places);
-        heir.doubt_out_of_turn(&order.out_of_turn, &replanning.earlier.file, warnings);
+        heir.warn_out_of_turn(&order.out_of_turn, &replanning.earlier.file, warnings);
 
         let begun = pins.iter().map(|pin| pin.step);
         let steps: Vec<usize> = begun
@@ -147,7 +147,7 @@ impl Heir<'_> {
         quoted(&named.job_name(named.instance.routing().job_of(step)))
     }
 
-    fn doubt_out_of_turn(&self, steps: &[usize], file: &str, warnings: &mut Vec<String>) {
+    fn warn_out_of_turn(&self, steps: &[usize], file: &str, warnings: &mut Vec<String>) {
         let rows = steps.iter().filter_map(|&step| {
             Some(format!(
                 "{} ({})",

@@ -31,7 +31,7 @@ pub(crate) struct Listed {
     pub n: usize,
     #[sqlx(try_from = "i64")]
     pub step_count: usize,
-    pub import_revision: i64,
+    import_revision: i64,
     pub published_cost: Option<f64>,
     #[sqlx(try_from = "ByName<Shop>")]
     shop: Shop,
@@ -39,7 +39,15 @@ pub(crate) struct Listed {
     has_setups: bool,
 }
 
+/// Marks the instances that this release imports, in `import_revision`. Raise it in any release that reads some
+/// file differently, so that a stored instance wins over the new reading.
+const IMPORTER_VERSION: i64 = 4;
+
 impl Listed {
+    pub fn is_from_earlier_release(&self) -> bool {
+        self.import_revision < IMPORTER_VERSION
+    }
+
     pub fn problem(&self, objective: Objective) -> Problem {
         Problem {
             shop: self.shop,
@@ -213,7 +221,7 @@ impl Store {
                     .bind(named.cell.map(|cell| cell.rdd))
                     .bind(named.instance.time_scale().ticks_per_unit())
                     .bind(named.instance.scales().weight.ticks_per_unit())
-                    .bind(import::REVISION)
+                    .bind(IMPORTER_VERSION)
                     .bind(named.published_cost)
                     .bind(ByName(named.instance.shop()))
                     .bind(named.instance.machines() as i64)

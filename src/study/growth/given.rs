@@ -33,7 +33,7 @@ pub(super) fn add_given_draws(
     let mut warnings = Vec::new();
     for noise in &mut study.noises {
         if let Some((_, table)) = tables.iter().find(|(name, _)| **name == noise.name) {
-            let added = add_table(noise, table, &instances, &mut warnings);
+            let added = add_table(noise, table, &instances, request, &mut warnings);
             added.with_context(|| format!("noise {}", noise.name))?;
         }
     }
@@ -47,6 +47,7 @@ fn add_table(
     noise: &mut Noise,
     table: &ScenarioTable,
     instances: &[NamedInstance],
+    request: &Request,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
     let names: Vec<&str> = instances.iter().map(|named| &*named.name).collect();
@@ -56,7 +57,25 @@ fn add_table(
     for named in instances {
         let name = &named.name;
         let known = given.get(name).map_or(&[][..], |draws| draws);
-        if let Some(draws) = table.draws_of(named, warnings)? {
+        let unit = request.units.get(name).copied();
+        if let Some(mut draws) = table.draws_of(named, unit, warnings)? {
+            let is_stored =
+                |draws: &[Vec<i64>]| known.iter().zip(draws).all(|(was, now)| was == now);
+            if !is_stored(&draws)
+                && let Some(unconverted) = table
+                    .draws_of(named, None, warnings)?
+                    .filter(|it| is_stored(it))
+            {
+                draws = unconverted;
+                warnings.push(format!(
+                    "warning: the study holds the scenarios of {name} without converting their unit, and keeps them so; \
+                     to convert them, give the noise another `name`"
+                ));
+            } else if let Some(own) = table.unit.filter(|_| unit.is_none() && known.is_empty()) {
+                warnings.push(format!(
+                    "warning: the scenarios are in {own}, and {name} states no unit, so it is taken to be in {own} too"
+                ));
+            }
             if let Some(index) = known.iter().zip(&draws).position(|(was, now)| was != now) {
                 bail!(
                     "draw {} of {name} is not what the study holds; give the new scenarios another `name`",

@@ -119,5 +119,5 @@ fn by_name(
         count(names.len(), "instance")
     );
     let fits = used == values.len() && used == names.len();
-    Ok((!fits).then(|| Finding::doubt(warning).to_string()))
+    Ok((!fits).then(|| Finding::warning(warning).to_string()))
 }

@@ -1,6 +1,6 @@
 //! Combining a study file and command-line flags into one request for `generate`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -34,7 +34,7 @@ pub(crate) struct Flags {
     pub references: Vec<Reference>,
     pub from: Vec<PathBuf>,
     pub best_known: Vec<PathBuf>,
-    pub import: import::ImportOptions,
+    pub import: import::Config,
     pub new_version: Option<NewVersion>,
 }
 
@@ -53,6 +53,8 @@ pub(crate) struct Request {
     pub(crate) sizes: Vec<Size>,
     pub(crate) shop: Option<Shop>,
     pub(crate) machines: Vec<usize>,
+    /// The unit of time of each imported instance that has one, by its name.
+    pub(crate) units: HashMap<String, import::Unit>,
     pub(crate) per_cell: Option<PerCell>,
     pub(crate) draws: Option<Draws>,
     pub(crate) directory: Option<PathBuf>,
@@ -101,6 +103,13 @@ impl Request {
             .transpose()?;
         let flagged_references = Some(flags.references).filter(|listed| !listed.is_empty());
 
+        let counts = flags.import.machines.iter().map(|it| it.parse().ok());
+        let machines: Option<Vec<usize>> = counts.collect();
+        ensure!(
+            machines.is_some() || !flags.from.is_empty(),
+            "--machines takes numbers, as in --machines 4, unless it is for the files of --from"
+        );
+        let machines = machines.unwrap_or_default();
         let request = Self {
             seed: flags.seed.or(file.seed),
             objective: flags.objective.or(file.objective),
@@ -111,7 +120,8 @@ impl Request {
             solvers,
             sizes: flags.sizes,
             shop: flags.import.shop,
-            machines: flags.import.machines,
+            machines,
+            units: reader.units,
             per_cell: flags.per_cell,
             draws: flags.draws,
             directory,

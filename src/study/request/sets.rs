@@ -1,12 +1,12 @@
 //! Requested instance sets: a design to generate, or instances read from files.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use engine::model::{NamedInstance, Shop};
-use import::JobList;
+use import::{JobList, Unit};
 use toml::Spanned;
 
 use super::best_known::publish;
@@ -40,7 +40,7 @@ pub(crate) enum SetContent {
 pub(crate) struct FileReading {
     pub path: PathBuf,
     /// The indices of its instances in the set's, or why it was refused.
-    pub instances: Result<Range<usize>, String>,
+    pub instances: Result<Range<usize>>,
 }
 
 /// Turns the study file's entries, or `--from`, into sets.
@@ -48,6 +48,8 @@ pub(crate) struct FileReading {
 pub(super) struct SetReader {
     /// What the importer assumed.
     pub notes: Vec<String>,
+    /// The unit of time of each imported instance that has one, by its name.
+    pub units: HashMap<String, Unit>,
 }
 
 /// The instances of some files.
@@ -74,7 +76,7 @@ impl SetReader {
         &mut self,
         entries: Vec<Spanned<SetEntry>>,
         origin: &StudyText,
-        flags: &import::ImportOptions,
+        flags: &import::Config,
     ) -> Result<Vec<SetRequest>> {
         let read = |entry: Spanned<SetEntry>| {
             let place = origin.place(entry.span());
@@ -85,11 +87,7 @@ impl SetReader {
     }
 
     /// A set for each file or folder, named after it.
-    pub fn paths(
-        &mut self,
-        paths: &[PathBuf],
-        options: &import::ImportOptions,
-    ) -> Result<Vec<SetRequest>> {
+    pub fn paths(&mut self, paths: &[PathBuf], config: &import::Config) -> Result<Vec<SetRequest>> {
         let here = Path::new("");
         let mut sources = Vec::new();
         for path in paths {
@@ -104,7 +102,7 @@ impl SetReader {
 
         let mut sets = Vec::new();
         for path in sources {
-            let read = self.files(here, std::slice::from_ref(&path), options)?;
+            let read = self.files(here, std::slice::from_ref(&path), config)?;
             let named = if path.is_dir() {
                 path.canonicalize()?
             } else {
@@ -121,7 +119,7 @@ impl SetReader {
         &mut self,
         entry: SetEntry,
         folder: &Path,
-        flags: &import::ImportOptions,
+        flags: &import::Config,
     ) -> Result<SetRequest> {
         check_no_list_is_empty(&entry)?;
         if entry.files.is_none() && entry.data.is_none() {
@@ -143,8 +141,8 @@ impl SetReader {
              them; make two sets"
         );
 
-        let options = flags.or(entry.import_options()?);
-        let mut read = self.files(folder, &entry.files.unwrap_or_default(), &options)?;
+        let config = flags.or(entry.reading_config(folder)?)?;
+        let mut read = self.files(folder, &entry.files.unwrap_or_default(), &config)?;
 
         for inline in entry.data.into_iter().flatten() {
             let place = format!("instance {}", inline.name.0);
@@ -199,7 +197,7 @@ impl SetReader {
         &mut self,
         base: &Path,
         patterns: &[PathBuf],
-        options: &import::ImportOptions,
+        config: &import::Config,
     ) -> Result<Read> {
         let mut paths = Vec::new();
         for pattern in patterns {
@@ -208,6 +206,14 @@ impl SetReader {
         let mut seen = BTreeSet::new();
         paths.retain(|path| seen.insert(path.clone()));
 
+        let counts = config
+            .machines
+            .iter()
+            .filter(|it| it.parse::<usize>().is_ok());
+        ensure!(
+            counts.count() < 2,
+            "a file is read for one number of machines; make a set for each"
+        );
         let mut read = Read::default();
         let mut jobs = 0;
         let has_several = paths.len() > 1;
@@ -227,7 +233,14 @@ impl SetReader {
             }
 
             // Beside instances in other formats, a JSON file with no jobs describes the data set.
-            let parsed = import::parse_file(&bytes, &path, options);
+            let parsed = import::read(&bytes, &path, config).and_then(|imported| {
+                let stored = |list: JobList| Ok((list.unit, list.into_study_instance()?));
+                let instances: Result<Vec<_>> = imported.lists.into_iter().map(stored).collect();
+                Ok((
+                    instances.with_context(|| path.display().to_string())?,
+                    imported.findings,
+                ))
+            });
             if let Err(refusal) = &parsed
                 && has_other_formats
                 && is_json(&path)
@@ -241,20 +254,21 @@ impl SetReader {
             let name = path.file_name().unwrap_or_default();
             read.files.insert(name.to_string_lossy().into());
 
-            let imported = match parsed {
+            let (instances, findings) = match parsed {
                 Ok(imported) => imported,
                 Err(refusal) => {
                     read.readings.push(FileReading {
                         path,
-                        instances: Err(format!("{refusal:#}")),
+                        instances: Err(refusal),
                     });
                     continue;
                 }
             };
-            self.notes
-                .extend(imported.findings.iter().map(ToString::to_string));
+            self.notes.extend(findings.iter().map(ToString::to_string));
             let first = read.instances.len();
-            for JobList { named, .. } in imported.lists {
+            for (unit, named) in instances {
+                self.units
+                    .extend(unit.map(|unit| (named.name.clone(), unit)));
                 let nominal = named.instance.nominal();
                 jobs += nominal.durations.len() + nominal.setups.len() / SETUPS_PER_JOB;
                 ensure!(

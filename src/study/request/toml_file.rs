@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use anyhow::{Result, anyhow, bail};
 use engine::model::generator::DueDates;
@@ -11,8 +10,7 @@ use engine::model::{Decimal, Execution, Objective, Shop};
 use engine::solvers::reference::ReferenceSearch;
 use engine::text::count;
 use engine::uncertainty::{Family, Varied};
-use import::calendar::Hours;
-use import::{DateOrder, DecimalMark, Layout, Role};
+use import::{Config, DecimalMark, Role};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
@@ -45,7 +43,7 @@ pub(super) struct SetEntry {
     pub due_dates: Option<DueDates>,
     pub shop: Option<Shop>,
     /// One number, or a list of them.
-    machines: Option<Words>,
+    machines: Option<toml::Value>,
     pub unrelated: Option<bool>,
     pub releases: Option<f64>,
     pub setups: Option<f64>,
@@ -53,29 +51,49 @@ pub(super) struct SetEntry {
     pub w_range: Option<[IntegerAmount; 2]>,
     pub due_divisor: Option<IntegerAmount>,
     pub files: Option<Vec<PathBuf>>,
+    /// A file with any of the reading keys, which those here replace.
+    config: Option<PathBuf>,
+    // The reading keys. The importer's `Config` checks their values.
     #[serde(alias = "column")]
-    pub columns: Option<BTreeMap<Role, String>>,
-    pub sheet: Option<String>,
-    pub decimal: Option<DecimalMark>,
-    pub encoding: Option<String>,
-    pub layout: Option<Layout>,
-    pub fields: Option<Words>,
-    pub weights: Option<Words>,
+    columns: Option<toml::Value>,
+    sheet: Option<toml::Value>,
+    decimal: Option<toml::Value>,
+    encoding: Option<toml::Value>,
+    layout: Option<toml::Value>,
+    fields: Option<toml::Value>,
+    weights: Option<toml::Value>,
     #[serde(rename = "where")]
-    pub filters: Option<Words>,
-    pub unit: Option<Words>,
-    pub day: Option<Words>,
-    pub start: Option<Words>,
-    pub hours: Option<Words>,
-    pub closed: Option<Words>,
-    pub dates: Option<DateOrder>,
+    filters: Option<toml::Value>,
+    unit: Option<toml::Value>,
+    day: Option<toml::Value>,
+    start: Option<toml::Value>,
+    hours: Option<toml::Value>,
+    closed: Option<toml::Value>,
+    dates: Option<toml::Value>,
+    ignore: Option<toml::Value>,
+    steps: Option<toml::Value>,
+    rows: Option<toml::Value>,
+    groups: Option<toml::Value>,
+    statuses: Option<toml::Value>,
+    units: Option<toml::Value>,
+    shares: Option<toml::Value>,
+    accept: Option<toml::Value>,
+    query: Option<toml::Value>,
+    tables: Option<toml::Value>,
+    changeovers: Option<toml::Value>,
+    changeovers_sheet: Option<toml::Value>,
     pub best_known: Option<Vec<PathBuf>>,
     pub data: Option<Vec<InlineInstance>>,
 }
 
 impl SetEntry {
     pub fn machine_counts(&self) -> Result<Option<Vec<usize>>> {
-        let counts: Vec<MachineCount> = Words::each(&self.machines, "machines")?;
+        let words = self.machines.iter().cloned().flat_map(import::flag_values);
+        let parse = |word: String| {
+            word.parse()
+                .map_err(|advice| anyhow!("`machines`: {advice}"))
+        };
+        let counts: Vec<MachineCount> = words.map(parse).collect::<Result<_>>()?;
         if counts.is_empty() && self.machines.is_some() {
             bail!("`machines` is empty; give it a value, or leave the key out");
         }
@@ -90,45 +108,47 @@ impl SetEntry {
             || self.releases.or(self.setups).is_some()
             || self.p_range.or(self.w_range).is_some()
     }
-    pub fn describes_files(&self) -> bool {
-        let words = [
-            &self.fields,
-            &self.weights,
-            &self.filters,
-            &self.unit,
-            &self.day,
-            &self.start,
-            &self.hours,
-            &self.closed,
-        ];
-        words.iter().any(|words| words.is_some())
-            || self.columns.is_some()
-            || self.sheet.is_some()
-            || self.decimal.is_some()
-            || self.encoding.is_some()
-            || self.layout.is_some()
-            || self.dates.is_some()
-            || self.due_divisor.is_some()
+    fn reading_keys(&self) -> toml::Table {
+        keys(&[
+            ("columns", &self.columns),
+            ("sheet", &self.sheet),
+            ("decimal", &self.decimal),
+            ("encoding", &self.encoding),
+            ("layout", &self.layout),
+            ("fields", &self.fields),
+            ("weights", &self.weights),
+            ("where", &self.filters),
+            ("unit", &self.unit),
+            ("day", &self.day),
+            ("start", &self.start),
+            ("hours", &self.hours),
+            ("closed", &self.closed),
+            ("dates", &self.dates),
+            ("ignore", &self.ignore),
+            ("steps", &self.steps),
+            ("rows", &self.rows),
+            ("groups", &self.groups),
+            ("statuses", &self.statuses),
+            ("units", &self.units),
+            ("shares", &self.shares),
+            ("accept", &self.accept),
+            ("query", &self.query),
+            ("tables", &self.tables),
+            ("changeovers", &self.changeovers),
+            ("changeovers_sheet", &self.changeovers_sheet),
+        ])
     }
 
-    pub fn import_options(&self) -> Result<import::ImportOptions> {
-        Ok(import::ImportOptions {
-            columns: self.columns.clone().unwrap_or_default(),
-            sheet: self.sheet.clone(),
-            decimal: self.decimal,
-            encoding: self.encoding.clone(),
-            layout: self.layout,
-            fields: Words::parse(&self.fields, "fields")?,
-            weights: Words::parse(&self.weights, "weights")?,
-            filters: Words::each(&self.filters, "where")?,
-            unit: Words::parse(&self.unit, "unit")?,
-            day: Words::parse(&self.day, "day")?,
-            start: Words::parse(&self.start, "start")?,
-            hours: Hours::union(Words::each(&self.hours, "hours")?),
-            closed: Words::parse(&self.closed, "closed")?,
-            dates: self.dates,
+    pub fn describes_files(&self) -> bool {
+        !self.reading_keys().is_empty() || self.due_divisor.is_some() || self.config.is_some()
+    }
+
+    /// Returns how the set's files are read. Relative paths start at `folder`.
+    pub fn reading_config(&self, folder: &Path) -> Result<Config> {
+        let mut table = self.reading_keys();
+        table.extend(keys(&[("machines", &self.machines)]));
+        let own = Config {
             shop: self.shop,
-            machines: self.machine_counts()?.unwrap_or_default(),
             due_divisor: self.due_divisor.map(IntegerAmount::get),
             sizes: self
                 .sizes
@@ -136,46 +156,19 @@ impl SetEntry {
                 .flatten()
                 .map(|size| size.count())
                 .collect(),
-            ..import::ImportOptions::default()
-        })
-    }
-}
-
-/// A flag's value as text, as a list, or as a table whose entries stand for `key=value`.
-#[derive(Deserialize)]
-#[serde(from = "toml::Value")]
-pub(super) struct Words(Vec<String>);
-
-impl From<toml::Value> for Words {
-    fn from(value: toml::Value) -> Self {
-        let words = |value| Self::from(value).0.into_iter();
-        let pairs = |(key, value): (String, toml::Value)| {
-            words(value).map(move |word| format!("{key}={word}"))
+            ..Config::from_table(table)?.in_folder(folder)
         };
-
-        Self(match value {
-            toml::Value::String(text) => vec![text],
-            toml::Value::Array(items) => items.into_iter().flat_map(words).collect(),
-            toml::Value::Table(table) => table.into_iter().flat_map(pairs).collect(),
-            toml::Value::Datetime(time) => vec![time.to_string()],
-            other => vec![other.to_string()],
-        })
+        match &self.config {
+            Some(path) => own.or(import::read_config(&folder.join(path))?.0),
+            None => Ok(own),
+        }
     }
 }
 
-impl Words {
-    /// Parses each word, as for a flag that is repeated.
-    fn each<T: FromStr<Err = String>>(words: &Option<Self>, key: &str) -> Result<Vec<T>> {
-        let parse = |word: &String| word.parse().map_err(|advice| anyhow!("`{key}`: {advice}"));
-        words.iter().flat_map(|words| &words.0).map(parse).collect()
-    }
-
-    fn parse<T: FromStr<Err = String>>(words: &Option<Self>, key: &str) -> Result<Option<T>> {
-        let parsed = words.as_ref().map(|words| words.0.join(",").parse());
-        parsed
-            .transpose()
-            .map_err(|advice| anyhow!("`{key}`: {advice}"))
-    }
+/// Collects the keys that have a value.
+fn keys(values: &[(&str, &Option<toml::Value>)]) -> toml::Table {
+    let entry = |&(key, value): &(&str, &Option<toml::Value>)| Some((key.into(), value.clone()?));
+    values.iter().filter_map(entry).collect()
 }
 
 /// An instance written out in the study file.
@@ -250,9 +243,9 @@ pub(super) struct NoiseEntry {
     pub decimal: Option<DecimalMark>,
     pub encoding: Option<String>,
     #[serde(rename = "where")]
-    pub filters: Option<Words>,
-    pub unit: Option<Words>,
-    pub day: Option<Words>,
+    pub filters: Option<toml::Value>,
+    pub unit: Option<toml::Value>,
+    pub day: Option<toml::Value>,
     /// A history written out, in place of a file.
     pub estimates: Option<Vec<f64>>,
     pub ratios: Option<Vec<f64>>,
@@ -282,16 +275,19 @@ impl NoiseEntry {
     }
 
     /// The keys of `columns` are of the kind `K`, which depends on what the file holds.
-    pub fn import_options<K: DeserializeOwned + Into<Role>>(
-        &self,
-    ) -> Result<import::ImportOptions> {
+    pub fn import_options<K: DeserializeOwned + Into<Role>>(&self) -> Result<Config> {
         let column = |(key, title): (&String, &String)| {
             let key: Result<K, toml::de::Error> = toml::Value::from(&**key).try_into();
             let key =
                 key.map_err(|error| anyhow!("`columns`: {}", in_plain_words(error.message())))?;
             Ok((key.into(), title.clone()))
         };
-        Ok(import::ImportOptions {
+        let table = keys(&[
+            ("where", &self.filters),
+            ("unit", &self.unit),
+            ("day", &self.day),
+        ]);
+        let mut config = Config {
             columns: self
                 .columns
                 .iter()
@@ -301,11 +297,10 @@ impl NoiseEntry {
             sheet: self.sheet.clone(),
             decimal: self.decimal,
             encoding: self.encoding.clone(),
-            filters: Words::each(&self.filters, "where")?,
-            unit: Words::parse(&self.unit, "unit")?,
-            day: Words::parse(&self.day, "day")?,
-            ..import::ImportOptions::default()
-        })
+            ..Config::from_table(table)?
+        };
+        config.context.only_warns = true;
+        Ok(config)
     }
 }
 

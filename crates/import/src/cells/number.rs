@@ -2,12 +2,12 @@
 
 use anyhow::{Result, bail};
 use engine::model::Decimal;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::vocabulary::{MONTH_NAMES, has};
 use super::words::words;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum DecimalMark {
     /// 1,234.5

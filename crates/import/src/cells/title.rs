@@ -38,13 +38,30 @@ pub struct Title {
     remark: Vec<String>,
     pub unit: Option<Unit>,
     pub role: Option<Match>,
+    /// Whether the whole header, less its unit, is a known one.
+    pub is_exact: bool,
+}
+
+/// Puts spaces between the words of a header such as "AssignedLine" or "CaseID".
+fn parted_at_capitals(text: &str) -> String {
+    let letters: Vec<char> = text.chars().collect();
+    let mut parted = String::new();
+    for (at, &letter) in letters.iter().enumerate() {
+        let follows_word =
+            at > 1 && letters[at - 1].is_lowercase() && letters[at - 2].is_alphabetic();
+        let starts_word =
+            letter.is_uppercase() && letters.get(at + 1).is_some_and(|it| it.is_alphabetic());
+        parted.extend((follows_word && starts_word).then_some(' '));
+        parted.push(letter);
+    }
+    parted
 }
 
 impl Title {
     pub fn new(text: &str) -> Self {
         let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
         // A brace after an underscore is LaTeX's, as in p_{j}.
-        let unbraced = text.replace("_{", "_");
+        let unbraced = parted_at_capitals(&text).replace("_{", "_");
         let (name, remark) = unbraced
             .split_once(['(', '[', '{'])
             .unwrap_or((&unbraced, ""));
@@ -53,11 +70,13 @@ impl Title {
             remark: words(remark),
             unit: None,
             role: None,
+            is_exact: false,
             text,
         };
 
         let whole = HEADERS.get(&*title.spelling()).copied();
         title.unit = title.take_unit();
+        title.is_exact = whole.is_some() || HEADERS.contains_key(&*title.spelling());
         title.role = whole
             .or_else(|| title.find_role())
             .filter(|found| title.may_be(found.role));
@@ -71,6 +90,17 @@ impl Title {
 
     pub fn mentions(&self, list: &str) -> bool {
         self.all_words().any(|word| has(list, word))
+    }
+
+    /// Returns whether it has a word that may point to the role, though the header as a whole is not known.
+    pub fn hints_at(&self, role: Role) -> bool {
+        let mut hints = known::HINTS.iter();
+        hints.any(|&(own, list)| own == role && self.mentions(list))
+    }
+
+    /// Returns whether its times are for a stated amount, and not for the whole job.
+    pub fn is_for_lot(&self) -> bool {
+        self.is_rate() || self.lot_of_time().count > 1
     }
 
     fn all_words(&self) -> impl Iterator<Item = &String> {
@@ -161,8 +191,7 @@ impl Title {
     fn may_be(&self, role: Role) -> bool {
         let mut later_words = self.all_words().skip(1);
         let is_measure = later_words.any(|word| has(known::MEASURES, word)) && !self.shows_clock();
-        let is_per_time = self.denominators().any(|word| Unit::named(&word).is_some());
-        let is_throughput = is_per_time
+        let is_throughput = self.denominators().next().is_some()
             && self
                 .name
                 .first()

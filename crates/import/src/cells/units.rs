@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use engine::model::Decimal;
+use serde::{Deserialize, Serialize};
 
 use super::number::{self, DecimalMark};
 use super::vocabulary::{TIME_UNITS, has};
@@ -14,7 +15,8 @@ const MINUTE: i64 = 60 * SECOND;
 const HOUR: i64 = 60 * MINUTE;
 const WHOLE_DAY: i64 = 24 * HOUR;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
 pub enum Unit {
     Milliseconds,
     Seconds,
@@ -59,6 +61,20 @@ impl FromStr for Unit {
     fn from_str(text: &str) -> Result<Self, String> {
         let word = text.trim().trim_end_matches('.').to_lowercase();
         Self::named(&word).ok_or_else(|| "write ms, s, min, h, d or wk".into())
+    }
+}
+
+impl TryFrom<String> for Unit {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<Unit> for String {
+    fn from(unit: Unit) -> Self {
+        ["ms", "s", "min", "h", "d", "wk"][unit as usize].into()
     }
 }
 
@@ -173,24 +189,18 @@ struct TimePart {
 #[derive(Clone, Debug)]
 pub struct Span {
     parts: Vec<TimePart>,
-    /// Whether it is written as a clock is, so that it may be a time of day.
-    pub is_clock: bool,
 }
 
 impl Span {
     pub fn of(amount: Decimal, unit: Unit) -> Self {
         Self {
             parts: vec![TimePart { amount, unit }],
-            is_clock: false,
         }
     }
 
     /// A workbook's time cell, which counts in days of 24 hours.
-    pub fn of_whole_days(days: Decimal, is_clock: bool) -> Self {
-        Self {
-            is_clock,
-            ..Self::of_milliseconds(days.saturating_mul(WHOLE_DAY))
-        }
+    pub fn of_whole_days(days: Decimal) -> Self {
+        Self::of_milliseconds(days.saturating_mul(WHOLE_DAY))
     }
 
     /// A time that a program has counted. People read it in hours.
@@ -255,10 +265,7 @@ impl Span {
             (unit == Unit::Seconds || !number.contains('.') || !parts.is_empty()).then_some(())?;
             parts.push(TimePart { amount, unit });
         }
-        Some(Self {
-            parts,
-            is_clock: true,
-        })
+        Some(Self { parts })
     }
 
     /// Reads a time such as "2h 30m", "1 day, 4 hours" or "2h30".
@@ -287,10 +294,7 @@ impl Span {
             parts.push(TimePart { amount, unit });
             text = rest.trim_start_matches(|c: char| c.is_whitespace() || c == ',' || c == '.');
         }
-        (!parts.is_empty()).then_some(Self {
-            parts,
-            is_clock: false,
-        })
+        (!parts.is_empty()).then_some(Self { parts })
     }
 
     pub fn units(&self) -> impl Iterator<Item = Unit> {

@@ -341,7 +341,7 @@ pub const CLOSED: &str = "done complete completed finished closed resolved shipp
      fait fini clos ferme annule annulee livre livree hecho terminado terminada completado \
      completada finalizado finalizada cerrado cancelado cancelada anulado entregado";
 /// The same for a job that is still to be done.
-pub const OPEN: &str = "open opened reopened new todo to doing in inprogress wip started not backlog pending planned \
+pub const OPEN: &str = "open opened reopened new todo to doing in inprogress wip started notstarted notdone notyetstarted ready backlog pending planned \
      scheduled queued released active running ongoing waiting awaiting blocked on onhold selected \
      confirmed unresolved underway paused begonnen rozpoczete iniciado late overdue otwarte nowe nowy w do oczekuje zaplanowane offen neu \
      geplant wartend ouvert ouverte nouveau en a planifie abierto abierta nuevo pendiente por";
@@ -432,6 +432,51 @@ pub const TIME_WORDS: &str =
     "time duration run runtime processing czas dauer zeit duree temps tiempo";
 pub const MACHINE_WORDS: &str =
     "machine centre center workcentre workcenter wc resource station line";
+/// Header words that make an unused column a doubt, where the role has no other.
+pub const HINTS: [(Role, &str); 10] = [
+    (
+        Role::Machine,
+        "machine machines line lines room suite theatre theater station press cell centre center resource \
+        equipment oven bay bench booth dock berth printer workcenter workcentre wc asset device instrument linia linie",
+    ),
+    (
+        Role::Release,
+        "available availability ready release released earliest arrival arrives arriving eta",
+    ),
+    (
+        Role::D,
+        "due deadline promise promised ship delivery deliver need needed required target latest by",
+    ),
+    (Role::W, "urgent urgency rush importance expedite hot vip"),
+    (
+        Role::Step,
+        "step op operation seq sequence position pos folge reihenfolge kolejnosc",
+    ),
+    (Role::Status, "hold cancelled canceled"),
+    (Role::Quantity, "quantity qty units pcs pieces copies"),
+    (
+        Role::Predecessor,
+        "dependency dependencies depends predecessor predecessors prerequisite prerequisites follows after",
+    ),
+    (
+        Role::Operator,
+        "operator operators crew technician worker surgeon",
+    ),
+    (Role::Lag, "lag wait drying dry curing cure cooling cool"),
+];
+
+/// Header words for a column that identifies its rows, as in "CaseID".
+pub const ID_WORDS: &str = "id no nr number ref case";
+
+/// Headers that are as often the worth of an order as the cost of its being late.
+pub const UNSURE_WEIGHTS: &str = "value profit";
+
+/// Header words for a set-up that may be paid only on a change of family.
+pub const CHANGEOVER_WORDS: &str = "changeover przezbrojenie przezbrojenia";
+
+/// Header words for the time that a job has taken so far.
+pub const SPENT: &str = "spent logged worked";
+
 /// Header words for a rate of work that may lack its unit.
 pub const RATES_OF_WORK: &str = "rate speed throughput output uph pph wydajnosc leistung cadence";
 /// Header words that make an amount for each hour a price or a length of time, and no rate of work.
@@ -439,7 +484,8 @@ pub(super) const NOT_OUTPUT: &str = "cost costs price penalty fee charge wage pa
     strafe preis prix cout coste precio hours hrs minutes";
 
 /// Whole headers of what a plan cannot take into account, with what each is about.
-pub const UNMODELLED: [(Role, &str, &str); 5] = [
+pub const UNMODELLED: [(Role, &str, &str); 6] = [
+    (Role::Predecessor, "jobs that wait for other jobs", ""),
     (
         Role::Operator,
         "people or tools that jobs share",

@@ -2,8 +2,8 @@
 
 use anyhow::{Result, bail, ensure};
 
+use crate::config::Config;
 use crate::grid::{Cell, Grid, GridOrigin, MAX_COLUMNS, too_many_cells};
-use crate::options::ImportOptions;
 use crate::table::{self, Likeness, SEARCHED_ROWS};
 
 const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
@@ -18,6 +18,8 @@ const FEWEST_FIELDS_OF_A_ROW: usize = 3;
 pub struct DelimiterTrial {
     pub likeness: Likeness,
     numbers: usize,
+    /// Whether the text is a table, and so neither bare numbers nor a benchmark file.
+    pub has_header: bool,
 }
 
 pub struct Delimited<'a> {
@@ -27,11 +29,11 @@ pub struct Delimited<'a> {
 }
 
 impl<'a> Delimited<'a> {
-    pub fn new(text: &'a str, options: &ImportOptions) -> Self {
+    pub fn new(text: &'a str, config: &Config) -> Self {
         let try_with = |delimiter| Self {
             text: text.into(),
             delimiter,
-            trial: trial(text, delimiter, options),
+            trial: trial(text, delimiter, config),
         };
         if let Some(delimiter) = declared_delimiter(text) {
             return try_with(delimiter);
@@ -45,11 +47,11 @@ impl<'a> Delimited<'a> {
         if best.delimiter != b' ' && best.trial.likeness.is_whole() {
             return best;
         }
-        Self::aligned(text, options).unwrap_or(best)
+        Self::aligned(text, config).unwrap_or(best)
     }
 
     /// Columns that are lined up with runs of spaces, so that a title may have single ones.
-    fn aligned(text: &str, options: &ImportOptions) -> Option<Self> {
+    fn aligned(text: &str, config: &Config) -> Option<Self> {
         if text.len() > MAX_LINE_BYTES || !text.contains("  ") {
             return None;
         }
@@ -70,7 +72,7 @@ impl<'a> Delimited<'a> {
         let header = widths.next()?;
         let is_regular = widths.all(|tabs| tabs == header);
 
-        let trial = trial(&text, b'\t', options);
+        let trial = trial(&text, b'\t', config);
         (is_regular && trial.likeness.is_whole()).then(|| Self {
             text: text.into(),
             delimiter: b'\t',
@@ -98,10 +100,10 @@ fn declared_delimiter(text: &str) -> Option<u8> {
     rest.bytes().next().filter(u8::is_ascii)
 }
 
-fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> DelimiterTrial {
+fn trial(text: &str, delimiter: u8, config: &Config) -> DelimiterTrial {
     let sample = &text[..text.floor_char_boundary(MAX_LINE_BYTES)];
     let start = split(sample, delimiter, Some(SEARCHED_ROWS)).unwrap_or_default();
-    let likeness = table::likeness(&start, options);
+    let likeness = table::likeness(&start, config);
 
     let cells = start.rows.iter().flat_map(|row| row.cells());
     let numbers = cells.filter(|cell| cell.is_amount()).count();
@@ -119,9 +121,15 @@ fn trial(text: &str, delimiter: u8, options: &ImportOptions) -> DelimiterTrial {
         return DelimiterTrial {
             likeness,
             numbers: 0,
+            has_header: likeness.is_whole(),
         };
     }
-    DelimiterTrial { likeness, numbers }
+    DelimiterTrial {
+        likeness,
+        numbers,
+        has_header: likeness.is_whole()
+            || likeness > Likeness::None && table::has_header(&start, config),
+    }
 }
 
 fn split(text: &str, delimiter: u8, most_rows: Option<usize>) -> Result<Grid> {

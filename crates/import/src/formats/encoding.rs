@@ -48,7 +48,7 @@ pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<Decoded> {
     };
     ensure!(
         !body.contains('\0'),
-        "line {} holds a zero byte, which text does not; save the file as CSV, xlsx or ods",
+        "line {} holds a zero byte, which text does not; its layout is unknown, so save it as CSV, xlsx, ods or in the JSON form",
         line_of('\0')
     );
     ensure!(

@@ -9,6 +9,7 @@ use serde_json::{Map, Value};
 use crate::cells::title::Title;
 use crate::findings::{Findings, quoted, shortened};
 use crate::grid::{Cell, Grid, GridOrigin, MAX_CELLS, too_many_cells};
+use crate::options::Assumption;
 use crate::role::Role;
 
 /// Keys whose list is the jobs, even beside other lists.
@@ -74,7 +75,7 @@ fn from_object(object: &Map<String, Value>, findings: &mut Findings) -> Result<G
     };
 
     if !is_answer_of_solve(object) {
-        doubt_other_keys(object, key, findings);
+        check_other_keys(object, key, findings);
     }
     match &object[key] {
         Value::Object(inner) => from_object(inner, findings),
@@ -96,17 +97,17 @@ fn is_answer_of_solve(object: &Map<String, Value>) -> bool {
 }
 
 /// Lists beside the jobs, such as a matrix of set-up times.
-fn doubt_other_keys(object: &Map<String, Value>, jobs: &str, findings: &mut Findings) {
+fn check_other_keys(object: &Map<String, Value>, jobs: &str, findings: &mut Findings) {
     for (key, value) in object.iter().filter(|(key, _)| *key != jobs) {
         let is_several = value.as_array().is_some_and(|items| !items.is_empty());
         let role = Title::new(key).role.map(|found| found.role);
         let is_many_machines = role == Some(Role::Machine) && value.as_f64() > Some(1.0);
 
         if (is_several && role.is_some_and(|role| role != Role::Job)) || is_many_machines {
-            findings.doubted(format!(
-                "the key {} beside the jobs is not used; move its values into the jobs, or remove it",
-                quoted(key)
-            ));
+            findings.assume(
+                Assumption::OtherKeys,
+                format!("the key {} beside the jobs is not used", quoted(key)),
+            );
         }
     }
 }

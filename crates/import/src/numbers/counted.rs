@@ -4,7 +4,8 @@ use anyhow::{Result, bail};
 
 use super::cut::{Cut, InstanceNumbers, field_counts};
 use super::lines::{Line, Numbers};
-use crate::options::{ImportOptions, Layout};
+use crate::config::Config;
+use crate::options::Layout;
 
 /// This many lines under a label may give an instance's optimum and its order.
 const RESULT_LINES: usize = 2;
@@ -15,11 +16,11 @@ pub(super) const NARROWEST_WRAP: usize = 6;
 pub(super) type Skipped = Vec<usize>;
 
 /// Each cut that uses up the file, with the lines that it skips.
-pub(super) fn cuts(numbers: &Numbers<'_>, options: &ImportOptions) -> Vec<(Cut, Skipped)> {
+pub(super) fn cuts(numbers: &Numbers<'_>, config: &Config) -> Vec<(Cut, Skipped)> {
     let mut cuts = Vec::new();
-    for fields in field_counts(options) {
+    for fields in field_counts(config) {
         for layout in [Layout::Rows, Layout::Lines] {
-            let walk = |lines| walk(numbers, lines, layout, fields, options.layout.is_some());
+            let walk = |lines| walk(numbers, lines, layout, fields, config.layout.is_some());
 
             // A first line may give the number of instances.
             let announced = numbers.lines.split_first().and_then(|(first, rest)| {
@@ -86,7 +87,7 @@ fn body(
     let is_shapeless = n > 1 && (body.len() == 1 || all(1));
     let fits = match layout {
         Layout::Rows => all(fields),
-        Layout::Lines => {
+        _ => {
             let is_wrapped = body[0].width() < n && (is_asked || body[0].width() >= NARROWEST_WRAP);
             all(n) || (is_wrapped && (is_asked || !all(fields)))
         }

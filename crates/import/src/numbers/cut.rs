@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::lines::{Numbers, Word};
-use crate::options::{ImportOptions, Layout};
+use crate::config::Config;
+use crate::options::Layout;
 
 /// How many fields are tried where the user names none. More are refused later, by name.
 const FIELD_COUNTS: RangeInclusive<usize> = 2..=8;
@@ -23,8 +24,8 @@ pub(super) struct Cut {
     pub blocks: Vec<InstanceNumbers>,
 }
 
-pub(super) fn field_counts(options: &ImportOptions) -> RangeInclusive<usize> {
-    options
+pub(super) fn field_counts(config: &Config) -> RangeInclusive<usize> {
+    config
         .fields
         .as_ref()
         .map_or(FIELD_COUNTS, |fields| fields.count()..=fields.count())
@@ -52,7 +53,7 @@ impl Cut {
     ) -> Word<'a> {
         let offset = match self.layout {
             Layout::Rows => job * self.fields + field,
-            Layout::Lines => field * block.n + job,
+            _ => field * block.n + job,
         };
         numbers.words[block.start + offset]
     }

@@ -6,8 +6,8 @@ use anyhow::{Context, Result, ensure};
 use engine::model::Decimal;
 
 use crate::cells::number::{self, DecimalMark};
+use crate::config::Config;
 use crate::findings::quoted;
-use crate::options::ImportOptions;
 use crate::role::Role;
 
 const MAX_NUMBERS: usize = 1_500_000;
@@ -141,18 +141,18 @@ pub fn looks_like(text: &str) -> bool {
 }
 
 impl<'a> Numbers<'a> {
-    pub fn read(text: &'a str, options: &ImportOptions) -> Result<Self> {
-        let separator = Separator::of(text, options.decimal);
+    pub fn read(text: &'a str, config: &Config) -> Result<Self> {
+        let separator = Separator::of(text, config.decimal);
         let words = || text.lines().flat_map(|line| separator.split(line));
         ensure!(
             words().nth(MAX_NUMBERS).is_none(),
             "it holds more than the limit of {MAX_NUMBERS} numbers; split it"
         );
-        let mark = options.decimal.or_else(|| match separator {
+        let mark = config.decimal.or_else(|| match separator {
             Separator::Comma => Some(DecimalMark::Point),
             Separator::Semicolon => number::proven_mark(words(), false),
         });
-        let has_names = options
+        let has_names = config
             .fields
             .as_ref()
             .is_some_and(|fields| fields.position(Role::Job).is_some() || fields.has_gap());
@@ -167,7 +167,7 @@ impl<'a> Numbers<'a> {
                 continue;
             }
             let is_named_job = || {
-                let count = options.fields.as_ref().map(|fields| fields.count());
+                let count = config.fields.as_ref().map(|fields| fields.count());
                 let values = separator
                     .split(line)
                     .filter(|word| number::is_number(word))

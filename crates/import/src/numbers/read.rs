@@ -9,9 +9,10 @@ use super::cut::{Cut, InstanceNumbers};
 use super::fields::{Inferred, infer};
 use super::lines::Numbers;
 use super::{orlib, uncounted};
+use crate::config::Config;
 use crate::findings::{Findings, listed};
 use crate::jobs::{JobList, Jobs, cv};
-use crate::options::{Fields, ImportOptions, Layout, Weights};
+use crate::options::{Fields, Layout, Weights, name_of};
 use crate::plausibility::oddity;
 use crate::role::Role;
 use crate::timeline::Timeline;
@@ -30,45 +31,43 @@ struct CandidateCut {
 pub fn read(
     text: &str,
     stem: &str,
-    options: &ImportOptions,
+    config: &mut Config,
     findings: &mut Findings,
 ) -> Result<Vec<JobList>> {
-    let maps_weights = options
+    let maps_weights = config
         .weights
         .as_ref()
-        .is_some_and(|weights| *weights != Weights::Value);
-    let names_column = Role::ALL
-        .into_iter()
-        .any(|role| options.column(role).is_some())
-        || options.ignores(Role::W);
+        .is_some_and(|it| *it != Weights::Value);
+    let names_column =
+        Role::all().any(|role| config.column(role).is_some()) || config.is_off(Role::W);
     ensure!(
-        options.filters.is_empty() && !maps_weights && !names_column,
+        config.filters.is_empty() && !maps_weights && !names_column,
         "it has no header row for --column, --where or --weights to refer to; add one, or describe \
          its numbers with --layout and --fields alone"
     );
 
-    let numbers = Numbers::read(text, options)?;
+    let numbers = Numbers::read(text, config)?;
     ensure!(
         !numbers.lines.is_empty(),
         "it has no lines of numbers; leave out --layout and --fields if it has a header"
     );
-    let candidates = candidates(&numbers, stem, options)?;
+    let candidates = candidates(&numbers, stem, config)?;
     let (best, others) = candidates.split_first().context(
         "its lines do not have that layout; correct --layout and --fields, or leave them out",
     )?;
 
     let inferred = best.inferred.as_ref();
-    let fields = options.fields.as_ref().or(inferred.map(|inferred| &inferred.fields)).with_context(|| {
+    let fields = config.fields.as_deref().or(inferred.map(|inferred| &inferred.fields)).with_context(|| {
         format!(
             "cannot tell which of a job's {} numbers are its duration, weight and due date, or a \
              duration is not positive; name them as in --layout {} --fields job,p,_,w,d",
-            best.cut.fields, best.cut.layout
+            best.cut.fields, name_of(best.cut.layout)
         )
     })?;
-    let flags = format!("--layout {} --fields {fields}", best.cut.layout);
+    let flags = format!("--layout {} --fields {fields}", name_of(best.cut.layout));
     let mut lists = lists(&numbers, &best.cut, fields, stem, findings)?;
-    if options.wants_calendar() {
-        let timeline = Timeline::new(options.calendar(&[])?, None, options, findings);
+    if config.wants_calendar() {
+        let timeline = Timeline::new(config.calendar(&[])?, None, config, findings);
         for list in &mut lists {
             list.unit = Some(timeline.unit);
             list.details.timeline = Some(timeline.clone());
@@ -79,77 +78,73 @@ pub fn read(
         numbers.words.len() < FEWEST_TO_JUDGE
             || other.dispersion < CLEAR_DISPERSION_RATIO * best.dispersion
     };
-    let odd: Option<Vec<_>> = lists
-        .iter()
-        .map(|list| oddity(&list.named.instance.nominal_jobs().collect::<Vec<_>>()))
-        .collect();
+    let is_odd =
+        |list: &JobList| oddity(&list.named.instance.nominal_jobs().collect::<Vec<_>>()).is_some();
     if others.iter().any(is_close) {
-        findings.doubted(format!(
-            "the numbers could also be cut into jobs in another way; confirm this one with {flags} \
-             --sizes {}, or give another",
-            best.cut.blocks[0].n
-        ));
-    } else if let Some(odd) = odd.filter(|_| options.fields.is_none()) {
-        findings.doubted(format!(
-            "{}, so the fields are probably in another order; give it with --fields",
-            odd[0]
-        ));
-    } else if inferred.is_some_and(|inferred| !inferred.is_sure) {
-        findings.doubted(format!("the values do not settle the order of the fields; confirm it with {flags}, or give another"));
+        let n = best.cut.blocks[0].n;
+        let text = format!(
+            "the numbers could also be cut into jobs in another way; confirm this one with {flags} --sizes {n}, or give another"
+        );
+        findings.suggest("sizes", vec![n as i64], text);
+    } else if inferred.is_some_and(|it| !it.is_sure || lists.iter().all(is_odd)) {
+        let text = format!(
+            "the values do not settle the order of the fields; confirm it with {flags}, or give another"
+        );
+        findings.doubt("fields", text);
     }
-
-    doubt_size(&numbers, &best.cut, options, findings);
+    let fields = fields.to_string().parse().ok();
+    check_size(&numbers, &best.cut, config, findings);
     report(&numbers, best, &flags, findings);
+    config.fields = fields;
+    config.layout = Some(best.cut.layout);
     Ok(lists)
 }
 
 /// Where the number of jobs could be another than the one that was found.
-fn doubt_size(numbers: &Numbers<'_>, cut: &Cut, options: &ImportOptions, findings: &mut Findings) {
+fn check_size(numbers: &Numbers<'_>, cut: &Cut, config: &Config, findings: &mut Findings) {
     let InstanceNumbers { start, n } = cut.blocks[0];
-    if options.sizes.contains(&n) {
+    if config.sizes.contains(&n) {
         return;
     }
 
     if start > 0 && numbers.lines.iter().all(|line| line.width() == 2) {
-        findings.doubted(format!(
-            "line {} is taken for a count of {n} jobs on one machine, but may be a job; confirm it \
+        findings.suggest("sizes", vec![n as i64], format!("line {} is taken for a count of {n} jobs on one machine, but may be a job; confirm it \
              with --sizes {n}, or give --sizes {}",
             numbers.lines[0].number,
             numbers.lines.len()
         ));
-    } else if start == 0 && !options.sizes.is_empty() {
-        findings.doubted(format!(
-            "its lines make instances of {}, and none of the size that --sizes gives; correct \
+    } else if start == 0 && !config.sizes.is_empty() {
+        findings.doubt(
+            "sizes",
+            format!(
+                "its lines make instances of {}, and none of the size that --sizes gives; correct \
              --sizes, or give --layout and --fields",
-            count(n, "job")
-        ));
+                count(n, "job")
+            ),
+        );
     }
 }
 
 /// The best first.
-fn candidates(
-    numbers: &Numbers<'_>,
-    stem: &str,
-    options: &ImportOptions,
-) -> Result<Vec<CandidateCut>> {
-    let mut cuts = counted::cuts(numbers, options);
+fn candidates(numbers: &Numbers<'_>, stem: &str, config: &Config) -> Result<Vec<CandidateCut>> {
+    let mut cuts = counted::cuts(numbers, config);
     // A first line such as `5 1` is a job if the user counts it as one.
-    if numbers.lines[0].width() == 2 && options.sizes.contains(&numbers.lines.len()) {
+    if numbers.lines[0].width() == 2 && config.sizes.contains(&numbers.lines.len()) {
         cuts.clear();
     }
     if cuts.is_empty() {
         counted::check_no_count(numbers)?;
-        let uncounted = uncounted::cuts(numbers, stem, options)?;
+        let uncounted = uncounted::cuts(numbers, stem, config)?;
         cuts = uncounted
             .into_iter()
             .map(|cut| (cut, Skipped::new()))
             .collect();
     }
-    cuts.retain(|(cut, _)| options.layout.is_none_or(|layout| cut.layout == layout));
+    cuts.retain(|(cut, _)| config.layout.is_none_or(|layout| cut.layout == layout));
     let has_size = |cut: &Cut| {
         cut.blocks
             .iter()
-            .all(|block| options.sizes.contains(&block.n))
+            .all(|block| config.sizes.contains(&block.n))
     };
     if cuts.iter().any(|(cut, _)| has_size(cut)) {
         cuts.retain(|(cut, _)| has_size(cut));
@@ -157,7 +152,7 @@ fn candidates(
 
     let is_contested = cuts.len() > 1;
     let weigh = |(cut, skipped): (Cut, Skipped)| CandidateCut {
-        inferred: options
+        inferred: config
             .fields
             .is_none()
             .then(|| infer(numbers, &cut))
@@ -175,7 +170,7 @@ fn candidates(
 
     // A cut with no possible fields is left only to be refused, and only if it is clearly the one.
     let is_readable =
-        |candidate: &CandidateCut| options.fields.is_some() || candidate.inferred.is_some();
+        |candidate: &CandidateCut| config.fields.is_some() || candidate.inferred.is_some();
     if let Some(readable) = candidates.iter().find(|candidate| is_readable(candidate))
         && (readable.dispersion <= CLEAR_DISPERSION_RATIO * candidates[0].dispersion
             || readable
@@ -262,7 +257,7 @@ fn report(numbers: &Numbers<'_>, best: &CandidateCut, flags: &str, findings: &mu
     let mut skipped = [&numbers.text_lines[..], &best.skipped].concat();
     skipped.sort_unstable();
     if !skipped.is_empty() {
-        findings.skipped(format!(
+        findings.note(format!(
             "took line {} for labels and notes",
             listed(skipped)
         ));

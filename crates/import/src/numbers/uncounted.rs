@@ -6,7 +6,8 @@ use super::counted::NARROWEST_WRAP;
 use super::cut::{Cut, InstanceNumbers, field_counts};
 use super::lines::{Line, Numbers};
 use super::orlib;
-use crate::options::{ImportOptions, Layout};
+use crate::config::Config;
+use crate::options::Layout;
 
 /// Durations, weights and due dates.
 const USUAL_FIELDS: usize = 3;
@@ -15,36 +16,36 @@ const MOST_LINES_AN_INSTANCE: usize = 4;
 /// A list may be wrapped over so many lines and still be found without `--sizes`.
 const MOST_WRAPS: usize = 50;
 
-pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &ImportOptions) -> Result<Vec<Cut>> {
+pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, config: &Config) -> Result<Vec<Cut>> {
     let lines = &numbers.lines;
     let total = numbers.words.len();
     let width = lines[0].width();
     let is_even = lines.iter().all(|line| line.width() == width);
-    let fields = options
+    let fields = config
         .fields
         .as_ref()
         .map_or(USUAL_FIELDS, |fields| fields.count());
 
     let widest = lines.iter().map(Line::width).max().unwrap_or(0);
     let is_table = lines.len() > 1 && (2..NARROWEST_WRAP).contains(&widest);
-    let is_wrap_asked = options.layout == Some(Layout::Lines) && !options.sizes.is_empty();
+    let is_wrap_asked = config.layout == Some(Layout::Lines) && !config.sizes.is_empty();
     let mut cuts = Vec::new();
 
     // Numbers are taken across the ends of lines only where the lines have no shape of their own.
-    if options.layout != Some(Layout::Rows)
+    if config.layout != Some(Layout::Rows)
         && (!is_table || is_wrap_asked)
-        && let Some(n) = orlib::size(numbers, stem, fields, &options.sizes)?
+        && let Some(n) = orlib::size(numbers, stem, fields, &config.sizes)?
     {
         return Ok(Cut::even(Layout::Lines, fields, n, total)
             .into_iter()
             .collect());
     }
 
-    if is_even && field_counts(options).contains(&width) {
-        cuts.extend(as_rows(lines, width, &options.sizes));
+    if is_even && field_counts(config).contains(&width) {
+        cuts.extend(as_rows(lines, width, &config.sizes));
     }
-    for count in field_counts(options)
-        .filter(|&count| options.fields.is_some() || count <= MOST_LINES_AN_INSTANCE)
+    for count in field_counts(config)
+        .filter(|&count| config.fields.is_some() || count <= MOST_LINES_AN_INSTANCE)
     {
         // Several instances of so few jobs would be set apart, unless they are in the usual form.
         let is_parted = lines
@@ -53,7 +54,7 @@ pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &ImportOptions) -
             .skip(1)
             .all(|line| line.follows_gap);
         let is_usual = count == USUAL_FIELDS && widest >= USUAL_FIELDS;
-        if widest > 1 && (!is_table || is_parted || is_usual || options.layout.is_some()) {
+        if widest > 1 && (!is_table || is_parted || is_usual || config.layout.is_some()) {
             cuts.extend(as_lines(lines, count));
         }
     }
@@ -61,11 +62,11 @@ pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &ImportOptions) -
         let wrapped = |wraps: usize| Cut::even(Layout::Lines, fields, wraps * width, total);
         cuts.extend((2..=MOST_WRAPS).filter_map(wrapped));
     }
-    if options.layout == Some(Layout::Rows)
+    if config.layout == Some(Layout::Rows)
         && cuts.iter().all(|cut| cut.layout != Layout::Rows)
         && !is_table
     {
-        let n = options
+        let n = config
             .sizes
             .first()
             .copied()
@@ -73,8 +74,8 @@ pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &ImportOptions) -
         cuts.extend(Cut::even(Layout::Rows, fields, n, total));
     }
 
-    if is_table && options.layout != Some(Layout::Rows) {
-        let stated = options
+    if is_table && config.layout != Some(Layout::Rows) {
+        let stated = config
             .sizes
             .iter()
             .copied()
@@ -90,7 +91,7 @@ pub(super) fn cuts(numbers: &Numbers<'_>, stem: &str, options: &ImportOptions) -
     }
 
     if cuts.is_empty() && is_table {
-        refuse_table(lines, options)?;
+        refuse_table(lines, config)?;
     }
     if cuts.is_empty() {
         bail!(orlib::unknown_size(total, fields));
@@ -147,8 +148,8 @@ fn as_lines(lines: &[Line], fields: usize) -> Option<Cut> {
     })
 }
 
-fn refuse_table(lines: &[Line], options: &ImportOptions) -> Result<()> {
-    let width = options
+fn refuse_table(lines: &[Line], config: &Config) -> Result<()> {
+    let width = config
         .fields
         .as_ref()
         .map_or(lines[0].width(), |fields| fields.count());

@@ -3,34 +3,24 @@
 use anyhow::{Result, bail, ensure};
 use engine::model::{Instance, MachineTime, Shop, check_size};
 
+use crate::config::Config;
 use crate::jobs::JobList;
-use crate::options::ImportOptions;
 
-pub fn adapt(list: &mut JobList, options: &ImportOptions) -> Result<()> {
-    // A sheet that is read for a plan has had its machines from the start.
-    let is_plan_sheet = !list.details.steps.is_empty();
-    let counts = if is_plan_sheet {
-        &[][..]
-    } else {
-        &options.machines
-    };
+pub fn adapt(list: &mut JobList, config: &Config) -> Result<()> {
+    // A sheet has had its machines from the start.
+    let is_sheet = !list.details.steps.is_empty();
+    let count = config.machine_count()?.filter(|_| !is_sheet);
     let instance = &list.named.instance;
-    let shop = options
-        .shop
-        .or((!counts.is_empty()).then_some(Shop::Parallel));
-    list.details.is_stated_shop = options.shop.is_some_and(|shop| shop != Shop::Single)
-        || (!is_plan_sheet && (!counts.is_empty() || instance.as_single_machine().is_none()));
+    let shop = config.shop.or(count.map(|_| Shop::Parallel));
+    list.details.is_stated_shop = config.shop.is_some_and(|shop| shop != Shop::Single)
+        || (!is_sheet && (count.is_some() || instance.as_single_machine().is_none()));
 
-    let machines = match *counts {
-        [] => instance.machines(),
-        [machines] => machines,
-        _ => bail!("a file is read for one number of machines; make a set for each"),
-    };
+    let machines = count.unwrap_or(instance.machines());
     let is_spread = instance.shop() == Shop::Single && shop == Some(Shop::Parallel);
 
     if is_spread {
         ensure!(
-            !options.machines.is_empty(),
+            !config.machines.is_empty(),
             "it lists jobs for one machine; say how many share them, as in --machines 4"
         );
         check_size(
@@ -44,11 +34,11 @@ pub fn adapt(list: &mut JobList, options: &ImportOptions) -> Result<()> {
             "it has {} machines of its own; leave out --machines",
             instance.machines()
         );
-        if let Some(shop) = options.shop.filter(|&shop| shop != instance.shop()) {
+        if let Some(shop) = config.shop.filter(|&shop| shop != instance.shop()) {
             bail!("it lists jobs with no steps or machines, which is no {shop} shop; check --shop");
         }
     }
-    if !is_spread && options.due_divisor.is_none() {
+    if !is_spread && config.due_divisor.is_none() {
         return Ok(());
     }
 
@@ -56,9 +46,7 @@ pub fn adapt(list: &mut JobList, options: &ImportOptions) -> Result<()> {
     if is_spread {
         data.shop = Shop::Parallel;
         data.machines = machines;
-        if !options.plan.machine_names.is_empty() {
-            list.details.machine_names = options.plan.machine_names.clone();
-        }
+        list.details.machine_names = config.machine_names().to_vec();
         data.setups = data.setups.repeat(machines);
         for job in &mut data.jobs {
             let p = job.steps[0][0].p;
@@ -67,7 +55,7 @@ pub fn adapt(list: &mut JobList, options: &ImportOptions) -> Result<()> {
                 .collect();
         }
     }
-    if let Some(divisor) = options.due_divisor {
+    if let Some(divisor) = config.due_divisor {
         ensure!(divisor > 0, "`due_divisor` must be 1 or more");
         for job in &mut data.jobs {
             job.due = job.due.map(|due| due.divided_by(divisor).rounded_down(0));

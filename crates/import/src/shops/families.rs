@@ -9,9 +9,10 @@ use engine::text::count;
 use crate::cells::units::{DayLength, Span, Unit};
 use crate::changeovers::{ChangeoverTable, FamilyCell};
 use crate::details::ListDetails;
-use crate::findings::{Findings, listed, quoted};
+use crate::findings::{Findings, entry, listed, quoted};
 use crate::jobs::JobList;
 use crate::machine_name::key_of;
+use crate::options::Assumption;
 use crate::timeline::COUNT_PLACES;
 
 /// The steps that have one column of set-ups.
@@ -31,11 +32,12 @@ struct FamilyPair<'a> {
 }
 
 /// The table's times, in the list's unit.
-struct PairTimes<'a>(HashMap<FamilyPair<'a>, Decimal>);
+struct PairTimes<'a>(HashMap<FamilyPair<'a>, Option<Decimal>>);
 
 impl PairTimes<'_> {
+    /// Returns `None` if the pair has no entry, and `Some(None)` if it is not allowed.
     /// A machine's own entry comes before one for all, and a named family before any.
-    fn get(&self, machine: usize, from: &FamilyCell, to: &FamilyCell) -> Option<Decimal> {
+    fn get(&self, machine: usize, from: &FamilyCell, to: &FamilyCell) -> Option<Option<Decimal>> {
         let any = &FamilyCell::Any;
         let pairs = [(from, to), (from, any), (any, to), (any, any)];
         let tried = match from {
@@ -58,7 +60,7 @@ pub(super) fn add_changeovers(
     day: DayLength,
     findings: &mut Findings,
 ) -> Result<()> {
-    doubt_units(table, list.unit, findings);
+    check_units(table, list.unit, findings);
     let times = pair_times(table, list, day, findings)?;
     let (classes, families) = classes(&list.details);
 
@@ -70,7 +72,7 @@ pub(super) fn add_changeovers(
     };
     let size = tables.saturating_mul((classes.len() + 1) * classes.len());
     check_size(0, 0, size).context("there are too many families")?;
-    doubt_missing(list, table, &times, &classes, &families, findings);
+    check_missing(list, table, &times, &classes, &families, findings);
     if !is_by_machine {
         note_every_step(list, table, findings);
     }
@@ -86,7 +88,11 @@ pub(super) fn add_changeovers(
                     to.cell.as_ref().filter(|_| !to.is_under_way)?,
                 )
             };
-            setups.extend(classes.iter().map(|to| time(to).unwrap_or(Decimal::ZERO)));
+            setups.extend(
+                classes
+                    .iter()
+                    .map(|to| time(to).flatten().unwrap_or(Decimal::ZERO)),
+            );
         }
     }
 
@@ -131,24 +137,32 @@ fn note_every_step(list: &JobList, table: &ChangeoverTable, findings: &mut Findi
         steps.filter(|step| step.family.is_some()).count() > 1
     };
     if (0..instance.n()).any(has_several) {
-        findings.assumed(format!(
+        findings.note(format!(
             "the changeovers hold for every step that has a family, on any machine; a column of machines in {} narrows that",
             table.file
         ));
     }
 }
 
-fn doubt_units(table: &ChangeoverTable, of_list: Option<Unit>, findings: &mut Findings) {
+fn check_units(table: &ChangeoverTable, of_list: Option<Unit>, findings: &mut Findings) {
     let file = &table.file;
     match (table.unit, of_list) {
-        (None, Some(unit)) => findings.doubted(format!(
-            "the changeovers in {file} state no unit, and are taken as {unit}; put one in its \
-             header, as in \"time (min)\""
-        )),
-        (Some(unit), None) => findings.doubted(format!(
-            "the durations state no unit, and are taken as hours beside the {unit} of {file}; \
+        (None, Some(unit)) => findings.suggest(
+            "units",
+            entry("setup", String::from(unit)),
+            format!(
+                "the changeovers in {file} state no unit, and are taken as {unit}; put one in its \
+             header, as in \"time (min)\", or give --units setup=min"
+            ),
+        ),
+        (Some(unit), None) => findings.suggest(
+            "unit",
+            "h",
+            format!(
+                "the durations state no unit, and are taken as hours beside the {unit} of {file}; \
              confirm it with --unit h, or give another"
-        )),
+            ),
+        ),
         _ => {}
     }
 }
@@ -193,20 +207,27 @@ fn pair_times<'a>(
             }
         };
 
-        let time = in_unit(entry.time).filter(|&time| time <= MAX_MAGNITUDE);
-        let time = time.with_context(|| {
-            format!("{}: it is past the limit on any time; correct it", place())
-        })?;
+        let time = entry
+            .time
+            .map(|time| in_unit(time).filter(|&time| time <= MAX_MAGNITUDE));
+        let time = time.map(|time| {
+            time.with_context(|| {
+                format!("{}: it is past the limit on any time; correct it", place())
+            })
+        });
         let pair = FamilyPair {
             machine,
             from: &entry.from,
             to: &entry.to,
         };
-        times.insert(pair, time.rounded_down(COUNT_PLACES));
+        times.insert(
+            pair,
+            time.transpose()?.map(|it| it.rounded_down(COUNT_PLACES)),
+        );
     }
 
     if !idle.is_empty() {
-        findings.doubted(format!(
+        findings.warn(format!(
             "{} has changeovers for {}, which no job here uses; check the spelling, or name the \
              machines with --machines",
             table.file,
@@ -217,7 +238,7 @@ fn pair_times<'a>(
 }
 
 /// Only families that can meet on a machine matter, and only on machines that the table is about.
-fn doubt_missing(
+fn check_missing(
     list: &JobList,
     table: &ChangeoverTable,
     times: &PairTimes<'_>,
@@ -235,6 +256,7 @@ fn doubt_missing(
     let is_covered = |machine: usize| covered.contains(&None) || covered.contains(&Some(machine));
 
     let mut missing = BTreeSet::new();
+    let mut barred = BTreeSet::new();
     let mut has_blank_among_others = false;
     for (machine, own) in on_machines
         .iter()
@@ -246,29 +268,45 @@ fn doubt_missing(
             .filter_map(|&it| classes[it].name.zip(classes[it].cell.as_ref()));
         has_blank_among_others |= (1..own.len()).contains(&named.clone().count());
         for (from_name, from) in named.clone() {
-            let lacking = named
-                .clone()
-                .filter(|&(_, to)| from != to && times.get(machine, from, to).is_none());
-            missing.extend(lacking.map(|(to_name, _)| [from_name, to_name]));
+            for (to_name, to) in named.clone().filter(|it| it.1 != from) {
+                match times.get(machine, from, to) {
+                    None => _ = missing.insert([from_name, to_name]),
+                    Some(None) => {
+                        _ = barred.insert(format!("{} to {}", quoted(from_name), quoted(to_name)))
+                    }
+                    Some(Some(_)) => {}
+                }
+            }
         }
     }
 
-    if !missing.is_empty() {
-        findings.doubted(format!(
-            "{} leaves out {} of families, and the plan counts no time for {}; add each, even as 0",
+    if !barred.is_empty() {
+        let text = format!(
+            "{} forbids the change from {}, which a plan cannot rule out; write a time there, and a long one to avoid it",
             table.file,
-            count(missing.len(), "pair"),
-            listed(
-                missing
-                    .iter()
-                    .map(|[from, to]| format!("{} to {}", quoted(from), quoted(to)))
-            )
-        ));
+            listed(barred)
+        );
+        findings.doubt("changeovers", text);
+    }
+    if !missing.is_empty() {
+        findings.assume(
+            Assumption::MissingChangeovers,
+            format!(
+                "{} leaves out {} of families, and the plan counts no time for {}",
+                table.file,
+                count(missing.len(), "pair"),
+                listed(missing.iter().map(|[from, to]| format!(
+                    "{} to {}",
+                    quoted(from),
+                    quoted(to)
+                )))
+            ),
+        );
     }
     if has_blank_among_others {
-        findings.doubted(
-            "some rows have no family, and the plan counts no changeover before or after them; \
-             fill them in"
+        findings.assume(
+            Assumption::MissingChangeovers,
+            "some rows have no family, and the plan counts no changeover before or after them"
                 .into(),
         );
     }

@@ -9,9 +9,10 @@ use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 
 use crate::cells::vocabulary::has;
+use crate::config::Config;
 use crate::findings::{Findings, quoted};
 use crate::jobs::JobList;
-use crate::options::ImportOptions;
+use crate::options::Assumption;
 
 /// A number with all its digits.
 #[derive(Clone, Copy, Deserialize)]
@@ -93,7 +94,7 @@ pub fn has_steps(text: &str) -> bool {
 pub fn read(
     text: &str,
     stem: &str,
-    options: &ImportOptions,
+    config: &Config,
     findings: &mut Findings,
 ) -> Result<Vec<JobList>> {
     let objects = serde_json::Deserializer::from_str(text).into_iter();
@@ -106,10 +107,10 @@ pub fn read(
         .flat_map(BTreeMap::into_keys)
         .find(|key| !has(KNOWN_KEYS, key))
     {
-        findings.doubted(format!(
-            "the key {} is not used; correct or remove it",
-            quoted(&key)
-        ));
+        findings.assume(
+            Assumption::OtherKeys,
+            format!("the key {} is not used", quoted(&key)),
+        );
     }
 
     let mut lists = Vec::new();
@@ -121,7 +122,7 @@ pub fn read(
         };
         lists.push(JobList::of_data(
             name,
-            &object.data(options.shop)?,
+            &object.data(config.shop)?,
             findings,
         )?);
     }

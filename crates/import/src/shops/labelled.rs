@@ -70,31 +70,64 @@ pub(super) fn cicirello(lines: &[TextLine<'_>]) -> Result<LaidOut> {
     Ok(LaidOut {
         data,
         layout: "Cicirello's lists",
+        guessed: None,
     })
 }
 
-pub(super) fn is_vallada(lines: &[TextLine<'_>]) -> bool {
-    lines.iter().any(|line| line.is("ssd"))
-}
-
-/// Unrelated machines, each with a matrix of set-ups. A machine's first job needs none.
-pub(super) fn vallada(lines: &[TextLine<'_>]) -> Result<LaidOut> {
+/// Pairs of a machine and a duration, and then under `SSD` a matrix of set-ups for each machine. A machine's first job
+/// needs none. Vallada and Ruiz's unrelated machines have a second line that holds m alone, and Ruiz's flow shops do not.
+pub(super) fn with_setups(lines: &[TextLine<'_>], stated: Option<Shop>) -> Result<LaidOut> {
     let text = ShopText::new(lines)?;
-    let jobs = text.body.iter().take_while(|line| !line.is_label());
-    let jobs: Vec<TextLine<'_>> = jobs.copied().skip_while(|line| line.width() == 1).collect();
-    let mut data = layouts::pairs(text, &jobs, Shop::Parallel)?.data;
+    let mut jobs: Vec<TextLine<'_>> = text
+        .body
+        .iter()
+        .copied()
+        .take_while(|line| !line.is_label())
+        .collect();
+    let mut used = jobs.len();
+    let has_count = jobs.first().is_some_and(|line| line.width() == 1);
+    jobs.drain(..usize::from(has_count));
+    let (shop, layout) = match has_count || stated == Some(Shop::Parallel) {
+        true => (
+            Shop::Parallel,
+            "Vallada and Ruiz's pairs and matrices of set-ups",
+        ),
+        false => (Shop::Flow, "Ruiz's pairs and matrices of set-ups"),
+    };
+    let mut found = layouts::pairs(text, &jobs, shop)?;
+    found.layout = layout;
     check_size(text.n, 0, setup_count(text.n, text.machines))?;
-
     for machine in 0..text.machines {
         let rows = under(lines, &format!("m{machine}"))?;
         text.check_rows(rows, text.n, &format!("set-ups under M{machine}"))?;
-        data.setups.extend(vec![Decimal::ZERO; text.n]);
+        used += rows.len();
+        found.data.setups.extend(vec![Decimal::ZERO; text.n]);
         for line in rows {
-            data.setups.extend(line.exactly(text.n)?);
+            found.data.setups.extend(line.exactly(text.n)?);
         }
     }
-    Ok(LaidOut {
-        data,
-        layout: "Vallada and Ruiz's pairs and matrices of set-ups",
-    })
+    let unread = text.rows().len() - used;
+    ensure!(
+        unread == 0,
+        "it has {unread} more lines of numbers than its jobs and set-ups, in a section that is not known"
+    );
+    Ok(found)
+}
+
+/// Reads the lines under `Reldue`: each job's release date, due date, an unused number and weight, with -1 for none.
+pub(super) fn add_dates(data: &mut InstanceData<Decimal>, lines: &[TextLine<'_>]) -> Result<()> {
+    let n = data.jobs.len();
+    ensure!(
+        lines.len() == n,
+        "it has {} lines after Reldue for its {n} jobs; give each job one",
+        lines.len()
+    );
+    for (job, line) in data.jobs.iter_mut().zip(lines) {
+        let numbers = line.exactly(4)?;
+        let given = |at: usize| Some(numbers[at]).filter(|&number| number != (-1).into());
+        job.release = given(0).unwrap_or(Decimal::ZERO);
+        job.due = given(1);
+        job.weight = given(3).unwrap_or(1.into());
+    }
+    Ok(())
 }

@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use engine::model::{Decimal, InstanceData, JobData, MachineTime, Shop};
 
 use super::lines::{ShopText, TextLine};
+use crate::options::Layout;
 
 type Route = Vec<Vec<MachineTime<Decimal>>>;
 
@@ -11,6 +12,8 @@ type Route = Vec<Vec<MachineTime<Decimal>>>;
 pub(super) struct LaidOut {
     pub data: InstanceData<Decimal>,
     pub layout: &'static str,
+    /// What a line of a matrix was taken to hold, where the file leaves that open.
+    pub guessed: Option<Layout>,
 }
 
 /// Jobs of weight 1, with no dates.
@@ -27,7 +30,11 @@ fn instance(text: ShopText<'_>, shop: Shop, routes: Vec<Route>, layout: &'static
         jobs: routes.into_iter().map(job).collect(),
         setups: Vec::new(),
     };
-    LaidOut { data, layout }
+    LaidOut {
+        data,
+        layout,
+        guessed: None,
+    }
 }
 
 /// On parallel machines a job's entries are the choices of its one step, and otherwise its steps.
@@ -104,11 +111,13 @@ pub(super) fn pairs(text: ShopText<'_>, rows: &[TextLine<'_>], shop: Shop) -> Re
     Ok(instance(text, shop, routes, LAYOUT))
 }
 
-/// Durations alone. A square matrix has a line for each machine of a flow shop, as Taillard's do,
-/// and a line for each job on parallel machines.
-pub(super) fn matrix(text: ShopText<'_>, rows: &[TextLine<'_>], shop: Shop) -> Result<LaidOut> {
-    let fits_machines = rows.first().is_none_or(|line| line.width() == text.n);
-    let is_by_machine = fits_machines && (shop == Shop::Flow || text.n != text.machines);
+/// Durations alone, with a line for each machine or for each job.
+pub(super) fn matrix(
+    text: ShopText<'_>,
+    rows: &[TextLine<'_>],
+    shop: Shop,
+    is_by_machine: bool,
+) -> Result<LaidOut> {
     let (height, width, layout) = match is_by_machine {
         true => (
             text.machines,
@@ -193,17 +202,41 @@ pub(super) fn flexible(text: ShopText<'_>, rows: &[TextLine<'_>]) -> Result<Laid
     ))
 }
 
-/// Reads the layout that the lines' shape and the shop settle together.
-pub(super) fn of_shop(text: ShopText<'_>, shop: Shop) -> Result<LaidOut> {
+/// Reads the layout that the lines' shape, the shop and any `stated` layout settle together.
+pub(super) fn of_shop(
+    mut text: ShopText<'_>,
+    shop: Shop,
+    stated: Option<Layout>,
+) -> Result<LaidOut> {
     let rows = text.rows();
     let width = rows.first().map_or(0, |line| line.width());
     let is_by_machine = width == text.n && rows.len() == text.machines;
-
-    match shop {
-        Shop::Flexible => flexible(text, &rows),
-        Shop::Job if width == text.machines && rows.len() > text.n => two_matrices(text, &rows),
-        Shop::Job => pairs(text, &rows, shop),
+    match (shop, stated) {
+        (Shop::Flexible, _) => flexible(text, &rows),
+        (Shop::Job, _) if width == text.machines && rows.len() > text.n => {
+            two_matrices(text, &rows)
+        }
+        (Shop::Job, _) => pairs(text, &rows, shop),
         _ if width == 2 * text.machines && !is_by_machine => pairs(text, &rows, shop),
-        _ => matrix(text, &rows, shop),
+        (_, Some(layout)) => {
+            let is_by_machine = layout == Layout::MachineRows;
+            // The layout says what a line holds, and so which number of the first line counts the lines.
+            if rows.len() == if is_by_machine { text.n } else { text.machines } {
+                (text.n, text.machines) = (text.machines, text.n);
+            }
+            matrix(text, &rows, shop, is_by_machine)
+        }
+        (_, None) => {
+            // In a square matrix, a flow shop has a line for each machine as Taillard's do.
+            let is_by_machine = width == text.n && (shop == Shop::Flow || text.n != text.machines);
+            let layout = if is_by_machine {
+                Layout::MachineRows
+            } else {
+                Layout::JobRows
+            };
+            let mut found = matrix(text, &rows, shop, is_by_machine)?;
+            found.guessed = (text.machines >= text.n.max(2)).then_some(layout);
+            Ok(found)
+        }
     }
 }

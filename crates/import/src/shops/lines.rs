@@ -101,21 +101,30 @@ pub(super) struct ShopText<'a> {
 }
 
 impl<'a> ShopText<'a> {
-    /// Labels before the first numbers are skipped, and so is what follows `n m` on its line.
+    /// Skips any labels before the first numbers, and what follows `n m` on its line. The two may have a line each.
     pub fn new(lines: &'a [TextLine<'a>]) -> Result<Self> {
         const WANTED: &str = "the numbers of jobs and of machines, as in \"20 5\"";
 
         let first = lines.iter().position(|line| !line.is_label());
         let first = first.with_context(|| format!("it needs a line with {WANTED}"))?;
         let head = lines[first];
-        let [n, machines, ..] = head.numbers()?[..] else {
+        let mut numbers = head.numbers()?;
+        let mut body = &lines[first + 1..];
+        if let [next, rest @ ..] = body
+            && numbers.len() == 1
+            && next.width() == 1
+        {
+            numbers.extend(next.numbers()?);
+            body = rest;
+        }
+        let [n, machines, ..] = numbers[..] else {
             anyhow::bail!("line {} must hold {WANTED}", head.number);
         };
         let text = Self {
             n: head.whole(n)?,
             machines: head.whole(machines)?,
             head,
-            body: &lines[first + 1..],
+            body,
         };
         ensure!(
             text.n > 0 && text.machines > 0,

@@ -6,10 +6,10 @@ use anyhow::{Result, ensure};
 use engine::model::{Decimal, Outage, longest_work};
 
 use crate::calendar::{Calendar, DAY, MachineHours, WallTime};
+use crate::config::Config;
 use crate::findings::{listed, quoted};
 use crate::jobs::JobList;
 use crate::machine_name::key_of;
-use crate::options::ImportOptions;
 use crate::timeline::Timeline;
 
 /// Closed hours are listed until the machine with the shortest week could have done all the work so many times over,
@@ -20,27 +20,27 @@ const SPARE_WEEKS: f64 = 8.0;
 const MOST_DAYS: i64 = 7305;
 const MOST_MACHINE_DAYS: i64 = 200_000;
 
-pub(super) fn add_closed_times(list: &mut JobList, options: &ImportOptions) -> Result<()> {
-    check_names(&list.details.machine_names, options)?;
+pub(super) fn add_closed_times(list: &mut JobList, config: &Config) -> Result<()> {
+    check_names(&list.details.machine_names, config)?;
     let Some(timeline) = &list.details.timeline else {
         return Ok(());
     };
-    if options.plan.own_hours.is_empty() && options.plan.downtimes.is_empty() {
+    if config.hours.iter().all(|it| it.machine.is_none()) && config.context.downtimes.is_empty() {
         return Ok(());
     }
 
     let shop = &timeline.calendar;
     let machine = |index: usize| {
         let name = list.details.machine_name(index);
-        let own = options.own_hours(&name);
-        let downtimes = options
-            .plan
+        let own = config.hours_of(Some(&name));
+        let downtimes = config
+            .context
             .downtimes
             .iter()
             .filter(|it| it.holds_for(&name));
         let hours = own
             .clone()
-            .or_else(|| options.hours.clone())
+            .or_else(|| config.hours_of(None))
             .unwrap_or_default();
         MachineHours {
             calendar: Calendar::new(shop.start(), hours, shop.closed().clone()),
@@ -62,14 +62,10 @@ pub(super) fn add_closed_times(list: &mut JobList, options: &ImportOptions) -> R
     Ok(())
 }
 
-fn check_names(known: &[String], options: &ImportOptions) -> Result<()> {
-    let of_hours = options
-        .plan
-        .own_hours
-        .iter()
-        .map(|it| ("--hours", &it.machine));
-    let of_downtimes = options
-        .plan
+fn check_names(known: &[String], config: &Config) -> Result<()> {
+    let of_hours = config.hours.iter().map(|it| ("--hours", &it.machine));
+    let of_downtimes = config
+        .context
         .downtimes
         .iter()
         .map(|it| ("--down", &it.machine));

@@ -7,9 +7,10 @@ use engine::text::count;
 use super::labelled;
 use super::layouts::{self, LaidOut};
 use super::lines::{ShopText, TextLine, lines};
+use crate::config::Config;
 use crate::findings::Findings;
 use crate::jobs::JobList;
-use crate::options::ImportOptions;
+use crate::options::name_of;
 
 /// Taillard's files have n, m, a seed and bounds on an instance's first line.
 const WIDEST_HEAD: usize = 6;
@@ -24,8 +25,14 @@ struct FilePart<'a> {
 }
 
 /// Whether the text is a shop's even if some words in its prose or comments could be a header.
-pub fn is_no_table(text: &str, options: &ImportOptions) -> bool {
-    const LABELS: [&str; 4] = ["process times", "processing times", "times", "ssd"];
+pub fn is_no_table(text: &str, config: &Config) -> bool {
+    const LABELS: [&str; 5] = [
+        "process times",
+        "processing times",
+        "times",
+        "ssd",
+        "reldue",
+    ];
 
     let lines = lines(text);
     let is_short = |line: &&TextLine<'_>| line.words().nth(LONGEST_LABEL).is_none();
@@ -33,7 +40,7 @@ pub fn is_no_table(text: &str, options: &ImportOptions) -> bool {
         .iter()
         .filter(is_short)
         .any(|line| LABELS.iter().any(|it| line.is(it)));
-    let is_bare = options.shop.is_some() && !lines.iter().any(|line| line.is_label());
+    let is_bare = config.shop.is_some() && !lines.iter().any(|line| line.is_label());
     has_label || is_bare || parts(&lines)[0].name.is_some()
 }
 
@@ -41,7 +48,7 @@ pub fn is_no_table(text: &str, options: &ImportOptions) -> bool {
 pub fn read(
     text: &str,
     stem: &str,
-    options: &ImportOptions,
+    config: &Config,
     findings: &mut Findings,
 ) -> Result<Option<Vec<JobList>>> {
     let lines = lines(text);
@@ -50,7 +57,18 @@ pub fn read(
     let mut description = String::new();
 
     for (part, number) in parts.iter().zip(1..) {
-        let Some(LaidOut { data, layout }) = read_part(part.lines, options)? else {
+        let (body, dates) = part.lines.split_at(
+            part.lines
+                .iter()
+                .position(|line| line.is("reldue"))
+                .unwrap_or(part.lines.len()),
+        );
+        let Some(LaidOut {
+            mut data,
+            layout,
+            guessed,
+        }) = read_part(body, config)?
+        else {
             ensure!(
                 number == 1,
                 "line {}: no instance of a shop follows",
@@ -59,11 +77,23 @@ pub fn read(
             return Ok(None);
         };
         ensure!(
-            options.shop.is_none_or(|shop| shop == data.shop),
+            config.shop.is_none_or(|shop| shop == data.shop),
             "its layout is that of the shop {}; give --shop {0}, or leave it out",
             data.shop
         );
 
+        if let Some((_, dates)) = dates.split_first() {
+            labelled::add_dates(&mut data, dates)?;
+        }
+        if let Some(guessed) = guessed.map(name_of) {
+            let text = format!(
+                "its matrix may have a line for each job or for each machine. Release 3 read {} on {}, as --layout {guessed} \
+                 does; give --layout job-rows or --layout machine-rows",
+                count(data.jobs.len(), "job"),
+                count(data.machines, "machine")
+            );
+            findings.suggest("layout", guessed, text);
+        }
         let name = match part.name {
             Some(name) => name.to_owned(),
             None if parts.len() == 1 => stem.to_owned(),
@@ -115,12 +145,12 @@ fn parts<'a>(lines: &'a [TextLine<'a>]) -> Vec<FilePart<'a>> {
     starts.iter().zip(ends).map(part).collect()
 }
 
-fn read_part(lines: &[TextLine<'_>], options: &ImportOptions) -> Result<Option<LaidOut>> {
+fn read_part(lines: &[TextLine<'_>], config: &Config) -> Result<Option<LaidOut>> {
     if labelled::is_cicirello(lines) {
         return labelled::cicirello(lines).map(Some);
     }
-    if labelled::is_vallada(lines) {
-        return labelled::vallada(lines).map(Some);
+    if lines.iter().any(|line| line.is("ssd")) {
+        return labelled::with_setups(lines, config.shop).map(Some);
     }
 
     let has = |label: &str| lines.iter().any(|line| line.is(label));
@@ -131,7 +161,7 @@ fn read_part(lines: &[TextLine<'_>], options: &ImportOptions) -> Result<Option<L
                 bail!("this is one of Taillard's open shops, which tracker does not model")
             }
             (true, false) if text.head.width() > 2 => {
-                return layouts::matrix(text, &text.rows(), Shop::Flow).map(Some);
+                return layouts::matrix(text, &text.rows(), Shop::Flow, true).map(Some);
             }
             (false, true) if has("times") => {
                 return layouts::two_matrices(text, &text.rows()).map(Some);
@@ -149,13 +179,21 @@ fn read_part(lines: &[TextLine<'_>], options: &ImportOptions) -> Result<Option<L
     let is_bare = lines.first().is_some_and(|line| !line.is_label());
     let Some(text) = text else { return Ok(None) };
 
-    match options.shop {
+    match config.shop {
         Some(Shop::Single) => Ok(None),
-        Some(Shop::Parallel) if !options.machines.is_empty() && !fits(text, Shop::Parallel) => {
+        Some(Shop::Parallel) if !config.machines.is_empty() && !fits(text, Shop::Parallel) => {
             Ok(None)
         }
-        Some(shop) if is_bare || is_ragged(&text) => layouts::of_shop(text, shop).map(Some),
-        None if text.machines > 1 && is_ragged(&text) && options.sizes.is_empty() => unstated(text),
+        Some(shop) if is_bare || is_ragged(&text) => {
+            layouts::of_shop(text, shop, config.layout).map(Some)
+        }
+        None if text.machines > 1
+            && text.head.width() > 1
+            && config.sizes.is_empty()
+            && (is_ragged(&text) || fits(text, Shop::Flow)) =>
+        {
+            unstated(text)
+        }
         _ => Ok(None),
     }
 }
@@ -168,7 +206,7 @@ fn fits(text: ShopText<'_>, shop: Shop) -> bool {
             .iter()
             .all(|job| job.fits(shop, text.machines))
     };
-    layouts::of_shop(text, shop).is_ok_and(has_routes)
+    layouts::of_shop(text, shop, None).is_ok_and(has_routes)
 }
 
 /// Only a flexible shop's layout can be nothing else.
@@ -176,8 +214,28 @@ fn unstated(text: ShopText<'_>) -> Result<Option<LaidOut>> {
     let shops = [Shop::Flow, Shop::Job, Shop::Parallel, Shop::Flexible];
     let possible: Vec<Shop> = shops.into_iter().filter(|&shop| fits(text, shop)).collect();
     match possible[..] {
+        // No list of jobs has a first line of two or three numbers above longer lines.
+        [] if text.head.width() <= 3
+            && text
+                .rows()
+                .first()
+                .is_some_and(|it| it.width() > text.head.width() + 1) =>
+        {
+            let shop = if text.head.width() == 3 {
+                Shop::Flexible
+            } else {
+                Shop::Job
+            };
+            let refusal = layouts::of_shop(text, shop, None)
+                .err()
+                .map(|it| format!(". As a {shop} shop: {it:#}"));
+            bail!(
+                "it starts as a shop's file does, and fits no known layout{}",
+                refusal.unwrap_or_default()
+            )
+        }
         [] => Ok(None),
-        [Shop::Flexible] => layouts::of_shop(text, Shop::Flexible).map(Some),
+        [Shop::Flexible] => layouts::of_shop(text, Shop::Flexible, None).map(Some),
         _ => {
             let flags: Vec<String> = possible
                 .iter()

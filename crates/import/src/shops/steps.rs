@@ -6,6 +6,7 @@ use engine::model::{Decimal, InstanceData, JobData, MachineTime, SetupRule, Shop
 use crate::details::{Machine, StepDetails, StepSource, machines_by_row};
 use crate::findings::{Findings, listed, quoted};
 use crate::machine_name::{key_of, stem};
+use crate::options::Assumption;
 
 /// A row as the table's stages have read it.
 pub struct StepRow {
@@ -54,8 +55,6 @@ pub struct StepSheet<'a> {
     pub machines: &'a [Machine],
     /// `None` stands for the simplest that holds the routes.
     pub shop: Option<Shop>,
-    /// In a plan the steps of a job may differ in their dates and weights. In a study they must agree.
-    pub is_plan: bool,
 }
 
 /// A value that a job has once, though each of its rows may give it.
@@ -72,10 +71,6 @@ const WEIGHT: JobField = JobField {
 const DUE: JobField = JobField {
     meaning: "due date",
     of_row: |row| row.due,
-};
-const RELEASE: JobField = JobField {
-    meaning: "release date",
-    of_row: |row| row.release,
 };
 
 impl StepSheet<'_> {
@@ -102,12 +97,7 @@ impl StepSheet<'_> {
                 machine: it.machine,
                 p: self.rows[it.row].p,
             };
-            let release = match self.is_plan {
-                true => self.release_of(&route[0]),
-                false => self.rows[self.deciding_row(own, RELEASE)?]
-                    .release
-                    .unwrap_or(Decimal::ZERO),
-            };
+            let release = self.release_of(&route[0]);
 
             job_data.push(JobData {
                 weight: self.rows[weight_rows[job]].weight.unwrap_or(1.into()),
@@ -239,17 +229,19 @@ impl StepSheet<'_> {
         let mut differing: Vec<&StepRow> = self.rows.iter().filter(differs).collect();
         differing.dedup_by_key(|row| row.job);
         if !differing.is_empty() {
-            findings.doubted(format!(
-                "a job has the {} of its last step, so the plan ignores the other one on an \
-                 earlier step of {}; make them agree, or give --column step=none if each row is \
-                 a job",
-                field.meaning,
-                listed(differing.iter().map(|row| format!(
-                    "{} ({})",
-                    quoted(&row.name),
-                    row.place
-                )))
-            ));
+            findings.assume(
+                Assumption::LastStep,
+                format!(
+                    "a job has the {} of its last step, so the plan ignores the other one on an \
+                 earlier step of {}",
+                    field.meaning,
+                    listed(differing.iter().map(|row| format!(
+                        "{} ({})",
+                        quoted(&row.name),
+                        row.place
+                    )))
+                ),
+            );
         }
         Ok(deciding)
     }
@@ -267,7 +259,7 @@ impl StepSheet<'_> {
             .filter(|pair| value(pair[0]) != value(pair[1]))
         {
             let [first, other] = [pair[0], pair[1]].map(|index| &self.rows[index]);
-            if !self.is_plan || (first.step.is_some() && first.step == other.step) {
+            if first.step.is_some() && first.step == other.step {
                 bail!(
                     "{} gives job {} another {} than {} does; a job has one, so make them agree",
                     other.place,

@@ -4,30 +4,37 @@ use anyhow::{Result, ensure};
 use engine::model::{Instance, Shop};
 
 use super::{families, outages};
+use crate::changeovers::ChangeoverTable;
+use crate::config::Config;
 use crate::findings::Findings;
 use crate::jobs::JobList;
-use crate::options::ImportOptions;
 
-pub fn furnish(list: &mut JobList, options: &ImportOptions, findings: &mut Findings) -> Result<()> {
-    let plan = &options.plan;
-    let is_told = !plan.steps.is_empty()
-        || plan.changeovers.is_some()
-        || !plan.own_hours.is_empty()
-        || !plan.downtimes.is_empty();
+pub fn furnish(
+    list: &mut JobList,
+    config: &Config,
+    changeovers: Option<&ChangeoverTable>,
+    findings: &mut Findings,
+) -> Result<()> {
+    let has_own_hours = config.hours.iter().any(|it| it.machine.is_some());
+    let is_told = !config.steps.is_empty()
+        || changeovers.is_some()
+        || has_own_hours
+        || !config.context.downtimes.is_empty();
     ensure!(
         !is_told || !list.details.steps.is_empty(),
         "steps, changeovers and a machine's own hours or outages need a sheet with a header; leave out those flags"
     );
 
-    if let Some(table) = &plan.changeovers {
-        families::add_changeovers(list, table, options.day(), findings)?;
+    if let Some(table) = changeovers {
+        families::add_changeovers(list, table, config.day(), findings)?;
     }
-    outages::add_closed_times(list, options)?;
+    outages::add_closed_times(list, config)?;
 
     let workplace = std::mem::take(&mut list.workplace);
     if workplace.is_empty() {
         return Ok(());
     }
+    list.has_workplace = true;
     let instance = &mut list.named.instance;
     ensure!(
         instance.shop() != Shop::Flow,

@@ -4,15 +4,15 @@ use anyhow::{Result, ensure};
 use engine::model::{Decimal, Field, MAX_MAGNITUDE, NominalJob};
 use engine::text::count;
 
-use super::rows::progress::Shares;
-use super::sheet::{SetupUse, SheetTable};
+use super::sheet::SheetTable;
 use super::values::dates::DateColumns;
-use super::values::time_column::Amount;
-use super::values::times::Times;
+use super::values::times::{Amount, Times};
 use crate::calendar::Moment;
+use crate::cells::vocabulary::REMAINING;
 use crate::details::{Due, ListDetails};
-use crate::findings::Findings;
+use crate::findings::{Findings, listed};
 use crate::jobs::{Jobs, cv};
+use crate::options::{Assumption, JobState};
 use crate::plausibility::total_duration;
 use crate::role::Role;
 use crate::timeline::Timeline;
@@ -24,7 +24,6 @@ const NEVER: i64 = 1000;
 struct JobCells<'a> {
     table: &'a SheetTable<'a>,
     times: &'a Times,
-    shares: Option<Shares<'a>>,
     index: usize,
 }
 
@@ -41,7 +40,7 @@ pub(super) fn assemble(
         details.timeline = Some(Timeline::new(
             dates.calendar,
             times.unit,
-            table.options,
+            table.config,
             findings,
         ));
         details.release_dates = dates.releases;
@@ -52,23 +51,28 @@ pub(super) fn assemble(
         unit: times.unit,
         ..Jobs::default()
     };
-    let shares = table
-        .column(Role::Progress)
-        .map(|column| Shares::of(table, column));
+    let mut planned_whole = Vec::new();
     let mut cvs = Vec::new();
     for (index, &w) in weights.iter().enumerate() {
         let entry = JobCells {
             table,
             times,
-            shares,
             index,
         };
         let due_date = due_dates.get(index).copied().flatten();
 
         let p = entry.duration()?;
         let d = entry.due(due_date.zip(details.timeline.as_ref()))?;
+        let left = entry.left_of(p)?;
+        let row = table.rows[index];
+        let has_started = table.state(row) == Some(JobState::Started);
+        jobs.under_way.push(has_started || left != p);
+        let says_what_is_left = [Role::Remaining, Role::Progress]
+            .iter()
+            .any(|it| table.config.columns.contains_key(it));
+        planned_whole.extend((has_started && !says_what_is_left).then(|| table.label(row)));
         jobs.jobs.push(NominalJob {
-            p: entry.left_of(p)?,
+            p: left,
             w,
             d: d.unwrap_or(Decimal::ZERO),
         });
@@ -77,7 +81,7 @@ pub(super) fn assemble(
             .push(d.map_or(Due::Never, |_| due_date.map_or(Due::Counted, Due::On)));
 
         cvs.push(entry.cv(p)?);
-        if table.setup_use() == SetupUse::OnChange {
+        if table.has_setups_on_change() {
             jobs.changeovers.push(entry.setup()?);
         }
         jobs.groups.push(table.text(table.rows[index], Role::Group));
@@ -89,11 +93,22 @@ pub(super) fn assemble(
 
     jobs.cvs = Some(cvs);
     jobs.details = details;
-    put_off_undated(&mut jobs, !table.options.allows_no_due_dates(), findings);
+    jobs.may_be_undated = table.config.allows_no_due_dates() || !table.has(Role::D);
+    put_off_undated(&mut jobs, findings);
+    let is_rest_already = table
+        .column(Role::P)
+        .is_some_and(|it| it.title.mentions(REMAINING));
+    if !planned_whole.is_empty() && !is_rest_already {
+        let text = format!(
+            "by its status, work has begun on {}, which is planned whole unless --column remaining=HEADER names what is left",
+            listed(planned_whole)
+        );
+        findings.assume(Assumption::WholeJobs, text);
+    }
     Ok(jobs)
 }
 
-fn put_off_undated(jobs: &mut Jobs, rows_are_jobs: bool, findings: &mut Findings) {
+fn put_off_undated(jobs: &mut Jobs, findings: &mut Findings) {
     let last_release = jobs.releases.iter().copied().max();
     let end = total_duration(&jobs.jobs).saturating_add(last_release.unwrap_or(Decimal::ZERO));
     let never = end.saturating_mul(NEVER).rounded_up(0).min(MAX_MAGNITUDE);
@@ -105,9 +120,9 @@ fn put_off_undated(jobs: &mut Jobs, rows_are_jobs: bool, findings: &mut Findings
             undated += 1;
         }
     }
-    if undated > 0 && rows_are_jobs {
+    if undated > 0 && !jobs.may_be_undated {
         let jobs = count(undated, "job");
-        findings.assumed(format!("{jobs} with no due date can never be late"));
+        findings.note(format!("{jobs} with no due date can never be late"));
     }
 }
 
@@ -128,7 +143,7 @@ impl JobCells<'_> {
     fn duration(&self) -> Result<Decimal> {
         let lots = self.table.lots(self.table.rows[self.index])?;
         let mut p = self.time(Role::P).saturating_product(lots);
-        if self.table.setup_use() == SetupUse::Added {
+        if !self.table.has_setups_on_change() {
             p = p.saturating_add(self.setup()?);
         }
 
@@ -152,10 +167,7 @@ impl JobCells<'_> {
                 Field::Duration.check(self.time(Role::Remaining)),
             );
         }
-        let Some(shares) = self.shares else {
-            return Ok(whole);
-        };
-        let share = shares.left(self.table, self.table.rows[self.index])?;
+        let share = self.table.share_left(self.table.rows[self.index])?;
         self.at(
             Role::Progress,
             Field::Duration.check(whole.saturating_product(share)),
@@ -170,9 +182,9 @@ impl JobCells<'_> {
             None => {
                 let row = self.table.rows[self.index];
                 ensure!(
-                    self.table.column(Role::Job).is_none()
-                        || self.table.options.shop.is_some()
-                            && self.table.text(row, Role::Machine).is_some()
+                    !self.table.has(Role::Job)
+                        || !self.table.has(Role::D)
+                        || self.table.text(row, Role::Machine).is_some()
                         || self.table.text(row, Role::Job).is_some(),
                     "{} has neither a name nor a due date; remove it if it is a total, or name the job",
                     self.table.grid.name_of(row)

@@ -7,7 +7,6 @@ use engine::model::Decimal;
 use engine::text::count;
 
 use super::columns::header::{Column, Header, Likeness, SEARCHED_ROWS};
-use super::rows::shape;
 use super::sheet::SheetTable;
 use super::values::times;
 use crate::cells::title::Title;
@@ -15,37 +14,37 @@ use crate::cells::units::Unit;
 use crate::cells::vocabulary::{ANY, FROM, IDLE, TO, has};
 use crate::cells::words::words;
 use crate::changeovers::{Changeover, ChangeoverTable, FamilyCell};
+use crate::config::Config;
 use crate::findings::Findings;
 use crate::grid::{Cell, Grid, Row};
 use crate::machine_name::key_of;
-use crate::options::ImportOptions;
 use crate::role::Role;
 
-pub(super) fn likeness(grid: &Grid, options: &ImportOptions) -> Likeness {
-    match list_header(grid, options).is_some() || matrix_header(grid).is_some() {
+pub(super) fn likeness(grid: &Grid, config: &Config) -> Likeness {
+    match list_header(grid, config).is_some() || matrix_header(grid).is_some() {
         true => Likeness::Whole,
         false => Likeness::None,
     }
 }
 
-fn list_header(grid: &Grid, options: &ImportOptions) -> Option<Header> {
-    Header::find(grid, options).filter(|header| header.likeness.is_whole())
+fn list_header(grid: &Grid, config: &Config) -> Option<Header> {
+    Header::find(grid, config).filter(|header| header.likeness.is_whole())
 }
 
 pub fn read_changeovers(
     grid: &Grid,
-    options: &ImportOptions,
+    config: &Config,
     findings: &mut Findings,
 ) -> Result<ChangeoverTable> {
     const ADVICE: &str = "it needs a header such as from,to,minutes and a row for each pair, or a matrix with the \
         earlier families down its side and the later ones along its top";
 
-    if let Some(header) = list_header(grid, options) {
-        return read_list(SheetTable::new(grid, header, options), findings);
+    if let Some(header) = list_header(grid, config) {
+        return read_list(SheetTable::new(grid, header, config), findings);
     }
     let list = as_list(grid, matrix_header(grid).context(ADVICE)?, findings)?;
-    let header = list_header(&list, options).context(ADVICE)?;
-    read_list(SheetTable::new(&list, header, options), findings)
+    let header = list_header(&list, config).context(ADVICE)?;
+    read_list(SheetTable::new(&list, header, config), findings)
 }
 
 /// The index of the row whose titles also name the rows below it.
@@ -62,7 +61,7 @@ fn matrix_header(grid: &Grid) -> Option<usize> {
         let shared = titles
             .filter(|cell| labels.contains(&key_of(&cell.shown())))
             .count();
-        width > 1 && 3 * shared >= width
+        width > 1 && 3 * shared >= width.min(SEARCHED_ROWS)
     })
 }
 
@@ -106,18 +105,21 @@ fn as_list(grid: &Grid, at: usize, findings: &mut Findings) -> Result<Grid> {
         .next();
     let time = unit.map_or("time".into(), |unit| format!("time ({unit})"));
 
-    // A column with no times holds remarks.
+    // A column with no times holds remarks, unless it is a family's.
+    let families: HashSet<String> = below().map(|row| key_of(&row.first().shown())).collect();
+    let is_family = |column: usize| {
+        column > side && title_of(column).is_some_and(|it| families.contains(&key_of(&it.shown())))
+    };
     let timed = below()
         .flat_map(Row::entries)
-        .filter(|(_, cell)| cell.is_amount());
+        .filter(|(column, cell)| cell.is_amount() || is_family(*column));
     let timed: &HashSet<usize> = &timed.map(|(column, _)| column).collect();
-
     let rewritten = |row: &Row, cells: [Cell; 3]| Row::of_cells(row.number, cells);
     let (titles, [earlier, later]) = match corner.is_some_and(is_turned) {
         true => (["to", "from", &time], ["column", "row"]),
         false => (["from", "to", &time], ["row", "column"]),
     };
-    findings.assumed(format!(
+    findings.note(format!(
         "a {earlier} is the family that a machine comes from, and a {later} the one that it goes to"
     ));
     let header = rewritten(top, titles.map(|title| Cell::Text(title.into())));
@@ -133,7 +135,7 @@ fn as_list(grid: &Grid, at: usize, findings: &mut Findings) -> Result<Grid> {
                     )
                 })?;
                 ensure!(
-                    time.is_amount() || time.says_nothing() || time.shown() == "x",
+                    time.is_amount() || is_barred(time),
                     "{} is not a time; correct it",
                     place()
                 );
@@ -167,14 +169,25 @@ fn read_list(mut table: SheetTable<'_>, findings: &mut Findings) -> Result<Chang
     table.roles.extend(time.map(|it| (Role::P, it)));
     table.roles.extend(machine.map(|it| (Role::Machine, it)));
     table.find_mark();
-    shape::check(&table)?;
+    table.check_shape()?;
 
-    // A dash stands for no time, as on a matrix's diagonal.
-    let column = table.column(Role::P).map_or(0, |it| it.index);
-    let is_dash = |cell: &Cell| cell.says_nothing() || cell.shown() == "x";
-    table
-        .rows
-        .retain(|row| row.get(column).is_some_and(|cell| !is_dash(cell)));
+    let blank = table.drop_rows(|table, row| table.cell(row, Role::P).is_none_or(is_barred));
+    let machine_of = |row: &Row| {
+        table
+            .text(row, Role::Machine)
+            .filter(|name| !has(ANY, &words(name).concat()))
+    };
+    let without_time = |row: &Row| -> Result<Changeover> {
+        Ok(Changeover {
+            machine: machine_of(row),
+            from: row
+                .get(from.index)
+                .map_or(FamilyCell::Idle, |cell| family(cell, true)),
+            to: table.value(row, Role::Family, &to, |cell| Ok(family(cell, false)))?,
+            time: None,
+            place: table.grid.name_of(row),
+        })
+    };
     ensure!(
         !table.rows.is_empty(),
         "it has no times; add a row for each pair of families"
@@ -184,20 +197,12 @@ fn read_list(mut table: SheetTable<'_>, findings: &mut Findings) -> Result<Chang
     let mut entries: Vec<Changeover> = Vec::new();
     let mut first_entries = HashMap::new();
     for (index, &row) in table.rows.iter().enumerate() {
-        let place = table.grid.name_of(row);
         let entry = Changeover {
-            machine: table
-                .text(row, Role::Machine)
-                .filter(|name| !has(ANY, &words(name).concat())),
-            from: row
-                .get(from.index)
-                .map_or(FamilyCell::Idle, |cell| family(cell, true)),
-            to: table.value(row, Role::Family, &to, |cell| Ok(family(cell, false)))?,
-            time: times.time(Role::P, index),
-            place,
+            time: Some(times.time(Role::P, index)),
+            ..without_time(row)?
         };
         ensure!(
-            entry.time >= Decimal::ZERO,
+            entry.time >= Some(Decimal::ZERO),
             "{}: a changeover cannot be negative; correct it",
             entry.place
         );
@@ -222,11 +227,26 @@ fn read_list(mut table: SheetTable<'_>, findings: &mut Findings) -> Result<Chang
     }
 
     findings.used(format!("read {}", count(entries.len(), "changeover")));
+    for row in blank
+        .iter()
+        .filter(|row| table.cell(row, Role::P).is_some())
+    {
+        let barred = without_time(row)?;
+        // A dash on the diagonal of a matrix only says that nothing changes.
+        entries.extend(
+            (barred.from != barred.to && barred.from != FamilyCell::Idle).then_some(barred),
+        );
+    }
     Ok(ChangeoverTable {
         file: String::new(),
         unit: times.unit,
         entries,
     })
+}
+
+/// Returns whether a cell has a dash or an x in place of a time, as a change that is not allowed has.
+fn is_barred(cell: &Cell) -> bool {
+    cell.says_nothing() || cell.shown().eq_ignore_ascii_case("x")
 }
 
 fn family(cell: &Cell, is_earlier: bool) -> FamilyCell {

@@ -7,14 +7,12 @@ use super::columns::header::{Column, Header};
 use super::rows::{edited_order, shape};
 use super::sheet::SheetTable;
 use super::values::dates;
-use crate::calendar::WallTime;
-use crate::cells::dates::Start;
 use crate::cells::number;
 use crate::cells::vocabulary::{STEP_HEADERS, WEAK_STEP_HEADERS, has};
+use crate::config::Config;
 use crate::earlier_plan::{EarlierStep, PlannedTime};
 use crate::findings::Findings;
 use crate::grid::{Grid, Row};
-use crate::options::ImportOptions;
 use crate::role::Role;
 
 /// The spellings that the workbook, the CSV and the JSON give each column. Dates come before counts.
@@ -27,18 +25,18 @@ const TIME_COLUMNS: [(Role, &str); 4] = [
 
 pub fn read_earlier_steps(
     grid: &Grid,
-    options: &ImportOptions,
+    config: &Config,
     findings: &mut Findings,
 ) -> Result<Vec<EarlierStep>> {
-    let header = Header::find(grid, options).filter(|header| header.likeness.is_whole());
+    let header = Header::find(grid, config).filter(|header| header.likeness.is_whole());
     let header = header.context(
         "this is no plan: it needs a column of jobs, and one of machines, positions or starts; \
          give what --output or --format csv wrote",
     )?;
-    let mut table = SheetTable::new(grid, header, options);
+    let mut table = SheetTable::new(grid, header, config);
     assign(&mut table);
     table.find_mark();
-    shape::check(&table)?;
+    table.check_shape()?;
 
     let names = table.column(Role::Job).map_or(0, |it| it.index);
     table.rows.retain(|row| row.get(names).is_some());
@@ -110,8 +108,12 @@ fn number_in(table: &SheetTable<'_>, row: &Row, column: Option<&Column>) -> Opti
 
 fn steps(table: &SheetTable<'_>, findings: &mut Findings) -> Result<Vec<EarlierStep>> {
     let roles = TIME_COLUMNS.map(|(role, _)| role);
-    let start = table.options.start.map_or_else(WallTime::now, Start::get);
-    let dates = dates::of_roles(table, roles, start, findings)?;
+    let start = table.config.start_or_now();
+    let order = table.config.dates.map_or_else(
+        || dates::proven_order(&dates::open_dates(table, &roles), start),
+        |it| Ok(Some(it)),
+    )?;
+    let dates = dates::of_roles(table, roles, order, start, findings)?;
     let chances = table.header.spelt("plate chancelate");
 
     let step = |(index, &row): (usize, &&Row)| {

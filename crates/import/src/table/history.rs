@@ -6,29 +6,30 @@ use engine::text::count;
 
 use super::columns::header::Header;
 use super::columns::history::{self, key};
-use super::rows::{appearance, filters, shape, status};
+use super::rows::{appearance, filters, status};
 use super::sheet::SheetTable;
 use super::values::times;
 use crate::cells::vocabulary::{NOTHING, TOTALS, has};
 use crate::cells::words::words;
+use crate::config::Config;
 use crate::findings::Findings;
 use crate::grid::{Grid, Row};
 use crate::log::{Log, LogEntry};
-use crate::options::ImportOptions;
+use crate::options::JobState;
 use crate::role::Role;
 
 const NO_TIME_YET: &str = "no actual time yet";
 const NO_ESTIMATE: &str = "no estimate";
 
-pub fn read_log(grid: &Grid, options: &ImportOptions, findings: &mut Findings) -> Result<Log> {
-    let header = Header::find(grid, options)
+pub fn read_log(grid: &Grid, config: &Config, findings: &mut Findings) -> Result<Log> {
+    let header = Header::find(grid, config)
         .context("there are no filled cells; it needs a header row such as estimate,actual")?;
-    let mut table = SheetTable::new(grid, header, options);
+    let mut table = SheetTable::new(grid, header, config);
 
     history::assign(&mut table, findings)?;
     table.find_mark();
-    shape::check(&table)?;
-    appearance::doubt_hidden(&table, findings);
+    table.check_shape()?;
+    appearance::check_hidden(&table, findings);
     appearance::settle_merged(&mut table, Role::Actual, findings)?;
     check_not_empty(&table, findings)?;
     let filtered = filters::apply(&mut table, findings)?;
@@ -56,10 +57,12 @@ pub fn read_log(grid: &Grid, options: &ImportOptions, findings: &mut Findings) -
 
     ensure!(!entries.is_empty(), no_records(&table, findings));
     findings.used(description(&table, entries.len()));
-    Ok(Log {
+    let log = Log {
         entries,
         unit: times.unit,
-    })
+    };
+    log.check(findings)?;
+    Ok(log)
 }
 
 fn check_not_empty(table: &SheetTable<'_>, findings: &Findings) -> Result<()> {
@@ -69,7 +72,7 @@ fn check_not_empty(table: &SheetTable<'_>, findings: &Findings) -> Result<()> {
 
 fn no_records(table: &SheetTable<'_>, findings: &Findings) -> String {
     let skipped = findings
-        .0
+        .remarks
         .iter()
         .map(|finding| format!(" ({})", finding.text));
     format!(
@@ -103,14 +106,7 @@ fn drop_incomplete(table: &mut SheetTable<'_>, filtered: &[usize], findings: &mu
     let mut leave_out = |table: &mut SheetTable<'_>,
                          reason: &str,
                          is_out: &dyn Fn(&SheetTable<'_>, &Row) -> bool| {
-        let kept: Vec<&Row> = table
-            .rows
-            .iter()
-            .copied()
-            .filter(|row| !is_out(table, row))
-            .collect();
-        note_skipped(table.rows.len() - kept.len(), reason, findings);
-        table.rows = kept;
+        note_skipped(table.drop_rows(is_out).len(), reason, findings);
     };
 
     // "Total hip replacement" is a record, so only the bare word counts.
@@ -141,8 +137,9 @@ fn drop_incomplete(table: &mut SheetTable<'_>, filtered: &[usize], findings: &mu
             column.quoted()
         );
         leave_out(table, &reason, &|_, row| {
-            row.get(column.index)
-                .is_some_and(|cell| status::is_unfinished(&column, cell))
+            row.get(column.index).is_some_and(|cell| {
+                status::known_state(&column, cell).is_some_and(|it| it != JobState::Done)
+            })
         });
     }
 }
@@ -163,7 +160,7 @@ fn is_blank(table: &SheetTable<'_>, row: &Row, role: Role) -> bool {
 
 fn note_skipped(rows: usize, reason: &str, findings: &mut Findings) {
     if rows > 0 {
-        findings.skipped(format!("left out {} with {reason}", count(rows, "row")));
+        findings.note(format!("left out {} with {reason}", count(rows, "row")));
     }
 }
 

@@ -11,25 +11,17 @@ use crate::grid::Row;
 use crate::role::Role;
 use crate::timeline::COUNT_PLACES;
 
-/// Whether a column's times are for a stated amount, and not for the whole job.
-pub(super) fn is_for_lot(time: &Column) -> bool {
-    time.title.is_rate() || time.title.lot_of_time().count > 1
-}
-
 impl SheetTable<'_> {
-    /// The column of quantities, if the durations depend on it.
-    pub fn used_quantity(&self) -> Option<&Column> {
-        let is_by_piece = self.is_plan() && self.column(Role::P).is_some_and(is_for_lot);
-        let is_needed = is_by_piece || self.column(Role::Rate).is_some();
-        self.named_column(Role::Quantity)
-            .or(self.column(Role::Quantity).filter(|_| is_needed))
+    /// Returns whether the durations are a rate or the time of a stated amount, and so depend on a quantity.
+    pub fn needs_quantity(&self) -> bool {
+        self.has(Role::Rate) || self.column(Role::P).is_some_and(|it| it.title.is_for_lot())
     }
 
     /// The row's duration as a [`Self::length`].
     pub fn duration(&self, row: &Row) -> Option<Decimal> {
         if let Some(rate) = self.column(Role::Rate) {
             let span = Span::of(self.time_at_rate(row, rate).ok()?, self.unit_of_rate(rate));
-            return Some(span.milliseconds(self.options.day()));
+            return Some(span.milliseconds(self.day));
         }
 
         let column = self.column(Role::P)?;
@@ -39,10 +31,10 @@ impl SheetTable<'_> {
 
     /// How many times the row takes the time in its column of durations.
     pub fn lots(&self, row: &Row) -> Result<Decimal> {
-        let Some((quantity, time)) = self.used_quantity().zip(self.column(Role::P)) else {
+        let Some((quantity, time)) = self.column(Role::Quantity).zip(self.column(Role::P)) else {
             return Ok(1.into());
         };
-        match self.is_plan() && is_for_lot(time) {
+        match time.title.is_for_lot() {
             true => self.in_lots(row, quantity, time, time.title.lot_of_time()),
             false => self.positive(row, Role::Quantity, quantity),
         }
@@ -52,13 +44,13 @@ impl SheetTable<'_> {
     pub fn unit_of_rate(&self, rate: &Column) -> Unit {
         rate.title
             .per_time()
-            .or(self.options.unit)
+            .or(self.config.unit)
             .unwrap_or(Unit::Hours)
     }
 
     /// The row's quantity over its rate, in [`Self::unit_of_rate`].
     pub fn time_at_rate(&self, row: &Row, rate: &Column) -> Result<Decimal> {
-        let quantity = self.used_quantity().with_context(|| {
+        let quantity = self.column(Role::Quantity).with_context(|| {
             format!("{} is a rate, and no column is the quantity; name it with --column quantity=HEADER", rate.quoted())
         })?;
         let quantity = self.in_lots(row, quantity, rate, rate.title.lot())?;

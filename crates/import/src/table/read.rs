@@ -1,221 +1,190 @@
-//! The steps from a grid to its jobs, in order.
+//! The steps from a grid to its jobs, in order. They follow the config, and guess nothing.
 
-use anyhow::{Context, Result, ensure};
-use engine::model::{MAX_JOBS, MAX_STEPS};
+use std::fmt;
+
+use anyhow::{Result, ensure};
+use engine::model::{Decimal, MAX_JOBS, MAX_STEPS};
 use engine::text::count;
 
 use super::assemble::assemble;
-use super::changeovers;
-use super::columns::header::{Header, Likeness};
-use super::columns::{parts, roles, transposed, unused, wide};
-use super::rows::{
-    appearance, continued, done_steps, filters, outline, progress, shape, status, totals,
-};
-use super::sheet::{SetupUse, SheetTable};
-use super::values::{
-    carried, cross_checks, dates, machines, releases, step_doubts, steps, times, weights,
-};
-use crate::details::Machine;
-use crate::findings::Findings;
+use super::rows::{appearance, continued, filters, outline, shape, status, totals};
+use super::sheet::SheetTable;
+use super::values::{carried, cross_checks, dates, machines, steps, times, weights};
+use crate::config::Config;
+use crate::findings::{Findings, entry, listed, quoted};
 use crate::grid::{Grid, too_many_rows};
 use crate::jobs::JobList;
-use crate::options::{ImportOptions, Subject};
+use crate::options::Assumption;
 use crate::role::Role;
 use crate::shops::steps::StepSheet;
 
-/// How much of a header the grid has, along its top or down its side.
-pub fn likeness(grid: &Grid, options: &ImportOptions) -> Likeness {
-    if options.subject == Subject::Changeovers {
-        return changeovers::likeness(grid, options);
-    }
+/// The error of a reading that cannot go on, for a reason that a doubt has given already.
+#[derive(Debug)]
+pub struct Unsettled;
 
-    let header = Header::find(grid, options);
-    transposed::likeness(grid, header.as_ref(), options)
-        .filter(|_| !matches!(options.subject, Subject::History | Subject::EarlierPlan))
-        .or(header.map(|header| header.likeness))
-        .unwrap_or(Likeness::None)
+impl fmt::Display for Unsettled {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("there is no duration column")
+    }
 }
 
-pub fn read(
-    grid: &Grid,
-    name: &str,
-    options: &ImportOptions,
-    findings: &mut Findings,
-) -> Result<JobList> {
-    let header = Header::find(grid, options);
-    if transposed::likeness(grid, header.as_ref(), options).is_none() {
-        return read_upright(grid, name, options, findings);
+impl std::error::Error for Unsettled {}
+
+pub fn read(grid: &Grid, name: &str, config: &Config, findings: &mut Findings) -> Result<JobList> {
+    let filled;
+    let mut table = SheetTable::with_roles(grid, config)?;
+    ensure!(table.has(Role::P) || table.has(Role::Rate), Unsettled);
+    if let Some(grid) = continued::filled_in(&table)? {
+        filled = grid;
+        table = SheetTable::with_roles(&filled, config)?;
     }
-
-    findings.assumed("each column is a job".into());
-    read_upright(&transposed::transpose(grid)?, name, options, findings)
-}
-
-/// Two layouts of steps are first rewritten as a grid in which each row stands by itself.
-fn read_upright(
-    grid: &Grid,
-    name: &str,
-    options: &ImportOptions,
-    findings: &mut Findings,
-) -> Result<JobList> {
-    let mut table = below_header(grid, options)?;
-    if !options.plan.steps.is_empty() {
-        shape::check(&table)?;
-        let (grid, options) = wide::as_rows(table, findings)?;
-        return read_upright(&grid, name, &options, findings);
-    }
-
-    let mut about_roles = Findings::default();
-    roles::assign(&mut table, &mut about_roles)?;
-    if let Some(filled) = continued::filled_in(&table)? {
-        table = below_header(&filled, options)?;
-        roles::assign(&mut table, findings)?;
-        return read_rows(table, name, findings);
-    }
-    findings.0.append(&mut about_roles.0);
-    read_rows(table, name, findings)
-}
-
-fn read_rows(mut table: SheetTable<'_>, name: &str, findings: &mut Findings) -> Result<JobList> {
-    let options = table.options;
-    let machines = settle_rows(&mut table, findings)?;
-    let has_steps = steps::are_rows(&table, &machines, findings)?;
+    check_roles(&table, findings)?;
+    let has_steps = steps::are_rows(&table, findings)?;
+    keep_open_rows(&mut table, has_steps, findings)?;
     ensure!(has_steps || table.rows.len() <= MAX_JOBS, too_many_rows());
-    releases::settle(&mut table, findings);
-    unused::check(&table, findings)?;
-    appearance::doubt_hidden(&table, findings);
+    if table
+        .column(Role::Release)
+        .is_some_and(|it| !table.matters(Role::Release, it))
+    {
+        table.roles.remove(&Role::Release);
+    }
 
+    let machines = machines::read(&table, findings)?;
     let machine_names: Vec<String> = machines.iter().map(|it| it.name.clone()).collect();
     let dates = dates::read(&table, &machine_names, findings)?;
     let times = times::read(&table, dates.is_some(), findings)?;
     let weights = weights::read(&table, findings)?;
     let mut jobs = assemble(&table, &times, dates, &weights, findings)?;
-    jobs.names = shape::names(&table);
-    if has_steps {
-        for (name, row) in jobs.names.iter_mut().zip(&table.rows) {
-            *name = parts::with_part(&table, row, std::mem::take(name));
-        }
-    }
-    jobs.may_be_undated = options.allows_no_due_dates();
+    jobs.names = shape::names(&table, has_steps);
     jobs.machines = machines;
+    jobs.details.descriptions = carried::descriptions(&table);
+    jobs.details.other_columns = carried::columns(&table, &weights);
+    cross_checks::check(&table, &times, &jobs, findings);
+    describe(&table, has_steps, &machine_names, findings);
 
     if !has_steps {
         shape::note_repeated(&jobs.names, findings);
     }
-    if !has_steps && table.is_plan() {
-        step_doubts::doubt_steps_in_names(&table, &jobs.names, &jobs.machines, findings);
-    }
-    if table.is_plan() || !has_steps {
-        cross_checks::check(&table, &times, &jobs, findings)?;
-    }
-    if table.is_plan() {
-        jobs.under_way = progress::under_way(&table);
-        jobs.details.descriptions = carried::descriptions(&table, has_steps);
-        jobs.details.other_columns = carried::columns(&table, &weights);
-    } else if let Some(timeline) = jobs.details.timeline.as_ref().filter(|_| !has_steps) {
-        findings.assumed(format!(
-            "the due dates count working {} {}; --hours and --closed change that",
-            timeline.unit, timeline.calendar
-        ));
-    }
-    findings.used(description(&table, if has_steps { "row" } else { "job" }));
-    if table.is_plan() {
-        unused::note_others(&table, findings);
-    }
-
     let assigned: usize = jobs.machines.iter().map(|it| it.rows.len()).sum();
     let has_choices = assigned > table.rows.len();
-    if !has_steps && !has_choices && table.column(Role::Family).is_none() {
+    if !has_steps && !has_choices && !table.has(Role::Family) {
         return jobs.into_list(name.into(), findings);
     }
-    let rows = steps::rows(&table, &jobs, has_steps)?;
-    if has_steps && table.is_plan() {
-        steps::doubt_split_jobs(&rows, findings);
-        step_doubts::doubt_steps(&table, &rows, findings);
-    }
     let sheet = StepSheet {
-        rows: &rows,
+        rows: &steps::rows(&table, &jobs, has_steps, findings)?,
         machines: &jobs.machines,
-        shop: options.shop,
-        is_plan: table.is_plan(),
+        shop: config.shop,
     };
     let gathered = sheet.gather(findings)?;
-    jobs.into_list_of_steps(name.into(), gathered, table.is_plan(), findings)
+    jobs.into_list_of_steps(name.into(), gathered, findings)
 }
 
-/// Leaves the rows that are still to be done, and returns their machines.
-fn settle_rows(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<Vec<Machine>> {
-    ensure!(!table.rows.is_empty(), no_jobs(table));
-    table.find_mark();
+/// Checks that the columns make sense together.
+fn check_roles(table: &SheetTable<'_>, findings: &mut Findings) -> Result<()> {
+    let config = table.config;
+    ensure!(
+        !(table.has(Role::P) && table.has(Role::Rate)),
+        "a rate gives the durations; leave out --column p or --column rate"
+    );
+    let rate = table
+        .column(Role::Rate)
+        .filter(|it| it.title.per_time().is_none());
+    if let Some(rate) = rate.filter(|_| config.unit.is_none()) {
+        let text = format!(
+            "{} is taken to be for each hour; confirm it with --unit h, or give another",
+            rate.quoted()
+        );
+        findings.suggest("unit", "h", text);
+    }
+    if let Some(time) = table.column(Role::P).filter(|it| it.title.is_for_lot())
+        && !table.has(Role::Quantity)
+        && !config.is_off(Role::Quantity)
+    {
+        let text = format!(
+            "{} may be the time of one piece; give --column quantity=HEADER to multiply it, or --column quantity=none",
+            time.quoted()
+        );
+        findings.suggest("columns", entry("quantity", "none"), text);
+    }
+    let advice = match (table.has(Role::Family), config.changeovers.is_some()) {
+        (false, true) => Some(
+            "no column holds the families of --changeovers; name it with --column family=HEADER",
+        ),
+        (true, false) if !table.has(Role::Setup) => Some(
+            "the families have no changeover times; give --changeovers FILE, or --column setup=HEADER",
+        ),
+        _ => None,
+    };
+    if let Some(advice) = advice {
+        findings.doubt("changeovers", advice.into());
+    }
+    // A row with a column for each step has only one of each other time.
+    for role in [Role::Sd, Role::Setup, Role::Remaining, Role::Progress] {
+        if let Some(column) = table
+            .column(role)
+            .filter(|it| table.is_wide() && !it.is_made())
+        {
+            let text = format!(
+                "the {} in {} is taken for that of each step",
+                role.meaning(),
+                column.quoted()
+            );
+            findings.assume(Assumption::EachStep, text);
+        }
+    }
+    Ok(())
+}
 
-    shape::check(table)?;
+/// Leaves out the rows that are no work, and those whose work is over.
+fn keep_open_rows(
+    table: &mut SheetTable<'_>,
+    has_steps: bool,
+    findings: &mut Findings,
+) -> Result<()> {
+    let header = table.grid.name_of(table.header_row());
+    let no_jobs = format!("there are no jobs below the header in {header}; add a row a job");
+    ensure!(!table.rows.is_empty(), no_jobs);
+    table.check_shape()?;
     appearance::settle_merged(table, Role::P, findings)?;
     totals::drop_totals(table, findings)?;
     outline::drop_summaries(table, findings);
     outline::drop_milestones(table, findings);
-    ensure!(!table.rows.is_empty(), no_jobs(table));
+    ensure!(!table.rows.is_empty(), no_jobs);
     let filtered = filters::apply(table, findings)?;
-    let listed_rows = table.rows.clone();
-    let unused_progress = progress::settle(table, findings)?;
     status::drop_closed(table, &filtered, findings)?;
-    done_steps::settle(table, &listed_rows, findings)?;
-    progress::report(table, unused_progress, findings);
-
+    if has_steps {
+        let empty = table.drop_rows(|table, row| table.duration(row) == Some(Decimal::ZERO));
+        if !empty.is_empty() {
+            let numbers = listed(empty.iter().map(|row| row.number));
+            findings.note(format!(
+                "left out the step of no time in {} {numbers}",
+                table.grid.row_noun()
+            ));
+        }
+    }
+    ensure!(!table.rows.is_empty(), "no step is left to do");
     ensure!(
         table.rows.len() <= MAX_STEPS,
         "there are more rows than the limit of {MAX_STEPS} steps; split the sheet"
     );
-    shape::doubt_commented(table, findings);
-    machines::settle(table, findings)
+    shape::check_commented(table, findings);
+    Ok(())
 }
 
-fn below_header<'a>(grid: &'a Grid, options: &'a ImportOptions) -> Result<SheetTable<'a>> {
-    let header = Header::find(grid, options)
-        .context("there are no filled cells; it needs a header row and a row a job")?;
-    let row = &grid.rows[header.at];
-    ensure!(
-        header.likeness.is_whole() || row.cells().filter(|cell| cell.is_number()).count() < 2,
-        "{} holds numbers where the header should be; add a first row such as \
-         job,duration,weight,due, or name the fields as in --fields job,p,w,d",
-        grid.name_of(row)
-    );
-    Ok(SheetTable::new(grid, header, options))
-}
-
-fn no_jobs(table: &SheetTable<'_>) -> String {
-    format!(
-        "there are no jobs below the header in {}; add a row a job",
-        table.grid.name_of(table.header_row())
-    )
-}
-
-fn description(table: &SheetTable<'_>, noun: &str) -> String {
-    let is_used = |role: Role| match role {
-        Role::Job | Role::P | Role::W | Role::D | Role::Sd | Role::Rate | Role::Family => true,
-        Role::Release | Role::Machine | Role::Remaining | Role::Progress | Role::Step => true,
-        Role::Part | Role::Alternative => true,
-        Role::Setup => table.setup_use() != SetupUse::Unused,
-        Role::Quantity => table.used_quantity().is_some(),
-        _ => false,
+fn describe(table: &SheetTable<'_>, has_steps: bool, machines: &[String], findings: &mut Findings) {
+    let rows = count(table.rows.len(), if has_steps { "row" } else { "job" });
+    let mut text = match machines {
+        [] => format!("read {rows}. No column names a machine, so all the work is on one machine"),
+        names => format!(
+            "read {rows} on {}",
+            listed(names.iter().map(|it| quoted(it)))
+        ),
     };
-    let used = table
-        .roles
-        .iter()
-        .filter(|(role, column)| is_used(**role) && !wide::is_made(column));
-    let sources: Vec<String> = used
-        .map(|(role, column)| format!("{} from {}", role.meaning(), column.quoted()))
-        .collect();
-
-    let weights = match table.column(Role::W) {
-        Some(_) => "",
-        None if table.options.ignores(Role::W) => ". Every weight is 1",
-        None => {
-            ". There is no weight column, so every weight is 1; name one with --column w=HEADER"
-        }
-    };
-    format!(
-        "read {}, with {}{weights}",
-        count(table.rows.len(), noun),
-        sources.join(", ")
-    )
+    if !table.has(Role::W) {
+        text += ". There is no weight column, so every weight is 1";
+    }
+    if !table.has(Role::D) {
+        text += ". There are no due dates, so no job can be late";
+    }
+    findings.used(text);
 }

@@ -10,9 +10,9 @@ use super::columns::header::Header;
 use super::rows::{appearance, filters, shape};
 use super::sheet::SheetTable;
 use super::values::times;
+use crate::config::Config;
 use crate::findings::{Findings, listed};
 use crate::grid::{Grid, Row};
-use crate::options::ImportOptions;
 use crate::role::Role;
 use crate::scenarios::{ScenarioRow, ScenarioTable};
 
@@ -21,26 +21,26 @@ const OPTIONAL: [Role; 3] = [Role::Instance, Role::Step, Role::Machine];
 
 pub fn read_scenarios(
     grid: &Grid,
-    options: &ImportOptions,
+    config: &Config,
     findings: &mut Findings,
 ) -> Result<ScenarioTable> {
-    let header = Header::find(grid, options)
+    let header = Header::find(grid, config)
         .context("there are no filled cells; it needs a header row such as instance,draw,job,p")?;
-    let mut table = SheetTable::new(grid, header, options);
+    let mut table = SheetTable::new(grid, header, config);
 
     for role in REQUIRED.into_iter().chain(OPTIONAL) {
         assign(&mut table, role)?;
     }
     table.find_mark();
-    shape::check(&table)?;
-    appearance::doubt_hidden(&table, findings);
+    table.check_shape()?;
+    appearance::check_hidden(&table, findings);
     let filtered = filters::apply(&mut table, findings)?;
     ensure!(
         !table.rows.is_empty(),
         "there are no rows below the header in {}",
         grid.name_of(table.header_row())
     );
-    doubt_unused(&table, &filtered, findings);
+    warn_of_unused(&table, &filtered, findings);
 
     let times = times::read(&table, false, findings)?;
     let mut instances: BTreeMap<Option<String>, Vec<ScenarioRow>> = BTreeMap::new();
@@ -71,7 +71,10 @@ pub fn read_scenarios(
         count(table.rows.len(), "row"),
         sources.collect::<Vec<_>>().join(", ")
     ));
-    ScenarioTable::new(instances, findings)
+    let mut scenarios = ScenarioTable::new(instances, findings)?;
+    scenarios.unit = times.unit;
+    scenarios.day = table.day;
+    Ok(scenarios)
 }
 
 fn assign(table: &mut SheetTable<'_>, role: Role) -> Result<()> {
@@ -79,12 +82,12 @@ fn assign(table: &mut SheetTable<'_>, role: Role) -> Result<()> {
     let header = table.grid.name_of(table.header_row());
     let free = table
         .header
-        .keyed(role, table.options)
+        .keyed(role, table.config)
         .filter(|column| !table.is_taken(column));
 
     match free.collect::<Vec<_>>()[..] {
         [only] => _ = table.roles.insert(role, only.clone()),
-        [] if OPTIONAL.contains(&role) && table.options.column(role).is_none() => {}
+        [] if OPTIONAL.contains(&role) && table.config.column(role).is_none() => {}
         [] => bail!(
             "{header} has no column for `{key}` among {}; rename one, or name it with columns = {{ {key} = \"HEADER\" }}",
             table.header.titles()
@@ -100,13 +103,13 @@ fn assign(table: &mut SheetTable<'_>, role: Role) -> Result<()> {
 }
 
 /// A column of due dates, say, would look as if it were drawn too.
-fn doubt_unused(table: &SheetTable<'_>, filtered: &[usize], findings: &mut Findings) {
+fn warn_of_unused(table: &SheetTable<'_>, filtered: &[usize], findings: &mut Findings) {
     let columns = table.header.columns.iter();
     let unused =
         columns.filter(|column| !table.is_taken(column) && !filtered.contains(&column.index));
     let titles: Vec<String> = unused.map(|column| column.quoted()).collect();
     if !titles.is_empty() {
-        findings.doubted(format!(
+        findings.warn(format!(
             "scenarios give durations alone, so nothing is read from {}",
             listed(titles)
         ));

@@ -3,12 +3,15 @@
 use std::path::Path;
 
 use super::outcome::options;
-use crate::parse_file;
 
 /// Two jobs on three machines, in each layout that has a text of its own.
 pub(super) const SHOP_FILES: [(&str, &str, &str); 14] = [
-    ("2 3\n1 4\n2 5\n3 6\n", "shop=flow", FLOW),
-    ("2 3\n1 2 3\n4 5 6\n", "shop=flow", FLOW),
+    (
+        "2 3\n1 4\n2 5\n3 6\n",
+        "shop=flow layout=machine-rows",
+        FLOW,
+    ),
+    ("2 3\n1 2 3\n4 5 6\n", "shop=flow layout=job-rows", FLOW),
     ("2 3\r\n0 1 1 2 2 3\r\n0 4 1 5 2 6", "shop=flow", FLOW),
     (
         "number of jobs, number of machines, initial seed, upper bound and lower bound :\n 2 3 77 16 15\nprocessing times :\n1 4\n2 5\n3 6\n",
@@ -65,7 +68,7 @@ pub(super) const CICIRELLO: &str = "Problem Size: 2\nProcess Times:\n3\n4\nWeigh
 
 /// The shop, then each job's steps as machine:duration, and then the set-ups. Or the refusal.
 fn read(text: &str, flags: &str) -> String {
-    let data = match parse_file(text.as_bytes(), Path::new("file"), &options(flags)) {
+    let data = match crate::read(text.as_bytes(), Path::new("file"), &options(flags)) {
         Ok(imported) => imported.lists[0].named.instance.nominal_data(),
         Err(refusal) => return format!("{refusal:#}"),
     };
@@ -93,13 +96,24 @@ fn each_layout_gives_its_shop() {
         assert_eq!(read(text, flags), expected, "{text}");
     }
     assert_eq!(read(CICIRELLO, ""), "single 1:3 / 1:4 + 1 2 0 7 8 0");
+    let ruiz = "2 2\n0 5 1 6\n0 4 1 3\nSSD\nM0\n0 1\n2 0\nM1\n0 3\n4 0\n";
+    assert_eq!(
+        read(ruiz, ""),
+        "flow 1:5 2:6 / 1:4 2:3 + 0 0 0 1 2 0 0 0 0 3 4 0"
+    );
+    let dated = format!("{ruiz}Reldue\n-1 60 -1 2\n7 80 -1 -1");
+    assert_eq!(super::outcome::outcome(dated, "").jobs, "11 2 60, 7 1 80");
+    assert_eq!(read("2\n1\n4\n5", "shop=flow"), "flow 1:4 / 1:5");
     let with_prose = format!("job time due\n{CICIRELLO}");
     assert_eq!(read(&with_prose, "shop=single"), read(CICIRELLO, ""));
     assert_eq!(
         read("# job machine time\n1 2\n1 5 0 6", "shop=job"),
         "job 2:5 1:6"
     );
-    assert_eq!(read("2 2\n1 2\n3 4", "shop=flow"), "flow 1:1 2:3 / 1:2 2:4");
+    assert_eq!(
+        read("2 2\n1 2\n3 4", "shop=flow layout=machine-rows"),
+        "flow 1:1 2:3 / 1:2 2:4"
+    );
     assert_eq!(
         read("p,d\n2,9\n3,4", "machines=2"),
         "parallel 1:2|2:2 / 1:3|2:3"
@@ -153,13 +167,18 @@ fn what_is_ambiguous_or_damaged_is_refused() {
         (
             "job,machine,p,due\nA,X,1,5\nA,Y,2,6",
             "shop=job",
-            "another due date",
+            "--accept last-step",
         ),
+        ("2 2\n1 2\n3 4", "shop=flow", "--layout machine-rows"),
+        ("2 3\n1 2 9\n8 1 3", "shop=flow", "--layout job-rows"),
+        ("3 2\n1 2\n3 4\n5 6", "", "--shop flow"),
+        ("3 2 1.5\n2 2 1 3 2 4 1 2 5", "", "fits no known layout"),
         (
-            "job,machine,p\nA,X or Y,1",
-            "shop=flexible",
-            "a row for each",
+            "1 1\n0 5\nSSD\nM0\n0\nMore\n7",
+            "",
+            "section that is not known",
         ),
+        ("PRECEDENCE RELATIONS:\n1 1 3 2 3 4", "", "JSON form"),
         (
             "job,step,machine,p\nA,1,X,1\nA,1,X,2",
             "shop=job",

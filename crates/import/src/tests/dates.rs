@@ -2,7 +2,7 @@
 
 use rust_xlsxwriter::{Format, Workbook};
 
-use super::outcome::Expected::{Clean, Refused, Warned};
+use super::outcome::Expected::{Clean, Doubted, Refused, Warned};
 use super::outcome::{assert_cases, outcome};
 use super::samples::{ods_of, zipped};
 
@@ -54,11 +54,11 @@ fn a_due_date_counts_the_working_time_until_it() {
         dues.map(|it| format!("2 1 {}", it.1)).join(", ")
     );
 
-    let nights = format!("{START} hours=Mon-Fri_22:00-06:00");
+    let nights = format!("{START} hours=Mon-Fri+22:00-06:00");
     assert_cases(&[
         (&list(&["2026-12-22 03:00"]), &nights, Clean("2 1 5")),
         ("p (min);due\n2;2026-12-21", START, Clean("2 1 480")),
-        ("p;due\n2;2026-12-21", START, Warned("2 1 8", "--unit h")),
+        ("p;due\n2;2026-12-21", START, Doubted("2 1 8", "--unit h")),
     ]);
 }
 
@@ -92,8 +92,8 @@ fn the_whole_file_decides_between_day_and_month() {
 #[test]
 fn doubtful_dates_are_warned_of_or_refused() {
     assert_cases(&[
-        (&list(&["22 Dec"]), START, Warned("2 1 16", "no year")),
-        (&list(&["4 Jan"]), START, Warned("2 1 88", "2027-01-04")),
+        (&list(&["22 Dec"]), START, Doubted("2 1 16", "no year")),
+        (&list(&["4 Jan"]), START, Doubted("2 1 88", "2027-01-04")),
         (&list(&["46378", "46379"]), START, Refused("date")),
         (&list(&["0930", "1400"]), START, Refused("time of day")),
         (&list(&["2027-02-29"]), START, Refused("no such date")),
@@ -107,7 +107,7 @@ fn doubtful_dates_are_warned_of_or_refused() {
         (
             &list(&["2026-12-22T15:00:00Z"]),
             START,
-            Warned("2 1 14", "time zones"),
+            Doubted("2 1 14", "time zones"),
         ),
         (&list(&["2026-12-22"]), "", Refused("--start")),
     ]);

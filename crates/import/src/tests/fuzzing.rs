@@ -59,6 +59,19 @@ const FLAGS: [&str; 8] = [
     "where=1=a column:p=B",
 ];
 
+/// Every tenth round also drafts a config and reads by it, which takes several times as long.
+fn is_read(text: &str, flags: &str, round: u64) -> bool {
+    match round % 10 {
+        0 => outcome(text, flags).refusal.is_none(),
+        _ => crate::read(
+            text.as_bytes(),
+            "jobs".as_ref(),
+            &super::outcome::options(flags),
+        )
+        .is_ok(),
+    }
+}
+
 fn mutated(seed: &str, random: &mut Random) -> String {
     let mut text = seed.to_owned();
     for _ in 0..random.random_range(1..8) {
@@ -83,12 +96,12 @@ fn mutated_text_is_read_or_refused() {
     let mut random = random(rounds);
     let mut read = 0;
 
-    for _ in 0..rounds {
+    for round in 0..rounds {
         let text = mutated(SEEDS.choose(&mut random).unwrap(), &mut random);
         let flags = FLAGS.choose(&mut random).unwrap();
-        let found = std::panic::catch_unwind(|| outcome(&text, flags));
+        let found = std::panic::catch_unwind(|| is_read(&text, flags, round));
         let found = found.unwrap_or_else(|_| panic!("{text:?} with {flags:?}"));
-        read += u64::from(found.refusal.is_none());
+        read += u64::from(found);
     }
     assert!(read > rounds / 50 && read < rounds, "{read} were read");
 }
@@ -108,15 +121,15 @@ fn mutated_text_of_shops_is_read_or_refused() {
     let mut random = random(rounds);
     let mut read = 0;
 
-    for _ in 0..rounds {
+    for round in 0..rounds {
         let (seed, own) = *seeds.choose(&mut random).unwrap();
         let text = mutated(seed, &mut random);
         let flags = *[own, own, "", "shop=parallel", "shop=job", "machines=2"]
             .choose(&mut random)
             .unwrap();
-        let found = std::panic::catch_unwind(|| outcome(&text, flags));
+        let found = std::panic::catch_unwind(|| is_read(&text, flags, round));
         let found = found.unwrap_or_else(|_| panic!("{text:?} with {flags:?}"));
-        read += u64::from(found.refusal.is_none());
+        read += u64::from(found);
     }
     assert!(read > rounds / 100 && read < rounds, "{read} were read");
 }

@@ -5,7 +5,7 @@ use engine::testing::{paper_instance, random, varied_instance};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::outcome::Expected::{Clean, Refused, Warned};
+use super::outcome::Expected::{Clean, Doubted, Refused};
 use super::outcome::{assert_cases, outcome};
 
 #[test]
@@ -20,7 +20,7 @@ fn lines_keep_their_own_shape() {
         (
             "4\n50,2,90\n30,4,60\n70,1,200\n20,3,50",
             "",
-            Warned(FOUR, "--fields p,w,d"),
+            Doubted(FOUR, "--fields p,w,d"),
         ),
         (
             "50 2 90\n30 4 60\n70 1 200\n20 3 50",
@@ -30,7 +30,7 @@ fn lines_keep_their_own_shape() {
         (
             "0 50 90 2\n1 30 60 4\n2 70 200 1\n3 20 50 3",
             "",
-            Warned(FOUR, "--fields job,p,d,w"),
+            Doubted(FOUR, "--fields job,p,d,w"),
         ),
         (
             "a,x,50,2,90\nb,y,30,4,60\nc,x,70,1,200\nd,x,20,3,50",
@@ -41,7 +41,7 @@ fn lines_keep_their_own_shape() {
         (
             "5 2 9\n3 4 6\n7 1 20\n2 6 5",
             "",
-            Warned("5 2 9, 3 4 6, 7 1 20, 2 6 5", "--fields p,w,d"),
+            Doubted("5 2 9, 3 4 6, 7 1 20, 2 6 5", "--fields p,w,d"),
         ),
         ("5\n50 2 90\n30 4 60", "", Refused("truncated")),
         ("50 2 90\n30 4\n70 1 200\n20 3 50", "", Refused("line 2")),
@@ -169,7 +169,7 @@ fn no_layout_or_order_of_fields_is_misread_in_silence() {
         }
 
         let told = outcome(&text, &flags);
-        if told.jobs != jobs || !told.warnings.is_empty() {
+        if told.jobs != jobs || told.refusal.is_some() {
             faults.push(format!(
                 "{flags} gave {:?} {} on\n{text}",
                 told.refusal, told.warnings

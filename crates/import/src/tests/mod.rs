@@ -1,4 +1,5 @@
 mod benchmarks;
+mod configs;
 mod dates;
 mod fuzzing;
 mod layouts;

@@ -1,9 +1,15 @@
 //! What the importer makes of a file, as text for a test to compare.
 
-use crate::{ImportOptions, Role, Subject, parse_file};
+use toml::{Table, Value};
 
+use crate::config::Config;
+use crate::draft::parse_config;
+use crate::read::{Imported, propose, read};
+
+#[derive(Default)]
 pub(super) struct Outcome {
-    /// Each job as "p w d", with commas between jobs and bars between instances.
+    /// Each job as "p w d", with commas between jobs and bars between instances. For a file that stops, they are
+    /// those of its draft.
     pub jobs: String,
     pub names: Vec<String>,
     pub cvs: Option<Vec<Option<f64>>>,
@@ -12,73 +18,75 @@ pub(super) struct Outcome {
     pub refusal: Option<String>,
 }
 
-/// `flags` are like "fields=p,d unit=h column:w=none". In `hours`, _ stands for a space.
-pub(super) fn options(flags: &str) -> ImportOptions {
-    use clap::ValueEnum;
-
-    let mut options = ImportOptions::default();
+/// `flags` are like "fields=p,d unit=h column:w=none". In a value, + stands for a space.
+pub(super) fn options(flags: &str) -> Config {
+    let mut config = Config::default();
     for flag in flags.split_whitespace() {
         let (key, value) = flag.split_once('=').unwrap();
-        match key {
-            "layout" => options.layout = Some(ValueEnum::from_str(value, true).unwrap()),
-            "fields" => options.fields = Some(value.parse().unwrap()),
-            "weights" => options.weights = Some(value.parse().unwrap()),
-            "where" => options.filters.push(value.parse().unwrap()),
-            "unit" => options.unit = Some(value.parse().unwrap()),
-            "day" => options.day = Some(value.parse().unwrap()),
-            "sizes" => options.sizes.push(value.parse().unwrap()),
-            "start" => options.start = Some(value.parse().unwrap()),
-            "hours" => options.hours = Some(value.replace('_', " ").parse().unwrap()),
-            "dates" => options.dates = Some(ValueEnum::from_str(value, true).unwrap()),
-            "shop" => options.shop = Some(ValueEnum::from_str(value, true).unwrap()),
-            "machines" => options.machines.push(value.parse().unwrap()),
-            "for" => options.subject = Subject::Plan,
-            role => {
-                let role = Role::from_str(role.strip_prefix("column:").unwrap(), true).unwrap();
-                options.columns.insert(role, value.into());
+        let value = Value::from(value.replace('+', " "));
+        config = match (key, key.split_once(':')) {
+            ("for", _) => {
+                config.context.shows_calendar = true;
+                continue;
             }
+            (_, Some((key, name))) => {
+                let key = if key == "column" { "columns" } else { key };
+                config.with(key, Table::from_iter([(name.into(), value)]).into())
+            }
+            ("where" | "accept" | "ignore", _) => config.with(key, vec![value].into()),
+            _ => config.with(key, value),
         }
+        .unwrap();
     }
-    options
+    config
+}
+
+/// Returns the file's draft as a user confirms it, by removing each marker.
+pub(super) fn confirmed(bytes: &[u8], given: &Config) -> anyhow::Result<Config> {
+    let text = propose(bytes, "jobs".as_ref(), given)?.to_toml(Table::new())?;
+    let (mut config, _) = parse_config(&text.replace("# CHECK", "#"), "".as_ref()).unwrap();
+    config.start = given.start.clone();
+    config.context.shows_calendar = given.context.shows_calendar;
+    Ok(config)
 }
 
 pub(super) fn outcome(bytes: impl AsRef<[u8]>, flags: &str) -> Outcome {
-    let mut outcome = Outcome {
-        jobs: String::new(),
-        names: Vec::new(),
-        cvs: None,
-        warnings: String::new(),
-        notes: String::new(),
-        refusal: None,
-    };
-    let imported = match parse_file(bytes.as_ref(), "jobs".as_ref(), &options(flags)) {
-        Ok(imported) => imported,
+    let bytes = bytes.as_ref();
+    let given = options(flags);
+    match read(bytes, "jobs".as_ref(), &given) {
+        Ok(imported) => described(&imported),
         Err(error) => {
-            return Outcome {
+            let settled = confirmed(bytes, &given).and_then(|it| read(bytes, "jobs".as_ref(), &it));
+            Outcome {
                 refusal: Some(format!("{error:#}")),
-                ..outcome
-            };
+                ..settled.as_ref().map(described).unwrap_or_default()
+            }
         }
-    };
+    }
+}
 
+fn described(imported: &Imported) -> Outcome {
     let instances = imported.lists.iter().map(|list| {
         let jobs = list.named.instance.nominal_jobs();
         jobs.map(|job| format!("{} {} {}", job.p, job.w, job.d))
             .collect::<Vec<_>>()
             .join(", ")
     });
-    outcome.jobs = instances.collect::<Vec<_>>().join(" | ");
-    outcome.names = imported.lists[0].named.job_names.clone();
-    outcome.cvs = Some(imported.lists[0].named.traits.cvs.clone());
-    for finding in &imported.findings {
-        let text = if finding.is_doubt() {
-            &mut outcome.warnings
-        } else {
-            &mut outcome.notes
-        };
-        *text += &format!("{finding}\n");
+    let text = |are_warnings: bool| {
+        let findings = imported
+            .findings
+            .iter()
+            .filter(|it| it.is_warning() == are_warnings);
+        findings.map(|it| format!("{it}\n")).collect()
+    };
+    Outcome {
+        jobs: instances.collect::<Vec<_>>().join(" | "),
+        names: imported.lists[0].named.job_names.clone(),
+        cvs: Some(imported.lists[0].named.traits.cvs.clone()),
+        warnings: text(true),
+        notes: text(false),
+        refusal: None,
     }
-    outcome
 }
 
 /// What should become of a file.
@@ -87,19 +95,26 @@ pub(super) enum Expected {
     Clean(&'static str),
     /// The jobs, and words of the warning.
     Warned(&'static str, &'static str),
+    /// It stops with these words, and its draft gives these jobs.
+    Doubted(&'static str, &'static str),
     Refused(&'static str),
 }
 
 impl Expected {
     /// What is wrong, if anything.
     pub fn fault(self, found: &Outcome) -> Option<String> {
-        let holds = match self {
-            Self::Clean(jobs) => found.jobs == jobs && found.warnings.is_empty(),
-            Self::Warned(jobs, words) => found.jobs == jobs && found.warnings.contains(words),
-            Self::Refused(words) => found
+        let stops_with = |words| {
+            found
                 .refusal
                 .as_ref()
-                .is_some_and(|why| why.contains(words)),
+                .is_some_and(|why| why.contains(words))
+        };
+        let is_read = |jobs| found.jobs == jobs && found.refusal.is_none();
+        let holds = match self {
+            Self::Clean(jobs) => is_read(jobs) && found.warnings.is_empty(),
+            Self::Warned(jobs, words) => is_read(jobs) && found.warnings.contains(words),
+            Self::Doubted(jobs, words) => found.jobs == jobs && stops_with(words),
+            Self::Refused(words) => stops_with(words),
         };
         (!holds).then(|| format!("{} {} {:?}", found.jobs, found.warnings, found.refusal))
     }

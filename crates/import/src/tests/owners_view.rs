@@ -1,6 +1,6 @@
 //! Sheets whose words and numbers must mean what they do to their owners.
 
-use super::outcome::Expected::{Clean, Refused, Warned};
+use super::outcome::Expected::{Clean, Doubted, Refused};
 use super::outcome::{assert_cases, outcome};
 
 /// A Monday at opening time, so that the days end 8, 16 and 24 working hours away.
@@ -17,7 +17,11 @@ fn mar_is_tuesday_before_a_whole_date_and_otherwise_march() {
         ),
         ("p (h);due\n2;mar. 05/01/2027", PLAN, Clean("2 1 16")),
         ("p (h);due\n2;2027-01-05 mar.", PLAN, Clean("2 1 16")),
-        ("p (h);due\n2;mar. 05/01", PLAN, Warned("2 1 16", "no year")),
+        (
+            "p (h);due\n2;mar. 05/01",
+            PLAN,
+            Doubted("2 1 16", "no year"),
+        ),
         ("p (h);due\n2;mar. 2 mar. 2027", PLAN, Clean("2 1 336")),
         ("p (h);due\n2;Mar. 2, 2027", PLAN, Clean("2 1 336")),
         ("p (h);due\n2;Mar-02-27", PLAN, Clean("2 1 336")),
@@ -113,11 +117,7 @@ fn only_the_work_that_is_left_is_planned() {
             "for=plan column:remaining=none",
             Clean(whole),
         ),
-        (
-            list("remaining", ["2", "4", "3"]),
-            "",
-            Warned(whole, "--column remaining=remaining"),
-        ),
+        (list("remaining", ["2", "4", "3"]), "", Clean(left)),
         (
             list("remaining", ["2", "4", "3"]),
             "column:remaining=remaining",
@@ -126,27 +126,27 @@ fn only_the_work_that_is_left_is_planned() {
         (
             list("remaining", ["2", "40", "3"]),
             "for=plan",
-            Warned(whole, "time left"),
+            Clean("2 1 30, 40 1 30, 3 1 30"),
         ),
         (
             list("days left", ["1", "0", "0"]),
             "for=plan",
-            Warned(whole, "time left"),
+            Doubted(whole, "time left"),
         ),
         (
             list("% done", ["900", "0", "5"]),
             "for=plan",
-            Warned(whole, "share done"),
+            Refused("share done"),
         ),
         (
             list("status", ["In progress", "Not started", "en cours"]),
             "for=plan",
-            Warned(whole, "2 jobs have begun"),
+            Doubted(whole, "--accept whole-jobs"),
         ),
         (
             list("time spent", ["1", "0", ""]),
             "for=plan",
-            Warned(whole, "1 job has begun"),
+            Doubted(whole, "work has begun"),
         ),
         (
             "job;remaining;% done;due\na;2;90;30".into(),
@@ -207,12 +207,12 @@ fn numbers_that_count_something_else_are_noticed() {
         (
             "job,Length (m),due\na,120,2027-01-04",
             PLAN,
-            Warned("120 1 480", "metres"),
+            Doubted("120 1 480", "metres"),
         ),
         (
             "job,Length,due\na,120 m,2027-01-04",
             PLAN,
-            Warned("120 1 480", "metres"),
+            Doubted("120 1 480", "metres"),
         ),
         (
             "job,Duration (m),due\na,120,2027-01-04",
@@ -234,18 +234,14 @@ fn numbers_that_count_something_else_are_noticed() {
         (
             "job,estimate,due\na,5400,2027-01-04",
             PLAN,
-            Warned("5400 1 8", "--unit s"),
+            Doubted("5400 1 8", "--unit"),
         ),
         (
             "hours,due\n6,46391\n5,46392\n2,0",
             PLAN,
-            Warned("6 1 46391, 5 1 46392, 2 1 0", "serial"),
+            Doubted("6 1 8, 5 1 16, 2 1 13000", "serial"),
         ),
-        (
-            "hours,due\n6,0\n5,20270105",
-            "",
-            Warned("6 1 0, 5 1 20270105", "row 3"),
-        ),
+        ("hours,due\n6,0\n5,20270105", "", Refused("calendar date")),
     ]);
 }
 
@@ -260,13 +256,13 @@ fn times_of_day_are_on_the_day_of_the_start() {
         (
             "minutes,due\n120,02:00\n90,14:30",
             PLAN,
-            Warned("120 1 0, 90 1 330", "already past"),
+            Doubted("120 1 0, 90 1 330", "already past"),
         ),
         ("minutes,due\n120,11:30", "for=plan", Refused("--start")),
         (
             "p,due\n2,11:30",
             "for=plan start=2027-01-04T09:00 unit=h",
-            Warned("2 1 11.5", "count from the start"),
+            Clean("2 1 2.5"),
         ),
     ]);
 }
@@ -305,7 +301,7 @@ fn counts_and_sizes_in_files_with_no_header() {
         (
             pairs,
             "fields=p,d",
-            Warned("40 1 90, 25 1 60, 70 1 100", "may be a job"),
+            Doubted("40 1 90, 25 1 60, 70 1 100", "may be a job"),
         ),
         (
             pairs,

@@ -13,7 +13,7 @@ fn nothing_is_misread_in_silence() {
             &["row 2", "column 2", "1200 or 1.2", "--decimal"],
         ),
         ("p;w;d\n2;1.200;5\n", &["1.2 or 1200"]),
-        ("p,w\n2,1\n", &["due date", "--column d="]),
+        ("p,w,When\n2,1,2027-01-05\n", &["due date", "--column d="]),
         ("p,w,d\n\n\n2,,5\n", &["row 4", "column 2", "missing"]),
         ("p,w,d\n0,1,5\n", &["row 2", "column 1", "positive"]),
         ("p,w,d\n1,-1,5\n", &["column 2", "negative"]),
@@ -53,10 +53,10 @@ fn nothing_is_misread_in_silence() {
 #[test]
 fn options_and_notes_settle_the_rest() {
     let columns = [(Role::P, "Ile".to_owned()), (Role::D, "C".to_owned())].into();
-    let options = ImportOptions {
+    let options = Config {
         columns,
         decimal: Some(DecimalMark::Comma),
-        ..ImportOptions::default()
+        ..Config::default()
     };
     let imported = parse(b"Ile;Weight (kg);Kiedy\n1,200;7;5\n", "jobs", &options).unwrap();
     assert_eq!(
@@ -77,7 +77,13 @@ fn options_and_notes_settle_the_rest() {
 #[test]
 fn an_orlib_file_reveals_its_size_or_its_truncation() {
     for (n, count) in [(40, 125), (50, 3), (7, 6), (100, 1)] {
-        let imported = parsed(orlib_text(n, count).as_bytes()).unwrap();
+        let fields = if count == 125 { "" } else { "fields=p,w,d" };
+        let imported = parse(
+            orlib_text(n, count).as_bytes(),
+            "jobs",
+            &super::outcome::options(fields),
+        )
+        .unwrap();
         assert_eq!(imported.lists.len() as u64, count);
         assert_eq!(
             *imported.lists[0].named.instance.totals(),
@@ -105,9 +111,10 @@ fn an_orlib_file_reveals_its_size_or_its_truncation() {
         parse(
             ambiguous,
             "x",
-            &ImportOptions {
+            &Config {
                 sizes: vec![2],
-                ..ImportOptions::default()
+                fields: "p,w,d".parse().ok(),
+                ..Config::default()
             }
         )
         .unwrap()

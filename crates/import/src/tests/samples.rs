@@ -11,12 +11,12 @@ use crate::*;
 pub(super) const CLEAN: &str =
     "job,duration,weight,due\nŻuraw łąka,4.5,1200,12\n\"Shaft, 40\",0.125,80,-3\nPump,3,0,9.5\n";
 
-pub(super) fn parse(bytes: &[u8], stem: &str, options: &ImportOptions) -> Result<Imported> {
-    parse_file(bytes, stem.as_ref(), options)
+pub(super) fn parse(bytes: &[u8], stem: &str, options: &Config) -> Result<Imported> {
+    crate::read(bytes, stem.as_ref(), options)
 }
 
 pub(super) fn parsed(bytes: &[u8]) -> Result<Imported> {
-    parse(bytes, "jobs", &ImportOptions::default())
+    parse(bytes, "jobs", &Config::default())
 }
 
 #[track_caller]

@@ -57,9 +57,9 @@ fn the_ways_of_saving_text_all_give_the_clean_list() {
     assert_clean(parse(
         &legacy,
         "jobs",
-        &ImportOptions {
+        &Config {
             encoding: Some("cp1250".into()),
-            ..ImportOptions::default()
+            ..Config::default()
         },
     ));
 }
@@ -74,9 +74,9 @@ fn workbooks_give_the_clean_list() {
     assert_clean(parse(
         &two,
         "jobs",
-        &ImportOptions {
+        &Config {
             sheet: Some("june".into()),
-            ..ImportOptions::default()
+            ..Config::default()
         },
     ));
     let date = ExcelDateTime::from_ymd(2027, 1, 5).unwrap();

@@ -1,6 +1,6 @@
-//! Machines and release dates, which only a plan uses.
+//! Machines and release dates.
 
-use super::outcome::Expected::{Clean, Warned};
+use super::outcome::Expected::{Clean, Doubted};
 use super::outcome::{assert_cases, options, outcome};
 use super::samples::parse;
 use crate::{Due, JobList};
@@ -15,32 +15,29 @@ fn read(text: &str) -> JobList {
 
 #[test]
 fn machines_are_grouped_whatever_their_case_and_spacing() {
-    let list = read("p (h),d,Machine\n2,8,Mill 1\n3,4,Saw\n1,9,mill1\n1,9,");
-    assert_eq!(
-        list.details.machine_names,
-        ["Mill 1", "Saw", "(no machine)"]
-    );
+    let list = read("p (h),d,Machine\n2,8,Mill 1\n3,4,Saw\n1,9,mill1");
+    assert_eq!(list.details.machine_names, ["Mill 1", "Saw"]);
     let data = list.named.instance.data();
     let machines: Vec<usize> = data.steps().map(|step| step[0].machine).collect();
-    assert_eq!(machines, [0, 1, 0, 2]);
+    assert_eq!(machines, [0, 1, 0]);
 }
 
 #[test]
-fn a_misspelt_machine_is_warned_of() {
-    let warnings = |one: &str, other: &str| {
-        outcome(format!("p,d,Machine\n2,8,{one}\n3,4,{other}"), "for=plan").warnings
+fn machines_that_differ_only_in_punctuation_or_accents_are_a_doubt() {
+    let stops = |one: &str, other: &str| {
+        outcome(format!("p,d,Machine\n2,8,{one}\n3,4,{other}"), "")
+            .refusal
+            .is_some()
     };
     for (one, other) in [
         ("Digital", "Digital."),
-        ("Lathe 2", "Lahte 2"),
         ("CNC-1", "CNC 1"),
-        ("Fräse", "Fra\u{308}se"),
-        ("Saw", "Ｓａｗ"),
+        ("Fräse", "Frase"),
     ] {
-        assert!(warnings(one, other).contains("two machines"), "{other}");
+        assert!(stops(one, other), "{other}");
     }
     for (one, other) in [("Mill A", "Mill B"), ("Press1", "Press2"), ("CNC", "CNS")] {
-        assert_eq!(warnings(one, other), "");
+        assert!(!stops(one, other), "{other}");
     }
 }
 
@@ -77,40 +74,35 @@ fn an_undated_job_that_mentions_a_total_stays_wherever_one_may_be_undated() {
         let text = format!("job,p,d,{column}\na,2,8,{value}\nTotal Recall posters,3,,{value}");
         let found = outcome(text, "for=plan");
         assert_eq!(found.names, ["a", "Total Recall posters"]);
-        assert!(found.warnings.contains("may be a total"));
+        assert!(found.refusal.unwrap().contains("may be a total"));
     }
 }
 
 #[test]
-fn doubtful_machines_and_releases_are_warned_of() {
+fn doubtful_machines_and_releases_stop_the_reading() {
     let plan = "for=plan";
     assert_cases(&[
         ("job,p,d,Machine\na,2,8,Saw\nb,3,4,Lathe", plan, Clean(TWO)),
         (
             "job,p,d,Machine\na,2,8,Saw\na,3,4,Lathe",
             plan,
-            Warned("5 1 4", "due date of its last step"),
+            Doubted("5 1 4", "due date of its last step"),
         ),
         (
             "job,p,d,Machine\na,2,8,Saw\nb,3,4,",
             plan,
-            Warned(TWO, "no machine for 1 job"),
+            Doubted(TWO, "no machine for 1 row"),
         ),
         (
             "job,p,d,Machine\na,2,8,Saw\nb,3,4,Saw/Lathe",
             plan,
-            Warned(TWO, "one more machine"),
+            Doubted(TWO, "--groups"),
         ),
         ("p,d,release\n2,8,3\n3,4,0", plan, Clean(TWO)),
         (
-            "p,d,release\n2,8,30\n3,4,40",
-            plan,
-            Warned(TWO, "wrong column"),
-        ),
-        (
             "p (h),due,Release\n2,2026-12-21,2.1\n3,2026-12-21 13:00,2.2",
             PLAN,
-            Warned(TWO, "is not used"),
+            Doubted(TWO, "is not used"),
         ),
     ]);
 }

@@ -2,7 +2,7 @@
 
 use rust_xlsxwriter::{Format, Formula, Workbook, Worksheet};
 
-use super::outcome::Expected::{Clean, Refused, Warned};
+use super::outcome::Expected::{Clean, Doubted, Refused};
 use super::outcome::{Expected, outcome};
 use super::owners_view::PLAN;
 use super::samples::zipped;
@@ -89,10 +89,7 @@ fn midnight_is_meant_only_where_it_shows_among_other_times() {
         }
     };
     let noon = MONDAY + 0.5;
-    assert_xlsx(
-        Warned("2 5 3, 3 6 8, 4 7 24", "00:00"),
-        with(noon, "d.m.yy h:mm"),
-    );
+    assert_xlsx(Clean("2 5 3, 3 6 8, 4 7 24"), with(noon, "d.m.yy h:mm"));
     assert_xlsx(
         Clean("2 5 3, 3 6 16, 4 7 24"),
         with(noon, "[$-th]d \"h\" mmm"),
@@ -101,9 +98,9 @@ fn midnight_is_meant_only_where_it_shows_among_other_times() {
 }
 
 #[test]
-fn a_hidden_column_that_is_used_is_warned_of() {
+fn a_hidden_column_that_is_used_is_a_doubt() {
     let jobs = "2 5 9000, 3 6 9000, 4 7 24";
-    assert_xlsx(Warned(jobs, "\"penalty\", which is hidden"), |sheet| {
+    assert_xlsx(Doubted(jobs, "\"penalty\", which is hidden"), |sheet| {
         sheet.set_column_hidden(3).unwrap();
     });
     assert_xlsx(Clean(jobs), |sheet| _ = sheet.set_column_hidden(0).unwrap());
@@ -160,7 +157,8 @@ fn ods_cells_mean_what_the_standard_says() {
     let hidden = "<table:table-column/><table:table-column table:visibility=\"collapse\"/>";
     assert!(
         read(hidden, merged)
-            .warnings
+            .refusal
+            .unwrap()
             .contains("\"due\", which is hidden")
     );
 
@@ -169,7 +167,7 @@ fn ods_cells_mean_what_the_standard_says() {
         [time("PT1800S"), date("2027-01-05+01:00", "")],
     ];
     assert_eq!(
-        Warned("1.5 1 3, 0.5 1 16", "time zones").fault(&read("", zoned)),
+        Doubted("1.5 1 3, 0.5 1 16", "time zones").fault(&read("", zoned)),
         None
     );
 }

@@ -1,6 +1,6 @@
 //! Tables with a header: each is read right, or warned about, or refused.
 
-use super::outcome::Expected::{Clean, Refused, Warned};
+use super::outcome::Expected::{Clean, Doubted, Refused, Warned};
 use super::outcome::{assert_cases, outcome};
 
 const TWO: &str = "2 1 8, 3 1 4";
@@ -61,7 +61,7 @@ fn every_shape_gives_the_same_jobs() {
         (
             r#"{"jobs": [{"p": 2, "d": 8}], "setup_times": [[0]]}"#,
             "",
-            Warned("2 1 8", "setup_times"),
+            Doubted("2 1 8", "setup_times"),
         ),
         (r#"{"p": [2, 3"#, "", Refused("not valid JSON")),
     ]);
@@ -93,7 +93,7 @@ fn the_right_column_is_taken() {
         (
             "Summary,Original Estimate,Time Spent,Due\na,2,1,8\nb,3,1,4",
             "",
-            Clean(TWO),
+            Doubted(TWO, "Time Spent"),
         ),
         (
             "p,d,Weight (lbs),Penalty\n2,8,90,5\n3,4,10,7",
@@ -105,28 +105,28 @@ fn the_right_column_is_taken() {
         (
             "p,d,Order value\n2,8,5\n3,4,7",
             "",
-            Warned(TWO, "--column w='Order value'"),
+            Doubted(TWO, "--column w='Order value'"),
         ),
         ("Time,Effort,due\n8:45,2,8\n13:00,3,4", "", Clean(TWO)),
         (
             "Time,due\n8.45,80\n13.00,40",
             "",
-            Warned("8.45 1 80, 13 1 40", "--column p=Time"),
+            Doubted("8.45 1 80, 13 1 40", "--column p=Time"),
         ),
         (
             "Estimate,Remaining,due\n2,1,8\n3,1,4",
             "",
-            Warned(TWO, "Remaining"),
+            Clean("1 1 8, 1 1 4"),
         ),
         (
             "p,Due,Deadline\n2,2027-01-04,8\n3,2027-01-05,4",
             "",
-            Warned(TWO, "--column d=Deadline"),
+            Doubted(TWO, "--column d=Deadline"),
         ),
         (
             "Pcs,Sec per piece,due\n10,2,80\n5,3,40",
             "",
-            Refused("--column quantity=Pcs"),
+            Clean("20 1 80, 15 1 40"),
         ),
         (
             "Pcs,Min/Unit,due\n10,2,80\n5,3,40",
@@ -149,7 +149,7 @@ fn columns_that_change_the_problem_are_used_or_named() {
         (
             "p,d,Status\n2,8,Parked\n3,4,Open",
             "",
-            Warned(TWO, "Parked"),
+            Doubted(TWO, "Parked"),
         ),
         (
             "p,d,Status\n2,8,Done\n3,4,Done",
@@ -162,11 +162,7 @@ fn columns_that_change_the_problem_are_used_or_named() {
             Clean(TWO),
         ),
         ("p,d,State\n2,8,TX\n3,4,CA", "", Clean(TWO)),
-        (
-            "p,d,Work center\n2,8,Saw\n3,4,Lathe",
-            "",
-            Warned(TWO, "--where machine=Saw"),
-        ),
+        ("p,d,Work center\n2,8,Saw\n3,4,Lathe", "", Clean(TWO)),
         (
             "p,d,Work center\n2,8,Saw\n9,9,Lathe\n3,4,saw",
             "where=machine=Saw",
@@ -178,32 +174,20 @@ fn columns_that_change_the_problem_are_used_or_named() {
             Clean(TWO),
         ),
         ("p,d,team\n2,8,a", "where=team=z", Refused("\"a\"")),
-        (
-            "p,d,rj\n2,8,0\n3,4,1",
-            "",
-            Warned(TWO, "--column release=none"),
-        ),
+        ("p,d,rj\n2,8,0\n3,4,1", "", Clean(TWO)),
         ("p,d,rj\n2,8,0\n3,4,0", "", Clean(TWO)),
-        (
-            "p,d,Depends on\n2,8,-\n3,4,1",
-            "",
-            Warned(TWO, "--column predecessor=none"),
-        ),
+        ("p,d,Depends on\n2,8,-\n3,4,1", "", Doubted(TWO, "--ignore")),
         (
             "p,d,Changeover\n2,8,1\n3,4,",
             "",
-            Warned(TWO, "--column setup=Changeover"),
+            Doubted(TWO, "--column setup=Changeover"),
         ),
         (
             "p,d,Changeover\n1,8,1\n3,4,",
             "column:setup=Changeover",
             Clean(TWO),
         ),
-        (
-            "p,d,Qty\n2,8,10\n3,4,1",
-            "",
-            Warned(TWO, "--column quantity=none"),
-        ),
+        ("p,d,Qty\n2,8,10\n3,4,1", "", Doubted(TWO, "--ignore Qty")),
     ]);
 }
 
@@ -234,7 +218,7 @@ fn priorities_keep_their_order() {
         (
             "p,d,Priority\n2,8,5\n3,4,7",
             "",
-            Warned(WEIGHTED, "--weights rank"),
+            Doubted("2 3 8, 3 1 4", "--weights rank"),
         ),
         (
             "p,d,Priority\n2,8,5\n3,4,7",
@@ -274,7 +258,7 @@ fn times_are_brought_to_one_unit() {
         (
             "p,due\n2h,8\n30 min,4",
             "",
-            Warned("2 1 8, 0.5 1 4", "--unit"),
+            Doubted("2 1 8, 0.5 1 4", "--unit"),
         ),
         (
             "p,due\n2h,480\n30 min,240",
@@ -286,7 +270,7 @@ fn times_are_brought_to_one_unit() {
             "",
             Clean("2 1 8, 0.5 1 4"),
         ),
-        ("p (h),due (days)\n2,1\n3,0.5", "", Warned(TWO, "--day")),
+        ("p (h),due (days)\n2,1\n3,0.5", "", Doubted(TWO, "--day")),
         (
             "p (h),due (days)\n2,1\n3,0.5",
             "day=24h",
@@ -340,18 +324,10 @@ fn dates_are_not_taken_for_counts() {
             Refused("timestamp"),
         ),
         ("p,due\n20,0815\n30,1400", "", Refused("time of day")),
-        (
-            "p,due\n60,815\n90,1400",
-            "",
-            Warned("60 1 815, 90 1 1400", "time of day"),
-        ),
+        ("p,due\n60,815\n90,1400", "", Refused("time of day")),
         ("p,due\n2,9:30\n3,14:00", "", Refused("time of day")),
         ("p,due\n2,28.12\n3,04.01", "", Refused("day.month")),
-        (
-            "p,due\n2,12.22\n3,12.28",
-            "",
-            Warned("2 1 12.22, 3 1 12.28", "month.day"),
-        ),
+        ("p,due\n2,12.22\n3,12.28", "", Refused("month.day")),
         ("p,due\n2,28/12", "", Refused("calendar date")),
         ("p,due\n2,8.25\n3,4.75", "", Clean("2 1 8.25, 3 1 4.75")),
     ]);
@@ -368,7 +344,7 @@ fn totals_and_broken_rows_are_not_jobs() {
         (
             "job,p,d\nTotal Recall,2,8\nb,3,4",
             "",
-            Warned(TWO, "may be a total"),
+            Doubted(TWO, "may be a total"),
         ),
         (
             "job,p,d\na,2,8\nb,3,4\nc,5,12",

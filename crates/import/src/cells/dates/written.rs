@@ -3,7 +3,7 @@
 use std::fmt;
 
 use jiff::civil::Date;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::clock::Clock;
 use super::tokens::{DateNumber, Token, tokens};
@@ -18,7 +18,7 @@ const YEARS_BACK: i64 = 20;
 const FIELDS: usize = 3;
 const TUESDAY: usize = 1;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum DateOrder {
     /// 21/12/26
@@ -27,6 +27,8 @@ pub enum DateOrder {
     Mdy,
     /// 26/12/21
     Ymd,
+    /// 46377, as a spreadsheet counts days, or 20261221
+    Numbers,
 }
 
 impl fmt::Display for DateOrder {
@@ -35,6 +37,7 @@ impl fmt::Display for DateOrder {
             Self::Dmy => "day first",
             Self::Mdy => "month first",
             Self::Ymd => "year first",
+            Self::Numbers => "as a number",
         })
     }
 }

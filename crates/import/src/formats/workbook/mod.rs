@@ -6,5 +6,4 @@ mod ods;
 mod sheets;
 mod xlsx;
 
-pub use sheets::WORK_SHEET_TITLE;
-pub use sheets::{Sheet, read};
+pub use sheets::{Sheet, WORK_SHEET_TITLE, read, read_named};

@@ -6,9 +6,10 @@ use std::cmp::Reverse;
 use crate::cells::title::Title;
 use crate::cells::vocabulary::{DRAW_HEADERS, FROM, Fit, INSTANCE_HEADERS, STEP_HEADERS, TO, has};
 use crate::cells::words::words;
+use crate::config::Config;
 use crate::findings::quoted;
 use crate::grid::{Cell, Grid, Row};
-use crate::options::{ImportOptions, Subject};
+use crate::options::Subject;
 use crate::role::Role;
 
 /// Titles and notes above a header take fewer rows than this.
@@ -23,6 +24,8 @@ pub enum Likeness {
     None,
     /// It names some role.
     Partial,
+    /// It names a duration, but no due date.
+    Undated,
     /// It hints at a duration and a due date.
     Vague,
     /// It names both.
@@ -43,7 +46,20 @@ pub struct Column {
     pub holds_dates: OnceCell<bool>,
 }
 
+/// The titles of the columns that are made from the config's `steps` hold this, between their role and their unit.
+pub const MADE: &str = " of --steps";
+
 impl Column {
+    /// Returns the role of a column that was made from the config's `steps`.
+    pub fn made_role(&self) -> Option<Role> {
+        let (meaning, _) = self.title.text.split_once(MADE)?;
+        Role::all().find(|role| role.meaning() == meaning)
+    }
+
+    pub fn is_made(&self) -> bool {
+        self.made_role().is_some()
+    }
+
     /// The column's title, quoted for a message.
     pub fn quoted(&self) -> String {
         quoted(&self.title.text)
@@ -68,13 +84,13 @@ pub struct Header {
 
 impl Header {
     /// The first row that is most like a header. Of rows that are not whole, the widest of text.
-    pub fn find(grid: &Grid, options: &ImportOptions) -> Option<Self> {
+    pub fn find(grid: &Grid, config: &Config) -> Option<Self> {
         let mut headers = Vec::new();
         for (at, row) in grid.rows.iter().take(SEARCHED_ROWS).enumerate() {
-            let header = Self::new(at, row, options);
+            let header = Self::new(at, row, config);
             if header.likeness == Likeness::Whole {
-                return Some(match options.subject {
-                    Subject::History => header.or_below_title(grid, options),
+                return Some(match config.context.subject {
+                    Subject::History => header.or_below_title(grid, config),
                     _ => header,
                 });
             }
@@ -95,7 +111,7 @@ impl Header {
 
     /// One word makes a history's header, so a title such as "Actual hours, March" passes for one.
     /// Of the rows above the first values, the header names the most columns in the fewest letters.
-    fn or_below_title(self, grid: &Grid, options: &ImportOptions) -> Self {
+    fn or_below_title(self, grid: &Grid, config: &Config) -> Self {
         let below = grid
             .rows
             .iter()
@@ -104,7 +120,7 @@ impl Header {
             .skip(self.at + 1);
         let rivals = below
             .take_while(|(_, row)| !row.cells().any(|cell| cell.is_amount()))
-            .map(|(at, row)| Self::new(at, row, options))
+            .map(|(at, row)| Self::new(at, row, config))
             .filter(|header| header.likeness == Likeness::Whole);
 
         rivals.fold(self, |best, rival| {
@@ -164,7 +180,7 @@ impl Header {
         self
     }
 
-    pub fn new(at: usize, row: &Row, options: &ImportOptions) -> Self {
+    pub fn new(at: usize, row: &Row, config: &Config) -> Self {
         let titled = row.entries().filter(|(_, cell)| !cell.is_number());
         let columns = titled.map(|(index, cell)| Column {
             index,
@@ -178,7 +194,7 @@ impl Header {
             likeness: Likeness::None,
         };
 
-        let fit = |role: Role| match options.column(role) {
+        let fit = |role: Role| match config.column(role) {
             Some(wanted) => header.named(wanted).map(|_| Fit::Clear),
             None => header
                 .columns
@@ -186,27 +202,26 @@ impl Header {
                 .filter_map(|column| column.fit(role))
                 .max(),
         };
-        let has_rate = options.subject == Subject::Plan
-            && fit(Role::Quantity).is_some()
+        let has_rate = fit(Role::Quantity).is_some()
             && header
                 .columns
                 .iter()
                 .any(|it| it.title.per_time().is_some());
-        let has_steps = options
-            .plan
+        let has_steps = config
             .steps
             .iter()
-            .any(|step| header.of_step(step).is_some());
+            .any(|step| header.of_step(step).is_some())
+            || header.columns.iter().any(Column::is_made);
         let durations = fit(Role::P)
             .max(fit(Role::Rate))
             .max((has_rate || has_steps).then_some(Fit::Clear));
 
-        let required = match options.subject {
-            Subject::Jobs | Subject::Plan if !options.requires(Role::D) => {
+        let required = match config.context.subject {
+            Subject::Jobs if config.allows_no_due_dates() => {
                 let others = [Role::D, Role::Machine, Role::Job, Role::W].map(fit);
                 durations.min(others.into_iter().max().flatten())
             }
-            Subject::Jobs | Subject::Plan => durations.min(fit(Role::D)),
+            Subject::Jobs => durations.min(fit(Role::D)),
             Subject::Changeovers => header.change_columns().map(|_| Fit::Clear),
             Subject::EarlierPlan => {
                 let has_order = header.spelt("position start startat").is_some()
@@ -214,13 +229,13 @@ impl Header {
                 fit(Role::Job).filter(|_| has_order)
             }
             Subject::Scenarios => {
-                let has = |role: Role| header.keyed(role, options).next().is_some();
+                let has = |role: Role| header.keyed(role, config).next().is_some();
                 (has(Role::Draw) && has(Role::P)).then_some(Fit::Clear)
             }
             Subject::History => {
                 let is_named = [Role::P, Role::Actual]
                     .iter()
-                    .any(|&role| options.column(role).and(fit(role)).is_some());
+                    .any(|&role| config.column(role).and(fit(role)).is_some());
                 let has_actual = header
                     .columns
                     .iter()
@@ -235,7 +250,8 @@ impl Header {
         header.likeness = match required {
             Some(Fit::Vague) => Likeness::Vague,
             Some(_) => Likeness::Whole,
-            None if Role::ALL.into_iter().any(|role| fit(role).is_some()) => Likeness::Partial,
+            None if durations > Some(Fit::Vague) && header.columns.len() > 1 => Likeness::Undated,
+            None if Role::all().any(|role| fit(role).is_some()) => Likeness::Partial,
             None => Likeness::None,
         };
         header
@@ -282,12 +298,8 @@ impl Header {
 
     /// The columns that may have a role in a table of scenarios: the one that the user has named, or
     /// else those whose titles fit.
-    pub fn keyed<'a>(
-        &'a self,
-        role: Role,
-        options: &'a ImportOptions,
-    ) -> impl Iterator<Item = &'a Column> {
-        let named = options.column(role).and_then(|wanted| self.named(wanted));
+    pub fn keyed<'a>(&'a self, role: Role, config: &'a Config) -> impl Iterator<Item = &'a Column> {
+        let named = config.column(role).and_then(|wanted| self.named(wanted));
         let fits = move |column: &&Column| {
             let is_among = |titles: &str| has(titles, &column.title.spelling());
             let has_own_role =
@@ -300,7 +312,7 @@ impl Header {
                 _ => column.fit(role).is_some() && !has_own_role,
             }
         };
-        let is_open = !options.columns.contains_key(&role);
+        let is_open = !config.columns.contains_key(&role);
         named.into_iter().chain(
             self.columns
                 .iter()
@@ -330,17 +342,19 @@ impl Header {
             .or_else(|| columns().find(|column| Some(column.index) == position))
     }
 
-    /// What to write after `--column KEY=` for this column: its title, if that leads back to it.
-    pub fn handle(&self, column: &Column) -> String {
+    /// Returns what names this column in a config: its title if that leads back to it, or else its number.
+    pub fn key(&self, column: &Column) -> String {
         let title = &column.title.text;
-        let leads_back = self
-            .named(title)
-            .is_some_and(|found| found.index == column.index);
-        if leads_back && quoted(title) == format!("\"{title}\"") {
-            engine::text::quote(title).into_owned()
-        } else {
-            (column.index + 1).to_string()
+        let leads_back = self.named(title).is_some_and(|it| it.index == column.index);
+        match leads_back && !title.eq_ignore_ascii_case("none") {
+            true => title.clone(),
+            false => (column.index + 1).to_string(),
         }
+    }
+
+    /// Returns what to write after `--column KEY=` in a shell for this column.
+    pub fn handle(&self, column: &Column) -> String {
+        engine::text::quote(&self.key(column)).into_owned()
     }
 
     pub fn titles(&self) -> String {

@@ -14,7 +14,7 @@ const SAMPLED_CELLS: usize = 200;
 
 pub fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     ensure!(
-        !table.options.ignores(Role::Actual),
+        !table.config.is_off(Role::Actual),
         "every record needs an actual time, so --column actual cannot be none"
     );
     for role in [Role::P, Role::Actual, Role::Group, Role::Status] {
@@ -33,7 +33,7 @@ pub fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()>
         let fitting = free_columns(table).filter(|column| column.fit(role) > Some(Fit::Vague));
         // Of equals, the first.
         let best = fitting.rev().max_by_key(|column| column.fit(role)).cloned();
-        if !table.options.columns.contains_key(&role) {
+        if !table.config.columns.contains_key(&role) {
             table.roles.extend(best.map(|column| (role, column)));
         }
     }
@@ -49,9 +49,9 @@ pub fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()>
 }
 
 /// The role's key in a history's `--column`.
-pub fn key(role: Role) -> &'static str {
+pub fn key(role: Role) -> String {
     if role == Role::P {
-        "estimate"
+        "estimate".into()
     } else {
         role.key()
     }
@@ -62,7 +62,7 @@ fn flag(table: &SheetTable<'_>, role: Role, column: &Column) -> String {
 }
 
 fn assign_named(table: &mut SheetTable<'_>, role: Role) -> Result<()> {
-    let Some(wanted) = table.options.column(role) else {
+    let Some(wanted) = table.config.column(role) else {
         return Ok(());
     };
     let column = table.header.named(wanted).with_context(|| {
@@ -108,7 +108,7 @@ fn times(table: &SheetTable<'_>, fits: impl Fn(&Column) -> bool) -> Vec<Column> 
 }
 
 fn assign_time(table: &mut SheetTable<'_>, role: Role, fits: fn(&Column) -> bool) -> Result<()> {
-    if table.options.columns.contains_key(&role) {
+    if table.config.columns.contains_key(&role) {
         return Ok(());
     }
 
@@ -121,7 +121,7 @@ fn assign_time(table: &mut SheetTable<'_>, role: Role, fits: fn(&Column) -> bool
             one.quoted(),
             other.quoted(),
             if role == Role::P {
-                "estimate"
+                "estimate".into()
             } else {
                 role.meaning()
             },
@@ -134,7 +134,7 @@ fn assign_time(table: &mut SheetTable<'_>, role: Role, fits: fn(&Column) -> bool
 
 /// A header such as "hours" is whichever of the two times has no column yet.
 fn assign_plain_times(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
-    let is_open = |role| table.column(role).is_none() && !table.options.ignores(role);
+    let is_open = |role| table.column(role).is_none() && !table.config.is_off(role);
     let Some(role) = [Role::Actual, Role::P]
         .into_iter()
         .find(|&role| is_open(role))
@@ -150,11 +150,14 @@ fn assign_plain_times(table: &mut SheetTable<'_>, findings: &mut Findings) -> Re
         [only] => {
             // Beside an estimate, a plain duration may be a second plan.
             if role == Role::Actual && table.column(Role::P).is_some() {
-                findings.doubted(format!(
-                    "the actual time is taken from {}, which is a guess; confirm it with {}",
-                    only.quoted(),
-                    flag(table, role, only)
-                ));
+                findings.doubt(
+                    "columns",
+                    format!(
+                        "the actual time is taken from {}, which is a guess; confirm it with {}",
+                        only.quoted(),
+                        flag(table, role, only)
+                    ),
+                );
             }
             table.roles.insert(role, only.clone());
         }

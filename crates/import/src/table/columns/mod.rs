@@ -1,12 +1,6 @@
-//! The first stage: finding the header, and giving the columns their roles.
+//! Finding the header, and the layouts that are rewritten before they are read.
 
-pub mod families;
 pub mod header;
 pub mod history;
-pub mod parts;
-pub mod roles;
-pub mod steps;
 pub mod transposed;
-pub mod units;
-pub mod unused;
 pub mod wide;

@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::header::{Header, Likeness, SEARCHED_ROWS};
+use crate::config::Config;
 use crate::grid::{Cell, Grid, GridOrigin, Row};
-use crate::options::ImportOptions;
 
 /// This share of the labels must be known before they outweigh a whole header in a row.
 const LEAST_KNOWN_SHARE: f64 = 0.75;
@@ -18,11 +18,7 @@ fn labelled_rows(grid: &Grid) -> Vec<&Row> {
 }
 
 /// How much of a header the first column is, if it is a better one than any row.
-pub fn likeness(
-    grid: &Grid,
-    upright: Option<&Header>,
-    options: &ImportOptions,
-) -> Option<Likeness> {
+pub fn likeness(grid: &Grid, upright: Option<&Header>, config: &Config) -> Option<Likeness> {
     let rows = labelled_rows(grid);
     let label_column = rows.iter().map(|row| row.first_column()).min()?;
     if rows.len() > SEARCHED_ROWS || grid.origin == GridOrigin::Json {
@@ -37,7 +33,7 @@ pub fn likeness(
                 .ok()?;
         }
     }
-    let header = Header::new(0, labels.rows.first()?, options);
+    let header = Header::new(0, labels.rows.first()?, config);
 
     // Jobs named A to Z include a D and a P, but few of their names are headers.
     let known_share = |header: &Header| {

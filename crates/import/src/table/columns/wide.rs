@@ -4,19 +4,14 @@ use anyhow::{Context, Result, ensure};
 use engine::model::Decimal;
 use engine::text::count;
 
-use super::header::Column;
+use super::header::{Column, MADE};
 use crate::cells::vocabulary::{CLOSED, MACHINE_WORDS, TIME_WORDS, has};
 use crate::cells::words::words;
 use crate::findings::{Findings, listed};
 use crate::grid::{Cell, Grid, Row};
-use crate::options::ImportOptions;
 use crate::role::Role;
-use crate::table::quantities::is_for_lot;
 use crate::table::rows::totals;
 use crate::table::sheet::SheetTable;
-
-/// The titles of the columns that are made here end with this, and their units.
-const MADE: &str = " of --steps";
 
 /// A column of durations, and the step and the machines that it is for.
 struct StepColumn<'a> {
@@ -42,32 +37,16 @@ impl StepColumn<'_> {
     }
 }
 
-/// The column that is made of all the steps' own.
-struct MadeColumn {
-    role: Role,
-    title: String,
+/// Returns the title of the column that is made of all the steps' own columns with this role.
+fn made_title(role: Role, unit_text: &str) -> String {
+    format!("{}{MADE} {unit_text}", role.meaning())
 }
 
-impl MadeColumn {
-    fn new(role: Role, unit_text: &str) -> Self {
-        Self {
-            role,
-            title: format!("{}{MADE} {unit_text}", role.meaning())
-                .trim()
-                .into(),
-        }
-    }
-}
-
-pub fn is_made(column: &Column) -> bool {
-    column.title.text.contains(MADE)
-}
-
-/// The new grid, and the options that read it.
-pub fn as_rows(
-    mut table: SheetTable<'_>,
-    findings: &mut Findings,
-) -> Result<(Grid, ImportOptions)> {
+/// Returns the grid with a row for each step.
+pub fn as_rows(mut table: SheetTable<'_>, findings: &mut Findings) -> Result<Grid> {
+    table.mark = table
+        .mark
+        .or(table.proven_mark(table.header.columns.iter()));
     drop_totals(&mut table, findings)?;
     let table = &table;
     let columns = step_columns(table)?;
@@ -94,24 +73,12 @@ pub fn as_rows(
         row
     };
 
-    let mut options = table.options.clone();
-    options.plan.steps.clear();
-    for MadeColumn { role, title } in &made {
-        let stated = options.columns.insert(*role, title.clone());
-        ensure!(
-            stated.is_none(),
-            "--steps gives the {}; leave out --column {}",
-            role.meaning(),
-            role.key()
-        );
-    }
-
     // A row of units has become part of the titles.
     let mut header = table.header_row().clone();
     for column in &table.header.columns {
         header.set(column.index, Cell::text(&column.title.text));
     }
-    let titles = made.iter().map(|it| Cell::text(&it.title));
+    let titles = made.iter().map(|it| Cell::text(it));
     let mut rows = vec![rewritten(&header, titles.collect())];
     let mut without_steps = Vec::new();
     for &row in &table.rows {
@@ -119,7 +86,7 @@ pub fn as_rows(
         for it in &columns {
             if let Some(time) = duration(table, row, it.column, !has_one_unit)? {
                 let machines = match it.own_machines {
-                    Some(own) if !table.options.machines.is_empty() => row.get(own.index).cloned(),
+                    Some(own) if !table.config.machines.is_empty() => row.get(own.index).cloned(),
                     Some(own) => {
                         Some(table.value(row, Role::Machine, own, |cell| Ok(cell.clone()))?)
                     }
@@ -139,34 +106,34 @@ pub fn as_rows(
         without_steps.extend((rows.len() == before).then_some(row.number));
     }
 
-    findings.assumed(format!(
+    findings.note(format!(
         "each job goes through {}, and skips a step whose cell is blank, 0 or done",
         listed(columns.iter().map(|it| it.column.quoted()))
     ));
     let own = columns.iter().flat_map(|it| it.sources().skip(1));
     let own = listed(own.map(Column::quoted));
     if !own.is_empty() {
-        findings.assumed(format!(
+        findings.note(format!(
             "the steps' own machines and set-ups come from {own}"
         ));
     }
     if !without_steps.is_empty() {
         let rows = count(without_steps.len(), table.grid.row_noun());
-        findings.skipped(format!(
+        findings.note(format!(
             "left out {rows} with no step to do: {}",
             listed(without_steps)
         ));
     }
-    Ok((table.grid.with_rows(rows.into_iter().map(Ok))?, options))
+    table.grid.with_rows(rows.into_iter().map(Ok))
 }
 
 /// They are the times or the rates, the steps, the machines, and the set-ups if some step has its own.
-fn made_columns(columns: &[StepColumn<'_>], has_one_unit: bool) -> Result<Vec<MadeColumn>> {
+fn made_columns(columns: &[StepColumn<'_>], has_one_unit: bool) -> Result<Vec<String>> {
     let first = &columns[0];
     let is_rate = |it: &StepColumn<'_>| it.column.title.per_time().is_some();
     let times = match columns
         .iter()
-        .find(|it| is_rate(it) || is_for_lot(it.column))
+        .find(|it| is_rate(it) || it.column.title.is_for_lot())
     {
         Some(rate) => {
             let is_alike = |it: &StepColumn<'_>| words(it.unit_text()) == words(rate.unit_text());
@@ -175,14 +142,14 @@ fn made_columns(columns: &[StepColumn<'_>], has_one_unit: bool) -> Result<Vec<Ma
                 "{} is a rate, so every column of --steps needs the same one at its end, as in \"Cut (pcs/h)\"",
                 rate.column.quoted()
             );
-            MadeColumn::new(
+            made_title(
                 if is_rate(rate) { Role::Rate } else { Role::P },
                 rate.unit_text(),
             )
         }
         None => match first.column.title.unit.filter(|_| has_one_unit) {
-            Some(unit) => MadeColumn::new(Role::P, &format!("({unit})")),
-            None => MadeColumn::new(Role::P, ""),
+            Some(unit) => made_title(Role::P, &format!("({unit})")),
+            None => made_title(Role::P, ""),
         },
     };
 
@@ -192,7 +159,7 @@ fn made_columns(columns: &[StepColumn<'_>], has_one_unit: bool) -> Result<Vec<Ma
         .chain(has_setups.then_some(Role::Setup));
     Ok([times]
         .into_iter()
-        .chain(others.map(|role| MadeColumn::new(role, "")))
+        .chain(others.map(|role| made_title(role, "")))
         .collect())
 }
 
@@ -210,15 +177,19 @@ fn own_column<'a>(table: &'a SheetTable<'_>, step: &Column, role: Role) -> Optio
             && (role == Role::Setup || !is_time)
             && title.windows(name.len()).any(|it| it == name)
     };
-    let steps = table.options.plan.steps.iter();
+    let steps = table.config.steps.iter();
     let steps: Vec<&Column> = steps
         .filter_map(|it| table.header.of_step(it))
         .flatten()
         .collect();
     let is_step = |column: &Column| steps.iter().any(|step| step.index == column.index);
-    let others = table.header.columns.iter().filter(|it| !is_step(it));
+    let others = table
+        .header
+        .columns
+        .iter()
+        .filter(|it| !is_step(it) && !table.is_ignored(it));
     others
-        .filter(|_| !name.is_empty() && !table.options.ignores(role))
+        .filter(|_| !name.is_empty() && !table.config.is_off(role))
         .find(is_own)
 }
 
@@ -241,7 +212,7 @@ fn drop_totals(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()
 /// A step such as "Saw 1 or Saw 2" has one column for both machines, or one for each.
 fn step_columns<'a>(table: &'a SheetTable<'_>) -> Result<Vec<StepColumn<'a>>> {
     let mut columns: Vec<StepColumn<'a>> = Vec::new();
-    for (wanted, step) in table.options.plan.steps.iter().zip(1..) {
+    for (wanted, step) in table.config.steps.iter().zip(1..) {
         let found = table.header.of_step(wanted).with_context(|| {
             format!(
                 "{} has no column {wanted:?}; give --steps some of {}",

@@ -39,7 +39,7 @@ pub fn settle_merged(
     let merged = table.roles.keys().filter(is_merged);
     let titles = listed(merged.map(|role| table.roles[role].quoted()));
     if !titles.is_empty() {
-        findings.assumed(format!(
+        findings.note(format!(
             "a merged cell in {titles} counts for each row that it spans"
         ));
     }
@@ -47,24 +47,17 @@ pub fn settle_merged(
     Ok(())
 }
 
-pub fn doubt_hidden(table: &SheetTable<'_>, findings: &mut Findings) {
+/// Records a doubt for each hidden column that has a role which the user has not given it.
+pub fn check_hidden(table: &SheetTable<'_>, findings: &mut Findings) {
     for (&role, column) in &table.roles {
-        let mut hidden = table.grid.hidden_columns.iter();
-        let changes_answer = !matches!(
-            role,
-            Role::Job | Role::Setup | Role::Quantity | Role::Predecessor
-        );
-        if changes_answer
-            && table.named_column(role).is_none()
-            && hidden.any(|columns| columns.contains(&column.index))
-        {
-            findings.doubted(format!(
-                "the {} is taken from {}, which is hidden; confirm it with {}, or name another \
-                 column",
+        if table.config.column(role).is_none() && table.is_hidden(column) {
+            let text = format!(
+                "the {} is taken from {}, which is hidden; confirm it with {}, or name another column",
                 role.meaning(),
                 column.quoted(),
                 table.flag(role, column)
-            ));
+            );
+            findings.doubt("columns", text);
         }
     }
 }

@@ -12,14 +12,20 @@ use crate::table::sheet::SheetTable;
 
 /// `None` where no blank needs filling.
 pub fn filled_in(table: &SheetTable<'_>) -> Result<Option<Grid>> {
-    let Some((job, step)) = table
-        .column(Role::Job)
-        .zip(table.column(Role::Step))
-        .filter(|_| table.is_plan())
-    else {
+    let Some((job, step)) = table.column(Role::Job).zip(table.column(Role::Step)) else {
         return Ok(None);
     };
 
+    let shared = shared_columns(table, job.index);
+    let is_whole = |row: &&Row| {
+        shared
+            .iter()
+            .chain([&job.index])
+            .all(|&it| row.get(it).is_some())
+    };
+    if table.rows.iter().all(is_whole) {
+        return Ok(None);
+    }
     let mut rows: Vec<Row> = table.rows.iter().map(|&row| row.clone()).collect();
     let mut jobs: HashMap<String, Vec<usize>> = HashMap::new();
     let mut above: Option<&Cell> = None;
@@ -33,7 +39,7 @@ pub fn filled_in(table: &SheetTable<'_>) -> Result<Option<Grid>> {
         }
     }
 
-    for column in shared_columns(table, job.index) {
+    for column in shared {
         for own in jobs.values() {
             let mut known = own.iter().find_map(|&index| table.rows[index].get(column));
             for &index in own {
@@ -43,27 +49,19 @@ pub fn filled_in(table: &SheetTable<'_>) -> Result<Option<Grid>> {
         }
     }
 
-    let is_unchanged = rows
-        .iter()
-        .zip(&table.rows)
-        .all(|(new, old)| new.cells().len() == old.cells().len());
-    if is_unchanged {
-        return Ok(None);
-    }
     let heading = table.grid.rows[..table.header.end].iter().cloned();
     table.grid.with_rows(heading.chain(rows).map(Ok)).map(Some)
 }
 
 /// The columns whose value is the job's, and not the step's.
 fn shared_columns(table: &SheetTable<'_>, names: usize) -> Vec<usize> {
-    let roles = [Role::D, Role::W, Role::Part]
+    let roles = [Role::D, Role::W, Role::Part, Role::DueTime]
         .into_iter()
         .filter_map(|role| table.column(role));
-    let times_of_day = table.free_columns().filter(|it| it.fit(Role::D).is_some());
 
     // A blank among the steps' own families or quantities is meant.
     let continuing = || table.rows.iter().filter(|row| row.get(names).is_none());
-    let of_first_rows = [table.column(Role::Family), table.used_quantity()]
+    let of_first_rows = [table.column(Role::Family), table.column(Role::Quantity)]
         .into_iter()
         .flatten();
     let of_first_rows = of_first_rows.filter(|column| {
@@ -71,7 +69,6 @@ fn shared_columns(table: &SheetTable<'_>, names: usize) -> Vec<usize> {
     });
 
     roles
-        .chain(times_of_day)
         .chain(of_first_rows)
         .map(|column| column.index)
         .collect()

@@ -189,7 +189,7 @@ fn report(machines: &[OrderedRows], steps: &[EarlierStep], findings: &mut Findin
     });
     let edited = listed(edited);
     if !edited.is_empty() {
-        findings.assumed(format!(
+        findings.note(format!(
             "its rows, positions and starts disagree, so the order is that of the {edited}"
         ));
     }

@@ -15,7 +15,7 @@ use crate::table::sheet::{SheetTable, check_not_broken};
 /// Returns the indices of the columns that were filtered on.
 pub fn apply(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<Vec<usize>> {
     let mut wanted: BTreeMap<usize, WantedValues> = BTreeMap::new();
-    for filter in &table.options.filters {
+    for filter in &table.config.filters {
         let column = column(table, &filter.column)?.clone();
         let entry = wanted.entry(column.index).or_insert(WantedValues {
             column,
@@ -39,7 +39,7 @@ pub fn apply(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<Vec<
     );
 
     if !wanted.is_empty() {
-        findings.skipped(format!(
+        findings.note(format!(
             "--where keeps {} of {}",
             table.rows.len(),
             count(before, table.grid.row_noun())

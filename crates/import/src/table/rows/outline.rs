@@ -3,33 +3,17 @@
 use engine::model::Decimal;
 
 use crate::cells::units::{Span, Unit};
-use crate::cells::vocabulary::{MILESTONES, NO, OUTLINE_LEVELS, SUMMARY_FLAGS, YES, has};
+use crate::cells::vocabulary::{MILESTONES, OUTLINE_LEVELS, SUMMARY_FLAGS, YES, has};
 use crate::cells::words::words;
 use crate::findings::{Findings, listed};
 use crate::grid::{Cell, Row};
+use crate::options::Assumption;
 use crate::role::Role;
 use crate::table::columns::header::Column;
 use crate::table::sheet::SheetTable;
 
 fn says(cell: &Cell, list: &str) -> bool {
     has(list, &words(&cell.shown()).concat())
-}
-
-/// Takes a column "Summary" of yes and no. One with other text holds the jobs' names.
-pub fn claim(table: &mut SheetTable<'_>) {
-    let is_flag = |column: &&Column| {
-        has(SUMMARY_FLAGS, &column.title.spelling())
-            && !table.is_taken(column)
-            && table.cells(column).next().is_some()
-            && table
-                .cells(column)
-                .all(|cell| says(cell, YES) || says(cell, NO))
-    };
-    if !table.options.columns.contains_key(&Role::Outline)
-        && let Some(column) = table.header.columns.iter().find(is_flag)
-    {
-        table.roles.insert(Role::Outline, column.clone());
-    }
 }
 
 /// Whether the row adds up the next: by its flag, by their levels, or by codes such as 2 and 2.1.
@@ -76,7 +60,7 @@ pub fn drop_summaries(table: &mut SheetTable<'_>, findings: &mut Findings) {
     }
 
     let names = listed(summaries.iter().map(|row| table.label(row)));
-    findings.skipped(format!(
+    findings.note(format!(
         "left out {names}, which by {} only adds up the rows under it; --column outline=none keeps it",
         column.quoted()
     ));
@@ -85,9 +69,10 @@ pub fn drop_summaries(table: &mut SheetTable<'_>, findings: &mut Findings) {
         cell.is_some_and(|cell| !cell.says_nothing())
     };
     if summaries.iter().any(has_due_date) && !jobs.iter().all(has_due_date) {
-        findings.doubted(format!(
-            "the due date of {names} is not passed on to the rows under it; give each its own"
-        ));
+        findings.assume(
+            Assumption::SummaryDates,
+            format!("the due date of {names} is not passed on to the rows under it"),
+        );
     }
     table.rows = jobs;
 }
@@ -120,7 +105,7 @@ pub fn drop_milestones(table: &mut SheetTable<'_>, findings: &mut Findings) {
         .partition(|row| takes_no_time(row) && is_milestone(row));
 
     if !milestones.is_empty() {
-        findings.skipped(format!(
+        findings.note(format!(
             "left out the milestone {}, which is no work; its date is not checked",
             listed(milestones.iter().map(|row| table.label(row)))
         ));

@@ -4,31 +4,34 @@ use anyhow::{Context, Result, ensure};
 
 use crate::findings::{Findings, listed, quoted};
 use crate::grid::{Cell, GridOrigin, Row};
+use crate::options::Assumption;
 use crate::role::Role;
 use crate::table::sheet::{SheetTable, check_not_broken};
 
 /// So many rows show whether a file's rows differ in width.
 const COMPARED_ROWS: usize = 50;
 
-/// Before any row is dropped for what it says, each must say it under the right titles.
-pub fn check(table: &SheetTable<'_>) -> Result<()> {
-    let widths = || table.rows.iter().take(COMPARED_ROWS).map(|row| row.width);
-    let is_ragged = widths().min() != widths().max();
+impl SheetTable<'_> {
+    /// Before any row is dropped for what it says, each must say it under the right titles.
+    pub fn check_shape(&self) -> Result<()> {
+        let widths = || self.rows.iter().take(COMPARED_ROWS).map(|row| row.width);
+        let is_ragged = widths().min() != widths().max();
 
-    for row in &table.rows {
-        check_width(table, row, is_ragged)?;
-        if row.cells().all(Cell::is_broken) {
-            let place = || {
-                format!(
-                    "{} starts with {} and has no values",
-                    table.grid.name_of(row),
-                    row.first().shown()
-                )
-            };
-            check_not_broken(row.first()).with_context(place)?;
+        for row in &self.rows {
+            check_width(self, row, is_ragged)?;
+            if row.cells().all(Cell::is_broken) {
+                let place = || {
+                    format!(
+                        "{} starts with {} and has no values",
+                        self.grid.name_of(row),
+                        row.first().shown()
+                    )
+                };
+                check_not_broken(row.first()).with_context(place)?;
+            }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 fn check_width(table: &SheetTable<'_>, row: &Row, is_ragged: bool) -> Result<()> {
@@ -62,7 +65,7 @@ fn check_width(table: &SheetTable<'_>, row: &Row, is_ragged: bool) -> Result<()>
 }
 
 /// A row that starts with "# " and has values is read as a job.
-pub fn doubt_commented(table: &SheetTable<'_>, findings: &mut Findings) {
+pub fn check_commented(table: &SheetTable<'_>, findings: &mut Findings) {
     let is_commented = |row: &&&Row| {
         row.first()
             .as_text()
@@ -76,15 +79,19 @@ pub fn doubt_commented(table: &SheetTable<'_>, findings: &mut Findings) {
         .collect();
 
     if !numbers.is_empty() {
-        findings.doubted(format!(
-            "a # starts {} {}, whose values still count as a job; remove the # or the job",
-            table.grid.row_noun(),
-            listed(numbers)
-        ));
+        findings.assume(
+            Assumption::OddRows,
+            format!(
+                "a # starts {} {}, whose values still count as a job",
+                table.grid.row_noun(),
+                listed(numbers)
+            ),
+        );
     }
 }
 
-pub fn names(table: &SheetTable<'_>) -> Vec<String> {
+/// Returns each row's name. In a sheet that `has_steps`, the name includes the row's part.
+pub fn names(table: &SheetTable<'_>, has_steps: bool) -> Vec<String> {
     let Some(column) = table.column(Role::Job) else {
         return Vec::new();
     };
@@ -92,6 +99,7 @@ pub fn names(table: &SheetTable<'_>) -> Vec<String> {
         None | Some(Cell::Date(_) | Cell::Time { .. } | Cell::Uncalculated) => {
             format!("job {number}")
         }
+        Some(cell) if has_steps => table.with_part(row, without_formula_guard(cell.shown())),
         Some(cell) => without_formula_guard(cell.shown()),
     };
     table.rows.iter().zip(1..).map(name).collect()
@@ -100,7 +108,7 @@ pub fn names(table: &SheetTable<'_>) -> Vec<String> {
 pub fn note_repeated(names: &[String], findings: &mut Findings) {
     let mut seen = std::collections::HashSet::new();
     if let Some(repeated) = names.iter().find(|name| !seen.insert(*name)) {
-        findings.assumed(format!(
+        findings.note(format!(
             "the name {} is on more than one row, and each row counts as a job",
             quoted(repeated)
         ));

@@ -3,11 +3,11 @@
 use anyhow::{Result, bail};
 use engine::model::Decimal;
 
-use crate::cells::units::{DayLength, Span};
 use crate::cells::vocabulary::{TOTALS, has};
 use crate::cells::words::words;
 use crate::findings::{Findings, listed, quoted};
 use crate::grid::{Cell, Row};
+use crate::options::Assumption;
 use crate::role::Role;
 use crate::table::sheet::SheetTable;
 
@@ -37,7 +37,10 @@ pub fn drop_totals(table: &mut SheetTable<'_>, findings: &mut Findings) -> Resul
     };
 
     for (index, &row) in table.rows.iter().enumerate() {
-        let duration = cell(table, row, summed).and_then(|cell| amount(table, cell));
+        let duration = table
+            .column(summed)
+            .zip(table.cell(row, summed))
+            .and_then(|it| table.length(it.0, it.1));
         let is_sum =
             duration.is_some_and(|duration| duration == since_total || duration == since_start);
         let has_formula = table
@@ -46,14 +49,14 @@ pub fn drop_totals(table: &mut SheetTable<'_>, findings: &mut Findings) -> Resul
         let label = label(table, row);
 
         let lacks_due_date =
-            cell(table, row, Role::D).is_none() && (label == Label::Total || !may_have_none);
+            table.cell(row, Role::D).is_none() && (label == Label::Total || !may_have_none);
         if has_formula || (label > Label::Plain && (is_sum || lacks_due_date)) {
             totals.push(row.number);
             since_total = Decimal::ZERO;
             continue;
         }
 
-        let is_unnamed = table.column(Role::Job).is_some() && cell(table, row, Role::Job).is_none();
+        let is_unnamed = table.column(Role::Job).is_some() && table.cell(row, Role::Job).is_none();
         let is_last = index + 1 == table.rows.len();
         let name = table.grid.name_of(row);
         if label == Label::Total {
@@ -76,35 +79,23 @@ pub fn drop_totals(table: &mut SheetTable<'_>, findings: &mut Findings) -> Resul
     }
 
     if !totals.is_empty() {
-        findings.skipped(format!(
+        findings.note(format!(
             "left out the totals in {} {}",
             table.grid.row_noun(),
             listed(totals)
         ));
     }
     if !doubtful.is_empty() {
-        findings.doubted(format!(
-            "{} may be a total, but is not the sum of those above and so counts as a job; remove \
-             or rename it",
-            listed(doubtful)
-        ));
+        findings.assume(
+            Assumption::OddRows,
+            format!(
+                "{} may be a total, but is not the sum of those above and so counts as a job",
+                listed(doubtful)
+            ),
+        );
     }
     table.rows = jobs;
     Ok(())
-}
-
-fn cell<'a>(table: &SheetTable<'_>, row: &'a Row, role: Role) -> Option<&'a Cell> {
-    row.get(table.column(role)?.index)
-}
-
-/// The cell's amount, in any unit that is the same down a column.
-fn amount(table: &SheetTable<'_>, cell: &Cell) -> Option<Decimal> {
-    let span = match cell {
-        Cell::Time { days, .. } => Some(Span::of_whole_days(*days, false)),
-        other => Span::parse(&other.shown(), table.mark, None),
-    };
-    span.map(|span| span.milliseconds(DayLength::default()))
-        .or_else(|| table.number(cell).ok())
 }
 
 fn label(table: &SheetTable<'_>, row: &Row) -> Label {
@@ -119,7 +110,7 @@ fn label(table: &SheetTable<'_>, row: &Row) -> Label {
         }
     };
 
-    let cells = [Some(row.first()), cell(table, row, Role::Job)];
+    let cells = [Some(row.first()), table.cell(row, Role::Job)];
     let labels = cells
         .into_iter()
         .flatten()

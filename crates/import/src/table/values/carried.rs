@@ -5,11 +5,10 @@ use std::collections::BTreeMap;
 use engine::model::Decimal;
 
 use crate::details::{Carried, OtherColumn};
-use crate::grid::{Cell, Row};
+use crate::grid::Cell;
 use crate::role::Role;
 use crate::table::columns::header::Column;
-use crate::table::columns::wide;
-use crate::table::sheet::{SetupUse, SheetTable};
+use crate::table::sheet::SheetTable;
 
 /// A spreadsheet keeps no more digits than this, so a longer number is a code.
 const MOST_DIGITS: usize = 15;
@@ -18,14 +17,13 @@ const MOST_DIGITS: usize = 15;
 pub fn columns(table: &SheetTable<'_>, weights: &[Decimal]) -> Vec<OtherColumn> {
     let is_shown = |role: Role, column: &Column| match role {
         Role::Job | Role::D | Role::Release | Role::Machine | Role::Step => true,
-        _ if wide::is_made(column) => true,
+        _ if column.is_made() => true,
         Role::P => {
-            let added_setup = table
-                .column(Role::Setup)
-                .filter(|_| table.setup_use() == SetupUse::Added);
-            let is_added_to = [added_setup, table.used_quantity()];
-            let is_reduced = [Role::Remaining, Role::Progress].map(|it| table.column(it));
-            is_added_to.iter().chain(&is_reduced).all(Option::is_none)
+            let has_added_setup = table.has(Role::Setup) && !table.has_setups_on_change();
+            !has_added_setup
+                && [Role::Quantity, Role::Remaining, Role::Progress]
+                    .iter()
+                    .all(|&it| !table.has(it))
         }
         Role::W => {
             let numbers = table.cells(column).map(|cell| table.number(cell).ok());
@@ -75,27 +73,8 @@ fn carried(cell: &Cell) -> Option<Carried> {
     })
 }
 
-/// A description for each row, where the names are codes or those of whole jobs, and another column of names is in words.
-pub fn descriptions(table: &SheetTable<'_>, has_steps: bool) -> Vec<Option<String>> {
-    let is_mostly_codes = |column: &Column| {
-        let is_code = |cell: &&Cell| {
-            let text = cell.shown();
-            2 * text.chars().filter(|c| c.is_alphabetic()).count() <= text.chars().count()
-        };
-        2 * table.cells(column).filter(is_code).count() >= table.cells(column).count()
-    };
-    if !has_steps && !table.column(Role::Job).is_some_and(is_mostly_codes) {
-        return Vec::new();
-    }
-
-    let mut others = table
-        .header
-        .columns
-        .iter()
-        .filter(|it| !has_steps || !table.is_taken(it));
-    let Some(column) = others.find(|it| it.fit(Role::Job).is_some() && !is_mostly_codes(it)) else {
-        return Vec::new();
-    };
-    let description = |row: &&Row| row.get(column.index).map(Cell::shown);
-    table.rows.iter().map(description).collect()
+/// Returns a description for each row, or none at all.
+pub fn descriptions(table: &SheetTable<'_>) -> Vec<Option<String>> {
+    let rows = table.rows.iter().filter(|_| table.has(Role::Description));
+    rows.map(|row| table.text(row, Role::Description)).collect()
 }

@@ -1,81 +1,167 @@
 //! Faults that only show across the rows.
 
-use anyhow::Result;
-use engine::model::Decimal;
+use std::ops::RangeInclusive;
 
-use super::numeric_dates;
-use super::times::Times;
+use super::dates::SERIALS;
+use super::times::{Times, unit_entry};
 use crate::calendar::{DAY, Moment, WallTime};
+use crate::cells::units::Unit;
 use crate::details::Due;
 use crate::findings::Findings;
+use crate::grid::Cell;
 use crate::jobs::Jobs;
-use crate::plausibility::{Oddity, oddity};
+use crate::plausibility::{Oddity, oddity, total_duration};
 use crate::role::Role;
 use crate::table::columns::header::Column;
 use crate::table::sheet::SheetTable;
 
-/// An open job that is so long overdue more likely has the wrong year.
+/// An open job that is overdue by this many seconds more likely has the wrong year.
 const LONG_OVERDUE: i64 = 300 * DAY;
+/// The years from about 2000 to 2060 as yyyymmdd, and as Unix counts seconds and milliseconds.
+const COMPACT_DATES: RangeInclusive<i64> = 19_900_101..=20_991_231;
+const TIMESTAMPS: [RangeInclusive<i64>; 2] = [
+    946_684_800..=2_840_140_800,
+    946_684_800_000..=2_840_140_800_000,
+];
+/// Headers this short are the textbook's symbols, whose columns share one unit.
+const LONGEST_SYMBOL: usize = 2;
 
-pub fn check(
-    table: &SheetTable<'_>,
-    times: &Times,
-    jobs: &Jobs,
-    findings: &mut Findings,
-) -> Result<()> {
-    doubt_releases(table, jobs, findings);
-    match jobs
+pub fn check(table: &SheetTable<'_>, times: &Times, jobs: &Jobs, findings: &mut Findings) {
+    let Some(due) = table.column(Role::D) else {
+        return;
+    };
+    if let Some(timeline) = jobs
         .details
         .timeline
         .as_ref()
-        .zip(table.dated_column(Role::D))
+        .filter(|_| table.dated_column(Role::D).is_some())
     {
-        Some((timeline, due)) => doubt_dates(table, due, jobs, timeline.calendar.start(), findings),
-        None => check_counts(table, times, jobs, findings)?,
+        return warn_of_past_dates(table, due, jobs, timeline.calendar.start(), findings);
     }
-    Ok(())
-}
-
-fn check_counts(
-    table: &SheetTable<'_>,
-    times: &Times,
-    jobs: &Jobs,
-    findings: &mut Findings,
-) -> Result<()> {
-    let Some((duration, due)) = table.column(Role::P).zip(table.column(Role::D)) else {
-        return Ok(());
-    };
-    let doubts = findings.0.len();
-    let has_due_unit = !times.is_due_bare || table.options.unit.is_some();
-    if times.is_due_bare && (!has_due_unit || table.options.states_calendar()) {
-        numeric_dates::check(table, due, &jobs.jobs, findings)?;
-    }
-
-    let is_confirmed = [Role::P, Role::D]
+    let has_unit = !times.is_due_bare || table.config.unit.is_some();
+    let total = total_duration(&jobs.jobs);
+    let can_be_late = jobs
+        .jobs
         .iter()
-        .all(|&role| table.options.column(role).is_some());
-    let odd = oddity(&jobs.jobs).filter(|odd| match odd {
-        Oddity::AllLate => true,
-        Oddity::DueTooSoon => jobs.machines.len() <= 1,
-        Oddity::DueTooLate => !has_due_unit && jobs.releases.is_empty(),
-    });
-    if let Some(odd) = odd
-        && !is_confirmed
-        && findings.0.len() == doubts
+        .any(|job| job.d > 0.into() && job.d < total);
+    // Beside a calendar, `unit` may be meant for the durations alone.
+    if times.is_due_bare
+        && (!has_unit || table.config.states_calendar())
+        && let Some(disguise) = disguise(table, due, can_be_late)
     {
-        findings.doubted(format!(
-            "{odd}, so {} or {} is probably the wrong column or in another unit; put the units in \
-             the headers, as in \"due (h)\", or confirm both with {} {}",
-            duration.quoted(),
+        let text = format!(
+            "the numbers in {} look like {}; write dates as in 2026-12-21 09:30, give --dates numbers for 46377 or 20261221, \
+             or give --units d=h or another unit if they count from the start",
             due.quoted(),
-            table.flag(Role::P, duration),
-            table.flag(Role::D, due)
-        ));
+            disguise.description
+        );
+        return match disguise.is_readable {
+            true => findings.suggest("dates", "numbers", text),
+            false => findings.doubt("units", text),
+        };
     }
-    Ok(())
+    let odd = oddity(&jobs.jobs).filter(|odd| match odd {
+        Oddity::AllLate => table.config.unit.is_none(),
+        Oddity::DueTooSoon => jobs.machines.len() <= 1 && !has_unit,
+        Oddity::DueTooLate => jobs.releases.is_empty() && !has_unit,
+    });
+    match odd {
+        Some(odd) if has_unit || due.title.spelling().len() <= LONGEST_SYMBOL => {
+            findings.warn(format!("{odd}; check the columns and their units"));
+        }
+        Some(odd) => {
+            let unit = times.unit.unwrap_or(Unit::Hours);
+            let text = format!(
+                "{odd}, so {} may be in another unit than the durations; give its unit as in --units d={}",
+                due.quoted(),
+                String::from(unit)
+            );
+            findings.suggest("units", unit_entry(Role::D, unit), text);
+        }
+        None => {}
+    }
 }
 
-fn doubt_dates(
+/// What a column of plain numbers seems to be instead.
+pub struct Disguise {
+    description: &'static str,
+    /// Whether `dates = "numbers"` reads it.
+    is_readable: bool,
+}
+
+/// Recognises dates and times of day that pose as counts. Large numbers are counts if a job `can_be_late` by them.
+pub fn disguise(table: &SheetTable<'_>, column: &Column, can_be_late: bool) -> Option<Disguise> {
+    let numbers = table
+        .cells(column)
+        .filter_map(|cell| table.number(cell).ok());
+    let numbers: Vec<i128> = numbers.map(|it| it.floor(0)).filter(|&it| it > 0).collect();
+    let are_in = |range: &RangeInclusive<i64>| {
+        let inside = numbers
+            .iter()
+            .filter(|&&it| i64::try_from(it).is_ok_and(|it| range.contains(&it)));
+        !can_be_late && 2 * inside.count() > numbers.len()
+    };
+    let texts: Vec<String> = table.cells(column).map(Cell::shown).collect();
+    let pair = |first: &str, second: &str| {
+        let is_short = (1..=2).contains(&first.len()) && second.len() == 2;
+        first
+            .parse::<u32>()
+            .ok()
+            .zip(second.parse::<u32>().ok())
+            .filter(|_| is_short)
+    };
+    let joined = |text: &String| {
+        text.split_at_checked(text.len().checked_sub(2)?)
+            .and_then(|it| pair(it.0, it.1))
+    };
+    let dotted = |text: &String| text.split_once('.').and_then(|it| pair(it.0, it.1));
+    let joined: Vec<_> = texts
+        .iter()
+        .map(joined)
+        .collect::<Option<_>>()
+        .unwrap_or_default();
+    let dotted: Vec<_> = texts
+        .iter()
+        .map(dotted)
+        .collect::<Option<_>>()
+        .unwrap_or_default();
+    // People plan to five minutes, in the daytime. Ordinary decimals end in quarters or tenths.
+    let are_times = |pairs: &[(u32, u32)]| {
+        !pairs.is_empty()
+            && pairs
+                .iter()
+                .all(|&(hour, minute)| (5..=24).contains(&hour) && minute < 60 && minute % 5 == 0)
+    };
+    let is_date = |day: u32, month: u32| (1..=31).contains(&day) && (1..=12).contains(&month);
+    let is_unusual = dotted.iter().any(|it| it.1 % 25 != 0 && it.1 % 10 != 0);
+    let is_padded = texts
+        .iter()
+        .any(|text| text.len() == 4 && text.starts_with('0'));
+    let (description, is_readable) = match () {
+        _ if are_in(&SERIALS) => ("a spreadsheet's serial number for a calendar date", true),
+        _ if are_in(&COMPACT_DATES) => ("a calendar date", true),
+        _ if TIMESTAMPS.iter().any(are_in) => ("a Unix timestamp for a calendar date", false),
+        _ if !joined.is_empty() && is_padded || are_times(&joined) && !can_be_late => {
+            ("a time of day", false)
+        }
+        _ if is_unusual && dotted.iter().all(|it| is_date(it.0, it.1)) => {
+            ("a calendar date, as day.month", false)
+        }
+        _ if are_times(&dotted) && dotted.iter().any(|it| [15, 30, 45].contains(&it.1)) => {
+            ("a time of day", false)
+        }
+        _ if is_unusual && dotted.iter().all(|it| is_date(it.1, it.0)) => {
+            ("a calendar date, as month.day", false)
+        }
+        _ => return None,
+    };
+    Some(Disguise {
+        description,
+        is_readable,
+    })
+}
+
+fn warn_of_past_dates(
     table: &SheetTable<'_>,
     column: &Column,
     jobs: &Jobs,
@@ -83,48 +169,23 @@ fn doubt_dates(
     findings: &mut Findings,
 ) {
     let rows = table.rows.iter().zip(&jobs.details.dues);
-    let dates: Vec<(_, Moment)> = rows
-        .filter_map(|(&row, due)| match due {
-            Due::On(date) => Some((row, *date)),
-            _ => None,
-        })
-        .collect();
+    let dates = rows.filter_map(|(&row, due)| match due {
+        Due::On(date) => Some((row, *date)),
+        _ => None,
+    });
+    let dates: Vec<(_, Moment)> = dates.collect();
     let Some(&(row, earliest)) = dates.iter().min_by_key(|(_, date)| date.end()) else {
         return;
     };
-
     if dates.iter().all(|(_, date)| date.end() <= start) {
-        findings.doubted(format!(
+        findings.warn(format!(
             "every date in {} is past at the start, which is {start}; give another with --start",
             column.quoted()
         ));
     } else if start.since(earliest.end()) > LONG_OVERDUE {
-        findings.doubted(format!(
-            "{}: {earliest} is long past, and the job counts as overdue; correct its year if that \
-             is wrong",
+        findings.warn(format!(
+            "{}: {earliest} is long past, and the job counts as overdue; correct its year if that is wrong",
             table.place(row, column)
-        ));
-    }
-}
-
-fn doubt_releases(table: &SheetTable<'_>, jobs: &Jobs, findings: &mut Findings) {
-    let Some(column) = table.column(Role::Release) else {
-        return;
-    };
-    let pairs = jobs.releases.iter().zip(&jobs.jobs);
-    let mut held = pairs
-        .filter(|(release, _)| **release > Decimal::ZERO)
-        .peekable();
-
-    if table.named_column(Role::Release).is_none()
-        && held.peek().is_some()
-        && held.all(|(release, job)| *release >= job.d)
-    {
-        findings.doubted(format!(
-            "no job that {} holds back is released before it is due, so that may be the wrong \
-             column or in another unit; confirm it with {}, or give --column release=none",
-            column.quoted(),
-            table.flag(Role::Release, column)
         ));
     }
 }

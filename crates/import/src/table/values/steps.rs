@@ -2,245 +2,208 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use engine::model::{Decimal, Shop};
 
-use crate::cells::vocabulary::{ORDER_HEADERS, has};
-use crate::details::{Due, Machine, machines_by_row};
-use crate::findings::{Findings, listed, quoted};
+use crate::details::Due;
+use crate::findings::{Findings, quoted};
 use crate::grid::{Cell, Row};
 use crate::jobs::Jobs;
-use crate::machine_name::{are_alike, spelling};
+use crate::machine_name::key_of;
+use crate::options::{Assumption, RowKind};
 use crate::role::Role;
 use crate::shops::steps::{StepRow, rows_by_job};
 use crate::table::columns::header::Column;
-use crate::table::columns::{parts, wide};
 use crate::table::sheet::SheetTable;
 
-/// Whether rows with one name are one job.
-pub fn are_rows(
-    table: &SheetTable<'_>,
-    machines: &[Machine],
-    findings: &mut Findings,
-) -> Result<bool> {
-    if table.options.shop.is_some() && table.column(Role::Machine).is_some() {
-        return Ok(true);
-    }
-    if !table.is_plan() || table.options.ignores(Role::Step) {
-        return Ok(false);
-    }
-    if let Some(step) = table.column(Role::Step) {
-        ensure!(
-            table.column(Role::Job).is_some() || wide::is_made(step),
-            NO_NAMES
-        );
-        return Ok(true);
-    }
-
-    let spread = table
-        .column(Role::Job)
-        .map(|jobs| on_several_machines(table, jobs, machines));
-    if let Some(spread) = spread.filter(|names| !names.is_empty()) {
-        findings.assumed(format!(
-            "rows with one name are the steps of a job, from top to bottom, since {} is on \
-             several machines; --column step=none makes each row a job",
-            quoted(&spread[0])
-        ));
-        return Ok(true);
-    }
-
-    for orders in table
-        .free_columns()
-        .filter(|it| has(ORDER_HEADERS, &it.title.spelling()))
-    {
-        let spread = on_several_machines(table, orders, machines);
-        if !spread.is_empty() {
-            findings.doubted(format!(
-                "each row is planned by itself, though {} has {} on several machines; if those \
-                 rows are steps, give {}, and otherwise --column step=none",
-                orders.quoted(),
-                listed(spread.iter().map(|name| quoted(name))),
-                table.flag(Role::Job, orders)
-            ));
-        }
-    }
-    Ok(false)
-}
-
-const NO_NAMES: &str =
-    "its rows are steps, so it needs a column that names each one's job; give --column job=HEADER";
-
-/// The names in the column whose rows do not all have the same machines.
-fn on_several_machines(
-    table: &SheetTable<'_>,
-    column: &Column,
-    machines: &[Machine],
-) -> Vec<String> {
-    let machines_of = machines_by_row(machines, table.rows.len());
-
-    // A name is taken out once it is found, so that it is listed once.
-    let mut first_machines = HashMap::new();
-    let mut spread = Vec::new();
-    for (row, own) in table.rows.iter().zip(&machines_of) {
-        if let Some(name) = row.get(column.index).map(Cell::shown) {
-            let first = first_machines
-                .entry(parts::with_part(table, row, name.clone()).to_lowercase())
-                .or_insert(Some(own));
-            if first.take_if(|first| *first != own).is_some() {
-                spread.push(name);
+/// Returns whether the rows with one name are one job.
+pub fn are_rows(table: &SheetTable<'_>, findings: &mut Findings) -> Result<bool> {
+    let config = table.config;
+    let is_stated_shop =
+        config.shop.is_some_and(|shop| shop != Shop::Single) && table.has(Role::Machine);
+    let are_steps = match config.rows {
+        _ if table.has(Role::Step) => true,
+        Some(kind) => kind == RowKind::Steps,
+        None if is_stated_shop => true,
+        None if config.is_off(Role::Step) => false,
+        None => {
+            let spread = table
+                .column(Role::Job)
+                .and_then(|jobs| on_several_machines(table, jobs));
+            if let Some(name) = &spread {
+                let text = format!(
+                    "{} is on several machines; give --rows steps if the rows with one name are a job's steps from top \
+                     to bottom, or --rows jobs if each row is a job",
+                    quoted(name)
+                );
+                findings.suggest("rows", "steps", text);
             }
+            spread.is_some()
         }
-    }
-    spread
+    };
+    ensure!(
+        !are_steps
+            || table.has(Role::Job)
+            || table.is_wide()
+            || config.shop == Some(Shop::Parallel),
+        "its rows are steps, so it needs a column that names each one's job; give --column job=HEADER"
+    );
+    Ok(are_steps)
 }
 
-/// Unless the sheet `has_steps`, each row is a job.
-pub fn rows(table: &SheetTable<'_>, jobs: &Jobs, has_steps: bool) -> Result<Vec<StepRow>> {
-    let is_wide = table.column(Role::Step).is_some_and(wide::is_made);
-    let has_names = table.column(Role::Job).is_some();
-    ensure!(
-        has_names || is_wide || !has_steps || table.options.shop == Some(Shop::Parallel),
-        NO_NAMES
-    );
-    let is_filled = |row: &Row, role: Role| table.text(row, role).is_some();
+/// Returns the first name in the column whose rows have different cells in the column of machines.
+pub fn on_several_machines(table: &SheetTable<'_>, names: &Column) -> Option<String> {
+    table
+        .column(Role::Machine)
+        .filter(|_| table.config.shop != Some(Shop::Single))?;
+    let mut first_machines = HashMap::new();
+    table.rows.iter().find_map(|row| {
+        let name = row.get(names.index)?.shown();
+        let machine = key_of(&table.text(row, Role::Machine)?);
+        let key = table.with_part(row, name.clone()).to_lowercase();
+        (*first_machines.entry(key).or_insert(machine.clone()) != machine).then_some(name)
+    })
+}
 
-    let mut numbers = StepNumbers::new(table);
+/// Reads each row as a step. Unless the sheet `has_steps`, each row is a job of one step.
+pub fn rows(
+    table: &SheetTable<'_>,
+    jobs: &Jobs,
+    has_steps: bool,
+    findings: &mut Findings,
+) -> Result<Vec<StepRow>> {
+    let is_filled = |row: &Row, role: Role| table.cell(row, role).is_some();
+    let number_of = |row: &&Row| table.step_number(table.cell(row, Role::Step)?);
+    let numbers: Vec<Option<Decimal>> = table.rows.iter().map(number_of).collect();
+    let mut cells = table.rows.iter().zip(&numbers);
+    let word = cells.find(|(row, number)| number.is_none() && is_filled(row, Role::Step));
+    if let Some((row, _)) = word.filter(|_| numbers.iter().any(Option::is_some)) {
+        let text = format!(
+            "the step in {} has no number, so all steps go from top to bottom",
+            table.grid.name_of(row)
+        );
+        findings.assume(Assumption::StepOrder, text);
+    }
+    let mut last_words: HashMap<usize, (String, i64)> = HashMap::new();
     let mut jobs_by_name = HashMap::new();
     let mut steps: Vec<StepRow> = Vec::new();
     for (index, &row) in table.rows.iter().enumerate() {
-        let place = table.grid.name_of(row);
-        ensure!(
-            table.is_plan() || is_filled(row, Role::Machine),
-            "{place} names no machine; fill it in"
-        );
-
-        // In a stated shop, a row with no name belongs to the job above it.
-        let continues =
-            table.options.shop.is_some() && has_steps && has_names && !is_filled(row, Role::Job);
+        // A row with no name belongs to the job above it.
+        let continues = has_steps
+            && table.has(Role::Job)
+            && !is_filled(row, Role::Job)
+            && !table.has(Role::Step);
         let name = match steps.last() {
             Some(above) if continues => above.name.clone(),
             _ => jobs
                 .names
                 .get(index)
                 .cloned()
-                .unwrap_or((index + 1).to_string()),
+                .unwrap_or_else(|| (index + 1).to_string()),
         };
         let key = match has_steps {
-            true if is_wide => row.number.to_string(),
+            true if table.is_wide() => row.number.to_string(),
             true => name.to_lowercase(),
             false => index.to_string(),
         };
         let known = jobs_by_name.len();
         let job = *jobs_by_name.entry(key).or_insert(known);
-
+        let label = table.text(row, Role::Step);
+        // Steps that are words come from top to bottom, and rows that repeat a word are its choices.
+        let mut place_of_word = |word: &String| {
+            let (last, number) = last_words.entry(job).or_default();
+            *number += i64::from(*last != word.to_lowercase());
+            *last = word.to_lowercase();
+            Decimal::from(*number)
+        };
         let read = jobs.jobs[index];
-        let release = jobs.releases.get(index).copied();
-        let family = table.column(Role::Family).and_then(|it| row.get(it.index));
+        let family = table
+            .cell(row, Role::Family)
+            .filter(|cell| !cell.says_nothing());
         steps.push(StepRow {
-            place,
+            place: table.grid.name_of(row),
             job,
             name,
-            step: numbers.of(row, job)?,
-            label: table.text(row, Role::Step),
+            step: word.map_or(numbers[index], |_| label.as_ref().map(&mut place_of_word)),
+            label,
             p: read.p,
             weight: is_filled(row, Role::W).then_some(read.w),
             due: (jobs.details.due(index) != Due::Never).then_some(read.d),
-            release: release.filter(|_| is_filled(row, Role::Release)),
-            family: family.filter(|cell| !cell.says_nothing()).map(Cell::shown),
+            release: jobs
+                .releases
+                .get(index)
+                .copied()
+                .filter(|_| is_filled(row, Role::Release)),
+            family: family.map(Cell::shown),
             changeover: jobs
                 .changeovers
                 .get(index)
                 .copied()
                 .unwrap_or(Decimal::ZERO),
-            is_under_way: jobs.under_way.get(index) == Some(&true),
+            is_under_way: jobs.under_way[index],
         });
     }
-    let mut row_counts = vec![0; jobs_by_name.len()];
-    steps.iter().for_each(|row| row_counts[row.job] += 1);
-    let mut unnumbered = steps
-        .iter()
-        .filter(|row| row.step.is_none() && table.column(Role::Step).is_some());
-    if let Some(row) = unnumbered.find(|row| row_counts[row.job] > 1) {
-        bail!(
-            "{} has no step, and job {} has several; every step needs its number",
-            row.place,
-            quoted(&row.name)
-        );
+    if table.has(Role::Step) {
+        check_numbers(table, &steps, findings)?;
     }
     Ok(steps)
 }
 
-/// A slip in one row's name would make a job of its own, whose step then waits for nothing.
-pub fn doubt_split_jobs(rows: &[StepRow], findings: &mut Findings) {
-    /// Names are compared pair by pair, so only this many lone rows are held against all the jobs.
-    const MOST_COMPARED: usize = 100;
-
-    let with_rows = |own: Vec<usize>| own.into_iter().map(|index| &rows[index]).collect();
-    let jobs: Vec<Vec<&StepRow>> = rows_by_job(rows).into_iter().map(with_rows).collect();
-    let spellings: Vec<Vec<String>> = jobs.iter().map(|own| spelling(&own[0].name)).collect();
-
-    let lone = (0..jobs.len()).filter(|&job| jobs[job].len() == 1);
-    for job in lone.take(MOST_COMPARED) {
-        let row = jobs[job][0];
-        let is_its_job = |&other: &usize| {
-            let is_spelt_alike =
-                jobs[other][0].name != row.name && are_alike(&spellings[job], &spellings[other]);
-            is_spelt_alike
-                && (spellings[job] == spellings[other]
-                    || jobs[other]
-                        .iter()
-                        .all(|it| it.step.is_none() || it.step != row.step))
-        };
-        if let Some(other) = (0..jobs.len()).find(is_its_job) {
-            return findings.doubted(format!(
-                "{} in {} and {} are taken for two jobs; if they are one, spell them alike",
-                quoted(&row.name),
+/// Checks that each step has a number, and that the numbers mean what they seem to.
+fn check_numbers(table: &SheetTable<'_>, steps: &[StepRow], findings: &mut Findings) -> Result<()> {
+    let mut turned = None;
+    let mut choices = None;
+    let mut tasks = None;
+    for own in rows_by_job(steps).iter().filter(|own| own.len() > 1) {
+        if let Some(row) = own
+            .iter()
+            .map(|&index| &steps[index])
+            .find(|row| row.step.is_none())
+        {
+            bail!(
+                "{} has no step, and job {} has several; every step needs its number",
                 row.place,
-                quoted(&jobs[other][0].name)
-            ));
+                quoted(&row.name)
+            );
+        }
+        let mut first_rows = HashMap::new();
+        for (at, &index) in own.iter().enumerate() {
+            let row = &steps[index];
+            // As a decimal 1.10 comes before 1.9, and in an outline after it.
+            let above = &steps[own[at.saturating_sub(1)]];
+            let is_turned = |(above, own): (Decimal, Decimal)| {
+                own < above && own.places() > 0 && own.floor(0) == above.floor(0)
+            };
+            let is_decimal = row.label.as_ref().is_some_and(|it| it.contains('.'));
+            turned = turned.or(
+                (is_decimal && above.step.zip(row.step).is_some_and(is_turned))
+                    .then_some([row, above]),
+            );
+            let first = *first_rows.entry(row.step).or_insert(index);
+            let [one, other] =
+                [first, index].map(|it| table.cell(table.rows[it], Role::Description));
+            choices = choices.or((first < index).then_some(()));
+            tasks = tasks.or(one
+                .zip(other)
+                .filter(|it| it.0 != it.1)
+                .map(|_| [&steps[first], row]));
         }
     }
-}
-
-/// What puts a job's rows in order.
-struct StepNumbers<'a> {
-    table: &'a SheetTable<'a>,
-    /// Steps that are words come from top to bottom.
-    are_words: bool,
-    /// The last word of each job, and its number.
-    last_words: HashMap<usize, (String, i64)>,
-}
-
-impl<'a> StepNumbers<'a> {
-    fn new(table: &'a SheetTable<'a>) -> Self {
-        Self {
-            table,
-            are_words: table.is_plan() && !table.has_numbered_steps(),
-            last_words: HashMap::new(),
-        }
+    if let Some([row, above]) = turned {
+        let text = format!(
+            "the step of {} comes before that of {}, since its number is the smaller",
+            row.place, above.place
+        );
+        findings.assume(Assumption::StepOrder, text);
     }
-
-    fn of(&mut self, row: &Row, job: usize) -> Result<Option<Decimal>> {
-        let table = self.table;
-        let Some(column) = table
-            .column(Role::Step)
-            .filter(|it| row.get(it.index).is_some())
-        else {
-            return Ok(None);
-        };
-
-        let number = table.value(row, Role::Step, column, |cell| {
-            if !self.are_words {
-                return table
-                    .step_number(cell)
-                    .map_or_else(|| table.number(cell), Ok);
-            }
-            let word = cell.shown().to_lowercase();
-            let (last, number) = self.last_words.entry(job).or_default();
-            *number += i64::from(*last != word);
-            *last = word;
-            Ok(Decimal::from(*number))
-        });
-        number.map(Some).context("every step needs its number")
+    if let Some([one, other]) = tasks {
+        let text = format!(
+            "{} and {} have one step number, so only one of them is done, though their descriptions differ",
+            one.place, other.place
+        );
+        findings.assume(Assumption::StepChoices, text);
+    } else if choices.is_some() {
+        findings.note("rows with the same job and step are its choices of machines, and only one of them is done".into());
     }
+    Ok(())
 }

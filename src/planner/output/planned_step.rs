@@ -17,7 +17,7 @@ const CERTAIN: f64 = 1e-9;
 pub(crate) const AT_RISK: f64 = 0.05;
 
 /// A step in its place. Its times count work from the start, in the list's unit. What it says of lateness is its job's.
-pub(crate) struct Slot {
+pub(crate) struct PlannedStep {
     /// The indices of the job, and of the step's row among those of the file.
     pub index: usize,
     pub row: usize,
@@ -43,7 +43,7 @@ pub(crate) struct Slot {
     pub completion: Decimal,
     /// When the job is 90% sure to be done.
     pub promised: f64,
-    pub dates: Option<SlotDates>,
+    pub dates: Option<StepDates>,
 
     pub late: f64,
     pub lateness: f64,
@@ -58,8 +58,8 @@ pub(crate) struct Slot {
     pub has_moved: bool,
 }
 
-/// A slot's times on the wall clock.
-pub(crate) struct SlotDates {
+/// A planned step's times on the wall clock.
+pub(crate) struct StepDates {
     pub start: WallTime,
     pub finish: WallTime,
     pub changeover: Range<WallTime>,
@@ -68,7 +68,7 @@ pub(crate) struct SlotDates {
     pub release: Option<Moment>,
 }
 
-impl Slot {
+impl PlannedStep {
     /// A small chance is not rounded away.
     pub fn risk(&self) -> String {
         match self.late {
@@ -122,7 +122,7 @@ impl Slot {
 }
 
 /// Machine by machine, in the order of the work.
-pub(crate) fn slots(schedule: &AssessedPlan) -> Result<Vec<Slot>> {
+pub(crate) fn planned_steps(schedule: &AssessedPlan) -> Result<Vec<PlannedStep>> {
     let instance = &schedule.named.instance;
     let details = &schedule.details;
     let jobs: Vec<NominalJob> = instance.nominal_jobs().collect();
@@ -131,7 +131,7 @@ pub(crate) fn slots(schedule: &AssessedPlan) -> Result<Vec<Slot>> {
     let nominal = instance.nominal();
     let timetable = Evaluator::new(instance, &schedule.schedule).timetable(nominal);
 
-    let mut slots = Vec::new();
+    let mut planned_steps = Vec::new();
     let mut free = 0;
     let mut previous = None;
     for timed in &timetable.steps {
@@ -159,7 +159,7 @@ pub(crate) fn slots(schedule: &AssessedPlan) -> Result<Vec<Slot>> {
         let completion = timetable.completions[index];
         let changes = schedule.changes.as_ref();
 
-        let mut slot = Slot {
+        let mut planned = PlannedStep {
             index,
             row,
             step: details
@@ -192,56 +192,60 @@ pub(crate) fn slots(schedule: &AssessedPlan) -> Result<Vec<Slot>> {
             has_moved: changes.is_some_and(|it| it.has_moved[step]),
         };
         if let Some(timeline) = &details.timeline {
-            put_on_calendar(&mut slot, schedule, timeline)?;
+            put_on_calendar(&mut planned, schedule, timeline)?;
         }
 
-        slots.push(slot);
+        planned_steps.push(planned);
         free = timed.finish;
         previous = Some(step);
     }
-    Ok(slots)
+    Ok(planned_steps)
 }
 
-fn put_on_calendar(slot: &mut Slot, schedule: &AssessedPlan, timeline: &Timeline) -> Result<()> {
+fn put_on_calendar(
+    planned: &mut PlannedStep,
+    schedule: &AssessedPlan,
+    timeline: &Timeline,
+) -> Result<()> {
     let within_years = |time: Option<WallTime>| {
         time.with_context(|| {
             format!(
                 "job {} would end after the year 9999, with durations in {}; check that unit, the \
                  release dates and --hours",
-                slot.name, timeline.unit
+                planned.name, timeline.unit
             )
         })
     };
-    let finish = within_years(timeline.finish_at(slot.finish.to_f64()))?;
-    let start = within_years(timeline.start_on(slot.machine, slot.start.to_f64()))?;
-    let promised = within_years(timeline.finish_at(slot.promised))?;
+    let finish = within_years(timeline.finish_at(planned.finish.to_f64()))?;
+    let start = within_years(timeline.start_on(planned.machine, planned.start.to_f64()))?;
+    let promised = within_years(timeline.finish_at(planned.promised))?;
     let begins =
-        within_years(timeline.start_on(slot.machine, slot.changeover_times.start.to_f64()))?;
-    let set_up = within_years(timeline.finish_at(slot.changeover_times.end.to_f64()))?;
+        within_years(timeline.start_on(planned.machine, planned.changeover_times.start.to_f64()))?;
+    let set_up = within_years(timeline.finish_at(planned.changeover_times.end.to_f64()))?;
     if let Some(end) = timeline.known_until {
         ensure!(
             finish.max(promised) < end,
             "job {} would end after {end}, which is as far as the machines' own hours are \
              followed; check the unit of the durations and --hours, or split the list",
-            slot.name
+            planned.name
         );
     }
 
-    let due = match schedule.details.due(slot.index) {
-        _ if !slot.has_due_date => None,
-        Due::Counted => timeline.finish_at(slot.job.d.to_f64()).map(Moment::At),
+    let due = match schedule.details.due(planned.index) {
+        _ if !planned.has_due_date => None,
+        Due::Counted => timeline.finish_at(planned.job.d.to_f64()).map(Moment::At),
         Due::On(date) => {
-            slot.is_overdue = date.end() <= timeline.calendar.start();
+            planned.is_overdue = date.end() <= timeline.calendar.start();
             Some(date)
         }
         Due::Never => None,
     };
     let counted_release = || {
-        let release = (slot.release > Decimal::ZERO).then(|| slot.release.to_f64())?;
+        let release = (planned.release > Decimal::ZERO).then(|| planned.release.to_f64())?;
         timeline.start_at(release).map(Moment::At)
     };
 
-    slot.dates = Some(SlotDates {
+    planned.dates = Some(StepDates {
         // A job of under a minute may end at closing time.
         start: start.min(finish),
         finish,
@@ -250,13 +254,13 @@ fn put_on_calendar(slot: &mut Slot, schedule: &AssessedPlan, timeline: &Timeline
         due,
         release: schedule
             .details
-            .release_date(slot.row)
+            .release_date(planned.row)
             .or_else(counted_release),
     });
     Ok(())
 }
 
-/// The slots of each machine that has any, in the order of the plan's.
-pub(crate) fn by_machine(slots: &[Slot]) -> impl Iterator<Item = &[Slot]> {
-    slots.chunk_by(|one, next| one.machine == next.machine)
+/// The planned steps of each machine that has any, in the order of the plan's.
+pub(crate) fn by_machine(planned_steps: &[PlannedStep]) -> impl Iterator<Item = &[PlannedStep]> {
+    planned_steps.chunk_by(|one, next| one.machine == next.machine)
 }
