@@ -81,6 +81,11 @@ impl Solver {
         Some(place)
     }
 
+    /// Returns the name of the solver's grid, or its own name if it is in none.
+    pub fn family(&self) -> String {
+        self.grid_place().map_or(self.name.clone(), |it| it.family)
+    }
+
     /// Returns the folder of a `command` solver's files. Call `relocated` first, in case the study has been moved.
     pub fn start_folder(&self) -> Option<&Path> {
         self.directory

@@ -31,6 +31,8 @@ pub(crate) struct Sweep {
 
 impl Noise {
     pub const PAPER_DRAWS: i64 = 100;
+    /// The value of `model` that selects the paper's Erlang noise, unless a noise of the study has this name.
+    pub const PAPER_MODEL: &str = "paper";
 
     pub fn family(&self) -> Option<&str> {
         self.sweep.as_ref().map(|sweep| &*sweep.family)
@@ -198,6 +200,16 @@ impl StudyDefinition {
     pub fn in_sample_noise(&self, method: &Method) -> Option<&Noise> {
         let noise = self.noise_named(method.model()?)?;
         noise.distribution.given().map(|_| noise)
+    }
+
+    /// Returns the noise that a new `robust` solver plans for if it names none: the study's only noise, unless that
+    /// is the paper's or consists of given scenarios.
+    pub fn default_model(&self) -> Option<&str> {
+        let [noise] = &self.noises[..] else {
+            return None;
+        };
+        let is_usable = !noise.distribution.is_papers() && noise.distribution.given().is_none();
+        is_usable.then_some(&noise.name)
     }
 
     /// Returns the noises of the sweep with this name, or none if a single noise has that name.

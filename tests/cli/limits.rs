@@ -74,10 +74,17 @@ fn a_run_with_several_threads_has_their_cores_to_itself() {
     folder.ok("forget wide --yes");
     let scripts = folder.ok("run --resume --slurm 2 --dry-run");
     assert!(scripts.contains("--cpus-per-task=3"));
-    folder
-        .run("run --resume --threads 2")
-        .exits(0)
-        .says(&["warning: a solver has threads = 3"]);
+    folder.fails(
+        "run --resume --threads 2",
+        &["wide has threads = 3", "--threads 3"],
+    );
+    assert_eq!(
+        folder.number("SELECT count(*) FROM runs WHERE solver = 'wide'"),
+        0.0
+    );
+    folder.ok("run --resume --threads 3");
+    folder.ok("forget narrow --yes");
+    folder.ok("run --resume --threads 2");
 }
 
 #[test]

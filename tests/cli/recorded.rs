@@ -157,7 +157,7 @@ fn a_reply_its_metrics_and_a_saved_sheet_are_all_read() {
     }
 
     let check = || {
-        for number in 0..files.len() {
+        for (number, file) in files.iter().enumerate() {
             let own = format!("run_id = (SELECT run_id FROM runs WHERE solver = 's{number}')");
             let cost = folder.number(&format!("SELECT cost FROM runs WHERE {own}"));
             assert_close(&run["cost"], cost);
@@ -165,7 +165,7 @@ fn a_reply_its_metrics_and_a_saved_sheet_are_all_read() {
                 "SELECT count(*) FROM metrics WHERE {own} AND (name = 'nodes' AND value = 0.1 + 0.2
                      OR name = 'lp.gap' AND value = 1e999 OR name = 'lost' AND value ISNULL)"
             ));
-            assert_eq!(right, 3.0, "{}", files[number]);
+            assert_eq!(right, 3.0, "{file}");
         }
     };
     check();

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use engine::model::{Decimal, Instance, NamedInstance, NominalJob, Traits};
+use engine::solvers::Algorithm;
 use engine::text::count;
 use engine::uncertainty::GivenDraws;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::definition::{InstanceSet, Noise, Solver, Source, StudyDefinition};
+use crate::definition::{InstanceSet, Method, Noise, Solver, Source, StudyDefinition};
 use crate::host::printable;
 use crate::store::Store;
 use crate::study::instance_pages::for_each_instance;
@@ -316,6 +317,12 @@ impl Toml {
             }
         }
 
+        if let Method::BuiltIn(Algorithm::Robust(settings)) = &solver.method
+            && settings.model.is_none()
+            && study.default_model().is_some()
+        {
+            definition.insert("model".into(), Noise::PAPER_MODEL.into());
+        }
         if data == Data::Omitted {
             let variables = definition.get_mut("env").and_then(Value::as_object_mut);
             for value in variables.into_iter().flat_map(Map::values_mut) {

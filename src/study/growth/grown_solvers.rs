@@ -9,6 +9,7 @@ use engine::solvers::Problem;
 use engine::text::quote;
 
 use super::difference::difference;
+use super::models::{check_in_sample, check_model, with_resolved_model};
 use super::problems::problems;
 use crate::definition::{Folder, GridPlace, Method, Solver, StudyDefinition, Version};
 use crate::host::say;
@@ -77,11 +78,12 @@ impl SolverGrowth<'_> {
             );
         }
         let method = request.method(self.study.objective, &self.problems_of(&request.sets)?)?;
+        let method = with_resolved_model(method, request, self.study);
         if request.exported.version_of.is_some() {
             return self.add_kept(request, method);
         }
         let method = self.stored_method(request, requested).unwrap_or(method);
-        self.check_model(request, &method)?;
+        check_model(&method, request, self.study)?;
         let version = checked_version(request, &method)?;
 
         let stored = self
@@ -90,7 +92,8 @@ impl SolverGrowth<'_> {
             .iter()
             .position(|solver| solver.name == *name);
         let stored = stored.or_else(|| self.in_smaller_grid(request, &method, requested));
-        self.check_in_sample(request, &method, stored)?;
+        let stored_solver = stored.map(|index| &self.study.solvers[index]);
+        check_in_sample(&method, request, stored_solver, self.study)?;
         if let Some(index) = stored {
             self.update_file_list(index, &method, &version);
         }
@@ -133,11 +136,8 @@ impl SolverGrowth<'_> {
     /// defaults.
     fn stored_method(&self, request: &SolverRequest, requested: &HashSet<&str>) -> Option<Method> {
         let is_in_smaller_grid = |solver: &&Solver| {
-            let family = solver
-                .grid_place()
-                .map_or(solver.name.clone(), |it| it.family);
             !requested.contains(&*solver.name)
-                && request.family == family
+                && request.family == solver.family()
                 && request.describes(&solver.method)
         };
         let mut runnable = self.study.solvers.iter().filter(|it| it.is_runnable());
@@ -166,43 +166,6 @@ impl SolverGrowth<'_> {
         {
             stored.files.clone_from(&wanted.files);
         }
-    }
-
-    fn check_model(&self, request: &SolverRequest, method: &Method) -> Result<()> {
-        if let Some(model) = method.model()
-            && self.study.noise_named(model).is_none()
-        {
-            let names: Vec<&str> = self.study.noises.iter().map(|noise| &*noise.name).collect();
-            bail!(
-                "{}: `model` is {model:?}, which is no noise of the study; use one of {names:?}",
-                request.model_place
-            );
-        }
-        Ok(())
-    }
-
-    /// Fails if a solver would be scored on the scenarios that it plans for, unless the request accepts that or
-    /// the solver at the index `stored` already has this model.
-    fn check_in_sample(
-        &self,
-        request: &SolverRequest,
-        method: &Method,
-        stored: Option<usize>,
-    ) -> Result<()> {
-        let Some(noise) = self.study.in_sample_noise(method) else {
-            return Ok(());
-        };
-        let stored_model = stored.and_then(|index| self.study.solvers[index].method.model());
-        ensure!(
-            request.in_sample || stored_model == method.model(),
-            "{}: solver {} would plan for the very scenarios of {} that it is scored on, which \
-             overstates its gain. Give it a `model` that is drawn afresh, or add `in_sample = true` \
-             and judge it under a second noise",
-            request.model_place,
-            request.name,
-            noise.name
-        );
-        Ok(())
     }
 
     /// Returns the index of a stored solver with the same method in a grid of fewer axes, and renames it to the

@@ -10,6 +10,7 @@ mod grown_noises;
 mod grown_sets;
 mod grown_solvers;
 mod layouts;
+mod models;
 mod problems;
 mod register;
 pub(crate) mod rereading;

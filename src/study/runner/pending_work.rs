@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use engine::model::Stop;
 use engine::text::count;
 
@@ -16,7 +16,6 @@ use super::version_guard::VersionGuard;
 use super::versions;
 use super::writer::ResultWriter;
 use crate::definition::{Part, StudyDefinition};
-use crate::host::say;
 use crate::program::Launcher;
 use crate::store::{Failures, Run, Store};
 
@@ -36,6 +35,27 @@ pub(crate) struct RunSummary {
     pub obstacle: Option<String>,
 }
 
+/// Fails if a solver with pending runs needs more cores than the runner has, since its results would not be comparable.
+fn check_cores(store: &mut Store, study: &StudyDefinition, options: &RunOptions) -> Result<()> {
+    let solvers = study.solvers.iter();
+    for solver in solvers.filter(|it| it.method.threads() > options.threads) {
+        let part = Part {
+            solvers: vec![solver.name.clone()],
+            ..options.part.clone()
+        };
+        let pending = store.pending(study, &part, options.failures)?;
+        let wanted = solver.method.threads();
+        ensure!(
+            pending.iter().all(|it| it.work.runs == 0),
+            "solver {} has threads = {wanted}, and the runner has {}. Use a larger machine, choose the other \
+             solvers with --solver, or pass --threads {wanted} to run it here all the same",
+            solver.name,
+            count(options.threads, "core")
+        );
+    }
+    Ok(())
+}
+
 /// Runs the pending work and stores its results. If `stop` is requested first, it fails with `Halt::Stopped`.
 pub(crate) fn run(store: &mut Store, options: &RunOptions, stop: &Stop) -> Result<RunSummary> {
     let solver_dir = options.solver_dir.as_deref();
@@ -44,14 +64,7 @@ pub(crate) fn run(store: &mut Store, options: &RunOptions, stop: &Stop) -> Resul
     if pending.is_empty() {
         return Ok(RunSummary::default());
     }
-    let wanted = study.most_threads();
-    if wanted > options.threads {
-        say(format!(
-            "warning: a solver has threads = {wanted}, and the runner has {}. Its runs go one at a \
-             time, and their times are not those of {wanted} cores.",
-            count(options.threads, "core")
-        ));
-    }
+    check_cores(store, &study, options)?;
 
     let context = WorkerContext {
         study: &study,
