@@ -190,7 +190,7 @@ fn the_intervals_of_parameters_do_not_grow_with_the_spread_of_instances() {
 fn robust_plans_for_the_only_noise_and_a_stored_solver_keeps_its_model() {
     let study = "references = []\n[[instances]]\nsizes = [5]\ntf = [0.4]\nrdd = [0.4]\nper_cell = 1
         [[solvers]]\nname = 'own'\nkind = 'robust'\n[[solvers]]\nname = 'old'\nkind = 'robust'\nmodel = 'paper'
-        [[noise]]\nname = 'wide'\ncv = 0.3\ndraws = 2\n";
+        [[noise]]\nname = 'wide'\ndistribution = 'gamma'\ncv = 0.3\ndraws = 2\n";
     let models = |folder: &Folder| {
         folder
             .ok("sql --format csv \"SELECT solver, definition ->> 'model' AS model FROM solvers\"")
