@@ -113,12 +113,12 @@ impl StudyDefinition {
             let lines: Vec<&str> = named
                 .iter()
                 .filter(|it| all_versions && !it.is_kept())
-                .map(|it| it.line())
+                .map(|it| it.base_name())
                 .collect();
             named.extend(
                 self.solvers
                     .iter()
-                    .filter(|it| it.is_kept() && lines.contains(&it.line())),
+                    .filter(|it| it.is_kept() && lines.contains(&it.base_name())),
             );
             (!named.is_empty()).then_some(named)
         };

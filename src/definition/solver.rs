@@ -67,14 +67,14 @@ impl Solver {
     }
 
     /// Returns the name that all versions of the solver share, such as "mine" for "mine@1".
-    pub fn line(&self) -> &str {
+    pub fn base_name(&self) -> &str {
         self.lineage.version_of.as_ref().unwrap_or(&self.name)
     }
 
     /// Returns the solver's grid and values, if it is in a grid. Kept versions form grids of their own, such as
     /// "SA@1".
     pub fn grid_place(&self) -> Option<GridPlace> {
-        let mut place = GridPlace::of(self.line(), &serde_json::to_value(&self.method).ok()?)?;
+        let mut place = GridPlace::of(self.base_name(), &serde_json::to_value(&self.method).ok()?)?;
         if self.is_kept() {
             place.family += &format!("@{}", self.lineage.number);
         }

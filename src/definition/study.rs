@@ -103,7 +103,10 @@ impl StudyDefinition {
 
     /// Adds the next version of the solver of this name, with one repeat on every set.
     pub fn add_solver(&mut self, name: &str, method: Method, version: Version) -> &mut Solver {
-        let earlier = self.solvers.iter().filter(|solver| solver.line() == name);
+        let earlier = self
+            .solvers
+            .iter()
+            .filter(|solver| solver.base_name() == name);
         let number = 1 + earlier
             .map(|solver| solver.lineage.number)
             .max()
@@ -158,7 +161,7 @@ impl StudyDefinition {
             let number = solver.lineage.number;
             if solver.name == old {
                 solver.name = new.into();
-            } else if solver.line() == old {
+            } else if solver.base_name() == old {
                 solver.lineage.version_of = Some(new.into());
                 if solver.name == format!("{old}@{number}") {
                     solver.name = format!("{new}@{number}");

@@ -11,7 +11,7 @@ use super::published::against_published;
 use super::rows::{SizeLabel, decode, json_list};
 use super::status::{completeness, mixed_revisions};
 use crate::definition::{Design, Method, Noise, Reference, StudyDefinition};
-use crate::store::{Listed, Rows, Store};
+use crate::store::{InstanceSummary, Rows, Store};
 
 /// The values of Table 1 in the paper that tracker reproduces: the size, and S of the solvers AD and AP.
 const PUBLISHED: [(SizeLabel, f64, f64); 4] = [
@@ -84,7 +84,7 @@ impl Selection {
             Measure::Realised
         };
 
-        let is_shop = |listed: &Listed| !listed.problem(study.objective).is_the_papers();
+        let is_shop = |listed: &InstanceSummary| !listed.problem(study.objective).is_the_papers();
         let mut selection = Self {
             has_shops: store.list_instances()?.iter().any(is_shop),
             reference: reference.unwrap_or(Reference::Cold),

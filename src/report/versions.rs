@@ -70,7 +70,7 @@ pub(crate) fn versions(store: &mut Store, wanted: &[String]) -> Result<Output> {
     let study = store.definition()?;
     let names = study.known_solvers(wanted)?;
     let solvers = names.iter().filter_map(|name| study.solver_named(name));
-    let lines: Vec<&str> = solvers.map(|solver| solver.line()).collect();
+    let lines: Vec<&str> = solvers.map(|solver| solver.base_name()).collect();
     let rows = store.rows(
         include_str!("../../queries/versions.sql"),
         &[json_list(&lines)],

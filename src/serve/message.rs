@@ -7,7 +7,7 @@ use hyper::StatusCode;
 use serde::{Deserialize, Serialize};
 
 use super::address::Address;
-use crate::store::Observed;
+use crate::store::ReadOnlyStudy;
 
 /// The hidden first argument that makes this program a worker.
 pub(crate) const WORKER_COMMAND: &str = "__page";
@@ -23,12 +23,15 @@ pub(super) const TEXT: &str = "text/plain; charset=utf-8";
 #[derive(Serialize, Deserialize)]
 pub(super) enum WorkerRequest {
     Page(PageRequest),
-    Copy { observed: Observed, into: PathBuf },
+    Copy {
+        observed: ReadOnlyStudy,
+        into: PathBuf,
+    },
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct PageRequest {
-    pub observed: Observed,
+    pub observed: ReadOnlyStudy,
     pub address: Address,
     /// The secret path that every link begins with.
     pub root: String,

@@ -21,7 +21,7 @@ use super::layout::{BOOKMARK_SCRIPT, forbidden_page};
 use super::message::{HTML, JSON, PageRequest, PageResponse};
 use super::peer::Peer;
 use super::workers::PageWorkers;
-use crate::store::{Observed, Store, resolve, writer_of};
+use crate::store::{ReadOnlyStudy, Store, resolve, writer_of};
 
 /// How often the server checks for a stop signal, and how long it pauses after failing to accept a connection.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -47,7 +47,7 @@ const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
 
 struct Site {
     credentials: Credentials,
-    observed: Observed,
+    observed: ReadOnlyStudy,
     tracker: String,
     workers: PageWorkers,
 }
@@ -77,7 +77,7 @@ impl Server {
 
         let site = Arc::new(Site {
             credentials: Credentials::new()?,
-            observed: Observed {
+            observed: ReadOnlyStudy {
                 db_path,
                 copy: None,
             },

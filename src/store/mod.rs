@@ -10,13 +10,13 @@ mod tests;
 
 pub(crate) use file::filesystem::{beside, resolve};
 pub(crate) use file::lock::{Wait, announcement_of, writer_of};
-pub(crate) use file::observing::{NeedsCopy, Observed};
+pub(crate) use file::observing::{NeedsCopy, ReadOnlyStudy};
 pub(crate) use handle::Store;
 pub(crate) use rows::draws::{DrawBlock, Perturbation};
 pub(crate) use rows::files::KeptFile;
-pub(crate) use rows::inputs::{Listed, StoredInstance};
+pub(crate) use rows::inputs::{InstanceSummary, StoredInstance};
 pub(crate) use rows::one_run::RunQuery;
-pub(crate) use rows::pending::{Failures, Pending, Tallies};
+pub(crate) use rows::pending::{Failures, Pending, RunCounts};
 pub(crate) use rows::provenance::{GitState, Provenance};
 pub(crate) use rows::query::{Rows, Value};
 pub(crate) use rows::runs::{Outcome, Run, Success};

@@ -38,9 +38,9 @@ fn tabs(context: &PageContext<'_>) -> Vec<Link> {
 fn add_differences(context: &mut PageContext<'_>, is_wanted: impl Fn(&Solver) -> bool) {
     let solvers = &context.study.solvers;
     let link = |old: &Solver| {
-        let later = solvers
-            .iter()
-            .filter(|it| it.line() == old.line() && it.lineage.number > old.lineage.number);
+        let later = solvers.iter().filter(|it| {
+            it.base_name() == old.base_name() && it.lineage.number > old.lineage.number
+        });
         let new = later.min_by_key(|it| it.lineage.number)?;
 
         let [old, new] = [old, new].map(|it| &it.name);
@@ -119,7 +119,7 @@ pub(super) fn one(context: &mut PageContext<'_>) -> Result<View> {
         let query = format!("{FAILED_RUNS} AND solver = '{}'", name.replace('\'', "''"));
         context.add_table(table, &context.sql_command(&query));
     }
-    add_differences(context, |other| other.line() == solver.line());
+    add_differences(context, |other| other.base_name() == solver.base_name());
 
     Ok(View {
         breadcrumbs: vec![Link::new("Solvers", "/solvers")],

@@ -15,7 +15,7 @@ use crate::host::FileState;
 use crate::store::handle::{Access, Reader, Store};
 use crate::store::sqlite::connection::{Connection, Mode};
 
-/// The error for a study of an older format, which can be read only after [`Observed::write_copy`].
+/// The error for a study of an older format, which can be read only after [`ReadOnlyStudy::write_copy`].
 #[derive(Debug)]
 pub(crate) struct NeedsCopy;
 
@@ -26,14 +26,14 @@ impl std::fmt::Display for NeedsCopy {
 }
 
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Observed {
+pub(crate) struct ReadOnlyStudy {
     /// The study's absolute path.
     pub db_path: PathBuf,
     /// The upgraded copy from [`Self::write_copy`], which is read in the study's place.
     pub copy: Option<PathBuf>,
 }
 
-impl Observed {
+impl ReadOnlyStudy {
     /// Returns a fingerprint of the study's files that changes whenever they are written. It opens no file.
     pub fn state(&self) -> String {
         let files = [self.db_path.clone(), beside(&self.db_path, WAL)];

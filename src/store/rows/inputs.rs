@@ -23,7 +23,7 @@ pub(crate) struct StoredInstance {
 
 /// An instance's name, size and kind of problem, without its job data.
 #[derive(FromRow)]
-pub(crate) struct Listed {
+pub(crate) struct InstanceSummary {
     pub id: InstanceId,
     pub set_id: InstanceSetId,
     pub name: String,
@@ -43,7 +43,7 @@ pub(crate) struct Listed {
 /// file differently, so that a stored instance wins over the new reading.
 const IMPORTER_VERSION: i64 = 4;
 
-impl Listed {
+impl InstanceSummary {
     pub fn is_from_earlier_release(&self) -> bool {
         self.import_revision < IMPORTER_VERSION
     }
@@ -171,7 +171,7 @@ impl Store {
             .value(sqlx::query("SELECT count(*) FROM instance_records"))
     }
 
-    pub fn list_instances(&mut self) -> Result<Vec<Listed>> {
+    pub fn list_instances(&mut self) -> Result<Vec<InstanceSummary>> {
         self.sql.all(sqlx::query(
             "SELECT instance_id AS id, instance_set_id AS set_id, instance AS name, n,
                     step_count, import_revision, published_cost, shop, has_releases, has_setups

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
 
-use super::inputs::Listed;
+use super::inputs::InstanceSummary;
 use crate::definition::{Part, StudyDefinition};
 use crate::store::handle::Store;
 
@@ -38,7 +38,11 @@ impl Store {
         Ok(part)
     }
 
-    pub fn instances_of(&mut self, study: &StudyDefinition, part: &Part) -> Result<Vec<Listed>> {
+    pub fn instances_of(
+        &mut self,
+        study: &StudyDefinition,
+        part: &Part,
+    ) -> Result<Vec<InstanceSummary>> {
         let mut instances = self.list_instances()?;
         instances.retain(|listed| {
             let set = study.sets.iter().find(|set| set.id == listed.set_id);

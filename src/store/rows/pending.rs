@@ -95,7 +95,7 @@ impl StoredRow {
 }
 
 #[derive(FromRow)]
-struct RunTally {
+struct RunCount {
     solver_id: SolverId,
     sets: Json<BTreeSet<String>>,
     ok: i64,
@@ -104,10 +104,10 @@ struct RunTally {
 
 /// The numbers of successful and failed runs of each solver.
 #[derive(Default)]
-pub(crate) struct Tallies(Vec<RunTally>);
+pub(crate) struct RunCounts(Vec<RunCount>);
 
-impl Tallies {
-    fn of(&self, solver: SolverId) -> Option<&RunTally> {
+impl RunCounts {
+    fn of(&self, solver: SolverId) -> Option<&RunCount> {
         let found = self
             .0
             .binary_search_by_key(&solver, |tally| tally.solver_id);
@@ -159,13 +159,13 @@ impl Store {
         Ok(pending)
     }
 
-    pub fn tallies(&mut self) -> Result<Tallies> {
+    pub fn run_counts(&mut self) -> Result<RunCounts> {
         let query = sqlx::query(
             "SELECT solver_id, sum(status = 'ok') AS ok, sum(status <> 'ok') AS failed,
                     json_group_array(DISTINCT instance_set) AS sets
              FROM run_records JOIN instances USING (instance_id) GROUP BY solver_id ORDER BY solver_id",
         );
-        self.sql.all(query).map(Tallies)
+        self.sql.all(query).map(RunCounts)
     }
 
     pub fn has_results(&mut self) -> Result<bool> {

@@ -50,7 +50,7 @@ pub(crate) fn export(store: &mut Store, data: Data, only: Option<&str>) -> Resul
             solver = checked_out(&solver, &tree, &top);
             start = tree.start().into();
         }
-        solver.name = solver.line().into();
+        solver.name = solver.base_name().into();
         solver.lineage.version_of = None;
         solver.directory = None;
         study.solvers = vec![solver];

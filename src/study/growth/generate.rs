@@ -14,7 +14,7 @@ use super::layouts::check_layouts;
 use super::register::Register;
 use crate::definition::{Folder, InstanceId, InstanceSet, StudyDefinition};
 use crate::host::say;
-use crate::store::{Listed, Store, StoredInstance, Tallies};
+use crate::store::{InstanceSummary, RunCounts, Store, StoredInstance};
 use crate::study::limits::{self, INSTANCES_PER_READ};
 use crate::study::record::Recording;
 use crate::study::request::combined::Request;
@@ -27,7 +27,7 @@ pub(crate) struct Growth<'a> {
     pub(super) before: StudyDefinition,
     pub(super) study: StudyDefinition,
     pub(super) request: &'a Request,
-    pub(super) stored: Vec<Listed>,
+    pub(super) stored: Vec<InstanceSummary>,
     /// The number of instances after the change.
     pub(super) instances: u128,
     /// The number of planned runs that the change adds.
@@ -50,18 +50,18 @@ pub(crate) fn prepare<'a>(
 ) -> Result<Growth<'a>> {
     let mut before = None;
     let mut stored = Vec::new();
-    let mut tallies = Tallies::default();
+    let mut run_counts = RunCounts::default();
     if let Some(store) = &mut store {
         before = store.definition_if_any()?;
         stored = store.list_instances()?;
-        tallies = store.tallies()?;
+        run_counts = store.run_counts()?;
     }
 
     let db_path = store
         .as_ref()
         .map(|store| store.path().to_owned())
         .unwrap_or_default();
-    let mut study = grown(before.as_ref(), &stored, request, &tallies, &db_path)?;
+    let mut study = grown(before.as_ref(), &stored, request, &run_counts, &db_path)?;
     let register = Register::new(&stored);
     let totals = register.totals(&study, request)?;
     limits::check(&study, totals.instances, totals.durations, totals.setups)?;
@@ -99,7 +99,7 @@ pub(crate) fn prepare<'a>(
 /// Lists the instances that `study` has and the store lacks, with the ids that they will get.
 fn new_instances<'a>(
     study: &'a StudyDefinition,
-    stored: &[Listed],
+    stored: &[InstanceSummary],
     register: &'a Register<'a>,
     request: &'a Request,
 ) -> impl Iterator<Item = Result<StoredInstance>> + 'a {
@@ -141,7 +141,7 @@ fn exported_files(study: &StudyDefinition, request: &Request) -> Result<Vec<Unke
 fn exported_runs(
     mut store: Option<&mut Store>,
     study: &StudyDefinition,
-    stored: &[Listed],
+    stored: &[InstanceSummary],
     request: &Request,
     instances: u128,
 ) -> Result<Recording> {
@@ -176,7 +176,7 @@ fn exported_runs(
 fn new_runs(
     before: &StudyDefinition,
     study: &StudyDefinition,
-    stored: &[Listed],
+    stored: &[InstanceSummary],
     up_to_set: &[u128],
 ) -> u128 {
     let mut runs = 0;

@@ -10,7 +10,7 @@ use import::ScenarioTable;
 use super::register::Register;
 use crate::definition::{Noise, StudyDefinition};
 use crate::host::say;
-use crate::store::{Listed, Store};
+use crate::store::{InstanceSummary, Store};
 use crate::study::instance_pages::for_each_instance;
 use crate::study::request::combined::Request;
 
@@ -19,7 +19,7 @@ pub(super) fn add_given_draws(
     study: &mut StudyDefinition,
     request: &Request,
     store: Option<&mut Store>,
-    stored: &[Listed],
+    stored: &[InstanceSummary],
 ) -> Result<()> {
     let requests = request.noises.iter().flatten();
     let tables: Vec<_> = requests
@@ -104,7 +104,7 @@ fn all_instances(
     study: &StudyDefinition,
     request: &Request,
     store: Option<&mut Store>,
-    stored: &[Listed],
+    stored: &[InstanceSummary],
 ) -> Result<Vec<NamedInstance>> {
     let mut instances = Vec::new();
     if let Some(store) = store {

@@ -14,7 +14,7 @@ use super::grown_solvers::SolverGrowth;
 use super::problems::{default_objective, problems};
 use crate::definition::{Folder, Reference, StudyDefinition};
 use crate::host::say;
-use crate::store::{Listed, Tallies};
+use crate::store::{InstanceSummary, RunCounts};
 use crate::study::limits::{self, Seed};
 use crate::study::request::combined::{Request, distinct};
 use crate::study::request::solvers::of_kinds;
@@ -26,9 +26,9 @@ const NEW_STUDY: &str = "or start another study with --db";
 /// a new study takes its default.
 pub(super) fn grown(
     stored: Option<&StudyDefinition>,
-    instances: &[Listed],
+    instances: &[InstanceSummary],
     request: &Request,
-    tallies: &Tallies,
+    run_counts: &RunCounts,
     db_path: &Path,
 ) -> Result<StudyDefinition> {
     let is_new = stored.is_none();
@@ -85,7 +85,7 @@ pub(super) fn grown(
         study: &mut study,
         instances,
         request,
-        tallies,
+        run_counts,
         problems: HashMap::new(),
     };
     growth.grow(&solvers, db_path)?;

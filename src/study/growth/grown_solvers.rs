@@ -13,7 +13,7 @@ use super::models::{check_in_sample, check_model, with_resolved_model};
 use super::problems::problems;
 use crate::definition::{Folder, GridPlace, Method, Solver, StudyDefinition, Version};
 use crate::host::say;
-use crate::store::{Listed, Tallies};
+use crate::store::{InstanceSummary, RunCounts};
 use crate::study::limits::{Name, Repeats};
 use crate::study::request::combined::{Request, distinct};
 use crate::study::request::solvers::SolverRequest;
@@ -25,9 +25,9 @@ type SetNames = Option<BTreeSet<String>>;
 /// The state needed to merge the requested solvers into a study's definition.
 pub(super) struct SolverGrowth<'a> {
     pub study: &'a mut StudyDefinition,
-    pub instances: &'a [Listed],
+    pub instances: &'a [InstanceSummary],
     pub request: &'a Request,
-    pub tallies: &'a Tallies,
+    pub run_counts: &'a RunCounts,
     /// A cache of the kinds of problem in each choice of instance sets, which all the solvers of a grid share.
     pub problems: HashMap<SetNames, Vec<Problem>>,
 }
@@ -103,7 +103,7 @@ impl SolverGrowth<'_> {
                 self.add(request, method, version, Some(seeds))
             }
             Some(index) => {
-                versions::adopt(&mut self.study.solvers[index], version, self.tallies)?;
+                versions::adopt(&mut self.study.solvers[index], version, self.run_counts)?;
                 index
             }
             None => self.add(request, method, version, None),
@@ -116,7 +116,7 @@ impl SolverGrowth<'_> {
         solver.sets.clone_from(&request.sets);
         if let Some(sets) = &mut solver.sets {
             for set in self
-                .tallies
+                .run_counts
                 .sets(solver.id)
                 .filter(|&set| sets.insert(set.clone()))
             {
@@ -159,7 +159,7 @@ impl SolverGrowth<'_> {
         let solver = &mut self.study.solvers[index];
         let is_free = solver.is_runnable()
             && self.request.new_version.is_none()
-            && self.tallies.ok(solver.id) == 0
+            && self.run_counts.ok(solver.id) == 0
             && solver.version != *version;
         if let (Method::Command(stored), Some(wanted), true) =
             (&mut solver.method, method.command(), is_free)
@@ -225,7 +225,7 @@ impl SolverGrowth<'_> {
         ensure!(
             !solver.is_kept(),
             "{name} is the name of a kept version of {}; give the solver another `name`",
-            solver.line()
+            solver.base_name()
         );
 
         let seeds = request.seeds.as_ref().unwrap_or(&solver.seeds);

@@ -6,7 +6,7 @@ use engine::model::NamedInstance;
 use super::register::Register;
 use crate::definition::{Solver, StudyDefinition};
 use crate::program::CommandSettings;
-use crate::store::{Listed, Store};
+use crate::store::{InstanceSummary, Store};
 use crate::study::instance_pages::for_each_instance;
 use crate::study::request::combined::Request;
 
@@ -15,7 +15,7 @@ use crate::study::request::combined::Request;
 pub(super) fn check_layouts(
     mut store: Option<&mut Store>,
     [before, study]: [&StudyDefinition; 2],
-    stored: &[Listed],
+    stored: &[InstanceSummary],
     request: &Request,
 ) -> Result<()> {
     let register = Register::new(stored);

@@ -8,7 +8,7 @@ use engine::model::{Instance, Objective, Shop};
 use engine::solvers::Problem;
 
 use crate::definition::StudyDefinition;
-use crate::store::Listed;
+use crate::store::InstanceSummary;
 use crate::study::request::combined::Request;
 use crate::study::request::sets::SetContent;
 
@@ -40,7 +40,7 @@ pub(super) fn default_objective(request: &Request) -> Objective {
 /// Fails if an instance lacks due dates that the objective needs.
 pub(super) fn problems(
     study: &StudyDefinition,
-    stored: &[Listed],
+    stored: &[InstanceSummary],
     request: &Request,
     sets: Option<&BTreeSet<String>>,
 ) -> Result<Vec<Problem>> {

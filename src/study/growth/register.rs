@@ -8,7 +8,7 @@ use engine::model::{NamedInstance, NominalJob, Shop, check_size, setup_count};
 
 use super::design::points;
 use crate::definition::{Design, InstanceId, InstanceSet, Noise, StudyDefinition};
-use crate::store::{Listed, Store, StoredInstance};
+use crate::store::{InstanceSummary, Store, StoredInstance};
 use crate::study::request::combined::Request;
 
 const REMEDY: &str = "rename the file, or start another study with --db";
@@ -59,10 +59,10 @@ impl InstanceTotals {
 }
 
 /// The stored instances, by name.
-pub(super) struct Register<'a>(HashMap<&'a str, &'a Listed>);
+pub(super) struct Register<'a>(HashMap<&'a str, &'a InstanceSummary>);
 
 impl<'a> Register<'a> {
-    pub fn new(stored: &'a [Listed]) -> Self {
+    pub fn new(stored: &'a [InstanceSummary]) -> Self {
         Self(
             stored
                 .iter()

@@ -12,7 +12,7 @@ impl Growth<'_> {
             _ if before.name == after.name || before.is_kept() => None,
             true => Some(format!(
                 "{} has changed, and its runs so far are kept as {}.",
-                after.line(),
+                after.base_name(),
                 after.name
             )),
             false => Some(format!(

@@ -11,7 +11,7 @@ use super::folders::{expected_path, locate};
 use super::version_files;
 use crate::definition::{Folder, InstanceSet, Method, Part, Solver, StudyDefinition, Version};
 use crate::host::say;
-use crate::store::{Failures, KeptFile, Store, Tallies};
+use crate::store::{Failures, KeptFile, RunCounts, Store};
 use crate::study::limits::Name;
 
 /// Returns the version that would run now: the algorithm's revision, and the hash of the files in `directory`.
@@ -42,8 +42,8 @@ pub(crate) fn check_apart_from(db_path: &Path, study: &StudyDefinition) -> Resul
 }
 
 /// Sets the solver's version. Fails if its files have changed and it already has successful runs.
-pub(crate) fn adopt(solver: &mut Solver, version: Version, tallies: &Tallies) -> Result<()> {
-    let stored = tallies.ok(solver.id);
+pub(crate) fn adopt(solver: &mut Solver, version: Version, run_counts: &RunCounts) -> Result<()> {
+    let stored = run_counts.ok(solver.id);
     if let Some(settings) = solver.method.command()
         && solver.version.files_hash != version.files_hash
         && stored > 0
@@ -106,7 +106,7 @@ fn keep_other_revisions(
         let kept = &study.solvers[index];
         sentences.push(format!(
             "The algorithm of {} has changed since its stored runs. They are kept as {}, and it starts afresh.",
-            kept.line(),
+            kept.base_name(),
             kept.name
         ));
     }
@@ -145,15 +145,15 @@ pub(crate) fn checked_definition(
     }
 
     let stored = store.definition()?;
-    let tallies = store.tallies()?;
+    let run_counts = store.run_counts()?;
     let instances = store.list_instances()?;
     let of_set =
         |set: &InstanceSet| instances.iter().filter(|it| it.set_id == set.id).count() as i64;
     let sizes: Vec<i64> = stored.sets.iter().map(of_set).collect();
     let has_runs_left = |solver: &Solver| {
         let settled = match failures {
-            Failures::Keep => tallies.stored(solver.id),
-            Failures::Retry => tallies.ok(solver.id),
+            Failures::Keep => run_counts.stored(solver.id),
+            Failures::Retry => run_counts.ok(solver.id),
         };
         let planned = stored
             .sets
@@ -188,7 +188,7 @@ pub(crate) fn checked_definition(
             "solver {} has changed since this shard was split off; undo the change",
             solver.name
         );
-        adopt(solver, version, &tallies)?;
+        adopt(solver, version, &run_counts)?;
     }
 
     if study.shard.is_none() {

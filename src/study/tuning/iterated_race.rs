@@ -17,7 +17,7 @@ use super::trial_runner::TrialRunner;
 use crate::definition::{Setting, Solver, StudyDefinition};
 use crate::program::Launcher;
 use crate::report::Measure;
-use crate::store::{Listed, Store, StoredTuning};
+use crate::store::{InstanceSummary, Store, StoredTuning};
 use crate::study::runner::driver::Driver;
 use crate::study::runner::version_guard::VersionGuard;
 use crate::study::runner::{SolverRunner, versions};
@@ -100,7 +100,7 @@ pub(crate) fn tune(store: &mut Store, request: &TuningRequest, stop: &Stop) -> R
     })?;
 
     let seen: HashSet<_> = tuning.instances.iter().collect();
-    let is_unseen = |it: &&Listed| {
+    let is_unseen = |it: &&InstanceSummary| {
         solver.planned_repeats(study.set_name(it.set_id)) > 0 && !seen.contains(&it.id)
     };
     Ok(Tuned {
@@ -210,7 +210,7 @@ fn add_winner(
         .solvers
         .iter()
         .find(|it| Some(it.id) == tuning.winner_id);
-    let name = linked.map_or(&*tuning.name, Solver::line).to_owned();
+    let name = linked.map_or(&*tuning.name, Solver::base_name).to_owned();
 
     let mut kept = None;
     if let Some(index) = study.solvers.iter().position(|it| it.name == name) {

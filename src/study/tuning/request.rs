@@ -145,7 +145,7 @@ pub(super) fn check_request(
         },
     };
     check_name(study, &solver, &tuning, &all)?;
-    versions::adopt(&mut solver, version, &store.tallies()?)?;
+    versions::adopt(&mut solver, version, &store.run_counts()?)?;
     Ok(CheckedTuning {
         tuning,
         measure,
@@ -330,7 +330,10 @@ fn check_name(
         let note = version.lineage.note.as_deref().unwrap_or_default();
         note.starts_with(WINNER_NOTE) || others.iter().any(|it| it.winner_id == Some(version.id))
     };
-    let mut versions = study.solvers.iter().filter(|it| it.line() == other.line());
+    let mut versions = study
+        .solvers
+        .iter()
+        .filter(|it| it.base_name() == other.base_name());
     let space: &Space = &tuning.terms.space;
     let as_other = solver
         .method

@@ -46,8 +46,8 @@ pub(crate) fn tree_of(
 ) -> Option<FileTree> {
     solver.version.files_hash.as_ref()?;
     // A kept version that came from an export has no folder of its own.
-    let directory =
-        locate(solver, db_path).or_else(|| locate(study.solver_named(solver.line())?, db_path));
+    let directory = locate(solver, db_path)
+        .or_else(|| locate(study.solver_named(solver.base_name())?, db_path));
     let directory = directory.as_deref().or(db_path.parent())?;
     Some(FileTree::new(&solver.method.command()?.files, directory))
 }

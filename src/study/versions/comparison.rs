@@ -52,12 +52,12 @@ pub(crate) fn with_other_version<'a>(
     solver: &'a Solver,
 ) -> Option<[&'a Solver; 2]> {
     if solver.is_kept() {
-        return Some([solver, study.solver_named(solver.line())?]);
+        return Some([solver, study.solver_named(solver.base_name())?]);
     }
     let kept = study
         .solvers
         .iter()
-        .filter(|it| it.is_kept() && it.line() == solver.name);
+        .filter(|it| it.is_kept() && it.base_name() == solver.name);
     Some([kept.max_by_key(|it| it.lineage.number)?, solver])
 }
 

@@ -22,7 +22,10 @@ pub(crate) fn renamed(stored: &StudyDefinition, old: &str, new: &str) -> Result<
     for name in names {
         let new = name.replacen(old, new, 1);
         ensure!(
-            stored.solvers.iter().all(|solver| solver.line() != new),
+            stored
+                .solvers
+                .iter()
+                .all(|solver| solver.base_name() != new),
             "the study has a solver or versions named {new}; choose another name, or remove those with `tracker forget`"
         );
         study.rename_solver(&name, &new);
