@@ -52,7 +52,9 @@ class Dashboard(unittest.TestCase):
         return ran.stdout
 
     def start(self, *words):
-        process = subprocess.Popen([TRACKER, *words], cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+        process = subprocess.Popen(
+            [TRACKER, *words], cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        )
         self.stack.enter_context(process)
         self.stack.callback(process.terminate)
         return process
