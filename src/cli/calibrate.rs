@@ -30,7 +30,7 @@ pub(super) struct Arguments {
     /// A CSV, xlsx, ods, JSON or Markdown file, or - for stdin
     file: PathBuf,
 
-    /// How many lists of held-out records to plan
+    /// How many job lists to sample from the held-out records and plan
     #[arg(long, value_name = "N", default_value = "200")]
     lists: Within<1, 10_000>,
 

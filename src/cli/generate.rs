@@ -9,7 +9,8 @@ use super::common::console::Console;
 use super::common::flags::{ImportFlags, built_in_kind};
 use crate::definition::Reference;
 use crate::host::{command_line, printable, say};
-use crate::store::Store;
+use crate::store::{Store, resolve};
+use crate::study::runner::versions;
 use crate::study::{self, Draws, Flags, NewVersion, PerCell, Request, Seed, Size};
 
 /// Create a study, or add to one, and store its instances and perturbations
@@ -121,8 +122,8 @@ pub(super) fn generate(request: &mut Request, console: &Console) -> Result<Gener
 
         let name = console.db.display();
         let additions = growth.additions();
-        let moves = growth.moves();
-        growth.renamings().iter().chain(&moves).for_each(say);
+        let moves = growth.moves("now starts");
+        growth.renamings("are").iter().chain(&moves).for_each(say);
         match &additions[..] {
             [] if !moves.is_empty() => {}
             [] => say(format!("Nothing to add: {name} already has all of that.")),
@@ -164,20 +165,13 @@ fn preview(request: &mut Request, console: &mut Console) -> Result<()> {
     } else {
         study::keep_earlier_readings(request, None)?;
         let growth = study::prepare(None, request)?;
+        versions::check_apart_from(&resolve(&console.db)?, &growth.study)?;
         growth.dry_run(None, stop)?;
         growth
     };
 
-    for sentence in growth.renamings() {
-        let sentence = sentence.replace(" are kept ", " would be kept ");
+    for sentence in [growth.renamings("would be"), growth.moves("would start")].concat() {
         writeln!(console.out, "{}", printable(&sentence))?;
-    }
-    for sentence in growth.moves() {
-        writeln!(
-            console.out,
-            "{}",
-            printable(&sentence.replace("now starts", "would start"))
-        )?;
     }
     match &growth.additions()[..] {
         [] => writeln!(console.out, "Would add nothing.")?,

@@ -125,15 +125,15 @@ pub(super) fn run_here(
     let summary =
         outcome.map_err(|error| explain_interruption(error, &how_to_continue(options, console)))?;
 
-    if summary.stored == 0 && summary.obstacle.is_none() {
+    if summary.stored == 0 && summary.reference_error.is_none() {
         say(format!("Nothing is pending{}.", within(&options.part)));
     } else {
         let results = count(summary.stored, "result");
         say(format!("Stored {results} in {:.1} s.", summary.seconds));
     }
-    if let Some(obstacle) = summary.obstacle {
+    if let Some(reference_error) = summary.reference_error {
         say(format!(
-            "error: some optimum references stay pending, as on {obstacle}"
+            "error: some optimum references stay pending, as on {reference_error}"
         ));
         console.has_failures = true;
     }

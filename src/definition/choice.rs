@@ -110,7 +110,7 @@ impl StudyDefinition {
                         .filter(|it| is_shown(it) && pattern.matches(&it.name)),
                 );
             }
-            let lines: Vec<&str> = named
+            let base_names: Vec<&str> = named
                 .iter()
                 .filter(|it| all_versions && !it.is_kept())
                 .map(|it| it.base_name())
@@ -118,7 +118,7 @@ impl StudyDefinition {
             named.extend(
                 self.solvers
                     .iter()
-                    .filter(|it| it.is_kept() && lines.contains(&it.base_name())),
+                    .filter(|it| it.is_kept() && base_names.contains(&it.base_name())),
             );
             (!named.is_empty()).then_some(named)
         };

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 pub(crate) struct Folder {
     /// The folder's absolute path when it was recorded.
     pub recorded: PathBuf,
-    /// The folder's path if it was moved or copied together with the study. Format 1 did not store this.
+    /// The folder's path resolved from the study's current location, or `None` if no relative path was stored.
     pub with_study: Option<PathBuf>,
 }
 

@@ -81,6 +81,14 @@ impl Solver {
         Some(place)
     }
 
+    /// Returns the hash and the list of a program's files, which together identify them in the store.
+    pub fn files_key(&self) -> Option<(&str, &[String])> {
+        Some((
+            self.version.files_hash.as_ref()?,
+            &self.method.command()?.files,
+        ))
+    }
+
     /// Returns the name of the solver's grid, or its own name if it is in none.
     pub fn family(&self) -> String {
         self.grid_place().map_or(self.name.clone(), |it| it.family)

@@ -163,11 +163,10 @@ fn solution_or_failure(report: &RunReport, call: &Call<'_>) -> Result<Solution, 
         }
         None => {
             let rejection = parsed.rejection.clone().unwrap_or_default();
-            let has_only_errors =
-                report.stdout.trim().is_empty() || !report.stderr.trim().is_empty();
+            let may_lack_file = report.stdout.trim().is_empty() || !report.stderr.trim().is_empty();
             failure(
                 FailureKind::Invalid,
-                if has_only_errors {
+                if may_lack_file {
                     with_advice(rejection)
                 } else {
                     rejection

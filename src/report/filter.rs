@@ -120,11 +120,6 @@ impl Filter {
         if !self.sets.is_empty() {
             text += &format!(", instances {}", self.sets.join(", "));
         }
-        text + &self.describe_shape()
-    }
-
-    pub(super) fn describe_shape(&self) -> String {
-        let mut text = String::new();
         if !self.sizes.is_empty() {
             text += &format!(", n = {}", self.sizes.join(", "));
         }

@@ -142,6 +142,11 @@ impl Selection {
         Ok(warnings)
     }
 
+    /// Returns whether a solver is selected or is the baseline.
+    fn covers(&self, solver: &String) -> bool {
+        is_chosen(&self.filter.solvers, solver) || self.baseline() == Some(solver)
+    }
+
     /// Returns a warning for each selected noise whose scenarios a selected solver also optimised for.
     fn in_sample_notes(&self) -> Vec<String> {
         let filter = &self.filter;
@@ -154,9 +159,7 @@ impl Selection {
         {
             let in_sample = self.study.solvers.iter().filter(|solver| {
                 let seen = self.study.in_sample_noise(&solver.method);
-                seen.is_some_and(|seen| seen.id == noise.id)
-                    && (is_chosen(&filter.solvers, &solver.name)
-                        || self.baseline() == Some(&solver.name))
+                seen.is_some_and(|seen| seen.id == noise.id) && self.covers(&solver.name)
             });
             let names: Vec<&str> = in_sample.map(|solver| &*solver.name).collect();
             if !names.is_empty() {
@@ -184,9 +187,11 @@ impl Selection {
     }
 
     fn recorded_note(&self) -> Option<String> {
-        let recorded = self.study.solvers.iter().filter(|solver| {
-            solver.method == Method::Recorded && is_chosen(&self.filter.solvers, &solver.name)
-        });
+        let recorded = self
+            .study
+            .solvers
+            .iter()
+            .filter(|solver| solver.method == Method::Recorded && self.covers(&solver.name));
         let names: Vec<&str> = recorded.map(|solver| &*solver.name).collect();
         (!names.is_empty()).then(|| {
             format!(
@@ -248,8 +253,8 @@ impl Selection {
         }
     }
 
-    pub(super) fn describe_shape(&self) -> String {
-        self.filter.describe_shape()
+    pub(super) fn describe_instances(&self) -> String {
+        self.filter.describe_instances()
     }
 
     pub(crate) fn baseline(&self) -> Option<&str> {
@@ -257,7 +262,7 @@ impl Selection {
     }
 
     pub(super) fn describe_noise(&self, noise: &str) -> String {
-        self.name_noise(noise) + &self.describe_shape()
+        self.name_noise(noise) + &self.filter.describe_instances()
     }
 
     /// Returns text such as "noise erlang", preceded by the objective unless that is the paper's.

@@ -70,10 +70,10 @@ pub(crate) fn versions(store: &mut Store, wanted: &[String]) -> Result<Output> {
     let study = store.definition()?;
     let names = study.known_solvers(wanted)?;
     let solvers = names.iter().filter_map(|name| study.solver_named(name));
-    let lines: Vec<&str> = solvers.map(|solver| solver.base_name()).collect();
+    let base_names: Vec<&str> = solvers.map(|solver| solver.base_name()).collect();
     let rows = store.rows(
         include_str!("../../queries/versions.sql"),
-        &[json_list(&lines)],
+        &[json_list(&base_names)],
     )?;
     let all: Vec<VersionRow> = decode(&rows)?;
 

@@ -47,7 +47,7 @@ class Dashboard(unittest.TestCase):
         self.assertEqual([url for url in self.requests if not url.startswith((self.origin, "data:"))], [])
 
     def tracker(self, *words, code=0):
-        ran = subprocess.run([TRACKER, *words], cwd=self.folder, capture_output=True, text=True)
+        ran = subprocess.run([TRACKER, *words], check=False, cwd=self.folder, capture_output=True, text=True)
         self.assertEqual(ran.returncode, code, ran.stderr)
         return ran.stdout
 

@@ -366,3 +366,55 @@ fn a_layout_that_drops_what_the_objective_needs_is_refused() {
         }
     }
 }
+
+#[test]
+fn a_search_path_in_env_leads_to_the_kept_files() {
+    let folder = Folder::new();
+    folder.write("a.sh", r#". "$CODEPATH/helper.sh""#);
+    folder.write("lib/helper.sh", answer(FORWARDS));
+    let keys = format!(
+        "command = ['sh', 'a.sh']\nfiles = ['lib/helper.sh']\nenv = {{ CODEPATH = {:?} }}",
+        folder.file("lib")
+    );
+    folder.write("study.toml", study(&keys));
+    folder.ok("reproduce study.toml");
+    folder.write("lib/helper.sh", answer(BACKWARDS));
+    folder.ok("reproduce study.toml --new-version");
+    folder.run("try mine@1").exits(0).says(&[FORWARDS]);
+    folder.run("try mine").exits(0).says(&[BACKWARDS]);
+}
+
+#[test]
+fn a_stored_solver_that_lacks_its_script_is_warned_of_until_it_has_a_new_version() {
+    let folder = Folder::new();
+    folder.write("a.sh", answer(FORWARDS));
+    folder.write("study.toml", study("command = ['sh', 'a.sh']"));
+    folder.ok("reproduce study.toml");
+    // Release 3 stored such a solver with no files and no `scratch`.
+    folder.edit(
+        "tracker.db",
+        "UPDATE solvers SET files_hash = NULL,
+             definition = json_remove(json_set(definition, '$.files', json('[]')), '$.scratch')",
+    );
+    folder
+        .run("generate study.toml")
+        .exits(0)
+        .says(&["without a.sh", "Nothing to add"]);
+
+    folder.write("a.sh", answer(BACKWARDS));
+    folder.ok("reproduce study.toml --new-version");
+    assert_eq!(runs_with(&folder, "mine@1", FORWARDS), 4.0);
+    assert_eq!(runs_with(&folder, "mine", BACKWARDS), 4.0);
+    assert!(!folder.run("generate study.toml").stderr.contains("warning"));
+}
+
+#[test]
+fn a_dry_run_refuses_files_that_would_hold_the_study() {
+    let folder = Folder::new();
+    folder.write("a.sh", answer(FORWARDS));
+    folder.write(
+        "study.toml",
+        study("command = ['sh', 'a.sh']\nfiles = ['.']"),
+    );
+    folder.fails("generate study.toml --dry-run", &["holds the study"]);
+}

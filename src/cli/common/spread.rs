@@ -42,7 +42,7 @@ pub(crate) struct SpreadFlags {
     #[arg(long, allow_negative_numbers = true)]
     correlation: Option<f64>,
 
-    /// The history's column of estimate, actual, group or status, or none to ignore it
+    /// Which column of the history file holds KEY (estimate, actual, group or status); KEY=none ignores it
     #[arg(long, value_name = "KEY=HEADER", value_parser = history_column, requires = HAS_HISTORY)]
     history_column: Vec<(Role, String)>,
 

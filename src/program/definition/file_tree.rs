@@ -48,6 +48,14 @@ impl FileTree {
         let place = path.strip_prefix(&self.top).ok().filter(|_| is_declared);
         place.map(Path::to_owned)
     }
+
+    /// Returns the path of a folder's copy relative to the top, if some of the version's files lie within the folder.
+    pub fn place_of_parent(&self, name: &str) -> Option<PathBuf> {
+        let path = absolute_in(&self.directory, name);
+        let is_parent = self.declared.iter().any(|entry| entry.starts_with(&path));
+        let place = path.strip_prefix(&self.top).ok().filter(|_| is_parent);
+        place.map(Path::to_owned)
+    }
 }
 
 /// Resolves `name` against `directory`. An absolute name may reach that folder through a symbolic

@@ -82,8 +82,18 @@ impl CommandSettings {
         for argument in &mut settings.arguments {
             argument.edit_text(|text| replace_paths(text, directory, &in_command));
         }
-        for value in settings.env.values_mut() {
-            *value = replace_paths(value, directory, &in_copy);
+        // A search path such as PYTHONPATH names the folders around the files. Another variable may name an output folder.
+        let in_search_path = |name: &str| {
+            let place = tree
+                .place_of_parent(name)
+                .filter(|_| Path::new(name).is_absolute());
+            in_copy(name).or(place.map(|place| root.join(place).to_string_lossy().into()))
+        };
+        for (variable, value) in &mut settings.env {
+            *value = match variable.ends_with("PATH") {
+                true => replace_paths(value, directory, &in_search_path),
+                false => replace_paths(value, directory, &in_copy),
+            };
         }
         for name in &mut settings.files {
             *name = in_copy(name).unwrap_or(name.clone());

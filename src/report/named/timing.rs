@@ -71,7 +71,7 @@ fn tables(rows: &Rows, selection: &Selection) -> Result<Vec<Table>> {
     };
 
     let mut table = by_size_and_solver(
-        format!("Time per run, in {unit}{}", selection.describe_shape()),
+        format!("Time per run, in {unit}{}", selection.describe_instances()),
         &rows,
     );
     table.add_column("mean", times(|row| row.mean_seconds));

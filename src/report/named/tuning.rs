@@ -18,6 +18,9 @@ use crate::report::selection::Selection;
 use crate::report::table::{Table, TableBuilder, TableCell};
 use crate::store::Rows;
 
+/// The fewest instances on which the two-sided signed-rank test can reach 5%.
+const FEWEST_FOR_SIGNIFICANCE: i64 = 6;
+
 /// The number of configurations, those with the most runs, from which a parameter's good values are taken.
 const GOOD_CONFIGURATIONS: usize = 10;
 /// The number of the configuration that has the solver's default parameters.
@@ -176,6 +179,9 @@ impl Row {
                 "Tuning gained nothing that can be shown: {winner} does not clearly differ from the defaults of {solver}, on {unseen}."
             ),
         };
+        if self.instances < FEWEST_FOR_SIGNIFICANCE {
+            text += " The test needs at least six instances to show any difference, so add some.";
+        }
         if self.instances < self.held_out {
             text += &format!(
                 " On {} more, one of the two failed or has no result yet.",

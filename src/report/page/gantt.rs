@@ -11,8 +11,9 @@ use super::chart::{
 };
 use super::marks::{Marks, in_pixels};
 
-/// The chart's dimensions in pixels. `FRAME_HEIGHT` is that of the title and the time axis together.
+/// The chart's width. This and the following sizes are in pixels.
 const WIDTH: u32 = 1000;
+/// The combined height of the title and the time axis.
 const FRAME_HEIGHT: u32 = 96;
 const ROW_HEIGHT: u32 = 28;
 const NAMES_MARGIN: u32 = 24;

@@ -11,7 +11,7 @@ use super::design::points;
 use super::given::add_given_draws;
 use super::grown_definition::grown;
 use super::layouts::check_layouts;
-use super::register::Register;
+use super::register::InstanceIndex;
 use crate::definition::{Folder, InstanceId, InstanceSet, StudyDefinition};
 use crate::host::say;
 use crate::store::{InstanceSummary, RunCounts, Store, StoredInstance};
@@ -25,7 +25,7 @@ use crate::study::versions::exported;
 /// A validated addition to a study, which has not been written yet.
 pub(crate) struct Growth<'a> {
     pub(super) before: StudyDefinition,
-    pub(super) study: StudyDefinition,
+    pub study: StudyDefinition,
     pub(super) request: &'a Request,
     pub(super) stored: Vec<InstanceSummary>,
     /// The number of instances after the change.
@@ -62,7 +62,7 @@ pub(crate) fn prepare<'a>(
         .map(|store| store.path().to_owned())
         .unwrap_or_default();
     let mut study = grown(before.as_ref(), &stored, request, &run_counts, &db_path)?;
-    let register = Register::new(&stored);
+    let register = InstanceIndex::new(&stored);
     let totals = register.totals(&study, request)?;
     limits::check(&study, totals.instances, totals.durations, totals.setups)?;
     limits::check_scenarios(&study.solvers, totals.largest)?;
@@ -84,7 +84,7 @@ pub(crate) fn prepare<'a>(
 
     Ok(Growth {
         published: register.changed_published_costs(&study, request),
-        new_runs: new_runs(&before, &study, &stored, &totals.up_to_set),
+        new_runs: new_runs(&before, &study, &stored, &totals.cumulative_counts),
         new_traits,
         exported_files: exported_files(&study, request)?,
         recording: exported_runs(store, &study, &stored, request, totals.instances)?,
@@ -100,7 +100,7 @@ pub(crate) fn prepare<'a>(
 fn new_instances<'a>(
     study: &'a StudyDefinition,
     stored: &[InstanceSummary],
-    register: &'a Register<'a>,
+    register: &'a InstanceIndex<'a>,
     request: &'a Request,
 ) -> impl Iterator<Item = Result<StoredInstance>> + 'a {
     let mut last_id = stored.last().map(|listed| listed.id);
@@ -158,7 +158,7 @@ fn exported_runs(
     let names: HashSet<&String> = rows.map(|row| &row.instance).collect();
     let mut unstored = Vec::new();
     if !names.is_empty() {
-        for instance in new_instances(study, stored, &Register::new(stored), request) {
+        for instance in new_instances(study, stored, &InstanceIndex::new(stored), request) {
             unstored.extend(Some(instance?).filter(|it| names.contains(&it.named.name)));
         }
     }
@@ -171,17 +171,17 @@ fn exported_runs(
     Ok(recording)
 }
 
-/// Counts the planned runs that `study` has beyond `before`. `up_to_set` holds the cumulative number of instances
+/// Counts the planned runs that `study` has beyond `before`. `cumulative_counts` holds the cumulative number of instances
 /// after the change, for each of the study's sets.
 fn new_runs(
     before: &StudyDefinition,
     study: &StudyDefinition,
     stored: &[InstanceSummary],
-    up_to_set: &[u128],
+    cumulative_counts: &[u128],
 ) -> u128 {
     let mut runs = 0;
     let mut counted = 0;
-    for (set, &up_to) in study.sets.iter().zip(up_to_set) {
+    for (set, &up_to) in study.sets.iter().zip(cumulative_counts) {
         let had = stored
             .iter()
             .filter(|listed| listed.set_id == set.id)
@@ -201,12 +201,7 @@ fn new_runs(
 
 /// Warns if the jobs have standard deviations that no noise uses, or lack groups that a noise uses.
 fn note_unused_traits(study: &StudyDefinition, request: &Request) {
-    let imported = || {
-        study
-            .sets
-            .iter()
-            .flat_map(|set| request.imported(&set.name))
-    };
+    let imported = || request.all_imported(study);
     let distributions = || study.noises.iter().map(|noise| &noise.distribution);
 
     if !distributions().any(Distribution::reads_cvs)
@@ -305,7 +300,7 @@ impl Growth<'_> {
             }
         }
 
-        let register = Register::new(&self.stored);
+        let register = InstanceIndex::new(&self.stored);
         for instance in new_instances(&self.study, &self.stored, &register, self.request) {
             batch.add_instance(instance?)?;
         }

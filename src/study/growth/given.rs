@@ -7,7 +7,7 @@ use engine::model::NamedInstance;
 use engine::text::count;
 use import::ScenarioTable;
 
-use super::register::Register;
+use super::register::InstanceIndex;
 use crate::definition::{Noise, StudyDefinition};
 use crate::host::say;
 use crate::store::{InstanceSummary, Store};
@@ -30,15 +30,13 @@ pub(super) fn add_given_draws(
     }
 
     let instances = all_instances(study, request, store, stored)?;
-    let mut warnings = Vec::new();
     for noise in &mut study.noises {
         if let Some((_, table)) = tables.iter().find(|(name, _)| **name == noise.name) {
+            let mut warnings = Vec::new();
             let added = add_table(noise, table, &instances, request, &mut warnings);
             added.with_context(|| format!("noise {}", noise.name))?;
+            warnings.iter().take(1).for_each(say);
         }
-    }
-    if let Some(warning) = warnings.first() {
-        say(warning);
     }
     Ok(())
 }
@@ -114,7 +112,7 @@ fn all_instances(
         })?;
     }
 
-    let register = Register::new(stored);
+    let register = InstanceIndex::new(stored);
     for set in &study.sets {
         for named in register.new_instances(set, study, request) {
             instances.push(named?);

@@ -14,7 +14,7 @@ use super::problems::problems;
 use crate::definition::{Folder, GridPlace, Method, Solver, StudyDefinition, Version};
 use crate::host::say;
 use crate::store::{InstanceSummary, RunCounts};
-use crate::study::limits::{Name, Repeats};
+use crate::study::limits::Repeats;
 use crate::study::request::combined::{Request, distinct};
 use crate::study::request::solvers::SolverRequest;
 use crate::study::runner::folders::relocated;
@@ -82,7 +82,11 @@ impl SolverGrowth<'_> {
         if request.exported.version_of.is_some() {
             return self.add_kept(request, method);
         }
-        let method = self.stored_method(request, requested).unwrap_or(method);
+        let stored_method = self.stored_method(request, &method, requested);
+        if let Some(stored) = &stored_method {
+            warn_of_unlisted_code(name, stored, &method);
+        }
+        let method = stored_method.unwrap_or(method);
         check_model(&method, request, self.study)?;
         let version = checked_version(request, &method)?;
 
@@ -99,7 +103,8 @@ impl SolverGrowth<'_> {
         }
         let index = match stored {
             Some(index) if self.needs_new_version(index, request, &method, &version)? => {
-                let seeds = self.keep(index, requested)?;
+                let kept = versions::keep(self.study, index, |name| requested.contains(name))?;
+                let seeds = kept.seeds.clone();
                 self.add(request, method, version, Some(seeds))
             }
             Some(index) => {
@@ -134,7 +139,12 @@ impl SolverGrowth<'_> {
     /// Returns the method of the stored program that the request describes, which keeps its `files` and
     /// `scratch`. Returns `None` if there is none, or if it is about to get a new version with the present
     /// defaults.
-    fn stored_method(&self, request: &SolverRequest, requested: &HashSet<&str>) -> Option<Method> {
+    fn stored_method(
+        &self,
+        request: &SolverRequest,
+        method: &Method,
+        requested: &HashSet<&str>,
+    ) -> Option<Method> {
         let is_in_smaller_grid = |solver: &&Solver| {
             !requested.contains(&*solver.name)
                 && request.family == solver.family()
@@ -149,7 +159,8 @@ impl SolverGrowth<'_> {
             found.is_ok_and(|found| found == stored.version)
         };
         let stays = request.describes(&stored.method)
-            && (self.request.new_version.is_none() || has_same_files());
+            && (self.request.new_version.is_none()
+                || (has_same_files() && unlisted_code(&stored.method, method).is_empty()));
         stays.then(|| stored.method.clone())
     }
 
@@ -244,15 +255,6 @@ impl SolverGrowth<'_> {
             quote(name)
         );
         Ok(false)
-    }
-
-    /// Turns the solver at `index` into a kept version, which frees its name. Returns its `seeds`.
-    fn keep(&mut self, index: usize, requested: &HashSet<&str>) -> Result<String> {
-        let kept = self
-            .study
-            .keep_version(index, |name| requested.contains(name));
-        Name::try_from(kept.name.clone()).map_err(anyhow::Error::msg)?;
-        Ok(kept.seeds.clone())
     }
 
     /// Adds a solver to the study, and returns its index.
@@ -358,6 +360,30 @@ fn checked_version(request: &SolverRequest, method: &Method) -> Result<Version> 
 }
 
 /// Fails if a built-in solver of the study does not support `problem`, which new instances may have brought.
+/// Lists the scripts and executables that the command names, and that a stored program's `files` lack.
+fn unlisted_code<'a>(stored: &Method, requested: &'a Method) -> Vec<&'a str> {
+    let Some((stored, requested)) = stored.command().zip(requested.command()) else {
+        return Vec::new();
+    };
+    let unlisted = requested
+        .files
+        .iter()
+        .filter(|it| !stored.files.contains(it));
+    unlisted.map(String::as_str).collect()
+}
+
+/// Warns of a solver that was stored before its script counted as part of its version.
+fn warn_of_unlisted_code(name: &str, stored: &Method, requested: &Method) {
+    let unlisted = unlisted_code(stored, requested);
+    if !unlisted.is_empty() {
+        say(format!(
+            "warning: solver {name} was stored without {} among its files, so an edit there goes unnoticed. \
+             Give --new-version once to include it.",
+            unlisted.join(", ")
+        ));
+    }
+}
+
 fn check_support(solver: &Solver, problem: Problem) -> Result<()> {
     if let Some(Err(why)) = solver.method.algorithm().map(|it| it.check(problem)) {
         bail!(

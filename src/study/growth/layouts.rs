@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use engine::model::NamedInstance;
 
-use super::register::Register;
+use super::register::InstanceIndex;
 use crate::definition::{Solver, StudyDefinition};
 use crate::program::CommandSettings;
 use crate::store::{InstanceSummary, Store};
@@ -18,7 +18,7 @@ pub(super) fn check_layouts(
     stored: &[InstanceSummary],
     request: &Request,
 ) -> Result<()> {
-    let register = Register::new(stored);
+    let register = InstanceIndex::new(stored);
     for set in &study.sets {
         let is_on_set = |solver: &Solver| solver.planned_repeats(&set.name) > 0;
         let mut solvers: Vec<&Solver> = study.solvers.iter().filter(|it| is_on_set(it)).collect();

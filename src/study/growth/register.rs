@@ -1,4 +1,4 @@
-//! Counts the instances of a grown plan, and refuses names that clash and data that has changed.
+//! Comparing the requested instances with the stored ones: counting them, and refusing clashing names and changed data.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,7 +13,7 @@ use crate::study::request::combined::Request;
 
 const REMEDY: &str = "rename the file, or start another study with --db";
 
-/// The counts are wide enough for any design, so that one past the limits does not wrap round.
+/// The size of a study's instances in total. The counts cannot overflow, even for a design far past the limits.
 #[derive(Clone, Default)]
 pub(super) struct InstanceTotals {
     pub instances: u128,
@@ -21,8 +21,8 @@ pub(super) struct InstanceTotals {
     pub setups: u128,
     /// The most durations that one instance has.
     pub largest: usize,
-    /// How many instances the plan's sets hold, up to and including each.
-    pub up_to_set: Vec<u128>,
+    /// The cumulative number of instances after each set.
+    pub cumulative_counts: Vec<u128>,
 }
 
 impl InstanceTotals {
@@ -59,9 +59,9 @@ impl InstanceTotals {
 }
 
 /// The stored instances, by name.
-pub(super) struct Register<'a>(HashMap<&'a str, &'a InstanceSummary>);
+pub(super) struct InstanceIndex<'a>(HashMap<&'a str, &'a InstanceSummary>);
 
-impl<'a> Register<'a> {
+impl<'a> InstanceIndex<'a> {
     pub fn new(stored: &'a [InstanceSummary]) -> Self {
         Self(
             stored
@@ -99,7 +99,7 @@ impl<'a> Register<'a> {
             if let Some(design) = set.design() {
                 let added = totals.add_design(design);
                 added.with_context(|| format!("instance set {:?}", set.name))?;
-                totals.up_to_set.push(totals.instances);
+                totals.cumulative_counts.push(totals.instances);
                 continue;
             }
 
@@ -113,13 +113,13 @@ impl<'a> Register<'a> {
                 let nominal = named.instance.nominal();
                 totals.add(1, nominal.durations.len(), nominal.setups.len());
             }
-            totals.up_to_set.push(totals.instances);
+            totals.cumulative_counts.push(totals.instances);
         }
         Ok(totals)
     }
 
-    /// An imported instance that the study has already must be the same one. Returns those whose
-    /// jobs have other deviations or groups, which may change until a `stored` noise draws on them.
+    /// Fails if an imported instance differs from the stored one of its name. Returns those whose jobs have
+    /// only new standard deviations or groups, which may change until a stored noise uses them.
     pub fn check_imported(
         &self,
         store: &mut Store,
@@ -146,7 +146,7 @@ impl<'a> Register<'a> {
         Ok(changed)
     }
 
-    /// A published value is no result, so it may be added or corrected at any time.
+    /// Returns the stored instances whose published cost the request adds or changes.
     pub fn changed_published_costs(
         &self,
         study: &StudyDefinition,
@@ -157,21 +157,14 @@ impl<'a> Register<'a> {
             let cost = named.published_cost?;
             (listed.published_cost != Some(cost)).then_some((listed.id, cost))
         };
-        let imported = study
-            .sets
-            .iter()
-            .flat_map(|set| request.imported(&set.name));
+        let imported = request.all_imported(study);
         imported.filter_map(changed).collect()
     }
 
-    /// It visits every instance, so check the limits of size first.
+    /// Fails if two instances have the same name. It visits every instance, so check the limits of size first.
     pub fn check_names(&self, study: &StudyDefinition, request: &Request) -> Result<()> {
         let mut imported = HashSet::new();
-        for named in study
-            .sets
-            .iter()
-            .flat_map(|set| request.imported(&set.name))
-        {
+        for named in request.all_imported(study) {
             ensure!(
                 imported.insert(&*named.name),
                 "two imported instances are named {}; rename one of their files",

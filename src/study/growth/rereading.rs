@@ -1,5 +1,4 @@
-//! Files that an earlier release imported. Their instances keep the data that it gave them, since the
-//! study's results rest on that.
+//! Keeping the stored data of instances that an older importer read, since the study's results rest on it.
 
 use std::collections::HashMap;
 
@@ -13,8 +12,7 @@ use crate::store::Store;
 use crate::study::request::combined::Request;
 use crate::study::request::sets::{FileReading, SetContent};
 
-/// Drops from the request what the study holds in an earlier reading, and gives the error of any
-/// other file that was refused.
+/// Removes from the request the files that an older importer has already stored. Fails if any other file was refused.
 pub(crate) fn keep_earlier_readings(
     request: &mut Request,
     mut store: Option<&mut Store>,

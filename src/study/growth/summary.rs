@@ -6,12 +6,12 @@ use super::generate::Growth;
 use crate::definition::{Solver, StudyDefinition};
 
 impl Growth<'_> {
-    /// Returns a message for each stored solver that the change renames.
-    pub fn renamings(&self) -> Vec<String> {
+    /// Returns a message for each stored solver that the change renames, with the verb "are" or "would be".
+    pub fn renamings(&self, verb: &str) -> Vec<String> {
         let sentence = |(before, after): (&Solver, &Solver)| match after.is_kept() {
             _ if before.name == after.name || before.is_kept() => None,
             true => Some(format!(
-                "{} has changed, and its runs so far are kept as {}.",
+                "{} has changed, and its runs so far {verb} kept as {}.",
                 after.base_name(),
                 after.name
             )),
@@ -33,14 +33,13 @@ impl Growth<'_> {
         sentences
     }
 
-    /// Returns a message for each stored solver whose folder the change replaces.
-    pub fn moves(&self) -> Vec<String> {
+    /// Returns a message for each stored solver whose folder the change replaces, with a verb such as "now starts".
+    pub fn moves(&self, verb: &str) -> Vec<String> {
         let sentence = |(before, after): (&Solver, &Solver)| {
             let folder = after.start_folder()?;
             let earlier = before.directory.as_ref()?.existing()?;
             let has_changed = earlier != folder && before.directory != after.directory;
-            has_changed
-                .then(|| format!("Solver {} now starts in {}.", after.name, folder.display()))
+            has_changed.then(|| format!("Solver {} {verb} in {}.", after.name, folder.display()))
         };
         let pairs = self.before.solvers.iter().zip(&self.study.solvers);
         pairs.filter_map(sentence).collect()

@@ -13,7 +13,7 @@ use super::sets::{SetContent, SetReader, SetRequest};
 use super::solver_table;
 use super::solvers::{self, SolverRequest};
 use super::toml_file::StudyText;
-use crate::definition::Reference;
+use crate::definition::{Reference, StudyDefinition};
 use crate::study::limits::{Draws, PerCell, Seed, Size};
 
 /// A request to keep the runs of each changed solver as an old version, with a note for the new one.
@@ -130,6 +130,14 @@ impl Request {
         };
         request.check_names()?;
         Ok(request)
+    }
+
+    /// Returns the imported instances of all the study's sets.
+    pub fn all_imported<'a>(
+        &'a self,
+        study: &'a StudyDefinition,
+    ) -> impl Iterator<Item = &'a NamedInstance> {
+        study.sets.iter().flat_map(|set| self.imported(&set.name))
     }
 
     /// Returns the imported instances of the set of this name.

@@ -184,7 +184,7 @@ impl<'a> Driver<'a> {
 /// The tasks that wait for cores. Only the first may start, so that one that needs several cores never starves.
 struct TaskQueue<'a, 'w, T> {
     state: Mutex<QueueState<'w, T>>,
-    task_ended: Condvar,
+    queue_changed: Condvar,
     total_cores: usize,
     stop: &'a Stop,
 }
@@ -207,7 +207,7 @@ impl<'a, 'w, T> TaskQueue<'a, 'w, T> {
         };
         Self {
             state: Mutex::new(state),
-            task_ended: Condvar::new(),
+            queue_changed: Condvar::new(),
             total_cores,
             stop,
         }
@@ -218,6 +218,10 @@ impl<'a, 'w, T> TaskQueue<'a, 'w, T> {
         let waiting = &mut lock(&self.state).waiting;
         let place = waiting.partition_point(|other| other.run.is_none() || task.run.is_some());
         waiting.insert(place, task);
+        // A task that goes ahead of a wide one may fit the cores that are free.
+        if place == 0 && waiting.len() > 1 {
+            self.queue_changed.notify_all();
+        }
     }
 
     /// Waits until the first task's cores are free, and runs it. A panic becomes an error, so that every task reports back.
@@ -226,7 +230,7 @@ impl<'a, 'w, T> TaskQueue<'a, 'w, T> {
             let first = state.waiting.front();
             first.is_some_and(|task| task.cores > state.free_cores)
         };
-        let state = self.task_ended.wait_while(lock(&self.state), must_wait);
+        let state = self.queue_changed.wait_while(lock(&self.state), must_wait);
         let mut state = state.unwrap_or_else(PoisonError::into_inner);
         let Some(task) = state.waiting.pop_front().filter(|_| !self.stop.requested()) else {
             return Ok(None);
@@ -244,7 +248,7 @@ impl<'a, 'w, T> TaskQueue<'a, 'w, T> {
         let mut state = lock(&self.state);
         state.free_cores += task.cores;
         state.active.remove(&number);
-        self.task_ended.notify_all();
+        self.queue_changed.notify_all();
         outcome.map_err(|_| {
             anyhow!(
                 "a worker met a bug in tracker itself, described above. What had finished is stored; \

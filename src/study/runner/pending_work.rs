@@ -32,7 +32,7 @@ pub(crate) struct RunSummary {
     pub stored: i64,
     pub seconds: f64,
     /// The reason why some references could not be computed and stay pending, if any could not.
-    pub obstacle: Option<String>,
+    pub reference_error: Option<String>,
 }
 
 /// Fails if a solver with pending runs needs more cores than the runner has, since its results would not be comparable.
@@ -75,7 +75,7 @@ pub(crate) fn run(store: &mut Store, options: &RunOptions, stop: &Stop) -> Resul
         context: &context,
         progress: Progress::new(&study, &pending, store.path()),
         source: TaskSource::new(store, &study, pending, options.failures)?,
-        obstacle: None,
+        reference_error: None,
     };
     let mut driver = Driver::start(store, &study, options.threads, stop)?;
     driver.run(&mut work)?;
@@ -83,7 +83,7 @@ pub(crate) fn run(store: &mut Store, options: &RunOptions, stop: &Stop) -> Resul
     Ok(RunSummary {
         stored: work.progress.results_done(),
         seconds: work.progress.seconds(),
-        obstacle: work.obstacle,
+        reference_error: work.reference_error,
     })
 }
 
@@ -124,7 +124,7 @@ struct PendingWork<'a> {
     context: &'a WorkerContext<'a>,
     source: TaskSource<'a>,
     progress: Progress<'a>,
-    obstacle: Option<String>,
+    reference_error: Option<String>,
 }
 
 enum TaskOutput {
@@ -162,7 +162,7 @@ impl<'a> Workload<'a> for PendingWork<'a> {
             TaskOutput::Scores(scored) => {
                 self.progress.scored(scored.size, &scored.scores);
                 writer.scores.extend(scored.scores);
-                self.obstacle = self.obstacle.take().or(scored.obstacle);
+                self.reference_error = self.reference_error.take().or(scored.reference_error);
             }
         }
         Ok(())

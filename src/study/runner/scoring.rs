@@ -28,7 +28,7 @@ pub(super) struct Scored {
     pub size: InstanceSize,
     pub scores: Vec<Score>,
     /// The reason why a reference could not be computed, if one could not.
-    pub obstacle: Option<String>,
+    pub reference_error: Option<String>,
 }
 
 /// A result to compute on a draw: a reference shared by all runs, a run's cost, or a reference warm-started from
@@ -91,7 +91,7 @@ pub(super) fn score(task: &ScoreTask, study: &StudyDefinition, stop: &Stop) -> R
     let mut scored = Scored {
         size: InstanceSize::of(instance),
         scores: Vec::new(),
-        obstacle: None,
+        reference_error: None,
     };
 
     for perturbation in &task.perturbations {
@@ -132,7 +132,7 @@ pub(super) fn score(task: &ScoreTask, study: &StudyDefinition, stop: &Stop) -> R
                     ..result(wanted, hindsight.cost(&schedule))
                 }),
                 Some(Err(Halt::TooLarge(why))) => {
-                    scored.obstacle = Some(format!("{}, draw {draw}: {why}", named.name));
+                    scored.reference_error = Some(format!("{}, draw {draw}: {why}", named.name));
                 }
                 Some(Err(Halt::Stopped)) => {
                     scored.scores.truncate(finished);

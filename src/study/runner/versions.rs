@@ -49,7 +49,7 @@ pub(crate) fn adopt(solver: &mut Solver, version: Version, run_counts: &RunCount
         && stored > 0
     {
         bail!(
-            "solver {} has changed since its {}: the contents of {} differ. Keep both versions with \
+            "solver {} has changed since its {}: its files ({}) are not all as they were. Keep both versions with \
              `tracker generate --new-version`, undo the change, or remove the old results with `tracker forget {}`",
             solver.name,
             count(stored, "stored run"),
@@ -62,6 +62,17 @@ pub(crate) fn adopt(solver: &mut Solver, version: Version, run_counts: &RunCount
     Ok(())
 }
 
+/// Turns the solver at `index` into a kept version, and returns it. Fails if its new name is too long.
+pub(crate) fn keep(
+    study: &mut StudyDefinition,
+    index: usize,
+    is_reserved: impl Fn(&str) -> bool,
+) -> Result<&Solver> {
+    let kept = study.keep_version(index, is_reserved);
+    Name::try_from(kept.name.clone()).map_err(anyhow::Error::msg)?;
+    Ok(kept)
+}
+
 /// Turns the solver at `index` into a kept version, and adds a successor with the same settings and seeds.
 pub(crate) fn renew(
     study: &mut StudyDefinition,
@@ -70,8 +81,7 @@ pub(crate) fn renew(
     is_reserved: impl Fn(&str) -> bool,
 ) -> Result<&mut Solver> {
     let old = study.solvers[index].clone();
-    let kept = study.keep_version(index, is_reserved);
-    Name::try_from(kept.name.clone()).map_err(anyhow::Error::msg)?;
+    keep(study, index, is_reserved)?;
     let new = study.add_solver(&old.name, old.method.clone(), version.clone());
     *new = Solver {
         id: new.id,
@@ -231,11 +241,7 @@ pub(crate) fn unkept_files<'a>(
     let mut seen = HashSet::new();
     let mut unkept = Vec::new();
     for solver in solvers.filter(|solver| solver.version.files_hash.is_some()) {
-        let version = (
-            &solver.version.files_hash,
-            solver.method.command().map(|it| &it.files),
-        );
-        if seen.insert(version) && !store.has_files_of(solver)? {
+        if seen.insert(solver.files_key()) && !store.has_files_of(solver)? {
             let folder = locate(solver, store.path());
             let files = version_files::snapshot(solver, folder.as_deref());
             unkept.extend(files.map(|files| UnkeptFiles {

@@ -222,7 +222,7 @@ fn add_winner(
         if earlier.method == method && earlier.version.files_hash == solver.version.files_hash {
             return Ok((index, kept));
         }
-        kept = Some(study.keep_version(index, |_| false).name.clone());
+        kept = Some(versions::keep(study, index, |_| false)?.name.clone());
     }
 
     let new = study.add_solver(&name, method.clone(), solver.version.clone());

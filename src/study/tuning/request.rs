@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use engine::model::{Random, Stream};
+use engine::solvers::Algorithm;
 use engine::text::{count, quote};
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -113,7 +114,7 @@ pub(super) fn check_request(
 
     let earlier = stored.as_ref().map(|tuning| &tuning.terms);
     let measure = request.measure.clone();
-    let measure = measure.unwrap_or_else(|| default_measure(&solver, earlier));
+    let measure = measure.unwrap_or_else(|| default_measure(study, &solver, earlier));
     let mut terms = TuningTerms {
         solver: solver.id,
         version: version.clone(),
@@ -171,11 +172,18 @@ fn tuned_sets(study: &StudyDefinition, solver: &Solver, wanted: &[String]) -> Re
 
 /// Returns the measure to tune by if the user names none. That is realised cost for a solver that plans for a
 /// noise, since it gives up nominal cost on purpose, unless the `earlier` tuning began with nominal cost.
-fn default_measure(solver: &Solver, earlier: Option<&TuningTerms>) -> Measure {
+fn default_measure(
+    study: &StudyDefinition,
+    solver: &Solver,
+    earlier: Option<&TuningTerms>,
+) -> Measure {
     let began_by_cost = earlier.is_some_and(|terms| terms.measure == Measure::Cost.column());
-    match solver.method.model() {
-        Some(_) if !began_by_cost => Measure::Realised,
-        _ => Measure::Cost,
+    let plans_for_the_only_noise = matches!(solver.method.algorithm(), Some(Algorithm::Robust(_)))
+        && matches!(&study.noises[..], [only] if only.distribution.is_papers());
+    if (solver.method.model().is_some() || plans_for_the_only_noise) && !began_by_cost {
+        Measure::Realised
+    } else {
+        Measure::Cost
     }
 }
 

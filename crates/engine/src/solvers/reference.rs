@@ -95,7 +95,7 @@ impl Reference {
 
 /// The default effort of a reference's search. It is low because the search runs on every draw.
 const USUAL_EFFORT: f64 = 0.05;
-/// The fixed seed of the references' searches, so that a reference depends only on its draw.
+/// The seed of the search for a reference schedule, fixed so that a scenario always gives the same schedule.
 const SEED: u64 = 0;
 
 /// The settings of the references' searches. All but `effort` configure the tabu search AD.

@@ -120,7 +120,7 @@ pub(crate) struct TemporaryUpgrade {
     pub original: Connection,
     /// The copy's path. The file is deleted when this is dropped.
     pub copy: Option<TempPath>,
-    /// A message for each of the user's objects that has another name in the copy.
+    /// A message for each user-created database object that the upgrade renamed in the copy.
     pub renamings: Vec<String>,
 }
 

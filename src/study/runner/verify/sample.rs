@@ -40,7 +40,10 @@ impl Sample {
 
     pub fn has_run(&self, run: &Run) -> bool {
         let in_stride = (run.instance_id.0 + run.repeat + self.offset) % self.run_stride == 0;
-        in_stride && (run.repeat == 1 || self.run_stride == 1 || run.id.0 % REPEAT_STRIDE == 0)
+        in_stride
+            && (run.repeat == 1
+                || self.run_stride == 1
+                || (run.id.0 + self.offset) % REPEAT_STRIDE == 0)
     }
 
     pub fn has_draw(&self, instance_id: InstanceId, noise: &Noise, draw: i64) -> bool {

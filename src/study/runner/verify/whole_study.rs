@@ -50,7 +50,7 @@ pub(crate) fn verify(
         .study
         .solvers
         .iter()
-        .filter(|it| versions.insert(&it.version.files_hash))
+        .filter(|it| versions.insert(it.files_key()))
     {
         for file in store
             .files_of(solver)?

@@ -197,7 +197,7 @@ impl<'a> Covariances<'a> {
         self.factors[earlier].covariance_with(&self.factors[later], terms, self.level)
     }
 
-    /// Extends the job's cached series factors to at least `terms`, and returns their index.
+    /// Computes at least `terms` Laguerre series factors for a placed job, and returns the index of their cache entry.
     fn factors_of(&mut self, placed: &Placed, terms: usize) -> usize {
         let index = *self
             .placements

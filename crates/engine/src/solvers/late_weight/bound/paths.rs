@@ -81,7 +81,7 @@ pub(super) struct Paths<'a> {
     pub lattice: &'a Lattice,
     /// The jobs of non-zero length, in decreasing order of the last time at which they gain anything.
     timed: Vec<u32>,
-    /// The jobs of `timed` whose length in cells is less than the vector width.
+    /// The jobs that last fewer time steps than a vector has lanes, and so are computed one step at a time.
     short: Vec<u32>,
     labels: LabelColumns,
 }

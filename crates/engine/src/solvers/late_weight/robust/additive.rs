@@ -41,7 +41,7 @@ const MAX_WEIGHT_NOISE: f64 = 0.3;
 const JOBS_AT_FULL_NOISE: f64 = 100.0;
 /// The maximum perturbation of a job's priority, in standard deviations of a completion time.
 const MAX_PRIORITY_NOISE: f64 = 2.5;
-/// The factor by which the cap on gains must fall before they are tabulated again.
+/// The factor by which the upper limit on one job's gain must shrink before the table of gains is rebuilt.
 const CAP_FALL: f64 = 10.0;
 /// The probability of being late from which a job counts as abandoned.
 const GIVEN_UP: f64 = 0.99;
