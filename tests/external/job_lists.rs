@@ -45,8 +45,13 @@ fn a_workbook_reads_the_same_as_xlsx_and_as_ods() {
         .exits(0);
 
     for (name, xlsx) in names.iter().zip(&files) {
+        // "Run length" could be a length in metres, so it has to be confirmed.
+        let flags = match *name {
+            "hidden-sheet" => "--column p='Run length'",
+            _ => "",
+        };
         let [original, converted] = [xlsx.clone(), format!("{name}.ods")]
-            .map(|file| folder.run(&format!("solve {file} --format csv")));
+            .map(|file| folder.run(&format!("solve {file} {flags} --format csv")));
         assert_eq!(
             original.code,
             Some(i32::from(*name == "error-row")),

@@ -106,7 +106,13 @@ fn every_query_gives_the_same_rows_in_the_stock_shell() {
 
     // This study has no failures, and all its runs are of one revision.
     empty.retain(|name| {
-        !["failed_runs.sql", "failures.sql", "revisions.sql"].contains(&name.as_str())
+        ![
+            "failed_runs.sql",
+            "failures.sql",
+            "regressions.sql",
+            "revisions.sql",
+        ]
+        .contains(&name.as_str())
     });
     assert_eq!(empty, [""; 0]);
 }
