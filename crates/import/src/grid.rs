@@ -109,6 +109,11 @@ impl Cell {
         })
     }
 
+    /// Returns whether the cell's words, joined, are in a list of the vocabulary.
+    pub fn says(&self, list: &str) -> bool {
+        has(list, &words(&self.shown()).concat())
+    }
+
     pub fn is_broken(&self) -> bool {
         matches!(self, Self::Error(_) | Self::Uncalculated)
     }
@@ -260,6 +265,20 @@ impl Grid {
         }
         ensure!(self.rows.len() <= MAX_ROWS, too_many_rows());
         Ok(())
+    }
+
+    /// Adds a row whose cells start in the first column, with `None` for each blank.
+    pub fn push_row(
+        &mut self,
+        number: usize,
+        width: usize,
+        cells: impl IntoIterator<Item = Option<Cell>>,
+    ) -> Result<()> {
+        let mut filled = cells
+            .into_iter()
+            .zip(0..)
+            .filter_map(|(cell, column)| Some((cell?, column)));
+        filled.try_for_each(|(cell, column)| self.push(number, width, column, cell))
     }
 
     /// A grid of the same file with other rows, several of which may have one number.

@@ -32,7 +32,6 @@ mod machine_name;
 mod numbers;
 mod options;
 mod paths;
-mod plausibility;
 mod published;
 mod query;
 mod read;

@@ -44,7 +44,8 @@ impl Medians {
 }
 
 impl Log {
-    pub fn medians(&self) -> Medians {
+    /// Returns each group's actual times, for the entries that have no estimate.
+    fn unestimated_times(&self) -> HashMap<String, Vec<f64>> {
         let mut times: HashMap<String, Vec<f64>> = HashMap::new();
         for entry in self.entries.iter().filter(|entry| entry.estimate.is_none()) {
             if let Some(group) = &entry.group {
@@ -54,12 +55,12 @@ impl Log {
                     .push(entry.actual);
             }
         }
-        Medians(
-            times
-                .into_iter()
-                .map(|(group, times)| (group, median(times)))
-                .collect(),
-        )
+        times
+    }
+
+    pub fn medians(&self) -> Medians {
+        let groups = self.unestimated_times().into_iter();
+        Medians(groups.map(|(group, it)| (group, median(it))).collect())
     }
 
     pub fn history(&self) -> Result<History> {
@@ -123,14 +124,8 @@ impl Log {
 
     /// A median of few records lies close to each of them, which hides their spread.
     fn warn_of_small_groups(&self, findings: &mut Findings) {
-        let mut sizes: HashMap<String, usize> = HashMap::new();
-        for entry in self.entries.iter().filter(|entry| entry.estimate.is_none()) {
-            *sizes
-                .entry(entry.group.as_deref().unwrap_or_default().to_lowercase())
-                .or_default() += 1;
-        }
-
-        let in_small: usize = sizes.values().filter(|&&size| size < SMALL_GROUP).sum();
+        let sizes = self.unestimated_times().into_values().map(|it| it.len());
+        let in_small: usize = sizes.filter(|&size| size < SMALL_GROUP).sum();
         if in_small as f64 > MOST_IN_SMALL_GROUPS * self.entries.len() as f64 {
             findings.warn(format!(
                 "{in_small} of the records are in groups so small that their medians hide the \

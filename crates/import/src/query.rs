@@ -37,16 +37,12 @@ pub(super) fn run(
     let mut number = 0;
     engine.query(&tables, sql, &mut |values| {
         number += 1;
-        for (column, value) in values.into_iter().enumerate() {
-            let cell = match value {
-                SqlValue::Null => None,
-                SqlValue::Text(text) => Cell::text(&text),
-                SqlValue::Real(real) => Some(computed(real)),
-            };
-            cell.map(|cell| result.push(number, 0, column, cell))
-                .transpose()?;
-        }
-        Ok(())
+        let cell = |value| match value {
+            SqlValue::Null => None,
+            SqlValue::Text(text) => Cell::text(&text),
+            SqlValue::Real(real) => Some(computed(real)),
+        };
+        result.push_row(number, 0, values.into_iter().map(cell))
     })?;
     let size = |it: &SqlTable| format!("{} of {}", count(it.rows.len(), "row"), quoted(&it.name));
     findings.note(format!(

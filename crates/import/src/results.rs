@@ -3,14 +3,16 @@
 //! A schedule stays text until its instance is known, so that one that is far too long is refused unread.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
+use csv::StringRecord;
 use engine::model::{Instance, Schedule, Sequence, StartTime, StepNumber};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::findings::quoted;
-use super::formats::delimited::{MAX_FIELDS, line_of};
+use super::formats::delimited::{MAX_FIELDS, line_of, records};
 use super::formats::non_finite::without_non_finite;
 use super::table::{SEARCHED_ROWS, without_formula_guard};
 
@@ -26,62 +28,47 @@ const MAX_METRICS_BYTES: usize = 1 << 20;
 /// A schedule may take this much text for each step and each machine. An indented list of starts takes about 150.
 const MAX_BYTES_OF_A_STEP: usize = 1000;
 
-/// A record's values as text: a string without its quotation marks, and other JSON as it is written.
-#[derive(Default)]
-struct RecordFields {
-    instance: Option<String>,
-    repeat: Option<String>,
-    cost: Option<String>,
-    seconds: Option<String>,
-    /// The values of the [`FORMS`], in their order.
-    schedules: Vec<String>,
-    /// Each is a JSON object.
-    metrics: Vec<String>,
-}
+/// A record's filled values by key: a string without its quotation marks, and other JSON as it is written.
+type Record = HashMap<&'static str, String>;
 
+/// The keys of a record in JSON. None of them may be given twice.
 #[derive(Deserialize)]
 struct ResultObject {
     instance: Option<Box<RawValue>>,
     repeat: Option<Box<RawValue>>,
     cost: Option<Box<RawValue>>,
     seconds: Option<Box<RawValue>>,
+    metrics: Option<Box<RawValue>>,
     sequence: Option<Box<RawValue>>,
     machines: Option<Box<RawValue>>,
     starts: Option<Box<RawValue>>,
-    metrics: Option<Box<RawValue>>,
 }
 
-impl RecordFields {
-    /// Returns `None` if the text is no JSON object.
-    fn of_json(object: &str) -> Option<Self> {
-        let object = Some(object.trim()).filter(|it| it.starts_with('{'))?;
-        let record: ResultObject = serde_json::from_str(&without_non_finite(object)).ok()?;
-        let text = |value: Option<Box<RawValue>>| {
-            let json = value.as_ref()?.get();
-            let text: String = serde_json::from_str(json).unwrap_or_else(|_| json.into());
-            Some(text.trim().to_owned()).filter(|text| !text.is_empty())
-        };
+/// Returns `None` if the text is no JSON object.
+fn json_record(text: &str) -> Option<Record> {
+    let text = Some(text.trim()).filter(|it| it.starts_with('{'))?;
+    let object: ResultObject = serde_json::from_str(&without_non_finite(text)).ok()?;
+    let entries = [
+        ("instance", object.instance),
+        ("repeat", object.repeat),
+        ("cost", object.cost),
+        ("seconds", object.seconds),
+        ("metrics", object.metrics),
+        ("sequence", object.sequence),
+        ("machines", object.machines),
+        ("starts", object.starts),
+    ];
+    let filled = |(key, value): (&'static str, Option<Box<RawValue>>)| {
+        let json = value.as_ref()?.get();
+        let text: String = serde_json::from_str(json).unwrap_or_else(|_| json.into());
+        (!text.trim().is_empty()).then(|| (key, text.trim().to_owned()))
+    };
+    Some(entries.into_iter().filter_map(filled).collect())
+}
 
-        let forms = [record.sequence, record.machines, record.starts];
-        Some(Self {
-            instance: text(record.instance),
-            repeat: text(record.repeat),
-            cost: text(record.cost),
-            seconds: text(record.seconds),
-            schedules: forms.into_iter().filter_map(text).collect(),
-            metrics: text(record.metrics).into_iter().collect(),
-        })
-    }
-
-    /// Replaces a `sequence` that holds a program's whole reply with the reply's schedules and metrics.
-    fn unwrap_reply(&mut self) -> Result<()> {
-        if let Some(first) = self.schedules.first().filter(|it| it.starts_with('{')) {
-            let reply = Self::of_json(first).context("its `sequence` is not valid JSON")?;
-            self.schedules.splice(..1, reply.schedules);
-            self.metrics.splice(..0, reply.metrics);
-        }
-        Ok(())
-    }
+/// Removes the values of the [`FORMS`], and returns them in that order.
+fn take_schedules(record: &mut Record) -> Vec<String> {
+    FORMS.iter().filter_map(|&key| record.remove(key)).collect()
 }
 
 pub struct ResultRow {
@@ -97,34 +84,44 @@ pub struct ResultRow {
     schedules: Vec<String>,
 }
 
-fn number(key: &str, text: Option<String>) -> Result<Option<f64>> {
-    let parsed = |text: String| {
+fn number(record: &Record, key: &str) -> Result<Option<f64>> {
+    let parsed = |text: &String| {
         let number = text.parse::<f64>().ok().filter(|it| it.is_finite());
-        number.with_context(|| format!("`{key}` is {}; write a number", quoted(&text)))
+        number.with_context(|| format!("`{key}` is {}; write a number", quoted(text)))
     };
-    text.map(parsed).transpose()
+    record.get(key).map(parsed).transpose()
 }
 
 impl ResultRow {
-    fn new(place: &str, mut fields: RecordFields) -> Result<Self> {
-        fields.unwrap_reply()?;
-        let repeat = number("repeat", fields.repeat)?.unwrap_or(1.0);
+    /// `metrics` are those that have columns of their own.
+    fn new(place: &str, mut record: Record, mut metrics: Vec<String>) -> Result<Self> {
+        let mut schedules = take_schedules(&mut record);
+        metrics.splice(..0, record.remove("metrics"));
+        // A `sequence` may hold a program's whole reply.
+        if let Some(first) = schedules.first().filter(|it| it.starts_with('{')) {
+            let mut reply = json_record(first).context("its `sequence` is not valid JSON")?;
+            schedules.splice(..1, take_schedules(&mut reply));
+            metrics.splice(..0, reply.remove("metrics"));
+        }
+        let repeat = number(&record, "repeat")?.unwrap_or(1.0);
         ensure!(
             repeat >= 1.0 && repeat.fract() == 0.0,
             "`repeat` is {repeat}; count the repeats from 1"
         );
-        let seconds = number("seconds", fields.seconds)?;
+        let seconds = number(&record, "seconds")?;
         ensure!(
             seconds.is_none_or(|it| it >= 0.0),
             "`seconds` cannot be negative"
         );
-        let instance = fields.instance.context("it names no `instance`")?;
+        let instance = record
+            .remove("instance")
+            .context("it names no `instance`")?;
         ensure!(
             instance.len() <= MAX_NAME_BYTES,
             "its `instance` is too long for a name; look for an unclosed quotation mark"
         );
         ensure!(
-            fields.metrics.iter().map(String::len).sum::<usize>() <= MAX_METRICS_BYTES,
+            metrics.iter().map(String::len).sum::<usize>() <= MAX_METRICS_BYTES,
             "its `metrics` are longer than the limit of 1 MB; leave some out"
         );
 
@@ -132,14 +129,10 @@ impl ResultRow {
             place: place.into(),
             instance,
             repeat: repeat as i64,
-            cost: number("cost", fields.cost)?,
+            cost: number(&record, "cost")?,
             seconds,
-            metrics: fields
-                .metrics
-                .iter()
-                .map(|it| without_non_finite(it))
-                .collect(),
-            schedules: fields.schedules,
+            metrics: metrics.iter().map(|it| without_non_finite(it)).collect(),
+            schedules,
         })
     }
 
@@ -213,12 +206,12 @@ fn plain_lists(text: &str) -> Result<String> {
 /// Reads CSV with a header, JSON lines, or one JSON array of objects.
 pub fn parse_results(text: &str) -> Result<Vec<ResultRow>> {
     let mut rows = Vec::new();
-    let mut add = |place: String, fields: RecordFields| {
+    let mut add = |place: String, record: Record, metrics: Vec<String>| {
         ensure!(
             rows.len() < MAX_ROWS,
             "it has more than the limit of {MAX_ROWS} rows; split it"
         );
-        rows.push(ResultRow::new(&place, fields).context(place)?);
+        rows.push(ResultRow::new(&place, record, metrics).context(place)?);
         Ok(())
     };
 
@@ -231,10 +224,10 @@ pub fn parse_results(text: &str) -> Result<Vec<ResultRow>> {
                 .zip(1..)
                 .filter(|(line, _)| !line.trim().is_empty())
             {
-                let fields = RecordFields::of_json(line).with_context(|| {
+                let record = json_record(line).with_context(|| {
                     format!("line {number} is no JSON object; write one on each line")
                 })?;
-                add(format!("line {number}"), fields)?;
+                add(format!("line {number}"), record, Vec::new())?;
             }
         }
         // A title row may begin with a bracket too.
@@ -243,9 +236,9 @@ pub fn parse_results(text: &str) -> Result<Vec<ResultRow>> {
             let entries: Vec<&RawValue> =
                 serde_json::from_str(&json).context("it is no JSON array of objects")?;
             for (entry, number) in entries.iter().zip(1..) {
-                let fields = RecordFields::of_json(entry.get())
+                let record = json_record(entry.get())
                     .with_context(|| format!("entry {number} is no JSON object"))?;
-                add(format!("entry {number}"), fields)?;
+                add(format!("entry {number}"), record, Vec::new())?;
             }
         }
         _ => read_csv(text, add)?,
@@ -253,90 +246,73 @@ pub fn parse_results(text: &str) -> Result<Vec<ResultRow>> {
     Ok(rows)
 }
 
-/// A CSV file that has been read as far as its header.
-struct CsvTable<'a> {
-    delimiter: u8,
-    header: csv::StringRecord,
-    reader: csv::Reader<&'a [u8]>,
-}
-
-fn column_of(header: &csv::StringRecord, key: &str) -> Option<usize> {
+fn column_of(header: &StringRecord, key: &str) -> Option<usize> {
     header
         .iter()
         .position(|it| it.trim().eq_ignore_ascii_case(key))
 }
 
-impl<'a> CsvTable<'a> {
-    /// Looks for the header below any titles, comments and `sep=` line.
-    fn find(text: &'a str, delimiter: u8) -> Option<Self> {
-        let mut reader = csv::ReaderBuilder::new()
-            .delimiter(delimiter)
-            .has_headers(false)
-            .flexible(true)
-            .from_reader(text.as_bytes());
-        let is_header = |record: &csv::StringRecord| {
-            let has = |key: &str| column_of(record, key).is_some();
-            record.len() <= MAX_FIELDS && has("instance") && FORMS.into_iter().any(has)
-        };
-        let mut header = csv::StringRecord::new();
-        (0..SEARCHED_ROWS)
-            .find(|_| reader.read_record(&mut header).is_ok() && is_header(&header))?;
-        Some(Self {
-            delimiter,
-            header,
-            reader,
-        })
-    }
-}
-
-fn read_csv(text: &str, mut add: impl FnMut(String, RecordFields) -> Result<()>) -> Result<()> {
-    let table = DELIMITERS
-        .into_iter()
-        .find_map(|it| CsvTable::find(text, it));
-    let CsvTable { delimiter, header, mut reader } = table.context(
+/// Reads row by row and not into a grid, whose limits on rows and on a cell's length are too low for schedules.
+fn read_csv(
+    text: &str,
+    mut add: impl FnMut(String, Record, Vec<String>) -> Result<()>,
+) -> Result<()> {
+    let is_header = |row: &StringRecord| {
+        let has = |key: &str| column_of(row, key).is_some();
+        row.len() <= MAX_FIELDS && has("instance") && FORMS.into_iter().any(has)
+    };
+    let below_header = |delimiter: u8| {
+        let mut rows = records(text, delimiter);
+        let header = rows
+            .by_ref()
+            .take(SEARCHED_ROWS)
+            .flatten()
+            .find(is_header)?;
+        Some((delimiter, header, rows))
+    };
+    let (delimiter, header, rows) = DELIMITERS.into_iter().find_map(below_header).context(
         "its header must have `instance` and `sequence`, and may have `repeat`, `cost`, `seconds` and `metrics`",
     )?;
-    let [instance, repeat, cost, seconds, metrics] =
-        ["instance", "repeat", "cost", "seconds", "metrics"].map(|key| column_of(&header, key));
-    let forms = FORMS.map(|key| column_of(&header, key));
+    let keys = ["instance", "repeat", "cost", "seconds", "metrics"]
+        .into_iter()
+        .chain(FORMS);
+    let columns: Vec<_> = keys
+        .filter_map(|key| Some((key, column_of(&header, key)?)))
+        .collect();
 
-    let mut record = csv::StringRecord::new();
-    while reader.read_record(&mut record)? {
-        let place = format!("line {}", line_of(&record, text));
+    for row in rows {
+        let row = row?;
+        let place = format!("line {}", line_of(&row, text));
         let is_blank = |cell: &str| cell.trim().is_empty();
-        if record.iter().all(is_blank) {
+        if row.iter().all(is_blank) {
             continue;
         }
         ensure!(
-            record.iter().skip(header.len()).all(is_blank),
+            row.iter().skip(header.len()).all(is_blank),
             "{place} has {} fields under a header of {}; put quotation marks around its sequence",
-            record.len(),
+            row.len(),
             header.len()
         );
 
-        let cell = |column: Option<usize>| {
-            let cell = record.get(column?).filter(|cell| !is_blank(cell))?;
-            Some(cell.trim().to_owned())
+        let cell = |column: usize| row.get(column).map(str::trim).filter(|it| !it.is_empty());
+        let decimal = |cell: &str| match delimiter {
+            b',' => cell.to_owned(),
+            _ => cell.replace(',', "."),
         };
-        let decimal = |column: Option<usize>| match delimiter {
-            b',' => cell(column),
-            _ => Some(cell(column)?.replace(',', ".")),
+        let entry = |&(key, column): &(&'static str, usize)| {
+            let value = match key {
+                "instance" => without_formula_guard(cell(column)?.into()),
+                "cost" | "seconds" => decimal(cell(column)?),
+                _ => cell(column)?.into(),
+            };
+            Some((key, value))
         };
-        let one_metric = |(title, column): (&str, usize)| {
+        let metric = |(title, column): (&str, usize)| {
             let name = title.trim().strip_prefix(METRIC_PREFIX)?;
-            Some(serde_json::json!({ name: decimal(Some(column))? }).to_string())
+            Some(serde_json::json!({ name: decimal(cell(column)?) }).to_string())
         };
-        let own_columns = header.iter().zip(0..record.len()).filter_map(one_metric);
-
-        let fields = RecordFields {
-            instance: cell(instance).map(without_formula_guard),
-            repeat: cell(repeat),
-            cost: decimal(cost),
-            seconds: decimal(seconds),
-            schedules: forms.into_iter().filter_map(cell).collect(),
-            metrics: cell(metrics).into_iter().chain(own_columns).collect(),
-        };
-        add(place, fields)?;
+        let metrics = header.iter().zip(0..row.len()).filter_map(metric).collect();
+        add(place, columns.iter().filter_map(entry).collect(), metrics)?;
     }
     Ok(())
 }

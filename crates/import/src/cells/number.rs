@@ -4,8 +4,7 @@ use anyhow::{Result, bail};
 use engine::model::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::vocabulary::{MONTH_NAMES, has};
-use super::words::words;
+use super::dates::{Written, time_of_day};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -133,28 +132,10 @@ pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Decimal> {
     };
     match value {
         Some(value) => Ok(value),
-        None if looks_like_date(text) => bail!(NOT_A_COUNT),
+        None if Written::parse(text).is_some() || time_of_day(text).is_some() => bail!(NOT_A_COUNT),
         None => bail!("this is not a number; correct it"),
     }
 }
 
 pub const NOT_A_COUNT: &str = "this is a calendar date or a time of day, where a number is \
      needed; write the time from the start of the schedule, such as 12.5 or 2h 30m";
-
-pub(super) fn looks_like_date(text: &str) -> bool {
-    let is_whole = |part: &&str| part.parse::<u32>().is_ok();
-    let numbers = text
-        .split(['-', '/', '.', ' ', 'T'])
-        .filter(is_whole)
-        .count();
-    let is_day_and_month = numbers == 2 && (text.contains('/') || text.ends_with('.'));
-
-    let lower = text.to_lowercase();
-    let is_month = |word: &String| MONTH_NAMES.iter().any(|names| has(names, word));
-    let has_month = words(&text.replace(char::is_numeric, " "))
-        .iter()
-        .any(is_month);
-    let is_clock = lower.contains(':') || lower.ends_with("am") || lower.ends_with("pm");
-    let has_digit = text.contains(|c: char| c.is_ascii_digit());
-    numbers >= 3 || is_day_and_month || (has_digit && (is_clock || has_month))
-}

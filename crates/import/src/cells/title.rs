@@ -74,6 +74,10 @@ impl Title {
             text,
         };
 
+        // Every line of a file of numbers is tried as a header, and no known word lacks letters.
+        if !title.text.contains(char::is_alphabetic) {
+            return title;
+        }
         let whole = HEADERS.get(&*title.spelling()).copied();
         title.unit = title.take_unit();
         title.is_exact = whole.is_some() || HEADERS.contains_key(&*title.spelling());
@@ -159,9 +163,9 @@ impl Title {
         }
 
         let has_keyword = |keyword: &str| {
-            self.name.iter().any(|word| word == keyword)
-                || (keyword.len() >= known::LONG_KEYWORD && spelling.contains(keyword))
-                || (keyword == "setup" && spelling.contains(keyword))
+            let may_be_inside = keyword.len() >= known::LONG_KEYWORD || keyword == "setup";
+            spelling.contains(keyword)
+                && (may_be_inside || self.name.iter().any(|word| word == keyword))
         };
         let by_keyword = known::KEYWORDS
             .iter()

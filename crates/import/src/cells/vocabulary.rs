@@ -16,7 +16,8 @@ pub enum Fit {
 }
 
 pub fn has(list: &str, word: &str) -> bool {
-    list.split_ascii_whitespace().any(|known| known == word)
+    // Most words are in no list, and a search for the text rules them out sooner than splitting does.
+    list.contains(word) && list.split_ascii_whitespace().any(|known| known == word)
 }
 
 /// Whole headers, less their units.

@@ -39,8 +39,14 @@ impl<'a> Delimited<'a> {
             return try_with(delimiter);
         }
 
+        // The delimiters that the text lacks all split it alike, so only the first of them is tried.
+        let is_absent = |delimiter: &u8| !text.as_bytes().contains(delimiter);
+        let first_absent = DELIMITERS.into_iter().find(is_absent);
+        let distinct = DELIMITERS
+            .into_iter()
+            .filter(|it| !is_absent(it) || Some(*it) == first_absent);
         // Of equals, the first.
-        let tried = DELIMITERS.into_iter().rev().map(try_with);
+        let tried = distinct.rev().map(try_with);
         let best = tried
             .max_by_key(|tried| tried.trial)
             .unwrap_or_else(|| try_with(b','));
@@ -132,16 +138,22 @@ fn trial(text: &str, delimiter: u8, config: &Config) -> DelimiterTrial {
     }
 }
 
-fn split(text: &str, delimiter: u8, most_rows: Option<usize>) -> Result<Grid> {
-    let mut reader = csv::ReaderBuilder::new()
+/// Splits the text into rows, which may differ in width.
+pub fn records(text: &str, delimiter: u8) -> csv::StringRecordsIntoIter<&[u8]> {
+    csv::ReaderBuilder::new()
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
-        .from_reader(text.as_bytes());
-    let mut grid = Grid::new(GridOrigin::Delimited(delimiter));
-    let mut record = csv::StringRecord::new();
+        .from_reader(text.as_bytes())
+        .into_records()
+}
 
-    while most_rows.is_none_or(|most| grid.rows.len() < most) && reader.read_record(&mut record)? {
+fn split(text: &str, delimiter: u8, most_rows: Option<usize>) -> Result<Grid> {
+    let mut grid = Grid::new(GridOrigin::Delimited(delimiter));
+    let mut records = records(text, delimiter);
+    while most_rows.is_none_or(|most| grid.rows.len() < most)
+        && let Some(record) = records.next().transpose()?
+    {
         let line = line_of(&record, text);
         let mut fields: Vec<&str> = record.iter().take(MAX_LINE_BYTES).collect();
         if delimiter == b' ' {
@@ -152,11 +164,8 @@ fn split(text: &str, delimiter: u8, most_rows: Option<usize>) -> Result<Grid> {
             check_quotation(&fields, delimiter, line)?;
         }
 
-        for (column, field) in fields.iter().enumerate() {
-            if let Some(cell) = Cell::text(unquoted(field)) {
-                grid.push(line, fields.len(), column, cell)?;
-            }
-        }
+        let cells = fields.iter().map(|field| Cell::text(unquoted(field)));
+        grid.push_row(line, fields.len(), cells)?;
     }
     Ok(grid)
 }

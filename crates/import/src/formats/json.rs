@@ -215,11 +215,7 @@ fn from_records(records: Vec<JsonRecord<'_>>) -> Result<Grid> {
 fn from_rows(rows: &[Value]) -> Result<Grid> {
     let mut grid = Grid::new(GridOrigin::Sheet);
     for (row, number) in rows.iter().filter_map(Value::as_array).zip(1..) {
-        for (column, value) in row.iter().enumerate() {
-            if let Some(cell) = cell(value) {
-                grid.push(number, 0, column, cell)?;
-            }
-        }
+        grid.push_row(number, 0, row.iter().map(cell))?;
     }
     Ok(grid)
 }

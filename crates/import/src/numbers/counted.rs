@@ -12,11 +12,8 @@ const RESULT_LINES: usize = 2;
 /// A wrapped list is at least this wide. Narrower lines are a table of jobs.
 pub(super) const NARROWEST_WRAP: usize = 6;
 
-/// Lines that were passed over between the instances.
-pub(super) type Skipped = Vec<usize>;
-
-/// Each cut that uses up the file, with the lines that it skips.
-pub(super) fn cuts(numbers: &Numbers<'_>, config: &Config) -> Vec<(Cut, Skipped)> {
+/// Returns each cut that uses up the file.
+pub(super) fn cuts(numbers: &Numbers<'_>, config: &Config) -> Vec<Cut> {
     let mut cuts = Vec::new();
     for fields in field_counts(config) {
         for layout in [Layout::Rows, Layout::Lines] {
@@ -24,7 +21,7 @@ pub(super) fn cuts(numbers: &Numbers<'_>, config: &Config) -> Vec<(Cut, Skipped)
 
             // A first line may give the number of instances.
             let announced = numbers.lines.split_first().and_then(|(first, rest)| {
-                walk(rest).filter(|(cut, _)| Some(cut.blocks.len()) == numbers.count_on(first))
+                walk(rest).filter(|cut| Some(cut.blocks.len()) == numbers.count_on(first))
             });
             cuts.extend(announced.or_else(|| walk(&numbers.lines)));
         }
@@ -38,7 +35,7 @@ fn walk(
     layout: Layout,
     fields: usize,
     is_asked: bool,
-) -> Option<(Cut, Skipped)> {
+) -> Option<Cut> {
     let mut blocks: Vec<InstanceNumbers> = Vec::new();
     let mut skipped = Vec::new();
 
@@ -59,14 +56,10 @@ fn walk(
         };
         lines = &lines[used..];
     }
-    (!blocks.is_empty()).then_some((
-        Cut {
-            layout,
-            fields,
-            blocks,
-        },
+    (!blocks.is_empty()).then_some(Cut {
         skipped,
-    ))
+        ..Cut::new(layout, fields, blocks)
+    })
 }
 
 /// The first of `lines` that hold exactly n jobs in the layout.

@@ -22,6 +22,8 @@ pub(super) struct Cut {
     pub layout: Layout,
     pub fields: usize,
     pub blocks: Vec<InstanceNumbers>,
+    /// The lines of numbers between the instances that belong to none.
+    pub skipped: Vec<usize>,
 }
 
 pub(super) fn field_counts(config: &Config) -> RangeInclusive<usize> {
@@ -32,16 +34,24 @@ pub(super) fn field_counts(config: &Config) -> RangeInclusive<usize> {
 }
 
 impl Cut {
+    pub fn new(layout: Layout, fields: usize, blocks: Vec<InstanceNumbers>) -> Self {
+        let skipped = Vec::new();
+        Self {
+            layout,
+            fields,
+            blocks,
+            skipped,
+        }
+    }
+
     /// Instances of `n` jobs, back to back. `None` unless they take exactly `total` numbers.
     pub fn even(layout: Layout, fields: usize, n: usize, total: usize) -> Option<Self> {
         let blocks = (0..total)
             .step_by(fields * n)
             .map(|start| InstanceNumbers { start, n });
-        total.is_multiple_of(fields * n).then(|| Self {
-            layout,
-            fields,
-            blocks: blocks.collect(),
-        })
+        total
+            .is_multiple_of(fields * n)
+            .then(|| Self::new(layout, fields, blocks.collect()))
     }
 
     pub fn word<'a>(

@@ -1,19 +1,17 @@
 //! From bare numbers to instances.
 
 use anyhow::{Context, Result, ensure};
-use engine::model::{Field, NominalJob};
+use engine::model::{Field, InstanceData, NominalJob, Traits};
 use engine::text::count;
 
-use super::counted::{self, Skipped};
 use super::cut::{Cut, InstanceNumbers};
 use super::fields::{Inferred, infer};
 use super::lines::Numbers;
-use super::{orlib, uncounted};
+use super::{counted, orlib, uncounted};
 use crate::config::Config;
 use crate::findings::{Findings, listed};
-use crate::jobs::{JobList, Jobs, cv};
+use crate::jobs::{JobList, cv};
 use crate::options::{Fields, Layout, Weights, name_of};
-use crate::plausibility::oddity;
 use crate::role::Role;
 use crate::timeline::Timeline;
 
@@ -23,7 +21,6 @@ const FEWEST_TO_JUDGE: usize = 18;
 
 struct CandidateCut {
     cut: Cut,
-    skipped: Skipped,
     inferred: Option<Inferred>,
     dispersion: f64,
 }
@@ -78,15 +75,13 @@ pub fn read(
         numbers.words.len() < FEWEST_TO_JUDGE
             || other.dispersion < CLEAR_DISPERSION_RATIO * best.dispersion
     };
-    let is_odd =
-        |list: &JobList| oddity(&list.named.instance.nominal_jobs().collect::<Vec<_>>()).is_some();
     if others.iter().any(is_close) {
         let n = best.cut.blocks[0].n;
         let text = format!(
             "the numbers could also be cut into jobs in another way; confirm this one with {flags} --sizes {n}, or give another"
         );
         findings.suggest("sizes", vec![n as i64], text);
-    } else if inferred.is_some_and(|it| !it.is_sure || lists.iter().all(is_odd)) {
+    } else if inferred.is_some_and(|it| !it.is_sure) {
         let text = format!(
             "the values do not settle the order of the fields; confirm it with {flags}, or give another"
         );
@@ -94,7 +89,7 @@ pub fn read(
     }
     let fields = fields.to_string().parse().ok();
     check_size(&numbers, &best.cut, config, findings);
-    report(&numbers, best, &flags, findings);
+    report(&numbers, &best.cut, &flags, findings);
     config.fields = fields;
     config.layout = Some(best.cut.layout);
     Ok(lists)
@@ -134,24 +129,20 @@ fn candidates(numbers: &Numbers<'_>, stem: &str, config: &Config) -> Result<Vec<
     }
     if cuts.is_empty() {
         counted::check_no_count(numbers)?;
-        let uncounted = uncounted::cuts(numbers, stem, config)?;
-        cuts = uncounted
-            .into_iter()
-            .map(|cut| (cut, Skipped::new()))
-            .collect();
+        cuts = uncounted::cuts(numbers, stem, config)?;
     }
-    cuts.retain(|(cut, _)| config.layout.is_none_or(|layout| cut.layout == layout));
+    cuts.retain(|cut| config.layout.is_none_or(|layout| cut.layout == layout));
     let has_size = |cut: &Cut| {
         cut.blocks
             .iter()
             .all(|block| config.sizes.contains(&block.n))
     };
-    if cuts.iter().any(|(cut, _)| has_size(cut)) {
-        cuts.retain(|(cut, _)| has_size(cut));
+    if cuts.iter().any(has_size) {
+        cuts.retain(has_size);
     }
 
     let is_contested = cuts.len() > 1;
-    let weigh = |(cut, skipped): (Cut, Skipped)| CandidateCut {
+    let weigh = |cut: Cut| CandidateCut {
         inferred: config
             .fields
             .is_none()
@@ -163,7 +154,6 @@ fn candidates(numbers: &Numbers<'_>, stem: &str, config: &Config) -> Result<Vec<
             0.0
         },
         cut,
-        skipped,
     };
     let mut candidates: Vec<CandidateCut> = cuts.into_iter().map(weigh).collect();
     candidates.sort_by(|a, b| a.dispersion.total_cmp(&b.dispersion));
@@ -199,22 +189,25 @@ fn lists(
     let mut lists = Vec::new();
     for (index, &block) in cut.blocks.iter().enumerate() {
         let name = format!("{stem}-{:03}", index + 1);
-        let jobs = jobs(numbers, cut, block, fields)?;
-        let mut list = jobs
-            .into_list(name, findings)
-            .with_context(|| format!("instance {}", index + 1))?;
+        let list = list(name, numbers, cut, block, fields, findings);
+        let mut list = list.with_context(|| format!("instance {}", index + 1))?;
         list.named.cell = is_published.then(|| orlib::cell(index));
         lists.push(list);
     }
     Ok(lists)
 }
 
-fn jobs(numbers: &Numbers<'_>, cut: &Cut, block: InstanceNumbers, fields: &Fields) -> Result<Jobs> {
-    let mut jobs = Jobs {
-        cvs: fields.position(Role::Sd).map(|_| Vec::new()),
-        ..Jobs::default()
-    };
-
+fn list(
+    name: String,
+    numbers: &Numbers<'_>,
+    cut: &Cut,
+    block: InstanceNumbers,
+    fields: &Fields,
+    findings: &mut Findings,
+) -> Result<JobList> {
+    let mut jobs = Vec::new();
+    let mut names = Vec::new();
+    let mut cvs = Vec::new();
     for job in 0..block.n {
         let word = |role: Role| Some(cut.word(numbers, block, job, fields.position(role)?));
         let place = |role: Role| {
@@ -228,22 +221,24 @@ fn jobs(numbers: &Numbers<'_>, cut: &Cut, block: InstanceNumbers, fields: &Field
         };
 
         let p = value(Role::P, Field::Duration)?;
-        jobs.jobs.push(NominalJob {
+        jobs.push(NominalJob {
             p,
             w: value(Role::W, Field::Weight)?,
             d: value(Role::D, Field::Due)?,
         });
-        jobs.names
-            .extend(word(Role::Job).map(|word| word.text.to_owned()));
-        if let Some((cvs, sd)) = jobs.cvs.as_mut().zip(word(Role::Sd)) {
+        names.extend(word(Role::Job).map(|word| word.text.to_owned()));
+        if let Some(sd) = word(Role::Sd) {
             cvs.push(Some(cv(sd.number()?, p).with_context(|| place(Role::Sd))?));
         }
     }
-    Ok(jobs)
+    let mut list = JobList::of_data(name, &InstanceData::single(&jobs), findings)?;
+    list.named.job_names = names;
+    list.named.traits = Traits::new(cvs, Vec::new());
+    Ok(list)
 }
 
-fn report(numbers: &Numbers<'_>, best: &CandidateCut, flags: &str, findings: &mut Findings) {
-    let blocks = &best.cut.blocks;
+fn report(numbers: &Numbers<'_>, cut: &Cut, flags: &str, findings: &mut Findings) {
+    let blocks = &cut.blocks;
     let sizes = || blocks.iter().map(|block| block.n);
     let jobs = match (sizes().min(), sizes().max()) {
         (Some(least), Some(most)) if least < most => format!("{least} to {most} jobs"),
@@ -254,7 +249,7 @@ fn report(numbers: &Numbers<'_>, best: &CandidateCut, flags: &str, findings: &mu
         count(blocks.len(), "instance")
     ));
 
-    let mut skipped = [&numbers.text_lines[..], &best.skipped].concat();
+    let mut skipped = [&numbers.text_lines[..], &cut.skipped].concat();
     skipped.sort_unstable();
     if !skipped.is_empty() {
         findings.note(format!(

@@ -123,11 +123,7 @@ fn as_rows(lines: &[Line], fields: usize, sizes: &[usize]) -> Option<Cut> {
     if blocks.len() == lines.len() {
         blocks = vec![block(lines)];
     }
-    Some(Cut {
-        layout: Layout::Rows,
-        fields,
-        blocks,
-    })
+    Some(Cut::new(Layout::Rows, fields, blocks))
 }
 
 /// Each instance is `fields` lines of one length.
@@ -141,11 +137,7 @@ fn as_lines(lines: &[Line], fields: usize) -> Option<Cut> {
         })
     };
     let blocks = lines.chunks(fields).map(block).collect::<Option<_>>()?;
-    Some(Cut {
-        layout: Layout::Lines,
-        fields,
-        blocks,
-    })
+    Some(Cut::new(Layout::Lines, fields, blocks))
 }
 
 fn refuse_table(lines: &[Line], config: &Config) -> Result<()> {

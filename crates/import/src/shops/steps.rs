@@ -1,10 +1,13 @@
-//! A sheet with a row for each step, as one instance.
+//! A sheet's rows, each a step or a whole job, as one instance.
 
 use anyhow::{Result, bail, ensure};
-use engine::model::{Decimal, InstanceData, JobData, MachineTime, SetupRule, Shop, Workplace};
+use engine::model::{
+    Decimal, InstanceData, JobData, MachineTime, SetupRule, Shop, Traits, Workplace,
+};
 
-use crate::details::{Machine, StepDetails, StepSource, machines_by_row};
+use crate::details::{Due, ListDetails, Machine, StepDetails, StepSource, machines_by_row};
 use crate::findings::{Findings, listed, quoted};
+use crate::jobs::JobList;
 use crate::machine_name::{key_of, stem};
 use crate::options::Assumption;
 
@@ -19,10 +22,13 @@ pub struct StepRow {
     pub step: Option<Decimal>,
     pub label: Option<String>,
     pub p: Decimal,
-    /// These four are `None` where the cell is blank.
+    pub release: Decimal,
+    pub due_form: Due,
+    /// These five are `None` where the cell is blank.
     pub weight: Option<Decimal>,
     pub due: Option<Decimal>,
-    pub release: Option<Decimal>,
+    pub cv: Option<f64>,
+    pub group: Option<String>,
     pub family: Option<String>,
     /// The set-up that it pays first and on a change of family.
     pub changeover: Decimal,
@@ -39,14 +45,10 @@ pub fn rows_by_job(rows: &[StepRow]) -> Vec<Vec<usize>> {
     jobs
 }
 
-pub struct GatheredSteps {
-    pub data: InstanceData<Decimal>,
-    pub workplace: Workplace<Decimal>,
-    pub steps: Vec<StepDetails>,
-    /// Each job's first row, and the row that gives its due date.
-    pub first_rows: Vec<usize>,
-    pub due_rows: Vec<usize>,
-    pub machine_names: Vec<String>,
+pub fn total_duration(rows: &[StepRow]) -> Decimal {
+    rows.iter()
+        .map(|row| row.p)
+        .fold(Decimal::ZERO, Decimal::saturating_add)
 }
 
 pub struct StepSheet<'a> {
@@ -55,6 +57,8 @@ pub struct StepSheet<'a> {
     pub machines: &'a [Machine],
     /// `None` stands for the simplest that holds the routes.
     pub shop: Option<Shop>,
+    /// Whether each row is a whole job on one machine, with no family. The machines then keep the sheet's order.
+    pub is_plain: bool,
 }
 
 /// A value that a job has once, though each of its rows may give it.
@@ -74,9 +78,18 @@ const DUE: JobField = JobField {
 };
 
 impl StepSheet<'_> {
-    pub fn gather(&self, findings: &mut Findings) -> Result<GatheredSteps> {
+    /// Makes the instance, and adds its machines, steps and due dates to the `details`.
+    pub fn gather(
+        &self,
+        name: &str,
+        details: ListDetails,
+        findings: &mut Findings,
+    ) -> Result<JobList> {
         let mut jobs = rows_by_job(self.rows);
-        let first_rows = jobs.iter().map(|own| own[0]).collect();
+        let names = jobs
+            .iter()
+            .map(|own| self.rows[own[0]].name.clone())
+            .collect();
         for own in &mut jobs {
             own.sort_by_key(|&index| self.rows[index].step);
         }
@@ -120,23 +133,33 @@ impl StepSheet<'_> {
             jobs: job_data,
             setups: Vec::new(),
         };
-        Ok(GatheredSteps {
-            workplace: self.workplace(&data, &steps),
-            data,
-            steps,
-            first_rows,
-            due_rows,
-            machine_names: machines
+        let mut list = JobList::of_data(name.into(), &data, findings)?;
+        let first_sources = || steps.iter().map(|it| &self.rows[it.sources[0].row]);
+        let cvs = first_sources().map(|row| row.cv).collect();
+        let groups = first_sources().map(|row| row.group.clone()).collect();
+        list.named.job_names = names;
+        list.named.traits = Traits::new(cvs, groups);
+        list.named.traits.are_by_step = !self.is_plain;
+        list.workplace = self.workplace(&data, &steps);
+        list.details = ListDetails {
+            machine_names: machines.iter().map(|it| it.name.clone()).collect(),
+            dues: due_rows
                 .iter()
-                .map(|machine| machine.name.clone())
+                .map(|&row| self.rows[row].due_form)
                 .collect(),
-        })
+            steps,
+            ..details
+        };
+        Ok(list)
     }
 
     /// A flow shop's machines are numbered along the route. Elsewhere names such as M2 and M10 are sorted by their
     /// numbers, and a planner's other names by how early their steps come, so that they stay put from day to day.
     fn machines_in_order(&self, first_job: &[usize]) -> Vec<&Machine> {
         let mut ordered: Vec<&Machine> = self.machines.iter().collect();
+        if self.is_plain {
+            return ordered;
+        }
         let is_one_kind = self
             .machines
             .windows(2)
@@ -273,10 +296,7 @@ impl StepSheet<'_> {
     }
 
     fn release_of(&self, step: &StepDetails) -> Decimal {
-        let releases = step
-            .sources
-            .iter()
-            .filter_map(|it| self.rows[it.row].release);
+        let releases = step.sources.iter().map(|it| self.rows[it.row].release);
         releases.max().unwrap_or(Decimal::ZERO)
     }
 

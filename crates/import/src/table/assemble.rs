@@ -1,20 +1,20 @@
-//! A table's times, dates and weights, put together as jobs.
+//! A table's times, dates and weights, put together row by row.
 
 use anyhow::{Result, ensure};
-use engine::model::{Decimal, Field, MAX_MAGNITUDE, NominalJob};
-use engine::text::count;
+use engine::model::{Decimal, Field, MAX_MAGNITUDE};
 
+use super::rows::shape::without_formula_guard;
 use super::sheet::SheetTable;
-use super::values::dates::DateColumns;
 use super::values::times::{Amount, Times};
 use crate::calendar::Moment;
 use crate::cells::vocabulary::REMAINING;
 use crate::details::{Due, ListDetails};
 use crate::findings::{Findings, listed};
-use crate::jobs::{Jobs, cv};
+use crate::grid::Cell;
+use crate::jobs::cv;
 use crate::options::{Assumption, JobState};
-use crate::plausibility::total_duration;
 use crate::role::Role;
+use crate::shops::steps::{StepRow, total_duration};
 use crate::timeline::Timeline;
 
 /// A job with no due date is due at this many times the end of all the work, which no slip reaches.
@@ -27,102 +27,90 @@ struct JobCells<'a> {
     index: usize,
 }
 
+/// Reads each row as a job of one step. `due_dates` are by row, and empty if the column holds no dates.
 pub(super) fn assemble(
     table: &SheetTable<'_>,
     times: &Times,
-    dates: Option<DateColumns>,
+    due_dates: &[Option<Moment>],
+    details: &ListDetails,
     weights: &[Decimal],
     findings: &mut Findings,
-) -> Result<Jobs> {
-    let mut details = ListDetails::default();
-    let mut due_dates = Vec::new();
-    if let Some(dates) = dates {
-        details.timeline = Some(Timeline::new(
-            dates.calendar,
-            times.unit,
-            table.config,
-            findings,
-        ));
-        details.release_dates = dates.releases;
-        due_dates = dates.dues;
-    }
-
-    let mut jobs = Jobs {
-        unit: times.unit,
-        ..Jobs::default()
-    };
-    let mut planned_whole = Vec::new();
-    let mut cvs = Vec::new();
-    for (index, &w) in weights.iter().enumerate() {
-        let entry = JobCells {
+) -> Result<Vec<StepRow>> {
+    let timeline = details.timeline.as_ref();
+    let mut rows = Vec::new();
+    let mut started = Vec::new();
+    for (index, &row) in table.rows.iter().enumerate() {
+        let cells = JobCells {
             table,
             times,
             index,
         };
         let due_date = due_dates.get(index).copied().flatten();
-
-        let p = entry.duration()?;
-        let d = entry.due(due_date.zip(details.timeline.as_ref()))?;
-        let left = entry.left_of(p)?;
-        let row = table.rows[index];
+        let whole = cells.duration()?;
+        let due = cells.due(due_date.zip(timeline))?;
+        let p = cells.left_of(whole)?;
         let has_started = table.state(row) == Some(JobState::Started);
-        jobs.under_way.push(has_started || left != p);
-        let says_what_is_left = [Role::Remaining, Role::Progress]
-            .iter()
-            .any(|it| table.config.columns.contains_key(it));
-        planned_whole.extend((has_started && !says_what_is_left).then(|| table.label(row)));
-        jobs.jobs.push(NominalJob {
-            p: left,
-            w,
-            d: d.unwrap_or(Decimal::ZERO),
+        started.extend(has_started.then(|| table.label(row)));
+        let family = table
+            .cell(row, Role::Family)
+            .filter(|it| !it.says_nothing());
+        rows.push(StepRow {
+            place: table.grid.name_of(row),
+            job: index,
+            name: name_of(table, index),
+            step: None,
+            label: table.text(row, Role::Step),
+            p,
+            weight: table.cell(row, Role::W).map(|_| weights[index]),
+            due,
+            due_form: due.map_or(Due::Never, |_| due_date.map_or(Due::Counted, Due::On)),
+            cv: cells.cv(whole)?,
+            group: table.text(row, Role::Group),
+            family: family.map(Cell::shown),
+            changeover: match table.has_setups_on_change() {
+                true => cells.setup()?,
+                false => Decimal::ZERO,
+            },
+            release: cells.release(details.release_date(index).zip(timeline))?,
+            is_under_way: has_started || p != whole,
         });
-        details
-            .dues
-            .push(d.map_or(Due::Never, |_| due_date.map_or(Due::Counted, Due::On)));
-
-        cvs.push(entry.cv(p)?);
-        if table.has_setups_on_change() {
-            jobs.changeovers.push(entry.setup()?);
-        }
-        jobs.groups.push(table.text(table.rows[index], Role::Group));
-        if table.column(Role::Release).is_some() {
-            let date = details.release_date(index).zip(details.timeline.as_ref());
-            jobs.releases.push(entry.release(date)?);
-        }
     }
 
-    jobs.cvs = Some(cvs);
-    jobs.details = details;
-    jobs.may_be_undated = table.config.allows_no_due_dates() || !table.has(Role::D);
-    put_off_undated(&mut jobs, findings);
-    let is_rest_already = table
-        .column(Role::P)
-        .is_some_and(|it| it.title.mentions(REMAINING));
-    if !planned_whole.is_empty() && !is_rest_already {
+    let is_stated = |role: Role| table.config.columns.contains_key(&role);
+    let says_what_is_left = is_stated(Role::Remaining)
+        || is_stated(Role::Progress)
+        || table
+            .column(Role::P)
+            .is_some_and(|it| it.title.mentions(REMAINING));
+    if !started.is_empty() && !says_what_is_left {
         let text = format!(
             "by its status, work has begun on {}, which is planned whole unless --column remaining=HEADER names what is left",
-            listed(planned_whole)
+            listed(started)
         );
         findings.assume(Assumption::WholeJobs, text);
     }
-    Ok(jobs)
+    Ok(rows)
 }
 
-fn put_off_undated(jobs: &mut Jobs, findings: &mut Findings) {
-    let last_release = jobs.releases.iter().copied().max();
-    let end = total_duration(&jobs.jobs).saturating_add(last_release.unwrap_or(Decimal::ZERO));
-    let never = end.saturating_mul(NEVER).rounded_up(0).min(MAX_MAGNITUDE);
-
-    let mut undated = 0;
-    for (job, &due) in jobs.jobs.iter_mut().zip(&jobs.details.dues) {
-        if due == Due::Never {
-            job.d = never;
-            undated += 1;
+/// Returns the name in a row, or its number if the sheet has no column of names.
+fn name_of(table: &SheetTable<'_>, index: usize) -> String {
+    let number = index + 1;
+    match table.cell(table.rows[index], Role::Job) {
+        _ if !table.has(Role::Job) => number.to_string(),
+        None | Some(Cell::Date(_) | Cell::Time { .. } | Cell::Uncalculated) => {
+            format!("job {number}")
         }
+        Some(cell) => without_formula_guard(cell.shown()),
     }
-    if undated > 0 && !jobs.may_be_undated {
-        let jobs = count(undated, "job");
-        findings.note(format!("{jobs} with no due date can never be late"));
+}
+
+/// Gives each job with no due date a distant one.
+pub(super) fn put_off_undated(rows: &mut [StepRow]) {
+    let last_release = rows.iter().map(|row| row.release).max();
+    let end = total_duration(rows).saturating_add(last_release.unwrap_or(Decimal::ZERO));
+    let never = end.saturating_mul(NEVER).rounded_up(0).min(MAX_MAGNITUDE);
+    for row in rows {
+        row.due.get_or_insert(never);
     }
 }
 
@@ -156,7 +144,7 @@ impl JobCells<'_> {
     }
 
     fn setup(&self) -> Result<Decimal> {
-        self.at(Role::Setup, not_negative(self.time(Role::Setup)))
+        self.times.not_negative(self.table, Role::Setup, self.index)
     }
 
     /// What the job still needs of its whole duration.
@@ -210,12 +198,4 @@ impl JobCells<'_> {
         });
         self.at(Role::Sd, relative.transpose())
     }
-}
-
-fn not_negative(setup: Decimal) -> Result<Decimal> {
-    ensure!(
-        setup >= Decimal::ZERO,
-        "a set-up time cannot be negative; correct it"
-    );
-    Ok(setup)
 }

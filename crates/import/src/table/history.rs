@@ -1,25 +1,20 @@
 //! The steps from a grid to the records of a history, in order.
 
 use anyhow::{Context, Result, ensure};
-use engine::model::Decimal;
 use engine::text::count;
 
 use super::columns::header::Header;
-use super::columns::history::{self, key};
+use super::columns::history;
 use super::rows::{appearance, filters, status};
 use super::sheet::SheetTable;
 use super::values::times;
-use crate::cells::vocabulary::{NOTHING, TOTALS, has};
-use crate::cells::words::words;
+use crate::cells::vocabulary::TOTALS;
 use crate::config::Config;
 use crate::findings::Findings;
 use crate::grid::{Grid, Row};
 use crate::log::{Log, LogEntry};
 use crate::options::JobState;
 use crate::role::Role;
-
-const NO_TIME_YET: &str = "no actual time yet";
-const NO_ESTIMATE: &str = "no estimate";
 
 pub fn read_log(grid: &Grid, config: &Config, findings: &mut Findings) -> Result<Log> {
     let header = Header::find(grid, config)
@@ -31,7 +26,7 @@ pub fn read_log(grid: &Grid, config: &Config, findings: &mut Findings) -> Result
     table.check_shape()?;
     appearance::check_hidden(&table, findings);
     appearance::settle_merged(&mut table, Role::Actual, findings)?;
-    check_not_empty(&table, findings)?;
+    ensure!(!table.rows.is_empty(), no_records(&table, findings));
     let filtered = filters::apply(&mut table, findings)?;
     drop_incomplete(&mut table, &filtered, findings);
 
@@ -40,9 +35,9 @@ pub fn read_log(grid: &Grid, config: &Config, findings: &mut Findings) -> Result
     let mut with_no_time = 0;
     let mut with_no_estimate = 0;
     for (index, row) in table.rows.iter().enumerate() {
-        let time = |role: Role| not_negative(&table, row, role, times.time(role, index));
-        let estimate = time(Role::P)?;
-        match time(Role::Actual)?.unwrap_or(0.0) {
+        let time = |role: Role| times.not_negative(&table, role, index);
+        let estimate = table.has(Role::P).then_some(time(Role::P)?.to_f64());
+        match time(Role::Actual)?.to_f64() {
             0.0 => with_no_time += 1,
             _ if estimate == Some(0.0) => with_no_estimate += 1,
             actual => entries.push(LogEntry {
@@ -65,11 +60,6 @@ pub fn read_log(grid: &Grid, config: &Config, findings: &mut Findings) -> Result
     Ok(log)
 }
 
-fn check_not_empty(table: &SheetTable<'_>, findings: &Findings) -> Result<()> {
-    ensure!(!table.rows.is_empty(), no_records(table, findings));
-    Ok(())
-}
-
 fn no_records(table: &SheetTable<'_>, findings: &Findings) -> String {
     let skipped = findings
         .remarks
@@ -82,25 +72,6 @@ fn no_records(table: &SheetTable<'_>, findings: &Findings) -> String {
     )
 }
 
-/// `None` if the role has no column.
-fn not_negative(
-    table: &SheetTable<'_>,
-    row: &Row,
-    role: Role,
-    time: Decimal,
-) -> Result<Option<f64>> {
-    let checked = table.column(role).map(|column| {
-        table.value(row, role, column, |_| {
-            ensure!(
-                time >= Decimal::ZERO,
-                "a time cannot be negative; correct it"
-            );
-            Ok(time.to_f64())
-        })
-    });
-    checked.transpose()
-}
-
 /// A column that the user has `filtered` on is left to that filter.
 fn drop_incomplete(table: &mut SheetTable<'_>, filtered: &[usize], findings: &mut Findings) {
     let mut leave_out = |table: &mut SheetTable<'_>,
@@ -111,17 +82,14 @@ fn drop_incomplete(table: &mut SheetTable<'_>, filtered: &[usize], findings: &mu
 
     // "Total hip replacement" is a record, so only the bare word counts.
     leave_out(table, "totals", &|_, row| {
-        let label = row
-            .first()
-            .as_text()
-            .filter(|text| text.starts_with(char::is_alphabetic));
-        label.is_some_and(|text| has(TOTALS, &words(text).concat()))
+        let label = row.first();
+        label.shown().starts_with(char::is_alphabetic) && label.says(TOTALS)
     });
-    leave_out(table, NO_TIME_YET, &|table, row| {
+    leave_out(table, "no actual time yet", &|table, row| {
         is_blank(table, row, Role::Actual)
     });
     if table.column(Role::P).is_some() {
-        leave_out(table, NO_ESTIMATE, &|table, row| {
+        leave_out(table, "no estimate", &|table, row| {
             is_blank(table, row, Role::P)
         });
     } else {
@@ -146,16 +114,8 @@ fn drop_incomplete(table: &mut SheetTable<'_>, filtered: &[usize], findings: &mu
 
 /// Whether the cell is empty, or holds only a dash or "n/a".
 fn is_blank(table: &SheetTable<'_>, row: &Row, role: Role) -> bool {
-    let cell = table.column(role).and_then(|column| row.get(column.index));
-    cell.is_none_or(|cell| {
-        let text = cell
-            .as_text()
-            .filter(|text| !text.contains(|c: char| c.is_ascii_digit()));
-        let phrase = text.map(|text| words(text).concat());
-        phrase.is_some_and(|phrase| {
-            phrase.is_empty() || has(NOTHING, &phrase) || has("null nan", &phrase)
-        })
-    })
+    let cell = table.cell(row, role);
+    cell.is_none_or(|cell| cell.says_nothing() || cell.says("null nan"))
 }
 
 fn note_skipped(rows: usize, reason: &str, findings: &mut Findings) {
@@ -168,7 +128,7 @@ fn description(table: &SheetTable<'_>, records: usize) -> String {
     let source = |role: Role| {
         Some(format!(
             "{} from {}",
-            key(role),
+            table.key(role),
             table.column(role)?.quoted()
         ))
     };

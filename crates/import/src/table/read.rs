@@ -6,17 +6,19 @@ use anyhow::{Result, ensure};
 use engine::model::{Decimal, MAX_JOBS, MAX_STEPS};
 use engine::text::count;
 
-use super::assemble::assemble;
+use super::assemble::{assemble, put_off_undated};
 use super::rows::{appearance, continued, filters, outline, shape, status, totals};
 use super::sheet::SheetTable;
 use super::values::{carried, cross_checks, dates, machines, steps, times, weights};
 use crate::config::Config;
+use crate::details::ListDetails;
 use crate::findings::{Findings, entry, listed, quoted};
 use crate::grid::{Grid, too_many_rows};
 use crate::jobs::JobList;
 use crate::options::Assumption;
 use crate::role::Role;
 use crate::shops::steps::StepSheet;
+use crate::timeline::Timeline;
 
 /// The error of a reading that cannot go on, for a reason that a doubt has given already.
 #[derive(Debug)]
@@ -54,29 +56,59 @@ pub fn read(grid: &Grid, name: &str, config: &Config, findings: &mut Findings) -
     let dates = dates::read(&table, &machine_names, findings)?;
     let times = times::read(&table, dates.is_some(), findings)?;
     let weights = weights::read(&table, findings)?;
-    let mut jobs = assemble(&table, &times, dates, &weights, findings)?;
-    jobs.names = shape::names(&table, has_steps);
-    jobs.machines = machines;
-    jobs.details.descriptions = carried::descriptions(&table);
-    jobs.details.other_columns = carried::columns(&table, &weights);
-    cross_checks::check(&table, &times, &jobs, findings);
-    describe(&table, has_steps, &machine_names, findings);
-
-    if !has_steps {
-        shape::note_repeated(&jobs.names, findings);
-    }
-    let assigned: usize = jobs.machines.iter().map(|it| it.rows.len()).sum();
-    let has_choices = assigned > table.rows.len();
-    if !has_steps && !has_choices && !table.has(Role::Family) {
-        return jobs.into_list(name.into(), findings);
-    }
-    let sheet = StepSheet {
-        rows: &steps::rows(&table, &jobs, has_steps, findings)?,
-        machines: &jobs.machines,
-        shop: config.shop,
+    let mut details = ListDetails {
+        has_release_column: table.has(Role::Release),
+        descriptions: carried::descriptions(&table),
+        other_columns: carried::columns(&table, &weights),
+        ..ListDetails::default()
     };
-    let gathered = sheet.gather(findings)?;
-    jobs.into_list_of_steps(name.into(), gathered, findings)
+    let mut due_dates = Vec::new();
+    if let Some(dates) = dates {
+        details.timeline = Some(Timeline::new(dates.calendar, times.unit, config, findings));
+        details.release_dates = dates.releases;
+        due_dates = dates.dues;
+    }
+    let timeline = details.timeline.as_ref();
+    let unit = timeline.map(|it| it.unit).or(times.unit);
+    let mut rows = assemble(&table, &times, &due_dates, &details, &weights, findings)?;
+
+    let assigned: usize = machines.iter().map(|it| it.rows.len()).sum();
+    let is_plain = !has_steps && assigned <= rows.len() && !table.has(Role::Family);
+    let undated = rows.iter().filter(|row| row.due.is_none()).count();
+    if undated > 0 && table.has(Role::D) && !config.allows_no_due_dates() {
+        let jobs = count(undated, "job");
+        findings.note(format!("{jobs} with no due date can never be late"));
+        if is_plain {
+            put_off_undated(&mut rows);
+        }
+    }
+    match timeline.filter(|_| table.dated_column(Role::D).is_some()) {
+        Some(timeline) => cross_checks::warn_of_past_dates(
+            &table,
+            &due_dates,
+            timeline.calendar.start(),
+            findings,
+        ),
+        None => cross_checks::check_counted_dues(&table, &times, &rows, machines.len(), findings),
+    }
+    describe(&table, has_steps, &machine_names, findings);
+    match has_steps {
+        true => steps::join_into_jobs(&table, &mut rows, findings)?,
+        false => shape::note_repeated(&rows, findings),
+    }
+
+    let sheet = StepSheet {
+        rows: &rows,
+        machines: &machines,
+        shop: config.shop.filter(|_| !is_plain),
+        is_plain,
+    };
+    let mut list = sheet.gather(name, details, findings)?;
+    list.unit = unit;
+    if !table.has(Role::Job) {
+        list.named.job_names.clear();
+    }
+    Ok(list)
 }
 
 /// Checks that the columns make sense together.

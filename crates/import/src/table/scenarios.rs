@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
-use engine::model::Decimal;
 use engine::text::count;
 
 use super::columns::header::Header;
@@ -45,17 +44,13 @@ pub fn read_scenarios(
     let times = times::read(&table, false, findings)?;
     let mut instances: BTreeMap<Option<String>, Vec<ScenarioRow>> = BTreeMap::new();
     for (index, row) in table.rows.iter().enumerate() {
-        let instance = required(&table, row, Role::Instance, Ok)?;
-        let p = times.time(Role::P, index);
-        required(&table, row, Role::P, |_| {
-            ensure!(p >= Decimal::ZERO, "a time cannot be negative; correct it");
-            Ok(())
-        })?;
+        let instance = required(&table, row, Role::Instance)?;
+        let p = times.not_negative(&table, Role::P, index)?;
 
         instances.entry(instance).or_default().push(ScenarioRow {
             place: grid.name_of(row),
             draw: whole_number(&table, row, Role::Draw)?.unwrap_or_default(),
-            job: required(&table, row, Role::Job, Ok)?.unwrap_or_default(),
+            job: required(&table, row, Role::Job)?.unwrap_or_default(),
             step: if_filled(&table, row, Role::Step)?,
             machine: if_filled(&table, row, Role::Machine)?,
             p,
@@ -116,19 +111,11 @@ fn warn_of_unused(table: &SheetTable<'_>, filtered: &[usize], findings: &mut Fin
     }
 }
 
-/// What `read` makes of a cell's text, which must be filled. `None` if the role has no column.
-fn required<T>(
-    table: &SheetTable<'_>,
-    row: &Row,
-    role: Role,
-    read: impl FnOnce(String) -> Result<T>,
-) -> Result<Option<T>> {
-    let value = |column| {
-        table.value(row, role, column, |cell| {
-            read(shape::without_formula_guard(cell.shown()))
-        })
-    };
-    table.column(role).map(value).transpose()
+/// Returns the text of a cell that must be filled, or `None` if the role has no column.
+fn required(table: &SheetTable<'_>, row: &Row, role: Role) -> Result<Option<String>> {
+    let value = |column| table.value(row, role, column, |cell| Ok(cell.shown()));
+    let text = table.column(role).map(value).transpose()?;
+    Ok(text.map(shape::without_formula_guard))
 }
 
 fn whole_number(table: &SheetTable<'_>, row: &Row, role: Role) -> Result<Option<usize>> {

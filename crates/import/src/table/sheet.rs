@@ -13,6 +13,7 @@ use crate::cells::units::{DayLength, Span, Unit};
 use crate::config::Config;
 use crate::findings::quoted;
 use crate::grid::{Cell, Grid, Row};
+use crate::options::Subject;
 use crate::role::Role;
 
 /// So many of a column's cells show what kind it is.
@@ -89,23 +90,41 @@ impl<'a> SheetTable<'a> {
                 "--steps gives the {}; leave out --column {key}",
                 role.meaning()
             );
-            let column = table.header.named(wanted).with_context(|| {
-                let header = grid.name_of(table.header_row());
-                format!(
-                    "{header} has no column {wanted:?}; give --column {key}= one of {}",
-                    table.header.titles()
-                )
-            })?;
-            ensure!(
-                role == Role::Family || !table.is_taken(column),
-                "column {wanted:?} is given two roles; choose one"
-            );
-            table.roles.insert(role, column.clone());
+            table.assign_named(role)?;
         }
         for (role, column) in &mut table.roles {
             column.title.unit = config.units.get(role).copied().or(column.title.unit);
         }
         Ok(table)
+    }
+
+    /// Gives the role the column that the config names for it, if any.
+    pub fn assign_named(&mut self, role: Role) -> Result<()> {
+        let Some(wanted) = self.config.column(role) else {
+            return Ok(());
+        };
+        let column = self.header.named(wanted).with_context(|| {
+            format!(
+                "{} has no column {wanted:?}; give --column {}= one of {}",
+                self.grid.name_of(self.header_row()),
+                self.key(role),
+                self.header.titles()
+            )
+        })?;
+        ensure!(
+            role == Role::Family || !self.is_taken(column),
+            "column {wanted:?} is given two roles; choose one"
+        );
+        self.roles.insert(role, column.clone());
+        Ok(())
+    }
+
+    /// Returns the role's key in `--column`, where a history calls its durations `estimate`.
+    pub fn key(&self, role: Role) -> String {
+        match (self.config.context.subject, role) {
+            (Subject::History, Role::P) => "estimate".into(),
+            _ => role.key(),
+        }
     }
 
     /// Settles the decimal mark, once the columns have their roles.
@@ -172,7 +191,7 @@ impl<'a> SheetTable<'a> {
     }
 
     /// Returns the columns that have no role and are not ignored.
-    pub fn free_columns(&self) -> impl Iterator<Item = &Column> + Clone {
+    pub fn free_columns(&self) -> impl DoubleEndedIterator<Item = &Column> + Clone {
         self.header
             .columns
             .iter()
@@ -344,7 +363,11 @@ impl<'a> SheetTable<'a> {
 
     /// The flag that gives the column this role.
     pub fn flag(&self, role: Role, column: &Column) -> String {
-        format!("--column {}={}", role.key(), self.header.handle(column))
+        format!(
+            "--column {}={}",
+            self.key(role),
+            engine::text::quote(&self.header.key(column))
+        )
     }
 
     /// Names a cell for a message, as in `row 4, column 2 ("Hours")`.

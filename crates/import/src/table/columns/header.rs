@@ -352,11 +352,6 @@ impl Header {
         }
     }
 
-    /// Returns what to write after `--column KEY=` in a shell for this column.
-    pub fn handle(&self, column: &Column) -> String {
-        engine::text::quote(&self.key(column)).into_owned()
-    }
-
     pub fn titles(&self) -> String {
         const SHOWN: usize = 20;
         let titles: Vec<String> = self

@@ -1,16 +1,12 @@
 //! Which columns of a history hold the estimate, the actual time, the group and the status.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::header::Column;
 use crate::cells::vocabulary::{Fit, NOT_TIMES_TAKEN};
 use crate::findings::{Findings, listed};
-use crate::grid::Cell;
 use crate::role::Role;
-use crate::table::sheet::SheetTable;
-
-/// So many of a column's cells show whether it holds times.
-const SAMPLED_CELLS: usize = 200;
+use crate::table::sheet::{SAMPLED_CELLS, SheetTable};
 
 pub fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()> {
     ensure!(
@@ -18,7 +14,7 @@ pub fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()>
         "every record needs an actual time, so --column actual cannot be none"
     );
     for role in [Role::P, Role::Actual, Role::Group, Role::Status] {
-        assign_named(table, role)?;
+        table.assign_named(role)?;
     }
 
     assign_time(table, Role::Actual, |column| {
@@ -30,7 +26,9 @@ pub fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()>
     assign_plain_times(table, findings)?;
 
     for role in [Role::Group, Role::Status] {
-        let fitting = free_columns(table).filter(|column| column.fit(role) > Some(Fit::Vague));
+        let fitting = table
+            .free_columns()
+            .filter(|column| column.fit(role) > Some(Fit::Vague));
         // Of equals, the first.
         let best = fitting.rev().max_by_key(|column| column.fit(role)).cloned();
         if !table.config.columns.contains_key(&role) {
@@ -48,61 +46,14 @@ pub fn assign(table: &mut SheetTable<'_>, findings: &mut Findings) -> Result<()>
     Ok(())
 }
 
-/// The role's key in a history's `--column`.
-pub fn key(role: Role) -> String {
-    if role == Role::P {
-        "estimate".into()
-    } else {
-        role.key()
-    }
-}
-
-fn flag(table: &SheetTable<'_>, role: Role, column: &Column) -> String {
-    format!("--column {}={}", key(role), table.header.handle(column))
-}
-
-fn assign_named(table: &mut SheetTable<'_>, role: Role) -> Result<()> {
-    let Some(wanted) = table.config.column(role) else {
-        return Ok(());
-    };
-    let column = table.header.named(wanted).with_context(|| {
-        format!(
-            "{} has no column {wanted:?}; give --column {}= one of {}",
-            table.grid.name_of(table.header_row()),
-            key(role),
-            table.header.titles()
-        )
-    })?;
-
-    ensure!(
-        free_columns(table).any(|free| free.index == column.index),
-        "column {wanted:?} is given two roles; choose one"
-    );
-    table.roles.insert(role, column.clone());
-    Ok(())
-}
-
-fn free_columns<'a>(table: &'a SheetTable<'_>) -> impl DoubleEndedIterator<Item = &'a Column> {
-    let is_taken = |column: &Column| {
-        table
-            .roles
-            .values()
-            .any(|taken| taken.index == column.index)
-    };
-    table
-        .header
-        .columns
-        .iter()
-        .filter(move |column| !is_taken(column))
-}
-
 /// The free columns that fit, and whose cells are mostly lengths of time.
 fn times(table: &SheetTable<'_>, fits: impl Fn(&Column) -> bool) -> Vec<Column> {
     let holds_times = |column: &&Column| {
-        let cells: Vec<&Cell> = table.cells(column).take(SAMPLED_CELLS).collect();
-        2 * cells.iter().filter(|cell| cell.is_amount()).count() >= cells.len()
+        let cells = table.cells(column).take(SAMPLED_CELLS);
+        2 * cells.clone().filter(|cell| cell.is_amount()).count() >= cells.count()
     };
-    let fitting = free_columns(table)
+    let fitting = table
+        .free_columns()
         .filter(|column| fits(column) && !column.title.mentions(NOT_TIMES_TAKEN));
     fitting.filter(holds_times).cloned().collect()
 }
@@ -125,8 +76,8 @@ fn assign_time(table: &mut SheetTable<'_>, role: Role, fits: fn(&Column) -> bool
             } else {
                 role.meaning()
             },
-            flag(table, role, one),
-            flag(table, role, other)
+            table.flag(role, one),
+            table.flag(role, other)
         ),
     }
     Ok(())
@@ -155,7 +106,7 @@ fn assign_plain_times(table: &mut SheetTable<'_>, findings: &mut Findings) -> Re
                     format!(
                         "the actual time is taken from {}, which is a guess; confirm it with {}",
                         only.quoted(),
-                        flag(table, role, only)
+                        table.flag(role, only)
                     ),
                 );
             }

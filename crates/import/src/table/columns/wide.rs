@@ -246,8 +246,7 @@ fn duration(
     column: &Column,
     adds_unit: bool,
 ) -> Result<Option<Cell>> {
-    let is_skipped =
-        |cell: &Cell| cell.says_nothing() || has(CLOSED, &words(&cell.shown()).concat());
+    let is_skipped = |cell: &Cell| cell.says_nothing() || cell.says(CLOSED);
     if row.get(column.index).is_none_or(is_skipped) {
         return Ok(None);
     }

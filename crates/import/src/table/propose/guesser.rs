@@ -78,9 +78,9 @@ impl<'a> Guesser<'a> {
         self.table.roles.insert(role, column.clone());
     }
 
-    /// Gives a vacant role the first free column that fits.
-    pub fn take_first(&mut self, role: Role, fits: impl Fn(&Column) -> bool) {
-        if let Some(column) = self.free(fits).first().filter(|_| self.is_vacant(role)) {
+    /// Gives a vacant role the column, if there is one.
+    pub fn offer(&mut self, role: Role, column: Option<&Column>) {
+        if let Some(column) = column.filter(|_| self.is_vacant(role)) {
             self.take(role, column);
         }
     }

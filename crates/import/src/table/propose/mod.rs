@@ -136,13 +136,7 @@ fn map_exact_headers(guesser: &mut Guesser<'_>) {
                 _ => is_known,
             }
         };
-        if let Some(column) = guesser
-            .free(is_exact)
-            .first()
-            .filter(|_| guesser.is_vacant(role))
-        {
-            guesser.take(role, column);
-        }
+        guesser.offer(role, guesser.free(is_exact).first());
     }
     if !guesser.table.has(Role::P) && !guesser.table.has(Role::Rate) {
         guesser.findings.doubt(

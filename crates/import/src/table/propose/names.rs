@@ -228,11 +228,8 @@ pub fn guess_names(guesser: &mut Guesser<'_>) {
     let in_words = guesser.free(|it| {
         it.fit(Role::Job) > Some(Fit::Vague) && guesser.is_mostly(it, |cell| !is_code(cell))
     });
-    if let Some(column) = in_words
-        .first()
-        .filter(|_| has_steps || guesser.is_mostly(&jobs, is_code))
-    {
-        guesser.take_first(Role::Description, |it| it.index == column.index);
+    if has_steps || guesser.is_mostly(&jobs, is_code) {
+        guesser.offer(Role::Description, in_words.first());
     }
 }
 

@@ -19,17 +19,15 @@ use crate::table::columns::header::Column;
 use crate::table::rows::status::{is_closed, known_state};
 
 fn is_flag(cell: &Cell) -> bool {
-    let phrase = words(&cell.shown()).concat();
-    !cell.is_number() && (has(YES, &phrase) || has(NO, &phrase))
+    !cell.is_number() && (cell.says(YES) || cell.says(NO))
 }
 
 /// Takes a column "Summary" of yes and no, or else one of levels. A "Summary" of other text holds the jobs' names.
 pub fn guess_outline(guesser: &mut Guesser<'_>) {
     let flags = guesser
         .free(|it| has(SUMMARY_FLAGS, &it.title.spelling()) && guesser.is_mostly(it, is_flag));
-    if let Some(best) = flags.iter().chain(&guesser.fitting(Role::Outline)).next() {
-        guesser.take_first(Role::Outline, |it| it.index == best.index);
-    }
+    let levels = guesser.fitting(Role::Outline);
+    guesser.offer(Role::Outline, flags.first().or(levels.first()));
 }
 
 pub fn guess_weight(guesser: &mut Guesser<'_>) {
@@ -123,7 +121,7 @@ pub fn guess_machine(guesser: &mut Guesser<'_>) {
                 column,
                 "may name more machines; join them with \"or\" in one column",
             ),
-            false => guesser.take_first(Role::Alternative, |it| it.index == column.index),
+            false => guesser.offer(Role::Alternative, Some(column)),
         }
     }
 }
@@ -154,9 +152,7 @@ pub fn guess_family(guesser: &mut Guesser<'_>, changeovers: Option<&ChangeoverTa
             );
         }
     }
-    if let Some(best) = guesser.fitting(Role::Group).first() {
-        guesser.take_first(Role::Group, |it| it.index == best.index);
-    }
+    guesser.offer(Role::Group, guesser.fitting(Role::Group).first());
 }
 
 pub fn guess_status(guesser: &mut Guesser<'_>) {
@@ -172,12 +168,8 @@ pub fn guess_status(guesser: &mut Guesser<'_>) {
     let mut candidates = guesser.fitting(Role::Status);
     candidates.retain(is_status);
     // "Payment status" may say "complete" of a job that is not.
-    if let Some(best) = candidates
-        .first()
-        .filter(|it| it.fit(Role::Status) > Some(Fit::Vague))
-    {
-        guesser.take_first(Role::Status, |it| it.index == best.index);
-    }
+    let is_sure = |it: &&Column| it.fit(Role::Status) > Some(Fit::Vague);
+    guesser.offer(Role::Status, candidates.first().filter(is_sure));
     for other in &candidates {
         let table = &guesser.table;
         let closes_more = |row: &&Row| {

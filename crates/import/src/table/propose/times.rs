@@ -56,8 +56,8 @@ pub fn guess_progress(guesser: &mut Guesser<'_>) {
             true => guesser.doubt_unused(Role::Remaining, column),
             false => guesser.take(Role::Remaining, column),
         }
-    } else if let Some(column) = shares.first().filter(|_| guesser.is_vacant(Role::Progress)) {
-        guesser.take(Role::Progress, column);
+    } else {
+        guesser.offer(Role::Progress, shares.first());
     }
 }
 
@@ -102,11 +102,8 @@ pub fn guess_dates(guesser: &mut Guesser<'_>) {
             });
             // A plain "Time" may as well be the duration.
             let has_duration = guesser.fitting(Role::P).len() > 1 || table.has(Role::P);
-            if let Some(column) = times.first().filter(|it| {
-                guesser.is_vacant(time_role) && (has_duration || it.fit(role).is_some())
-            }) {
-                guesser.take(time_role, column);
-            }
+            let is_sure = |it: &&Column| has_duration || it.fit(role).is_some();
+            guesser.offer(time_role, times.first().filter(is_sure));
         }
     }
 }
@@ -288,9 +285,10 @@ pub fn guess_additions(guesser: &mut Guesser<'_>) {
             .rsplit_once([' ', '_', '-'])
             .and_then(|it| Title::new(it.0).role);
         let is_due = subject.map_or(place > 0, |it| it.role == Role::D);
-        guesser.take_first(if is_due { Role::DueUnit } else { Role::Unit }, |it| {
-            it.index == column.index
-        });
+        guesser.offer(
+            if is_due { Role::DueUnit } else { Role::Unit },
+            Some(column),
+        );
     }
 
     let is_jira = guesser

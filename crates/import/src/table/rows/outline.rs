@@ -4,7 +4,6 @@ use engine::model::Decimal;
 
 use crate::cells::units::{Span, Unit};
 use crate::cells::vocabulary::{MILESTONES, OUTLINE_LEVELS, SUMMARY_FLAGS, YES, has};
-use crate::cells::words::words;
 use crate::findings::{Findings, listed};
 use crate::grid::{Cell, Row};
 use crate::options::Assumption;
@@ -12,16 +11,12 @@ use crate::role::Role;
 use crate::table::columns::header::Column;
 use crate::table::sheet::SheetTable;
 
-fn says(cell: &Cell, list: &str) -> bool {
-    has(list, &words(&cell.shown()).concat())
-}
-
 /// Whether the row adds up the next: by its flag, by their levels, or by codes such as 2 and 2.1.
 fn is_summary(column: &Column, cell: &Cell, next: Option<&Cell>, holds_codes: bool) -> bool {
     let text = cell.shown();
     let is_level = has(OUTLINE_LEVELS, &column.title.spelling()) || !holds_codes;
     if has(SUMMARY_FLAGS, &column.title.spelling()) || !text.contains(char::is_numeric) {
-        return says(cell, YES);
+        return cell.says(YES);
     }
 
     let next = next.map(Cell::shown).unwrap_or_default();
@@ -84,10 +79,8 @@ pub fn drop_milestones(table: &mut SheetTable<'_>, findings: &mut Findings) {
 
     let is_milestone = |row: &&Row| {
         let flag = flags.and_then(|column| row.get(column.index));
-        let is_marked = flag.is_some_and(|cell| says(cell, YES))
-            || row
-                .cells()
-                .any(|cell| cell.as_text().is_some_and(is_milestone_word));
+        let is_marked = flag.is_some_and(|cell| cell.says(YES))
+            || row.cells().any(|cell| cell.says(MILESTONES));
         let Some(duration) = table.text(row, Role::P) else {
             return is_marked;
         };
@@ -111,8 +104,4 @@ pub fn drop_milestones(table: &mut SheetTable<'_>, findings: &mut Findings) {
         ));
     }
     table.rows = jobs;
-}
-
-fn is_milestone_word(text: &str) -> bool {
-    has(MILESTONES, &words(text).concat())
 }

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 use crate::findings::{Findings, listed, quoted};
 use crate::grid::{Cell, GridOrigin, Row};
 use crate::options::Assumption;
-use crate::role::Role;
+use crate::shops::steps::StepRow;
 use crate::table::sheet::{SheetTable, check_not_broken};
 
 /// So many rows show whether a file's rows differ in width.
@@ -90,27 +90,12 @@ pub fn check_commented(table: &SheetTable<'_>, findings: &mut Findings) {
     }
 }
 
-/// Returns each row's name. In a sheet that `has_steps`, the name includes the row's part.
-pub fn names(table: &SheetTable<'_>, has_steps: bool) -> Vec<String> {
-    let Some(column) = table.column(Role::Job) else {
-        return Vec::new();
-    };
-    let name = |(row, number): (&&Row, usize)| match row.get(column.index) {
-        None | Some(Cell::Date(_) | Cell::Time { .. } | Cell::Uncalculated) => {
-            format!("job {number}")
-        }
-        Some(cell) if has_steps => table.with_part(row, without_formula_guard(cell.shown())),
-        Some(cell) => without_formula_guard(cell.shown()),
-    };
-    table.rows.iter().zip(1..).map(name).collect()
-}
-
-pub fn note_repeated(names: &[String], findings: &mut Findings) {
+pub fn note_repeated(rows: &[StepRow], findings: &mut Findings) {
     let mut seen = std::collections::HashSet::new();
-    if let Some(repeated) = names.iter().find(|name| !seen.insert(*name)) {
+    if let Some(repeated) = rows.iter().find(|row| !seen.insert(&row.name)) {
         findings.note(format!(
             "the name {} is on more than one row, and each row counts as a job",
-            quoted(repeated)
+            quoted(&repeated.name)
         ));
     }
 }

@@ -2,16 +2,16 @@
 
 use std::ops::RangeInclusive;
 
+use engine::model::MAX_MAGNITUDE;
+
 use super::dates::SERIALS;
-use super::times::{Times, unit_entry};
+use super::times::Times;
 use crate::calendar::{DAY, Moment, WallTime};
 use crate::cells::units::Unit;
-use crate::details::Due;
-use crate::findings::Findings;
+use crate::findings::{Findings, entry};
 use crate::grid::Cell;
-use crate::jobs::Jobs;
-use crate::plausibility::{Oddity, oddity, total_duration};
 use crate::role::Role;
+use crate::shops::steps::{StepRow, total_duration};
 use crate::table::columns::header::Column;
 use crate::table::sheet::SheetTable;
 
@@ -25,25 +25,25 @@ const TIMESTAMPS: [RangeInclusive<i64>; 2] = [
 ];
 /// Headers this short are the textbook's symbols, whose columns share one unit.
 const LONGEST_SYMBOL: usize = 2;
+/// Due dates this many times the total duration, or this many times less, are in another unit.
+/// The closest two units, days and weeks aside, are 24 or 60 apart.
+const ABSURD_RATIO: i64 = 20;
 
-pub fn check(table: &SheetTable<'_>, times: &Times, jobs: &Jobs, findings: &mut Findings) {
+/// Checks that due dates which count from the start can belong with the durations.
+pub fn check_counted_dues(
+    table: &SheetTable<'_>,
+    times: &Times,
+    rows: &[StepRow],
+    machines: usize,
+    findings: &mut Findings,
+) {
     let Some(due) = table.column(Role::D) else {
         return;
     };
-    if let Some(timeline) = jobs
-        .details
-        .timeline
-        .as_ref()
-        .filter(|_| table.dated_column(Role::D).is_some())
-    {
-        return warn_of_past_dates(table, due, jobs, timeline.calendar.start(), findings);
-    }
     let has_unit = !times.is_due_bare || table.config.unit.is_some();
-    let total = total_duration(&jobs.jobs);
-    let can_be_late = jobs
-        .jobs
-        .iter()
-        .any(|job| job.d > 0.into() && job.d < total);
+    let total = total_duration(rows);
+    let dues = || rows.iter().map(|row| row.due.unwrap_or(MAX_MAGNITUDE));
+    let can_be_late = dues().any(|d| d > 0.into() && d < total);
     // Beside a calendar, `unit` may be meant for the durations alone.
     if times.is_due_bare
         && (!has_unit || table.config.states_calendar())
@@ -60,11 +60,20 @@ pub fn check(table: &SheetTable<'_>, times: &Times, jobs: &Jobs, findings: &mut 
             false => findings.doubt("units", text),
         };
     }
-    let odd = oddity(&jobs.jobs).filter(|odd| match odd {
-        Oddity::AllLate => table.config.unit.is_none(),
-        Oddity::DueTooSoon => jobs.machines.len() <= 1 && !has_unit,
-        Oddity::DueTooLate => jobs.releases.is_empty() && !has_unit,
-    });
+    let odd = if dues().zip(rows).all(|(d, row)| row.p > d) {
+        table
+            .config
+            .unit
+            .is_none()
+            .then_some("every job is late in any order")
+    } else if dues().all(|d| d.saturating_mul(ABSURD_RATIO) < total) {
+        (machines <= 1 && !has_unit)
+            .then_some("every due date is a tiny part of the total duration")
+    } else {
+        let is_far = dues().all(|d| d > total.saturating_mul(ABSURD_RATIO));
+        (is_far && !table.has(Role::Release) && !has_unit)
+            .then_some("every due date is far beyond the total duration")
+    };
     match odd {
         Some(odd) if has_unit || due.title.spelling().len() <= LONGEST_SYMBOL => {
             findings.warn(format!("{odd}; check the columns and their units"));
@@ -76,7 +85,7 @@ pub fn check(table: &SheetTable<'_>, times: &Times, jobs: &Jobs, findings: &mut 
                 due.quoted(),
                 String::from(unit)
             );
-            findings.suggest("units", unit_entry(Role::D, unit), text);
+            findings.suggest("units", entry("d", String::from(unit)), text);
         }
         None => {}
     }
@@ -161,20 +170,19 @@ pub fn disguise(table: &SheetTable<'_>, column: &Column, can_be_late: bool) -> O
     })
 }
 
-fn warn_of_past_dates(
+/// Warns if all the `due_dates`, which are by row, are past, or if one is long past.
+pub fn warn_of_past_dates(
     table: &SheetTable<'_>,
-    column: &Column,
-    jobs: &Jobs,
+    due_dates: &[Option<Moment>],
     start: WallTime,
     findings: &mut Findings,
 ) {
-    let rows = table.rows.iter().zip(&jobs.details.dues);
-    let dates = rows.filter_map(|(&row, due)| match due {
-        Due::On(date) => Some((row, *date)),
-        _ => None,
-    });
-    let dates: Vec<(_, Moment)> = dates.collect();
-    let Some(&(row, earliest)) = dates.iter().min_by_key(|(_, date)| date.end()) else {
+    let rows = table.rows.iter().zip(due_dates);
+    let dates: Vec<_> = rows
+        .filter_map(|(&row, &date)| Some((row, date?)))
+        .collect();
+    let earliest = dates.iter().min_by_key(|(_, date)| date.end());
+    let Some((column, &(row, earliest))) = table.column(Role::D).zip(earliest) else {
         return;
     };
     if dates.iter().all(|(_, date)| date.end() <= start) {

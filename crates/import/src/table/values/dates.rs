@@ -8,8 +8,7 @@ use jiff::civil::{Date, date};
 
 use crate::calendar::{Calendar, DAY, Moment, WallTime};
 use crate::cells::dates::{DateOrder, EARLIEST_YEAR, Written};
-use crate::cells::vocabulary::{UNSET, has};
-use crate::cells::words::words;
+use crate::cells::vocabulary::UNSET;
 use crate::findings::{Findings, quoted};
 use crate::grid::{Cell, Row};
 use crate::options::{Assumption, name_of};
@@ -81,11 +80,10 @@ pub fn of_roles<const N: usize>(
 
 /// Returns whether a cell stands for no date at all. A release date of "TBD" does not mean at once.
 pub fn is_unset(cell: &Cell, role: Role) -> bool {
-    let is_open = |text: &str| role == Role::D && has(UNSET, &words(text).concat());
     let text = cell
         .as_text()
         .filter(|text| !text.starts_with(|c: char| c.is_ascii_digit()));
-    text.is_some_and(|text| cell.says_nothing() || is_open(text))
+    text.is_some() && (cell.says_nothing() || role == Role::D && cell.says(UNSET))
 }
 
 /// A date whose form leaves open which number is the day.

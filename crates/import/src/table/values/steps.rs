@@ -5,10 +5,8 @@ use std::collections::HashMap;
 use anyhow::{Result, bail, ensure};
 use engine::model::{Decimal, Shop};
 
-use crate::details::Due;
 use crate::findings::{Findings, quoted};
-use crate::grid::{Cell, Row};
-use crate::jobs::Jobs;
+use crate::grid::Row;
 use crate::machine_name::key_of;
 use crate::options::{Assumption, RowKind};
 use crate::role::Role;
@@ -65,13 +63,12 @@ pub fn on_several_machines(table: &SheetTable<'_>, names: &Column) -> Option<Str
     })
 }
 
-/// Reads each row as a step. Unless the sheet `has_steps`, each row is a job of one step.
-pub fn rows(
+/// Gives each of the `steps`, which are by row, its job and its number within that job.
+pub fn join_into_jobs(
     table: &SheetTable<'_>,
-    jobs: &Jobs,
-    has_steps: bool,
+    steps: &mut [StepRow],
     findings: &mut Findings,
-) -> Result<Vec<StepRow>> {
+) -> Result<()> {
     let is_filled = |row: &Row, role: Role| table.cell(row, role).is_some();
     let number_of = |row: &&Row| table.step_number(table.cell(row, Role::Step)?);
     let numbers: Vec<Option<Decimal>> = table.rows.iter().map(number_of).collect();
@@ -86,67 +83,33 @@ pub fn rows(
     }
     let mut last_words: HashMap<usize, (String, i64)> = HashMap::new();
     let mut jobs_by_name = HashMap::new();
-    let mut steps: Vec<StepRow> = Vec::new();
     for (index, &row) in table.rows.iter().enumerate() {
-        // A row with no name belongs to the job above it.
-        let continues = has_steps
-            && table.has(Role::Job)
-            && !is_filled(row, Role::Job)
-            && !table.has(Role::Step);
-        let name = match steps.last() {
-            Some(above) if continues => above.name.clone(),
-            _ => jobs
-                .names
-                .get(index)
-                .cloned()
-                .unwrap_or_else(|| (index + 1).to_string()),
-        };
-        let key = match has_steps {
-            true if table.is_wide() => row.number.to_string(),
-            true => name.to_lowercase(),
-            false => index.to_string(),
+        if is_filled(row, Role::Job) {
+            steps[index].name = table.with_part(row, steps[index].name.clone());
+        } else if index > 0 && table.has(Role::Job) && !table.has(Role::Step) {
+            // A row with no name belongs to the job above it.
+            steps[index].name = steps[index - 1].name.clone();
+        }
+        let step = &mut steps[index];
+        let key = match table.is_wide() {
+            true => row.number.to_string(),
+            false => step.name.to_lowercase(),
         };
         let known = jobs_by_name.len();
-        let job = *jobs_by_name.entry(key).or_insert(known);
-        let label = table.text(row, Role::Step);
+        step.job = *jobs_by_name.entry(key).or_insert(known);
         // Steps that are words come from top to bottom, and rows that repeat a word are its choices.
-        let mut place_of_word = |word: &String| {
-            let (last, number) = last_words.entry(job).or_default();
+        let place_of_word = |word: &String| {
+            let (last, number) = last_words.entry(step.job).or_default();
             *number += i64::from(*last != word.to_lowercase());
             *last = word.to_lowercase();
             Decimal::from(*number)
         };
-        let read = jobs.jobs[index];
-        let family = table
-            .cell(row, Role::Family)
-            .filter(|cell| !cell.says_nothing());
-        steps.push(StepRow {
-            place: table.grid.name_of(row),
-            job,
-            name,
-            step: word.map_or(numbers[index], |_| label.as_ref().map(&mut place_of_word)),
-            label,
-            p: read.p,
-            weight: is_filled(row, Role::W).then_some(read.w),
-            due: (jobs.details.due(index) != Due::Never).then_some(read.d),
-            release: jobs
-                .releases
-                .get(index)
-                .copied()
-                .filter(|_| is_filled(row, Role::Release)),
-            family: family.map(Cell::shown),
-            changeover: jobs
-                .changeovers
-                .get(index)
-                .copied()
-                .unwrap_or(Decimal::ZERO),
-            is_under_way: jobs.under_way[index],
-        });
+        step.step = word.map_or(numbers[index], |_| step.label.as_ref().map(place_of_word));
     }
     if table.has(Role::Step) {
-        check_numbers(table, &steps, findings)?;
+        check_numbers(table, steps, findings)?;
     }
-    Ok(steps)
+    Ok(())
 }
 
 /// Checks that each step has a number, and that the numbers mean what they seem to.

@@ -9,7 +9,7 @@ use super::dates::is_unset;
 use crate::cells::number::{self, DecimalMark};
 use crate::cells::units::{SECOND, Span, Unit};
 use crate::cells::vocabulary::{JIRA_SECONDS, RELATIVE_SD, has};
-use crate::findings::{Findings, entry, listed};
+use crate::findings::{Findings, listed};
 use crate::grid::{Cell, Row};
 use crate::options::Subject;
 use crate::role::Role;
@@ -67,6 +67,17 @@ impl Times {
         match self.get(role, row) {
             Some(Amount::Time(time)) => time,
             _ => Decimal::ZERO,
+        }
+    }
+
+    /// Returns the [`Self::time`], or an error that names its cell if it is negative.
+    pub fn not_negative(&self, table: &SheetTable<'_>, role: Role, row: usize) -> Result<Decimal> {
+        let time = self.time(role, row);
+        match table.column(role).filter(|_| time < Decimal::ZERO) {
+            Some(column) => table.value(table.rows[row], role, column, |_| {
+                bail!("a time cannot be negative; correct it")
+            }),
+            None => Ok(time),
         }
     }
 }
@@ -415,9 +426,4 @@ fn report_conversion(
         );
         findings.suggest("day", "8h", text);
     }
-}
-
-/// Makes the value of `units` that gives one column a unit.
-pub fn unit_entry(role: Role, unit: Unit) -> toml::Table {
-    entry(role.key(), String::from(unit))
 }
