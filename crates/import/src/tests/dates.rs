@@ -4,7 +4,7 @@ use rust_xlsxwriter::{Format, Workbook};
 
 use super::outcome::Expected::{Clean, Doubted, Refused, Warned};
 use super::outcome::{assert_cases, outcome};
-use super::samples::{ods_of, zipped};
+use super::samples::{ods_of, ods_text, unzipped, zipped};
 
 /// A Monday at opening time, so that Tuesday 22 December at 15:00 is 14 working hours away.
 const START: &str = "start=2026-12-21T09:00";
@@ -33,9 +33,7 @@ fn every_way_of_writing_one_time_gives_that_time() {
         "Tue 22 Dec 2026 15:00",
         "Tuesday, December 22nd, 2026 at 3pm",
     ];
-    let texts = forms.map(|form| list(&[form]));
-    let cases = texts.each_ref().map(|it| (&**it, START, Clean("2 1 14")));
-    assert_cases(&cases);
+    assert_cases(&forms.map(|form| (list(&[form]), START, Clean("2 1 14"))));
 }
 
 #[test]
@@ -56,7 +54,7 @@ fn a_due_date_counts_the_working_time_until_it() {
 
     let nights = format!("{START} hours=Mon-Fri+22:00-06:00");
     assert_cases(&[
-        (&list(&["2026-12-22 03:00"]), &nights, Clean("2 1 5")),
+        (&*list(&["2026-12-22 03:00"]), &nights, Clean("2 1 5")),
         ("p (min);due\n2;2026-12-21", START, Clean("2 1 480")),
         ("p;due\n2;2026-12-21", START, Doubted("2 1 8", "--unit h")),
     ]);
@@ -125,18 +123,13 @@ fn workbook(serial: f64, format: &str) -> Vec<u8> {
 }
 
 fn counted_from_1904(workbook: &[u8]) -> Vec<u8> {
-    let mut archive = zip::ZipArchive::new(std::io::Cursor::new(workbook)).unwrap();
-    let mut parts = Vec::new();
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).unwrap();
-        let name = part.name().unwrap().to_string();
-        let text = std::io::read_to_string(part).unwrap();
-        parts.push((
-            name,
-            text.replace("<workbookPr", "<workbookPr date1904=\"1\""),
-        ));
+    let mut parts = unzipped(workbook);
+    for (_, bytes) in &mut parts {
+        let text = String::from_utf8_lossy(bytes);
+        *bytes = text
+            .replace("<workbookPr", "<workbookPr date1904=\"1\"")
+            .into();
     }
-    let parts: Vec<_> = parts.iter().map(|it| (&*it.0, it.1.as_bytes())).collect();
     zipped(&parts)
 }
 
@@ -147,16 +140,11 @@ fn date_cells_of_both_epochs_and_of_ods_agree() {
         found.refusal.unwrap_or(found.jobs)
     };
     let ods = |date: &str| {
-        let text = |text| {
-            format!(
-                r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
-            )
-        };
         ods_of(&format!(
             r#"<table:table-row>{}{}</table:table-row><table:table-row>{}<table:table-cell office:value-type="date" office:date-value="{date}"/></table:table-row>"#,
-            text("p (h)"),
-            text("due"),
-            text("2"),
+            ods_text("p (h)"),
+            ods_text("due"),
+            ods_text("2"),
         ))
     };
 

@@ -1,6 +1,4 @@
-//! Mutated text of every shape, and damaged bytes. `TRACKER_FUZZ_ROUNDS` makes the first longer.
-
-use std::io::{Cursor, Read};
+//! Mutated text of every shape, and damaged bytes. `TRACKER_FUZZ_ROUNDS` sets the number of mutations.
 
 use engine::model::Random;
 use engine::testing::random;
@@ -8,8 +6,8 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::benchmarks::{CICIRELLO, SHOP_FILES};
-use super::outcome::outcome;
-use super::samples::{CLEAN, ods_of, ods_rows, orlib_text, parsed, xlsx, zipped};
+use super::outcome::{outcome, undrafted};
+use super::samples::{CLEAN, ods_of, ods_rows, orlib_text, parsed, unzipped, xlsx, zipped};
 
 const SEEDS: [&str; 9] = [
     "job,Duration (h),Priority,Due,sd,Status,Qty,Setup\na,1:30,High,8,20%,Open,2,5 min\nb,2h 30m,P1,1d,1,Done,1,\nTotal,4,,,,,,\n",
@@ -59,19 +57,6 @@ const FLAGS: [&str; 8] = [
     "where=1=a column:p=B",
 ];
 
-/// Every tenth round also drafts a config and reads by it, which takes several times as long.
-fn is_read(text: &str, flags: &str, round: u64) -> bool {
-    match round % 10 {
-        0 => outcome(text, flags).refusal.is_none(),
-        _ => crate::read(
-            text.as_bytes(),
-            "jobs".as_ref(),
-            &super::outcome::options(flags),
-        )
-        .is_ok(),
-    }
-}
-
 fn mutated(seed: &str, random: &mut Random) -> String {
     let mut text = seed.to_owned();
     for _ in 0..random.random_range(1..8) {
@@ -89,26 +74,34 @@ fn mutated(seed: &str, random: &mut Random) -> String {
     text
 }
 
-#[test]
-fn mutated_text_is_read_or_refused() {
-    let rounds =
-        std::env::var("TRACKER_FUZZ_ROUNDS").map_or(5000, |rounds| rounds.parse().unwrap());
+/// Reads a mutation of each case that `choose` gives, and returns the share that were read. None may panic.
+fn fuzz(rounds: u64, choose: impl Fn(&mut Random) -> (&'static str, &'static str)) -> f64 {
+    let rounds = std::env::var("TRACKER_FUZZ_ROUNDS").map_or(rounds, |it| it.parse().unwrap());
     let mut random = random(rounds);
     let mut read = 0;
-
     for round in 0..rounds {
-        let text = mutated(SEEDS.choose(&mut random).unwrap(), &mut random);
-        let flags = FLAGS.choose(&mut random).unwrap();
-        let found = std::panic::catch_unwind(|| is_read(&text, flags, round));
-        let found = found.unwrap_or_else(|_| panic!("{text:?} with {flags:?}"));
-        read += u64::from(found);
+        let (seed, flags) = choose(&mut random);
+        let text = mutated(seed, &mut random);
+        // Every tenth round also drafts a config and reads by it, which takes several times as long.
+        let found = std::panic::catch_unwind(|| match round % 10 {
+            0 => outcome(&text, flags).refusal.is_none(),
+            _ => undrafted(&text, flags).is_ok(),
+        });
+        read += u64::from(found.unwrap_or_else(|_| panic!("{text:?} with {flags:?}")));
     }
-    assert!(read > rounds / 50 && read < rounds, "{read} were read");
+    read as f64 / rounds as f64
+}
+
+#[test]
+fn mutated_text_is_read_or_refused() {
+    let read = fuzz(5000, |random| {
+        (SEEDS.choose(random).unwrap(), FLAGS.choose(random).unwrap())
+    });
+    assert!(read > 0.02 && read < 1.0, "a share of {read} was read");
 }
 
 #[test]
 fn mutated_text_of_shops_is_read_or_refused() {
-    let rounds = std::env::var("TRACKER_FUZZ_ROUNDS").map_or(10_000, |it| it.parse().unwrap());
     let mut seeds = SHOP_FILES.map(|(text, flags, _)| (text, flags)).to_vec();
     seeds.push((CICIRELLO, ""));
     seeds.extend(
@@ -118,20 +111,12 @@ fn mutated_text_of_shops_is_read_or_refused() {
         ]
         .map(|text| (text, "for=plan")),
     );
-    let mut random = random(rounds);
-    let mut read = 0;
-
-    for round in 0..rounds {
-        let (seed, own) = *seeds.choose(&mut random).unwrap();
-        let text = mutated(seed, &mut random);
-        let flags = *[own, own, "", "shop=parallel", "shop=job", "machines=2"]
-            .choose(&mut random)
-            .unwrap();
-        let found = std::panic::catch_unwind(|| is_read(&text, flags, round));
-        let found = found.unwrap_or_else(|_| panic!("{text:?} with {flags:?}"));
-        read += u64::from(found);
-    }
-    assert!(read > rounds / 100 && read < rounds, "{read} were read");
+    let read = fuzz(10_000, |random| {
+        let (seed, own) = *seeds.choose(random).unwrap();
+        let flags = [own, own, "", "shop=parallel", "shop=job", "machines=2"];
+        (seed, flags.choose(random).unwrap())
+    });
+    assert!(read > 0.01 && read < 1.0, "a share of {read} was read");
 }
 
 #[test]
@@ -161,17 +146,7 @@ fn damaged_and_arbitrary_bytes_never_panic() {
     };
     let book = xlsx(&["Plan"], |_| {});
     let rows = ods_rows();
-    let mut archive = zip::ZipArchive::new(Cursor::new(&book)).unwrap();
-    let part = |index: usize| {
-        let mut file = archive.by_index(index).unwrap();
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).unwrap();
-        (file.name().unwrap().to_string(), bytes)
-    };
-    let parts: Vec<(String, Vec<u8>)> =
-        (0..zip::ZipArchive::new(Cursor::new(&book)).unwrap().len())
-            .map(part)
-            .collect();
+    let parts = unzipped(&book);
     let mut accepted = 0;
     let mut refused = 0;
     for round in 0..600 {
@@ -182,12 +157,7 @@ fn damaged_and_arbitrary_bytes_never_panic() {
             damaged(orlib_text(5, 2).as_bytes()),
             damaged(&book),
             damaged(&book[40 + round..140 + round]),
-            zipped(
-                &inner
-                    .iter()
-                    .map(|(name, bytes)| (name.as_str(), &bytes[..]))
-                    .collect::<Vec<_>>(),
-            ),
+            zipped(&inner),
             ods_of(&String::from_utf8_lossy(&damaged(rows.as_bytes()))),
         ];
         inputs.iter().for_each(|bytes| {

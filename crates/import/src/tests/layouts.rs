@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::outcome::Expected::{Clean, Doubted, Refused};
-use super::outcome::{assert_cases, outcome};
+use super::outcome::{assert_cases, undrafted};
 
 #[test]
 fn lines_keep_their_own_shape() {
@@ -161,19 +161,16 @@ fn no_layout_or_order_of_fields_is_misread_in_silence() {
     let mut faults = Vec::new();
 
     for Case { text, flags, jobs } in (0..3000).filter_map(|_| random_case(&mut random)) {
-        let guessed = outcome(&text, "");
-        let is_silent = guessed.refusal.is_none() && guessed.warnings.is_empty();
-        clean += usize::from(is_silent);
-        if is_silent && guessed.jobs != jobs {
-            faults.push(format!("misread {flags} as {}{text}", guessed.notes));
+        if let Ok(guessed) = undrafted(&text, "") {
+            clean += usize::from(guessed.warnings.is_empty());
+            if guessed.warnings.is_empty() && guessed.jobs != jobs {
+                faults.push(format!("misread {flags} as {}{text}", guessed.notes));
+            }
         }
 
-        let told = outcome(&text, &flags);
-        if told.jobs != jobs || told.refusal.is_some() {
-            faults.push(format!(
-                "{flags} gave {:?} {} on\n{text}",
-                told.refusal, told.warnings
-            ));
+        let told = undrafted(&text, &flags).map(|it| it.jobs);
+        if !told.as_ref().is_ok_and(|told| *told == jobs) {
+            faults.push(format!("{flags} gave {told:?} on\n{text}"));
         }
     }
 

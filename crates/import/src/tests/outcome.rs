@@ -50,19 +50,21 @@ pub(super) fn confirmed(bytes: &[u8], given: &Config) -> anyhow::Result<Config> 
     Ok(config)
 }
 
+/// Reads a file as it is, which is much quicker than [`outcome`] for one that stops.
+pub(super) fn undrafted(bytes: impl AsRef<[u8]>, flags: &str) -> anyhow::Result<Outcome> {
+    read(bytes.as_ref(), "jobs".as_ref(), &options(flags)).map(|it| described(&it))
+}
+
 pub(super) fn outcome(bytes: impl AsRef<[u8]>, flags: &str) -> Outcome {
     let bytes = bytes.as_ref();
-    let given = options(flags);
-    match read(bytes, "jobs".as_ref(), &given) {
-        Ok(imported) => described(&imported),
-        Err(error) => {
-            let settled = confirmed(bytes, &given).and_then(|it| read(bytes, "jobs".as_ref(), &it));
-            Outcome {
-                refusal: Some(format!("{error:#}")),
-                ..settled.as_ref().map(described).unwrap_or_default()
-            }
+    undrafted(bytes, flags).unwrap_or_else(|error| {
+        let config = confirmed(bytes, &options(flags));
+        let settled = config.and_then(|it| read(bytes, "jobs".as_ref(), &it));
+        Outcome {
+            refusal: Some(format!("{error:#}")),
+            ..settled.as_ref().map(described).unwrap_or_default()
         }
-    }
+    })
 }
 
 fn described(imported: &Imported) -> Outcome {
@@ -123,9 +125,10 @@ impl Expected {
 /// Each case is a file, its flags and what should become of it. It must also hold for the file
 /// with Windows' line ends, in UTF-16, and with other separators.
 #[track_caller]
-pub(super) fn assert_cases(cases: &[(&str, &str, Expected)]) {
+pub(super) fn assert_cases(cases: &[(impl AsRef<str>, &str, Expected)]) {
     let mut faults = Vec::new();
-    for &(text, flags, expected) in cases {
+    for (text, flags, expected) in cases {
+        let text = text.as_ref();
         let utf16 = "\u{FEFF}"
             .encode_utf16()
             .chain(text.encode_utf16())
@@ -138,6 +141,8 @@ pub(super) fn assert_cases(cases: &[(&str, &str, Expected)]) {
         if !text.contains(['{', '[', ';', '"']) {
             variants.extend([";", "\t"].map(|separator| text.replace(',', separator).into_bytes()));
         }
+        variants.sort();
+        variants.dedup();
 
         let fault = variants
             .iter()

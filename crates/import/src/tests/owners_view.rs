@@ -45,11 +45,7 @@ fn durations_as_programs_print_them() {
         "26.5 h?",
     ];
     let texts = forms.map(|form| format!("duration;due (h)\n{form};30"));
-    assert_cases(
-        &texts
-            .each_ref()
-            .map(|text| (&**text, "", Clean("26.5 1 30"))),
-    );
+    assert_cases(&texts.map(|text| (text, "", Clean("26.5 1 30"))));
     assert_cases(&[
         ("duration;due (h)\n1.5:30:00;30", "", Refused("row 2")),
         ("duration (hh:mm);due (h)\n1:30;3", "", Clean("1.5 1 3")),
@@ -154,11 +150,7 @@ fn only_the_work_that_is_left_is_planned() {
             Clean("2 1 30"),
         ),
     ];
-    assert_cases(
-        &cases
-            .each_ref()
-            .map(|(text, flags, expected)| (&**text, *flags, *expected)),
-    );
+    assert_cases(&cases);
 }
 
 #[test]
@@ -193,11 +185,7 @@ fn summaries_and_milestones_are_no_jobs() {
             Refused("must be positive"),
         ),
     ];
-    assert_cases(
-        &cases
-            .each_ref()
-            .map(|(text, expected)| (&**text, "", *expected)),
-    );
+    assert_cases(&cases.map(|(text, expected)| (text, "", expected)));
 }
 
 #[test]

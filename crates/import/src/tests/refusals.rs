@@ -3,7 +3,6 @@
 use engine::testing::instance;
 
 use super::samples::{CLEAN, assert_refused, ods_of, orlib_text, parse, parsed, xlsx, zipped};
-use crate::*;
 
 #[test]
 fn nothing_is_misread_in_silence() {
@@ -52,13 +51,8 @@ fn nothing_is_misread_in_silence() {
 
 #[test]
 fn options_and_notes_settle_the_rest() {
-    let columns = [(Role::P, "Ile".to_owned()), (Role::D, "C".to_owned())].into();
-    let options = Config {
-        columns,
-        decimal: Some(DecimalMark::Comma),
-        ..Config::default()
-    };
-    let imported = parse(b"Ile;Weight (kg);Kiedy\n1,200;7;5\n", "jobs", &options).unwrap();
+    let flags = "column:p=Ile column:d=C decimal=comma";
+    let imported = parse(b"Ile;Weight (kg);Kiedy\n1,200;7;5\n", "jobs", flags).unwrap();
     assert_eq!(
         *imported.lists[0].named.instance.totals(),
         instance("1.2", "1", "5")
@@ -78,12 +72,7 @@ fn options_and_notes_settle_the_rest() {
 fn an_orlib_file_reveals_its_size_or_its_truncation() {
     for (n, count) in [(40, 125), (50, 3), (7, 6), (100, 1)] {
         let fields = if count == 125 { "" } else { "fields=p,w,d" };
-        let imported = parse(
-            orlib_text(n, count).as_bytes(),
-            "jobs",
-            &super::outcome::options(fields),
-        )
-        .unwrap();
+        let imported = parse(orlib_text(n, count).as_bytes(), "jobs", fields).unwrap();
         assert_eq!(imported.lists.len() as u64, count);
         assert_eq!(
             *imported.lists[0].named.instance.totals(),
@@ -107,22 +96,8 @@ fn an_orlib_file_reveals_its_size_or_its_truncation() {
     }
     let ambiguous = b"500 600 20 30 700 900 800 300 40 50 600 1000";
     assert_refused(ambiguous, &["1, 2 and 4", "--sizes"]);
-    assert_eq!(
-        parse(
-            ambiguous,
-            "x",
-            &Config {
-                sizes: vec![2],
-                fields: "p,w,d".parse().ok(),
-                ..Config::default()
-            }
-        )
-        .unwrap()
-        .lists[1]
-            .named
-            .name,
-        "x-002"
-    );
+    let settled = parse(ambiguous, "x", "sizes=2 fields=p,w,d").unwrap();
+    assert_eq!(settled.lists[1].named.name, "x-002");
 }
 
 #[test]

@@ -1,22 +1,24 @@
 //! Sample files in each format, and short ways to read them.
 
-use std::io::{Cursor, Write};
+use std::io::{Cursor, Read, Write};
 
 use anyhow::Result;
 use rust_xlsxwriter::Workbook;
+use zip::CompressionMethod::{Deflated, Stored};
 
+use super::outcome::options;
+use crate::formats::delimited::records;
 use crate::read::Imported;
-use crate::*;
 
 pub(super) const CLEAN: &str =
     "job,duration,weight,due\nŻuraw łąka,4.5,1200,12\n\"Shaft, 40\",0.125,80,-3\nPump,3,0,9.5\n";
 
-pub(super) fn parse(bytes: &[u8], stem: &str, options: &Config) -> Result<Imported> {
-    crate::read(bytes, stem.as_ref(), options)
+pub(super) fn parse(bytes: &[u8], stem: &str, flags: &str) -> Result<Imported> {
+    crate::read(bytes, stem.as_ref(), &options(flags))
 }
 
 pub(super) fn parsed(bytes: &[u8]) -> Result<Imported> {
-    parse(bytes, "jobs", &Config::default())
+    parse(bytes, "jobs", "")
 }
 
 #[track_caller]
@@ -25,15 +27,39 @@ pub(super) fn assert_refused(bytes: &[u8], words: &[&str]) {
     assert!(words.iter().all(|word| message.contains(word)), "{message}");
 }
 
-pub(super) fn zipped(parts: &[(&str, &[u8])]) -> Vec<u8> {
+pub(super) fn zipped(parts: &[(impl AsRef<str>, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in parts {
-        archive
-            .start_file(*name, zip::write::SimpleFileOptions::default())
-            .unwrap();
-        archive.write_all(bytes).unwrap();
+        // Packing takes time, and only a large part needs it.
+        let method = if bytes.as_ref().len() > 1 << 20 {
+            Deflated
+        } else {
+            Stored
+        };
+        let options = zip::write::SimpleFileOptions::default().compression_method(method);
+        archive.start_file(name.as_ref(), options).unwrap();
+        archive.write_all(bytes.as_ref()).unwrap();
     }
     archive.finish().unwrap().into_inner()
+}
+
+/// Returns the name and the bytes of each part of an archive.
+pub(super) fn unzipped(bytes: &[u8]) -> Vec<(String, Vec<u8>)> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+    let mut parts = Vec::new();
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index).unwrap();
+        let mut bytes = Vec::new();
+        part.read_to_end(&mut bytes).unwrap();
+        parts.push((part.name().unwrap().to_string(), bytes));
+    }
+    parts
+}
+
+pub(super) fn ods_text(text: &str) -> String {
+    format!(
+        r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
+    )
 }
 
 pub(super) fn ods_of(rows: &str) -> Vec<u8> {
@@ -45,18 +71,14 @@ pub(super) fn ods_of(rows: &str) -> Vec<u8> {
     );
     let kind = b"application/vnd.oasis.opendocument.spreadsheet";
     zipped(&[
-        ("mimetype", kind),
+        ("mimetype", &kind[..]),
         ("META-INF/manifest.xml", b"<manifest:manifest/>"),
         ("content.xml", content.as_bytes()),
     ])
 }
 
 fn clean_cells() -> Vec<Vec<String>> {
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .from_reader(CLEAN.as_bytes());
-    reader
-        .records()
+    records(CLEAN, b',')
         .map(|record| record.unwrap().iter().map(str::to_owned).collect())
         .collect()
 }
@@ -64,9 +86,7 @@ fn clean_cells() -> Vec<Vec<String>> {
 pub(super) fn ods_rows() -> String {
     let cell = |text: &String| match text.parse::<f64>() {
         Ok(_) => format!(r#"<table:table-cell office:value-type="float" office:value="{text}"/>"#),
-        Err(_) => format!(
-            r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
-        ),
+        Err(_) => ods_text(text),
     };
     let row = |row: &Vec<String>| {
         format!(

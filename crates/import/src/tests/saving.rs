@@ -6,7 +6,6 @@ use rust_xlsxwriter::{ExcelDateTime, Format};
 
 use super::samples::{CLEAN, assert_refused, ods_of, ods_rows, parse, parsed, xlsx};
 use crate::read::Imported;
-use crate::*;
 
 #[track_caller]
 fn assert_clean(imported: Result<Imported>) {
@@ -54,14 +53,7 @@ fn the_ways_of_saving_text_all_give_the_clean_list() {
             .iter()
             .any(|note| note.text.contains("--encoding"))
     );
-    assert_clean(parse(
-        &legacy,
-        "jobs",
-        &Config {
-            encoding: Some("cp1250".into()),
-            ..Config::default()
-        },
-    ));
+    assert_clean(parse(&legacy, "jobs", "encoding=cp1250"));
 }
 
 #[test]
@@ -71,14 +63,7 @@ fn workbooks_give_the_clean_list() {
     assert_clean(parsed(&ods_of(&(ods_rows() + padding))));
     let two = xlsx(&["May", "June"], |_| {});
     assert_refused(&two, &["May", "June", "--sheet"]);
-    assert_clean(parse(
-        &two,
-        "jobs",
-        &Config {
-            sheet: Some("june".into()),
-            ..Config::default()
-        },
-    ));
+    assert_clean(parse(&two, "jobs", "sheet=june"));
     let date = ExcelDateTime::from_ymd(2027, 1, 5).unwrap();
     let dated = xlsx(&["Plan"], |sheet| {
         _ = sheet.write_with_format(3, 4, &date, &Format::new().set_num_format("yyyy-mm-dd"))

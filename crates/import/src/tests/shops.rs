@@ -1,7 +1,7 @@
 //! Machines and release dates.
 
 use super::outcome::Expected::{Clean, Doubted};
-use super::outcome::{assert_cases, options, outcome};
+use super::outcome::{assert_cases, outcome};
 use super::samples::parse;
 use crate::{Due, JobList};
 
@@ -9,7 +9,7 @@ const PLAN: &str = "for=plan start=2026-12-21T09:00";
 const TWO: &str = "2 1 8, 3 1 4";
 
 fn read(text: &str) -> JobList {
-    let imported = parse(text.as_bytes(), "jobs", &options(PLAN));
+    let imported = parse(text.as_bytes(), "jobs", PLAN);
     imported.unwrap().lists.remove(0)
 }
 

@@ -5,7 +5,7 @@ use rust_xlsxwriter::{Format, Formula, Workbook, Worksheet};
 use super::outcome::Expected::{Clean, Doubted, Refused};
 use super::outcome::{Expected, outcome};
 use super::owners_view::PLAN;
-use super::samples::zipped;
+use super::samples::{ods_of, ods_text};
 
 /// That Monday, as a spreadsheet counts days.
 const MONDAY: f64 = 46391.0;
@@ -108,11 +108,6 @@ fn a_hidden_column_that_is_used_is_a_doubt() {
 
 #[test]
 fn ods_cells_mean_what_the_standard_says() {
-    let text = |text: &str| {
-        format!(
-            "<table:table-cell office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>"
-        )
-    };
     let time = |value: &str| {
         format!("<table:table-cell office:value-type=\"time\" office:time-value=\"{value}\"/>")
     };
@@ -122,25 +117,13 @@ fn ods_cells_mean_what_the_standard_says() {
         )
     };
     let read = |columns: &str, rows: [[String; 2]; 2]| {
-        let header = [text("duration"), text("due")];
+        let header = ["duration", "due"].map(ods_text);
         let rows: String = [header]
             .iter()
             .chain(&rows)
             .map(|row| format!("<table:table-row>{}</table:table-row>", row.concat()))
             .collect();
-        let content = format!(
-            "<office:document-content><office:body><office:spreadsheet><table:table table:name=\"a\">{columns}{rows}\
-             </table:table></office:spreadsheet></office:body></office:document-content>"
-        );
-        let parts = [
-            ("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
-            ("META-INF/manifest.xml", "<manifest/>"),
-            ("content.xml", &content),
-        ];
-        outcome(
-            zipped(&parts.map(|(name, text)| (name, text.as_bytes()))),
-            PLAN,
-        )
+        outcome(ods_of(&format!("{columns}{rows}")), PLAN)
     };
 
     let merged = [
