@@ -30,6 +30,16 @@ fn reading(text: &str, mark: DecimalMark) -> Option<Decimal> {
     let decimal = if mark == DecimalMark::Point { '.' } else { ',' };
     let other = if mark == DecimalMark::Point { ',' } else { '.' };
 
+    // A plain decimal and a name such as J17 are the usual cases, and need none of the work below.
+    if text.chars().all(|c| c.is_ascii_digit() || c == decimal) {
+        return Decimal::parse(&text.replacen(decimal, ".", 1));
+    }
+    if text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && !CURRENCIES.iter().any(|sign| text.starts_with(sign))
+    {
+        return None;
+    }
+
     let without_currency = |sign: &&str| text.strip_prefix(sign).or(text.strip_suffix(sign));
     let bare = CURRENCIES
         .iter()

@@ -32,17 +32,17 @@ pub fn columns(table: &SheetTable<'_>, weights: &[Decimal]) -> Vec<OtherColumn> 
         _ => false,
     };
 
+    let roles = table.roles.iter();
+    let shown: Vec<usize> = roles
+        .filter(|(role, column)| is_shown(**role, column))
+        .map(|(_, column)| column.index)
+        .collect();
+
     let mut columns: BTreeMap<usize, OtherColumn> = BTreeMap::new();
     for (job, row) in table.rows.iter().enumerate() {
-        for (index, cell) in row.entries() {
+        for (index, cell) in row.entries().filter(|(index, _)| !shown.contains(index)) {
             let column = columns.entry(index).or_insert_with(|| empty(table, index));
             column.cells.extend(carried(cell).map(|value| (job, value)));
-        }
-    }
-
-    for (&role, column) in &table.roles {
-        if is_shown(role, column) {
-            columns.remove(&column.index);
         }
     }
     columns.into_values().collect()
