@@ -80,14 +80,16 @@ leaders AS (
     UNION ALL
     SELECT tuning_id, race, spent, survivors ->> 0 FROM chosen CROSS JOIN race_records USING (tuning_id) WHERE survivors NOTNULL
 ),
-progress AS (
-    SELECT l.tuning_id, l.race, spent, l.configuration, avg(own.value - best.value) AS excess
-    FROM leaders l CROSS JOIN chosen USING (tuning_id)
+-- One configuration often leads many races, so its excess is computed once.
+excesses AS MATERIALIZED (
+    SELECT l.tuning_id, l.configuration, avg(own.value - best.value) AS excess
+    FROM (SELECT DISTINCT tuning_id, configuration FROM leaders) l CROSS JOIN chosen USING (tuning_id)
     CROSS JOIN trial_records own ON own.tuning_id = l.tuning_id AND own.configuration = l.configuration
     CROSS JOIN trial_records best
             ON best.tuning_id = l.tuning_id AND best.configuration = last_survivors ->> 0 AND best.stage = own.stage
-    GROUP BY l.tuning_id, l.race
+    GROUP BY l.tuning_id, l.configuration
 ),
+progress AS (SELECT tuning_id, race, spent, configuration, excess FROM leaders JOIN excesses USING (tuning_id, configuration)),
 finals AS (
     SELECT c.tuning_id, each.key AS place, configuration, r.value, json_array_length(last_survivors) AS survivors,
            count(r.value) OVER (PARTITION BY c.tuning_id, stage) AS present
