@@ -359,7 +359,6 @@ fn checked_version(request: &SolverRequest, method: &Method) -> Result<Version> 
     Ok(version)
 }
 
-/// Fails if a built-in solver of the study does not support `problem`, which new instances may have brought.
 /// Lists the scripts and executables that the command names, and that a stored program's `files` lack.
 fn unlisted_code<'a>(stored: &Method, requested: &'a Method) -> Vec<&'a str> {
     let Some((stored, requested)) = stored.command().zip(requested.command()) else {
@@ -384,6 +383,7 @@ fn warn_of_unlisted_code(name: &str, stored: &Method, requested: &Method) {
     }
 }
 
+/// Fails if a built-in solver of the study does not support `problem`, which new instances may have brought.
 fn check_support(solver: &Solver, problem: Problem) -> Result<()> {
     if let Some(Err(why)) = solver.method.algorithm().map(|it| it.check(problem)) {
         bail!(
